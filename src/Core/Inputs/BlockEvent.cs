@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Sparewatch.Core.Inputs;
 
 internal enum EventType
@@ -5,6 +7,9 @@ internal enum EventType
     Failure,
     Restored,
     Switched,
+
+    /// <summary>The unit is new again.</summary>
+    Replaced,
 }
 
 /// <summary>Something that happened to a block at a UTC time. A failure may name no block.</summary>
@@ -12,8 +17,12 @@ internal sealed record BlockEvent(DateTime Time, string? Block, EventType Type =
 {
     public string? Id { get; init; }
 
-    /// <summary>For a switch, the unit now active; 0 is the primary.</summary>
+    /// <summary>The unit that it happened to, or for a switch the unit now active; 0 is the primary.</summary>
     public int? Unit { get; init; }
+
+    /// <summary>In place of <see cref="Unit"/>, where the sender gave a name.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? UnitName { get; init; }
 
     public bool Permanent { get; init; }
 

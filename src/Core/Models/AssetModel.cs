@@ -38,13 +38,37 @@ internal sealed record AssetModel
 
     public LearnedWear? Learned { get; init; }
 
-    public IEnumerable<Parameter> Parameters => Blocks.SelectMany(block => block.Parameters);
+    /// <summary>Every block's <see cref="Block.ReportedParameters"/>.</summary>
+    public IEnumerable<Parameter> Parameters => Blocks.SelectMany(block => block.ReportedParameters);
 
-    /// <summary>Every channel that the engine uses: the parameters' own, and those that name a mode.</summary>
-    public IEnumerable<string> Channels =>
-        Parameters.Select(parameter => parameter.Channel).Concat(Parameters.Select(parameter => parameter.ModeChannel).OfType<string>()).Distinct();
+    /// <summary>Every channel that the engine uses: the parameters' own, and those that name a mode or a unit.</summary>
+    public IEnumerable<string> Channels => ChannelsOf(Blocks);
 
     /// <summary>The channels whose samples may be words, not numbers.</summary>
-    public IEnumerable<string> TextChannels =>
-        Channels.Except(Parameters.Where(parameter => !parameter.IsStatus).Select(parameter => parameter.Channel));
+    public IEnumerable<string> TextChannels
+    {
+        get
+        {
+            // A mode channel is listed as a parameter with no limits to give it a stale_after of its own.
+            var selectors = SelectorChannelsOf(Blocks).ToHashSet();
+            var numeric = Parameters.Where(parameter =>
+                !parameter.IsStatus && (parameter.HasLimits || !selectors.Contains(parameter.Channel))
+            );
+            return Channels.Except(numeric.Select(parameter => parameter.Channel));
+        }
+    }
+
+    public static IEnumerable<string> ChannelsOf(IReadOnlyList<Block> blocks) =>
+        blocks
+            .SelectMany(block => block.ReportedParameters)
+            .Select(parameter => parameter.Channel)
+            .Concat(SelectorChannelsOf(blocks))
+            .Distinct();
+
+    /// <summary>The channels that name a mode or an active unit.</summary>
+    public static IEnumerable<string> SelectorChannelsOf(IReadOnlyList<Block> blocks) =>
+        blocks
+            .SelectMany(block => block.Parameters.Select(parameter => parameter.ModeChannel).Append(block.ActiveChannel))
+            .OfType<string>()
+            .Distinct();
 }

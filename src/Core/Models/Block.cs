@@ -1,3 +1,6 @@
+using System.Globalization;
+using Sparewatch.Core.Text;
+
 namespace Sparewatch.Core.Models;
 
 internal enum Standby
@@ -24,6 +27,12 @@ internal sealed record Block
 
     public int Reserves { get; init; }
 
+    /// <summary>Empty when the model gives only a number of reserves.</summary>
+    public IReadOnlyList<UnitDescription> Units { get; init; } = [];
+
+    /// <summary>The channel that names the active unit.</summary>
+    public string? ActiveChannel { get; init; }
+
     public Standby Standby { get; init; }
 
     /// <summary>The blocks that suffer when this one drifts.</summary>
@@ -36,4 +45,47 @@ internal sealed record Block
     public IReadOnlyList<Parameter> Parameters { get; init; } = [];
 
     public TimeSpan StaleAfter { get; init; } = TimeSpan.FromHours(12);
+
+    /// <summary>The parameters as telemetry carries them: once for each channel, and under that channel's name.</summary>
+    public IEnumerable<Parameter> ReportedParameters =>
+        Units.Count == 0
+            ? Parameters
+            : Parameters.SelectMany(parameter =>
+                Enumerable
+                    .Range(0, Units.Count)
+                    .Select(unit => OwnChannel(unit, parameter) ?? parameter.Channel)
+                    .Distinct()
+                    .Select(channel => parameter with { Channel = channel })
+            );
+
+    public static bool IsSameUnitName(string first, string second) =>
+        first.Equals(second, StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>The channel on which only this unit reports the parameter; null when it uses the shared one.</summary>
+    public string? OwnChannel(int unit, Parameter parameter) =>
+        unit < Units.Count ? Units[unit].Channels.GetValueOrDefault(parameter.Channel) : null;
+
+    public string UnitName(int unit) =>
+        unit < Units.Count ? Units[unit].Name : unit.ToString(CultureInfo.InvariantCulture);
+
+    /// <summary>The unit with this name, or else with this number; null when the block has none.</summary>
+    public int? FindUnit(string word)
+    {
+        for (var unit = 0; unit < Units.Count; unit++)
+        {
+            if (IsSameUnitName(Units[unit].Name, word))
+            {
+                return unit;
+            }
+        }
+
+        var isNumber = double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
+        return isNumber && double.IsInteger(number) && number >= 0 && number <= Reserves ? (int)number : null;
+    }
+
+    /// <summary>The ways to name a unit, for a message.</summary>
+    public string UnitChoices() =>
+        Units.Count == 0
+            ? $"from 0 to {Reserves}"
+            : $"from 0 to {Reserves}, or {Wording.Printable(string.Join(", ", Units.Select(unit => unit.Name)))}";
 }

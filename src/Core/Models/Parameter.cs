@@ -25,6 +25,9 @@ internal sealed record Parameter
 
     public Envelope Envelope { get; init; } = new(0, null, null);
 
+    /// <summary>Null when every value is valid.</summary>
+    public ValidRange? Valid { get; init; }
+
     /// <summary>An orbit or a day, whose swing is no trend.</summary>
     public TimeSpan? Period { get; init; }
 
@@ -44,4 +47,7 @@ internal sealed record Parameter
     public IReadOnlyList<string> CriticalValues { get; init; } = [];
 
     public bool IsStatus => DangerousValues.Count + CriticalValues.Count > 0;
+
+    /// <summary>Whether it has limits in any mode.</summary>
+    public bool HasLimits => Envelope.HasLimits || Modes.Values.Any(envelope => envelope.HasLimits);
 }

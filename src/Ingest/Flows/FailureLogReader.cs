@@ -5,6 +5,7 @@ using Sparewatch.Core.Flows.Analysis;
 using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Files.Tables;
+using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Flows;
 
@@ -103,7 +104,7 @@ internal sealed class FailureLogReader
     private void AddEvent(DateTime time)
     {
         var type = Cell(_columns.Type)?.ToUpperInvariant();
-        if (type is "RESTORED" or "SWITCHED")
+        if (EventFields.IsTypeOtherThanFailure(type))
         {
             _others++;
             return;
@@ -111,12 +112,12 @@ internal sealed class FailureLogReader
 
         if (type is not (null or "FAILURE"))
         {
-            _table.File.Warn("rows whose type is not failure, restored or switched are counted as failures");
+            _table.File.Warn("rows whose type is not failure, restored, switched or replaced are counted as failures");
         }
 
         if (type is null && _table.StrayEventType() is { } stray)
         {
-            _table.File.Warn($"rows that say restored or switched under '{Wording.Printable(stray, 60)}' are counted as failures; if that is the event's type, head it 'type'");
+            _table.File.Warn($"rows that say restored, switched or replaced under '{Wording.Printable(stray, 60)}' are counted as failures; if that is the event's type, head it 'type'");
         }
 
         var (asset, failure) = (Asset, new FlowEvent(time, Cell(_columns.Block), Cell(_columns.Id)));

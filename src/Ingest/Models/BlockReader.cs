@@ -42,10 +42,10 @@ internal static class BlockReader
     {
         var keys = item.Mapping(
             "id", "mtbf", "mtbf_weight", "critical_time", "initial_reliability", "reserves", "standby", "feeds", "switch", "parameters",
-            "stale_after", "persistence", "ageing");
+            "stale_after", "persistence", "ageing", "units", "active");
         inherited = inherited.With(keys["persistence"], keys["stale_after"]);
         var block = new Block { Id = keys.Required("id")?.Name(Names.Fault) ?? "" };
-        return block with
+        block = block with
         {
             Mtbf = keys["mtbf"]?.Duration(mostYears: 29_000),
             MtbfWeight = keys["mtbf_weight"]?.Number(0.01, 1e6) ?? block.MtbfWeight,
@@ -59,6 +59,7 @@ internal static class BlockReader
             Parameters = ParameterReader.ReadAll(keys["parameters"], inherited),
             StaleAfter = inherited.StaleAfter,
         };
+        return UnitsReader.Read(keys, block);
     }
 
     private static string? ReadFed(YamlValue fed, string feeder, HashSet<string> ids) =>

@@ -28,7 +28,8 @@ internal static class ParameterReader
     private static Parameter Read(YamlValue item, Inherited inherited)
     {
         var keys = item.Mapping(
-            "channel", "unit", "nominal", "period", "low", "high", "persistence", "stale_after", "mode_channel", "modes", "bad_values");
+            "channel", "unit", "nominal", "period", "low", "high", "persistence", "stale_after", "mode_channel", "modes", "bad_values",
+            "valid");
         inherited = inherited.With(keys["persistence"], keys["stale_after"]);
         var envelope = ReadEnvelope(keys, null);
         var (modes, badValues) = (keys["modes"], keys["bad_values"]);
@@ -48,6 +49,7 @@ internal static class ParameterReader
             Channel = keys.Required("channel")?.Name(Names.Fault) ?? "",
             Unit = keys["unit"]?.Text(),
             Envelope = envelope,
+            Valid = keys["valid"] is { } valid ? ReadValid(valid, envelope) : null,
             Period = keys["period"]?.Duration(),
             Persistence = inherited.Persistence,
             StaleAfter = inherited.StaleAfter,
@@ -57,6 +59,23 @@ internal static class ParameterReader
             DangerousValues = Words(graded?["dangerous"]),
             CriticalValues = Words(graded is null ? badValues : graded["critical"]),
         };
+    }
+
+    private static ValidRange ReadValid(YamlValue section, Envelope envelope)
+    {
+        var keys = section.Mapping("min", "max", "except");
+        var codes = (keys["except"]?.List() ?? []).Select(code => code.Number()).OfType<double>();
+        var valid = new ValidRange(keys["min"]?.Number(), keys["max"]?.Number(), [.. codes]);
+        if (valid.Min > valid.Max)
+        {
+            section.Error("valid's min must not be above its max");
+        }
+        else if (envelope.HasLimits && !valid.Contains(envelope.Nominal))
+        {
+            section.Error($"the nominal value {Wording.Number(envelope.Nominal)} must itself be valid");
+        }
+
+        return valid;
     }
 
     private static List<string> Words(YamlValue? list) => [.. (list?.List() ?? []).Select(word => word.Text()).OfType<string>()];

@@ -30,8 +30,7 @@ internal static class SourceReader
             return [];
         }
 
-        var channels = blocks.SelectMany(block => block.Parameters).SelectMany(parameter => new[] { parameter.Channel, parameter.ModeChannel })
-            .OfType<string>().ToHashSet();
+        var channels = AssetModel.ChannelsOf(blocks).ToHashSet();
         var ids = blocks.Select(block => block.Id).ToHashSet();
         var sources = new List<Source>();
         var earlier = new List<(TopicPattern Pattern, int Line)>();

@@ -8,6 +8,8 @@ internal sealed record EventFields
 {
     public static readonly string[] Keys = ["block", "type", "id", "unit", "permanent", "message"];
 
+    private const int MaxUnitNumber = 1_000_000;
+
     public string? Block { get; init; }
 
     public string? Type { get; init; }
@@ -24,8 +26,12 @@ internal sealed record EventFields
     public string? StrayType { get; init; }
 
     public static bool IsStrayType(ReadOnlySpan<char> name, ReadOnlySpan<char> text) =>
-        (text.Trim().Equals("restored", StringComparison.OrdinalIgnoreCase) || text.Trim().Equals("switched", StringComparison.OrdinalIgnoreCase))
-        && !Keys.Contains(name.Trim().ToString(), StringComparer.OrdinalIgnoreCase);
+        IsTypeOtherThanFailure(text.Trim()) && !Keys.Contains(name.Trim().ToString(), StringComparer.OrdinalIgnoreCase);
+
+    public static bool IsTypeOtherThanFailure(ReadOnlySpan<char> text) =>
+        text.Equals("restored", StringComparison.OrdinalIgnoreCase)
+        || text.Equals("switched", StringComparison.OrdinalIgnoreCase)
+        || text.Equals("replaced", StringComparison.OrdinalIgnoreCase);
 
     /// <param name="field">Gives the text under one of <see cref="Keys"/>.</param>
     public static EventFields From(Func<string, string?> field)
@@ -51,6 +57,7 @@ internal sealed record EventFields
             null or "FAILURE" => EventType.Failure,
             "RESTORED" => EventType.Restored,
             "SWITCHED" => EventType.Switched,
+            "REPLACED" => EventType.Replaced,
             _ => null,
         };
         bool? permanent = Permanent?.ToUpperInvariant() switch
@@ -59,25 +66,32 @@ internal sealed record EventFields
             "TRUE" or "YES" or "Y" or "1" => true,
             _ => null,
         };
-        int? unit = double.TryParse(Unit, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && number is >= 0 and <= 1e6
-            && double.IsInteger(number)
-            ? (int)number
-            : null;
+        var isNumber = double.TryParse(Unit, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
+        int? unit = isNumber && number is >= 0 and <= MaxUnitNumber && double.IsInteger(number) ? (int)number : null;
         fault = this switch
         {
-            _ when type is null => $"the event type '{Excerpt.Of(Type)}' is not failure, restored or switched",
+            _ when type is null => $"the event type '{Excerpt.Of(Type)}' is not failure, restored, switched or replaced",
             { Type: null, StrayType: not null } => $"the event has no 'type', but '{Excerpt.Of(StrayType)}' reads like one; name that 'type', or add the type",
             _ when permanent is null => $"'permanent' must be true or false, but is '{Excerpt.Of(Permanent)}'",
-            { Unit: not null } when unit is null => $"'unit' must be a whole number from 0, but is '{Excerpt.Of(Unit)}'",
+            _ when isNumber && unit is null => $"'unit' must be a name or a whole number from 0, but is '{Excerpt.Of(Unit)}'",
             { Unit: null } when type == EventType.Switched => "a switched event needs 'unit', the unit now active",
             { Block: null } when type == EventType.Switched => "a switched event needs its 'block'",
-            { Id.Length: > InputLimits.WordCharacters } or { Block.Length: > InputLimits.WordCharacters } =>
-                $"the event's id or block is longer than {InputLimits.WordCharacters} characters",
+            { Id.Length: > InputLimits.WordCharacters }
+                or { Block.Length: > InputLimits.WordCharacters }
+                or { Unit.Length: > InputLimits.WordCharacters } =>
+                $"the event's id, block or unit is longer than {InputLimits.WordCharacters} characters",
             _ => "",
         };
         return fault.Length > 0
             ? null
-            : new BlockEvent(time, Block, type!.Value) { Id = Id, Unit = unit, Permanent = permanent!.Value, Message = Shortened(Message) };
+            : new BlockEvent(time, Block, type!.Value)
+            {
+                Id = Id,
+                Unit = unit,
+                UnitName = isNumber ? null : Unit,
+                Permanent = permanent!.Value,
+                Message = Shortened(Message),
+            };
     }
 
     /// <summary>A failure must not go unannounced because its message is long, so the message is cut instead.</summary>

@@ -54,6 +54,46 @@ public class ModelReaderTests
     [InlineData("version: 1\nname: a/b\nblocks: [{id: a}]", "cannot be a topic level")]
     public void One_mistake_is_one_error(string text, string error) => Assert.Contains(error, Assert.Single(Errors(text)));
 
+    [Theory]
+    [InlineData("units: [A, B], reserves: 1", "either 'units' or 'reserves'")]
+    [InlineData("units: []", "from 1 to 31 units")]
+    [InlineData("units: [A, a]", "the unit 'a' stands twice")]
+    [InlineData("units: [{name: A, channels: {powr: a}}]", "no parameter 'powr'; did you mean 'power'?")]
+    [InlineData("units: [{name: A, channels: {power: x}}, {name: B, channels: {power: x}}]", "'x' stands twice")]
+    [InlineData("units: [{name: A, channels: {power: power}}, B]", "'power' stands twice")]
+    [InlineData("active: side", "needs 'units' or 'reserves'")]
+    public void A_mistake_in_the_units_is_one_error(string keys, string error) =>
+        One_mistake_is_one_error($"version: 1\nname: a\nblocks: [{{id: a, parameters: [{{channel: power}}], {keys}}}]", error);
+
+    [Theory]
+    [InlineData("{min: 2, max: 1}", "min must not be above its max")]
+    [InlineData("{except: [5]}", "the nominal value 5 must itself be valid")]
+    public void A_valid_range_that_leaves_no_healthy_value_is_an_error(string valid, string error) =>
+        One_mistake_is_one_error(
+            $"version: 1\nname: a\nblocks: [{{id: a, parameters: [{{channel: p, nominal: 5, low: {{critical: 3}}, valid: {valid}}}]}}]",
+            error
+        );
+
+    [Fact]
+    public void The_channels_are_those_that_the_units_really_send()
+    {
+        var model = ModelReader.Parse("""
+            version: 1
+            name: sat
+            blocks:
+              - id: radio
+                units: [{name: A, channels: {power: a.power}}, {name: B, channels: {power: b.power}}]
+                active: side
+                parameters:
+                  - {channel: power, mode_channel: mode, modes: {off: {nominal: 0}}}
+                  - {channel: heat}
+                  - {channel: mode, stale_after: 30d}
+            """);
+        Assert.Equal(1, model.Blocks[0].Reserves);
+        Assert.Equal(["a.power", "b.power", "heat", "mode", "side"], model.Channels);
+        Assert.Equal(["mode", "side"], model.TextChannels);
+    }
+
     [Fact]
     public void Deep_nesting_and_an_alias_bomb_are_refused()
     {
