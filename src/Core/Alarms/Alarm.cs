@@ -13,6 +13,8 @@ internal enum AlarmKind
     PastExcursion,
     SystemRisk,
     RecoveryDue,
+    ReserveLost,
+    Blind,
 }
 
 internal enum Severity
@@ -34,9 +36,18 @@ internal sealed record Alarm(string Id, AlarmKind Kind, string Asset, string? Bl
     public Severity Severity => Kind switch
     {
         AlarmKind.PastExcursion => Severity.Info,
-        AlarmKind.Dangerous or AlarmKind.SwitchDue or AlarmKind.Stale => Severity.Warning,
+        AlarmKind.Dangerous or AlarmKind.SwitchDue or AlarmKind.Stale or AlarmKind.Blind => Severity.Warning,
         _ => Severity.Critical,
     };
+
+    /// <summary>The channel that it is about, where it is about one.</summary>
+    public string? Channel { get; init; }
+
+    /// <summary>The unit that it is about, where it is about one.</summary>
+    public int? Unit { get; init; }
+
+    /// <summary>Why it did or did not page. Null for an alarm that closed under format 1.</summary>
+    public PageDecision? Paging { get; init; }
 
     /// <summary>What it said when it was raised, if the message has been brought up to date since.</summary>
     public string? FirstMessage { get; init; }
@@ -59,5 +70,10 @@ internal sealed record Alarm(string Id, AlarmKind Kind, string Asset, string? Bl
 
     /// <summary>Whether somebody still has to be told.</summary>
     [JsonIgnore]
-    public bool WantsAttention => Open && Severity > Severity.Info && Acknowledged is null && Shelved is null && GroupedUnder is null;
+    public bool WantsAttention =>
+        Open && Severity > Severity.Info && Acknowledged is null && Shelved is null && GroupedUnder is null && !IsWaiting;
+
+    /// <summary>Whether its page is put off, for a cause to show itself or for it to end.</summary>
+    [JsonIgnore]
+    public bool IsWaiting => Paging?.Outcome == PageOutcome.Waiting;
 }

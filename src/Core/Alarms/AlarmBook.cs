@@ -11,4 +11,26 @@ internal sealed class AlarmBook
     public List<Shelf> Shelves { get; set; } = [];
 
     public long Raised { get; set; }
+
+    /// <summary>By the id of each open alarm.</summary>
+    public Dictionary<string, AlarmFacts> Facts { get; set; } = [];
+
+    /// <summary>Since when the monitor's link to the broker has been down; null while it is up.</summary>
+    public DateTime? LinkDownSince { get; set; }
+
+    /// <summary>Until then, silence may still be due to the last outage of the link.</summary>
+    public DateTime LinkGraceUntil { get; set; }
+
+    public Alarm? Find(string? id) => id is null ? null : Open.Find(alarm => alarm.Id == id);
+
+    public AlarmFacts FactsOf(Alarm alarm) => Facts[alarm.Id];
+
+    /// <summary>The alarm, the open one that explains it, the one that explains that, and so on.</summary>
+    public IEnumerable<Alarm> ChainOf(Alarm alarm)
+    {
+        for (var link = alarm; link is not null; link = Find(FactsOf(link).Cause))
+        {
+            yield return link;
+        }
+    }
 }

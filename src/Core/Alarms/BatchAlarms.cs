@@ -1,5 +1,6 @@
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Flows;
+using Sparewatch.Core.Health;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Text;
 
@@ -15,11 +16,11 @@ internal sealed class BatchBook
 
     public DateTime GrowingFrom { get; set; }
 
-    /// <summary>The blocks of each batch whose alarm is active, by the alarm's id.</summary>
-    public Dictionary<string, IReadOnlyList<string>> Members { get; set; } = [];
-
     public long Closed { get; set; }
 }
+
+/// <summary>The alarm of a failure's batch, and whether it was raised for that failure.</summary>
+internal sealed record BatchPlace(string Alarm, bool IsFirst);
 
 /// <summary>
 /// One alarm for each batch of failures. It is raised at the first event, reworded as the batch grows, and cleared when the batch is
@@ -36,10 +37,20 @@ internal sealed class BatchAlarms(BatchRule rule, BatchBook book, AssetAlarms al
 
     public Batch? Growing => _flow.Open;
 
-    public void Add(FlowEvent failure)
+    /// <returns>Null when the failure's batch has no alarm yet, because the one before it is not final.</returns>
+    public BatchPlace? Add(FlowEvent failure)
     {
+        var known = book.GrowingAlarm;
         _flow.Add(failure, clock.Now, _closed);
-        Announce();
+        foreach (var (batch, alarm) in Announce())
+        {
+            if (failure.Time >= batch.Start && failure.Time <= batch.End)
+            {
+                return new BatchPlace(alarm, IsFirst: alarm != known);
+            }
+        }
+
+        return null;
     }
 
     public void Advance()
@@ -54,30 +65,14 @@ internal sealed class BatchAlarms(BatchRule rule, BatchBook book, AssetAlarms al
         Announce();
     }
 
-    /// <summary>
-    /// The newest batch that explains trouble in a block. One that was acknowledged or shelved calls nobody any more,
-    /// so it explains only what that person could expect: passing trouble in its principal and in what that feeds.
-    /// </summary>
-    public Alarm? Explaining(Func<string, bool> reaches, bool permanent) =>
-        alarms.Open.LastOrDefault(alarm => book.Members.TryGetValue(alarm.Id, out var blocks) && (alarm.WantsAttention
-            ? blocks.Any(reaches)
-            : !permanent && (alarm.Id == book.GrowingAlarm || alarm.Acknowledged is null) && alarm.Block is { } principal && reaches(principal)));
-
     public void ClearRecovered()
     {
-        if (book.Members.Count == 0)
+        var over = alarms.Open.Where(alarm => alarm is { Kind: AlarmKind.FailureBatch, Active: true } && alarm.Id != book.GrowingAlarm);
+        foreach (var batch in over.ToList())
         {
-            return;
-        }
-
-        foreach (var alarm in alarms.Open.Where(alarm => book.Members.ContainsKey(alarm.Id) && alarm.Id != book.GrowingAlarm).ToList())
-        {
-            // A critical block that nobody is being told of must not keep the batch, which would hide it for ever.
-            if (!alarms.MembersOf(alarm).Any(member => member.Active
-                && (member.Kind == AlarmKind.Failed || (member.Kind == AlarmKind.Critical && (alarm.WantsAttention || member.Acknowledged is not null)))))
+            if (!alarms.Open.Any(member => member.Active && alarms.FactsOf(member).Batch == batch.Id))
             {
-                book.Members.Remove(alarm.Id);
-                alarms.Clear(alarm);
+                alarms.Clear(batch);
             }
         }
     }
@@ -92,8 +87,10 @@ internal sealed class BatchAlarms(BatchRule rule, BatchBook book, AssetAlarms al
             : $"{Wording.Count(batch.Size, "failure")} from {Wording.Time(batch.Start)}, led by {principal}{followers}.";
     }
 
-    private void Announce()
+    /// <returns>The batches that have closed and the one that grows, each with its alarm.</returns>
+    private List<(Batch Batch, string Alarm)> Announce()
     {
+        var shown = new List<(Batch, string)>();
         foreach (var batch in _closed)
         {
             // What looked like the start of a batch can turn out to belong to none.
@@ -101,17 +98,30 @@ internal sealed class BatchAlarms(BatchRule rule, BatchBook book, AssetAlarms al
             var alarm = Show(batch, wasGrowing ? book.GrowingAlarm : null);
             book.GrowingAlarm = wasGrowing ? null : book.GrowingAlarm;
             clock.Emit(new BatchChange(batch, alarm, ++book.Closed));
+            shown.Add((batch, alarm));
         }
 
         _closed.Clear();
-        (book.GrowingAlarm, book.GrowingFrom) = _flow.Open is { } growing ? (Show(growing, book.GrowingAlarm), growing.Start) : (null, default);
+        var growing = _flow.Open;
+        book.GrowingFrom = growing?.Start ?? default;
+        book.GrowingAlarm = growing is null ? null : Show(growing, book.GrowingAlarm);
+        if (growing is not null)
+        {
+            shown.Add((growing, book.GrowingAlarm!));
+        }
+
+        return shown;
     }
 
     private string Show(Batch batch, string? alarmId)
     {
-        var alarm = alarms.Find(alarmId) ?? alarms.Raise(AlarmKind.FailureBatch, batch.Principal, Describe(batch));
-        alarms.Reword(alarm, Describe(batch), batch.Principal);
-        book.Members[alarm.Id] = batch.Blocks;
+        var subject = new AlarmSubject(batch.Principal);
+        var alarm = alarms.Find(alarmId);
+        var facts = alarm is null ? new AlarmFacts { IsReported = true } : alarms.FactsOf(alarm);
+        facts.Onset = Onset.Exactly(batch.Start);
+        facts.Blocks = batch.Blocks;
+        alarm ??= alarms.Raise(AlarmKind.FailureBatch, subject, Describe(batch), facts);
+        alarms.Reword(alarm, Describe(batch), subject);
         return alarm.Id;
     }
 }

@@ -1,10 +1,12 @@
 using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Health;
+using Sparewatch.Core.Switching;
+using Sparewatch.Core.Units;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>An asset's timers, and the work that they do off the path of a sample: forecasts, silence, batches and probabilities.</summary>
+/// <summary>An asset's timers, and the work that they do off the path of a sample: alarms, forecasts and probabilities.</summary>
 internal sealed class Assessor
 {
     private static readonly TimeSpan QuickestAssessment = TimeSpan.FromSeconds(1);
@@ -14,52 +16,95 @@ internal sealed class Assessor
     private readonly ModelLayout _layout;
     private readonly AssetClock _clock;
     private readonly BatchAlarms _batches;
-    private readonly BlockAlarms _blockAlarms;
     private readonly Silence _silence;
+    private readonly BlockAlarms _blockAlarms;
+    private readonly ReserveAlarms _reserveAlarms;
     private readonly SwitchDesk _switches;
+    private bool _hasInputEnded;
 
-    public Assessor(AssetEngine asset, ModelLayout layout, AssetClock clock, BatchAlarms batches, BlockAlarms blockAlarms, Silence silence)
+    public Assessor(AssetEngine asset, ModelLayout layout, AssetClock clock, BatchAlarms batches, Silence silence)
     {
-        (_asset, _memory, _layout, _clock, _batches, _blockAlarms, _silence) = (asset, asset.Memory, layout, clock, batches, blockAlarms, silence);
+        _asset = asset;
+        _memory = asset.Memory;
+        _layout = layout;
+        _clock = clock;
+        _batches = batches;
+        _silence = silence;
+        _blockAlarms = new BlockAlarms(asset.Alarms, clock);
+        _reserveAlarms = new ReserveAlarms(asset.Alarms);
         _switches = new SwitchDesk(asset, asset.Alarms, clock, layout.Model);
+        LimitAlarms = new LimitAlarms(asset.Alarms, asset.Supplies);
         Reschedule();
     }
+
+    public LimitAlarms LimitAlarms { get; }
 
     /// <summary>No timer is due before this.</summary>
     public DateTime NextDue { get; private set; }
 
-    public static BlockChange Summary(BlockWatch block, DateTime now)
+    public static BlockChange Summary(BlockWatch block, SwitchNeed? need, DateTime now)
     {
         var advice = block.Forecaster.Advice;
-        var crossedAt = block.Parameters.Where(parameter => parameter.State == BlockState.Critical).Min(parameter => (DateTime?)parameter.Memory.Reading.Critical.ChangedAt);
+        var crossedAt = block
+            .Parameters.Where(parameter => parameter.State == BlockState.Critical)
+            .Min(parameter => (DateTime?)parameter.Reading.Critical.ChangedAt);
         return new BlockChange(
             block.Block.Id,
             block.State,
             now >= block.StaleAt,
-            block.Memory.ActiveUnit,
+            block.ActiveUnit,
             block.ReservesLeft,
             crossedAt is null ? advice.State : ForecastState.Crossed,
             crossedAt is null ? advice.CriticalAt : new Quantiles(crossedAt, crossedAt, crossedAt),
             SwitchDesk.SwitchBy(block),
-            SwitchDesk.IsDue(block));
+            need is { IsDue: true }
+        )
+        {
+            CommandHeld = block.Memory.CommandDecision is { Outcome: CommandOutcome.Held } held ? held.Step : null,
+        };
     }
 
     /// <summary>A time that has passed counts as now, so that the timer still waits for the rest of this instant's input.</summary>
-    public void WakeBy(DateTime time) => NextDue = time >= NextDue ? NextDue : time > _memory.Now ? time : _memory.Now;
+    public void WakeBy(DateTime time)
+    {
+        if (time < NextDue)
+        {
+            NextDue = Times.Later(time, _memory.Now);
+        }
+    }
 
     public void AssessNow() => WakeBy(_memory.AssessAt = _memory.Now);
 
-    /// <summary>Input ends the slower pace of a gap.</summary>
+    public void CheckSilenceNow() => WakeBy(_memory.SilenceCheckAt = _memory.Now);
+
+    /// <summary>Input ends the slower pace of a gap, and may be what a page or a command waits for.</summary>
     public void NoteInput()
     {
-        _memory.AssessAt = Earlier(_memory.AssessAt, _memory.AssessSoon);
-        WakeBy(Earlier(_memory.AssessAt, _memory.SilenceCheckAt));
+        _memory.AssessAt = Times.Earlier(_memory.AssessAt, _memory.AssessSoon);
+        WakeBy(Times.Earlier(_memory.AssessAt, _memory.SilenceCheckAt));
+        if (_memory.AwaitsSamples)
+        {
+            ReviewSoon();
+        }
+    }
+
+    /// <summary>Reviews every block, but no more often than a fast feed can afford.</summary>
+    public void ReviewSoon() => WakeBy(_memory.ReviewAt ??= _memory.ReviewedAt + QuickestAssessment);
+
+    public void EndInput()
+    {
+        _hasInputEnded = true;
+        _switches.EndInput();
+        _asset.Alarms.EndInput();
     }
 
     public void FireTimers()
     {
         _clock.MoveTo(NextDue);
         var now = _memory.Now;
+
+        // A wait must not end on what was known before the input that it was for.
+        var reviewAll = _memory.ReviewAt <= now || _asset.Alarms.NextDue <= now;
         _asset.Alarms.ExpireShelves();
         if (_batches.NextDue <= now)
         {
@@ -75,16 +120,12 @@ internal sealed class Assessor
 
         foreach (var block in _asset.Blocks)
         {
-            if (block.Forecaster.NextDue <= now)
-            {
-                block.Forecaster.Update(now);
-                _memory.AssessAt = block.Forecaster.Advice.State == ForecastState.Crossing ? now : _memory.AssessAt;
-                Review(block);
-            }
-            else if (DueOf(block) <= now || (checkSilence && block.Memory.Told?.Stale != now >= block.StaleAt))
-            {
-                Review(block);
-            }
+            FireTimers(block, checkSilence);
+        }
+
+        if (reviewAll && _memory.AssessAt > now)
+        {
+            ReviewAll();
         }
 
         if (_memory.AssessAt <= now)
@@ -92,57 +133,144 @@ internal sealed class Assessor
             Assess(now);
         }
 
+        _asset.Alarms.Reconsider();
+        _memory.AwaitsSamples = _asset.Alarms.AwaitsSamples || Array.Exists(_asset.Blocks, SwitchDesk.AwaitsSamples);
         Reschedule();
     }
 
-    /// <summary>Brings a block's alarms up to date, and tells the outputs what has changed.</summary>
-    public void Review(BlockWatch block)
+    /// <summary>Brings a block's alarms and commands up to date, and tells the outputs what has changed.</summary>
+    /// <param name="report">The failure event that this is for.</param>
+    public void Review(BlockWatch block, FailureReport? report = null)
     {
-        _blockAlarms.Review(block);
-        _switches.Review(block);
-        var (summary, told) = (Summary(block, _memory.Now), block.Memory.Told);
-        if (told is null || summary != told with { CriticalAt = summary.CriticalAt, SwitchBy = summary.SwitchBy }
-            || _switches.HasMoved(told.SwitchBy, summary.SwitchBy) || _switches.HasMoved(told.CriticalAt?.P50, summary.CriticalAt?.P50))
+        // The gravest first, so that the lesser alarms find what explains them.
+        _asset.Supplies.Attribute(block);
+        var need = _asset.NeedOf(block);
+        _blockAlarms.Review(block, report);
+        LimitAlarms.ReviewCritical(block);
+        _reserveAlarms.Review(block, report);
+        _switches.Review(block, need);
+        LimitAlarms.ReviewDangerous(block);
+        Publish(block, need);
+        PublishUnits(block);
+    }
+
+    private void FireTimers(BlockWatch block, bool checkSilence)
+    {
+        var now = _memory.Now;
+        var isDue = DueOf(block) <= now || (checkSilence && block.Memory.Told?.Stale != now >= block.StaleAt);
+        foreach (var channel in block.HeldChannels)
+        {
+            if (channel.Memory.HoldDueAt <= now && channel.Hold(now))
+            {
+                _memory.AssessAt = now;
+            }
+        }
+
+        if (block.Trends.NextDue <= now)
+        {
+            block.Trends.Update(now);
+            _memory.AssessAt = block.Forecaster.Advice.State == ForecastState.Crossing ? now : _memory.AssessAt;
+            isDue = true;
+        }
+
+        if (block.Memory.Repeat?.Until <= now)
+        {
+            _asset.Events.TakeRepeat(block);
+        }
+
+        if (isDue)
+        {
+            Review(block);
+        }
+    }
+
+    private void Publish(BlockWatch block, SwitchNeed? need)
+    {
+        var summary = Summary(block, need, _memory.Now);
+        var isTold =
+            block.Memory.Told is { } told
+            && summary == told with { CriticalAt = summary.CriticalAt, SwitchBy = summary.SwitchBy }
+            && !_switches.HasMoved(told.SwitchBy, summary.SwitchBy)
+            && !_switches.HasMoved(told.CriticalAt?.P50, summary.CriticalAt?.P50);
+        if (!isTold)
         {
             _clock.Emit(block.Memory.Told = summary);
             _memory.AssessAt = _memory.Now;
         }
     }
 
-    private static DateTime Earlier(DateTime first, DateTime second) => first < second ? first : second;
+    private void PublishUnits(BlockWatch block)
+    {
+        var told = block.Memory.ToldConditions;
+        foreach (var unit in block.Block.Reserves == 0 ? [] : block.Units)
+        {
+            var atFirst = unit.Number == 0 ? UnitCondition.Active : UnitCondition.Spare;
+            var condition = unit.Condition;
+            if (condition != (unit.Number < told?.Count ? told[unit.Number] : atFirst))
+            {
+                block.Memory.ToldConditions = [.. block.Units.Select(each => each.Condition)];
+                _clock.Emit(new UnitChange(block.Block.Id, unit.Number, unit.Name, condition));
+                _memory.AssessAt = _memory.Now;
+            }
+        }
+    }
+
+    private void ReviewAll()
+    {
+        _memory.ReviewAt = null;
+        _memory.ReviewedAt = _memory.Now;
+        foreach (var block in _asset.Blocks)
+        {
+            Review(block);
+        }
+    }
 
     private void Assess(DateTime now)
     {
-        Array.ForEach(_asset.Blocks, Review);
+        ReviewAll();
+        _silence.ReviewClocks();
         var outlook = _asset.OutlookAt(now);
-        var figures = new SystemChange(outlook.Failure, outlook.Interruption);
+        var figures = new SystemChange(outlook.Failure, outlook.Interruption) { Service = _asset.Service };
         _clock.Emit(figures);
-        SystemRisk.Review(figures, outlook, _layout.Model, _asset.Alarms, now);
+        SystemRisk.Review(figures, outlook, _layout.Model, _asset.Alarms);
         _batches.ClearRecovered();
-        _asset.Alarms.UngroupSurvivors();
+        foreach (var block in _asset.Alarms.Open.Count == 0 ? [] : _asset.Blocks)
+        {
+            LimitAlarms.Refresh(block, isFinal: _hasInputEnded);
+            _switches.Refresh(block, outlook);
+        }
 
         // Often while the asset is new, and ever more rarely through a gap, so that no gap costs more than a few assessments.
-        var pace = Math.Min(Math.Max((now - _memory.WatchedSince).Ticks / 2, QuickestAssessment.Ticks), _layout.AssessEvery.Ticks);
-        _memory.AssessSoon = now.AddTicks(pace);
-        _memory.AssessAt = now.AddTicks(Math.Max(pace, (now - _memory.LastInputAt).Ticks / 2));
+        var pace = Times.Shorter(Times.Longer((now - _memory.WatchedSince) / 2, QuickestAssessment), _layout.AssessEvery);
+        _memory.AssessSoon = now + pace;
+        _memory.AssessAt = now + Times.Longer(pace, (now - _memory.LastInputAt) / 2);
     }
 
     private DateTime DueOf(BlockWatch block)
     {
+        var due = block.Memory.DecideAt ?? DateTime.MaxValue;
         var recovery = BlockAlarms.RecoveryDue(block);
-        var waiting = recovery != DateTime.MaxValue && _asset.Alarms.ActiveOf(AlarmKind.RecoveryDue, block.Block.Id) is null;
-        return Earlier(waiting ? recovery : DateTime.MaxValue, _switches.CommandDue(block));
+        var isAwaited = recovery < due && _asset.Alarms.ActiveOf(AlarmKind.RecoveryDue, block.Block.Id) is null;
+        return isAwaited ? recovery : due;
     }
 
     private void Reschedule()
     {
-        var due = Earlier(Earlier(_memory.AssessAt, _memory.SilenceCheckAt), Earlier(_asset.Alarms.NextDue, _batches.NextDue));
+        NextDue = DateTime.MaxValue;
+        WakeBy(_memory.AssessAt);
+        WakeBy(_memory.SilenceCheckAt);
+        WakeBy(_memory.ReviewAt ?? NextDue);
+        WakeBy(_asset.Alarms.NextDue);
+        WakeBy(_batches.NextDue);
         foreach (var block in _asset.Blocks)
         {
-            due = Earlier(due, Earlier(block.Forecaster.NextDue, DueOf(block)));
+            WakeBy(block.Trends.NextDue);
+            WakeBy(DueOf(block));
+            WakeBy(block.Memory.Repeat?.Until ?? NextDue);
+            foreach (var channel in block.HeldChannels)
+            {
+                WakeBy(channel.Memory.HoldDueAt ?? NextDue);
+            }
         }
-
-        NextDue = DateTime.MaxValue;
-        WakeBy(due);
     }
 }

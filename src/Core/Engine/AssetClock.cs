@@ -22,6 +22,12 @@ internal sealed class AssetClock(AssetMemory memory, Action<Change> output)
     public void Emit(Change change) => output(change with { Asset = Asset, Time = Now, Order = memory.ChangesNow++ });
 
     /// <summary>An id that a replay gives again, that no other data folder gives, and that is safe in a path whatever the names.</summary>
-    public string IdOf(string what, long number) =>
-        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Create(CultureInfo.InvariantCulture, $"{what}/{number}/{Now.Ticks}/{Asset}"))), 0, 8);
+    public string IdOf(string what, long number) => IdOf(what, number, Now, Asset);
+
+    public static string IdOf(string what, long number, DateTime time, string asset)
+    {
+        const int idBytes = 8;
+        var name = string.Create(CultureInfo.InvariantCulture, $"{what}/{number}/{time.Ticks}/{asset}");
+        return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(name)), 0, idBytes);
+    }
 }

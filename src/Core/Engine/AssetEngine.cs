@@ -2,6 +2,9 @@ using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Flows;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Models;
+using Sparewatch.Core.Status;
+using Sparewatch.Core.Switching;
 
 namespace Sparewatch.Core.Engine;
 
@@ -14,22 +17,26 @@ internal sealed class AssetEngine
     private readonly ModelLayout _layout;
     private readonly AssetClock _clock;
     private readonly BatchAlarms _batches;
-    private readonly BlockAlarms _blockAlarms;
     private readonly Silence _silence;
     private readonly Assessor _assessor;
 
     public AssetEngine(AssetMemory memory, ModelLayout layout, Action<Change> output)
     {
-        (Memory, _layout, _clock) = (memory, layout, new AssetClock(memory, output));
-        memory.Modes = layout.Model.Parameters.Select(parameter => parameter.ModeChannel).OfType<string>().Distinct()
+        Memory = memory;
+        _layout = layout;
+        _clock = new AssetClock(memory, output);
+        memory.Modes = AssetModel
+            .SelectorChannelsOf(layout.Model.Blocks)
             .ToDictionary(channel => channel, channel => memory.Modes.GetValueOrDefault(channel) ?? new ModeMemory());
         Blocks = [.. Enumerable.Range(0, layout.Model.Blocks.Count).Select(index => new BlockWatch(index, memory, layout))];
         memory.Blocks = Blocks.ToDictionary(block => block.Block.Id, block => block.Memory);
-        Alarms = new AssetAlarms(memory.Alarms, _clock);
+        Supplies = new SupplyWatch(layout, Blocks, memory);
+        Alarms = new AssetAlarms(memory.Alarms, _clock, layout);
         _batches = new BatchAlarms(layout.Model.Batches, memory.Batches, Alarms, _clock);
-        _blockAlarms = new BlockAlarms(this, Alarms, _clock);
         _silence = new Silence(this, Alarms, _clock, layout.SilentAfter, layout.LongestCountedGap);
-        _assessor = new Assessor(this, layout, _clock, _batches, _blockAlarms, _silence);
+        _assessor = new Assessor(this, layout, _clock, _batches, _silence);
+        Samples = new SampleIntake(this, _assessor);
+        Events = new EventIntake(this, _clock, _batches, _assessor);
     }
 
     public string Id => Memory.Id;
@@ -38,17 +45,38 @@ internal sealed class AssetEngine
 
     public BlockWatch[] Blocks { get; }
 
+    public SupplyWatch Supplies { get; }
+
     public AssetAlarms Alarms { get; }
+
+    public SampleIntake Samples { get; }
+
+    public EventIntake Events { get; }
 
     public DateTime NextDue => _assessor.NextDue;
 
-    public DateTime SilentAt => _silence.SilentAt;
-
-    public bool IsSilent => Memory.Now >= SilentAt;
+    public bool IsSilent => Memory.Now >= _silence.SilentAt;
 
     public Batch? GrowingBatch => _batches.Growing;
 
-    public BlockWatch? Find(string? block) => block is not null && _layout.BlockIndex.TryGetValue(block, out var index) ? Blocks[index] : null;
+    public ServiceLevel Service
+    {
+        get
+        {
+            if (!_layout.Working.WorksWithout([.. Blocks.Where(block => !block.Works).Select(block => block.Index)]))
+            {
+                return ServiceLevel.Lost;
+            }
+
+            var isWhole = Array.TrueForAll(Blocks, block => block.State < BlockState.Critical && block.Units.All(unit => unit.IsAvailable));
+            return isWhole ? ServiceLevel.Full : ServiceLevel.Degraded;
+        }
+    }
+
+    public BlockWatch? Find(string? block) =>
+        block is not null && _layout.BlockIndex.TryGetValue(block, out var index) ? Blocks[index] : null;
+
+    public SwitchNeed? NeedOf(BlockWatch block) => SwitchNeed.Of(block, Supplies, Memory.Now);
 
     public Outlook OutlookAt(DateTime now) => new(_layout, Blocks, Memory, now);
 
@@ -76,10 +104,12 @@ internal sealed class AssetEngine
     public void Finish()
     {
         Settle(Memory.Now);
+        _assessor.EndInput();
+        Array.ForEach(Blocks, Events.TakeRepeat);
         _batches.CloseAll();
-        foreach (var block in Blocks.Where(block => block.Forecaster.HasNewSamples))
+        foreach (var block in Blocks)
         {
-            block.Forecaster.Update(Memory.Now);
+            block.Trends.Flush(Memory.Now);
         }
 
         ReviewAll();
@@ -89,7 +119,7 @@ internal sealed class AssetEngine
     public void ReviewAll()
     {
         Alarms.Withdraw(alarm => alarm.Kind != AlarmKind.FailureBatch && alarm.Block is not null && Find(alarm.Block) is null);
-        Memory.SilenceCheckAt = Memory.Now;
+        _assessor.CheckSilenceNow();
         _assessor.AssessNow();
         Settle(Memory.Now);
     }
@@ -104,141 +134,42 @@ internal sealed class AssetEngine
         _assessor.NoteInput();
     }
 
-    /// <returns>Whether the sample is late, and the expected value after it, or NaN when it moved none.</returns>
-    public (bool Late, double Expected) Take(ChannelRoute route, in Sample sample)
+    /// <summary>Notes that the monitor's link to the broker has gone down or come back, which explains silence.</summary>
+    public void LinkChanged(bool isDown)
     {
-        var (late, expected) = (false, double.NaN);
-        if (route.IsMode)
-        {
-            late = !Memory.Modes[sample.Channel].Take(sample);
-        }
-
-        foreach (var (blockIndex, index) in route.Parameters)
-        {
-            var block = Blocks[blockIndex];
-            var parameter = block.Parameters[index];
-            var memory = parameter.Memory;
-            var value = double.ClampNative(sample.Value, -ParameterWatch.Largest, ParameterWatch.Largest);
-
-            // A sample of an earlier unit says nothing of this one, and one of an unknown mode has no limits to be held against.
-            var knowsMode = parameter.KnowsModeAt(sample.Time);
-            var current = knowsMode && !(sample.Time < block.Memory.SwitchedAt);
-            var changed = false;
-            memory.Samples++;
-            late = sample.Time < memory.LastAt || !knowsMode;
-            if (!late)
-            {
-                (memory.LastAt, memory.Last, memory.LastText) = (sample.Time, sample.Value, sample.Text);
-                if (memory.Stale && parameter.StaleAt > Memory.Now)
-                {
-                    _assessor.WakeBy(Memory.SilenceCheckAt = Memory.Now);
-                }
-
-                changed = current && parameter.Judge(sample, value);
-                expected = current ? parameter.Expected ?? double.NaN : double.NaN;
-            }
-
-            if ((late || !current) && parameter.JudgeLate(sample))
-            {
-                _blockAlarms.TellPastExcursion(block, parameter);
-            }
-
-            if (current && !parameter.IsStatus && (late || !parameter.IsHeldBack))
-            {
-                block.Forecaster.Add(index, sample.Time, value, parameter.Envelope, Memory.Now);
-                _assessor.WakeBy(block.Forecaster.NextDue);
-            }
-
-            // Alarms cannot wait for the timers, but a first sample that only finds its parameter normal can.
-            if (changed)
-            {
-                _assessor.AssessNow();
-                if (parameter.State > BlockState.Normal)
-                {
-                    _assessor.Review(block);
-                }
-            }
-        }
-
-        return (late, expected);
-    }
-
-    public void Take(BlockEvent report, int twins)
-    {
-        _clock.Emit(new EventChange(report, twins));
-        var block = Find(report.Block);
-        switch (report.Type)
-        {
-            case EventType.Failure:
-                _batches.Add(new FlowEvent(report.Time, report.Block, report.Id));
-                block?.Fail(report);
-                break;
-            case EventType.Restored:
-                block?.Restore(report.Time, report.Id);
-                break;
-            case EventType.Switched:
-                Switch(block!, report.Unit!.Value, report.Time, null);
-                break;
-        }
-
-        Reconsider(block);
+        Alarms.LinkChanged(isDown, _layout.SilentAfter);
+        _assessor.WakeBy(Alarms.NextDue);
     }
 
     public void Obey(OperatorCommand command)
     {
-        var (now, alarm, block) = (Memory.Now, Alarms.Find(command.Alarm), Find(command.Block));
+        var now = Memory.Now;
+        var alarm = Alarms.Find(command.Alarm);
         _clock.Emit(new OperatorChange(command));
         switch (command.Action)
         {
             case OperatorAction.Acknowledge:
                 Alarms.Acknowledge(alarm!, new Acknowledgement(command.By, now, command.Note));
                 break;
-            case OperatorAction.Shelve or OperatorAction.Unshelve:
-                Alarms.Shelve(alarm!.Kind, alarm.Block, command.Action == OperatorAction.Shelve ? new Shelving(command.By, now, command.Until!.Value, command.Note) : null);
+            case OperatorAction.Shelve:
+                Alarms.Shelve(alarm!.Kind, alarm.Block, new Shelving(command.By, now, command.Until!.Value, command.Note));
+                break;
+            case OperatorAction.Unshelve:
+                Alarms.Shelve(alarm!.Kind, alarm.Block, null);
                 break;
             case OperatorAction.Switch:
-                Switch(block!, command.Unit!.Value, block!.AfterAllReports(now), command.By);
+                Events.Take(command, EventType.Switched);
                 break;
             case OperatorAction.Restore:
-                block!.Restore(block.AfterAllReports(now), null, evenPermanent: true);
+                Events.Take(command, EventType.Restored);
+                break;
+            case OperatorAction.Replace:
+                Events.Take(command, EventType.Replaced);
                 break;
             case OperatorAction.Remove:
                 _batches.CloseAll();
                 Alarms.Withdraw(_ => true);
                 return;
-        }
-
-        Reconsider(block);
-    }
-
-    /// <summary>The open alarm that explains a new one on this block, so that one problem pages once.</summary>
-    public Alarm? CauseOf(AlarmKind kind, BlockWatch block)
-    {
-        var (id, permanent) = (block.Block.Id, block.Memory.Failure is { Permanent: true });
-        var own = kind is AlarmKind.SwitchDue or AlarmKind.Stale or AlarmKind.Dangerous
-            ? Alarms.ActiveOf(AlarmKind.Failed, id) ?? Alarms.ActiveOf(AlarmKind.Critical, id)
-            : null;
-        var upstream = _layout.Upstream(block.Index).Select(feeder => Blocks[feeder.Block].Block.Id);
-        return kind == AlarmKind.RecoveryDue ? null
-            : own is { Acknowledged: null } ? own
-            : _batches.Explaining(upstream.Contains, permanent)
-                ?? upstream.Skip(1).Select(feeder => Alarms.ActiveOf(AlarmKind.Failed, feeder)).FirstOrDefault(failed => failed is { WantsAttention: true });
-    }
-
-    private void Switch(BlockWatch block, int unit, DateTime time, string? by)
-    {
-        var from = block.Memory.ActiveUnit;
-        if (block.Switch(unit, time))
-        {
-            _clock.Emit(new SwitchChange(block.Block.Id, from, unit, time, by));
-        }
-    }
-
-    private void Reconsider(BlockWatch? block)
-    {
-        if (block is not null)
-        {
-            _assessor.Review(block);
         }
 
         _assessor.AssessNow();

@@ -5,76 +5,104 @@ using Sparewatch.Core.Text;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>Keeps a block's limit and failure alarms in step with its state.</summary>
-internal sealed class BlockAlarms(AssetEngine asset, AssetAlarms alarms, AssetClock clock)
+/// <summary>What is known of the failure event that is being taken.</summary>
+/// <param name="Batch">Null when its batch has no alarm yet.</param>
+internal sealed record FailureReport(BatchPlace? Batch, bool LostService)
 {
+    /// <summary>What the policy needs to know of the alarm for it.</summary>
+    /// <param name="worsening">How it makes matters worse, other than by losing the mission.</param>
+    public static AlarmFacts FactsOf(FailureReport? report, DateTime since, bool isPermanent, string? worsening) =>
+        new()
+        {
+            Onset = Onset.Exactly(since),
+            IsReported = true,
+            IsPermanent = isPermanent,
+            LostService = report?.LostService ?? false,
+            Worsening = report is { LostService: true } ? "the mission is lost" : worsening,
+            Batch = report?.Batch?.Alarm,
+            OpensBatch = report?.Batch?.IsFirst ?? false,
+        };
+}
+
+/// <summary>Keeps the alarms on the failures of a block's active unit in step with them.</summary>
+internal sealed class BlockAlarms(AssetAlarms alarms, AssetClock clock)
+{
+    private const int MaxQuotedCharacters = 300;
+
     /// <summary>When an open failure has used up so much of its critical time that somebody must be told.</summary>
     public static DateTime RecoveryDue(BlockWatch block) =>
-        block.Memory.Failure is { Permanent: false } open && block.Block.CriticalTimes.Count > 0
-            ? new DateTime(Math.Max(open.QuietUntil.Ticks, (open.Since + RecoveryRecord.WarnAfter(block.Block)).Ticks), DateTimeKind.Utc)
+        block.Failure is { Permanent: false } open && block.Block.CriticalTimes.Count > 0
+            ? Times.Later(open.QuietUntil, block.Service.DownSince()!.Value + RecoveryRecord.WarnAfter(block.Block))
             : DateTime.MaxValue;
 
-    public void Review(BlockWatch block)
-    {
-        var (id, measured) = (block.Block.Id, block.Measured);
-        var permanent = block.Memory.Failure is { Permanent: true };
+    /// <summary>What the asset said of a failure, as the end of a sentence.</summary>
+    public static string Said(string? message) =>
+        string.IsNullOrWhiteSpace(message) ? "." : $": {Wording.Printable(message, MaxQuotedCharacters)}";
 
-        // Whoever dealt with a passing failure has not been told that the unit is lost.
-        if (permanent && !block.Memory.WasPermanent && alarms.ActiveOf(AlarmKind.Failed, id) is { } passing && !(alarms.Find(passing.GroupedUnder) ?? passing).WantsAttention)
+    public void Review(BlockWatch block, FailureReport? report)
+    {
+        ReviewFailure(block, report);
+        var overdue = alarms.ActiveOf(AlarmKind.RecoveryDue, block.Block.Id);
+        if (RecoveryDue(block) > clock.Now)
         {
-            alarms.Clear(passing);
+            alarms.Clear(overdue);
         }
-
-        block.Memory.WasPermanent = permanent;
-        Keep(AlarmKind.Failed, block, block.Memory.Failure is not null, DescribeFailure);
-        Keep(AlarmKind.Critical, block, measured == BlockState.Critical, DescribeLimit);
-
-        // A block that jumps straight to critical needs no second alarm, but one that was dangerous first keeps its own.
-        var dangerous = measured == BlockState.Dangerous || (measured == BlockState.Critical && alarms.ActiveOf(AlarmKind.Dangerous, id) is not null);
-        Keep(AlarmKind.Dangerous, block, dangerous, DescribeLimit);
-        Keep(AlarmKind.RecoveryDue, block, RecoveryDue(block) <= clock.Now, DescribeRecovery);
-        if (alarms.ActiveOf(AlarmKind.Failed, id) is { } failed)
+        else if (overdue is null)
         {
-            alarms.Reword(failed, DescribeFailure(block), id);
+            alarms.Raise(AlarmKind.RecoveryDue, block.Block.Id, DescribeRecovery(block));
         }
-    }
-
-    public void TellPastExcursion(BlockWatch block, ParameterWatch parameter)
-    {
-        var message = $"Late data shows that {parameter.Parameter.Channel} was critical at {Wording.Time(parameter.Memory.LateRunSince)}.";
-        alarms.Clear(alarms.Raise(AlarmKind.PastExcursion, block.Block.Id, message));
-    }
-
-    private static string DescribeLimit(BlockWatch block)
-    {
-        var worst = block.Parameters.MaxBy(parameter => parameter.State)!;
-        var name = Wording.Name(worst.State);
-        return $"{block.Block.Id} is {name}: {worst.Describe(name, limits => worst.State == BlockState.Critical ? limits.Critical : limits.Dangerous)}.";
     }
 
     private static string DescribeFailure(BlockWatch block)
     {
-        var failure = block.Memory.Failure!;
-        var said = string.IsNullOrWhiteSpace(failure.Message) ? "." : $": {Wording.Printable(failure.Message, 300)}";
-        return $"{block.Block.Id} failed{(failure.Permanent ? " permanently" : "")} at {Wording.Time(failure.Since)}{said}";
+        var failure = block.Failure!;
+        var how = failure.Permanent ? " permanently" : "";
+        return $"{block.Block.Id} failed{how} at {Wording.Time(failure.Since)}{Said(failure.Message)}";
     }
 
     private static string DescribeRecovery(BlockWatch block)
     {
-        var (since, allowed) = (block.Memory.Failure!.Since, RecoveryRecord.Allowed(block.Block));
-        return $"{block.Block.Id} has been down since {Wording.Time(since)}; its critical time of {Durations.Rounded(allowed)} ends at {Wording.Time(since + allowed)}.";
+        var since = block.Service.DownSince()!.Value;
+        var allowed = RecoveryRecord.Allowed(block.Block);
+        return $"{block.Block.Id} has been down since {Wording.Time(since)}; "
+            + $"its critical time of {Durations.Rounded(allowed)} ends at {Wording.Time(since + allowed)}.";
     }
 
-    private void Keep(AlarmKind kind, BlockWatch block, bool holds, Func<BlockWatch, string> describe)
+    private static string? WorseningOf(BlockWatch block, bool wasPassing)
     {
-        var alarm = alarms.ActiveOf(kind, block.Block.Id);
-        if (!holds)
+        if (!block.Failure!.Permanent)
+        {
+            return null;
+        }
+
+        if (block.Block.Reserves > 0 && block.ReservesLeft <= 1)
+        {
+            return $"{block.Block.Id} has no unit to spare any more";
+        }
+
+        return wasPassing ? $"the failure of {block.Block.Id} has turned permanent" : null;
+    }
+
+    private void ReviewFailure(BlockWatch block, FailureReport? report)
+    {
+        var alarm = alarms.ActiveOf(AlarmKind.Failed, block.Block.Id);
+        if (block.Failure is not { } failure)
         {
             alarms.Clear(alarm);
+            return;
         }
-        else if (alarm is null)
+
+        var isSameUnit = alarm?.Unit == block.ActiveUnit;
+        if (isSameUnit && alarms.FactsOf(alarm!).IsPermanent == failure.Permanent)
         {
-            alarms.Raise(kind, block.Block.Id, describe(block), asset.CauseOf(kind, block));
+            alarms.Reword(alarm!, DescribeFailure(block));
+            return;
         }
+
+        // Whoever was told of a passing failure, or of another unit's, has not been told of this one.
+        alarms.Clear(alarm);
+        var began = failure.Permanent ? block.Active.Service.LastFailureAt : failure.Since;
+        var facts = FailureReport.FactsOf(report, began, failure.Permanent, WorseningOf(block, wasPassing: isSameUnit));
+        alarms.Raise(AlarmKind.Failed, new(block.Block.Id, Unit: block.ActiveUnit), DescribeFailure(block), facts);
     }
 }

@@ -5,6 +5,8 @@ using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Status;
+using Sparewatch.Core.Switching;
+using Sparewatch.Core.Units;
 
 namespace Sparewatch.Core.Engine;
 
@@ -12,6 +14,7 @@ namespace Sparewatch.Core.Engine;
 [JsonPolymorphic(TypeDiscriminatorPropertyName = "type")]
 [JsonDerivedType(typeof(AlarmChange), "alarm")]
 [JsonDerivedType(typeof(BlockChange), "block")]
+[JsonDerivedType(typeof(UnitChange), "unit")]
 [JsonDerivedType(typeof(SystemChange), "system")]
 [JsonDerivedType(typeof(EventChange), "event")]
 [JsonDerivedType(typeof(BatchChange), "batch")]
@@ -51,9 +54,20 @@ internal sealed record AlarmChange(AlarmAction Action, Alarm Alarm, bool Pages) 
 /// <summary>A block's state, unit or forecast is not what it was.</summary>
 internal sealed record BlockChange(
     string Block, BlockState State, bool Stale, int ActiveUnit, int ReservesLeft, ForecastState Forecast, Quantiles? CriticalAt, DateTime? SwitchBy, bool SwitchDue)
-    : Change;
+    : Change
+{
+    /// <summary>The step that holds a command back; null when none is held.</summary>
+    public CommandStep? CommandHeld { get; init; }
+}
 
-internal sealed record SystemChange(FailureChance FailureProbability, InterruptionChance InterruptionProbability) : Change;
+/// <summary>A unit's condition is not what it was.</summary>
+internal sealed record UnitChange(string Block, int Unit, string Name, UnitCondition Condition) : Change;
+
+internal sealed record SystemChange(FailureChance FailureProbability, InterruptionChance InterruptionProbability) : Change
+{
+    /// <summary>Null in a change that was stored under format 1.</summary>
+    public ServiceLevel? Service { get; init; }
+}
 
 /// <param name="Twins">How many of the asset's earlier events have the same time.</param>
 internal sealed record EventChange(BlockEvent Event, int Twins) : Change;
@@ -68,7 +82,11 @@ internal sealed record SwitchChange(string Block, int From, int Unit, DateTime A
 
 internal sealed record SwitchCommand(string Id, string Block, int Unit, DateTime Expires);
 
-internal sealed record CommandChange(SwitchCommand Command) : Change;
+internal sealed record CommandChange(SwitchCommand Command) : Change
+{
+    /// <summary>Why it was sent. Null in a change that was stored under format 1.</summary>
+    public string? Reason { get; init; }
+}
 
 /// <summary>An operator's command took effect.</summary>
 internal sealed record OperatorChange(OperatorCommand Command) : Change;

@@ -33,13 +33,47 @@ internal static class CommandCheck
             _ when asset is null => new Refusal($"unknown asset '{Wording.Printable(command.Asset)}'", NotFound: true),
             OperatorAction.Shelve when !(command.Until > now && command.Until <= now + LongestShelf) =>
                 new Refusal($"a shelf must end in the future, within {Durations.Exact(LongestShelf)}"),
-            OperatorAction.Switch or OperatorAction.Restore when asset.Find(command.Block) is null =>
-                new Refusal($"unknown block '{Wording.Printable(command.Block ?? "")}'", NotFound: true),
-            OperatorAction.Switch when UnitFault(asset.Find(command.Block)!.Block, command.Unit) is { } cause => new Refusal(cause),
+            OperatorAction.Switch => OfBlock(command, EventType.Switched, asset, now),
+            OperatorAction.Restore => OfBlock(command, EventType.Restored, asset, now),
+            OperatorAction.Replace => OfBlock(command, EventType.Replaced, asset, now),
             _ => null,
         };
     }
 
-    public static string? UnitFault(Block block, int? unit) =>
-        unit >= 0 && unit <= block.Reserves ? null : $"a switch of '{block.Id}' needs the unit now active, from 0 to {block.Reserves}";
+    /// <summary>Why an event of this type cannot be about this unit, or null when it can.</summary>
+    /// <param name="unit">Null when none is named, or none that the block has.</param>
+    public static string? UnitFault(Block block, EventType type, bool namesUnit, int? unit)
+    {
+        var mayBeLeftOut = type == EventType.Restored || (type == EventType.Replaced && block.Reserves == 0);
+        if (unit is not null || (mayBeLeftOut && !namesUnit))
+        {
+            return null;
+        }
+
+        return type switch
+        {
+            EventType.Switched => $"a switch of '{block.Id}' needs the unit now active, {block.UnitChoices()}",
+            EventType.Replaced => $"a replacement in '{block.Id}' needs the unit that is new, {block.UnitChoices()}",
+            _ => $"'{block.Id}' has no such unit; its units are {block.UnitChoices()}",
+        };
+    }
+
+    private static Refusal? OfBlock(OperatorCommand command, EventType type, AssetEngine asset, DateTime now)
+    {
+        if (asset.Find(command.Block) is not { Block: var block } watch)
+        {
+            return new Refusal($"unknown block '{Wording.Printable(command.Block ?? "")}'", NotFound: true);
+        }
+
+        var unit = command.Unit >= 0 && command.Unit <= block.Reserves ? command.Unit : null;
+        if (UnitFault(block, type, command.Unit is not null, unit) is { } cause)
+        {
+            return new Refusal(cause);
+        }
+
+        var earliest = Times.Later(watch.Service.CurrentSpell().Since, asset.Memory.FirstHeard ?? asset.Memory.WatchedSince);
+        return command.At > now || command.At < earliest
+            ? new Refusal($"the time must lie between {Wording.Second(earliest)}, when the active unit was first watched, and now")
+            : null;
+    }
 }

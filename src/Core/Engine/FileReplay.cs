@@ -87,6 +87,10 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
         {
             engine.Take(blockEvent.Time, asset, blockEvent, trail.Events.Count - 1);
         }
+        else if (engine.MayRecur(asset, blockEvent))
+        {
+            engine.TakeRepeat(blockEvent.Time, asset, blockEvent, trail.Events.Count);
+        }
         else
         {
             engine.Input.Duplicate++;

@@ -74,11 +74,18 @@ internal sealed class FleetEngine
             return report.Block is null ? null : Names.Fault(report.Block);
         }
 
-        return report.Block is null ? $"a {Wording.Name(report.Type)} event needs its block"
-            : !Layout.BlockIndex.TryGetValue(report.Block, out var index)
-                ? $"unknown block '{Wording.Printable(report.Block, 60)}'{Spelling.Suggestion(report.Block, Layout.BlockIndex.Keys)}"
-            : report.Type == EventType.Switched ? CommandCheck.UnitFault(Model.Blocks[index], report.Unit)
-            : null;
+        if (report.Block is null)
+        {
+            return $"a {Wording.Name(report.Type)} event needs its block";
+        }
+
+        if (!Layout.BlockIndex.TryGetValue(report.Block, out var index))
+        {
+            return $"unknown block '{Wording.Printable(report.Block, 60)}'{Spelling.Suggestion(report.Block, Layout.BlockIndex.Keys)}";
+        }
+
+        var block = Model.Blocks[index];
+        return CommandCheck.UnitFault(block, report.Type, report.NamesUnit, block.UnitOf(report));
     }
 
     /// <summary>Takes a sample that is no duplicate.</summary>
@@ -96,13 +103,13 @@ internal sealed class FleetEngine
         {
             Input.AddUnknown(assetId, sample.Channel);
         }
-        else if (sample.Text is not null && route.IsNumeric)
+        else if (asset.Samples.FaultOf(route, sample) is { } fault)
         {
-            Input.Reject(clock, assetId, $"'{sample.Channel}' needs a number, but got a word");
+            Input.Reject(clock, assetId, fault);
         }
         else
         {
-            (late, expected) = asset.Take(route, sample);
+            (late, expected) = asset.Samples.Take(route, sample);
             Input.Accepted++;
             Input.Late += late ? 1 : 0;
         }
@@ -122,8 +129,40 @@ internal sealed class FleetEngine
         else if (Reach(assetId, clock) is { } asset)
         {
             Input.Accepted++;
+            if (asset.Find(report.Block)?.Block is { } block && report.NamesUnit && block.UnitOf(report) is null)
+            {
+                var cause = $"a failure names a unit that '{block.Id}' does not have, so it is announced but charged to none";
+                Input.Reject(clock, assetId, $"{cause}; its units are {block.UnitChoices()}");
+            }
+
             asset.Heard(report.Time);
-            asset.Take(report, twins);
+            asset.Events.Take(report, twins);
+            Watch(asset);
+        }
+    }
+
+    /// <summary>Whether an event that has been seen before could be a new one, and must be given to <see cref="TakeRepeat"/>.</summary>
+    public bool MayRecur(string assetId, BlockEvent report) => Find(assetId)?.Events.MayRecur(report) == true;
+
+    /// <summary>Counts an event as a duplicate, but lets it have the last word on its instant.</summary>
+    public void TakeRepeat(DateTime clock, string assetId, BlockEvent report, int twins)
+    {
+        Input.Duplicate++;
+        if (Find(assetId) is { } asset)
+        {
+            asset.AdvanceTo(clock);
+            asset.Events.Hold(report, twins);
+            Watch(asset);
+        }
+    }
+
+    /// <summary>Notes the time of a sample that was too old to be stored, which may show that a clock has fallen back.</summary>
+    public void TakeOutdated(DateTime clock, string assetId, string channel, DateTime time)
+    {
+        if (Find(assetId) is { } asset && Layout.Routes.TryGetValue(channel, out var route))
+        {
+            asset.AdvanceTo(clock);
+            asset.Samples.WatchClock(route, time);
             Watch(asset);
         }
     }
@@ -180,6 +219,16 @@ internal sealed class FleetEngine
         }
     }
 
+    /// <summary>Carries on with an asset's state as a migration has rebuilt it.</summary>
+    public void Adopt(DateTime clock, AssetMemory memory)
+    {
+        var asset = _assets[memory.Id] = new AssetEngine(memory, Layout, _output);
+        _lastAsset = null;
+        asset.AdvanceTo(clock);
+        asset.ReviewAll();
+        Watch(asset);
+    }
+
     /// <summary>Carries on under another model. Blocks and channels that keep their names keep their state.</summary>
     public void ChangeModel(DateTime clock, ModelLayout layout)
     {
@@ -202,15 +251,14 @@ internal sealed class FleetEngine
             }
 
             // A forecaster is built only on a history that was gathered for the same parameters.
-            foreach (var block in earlier.Blocks.Where(block => layout.BlockIndex.TryGetValue(block.Block.Id, out var index) && !kept[index]))
-            {
-                block.Memory.History = new();
-            }
-
+            var trends = earlier
+                .Blocks.Where(block => layout.BlockIndex.TryGetValue(block.Block.Id, out var index) && !kept[index])
+                .Select(block => (block.Block, Forecasters: block.Trends.Detach()))
+                .ToList();
             var asset = _assets[earlier.Id] = new AssetEngine(earlier.Memory, layout, _output);
-            foreach (var block in asset.Blocks.Where(block => !kept[block.Index] && earlier.Find(block.Block.Id) is not null))
+            foreach (var (block, forecasters) in trends)
             {
-                block.InheritTrend(earlier.Find(block.Block.Id)!);
+                asset.Find(block.Id)!.Trends.Inherit(forecasters, block, asset.Memory.Now);
             }
 
             asset.ReviewAll();

@@ -1,45 +1,59 @@
 using System.Collections.Concurrent;
 using System.Collections.Frozen;
-using Sparewatch.Core.Health;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Structures;
 using Sparewatch.Core.Text;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>The parameters that one channel feeds, and whether it names a mode.</summary>
-internal sealed record ChannelRoute((int Block, int Parameter)[] Parameters, bool IsMode, bool IsNumeric);
+/// <summary>A channel on which a block reports one of its parameters.</summary>
+/// <param name="Parameter">The parameter, under the name of this channel.</param>
+/// <param name="Index">Its place among the block's parameters.</param>
+/// <param name="Owner">The one unit that reports on it; null when whichever is active does.</param>
+internal sealed record ChannelPlace(Parameter Parameter, int Index, int? Owner);
+
+/// <summary>Where one channel's samples go.</summary>
+/// <param name="Parameters">The places that it is, each by its block and its index in <see cref="ModelLayout.Places"/>.</param>
+/// <param name="ModeOf">The places whose mode it names.</param>
+/// <param name="ActiveUnitOf">The blocks whose active unit it names.</param>
+internal sealed record ChannelRoute(
+    (int Block, int Place)[] Parameters,
+    (int Block, int Place)[] ModeOf,
+    int[] ActiveUnitOf,
+    bool IsNumeric
+)
+{
+    public bool IsSelector { get; } = ModeOf.Length + ActiveUnitOf.Length > 0;
+}
 
 /// <summary>A model with everything worked out that all its assets share. Read-only.</summary>
 internal sealed class ModelLayout
 {
-    private readonly List<int>[] _feeders;
     private readonly ConcurrentDictionary<string, string?> _nearest = [];
+    private readonly ILookup<string, TimeSpan> _staleAfter;
 
     public ModelLayout(AssetModel model)
     {
         Model = model;
         Structure = SystemStructure.Compile(model);
         BlockIndex = model.Blocks.Index().ToFrozenDictionary(entry => entry.Item.Id, entry => entry.Index);
-        var places = model.Blocks
-            .SelectMany((block, b) => block.Parameters.Select((parameter, p) => (parameter.Channel, Place: (b, p))))
-            .ToLookup(entry => entry.Channel, entry => entry.Place);
-        var modes = model.Parameters.Select(parameter => parameter.ModeChannel).ToHashSet();
-        var texts = model.TextChannels.ToHashSet();
-        Routes = model.Channels.ToFrozenDictionary(channel => channel, channel => new ChannelRoute([.. places[channel]], modes.Contains(channel), !texts.Contains(channel)));
-        ModeDependent = model.Parameters.Where(parameter => parameter.ModeChannel is not null && !modes.Contains(parameter.Channel))
-            .Select(parameter => parameter.Channel).ToFrozenSet();
-        MostAssets = Math.Clamp(FleetEngine.MostParameters / Math.Max(1, model.Parameters.Count() + model.Blocks.Count), 1, FleetEngine.MostAssets);
-        _feeders = [.. model.Blocks.Select(_ => new List<int>())];
-        foreach (var (feeder, block) in model.Blocks.Index())
-        {
-            foreach (var fed in block.Feeds)
-            {
-                _feeders[BlockIndex[fed]].Add(feeder);
-            }
-        }
-
-        SilentAfter = model.Blocks.Min(block => block.Parameters.Count == 0 ? block.StaleAfter : block.Parameters.Min(parameter => parameter.StaleAfter));
+        Feeds = new FeedGraph(model, BlockIndex);
+        Working = new WorkingState(model, BlockIndex);
+        Places = [.. model.Blocks.Select(block => PlacesOf(block).ToArray())];
+        Routes = RoutesOf(model, Places);
+        _staleAfter = model.Parameters.ToLookup(parameter => parameter.Channel, parameter => parameter.StaleAfter);
+        ModeDependent = model
+            .Blocks.SelectMany(block =>
+                block.ReportedParameters.Where(parameter => (parameter.ModeChannel ?? block.ActiveChannel) is not null)
+            )
+            .Select(parameter => parameter.Channel)
+            .Where(channel => !Routes[channel].IsSelector)
+            .ToFrozenSet();
+        var size = Math.Max(1, model.Parameters.Count() + model.Blocks.Count);
+        MostAssets = Math.Clamp(FleetEngine.MostParameters / size, 1, FleetEngine.MostAssets);
+        SilentAfter = model.Blocks.Min(block =>
+            block.Parameters.Count == 0 ? block.StaleAfter : block.Parameters.Min(parameter => parameter.StaleAfter)
+        );
     }
 
     public AssetModel Model { get; }
@@ -48,9 +62,16 @@ internal sealed class ModelLayout
 
     public FrozenDictionary<string, int> BlockIndex { get; }
 
+    public FeedGraph Feeds { get; }
+
+    public WorkingState Working { get; }
+
+    /// <summary>For each block, every channel that any of its units reports on.</summary>
+    public ChannelPlace[][] Places { get; }
+
     public FrozenDictionary<string, ChannelRoute> Routes { get; }
 
-    /// <summary>The channels whose limits follow a mode.</summary>
+    /// <summary>The channels whose meaning follows a mode or the active unit.</summary>
     public FrozenSet<string> ModeDependent { get; }
 
     public int MostAssets { get; }
@@ -73,24 +94,41 @@ internal sealed class ModelLayout
         Spelling.Nearest(typed, Model.Channels)
         ?? Model.Channels.FirstOrDefault(known => typed.EndsWith(known, StringComparison.OrdinalIgnoreCase) || known.EndsWith(typed, StringComparison.OrdinalIgnoreCase)));
 
-    /// <summary>The block itself and those that feed it, directly or not, nearest first.</summary>
-    public IEnumerable<(int Block, int Steps)> Upstream(int block, int mostSteps = int.MaxValue)
+    /// <summary>A mode goes stale with the parameter that depends on it, unless it is a parameter itself.</summary>
+    public TimeSpan ModeStaleAfter(Parameter parameter) =>
+        parameter.ModeChannel is { } channel && _staleAfter.Contains(channel)
+            ? _staleAfter[channel].Max()
+            : parameter.StaleAfter;
+
+    private static IEnumerable<ChannelPlace> PlacesOf(Block block)
     {
-        var seen = new HashSet<int> { block };
-        var waiting = new Queue<(int Block, int Steps)>([(block, 0)]);
-        while (waiting.TryDequeue(out var next))
+        foreach (var (index, parameter) in block.Parameters.Index())
         {
-            yield return next;
-            foreach (var feeder in _feeders[next.Block].Where(feeder => next.Steps < mostSteps && seen.Add(feeder)))
+            var own = Enumerable.Range(0, block.Units.Count).Select(unit => block.OwnChannel(unit, parameter)).ToList();
+            if (own.Count == 0 || own.Contains(null))
             {
-                waiting.Enqueue((feeder, next.Steps + 1));
+                yield return new ChannelPlace(parameter, index, null);
+            }
+
+            foreach (var (unit, channel) in own.Index().Where(entry => entry.Item is not null))
+            {
+                yield return new ChannelPlace(parameter with { Channel = channel! }, index, unit);
             }
         }
     }
 
-    /// <summary>The nearest drifting block that this one feels.</summary>
-    public (int Block, int Steps)? StressOn(int block, Func<int, bool> drifts) =>
-        _feeders[block].Count == 0 ? null : Upstream(block, Coupling.Reach).Skip(1).Where(entry => drifts(entry.Block)).Cast<(int, int)?>().FirstOrDefault();
+    private static FrozenDictionary<string, ChannelRoute> RoutesOf(AssetModel model, ChannelPlace[][] places)
+    {
+        var all = places.SelectMany((ofBlock, block) => ofBlock.Select((place, index) => (place.Parameter, At: (block, index)))).ToList();
+        var byChannel = all.ToLookup(place => place.Parameter.Channel, place => place.At);
+        var byMode = all.ToLookup(place => place.Parameter.ModeChannel, place => place.At);
+        var byActive = model.Blocks.Index().ToLookup(block => block.Item.ActiveChannel, block => block.Index);
+        var texts = model.TextChannels.ToHashSet();
+        return model.Channels.ToFrozenDictionary(
+            channel => channel,
+            channel => new ChannelRoute([.. byChannel[channel]], [.. byMode[channel]], [.. byActive[channel]], !texts.Contains(channel))
+        );
+    }
 
     private TimeSpan Share(int parts) => TimeSpan.FromTicks(Math.Max(TimeSpan.TicksPerMillisecond, Model.LeadTime.Ticks / parts));
 }

@@ -19,6 +19,12 @@ internal sealed class Silence(AssetEngine asset, AssetAlarms alarms, AssetClock 
     {
         if (time <= _memory.LastHeard)
         {
+            // Input from before the first shows that the asset has been operating for longer.
+            if (time < _memory.FirstHeard && _memory.FirstHeard - time <= longestCountedGap)
+            {
+                _memory.FirstHeard = time;
+            }
+
             return;
         }
 
@@ -69,7 +75,7 @@ internal sealed class Silence(AssetEngine asset, AssetAlarms alarms, AssetClock 
             }
             else if (alarm is null && !silent && _memory.LastHeard > staleAt - _gap && now >= graceEnds)
             {
-                alarms.Raise(AlarmKind.Stale, block.Block.Id, Describe(block), asset.CauseOf(AlarmKind.Stale, block));
+                RaiseStale(block);
             }
             else if (alarm is null && now < graceEnds && graceEnds < next)
             {
@@ -80,11 +86,40 @@ internal sealed class Silence(AssetEngine asset, AssetAlarms alarms, AssetClock 
         _memory.SilenceCheckAt = next;
     }
 
-    private string Describe(BlockWatch block)
+    /// <summary>Keeps the one alarm for all the channels whose device's clock has fallen back.</summary>
+    public void ReviewClocks()
+    {
+        var behind = asset.Blocks.SelectMany(block => block.Parameters).FirstOrDefault(parameter => parameter.HasFallenBack);
+        var alarm = alarms.ActiveOf(AlarmKind.Blind, null);
+        if (behind is null)
+        {
+            alarms.Clear(alarm);
+        }
+        else if (alarm is null)
+        {
+            var channel = behind.Parameter.Channel;
+            var message =
+                $"A device's clock has fallen back: after {Wording.Time(behind.Memory.LastAt!.Value)}, the samples of {channel} "
+                + $"went on from {Wording.Time(behind.Memory.ClockFallback!.FirstTime)}. They are stored, but cannot be judged until the clock is set.";
+            alarms.Raise(AlarmKind.Blind, new AlarmSubject(null, channel), message, new AlarmFacts());
+        }
+    }
+
+    private void RaiseStale(BlockWatch block)
     {
         var stale = block.Parameters.Where(parameter => parameter.Memory.Stale).OrderBy(parameter => parameter.StaleAt).ToList();
+        var first = stale[0];
+        var isMode = first.ModeStaleAt < (first.Memory.LastAt ?? first.Memory.WatchedSince) + first.Parameter.StaleAfter;
+        var channel = isMode ? first.Parameter.ModeChannel : first.Parameter.Channel;
+        var last = isMode ? first.ModeHeardAt : first.Memory.LastAt;
+        var since = last is { } time ? $"since {Wording.Time(time)}" : "yet";
         var others = stale.Count > 1 ? $" and {Wording.Count(stale.Count - 1, "other channel")}" : "";
-        var since = stale[0].Memory.LastAt is { } last ? $"for {Durations.Rounded(clock.Now - last)}, since {Wording.Time(last)}" : "yet";
-        return $"{block.Block.Id} is stale: no sample of {stale[0].Parameter.Channel}{others} {since}.";
+        var message = isMode
+            ? $"{block.Block.Id} cannot be judged: no sample of its mode channel {channel} {since}."
+            : $"{block.Block.Id} is stale: no sample of {channel}{others} {since}.";
+
+        // The silence began some time after the last sample.
+        var onset = last is { } heard ? new Onset(heard, heard + Onset.MaxUncertainty) : null;
+        alarms.Raise(AlarmKind.Stale, new AlarmSubject(block.Block.Id, channel), message, new AlarmFacts { Onset = onset });
     }
 }

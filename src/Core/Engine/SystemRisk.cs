@@ -11,28 +11,44 @@ internal static class SystemRisk
     private const double DefaultLimit = 0.5;
     private const double ClearsBelow = 0.8;
 
-    /// <summary>A critical alarm this young is taken to be the reason, so that one fault is one page.</summary>
-    private static readonly TimeSpan SameFault = TimeSpan.FromMinutes(1);
+    /// <summary>The message is reworded when the figures that it quotes have moved by this share.</summary>
+    private const double MoveWorthTelling = 0.1;
 
-    public static void Review(SystemChange figures, Outlook outlook, AssetModel model, AssetAlarms alarms, DateTime now)
+    public static void Review(SystemChange figures, Outlook outlook, AssetModel model, AssetAlarms alarms)
     {
-        var (failure, interruption) = (figures.FailureProbability, figures.InterruptionProbability);
+        var failure = figures.FailureProbability;
+        var interruption = figures.InterruptionProbability;
         var risk = model.RiskLimit is null ? Math.Max(failure.Now, interruption.Now) : failure.Horizon;
+        var quoted = model.RiskLimit is null ? failure.Now + interruption.Now : failure.Horizon;
         var limit = model.RiskLimit ?? DefaultLimit;
         var alarm = alarms.ActiveOf(AlarmKind.SystemRisk, null);
         if (risk <= limit * ClearsBelow)
         {
             alarms.Clear(alarm);
         }
-        else if (risk > limit && alarm is null)
+        else if (alarm is null && risk > limit)
         {
-            var cause = alarms.Open.LastOrDefault(other =>
-                other is { Active: true, Acknowledged: null, Shelved: null, Kind: AlarmKind.Critical or AlarmKind.Failed } && now - other.RaisedAt <= SameFault);
-            var message = model.RiskLimit is null
-                ? $"The system is interrupted with probability {Wording.Chance(interruption.Now)}, and has failed with {Wording.Chance(failure.Now)}."
-                : $"The system fails within {Durations.Rounded(model.Horizon)} with probability {Wording.Chance(risk)}; the limit is {Wording.Chance(limit)}.";
-            var (index, share) = outlook.Contributions().Index().MaxBy(entry => entry.Item);
-            alarms.Raise(AlarmKind.SystemRisk, null, model.RiskLimit is not null && share > 0 ? $"{message} {model.Blocks[index].Id} contributes most." : message, cause);
+            alarms.Raise(AlarmKind.SystemRisk, default, Describe(figures, outlook, model), new AlarmFacts { Quoted = quoted });
         }
+        else if (alarm is not null && !(Math.Abs(quoted - alarms.FactsOf(alarm).Quoted ?? 1) <= MoveWorthTelling * quoted))
+        {
+            alarms.FactsOf(alarm).Quoted = quoted;
+            alarms.Reword(alarm, Describe(figures, outlook, model));
+        }
+    }
+
+    private static string Describe(SystemChange figures, Outlook outlook, AssetModel model)
+    {
+        var failure = figures.FailureProbability;
+        if (model.RiskLimit is not { } limit)
+        {
+            return $"The system is interrupted with probability {Wording.Chance(figures.InterruptionProbability.Now)}, "
+                + $"and has failed with {Wording.Chance(failure.Now)}.";
+        }
+
+        var (index, share) = outlook.Contributions().Index().MaxBy(entry => entry.Item);
+        var chief = share > 0 ? $" {model.Blocks[index].Id} contributes most." : "";
+        return $"The system fails within {Durations.Rounded(model.Horizon)} with probability {Wording.Chance(failure.Horizon)}; "
+            + $"the limit is {Wording.Chance(limit)}.{chief}";
     }
 }

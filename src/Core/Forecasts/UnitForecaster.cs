@@ -11,6 +11,11 @@ namespace Sparewatch.Core.Forecasts;
 /// </remarks>
 internal sealed class UnitForecaster
 {
+    /// <summary>A life is never taken to be more than ten times the part of it that was seen.</summary>
+    private const double MaxFirstWear = 0.9;
+
+    private static readonly TimeSpan MaxWearLife = TimeSpan.FromDays(365_000);
+
     private readonly AssetModel _model;
     private readonly Block _block;
     private readonly UnitHistory _history;
@@ -96,6 +101,9 @@ internal sealed class UnitForecaster
             }
         }
 
+        // A unit at its limit shows no more of its pace, and one that leapt there never showed any.
+        _history.WearLife = crossed ? _history.WearLife : WearLifeBy(established.Index);
+
         // A unit that has come back from its limit with no trend left had an excursion, and needs no patience.
         plan.Due = Advice.State == ForecastState.Crossed && !crossed ? plan.Due.Loosened() : plan.Due;
         _history.NextDue = plan.ObserveDue(now, first.By, established.By, _model, newSamples);
@@ -137,6 +145,55 @@ internal sealed class UnitForecaster
         channel.Fitted = 0;
         (_history.HasNewSamples, _history.FirstHeard, _history.Advice) = (true, earlier._history.FirstHeard, earlier.Advice);
         _history.Plan = new() { Crossing = earlier._history.Plan.Crossing.Loosened(), Due = earlier._history.Plan.Due.Loosened() };
+    }
+
+    /// <summary>Forgets a channel's samples from a time on, which turned out not to be this unit's.</summary>
+    /// <returns>Whether there were any. The caller then updates.</returns>
+    public bool CutFrom(int parameter, DateTime time)
+    {
+        if (_channels[parameter] is not { } channel || channel.Newest < (time - channel.Origin).TotalSeconds)
+        {
+            return false;
+        }
+
+        channel.CutFrom((time - channel.Origin).TotalSeconds, _gauges[parameter]);
+        channel.Fitted = -1;
+        channel.Prospect = null;
+        _history.Plan = new();
+        _history.HasNewSamples = true;
+        return true;
+    }
+
+    /// <summary>Moves the history on past a time in which the unit did not age. The caller then updates.</summary>
+    public void Skip(TimeSpan idle)
+    {
+        foreach (var channel in _channels.OfType<ChannelHistory>())
+        {
+            channel.Origin += idle;
+            channel.Fitted = -1;
+        }
+
+        _history.Plan.Crossing.Since += idle;
+        _history.HasNewSamples = true;
+    }
+
+    /// <param name="index">The parameter whose established trend ends first; one more for the learned life, or -1.</param>
+    private TimeSpan? WearLifeBy(int index)
+    {
+        if (index < 0)
+        {
+            return null;
+        }
+
+        var isLearned = index == _channels.Length;
+        var channel = isLearned ? _channels.OfType<ChannelHistory>().First() : _channels[index]!;
+        var prospect = isLearned ? _history.Life!.Prospect! : channel.Prospect!;
+        var watched = prospect.Critical.Median - Timeline.Of(channel.Origin) - channel.Oldest;
+
+        // A unit that was partly worn when watching began has shown only the rest of its life.
+        var firstWear = !isLearned && channel.Points is [var first, ..] ? _gauges[index].Wear(first.Value, prospect.Side) : 0;
+        var life = watched / (1 - Math.Clamp(firstWear, 0, MaxFirstWear));
+        return life > 0 && life < MaxWearLife.TotalSeconds ? TimeSpan.FromSeconds(life) : null;
     }
 
     private ChannelForecaster ForecasterOf(int parameter, ChannelHistory channel) =>

@@ -31,6 +31,9 @@ internal sealed class UnitHistory
 
     public LifeForecast? Life { get; set; }
 
+    /// <summary>How long a new unit would last if it wore as this one has; null without an established trend.</summary>
+    public TimeSpan? WearLife { get; set; }
+
     public SwitchPlan Plan { get; set; } = new();
 
     public SwitchAdvice Advice { get; set; } = SwitchAdvice.Insufficient;

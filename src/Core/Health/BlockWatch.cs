@@ -1,14 +1,14 @@
-using System.Numerics;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Planning;
 using Sparewatch.Core.Recovery;
+using Sparewatch.Core.Units;
 
 namespace Sparewatch.Core.Health;
 
-/// <summary>One block of one asset: its units, its failures, and what its parameters say of the active unit.</summary>
+/// <summary>One block of one asset: its units, and what its events and parameters say of the active one.</summary>
 internal sealed class BlockWatch
 {
     private readonly AssetMemory _asset;
@@ -16,27 +16,60 @@ internal sealed class BlockWatch
 
     public BlockWatch(int index, AssetMemory asset, ModelLayout layout)
     {
-        (Index, Block, _asset, _model) = (index, layout.Model.Blocks[index], asset, layout.Model);
-        Memory = asset.Blocks.GetValueOrDefault(Block.Id) ?? (asset.Blocks[Block.Id] = new BlockMemory { WatchedSince = asset.Now });
-        Memory.Parameters = Block.Parameters.ToDictionary(
-            parameter => parameter.Channel,
-            parameter => Memory.Parameters.GetValueOrDefault(parameter.Channel) ?? new ParameterMemory { WatchedSince = asset.Now });
-        Parameters = [.. Block.Parameters.Select(parameter => new ParameterWatch(
-            parameter, Block.Switch.Policy, Memory.Parameters[parameter.Channel], parameter.ModeChannel is { } mode ? asset.Modes[mode] : null, layout))];
-        Forecaster = new UnitForecaster(_model, Block, Memory.History);
+        _asset = asset;
+        _model = layout.Model;
+        Index = index;
+        Block = layout.Model.Blocks[index];
+        HasUpstream = layout.Feeds.HasUpstream(index);
+        Memory = asset.Blocks.GetValueOrDefault(Block.Id) ?? new BlockMemory { WatchedSince = asset.Now };
+        Service = Memory.Log.Sum(Block);
+        var places = layout.Places[index];
+        Memory.Parameters = places.ToDictionary(
+            place => place.Parameter.Channel,
+            place => Memory.Parameters.GetValueOrDefault(place.Parameter.Channel) ?? new() { WatchedSince = asset.Now }
+        );
+        Channels = [.. places.Select(place => WatchOf(place, layout))];
+        HeldChannels = Array.FindAll(Channels, channel => channel.Parameter.Persistence.IsDuration);
+        Parameters = ParametersOf(ActiveUnit);
+        Trends = new UnitTrends(this, _model);
     }
 
     public int Index { get; }
 
     public Block Block { get; }
 
+    public bool HasUpstream { get; }
+
     public BlockMemory Memory { get; }
 
-    public ParameterWatch[] Parameters { get; }
+    public ServiceRecord Service { get; private set; }
 
-    public UnitForecaster Forecaster { get; private set; }
+    /// <summary>Every channel that any of its units reports on.</summary>
+    public ParameterWatch[] Channels { get; }
 
-    public BlockState State => Memory.Failure is null ? Measured : BlockState.Failed;
+    /// <summary>Those whose persistence is a duration, and so needs a timer.</summary>
+    public ParameterWatch[] HeldChannels { get; }
+
+    /// <summary>The active unit's channels, one for each parameter.</summary>
+    public ParameterWatch[] Parameters { get; private set; }
+
+    public UnitTrends Trends { get; }
+
+    /// <summary>The active unit's.</summary>
+    public UnitForecaster Forecaster => Trends.Active;
+
+    public int ActiveUnit => Service.CurrentSpell().Unit;
+
+    public UnitWatch Active => new(this, ActiveUnit);
+
+    public IEnumerable<UnitWatch> Units => Enumerable.Range(0, Block.Reserves + 1).Select(unit => new UnitWatch(this, unit));
+
+    public IEnumerable<UnitWatch> IdleUnits => Block.Reserves == 0 ? [] : Units.Where(unit => !unit.IsActive);
+
+    /// <summary>The active unit's open failure.</summary>
+    public OpenFailure? Failure => Service.Units.Count == 0 ? null : Service.Of(ActiveUnit).Failure;
+
+    public BlockState State => Failure is null ? Measured : BlockState.Failed;
 
     /// <summary>The worst state of the parameters. With none, the block works whenever its asset is heard from.</summary>
     public BlockState Measured
@@ -44,142 +77,123 @@ internal sealed class BlockWatch
         get
         {
             var worst = Parameters.Length == 0 && _asset.LastHeard is not null ? BlockState.Normal : BlockState.Unknown;
+            var isBlind = false;
             foreach (var parameter in Parameters)
             {
                 worst = parameter.State > worst ? parameter.State : worst;
+                isBlind |= parameter.IsBlind;
             }
 
-            return worst;
+            return isBlind && worst == BlockState.Normal ? BlockState.Unknown : worst;
         }
     }
 
-    /// <summary>Whether the active unit is beyond use, so that only a switch brings the block back.</summary>
-    public bool UnitIsLost => Measured == BlockState.Critical || Memory.Failure is { Permanent: true };
+    /// <summary>Whether it does its job now. A hot reserve takes over unaided.</summary>
+    public bool Works =>
+        State < BlockState.Critical || (Block.Standby == Standby.Hot && IdleUnits.Any(unit => unit.IsAvailable));
+
+    public DateTime? FirstHeard => _asset.FirstHeard;
 
     /// <summary>When it was last known to work, or at least to be there.</summary>
-    public DateTime? LastHeard => Parameters.Length == 0 ? _asset.LastHeard : Parameters.Max(parameter => parameter.Memory.LastAt);
+    public DateTime? LastHeard =>
+        Parameters.Length == 0 ? _asset.LastHeard : Parameters.Max(parameter => parameter.Memory.LastAt);
 
-    public DateTime StaleAt => Parameters.Length == 0 ? (_asset.LastHeard ?? Memory.WatchedSince) + Block.StaleAfter : Parameters.Min(parameter => parameter.StaleAt);
+    public DateTime StaleAt =>
+        Parameters.Length == 0
+            ? (_asset.LastHeard ?? Memory.WatchedSince) + Block.StaleAfter
+            : Parameters.Min(parameter => parameter.StaleAt);
 
-    public int ReservesLeft => BitOperations.PopCount(Spare);
+    /// <summary>The usable units other than the active one.</summary>
+    public int ReservesLeft => IdleUnits.Count(unit => !unit.IsLost);
 
-    public int? NextReserve => Spare == 0 ? null : BitOperations.TrailingZeroCount(Spare);
-
-    public double OperatingHours => Math.Max(0, ((Memory.Failure?.Since ?? LastHeard) - _asset.FirstHeard - Memory.DownTime)?.TotalHours ?? 0);
-
-    public double FailuresPerHour => FailureRate.PerHour(Block, OperatingHours, Memory.PermanentFailures);
-
-    /// <summary>A bit for each unit that could take over: the later ones, and earlier ones that were skipped.</summary>
-    private uint Spare
+    /// <summary>The hours in which a failure would have been seen: the active units', and those of watched standbys.</summary>
+    public double OperatingHours
     {
         get
         {
-            var active = 1u << Memory.ActiveUnit;
-            var left = (uint)Memory.UsedUnits & (active - 1);
-            return ((2u << Block.Reserves) - 1) & ~(active | left | (uint)Memory.LostUnits);
+            var served = (Service.DownSince() ?? LastHeard) - FirstHeard - Service.DownTime;
+            var watched = IdleUnits.Where(unit => unit.IsJudgedWhileIdle).Sum(unit => unit.OperatingTime.TotalHours);
+            return Math.Max(0, served?.TotalHours ?? 0) + watched;
         }
     }
 
-    /// <summary>The time of an operator's command, which follows all that the operator has seen, even if the asset's clock is ahead.</summary>
-    public DateTime AfterAllReports(DateTime now) => Later(now, Later(Memory.LastFailureAt, Memory.SwitchedAt ?? default));
+    public double FailuresPerHour => FailureRate.PerHour(Block, OperatingHours, Service.PermanentFailures);
 
-    public void Fail(BlockEvent failure)
+    public MtbfEstimate? Mtbf => FailureRate.Estimate(Block, OperatingHours, Service.PermanentFailures);
+
+    /// <summary>The model's name for a channel's parameter, which differs where units have channels of their own.</summary>
+    public string NameOf(ParameterWatch parameter) => Block.Parameters[parameter.Index].Channel;
+
+    /// <summary>The time of an operator's command, which follows all that they have seen, even if the asset's clock is ahead.</summary>
+    public DateTime AfterAllReports(DateTime now)
     {
-        // A failure of a unit that has since been left, or that has been reported as over, changes no present state.
-        var over = failure.Time < Memory.SwitchedAt || (failure.Time < Memory.RestoredAt && !failure.Permanent);
-        if (failure.Permanent && (over || Memory.Failure is not { Permanent: true }))
-        {
-            Memory.PermanentFailures++;
-            Memory.Recovery.AddMiss();
-        }
-
-        if (over)
-        {
-            var ofLeftUnit = failure.Time < Memory.SwitchedAt && failure.Time >= Memory.LeftUnitSince;
-            Memory.LostUnits |= failure.Permanent && ofLeftUnit ? 1 << Memory.LeftUnit : 0;
-            return;
-        }
-
-        Memory.LastFailureAt = Later(Memory.LastFailureAt, failure.Time);
-        var since = Memory.Failure is { } open && open.Since < failure.Time ? open.Since : failure.Time;
-        var quietUntil = _asset.Now - since >= RecoveryRecord.WarnAfter(Block) ? _asset.Now + _model.Batches.ReorderWindow : default;
-        var report = new OpenFailure(failure.Time, failure.Permanent, failure.Id, failure.Message, quietUntil);
-        Memory.NewestFailure = Memory.NewestFailure?.Since > failure.Time ? Memory.NewestFailure : report;
-        Memory.Failure = (Memory.Failure is null || (failure.Permanent && !Memory.Failure.Permanent) ? report : Memory.Failure) with { Since = since };
+        var lastEvent = Memory.Log.Events.LastOrDefault()?.Event.Time ?? Service.CurrentSpell().Since;
+        var lastSample = Channels.Max(channel => channel.Memory.LastAt)?.AddTicks(1) ?? now;
+        return Times.Later(now, Times.Later(lastEvent, lastSample));
     }
 
-    /// <param name="evenPermanent">Otherwise a permanent failure ends only when it is named by its id.</param>
-    public void Restore(DateTime time, string? id, bool evenPermanent = false)
+    /// <summary>Takes an event, whose unit is given by its number if at all.</summary>
+    /// <returns>The spells that it has brought to light.</returns>
+    public List<Spell> Take(BlockEvent report, bool byOperator = false)
     {
-        Memory.RestoredAt = Later(Memory.RestoredAt, time);
-        if (Memory.Failure is { } open && time >= Memory.LastFailureAt && (!open.Permanent || evenPermanent || (id is not null && id == open.Id)))
+        var isOld = report.Type == EventType.Failure && _asset.Now - report.Time >= RecoveryRecord.WarnAfter(Block);
+        var quietUntil = isOld ? _asset.Now + _model.Batches.ReorderWindow : default;
+        var before = Service.Spells.ToList();
+        var spell = Service.CurrentSpell();
+        Memory.Log.Add(new LoggedEvent(report, byOperator, quietUntil), Block);
+        Service = Memory.Log.Sum(Block);
+        if (report.Type is EventType.Failure or EventType.Restored)
         {
-            EndFailure(time);
+            return [];
         }
+
+        var added = Service.Spells.Except(before).ToList();
+        if (added.Count > 0 || report.Type == EventType.Replaced)
+        {
+            FollowService(report.Time);
+        }
+
+        if (Service.CurrentSpell().Unit != spell.Unit || Service.CurrentSpell().Since > spell.Since)
+        {
+            Memory.OverdueSince = null;
+            Memory.Command = null;
+        }
+
+        // A switch that was known is no news when a better report moves it.
+        var moved = before.Except(Service.Spells).Where(old => old.Since > report.Time).Select(old => old.Unit).ToList();
+        return added.FindAll(found => !moved.Contains(found.Unit));
     }
 
-    /// <returns>Whether another unit is now active. A repeated or outdated report changes nothing.</returns>
-    public bool Switch(int unit, DateTime time)
+    private void FollowService(DateTime from)
     {
-        if (unit == Memory.ActiveUnit || time < Memory.SwitchedAt)
+        foreach (var channel in Channels)
         {
-            return false;
+            channel.FollowService(from);
         }
 
-        // A failure newer than the switch belongs to the new unit, whichever was reported first.
-        var failedSince = Memory.Failure?.Since > time;
-        Memory.UsedUnits |= 1 << Memory.ActiveUnit;
-        Memory.LostUnits = (Memory.LostUnits | (UnitIsLost && !failedSince ? 1 << Memory.ActiveUnit : 0)) & ~(1 << unit);
-        if (!failedSince)
-        {
-            var newer = Memory.NewestFailure?.Since > time ? Memory.NewestFailure : null;
-            EndFailure(time);
-            Memory.Failure = Memory.NewestFailure = newer;
-        }
-
-        (Memory.LeftUnit, Memory.LeftUnitSince) = (Memory.ActiveUnit, Memory.SwitchedAt ?? default);
-        (Memory.ActiveUnit, Memory.SwitchedAt, Memory.OverdueSince, Memory.Command) = (unit, time, null, null);
-        foreach (var parameter in Parameters)
-        {
-            parameter.Memory.Reading = new UnitReading();
-        }
-
-        ForgetTrend();
-        return true;
+        Parameters = ParametersOf(ActiveUnit);
+        Trends.FollowService(_asset.Now);
     }
 
-    /// <summary>Takes over the trends that were gathered under another model's description of this block.</summary>
-    public void InheritTrend(BlockWatch earlier)
+    private ParameterWatch WatchOf(ChannelPlace place, ModelLayout layout)
     {
-        ForgetTrend();
-        var places = earlier.Block.Parameters.Index().Where(entry => !entry.Item.IsStatus).ToDictionary(entry => entry.Item.Channel, entry => entry.Index);
-        foreach (var (index, parameter) in Block.Parameters.Index())
-        {
-            if (!parameter.IsStatus && places.TryGetValue(parameter.Channel, out var place))
-            {
-                Forecaster.Inherit(index, earlier.Forecaster, place);
-            }
-        }
-
-        Forecaster.Update(_asset.Now);
+        var mode = place.Parameter.ModeChannel is { } channel ? _asset.Modes[channel] : null;
+        return new ParameterWatch(this, place, Memory.Parameters[place.Parameter.Channel], mode, layout);
     }
 
-    private static DateTime Later(DateTime first, DateTime second) => first > second ? first : second;
-
-    private void ForgetTrend() => Forecaster = new UnitForecaster(_model, Block, Memory.History = new UnitHistory());
-
-    private void EndFailure(DateTime time)
+    private ParameterWatch[] ParametersOf(int unit)
     {
-        if (Memory.Failure is not { } open)
+        if (Block.Units.Count == 0)
         {
-            return;
+            return Channels;
         }
 
-        Memory.DownTime += time - open.Since;
-        Memory.Failure = Memory.NewestFailure = null;
-        if (!open.Permanent)
-        {
-            Memory.Recovery.AddDwell(time - open.Since, Block);
-        }
+        // A unit that a new model has dropped may have no channel left, and then borrows the first.
+        return
+        [
+            .. Channels
+                .GroupBy(channel => channel.Index)
+                .Select(all => all.FirstOrDefault(one => one.Owner == unit) ?? all.FirstOrDefault(one => one.Owner is null) ?? all.First()),
+        ];
     }
 }

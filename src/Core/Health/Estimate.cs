@@ -61,7 +61,7 @@ internal sealed class Estimate
 
         var scatter = double.MaxNative(Math.Sqrt(Variance), leastScatter);
         var residual = value - Mean;
-        var kept = double.MaxNative(LeastKept, memory.Ticks / (double)(memory.Ticks + (time - At).Ticks));
+        var kept = double.MaxNative(LeastKept, memory.Ticks / (double)(memory.Ticks + Math.Max(0, (time - At).Ticks)));
         var clipped = double.ClampNative(residual, -Clip * scatter, Clip * scatter);
         (Weight, At) = ((Weight * kept) + 1, time);
 

@@ -1,16 +1,9 @@
 using Sparewatch.Core.Engine;
-using Sparewatch.Core.Models;
+using Sparewatch.Core.Planning;
 using Sparewatch.Core.Status;
+using Sparewatch.Core.Units;
 
 namespace Sparewatch.Core.Health;
-
-/// <summary>A change to suppose in one block.</summary>
-internal enum Supposing
-{
-    Nothing,
-    Switched,
-    Lost,
-}
 
 /// <summary>
 /// An asset's probabilities at one time. Failure counts every reserve, as if switching were free and instant;
@@ -18,126 +11,88 @@ internal enum Supposing
 /// </summary>
 internal sealed class Outlook
 {
-    private const int WearSteps = 12;
-
     private readonly ModelLayout _layout;
     private readonly BlockWatch[] _blocks;
+    private readonly DateTime _watchedSince;
     private readonly DateTime _now;
-    private readonly double _watchedHours;
-
-    // One array for each of the four figures, indexed by block.
-    private readonly double[][] _losses;
+    private readonly BlockChances[] _chances;
 
     public Outlook(ModelLayout layout, BlockWatch[] blocks, AssetMemory asset, DateTime now)
     {
-        (_layout, _blocks, _now) = (layout, blocks, now);
-        _watchedHours = HoursSince(asset.FirstHeard ?? asset.WatchedSince);
-        _losses = [new double[blocks.Length], new double[blocks.Length], new double[blocks.Length], new double[blocks.Length]];
-        foreach (var block in blocks)
-        {
-            Suppose(block, Supposing.Nothing);
-        }
+        _layout = layout;
+        _blocks = blocks;
+        _watchedSince = asset.FirstHeard ?? asset.WatchedSince;
+        _now = now;
+        _chances = Array.ConvertAll(blocks, block => RiskOf(block, block.FailuresPerHour).AsItIs());
     }
 
-    public FailureChance Failure => new(System(0), System(1));
+    public FailureChance Failure => new(System(block => block.FailureNow), System(block => block.FailureInHorizon));
 
-    public InterruptionChance Interruption => new(System(2), System(3));
+    public InterruptionChance Interruption =>
+        new(System(block => block.InterruptionNow), System(block => block.InterruptionInLeadTime));
 
-    public FailureChance FailureOf(BlockWatch block) => new(_losses[0][block.Index], _losses[1][block.Index]);
+    public FailureChance FailureOf(BlockWatch block) => new(_chances[block.Index].FailureNow, _chances[block.Index].FailureInHorizon);
 
-    public InterruptionChance InterruptionOf(BlockWatch block) => new(_losses[2][block.Index], _losses[3][block.Index]);
+    public InterruptionChance InterruptionOf(BlockWatch block) =>
+        new(_chances[block.Index].InterruptionNow, _chances[block.Index].InterruptionInLeadTime);
 
-    public WhatIf If(BlockWatch block, Supposing supposing)
+    /// <summary>Failure within the horizon, with every MTBF at the upper end of its 90% interval, and at the lower.</summary>
+    public ProbabilityRange FailureRange()
     {
-        Suppose(block, supposing);
+        var estimates = Array.ConvertAll(_blocks, block => block.Mtbf);
+        double With(Func<MtbfEstimate, double> hours) =>
+            _layout.Structure.FailureProbability(
+                Array.ConvertAll(
+                    _blocks,
+                    block =>
+                        estimates[block.Index] is { } mtbf
+                            ? RiskOf(block, 1 / hours(mtbf)).AsItIs().FailureInHorizon
+                            : _chances[block.Index].FailureInHorizon
+                )
+            );
+
+        // With a vague prior, or a structure that a failure can help, the figure need not lie between the two.
+        double[] figures = [With(mtbf => mtbf.UpperHours), With(mtbf => mtbf.LowerHours), System(block => block.FailureInHorizon)];
+        return new ProbabilityRange(figures.Min(), figures.Max());
+    }
+
+    /// <param name="next">The unit that takes over; null to suppose that the whole block is lost.</param>
+    public WhatIf If(BlockWatch block, UnitWatch? next)
+    {
+        var real = _chances[block.Index];
+        _chances[block.Index] = next is { } unit ? RiskOf(block, block.FailuresPerHour).IfSwitchedTo(unit) : new(1, 1, 1, 1);
         var result = new WhatIf(Failure, Interruption);
-        Suppose(block, Supposing.Nothing);
+        _chances[block.Index] = real;
         return result;
     }
 
     /// <summary>For each block, the share of the horizon's failure probability that would go if it could not fail.</summary>
     public double[] Contributions()
     {
-        var (shares, system) = (new double[_blocks.Length], System(1));
-        _layout.Structure.Birnbaum(_losses[1], shares);
-        return [.. shares.Select((birnbaum, block) => system > 0 ? Math.Clamp(birnbaum * _losses[1][block] / system, 0, 1) : 0)];
+        var losses = Array.ConvertAll(_chances, block => block.FailureInHorizon);
+        var system = _layout.Structure.FailureProbability(losses);
+        var shares = new double[_blocks.Length];
+        _layout.Structure.Birnbaum(losses, shares);
+        return [.. shares.Select((birnbaum, block) => system > 0 ? Math.Clamp(birnbaum * losses[block] / system, 0, 1) : 0)];
     }
 
-    public (int Block, int Steps)? StressOn(BlockWatch block) => _layout.StressOn(block.Index, other => _blocks[other].Measured >= BlockState.Dangerous);
-
-    private double System(int figure) => _layout.Structure.FailureProbability(_losses[figure]);
-
-    private double HoursSince(DateTime time) => Math.Max(0, (_now - time).TotalHours);
-
-    private void Suppose(BlockWatch watch, Supposing supposing)
+    /// <summary>The nearest drifting block upstream that this one feels.</summary>
+    public (int Block, int Steps)? StressOn(BlockWatch block)
     {
-        var (block, model, rate) = (watch.Block, _layout.Model, watch.FailuresPerHour);
-        var (start, hot) = (block.InitialReliability, block.Standby == Standby.Hot);
-        var reserves = supposing switch { Supposing.Nothing => watch.ReservesLeft, Supposing.Switched => Math.Max(0, watch.ReservesLeft - 1), _ => 0 };
-        Span<double> worn = stackalloc double[WearSteps + 1];
-        var wornInLead = supposing switch
+        foreach (var feeder in block.HasUpstream ? _layout.Feeds.Upstream(block.Index, Coupling.Reach) : [])
         {
-            Supposing.Nothing => Wear(watch, rate, worn),
-            Supposing.Switched => Fill(worn, Reserves.UnitLoss(start, hot ? rate * _watchedHours : 0)),
-            _ => Fill(worn, 1),
-        };
-
-        double Unattended(double wornOut, TimeSpan ahead) => Reserves.HotLoss(
-            Reserves.Either(wornOut, Reserves.UnitLoss(1, rate * ahead.TotalHours)), hot ? reserves : 0, start, rate * (_watchedHours + ahead.TotalHours));
-
-        var interruptedNow = Unattended(worn[0], TimeSpan.Zero);
-        _losses[0][watch.Index] = hot ? interruptedNow : Reserves.ColdLoss(worn[..1], reserves, start, 0);
-        _losses[1][watch.Index] = hot ? Unattended(worn[^1], model.Horizon) : Reserves.ColdLoss(worn, reserves, start, rate * model.Horizon.TotalHours);
-        _losses[2][watch.Index] = interruptedNow;
-        _losses[3][watch.Index] = Unattended(wornInLead, model.LeadTime);
-    }
-
-    private static double Fill(Span<double> worn, double chance)
-    {
-        worn.Fill(chance);
-        return chance;
-    }
-
-    /// <summary>Fills in the chance that the active unit is lost now, or to wear by each step of the horizon.</summary>
-    /// <returns>The same at the end of the lead time.</returns>
-    private double Wear(BlockWatch watch, double rate, Span<double> worn)
-    {
-        var state = watch.State;
-        if (state >= BlockState.Critical)
-        {
-            return Fill(worn, 1);
-        }
-
-        if (state == BlockState.Unknown)
-        {
-            return Fill(worn, Reserves.UnitLoss(watch.Block.InitialReliability, rate * (watch.Memory.SwitchedAt is { } since ? HoursSince(since) : _watchedHours)));
-        }
-
-        var (outside, stressedOutside, haste) = (0.0, 0.0, 1.0);
-        var stress = StressOn(watch);
-        foreach (var parameter in watch.Parameters)
-        {
-            outside = Math.Max(outside, parameter.Risk(_now));
-            if (stress is { Steps: var steps } && parameter.Wear(steps, state) is ( > 0 and < 1 and var plain, var stressed))
+            if (_blocks[feeder.Block].Measured >= BlockState.Dangerous)
             {
-                // Stress leaves less of the way to go, so the forecast's crossing comes sooner in proportion.
-                stressedOutside = Math.Max(stressedOutside, parameter.Risk(_now, stressed / plain));
-                haste = parameter.Parameter.Channel == watch.Forecaster.Advice.Channel ? (1 - plain) / Math.Max(1 - stressed, (1 - plain) / 10) : haste;
+                return feeder;
             }
         }
 
-        var unheard = Reserves.UnitLoss(1, rate * HoursSince(watch.LastHeard ?? _now));
-        var least = Math.Max(outside, stressedOutside);
-        double By(TimeSpan ahead) => Reserves.Either(unheard, Math.Max(least, watch.Forecaster.CrossingChance(_now + (ahead * haste))));
-
-        // Measurement outranks the forecast: for the present it counts only since the block was last seen inside its limits.
-        var seen = watch.Forecaster.CrossingChance(watch.LastHeard < _now ? watch.LastHeard.Value : _now);
-        worn[0] = Reserves.Either(unheard, Math.Max(outside, seen < 1 ? (watch.Forecaster.CrossingChance(_now) - seen) / (1 - seen) : 0));
-        for (var step = 1; step <= WearSteps; step++)
-        {
-            worn[step] = By(_layout.Model.Horizon * step / WearSteps);
-        }
-
-        return By(_layout.Model.LeadTime);
+        return null;
     }
+
+    private BlockRisk RiskOf(BlockWatch block, double rate) =>
+        new(block, _layout.Model, _watchedSince, _now, rate, StressOn(block)?.Steps);
+
+    private double System(Converter<BlockChances, double> figure) =>
+        _layout.Structure.FailureProbability(Array.ConvertAll(_chances, figure));
 }

@@ -1,239 +1,357 @@
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Units;
 
 namespace Sparewatch.Core.Health;
 
-/// <summary>Judges one parameter: its expected value, its state, and whether it has passed its switch limit.</summary>
-internal sealed class ParameterWatch(Parameter parameter, SwitchPolicy policy, ParameterMemory memory, ModeMemory? mode, ModelLayout layout)
+/// <summary>What a sample changed.</summary>
+[Flags]
+internal enum SampleEffect
 {
-    /// <summary>A state clears this share of the way from its limit back to nominal.</summary>
-    public const double Hysteresis = 0.05;
+    None = 0,
 
-    /// <summary>Beyond any measurement, and small enough to square.</summary>
-    public const double Largest = 1e100;
+    /// <summary>It is past another limit than the sample before.</summary>
+    Level = 1,
 
-    private const double LeastScatter = 0.002;
-    private const int LongestSpike = 3;
+    /// <summary>The state, the switch condition, or whether the parameter can be judged.</summary>
+    State = 2,
+}
 
-    /// <summary>Unheard for a whole horizon, a value is taken to have wandered by this share of the way to its limit, as one sigma.</summary>
-    private const double WanderInHorizon = 0.25;
+/// <summary>One channel of one block: gives each sample to the unit that it is of, and says how that unit stands.</summary>
+internal sealed class ParameterWatch
+{
+    // A long run is judged again by this many of its samples: enough for any state to settle.
+    private const int MaxRejudgedSamples = 32;
+    private const int PersistencesRejudged = 3;
 
-    private static readonly Persistence OneSample = new(1);
+    private static readonly UnitReading Unheard = new();
 
-    private readonly TimeSpan _estimateMemory = parameter.Period * 2 ?? layout.EstimateMemory;
-    private readonly TimeSpan _chatterWithin = parameter.Period * 2 > layout.ChatterWithin ? parameter.Period!.Value * 2 : layout.ChatterWithin;
-    private Reach _reach = new(EnvelopeIn(parameter, memory.Mode));
+    private readonly BlockWatch _block;
+    private readonly ModeMemory? _mode;
+    private readonly TimeSpan _modeStaleAfter;
+    private readonly LimitJudge _judge;
+    private Tenure _tenure;
 
-    public Parameter Parameter => parameter;
+    public ParameterWatch(BlockWatch block, ChannelPlace place, ParameterMemory memory, ModeMemory? mode, ModelLayout layout)
+    {
+        _block = block;
+        _mode = mode;
+        _modeStaleAfter = layout.ModeStaleAfter(place.Parameter);
+        _judge = new LimitJudge(place.Parameter, block.Block.Switch.Policy, memory, layout);
+        Parameter = place.Parameter;
+        Index = place.Index;
+        Owner = place.Owner;
+        Memory = memory;
+        IsStatus = place.Parameter.IsStatus;
+        Locate();
+    }
 
-    public ParameterMemory Memory => memory;
+    /// <summary>Its <see cref="Parameter.Channel"/> is the one that the samples carry.</summary>
+    public Parameter Parameter { get; }
 
-    public bool IsStatus { get; } = parameter.IsStatus;
+    /// <summary>Its place among the block's parameters.</summary>
+    public int Index { get; }
+
+    /// <summary>The one unit that reports on this channel; null when whichever is active does.</summary>
+    public int? Owner { get; }
+
+    public ParameterMemory Memory { get; }
+
+    public bool IsStatus { get; }
+
+    public SampleLog Log => new(Memory);
 
     /// <summary>The limits in force at the last sample.</summary>
-    public Envelope Envelope => _reach.Envelope;
+    public Envelope Envelope => _judge.Envelope;
 
-    public BlockState State => memory.Reading.State;
+    /// <summary>The distance from nominal to the nearer critical limit.</summary>
+    public double Room => _judge.Room;
 
-    public bool PastSwitchLimit => memory.Reading.SwitchLimit.On;
+    /// <summary>The unit that the last sample was of; null when it was not judged.</summary>
+    public int? LastUnit => _tenure.Unit;
 
-    /// <summary>Whether a leap past a limit is more than a spike, and has still to last as long as its persistence asks.</summary>
-    public bool IsHeldBack => Math.Abs(memory.Reading.Estimate.Held) >= LongestSpike && (memory.Reading.Dangerous.IsPending || memory.Reading.Critical.IsPending);
+    /// <summary>Whether the channel has been heard from the unit that it now carries.</summary>
+    public bool IsCurrent { get; private set; }
 
-    public double? Expected => memory.Reading.Estimate.Seen > 0 ? memory.Reading.Estimate.Mean : null;
+    /// <summary>Of the unit that the channel now carries.</summary>
+    public UnitReading Reading => IsCurrent ? Memory.Reading : Unheard;
 
-    public DateTime StaleAt => (memory.LastAt ?? memory.WatchedSince) + parameter.StaleAfter;
+    /// <summary>A bad state outlasts blindness, but nothing that cannot be judged is normal.</summary>
+    public BlockState State => Reading.State == BlockState.Normal && IsBlind ? BlockState.Unknown : Reading.State;
 
-    public static Envelope EnvelopeIn(Parameter parameter, string? mode) =>
-        (mode is null ? null : parameter.Modes.FirstOrDefault(entry => Sample.SameWord(entry.Key, mode)).Value) ?? parameter.Envelope;
+    /// <summary>Whether samples come, but no limit can be applied to them.</summary>
+    public bool IsBlind =>
+        HasFallenBack
+        || (Reading.Invalid is { On: true } invalid && invalid.Run < Parameter.Persistence.Samples)
+        || (Reading.IsUnjudged && Memory.RunClass.IsModeStale);
 
-    public bool KnowsModeAt(DateTime time) => mode?.IsKnownAt(time) != false;
+    public bool HasFallenBack => Memory.ClockFallback is { IsConfirmed: true };
+
+    public double? Expected => Reading.Estimate.Seen > 0 ? Reading.Estimate.Mean : null;
+
+    /// <summary>When its own samples go stale, or those of its mode.</summary>
+    public DateTime StaleAt => Times.Earlier((Memory.LastAt ?? Memory.WatchedSince) + Parameter.StaleAfter, ModeStaleAt);
+
+    public DateTime ModeStaleAt => _mode is null ? DateTime.MaxValue : (ModeHeardAt ?? Memory.WatchedSince) + _modeStaleAfter;
+
+    public DateTime? ModeHeardAt => _mode?.Word is null ? null : _mode.At;
+
+    /// <summary>Every reading that it keeps, of any unit.</summary>
+    public IEnumerable<UnitReading> Readings => [Memory.Reading, .. Memory.EarlierReadings?.Values.AsEnumerable() ?? []];
+
+    /// <summary>Whether a sample says nothing of the present: a newer one has come, or its mode is not known.</summary>
+    public bool IsLate(DateTime time) => time < Memory.LastAt || _mode?.IsKnownAt(time) == false;
+
+    public bool IsValid(in Sample sample) => _judge.IsValid(sample);
+
+    /// <summary>The unit that a sample of this time is of; null for an idle cold one, which is not judged.</summary>
+    public Tenure TenureAt(DateTime time)
+    {
+        var service = _block.Service;
+        if (Owner is not { } owner)
+        {
+            return service.TenureAt(time);
+        }
+
+        if (_block.Block.Standby == Standby.Cold)
+        {
+            var spell = service.TenureAt(time);
+            return spell.Unit == owner ? spell : spell with { Unit = null };
+        }
+
+        var replacedAt = service.Of(owner).ReplacedAt;
+        return time < replacedAt ? new(owner, default, replacedAt) : new(owner, replacedAt, DateTime.MaxValue);
+    }
+
+    /// <summary>How a unit stood when this channel last judged it; null if it has not since the unit was new.</summary>
+    public UnitReading? ReadingOf(int unit)
+    {
+        var isLast = Memory.Reading.Unit == unit && Memory.Reading.State != BlockState.Unknown;
+        var reading = isLast ? Memory.Reading : Memory.EarlierReadings?.GetValueOrDefault(unit);
+        return reading?.Since >= _block.Service.Of(unit).ReplacedAt ? reading : null;
+    }
 
     /// <summary>Takes the channel's newest sample.</summary>
-    /// <returns>Whether the state or the switch condition changed.</returns>
-    public bool Judge(in Sample sample, double value)
+    public SampleEffect Take(in Sample sample, DateTime now)
     {
-        var reading = memory.Reading;
-        var (state, past) = (reading.State, reading.SwitchLimit.On);
-        bool dangerous;
-        if (IsStatus)
+        var before = Standing();
+        var stateBefore = Memory.Reading.State;
+        Memory.ClockFallback = null;
+        var mode = _mode?.WordAt(sample.Time);
+        var isModeStale = _mode is not null && sample.Time >= ModeStaleAt;
+        var level = Judge(sample, mode, isModeStale);
+        var levelChanged = Log.Add(sample.Time, new(_judge.ZoneOf(sample), level, mode, isModeStale), stateBefore);
+        Memory.LastAt = sample.Time;
+        Memory.Last = sample.Value;
+        Memory.LastText = sample.Text;
+        if (Parameter.Persistence.IsDuration)
         {
-            var critical = Lists(parameter.CriticalValues, sample);
-            dangerous = critical || Lists(parameter.DangerousValues, sample);
-            reading.Dangerous.Observe(dangerous, !dangerous, sample.Time, parameter.Persistence, _chatterWithin);
-            reading.Critical.Observe(critical, !critical, sample.Time, parameter.Persistence, _chatterWithin);
-        }
-        else
-        {
-            dangerous = JudgeNumber(value, sample.Time, reading);
+            PlanHold(now, sample.Time);
         }
 
-        // A bad sample that has not persisted yet is no evidence of health either.
-        reading.State = reading.Critical.On ? BlockState.Critical
-            : reading.Dangerous.On ? BlockState.Dangerous
-            : dangerous && state == BlockState.Unknown ? BlockState.Unknown
-            : BlockState.Normal;
-        return reading.State != state || reading.SwitchLimit.On != past;
+        var effect = levelChanged ? SampleEffect.Level : SampleEffect.None;
+        return Standing() == before ? effect : effect | SampleEffect.State;
+    }
+
+    /// <summary>Whether the next sample shows that the last value held for long enough, although no timer saw it.</summary>
+    public bool HoldsBefore(DateTime next) => NextHold() < next;
+
+    /// <summary>
+    /// Takes the last value to have held until a persistence given as a duration is complete, since a device that sends
+    /// only changes says no more.
+    /// </summary>
+    /// <returns>Whether the parameter stands otherwise.</returns>
+    public bool Hold(DateTime now)
+    {
+        if (NextHold() is not { } time)
+        {
+            Memory.HoldDueAt = null;
+            return false;
+        }
+
+        var standing = Standing();
+        var held = new Sample(Parameter.Channel, time, Memory.Last, Memory.LastText);
+        _judge.Judge(Memory.Reading, held, Memory.RunClass.Mode, Memory.RunClass.IsModeStale);
+        PlanHold(now, time);
+        return Standing() != standing;
     }
 
     /// <summary>Takes a sample from the past. The mode of that time is not known, so it must be critical in every mode.</summary>
     /// <returns>Whether it completes a critical stretch that operators have not been shown.</returns>
-    public bool JudgeLate(in Sample sample)
+    public bool TakeLate(in Sample sample)
     {
-        var value = sample.Value;
-        var critical = IsStatus ? Lists(parameter.CriticalValues, sample) : parameter.Modes.Values.Append(parameter.Envelope).All(limits => IsCritical(value, limits));
-        if (!critical || (memory.Reading.Critical.On && sample.Time >= memory.Reading.Critical.RunSince))
+        var isKnown = Reading.Critical is { On: true, Excursion: { } excursion } && sample.Time >= excursion.Onset.At;
+        if (isKnown || !IsValid(sample) || TenureAt(sample.Time).Unit is null || !_judge.IsCriticalInEveryMode(sample))
         {
-            (memory.LateRun, memory.LateRunTold) = (0, false);
+            Memory.LateRun = 0;
+            Memory.LateRunTold = false;
             return false;
         }
 
-        if (memory.LateRun++ == 0)
+        if (Memory.LateRun++ == 0)
         {
-            memory.LateRunSince = sample.Time;
+            Memory.LateRunSince = sample.Time;
         }
 
-        var told = memory.LateRunTold;
-        memory.LateRunTold |= memory.LateRun >= parameter.Persistence.Samples && (sample.Time - memory.LateRunSince).Duration() >= parameter.Persistence.Duration;
-        return memory.LateRunTold && !told;
+        var wasTold = Memory.LateRunTold;
+        Memory.LateRunTold |=
+            Memory.LateRun >= Parameter.Persistence.Samples
+            && (sample.Time - Memory.LateRunSince).Duration() >= Parameter.Persistence.Duration;
+        return Memory.LateRunTold && !wasTold;
     }
 
-    /// <summary>The expected value's share of the way from nominal to the critical limit on its side, before and after a neighbour's stress.</summary>
-    public (double Plain, double Stressed) Wear(int stressSteps, BlockState blockState)
+    /// <summary>Notes the time of a sample from the past, whether or not it could be stored.</summary>
+    /// <returns>Whether it shows that the device's clock has fallen back.</returns>
+    public bool WatchClock(DateTime time, DateTime now)
     {
-        var deviation = Expected - Envelope.Nominal ?? 0;
-        if ((deviation < 0 ? Envelope.Low : Envelope.High) is not { } limits)
-        {
-            return (0, 0);
-        }
-
-        var critical = limits.Critical - Envelope.Nominal;
-        var shifted = Coupling.Shift(deviation, limits.Dangerous - Envelope.Nominal, critical, blockState, stressSteps, layout.Model.Coupling);
-        return (deviation / critical, shifted / critical);
-    }
-
-    /// <summary>The chance that the true value is out of limits, given how uncertain the estimate has become by then.</summary>
-    /// <param name="stretch">A factor on the deviation from nominal.</param>
-    public double Risk(DateTime now, double stretch = 1)
-    {
-        if (!Envelope.HasLimits || State == BlockState.Unknown || Expected is not { } expected)
-        {
-            return 0;
-        }
-
-        var estimate = memory.Reading.Estimate;
-        var wander = WanderInHorizon * _reach.Room * Math.Sqrt(Math.Max(0, (now - estimate.At) / layout.Model.Horizon));
-        var spread = double.Hypot(Math.Max(estimate.Uncertainty(), LeastScatter * _reach.Room), wander);
-        return LimitRisk.Outside(Envelope.Nominal + ((expected - Envelope.Nominal) * stretch), spread, Envelope.Low?.Critical, Envelope.High?.Critical);
-    }
-
-    /// <summary>The last sample beside the limit that it passed, as a clause.</summary>
-    public string Describe(string limitName, Func<Limits, double> limit)
-    {
-        if (IsStatus)
-        {
-            return $"{parameter.Channel} reads '{Wording.Printable(memory.LastText ?? Wording.Number(memory.Last), 60)}'";
-        }
-
-        var (side, limits) = memory.Last < Envelope.Nominal ? ("low", Envelope.Low) : ("high", Envelope.High);
-        var passed = limits is null ? "" : $", past its {side} {limitName} limit of {Wording.Quantity(limit(limits), parameter.Unit)}";
-        var inMode = ReferenceEquals(Envelope, parameter.Envelope) ? "" : $" in mode {Wording.Printable(memory.Mode ?? "", 60)}";
-        return $"{parameter.Channel} is {Wording.Quantity(memory.Last, parameter.Unit)}{passed}{inMode}";
-    }
-
-    private static bool Lists(IReadOnlyList<string> words, in Sample sample)
-    {
-        var said = sample.Word;
-        return words.Any(word => Sample.SameWord(word, said));
-    }
-
-    private static bool IsCritical(double value, Envelope envelope) => value <= envelope.Low?.Critical || value >= envelope.High?.Critical;
-
-    private bool JudgeNumber(double value, DateTime time, UnitReading reading)
-    {
-        if (mode is not null && mode.WordAt(time) is var word && word != memory.Mode)
-        {
-            EnterMode(word, reading);
-        }
-
-        var envelope = Envelope;
-        var scale = envelope.HasLimits ? _reach.Room : Math.Max(Math.Abs(value), Math.Abs(reading.Estimate.Mean)) + (1 / Largest);
-        if (reading.State == BlockState.Unknown && Share(value, LimitsNear(value)?.Dangerous) < 1)
-        {
-            // What a unit read while it was starting never persisted, so it is no part of the estimate.
-            reading.Estimate = new();
-        }
-
-        reading.Estimate.Add(value, time, parameter, envelope.Nominal, _estimateMemory, LeastScatter * scale, IsHeldBack);
-        if (_reach.IsCalm(value) && _reach.IsCalm(reading.Estimate.Mean) && reading.Dangerous.IsAtRest && reading.Critical.IsAtRest && reading.SwitchLimit.IsAtRest)
+        if (!(Memory.LastAt - time > ClockFallback.MinStep))
         {
             return false;
         }
 
-        var limits = LimitsNear(value);
-        var dangerous = Observe(reading.Dangerous, value, limits?.Dangerous, time, parameter.Persistence);
-        Observe(reading.Critical, value, limits?.Critical, time, parameter.Persistence);
-        if (policy == SwitchPolicy.Raw)
+        var wasKnown = HasFallenBack;
+        (Memory.ClockFallback ??= new()).Observe(time, now);
+        return HasFallenBack && !wasKnown;
+    }
+
+    /// <summary>Follows a change in which unit served when.</summary>
+    /// <param name="from">The earliest time at which the record differs.</param>
+    public void FollowService(DateTime from)
+    {
+        if (Memory.LastAt >= from)
         {
-            WatchRaw(reading, value, limits, time);
-        }
-        else
-        {
-            // The mean is past the limit only once a persistent change has moved it there, so one sample is enough to set the trip.
-            var mean = reading.Estimate.Mean;
-            limits = LimitsNear(mean);
-            var settled = reading.State != BlockState.Unknown && reading.Estimate.Seen > 2;
-            Observe(reading.SwitchLimit, mean, settled ? limits?.Switch ?? limits?.Critical : null, time, OneSample);
+            Rejudge(Log.Read());
         }
 
-        return dangerous;
+        Locate();
     }
 
-    /// <summary>One sample sets it, so it holds for a while: clearing on the next good sample would flap.</summary>
-    private void WatchRaw(UnitReading reading, double value, Limits? limits, DateTime time)
+    /// <summary>Follows the mode channel's newest sample, which may have come after the samples that it applies to.</summary>
+    /// <returns>Whether any were judged again.</returns>
+    public bool FollowMode()
     {
-        var beyond = Share(value, limits?.Switch ?? limits?.Critical) >= 1;
-        reading.RawPassAt = beyond ? time : reading.RawPassAt;
-        reading.SwitchLimit.Observe(beyond, time - reading.RawPassAt > _chatterWithin, time, OneSample, TimeSpan.Zero);
+        var judgedIn = Memory.RunClass;
+        if (!(Memory.LastAt >= _mode!.At) || (judgedIn.Mode == _mode.Word && !judgedIn.IsModeStale))
+        {
+            return false;
+        }
+
+        SampleRun InPresentMode(SampleRun run) =>
+            run with { Class = run.Class with { Mode = _mode.Word, IsModeStale = run.From >= ModeStaleAt } };
+
+        var runs = Log.Read().SelectMany(run => run.SplitAt(_mode.At)).SelectMany(run => run.SplitAt(ModeStaleAt));
+        Rejudge([.. runs.Select(run => run.From >= _mode.At ? InPresentMode(run) : run)]);
+        Locate();
+        return true;
     }
 
-    private bool Observe(Trip trip, double value, double? limit, DateTime time, Persistence persistence)
+    /// <summary>All that alarms depend on, packed so that comparing it costs a sample next to nothing.</summary>
+    private int Standing()
     {
-        var share = Share(value, limit);
-        trip.Observe(share >= 1, share < 1 - Hysteresis, time, persistence, _chatterWithin);
-        return share >= 1;
+        static int Bit(bool isSet) => isSet ? 1 : 0;
+
+        var reading = Memory.Reading;
+        return ((int)reading.State << 4)
+            | (Bit(IsCurrent) << 3)
+            | (Bit(reading.SwitchLimit.On) << 2)
+            | (Bit(reading.Invalid is { On: true }) << 1)
+            | Bit(IsBlind);
     }
 
-    private Limits? LimitsNear(double value) => value < Envelope.Nominal ? Envelope.Low : Envelope.High;
-
-    private double Share(double value, double? limit) => limit is { } known ? (value - Envelope.Nominal) / (known - Envelope.Nominal) : 0;
-
-    /// <summary>A mode moves the nominal value, not the unit's wear, so the deviation carries over.</summary>
-    private void EnterMode(string? word, UnitReading reading)
+    private BlockState Judge(in Sample sample, string? mode, bool isModeStale)
     {
-        var envelope = EnvelopeIn(parameter, word);
-        var shift = envelope.Nominal - Envelope.Nominal;
-        reading.Estimate.Mean += shift;
-        reading.Estimate.HeldLevel += shift;
-        (_reach, memory.Mode) = (new(envelope), word);
+        if (sample.Time >= _tenure.Until)
+        {
+            Enter(TenureAt(sample.Time));
+        }
+
+        return _tenure.Unit is null ? BlockState.Unknown : _judge.Judge(Memory.Reading, sample, mode, isModeStale);
     }
 
-    /// <summary>An envelope with the distances that every sample needs.</summary>
-    private readonly struct Reach(Envelope envelope)
+    private void Enter(Tenure tenure)
     {
-        private readonly double _calm = (1 - Hysteresis) * Math.Min(Nearest(envelope, limits => limits.Dangerous), Nearest(envelope, limits => limits.Switch ?? limits.Critical));
+        _tenure = tenure;
+        var reading = Memory.Reading;
+        if (tenure.Unit is { } unit && (unit != reading.Unit || tenure.Since != reading.Since))
+        {
+            if (reading.State != BlockState.Unknown)
+            {
+                (Memory.EarlierReadings ??= [])[reading.Unit] = reading;
+            }
 
-        public Envelope Envelope { get; } = envelope;
+            Memory.Reading = new UnitReading { Unit = unit, Since = tenure.Since };
+        }
 
-        /// <summary>The distance from nominal to the nearer critical limit.</summary>
-        public double Room { get; } = Nearest(envelope, limits => limits.Critical);
-
-        /// <summary>Whether a value is well inside every limit, as nearly all are.</summary>
-        public bool IsCalm(double value) => Math.Abs(value - Envelope.Nominal) < _calm;
-
-        private static double Nearest(Envelope envelope, Func<Limits, double> limit) => Math.Min(
-            envelope.High is { } high ? limit(high) - envelope.Nominal : double.MaxValue, envelope.Low is { } low ? envelope.Nominal - limit(low) : double.MaxValue);
+        IsCurrent = tenure.Unit is not null && tenure.Until == DateTime.MaxValue;
     }
+
+    /// <summary>Finds the tenure of the last sample. With none yet, the first will find its own.</summary>
+    private void Locate()
+    {
+        if (Memory.LastAt is { } last)
+        {
+            Enter(TenureAt(last));
+        }
+    }
+
+    private DateTime? NextHold()
+    {
+        var time = _tenure.Unit is null ? null : _judge.HoldDueAt(Memory.Reading);
+        return time < StaleAt && time < _tenure.Until ? time : null;
+    }
+
+    /// <summary>The wait is counted from now, not from the sample's own time, or a spike in a backlog would be due at once.</summary>
+    private void PlanHold(DateTime now, DateTime sampleTime) => Memory.HoldDueAt = now + (NextHold() - sampleTime);
+
+    /// <summary>Works out every reading that the runs cover afresh.</summary>
+    private void Rejudge(List<SampleRun> runs)
+    {
+        if (runs.Count == 0)
+        {
+            return;
+        }
+
+        foreach (var spell in _block.Service.Spells)
+        {
+            runs = [.. runs.SelectMany(run => run.SplitAt(spell.Since))];
+        }
+
+        var exact = Memory.Reading;
+        var exactMode = Memory.Mode;
+        Memory.EarlierReadings = Memory.EarlierReadings?.Where(earlier => earlier.Value.At < runs[0].From).ToDictionary();
+        Memory.Reading = exact.At < runs[0].From ? exact : new UnitReading();
+        _tenure = default;
+        var ends = runs.Skip(1).Select(next => next.From).Append(exact.At?.AddTicks(1) ?? default);
+        Log.Write([.. runs.Zip(ends, Rejudge)]);
+
+        // The runs give only a rough estimate, so a calm reading that nothing has changed is kept.
+        var rough = Memory.Reading;
+        var isSame = (rough.Unit, rough.Since, rough.State, Memory.Mode) == (exact.Unit, exact.Since, exact.State, exactMode);
+        if (isSame && exact.Dangerous.IsAtRest && rough.Dangerous.IsAtRest && exact.Estimate.Seen > 0)
+        {
+            rough.Estimate = exact.Estimate;
+        }
+    }
+
+    /// <param name="until">The time up to which its last value held.</param>
+    private SampleRun Rejudge(SampleRun run, DateTime until)
+    {
+        var level = BlockState.Unknown;
+        var maxSamples = Math.Max(MaxRejudgedSamples, PersistencesRejudged * Parameter.Persistence.Samples);
+        foreach (var time in run.SampleTimes(maxSamples))
+        {
+            level = JudgeAt(time, run);
+        }
+
+        while (Parameter.Persistence.IsDuration && NextHold() is { } held && held < until)
+        {
+            JudgeAt(held, run);
+        }
+
+        return run with { Class = run.Class with { Level = level }, State = Memory.Reading.State };
+    }
+
+    private BlockState JudgeAt(DateTime time, SampleRun run) =>
+        Judge(new Sample(Parameter.Channel, time, run.Value, run.Text), run.Class.Mode, run.Class.IsModeStale);
 }

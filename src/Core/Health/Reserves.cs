@@ -18,6 +18,26 @@ internal static class Reserves
         activeLoss * Math.Pow(UnitLoss(initialReliability, reserveExposure), reserves);
 
     /// <summary>
+    /// The chance that two units, one taking over from the other, are both lost by each step of a time. Each is given as
+    /// its chance of being lost at once and by each step of its own service.
+    /// </summary>
+    public static double[] InSuccession(double[] first, double[] second)
+    {
+        var both = new double[first.Length];
+        for (var end = 0; end < both.Length; end++)
+        {
+            both[end] = first[0] * second[end];
+            for (var step = 1; step <= end; step++)
+            {
+                // The first is lost somewhere within the step.
+                both[end] += (first[step] - first[step - 1]) * (second[end - step] + second[end - step + 1]) / 2;
+            }
+        }
+
+        return both;
+    }
+
+    /// <summary>
     /// Cold reserves do not age, and each starts with the initial reliability. If k of them would start, the block is lost after
     /// k + 1 random failures, or when the active unit wears out before the first and exactly k follow.
     /// </summary>

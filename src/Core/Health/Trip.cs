@@ -3,10 +3,13 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Health;
 
-/// <summary>
-/// Whether a limit counts as passed. It takes a persistent run of samples to set, and one to clear. A limit that keeps coming back,
-/// as on every orbit, then clears only after twice as long a calm as it last had, so that one problem is one alarm.
-/// </summary>
+/// <summary>Whether a limit counts as passed.</summary>
+/// <remarks>
+/// It takes a persistent run of samples to set, and one to clear. An <see cref="Health.Excursion"/> that comes and goes
+/// sets it too, once the bad samples clearly outnumber the good, and then holds it until the good have caught up.
+/// A limit that keeps coming back, as on every orbit, clears only after twice as long a calm as it last had, so that
+/// one problem is one alarm.
+/// </remarks>
 internal sealed class Trip
 {
     private const int ReturnsThatChatter = 2;
@@ -30,23 +33,82 @@ internal sealed class Trip
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public TimeSpan CalmNeeded { get; set; }
 
+    /// <summary>Never null while <see cref="On"/>.</summary>
+    public Excursion? Excursion { get; set; }
+
     /// <summary>Whether a sample inside the limit would change nothing.</summary>
     [JsonIgnore]
-    public bool IsAtRest => !On && Run == 0;
+    public bool IsAtRest => Excursion is null;
 
     /// <summary>Whether samples are past the limit, but not yet for long enough.</summary>
     [JsonIgnore]
     public bool IsPending => !On && Run > 0;
 
+    /// <summary>Whether it is set through a fault of the unit's own.</summary>
+    [JsonIgnore]
+    public bool IsOwnFault => On && Excursion!.SymptomOf is null;
+
+    /// <summary>When the present run will have lasted long enough, if no sample ends it; null when there is none.</summary>
+    public DateTime? DueAt(Persistence persistence, DateTime lastSample)
+    {
+        if (Run == 0)
+        {
+            return null;
+        }
+
+        if (!On)
+        {
+            return RunSince + persistence.Duration;
+        }
+
+        var due = RunSince + Times.Longer(persistence.Duration, CalmNeeded);
+        var drained = lastSample.AddSeconds(Math.Ceiling(Excursion!.Excess));
+        return Excursion.IsIntermittent ? Times.Later(due, drained) : due;
+    }
+
     /// <param name="beyond">The sample is at or past the limit.</param>
     /// <param name="inside">The sample is inside the limit by more than the hysteresis.</param>
     /// <param name="chatterWithin">The longest calm after which a return still counts as the same problem.</param>
-    public void Observe(bool beyond, bool inside, DateTime time, Persistence persistence, TimeSpan chatterWithin)
+    public void Observe(bool beyond, bool inside, in Observation sample, Persistence persistence, TimeSpan chatterWithin)
     {
-        if (On ? !inside : !beyond)
+        if (Excursion is null && !beyond)
+        {
+            return;
+        }
+
+        if (Excursion is null)
+        {
+            var onset = Onset.Between(sample.Previous, sample.Time);
+            Excursion = new Excursion { Onset = onset, LatestOnset = onset };
+        }
+
+        Excursion.Observe(beyond, sample, persistence);
+        var hasPersisted = CountRun(On ? inside : beyond, sample.Time, persistence);
+        if (!On && (hasPersisted || Excursion.HasAddedUp(persistence)))
+        {
+            Set(sample.Time, chatterWithin);
+            CountRun(inside, sample.Time, persistence);
+        }
+        else if (On && hasPersisted && sample.Time - RunSince >= CalmNeeded && !Excursion.IsIntermittent)
+        {
+            On = false;
+            Run = 0;
+            ChangedAt = sample.Time;
+            Excursion = null;
+        }
+        else if (!On && !beyond && Excursion.Excess == 0)
+        {
+            Excursion = null;
+        }
+    }
+
+    /// <returns>Whether the run has persisted.</returns>
+    private bool CountRun(bool continues, DateTime time, Persistence persistence)
+    {
+        if (!continues)
         {
             Run = 0;
-            return;
+            return false;
         }
 
         if (Run++ == 0)
@@ -54,19 +116,16 @@ internal sealed class Trip
             RunSince = time;
         }
 
-        var lasted = time - RunSince;
-        if (Run < persistence.Samples || lasted < persistence.Duration || (On && lasted < CalmNeeded))
-        {
-            return;
-        }
+        return Run >= persistence.Samples && time - RunSince >= persistence.Duration;
+    }
 
-        if (!On)
-        {
-            var calm = time - ChangedAt;
-            Returns = calm < chatterWithin ? Returns + 1 : 0;
-            CalmNeeded = Returns < ReturnsThatChatter ? TimeSpan.Zero : TimeSpan.FromTicks(Math.Min(2 * (calm + CalmNeeded).Ticks, chatterWithin.Ticks));
-        }
-
-        (On, Run, ChangedAt) = (!On, 0, time);
+    private void Set(DateTime time, TimeSpan chatterWithin)
+    {
+        var calm = time - ChangedAt;
+        Returns = calm < chatterWithin ? Returns + 1 : 0;
+        CalmNeeded = Returns < ReturnsThatChatter ? TimeSpan.Zero : Times.Shorter(2 * (calm + CalmNeeded), chatterWithin);
+        On = true;
+        Run = 0;
+        ChangedAt = time;
     }
 }

@@ -24,6 +24,9 @@ internal sealed record BlockEvent(DateTime Time, string? Block, EventType Type =
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? UnitName { get; init; }
 
+    [JsonIgnore]
+    public bool NamesUnit => Unit is not null || UnitName is not null;
+
     public bool Permanent { get; init; }
 
     public string? Message { get; init; }

@@ -14,6 +14,9 @@ internal enum OperatorAction
 
     /// <summary>Stops watching an asset until it is heard from again. Its history stays.</summary>
     Remove,
+
+    /// <summary>Says that a unit is new again.</summary>
+    Replace,
 }
 
 /// <summary>Something that an operator did, with who did it.</summary>
@@ -26,6 +29,9 @@ internal sealed record OperatorCommand(OperatorAction Action, string Asset, stri
     public string? Block { get; init; }
 
     public int? Unit { get; init; }
+
+    /// <summary>When a switch or a replacement was made, if that was before the command.</summary>
+    public DateTime? At { get; init; }
 
     public DateTime? Until { get; init; }
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Text;
 
 namespace Sparewatch.Core.Models;
@@ -81,6 +82,17 @@ internal sealed record Block
 
         var isNumber = double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
         return isNumber && double.IsInteger(number) && number >= 0 && number <= Reserves ? (int)number : null;
+    }
+
+    /// <summary>The unit that an event names; null when it names none, or none that the block has.</summary>
+    public int? UnitOf(BlockEvent report)
+    {
+        if (report.UnitName is { } name)
+        {
+            return FindUnit(name);
+        }
+
+        return report.Unit <= Reserves ? report.Unit : null;
     }
 
     /// <summary>The ways to name a unit, for a message.</summary>

@@ -1,3 +1,5 @@
+using Sparewatch.Core.Inputs;
+
 namespace Sparewatch.Core.Models;
 
 /// <summary>The limits on one side of a parameter's nominal value.</summary>
@@ -14,7 +16,10 @@ internal sealed record Envelope(double Nominal, Limits? Low, Limits? High)
 }
 
 /// <summary>How long a change must last before it counts: both this many samples and this much time.</summary>
-internal sealed record Persistence(int Samples = 3, TimeSpan Duration = default);
+internal sealed record Persistence(int Samples = 3, TimeSpan Duration = default)
+{
+    public bool IsDuration => Duration > TimeSpan.Zero;
+}
 
 /// <summary>One measured quantity or status of a block.</summary>
 internal sealed record Parameter
@@ -50,4 +55,8 @@ internal sealed record Parameter
 
     /// <summary>Whether it has limits in any mode.</summary>
     public bool HasLimits => Envelope.HasLimits || Modes.Values.Any(envelope => envelope.HasLimits);
+
+    /// <summary>The limits of a mode. Any word that names none leaves the parameter's own in force.</summary>
+    public Envelope EnvelopeIn(string? mode) =>
+        Modes.FirstOrDefault(entry => mode is not null && Sample.SameWord(entry.Key, mode)).Value ?? Envelope;
 }

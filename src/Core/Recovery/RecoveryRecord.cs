@@ -39,6 +39,16 @@ internal sealed class RecoveryRecord
         }
     }
 
+    public RecoveryRecord Copy() =>
+        new()
+        {
+            Restored = Restored,
+            Missed = Missed,
+            PowerSums = [.. PowerSums],
+            InTime = InTime,
+            CountedAgainst = CountedAgainst,
+        };
+
     /// <summary>Counts a permanent failure.</summary>
     public void AddMiss() => Missed++;
 

@@ -1,7 +1,7 @@
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Forecasts;
-using Sparewatch.Core.Health;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Switching;
 
 namespace Sparewatch.Core.Status;
 
@@ -25,8 +25,8 @@ internal sealed record BlockOutlook(WhatIf AsItIs, WhatIf? IfSwitched, WhatIf If
         var outlook = asset.OutlookAt(now);
         return new BlockOutlook(
             new WhatIf(outlook.Failure, outlook.Interruption),
-            block.NextReserve is null ? null : outlook.If(block, Supposing.Switched),
-            outlook.If(block, Supposing.Lost),
+            ReserveChoice.Best(block) is { } best ? outlook.If(block, best) : null,
+            outlook.If(block, next: null),
             [.. block.Parameters.Index().Where(entry => !entry.Item.IsStatus).Select(entry => new ParameterOutlook(
                 entry.Item.Parameter.Channel, entry.Item.Envelope, block.Forecaster.Of(entry.Index), block.Forecaster.Fan(entry.Index, now + engine.Model.Horizon)))]);
     }

@@ -5,6 +5,8 @@ using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Planning;
 using Sparewatch.Core.Recovery;
+using Sparewatch.Core.Switching;
+using Sparewatch.Core.Units;
 
 namespace Sparewatch.Core.Status;
 
@@ -14,6 +16,18 @@ internal sealed record StatusDocument(IReadOnlyList<AssetStatus> Assets, IReadOn
 internal sealed record FailureChance(double Now, double Horizon);
 
 internal sealed record InterruptionChance(double Now, double LeadTime);
+
+internal sealed record ProbabilityRange(double Lower, double Upper);
+
+/// <summary>Whether the system does its job now, by the model's structure. InfluxDB stores these numbers.</summary>
+internal enum ServiceLevel
+{
+    Full = 0,
+
+    /// <summary>It works, with a block down or a unit lost.</summary>
+    Degraded = 1,
+    Lost = 2,
+}
 
 /// <summary>The system's probabilities if something were done or had happened.</summary>
 internal sealed record WhatIf(FailureChance FailureProbability, InterruptionChance InterruptionProbability);
@@ -32,7 +46,13 @@ internal sealed record AssetStatus(
     FailureChance FailureProbability,
     InterruptionChance InterruptionProbability,
     Batch? OpenBatch,
-    IReadOnlyList<BlockStatus> Blocks);
+    IReadOnlyList<BlockStatus> Blocks)
+{
+    public required ServiceLevel Service { get; init; }
+
+    /// <summary>What failure within the horizon could be, given how uncertain the MTBFs are.</summary>
+    public required ProbabilityRange FailureProbabilityRange { get; init; }
+}
 
 internal sealed record BlockStatus
 {
@@ -49,8 +69,10 @@ internal sealed record BlockStatus
 
     public required int ReservesLeft { get; init; }
 
-    /// <summary>The unit to switch to.</summary>
+    /// <summary>The best usable unit. Null when there is none, or when a switch is due and it would not help.</summary>
     public required int? NextUnit { get; init; }
+
+    public required IReadOnlyList<UnitStatus> Units { get; init; }
 
     public required ForecastState Forecast { get; init; }
 
@@ -84,15 +106,43 @@ internal sealed record BlockStatus
     /// <summary>The switch command that awaits its confirmation.</summary>
     public required SwitchCommand? Command { get; init; }
 
+    /// <summary>Why a command was sent or is held; null when nothing calls for a switch.</summary>
+    public required CommandDecision? CommandDecision { get; init; }
+
     public required IReadOnlyList<ParameterStatus> Parameters { get; init; }
 }
+
+/// <param name="Wear">Its worst parameter's share of the way from nominal to a critical limit, when it was last judged.</param>
+/// <param name="Failures">Those reported since it was new, passing ones too.</param>
+/// <param name="Failure">The one that is open.</param>
+/// <param name="ReplacedAt">Null for an original unit.</param>
+internal sealed record UnitStatus(
+    int Unit,
+    string Name,
+    UnitCondition Condition,
+    double? Wear,
+    int Failures,
+    double OperatingHours,
+    UnitFailure? Failure,
+    DateTime? LastJudgedAt,
+    DateTime? ReplacedAt
+);
+
+internal sealed record UnitFailure(DateTime Since, bool Permanent, string? Message);
 
 /// <param name="RecoverBy">When its critical time runs out.</param>
 internal sealed record FailureStatus(DateTime Since, bool Permanent, string? Message, DateTime? RecoverBy, double? SecondsLeft);
 
 /// <param name="Text">The last sample, where it was a word.</param>
 internal sealed record ParameterStatus(
-    string Channel, string? Unit, BlockState State, bool Stale, long Samples, double? Last, string? Text, DateTime? LastAt, double? Expected, string? Mode);
+    string Channel, string? Unit, BlockState State, bool Stale, long Samples, double? Last, string? Text, DateTime? LastAt, double? Expected, string? Mode)
+{
+    /// <summary>The model's name for it. <see cref="Channel"/> differs where each unit has a channel of its own.</summary>
+    public required string Parameter { get; init; }
+
+    /// <summary>Whether its samples come, but no limit can be applied to them.</summary>
+    public required bool Blind { get; init; }
+}
 
 /// <param name="Unknown">Samples of channels that the model does not name; they are not among the accepted.</param>
 /// <param name="Unmatched">Messages on topics that no source matches.</param>

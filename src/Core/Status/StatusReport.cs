@@ -1,14 +1,17 @@
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
-using Sparewatch.Core.Planning;
 using Sparewatch.Core.Recovery;
+using Sparewatch.Core.Switching;
+using Sparewatch.Core.Units;
 
 namespace Sparewatch.Core.Status;
 
 /// <summary>Turns the engine's state into the status document. Asking never changes what the engine will conclude.</summary>
 internal static class StatusReport
 {
+    private const int WearDigits = 4;
+
     public static AssetStatus Of(AssetEngine asset, DateTime now)
     {
         var outlook = asset.OutlookAt(now);
@@ -24,7 +27,11 @@ internal static class StatusReport
             outlook.Failure,
             outlook.Interruption,
             asset.GrowingBatch,
-            blocks);
+            blocks)
+        {
+            Service = asset.Service,
+            FailureProbabilityRange = outlook.FailureRange(),
+        };
     }
 
     public static InputStatus Of(InputTally tally, ModelLayout layout) => new(
@@ -44,9 +51,13 @@ internal static class StatusReport
 
     private static BlockStatus Of(BlockWatch watch, AssetEngine asset, Outlook outlook, double contribution, DateTime now)
     {
-        var (block, memory, summary) = (watch.Block, watch.Memory, Assessor.Summary(watch, asset.Memory.Now));
+        var block = watch.Block;
+        var memory = watch.Memory;
+        var need = asset.NeedOf(watch);
+        var summary = Assessor.Summary(watch, need, asset.Memory.Now);
+        var downSince = watch.Failure is { Permanent: false } ? watch.Service.DownSince() : null;
         var heard = watch.Parameters.Length == 0 ? watch.LastHeard : watch.Parameters.MinBy(parameter => parameter.Memory.LastAt ?? default)!.Memory.LastAt;
-        var recoverBy = memory.Failure is { Permanent: false } open && block.CriticalTimes.Count > 0 ? open.Since + RecoveryRecord.Allowed(block) : (DateTime?)null;
+        var recoverBy = block.CriticalTimes.Count > 0 ? downSince + RecoveryRecord.Allowed(block) : null;
         return new BlockStatus
         {
             Id = block.Id,
@@ -55,32 +66,51 @@ internal static class StatusReport
             AgeSeconds = now - heard is { } age ? Math.Max(0, age.TotalSeconds) : null,
             ActiveUnit = summary.ActiveUnit,
             ReservesLeft = summary.ReservesLeft,
-            NextUnit = watch.NextReserve,
+            NextUnit = ReserveChoice.Next(watch, need)?.Number,
+            Units = [.. watch.Units.Select(Of)],
             Forecast = summary.Forecast,
             CriticalAt = summary.CriticalAt,
             SwitchBy = summary.SwitchBy,
             SwitchDue = summary.SwitchDue,
             Basis = watch.Forecaster.Advice.Basis,
-            Explanation = SwitchDesk.Reason(watch),
+            Explanation = need?.Describe(watch) ?? watch.Forecaster.Advice.Explanation,
             StressedBy = outlook.StressOn(watch) is { } stress ? asset.Blocks[stress.Block].Block.Id : null,
             FailureProbability = outlook.FailureOf(watch),
             InterruptionProbability = outlook.InterruptionOf(watch),
             Contribution = contribution,
-            Failure = memory.Failure is { } failure
+            Failure = watch.Failure is { } failure
                 ? new FailureStatus(failure.Since, failure.Permanent, failure.Message, recoverBy, (recoverBy - now)?.TotalSeconds)
                 : null,
-            Recovery = memory.Recovery.Status(block, memory.Failure is { Permanent: false } ? now - memory.Failure.Since : null),
-            Mtbf = FailureRate.Estimate(block, watch.OperatingHours, memory.PermanentFailures),
+            Recovery = watch.Service.Recovery.Status(block, now - downSince),
+            Mtbf = watch.Mtbf,
             Command = memory.Command?.Expires > now ? memory.Command : null,
-            Parameters = [.. watch.Parameters.Select(Of)],
+            CommandDecision = memory.CommandDecision,
+            Parameters = [.. watch.Parameters.Select(parameter => Of(parameter, watch.NameOf(parameter)))],
         };
     }
 
-    private static ParameterStatus Of(ParameterWatch watch)
+    private static UnitStatus Of(UnitWatch unit) =>
+        new(
+            unit.Number,
+            unit.Name,
+            unit.Condition,
+            unit.Wear is { } wear ? Math.Round(Math.Max(0, wear), WearDigits) : null,
+            unit.Service.Failures,
+            unit.OperatingTime.TotalHours,
+            unit.Service.Failure is { } failure ? new UnitFailure(failure.Since, failure.Permanent, failure.Message) : null,
+            unit.LastJudgedAt,
+            unit.Service.ReplacedAt == default ? null : unit.Service.ReplacedAt
+        );
+
+    private static ParameterStatus Of(ParameterWatch watch, string name)
     {
         var memory = watch.Memory;
         var last = memory.LastAt is null || memory.LastText is not null ? (double?)null : memory.Last;
         return new ParameterStatus(
-            watch.Parameter.Channel, watch.Parameter.Unit, watch.State, memory.Stale, memory.Samples, last, memory.LastText, memory.LastAt, watch.Expected, memory.Mode);
+            watch.Parameter.Channel, watch.Parameter.Unit, watch.State, memory.Stale, memory.Samples, last, memory.LastText, memory.LastAt, watch.Expected, memory.Mode)
+        {
+            Parameter = name,
+            Blind = watch.IsBlind,
+        };
     }
 }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Inputs;
 
@@ -25,6 +26,9 @@ internal readonly record struct Entry(EntryKind Kind, DateTime Time = default, i
 [JsonPolymorphic(TypeDiscriminatorPropertyName = "note")]
 [JsonDerivedType(typeof(SeriesNote), "series")]
 [JsonDerivedType(typeof(EventNote), "event")]
+[JsonDerivedType(typeof(RepeatNote), "repeat")]
+[JsonDerivedType(typeof(OutdatedNote), "outdated")]
+[JsonDerivedType(typeof(UpgradeNote), "upgrade")]
 [JsonDerivedType(typeof(CommandNote), "command")]
 [JsonDerivedType(typeof(ModelNote), "model")]
 [JsonDerivedType(typeof(RejectedNote), "rejected")]
@@ -36,6 +40,15 @@ internal abstract record Note;
 internal sealed record SeriesNote(string Asset, string Channel) : Note;
 
 internal sealed record EventNote(string Asset, BlockEvent Event, int Twins) : Note;
+
+/// <summary>An event that has been seen before, but may have happened again within one tick of the sender's clock.</summary>
+internal sealed record RepeatNote(string Asset, BlockEvent Event, int Twins) : Note;
+
+/// <summary>The time of a sample that was rejected as older than retention.</summary>
+internal sealed record OutdatedNote(string Asset, string Channel, DateTime Time) : Note;
+
+/// <summary>An asset's whole state, as it was reconstructed from the history of a folder of format 1.</summary>
+internal sealed record UpgradeNote(JsonElement Asset) : Note;
 
 internal sealed record CommandNote(OperatorCommand Command) : Note;
 

@@ -1,6 +1,8 @@
+using System.Text.Json;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Models;
 
 namespace Sparewatch.Ingest.Journal;
@@ -9,12 +11,14 @@ namespace Sparewatch.Ingest.Journal;
 internal sealed class Player
 {
     private readonly bool _keepsModel;
+    private readonly bool _hasOlderIds;
 
     /// <param name="otherModel">A model to use in place of the journal's own, whose changes of model are then passed over.</param>
     public Player(Snapshot start, Action<Change> output, AssetModel? otherModel = null)
     {
-        var (model, fleet, assets, series) = start.Read();
-        Engine = new FleetEngine(ModelReader.Parse(model, "the stored model"), output, fleet, assets);
+        var (model, fleet, assets, series, version) = start.Read();
+        _hasOlderIds = version == 1 && otherModel is null;
+        Engine = new FleetEngine(model, output, fleet, assets);
         (Series, Clock) = (series, fleet.Clock);
         if (otherModel is not null)
         {
@@ -84,8 +88,17 @@ internal sealed class Player
             case EventNote report:
                 Engine.Take(Clock, report.Asset, report.Event, report.Twins);
                 break;
+            case RepeatNote repeat:
+                Engine.TakeRepeat(Clock, repeat.Asset, repeat.Event, repeat.Twins);
+                break;
+            case OutdatedNote outdated:
+                Engine.TakeOutdated(Clock, outdated.Asset, outdated.Channel, outdated.Time);
+                break;
+            case UpgradeNote upgrade when !_keepsModel:
+                Engine.Adopt(Clock, upgrade.Asset.Deserialize<AssetMemory>(Json.Stored)!);
+                break;
             case CommandNote command:
-                LastRefusal = Engine.Obey(Clock, command.Command);
+                LastRefusal = Engine.Obey(Clock, _hasOlderIds ? FormatOneIds.Translate(command.Command, Engine) : command.Command);
                 break;
             case ModelNote model when !_keepsModel:
                 Engine.ChangeModel(Clock, new ModelLayout(ModelReader.Parse(model.Text, "the stored model")));

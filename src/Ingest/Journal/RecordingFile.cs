@@ -8,7 +8,7 @@ namespace Sparewatch.Ingest.Journal;
 /// </summary>
 internal sealed class RecordingFile : Recording
 {
-    public const int FormatVersion = 1;
+    public const int FormatVersion = 2;
 
     private const byte PartFrame = 1, PageFrame = 2, EndFrame = 3;
 

@@ -1,27 +1,32 @@
 using System.Buffers;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using Sparewatch.Core.Engine;
+using Sparewatch.Core.Models;
 using Sparewatch.Core.Text;
+using Sparewatch.Ingest.Models;
 
 namespace Sparewatch.Ingest.Journal;
 
 /// <summary>The whole state at one point of the journal, as sealed JSON parts: the head, then each asset, then the series in runs.</summary>
 internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
 {
+    private const int FormatVersion = 2;
     private const int SeriesInPart = 10_000;
 
     /// <summary>The state before any input.</summary>
-    public static Snapshot Initial(string modelText) => new(Pack([new Head(modelText, new FleetMemory(), 0)]));
+    public static Snapshot Initial(string modelText) => new(Pack([new Head(modelText, new FleetMemory(), 0, FormatVersion)]));
 
     public static Snapshot Of(FleetEngine engine, SeriesList series) => new(Pack(
     [
-        new Head(engine.Model.Text, engine.Memory, engine.Assets.Count),
+        new Head(engine.Model.Text, engine.Memory, engine.Assets.Count, FormatVersion),
         .. engine.Assets.Select(asset => asset.Memory),
         .. series.All.Chunk(SeriesInPart).Select(run => new SeriesRun(
             [.. run.Select(one => one.Asset)], [.. run.Select(one => one.Channel)], [.. run.Select(one => one.Newest.Ticks)])),
     ]));
 
-    public (string Model, FleetMemory Fleet, IReadOnlyList<AssetMemory> Assets, SeriesList Series) Read()
+    /// <summary>The state in today's form, and the format that it was stored in.</summary>
+    public (AssetModel Model, FleetMemory Fleet, IReadOnlyList<AssetMemory> Assets, SeriesList Series, int Version) Read()
     {
         var head = Unpack<Head>(Parts.Take(1)).SingleOrDefault() ?? throw new InvalidDataException("there is no snapshot");
         if (head.Assets >= Parts.Count)
@@ -39,7 +44,12 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
             }
         }
 
-        return (head.Model, head.Fleet, Unpack<AssetMemory>(Parts.Skip(1).Take(head.Assets)), series);
+        var model = ModelReader.Parse(head.Model, "the stored model");
+        var parts = Parts.Skip(1).Take(head.Assets);
+        var assets = head.Version == 1
+            ? parts.Select(part => FormatOneState.Read(Unpack<JsonObject>([part])[0], model)).ToArray()
+            : Unpack<AssetMemory>(parts);
+        return (model, head.Fleet, assets, series, head.Version);
     }
 
     private static byte[][] Pack(object[] parts) => OnAllCores(parts, (part, room) =>
@@ -74,7 +84,7 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
         return results;
     }
 
-    private sealed record Head(string Model, FleetMemory Fleet, int Assets);
+    private sealed record Head(string Model, FleetMemory Fleet, int Assets, int Version = 1);
 
     private sealed record SeriesRun(string[] Assets, string[] Channels, long[] Newest);
 }

@@ -63,9 +63,14 @@ internal sealed class Door(Ledger ledger, TimeSpan mostAhead, Action<string, str
         }
 
         var twins = sample.Time > series.Newest ? 0 : ledger.History.TwinsOf(ledger.Store, series, sample.Time.Ticks, sample.Identity);
-        if (IsNew(twins, forgotten: sample.Time < series.Newest && sample.Time < ForgottenBefore))
+        var isForgotten = sample.Time < series.Newest && sample.Time < ForgottenBefore;
+        if (IsNew(twins, isForgotten))
         {
             ledger.Write(new Entry(EntryKind.Sample, sample.Time, series.Number, sample.Value, sample.Text, twins!.Value));
+        }
+        else if (isForgotten && twins is not null)
+        {
+            ledger.Write(Entry.Of(new OutdatedNote(asset, sample.Channel, sample.Time)));
         }
     }
 
@@ -74,10 +79,22 @@ internal sealed class Door(Ledger ledger, TimeSpan mostAhead, Action<string, str
         if (ledger.Engine.EventFault(blockEvent) is { } fault)
         {
             Reject(Place, fault);
+            return;
         }
-        else if (Admits(asset, blockEvent.Time) && ledger.TwinsOf(asset, blockEvent) is var twins && IsNew(twins, forgotten: false))
+
+        if (!Admits(asset, blockEvent.Time))
         {
-            ledger.Write(Entry.Of(new EventNote(asset, blockEvent, twins!.Value)));
+            return;
+        }
+
+        var (twins, isKnown) = ledger.TwinsOf(asset, blockEvent);
+        if (isKnown && ledger.Engine.MayRecur(asset, blockEvent))
+        {
+            ledger.Write(Entry.Of(new RepeatNote(asset, blockEvent, twins)));
+        }
+        else if (IsNew(isKnown ? null : twins, forgotten: false))
+        {
+            ledger.Write(Entry.Of(new EventNote(asset, blockEvent, twins)));
         }
     }
 

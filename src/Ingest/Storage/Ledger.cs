@@ -92,7 +92,15 @@ internal sealed class Ledger : IDisposable
         }
 
         using var reader = Store.OpenToRead(folder)!;
-        return new Ledger(reader, otherModel) { Store = Store.OpenToWrite(folder, durable) };
+        var ledger = new Ledger(reader, otherModel);
+        var upgrades = reader.Version == 1 ? FormatOneHistory.Rebuild(ledger) : null;
+        ledger.Store = Store.OpenToWrite(folder, durable);
+        if (upgrades is not null)
+        {
+            ledger.Upgrade(upgrades);
+        }
+
+        return ledger;
     });
 
     public void Write(in Entry entry)
@@ -112,8 +120,12 @@ internal sealed class Ledger : IDisposable
         }
     }
 
-    /// <summary>How many events the asset has at this one's time, or null when it is one of them.</summary>
-    public int? TwinsOf(string asset, BlockEvent report) => EventsAt(asset, report.Time) is var known && known.Contains(Identity(report)) ? null : known.Count;
+    /// <summary>How many events the asset has at this one's time, and whether it is one of them.</summary>
+    public (int Twins, bool IsKnown) TwinsOf(string asset, BlockEvent report)
+    {
+        var known = EventsAt(asset, report.Time);
+        return (known.Count, known.Contains(Identity(report)));
+    }
 
     /// <summary>Stores what was written, which must end with a tick. After a failure it can be called again.</summary>
     /// <param name="also">More to write in the same transaction.</param>
@@ -187,7 +199,18 @@ internal sealed class Ledger : IDisposable
     public void Dispose() => Store.Dispose();
 
     private static string Identity(BlockEvent report) => JsonSerializer.Serialize<object?[]>(
-        [report.Type, report.Block, report.Id, report.Unit, report.Permanent, report.Message], Json.Compact);
+        [report.Type, report.Block, report.Id, (object?)report.UnitName ?? report.Unit, report.Permanent, report.Message], Json.Compact);
+
+    /// <summary>The rebuilt state is journalled, so that a restart and a replay come to it too.</summary>
+    private void Upgrade(List<UpgradeNote> assets)
+    {
+        // A moment later, so that no new alarm can have the id of an old one.
+        Write(new Entry(EntryKind.Clock, Player.Clock.AddMilliseconds(1)));
+        assets.ForEach(asset => Write(Entry.Of(asset)));
+        Write(new Entry(EntryKind.Tick));
+        Commit(store => store.Run($"PRAGMA user_version = {Store.FormatVersion}"));
+        Checkpoint(kept: true);
+    }
 
     private double Play(in Entry entry)
     {

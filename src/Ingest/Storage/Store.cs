@@ -7,7 +7,7 @@ namespace Sparewatch.Ingest.Storage;
 internal sealed class Store : IDisposable
 {
     public const string FileName = "sparewatch.db";
-    public const int FormatVersion = 1;
+    public const int FormatVersion = 2;
 
     /// <summary>"SpWt", in the file's header.</summary>
     private const int ApplicationId = 0x53705774;
@@ -41,6 +41,9 @@ internal sealed class Store : IDisposable
     }
 
     public string Folder { get; }
+
+    /// <summary>The format that the folder is in. It is raised only together with all that the new one needs.</summary>
+    public long Version => Number("PRAGMA user_version") ?? 0;
 
     /// <summary>The bytes in use. The file can be larger, since freed pages are reused, not returned.</summary>
     public long UsedBytes => (Number("PRAGMA page_count") - Number("PRAGMA freelist_count")) * Number("PRAGMA page_size") ?? 0;

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Sparewatch.Core.Engine;
+using Sparewatch.Core.Switching;
 using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Ingest.Storage;
@@ -83,7 +84,9 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
 
     /// <summary>After an outage the switch may have been made by other means, or the need for it have passed.</summary>
     private bool IsStillWanted(string asset, SwitchCommand command) =>
-        Service.Watch.Read(engine => engine.Find(asset)?.Find(command.Block) is { } block && block.Memory.Command == command && SwitchDesk.IsDue(block));
+        Service.Watch.Read(engine =>
+            engine.Find(asset)?.Find(command.Block)?.Memory is { CommandDecision.Outcome: CommandOutcome.Sent } block && block.Command == command
+        );
 
     /// <returns>Whether more statuses wait.</returns>
     private async Task<bool> PublishStatusesAsync(CancellationToken stop)

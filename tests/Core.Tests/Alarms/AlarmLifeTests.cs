@@ -93,7 +93,7 @@ public class AlarmLifeTests
     {
         Assert.Equal(AlarmKind.Critical, new Timeline().Healthy().Report("radio").Repeat("volts", 6, 3).Pages[^1].Kind);
         var timeline = new Timeline().Healthy().Report("battery").Wait(10);
-        Assert.Equal(AlarmKind.Critical, timeline.Obey(OperatorAction.Acknowledge, timeline.Pages[0]).Repeat("watts", 0, 3).Pages[^1].Kind);
+        Assert.Equal(AlarmKind.Critical, timeline.Obey(OperatorAction.Acknowledge, timeline.Pages[0]).Repeat("watts", 0, 3).Wait(0.5).Pages[^1].Kind);
     }
 
     [Theory]
@@ -163,7 +163,7 @@ public class AlarmLifeTests
             return timeline.Obey(shelved ? OperatorAction.Shelve : OperatorAction.Acknowledge, timeline.Pages[0], minutes: 600).Wait(0.1);
         }
 
-        IEnumerable<(AlarmKind, string)> LaterPages(Timeline timeline) => timeline.Pages.Skip(1).Select(alarm => (alarm.Kind, alarm.Block));
+        IEnumerable<(AlarmKind, string)> LaterPages(Timeline timeline) => timeline.Wait(0.5).Pages.Skip(1).Select(alarm => (alarm.Kind, alarm.Block));
         Assert.Empty(LaterPages(Dealt().Report("camera")));
         Assert.Equal([(AlarmKind.Failed, "computer")], LaterPages(Dealt().Report("computer").Report("gps")));
         Assert.Equal([(AlarmKind.Failed, "camera")], LaterPages(Dealt().Report("camera", permanent: true)));

@@ -35,7 +35,7 @@ public class SilenceTests
             timeline.Wait(minute < 90 ? 1 : 0);
         }
 
-        Assert.Equal("b7 is stale: no sample of c7 for 60 min, since 2026-01-01 00:00 UTC.", Assert.Single(timeline.Raised).Message);
+        Assert.Equal("b7 is stale: no sample of c7 since 2026-01-01 00:00 UTC.", Assert.Single(timeline.Raised).Message);
         var stale = Assert.Single(timeline.Status.Blocks, block => block.Stale);
         Assert.Equal(("b7", 5400), (stale.Id, stale.AgeSeconds));
     }

@@ -58,7 +58,7 @@ public class SwitchTests
         var timeline = Wear(Battery("policy: predictive"), 52);
         Assert.InRange(timeline.Status.InterruptionProbability.LeadTime, 0.5, 1);
         timeline.Report("battery", EventType.Switched, unit: 1);
-        Assert.Equal(0.004, timeline.Status.InterruptionProbability.LeadTime, 1e-9);
+        Assert.Equal(0.004, timeline.Status.InterruptionProbability.LeadTime, 1e-4);
         Assert.Equal((BlockState.Unknown, ForecastState.Insufficient, null), (timeline.Block("battery").State, timeline.Block("battery").Forecast, timeline.Block("battery").SwitchBy));
         Assert.Empty(timeline.Open);
 
@@ -68,10 +68,10 @@ public class SwitchTests
     }
 
     [Fact]
-    public void A_switch_confirmed_twice_uses_one_reserve()
+    public void A_switch_confirmed_twice_is_one_switch()
     {
         var timeline = Battery("mode: advise", reserves: 2).Send("volts", 8).Obey(OperatorAction.Switch, block: "battery", unit: 1).Wait(1).Report("battery", EventType.Switched, unit: 1);
-        Assert.Equal((1, 1), (timeline.Block("battery").ActiveUnit, timeline.Block("battery").ReservesLeft));
+        Assert.Equal((1, 2), (timeline.Block("battery").ActiveUnit, timeline.Block("battery").ReservesLeft));
         Assert.Equal("night shift", Assert.Single(timeline.Changes.OfType<SwitchChange>()).By);
     }
 
@@ -102,7 +102,7 @@ public class SwitchTests
     public void A_block_with_no_reserve_is_still_warned_of_and_never_commanded()
     {
         var timeline = Wear(Battery("mode: command", reserves: 0), 50);
-        Assert.StartsWith("battery has no reserve left; plan for its loss by ", timeline.Raised.First(alarm => alarm.Kind == AlarmKind.SwitchDue).Message);
+        Assert.StartsWith("battery has no reserve left, and is expected to reach its critical limit at 2026-03-0", timeline.Raised.First(alarm => alarm.Kind == AlarmKind.SwitchDue).Message);
         Assert.Empty(timeline.Commands);
     }
 

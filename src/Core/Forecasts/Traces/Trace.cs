@@ -106,6 +106,28 @@ internal class Trace
         return room[..count];
     }
 
+    /// <summary>Forgets the samples from a time on, and those that share a point with any of them.</summary>
+    public void CutFrom(double time, Gauge gauge)
+    {
+        var all = CopyTo(stackalloc TracePoint[MostPoints], gauge);
+        var kept = 0;
+
+        // A point's time is the mean of its samples', so they may reach as far as the next point.
+        while (kept + 1 < all.Length && kept < Capacity && all[kept + 1].Time < time)
+        {
+            kept++;
+        }
+
+        Points.Clear();
+        Points.AddRange(all[..kept]);
+        _live = default;
+        _late = default;
+        Samples = (long)Points.Sum(point => (double)point.Count);
+        Newest = kept > 0 ? Points[^1].Time : Oldest;
+        Floor = double.MinValue;
+        Ceiling = double.MaxValue;
+    }
+
     /// <summary>Puts a point into its place among the others, which fill all but the last slot.</summary>
     private static void Insert(Span<TracePoint> points, in TracePoint point)
     {

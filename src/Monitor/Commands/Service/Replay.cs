@@ -3,7 +3,6 @@ using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Status;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Journal;
 
@@ -14,9 +13,11 @@ namespace Sparewatch.Monitor.Commands.Service;
 internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<double>? progress, CancellationToken stop)
 {
     private readonly OrderedDictionary<string, Alarm> _alarms = [];
+    private readonly List<ReplayedPage> _pages = [];
+    private readonly List<ReplayedCommand> _commands = [];
     private (DateTime Time, long Timestamp)? _began;
 
-    public (StatusDocument Status, AssetModel Model) OfFiles(IReadOnlyList<string> files, AssetModel model, ReadOptions options, TimeSpan? mostAhead)
+    public (ReplayDocument Status, AssetModel Model) OfFiles(IReadOnlyList<string> files, AssetModel model, ReadOptions options, TimeSpan? mostAhead)
     {
         var engine = new FleetEngine(model, Take);
         var replay = new FileReplay(engine, DateTime.UtcNow + (mostAhead ?? Admission.DefaultAhead)) { Reaching = speed is null ? null : WaitFor, Took = SamplesOf(engine) };
@@ -25,7 +26,7 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
     }
 
     /// <param name="otherModel">Used in place of the recording's own.</param>
-    public (StatusDocument Status, AssetModel Model) OfRecording(string path, AssetModel? otherModel)
+    public (ReplayDocument Status, AssetModel Model) OfRecording(string path, AssetModel? otherModel)
     {
         using var recording = Recording.Open(path);
         return Recording.Guard(path, () =>
@@ -63,13 +64,29 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
         {
             _alarms[alarm.Id] = alarm;
         }
+
+        if (change is AlarmChange { Pages: true, Alarm: var paged })
+        {
+            _pages.Add(new(change.Time, paged.Asset, paged.Block, paged.Kind, paged.Severity, paged.Id, paged.Message, paged.Paging!.Reason));
+        }
+
+        if (change is CommandChange { Command: var command, Reason: var reason })
+        {
+            _commands.Add(new(change.Time, change.Asset, command.Block, command.Unit, command.Id, command.Expires, reason!));
+        }
     }
 
-    private (StatusDocument, AssetModel) End(FleetEngine engine)
+    private (ReplayDocument, AssetModel) End(FleetEngine engine)
     {
-        var status = engine.Status(alarms: _alarms.Values);
+        // The upgrade of a data folder puts the alarms that operators had in place of those that this engine would raise.
+        var open = engine.OpenAlarms.ToList();
+        var closed = _alarms.Values.Where(alarm => !alarm.Open);
+        var order = _alarms.Keys.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
+        var status = engine.Status(alarms: closed.Concat(open).OrderBy(alarm => order.GetValueOrDefault(alarm.Id)));
         influx?.Finish(status, engine.Model);
-        return (status, engine.Model);
+        var pages = _pages.OrderBy(page => page.Time).ThenBy(page => page.Asset, StringComparer.Ordinal);
+        var commands = _commands.OrderBy(command => command.Time).ThenBy(command => command.Asset, StringComparer.Ordinal);
+        return (new ReplayDocument(status.Assets, status.Alarms, status.Input, [.. pages], [.. commands]), engine.Model);
     }
 
     private void WaitFor(DateTime time)

@@ -4,6 +4,7 @@ using Sparewatch.Core.Health;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Status;
 using Sparewatch.Core.Text;
+using Sparewatch.Core.Units;
 
 namespace Sparewatch.Monitor.Commands.Service;
 
@@ -13,7 +14,7 @@ internal static class ReplayReport
     private const int MostReasons = 10;
     private const int MostAlarms = 200;
 
-    public static void Write(StatusDocument status, AssetModel model, Terminal terminal, bool json, bool fromFiles)
+    public static void Write(ReplayDocument status, AssetModel model, Terminal terminal, bool json, bool fromFiles)
     {
         var input = status.Input;
         WarnOf(terminal, input.UnknownChannels, "unknown channels", unknown =>
@@ -41,12 +42,13 @@ internal static class ReplayReport
         }
 
         WriteAlarms(status, terminal);
+        WriteCommands(status, terminal);
         terminal.Out.WriteLine(
             $"Input: {input.Accepted:N0} accepted ({input.Late:N0} of them late), {input.Duplicate:N0} duplicate, {input.Rejected:N0} rejected, {input.Unknown:N0} of unknown channels.");
     }
 
     /// <summary>On a side with no limit, a wrong prefix would read as the best of health.</summary>
-    private static List<string> FarFromNominal(StatusDocument status, AssetModel model)
+    private static List<string> FarFromNominal(ReplayDocument status, AssetModel model)
     {
         var nominals = model.Parameters.Where(parameter => parameter.Envelope is { HasLimits: true, Nominal: not 0 } && parameter.ModeChannel is null)
             .ToLookup(parameter => parameter.Channel, parameter => parameter.Envelope.Nominal);
@@ -74,23 +76,58 @@ internal static class ReplayReport
 
     private static string Time(DateTime? time) => time is { } known ? Wording.Time(known) : "-";
 
+    private static string NameOf(BlockStatus block, int unit) => block.Units.ElementAtOrDefault(unit)?.Name ?? $"{unit}";
+
+    private static string ReservesOf(BlockStatus block)
+    {
+        var unfit = block.Units.Where(unit => unit.Condition is UnitCondition.Worn or UnitCondition.Lost).ToList();
+        var notes = unfit.Select(unit => $"unit {unit.Name} {Wording.Name(unit.Condition)}");
+        return unfit.Count == 0 ? $"{block.ReservesLeft}" : $"{block.ReservesLeft} ({string.Join(", ", notes)})";
+    }
+
+    private static string SwitchBy(BlockStatus block, DateTime now) =>
+        block switch
+        {
+            { SwitchBy: null } => "-",
+            { NextUnit: null } => "no reserve",
+            _ when block.SwitchBy <= now => $"overdue since {Time(block.SwitchBy)}",
+            _ => Time(block.SwitchBy),
+        };
+
+    private static void WriteCommands(ReplayDocument status, Terminal terminal)
+    {
+        // An unanswered command is renewed for as long as the need lasts.
+        var runs = status.Commands.GroupBy(command => (command.Asset, command.Block, command.Unit)).TakeLast(MostAlarms).ToList();
+        if (runs.Count > 0)
+        {
+            terminal.WriteTable(
+                ["First commanded", "Times", "Asset", "Block", "To unit", "Why"],
+                runs.Select(run => new[] { Time(run.First().Time), $"{run.Count()}", run.Key.Asset, run.Key.Block, $"{run.Key.Unit}", run.First().Reason })
+            );
+            terminal.Out.WriteLine();
+        }
+    }
+
     private static void WriteAsset(AssetStatus asset, Terminal terminal)
     {
         var (failure, interruption) = (asset.FailureProbability, asset.InterruptionProbability);
         terminal.Out.WriteLine($"{asset.Id}, as of {Wording.Time(asset.Time)}");
-        terminal.Out.WriteLine($"  Failure:      {Wording.Chance(failure.Now)} now, {Wording.Chance(failure.Horizon)} within the horizon");
+        var (lower, upper) = asset.FailureProbabilityRange;
+        var range = upper > lower ? $" ({Wording.Chance(lower)} to {Wording.Chance(upper)}, by the MTBFs' uncertainty)" : "";
+        terminal.Out.WriteLine($"  Service:      {Wording.Name(asset.Service)}");
+        terminal.Out.WriteLine($"  Failure:      {Wording.Chance(failure.Now)} now, {Wording.Chance(failure.Horizon)} within the horizon{range}");
         terminal.Out.WriteLine($"  Interruption: {Wording.Chance(interruption.Now)} now, {Wording.Chance(interruption.LeadTime)} within the lead time\n");
         terminal.WriteTable(
             ["Block", "State", "Unit", "Reserves", "Forecast", "Critical (median)", "Switch by"],
             asset.Blocks.Select(block => new[]
             {
-                block.Id, Wording.Name(block.State) + (block.Stale ? ", stale" : ""), $"{block.ActiveUnit}", $"{block.ReservesLeft}",
-                block.Parameters.Count == 0 ? "-" : Wording.Name(block.Forecast).Replace('_', ' '), Time(block.CriticalAt?.P50), Time(block.SwitchBy),
+                block.Id, Wording.Name(block.State) + (block.Stale ? ", stale" : ""), NameOf(block, block.ActiveUnit), ReservesOf(block),
+                block.Parameters.Count == 0 ? "-" : Wording.Name(block.Forecast).Replace('_', ' '), Time(block.CriticalAt?.P50), SwitchBy(block, asset.Time),
             }));
         terminal.Out.WriteLine();
     }
 
-    private static void WriteAlarms(StatusDocument status, Terminal terminal)
+    private static void WriteAlarms(ReplayDocument status, Terminal terminal)
     {
         if (status.Alarms.Count == 0)
         {
@@ -99,11 +136,12 @@ internal static class ReplayReport
         }
 
         terminal.WriteTable(
-            ["Raised", "Cleared", "Asset", "Alarm", "Message"],
+            ["Raised", "Cleared", "Asset", "Alarm", "Page", "Message"],
             status.Alarms.TakeLast(MostAlarms).Select(alarm => new[]
             {
                 // Advice is judged by what it said at first, and a batch by what it came to.
                 Time(alarm.RaisedAt), Time(alarm.ClearedAt), alarm.Asset, Wording.Name(alarm.Kind),
+                alarm.Paging is { } paging ? Wording.Name(paging.Outcome) : "-",
                 (alarm.Kind == AlarmKind.SwitchDue ? alarm.FirstMessage : null) ?? alarm.Message,
             }));
         terminal.Out.WriteLine(status.Alarms.Count > MostAlarms ? $"These are the last {MostAlarms} of {status.Alarms.Count:N0} alarms; --json lists them all.\n" : "");

@@ -77,7 +77,7 @@ internal sealed class Demo : IAsyncDisposable
     private void FollowTheGround()
     {
         var blocks = Host.Service.Watch.Read(engine => engine.Assets
-            .SelectMany(asset => asset.Blocks.Select(block => (Asset: asset.Id, Block: block.Block.Id, block.Memory.ActiveUnit, block.Memory.Command)))
+            .SelectMany(asset => asset.Blocks.Select(block => (Asset: asset.Id, Block: block.Block.Id, block.ActiveUnit, block.Memory.Command)))
             .ToList());
 
         // The model may have been replaced by one with other blocks or units.

@@ -1,7 +1,6 @@
 using System.Globalization;
 using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Engine;
-using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Status;
@@ -85,10 +84,10 @@ internal sealed class InfluxPoints(string run)
     /// <summary>The limits in force, for drawing beside the samples.</summary>
     public void AddLimits(StatusDocument status, AssetModel model)
     {
-        var parameters = model.Blocks.SelectMany(block => block.Parameters.Select(parameter => KeyValuePair.Create((block.Id, parameter.Channel), parameter))).ToDictionary();
+        var parameters = model.Blocks.SelectMany(block => block.ReportedParameters.Select(parameter => KeyValuePair.Create((block.Id, parameter.Channel), parameter))).ToDictionary();
         foreach (var (asset, block, sensed) in status.Assets.SelectMany(asset => asset.Blocks.SelectMany(block => block.Parameters.Select(sensed => (asset, block, sensed)))))
         {
-            if (parameters.TryGetValue((block.Id, sensed.Channel), out var parameter) && ParameterWatch.EnvelopeIn(parameter, sensed.Mode) is { HasLimits: true } limits)
+            if (parameters.TryGetValue((block.Id, sensed.Channel), out var parameter) && parameter.EnvelopeIn(sensed.Mode) is { HasLimits: true } limits)
             {
                 Lines.Add(new Line(Line.Series("limits", ("asset", asset.Id), ("block", block.Id), ("channel", sensed.Channel), ("run", run)))
                     .Number("nominal", limits.Nominal)

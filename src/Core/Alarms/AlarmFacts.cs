@@ -1,0 +1,66 @@
+using Sparewatch.Core.Health;
+
+namespace Sparewatch.Core.Alarms;
+
+/// <summary>What the latest samples say of a trouble.</summary>
+internal enum Evidence
+{
+    /// <summary>It is still there, and no fault upstream accounts for it.</summary>
+    Confirmed,
+
+    /// <summary>It was last seen while a block upstream was bad.</summary>
+    Symptom,
+
+    /// <summary>The last sample was good, though the state has yet to clear.</summary>
+    Recovering,
+}
+
+/// <summary>All that <see cref="PagePolicy"/> knows of an open alarm besides what operators see. Part of the snapshot.</summary>
+internal sealed class AlarmFacts
+{
+    /// <summary>Null where no other block could have caused it, as for a forecast.</summary>
+    public Onset? Onset { get; set; }
+
+    /// <summary>Whether an event reported it, as against samples showing it.</summary>
+    public bool IsReported { get; init; }
+
+    public bool IsPermanent { get; init; }
+
+    public bool LostService { get; init; }
+
+    /// <summary>How its event made matters worse, as a clause; null if it did not.</summary>
+    public string? Worsening { get; init; }
+
+    /// <summary>The alarm of the batch that its event belongs to.</summary>
+    public string? Batch { get; init; }
+
+    /// <summary>Whether that alarm was raised for this very event.</summary>
+    public bool OpensBatch { get; init; }
+
+    /// <summary>For a batch, the blocks that have failed in it.</summary>
+    public IReadOnlyList<string>? Blocks { get; set; }
+
+    public Evidence Evidence { get; set; }
+
+    /// <summary>Whether a supply's samples are bad too, but have not persisted yet.</summary>
+    public bool IsSupplyTripping { get; set; }
+
+    /// <summary>The figure that its message quotes.</summary>
+    public double? Quoted { get; set; }
+
+    public DateTime WaitingSince { get; set; }
+
+    /// <summary>The alarm that explains it, or did until it ended.</summary>
+    public string? Cause { get; set; }
+
+    /// <summary>That alarm, in words.</summary>
+    public string? CauseName { get; set; }
+
+    public DateTime? CauseEndedAt { get; set; }
+
+    /// <summary>Whether it was taken for a symptom, so that its group's acknowledgement does not cover it staying.</summary>
+    public bool WasSymptom { get; set; }
+
+    /// <summary>When the decision lapses.</summary>
+    public DateTime? DecideAt { get; set; }
+}

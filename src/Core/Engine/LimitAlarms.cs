@@ -1,0 +1,167 @@
+using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Health;
+using Sparewatch.Core.Models;
+using Sparewatch.Core.Text;
+
+namespace Sparewatch.Core.Engine;
+
+/// <summary>Keeps the alarms on the samples of a block's active unit in step with them.</summary>
+/// <remarks>Each critical or blind parameter has an alarm of its own, since each is news. A block has one for being dangerous.</remarks>
+internal sealed class LimitAlarms(AssetAlarms alarms, SupplyWatch supplies)
+{
+    /// <summary>A message is reworded when its value has moved by this share of the way from nominal to the limit.</summary>
+    private const double MoveWorthTelling = 0.05;
+
+    private const int MaxQuotedCharacters = 60;
+
+    public void ReviewCritical(BlockWatch block)
+    {
+        Review(AlarmKind.Critical, block);
+        Review(AlarmKind.Blind, block);
+    }
+
+    public void ReviewDangerous(BlockWatch block)
+    {
+        var alarm = alarms.ActiveOf(AlarmKind.Dangerous, block.Block.Id);
+        var parameter =
+            Array.Find(block.Parameters, each => each.Reading.Dangerous.On && each.Parameter.Channel == alarm?.Channel)
+            ?? Array.Find(block.Parameters, each => each.Reading.Dangerous.On);
+        if (parameter is null || (alarm is not null && alarm.Unit != block.ActiveUnit))
+        {
+            alarms.Clear(alarm);
+            alarm = null;
+        }
+
+        // A block that leaps straight to critical needs no second alarm, but one that was dangerous first keeps its own.
+        if (parameter is not null && (alarm is not null || block.Measured == BlockState.Dangerous))
+        {
+            Keep(AlarmKind.Dangerous, block, parameter, alarm);
+        }
+    }
+
+    /// <summary>Rewords the messages whose values are out of date.</summary>
+    /// <param name="isFinal">Whether to do so for any change, since there will be no other occasion.</param>
+    public void Refresh(BlockWatch block, bool isFinal)
+    {
+        foreach (var alarm in alarms.ActiveOn(block.Block.Id).Where(alarm => alarm.Kind is AlarmKind.Critical or AlarmKind.Dangerous))
+        {
+            var parameter = Array.Find(block.Parameters, each => each.Parameter.Channel == alarm.Channel)!;
+            var facts = alarms.FactsOf(alarm);
+            var value = TripOf(alarm.Kind, parameter)!.Excursion!.LastBeyondValue;
+            var isSameValue = isFinal ? value == facts.Quoted : Math.Abs(value - facts.Quoted ?? double.MaxValue) <= MoveWorthTelling * parameter.Room;
+            if (!isSameValue || (parameter.IsStatus && !alarm.Message.Contains(StatusOf(parameter), StringComparison.Ordinal)))
+            {
+                facts.Quoted = value;
+                alarms.Reword(alarm, Describe(alarm.Kind, block, parameter));
+            }
+        }
+    }
+
+    public void TellPastExcursion(BlockWatch block, ParameterWatch parameter)
+    {
+        var message = $"Late data shows that {parameter.Parameter.Channel} was critical at {Wording.Time(parameter.Memory.LateRunSince)}.";
+        alarms.Clear(alarms.Raise(AlarmKind.PastExcursion, block.Block.Id, message));
+    }
+
+    private static Trip? TripOf(AlarmKind kind, ParameterWatch parameter) =>
+        kind switch
+        {
+            AlarmKind.Critical => parameter.Reading.Critical,
+            AlarmKind.Dangerous => parameter.Reading.Dangerous,
+            _ => parameter.Reading.Invalid,
+        };
+
+    private static string StatusOf(ParameterWatch parameter) =>
+        $"'{Wording.Printable(parameter.Memory.LastText ?? Wording.Number(parameter.Memory.Last), MaxQuotedCharacters)}'";
+
+    /// <summary>A value is quoted with its time, so that the message stays true.</summary>
+    private static string Describe(AlarmKind kind, BlockWatch block, ParameterWatch parameter)
+    {
+        var excursion = TripOf(kind, parameter)!.Excursion!;
+        var channel = parameter.Parameter.Channel;
+        var value = excursion.LastBeyondValue;
+        var at = Wording.Time(excursion.LastBeyondAt);
+        if (kind == AlarmKind.Blind)
+        {
+            return $"{block.Block.Id} cannot be judged: {channel} read {Wording.Number(value)} at {at}, which is not a valid value.";
+        }
+
+        var level = Wording.Name(kind);
+        var start = $"{block.Block.Id} is {level}: {channel}";
+        if (parameter.IsStatus)
+        {
+            return $"{start} read {StatusOf(parameter)} at {Wording.Time(parameter.Memory.LastAt!.Value)}.";
+        }
+
+        var comesAndGoes = excursion.IsIntermittent ? " It comes and goes." : "";
+        return $"{start} was {Wording.Quantity(value, parameter.Parameter.Unit)} at {at}{LimitPassed(kind, parameter, value)}.{comesAndGoes}";
+    }
+
+    private static string LimitPassed(AlarmKind kind, ParameterWatch parameter, double value)
+    {
+        var envelope = parameter.Envelope;
+        Func<Limits, double> limit = kind == AlarmKind.Critical ? side => side.Critical : side => side.Dangerous;
+        if (LimitJudge.Share(value, envelope, limit) < 1)
+        {
+            return ", past the limit of its mode at the time";
+        }
+
+        var isLow = value < envelope.Nominal;
+        var passed = Wording.Quantity(limit(isLow ? envelope.Low! : envelope.High!), parameter.Parameter.Unit);
+        var isUsual = ReferenceEquals(envelope, parameter.Parameter.Envelope);
+        var inMode = isUsual ? "" : $" in mode {Wording.Printable(parameter.Memory.Mode ?? "", MaxQuotedCharacters)}";
+        return $", past its {(isLow ? "low" : "high")} {Wording.Name(kind)} limit of {passed}{inMode}";
+    }
+
+    private static Evidence EvidenceOf(Excursion excursion)
+    {
+        if (!excursion.IsBeyond)
+        {
+            return Evidence.Recovering;
+        }
+
+        return excursion.SymptomOf is null ? Evidence.Confirmed : Evidence.Symptom;
+    }
+
+    private void Review(AlarmKind kind, BlockWatch block)
+    {
+        var active = alarms.ActiveOf(kind, block.Block.Id) is null ? null : alarms.ActiveOn(block.Block.Id).FindAll(alarm => alarm.Kind == kind);
+        foreach (var alarm in active ?? Enumerable.Empty<Alarm>())
+        {
+            var parameter = Array.Find(block.Parameters, each => each.Parameter.Channel == alarm.Channel);
+            if (alarm.Unit != block.ActiveUnit || parameter is null || TripOf(kind, parameter) is not { On: true })
+            {
+                alarms.Clear(alarm);
+            }
+        }
+
+        foreach (var parameter in block.Parameters)
+        {
+            if (TripOf(kind, parameter) is { On: true })
+            {
+                var alarm = active?.Find(each => each.Channel == parameter.Parameter.Channel && each.Unit == block.ActiveUnit);
+                Keep(kind, block, parameter, alarm);
+            }
+        }
+    }
+
+    private void Keep(AlarmKind kind, BlockWatch block, ParameterWatch parameter, Alarm? alarm)
+    {
+        var excursion = TripOf(kind, parameter)!.Excursion!;
+        var subject = new AlarmSubject(block.Block.Id, parameter.Parameter.Channel, block.ActiveUnit);
+        var facts = alarm is null ? new AlarmFacts { Onset = excursion.Onset } : alarms.FactsOf(alarm);
+        var level = kind == AlarmKind.Critical ? BlockState.Critical : BlockState.Dangerous;
+        facts.Evidence = EvidenceOf(excursion);
+        facts.IsSupplyTripping = alarm is null or { IsWaiting: true } && supplies.IsSupplyTripping(block, excursion.Onset, level);
+        if (alarm is null)
+        {
+            facts.Quoted = excursion.LastBeyondValue;
+            alarms.Raise(kind, subject, Describe(kind, block, parameter), facts);
+        }
+        else if (alarm.Channel != subject.Channel)
+        {
+            facts.Quoted = excursion.LastBeyondValue;
+            alarms.Reword(alarm, Describe(kind, block, parameter), subject);
+        }
+    }
+}

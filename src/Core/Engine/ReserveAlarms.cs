@@ -1,0 +1,103 @@
+using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Health;
+using Sparewatch.Core.Text;
+using Sparewatch.Core.Units;
+
+namespace Sparewatch.Core.Engine;
+
+/// <summary>The <c>reserve_lost</c> alarm: an idle unit can no longer be counted on.</summary>
+/// <remarks>
+/// A unit that is switched out because it was lost has had the block's alarms, and gets none. A satellite cannot replace
+/// a unit, so the alarm ends when it is acknowledged, and the unit's condition goes on saying that it is lost.
+/// </remarks>
+internal sealed class ReserveAlarms(AssetAlarms alarms)
+{
+    public void Review(BlockWatch block, FailureReport? report)
+    {
+        if (block.Block.Reserves == 0 && alarms.Open.Count == 0)
+        {
+            return;
+        }
+
+        foreach (var alarm in alarms.ActiveOn(block.Block.Id).Where(alarm => alarm.Kind == AlarmKind.ReserveLost))
+        {
+            var loss = alarm.Unit > block.Block.Reserves ? KnownLoss.None : LossOf(block, new UnitWatch(block, alarm.Unit!.Value));
+            var isPassing = alarms.FactsOf(alarm) is { IsReported: true, IsPermanent: false };
+            var holds = loss == (isPassing ? KnownLoss.Passing : KnownLoss.WhileIdle);
+            if (!holds || (alarm.Acknowledged is not null && !alarms.FactsOf(alarm).WasSymptom))
+            {
+                alarms.Clear(alarm);
+            }
+        }
+
+        foreach (var unit in block.Block.Reserves == 0 ? [] : block.Units)
+        {
+            Review(block, unit, report);
+        }
+    }
+
+    private static KnownLoss LossOf(BlockWatch block, UnitWatch unit)
+    {
+        if (unit.IsAvailable)
+        {
+            return KnownLoss.None;
+        }
+
+        if (!unit.IsLost)
+        {
+            return unit.IsActive ? KnownLoss.None : KnownLoss.Passing;
+        }
+
+        var wasInService = unit.IsActive || unit.Service.LeftAt >= OnsetOf(unit).At || block.Service.TenureAt(OnsetOf(unit).At).Unit == unit.Number;
+        return wasInService ? KnownLoss.InService : KnownLoss.WhileIdle;
+    }
+
+    private static Onset OnsetOf(UnitWatch unit) => unit.CriticalOnset ?? Onset.Exactly(unit.Service.Failure!.Since);
+
+    private static string Describe(BlockWatch block, UnitWatch unit)
+    {
+        var left = block.IdleUnits.Count(other => other.IsAvailable);
+        var remains = left == 0 ? "No other reserve can take over." : $"That left {Wording.Count(left, "usable reserve")}.";
+        var subject = $"Unit {unit.Name} of {block.Block.Id}, a reserve,";
+        if (unit.Service.Failure is not { } failure)
+        {
+            return $"{subject} is lost: it turned critical at {Wording.Time(OnsetOf(unit).At)}. {remains}";
+        }
+
+        var how = failure.Permanent ? "is lost: it failed permanently" : "cannot be used until it is restored: it failed";
+        return $"{subject} {how} at {Wording.Time(failure.Since)}{BlockAlarms.Said(failure.Message).TrimEnd('.')}. {remains}";
+    }
+
+    private static AlarmFacts FactsOf(BlockWatch block, UnitWatch unit, FailureReport? report)
+    {
+        if (unit.Service.Failure is not { } failure)
+        {
+            return new AlarmFacts { Onset = OnsetOf(unit) };
+        }
+
+        var isLast = !block.IdleUnits.Any(other => other.IsAvailable);
+        var worsening = isLast ? $"{block.Block.Id} has lost its last usable reserve" : null;
+        return FailureReport.FactsOf(report, unit.Service.LastFailureAt, failure.Permanent, worsening);
+    }
+
+    private void Review(BlockWatch block, UnitWatch unit, FailureReport? report)
+    {
+        var known = block.Memory.Units.GetValueOrDefault(unit.Number)?.KnownLoss ?? KnownLoss.None;
+        var loss = LossOf(block, unit);
+        if (loss == known)
+        {
+            return;
+        }
+
+        block.Trends.MemoryOf(unit.Number).KnownLoss = loss;
+        var isLateNews = loss == KnownLoss.InService && known == KnownLoss.None && !unit.IsActive;
+        if (isLateNews || loss is KnownLoss.WhileIdle or KnownLoss.Passing)
+        {
+            var subject = new AlarmSubject(block.Block.Id, Unit: unit.Number);
+            var alarm = alarms.Raise(AlarmKind.ReserveLost, subject, Describe(block, unit), FactsOf(block, unit, report));
+
+            // The switch that answers it has been made, so it pages and is over, as it would be had it come in order.
+            alarms.Clear(isLateNews ? alarm : null);
+        }
+    }
+}

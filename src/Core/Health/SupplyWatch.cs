@@ -1,0 +1,191 @@
+using Sparewatch.Core.Engine;
+
+namespace Sparewatch.Core.Health;
+
+/// <summary>Tells a unit's own fault from the symptom of one upstream, by the data's own times.</summary>
+/// <remarks>
+/// It goes by a supply's samples, not by its state, since a load may trip before its supply has persisted. Trouble is a
+/// symptom if a block upstream was bad when the trouble was last seen, and either turned bad at about the same time, or
+/// was bad before and is one that the load cannot be expected to do without.
+/// </remarks>
+internal sealed class SupplyWatch
+{
+    /// <summary>A load may take this long to follow its supply back.</summary>
+    public static readonly TimeSpan SettlingTime = TimeSpan.FromMinutes(1);
+
+    private readonly ModelLayout _layout;
+    private readonly BlockWatch[] _blocks;
+    private readonly AssetMemory _asset;
+    private readonly HashSet<BlockWatch> _out = [];
+
+    public SupplyWatch(ModelLayout layout, BlockWatch[] blocks, AssetMemory asset)
+    {
+        _layout = layout;
+        _blocks = blocks;
+        _asset = asset;
+        Array.ForEach(blocks, Note);
+    }
+
+    /// <summary>Call it when a block's failure or the level of one of its samples has changed.</summary>
+    public void Note(BlockWatch block)
+    {
+        if (block.Block.Feeds.Count > 0 && LevelNow(block) >= BlockState.Critical)
+        {
+            _out.Add(block);
+        }
+        else
+        {
+            _out.Remove(block);
+        }
+    }
+
+    /// <summary>Works out which of the block's excursions, of any unit, are symptoms.</summary>
+    public void Attribute(BlockWatch block)
+    {
+        if (!block.HasUpstream)
+        {
+            return;
+        }
+
+        foreach (var channel in block.Channels)
+        {
+            foreach (var reading in channel.Readings)
+            {
+                Attribute(block, reading.Dangerous);
+                Attribute(block, reading.Critical);
+                Attribute(block, reading.SwitchLimit);
+            }
+        }
+    }
+
+    /// <summary>The block upstream whose fault this trouble is a symptom of; null when it is the block's own.</summary>
+    /// <param name="seenAt">When the trouble was last seen.</param>
+    public string? FaultBehind(BlockWatch block, Onset onset, DateTime seenAt)
+    {
+        foreach (var supply in Upstream(block))
+        {
+            foreach (var (level, began) in TroublesOf(supply, seenAt))
+            {
+                if (began.IsAboutSameTimeAs(onset))
+                {
+                    return supply.Block.Id;
+                }
+
+                // A load that has long worked beside a failed or a merely dangerous supply does not depend on it.
+                var mayStillDrag = level == BlockState.Critical || onset.At - began.At <= _layout.ChatterWithin;
+                if (began.At < onset.At && mayStillDrag && IsNeeded(supply, block, seenAt))
+                {
+                    return supply.Block.Id;
+                }
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>A block upstream that is past a limit or down, and that this one needs; null when there is none.</summary>
+    public string? TroubledSupply(BlockWatch block, DateTime now) =>
+        Upstream(block)
+            .Where(supply => supply.Measured >= BlockState.Dangerous || now - supply.Service.DownSince() <= _layout.ChatterWithin)
+            .FirstOrDefault(supply => IsNeeded(supply, block, now))
+            ?.Block.Id;
+
+    /// <summary>Whether a supply's samples are this bad since about that time, but have not persisted yet.</summary>
+    public bool IsSupplyTripping(BlockWatch block, Onset onset, BlockState level) =>
+        Upstream(block)
+            .SelectMany(supply => supply.Parameters)
+            .Select(parameter => level == BlockState.Critical ? parameter.Reading.Critical : parameter.Reading.Dangerous)
+            .Any(trip => trip.IsPending && trip.Excursion!.Onset.IsAboutSameTimeAs(onset));
+
+    /// <summary>A block upstream that still sends, but has not been heard since the trouble began.</summary>
+    public string? UnheardSupply(BlockWatch block, Onset onset) =>
+        Upstream(block)
+            .FirstOrDefault(supply => supply.Parameters.Length > 0 && supply.LastHeard < onset.At && supply.StaleAt > _asset.Now)
+            ?.Block.Id;
+
+    /// <summary>Whether a sample shows an outage upstream more than the unit's wear, and must stay out of its trend.</summary>
+    public bool Distorts(BlockWatch block, DateTime time)
+    {
+        if (_out.Count == 0 || !block.HasUpstream)
+        {
+            return false;
+        }
+
+        // A load that has lived with an outage for long has a new normal, in which it goes on wearing.
+        return _out.Where(supply => _layout.Feeds.IsUpstream(supply.Index, block.Index))
+            .SelectMany(supply => TroublesOf(supply, time))
+            .Any(trouble => trouble.Level >= BlockState.Critical && time - trouble.Began.At <= _layout.ChatterWithin);
+    }
+
+    private static BlockState LevelNow(BlockWatch block)
+    {
+        var level = block.Failure is null ? BlockState.Unknown : BlockState.Failed;
+        foreach (var parameter in block.Parameters)
+        {
+            level = parameter.Memory.RunClass.Level > level ? parameter.Memory.RunClass.Level : level;
+        }
+
+        return level;
+    }
+
+    /// <summary>What was wrong with a block around a time.</summary>
+    private static IEnumerable<(BlockState Level, Onset Began)> TroublesOf(BlockWatch supply, DateTime time)
+    {
+        var from = time - SettlingTime;
+        var to = time + Onset.PacketSkew;
+        if (supply.Service.DownSince() is { } down && down <= to)
+        {
+            yield return (BlockState.Failed, Onset.Exactly(down));
+        }
+
+        foreach (var outage in supply.Service.Outages.Where(outage => outage.From <= to && outage.Until >= from))
+        {
+            yield return (BlockState.Failed, Onset.Exactly(outage.From));
+        }
+
+        var unit = supply.Service.TenureAt(time).Unit;
+        foreach (var channel in supply.Channels.Where(channel => channel.Owner is null || channel.Owner == unit))
+        {
+            if (channel.Log.OnsetDuring(BlockState.Critical, from, to) is { } critical)
+            {
+                yield return (BlockState.Critical, critical);
+            }
+
+            if (channel.Log.OnsetDuring(BlockState.Dangerous, from, to) is { } dangerous)
+            {
+                yield return (BlockState.Dangerous, dangerous);
+            }
+        }
+    }
+
+    private IEnumerable<BlockWatch> Upstream(BlockWatch block) =>
+        block.HasUpstream ? _layout.Feeds.Upstream(block.Index).Select(feeder => _blocks[feeder.Block]) : [];
+
+    private void Attribute(BlockWatch block, Trip trip)
+    {
+        if (trip is not { On: true, Excursion: { } excursion })
+        {
+            return;
+        }
+
+        // The supply's log forgets in the end, so a verdict stands once no more data of its time is to be expected.
+        if (!excursion.IsAttributed || _asset.LastHeard - excursion.LastBeyondAt <= _layout.ChatterWithin)
+        {
+            excursion.SymptomOf = FaultBehind(block, excursion.LatestOnset, excursion.LastBeyondAt);
+            excursion.IsAttributed = true;
+        }
+    }
+
+    /// <summary>A supply is not needed if a hot reserve has taken over, or if the system and another feeder go on without it.</summary>
+    private bool IsNeeded(BlockWatch supply, BlockWatch block, DateTime time)
+    {
+        if (supply.Failure is not null && supply.Works)
+        {
+            return false;
+        }
+
+        var feeders = _layout.Feeds.FeedersOf(block.Index);
+        return _layout.Working.IsEssential(supply.Index)
+            || feeders.All(feeder => TroublesOf(_blocks[feeder], time).Any());
+    }
+}

@@ -1,0 +1,27 @@
+namespace Sparewatch.Core.Switching;
+
+internal enum CommandOutcome
+{
+    Sent,
+    Held,
+}
+
+/// <summary>The steps of <see cref="CommandPolicy"/>, in the order in which it takes them.</summary>
+internal enum CommandStep
+{
+    FaultUpstream,
+    NoReserve,
+    NoBetterUnit,
+    AdviseOnly,
+    Outstanding,
+    NoFreshData,
+    NotYet,
+    Recovering,
+    AwaitingUpstream,
+    Send,
+}
+
+/// <summary>Why a switch command was sent or is held. Users' programs read it as JSON.</summary>
+/// <param name="Step">The step that decided.</param>
+/// <param name="Reason">One sentence or two.</param>
+internal sealed record CommandDecision(CommandOutcome Outcome, CommandStep Step, string Reason);

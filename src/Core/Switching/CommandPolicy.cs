@@ -1,0 +1,141 @@
+using Sparewatch.Core.Engine;
+using Sparewatch.Core.Health;
+using Sparewatch.Core.Models;
+using Sparewatch.Core.Text;
+using Sparewatch.Core.Units;
+
+namespace Sparewatch.Core.Switching;
+
+/// <param name="Until">When the decision lapses.</param>
+internal sealed record CommandVerdict(CommandDecision Decision, DateTime? Until = null);
+
+/// <summary>The one place that decides what is commanded.</summary>
+/// <remarks>
+/// When something calls for a switch, the command goes out unless one of the steps gives a reason to hold it, and the
+/// first reason counts. A held command goes through the steps again whenever anything changes.
+/// </remarks>
+internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
+{
+    /// <summary>Set at the end of a file, after which no packet is to be waited for.</summary>
+    public bool HasInputEnded { get; set; }
+
+    /// <param name="next">The unit to switch to, if one would help.</param>
+    public CommandVerdict Decide(BlockWatch block, SwitchNeed need, UnitWatch? next) =>
+        FaultUpstream(block, need)
+        ?? NoReserve(block, next)
+        ?? AdviseOnly(block)
+        ?? Outstanding(block)
+        ?? NoFreshData(block, need)
+        ?? NotYet(block, need)
+        ?? Recovering(block, need)
+        ?? AwaitingUpstream(block, need)
+        ?? Send(block, need, next!.Value);
+
+    private static CommandVerdict Held(CommandStep step, string reason, DateTime? until = null) =>
+        new(new(CommandOutcome.Held, step, reason), until);
+
+    private static CommandVerdict? NoReserve(BlockWatch block, UnitWatch? next)
+    {
+        if (next is not null)
+        {
+            return null;
+        }
+
+        return ReserveChoice.Best(block) is { } best
+            ? Held(CommandStep.NoBetterUnit, $"The best reserve, unit {best.Name}, is about as worn as the active one, or worse.")
+            : Held(CommandStep.NoReserve, "No other unit can take over.");
+    }
+
+    private static CommandVerdict? AdviseOnly(BlockWatch block) =>
+        block.Block.Switch.Mode == SwitchMode.Advise
+            ? Held(CommandStep.AdviseOnly, "The model leaves this block's switches to an operator.")
+            : null;
+
+    /// <summary>Under the raw policy one sample is the whole reason, so the next does not take it back.</summary>
+    private static CommandVerdict? Recovering(BlockWatch block, SwitchNeed need)
+    {
+        if (need is not { Ground: SwitchGround.Limit, Parameter.Reading: var reading })
+        {
+            return null;
+        }
+
+        var isConfirmed = block.Block.Switch.Policy == SwitchPolicy.Raw || IsMeanHolding(reading);
+        var isStillBad =
+            reading.Critical is { IsOwnFault: true, Excursion.IsBeyond: true } || (reading.SwitchLimit.IsOwnFault && isConfirmed);
+        return isStillBad
+            ? null
+            : Held(CommandStep.Recovering, $"The last sample of {need.Parameter.Parameter.Channel} was back within its limit.");
+    }
+
+    /// <summary>Whether the expected value is past the switch limit, and the last sample has not leapt away from it.</summary>
+    private static bool IsMeanHolding(UnitReading reading) =>
+        reading.SwitchLimit.Excursion is { IsBeyond: true } && reading.Estimate.Held == 0;
+
+    private CommandVerdict? FaultUpstream(BlockWatch block, SwitchNeed need)
+    {
+        // A forecast cannot tell wear from the drag of a supply, so it waits for the supply to be well.
+        var supply = need.Ground == SwitchGround.Forecast ? asset.Supplies.TroubledSupply(block, clock.Now) : need.SymptomOf;
+        return supply is null
+            ? null
+            : Held(CommandStep.FaultUpstream, $"The fault may be that of {supply}, upstream, which a switch here would not mend.");
+    }
+
+    private CommandVerdict? Outstanding(BlockWatch block)
+    {
+        if (block.Memory.Command is not { } command || command.Expires <= clock.Now)
+        {
+            return null;
+        }
+
+        var decision = block.Memory.CommandDecision is { Outcome: CommandOutcome.Sent } sent
+            ? sent
+            : new(CommandOutcome.Sent, CommandStep.Outstanding, "A command has been sent, and awaits its answer.");
+        return new CommandVerdict(decision with { Step = CommandStep.Outstanding }, command.Expires);
+    }
+
+    private CommandVerdict? NoFreshData(BlockWatch block, SwitchNeed need)
+    {
+        // A dead unit may say nothing itself, so it is enough that its asset is heard.
+        if (need.Ground == SwitchGround.Failure)
+        {
+            return asset.IsSilent ? Held(CommandStep.NoFreshData, "The asset is silent.") : null;
+        }
+
+        var doubtful = (need.Parameter is { } one ? [one] : block.Parameters).FirstOrDefault(parameter =>
+            !parameter.IsCurrent || parameter.IsBlind || parameter.Reading.IsUnjudged || parameter.StaleAt <= clock.Now
+        );
+        return doubtful is null
+            ? null
+            : Held(CommandStep.NoFreshData, $"There is no fresh, valid sample of {doubtful.Parameter.Channel} from this unit.");
+    }
+
+    private CommandVerdict? NotYet(BlockWatch block, SwitchNeed need)
+    {
+        var time = block.Forecaster.Advice.SwitchBy;
+        return need.Ground != SwitchGround.Forecast || time <= clock.Now
+            ? null
+            : Held(CommandStep.NotYet, "It goes out at the switch-by time.", time);
+    }
+
+    private CommandVerdict? AwaitingUpstream(BlockWatch block, SwitchNeed need)
+    {
+        if (HasInputEnded || !block.HasUpstream || block.Memory.OverdueSince is not { } since)
+        {
+            return null;
+        }
+
+        // A supply that is sampled less often than its load has yet to say how it was.
+        var unheard = need.Ground == SwitchGround.Limit ? asset.Supplies.UnheardSupply(block, need.Onset!) : null;
+        var until = since + (unheard is null ? Onset.PacketSkew : Onset.SameTime);
+        var reason = $"The fault may lie upstream. It goes out by {Wording.Second(until)} unless one shows there.";
+        return clock.Now < until ? Held(CommandStep.AwaitingUpstream, reason, until) : null;
+    }
+
+    private CommandVerdict Send(BlockWatch block, SwitchNeed need, UnitWatch next)
+    {
+        var passedOver = block.IdleUnits.Where(unit => !unit.IsAvailable).Select(unit => $"unit {unit.Name}").ToList();
+        var others = passedOver.Count == 0 ? "" : $"; {string.Join(" and ", passedOver)} cannot be used";
+        var reason = $"{need.Describe(block)} Unit {next.Name} is the best reserve{others}.";
+        return new(new(CommandOutcome.Sent, CommandStep.Send, reason), clock.Now + block.Block.Switch.Expires);
+    }
+}

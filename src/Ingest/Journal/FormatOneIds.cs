@@ -1,0 +1,37 @@
+using Sparewatch.Core.Engine;
+using Sparewatch.Core.Inputs;
+
+namespace Sparewatch.Ingest.Journal;
+
+/// <summary>Finds the alarm that an acknowledgement or a shelf in a journal of format 1 was for.</summary>
+/// <remarks>
+/// An id is a hash of the alarm's time and its number among the asset's alarms. Today's engine raises a few more or
+/// fewer, so the same alarm can have another number, and trying the numbers nearby finds its time.
+/// </remarks>
+internal static class FormatOneIds
+{
+    private const int MaxDrift = 500;
+
+    public static OperatorCommand Translate(OperatorCommand command, FleetEngine engine)
+    {
+        if (command.Alarm is not { } id || engine.Find(command.Asset) is not { } asset || asset.Alarms.Find(id) is not null)
+        {
+            return command;
+        }
+
+        var raised = asset.Memory.Alarms.Raised;
+        foreach (var instant in asset.Alarms.Open.Reverse().GroupBy(alarm => alarm.RaisedAt))
+        {
+            for (var number = Math.Max(1, raised - MaxDrift); number <= raised + MaxDrift; number++)
+            {
+                // Of the alarms of one instant, the first heads their group, and is the one that operators are shown.
+                if (AssetClock.IdOf("alarm", number, instant.Key, asset.Id) == id)
+                {
+                    return command with { Alarm = instant.Last().Id };
+                }
+            }
+        }
+
+        return command;
+    }
+}

@@ -1,0 +1,195 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Sparewatch.Core;
+using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Engine;
+using Sparewatch.Core.Forecasts;
+using Sparewatch.Core.Health;
+using Sparewatch.Core.Models;
+using Sparewatch.Core.Recovery;
+using Sparewatch.Core.Text;
+using Sparewatch.Core.Units;
+
+namespace Sparewatch.Ingest.Journal;
+
+/// <summary>Reads an asset from a snapshot of format 1, in which reserves were a count and alarms gave no reasons.</summary>
+internal static class FormatOneState
+{
+    private const string NoReason = "It was raised before reasons were recorded.";
+
+    public static AssetMemory Read(JsonObject stored, AssetModel model)
+    {
+        // Whatever kept its name and meaning is read as it is.
+        var asset = stored.Deserialize<AssetMemory>(Json.Stored)!;
+        foreach (var (id, block) in asset.Blocks)
+        {
+            var old = stored["blocks"]![id].Deserialize<OldBlock>(Json.Stored)!;
+            block.Log = new EventLog { Settled = ServiceOf(old) };
+            var since = old.SwitchedAt ?? default;
+            block.Units[old.ActiveUnit] = new UnitMemory { History = old.History, SpellSince = since };
+            foreach (var unit in UnitsIn(old.LostUnits))
+            {
+                block.Units[unit] = new UnitMemory { KnownLoss = KnownLoss.InService };
+            }
+
+            foreach (var (channel, parameter) in block.Parameters)
+            {
+                var rawPassAt = stored["blocks"]![id]!["parameters"]![channel]!["reading"]?["raw_pass_at"]?.GetValue<DateTime>();
+                Upgrade(parameter, old, rawPassAt ?? default);
+            }
+        }
+
+        AdoptAlarms(asset, model, [.. asset.Alarms.Open]);
+        return asset;
+    }
+
+    /// <summary>Makes alarms of format 1 the asset's open ones. Those that had not paged are decided anew at the next review.</summary>
+    public static void AdoptAlarms(AssetMemory asset, AssetModel model, List<Alarm> alarms)
+    {
+        var book = asset.Alarms;
+        book.Open = alarms.ConvertAll(alarm => Upgrade(alarm, asset, model));
+        book.Facts = book.Open.ToDictionary(alarm => alarm.Id, alarm => FactsOf(alarm, asset));
+    }
+
+    private static IEnumerable<int> UnitsIn(int bits) => Enumerable.Range(0, sizeof(int) * 8).Where(unit => (bits & (1 << unit)) != 0);
+
+    private static ServiceRecord ServiceOf(OldBlock old)
+    {
+        var record = new ServiceRecord
+        {
+            DownTime = old.DownTime,
+            PermanentFailures = old.PermanentFailures,
+            Recovery = old.Recovery,
+        };
+        if (old.SwitchedAt is { } switchedAt)
+        {
+            record.Spells[0] = new Spell(old.LeftUnit, old.LeftUnitSince);
+            record.Spells.Add(new Spell(old.ActiveUnit, switchedAt));
+            record.FirstSpellEnd = old.LeftUnitSince == default ? switchedAt : null;
+            foreach (var unit in UnitsIn(old.UsedUnits | old.LostUnits))
+            {
+                var isLost = UnitsIn(old.LostUnits).Contains(unit);
+                var leftAt = unit == old.LeftUnit ? switchedAt : old.LeftUnitSince;
+                record.Units[unit] = new UnitService
+                {
+                    LeftAt = leftAt,
+                    InService = unit == old.LeftUnit && old.LeftUnitSince != default ? switchedAt - old.LeftUnitSince : default,
+                    Failure = isLost ? new OpenFailure(leftAt, Permanent: true, null, "It was switched off as failed or critical.", default) : null,
+                };
+            }
+        }
+
+        record.Units[old.ActiveUnit] = record.Of(old.ActiveUnit) with
+        {
+            Failure = old.Failure,
+            Failures = old.Failure is null ? 0 : 1,
+            LastFailureId = old.Failure?.Id,
+            LastFailureAt = old.LastFailureAt,
+            RestoredAt = old.RestoredAt,
+        };
+        return record;
+    }
+
+    private static void Upgrade(ParameterMemory parameter, OldBlock block, DateTime rawPassAt)
+    {
+        var reading = parameter.Reading;
+        reading.Unit = block.ActiveUnit;
+        reading.Since = block.SwitchedAt ?? default;
+        if (parameter.LastAt is not { } last || last < reading.Since)
+        {
+            return;
+        }
+
+        reading.At = last;
+        foreach (var trip in new[] { reading.Dangerous, reading.Critical, reading.SwitchLimit }.Where(trip => trip.On || trip.Run > 0))
+        {
+            var onset = Onset.Exactly(trip.On ? trip.ChangedAt : trip.RunSince);
+            var isRaw = trip == reading.SwitchLimit && rawPassAt != default;
+            trip.Excursion = new Excursion
+            {
+                Onset = onset,
+                LatestOnset = onset,
+                IsBeyond = trip.On == (trip.Run == 0),
+                LastBeyondAt = isRaw ? rawPassAt : last,
+                LastBeyondValue = LimitJudge.Clamp(parameter.Last),
+            };
+        }
+
+        // The samples themselves are gone, so the present state stands for as many as it took to reach it.
+        var worst = reading.Critical.On ? reading.Critical : reading.Dangerous;
+        parameter.RunFrom = worst.On ? worst.ChangedAt : Times.Later(reading.Since, Times.Earlier(parameter.WatchedSince, last));
+        parameter.RunCount = parameter.RunFrom < last ? parameter.Samples : 1;
+        parameter.RunClass = new SampleClass(worst.On ? 1 : 0, reading.State, parameter.Mode, IsModeStale: false);
+    }
+
+    private static Alarm Upgrade(Alarm alarm, AssetMemory asset, AssetModel model)
+    {
+        var paging = alarm switch
+        {
+            { GroupedUnder: not null } => new PageDecision(PageOutcome.Grouped, PageStep.InBatch, NoReason),
+            { Severity: Severity.Info } => new(PageOutcome.Withheld, PageStep.Informational, NoReason),
+            { Shelved: not null } => new(PageOutcome.Withheld, PageStep.Shelved, NoReason),
+            _ => new(PageOutcome.Paged, PageStep.News, NoReason),
+        };
+        alarm = alarm with { Paging = paging };
+        if (asset.Blocks.GetValueOrDefault(alarm.Block ?? "") is not { } block)
+        {
+            return alarm;
+        }
+
+        var unit = block.Log.Sum(model.Blocks.Single(each => each.Id == alarm.Block)).CurrentSpell().Unit;
+        return alarm.Kind switch
+        {
+            AlarmKind.Critical => alarm with { Unit = unit, Channel = FirstToPass(block, reading => reading.Critical) },
+            AlarmKind.Dangerous => alarm with { Unit = unit, Channel = FirstToPass(block, reading => reading.Dangerous) },
+            AlarmKind.Failed or AlarmKind.SwitchDue => alarm with { Unit = unit },
+            _ => alarm,
+        };
+    }
+
+    private static string? FirstToPass(BlockMemory block, Func<UnitReading, Trip> limit) =>
+        block
+            .Parameters.Where(parameter => limit(parameter.Value.Reading).On)
+            .OrderBy(parameter => limit(parameter.Value.Reading).ChangedAt)
+            .Select(parameter => parameter.Key)
+            .FirstOrDefault();
+
+    private static AlarmFacts FactsOf(Alarm alarm, AssetMemory asset)
+    {
+        var group = asset.Alarms.Find(alarm.GroupedUnder);
+        var isFailure = alarm.Kind == AlarmKind.Failed;
+        var isInBatch = isFailure && group?.Kind == AlarmKind.FailureBatch && alarm.RaisedAt - group.RaisedAt <= Onset.SameTime;
+
+        // An alarm that an old cause has hidden is released from it, and pages unless today's rules explain it.
+        var staysGrouped = !alarm.Active || isInBatch || alarm.Kind == AlarmKind.SystemRisk;
+        return new AlarmFacts
+        {
+            Onset = alarm.Kind == AlarmKind.SystemRisk ? null : Onset.Exactly(alarm.RaisedAt),
+            IsReported = isFailure || alarm.Kind == AlarmKind.FailureBatch,
+            IsPermanent = isFailure && alarm.Message.StartsWith($"{alarm.Block} failed permanently", StringComparison.Ordinal),
+            Batch = isInBatch ? group!.Id : null,
+            Cause = staysGrouped ? group?.Id : null,
+            CauseName = group is null ? null : PagePolicy.NameOf(group),
+            WaitingSince = alarm.RaisedAt,
+        };
+    }
+
+    /// <param name="UsedUnits">A bit for each unit that was in service and was left.</param>
+    /// <param name="LostUnits">A bit for each that was left while critical or permanently failed.</param>
+    /// <param name="LeftUnit">The one that the last switch left.</param>
+    private sealed record OldBlock(
+        int ActiveUnit,
+        int UsedUnits,
+        int LostUnits,
+        DateTime? SwitchedAt,
+        int LeftUnit,
+        DateTime LeftUnitSince,
+        OpenFailure? Failure,
+        DateTime LastFailureAt,
+        DateTime RestoredAt,
+        TimeSpan DownTime,
+        int PermanentFailures,
+        RecoveryRecord Recovery,
+        UnitHistory History
+    );
+}
