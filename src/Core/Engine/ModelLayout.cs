@@ -6,12 +6,6 @@ using Sparewatch.Core.Text;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>A channel on which a block reports one of its parameters.</summary>
-/// <param name="Parameter">The parameter, under the name of this channel.</param>
-/// <param name="Index">Its place among the block's parameters.</param>
-/// <param name="Owner">The one unit that reports on it; null when whichever is active does.</param>
-internal sealed record ChannelPlace(Parameter Parameter, int Index, int? Owner);
-
 /// <summary>Where one channel's samples go.</summary>
 /// <param name="Parameters">The places that it is, each by its block and its index in <see cref="ModelLayout.Places"/>.</param>
 /// <param name="ModeOf">The places whose mode it names.</param>
@@ -39,7 +33,7 @@ internal sealed class ModelLayout
         BlockIndex = model.Blocks.Index().ToFrozenDictionary(entry => entry.Item.Id, entry => entry.Index);
         Feeds = new FeedGraph(model, BlockIndex);
         Working = new WorkingState(model, BlockIndex);
-        Places = [.. model.Blocks.Select(block => PlacesOf(block).ToArray())];
+        Places = [.. model.Blocks.Select(block => block.Places.ToArray())];
         Routes = RoutesOf(model, Places);
         _staleAfter = model.Parameters.ToLookup(parameter => parameter.Channel, parameter => parameter.StaleAfter);
         ModeDependent = model
@@ -99,23 +93,6 @@ internal sealed class ModelLayout
         parameter.ModeChannel is { } channel && _staleAfter.Contains(channel)
             ? _staleAfter[channel].Max()
             : parameter.StaleAfter;
-
-    private static IEnumerable<ChannelPlace> PlacesOf(Block block)
-    {
-        foreach (var (index, parameter) in block.Parameters.Index())
-        {
-            var own = Enumerable.Range(0, block.Units.Count).Select(unit => block.OwnChannel(unit, parameter)).ToList();
-            if (own.Count == 0 || own.Contains(null))
-            {
-                yield return new ChannelPlace(parameter, index, null);
-            }
-
-            foreach (var (unit, channel) in own.Index().Where(entry => entry.Item is not null))
-            {
-                yield return new ChannelPlace(parameter with { Channel = channel! }, index, unit);
-            }
-        }
-    }
 
     private static FrozenDictionary<string, ChannelRoute> RoutesOf(AssetModel model, ChannelPlace[][] places)
     {

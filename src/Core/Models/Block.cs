@@ -47,17 +47,29 @@ internal sealed record Block
 
     public TimeSpan StaleAfter { get; init; } = TimeSpan.FromHours(12);
 
+    /// <summary>Every channel that any of its units reports a parameter on.</summary>
+    public IEnumerable<ChannelPlace> Places
+    {
+        get
+        {
+            foreach (var (index, parameter) in Parameters.Index())
+            {
+                var own = Enumerable.Range(0, Units.Count).Select(unit => OwnChannel(unit, parameter)).ToList();
+                if (own.Count == 0 || own.Contains(null))
+                {
+                    yield return new ChannelPlace(parameter, index, null);
+                }
+
+                foreach (var (unit, channel) in own.Index().Where(entry => entry.Item is not null))
+                {
+                    yield return new ChannelPlace(parameter with { Channel = channel! }, index, unit);
+                }
+            }
+        }
+    }
+
     /// <summary>The parameters as telemetry carries them: once for each channel, and under that channel's name.</summary>
-    public IEnumerable<Parameter> ReportedParameters =>
-        Units.Count == 0
-            ? Parameters
-            : Parameters.SelectMany(parameter =>
-                Enumerable
-                    .Range(0, Units.Count)
-                    .Select(unit => OwnChannel(unit, parameter) ?? parameter.Channel)
-                    .Distinct()
-                    .Select(channel => parameter with { Channel = channel })
-            );
+    public IEnumerable<Parameter> ReportedParameters => Places.Select(place => place.Parameter);
 
     public static bool IsSameUnitName(string first, string second) =>
         first.Equals(second, StringComparison.OrdinalIgnoreCase);

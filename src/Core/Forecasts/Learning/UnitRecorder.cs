@@ -5,7 +5,10 @@ using Sparewatch.Core.Text;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 
-/// <summary>Sorts input that comes in time order into the records of units. A switch begins a new record, and a permanent failure ends one.</summary>
+/// <summary>
+/// Sorts input that comes in time order into the records of units in service. A switch or a replacement begins a new
+/// record, and a permanent failure ends one.
+/// </summary>
 /// <remarks>Any asset is taken, listed in the model or not: earlier units were on a test rig or on spacecraft that are gone.</remarks>
 internal sealed class UnitRecorder : IInputSink
 {
@@ -13,7 +16,8 @@ internal sealed class UnitRecorder : IInputSink
 
     private readonly AssetModel _model;
     private readonly DateTime _latest;
-    private readonly Dictionary<string, (int Block, int Parameter, Gauge Gauge)[]> _routes;
+    private readonly Dictionary<string, Route[]> _routes;
+    private readonly Dictionary<string, int[]> _activeChannels;
     private readonly HashSet<string> _modeChannels;
     private readonly Dictionary<string, AssetTrail> _assets = [];
 
@@ -22,10 +26,15 @@ internal sealed class UnitRecorder : IInputSink
     {
         (_model, _latest) = (model, latest);
         _modeChannels = [.. model.Parameters.Select(parameter => parameter.ModeChannel).OfType<string>()];
-        _routes = model.Blocks
-            .SelectMany((block, b) => Gauge.AllOf(model, block).Select((gauge, p) => (Block: b, Parameter: p, Gauge: gauge)))
-            .Where(route => !route.Gauge.Parameter.IsStatus)
-            .GroupBy(route => route.Gauge.Parameter.Channel)
+        _routes = model
+            .Blocks.SelectMany((block, index) => block.Places.Select(place => new Route(index, place, Gauge.AllOf(model, block)[place.Index])))
+            .Where(route => !route.Place.Parameter.IsStatus)
+            .GroupBy(route => route.Place.Parameter.Channel)
+            .ToDictionary(group => group.Key, group => group.ToArray());
+        _activeChannels = model
+            .Blocks.Index()
+            .Where(block => block.Item.ActiveChannel is not null)
+            .GroupBy(block => block.Item.ActiveChannel!, block => block.Index)
             .ToDictionary(group => group.Key, group => group.ToArray());
         Units = model.Blocks.ToDictionary(block => block.Id, _ => new List<UnitRecord>());
     }
@@ -51,8 +60,19 @@ internal sealed class UnitRecorder : IInputSink
             trail.Modes[sample.Channel] = sample.Word;
         }
 
-        foreach (var (block, parameter, gauge) in sample.Text is null ? _routes.GetValueOrDefault(sample.Channel, []) : [])
+        foreach (var block in _activeChannels.GetValueOrDefault(sample.Channel, []))
         {
+            Switch(trail, block, _model.Blocks[block].FindUnit(sample.Word));
+        }
+
+        foreach (var (block, place, gauge) in sample.Text is null ? _routes.GetValueOrDefault(sample.Channel, []) : [])
+        {
+            var parameter = place.Index;
+            if ((place.Owner is { } owner && owner != ActiveUnit(trail, block)) || place.Parameter.Valid?.Contains(sample.Value) == false)
+            {
+                continue;
+            }
+
             var value = gauge.Parameter.ModeChannel is { } channel ? InMode(sample.Value, gauge, trail.Modes.GetValueOrDefault(channel)) : sample.Value;
             var service = trail.Services[block] ??= new(0, _model.Blocks[block].Parameters.Count);
             var reading = new Reading(sample.Time, Math.Clamp(value, gauge.Least, gauge.Most), parameter);
@@ -81,22 +101,36 @@ internal sealed class UnitRecorder : IInputSink
             return;
         }
 
-        var service = trail.Services[block];
-        if (blockEvent is { Type: EventType.Switched, Unit: { } unit } && unit != (service?.Unit ?? 0))
+        var active = ActiveUnit(trail, block);
+        var unit = blockEvent.NamesUnit ? _model.Blocks[block].UnitOf(blockEvent) : active;
+        switch (blockEvent.Type)
         {
-            trail.Services[block] = new(unit, _model.Blocks[block].Parameters.Count);
-        }
-        else if (blockEvent is { Type: EventType.Failure, Permanent: true })
-        {
-            service?.Record?.Failed = true;
+            case EventType.Switched:
+                // Earlier units may have been on a rig with more of them than this model has.
+                Switch(trail, block, unit ?? blockEvent.Unit);
+                break;
+            case EventType.Replaced when unit == active:
+                trail.Services[block] = new(active, _model.Blocks[block].Parameters.Count);
+                break;
+            case EventType.Failure when blockEvent.Permanent && (unit ?? blockEvent.Unit) == active:
+                trail.Services[block]?.Record?.Failed = true;
+                break;
         }
     }
 
     public void Reject(string place, string cause) => FirstRejection = Rejected++ == 0 ? $"{place}: {cause}" : FirstRejection;
 
-    private static double InMode(double value, Gauge gauge, string? mode) =>
-        gauge.Translate(
-            value, gauge.Parameter.Modes.FirstOrDefault(each => mode is not null && Sample.SameWord(each.Key, mode)).Value ?? gauge.Parameter.Envelope);
+    private static double InMode(double value, Gauge gauge, string? mode) => gauge.Translate(value, gauge.Parameter.EnvelopeIn(mode));
+
+    private static int ActiveUnit(AssetTrail trail, int block) => trail.Services[block]?.Unit ?? 0;
+
+    private void Switch(AssetTrail trail, int block, int? unit)
+    {
+        if (unit is { } next && next != ActiveUnit(trail, block))
+        {
+            trail.Services[block] = new(next, _model.Blocks[block].Parameters.Count);
+        }
+    }
 
     private AssetTrail? Reach(string asset, DateTime time)
     {
@@ -108,6 +142,8 @@ internal sealed class UnitRecorder : IInputSink
 
         return _assets.GetValueOrDefault(asset) ?? (_assets[asset] = new(new Service[_model.Blocks.Count], []));
     }
+
+    private sealed record Route(int Block, ChannelPlace Place, Gauge Gauge);
 
     private sealed record AssetTrail(Service?[] Services, Dictionary<string, string> Modes);
 
