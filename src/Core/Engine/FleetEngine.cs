@@ -14,6 +14,9 @@ internal sealed class FleetMemory
     public DateTime Clock { get; set; }
 
     public InputTally Input { get; set; } = new();
+
+    /// <summary>Whether the journal that follows names alarms by the ids that the engine of format 1 gave them.</summary>
+    public bool HasFormatOneIds { get; set; }
 }
 
 /// <summary>Routes inputs to their assets. The same calls in the same order give the same changes. For one thread at a time.</summary>

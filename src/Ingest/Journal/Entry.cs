@@ -47,8 +47,8 @@ internal sealed record RepeatNote(string Asset, BlockEvent Event, int Twins) : N
 /// <summary>The time of a sample that was rejected as older than retention.</summary>
 internal sealed record OutdatedNote(string Asset, string Channel, DateTime Time) : Note;
 
-/// <summary>An asset's whole state, as it was reconstructed from the history of a folder of format 1.</summary>
-internal sealed record UpgradeNote(JsonElement Asset) : Note;
+/// <summary>Where a folder left format 1, with the whole state of each asset that was rebuilt from its history.</summary>
+internal sealed record UpgradeNote(List<JsonElement> Assets) : Note;
 
 internal sealed record CommandNote(OperatorCommand Command) : Note;
 

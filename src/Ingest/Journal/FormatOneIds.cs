@@ -14,7 +14,12 @@ internal static class FormatOneIds
 
     public static OperatorCommand Translate(OperatorCommand command, FleetEngine engine)
     {
-        if (command.Alarm is not { } id || engine.Find(command.Asset) is not { } asset || asset.Alarms.Find(id) is not null)
+        if (!engine.Memory.HasFormatOneIds || command.Alarm is not { } id || engine.Find(command.Asset) is not { } asset)
+        {
+            return command;
+        }
+
+        if (asset.Alarms.Find(id) is { GroupedUnder: null })
         {
             return command;
         }
@@ -24,10 +29,10 @@ internal static class FormatOneIds
         {
             for (var number = Math.Max(1, raised - MaxDrift); number <= raised + MaxDrift; number++)
             {
-                // Of the alarms of one instant, the first heads their group, and is the one that operators are shown.
+                // Of the alarms of one instant, the one that heads their group is the one that operators are shown.
                 if (AssetClock.IdOf("alarm", number, instant.Key, asset.Id) == id)
                 {
-                    return command with { Alarm = instant.Last().Id };
+                    return command with { Alarm = (instant.LastOrDefault(alarm => alarm.GroupedUnder is null) ?? instant.Last()).Id };
                 }
             }
         }

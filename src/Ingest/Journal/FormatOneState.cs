@@ -48,7 +48,7 @@ internal static class FormatOneState
     {
         var book = asset.Alarms;
         book.Open = alarms.ConvertAll(alarm => Upgrade(alarm, asset, model));
-        book.Facts = book.Open.ToDictionary(alarm => alarm.Id, alarm => FactsOf(alarm, asset));
+        book.Facts = book.Open.ToDictionary(alarm => alarm.Id, alarm => FactsOf(alarm, asset, model));
     }
 
     private static IEnumerable<int> UnitsIn(int bits) => Enumerable.Range(0, sizeof(int) * 8).Where(unit => (bits & (1 << unit)) != 0);
@@ -137,7 +137,7 @@ internal static class FormatOneState
             return alarm;
         }
 
-        var unit = block.Log.Sum(model.Blocks.Single(each => each.Id == alarm.Block)).CurrentSpell().Unit;
+        var unit = ServiceOf(block, alarm.Block!, model).CurrentSpell().Unit;
         return alarm.Kind switch
         {
             AlarmKind.Critical => alarm with { Unit = unit, Channel = FirstToPass(block, reading => reading.Critical) },
@@ -154,7 +154,28 @@ internal static class FormatOneState
             .Select(parameter => parameter.Key)
             .FirstOrDefault();
 
-    private static AlarmFacts FactsOf(Alarm alarm, AssetMemory asset)
+    /// <summary>By the data's own clock, where the state still says.</summary>
+    private static DateTime? BeganAt(Alarm alarm, AssetMemory asset, AssetModel model)
+    {
+        if (!alarm.Active || asset.Blocks.GetValueOrDefault(alarm.Block ?? "") is not { } block)
+        {
+            return null;
+        }
+
+        var reading = block.Parameters.GetValueOrDefault(alarm.Channel ?? "")?.Reading;
+        return alarm.Kind switch
+        {
+            AlarmKind.Failed => ServiceOf(block, alarm.Block!, model).DownSince(),
+            AlarmKind.Critical => reading?.Critical.ChangedAt,
+            AlarmKind.Dangerous => reading?.Dangerous.ChangedAt,
+            _ => null,
+        };
+    }
+
+    private static ServiceRecord ServiceOf(BlockMemory block, string id, AssetModel model) =>
+        block.Log.Sum(model.Blocks.Single(each => each.Id == id));
+
+    private static AlarmFacts FactsOf(Alarm alarm, AssetMemory asset, AssetModel model)
     {
         var group = asset.Alarms.Find(alarm.GroupedUnder);
         var isFailure = alarm.Kind == AlarmKind.Failed;
@@ -164,7 +185,7 @@ internal static class FormatOneState
         var staysGrouped = !alarm.Active || isInBatch || alarm.Kind == AlarmKind.SystemRisk;
         return new AlarmFacts
         {
-            Onset = alarm.Kind == AlarmKind.SystemRisk ? null : Onset.Exactly(alarm.RaisedAt),
+            Onset = alarm.Kind == AlarmKind.SystemRisk ? null : Onset.Exactly(BeganAt(alarm, asset, model) ?? alarm.RaisedAt),
             IsReported = isFailure || alarm.Kind == AlarmKind.FailureBatch,
             IsPermanent = isFailure && alarm.Message.StartsWith($"{alarm.Block} failed permanently", StringComparison.Ordinal),
             Batch = isInBatch ? group!.Id : null,

@@ -11,13 +11,11 @@ namespace Sparewatch.Ingest.Journal;
 internal sealed class Player
 {
     private readonly bool _keepsModel;
-    private readonly bool _hasOlderIds;
 
     /// <param name="otherModel">A model to use in place of the journal's own, whose changes of model are then passed over.</param>
     public Player(Snapshot start, Action<Change> output, AssetModel? otherModel = null)
     {
-        var (model, fleet, assets, series, version) = start.Read();
-        _hasOlderIds = version == 1 && otherModel is null;
+        var (model, fleet, assets, series) = start.Read();
         Engine = new FleetEngine(model, output, fleet, assets);
         (Series, Clock) = (series, fleet.Clock);
         if (otherModel is not null)
@@ -95,10 +93,11 @@ internal sealed class Player
                 Engine.TakeOutdated(Clock, outdated.Asset, outdated.Channel, outdated.Time);
                 break;
             case UpgradeNote upgrade when !_keepsModel:
-                Engine.Adopt(Clock, upgrade.Asset.Deserialize<AssetMemory>(Json.Stored)!);
+                Engine.Memory.HasFormatOneIds = false;
+                upgrade.Assets.ForEach(asset => Engine.Adopt(Clock, asset.Deserialize<AssetMemory>(Json.Stored)!));
                 break;
             case CommandNote command:
-                LastRefusal = Engine.Obey(Clock, _hasOlderIds ? FormatOneIds.Translate(command.Command, Engine) : command.Command);
+                LastRefusal = Engine.Obey(Clock, FormatOneIds.Translate(command.Command, Engine));
                 break;
             case ModelNote model when !_keepsModel:
                 Engine.ChangeModel(Clock, new ModelLayout(ModelReader.Parse(model.Text, "the stored model")));

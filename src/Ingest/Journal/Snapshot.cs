@@ -25,8 +25,8 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
             [.. run.Select(one => one.Asset)], [.. run.Select(one => one.Channel)], [.. run.Select(one => one.Newest.Ticks)])),
     ]));
 
-    /// <summary>The state in today's form, and the format that it was stored in.</summary>
-    public (AssetModel Model, FleetMemory Fleet, IReadOnlyList<AssetMemory> Assets, SeriesList Series, int Version) Read()
+    /// <summary>The state in today's form, whichever format it was stored in.</summary>
+    public (AssetModel Model, FleetMemory Fleet, IReadOnlyList<AssetMemory> Assets, SeriesList Series) Read()
     {
         var head = Unpack<Head>(Parts.Take(1)).SingleOrDefault() ?? throw new InvalidDataException("there is no snapshot");
         if (head.Assets >= Parts.Count)
@@ -49,7 +49,8 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
         var assets = head.Version == 1
             ? parts.Select(part => FormatOneState.Read(Unpack<JsonObject>([part])[0], model)).ToArray()
             : Unpack<AssetMemory>(parts);
-        return (model, head.Fleet, assets, series, head.Version);
+        head.Fleet.HasFormatOneIds |= head.Version == 1;
+        return (model, head.Fleet, assets, series);
     }
 
     private static byte[][] Pack(object[] parts) => OnAllCores(parts, (part, room) =>

@@ -13,10 +13,10 @@ namespace Sparewatch.Ingest.Storage;
 /// </remarks>
 internal static class FormatOneHistory
 {
-    public static List<UpgradeNote> Rebuild(Ledger ledger)
+    public static UpgradeNote Rebuild(Ledger ledger)
     {
         var open = ledger.Store.Alarms(new AlarmSearch(Open: true, Limit: int.MaxValue - 1)).Alarms.Reverse().ToLookup(alarm => alarm.Asset);
-        var upgrades = new List<UpgradeNote>();
+        var rebuilt = new List<JsonElement>();
         foreach (var asset in ledger.Engine.Assets)
         {
             var hasHistory = Array.Exists(asset.Blocks, block => block.Service.Units.Values.Any(unit => unit.LeftAt is not null || unit.LastFailureAt != default));
@@ -24,14 +24,14 @@ internal static class FormatOneHistory
             {
                 var memory = JsonSerializer.SerializeToElement(asset.Memory, Json.Stored).Deserialize<AssetMemory>(Json.Stored)!;
                 var history = ChangesOf(ledger.Store, memory);
-                AdoptAlarms(memory, ledger.Engine.Layout, [.. open[asset.Id]]);
                 AdoptCommands(memory, history);
+                AdoptAlarms(memory, ledger.Engine.Layout, [.. open[asset.Id]]);
                 new FormatOneUnits(ledger, memory, history).Rebuild();
-                upgrades.Add(new UpgradeNote(JsonSerializer.SerializeToElement(memory, Json.Stored)));
+                rebuilt.Add(JsonSerializer.SerializeToElement(memory, Json.Stored));
             }
         }
 
-        return upgrades;
+        return new UpgradeNote(rebuilt);
     }
 
     /// <summary>In the order in which they were made, and since the asset was last removed.</summary>

@@ -28,15 +28,15 @@ internal sealed class FormatOneUnits(Ledger ledger, AssetMemory asset, List<Chan
 
         foreach (var block in new AssetEngine(asset, _layout, _ => { }).Blocks)
         {
-            foreach (var unit in block.IdleUnits.Where(unit => unit.Service.LeftAt is not null))
+            foreach (var unit in block.IdleUnits)
             {
                 // One that was left in the journal's tail has its true past already.
-                if (!unit.Readings.Any() && block.Service.Spells.FindLast(spell => spell.Unit == unit.Number) is { } spell)
+                if (unit.Service.LeftAt is not null && !unit.Readings.Any() && block.Service.Spells.FindLast(spell => spell.Unit == unit.Number) is { } spell)
                 {
                     RebuildWear(block, unit, spell);
                 }
 
-                var wasLostInService = unit.IsLost && !(unit.Service.Failure?.Since > unit.Service.LeftAt);
+                var wasLostInService = unit.IsLost && unit.Service.LeftAt is not null && !(unit.Service.Failure?.Since > unit.Service.LeftAt);
                 block.Trends.MemoryOf(unit.Number).KnownLoss = wasLostInService ? KnownLoss.InService : KnownLoss.None;
             }
         }
@@ -138,8 +138,8 @@ internal sealed class FormatOneUnits(Ledger ledger, AssetMemory asset, List<Chan
         return _layout.Feeds.Upstream(block.Index).Any(feeder =>
         {
             var states = before.Where(change => change.Block == _layout.Model.Blocks[feeder.Block].Id).Reverse();
-            var turnedBad = states.TakeWhile(change => change.State >= BlockState.Critical).LastOrDefault()?.Time;
-            return (turnedBad - badAt)?.Duration() <= Onset.SameTime;
+            var turnedBad = states.TakeWhile(change => change.State >= BlockState.Critical).LastOrDefault();
+            return ((turnedBad?.CriticalAt?.P50 ?? turnedBad?.Time) - badAt)?.Duration() <= Onset.SameTime;
         });
     }
 

@@ -93,11 +93,11 @@ internal sealed class Ledger : IDisposable
 
         using var reader = Store.OpenToRead(folder)!;
         var ledger = new Ledger(reader, otherModel);
-        var upgrades = reader.Version == 1 ? FormatOneHistory.Rebuild(ledger) : null;
+        var upgrade = reader.Version == 1 ? FormatOneHistory.Rebuild(ledger) : null;
         ledger.Store = Store.OpenToWrite(folder, durable);
-        if (upgrades is not null)
+        if (upgrade is not null)
         {
-            ledger.Upgrade(upgrades);
+            ledger.Upgrade(upgrade);
         }
 
         return ledger;
@@ -202,13 +202,17 @@ internal sealed class Ledger : IDisposable
         [report.Type, report.Block, report.Id, (object?)report.UnitName ?? report.Unit, report.Permanent, report.Message], Json.Compact);
 
     /// <summary>The rebuilt state is journalled, so that a restart and a replay come to it too.</summary>
-    private void Upgrade(List<UpgradeNote> assets)
+    private void Upgrade(UpgradeNote upgrade)
     {
         // A moment later, so that no new alarm can have the id of an old one.
         Write(new Entry(EntryKind.Clock, Player.Clock.AddMilliseconds(1)));
-        assets.ForEach(asset => Write(Entry.Of(asset)));
+        Write(Entry.Of(upgrade));
         Write(new Entry(EntryKind.Tick));
-        Commit(store => store.Run($"PRAGMA user_version = {Store.FormatVersion}"));
+        Commit(store =>
+        {
+            Engine.OpenAlarms.ToList().ForEach(store.Keep);
+            store.Run($"PRAGMA user_version = {Store.FormatVersion}");
+        });
         Checkpoint(kept: true);
     }
 

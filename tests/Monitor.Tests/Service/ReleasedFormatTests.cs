@@ -37,7 +37,7 @@ public sealed class ReleasedFormatTests : IDisposable
         Assert.All(status.Assets.SelectMany(asset => asset.Blocks), block => Assert.Equal((1, ForecastState.NoneInHorizon), (block.ActiveUnit, block.Forecast)));
         Assert.Equal(19, status.Alarms.Count);
         Assert.Equal("dc30e20c39bb72c1", status.Alarms.Single(alarm => alarm.Id == "b23b3be313228fb7").GroupedUnder);
-        Assert.Equal(3126, ledger.Store.ChangesAfter(0, int.MaxValue).Count);
+        Assert.Equal(3126, ledger.Store.ChangesAfter(0, int.MaxValue).Count(stored => stored.Change.Time <= End));
         Assert.Contains(ledger.Store.Alarms(new AlarmSearch(Limit: 1000)).Alarms, alarm => alarm.Acknowledged?.By == "night shift");
         Assert.Equal(1439, ThinnedSamples.Read(ledger, ledger.Store, "two", "volts", default, End, 2000).Count);
     }

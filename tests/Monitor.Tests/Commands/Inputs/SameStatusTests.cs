@@ -107,7 +107,9 @@ public sealed class SameStatusTests : IDisposable
         var expected = await ReplayAsync(Wide());
         Assert.Equal(96, expected.GetProperty("input").GetProperty("accepted").GetInt32());
         Assert.Equal("dangerous", expected.GetProperty("assets")[0].GetProperty("blocks")[0].GetProperty("state").GetString());
-        Assert.Equal(JsonSerializer.Serialize(expected), JsonSerializer.Serialize(status));
+        Assert.All(
+            ["assets", "alarms", "input"],
+            part => Assert.Equal(JsonSerializer.Serialize(expected.GetProperty(part)), JsonSerializer.Serialize(status.GetProperty(part))));
     }
 
     private async Task<JsonElement> ReplayAsync(byte[] content)

@@ -41,7 +41,7 @@ public sealed class ReplayCommandTests : IDisposable
     {
         var events = _files.Write("events.csv", "time,block,type,unit\n2026-01-01T00:01:00Z,battery,switched,1\n2026-01-01T00:03:00Z,battery,,\n");
         var result = await ReplayAsync("time,volts\n2026-01-01T00:00:00Z,8\n2026-01-01T00:02:00Z,8\n", events);
-        Assert.Matches(@"battery +failed +1 +0 +insufficient", result.Out);
+        Assert.Matches(@"battery +failed +1 +1 +insufficient", result.Out);
         Assert.Contains("Failure of battery at 2026-01-01 00:03 UTC.", result.Out);
         Assert.Contains("Input: 4 accepted", result.Out);
     }
