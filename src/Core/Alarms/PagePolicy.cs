@@ -160,15 +160,17 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
         }
 
         // Once a fault has accounted for the risk, any that remains does, since each pages by its own right.
-        var cause = CausesFor(alarm, other => other.Active && (IsDown(other) || other.Kind == AlarmKind.ReserveLost))
-            .LastOrDefault(other => facts.Cause is not null || (clock.Now - other.RaisedAt <= SameFault && IsNews(other, alarm)));
+        var cause = facts.Cause is not null
+            ? CausesFor(alarm, other => other.Active && IsDown(other)).LastOrDefault()
+            : CausesFor(alarm, other => other.Active && (IsDown(other) || other.Kind == AlarmKind.ReserveLost))
+                .LastOrDefault(other => clock.Now - other.RaisedAt <= SameFault && IsNews(other, alarm));
         return cause is null ? null : Grouped(PageStep.Consequence, cause, $"It follows from {NameOf(cause)}.");
     }
 
     /// <summary>When a cause ends, what it explained has a moment to end too.</summary>
     private PageVerdict? Recovering(Alarm alarm, AlarmFacts facts)
     {
-        if (facts.CauseEndedAt is not { } ended)
+        if (facts is not { Cause: not null, CauseEndedAt: { } ended })
         {
             return null;
         }

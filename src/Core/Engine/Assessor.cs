@@ -138,9 +138,16 @@ internal sealed class Assessor
         Reschedule();
     }
 
-    /// <summary>Brings a block's alarms and commands up to date, and tells the outputs what has changed.</summary>
+    /// <summary>Brings a block's alarms up to date in the middle of input. All else follows at the end of this instant.</summary>
     /// <param name="report">The failure event that this is for.</param>
-    public void Review(BlockWatch block, FailureReport? report = null)
+    public void ReviewNow(BlockWatch block, FailureReport? report = null)
+    {
+        Review(block, report, mayCommand: false);
+        AssessNow();
+    }
+
+    /// <summary>Brings a block's alarms and commands up to date, and tells the outputs what has changed.</summary>
+    private void Review(BlockWatch block, FailureReport? report = null, bool mayCommand = true)
     {
         // The gravest first, so that the lesser alarms find what explains them.
         _asset.Supplies.Attribute(block);
@@ -148,7 +155,7 @@ internal sealed class Assessor
         _blockAlarms.Review(block, report);
         LimitAlarms.ReviewCritical(block);
         _reserveAlarms.Review(block, report);
-        _switches.Review(block, need);
+        _switches.Review(block, need, mayCommand);
         LimitAlarms.ReviewDangerous(block);
         Publish(block, need);
         PublishUnits(block);

@@ -30,7 +30,7 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
             var hadService = asset.Service != ServiceLevel.Lost;
             Apply(block, report with { Unit = unit, UnitName = null }, by: null);
             var lostService = hadService && asset.Service == ServiceLevel.Lost;
-            assessor.Review(block, report.Type == EventType.Failure ? new FailureReport(batch, lostService) : null);
+            assessor.ReviewNow(block, report.Type == EventType.Failure ? new FailureReport(batch, lostService) : null);
         }
 
         assessor.AssessNow();
@@ -41,8 +41,7 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
         var block = asset.Find(command.Block)!;
         var time = command.At ?? block.AfterAllReports(clock.Now);
         Apply(block, new BlockEvent(time, command.Block, type) { Unit = command.Unit }, command.By);
-        assessor.Review(block);
-        assessor.AssessNow();
+        assessor.ReviewNow(block);
     }
 
     /// <summary>Whether an event that has been seen before could be a new one.</summary>
@@ -84,8 +83,7 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
     {
         if (SwitchAsChannelSays(block))
         {
-            assessor.Review(block);
-            assessor.AssessNow();
+            assessor.ReviewNow(block);
         }
     }
 

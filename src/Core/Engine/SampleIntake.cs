@@ -141,7 +141,7 @@ internal sealed class SampleIntake(AssetEngine asset, Assessor assessor)
             assessor.AssessNow();
             if (parameter.State > BlockState.Normal)
             {
-                assessor.Review(block);
+                assessor.ReviewNow(block);
             }
         }
         else if (effect != SampleEffect.None && (block.Block.Feeds.Count > 0 || parameter.State > BlockState.Normal))

@@ -109,7 +109,7 @@ internal sealed class Silence(AssetEngine asset, AssetAlarms alarms, AssetClock 
     {
         var stale = block.Parameters.Where(parameter => parameter.Memory.Stale).OrderBy(parameter => parameter.StaleAt).ToList();
         var first = stale[0];
-        var isMode = first.ModeStaleAt < (first.Memory.LastAt ?? first.Memory.WatchedSince) + first.Parameter.StaleAfter;
+        var isMode = first.ModeStaleAt < first.SamplesStaleAt;
         var channel = isMode ? first.Parameter.ModeChannel : first.Parameter.Channel;
         var last = isMode ? first.ModeHeardAt : first.Memory.LastAt;
         var since = last is { } time ? $"since {Wording.Time(time)}" : "yet";

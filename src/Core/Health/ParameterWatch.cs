@@ -91,7 +91,17 @@ internal sealed class ParameterWatch
     public double? Expected => Reading.Estimate.Seen > 0 ? Reading.Estimate.Mean : null;
 
     /// <summary>When its own samples go stale, or those of its mode.</summary>
-    public DateTime StaleAt => Times.Earlier((Memory.LastAt ?? Memory.WatchedSince) + Parameter.StaleAfter, ModeStaleAt);
+    public DateTime StaleAt => Times.Earlier(SamplesStaleAt, ModeStaleAt);
+
+    public DateTime SamplesStaleAt
+    {
+        get
+        {
+            // A unit need not send on its own channel before it is switched in.
+            var expectedFrom = Owner is null ? default : _block.Service.CurrentSpell().Since;
+            return Times.Later(Memory.LastAt ?? Memory.WatchedSince, expectedFrom) + Parameter.StaleAfter;
+        }
+    }
 
     public DateTime ModeStaleAt => _mode is null ? DateTime.MaxValue : (ModeHeardAt ?? Memory.WatchedSince) + _modeStaleAfter;
 

@@ -17,6 +17,7 @@ internal enum CommandStep
     NoFreshData,
     NotYet,
     Recovering,
+    Backlog,
     AwaitingUpstream,
     Send,
 }

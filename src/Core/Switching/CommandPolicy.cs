@@ -16,6 +16,9 @@ internal sealed record CommandVerdict(CommandDecision Decision, DateTime? Until 
 /// </remarks>
 internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
 {
+    /// <summary>A backlog arrives far faster than it was measured, so this is time enough for its next part.</summary>
+    private static readonly TimeSpan BacklogTime = TimeSpan.FromSeconds(5);
+
     /// <summary>Set at the end of a file, after which no packet is to be waited for.</summary>
     public bool HasInputEnded { get; set; }
 
@@ -28,6 +31,7 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
         ?? NoFreshData(block, need)
         ?? NotYet(block, need)
         ?? Recovering(block, need)
+        ?? Backlog(block, need)
         ?? AwaitingUpstream(block, need)
         ?? Send(block, need, next!.Value);
 
@@ -115,6 +119,16 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
         return need.Ground != SwitchGround.Forecast || time <= clock.Now
             ? null
             : Held(CommandStep.NotYet, "It goes out at the switch-by time.", time);
+    }
+
+    /// <summary>Old news may have its sequel right behind it: good samples, or the asset's own switch.</summary>
+    private CommandVerdict? Backlog(BlockWatch block, SwitchNeed need)
+    {
+        var seenAt = need.Ground == SwitchGround.Failure ? block.Active.Service.LastFailureAt : need.Parameter?.Reading.At;
+        var until = block.Memory.OverdueSince + BacklogTime;
+        return !HasInputEnded && clock.Now < until && clock.Now - seenAt > Onset.SameTime
+            ? Held(CommandStep.Backlog, "The data that calls for it is old, and newer may be about to follow.", until)
+            : null;
     }
 
     private CommandVerdict? AwaitingUpstream(BlockWatch block, SwitchNeed need)

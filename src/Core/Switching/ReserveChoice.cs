@@ -7,12 +7,12 @@ namespace Sparewatch.Core.Switching;
 internal static class ReserveChoice
 {
     /// <summary>
-    /// A worn unit must be this much further from its limit than the active one, as a share of the way from nominal,
-    /// or two worn units would be switched back and forth.
+    /// The least difference in wear that counts, as a share of the way from nominal to the limit. With less, two worn
+    /// units would be switched back and forth.
     /// </summary>
-    private const double MinWearGained = 0.15;
+    private const double ClearWear = 0.15;
 
-    /// <summary>The best unit that could take over now: a spare before a worn one, then the least troubled and least used.</summary>
+    /// <summary>The best unit that could take over now: a spare before a worn one, then the least worn, troubled and used.</summary>
     public static UnitWatch? Best(BlockWatch block)
     {
         UnitWatch? best = null;
@@ -31,13 +31,23 @@ internal static class ReserveChoice
     public static UnitWatch? Next(BlockWatch block, SwitchNeed? need) =>
         Best(block) is { } best && (need is not { IsDue: true } || Helps(best, block.Active)) ? best : null;
 
-    private static bool Helps(UnitWatch reserve, UnitWatch active) =>
-        reserve.Condition == UnitCondition.Spare || active.IsLost || reserve.Wear + MinWearGained <= active.Wear;
+    private static bool Helps(UnitWatch reserve, UnitWatch active)
+    {
+        if (active.IsLost)
+        {
+            return true;
+        }
+
+        var gained = active.Wear - reserve.Wear;
+        return reserve.Condition == UnitCondition.Worn ? gained >= ClearWear : !(gained <= -ClearWear);
+    }
 
     private static (UnitCondition Condition, double Wear, int Failures, TimeSpan Used) RankOf(UnitWatch unit)
     {
         var condition = unit.Condition;
-        var wear = condition == UnitCondition.Worn ? unit.Wear ?? 1 : 0;
+
+        // Among spares, a difference that is not clear is the scatter of healthy units.
+        var wear = condition == UnitCondition.Worn ? unit.Wear ?? 1 : Math.Floor(Math.Max(0, unit.Wear ?? 0) / ClearWear);
         return (condition, wear, unit.Service.Failures, unit.OperatingTime);
     }
 }

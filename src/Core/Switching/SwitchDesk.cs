@@ -27,17 +27,22 @@ internal sealed class SwitchDesk(AssetEngine asset, AssetAlarms alarms, AssetClo
             is CommandStep.FaultUpstream
                 or CommandStep.NoFreshData
                 or CommandStep.Recovering
+                or CommandStep.Backlog
                 or CommandStep.AwaitingUpstream;
 
     public void EndInput() => _policy.HasInputEnded = true;
 
-    public void Review(BlockWatch block, SwitchNeed? need)
+    /// <param name="mayCommand">False while more input of this instant may come, which could make a command wrong.</param>
+    public void Review(BlockWatch block, SwitchNeed? need, bool mayCommand)
     {
         var memory = block.Memory;
         memory.OverdueSince = need is { IsImmediate: true } ? memory.OverdueSince ?? clock.Now : null;
         var next = need is null ? null : ReserveChoice.Next(block, need);
         Advise(block, need, next);
-        Command(block, need, next);
+        if (mayCommand)
+        {
+            Command(block, need, next);
+        }
     }
 
     /// <summary>Rewords the advice if the chance that it quotes is out of date.</summary>
@@ -46,7 +51,7 @@ internal sealed class SwitchDesk(AssetEngine asset, AssetAlarms alarms, AssetClo
         if (block.Memory.Quoted is { Unit: not null } quoted && Math.Abs(outlook.Interruption.LeadTime - quoted.Interruption) > ChanceWorthTelling)
         {
             block.Memory.Quoted = null;
-            Review(block, asset.NeedOf(block));
+            Review(block, asset.NeedOf(block), mayCommand: true);
         }
     }
 

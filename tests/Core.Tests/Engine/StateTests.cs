@@ -22,7 +22,7 @@ public class StateTests
         Assert.Empty(timeline.Raised);
         timeline.Send("volts", 6);
         Assert.Equal((BlockState.Critical, ForecastState.Crossed), (timeline.Block("battery").State, timeline.Block("battery").Forecast));
-        Assert.Equal("battery is critical: volts was 6 V at 2026-01-01 00:16 UTC, past its low critical limit of 6.8 V.", timeline.OpenOf(AlarmKind.Critical).Message);
+        Assert.Equal("battery is critical: volts was 6 V at 2026-01-01 00:16 UTC, past its low critical limit of 6.8 V. It comes and goes.", timeline.OpenOf(AlarmKind.Critical).Message);
     }
 
     [Fact]

@@ -2,6 +2,7 @@ using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Status;
+using Sparewatch.Core.Units;
 using Sparewatch.Ingest.Models;
 
 namespace Sparewatch.Core.Tests.Engine;
@@ -48,6 +49,8 @@ internal sealed class Timeline
 
     public BlockStatus Block(string id) => Status.Blocks.Single(block => block.Id == id);
 
+    public IEnumerable<UnitCondition> Conditions(string block) => Block(block).Units.Select(unit => unit.Condition);
+
     public Alarm OpenOf(AlarmKind kind, string block = null) => Open.Single(alarm => alarm.Kind == kind && (block is null || alarm.Block == block));
 
     public Timeline Wait(double minutes)
@@ -83,6 +86,19 @@ internal sealed class Timeline
     {
         Engine.Take(Now, Asset, new BlockEvent(time ?? Now, block, type) { Unit = unit, Permanent = permanent, Id = id });
         return Wait(0);
+    }
+
+    /// <summary>Sends a row of values each minute.</summary>
+    public Timeline Rows(int minutes, params (string Channel, double Value)[] row)
+    {
+        for (var minute = 0; minute < minutes; minute++)
+        {
+            Now += TimeSpan.FromMinutes(1);
+            Array.ForEach(row, cell => Engine.Take(Now, Asset, new Sample(cell.Channel, Now, cell.Value)));
+            Wait(0);
+        }
+
+        return this;
     }
 
     public Timeline Obey(OperatorAction action, Alarm alarm = null, string block = null, int? unit = null, double minutes = 0)
