@@ -95,6 +95,11 @@ internal sealed class AssetAlarms(AlarmBook book, AssetClock clock, ModelLayout?
     /// <summary>Decides anew on each alarm that has not paged.</summary>
     public void Reconsider()
     {
+        if (!book.Open.Exists(MayYetPage))
+        {
+            return;
+        }
+
         foreach (var id in book.Open.Where(MayYetPage).Select(alarm => alarm.Id).ToList())
         {
             if (Find(id) is { } alarm)

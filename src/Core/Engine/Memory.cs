@@ -210,4 +210,8 @@ internal sealed class UnitReading
 
     /// <summary>Set by invalid values. Null until the first.</summary>
     public Trip? Invalid { get; set; }
+
+    /// <summary>Whether a sample well within every limit would change none of its trips.</summary>
+    [JsonIgnore]
+    public bool IsAtRest => Dangerous.IsAtRest && Critical.IsAtRest && SwitchLimit.IsAtRest && Invalid?.IsAtRest != false;
 }

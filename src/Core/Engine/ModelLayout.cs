@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Collections.Frozen;
+using Sparewatch.Core.Health;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Structures;
 using Sparewatch.Core.Text;
@@ -32,6 +33,7 @@ internal sealed class ModelLayout
         Structure = SystemStructure.Compile(model);
         BlockIndex = model.Blocks.Index().ToFrozenDictionary(entry => entry.Item.Id, entry => entry.Index);
         Feeds = new FeedGraph(model, BlockIndex);
+        Coupled = [.. model.Blocks.Select((_, block) => Feeds.Upstream(block, Coupling.Reach).ToArray())];
         Working = new WorkingState(model, BlockIndex);
         Places = [.. model.Blocks.Select(block => block.Places.ToArray())];
         Routes = RoutesOf(model, Places);
@@ -57,6 +59,9 @@ internal sealed class ModelLayout
     public FrozenDictionary<string, int> BlockIndex { get; }
 
     public FeedGraph Feeds { get; }
+
+    /// <summary>For each block, those upstream whose drift it feels, nearest first.</summary>
+    public (int Block, int Steps)[][] Coupled { get; }
 
     public WorkingState Working { get; }
 

@@ -14,11 +14,19 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
 {
     public void Review(BlockWatch block, FailureReport? report)
     {
-        if (block.Block.Reserves == 0 && alarms.Open.Count == 0)
+        if (alarms.ActiveOf(AlarmKind.ReserveLost, block.Block.Id) is not null)
         {
-            return;
+            ClearWhatHasEnded(block);
         }
 
+        foreach (var unit in block.Block.Reserves == 0 ? [] : block.Units)
+        {
+            Review(block, unit, report);
+        }
+    }
+
+    private void ClearWhatHasEnded(BlockWatch block)
+    {
         foreach (var alarm in alarms.ActiveOn(block.Block.Id).Where(alarm => alarm.Kind == AlarmKind.ReserveLost))
         {
             var loss = alarm.Unit > block.Block.Reserves ? KnownLoss.None : LossOf(block, new UnitWatch(block, alarm.Unit!.Value));
@@ -28,11 +36,6 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
             {
                 alarms.Clear(alarm);
             }
-        }
-
-        foreach (var unit in block.Block.Reserves == 0 ? [] : block.Units)
-        {
-            Review(block, unit, report);
         }
     }
 

@@ -25,7 +25,7 @@ internal readonly struct BlockRisk(BlockWatch block, AssetModel model, DateTime 
 
     private double Start => block.Block.InitialReliability;
 
-    public BlockChances AsItIs() => Chances(ActiveLoss(), [.. block.IdleUnits.Where(unit => unit.IsAvailable)]);
+    public BlockChances AsItIs() => Chances(ActiveLoss(), Array.FindAll(block.IdleUnits, unit => unit.IsAvailable));
 
     /// <summary>The unit that is left becomes a reserve, if it is fit to be one.</summary>
     public BlockChances IfSwitchedTo(UnitWatch next)
@@ -37,10 +37,10 @@ internal readonly struct BlockRisk(BlockWatch block, AssetModel model, DateTime 
     private static double Random(double rate, TimeSpan time) => Reserves.UnitLoss(1, rate * Math.Max(0, time.TotalHours));
 
     /// <param name="activeLoss">The chance that the active unit is lost by some time ahead, other than to a coming random failure.</param>
-    private BlockChances Chances(Func<TimeSpan, double> activeLoss, List<UnitWatch> reserves)
+    private BlockChances Chances(Func<TimeSpan, double> activeLoss, UnitWatch[] reserves)
     {
         var isHot = block.Block.Standby == Standby.Hot;
-        var standbys = isHot ? reserves.ConvertAll(IdleLoss) : [];
+        var standbys = isHot ? Array.ConvertAll(reserves, IdleLoss) : [];
         var failuresPerHour = rate;
         double Unattended(TimeSpan ahead)
         {
@@ -57,21 +57,21 @@ internal readonly struct BlockRisk(BlockWatch block, AssetModel model, DateTime 
         var interruptedNow = Unattended(TimeSpan.Zero);
         return isHot
             ? new(interruptedNow, Unattended(model.Horizon), interruptedNow, Unattended(model.LeadTime))
-            : new(interruptedNow * Math.Pow(1 - Start, reserves.Count), ColdLoss(activeLoss, reserves), interruptedNow, Unattended(model.LeadTime));
+            : new(interruptedNow * Math.Pow(1 - Start, reserves.Length), ColdLoss(activeLoss, reserves), interruptedNow, Unattended(model.LeadTime));
     }
 
-    private double ColdLoss(Func<TimeSpan, double> activeLoss, List<UnitWatch> reserves)
+    private double ColdLoss(Func<TimeSpan, double> activeLoss, UnitWatch[] reserves)
     {
-        var reservesWear = _twinLife is not null || reserves.Exists(unit => unit.History?.Failure is not null);
-        if (reservesWear && reserves.Count > 0)
+        var reservesWear = _twinLife is not null || Array.Exists(reserves, unit => unit.History?.Failure is not null);
+        if (reservesWear && reserves.Length > 0)
         {
             var chain = OverHorizon(activeLoss);
-            foreach (var reserve in reserves)
+            foreach (var reserve in reserves.AsSpan(..^1))
             {
                 chain = Reserves.InSuccession(chain, OverHorizon(IdleLoss(reserve)));
             }
 
-            return Math.Min(1, chain[^1]);
+            return Math.Min(1, Reserves.InSuccession(chain, OverHorizon(IdleLoss(reserves[^1])), ChainSteps));
         }
 
         Span<double> worn = stackalloc double[WearSteps + 1];
@@ -80,7 +80,7 @@ internal readonly struct BlockRisk(BlockWatch block, AssetModel model, DateTime 
             worn[step] = activeLoss(model.Horizon * step / WearSteps);
         }
 
-        return Reserves.ColdLoss(worn, reserves.Count, Start, rate * model.Horizon.TotalHours);
+        return Reserves.ColdLoss(worn, reserves.Length, Start, rate * model.Horizon.TotalHours);
     }
 
     /// <summary>A unit's chance of being lost in any way, by each step of the horizon.</summary>

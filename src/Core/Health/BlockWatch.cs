@@ -31,6 +31,8 @@ internal sealed class BlockWatch
         Channels = [.. places.Select(place => WatchOf(place, layout))];
         HeldChannels = Array.FindAll(Channels, channel => channel.Parameter.Persistence.IsDuration);
         Parameters = ParametersOf(ActiveUnit);
+        Units = [.. Enumerable.Range(0, Block.Reserves + 1).Select(unit => new UnitWatch(this, unit))];
+        IdleUnits = Array.FindAll(Units, unit => !unit.IsActive);
         Trends = new UnitTrends(this, _model);
     }
 
@@ -62,9 +64,9 @@ internal sealed class BlockWatch
 
     public UnitWatch Active => new(this, ActiveUnit);
 
-    public IEnumerable<UnitWatch> Units => Enumerable.Range(0, Block.Reserves + 1).Select(unit => new UnitWatch(this, unit));
+    public UnitWatch[] Units { get; }
 
-    public IEnumerable<UnitWatch> IdleUnits => Block.Reserves == 0 ? [] : Units.Where(unit => !unit.IsActive);
+    public UnitWatch[] IdleUnits { get; private set; }
 
     /// <summary>The active unit's open failure.</summary>
     public OpenFailure? Failure => Service.Units.Count == 0 ? null : Service.Of(ActiveUnit).Failure;
@@ -112,8 +114,13 @@ internal sealed class BlockWatch
         get
         {
             var served = (Service.DownSince() ?? LastHeard) - FirstHeard - Service.DownTime;
-            var watched = IdleUnits.Where(unit => unit.IsJudgedWhileIdle).Sum(unit => unit.OperatingTime.TotalHours);
-            return Math.Max(0, served?.TotalHours ?? 0) + watched;
+            var hours = Math.Max(0, served?.TotalHours ?? 0);
+            foreach (var unit in IdleUnits)
+            {
+                hours += unit.IsJudgedWhileIdle ? unit.OperatingTime.TotalHours : 0;
+            }
+
+            return hours;
         }
     }
 
@@ -172,6 +179,7 @@ internal sealed class BlockWatch
         }
 
         Parameters = ParametersOf(ActiveUnit);
+        IdleUnits = Array.FindAll(Units, unit => !unit.IsActive);
         Trends.FollowService(_asset.Now);
     }
 

@@ -110,6 +110,24 @@ internal sealed class LimitJudge(Parameter parameter, SwitchPolicy policy, Param
         return level;
     }
 
+    /// <summary>Takes a number that can change nothing but the estimate, and leaves any other alone.</summary>
+    /// <returns>Whether it was one.</returns>
+    public bool JudgeCalm(UnitReading reading, in Sample sample)
+    {
+        // The new mean lies between the old one and the samples, so it is calm if they are and none is held.
+        var estimate = reading.Estimate;
+        var isCalm = _reach.IsCalm(sample.Value) && _reach.IsCalm(estimate.Mean) && estimate.Held == 0;
+        if (!isCalm || reading.State != BlockState.Normal || !reading.IsAtRest || !IsValid(sample))
+        {
+            return false;
+        }
+
+        reading.At = sample.Time;
+        estimate.Add(sample.Value, sample.Time, parameter, Envelope.Nominal, _estimateMemory, MinScatter * Room, keepScatter: false);
+        reading.Wear = _reach.WearAt(estimate.Mean);
+        return true;
+    }
+
     /// <summary>When the last sample, if it holds, completes a persistence that is given as a duration.</summary>
     public DateTime? HoldDueAt(UnitReading reading)
     {
@@ -202,8 +220,7 @@ internal sealed class LimitJudge(Parameter parameter, SwitchPolicy policy, Param
         }
 
         UpdateEstimate(reading, sample);
-        var isAtRest = reading.Dangerous.IsAtRest && reading.Critical.IsAtRest && reading.SwitchLimit.IsAtRest;
-        if (isAtRest && _reach.IsCalm(sample.Value) && _reach.IsCalm(reading.Estimate.Mean))
+        if (reading.IsAtRest && _reach.IsCalm(sample.Value) && _reach.IsCalm(reading.Estimate.Mean))
         {
             return BlockState.Normal;
         }

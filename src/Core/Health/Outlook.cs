@@ -79,7 +79,7 @@ internal sealed class Outlook
     /// <summary>The nearest drifting block upstream that this one feels.</summary>
     public (int Block, int Steps)? StressOn(BlockWatch block)
     {
-        foreach (var feeder in block.HasUpstream ? _layout.Feeds.Upstream(block.Index, Coupling.Reach) : [])
+        foreach (var feeder in _layout.Coupled[block.Index])
         {
             if (_blocks[feeder.Block].Measured >= BlockState.Dangerous)
             {

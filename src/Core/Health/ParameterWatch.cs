@@ -31,6 +31,7 @@ internal sealed class ParameterWatch
     private readonly ModeMemory? _mode;
     private readonly TimeSpan _modeStaleAfter;
     private readonly LimitJudge _judge;
+    private readonly bool _isPlain;
     private Tenure _tenure;
 
     public ParameterWatch(BlockWatch block, ChannelPlace place, ParameterMemory memory, ModeMemory? mode, ModelLayout layout)
@@ -44,6 +45,7 @@ internal sealed class ParameterWatch
         Owner = place.Owner;
         Memory = memory;
         IsStatus = place.Parameter.IsStatus;
+        _isPlain = !IsStatus && mode is null && !Parameter.Persistence.IsDuration && Parameter.Envelope.HasLimits;
         Locate();
     }
 
@@ -107,6 +109,9 @@ internal sealed class ParameterWatch
 
     public DateTime? ModeHeardAt => _mode?.Word is null ? null : _mode.At;
 
+    /// <summary>False when no unit's reading has any, as for nearly every channel.</summary>
+    public bool MayHaveExcursions => Memory.EarlierReadings is not null || !Memory.Reading.IsAtRest;
+
     /// <summary>Every reading that it keeps, of any unit.</summary>
     public IEnumerable<UnitReading> Readings => [Memory.Reading, .. Memory.EarlierReadings?.Values.AsEnumerable() ?? []];
 
@@ -145,6 +150,11 @@ internal sealed class ParameterWatch
     /// <summary>Takes the channel's newest sample.</summary>
     public SampleEffect Take(in Sample sample, DateTime now)
     {
+        if (TakeCalm(sample))
+        {
+            return SampleEffect.None;
+        }
+
         var before = Standing();
         var stateBefore = Memory.Reading.State;
         Memory.ClockFallback = null;
@@ -152,9 +162,7 @@ internal sealed class ParameterWatch
         var isModeStale = _mode is not null && sample.Time >= ModeStaleAt;
         var level = Judge(sample, mode, isModeStale);
         var levelChanged = Log.Add(sample.Time, new(_judge.ZoneOf(sample), level, mode, isModeStale), stateBefore);
-        Memory.LastAt = sample.Time;
-        Memory.Last = sample.Value;
-        Memory.LastText = sample.Text;
+        NoteAsLast(sample);
         if (Parameter.Persistence.IsDuration)
         {
             PlanHold(now, sample.Time);
@@ -254,6 +262,27 @@ internal sealed class ParameterWatch
         Rejudge([.. runs.Select(run => run.From >= _mode.At ? InPresentMode(run) : run)]);
         Locate();
         return true;
+    }
+
+    /// <summary>The short way for nearly all samples: one more calm value of a unit that is normal, in its only mode.</summary>
+    private bool TakeCalm(in Sample sample)
+    {
+        var isCalmRun = Memory.RunClass is { Zone: 0, Level: BlockState.Normal } && Memory.ClockFallback is null;
+        if (!_isPlain || !isCalmRun || sample.Time >= _tenure.Until || !_judge.JudgeCalm(Memory.Reading, sample))
+        {
+            return false;
+        }
+
+        Memory.RunCount++;
+        NoteAsLast(sample);
+        return true;
+    }
+
+    private void NoteAsLast(in Sample sample)
+    {
+        Memory.LastAt = sample.Time;
+        Memory.Last = sample.Value;
+        Memory.LastText = sample.Text;
     }
 
     /// <summary>All that alarms depend on, packed so that comparing it costs a sample next to nothing.</summary>

@@ -21,17 +21,17 @@ internal static class Reserves
     /// The chance that two units, one taking over from the other, are both lost by each step of a time. Each is given as
     /// its chance of being lost at once and by each step of its own service.
     /// </summary>
-    public static double[] InSuccession(double[] first, double[] second)
+    public static double[] InSuccession(double[] first, double[] second) =>
+        [.. Enumerable.Range(0, first.Length).Select(end => InSuccession(first, second, end))];
+
+    /// <summary>The same by one step.</summary>
+    public static double InSuccession(double[] first, double[] second, int end)
     {
-        var both = new double[first.Length];
-        for (var end = 0; end < both.Length; end++)
+        var both = first[0] * second[end];
+        for (var step = 1; step <= end; step++)
         {
-            both[end] = first[0] * second[end];
-            for (var step = 1; step <= end; step++)
-            {
-                // The first is lost somewhere within the step.
-                both[end] += (first[step] - first[step - 1]) * (second[end - step] + second[end - step + 1]) / 2;
-            }
+            // The first is lost somewhere within the step.
+            both += (first[step] - first[step - 1]) * (second[end - step] + second[end - step + 1]) / 2;
         }
 
         return both;

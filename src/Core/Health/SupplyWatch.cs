@@ -42,7 +42,7 @@ internal sealed class SupplyWatch
     /// <summary>Works out which of the block's excursions, of any unit, are symptoms.</summary>
     public void Attribute(BlockWatch block)
     {
-        if (!block.HasUpstream)
+        if (!block.HasUpstream || !Array.Exists(block.Channels, channel => channel.MayHaveExcursions))
         {
             return;
         }

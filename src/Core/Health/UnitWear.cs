@@ -20,6 +20,7 @@ internal sealed class UnitWear
     private readonly TimeSpan? _twinLife;
     private readonly TimeSpan _age;
     private readonly TimeSpan _watchedAge;
+    private readonly double _wornWhenWatched;
 
     private UnitWear(BlockWatch block, UnitWatch unit, TimeSpan? twinLife, DateTime now)
     {
@@ -32,6 +33,7 @@ internal sealed class UnitWear
         var isUnseen = block.Block.Standby == Standby.Hot && !unit.IsActive && !unit.IsJudgedWhileIdle;
         var unseen = isUnseen ? block.LastHeard - unit.LastJudgedAt ?? _age : TimeSpan.Zero;
         _watchedAge = Times.Longer(TimeSpan.Zero, _age - unseen);
+        _wornWhenWatched = _twinLife is { } life ? WornBy(_watchedAge, life) : 0;
     }
 
     /// <summary>Null when neither the unit nor any twin has shown wear.</summary>
@@ -70,12 +72,12 @@ internal sealed class UnitWear
             return 0;
         }
 
-        double WornBy(TimeSpan age) => age > TimeSpan.Zero ? Normal.CDF(0, TwinScatter, Math.Log(age / life)) : 0;
-
-        var seen = WornBy(_watchedAge);
         var trust = 1 - (_watchedAge / life);
-        return trust * (WornBy(_age + operation) - seen) / (1 - seen);
+        return trust * (WornBy(_age + operation, life) - _wornWhenWatched) / (1 - _wornWhenWatched);
     }
+
+    private static double WornBy(TimeSpan age, TimeSpan life) =>
+        age > TimeSpan.Zero ? Normal.CDF(0, TwinScatter, Math.Log(age / life)) : 0;
 
     /// <summary>It was within its limits when it was last judged, or it would be lost.</summary>
     private double ByOwnTrend(TimeSpan operation)

@@ -34,8 +34,16 @@ internal readonly struct UnitWatch(BlockWatch block, int number)
                 return null;
             }
 
-            var critical = Readings.Select(judged => judged.Reading.Critical).Where(trip => trip.IsOwnFault);
-            return critical.Select(trip => trip.Excursion!.Onset).MinBy(onset => onset.At);
+            Onset? first = null;
+            foreach (var parameter in block.Channels)
+            {
+                if (parameter.ReadingOf(number)?.Critical is { IsOwnFault: true, Excursion.Onset: var onset })
+                {
+                    first = first?.At <= onset.At ? first : onset;
+                }
+            }
+
+            return first;
         }
     }
 
