@@ -151,6 +151,7 @@ internal sealed class Assessor
     {
         // The gravest first, so that the lesser alarms find what explains them.
         _asset.Supplies.Attribute(block);
+        _asset.Supplies.UndoDrag(block);
         var need = _asset.NeedOf(block);
         _blockAlarms.Review(block, report);
         LimitAlarms.ReviewCritical(block);

@@ -131,6 +131,9 @@ internal sealed class UnitMemory
 
     public UnitHistory History { get; set; } = new();
 
+    /// <summary>When its forecast was last made again without what a supply may have dragged down.</summary>
+    public DateTime? CheckedForDragAt { get; set; }
+
     public KnownLoss KnownLoss { get; set; }
 }
 

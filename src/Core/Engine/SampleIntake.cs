@@ -69,6 +69,12 @@ internal sealed class SampleIntake(AssetEngine asset, Assessor assessor)
         }
     }
 
+    /// <summary>Whether the last sample belongs in the trend.</summary>
+    private static bool ShowsWear(UnitReading reading) =>
+        !reading.IsUnjudged
+        && !LimitJudge.IsHeldBack(reading)
+        && reading.Critical.Excursion is not { IsBeyond: true, SymptomOf: not null };
+
     private void WatchClock(ParameterWatch parameter, DateTime time)
     {
         if (parameter.WatchClock(time, _memory.Now))
@@ -125,7 +131,7 @@ internal sealed class SampleIntake(AssetEngine asset, Assessor assessor)
             asset.Supplies.Note(block);
         }
 
-        if (parameter.LastUnit is not null && !memory.Reading.IsUnjudged && !LimitJudge.IsHeldBack(memory.Reading))
+        if (parameter.LastUnit is not null && ShowsWear(memory.Reading))
         {
             AddToTrend(block, parameter, sample);
         }

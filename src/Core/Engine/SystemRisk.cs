@@ -22,7 +22,10 @@ internal static class SystemRisk
         var quoted = model.RiskLimit is null ? failure.Now + interruption.Now : failure.Horizon;
         var limit = model.RiskLimit ?? DefaultLimit;
         var alarm = alarms.ActiveOf(AlarmKind.SystemRisk, null);
-        if (risk <= limit * ClearsBelow)
+
+        // A unit at the end of its life is in doubt between samples and not at each, which is one problem.
+        var isImminent = model.RiskLimit is null && alarm?.Paging?.Outcome == PageOutcome.Paged && interruption.LeadTime > limit;
+        if (risk <= limit * ClearsBelow && !isImminent)
         {
             alarms.Clear(alarm);
         }

@@ -29,6 +29,9 @@ internal sealed class Latch
         }
     }
 
+    /// <summary>A copy that has forgotten what it was told from a time on.</summary>
+    public Latch AsOf(DateTime time) => new() { Since = Since < time ? Since : null };
+
     /// <summary>A copy that needs no patience if the next look finds it over.</summary>
     public Latch Loosened() => new() { Since = Since, OverSince = Since ?? default, LooksOver = LeastLooks };
 }

@@ -159,7 +159,8 @@ internal sealed class UnitForecaster
         channel.CutFrom((time - channel.Origin).TotalSeconds, _gauges[parameter]);
         channel.Fitted = -1;
         channel.Prospect = null;
-        _history.Plan = new();
+        _history.Plan.Crossing = _history.Plan.Crossing.AsOf(time);
+        _history.Plan.Due = _history.Plan.Due.AsOf(time);
         _history.HasNewSamples = true;
         return true;
     }

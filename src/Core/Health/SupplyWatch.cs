@@ -13,6 +13,9 @@ internal sealed class SupplyWatch
     /// <summary>A load may take this long to follow its supply back.</summary>
     public static readonly TimeSpan SettlingTime = TimeSpan.FromMinutes(1);
 
+    /// <summary>For this long before and after a supply is past a limit, its loads may be on their way down or up.</summary>
+    private static readonly TimeSpan DragTime = TimeSpan.FromHours(1);
+
     private readonly ModelLayout _layout;
     private readonly BlockWatch[] _blocks;
     private readonly AssetMemory _asset;
@@ -29,7 +32,7 @@ internal sealed class SupplyWatch
     /// <summary>Call it when a block's failure or the level of one of its samples has changed.</summary>
     public void Note(BlockWatch block)
     {
-        if (block.Block.Feeds.Count > 0 && LevelNow(block) >= BlockState.Critical)
+        if (block.Block.Feeds.Count > 0 && LevelNow(block) >= BlockState.Dangerous)
         {
             _out.Add(block);
         }
@@ -83,12 +86,35 @@ internal sealed class SupplyWatch
         return null;
     }
 
-    /// <summary>A block upstream that is past a limit or down, and that this one needs; null when there is none.</summary>
+    /// <summary>A block upstream that is wearing out, past a limit or down, and that this one needs; null when there is none.</summary>
     public string? TroubledSupply(BlockWatch block, DateTime now) =>
         Upstream(block)
-            .Where(supply => supply.Measured >= BlockState.Dangerous || now - supply.Service.DownSince() <= _layout.ChatterWithin)
+            .Where(supply => supply.Measured >= BlockState.Dangerous || supply.Forecaster.Advice.Due || now - supply.Service.DownSince() <= _layout.ChatterWithin)
             .FirstOrDefault(supply => IsNeeded(supply, block, now))
             ?.Block.Id;
+
+    /// <summary>
+    /// A supply that sinks gradually drags its loads before it passes any limit. So a forecast that has only just turned
+    /// bad, around a trouble upstream, is made again without the samples of that time.
+    /// </summary>
+    public void UndoDrag(BlockWatch block)
+    {
+        var unit = block.HasUpstream ? block.Trends.MemoryOf(block.ActiveUnit) : null;
+        var turnedBadAt = unit?.History.Plan.Due.Since ?? unit?.History.Plan.Crossing.Since;
+        if (turnedBadAt is not { } since || _asset.Now - since > _layout.ChatterWithin || since <= unit!.CheckedForDragAt)
+        {
+            return;
+        }
+
+        var began = Upstream(block)
+            .SelectMany(supply => supply.Parameters)
+            .Select(parameter => parameter.Log.OnsetDuring(BlockState.Dangerous, since - DragTime, since + DragTime)?.At)
+            .Min();
+        if (since - began <= _layout.ChatterWithin)
+        {
+            block.Trends.CutActiveFrom(began!.Value - DragTime, _asset.Now);
+        }
+    }
 
     /// <summary>Whether a supply's samples are this bad since about that time, but have not persisted yet.</summary>
     public bool IsSupplyTripping(BlockWatch block, Onset onset, BlockState level) =>
@@ -103,7 +129,7 @@ internal sealed class SupplyWatch
             .FirstOrDefault(supply => supply.Parameters.Length > 0 && supply.LastHeard < onset.At && supply.StaleAt > _asset.Now)
             ?.Block.Id;
 
-    /// <summary>Whether a sample shows an outage upstream more than the unit's wear, and must stay out of its trend.</summary>
+    /// <summary>Whether a sample shows a trouble upstream more than the unit's wear, and must stay out of its trend.</summary>
     public bool Distorts(BlockWatch block, DateTime time)
     {
         if (_out.Count == 0 || !block.HasUpstream)
@@ -114,7 +140,7 @@ internal sealed class SupplyWatch
         // A load that has lived with an outage for long has a new normal, in which it goes on wearing.
         return _out.Where(supply => _layout.Feeds.IsUpstream(supply.Index, block.Index))
             .SelectMany(supply => TroublesOf(supply, time))
-            .Any(trouble => trouble.Level >= BlockState.Critical && time - trouble.Began.At <= _layout.ChatterWithin);
+            .Any(trouble => time - trouble.Began.At <= _layout.ChatterWithin);
     }
 
     private static BlockState LevelNow(BlockWatch block)

@@ -93,6 +93,13 @@ internal sealed class SwitchDesk(AssetEngine asset, AssetAlarms alarms, AssetClo
             return;
         }
 
+        if (alarm is not null)
+        {
+            // A limit that is only held against chatter must not page when the alarm that covered it ends.
+            var isCalm = need is { Ground: SwitchGround.Limit, Parameter.Memory.RunClass.Level: BlockState.Normal };
+            alarms.FactsOf(alarm).Evidence = isCalm ? Evidence.Recovering : Evidence.Confirmed;
+        }
+
         var time = next is null ? block.Forecaster.Advice.CriticalAt?.P50 : SwitchBy(block);
         var isOverdue = need.IsImmediate || (next is not null && time <= clock.Now);
         var subject = new AlarmSubject(block.Block.Id, need.Parameter?.Parameter.Channel, block.ActiveUnit);

@@ -105,6 +105,23 @@ internal sealed class UnitTrends
         }
     }
 
+    /// <summary>Makes the active unit's forecast again without its samples from a time on.</summary>
+    public void CutActiveFrom(DateTime time, DateTime now)
+    {
+        var changed = false;
+        foreach (var parameter in _block.Parameters)
+        {
+            changed |= Active.CutFrom(parameter.Index, time);
+        }
+
+        if (changed)
+        {
+            Active.Update(now);
+        }
+
+        MemoryOf(_block.ActiveUnit).CheckedForDragAt = now;
+    }
+
     /// <summary>Follows a change in which unit served when.</summary>
     public void FollowService(DateTime now)
     {

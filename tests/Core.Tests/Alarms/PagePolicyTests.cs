@@ -43,8 +43,43 @@ public class PagePolicyTests
 
         Assert.Equal([(AlarmKind.Critical, "bus")], Paged(timeline));
         Assert.Empty(timeline.Commands);
+        Assert.DoesNotContain(timeline.Raised, alarm => alarm is { Kind: AlarmKind.SwitchDue, Block: "radio" } && alarm.RaisedAt > Timeline.Start.AddMinutes(25));
         Assert.DoesNotContain(timeline.Open, alarm => alarm.Active);
     }
+
+    private static Timeline Dragged(int minutes, double step, Func<double, double> depth)
+    {
+        var timeline = new Timeline(Bus);
+        var random = new Random(1);
+        double Noise() => 0.05 * (random.NextDouble() - 0.5);
+        for (var minute = 0.0; minute < minutes; minute += step)
+        {
+            var share = Math.Max(0, depth(minute));
+            timeline.Wait(step - 1).Rows(1, ("volts", 28 - (8 * share) + Noise()), ("r", 5 - (2 * share) + Noise()), ("c", 5 - (2 * share) + Noise()));
+        }
+
+        return timeline;
+    }
+
+    [Fact]
+    public void A_sag_that_comes_gradually_leaves_no_trend_in_its_loads()
+    {
+        var timeline = Dragged(3000, 1, minute => 1 - (Math.Abs(minute - 1460) / 20));
+        Assert.Equal([(AlarmKind.Dangerous, "bus"), (AlarmKind.Critical, "bus")], Paged(timeline));
+        Assert.Empty(timeline.Commands);
+    }
+
+    [Fact]
+    public void A_sag_every_hour_stops_paging_and_commands_nothing()
+    {
+        var timeline = Dragged(3000, 1, minute => minute is > 1440 and < 1900 && minute % 60 < 10 ? 1 : 0);
+        Assert.Equal(Enumerable.Repeat((AlarmKind.Critical, "bus"), 3), Paged(timeline));
+        Assert.Empty(timeline.Commands);
+    }
+
+    [Fact]
+    public void A_supply_that_wears_out_over_weeks_spends_none_of_its_loads_reserves() =>
+        Assert.Empty(Dragged(60 * 1440, 60, minute => ((minute / 1440) - 10) / 80).Commands);
 
     [Fact]
     public void Each_alarm_and_each_held_command_says_why()
