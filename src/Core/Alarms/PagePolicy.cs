@@ -187,7 +187,7 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
         {
             Evidence.Recovering => DateTime.MaxValue,
             Evidence.Symptom => ended + Onset.MaxUncertainty,
-            _ when facts.IsReported => ended + Onset.SameTime,
+            _ when facts.IsReported || alarm.Kind == AlarmKind.SystemRisk => ended + Onset.SameTime,
             _ => ended + SupplyWatch.SettlingTime,
         };
         if (clock.Now >= until)

@@ -104,7 +104,11 @@ internal sealed class Assessor
         var now = _memory.Now;
 
         // A wait must not end on what was known before the input that it was for.
-        var reviewAll = _memory.ReviewAt <= now || _asset.Alarms.NextDue <= now;
+        if (_asset.Alarms.NextDue <= now)
+        {
+            _memory.AssessAt = now;
+        }
+
         _asset.Alarms.ExpireShelves();
         if (_batches.NextDue <= now)
         {
@@ -123,7 +127,7 @@ internal sealed class Assessor
             FireTimers(block, checkSilence);
         }
 
-        if (reviewAll && _memory.AssessAt > now)
+        if (_memory.ReviewAt <= now && _memory.AssessAt > now)
         {
             ReviewAll();
         }

@@ -270,15 +270,12 @@ internal sealed class LimitJudge(Parameter parameter, SwitchPolicy policy, Param
             return;
         }
 
-        // A sample that is held back has not moved the mean, and must not vouch for it.
-        if (reading.Estimate.Held != 0)
-        {
-            return;
-        }
-
         // The mean is past the limit only once a persistent change has moved it there, so one sample is enough.
+        // It lags behind a recovery, so the sample must bear it out.
         var isSettled = reading.State != BlockState.Unknown && reading.Estimate.Seen >= SamplesToSettle;
-        Observe(trip, isSettled ? Share(reading.Estimate.Mean, Envelope, SwitchLimit) : 0, sample, OneSample);
+        var share = isSettled ? Share(reading.Estimate.Mean, Envelope, SwitchLimit) : 0;
+        var isBorneOut = Share(sample.Value, Envelope, SwitchLimit) >= 1 - Hysteresis;
+        trip.Observe(share >= 1 && isBorneOut, share < 1 - Hysteresis, sample, OneSample, _chatterWithin);
     }
 
     private void Observe(Trip trip, double share, in Observation sample, Persistence persistence) =>

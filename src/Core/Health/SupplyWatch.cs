@@ -76,6 +76,7 @@ internal sealed class SupplyWatch
 
                 // A load that has long worked beside a failed or a merely dangerous supply does not depend on it.
                 var mayStillDrag = level == BlockState.Critical || onset.At - began.At <= _layout.ChatterWithin;
+                mayStillDrag |= level == BlockState.Dangerous && HasSunkGradually(block, onset);
                 if (began.At < onset.At && mayStillDrag && IsNeeded(supply, block, seenAt))
                 {
                     return supply.Block.Id;
@@ -142,6 +143,12 @@ internal sealed class SupplyWatch
             .SelectMany(supply => TroublesOf(supply, time))
             .Any(trouble => time - trouble.Began.At <= _layout.ChatterWithin);
     }
+
+    /// <summary>Whether the block was dangerous well before this trouble, as a load is that follows a wearing supply down.</summary>
+    private static bool HasSunkGradually(BlockWatch block, Onset onset) =>
+        block
+            .Channels.SelectMany(channel => channel.Readings)
+            .Any(reading => reading.Dangerous.Excursion is { } early && early.Onset.At < onset.At - DragTime && early.LastBeyondAt >= onset.At);
 
     private static BlockState LevelNow(BlockWatch block)
     {

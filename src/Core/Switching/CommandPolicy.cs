@@ -63,17 +63,13 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
             return null;
         }
 
-        var isConfirmed = block.Block.Switch.Policy == SwitchPolicy.Raw || IsMeanHolding(reading);
+        var isConfirmed = block.Block.Switch.Policy == SwitchPolicy.Raw || reading.SwitchLimit.Excursion is { IsBeyond: true };
         var isStillBad =
             reading.Critical is { IsOwnFault: true, Excursion.IsBeyond: true } || (reading.SwitchLimit.IsOwnFault && isConfirmed);
         return isStillBad
             ? null
             : Held(CommandStep.Recovering, $"The last sample of {need.Parameter.Parameter.Channel} was back within its limit.");
     }
-
-    /// <summary>Whether the expected value is past the switch limit, and the last sample has not leapt away from it.</summary>
-    private static bool IsMeanHolding(UnitReading reading) =>
-        reading.SwitchLimit.Excursion is { IsBeyond: true } && reading.Estimate.Held == 0;
 
     private CommandVerdict? FaultUpstream(BlockWatch block, SwitchNeed need)
     {
