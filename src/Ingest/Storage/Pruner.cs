@@ -13,16 +13,19 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
     private const string Forgotten = "forgotten_before", Swept = "swept_before", BytesAtKept = "bytes_at_kept_snapshot";
     private const string UnsentSamples = "unsent_samples", UnsentChanges = "unsent_changes";
 
+    private const string PageOfOpenAlarm =
+        "type = 'alarm' AND json ->> '$.pages' "
+        + "AND EXISTS (SELECT 1 FROM alarms WHERE id = changes.json ->> '$.alarm.id' AND open)";
+
     // Rows in a slice, by how large a table's rows can be. A series keeps its last chunk, by which a repeat of its newest sample is still known.
-    // Alarms stay while an output has old changes to send, since it tells how each alarm ended.
+    // An alarm that stays keeps its deliveries, and an open one also the changes that paged, which an output may have yet to send.
     private static readonly (string Table, int Rows, string Gone)[] Tables =
     [
         ("journal", 20, "last <= $3"),
         ("snapshot_parts", 50, "seq < $3"),
         ("chunks", 500, "last < $4 AND first < (SELECT max(first) FROM chunks AS other WHERE other.series = chunks.series)"),
-        ("alarms", 500, "NOT open AND raised < $4 AND ($6 OR NOT EXISTS (SELECT 1 FROM changes NOT INDEXED WHERE id > $5 AND time < $4))"),
-        ("deliveries", 500, "time < $4"),
-        ("changes", 500, "time < $4 AND (id <= $5 OR $6)"),
+        ("deliveries", 500, "time < $4 AND NOT EXISTS (SELECT 1 FROM alarms WHERE id = deliveries.json ->> '$.alarm')"),
+        ("changes", 500, $"time < $4 AND (id <= $5 OR $6) AND NOT ({PageOfOpenAlarm})"),
         ("outbox", 50, "clock <= $4 AND $6"),
     ];
 
@@ -54,7 +57,7 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
         var starts = store.Rows(row => (Seq: row.GetInt64(0), Clock: row.GetInt64(1)), "SELECT seq, clock FROM snapshots WHERE kept ORDER BY seq LIMIT 2").ToList();
         if (Count(store, Swept) < Count(store, Forgotten))
         {
-            _sweep = new Sweep(starts[0].Seq, starts[0].Clock, tooLarge, 0, 0);
+            _sweep = new Sweep(starts[0].Seq, starts[0].Clock, tooLarge, new AlarmSweep(store, starts[0].Clock), 0, 0);
             return true;
         }
 
@@ -90,9 +93,15 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
             return null;
         }
 
+        var sent = cursors.Select(name => (long?)store.Setting(Retention.CursorPrefix + name)).Min() ?? long.MaxValue;
+        if (!sweep.Alarms.IsDone)
+        {
+            sweep.Alarms.Step(sweep.TakesUnsent ? long.MaxValue : sent);
+            return sweep;
+        }
+
         var (table, rows, gone) = Tables[sweep.Table];
         var next = store.Number($"SELECT rowid FROM {table} WHERE rowid >= $1 ORDER BY rowid LIMIT 1 OFFSET {rows}", sweep.From);
-        var sent = cursors.Select(name => (long?)store.Setting(Retention.CursorPrefix + name)).Min() ?? long.MaxValue;
         object?[] values = [sweep.From, next ?? long.MaxValue, sweep.Seq, sweep.Clock, sent, sweep.TakesUnsent];
         var slice = $"FROM {table} WHERE rowid >= $1 AND rowid < $2 AND {gone}";
         store.Commit(() =>
@@ -107,5 +116,5 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
     }
 
     /// <summary>How far the sweep of all that lies before a snapshot has got.</summary>
-    private sealed record Sweep(long Seq, long Clock, bool TakesUnsent, int Table, long From);
+    private sealed record Sweep(long Seq, long Clock, bool TakesUnsent, AlarmSweep Alarms, int Table, long From);
 }

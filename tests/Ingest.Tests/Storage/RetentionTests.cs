@@ -1,3 +1,5 @@
+using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Engine;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Storage;
 
@@ -90,4 +92,49 @@ public sealed class RetentionTests : IDisposable
         RunDays(1, retention);
         Assert.Null(store.Alarm(first));
     }
+
+    /// <summary>Such an alarm says only when it cleared, not when it left the list. There are more than fit one slice.</summary>
+    [Fact]
+    public void Age_counts_from_when_an_alarm_closed()
+    {
+        var retention = new Retention(TimeSpan.FromDays(5), Retention.DefaultBytes);
+        var alarms = Enumerable.Range(0, 1200).Select(number => Raise($"old-{number}") with { ClearedAt = _folder.Now }).ToList();
+        int Kept() => alarms.Count(alarm => _folder.Ledger.Store.Alarm(alarm.Id) is not null);
+        RunDays(20, retention);
+        alarms.ForEach(alarm => Store(new AlarmChange(AlarmAction.Closed, alarm with { Open = false }, Pages: false)));
+
+        RunDays(5, retention);
+        Assert.Equal(1200, Kept());
+        RunDays(1, retention);
+        Assert.Equal(0, Kept());
+    }
+
+    [Fact]
+    public void Size_takes_closed_alarms_but_no_open_one_nor_its_page_or_deliveries()
+    {
+        var store = _folder.Ledger.Store;
+        _folder.Ledger.FillsOutbox = true;
+        store.Set(Retention.CursorPrefix + "influxdb", 0L);
+        Raise("open");
+        Store(new AlarmChange(AlarmAction.Closed, Raise("closed") with { Open = false }, Pages: false));
+        store.Run("""INSERT INTO deliveries VALUES (1, $1, '{"alarm":"open"}'), (2, $1, '{"alarm":"closed"}')""", _folder.Now);
+
+        RunDays(40, new Retention(null, 1_000_000));
+
+        Assert.NotNull(store.Alarm("open"));
+        Assert.Null(store.Alarm("closed"));
+        var pages = store.Changes<AlarmChange>("other", default, DateTime.MaxValue, most: 10);
+        Assert.Equal("open", Assert.Single(pages).Alarm.Id);
+        Assert.Equal([1], store.Rows(row => row.GetInt64(0), "SELECT id FROM deliveries"));
+    }
+
+    private Alarm Raise(string id)
+    {
+        var alarm = new Alarm(id, AlarmKind.Critical, "other", "battery", "battery is critical.", _folder.Now);
+        Store(new AlarmChange(AlarmAction.Raised, alarm, Pages: true));
+        return alarm;
+    }
+
+    private void Store(AlarmChange change) =>
+        _folder.Ledger.Store.AddChange(change with { Asset = change.Alarm.Asset, Time = _folder.Now });
 }
