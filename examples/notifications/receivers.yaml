@@ -18,3 +18,10 @@ receivers:
   - name: alertmanager
     format: alertmanager
     url: http://127.0.0.1:9093
+    heartbeat_every: 1min    # an alert that fires for as long as Sparewatch works
+
+  # A watcher outside, which pages when these requests stop coming.
+  - name: watcher
+    format: heartbeat
+    url: https://watcher.example.org/ping/sparewatch
+    heartbeat_every: 5min

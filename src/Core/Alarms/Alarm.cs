@@ -15,6 +15,12 @@ internal enum AlarmKind
     RecoveryDue,
     ReserveLost,
     Blind,
+
+    // These are about the monitor itself.
+    LinkDown,
+    DiskFull,
+    OutputStuck,
+    DataLost,
 }
 
 internal enum Severity

@@ -14,16 +14,15 @@ internal static class CommandCheck
     /// <summary>A shelf is a pause, not a way to be rid of an alarm.</summary>
     public static readonly TimeSpan LongestShelf = TimeSpan.FromDays(30);
 
+    /// <summary>For a command on an alarm that the monitor has open.</summary>
+    public static Refusal? OfMonitorAlarm(OperatorCommand command, DateTime now) =>
+        OfWording(command) ?? OfShelf(command, now);
+
     public static Refusal? Of(OperatorCommand command, AssetEngine? asset, DateTime now)
     {
-        if (Names.Fault(command.By.Replace('\\', '/')) is { } fault)
+        if (OfWording(command) is { } refusal)
         {
-            return new Refusal($"say who gives the command: {fault}");
-        }
-
-        if (command.Note?.Length > OperatorCommand.LongestNote)
-        {
-            return new Refusal($"a note has at most {OperatorCommand.LongestNote} characters");
+            return refusal;
         }
 
         return command.Action switch
@@ -31,8 +30,7 @@ internal static class CommandCheck
             OperatorAction.Acknowledge or OperatorAction.Shelve or OperatorAction.Unshelve when asset?.Alarms.Find(command.Alarm) is null =>
                 new Refusal($"no open alarm has the id '{Wording.Printable(command.Alarm ?? "", 40)}'", NotFound: true),
             _ when asset is null => new Refusal($"unknown asset '{Wording.Printable(command.Asset)}'", NotFound: true),
-            OperatorAction.Shelve when !(command.Until > now && command.Until <= now + LongestShelf) =>
-                new Refusal($"a shelf must end in the future, within {Durations.Exact(LongestShelf)}"),
+            OperatorAction.Shelve => OfShelf(command, now),
             OperatorAction.Switch => OfBlock(command, EventType.Switched, asset, now),
             OperatorAction.Restore => OfBlock(command, EventType.Restored, asset, now),
             OperatorAction.Replace => OfBlock(command, EventType.Replaced, asset, now),
@@ -76,4 +74,21 @@ internal static class CommandCheck
             ? new Refusal($"the time must lie between {Wording.Second(earliest)}, when the active unit was first watched, and now")
             : null;
     }
+
+    private static Refusal? OfWording(OperatorCommand command)
+    {
+        if (Names.Fault(command.By.Replace('\\', '/')) is { } fault)
+        {
+            return new Refusal($"say who gives the command: {fault}");
+        }
+
+        return command.Note?.Length > OperatorCommand.LongestNote
+            ? new Refusal($"a note has at most {OperatorCommand.LongestNote} characters")
+            : null;
+    }
+
+    private static Refusal? OfShelf(OperatorCommand command, DateTime now) =>
+        command.Action == OperatorAction.Shelve && !(command.Until > now && command.Until <= now + LongestShelf)
+            ? new Refusal($"a shelf must end in the future, within {Durations.Exact(LongestShelf)}")
+            : null;
 }

@@ -17,6 +17,8 @@ internal sealed class FleetMemory
 
     /// <summary>Whether the journal that follows names alarms by the ids that the engine of format 1 gave them.</summary>
     public bool HasFormatOneIds { get; set; }
+
+    public MonitorMemory Monitor { get; set; } = new();
 }
 
 /// <summary>Routes inputs to their assets. The same calls in the same order give the same changes. For one thread at a time.</summary>
@@ -37,6 +39,7 @@ internal sealed class FleetEngine
     {
         (Layout, _output, Memory) = (new ModelLayout(model), output, memory ?? new FleetMemory());
         _routes = new(Layout.Routes);
+        Monitor = new MonitorAlarms(Memory.Monitor, output);
         foreach (var asset in assets ?? [])
         {
             _assets[asset.Id] = new AssetEngine(asset, Layout, output);
@@ -53,10 +56,12 @@ internal sealed class FleetEngine
 
     public IReadOnlyList<AssetEngine> Assets => _assets.Values;
 
-    public IEnumerable<Alarm> OpenAlarms => Assets.SelectMany(asset => asset.Alarms.Open);
+    public MonitorAlarms Monitor { get; }
+
+    public IEnumerable<Alarm> OpenAlarms => Assets.SelectMany(asset => asset.Alarms.Open).Concat(Monitor.Alarms.Open);
 
     /// <summary>A tick before this would change nothing.</summary>
-    public DateTime NextDue => _nextDue;
+    public DateTime NextDue => Monitor.NextDue < _nextDue ? Monitor.NextDue : _nextDue;
 
     public static List<Alarm> InOrder(IEnumerable<Alarm> alarms) => [.. alarms.OrderBy(alarm => alarm.RaisedAt).ThenBy(alarm => alarm.Asset, StringComparer.Ordinal)];
 
@@ -173,6 +178,12 @@ internal sealed class FleetEngine
     /// <returns>Null when the command was carried out.</returns>
     public Refusal? Obey(DateTime clock, OperatorCommand command)
     {
+        Monitor.AdvanceTo(clock);
+        if (Monitor.Owns(command))
+        {
+            return Monitor.Obey(command);
+        }
+
         var asset = Find(command.Asset);
         asset?.AdvanceTo(clock);
         var refusal = CommandCheck.Of(command, asset, clock);
@@ -189,6 +200,30 @@ internal sealed class FleetEngine
         return refusal;
     }
 
+    /// <summary>Tells every asset that input can no longer get in, or can again.</summary>
+    public void SetInputCut(DateTime clock, bool isCut)
+    {
+        if (Memory.Monitor.InputIsCut == isCut)
+        {
+            return;
+        }
+
+        Memory.Monitor.InputIsCut = isCut;
+        foreach (var asset in Assets)
+        {
+            asset.AdvanceTo(clock);
+            asset.LinkChanged(isCut);
+            Watch(asset);
+        }
+    }
+
+    /// <summary>The service has taken no input since the last tick. That must be known before any later timer fires.</summary>
+    public void Interrupt()
+    {
+        Monitor.Interrupt();
+        SetInputCut(Memory.Clock, isCut: true);
+    }
+
     /// <summary>Moves every asset to the time, and fires what is due by then.</summary>
     public void Tick(DateTime clock)
     {
@@ -202,6 +237,7 @@ internal sealed class FleetEngine
         }
 
         Memory.Clock = clock > Memory.Clock ? clock : Memory.Clock;
+        Monitor.AdvanceTo(clock);
         if (_nextDue <= clock)
         {
             _nextDue = DateTime.MaxValue;
@@ -310,6 +346,10 @@ internal sealed class FleetEngine
 
             var memory = new AssetMemory { Id = id, Now = clock, WatchedSince = clock, LastInputAt = clock };
             _assets[id] = asset = new AssetEngine(memory, Layout, _output);
+            if (Memory.Monitor.InputIsCut)
+            {
+                asset.LinkChanged(isDown: true);
+            }
         }
 
         asset!.AdvanceTo(clock);

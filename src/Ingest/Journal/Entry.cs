@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 
 namespace Sparewatch.Ingest.Journal;
@@ -34,6 +35,9 @@ internal readonly record struct Entry(EntryKind Kind, DateTime Time = default, i
 [JsonDerivedType(typeof(RejectedNote), "rejected")]
 [JsonDerivedType(typeof(UnmatchedNote), "unmatched")]
 [JsonDerivedType(typeof(DuplicatesNote), "duplicates")]
+[JsonDerivedType(typeof(FaultNote), "fault")]
+[JsonDerivedType(typeof(InputNote), "input")]
+[JsonDerivedType(typeof(InterruptionNote), "interruption")]
 internal abstract record Note;
 
 /// <summary>Gives the next series number to a channel of an asset.</summary>
@@ -59,3 +63,12 @@ internal sealed record RejectedNote(string Place, string Cause) : Note;
 internal sealed record UnmatchedNote(string Topic) : Note;
 
 internal sealed record DuplicatesNote(int Count) : Note;
+
+/// <summary>A fault of the monitor itself came, has another cause, or went.</summary>
+internal sealed record FaultNote(MonitorFault Fault, bool IsPresent) : Note;
+
+/// <summary>Input can no longer get in, or can again.</summary>
+internal sealed record InputNote(bool IsCut) : Note;
+
+/// <summary>The service was stopped, or could not write, after the group before this. Input is cut from then on.</summary>
+internal sealed record InterruptionNote : Note;

@@ -111,6 +111,15 @@ internal sealed class Player
             case DuplicatesNote duplicates:
                 Engine.Input.Duplicate += duplicates.Count;
                 break;
+            case FaultNote fault:
+                Engine.Monitor.Report(Clock, fault.Fault, fault.IsPresent);
+                break;
+            case InputNote input:
+                Engine.SetInputCut(Clock, input.IsCut);
+                break;
+            case InterruptionNote:
+                Engine.Interrupt();
+                break;
         }
     }
 }

@@ -29,6 +29,8 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
 
     public override string Address => settings.Address;
 
+    public override bool IsReceiving => _input.Fault is null;
+
     public override LinkStatus Status
     {
         get

@@ -27,6 +27,12 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
     private DateTime _nextRound;
     private long _connects;
 
+    /// <summary>The alarm that was published before it could be stored.</summary>
+    private string? _publishedUnstored;
+
+    /// <summary>While the link is down, that is the fault, and it has an alarm of its own.</summary>
+    public override string? Fault => Service.Link.Status.Ready ? base.Fault : null;
+
     protected override TimeSpan Pace => TimeSpan.FromMilliseconds(250);
 
     protected override TimeSpan LongestRetry => TimeSpan.FromSeconds(1);
@@ -54,14 +60,26 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
             MoveTo(changes[^1].Id);
         }
 
+        // Only with nothing left in the store, which may hold the last such alarm.
+        if (changes.Count == 0 && UnstoredRaise() is { } raise && raise.Alarm.Id != _publishedUnstored)
+        {
+            await PublishAsync(raise, stop);
+            _publishedUnstored = raise.Alarm.Id;
+        }
+
         return await PublishStatusesAsync(stop) || changes.Count == ChangesInBatch;
     }
 
     private Task PublishAsync(Change change, CancellationToken stop)
     {
-        _changed.Add(change.Asset);
+        if (change.Asset != MonitorAlarms.AssetName)
+        {
+            _changed.Add(change.Asset);
+        }
+
         return change switch
         {
+            AlarmChange { Action: AlarmAction.Raised } alarm when alarm.Alarm.Id == _publishedUnstored => Task.CompletedTask,
             AlarmChange alarm => SendAsync(Topics.Alarms(change.Asset), Describe(alarm), retain: false, expiry: null, stop),
             CommandChange { Command: var command } when command.Expires - Service.Watch.Now is { TotalSeconds: >= 1 } left && IsStillWanted(change.Asset, command) =>
                 SendAsync(Topics.Commands(change.Asset), JsonSerializer.SerializeToUtf8Bytes(command, Json.Compact), retain: false, left, stop),
@@ -75,10 +93,11 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
         try
         {
             await Service.Link.PublishAsync(topic, payload, retain, expiry, stop);
+            CountRefused(0, sent: 1, cause: null);
         }
         catch (PublishRefusedException refusal)
         {
-            CountRefused(1, refusal.Message);
+            CountRefused(1, sent: 1, refusal.Message);
         }
     }
 

@@ -1,3 +1,6 @@
+using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Engine;
+using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Service;
 
@@ -11,9 +14,14 @@ internal abstract partial class Output : IDisposable
 {
     private static readonly TimeSpan FirstRetry = TimeSpan.FromMilliseconds(250);
 
+    /// <summary>Longer than any request's timeout. A step that takes longer hangs, and would never report a fault.</summary>
+    private static readonly TimeSpan MaxStep = TimeSpan.FromMinutes(1);
+
     private readonly ILogger _logger;
     private volatile string? _fault, _refusalCause;
+    private volatile bool _lastWasRefused;
     private long _cursor, _refused;
+    private long _stepDeadlineMs = long.MaxValue;
 
     /// <param name="name">Names the cursor. An output that has none yet starts with the next change.</param>
     protected Output(string name, LiveService service, ILogger logger)
@@ -24,6 +32,20 @@ internal abstract partial class Output : IDisposable
     }
 
     public string Name { get; }
+
+    /// <summary>Why nothing gets through, or null.</summary>
+    public virtual string? Fault
+    {
+        get
+        {
+            if (Environment.TickCount64 > Volatile.Read(ref _stepDeadlineMs))
+            {
+                return $"it has had no answer for over {Durations.Rounded(MaxStep)}";
+            }
+
+            return _fault ?? (_lastWasRefused ? $"its last message was refused: {_refusalCause}" : null);
+        }
+    }
 
     protected LiveService Service { get; }
 
@@ -37,9 +59,6 @@ internal abstract partial class Output : IDisposable
 
     protected virtual TimeSpan LongestRetry => TimeSpan.FromSeconds(10);
 
-    /// <summary>Why nothing gets through although nothing waits, or null.</summary>
-    protected virtual string? Refusing => null;
-
     /// <param name="finish">Send what waits, if that works, and end.</param>
     /// <param name="abandon">End now.</param>
     public async Task RunAsync(CancellationToken finish, CancellationToken abandon)
@@ -51,7 +70,7 @@ internal abstract partial class Output : IDisposable
             Task pause;
             try
             {
-                var more = await StepAsync(abandon);
+                var more = await TimedStepAsync(abandon);
                 Report(null);
                 retry = FirstRetry;
                 if (more)
@@ -82,7 +101,7 @@ internal abstract partial class Output : IDisposable
         }
     }
 
-    public OutputHealth Health(Store store) => new(Name, _fault ?? Refusing, Behind(store), Volatile.Read(ref _refused), _refusalCause);
+    public OutputHealth Health(Store store) => new(Name, Fault, Behind(store), Volatile.Read(ref _refused), _refusalCause);
 
     public virtual void Dispose() => Reader.Dispose();
 
@@ -101,8 +120,24 @@ internal abstract partial class Output : IDisposable
         Service.Pipeline.WriteSoon(Retention.CursorPrefix + Name, store => store.Set(Retention.CursorPrefix + Name, change));
     }
 
+    /// <summary>The raising of an alarm that a full disk keeps out of the store, or null when there is none.</summary>
+    protected AlarmChange? UnstoredRaise()
+    {
+        if (Service.Watch.UnstoredAlarm is not { } alarm || Reader.Alarm(alarm.Id) is not null)
+        {
+            return null;
+        }
+
+        return new AlarmChange(AlarmAction.Raised, alarm, alarm.WantsAttention)
+        {
+            Asset = alarm.Asset,
+            Time = alarm.RaisedAt,
+        };
+    }
+
     /// <summary>Counts what the receiver will never take. It is logged each time the count doubles.</summary>
-    protected void CountRefused(int count, string? cause)
+    /// <param name="sent">How many items it answered for, refused or not.</param>
+    protected void CountRefused(int count, int sent, string? cause)
     {
         if (count > 0 && Interlocked.Add(ref _refused, count) is var total && Math.ILogB(total) != Math.ILogB(total - count))
         {
@@ -110,6 +145,7 @@ internal abstract partial class Output : IDisposable
         }
 
         _refusalCause = count > 0 ? cause : _refusalCause;
+        _lastWasRefused = count == sent;
     }
 
     [LoggerMessage(LogLevel.Warning, "The output {Name} is held up, and will catch up: {Fault}")]
@@ -120,6 +156,19 @@ internal abstract partial class Output : IDisposable
 
     [LoggerMessage(LogLevel.Error, "The receiver of {Name} has refused {Total} items for good: {Cause}")]
     private static partial void LogRefused(ILogger logger, string name, long total, string? cause);
+
+    private async Task<bool> TimedStepAsync(CancellationToken stop)
+    {
+        Volatile.Write(ref _stepDeadlineMs, Environment.TickCount64 + (long)MaxStep.TotalMilliseconds);
+        try
+        {
+            return await StepAsync(stop);
+        }
+        finally
+        {
+            Volatile.Write(ref _stepDeadlineMs, long.MaxValue);
+        }
+    }
 
     private void Report(string? fault)
     {

@@ -26,8 +26,9 @@ internal sealed partial class LiveService : IAsyncDisposable
         ledger.FillsOutbox = settings.Influx is not null;
         Link = settings.Broker is { } broker ? new ExternalBroker(WithSession(broker), logger) : new EmbeddedBroker(settings.Embedded, logger);
         _intake = new Intake(ledger, Link, settings, logger);
-        Pipeline = new Pipeline(ledger, _intake, settings, logger);
         Watch = new Watch(ledger, settings.Time);
+        Faults = new FaultReporter(ledger, Link, Outputs, Watch);
+        Pipeline = new Pipeline(ledger, _intake, Faults, settings, logger);
     }
 
     public ServiceSettings Settings { get; }
@@ -37,6 +38,8 @@ internal sealed partial class LiveService : IAsyncDisposable
     public Pipeline Pipeline { get; }
 
     public Watch Watch { get; }
+
+    public FaultReporter Faults { get; }
 
     /// <summary>Filled before the service starts.</summary>
     public List<Output> Outputs { get; } = [];
@@ -58,6 +61,7 @@ internal sealed partial class LiveService : IAsyncDisposable
         try
         {
             ledger = Ledger.Open(settings.Folder, () => Snapshot.Initial(settings.Model!.Text));
+            NoteRestart(ledger, settings);
             AdoptModelFile(ledger, settings, logger);
             return new LiveService(folderLock, ledger, settings, logger);
         }
@@ -70,8 +74,11 @@ internal sealed partial class LiveService : IAsyncDisposable
     }
 
     /// <summary>The journal's thread.</summary>
-    public void RunPipeline() =>
-        Pipeline.Run(new Upkeep(_ledger, _intake.Door, new Pruner(_ledger.Store, Settings.Retention, [.. Outputs.Select(output => output.Name)]), _logger));
+    public void RunPipeline()
+    {
+        var pruner = new Pruner(_ledger.Store, Settings.Retention, [.. Outputs.Select(output => output.Name)]);
+        Pipeline.Run(new Upkeep(_ledger, _intake.Door, pruner, Faults, _logger));
+    }
 
     /// <summary>Notes that the broker now holds a session, so that finding none after a restart counts as a loss.</summary>
     public void NoteSession() => Pipeline.WriteSoon(SessionSetting, store => store.Set(SessionSetting, Link.Address));
@@ -84,7 +91,9 @@ internal sealed partial class LiveService : IAsyncDisposable
         Refusal? refusal = null;
         await JournalAsync(door =>
         {
-            refusal = CommandCheck.Of(command, _ledger.Engine.Find(command.Asset), _ledger.Player.Clock);
+            refusal = _ledger.Engine.Monitor.Owns(command)
+                ? CommandCheck.OfMonitorAlarm(command, _ledger.Player.Clock)
+                : CommandCheck.Of(command, _ledger.Engine.Find(command.Asset), _ledger.Player.Clock);
             if (refusal is null)
             {
                 door.Write(new CommandNote(command));
@@ -131,6 +140,20 @@ internal sealed partial class LiveService : IAsyncDisposable
         Pipeline.Dispose();
         _ledger.Dispose();
         await _lock.DisposeAsync();
+    }
+
+    /// <summary>Comes before anything that moves the clock, or the assets would page for the service's own absence.</summary>
+    private static void NoteRestart(Ledger ledger, ServiceSettings settings)
+    {
+        if (ledger.Player.Clock == default)
+        {
+            return;
+        }
+
+        var door = new Door(ledger, settings.MostAhead, (_, _) => { });
+        door.Open(ledger.Player.Clock);
+        door.Write(new InterruptionNote());
+        door.Close();
     }
 
     /// <summary>The file's model takes over when the file has been edited. Otherwise a change made while running holds.</summary>

@@ -34,7 +34,7 @@ internal sealed class MonitorHost : IAsyncDisposable
             service.Outputs.Add(new MqttOutput(service, logger));
             service.Outputs.AddRange(settings.Influx is { } influx ? [new InfluxOutput(influx, service, logger)] : []);
             var notifier = new Notifier(service);
-            service.Outputs.AddRange(settings.Receivers.Select(receiver => new ReceiverOutput(receiver, notifier, service, logger)));
+            service.Outputs.AddRange(settings.Receivers.SelectMany(receiver => notifier.OutputsOf(receiver, logger)));
             await service.Link.StartAsync();
             app = Build(service, new RequestGate(service, passwords), logger);
             await app.StartAsync(stop);

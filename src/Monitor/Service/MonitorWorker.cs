@@ -8,13 +8,13 @@ internal sealed class MonitorWorker(LiveService service) : BackgroundService
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        using var input = CancellationTokenSource.CreateLinkedTokenSource(stoppingToken);
-        using CancellationTokenSource finish = new(), abandon = new();
+        using CancellationTokenSource input = new(), finish = new(), abandon = new();
         var journal = Task.Factory.StartNew(service.RunPipeline, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         var link = Task.WhenAll(service.Link.RunAsync(service.Pipeline, input.Token), NoteSessionAsync(input.Token));
         var outputs = Task.WhenAll(service.Outputs.Select(output => Task.Run(() => output.RunAsync(finish.Token, abandon.Token), CancellationToken.None)));
 
         await Task.WhenAny(journal, link, Task.Delay(Timeout.Infinite, stoppingToken));
+        service.Faults.Stop();
         await input.CancelAsync();
         await link.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         abandon.CancelAfter(Farewell);

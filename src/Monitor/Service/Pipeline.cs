@@ -10,7 +10,8 @@ namespace Sparewatch.Monitor.Service;
 /// The one thread that writes. It takes all that waits as a group, commits it, and only then gives the receipts.
 /// While the store cannot be written it takes nothing more and tries again, so input waits at the broker.
 /// </summary>
-internal sealed partial class Pipeline(Ledger ledger, Intake intake, ServiceSettings settings, ILogger logger) : IMessageReceiver, IDisposable
+internal sealed partial class Pipeline(Ledger ledger, Intake intake, FaultReporter faults, ServiceSettings settings, ILogger logger)
+    : IMessageReceiver, IDisposable
 {
     /// <summary>The first alarm of a group waits for the last message, so a group is cut short after this.</summary>
     private static readonly TimeSpan LongestGroup = TimeSpan.FromMilliseconds(15);
@@ -107,6 +108,7 @@ internal sealed partial class Pipeline(Ledger ledger, Intake intake, ServiceSett
         Action<Store>? writes;
         lock (ledger.Gate)
         {
+            faults.Report(intake.Door);
             var (door, began) = (intake.Door, Stopwatch.GetTimestamp());
             while (Stopwatch.GetElapsedTime(began) < LongestGroup && _queue.TryTake(out var work))
             {
@@ -149,6 +151,7 @@ internal sealed partial class Pipeline(Ledger ledger, Intake intake, ServiceSett
             Persist(() => changes = ledger.Commit(writes));
         }
 
+        faults.Committed();
         if (changes > 0)
         {
             Changed.Give();
@@ -182,6 +185,7 @@ internal sealed partial class Pipeline(Ledger ledger, Intake intake, ServiceSett
                 }
 
                 _fault = fault;
+                faults.WriteFailed(error.Message);
                 Thread.Sleep(LongestIdle);
             }
         }

@@ -4,7 +4,7 @@ using Sparewatch.Ingest.Storage;
 namespace Sparewatch.Monitor.Service;
 
 /// <summary>Checkpoints and retention, between two groups on the journal's thread.</summary>
-internal sealed partial class Upkeep(Ledger ledger, Door door, Pruner pruner, ILogger logger)
+internal sealed partial class Upkeep(Ledger ledger, Door door, Pruner pruner, FaultReporter faults, ILogger logger)
 {
     private static readonly TimeSpan LookEvery = TimeSpan.FromSeconds(1), LongestTurn = TimeSpan.FromMilliseconds(10);
 
@@ -42,7 +42,9 @@ internal sealed partial class Upkeep(Ledger ledger, Door door, Pruner pruner, IL
         (door.ForgottenBefore, _lookedAt) = (Pruner.ForgottenBefore(ledger.Store), now);
         if (!IsBusy && Pruner.Lost(ledger.Store) is var lost && lost != _lost)
         {
-            LogUnsent(logger, lost.Samples - _lost.Samples, lost.Changes - _lost.Changes);
+            var removed = new Unsent(lost.Samples - _lost.Samples, lost.Changes - _lost.Changes);
+            LogUnsent(logger, removed.Samples, removed.Changes);
+            faults.DataLost(removed);
             _lost = lost;
         }
     }

@@ -14,6 +14,15 @@ internal sealed class Watch(Ledger ledger, TimeProvider time)
     /// <summary>A reader lets the journal's thread go on after this long.</summary>
     private static readonly TimeSpan LongestHold = TimeSpan.FromMilliseconds(10);
 
+    private volatile Alarm? _unstoredAlarm;
+
+    /// <summary>The alarm that the store cannot be written, as it stands, until it is in the store.</summary>
+    public Alarm? UnstoredAlarm
+    {
+        get => _unstoredAlarm;
+        set => _unstoredAlarm = value;
+    }
+
     public DateTime Now => time.GetUtcNow().UtcDateTime;
 
     public AssetModel Model => ledger.Engine.Model;
@@ -46,7 +55,10 @@ internal sealed class Watch(Ledger ledger, TimeProvider time)
     }
 
     /// <summary>The oldest first.</summary>
-    public List<Alarm> OpenAlarms() => Read(engine => FleetEngine.InOrder(engine.OpenAlarms));
+    public List<Alarm> OpenAlarms() => Read(engine => FleetEngine.InOrder(
+        UnstoredAlarm is { } unstored
+            ? engine.OpenAlarms.Where(alarm => alarm.Id != unstored.Id).Append(unstored)
+            : engine.OpenAlarms));
 
     public AssetStatus? StatusOf(string asset) => StatusOf([asset]).SingleOrDefault();
 

@@ -102,7 +102,26 @@ public sealed class AlertmanagerTests : IAsyncLifetime
         Assert.Equal(assets[..2], await FiringAsync());
     }
 
-    private async Task StartAsync()
+    [Fact]
+    public async Task The_watchdog_fires_while_the_service_runs_and_ends_by_itself_when_it_is_gone()
+    {
+        await StartAsync("heartbeat_every: 3s");
+
+        var first = (await _pager.NextAsync(1)).Json;
+        var labels = first.GetProperty("commonLabels").Deserialize<Dictionary<string, string>>();
+        Assert.Equal("firing", first.GetProperty("status").GetString());
+        Assert.Equal(("watchdog", "none", "am"), (labels["alertname"], labels["severity"], labels["heartbeat"]));
+        var firstEnd = await WatchdogEndAsync();
+        await Eventually.TrueAsync(async () => await WatchdogEndAsync() > firstEnd);
+
+        await _site.StopAsync();
+        Assert.Equal("resolved", (await _pager.NextAsync(2)).Json.GetProperty("status").GetString());
+
+        async Task<DateTimeOffset> WatchdogEndAsync() =>
+            (await _http.GetFromJsonAsync<JsonElement>($"{Url}/api/v2/alerts"))[0].GetProperty("endsAt").GetDateTimeOffset();
+    }
+
+    private async Task StartAsync(string more = "")
     {
         // A container could not reach the webhook, so only the program will do.
         var program = Repository.FindProgram("alertmanager") ?? Repository.RequireProgram("prometheus-alertmanager");
@@ -113,7 +132,7 @@ public sealed class AlertmanagerTests : IAsyncLifetime
             receivers: [{name: pager, webhook_configs: [{url: '{{_pager.Url}}', send_resolved: true}]}]
             """);
         await ResumeAsync();
-        await _site.StartAsync("--notify", Hook.WriteFile(_site.Files, $"{{name: am, format: alertmanager, url: '{Url}'}}"));
+        await _site.StartAsync("--notify", Hook.WriteFile(_site.Files, $"{{name: am, format: alertmanager, url: '{Url}', {more}}}"));
     }
 
     private Task ResumeAsync() => _server.StartAsync(

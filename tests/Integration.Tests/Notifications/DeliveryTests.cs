@@ -96,13 +96,15 @@ public sealed class DeliveryTests
 
         await json.NextAsync(4);
         await slack.NextAsync(2);
-        Assert.Equal(["missed", "missed", "missed", "page"], json.Types);
-        Assert.Equal([false, false, false, true], json.Taken.Select(post => post.Pages));
+
+        // After these, each may hear that the other was stuck.
+        Assert.Equal(["missed", "missed", "missed", "page"], json.Types[..4]);
+        Assert.Equal([false, false, false, true], json.Taken[..4].Select(post => post.Pages));
         Assert.Matches("^Already over \\(no page\\): warning of .* on over: .*\nIt ended at", json.Texts[0]);
         Assert.Contains("waits to be acknowledged", json.Texts[1]);
         Assert.StartsWith("Already in hand (no page)", json.Texts[2]);
         Assert.Contains("could not be sent sooner", json.Texts[3]);
-        Assert.Equal([3, 0], slack.Texts.Select(text => text.Split('\n').Count(line => line.StartsWith("Already", StringComparison.Ordinal))));
+        Assert.Equal([3, 0], slack.Texts[..2].Select(text => text.Split('\n').Count(line => line.StartsWith("Already", StringComparison.Ordinal))));
     }
 
     [Fact]

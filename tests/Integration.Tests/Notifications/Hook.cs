@@ -69,7 +69,7 @@ internal sealed class Hook : IAsyncDisposable
         var (request, status) = (context.Request, Status);
         using var reader = new StreamReader(request.Body);
         var post = new Post(request.Path + request.QueryString, request.Headers.Authorization, await reader.ReadToEndAsync());
-        status = request.ContentType == "application/json" ? status : 415;
+        status = request.ContentType == "application/json" || request.Method == "GET" ? status : 415;
         context.Response.Headers.RetryAfter = RetryAfter;
         (status == 200 ? _taken : _turnedAway).Enqueue(post);
         if (status == Silent)

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json;
 
@@ -57,29 +56,18 @@ public class ChaosTests(ITestOutputHelper output)
     public async Task On_a_full_disk_nothing_is_acknowledged_and_all_arrives_once_there_is_room()
     {
         await using var stack = await Stack.StartAsync();
-        var prlimit = Repository.RequireProgram("prlimit");
-
-        // With the signal ignored, a write past the limit fails as one to a full disk does.
-        string[] wrapper = ["/bin/sh", "-c", "trap '' XFSZ; exec \"$@\"", "sh"];
-        async Task LimitAsync(MonitorProcess service, string bytes)
-        {
-            using var process = Process.Start(prlimit, ["--pid", $"{service.Id}", $"--fsize={bytes}:"]);
-            await process.WaitForExitAsync();
-            Assert.Equal(0, process.ExitCode);
-        }
-
         async Task FillAsync(MonitorProcess service, int first)
         {
-            await LimitAsync(service, "1");
+            await Disk.FillAsync(service);
             await stack.SendAsync(stack.Samples(first, 2000));
             await Eventually.TrueAsync(async () => !await service.IsReadyAsync());
             Assert.Contains("cannot be written", (await service.GetAsync("feed")).GetProperty("reason").GetString());
         }
 
-        using (var service = await new MonitorProcess(MonitorProcess.RunArguments(stack.Options()), wrapper).ReadyAsync())
+        using (var service = await Disk.RunAsync(stack.Options()))
         {
             await FillAsync(service, 0);
-            await LimitAsync(service, "unlimited");
+            await Disk.FreeAsync(service);
             await stack.ExpectInInfluxAsync(2000);
             Assert.True(await service.IsReadyAsync());
             await FillAsync(service, 2000);

@@ -15,10 +15,12 @@ public sealed class ReceiversFileTests
 
         var receivers = ReceiversFile.Load(files.Write("receivers.yaml", File.ReadAllText(Repository.PathOf("examples/notifications/receivers.yaml"))));
 
-        Assert.Equal([typeof(SlackFormat), typeof(JsonFormat), typeof(AlertmanagerFormat)], receivers.Select(receiver => receiver.Format.GetType()));
+        Assert.Equal([typeof(SlackFormat), typeof(JsonFormat), typeof(AlertmanagerFormat), typeof(JsonFormat)], receivers.Select(receiver => receiver.Format.GetType()));
         Assert.Equal("https://chat.invalid/hooks/abc", receivers[0].Url.ToString());
         Assert.Equal([Severity.Warning, Severity.Critical], receivers[0].Severities);
         Assert.Equal(("hunter2", Severity.Critical, TimeSpan.FromMinutes(10)), (receivers[1].Token, receivers[1].Severities.Single(), receivers[1].RemindEvery));
+        Assert.Equal([null, null, 60, 300], receivers.Select(receiver => receiver.Heartbeat?.Every.TotalSeconds));
+        Assert.Empty(receivers[3].Severities);
     }
 
     [Theory]
@@ -39,6 +41,11 @@ public sealed class ReceiversFileTests
     [InlineData("{name: a, format: json, URL, severities: []}", "must list warning, critical or both")]
     [InlineData("{name: a, format: json, URL, remind_every: 5s}", "at least 1min")]
     [InlineData("{name: a, format: alertmanager, URL, remind_every: 1h}", "repeat_interval")]
+    [InlineData("{name: a, format: slack, URL, heartbeat_every: 1min}", "for the formats heartbeat and alertmanager")]
+    [InlineData("{name: a, format: heartbeat, URL, heartbeat_every: 10ms}", "from 1s to 1d")]
+    [InlineData("{name: a, format: heartbeat, URL, severities: [critical]}", "is sent no alarms")]
+    [InlineData("{name: a, format: heartbeat, URL, method: put}", "one of post, get")]
+    [InlineData("{name: a, format: json, URL, method: get}", "only for the format heartbeat")]
     [InlineData("{name: a, format: json, URL}, {name: a, format: slack, URL}", "given twice")]
     public void A_bad_receiver_is_named_and_no_secret_is_repeated(string receivers, string expected)
     {

@@ -56,7 +56,7 @@ internal sealed class InfluxOutput(InfluxSettings settings, LiveService service,
         foreach (var lines in _points.Lines.Chunk(2 * LinesInBatch))
         {
             var result = await _writer.WriteAsync(lines, stop);
-            CountRefused(result.Refused, result.Cause);
+            CountRefused(result.Refused, lines.Length, result.Cause);
         }
 
         _beatAt = beats ? Stopwatch.GetTimestamp() : _beatAt;

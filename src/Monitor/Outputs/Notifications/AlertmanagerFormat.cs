@@ -1,3 +1,4 @@
+using System.Globalization;
 using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Text;
 
@@ -9,6 +10,9 @@ internal sealed class AlertmanagerFormat : MessageFormat
     private const string Route = "/api/v2/alerts";
     private const int MostInRequest = 100;
 
+    /// <summary>The watchdog alert outlives two heartbeats that are lost or late.</summary>
+    private const int WatchdogLifeInBeats = 3;
+
     /// <summary>Alertmanager tells nobody of an alert that ends before its group is next sent, which by default can take 5 minutes.</summary>
     private static readonly TimeSpan ShortestUnseen = TimeSpan.FromMinutes(6);
 
@@ -19,9 +23,42 @@ internal sealed class AlertmanagerFormat : MessageFormat
 
     public override bool Joins(IReadOnlyList<Notice> notices, Notice next) => notices.Count < MostInRequest && notices.All(notice => notice.Alarm.Id != next.Alarm.Id);
 
-    public override object Body(IReadOnlyList<Notice> notices, DateTime now) => notices.Select(notice => AlertOf(notice, now)).ToList();
+    public override object Body(IReadOnlyList<Notice> notices, DateTime now) =>
+        notices.SelectMany(notice => AlertsOf(notice, now)).ToList();
 
-    private static Dictionary<string, object> AlertOf(Notice notice, DateTime now)
+    /// <summary>An alert that always fires, and ends by itself when it is no longer sent.</summary>
+    public override object HeartbeatBody(string receiver, TimeSpan every, DateTime now)
+    {
+        var labels = Present<string>(
+            ("alertname", "watchdog"),
+            ("service", "sparewatch"),
+            ("severity", "none"),
+            ("heartbeat", receiver));
+        var annotations = Present<string>(("summary", "Sparewatch works. When this alert ends, it no longer does."));
+        var alert = Present<object>(
+            ("labels", labels),
+            ("annotations", annotations),
+            ("startsAt", now),
+            ("endsAt", now + (every * WatchdogLifeInBeats)));
+        return new[] { alert };
+    }
+
+    /// <summary>
+    /// Alertmanager does not notify again of labels that it has just notified of. So a further page of an alarm is a new
+    /// alert, which ends the one before it.
+    /// </summary>
+    private static IEnumerable<Dictionary<string, object>> AlertsOf(Notice notice, DateTime now)
+    {
+        var page = notice.Told.PageNumber;
+        if (notice.Type == NoticeType.Page && page > 1)
+        {
+            yield return AlertOf(notice, page - 1, endsAt: notice.Time, now);
+        }
+
+        yield return AlertOf(notice, page, EndOf(notice), now);
+    }
+
+    private static Dictionary<string, object> AlertOf(Notice notice, int page, DateTime? endsAt, DateTime now)
     {
         var (alarm, status) = (notice.Alarm, notice.Status);
 
@@ -32,7 +69,8 @@ internal sealed class AlertmanagerFormat : MessageFormat
             ("severity", Wording.Name(alarm.Severity)),
             ("asset", alarm.Asset),
             ("block", alarm.Kind == AlarmKind.FailureBatch ? null : alarm.Block),
-            ("alarm", alarm.Id));
+            ("alarm", alarm.Id),
+            ("page", page > 1 ? page.ToString(CultureInfo.InvariantCulture) : null));
         var lines = notice.Lines(now);
         var annotations = Present<string>(
             ("summary", lines[0]),
@@ -43,7 +81,7 @@ internal sealed class AlertmanagerFormat : MessageFormat
             ("interruption_probability_now", Figure(status?.InterruptionProbability.Now)),
             ("interruption_probability_lead_time", Figure(status?.InterruptionProbability.LeadTime)));
         return Present<object>(
-            ("labels", labels), ("annotations", annotations), ("startsAt", alarm.RaisedAt), ("endsAt", EndOf(notice)), ("generatorURL", notice.Link?.AbsoluteUri));
+            ("labels", labels), ("annotations", annotations), ("startsAt", alarm.RaisedAt), ("endsAt", endsAt), ("generatorURL", notice.Link?.AbsoluteUri));
     }
 
     /// <summary>A firing alert has none, so that Alertmanager times it by its own clock.</summary>

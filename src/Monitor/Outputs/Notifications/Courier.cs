@@ -43,6 +43,19 @@ internal sealed class Courier : IDisposable
     {
         using var request = new HttpRequestMessage(HttpMethod.Post, _address) { Content = new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes(body, Json.Compact)) };
         request.Content.Headers.ContentType = new MediaTypeHeaderValue("application/json");
+        return await SendAsync(request, stop);
+    }
+
+    public async Task<Attempt> GetAsync(CancellationToken stop)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Get, _address);
+        return await SendAsync(request, stop);
+    }
+
+    public void Dispose() => _http.Dispose();
+
+    private async Task<Attempt> SendAsync(HttpRequestMessage request, CancellationToken stop)
+    {
         try
         {
             using var response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, stop);
@@ -63,8 +76,6 @@ internal sealed class Courier : IDisposable
             });
         }
     }
-
-    public void Dispose() => _http.Dispose();
 
     private static string Words<T>(T value)
         where T : struct, Enum => Wording.Name(value).Replace('_', ' ');

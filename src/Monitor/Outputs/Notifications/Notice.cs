@@ -1,4 +1,5 @@
 using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Engine;
 using Sparewatch.Core.Status;
 using Sparewatch.Core.Text;
 
@@ -35,6 +36,11 @@ internal sealed record Notice(string Id, NoticeType Type, DateTime Time, Alarm A
 
     public Uri? Link { get; init; }
 
+    /// <summary>The console's page that shows what the alarm is about.</summary>
+    public string ConsolePath => IsAboutMonitor ? "feed" : $"assets/{Uri.EscapeDataString(Alarm.Asset)}";
+
+    private bool IsAboutMonitor => Alarm.Asset == MonitorAlarms.AssetName;
+
     /// <summary>The notice in words, as plain text of one or more lines.</summary>
     public List<string> Lines(DateTime now)
     {
@@ -49,7 +55,7 @@ internal sealed record Notice(string Id, NoticeType Type, DateTime Time, Alarm A
         };
         string?[] lines =
         [
-            $"{heading} on {Alarm.Asset}: {Alarm.Message}",
+            $"{heading} on {(IsAboutMonitor ? "Sparewatch itself" : Alarm.Asset)}: {Alarm.Message}",
             Standing(),
             Status is { FailureProbability: var failure, InterruptionProbability: var interruption }
                 ? $"Failure probability {Wording.Chance(failure.Now)} now, {Wording.Chance(failure.Horizon)} within the horizon. "

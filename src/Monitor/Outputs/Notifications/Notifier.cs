@@ -20,6 +20,20 @@ internal sealed class Notifier(LiveService service)
                 service.Watch.Query(store => store.Deliveries(receiver, alarm, before, Given.Count("limit", limit, 100, 1000))))
             .WithSummary("What was sent to each receiver, and what could not be: newest first, page by page.");
 
+    /// <summary>A receiver takes alarms, a heartbeat or both.</summary>
+    public IEnumerable<Output> OutputsOf(Receiver receiver, ILogger logger)
+    {
+        if (receiver.Severities.Count > 0)
+        {
+            yield return new ReceiverOutput(receiver, this, service, logger);
+        }
+
+        if (receiver.Heartbeat is { } heartbeat)
+        {
+            yield return new HeartbeatOutput(receiver, heartbeat, service, logger);
+        }
+    }
+
     public void LinkTo(Uri listening) => _console.SetResult(
         service.Settings.Access.PublicUrl ?? (listening.Host is "0.0.0.0" or "[::]" ? new UriBuilder(listening) { Host = Dns.GetHostName() }.Uri : listening));
 

@@ -18,8 +18,11 @@ internal sealed class Receiver(string name, MessageFormat format, Uri url)
 
     public string? Token { get; init; }
 
+    /// <summary>Empty for a receiver that takes only a heartbeat.</summary>
     public IReadOnlyList<Severity> Severities { get; init; } = AllThatPage;
 
     /// <summary>Null for never.</summary>
     public TimeSpan? RemindEvery { get; init; } = UsualReminder;
+
+    public Heartbeat? Heartbeat { get; init; }
 }

@@ -39,8 +39,6 @@ internal sealed class ReceiverOutput : Output
 
     protected override TimeSpan Pace => TimeSpan.FromSeconds(1);
 
-    protected override string? Refusing => _lastAttempt is { Result: DeliveryResult.Refused } last ? $"its last message was refused: {last.Cause}" : null;
-
     private bool Renews => _receiver.Format.RenewEvery is not null;
 
     public override void Dispose()
@@ -64,6 +62,7 @@ internal sealed class ReceiverOutput : Output
             MoveTo(newest);
         }
 
+        await PageUnstoredAsync(now, stop);
         return await RemindAsync(now, stop);
     }
 
@@ -86,9 +85,7 @@ internal sealed class ReceiverOutput : Output
         {
             var alarm = change.Alarm;
             var told = learnt.GetValueOrDefault(alarm.Id, _told.GetValueOrDefault(alarm.Id));
-            var notice = id <= told?.Through ? null
-                : change.Pages && Takes(alarm) ? Paging.Page(id, change, Reader.Alarm(alarm.Id) ?? alarm with { Open = false }, newest, told, now)
-                : told is null ? null : Paging.FollowUp(id, change, told);
+            var notice = NoticeOf(id, change, told, newest, now);
             if (notice is not null && !TryAdd(notices, notice))
             {
                 break;
@@ -106,6 +103,41 @@ internal sealed class ReceiverOutput : Output
         MoveTo(reached);
     }
 
+    /// <returns>Null when the change is no news to this receiver.</returns>
+    private Notice? NoticeOf(long id, AlarmChange change, Told? told, long newest, DateTime now)
+    {
+        if (told is not null && NotificationPolicy.IsKnown(id, change, told))
+        {
+            return null;
+        }
+
+        if (change.Pages && Takes(change.Alarm))
+        {
+            var present = Present(change.Alarm.Id) ?? change.Alarm with { Open = false };
+            return NotificationPolicy.Page(id, change, present, newest, told, now);
+        }
+
+        return told is null ? null : NotificationPolicy.FollowUp(id, change, told);
+    }
+
+    private async Task PageUnstoredAsync(DateTime now, CancellationToken stop)
+    {
+        if (UnsentPage() is not { } raise)
+        {
+            return;
+        }
+
+        var notice = NotificationPolicy.PageUnstored(raise, now);
+        await SendAsync([notice], now, logged: true, stop);
+        Note(raise.Alarm.Id, notice.Told);
+    }
+
+    private AlarmChange? UnsentPage() =>
+        UnstoredRaise() is { Pages: true } raise && Takes(raise.Alarm) && !_told.ContainsKey(raise.Alarm.Id) ? raise : null;
+
+    private Alarm? Present(string id) =>
+        Service.Watch.UnstoredAlarm is { } unstored && unstored.Id == id ? unstored : Reader.Alarm(id);
+
     /// <returns>Whether more is waiting.</returns>
     private async Task<bool> RemindAsync(DateTime now, CancellationToken stop)
     {
@@ -114,7 +146,7 @@ internal sealed class ReceiverOutput : Output
             _lookedAt = now;
             _due.AddRange(_told.Where(pair => IsDue(pair.Value, now)).OrderBy(pair => pair.Value.RemindedAt).Select(pair => pair.Key));
 
-            // The size limit can remove a page that was never sent.
+            // An earlier version's size limit can have removed a page that was never sent.
             if ((now - _searchedAt).Duration() >= SearchEvery)
             {
                 _searchedAt = now;
@@ -122,8 +154,8 @@ internal sealed class ReceiverOutput : Output
             }
         }
 
-        var alarms = _due.Take(ChangesInBatch).Select(id => (Id: id, Alarm: Reader.Alarm(id))).ToList();
-        if (alarms.Count == 0 || AlarmChangesUpTo(long.MaxValue).Count > 0)
+        var alarms = _due.Take(ChangesInBatch).Select(id => (Id: id, Alarm: Present(id))).ToList();
+        if (alarms.Count == 0 || AlarmChangesUpTo(long.MaxValue).Count > 0 || UnsentPage() is not null)
         {
             // What was just read may be news, which goes first.
             return alarms.Count > 0;
@@ -136,7 +168,7 @@ internal sealed class ReceiverOutput : Output
             var due = told is null || IsDue(told, now);
             if (due && alarm is { WantsAttention: true } && Takes(alarm) && (alarm.Active || (told is not null && !Renews)))
             {
-                if (!TryAdd(notices, Paging.Remind(alarm, told, now)))
+                if (!TryAdd(notices, NotificationPolicy.Remind(alarm, told, now)))
                 {
                     break;
                 }
@@ -161,7 +193,9 @@ internal sealed class ReceiverOutput : Output
         return _due.Count > 0;
     }
 
-    private bool Takes(Alarm alarm) => _receiver.Severities.Contains(alarm.Severity);
+    /// <summary>That this receiver is stuck is for the others to say. Once it could hear that, it would be untrue.</summary>
+    private bool Takes(Alarm alarm) =>
+        _receiver.Severities.Contains(alarm.Severity) && !(alarm.Kind == AlarmKind.OutputStuck && alarm.Block == Name);
 
     /// <summary>A clock that was set back must not put reminders off.</summary>
     private bool IsDue(Told told, DateTime now) => (now - told.RemindedAt).Duration() >= (_receiver.Format.RenewEvery ?? _receiver.RemindEvery);
@@ -207,7 +241,7 @@ internal sealed class ReceiverOutput : Output
             notices.ConvertAll(notice => notice with
             {
                 Status = notice.Alarm.WantsAttention ? statuses.GetValueOrDefault(notice.Alarm.Asset) : null,
-                Link = new Uri(console, $"assets/{Uri.EscapeDataString(notice.Alarm.Asset)}"),
+                Link = new Uri(console, notice.ConsolePath),
             }),
             now);
 
@@ -221,7 +255,7 @@ internal sealed class ReceiverOutput : Output
             _ => notices[..1],
         };
         entries.ForEach(notice => _notifier.Log(_receiver, notice, attempt, number));
-        CountRefused(attempt.Result == DeliveryResult.Refused ? notices.Count : 0, attempt.Cause);
+        CountRefused(attempt.Result == DeliveryResult.Refused ? notices.Count : 0, notices.Count, attempt.Cause);
         if (attempt.Result == DeliveryResult.Failed)
         {
             throw new IOException(attempt.Cause);

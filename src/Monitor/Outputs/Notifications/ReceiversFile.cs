@@ -13,12 +13,23 @@ internal static class ReceiversFile
     private const int FormatVersion = 1, LongestName = 64, MostReceivers = 100;
 
     private static readonly TimeSpan ShortestReminder = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan MinHeartbeat = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan MaxHeartbeat = TimeSpan.FromDays(1);
 
     private enum FormatName
     {
         Json,
         Slack,
         Alertmanager,
+
+        /// <summary>Takes a heartbeat, and no alarms.</summary>
+        Heartbeat,
+    }
+
+    private enum MethodName
+    {
+        Post,
+        Get,
     }
 
     public static List<Receiver> Load(string path) =>
@@ -30,24 +41,63 @@ internal static class ReceiversFile
 
     private static Receiver? Read(YamlValue item, string folder)
     {
-        var keys = item.Mapping("name", "format", "url", "token", "severities", "remind_every");
+        var keys = item.Mapping("name", "format", "url", "token", "severities", "remind_every", "heartbeat_every", "method");
         var (name, url, token) = (ReadName(keys.Required("name")), ReadUrl(keys.Required("url"), folder), ReadSecret(keys["token"], folder));
         if (token is not null && (!token.All(letter => letter is > ' ' and <= '~') || url is { UserInfo.Length: > 0 }))
         {
             keys["token"]!.Error("token must be one word of ASCII, and cannot go with a user name in the url");
         }
 
-        MessageFormat? format = keys.Required("format")?.Choice<FormatName>() switch
+        var formatName = keys.Required("format")?.Choice<FormatName>();
+        MessageFormat? format = formatName switch
         {
-            FormatName.Json => new JsonFormat(),
+            FormatName.Json or FormatName.Heartbeat => new JsonFormat(),
             FormatName.Slack => new SlackFormat(),
             FormatName.Alertmanager => new AlertmanagerFormat(),
             _ => null,
         };
         var (severities, remindEvery) = (ReadSeverities(keys["severities"]), ReadReminder(keys["remind_every"], format));
-        return name is null || url is null || format is null
-            ? null
-            : new Receiver(name, format, url) { Token = token, Severities = severities, RemindEvery = remindEvery };
+        var heartbeat = ReadHeartbeat(keys["heartbeat_every"], keys["method"], formatName);
+        if (formatName == FormatName.Heartbeat)
+        {
+            (keys["severities"] ?? keys["remind_every"])?.Error("a receiver of the format heartbeat is sent no alarms");
+            severities = [];
+        }
+
+        if (name is null || url is null || format is null)
+        {
+            return null;
+        }
+
+        return new Receiver(name, format, url)
+        {
+            Token = token,
+            Severities = severities,
+            RemindEvery = remindEvery,
+            Heartbeat = heartbeat,
+        };
+    }
+
+    private static Heartbeat? ReadHeartbeat(YamlValue? interval, YamlValue? method, FormatName? format)
+    {
+        var every = interval?.Duration();
+        if (every < MinHeartbeat || every > MaxHeartbeat)
+        {
+            interval!.Error("heartbeat_every must be from 1s to 1d");
+        }
+
+        if (format == FormatName.Heartbeat)
+        {
+            return new Heartbeat(every ?? Heartbeat.UsualInterval, method?.Choice<MethodName>() == MethodName.Get);
+        }
+
+        method?.Error("method is only for the format heartbeat");
+        if (format is FormatName.Json or FormatName.Slack)
+        {
+            interval?.Error("heartbeat_every is for the formats heartbeat and alertmanager; add a receiver of one of those");
+        }
+
+        return every is null ? null : new Heartbeat(every.Value);
     }
 
     private static string? ReadName(YamlValue? value)

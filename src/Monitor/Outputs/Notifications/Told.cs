@@ -16,6 +16,9 @@ internal sealed record Told(long Through, string? Block, DateTime PagedAt, DateT
 
     public int Version { get; init; } = FormatVersion;
 
+    /// <summary>From 1. An alarm pages again when it gets worse or comes off its shelf.</summary>
+    public int PageNumber { get; init; } = 1;
+
     /// <summary>By the alarm's id.</summary>
     public static Dictionary<string, Told> Load(Store store, string receiver)
     {

@@ -5,8 +5,11 @@ using Sparewatch.Core.Text;
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
 /// <summary>What a receiver is told, and when. The engine says what pages; this adds what has happened since.</summary>
-internal static class Paging
+internal static class NotificationPolicy
 {
+    /// <summary>In place of a change's id. Stored ones count from 1.</summary>
+    private const long Unstored = 0;
+
     /// <summary>For a change that pages. It tells of the alarm as it now stands, since the change may have waited long.</summary>
     /// <param name="id">The change's id.</param>
     /// <param name="newest">The newest change that <paramref name="present"/> includes.</param>
@@ -15,8 +18,23 @@ internal static class Paging
         // A critical alarm that came and went in a moment still pages, and is then followed by its end like any other.
         var fleeting = present is { WantsAttention: true, Active: false } && now - change.Time <= Notice.Prompt;
         var type = fleeting || present is { WantsAttention: true, Active: true } ? NoticeType.Page : NoticeType.Missed;
-        var told = new Told(fleeting ? id : newest, present.Block, now, now, earlier?.Reminders ?? 0);
+        var pagesAgain = earlier is not null && type == NoticeType.Page;
+        var told = new Told(fleeting ? id : newest, present.Block, now, now, earlier?.Reminders ?? 0)
+        {
+            PageNumber = (earlier?.PageNumber ?? 1) + (pagesAgain ? 1 : 0),
+        };
         return new Notice($"{present.Id}-{Wording.Name(type)}-{id}", type, change.Time, present, told);
+    }
+
+    /// <summary>For an alarm that a full disk keeps out of the store.</summary>
+    public static Notice PageUnstored(AlarmChange raise, DateTime now) =>
+        Page(Unstored, raise, raise.Alarm, Unstored, earlier: null, now);
+
+    /// <summary>Whether an earlier page covered this change, or went out for it before it could be stored.</summary>
+    public static bool IsKnown(long id, AlarmChange change, Told told)
+    {
+        var pagedUnstored = change.Alarm.Kind == AlarmKind.DiskFull && told.Through == Unstored;
+        return id <= told.Through || (pagedUnstored && change.Pages && change.Time <= told.PagedAt);
     }
 
     /// <summary>For any other change of an alarm that the receiver knows. Null when it is no news.</summary>
