@@ -217,7 +217,9 @@ internal sealed class FleetEngine
         }
     }
 
-    /// <summary>The service has taken no input since the last tick. That must be known before any later timer fires.</summary>
+    /// <summary>
+    /// The service has taken no input since the last tick. That must be known before any later timer fires.
+    /// </summary>
     public void Interrupt()
     {
         Monitor.Interrupt();

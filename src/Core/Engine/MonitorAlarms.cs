@@ -58,7 +58,9 @@ internal sealed class MonitorAlarms
         }
     }
 
-    /// <summary>A copy that tells nobody of its changes, to see what entries would do before they can be stored.</summary>
+    /// <summary>
+    /// A copy that tells nobody of its changes, to see what entries would do before they can be stored.
+    /// </summary>
     public MonitorAlarms Copy()
     {
         var json = JsonSerializer.SerializeToUtf8Bytes(_memory, Json.Stored);

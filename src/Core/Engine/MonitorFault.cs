@@ -26,7 +26,10 @@ internal sealed record MonitorFault(AlarmKind Kind, string Place, string Cause)
         var (subject, whilePresent, afterwards) = Kind switch
         {
             AlarmKind.LinkDown => ("The link to the broker at", "is down", "came back at"),
-            AlarmKind.DiskFull => ("The data folder", "cannot be written, so no input is taken", "can be written again since"),
+            AlarmKind.DiskFull => (
+                "The data folder",
+                "cannot be written, so no input is taken",
+                "can be written again since"),
             _ => ("The output", "is stuck", "stopped failing at"),
         };
         return endedAt is { } end

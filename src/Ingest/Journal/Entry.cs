@@ -70,5 +70,7 @@ internal sealed record FaultNote(MonitorFault Fault, bool IsPresent) : Note;
 /// <summary>Input can no longer get in, or can again.</summary>
 internal sealed record InputNote(bool IsCut) : Note;
 
-/// <summary>The service was stopped, or could not write, after the group before this. Input is cut from then on.</summary>
+/// <summary>
+/// The service was stopped, or could not write, after the group before this. Input is cut from then on.
+/// </summary>
 internal sealed record InterruptionNote : Note;

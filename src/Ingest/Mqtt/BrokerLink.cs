@@ -10,7 +10,9 @@ internal abstract class BrokerLink : IAsyncDisposable
 {
     public abstract LinkStatus Status { get; }
 
-    /// <summary>Whether messages can arrive. They can on a link that only cannot publish, or was refused a topic.</summary>
+    /// <summary>
+    /// Whether messages can arrive. They can on a link that only cannot publish, or was refused a topic.
+    /// </summary>
     public virtual bool IsReceiving => Status.Ready;
 
     /// <summary>Where clients find the broker. Holds no credentials.</summary>

@@ -12,8 +12,8 @@ internal sealed class AlarmSweep(Store store, long cutTicks)
     // An output that has yet to tell of an alarm needs to know how it ended.
     private const string ClosedTooLate = """
         SELECT alarms.id FROM changes NOT INDEXED CROSS JOIN alarms ON alarms.id = changes.json ->> '$.alarm.id'
-        WHERE changes.id > $1 AND changes.id <= $2 AND changes.type = 'alarm' AND (changes.time >= $3 OR changes.id > $4)
-            AND NOT alarms.open AND alarms.raised < $3
+        WHERE changes.id > $1 AND changes.id <= $2 AND changes.type = 'alarm'
+            AND (changes.time >= $3 OR changes.id > $4) AND NOT alarms.open AND alarms.raised < $3
         """;
 
     private readonly HashSet<string> _kept = [];
@@ -22,7 +22,9 @@ internal sealed class AlarmSweep(Store store, long cutTicks)
 
     public bool IsDone { get; private set; }
 
-    /// <summary>Does a few milliseconds' work, on the one thread that writes. After a failure it can be called again.</summary>
+    /// <summary>
+    /// Does a few milliseconds' work, on the one thread that writes. After a failure it can be called again.
+    /// </summary>
     /// <param name="sent">The last change that no output needs any more.</param>
     public void Step(long sent)
     {

@@ -18,7 +18,8 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
         + "AND EXISTS (SELECT 1 FROM alarms WHERE id = changes.json ->> '$.alarm.id' AND open)";
 
     // Rows in a slice, by how large a table's rows can be. A series keeps its last chunk, by which a repeat of its newest sample is still known.
-    // An alarm that stays keeps its deliveries, and an open one also the changes that paged, which an output may have yet to send.
+    // An alarm that stays keeps its deliveries, and an open one also the changes that paged, which an output may have
+    // yet to send.
     private static readonly (string Table, int Rows, string Gone)[] Tables =
     [
         ("journal", 20, "last <= $3"),

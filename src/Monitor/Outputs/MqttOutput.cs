@@ -79,7 +79,8 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
 
         return change switch
         {
-            AlarmChange { Action: AlarmAction.Raised } alarm when alarm.Alarm.Id == _publishedUnstored => Task.CompletedTask,
+            AlarmChange { Action: AlarmAction.Raised } alarm when alarm.Alarm.Id == _publishedUnstored =>
+                Task.CompletedTask,
             AlarmChange alarm => SendAsync(Topics.Alarms(change.Asset), Describe(alarm), retain: false, expiry: null, stop),
             CommandChange { Command: var command } when command.Expires - Service.Watch.Now is { TotalSeconds: >= 1 } left && IsStillWanted(change.Asset, command) =>
                 SendAsync(Topics.Commands(change.Asset), JsonSerializer.SerializeToUtf8Bytes(command, Json.Compact), retain: false, left, stop),

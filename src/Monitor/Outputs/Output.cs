@@ -1,4 +1,3 @@
-using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Storage;
@@ -14,7 +13,9 @@ internal abstract partial class Output : IDisposable
 {
     private static readonly TimeSpan FirstRetry = TimeSpan.FromMilliseconds(250);
 
-    /// <summary>Longer than any request's timeout. A step that takes longer hangs, and would never report a fault.</summary>
+    /// <summary>
+    /// Longer than any request's timeout. A step that takes longer hangs, and would never report a fault.
+    /// </summary>
     private static readonly TimeSpan MaxStep = TimeSpan.FromMinutes(1);
 
     private readonly ILogger _logger;
@@ -101,7 +102,8 @@ internal abstract partial class Output : IDisposable
         }
     }
 
-    public OutputHealth Health(Store store) => new(Name, Fault, Behind(store), Volatile.Read(ref _refused), _refusalCause);
+    public OutputHealth Health(Store store) =>
+        new(Name, Fault, Behind(store), Volatile.Read(ref _refused), _refusalCause);
 
     public virtual void Dispose() => Reader.Dispose();
 

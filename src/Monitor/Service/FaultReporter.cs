@@ -17,7 +17,9 @@ internal sealed class FaultReporter(Ledger ledger, BrokerLink link, IReadOnlyLis
 {
     private const int MaxCauseLength = 400;
 
-    /// <summary>A write loop that stood still this long, as in a paused machine, has not been hearing the assets.</summary>
+    /// <summary>
+    /// A write loop that stood still this long, as in a paused machine, has not been hearing the assets.
+    /// </summary>
     private static readonly TimeSpan MaxStall = TimeSpan.FromSeconds(5);
 
     private long _lastTurn = Stopwatch.GetTimestamp();
@@ -112,9 +114,10 @@ internal sealed class FaultReporter(Ledger ledger, BrokerLink link, IReadOnlyLis
         }
 
         var known = ledger.Engine.Monitor.PresentFaults.ToList();
+        var gone = known.Where(fault => !seen.Exists(fault.IsSameAs));
         List<Note> notes =
         [
-            .. known.Where(fault => !seen.Exists(fault.IsSameAs)).Select(fault => new FaultNote(fault, IsPresent: false)),
+            .. gone.Select(fault => new FaultNote(fault, IsPresent: false)),
             .. seen.Except(known).Select(fault => new FaultNote(fault, IsPresent: true)),
         ];
         if (inputIsCut != ledger.Engine.Memory.Monitor.InputIsCut)

@@ -142,7 +142,9 @@ internal sealed partial class LiveService : IAsyncDisposable
         await _lock.DisposeAsync();
     }
 
-    /// <summary>Comes before anything that moves the clock, or the assets would page for the service's own absence.</summary>
+    /// <summary>
+    /// Comes before anything that moves the clock, or the assets would page for the service's own absence.
+    /// </summary>
     private static void NoteRestart(Ledger ledger, ServiceSettings settings)
     {
         if (ledger.Player.Clock == default)

@@ -10,8 +10,12 @@ namespace Sparewatch.Monitor.Service;
 /// The one thread that writes. It takes all that waits as a group, commits it, and only then gives the receipts.
 /// While the store cannot be written it takes nothing more and tries again, so input waits at the broker.
 /// </summary>
-internal sealed partial class Pipeline(Ledger ledger, Intake intake, FaultReporter faults, ServiceSettings settings, ILogger logger)
-    : IMessageReceiver, IDisposable
+internal sealed partial class Pipeline(
+    Ledger ledger,
+    Intake intake,
+    FaultReporter faults,
+    ServiceSettings settings,
+    ILogger logger) : IMessageReceiver, IDisposable
 {
     /// <summary>The first alarm of a group waits for the last message, so a group is cut short after this.</summary>
     private static readonly TimeSpan LongestGroup = TimeSpan.FromMilliseconds(15);

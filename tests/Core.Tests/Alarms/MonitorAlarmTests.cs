@@ -122,6 +122,7 @@ public class MonitorAlarmTests
     private Refusal Obey(OperatorAction action, DateTime? until = null)
     {
         var alarm = _engine.OpenAlarms.Single();
-        return _engine.Obey(_now, new OperatorCommand(action, alarm.Asset, "flight") { Alarm = alarm.Id, Until = until });
+        var command = new OperatorCommand(action, alarm.Asset, "flight") { Alarm = alarm.Id, Until = until };
+        return _engine.Obey(_now, command);
     }
 }

@@ -93,12 +93,16 @@ public sealed class RetentionTests : IDisposable
         Assert.Null(store.Alarm(first));
     }
 
-    /// <summary>Such an alarm says only when it cleared, not when it left the list. There are more than fit one slice.</summary>
+    /// <summary>
+    /// Such an alarm says only when it cleared, not when it left the list. There are more than fit one slice.
+    /// </summary>
     [Fact]
     public void Age_counts_from_when_an_alarm_closed()
     {
         var retention = new Retention(TimeSpan.FromDays(5), Retention.DefaultBytes);
-        var alarms = Enumerable.Range(0, 1200).Select(number => Raise($"old-{number}") with { ClearedAt = _folder.Now }).ToList();
+        var alarms = Enumerable.Range(0, 1200)
+            .Select(number => Raise($"old-{number}") with { ClearedAt = _folder.Now })
+            .ToList();
         int Kept() => alarms.Count(alarm => _folder.Ledger.Store.Alarm(alarm.Id) is not null);
         RunDays(20, retention);
         alarms.ForEach(alarm => Store(new AlarmChange(AlarmAction.Closed, alarm with { Open = false }, Pages: false)));
@@ -117,7 +121,9 @@ public sealed class RetentionTests : IDisposable
         store.Set(Retention.CursorPrefix + "influxdb", 0L);
         Raise("open");
         Store(new AlarmChange(AlarmAction.Closed, Raise("closed") with { Open = false }, Pages: false));
-        store.Run("""INSERT INTO deliveries VALUES (1, $1, '{"alarm":"open"}'), (2, $1, '{"alarm":"closed"}')""", _folder.Now);
+        store.Run(
+            """INSERT INTO deliveries VALUES (1, $1, '{"alarm":"open"}'), (2, $1, '{"alarm":"closed"}')""",
+            _folder.Now);
 
         RunDays(40, new Retention(null, 1_000_000));
 

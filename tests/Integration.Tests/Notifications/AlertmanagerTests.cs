@@ -1,7 +1,9 @@
 using System.Net.Http.Json;
 using System.Text.Json;
 using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Ingest.Storage;
 using Sparewatch.Integration.Tests.Access;
 using Sparewatch.Monitor.Outputs.Notifications;
 
@@ -103,6 +105,24 @@ public sealed class AlertmanagerTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task An_alarm_that_pages_again_while_it_fires_is_passed_on_again_and_stays_one_alert()
+    {
+        await StartAsync();
+        await _site.MeasureAsync(6);
+        await _pager.NextAsync(1);
+        var alarm = _site.Open(AlarmKind.Critical);
+
+        var worse = new AlarmChange(AlarmAction.Updated, alarm with { Message = "It got worse." }, Pages: true);
+        _site.Service.Pipeline.WriteSoon("worse", store => store.AddChange(worse with { Time = _site.Now }));
+
+        await Eventually.TrueAsync(() => _pager.Taken.Any(post => post.Json.GetProperty("alerts").EnumerateArray().Any(
+            alert => alert.GetProperty("status").GetString() == "firing" && alert.GetRawText().Contains("got worse"))));
+        Assert.Equal(["sat-1"], await FiringAsync());
+        await _site.ObeyAsync(OperatorAction.Acknowledge, alarm);
+        await Eventually.TrueAsync(async () => await FiringAsync() is []);
+    }
+
+    [Fact]
     public async Task The_watchdog_fires_while_the_service_runs_and_ends_by_itself_when_it_is_gone()
     {
         await StartAsync("heartbeat_every: 3s");
@@ -118,7 +138,9 @@ public sealed class AlertmanagerTests : IAsyncLifetime
         Assert.Equal("resolved", (await _pager.NextAsync(2)).Json.GetProperty("status").GetString());
 
         async Task<DateTimeOffset> WatchdogEndAsync() =>
-            (await _http.GetFromJsonAsync<JsonElement>($"{Url}/api/v2/alerts"))[0].GetProperty("endsAt").GetDateTimeOffset();
+            (await _http.GetFromJsonAsync<JsonElement>($"{Url}/api/v2/alerts"))[0]
+                .GetProperty("endsAt")
+                .GetDateTimeOffset();
     }
 
     private async Task StartAsync(string more = "")
@@ -132,7 +154,8 @@ public sealed class AlertmanagerTests : IAsyncLifetime
             receivers: [{name: pager, webhook_configs: [{url: '{{_pager.Url}}', send_resolved: true}]}]
             """);
         await ResumeAsync();
-        await _site.StartAsync("--notify", Hook.WriteFile(_site.Files, $"{{name: am, format: alertmanager, url: '{Url}', {more}}}"));
+        var receiver = $"{{name: am, format: alertmanager, url: '{Url}', {more}}}";
+        await _site.StartAsync("--notify", Hook.WriteFile(_site.Files, receiver));
     }
 
     private Task ResumeAsync() => _server.StartAsync(

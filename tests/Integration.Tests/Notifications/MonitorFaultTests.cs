@@ -8,7 +8,9 @@ using Sparewatch.Integration.Tests.Service;
 
 namespace Sparewatch.Integration.Tests.Notifications;
 
-/// <summary>The monitor's own faults. To show that nothing else paged, a test raises one more alarm and finds it next.</summary>
+/// <summary>
+/// The monitor's own faults. To show that nothing else paged, a test raises one more alarm and finds it next.
+/// </summary>
 public sealed class MonitorFaultTests : IAsyncLifetime
 {
     private readonly Site _site = new();
@@ -38,7 +40,9 @@ public sealed class MonitorFaultTests : IAsyncLifetime
         await LinkIsAsync(down: true);
         await _site.PassAsync(TimeSpan.FromSeconds(10));
         var page = await _hook.NextAsync(1);
-        Assert.StartsWith($"CRITICAL on Sparewatch itself: The link to the broker at {broker.Url} is down: ", page.Text);
+        Assert.StartsWith(
+            $"CRITICAL on Sparewatch itself: The link to the broker at {broker.Url} is down: ",
+            page.Text);
         Assert.Equal($"{_site.Address}feed", page.Json.GetProperty("link").GetString());
 
         // Long enough for the MQTT output to count as stuck.
@@ -107,7 +111,9 @@ public sealed class MonitorFaultTests : IAsyncLifetime
         Assert.Equal(id, replay.Json.GetProperty("alarms")[0].GetProperty("id").GetString());
     }
 
-    /// <summary>The clock must be put forward, so the service runs in this process, where only its store can be made to fail.</summary>
+    /// <summary>
+    /// The clock must be put forward, so the service runs in this process, where only its store can be made to fail.
+    /// </summary>
     [Fact]
     public async Task Reminders_of_a_store_that_cannot_be_written_go_out_while_it_lasts()
     {
@@ -140,7 +146,8 @@ public sealed class MonitorFaultTests : IAsyncLifetime
     {
         await using var stuck = await Hook.StartAsync();
         stuck.Status = status;
-        await _site.StartAsync("--notify", Hook.WriteFile(_site.Files, _hook.As("json"), stuck.As("json", name: "chat")));
+        var receivers = Hook.WriteFile(_site.Files, _hook.As("json"), stuck.As("json", name: "chat"));
+        await _site.StartAsync("--notify", receivers);
         await _site.MeasureAsync(6);
         await FaultIsKnownAsync(AlarmKind.OutputStuck);
 
@@ -208,9 +215,8 @@ public sealed class MonitorFaultTests : IAsyncLifetime
     {
         await using var watcher = await Hook.StartAsync();
         _hook.Status = 503;
-        await _site.StartAsync(
-            "--notify",
-            Hook.WriteFile(_site.Files, _hook.As("json"), watcher.As("heartbeat", "method: get, heartbeat_every: 10min")));
+        var heartbeat = watcher.As("heartbeat", "method: get, heartbeat_every: 10min");
+        await _site.StartAsync("--notify", Hook.WriteFile(_site.Files, _hook.As("json"), heartbeat));
         Assert.Equal("", (await watcher.NextAsync(1)).Body);
         await _site.MeasureAsync(6);
         await FaultIsKnownAsync(AlarmKind.OutputStuck);

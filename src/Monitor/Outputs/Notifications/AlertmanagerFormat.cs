@@ -44,8 +44,8 @@ internal sealed class AlertmanagerFormat : MessageFormat
     }
 
     /// <summary>
-    /// Alertmanager does not notify again of labels that it has just notified of. So a further page of an alarm is a new
-    /// alert, which ends the one before it.
+    /// Alertmanager does not notify again of labels that it has just notified of. So a further page of an alarm is a
+    /// new alert, which ends the one before it.
     /// </summary>
     private static IEnumerable<Dictionary<string, object>> AlertsOf(Notice notice, DateTime now)
     {
@@ -81,7 +81,11 @@ internal sealed class AlertmanagerFormat : MessageFormat
             ("interruption_probability_now", Figure(status?.InterruptionProbability.Now)),
             ("interruption_probability_lead_time", Figure(status?.InterruptionProbability.LeadTime)));
         return Present<object>(
-            ("labels", labels), ("annotations", annotations), ("startsAt", alarm.RaisedAt), ("endsAt", endsAt), ("generatorURL", notice.Link?.AbsoluteUri));
+            ("labels", labels),
+            ("annotations", annotations),
+            ("startsAt", alarm.RaisedAt),
+            ("endsAt", endsAt),
+            ("generatorURL", notice.Link?.AbsoluteUri));
     }
 
     /// <summary>A firing alert has none, so that Alertmanager times it by its own clock.</summary>

@@ -133,7 +133,9 @@ internal sealed class ReceiverOutput : Output
     }
 
     private AlarmChange? UnsentPage() =>
-        UnstoredRaise() is { Pages: true } raise && Takes(raise.Alarm) && !_told.ContainsKey(raise.Alarm.Id) ? raise : null;
+        UnstoredRaise() is { Pages: true } raise && Takes(raise.Alarm) && !_told.ContainsKey(raise.Alarm.Id)
+            ? raise
+            : null;
 
     private Alarm? Present(string id) =>
         Service.Watch.UnstoredAlarm is { } unstored && unstored.Id == id ? unstored : Reader.Alarm(id);
@@ -193,7 +195,9 @@ internal sealed class ReceiverOutput : Output
         return _due.Count > 0;
     }
 
-    /// <summary>That this receiver is stuck is for the others to say. Once it could hear that, it would be untrue.</summary>
+    /// <summary>
+    /// That this receiver is stuck is for the others to say. Once it could hear that, it would be untrue.
+    /// </summary>
     private bool Takes(Alarm alarm) =>
         _receiver.Severities.Contains(alarm.Severity) && !(alarm.Kind == AlarmKind.OutputStuck && alarm.Block == Name);
 

@@ -41,7 +41,8 @@ internal static class ReceiversFile
 
     private static Receiver? Read(YamlValue item, string folder)
     {
-        var keys = item.Mapping("name", "format", "url", "token", "severities", "remind_every", "heartbeat_every", "method");
+        var keys = item.Mapping(
+            "name", "format", "url", "token", "severities", "remind_every", "heartbeat_every", "method");
         var (name, url, token) = (ReadName(keys.Required("name")), ReadUrl(keys.Required("url"), folder), ReadSecret(keys["token"], folder));
         if (token is not null && (!token.All(letter => letter is > ' ' and <= '~') || url is { UserInfo.Length: > 0 }))
         {
@@ -94,7 +95,7 @@ internal static class ReceiversFile
         method?.Error("method is only for the format heartbeat");
         if (format is FormatName.Json or FormatName.Slack)
         {
-            interval?.Error("heartbeat_every is for the formats heartbeat and alertmanager; add a receiver of one of those");
+            interval?.Error("heartbeat_every is for the formats heartbeat and alertmanager");
         }
 
         return every is null ? null : new Heartbeat(every.Value);
