@@ -27,6 +27,7 @@ public class MonitorAlarmTests
         var page = Assert.Single(Pages);
         Assert.Equal((AlarmKind.LinkDown, Severity.Critical, "_monitor"), (page.Kind, page.Severity, page.Asset));
         Assert.Equal(Timeline.Start.AddSeconds(10), page.RaisedAt);
+        Assert.Equal(PageOutcome.Paged, page.Paging.Outcome);
         Assert.Contains("mqtt://broker:1883 is down: Connection refused", page.Message);
         Assert.Contains("came back at 2026-01-01 01:00", Assert.Single(_engine.Status().Alarms).Message);
         Assert.Empty(_engine.Status().Assets);

@@ -103,9 +103,11 @@ internal sealed class Site : TimeProvider, IAsyncDisposable
     /// <summary>Puts the clock forward, and lets the engine's timers fire.</summary>
     public Task PassAsync(TimeSpan time)
     {
-        Interlocked.Add(ref _aheadTicks, time.Ticks);
+        PutClockForward(time);
         return FeedAsync(_ => { });
     }
+
+    public void PutClockForward(TimeSpan time) => Interlocked.Add(ref _aheadTicks, time.Ticks);
 
     public HttpClient Client(AuthenticationHeaderValue credentials = null, HttpMessageHandler handler = null) =>
         new(handler ?? new SocketsHttpHandler { UseProxy = false }) { BaseAddress = Address, DefaultRequestHeaders = { Authorization = credentials } };

@@ -123,6 +123,30 @@ public sealed class AlertmanagerTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_failure_that_outlasts_its_acknowledged_cause_pages_in_every_format()
+    {
+        await using Hook json = await Hook.StartAsync(), slack = await Hook.StartAsync();
+        await StartAsync(others: [json.As("json"), slack.As("slack")]);
+        await _site.MeasureAsync(6);
+        await _site.FeedAsync(door => door.Add("sat-1", new BlockEvent(_site.Now, "radio", EventType.Failure)));
+        await json.NextAsync(1);
+        await _site.ObeyAsync(OperatorAction.Acknowledge, _site.Open(AlarmKind.Critical));
+        Assert.NotNull(_site.Open(AlarmKind.Failed).Acknowledged);
+
+        await _site.MeasureAsync(8);
+        await _site.PassAsync(TimeSpan.FromMinutes(5));
+
+        const string Page = "CRITICAL on sat-1: radio";
+        await Eventually.TrueAsync(() => json.Texts.Concat(slack.Texts).Count(text => text.Contains(Page)) == 2);
+        await Eventually.TrueAsync(() => _pager.Taken.Any(post => post.Body.Contains(Page)));
+        var page = json.Taken.Single(post => post.Text.Contains(Page));
+        Assert.Equal((true, "lost"), (page.Pages, page.Json.GetProperty("service").GetString()));
+        Assert.Contains("Service is LOST.", page.Text);
+        Assert.DoesNotContain("Acknowledged", page.Text);
+        await Eventually.TrueAsync(async () => await FiringAsync() is ["sat-1"]);
+    }
+
+    [Fact]
     public async Task The_watchdog_fires_while_the_service_runs_and_ends_by_itself_when_it_is_gone()
     {
         await StartAsync("heartbeat_every: 3s");
@@ -143,7 +167,7 @@ public sealed class AlertmanagerTests : IAsyncLifetime
                 .GetDateTimeOffset();
     }
 
-    private async Task StartAsync(string more = "")
+    private async Task StartAsync(string more = "", string[] others = null)
     {
         // A container could not reach the webhook, so only the program will do.
         var program = Repository.FindProgram("alertmanager") ?? Repository.RequireProgram("prometheus-alertmanager");
@@ -155,7 +179,7 @@ public sealed class AlertmanagerTests : IAsyncLifetime
             """);
         await ResumeAsync();
         var receiver = $"{{name: am, format: alertmanager, url: '{Url}', {more}}}";
-        await _site.StartAsync("--notify", Hook.WriteFile(_site.Files, receiver));
+        await _site.StartAsync("--notify", Hook.WriteFile(_site.Files, [receiver, .. others ?? []]));
     }
 
     private Task ResumeAsync() => _server.StartAsync(

@@ -79,6 +79,44 @@ public sealed class MonitorFaultTests : IAsyncLifetime
         Assert.Empty((await _site.GetAsync("/api/v1/status")).GetProperty("assets").EnumerateArray());
     }
 
+    [Theory]
+    [InlineData("link")]
+    [InlineData("service")]
+    public async Task After_an_outage_only_an_asset_that_stays_silent_pages(string whatIsDown)
+    {
+        await using var broker = await Mosquitto.StartAsync();
+        await _site.StartAsync([.. Notify, "--broker", broker.Url]);
+        await LinkIsAsync(down: false);
+        await _site.MeasureAsync(8, "talks");
+        await _site.MeasureAsync(8, "dead");
+
+        // The model's assets go stale after 30 days.
+        if (whatIsDown == "link")
+        {
+            await broker.StopAsync();
+            await LinkIsAsync(down: true);
+            await _site.PassAsync(TimeSpan.FromDays(40));
+            await _hook.NextAsync(1);
+            await broker.ResumeAsync();
+        }
+        else
+        {
+            await _site.StopAsync();
+            _site.PutClockForward(TimeSpan.FromDays(40));
+            await _site.RestartAsync();
+        }
+
+        await Eventually.TrueAsync(() => !_site.Service.Watch.Read(engine => engine.Memory.Monitor.InputIsCut));
+        await LinkIsAsync(down: false);
+        await _site.PassAsync(TimeSpan.FromDays(15));
+        await _site.MeasureAsync(8, "talks");
+        await _site.PassAsync(TimeSpan.FromDays(16));
+
+        await Eventually.TrueAsync(() => PagedKinds.Contains("stale"));
+        var aboutAssets = _hook.Taken.Where(post => post.Alarm.GetProperty("asset").GetString() != "_monitor");
+        Assert.StartsWith("WARNING on dead: Nothing heard", Assert.Single(aboutAssets).Text);
+    }
+
     [Fact]
     public async Task A_full_disk_pages_once_while_it_lasts_and_enters_the_history_afterwards()
     {

@@ -76,6 +76,7 @@ internal sealed class AlertmanagerFormat : MessageFormat
             ("summary", lines[0]),
             ("description", string.Join('\n', lines.Skip(1))),
             ("block", alarm.Block),
+            ("asset_service", status is null ? null : Wording.Name(status.Service)),
             ("failure_probability_now", Figure(status?.FailureProbability.Now)),
             ("failure_probability_horizon", Figure(status?.FailureProbability.Horizon)),
             ("interruption_probability_now", Figure(status?.InterruptionProbability.Now)),

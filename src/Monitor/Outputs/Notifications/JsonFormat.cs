@@ -18,6 +18,7 @@ internal sealed class JsonFormat : MessageFormat
             SentAt = now,
             Text = string.Join('\n', notice.Lines(now)),
             notice.Alarm,
+            notice.Status?.Service,
             notice.Status?.FailureProbability,
             notice.Status?.InterruptionProbability,
             Link = notice.Link?.AbsoluteUri,

@@ -57,6 +57,7 @@ internal sealed record Notice(string Id, NoticeType Type, DateTime Time, Alarm A
         [
             $"{heading} on {(IsAboutMonitor ? "Sparewatch itself" : Alarm.Asset)}: {Alarm.Message}",
             Standing(),
+            ServiceLine(),
             Status is { FailureProbability: var failure, InterruptionProbability: var interruption }
                 ? $"Failure probability {Wording.Chance(failure.Now)} now, {Wording.Chance(failure.Horizon)} within the horizon. "
                     + $"Interruption {Wording.Chance(interruption.Now)} now, {Wording.Chance(interruption.LeadTime)} within the lead time."
@@ -67,6 +68,13 @@ internal sealed record Notice(string Id, NoticeType Type, DateTime Time, Alarm A
     }
 
     private static string Noted(string? note) => string.IsNullOrWhiteSpace(note) ? "." : $": \"{note}\".";
+
+    private string? ServiceLine() => Status?.Service switch
+    {
+        ServiceLevel.Degraded => "Service is degraded: the asset works, with something failed or lost.",
+        ServiceLevel.Lost => "Service is LOST.",
+        _ => null,
+    };
 
     private string Standing()
     {
