@@ -68,10 +68,12 @@ internal sealed class FaultReporter(Ledger ledger, BrokerLink link, IReadOnlyLis
     }
 
     /// <summary>The size limit removed what an output had yet to send.</summary>
+    /// <param name="lost">Over the life of the folder.</param>
     public void DataLost(Unsent lost)
     {
         var amounts = $"{Wording.Count(lost.Samples, "sample")} and {Wording.Count(lost.Changes, "change")}";
-        _dataLoss = FaultOf(AlarmKind.DataLost, watch.Folder, $"{amounts} were removed before an output had sent them");
+        var cause = $"so far {amounts} were removed before an output had sent them";
+        _dataLoss = FaultOf(AlarmKind.DataLost, watch.Folder, cause);
     }
 
     private static MonitorFault FaultOf(AlarmKind kind, string place, string cause) =>

@@ -7,9 +7,11 @@ namespace Sparewatch.Monitor.Service;
 internal sealed partial class Upkeep(Ledger ledger, Door door, Pruner pruner, FaultReporter faults, ILogger logger)
 {
     private static readonly TimeSpan LookEvery = TimeSpan.FromSeconds(1), LongestTurn = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan ReportLossEvery = TimeSpan.FromMinutes(1);
 
     private Unsent _lost = Pruner.Lost(ledger.Store);
     private DateTime _lookedAt;
+    private DateTime _lossReportedAt;
 
     /// <summary>Whether it has more to do as soon as input allows.</summary>
     public bool IsBusy { get; private set; }
@@ -40,12 +42,19 @@ internal sealed partial class Upkeep(Ledger ledger, Door door, Pruner pruner, Fa
         while (IsBusy && Stopwatch.GetElapsedTime(began) < LongestTurn);
 
         (door.ForgottenBefore, _lookedAt) = (Pruner.ForgottenBefore(ledger.Store), now);
-        if (!IsBusy && Pruner.Lost(ledger.Store) is var lost && lost != _lost)
+        ReportLoss(now);
+    }
+
+    /// <summary>It cannot just wait for the pruner to finish, which under heavy input may never happen.</summary>
+    private void ReportLoss(DateTime now)
+    {
+        var mayReport = !IsBusy || (now - _lossReportedAt).Duration() >= ReportLossEvery;
+        if (mayReport && Pruner.Lost(ledger.Store) is var lost && lost != _lost)
         {
-            var removed = new Unsent(lost.Samples - _lost.Samples, lost.Changes - _lost.Changes);
-            LogUnsent(logger, removed.Samples, removed.Changes);
-            faults.DataLost(removed);
+            LogUnsent(logger, lost.Samples - _lost.Samples, lost.Changes - _lost.Changes);
+            faults.DataLost(lost);
             _lost = lost;
+            _lossReportedAt = now;
         }
     }
 

@@ -223,7 +223,7 @@ public sealed class MonitorFaultTests : IAsyncLifetime
         });
 
         Assert.Equal(["output_stuck", "data_lost"], PagedKinds);
-        Assert.Matches("reached --max-size: [1-9].* samples and .* were removed", _hook.Texts[1]);
+        Assert.Matches("reached --max-size: so far .*[1-9].* were removed", _hook.Texts[1]);
     }
 
     [Fact]
