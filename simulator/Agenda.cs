@@ -1,4 +1,6 @@
 using Sparewatch.Core.Inputs;
+using Sparewatch.Simulator.Physics;
+using Sparewatch.Simulator.Scenarios;
 
 namespace Sparewatch.Simulator;
 
@@ -17,6 +19,28 @@ internal sealed class Agenda(DateTime start)
     public DateTime NextDue => _planned.TryPeek(out _, out var due) ? due.Time : DateTime.MaxValue;
 
     public void After(TimeSpan wait, Action<IInputSink> happening) => _planned.Enqueue(happening, (Now + wait, _order++));
+
+    /// <summary>Plans each time that an incident comes.</summary>
+    public void Plan(Incident incident, Dice dice, Action<IInputSink> happening)
+    {
+        if (incident.At is { } at)
+        {
+            After(at, happening);
+        }
+
+        if (incident.Every is not { } mean)
+        {
+            return;
+        }
+
+        void HappenAndPlanNext(IInputSink sink)
+        {
+            happening(sink);
+            After(dice.Wait(mean), HappenAndPlanNext);
+        }
+
+        After(dice.Wait(mean), HappenAndPlanNext);
+    }
 
     public void RunUntil(DateTime time, IInputSink sink)
     {

@@ -1,33 +1,41 @@
 using Sparewatch.Core.Inputs;
-using Sparewatch.Core.Models;
+using Sparewatch.Simulator.Hardware;
 using Sparewatch.Simulator.Physics;
 using Sparewatch.Simulator.Scenarios;
+using Sparewatch.Simulator.Truth;
 
 namespace Sparewatch.Simulator;
 
 /// <summary>One asset: its blocks, its sensors and its link to the ground.</summary>
 internal sealed class SimulatedAsset
 {
-    /// <summary>A switch is reported a moment after it, so that the old unit's last sample is clearly before the event.</summary>
+    /// <summary>
+    /// A switch is reported a moment after it, so that the old unit's last sample is clearly earlier.
+    /// </summary>
     private static readonly TimeSpan RelayTime = TimeSpan.FromMilliseconds(1);
 
     private readonly Scenario _scenario;
     private readonly Agenda _agenda;
-    private readonly Orbit _orbit;
-    private readonly Downlink _downlink;
-    private readonly Gauge[] _gauges;
-    private readonly (string Channel, string Word)[] _words;
-    private readonly List<Sample> _frame = [];
+    private readonly Instruments _instruments;
+    private readonly LossRecorder _losses;
+    private DateTime? _measuredAt;
 
-    public SimulatedAsset(Scenario scenario, string id, Agenda agenda)
+    public SimulatedAsset(Scenario scenario, string id, Agenda agenda, List<TrueFailure> failures)
     {
-        (_scenario, Id, _agenda) = (scenario, id, agenda);
-        _orbit = new Orbit(scenario.Orbit, new Dice(scenario.Seed, $"orbit/{id}"));
-        _downlink = new Downlink(id, scenario.Passes, new Dice(scenario.Seed, $"passes/{id}"));
-        Blocks = scenario.Model.Blocks.ToDictionary(block => block.Id, block => new SimulatedBlock(scenario, id, block, agenda));
-        _gauges = [.. Blocks.Values.SelectMany(GaugesOf).DistinctBy(gauge => gauge.Channel)];
-        _words = [.. scenario.Model.TextChannels.Where(channel => channel != scenario.Orbit.Channel).Select(channel => (channel, SignalOf(channel).Word))];
-        foreach (var block in Blocks.Values)
+        Id = id;
+        _scenario = scenario;
+        _agenda = agenda;
+        SimulatedBlock[] blocks =
+        [
+            .. scenario.Model.Blocks.Select(block => new SimulatedBlock(scenario, id, block, agenda)),
+        ];
+        Blocks = blocks.ToDictionary(block => block.Block.Id);
+        Truth = new AssetTruth(id, agenda, failures);
+        _losses = new LossRecorder(scenario.Model.Structure, blocks, Truth, agenda);
+        _instruments = new Instruments(scenario, id, blocks);
+        var network = new GroundNetwork(scenario, id, _instruments.Senders(), agenda, Truth.Arrived);
+        Downlink = new Downlink(network, scenario.Passes, new Dice(scenario.Seed, $"passes/{id}"));
+        foreach (var block in blocks)
         {
             ProtectWhenCritical(block);
         }
@@ -42,57 +50,111 @@ internal sealed class SimulatedAsset
 
     public IReadOnlyDictionary<string, SimulatedBlock> Blocks { get; }
 
-    public void Measure(IInputSink sink)
+    public AssetTruth Truth { get; }
+
+    public Downlink Downlink { get; }
+
+    /// <summary>Sends a frame of samples, unless one has been taken at this instant.</summary>
+    /// <param name="interval">The time from one frame to the next.</param>
+    public void Measure(TimeSpan interval, IInputSink sink)
     {
-        var (sunlit, warmth) = _orbit.At(_agenda.Elapsed);
-        var (light, interval) = (sunlit ? "sun" : "eclipse", _scenario.IntervalAt(_agenda.Elapsed));
-        _frame.Clear();
-        if (_scenario.Orbit.Channel is { } lightChannel)
+        if (_measuredAt == _agenda.Now)
         {
-            _frame.Add(new Sample(lightChannel, _agenda.Now, 0, light));
+            return;
         }
 
-        foreach (var (channel, word) in _words)
+        _measuredAt = _agenda.Now;
+        _losses.Review();
+        if (Downlink.Send(_agenda.Elapsed, _instruments.Measure(_agenda, interval), sink))
         {
-            _frame.Add(new Sample(channel, _agenda.Now, 0, word));
+            _losses.CountFrame();
         }
-
-        foreach (var gauge in _gauges)
-        {
-            // A dead unit's sensor is still read, so that its noise after a switch does not depend on when that was.
-            var value = gauge.Sensor.Read(gauge.TrueValue + ModeShift(gauge.Block.Block.Parameters[gauge.Parameter], light), warmth, interval);
-            if (!gauge.Block.IsDead)
-            {
-                _frame.Add(new Sample(gauge.Channel, _agenda.Now, value));
-            }
-        }
-
-        _downlink.Send(_agenda.Elapsed, _frame, sink);
     }
 
-    public void Report(BlockEvent blockEvent, IInputSink sink) => _downlink.Send(_agenda.Elapsed, blockEvent, sink);
+    public void Report(BlockEvent blockEvent, IInputSink sink) => Downlink.Send(_agenda.Elapsed, blockEvent, sink);
 
-    /// <summary>Makes the unit active and says so, even when it already was: the ground may have missed the first answer.</summary>
+    /// <summary>Records what a change to the hardware has done to the mission.</summary>
+    public void RecordLosses() => _losses.Review();
+
+    /// <summary>Makes a switch that the ground has commanded, and records the truth behind it.</summary>
+    public void Obey(SimulatedBlock block, int unit, string? id)
+    {
+        if (block.Active.Unit != unit)
+        {
+            _losses.Review();
+            var from = block.ActiveUnit.Describe();
+            var to = block.Units[unit].Describe();
+            Truth.Commands.Add(new TrueCommand(_agenda.Now, block.Active, from, to, block.Disturbance));
+            block.ActiveUnit.IsRetired = true;
+        }
+
+        Switch(block, unit, null, id);
+    }
+
+    /// <summary>
+    /// Makes the unit active and says so, even when it was: the ground may have missed the first answer.
+    /// </summary>
     public void Switch(SimulatedBlock block, int unit, string? message, string? id = null)
     {
         if (block.Active.Unit != unit)
         {
+            _losses.Review();
             block.SwitchTo(unit);
-            ProtectWhenCritical(block);
+            Reconsider(block);
         }
 
-        _agenda.After(RelayTime, sink => Report(new BlockEvent(_agenda.Now, block.Block.Id, EventType.Switched) { Unit = unit, Id = id, Message = message }, sink));
+        var report = new BlockEvent(_agenda.Now + RelayTime, block.Block.Id, EventType.Switched)
+        {
+            Unit = unit,
+            Id = id,
+            Message = message,
+        };
+        _agenda.After(RelayTime, sink => Report(report, sink));
     }
 
-    public void Kill(SimulatedBlock block)
+    public void Replace(SimulatedBlock block, int unit)
     {
-        block.Kill();
-        Protect(block, TimeSpan.Zero);
+        block.Replace(unit);
+        Reconsider(block);
+        var report = new BlockEvent(_agenda.Now + RelayTime, block.Block.Id, EventType.Replaced) { Unit = unit };
+        _agenda.After(RelayTime, sink => Report(report, sink));
+    }
+
+    /// <summary>Draws the consequences of a change to a block's units.</summary>
+    public void Reconsider(SimulatedBlock block)
+    {
+        // A broken supply drags its loads down only while it is the active unit.
+        var drags = block.ActiveUnit is { Drags: true, Failure: { } failure } ? failure : null;
+        foreach (var load in LoadsOf(block))
+        {
+            load.Sags.RemoveAll(cause => cause.Kind != CauseKind.Sag && cause.Block == block.Block.Id);
+            if (drags is not null)
+            {
+                load.Sags.Add(drags);
+                drags.Reached.Add(load.Block.Id);
+            }
+        }
+
+        _losses.Review();
+        ProtectWhenCritical(block);
+    }
+
+    /// <summary>The blocks that a supply feeds, directly or not, and whose readings can show its sag.</summary>
+    public List<SimulatedBlock> LoadsOf(SimulatedBlock supply)
+    {
+        List<SimulatedBlock> reached = [supply];
+        HashSet<string> seen = [supply.Block.Id];
+        for (var next = 0; next < reached.Count; next++)
+        {
+            reached.AddRange(reached[next].Block.Feeds.Where(seen.Add).Select(fed => Blocks[fed]));
+        }
+
+        return [.. reached.Skip(1).Where(load => load.FaultParameter is not null)];
     }
 
     private void ProtectWhenCritical(SimulatedBlock block)
     {
-        if (block.IsDead || block.Active.CriticalAt <= _agenda.Now)
+        if (block.ActiveUnit.Failure is not null || block.Active.CriticalAt <= _agenda.Now)
         {
             Protect(block, TimeSpan.Zero);
         }
@@ -112,31 +174,11 @@ internal sealed class SimulatedAsset
         var service = block.Active;
         _agenda.After(untilFault + patience, _ =>
         {
-            if (block.Active == service && (block.IsDead || block.IsCritical) && block.NextReserve is { } reserve)
+            var isLost = block.ActiveUnit.Failure is not null || block.ActiveUnit.IsCritical;
+            if (block.Active == service && isLost && block.FreshReserve is { } reserve)
             {
-                Switch(block, reserve, "switched by on-board fault protection");
+                Switch(block, reserve.Number, "switched by on-board fault protection");
             }
         });
-    }
-
-    /// <summary>In a mode with a nominal value of its own, the reading moves with it.</summary>
-    private double ModeShift(Parameter parameter, string light) =>
-        parameter.ModeChannel is { } channel && parameter.Modes.TryGetValue(channel == _scenario.Orbit.Channel ? light : SignalOf(channel).Word, out var mode)
-            ? mode.Nominal - parameter.Envelope.Nominal
-            : 0;
-
-    private Signal SignalOf(string channel) => _scenario.Channels.GetValueOrDefault(channel) ?? new Signal();
-
-    private IEnumerable<Gauge> GaugesOf(SimulatedBlock block) =>
-        block.Block.Parameters.Index().Where(entry => !entry.Item.IsStatus).Select(entry => new Gauge(block, entry.Index, SensorOf(entry.Item)));
-
-    private Sensor SensorOf(Parameter parameter) =>
-        new(SignalOf(parameter.Channel), parameter.Envelope, new Dice(_scenario.Seed, $"sensor/{Id}/{parameter.Channel}"));
-
-    private sealed record Gauge(SimulatedBlock Block, int Parameter, Sensor Sensor)
-    {
-        public string Channel { get; } = Block.Block.Parameters[Parameter].Channel;
-
-        public double TrueValue => Block.TrueValue(Parameter);
     }
 }

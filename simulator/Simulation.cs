@@ -1,7 +1,10 @@
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Text;
+using Sparewatch.Simulator.Faults;
+using Sparewatch.Simulator.Hardware;
 using Sparewatch.Simulator.Physics;
 using Sparewatch.Simulator.Scenarios;
+using Sparewatch.Simulator.Truth;
 
 namespace Sparewatch.Simulator;
 
@@ -19,14 +22,10 @@ internal sealed class Simulation
     {
         Scenario = scenario;
         _agenda = new Agenda(scenario.Start);
-        _assets = scenario.Assets.ToDictionary(id => id, id => new SimulatedAsset(scenario, id, _agenda));
+        _assets = scenario.Assets.ToDictionary(id => id, id => new SimulatedAsset(scenario, id, _agenda, _failures));
         foreach (var asset in _assets.Values)
         {
-            var cascades = new Cascades(asset, _agenda, _failures);
-            foreach (var (index, source) in scenario.Failures.Index().Where(entry => entry.Item.Befalls(asset.Id)))
-            {
-                cascades.Plan(source, new Dice(scenario.Seed, $"failures/{asset.Id}/{index}"));
-            }
+            Plan(asset);
         }
 
         _agenda.After(TimeSpan.Zero, Measure);
@@ -45,6 +44,11 @@ internal sealed class Simulation
     /// <summary>Every spell of service so far, with the unit's true critical time.</summary>
     public IEnumerable<TrueService> Services => _assets.Values.SelectMany(asset => asset.Blocks.Values).SelectMany(block => block.Services);
 
+    /// <summary>Every cause so far, by asset and then in time order.</summary>
+    public IEnumerable<TrueCause> Causes => _assets.Values.SelectMany(asset => asset.Truth.Causes);
+
+    public AssetTruth TruthOf(string asset) => _assets[asset].Truth;
+
     /// <summary>Sends everything up to and including <paramref name="time"/>.</summary>
     public void AdvanceTo(DateTime time, IInputSink sink) => _agenda.RunUntil(time, sink);
 
@@ -56,6 +60,10 @@ internal sealed class Simulation
     /// <summary>The unit now in service, with its true critical time.</summary>
     public TrueService Active(string asset, string block) => _assets[asset].Blocks[block].Active;
 
+    /// <summary>Whether a unit of this number has ever been active.</summary>
+    public bool HasServed(string asset, string block, int unit) =>
+        _assets[asset].Blocks[block].Services.Any(service => service.Unit == unit);
+
     /// <summary>Why this switch cannot be made, or null when it can.</summary>
     public string? SwitchFault(string asset, string block, int unit) =>
         !_assets.TryGetValue(asset, out var found) ? $"the scenario has no asset '{Wording.Printable(asset)}'"
@@ -63,7 +71,10 @@ internal sealed class Simulation
         : unit < 0 || unit > units.Block.Reserves ? $"the block '{block}' has no unit {unit}"
         : null;
 
-    /// <summary>Makes a unit active now. The next advance sends the <c>switched</c> event, which carries <paramref name="id"/>.</summary>
+    /// <summary>
+    /// Obeys the ground, and makes any unit active now. The next advance sends the <c>switched</c> event, which carries
+    /// <paramref name="id"/>.
+    /// </summary>
     public void Switch(string asset, string block, int unit, string? id = null)
     {
         if (SwitchFault(asset, block, unit) is { } fault)
@@ -71,25 +82,52 @@ internal sealed class Simulation
             throw new ArgumentException(fault);
         }
 
-        _assets[asset].Switch(_assets[asset].Blocks[block], unit, null, id);
+        _assets[asset].Obey(_assets[asset].Blocks[block], unit, id);
     }
 
-    /// <summary>Makes a switch that the ground wants, unless it is made already. Only ever forwards, as the ground's view may lag behind.</summary>
+    /// <summary>Makes a switch that the ground wants, unless it is made already or cannot be.</summary>
     public void Follow(string asset, string block, int unit, string? id = null)
     {
-        if (SwitchFault(asset, block, unit) is null && unit > Active(asset, block).Unit)
+        if (SwitchFault(asset, block, unit) is null && unit != Active(asset, block).Unit)
         {
             Switch(asset, block, unit, id);
         }
     }
 
-    private void Measure(IInputSink sink)
+    private void Plan(SimulatedAsset asset)
     {
-        foreach (var asset in _assets.Values)
+        // An entry's place in its list names its random stream.
+        void PlanEach<T>(IReadOnlyList<T> faults, Action<T, int> plan)
+            where T : Fault
         {
-            asset.Measure(sink);
+            foreach (var (index, fault) in faults.Index().Where(entry => entry.Item.Befalls(asset.Id)))
+            {
+                plan(fault, index);
+            }
         }
 
-        _agenda.After(Scenario.IntervalAt(_agenda.Elapsed), Measure);
+        void PlanCascades(FailureSource source, int index) =>
+            new Cascades(asset, _agenda, source, new Dice(Scenario.Seed, $"failures/{asset.Id}/{index}")).Plan();
+
+        var disturbances = new Disturbances(asset, _agenda, Scenario.Seed);
+        var crew = new Crew(asset, _agenda);
+        PlanEach(Scenario.Failures, PlanCascades);
+        PlanEach(Scenario.UnitFailures, new UnitFailures(asset, _agenda, Scenario.Seed).Plan);
+        PlanEach(Scenario.Sags, disturbances.Plan);
+        PlanEach(Scenario.SensorFaults, disturbances.Plan);
+        PlanEach(Scenario.Gaps, disturbances.Plan);
+        PlanEach(Scenario.Swaps, (swap, _) => crew.Plan(swap));
+        PlanEach(Scenario.Replacements, (replacement, _) => crew.Plan(replacement));
+    }
+
+    private void Measure(IInputSink sink)
+    {
+        var interval = Scenario.IntervalAt(_agenda.Elapsed);
+        foreach (var asset in _assets.Values)
+        {
+            asset.Measure(interval, sink);
+        }
+
+        _agenda.After(interval, Measure);
     }
 }

@@ -30,6 +30,9 @@ internal sealed class Dice : Random
     /// <summary>The wait for the next event of a Poisson flow.</summary>
     public TimeSpan Wait(TimeSpan mean) => Whole(-mean.TotalMilliseconds * Math.Log(1 - Sample()));
 
+    /// <summary>A duration from zero to the longest, in whole milliseconds.</summary>
+    public TimeSpan UpTo(TimeSpan longest) => TimeSpan.FromMilliseconds((long)(longest.TotalMilliseconds * Sample()));
+
     public override double NextDouble() => Sample();
 
     protected override double Sample() => (NextBits() >> 11) / (double)(1UL << 53);

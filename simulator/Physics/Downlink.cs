@@ -4,12 +4,15 @@ using Sparewatch.Simulator.Scenarios;
 namespace Sparewatch.Simulator.Physics;
 
 /// <summary>One asset's contact with the ground. Between passes its events wait, and its samples are lost or go to the recorder.</summary>
-internal sealed class Downlink(string asset, PassPlan? plan, Dice dice)
+internal sealed class Downlink(GroundNetwork network, PassPlan? plan, Dice dice)
 {
     private readonly List<Sample> _recorder = [];
     private readonly List<BlockEvent> _waiting = [];
     private TimeSpan _passStart = (plan?.Every - plan?.Length ?? TimeSpan.Zero) * dice.NextDouble();
     private long _pass;
+
+    /// <summary>While a gap is open there is no contact, in a pass or not.</summary>
+    public int OpenGaps { get; set; }
 
     public void Send(TimeSpan elapsed, BlockEvent blockEvent, IInputSink sink)
     {
@@ -20,34 +23,28 @@ internal sealed class Downlink(string asset, PassPlan? plan, Dice dice)
         }
     }
 
-    public void Send(TimeSpan elapsed, List<Sample> frame, IInputSink sink)
+    /// <returns>Whether the frame went at once.</returns>
+    public bool Send(TimeSpan elapsed, List<Sample> frame, IInputSink sink)
     {
         if (!InContact(elapsed))
         {
             _recorder.AddRange(plan is { Recorder: true } ? frame : []);
-            return;
+            return false;
         }
 
         // As in a real pass, the present comes first and the recorder after it, so its samples arrive late.
         SendWaiting(sink);
-        SendAll(frame, sink);
-        SendAll(_recorder, sink);
+        network.Send(frame, sink);
+        network.Send(_recorder, sink);
         _recorder.Clear();
-    }
-
-    private void SendAll(List<Sample> samples, IInputSink sink)
-    {
-        foreach (var sample in samples)
-        {
-            sink.Add(asset, sample);
-        }
+        return true;
     }
 
     private void SendWaiting(IInputSink sink)
     {
         foreach (var blockEvent in _waiting)
         {
-            sink.Add(asset, blockEvent);
+            network.Send(blockEvent, sink);
         }
 
         _waiting.Clear();
@@ -66,6 +63,6 @@ internal sealed class Downlink(string asset, PassPlan? plan, Dice dice)
             _passStart = (plan.Every * _pass) + ((plan.Every - plan.Length) * dice.NextDouble());
         }
 
-        return elapsed >= _passStart;
+        return elapsed >= _passStart && OpenGaps == 0;
     }
 }

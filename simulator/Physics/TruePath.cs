@@ -1,4 +1,5 @@
 using Sparewatch.Core.Models;
+using Sparewatch.Simulator.Hardware;
 using Sparewatch.Simulator.Scenarios;
 
 namespace Sparewatch.Simulator.Physics;
@@ -12,21 +13,27 @@ internal sealed class TruePath
     private readonly double _wayToLimit;
     private readonly Step[] _steps;
 
-    public TruePath(Scenario scenario, string asset, Parameter parameter, int unit)
+    public TruePath(Scenario scenario, UnitPlace place, Parameter parameter)
     {
-        var channel = parameter.Channel;
+        var (asset, _, unit, replacements) = place;
+        var channel = Channel = parameter.Channel;
         _envelope = parameter.Envelope;
         _level = scenario.Channels.GetValueOrDefault(channel)?.Level ?? _envelope.Nominal;
-        _steps = [.. scenario.Steps.Where(step => step.Channel == channel && step.Unit == unit && step.Befalls(asset))];
+        var steps = scenario.Steps.Where(step => step.Channel == channel && step.Unit == unit && step.Befalls(asset));
+        _steps = replacements == 0 ? [.. steps] : [];
         if (scenario.Wear.LastOrDefault(wear => wear.Channel == channel && wear.Units?.Contains(unit) != false && wear.Befalls(asset)) is { } wear)
         {
             var limits = LimitsOn(wear.Side, _envelope) ?? throw new ArgumentException($"'{channel}' has no limit to wear towards.", nameof(scenario));
-            _wear = new WearPath(wear, new Dice(scenario.Seed, $"wear/{asset}/{channel}/{unit}"));
+            _wear = new WearPath(wear, new Dice(scenario.Seed, $"wear/{asset}/{channel}/{place.StreamName}"));
             _wayToLimit = limits.Critical - _level;
         }
 
         CriticalAge = FindCriticalAge();
     }
+
+    public string Channel { get; }
+
+    public bool Wears => _wear is not null;
 
     /// <summary>The age at which the value first reaches a critical limit; null for never.</summary>
     public TimeSpan? CriticalAge { get; }
@@ -48,6 +55,15 @@ internal sealed class TruePath
 
         return value;
     }
+
+    /// <summary>Where a value lies, from 0 at nominal to 1 at the critical limit on its side.</summary>
+    public double WayToLimit(double value)
+    {
+        var limits = value < _envelope.Nominal ? _envelope.Low : _envelope.High;
+        return limits is null ? 0 : (value - _envelope.Nominal) / (limits.Critical - _envelope.Nominal);
+    }
+
+    public bool IsDangerous(double value) => value <= _envelope.Low?.Dangerous || value >= _envelope.High?.Dangerous;
 
     public bool IsCriticalAt(TimeSpan age) => ValueAt(age) is var value && (value <= _envelope.Low?.Critical || value >= _envelope.High?.Critical);
 

@@ -18,6 +18,7 @@ internal sealed record Report(string Asset, DateTime Time, List<Sample> Samples,
 /// <summary>Gathers a simulation's output into reports, in the order sent.</summary>
 internal sealed class ReportFeed : IInputSink
 {
+    private readonly HashSet<string> _channelsInLastReport = [];
     private List<Report> _gathered = [];
     private int _size;
 
@@ -40,11 +41,19 @@ internal sealed class ReportFeed : IInputSink
 
     void IInputSink.Add(string asset, in Sample sample)
     {
-        if (_gathered is not [.., { Event: null } last] || last.Asset != asset || last.Time != sample.Time)
+        // A sample that is sent twice begins a report of its own, as a frame holds each channel once.
+        if (
+            _gathered is not [.., { Event: null } last]
+            || last.Asset != asset
+            || last.Time != sample.Time
+            || _channelsInLastReport.Contains(sample.Channel)
+        )
         {
             _gathered.Add(last = new Report(asset, sample.Time, []));
+            _channelsInLastReport.Clear();
         }
 
+        _channelsInLastReport.Add(sample.Channel);
         last.Samples.Add(sample);
         Samples++;
         _size++;

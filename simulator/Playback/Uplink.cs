@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Threading.Channels;
 using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Mqtt;
+using Sparewatch.Simulator.Truth;
 
 namespace Sparewatch.Simulator.Playback;
 
@@ -12,6 +13,7 @@ internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMess
 
     private readonly Channel<InboundMessage> _heard = Channel.CreateBounded<InboundMessage>(1000);
     private readonly HashSet<(string Asset, string Id)> _obeyed = [];
+    private readonly Dictionary<(string Asset, string Block), TrueService> _knownToGround = [];
 
     public static string[] TopicFilters => [Topics.Commands("+"), Topics.Status("+")];
 
@@ -43,8 +45,11 @@ internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMess
                 }
                 else
                 {
-                    var blocks = JsonSerializer.Deserialize<Status>(message.Payload.Span, Json.Compact)?.Blocks ?? [];
-                    blocks.ForEach(block => simulation.Follow(asset, block?.Id ?? "", block?.ActiveUnit ?? 0));
+                    var status = JsonSerializer.Deserialize<Status>(message.Payload.Span, Json.Compact);
+                    foreach (var block in status?.Blocks ?? [])
+                    {
+                        Follow(asset, block?.Id ?? "", block?.ActiveUnit ?? 0, status?.LastHeard?.UtcDateTime);
+                    }
                 }
             }
             catch (JsonException error)
@@ -71,9 +76,37 @@ internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMess
         }
     }
 
+    /// <summary>
+    /// The ground's view lags, so another unit in it is an operator's switch only if the view had caught up before,
+    /// or if that unit has never been active.
+    /// </summary>
+    private void Follow(string asset, string block, int unit, DateTime? lastHeard)
+    {
+        if (simulation.SwitchFault(asset, block, unit) is not null)
+        {
+            return;
+        }
+
+        var active = simulation.Active(asset, block);
+        if (unit == active.Unit)
+        {
+            if (lastHeard > active.From + (simulation.Scenario.Packets?.Delay ?? TimeSpan.Zero))
+            {
+                _knownToGround[(asset, block)] = active;
+            }
+        }
+        else if (
+            _knownToGround.GetValueOrDefault((asset, block)) == active
+            || !simulation.HasServed(asset, block, unit)
+        )
+        {
+            simulation.Switch(asset, block, unit);
+        }
+    }
+
     private sealed record Command(string? Id, string? Block, int? Unit, DateTimeOffset? Expires);
 
-    private sealed record Status(List<BlockStatus?>? Blocks);
+    private sealed record Status(DateTimeOffset? LastHeard, List<BlockStatus?>? Blocks);
 
     private sealed record BlockStatus(string? Id, int ActiveUnit);
 }

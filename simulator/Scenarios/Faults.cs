@@ -50,28 +50,18 @@ internal sealed record Wear(string Channel, TimeSpan Life, WearShape Shape = Wea
 /// <param name="Lasts">Null means for good.</param>
 internal sealed record Step(string Channel, TimeSpan At, double By, TimeSpan? Lasts = null, int Unit = 0) : Fault;
 
-/// <summary>Principal failures of a block, once or at random, which spread along the model's <c>feeds</c>.</summary>
-internal sealed record FailureSource(string Block) : Fault
+/// <summary>A switch that the asset makes without being told.</summary>
+internal sealed record PlannedSwitch(string Block, TimeSpan At, int Unit = 1) : Fault;
+
+/// <summary>A regular switch to the next sound unit.</summary>
+internal sealed record Swap(string Block, TimeSpan Every) : Fault;
+
+/// <summary>A visit that makes units new again.</summary>
+/// <param name="Block">Null means every block.</param>
+/// <param name="Unit">Null means every spent unit.</param>
+internal sealed record Replacement(string? Block, int? Unit) : Fault
 {
     public TimeSpan? At { get; init; }
 
-    /// <summary>The mean time between the failures of a Poisson flow.</summary>
     public TimeSpan? Every { get; init; }
-
-    /// <summary>The chance that a failed block takes down a block that it feeds.</summary>
-    public double Spread { get; init; }
-
-    /// <summary>The median time that it takes to do so.</summary>
-    public TimeSpan Delay { get; init; } = TimeSpan.FromSeconds(5);
-
-    /// <summary>The median time from a failure to its <c>restored</c> event.</summary>
-    public TimeSpan Repair { get; init; } = TimeSpan.FromMinutes(10);
-
-    /// <summary>Whether the principal's unit is lost. The blocks that it takes down always recover.</summary>
-    public bool Permanent { get; init; }
-
-    public string? Message { get; init; }
 }
-
-/// <summary>A switch that the asset makes without being told.</summary>
-internal sealed record PlannedSwitch(string Block, TimeSpan At, int Unit = 1) : Fault;

@@ -31,6 +31,9 @@ internal sealed record Scenario
     /// <summary>Null means unbroken contact.</summary>
     public PassPlan? Passes { get; init; }
 
+    /// <summary>Null means that everything arrives at once, and once.</summary>
+    public PacketPlan? Packets { get; init; }
+
     /// <summary>How long an asset bears a worn-out or dead unit before it takes a reserve by itself; null means for ever.</summary>
     public TimeSpan? Protection { get; init; }
 
@@ -43,7 +46,19 @@ internal sealed record Scenario
 
     public IReadOnlyList<FailureSource> Failures { get; init; } = [];
 
+    public IReadOnlyList<UnitFailure> UnitFailures { get; init; } = [];
+
+    public IReadOnlyList<Sag> Sags { get; init; } = [];
+
+    public IReadOnlyList<SensorFault> SensorFaults { get; init; } = [];
+
+    public IReadOnlyList<Gap> Gaps { get; init; } = [];
+
     public IReadOnlyList<PlannedSwitch> Switches { get; init; } = [];
+
+    public IReadOnlyList<Swap> Swaps { get; init; } = [];
+
+    public IReadOnlyList<Replacement> Replacements { get; init; } = [];
 
     /// <summary>The time from a measurement to the next. One always falls on the end of the history when the interval changes there.</summary>
     public TimeSpan IntervalAt(TimeSpan elapsed) =>
@@ -57,6 +72,10 @@ internal sealed record OrbitPlan(TimeSpan Period, double Eclipse = 0.35, string?
 /// <param name="Missed">The chance that a pass does not take place.</param>
 /// <param name="Recorder">Whether samples taken out of contact are sent, late, in the next pass.</param>
 internal sealed record PassPlan(TimeSpan Every, TimeSpan Length, double Missed = 0, bool Recorder = false);
+
+/// <param name="Delay">The longest that a packet takes to arrive.</param>
+/// <param name="Twice">The chance that a packet is sent twice.</param>
+internal sealed record PacketPlan(TimeSpan Delay, double Twice);
 
 /// <summary>How a channel is measured. Sizes are in the channel's own unit.</summary>
 internal sealed record Signal
@@ -76,6 +95,6 @@ internal sealed record Signal
     /// <summary>The converter's step; 0 means none.</summary>
     public double Resolution { get; init; }
 
-    /// <summary>What a status or mode channel says.</summary>
-    public string Word { get; init; } = "ok";
+    /// <summary>What a status or mode channel says; null means <c>ok</c>.</summary>
+    public string? Word { get; init; }
 }

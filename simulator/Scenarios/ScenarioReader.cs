@@ -47,7 +47,8 @@ internal static class ScenarioReader
 
         var keys = root.Mapping(
             "version", "model", "seed", "start", "duration", "history", "interval", "live_interval", "assets", "orbit", "passes", "protection",
-            "channels", "wear", "steps", "failures", "switches");
+            "packets", "channels", "wear", "steps", "failures", "unit_failures", "sags", "sensor_faults", "gaps",
+            "switches", "swaps", "replacements");
         keys.Required("version");
         if (keys.Required("model")?.Text() is not { } modelFile)
         {
@@ -67,6 +68,7 @@ internal static class ScenarioReader
             Assets = keys["assets"] is { } assets ? ReadAssets(assets, scenario.Model) : [scenario.Model.Name],
             Orbit = ReadOrbit(keys["orbit"], scenario),
             Passes = keys["passes"] is { } passes ? ReadPasses(passes, interval) : null,
+            Packets = keys["packets"] is { } packets ? ReadPackets(packets) : null,
             Protection = keys["protection"]?.AtLeast(TimeSpan.FromSeconds(1)),
         };
         if (scenario.History > scenario.Duration)
@@ -79,7 +81,17 @@ internal static class ScenarioReader
             keys["live_interval"]?.Error("live_interval applies after the history, so it needs 'history' (which can be 0s)");
         }
 
-        return new FaultReader(scenario).Read(keys);
+        var names = new ScenarioNames(scenario);
+        scenario = new ChannelReader(scenario, names).Read(keys);
+        scenario = new IncidentReader(names).Read(scenario, keys);
+        return new CareReader(names).Read(scenario, keys);
+    }
+
+    private static PacketPlan ReadPackets(YamlValue section)
+    {
+        var keys = section.Mapping("delay", "twice");
+        var delay = keys["delay"]?.Duration(allowZero: true, mostYears: 1) ?? TimeSpan.Zero;
+        return new PacketPlan(delay, keys["twice"]?.Number(0, 1) ?? 0);
     }
 
     private static DateTime ReadStart(YamlValue start)
@@ -127,7 +139,7 @@ internal static class ScenarioReader
     private static OrbitPlan ReadOrbit(YamlValue? section, Scenario scenario)
     {
         var keys = section?.Mapping("period", "eclipse", "channel");
-        var numeric = scenario.Model.Parameters.Where(parameter => !parameter.IsStatus).Select(parameter => parameter.Channel);
+        var numeric = scenario.Model.Channels.Except(scenario.Model.TextChannels);
         return new OrbitPlan(
             keys?["period"]?.Duration() ?? scenario.Model.Parameters.Select(parameter => parameter.Period).FirstOrDefault(period => period is not null) ?? scenario.Orbit.Period,
             keys?["eclipse"]?.Number(0, 0.8) ?? scenario.Orbit.Eclipse,

@@ -1,7 +1,7 @@
-using Sparewatch.Core.Engine;
-using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
+using Sparewatch.Simulator.Loop;
 using Sparewatch.Simulator.Scenarios;
+using Sparewatch.Simulator.Truth;
 
 namespace Sparewatch.Monitor.Commands.Forecasts;
 
@@ -9,75 +9,35 @@ namespace Sparewatch.Monitor.Commands.Forecasts;
 /// <param name="Needless">Switches from a unit that would not have reached a critical limit within the horizon.</param>
 /// <param name="FailedFirst">Units that reached a critical limit in service while a reserve stood by.</param>
 /// <param name="LifeUnused">The mean share of its life that a wearing unit had left when it was switched off.</param>
-internal sealed record PolicyScore(SwitchPolicy Policy, int Switches, int Needless, int FailedFirst, double? LifeUnused);
+internal sealed record PolicyScore(
+    SwitchPolicy Policy,
+    int Switches,
+    int Needless,
+    int FailedFirst,
+    double? LifeUnused
+);
 
-/// <summary>A simulated fleet flown by the real engine under one switch policy, with every command obeyed at once.</summary>
-internal sealed class PolicyTrial : IInputSink
+/// <summary>Scores one switch policy on a simulated fleet that is flown in closed loop.</summary>
+internal static class PolicyTrial
 {
-    private readonly Simulator.Simulation _fleet;
-    private readonly FleetEngine _engine;
-    private readonly Queue<CommandChange> _commands = [];
-    private readonly HashSet<(string Asset, string Block, int Unit)> _switchedOff = [];
-
-    private PolicyTrial(Scenario scenario, SwitchPolicy policy)
-    {
-        // Random failures and planned switches befall every policy alike, and would only hide the difference.
-        _fleet = new(scenario with { Failures = [], Switches = [] });
-        var blocks = scenario.Model.Blocks.Select(block => block with { Switch = block.Switch with { Policy = policy, Mode = SwitchMode.Command } });
-        _engine = new(scenario.Model with { Blocks = [.. blocks] }, change =>
-        {
-            if (change is CommandChange command)
-            {
-                _commands.Enqueue(command);
-            }
-        });
-    }
-
     public static PolicyScore Run(Scenario scenario, SwitchPolicy policy, CancellationToken stop)
     {
-        var trial = new PolicyTrial(scenario, policy);
-        while (trial._fleet.NextDue <= trial._fleet.End)
-        {
-            stop.ThrowIfCancellationRequested();
-            trial.Step();
-        }
+        // Sudden failures and planned switches befall every policy alike, and would only hide the difference.
+        scenario = scenario with { Failures = [], UnitFailures = [], Switches = [], Swaps = [] };
+        var loop = new ClosedLoop(scenario, new EngineGround(scenario.Model, policy));
+        loop.Run(stop);
 
-        return trial.Score(policy);
-    }
-
-    public void Add(string asset, in Sample sample) => _engine.Take(_fleet.Now, asset, sample);
-
-    public void Add(string asset, BlockEvent blockEvent) => _engine.Take(_fleet.Now, asset, blockEvent);
-
-    public void Reject(string place, string cause) => _engine.Input.Reject(_fleet.Now, place, cause);
-
-    private void Step()
-    {
-        _fleet.AdvanceTo(_fleet.NextDue, this);
-        _engine.Tick(_fleet.Now);
-        while (_commands.TryDequeue(out var change))
-        {
-            // Out of contact the asset cannot confirm, and the command is repeated.
-            var (command, active) = (change.Command, _fleet.Active(change.Asset, change.Command.Block));
-            if (command.Unit > active.Unit)
-            {
-                _switchedOff.Add((change.Asset, command.Block, active.Unit));
-                _fleet.Switch(change.Asset, command.Block, command.Unit, command.Id);
-            }
-        }
-    }
-
-    private PolicyScore Score(SwitchPolicy policy)
-    {
-        var model = _fleet.Scenario.Model;
-        var reserves = model.Blocks.ToDictionary(block => block.Id, block => block.Reserves);
-        var switched = _fleet.Services.Where(unit => _switchedOff.Contains((unit.Asset, unit.Block, unit.Unit))).ToList();
-        return new(
+        var commands = scenario.Assets.SelectMany(asset => loop.Fleet.TruthOf(asset).Commands).ToList();
+        var offWearingUnits = commands.Where(command => command.Left.CriticalAt > command.Left.From);
+        return new PolicyScore(
             policy,
-            switched.Count,
-            switched.Count(unit => unit.CriticalAt is null || unit.CriticalAt - unit.Until > model.Horizon),
-            _fleet.Services.Count(unit => unit.Unit < reserves[unit.Block] && unit.CriticalAt <= (unit.Until ?? _fleet.End)),
-            switched.Where(unit => unit.CriticalAt > unit.From)
-                .Average(unit => (double?)Math.Max(0, (unit.CriticalAt!.Value - unit.Until!.Value) / (unit.CriticalAt.Value - unit.From))));
+            commands.Count,
+            commands.Count(command => IsNeedless(command, scenario.Model.Horizon)),
+            loop.Fleet.Causes.Count(cause => cause.FailedInService),
+            offWearingUnits.Average(command => (double?)command.From.LifeLeft)
+        );
     }
+
+    private static bool IsNeedless(TrueCommand command, TimeSpan horizon) =>
+        command.Left.CriticalAt is not { } critical || critical - command.Time > horizon;
 }

@@ -77,14 +77,16 @@ internal sealed class Demo : IAsyncDisposable
     private void FollowTheGround()
     {
         var blocks = Host.Service.Watch.Read(engine => engine.Assets
-            .SelectMany(asset => asset.Blocks.Select(block => (Asset: asset.Id, Block: block.Block.Id, block.ActiveUnit, block.Memory.Command)))
+            .Select(asset => engine.StatusOf(asset))
+            .SelectMany(asset => asset.Blocks.Select(block =>
+                (Asset: asset.Id, Block: block.Id, block.ActiveUnit, block.Command)))
             .ToList());
 
         // The model may have been replaced by one with other blocks or units.
         blocks.RemoveAll(block => Simulation.SwitchFault(block.Asset, block.Block, block.ActiveUnit) is not null);
         foreach (var (asset, block, unit, command) in blocks)
         {
-            // All that was sent has been stored, so unlike over a broker the ground's view cannot lag, and a switch back is followed too.
+            // All that was sent has been stored, so unlike over a broker the ground's view cannot lag.
             if (command?.Expires > Simulation.Now)
             {
                 Simulation.Follow(asset, block, command.Unit, command.Id);

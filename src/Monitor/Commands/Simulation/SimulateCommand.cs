@@ -28,7 +28,7 @@ internal sealed class SimulateCommand : Command
 
     private readonly Option<string> _truth = new("--truth")
     {
-        Description = "Write the units' true critical times and the failures' true principals to this folder.",
+        Description = "Write the truth to this folder: units' critical times, failures' principals, and causes.",
         HelpName = "folder",
     };
 

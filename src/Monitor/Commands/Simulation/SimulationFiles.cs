@@ -2,6 +2,7 @@ using Sparewatch.Core;
 using Sparewatch.Ingest.Values;
 using Sparewatch.Monitor.Commands.Reports;
 using Sparewatch.Simulator.Playback;
+using Sparewatch.Simulator.Truth;
 
 namespace Sparewatch.Monitor.Commands.Simulation;
 
@@ -66,7 +67,12 @@ internal static class SimulationFiles
             ["time", "asset", "block", "id", "principal_id", "principal"],
             simulation.Failures.Select(failure => new object?[] { failure.Time, failure.Asset, failure.Block, failure.Id, failure.Cascade, failure.Principal }))
             .Write(Path.Combine(folder, "true-failures.csv"));
+        new CsvFile(["asset", "kind", "block", "unit", "from", "until", "reached"], simulation.Causes.Select(RowOf))
+            .Write(Path.Combine(folder, "true-causes.csv"));
     }
+
+    private static object?[] RowOf(TrueCause cause) =>
+        [cause.Asset, cause.Kind, cause.Block, cause.Unit, cause.From, cause.Until, string.Join("; ", cause.Reached)];
 
     /// <summary>People give their real data these names too, so only a file with the same columns is taken for an earlier run's.</summary>
     private static string Vacant(string folder, string name, string[] headings)

@@ -2,8 +2,8 @@ using Sparewatch.Core.Flows;
 using Sparewatch.Core.Flows.Analysis;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Ingest.Models;
-using Sparewatch.Simulator;
 using Sparewatch.Simulator.Scenarios;
+using Sparewatch.Simulator.Truth;
 
 namespace Sparewatch.Monitor.Tests.Commands.Flows;
 

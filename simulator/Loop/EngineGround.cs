@@ -1,0 +1,51 @@
+using Sparewatch.Core.Engine;
+using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Models;
+using Sparewatch.Core.Text;
+
+namespace Sparewatch.Simulator.Loop;
+
+/// <summary>This build's engine, with every block commanding its switches under one policy.</summary>
+internal sealed class EngineGround : IGround
+{
+    private readonly FleetEngine _engine;
+
+    public EngineGround(AssetModel model, SwitchPolicy policy)
+    {
+        var blocks = model.Blocks.Select(block =>
+            block with
+            {
+                Switch = block.Switch with { Policy = policy, Mode = SwitchMode.Command },
+            }
+        );
+        _engine = new FleetEngine(model with { Blocks = [.. blocks] }, Tell);
+    }
+
+    public event Action<Page>? Paged;
+
+    public event Action<GroundCommand>? Commanded;
+
+    public DateTime NextDue => _engine.NextDue;
+
+    public void Take(DateTime now, string asset, in Sample sample) => _engine.Take(now, asset, sample);
+
+    public void Take(DateTime now, string asset, BlockEvent report) => _engine.Take(now, asset, report);
+
+    public void Tick(DateTime now) => _engine.Tick(now);
+
+    public void Acknowledge(DateTime now, string asset, string alarm) =>
+        _engine.Obey(now, new OperatorCommand(OperatorAction.Acknowledge, asset, "operator") { Alarm = alarm });
+
+    private void Tell(Change change)
+    {
+        if (change is AlarmChange { Pages: true, Alarm: var alarm })
+        {
+            var kind = Wording.Name(alarm.Kind);
+            Paged?.Invoke(new Page(change.Time, change.Asset, alarm.Block, kind, alarm.Id, alarm.Message));
+        }
+        else if (change is CommandChange { Command: var command })
+        {
+            Commanded?.Invoke(new GroundCommand(change.Asset, command.Block, command.Unit, command.Id));
+        }
+    }
+}

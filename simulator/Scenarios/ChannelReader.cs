@@ -1,0 +1,87 @@
+using Sparewatch.Core.Models;
+using Sparewatch.Core.Text;
+using Sparewatch.Ingest.Models;
+using Sparewatch.Ingest.Yaml;
+using Sparewatch.Simulator.Physics;
+using static Sparewatch.Simulator.Scenarios.ScenarioNames;
+
+namespace Sparewatch.Simulator.Scenarios;
+
+/// <summary>Reads the sections of a scenario that say how its channels are measured and how they drift.</summary>
+internal sealed class ChannelReader(Scenario scenario, ScenarioNames names)
+{
+    private readonly HashSet<string> _words = [.. scenario.Model.TextChannels];
+    private readonly HashSet<string> _channels = [.. names.Numeric.Keys, .. scenario.Model.TextChannels];
+
+    public Scenario Read(YamlMapping keys) =>
+        scenario with
+        {
+            Channels = (keys["channels"]?.Pairs() ?? []).ToDictionary(entry => entry.Key, ReadSignal),
+            Wear = ReadAll(keys["wear"], ReadWear),
+            Steps = ReadAll(keys["steps"], ReadStep),
+        };
+
+    private Signal ReadSignal(YamlValue entry)
+    {
+        if (Unknown("channel", entry.Key, _channels) is { } cause)
+        {
+            entry.Error(cause);
+        }
+
+        var isNumeric = names.Numeric.ContainsKey(entry.Key) || !_channels.Contains(entry.Key);
+        string[] numberKeys = isNumeric ? ["level", "noise", "swing", "spikes", "resolution"] : [];
+        var keys = entry.Mapping(_words.Contains(entry.Key) ? [.. numberKeys, "word"] : numberKeys);
+        return new Signal
+        {
+            Level = keys["level"]?.Number(-LargestValue, LargestValue),
+            Noise = keys["noise"]?.Number(0, LargestValue) ?? 0,
+            Swing = keys["swing"]?.Number(-LargestValue, LargestValue) ?? 0,
+            Spikes = keys["spikes"]?.Number(0, 1) ?? 0,
+            Resolution = keys["resolution"]?.Number(1e-12, LargestValue) ?? 0,
+            Word = keys["word"]?.Name(Names.Fault),
+        };
+    }
+
+    private Wear ReadWear(YamlValue item)
+    {
+        var keys = item.Mapping("channel", "assets", "units", "shape", "onset", "life", "scatter", "roughness", "side");
+        var channel = names.ReadNumericChannel(keys.Required("channel"));
+        var (block, parameter) = names.Numeric.GetValueOrDefault(channel);
+        var side = keys["side"]?.Choice<Side>();
+        if (parameter is not null && TruePath.LimitsOn(side, parameter.Envelope) is null)
+        {
+            var limit = side is { } named ? $"{Wording.Name(named)} critical limit" : "critical limit";
+            item.Error($"the model gives '{channel}' no {limit} to wear towards");
+        }
+
+        return new Wear(
+            channel,
+            keys.Required("life")?.Duration() ?? default,
+            keys["shape"]?.Choice<WearShape>() ?? WearShape.Linear
+        )
+        {
+            Assets = names.ReadAssets(keys),
+            Units = keys["units"]?.List().Select(unit => ReadUnit(unit, block) ?? 0).ToList(),
+            Onset = keys["onset"]?.Duration(allowZero: true) ?? default,
+            Scatter = keys["scatter"]?.Number(0, 2) ?? 0,
+            Roughness = keys["roughness"]?.Number(0, 3) ?? 0,
+            Side = side,
+        };
+    }
+
+    private Step ReadStep(YamlValue item)
+    {
+        var keys = item.Mapping("channel", "assets", "unit", "at", "by", "lasts");
+        var channel = names.ReadNumericChannel(keys.Required("channel"));
+        return new Step(
+            channel,
+            keys.Required("at")?.Duration(allowZero: true) ?? default,
+            keys.Required("by")?.Number(-LargestValue, LargestValue) ?? 0
+        )
+        {
+            Assets = names.ReadAssets(keys),
+            Unit = ReadUnit(keys["unit"], names.Numeric.GetValueOrDefault(channel).Block) ?? 0,
+            Lasts = keys["lasts"]?.Duration(),
+        };
+    }
+}

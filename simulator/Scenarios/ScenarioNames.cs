@@ -1,0 +1,57 @@
+using Sparewatch.Core.Models;
+using Sparewatch.Core.Text;
+using Sparewatch.Ingest.Models;
+using Sparewatch.Ingest.Yaml;
+
+namespace Sparewatch.Simulator.Scenarios;
+
+/// <summary>
+/// Reads the values of a scenario that name its assets and times, or its model's channels and blocks.
+/// </summary>
+internal sealed class ScenarioNames(Scenario scenario)
+{
+    /// <summary>Far beyond any measurement, and small enough that no sum overflows.</summary>
+    public const double LargestValue = 1e100;
+
+    private readonly HashSet<string> _assets = [.. scenario.Assets];
+    private readonly Dictionary<string, Block> _blocks = scenario.Model.Blocks.ToDictionary(block => block.Id);
+
+    /// <summary>By channel, the first block and parameter that read it as a number.</summary>
+    public Dictionary<string, (Block Block, Parameter Parameter)> Numeric { get; } =
+        scenario
+            .Model.Blocks.SelectMany(block => block.Parameters.Select(parameter => (block, parameter)))
+            .Where(entry => !entry.parameter.IsStatus)
+            .DistinctBy(entry => entry.parameter.Channel)
+            .ToDictionary(entry => entry.parameter.Channel);
+
+    public static List<T> ReadAll<T>(YamlValue? section, Func<YamlValue, T> read) =>
+        [.. (section?.List() ?? []).Select(read)];
+
+    public static string? Unknown(string kind, string name, ICollection<string> names) =>
+        names.Contains(name) ? null : $"unknown {kind} '{name}'{Spelling.Suggestion(name, names)}";
+
+    public static int? ReadUnit(YamlValue? value, Block? block) =>
+        value?.Integer(0, block?.Reserves ?? BlockReader.MostReserves);
+
+    /// <returns>Null when it is missing or unknown.</returns>
+    public Block? ReadBlock(YamlValue? value) => _blocks.GetValueOrDefault(Known(value, "block", _blocks.Keys));
+
+    public string ReadNumericChannel(YamlValue? value) => Known(value, "numeric channel", Numeric.Keys);
+
+    public List<string>? ReadAssets(YamlMapping keys) =>
+        keys["assets"]?.List().Select(asset => Known(asset, "asset", _assets)).ToList();
+
+    /// <summary>A time since the start, or since the end of the history: <c>history + 15s</c>.</summary>
+    public TimeSpan? ReadMoment(YamlValue? value)
+    {
+        if (value?.Scalar?.Split('+', 2, StringSplitOptions.TrimEntries) is not ["history", var after])
+        {
+            return value?.Duration(allowZero: true);
+        }
+
+        return (scenario.History ?? scenario.Duration) + (value with { Scalar = after }).Duration(allowZero: true);
+    }
+
+    private static string Known(YamlValue? value, string kind, ICollection<string> names) =>
+        value?.Name(name => Unknown(kind, name, names)) ?? "";
+}
