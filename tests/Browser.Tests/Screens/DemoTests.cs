@@ -50,7 +50,7 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
         await _tab.FollowAsync("corona", "Fleet / corona");
         await Expect(Page.Locator(".card.critical")).ToHaveCountAsync(4);
         await Expect(_tab.Panel("Redundancy")).ToContainTextAsync("wheels: 3 of 4 needed");
-        await Expect(Page.Locator(".moment")).ToContainTextAsync(["transmitter → unit 1"]);
+        await Expect(Page.Locator(".moment")).ToContainTextAsync(["transmitter → unit 2"]);
         await Page.GetByLabel("Block to suppose").SelectOptionAsync("solar-array");
         await Expect(_tab.Panel("What if").Locator("tbody tr")).ToContainTextAsync(["As it is", "no reserve", "100%"]);
         await _tab.InspectAsync("asset");

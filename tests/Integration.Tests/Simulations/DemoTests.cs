@@ -34,7 +34,11 @@ public sealed class DemoTests
         Assert.Equal(ForecastState.Crossing, Block("corona", "wheel-y").Forecast);
         var faded = demo.Simulation.Services.First(unit => unit is { Asset: "corona", Block: "transmitter" });
         Assert.True(faded.Until < faded.CriticalAt);
-        Assert.Equal(1, Block("corona", "transmitter").ActiveUnit);
+
+        // That one command passed over the spare that had failed its checkout.
+        var commanded = Assert.Single(demo.Simulation.TruthOf("corona").Commands);
+        Assert.Equal(("transmitter", 0, 2), (commanded.Block, commanded.From.Number, commanded.To.Number));
+        Assert.Equal(2, Block("corona", "transmitter").ActiveUnit);
         Assert.NotNull(Block("corona", "computer").Recovery?.Lower);
 
         Assert.True(Interruption("borealis") > 0.5);

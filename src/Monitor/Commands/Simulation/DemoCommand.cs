@@ -96,7 +96,8 @@ internal sealed class DemoCommand : Command
 
               aurora    Its battery is wearing out. The switch is yours to confirm.
               borealis  Its payload is due too, and is switched within half a minute: watch its chance of interruption fall.
-              corona    A wheel is drifting. Within the minute its power bus trips and takes three blocks with it, as one alarm.
+              corona    Its first spare transmitter failed a checkout, so the command passed over it to unit 2.
+                        Within the minute its power bus trips and takes three blocks with it, and pages once.
 
             Press Ctrl+C to stop.
             """);
