@@ -97,10 +97,10 @@ internal sealed class SimulatedBlock
             unit.ReviewWear(truth);
         }
 
-        if (ActiveUnit is { Failure: null, WayToLimit: >= 1, Wear: { NearLimitAt: not null } wear } && HasUsableReserve)
+        // A unit that was switched on when already critical did not fail in service.
+        if (ActiveUnit is { Failure: null, WayToLimit: >= 1, Wear: { } wear } && Active.CriticalAt >= Active.From)
         {
-            // A unit that is switched on when already critical did not fail in service.
-            wear.FailedInService |= Active.CriticalAt >= Active.From;
+            wear.FailedInService |= Units.Any(unit => unit is { Failure: null, IsPastDangerous: false });
         }
     }
 

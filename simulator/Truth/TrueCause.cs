@@ -52,7 +52,7 @@ internal sealed class TrueCause(string asset, CauseKind kind, string? block, int
     /// </summary>
     public DateTime? ShownAt { get; set; }
 
-    /// <summary>Whether wear or a step turned the active unit critical while a usable reserve stood by.</summary>
+    /// <summary>Whether wear or a step turned the active unit critical while a reserve stood by that was not worn.</summary>
     public bool FailedInService { get; set; }
 
     public bool Touches(string other) => other == block || Reached.Contains(other);
