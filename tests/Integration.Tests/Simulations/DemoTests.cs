@@ -1,10 +1,12 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Engine;
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Status;
+using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Commands;
 using Sparewatch.Monitor.Commands.Simulation;
 using Sparewatch.Monitor.Service;
@@ -59,6 +61,11 @@ public sealed class DemoTests
         Assert.Equal((1, BlockState.Normal), (Block("aurora", "battery").ActiveUnit, Block("aurora", "battery").State));
         Assert.True(Interruption("aurora") < 0.05);
         Assert.DoesNotContain(service.Watch.OpenAlarms(), alarm => alarm.Active);
+
+        // The cascade is long over, and has paged once.
+        var end = demo.Simulation.Now;
+        var changes = service.Watch.Query(store => store.Changes<AlarmChange>("corona", present, end, 1000));
+        Assert.Equal(paged.Id, Assert.Single(changes, change => change.Pages).Alarm.Id);
 
         var replayed = (await CommandResult.RunAsync("replay", data.Folder, "--json")).Json;
         Assert.Equal(0, replayed.GetProperty("input").GetProperty("rejected").GetInt32());

@@ -1,3 +1,4 @@
+using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Monitor.Service;
 using Sparewatch.Simulator.Playback;
@@ -30,7 +31,7 @@ internal sealed class Demo : IAsyncDisposable
             while (simulation.Now < present)
             {
                 await demo.AdvanceToAsync(simulation.Now + HistoryStride < present ? simulation.Now + HistoryStride : present, stop);
-                await demo.AcknowledgeWhatHasClearedAsync();
+                await demo.AcknowledgeWhatIsOverAsync();
             }
 
             return demo;
@@ -99,11 +100,13 @@ internal sealed class Demo : IAsyncDisposable
     }
 
     /// <summary>Or two months of latched alarms would bury the present ones.</summary>
-    private async Task AcknowledgeWhatHasClearedAsync()
+    private async Task AcknowledgeWhatIsOverAsync()
     {
-        foreach (var alarm in Host.Service.Watch.OpenAlarms().Where(alarm => !alarm.Active))
+        var over = Host.Service.Watch.OpenAlarms().Where(alarm => !alarm.Active || alarm.Kind == AlarmKind.ReserveLost);
+        foreach (var alarm in over)
         {
-            await Host.Service.ObeyAsync(OperatorAction.Acknowledge, alarm.Id, "demo", "Recovered by itself.");
+            var note = alarm.Active ? "The spare is written off." : "Nothing more to do.";
+            await Host.Service.ObeyAsync(OperatorAction.Acknowledge, alarm.Id, "demo", note);
         }
     }
 
