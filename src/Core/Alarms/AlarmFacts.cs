@@ -42,6 +42,9 @@ internal sealed class AlarmFacts
 
     public Evidence Evidence { get; set; }
 
+    /// <summary>The usual time between those samples.</summary>
+    public TimeSpan SampleInterval { get; set; }
+
     /// <summary>Whether a supply's samples are bad too, but have not persisted yet.</summary>
     public bool IsSupplyTripping { get; set; }
 

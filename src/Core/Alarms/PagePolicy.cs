@@ -139,7 +139,7 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
             : Grouped(PageStep.Upstream, cause, $"It began at about the same time as {NameOf(cause)}, which feeds {alarm.Block}.");
     }
 
-    /// <summary>One channel or one clock can blind many blocks.</summary>
+    /// <summary>One channel, one packet or one clock can blind many blocks.</summary>
     private PageVerdict? SameSource(Alarm alarm)
     {
         if (alarm.Kind is not (AlarmKind.Stale or AlarmKind.Blind))
@@ -147,8 +147,16 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
             return null;
         }
 
+        bool FellSilentTogether(Alarm other) =>
+            other.Kind == AlarmKind.Stale
+            && (book.FactsOf(other).Onset?.After - book.FactsOf(alarm).Onset?.After)?.Duration() <= Onset.SameTime
+            && IsNews(other, alarm);
+
         var cause = CausesFor(alarm, other => other is { Active: true, Kind: AlarmKind.Stale or AlarmKind.Blind, Channel: not null })
-            .FirstOrDefault(other => other.Channel == alarm.Channel || (other.Block is null && alarm.Kind == AlarmKind.Stale));
+            .FirstOrDefault(other =>
+                other.Channel == alarm.Channel
+                || (alarm.Kind == AlarmKind.Stale && (other.Block is null || FellSilentTogether(other)))
+            );
         return cause is null ? null : Grouped(PageStep.SameSource, cause, $"It has the same source as {NameOf(cause)}.");
     }
 
@@ -186,7 +194,7 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
         var until = facts.Evidence switch
         {
             Evidence.Recovering => DateTime.MaxValue,
-            Evidence.Symptom => ended + Onset.MaxUncertainty,
+            Evidence.Symptom => ended + Onset.MaxUncertainty + facts.SampleInterval,
             _ when facts.IsReported || alarm.Kind == AlarmKind.SystemRisk => ended + Onset.SameTime,
             _ => ended + SupplyWatch.SettlingTime,
         };

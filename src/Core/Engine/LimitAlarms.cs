@@ -113,8 +113,14 @@ internal sealed class LimitAlarms(AssetAlarms alarms, SupplyWatch supplies)
         return $", past its {(isLow ? "low" : "high")} {Wording.Name(kind)} limit of {passed}{inMode}";
     }
 
-    private static Evidence EvidenceOf(Excursion excursion)
+    private static Evidence EvidenceOf(Excursion excursion, ParameterWatch parameter)
     {
+        // No sample is going to say that it is over.
+        if (parameter.Memory.Stale || parameter.IsBlind)
+        {
+            return Evidence.Confirmed;
+        }
+
         if (!excursion.IsBeyond)
         {
             return Evidence.Recovering;
@@ -151,7 +157,8 @@ internal sealed class LimitAlarms(AssetAlarms alarms, SupplyWatch supplies)
         var subject = new AlarmSubject(block.Block.Id, parameter.Parameter.Channel, block.ActiveUnit);
         var facts = alarm is null ? new AlarmFacts { Onset = excursion.Onset } : alarms.FactsOf(alarm);
         var level = kind == AlarmKind.Critical ? BlockState.Critical : BlockState.Dangerous;
-        facts.Evidence = EvidenceOf(excursion);
+        facts.Evidence = EvidenceOf(excursion, parameter);
+        facts.SampleInterval = parameter.Log.Interval;
         facts.IsSupplyTripping = alarm is null or { IsWaiting: true } && supplies.IsSupplyTripping(block, excursion.Onset, level);
         if (alarm is null)
         {

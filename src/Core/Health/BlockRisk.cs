@@ -1,4 +1,3 @@
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Units;
 

@@ -16,6 +16,11 @@ internal sealed class LimitJudge(Parameter parameter, SwitchPolicy policy, Param
     /// <summary>A floor for the scatter, as a share of the way to the limit: a coarse sensor can read one value for months.</summary>
     public const double MinScatter = 0.002;
 
+    // A unit that wears slowly sits at its dangerous limit for weeks. So that its noise does not clear that state and set
+    // it again, the state clears this many times the scatter inside the limit, up to this share of the way.
+    private const double ScattersOfHysteresis = 3;
+    private const double MaxHysteresis = 0.15;
+
     private const int MaxSpikeSamples = 3;
 
     /// <summary>Wear is kept in single precision, and nothing is learnt from one that is larger.</summary>
@@ -227,8 +232,9 @@ internal sealed class LimitJudge(Parameter parameter, SwitchPolicy policy, Param
 
         var dangerous = Share(sample.Value, Envelope, side => side.Dangerous);
         var critical = Share(sample.Value, Envelope, side => side.Critical);
-        Observe(reading.Dangerous, dangerous, sample, parameter.Persistence);
-        Observe(reading.Critical, critical, sample, parameter.Persistence);
+        var isBack = dangerous < 1 - DangerousHysteresis(reading, sample.Value);
+        reading.Dangerous.Observe(dangerous >= 1, isBack, sample, parameter.Persistence, _chatterWithin);
+        reading.Critical.Observe(critical >= 1, critical < 1 - Hysteresis, sample, parameter.Persistence, _chatterWithin);
         WatchSwitchLimit(reading, sample);
         if (critical >= 1)
         {
@@ -278,8 +284,12 @@ internal sealed class LimitJudge(Parameter parameter, SwitchPolicy policy, Param
         trip.Observe(share >= 1 && isBorneOut, share < 1 - Hysteresis, sample, OneSample, _chatterWithin);
     }
 
-    private void Observe(Trip trip, double share, in Observation sample, Persistence persistence) =>
-        trip.Observe(share >= 1, share < 1 - Hysteresis, sample, persistence, _chatterWithin);
+    private double DangerousHysteresis(UnitReading reading, double value)
+    {
+        var scatter = Math.CopySign(Math.Sqrt(reading.Estimate.Variance), value - Envelope.Nominal);
+        var share = Share(Envelope.Nominal + scatter, Envelope, side => side.Dangerous);
+        return Math.Clamp(ScattersOfHysteresis * share, Hysteresis, MaxHysteresis);
+    }
 
     /// <summary>A mode moves the nominal value, not the unit's wear, so the deviation carries over.</summary>
     private void EnterMode(string? word, UnitReading reading)

@@ -95,15 +95,9 @@ internal sealed class ParameterWatch
     /// <summary>When its own samples go stale, or those of its mode.</summary>
     public DateTime StaleAt => Times.Earlier(SamplesStaleAt, ModeStaleAt);
 
-    public DateTime SamplesStaleAt
-    {
-        get
-        {
-            // A unit need not send on its own channel before it is switched in.
-            var expectedFrom = Owner is null ? default : _block.Service.CurrentSpell().Since;
-            return Times.Later(Memory.LastAt ?? Memory.WatchedSince, expectedFrom) + Parameter.StaleAfter;
-        }
-    }
+    /// <summary>A unit that is switched in has the whole time to be heard, however long the last one was silent.</summary>
+    public DateTime SamplesStaleAt =>
+        Times.Later(Memory.LastAt ?? Memory.WatchedSince, _block.Service.CurrentSpell().Since) + Parameter.StaleAfter;
 
     public DateTime ModeStaleAt => _mode is null ? DateTime.MaxValue : (ModeHeardAt ?? Memory.WatchedSince) + _modeStaleAfter;
 

@@ -90,6 +90,9 @@ internal readonly struct SampleLog(ParameterMemory memory)
         return levelChanged;
     }
 
+    /// <summary>The mean time between the samples of the open run; zero while it has only one.</summary>
+    public TimeSpan Interval => memory.RunCount > 1 ? (memory.LastAt!.Value - memory.RunFrom) / (memory.RunCount - 1) : default;
+
     /// <summary>Every run, oldest first.</summary>
     public List<SampleRun> Read() => memory.RunCount == 0 ? [] : [.. memory.Runs ?? [], OpenRun(memory.Reading.State)];
 

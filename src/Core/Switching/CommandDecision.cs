@@ -18,6 +18,7 @@ internal enum CommandStep
     NotYet,
     Recovering,
     Backlog,
+    JustReplaced,
     AwaitingUpstream,
     Send,
 }

@@ -32,6 +32,7 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
         ?? NotYet(block, need)
         ?? Recovering(block, need)
         ?? Backlog(block, need)
+        ?? JustReplaced(block)
         ?? AwaitingUpstream(block, need)
         ?? Send(block, need, next!.Value);
 
@@ -124,6 +125,15 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
         var until = block.Memory.OverdueSince + BacklogTime;
         return !HasInputEnded && clock.Now < until && clock.Now - seenAt > Onset.SameTime
             ? Held(CommandStep.Backlog, "The data that calls for it is old, and newer may be about to follow.", until)
+            : null;
+    }
+
+    /// <summary>A visit may have replaced the active unit too, and its report be a moment behind.</summary>
+    private CommandVerdict? JustReplaced(BlockWatch block)
+    {
+        var until = block.IdleUnits.Max(unit => unit.Service.ReplacedAt) + Onset.PacketSkew;
+        return !HasInputEnded && clock.Now < until
+            ? Held(CommandStep.JustReplaced, "A reserve has just been replaced, and the active unit may have been too.", until)
             : null;
     }
 

@@ -171,7 +171,7 @@ public class PagePolicyTests
     [InlineData("computer", null, false, "the mission is lost")]
     [InlineData("radio", 1, true, "radio has lost its last usable reserve")]
     [InlineData("wheel", 1, true, null)]
-    public void A_batch_pages_again_only_when_it_makes_matters_worse(string block, int? unit, bool permanent, string worse)
+    public void A_batch_pages_again_only_when_it_makes_matters_worse(string block, int? unit, bool permanent, string? worse)
     {
         var timeline = new Timeline("blocks: [{id: heater}, {id: lamp}, {id: computer}, {id: radio, reserves: 1}, {id: wheel, reserves: 2}]\nstructure: computer");
         timeline.Report("heater").Wait(0.5).Report(block, unit: unit, permanent: permanent).Wait(10);
@@ -191,6 +191,35 @@ public class PagePolicyTests
         Assert.Equal(PageStep.SameBlock, timeline.OpenOf(AlarmKind.Dangerous).Paging.Step);
         Assert.StartsWith("Switch cell to unit 1 now; it is overdue since 2026-02-", timeline.OpenOf(AlarmKind.SwitchDue).Message);
         Assert.Matches(@"v was 7\.1\d* V? ?at 2026-02-1", timeline.OpenOf(AlarmKind.Dangerous).Message);
+    }
+
+    [Fact]
+    public void Noise_around_the_dangerous_limit_is_one_page()
+    {
+        var timeline = new Timeline("blocks: [{id: cell, parameters: [{channel: v, nominal: 8, low: {dangerous: 7, critical: 4}}]}]");
+        var noise = new MathNet.Numerics.Distributions.Normal(7.02, 0.04, new Random(2));
+        for (var sample = 0; sample < 600; sample++)
+        {
+            timeline.Wait(479).Send("v", noise.Sample());
+        }
+
+        Assert.Equal([(AlarmKind.Dangerous, "cell")], Paged(timeline));
+    }
+
+    [Fact]
+    public void Blocks_that_fall_silent_together_are_one_page()
+    {
+        var timeline = new Timeline("stale_after: 1h\n" + Bus).Rows(5, Well).Rows(90, ("volts", 28));
+        Assert.Equal([(AlarmKind.Stale, "radio")], Paged(timeline));
+        Assert.Equal([(AlarmKind.Stale, "radio"), (AlarmKind.Stale, "camera")], Paged(timeline.Rows(5, ("volts", 28), ("r", 5))));
+    }
+
+    [Fact]
+    public void A_load_that_falls_silent_on_its_way_back_from_a_sag_pages()
+    {
+        var timeline = new Timeline("stale_after: 1h\n" + Bus).Rows(10, Well).Rows(5, Sagging).Rows(1, Well).Rows(90, ("volts", 28), ("c", 5));
+        Assert.Equal([(AlarmKind.Critical, "bus"), (AlarmKind.Critical, "radio")], Paged(timeline));
+        Assert.Empty(timeline.Commands);
     }
 
     [Fact]

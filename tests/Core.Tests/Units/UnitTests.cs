@@ -116,6 +116,15 @@ public class UnitTests
     }
 
     [Fact]
+    public void When_both_units_are_replaced_the_first_report_commands_nothing()
+    {
+        var timeline = Radio(1).Report("radio", unit: 1, permanent: true).Repeat("power", 1, 3).Wait(1);
+        var visit = timeline.Now;
+        timeline.Report("radio", EventType.Replaced, unit: 1).Wait(0.4).Report("radio", EventType.Replaced, unit: 0, time: visit);
+        Assert.Empty(timeline.Wait(5).Commands);
+    }
+
+    [Fact]
     public void Replacing_the_active_unit_ends_its_state_and_its_trend()
     {
         var timeline = Wear(Radio(0), 0, 102).Wait(1).Report("radio", EventType.Replaced).Send("power", 5);
