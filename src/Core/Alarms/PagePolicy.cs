@@ -46,6 +46,9 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
 
     private static bool IsDown(Alarm alarm) => alarm.Kind is AlarmKind.Critical or AlarmKind.Failed;
 
+    /// <summary>A loss of the mission for good is never put down to another trouble, whose end would not mend it.</summary>
+    private static bool IsFinalLoss(AlarmFacts facts) => facts is { IsPermanent: true, LostService: true };
+
     private static PageVerdict Grouped(PageStep step, Alarm cause, string reason) =>
         new(new(PageOutcome.Grouped, step, reason), cause);
 
@@ -116,7 +119,7 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
                 return Grouped(PageStep.SameBlock, cause, $"It adds nothing to {NameOf(cause)}.");
             }
 
-            if (IsDown(cause) && CouldCause(cause, alarm, facts))
+            if (IsDown(cause) && !IsFinalLoss(facts) && CouldCause(cause, alarm, facts))
             {
                 return Grouped(PageStep.SameBlock, cause, $"It began at about the same time as {NameOf(cause)}.");
             }
@@ -265,9 +268,9 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
         return clock.Now < until ? Waiting(PageStep.AwaitingUpstream, reason, until) : null;
     }
 
-    /// <summary>A loss of the mission for good is never put down to a supply, whose return would not mend it.</summary>
     private bool MayBeSymptom(Alarm alarm, AlarmFacts facts) =>
-        facts is { Onset: not null } and not { IsPermanent: true, LostService: true }
+        facts.Onset is not null
+        && !IsFinalLoss(facts)
         && IndexOf(alarm.Block) is { } block
         && layout!.Feeds.HasUpstream(block);
 

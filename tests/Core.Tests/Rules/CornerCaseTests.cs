@@ -1,0 +1,41 @@
+using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Tests.Engine;
+
+namespace Sparewatch.Core.Tests.Rules;
+
+/// <summary>Situations that few random timelines reach, each cut down to what matters.</summary>
+public class CornerCaseTests
+{
+    private const string Limits = "nominal: 10, low: {dangerous: 7, critical: 5}";
+
+    [Fact]
+    public void The_death_of_a_hot_reserve_that_has_just_taken_over_pages()
+    {
+        var timeline = new Timeline(
+            $$"""blocks: [{id: radio, reserves: 1, standby: hot, parameters: [{channel: w, {{Limits}} }]}]"""
+        );
+        Play(timeline, 5, ("w", 10));
+        Play(timeline, 4, ("w", 3));
+        Assert.Equal([AlarmKind.Critical], timeline.Pages.Select(page => page.Kind));
+
+        timeline.Report("radio", unit: 1, permanent: true);
+
+        Assert.Equal([AlarmKind.Critical, AlarmKind.ReserveLost], timeline.Pages.Select(page => page.Kind));
+    }
+
+    /// <summary>Sends the samples together, once a minute.</summary>
+    private static void Play(Timeline timeline, int minutes, params (string Channel, double Value)[] samples)
+    {
+        for (var minute = 0; minute < minutes; minute++)
+        {
+            timeline.Wait(1);
+            foreach (var (channel, value) in samples)
+            {
+                timeline.Engine.Take(timeline.Now, Timeline.Asset, new Sample(channel, timeline.Now, value));
+            }
+
+            timeline.Wait(0);
+        }
+    }
+}
