@@ -156,6 +156,12 @@ internal sealed class AssetAlarms(AlarmBook book, AssetClock clock, ModelLayout?
     public void Acknowledge(Alarm alarm, Acknowledgement acknowledgement)
     {
         FactsOf(alarm).WasSymptom = false;
+        foreach (var member in MembersOf(alarm).Where(member => member.Acknowledged is null))
+        {
+            // What a symptom explains is a symptom too.
+            FactsOf(member).WasSymptom |= book.ChainOf(member).Any(link => link.Paging?.Step == PageStep.Upstream);
+        }
+
         foreach (var id in MembersOf(alarm).Append(alarm).Select(each => each.Id))
         {
             if (Find(id) is not { Acknowledged: null } each)

@@ -24,6 +24,25 @@ public class CornerCaseTests
         Assert.Equal([AlarmKind.Critical, AlarmKind.ReserveLost], timeline.Pages.Select(page => page.Kind));
     }
 
+    [Fact]
+    public void A_second_parameter_that_stays_bad_pages_although_its_supply_was_acknowledged()
+    {
+        var timeline = new Timeline(
+            $$"""
+            blocks:
+              - {id: bus, feeds: [radio], parameters: [{channel: v, {{Limits}} }]}
+              - {id: radio, parameters: [{channel: a, {{Limits}} }, {channel: b, {{Limits}} }]}
+            """
+        );
+        Play(timeline, 5, ("v", 10), ("a", 10), ("b", 10));
+        Play(timeline, 5, ("v", 3), ("a", 3), ("b", 3));
+        timeline.Obey(OperatorAction.Acknowledge, timeline.Pages.Single());
+
+        Play(timeline, 10, ("v", 10), ("a", 10), ("b", 3));
+
+        Assert.Equal(["v", "b"], timeline.Pages.Select(page => page.Channel));
+    }
+
     /// <summary>Sends the samples together, once a minute.</summary>
     private static void Play(Timeline timeline, int minutes, params (string Channel, double Value)[] samples)
     {
