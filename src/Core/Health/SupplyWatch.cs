@@ -67,7 +67,7 @@ internal sealed class SupplyWatch
     {
         foreach (var supply in Upstream(block))
         {
-            foreach (var (level, began) in TroublesOf(supply, seenAt))
+            foreach (var (level, began) in UnbrokenTroublesOf(supply, seenAt))
             {
                 if (began.IsAboutSameTimeAs(onset))
                 {
@@ -161,6 +161,23 @@ internal sealed class SupplyWatch
         return level;
     }
 
+    /// <summary>What was wrong with a block around a time, and what ran on into that, as through a switch in vain.</summary>
+    private static List<(BlockState Level, Onset Began)> UnbrokenTroublesOf(BlockWatch supply, DateTime time)
+    {
+        var troubles = TroublesOf(supply, time).ToList();
+        for (var index = 0; index < troubles.Count; index++)
+        {
+            var (level, began) = troubles[index];
+            if (level >= BlockState.Critical)
+            {
+                var earlier = TroublesOf(supply, began.After).Where(other => other.Began.At < began.At);
+                troubles.AddRange([.. earlier.Except(troubles)]);
+            }
+        }
+
+        return troubles;
+    }
+
     /// <summary>What was wrong with a block around a time.</summary>
     private static IEnumerable<(BlockState Level, Onset Began)> TroublesOf(BlockWatch supply, DateTime time)
     {
@@ -176,8 +193,8 @@ internal sealed class SupplyWatch
             yield return (BlockState.Failed, Onset.Exactly(outage.From));
         }
 
-        var unit = supply.Service.TenureAt(time).Unit;
-        foreach (var channel in supply.Channels.Where(channel => channel.Owner is null || channel.Owner == unit))
+        int?[] owners = [null, supply.Service.TenureAt(from).Unit, supply.Service.TenureAt(time).Unit];
+        foreach (var channel in supply.Channels.Where(channel => owners.Contains(channel.Owner)))
         {
             if (channel.Log.OnsetDuring(BlockState.Critical, from, to) is { } critical)
             {

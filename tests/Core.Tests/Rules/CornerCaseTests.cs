@@ -43,6 +43,28 @@ public class CornerCaseTests
         Assert.Equal(["v", "b"], timeline.Pages.Select(page => page.Channel));
     }
 
+    [Fact]
+    public void A_load_is_not_switched_when_its_supply_is_switched_in_vain()
+    {
+        var timeline = new Timeline(
+            $$"""
+            blocks:
+              - id: bus
+                feeds: [radio]
+                units: [{name: A, channels: {v: va} }, {name: B, channels: {v: vb} }]
+                parameters: [{channel: v, {{Limits}} }]
+              - {id: radio, reserves: 1, switch: {mode: command}, parameters: [{channel: w, {{Limits}} }]}
+            """
+        );
+        Play(timeline, 5, ("va", 10), ("vb", 0), ("w", 10));
+        Play(timeline, 20, ("va", 3), ("vb", 0), ("w", 3));
+
+        timeline.Wait(0.5).Report("bus", EventType.Switched, unit: 1);
+        Play(timeline, 20, ("va", 0), ("vb", 3), ("w", 3));
+
+        Assert.Empty(timeline.Commands);
+    }
+
     /// <summary>Sends the samples together, once a minute.</summary>
     private static void Play(Timeline timeline, int minutes, params (string Channel, double Value)[] samples)
     {
