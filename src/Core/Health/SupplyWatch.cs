@@ -54,16 +54,17 @@ internal sealed class SupplyWatch
         {
             foreach (var reading in channel.Readings)
             {
-                Attribute(block, reading.Dangerous);
-                Attribute(block, reading.Critical);
-                Attribute(block, reading.SwitchLimit);
+                Attribute(block, channel, reading.Dangerous);
+                Attribute(block, channel, reading.Critical);
+                Attribute(block, channel, reading.SwitchLimit);
             }
         }
     }
 
     /// <summary>The block upstream whose fault this trouble is a symptom of; null when it is the block's own.</summary>
     /// <param name="seenAt">When the trouble was last seen.</param>
-    public string? FaultBehind(BlockWatch block, Onset onset, DateTime seenAt)
+    /// <param name="channel">Where samples show the trouble.</param>
+    public string? FaultBehind(BlockWatch block, Onset onset, DateTime seenAt, ParameterWatch? channel = null)
     {
         foreach (var supply in Upstream(block))
         {
@@ -77,7 +78,14 @@ internal sealed class SupplyWatch
                 // A load that has long worked beside a failed or a merely dangerous supply does not depend on it.
                 var mayStillDrag = level == BlockState.Critical || onset.At - began.At <= _layout.ChatterWithin;
                 mayStillDrag |= level == BlockState.Dangerous && HasSunkGradually(block, onset);
-                if (began.At < onset.At && mayStillDrag && IsNeeded(supply, block, seenAt))
+                if (began.At >= onset.At || !mayStillDrag)
+                {
+                    continue;
+                }
+
+                // A unit or a mode that is bad from its first sample has not shown that it can do without the supply.
+                var isUntried = channel is not null && !HasWorked(block, channel, began.At + Onset.PacketSkew, onset.At);
+                if (isUntried || IsNeeded(supply, block, seenAt))
                 {
                     return supply.Block.Id;
                 }
@@ -150,6 +158,14 @@ internal sealed class SupplyWatch
             .Channels.SelectMany(channel => channel.Readings)
             .Any(reading => reading.Dangerous.Excursion is { } early && early.Onset.At < onset.At - DragTime && early.LastBeyondAt >= onset.At);
 
+    /// <summary>Whether any unit's samples of the channel's parameter were within a critical limit in that time.</summary>
+    private static bool HasWorked(BlockWatch block, ParameterWatch channel, DateTime from, DateTime until) =>
+        block
+            .Channels.Where(other => other.Index == channel.Index)
+            .SelectMany(other => other.Log.Read())
+            .Where(run => run.To > from && run.From < until && run.Class.Level is BlockState.Normal or BlockState.Dangerous)
+            .Any(run => channel.IsStatus || channel.Parameter.EnvelopeIn(run.Class.Mode).HasLimits);
+
     private static BlockState LevelNow(BlockWatch block)
     {
         var level = block.Failure is null ? BlockState.Unknown : BlockState.Failed;
@@ -211,7 +227,7 @@ internal sealed class SupplyWatch
     private IEnumerable<BlockWatch> Upstream(BlockWatch block) =>
         block.HasUpstream ? _layout.Feeds.Upstream(block.Index).Select(feeder => _blocks[feeder.Block]) : [];
 
-    private void Attribute(BlockWatch block, Trip trip)
+    private void Attribute(BlockWatch block, ParameterWatch channel, Trip trip)
     {
         if (trip is not { On: true, Excursion: { } excursion })
         {
@@ -221,7 +237,7 @@ internal sealed class SupplyWatch
         // The supply's log forgets in the end, so a verdict stands once no more data of its time is to be expected.
         if (!excursion.IsAttributed || _asset.LastHeard - excursion.LastBeyondAt <= _layout.ChatterWithin)
         {
-            excursion.SymptomOf = FaultBehind(block, excursion.LatestOnset, excursion.LastBeyondAt);
+            excursion.SymptomOf = FaultBehind(block, excursion.LatestOnset, excursion.LastBeyondAt, channel);
             excursion.IsAttributed = true;
         }
     }

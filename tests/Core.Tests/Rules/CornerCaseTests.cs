@@ -65,6 +65,27 @@ public class CornerCaseTests
         Assert.Empty(timeline.Commands);
     }
 
+    [Fact]
+    public void A_reserve_that_is_switched_in_during_a_sag_is_not_blamed_for_it()
+    {
+        var timeline = new Timeline(
+            $$"""
+            blocks:
+              - {id: left, feeds: [radio], parameters: [{channel: l, {{Limits}} }]}
+              - {id: right, feeds: [radio], parameters: [{channel: r, {{Limits}} }]}
+              - {id: radio, reserves: 2, switch: {mode: command}, parameters: [{channel: w, {{Limits}} }]}
+            structure: {all: [radio, {any: [left, right]}]}
+            """
+        );
+        Play(timeline, 5, ("l", 10), ("r", 10), ("w", 10));
+        Play(timeline, 20, ("l", 3), ("r", 10), ("w", 3));
+
+        timeline.Wait(0.5).Report("radio", EventType.Switched, unit: 1);
+        Play(timeline, 20, ("l", 3), ("r", 10), ("w", 3));
+
+        Assert.Empty(timeline.Commands);
+    }
+
     /// <summary>Sends the samples together, once a minute.</summary>
     private static void Play(Timeline timeline, int minutes, params (string Channel, double Value)[] samples)
     {
