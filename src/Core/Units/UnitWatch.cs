@@ -147,7 +147,10 @@ internal readonly struct UnitWatch(BlockWatch block, int number)
         if (IsActive)
         {
             var since = Times.Later(block.Service.CurrentSpell().Since, first);
-            time += Times.Longer(TimeSpan.Zero, (block.Service.DownSince() ?? last) - since);
+
+            // An outage has been taken off up to its end, which may be later than the last sample.
+            var until = Times.Later(last, block.Service.Outages.LastOrDefault()?.Until ?? last);
+            time += Times.Longer(TimeSpan.Zero, (block.Service.DownSince() ?? until) - since);
         }
 
         return time;

@@ -86,6 +86,16 @@ public class CornerCaseTests
         Assert.Empty(timeline.Commands);
     }
 
+    [Fact]
+    public void A_unit_keeps_its_hours_when_it_is_restored_after_a_silent_outage()
+    {
+        var timeline = new Timeline().Repeat("watts", 2, 61).Report("radio");
+
+        timeline.Wait(45).Report("radio", EventType.Restored);
+
+        Assert.Equal(1, timeline.Block("radio").Units[0].OperatingHours, precision: 3);
+    }
+
     /// <summary>Sends the samples together, once a minute.</summary>
     private static void Play(Timeline timeline, int minutes, params (string Channel, double Value)[] samples)
     {
