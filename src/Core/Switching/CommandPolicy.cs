@@ -74,8 +74,10 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
 
     private CommandVerdict? FaultUpstream(BlockWatch block, SwitchNeed need)
     {
-        // A forecast cannot tell wear from the drag of a supply, so it waits for the supply to be well.
-        var supply = need.Ground == SwitchGround.Forecast ? asset.Supplies.TroubledSupply(block, clock.Now) : need.SymptomOf;
+        // A forecast cannot tell wear from the drag of a supply, so it waits for the supply and its symptoms to be over.
+        var supply = need.Ground == SwitchGround.Forecast
+            ? asset.Supplies.TroubledSupply(block, clock.Now) ?? need.Parameter?.Reading.Dangerous.Excursion?.SymptomOf
+            : need.SymptomOf;
         return supply is null
             ? null
             : Held(CommandStep.FaultUpstream, $"The fault may be that of {supply}, upstream, which a switch here would not mend.");

@@ -96,6 +96,29 @@ public class CornerCaseTests
         Assert.Equal(1, timeline.Block("radio").Units[0].OperatingHours, precision: 3);
     }
 
+    [Fact]
+    public void A_forecast_commands_nothing_until_the_load_is_heard_on_a_sound_supply()
+    {
+        var timeline = new Timeline(
+            $$"""
+            horizon: 2d
+            lead_time: 2h
+            blocks:
+              - {id: bus, reserves: 1, feeds: [radio], parameters: [{channel: v, {{Limits}} }]}
+              - {id: radio, reserves: 1, switch: {mode: command}, parameters: [{channel: w, {{Limits}} }]}
+            """
+        );
+        Play(timeline, 20, ("v", 10), ("w", 10));
+        for (var minute = 0; minute < 120; minute++)
+        {
+            Play(timeline, 1, ("v", 3), ("w", Math.Max(3, 10 - (minute / 10.0))));
+        }
+
+        timeline.Wait(0.5).Report("bus", EventType.Switched, unit: 1).Wait(0.4);
+
+        Assert.Empty(timeline.Commands);
+    }
+
     /// <summary>Sends the samples together, once a minute.</summary>
     private static void Play(Timeline timeline, int minutes, params (string Channel, double Value)[] samples)
     {
