@@ -138,7 +138,9 @@ internal sealed class Assessor
         }
 
         _asset.Alarms.Reconsider();
-        _memory.AwaitsSamples = _asset.Alarms.AwaitsSamples || Array.Exists(_asset.Blocks, SwitchDesk.AwaitsSamples);
+        _memory.AwaitsSamples =
+            _asset.Alarms.AwaitsSamples
+            || Array.Exists(_asset.Blocks, block => SwitchDesk.AwaitsSamples(block) || HasCriticalSymptom(block));
         Reschedule();
     }
 
@@ -165,6 +167,10 @@ internal sealed class Assessor
         Publish(block, need);
         PublishUnits(block);
     }
+
+    /// <summary>A hot reserve has no alarm to wait with, yet its next sample may show that the fault is its own.</summary>
+    private static bool HasCriticalSymptom(BlockWatch block) =>
+        Array.Exists(block.Channels, channel => channel.Reading.Critical is { On: true, IsOwnFault: false });
 
     private void FireTimers(BlockWatch block, bool checkSilence)
     {

@@ -119,6 +119,29 @@ public class CornerCaseTests
         Assert.Empty(timeline.Commands);
     }
 
+    [Fact]
+    public void A_hot_reserve_that_stays_critical_after_a_sag_is_lost_and_pages()
+    {
+        var timeline = new Timeline(
+            $$"""
+            blocks:
+              - {id: bus, feeds: [radio]}
+              - id: radio
+                standby: hot
+                units: [{name: A, channels: {w: wa} }, {name: B, channels: {w: wb} }]
+                parameters: [{channel: w, {{Limits}} }]
+            """
+        );
+        Play(timeline, 300, ("wa", 10), ("wb", 10));
+        Play(timeline.Report("bus"), 10, ("wa", 10), ("wb", 3));
+        Assert.Equal(1, timeline.Block("radio").ReservesLeft);
+
+        Play(timeline.Report("bus", EventType.Restored), 5, ("wa", 10), ("wb", 3));
+
+        Assert.Equal(0, timeline.Block("radio").ReservesLeft);
+        Assert.Equal(AlarmKind.ReserveLost, timeline.Pages[^1].Kind);
+    }
+
     /// <summary>Sends the samples together, once a minute.</summary>
     private static void Play(Timeline timeline, int minutes, params (string Channel, double Value)[] samples)
     {
