@@ -113,7 +113,7 @@ internal sealed class LimitAlarms(AssetAlarms alarms, SupplyWatch supplies)
         return $", past its {(isLow ? "low" : "high")} {Wording.Name(kind)} limit of {passed}{inMode}";
     }
 
-    private static Evidence EvidenceOf(Excursion excursion, ParameterWatch parameter)
+    private static Evidence EvidenceOf(Excursion excursion, ParameterWatch parameter, DateTime? causeEndedAt)
     {
         // No sample is going to say that it is over.
         if (parameter.Memory.Stale || parameter.IsBlind)
@@ -126,7 +126,9 @@ internal sealed class LimitAlarms(AssetAlarms alarms, SupplyWatch supplies)
             return Evidence.Recovering;
         }
 
-        return excursion.SymptomOf is null ? Evidence.Confirmed : Evidence.Symptom;
+        // Whatever else is wrong upstream may hold a command back, but it is not the news that explained this.
+        var hasOutlastedCause = excursion.LastBeyondAt - causeEndedAt > Onset.SameTime;
+        return excursion.SymptomOf is null || hasOutlastedCause ? Evidence.Confirmed : Evidence.Symptom;
     }
 
     private void Review(AlarmKind kind, BlockWatch block)
@@ -157,7 +159,7 @@ internal sealed class LimitAlarms(AssetAlarms alarms, SupplyWatch supplies)
         var subject = new AlarmSubject(block.Block.Id, parameter.Parameter.Channel, block.ActiveUnit);
         var facts = alarm is null ? new AlarmFacts { Onset = excursion.Onset } : alarms.FactsOf(alarm);
         var level = kind == AlarmKind.Critical ? BlockState.Critical : BlockState.Dangerous;
-        facts.Evidence = EvidenceOf(excursion, parameter);
+        facts.Evidence = EvidenceOf(excursion, parameter, facts.CauseEndedAt);
         facts.SampleInterval = parameter.Log.Interval;
         facts.IsSupplyTripping = alarm is null or { IsWaiting: true } && supplies.IsSupplyTripping(block, excursion.Onset, level);
         if (alarm is null)

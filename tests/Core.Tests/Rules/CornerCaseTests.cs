@@ -9,6 +9,12 @@ public class CornerCaseTests
 {
     private const string Limits = "nominal: 10, low: {dangerous: 7, critical: 5}";
 
+    private const string BusAndRadio = $$"""
+        blocks:
+          - {id: bus, reserves: 1, feeds: [radio], parameters: [{channel: v, persistence: 1, {{Limits}} }]}
+          - {id: radio, parameters: [{channel: w, {{Limits}} }]}
+        """;
+
     [Fact]
     public void The_death_of_a_hot_reserve_that_has_just_taken_over_pages()
     {
@@ -140,6 +146,19 @@ public class CornerCaseTests
 
         Assert.Equal(0, timeline.Block("radio").ReservesLeft);
         Assert.Equal(AlarmKind.ReserveLost, timeline.Pages[^1].Kind);
+    }
+
+    [Fact]
+    public void A_load_that_stays_critical_pages_although_its_supply_is_still_dangerous()
+    {
+        var timeline = new Timeline(BusAndRadio);
+        Play(timeline, 120, ("v", 6.5), ("w", 10));
+        Play(timeline, 5, ("v", 3), ("w", 3));
+        Assert.DoesNotContain(timeline.Pages, page => page.Block == "radio");
+
+        Play(timeline, 10, ("v", 6.5), ("w", 3));
+
+        Assert.Contains(timeline.Pages, page => page is { Block: "radio", Kind: AlarmKind.Critical });
     }
 
     /// <summary>Sends the samples together, once a minute.</summary>
