@@ -281,8 +281,9 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
     /// <summary>Whether the cause is still bad, has been since about the same time, and is itself news.</summary>
     private bool CouldCause(Alarm cause, Alarm alarm, AlarmFacts facts)
     {
-        // A load on its way back from a sag can pass through dangerous after its cause has cleared.
-        var isStillBad = cause.Active || (alarm.Severity == Severity.Warning && alarm.Paging is null);
+        // After its cause has cleared, a load can still pass through dangerous, or persist on the sag's last sample.
+        var isAftermath = alarm.Severity == Severity.Warning || facts.Evidence == Evidence.Symptom;
+        var isStillBad = cause.Active || (isAftermath && alarm.Paging is null);
         return isStillBad
             && facts.Onset is { } onset
             && book.FactsOf(cause).Onset?.IsAboutSameTimeAs(onset) == true

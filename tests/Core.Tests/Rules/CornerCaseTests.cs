@@ -161,6 +161,21 @@ public class CornerCaseTests
         Assert.Contains(timeline.Pages, page => page is { Block: "radio", Kind: AlarmKind.Critical });
     }
 
+    [Theory]
+    [InlineData(10, "bus")]
+    [InlineData(3, "bus radio")]
+    public void A_load_that_trips_just_after_its_supply_is_switched_pages_only_if_it_stays(double after, string paged)
+    {
+        var timeline = new Timeline(BusAndRadio);
+        Play(timeline, 5, ("v", 10), ("w", 10));
+        Play(timeline, 2, ("v", 3), ("w", 3));
+        timeline.Wait(0.9).Report("bus", EventType.Switched, unit: 1).Wait(0.1).SendAt(timeline.Now, "w", 3);
+
+        Play(timeline, 10, ("v", 10), ("w", after));
+
+        Assert.Equal(paged.Split(' '), timeline.Pages.Select(page => page.Block));
+    }
+
     /// <summary>Sends the samples together, once a minute.</summary>
     private static void Play(Timeline timeline, int minutes, params (string Channel, double Value)[] samples)
     {
