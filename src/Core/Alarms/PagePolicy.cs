@@ -105,7 +105,7 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
     private PageVerdict? StillExplained(Alarm alarm, AlarmFacts facts)
     {
         var isExplained = alarm.Paging is { Outcome: PageOutcome.Grouped, Step: not (PageStep.InBatch or PageStep.Recovering) };
-        return isExplained && book.Find(facts.Cause) is { Active: true } cause && Reaches(cause, facts)
+        return isExplained && book.Find(facts.Cause) is { Active: true } cause && Reaches(cause, facts) && !IsOutlived(cause, facts)
             ? new PageVerdict(alarm.Paging!, cause)
             : null;
     }
@@ -285,11 +285,17 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
         var isAftermath = alarm.Severity == Severity.Warning || facts.Evidence == Evidence.Symptom;
         var isStillBad = cause.Active || (isAftermath && alarm.Paging is null);
         return isStillBad
+            && !IsOutlived(cause, facts)
             && facts.Onset is { } onset
             && book.FactsOf(cause).Onset?.IsAboutSameTimeAs(onset) == true
             && Reaches(cause, facts)
             && IsNews(cause, alarm);
     }
+
+    /// <summary>A symptom that is over but for its alarm, as when that is held against chatter, explains no fault that stays.</summary>
+    private bool IsOutlived(Alarm cause, AlarmFacts facts) =>
+        facts is { Evidence: Evidence.Confirmed, IsReported: false }
+        && book.FactsOf(cause) is { Evidence: Evidence.Recovering, CauseEndedAt: not null };
 
     /// <summary>Whether the cause's group has paged, or is about to, as urgently as this alarm would, and still waits for someone.</summary>
     private bool IsNews(Alarm cause, Alarm alarm) =>

@@ -176,6 +176,29 @@ public class CornerCaseTests
         Assert.Equal(paged.Split(' '), timeline.Pages.Select(page => page.Block));
     }
 
+    [Fact]
+    public void A_load_that_stays_critical_pages_while_the_block_between_is_held_against_chatter()
+    {
+        var timeline = new Timeline(
+            $$"""
+            blocks:
+              - {id: bus, feeds: [dcdc], parameters: [{channel: v, {{Limits}} }]}
+              - {id: dcdc, feeds: [radio], parameters: [{channel: d, {{Limits}} }]}
+              - {id: radio, parameters: [{channel: w, {{Limits}} }]}
+            """
+        );
+        for (var excursion = 0; excursion < 2; excursion++)
+        {
+            Play(timeline, 5, ("v", 10), ("d", 3), ("w", 10));
+            Play(timeline, 60, ("v", 10), ("d", 10), ("w", 10));
+        }
+
+        Play(timeline, 5, ("v", 3), ("d", 3), ("w", 3));
+        Play(timeline, 10, ("v", 10), ("d", 10), ("w", 3));
+
+        Assert.Equal(["dcdc", "dcdc", "bus", "radio"], timeline.Pages.Select(page => page.Block));
+    }
+
     /// <summary>Sends the samples together, once a minute.</summary>
     private static void Play(Timeline timeline, int minutes, params (string Channel, double Value)[] samples)
     {
