@@ -231,7 +231,8 @@ internal sealed class ParameterWatch
     /// <param name="from">The earliest time at which the record differs.</param>
     public void FollowService(DateTime from)
     {
-        if (Memory.LastAt >= from)
+        // A value that was taken to have held has been judged at a later time than its own.
+        if (Memory.LastAt >= from || Memory.Reading.At >= from)
         {
             Rejudge(Log.Read());
         }

@@ -199,6 +199,21 @@ public class CornerCaseTests
         Assert.Equal(["dcdc", "dcdc", "bus", "radio"], timeline.Pages.Select(page => page.Block));
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(2)]
+    public void A_unit_that_is_switched_off_before_it_has_recovered_is_lost_however_late_that_is_told(int delay)
+    {
+        var timeline = new Timeline(
+            $$"""blocks: [{id: radio, reserves: 1, parameters: [{channel: w, persistence: 1min, {{Limits}} }]}]"""
+        );
+        var switchedAt = timeline.Send("w", 10, 10, 3, 3, 3, 10).Wait(0.5).Now;
+
+        timeline.Wait(delay).Report("radio", EventType.Switched, unit: 1, time: switchedAt);
+
+        Assert.Equal(0, timeline.Block("radio").ReservesLeft);
+    }
+
     /// <summary>Sends the samples together, once a minute.</summary>
     private static void Play(Timeline timeline, int minutes, params (string Channel, double Value)[] samples)
     {
