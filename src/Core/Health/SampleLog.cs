@@ -99,6 +99,7 @@ internal readonly struct SampleLog(ParameterMemory memory)
     /// <param name="runs">What <see cref="Read"/> gave, perhaps split or classed anew.</param>
     public void Write(List<SampleRun> runs)
     {
+        runs = Joined(runs);
         if (runs is not [.., var open])
         {
             return;
@@ -134,6 +135,25 @@ internal readonly struct SampleLog(ParameterMemory memory)
         }
 
         return Onset.Between(index > 0 ? runs[index - 1].To : null, runs[index].From);
+    }
+
+    /// <summary>Undoes the splits that made no difference, or a lagging mode would fill the log with them.</summary>
+    private static List<SampleRun> Joined(List<SampleRun> runs)
+    {
+        var joined = new List<SampleRun>();
+        foreach (var run in runs)
+        {
+            if (joined is [.., var last] && last.Class == run.Class)
+            {
+                joined[^1] = run with { From = last.From, Count = last.Count + run.Count };
+            }
+            else
+            {
+                joined.Add(run);
+            }
+        }
+
+        return joined;
     }
 
     private static void Compact(List<SampleRun> runs)

@@ -214,6 +214,32 @@ public class CornerCaseTests
         Assert.Equal(0, timeline.Block("radio").ReservesLeft);
     }
 
+    [Fact]
+    public void A_mode_that_lags_does_not_make_a_sound_idle_unit_lost()
+    {
+        var timeline = new Timeline(
+            $$"""
+            stale_after: 10min
+            blocks:
+              - id: radio
+                units: [{name: A, channels: {w: wa} }, {name: B, channels: {w: wb} }]
+                parameters: [{channel: w, {{Limits}}, mode_channel: mode, modes: {0: {nominal: 0} } }]
+            """
+        );
+        Play(timeline, 10, ("mode", 1), ("wa", 10), ("wb", 0));
+        timeline.Wait(0.5).Report("radio", EventType.Switched, unit: 1).Wait(0.5);
+        Play(timeline, 30, ("mode", 1), ("wa", 0), ("wb", 10));
+        Play(timeline, 20, ("wa", 0), ("wb", 10));
+
+        for (var minute = 0; minute < 100; minute++)
+        {
+            timeline.SendAt(timeline.Now.AddMinutes(-19), "mode", 1);
+            Play(timeline, 1, ("wa", 0), ("wb", 10));
+        }
+
+        Assert.Equal(1, timeline.Block("radio").ReservesLeft);
+    }
+
     /// <summary>Sends the samples together, once a minute.</summary>
     private static void Play(Timeline timeline, int minutes, params (string Channel, double Value)[] samples)
     {
