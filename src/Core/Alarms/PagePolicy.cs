@@ -46,7 +46,9 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
 
     private static bool IsDown(Alarm alarm) => alarm.Kind is AlarmKind.Critical or AlarmKind.Failed;
 
-    /// <summary>A loss of the mission for good is never put down to another trouble, whose end would not mend it.</summary>
+    /// <summary>
+    /// A loss of the mission for good is never put down to another trouble, whose end would not mend it.
+    /// </summary>
     private static bool IsFinalLoss(AlarmFacts facts) => facts is { IsPermanent: true, LostService: true };
 
     private static PageVerdict Grouped(PageStep step, Alarm cause, string reason) =>
@@ -105,7 +107,10 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
     private PageVerdict? StillExplained(Alarm alarm, AlarmFacts facts)
     {
         var isExplained = alarm.Paging is { Outcome: PageOutcome.Grouped, Step: not (PageStep.InBatch or PageStep.Recovering) };
-        return isExplained && book.Find(facts.Cause) is { Active: true } cause && Reaches(cause, facts) && !IsOutlived(cause, facts)
+        return isExplained
+            && book.Find(facts.Cause) is { Active: true } cause
+            && Reaches(cause, facts)
+            && !IsOutlived(cause, facts)
             ? new PageVerdict(alarm.Paging!, cause)
             : null;
     }
@@ -292,7 +297,9 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
             && IsNews(cause, alarm);
     }
 
-    /// <summary>A symptom that is over but for its alarm, as when that is held against chatter, explains no fault that stays.</summary>
+    /// <summary>
+    /// A symptom that is over but for its alarm, as when that is held against chatter, explains no fault that stays.
+    /// </summary>
     private bool IsOutlived(Alarm cause, AlarmFacts facts) =>
         facts is { Evidence: Evidence.Confirmed, IsReported: false }
         && book.FactsOf(cause) is { Evidence: Evidence.Recovering, CauseEndedAt: not null };

@@ -168,7 +168,9 @@ internal sealed class Assessor
         PublishUnits(block);
     }
 
-    /// <summary>A hot reserve has no alarm to wait with, yet its next sample may show that the fault is its own.</summary>
+    /// <summary>
+    /// A hot reserve has no alarm to wait with, yet its next sample may show that the fault is its own.
+    /// </summary>
     private static bool HasCriticalSymptom(BlockWatch block) =>
         Array.Exists(block.Channels, channel => channel.Reading.Critical is { On: true, IsOwnFault: false });
 

@@ -84,7 +84,8 @@ internal sealed class SupplyWatch
                 }
 
                 // A unit or a mode that is bad from its first sample has not shown that it can do without the supply.
-                var isUntried = channel is not null && !HasWorked(block, channel, began.At + Onset.PacketSkew, onset.At);
+                var isUntried =
+                    channel is not null && !HasWorked(block, channel, began.At + Onset.PacketSkew, onset.At);
                 if (isUntried || IsNeeded(supply, block, seenAt))
                 {
                     return supply.Block.Id;
@@ -158,12 +159,15 @@ internal sealed class SupplyWatch
             .Channels.SelectMany(channel => channel.Readings)
             .Any(reading => reading.Dangerous.Excursion is { } early && early.Onset.At < onset.At - DragTime && early.LastBeyondAt >= onset.At);
 
-    /// <summary>Whether any unit's samples of the channel's parameter were within a critical limit in that time.</summary>
+    /// <summary>
+    /// Whether any unit's samples of the channel's parameter were within a critical limit in that time.
+    /// </summary>
     private static bool HasWorked(BlockWatch block, ParameterWatch channel, DateTime from, DateTime until) =>
         block
             .Channels.Where(other => other.Index == channel.Index)
             .SelectMany(other => other.Log.Read())
-            .Where(run => run.To > from && run.From < until && run.Class.Level is BlockState.Normal or BlockState.Dangerous)
+            .Where(run => run.To > from && run.From < until)
+            .Where(run => run.Class.Level is BlockState.Normal or BlockState.Dangerous)
             .Any(run => channel.IsStatus || channel.Parameter.EnvelopeIn(run.Class.Mode).HasLimits);
 
     private static BlockState LevelNow(BlockWatch block)
@@ -177,7 +181,9 @@ internal sealed class SupplyWatch
         return level;
     }
 
-    /// <summary>What was wrong with a block around a time, and what ran on into that, as through a switch in vain.</summary>
+    /// <summary>
+    /// What was wrong with a block around a time, and what ran on into that, as through a switch in vain.
+    /// </summary>
     private static List<(BlockState Level, Onset Began)> UnbrokenTroublesOf(BlockWatch supply, DateTime time)
     {
         var troubles = TroublesOf(supply, time).ToList();

@@ -74,7 +74,7 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
 
     private CommandVerdict? FaultUpstream(BlockWatch block, SwitchNeed need)
     {
-        // A forecast cannot tell wear from the drag of a supply, so it waits for the supply and its symptoms to be over.
+        // A forecast cannot tell wear from the drag of a supply, so it waits until no symptom of that is left.
         var supply = need.Ground == SwitchGround.Forecast
             ? asset.Supplies.TroubledSupply(block, clock.Now) ?? need.Parameter?.Reading.Dangerous.Excursion?.SymptomOf
             : need.SymptomOf;
