@@ -1,6 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
+using Microsoft.AspNetCore.OpenApi;
+using Microsoft.OpenApi;
 using OpenTelemetry.Metrics;
 using Sparewatch.Core;
 using Sparewatch.Core.Text;
@@ -22,11 +24,7 @@ internal static partial class ApiSetup
             options.SerializerOptions.UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow;
         });
         services.Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);
-        services.AddOpenApi(options => options.AddDocumentTransformer((document, _, _) =>
-        {
-            (document.Info.Title, document.Info.Version) = ("Sparewatch", "1");
-            return Task.CompletedTask;
-        }));
+        services.AddOpenApi(options => options.AddDocumentTransformer(NameDocument).AddSchemaTransformer(DescribeUnit));
         services.AddOpenTelemetry().WithMetrics(metrics => metrics
             .AddMeter(ServiceMetrics.MeterName).AddInstrumentation(() => ServiceMetrics.Create(service))
             .AddView("*", new MetricStreamConfiguration { CardinalityLimit = ServiceMetrics.MostLabels(service) })
@@ -46,6 +44,33 @@ internal static partial class ApiSetup
         StatusRoutes.Map(api);
         HistoryRoutes.Map(api);
         CommandRoutes.Map(api);
+    }
+
+    private static Task NameDocument(
+        OpenApiDocument document,
+        OpenApiDocumentTransformerContext context,
+        CancellationToken stop
+    )
+    {
+        document.Info.Title = "Sparewatch";
+        document.Info.Version = "1";
+        return Task.CompletedTask;
+    }
+
+    /// <summary>The framework cannot see what a converter of our own reads.</summary>
+    private static Task DescribeUnit(
+        OpenApiSchema schema,
+        OpenApiSchemaTransformerContext context,
+        CancellationToken stop
+    )
+    {
+        if (context.JsonTypeInfo.Type == typeof(GivenUnit))
+        {
+            schema.Type = JsonSchemaType.Null | JsonSchemaType.Integer | JsonSchemaType.String;
+            schema.Description = "A unit's number, from 0, or its name.";
+        }
+
+        return Task.CompletedTask;
     }
 
     /// <summary>The C# type that the framework puts before a parameter's name.</summary>

@@ -15,15 +15,6 @@ using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Api;
 
-/// <param name="By">The operator's name. Ignored when signed in, since the account then says who it is.</param>
-internal sealed record CommandBody(string? By = null, string? Note = null);
-
-/// <param name="Until">When the shelf ends; or give <paramref name="For"/>, a duration such as 8h.</param>
-internal sealed record ShelveBody(string? By = null, string? Note = null, string? Until = null, string? For = null);
-
-/// <param name="Unit">The unit now active, so that confirming twice uses one reserve.</param>
-internal sealed record SwitchBody(int? Unit = null, string? By = null, string? Note = null);
-
 /// <summary>What operators do. Each route answers once its command is in the journal.</summary>
 internal static class CommandRoutes
 {
@@ -42,12 +33,15 @@ internal static class CommandRoutes
         commands.MapPost("/alarms/{id}/unshelve", (LiveService service, ClaimsPrincipal user, string id, CommandBody body) =>
                 OnAlarmAsync(service, id, service.ObeyAsync(OperatorAction.Unshelve, id, NameOf(user, body.By), body.Note)))
             .WithSummary("Ends a shelf early.");
-        commands.MapPost("/assets/{asset}/blocks/{block}/switch", (LiveService service, ClaimsPrincipal user, string asset, string block, SwitchBody body) =>
-                OnBlockAsync(service, new(OperatorAction.Switch, asset, NameOf(user, body.By)) { Block = Given.Segment(block), Unit = body.Unit, Note = body.Note }))
-            .WithSummary("Confirms that the block now runs on this unit.");
-        commands.MapPost("/assets/{asset}/blocks/{block}/restore", (LiveService service, ClaimsPrincipal user, string asset, string block, CommandBody body) =>
-                OnBlockAsync(service, new(OperatorAction.Restore, asset, NameOf(user, body.By)) { Block = Given.Segment(block), Note = body.Note }))
-            .WithSummary("Says that a failed block works again.");
+        commands
+            .MapPost("/assets/{asset}/blocks/{block}/switch", SwitchAsync)
+            .WithSummary("Confirms that the block runs on this unit, from now or since the time 'at'.");
+        commands
+            .MapPost("/assets/{asset}/blocks/{block}/replace", ReplaceAsync)
+            .WithSummary("Says that this unit is new again, from now or since the time 'at'.");
+        commands
+            .MapPost("/assets/{asset}/blocks/{block}/restore", RestoreAsync)
+            .WithSummary("Says that a failed unit works again: the active one, unless another is named.");
         commands.MapPost("/assets/{asset}/remove", async (LiveService service, ClaimsPrincipal user, string asset, CommandBody body) =>
             {
                 await DoneAsync(service.ObeyAsync(new OperatorCommand(OperatorAction.Remove, asset, NameOf(user, body.By)) { Note = body.Note }));
@@ -83,9 +77,52 @@ internal static class CommandRoutes
         return service.Watch.Query(store => store.Alarm(id));
     }
 
-    private static async Task<AssetStatus?> OnBlockAsync(LiveService service, OperatorCommand command)
+    private static Task<AssetStatus?> SwitchAsync(
+        LiveService service,
+        ClaimsPrincipal user,
+        string asset,
+        string block,
+        SwitchBody body
+    )
     {
-        await DoneAsync(service.ObeyAsync(command));
+        var command = new OperatorCommand(OperatorAction.Switch, asset, NameOf(user, body.By)) { Note = body.Note };
+        return OnUnitAsync(service, command with { At = Given.Time("at", body.At) }, block, body.Unit);
+    }
+
+    private static Task<AssetStatus?> ReplaceAsync(
+        LiveService service,
+        ClaimsPrincipal user,
+        string asset,
+        string block,
+        ReplaceBody body
+    )
+    {
+        var command = new OperatorCommand(OperatorAction.Replace, asset, NameOf(user, body.By)) { Note = body.Note };
+        return OnUnitAsync(service, command with { At = Given.Time("at", body.At) }, block, body.Unit);
+    }
+
+    private static Task<AssetStatus?> RestoreAsync(
+        LiveService service,
+        ClaimsPrincipal user,
+        string asset,
+        string block,
+        RestoreBody body
+    )
+    {
+        var command = new OperatorCommand(OperatorAction.Restore, asset, NameOf(user, body.By)) { Note = body.Note };
+        return OnUnitAsync(service, command, block, body.Unit);
+    }
+
+    private static async Task<AssetStatus?> OnUnitAsync(
+        LiveService service,
+        OperatorCommand command,
+        string blockSegment,
+        GivenUnit? unit
+    )
+    {
+        var id = Given.Segment(blockSegment);
+        var block = service.Watch.Model.Blocks.FirstOrDefault(each => each.Id == id);
+        await DoneAsync(service.ObeyAsync(command with { Block = id, Unit = unit?.NumberIn(block) }));
         return service.Watch.StatusOf(command.Asset);
     }
 

@@ -43,6 +43,8 @@ internal static class HistoryRoutes
         MapHistory<EventChange>(api, "events", "Events, by their own time.");
         MapHistory<BatchChange>(api, "batches", "Closed batches of failures, by their start.");
         MapHistory<SwitchChange>(api, "switches", "Switches, with who confirmed them.");
+        MapHistory<UnitChange>(api, "units", "Changes of units' conditions.");
+        MapHistory<CommandChange>(api, "switch-commands", "The switch commands that were sent, each with its reason.");
         MapHistory<OperatorChange>(api, "commands", "Operators' commands, with who gave them.");
     }
 

@@ -13,8 +13,10 @@ public sealed class ApiTests : IAsyncLifetime
     private const string Model = """
         version: 1
         name: sat
-        blocks: [{id: eps/battery, reserves: 2, parameters: [{channel: volts, nominal: 8, low: {critical: 6.8}}]}]
+        blocks: [{id: eps/battery, units: [A, B, C], switch: {mode: command}, parameters: [{channel: volts, nominal: 8, low: {critical: 6.8}}]}]
         """;
+
+    private const string Battery = "assets/sat/blocks/eps%2Fbattery";
 
     private readonly Scratch _files = new();
     private readonly HttpClient _http = new();
@@ -85,7 +87,78 @@ public sealed class ApiTests : IAsyncLifetime
         Assert.Equal("night shift", Assert.Single((await GetAsync("history/switches?asset=sat")).EnumerateArray()).GetProperty("by").GetString());
     }
 
+    [Fact]
+    public async Task A_switch_told_late_gives_the_samples_since_to_the_named_unit()
+    {
+        var at = (await GetAsync("assets/sat/samples?channel=volts")).GetProperty("samples")[3].GetProperty("time");
+
+        var asset = await PostAsync($"{Battery}/switch", new { by = "night shift", unit = "c", at });
+
+        // The critical samples were C's, so A was switched off sound.
+        Assert.Equal(["A spare", "B spare", "C active"], UnitsOf(asset));
+        Assert.Equal("critical", asset.GetProperty("state").GetString());
+        Assert.Equal(at.GetDateTime(), (await GetAsync("history/switches"))[0].GetProperty("at").GetDateTime());
+    }
+
+    [Fact]
+    public async Task A_lost_unit_is_replaced_and_the_history_says_so()
+    {
+        var switched = await PostAsync($"{Battery}/switch", new { by = "night shift", unit = 1 });
+        Assert.Equal(["A lost", "B active", "C spare"], UnitsOf(switched));
+        Assert.Equal("degraded", switched.GetProperty("service").GetString());
+
+        var replaced = await PostAsync($"{Battery}/replace", new { by = "day shift", unit = "A" });
+
+        Assert.Equal(["A spare", "B active", "C spare"], UnitsOf(replaced));
+        var history = (await GetAsync("history/units?asset=sat")).EnumerateArray().Select(Describe).ToList();
+        Assert.Contains("A lost", history);
+        Assert.Equal("A spare", history[^1]);
+    }
+
+    [Fact]
+    public async Task An_idle_unit_is_restored_by_its_name()
+    {
+        var failure = new BlockEvent(DateTime.UtcNow, "eps/battery") { Unit = 2 };
+        await await _host.Service.Pipeline.QueueAsync(door => door.Add("sat", failure));
+        static JsonValueKind FailureOfC(JsonElement asset) =>
+            asset.GetProperty("blocks")[0].GetProperty("units")[2].GetProperty("failure").ValueKind;
+
+        Assert.Equal(JsonValueKind.Object, FailureOfC(await PostAsync($"{Battery}/restore", new { by = "x" })));
+        var restored = await PostAsync($"{Battery}/restore", new { by = "x", unit = "C" });
+        Assert.Equal(JsonValueKind.Null, FailureOfC(restored));
+    }
+
+    [Fact]
+    public async Task A_command_and_a_page_each_say_why()
+    {
+        var sent = Assert.Single((await GetAsync("history/switch-commands?asset=sat")).EnumerateArray());
+        Assert.Equal(1, sent.GetProperty("command").GetProperty("unit").GetInt32());
+        Assert.Equal("volts is critical. Unit B is the best reserve.", sent.GetProperty("reason").GetString());
+
+        var paging = (await GetAsync($"alarms/{await AlarmIdAsync("kind=switch_due")}")).GetProperty("paging");
+        Assert.Equal("grouped", paging.GetProperty("outcome").GetString());
+        Assert.Contains("the critical alarm on eps/battery", paging.GetProperty("reason").GetString());
+    }
+
+    [Fact]
+    public async Task The_description_keeps_its_released_schemas_and_takes_a_unit_either_way()
+    {
+        var schemas = (await GetAsync("openapi.json")).GetProperty("components").GetProperty("schemas");
+        Assert.All(["CommandBody", "ShelveBody", "SwitchBody"], name => schemas.GetProperty(name));
+        var unit = schemas.GetProperty("SwitchBody").GetProperty("properties").GetProperty("unit");
+        var types = unit.GetProperty("type").EnumerateArray();
+        Assert.Equal(["integer", "null", "string"], types.Select(type => type.GetString()).Order());
+    }
+
     [Theory]
+    [InlineData(Battery + "/switch", """{"by":"x","unit":"D"}""", 400, "no unit 'D'; its units are from 0 to 2, or A")]
+    [InlineData(Battery + "/switch", """{"by":"x","unit":1.5}""", 400, "at $.unit")]
+    [InlineData(Battery + "/switch", """{"by":"x","unit":[1]}""", 400, "at $.unit")]
+    [InlineData(Battery + "/switch", """{"by":"x","unit":1,"at":"noon"}""", 400, "at must be a time")]
+    [InlineData(Battery + "/switch", """{"by":"x","unit":1,"at":"2999-01-01"}""", 400, "the time must lie between")]
+    [InlineData(Battery + "/replace", """{"by":"x"}""", 400, "needs the unit that is new")]
+    [InlineData(Battery + "/restore", """{"by":"x","unit":3}""", 400, "has no such unit")]
+    [InlineData("assets/sat/blocks/radio/replace", """{"by":"x","unit":"A"}""", 404, "unknown block 'radio'")]
     [InlineData("alarms/none/acknowledge", """{"by":"x"}""", 404, "no open alarm has the id 'none'")]
     [InlineData("assets/sat/blocks/eps%2Fbattery/switch", """{"unit":1}""", 400, "say who gives the command")]
     [InlineData("assets/sat/blocks/eps%2Fbattery/switch", """{"by":"x"}""", 400, "needs the unit now active")]
@@ -106,8 +179,8 @@ public sealed class ApiTests : IAsyncLifetime
     [Fact]
     public async Task A_bad_model_is_refused_with_its_lines_and_the_old_one_stays()
     {
-        using var response = await _http.PutAsync("model?by=x", new StringContent(Model.Replace("reserves", "reserve")));
-        Assert.Equal("model:3: unknown key 'reserve'; did you mean 'reserves'?", (await response.Content.ReadFromJsonAsync<JsonElement>()).GetProperty("detail").GetString());
+        using var response = await _http.PutAsync("model?by=x", new StringContent(Model.Replace("units", "unitz")));
+        Assert.Equal("model:3: unknown key 'unitz'; did you mean 'units'?", (await response.Content.ReadFromJsonAsync<JsonElement>()).GetProperty("detail").GetString());
         Assert.Equal(Model, await _http.GetStringAsync("model"));
     }
 
@@ -148,6 +221,11 @@ public sealed class ApiTests : IAsyncLifetime
         Assert.Equal(status, (int)response.StatusCode);
         Assert.Contains(detail, (await response.Content.ReadFromJsonAsync<JsonElement>()).GetProperty("detail").GetString());
     }
+
+    private static string Describe(JsonElement unit) => $"{unit.GetProperty("name")} {unit.GetProperty("condition")}";
+
+    private static IEnumerable<string> UnitsOf(JsonElement asset) =>
+        asset.GetProperty("blocks")[0].GetProperty("units").EnumerateArray().Select(Describe);
 
     private Task<JsonElement> GetAsync(string route) => _http.GetFromJsonAsync<JsonElement>(route);
 
