@@ -57,6 +57,8 @@ services:
     environment:
       GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_PASSWORD:?run deploy/make-secrets.sh}
       GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/sparewatch/fleet.json
+      GF_DATE_FORMATS_INTERVAL_HOUR: YYYY-MM-DD HH:mm
+      GF_DATE_FORMATS_INTERVAL_DAY: YYYY-MM-DD
       GF_ANALYTICS_REPORTING_ENABLED: "false"
       GF_ANALYTICS_CHECK_FOR_UPDATES: "false"
       SPAREWATCH_INFLUX: http://influxdb:8086

@@ -1,4 +1,4 @@
-# When the monitor falls silent, the first three rules keep their state and the last one fires.
+# When the monitor falls silent, the first four rules keep their state and the last one fires.
 apiVersion: 1
 groups:
   - orgId: 1
@@ -13,7 +13,7 @@ groups:
         execErrState: KeepLast
         labels: {severity: warning}
         annotations:
-          summary: '{{ $labels.asset }}: {{ $labels.block }} is due for a switch.'
+          summary: '{{ $labels.asset }}: {{ $labels.block }} is due for a switch, or has no reserve for one.'
         condition: firing
         data:
           - refId: query
@@ -80,6 +80,31 @@ groups:
           - refId: firing
             datasourceUid: __expr__
             model: {refId: firing, type: threshold, expression: newest, conditions: [{evaluator: {type: gt, params: [0]}}]}
+
+      - uid: sparewatch-service-lost
+        title: Service lost
+        for: 0s
+        noDataState: KeepLast
+        execErrState: KeepLast
+        labels: {severity: critical}
+        annotations:
+          summary: '{{ $labels.asset }}: the system no longer does its job.'
+        condition: firing
+        data:
+          - refId: query
+            datasourceUid: sparewatch-influx
+            relativeTimeRange: {from: 120, to: 0}
+            model:
+              refId: query
+              rawQuery: true
+              resultFormat: time_series
+              query: SELECT last("service") FROM "system" WHERE "run" = 'live' AND $timeFilter GROUP BY "asset"
+          - refId: newest
+            datasourceUid: __expr__
+            model: {refId: newest, type: reduce, expression: query, reducer: last}
+          - refId: firing
+            datasourceUid: __expr__
+            model: {refId: firing, type: threshold, expression: newest, conditions: [{evaluator: {type: gt, params: [1]}}]}
 
       - uid: sparewatch-heartbeat
         title: Monitor silent or not ready

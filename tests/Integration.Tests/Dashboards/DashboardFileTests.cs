@@ -32,7 +32,7 @@ public sealed class DashboardFileTests
     {
         var dashboard = Dashboard(name);
         var (panels, variables) = (dashboard["panels"].Items(), dashboard["templating"]["list"].Items());
-        string[] known = ["timeFilter", "__interval", "__all", "__url_time_range", "__data", "col", "tag_asset", "tag_block", .. variables.Select(variable => variable.Text("name"))];
+        string[] known = ["timeFilter", "__interval", "__all", "__url_time_range", "__data", "col", "tag_asset", "tag_block", "tag_unit", .. variables.Select(variable => variable.Text("name"))];
         var text = dashboard.ToJsonString();
 
         Assert.Equal(($"sparewatch-{name}", "utc"), (dashboard.Text("uid"), dashboard.Text("timezone")));
@@ -46,6 +46,24 @@ public sealed class DashboardFileTests
             from x in Enumerable.Range((int)place["x"], (int)place["w"]) from y in Enumerable.Range((int)place["y"], (int)place["h"]) select (X: x, Y: y)).ToList();
         Assert.Distinct(cells);
         Assert.InRange(cells.Max(cell => cell.X), 0, 23);
+    }
+
+    [Theory]
+    [MemberData(nameof(Names))]
+    public void Every_override_and_sort_order_names_a_column_of_its_table(string name)
+    {
+        foreach (var table in Dashboard(name)["panels"].Items().Where(panel => panel.Text("type") == "table"))
+        {
+            var layout = table["transformations"][0]["options"];
+            var columns = layout["indexByName"].AsObject().Select(column => column.Key);
+            var headings = columns.Select(column => layout["renameByName"].Text(column) ?? column).ToList();
+            var overridden = table["fieldConfig"]["overrides"].Items().Select(change => change["matcher"]);
+            var named = overridden
+                .Where(matcher => matcher.Text("id") == "byName")
+                .Select(matcher => matcher.Text("options"))
+                .Concat(table["options"]["sortBy"].Items().Select(order => order.Text("displayName")));
+            Assert.All(named, heading => Assert.Contains(heading, headings));
+        }
     }
 
     [Fact]

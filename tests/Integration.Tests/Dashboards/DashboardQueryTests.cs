@@ -2,9 +2,13 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Engine;
+using Sparewatch.Core.Units;
 using Sparewatch.Integration.Tests.Simulations;
 using Sparewatch.Monitor.Commands.Simulation;
 using Sparewatch.Monitor.Outputs.Influx;
+using Sparewatch.Monitor.Service;
 using Sparewatch.Simulator.Scenarios;
 using static Sparewatch.Integration.Tests.Dashboards.GrafanaFiles;
 using Rows = System.Collections.Generic.List<System.Collections.Generic.Dictionary<string, System.Text.Json.JsonElement>>;
@@ -34,6 +38,8 @@ public sealed class DashboardQueryTests
             && await influx.CountAsync(Bucket, "monitor", "ready", Range(now, TimeSpan.FromSeconds(1))) > 0);
         Assert.All(demo.Host.Service.Health().Outputs, output => Assert.Equal(0, output.Refused));
 
+        await AddWhatTheDemoLacksAsync(settings.Influx, now);
+
         var fields = new Dictionary<string, HashSet<string>>();
         foreach (var measurement in (await influx.QueryAsync(Bucket, "SHOW MEASUREMENTS")).Select(row => row["name"].GetString()))
         {
@@ -43,10 +49,11 @@ public sealed class DashboardQueryTests
 
         async Task<Rows> AskAsync(string query, Dictionary<string, string> variables, TimeSpan range)
         {
-            // InfluxDB answers a misspelt field with an empty column. The demo sets no switch limits, and has no operator.
+            // InfluxDB answers a misspelt field with an empty column.
+            // The demo has no switch limits, operator or bad sensor.
             var from = Regex.Match(query, "FROM \"(\\w+)\"").Groups[1].Value;
             var named = Regex.Matches(query, "(?<!AS |FROM |KEY = )\"(\\w+)\"").Select(name => name.Groups[1].Value);
-            Assert.All(named.Except(["v", "low_switch", "high_switch", "operator"]), name => Assert.Contains(name, fields[from]));
+            Assert.All(named.Except(["v", "low_switch", "high_switch", "operator", "invalid"]), name => Assert.Contains(name, fields[from]));
             var filled = Regex.Replace(query, @"\$\{(\w+):regex\}", variable => variables[variable.Groups[1].Value])
                 .Replace("$timeFilter", Range(now, range)).Replace("$__interval", "6h").Replace("now()", $"'{now:O}'");
             var rows = await influx.QueryAsync(Bucket, filled);
@@ -60,7 +67,13 @@ public sealed class DashboardQueryTests
             await AskDashboardAsync(name, (query, variables) => AskAsync(query, variables, TimeSpan.FromDays(61)), answers);
         }
 
-        Assert.Equal(["aurora battery", "corona wheel-y"], answers["fleet/Next switches"].Select(row => $"{row["asset"]} {row["block"]}"));
+        Assert.Equal(["aurora battery"], answers["fleet/Next switches"].Select(Place));
+        Assert.Equal(["corona wheel-y"], answers["fleet/No reserve"].Select(Place));
+        Assert.Equal((int)KnownService.Lost, answers["fleet/Worst service"].Single()["max"].GetInt32());
+        Assert.Equal(
+            ["0 Worn", "1 Active"],
+            answers["block/Units"].Select(row => $"{row["unit"]} {(UnitCondition)row["condition"].GetInt32()}").Order()
+        );
         Assert.Equal(1, answers["fleet/Switches due"].Single()["sum"].GetInt32());
         Assert.Equal([2, 1, 4], answers["fleet/Assets"].OrderBy(row => $"{row["asset"]}").Select(row => row["state"].GetInt32()));
         Assert.Equal(11, answers["asset/Blocks"].Count);
@@ -77,8 +90,23 @@ public sealed class DashboardQueryTests
         }
 
         Assert.Equal(
-            ["switch-due aurora battery", "critical corona computer", "critical corona payload", "critical corona power-bus", "critical corona transmitter", "system-risk corona"],
+            ["switch-due aurora battery", "critical corona computer", "critical corona payload", "critical corona power-bus", "critical corona transmitter", "system-risk corona", "service-lost corona"],
             firing);
+    }
+
+    private static string Place(Dictionary<string, JsonElement> row) => $"{row["asset"]} {row["block"]}";
+
+    /// <summary>The demo's monitor has no faults of its own.</summary>
+    private static async Task AddWhatTheDemoLacksAsync(InfluxSettings settings, DateTime now)
+    {
+        var alarm = new Alarm("own", AlarmKind.Stale, OwnAlarms.Asset, null, "The link is down.", now)
+        {
+            Paging = new(PageOutcome.Paged, PageStep.News, "No other alarm explains it."),
+        };
+        var points = new InfluxPoints(InfluxPoints.Live);
+        points.Add(new AlarmChange(AlarmAction.Raised, alarm, Pages: true) { Asset = alarm.Asset, Time = now });
+        using var writer = new InfluxWriter(settings);
+        Assert.Equal(0, (await writer.WriteAsync([.. points.Lines], CancellationToken.None)).Refused);
     }
 
     /// <summary>Grafana's range ends on a whole millisecond, a little after the last point.</summary>
@@ -105,7 +133,10 @@ public sealed class DashboardQueryTests
 
         foreach (var (panel, target) in dashboard["panels"].Items().SelectMany(panel => panel["targets"].Items().Select(target => (panel, target))))
         {
-            var rows = answers[$"{name}/{panel.Text("title")}"] = await ask(target.Text("query"), variables);
+            // The chosen asset calls for no switch just now, but another does.
+            var needsSwitch = panel.Text("title") == "Switch commands now";
+            var filled = needsSwitch ? new(variables) { ["asset"] = "aurora" } : variables;
+            var rows = answers[$"{name}/{panel.Text("title")}"] = await ask(target.Text("query"), filled);
             if (panel["transformations"]?[0]["options"]["indexByName"] is JsonObject columns)
             {
                 Assert.Equal(rows[0].Keys.Except(["time"]).Order(), columns.Select(column => column.Key).Except(["Time"]).Order());

@@ -1,0 +1,118 @@
+using Sparewatch.Core.Engine;
+using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Switching;
+using Sparewatch.Core.Text;
+
+namespace Sparewatch.Monitor.Outputs.Influx;
+
+/// <summary>The points that are written when something changes. The heartbeat adds its own fields to some.</summary>
+internal sealed class ChangePoints(string run)
+{
+    /// <summary>This many batches in a row can start at one time and stay apart.</summary>
+    private const int BatchOffsets = 100;
+
+    public string[] Of(Change change) =>
+        change switch
+        {
+            BlockChange { CommandHeld: { } step } block => [Dated(Block(block), block), Held(block, step)],
+            BlockChange block => [Dated(Block(block), block)],
+            UnitChange unit => [Dated(Unit(unit), unit)],
+            SystemChange system => [Dated(System(system), system)],
+            EventChange { Event.Type: EventType.Failure } report => [Failure(report)],
+            BatchChange { Batch.Grouped: true } closed => [Batch(closed)],
+            SwitchChange made => [Switch(made)],
+            CommandChange sent => [Sent(sent)],
+            AlarmChange alarm => [Alarm(alarm)],
+            _ => [],
+        };
+
+    public Line System(SystemChange system)
+    {
+        var line = Point("system", system.Asset, block: null)
+            .Number("failure_now", system.FailureProbability.Now)
+            .Number("failure_horizon", system.FailureProbability.Horizon)
+            .Number("interruption_now", system.InterruptionProbability.Now)
+            .Number("interruption_lead_time", system.InterruptionProbability.LeadTime);
+        return system.Service is { } service ? line.Count("service", (int)service) : line;
+    }
+
+    public Line Block(BlockChange block) =>
+        Point("block", block.Asset, block.Block)
+            .Count("state", (int)block.State)
+            .Flag("stale", block.Stale)
+            .Count("active_unit", block.ActiveUnit)
+            .Count("reserves_left", block.ReservesLeft)
+            .Count("forecast", (int)block.Forecast)
+            .Flag("switch_due", block.SwitchDue)
+            .Time("switch_by", block.SwitchBy)
+            .Number("switch_in_seconds", (block.SwitchBy - block.Time)?.TotalSeconds)
+            .Time("critical_p05", block.CriticalAt?.P05)
+            .Time("critical_p50", block.CriticalAt?.P50)
+            .Time("critical_p95", block.CriticalAt?.P95);
+
+    public Line Unit(UnitChange unit) =>
+        new Line(Line.Series("unit", ("asset", unit.Asset), ("block", unit.Block), ("run", run), ("unit", unit.Name)))
+            .Count("number", unit.Unit)
+            .Count("condition", (int)unit.Condition);
+
+    private static string Dated(Line line, Change change) => line.At(change.Time, change.Order);
+
+    private string Failure(EventChange report) =>
+        Point("failure", report.Asset, report.Event.Block)
+            .Count("count", 1)
+            .Flag("permanent", report.Event.Permanent)
+            .Text("id", report.Event.Id)
+            .Text("message", report.Event.Message)
+            .At(report.Event.Time, report.Twins);
+
+    private string Batch(BatchChange closed) =>
+        Point("batch", closed.Asset, closed.Batch.Principal)
+            .Count("size", closed.Batch.Size)
+            .Number("seconds", (closed.Batch.End - closed.Batch.Start).TotalSeconds)
+            .Text("blocks", string.Join(", ", closed.Batch.Blocks))
+            .At(closed.Batch.Start, closed.Number % BatchOffsets);
+
+    private string Switch(SwitchChange made) =>
+        Point("switch", made.Asset, made.Block)
+            .Count("from_unit", made.From)
+            .Count("unit", made.Unit)
+            .Text("operator", made.By)
+            .At(made.At, made.Order);
+
+    private string Sent(CommandChange sent) =>
+        Command(sent.Asset, sent.Command.Block, CommandOutcome.Sent, CommandStep.Send)
+            .Text("id", sent.Command.Id)
+            .Count("unit", sent.Command.Unit)
+            .Time("expires", sent.Command.Expires)
+            .Text("reason", sent.Reason)
+            .At(sent.Time, sent.Order);
+
+    private string Held(BlockChange block, CommandStep step) =>
+        Dated(Command(block.Asset, block.Block, CommandOutcome.Held, step), block);
+
+    private Line Command(string asset, string block, CommandOutcome outcome, CommandStep step) =>
+        Point("command", asset, block).Text("outcome", Wording.Name(outcome)).Text("step", Wording.Name(step));
+
+    private string Alarm(AlarmChange change)
+    {
+        var alarm = change.Alarm;
+        var line = Point("alarm", change.Asset, alarm.Block, Wording.Name(alarm.Kind))
+            .Text("id", alarm.Id)
+            .Text("action", Wording.Name(change.Action))
+            .Flag("active", alarm.Active)
+            .Count("severity", (int)alarm.Severity)
+            .Flag("pages", change.Pages)
+            .Text("message", alarm.Message);
+        if (alarm.Paging is { } paging)
+        {
+            line.Text("paging", Wording.Name(paging.Outcome))
+                .Text("paging_step", Wording.Name(paging.Step))
+                .Text("paging_reason", paging.Reason);
+        }
+
+        return Dated(line, change);
+    }
+
+    private Line Point(string measurement, string asset, string? block, string? kind = null) =>
+        new(Line.Series(measurement, ("asset", asset), ("block", block), ("kind", kind), ("run", run)));
+}

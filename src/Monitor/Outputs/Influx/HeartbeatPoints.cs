@@ -1,0 +1,152 @@
+using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Engine;
+using Sparewatch.Core.Models;
+using Sparewatch.Core.Status;
+using Sparewatch.Core.Text;
+using Sparewatch.Monitor.Service;
+
+namespace Sparewatch.Monitor.Outputs.Influx;
+
+/// <summary>The present state, again and again: Grafana takes a series that stops for a problem that ended.</summary>
+internal sealed class HeartbeatPoints(string run)
+{
+    /// <summary>The last nanosecond of a microsecond, which no change at the same time takes.</summary>
+    private const int Offset = 999;
+
+    private readonly ChangePoints _changes = new(run);
+
+    public IEnumerable<string> Of(StatusDocument status)
+    {
+        var alarms = status.Alarms.Where(alarm => alarm.Open).ToLookup(alarm => alarm.Asset);
+        foreach (var asset in status.Assets)
+        {
+            yield return System(asset, [.. alarms[asset.Id]]);
+            foreach (var block in asset.Blocks)
+            {
+                yield return Block(asset, block);
+                foreach (var unit in block.Units)
+                {
+                    yield return Unit(asset, block, unit);
+                }
+            }
+        }
+    }
+
+    /// <summary>The limits in force, for drawing beside the samples.</summary>
+    public IEnumerable<string> Limits(StatusDocument status, AssetModel model)
+    {
+        var parameters = model
+            .Blocks.SelectMany(block => block.ReportedParameters, (block, parameter) => (block.Id, parameter))
+            .ToDictionary(each => (each.Id, each.parameter.Channel), each => each.parameter);
+        return from asset in status.Assets
+            from block in asset.Blocks
+            from sensed in block.Parameters
+            let limits = parameters.GetValueOrDefault((block.Id, sensed.Channel))?.EnvelopeIn(sensed.Mode)
+            where limits is { HasLimits: true }
+            select Limits(asset, block.Id, sensed.Channel, limits);
+    }
+
+    /// <summary>How the service itself is doing.</summary>
+    public string Health(FeedHealth health, StatusDocument status, DateTime now) =>
+        new Line(Line.Series("monitor", ("run", run)))
+            .Flag("ready", health.Ready)
+            .Count("assets", status.Assets.Count)
+            .Count("open_alarms", status.Alarms.Count)
+            .Count("own_alarms", status.Alarms.Count(alarm => alarm.Asset == OwnAlarms.Asset))
+            .Count("accepted", status.Input.Accepted)
+            .Count("duplicate", status.Input.Duplicate)
+            .Count("late", status.Input.Late)
+            .Count("rejected", status.Input.Rejected)
+            .Count("unknown", status.Input.Unknown)
+            .Count("waiting", health.Waiting)
+            .Count("behind", health.Outputs.Sum(output => output.Behind))
+            .Count("store_bytes", health.Store.UsedBytes)
+            .Count("connects", health.Broker.Connects)
+            .Count("broker_dropped", health.Broker.DroppedByBroker ?? 0)
+            .Count("sessions_lost", health.Broker.SessionsLost)
+            .At(now, 0);
+
+    private string System(AssetStatus asset, List<Alarm> alarms)
+    {
+        var figures = new SystemChange(asset.FailureProbability, asset.InterruptionProbability)
+        {
+            Asset = asset.Id,
+            Service = asset.Service,
+        };
+        var nextSwitch = asset.Blocks.Min(block => BlockAdvice.Of(block, asset.Time).SwitchBy);
+        return _changes
+            .System(figures)
+            .Number("failure_horizon_lower", asset.FailureProbabilityRange.Lower)
+            .Number("failure_horizon_upper", asset.FailureProbabilityRange.Upper)
+            .Count("known_service", (int)Doubt.ServiceOf(asset))
+            .Count("state", (int)asset.State)
+            .Flag("stale", asset.Stale)
+            .Time("switch_by", asset.SwitchBy)
+            .Time("next_switch_by", nextSwitch)
+            .Flag("switch_overdue", nextSwitch <= asset.Time)
+            .Flag("risk", alarms.Exists(alarm => alarm is { Kind: AlarmKind.SystemRisk, Active: true }))
+            .Count("open_alarms", alarms.Count)
+            .Count("unacknowledged", alarms.Count(alarm => alarm.WantsAttention))
+            .At(asset.Time, Offset);
+    }
+
+    private string Block(AssetStatus asset, BlockStatus block)
+    {
+        var summary = new BlockChange(
+            block.Id,
+            block.State,
+            block.Stale,
+            block.ActiveUnit,
+            block.ReservesLeft,
+            block.Forecast,
+            block.CriticalAt,
+            block.SwitchBy,
+            block.SwitchDue
+        );
+        var advice = BlockAdvice.Of(block, asset.Time);
+        var decision = block.CommandDecision;
+
+        // Empty text in place of none, so that the last point never shows a decision that has lapsed.
+        return _changes
+            .Block(summary with { Asset = asset.Id, Time = asset.Time })
+            .Flag("blind", Doubt.IsBlind(block))
+            .Text("active_unit_name", block.Units[block.ActiveUnit].Name)
+            .Count("advice", (int)advice.Kind)
+            .Time("next_switch_by", advice.SwitchBy)
+            .Text("command", decision is null ? "" : Wording.Name(decision.Outcome))
+            .Text("command_reason", decision?.Reason ?? "")
+            .Number("age_seconds", block.AgeSeconds)
+            .Number("failure_horizon", block.FailureProbability.Horizon)
+            .Number("contribution", block.Contribution)
+            .Number("recovery_lower", block.Recovery?.Lower)
+            .Number("recovery_upper", block.Recovery?.Upper)
+            .Number("recovery_confidence_limit", block.Recovery?.ConfidenceLimit)
+            .Number("recover_in_seconds", block.Failure?.SecondsLeft)
+            .Number("mtbf_prior_hours", block.Mtbf?.PriorHours)
+            .Number("mtbf_hours", block.Mtbf?.EstimateHours)
+            .Number("mtbf_lower_hours", block.Mtbf?.LowerHours)
+            .Number("mtbf_upper_hours", block.Mtbf?.UpperHours)
+            .At(asset.Time, Offset);
+    }
+
+    private string Unit(AssetStatus asset, BlockStatus block, UnitStatus unit) =>
+        _changes
+            .Unit(new UnitChange(block.Id, unit.Unit, unit.Name, unit.Condition) { Asset = asset.Id })
+            .Flag("failed", unit.Failure is not null)
+            .Number("wear", unit.Wear)
+            .Count("failures", unit.Failures)
+            .Number("operating_hours", unit.OperatingHours)
+            .Time("last_judged", unit.LastJudgedAt)
+            .At(asset.Time, Offset);
+
+    private string Limits(AssetStatus asset, string block, string channel, Envelope limits) =>
+        new Line(Line.Series("limits", ("asset", asset.Id), ("block", block), ("channel", channel), ("run", run)))
+            .Number("nominal", limits.Nominal)
+            .Number("low_dangerous", limits.Low?.Dangerous)
+            .Number("low_switch", limits.Low?.Switch)
+            .Number("low_critical", limits.Low?.Critical)
+            .Number("high_dangerous", limits.High?.Dangerous)
+            .Number("high_switch", limits.High?.Switch)
+            .Number("high_critical", limits.High?.Critical)
+            .At(asset.Time, 0);
+}
