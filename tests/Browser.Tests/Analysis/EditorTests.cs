@@ -120,6 +120,52 @@ public sealed class EditorTests(Chromium chromium)
     }
 
     [Fact]
+    public async Task Units_and_valid_values_are_shown_and_follow_the_edits_around_them()
+    {
+        const string Text = """
+            version: 1
+            name: sat
+            blocks:
+              - id: radio
+                units:
+                  - {name: A, channels: {power: radio_a.power}}   # the older one
+                  - B
+                active: radio.side
+                parameters:
+                  - {channel: power, nominal: 5, low: {critical: 3}, valid: {min: 0, except: [9, 10]}}
+              - {id: heater, reserves: 2}
+
+            """;
+        await using var station = await Station.StartAsync(ModelReader.Parse(Text));
+        await using var tab = await chromium.OpenAsync(station.Address, "/editor");
+        await Expect(Node(tab, "radio")).ToContainTextAsync("+1 cold");
+
+        await Node(tab, "radio").ClickAsync();
+        await Expect(tab.Page.GetByLabel("names the active unit")).ToHaveValueAsync("radio.side");
+        await Expect(tab.Page.GetByLabel("Reserves")).ToHaveCountAsync(0);
+        await Expect(tab.Page.GetByLabel("Fault codes")).ToHaveValueAsync("9, 10");
+        await TypeAsync(tab, "Fault codes", "-127, 85");
+        await TypeAsync(tab, "Channel", "watts");
+        await tab.Page.GetByText("Unit B", new() { Exact = true }).ClickAsync();
+        await tab.Page.GetByLabel("Own channel for watts").Last.FillAsync("radio_b.power");
+        await tab.Button("Add unit").ClickAsync();
+        await Expect(Node(tab, "radio")).ToContainTextAsync("+2 cold");
+        await tab.InspectAsync("editor-units");
+        await Node(tab, "heater").ClickAsync();
+        await tab.Button("Name the units").ClickAsync();
+        await Expect(tab.Page.GetByLabel("Reserves")).ToHaveCountAsync(0);
+
+        var edited = await DownloadAsync(tab, "Download YAML");
+        var blocks = ModelReader.Parse(edited).Blocks;
+        var channels = blocks[0].ReportedParameters.Select(parameter => parameter.Channel);
+        Assert.Equal(["radio_a.power", "radio_b.power", "watts"], channels);
+        Assert.Equal([-127, 85], blocks[0].Parameters[0].Valid.Except);
+        Assert.Equal("radio.side", blocks[0].ActiveChannel);
+        Assert.Equal(["A", "B", "C"], blocks[1].Units.Select(unit => unit.Name));
+        Assert.Contains("# the older one", edited);
+    }
+
+    [Fact]
     public async Task A_viewer_can_edit_a_draft_but_not_apply_it()
     {
         const string Password = "only looking, thanks";

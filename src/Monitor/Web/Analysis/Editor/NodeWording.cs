@@ -15,7 +15,8 @@ internal static class NodeWording
     /// <summary>When a gate holds, or what a block has in reserve.</summary>
     public static string Rule(DraftNode node) => node.Kind switch
     {
-        NodeKind.Block => Entry(node, "reserves") is null or "0" ? "" : $"+{Entry(node, "reserves")} {Entry(node, "standby") ?? "cold"}",
+        NodeKind.Block when ReservesOf(node) is null or "0" => "",
+        NodeKind.Block => $"+{ReservesOf(node)} {Entry(node, "standby") ?? "cold"}",
         NodeKind.Not => "not",
         _ => $"{(node.Kind == NodeKind.AtLeast ? Entry(node, "at_least") : DraftNode.KeyOf(node.Kind))} of {node.Members.Count}",
     };
@@ -23,6 +24,11 @@ internal static class NodeWording
     /// <summary>A gate with no name is known by its rule and its first inputs.</summary>
     public static string Name(DraftNode node) => node.IsSystem ? "System"
         : node.Name ?? $"{Rule(node)} ({Wording.Printable(string.Join(", ", node.Members.Select(member => member.Node.Name ?? "…")), 40)})";
+
+    private static string? ReservesOf(DraftNode block) =>
+        block.Value?.Entries?.FirstOrDefault(entry => entry.Key == "units")?.Items is [_, ..] units
+            ? $"{units.Count - 1}"
+            : Entry(block, "reserves");
 
     private static string? Entry(DraftNode node, string key) => node.Value?.Entries?.FirstOrDefault(entry => entry.Key == key)?.Scalar;
 }
