@@ -38,5 +38,13 @@ internal sealed record AlarmDifference(Alarm? Recorded, Alarm? Other)
         return ([.. differences.OrderBy(difference => difference.First.RaisedAt)], twins);
     }
 
-    private static (string, string?, AlarmKind) SubjectOf(Alarm alarm) => (alarm.Asset, alarm.Block, alarm.Kind);
+    /// <summary>Each critical or blind channel of a block has its own alarm, as has each lost reserve.</summary>
+    private static Subject SubjectOf(Alarm alarm)
+    {
+        var channel = alarm.Kind is AlarmKind.Critical or AlarmKind.Blind ? alarm.Channel : null;
+        var unit = alarm.Kind == AlarmKind.ReserveLost ? alarm.Unit : null;
+        return new Subject(alarm.Asset, alarm.Block, alarm.Kind, channel, unit);
+    }
+
+    private sealed record Subject(string Asset, string? Block, AlarmKind Kind, string? Channel, int? Unit);
 }

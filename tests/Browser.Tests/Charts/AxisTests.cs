@@ -34,7 +34,9 @@ public sealed class AxisTests
         for (var step = 0; step < 60; step++)
         {
             range = TimeWindow.Within(range, 0.5 - (factor / 2), 0.5 + (factor / 2)).Fixed.Value;
-            Assert.InRange(TimeAxis.Ticks(range.From, range.To).Count(), 1, 10);
+            var labels = TimeAxis.Ticks(range.From, range.To).Select(tick => tick.Label).ToList();
+            Assert.InRange(labels.Count, 1, 10);
+            Assert.All(labels, label => Assert.Matches(@"^(\d{4}-\d\d(-\d\d)?|\d\d:\d\d(:\d\d)?)$", label));
         }
     }
 }

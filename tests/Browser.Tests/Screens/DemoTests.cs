@@ -49,6 +49,7 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
 
         await _tab.FollowAsync("corona", "Fleet / corona");
         await Expect(Page.Locator(".card.critical")).ToHaveCountAsync(4);
+        await Expect(Page.Locator(".card", new() { HasText = "transmitter" })).ToContainTextAsync("0 worn");
         await Expect(_tab.Panel("Redundancy")).ToContainTextAsync("wheels: 3 of 4 needed");
         await Expect(Page.Locator(".moment")).ToContainTextAsync(["transmitter → unit 2"]);
         await Page.GetByLabel("Block to suppose").SelectOptionAsync("solar-array");
@@ -163,7 +164,8 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
         await _tab.Button("Confirm switch").ClickAsync();
         await Expect(Page.GetByLabel("Your name")).ToHaveValueAsync("night shift");
         await _tab.ConfirmAsync();
-        await Expect(_tab.Tile("Active unit")).ToContainTextAsync("0 of 1 cold reserve left");
+        await Expect(_tab.Panel("Units").Locator(".mark")).ToHaveTextAsync(["Worn", "Active"]);
+        await Expect(_tab.Tile("Active unit")).ToContainTextAsync("1 of 1 cold reserve left");
         var made = Watch.Query(store => store.Changes<SwitchChange>("aurora", default, DateTime.MaxValue, 1)).Single();
         Assert.Equal(("battery", 1, "night shift"), (made.Block, made.Unit, made.By));
 

@@ -13,6 +13,7 @@ internal static class RiskPlot
     public const int MostSwitches = 100;
 
     private const int MostAssessments = 50_000, Slices = 600;
+    private const int MaxLabelCharacters = 20;
 
     public static Plot Read(Picture picture, string asset, TimeWindow window)
     {
@@ -52,10 +53,17 @@ internal static class RiskPlot
                 new($"Failure within {horizon}", "main", Line(change => change.FailureProbability.Horizon)),
             ],
             Levels = model.RiskLimit is { } limit ? [new("limit", "critical", limit)] : [],
-            Moments = [.. switches.AsEnumerable().Reverse().Select(made => new Moment($"{Wording.Printable(made.Block, 20)} → unit {made.Unit}", "switched", made.At))],
+            Moments = [.. switches.AsEnumerable().Reverse().Select(made => MomentOf(picture, made))],
             Notice = history.Count == 0 ? "Nothing was assessed in this range." : null,
             Caption = cut ? $"Only the newest {Show.Count(MostAssessments)} assessments; zoom in for earlier ones." : "Logarithmic scale",
         };
+    }
+
+    private static Moment MomentOf(Picture picture, SwitchChange made)
+    {
+        var block = Wording.Printable(made.Block, MaxLabelCharacters);
+        var unit = Wording.Printable(picture.UnitName(made.Block, made.Unit), MaxLabelCharacters);
+        return new Moment($"{block} → unit {unit}", "switched", made.At);
     }
 
     /// <summary>Keeps each slice's lowest, highest and last, and holds each value until the next.</summary>

@@ -3,6 +3,7 @@ using Sparewatch.Core.Models;
 using Sparewatch.Core.Status;
 using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Storage;
+using Sparewatch.Monitor.Service;
 using Sparewatch.Monitor.Web.Assets;
 using Sparewatch.Monitor.Web.Charts;
 using Sparewatch.Monitor.Web.Parts;
@@ -35,13 +36,28 @@ internal static class BlockPlots
         var switches = picture.Watch.Query(store => store.Changes<SwitchChange>(asset, range.From, range.To, RiskPlot.MostSwitches)).Where(made => made.Block == block.Id);
         List<Moment> moments =
         [
-            .. block.SwitchBy is { } switchBy ? [new Moment(block.NextUnit is null ? "worn by" : "switch by", block.SwitchDue ? "warning" : "switched", switchBy)] : Array.Empty<Moment>(),
+            .. AdviceMoments(block, picture.AdviceFor(block)),
             new("now", "now", now),
-            .. switches.Reverse().Select(made => new Moment($"→ unit {made.Unit}", "switched", made.At)),
+            .. switches
+                .Reverse()
+                .Select(made => new Moment($"→ unit {picture.UnitName(block.Id, made.Unit)}", "switched", made.At)),
         ];
-        return parameters.Zip(samples).ToDictionary(
-            pair => pair.First.Channel,
-            pair => PlotOf(picture, pair.First, block.Parameters.First(status => status.Channel == pair.First.Channel), pair.Second, range, moments, window == TimeWindow.Auto));
+        var frame = new PlotFrame(block, range, moments, IsOverview: window == TimeWindow.Auto);
+        return parameters
+            .Zip(samples)
+            .ToDictionary(pair => pair.First.Channel, pair => PlotOf(picture, frame, pair.First, pair.Second));
+    }
+
+    private static Moment[] AdviceMoments(BlockStatus block, BlockAdvice advice)
+    {
+        var style = block.SwitchDue ? "warning" : "switched";
+        return advice switch
+        {
+            { Kind: AdviceKind.Overdue, At: { } time } => [new("switch overdue", "critical", time)],
+            { SwitchBy: { } time } => [new("switch by", style, time)],
+            { Kind: AdviceKind.LimitAhead, At: { } time } => [new("limit expected", style, time)],
+            _ => [],
+        };
     }
 
     /// <summary>Far enough to see the limit crossed; with nothing ahead, the samples get the room.</summary>
@@ -52,11 +68,18 @@ internal static class BlockPlots
         return TimeSpan.FromTicks(Math.Min(horizon.Ticks, Math.Max(least.Ticks, crossing.Ticks)));
     }
 
-    private static Plot PlotOf(
-        Picture picture, ParameterOutlook outlook, ParameterStatus status, ThinnedSamples read, (DateTime From, DateTime To) range, List<Moment> moments, bool overview)
+    private static Plot PlotOf(Picture picture, PlotFrame frame, ParameterOutlook outlook, ThinnedSamples read)
     {
-        var (samples, fan, thinned) = (read.Samples, outlook.Fan, read.Count > read.Samples.Count);
-        var staleAfter = picture.Model.Parameters.FirstOrDefault(parameter => parameter.Channel == status.Channel)?.StaleAfter ?? picture.Model.StaleAfter;
+        var (block, range, moments, overview) = frame;
+        var status = block.Parameters.First(each => each.Channel == outlook.Channel);
+        var parameter = picture.ParameterOf(block.Id, status.Channel);
+        bool IsValid(ChartSample sample) => parameter?.Valid?.Contains(sample.Value) != false;
+
+        var samples = read.Samples.Where(IsValid).ToList();
+        var invalid = read.Samples.Where(sample => !IsValid(sample)).Select(sample => sample.Time).ToList();
+        var fan = outlook.Fan;
+        var thinned = read.Count > read.Samples.Count;
+        var staleAfter = parameter?.StaleAfter ?? picture.Model.StaleAfter;
         var gap = TimeSpan.FromTicks(Math.Max(staleAfter.Ticks, thinned ? (range.To - range.From).Ticks / MostPoints * 6 : 0));
         var extremes = samples.Count == 0 ? "" : $" from {Wording.Number(samples.Min(sample => sample.Value))} to {Wording.Quantity(samples.Max(sample => sample.Value), status.Unit)}";
 
@@ -70,22 +93,48 @@ internal static class BlockPlots
         ];
         return new Plot
         {
-            Summary = $"{status.Channel}: {Wording.Count(read.Count, "sample")}{extremes}.",
+            Summary = $"{status.Channel}: {Wording.Count(read.Count, "sample")}{extremes}{Omitted(invalid.Count, thinned)}.",
             Range = range,
             Scale = scale,
             Traces =
             [
                 new("Forecast, 5% to 95%", "fan", [.. fan.Select(point => new Reading(point.Time, point.P95)), .. fan.Reverse().Select(point => new Reading(point.Time, point.P05))]),
-                new("Samples", samples.Count <= MostDots ? "dots" : "samples", Line(samples, sample => sample.Value, gap)),
-                new("Expected value", "main", Line(samples, sample => sample.Expected, gap)),
+                new("Samples", samples.Count <= MostDots ? "dots" : "samples", Line(read.Samples, IsValid, sample => sample.Value, gap)),
+                new("Expected value", "main", Line(read.Samples, IsValid, sample => sample.Expected, gap)),
                 new("Forecast median", "median", [.. fan.Select(point => new Reading(point.Time, point.P50))]),
             ],
             Levels = [.. LevelsOf(outlook.Limits.Low), .. LevelsOf(outlook.Limits.High), .. outlook.Limits.HasLimits ? [new Level("nominal", "nominal", outlook.Limits.Nominal)] : Array.Empty<Level>()],
             Moments = moments,
-            Notice = samples.Count > 0 ? null : $"No sample in this range. {(status.LastAt is null ? "None has ever come." : $"The last came {Show.Ago(status.LastAt, picture.Now)}.")}",
+            Invalid = invalid,
+            Notice = samples.Count > 0 ? null : WhyEmpty(status, invalid.Count > 0, picture.Now),
             Caption = $"{Wording.Count(read.Count, "sample")}{extremes}{(thinned ? ", thinned to the highs and lows" : "")}"
+                + Omitted(invalid.Count, thinned)
                 + $"{(strays > 0 ? "; strays may run off the scale" : "")}{(status.Mode is null ? "" : $"; limits for mode {status.Mode}")}",
         };
+    }
+
+    private static string WhyEmpty(ParameterStatus status, bool hasInvalid, DateTime now)
+    {
+        if (hasInvalid)
+        {
+            return "No valid sample in this range.";
+        }
+
+        var last = status.LastAt is null ? "None has ever come." : $"The last came {Show.Ago(status.LastAt, now)}.";
+        return $"No sample in this range. {last}";
+    }
+
+    /// <summary>Thinning takes an invalid value for a low or a high, and keeps it in place of the real one.</summary>
+    private static string Omitted(int invalid, bool isThinned)
+    {
+        if (invalid == 0)
+        {
+            return "";
+        }
+
+        return isThinned
+            ? "; some invalid, which may hide a low or a high: zoom in"
+            : $"; {Show.Count(invalid)} invalid";
     }
 
     private static IEnumerable<Level> LevelsOf(Limits? limits) => limits is null ? [] :
@@ -95,20 +144,33 @@ internal static class BlockPlots
         .. limits.Switch is { } limit && limit != limits.Dangerous && limit != limits.Critical ? [new Level("switch", "nominal", limit)] : Array.Empty<Level>(),
     ];
 
-    /// <summary>A silence is left as a gap, since a line across it would claim values that nobody measured.</summary>
-    private static List<Reading> Line(IEnumerable<ChartSample> samples, Func<ChartSample, double?> valueOf, TimeSpan gap)
+    /// <summary>A silence or an invalid sample leaves a gap: a line across it would claim unmeasured values.</summary>
+    private static List<Reading> Line(
+        IEnumerable<ChartSample> samples,
+        Func<ChartSample, bool> isValid,
+        Func<ChartSample, double?> valueOf,
+        TimeSpan gap
+    )
     {
         var line = new List<Reading>();
-        foreach (var sample in samples.Where(sample => valueOf(sample) is not null))
+        foreach (var sample in samples.Where(sample => !isValid(sample) || valueOf(sample) is not null))
         {
             if (line.Count > 0 && sample.Time - line[^1].Time > gap)
             {
                 line.Add(new(sample.Time, double.NaN));
             }
 
-            line.Add(new(sample.Time, valueOf(sample)!.Value));
+            line.Add(new(sample.Time, isValid(sample) ? valueOf(sample)!.Value : double.NaN));
         }
 
         return line;
     }
+
+    /// <summary>What all the charts of a block share.</summary>
+    private sealed record PlotFrame(
+        BlockStatus Block,
+        (DateTime From, DateTime To) Range,
+        List<Moment> Moments,
+        bool IsOverview
+    );
 }

@@ -61,7 +61,16 @@ internal static class TimeAxis
         return Enumerable.Range(0, MostTicks + 2)
             .Select(count => step > 0 ? new DateTime(((from.Ticks / step) + count) * step) : DateTime.MinValue.AddMonths(Math.Max(0, firstMonth + (count * months) - 12)))
             .Where(time => time >= from && time <= to)
-            .Select(time => (time, time.ToString(
-                step == 0 ? "MMM yyyy" : time.TimeOfDay == TimeSpan.Zero ? "d MMM" : step < TimeSpan.TicksPerMinute ? "HH:mm:ss" : "HH:mm", CultureInfo.InvariantCulture)));
+            .Select(time => (time, time.ToString(FormatOf(time, step), CultureInfo.InvariantCulture)));
     }
+
+    /// <param name="step">In ticks; 0 for whole months.</param>
+    private static string FormatOf(DateTime time, long step) =>
+        step switch
+        {
+            0 => "yyyy-MM",
+            _ when time.TimeOfDay == TimeSpan.Zero => "yyyy-MM-dd",
+            < TimeSpan.TicksPerMinute => "HH:mm:ss",
+            _ => "HH:mm",
+        };
 }

@@ -35,6 +35,9 @@ public sealed class Plot
 
     internal IReadOnlyList<Moment> Moments { get; init; } = [];
 
+    /// <summary>The times of samples that are a sensor's fault, which are marked along the foot.</summary>
+    internal IReadOnlyList<DateTime> Invalid { get; init; } = [];
+
     /// <summary>For a timeline, which has these in place of values.</summary>
     internal IReadOnlyList<string> Lanes { get; init; } = [];
 

@@ -1,6 +1,8 @@
 using System.Globalization;
 using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Status;
 using Sparewatch.Core.Text;
+using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Web.Parts;
 
@@ -20,7 +22,25 @@ internal static class Show
 
     public static string Bytes(long bytes) => bytes < 1 << 30 ? $"{Count((bytes + (1 << 20) - 1) >> 20)} MiB" : $"{Wording.Number(Math.Round(bytes / (double)(1 << 30), 1))} GiB";
 
-    public static string Unit(int unit) => unit == 0 ? "unit 0 (primary)" : $"unit {unit}";
+    public static string Unit(BlockStatus block, int unit) => $"unit {block.Units[unit].Name}";
+
+    /// <summary>An asset with one of its blocks, or the monitor itself.</summary>
+    public static string Place(string asset, string? block)
+    {
+        var name = asset == OwnAlarms.Asset ? "The monitor" : asset;
+        return block is null ? name : $"{name} / {block}";
+    }
+
+    /// <summary>Null when its ends would read the same, as they do with no MTBF in the model.</summary>
+    public static string? Range(ProbabilityRange range)
+    {
+        var lower = Wording.Chance(range.Lower);
+        var upper = Wording.Chance(range.Upper);
+        return lower == upper ? null : $"{lower} to {upper}";
+    }
+
+    /// <summary>A forecast time that has passed is not overdue, since nobody had to act by it.</summary>
+    public static string Expected(DateTime time, DateTime now) => time > now ? Left(time, now) : "by now";
 
     public static string Kind(AlarmKind kind) => kind.ToString()[0] + Wording.Name(kind)[1..].Replace('_', ' ');
 

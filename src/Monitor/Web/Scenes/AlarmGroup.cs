@@ -11,18 +11,24 @@ internal sealed record AlarmGroup(Alarm Cause, IReadOnlyList<Alarm> Members, Dat
 
     public bool Active => All.Any(alarm => alarm.Active);
 
-    /// <summary>Acknowledging a failure does not stop its critical time from running out.</summary>
-    private bool Presses => Cause.WantsAttention || (Cause.Severity == Severity.Critical && Deadline is not null);
+    public bool IsNew => Picture.IsUnhandled(Cause);
 
-    /// <summary>Problems that still hold come before latched ones; then those that press, the severe, the soonest and the newest.</summary>
-    public static List<AlarmGroup> Of(IReadOnlyList<Alarm> open, Func<string, string?, BlockStatus?> blockOf)
+    /// <summary>Acknowledging a failure does not stop its critical time from running out.</summary>
+    private bool Presses => IsNew || (Cause.Severity == Severity.Critical && Deadline is not null);
+
+    /// <summary>
+    /// Problems that still hold come before latched ones; then those that press, the severe, those of a lost asset,
+    /// the soonest and the newest.
+    /// </summary>
+    public static List<AlarmGroup> Of(IReadOnlyList<Alarm> open, Picture picture)
     {
         var ids = open.Select(alarm => alarm.Id).ToHashSet();
         var members = open.ToLookup(alarm => alarm.GroupedUnder is { } cause && ids.Contains(cause) ? cause : null);
         DateTime? DeadlineOf(Alarm alarm) => !alarm.Active ? null : alarm.Kind switch
         {
-            AlarmKind.SwitchDue => blockOf(alarm.Asset, alarm.Block)?.SwitchBy,
-            AlarmKind.Failed or AlarmKind.RecoveryDue => blockOf(alarm.Asset, alarm.Block)?.Failure?.RecoverBy,
+            AlarmKind.SwitchDue when picture.Block(alarm.Asset, alarm.Block) is { } block =>
+                picture.AdviceFor(block).SwitchBy,
+            AlarmKind.Failed or AlarmKind.RecoveryDue => picture.Block(alarm.Asset, alarm.Block)?.Failure?.RecoverBy,
             _ => null,
         };
 
@@ -30,6 +36,7 @@ internal sealed record AlarmGroup(Alarm Cause, IReadOnlyList<Alarm> Members, Dat
         [
             .. members[null].Select(cause => new AlarmGroup(cause, [.. members[cause.Id]], members[cause.Id].Append(cause).Min(DeadlineOf)))
                 .OrderByDescending(group => (group.Active, group.Presses, group.Cause.Severity))
+                .ThenByDescending(group => picture.Asset(group.Cause.Asset)?.Service == ServiceLevel.Lost)
                 .ThenBy(group => group.Deadline ?? DateTime.MaxValue)
                 .ThenByDescending(group => group.Cause.RaisedAt),
         ];

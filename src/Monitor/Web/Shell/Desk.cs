@@ -9,8 +9,7 @@ namespace Sparewatch.Monitor.Web.Shell;
 /// <summary>A command that waits for the operator to confirm it.</summary>
 /// <param name="Subject">What it is about.</param>
 /// <param name="Effect">What confirming will do.</param>
-/// <param name="Units">For a switch, how many units the block has.</param>
-internal sealed record Order(string Verb, string Subject, string Effect, OperatorCommand Command, int Units = 0);
+internal sealed record Order(string Verb, string Subject, string Effect, OperatorCommand Command);
 
 /// <summary>The one way from a browser tab to the journal. Hidden buttons are a courtesy; the checks are here.</summary>
 internal sealed class Desk(LiveService service, Stage stage, AuthenticationStateProvider authentication)

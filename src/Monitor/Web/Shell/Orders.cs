@@ -11,23 +11,39 @@ internal static class Orders
     public static Order Acknowledge(Alarm alarm, int members) => On(
         alarm, OperatorAction.Acknowledge, $"Reminders stop{(members == 0 ? "" : $", also for the {members} grouped under it")}. It stays listed while its cause lasts.");
 
-    public static Order Shelve(Alarm alarm) => On(alarm, OperatorAction.Shelve, $"No alarm of this kind on {alarm.Block ?? alarm.Asset} will page until the shelf ends.");
+    public static Order Shelve(Alarm alarm) =>
+        On(alarm, OperatorAction.Shelve, "No alarm of this kind, in this place, will page until the shelf ends.");
 
     public static Order Unshelve(Alarm alarm) => On(alarm, OperatorAction.Unshelve, "It returns to the list, and pages if it still holds.");
 
-    public static Order Switch(string asset, BlockStatus block, int reserves) => new(
-        "Confirm switch",
-        $"{asset} / {block.Id}, now on {Show.Unit(block.ActiveUnit)}",
-        "This records a switch that has been made; it sends nothing to the asset. Forecasts start again for the unit that took over.",
-        new(OperatorAction.Switch, asset, "") { Block = block.Id, Unit = block.NextUnit ?? block.ActiveUnit },
-        reserves + 1);
+    public static Order Switch(string asset, BlockStatus block) =>
+        new(
+            "Confirm switch",
+            $"{asset} / {block.Id}, now on {Show.Unit(block, block.ActiveUnit)}",
+            "This records a switch that has been made; it sends nothing to the asset. "
+                + "Each unit keeps its own wear and failures.",
+            new(OperatorAction.Switch, asset, "") { Block = block.Id, Unit = block.NextUnit ?? block.ActiveUnit }
+        );
 
-    public static Order Restore(string asset, BlockStatus block) =>
-        new("Mark restored", $"{asset} / {block.Id}", "This records that the block works again, and ends its failure.", new(OperatorAction.Restore, asset, "") { Block = block.Id });
+    public static Order Replace(string asset, BlockStatus block, int unit) =>
+        new(
+            "Mark replaced",
+            $"{asset} / {block.Id}, {Show.Unit(block, unit)}",
+            "This records that new hardware has taken its place. Its wear, failures and operating hours start again.",
+            new(OperatorAction.Replace, asset, "") { Block = block.Id, Unit = unit }
+        );
+
+    public static Order Restore(string asset, BlockStatus block, int unit) =>
+        new(
+            "Mark restored",
+            $"{asset} / {block.Id}, {Show.Unit(block, unit)}",
+            "This records that the unit works again, and ends its failure.",
+            new(OperatorAction.Restore, asset, "") { Block = block.Id, Unit = unit }
+        );
 
     public static Order Remove(string asset) =>
         new("Stop watching", asset, "Its alarms close, and it leaves the fleet until it is heard from again. Its history stays.", new(OperatorAction.Remove, asset, ""));
 
     private static Order On(Alarm alarm, OperatorAction action, string effect) =>
-        new(action.ToString(), $"{alarm.Asset}: {alarm.Message}", effect, new(action, alarm.Asset, "") { Alarm = alarm.Id });
+        new(action.ToString(), $"{Show.Place(alarm.Asset, null)}: {alarm.Message}", effect, new(action, alarm.Asset, "") { Alarm = alarm.Id });
 }
