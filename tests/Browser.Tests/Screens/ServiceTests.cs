@@ -1,11 +1,12 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
+using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Storage;
-using Sparewatch.Monitor.Service;
 using static Microsoft.Playwright.Assertions;
 
 namespace Sparewatch.Browser.Tests.Screens;
@@ -151,22 +152,24 @@ public sealed class ServiceTests(Chromium chromium)
     }
 
     [Fact]
-    public async Task An_alarm_on_the_monitor_or_on_a_removed_asset_links_to_no_asset_page()
+    public async Task An_alarm_on_the_monitor_shows_before_any_asset_and_leads_to_the_feed()
     {
-        await using var station = await HealthyAsync(["sat"]);
-        foreach (var asset in new[] { "removed", OwnAlarms.Asset })
-        {
-            var alarm = new Alarm(asset, AlarmKind.Stale, asset, null, "It is over.", Station.Start) { Open = false };
-            station.Service.Pipeline.WriteSoon(asset, store => store.Keep(alarm));
-        }
+        await using var station = await Station.StartAsync(Model);
+        var fault = new MonitorFault(AlarmKind.DataLost, "data", "unsent points were removed");
+        await station.FeedAsync([Station.Start], (door, _) => door.Write(new FaultNote(fault, IsPresent: true)));
+        await using var tab = await chromium.OpenAsync(station.Address);
 
-        await station.FeedAsync([station.Now.AddMinutes(1)], (door, time) => Report(door, "sat", time, 20));
-        await Eventually.TrueAsync(() => station.Service.Watch.Query(store => store.Alarm("removed")) is not null);
-        await using var tab = await chromium.OpenAsync(station.Address, "/alarms");
-
-        await Expect(tab.Panel("History")).ToContainTextAsync("removed");
-        await Expect(tab.Panel("History").Locator("a")).ToHaveTextAsync(["The monitor"]);
+        await Expect(tab.Panel("Needs action")).ToContainTextAsync("unsent points were removed");
+        await Expect(tab.Panel("Needs action").Locator(".paging")).ToContainTextAsync("Paged.");
         await tab.FollowAsync("The monitor", "Feed");
+        await tab.ShootAsync("feed-own-alarm");
+        await tab.Button("Acknowledge").ClickAsync();
+        await tab.Page.GetByLabel("Your name").FillAsync("night shift");
+        await tab.ConfirmAsync();
+
+        await tab.FollowAsync("Alarms");
+        await Expect(tab.Panel("History")).ToContainTextAsync("night shift");
+        await Expect(tab.Page.Locator("main a[href^=assets]")).ToHaveCountAsync(0);
     }
 
     private static Task SearchFromAsync(Tab tab, string text) =>

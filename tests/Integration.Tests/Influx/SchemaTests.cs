@@ -1,6 +1,9 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Integration.Tests.Dashboards;
 using Sparewatch.Integration.Tests.Simulations;
@@ -43,6 +46,7 @@ public sealed class SchemaTests
                 door.Add("blind", new Sample("temp", start.AddSeconds(second), value));
             }
 
+            door.Write(new FaultNote(new MonitorFault(AlarmKind.DataLost, "data", "it is full"), IsPresent: true));
             door.Add("worn", new BlockEvent(start, "wheel") { Permanent = true });
             door.Add("dead", new BlockEvent(start, "radio") { UnitName = "B,1", Permanent = true });
             door.Add("dead", new BlockEvent(start.AddSeconds(30), "radio") { Permanent = true });
@@ -86,6 +90,12 @@ public sealed class SchemaTests
 
         var pages = await AskAsync("SELECT * FROM alarm WHERE asset = 'blind'", "kind", "paging", "paging_reason");
         Assert.Contains("blind paged No other alarm explains it.", pages);
+
+        var own = await AskAsync("SELECT * FROM alarm WHERE asset = '_monitor'", "kind", "paging");
+        Assert.Contains("data_lost paged", own);
+        await Eventually.TrueAsync(async () =>
+            await influx.CountAsync(Bucket, "monitor", "own_alarms", "own_alarms = 1") > 0
+        );
 
         Assert.Equal(3, await influx.CountAsync(Bucket, "parameter", "invalid"));
         var chart = GrafanaFiles.Dashboard("block")["panels"].Items().Single(panel => panel["repeat"] is not null);

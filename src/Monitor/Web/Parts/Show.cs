@@ -1,8 +1,8 @@
 using System.Globalization;
 using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Engine;
 using Sparewatch.Core.Status;
 using Sparewatch.Core.Text;
-using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Web.Parts;
 
@@ -27,7 +27,7 @@ internal static class Show
     /// <summary>An asset with one of its blocks, or the monitor itself.</summary>
     public static string Place(string asset, string? block)
     {
-        var name = asset == OwnAlarms.Asset ? "The monitor" : asset;
+        var name = asset == MonitorAlarms.AssetName ? "The monitor" : asset;
         return block is null ? name : $"{name} / {block}";
     }
 

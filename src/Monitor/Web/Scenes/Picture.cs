@@ -1,4 +1,5 @@
 using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Engine;
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Status;
@@ -98,7 +99,7 @@ internal sealed record Picture
     /// <summary>The screen that tells of an alarm's place; null when the asset is not being watched.</summary>
     public string? ScreenOf(string asset, string? block)
     {
-        if (asset == OwnAlarms.Asset)
+        if (asset == MonitorAlarms.AssetName)
         {
             return Replay is null ? "feed" : null;
         }
