@@ -15,6 +15,7 @@ internal enum AlarmKind
     RecoveryDue,
     ReserveLost,
     Blind,
+    ReserveBlind,
 
     // These are about the monitor itself.
     LinkDown,
@@ -42,7 +43,8 @@ internal sealed record Alarm(string Id, AlarmKind Kind, string Asset, string? Bl
     public Severity Severity => Kind switch
     {
         AlarmKind.PastExcursion => Severity.Info,
-        AlarmKind.Dangerous or AlarmKind.SwitchDue or AlarmKind.Stale or AlarmKind.Blind => Severity.Warning,
+        AlarmKind.Dangerous or AlarmKind.SwitchDue or AlarmKind.Stale => Severity.Warning,
+        AlarmKind.Blind or AlarmKind.ReserveBlind => Severity.Warning,
         _ => Severity.Critical,
     };
 

@@ -26,6 +26,7 @@ internal sealed class AlarmFacts
 
     public bool IsPermanent { get; init; }
 
+    /// <summary>Whether the system worked until this came, and would work without it.</summary>
     public bool LostService { get; init; }
 
     /// <summary>How its event made matters worse, as a clause; null if it did not.</summary>
@@ -39,6 +40,9 @@ internal sealed class AlarmFacts
 
     /// <summary>For a batch, the blocks that have failed in it.</summary>
     public IReadOnlyList<string>? Blocks { get; set; }
+
+    /// <summary>For a batch, what its message says of its first failure besides block and time.</summary>
+    public string? Remark { get; init; }
 
     public Evidence Evidence { get; set; }
 

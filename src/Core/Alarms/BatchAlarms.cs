@@ -38,11 +38,12 @@ internal sealed class BatchAlarms(BatchRule rule, BatchBook book, AssetAlarms al
     public Batch? Growing => _flow.Open;
 
     /// <returns>Null when the failure's batch has no alarm yet, because the one before it is not final.</returns>
-    public BatchPlace? Add(FlowEvent failure)
+    /// <param name="remark">What the alarm is to say of the failure, if it is raised for it.</param>
+    public BatchPlace? Add(FlowEvent failure, string? remark)
     {
         var known = book.GrowingAlarm;
         _flow.Add(failure, clock.Now, _closed);
-        foreach (var (batch, alarm) in Announce())
+        foreach (var (batch, alarm) in Announce(failure, remark))
         {
             if (failure.Time >= batch.Start && failure.Time <= batch.End)
             {
@@ -88,14 +89,16 @@ internal sealed class BatchAlarms(BatchRule rule, BatchBook book, AssetAlarms al
     }
 
     /// <returns>The batches that have closed and the one that grows, each with its alarm.</returns>
-    private List<(Batch Batch, string Alarm)> Announce()
+    private List<(Batch Batch, string Alarm)> Announce(FlowEvent? failure = null, string? remark = null)
     {
+        string? RemarkOn(Batch batch) => batch.Start == failure?.Time && batch.Principal == failure?.Block ? remark : null;
+
         var shown = new List<(Batch, string)>();
         foreach (var batch in _closed)
         {
             // What looked like the start of a batch can turn out to belong to none.
             var wasGrowing = batch.Grouped || batch.Start == book.GrowingFrom;
-            var alarm = Show(batch, wasGrowing ? book.GrowingAlarm : null);
+            var alarm = Show(batch, wasGrowing ? book.GrowingAlarm : null, RemarkOn(batch));
             book.GrowingAlarm = wasGrowing ? null : book.GrowingAlarm;
             clock.Emit(new BatchChange(batch, alarm, ++book.Closed));
             shown.Add((batch, alarm));
@@ -104,7 +107,7 @@ internal sealed class BatchAlarms(BatchRule rule, BatchBook book, AssetAlarms al
         _closed.Clear();
         var growing = _flow.Open;
         book.GrowingFrom = growing?.Start ?? default;
-        book.GrowingAlarm = growing is null ? null : Show(growing, book.GrowingAlarm);
+        book.GrowingAlarm = growing is null ? null : Show(growing, book.GrowingAlarm, RemarkOn(growing));
         if (growing is not null)
         {
             shown.Add((growing, book.GrowingAlarm!));
@@ -113,15 +116,16 @@ internal sealed class BatchAlarms(BatchRule rule, BatchBook book, AssetAlarms al
         return shown;
     }
 
-    private string Show(Batch batch, string? alarmId)
+    private string Show(Batch batch, string? alarmId, string? remark)
     {
         var subject = new AlarmSubject(batch.Principal);
         var alarm = alarms.Find(alarmId);
-        var facts = alarm is null ? new AlarmFacts { IsReported = true } : alarms.FactsOf(alarm);
+        var facts = alarm is null ? new AlarmFacts { IsReported = true, Remark = remark } : alarms.FactsOf(alarm);
         facts.Onset = Onset.Exactly(batch.Start);
         facts.Blocks = batch.Blocks;
-        alarm ??= alarms.Raise(AlarmKind.FailureBatch, subject, Describe(batch), facts);
-        alarms.Reword(alarm, Describe(batch), subject);
+        var message = batch.Size == 1 && facts.Remark is not null ? $"{Describe(batch)} {facts.Remark}" : Describe(batch);
+        alarm ??= alarms.Raise(AlarmKind.FailureBatch, subject, message, facts);
+        alarms.Reword(alarm, message, subject);
         return alarm.Id;
     }
 }

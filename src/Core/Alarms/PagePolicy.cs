@@ -19,6 +19,9 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
     /// <summary>A cause this young is taken to be why the system's risk has risen.</summary>
     private static readonly TimeSpan SameFault = TimeSpan.FromMinutes(1);
 
+    /// <summary>A supply that is sampled less often than its load takes longer to persist: three samples at five minutes.</summary>
+    private static readonly TimeSpan MaxWaitForSupply = TimeSpan.FromMinutes(15);
+
     /// <summary>Set at the end of a file, after which no packet is to be waited for.</summary>
     public bool HasInputEnded { get; set; }
 
@@ -111,7 +114,8 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
             && book.Find(facts.Cause) is { Active: true } cause
             && Reaches(cause, facts)
             && !IsOutlived(cause, facts)
-            ? new PageVerdict(alarm.Paging!, cause)
+            && !(clock.Now >= LapseOf(cause, alarm, facts))
+            ? new PageVerdict(alarm.Paging!, cause, LapseOf(cause, alarm, facts))
             : null;
     }
 
@@ -124,7 +128,7 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
                 return Grouped(PageStep.SameBlock, cause, $"It adds nothing to {NameOf(cause)}.");
             }
 
-            if (IsDown(cause) && !IsFinalLoss(facts) && CouldCause(cause, alarm, facts))
+            if (IsDown(cause) && !IsFinalLoss(facts) && !IsOfAnotherUnit(cause, alarm) && CouldCause(cause, alarm, facts))
             {
                 return Grouped(PageStep.SameBlock, cause, $"It began at about the same time as {NameOf(cause)}.");
             }
@@ -141,11 +145,32 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
         }
 
         var cause = CausesFor(alarm, other => Feeds(other.Block, alarm.Block))
-            .FirstOrDefault(other => (IsDown(other) || other.Kind == AlarmKind.Dangerous) && CouldCause(other, alarm, facts));
+            .FirstOrDefault(other => (IsDown(other) || other.Kind == AlarmKind.Dangerous) && CouldCause(other, alarm, facts)
+                && !(clock.Now >= LapseOf(other, alarm, facts)));
         return cause is null
             ? null
-            : Grouped(PageStep.Upstream, cause, $"It began at about the same time as {NameOf(cause)}, which feeds {alarm.Block}.");
+            : Grouped(PageStep.Upstream, cause, $"It began at about the same time as {NameOf(cause)}, which feeds {alarm.Block}.")
+                with { Until = LapseOf(cause, alarm, facts) };
     }
+
+    /// <summary>
+    /// The page for a supply that the system can do without did not say that the mission is lost. So that supply explains
+    /// such a loss only for a while, and not at all if it will never be back. Null where an explanation does not lapse.
+    /// </summary>
+    private DateTime? LapseOf(Alarm cause, Alarm alarm, AlarmFacts facts)
+    {
+        if (!facts.LostService || cause.Block == alarm.Block || IndexOf(cause.Block) is not { } supply || layout!.Working.IsEssential(supply))
+        {
+            return null;
+        }
+
+        return book.FactsOf(cause).IsPermanent ? alarm.RaisedAt : alarm.RaisedAt + Onset.MaxUncertainty;
+    }
+
+    /// <summary>One unit's fault explains no other's, unless the very same packets show both.</summary>
+    private bool IsOfAnotherUnit(Alarm cause, Alarm alarm) =>
+        alarm.Kind == AlarmKind.ReserveLost
+        && (book.FactsOf(alarm).IsReported || (alarm.RaisedAt - cause.RaisedAt).Duration() > Onset.PacketSkew);
 
     /// <summary>One channel, one packet or one clock can blind many blocks.</summary>
     private PageVerdict? SameSource(Alarm alarm)
@@ -268,7 +293,7 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
             return null;
         }
 
-        var until = facts.WaitingSince + (facts.IsSupplyTripping ? Onset.SameTime : Onset.PacketSkew);
+        var until = facts.WaitingSince + (facts.IsSupplyTripping ? MaxWaitForSupply : Onset.PacketSkew);
         var reason = $"The fault may lie upstream of {alarm.Block}. It pages by {Wording.Second(until)} unless one shows there.";
         return clock.Now < until ? Waiting(PageStep.AwaitingUpstream, reason, until) : null;
     }
@@ -276,6 +301,7 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
     private bool MayBeSymptom(Alarm alarm, AlarmFacts facts) =>
         facts.Onset is not null
         && !IsFinalLoss(facts)
+        && !(alarm.Kind == AlarmKind.ReserveLost && facts.IsPermanent)
         && IndexOf(alarm.Block) is { } block
         && layout!.Feeds.HasUpstream(block);
 
@@ -304,9 +330,13 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
         facts is { Evidence: Evidence.Confirmed, IsReported: false }
         && book.FactsOf(cause) is { Evidence: Evidence.Recovering, CauseEndedAt: not null };
 
-    /// <summary>Whether the cause's group has paged, or is about to, as urgently as this alarm would, and still waits for someone.</summary>
+    /// <summary>
+    /// Whether the cause's group has paged, or is about to, as urgently as this alarm would, and had not been
+    /// acknowledged when this one was raised.
+    /// </summary>
     private bool IsNews(Alarm cause, Alarm alarm) =>
-        book.ChainOf(cause).Last() is { Acknowledged: null, Shelved: null } root
+        book.ChainOf(cause).Last() is { Shelved: null } root
+        && (root.Acknowledged is null || root.Acknowledged.At > alarm.RaisedAt)
         && root.Severity >= alarm.Severity
         && root.Paging?.Step is PageStep.News or PageStep.AwaitingUpstream;
 

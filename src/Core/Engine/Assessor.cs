@@ -33,7 +33,7 @@ internal sealed class Assessor
         _blockAlarms = new BlockAlarms(asset.Alarms, clock);
         _reserveAlarms = new ReserveAlarms(asset.Alarms);
         _switches = new SwitchDesk(asset, asset.Alarms, clock, layout.Model);
-        LimitAlarms = new LimitAlarms(asset.Alarms, asset.Supplies);
+        LimitAlarms = new LimitAlarms(asset, asset.Alarms, asset.Supplies);
         Reschedule();
     }
 

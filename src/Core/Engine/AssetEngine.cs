@@ -63,7 +63,7 @@ internal sealed class AssetEngine
     {
         get
         {
-            if (!_layout.Working.WorksWithout([.. Blocks.Where(block => !block.Works).Select(block => block.Index)]))
+            if (!_layout.Working.WorksWithout([.. BlocksDown]))
             {
                 return ServiceLevel.Lost;
             }
@@ -72,6 +72,12 @@ internal sealed class AssetEngine
             return isWhole ? ServiceLevel.Full : ServiceLevel.Degraded;
         }
     }
+
+    private IEnumerable<int> BlocksDown => Blocks.Where(block => !block.Works).Select(block => block.Index);
+
+    /// <summary>Whether the system does not work, but would if this block did.</summary>
+    public bool IsWhyServiceIsLost(BlockWatch block) =>
+        Service == ServiceLevel.Lost && _layout.Working.WorksWithout([.. BlocksDown.Where(index => index != block.Index)]);
 
     public BlockWatch? Find(string? block) =>
         block is not null && _layout.BlockIndex.TryGetValue(block, out var index) ? Blocks[index] : null;

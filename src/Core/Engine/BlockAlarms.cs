@@ -102,6 +102,7 @@ internal sealed class BlockAlarms(AssetAlarms alarms, AssetClock clock)
         // Whoever was told of a passing failure, or of another unit's, has not been told of this one.
         alarms.Clear(alarm);
         var began = failure.Permanent ? block.Active.Service.LastFailureAt : failure.Since;
+        began = Times.Later(began, block.Service.CurrentSpell().Since);
         var facts = FailureReport.FactsOf(report, began, failure.Permanent, WorseningOf(block, wasPassing: isSameUnit));
         alarms.Raise(AlarmKind.Failed, new(block.Block.Id, Unit: block.ActiveUnit), DescribeFailure(block), facts);
     }

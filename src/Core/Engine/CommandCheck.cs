@@ -69,9 +69,12 @@ internal static class CommandCheck
             return new Refusal(cause);
         }
 
-        var earliest = Times.Later(watch.Service.CurrentSpell().Since, asset.Memory.FirstHeard ?? asset.Memory.WatchedSince);
+        // An idle unit can have been replaced at any time since it left service.
+        var isOfIdleUnit = type == EventType.Replaced && unit is not null && unit != watch.ActiveUnit;
+        var since = isOfIdleUnit ? watch.Service.Of(unit!.Value).LeftAt ?? default : watch.Service.CurrentSpell().Since;
+        var earliest = Times.Later(since, asset.Memory.FirstHeard ?? asset.Memory.WatchedSince);
         return command.At > now || command.At < earliest
-            ? new Refusal($"the time must lie between {Wording.Second(earliest)}, when the active unit was first watched, and now")
+            ? new Refusal($"the time must lie between {Wording.Second(earliest)} and now")
             : null;
     }
 

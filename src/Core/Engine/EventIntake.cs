@@ -22,7 +22,9 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
 
         var unit = block?.Block.UnitOf(report);
         clock.Emit(new EventChange(report with { Unit = unit ?? report.Unit }, twins));
-        var batch = report.Type == EventType.Failure ? batches.Add(new FlowEvent(report.Time, report.Block, report.Id)) : null;
+        var batch = report.Type == EventType.Failure
+            ? batches.Add(new FlowEvent(report.Time, report.Block, report.Id), ReserveAlarms.RemarkOn(report, block, unit))
+            : null;
 
         // A failure of a unit that the block does not have is announced by its batch, and charged to none.
         if (block is not null && (unit is not null || !report.NamesUnit))
@@ -45,7 +47,8 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
     }
 
     /// <summary>Whether an event that has been seen before could be a new one.</summary>
-    public bool MayRecur(BlockEvent report) => asset.Find(report.Block)?.Memory.Log.MayRecur(report) == true;
+    public bool MayRecur(BlockEvent report) =>
+        asset.Find(report.Block) is { } block && block.Memory.Log.MayRecur(report with { Unit = block.Block.UnitOf(report) });
 
     /// <summary>
     /// Holds such an event for a moment. In a redelivery the rest follow, and the last of them says what was known
@@ -72,22 +75,23 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
     {
         var repeat = block.Memory.Repeat;
         block.Memory.Repeat = null;
-        if (repeat is not null && block.Memory.Log.Contradicts(repeat.Event))
+        if (repeat is not null && block.Memory.Log.Contradicts(repeat.Event with { Unit = block.Block.UnitOf(repeat.Event) }))
         {
             Take(repeat.Event, repeat.Twins);
         }
     }
 
     /// <summary>Takes the newest sample of the block's <c>active</c> channel as a switch, if it is one.</summary>
-    public void FollowActiveChannel(BlockWatch block)
+    /// <param name="previous">The time of the sample before it.</param>
+    public void FollowActiveChannel(BlockWatch block, DateTime previous)
     {
-        if (SwitchAsChannelSays(block))
+        if (SwitchAsChannelSays(block, previous))
         {
             assessor.ReviewNow(block);
         }
     }
 
-    private bool SwitchAsChannelSays(BlockWatch block)
+    private bool SwitchAsChannelSays(BlockWatch block, DateTime? previous = null)
     {
         if (block.Block.ActiveChannel is not { } channel || asset.Memory.Modes[channel] is not { Word: { } word, At: var time })
         {
@@ -97,6 +101,12 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
         if (block.Block.FindUnit(word) is not { } unit || block.Service.TenureAt(time).Unit is not { } known || unit == known)
         {
             return false;
+        }
+
+        // The switch was some time since the sample before. The unit's own channels may show when.
+        if (block.CameAliveAt(unit) is { } alive && alive > previous && alive < time && alive > block.Service.CurrentSpell().Since)
+        {
+            time = alive;
         }
 
         Record(block, new BlockEvent(time, block.Block.Id, EventType.Switched) { Unit = unit }, by: null);

@@ -7,20 +7,6 @@ using Sparewatch.Core.Text;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>All that the engine remembers besides its model and its assets.</summary>
-internal sealed class FleetMemory
-{
-    /// <summary>The last tick. CSV replays have none, and each asset keeps its own data's time.</summary>
-    public DateTime Clock { get; set; }
-
-    public InputTally Input { get; set; } = new();
-
-    /// <summary>Whether the journal that follows names alarms by the ids that the engine of format 1 gave them.</summary>
-    public bool HasFormatOneIds { get; set; }
-
-    public MonitorMemory Monitor { get; set; } = new();
-}
-
 /// <summary>Routes inputs to their assets. The same calls in the same order give the same changes. For one thread at a time.</summary>
 internal sealed class FleetEngine
 {

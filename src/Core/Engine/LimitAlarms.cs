@@ -7,7 +7,7 @@ namespace Sparewatch.Core.Engine;
 
 /// <summary>Keeps the alarms on the samples of a block's active unit in step with them.</summary>
 /// <remarks>Each critical or blind parameter has an alarm of its own, since each is news. A block has one for being dangerous.</remarks>
-internal sealed class LimitAlarms(AssetAlarms alarms, SupplyWatch supplies)
+internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyWatch supplies)
 {
     /// <summary>A message is reworded when its value has moved by this share of the way from nominal to the limit.</summary>
     private const double MoveWorthTelling = 0.05;
@@ -157,7 +157,9 @@ internal sealed class LimitAlarms(AssetAlarms alarms, SupplyWatch supplies)
     {
         var excursion = TripOf(kind, parameter)!.Excursion!;
         var subject = new AlarmSubject(block.Block.Id, parameter.Parameter.Channel, block.ActiveUnit);
-        var facts = alarm is null ? new AlarmFacts { Onset = excursion.Onset } : alarms.FactsOf(alarm);
+        var facts = alarm is not null
+            ? alarms.FactsOf(alarm)
+            : new AlarmFacts { Onset = excursion.Onset, LostService = kind == AlarmKind.Critical && asset.IsWhyServiceIsLost(block) };
         var level = kind == AlarmKind.Critical ? BlockState.Critical : BlockState.Dangerous;
         facts.Evidence = EvidenceOf(excursion, parameter, facts.CauseEndedAt);
         facts.SampleInterval = parameter.Log.Interval;

@@ -106,7 +106,11 @@ internal sealed class BlockMemory
 internal sealed record RepeatedEvent(BlockEvent Event, int Twins, DateTime Until);
 
 /// <param name="Interruption">The chance of one within the lead time, if nobody switches.</param>
-internal sealed record QuotedAdvice(DateTime? Time, int? Unit, bool IsOverdue, SwitchGround Ground, bool IsLost, double Interruption);
+internal sealed record QuotedAdvice(DateTime? Time, int? Unit, bool IsOverdue, SwitchGround Ground, bool IsLost, double Interruption)
+{
+    /// <summary>With no reserve, the 5% critical time.</summary>
+    public DateTime? Early { get; init; }
+}
 
 /// <summary>How operators came to know that a unit cannot be used.</summary>
 internal enum KnownLoss

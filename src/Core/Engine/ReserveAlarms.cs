@@ -1,11 +1,12 @@
 using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Health;
+using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Text;
 using Sparewatch.Core.Units;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>The <c>reserve_lost</c> alarm: an idle unit can no longer be counted on.</summary>
+/// <summary>The alarms for an idle unit that can no longer be counted on.</summary>
 /// <remarks>
 /// A unit that is switched out because it was lost has had the block's alarms, and gets none. A satellite cannot replace
 /// a unit, so the alarm ends when it is acknowledged, and the unit's condition goes on saying that it is lost.
@@ -23,6 +24,29 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
         {
             Review(block, unit, report);
         }
+
+        ReviewBlindness(block);
+    }
+
+    /// <summary>A hot standby that cannot be judged may be dead, and nobody would know.</summary>
+    private void ReviewBlindness(BlockWatch block)
+    {
+        var alarm = alarms.ActiveOf(AlarmKind.ReserveBlind, block.Block.Id);
+        var blind = Array.FindIndex(block.IdleUnits, unit => unit.BlindChannel is not null && unit.IsAvailable);
+        if (blind < 0)
+        {
+            alarms.Clear(alarm);
+        }
+        else if (alarm is null)
+        {
+            var unit = block.IdleUnits[blind];
+            var channel = unit.BlindChannel!;
+            var invalid = channel.Reading.Invalid is { On: true } trip ? trip.Excursion : null;
+            var cause = invalid is null ? "is silent" : "has only invalid values";
+            var message = $"Unit {unit.Name} of {block.Block.Id}, a hot reserve, cannot be judged: {channel.Parameter.Channel} {cause}.";
+            var subject = new AlarmSubject(block.Block.Id, channel.Parameter.Channel, unit.Number);
+            alarms.Raise(AlarmKind.ReserveBlind, subject, message, new AlarmFacts { Onset = invalid?.Onset });
+        }
     }
 
     private void ClearWhatHasEnded(BlockWatch block)
@@ -38,6 +62,27 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
             }
         }
     }
+
+    /// <summary>What a batch's alarm, which pages in its place, must say of a failure that is not the active unit's.</summary>
+    public static string? RemarkOn(BlockEvent failure, BlockWatch? block, int? unit)
+    {
+        if (block is null || !failure.NamesUnit || unit == block.Service.TenureAt(failure.Time).Unit)
+        {
+            return failure.Permanent ? "It is permanent." : null;
+        }
+
+        if (unit is null)
+        {
+            return "It names a unit that the block does not have.";
+        }
+
+        var left = block.IdleUnits.Count(other => other.Number != unit && other.IsAvailable);
+        var how = failure.Permanent ? "has failed for good" : "has failed";
+        return $"Unit {block.Block.UnitName(unit.Value)}, a reserve, {how}. {Remaining(left)}";
+    }
+
+    private static string Remaining(int reserves) =>
+        reserves == 0 ? "No other reserve can take over." : $"That left {Wording.Count(reserves, "usable reserve")}.";
 
     private static KnownLoss LossOf(BlockWatch block, UnitWatch unit)
     {
@@ -59,8 +104,7 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
 
     private static string Describe(BlockWatch block, UnitWatch unit)
     {
-        var left = block.IdleUnits.Count(other => other.IsAvailable);
-        var remains = left == 0 ? "No other reserve can take over." : $"That left {Wording.Count(left, "usable reserve")}.";
+        var remains = Remaining(block.IdleUnits.Count(other => other.IsAvailable));
         var subject = $"Unit {unit.Name} of {block.Block.Id}, a reserve,";
         if (unit.Service.Failure is not { } failure)
         {

@@ -71,13 +71,11 @@ internal sealed class SampleIntake(AssetEngine asset, Assessor assessor)
 
     /// <summary>Whether the last sample belongs in the trend.</summary>
     private static bool ShowsWear(UnitReading reading) =>
-        !reading.IsUnjudged
-        && !LimitJudge.IsHeldBack(reading)
-        && reading.Critical.Excursion is not { IsBeyond: true, SymptomOf: not null };
+        !LimitJudge.IsHeldBack(reading) && reading.Critical.Excursion is not { IsBeyond: true, SymptomOf: not null };
 
     private void WatchClock(ParameterWatch parameter, DateTime time)
     {
-        if (parameter.WatchClock(time, _memory.Now))
+        if (parameter.Late.WatchClock(time, _memory.Now))
         {
             assessor.AssessNow();
         }
@@ -86,7 +84,9 @@ internal sealed class SampleIntake(AssetEngine asset, Assessor assessor)
     /// <returns>False for a late sample, which says nothing of the present.</returns>
     private bool TakeSelector(ChannelRoute route, in Sample sample)
     {
-        if (!_memory.Modes[sample.Channel].Take(sample))
+        var selector = _memory.Modes[sample.Channel];
+        var previous = selector.At;
+        if (!selector.Take(sample))
         {
             return false;
         }
@@ -105,7 +105,7 @@ internal sealed class SampleIntake(AssetEngine asset, Assessor assessor)
 
         foreach (var index in route.ActiveUnitOf)
         {
-            asset.Events.FollowActiveChannel(_blocks[index]);
+            asset.Events.FollowActiveChannel(_blocks[index], previous);
         }
 
         return true;
@@ -131,7 +131,7 @@ internal sealed class SampleIntake(AssetEngine asset, Assessor assessor)
             asset.Supplies.Note(block);
         }
 
-        if (parameter.LastUnit is not null && ShowsWear(memory.Reading))
+        if (memory.RunClass.Level != BlockState.Unknown && ShowsWear(memory.Reading))
         {
             AddToTrend(block, parameter, sample);
         }
@@ -160,7 +160,7 @@ internal sealed class SampleIntake(AssetEngine asset, Assessor assessor)
     private void TakeLate(BlockWatch block, ParameterWatch parameter, in Sample sample)
     {
         WatchClock(parameter, sample.Time);
-        if (parameter.TakeLate(sample))
+        if (parameter.Late.Take(sample))
         {
             assessor.LimitAlarms.TellPastExcursion(block, parameter);
         }

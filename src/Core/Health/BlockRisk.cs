@@ -101,7 +101,7 @@ internal readonly struct BlockRisk(BlockWatch block, AssetModel model, DateTime 
         var lost = 1 - Start;
         if (block.Block.Standby == Standby.Hot)
         {
-            var judgedAt = unit.LastJudgedAt;
+            var judgedAt = unit.BlindChannel is null ? unit.LastJudgedAt : null;
             var known = judgedAt ?? Times.Later(watchedSince, unit.Service.LeftAt ?? unit.Service.ReplacedAt);
             lost = Reserves.Either(judgedAt is null ? lost : 0, Random(rate, now - known));
         }

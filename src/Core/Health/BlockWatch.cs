@@ -128,6 +128,27 @@ internal sealed class BlockWatch
 
     public MtbfEstimate? Mtbf => FailureRate.Estimate(Block, OperatingHours, Service.PermanentFailures);
 
+    /// <summary>Since when a cold unit's own channels have read as a working unit's, having read otherwise before.</summary>
+    public DateTime? CameAliveAt(int unit) =>
+        Block.Standby == Standby.Cold ? new UnitWatch(this, unit).OwnChannels.Min(channel => channel.Log.CalmAgainSince) : null;
+
+    /// <summary>
+    /// An idle unit that has just come alive, since the <c>active</c> channel last spoke. That channel is then likely to
+    /// name it next, and the active unit's values to be those of one that is switched off.
+    /// </summary>
+    public (UnitWatch Unit, DateTime Since)? UnitComingAlive(DateTime time)
+    {
+        foreach (var unit in Block.ActiveChannel is null ? [] : IdleUnits)
+        {
+            if (CameAliveAt(unit.Number) is { } since && since > _asset.Modes[Block.ActiveChannel!].At && since <= time && time < since + Onset.PacketSkew)
+            {
+                return (unit, since);
+            }
+        }
+
+        return null;
+    }
+
     /// <summary>The model's name for a channel's parameter, which differs where units have channels of their own.</summary>
     public string NameOf(ParameterWatch parameter) => Block.Parameters[parameter.Index].Channel;
 
@@ -155,7 +176,7 @@ internal sealed class BlockWatch
         }
 
         var added = Service.Spells.Except(before).ToList();
-        if (added.Count > 0 || report.Type == EventType.Replaced)
+        if (!Service.Spells.SequenceEqual(before) || report.Type == EventType.Replaced)
         {
             FollowService(report.Time);
         }

@@ -64,14 +64,13 @@ internal sealed class ParameterWatch
 
     public SampleLog Log => new(Memory);
 
+    public LateSamples Late => new(this);
+
     /// <summary>The limits in force at the last sample.</summary>
     public Envelope Envelope => _judge.Envelope;
 
     /// <summary>The distance from nominal to the nearer critical limit.</summary>
     public double Room => _judge.Room;
-
-    /// <summary>The unit that the last sample was of; null when it was not judged.</summary>
-    public int? LastUnit => _tenure.Unit;
 
     /// <summary>Whether the channel has been heard from the unit that it now carries.</summary>
     public bool IsCurrent { get; private set; }
@@ -113,6 +112,8 @@ internal sealed class ParameterWatch
     public bool IsLate(DateTime time) => time < Memory.LastAt || _mode?.IsKnownAt(time) == false;
 
     public bool IsValid(in Sample sample) => _judge.IsValid(sample);
+
+    public bool IsCriticalInEveryMode(in Sample sample) => _judge.IsCriticalInEveryMode(sample);
 
     /// <summary>The unit that a sample of this time is of; null for an idle cold one, which is not judged.</summary>
     public Tenure TenureAt(DateTime time)
@@ -189,44 +190,6 @@ internal sealed class ParameterWatch
         return Standing() != standing;
     }
 
-    /// <summary>Takes a sample from the past. The mode of that time is not known, so it must be critical in every mode.</summary>
-    /// <returns>Whether it completes a critical stretch that operators have not been shown.</returns>
-    public bool TakeLate(in Sample sample)
-    {
-        var isKnown = Reading.Critical is { On: true, Excursion: { } excursion } && sample.Time >= excursion.Onset.At;
-        if (isKnown || !IsValid(sample) || TenureAt(sample.Time).Unit is null || !_judge.IsCriticalInEveryMode(sample))
-        {
-            Memory.LateRun = 0;
-            Memory.LateRunTold = false;
-            return false;
-        }
-
-        if (Memory.LateRun++ == 0)
-        {
-            Memory.LateRunSince = sample.Time;
-        }
-
-        var wasTold = Memory.LateRunTold;
-        Memory.LateRunTold |=
-            Memory.LateRun >= Parameter.Persistence.Samples
-            && (sample.Time - Memory.LateRunSince).Duration() >= Parameter.Persistence.Duration;
-        return Memory.LateRunTold && !wasTold;
-    }
-
-    /// <summary>Notes the time of a sample from the past, whether or not it could be stored.</summary>
-    /// <returns>Whether it shows that the device's clock has fallen back.</returns>
-    public bool WatchClock(DateTime time, DateTime now)
-    {
-        if (!(Memory.LastAt - time > ClockFallback.MinStep))
-        {
-            return false;
-        }
-
-        var wasKnown = HasFallenBack;
-        (Memory.ClockFallback ??= new()).Observe(time, now);
-        return HasFallenBack && !wasKnown;
-    }
-
     /// <summary>Follows a change in which unit served when.</summary>
     /// <param name="from">The earliest time at which the record differs.</param>
     public void FollowService(DateTime from)
@@ -300,7 +263,8 @@ internal sealed class ParameterWatch
             Enter(TenureAt(sample.Time));
         }
 
-        return _tenure.Unit is null ? BlockState.Unknown : _judge.Judge(Memory.Reading, sample, mode, isModeStale);
+        var isSwitchedOff = _tenure.Unit is null || (Owner is not null && _block.UnitComingAlive(sample.Time) is not null);
+        return isSwitchedOff ? BlockState.Unknown : _judge.Judge(Memory.Reading, sample, mode, isModeStale);
     }
 
     private void Enter(Tenure tenure)

@@ -93,6 +93,9 @@ internal readonly struct SampleLog(ParameterMemory memory)
     /// <summary>The mean time between the samples of the open run; zero while it has only one.</summary>
     public TimeSpan Interval => memory.RunCount > 1 ? (memory.LastAt!.Value - memory.RunFrom) / (memory.RunCount - 1) : default;
 
+    /// <summary>When the values came back well within every limit; null unless they are there, and were not always.</summary>
+    public DateTime? CalmAgainSince => memory is { RunClass.Zone: 0, Runs: [.., { Class.Zone: not 0 }] } ? memory.RunFrom : null;
+
     /// <summary>Every run, oldest first.</summary>
     public List<SampleRun> Read() => memory.RunCount == 0 ? [] : [.. memory.Runs ?? [], OpenRun(memory.Reading.State)];
 

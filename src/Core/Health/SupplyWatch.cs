@@ -70,6 +70,12 @@ internal sealed class SupplyWatch
         {
             foreach (var (level, began) in UnbrokenTroublesOf(supply, seenAt))
             {
+                // A load that stays bad beside a healthy twin of its failed supply has a fault of its own.
+                if (level == BlockState.Failed && seenAt - began.At > Onset.MaxUncertainty && !IsNeeded(supply, block, seenAt))
+                {
+                    continue;
+                }
+
                 if (began.IsAboutSameTimeAs(onset))
                 {
                     return supply.Block.Id;

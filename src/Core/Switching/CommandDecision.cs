@@ -15,6 +15,7 @@ internal enum CommandStep
     AdviseOnly,
     Outstanding,
     NoFreshData,
+    ReserveInDoubt,
     NotYet,
     Recovering,
     Backlog,

@@ -29,12 +29,13 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
         ?? AdviseOnly(block)
         ?? Outstanding(block)
         ?? NoFreshData(block, need)
+        ?? ReserveInDoubt(next!.Value)
         ?? NotYet(block, need)
         ?? Recovering(block, need)
         ?? Backlog(block, need)
         ?? JustReplaced(block)
         ?? AwaitingUpstream(block, need)
-        ?? Send(block, need, next!.Value);
+        ?? Send(block, need, next.Value);
 
     private static CommandVerdict Held(CommandStep step, string reason, DateTime? until = null) =>
         new(new(CommandOutcome.Held, step, reason), until);
@@ -50,6 +51,11 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
             ? Held(CommandStep.NoBetterUnit, $"The best reserve, unit {best.Name}, is about as worn as the active one, or worse.")
             : Held(CommandStep.NoReserve, "No other unit can take over.");
     }
+
+    private static CommandVerdict? ReserveInDoubt(UnitWatch next) =>
+        next.IsJudgedWhileIdle && next.OwnChannels.Any(channel => channel.Reading.Critical.IsPending)
+            ? Held(CommandStep.ReserveInDoubt, $"The last sample of unit {next.Name} was critical too.")
+            : null;
 
     private static CommandVerdict? AdviseOnly(BlockWatch block) =>
         block.Block.Switch.Mode == SwitchMode.Advise
@@ -104,12 +110,22 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
             return asset.IsSilent ? Held(CommandStep.NoFreshData, "The asset is silent.") : null;
         }
 
+        if (block.UnitComingAlive(clock.Now) is { } alive)
+        {
+            var reason = $"The channels of unit {alive.Unit.Name} have come alive, so the asset may have switched by itself.";
+            return Held(CommandStep.NoFreshData, reason, alive.Since + Onset.PacketSkew);
+        }
+
         var doubtful = (need.Parameter is { } one ? [one] : block.Parameters).FirstOrDefault(parameter =>
-            !parameter.IsCurrent || parameter.IsBlind || parameter.Reading.IsUnjudged || parameter.StaleAt <= clock.Now
+            !parameter.IsCurrent
+            || parameter.IsBlind
+            || parameter.Reading.IsUnjudged
+            || parameter.StaleAt <= clock.Now
+            || (parameter.Parameter.ModeChannel is not null && parameter.ModeHeardAt is null)
         );
         return doubtful is null
             ? null
-            : Held(CommandStep.NoFreshData, $"There is no fresh, valid sample of {doubtful.Parameter.Channel} from this unit.");
+            : Held(CommandStep.NoFreshData, $"There is no fresh, valid sample of {doubtful.Parameter.Channel} from this unit, or of its mode.");
     }
 
     private CommandVerdict? NotYet(BlockWatch block, SwitchNeed need)

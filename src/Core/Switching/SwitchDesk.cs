@@ -26,6 +26,7 @@ internal sealed class SwitchDesk(AssetEngine asset, AssetAlarms alarms, AssetClo
         block.Memory.CommandDecision?.Step
             is CommandStep.FaultUpstream
                 or CommandStep.NoFreshData
+                or CommandStep.ReserveInDoubt
                 or CommandStep.Recovering
                 or CommandStep.Backlog
                 or CommandStep.AwaitingUpstream;
@@ -101,12 +102,14 @@ internal sealed class SwitchDesk(AssetEngine asset, AssetAlarms alarms, AssetClo
         }
 
         var time = next is null ? block.Forecaster.Advice.CriticalAt?.P50 : SwitchBy(block);
+        var early = next is null ? block.Forecaster.Advice.CriticalAt?.P05 : null;
         var isOverdue = need.IsImmediate || (next is not null && time <= clock.Now);
         var subject = new AlarmSubject(block.Block.Id, need.Parameter?.Parameter.Channel, block.ActiveUnit);
         var isCurrent =
             memory.Quoted is { } quoted
             && (quoted.Unit, quoted.IsOverdue, quoted.Ground, quoted.IsLost) == (next?.Number, isOverdue, need.Ground, block.Active.IsLost)
             && !HasMoved(quoted.Time, time)
+            && !HasMoved(quoted.Early, early)
             && !(quoted.Time <= clock.Now && time > clock.Now);
         if (alarm is not null && isCurrent && alarm.Channel == subject.Channel)
         {
@@ -115,7 +118,7 @@ internal sealed class SwitchDesk(AssetEngine asset, AssetAlarms alarms, AssetClo
 
         var outlook = asset.OutlookAt(clock.Now);
         var message = next is { } unit ? WithReserve(block, need, unit, outlook) : WithoutReserve(block, need);
-        memory.Quoted = new QuotedAdvice(time, next?.Number, isOverdue, need.Ground, block.Active.IsLost, outlook.Interruption.LeadTime);
+        memory.Quoted = new QuotedAdvice(time, next?.Number, isOverdue, need.Ground, block.Active.IsLost, outlook.Interruption.LeadTime) { Early = early };
         if (alarm is null)
         {
             alarms.Raise(AlarmKind.SwitchDue, subject, message, new AlarmFacts { Onset = need.Onset });

@@ -53,19 +53,21 @@ internal sealed class EventLog
     /// is the same as the first, and only the <c>restored</c> between them tells.
     /// </summary>
     public bool MayRecur(BlockEvent report) =>
-        report.Id is null
-        && IsFailureOrRestored(report)
-        && Events.Exists(other => SharesInstant(other.Event, report) && other.Event.Type != report.Type);
+        report.Id is null && Events.Exists(other => AreRivals(other.Event, report) && Differ(other.Event, report));
 
-    /// <summary>Whether the last word at this event's time was the opposite of it.</summary>
+    /// <summary>Whether the last word at this event's time was another.</summary>
     public bool Contradicts(BlockEvent report) =>
-        Events.FindLast(other => SharesInstant(other.Event, report)) is { } last && last.Event.Type != report.Type;
+        Events.FindLast(other => AreRivals(other.Event, report)) is { } last && Differ(last.Event, report);
 
     private static bool IsFailureOrRestored(BlockEvent report) =>
         report.Type is EventType.Failure or EventType.Restored;
 
-    private static bool SharesInstant(BlockEvent other, BlockEvent report) =>
-        other.Time == report.Time && IsFailureOrRestored(other);
+    /// <summary>Whether two events speak of one instant and one matter: which unit is active, or how a unit is.</summary>
+    private static bool AreRivals(BlockEvent first, BlockEvent second) =>
+        first.Time == second.Time && (first.Type == EventType.Switched) == (second.Type == EventType.Switched);
+
+    private static bool Differ(BlockEvent first, BlockEvent second) =>
+        first.Type == EventType.Switched ? first.Unit != second.Unit : first.Type != second.Type;
 
     private static IEnumerable<LoggedEvent> OrderWithinInstant(List<LoggedEvent> events)
     {
@@ -80,7 +82,7 @@ internal sealed class EventLog
 
         // A failure at the instant of a switch is its cause. Only a further one can be the new unit's.
         var failure = others.FindIndex(logged => logged.Event.Type == EventType.Failure);
-        var change = others.FindIndex(logged => !IsFailureOrRestored(logged.Event));
+        var change = others.FindIndex(logged => logged.Event.Type == EventType.Switched);
         if (change >= 0 && failure > change)
         {
             others.Insert(change, others[failure]);

@@ -216,7 +216,7 @@ internal sealed class ServiceRecord
     private void Replace(int unit, DateTime time, Block block)
     {
         var spell = CurrentSpell();
-        if (time <= Of(unit).ReplacedAt || time < Of(unit).LastFailureAt || time < spell.Since)
+        if (time < Of(unit).ReplacedAt || time < Of(unit).LastFailureAt || time < spell.Since)
         {
             return;
         }

@@ -71,8 +71,25 @@ internal readonly struct UnitWatch(BlockWatch block, int number)
     /// <summary>Whether its own channels show how it stands while it is idle.</summary>
     public bool IsJudgedWhileIdle => block.Block.Standby == Standby.Hot && HasOwnChannels;
 
+    public IEnumerable<ParameterWatch> OwnChannels => ChannelsOf(block, number);
+
+    /// <summary>For a hot standby, a channel of its own that is invalid, or silent while the active unit is heard.</summary>
+    public ParameterWatch? BlindChannel
+    {
+        get
+        {
+            if (IsActive || !IsJudgedWhileIdle)
+            {
+                return null;
+            }
+
+            var heard = block.LastHeard;
+            return OwnChannels.FirstOrDefault(channel => channel.Reading.Invalid is { On: true } || channel.SamplesStaleAt <= heard);
+        }
+    }
+
     /// <summary>When a sample last showed it to be there.</summary>
-    public DateTime? LastJudgedAt => MayHaveReadings ? Readings.Max(judged => judged.Reading.At) : null;
+    public DateTime? LastJudgedAt => MayHaveReadings ? Readings.Max(judged => LastValidAt(judged.Reading)) : null;
 
     /// <summary>The time for which it has been powered and working. A hot unit is powered while it is idle too.</summary>
     public TimeSpan OperatingTime
@@ -103,6 +120,19 @@ internal readonly struct UnitWatch(BlockWatch block, int number)
             var isDue = block.Block.Switch.Policy == SwitchPolicy.Predictive && History is { Advice.Due: true };
             return isDue || (MayHaveReadings && Readings.Any(judged => ShowsWear(judged.Reading)));
         }
+    }
+
+    private static IEnumerable<ParameterWatch> ChannelsOf(BlockWatch block, int unit) =>
+        block.Channels.Where(channel => channel.Owner == unit);
+
+    private static DateTime? LastValidAt(UnitReading reading)
+    {
+        if (!reading.IsUnjudged)
+        {
+            return reading.At;
+        }
+
+        return reading.Estimate.Seen > 0 ? reading.Estimate.At : null;
     }
 
     private static bool ShowsWear(UnitReading reading) => reading.Dangerous.IsOwnFault || reading.SwitchLimit.IsOwnFault;

@@ -193,6 +193,50 @@ public class PagePolicyTests
         Assert.Matches(@"v was 7\.1\d* V? ?at 2026-02-1", timeline.OpenOf(AlarmKind.Dangerous).Message);
     }
 
+    [Theory]
+    [InlineData("hot")]
+    [InlineData("cold")]
+    public void The_loss_of_the_last_reserve_pages_although_the_active_unit_has_just_paged(string standby)
+    {
+        var timeline = new Timeline($"blocks: [{{id: radio, reserves: 1, standby: {standby}}}]");
+        timeline.Report("radio", permanent: true).Wait(0.7).Report("radio", unit: 1, permanent: true);
+        Assert.Equal([(AlarmKind.FailureBatch, "radio"), (AlarmKind.ReserveLost, "radio")], Paged(timeline));
+    }
+
+    [Fact]
+    public void The_page_for_a_spares_failure_says_that_it_is_a_spare() =>
+        Assert.EndsWith(
+            "Unit 1, a reserve, has failed for good. No other reserve can take over.",
+            Assert.Single(new Timeline("blocks: [{id: radio, reserves: 1}]").Report("radio", unit: 1, permanent: true).Pages).Message);
+
+    [Theory]
+    [InlineData(true, 5)]
+    [InlineData(false, 65)]
+    public void A_supply_that_the_system_can_do_without_does_not_hide_the_loss_of_the_mission(bool permanent, int minutes)
+    {
+        var timeline = new Timeline("""
+            blocks:
+              - {id: a, feeds: [radio]}
+              - {id: b, feeds: [radio]}
+              - {id: radio, reserves: 1, switch: {mode: command}, parameters: [{channel: r, nominal: 5, low: {critical: 4}}]}
+            structure: {all: [{any: [a, b]}, radio]}
+            """).Repeat("r", 5, 5).Report("a", permanent: permanent).Repeat("r", 3, minutes);
+        Assert.Equal([(AlarmKind.FailureBatch, "a"), (AlarmKind.Critical, "radio")], Paged(timeline));
+        Assert.NotEmpty(timeline.Repeat("r", 3, 65).Commands);
+    }
+
+    [Fact]
+    public void A_supply_that_is_sampled_less_often_than_its_loads_is_waited_for()
+    {
+        var timeline = new Timeline(Bus).Rows(10, Well);
+        for (var frame = 0; frame < 4; frame++)
+        {
+            timeline.Rows(1, Sagging).Rows(4, ("r", 3), ("c", 3));
+        }
+
+        Assert.Equal([(AlarmKind.Critical, "bus")], Paged(timeline));
+    }
+
     [Fact]
     public void Noise_around_the_dangerous_limit_is_one_page()
     {

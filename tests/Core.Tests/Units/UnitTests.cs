@@ -193,6 +193,42 @@ public class UnitTests
     }
 
     [Fact]
+    public void A_swap_that_the_active_channel_reports_late_costs_no_unit()
+    {
+        var timeline = Sides("cold").Rows(5, ("side", 0), ("a", 5), ("b", 0));
+        for (var packet = 0; packet < 5; packet++)
+        {
+            timeline.Wait(5 / 60.0).SendAt(timeline.Now, "a", 0).SendAt(timeline.Now, "b", 5);
+        }
+
+        Assert.Equal([Spare, Active], timeline.Wait(0.01).SendAt(timeline.Now, "side", 1).Conditions("radio"));
+        Assert.Empty(timeline.Raised);
+    }
+
+    [Fact]
+    public void A_hot_standby_that_falls_silent_pages()
+    {
+        var timeline = Sides("hot").Rows(5, ("side", 0), ("a", 5), ("b", 5)).Rows(800, ("side", 0), ("a", 5));
+        Assert.Equal("Unit B of radio, a hot reserve, cannot be judged: b is silent.", Assert.Single(timeline.Pages).Message);
+        Assert.Empty(timeline.Rows(70, ("a", 5), ("b", 5)).Open);
+    }
+
+    [Fact]
+    public void A_hot_standby_that_reads_critical_too_is_not_commanded() =>
+        Assert.Empty(Sides("hot").Rows(5, ("a", 5), ("b", 5)).Rows(1, ("a", 1), ("b", 5)).Rows(5, ("a", 1), ("b", 1)).Commands);
+
+    [Fact]
+    public void Switches_and_replacements_within_one_second_end_with_the_last_also_when_sent_twice()
+    {
+        var engine = new FleetEngine(Timeline.Parse("blocks: [{id: a, reserves: 1}, {id: b, reserves: 1}]"), _ => { });
+        BlockEvent Switch(int unit) => new(Timeline.Start, "a", EventType.Switched) { Unit = unit };
+        BlockEvent failure = new(Timeline.Start, "b") { Unit = 1, Permanent = true };
+        List<BlockEvent> events = [Switch(1), Switch(0), Switch(1), failure, new(Timeline.Start, "b", EventType.Replaced) { Unit = 1 }, failure];
+        new FileReplay(engine, DateTime.MaxValue).Play(sink => events.Concat(events).ToList().ForEach(report => sink.Add("sat", report)));
+        Assert.Equal([Spare, Active, Active, Lost], engine.Status().Assets[0].Blocks.SelectMany(block => block.Units).Select(unit => unit.Condition));
+    }
+
+    [Fact]
     public void Of_two_hot_spares_the_less_worn_is_next()
     {
         var timeline = new Timeline("""

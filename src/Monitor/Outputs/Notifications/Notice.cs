@@ -72,6 +72,7 @@ internal sealed record Notice(string Id, NoticeType Type, DateTime Time, Alarm A
     private string? ServiceLine() => Status?.Service switch
     {
         ServiceLevel.Degraded => "Service is degraded: the asset works, with something failed or lost.",
+        ServiceLevel.Lost when Status.FailureProbability.Now < 1 => "Service is LOST. A switch to a reserve may restore it.",
         ServiceLevel.Lost => "Service is LOST.",
         _ => null,
     };

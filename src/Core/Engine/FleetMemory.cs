@@ -1,0 +1,17 @@
+using Sparewatch.Core.Inputs;
+
+namespace Sparewatch.Core.Engine;
+
+/// <summary>All that the engine remembers besides its model and its assets.</summary>
+internal sealed class FleetMemory
+{
+    /// <summary>The last tick. CSV replays have none, and each asset keeps its own data's time.</summary>
+    public DateTime Clock { get; set; }
+
+    public InputTally Input { get; set; } = new();
+
+    /// <summary>Whether the journal that follows names alarms by the ids that the engine of format 1 gave them.</summary>
+    public bool HasFormatOneIds { get; set; }
+
+    public MonitorMemory Monitor { get; set; } = new();
+}
