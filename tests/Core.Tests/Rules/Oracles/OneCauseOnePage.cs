@@ -2,6 +2,7 @@ using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Status;
 using Sparewatch.Core.Tests.Rules.Timelines;
 
 namespace Sparewatch.Core.Tests.Rules.Oracles;
@@ -28,6 +29,8 @@ internal sealed class OneCauseOnePage(Run run, Findings findings)
 
     /// <summary>No load waits for a supply that takes longer to persist.</summary>
     private static readonly TimeSpan LongestLag = TimeSpan.FromMinutes(4);
+
+    private static readonly TimeSpan LongestLossUntold = TimeSpan.FromHours(1);
 
     private const int RoundsOfRecovery = 12;
 
@@ -104,6 +107,9 @@ internal sealed class OneCauseOnePage(Run run, Findings findings)
             )
             ?.Arrival;
         pages.RemoveAll(page => page.Alarm.Block != supply.Id && page.Alarm.RaisedAt > seenAt);
+
+        // Nor does the page for a supply that the system can do without cover the loss of the mission for ever.
+        pages.RemoveAll(page => page.Alarm.Block != supply.Id && IsOverdueLoss(page, supply));
         var own = pages.Count(page =>
             page.Alarm.Severity == Severity.Critical && (page.Alarm.Block ?? supply.Id) == supply.Id
         );
@@ -138,7 +144,11 @@ internal sealed class OneCauseOnePage(Run run, Findings findings)
         {
             bool CameAfterAcknowledgement(Alarm alarm) => alarm.RaisedAt > seenAt && alarm.RaisedAt < back + Period;
             var page = PagesOf(loads, end, recovered)
-                .Find(page => page.Alarm.Block is not null && !CameAfterAcknowledgement(page.Alarm));
+                .Find(page =>
+                    page.Alarm.Block is not null
+                    && !CameAfterAcknowledgement(page.Alarm)
+                    && !IsOverdueLoss(page, supply)
+                );
             findings.Expect(page is null, QuietInRecovery, page?.Time ?? end, $"{page?.Alarm.Block} after {problem}");
         }
     }
@@ -158,6 +168,11 @@ internal sealed class OneCauseOnePage(Run run, Findings findings)
             && !loads.Append(supply).Any(block => HasEvents(block, round, end))
             && supply.Upstream.TrueForAll(block => IsNominal(block, round, end));
     }
+
+    private bool IsOverdueLoss(AlarmChange page, BlockDesign supply) =>
+        page.Time - page.Alarm.RaisedAt >= LongestLossUntold
+        && run.Design.Works(block => block != supply)
+        && run.FrameAt(page.Alarm.RaisedAt).Status.Service == ServiceLevel.Lost;
 
     private bool WereSound(List<BlockDesign> blocks, DateTime start)
     {
