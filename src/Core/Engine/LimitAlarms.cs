@@ -113,7 +113,7 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyW
         return $", past its {(isLow ? "low" : "high")} {Wording.Name(kind)} limit of {passed}{inMode}";
     }
 
-    private static Evidence EvidenceOf(Excursion excursion, ParameterWatch parameter, DateTime? causeEndedAt)
+    private Evidence EvidenceOf(BlockWatch block, ParameterWatch parameter, Excursion excursion, DateTime? causeEndedAt)
     {
         // No sample is going to say that it is over.
         if (parameter.Memory.Stale || parameter.IsBlind)
@@ -127,7 +127,8 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyW
         }
 
         // Whatever else is wrong upstream may hold a command back, but it is not the news that explained this.
-        var hasOutlastedCause = excursion.LastBeyondAt - causeEndedAt > Onset.SameTime;
+        var hasOutlastedCause =
+            excursion.LastBeyondAt - causeEndedAt > Onset.SameTime && !supplies.IsSagGoingOn(block, excursion.Onset);
         return excursion.SymptomOf is null || hasOutlastedCause ? Evidence.Confirmed : Evidence.Symptom;
     }
 
@@ -161,7 +162,7 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyW
             ? alarms.FactsOf(alarm)
             : new AlarmFacts { Onset = excursion.Onset, LostService = kind == AlarmKind.Critical && asset.IsWhyServiceIsLost(block) };
         var level = kind == AlarmKind.Critical ? BlockState.Critical : BlockState.Dangerous;
-        facts.Evidence = EvidenceOf(excursion, parameter, facts.CauseEndedAt);
+        facts.Evidence = EvidenceOf(block, parameter, excursion, facts.CauseEndedAt);
         facts.SampleInterval = parameter.Log.Interval;
         facts.IsSupplyTripping = alarm is null or { IsWaiting: true } && supplies.IsSupplyTripping(block, excursion.Onset, level);
         if (alarm is null)

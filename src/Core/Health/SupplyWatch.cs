@@ -139,6 +139,13 @@ internal sealed class SupplyWatch
             .Select(parameter => level == BlockState.Critical ? parameter.Reading.Critical : parameter.Reading.Dangerous)
             .Any(trip => trip.IsPending && trip.Excursion!.Onset.IsAboutSameTimeAs(onset));
 
+    /// <summary>Whether a supply's samples are still critical, and have been since about that time.</summary>
+    public bool IsSagGoingOn(BlockWatch block, Onset onset) =>
+        Upstream(block)
+            .SelectMany(supply => supply.Parameters)
+            .Select(parameter => parameter.Reading.Critical.Excursion)
+            .Any(sag => sag is { IsBeyond: true } && sag.Onset.IsAboutSameTimeAs(onset));
+
     /// <summary>A block upstream that still sends, but has not been heard since the trouble began.</summary>
     public string? UnheardSupply(BlockWatch block, Onset onset) =>
         Upstream(block)

@@ -240,6 +240,26 @@ public class CornerCaseTests
         Assert.Equal(1, timeline.Block("radio").ReservesLeft);
     }
 
+    [Fact]
+    public void A_load_does_not_page_while_the_second_of_two_supplies_still_sags()
+    {
+        var timeline = new Timeline(
+            $$"""
+            blocks:
+              - {id: left, feeds: [radio], parameters: [{channel: l, {{Limits}} }]}
+              - {id: right, feeds: [radio], parameters: [{channel: r, {{Limits}} }]}
+              - {id: radio, parameters: [{channel: w, {{Limits}} }]}
+            """
+        );
+        Play(timeline, 5, ("l", 10), ("r", 10), ("w", 10));
+        Play(timeline, 5, ("l", 3), ("r", 3), ("w", 3));
+        timeline.Obey(OperatorAction.Acknowledge, timeline.OpenOf(AlarmKind.Critical, "right"));
+
+        Play(timeline, 20, ("l", 10), ("r", 3), ("w", 3));
+
+        Assert.Equal(["left", "right"], timeline.Pages.Select(page => page.Block));
+    }
+
     /// <summary>Sends the samples together, once a minute.</summary>
     private static void Play(Timeline timeline, int minutes, params (string Channel, double Value)[] samples)
     {
