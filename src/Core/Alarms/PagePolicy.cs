@@ -249,6 +249,12 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
             return null;
         }
 
+        // A batch that was put down to a supply has not paged, so it stands for nothing once that supply is back.
+        if (book.FactsOf(batch).CauseEndedAt is not null)
+        {
+            return null;
+        }
+
         var reason = facts.OpensBatch
             ? "The alarm of its batch of failures pages in its place."
             : "It belongs to a batch of failures, and does not make that worse.";
@@ -259,7 +265,7 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
     {
         var root = book.ChainOf(batch).Last();
         var isPagedFor = facts.OpensBatch && root.Id == batch.Id;
-        if ((facts.Worsening is not null && !isPagedFor) || book.FactsOf(batch).CauseEndedAt is not null)
+        if (facts.Worsening is not null && !isPagedFor)
         {
             return false;
         }

@@ -260,6 +260,25 @@ public class CornerCaseTests
         Assert.Equal(["left", "right"], timeline.Pages.Select(page => page.Block));
     }
 
+    [Fact]
+    public void A_reserve_that_dies_during_a_sag_has_paged_once_the_supply_is_back()
+    {
+        var timeline = new Timeline(
+            $$"""
+            blocks:
+              - {id: bus, feeds: [radio], parameters: [{channel: v, {{Limits}} }]}
+              - {id: radio, reserves: 2}
+            """
+        );
+        Play(timeline, 5, ("v", 10));
+        Play(timeline, 3, ("v", 3));
+        timeline.Report("radio", unit: 2, permanent: true);
+
+        Play(timeline, 15, ("v", 10));
+
+        Assert.Equal(["bus", "radio"], timeline.Pages.Select(page => page.Block));
+    }
+
     /// <summary>Sends the samples together, once a minute.</summary>
     private static void Play(Timeline timeline, int minutes, params (string Channel, double Value)[] samples)
     {
