@@ -147,10 +147,13 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
         var cause = CausesFor(alarm, other => Feeds(other.Block, alarm.Block))
             .FirstOrDefault(other => (IsDown(other) || other.Kind == AlarmKind.Dangerous) && CouldCause(other, alarm, facts)
                 && !(clock.Now >= LapseOf(other, alarm, facts)));
-        return cause is null
-            ? null
-            : Grouped(PageStep.Upstream, cause, $"It began at about the same time as {NameOf(cause)}, which feeds {alarm.Block}.")
-                with { Until = LapseOf(cause, alarm, facts) };
+        if (cause is null)
+        {
+            return null;
+        }
+
+        var reason = $"It began at about the same time as {NameOf(cause)}, which feeds {alarm.Block}.";
+        return Grouped(PageStep.Upstream, cause, reason) with { Until = LapseOf(cause, alarm, facts) };
     }
 
     /// <summary>

@@ -158,7 +158,7 @@ public sealed class EditorTests(Chromium chromium)
         var edited = await DownloadAsync(tab, "Download YAML");
         var blocks = ModelReader.Parse(edited).Blocks;
         var channels = blocks[0].ReportedParameters.Select(parameter => parameter.Channel);
-        Assert.Equal(["radio_a.power", "radio_b.power", "watts"], channels);
+        Assert.Equal(["watts", "radio_a.power", "radio_b.power"], channels);
         Assert.Equal([-127, 85], blocks[0].Parameters[0].Valid.Except);
         Assert.Equal("radio.side", blocks[0].ActiveChannel);
         Assert.Equal(["A", "B", "C"], blocks[1].Units.Select(unit => unit.Name));

@@ -67,9 +67,9 @@ public sealed class DamageTests : IDisposable
     public void A_newer_recording_asks_for_an_upgrade()
     {
         var bytes = Export();
-        bytes["Sparewatch recording\r\n\u001a\n".Length] = 2;
+        bytes["Sparewatch recording\r\n\u001a\n".Length] = RecordingFile.FormatVersion + 1;
         File.WriteAllBytes(_folder.Scratch.PathOf("new.swr"), bytes);
-        Assert.Contains("format version 2", Assert.Throws<BadInputException>(() => Recording.Open(_folder.Scratch.PathOf("new.swr"))).Message);
+        Assert.Contains($"format version {RecordingFile.FormatVersion + 1}", Assert.Throws<BadInputException>(() => Recording.Open(_folder.Scratch.PathOf("new.swr"))).Message);
     }
 
     [Fact]
