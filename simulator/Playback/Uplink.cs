@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using System.Threading.Channels;
 using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Mqtt;
@@ -104,9 +105,9 @@ internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMess
         }
     }
 
-    private sealed record Command(string? Id, string? Block, int? Unit, DateTimeOffset? Expires);
+    private sealed record Command([property: JsonPropertyName("id")] string? Id, [property: JsonPropertyName("block")] string? Block, [property: JsonPropertyName("unit")] int? Unit, [property: JsonPropertyName("expires")] DateTimeOffset? Expires);
 
-    private sealed record Status(DateTimeOffset? LastHeard, List<BlockStatus?>? Blocks);
+    private sealed record Status([property: JsonPropertyName("last_heard")] DateTimeOffset? LastHeard, [property: JsonPropertyName("blocks")] List<BlockStatus?>? Blocks);
 
-    private sealed record BlockStatus(string? Id, int ActiveUnit);
+    private sealed record BlockStatus([property: JsonPropertyName("id")] string? Id, [property: JsonPropertyName("active_unit")] int ActiveUnit);
 }

@@ -32,14 +32,15 @@ internal enum Severity
     Critical = 3,
 }
 
-internal sealed record Acknowledgement(string By, DateTime At, string? Note);
+internal sealed record Acknowledgement([property: JsonPropertyName("by")] string By, [property: JsonPropertyName("at")] DateTime At, [property: JsonPropertyName("note")] string? Note);
 
-internal sealed record Shelving(string By, DateTime At, DateTime Until, string? Note);
+internal sealed record Shelving([property: JsonPropertyName("by")] string By, [property: JsonPropertyName("at")] DateTime At, [property: JsonPropertyName("until")] DateTime Until, [property: JsonPropertyName("note")] string? Note);
 
 /// <summary>One occurrence of a problem, as operators see it. A problem that clears and comes back is a new alarm.</summary>
 /// <param name="Block">Null for an alarm on the whole asset. For a batch, its principal.</param>
-internal sealed record Alarm(string Id, AlarmKind Kind, string Asset, string? Block, string Message, DateTime RaisedAt)
+internal sealed record Alarm([property: JsonPropertyName("id")] string Id, [property: JsonPropertyName("kind")] AlarmKind Kind, [property: JsonPropertyName("asset")] string Asset, [property: JsonPropertyName("block")] string? Block, [property: JsonPropertyName("message")] string Message, [property: JsonPropertyName("raised_at")] DateTime RaisedAt)
 {
+    [JsonPropertyName("severity")]
     public Severity Severity => Kind switch
     {
         AlarmKind.PastExcursion => Severity.Info,
@@ -49,28 +50,37 @@ internal sealed record Alarm(string Id, AlarmKind Kind, string Asset, string? Bl
     };
 
     /// <summary>The channel that it is about, where it is about one.</summary>
+    [JsonPropertyName("channel")]
     public string? Channel { get; init; }
 
     /// <summary>The unit that it is about, where it is about one.</summary>
+    [JsonPropertyName("unit")]
     public int? Unit { get; init; }
 
     /// <summary>Why it did or did not page. Null for an alarm that closed under format 1.</summary>
+    [JsonPropertyName("paging")]
     public PageDecision? Paging { get; init; }
 
     /// <summary>What it said when it was raised, if the message has been brought up to date since.</summary>
+    [JsonPropertyName("first_message")]
     public string? FirstMessage { get; init; }
 
     /// <summary>When the condition ended.</summary>
+    [JsonPropertyName("cleared_at")]
     public DateTime? ClearedAt { get; init; }
 
     /// <summary>Whether it is on the operator's list: its condition holds, or it is latched until somebody acknowledges it.</summary>
+    [JsonPropertyName("open")]
     public bool Open { get; init; } = true;
 
+    [JsonPropertyName("acknowledged")]
     public Acknowledgement? Acknowledged { get; init; }
 
+    [JsonPropertyName("shelved")]
     public Shelving? Shelved { get; init; }
 
     /// <summary>The alarm that explains this one, and pages in its place.</summary>
+    [JsonPropertyName("grouped_under")]
     public string? GroupedUnder { get; init; }
 
     [JsonIgnore]

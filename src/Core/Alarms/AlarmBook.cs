@@ -1,24 +1,32 @@
+using System.Text.Json.Serialization;
+
 namespace Sparewatch.Core.Alarms;
 
 /// <summary>Silences a kind of alarm on a block, including alarms that are raised anew before it expires.</summary>
-internal sealed record Shelf(AlarmKind Kind, string? Block, Shelving Shelving);
+internal sealed record Shelf([property: JsonPropertyName("kind")] AlarmKind Kind, [property: JsonPropertyName("block")] string? Block, [property: JsonPropertyName("shelving")] Shelving Shelving);
 
 /// <summary>What an asset remembers of its alarms.</summary>
 internal sealed class AlarmBook
 {
+    [JsonPropertyName("open")]
     public List<Alarm> Open { get; set; } = [];
 
+    [JsonPropertyName("shelves")]
     public List<Shelf> Shelves { get; set; } = [];
 
+    [JsonPropertyName("raised")]
     public long Raised { get; set; }
 
     /// <summary>By the id of each open alarm.</summary>
+    [JsonPropertyName("facts")]
     public Dictionary<string, AlarmFacts> Facts { get; set; } = [];
 
     /// <summary>Since when the monitor's link to the broker has been down; null while it is up.</summary>
+    [JsonPropertyName("link_down_since")]
     public DateTime? LinkDownSince { get; set; }
 
     /// <summary>Until then, silence may still be due to the last outage of the link.</summary>
+    [JsonPropertyName("link_grace_until")]
     public DateTime LinkGraceUntil { get; set; }
 
     public Alarm? Find(string? id) => id is null ? null : Open.Find(alarm => alarm.Id == id);

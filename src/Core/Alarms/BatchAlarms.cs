@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Flows;
 using Sparewatch.Core.Health;
@@ -9,13 +10,17 @@ namespace Sparewatch.Core.Alarms;
 /// <summary>What an asset remembers of its failure flow.</summary>
 internal sealed class BatchBook
 {
+    [JsonPropertyName("flow")]
     public FlowState Flow { get; set; } = new();
 
     /// <summary>The alarm of the batch that can still grow.</summary>
+    [JsonPropertyName("growing_alarm")]
     public string? GrowingAlarm { get; set; }
 
+    [JsonPropertyName("growing_from")]
     public DateTime GrowingFrom { get; set; }
 
+    [JsonPropertyName("closed")]
     public long Closed { get; set; }
 }
 

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Sparewatch.Core.Alarms;
 
 internal enum PageOutcome
@@ -32,4 +34,4 @@ internal enum PageStep
 /// <summary>Why an alarm did or did not page. Users' programs read it as JSON.</summary>
 /// <param name="Step">The step that decided.</param>
 /// <param name="Reason">One sentence.</param>
-internal sealed record PageDecision(PageOutcome Outcome, PageStep Step, string Reason);
+internal sealed record PageDecision([property: JsonPropertyName("outcome")] PageOutcome Outcome, [property: JsonPropertyName("step")] PageStep Step, [property: JsonPropertyName("reason")] string Reason);

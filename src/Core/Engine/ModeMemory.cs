@@ -1,19 +1,23 @@
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Inputs;
 
 namespace Sparewatch.Core.Engine;
 
-internal sealed record ModeStart(DateTime Time, string Word);
+internal sealed record ModeStart([property: JsonPropertyName("time")] DateTime Time, [property: JsonPropertyName("word")] string Word);
 
 /// <summary>A mode channel's present word and its latest changes, so that a backlog is judged in the modes of its own time. Part of the snapshot's format.</summary>
 internal sealed class ModeMemory
 {
     private const int MostStarts = 256;
 
+    [JsonPropertyName("word")]
     public string? Word { get; set; }
 
+    [JsonPropertyName("at")]
     public DateTime At { get; set; }
 
     /// <summary>In time order.</summary>
+    [JsonPropertyName("starts")]
     public List<ModeStart> Starts { get; set; } = [];
 
     /// <summary>False for a time before all that is remembered. A channel that has never been heard is known to have no word.</summary>

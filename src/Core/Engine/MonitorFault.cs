@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Text;
 
@@ -7,7 +8,7 @@ namespace Sparewatch.Core.Engine;
 
 /// <summary>Something that is wrong with the monitor itself, as the service saw it.</summary>
 /// <param name="Place">The broker's address, the data folder or the output's name.</param>
-internal sealed record MonitorFault(AlarmKind Kind, string Place, string Cause)
+internal sealed record MonitorFault([property: JsonPropertyName("kind")] AlarmKind Kind, [property: JsonPropertyName("place")] string Place, [property: JsonPropertyName("cause")] string Cause)
 {
     /// <summary>Tells faults of one kind apart, in the place of an alarm's block. Only outputs are several.</summary>
     public string? Subject() => Kind == AlarmKind.OutputStuck ? Place : null;
@@ -42,16 +43,21 @@ internal sealed record MonitorFault(AlarmKind Kind, string Place, string Cause)
 internal sealed class FaultEpisode
 {
     /// <summary>As last reported.</summary>
+    [JsonPropertyName("fault")]
     public required MonitorFault Fault { get; set; }
 
+    [JsonPropertyName("since")]
     public DateTime Since { get; set; }
 
+    [JsonPropertyName("is_present")]
     public bool IsPresent { get; set; }
 
     /// <summary>When it last came or went.</summary>
+    [JsonPropertyName("changed_at")]
     public DateTime ChangedAt { get; set; }
 
     /// <summary>How long it had been present, in all, by <see cref="ChangedAt"/>.</summary>
+    [JsonPropertyName("lasted")]
     public TimeSpan Lasted { get; set; }
 }
 
@@ -59,10 +65,13 @@ internal sealed class FaultEpisode
 internal sealed class MonitorMemory
 {
     /// <summary>The monitor keeps its clock and its alarms as an asset does.</summary>
+    [JsonPropertyName("asset")]
     public AssetMemory Asset { get; set; } = new() { Id = MonitorAlarms.AssetName };
 
+    [JsonPropertyName("episodes")]
     public List<FaultEpisode> Episodes { get; set; } = [];
 
     /// <summary>Whether input cannot get in, so that an asset's silence says nothing about the asset.</summary>
+    [JsonPropertyName("input_is_cut")]
     public bool InputIsCut { get; set; }
 }

@@ -1,30 +1,40 @@
+using System.Text.Json.Serialization;
+
 namespace Sparewatch.Core.Flows;
 
 /// <summary>All that one asset's flow remembers. Its size is bounded, however many events come.</summary>
 internal sealed class FlowState
 {
     /// <summary>Events in time order that an earlier one may still overtake.</summary>
+    [JsonPropertyName("waiting")]
     public List<FlowEvent> Waiting { get; init; } = [];
 
     /// <summary>How old the newest event was when it arrived.</summary>
+    [JsonPropertyName("delay")]
     public TimeSpan Delay { get; set; }
 
     /// <summary>The events since the last cut at h0.</summary>
+    [JsonPropertyName("current")]
     public GrowingBatch? Current { get; set; }
 
     /// <summary>The batch before <see cref="Current"/>, while a merging method may still join the two.</summary>
+    [JsonPropertyName("held")]
     public GrowingBatch? Held { get; set; }
 
     /// <summary>The size of the last closed batch.</summary>
+    [JsonPropertyName("previous_size")]
     public int PreviousSize { get; set; } = 1;
 
     /// <summary>The time of the last event that was placed.</summary>
+    [JsonPropertyName("last")]
     public DateTime? Last { get; set; }
 
     /// <summary>An event before this time would change what has been decided.</summary>
+    [JsonPropertyName("settled_until")]
     public DateTime SettledUntil { get; set; }
 
     /// <summary>Whether there has been a principal, which the window method waits for.</summary>
+    [JsonPropertyName("started")]
     public bool Started { get; set; }
 
     public FlowState Copy() => new()

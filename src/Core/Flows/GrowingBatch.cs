@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Sparewatch.Core.Flows;
 
 /// <summary>A batch that can still take events.</summary>
@@ -6,14 +8,19 @@ internal sealed class GrowingBatch
     /// <summary>Failures of further blocks are counted but not named.</summary>
     public const int MostBlocks = 256;
 
+    [JsonPropertyName("start")]
     public DateTime Start { get; init; }
 
+    [JsonPropertyName("end")]
     public DateTime End { get; set; }
 
+    [JsonPropertyName("size")]
     public int Size { get; set; }
 
+    [JsonPropertyName("principal")]
     public string? Principal { get; init; }
 
+    [JsonPropertyName("blocks")]
     public List<string> Blocks { get; init; } = [];
 
     public void Add(FlowEvent failure)

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Forecasts.Learning;
 using Sparewatch.Core.Forecasts.Traces;
 
@@ -7,7 +8,7 @@ namespace Sparewatch.Core.Forecasts;
 /// <param name="Prospect">Null for a unit that is unlike those learned.</param>
 /// <param name="Channel">The channel that has moved most for its noise.</param>
 /// <param name="Pause">The seconds until another look is worth its cost.</param>
-internal sealed record LifeForecast(Prospect? Prospect, string Channel, string Explanation, double Pause)
+internal sealed record LifeForecast([property: JsonPropertyName("prospect")] Prospect? Prospect, [property: JsonPropertyName("channel")] string Channel, [property: JsonPropertyName("explanation")] string Explanation, [property: JsonPropertyName("pause")] double Pause)
 {
     /// <returns>Null until at least half of the learned channels have some samples.</returns>
     public static LifeForecast? Of(LifeModel life, ChannelHistory?[] histories, Gauge[] gauges)

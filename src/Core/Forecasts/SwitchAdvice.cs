@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Sparewatch.Core.Forecasts;
 
 internal enum ForecastState
@@ -9,9 +11,9 @@ internal enum ForecastState
 }
 
 /// <summary>When a limit is reached. Each time is null when it is unknown or beyond the horizon.</summary>
-internal sealed record Quantiles(DateTime? P05, DateTime? P50, DateTime? P95);
+internal sealed record Quantiles([property: JsonPropertyName("p05")] DateTime? P05, [property: JsonPropertyName("p50")] DateTime? P50, [property: JsonPropertyName("p95")] DateTime? P95);
 
-internal sealed record ParameterForecast(ForecastState State, Quantiles? DangerousAt, Quantiles? SwitchAt, Quantiles? CriticalAt, double? RatePerDay)
+internal sealed record ParameterForecast([property: JsonPropertyName("state")] ForecastState State, [property: JsonPropertyName("dangerous_at")] Quantiles? DangerousAt, [property: JsonPropertyName("switch_at")] Quantiles? SwitchAt, [property: JsonPropertyName("critical_at")] Quantiles? CriticalAt, [property: JsonPropertyName("rate_per_day")] double? RatePerDay)
 {
     public static ParameterForecast Insufficient { get; } = new(ForecastState.Insufficient, null, null, null, null);
 
@@ -24,7 +26,7 @@ internal sealed record ParameterForecast(ForecastState State, Quantiles? Dangero
 /// <param name="Basis">One of the words in <see cref="Bases"/>.</param>
 /// <param name="Explanation">One sentence: which parameter, how fast, from how much data.</param>
 internal sealed record SwitchAdvice(
-    ForecastState State, Quantiles? CriticalAt, DateTime? SwitchBy, bool Due, string? Channel, string Basis, string Explanation)
+    [property: JsonPropertyName("state")] ForecastState State, [property: JsonPropertyName("critical_at")] Quantiles? CriticalAt, [property: JsonPropertyName("switch_by")] DateTime? SwitchBy, [property: JsonPropertyName("due")] bool Due, [property: JsonPropertyName("channel")] string? Channel, [property: JsonPropertyName("basis")] string Basis, [property: JsonPropertyName("explanation")] string Explanation)
 {
     public static SwitchAdvice Insufficient { get; } =
         new(ForecastState.Insufficient, null, null, false, null, Bases.OwnTrend, "There is too little data for a forecast.");
@@ -44,4 +46,4 @@ internal static class Bases
 }
 
 /// <summary>The 5%, 50% and 95% values that a parameter is forecast to have at a time.</summary>
-internal sealed record FanPoint(DateTime Time, double P05, double P50, double P95);
+internal sealed record FanPoint([property: JsonPropertyName("time")] DateTime Time, [property: JsonPropertyName("p05")] double P05, [property: JsonPropertyName("p50")] double P50, [property: JsonPropertyName("p95")] double P95);

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts;
@@ -8,10 +9,13 @@ internal sealed class Latch
     private const int LeastLooks = 3;
 
     /// <summary>When it was entered; null when it does not hold.</summary>
+    [JsonPropertyName("since")]
     public DateTime? Since { get; set; }
 
+    [JsonPropertyName("over_since")]
     public DateTime OverSince { get; set; }
 
+    [JsonPropertyName("looks_over")]
     public int LooksOver { get; set; }
 
     public void Observe(DateTime now, bool holds, bool clearlyOver, bool newSamples, TimeSpan leadTime)
@@ -40,8 +44,10 @@ internal sealed class Latch
 internal sealed class SwitchPlan
 {
     /// <summary>Holds from when the forecast first became a crossing.</summary>
+    [JsonPropertyName("crossing")]
     public Latch Crossing { get; set; } = new();
 
+    [JsonPropertyName("due")]
     public Latch Due { get; set; } = new();
 
     /// <summary>The earliest of the planned share of the remaining life, the crossing of the switch limit, and the 5% critical time.</summary>

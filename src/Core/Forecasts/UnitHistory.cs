@@ -9,33 +9,45 @@ internal sealed class UnitHistory
     public const int CurrentVersion = 1;
 
     /// <summary>A history of another version is discarded, and the forecast starts afresh.</summary>
+    [JsonPropertyName("version")]
     public int Version { get; set; } = CurrentVersion;
 
     /// <summary>One for each parameter; null until its first sample.</summary>
+    [JsonPropertyName("channels")]
     public ChannelHistory?[] Channels { get; set; } = [];
 
+    [JsonPropertyName("next_due")]
     public DateTime NextDue { get; set; } = DateTime.MaxValue;
 
+    [JsonPropertyName("has_new_samples")]
     public bool HasNewSamples { get; set; }
 
+    [JsonPropertyName("first_heard")]
     public DateTime? FirstHeard { get; set; }
 
     /// <summary>The time of the last update.</summary>
+    [JsonPropertyName("updated")]
     public DateTime Updated { get; set; }
 
     /// <summary>Until then, new samples wait for their update.</summary>
+    [JsonPropertyName("rested")]
     public DateTime Rested { get; set; }
 
     /// <summary>When the unit reaches a critical limit or, by a learned life, fails. Null with no evidence that it will.</summary>
+    [JsonPropertyName("failure")]
     public Prospect? Failure { get; set; }
 
+    [JsonPropertyName("life")]
     public LifeForecast? Life { get; set; }
 
     /// <summary>How long a new unit would last if it wore as this one has; null without an established trend.</summary>
+    [JsonPropertyName("wear_life")]
     public TimeSpan? WearLife { get; set; }
 
+    [JsonPropertyName("plan")]
     public SwitchPlan Plan { get; set; } = new();
 
+    [JsonPropertyName("advice")]
     public SwitchAdvice Advice { get; set; } = SwitchAdvice.Insufficient;
 }
 
@@ -43,40 +55,52 @@ internal sealed class UnitHistory
 internal sealed class ChannelHistory : Trace
 {
     /// <summary>The time of the first sample, from which the trace counts seconds.</summary>
+    [JsonPropertyName("origin")]
     public DateTime Origin { get; set; }
 
     /// <summary>How many samples the last fit had.</summary>
+    [JsonPropertyName("fitted")]
     public long Fitted { get; set; }
 
     /// <summary>Whether there was enough data to tell if it is heading for a limit.</summary>
+    [JsonPropertyName("judged")]
     public bool Judged { get; set; }
 
     /// <summary>Whether it was unlike all the units learned.</summary>
+    [JsonPropertyName("unlike")]
     public bool Unlike { get; set; }
 
+    [JsonPropertyName("prospect")]
     public Prospect? Prospect { get; set; }
 }
 
 /// <summary>When a channel or a unit reaches its limits, on the <see cref="Timeline"/>.</summary>
-internal sealed record Prospect([property: JsonConverter(typeof(Packed<Odds>))] Odds Critical)
+internal sealed record Prospect([property: JsonPropertyName("critical")] [property: JsonConverter(typeof(Packed<Odds>))] Odds Critical)
 {
+    [JsonPropertyName("dangerous")]
     [JsonConverter(typeof(Packed<Odds>))]
     public Odds Dangerous { get; init; } = Odds.Never;
 
+    [JsonPropertyName("switch")]
     [JsonConverter(typeof(Packed<Odds>))]
     public Odds Switch { get; init; } = Odds.Never;
 
     /// <summary>1 towards the high limits, -1 towards the low.</summary>
+    [JsonPropertyName("side")]
     public int Side { get; init; }
 
     /// <summary>In the channel's unit a second; null when it has no trend of its own yet.</summary>
+    [JsonPropertyName("rate")]
     public double? Rate { get; init; }
 
     /// <summary>How many earlier units it draws on.</summary>
+    [JsonPropertyName("units")]
     public int Units { get; init; }
 
     /// <summary>Whether the evidence is enough to call an operator.</summary>
+    [JsonPropertyName("established")]
     public bool Established { get; init; }
 
+    [JsonPropertyName("crossed")]
     public bool Crossed { get; init; }
 }

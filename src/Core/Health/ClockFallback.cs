@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Sparewatch.Core.Health;
 
 /// <summary>Tells a device whose clock has fallen back from one that sends a recorder dump.</summary>
@@ -20,14 +22,19 @@ internal sealed class ClockFallback
     /// <summary>Times in whole seconds are off by up to this.</summary>
     private static readonly TimeSpan Resolution = TimeSpan.FromSeconds(1);
 
+    [JsonPropertyName("first_time")]
     public DateTime FirstTime { get; set; }
 
+    [JsonPropertyName("first_arrival")]
     public DateTime FirstArrival { get; set; }
 
+    [JsonPropertyName("last_time")]
     public DateTime LastTime { get; set; }
 
+    [JsonPropertyName("samples")]
     public int Samples { get; set; }
 
+    [JsonPropertyName("is_confirmed")]
     public bool IsConfirmed { get; set; }
 
     public void Observe(DateTime time, DateTime arrival)

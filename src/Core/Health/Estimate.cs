@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Health;
@@ -23,26 +24,35 @@ internal sealed class Estimate
     private const double LeanLimit = 8;
     private const double ScatterMemory = 30;
 
+    [JsonPropertyName("mean")]
     public double Mean { get; set; }
 
     /// <summary>How many samples the mean is worth.</summary>
+    [JsonPropertyName("weight")]
     public double Weight { get; set; }
 
+    [JsonPropertyName("variance")]
     public double Variance { get; set; }
 
+    [JsonPropertyName("seen")]
     public int Seen { get; set; }
 
+    [JsonPropertyName("at")]
     public DateTime At { get; set; }
 
     /// <summary>The running sum of residuals beyond what noise explains, with their sign.</summary>
+    [JsonPropertyName("lean")]
     public double Lean { get; set; }
 
     /// <summary>The samples in a row that were held back, with their side as the sign.</summary>
+    [JsonPropertyName("held")]
     public int Held { get; set; }
 
+    [JsonPropertyName("held_since")]
     public DateTime HeldSince { get; set; }
 
     /// <summary>The held sample nearest the mean: the level that all of them vouch for.</summary>
+    [JsonPropertyName("held_level")]
     public double HeldLevel { get; set; }
 
     /// <summary>The uncertainty of the mean, at its last sample.</summary>

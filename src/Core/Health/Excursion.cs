@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Health;
@@ -8,28 +9,37 @@ internal sealed class Excursion
     /// <summary>An excursion that comes and goes counts once it is ahead by this many times the persistence.</summary>
     private const int PersistencesToCount = 2;
 
+    [JsonPropertyName("onset")]
     public required Onset Onset { get; set; }
 
     /// <summary>The beginning of its latest unbroken run.</summary>
+    [JsonPropertyName("latest_onset")]
     public required Onset LatestOnset { get; set; }
 
     /// <summary>Whether the last sample was past the limit.</summary>
+    [JsonPropertyName("is_beyond")]
     public bool IsBeyond { get; set; }
 
+    [JsonPropertyName("last_beyond_at")]
     public DateTime LastBeyondAt { get; set; }
 
+    [JsonPropertyName("last_beyond_value")]
     public double LastBeyondValue { get; set; }
 
     /// <summary>Bad samples less good ones; in seconds where the persistence is a duration.</summary>
+    [JsonPropertyName("excess")]
     public double Excess { get; set; }
 
     /// <summary>Whether it has come back before its excess had drained.</summary>
+    [JsonPropertyName("is_intermittent")]
     public bool IsIntermittent { get; set; }
 
     /// <summary>The block upstream whose fault this is a symptom of; null for a fault of the unit's own.</summary>
+    [JsonPropertyName("symptom_of")]
     public string? SymptomOf { get; set; }
 
     /// <summary>Whether <see cref="SymptomOf"/> has been worked out.</summary>
+    [JsonPropertyName("is_attributed")]
     public bool IsAttributed { get; set; }
 
     public bool HasAddedUp(Persistence persistence) => Excess >= MaxExcess(persistence);

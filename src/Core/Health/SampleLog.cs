@@ -7,22 +7,22 @@ namespace Sparewatch.Core.Health;
 /// <param name="Zone">Where the value lies among the limits of every mode.</param>
 /// <param name="Level">The limit that it is past in its own mode; unknown when it was not judged.</param>
 internal readonly record struct SampleClass(
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] int Zone,
-    BlockState Level,
-    string? Mode,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool IsModeStale
+    [property: JsonPropertyName("zone")] [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] int Zone,
+    [property: JsonPropertyName("level")] BlockState Level,
+    [property: JsonPropertyName("mode")] string? Mode,
+    [property: JsonPropertyName("is_mode_stale")] [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool IsModeStale
 );
 
 /// <summary>Samples in a row of one class. The last stands for them all, and they are taken as evenly spaced.</summary>
 /// <param name="State">The parameter's state after the last.</param>
 internal sealed record SampleRun(
-    DateTime From,
-    DateTime To,
-    long Count,
-    double Value,
-    string? Text,
-    SampleClass Class,
-    BlockState State
+    [property: JsonPropertyName("from")] DateTime From,
+    [property: JsonPropertyName("to")] DateTime To,
+    [property: JsonPropertyName("count")] long Count,
+    [property: JsonPropertyName("value")] double Value,
+    [property: JsonPropertyName("text")] string? Text,
+    [property: JsonPropertyName("class")] SampleClass Class,
+    [property: JsonPropertyName("state")] BlockState State
 )
 {
     /// <summary>The times of its samples, thinned out evenly to a number of at least two.</summary>

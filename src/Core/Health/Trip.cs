@@ -14,26 +14,33 @@ internal sealed class Trip
 {
     private const int ReturnsThatChatter = 2;
 
+    [JsonPropertyName("on")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool On { get; set; }
 
     /// <summary>The samples in a row that speak against <see cref="On"/>.</summary>
+    [JsonPropertyName("run")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Run { get; set; }
 
+    [JsonPropertyName("run_since")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public DateTime RunSince { get; set; }
 
+    [JsonPropertyName("changed_at")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public DateTime ChangedAt { get; set; }
 
+    [JsonPropertyName("returns")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Returns { get; set; }
 
+    [JsonPropertyName("calm_needed")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public TimeSpan CalmNeeded { get; set; }
 
     /// <summary>Never null while <see cref="On"/>.</summary>
+    [JsonPropertyName("excursion")]
     public Excursion? Excursion { get; set; }
 
     /// <summary>Whether a sample inside the limit would change nothing.</summary>

@@ -13,21 +13,26 @@ internal enum EventType
 }
 
 /// <summary>Something that happened to a block at a UTC time. A failure may name no block.</summary>
-internal sealed record BlockEvent(DateTime Time, string? Block, EventType Type = EventType.Failure)
+internal sealed record BlockEvent([property: JsonPropertyName("time")] DateTime Time, [property: JsonPropertyName("block")] string? Block, [property: JsonPropertyName("type")] EventType Type = EventType.Failure)
 {
+    [JsonPropertyName("id")]
     public string? Id { get; init; }
 
     /// <summary>The unit that it happened to, or for a switch the unit now active; 0 is the primary.</summary>
+    [JsonPropertyName("unit")]
     public int? Unit { get; init; }
 
     /// <summary>In place of <see cref="Unit"/>, where the sender gave a name.</summary>
+    [JsonPropertyName("unit_name")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? UnitName { get; init; }
 
     [JsonIgnore]
     public bool NamesUnit => Unit is not null || UnitName is not null;
 
+    [JsonPropertyName("permanent")]
     public bool Permanent { get; init; }
 
+    [JsonPropertyName("message")]
     public string? Message { get; init; }
 }

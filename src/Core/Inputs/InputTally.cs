@@ -1,14 +1,17 @@
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Text;
 
 namespace Sparewatch.Core.Inputs;
 
-internal sealed record Rejection(DateTime Time, string Place, string Cause);
+internal sealed record Rejection([property: JsonPropertyName("time")] DateTime Time, [property: JsonPropertyName("place")] string Place, [property: JsonPropertyName("cause")] string Cause);
 
 /// <summary>How often something was seen, and where it was first.</summary>
 internal sealed class Occurrences
 {
+    [JsonPropertyName("count")]
     public long Count { get; set; }
 
+    [JsonPropertyName("first_place")]
     public string? FirstPlace { get; set; }
 }
 
@@ -20,26 +23,36 @@ internal sealed class InputTally
 
     private const int LongestText = 400;
 
+    [JsonPropertyName("accepted")]
     public long Accepted { get; set; }
 
+    [JsonPropertyName("duplicate")]
     public long Duplicate { get; set; }
 
+    [JsonPropertyName("late")]
     public long Late { get; set; }
 
+    [JsonPropertyName("rejected")]
     public long Rejected { get; set; }
 
     /// <summary>Samples of channels that the model does not name. They are stored, but judged by nothing.</summary>
+    [JsonPropertyName("unknown")]
     public long Unknown { get; set; }
 
     /// <summary>Messages on topics that no source matches.</summary>
+    [JsonPropertyName("unmatched")]
     public long Unmatched { get; set; }
 
+    [JsonPropertyName("unknown_channels")]
     public Dictionary<string, Occurrences> UnknownChannels { get; set; } = [];
 
+    [JsonPropertyName("unmatched_topics")]
     public Dictionary<string, Occurrences> UnmatchedTopics { get; set; } = [];
 
+    [JsonPropertyName("causes")]
     public Dictionary<string, Occurrences> Causes { get; set; } = [];
 
+    [JsonPropertyName("recent")]
     public List<Rejection> Recent { get; set; } = [];
 
     public static string Shortened(string text) => Wording.Printable(text, LongestText);

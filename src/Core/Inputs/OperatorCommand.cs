@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Sparewatch.Core.Inputs;
 
 internal enum OperatorAction
@@ -20,20 +22,26 @@ internal enum OperatorAction
 }
 
 /// <summary>Something that an operator did, with who did it.</summary>
-internal sealed record OperatorCommand(OperatorAction Action, string Asset, string By)
+internal sealed record OperatorCommand([property: JsonPropertyName("action")] OperatorAction Action, [property: JsonPropertyName("asset")] string Asset, [property: JsonPropertyName("by")] string By)
 {
     public const int LongestNote = 2000;
 
+    [JsonPropertyName("alarm")]
     public string? Alarm { get; init; }
 
+    [JsonPropertyName("block")]
     public string? Block { get; init; }
 
+    [JsonPropertyName("unit")]
     public int? Unit { get; init; }
 
     /// <summary>When a switch or a replacement was made, if that was before the command.</summary>
+    [JsonPropertyName("at")]
     public DateTime? At { get; init; }
 
+    [JsonPropertyName("until")]
     public DateTime? Until { get; init; }
 
+    [JsonPropertyName("note")]
     public string? Note { get; init; }
 }

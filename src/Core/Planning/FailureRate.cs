@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using MathNet.Numerics;
 using MathNet.Numerics.RootFinding;
 using Sparewatch.Core.Models;
@@ -6,7 +7,7 @@ namespace Sparewatch.Core.Planning;
 
 /// <summary>A block's MTBF before and after the evidence, with its 90% credible interval.</summary>
 internal sealed record MtbfEstimate(
-    double PriorHours, double EstimateHours, double LowerHours, double UpperHours, double OperatingHours, int PermanentFailures);
+    [property: JsonPropertyName("prior_hours")] double PriorHours, [property: JsonPropertyName("estimate_hours")] double EstimateHours, [property: JsonPropertyName("lower_hours")] double LowerHours, [property: JsonPropertyName("upper_hours")] double UpperHours, [property: JsonPropertyName("operating_hours")] double OperatingHours, [property: JsonPropertyName("permanent_failures")] int PermanentFailures);
 
 /// <summary>Updates the data sheet's failure rate, a gamma prior worth <see cref="Block.MtbfWeight"/> failures, with what has happened.</summary>
 internal static class FailureRate

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Recovery;
@@ -9,16 +10,21 @@ internal sealed class RecoveryRecord
 
     private (Block Block, RecoveryStatus Status)? _latest;
 
+    [JsonPropertyName("restored")]
     public long Restored { get; set; }
 
+    [JsonPropertyName("missed")]
     public long Missed { get; set; }
 
     /// <summary>The sums of hours¹ to hours⁶.</summary>
+    [JsonPropertyName("power_sums")]
     public double[] PowerSums { get; init; } = new double[Order];
 
     /// <summary>The sum, over dwell times, of the share of <see cref="CountedAgainst"/> that each one beat.</summary>
+    [JsonPropertyName("in_time")]
     public double InTime { get; set; }
 
+    [JsonPropertyName("counted_against")]
     public TimeSpan[] CountedAgainst { get; set; } = [];
 
     /// <summary>The critical time that an open failure is counted against: the shortest, since harm can start then.</summary>

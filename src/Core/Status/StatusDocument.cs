@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Flows;
@@ -11,13 +12,13 @@ using Sparewatch.Core.Units;
 namespace Sparewatch.Core.Status;
 
 // Users' programs read these records as JSON. Add to them; never rename or remove.
-internal sealed record StatusDocument(IReadOnlyList<AssetStatus> Assets, IReadOnlyList<Alarm> Alarms, InputStatus Input);
+internal sealed record StatusDocument([property: JsonPropertyName("assets")] IReadOnlyList<AssetStatus> Assets, [property: JsonPropertyName("alarms")] IReadOnlyList<Alarm> Alarms, [property: JsonPropertyName("input")] InputStatus Input);
 
-internal sealed record FailureChance(double Now, double Horizon);
+internal sealed record FailureChance([property: JsonPropertyName("now")] double Now, [property: JsonPropertyName("horizon")] double Horizon);
 
-internal sealed record InterruptionChance(double Now, double LeadTime);
+internal sealed record InterruptionChance([property: JsonPropertyName("now")] double Now, [property: JsonPropertyName("lead_time")] double LeadTime);
 
-internal sealed record ProbabilityRange(double Lower, double Upper);
+internal sealed record ProbabilityRange([property: JsonPropertyName("lower")] double Lower, [property: JsonPropertyName("upper")] double Upper);
 
 /// <summary>Whether the system does its job now, by the model's structure. InfluxDB stores these numbers.</summary>
 internal enum ServiceLevel
@@ -30,85 +31,111 @@ internal enum ServiceLevel
 }
 
 /// <summary>The system's probabilities if something were done or had happened.</summary>
-internal sealed record WhatIf(FailureChance FailureProbability, InterruptionChance InterruptionProbability);
+internal sealed record WhatIf([property: JsonPropertyName("failure_probability")] FailureChance FailureProbability, [property: JsonPropertyName("interruption_probability")] InterruptionChance InterruptionProbability);
 
 /// <param name="State">The worst state of its blocks.</param>
 /// <param name="Stale">Whether the whole asset is silent.</param>
 /// <param name="SwitchBy">The earliest switch-by time of its blocks.</param>
 /// <param name="OpenBatch">The batch of failures that can still grow.</param>
 internal sealed record AssetStatus(
-    string Id,
-    DateTime Time,
-    BlockState State,
-    bool Stale,
-    DateTime? LastHeard,
-    DateTime? SwitchBy,
-    FailureChance FailureProbability,
-    InterruptionChance InterruptionProbability,
-    Batch? OpenBatch,
-    IReadOnlyList<BlockStatus> Blocks)
+    [property: JsonPropertyName("id")] string Id,
+    [property: JsonPropertyName("time")] DateTime Time,
+    [property: JsonPropertyName("state")] BlockState State,
+    [property: JsonPropertyName("stale")] bool Stale,
+    [property: JsonPropertyName("last_heard")] DateTime? LastHeard,
+    [property: JsonPropertyName("switch_by")] DateTime? SwitchBy,
+    [property: JsonPropertyName("failure_probability")] FailureChance FailureProbability,
+    [property: JsonPropertyName("interruption_probability")] InterruptionChance InterruptionProbability,
+    [property: JsonPropertyName("open_batch")] Batch? OpenBatch,
+    [property: JsonPropertyName("blocks")] IReadOnlyList<BlockStatus> Blocks)
 {
+    [JsonPropertyName("service")]
     public required ServiceLevel Service { get; init; }
 
     /// <summary>What failure within the horizon could be, given how uncertain the MTBFs are.</summary>
+    [JsonPropertyName("failure_probability_range")]
     public required ProbabilityRange FailureProbabilityRange { get; init; }
 }
 
 internal sealed record BlockStatus
 {
+    [JsonPropertyName("id")]
     public required string Id { get; init; }
 
+    [JsonPropertyName("state")]
     public required BlockState State { get; init; }
 
+    [JsonPropertyName("stale")]
     public required bool Stale { get; init; }
 
     /// <summary>The age of the newest sample of the parameter that has been silent longest; null if that one was never heard.</summary>
+    [JsonPropertyName("age_seconds")]
     public required double? AgeSeconds { get; init; }
 
+    [JsonPropertyName("active_unit")]
     public required int ActiveUnit { get; init; }
 
+    [JsonPropertyName("reserves_left")]
     public required int ReservesLeft { get; init; }
 
     /// <summary>The best usable unit. Null when there is none, or when a switch is due and it would not help.</summary>
+    [JsonPropertyName("next_unit")]
     public required int? NextUnit { get; init; }
 
+    [JsonPropertyName("units")]
     public required IReadOnlyList<UnitStatus> Units { get; init; }
 
+    [JsonPropertyName("forecast")]
     public required ForecastState Forecast { get; init; }
 
+    [JsonPropertyName("critical_at")]
     public required Quantiles? CriticalAt { get; init; }
 
+    [JsonPropertyName("switch_by")]
     public required DateTime? SwitchBy { get; init; }
 
+    [JsonPropertyName("switch_due")]
     public required bool SwitchDue { get; init; }
 
     /// <summary>What the forecast draws on.</summary>
+    [JsonPropertyName("basis")]
     public required string Basis { get; init; }
 
+    [JsonPropertyName("explanation")]
     public required string Explanation { get; init; }
 
     /// <summary>The drifting block upstream that this one feels.</summary>
+    [JsonPropertyName("stressed_by")]
     public required string? StressedBy { get; init; }
 
+    [JsonPropertyName("failure_probability")]
     public required FailureChance FailureProbability { get; init; }
 
+    [JsonPropertyName("interruption_probability")]
     public required InterruptionChance InterruptionProbability { get; init; }
 
     /// <summary>The share of the system's failure probability within the horizon that would go if this block could not fail.</summary>
+    [JsonPropertyName("contribution")]
     public required double Contribution { get; init; }
 
+    [JsonPropertyName("failure")]
     public required FailureStatus? Failure { get; init; }
 
+    [JsonPropertyName("recovery")]
     public required RecoveryStatus? Recovery { get; init; }
 
+    [JsonPropertyName("mtbf")]
     public required MtbfEstimate? Mtbf { get; init; }
 
     /// <summary>The switch command that awaits its confirmation.</summary>
+    [JsonPropertyName("command")]
     public required SwitchCommand? Command { get; init; }
 
     /// <summary>Why a command was sent or is held; null when nothing calls for a switch.</summary>
+    [JsonPropertyName("command_decision")]
     public required CommandDecision? CommandDecision { get; init; }
 
+    [JsonPropertyName("parameters")]
     public required IReadOnlyList<ParameterStatus> Parameters { get; init; }
 }
 
@@ -117,50 +144,52 @@ internal sealed record BlockStatus
 /// <param name="Failure">The one that is open.</param>
 /// <param name="ReplacedAt">Null for an original unit.</param>
 internal sealed record UnitStatus(
-    int Unit,
-    string Name,
-    UnitCondition Condition,
-    double? Wear,
-    int Failures,
-    double OperatingHours,
-    UnitFailure? Failure,
-    DateTime? LastJudgedAt,
-    DateTime? ReplacedAt
+    [property: JsonPropertyName("unit")] int Unit,
+    [property: JsonPropertyName("name")] string Name,
+    [property: JsonPropertyName("condition")] UnitCondition Condition,
+    [property: JsonPropertyName("wear")] double? Wear,
+    [property: JsonPropertyName("failures")] int Failures,
+    [property: JsonPropertyName("operating_hours")] double OperatingHours,
+    [property: JsonPropertyName("failure")] UnitFailure? Failure,
+    [property: JsonPropertyName("last_judged_at")] DateTime? LastJudgedAt,
+    [property: JsonPropertyName("replaced_at")] DateTime? ReplacedAt
 );
 
-internal sealed record UnitFailure(DateTime Since, bool Permanent, string? Message);
+internal sealed record UnitFailure([property: JsonPropertyName("since")] DateTime Since, [property: JsonPropertyName("permanent")] bool Permanent, [property: JsonPropertyName("message")] string? Message);
 
 /// <param name="RecoverBy">When its critical time runs out.</param>
-internal sealed record FailureStatus(DateTime Since, bool Permanent, string? Message, DateTime? RecoverBy, double? SecondsLeft);
+internal sealed record FailureStatus([property: JsonPropertyName("since")] DateTime Since, [property: JsonPropertyName("permanent")] bool Permanent, [property: JsonPropertyName("message")] string? Message, [property: JsonPropertyName("recover_by")] DateTime? RecoverBy, [property: JsonPropertyName("seconds_left")] double? SecondsLeft);
 
 /// <param name="Text">The last sample, where it was a word.</param>
 internal sealed record ParameterStatus(
-    string Channel, string? Unit, BlockState State, bool Stale, long Samples, double? Last, string? Text, DateTime? LastAt, double? Expected, string? Mode)
+    [property: JsonPropertyName("channel")] string Channel, [property: JsonPropertyName("unit")] string? Unit, [property: JsonPropertyName("state")] BlockState State, [property: JsonPropertyName("stale")] bool Stale, [property: JsonPropertyName("samples")] long Samples, [property: JsonPropertyName("last")] double? Last, [property: JsonPropertyName("text")] string? Text, [property: JsonPropertyName("last_at")] DateTime? LastAt, [property: JsonPropertyName("expected")] double? Expected, [property: JsonPropertyName("mode")] string? Mode)
 {
     /// <summary>The model's name for it. <see cref="Channel"/> differs where each unit has a channel of its own.</summary>
+    [JsonPropertyName("parameter")]
     public required string Parameter { get; init; }
 
     /// <summary>Whether its samples come, but no limit can be applied to them.</summary>
+    [JsonPropertyName("blind")]
     public required bool Blind { get; init; }
 }
 
 /// <param name="Unknown">Samples of channels that the model does not name; they are not among the accepted.</param>
 /// <param name="Unmatched">Messages on topics that no source matches.</param>
 internal sealed record InputStatus(
-    long Accepted,
-    long Duplicate,
-    long Late,
-    long Rejected,
-    long Unknown,
-    long Unmatched,
-    IReadOnlyList<UnknownChannel> UnknownChannels,
-    IReadOnlyList<UnmatchedTopic> UnmatchedTopics,
-    IReadOnlyList<RejectionCause> RejectionCauses,
-    IReadOnlyList<Inputs.Rejection> RecentRejections);
+    [property: JsonPropertyName("accepted")] long Accepted,
+    [property: JsonPropertyName("duplicate")] long Duplicate,
+    [property: JsonPropertyName("late")] long Late,
+    [property: JsonPropertyName("rejected")] long Rejected,
+    [property: JsonPropertyName("unknown")] long Unknown,
+    [property: JsonPropertyName("unmatched")] long Unmatched,
+    [property: JsonPropertyName("unknown_channels")] IReadOnlyList<UnknownChannel> UnknownChannels,
+    [property: JsonPropertyName("unmatched_topics")] IReadOnlyList<UnmatchedTopic> UnmatchedTopics,
+    [property: JsonPropertyName("rejection_causes")] IReadOnlyList<RejectionCause> RejectionCauses,
+    [property: JsonPropertyName("recent_rejections")] IReadOnlyList<Inputs.Rejection> RecentRejections);
 
 /// <param name="Nearest">The model's channel that was probably meant.</param>
-internal sealed record UnknownChannel(string Channel, long Samples, string? FirstAsset, string? Nearest);
+internal sealed record UnknownChannel([property: JsonPropertyName("channel")] string Channel, [property: JsonPropertyName("samples")] long Samples, [property: JsonPropertyName("first_asset")] string? FirstAsset, [property: JsonPropertyName("nearest")] string? Nearest);
 
-internal sealed record UnmatchedTopic(string Topic, long Messages);
+internal sealed record UnmatchedTopic([property: JsonPropertyName("topic")] string Topic, [property: JsonPropertyName("messages")] long Messages);
 
-internal sealed record RejectionCause(string Cause, long Count, string? FirstPlace);
+internal sealed record RejectionCause([property: JsonPropertyName("cause")] string Cause, [property: JsonPropertyName("count")] long Count, [property: JsonPropertyName("first_place")] string? FirstPlace);

@@ -1,10 +1,11 @@
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Units;
 
 /// <param name="QuietUntil">See <see cref="OpenFailure.QuietUntil"/>.</param>
-internal sealed record LoggedEvent(BlockEvent Event, bool ByOperator = false, DateTime QuietUntil = default);
+internal sealed record LoggedEvent([property: JsonPropertyName("event")] BlockEvent Event, [property: JsonPropertyName("by_operator")] bool ByOperator = false, [property: JsonPropertyName("quiet_until")] DateTime QuietUntil = default);
 
 /// <summary>A block's newest events in time order, so that the order of their arrival does not matter.</summary>
 /// <remarks>
@@ -16,9 +17,11 @@ internal sealed class EventLog
     public const int MaxEvents = 64;
 
     /// <summary>The sum of the events that have left the log.</summary>
+    [JsonPropertyName("settled")]
     public ServiceRecord Settled { get; init; } = new();
 
     /// <summary>By time, and at one time in the order of arrival.</summary>
+    [JsonPropertyName("events")]
     public List<LoggedEvent> Events { get; init; } = [];
 
     public void Add(LoggedEvent logged, Block block)

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Recovery;
@@ -5,41 +6,49 @@ using Sparewatch.Core.Recovery;
 namespace Sparewatch.Core.Units;
 
 /// <summary>A unit is active from this time until the next spell begins.</summary>
-internal sealed record Spell(int Unit, DateTime Since);
+internal sealed record Spell([property: JsonPropertyName("unit")] int Unit, [property: JsonPropertyName("since")] DateTime Since);
 
 /// <summary>Whose samples a channel carries for a stretch of time.</summary>
 /// <param name="Unit">Null while they are nobody's to judge.</param>
 internal readonly record struct Tenure(int? Unit, DateTime Since, DateTime Until);
 
 /// <summary>A time for which the active unit had an open failure.</summary>
-internal sealed record Outage(DateTime From, DateTime Until);
+internal sealed record Outage([property: JsonPropertyName("from")] DateTime From, [property: JsonPropertyName("until")] DateTime Until);
 
 /// <param name="QuietUntil">
 /// A failure that is old when it is reported may have its end right behind it, so it is not overdue before this.
 /// </param>
-internal sealed record OpenFailure(DateTime Since, bool Permanent, string? Id, string? Message, DateTime QuietUntil);
+internal sealed record OpenFailure([property: JsonPropertyName("since")] DateTime Since, [property: JsonPropertyName("permanent")] bool Permanent, [property: JsonPropertyName("id")] string? Id, [property: JsonPropertyName("message")] string? Message, [property: JsonPropertyName("quiet_until")] DateTime QuietUntil);
 
 /// <summary>What events have said of one unit since it was new.</summary>
 internal sealed record UnitService
 {
     public static UnitService Unused { get; } = new();
 
+    [JsonPropertyName("replaced_at")]
     public DateTime ReplacedAt { get; init; }
 
     /// <summary>Its finished spells, less its outages. The block's first spell has no known start, and is left out.</summary>
+    [JsonPropertyName("in_service")]
     public TimeSpan InService { get; init; }
 
     /// <summary>When its last spell ended.</summary>
+    [JsonPropertyName("left_at")]
     public DateTime? LeftAt { get; init; }
 
+    [JsonPropertyName("failure")]
     public OpenFailure? Failure { get; init; }
 
+    [JsonPropertyName("failures")]
     public int Failures { get; init; }
 
+    [JsonPropertyName("last_failure_id")]
     public string? LastFailureId { get; init; }
 
+    [JsonPropertyName("last_failure_at")]
     public DateTime LastFailureAt { get; init; }
 
+    [JsonPropertyName("restored_at")]
     public DateTime RestoredAt { get; init; }
 }
 
@@ -54,21 +63,28 @@ internal sealed class ServiceRecord
     private const int MaxOutages = 16;
 
     /// <summary>The newest spells, in time order. Never empty.</summary>
+    [JsonPropertyName("spells")]
     public List<Spell> Spells { get; init; } = [new(0, default)];
 
+    [JsonPropertyName("first_spell_end")]
     public DateTime? FirstSpellEnd { get; set; }
 
     /// <summary>Only the units that something has happened to.</summary>
+    [JsonPropertyName("units")]
     public Dictionary<int, UnitService> Units { get; init; } = [];
 
     /// <summary>The newest that have ended.</summary>
+    [JsonPropertyName("outages")]
     public List<Outage> Outages { get; init; } = [];
 
+    [JsonPropertyName("down_time")]
     public TimeSpan DownTime { get; set; }
 
     /// <summary>Of all the block's units, replaced ones too.</summary>
+    [JsonPropertyName("permanent_failures")]
     public int PermanentFailures { get; set; }
 
+    [JsonPropertyName("recovery")]
     public RecoveryRecord Recovery { get; init; } = new();
 
     public Spell CurrentSpell() => Spells[^1];

@@ -41,34 +41,34 @@ internal readonly record struct Entry(EntryKind Kind, DateTime Time = default, i
 internal abstract record Note;
 
 /// <summary>Gives the next series number to a channel of an asset.</summary>
-internal sealed record SeriesNote(string Asset, string Channel) : Note;
+internal sealed record SeriesNote([property: JsonPropertyName("asset")] string Asset, [property: JsonPropertyName("channel")] string Channel) : Note;
 
-internal sealed record EventNote(string Asset, BlockEvent Event, int Twins) : Note;
+internal sealed record EventNote([property: JsonPropertyName("asset")] string Asset, [property: JsonPropertyName("event")] BlockEvent Event, [property: JsonPropertyName("twins")] int Twins) : Note;
 
 /// <summary>An event that has been seen before, but may have happened again within one tick of the sender's clock.</summary>
-internal sealed record RepeatNote(string Asset, BlockEvent Event, int Twins) : Note;
+internal sealed record RepeatNote([property: JsonPropertyName("asset")] string Asset, [property: JsonPropertyName("event")] BlockEvent Event, [property: JsonPropertyName("twins")] int Twins) : Note;
 
 /// <summary>The time of a sample that was rejected as older than retention.</summary>
-internal sealed record OutdatedNote(string Asset, string Channel, DateTime Time) : Note;
+internal sealed record OutdatedNote([property: JsonPropertyName("asset")] string Asset, [property: JsonPropertyName("channel")] string Channel, [property: JsonPropertyName("time")] DateTime Time) : Note;
 
 /// <summary>Where a folder left format 1, with the whole state of each asset that was rebuilt from its history.</summary>
-internal sealed record UpgradeNote(List<JsonElement> Assets) : Note;
+internal sealed record UpgradeNote([property: JsonPropertyName("assets")] List<JsonElement> Assets) : Note;
 
-internal sealed record CommandNote(OperatorCommand Command) : Note;
+internal sealed record CommandNote([property: JsonPropertyName("command")] OperatorCommand Command) : Note;
 
-internal sealed record ModelNote(string Text, string By) : Note;
+internal sealed record ModelNote([property: JsonPropertyName("text")] string Text, [property: JsonPropertyName("by")] string By) : Note;
 
-internal sealed record RejectedNote(string Place, string Cause) : Note;
+internal sealed record RejectedNote([property: JsonPropertyName("place")] string Place, [property: JsonPropertyName("cause")] string Cause) : Note;
 
-internal sealed record UnmatchedNote(string Topic) : Note;
+internal sealed record UnmatchedNote([property: JsonPropertyName("topic")] string Topic) : Note;
 
-internal sealed record DuplicatesNote(int Count) : Note;
+internal sealed record DuplicatesNote([property: JsonPropertyName("count")] int Count) : Note;
 
 /// <summary>A fault of the monitor itself came, has another cause, or went.</summary>
-internal sealed record FaultNote(MonitorFault Fault, bool IsPresent) : Note;
+internal sealed record FaultNote([property: JsonPropertyName("fault")] MonitorFault Fault, [property: JsonPropertyName("is_present")] bool IsPresent) : Note;
 
 /// <summary>Input can no longer get in, or can again.</summary>
-internal sealed record InputNote(bool IsCut) : Note;
+internal sealed record InputNote([property: JsonPropertyName("is_cut")] bool IsCut) : Note;
 
 /// <summary>
 /// The service was stopped, or could not write, after the group before this. Input is cut from then on.

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 using Sparewatch.Core;
 using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Engine;
@@ -199,18 +200,18 @@ internal static class FormatOneState
     /// <param name="LostUnits">A bit for each that was left while critical or permanently failed.</param>
     /// <param name="LeftUnit">The one that the last switch left.</param>
     private sealed record OldBlock(
-        int ActiveUnit,
-        int UsedUnits,
-        int LostUnits,
-        DateTime? SwitchedAt,
-        int LeftUnit,
-        DateTime LeftUnitSince,
-        OpenFailure? Failure,
-        DateTime LastFailureAt,
-        DateTime RestoredAt,
-        TimeSpan DownTime,
-        int PermanentFailures,
-        RecoveryRecord Recovery,
-        UnitHistory History
+        [property: JsonPropertyName("active_unit")] int ActiveUnit,
+        [property: JsonPropertyName("used_units")] int UsedUnits,
+        [property: JsonPropertyName("lost_units")] int LostUnits,
+        [property: JsonPropertyName("switched_at")] DateTime? SwitchedAt,
+        [property: JsonPropertyName("left_unit")] int LeftUnit,
+        [property: JsonPropertyName("left_unit_since")] DateTime LeftUnitSince,
+        [property: JsonPropertyName("failure")] OpenFailure? Failure,
+        [property: JsonPropertyName("last_failure_at")] DateTime LastFailureAt,
+        [property: JsonPropertyName("restored_at")] DateTime RestoredAt,
+        [property: JsonPropertyName("down_time")] TimeSpan DownTime,
+        [property: JsonPropertyName("permanent_failures")] int PermanentFailures,
+        [property: JsonPropertyName("recovery")] RecoveryRecord Recovery,
+        [property: JsonPropertyName("history")] UnitHistory History
     );
 }

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Text;
@@ -85,7 +86,7 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
         return results;
     }
 
-    private sealed record Head(string Model, FleetMemory Fleet, int Assets, int Version = 1);
+    private sealed record Head([property: JsonPropertyName("model")] string Model, [property: JsonPropertyName("fleet")] FleetMemory Fleet, [property: JsonPropertyName("assets")] int Assets, [property: JsonPropertyName("version")] int Version = 1);
 
-    private sealed record SeriesRun(string[] Assets, string[] Channels, long[] Newest);
+    private sealed record SeriesRun([property: JsonPropertyName("assets")] string[] Assets, [property: JsonPropertyName("channels")] string[] Channels, [property: JsonPropertyName("newest")] long[] Newest);
 }

@@ -1,9 +1,11 @@
+using System.Text.Json.Serialization;
+
 namespace Sparewatch.Ingest.Mqtt;
 
 /// <param name="Reason">Why the link is not ready.</param>
 /// <param name="DroppedByBroker">Messages that the broker says it dropped, for any of its clients; null when it does not say.</param>
 /// <param name="SessionsLost">How often the broker had forgotten the session, and with it whatever was sent meanwhile.</param>
-internal sealed record LinkStatus(bool Ready, string? Reason, long Connects, long? DroppedByBroker, long SessionsLost);
+internal sealed record LinkStatus([property: JsonPropertyName("ready")] bool Ready, [property: JsonPropertyName("reason")] string? Reason, [property: JsonPropertyName("connects")] long Connects, [property: JsonPropertyName("dropped_by_broker")] long? DroppedByBroker, [property: JsonPropertyName("sessions_lost")] long SessionsLost);
 
 /// <summary>The way to and from MQTT: a broker elsewhere, or one inside this process.</summary>
 internal abstract class BrokerLink : IAsyncDisposable

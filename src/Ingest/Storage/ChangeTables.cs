@@ -8,7 +8,7 @@ using Sparewatch.Core.Text;
 namespace Sparewatch.Ingest.Storage;
 
 /// <param name="Id">Its place among all changes, which is what an output's cursor holds.</param>
-internal sealed record StoredChange(long Id, Change Change);
+internal sealed record StoredChange([property: JsonPropertyName("id")] long Id, [property: JsonPropertyName("change")] Change Change);
 
 /// <param name="Text">Words to find in the message, the names and the notes.</param>
 /// <param name="Before">The <see cref="AlarmPage.Next"/> of the page before.</param>
@@ -17,7 +17,7 @@ internal sealed record AlarmSearch(
     DateTime? From = null, DateTime? To = null, string? Text = null, long? Before = null, int Limit = 100);
 
 /// <param name="Next">What to pass as <c>before</c> for the next page; null on the last.</param>
-internal sealed record AlarmPage(IReadOnlyList<Alarm> Alarms, long? Next);
+internal sealed record AlarmPage([property: JsonPropertyName("alarms")] IReadOnlyList<Alarm> Alarms, [property: JsonPropertyName("next")] long? Next);
 
 /// <summary>The history of what the engine concluded: every change in order, and each alarm as it last stood.</summary>
 internal static class ChangeTables

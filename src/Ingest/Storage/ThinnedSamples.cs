@@ -1,10 +1,12 @@
+using System.Text.Json.Serialization;
+
 namespace Sparewatch.Ingest.Storage;
 
-internal sealed record ChartSample(DateTime Time, double Value, double? Expected);
+internal sealed record ChartSample([property: JsonPropertyName("time")] DateTime Time, [property: JsonPropertyName("value")] double Value, [property: JsonPropertyName("expected")] double? Expected);
 
 /// <summary>A channel's samples in a range, few enough to draw.</summary>
 /// <param name="Count">How many samples the range holds. When that is more than were asked for, each slice of time gives its lowest and highest.</param>
-internal sealed record ThinnedSamples(long Count, IReadOnlyList<ChartSample> Samples)
+internal sealed record ThinnedSamples([property: JsonPropertyName("count")] long Count, [property: JsonPropertyName("samples")] IReadOnlyList<ChartSample> Samples)
 {
     /// <param name="store">A connection of the caller's own.</param>
     public static ThinnedSamples Read(Ledger ledger, Store store, string asset, string channel, DateTime from, DateTime to, int most)

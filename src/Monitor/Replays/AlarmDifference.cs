@@ -6,7 +6,7 @@ namespace Sparewatch.Monitor.Replays;
 /// <summary>An alarm that only one of two models raises, or that they raise or clear at different times.</summary>
 /// <param name="Recorded">Under the recording's own model; null if that raises none.</param>
 /// <param name="Other">Under the other model; null if that raises none.</param>
-internal sealed record AlarmDifference(Alarm? Recorded, Alarm? Other)
+internal sealed record AlarmDifference([property: JsonPropertyName("recorded")] Alarm? Recorded, [property: JsonPropertyName("other")] Alarm? Other)
 {
     [JsonIgnore]
     public Alarm First => Recorded is null || Other?.RaisedAt < Recorded.RaisedAt ? Other! : Recorded;

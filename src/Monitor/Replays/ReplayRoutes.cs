@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
@@ -16,14 +17,14 @@ namespace Sparewatch.Monitor.Replays;
 /// <param name="From">By default the start of the journal.</param>
 /// <param name="To">By default its end.</param>
 /// <param name="Model">The text of a model to use in place of the recorded one.</param>
-internal sealed record ReplayBody(string? From = null, string? To = null, string? Model = null);
+internal sealed record ReplayBody([property: JsonPropertyName("from")] string? From = null, [property: JsonPropertyName("to")] string? To = null, [property: JsonPropertyName("model")] string? Model = null);
 
-internal sealed record UploadBody(IFormFile Recording, IFormFile? Model = null);
+internal sealed record UploadBody([property: JsonPropertyName("recording")] IFormFile Recording, [property: JsonPropertyName("model")] IFormFile? Model = null);
 
-internal sealed record SeekBody(string? Time = null);
+internal sealed record SeekBody([property: JsonPropertyName("time")] string? Time = null);
 
 /// <param name="Speed">Recorded seconds for each real one.</param>
-internal sealed record SpeedBody(double Speed);
+internal sealed record SpeedBody([property: JsonPropertyName("speed")] double Speed);
 
 /// <summary>Replays in the REST API. Each is read through the same routes as the live service, under its own address.</summary>
 internal static class ReplayRoutes

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Text.Json.Serialization;
 using Microsoft.Data.Sqlite;
 using Sparewatch.Core;
 using Sparewatch.Core.Alarms;
@@ -14,8 +15,8 @@ namespace Sparewatch.Monitor.Replays;
 /// <param name="Differences">How many alarms differ under that model.</param>
 /// <param name="Fault">Why it cannot go on.</param>
 internal sealed record ReplayStatus(
-    string Id, string Name, DateTime From, DateTime To, DateTime Position, bool Playing, bool Seeking, double Speed, long Samples,
-    string? OtherModel, int? Differences, string? Fault);
+    [property: JsonPropertyName("id")] string Id, [property: JsonPropertyName("name")] string Name, [property: JsonPropertyName("from")] DateTime From, [property: JsonPropertyName("to")] DateTime To, [property: JsonPropertyName("position")] DateTime Position, [property: JsonPropertyName("playing")] bool Playing, [property: JsonPropertyName("seeking")] bool Seeking, [property: JsonPropertyName("speed")] double Speed, [property: JsonPropertyName("samples")] long Samples,
+    [property: JsonPropertyName("other_model")] string? OtherModel, [property: JsonPropertyName("differences")] int? Differences, [property: JsonPropertyName("fault")] string? Fault);
 
 /// <summary>A recording with transport controls. Everyone who opens it sees the same position.</summary>
 internal sealed class ReplaySession : IAsyncDisposable

@@ -1,11 +1,13 @@
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Text;
 
 namespace Sparewatch.Monitor.Service;
 
 /// <param name="Seconds">How far the asset's times lie ahead of their arrival; negative when behind.</param>
-internal sealed record ClockOffset(string Asset, double Seconds)
+internal sealed record ClockOffset([property: JsonPropertyName("asset")] string Asset, [property: JsonPropertyName("seconds")] double Seconds)
 {
+    [JsonPropertyName("warning")]
     public string Warning =>
         $"The times of {Wording.Printable(Asset)} are steadily {Durations.Exact(TimeSpan.FromSeconds(Math.Abs(Seconds)))} {(Seconds > 0 ? "ahead of" : "behind")} "
         + "their arrival. If it sends local time with no zone, set --zone or the source's zone.";

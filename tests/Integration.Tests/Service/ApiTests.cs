@@ -141,10 +141,32 @@ public sealed class ApiTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task The_description_keeps_its_released_schemas_and_takes_a_unit_either_way()
+    public async Task The_description_keeps_the_names_that_generated_clients_use()
+    {
+        var document = await GetAsync("openapi.json");
+        var names = new List<string>();
+        foreach (var path in document.GetProperty("paths").EnumerateObject())
+        {
+            foreach (var method in path.Value.EnumerateObject())
+            {
+                var parameters = method.Value.TryGetProperty("parameters", out var list) ? list.EnumerateArray().ToList() : [];
+                names.Add(string.Join(' ', [path.Name, method.Name, .. parameters.Select(each => each.GetProperty("name").GetString())]));
+            }
+        }
+
+        foreach (var schema in document.GetProperty("components").GetProperty("schemas").EnumerateObject())
+        {
+            var keys = schema.Value.TryGetProperty("properties", out var map) ? map.EnumerateObject().ToList() : [];
+            names.Add(string.Join(' ', [schema.Name, .. keys.Select(key => key.Name).Order(StringComparer.Ordinal)]));
+        }
+
+        PinnedNames.AssertListedIn("tests/Integration.Tests/Service/openapi-names.txt", names);
+    }
+
+    [Fact]
+    public async Task The_description_takes_a_unit_by_number_or_name()
     {
         var schemas = (await GetAsync("openapi.json")).GetProperty("components").GetProperty("schemas");
-        Assert.All(["CommandBody", "ShelveBody", "SwitchBody"], name => schemas.GetProperty(name));
         var unit = schemas.GetProperty("SwitchBody").GetProperty("properties").GetProperty("unit");
         var types = unit.GetProperty("type").EnumerateArray();
         Assert.Equal(["integer", "null", "string"], types.Select(type => type.GetString()).Order());

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Sparewatch.Core.Flows.Analysis;
 
 internal enum TestOutcome
@@ -8,7 +10,7 @@ internal enum TestOutcome
 }
 
 /// <summary>The p-values of the rank tests of one series.</summary>
-internal sealed record SeriesTests(double Phases, double SerialCorrelation, double Trend)
+internal sealed record SeriesTests([property: JsonPropertyName("phases")] double Phases, [property: JsonPropertyName("serial_correlation")] double SerialCorrelation, [property: JsonPropertyName("trend")] double Trend)
 {
     /// <returns>Null for a series that is too short or never changes.</returns>
     public static SeriesTests? Of(double[] series)
@@ -27,7 +29,7 @@ internal sealed record SeriesTests(double Phases, double SerialCorrelation, doub
 
 /// <summary>Whether batches come independently of each other, with one law for their intervals and one for their sizes.</summary>
 /// <param name="PValue">For the whole family: the least p-value times the number of tests.</param>
-internal sealed record FlowTests(TestOutcome Outcome, double? PValue, double? ShortGaps, SeriesTests? Intervals, SeriesTests? Sizes)
+internal sealed record FlowTests([property: JsonPropertyName("outcome")] TestOutcome Outcome, [property: JsonPropertyName("p_value")] double? PValue, [property: JsonPropertyName("short_gaps")] double? ShortGaps, [property: JsonPropertyName("intervals")] SeriesTests? Intervals, [property: JsonPropertyName("sizes")] SeriesTests? Sizes)
 {
     public const double Level = 0.05;
     public const int FewestBatches = 20;

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using MathNet.Numerics.Distributions;
 using Sparewatch.Core.Flows.Laws;
 
@@ -7,7 +8,7 @@ namespace Sparewatch.Core.Flows.Analysis;
 /// <param name="Shape">Of the Weibull law of its intervals.</param>
 /// <param name="IntervalSeconds">The age, since its last failure or maintenance, at which maintenance costs least in the long run.</param>
 /// <param name="FailuresAvoided">The share of its batches that this prevents.</param>
-internal sealed record Maintenance(double Shape, double IntervalSeconds, double FailuresAvoided)
+internal sealed record Maintenance([property: JsonPropertyName("shape")] double Shape, [property: JsonPropertyName("interval_seconds")] double IntervalSeconds, [property: JsonPropertyName("failures_avoided")] double FailuresAvoided)
 {
     public const int FewestIntervals = 10;
 

@@ -1,12 +1,14 @@
+using System.Text.Json.Serialization;
+
 namespace Sparewatch.Core.Flows.Analysis;
 
 /// <summary>The number of failures in a period.</summary>
-internal sealed record FailureCount(double Mean, double Variance);
+internal sealed record FailureCount([property: JsonPropertyName("mean")] double Mean, [property: JsonPropertyName("variance")] double Variance);
 
 /// <summary>A block that starts batches.</summary>
 /// <param name="FailuresLed">All the failures in its batches, its own included.</param>
 /// <param name="CountIfMaintained">What is left if neither this block nor any ranked above it starts a batch.</param>
-internal sealed record Principal(string Block, int Batches, int FailuresLed, FailureCount? CountIfMaintained, Maintenance? Maintenance);
+internal sealed record Principal([property: JsonPropertyName("block")] string Block, [property: JsonPropertyName("batches")] int Batches, [property: JsonPropertyName("failures_led")] int FailuresLed, [property: JsonPropertyName("count_if_maintained")] FailureCount? CountIfMaintained, [property: JsonPropertyName("maintenance")] Maintenance? Maintenance);
 
 /// <summary>Ranks blocks by the failures that they lead, and works out what maintaining the top ones would leave.</summary>
 internal static class PrincipalRanking

@@ -7,7 +7,7 @@ namespace Sparewatch.Core.Flows.Laws;
 /// <param name="Bic">The Bayesian information criterion: of laws fitted to one sample, the least is the best.</param>
 /// <param name="FitPValue">Pearson's chi-square test; null when the sample fills too few cells.</param>
 internal sealed record FittedLaw(
-    string Law, IReadOnlyDictionary<string, double> Parameters, double Bic, double? FitPValue, [property: JsonIgnore] Func<double, double> Cdf)
+    [property: JsonPropertyName("law")] string Law, [property: JsonPropertyName("parameters")] IReadOnlyDictionary<string, double> Parameters, [property: JsonPropertyName("bic")] double Bic, [property: JsonPropertyName("fit_p_value")] double? FitPValue, [property: JsonIgnore] Func<double, double> Cdf)
 {
     /// <summary>The least expected count of a cell for which the chi-square law holds.</summary>
     public const int LeastInCell = 5;

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using MathNet.Numerics.Statistics;
 
 namespace Sparewatch.Core.Forecasts.Backtests;
@@ -14,8 +15,8 @@ namespace Sparewatch.Core.Forecasts.Backtests;
 /// Alarms that were withdrawn, or whose unit outlived the crossing that they promised by the lead time and never crossed.
 /// </param>
 internal sealed record Scorecard(
-    int Forecasts, double? Error, double? Coverage, double? BandWidth, double? AlphaLambda, double? PrognosticHorizonHours,
-    double? WarningHours, int Unwarned, int FalseAlarms)
+    [property: JsonPropertyName("forecasts")] int Forecasts, [property: JsonPropertyName("error")] double? Error, [property: JsonPropertyName("coverage")] double? Coverage, [property: JsonPropertyName("band_width")] double? BandWidth, [property: JsonPropertyName("alpha_lambda")] double? AlphaLambda, [property: JsonPropertyName("prognostic_horizon_hours")] double? PrognosticHorizonHours,
+    [property: JsonPropertyName("warning_hours")] double? WarningHours, [property: JsonPropertyName("unwarned")] int Unwarned, [property: JsonPropertyName("false_alarms")] int FalseAlarms)
 {
     public const double Alpha = 0.2;
 

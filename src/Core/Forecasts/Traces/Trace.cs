@@ -29,21 +29,28 @@ internal class Trace
     private Inlet _late;
 
     /// <summary>The closed bins, in time order.</summary>
+    [JsonPropertyName("points")]
     [JsonConverter(typeof(PackedList<TracePoint>))]
     public List<TracePoint> Points { get; init; } = [];
 
+    [JsonPropertyName("samples")]
     public long Samples { get; set; }
 
+    [JsonPropertyName("oldest")]
     public double Oldest { get; set; }
 
+    [JsonPropertyName("newest")]
     public double Newest { get; set; }
 
     /// <summary>With <see cref="Ceiling"/>, the band outside which a value is news that should not wait for the next update.</summary>
+    [JsonPropertyName("floor")]
     public double Floor { get; set; } = double.MinValue;
 
+    [JsonPropertyName("ceiling")]
     public double Ceiling { get; set; } = double.MaxValue;
 
     /// <summary>The span that is news too: data can come far faster than it was measured, as in a recorder dump.</summary>
+    [JsonPropertyName("refit_span")]
     public double RefitSpan { get; set; } = double.MaxValue;
 
     [JsonIgnore]

@@ -9,9 +9,11 @@ namespace Sparewatch.Ingest.Payloads.Sparkplug;
 /// <summary>What the birth of a node or a device announced, which its data messages leave out.</summary>
 internal sealed class Birth
 {
+    [JsonPropertyName("aliases")]
     public Dictionary<ulong, string> Aliases { get; init; } = [];
 
     /// <summary>The types of the metrics that are signed integers, which cannot be read without them.</summary>
+    [JsonPropertyName("signed_types")]
     public Dictionary<string, uint> SignedTypes { get; init; } = [];
 
     [JsonIgnore]
@@ -22,11 +24,14 @@ internal sealed class Birth
 internal sealed class Node
 {
     /// <summary>The bdSeq of its birth, which the death of that session repeats.</summary>
+    [JsonPropertyName("session")]
     public ulong? Session { get; set; }
 
     /// <summary>The node's own under the empty name, and each living device's.</summary>
+    [JsonPropertyName("births")]
     public Dictionary<string, Birth> Births { get; init; } = [];
 
+    [JsonPropertyName("dead")]
     public bool Dead { get; set; }
 
     /// <summary>The last sequence number, which is unknown after a restart.</summary>
@@ -111,5 +116,5 @@ internal sealed class SparkplugNodes
         _announced = _nodes.Values.SelectMany(node => node.Births.Values).Sum(birth => birth.Size);
     }
 
-    private sealed record Stored(int Version, Dictionary<string, Node> Nodes);
+    private sealed record Stored([property: JsonPropertyName("version")] int Version, [property: JsonPropertyName("nodes")] Dictionary<string, Node> Nodes);
 }

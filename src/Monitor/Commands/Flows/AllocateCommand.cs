@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Planning.Allocation;
 using Sparewatch.Core.Structures;
 using Sparewatch.Core.Text;
@@ -71,8 +72,8 @@ internal static class AllocateCommand
     }
 
     /// <param name="Criticality">The share of the system's failure probability that a perfect block would remove.</param>
-    private sealed record Choice(string Id, string? Grade, int Reserves, double Cost, double Mass, double Reliability, double Criticality);
+    private sealed record Choice([property: JsonPropertyName("id")] string Id, [property: JsonPropertyName("grade")] string? Grade, [property: JsonPropertyName("reserves")] int Reserves, [property: JsonPropertyName("cost")] double Cost, [property: JsonPropertyName("mass")] double Mass, [property: JsonPropertyName("reliability")] double Reliability, [property: JsonPropertyName("criticality")] double Criticality);
 
     private sealed record Answer(
-        double Reliability, double FailureProbability, double Cost, double Mass, double? SafetyReliability, bool Proven, List<Choice> Blocks);
+        [property: JsonPropertyName("reliability")] double Reliability, [property: JsonPropertyName("failure_probability")] double FailureProbability, [property: JsonPropertyName("cost")] double Cost, [property: JsonPropertyName("mass")] double Mass, [property: JsonPropertyName("safety_reliability")] double? SafetyReliability, [property: JsonPropertyName("proven")] bool Proven, [property: JsonPropertyName("blocks")] List<Choice> Blocks);
 }

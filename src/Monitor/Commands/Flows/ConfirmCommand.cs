@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json.Serialization;
 using Sparewatch.Core;
 using Sparewatch.Core.Planning;
 using Sparewatch.Core.Text;
@@ -58,7 +59,7 @@ internal static class ConfirmCommand
         ]);
     }
 
-    private sealed record Need(double Confidence, int? Tests);
+    private sealed record Need([property: JsonPropertyName("confidence")] double Confidence, [property: JsonPropertyName("tests")] int? Tests);
 
-    private sealed record Answer(double Confidence, int Tests, double Assured, double Level, List<Need> TestsNeeded);
+    private sealed record Answer([property: JsonPropertyName("confidence")] double Confidence, [property: JsonPropertyName("tests")] int Tests, [property: JsonPropertyName("assured")] double Assured, [property: JsonPropertyName("level")] double Level, [property: JsonPropertyName("tests_needed")] List<Need> TestsNeeded);
 }

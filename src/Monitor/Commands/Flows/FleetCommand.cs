@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Planning;
 using Sparewatch.Core.Text;
 using Sparewatch.Monitor.Commands.Reports;
@@ -51,5 +52,5 @@ internal static class FleetCommand
         ]);
     }
 
-    private sealed record Answer(int Build, int Required, double Reliability, double Guarantee, double Achieved, double ExpectedWorking);
+    private sealed record Answer([property: JsonPropertyName("build")] int Build, [property: JsonPropertyName("required")] int Required, [property: JsonPropertyName("reliability")] double Reliability, [property: JsonPropertyName("guarantee")] double Guarantee, [property: JsonPropertyName("achieved")] double Achieved, [property: JsonPropertyName("expected_working")] double ExpectedWorking);
 }

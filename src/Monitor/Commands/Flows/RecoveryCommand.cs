@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using System.Text.Json.Serialization;
 using Sparewatch.Core;
 using Sparewatch.Core.Recovery;
 using Sparewatch.Core.Text;
@@ -118,9 +119,9 @@ internal static class RecoveryCommand
         Categories = [.. answer.Orders.Select(row => Wording.Number(row.Order))],
     };
 
-    private sealed record Row(int Order, double Moment, double Lower, double Upper);
+    private sealed record Row([property: JsonPropertyName("order")] int Order, [property: JsonPropertyName("moment")] double Moment, [property: JsonPropertyName("lower")] double Lower, [property: JsonPropertyName("upper")] double Upper);
 
-    private sealed record Sample(int Restored, int Missed, int CriticalTimes, double InTime, double ConfidenceLimit, double? ConfidenceLimitOfBoth);
+    private sealed record Sample([property: JsonPropertyName("restored")] int Restored, [property: JsonPropertyName("missed")] int Missed, [property: JsonPropertyName("critical_times")] int CriticalTimes, [property: JsonPropertyName("in_time")] double InTime, [property: JsonPropertyName("confidence_limit")] double ConfidenceLimit, [property: JsonPropertyName("confidence_limit_of_both")] double? ConfidenceLimitOfBoth);
 
-    private sealed record Answer(double Lower, double Upper, int MomentsUsed, List<Row> Orders, Sample? Sample);
+    private sealed record Answer([property: JsonPropertyName("lower")] double Lower, [property: JsonPropertyName("upper")] double Upper, [property: JsonPropertyName("moments_used")] int MomentsUsed, [property: JsonPropertyName("orders")] List<Row> Orders, [property: JsonPropertyName("sample")] Sample? Sample);
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json.Serialization;
 using Sparewatch.Core;
 using Sparewatch.Core.Forecasts.Backtests;
 using Sparewatch.Core.Forecasts.Learning;
@@ -13,7 +14,7 @@ namespace Sparewatch.Monitor.Commands.Forecasts;
 
 /// <param name="Ended">How many of the units reached a critical limit or failed.</param>
 /// <param name="Years">How long they were watched in all.</param>
-internal sealed record BlockScore(string Block, int Units, int Ended, double Years, Scorecard Forecast, Scorecard StraightLine);
+internal sealed record BlockScore([property: JsonPropertyName("block")] string Block, [property: JsonPropertyName("units")] int Units, [property: JsonPropertyName("ended")] int Ended, [property: JsonPropertyName("years")] double Years, [property: JsonPropertyName("forecast")] Scorecard Forecast, [property: JsonPropertyName("straight_line")] Scorecard StraightLine);
 
 /// <summary><c>backtest</c>: scores forecasts against what then happened.</summary>
 internal static class BacktestCommand

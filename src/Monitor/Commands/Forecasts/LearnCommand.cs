@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json.Serialization;
 using MathNet.Numerics.Statistics;
 using Sparewatch.Core;
 using Sparewatch.Core.Forecasts;
@@ -108,5 +109,5 @@ internal static class LearnCommand
     }
 
     /// <param name="Channel">Null for a block's remaining life.</param>
-    private sealed record Lesson(string Block, string? Channel, int Units, int WornOut, int PartWorn, int Steady, double MedianLifeHours);
+    private sealed record Lesson([property: JsonPropertyName("block")] string Block, [property: JsonPropertyName("channel")] string? Channel, [property: JsonPropertyName("units")] int Units, [property: JsonPropertyName("worn_out")] int WornOut, [property: JsonPropertyName("part_worn")] int PartWorn, [property: JsonPropertyName("steady")] int Steady, [property: JsonPropertyName("median_life_hours")] double MedianLifeHours);
 }

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Models;
 using Sparewatch.Simulator.Loop;
 using Sparewatch.Simulator.Scenarios;
@@ -10,11 +11,11 @@ namespace Sparewatch.Monitor.Commands.Forecasts;
 /// <param name="FailedFirst">Units that reached a critical limit in service while a reserve stood by.</param>
 /// <param name="LifeUnused">The mean share of its life that a wearing unit had left when it was switched off.</param>
 internal sealed record PolicyScore(
-    SwitchPolicy Policy,
-    int Switches,
-    int Needless,
-    int FailedFirst,
-    double? LifeUnused
+    [property: JsonPropertyName("policy")] SwitchPolicy Policy,
+    [property: JsonPropertyName("switches")] int Switches,
+    [property: JsonPropertyName("needless")] int Needless,
+    [property: JsonPropertyName("failed_first")] int FailedFirst,
+    [property: JsonPropertyName("life_unused")] double? LifeUnused
 );
 
 /// <summary>Scores one switch policy on a simulated fleet that is flown in closed loop.</summary>

@@ -127,7 +127,7 @@ internal sealed class InitCommand
 
         if (json)
         {
-            _terminal.WriteJson(new { Model = model.Text, survey.Samples, survey.Rejected, model.Channels });
+            _terminal.WriteJson(new { Model = model.Text, Samples = survey.Samples, Rejected = survey.Rejected, Channels = model.Channels });
         }
         else
         {

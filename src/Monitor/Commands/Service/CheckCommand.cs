@@ -25,7 +25,7 @@ internal static class CheckCommand
 
             if (parsed.GetValue(json))
             {
-                terminal.WriteJson(new { model.Name, Blocks = blocks, Parameters = parameters });
+                terminal.WriteJson(new { Name = model.Name, Blocks = blocks, Parameters = parameters });
                 return;
             }
 

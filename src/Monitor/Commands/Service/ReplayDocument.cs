@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Status;
 
@@ -5,32 +6,32 @@ namespace Sparewatch.Monitor.Commands.Service;
 
 /// <summary>What <c>replay --json</c> prints: the final status with every alarm, and what would have gone out.</summary>
 internal sealed record ReplayDocument(
-    IReadOnlyList<AssetStatus> Assets,
-    IReadOnlyList<Alarm> Alarms,
-    InputStatus Input,
-    IReadOnlyList<ReplayedPage> Pages,
-    IReadOnlyList<ReplayedCommand> Commands
+    [property: JsonPropertyName("assets")] IReadOnlyList<AssetStatus> Assets,
+    [property: JsonPropertyName("alarms")] IReadOnlyList<Alarm> Alarms,
+    [property: JsonPropertyName("input")] InputStatus Input,
+    [property: JsonPropertyName("pages")] IReadOnlyList<ReplayedPage> Pages,
+    [property: JsonPropertyName("commands")] IReadOnlyList<ReplayedCommand> Commands
 );
 
 /// <param name="Alarm">The alarm's id.</param>
 /// <param name="Message">As it read then.</param>
 internal sealed record ReplayedPage(
-    DateTime Time,
-    string Asset,
-    string? Block,
-    AlarmKind Kind,
-    Severity Severity,
-    string Alarm,
-    string Message,
-    string Reason
+    [property: JsonPropertyName("time")] DateTime Time,
+    [property: JsonPropertyName("asset")] string Asset,
+    [property: JsonPropertyName("block")] string? Block,
+    [property: JsonPropertyName("kind")] AlarmKind Kind,
+    [property: JsonPropertyName("severity")] Severity Severity,
+    [property: JsonPropertyName("alarm")] string Alarm,
+    [property: JsonPropertyName("message")] string Message,
+    [property: JsonPropertyName("reason")] string Reason
 );
 
 internal sealed record ReplayedCommand(
-    DateTime Time,
-    string Asset,
-    string Block,
-    int Unit,
-    string Id,
-    DateTime Expires,
-    string Reason
+    [property: JsonPropertyName("time")] DateTime Time,
+    [property: JsonPropertyName("asset")] string Asset,
+    [property: JsonPropertyName("block")] string Block,
+    [property: JsonPropertyName("unit")] int Unit,
+    [property: JsonPropertyName("id")] string Id,
+    [property: JsonPropertyName("expires")] DateTime Expires,
+    [property: JsonPropertyName("reason")] string Reason
 );

@@ -31,7 +31,7 @@ internal static class StoreCommands
             var bytes = new FileInfo(path).Length;
             if (parsed.GetValue(json))
             {
-                terminal.WriteJson(new { written.Samples, written.From, written.To, Bytes = bytes });
+                terminal.WriteJson(new { Samples = written.Samples, From = written.From, To = written.To, Bytes = bytes });
             }
             else
             {

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using Microsoft.Extensions.Logging.Abstractions;
 using Sparewatch.Core;
 using Sparewatch.Core.Text;
@@ -163,7 +164,7 @@ internal sealed class SimulateCommand : Command
 
     private sealed record Played(Simulator.Simulation Simulation, ReportFeed Reports, int CommandsObeyed);
 
-    private sealed record Summary(int Assets, DateTime From, DateTime Until, long Samples, long Events, int CommandsObeyed);
+    private sealed record Summary([property: JsonPropertyName("assets")] int Assets, [property: JsonPropertyName("from")] DateTime From, [property: JsonPropertyName("until")] DateTime Until, [property: JsonPropertyName("samples")] long Samples, [property: JsonPropertyName("events")] long Events, [property: JsonPropertyName("commands_obeyed")] int CommandsObeyed);
 
-    private sealed record Bookmark(int Version, DateTimeOffset Start);
+    private sealed record Bookmark([property: JsonPropertyName("version")] int Version, [property: JsonPropertyName("start")] DateTimeOffset Start);
 }

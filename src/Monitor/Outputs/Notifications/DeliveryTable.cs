@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Storage;
@@ -21,11 +22,11 @@ internal enum DeliveryResult
 /// <param name="Attempt">From 1.</param>
 /// <param name="Cause">Why it was not delivered.</param>
 internal sealed record Delivery(
-    long Id, DateTime Time, string Receiver, string Alarm, string Asset, string? Block, AlarmKind Kind, NoticeType Type, bool Pages,
-    DeliveryResult Result, int Attempt, string? Cause);
+    [property: JsonPropertyName("id")] long Id, [property: JsonPropertyName("time")] DateTime Time, [property: JsonPropertyName("receiver")] string Receiver, [property: JsonPropertyName("alarm")] string Alarm, [property: JsonPropertyName("asset")] string Asset, [property: JsonPropertyName("block")] string? Block, [property: JsonPropertyName("kind")] AlarmKind Kind, [property: JsonPropertyName("type")] NoticeType Type, [property: JsonPropertyName("pages")] bool Pages,
+    [property: JsonPropertyName("result")] DeliveryResult Result, [property: JsonPropertyName("attempt")] int Attempt, [property: JsonPropertyName("cause")] string? Cause);
 
 /// <param name="Next">What to pass as <c>before</c> for the next page; null on the last.</param>
-internal sealed record DeliveryPage(IReadOnlyList<Delivery> Deliveries, long? Next);
+internal sealed record DeliveryPage([property: JsonPropertyName("deliveries")] IReadOnlyList<Delivery> Deliveries, [property: JsonPropertyName("next")] long? Next);
 
 /// <summary>The delivery log in the store.</summary>
 internal static class DeliveryTable

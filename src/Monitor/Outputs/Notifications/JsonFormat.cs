@@ -11,16 +11,16 @@ internal sealed class JsonFormat : MessageFormat
         return new
         {
             Version = FormatVersion,
-            notice.Id,
-            notice.Type,
-            notice.Pages,
-            notice.Time,
+            Id = notice.Id,
+            Type = notice.Type,
+            Pages = notice.Pages,
+            Time = notice.Time,
             SentAt = now,
             Text = string.Join('\n', notice.Lines(now)),
-            notice.Alarm,
-            notice.Status?.Service,
-            notice.Status?.FailureProbability,
-            notice.Status?.InterruptionProbability,
+            Alarm = notice.Alarm,
+            Service = notice.Status?.Service,
+            FailureProbability = notice.Status?.FailureProbability,
+            InterruptionProbability = notice.Status?.InterruptionProbability,
             Link = notice.Link?.AbsoluteUri,
         };
     }

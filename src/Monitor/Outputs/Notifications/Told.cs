@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using Sparewatch.Core;
 using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Storage;
@@ -10,13 +11,15 @@ namespace Sparewatch.Monitor.Outputs.Notifications;
 /// <param name="Block">The block that it was told, which for a batch can change.</param>
 /// <param name="PagedAt">When it was first told, or paged anew after a shelf.</param>
 /// <param name="RemindedAt">When it was last paged or reminded.</param>
-internal sealed record Told(long Through, string? Block, DateTime PagedAt, DateTime RemindedAt, int Reminders = 0)
+internal sealed record Told([property: JsonPropertyName("through")] long Through, [property: JsonPropertyName("block")] string? Block, [property: JsonPropertyName("paged_at")] DateTime PagedAt, [property: JsonPropertyName("reminded_at")] DateTime RemindedAt, [property: JsonPropertyName("reminders")] int Reminders = 0)
 {
     private const int FormatVersion = 1;
 
+    [JsonPropertyName("version")]
     public int Version { get; init; } = FormatVersion;
 
     /// <summary>From 1. An alarm pages again when it gets worse or comes off its shelf.</summary>
+    [JsonPropertyName("page_number")]
     public int PageNumber { get; init; } = 1;
 
     /// <summary>By the alarm's id.</summary>
