@@ -23,7 +23,7 @@ internal sealed class SimulatedBlock
         _agenda = agenda;
         var places = Enumerable.Range(0, block.Reserves + 1).Select(number => new UnitPlace(asset, block, number));
         Units = [.. places.Select(place => new SimulatedUnit(scenario, place, agenda))];
-        FaultParameter = FaultParameterOf(block);
+        FaultParameter = FaultTargets.FaultParameterOf(block);
         FramesToShow = FaultParameter is { } index ? block.Parameters[index].Persistence.Samples : 1;
         BeginService(0);
     }
@@ -62,14 +62,6 @@ internal sealed class SimulatedBlock
         Units.Skip(Active.Unit + 1).Concat(Units.Take(Active.Unit)).FirstOrDefault(unit => unit.IsSound);
 
     public bool HasUsableReserve => Units.Any(unit => unit != ActiveUnit && unit is { Failure: null, WayToLimit: < 1 });
-
-    /// <summary>The first numeric parameter with limits.</summary>
-    public static int? FaultParameterOf(Block block) =>
-        block
-            .Parameters.Index()
-            .Where(entry => entry.Item is { IsStatus: false, Envelope.HasLimits: true })
-            .Select(entry => (int?)entry.Index)
-            .FirstOrDefault();
 
     /// <summary>Whether the ground is sent the unit's readings.</summary>
     public bool IsMeasured(SimulatedUnit unit)

@@ -23,7 +23,7 @@ internal sealed class TruePath
         _steps = replacements == 0 ? [.. steps] : [];
         if (scenario.Wear.LastOrDefault(wear => wear.Channel == channel && wear.Units?.Contains(unit) != false && wear.Befalls(asset)) is { } wear)
         {
-            var limits = LimitsOn(wear.Side, _envelope) ?? throw new ArgumentException($"'{channel}' has no limit to wear towards.", nameof(scenario));
+            var limits = FaultTargets.LimitsOn(wear.Side, _envelope) ?? throw new ArgumentException($"'{channel}' has no limit to wear towards.", nameof(scenario));
             _wear = new WearPath(wear, new Dice(scenario.Seed, $"wear/{asset}/{channel}/{place.StreamName}"));
             _wayToLimit = limits.Critical - _level;
         }
@@ -37,13 +37,6 @@ internal sealed class TruePath
 
     /// <summary>The age at which the value first reaches a critical limit; null for never.</summary>
     public TimeSpan? CriticalAge { get; }
-
-    public static Limits? LimitsOn(Side? side, Envelope envelope) => side switch
-    {
-        Side.Low => envelope.Low,
-        Side.High => envelope.High,
-        _ => envelope.High ?? envelope.Low,
-    };
 
     public double ValueAt(TimeSpan age)
     {

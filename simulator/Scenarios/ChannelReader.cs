@@ -2,7 +2,6 @@ using Sparewatch.Core.Models;
 using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Yaml;
-using Sparewatch.Simulator.Physics;
 using static Sparewatch.Simulator.Scenarios.ScenarioNames;
 
 namespace Sparewatch.Simulator.Scenarios;
@@ -48,7 +47,7 @@ internal sealed class ChannelReader(Scenario scenario, ScenarioNames names)
         var channel = names.ReadNumericChannel(keys.Required("channel"));
         var (block, parameter) = names.Numeric.GetValueOrDefault(channel);
         var side = keys["side"]?.Choice<Side>();
-        if (parameter is not null && TruePath.LimitsOn(side, parameter.Envelope) is null)
+        if (parameter is not null && FaultTargets.LimitsOn(side, parameter.Envelope) is null)
         {
             var limit = side is { } named ? $"{Wording.Name(named)} critical limit" : "critical limit";
             item.Error($"the model gives '{channel}' no {limit} to wear towards");

@@ -1,6 +1,5 @@
 using Sparewatch.Core.Models;
 using Sparewatch.Ingest.Yaml;
-using Sparewatch.Simulator.Hardware;
 using static Sparewatch.Simulator.Scenarios.ScenarioNames;
 
 namespace Sparewatch.Simulator.Scenarios;
@@ -26,7 +25,7 @@ internal sealed class IncidentReader(ScenarioNames names)
 
     private static void RequireLimits(YamlValue item, Block? block, string purpose)
     {
-        if (block is not null && SimulatedBlock.FaultParameterOf(block) is null)
+        if (block is not null && FaultTargets.FaultParameterOf(block) is null)
         {
             item.Error($"the model gives the block '{block.Id}' no numeric parameter with limits, to show {purpose}");
         }

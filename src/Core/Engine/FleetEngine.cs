@@ -10,11 +10,6 @@ namespace Sparewatch.Core.Engine;
 /// <summary>Routes inputs to their assets. The same calls in the same order give the same changes. For one thread at a time.</summary>
 internal sealed class FleetEngine
 {
-    public const int MostAssets = 10_000;
-
-    /// <summary>Assets times blocks and parameters, which is what memory grows with.</summary>
-    public const int MostParameters = 1_000_000;
-
     private readonly OrderedDictionary<string, AssetEngine> _assets = [];
     private readonly Action<Change> _output;
     private NameTable<ChannelRoute> _routes;

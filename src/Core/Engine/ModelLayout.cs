@@ -24,6 +24,11 @@ internal sealed record ChannelRoute(
 /// <summary>A model with everything worked out that all its assets share. Read-only.</summary>
 internal sealed class ModelLayout
 {
+    public const int MaxFleetAssets = 10_000;
+
+    /// <summary>Assets times blocks and parameters, which is what memory grows with.</summary>
+    public const int MaxFleetParameters = 1_000_000;
+
     private readonly ConcurrentDictionary<string, string?> _nearest = [];
     private readonly ILookup<string, TimeSpan> _staleAfter;
 
@@ -46,7 +51,7 @@ internal sealed class ModelLayout
             .Where(channel => !Routes[channel].IsSelector)
             .ToFrozenSet();
         var size = Math.Max(1, model.Parameters.Count() + model.Blocks.Count);
-        MostAssets = Math.Clamp(FleetEngine.MostParameters / size, 1, FleetEngine.MostAssets);
+        MostAssets = Math.Clamp(MaxFleetParameters / size, 1, MaxFleetAssets);
         SilentAfter = model.Blocks.Min(block =>
             block.Parameters.Count == 0 ? block.StaleAfter : block.Parameters.Min(parameter => parameter.StaleAfter)
         );

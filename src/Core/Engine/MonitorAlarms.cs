@@ -11,9 +11,6 @@ namespace Sparewatch.Core.Engine;
 /// </summary>
 internal sealed class MonitorAlarms
 {
-    /// <summary>Stands for the asset in these alarms and in their topic.</summary>
-    public const string AssetName = "_monitor";
-
     /// <summary>An alarm clears once its fault has stayed away this long.</summary>
     public static readonly TimeSpan OffDelay = TimeSpan.FromMinutes(5);
 

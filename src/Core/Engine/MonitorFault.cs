@@ -64,9 +64,12 @@ internal sealed class FaultEpisode
 /// <summary>All that the engine remembers of the monitor's own faults.</summary>
 internal sealed class MonitorMemory
 {
+    /// <summary>Stands for the asset in the monitor's own alarms and in their topic.</summary>
+    public const string AssetName = "_monitor";
+
     /// <summary>The monitor keeps its clock and its alarms as an asset does.</summary>
     [JsonPropertyName("asset")]
-    public AssetMemory Asset { get; set; } = new() { Id = MonitorAlarms.AssetName };
+    public AssetMemory Asset { get; set; } = new() { Id = AssetName };
 
     [JsonPropertyName("episodes")]
     public List<FaultEpisode> Episodes { get; set; } = [];

@@ -36,7 +36,7 @@ internal sealed record LifeForecast([property: JsonPropertyName("prospect")] Pro
         }
 
         var (age, channel) = (newest - began, loudest.Gauge!.Parameter);
-        return life.Remaining(age, symptoms) is { } left
+        return RulPredictor.For(life).Remaining(age, symptoms) is { } left
             ? new(
                 new(left.After(newest)) { Units = life.Units, Established = true }, channel.Channel,
                 Explanations.OfLife(channel.Channel, loudest.Change, channel.Unit, samples, age, life.Units), Math.Max(left.Median / 12, life.Life / 100))

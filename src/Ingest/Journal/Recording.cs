@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Microsoft.Data.Sqlite;
 using Sparewatch.Core;
-using Sparewatch.Ingest.Storage;
 
 namespace Sparewatch.Ingest.Journal;
 
@@ -15,15 +14,6 @@ internal abstract class Recording(string name) : IDisposable
     /// <summary>The share of the pages that has been read.</summary>
     public double Progress { get; protected set; }
 
-    public static bool IsRecording(string path) => Directory.Exists(path) || Path.GetFileName(path) == Store.FileName || RecordingFile.HasSignature(path);
-
-    /// <param name="from">For a data folder, start from the last snapshot before this time; by default from the first.</param>
-    public static Recording Open(string path, DateTime? from = null) => Guard<Recording>(path, () =>
-        Directory.Exists(path) ? new StoredRecording(path, from)
-        : !File.Exists(path) ? throw new BadInputException($"{path}: no such file or folder")
-        : Path.GetFileName(path) == Store.FileName ? new StoredRecording(Path.GetDirectoryName(Path.GetFullPath(path))!, from)
-        : new RecordingFile(path));
-
     /// <summary>Turns the many ways in which stored bytes can be wrong into one message.</summary>
     public static T Guard<T>(string name, Func<T> read)
     {
@@ -31,7 +21,7 @@ internal abstract class Recording(string name) : IDisposable
         {
             return read();
         }
-        catch (Exception error) when (error is InvalidDataException or JsonException or NotSupportedException or EndOfStreamException || Store.IsDamage(error as SqliteException))
+        catch (Exception error) when (error is InvalidDataException or JsonException or NotSupportedException or EndOfStreamException || SqliteErrors.IsDamage(error as SqliteException))
         {
             throw new BadInputException($"{name} is damaged: {error.Message.TrimEnd('.')}. Nothing in it was changed; use a backup.", error);
         }

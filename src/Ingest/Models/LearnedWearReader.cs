@@ -104,7 +104,7 @@ internal static class LearnedWearReader
                 Numbers(keys.Required("loadings"), fewest, most, -1, 1)));
         }
 
-        var inputs = LifeModel.InputsFor(channels.FirstOrDefault()?.Loadings.Length ?? 0);
+        var inputs = RulPredictor.InputsFor(channels.FirstOrDefault()?.Loadings.Length ?? 0);
         var table = Items(entry.Required("table"), 2).Select(row => Numbers(row, 1 + Odds.Count, 1 + Odds.Count, -1e6, 1e6)).ToList();
         if (table.TrueForAll(row => row.Length > 0)
             && (table.Exists(row => row[1] < 0 || !IsRising(row[1..])) || table.Zip(table.Skip(1)).Any(pair => pair.First[0] >= pair.Second[0])))

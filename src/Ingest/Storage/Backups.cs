@@ -14,7 +14,7 @@ internal static class Backups
         {
             return WholeFile.Write(path, draft => store.Run("VACUUM INTO $1", draft), signed: true);
         }
-        catch (SqliteException error) when (!Store.IsDamage(error))
+        catch (SqliteException error) when (!SqliteErrors.IsDamage(error))
         {
             throw new IOException($"{path} cannot be written: {error.Message}", error);
         }

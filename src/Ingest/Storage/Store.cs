@@ -48,8 +48,6 @@ internal sealed class Store : IDisposable
     /// <summary>The bytes in use. The file can be larger, since freed pages are reused, not returned.</summary>
     public long UsedBytes => (Number("PRAGMA page_count") - Number("PRAGMA freelist_count")) * Number("PRAGMA page_size") ?? 0;
 
-    public static bool IsDamage(SqliteException? error) => error?.SqliteErrorCode is SQLitePCL.raw.SQLITE_CORRUPT or SQLitePCL.raw.SQLITE_NOTADB;
-
     public static BadInputException Missing(string folder) => new($"{folder} is not a data folder: it has no {FileName}");
 
     /// <param name="name">What messages call it, if not by its folder.</param>

@@ -84,7 +84,7 @@ internal static class HistoryRoutes
         var file = TemporaryFile.Create(service.Watch.Folder);
         try
         {
-            using var journal = Recording.Open(service.Watch.Folder, range.From);
+            using var journal = Recordings.Open(service.Watch.Folder, range.From);
             RecordingFile.Write(journal, from is null ? null : range.From, range.To, file, stop);
             file.Position = 0;
             return Results.File(file, "application/octet-stream", "sparewatch.swr");

@@ -72,7 +72,7 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
 
     private Task PublishAsync(Change change, CancellationToken stop)
     {
-        if (change.Asset != MonitorAlarms.AssetName)
+        if (change.Asset != MonitorMemory.AssetName)
         {
             _changed.Add(change.Asset);
         }

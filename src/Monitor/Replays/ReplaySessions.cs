@@ -5,6 +5,7 @@ using Sparewatch.Core.Engine;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Journal;
+using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Replays;
@@ -34,7 +35,7 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
     /// <summary>Copies a range of the journal, so that a replay holds no transaction open on the live store.</summary>
     public Task<ReplaySession> OpenAsync(DateTime? from, DateTime? to, AssetModel? otherModel, CancellationToken stop) => OpenAsync("the journal", otherModel, file =>
     {
-        using var journal = Recording.Open(service.Watch.Folder, from);
+        using var journal = Recordings.Open(service.Watch.Folder, from);
         RecordingFile.Write(journal, from, to, file, stop);
         return Task.CompletedTask;
     }, stop);

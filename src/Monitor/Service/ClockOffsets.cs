@@ -36,7 +36,7 @@ internal sealed class ClockOffsets
         }
 
         var run = _assets.TryGetValue(asset, out var seen) && seen.Seconds == zone ? Math.Min(seen.Run, MessagesInARow) + 1 : 1;
-        if (run > 1 || _assets.Count < FleetEngine.MostAssets)
+        if (run > 1 || _assets.Count < ModelLayout.MaxFleetAssets)
         {
             _assets[asset] = (zone, run);
         }

@@ -89,7 +89,7 @@ internal sealed class MonitorHost : IAsyncDisposable
         var app = builder.Build();
         app.Use(gate.PassAsync);
         ApiSetup.Map(app);
-        Notifier.Map(app);
+        DeliveryRoutes.Map(app);
         ConsoleSetup.Map(app);
         return app;
     }

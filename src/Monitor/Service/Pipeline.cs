@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using Microsoft.Data.Sqlite;
+using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Ingest.Storage;
 
@@ -175,7 +176,7 @@ internal sealed partial class Pipeline(
                 write();
                 break;
             }
-            catch (SqliteException error) when (!Store.IsDamage(error) && error.SqliteErrorCode != SQLitePCL.raw.SQLITE_CONSTRAINT)
+            catch (SqliteException error) when (!SqliteErrors.IsDamage(error) && error.SqliteErrorCode != SQLitePCL.raw.SQLITE_CONSTRAINT)
             {
                 var fault = $"The data folder {ledger.Store.Folder} cannot be written: {error.Message}";
                 if (_stopping)

@@ -89,7 +89,7 @@ internal sealed class Watch(Ledger ledger, TimeProvider time)
     /// <summary>The assets and channels that the journal knows by these numbers, and the model that they are now read by.</summary>
     public (ModelLayout Layout, List<Series> Series) Name(List<int> series) => Read(engine => (engine.Layout, series.ConvertAll(number => ledger.Player.Series[number])));
 
-    public BlockOutlook? OutlookOf(string asset, string block) => Read(engine => BlockOutlook.Of(engine, asset, block, Now));
+    public BlockOutlook? OutlookOf(string asset, string block) => Read(engine => BlockOutlookReport.Of(engine, asset, block, Now));
 
     public ThinnedSamples Samples(string asset, string channel, DateTime from, DateTime to, int most) =>
         Query(store => ThinnedSamples.Read(ledger, store, asset, channel, from, to, most));

@@ -1,4 +1,5 @@
 using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Status;
 
@@ -88,7 +89,7 @@ public class ProbabilityTests
     {
         var timeline = new Timeline().Healthy().Repeat("volts", 6, 3);
         var before = timeline.Status;
-        var outlook = BlockOutlook.Of(timeline.Engine, Timeline.Asset, "battery");
+        var outlook = BlockOutlookReport.Of(timeline.Engine, Timeline.Asset, "battery");
         Assert.Equal((1, 1), (outlook.AsItIs.InterruptionProbability.Now, outlook.IfLost.FailureProbability.Now));
         Assert.Equal(0.004, outlook.IfSwitched.InterruptionProbability.Now, 1e-9);
         Assert.Equal(before.FailureProbability, timeline.Status.FailureProbability);

@@ -2,7 +2,6 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
-using Sparewatch.Core.Status;
 using Sparewatch.Core.Text;
 
 namespace Sparewatch.Core.Tests.Engine;
@@ -96,7 +95,7 @@ public class RandomInputTests
             var (failure, interruption) = (asset.FailureProbability, asset.InterruptionProbability);
             Assert.InRange(failure.Now, 0, Math.Min(failure.Horizon, interruption.Now) + 1e-12);
             Assert.InRange(interruption.LeadTime, interruption.Now - 1e-12, 1 + 1e-12);
-            JsonSerializer.Serialize(BlockOutlook.Of(engine, asset.Id, "b0"), Finite);
+            JsonSerializer.Serialize(BlockOutlookReport.Of(engine, asset.Id, "b0"), Finite);
         }
     }
 }

@@ -57,7 +57,7 @@ public sealed class DamageTests : IDisposable
             File.WriteAllBytes(_folder.Scratch.PathOf("cut.swr"), whole[..length]);
             Assert.Throws<BadInputException>(() =>
             {
-                using var recording = Recording.Open(_folder.Scratch.PathOf("cut.swr"));
+                using var recording = Recordings.Open(_folder.Scratch.PathOf("cut.swr"));
                 return recording.Entries().Count();
             });
         }
@@ -69,7 +69,7 @@ public sealed class DamageTests : IDisposable
         var bytes = Export();
         bytes["Sparewatch recording\r\n\u001a\n".Length] = RecordingFile.FormatVersion + 1;
         File.WriteAllBytes(_folder.Scratch.PathOf("new.swr"), bytes);
-        Assert.Contains($"format version {RecordingFile.FormatVersion + 1}", Assert.Throws<BadInputException>(() => Recording.Open(_folder.Scratch.PathOf("new.swr"))).Message);
+        Assert.Contains($"format version {RecordingFile.FormatVersion + 1}", Assert.Throws<BadInputException>(() => Recordings.Open(_folder.Scratch.PathOf("new.swr"))).Message);
     }
 
     [Fact]
@@ -85,7 +85,7 @@ public sealed class DamageTests : IDisposable
 
     private byte[] Export()
     {
-        using var journal = Recording.Open(_folder.Path);
+        using var journal = Recordings.Open(_folder.Path);
         using var bytes = new MemoryStream();
         RecordingFile.Write(journal, null, null, bytes, default);
         return bytes.ToArray();

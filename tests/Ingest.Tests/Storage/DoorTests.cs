@@ -48,7 +48,7 @@ public sealed class DoorTests : IDisposable
         Assert.Equal(known.Order(), _folder.Samples().Samples.Select(sample => (sample.Time, sample.Value)).Order());
 
         // Samples that share a time have different offsets for InfluxDB.
-        using var journal = Recording.Open(_folder.Path);
+        using var journal = Recordings.Open(_folder.Path);
         Assert.Equal(known.Count, journal.Entries().Where(entry => entry.Kind == EntryKind.Sample).Select(entry => (entry.Time, entry.Twins)).Distinct().Count());
     }
 

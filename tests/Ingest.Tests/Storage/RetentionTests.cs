@@ -37,7 +37,7 @@ public sealed class RetentionTests : IDisposable
     public void Age_removes_old_history_and_what_remains_replays_to_the_same_state()
     {
         RunDays(20, new Retention(TimeSpan.FromDays(5), Retention.DefaultBytes));
-        using var journal = Recording.Open(_folder.Path);
+        using var journal = Recordings.Open(_folder.Path);
         var (player, entries) = (new Player(journal.Start, _ => { }), journal.Entries().ToList());
         entries.ForEach(entry => player.Play(entry));
         Assert.Equal(5 * 2000, entries.Count(entry => entry.Kind == EntryKind.Sample));

@@ -4,6 +4,7 @@ using System.Text.Json.Nodes;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Journal;
+using Sparewatch.Ingest.Storage;
 
 namespace Sparewatch.Integration.Tests.Service;
 
@@ -37,7 +38,7 @@ public class MainJobTests
         var live = (await service.GetAsync("changes?limit=1000")).EnumerateArray().Select(stored => stored.GetProperty("change").GetRawText()).ToList();
         Assert.Equal(0, (await CommandResult.RunAsync("export", "--data", stack.Folder, "--out", stack.Files.PathOf("run.swr"))).Exit);
         var replayed = new List<string>();
-        using (var recording = Recording.Open(stack.Files.PathOf("run.swr")))
+        using (var recording = Recordings.Open(stack.Files.PathOf("run.swr")))
         {
             var player = new Player(recording.Start, change => replayed.Add(JsonSerializer.Serialize<Change>(change, Json.Compact)));
             recording.Entries().ToList().ForEach(entry => player.Play(entry));

@@ -17,7 +17,7 @@ public sealed class ReceiversFileTests
 
         Assert.Equal(
             [typeof(SlackFormat), typeof(JsonFormat), typeof(AlertmanagerFormat), typeof(JsonFormat)],
-            receivers.Select(receiver => receiver.Format.GetType()));
+            receivers.Select(receiver => MessageFormat.Of(receiver).GetType()));
         Assert.Equal("https://chat.invalid/hooks/abc", receivers[0].Url.ToString());
         Assert.Equal([Severity.Warning, Severity.Critical], receivers[0].Severities);
         Assert.Equal(("hunter2", Severity.Critical, TimeSpan.FromMinutes(10)), (receivers[1].Token, receivers[1].Severities.Single(), receivers[1].RemindEvery));

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Journal;
+using Sparewatch.Ingest.Storage;
 
 namespace Sparewatch.Monitor.Tests.Service;
 
@@ -44,7 +45,7 @@ public sealed class DeterminismTests : IDisposable
     [Fact]
     public void A_snapshot_after_any_entry_restores_to_the_same_future()
     {
-        using var journal = Recording.Open(_files.PathOf("calm"));
+        using var journal = Recordings.Open(_files.PathOf("calm"));
         var (changes, random) = (new List<string>(), new Random(10));
         var player = new Player(journal.Start, change => changes.Add(SimulatedRun.Text(change)));
         foreach (var entry in journal.Entries())

@@ -33,10 +33,10 @@ internal static class LifeLearner
         var each = Math.Clamp(MostLooks / units.Count, 10, LooksForEachUnit);
         var looks = units.SelectMany((unit, index) => Looks(unit, index, gauges, used, life, life / each)).ToList();
         var channels = Channels(looks, [.. used.Select(parameter => (gauges[parameter].Parameter.Channel, noise[parameter]))]);
-        var count = LifeModel.InputsFor(channels[0].Loadings.Length);
+        var count = RulPredictor.InputsFor(channels[0].Loadings.Length);
         var model = new LifeModel(units.Count, life, lives.Max(), 0, channels, [], [], [], []);
         var inputs = looks.Select(_ => new double[count]).ToArray();
-        var strangest = looks.Select((look, i) => model.Project(look.Age, look.Symptoms, inputs[i])).Max();
+        var strangest = looks.Select((look, i) => RulPredictor.For(model).Project(look.Age, look.Symptoms, inputs[i])).Max();
         var columns = Enumerable.Range(0, count).Select(k => inputs.Select(input => input[k]).MeanStandardDeviation()).ToArray();
         model = model with
         {
@@ -49,7 +49,7 @@ internal static class LifeLearner
         var features = looks.Select(_ => new double[model.Weights.Length]).ToArray();
         for (var i = 0; i < looks.Count; i++)
         {
-            model.Expand(inputs[i], features[i]);
+            RulPredictor.For(model).Expand(inputs[i], features[i]);
         }
 
         var left = looks.Select(look => look.Left / life).ToArray();

@@ -5,6 +5,7 @@ using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Journal;
+using Sparewatch.Ingest.Storage;
 
 namespace Sparewatch.Monitor.Commands.Service;
 
@@ -28,7 +29,7 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
     /// <param name="otherModel">Used in place of the recording's own.</param>
     public (ReplayDocument Status, AssetModel Model) OfRecording(string path, AssetModel? otherModel)
     {
-        using var recording = Recording.Open(path);
+        using var recording = Recordings.Open(path);
         return Recording.Guard(path, () =>
         {
             var player = new Player(recording.Start, Take, otherModel);

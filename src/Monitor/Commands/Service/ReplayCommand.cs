@@ -3,8 +3,8 @@ using System.Globalization;
 using Sparewatch.Core;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Text;
-using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Models;
+using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Outputs.Influx;
 using Spectre.Console;
 using FileOptions = Sparewatch.Monitor.Commands.Inputs.FileOptions;
@@ -50,7 +50,7 @@ internal sealed class ReplayCommand
     {
         var files = parsed.GetRequiredValue(_files);
         var model = parsed.GetValue(_model) is { } file ? ModelFile.Load(file) : null;
-        var recorded = files.FirstOrDefault(Recording.IsRecording);
+        var recorded = files.FirstOrDefault(Recordings.IsRecording);
         if (recorded is null ? model is null : files.Length > 1)
         {
             throw new BadInputException(recorded is null

@@ -21,7 +21,7 @@ internal static class StoreCommands
         {
             var (start, end) = (Given.Time("--from", parsed.GetValue(from)), Given.Time("--to", parsed.GetValue(to)));
             var path = start > end ? throw new BadInputException("--from lies after --to.") : parsed.GetRequiredValue(target);
-            using var journal = Recording.Open(data.Text(parsed) ?? ServiceSettings.DefaultFolder, start);
+            using var journal = Recordings.Open(data.Text(parsed) ?? ServiceSettings.DefaultFolder, start);
             var written = WholeFile.Write(path, draft =>
             {
                 using var file = File.Create(draft);

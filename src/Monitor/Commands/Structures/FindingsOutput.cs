@@ -1,8 +1,4 @@
-using System.Buffers;
 using System.CommandLine;
-using System.Text;
-using System.Text.Encodings.Web;
-using System.Text.Json;
 using Sparewatch.Core.Text;
 using Sparewatch.Monitor.Commands.Reports;
 
@@ -16,22 +12,6 @@ internal sealed class FindingsOutput(Terminal terminal, string table)
     private readonly Option<string> _chart = ReportOptions.Chart("Draw the same in this SVG file.");
 
     public Option[] All => [_json, _csv, _chart];
-
-    /// <summary>Written directly, since preparing the serializer takes longer than solving most fault trees.</summary>
-    public static string ToJson(Findings findings)
-    {
-        var bytes = new ArrayBufferWriter<byte>(1 << 16);
-        var options = new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.Create(System.Text.Unicode.UnicodeRanges.All) };
-        using (var json = new Utf8JsonWriter(bytes, options))
-        {
-            json.WriteStartObject();
-            findings.Figures.ForEach(figure => WriteField(json, figure.Field, figure.Value));
-            findings.Listings.ForEach(listing => WriteRows(json, listing));
-            json.WriteEndObject();
-        }
-
-        return Encoding.UTF8.GetString(bytes.WrittenSpan);
-    }
 
     public void Write(Findings findings, ParseResult parsed)
     {
@@ -47,64 +27,11 @@ internal sealed class FindingsOutput(Terminal terminal, string table)
 
         if (parsed.GetValue(_json))
         {
-            terminal.Out.WriteLine(ToJson(findings));
+            terminal.Out.WriteLine(FindingsJson.ToJson(findings));
         }
         else
         {
             WriteText(findings);
-        }
-    }
-
-    private static void WriteRows(Utf8JsonWriter json, Listing listing)
-    {
-        json.WriteStartArray(listing.Key);
-        foreach (var row in listing.Rows)
-        {
-            json.WriteStartObject();
-            for (var column = 0; column < row.Length; column++)
-            {
-                WriteField(json, listing.Columns[column], row[column]);
-            }
-
-            json.WriteEndObject();
-        }
-
-        json.WriteEndArray();
-    }
-
-    private static void WriteField(Utf8JsonWriter json, Field field, object? value)
-    {
-        json.WritePropertyName(field.Key);
-        WriteValue(json, value);
-    }
-
-    private static void WriteValue(Utf8JsonWriter json, object? value)
-    {
-        switch (value)
-        {
-            case null or double.NaN:
-                json.WriteNullValue();
-                break;
-            case double.PositiveInfinity:
-                json.WriteStringValue("Infinity");
-                break;
-            case double number:
-                json.WriteNumberValue(number + 0);
-                break;
-            case int count:
-                json.WriteNumberValue(count);
-                break;
-            case bool truth:
-                json.WriteBooleanValue(truth);
-                break;
-            case object[] items:
-                json.WriteStartArray();
-                Array.ForEach(items, item => WriteValue(json, item));
-                json.WriteEndArray();
-                break;
-            default:
-                json.WriteStringValue((string)value);
-                break;
         }
     }
 

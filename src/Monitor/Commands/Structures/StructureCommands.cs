@@ -31,7 +31,7 @@ internal static class StructureCommands
             Require(parsed, to, from, steps);
             Require(parsed, sweep, held);
             var end = parsed.GetValue(to)?.TotalHours;
-            var question = new ReliabilityQuestion(shared.Hours(parsed) ?? end ?? StudyOptions.UsualHours)
+            var question = new ReliabilityQuestion(shared.Hours(parsed) ?? end ?? StudyConditions.DefaultHours)
             {
                 To = end,
                 From = parsed.GetValue(from)?.TotalHours ?? 0,
@@ -64,7 +64,7 @@ internal static class StructureCommands
             "survivability", "Computes the probability of working after damage to k elements.", [upTo, partial, chance, protect, damage, worst], output);
         command.SetAction(parsed =>
         {
-            var question = new SurvivabilityQuestion(shared.Hours(parsed) ?? StudyOptions.UsualHours)
+            var question = new SurvivabilityQuestion(shared.Hours(parsed) ?? StudyConditions.DefaultHours)
             {
                 UpTo = StudyOptions.Count(parsed, upTo, 0, SurvivabilityQuestion.MostHits),
                 Remaining = ElementList.Probability(partial.Name, parsed.GetValue(partial) ?? "0"),

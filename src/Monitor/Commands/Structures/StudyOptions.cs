@@ -11,8 +11,6 @@ namespace Sparewatch.Monitor.Commands.Structures;
 /// <summary>The arguments that <c>reliability</c> and <c>survivability</c> share: what to study, when, and under what stress.</summary>
 internal sealed class StudyOptions
 {
-    public const double UsualHours = 8760;
-
     private const int UsualMegabytes = 2048;
 
     private readonly Argument<string[]> _files = new("file") { Description = "A model, or one or more Open-PSA files.", Arity = ArgumentArity.OneOrMore };
@@ -34,15 +32,6 @@ internal sealed class StudyOptions
         var text when int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var count) && count >= least && count <= most => count,
         var text => throw new BadInputException($"{option.Name} must be a whole number from {least} to {most}, but is '{Wording.Printable(text)}'"),
     };
-
-    /// <summary>Multiplies the factors of the elements that a list names.</summary>
-    public static void Stress(Study study, string option, string[]? lists)
-    {
-        foreach (var (place, factor) in ElementList.Read(option, lists, study.Tree, Study.UsualFactor))
-        {
-            study.Factors[place] *= factor;
-        }
-    }
 
     public Command Create(string name, string description, Option[] own, FindingsOutput output)
     {
@@ -68,7 +57,7 @@ internal sealed class StudyOptions
         {
             if (parsed.GetValue(stress) is { Length: > 0 } lists)
             {
-                Stress(study, stress.Name, lists);
+                StudyConditions.Stress(study, stress.Name, lists);
             }
         }
 

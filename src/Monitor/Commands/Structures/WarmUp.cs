@@ -23,7 +23,7 @@ internal static class WarmUp
         logic.Top = logic.Or(logic.And(Logic.Event(0), Logic.Event(1)), logic.And(Logic.Event(0), Logic.Event(2)));
         var element = new Element("a", (_, _) => 0.1, TimeLaw.Constant);
         var tree = new FaultTree("toy", logic, [element, element, element], new CommonCauseSplit([], keepsTotals: true));
-        FindingsOutput.ToJson(new ReliabilityQuestion(0).Answer(Study.Of(tree, new CompileLimits())));
+        FindingsJson.ToJson(new ReliabilityQuestion(0).Answer(Study.Of(tree, new CompileLimits())));
         VariableOrders.Rivals(logic);
     }
 }

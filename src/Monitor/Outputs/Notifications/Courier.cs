@@ -22,7 +22,7 @@ internal sealed class Courier : IDisposable
     public Courier(Receiver receiver)
     {
         var url = receiver.Url;
-        _address = receiver.Format.AddressOf(new UriBuilder(url) { UserName = "", Password = "" }.Uri);
+        _address = MessageFormat.Of(receiver).AddressOf(new UriBuilder(url) { UserName = "", Password = "" }.Uri);
 
         // A redirect would turn the post into a GET, and a sign-in page's 200 would pass for a delivery.
         var handler = new SocketsHttpHandler

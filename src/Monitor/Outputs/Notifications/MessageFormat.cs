@@ -6,6 +6,14 @@ internal abstract class MessageFormat
     /// <summary>For a receiver that forgets an alarm unless it hears of it again, and that sends reminders itself.</summary>
     public virtual TimeSpan? RenewEvery => null;
 
+    public static MessageFormat Of(Receiver receiver) =>
+        receiver.Format switch
+        {
+            ReceiverFormat.Slack => new SlackFormat(),
+            ReceiverFormat.Alertmanager => new AlertmanagerFormat(),
+            _ => new JsonFormat(),
+        };
+
     public virtual Uri AddressOf(Uri url) => url;
 
     /// <summary>Whether another notice can go in the same request as these, of which there is at least one.</summary>

@@ -39,7 +39,7 @@ internal sealed record Notice(string Id, NoticeType Type, DateTime Time, Alarm A
     /// <summary>The console's page that shows what the alarm is about.</summary>
     public string ConsolePath => IsAboutMonitor ? "feed" : $"assets/{Uri.EscapeDataString(Alarm.Asset)}";
 
-    private bool IsAboutMonitor => Alarm.Asset == MonitorAlarms.AssetName;
+    private bool IsAboutMonitor => Alarm.Asset == MonitorMemory.AssetName;
 
     /// <summary>The notice in words, as plain text of one or more lines.</summary>
     public List<string> Lines(DateTime now)

@@ -1,5 +1,4 @@
 using System.Net;
-using Sparewatch.Monitor.Api;
 using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
@@ -14,11 +13,6 @@ internal sealed class Notifier(LiveService service)
 
     /// <summary>Known once the web server has taken its port.</summary>
     public Task<Uri> Console => _console.Task;
-
-    public static void Map(WebApplication app) =>
-        app.MapGet(ApiSetup.Root + "/deliveries", (LiveService service, string? receiver, string? alarm, long? before, int? limit) =>
-                service.Watch.Query(store => store.Deliveries(receiver, alarm, before, Given.Count("limit", limit, 100, 1000))))
-            .WithSummary("What was sent to each receiver, and what could not be: newest first, page by page.");
 
     /// <summary>A receiver takes alarms, a heartbeat or both.</summary>
     public IEnumerable<Output> OutputsOf(Receiver receiver, ILogger logger)

@@ -3,7 +3,7 @@ using Sparewatch.Core.Alarms;
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
 /// <summary>Somewhere that pages go. A class, so that printing it cannot show the address or the token, both of which are secrets.</summary>
-internal sealed class Receiver(string name, MessageFormat format, Uri url)
+internal sealed class Receiver(string name, ReceiverFormat format, Uri url)
 {
     public static readonly TimeSpan UsualReminder = TimeSpan.FromMinutes(30);
 
@@ -11,7 +11,7 @@ internal sealed class Receiver(string name, MessageFormat format, Uri url)
 
     public string Name => name;
 
-    public MessageFormat Format => format;
+    public ReceiverFormat Format => format;
 
     /// <summary>May hold a user name and password.</summary>
     public Uri Url => url;

@@ -18,6 +18,7 @@ internal sealed class ReceiverOutput : Output
     private static readonly TimeSpan SearchEvery = TimeSpan.FromMinutes(1);
 
     private readonly Receiver _receiver;
+    private readonly MessageFormat _format;
     private readonly Notifier _notifier;
     private readonly Courier _courier;
     private readonly Dictionary<string, Told> _told;
@@ -32,6 +33,7 @@ internal sealed class ReceiverOutput : Output
         : base($"notify/{receiver.Name}", service, logger)
     {
         (_receiver, _notifier, _courier, _told) = (receiver, notifier, new Courier(receiver), Told.Load(Reader, receiver.Name));
+        _format = MessageFormat.Of(receiver);
 
         // A receiver that is new, or newly takes a severity, has not heard of what is already open.
         _due = [.. service.Watch.OpenAlarms().Select(alarm => alarm.Id).Union(_told.Keys)];
@@ -39,7 +41,7 @@ internal sealed class ReceiverOutput : Output
 
     protected override TimeSpan Pace => TimeSpan.FromSeconds(1);
 
-    private bool Renews => _receiver.Format.RenewEvery is not null;
+    private bool Renews => _format.RenewEvery is not null;
 
     public override void Dispose()
     {
@@ -202,11 +204,11 @@ internal sealed class ReceiverOutput : Output
         _receiver.Severities.Contains(alarm.Severity) && !(alarm.Kind == AlarmKind.OutputStuck && alarm.Block == Name);
 
     /// <summary>A clock that was set back must not put reminders off.</summary>
-    private bool IsDue(Told told, DateTime now) => (now - told.RemindedAt).Duration() >= (_receiver.Format.RenewEvery ?? _receiver.RemindEvery);
+    private bool IsDue(Told told, DateTime now) => (now - told.RemindedAt).Duration() >= (_format.RenewEvery ?? _receiver.RemindEvery);
 
     private bool TryAdd(List<Notice> notices, Notice notice)
     {
-        var fits = notices.Count == 0 || _receiver.Format.Joins(notices, notice);
+        var fits = notices.Count == 0 || _format.Joins(notices, notice);
         notices.AddRange(fits ? [notice] : []);
         return fits;
     }
@@ -241,7 +243,7 @@ internal sealed class ReceiverOutput : Output
         var console = await _notifier.Console.WaitAsync(stop);
         var wanted = notices.Where(notice => notice.Alarm.WantsAttention).Select(notice => notice.Alarm.Asset).Distinct().ToList();
         var statuses = Service.Watch.StatusOf(wanted).ToDictionary(status => status.Id);
-        var body = _receiver.Format.Body(
+        var body = _format.Body(
             notices.ConvertAll(notice => notice with
             {
                 Status = notice.Alarm.WantsAttention ? statuses.GetValueOrDefault(notice.Alarm.Asset) : null,

@@ -16,16 +16,6 @@ internal static class ReceiversFile
     private static readonly TimeSpan MinHeartbeat = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan MaxHeartbeat = TimeSpan.FromDays(1);
 
-    private enum FormatName
-    {
-        Json,
-        Slack,
-        Alertmanager,
-
-        /// <summary>Takes a heartbeat, and no alarms.</summary>
-        Heartbeat,
-    }
-
     private enum MethodName
     {
         Post,
@@ -49,17 +39,10 @@ internal static class ReceiversFile
             keys["token"]!.Error("token must be one word of ASCII, and cannot go with a user name in the url");
         }
 
-        var formatName = keys.Required("format")?.Choice<FormatName>();
-        MessageFormat? format = formatName switch
-        {
-            FormatName.Json or FormatName.Heartbeat => new JsonFormat(),
-            FormatName.Slack => new SlackFormat(),
-            FormatName.Alertmanager => new AlertmanagerFormat(),
-            _ => null,
-        };
+        var format = keys.Required("format")?.Choice<ReceiverFormat>();
         var (severities, remindEvery) = (ReadSeverities(keys["severities"]), ReadReminder(keys["remind_every"], format));
-        var heartbeat = ReadHeartbeat(keys["heartbeat_every"], keys["method"], formatName);
-        if (formatName == FormatName.Heartbeat)
+        var heartbeat = ReadHeartbeat(keys["heartbeat_every"], keys["method"], format);
+        if (format == ReceiverFormat.Heartbeat)
         {
             (keys["severities"] ?? keys["remind_every"])?.Error("a receiver of the format heartbeat is sent no alarms");
             severities = [];
@@ -70,7 +53,7 @@ internal static class ReceiversFile
             return null;
         }
 
-        return new Receiver(name, format, url)
+        return new Receiver(name, format.Value, url)
         {
             Token = token,
             Severities = severities,
@@ -79,7 +62,7 @@ internal static class ReceiversFile
         };
     }
 
-    private static Heartbeat? ReadHeartbeat(YamlValue? interval, YamlValue? method, FormatName? format)
+    private static Heartbeat? ReadHeartbeat(YamlValue? interval, YamlValue? method, ReceiverFormat? format)
     {
         var every = interval?.Duration();
         if (every < MinHeartbeat || every > MaxHeartbeat)
@@ -87,13 +70,13 @@ internal static class ReceiversFile
             interval!.Error("heartbeat_every must be from 1s to 1d");
         }
 
-        if (format == FormatName.Heartbeat)
+        if (format == ReceiverFormat.Heartbeat)
         {
             return new Heartbeat(every ?? Heartbeat.UsualInterval, method?.Choice<MethodName>() == MethodName.Get);
         }
 
         method?.Error("method is only for the format heartbeat");
-        if (format is FormatName.Json or FormatName.Slack)
+        if (format is ReceiverFormat.Json or ReceiverFormat.Slack)
         {
             interval?.Error("heartbeat_every is for the formats heartbeat and alertmanager");
         }
@@ -167,7 +150,7 @@ internal static class ReceiversFile
         return [.. severities.OfType<Severity>()];
     }
 
-    private static TimeSpan? ReadReminder(YamlValue? value, MessageFormat? format)
+    private static TimeSpan? ReadReminder(YamlValue? value, ReceiverFormat? format)
     {
         if (value is null || value.Scalar == "never")
         {
@@ -175,7 +158,7 @@ internal static class ReceiversFile
         }
 
         var every = value.Duration();
-        if (format?.RenewEvery is not null)
+        if (format == ReceiverFormat.Alertmanager)
         {
             value.Error("Alertmanager sends its own reminders: set repeat_interval in its route instead");
         }

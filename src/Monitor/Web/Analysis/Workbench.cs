@@ -31,7 +31,7 @@ internal sealed class Workbench(LiveService service)
 
     public string At { get; set; } = "8760h";
 
-    public double Hours => Typed.Hours("Time", At) ?? StudyOptions.UsualHours;
+    public double Hours => Typed.Hours("Time", At) ?? StudyConditions.DefaultHours;
 
     /// <summary>The boxes ticked beside elements.</summary>
     public HashSet<(string Mark, string Element)> Marks { get; } = [];
@@ -53,8 +53,8 @@ internal sealed class Workbench(LiveService service)
             var study = Study.Of(StudyFile.Tree(files, top), Calculation.Limits(stop));
             var names = study.Tree.Elements.Select(element => element.Name).ToHashSet();
             var marked = marks.Where(mark => names.Contains(mark.Element)).ToLookup(mark => mark.Mark, mark => mark.Element);
-            StudyOptions.Stress(study, Thermal, [.. marked[Thermal]]);
-            StudyOptions.Stress(study, Mechanical, [.. marked[Mechanical]]);
+            StudyConditions.Stress(study, Thermal, [.. marked[Thermal]]);
+            StudyConditions.Stress(study, Mechanical, [.. marked[Mechanical]]);
             return (study, marked);
         };
     }

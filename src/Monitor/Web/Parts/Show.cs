@@ -27,7 +27,7 @@ internal static class Show
     /// <summary>An asset with one of its blocks, or the monitor itself.</summary>
     public static string Place(string asset, string? block)
     {
-        var name = asset == MonitorAlarms.AssetName ? "The monitor" : asset;
+        var name = asset == MonitorMemory.AssetName ? "The monitor" : asset;
         return block is null ? name : $"{name} / {block}";
     }
 

@@ -99,7 +99,7 @@ internal sealed record Picture
     /// <summary>The screen that tells of an alarm's place; null when the asset is not being watched.</summary>
     public string? ScreenOf(string asset, string? block)
     {
-        if (asset == MonitorAlarms.AssetName)
+        if (asset == MonitorMemory.AssetName)
         {
             return Replay is null ? "feed" : null;
         }

@@ -1,0 +1,13 @@
+using Sparewatch.Monitor.Outputs.Notifications;
+using Sparewatch.Monitor.Service;
+
+namespace Sparewatch.Monitor.Api;
+
+/// <summary>The log of notifications in the REST API.</summary>
+internal static class DeliveryRoutes
+{
+    public static void Map(WebApplication app) =>
+        app.MapGet(ApiSetup.Root + "/deliveries", (LiveService service, string? receiver, string? alarm, long? before, int? limit) =>
+                service.Watch.Query(store => store.Deliveries(receiver, alarm, before, Given.Count("limit", limit, 100, 1000))))
+            .WithSummary("What was sent to each receiver, and what could not be: newest first, page by page.");
+}
