@@ -1,7 +1,7 @@
 using Sparewatch.Core.Inputs;
-using Sparewatch.Core.Text;
-using Sparewatch.Simulator.Faults;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Simulator.Hardware;
+using Sparewatch.Simulator.Hardware.Faults;
 using Sparewatch.Simulator.Physics;
 using Sparewatch.Simulator.Scenarios;
 using Sparewatch.Simulator.Truth;

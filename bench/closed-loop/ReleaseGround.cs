@@ -1,8 +1,8 @@
 using System.Reflection;
 using System.Runtime.Loader;
-using Sparewatch.Core;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Simulator.Loop;
 using YamlDotNet.Serialization;
 

@@ -1,4 +1,4 @@
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Simulator.Truth;
 
 namespace Sparewatch.Bench.ClosedLoop;

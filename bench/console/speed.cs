@@ -70,7 +70,7 @@ foreach (var samples in new[] { 10_000, 1_000_000 })
         var opening = await MedianAsync(async _ =>
         {
             await page.GotoAsync("/assets/sat/blocks/power-bus");
-            await ShowsAsync(page, "figcaption", Sparewatch.Core.Text.Wording.Count(samples, "sample"));
+            await ShowsAsync(page, "figcaption", Sparewatch.Core.Primitives.Wording.Count(samples, "sample"));
         });
         Console.WriteLine($"{samples:N0} samples: the block's page opens with its chart in {opening:0} ms");
     });

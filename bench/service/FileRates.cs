@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using MathNet.Numerics.Distributions;
 using Sparewatch.Core.Inputs;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Models;

@@ -1,5 +1,5 @@
 using MathNet.Numerics.Distributions;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Bench;
 

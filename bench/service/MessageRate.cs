@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using MQTTnet;
 using MQTTnet.Protocol;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Bench;
 

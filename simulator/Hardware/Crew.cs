@@ -1,4 +1,5 @@
 using Sparewatch.Core.Inputs;
+using Sparewatch.Simulator.Physics;
 using Sparewatch.Simulator.Scenarios;
 
 namespace Sparewatch.Simulator.Hardware;

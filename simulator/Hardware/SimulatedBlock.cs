@@ -1,4 +1,5 @@
 using Sparewatch.Core.Models;
+using Sparewatch.Simulator.Physics;
 using Sparewatch.Simulator.Scenarios;
 using Sparewatch.Simulator.Truth;
 

@@ -1,5 +1,4 @@
 using Sparewatch.Core.Models;
-using Sparewatch.Simulator.Hardware;
 using Sparewatch.Simulator.Scenarios;
 
 namespace Sparewatch.Simulator.Physics;

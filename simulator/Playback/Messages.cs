@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Text.Json;
 using Sparewatch.Core.Inputs;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Mqtt;
 
 namespace Sparewatch.Simulator.Playback;

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Threading.Channels;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Simulator.Truth;
 

@@ -1,4 +1,5 @@
 using Sparewatch.Core.Inputs;
+using Sparewatch.Simulator.Physics;
 
 namespace Sparewatch.Simulator.Truth;
 

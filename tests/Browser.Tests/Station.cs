@@ -1,7 +1,9 @@
 using System.Net;
 using Sparewatch.Core.Models;
 using Sparewatch.Ingest.Storage;
+using Sparewatch.Monitor.Hosting;
 using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Browser.Tests;
 

@@ -1,4 +1,6 @@
-using Sparewatch.Core.Engine;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Alarms;
 

@@ -1,31 +1,10 @@
-using System.Text.Json.Serialization;
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Flows;
-using Sparewatch.Core.Health;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Alarms;
-
-/// <summary>What an asset remembers of its failure flow.</summary>
-internal sealed class BatchBook
-{
-    [JsonPropertyName("flow")]
-    public FlowState Flow { get; set; } = new();
-
-    /// <summary>The alarm of the batch that can still grow.</summary>
-    [JsonPropertyName("growing_alarm")]
-    public string? GrowingAlarm { get; set; }
-
-    [JsonPropertyName("growing_from")]
-    public DateTime GrowingFrom { get; set; }
-
-    [JsonPropertyName("closed")]
-    public long Closed { get; set; }
-}
-
-/// <summary>The alarm of a failure's batch, and whether it was raised for that failure.</summary>
-internal sealed record BatchPlace(string Alarm, bool IsFirst);
 
 /// <summary>
 /// One alarm for each batch of failures. It is raised at the first event, reworded as the batch grows, and cleared when the batch is

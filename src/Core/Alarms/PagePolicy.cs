@@ -1,6 +1,7 @@
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Health;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Alarms;
 

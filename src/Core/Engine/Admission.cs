@@ -1,6 +1,7 @@
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Engine;
 

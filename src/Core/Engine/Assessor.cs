@@ -1,8 +1,10 @@
 using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Health;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Core.Switching;
-using Sparewatch.Core.Units;
 
 namespace Sparewatch.Core.Engine;
 

@@ -3,7 +3,8 @@ using Sparewatch.Core.Flows;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Status;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Core.Switching;
 
 namespace Sparewatch.Core.Engine;

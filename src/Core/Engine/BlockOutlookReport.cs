@@ -1,3 +1,4 @@
+using Sparewatch.Core.Results;
 using Sparewatch.Core.Status;
 using Sparewatch.Core.Switching;
 

@@ -2,7 +2,8 @@ using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Flows;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
-using Sparewatch.Core.Status;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Engine;
 

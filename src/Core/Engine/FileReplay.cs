@@ -1,5 +1,5 @@
 using Sparewatch.Core.Inputs;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Engine;
 

@@ -1,9 +1,10 @@
 using System.Text.Json;
-using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Core.Status;
-using Sparewatch.Core.Text;
 
 namespace Sparewatch.Core.Engine;
 

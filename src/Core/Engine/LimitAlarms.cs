@@ -1,7 +1,9 @@
 using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Engine;
 

@@ -1,7 +1,9 @@
 using System.Text.Json;
 using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Inputs;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Engine;
 

@@ -1,8 +1,9 @@
 using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
-using Sparewatch.Core.Text;
-using Sparewatch.Core.Units;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Engine;
 

@@ -1,5 +1,5 @@
 using Sparewatch.Core.Forecasts.Traces;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Forecasts;
 

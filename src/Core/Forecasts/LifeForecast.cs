@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Forecasts.Learning;
 using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts;
 

@@ -1,4 +1,3 @@
-using Sparewatch.Core.Forecasts.Learning;
 using Sparewatch.Core.Forecasts.Traces;
 using Sparewatch.Core.Models;
 

@@ -1,5 +1,7 @@
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Units;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.Structures;
 
 namespace Sparewatch.Core.Health;
 

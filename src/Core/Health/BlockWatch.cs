@@ -1,10 +1,11 @@
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Planning;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Recovery;
-using Sparewatch.Core.Units;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Health;
 

@@ -1,4 +1,5 @@
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Health;
 

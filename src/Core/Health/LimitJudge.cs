@@ -1,6 +1,8 @@
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Health;
 

@@ -1,7 +1,6 @@
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Planning;
-using Sparewatch.Core.Status;
-using Sparewatch.Core.Units;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Health;
 

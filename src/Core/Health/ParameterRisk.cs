@@ -1,4 +1,6 @@
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Health;
 

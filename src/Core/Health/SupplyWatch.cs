@@ -1,4 +1,5 @@
-using Sparewatch.Core.Engine;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Health;
 

@@ -1,7 +1,7 @@
 using MathNet.Numerics.Distributions;
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Units;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Health;
 

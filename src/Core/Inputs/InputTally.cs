@@ -1,5 +1,5 @@
 using System.Text.Json.Serialization;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Inputs;
 

@@ -1,7 +1,8 @@
 using MathNet.Numerics;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Structures;
 
 namespace Sparewatch.Core.Lifetime;
 

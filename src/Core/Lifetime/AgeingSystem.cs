@@ -1,5 +1,6 @@
-using Sparewatch.Core.Health;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Core.Structures;
 
 namespace Sparewatch.Core.Lifetime;

@@ -1,5 +1,3 @@
-using Sparewatch.Core.Forecasts;
-
 namespace Sparewatch.Core.Models;
 
 /// <summary>One kind of asset, as its model file describes it, with every default filled in.</summary>

@@ -1,6 +1,6 @@
 using System.Globalization;
 using Sparewatch.Core.Inputs;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Models;
 

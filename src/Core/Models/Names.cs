@@ -1,4 +1,4 @@
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Models;
 

@@ -1,4 +1,5 @@
 using MathNet.Numerics;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Planning;
 

@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Recovery;
 

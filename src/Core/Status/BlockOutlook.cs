@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.Status;
 

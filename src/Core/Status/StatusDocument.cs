@@ -1,37 +1,14 @@
 using System.Text.Json.Serialization;
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Flows;
 using Sparewatch.Core.Forecasts;
-using Sparewatch.Core.Health;
 using Sparewatch.Core.Planning;
 using Sparewatch.Core.Recovery;
-using Sparewatch.Core.Switching;
-using Sparewatch.Core.Units;
+using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.Status;
 
 // Users' programs read these records as JSON. Add to them; never rename or remove.
 internal sealed record StatusDocument([property: JsonPropertyName("assets")] IReadOnlyList<AssetStatus> Assets, [property: JsonPropertyName("alarms")] IReadOnlyList<Alarm> Alarms, [property: JsonPropertyName("input")] InputStatus Input);
-
-internal sealed record FailureChance([property: JsonPropertyName("now")] double Now, [property: JsonPropertyName("horizon")] double Horizon);
-
-internal sealed record InterruptionChance([property: JsonPropertyName("now")] double Now, [property: JsonPropertyName("lead_time")] double LeadTime);
-
-internal sealed record ProbabilityRange([property: JsonPropertyName("lower")] double Lower, [property: JsonPropertyName("upper")] double Upper);
-
-/// <summary>Whether the system does its job now, by the model's structure. InfluxDB stores these numbers.</summary>
-internal enum ServiceLevel
-{
-    Full = 0,
-
-    /// <summary>It works, with a block down or a unit lost.</summary>
-    Degraded = 1,
-    Lost = 2,
-}
-
-/// <summary>The system's probabilities if something were done or had happened.</summary>
-internal sealed record WhatIf([property: JsonPropertyName("failure_probability")] FailureChance FailureProbability, [property: JsonPropertyName("interruption_probability")] InterruptionChance InterruptionProbability);
 
 /// <param name="State">The worst state of its blocks.</param>
 /// <param name="Stale">Whether the whole asset is silent.</param>

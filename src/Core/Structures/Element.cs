@@ -1,4 +1,3 @@
-using Sparewatch.Core.Health;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Structures;

@@ -1,5 +1,5 @@
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Structures.Kernel;
+using Sparewatch.Core.Structures.Bdd;
 
 namespace Sparewatch.Core.Structures;
 

@@ -1,4 +1,4 @@
-using Sparewatch.Core.Structures.Kernel;
+using Sparewatch.Core.Structures.Bdd;
 
 namespace Sparewatch.Core.Structures;
 

@@ -1,5 +1,6 @@
 using MathNet.Numerics.Integration;
-using Sparewatch.Core.Structures.Kernel;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Structures.Bdd;
 
 namespace Sparewatch.Core.Structures;
 

@@ -1,4 +1,5 @@
-using Sparewatch.Core.Structures.Kernel;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Structures.Bdd;
 
 namespace Sparewatch.Core.Structures;
 

@@ -1,6 +1,7 @@
 using System.Buffers;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Structures.Kernel;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Structures.Bdd;
 
 namespace Sparewatch.Core.Structures;
 

@@ -1,5 +1,5 @@
 using Sparewatch.Core.Health;
-using Sparewatch.Core.Units;
+using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.Switching;
 

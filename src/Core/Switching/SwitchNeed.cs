@@ -1,14 +1,10 @@
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Switching;
-
-internal enum SwitchGround
-{
-    Failure,
-    Limit,
-    Forecast,
-}
 
 /// <summary>What calls for a block to be switched, under its policy.</summary>
 /// <param name="Parameter">The channel that shows it; null for a failure, or a forecast of no one channel.</param>

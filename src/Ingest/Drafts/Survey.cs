@@ -1,7 +1,6 @@
-using Sparewatch.Core;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Values;
 

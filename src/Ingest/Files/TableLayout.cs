@@ -1,4 +1,4 @@
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Files.Tables;
 using Sparewatch.Ingest.Records;
 using Sparewatch.Ingest.Values;

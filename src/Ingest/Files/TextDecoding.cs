@@ -1,6 +1,6 @@
 using System.Text;
 using System.Text.Unicode;
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Files;

@@ -1,8 +1,7 @@
 using System.Text;
-using Sparewatch.Core;
 using Sparewatch.Core.Flows;
 using Sparewatch.Core.Flows.Analysis;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Files.Tables;
 using Sparewatch.Ingest.Values;

@@ -1,7 +1,6 @@
 using System.Globalization;
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Recovery;
-using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Files.Tables;
 

@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
-using Sparewatch.Core;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Files.Tables;
 
 namespace Sparewatch.Ingest.Flows;

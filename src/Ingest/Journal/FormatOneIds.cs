@@ -1,5 +1,6 @@
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Ingest.Journal;
 

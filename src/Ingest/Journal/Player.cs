@@ -2,7 +2,9 @@ using System.Text.Json;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Ingest.Models;
 
 namespace Sparewatch.Ingest.Journal;

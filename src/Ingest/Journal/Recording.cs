@@ -1,6 +1,6 @@
 using System.Text.Json;
 using Microsoft.Data.Sqlite;
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Journal;
 

@@ -1,7 +1,7 @@
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Forecasts.Learning;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Yaml;
 
 namespace Sparewatch.Ingest.Models;

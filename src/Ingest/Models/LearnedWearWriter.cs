@@ -1,8 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Sparewatch.Core.Forecasts;
-using Sparewatch.Core.Forecasts.Learning;
+using Sparewatch.Core.Models;
 using Sparewatch.Ingest.Yaml.Editing;
 
 namespace Sparewatch.Ingest.Models;

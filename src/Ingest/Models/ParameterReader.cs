@@ -1,5 +1,5 @@
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Yaml;
 
 namespace Sparewatch.Ingest.Models;

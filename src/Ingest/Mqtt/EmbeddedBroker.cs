@@ -11,7 +11,7 @@ using MQTTnet.Diagnostics.Logger;
 using MQTTnet.Formatter;
 using MQTTnet.Protocol;
 using MQTTnet.Server;
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Mqtt;
 

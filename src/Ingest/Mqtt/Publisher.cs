@@ -1,6 +1,6 @@
 using MQTTnet.Packets;
 using MQTTnet.Protocol;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Mqtt;
 

@@ -1,8 +1,6 @@
-using Sparewatch.Core;
-using Sparewatch.Core.Health;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Structures;
-using Sparewatch.Core.Structures.Kernel;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Structures.Bdd;
 
 namespace Sparewatch.Ingest.OpenPsa;
 

@@ -1,5 +1,5 @@
 using System.Globalization;
-using Sparewatch.Core.Structures.Kernel;
+using Sparewatch.Core.Structures.Bdd;
 
 namespace Sparewatch.Ingest.OpenPsa;
 

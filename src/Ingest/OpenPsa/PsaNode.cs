@@ -1,6 +1,5 @@
 using System.Xml;
-using Sparewatch.Core;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.OpenPsa;
 

@@ -1,6 +1,6 @@
 using System.Text;
-using Sparewatch.Core;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Structures;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Models;

@@ -1,6 +1,6 @@
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Records;
 using Sparewatch.Ingest.Values;
 

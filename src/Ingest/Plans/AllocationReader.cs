@@ -1,6 +1,6 @@
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Planning.Allocation;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Yaml;
 

@@ -1,5 +1,5 @@
 using Microsoft.Data.Sqlite;
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;

@@ -1,9 +1,8 @@
 using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Engine;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
 
 namespace Sparewatch.Ingest.Storage;
 

@@ -1,6 +1,6 @@
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;

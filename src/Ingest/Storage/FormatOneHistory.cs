@@ -1,7 +1,7 @@
 using System.Text.Json;
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Engine;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;

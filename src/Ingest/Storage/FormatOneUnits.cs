@@ -2,7 +2,8 @@ using Sparewatch.Core.Engine;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Units;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Ingest.Storage;
 

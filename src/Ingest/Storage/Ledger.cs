@@ -2,7 +2,8 @@ using System.Text.Json;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;

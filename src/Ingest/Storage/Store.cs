@@ -1,5 +1,5 @@
 using Microsoft.Data.Sqlite;
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Storage;
 

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Values;
 

@@ -1,5 +1,5 @@
 using System.Globalization;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Yaml;
 

@@ -1,8 +1,8 @@
 using System.Net;
 using System.Net.Security;
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Mqtt;
-using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Access;
 

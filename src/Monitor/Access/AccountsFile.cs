@@ -1,7 +1,8 @@
 using System.Text;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Ingest.Yaml;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Access;
 

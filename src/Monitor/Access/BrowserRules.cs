@@ -1,5 +1,5 @@
 using System.Net;
-using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Access;
 

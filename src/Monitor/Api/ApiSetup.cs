@@ -4,8 +4,7 @@ using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
 using OpenTelemetry.Metrics;
-using Sparewatch.Core;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Api;

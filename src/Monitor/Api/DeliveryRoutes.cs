@@ -1,5 +1,6 @@
 using Sparewatch.Monitor.Outputs.Notifications;
 using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Api;
 

@@ -2,12 +2,12 @@ using System.Globalization;
 using System.Net.ServerSentEvents;
 using System.Runtime.CompilerServices;
 using Microsoft.AspNetCore.Mvc;
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Engine;
+using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Api;
 

@@ -1,6 +1,6 @@
 using System.Diagnostics.Metrics;
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
 using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Api;

@@ -1,4 +1,5 @@
 using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Api;
 

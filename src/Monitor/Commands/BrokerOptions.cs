@@ -1,9 +1,9 @@
 using System.CommandLine;
 using System.Security.Cryptography;
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Monitor.Access;
-using Sparewatch.Monitor.Commands.Service;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Commands;
 

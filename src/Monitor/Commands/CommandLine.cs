@@ -1,6 +1,6 @@
 using System.CommandLine;
-using Sparewatch.Core;
-using Sparewatch.Monitor.Access;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Monitor.Commands.Access;
 using Sparewatch.Monitor.Commands.Flows;
 using Sparewatch.Monitor.Commands.Forecasts;
 using Sparewatch.Monitor.Commands.Inputs;

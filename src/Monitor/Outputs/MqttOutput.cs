@@ -1,7 +1,7 @@
 using System.Text.Json;
-using Sparewatch.Core.Engine;
-using Sparewatch.Core.Switching;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Service;

@@ -1,5 +1,5 @@
 using System.Text.Json.Serialization;
-using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Results;
 
 namespace Sparewatch.Monitor.Replays;
 

@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using System.Text.Json.Serialization;
 using Microsoft.Data.Sqlite;
-using Sparewatch.Core;
-using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Monitor.Api;
 using Sparewatch.Monitor.Service;

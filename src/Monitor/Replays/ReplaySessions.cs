@@ -1,9 +1,8 @@
 using System.Collections.Concurrent;
 using System.Security.Cryptography;
-using Sparewatch.Core;
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.State;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Service;

@@ -1,8 +1,7 @@
-using Sparewatch.Core;
-using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Monitor.Replays;

@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
-using Sparewatch.Core.Engine;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Monitor.Service;
 

@@ -1,4 +1,4 @@
-using Sparewatch.Core.Health;
+using Sparewatch.Core.Results;
 using Sparewatch.Core.Status;
 
 namespace Sparewatch.Monitor.Service;

@@ -1,11 +1,11 @@
 using System.Diagnostics;
-using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Engine;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Ingest.Storage;
-using Sparewatch.Monitor.Outputs;
 
 namespace Sparewatch.Monitor.Service;
 

@@ -5,6 +5,7 @@ using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Ingest.Payloads;
 using Sparewatch.Ingest.Storage;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Service;
 

@@ -1,12 +1,13 @@
 using System.Security.Cryptography;
-using Sparewatch.Core;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.State;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Ingest.Storage;
-using Sparewatch.Monitor.Outputs;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Service;
 

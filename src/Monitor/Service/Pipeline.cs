@@ -4,6 +4,7 @@ using Microsoft.Data.Sqlite;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Ingest.Storage;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Service;
 

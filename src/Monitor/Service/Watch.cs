@@ -1,7 +1,8 @@
 using System.Diagnostics;
-using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Core.Status;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Storage;

@@ -4,8 +4,8 @@ using Microsoft.AspNetCore.DataProtection.Repositories;
 using Microsoft.AspNetCore.DataProtection.XmlEncryption;
 using Microsoft.AspNetCore.SignalR;
 using Sparewatch.Monitor.Replays;
-using Sparewatch.Monitor.Web.Scenes;
 using Sparewatch.Monitor.Web.Shell;
+using Sparewatch.Monitor.Web.Views;
 
 namespace Sparewatch.Monitor.Web;
 

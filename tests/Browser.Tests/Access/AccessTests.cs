@@ -11,6 +11,7 @@ using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Monitor.Access;
+using Sparewatch.Monitor.Settings;
 using static Microsoft.Playwright.Assertions;
 
 namespace Sparewatch.Browser.Tests.Access;

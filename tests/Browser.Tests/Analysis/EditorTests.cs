@@ -1,6 +1,6 @@
 using Microsoft.Playwright;
 using Sparewatch.Ingest.Models;
-using Sparewatch.Monitor.Access;
+using Sparewatch.Monitor.Settings;
 using static Microsoft.Playwright.Assertions;
 
 namespace Sparewatch.Browser.Tests.Analysis;

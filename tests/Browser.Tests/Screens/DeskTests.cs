@@ -10,8 +10,9 @@ using Sparewatch.Ingest.Models;
 using Sparewatch.Monitor.Access;
 using Sparewatch.Monitor.Outputs.Notifications;
 using Sparewatch.Monitor.Replays;
-using Sparewatch.Monitor.Web.Scenes;
+using Sparewatch.Monitor.Settings;
 using Sparewatch.Monitor.Web.Shell;
+using Sparewatch.Monitor.Web.Views;
 using static Microsoft.Playwright.Assertions;
 
 namespace Sparewatch.Browser.Tests.Screens;
@@ -104,7 +105,7 @@ public sealed class DeskTests(Chromium chromium)
         await Expect(tab.Panel("Needs action")).ToContainTextAsync("newest / radio");
     }
 
-    private static async Task<Station> FailedAsync(Func<Monitor.Service.ServiceSettings, Monitor.Service.ServiceSettings> adjust)
+    private static async Task<Station> FailedAsync(Func<ServiceSettings, ServiceSettings> adjust)
     {
         var station = await Station.StartAsync(Model, adjust);
         await station.FeedAsync([Station.Start], (door, time) => door.Add("sat-1", new BlockEvent(time, "radio")));

@@ -1,9 +1,9 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Storage;

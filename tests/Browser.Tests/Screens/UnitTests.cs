@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Storage;
 using static Microsoft.Playwright.Assertions;

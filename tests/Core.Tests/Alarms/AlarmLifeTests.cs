@@ -1,7 +1,6 @@
 using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Engine;
-using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Results;
 using Sparewatch.Core.Tests.Engine;
 
 namespace Sparewatch.Core.Tests.Alarms;

@@ -1,6 +1,7 @@
-using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Core.Tests.Engine;
 
 namespace Sparewatch.Core.Tests.Alarms;

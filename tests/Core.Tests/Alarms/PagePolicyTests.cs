@@ -1,8 +1,6 @@
-using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Inputs;
-using Sparewatch.Core.Switching;
+using Sparewatch.Core.Results;
 using Sparewatch.Core.Tests.Engine;
-using Sparewatch.Core.Units;
 
 namespace Sparewatch.Core.Tests.Alarms;
 

@@ -1,9 +1,8 @@
 using System.Text.Json;
-using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Forecasts;
-using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.Tests.Engine;
 

@@ -1,6 +1,6 @@
-using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Results;
 using Sparewatch.Core.Status;
 
 namespace Sparewatch.Core.Tests.Engine;

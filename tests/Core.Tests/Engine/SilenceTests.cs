@@ -1,5 +1,4 @@
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Health;
+using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.Tests.Engine;
 

@@ -1,8 +1,6 @@
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Forecasts;
-using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.Tests.Engine;
 

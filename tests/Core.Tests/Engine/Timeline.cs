@@ -1,8 +1,8 @@
-using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Core.Status;
-using Sparewatch.Core.Units;
 using Sparewatch.Ingest.Models;
 
 namespace Sparewatch.Core.Tests.Engine;

@@ -1,8 +1,8 @@
 using System.Text.Json;
 using Sparewatch.Core.Flows;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Tests.Vectors;
-using Sparewatch.Core.Text;
 using static Sparewatch.Core.Tests.Flows.Flow;
 
 namespace Sparewatch.Core.Tests.Flows;

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using static Sparewatch.Core.Tests.Forecasts.WatchedUnit;
 using Samples = System.Collections.Generic.List<(double Day, double Value)>;
 

@@ -3,7 +3,7 @@ using MathNet.Numerics.Distributions;
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Forecasts.Learning;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Tests.Forecasts;
 

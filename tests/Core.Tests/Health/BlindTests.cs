@@ -1,6 +1,4 @@
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Health;
-using Sparewatch.Core.Switching;
+using Sparewatch.Core.Results;
 using Sparewatch.Core.Tests.Engine;
 
 namespace Sparewatch.Core.Tests.Health;

@@ -1,7 +1,9 @@
 using System.Text.Json;
-using Sparewatch.Core.Health;
 using Sparewatch.Core.Lifetime;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Core.Structures;
 using Sparewatch.Ingest.Models;
 

@@ -1,5 +1,6 @@
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Planning.Allocation;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Structures;
 
 namespace Sparewatch.Core.Tests.Planning;

@@ -1,3 +1,4 @@
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Recovery;
 using Sparewatch.Core.Tests.Vectors;
 

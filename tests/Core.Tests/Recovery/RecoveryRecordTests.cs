@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Recovery;
-using Sparewatch.Core.Text;
 
 namespace Sparewatch.Core.Tests.Recovery;
 

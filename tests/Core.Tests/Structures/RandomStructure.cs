@@ -1,6 +1,6 @@
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Structures;
-using Sparewatch.Core.Structures.Kernel;
+using Sparewatch.Core.Structures.Bdd;
 
 namespace Sparewatch.Core.Tests.Structures;
 

@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Models;
 

@@ -1,8 +1,8 @@
 using System.IO.Compression;
 using System.Text;
-using Sparewatch.Core;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Files.Tables;
 using Sparewatch.Ingest.Values;

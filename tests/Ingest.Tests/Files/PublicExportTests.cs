@@ -1,3 +1,4 @@
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Files.Tables;
 
@@ -34,7 +35,7 @@ public class PublicExportTests
             read.Add(when);
         }
 
-        Assert.Equal((rows, first), (read.Count, Core.Text.Wording.Iso(read[0])));
+        Assert.Equal((rows, first), (read.Count, Wording.Iso(read[0])));
     }
 
     [Theory]

@@ -1,5 +1,6 @@
 using CsCheck;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Tests.Journal;
@@ -68,7 +69,7 @@ public class PageTests
                 Page.Read(Seal.Close(forged, Seal.Plain), []);
                 return true;
             }));
-            Assert.True(error is null or Core.BadInputException, error?.ToString());
+            Assert.True(error is null or BadInputException, error?.ToString());
             refused += error is null ? 0 : 1;
         }
 

@@ -1,7 +1,7 @@
 using System.Text;
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Structures;
-using Sparewatch.Core.Structures.Kernel;
+using Sparewatch.Core.Structures.Bdd;
 using Sparewatch.Ingest.OpenPsa;
 
 namespace Sparewatch.Ingest.Tests.OpenPsa;

@@ -1,5 +1,5 @@
-using Sparewatch.Core;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Payloads;
 
 namespace Sparewatch.Ingest.Tests.Payloads;

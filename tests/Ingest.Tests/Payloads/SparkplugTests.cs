@@ -1,5 +1,5 @@
-using Sparewatch.Core;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Payloads.Sparkplug;
 using Sparewatch.Ingest.Tests.Files;
 

@@ -1,5 +1,4 @@
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Engine;
+using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Storage;
 

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text;
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Tests.Files;
@@ -105,7 +105,7 @@ public class FuzzTests
             }
             catch (Exception error)
             {
-                Assert.Fail($"{Core.Text.Wording.Printable(Encoding.Latin1.GetString(damaged), 1000)}\n{error}");
+                Assert.Fail($"{Wording.Printable(Encoding.Latin1.GetString(damaged), 1000)}\n{error}");
             }
         }
 

@@ -1,4 +1,4 @@
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Ingest.Tests.Files;
 using Sparewatch.Ingest.Tests.Payloads;

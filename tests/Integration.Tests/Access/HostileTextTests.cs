@@ -1,7 +1,7 @@
 using System.Net.Http.Json;
 using System.Text.Json;
-using Sparewatch.Core.Alarms;
-using Sparewatch.Integration.Tests.Notifications;
+using Sparewatch.Core.Results;
+using Sparewatch.Integration.Tests.Outputs.Notifications;
 
 namespace Sparewatch.Integration.Tests.Access;
 

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Http.Json;
 using System.Net.WebSockets;
-using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Results;
 
 namespace Sparewatch.Integration.Tests.Access;
 

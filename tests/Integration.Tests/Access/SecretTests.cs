@@ -1,6 +1,6 @@
 using System.Text;
 using Sparewatch.Ingest.Journal;
-using Sparewatch.Integration.Tests.Notifications;
+using Sparewatch.Integration.Tests.Outputs.Notifications;
 
 namespace Sparewatch.Integration.Tests.Access;
 

@@ -4,7 +4,7 @@ using System.Net.Http.Json;
 using System.Security.Cryptography.X509Certificates;
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Results;
 
 namespace Sparewatch.Integration.Tests.Access;
 

@@ -3,13 +3,15 @@ using System.Net.Http.Headers;
 using System.Net.Http.Json;
 using System.Text;
 using System.Text.Json;
-using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Access;
 using Sparewatch.Monitor.Commands.Service;
+using Sparewatch.Monitor.Hosting;
 using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Integration.Tests.Access;
 

@@ -3,7 +3,8 @@ using MQTTnet.Protocol;
 using Sparewatch.Core.Models;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Mqtt;
-using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Hosting;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Integration.Tests.Inputs;
 

@@ -1,7 +1,7 @@
 using System.Net;
 using MQTTnet.Protocol;
 using MQTTnet.Server;
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Mqtt;
 using static Sparewatch.Integration.Tests.Mqtt.RunningLink;
 

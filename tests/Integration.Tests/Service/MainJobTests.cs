@@ -1,8 +1,8 @@
 using System.Net.Http.Json;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Sparewatch.Core.Engine;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Storage;
 

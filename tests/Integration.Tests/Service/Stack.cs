@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Integration.Tests.Service;
 

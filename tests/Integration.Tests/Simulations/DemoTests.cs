@@ -1,15 +1,13 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Forecasts;
-using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Results;
 using Sparewatch.Core.Status;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Commands;
 using Sparewatch.Monitor.Commands.Simulation;
-using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Settings;
 using Sparewatch.Simulator.Scenarios;
 
 namespace Sparewatch.Integration.Tests.Simulations;

@@ -1,5 +1,6 @@
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Monitor.Access;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Tests.Access;
 

@@ -1,6 +1,7 @@
 using System.Net;
 using Microsoft.Extensions.Logging.Abstractions;
 using Sparewatch.Monitor.Access;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Tests.Access;
 

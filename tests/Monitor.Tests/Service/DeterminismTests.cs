@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Storage;
 

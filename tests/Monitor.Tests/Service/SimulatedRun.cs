@@ -1,7 +1,8 @@
 using System.Text.Json;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Storage;

@@ -1,14 +1,12 @@
 using System.IO.Compression;
 using System.Text.Json;
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Forecasts;
-using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
 using Sparewatch.Core.Status;
-using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Storage;
-using static Sparewatch.Core.Units.UnitCondition;
+using static Sparewatch.Core.Results.UnitCondition;
 
 namespace Sparewatch.Monitor.Tests.Service;
 

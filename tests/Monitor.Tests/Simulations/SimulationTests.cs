@@ -1,6 +1,6 @@
 using MathNet.Numerics.Statistics;
-using Sparewatch.Core;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Simulator.Playback;
 using Sparewatch.Simulator.Scenarios;

@@ -1,6 +1,7 @@
 using MathNet.Numerics.Distributions;
 using Sparewatch.Core.Forecasts.Traces;
 using Sparewatch.Core.Forecasts.Trends;
+using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 

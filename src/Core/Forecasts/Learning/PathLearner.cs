@@ -1,5 +1,6 @@
 using Sparewatch.Core.Forecasts.Traces;
 using Sparewatch.Core.Forecasts.Trends;
+using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 

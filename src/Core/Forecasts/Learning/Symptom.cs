@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 

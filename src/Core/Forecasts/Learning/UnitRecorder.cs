@@ -1,7 +1,7 @@
 using Sparewatch.Core.Forecasts.Traces;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 

@@ -16,8 +16,8 @@ internal sealed record BlockOption(string? Grade, int Reserves, double Cost, dou
     {
         var exposure = FailureRate.PerHour(block, 0, 0) * mission.TotalHours;
         var loss = block.Standby == Standby.Hot
-            ? Health.Reserves.HotLoss(Health.Reserves.UnitLoss(block.InitialReliability, exposure), block.Reserves, block.InitialReliability, exposure)
-            : Health.Reserves.ColdLoss([1 - block.InitialReliability], block.Reserves, block.InitialReliability, exposure);
+            ? Structures.Reserves.HotLoss(Structures.Reserves.UnitLoss(block.InitialReliability, exposure), block.Reserves, block.InitialReliability, exposure)
+            : Structures.Reserves.ColdLoss([1 - block.InitialReliability], block.Reserves, block.InitialReliability, exposure);
         return new BlockOption(grade, block.Reserves, unitCost * (block.Reserves + 1), unitMass * (block.Reserves + 1), loss);
     }
 }

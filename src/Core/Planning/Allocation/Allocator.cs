@@ -1,4 +1,5 @@
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Structures;
 
 namespace Sparewatch.Core.Planning.Allocation;

@@ -1,5 +1,5 @@
-using Sparewatch.Core.Health;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Structures;
 
 namespace Sparewatch.Core.Planning.Allocation;
 

@@ -1,6 +1,6 @@
 using System.Text.Json;
 using Sparewatch.Core.Inputs;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Files.Sorting;
 

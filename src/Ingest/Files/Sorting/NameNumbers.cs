@@ -1,5 +1,4 @@
-using Sparewatch.Core;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Files.Sorting;

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Records;
 using Sparewatch.Ingest.Values;
 
@@ -43,7 +44,7 @@ internal sealed class RecordRows : Rows
         }
 
         return columns.Count == 0 && firstFault is { } fault
-            ? throw new Core.BadInputException($"{file.Name}:{fault.Line}: {fault.Cause}")
+            ? throw new BadInputException($"{file.Name}:{fault.Line}: {fault.Cause}")
             : () => new RecordRows(file, isJson, columns);
     }
 

@@ -1,4 +1,4 @@
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Files.Tables;

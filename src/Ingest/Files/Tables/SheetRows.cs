@@ -3,8 +3,7 @@ using System.IO.Compression;
 using System.Text;
 using System.Xml;
 using ExcelDataReader;
-using Sparewatch.Core;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Files.Tables;

@@ -1,6 +1,5 @@
 using System.Globalization;
-using Sparewatch.Core;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Records;
 using Sparewatch.Ingest.Values;
 

@@ -1,5 +1,5 @@
-using Sparewatch.Core;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Yaml.Editing;
 
 namespace Sparewatch.Ingest.Models.Editing;

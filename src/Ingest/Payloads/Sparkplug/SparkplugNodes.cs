@@ -1,7 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using Sparewatch.Core;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Records;
 
 namespace Sparewatch.Ingest.Payloads.Sparkplug;

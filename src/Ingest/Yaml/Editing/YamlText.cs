@@ -1,4 +1,4 @@
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Yaml.Editing;
 

@@ -1,10 +1,10 @@
 using System.CommandLine;
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Planning.Allocation;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Structures;
-using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Plans;
-using Sparewatch.Monitor.Commands.Reports;
+using Sparewatch.Monitor.Analysis.Reports;
 
 namespace Sparewatch.Monitor.Commands.Flows;
 

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Sparewatch.Monitor.Commands.Reports;
+using Sparewatch.Monitor.Analysis.Reports;
 
 namespace Sparewatch.Monitor.Commands.Flows;
 

@@ -1,9 +1,7 @@
 using System.CommandLine;
-using Sparewatch.Core;
 using Sparewatch.Core.Flows.Analysis;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Flows;
-using Sparewatch.Monitor.Commands.Reports;
 using FileOptions = Sparewatch.Monitor.Commands.Inputs.FileOptions;
 
 namespace Sparewatch.Monitor.Commands.Flows;

@@ -1,8 +1,8 @@
 using Sparewatch.Core.Flows.Analysis;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Flows;
-using Sparewatch.Monitor.Commands.Reports;
+using Sparewatch.Monitor.Analysis.Reports;
 
 namespace Sparewatch.Monitor.Commands.Flows;
 

@@ -1,6 +1,6 @@
 using Sparewatch.Core.Flows.Analysis;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Flows;
 
 namespace Sparewatch.Monitor.Commands.Flows;

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Planning;
-using Sparewatch.Core.Text;
-using Sparewatch.Monitor.Commands.Reports;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Monitor.Analysis.Reports;
 
 namespace Sparewatch.Monitor.Commands.Flows;
 

@@ -2,7 +2,7 @@ using Sparewatch.Core.Flows;
 using Sparewatch.Core.Flows.Analysis;
 using Sparewatch.Core.Flows.Laws;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Monitor.Commands.Flows;
 

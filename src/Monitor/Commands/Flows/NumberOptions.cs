@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Monitor.Commands.Flows;
 

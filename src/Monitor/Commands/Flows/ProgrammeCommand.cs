@@ -1,9 +1,8 @@
 using System.CommandLine;
-using Sparewatch.Core;
 using Sparewatch.Core.Planning;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Plans;
-using Sparewatch.Monitor.Commands.Reports;
+using Sparewatch.Monitor.Analysis.Reports;
 
 namespace Sparewatch.Monitor.Commands.Flows;
 

@@ -1,11 +1,10 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Text.Json.Serialization;
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Recovery;
-using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Flows;
-using Sparewatch.Monitor.Commands.Reports;
+using Sparewatch.Monitor.Analysis.Reports;
 using FileOptions = Sparewatch.Monitor.Commands.Inputs.FileOptions;
 
 namespace Sparewatch.Monitor.Commands.Flows;

@@ -1,6 +1,6 @@
 using System.CommandLine;
-using Sparewatch.Core;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Monitor.Commands.Flows;
 

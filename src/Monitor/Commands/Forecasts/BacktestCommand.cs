@@ -1,12 +1,11 @@
 using System.CommandLine;
 using System.Text.Json.Serialization;
-using Sparewatch.Core;
 using Sparewatch.Core.Forecasts.Backtests;
 using Sparewatch.Core.Forecasts.Learning;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Models;
-using Sparewatch.Monitor.Commands.Reports;
+using Sparewatch.Monitor.Analysis.Reports;
 using Sparewatch.Simulator.Scenarios;
 using FileOptions = Sparewatch.Monitor.Commands.Inputs.FileOptions;
 

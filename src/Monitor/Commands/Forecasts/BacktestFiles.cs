@@ -1,7 +1,7 @@
 using MathNet.Numerics.Statistics;
 using Sparewatch.Core.Forecasts.Backtests;
-using Sparewatch.Core.Text;
-using Sparewatch.Monitor.Commands.Reports;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Monitor.Analysis.Reports;
 
 namespace Sparewatch.Monitor.Commands.Forecasts;
 

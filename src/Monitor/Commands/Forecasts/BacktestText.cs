@@ -1,6 +1,6 @@
 using System.Globalization;
 using Sparewatch.Core.Forecasts.Backtests;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Monitor.Commands.Forecasts;
 

@@ -1,8 +1,7 @@
-using Sparewatch.Core;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Forecasts.Learning;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Files;
 
 namespace Sparewatch.Monitor.Commands.Forecasts;

@@ -1,14 +1,11 @@
 using System.CommandLine;
 using System.Text.Json.Serialization;
 using MathNet.Numerics.Statistics;
-using Sparewatch.Core;
-using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Forecasts.Learning;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Models;
-using Sparewatch.Monitor.Commands.Reports;
 using FileOptions = Sparewatch.Monitor.Commands.Inputs.FileOptions;
 
 namespace Sparewatch.Monitor.Commands.Forecasts;

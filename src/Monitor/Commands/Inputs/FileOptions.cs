@@ -1,7 +1,6 @@
 using System.CommandLine;
-using Sparewatch.Core;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Values;
 

@@ -1,15 +1,13 @@
 using System.CommandLine;
 using Microsoft.Extensions.Logging.Abstractions;
-using Sparewatch.Core;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Drafts;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Files.Sorting;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Ingest.Payloads;
-using Sparewatch.Monitor.Commands.Reports;
 
 namespace Sparewatch.Monitor.Commands.Inputs;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.State;
 using Sparewatch.Ingest.Models;
 
 namespace Sparewatch.Monitor.Commands.Service;

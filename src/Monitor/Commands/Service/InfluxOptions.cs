@@ -1,6 +1,6 @@
 using System.CommandLine;
-using Sparewatch.Core;
-using Sparewatch.Monitor.Outputs.Influx;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Commands.Service;
 

@@ -1,8 +1,8 @@
 using System.Diagnostics;
-using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Storage;

@@ -1,11 +1,11 @@
 using System.CommandLine;
 using System.Globalization;
-using Sparewatch.Core;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Outputs.Influx;
+using Sparewatch.Monitor.Settings;
 using Spectre.Console;
 using FileOptions = Sparewatch.Monitor.Commands.Inputs.FileOptions;
 

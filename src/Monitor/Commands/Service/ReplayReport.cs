@@ -1,10 +1,7 @@
-using Sparewatch.Core;
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Health;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
 using Sparewatch.Core.Status;
-using Sparewatch.Core.Text;
-using Sparewatch.Core.Units;
 
 namespace Sparewatch.Monitor.Commands.Service;
 

@@ -1,10 +1,12 @@
 using System.Diagnostics;
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Core.Status;
-using Sparewatch.Core.Text;
 using Sparewatch.Monitor.Outputs.Influx;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Commands.Service;
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Sparewatch.Ingest.Models;
-using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Hosting;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Commands.Service;
 

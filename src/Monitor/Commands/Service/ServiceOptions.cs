@@ -2,9 +2,9 @@ using System.CommandLine;
 using System.Net;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Ingest.Values;
-using Sparewatch.Monitor.Access;
+using Sparewatch.Monitor.Commands.Access;
 using Sparewatch.Monitor.Outputs.Notifications;
-using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Commands.Service;
 

@@ -1,10 +1,8 @@
 using System.CommandLine;
-using Sparewatch.Core;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Storage;
-using Sparewatch.Monitor.Api;
-using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Commands.Service;
 

@@ -1,6 +1,7 @@
-using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Inputs;
-using Sparewatch.Monitor.Service;
+using Sparewatch.Core.Results;
+using Sparewatch.Monitor.Hosting;
+using Sparewatch.Monitor.Settings;
 using Sparewatch.Simulator.Playback;
 using Sparewatch.Simulator.Scenarios;
 

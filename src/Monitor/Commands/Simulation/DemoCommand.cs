@@ -1,10 +1,9 @@
 using System.CommandLine;
 using System.Net;
 using System.Net.Sockets;
-using Sparewatch.Core;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Monitor.Commands.Service;
-using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Settings;
 using Sparewatch.Simulator.Scenarios;
 
 namespace Sparewatch.Monitor.Commands.Simulation;

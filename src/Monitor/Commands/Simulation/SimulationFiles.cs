@@ -1,6 +1,6 @@
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Values;
-using Sparewatch.Monitor.Commands.Reports;
+using Sparewatch.Monitor.Analysis.Reports;
 using Sparewatch.Simulator.Playback;
 using Sparewatch.Simulator.Truth;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
-using Sparewatch.Core.Text;
-using Sparewatch.Monitor.Commands.Reports;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Monitor.Analysis;
 
 namespace Sparewatch.Monitor.Commands.Structures;
 

@@ -1,8 +1,8 @@
 using System.CommandLine;
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Structures;
 using Sparewatch.Ingest.OpenPsa;
-using Sparewatch.Monitor.Commands.Reports;
+using Sparewatch.Monitor.Analysis;
 
 namespace Sparewatch.Monitor.Commands.Structures;
 

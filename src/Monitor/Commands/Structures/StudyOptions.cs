@@ -1,10 +1,10 @@
 using System.CommandLine;
 using System.Globalization;
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Structures;
-using Sparewatch.Core.Structures.Kernel;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Structures.Bdd;
 using Sparewatch.Ingest.OpenPsa;
+using Sparewatch.Monitor.Analysis;
 
 namespace Sparewatch.Monitor.Commands.Structures;
 

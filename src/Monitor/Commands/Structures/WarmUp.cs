@@ -1,5 +1,6 @@
 using Sparewatch.Core.Structures;
-using Sparewatch.Core.Structures.Kernel;
+using Sparewatch.Core.Structures.Bdd;
+using Sparewatch.Monitor.Analysis;
 
 namespace Sparewatch.Monitor.Commands.Structures;
 

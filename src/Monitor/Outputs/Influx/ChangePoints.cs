@@ -1,7 +1,6 @@
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
-using Sparewatch.Core.Switching;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
 
 namespace Sparewatch.Monitor.Outputs.Influx;
 

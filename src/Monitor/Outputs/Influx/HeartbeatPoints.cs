@@ -1,8 +1,8 @@
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Core.Status;
-using Sparewatch.Core.Text;
 using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Outputs.Influx;

@@ -3,6 +3,7 @@ using Sparewatch.Core.Inputs;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Outputs.Influx;
 

@@ -1,7 +1,8 @@
 using System.Globalization;
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Core.Status;
 using Sparewatch.Monitor.Service;
 

@@ -3,19 +3,10 @@ using System.Net;
 using System.Text.RegularExpressions;
 using InfluxDB.Client;
 using InfluxDB.Client.Api.Domain;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Outputs.Influx;
-
-/// <param name="Bucket">For InfluxDB 1, the database.</param>
-/// <param name="Token">For InfluxDB 1, user:password.</param>
-internal sealed record InfluxSettings(Uri Url, string Bucket, string? Org, string? Token)
-{
-    /// <summary>The URL without any credentials.</summary>
-    public string Address => Url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped).TrimEnd('/');
-
-    public override string ToString() => $"{Address}, bucket {Bucket}";
-}
 
 /// <param name="Refused">Lines that InfluxDB will never take. All others are stored.</param>
 /// <param name="Cause">InfluxDB's reason for the first of them.</param>

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Monitor.Outputs.Influx;
 

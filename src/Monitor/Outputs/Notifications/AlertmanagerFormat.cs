@@ -1,6 +1,6 @@
 using System.Globalization;
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 

@@ -1,6 +1,7 @@
-using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 

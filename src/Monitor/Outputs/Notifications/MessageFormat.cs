@@ -1,3 +1,5 @@
+using Sparewatch.Monitor.Settings;
+
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
 /// <summary>How one kind of receiver takes its notices.</summary>

@@ -1,7 +1,7 @@
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Engine;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Core.Status;
-using Sparewatch.Core.Text;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 

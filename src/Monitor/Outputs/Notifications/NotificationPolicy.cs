@@ -1,6 +1,5 @@
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Engine;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 

@@ -1,5 +1,6 @@
 using System.Net;
 using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 

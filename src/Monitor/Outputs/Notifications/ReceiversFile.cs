@@ -1,9 +1,8 @@
-using Sparewatch.Core;
-using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Yaml;
-using Sparewatch.Monitor.Access;
-using Sparewatch.Monitor.Commands.Service;
+using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 

@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Components;
 using Sparewatch.Core.Structures;
-using Sparewatch.Monitor.Commands.Structures;
+using Sparewatch.Monitor.Analysis;
 
 namespace Sparewatch.Monitor.Web.Analysis;
 

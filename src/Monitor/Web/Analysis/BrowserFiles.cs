@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Components.Forms;
 using Microsoft.JSInterop;
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.OpenPsa;
 
 namespace Sparewatch.Monitor.Web.Analysis;

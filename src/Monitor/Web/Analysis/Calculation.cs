@@ -1,5 +1,5 @@
-using Sparewatch.Core;
-using Sparewatch.Core.Structures.Kernel;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Structures.Bdd;
 
 namespace Sparewatch.Monitor.Web.Analysis;
 

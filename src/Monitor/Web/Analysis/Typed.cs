@@ -1,6 +1,5 @@
 using System.Globalization;
-using Sparewatch.Core;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Monitor.Web.Analysis;
 

@@ -1,7 +1,7 @@
-using Sparewatch.Core;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Structures;
 using Sparewatch.Ingest.OpenPsa;
-using Sparewatch.Monitor.Commands.Structures;
+using Sparewatch.Monitor.Analysis;
 using Sparewatch.Monitor.Service;
 using Sparewatch.Monitor.Web.Analysis.Editor;
 

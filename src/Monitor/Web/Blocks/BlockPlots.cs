@@ -1,13 +1,13 @@
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
 using Sparewatch.Core.Status;
-using Sparewatch.Core.Text;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Service;
 using Sparewatch.Monitor.Web.Assets;
 using Sparewatch.Monitor.Web.Charts;
 using Sparewatch.Monitor.Web.Parts;
-using Sparewatch.Monitor.Web.Scenes;
+using Sparewatch.Monitor.Web.Views;
 
 namespace Sparewatch.Monitor.Web.Blocks;
 

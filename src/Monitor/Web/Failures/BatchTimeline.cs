@@ -1,10 +1,10 @@
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Flows;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Web.Charts;
 using Sparewatch.Monitor.Web.Parts;
-using Sparewatch.Monitor.Web.Scenes;
+using Sparewatch.Monitor.Web.Views;
 
 namespace Sparewatch.Monitor.Web.Failures;
 

@@ -1,6 +1,6 @@
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Monitor.Web.Parts;
-using Sparewatch.Monitor.Web.Scenes;
+using Sparewatch.Monitor.Web.Views;
 
 namespace Sparewatch.Monitor.Web.Feed;
 

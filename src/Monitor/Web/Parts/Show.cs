@@ -1,8 +1,8 @@
 using System.Globalization;
-using Sparewatch.Core.Alarms;
-using Sparewatch.Core.Engine;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Core.Status;
-using Sparewatch.Core.Text;
 
 namespace Sparewatch.Monitor.Web.Parts;
 

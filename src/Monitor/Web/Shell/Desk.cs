@@ -2,7 +2,7 @@ using Microsoft.AspNetCore.Components.Authorization;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Monitor.Access;
 using Sparewatch.Monitor.Service;
-using Sparewatch.Monitor.Web.Scenes;
+using Sparewatch.Monitor.Web.Views;
 
 namespace Sparewatch.Monitor.Web.Shell;
 

@@ -1,5 +1,5 @@
-using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Results;
 using Sparewatch.Core.Status;
 using Sparewatch.Monitor.Web.Parts;
 

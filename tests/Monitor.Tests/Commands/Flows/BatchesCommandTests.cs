@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Xml.Linq;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Models;
 
 namespace Sparewatch.Monitor.Tests.Commands.Flows;
@@ -105,7 +106,7 @@ public sealed class BatchesCommandTests : IDisposable
     [InlineData("{reorder_window: -1s}", "zero or longer")]
     public void A_bad_rule_in_a_model_gets_its_line_and_cause(string section, string cause)
     {
-        var error = Assert.Throws<Core.BadInputException>(
+        var error = Assert.Throws<BadInputException>(
             () => ModelReader.Parse($"version: 1\nname: sat\nblocks: [{{id: a}}]\nbatches: {section}", "model"));
         Assert.StartsWith("model:4: ", error.Message);
         Assert.Contains(cause, error.Message);

@@ -1,6 +1,6 @@
 using System.Text.Json;
 using Sparewatch.Core.Engine;
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Ingest.Payloads;

@@ -1,5 +1,5 @@
-using Sparewatch.Core;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Structures;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Models.Editing;

@@ -1,4 +1,4 @@
-using Sparewatch.Core.Text;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Models.Editing;
 
 namespace Sparewatch.Monitor.Web.Analysis.Editor;

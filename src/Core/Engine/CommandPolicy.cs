@@ -1,0 +1,180 @@
+using Sparewatch.Core.Health;
+using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
+using Sparewatch.Core.Switching;
+
+namespace Sparewatch.Core.Engine;
+
+/// <param name="Until">When the decision lapses.</param>
+internal sealed record CommandVerdict(CommandDecision Decision, DateTime? Until = null);
+
+/// <summary>The one place that decides what is commanded.</summary>
+/// <remarks>
+/// When something calls for a switch, the command goes out unless one of the steps gives a reason to hold it, and the
+/// first reason counts. A held command goes through the steps again whenever anything changes.
+/// </remarks>
+internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
+{
+    /// <summary>A backlog arrives far faster than it was measured, so this is time enough for its next part.</summary>
+    private static readonly TimeSpan BacklogTime = TimeSpan.FromSeconds(5);
+
+    /// <summary>Set at the end of a file, after which no packet is to be waited for.</summary>
+    public bool HasInputEnded { get; set; }
+
+    /// <param name="next">The unit to switch to, if one would help.</param>
+    public CommandVerdict Decide(BlockWatch block, SwitchNeed need, UnitWatch? next) =>
+        FaultUpstream(block, need)
+        ?? NoReserve(block, next)
+        ?? AdviseOnly(block)
+        ?? Outstanding(block)
+        ?? NoFreshData(block, need)
+        ?? ReserveInDoubt(next!.Value)
+        ?? NotYet(block, need)
+        ?? Recovering(block, need)
+        ?? Backlog(block, need)
+        ?? JustReplaced(block)
+        ?? AwaitingUpstream(block, need)
+        ?? Send(block, need, next.Value);
+
+    private static CommandVerdict Held(CommandStep step, string reason, DateTime? until = null) =>
+        new(new(CommandOutcome.Held, step, reason), until);
+
+    private static CommandVerdict? NoReserve(BlockWatch block, UnitWatch? next)
+    {
+        if (next is not null)
+        {
+            return null;
+        }
+
+        return ReserveChoice.Best(block) is { } best
+            ? Held(CommandStep.NoBetterUnit, $"The best reserve, unit {best.Name}, is about as worn as the active one, or worse.")
+            : Held(CommandStep.NoReserve, "No other unit can take over.");
+    }
+
+    private static CommandVerdict? ReserveInDoubt(UnitWatch next) =>
+        next.IsJudgedWhileIdle && next.OwnChannels.Any(channel => channel.Reading.Critical.IsPending)
+            ? Held(CommandStep.ReserveInDoubt, $"The last sample of unit {next.Name} was critical too.")
+            : null;
+
+    private static CommandVerdict? AdviseOnly(BlockWatch block) =>
+        block.Block.Switch.Mode == SwitchMode.Advise
+            ? Held(CommandStep.AdviseOnly, "The model leaves this block's switches to an operator.")
+            : null;
+
+    /// <summary>Under the raw policy one sample is the whole reason, so the next does not take it back.</summary>
+    private static CommandVerdict? Recovering(BlockWatch block, SwitchNeed need)
+    {
+        if (need is not { Ground: SwitchGround.Limit, Parameter.Reading: var reading })
+        {
+            return null;
+        }
+
+        var isConfirmed = block.Block.Switch.Policy == SwitchPolicy.Raw || reading.SwitchLimit.Excursion is { IsBeyond: true };
+        var isStillBad =
+            reading.Critical is { IsOwnFault: true, Excursion.IsBeyond: true } || (reading.SwitchLimit.IsOwnFault && isConfirmed);
+        return isStillBad
+            ? null
+            : Held(CommandStep.Recovering, $"The last sample of {need.Parameter.Parameter.Channel} was back within its limit.");
+    }
+
+    private CommandVerdict? FaultUpstream(BlockWatch block, SwitchNeed need)
+    {
+        // A forecast cannot tell wear from the drag of a supply, so it waits until no symptom of that is left.
+        var supply = need.Ground == SwitchGround.Forecast
+            ? asset.Supplies.TroubledSupply(block, clock.Now) ?? need.Parameter?.Reading.Dangerous.Excursion?.SymptomOf
+            : need.SymptomOf;
+        return supply is null
+            ? null
+            : Held(CommandStep.FaultUpstream, $"The fault may be that of {supply}, upstream, which a switch here would not mend.");
+    }
+
+    private CommandVerdict? Outstanding(BlockWatch block)
+    {
+        if (block.Memory.Command is not { } command || command.Expires <= clock.Now)
+        {
+            return null;
+        }
+
+        var decision = block.Memory.CommandDecision is { Outcome: CommandOutcome.Sent } sent
+            ? sent
+            : new(CommandOutcome.Sent, CommandStep.Outstanding, "A command has been sent, and awaits its answer.");
+        return new CommandVerdict(decision with { Step = CommandStep.Outstanding }, command.Expires);
+    }
+
+    private CommandVerdict? NoFreshData(BlockWatch block, SwitchNeed need)
+    {
+        // A dead unit may say nothing itself, so it is enough that its asset is heard.
+        if (need.Ground == SwitchGround.Failure)
+        {
+            return asset.IsSilent ? Held(CommandStep.NoFreshData, "The asset is silent.") : null;
+        }
+
+        if (block.UnitComingAlive(clock.Now) is { } alive)
+        {
+            var reason = $"The channels of unit {alive.Unit.Name} have come alive, so the asset may have switched by itself.";
+            return Held(CommandStep.NoFreshData, reason, alive.Since + Onset.PacketSkew);
+        }
+
+        var doubtful = (need.Parameter is { } one ? [one] : block.Parameters).FirstOrDefault(parameter =>
+            !parameter.IsCurrent
+            || parameter.IsBlind
+            || parameter.Reading.IsUnjudged
+            || parameter.StaleAt <= clock.Now
+            || (parameter.Parameter.ModeChannel is not null && parameter.ModeHeardAt is null)
+        );
+        return doubtful is null
+            ? null
+            : Held(CommandStep.NoFreshData, $"There is no fresh, valid sample of {doubtful.Parameter.Channel} from this unit, or of its mode.");
+    }
+
+    private CommandVerdict? NotYet(BlockWatch block, SwitchNeed need)
+    {
+        var time = block.Forecaster.Advice.SwitchBy;
+        return need.Ground != SwitchGround.Forecast || time <= clock.Now
+            ? null
+            : Held(CommandStep.NotYet, "It goes out at the switch-by time.", time);
+    }
+
+    /// <summary>Old news may have its sequel right behind it: good samples, or the asset's own switch.</summary>
+    private CommandVerdict? Backlog(BlockWatch block, SwitchNeed need)
+    {
+        var seenAt = need.Ground == SwitchGround.Failure ? block.Active.Service.LastFailureAt : need.Parameter?.Reading.At;
+        var until = block.Memory.OverdueSince + BacklogTime;
+        return !HasInputEnded && clock.Now < until && clock.Now - seenAt > Onset.SameTime
+            ? Held(CommandStep.Backlog, "The data that calls for it is old, and newer may be about to follow.", until)
+            : null;
+    }
+
+    /// <summary>A visit may have replaced the active unit too, and its report be a moment behind.</summary>
+    private CommandVerdict? JustReplaced(BlockWatch block)
+    {
+        var until = block.IdleUnits.Max(unit => unit.Service.ReplacedAt) + Onset.PacketSkew;
+        return !HasInputEnded && clock.Now < until
+            ? Held(CommandStep.JustReplaced, "A reserve has just been replaced, and the active unit may have been too.", until)
+            : null;
+    }
+
+    private CommandVerdict? AwaitingUpstream(BlockWatch block, SwitchNeed need)
+    {
+        if (HasInputEnded || !block.HasUpstream || block.Memory.OverdueSince is not { } since)
+        {
+            return null;
+        }
+
+        // A supply that is sampled less often than its load has yet to say how it was.
+        var unheard = need.Ground == SwitchGround.Limit ? asset.Supplies.UnheardSupply(block, need.Onset!) : null;
+        var until = since + (unheard is null ? Onset.PacketSkew : Onset.SameTime);
+        var reason = $"The fault may lie upstream. It goes out by {Wording.Second(until)} unless one shows there.";
+        return clock.Now < until ? Held(CommandStep.AwaitingUpstream, reason, until) : null;
+    }
+
+    private CommandVerdict Send(BlockWatch block, SwitchNeed need, UnitWatch next)
+    {
+        var passedOver = block.IdleUnits.Where(unit => !unit.IsAvailable).Select(unit => $"unit {unit.Name}").ToList();
+        var others = passedOver.Count == 0 ? "" : $"; {string.Join(" and ", passedOver)} cannot be used";
+        var reason = $"{need.Describe(block)} Unit {next.Name} is the best reserve{others}.";
+        return new(new(CommandOutcome.Sent, CommandStep.Send, reason), clock.Now + block.Block.Switch.Expires);
+    }
+}

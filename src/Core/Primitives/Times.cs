@@ -1,0 +1,13 @@
+namespace Sparewatch.Core.Primitives;
+
+/// <summary>What <see cref="Math"/> lacks for times.</summary>
+internal static class Times
+{
+    public static DateTime Earlier(DateTime first, DateTime second) => first < second ? first : second;
+
+    public static DateTime Later(DateTime first, DateTime second) => first > second ? first : second;
+
+    public static TimeSpan Shorter(TimeSpan first, TimeSpan second) => first < second ? first : second;
+
+    public static TimeSpan Longer(TimeSpan first, TimeSpan second) => first > second ? first : second;
+}

@@ -1,0 +1,33 @@
+using System.Text.Json.Serialization;
+using Sparewatch.Core.Engine;
+
+namespace Sparewatch.Core.Results;
+
+internal enum CommandOutcome
+{
+    Sent,
+    Held,
+}
+
+/// <summary>The steps of <see cref="CommandPolicy"/>, in the order in which it takes them.</summary>
+internal enum CommandStep
+{
+    FaultUpstream,
+    NoReserve,
+    NoBetterUnit,
+    AdviseOnly,
+    Outstanding,
+    NoFreshData,
+    ReserveInDoubt,
+    NotYet,
+    Recovering,
+    Backlog,
+    JustReplaced,
+    AwaitingUpstream,
+    Send,
+}
+
+/// <summary>Why a switch command was sent or is held. Users' programs read it as JSON.</summary>
+/// <param name="Step">The step that decided.</param>
+/// <param name="Reason">One sentence or two.</param>
+internal sealed record CommandDecision([property: JsonPropertyName("outcome")] CommandOutcome Outcome, [property: JsonPropertyName("step")] CommandStep Step, [property: JsonPropertyName("reason")] string Reason);

@@ -1,0 +1,8 @@
+namespace Sparewatch.Core.Results;
+
+internal enum SwitchGround
+{
+    Failure,
+    Limit,
+    Forecast,
+}

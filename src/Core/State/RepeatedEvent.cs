@@ -1,0 +1,6 @@
+using System.Text.Json.Serialization;
+using Sparewatch.Core.Inputs;
+
+namespace Sparewatch.Core.State;
+
+internal sealed record RepeatedEvent([property: JsonPropertyName("event")] BlockEvent Event, [property: JsonPropertyName("twins")] int Twins, [property: JsonPropertyName("until")] DateTime Until);

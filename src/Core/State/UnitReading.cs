@@ -1,0 +1,53 @@
+using System.Text.Json.Serialization;
+using Sparewatch.Core.Results;
+
+namespace Sparewatch.Core.State;
+
+/// <summary>What a channel's samples say of one unit in one spell.</summary>
+internal sealed class UnitReading
+{
+    [JsonPropertyName("unit")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int Unit { get; set; }
+
+    [JsonPropertyName("since")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public DateTime Since { get; set; }
+
+    /// <summary>The time of its last sample.</summary>
+    [JsonPropertyName("at")]
+    public DateTime? At { get; set; }
+
+    /// <summary>Whether no limit could be applied to that sample.</summary>
+    [JsonPropertyName("is_unjudged")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsUnjudged { get; set; }
+
+    [JsonPropertyName("state")]
+    public BlockState State { get; set; }
+
+    [JsonPropertyName("estimate")]
+    public Estimate Estimate { get; set; } = new();
+
+    /// <summary>The expected value's share of the way to a critical limit, in the last mode that had one.</summary>
+    [JsonPropertyName("wear")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public float? Wear { get; set; }
+
+    [JsonPropertyName("dangerous")]
+    public Trip Dangerous { get; set; } = new();
+
+    [JsonPropertyName("critical")]
+    public Trip Critical { get; set; } = new();
+
+    [JsonPropertyName("switch_limit")]
+    public Trip SwitchLimit { get; set; } = new();
+
+    /// <summary>Set by invalid values. Null until the first.</summary>
+    [JsonPropertyName("invalid")]
+    public Trip? Invalid { get; set; }
+
+    /// <summary>Whether a sample well within every limit would change none of its trips.</summary>
+    [JsonIgnore]
+    public bool IsAtRest => Dangerous.IsAtRest && Critical.IsAtRest && SwitchLimit.IsAtRest && Invalid?.IsAtRest != false;
+}

@@ -1,0 +1,26 @@
+namespace Sparewatch.Core.Structures.Bdd;
+
+/// <summary>Collects the decisions of one module after another.</summary>
+internal sealed class DiagramBuilder(int events)
+{
+    private Decision[] _decisions = [];
+
+    public int Count { get; private set; }
+
+    public void Reserve(int more)
+    {
+        if (Count + more > _decisions.Length)
+        {
+            Array.Resize(ref _decisions, Math.Max(Count + more + events, 2 * Count));
+        }
+    }
+
+    /// <returns>The new decision's literal.</returns>
+    public int Add(int test, int then, int otherwise)
+    {
+        _decisions[Count++] = new Decision(test, then, otherwise);
+        return 2 * (events + Count);
+    }
+
+    public Diagram Finish(int top) => new(events, _decisions, Count, top);
+}

@@ -1,0 +1,31 @@
+namespace Sparewatch.Core.Structures.Bdd;
+
+/// <summary>A copy of some logic in the making, with the literal that each of the original's nodes has become.</summary>
+internal sealed class Rewrite
+{
+    private readonly int[] _literals;
+    private readonly int _top;
+
+    public Rewrite(Logic source)
+    {
+        (Target, _literals, _top) = (new Logic(source.Events), new int[source.Nodes], source.Top);
+        for (var node = 0; node <= source.Events; node++)
+        {
+            _literals[node] = 2 * node;
+        }
+    }
+
+    public Logic Target { get; }
+
+    public int Of(int literal) => _literals[literal >> 1] ^ (literal & 1);
+
+    public int[] Of(int[] literals) => Array.ConvertAll(literals, Of);
+
+    public void Set(int node, int literal) => _literals[node] = literal;
+
+    public Logic Finish()
+    {
+        Target.Top = Of(_top);
+        return Target;
+    }
+}

@@ -1,0 +1,19 @@
+using Sparewatch.Core.Structures;
+
+namespace Sparewatch.Monitor.Analysis;
+
+/// <summary>The time and the stresses under which a structure is studied.</summary>
+internal static class StudyConditions
+{
+    /// <summary>One year.</summary>
+    public const double DefaultHours = 8760;
+
+    /// <summary>Multiplies the factors of the elements that a list names.</summary>
+    public static void Stress(Study study, string option, string[]? lists)
+    {
+        foreach (var (place, factor) in ElementList.Read(option, lists, study.Tree, Study.UsualFactor))
+        {
+            study.Factors[place] *= factor;
+        }
+    }
+}

@@ -1,0 +1,31 @@
+using System.CommandLine;
+using Sparewatch.Core.Primitives;
+
+namespace Sparewatch.Monitor.Commands;
+
+/// <summary>The options that send a command's result to files. A path that cannot be written is refused before the work starts.</summary>
+internal static class ReportOptions
+{
+    public static Option<string> Chart(string description = "Write a chart to this SVG file.") => Output("--chart", description, ".svg");
+
+    public static Option<string> Csv(string description = "Write the table to this CSV file.") => Output("--csv", description);
+
+    public static Option<string> Output(string name, string description, string? extension = null)
+    {
+        var option = new Option<string>(name) { Description = description, HelpName = "file" };
+        option.Validators.Add(result =>
+        {
+            if (result.Tokens is [{ Value: var path }] && Fault(path, extension) is { } cause)
+            {
+                result.AddError($"{name} '{Wording.Printable(path)}': {cause}.");
+            }
+        });
+        return option;
+    }
+
+    private static string? Fault(string path, string? extension) =>
+        string.IsNullOrWhiteSpace(path) || Directory.Exists(path) ? "this must name a file"
+        : !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) ? "its folder does not exist"
+        : extension is not null && !path.EndsWith(extension, StringComparison.OrdinalIgnoreCase) ? $"the name must end in {extension}"
+        : null;
+}

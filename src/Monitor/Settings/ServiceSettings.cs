@@ -1,0 +1,43 @@
+using Sparewatch.Core.Engine;
+using Sparewatch.Core.Models;
+using Sparewatch.Ingest.Mqtt;
+using Sparewatch.Ingest.Storage;
+
+namespace Sparewatch.Monitor.Settings;
+
+/// <summary>How to run the service. The defaults need nothing else on the machine, and listen on loopback only.</summary>
+internal sealed record ServiceSettings
+{
+    public const string DefaultFolder = "sparewatch-data";
+
+    public static readonly Uri DefaultAddress = new("http://127.0.0.1:8080");
+
+    /// <summary>Null carries on with the data folder's own.</summary>
+    public AssetModel? Model { get; init; }
+
+    public string Folder { get; init; } = DefaultFolder;
+
+    /// <summary>Port 0 takes a free one.</summary>
+    public Uri Listen { get; init; } = DefaultAddress;
+
+    /// <summary>Null runs the embedded broker. An empty client id stands for the data folder's own.</summary>
+    public BrokerSettings? Broker { get; init; }
+
+    public EmbeddedBrokerSettings Embedded { get; init; } = new();
+
+    public AccessSettings Access { get; init; } = new();
+
+    public InfluxSettings? Influx { get; init; }
+
+    public IReadOnlyList<Receiver> Receivers { get; init; } = [];
+
+    /// <summary>The zone of times that name none.</summary>
+    public TimeZoneInfo Zone { get; init; } = TimeZoneInfo.Utc;
+
+    /// <summary>How far ahead of the clock an input's time may be.</summary>
+    public TimeSpan MostAhead { get; init; } = Admission.DefaultAhead;
+
+    public Retention Retention { get; init; } = new(null, Retention.DefaultBytes);
+
+    public TimeProvider Time { get; init; } = TimeProvider.System;
+}

@@ -1,0 +1,57 @@
+using Sparewatch.Core.Results;
+using Sparewatch.Core.Status;
+using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Web.Parts;
+
+namespace Sparewatch.Monitor.Web.Views;
+
+/// <summary>What an operator should look at first.</summary>
+internal static class Urgency
+{
+    private enum Rank
+    {
+        Lost,
+        NewCriticalAlarm,
+        BlockDown,
+        SwitchDue,
+        Warning,
+        InDoubt,
+
+        /// <summary>It works, and nothing more can be done about what it has lost.</summary>
+        Degraded,
+        Well,
+    }
+
+    /// <summary>By rank, then by the nearest deadline, then by name, so that calm rows never change places.</summary>
+    public static List<AssetStatus> Sort(IEnumerable<AssetStatus> assets, ILookup<string, Alarm> alarms, DateTime now)
+    {
+        var sorted = assets
+            .OrderBy(asset => RankOf(asset, alarms[asset.Id], now))
+            .ThenBy(asset => asset.Blocks.Min(block => DeadlineOf(block, now)) ?? DateTime.MaxValue)
+            .ThenBy(asset => asset.Id, Show.NameOrder);
+        return [.. sorted];
+    }
+
+    private static bool IsExhausted(BlockStatus block, DateTime now) =>
+        BlockAdvice.Of(block, now).Kind == AdviceKind.Exhausted;
+
+    private static DateTime? DeadlineOf(BlockStatus block, DateTime now) =>
+        IsExhausted(block, now) ? null : block.Failure?.RecoverBy ?? BlockAdvice.Of(block, now).At;
+
+    private static Rank RankOf(AssetStatus asset, IEnumerable<Alarm> alarms, DateTime now)
+    {
+        var unhandled = alarms.Where(Picture.IsUnhandled).ToList();
+        var blocks = asset.Blocks.Where(block => !IsExhausted(block, now)).ToList();
+        return asset.Service switch
+        {
+            ServiceLevel.Lost => Rank.Lost,
+            _ when unhandled.Exists(alarm => alarm.Severity == Severity.Critical) => Rank.NewCriticalAlarm,
+            _ when blocks.Exists(block => block.State >= BlockState.Critical) => Rank.BlockDown,
+            _ when blocks.Exists(block => block.SwitchDue) => Rank.SwitchDue,
+            _ when unhandled.Count > 0 || blocks.Exists(block => block.State == BlockState.Dangerous) => Rank.Warning,
+            _ when asset.Stale || blocks.Exists(Doubt.Exists) => Rank.InDoubt,
+            ServiceLevel.Degraded => Rank.Degraded,
+            _ => Rank.Well,
+        };
+    }
+}
