@@ -14,14 +14,14 @@ namespace Sparewatch.Simulator;
 /// </summary>
 internal sealed class Simulation
 {
-    private readonly Agenda _agenda;
+    private readonly EventQueue _agenda;
     private readonly Dictionary<string, SimulatedAsset> _assets;
     private readonly List<TrueFailure> _failures = [];
 
     public Simulation(Scenario scenario)
     {
         Scenario = scenario;
-        _agenda = new Agenda(scenario.Start);
+        _agenda = new EventQueue(scenario.Start);
         _assets = scenario.Assets.ToDictionary(id => id, id => new SimulatedAsset(scenario, id, _agenda, _failures));
         foreach (var asset in _assets.Values)
         {
@@ -66,8 +66,8 @@ internal sealed class Simulation
 
     /// <summary>Why this switch cannot be made, or null when it can.</summary>
     public string? SwitchFault(string asset, string block, int unit) =>
-        !_assets.TryGetValue(asset, out var found) ? $"the scenario has no asset '{Wording.Printable(asset)}'"
-        : !found.Blocks.TryGetValue(block, out var units) ? $"the model has no block '{Wording.Printable(block)}'"
+        !_assets.TryGetValue(asset, out var found) ? $"the scenario has no asset '{DisplayText.Printable(asset)}'"
+        : !found.Blocks.TryGetValue(block, out var units) ? $"the model has no block '{DisplayText.Printable(block)}'"
         : unit < 0 || unit > units.Block.Reserves ? $"the block '{block}' has no unit {unit}"
         : null;
 
@@ -107,7 +107,7 @@ internal sealed class Simulation
         }
 
         void PlanCascades(FailureSource source, int index) =>
-            new Cascades(asset, _agenda, source, new Dice(Scenario.Seed, $"failures/{asset.Id}/{index}")).Plan();
+            new Cascades(asset, _agenda, source, new RandomStream(Scenario.Seed, $"failures/{asset.Id}/{index}")).Plan();
 
         var disturbances = new Disturbances(asset, _agenda, Scenario.Seed);
         var crew = new Crew(asset, _agenda);

@@ -36,7 +36,7 @@ internal sealed class ScoreTables(IReadOnlyList<Score> scores, TextWriter output
     }
 
     public static string Label<T>(T value)
-        where T : struct, Enum => Wording.Name(value).Replace('_', ' ');
+        where T : struct, Enum => DisplayText.Name(value).Replace('_', ' ');
 
     private static string PagesPerCause(Score score, CauseKind kind)
     {

@@ -27,7 +27,7 @@ internal static class FileRates
     {
         // A sample a minute for two weeks. One channel in each asset drifts, so that there are forecasts to fit.
         var (random, start) = (new Random(1), DateTime.UtcNow.Date.AddDays(-30));
-        string Place(int row) => $"{Wording.Iso(start.AddMinutes(row / Assets))},a{row % Assets},";
+        string Place(int row) => $"{DisplayText.Iso(start.AddMinutes(row / Assets))},a{row % Assets},";
         string Value(int row, int channel) => $"{Normal.Sample(random, channel == 0 ? 8 - (1.5 * row / Rows) : 8, 0.05):0.###}";
         var rows = Enumerable.Range(0, Rows);
         await CompareAsync("1 value a row", rows
@@ -70,9 +70,9 @@ internal static class FileRates
         foreach (var file in files)
         {
             var (folder, random, at) = (Directory.CreateTempSubdirectory("sparewatch-bench-"), new Random(1), default(DateTime));
-            using (var ledger = Ledger.Open(folder.FullName, () => Snapshot.Initial(Fleet.Model), durable: false))
+            using (var ledger = DurableEngine.Open(folder.FullName, () => Snapshot.Initial(Fleet.Model), durable: false))
             {
-                var door = new Door(ledger, TimeSpan.FromMinutes(5), (_, _) => { });
+                var door = new JournalWriter(ledger, TimeSpan.FromMinutes(5), (_, _) => { });
                 void EndRow(bool checkpoint)
                 {
                     door.Close();

@@ -26,7 +26,7 @@ internal sealed class Fleet(int assets)
     private byte[] NextMessage()
     {
         var values = Enumerable.Range(_messages % 2 * InMessage, InMessage).Select(channel => $"\"c{channel}\":{Normal.Sample(_random, 8, 0.05):0.###}");
-        var payload = $$$"""{"time":"{{{Wording.Iso(Time)}}}","values":{{{{string.Join(',', values)}}}}}""";
+        var payload = $$$"""{"time":"{{{DisplayText.Iso(Time)}}}","values":{{{{string.Join(',', values)}}}}}""";
         return Publisher.Packet($"sparewatch/a{_messages / 2 % assets}/telemetry", payload, _messages++);
     }
 }

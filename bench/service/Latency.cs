@@ -48,7 +48,7 @@ internal static class Latency
             if (step >= 0 && step % StepsInProbe == 0)
             {
                 var (block, asset) = Math.DivRem(step / StepsInProbe, Assets);
-                var bad = Enumerable.Range(1, 3).Select(ms => $$$"""{"time":"{{{Wording.Iso(fleet.Time.AddMilliseconds(ms))}}}","values":{"c{{{block * Fleet.Channels / Fleet.Blocks}}}":1}}""");
+                var bad = Enumerable.Range(1, 3).Select(ms => $$$"""{"time":"{{{DisplayText.Iso(fleet.Time.AddMilliseconds(ms))}}}","values":{"c{{{block * Fleet.Channels / Fleet.Blocks}}}":1}}""");
                 packets.Add(Publisher.Packet($"sparewatch/a{asset}/telemetry", $"[{string.Join(',', bad)}]", 1));
                 packets.Add(Publisher.Packet("echo", $"\"a{asset}/b{block}\"", 2));
                 sent[$"a{asset}/b{block}"] = Stopwatch.GetTimestamp();

@@ -28,7 +28,7 @@ internal static class MessageRate
         for (var burst = 0; burst <= Bursts; burst++)
         {
             var packets = Enumerable.Range(burst * Burst, Burst)
-                .Select(number => Publisher.Packet(Topic, $$$"""{"time":"{{{Wording.Iso(first.AddSeconds(number))}}}","values":{"c0":{{{8 + (number % 9 / 100.0)}}}}}""", number)).ToList();
+                .Select(number => Publisher.Packet(Topic, $$$"""{"time":"{{{DisplayText.Iso(first.AddSeconds(number))}}}","values":{"c0":{{{8 + (number % 9 / 100.0)}}}}}""", number)).ToList();
             foreach (var consumer in consumers)
             {
                 await consumer.TakeAsync(packets);

@@ -5,7 +5,7 @@ using Sparewatch.Simulator.Scenarios;
 namespace Sparewatch.Simulator.Hardware;
 
 /// <summary>The routine care of one asset: swaps between sound units, and visits that replace the spent ones.</summary>
-internal sealed class Crew(SimulatedAsset asset, Agenda agenda)
+internal sealed class Crew(SimulatedAsset asset, EventQueue agenda)
 {
     public void Plan(Swap swap) => Repeat(swap.Every, () => SwapUnits(asset.Blocks[swap.Block]));
 

@@ -25,7 +25,7 @@ internal sealed class Instruments
     {
         _scenario = scenario;
         _asset = asset;
-        _orbit = new Orbit(scenario.Orbit, new Dice(scenario.Seed, $"orbit/{asset}"));
+        _orbit = new Orbit(scenario.Orbit, new RandomStream(scenario.Seed, $"orbit/{asset}"));
         _blocksThatNameTheirUnit = [.. blocks.Where(block => block.Block.ActiveChannel is not null)];
 
         // A channel that names a mode or a unit may be a parameter too, and is then still sent as a word.
@@ -48,7 +48,7 @@ internal sealed class Instruments
 
     /// <returns>The frame, in a list that the next call uses again.</returns>
     /// <param name="interval">The time from one frame to the next.</param>
-    public List<Sample> Measure(Agenda agenda, TimeSpan interval)
+    public List<Sample> Measure(EventQueue agenda, TimeSpan interval)
     {
         var (sunlit, warmth) = _orbit.At(agenda.Elapsed);
         var light = sunlit ? "sun" : "eclipse";
@@ -105,7 +105,7 @@ internal sealed class Instruments
             foreach (var units in block.Units.GroupBy(unit => block.Block.OwnChannel(unit.Number, parameter)))
             {
                 var channel = units.Key ?? parameter.Channel;
-                var dice = new Dice(_scenario.Seed, $"sensor/{_asset}/{channel}");
+                var dice = new RandomStream(_scenario.Seed, $"sensor/{_asset}/{channel}");
                 var sensor = new Sensor(SignalOf(parameter.Channel), parameter.Envelope, dice);
                 yield return new Gauge(block, index, channel, sensor, units.Key is null ? null : units.First().Number);
             }

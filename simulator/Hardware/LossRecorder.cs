@@ -5,7 +5,7 @@ using Sparewatch.Simulator.Truth;
 namespace Sparewatch.Simulator.Hardware;
 
 /// <summary>Watches one asset's hardware, and records each turn for the worse with its cause.</summary>
-internal sealed class LossRecorder(Condition structure, SimulatedBlock[] blocks, AssetTruth truth, Agenda agenda)
+internal sealed class LossRecorder(Condition structure, SimulatedBlock[] blocks, AssetTruth truth, EventQueue agenda)
 {
     private readonly BlockRecord[] _records = [.. blocks.Select(block => new BlockRecord(block))];
 

@@ -14,12 +14,12 @@ internal sealed class SimulatedAsset
     private static readonly TimeSpan RelayTime = TimeSpan.FromMilliseconds(1);
 
     private readonly Scenario _scenario;
-    private readonly Agenda _agenda;
+    private readonly EventQueue _agenda;
     private readonly Instruments _instruments;
     private readonly LossRecorder _losses;
     private DateTime? _measuredAt;
 
-    public SimulatedAsset(Scenario scenario, string id, Agenda agenda, List<TrueFailure> failures)
+    public SimulatedAsset(Scenario scenario, string id, EventQueue agenda, List<TrueFailure> failures)
     {
         Id = id;
         _scenario = scenario;
@@ -33,7 +33,7 @@ internal sealed class SimulatedAsset
         _losses = new LossRecorder(scenario.Model.Structure, blocks, Truth, agenda);
         _instruments = new Instruments(scenario, id, blocks);
         var network = new GroundNetwork(scenario, id, _instruments.Senders(), agenda, Truth.Arrived);
-        Downlink = new Downlink(network, scenario.Passes, new Dice(scenario.Seed, $"passes/{id}"));
+        Downlink = new Downlink(network, scenario.Passes, new RandomStream(scenario.Seed, $"passes/{id}"));
         foreach (var block in blocks)
         {
             ProtectWhenCritical(block);

@@ -12,12 +12,12 @@ internal sealed record FaultySensor(int Parameter, double Reads, TrueCause Cause
 internal sealed class SimulatedBlock
 {
     private readonly Scenario _scenario;
-    private readonly Agenda _agenda;
+    private readonly EventQueue _agenda;
     private readonly List<TrueService> _services = [];
     private int _openOutages;
     private TrueCause? _outage;
 
-    public SimulatedBlock(Scenario scenario, string asset, Block block, Agenda agenda)
+    public SimulatedBlock(Scenario scenario, string asset, Block block, EventQueue agenda)
     {
         Block = block;
         _scenario = scenario;

@@ -12,14 +12,14 @@ internal sealed class SimulatedUnit
     private const double DoubtfulShare = 0.15;
 
     private readonly Block _block;
-    private readonly Agenda _agenda;
+    private readonly EventQueue _agenda;
     private readonly TimeSpan _horizon;
     private readonly TruePath[] _paths;
     private readonly TruePath? _firstToFail;
     private TimeSpan _ageWhenPowered;
     private DateTime? _poweredSince;
 
-    public SimulatedUnit(Scenario scenario, UnitPlace place, Agenda agenda)
+    public SimulatedUnit(Scenario scenario, UnitPlace place, EventQueue agenda)
     {
         Place = place;
         _block = place.Block;

@@ -15,7 +15,7 @@ internal sealed class ClosedLoop : IInputSink
     private static readonly TimeSpan MedianAnswerTime = TimeSpan.FromMinutes(15);
 
     private readonly IGround _ground;
-    private readonly Dice _operator;
+    private readonly RandomStream _operator;
     private readonly Queue<GroundCommand> _commands = [];
     private readonly PriorityQueue<Page, DateTime> _unanswered = new();
     private readonly Dictionary<(string Asset, string Channel), DateTime> _lastSamples = [];
@@ -26,7 +26,7 @@ internal sealed class ClosedLoop : IInputSink
     {
         Fleet = new Simulation(scenario);
         _ground = ground;
-        _operator = new Dice(scenario.Seed, $"operator/{scenario.Assets[0]}");
+        _operator = new RandomStream(scenario.Seed, $"operator/{scenario.Assets[0]}");
         _sendsTwice = scenario.Packets?.Twice > 0;
         ground.Commanded += _commands.Enqueue;
         ground.Paged += page =>

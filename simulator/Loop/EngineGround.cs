@@ -35,13 +35,13 @@ internal sealed class EngineGround : IGround
     public void Tick(DateTime now) => _engine.Tick(now);
 
     public void Acknowledge(DateTime now, string asset, string alarm) =>
-        _engine.Obey(now, new OperatorCommand(OperatorAction.Acknowledge, asset, "operator") { Alarm = alarm });
+        _engine.Execute(now, new OperatorCommand(OperatorAction.Acknowledge, asset, "operator") { Alarm = alarm });
 
     private void Tell(Change change)
     {
         if (change is AlarmChange { Pages: true, Alarm: var alarm })
         {
-            var kind = Wording.Name(alarm.Kind);
+            var kind = DisplayText.Name(alarm.Kind);
             Paged?.Invoke(new Page(change.Time, change.Asset, alarm.Block, kind, alarm.Id, alarm.Message));
         }
         else if (change is CommandChange { Command: var command })

@@ -4,7 +4,7 @@ using Sparewatch.Simulator.Scenarios;
 namespace Sparewatch.Simulator.Physics;
 
 /// <summary>One asset's contact with the ground. Between passes its events wait, and its samples are lost or go to the recorder.</summary>
-internal sealed class Downlink(GroundNetwork network, PassPlan? plan, Dice dice)
+internal sealed class Downlink(GroundNetwork network, PassPlan? plan, RandomStream dice)
 {
     private readonly List<Sample> _recorder = [];
     private readonly List<BlockEvent> _waiting = [];

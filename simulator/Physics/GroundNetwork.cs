@@ -13,11 +13,11 @@ internal sealed class GroundNetwork(
     Scenario scenario,
     string asset,
     Dictionary<string, string> senders,
-    Agenda agenda,
+    EventQueue agenda,
     Action<BlockEvent> arrived
 )
 {
-    private readonly Dice _dice = new(scenario.Seed, $"packets/{asset}");
+    private readonly RandomStream _dice = new(scenario.Seed, $"packets/{asset}");
     private readonly Dictionary<string, DateTime> _lastArrivals = [];
 
     public void Send(BlockEvent report, IInputSink sink)

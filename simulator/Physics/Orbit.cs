@@ -6,7 +6,7 @@ namespace Sparewatch.Simulator.Physics;
 /// Sunlight and shadow, as a body with thermal inertia feels them: a shark's fin, not a sine.
 /// The shadow lengthens and shortens as the orbit's plane turns.
 /// </summary>
-internal sealed class Orbit(OrbitPlan plan, Dice dice)
+internal sealed class Orbit(OrbitPlan plan, RandomStream dice)
 {
     private const double LagInOrbits = 0.15;
     private const double OrbitsInSeason = 900;

@@ -4,10 +4,10 @@ using Sparewatch.Simulator.Scenarios;
 namespace Sparewatch.Simulator.Physics;
 
 /// <summary>Turns a true value into a reading. Part of the noise wanders for hours, so that it does not average out as white noise would.</summary>
-internal sealed class Sensor(Signal signal, Envelope envelope, Dice dice)
+internal sealed class Sensor(Signal signal, Envelope envelope, RandomStream dice)
 {
     private const double WanderingShare = 0.2;
-    private const int MostDecimals = 15;
+    private const int MaxDecimals = 15;
 
     private static readonly TimeSpan WanderingTime = TimeSpan.FromHours(3);
 
@@ -33,5 +33,5 @@ internal sealed class Sensor(Signal signal, Envelope envelope, Dice dice)
 
     /// <summary>Rounds twice, so that 811 steps of 0.01 print as 8.11; adding zero turns -0 into 0.</summary>
     private double Quantise(double value) =>
-        Math.Round(Math.Round(value / signal.Resolution) * signal.Resolution, Math.Clamp(6 - (int)Math.Log10(signal.Resolution), 0, MostDecimals)) + 0.0;
+        Math.Round(Math.Round(value / signal.Resolution) * signal.Resolution, Math.Clamp(6 - (int)Math.Log10(signal.Resolution), 0, MaxDecimals)) + 0.0;
 }

@@ -23,7 +23,7 @@ internal sealed class TruePath
         if (scenario.Wear.LastOrDefault(wear => wear.Channel == channel && wear.Units?.Contains(unit) != false && wear.Befalls(asset)) is { } wear)
         {
             var limits = FaultTargets.LimitsOn(wear.Side, _envelope) ?? throw new ArgumentException($"'{channel}' has no limit to wear towards.", nameof(scenario));
-            _wear = new WearPath(wear, new Dice(scenario.Seed, $"wear/{asset}/{channel}/{place.StreamName}"));
+            _wear = new WearPath(wear, new RandomStream(scenario.Seed, $"wear/{asset}/{channel}/{place.StreamName}"));
             _wayToLimit = limits.Critical - _level;
         }
 

@@ -15,13 +15,13 @@ internal sealed class WearPath
     private const double DamageAtKnee = 0.25;
 
     /// <summary>A ruined unit's reading levels off; it does not run to infinity.</summary>
-    private const double MostDamage = 1.6;
+    private const double MaxDamage = 1.6;
 
     private readonly double[] _clock = new double[Stretches + 1];
     private readonly Wear _wear;
     private readonly TimeSpan _life;
 
-    public WearPath(Wear wear, Dice dice)
+    public WearPath(Wear wear, RandomStream dice)
     {
         (_wear, _life) = (wear, dice.Around(wear.Life, wear.Scatter));
         var shape = 1 / (wear.Roughness * wear.Roughness);
@@ -32,12 +32,12 @@ internal sealed class WearPath
     }
 
     /// <summary>The age after which the damage grows no more.</summary>
-    public TimeSpan Settled => _wear.Onset + (_life * MostDamage);
+    public TimeSpan Settled => _wear.Onset + (_life * MaxDamage);
 
     public double DamageAt(TimeSpan age)
     {
-        var used = Progress(Math.Clamp((age - _wear.Onset) / _life, 0, MostDamage));
-        return Math.Min(MostDamage, _wear.Shape switch
+        var used = Progress(Math.Clamp((age - _wear.Onset) / _life, 0, MaxDamage));
+        return Math.Min(MaxDamage, _wear.Shape switch
         {
             WearShape.Accelerating => (Math.Exp(Growth * used) - 1) / (Math.Exp(Growth) - 1),
             WearShape.Knee when used < KneeAt => DamageAtKnee * used / KneeAt,

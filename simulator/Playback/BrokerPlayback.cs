@@ -4,7 +4,7 @@ using Sparewatch.Simulator.Scenarios;
 namespace Sparewatch.Simulator.Playback;
 
 /// <summary>Plays a simulation to a broker. What is already past goes at once, and no report is ever sent before its own time.</summary>
-internal sealed class BrokerPlayback(Simulation simulation, BrokerLink link, Action<string> warn)
+internal sealed class BrokerPlayback(Simulation simulation, MqttTransport link, Action<string> warn)
 {
     private static readonly TimeSpan Beat = TimeSpan.FromMilliseconds(50), Patience = TimeSpan.FromSeconds(10);
 

@@ -9,7 +9,7 @@ namespace Sparewatch.Simulator.Playback;
 /// <summary>Reports as Sparewatch's own MQTT messages.</summary>
 internal static class Messages
 {
-    private const int MostFrames = 50;
+    private const int MaxFrames = 50;
 
     /// <summary>Each asset's reports stay in order, and its consecutive frames share a message.</summary>
     public static IEnumerable<InboundMessage> Of(IEnumerable<Report> reports)
@@ -19,7 +19,7 @@ internal static class Messages
             List<Report> frames = [];
             foreach (var report in asset)
             {
-                if (frames.Count == MostFrames || (frames.Count > 0 && report.Event is not null))
+                if (frames.Count == MaxFrames || (frames.Count > 0 && report.Event is not null))
                 {
                     yield return Telemetry(frames);
                     frames.Clear();
@@ -93,7 +93,7 @@ internal static class Messages
         {
             ["time"] = happened.Time,
             ["block"] = happened.Block,
-            ["type"] = Wording.Name(happened.Type),
+            ["type"] = DisplayText.Name(happened.Type),
             ["id"] = happened.Id,
             ["unit"] = happened.Unit,
             ["permanent"] = happened.Permanent ? true : null,

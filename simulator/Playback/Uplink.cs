@@ -10,7 +10,7 @@ namespace Sparewatch.Simulator.Playback;
 /// <summary>What the simulated assets hear from the ground: switch commands, and switches that an operator has confirmed.</summary>
 internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMessageReceiver
 {
-    private const int MostRemembered = 100_000;
+    private const int MaxRemembered = 100_000;
 
     private readonly Channel<InboundMessage> _heard = Channel.CreateBounded<InboundMessage>(1000);
     private readonly HashSet<(string Asset, string Id)> _obeyed = [];
@@ -20,7 +20,7 @@ internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMess
 
     public int CommandsObeyed { get; private set; }
 
-    public async ValueTask ReceiveAsync(InboundMessage message, IReceipt receipt, CancellationToken stop)
+    public async ValueTask ReceiveAsync(InboundMessage message, IAcknowledger receipt, CancellationToken stop)
     {
         await _heard.Writer.WriteAsync(message, stop);
         receipt.Stored();
@@ -49,7 +49,7 @@ internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMess
                     var status = JsonSerializer.Deserialize<Status>(message.Payload.Span, Json.Compact);
                     foreach (var block in status?.Blocks ?? [])
                     {
-                        Follow(asset, block?.Id ?? "", block?.ActiveUnit ?? 0, status?.LastHeard?.UtcDateTime);
+                        Follow(asset, block?.Id ?? "", block?.ActiveUnit ?? 0, status?.LastDataTime?.UtcDateTime);
                     }
                 }
             }
@@ -66,11 +66,11 @@ internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMess
         {
             warn($"{asset} ignored a command: it needs id, block, unit and expires");
         }
-        else if ((expires.UtcDateTime <= now ? $"it expired at {Wording.Iso(expires.UtcDateTime)}" : simulation.SwitchFault(asset, block, unit)) is { } fault)
+        else if ((expires.UtcDateTime <= now ? $"it expired at {DisplayText.Iso(expires.UtcDateTime)}" : simulation.SwitchFault(asset, block, unit)) is { } fault)
         {
             warn($"{asset} ignored the command '{id}': {fault}");
         }
-        else if (_obeyed.Count >= MostRemembered || _obeyed.Add((asset, id)))
+        else if (_obeyed.Count >= MaxRemembered || _obeyed.Add((asset, id)))
         {
             simulation.Switch(asset, block, unit, id);
             CommandsObeyed++;
@@ -107,7 +107,7 @@ internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMess
 
     private sealed record Command([property: JsonPropertyName("id")] string? Id, [property: JsonPropertyName("block")] string? Block, [property: JsonPropertyName("unit")] int? Unit, [property: JsonPropertyName("expires")] DateTimeOffset? Expires);
 
-    private sealed record Status([property: JsonPropertyName("last_heard")] DateTimeOffset? LastHeard, [property: JsonPropertyName("blocks")] List<BlockStatus?>? Blocks);
+    private sealed record Status([property: JsonPropertyName("last_heard")] DateTimeOffset? LastDataTime, [property: JsonPropertyName("blocks")] List<BlockStatus?>? Blocks);
 
     private sealed record BlockStatus([property: JsonPropertyName("id")] string? Id, [property: JsonPropertyName("active_unit")] int ActiveUnit);
 }

@@ -6,7 +6,7 @@ namespace Sparewatch.Simulator.Scenarios;
 /// <summary>Reads the sections of a scenario that say how units are switched and replaced without a command.</summary>
 internal sealed class CareReader(ScenarioNames names)
 {
-    private static readonly TimeSpan ShortestPeriod = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan MinPeriod = TimeSpan.FromSeconds(1);
 
     public Scenario Read(Scenario scenario, YamlMapping keys) =>
         scenario with
@@ -34,7 +34,7 @@ internal sealed class CareReader(ScenarioNames names)
             item.Error($"the block '{block.Id}' has no reserve to swap to");
         }
 
-        var every = keys.Required("every")?.AtLeast(ShortestPeriod) ?? default;
+        var every = keys.Required("every")?.AtLeast(MinPeriod) ?? default;
         return new Swap(block?.Id ?? "", every) { Assets = names.ReadAssets(keys) };
     }
 
@@ -56,7 +56,7 @@ internal sealed class CareReader(ScenarioNames names)
         {
             Assets = names.ReadAssets(keys),
             At = names.ReadMoment(keys["at"]),
-            Every = keys["every"]?.AtLeast(ShortestPeriod),
+            Every = keys["every"]?.AtLeast(MinPeriod),
         };
     }
 }

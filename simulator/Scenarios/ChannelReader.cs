@@ -32,11 +32,11 @@ internal sealed class ChannelReader(Scenario scenario, ScenarioNames names)
         var keys = entry.Mapping(_words.Contains(entry.Key) ? [.. numberKeys, "word"] : numberKeys);
         return new Signal
         {
-            Level = keys["level"]?.Number(-LargestValue, LargestValue),
-            Noise = keys["noise"]?.Number(0, LargestValue) ?? 0,
-            Swing = keys["swing"]?.Number(-LargestValue, LargestValue) ?? 0,
+            Level = keys["level"]?.Number(-MaxValue, MaxValue),
+            Noise = keys["noise"]?.Number(0, MaxValue) ?? 0,
+            Swing = keys["swing"]?.Number(-MaxValue, MaxValue) ?? 0,
             Spikes = keys["spikes"]?.Number(0, 1) ?? 0,
-            Resolution = keys["resolution"]?.Number(1e-12, LargestValue) ?? 0,
+            Resolution = keys["resolution"]?.Number(1e-12, MaxValue) ?? 0,
             Word = keys["word"]?.Name(Names.Fault),
         };
     }
@@ -49,7 +49,7 @@ internal sealed class ChannelReader(Scenario scenario, ScenarioNames names)
         var side = keys["side"]?.Choice<Side>();
         if (parameter is not null && FaultTargets.LimitsOn(side, parameter.Envelope) is null)
         {
-            var limit = side is { } named ? $"{Wording.Name(named)} critical limit" : "critical limit";
+            var limit = side is { } named ? $"{DisplayText.Name(named)} critical limit" : "critical limit";
             item.Error($"the model gives '{channel}' no {limit} to wear towards");
         }
 
@@ -75,7 +75,7 @@ internal sealed class ChannelReader(Scenario scenario, ScenarioNames names)
         return new Step(
             channel,
             keys.Required("at")?.Duration(allowZero: true) ?? default,
-            keys.Required("by")?.Number(-LargestValue, LargestValue) ?? 0
+            keys.Required("by")?.Number(-MaxValue, MaxValue) ?? 0
         )
         {
             Assets = names.ReadAssets(keys),

@@ -7,9 +7,9 @@ namespace Sparewatch.Simulator.Scenarios;
 /// <summary>Reads the sections of a scenario whose faults come once or at random.</summary>
 internal sealed class IncidentReader(ScenarioNames names)
 {
-    private const double MostScatter = 2;
+    private const double MaxScatter = 2;
 
-    private static readonly TimeSpan ShortestWait = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan MinWait = TimeSpan.FromSeconds(1);
     private static readonly string[] TimingKeys = ["assets", "at", "every"];
     private static readonly string[] DisturbanceKeys = [.. TimingKeys, "lasts", "scatter"];
 
@@ -80,7 +80,7 @@ internal sealed class IncidentReader(ScenarioNames names)
         var keys = item.Mapping(["block", .. DisturbanceKeys, "interval"]);
         var block = names.ReadBlock(keys.Required("block"));
         RequireLimits(item, block, "a sag");
-        return WithDuration(new Sag(block?.Id ?? "", keys["interval"]?.AtLeast(ShortestWait)), "a sag", item, keys);
+        return WithDuration(new Sag(block?.Id ?? "", keys["interval"]?.AtLeast(MinWait)), "a sag", item, keys);
     }
 
     private SensorFault ReadSensorFault(YamlValue item)
@@ -88,7 +88,7 @@ internal sealed class IncidentReader(ScenarioNames names)
         var keys = item.Mapping(["channel", "reads", .. DisturbanceKeys]);
         var (block, parameter) = names.Numeric.GetValueOrDefault(names.ReadNumericChannel(keys.Required("channel")));
         var index = block?.Parameters.ToList().IndexOf(parameter) ?? 0;
-        var reads = keys.Required("reads")?.Number(-LargestValue, LargestValue) ?? 0;
+        var reads = keys.Required("reads")?.Number(-MaxValue, MaxValue) ?? 0;
         return WithDuration(new SensorFault(block?.Id ?? "", index, reads), "a sensor's fault", item, keys);
     }
 
@@ -97,7 +97,7 @@ internal sealed class IncidentReader(ScenarioNames names)
         WithTiming(disturbance, name, item, keys) with
         {
             Lasts = keys.Required("lasts")?.Duration() ?? default,
-            Scatter = keys["scatter"]?.Number(0, MostScatter) ?? 0,
+            Scatter = keys["scatter"]?.Number(0, MaxScatter) ?? 0,
         };
 
     private T WithTiming<T>(T incident, string name, YamlValue item, YamlMapping keys)
@@ -112,7 +112,7 @@ internal sealed class IncidentReader(ScenarioNames names)
         {
             Assets = names.ReadAssets(keys),
             At = names.ReadMoment(keys["at"]),
-            Every = keys["every"]?.AtLeast(ShortestWait),
+            Every = keys["every"]?.AtLeast(MinWait),
         };
     }
 }

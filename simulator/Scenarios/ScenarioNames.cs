@@ -11,7 +11,7 @@ namespace Sparewatch.Simulator.Scenarios;
 internal sealed class ScenarioNames(Scenario scenario)
 {
     /// <summary>Far beyond any measurement, and small enough that no sum overflows.</summary>
-    public const double LargestValue = 1e100;
+    public const double MaxValue = 1e100;
 
     private readonly HashSet<string> _assets = [.. scenario.Assets];
     private readonly Dictionary<string, Block> _blocks = scenario.Model.Blocks.ToDictionary(block => block.Id);
@@ -31,7 +31,7 @@ internal sealed class ScenarioNames(Scenario scenario)
         names.Contains(name) ? null : $"unknown {kind} '{name}'{Spelling.Suggestion(name, names)}";
 
     public static int? ReadUnit(YamlValue? value, Block? block) =>
-        value?.Integer(0, block?.Reserves ?? BlockReader.MostReserves);
+        value?.Integer(0, block?.Reserves ?? BlockReader.MaxReserves);
 
     /// <returns>Null when it is missing or unknown.</returns>
     public Block? ReadBlock(YamlValue? value) => _blocks.GetValueOrDefault(Known(value, "block", _blocks.Keys));

@@ -8,10 +8,10 @@ namespace Sparewatch.Simulator.Scenarios;
 /// <summary>Reads a scenario's text, reporting every error at once.</summary>
 internal static class ScenarioReader
 {
-    public const int MostAssets = 10_000;
+    public const int MaxAssets = 10_000;
 
     /// <summary>The most assets times units times parameters, each of which holds a path in memory.</summary>
-    public const int MostPaths = 2_000_000;
+    public const int MaxPaths = 2_000_000;
 
     /// <param name="loadModel">Loads the model that the scenario names.</param>
     public static Scenario Parse(string text, Func<string, AssetModel> loadModel, string file = "scenario")
@@ -115,17 +115,17 @@ internal static class ScenarioReader
         else
         {
             var keys = section.Mapping("count", "prefix");
-            var prefix = keys["prefix"]?.Name(prefix => Names.AssetFault($"{prefix}{MostAssets}")) ?? "sat-";
-            assets = [.. Enumerable.Range(1, keys.Required("count")?.Integer(1, MostAssets) ?? 1).Select(number => $"{prefix}{number}")];
+            var prefix = keys["prefix"]?.Name(prefix => Names.AssetFault($"{prefix}{MaxAssets}")) ?? "sat-";
+            assets = [.. Enumerable.Range(1, keys.Required("count")?.Integer(1, MaxAssets) ?? 1).Select(number => $"{prefix}{number}")];
         }
 
-        if (section.Items is { Count: 0 or > MostAssets })
+        if (section.Items is { Count: 0 or > MaxAssets })
         {
-            section.Error($"a scenario has from 1 to {MostAssets} assets, but this has {section.Items.Count}");
+            section.Error($"a scenario has from 1 to {MaxAssets} assets, but this has {section.Items.Count}");
         }
-        else if (assets.Count * model.Blocks.Sum(block => (block.Reserves + 1L) * Math.Max(1, block.Parameters.Count)) > MostPaths)
+        else if (assets.Count * model.Blocks.Sum(block => (block.Reserves + 1L) * Math.Max(1, block.Parameters.Count)) > MaxPaths)
         {
-            section.Error($"assets times units times parameters passes the limit of {MostPaths}");
+            section.Error($"assets times units times parameters passes the limit of {MaxPaths}");
         }
 
         foreach (var repeated in assets.CountBy(asset => asset).Where(asset => asset.Value > 1))

@@ -4,7 +4,7 @@ using Sparewatch.Simulator.Physics;
 namespace Sparewatch.Simulator.Truth;
 
 /// <summary>All that has truly befallen one asset, each list in time order.</summary>
-internal sealed class AssetTruth(string asset, Agenda agenda, List<TrueFailure> failures)
+internal sealed class AssetTruth(string asset, EventQueue agenda, List<TrueFailure> failures)
 {
     private readonly Dictionary<string, TrueCause> _unreported = [];
     private int _failures;

@@ -40,12 +40,12 @@ internal sealed class Station : TimeProvider, IAsyncDisposable
     public override DateTimeOffset GetUtcNow() => Now;
 
     /// <summary>Gives input at each of the times, and leaves the clock at the last.</summary>
-    public async Task FeedAsync(IEnumerable<DateTime> times, Action<Door, DateTime> input)
+    public async Task FeedAsync(IEnumerable<DateTime> times, Action<JournalWriter, DateTime> input)
     {
         var (stored, last) = (Task.CompletedTask, Now);
         foreach (var time in times)
         {
-            (stored, last) = (await Service.Pipeline.QueueAsync(door => input(door, time), time), time);
+            (stored, last) = (await Service.WriteLoop.QueueAsync(door => input(door, time), time), time);
         }
 
         await stored;

@@ -9,7 +9,7 @@ namespace Sparewatch.Simulator.Hardware.Faults;
 /// One source of failures of one asset. A principal spreads along the model's <c>feeds</c> as a branching process with
 /// log-normal delays, so cascades can overlap and no gap rule separates them perfectly.
 /// </summary>
-internal sealed class Cascades(SimulatedAsset asset, Agenda agenda, FailureSource source, Dice dice)
+internal sealed class Cascades(SimulatedAsset asset, EventQueue agenda, FailureSource source, RandomStream dice)
 {
     private const double DelayScatter = 0.6;
     private const double RepairScatter = 0.5;

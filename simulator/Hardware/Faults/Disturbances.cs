@@ -6,30 +6,30 @@ using Sparewatch.Simulator.Truth;
 namespace Sparewatch.Simulator.Hardware.Faults;
 
 /// <summary>The faults of one asset that pass and leave its units as they were: sags, sensor faults and gaps.</summary>
-internal sealed class Disturbances(SimulatedAsset asset, Agenda agenda, int seed)
+internal sealed class Disturbances(SimulatedAsset asset, EventQueue agenda, int seed)
 {
     /// <summary>How long a sag's faster frames go on after it, so that its end is seen as promptly.</summary>
     private static readonly TimeSpan FastFramesAfterSag = TimeSpan.FromMinutes(2);
 
     public void Plan(Sag sag, int index)
     {
-        var dice = new Dice(seed, $"sags/{asset.Id}/{index}");
+        var dice = new RandomStream(seed, $"sags/{asset.Id}/{index}");
         agenda.Plan(sag, dice, _ => Begin(sag, dice));
     }
 
     public void Plan(SensorFault fault, int index)
     {
-        var dice = new Dice(seed, $"sensor-faults/{asset.Id}/{index}");
+        var dice = new RandomStream(seed, $"sensor-faults/{asset.Id}/{index}");
         agenda.Plan(fault, dice, _ => Begin(fault, dice));
     }
 
     public void Plan(Gap gap, int index)
     {
-        var dice = new Dice(seed, $"gaps/{asset.Id}/{index}");
+        var dice = new RandomStream(seed, $"gaps/{asset.Id}/{index}");
         agenda.Plan(gap, dice, _ => Begin(gap, dice));
     }
 
-    private void Begin(Sag sag, Dice dice)
+    private void Begin(Sag sag, RandomStream dice)
     {
         var supply = asset.Blocks[sag.Block];
         var cause = asset.Truth.Begin(CauseKind.Sag, sag.Block);
@@ -47,7 +47,7 @@ internal sealed class Disturbances(SimulatedAsset asset, Agenda agenda, int seed
         }
     }
 
-    private void Begin(SensorFault fault, Dice dice)
+    private void Begin(SensorFault fault, RandomStream dice)
     {
         var block = asset.Blocks[fault.Block];
         var cause = asset.Truth.Begin(CauseKind.SensorFault, fault.Block);
@@ -56,7 +56,7 @@ internal sealed class Disturbances(SimulatedAsset asset, Agenda agenda, int seed
         End(cause, dice.Around(fault.Lasts, fault.Scatter), () => block.SensorFaults.Remove(sensor));
     }
 
-    private void Begin(Gap gap, Dice dice)
+    private void Begin(Gap gap, RandomStream dice)
     {
         asset.Downlink.OpenGaps++;
         End(asset.Truth.Begin(CauseKind.Gap, null), dice.Around(gap.Lasts, gap.Scatter), () =>

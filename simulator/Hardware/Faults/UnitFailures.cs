@@ -6,7 +6,7 @@ using Sparewatch.Simulator.Truth;
 namespace Sparewatch.Simulator.Hardware.Faults;
 
 /// <summary>Makes single units of one asset fail for good, active or idle.</summary>
-internal sealed class UnitFailures(SimulatedAsset asset, Agenda agenda, int seed)
+internal sealed class UnitFailures(SimulatedAsset asset, EventQueue agenda, int seed)
 {
     public void Plan(UnitFailure source, int index)
     {
@@ -14,7 +14,7 @@ internal sealed class UnitFailures(SimulatedAsset asset, Agenda agenda, int seed
         int[] numbers = source.Unit is { } only ? [only] : [.. block.Units.Select(unit => unit.Number)];
         foreach (var number in numbers)
         {
-            var dice = new Dice(seed, $"unit-failures/{asset.Id}/{index}/{number}");
+            var dice = new RandomStream(seed, $"unit-failures/{asset.Id}/{index}/{number}");
             agenda.Plan(source, dice, sink => Fail(source, block, block.Units[number], sink));
         }
     }

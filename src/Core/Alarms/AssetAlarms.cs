@@ -13,10 +13,10 @@ internal readonly record struct AlarmSubject(string? Block, string? Channel = nu
 /// is grouped under it, and is acknowledged with it. <see cref="PagePolicy"/> decides; this carries the decision out.
 /// </remarks>
 /// <param name="layout">Null for alarms that are on no asset.</param>
-internal sealed class AssetAlarms(AlarmBook book, AssetClock clock, ModelLayout? layout = null)
+internal sealed class AssetAlarms(AssetAlarmState book, AssetClock clock, CompiledModel? layout = null)
 {
     /// <summary>With nobody acknowledging, the oldest latched alarms leave the list. They stay in the history.</summary>
-    public const int MostLatched = 100;
+    public const int MaxLatched = 100;
 
     private readonly PagePolicy _policy = new(book, clock, layout);
 
@@ -316,7 +316,7 @@ internal sealed class AssetAlarms(AlarmBook book, AssetClock clock, ModelLayout?
         }
 
         Replace(cleared.Paging?.Step == PageStep.Recovering ? Decided(cleared) : cleared, AlarmAction.Cleared);
-        if (book.Open.Count(other => !other.Active) > MostLatched && book.Open.Find(other => !other.Active && !other.IsWaiting) is { } oldest)
+        if (book.Open.Count(other => !other.Active) > MaxLatched && book.Open.Find(other => !other.Active && !other.IsWaiting) is { } oldest)
         {
             Close(oldest, AlarmAction.Closed);
         }

@@ -10,9 +10,9 @@ namespace Sparewatch.Core.Alarms;
 /// One alarm for each batch of failures. It is raised at the first event, reworded as the batch grows, and cleared when the batch is
 /// over and the blocks that it took down are back.
 /// </summary>
-internal sealed class BatchAlarms(BatchRule rule, BatchBook book, AssetAlarms alarms, AssetClock clock)
+internal sealed class BatchAlarms(BatchRule rule, BatchAlarmState book, AssetAlarms alarms, AssetClock clock)
 {
-    private const int MostNamed = 8;
+    private const int MaxNamed = 8;
 
     private readonly LiveFlow _flow = new(rule, book.Flow);
     private readonly List<Batch> _closed = [];
@@ -66,10 +66,10 @@ internal sealed class BatchAlarms(BatchRule rule, BatchBook book, AssetAlarms al
     {
         var principal = batch.Principal ?? "an unnamed block";
         var others = batch.Blocks.Where(block => block != batch.Principal).ToList();
-        var followers = others.Count == 0 ? "" : $", then {string.Join(", ", others.Take(MostNamed))}{(others.Count > MostNamed ? " and others" : "")}";
+        var followers = others.Count == 0 ? "" : $", then {string.Join(", ", others.Take(MaxNamed))}{(others.Count > MaxNamed ? " and others" : "")}";
         return batch.Size == 1
-            ? $"Failure of {principal} at {Wording.Time(batch.Start)}{(batch.Grouped ? "" : ", which belongs to no batch")}."
-            : $"{Wording.Count(batch.Size, "failure")} from {Wording.Time(batch.Start)}, led by {principal}{followers}.";
+            ? $"Failure of {principal} at {DisplayText.Time(batch.Start)}{(batch.Grouped ? "" : ", which belongs to no batch")}."
+            : $"{DisplayText.Count(batch.Size, "failure")} from {DisplayText.Time(batch.Start)}, led by {principal}{followers}.";
     }
 
     /// <returns>The batches that have closed and the one that grows, each with its alarm.</returns>

@@ -15,7 +15,7 @@ internal sealed record PageVerdict(PageDecision Decision, Alarm? Cause = null, D
 /// not paged goes through the steps again whenever anything changes, so a reason holds only for as long as it is true.
 /// </remarks>
 /// <param name="layout">Null for alarms that are on no asset.</param>
-internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? layout)
+internal sealed class PagePolicy(AssetAlarmState book, AssetClock clock, CompiledModel? layout)
 {
     /// <summary>A cause this young is taken to be why the system's risk has risen.</summary>
     private static readonly TimeSpan SameFault = TimeSpan.FromMinutes(1);
@@ -46,7 +46,7 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
 
     /// <summary>An alarm as a sentence names it.</summary>
     public static string NameOf(Alarm alarm) =>
-        $"the {Wording.Name(alarm.Kind).Replace('_', ' ')} alarm on {alarm.Block ?? alarm.Asset}";
+        $"the {DisplayText.Name(alarm.Kind).Replace('_', ' ')} alarm on {alarm.Block ?? alarm.Asset}";
 
     private static bool IsDown(Alarm alarm) => alarm.Kind is AlarmKind.Critical or AlarmKind.Failed;
 
@@ -74,7 +74,7 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
 
     private static PageVerdict? Shelved(Alarm alarm) =>
         alarm.Shelved is { } shelf
-            ? Withheld(PageStep.Shelved, $"{shelf.By} has shelved it until {Wording.Time(shelf.Until)}.")
+            ? Withheld(PageStep.Shelved, $"{shelf.By} has shelved it until {DisplayText.Time(shelf.Until)}.")
             : null;
 
     private static PageVerdict News(Alarm alarm, AlarmFacts facts)
@@ -233,7 +233,7 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
             Evidence.Recovering => DateTime.MaxValue,
             Evidence.Symptom => ended + Onset.MaxUncertainty + facts.SampleInterval,
             _ when facts.IsReported || alarm.Kind == AlarmKind.SystemRisk => ended + Onset.SameTime,
-            _ => ended + SupplyWatch.SettlingTime,
+            _ => ended + SupplyMonitor.SettlingTime,
         };
         if (clock.Now >= until)
         {
@@ -304,7 +304,7 @@ internal sealed class PagePolicy(AlarmBook book, AssetClock clock, ModelLayout? 
         }
 
         var until = facts.WaitingSince + (facts.IsSupplyTripping ? MaxWaitForSupply : Onset.PacketSkew);
-        var reason = $"The fault may lie upstream of {alarm.Block}. It pages by {Wording.Second(until)} unless one shows there.";
+        var reason = $"The fault may lie upstream of {alarm.Block}. It pages by {DisplayText.Second(until)} unless one shows there.";
         return clock.Now < until ? Waiting(PageStep.AwaitingUpstream, reason, until) : null;
     }
 

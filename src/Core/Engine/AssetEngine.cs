@@ -15,38 +15,38 @@ namespace Sparewatch.Core.Engine;
 /// </summary>
 internal sealed class AssetEngine
 {
-    private readonly ModelLayout _layout;
+    private readonly CompiledModel _layout;
     private readonly AssetClock _clock;
     private readonly BatchAlarms _batches;
-    private readonly Silence _silence;
-    private readonly Assessor _assessor;
+    private readonly StaleDataDetector _silence;
+    private readonly AssessmentScheduler _assessor;
 
-    public AssetEngine(AssetMemory memory, ModelLayout layout, Action<Change> output)
+    public AssetEngine(AssetState memory, CompiledModel layout, Action<Change> output)
     {
-        Memory = memory;
+        State = memory;
         _layout = layout;
         _clock = new AssetClock(memory, output);
         memory.Modes = AssetModel
             .SelectorChannelsOf(layout.Model.Blocks)
-            .ToDictionary(channel => channel, channel => memory.Modes.GetValueOrDefault(channel) ?? new ModeMemory());
-        Blocks = [.. Enumerable.Range(0, layout.Model.Blocks.Count).Select(index => new BlockWatch(index, memory, layout))];
-        memory.Blocks = Blocks.ToDictionary(block => block.Block.Id, block => block.Memory);
-        Supplies = new SupplyWatch(layout, Blocks, memory);
+            .ToDictionary(channel => channel, channel => memory.Modes.GetValueOrDefault(channel) ?? new ModeState());
+        Blocks = [.. Enumerable.Range(0, layout.Model.Blocks.Count).Select(index => new BlockMonitor(index, memory, layout))];
+        memory.Blocks = Blocks.ToDictionary(block => block.Block.Id, block => block.State);
+        Supplies = new SupplyMonitor(layout, Blocks, memory);
         Alarms = new AssetAlarms(memory.Alarms, _clock, layout);
         _batches = new BatchAlarms(layout.Model.Batches, memory.Batches, Alarms, _clock);
-        _silence = new Silence(this, Alarms, _clock, layout.SilentAfter, layout.LongestCountedGap);
-        _assessor = new Assessor(this, layout, _clock, _batches, _silence);
+        _silence = new StaleDataDetector(this, Alarms, _clock, layout.SilentAfter, layout.MaxCountedGap);
+        _assessor = new AssessmentScheduler(this, layout, _clock, _batches, _silence);
         Samples = new SampleIntake(this, _assessor);
         Events = new EventIntake(this, _clock, _batches, _assessor);
     }
 
-    public string Id => Memory.Id;
+    public string Id => State.Id;
 
-    public AssetMemory Memory { get; }
+    public AssetState State { get; }
 
-    public BlockWatch[] Blocks { get; }
+    public BlockMonitor[] Blocks { get; }
 
-    public SupplyWatch Supplies { get; }
+    public SupplyMonitor Supplies { get; }
 
     public AssetAlarms Alarms { get; }
 
@@ -56,7 +56,7 @@ internal sealed class AssetEngine
 
     public DateTime NextDue => _assessor.NextDue;
 
-    public bool IsSilent => Memory.Now >= _silence.SilentAt;
+    public bool IsSilent => State.Now >= _silence.SilentAt;
 
     public Batch? GrowingBatch => _batches.Growing;
 
@@ -69,7 +69,7 @@ internal sealed class AssetEngine
                 return ServiceLevel.Lost;
             }
 
-            var isWhole = Array.TrueForAll(Blocks, block => block.State < BlockState.Critical && block.Units.All(unit => unit.IsAvailable));
+            var isWhole = Array.TrueForAll(Blocks, block => block.Health < HealthState.Critical && block.Units.All(unit => unit.IsAvailable));
             return isWhole ? ServiceLevel.Full : ServiceLevel.Degraded;
         }
     }
@@ -77,15 +77,15 @@ internal sealed class AssetEngine
     private IEnumerable<int> BlocksDown => Blocks.Where(block => !block.Works).Select(block => block.Index);
 
     /// <summary>Whether the system does not work, but would if this block did.</summary>
-    public bool IsWhyServiceIsLost(BlockWatch block) =>
+    public bool IsWhyServiceIsLost(BlockMonitor block) =>
         Service == ServiceLevel.Lost && _layout.Working.WorksWithout([.. BlocksDown.Where(index => index != block.Index)]);
 
-    public BlockWatch? Find(string? block) =>
+    public BlockMonitor? Find(string? block) =>
         block is not null && _layout.BlockIndex.TryGetValue(block, out var index) ? Blocks[index] : null;
 
-    public SwitchNeed? NeedOf(BlockWatch block) => SwitchNeed.Of(block, Supplies, Memory.Now);
+    public SwitchNeed? NeedOf(BlockMonitor block) => SwitchNeed.Of(block, Supplies, State.Now);
 
-    public Outlook OutlookAt(DateTime now) => new(_layout, Blocks, Memory, now);
+    public RiskCalculator RiskAt(DateTime now) => new(_layout, Blocks, State, now);
 
     /// <summary>Fires the timers that are due before the time. Those due at it wait, since more input may come at that instant.</summary>
     public void AdvanceTo(DateTime time)
@@ -110,13 +110,13 @@ internal sealed class AssetEngine
     /// <summary>No more input will come, so nothing waits for it.</summary>
     public void Finish()
     {
-        Settle(Memory.Now);
+        Settle(State.Now);
         _assessor.EndInput();
         Array.ForEach(Blocks, Events.TakeRepeat);
         _batches.CloseAll();
         foreach (var block in Blocks)
         {
-            block.Trends.Flush(Memory.Now);
+            block.Trends.Flush(State.Now);
         }
 
         ReviewAll();
@@ -128,7 +128,7 @@ internal sealed class AssetEngine
         Alarms.Withdraw(alarm => alarm.Kind != AlarmKind.FailureBatch && alarm.Block is not null && Find(alarm.Block) is null);
         _assessor.CheckSilenceNow();
         _assessor.AssessNow();
-        Settle(Memory.Now);
+        Settle(State.Now);
     }
 
     public void CloseBatches() => _batches.CloseAll();
@@ -137,7 +137,7 @@ internal sealed class AssetEngine
     public void Heard(DateTime time)
     {
         _silence.Heard(time);
-        Memory.LastInputAt = Memory.Now;
+        State.LastInputAt = State.Now;
         _assessor.NoteInput();
     }
 
@@ -148,9 +148,9 @@ internal sealed class AssetEngine
         _assessor.WakeBy(Alarms.NextDue);
     }
 
-    public void Obey(OperatorCommand command)
+    public void Execute(OperatorCommand command)
     {
-        var now = Memory.Now;
+        var now = State.Now;
         var alarm = Alarms.Find(command.Alarm);
         _clock.Emit(new OperatorChange(command));
         switch (command.Action)

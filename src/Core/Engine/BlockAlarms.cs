@@ -32,16 +32,16 @@ internal sealed class BlockAlarms(AssetAlarms alarms, AssetClock clock)
     private const int MaxQuotedCharacters = 300;
 
     /// <summary>When an open failure has used up so much of its critical time that somebody must be told.</summary>
-    public static DateTime RecoveryDue(BlockWatch block) =>
+    public static DateTime RecoveryDue(BlockMonitor block) =>
         block.Failure is { Permanent: false } open && block.Block.CriticalTimes.Count > 0
             ? Times.Later(open.QuietUntil, block.Service.DownSince()!.Value + RecoveryRecord.WarnAfter(block.Block))
             : DateTime.MaxValue;
 
     /// <summary>What the asset said of a failure, as the end of a sentence.</summary>
     public static string Said(string? message) =>
-        string.IsNullOrWhiteSpace(message) ? "." : $": {Wording.Printable(message, MaxQuotedCharacters)}";
+        string.IsNullOrWhiteSpace(message) ? "." : $": {DisplayText.Printable(message, MaxQuotedCharacters)}";
 
-    public void Review(BlockWatch block, FailureReport? report)
+    public void Review(BlockMonitor block, FailureReport? report)
     {
         ReviewFailure(block, report);
         var overdue = alarms.ActiveOf(AlarmKind.RecoveryDue, block.Block.Id);
@@ -55,22 +55,22 @@ internal sealed class BlockAlarms(AssetAlarms alarms, AssetClock clock)
         }
     }
 
-    private static string DescribeFailure(BlockWatch block)
+    private static string DescribeFailure(BlockMonitor block)
     {
         var failure = block.Failure!;
         var how = failure.Permanent ? " permanently" : "";
-        return $"{block.Block.Id} failed{how} at {Wording.Time(failure.Since)}{Said(failure.Message)}";
+        return $"{block.Block.Id} failed{how} at {DisplayText.Time(failure.Since)}{Said(failure.Message)}";
     }
 
-    private static string DescribeRecovery(BlockWatch block)
+    private static string DescribeRecovery(BlockMonitor block)
     {
         var since = block.Service.DownSince()!.Value;
         var allowed = RecoveryRecord.Allowed(block.Block);
-        return $"{block.Block.Id} has been down since {Wording.Time(since)}; "
-            + $"its critical time of {Durations.Rounded(allowed)} ends at {Wording.Time(since + allowed)}.";
+        return $"{block.Block.Id} has been down since {DisplayText.Time(since)}; "
+            + $"its critical time of {Durations.Rounded(allowed)} ends at {DisplayText.Time(since + allowed)}.";
     }
 
-    private static string? WorseningOf(BlockWatch block, bool wasPassing)
+    private static string? WorseningOf(BlockMonitor block, bool wasPassing)
     {
         if (!block.Failure!.Permanent)
         {
@@ -85,7 +85,7 @@ internal sealed class BlockAlarms(AssetAlarms alarms, AssetClock clock)
         return wasPassing ? $"the failure of {block.Block.Id} has turned permanent" : null;
     }
 
-    private void ReviewFailure(BlockWatch block, FailureReport? report)
+    private void ReviewFailure(BlockMonitor block, FailureReport? report)
     {
         var alarm = alarms.ActiveOf(AlarmKind.Failed, block.Block.Id);
         if (block.Failure is not { } failure)

@@ -16,7 +16,7 @@ internal static class BlockOutlookReport
         }
 
         now = engine.TimeOf(asset, now);
-        var outlook = asset.OutlookAt(now);
+        var outlook = asset.RiskAt(now);
         return new BlockOutlook(
             new WhatIf(outlook.Failure, outlook.Interruption),
             ReserveChoice.Best(block) is { } best ? outlook.If(block, best) : null,

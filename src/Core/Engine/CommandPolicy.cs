@@ -24,7 +24,7 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
     public bool HasInputEnded { get; set; }
 
     /// <param name="next">The unit to switch to, if one would help.</param>
-    public CommandVerdict Decide(BlockWatch block, SwitchNeed need, UnitWatch? next) =>
+    public CommandVerdict Decide(BlockMonitor block, SwitchNeed need, UnitMonitor? next) =>
         FaultUpstream(block, need)
         ?? NoReserve(block, next)
         ?? AdviseOnly(block)
@@ -41,7 +41,7 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
     private static CommandVerdict Held(CommandStep step, string reason, DateTime? until = null) =>
         new(new(CommandOutcome.Held, step, reason), until);
 
-    private static CommandVerdict? NoReserve(BlockWatch block, UnitWatch? next)
+    private static CommandVerdict? NoReserve(BlockMonitor block, UnitMonitor? next)
     {
         if (next is not null)
         {
@@ -53,18 +53,18 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
             : Held(CommandStep.NoReserve, "No other unit can take over.");
     }
 
-    private static CommandVerdict? ReserveInDoubt(UnitWatch next) =>
+    private static CommandVerdict? ReserveInDoubt(UnitMonitor next) =>
         next.IsJudgedWhileIdle && next.OwnChannels.Any(channel => channel.Reading.Critical.IsPending)
             ? Held(CommandStep.ReserveInDoubt, $"The last sample of unit {next.Name} was critical too.")
             : null;
 
-    private static CommandVerdict? AdviseOnly(BlockWatch block) =>
+    private static CommandVerdict? AdviseOnly(BlockMonitor block) =>
         block.Block.Switch.Mode == SwitchMode.Advise
             ? Held(CommandStep.AdviseOnly, "The model leaves this block's switches to an operator.")
             : null;
 
     /// <summary>Under the raw policy one sample is the whole reason, so the next does not take it back.</summary>
-    private static CommandVerdict? Recovering(BlockWatch block, SwitchNeed need)
+    private static CommandVerdict? Recovering(BlockMonitor block, SwitchNeed need)
     {
         if (need is not { Ground: SwitchGround.Limit, Parameter.Reading: var reading })
         {
@@ -79,7 +79,7 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
             : Held(CommandStep.Recovering, $"The last sample of {need.Parameter.Parameter.Channel} was back within its limit.");
     }
 
-    private CommandVerdict? FaultUpstream(BlockWatch block, SwitchNeed need)
+    private CommandVerdict? FaultUpstream(BlockMonitor block, SwitchNeed need)
     {
         // A forecast cannot tell wear from the drag of a supply, so it waits until no symptom of that is left.
         var supply = need.Ground == SwitchGround.Forecast
@@ -90,20 +90,20 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
             : Held(CommandStep.FaultUpstream, $"The fault may be that of {supply}, upstream, which a switch here would not mend.");
     }
 
-    private CommandVerdict? Outstanding(BlockWatch block)
+    private CommandVerdict? Outstanding(BlockMonitor block)
     {
-        if (block.Memory.Command is not { } command || command.Expires <= clock.Now)
+        if (block.State.Command is not { } command || command.Expires <= clock.Now)
         {
             return null;
         }
 
-        var decision = block.Memory.CommandDecision is { Outcome: CommandOutcome.Sent } sent
+        var decision = block.State.CommandDecision is { Outcome: CommandOutcome.Sent } sent
             ? sent
             : new(CommandOutcome.Sent, CommandStep.Outstanding, "A command has been sent, and awaits its answer.");
         return new CommandVerdict(decision with { Step = CommandStep.Outstanding }, command.Expires);
     }
 
-    private CommandVerdict? NoFreshData(BlockWatch block, SwitchNeed need)
+    private CommandVerdict? NoFreshData(BlockMonitor block, SwitchNeed need)
     {
         // A dead unit may say nothing itself, so it is enough that its asset is heard.
         if (need.Ground == SwitchGround.Failure)
@@ -129,7 +129,7 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
             : Held(CommandStep.NoFreshData, $"There is no fresh, valid sample of {doubtful.Parameter.Channel} from this unit, or of its mode.");
     }
 
-    private CommandVerdict? NotYet(BlockWatch block, SwitchNeed need)
+    private CommandVerdict? NotYet(BlockMonitor block, SwitchNeed need)
     {
         var time = block.Forecaster.Advice.SwitchBy;
         return need.Ground != SwitchGround.Forecast || time <= clock.Now
@@ -138,17 +138,17 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
     }
 
     /// <summary>Old news may have its sequel right behind it: good samples, or the asset's own switch.</summary>
-    private CommandVerdict? Backlog(BlockWatch block, SwitchNeed need)
+    private CommandVerdict? Backlog(BlockMonitor block, SwitchNeed need)
     {
         var seenAt = need.Ground == SwitchGround.Failure ? block.Active.Service.LastFailureAt : need.Parameter?.Reading.At;
-        var until = block.Memory.OverdueSince + BacklogTime;
+        var until = block.State.OverdueSince + BacklogTime;
         return !HasInputEnded && clock.Now < until && clock.Now - seenAt > Onset.SameTime
             ? Held(CommandStep.Backlog, "The data that calls for it is old, and newer may be about to follow.", until)
             : null;
     }
 
     /// <summary>A visit may have replaced the active unit too, and its report be a moment behind.</summary>
-    private CommandVerdict? JustReplaced(BlockWatch block)
+    private CommandVerdict? JustReplaced(BlockMonitor block)
     {
         var until = block.IdleUnits.Max(unit => unit.Service.ReplacedAt) + Onset.PacketSkew;
         return !HasInputEnded && clock.Now < until
@@ -156,9 +156,9 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
             : null;
     }
 
-    private CommandVerdict? AwaitingUpstream(BlockWatch block, SwitchNeed need)
+    private CommandVerdict? AwaitingUpstream(BlockMonitor block, SwitchNeed need)
     {
-        if (HasInputEnded || !block.HasUpstream || block.Memory.OverdueSince is not { } since)
+        if (HasInputEnded || !block.HasUpstream || block.State.OverdueSince is not { } since)
         {
             return null;
         }
@@ -166,11 +166,11 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
         // A supply that is sampled less often than its load has yet to say how it was.
         var unheard = need.Ground == SwitchGround.Limit ? asset.Supplies.UnheardSupply(block, need.Onset!) : null;
         var until = since + (unheard is null ? Onset.PacketSkew : Onset.SameTime);
-        var reason = $"The fault may lie upstream. It goes out by {Wording.Second(until)} unless one shows there.";
+        var reason = $"The fault may lie upstream. It goes out by {DisplayText.Second(until)} unless one shows there.";
         return clock.Now < until ? Held(CommandStep.AwaitingUpstream, reason, until) : null;
     }
 
-    private CommandVerdict Send(BlockWatch block, SwitchNeed need, UnitWatch next)
+    private CommandVerdict Send(BlockMonitor block, SwitchNeed need, UnitMonitor next)
     {
         var passedOver = block.IdleUnits.Where(unit => !unit.IsAvailable).Select(unit => $"unit {unit.Name}").ToList();
         var others = passedOver.Count == 0 ? "" : $"; {string.Join(" and ", passedOver)} cannot be used";

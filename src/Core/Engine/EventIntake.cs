@@ -8,7 +8,7 @@ using Sparewatch.Core.State;
 namespace Sparewatch.Core.Engine;
 
 /// <summary>Gives an asset's events to its blocks and its batches, whether the asset or an operator reports them.</summary>
-internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlarms batches, Assessor assessor)
+internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlarms batches, AssessmentScheduler assessor)
 {
     /// <summary>A redelivery brings the rest of its events within this.</summary>
     private static readonly TimeSpan RedeliveryTime = TimeSpan.FromSeconds(1);
@@ -16,7 +16,7 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
     public void Take(BlockEvent report, int twins)
     {
         var block = asset.Find(report.Block);
-        if (block?.Memory.Repeat is { } repeat && repeat.Event.Time == report.Time)
+        if (block?.State.Repeat is { } repeat && repeat.Event.Time == report.Time)
         {
             TakeRepeat(block);
         }
@@ -49,7 +49,7 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
 
     /// <summary>Whether an event that has been seen before could be a new one.</summary>
     public bool MayRecur(BlockEvent report) =>
-        asset.Find(report.Block) is { } block && block.Memory.Log.MayRecur(report with { Unit = block.Block.UnitOf(report) });
+        asset.Find(report.Block) is { } block && block.State.Log.MayRecur(report with { Unit = block.Block.UnitOf(report) });
 
     /// <summary>
     /// Holds such an event for a moment. In a redelivery the rest follow, and the last of them says what was known
@@ -62,29 +62,29 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
             return;
         }
 
-        if (block.Memory.Repeat?.Event.Time != report.Time)
+        if (block.State.Repeat?.Event.Time != report.Time)
         {
             TakeRepeat(block);
         }
 
-        block.Memory.Repeat = new RepeatedEvent(report, twins, clock.Now + RedeliveryTime);
-        assessor.WakeBy(block.Memory.Repeat.Until);
+        block.State.Repeat = new RepeatedEvent(report, twins, clock.Now + RedeliveryTime);
+        assessor.WakeBy(block.State.Repeat.Until);
     }
 
     /// <summary>Ends the wait of a held event, and takes it if it is new.</summary>
-    public void TakeRepeat(BlockWatch block)
+    public void TakeRepeat(BlockMonitor block)
     {
-        var repeat = block.Memory.Repeat;
-        block.Memory.Repeat = null;
-        if (repeat is not null && block.Memory.Log.Contradicts(repeat.Event with { Unit = block.Block.UnitOf(repeat.Event) }))
+        var repeat = block.State.Repeat;
+        block.State.Repeat = null;
+        if (repeat is not null && block.State.Log.Contradicts(repeat.Event with { Unit = block.Block.UnitOf(repeat.Event) }))
         {
-            Take(repeat.Event, repeat.Twins);
+            Take(repeat.Event, repeat.TimestampOrdinal);
         }
     }
 
     /// <summary>Takes the newest sample of the block's <c>active</c> channel as a switch, if it is one.</summary>
     /// <param name="previous">The time of the sample before it.</param>
-    public void FollowActiveChannel(BlockWatch block, DateTime previous)
+    public void FollowActiveChannel(BlockMonitor block, DateTime previous)
     {
         if (SwitchAsChannelSays(block, previous))
         {
@@ -92,9 +92,9 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
         }
     }
 
-    private bool SwitchAsChannelSays(BlockWatch block, DateTime? previous = null)
+    private bool SwitchAsChannelSays(BlockMonitor block, DateTime? previous = null)
     {
-        if (block.Block.ActiveChannel is not { } channel || asset.Memory.Modes[channel] is not { Word: { } word, At: var time })
+        if (block.Block.ActiveChannel is not { } channel || asset.State.Modes[channel] is not { Word: { } word, At: var time })
         {
             return false;
         }
@@ -114,7 +114,7 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
         return true;
     }
 
-    private void Apply(BlockWatch block, BlockEvent report, string? by)
+    private void Apply(BlockMonitor block, BlockEvent report, string? by)
     {
         Record(block, report, by);
 
@@ -125,7 +125,7 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
         }
     }
 
-    private void Record(BlockWatch block, BlockEvent report, string? by)
+    private void Record(BlockMonitor block, BlockEvent report, string? by)
     {
         foreach (var spell in block.Take(report, byOperator: by is not null))
         {

@@ -23,7 +23,7 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
     /// <summary>Plays all that the source gives, and then brings each asset up to date with its last input.</summary>
     public void Play(Action<IInputSink> source)
     {
-        var ordered = new ModesFirst(engine, this);
+        var ordered = new ModeOrderingBuffer(engine, this);
         source(ordered);
         ordered.Flush();
         engine.Finish();
@@ -38,7 +38,7 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
 
         if (trail.Channels.Find(sample.Channel) is not { } channel)
         {
-            if (Admission.ChannelFault(sample.Channel, trail.Channels.Count, engine.Layout) is { } fault)
+            if (InputValidator.ChannelFault(sample.Channel, trail.Channels.Count, engine.CompiledModel) is { } fault)
             {
                 Reject(asset, fault);
                 return;
@@ -97,14 +97,14 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
         }
     }
 
-    public void Reject(string place, string cause) => engine.Input.Reject(_now, InputTally.Shortened(place), InputTally.Shortened(cause));
+    public void Reject(string place, string cause) => engine.Input.Reject(_now, InputCounters.Shortened(place), InputCounters.Shortened(cause));
 
     private Trail? Reach(string asset, DateTime time)
     {
         var known = _last?.Asset == asset || _trails.TryGetValue(asset, out _last);
-        if ((Admission.TimeFault(time, latest) ?? (known ? null : engine.AssetFault(asset))) is { } fault)
+        if ((InputValidator.TimeFault(time, latest) ?? (known ? null : engine.AssetFault(asset))) is { } fault)
         {
-            Reject($"{asset} at {Wording.Iso(time)}", fault);
+            Reject($"{asset} at {DisplayText.Iso(time)}", fault);
             return null;
         }
 

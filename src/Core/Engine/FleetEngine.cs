@@ -17,24 +17,24 @@ internal sealed class FleetEngine
     private AssetEngine? _lastAsset;
     private DateTime _nextDue;
 
-    public FleetEngine(AssetModel model, Action<Change> output, FleetMemory? memory = null, IEnumerable<AssetMemory>? assets = null)
+    public FleetEngine(AssetModel model, Action<Change> output, FleetState? memory = null, IEnumerable<AssetState>? assets = null)
     {
-        (Layout, _output, Memory) = (new ModelLayout(model), output, memory ?? new FleetMemory());
-        _routes = new(Layout.Routes);
-        Monitor = new MonitorAlarms(Memory.Monitor, output);
+        (CompiledModel, _output, State) = (new CompiledModel(model), output, memory ?? new FleetState());
+        _routes = new(CompiledModel.Routes);
+        Monitor = new MonitorAlarms(State.Monitor, output);
         foreach (var asset in assets ?? [])
         {
-            _assets[asset.Id] = new AssetEngine(asset, Layout, output);
+            _assets[asset.Id] = new AssetEngine(asset, CompiledModel, output);
         }
     }
 
-    public ModelLayout Layout { get; private set; }
+    public CompiledModel CompiledModel { get; private set; }
 
-    public AssetModel Model => Layout.Model;
+    public AssetModel Model => CompiledModel.Model;
 
-    public FleetMemory Memory { get; }
+    public FleetState State { get; }
 
-    public InputTally Input => Memory.Input;
+    public InputCounters Input => State.Input;
 
     public IReadOnlyList<AssetEngine> Assets => _assets.Values;
 
@@ -52,8 +52,8 @@ internal sealed class FleetEngine
     /// <summary>Why this asset cannot be watched, or null when it can.</summary>
     public string? AssetFault(string asset) =>
         _assets.ContainsKey(asset) ? null
-        : Model.Assets?.Contains(asset) == false ? $"the model's assets do not include '{Wording.Printable(asset, 60)}'{Spelling.Suggestion(asset, Model.Assets)}"
-        : _assets.Count >= Layout.MostAssets ? $"the limit of {Wording.Count(Layout.MostAssets, "asset")} is reached"
+        : Model.Assets?.Contains(asset) == false ? $"the model's assets do not include '{DisplayText.Printable(asset, 60)}'{Spelling.Suggestion(asset, Model.Assets)}"
+        : _assets.Count >= CompiledModel.MaxAssets ? $"the limit of {DisplayText.Count(CompiledModel.MaxAssets, "asset")} is reached"
         : Names.AssetFault(asset);
 
     /// <summary>Why this event cannot be taken, or null when it can. A failure always can, so that none goes unannounced.</summary>
@@ -66,16 +66,16 @@ internal sealed class FleetEngine
 
         if (report.Block is null)
         {
-            return $"a {Wording.Name(report.Type)} event needs its block";
+            return $"a {DisplayText.Name(report.Type)} event needs its block";
         }
 
-        if (!Layout.BlockIndex.TryGetValue(report.Block, out var index))
+        if (!CompiledModel.BlockIndex.TryGetValue(report.Block, out var index))
         {
-            return $"unknown block '{Wording.Printable(report.Block, 60)}'{Spelling.Suggestion(report.Block, Layout.BlockIndex.Keys)}";
+            return $"unknown block '{DisplayText.Printable(report.Block, 60)}'{Spelling.Suggestion(report.Block, CompiledModel.BlockIndex.Keys)}";
         }
 
         var block = Model.Blocks[index];
-        return CommandCheck.UnitFault(block, report.Type, report.NamesUnit, block.UnitOf(report));
+        return CommandValidator.UnitFault(block, report.Type, report.NamesUnit, block.UnitOf(report));
     }
 
     /// <summary>Takes a sample that is no duplicate.</summary>
@@ -114,7 +114,7 @@ internal sealed class FleetEngine
     {
         if (EventFault(report) is { } fault)
         {
-            Input.Reject(clock, InputTally.Shortened(assetId), fault);
+            Input.Reject(clock, InputCounters.Shortened(assetId), fault);
         }
         else if (Reach(assetId, clock) is { } asset)
         {
@@ -149,7 +149,7 @@ internal sealed class FleetEngine
     /// <summary>Notes the time of a sample that was too old to be stored, which may show that a clock has fallen back.</summary>
     public void TakeOutdated(DateTime clock, string assetId, string channel, DateTime time)
     {
-        if (Find(assetId) is { } asset && Layout.Routes.TryGetValue(channel, out var route))
+        if (Find(assetId) is { } asset && CompiledModel.Routes.TryGetValue(channel, out var route))
         {
             asset.AdvanceTo(clock);
             asset.Samples.WatchClock(route, time);
@@ -158,7 +158,7 @@ internal sealed class FleetEngine
     }
 
     /// <returns>Null when the command was carried out.</returns>
-    public Refusal? Obey(DateTime clock, OperatorCommand command)
+    public CommandError? Execute(DateTime clock, OperatorCommand command)
     {
         Monitor.AdvanceTo(clock);
         if (Monitor.Owns(command))
@@ -168,10 +168,10 @@ internal sealed class FleetEngine
 
         var asset = Find(command.Asset);
         asset?.AdvanceTo(clock);
-        var refusal = CommandCheck.Of(command, asset, clock);
+        var refusal = CommandValidator.Of(command, asset, clock);
         if (refusal is null)
         {
-            asset!.Obey(command);
+            asset!.Execute(command);
             Watch(asset);
             if (command.Action == OperatorAction.Remove)
             {
@@ -185,12 +185,12 @@ internal sealed class FleetEngine
     /// <summary>Tells every asset that input can no longer get in, or can again.</summary>
     public void SetInputCut(DateTime clock, bool isCut)
     {
-        if (Memory.Monitor.InputIsCut == isCut)
+        if (State.Monitor.InputIsCut == isCut)
         {
             return;
         }
 
-        Memory.Monitor.InputIsCut = isCut;
+        State.Monitor.InputIsCut = isCut;
         foreach (var asset in Assets)
         {
             asset.AdvanceTo(clock);
@@ -205,7 +205,7 @@ internal sealed class FleetEngine
     public void Interrupt()
     {
         Monitor.Interrupt();
-        SetInputCut(Memory.Clock, isCut: true);
+        SetInputCut(State.Clock, isCut: true);
     }
 
     /// <summary>Moves every asset to the time, and fires what is due by then.</summary>
@@ -214,13 +214,13 @@ internal sealed class FleetEngine
         // An asset that the model expects is watched from the start, so that its never being heard is noticed.
         if (Model.Assets?.Count > _assets.Count)
         {
-            foreach (var id in Model.Assets.Where(id => !_assets.ContainsKey(id)).Order(StringComparer.Ordinal).Take(Layout.MostAssets - _assets.Count))
+            foreach (var id in Model.Assets.Where(id => !_assets.ContainsKey(id)).Order(StringComparer.Ordinal).Take(CompiledModel.MaxAssets - _assets.Count))
             {
                 Watch(Reach(id, clock)!);
             }
         }
 
-        Memory.Clock = clock > Memory.Clock ? clock : Memory.Clock;
+        State.Clock = clock > State.Clock ? clock : State.Clock;
         Monitor.AdvanceTo(clock);
         if (_nextDue <= clock)
         {
@@ -243,9 +243,9 @@ internal sealed class FleetEngine
     }
 
     /// <summary>Carries on with an asset's state as a migration has rebuilt it.</summary>
-    public void Adopt(DateTime clock, AssetMemory memory)
+    public void Adopt(DateTime clock, AssetState memory)
     {
-        var asset = _assets[memory.Id] = new AssetEngine(memory, Layout, _output);
+        var asset = _assets[memory.Id] = new AssetEngine(memory, CompiledModel, _output);
         _lastAsset = null;
         asset.AdvanceTo(clock);
         asset.ReviewAll();
@@ -253,17 +253,17 @@ internal sealed class FleetEngine
     }
 
     /// <summary>Carries on under another model. Blocks and channels that keep their names keep their state.</summary>
-    public void ChangeModel(DateTime clock, ModelLayout layout)
+    public void ChangeModel(DateTime clock, CompiledModel layout)
     {
         var before = Model;
-        var kept = layout.Model.Blocks.Select(block => Layout.BlockIndex.TryGetValue(block.Id, out var index) && ForecastsAlike(before, before.Blocks[index], layout.Model, block)).ToList();
-        (Layout, _routes, _lastAsset, _nextDue) = (layout, new(layout.Routes), null, default);
+        var kept = layout.Model.Blocks.Select(block => CompiledModel.BlockIndex.TryGetValue(block.Id, out var index) && ForecastsAlike(before, before.Blocks[index], layout.Model, block)).ToList();
+        (CompiledModel, _routes, _lastAsset, _nextDue) = (layout, new(layout.Routes), null, default);
         foreach (var earlier in Assets.ToList())
         {
             earlier.AdvanceTo(clock);
             if (layout.Model.Assets?.Contains(earlier.Id) == false)
             {
-                earlier.Obey(new OperatorCommand(OperatorAction.Remove, earlier.Id, "the model"));
+                earlier.Execute(new OperatorCommand(OperatorAction.Remove, earlier.Id, "the model"));
                 Forget(earlier);
                 continue;
             }
@@ -278,10 +278,10 @@ internal sealed class FleetEngine
                 .Blocks.Where(block => layout.BlockIndex.TryGetValue(block.Block.Id, out var index) && !kept[index])
                 .Select(block => (block.Block, Forecasters: block.Trends.Detach()))
                 .ToList();
-            var asset = _assets[earlier.Id] = new AssetEngine(earlier.Memory, layout, _output);
+            var asset = _assets[earlier.Id] = new AssetEngine(earlier.State, layout, _output);
             foreach (var (block, forecasters) in trends)
             {
-                asset.Find(block.Id)!.Trends.Inherit(forecasters, block, asset.Memory.Now);
+                asset.Find(block.Id)!.Trends.Inherit(forecasters, block, asset.State.Now);
             }
 
             asset.ReviewAll();
@@ -294,7 +294,7 @@ internal sealed class FleetEngine
     }
 
     /// <param name="now">A time past the last tick, for a service that ticks only when something is due.</param>
-    public DateTime TimeOf(AssetEngine asset, DateTime now = default) => new(Math.Max(asset.Memory.Now.Ticks, Math.Max(Memory.Clock.Ticks, now.Ticks)), DateTimeKind.Utc);
+    public DateTime TimeOf(AssetEngine asset, DateTime now = default) => new(Math.Max(asset.State.Now.Ticks, Math.Max(State.Clock.Ticks, now.Ticks)), DateTimeKind.Utc);
 
     public AssetStatus StatusOf(AssetEngine asset, DateTime now = default) => StatusReport.Of(asset, TimeOf(asset, now));
 
@@ -302,7 +302,7 @@ internal sealed class FleetEngine
     public StatusDocument Status(DateTime now = default, IEnumerable<Alarm>? alarms = null) => new(
         [.. Assets.OrderBy(asset => asset.Id, StringComparer.Ordinal).Select(asset => StatusOf(asset, now))],
         InOrder(alarms ?? OpenAlarms),
-        StatusReport.Of(Input, Layout));
+        StatusReport.Of(Input, CompiledModel));
 
     private static bool ForecastsAlike(AssetModel before, Block earlier, AssetModel after, Block block) =>
         before.Learned is null && after.Learned is null && (before.Horizon, before.LeadTime, earlier.Switch) == (after.Horizon, after.LeadTime, block.Switch)
@@ -324,13 +324,13 @@ internal sealed class FleetEngine
         {
             if (AssetFault(id) is { } fault)
             {
-                Input.Reject(clock, InputTally.Shortened(id), fault);
+                Input.Reject(clock, InputCounters.Shortened(id), fault);
                 return null;
             }
 
-            var memory = new AssetMemory { Id = id, Now = clock, WatchedSince = clock, LastInputAt = clock };
-            _assets[id] = asset = new AssetEngine(memory, Layout, _output);
-            if (Memory.Monitor.InputIsCut)
+            var memory = new AssetState { Id = id, Now = clock, WatchedSince = clock, LastInputAt = clock };
+            _assets[id] = asset = new AssetEngine(memory, CompiledModel, _output);
+            if (State.Monitor.InputIsCut)
             {
                 asset.LinkChanged(isDown: true);
             }

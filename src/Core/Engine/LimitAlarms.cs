@@ -9,20 +9,20 @@ namespace Sparewatch.Core.Engine;
 
 /// <summary>Keeps the alarms on the samples of a block's active unit in step with them.</summary>
 /// <remarks>Each critical or blind parameter has an alarm of its own, since each is news. A block has one for being dangerous.</remarks>
-internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyWatch supplies)
+internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyMonitor supplies)
 {
     /// <summary>A message is reworded when its value has moved by this share of the way from nominal to the limit.</summary>
     private const double MoveWorthTelling = 0.05;
 
     private const int MaxQuotedCharacters = 60;
 
-    public void ReviewCritical(BlockWatch block)
+    public void ReviewCritical(BlockMonitor block)
     {
         Review(AlarmKind.Critical, block);
         Review(AlarmKind.Blind, block);
     }
 
-    public void ReviewDangerous(BlockWatch block)
+    public void ReviewDangerous(BlockMonitor block)
     {
         var alarm = alarms.ActiveOf(AlarmKind.Dangerous, block.Block.Id);
         var parameter =
@@ -35,7 +35,7 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyW
         }
 
         // A block that leaps straight to critical needs no second alarm, but one that was dangerous first keeps its own.
-        if (parameter is not null && (alarm is not null || block.Measured == BlockState.Dangerous))
+        if (parameter is not null && (alarm is not null || block.Measured == HealthState.Dangerous))
         {
             Keep(AlarmKind.Dangerous, block, parameter, alarm);
         }
@@ -43,7 +43,7 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyW
 
     /// <summary>Rewords the messages whose values are out of date.</summary>
     /// <param name="isFinal">Whether to do so for any change, since there will be no other occasion.</param>
-    public void Refresh(BlockWatch block, bool isFinal)
+    public void Refresh(BlockMonitor block, bool isFinal)
     {
         foreach (var alarm in alarms.ActiveOn(block.Block.Id).Where(alarm => alarm.Kind is AlarmKind.Critical or AlarmKind.Dangerous))
         {
@@ -59,13 +59,13 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyW
         }
     }
 
-    public void TellPastExcursion(BlockWatch block, ParameterWatch parameter)
+    public void TellPastExcursion(BlockMonitor block, ParameterMonitor parameter)
     {
-        var message = $"Late data shows that {parameter.Parameter.Channel} was critical at {Wording.Time(parameter.Memory.LateRunSince)}.";
+        var message = $"Late data shows that {parameter.Parameter.Channel} was critical at {DisplayText.Time(parameter.State.LateRunSince)}.";
         alarms.Clear(alarms.Raise(AlarmKind.PastExcursion, block.Block.Id, message));
     }
 
-    private static Trip? TripOf(AlarmKind kind, ParameterWatch parameter) =>
+    private static LimitDebouncer? TripOf(AlarmKind kind, ParameterMonitor parameter) =>
         kind switch
         {
             AlarmKind.Critical => parameter.Reading.Critical,
@@ -73,52 +73,52 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyW
             _ => parameter.Reading.Invalid,
         };
 
-    private static string StatusOf(ParameterWatch parameter) =>
-        $"'{Wording.Printable(parameter.Memory.LastText ?? Wording.Number(parameter.Memory.Last), MaxQuotedCharacters)}'";
+    private static string StatusOf(ParameterMonitor parameter) =>
+        $"'{DisplayText.Printable(parameter.State.LastText ?? DisplayText.Number(parameter.State.Last), MaxQuotedCharacters)}'";
 
     /// <summary>A value is quoted with its time, so that the message stays true.</summary>
-    private static string Describe(AlarmKind kind, BlockWatch block, ParameterWatch parameter)
+    private static string Describe(AlarmKind kind, BlockMonitor block, ParameterMonitor parameter)
     {
         var excursion = TripOf(kind, parameter)!.Excursion!;
         var channel = parameter.Parameter.Channel;
         var value = excursion.LastBeyondValue;
-        var at = Wording.Time(excursion.LastBeyondAt);
+        var at = DisplayText.Time(excursion.LastBeyondAt);
         if (kind == AlarmKind.Blind)
         {
-            return $"{block.Block.Id} cannot be judged: {channel} read {Wording.Number(value)} at {at}, which is not a valid value.";
+            return $"{block.Block.Id} cannot be judged: {channel} read {DisplayText.Number(value)} at {at}, which is not a valid value.";
         }
 
-        var level = Wording.Name(kind);
+        var level = DisplayText.Name(kind);
         var start = $"{block.Block.Id} is {level}: {channel}";
         if (parameter.IsStatus)
         {
-            return $"{start} read {StatusOf(parameter)} at {Wording.Time(parameter.Memory.LastAt!.Value)}.";
+            return $"{start} read {StatusOf(parameter)} at {DisplayText.Time(parameter.State.LastAt!.Value)}.";
         }
 
         var comesAndGoes = excursion.IsIntermittent ? " It comes and goes." : "";
-        return $"{start} was {Wording.Quantity(value, parameter.Parameter.Unit)} at {at}{LimitPassed(kind, parameter, value)}.{comesAndGoes}";
+        return $"{start} was {DisplayText.Quantity(value, parameter.Parameter.Unit)} at {at}{LimitPassed(kind, parameter, value)}.{comesAndGoes}";
     }
 
-    private static string LimitPassed(AlarmKind kind, ParameterWatch parameter, double value)
+    private static string LimitPassed(AlarmKind kind, ParameterMonitor parameter, double value)
     {
         var envelope = parameter.Envelope;
         Func<Limits, double> limit = kind == AlarmKind.Critical ? side => side.Critical : side => side.Dangerous;
-        if (LimitJudge.Share(value, envelope, limit) < 1)
+        if (LimitEvaluator.Share(value, envelope, limit) < 1)
         {
             return ", past the limit of its mode at the time";
         }
 
         var isLow = value < envelope.Nominal;
-        var passed = Wording.Quantity(limit(isLow ? envelope.Low! : envelope.High!), parameter.Parameter.Unit);
+        var passed = DisplayText.Quantity(limit(isLow ? envelope.Low! : envelope.High!), parameter.Parameter.Unit);
         var isUsual = ReferenceEquals(envelope, parameter.Parameter.Envelope);
-        var inMode = isUsual ? "" : $" in mode {Wording.Printable(parameter.Memory.Mode ?? "", MaxQuotedCharacters)}";
-        return $", past its {(isLow ? "low" : "high")} {Wording.Name(kind)} limit of {passed}{inMode}";
+        var inMode = isUsual ? "" : $" in mode {DisplayText.Printable(parameter.State.Mode ?? "", MaxQuotedCharacters)}";
+        return $", past its {(isLow ? "low" : "high")} {DisplayText.Name(kind)} limit of {passed}{inMode}";
     }
 
-    private Evidence EvidenceOf(BlockWatch block, ParameterWatch parameter, Excursion excursion, DateTime? causeEndedAt)
+    private Evidence EvidenceOf(BlockMonitor block, ParameterMonitor parameter, Excursion excursion, DateTime? causeEndedAt)
     {
         // No sample is going to say that it is over.
-        if (parameter.Memory.Stale || parameter.IsBlind)
+        if (parameter.State.Stale || parameter.IsBlind)
         {
             return Evidence.Confirmed;
         }
@@ -134,7 +134,7 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyW
         return excursion.SymptomOf is null || hasOutlastedCause ? Evidence.Confirmed : Evidence.Symptom;
     }
 
-    private void Review(AlarmKind kind, BlockWatch block)
+    private void Review(AlarmKind kind, BlockMonitor block)
     {
         var active = alarms.ActiveOf(kind, block.Block.Id) is null ? null : alarms.ActiveOn(block.Block.Id).FindAll(alarm => alarm.Kind == kind);
         foreach (var alarm in active ?? Enumerable.Empty<Alarm>())
@@ -156,14 +156,14 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyW
         }
     }
 
-    private void Keep(AlarmKind kind, BlockWatch block, ParameterWatch parameter, Alarm? alarm)
+    private void Keep(AlarmKind kind, BlockMonitor block, ParameterMonitor parameter, Alarm? alarm)
     {
         var excursion = TripOf(kind, parameter)!.Excursion!;
         var subject = new AlarmSubject(block.Block.Id, parameter.Parameter.Channel, block.ActiveUnit);
         var facts = alarm is not null
             ? alarms.FactsOf(alarm)
             : new AlarmFacts { Onset = excursion.Onset, LostService = kind == AlarmKind.Critical && asset.IsWhyServiceIsLost(block) };
-        var level = kind == AlarmKind.Critical ? BlockState.Critical : BlockState.Dangerous;
+        var level = kind == AlarmKind.Critical ? HealthState.Critical : HealthState.Dangerous;
         facts.Evidence = EvidenceOf(block, parameter, excursion, facts.CauseEndedAt);
         facts.SampleInterval = parameter.Log.Interval;
         facts.IsSupplyTripping = alarm is null or { IsWaiting: true } && supplies.IsSupplyTripping(block, excursion.Onset, level);

@@ -27,10 +27,10 @@ internal sealed class MonitorAlarms
     /// <summary>Blips closer together than this add up, or a link that keeps dropping would never page.</summary>
     private static readonly TimeSpan BlipWindow = TimeSpan.FromMinutes(1);
 
-    private readonly MonitorMemory _memory;
+    private readonly MonitorState _memory;
     private readonly AssetClock _clock;
 
-    public MonitorAlarms(MonitorMemory memory, Action<Change> output)
+    public MonitorAlarms(MonitorState memory, Action<Change> output)
     {
         _memory = memory;
         _clock = new AssetClock(memory.Asset, output);
@@ -63,7 +63,7 @@ internal sealed class MonitorAlarms
     public MonitorAlarms Copy()
     {
         var json = JsonSerializer.SerializeToUtf8Bytes(_memory, Json.Stored);
-        return new MonitorAlarms(JsonSerializer.Deserialize<MonitorMemory>(json, Json.Stored)!, _ => { });
+        return new MonitorAlarms(JsonSerializer.Deserialize<MonitorState>(json, Json.Stored)!, _ => { });
     }
 
     /// <summary>Fires the timers that are due up to and at the time, each at its own.</summary>
@@ -125,9 +125,9 @@ internal sealed class MonitorAlarms
         && Alarms.Find(command.Alarm) is not null;
 
     /// <returns>Null when the command was carried out.</returns>
-    public Refusal? Obey(OperatorCommand command)
+    public CommandError? Obey(OperatorCommand command)
     {
-        if (CommandCheck.OfMonitorAlarm(command, _clock.Now) is { } refusal)
+        if (CommandValidator.OfMonitorAlarm(command, _clock.Now) is { } refusal)
         {
             return refusal;
         }

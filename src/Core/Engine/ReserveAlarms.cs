@@ -14,7 +14,7 @@ namespace Sparewatch.Core.Engine;
 /// </remarks>
 internal sealed class ReserveAlarms(AssetAlarms alarms)
 {
-    public void Review(BlockWatch block, FailureReport? report)
+    public void Review(BlockMonitor block, FailureReport? report)
     {
         if (alarms.ActiveOf(AlarmKind.ReserveLost, block.Block.Id) is not null)
         {
@@ -30,7 +30,7 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
     }
 
     /// <summary>A hot standby that cannot be judged may be dead, and nobody would know.</summary>
-    private void ReviewBlindness(BlockWatch block)
+    private void ReviewBlindness(BlockMonitor block)
     {
         var alarm = alarms.ActiveOf(AlarmKind.ReserveBlind, block.Block.Id);
         var blind = Array.FindIndex(block.IdleUnits, unit => unit.BlindChannel is not null && unit.IsAvailable);
@@ -50,11 +50,11 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
         }
     }
 
-    private void ClearWhatHasEnded(BlockWatch block)
+    private void ClearWhatHasEnded(BlockMonitor block)
     {
         foreach (var alarm in alarms.ActiveOn(block.Block.Id).Where(alarm => alarm.Kind == AlarmKind.ReserveLost))
         {
-            var loss = alarm.Unit > block.Block.Reserves ? KnownLoss.None : LossOf(block, new UnitWatch(block, alarm.Unit!.Value));
+            var loss = alarm.Unit > block.Block.Reserves ? KnownLoss.None : LossOf(block, new UnitMonitor(block, alarm.Unit!.Value));
             var isPassing = alarms.FactsOf(alarm) is { IsReported: true, IsPermanent: false };
             var holds = loss == (isPassing ? KnownLoss.Passing : KnownLoss.WhileIdle);
             if (!holds || (alarm.Acknowledged is not null && !alarms.FactsOf(alarm).WasSymptom))
@@ -65,7 +65,7 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
     }
 
     /// <summary>What a batch's alarm, which pages in its place, must say of a failure that is not the active unit's.</summary>
-    public static string? RemarkOn(BlockEvent failure, BlockWatch? block, int? unit)
+    public static string? RemarkOn(BlockEvent failure, BlockMonitor? block, int? unit)
     {
         if (block is null || !failure.NamesUnit || unit == block.Service.TenureAt(failure.Time).Unit)
         {
@@ -83,9 +83,9 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
     }
 
     private static string Remaining(int reserves) =>
-        reserves == 0 ? "No other reserve can take over." : $"That left {Wording.Count(reserves, "usable reserve")}.";
+        reserves == 0 ? "No other reserve can take over." : $"That left {DisplayText.Count(reserves, "usable reserve")}.";
 
-    private static KnownLoss LossOf(BlockWatch block, UnitWatch unit)
+    private static KnownLoss LossOf(BlockMonitor block, UnitMonitor unit)
     {
         if (unit.IsAvailable)
         {
@@ -101,22 +101,22 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
         return wasInService ? KnownLoss.InService : KnownLoss.WhileIdle;
     }
 
-    private static Onset OnsetOf(UnitWatch unit) => unit.CriticalOnset ?? Onset.Exactly(unit.Service.Failure!.Since);
+    private static Onset OnsetOf(UnitMonitor unit) => unit.CriticalOnset ?? Onset.Exactly(unit.Service.Failure!.Since);
 
-    private static string Describe(BlockWatch block, UnitWatch unit)
+    private static string Describe(BlockMonitor block, UnitMonitor unit)
     {
         var remains = Remaining(block.IdleUnits.Count(other => other.IsAvailable));
         var subject = $"Unit {unit.Name} of {block.Block.Id}, a reserve,";
         if (unit.Service.Failure is not { } failure)
         {
-            return $"{subject} is lost: it turned critical at {Wording.Time(OnsetOf(unit).At)}. {remains}";
+            return $"{subject} is lost: it turned critical at {DisplayText.Time(OnsetOf(unit).At)}. {remains}";
         }
 
         var how = failure.Permanent ? "is lost: it failed permanently" : "cannot be used until it is restored: it failed";
-        return $"{subject} {how} at {Wording.Time(failure.Since)}{BlockAlarms.Said(failure.Message).TrimEnd('.')}. {remains}";
+        return $"{subject} {how} at {DisplayText.Time(failure.Since)}{BlockAlarms.Said(failure.Message).TrimEnd('.')}. {remains}";
     }
 
-    private static AlarmFacts FactsOf(BlockWatch block, UnitWatch unit, FailureReport? report)
+    private static AlarmFacts FactsOf(BlockMonitor block, UnitMonitor unit, FailureReport? report)
     {
         if (unit.Service.Failure is not { } failure)
         {
@@ -128,9 +128,9 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
         return FailureReport.FactsOf(report, unit.Service.LastFailureAt, failure.Permanent, worsening);
     }
 
-    private void Review(BlockWatch block, UnitWatch unit, FailureReport? report)
+    private void Review(BlockMonitor block, UnitMonitor unit, FailureReport? report)
     {
-        var known = block.Memory.Units.GetValueOrDefault(unit.Number)?.KnownLoss ?? KnownLoss.None;
+        var known = block.State.Units.GetValueOrDefault(unit.Number)?.KnownLoss ?? KnownLoss.None;
         var loss = LossOf(block, unit);
         if (loss == known)
         {

@@ -7,12 +7,12 @@ using Sparewatch.Core.State;
 namespace Sparewatch.Core.Engine;
 
 /// <summary>Gives an asset's samples to the parameters, modes and trends that they are for. This is the hot path.</summary>
-internal sealed class SampleIntake(AssetEngine asset, Assessor assessor)
+internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler assessor)
 {
     private const int MaxQuotedCharacters = 60;
 
-    private readonly AssetMemory _memory = asset.Memory;
-    private readonly BlockWatch[] _blocks = asset.Blocks;
+    private readonly AssetState _memory = asset.State;
+    private readonly BlockMonitor[] _blocks = asset.Blocks;
 
     /// <summary>Why a sample cannot be taken, or null when it can.</summary>
     public string? FaultOf(ChannelRoute route, in Sample sample)
@@ -27,7 +27,7 @@ internal sealed class SampleIntake(AssetEngine asset, Assessor assessor)
             var block = _blocks[index].Block;
             if (block.FindUnit(sample.Word) is null)
             {
-                var word = Wording.Printable(sample.Word, MaxQuotedCharacters);
+                var word = DisplayText.Printable(sample.Word, MaxQuotedCharacters);
                 return $"'{sample.Channel}' must name a unit of '{block.Id}', {block.UnitChoices()}, but says '{word}'";
             }
         }
@@ -44,7 +44,7 @@ internal sealed class SampleIntake(AssetEngine asset, Assessor assessor)
         {
             var block = _blocks[index];
             var parameter = block.Channels[place];
-            parameter.Memory.Samples++;
+            parameter.State.Samples++;
             isLate = parameter.IsLate(sample.Time);
             if (isLate)
             {
@@ -73,9 +73,9 @@ internal sealed class SampleIntake(AssetEngine asset, Assessor assessor)
 
     /// <summary>Whether the last sample belongs in the trend.</summary>
     private static bool ShowsWear(UnitReading reading) =>
-        !LimitJudge.IsHeldBack(reading) && reading.Critical.Excursion is not { IsBeyond: true, SymptomOf: not null };
+        !LimitEvaluator.IsHeldBack(reading) && reading.Critical.Excursion is not { IsBeyond: true, SymptomOf: not null };
 
-    private void WatchClock(ParameterWatch parameter, DateTime time)
+    private void WatchClock(ParameterMonitor parameter, DateTime time)
     {
         if (parameter.Late.WatchClock(time, _memory.Now))
         {
@@ -113,9 +113,9 @@ internal sealed class SampleIntake(AssetEngine asset, Assessor assessor)
         return true;
     }
 
-    private void TakeNewest(BlockWatch block, ParameterWatch parameter, in Sample sample)
+    private void TakeNewest(BlockMonitor block, ParameterMonitor parameter, in Sample sample)
     {
-        var memory = parameter.Memory;
+        var memory = parameter.State;
         while (memory.HoldDueAt is not null && parameter.HoldsBefore(sample.Time))
         {
             React(block, parameter, parameter.Hold(_memory.Now) ? SampleEffect.State : SampleEffect.None);
@@ -133,7 +133,7 @@ internal sealed class SampleIntake(AssetEngine asset, Assessor assessor)
             asset.Supplies.Note(block);
         }
 
-        if (memory.RunClass.Level != BlockState.Unknown && ShowsWear(memory.Reading))
+        if (memory.RunClass.Level != HealthState.Unknown && ShowsWear(memory.Reading))
         {
             AddToTrend(block, parameter, sample);
         }
@@ -141,25 +141,25 @@ internal sealed class SampleIntake(AssetEngine asset, Assessor assessor)
         React(block, parameter, effect);
     }
 
-    private void React(BlockWatch block, ParameterWatch parameter, SampleEffect effect)
+    private void React(BlockMonitor block, ParameterMonitor parameter, SampleEffect effect)
     {
         if (effect.HasFlag(SampleEffect.State))
         {
             // Alarms cannot wait for the timers, but a first sample that only finds its parameter normal can.
             assessor.AssessNow();
-            if (parameter.State > BlockState.Normal)
+            if (parameter.Health > HealthState.Normal)
             {
                 assessor.ReviewNow(block);
             }
         }
-        else if (effect != SampleEffect.None && (block.Block.Feeds.Count > 0 || parameter.State > BlockState.Normal))
+        else if (effect != SampleEffect.None && (block.Block.Feeds.Count > 0 || parameter.Health > HealthState.Normal))
         {
             // The sample may show whose fault a trouble is, here or downstream.
             assessor.ReviewSoon();
         }
     }
 
-    private void TakeLate(BlockWatch block, ParameterWatch parameter, in Sample sample)
+    private void TakeLate(BlockMonitor block, ParameterMonitor parameter, in Sample sample)
     {
         WatchClock(parameter, sample.Time);
         if (parameter.Late.Take(sample))
@@ -168,30 +168,30 @@ internal sealed class SampleIntake(AssetEngine asset, Assessor assessor)
         }
 
         // The times of a clock that has fallen back would put today's values at the start of the trend.
-        if (parameter.IsValid(sample) && !parameter.HasFallenBack && !(sample.Time < _memory.FirstHeard))
+        if (parameter.IsValid(sample) && !parameter.HasFallenBack && !(sample.Time < _memory.FirstDataTime))
         {
             AddToTrend(block, parameter, sample);
         }
     }
 
-    private void AddToTrend(BlockWatch block, ParameterWatch parameter, in Sample sample)
+    private void AddToTrend(BlockMonitor block, ParameterMonitor parameter, in Sample sample)
     {
         if (parameter.IsStatus || sample.Text is not null || asset.Supplies.Distorts(block, sample.Time))
         {
             return;
         }
 
-        var isOfActiveUnit = parameter.IsCurrent && parameter.Owner is null && sample.Time >= parameter.Memory.Reading.Since;
+        var isOfActiveUnit = parameter.IsCurrent && parameter.Owner is null && sample.Time >= parameter.State.Reading.Since;
         if ((isOfActiveUnit ? block.Forecaster : block.Trends.For(parameter, sample.Time)) is { } forecaster)
         {
-            forecaster.Add(parameter.Index, sample.Time, LimitJudge.Clamp(sample.Value), parameter.Envelope, _memory.Now);
+            forecaster.Add(parameter.Index, sample.Time, LimitEvaluator.Clamp(sample.Value), parameter.Envelope, _memory.Now);
             assessor.WakeBy(forecaster.NextDue);
         }
     }
 
-    private void EndStaleness(ParameterWatch parameter)
+    private void EndStaleness(ParameterMonitor parameter)
     {
-        if (parameter.Memory.Stale && parameter.StaleAt > _memory.Now)
+        if (parameter.State.Stale && parameter.StaleAt > _memory.Now)
         {
             assessor.CheckSilenceNow();
         }

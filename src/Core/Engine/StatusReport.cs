@@ -14,7 +14,7 @@ internal static class StatusReport
 
     public static AssetStatus Of(AssetEngine asset, DateTime now)
     {
-        var outlook = asset.OutlookAt(now);
+        var outlook = asset.RiskAt(now);
         var contributions = outlook.Contributions();
         List<BlockStatus> blocks = [.. asset.Blocks.Select(block => Of(block, asset, outlook, contributions[block.Index], now))];
         return new AssetStatus(
@@ -22,7 +22,7 @@ internal static class StatusReport
             now,
             blocks.Max(block => block.State),
             asset.IsSilent,
-            asset.Memory.LastHeard,
+            asset.State.LastDataTime,
             blocks.Min(block => block.SwitchBy),
             outlook.Failure,
             outlook.Interruption,
@@ -34,7 +34,7 @@ internal static class StatusReport
         };
     }
 
-    public static InputStatus Of(InputTally tally, ModelLayout layout) => new(
+    public static InputStatus Of(InputCounters tally, CompiledModel layout) => new(
         tally.Accepted,
         tally.Duplicate,
         tally.Late,
@@ -49,14 +49,14 @@ internal static class StatusReport
     private static IEnumerable<KeyValuePair<string, Occurrences>> MostFrequentFirst(Dictionary<string, Occurrences> list) =>
         list.OrderByDescending(entry => entry.Value.Count).ThenBy(entry => entry.Key, StringComparer.Ordinal);
 
-    private static BlockStatus Of(BlockWatch watch, AssetEngine asset, Outlook outlook, double contribution, DateTime now)
+    private static BlockStatus Of(BlockMonitor watch, AssetEngine asset, RiskCalculator outlook, double contribution, DateTime now)
     {
         var block = watch.Block;
-        var memory = watch.Memory;
+        var memory = watch.State;
         var need = asset.NeedOf(watch);
-        var summary = Assessor.Summary(watch, need, asset.Memory.Now);
+        var summary = AssessmentScheduler.Summary(watch, need, asset.State.Now);
         var downSince = watch.Failure is { Permanent: false } ? watch.Service.DownSince() : null;
-        var heard = watch.Parameters.Length == 0 ? watch.LastHeard : watch.Parameters.MinBy(parameter => parameter.Memory.LastAt ?? default)!.Memory.LastAt;
+        var heard = watch.Parameters.Length == 0 ? watch.LastDataTime : watch.Parameters.MinBy(parameter => parameter.State.LastAt ?? default)!.State.LastAt;
         var recoverBy = block.CriticalTimes.Count > 0 ? downSince + RecoveryRecord.Allowed(block) : null;
         return new BlockStatus
         {
@@ -89,7 +89,7 @@ internal static class StatusReport
         };
     }
 
-    private static UnitStatus Of(UnitWatch unit) =>
+    private static UnitStatus Of(UnitMonitor unit) =>
         new(
             unit.Number,
             unit.Name,
@@ -102,12 +102,12 @@ internal static class StatusReport
             unit.Service.ReplacedAt == default ? null : unit.Service.ReplacedAt
         );
 
-    private static ParameterStatus Of(ParameterWatch watch, string name)
+    private static ParameterStatus Of(ParameterMonitor watch, string name)
     {
-        var memory = watch.Memory;
+        var memory = watch.State;
         var last = memory.LastAt is null || memory.LastText is not null ? (double?)null : memory.Last;
         return new ParameterStatus(
-            watch.Parameter.Channel, watch.Parameter.Unit, watch.State, memory.Stale, memory.Samples, last, memory.LastText, memory.LastAt, watch.Expected, memory.Mode)
+            watch.Parameter.Channel, watch.Parameter.Unit, watch.Health, memory.Stale, memory.Samples, last, memory.LastText, memory.LastAt, watch.Expected, memory.Mode)
         {
             Parameter = name,
             Blind = watch.IsBlind,

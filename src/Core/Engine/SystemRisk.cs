@@ -16,7 +16,7 @@ internal static class SystemRisk
     /// <summary>The message is reworded when the figures that it quotes have moved by this share.</summary>
     private const double MoveWorthTelling = 0.1;
 
-    public static void Review(SystemChange figures, Outlook outlook, AssetModel model, AssetAlarms alarms)
+    public static void Review(SystemChange figures, RiskCalculator outlook, AssetModel model, AssetAlarms alarms)
     {
         var failure = figures.FailureProbability;
         var interruption = figures.InterruptionProbability;
@@ -42,18 +42,18 @@ internal static class SystemRisk
         }
     }
 
-    private static string Describe(SystemChange figures, Outlook outlook, AssetModel model)
+    private static string Describe(SystemChange figures, RiskCalculator outlook, AssetModel model)
     {
         var failure = figures.FailureProbability;
         if (model.RiskLimit is not { } limit)
         {
-            return $"The system is interrupted with probability {Wording.Chance(figures.InterruptionProbability.Now)}, "
-                + $"and has failed with {Wording.Chance(failure.Now)}.";
+            return $"The system is interrupted with probability {DisplayText.Chance(figures.InterruptionProbability.Now)}, "
+                + $"and has failed with {DisplayText.Chance(failure.Now)}.";
         }
 
         var (index, share) = outlook.Contributions().Index().MaxBy(entry => entry.Item);
         var chief = share > 0 ? $" {model.Blocks[index].Id} contributes most." : "";
-        return $"The system fails within {Durations.Rounded(model.Horizon)} with probability {Wording.Chance(failure.Horizon)}; "
-            + $"the limit is {Wording.Chance(limit)}.{chief}";
+        return $"The system fails within {Durations.Rounded(model.Horizon)} with probability {DisplayText.Chance(failure.Horizon)}; "
+            + $"the limit is {DisplayText.Chance(limit)}.{chief}";
     }
 }

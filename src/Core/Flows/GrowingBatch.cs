@@ -6,7 +6,7 @@ namespace Sparewatch.Core.Flows;
 internal sealed class GrowingBatch
 {
     /// <summary>Failures of further blocks are counted but not named.</summary>
-    public const int MostBlocks = 256;
+    public const int MaxBlocks = 256;
 
     [JsonPropertyName("start")]
     public DateTime Start { get; init; }
@@ -41,7 +41,7 @@ internal sealed class GrowingBatch
 
     private void Name(string? block)
     {
-        if (block is not null && Blocks.Count < MostBlocks && !Blocks.Contains(block))
+        if (block is not null && Blocks.Count < MaxBlocks && !Blocks.Contains(block))
         {
             Blocks.Add(block);
         }

@@ -11,7 +11,7 @@ namespace Sparewatch.Core.Flows;
 internal sealed class LiveFlow(BatchRule rule, FlowState state)
 {
     /// <summary>In a storm of more events than this within the reorder window, the oldest stop waiting.</summary>
-    public const int MostWaiting = 1000;
+    public const int MaxWaiting = 1000;
 
     private readonly Batcher _batcher = new(rule, state);
     private Batch? _open;
@@ -52,7 +52,7 @@ internal sealed class LiveFlow(BatchRule rule, FlowState state)
     public void AdvanceTo(DateTime now, List<Batch> closed)
     {
         var clock = now.Ticks - LagTicks;
-        while (state.Waiting is [var next, ..] && (next.Time.Ticks <= clock || state.Waiting.Count > MostWaiting || IsSurelyUngrouped(next)))
+        while (state.Waiting is [var next, ..] && (next.Time.Ticks <= clock || state.Waiting.Count > MaxWaiting || IsSurelyUngrouped(next)))
         {
             state.Waiting.RemoveAt(0);
             _batcher.Place(next, closed);

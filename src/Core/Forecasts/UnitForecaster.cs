@@ -19,13 +19,13 @@ internal sealed class UnitForecaster
     private readonly Block _block;
     private readonly UnitHistory _history;
     private readonly ChannelHistory?[] _channels;
-    private readonly Gauge[] _gauges;
-    private readonly LifeModel? _life;
+    private readonly WearScale[] _gauges;
+    private readonly RulModel? _life;
 
     public UnitForecaster(AssetModel model, Block block, UnitHistory history)
     {
         (_model, _block, _history) = (model, block, history);
-        (_gauges, _life) = (Gauge.AllOf(model, block), model.Learned?.Lives.GetValueOrDefault(block.Id));
+        (_gauges, _life) = (WearScale.AllOf(model, block), model.Learned?.Lives.GetValueOrDefault(block.Id));
         if (history.Version != UnitHistory.CurrentVersion || history.Channels.Length != block.Parameters.Count)
         {
             (history.Version, history.Channels) = (UnitHistory.CurrentVersion, new ChannelHistory[block.Parameters.Count]);
@@ -43,7 +43,7 @@ internal sealed class UnitForecaster
     /// <summary>As of the last update.</summary>
     public SwitchAdvice Advice => _history.Advice;
 
-    private double Horizon => Timeline.Of(_history.Updated) + _model.Horizon.TotalSeconds;
+    private double Horizon => EpochSeconds.Of(_history.Updated) + _model.Horizon.TotalSeconds;
 
     /// <param name="envelope">The one in force, which may be a mode's.</param>
     public void Add(int parameter, DateTime time, double value, Envelope envelope, DateTime now)
@@ -59,8 +59,8 @@ internal sealed class UnitForecaster
         var news = channel.Add((time.Ticks - channel.Origin.Ticks) / (double)TimeSpan.TicksPerSecond, value, gauge);
         if (news || !_history.HasNewSamples)
         {
-            _history.FirstHeard ??= now;
-            var due = news || _history.Rested < now ? now : _history.Rested;
+            _history.FirstDataTime ??= now;
+            var due = news || _history.ThrottledUntil < now ? now : _history.ThrottledUntil;
             (_history.HasNewSamples, _history.NextDue) = (true, due < NextDue ? due : NextDue);
         }
     }
@@ -72,14 +72,14 @@ internal sealed class UnitForecaster
         if (newSamples)
         {
             // A long history that arrives in a moment must not make the next samples wait as if it had taken that long.
-            var watched = (now - (_history.FirstHeard ??= now)).TotalSeconds;
-            _history.Rested = now.AddMilliseconds(Math.Round(1000 * Math.Min(Refit(), watched / 4)));
+            var watched = (now - (_history.FirstDataTime ??= now)).TotalSeconds;
+            _history.ThrottledUntil = now.AddMilliseconds(Math.Round(1000 * Math.Min(Refit(), watched / 4)));
         }
 
-        var failure = _history.Life?.Prospect?.Critical;
+        var failure = _history.Life?.Crossings?.Critical;
         foreach (var channel in _channels)
         {
-            failure = channel?.Prospect is { } prospect ? failure?.Earlier(prospect.Critical) ?? prospect.Critical : failure;
+            failure = channel?.Crossings is { } prospect ? failure?.Earlier(prospect.Critical) ?? prospect.Critical : failure;
         }
 
         _history.Failure = failure is { } odds ? new(odds) : null;
@@ -91,7 +91,7 @@ internal sealed class UnitForecaster
         var (established, crossed) = (first, false);
         for (var i = 0; i <= _channels.Length; i++)
         {
-            if ((i < _channels.Length ? _channels[i]?.Prospect : _history.Life?.Prospect) is { } prospect)
+            if ((i < _channels.Length ? _channels[i]?.Crossings : _history.Life?.Crossings) is { } prospect)
             {
                 var by = plan.SwitchBy(prospect, _block.Switch);
                 first = by < first.By ? (i, by) : first;
@@ -120,18 +120,18 @@ internal sealed class UnitForecaster
             return ParameterForecast.Insufficient;
         }
 
-        return channel.Prospect is not { } prospect ? ParameterForecast.Steady : new(
+        return channel.Crossings is not { } prospect ? ParameterForecast.Steady : new(
             prospect.Crossed ? ForecastState.Crossed : prospect.Critical.Median <= Horizon ? ForecastState.Crossing : ForecastState.NoneInHorizon,
-            Timeline.Within(prospect.Dangerous, Horizon), Timeline.Within(prospect.Switch, Horizon), Timeline.Within(prospect.Critical, Horizon),
+            EpochSeconds.Within(prospect.Dangerous, Horizon), EpochSeconds.Within(prospect.Switch, Horizon), EpochSeconds.Within(prospect.Critical, Horizon),
             prospect.Rate * TimeSpan.SecondsPerDay);
     }
 
     /// <summary>The chance that the unit reaches a critical limit by then; 0 with no evidence.</summary>
-    public double CrossingChance(DateTime by) => _history.Failure?.Critical.ChanceBy(Timeline.Of(by)) ?? 0;
+    public double CrossingChance(DateTime by) => _history.Failure?.Critical.ChanceBy(EpochSeconds.Of(by)) ?? 0;
 
     /// <summary>Empty for a parameter that is heading for no limit.</summary>
     public IReadOnlyList<FanPoint> Fan(int parameter, DateTime until) =>
-        _channels[parameter] is { Prospect.Crossed: false } channel ? ForecasterOf(parameter, channel).Fan(until) : [];
+        _channels[parameter] is { Crossings.Crossed: false } channel ? ForecasterOf(parameter, channel).Fan(until) : [];
 
     /// <summary>Takes over a channel's history after a change of model. The caller then updates, which judges it afresh.</summary>
     public void Inherit(int parameter, UnitForecaster earlier, int earlierParameter)
@@ -142,7 +142,7 @@ internal sealed class UnitForecaster
         }
 
         channel.Fitted = 0;
-        (_history.HasNewSamples, _history.FirstHeard, _history.Advice) = (true, earlier._history.FirstHeard, earlier.Advice);
+        (_history.HasNewSamples, _history.FirstDataTime, _history.Advice) = (true, earlier._history.FirstDataTime, earlier.Advice);
         _history.Plan = new() { Crossing = earlier._history.Plan.Crossing.Loosened(), Due = earlier._history.Plan.Due.Loosened() };
     }
 
@@ -157,7 +157,7 @@ internal sealed class UnitForecaster
 
         channel.CutFrom((time - channel.Origin).TotalSeconds, _gauges[parameter]);
         channel.Fitted = -1;
-        channel.Prospect = null;
+        channel.Crossings = null;
         _history.Plan.Crossing = _history.Plan.Crossing.AsOf(time);
         _history.Plan.Due = _history.Plan.Due.AsOf(time);
         _history.HasNewSamples = true;
@@ -187,8 +187,8 @@ internal sealed class UnitForecaster
 
         var isLearned = index == _channels.Length;
         var channel = isLearned ? _channels.OfType<ChannelHistory>().First() : _channels[index]!;
-        var prospect = isLearned ? _history.Life!.Prospect! : channel.Prospect!;
-        var watched = prospect.Critical.Median - Timeline.Of(channel.Origin) - channel.Oldest;
+        var prospect = isLearned ? _history.Life!.Crossings! : channel.Crossings!;
+        var watched = prospect.Critical.Median - EpochSeconds.Of(channel.Origin) - channel.Oldest;
 
         // A unit that was partly worn when watching began has shown only the rest of its life.
         var firstWear = !isLearned && channel.Points is [var first, ..] ? _gauges[index].Wear(first.Value, prospect.Side) : 0;
@@ -202,7 +202,7 @@ internal sealed class UnitForecaster
     /// <returns>The seconds until another fit is worth its cost.</returns>
     private double Refit()
     {
-        _history.Life = _life is null ? null : LifeForecast.Of(_life, _channels, _gauges);
+        _history.Life = _life is null ? null : RulForecast.Of(_life, _channels, _gauges);
         var pause = _life is null ? double.PositiveInfinity : _history.Life?.Pause ?? 0;
         for (var i = 0; i < _channels.Length; i++)
         {
@@ -223,7 +223,7 @@ internal sealed class UnitForecaster
     /// <summary>"None" needs every parameter with limits to have been judged, and something to have been.</summary>
     private ForecastState StateWithNoCrossing()
     {
-        var judged = _history.Life?.Prospect is not null;
+        var judged = _history.Life?.Crossings is not null;
         for (var i = 0; i < _channels.Length; i++)
         {
             if (_gauges[i].Envelope.HasLimits && !(judged = _channels[i]?.Judged == true))
@@ -238,25 +238,25 @@ internal sealed class UnitForecaster
     private SwitchAdvice AdviceOf(ForecastState state, int first, double switchBy)
     {
         var due = _history.Plan.Due.Since is not null;
-        var unlike = _history.Life is { Prospect: null };
-        if (Timeline.Within(switchBy, Horizon) is not { } by)
+        var unlike = _history.Life is { Crossings: null };
+        if (EpochSeconds.Within(switchBy, Horizon) is not { } by)
         {
             // While the alarm is held, it keeps the reason for which it was raised.
             var calm = state == ForecastState.Insufficient ? SwitchAdvice.Insufficient : SwitchAdvice.Steady;
             return due ? Advice with { State = state, CriticalAt = null, SwitchBy = null }
                 : unlike || Array.Exists(_channels, channel => channel?.Unlike == true)
                     ? calm with { Basis = Bases.UnlikeLearned, Explanation = Explanations.Unlike }
-                : _history.Life is not null || Array.Exists(_channels, channel => channel?.Prospect?.Units > 0) ? calm with { Basis = Bases.Learned }
+                : _history.Life is not null || Array.Exists(_channels, channel => channel?.Crossings?.Units > 0) ? calm with { Basis = Bases.Learned }
                 : calm;
         }
 
-        var criticalAt = Timeline.Within(_history.Failure!.Critical, Horizon);
+        var criticalAt = EpochSeconds.Within(_history.Failure!.Critical, Horizon);
         if (first == _channels.Length)
         {
             return new(state, criticalAt, by, due, _history.Life!.Channel, Bases.Learned, _history.Life.Explanation);
         }
 
-        var (channel, prospect) = (_channels[first]!, _channels[first]!.Prospect!);
+        var (channel, prospect) = (_channels[first]!, _channels[first]!.Crossings!);
         var basis = prospect.Units > 0 ? Bases.Learned : channel.Unlike || unlike ? Bases.UnlikeLearned : Bases.OwnTrend;
         return new(state, criticalAt, by, due, _gauges[first].Parameter.Channel, basis, Explanations.OfChannel(channel, prospect, _gauges[first]));
     }

@@ -23,7 +23,7 @@ internal sealed class UnitHistory
     public bool HasNewSamples { get; set; }
 
     [JsonPropertyName("first_heard")]
-    public DateTime? FirstHeard { get; set; }
+    public DateTime? FirstDataTime { get; set; }
 
     /// <summary>The time of the last update.</summary>
     [JsonPropertyName("updated")]
@@ -31,14 +31,14 @@ internal sealed class UnitHistory
 
     /// <summary>Until then, new samples wait for their update.</summary>
     [JsonPropertyName("rested")]
-    public DateTime Rested { get; set; }
+    public DateTime ThrottledUntil { get; set; }
 
     /// <summary>When the unit reaches a critical limit or, by a learned life, fails. Null with no evidence that it will.</summary>
     [JsonPropertyName("failure")]
-    public Prospect? Failure { get; set; }
+    public LimitCrossings? Failure { get; set; }
 
     [JsonPropertyName("life")]
-    public LifeForecast? Life { get; set; }
+    public RulForecast? Life { get; set; }
 
     /// <summary>How long a new unit would last if it wore as this one has; null without an established trend.</summary>
     [JsonPropertyName("wear_life")]
@@ -52,7 +52,7 @@ internal sealed class UnitHistory
 }
 
 /// <summary>One channel's trace and what was last made of it.</summary>
-internal sealed class ChannelHistory : Trace
+internal sealed class ChannelHistory : BinnedSeries
 {
     /// <summary>The time of the first sample, from which the trace counts seconds.</summary>
     [JsonPropertyName("origin")]
@@ -71,19 +71,19 @@ internal sealed class ChannelHistory : Trace
     public bool Unlike { get; set; }
 
     [JsonPropertyName("prospect")]
-    public Prospect? Prospect { get; set; }
+    public LimitCrossings? Crossings { get; set; }
 }
 
-/// <summary>When a channel or a unit reaches its limits, on the <see cref="Timeline"/>.</summary>
-internal sealed record Prospect([property: JsonPropertyName("critical")] [property: JsonConverter(typeof(Packed<Odds>))] Odds Critical)
+/// <summary>When a channel or a unit reaches its limits, on the <see cref="EpochSeconds"/>.</summary>
+internal sealed record LimitCrossings([property: JsonPropertyName("critical")] [property: JsonConverter(typeof(Packed<CrossingDistribution>))] CrossingDistribution Critical)
 {
     [JsonPropertyName("dangerous")]
-    [JsonConverter(typeof(Packed<Odds>))]
-    public Odds Dangerous { get; init; } = Odds.Never;
+    [JsonConverter(typeof(Packed<CrossingDistribution>))]
+    public CrossingDistribution Dangerous { get; init; } = CrossingDistribution.Never;
 
     [JsonPropertyName("switch")]
-    [JsonConverter(typeof(Packed<Odds>))]
-    public Odds Switch { get; init; } = Odds.Never;
+    [JsonConverter(typeof(Packed<CrossingDistribution>))]
+    public CrossingDistribution Switch { get; init; } = CrossingDistribution.Never;
 
     /// <summary>1 towards the high limits, -1 towards the low.</summary>
     [JsonPropertyName("side")]

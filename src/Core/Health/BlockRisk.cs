@@ -11,7 +11,7 @@ internal readonly record struct BlockChances(double FailureNow, double FailureIn
 /// <summary>Works out one block's chances from the real condition of each of its units. Changes nothing.</summary>
 /// <param name="rate">Random failures an hour.</param>
 /// <param name="stressSteps">How far upstream a drifting block is; null when there is none.</param>
-internal readonly struct BlockRisk(BlockWatch block, AssetModel model, DateTime watchedSince, DateTime now, double rate, int? stressSteps)
+internal readonly struct BlockRisk(BlockMonitor block, AssetModel model, DateTime watchedSince, DateTime now, double rate, int? stressSteps)
 {
     /// <summary>The steps of the horizon at which the active unit's wear is read.</summary>
     private const int WearSteps = 12;
@@ -29,16 +29,16 @@ internal readonly struct BlockRisk(BlockWatch block, AssetModel model, DateTime 
     public BlockChances AsItIs() => Chances(ActiveLoss(), Array.FindAll(block.IdleUnits, unit => unit.IsAvailable));
 
     /// <summary>The unit that is left becomes a reserve, if it is fit to be one.</summary>
-    public BlockChances IfSwitchedTo(UnitWatch next)
+    public BlockChances IfSwitchedTo(UnitMonitor next)
     {
         var isFit = block.Active.IsAvailable;
         return Chances(IdleLoss(next), [.. block.Units.Where(unit => unit.Number != next.Number && (unit.IsActive ? isFit : unit.IsAvailable))]);
     }
 
-    private static double Random(double rate, TimeSpan time) => Reserves.UnitLoss(1, rate * Math.Max(0, time.TotalHours));
+    private static double Random(double rate, TimeSpan time) => StandbyFormulas.UnitLoss(1, rate * Math.Max(0, time.TotalHours));
 
     /// <param name="activeLoss">The chance that the active unit is lost by some time ahead, other than to a coming random failure.</param>
-    private BlockChances Chances(Func<TimeSpan, double> activeLoss, UnitWatch[] reserves)
+    private BlockChances Chances(Func<TimeSpan, double> activeLoss, UnitMonitor[] reserves)
     {
         var isHot = block.Block.Standby == Standby.Hot;
         var standbys = isHot ? Array.ConvertAll(reserves, IdleLoss) : [];
@@ -46,10 +46,10 @@ internal readonly struct BlockRisk(BlockWatch block, AssetModel model, DateTime 
         double Unattended(TimeSpan ahead)
         {
             var random = Random(failuresPerHour, ahead);
-            var loss = Reserves.Either(activeLoss(ahead), random);
+            var loss = StandbyFormulas.Either(activeLoss(ahead), random);
             foreach (var standby in standbys)
             {
-                loss *= Reserves.Either(standby(ahead), random);
+                loss *= StandbyFormulas.Either(standby(ahead), random);
             }
 
             return loss;
@@ -61,7 +61,7 @@ internal readonly struct BlockRisk(BlockWatch block, AssetModel model, DateTime 
             : new(interruptedNow * Math.Pow(1 - Start, reserves.Length), ColdLoss(activeLoss, reserves), interruptedNow, Unattended(model.LeadTime));
     }
 
-    private double ColdLoss(Func<TimeSpan, double> activeLoss, UnitWatch[] reserves)
+    private double ColdLoss(Func<TimeSpan, double> activeLoss, UnitMonitor[] reserves)
     {
         var reservesWear = _twinLife is not null || Array.Exists(reserves, unit => unit.History?.Failure is not null);
         if (reservesWear && reserves.Length > 0)
@@ -69,10 +69,10 @@ internal readonly struct BlockRisk(BlockWatch block, AssetModel model, DateTime 
             var chain = OverHorizon(activeLoss);
             foreach (var reserve in reserves.AsSpan(..^1))
             {
-                chain = Reserves.InSuccession(chain, OverHorizon(IdleLoss(reserve)));
+                chain = StandbyFormulas.InSuccession(chain, OverHorizon(IdleLoss(reserve)));
             }
 
-            return Math.Min(1, Reserves.InSuccession(chain, OverHorizon(IdleLoss(reserves[^1])), ChainSteps));
+            return Math.Min(1, StandbyFormulas.InSuccession(chain, OverHorizon(IdleLoss(reserves[^1])), ChainSteps));
         }
 
         Span<double> worn = stackalloc double[WearSteps + 1];
@@ -81,7 +81,7 @@ internal readonly struct BlockRisk(BlockWatch block, AssetModel model, DateTime 
             worn[step] = activeLoss(model.Horizon * step / WearSteps);
         }
 
-        return Reserves.ColdLoss(worn, reserves.Length, Start, rate * model.Horizon.TotalHours);
+        return StandbyFormulas.ColdLoss(worn, reserves.Length, Start, rate * model.Horizon.TotalHours);
     }
 
     /// <summary>A unit's chance of being lost in any way, by each step of the horizon.</summary>
@@ -91,47 +91,47 @@ internal readonly struct BlockRisk(BlockWatch block, AssetModel model, DateTime 
         for (var step = 0; step <= ChainSteps; step++)
         {
             var ahead = model.Horizon * step / ChainSteps;
-            chances[step] = Reserves.Either(loss(ahead), Random(rate, ahead));
+            chances[step] = StandbyFormulas.Either(loss(ahead), Random(rate, ahead));
         }
 
         return chances;
     }
 
     /// <summary>A cold unit has to start. A hot one has been ageing since it was last known to work.</summary>
-    private Func<TimeSpan, double> IdleLoss(UnitWatch unit)
+    private Func<TimeSpan, double> IdleLoss(UnitMonitor unit)
     {
         var lost = 1 - Start;
         if (block.Block.Standby == Standby.Hot)
         {
             var judgedAt = unit.BlindChannel is null ? unit.LastJudgedAt : null;
             var known = judgedAt ?? Times.Later(watchedSince, unit.Service.LeftAt ?? unit.Service.ReplacedAt);
-            lost = Reserves.Either(judgedAt is null ? lost : 0, Random(rate, now - known));
+            lost = StandbyFormulas.Either(judgedAt is null ? lost : 0, Random(rate, now - known));
         }
 
         var wear = UnitWear.Of(block, unit, _twinLife, now);
-        return ahead => Reserves.Either(lost, wear?.ChanceWithin(ahead) ?? 0);
+        return ahead => StandbyFormulas.Either(lost, wear?.ChanceWithin(ahead) ?? 0);
     }
 
     private Func<TimeSpan, double> ActiveLoss()
     {
-        var state = block.State;
-        if (state >= BlockState.Critical || (state == BlockState.Unknown && block.Active.IsLost))
+        var state = block.Health;
+        if (state >= HealthState.Critical || (state == HealthState.Unknown && block.Active.IsLost))
         {
             return _ => 1;
         }
 
         var wear = UnitWear.Of(block, block.Active, _twinLife, now);
-        if (state != BlockState.Unknown)
+        if (state != HealthState.Unknown)
         {
             return MeasuredLoss(state, wear);
         }
 
         var since = Times.Later(watchedSince, block.Service.CurrentSpell().Since);
-        var lost = Reserves.Either(1 - Start, Random(rate, now - since));
-        return ahead => Reserves.Either(lost, wear?.ChanceWithin(ahead) ?? 0);
+        var lost = StandbyFormulas.Either(1 - Start, Random(rate, now - since));
+        return ahead => StandbyFormulas.Either(lost, wear?.ChanceWithin(ahead) ?? 0);
     }
 
-    private Func<TimeSpan, double> MeasuredLoss(BlockState state, UnitWear? wear)
+    private Func<TimeSpan, double> MeasuredLoss(HealthState state, UnitWear? wear)
     {
         var forecaster = block.Forecaster;
         var outside = 0.0;
@@ -152,13 +152,13 @@ internal readonly struct BlockRisk(BlockWatch block, AssetModel model, DateTime 
         }
 
         var present = now;
-        var lastHeard = Times.Earlier(block.LastHeard ?? present, present);
+        var lastHeard = Times.Earlier(block.LastDataTime ?? present, present);
         var unheard = Random(rate, present - lastHeard);
 
         // Measurement outranks the forecast: for the present it counts only since the block was last seen within its limits.
         var seen = forecaster.CrossingChance(lastHeard);
         var crossedSince = seen < 1 ? (forecaster.CrossingChance(present) - seen) / (1 - seen) : 0;
-        var lostNow = Reserves.Either(unheard, Math.Max(outside, crossedSince));
+        var lostNow = StandbyFormulas.Either(unheard, Math.Max(outside, crossedSince));
         var least = Math.Max(outside, stressedOutside);
         return ahead =>
         {
@@ -168,7 +168,7 @@ internal readonly struct BlockRisk(BlockWatch block, AssetModel model, DateTime 
             }
 
             var wornOut = Math.Max(forecaster.CrossingChance(present + (ahead * haste)), wear?.ByTwins(ahead) ?? 0);
-            return Reserves.Either(unheard, Math.Max(least, wornOut));
+            return StandbyFormulas.Either(unheard, Math.Max(least, wornOut));
         };
     }
 }

@@ -12,23 +12,23 @@ internal static class ParameterRisk
 
     /// <summary>The chance that the true value is out of limits, given how uncertain the estimate has become by then.</summary>
     /// <param name="stretch">A factor on the deviation from nominal.</param>
-    public static double Outside(ParameterWatch parameter, AssetModel model, DateTime now, double stretch = 1)
+    public static double Outside(ParameterMonitor parameter, AssetModel model, DateTime now, double stretch = 1)
     {
         var envelope = parameter.Envelope;
-        if (!envelope.HasLimits || parameter.State == BlockState.Unknown || parameter.Expected is not { } expected)
+        if (!envelope.HasLimits || parameter.Health == HealthState.Unknown || parameter.Expected is not { } expected)
         {
             return 0;
         }
 
         var estimate = parameter.Reading.Estimate;
         var wander = WanderInHorizon * parameter.Room * Math.Sqrt(Math.Max(0, (now - estimate.At) / model.Horizon));
-        var spread = double.Hypot(Math.Max(estimate.Uncertainty(), LimitJudge.MinScatter * parameter.Room), wander);
+        var spread = double.Hypot(Math.Max(estimate.Uncertainty(), LimitEvaluator.MinScatter * parameter.Room), wander);
         var mean = envelope.Nominal + ((expected - envelope.Nominal) * stretch);
         return LimitRisk.Outside(mean, spread, envelope.Low?.Critical, envelope.High?.Critical);
     }
 
     /// <summary>The expected value's share of the way from nominal to the critical limit on its side, before and after a neighbour's stress.</summary>
-    public static (double Plain, double Stressed) Wear(ParameterWatch parameter, AssetModel model, int stressSteps, BlockState blockState)
+    public static (double Plain, double Stressed) Wear(ParameterMonitor parameter, AssetModel model, int stressSteps, HealthState blockState)
     {
         var envelope = parameter.Envelope;
         var deviation = parameter.Expected - envelope.Nominal ?? 0;

@@ -12,11 +12,11 @@ namespace Sparewatch.Core.Health;
 /// </remarks>
 internal sealed class UnitTrends
 {
-    private readonly BlockWatch _block;
+    private readonly BlockMonitor _block;
     private readonly AssetModel _model;
     private readonly Dictionary<int, UnitForecaster> _forecasters = [];
 
-    public UnitTrends(BlockWatch block, AssetModel model)
+    public UnitTrends(BlockMonitor block, AssetModel model)
     {
         _block = block;
         _model = model;
@@ -43,15 +43,15 @@ internal sealed class UnitTrends
         }
     }
 
-    private Dictionary<int, UnitMemory> Memories => _block.Memory.Units;
+    private Dictionary<int, UnitState> Memories => _block.State.Units;
 
     private bool IsCold => _block.Block.Standby == Standby.Cold;
 
-    public UnitMemory MemoryOf(int unit)
+    public UnitState MemoryOf(int unit)
     {
         if (!Memories.TryGetValue(unit, out var memory))
         {
-            Memories[unit] = memory = new UnitMemory
+            Memories[unit] = memory = new UnitState
             {
                 NewSince = _block.Service.Of(unit).ReplacedAt,
                 SpellSince = LastSpellOf(unit)?.Since ?? default,
@@ -72,7 +72,7 @@ internal sealed class UnitTrends
     }
 
     /// <summary>The forecaster that a sample belongs to; null when its unit's history has moved on past it.</summary>
-    public UnitForecaster? For(ParameterWatch parameter, DateTime time)
+    public UnitForecaster? For(ParameterMonitor parameter, DateTime time)
     {
         var tenure = parameter.TenureAt(time);
         if (tenure.Unit is not { } unit)
@@ -129,7 +129,7 @@ internal sealed class UnitTrends
         {
             if (memory.NewSince != _block.Service.Of(unit).ReplacedAt)
             {
-                _block.Memory.ReplacedWearLife = memory.History.WearLife ?? _block.Memory.ReplacedWearLife;
+                _block.State.ReplacedWearLife = memory.History.WearLife ?? _block.State.ReplacedWearLife;
                 Memories.Remove(unit);
                 _forecasters.Remove(unit);
             }
@@ -181,7 +181,7 @@ internal sealed class UnitTrends
         IsCold && unit != _block.ActiveUnit ? _block.Service.Of(unit).LeftAt ?? now : now;
 
     /// <summary>An idle cold unit stands still, unless the rest of its last samples arrive.</summary>
-    private DateTime DueOf(int unit, UnitMemory memory)
+    private DateTime DueOf(int unit, UnitState memory)
     {
         var standsStill = IsCold && unit != _block.ActiveUnit && !memory.History.HasNewSamples;
         return standsStill ? DateTime.MaxValue : memory.History.NextDue;
@@ -190,7 +190,7 @@ internal sealed class UnitTrends
     private Spell? LastSpellOf(int unit) => _block.Service.Spells.FindLast(spell => spell.Unit == unit);
 
     /// <returns>Whether the history has changed.</returns>
-    private bool FollowSpells(int unit, UnitMemory memory)
+    private bool FollowSpells(int unit, UnitState memory)
     {
         var fed = _block.Service.TenureAt(memory.SpellSince);
         var end = fed.Unit == unit ? fed.Until : memory.SpellSince;

@@ -15,33 +15,33 @@ internal sealed class UnitWear
     /// <summary>The standard deviation of the log life among units of one design. Assumed: two in three last within 1.4 times their twin.</summary>
     private const double TwinScatter = 0.35;
 
-    private readonly Prospect? _own;
+    private readonly LimitCrossings? _own;
     private readonly double _ownFrom;
     private readonly TimeSpan? _twinLife;
     private readonly TimeSpan _age;
     private readonly TimeSpan _watchedAge;
     private readonly double _wornWhenWatched;
 
-    private UnitWear(BlockWatch block, UnitWatch unit, TimeSpan? twinLife, DateTime now)
+    private UnitWear(BlockMonitor block, UnitMonitor unit, TimeSpan? twinLife, DateTime now)
     {
         _own = unit.History?.Failure;
-        _ownFrom = Timeline.Of(block.Trends.AgedUntil(unit.Number, now));
+        _ownFrom = EpochSeconds.Of(block.Trends.AgedUntil(unit.Number, now));
         _twinLife = unit.History?.WearLife is null ? twinLife : null;
         _age = unit.OperatingTime;
 
         // A hot standby ages unseen unless it has channels of its own.
         var isUnseen = block.Block.Standby == Standby.Hot && !unit.IsActive && !unit.IsJudgedWhileIdle;
-        var unseen = isUnseen ? block.LastHeard - unit.LastJudgedAt ?? _age : TimeSpan.Zero;
+        var unseen = isUnseen ? block.LastDataTime - unit.LastJudgedAt ?? _age : TimeSpan.Zero;
         _watchedAge = Times.Longer(TimeSpan.Zero, _age - unseen);
         _wornWhenWatched = _twinLife is { } life ? WornBy(_watchedAge, life) : 0;
     }
 
     /// <summary>Null when neither the unit nor any twin has shown wear.</summary>
-    public static UnitWear? Of(BlockWatch block, UnitWatch unit, TimeSpan? twinLife, DateTime now) =>
+    public static UnitWear? Of(BlockMonitor block, UnitMonitor unit, TimeSpan? twinLife, DateTime now) =>
         twinLife is null && unit.History?.Failure is null ? null : new UnitWear(block, unit, twinLife, now);
 
     /// <summary>The geometric mean of the lives that the block's units have shown; null when none has.</summary>
-    public static TimeSpan? TwinLifeOf(BlockWatch block)
+    public static TimeSpan? TwinLifeOf(BlockMonitor block)
     {
         var logSum = 0.0;
         var count = 0;
@@ -54,10 +54,10 @@ internal sealed class UnitWear
             }
         }
 
-        Add(block.Memory.ReplacedWearLife);
+        Add(block.State.ReplacedWearLife);
         for (var unit = 0; unit <= block.Block.Reserves; unit++)
         {
-            Add(block.Memory.Units.GetValueOrDefault(unit)?.History.WearLife);
+            Add(block.State.Units.GetValueOrDefault(unit)?.History.WearLife);
         }
 
         return count == 0 ? null : TimeSpan.FromSeconds(Math.Exp(logSum / count));

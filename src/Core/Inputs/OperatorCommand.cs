@@ -24,7 +24,7 @@ internal enum OperatorAction
 /// <summary>Something that an operator did, with who did it.</summary>
 internal sealed record OperatorCommand([property: JsonPropertyName("action")] OperatorAction Action, [property: JsonPropertyName("asset")] string Asset, [property: JsonPropertyName("by")] string By)
 {
-    public const int LongestNote = 2000;
+    public const int MaxNote = 2000;
 
     [JsonPropertyName("alarm")]
     public string? Alarm { get; init; }

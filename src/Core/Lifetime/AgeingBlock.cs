@@ -27,12 +27,12 @@ internal sealed class AgeingBlock
     public AgeingBlock(Block block, TimeSpan mtbf, double gain)
     {
         (_block, _law, _gain) = (block, new AgeingLaw(block, mtbf), gain);
-        var critical = AgeingLaw.First(_law.Dangerous, _law.Critical, own => Highest(_law.Dangerous, own, BlockState.Dangerous, 0) >= _law.Critical);
+        var critical = AgeingLaw.First(_law.Dangerous, _law.Critical, own => Highest(_law.Dangerous, own, HealthState.Dangerous, 0) >= _law.Critical);
         _plannedAge = block.Switch.Policy == SwitchPolicy.Predictive ? block.Switch.Margin * _law.AgeAt(critical) : double.PositiveInfinity;
         Plan(0);
     }
 
-    public BlockState State { get; private set; } = BlockState.Normal;
+    public HealthState State { get; private set; } = HealthState.Normal;
 
     public double NextChange => _next.Hours;
 
@@ -51,8 +51,8 @@ internal sealed class AgeingBlock
     /// <summary>The shifted deviation, which never falls while one unit is active.</summary>
     public double Deviation(double hours) => Shifted(_law.DeviationAt(hours - _born));
 
-    public double FailureProbability(double hours) => Reserves.HotLoss(
-        State == BlockState.Critical ? 1 : _law.FailureProbability(Deviation(hours)),
+    public double FailureProbability(double hours) => StandbyFormulas.HotLoss(
+        State == HealthState.Critical ? 1 : _law.FailureProbability(Deviation(hours)),
         _block.Reserves - _unit,
         _block.InitialReliability,
         _block.Standby == Standby.Hot ? hours / _block.Mtbf!.Value.TotalHours : 0);
@@ -76,13 +76,13 @@ internal sealed class AgeingBlock
         if (_next.Planned || (HasReserve && _settled.Peak >= (SwitchesEarly ? _law.Switch : _law.Critical)))
         {
             Switches.Add(hours);
-            (_unit, _born, State) = (_unit + 1, _block.Standby == Standby.Cold ? hours : 0, BlockState.Normal);
+            (_unit, _born, State) = (_unit + 1, _block.Standby == Standby.Cold ? hours : 0, HealthState.Normal);
             (_settled, _steps) = ((_law.DeviationAt(hours - _born), 0), int.MaxValue);
         }
         else
         {
-            State = _settled.Peak >= _law.Critical ? BlockState.Critical : BlockState.Dangerous;
-            (FirstDangerous, Lost, _steps) = (FirstDangerous ?? hours, State == BlockState.Critical ? hours : null, 0);
+            State = _settled.Peak >= _law.Critical ? HealthState.Critical : HealthState.Dangerous;
+            (FirstDangerous, Lost, _steps) = (FirstDangerous ?? hours, State == HealthState.Critical ? hours : null, 0);
         }
 
         Plan(hours);
@@ -94,18 +94,18 @@ internal sealed class AgeingBlock
 
     private void Plan(double now)
     {
-        var limit = Math.Min(State == BlockState.Normal ? _law.Dangerous : _law.Critical, SwitchesEarly ? _law.Switch : _law.Critical);
+        var limit = Math.Min(State == HealthState.Normal ? _law.Dangerous : _law.Critical, SwitchesEarly ? _law.Switch : _law.Critical);
         var own = AgeingLaw.First(_settled.Own, Math.Max(limit, _settled.Own), deviation => Shifted(deviation) >= limit);
         var age = own > _settled.Own ? _law.AgeAt(own) : 0;
         var planned = SwitchesEarly && _plannedAge < age;
 
         // Rounded, so that a limit given as an age is reached at just that age.
         var due = Math.Max(now, Math.Round(_born + (planned ? _plannedAge : age), 6));
-        _next = (State == BlockState.Critical ? double.PositiveInfinity : due, own, planned);
+        _next = (State == HealthState.Critical ? double.PositiveInfinity : due, own, planned);
     }
 
     /// <summary>The highest shifted deviation on the way from one unshifted deviation to another.</summary>
-    private double Highest(double from, double to, BlockState state, int steps)
+    private double Highest(double from, double to, HealthState state, int steps)
     {
         double Shift(double own) => Coupling.Shift(own, _law.Dangerous, _law.Critical, state, steps, _gain);
 

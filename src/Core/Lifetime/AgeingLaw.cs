@@ -58,7 +58,7 @@ internal sealed class AgeingLaw
 
     public double DeviationAt(double ageHours)
     {
-        var failure = Reserves.UnitLoss(_initialReliability, ageHours / _mtbfHours);
+        var failure = StandbyFormulas.UnitLoss(_initialReliability, ageHours / _mtbfHours);
         return ageHours <= 0 ? 0 : First(0, Critical + (10 * Spread), deviation => FailureProbability(deviation) >= failure);
     }
 
@@ -69,7 +69,7 @@ internal sealed class AgeingLaw
         var deviation = limit?.Age is { } age ? DeviationAt(age.TotalHours) : limit?.Deviation;
         return deviation > Critical
             ? throw new BadInputException(
-                $"the block '{block.Id}' reaches its critical limit, {Wording.Number(Critical)}, at an age of {Wording.Number(AgeAt(Critical))} h, "
+                $"the block '{block.Id}' reaches its critical limit, {DisplayText.Number(Critical)}, at an age of {DisplayText.Number(AgeAt(Critical))} h, "
                 + $"which is before its {name} limit")
             : deviation;
     }

@@ -55,7 +55,7 @@ internal sealed class AgeingSystem
 
     private void SpreadStress(double hours)
     {
-        var steps = Array.ConvertAll(_blocks, block => block?.State >= BlockState.Dangerous ? 0 : int.MaxValue);
+        var steps = Array.ConvertAll(_blocks, block => block?.State >= HealthState.Dangerous ? 0 : int.MaxValue);
         for (var step = 0; step < Coupling.Reach; step++)
         {
             for (var feeder = 0; feeder < steps.Length; feeder++)

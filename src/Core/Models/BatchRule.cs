@@ -13,7 +13,7 @@ internal enum BatchMethod
 /// <summary>How failure events are grouped. The constants keep the names that Fedotkin gave them.</summary>
 internal sealed record BatchRule
 {
-    public const int LargestD = 1000;
+    public const int MaxD = 1000;
 
     public BatchMethod Method { get; init; }
 
@@ -44,7 +44,7 @@ internal sealed record BatchRule
         _ => ["h0"],
     };
 
-    public static string NameOf(BatchMethod method) => Wording.Name(method).Replace('_', '-');
+    public static string NameOf(BatchMethod method) => DisplayText.Name(method).Replace('_', '-');
 
     /// <summary>What is wrong with the constants, each with the name of the one to mend.</summary>
     /// <param name="given">Whether the user wrote the constant of that name.</param>

@@ -111,5 +111,5 @@ internal sealed record Block
     public string UnitChoices() =>
         Units.Count == 0
             ? $"from 0 to {Reserves}"
-            : $"from 0 to {Reserves}, or {Wording.Printable(string.Join(", ", Units.Select(unit => unit.Name)))}";
+            : $"from 0 to {Reserves}, or {DisplayText.Printable(string.Join(", ", Units.Select(unit => unit.Name)))}";
 }

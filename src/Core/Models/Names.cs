@@ -11,8 +11,8 @@ internal static class Names
     public static string? Fault(string name) => name switch
     {
         "" => "a name cannot be empty",
-        { Length: > Longest } => $"the name '{Wording.Printable(name, 40)}' is longer than {Longest} characters",
-        _ when Wording.Printable(name, int.MaxValue) != name => $"the name '{Wording.Printable(name)}' holds a control character",
+        { Length: > Longest } => $"the name '{DisplayText.Printable(name, 40)}' is longer than {Longest} characters",
+        _ when DisplayText.Printable(name, int.MaxValue) != name => $"the name '{DisplayText.Printable(name)}' holds a control character",
         _ when name.Contains('\\') => $"the name '{name}' holds a backslash",
         _ => null,
     };

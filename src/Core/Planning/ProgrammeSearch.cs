@@ -10,8 +10,8 @@ namespace Sparewatch.Core.Planning;
 /// </remarks>
 internal sealed class ProgrammeSearch(Programme programme)
 {
-    public const int MostDevelopment = 100_000;
-    public const int MostTests = 100_000;
+    public const int MaxDevelopment = 100_000;
+    public const int MaxTests = 100_000;
 
     /// <summary>A box that spans less than this share of its articles is not halved. Below 2,000 articles the search is exact.</summary>
     private const double Tolerance = 5e-4;
@@ -26,7 +26,7 @@ internal sealed class ProgrammeSearch(Programme programme)
         var (best, leastCost) = (default(Counts), double.PositiveInfinity);
         Consider(
             new Counts(built ?? programme.Required, (int)programme.Development.Least, programme.Confirm ? 1 : 0),
-            new Counts(built ?? Fleet.MostBuilt, MostDevelopment, programme.Confirm ? MostTests : 0));
+            new Counts(built ?? FleetSizing.MaxBuilt, MaxDevelopment, programme.Confirm ? MaxTests : 0));
         while (boxes.TryDequeue(out var box, out var bound) && bound < leastCost)
         {
             stop.ThrowIfCancellationRequested();
@@ -59,12 +59,12 @@ internal sealed class ProgrammeSearch(Programme programme)
     {
         if (!_needs.TryGetValue((counts.Built, counts.Tests), out var need))
         {
-            var least = Fleet.LeastReliability(programme.Required, counts.Built, programme.Guarantee);
+            var least = FleetSizing.MinReliability(programme.Required, counts.Built, programme.Guarantee);
             need = (least, least);
             if (counts.Tests > 0)
             {
                 // A higher level makes the fleet safer and is harder to confirm. Beyond the top, the fleet has nothing more to gain.
-                var top = Fleet.LeastReliability(programme.Required, counts.Built, 1 - ((1 - programme.Guarantee) * 1e-4));
+                var top = FleetSizing.MinReliability(programme.Required, counts.Built, 1 - ((1 - programme.Guarantee) * 1e-4));
                 (need.Level, need.Assured) = GoldenSection.Minimum(level => AssuredFor(counts, level), least, top, steps: 20);
             }
 
@@ -77,7 +77,7 @@ internal sealed class ProgrammeSearch(Programme programme)
     // Where even a perfect article falls short, the result is above 1 by the shortfall, which leads the search to where it does not.
     private double AssuredFor(Counts counts, double level)
     {
-        var (campaign, applied) = (new Confirmation(counts.Tests, level), Fleet.Guarantee(programme.Required, counts.Built, level));
+        var (campaign, applied) = (new DemonstrationTest(counts.Tests, level), FleetSizing.Guarantee(programme.Required, counts.Built, level));
         double Surplus(double assured) => (campaign.Confidence(assured) * applied) - programme.Guarantee;
         return Surplus(1) is <= 0 and var shortfall ? 1 - shortfall : Surplus(level) >= 0 ? level : Brent.FindRoot(Surplus, level, 1, 1e-11, 200);
     }
@@ -91,9 +91,9 @@ internal sealed class ProgrammeSearch(Programme programme)
         var development = programme.Development.ReliabilityAt(counts.Development);
         var reliability = redundancy.Reliability * quality.Reliability * development;
         var confirmation = programme.Confirm
-            ? new ConfirmationPlan(counts.Tests, level, new Confirmation(counts.Tests, level).Confidence(reliability))
+            ? new ConfirmationPlan(counts.Tests, level, new DemonstrationTest(counts.Tests, level).Confidence(reliability))
             : null;
-        var guarantee = Fleet.Guarantee(programme.Required, counts.Built, confirmation?.Level ?? reliability) * (confirmation?.Confidence ?? 1);
+        var guarantee = FleetSizing.Guarantee(programme.Required, counts.Built, confirmation?.Level ?? reliability) * (confirmation?.Confidence ?? 1);
 
         var price = redundancy.Cost + quality.Cost;
         var total = price * counts.Total;

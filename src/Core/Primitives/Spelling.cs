@@ -3,7 +3,7 @@ namespace Sparewatch.Core.Primitives;
 /// <summary>Finds the name that a misspelt one was meant to be.</summary>
 internal static class Spelling
 {
-    private const int LongestCompared = 200;
+    private const int MaxCompared = 200;
 
     /// <summary>A clause to end a message with, or nothing when no name is close.</summary>
     public static string Suggestion(string typed, IEnumerable<string> names) =>
@@ -11,7 +11,7 @@ internal static class Spelling
 
     public static string? Nearest(string typed, IEnumerable<string> names)
     {
-        if (typed.Length > LongestCompared)
+        if (typed.Length > MaxCompared)
         {
             return null;
         }

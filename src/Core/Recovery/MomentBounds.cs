@@ -12,7 +12,7 @@ namespace Sparewatch.Core.Recovery;
 /// </remarks>
 internal sealed record MomentBounds(double Lower, double Upper, int Order)
 {
-    public const int MostMoments = 12;
+    public const int MaxMoments = 12;
 
     private const double Rounding = 2.3e-16;
 

@@ -8,7 +8,7 @@ namespace Sparewatch.Core.Recovery;
 internal sealed class StieltjesFraction
 {
     // Coefficients that follow one with fewer than five good digits are not trusted.
-    private const double LeastSignalToNoise = 1e5;
+    private const double MinSignalToNoise = 1e5;
 
     /// <param name="precision">The relative error of each moment.</param>
     public StieltjesFraction(IReadOnlyList<double> moments, double precision)
@@ -24,7 +24,7 @@ internal sealed class StieltjesFraction
                 return;
             }
 
-            if (excess <= LeastSignalToNoise * noise)
+            if (excess <= MinSignalToNoise * noise)
             {
                 // Raising the last moment can only widen the bounds, so they hold whatever the rounding was.
                 Coefficients.Add((Math.Max(excess, 0) + noise) / excessBefore);

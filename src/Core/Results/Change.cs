@@ -51,7 +51,7 @@ internal sealed record AlarmChange([property: JsonPropertyName("action")] AlarmA
 
 /// <summary>A block's state, unit or forecast is not what it was.</summary>
 internal sealed record BlockChange(
-    [property: JsonPropertyName("block")] string Block, [property: JsonPropertyName("state")] BlockState State, [property: JsonPropertyName("stale")] bool Stale, [property: JsonPropertyName("active_unit")] int ActiveUnit, [property: JsonPropertyName("reserves_left")] int ReservesLeft, [property: JsonPropertyName("forecast")] ForecastState Forecast, [property: JsonPropertyName("critical_at")] Quantiles? CriticalAt, [property: JsonPropertyName("switch_by")] DateTime? SwitchBy, [property: JsonPropertyName("switch_due")] bool SwitchDue)
+    [property: JsonPropertyName("block")] string Block, [property: JsonPropertyName("state")] HealthState State, [property: JsonPropertyName("stale")] bool Stale, [property: JsonPropertyName("active_unit")] int ActiveUnit, [property: JsonPropertyName("reserves_left")] int ReservesLeft, [property: JsonPropertyName("forecast")] ForecastState Forecast, [property: JsonPropertyName("critical_at")] Quantiles? CriticalAt, [property: JsonPropertyName("switch_by")] DateTime? SwitchBy, [property: JsonPropertyName("switch_due")] bool SwitchDue)
     : Change
 {
     /// <summary>The step that holds a command back; null when none is held.</summary>
@@ -69,8 +69,8 @@ internal sealed record SystemChange([property: JsonPropertyName("failure_probabi
     public ServiceLevel? Service { get; init; }
 }
 
-/// <param name="Twins">How many of the asset's earlier events have the same time.</param>
-internal sealed record EventChange([property: JsonPropertyName("event")] BlockEvent Event, [property: JsonPropertyName("twins")] int Twins) : Change;
+/// <param name="TimestampOrdinal">How many of the asset's earlier events have the same time.</param>
+internal sealed record EventChange([property: JsonPropertyName("event")] BlockEvent Event, [property: JsonPropertyName("twins")] int TimestampOrdinal) : Change;
 
 /// <summary>A batch is final.</summary>
 /// <param name="Number">Its place in the asset's flow, from 1.</param>

@@ -6,7 +6,7 @@ using Sparewatch.Core.Results;
 namespace Sparewatch.Core.State;
 
 /// <summary>An asset's time, and the way out for its changes, each stamped with that time.</summary>
-internal sealed class AssetClock(AssetMemory memory, Action<Change> output)
+internal sealed class AssetClock(AssetState memory, Action<Change> output)
 {
     public string Asset => memory.Id;
 

@@ -13,9 +13,9 @@ internal static class Coupling
     /// <param name="critical">The critical limit's deviation, on the same side.</param>
     /// <param name="state">The state of the block being shifted.</param>
     /// <param name="steps">Steps along <c>feeds</c> from the nearest dangerous or critical block; 0 for that block itself.</param>
-    public static double Shift(double deviation, double dangerous, double critical, BlockState state, int steps, double gain)
+    public static double Shift(double deviation, double dangerous, double critical, HealthState state, int steps, double gain)
     {
-        var w = state switch { >= BlockState.Critical => 3, BlockState.Dangerous => 2, _ => 1 };
+        var w = state switch { >= HealthState.Critical => 3, HealthState.Dangerous => 2, _ => 1 };
         var u = steps <= Reach ? Reach + 1 - steps : 0;
         return deviation * (1 + (gain * w * u * Membership(Math.Abs(deviation), Math.Abs(dangerous), Math.Abs(critical))));
     }

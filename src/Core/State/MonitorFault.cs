@@ -34,8 +34,8 @@ internal sealed record MonitorFault([property: JsonPropertyName("kind")] AlarmKi
             _ => ("The output", "is stuck", "stopped failing at"),
         };
         return endedAt is { } end
-            ? $"{subject} {Place} {afterwards} {Wording.Time(end)}. It first failed at {Wording.Time(since)}: {cause}."
-            : $"{subject} {Place} {whilePresent}: {cause}. It first failed at {Wording.Time(since)}.";
+            ? $"{subject} {Place} {afterwards} {DisplayText.Time(end)}. It first failed at {DisplayText.Time(since)}: {cause}."
+            : $"{subject} {Place} {whilePresent}: {cause}. It first failed at {DisplayText.Time(since)}.";
     }
 }
 
@@ -62,14 +62,14 @@ internal sealed class FaultEpisode
 }
 
 /// <summary>All that the engine remembers of the monitor's own faults.</summary>
-internal sealed class MonitorMemory
+internal sealed class MonitorState
 {
     /// <summary>Stands for the asset in the monitor's own alarms and in their topic.</summary>
     public const string AssetName = "_monitor";
 
     /// <summary>The monitor keeps its clock and its alarms as an asset does.</summary>
     [JsonPropertyName("asset")]
-    public AssetMemory Asset { get; set; } = new() { Id = AssetName };
+    public AssetState Asset { get; set; } = new() { Id = AssetName };
 
     [JsonPropertyName("episodes")]
     public List<FaultEpisode> Episodes { get; set; } = [];

@@ -8,7 +8,7 @@ namespace Sparewatch.Core.State;
 /// <param name="Level">The limit that it is past in its own mode; unknown when it was not judged.</param>
 internal readonly record struct SampleClass(
     [property: JsonPropertyName("zone")] [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] int Zone,
-    [property: JsonPropertyName("level")] BlockState Level,
+    [property: JsonPropertyName("level")] HealthState Level,
     [property: JsonPropertyName("mode")] string? Mode,
     [property: JsonPropertyName("is_mode_stale")] [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool IsModeStale
 );
@@ -22,7 +22,7 @@ internal sealed record SampleRun(
     [property: JsonPropertyName("value")] double Value,
     [property: JsonPropertyName("text")] string? Text,
     [property: JsonPropertyName("class")] SampleClass Class,
-    [property: JsonPropertyName("state")] BlockState State
+    [property: JsonPropertyName("state")] HealthState State
 )
 {
     /// <summary>The times of its samples, thinned out evenly to a number of at least two.</summary>
@@ -62,14 +62,14 @@ internal sealed record SampleRun(
 /// whether a supply was out at some earlier time. A healthy channel is one run. In a full log the oldest blips are
 /// joined to their neighbours, so that changes of state are the last to be forgotten.
 /// </remarks>
-internal readonly struct SampleLog(ParameterMemory memory)
+internal readonly struct SampleLog(ParameterState memory)
 {
     private const int MaxRuns = 32;
 
     /// <summary>Call it before the sample becomes the memory's last.</summary>
     /// <param name="stateBefore">The parameter's state before this sample.</param>
     /// <returns>Whether its level is not that of the sample before.</returns>
-    public bool Add(DateTime time, in SampleClass kind, BlockState stateBefore)
+    public bool Add(DateTime time, in SampleClass kind, HealthState stateBefore)
     {
         if (memory.RunCount > 0 && kind == memory.RunClass)
         {
@@ -97,7 +97,7 @@ internal readonly struct SampleLog(ParameterMemory memory)
     public DateTime? CalmAgainSince => memory is { RunClass.Zone: 0, Runs: [.., { Class.Zone: not 0 }] } ? memory.RunFrom : null;
 
     /// <summary>Every run, oldest first.</summary>
-    public List<SampleRun> Read() => memory.RunCount == 0 ? [] : [.. memory.Runs ?? [], OpenRun(memory.Reading.State)];
+    public List<SampleRun> Read() => memory.RunCount == 0 ? [] : [.. memory.Runs ?? [], OpenRun(memory.Reading.Health)];
 
     /// <param name="runs">What <see cref="Read"/> gave, perhaps split or classed anew.</param>
     public void Write(List<SampleRun> runs)
@@ -116,7 +116,7 @@ internal readonly struct SampleLog(ParameterMemory memory)
     }
 
     /// <summary>When the latest stretch at this level or worse that touches a span of time began; null if none does.</summary>
-    public Onset? OnsetDuring(BlockState level, DateTime from, DateTime to)
+    public Onset? OnsetDuring(HealthState level, DateTime from, DateTime to)
     {
         if (memory.Runs is null && memory.RunClass.Level < level)
         {
@@ -179,6 +179,6 @@ internal readonly struct SampleLog(ParameterMemory memory)
         }
     }
 
-    private SampleRun OpenRun(BlockState state) =>
+    private SampleRun OpenRun(HealthState state) =>
         new(memory.RunFrom, memory.LastAt!.Value, memory.RunCount, memory.Last, memory.LastText, memory.RunClass, state);
 }

@@ -24,10 +24,10 @@ internal sealed class UnitReading
     public bool IsUnjudged { get; set; }
 
     [JsonPropertyName("state")]
-    public BlockState State { get; set; }
+    public HealthState Health { get; set; }
 
     [JsonPropertyName("estimate")]
-    public Estimate Estimate { get; set; } = new();
+    public ExpectedValueFilter Estimate { get; set; } = new();
 
     /// <summary>The expected value's share of the way to a critical limit, in the last mode that had one.</summary>
     [JsonPropertyName("wear")]
@@ -35,17 +35,17 @@ internal sealed class UnitReading
     public float? Wear { get; set; }
 
     [JsonPropertyName("dangerous")]
-    public Trip Dangerous { get; set; } = new();
+    public LimitDebouncer Dangerous { get; set; } = new();
 
     [JsonPropertyName("critical")]
-    public Trip Critical { get; set; } = new();
+    public LimitDebouncer Critical { get; set; } = new();
 
     [JsonPropertyName("switch_limit")]
-    public Trip SwitchLimit { get; set; } = new();
+    public LimitDebouncer SwitchLimit { get; set; } = new();
 
     /// <summary>Set by invalid values. Null until the first.</summary>
     [JsonPropertyName("invalid")]
-    public Trip? Invalid { get; set; }
+    public LimitDebouncer? Invalid { get; set; }
 
     /// <summary>Whether a sample well within every limit would change none of its trips.</summary>
     [JsonIgnore]

@@ -17,9 +17,9 @@ internal sealed record StatusDocument([property: JsonPropertyName("assets")] IRe
 internal sealed record AssetStatus(
     [property: JsonPropertyName("id")] string Id,
     [property: JsonPropertyName("time")] DateTime Time,
-    [property: JsonPropertyName("state")] BlockState State,
+    [property: JsonPropertyName("state")] HealthState State,
     [property: JsonPropertyName("stale")] bool Stale,
-    [property: JsonPropertyName("last_heard")] DateTime? LastHeard,
+    [property: JsonPropertyName("last_heard")] DateTime? LastDataTime,
     [property: JsonPropertyName("switch_by")] DateTime? SwitchBy,
     [property: JsonPropertyName("failure_probability")] FailureChance FailureProbability,
     [property: JsonPropertyName("interruption_probability")] InterruptionChance InterruptionProbability,
@@ -40,7 +40,7 @@ internal sealed record BlockStatus
     public required string Id { get; init; }
 
     [JsonPropertyName("state")]
-    public required BlockState State { get; init; }
+    public required HealthState State { get; init; }
 
     [JsonPropertyName("stale")]
     public required bool Stale { get; init; }
@@ -139,7 +139,7 @@ internal sealed record FailureStatus([property: JsonPropertyName("since")] DateT
 
 /// <param name="Text">The last sample, where it was a word.</param>
 internal sealed record ParameterStatus(
-    [property: JsonPropertyName("channel")] string Channel, [property: JsonPropertyName("unit")] string? Unit, [property: JsonPropertyName("state")] BlockState State, [property: JsonPropertyName("stale")] bool Stale, [property: JsonPropertyName("samples")] long Samples, [property: JsonPropertyName("last")] double? Last, [property: JsonPropertyName("text")] string? Text, [property: JsonPropertyName("last_at")] DateTime? LastAt, [property: JsonPropertyName("expected")] double? Expected, [property: JsonPropertyName("mode")] string? Mode)
+    [property: JsonPropertyName("channel")] string Channel, [property: JsonPropertyName("unit")] string? Unit, [property: JsonPropertyName("state")] HealthState State, [property: JsonPropertyName("stale")] bool Stale, [property: JsonPropertyName("samples")] long Samples, [property: JsonPropertyName("last")] double? Last, [property: JsonPropertyName("text")] string? Text, [property: JsonPropertyName("last_at")] DateTime? LastAt, [property: JsonPropertyName("expected")] double? Expected, [property: JsonPropertyName("mode")] string? Mode)
 {
     /// <summary>The model's name for it. <see cref="Channel"/> differs where each unit has a channel of its own.</summary>
     [JsonPropertyName("parameter")]

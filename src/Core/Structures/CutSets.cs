@@ -14,7 +14,7 @@ internal sealed class CutSets
     public const int Most = 1000;
 
     private const long Impossible = long.MaxValue / 2;
-    private const long MostEventsStored = 100_000_000;
+    private const long MaxEventsStored = 100_000_000;
 
     private readonly Dictionary<int, Stream> _streams = [];
     private readonly Diagram _diagram;
@@ -24,16 +24,16 @@ internal sealed class CutSets
     private CutSets(Diagram diagram, double[] events)
     {
         (_diagram, _leastCost) = (diagram, new long[2 * diagram.Nodes]);
-        _leastCost[Logic.False] = Impossible;
+        _leastCost[GateGraph.False] = Impossible;
         for (var i = 0; i < events.Length; i++)
         {
-            _leastCost[Logic.Event(i)] = 1 + (long)(-Math.Log(Math.Max(events[i], double.Epsilon)) * (1L << 32));
+            _leastCost[GateGraph.Event(i)] = 1 + (long)(-Math.Log(Math.Max(events[i], double.Epsilon)) * (1L << 32));
         }
 
-        for (var literal = Logic.Event(events.Length); literal < _leastCost.Length; literal++)
+        for (var literal = GateGraph.Event(events.Length); literal < _leastCost.Length; literal++)
         {
             var (yes, no) = Branches(literal);
-            _leastCost[literal] = Math.Min(Impossible, Math.Min(LeastCost(yes), LeastCost(no)));
+            _leastCost[literal] = Math.Min(Impossible, Math.Min(MinCost(yes), MinCost(no)));
         }
     }
 
@@ -66,7 +66,7 @@ internal sealed class CutSets
         return (new Pair(test, 0, then ^ (literal & 1), 0), new Pair(test ^ 1, 0, otherwise ^ (literal & 1), 0));
     }
 
-    private long LeastCost(Pair pair) => _leastCost[pair.Test] + _leastCost[pair.Branch];
+    private long MinCost(Pair pair) => _leastCost[pair.Test] + _leastCost[pair.Branch];
 
     private Stream StreamOf(int literal)
     {
@@ -83,9 +83,9 @@ internal sealed class CutSets
         else if (literal >> 1 > _diagram.Events)
         {
             var (yes, no) = Branches(literal);
-            stream.Ranked.EnqueueRange(new[] { no, yes }.Where(pair => LeastCost(pair) < Impossible).Select(pair => (pair, LeastCost(pair))));
+            stream.Ranked.EnqueueRange(new[] { no, yes }.Where(pair => MinCost(pair) < Impossible).Select(pair => (pair, MinCost(pair))));
         }
-        else if (literal != Logic.False)
+        else if (literal != GateGraph.False)
         {
             stream.Found.Add(new CutSet([(literal >> 1) - 1], _leastCost[literal], 1UL << (literal >> 1)));
         }
@@ -124,7 +124,7 @@ internal sealed class CutSets
     private void Take(Stream stream, CutSet set)
     {
         const int Overhead = 25;
-        if ((_stored += set.Events.Length + Overhead) > MostEventsStored)
+        if ((_stored += set.Events.Length + Overhead) > MaxEventsStored)
         {
             throw new BadInputException("the search for cut sets has grown too large; ask for fewer");
         }

@@ -9,7 +9,7 @@ namespace Sparewatch.Core.Structures;
 internal sealed record Damage(Diagram Diagram, double[] Intact, double[] Damaged, int[] Exposed)
 {
     /// <param name="remaining">For each element, the reliability that a hit leaves it at most: 0 for full damage, null if it is protected.</param>
-    public static Damage Of(Study study, double hours, IReadOnlyList<double?> remaining)
+    public static Damage Of(FaultTreeEvaluator study, double hours, IReadOnlyList<double?> remaining)
     {
         var intact = study.EventsAt(hours);
         return new Damage(

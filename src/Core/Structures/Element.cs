@@ -22,9 +22,9 @@ internal sealed record Element(string Name, FailureLaw Failure, TimeLaw Law, int
     private static double Loss(Block block, double hours, double factor)
     {
         var (starts, exposure) = (block.InitialReliability * factor, hours / block.Mtbf?.TotalHours ?? 0);
-        var unitLoss = Reserves.UnitLoss(starts, exposure);
+        var unitLoss = StandbyFormulas.UnitLoss(starts, exposure);
         return block.Reserves == 0 || block.Standby == Standby.Hot
-            ? Reserves.HotLoss(unitLoss, block.Reserves, starts, exposure)
-            : Reserves.ColdLoss([1 - starts], block.Reserves, starts, exposure);
+            ? StandbyFormulas.HotLoss(unitLoss, block.Reserves, starts, exposure)
+            : StandbyFormulas.ColdLoss([1 - starts], block.Reserves, starts, exposure);
     }
 }

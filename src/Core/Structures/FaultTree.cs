@@ -5,7 +5,7 @@ namespace Sparewatch.Core.Structures;
 
 /// <summary>What the analyses study: when a system has failed, and how its elements fail. It comes from a model or from Open-PSA files.</summary>
 /// <param name="Logic">Its events are the elements' own failures, in order, and then the common causes.</param>
-internal sealed record FaultTree(string Name, Logic Logic, IReadOnlyList<Element> Elements, CommonCauseSplit Causes)
+internal sealed record FaultTree(string Name, GateGraph Logic, IReadOnlyList<Element> Elements, CommonCauseSplit Causes)
 {
     public static FaultTree Of(AssetModel model) =>
         new(model.Name, ModelLogic.Of(model), [.. model.Blocks.Select(Element.Of)], CommonCauseSplit.Of(model));

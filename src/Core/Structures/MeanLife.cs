@@ -14,7 +14,7 @@ internal sealed record MeanLife(double? Hours, string? Reason = null)
 
     private const double Precision = 1e-9;
 
-    public static MeanLife Of(Study study)
+    public static MeanLife Of(FaultTreeEvaluator study)
     {
         var law = TimeLaw.Constant;
         foreach (var element in study.Tree.Elements)
@@ -37,7 +37,7 @@ internal sealed record MeanLife(double? Hours, string? Reason = null)
         }
     }
 
-    private static MeanLife Integrate(Study study)
+    private static MeanLife Integrate(FaultTreeEvaluator study)
     {
         double Works(double hours) => study.Diagram.Evaluate(study.EventsAt(hours), []).False;
 
@@ -64,11 +64,11 @@ internal sealed record MeanLife(double? Hours, string? Reason = null)
     }
 
     /// <summary>Whether any event reaches the top through an odd number of negations.</summary>
-    private static bool Negates(Logic logic)
+    private static bool Negates(GateGraph logic)
     {
         var reached = new bool[2 * logic.Nodes];
         reached[logic.Top] = true;
-        for (var literal = reached.Length - 1; literal > Logic.True; literal--)
+        for (var literal = reached.Length - 1; literal > GateGraph.True; literal--)
         {
             if (reached[literal] && literal >> 1 <= logic.Events && (literal & 1) == 1)
             {

@@ -10,29 +10,29 @@ namespace Sparewatch.Core.Structures;
 /// </remarks>
 internal static class MeanSurvival
 {
-    private const long MostValues = 100_000_000;
-    private const long MostOperations = 4_000_000_000;
+    private const long MaxValues = 100_000_000;
+    private const long MaxOperations = 4_000_000_000;
 
     public static double[] UpTo(int mostHits, Damage damage)
     {
         var diagram = damage.Diagram;
         var values = (long)diagram.Nodes * 2 * (mostHits + 8);
-        if (values > MostValues || values * mostHits > MostOperations)
+        if (values > MaxValues || values * mostHits > MaxOperations)
         {
             throw new BadInputException($"the structure is too large to study up to {mostHits} damaged elements; ask for fewer");
         }
 
         var means = new Means[2 * diagram.Nodes];
-        (means[Logic.False], means[Logic.True]) = (new Means(0, [0]), new Means(0, [1]));
+        (means[GateGraph.False], means[GateGraph.True]) = (new Means(0, [0]), new Means(0, [1]));
         var exposed = damage.Exposed.ToHashSet();
         for (var i = 0; i < diagram.Events; i++)
         {
             double[] occurs = exposed.Contains(i) ? [damage.Intact[i], damage.Damaged[i]] : [damage.Intact[i]];
-            means[Logic.Event(i)] = new Means(occurs.Length - 1, occurs);
-            means[Logic.Event(i) ^ 1] = new Means(occurs.Length - 1, Array.ConvertAll(occurs, probability => 1 - probability));
+            means[GateGraph.Event(i)] = new Means(occurs.Length - 1, occurs);
+            means[GateGraph.Event(i) ^ 1] = new Means(occurs.Length - 1, Array.ConvertAll(occurs, probability => 1 - probability));
         }
 
-        var literal = Logic.Event(diagram.Events);
+        var literal = GateGraph.Event(diagram.Events);
         foreach (var (test, then, otherwise) in diagram.Decisions)
         {
             var below = Math.Max(means[then].Elements, means[otherwise].Elements);

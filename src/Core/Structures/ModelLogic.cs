@@ -6,15 +6,15 @@ namespace Sparewatch.Core.Structures;
 /// <summary>States when a model's system has failed. The events are the blocks' own failures, in order, and then the common causes.</summary>
 internal static class ModelLogic
 {
-    public static Logic Of(AssetModel model)
+    public static GateGraph Of(AssetModel model)
     {
-        var logic = new Logic(model.Blocks.Count + model.CommonCauses.Count);
-        var blockFails = model.Blocks.Index().ToDictionary(block => block.Item.Id, block => Logic.Event(block.Index));
+        var logic = new GateGraph(model.Blocks.Count + model.CommonCauses.Count);
+        var blockFails = model.Blocks.Index().ToDictionary(block => block.Item.Id, block => GateGraph.Event(block.Index));
         foreach (var (index, cause) in model.CommonCauses.Index())
         {
             foreach (var block in cause.Blocks)
             {
-                blockFails[block] = logic.Or(blockFails[block], Logic.Event(model.Blocks.Count + index));
+                blockFails[block] = logic.Or(blockFails[block], GateGraph.Event(model.Blocks.Count + index));
             }
         }
 

@@ -8,7 +8,7 @@ namespace Sparewatch.Core.Structures;
 /// <summary>A model's structure, compiled once and then evaluated from any thread without allocating. Common causes are included.</summary>
 internal sealed class SystemStructure
 {
-    private const int MostOnStack = 256;
+    private const int MaxOnStack = 256;
 
     private readonly Diagram _diagram;
     private readonly CommonCauseSplit _causes;
@@ -28,7 +28,7 @@ internal sealed class SystemStructure
     private double Evaluate(ReadOnlySpan<double> blockFailure, Span<double> importance)
     {
         var count = _diagram.Events;
-        var rented = 2 * count > MostOnStack ? ArrayPool<double>.Shared.Rent(2 * count) : null;
+        var rented = 2 * count > MaxOnStack ? ArrayPool<double>.Shared.Rent(2 * count) : null;
         var work = rented ?? stackalloc double[2 * count];
         var slopes = work.Slice(count, importance.IsEmpty ? 0 : count);
         _causes.ToEvents(blockFailure, work[..count]);

@@ -13,10 +13,10 @@ internal sealed record WorstSet(int[] Hit, double Survival, bool Proven);
 internal static class WorstSets
 {
     private const long Budget = 100_000_000;
-    private const int MostKept = 20_000;
+    private const int MaxKept = 20_000;
 
     /// <returns>For each k from 1, the worst sets, worst first.</returns>
-    public static List<WorstSet[]> UpTo(int mostHits, int shown, Damage damage, int mostKept = MostKept)
+    public static List<WorstSet[]> UpTo(int mostHits, int shown, Damage damage, int mostKept = MaxKept)
     {
         var width = Math.Max(shown, (int)Math.Min(mostKept, Budget / ((long)damage.Diagram.Nodes * Math.Max(1, mostHits))));
         var (levels, kept, complete) = (new List<WorstSet[]>(), new List<int[]> { Array.Empty<int>() }, true);
@@ -35,7 +35,7 @@ internal static class WorstSets
     {
         // The queue gives up its mildest set first, and among equals the latest.
         var worst = new PriorityQueue<int[], (double Harm, long Earliness)>();
-        var (seen, slopes, offered) = (new HashSet<int[]>(new SameNumbers()), new double[damage.Intact.Length], 0L);
+        var (seen, slopes, offered) = (new HashSet<int[]>(new IntArrayComparer()), new double[damage.Intact.Length], 0L);
         foreach (var set in sets)
         {
             var survival = damage.Diagram.Evaluate(damage.EventsAfter(set), slopes).False;

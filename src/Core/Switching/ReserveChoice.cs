@@ -13,9 +13,9 @@ internal static class ReserveChoice
     private const double ClearWear = 0.15;
 
     /// <summary>The best unit that could take over now: a spare before a worn one, then the least worn, troubled and used.</summary>
-    public static UnitWatch? Best(BlockWatch block)
+    public static UnitMonitor? Best(BlockMonitor block)
     {
-        UnitWatch? best = null;
+        UnitMonitor? best = null;
         foreach (var unit in block.IdleUnits.Where(unit => unit.IsAvailable))
         {
             if (best is not { } rival || RankOf(unit).CompareTo(RankOf(rival)) < 0)
@@ -28,10 +28,10 @@ internal static class ReserveChoice
     }
 
     /// <summary>The best unit, unless a switch is needed and even that one would not help.</summary>
-    public static UnitWatch? Next(BlockWatch block, SwitchNeed? need) =>
+    public static UnitMonitor? Next(BlockMonitor block, SwitchNeed? need) =>
         Best(block) is { } best && (need is not { IsDue: true } || Helps(best, block.Active)) ? best : null;
 
-    private static bool Helps(UnitWatch reserve, UnitWatch active)
+    private static bool Helps(UnitMonitor reserve, UnitMonitor active)
     {
         if (active.IsLost)
         {
@@ -42,7 +42,7 @@ internal static class ReserveChoice
         return reserve.Condition == UnitCondition.Worn ? gained >= ClearWear : !(gained <= -ClearWear);
     }
 
-    private static (UnitCondition Condition, bool IsBlind, double Wear, int Failures, TimeSpan Used) RankOf(UnitWatch unit)
+    private static (UnitCondition Condition, bool IsBlind, double Wear, int Failures, TimeSpan Used) RankOf(UnitMonitor unit)
     {
         var condition = unit.Condition;
 

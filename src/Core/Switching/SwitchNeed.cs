@@ -10,10 +10,10 @@ namespace Sparewatch.Core.Switching;
 /// <param name="Parameter">The channel that shows it; null for a failure, or a forecast of no one channel.</param>
 /// <param name="Onset">Null for a forecast.</param>
 /// <param name="SymptomOf">The block upstream that is really at fault.</param>
-internal sealed record SwitchNeed(SwitchGround Ground, ParameterWatch? Parameter, Onset? Onset, string? SymptomOf)
+internal sealed record SwitchNeed(SwitchGround Ground, ParameterMonitor? Parameter, Onset? Onset, string? SymptomOf)
 {
     /// <summary>The gravest need that is the unit's own, or else one that is a symptom; null when there is none.</summary>
-    public static SwitchNeed? Of(BlockWatch block, SupplyWatch supplies, DateTime now)
+    public static SwitchNeed? Of(BlockMonitor block, SupplyMonitor supplies, DateTime now)
     {
         SwitchNeed? symptom = null;
         if (block.Failure is { Permanent: true })
@@ -49,7 +49,7 @@ internal sealed record SwitchNeed(SwitchGround Ground, ParameterWatch? Parameter
     public bool IsImmediate => IsDue && Ground != SwitchGround.Forecast;
 
     /// <summary>The sentence behind the need. It quotes no sample, which would soon be out of date.</summary>
-    public string Describe(BlockWatch block)
+    public string Describe(BlockMonitor block)
     {
         if (Ground == SwitchGround.Failure)
         {
@@ -63,7 +63,7 @@ internal sealed record SwitchNeed(SwitchGround Ground, ParameterWatch? Parameter
 
         var channel = Parameter!.Parameter.Channel;
         var symptom = SymptomOf is null ? "" : $", which is put down to the fault of {SymptomOf}";
-        if (Parameter.State == BlockState.Critical)
+        if (Parameter.Health == HealthState.Critical)
         {
             return $"{channel} is critical{symptom}.";
         }
@@ -73,7 +73,7 @@ internal sealed record SwitchNeed(SwitchGround Ground, ParameterWatch? Parameter
     }
 
     /// <summary>The critical parameters first, and among equals those that are still heard.</summary>
-    private static IEnumerable<SwitchNeed> PassedLimits(BlockWatch block)
+    private static IEnumerable<SwitchNeed> PassedLimits(BlockMonitor block)
     {
         if (!Array.Exists(block.Parameters, parameter => parameter.Reading.Critical.On || parameter.Reading.SwitchLimit.On))
         {
@@ -81,8 +81,8 @@ internal sealed record SwitchNeed(SwitchGround Ground, ParameterWatch? Parameter
         }
 
         return block
-            .Parameters.OrderBy(parameter => parameter.Memory.Stale || parameter.IsBlind)
-            .ThenByDescending(parameter => parameter.State)
+            .Parameters.OrderBy(parameter => parameter.State.Stale || parameter.IsBlind)
+            .ThenByDescending(parameter => parameter.Health)
             .SelectMany(parameter =>
                 new[] { parameter.Reading.Critical, parameter.Reading.SwitchLimit }
                     .Where(trip => trip.On)

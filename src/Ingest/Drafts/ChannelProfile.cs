@@ -92,7 +92,7 @@ internal sealed class ChannelProfile(string name)
         {
             _values.Add(value);
         }
-        else if (Scramble.Of((ulong)Numbers) % (ulong)Numbers is < ValuesKept and var place)
+        else if (SplitMix64.Of((ulong)Numbers) % (ulong)Numbers is < ValuesKept and var place)
         {
             _values[(int)place] = value;
         }

@@ -29,12 +29,12 @@ internal sealed partial class ModelDraft
         ["5min", "15min", "30min", "1h", "3h", "6h", "12h", "1d", "2d", "4d", "7d", "14d", "30d", "90d", "1y"];
 
     private readonly StringBuilder _text = new();
-    private readonly Survey _survey;
+    private readonly TelemetryProfile _survey;
 
-    private ModelDraft(Survey survey) => _survey = survey;
+    private ModelDraft(TelemetryProfile survey) => _survey = survey;
 
     /// <param name="origin">Where the data came from.</param>
-    public static string Write(Survey survey, string name, string origin, IReadOnlyList<Source> sources)
+    public static string Write(TelemetryProfile survey, string name, string origin, IReadOnlyList<Source> sources)
     {
         var draft = new ModelDraft(survey);
         draft.WriteHead(name, origin);
@@ -80,8 +80,8 @@ internal sealed partial class ModelDraft
 
     private void WriteHead(string name, string origin)
     {
-        Line($"# A draft by sparewatch init, from {Wording.Printable(origin)}:");
-        Line($"# {Wording.Count(_survey.Samples, "sample")}, {Wording.Time(_survey.From)} to {Wording.Time(_survey.To)}.");
+        Line($"# A draft by sparewatch init, from {DisplayText.Printable(origin)}:");
+        Line($"# {DisplayText.Count(_survey.Samples, "sample")}, {DisplayText.Time(_survey.From)} to {DisplayText.Time(_survey.To)}.");
         Line(Guidance);
         Line($"version: {AssetModel.FormatVersion}");
         Line($"name: {Text(name)}");
@@ -120,15 +120,15 @@ internal sealed partial class ModelDraft
 
     private void WriteParameter(ChannelProfile channel)
     {
-        var words = string.Join(", ", channel.Words.Select(word => Wording.Printable(word, 30)));
+        var words = string.Join(", ", channel.Words.Select(word => DisplayText.Printable(word, 30)));
         if (channel.IsStatus)
         {
             Line($"      # - {{channel: {Text(channel.Name)}, bad_values: []}}  # a status; list its bad values. Seen: {words}");
             return;
         }
 
-        var passedOver = channel.WordCount > 0 ? $"; {Wording.Count(channel.WordCount, "word")} not read ({words})" : "";
-        var seen = $"{Wording.Count(channel.Numbers, "sample")}, {Number(channel.Least)} to {Number(channel.Greatest)}";
+        var passedOver = channel.WordCount > 0 ? $"; {DisplayText.Count(channel.WordCount, "word")} not read ({words})" : "";
+        var seen = $"{DisplayText.Count(channel.Numbers, "sample")}, {Number(channel.Least)} to {Number(channel.Greatest)}";
         Line($"      - channel: {Text(channel.Name)}  # {seen}{passedOver}");
         if (_survey.Table[channel.Name].Symbol is { } unit)
         {
@@ -166,7 +166,7 @@ internal sealed partial class ModelDraft
         foreach (var source in sources)
         {
             Line($"  - topic: {Text(source.Topic)}");
-            Line($"    format: {Wording.Name(source.Format).Replace('_', '-')}");
+            Line($"    format: {DisplayText.Name(source.Format).Replace('_', '-')}");
             (string Key, string? Value)[] settings = [("asset", source.Asset), ("channel", source.Channel), ("zone", source.Zone)];
             foreach (var (key, value) in settings.Where(setting => setting.Value is not null))
             {

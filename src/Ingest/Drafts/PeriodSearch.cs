@@ -11,8 +11,8 @@ internal sealed class PeriodSearch
 {
     private const int Kept = 512;
     private const int ThinningBits = 3;
-    private const int FewestPoints = 40;
-    private const double FewestCycles = 5;
+    private const int MinPoints = 40;
+    private const double MinCycles = 5;
     private const double SamplesPerCycle = 4;
     private const double StepsPerCycle = 6;
 
@@ -25,7 +25,7 @@ internal sealed class PeriodSearch
     /// <summary>Takes samples in time order.</summary>
     public void Add(double seconds, double value)
     {
-        var depth = Math.Min(BitOperations.TrailingZeroCount(Scramble.Of(++_count)) / ThinningBits, 9);
+        var depth = Math.Min(BitOperations.TrailingZeroCount(SplitMix64.Of(++_count)) / ThinningBits, 9);
         for (var level = 0; level <= depth; level++)
         {
             if (level == _stretches.Count)
@@ -44,12 +44,12 @@ internal sealed class PeriodSearch
     public double? Find(double usualGapSeconds)
     {
         (double Frequency, double Span)? found = null;
-        foreach (var stretch in _stretches.TakeWhile(stretch => stretch.Count >= FewestPoints))
+        foreach (var stretch in _stretches.TakeWhile(stretch => stretch.Count >= MinPoints))
         {
             var series = new Series(stretch);
             var (from, to) = found is var (known, span)
                 ? (known - (0.5 / span), known + (0.5 / span))
-                : ((FewestCycles - 1) / series.Span, Math.Min(Kept / series.Span, 1 / (SamplesPerCycle * usualGapSeconds)));
+                : ((MinCycles - 1) / series.Span, Math.Min(Kept / series.Span, 1 / (SamplesPerCycle * usualGapSeconds)));
             if (series.BestBetween(from, to) is { } frequency)
             {
                 found = (frequency, series.Span);
@@ -71,7 +71,7 @@ internal sealed class PeriodSearch
     /// <summary>A stretch with its outliers clipped and its straight-line trend removed.</summary>
     private sealed class Series
     {
-        private const int MostSteps = 4000;
+        private const int MaxSteps = 4000;
         private const int Phases = 8;
 
         private readonly double[] _times;
@@ -98,10 +98,10 @@ internal sealed class PeriodSearch
                 return null;
             }
 
-            var step = Math.Max(1 / (StepsPerCycle * Span), (to - from) / MostSteps);
+            var step = Math.Max(1 / (StepsPerCycle * Span), (to - from) / MaxSteps);
             var rough = Scan(from, to, step).Frequency;
             var (frequency, share, amplitude) = Scan(rough - step, rough + step, step / 20);
-            var holds = share >= Convincing && frequency * Span >= FewestCycles && IsBeyondChance(frequency, share)
+            var holds = share >= Convincing && frequency * Span >= MinCycles && IsBeyondChance(frequency, share)
                 && HoldsInBothHalves(frequency, amplitude);
             return holds ? frequency : null;
         }
@@ -112,7 +112,7 @@ internal sealed class PeriodSearch
             var phases = Array.ConvertAll(_times, time => Complex.FromPolarCoordinates(1, Math.Tau * from * time));
             var turns = Array.ConvertAll(_times, time => Complex.FromPolarCoordinates(1, Math.Tau * step * time));
             var best = (Frequency: from, Share: 0.0, Amplitude: Complex.Zero);
-            for (var index = 0; index <= Math.Min(MostSteps, (to - from) / step); index++)
+            for (var index = 0; index <= Math.Min(MaxSteps, (to - from) / step); index++)
             {
                 double cc = 0, cs = 0, yc = 0, ys = 0;
                 for (var i = 0; i < phases.Length; i++)

@@ -11,13 +11,13 @@ internal static class SuggestedLimits
     private const double DangerousReach = 1.5, CriticalReach = 2.5;
 
     /// <summary>A short or quiet recording shows less spread than the channel has.</summary>
-    private const double LeastReach = 0.02;
+    private const double MinReach = 0.02;
 
     /// <summary>The median and, unless the channel is a constant or a flag, limits on both sides, all rounded to suit its spread.</summary>
     public static Envelope For(ChannelProfile channel)
     {
         var (low, median, high) = (channel.Quantile(Tail), channel.Quantile(0.5), channel.Quantile(1 - Tail));
-        var least = Math.Max((high - low) / 4, LeastReach * Math.Abs(median));
+        var least = Math.Max((high - low) / 4, MinReach * Math.Abs(median));
         if (channel.IsFlag || low == high || least is < 1e-200 or > 1e200)
         {
             return new Envelope(median, null, null);

@@ -9,7 +9,7 @@ namespace Sparewatch.Ingest.Files;
 /// </summary>
 internal sealed class InputFile : IDisposable
 {
-    private const int HeadBytes = 1 << 18, MostWorkbookInflation = 50;
+    private const int HeadBytes = 1 << 18, MaxWorkbookInflation = 50;
 
     private readonly FileStream _file;
     private readonly long _length;
@@ -42,7 +42,7 @@ internal sealed class InputFile : IDisposable
     {
         var source = path == "-" ? options.StandardInput() : OpenPath(path);
         var file = source is FileStream { CanSeek: true, Length: > 0 } seekable ? seekable : CopyToDisk(source, long.MaxValue)!;
-        var opened = Over(file, path == "-" ? "standard input" : Wording.Printable(path, 1000), options);
+        var opened = Over(file, path == "-" ? "standard input" : DisplayText.Printable(path, 1000), options);
         if (opened is not { _zipped: true, IsWorkbook: true })
         {
             return opened;
@@ -51,7 +51,7 @@ internal sealed class InputFile : IDisposable
         // A workbook is read out of order. It is compressed already, so one that gzip shrank much is no real one.
         using (opened)
         {
-            return Over(CopyToDisk(opened.OpenBytes(), MostWorkbookInflation * opened._length) ?? throw new BadInputException($"{opened.Name}: unpack this workbook first"), opened.Name, options);
+            return Over(CopyToDisk(opened.OpenBytes(), MaxWorkbookInflation * opened._length) ?? throw new BadInputException($"{opened.Name}: unpack this workbook first"), opened.Name, options);
         }
     }
 
@@ -61,7 +61,7 @@ internal sealed class InputFile : IDisposable
         if (!File.Exists(path))
         {
             throw new BadInputException(
-                $"{Wording.Printable(path, 1000)}: {(Directory.Exists(path) ? "this is a folder, not a file" : "no such file")}");
+                $"{DisplayText.Printable(path, 1000)}: {(Directory.Exists(path) ? "this is a folder, not a file" : "no such file")}");
         }
 
         return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);

@@ -43,7 +43,7 @@ internal static class InputFiles
         IInputSink sink, Action<double>? progress, CancellationToken stop)
     {
         // macOS writes an accented letter as two characters, which must not make a second asset.
-        var assets = new StringPool(name => LooseNames.Normalized(name, NormalizationForm.FormC));
+        var assets = new StringPool(name => NameMatcher.Normalized(name, NormalizationForm.FormC));
         asset = assets.Intern(asset);
         var reached = 0.0;
         foreach (var (done, path) in paths.Index())

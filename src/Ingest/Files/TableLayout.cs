@@ -156,7 +156,7 @@ internal sealed class TableLayout
         var heading = Columns[column][prefixLength..];
         var (name, note) = Headings.Split(heading);
         return _channels.Match(heading) is { } whole ? (column, whole.Name, null)
-            : note is not null && Ingest.Values.Unit.IsKnown(note) ? (column, _channels.Match(name)?.Name ?? name, (string?)note)
+            : note is not null && Ingest.Values.UnitOfMeasure.IsKnown(note) ? (column, _channels.Match(name)?.Name ?? name, (string?)note)
             : _channels.Match(name) is { } channel && channel.Symbol == note ? (column, channel.Name, null)
             : (column, heading, null);
     }

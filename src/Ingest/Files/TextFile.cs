@@ -15,9 +15,9 @@ internal static class TextFile
         for (int count; (count = stream.Read(buffer)) > 0;)
         {
             copy.Write(buffer, 0, count);
-            if (copy.Length > 2L * YamlDocument.MostCharacters)
+            if (copy.Length > 2L * YamlDocument.MaxCharacters)
             {
-                throw new BadInputException($"{path}: the file is larger than the limit of {YamlDocument.MostCharacters >> 20} MB");
+                throw new BadInputException($"{path}: the file is larger than the limit of {YamlDocument.MaxCharacters >> 20} MB");
             }
         }
 

@@ -11,9 +11,9 @@ namespace Sparewatch.Ingest.Flows;
 /// <summary>Reads a log of failures, or a list of the intervals between them.</summary>
 internal sealed class FailureLogReader
 {
-    public const int MostRows = 1_000_000;
+    public const int MaxRows = 1_000_000;
 
-    private const int FaultsShown = 3, FewestToLookRegular = 20;
+    private const int FaultsShown = 3, MinToLookRegular = 20;
 
     private readonly Table _table;
     private readonly string? _blockHeading;
@@ -50,9 +50,9 @@ internal sealed class FailureLogReader
         while (table.Read())
         {
             stop.ThrowIfCancellationRequested();
-            if (++reader._rows > MostRows)
+            if (++reader._rows > MaxRows)
             {
-                throw new BadInputException($"{table.File.Name}: more than the limit of {Wording.Count(MostRows, "row")}; split the log by asset or by year");
+                throw new BadInputException($"{table.File.Name}: more than the limit of {DisplayText.Count(MaxRows, "row")}; split the log by asset or by year");
             }
 
             reader.FindColumns();
@@ -62,7 +62,7 @@ internal sealed class FailureLogReader
         return reader.Finish();
     }
 
-    private static bool IsRegular(List<FlowEvent> failures) => failures.Count > FewestToLookRegular
+    private static bool IsRegular(List<FlowEvent> failures) => failures.Count > MinToLookRegular
         && failures.Zip(failures.Skip(1), (earlier, later) => later.Time - earlier.Time).Where(gap => gap != TimeSpan.Zero).CountBy(gap => gap).Any(gap => gap.Value > 0.8 * failures.Count);
 
     private void FindColumns()
@@ -116,7 +116,7 @@ internal sealed class FailureLogReader
 
         if (type is null && _table.StrayEventType() is { } stray)
         {
-            _table.File.Warn($"rows that say restored, switched or replaced under '{Wording.Printable(stray, 60)}' are counted as failures; if that is the event's type, head it 'type'");
+            _table.File.Warn($"rows that say restored, switched or replaced under '{DisplayText.Printable(stray, 60)}' are counted as failures; if that is the event's type, head it 'type'");
         }
 
         var (asset, failure) = (Asset, new FlowEvent(time, Cell(_columns.Block), Cell(_columns.Id)));
@@ -179,12 +179,12 @@ internal sealed class FailureLogReader
         _faults.ForEach(fault => warn?.Invoke(fault));
         if (_untimed > 0)
         {
-            warn?.Invoke($"left out for want of a usable time: {Wording.Count(_untimed, "row")}");
+            warn?.Invoke($"left out for want of a usable time: {DisplayText.Count(_untimed, "row")}");
         }
 
         if (_lookAlikes > 0)
         {
-            warn?.Invoke($"counted, though with the asset, time and block of another and no id: {Wording.Count(_lookAlikes, "row")}");
+            warn?.Invoke($"counted, though with the asset, time and block of another and no id: {DisplayText.Count(_lookAlikes, "row")}");
         }
 
         if (_failures.Values.Any(IsRegular))

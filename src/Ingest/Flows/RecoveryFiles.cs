@@ -9,7 +9,7 @@ namespace Sparewatch.Ingest.Flows;
 /// <summary>Reads dwell times and critical times into one unit.</summary>
 internal static class RecoveryFiles
 {
-    public const int MostTimes = 1_000_000;
+    public const int MaxTimes = 1_000_000;
 
     /// <param name="critical">A file, or one duration such as 6h.</param>
     public static RecoverySamples Read(string dwell, string critical, string? dwellHeading, string? criticalHeading, ReadOptions options)
@@ -48,7 +48,7 @@ internal static class RecoveryFiles
         var first = table is { HasHeader: true, Columns: [var only] } && heading is null ? only : "";
         if (first is [>= '0' and <= '9', ..])
         {
-            throw new BadInputException($"{table.File.Name}: '{Wording.Printable(first, 60)}' is neither a heading nor a time that can be read; mend it, or put a heading above it");
+            throw new BadInputException($"{table.File.Name}: '{DisplayText.Printable(first, 60)}' is neither a heading nor a time that can be read; mend it, or put a heading above it");
         }
 
         var (times, missed) = (new List<(double Count, TimeSpan? Unit)>(), mayMiss && first.Equals("never", StringComparison.OrdinalIgnoreCase) ? 1 : 0);
@@ -64,9 +64,9 @@ internal static class RecoveryFiles
             times.Add(time.Count is >= 1e-12 and <= 1e12
                 ? time
                 : throw column.Fault(time.Count > 0 ? "a time must be from 1e-12 to 1e12" : "a time must be positive (for a 0 that was rounded down, put half the step)"));
-            if (times.Count > MostTimes)
+            if (times.Count > MaxTimes)
             {
-                throw new BadInputException($"{table.File.Name}: more than the limit of {Wording.Count(MostTimes, "time")}");
+                throw new BadInputException($"{table.File.Name}: more than the limit of {DisplayText.Count(MaxTimes, "time")}");
             }
         }
 

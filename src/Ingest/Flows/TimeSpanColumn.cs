@@ -44,7 +44,7 @@ internal sealed partial class TimeSpanColumn
     }
 
     public BadInputException Fault(string cause) =>
-        new($"{_table.Place}: {cause}; this one is {(Cell.IsEmpty ? "empty" : $"'{Wording.Printable(Cell.ToString(), 60)}'")}");
+        new($"{_table.Place}: {cause}; this one is {(Cell.IsEmpty ? "empty" : $"'{DisplayText.Printable(Cell.ToString(), 60)}'")}");
 
     private static TimeSpan? UnitIn(string heading) => Words().Matches(heading) is [.., var last] ? UnitNamed(last.Value) : null;
 

@@ -15,7 +15,7 @@ internal static class FormatOneIds
 
     public static OperatorCommand Translate(OperatorCommand command, FleetEngine engine)
     {
-        if (!engine.Memory.HasFormatOneIds || command.Alarm is not { } id || engine.Find(command.Asset) is not { } asset)
+        if (!engine.State.HasFormatOneIds || command.Alarm is not { } id || engine.Find(command.Asset) is not { } asset)
         {
             return command;
         }
@@ -25,7 +25,7 @@ internal static class FormatOneIds
             return command;
         }
 
-        var raised = asset.Memory.Alarms.Raised;
+        var raised = asset.State.Alarms.Raised;
         foreach (var instant in asset.Alarms.Open.Reverse().GroupBy(alarm => alarm.RaisedAt))
         {
             for (var number = Math.Max(1, raised - MaxDrift); number <= raised + MaxDrift; number++)

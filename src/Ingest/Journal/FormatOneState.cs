@@ -17,19 +17,19 @@ internal static class FormatOneState
 {
     private const string NoReason = "It was raised before reasons were recorded.";
 
-    public static AssetMemory Read(JsonObject stored, AssetModel model)
+    public static AssetState Read(JsonObject stored, AssetModel model)
     {
         // Whatever kept its name and meaning is read as it is.
-        var asset = stored.Deserialize<AssetMemory>(Json.Stored)!;
+        var asset = stored.Deserialize<AssetState>(Json.Stored)!;
         foreach (var (id, block) in asset.Blocks)
         {
             var old = stored["blocks"]![id].Deserialize<OldBlock>(Json.Stored)!;
             block.Log = new EventLog { Settled = ServiceOf(old) };
             var since = old.SwitchedAt ?? default;
-            block.Units[old.ActiveUnit] = new UnitMemory { History = old.History, SpellSince = since };
+            block.Units[old.ActiveUnit] = new UnitState { History = old.History, SpellSince = since };
             foreach (var unit in UnitsIn(old.LostUnits))
             {
-                block.Units[unit] = new UnitMemory { KnownLoss = KnownLoss.InService };
+                block.Units[unit] = new UnitState { KnownLoss = KnownLoss.InService };
             }
 
             foreach (var (channel, parameter) in block.Parameters)
@@ -44,7 +44,7 @@ internal static class FormatOneState
     }
 
     /// <summary>Makes alarms of format 1 the asset's open ones. Those that had not paged are decided anew at the next review.</summary>
-    public static void AdoptAlarms(AssetMemory asset, AssetModel model, List<Alarm> alarms)
+    public static void AdoptAlarms(AssetState asset, AssetModel model, List<Alarm> alarms)
     {
         var book = asset.Alarms;
         book.Open = alarms.ConvertAll(alarm => Upgrade(alarm, asset, model));
@@ -90,7 +90,7 @@ internal static class FormatOneState
         return record;
     }
 
-    private static void Upgrade(ParameterMemory parameter, OldBlock block, DateTime rawPassAt)
+    private static void Upgrade(ParameterState parameter, OldBlock block, DateTime rawPassAt)
     {
         var reading = parameter.Reading;
         reading.Unit = block.ActiveUnit;
@@ -111,7 +111,7 @@ internal static class FormatOneState
                 LatestOnset = onset,
                 IsBeyond = trip.On == (trip.Run == 0),
                 LastBeyondAt = isRaw ? rawPassAt : last,
-                LastBeyondValue = LimitJudge.Clamp(parameter.Last),
+                LastBeyondValue = LimitEvaluator.Clamp(parameter.Last),
             };
         }
 
@@ -119,10 +119,10 @@ internal static class FormatOneState
         var worst = reading.Critical.On ? reading.Critical : reading.Dangerous;
         parameter.RunFrom = worst.On ? worst.ChangedAt : Times.Later(reading.Since, Times.Earlier(parameter.WatchedSince, last));
         parameter.RunCount = parameter.RunFrom < last ? parameter.Samples : 1;
-        parameter.RunClass = new SampleClass(worst.On ? 1 : 0, reading.State, parameter.Mode, IsModeStale: false);
+        parameter.RunClass = new SampleClass(worst.On ? 1 : 0, reading.Health, parameter.Mode, IsModeStale: false);
     }
 
-    private static Alarm Upgrade(Alarm alarm, AssetMemory asset, AssetModel model)
+    private static Alarm Upgrade(Alarm alarm, AssetState asset, AssetModel model)
     {
         var paging = alarm switch
         {
@@ -147,7 +147,7 @@ internal static class FormatOneState
         };
     }
 
-    private static string? FirstToPass(BlockMemory block, Func<UnitReading, Trip> limit) =>
+    private static string? FirstToPass(BlockState block, Func<UnitReading, LimitDebouncer> limit) =>
         block
             .Parameters.Where(parameter => limit(parameter.Value.Reading).On)
             .OrderBy(parameter => limit(parameter.Value.Reading).ChangedAt)
@@ -155,7 +155,7 @@ internal static class FormatOneState
             .FirstOrDefault();
 
     /// <summary>By the data's own clock, where the state still says.</summary>
-    private static DateTime? BeganAt(Alarm alarm, AssetMemory asset, AssetModel model)
+    private static DateTime? BeganAt(Alarm alarm, AssetState asset, AssetModel model)
     {
         if (!alarm.Active || asset.Blocks.GetValueOrDefault(alarm.Block ?? "") is not { } block)
         {
@@ -172,10 +172,10 @@ internal static class FormatOneState
         };
     }
 
-    private static ServiceRecord ServiceOf(BlockMemory block, string id, AssetModel model) =>
+    private static ServiceRecord ServiceOf(BlockState block, string id, AssetModel model) =>
         block.Log.Sum(model.Blocks.Single(each => each.Id == id));
 
-    private static AlarmFacts FactsOf(Alarm alarm, AssetMemory asset, AssetModel model)
+    private static AlarmFacts FactsOf(Alarm alarm, AssetState asset, AssetModel model)
     {
         var group = asset.Alarms.Find(alarm.GroupedUnder);
         var isFailure = alarm.Kind == AlarmKind.Failed;

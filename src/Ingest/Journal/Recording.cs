@@ -28,16 +28,16 @@ internal abstract class Recording(string name) : IDisposable
     }
 
     /// <summary>Every entry, from the start. Can be called again.</summary>
-    public IEnumerable<Entry> Entries()
+    public IEnumerable<JournalEntry> Entries()
     {
-        var entries = new List<Entry>();
+        var entries = new List<JournalEntry>();
         using var pages = Pages().GetEnumerator();
         bool ReadNext()
         {
             var more = pages.MoveNext();
             if (more)
             {
-                Page.Read(pages.Current.Page, entries);
+                JournalPage.Read(pages.Current.Page, entries);
             }
 
             return more;
@@ -45,7 +45,7 @@ internal abstract class Recording(string name) : IDisposable
 
         while (Guard(name, ReadNext))
         {
-            foreach (var entry in Page.After(entries, pages.Current.Before))
+            foreach (var entry in JournalPage.After(entries, pages.Current.Before))
             {
                 yield return entry;
             }

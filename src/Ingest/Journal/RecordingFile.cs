@@ -77,7 +77,7 @@ internal sealed class RecordingFile : Recording
 
         file.Write(Signature);
         file.Write(FormatVersion);
-        var player = from is null ? null : Guard(source.Name, () => new Player(source.Start, _ => { }));
+        var player = from is null ? null : Guard(source.Name, () => new JournalApplier(source.Start, _ => { }));
         using var entries = source.Entries().GetEnumerator();
         var more = entries.MoveNext();
         for (; more && player is not null && !(entries.Current.Kind == EntryKind.Clock && entries.Current.Time >= from); more = entries.MoveNext())
@@ -91,7 +91,7 @@ internal sealed class RecordingFile : Recording
             WriteFrame(PartFrame, part);
         }
 
-        var (page, samples, first, last) = (new Page(), 0L, (DateTime?)null, (DateTime?)null);
+        var (page, samples, first, last) = (new JournalPage(), 0L, (DateTime?)null, (DateTime?)null);
         for (; more && !(entries.Current.Kind == EntryKind.Clock && entries.Current.Time > to); more = entries.MoveNext())
         {
             var entry = entries.Current;
@@ -101,11 +101,11 @@ internal sealed class RecordingFile : Recording
             if (entry.Kind == EntryKind.Tick && page.IsFull)
             {
                 stop.ThrowIfCancellationRequested();
-                WriteFrame(PageFrame, page.Turn(Seal.Tight));
+                WriteFrame(PageFrame, page.Turn(ChecksumCodec.Tight));
             }
         }
 
-        WriteFrame(PageFrame, page.Turn(Seal.Tight));
+        WriteFrame(PageFrame, page.Turn(ChecksumCodec.Tight));
         WriteFrame(EndFrame, []);
         return (samples, first, last);
     }

@@ -17,18 +17,18 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
     private const int SeriesInPart = 10_000;
 
     /// <summary>The state before any input.</summary>
-    public static Snapshot Initial(string modelText) => new(Pack([new Head(modelText, new FleetMemory(), 0, FormatVersion)]));
+    public static Snapshot Initial(string modelText) => new(Pack([new Head(modelText, new FleetState(), 0, FormatVersion)]));
 
     public static Snapshot Of(FleetEngine engine, SeriesList series) => new(Pack(
     [
-        new Head(engine.Model.Text, engine.Memory, engine.Assets.Count, FormatVersion),
-        .. engine.Assets.Select(asset => asset.Memory),
+        new Head(engine.Model.Text, engine.State, engine.Assets.Count, FormatVersion),
+        .. engine.Assets.Select(asset => asset.State),
         .. series.All.Chunk(SeriesInPart).Select(run => new SeriesRun(
             [.. run.Select(one => one.Asset)], [.. run.Select(one => one.Channel)], [.. run.Select(one => one.Newest.Ticks)])),
     ]));
 
     /// <summary>The state in today's form, whichever format it was stored in.</summary>
-    public (AssetModel Model, FleetMemory Fleet, IReadOnlyList<AssetMemory> Assets, SeriesList Series) Read()
+    public (AssetModel Model, FleetState Fleet, IReadOnlyList<AssetState> Assets, SeriesList Series) Read()
     {
         var head = Unpack<Head>(Parts.Take(1)).SingleOrDefault() ?? throw new InvalidDataException("there is no snapshot");
         if (head.Assets >= Parts.Count)
@@ -50,7 +50,7 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
         var parts = Parts.Skip(1).Take(head.Assets);
         var assets = head.Version == 1
             ? parts.Select(part => FormatOneState.Read(Unpack<JsonObject>([part])[0], model)).ToArray()
-            : Unpack<AssetMemory>(parts);
+            : Unpack<AssetState>(parts);
         head.Fleet.HasFormatOneIds |= head.Version == 1;
         return (model, head.Fleet, assets, series);
     }
@@ -59,14 +59,14 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
     {
         using var json = new Utf8JsonWriter(room, new() { Encoder = Json.Stored.Encoder, SkipValidation = true });
         JsonSerializer.Serialize(json, part, part.GetType(), Json.Stored);
-        return Seal.Close(room.WrittenSpan, Seal.Quick);
+        return ChecksumCodec.Close(room.WrittenSpan, ChecksumCodec.Quick);
     });
 
     private static T[] Unpack<T>(IEnumerable<byte[]> parts)
     {
         try
         {
-            return OnAllCores([.. parts], (part, room) => JsonSerializer.Deserialize<T>(Seal.Open(part, room), Json.Stored) ?? throw new InvalidDataException("a snapshot is empty"));
+            return OnAllCores([.. parts], (part, room) => JsonSerializer.Deserialize<T>(ChecksumCodec.Open(part, room), Json.Stored) ?? throw new InvalidDataException("a snapshot is empty"));
         }
         catch (AggregateException error)
         {
@@ -87,7 +87,7 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
         return results;
     }
 
-    private sealed record Head([property: JsonPropertyName("model")] string Model, [property: JsonPropertyName("fleet")] FleetMemory Fleet, [property: JsonPropertyName("assets")] int Assets, [property: JsonPropertyName("version")] int Version = 1);
+    private sealed record Head([property: JsonPropertyName("model")] string Model, [property: JsonPropertyName("fleet")] FleetState Fleet, [property: JsonPropertyName("assets")] int Assets, [property: JsonPropertyName("version")] int Version = 1);
 
     private sealed record SeriesRun([property: JsonPropertyName("assets")] string[] Assets, [property: JsonPropertyName("channels")] string[] Channels, [property: JsonPropertyName("newest")] long[] Newest);
 }

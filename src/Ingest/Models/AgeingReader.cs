@@ -21,7 +21,7 @@ internal static class AgeingReader
             ReadLimit(keys["switch"]) ?? inherited.Switch);
         if (ageing.Dangerous?.Deviation > ageing.Critical || ageing.Switch?.Deviation > ageing.Critical)
         {
-            section.Error($"the dangerous and switch limits must be ages, such as 10000h, or deviations within the critical limit, {Wording.Number(ageing.Critical)}");
+            section.Error($"the dangerous and switch limits must be ages, such as 10000h, or deviations within the critical limit, {DisplayText.Number(ageing.Critical)}");
         }
 
         return ageing;

@@ -22,7 +22,7 @@ internal static class BatchRuleReader
             H0 = keys["h0"]?.Duration() ?? rule.H0,
             H1 = keys["h1"]?.Duration() ?? rule.H1,
             H2 = keys["h2"]?.Duration() ?? rule.H2,
-            D = keys["d"]?.Integer(1, BatchRule.LargestD) ?? rule.D,
+            D = keys["d"]?.Integer(1, BatchRule.MaxD) ?? rule.D,
             ReorderWindow = keys["reorder_window"]?.Duration(allowZero: true, mostYears: 1) ?? rule.ReorderWindow,
         };
 

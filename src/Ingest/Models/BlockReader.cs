@@ -7,15 +7,15 @@ namespace Sparewatch.Ingest.Models;
 /// <summary>Reads the model's <c>blocks</c>.</summary>
 internal static class BlockReader
 {
-    public const int MostBlocks = 5000;
-    public const int MostReserves = 30;
+    public const int MaxBlocks = 5000;
+    public const int MaxReserves = 30;
 
     public static List<Block> ReadAll(YamlValue? section, Inherited inherited)
     {
         var items = section?.List() ?? [];
-        if (section?.Items is { Count: 0 or > MostBlocks })
+        if (section?.Items is { Count: 0 or > MaxBlocks })
         {
-            section.Error($"a model has from 1 to {MostBlocks} blocks, but this has {items.Count}");
+            section.Error($"a model has from 1 to {MaxBlocks} blocks, but this has {items.Count}");
             return [];
         }
 
@@ -51,7 +51,7 @@ internal static class BlockReader
             MtbfWeight = keys["mtbf_weight"]?.Number(0.01, 1e6) ?? block.MtbfWeight,
             CriticalTimes = [.. (keys["critical_time"]?.List() ?? []).Select(time => time.Duration()).OfType<TimeSpan>()],
             InitialReliability = keys["initial_reliability"]?.Number(0, 1) ?? block.InitialReliability,
-            Reserves = keys["reserves"]?.Integer(0, MostReserves) ?? 0,
+            Reserves = keys["reserves"]?.Integer(0, MaxReserves) ?? 0,
             Standby = keys["standby"]?.Choice<Standby>() ?? Standby.Cold,
             Feeds = [.. (keys["feeds"]?.List() ?? []).Select(fed => ReadFed(fed, block.Id, ids)).OfType<string>().Distinct()],
             Ageing = AgeingReader.Read(keys["ageing"], inherited.Ageing),

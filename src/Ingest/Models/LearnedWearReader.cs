@@ -10,9 +10,9 @@ namespace Sparewatch.Ingest.Models;
 internal static class LearnedWearReader
 {
     private const string Remedy = "; run learn again, or remove this entry";
-    private const int LongestList = 1000;
+    private const int MaxList = 1000;
     private const double Largest = 1e40;
-    private const double MostHours = 1e12;
+    private const double MaxHours = 1e12;
 
     public static LearnedWear? Read(YamlValue? section, IReadOnlyList<Block> blocks)
     {
@@ -42,7 +42,7 @@ internal static class LearnedWearReader
             }
         }
 
-        Dictionary<string, LifeModel> lives = [];
+        Dictionary<string, RulModel> lives = [];
         foreach (var item in keys["lives"]?.List() ?? [])
         {
             var entry = item.Mapping("block", "units", "life_hours", "longest_hours", "strangest", "channels", "means", "scales", "weights", "table");
@@ -74,7 +74,7 @@ internal static class LearnedWearReader
         {
             var keys = item.Mapping("from", "to", "seen", "hours");
             var (from, to) = (keys.Required("from")?.Number(-Largest, Largest), keys.Required("to")?.Number(-Largest, Largest));
-            var ages = Array.ConvertAll(Numbers(keys.Required("hours"), 2, LongestList, 0, MostHours), hours => hours * TimeSpan.SecondsPerHour);
+            var ages = Array.ConvertAll(Numbers(keys.Required("hours"), 2, MaxList, 0, MaxHours), hours => hours * TimeSpan.SecondsPerHour);
             if (ages.Length > 0 && (ages[^1] <= 0 || !IsRising(ages)))
             {
                 keys["hours"]!.Error("hours must never fall, and must end above zero");
@@ -91,13 +91,13 @@ internal static class LearnedWearReader
         return units.Count == 0 ? null : new(units, entry["steady"]?.Integer(0, 1_000_000) ?? 0);
     }
 
-    private static LifeModel ReadLife(YamlMapping entry, Block block)
+    private static RulModel ReadLife(YamlMapping entry, Block block)
     {
-        List<LifeChannel> channels = [];
+        List<RulChannel> channels = [];
         foreach (var item in Items(entry.Required("channels"), 1))
         {
             var keys = item.Mapping("channel", "centre", "scale", "loadings");
-            var (fewest, most) = channels is [{ Loadings.Length: > 0 and var first }, ..] ? (first, first) : (1, LifeLearner.MostDirections);
+            var (fewest, most) = channels is [{ Loadings.Length: > 0 and var first }, ..] ? (first, first) : (1, RulLearner.MaxDirections);
             channels.Add(new(
                 FindChannel(keys, block) ?? "", keys.Required("centre")?.Number(-Largest, Largest) ?? 0,
                 keys.Required("scale")?.Number(1 / Largest, Largest) ?? 1,
@@ -105,7 +105,7 @@ internal static class LearnedWearReader
         }
 
         var inputs = RulPredictor.InputsFor(channels.FirstOrDefault()?.Loadings.Length ?? 0);
-        var table = Items(entry.Required("table"), 2).Select(row => Numbers(row, 1 + Odds.Count, 1 + Odds.Count, -1e6, 1e6)).ToList();
+        var table = Items(entry.Required("table"), 2).Select(row => Numbers(row, 1 + CrossingDistribution.Count, 1 + CrossingDistribution.Count, -1e6, 1e6)).ToList();
         if (table.TrueForAll(row => row.Length > 0)
             && (table.Exists(row => row[1] < 0 || !IsRising(row[1..])) || table.Zip(table.Skip(1)).Any(pair => pair.First[0] >= pair.Second[0])))
         {
@@ -116,10 +116,10 @@ internal static class LearnedWearReader
             entry.Required("units")?.Integer(1, int.MaxValue) ?? 1, Seconds(entry.Required("life_hours")), Seconds(entry.Required("longest_hours")),
             entry.Required("strangest")?.Number(0, Largest) ?? 0, channels,
             Numbers(entry.Required("means"), inputs, inputs, -Largest, Largest), Numbers(entry.Required("scales"), inputs, inputs, 1 / Largest, Largest),
-            Numbers(entry.Required("weights"), inputs + 1, LongestList, -Largest, Largest), table);
+            Numbers(entry.Required("weights"), inputs + 1, MaxList, -Largest, Largest), table);
     }
 
-    private static double Seconds(YamlValue? hours) => (hours?.Number(1 / MostHours, MostHours) ?? 1) * TimeSpan.SecondsPerHour;
+    private static double Seconds(YamlValue? hours) => (hours?.Number(1 / MaxHours, MaxHours) ?? 1) * TimeSpan.SecondsPerHour;
 
     private static bool IsRising(double[] values) => values.Zip(values.Skip(1)).All(pair => pair.First <= pair.Second);
 
@@ -127,12 +127,12 @@ internal static class LearnedWearReader
         [.. Items(list, fewest, most).Select(item => item.Number(least, largest) ?? least)];
 
     /// <summary>Empty, with an error, for a list of the wrong length.</summary>
-    private static IReadOnlyList<YamlValue> Items(YamlValue? list, int fewest, int most = LongestList)
+    private static IReadOnlyList<YamlValue> Items(YamlValue? list, int fewest, int most = MaxList)
     {
         var items = list?.List() ?? [];
         if (list is not null && (items.Count < fewest || items.Count > most))
         {
-            list.Error($"{list.Key} must have {(fewest == most ? "" : $"from {fewest} to ")}{Wording.Count(most, "item")}, but has {items.Count}");
+            list.Error($"{list.Key} must have {(fewest == most ? "" : $"from {fewest} to ")}{DisplayText.Count(most, "item")}, but has {items.Count}");
             return [];
         }
 

@@ -65,13 +65,13 @@ internal static class LearnedWearWriter
         return section;
     }
 
-    private static JsonObject Life(string block, LifeModel life) => new()
+    private static JsonObject Life(string block, RulModel life) => new()
     {
         ["block"] = block,
         ["units"] = life.Units,
-        ["life_hours"] = Rounded(life.Life / TimeSpan.SecondsPerHour),
-        ["longest_hours"] = Rounded(life.Longest / TimeSpan.SecondsPerHour),
-        ["strangest"] = Rounded(life.Strangest),
+        ["life_hours"] = Rounded(life.MedianLifeSeconds / TimeSpan.SecondsPerHour),
+        ["longest_hours"] = Rounded(life.MaxLifeSeconds / TimeSpan.SecondsPerHour),
+        ["strangest"] = Rounded(life.MaxResidual),
         ["channels"] = List(life.Channels, channel => new JsonObject
         {
             ["channel"] = channel.Channel,

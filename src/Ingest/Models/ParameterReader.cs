@@ -72,7 +72,7 @@ internal static class ParameterReader
         }
         else if (envelope.HasLimits && !valid.Contains(envelope.Nominal))
         {
-            section.Error($"the nominal value {Wording.Number(envelope.Nominal)} must itself be valid");
+            section.Error($"the nominal value {DisplayText.Number(envelope.Nominal)} must itself be valid");
         }
 
         return valid;
@@ -104,7 +104,7 @@ internal static class ParameterReader
         if ((limit - start) * direction <= 0)
         {
             keys["critical"]?.Error(
-                $"the {side.Key} critical limit {Wording.Number(limit)} must lie {(direction < 0 ? "below" : "above")} the nominal value {Wording.Number(start)}");
+                $"the {side.Key} critical limit {DisplayText.Number(limit)} must lie {(direction < 0 ? "below" : "above")} the nominal value {DisplayText.Number(start)}");
             return null;
         }
 
@@ -113,7 +113,7 @@ internal static class ParameterReader
             if (value is { } inner && (inner - start) / (limit - start) is <= 0 or > 1)
             {
                 keys[name]?.Error(
-                    $"the {side.Key} {name} limit {Wording.Number(inner)} must lie between the nominal value {Wording.Number(start)} and the critical limit {Wording.Number(limit)}");
+                    $"the {side.Key} {name} limit {DisplayText.Number(inner)} must lie between the nominal value {DisplayText.Number(start)} and the critical limit {DisplayText.Number(limit)}");
             }
         }
 

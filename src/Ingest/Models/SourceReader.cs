@@ -9,7 +9,7 @@ namespace Sparewatch.Ingest.Models;
 /// <summary>Reads the model's <c>sources</c>.</summary>
 internal static class SourceReader
 {
-    public const int MostSources = 1000;
+    public const int MaxSources = 1000;
 
     /// <summary>The keys that only some formats can use. On another they would be ignored, so they are errors.</summary>
     private static readonly (string Key, Func<PayloadFormat, bool> Applies)[] Particular =
@@ -24,9 +24,9 @@ internal static class SourceReader
     public static List<Source> ReadAll(YamlValue? section, IReadOnlyList<Block> blocks)
     {
         var items = section?.List() ?? [];
-        if (items.Count > MostSources)
+        if (items.Count > MaxSources)
         {
-            section!.Error($"a model has at most {MostSources} sources, but this has {items.Count}");
+            section!.Error($"a model has at most {MaxSources} sources, but this has {items.Count}");
             return [];
         }
 

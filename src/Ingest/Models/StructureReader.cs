@@ -7,7 +7,7 @@ namespace Sparewatch.Ingest.Models;
 /// <summary>Reads the model's <c>structure</c> and the named <c>parts</c> that it uses.</summary>
 internal sealed class StructureReader
 {
-    private const int DeepestNesting = 200;
+    private const int MaxNesting = 200;
 
     private readonly Dictionary<string, Condition> _named;
     private readonly Dictionary<string, YamlValue> _parts;
@@ -67,9 +67,9 @@ internal sealed class StructureReader
 
     private Condition ReadCondition(YamlValue value, int depth)
     {
-        if (depth > DeepestNesting)
+        if (depth > MaxNesting)
         {
-            return Unreadable(value, $"the structure is nested more than {DeepestNesting} levels deep");
+            return Unreadable(value, $"the structure is nested more than {MaxNesting} levels deep");
         }
 
         if (value.Scalar is { } name)

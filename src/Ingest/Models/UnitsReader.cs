@@ -21,7 +21,7 @@ internal static class UnitsReader
 
     private static List<UnitDescription> ReadUnits(YamlValue section, Block block)
     {
-        const int maxUnits = BlockReader.MostReserves + 1;
+        const int maxUnits = BlockReader.MaxReserves + 1;
         var items = section.List();
         if (section.Items is { Count: 0 or > maxUnits })
         {

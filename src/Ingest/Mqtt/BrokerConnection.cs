@@ -114,7 +114,7 @@ internal sealed class BrokerConnection : IDisposable
         Packets.Dispose();
     }
 
-    public static string Words<T>(T code) where T : struct, Enum => Wording.Name(code).Replace('_', ' ');
+    public static string Words<T>(T code) where T : struct, Enum => DisplayText.Name(code).Replace('_', ' ');
 
     private static async Task<Stream> SecureAsync(Stream stream, BrokerSettings settings, CancellationToken stop)
     {

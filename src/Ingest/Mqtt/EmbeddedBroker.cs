@@ -17,13 +17,13 @@ namespace Sparewatch.Ingest.Mqtt;
 
 /// <summary>A broker inside the process. The receiver gets every message that a client publishes, whatever its topic.</summary>
 /// <remarks>It keeps no sessions, so a subscriber that was away is never sent a command that has expired since.</remarks>
-internal sealed partial class EmbeddedBroker : BrokerLink
+internal sealed partial class EmbeddedBroker : MqttTransport
 {
     /// <summary>The most messages that wait for one subscriber.</summary>
-    public const int LongestQueue = 20_000;
+    public const int MaxQueue = 20_000;
 
-    private const int MostClients = 2000;
-    private const long MostRetainedBytes = 16 << 20;
+    private const int MaxClients = 2000;
+    private const long MaxRetainedBytes = 16 << 20;
     private static readonly TimeSpan SignInTime = TimeSpan.FromSeconds(10);
 
     private readonly EmbeddedBrokerSettings _settings;
@@ -43,7 +43,7 @@ internal sealed partial class EmbeddedBroker : BrokerLink
         var options = new MqttServerOptions
         {
             DefaultCommunicationTimeout = SignInTime,
-            MaxPendingMessagesPerClient = LongestQueue,
+            MaxPendingMessagesPerClient = MaxQueue,
             PendingMessagesOverflowStrategy = MqttPendingMessagesOverflowStrategy.DropNewMessage,
         };
         _server = new MqttServer(options, [_entrance], MqttNetNullLogger.Instance);
@@ -93,9 +93,9 @@ internal sealed partial class EmbeddedBroker : BrokerLink
         _running = true;
         while (await AcceptAsync(stop) is { } socket)
         {
-            if (clients.Count >= MostClients)
+            if (clients.Count >= MaxClients)
             {
-                Warn($"A client was turned away, as {MostClients} are connected");
+                Warn($"A client was turned away, as {MaxClients} are connected");
                 socket.Dispose();
                 continue;
             }
@@ -205,7 +205,7 @@ internal sealed partial class EmbeddedBroker : BrokerLink
             {
                 _retainedBytes -= _retainedSizes.Remove(message.Topic, out var earlier) ? earlier : 0;
                 var size = message.Payload.Length + (2 * message.Topic.Length) + Overhead;
-                if (!message.Payload.IsEmpty && _retainedBytes + size <= MostRetainedBytes)
+                if (!message.Payload.IsEmpty && _retainedBytes + size <= MaxRetainedBytes)
                 {
                     _retainedBytes += _retainedSizes[message.Topic] = size;
                 }
@@ -213,7 +213,7 @@ internal sealed partial class EmbeddedBroker : BrokerLink
                 {
                     _retainedBytes += earlier > 0 ? _retainedSizes[message.Topic] = earlier : 0;
                     message.Retain = false;
-                    Warn($"A message was passed on but not retained, as {MostRetainedBytes >> 20} MB already are");
+                    Warn($"A message was passed on but not retained, as {MaxRetainedBytes >> 20} MB already are");
                 }
             }
         }

@@ -86,7 +86,7 @@ internal sealed class EmbeddedClient(
             case MqttConnAckPacket welcome:
                 (welcome.TopicAliasMaximum, welcome.AssignedClientIdentifier) = (0, _assignedId);
                 break;
-            case MqttPublishPacket { QualityOfServiceLevel: > 0 } when Interlocked.Increment(ref _unconfirmed) > EmbeddedBroker.LongestQueue:
+            case MqttPublishPacket { QualityOfServiceLevel: > 0 } when Interlocked.Increment(ref _unconfirmed) > EmbeddedBroker.MaxQueue:
                 // The server keeps every message until it is acknowledged.
                 refuse("it does not acknowledge what it is sent");
                 packets.Dispose();
@@ -153,6 +153,6 @@ internal sealed class EmbeddedClient(
     private string? Objection(string? topic) =>
         _access != BrokerAccess.Publish ? "its user may not publish"
         : string.IsNullOrEmpty(topic) || topic.AsSpan().ContainsAny('+', '#') ? "a topic to publish on cannot be empty or hold a wildcard"
-        : Topics.IsOutgoing(topic) ? $"only the monitor publishes on '{Wording.Printable(topic)}'"
+        : Topics.IsOutgoing(topic) ? $"only the monitor publishes on '{DisplayText.Printable(topic)}'"
         : null;
 }

@@ -13,12 +13,12 @@ namespace Sparewatch.Ingest.Mqtt;
 /// Input and output each have a connection. Input can then be held back by simply not reading it, which needs no queue and drops nothing,
 /// while the broker's answers to what we publish never wait behind it. MQTTnet's client is not used, as its receive queue is unbounded.
 /// </remarks>
-internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger logger) : BrokerLink
+internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger logger) : MqttTransport
 {
     private const string DroppedTopic = "$SYS/broker/publish/messages/dropped";
-    private const int MostPromptRetries = 25;
+    private const int MaxPromptRetries = 25;
     private const string Connecting = "connecting";
-    private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(100), LongestPause = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan MinPause = TimeSpan.FromMilliseconds(100), MaxPause = TimeSpan.FromSeconds(5);
 
     private readonly Subscriptions _subscriptions = new();
     private readonly Side _input = new("input"), _output = new("output");
@@ -77,7 +77,7 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
 
     private async Task StayConnectedAsync(Side side, string clientId, bool persistent, Func<BrokerConnection, Task> serve, CancellationToken stop)
     {
-        var pause = ShortestPause;
+        var pause = MinPause;
         var briefConnections = 0;
         string? logged = null;
         while (!stop.IsCancellationRequested)
@@ -101,9 +101,9 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
                 or OperationCanceledException)
             {
                 briefConnections = connectedAt is null ? briefConnections
-                    : Environment.TickCount64 - connectedAt < 2 * LongestPause.TotalMilliseconds ? briefConnections + 1 : 0;
-                side.Fault = Wording.Printable(error is AuthenticationException ? $"TLS failed: {error.GetBaseException().Message}" : error.Message, 400)
-                    + (connectedAt is not null && briefConnections > 3 ? $"; is another client using the id '{Wording.Printable(clientId)}'?" : "");
+                    : Environment.TickCount64 - connectedAt < 2 * MaxPause.TotalMilliseconds ? briefConnections + 1 : 0;
+                side.Fault = DisplayText.Printable(error is AuthenticationException ? $"TLS failed: {error.GetBaseException().Message}" : error.Message, 400)
+                    + (connectedAt is not null && briefConnections > 3 ? $"; is another client using the id '{DisplayText.Printable(clientId)}'?" : "");
                 if (!stop.IsCancellationRequested && (side.Fault != logged || connectedAt is not null) && (side == _input || _input.Fault is null))
                 {
                     LogLost(Address, side.Name, logged = side.Fault);
@@ -111,9 +111,9 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
             }
 
             // A flapping network gets prompt retries, but two clients with one id must not evict each other at that pace for ever.
-            pause = connectedAt is not null && briefConnections < MostPromptRetries ? ShortestPause : pause;
+            pause = connectedAt is not null && briefConnections < MaxPromptRetries ? MinPause : pause;
             await Task.Delay(pause * (0.5 + (Random.Shared.NextDouble() / 2)), stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            pause = pause * 2 < LongestPause ? pause * 2 : LongestPause;
+            pause = pause * 2 < MaxPause ? pause * 2 : MaxPause;
         }
 
         side.Fault = "stopped";

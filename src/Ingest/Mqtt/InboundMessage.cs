@@ -4,11 +4,11 @@ namespace Sparewatch.Ingest.Mqtt;
 internal readonly record struct InboundMessage(string Topic, ReadOnlyMemory<byte> Payload, bool Retained = false)
 {
     /// <summary>A link holds no more of a payload than a little over this, which is enough for the receiver to refuse it by its size.</summary>
-    public const int LargestPayload = 4 << 20;
+    public const int MaxPayload = 4 << 20;
 }
 
 /// <summary>Tells a message's sender what became of it. Called once, on the journal's thread, so it must not block.</summary>
-internal interface IReceipt
+internal interface IAcknowledger
 {
     /// <summary>The message is on disk, and can be acknowledged.</summary>
     void Stored();
@@ -22,5 +22,5 @@ internal interface IMessageReceiver
 {
     /// <summary>Queues a message, whose payload must stay valid until its receipt is called. Waits while the queue is full.</summary>
     /// <remarks>Receipts are called in the order in which messages were queued.</remarks>
-    ValueTask ReceiveAsync(InboundMessage message, IReceipt receipt, CancellationToken stop);
+    ValueTask ReceiveAsync(InboundMessage message, IAcknowledger receipt, CancellationToken stop);
 }

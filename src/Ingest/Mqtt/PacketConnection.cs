@@ -15,9 +15,9 @@ internal sealed class PacketConnection : IDisposable
     /// <summary>A sender that allows itself no more messages in flight than this is waiting for us, so a pause would only slow it.</summary>
     private const int SmallWindow = 32;
 
-    private const int LongestPauseMs = 10;
+    private const int MaxPauseMs = 10;
 
-    private static readonly TimeSpan LongestSettling = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan MaxSettling = TimeSpan.FromSeconds(3);
 
     private readonly Stream _stream;
     private readonly Receipt _unacknowledged;
@@ -58,14 +58,14 @@ internal sealed class PacketConnection : IDisposable
         // Waking for each message of a flood costs both ends more than the message does, so let the next ones gather in the socket.
         if (Interlocked.Increment(ref _awaitedReceipts) is > SmallWindow and var awaited && Reader.HasCaughtUp)
         {
-            await Task.Delay(Math.Min(2 * awaited / SmallWindow, LongestPauseMs), stop);
+            await Task.Delay(Math.Min(2 * awaited / SmallWindow, MaxPauseMs), stop);
         }
     }
 
     /// <summary>Waits briefly for the last receipts and sends their acknowledgements, so that a clean stop repeats nothing.</summary>
     public async Task SettleAsync()
     {
-        var deadline = Task.Delay(LongestSettling);
+        var deadline = Task.Delay(MaxSettling);
         while ((Volatile.Read(ref _awaitedReceipts) > 0 || !Writer.Flushed.IsCompleted) && !deadline.IsCompleted)
         {
             await Task.Delay(5);
@@ -74,7 +74,7 @@ internal sealed class PacketConnection : IDisposable
 
     public void Dispose() => _stream.Dispose();
 
-    private sealed class Receipt(PacketConnection connection, MqttPacket? acknowledgement) : IReceipt
+    private sealed class Receipt(PacketConnection connection, MqttPacket? acknowledgement) : IAcknowledger
     {
         public void Stored()
         {

@@ -9,7 +9,7 @@ namespace Sparewatch.Ingest.Mqtt;
 internal sealed class PacketReader(Stream stream, MqttPacketFormatterAdapter formatter)
 {
     /// <summary>Leaves room for a topic and properties beside the payload.</summary>
-    private const int LargestPacket = InboundMessage.LargestPayload + (128 << 10);
+    private const int MaxPacket = InboundMessage.MaxPayload + (128 << 10);
     private const int BufferSize = 32 << 10;
     private const long NotWaiting = long.MaxValue;
 
@@ -72,7 +72,7 @@ internal sealed class PacketReader(Stream stream, MqttPacketFormatterAdapter for
     /// <summary>Keeps only the start of an oversized body. Closing the connection instead would have it sent again for ever.</summary>
     private async Task<byte[]> ReadLargeBodyAsync(int size, CancellationToken stop)
     {
-        var body = new byte[Math.Min(size, LargestPacket)];
+        var body = new byte[Math.Min(size, MaxPacket)];
         for (var done = 0; done < size;)
         {
             if (_start == _end)

@@ -7,7 +7,7 @@ namespace Sparewatch.Ingest.Mqtt;
 /// <summary>Sends packets in order without making the caller wait. What gathers during one write goes out together in the next.</summary>
 internal sealed class PacketWriter(Stream stream, MqttPacketFormatterAdapter formatter)
 {
-    private const int LargestIdleBuffer = 256 << 10;
+    private const int MaxIdleBuffer = 256 << 10;
 
     private readonly Lock _gate = new();
     private ArrayBufferWriter<byte> _gathering = new(), _sending = new();
@@ -15,7 +15,7 @@ internal sealed class PacketWriter(Stream stream, MqttPacketFormatterAdapter for
     private bool _broken;
 
     /// <summary>Whether the peer is so far behind that no more should be posted before <see cref="Flushed"/>.</summary>
-    public bool IsBacklogged => _gathering.WrittenCount > LargestIdleBuffer;
+    public bool IsBacklogged => _gathering.WrittenCount > MaxIdleBuffer;
 
     /// <summary>Completes when everything posted has been written, or the connection has broken, which its reader will report.</summary>
     public Task Flushed => Volatile.Read(ref _busy)?.Task ?? Task.CompletedTask;
@@ -69,7 +69,7 @@ internal sealed class PacketWriter(Stream stream, MqttPacketFormatterAdapter for
         lock (_gate)
         {
             _sending.ResetWrittenCount();
-            (_gathering, _sending) = (_sending.Capacity > LargestIdleBuffer ? new() : _sending, _gathering);
+            (_gathering, _sending) = (_sending.Capacity > MaxIdleBuffer ? new() : _sending, _gathering);
             if (_sending.WrittenCount == 0)
             {
                 _busy!.SetResult();

@@ -10,12 +10,12 @@ internal sealed class Publisher(BrokerConnection connection)
     /// <summary>Kept for the one subscription that shares the connection.</summary>
     public const ushort ReservedIdentifier = ushort.MaxValue;
 
-    private const int LargestWindow = 1000;
+    private const int MaxWindow = 1000;
 
     private readonly Lock _gate = new();
     private readonly Queue<Pending> _waiting = [];
     private readonly Dictionary<ushort, Pending> _inFlight = [];
-    private readonly int _window = connection.Welcome.ReceiveMaximum is > 0 and < LargestWindow and var most ? most : LargestWindow;
+    private readonly int _window = connection.Welcome.ReceiveMaximum is > 0 and < MaxWindow and var most ? most : MaxWindow;
     private ushort _identifier;
     private bool _ended;
 
@@ -27,7 +27,7 @@ internal sealed class Publisher(BrokerConnection connection)
             packet.Retain &= connection.Welcome.RetainAvailable;
             if (connection.Welcome.MaximumPacketSize is > 0 and var largest && packet.Payload.Length + (3 * packet.Topic.Length) + 16 > largest)
             {
-                return Task.FromException(new PublishRefusedException(Failure(packet, $"the broker takes at most {Wording.Count(largest, "byte")}")));
+                return Task.FromException(new PublishRefusedException(Failure(packet, $"the broker takes at most {DisplayText.Count(largest, "byte")}")));
             }
         }
 
@@ -74,7 +74,7 @@ internal sealed class Publisher(BrokerConnection connection)
         }
     }
 
-    private static string Failure(MqttPublishPacket packet, string cause) => $"Nothing was published on '{Wording.Printable(packet.Topic)}': {cause}.";
+    private static string Failure(MqttPublishPacket packet, string cause) => $"Nothing was published on '{DisplayText.Printable(packet.Topic)}': {cause}.";
 
     private void SendWaiting()
     {

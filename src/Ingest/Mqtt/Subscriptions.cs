@@ -67,8 +67,8 @@ internal sealed class Subscriptions
             var (filter, code) = _wanted.Zip(answer.ReasonCodes).FirstOrDefault(pair => pair.Second != MqttSubscribeReasonCode.GrantedQoS1);
             _refused = filter is not null;
             _fault = filter is null ? null
-                : code == MqttSubscribeReasonCode.GrantedQoS0 ? $"it grants only QoS 0 on '{Wording.Printable(filter)}', which can lose messages"
-                : $"it refused the subscription to '{Wording.Printable(filter)}': {BrokerConnection.Words(code)}";
+                : code == MqttSubscribeReasonCode.GrantedQoS0 ? $"it grants only QoS 0 on '{DisplayText.Printable(filter)}', which can lose messages"
+                : $"it refused the subscription to '{DisplayText.Printable(filter)}': {BrokerConnection.Words(code)}";
         }
     }
 

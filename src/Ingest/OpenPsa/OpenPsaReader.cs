@@ -7,7 +7,7 @@ namespace Sparewatch.Ingest.OpenPsa;
 /// <summary>Reads a fault tree from files in the Open-PSA model exchange format. What it does not support, it refuses by name.</summary>
 internal sealed class OpenPsaReader
 {
-    private const int MostNamesShown = 10;
+    private const int MaxNamesShown = 10;
 
     private readonly PsaDefinitions _definitions = new();
     private readonly List<string> _files = [];
@@ -29,18 +29,18 @@ internal sealed class OpenPsaReader
         var values = ReadValues(expressions);
         var groups = _definitions.GroupOf.Count == 0 ? [] : ReadGroups(basicEvents, expressions);
 
-        var logic = new Logic(basicEvents.Count + groups.Length);
+        var logic = new GateGraph(basicEvents.Count + groups.Length);
         var literals = new Dictionary<PsaNode, int>();
         foreach (var basicEvent in basicEvents)
         {
-            literals[basicEvent] = Logic.Event(literals.Count);
+            literals[basicEvent] = GateGraph.Event(literals.Count);
         }
 
         for (var i = 0; i < groups.Length; i++)
         {
             foreach (var member in groups[i].Members)
             {
-                literals[basicEvents[member]] = logic.Or(Logic.Event(member), Logic.Event(basicEvents.Count + i));
+                literals[basicEvents[member]] = logic.Or(GateGraph.Event(member), GateGraph.Event(basicEvents.Count + i));
             }
         }
 
@@ -64,10 +64,10 @@ internal sealed class OpenPsaReader
 
         double Failure(double hours, double factor) => value.At(hours) switch
         {
-            >= 0 and <= 1 and var failure => Reserves.Either(failure, 1 - factor),
+            >= 0 and <= 1 and var failure => StandbyFormulas.Either(failure, 1 - factor),
             var other => throw definition.Error(
-                $"the probability of '{name}' must be from 0 to 1, but is {Wording.Number(other)}"
-                + (value.Law == TimeLaw.Constant ? "" : $" at {Wording.Number(hours)} h")),
+                $"the probability of '{name}' must be from 0 to 1, but is {DisplayText.Number(other)}"
+                + (value.Law == TimeLaw.Constant ? "" : $" at {DisplayText.Number(hours)} h")),
         };
         return new Element(name, Failure, value.Law);
     }
@@ -79,11 +79,11 @@ internal sealed class OpenPsaReader
             return wanted is null ? tops[0] : _definitions.Events.Find(wanted)!;
         }
 
-        var names = string.Join(", ", tops.Take(MostNamesShown).Select(PsaNames.NameOf)) + (tops.Count > MostNamesShown ? " and more" : "");
+        var names = string.Join(", ", tops.Take(MaxNamesShown).Select(PsaNames.NameOf)) + (tops.Count > MaxNamesShown ? " and more" : "");
         var cause = tops.Count == 0 ? "no gate is defined; give the file of the fault tree too"
             : wanted is null ? $"there are {tops.Count} top gates ({names}); choose one with --top"
             : $"there is no gate '{wanted}'; at the top: {names}";
-        throw new BadInputException(Wording.Printable($"{string.Join(", ", _files)}: {cause}", 2000));
+        throw new BadInputException(DisplayText.Printable($"{string.Join(", ", _files)}: {cause}", 2000));
     }
 
     /// <summary>Reads unused definitions too, so that nothing in a file is passed over in silence.</summary>

@@ -13,8 +13,8 @@ internal sealed record PsaValue(Func<double, double> At, TimeLaw Law, int Terms)
 /// <summary>Reads the expressions that give probabilities and parameters.</summary>
 internal sealed class PsaExpressions(PsaNames parameters)
 {
-    private const int DeepestNesting = 200;
-    private const int MostTerms = 100_000;
+    private const int MaxNesting = 200;
+    private const int MaxTerms = 100_000;
 
     private readonly Dictionary<PsaNode, PsaValue?> _values = [];
 
@@ -32,9 +32,9 @@ internal sealed class PsaExpressions(PsaNames parameters)
 
     public PsaValue Read(PsaNode node, int depth = 0)
     {
-        if (depth > DeepestNesting)
+        if (depth > MaxNesting)
         {
-            throw node.Error($"the expression is nested more than {DeepestNesting} levels deep");
+            throw node.Error($"the expression is nested more than {MaxNesting} levels deep");
         }
 
         switch (node.Tag)
@@ -84,8 +84,8 @@ internal sealed class PsaExpressions(PsaNames parameters)
 
         var repaired = node.Tag == "periodic-test" || (node.Tag == "GLM" && (arguments[2].Law != TimeLaw.Constant || arguments[2].At(0) > 0));
         var terms = 1 + arguments.Sum(argument => (long)argument.Terms);
-        return terms <= MostTerms
+        return terms <= MaxTerms
             ? new PsaValue(At, repaired ? TimeLaw.Repaired : arguments.Max(argument => argument.Law), (int)terms)
-            : throw node.Error($"with its parameters written out, the expression has more than the limit of {MostTerms} terms");
+            : throw node.Error($"with its parameters written out, the expression has more than the limit of {MaxTerms} terms");
     }
 }

@@ -53,13 +53,13 @@ internal sealed class PsaFormulas(PsaNames events)
     }
 
     /// <param name="literals">The literals of the node's inputs, at least.</param>
-    public int Literal(PsaNode node, Dictionary<PsaNode, int> literals, Logic logic)
+    public int Literal(PsaNode node, Dictionary<PsaNode, int> literals, GateGraph logic)
     {
         var inputs = Array.ConvertAll(_inputs[node], input => literals[input]);
         return node.Tag switch
         {
-            "constant" => node.Truth() ? Logic.True : Logic.False,
-            "define-house-event" or "define-gate" => inputs is [var only] ? only : Logic.False,
+            "constant" => node.Truth() ? GateGraph.True : GateGraph.False,
+            "define-house-event" or "define-gate" => inputs is [var only] ? only : GateGraph.False,
             "and" => logic.And(inputs),
             "or" => logic.Or(inputs),
             "nand" => logic.And(inputs) ^ 1,

@@ -72,11 +72,11 @@ internal sealed class PsaNode
         }
         catch (XmlException error)
         {
-            throw new BadInputException($"{file}:{Math.Max(1, error.LineNumber)}: not valid XML: {Wording.Printable(error.Message, 400)}", error);
+            throw new BadInputException($"{file}:{Math.Max(1, error.LineNumber)}: not valid XML: {DisplayText.Printable(error.Message, 400)}", error);
         }
     }
 
-    public BadInputException Error(string message) => new($"{Place}: {Wording.Printable(message, 600)}");
+    public BadInputException Error(string message) => new($"{Place}: {DisplayText.Printable(message, 600)}");
 
     public BadInputException Unsupported(string where) => Error($"<{Tag}> is not supported {where}");
 
@@ -95,7 +95,7 @@ internal sealed class PsaNode
         if (Children.Count < least || Children.Count > most)
         {
             var wanted = least == most ? $"{least}" : most == int.MaxValue ? $"at least {least}" : $"{least} to {most}";
-            throw Error($"<{Tag}> holds {Wording.Count(Children.Count, "element")}, but takes {wanted}");
+            throw Error($"<{Tag}> holds {DisplayText.Count(Children.Count, "element")}, but takes {wanted}");
         }
 
         for (var i = 0; i < _attributes.Count; i += 2)
@@ -135,7 +135,7 @@ internal sealed class PsaNode
                     open.Pop();
                     break;
                 case XmlNodeType.Text or XmlNodeType.CDATA when !string.IsNullOrWhiteSpace(reader.Value):
-                    throw open.Peek().Error($"<{open.Peek().Tag}> cannot hold the text '{Wording.Printable(reader.Value.Trim(), 40)}'");
+                    throw open.Peek().Error($"<{open.Peek().Tag}> cannot hold the text '{DisplayText.Printable(reader.Value.Trim(), 40)}'");
             }
 
             reader.Read();

@@ -3,15 +3,15 @@ namespace Sparewatch.Ingest.OpenPsa;
 /// <summary>A fault tree or a component: the place that private names belong to.</summary>
 internal sealed class PsaScope
 {
-    private const int LongestPath = 1000;
+    private const int MaxPath = 1000;
 
     public PsaScope(PsaNode container, PsaScope? outer)
     {
         var name = container.Required("name");
         (Outer, Path, IsPrivate) = (outer, outer is null ? name : $"{outer.Path}.{name}", Hides(container, outer));
-        if (Path.Length > LongestPath)
+        if (Path.Length > MaxPath)
         {
-            throw container.Error($"the path of this component is longer than the limit of {LongestPath} characters");
+            throw container.Error($"the path of this component is longer than the limit of {MaxPath} characters");
         }
     }
 

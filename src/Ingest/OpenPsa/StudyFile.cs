@@ -10,22 +10,22 @@ namespace Sparewatch.Ingest.OpenPsa;
 /// <summary>The text of a file to analyse, which is a model or a part of an Open-PSA fault tree.</summary>
 internal sealed record StudyFile(string Name, string Text)
 {
-    public const int MostBytes = 32 << 20;
+    public const int MaxBytes = 32 << 20;
 
     public bool IsOpenPsa => Text.AsSpan().TrimStart().StartsWith('<') || Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase);
 
     public static StudyFile Read(string path)
     {
         using var stream = InputFile.OpenPath(path);
-        var bytes = new byte[Math.Min(MostBytes, stream is { CanSeek: true, Length: > 0 } ? stream.Length : MostBytes) + 1];
+        var bytes = new byte[Math.Min(MaxBytes, stream is { CanSeek: true, Length: > 0 } ? stream.Length : MaxBytes) + 1];
         return Decode(bytes.AsSpan(0, stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false)), path);
     }
 
     public static StudyFile Decode(ReadOnlySpan<byte> bytes, string name)
     {
-        if (bytes.Length > MostBytes)
+        if (bytes.Length > MaxBytes)
         {
-            throw new BadInputException($"{name}: the file is larger than the limit of {MostBytes >> 20} MB");
+            throw new BadInputException($"{name}: the file is larger than the limit of {MaxBytes >> 20} MB");
         }
 
         // An editor that saves a file as Unicode leaves the old declaration in it, so the declaration counts only for other bytes.

@@ -99,9 +99,9 @@ internal sealed class PayloadDecoder
 
     private void Read(ReadOnlySpan<byte> payload, SourceMapping mapping)
     {
-        if (payload.Length > InboundMessage.LargestPayload)
+        if (payload.Length > InboundMessage.MaxPayload)
         {
-            throw new UnreadableException($"the message is larger than the limit of {InboundMessage.LargestPayload >> 20} MiB");
+            throw new UnreadableException($"the message is larger than the limit of {InboundMessage.MaxPayload >> 20} MiB");
         }
 
         if (mapping.Source.Format == PayloadFormat.Sparkplug)

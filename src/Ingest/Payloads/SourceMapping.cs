@@ -22,7 +22,7 @@ internal sealed class SourceMapping
 {
     private const string OwnValuePrefix = "values.";
 
-    private static readonly string[] UsualTimes = ["time", "timestamp", "Time", "Timestamp", "ts", "TIME", "TIMESTAMP", "datetime", "DateTime"];
+    private static readonly string[] DefaultTimes = ["time", "timestamp", "Time", "Timestamp", "ts", "TIME", "TIMESTAMP", "datetime", "DateTime"];
 
     private readonly DecodingContext _context;
     private readonly Fields _fields;
@@ -100,12 +100,12 @@ internal sealed class SourceMapping
 
     /// <summary>A scale is the user's own conversion, so a unit after the number must not be applied as well.</summary>
     private static double? Unconverted(ReadOnlySpan<char> text) =>
-        NumberText.TryRead(text.Trim(), out var number) && !number.Ambiguous && Unit.IsKnown(text.Trim()[number.Length..].Trim()) ? number.Value : null;
+        NumberText.TryRead(text.Trim(), out var number) && !number.Ambiguous && UnitOfMeasure.IsKnown(text.Trim()[number.Length..].Trim()) ? number.Value : null;
 
     private string? NameOfFirst(Func<int, bool> holds) => Enumerable.Range(0, _fields.Count).Where(holds).Select(field => _fields.Name(field).ToString()).FirstOrDefault();
 
     private bool IsMisspeltTime(int field) => !_fields.Name(field).StartsWith(OwnValuePrefix) && _fields.Text(field) is [>= '0' and <= '9', _, _, _, _, _, _, _, ..]
-        && Spelling.Nearest(_fields.Name(field).ToString(), UsualTimes) is not null;
+        && Spelling.Nearest(_fields.Name(field).ToString(), DefaultTimes) is not null;
 
     private int FindTime(int inherited)
     {
@@ -116,7 +116,7 @@ internal sealed class SourceMapping
 
         // A record's own time outranks that of the message around it, whatever they are called.
         var outer = -1;
-        foreach (var name in UsualTimes)
+        foreach (var name in DefaultTimes)
         {
             var field = _fields.Find(name);
             if (field >= inherited)

@@ -9,7 +9,7 @@ namespace Sparewatch.Ingest.Plans;
 /// <summary>Reads the file of <c>plan allocate</c>, and the model that it names.</summary>
 internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool needsCost, bool needsMass)
 {
-    public const int MostGrades = 20;
+    public const int MaxGrades = 20;
 
     public static AllocationPlan Load(string path) => PlanFile.Load(
         path, ["model", "mission", "budget", "reliability", "minimise", "safety", "blocks"],
@@ -23,9 +23,9 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
         }
 
         var model = ModelFile.Load(Path.Combine(folder, modelFile));
-        if (model.Blocks.Count > AllocationPlan.MostBlocks)
+        if (model.Blocks.Count > AllocationPlan.MaxBlocks)
         {
-            keys["model"]!.Error($"the model has {model.Blocks.Count} blocks, and an allocation takes at most {AllocationPlan.MostBlocks}");
+            keys["model"]!.Error($"the model has {model.Blocks.Count} blocks, and an allocation takes at most {AllocationPlan.MaxBlocks}");
         }
 
         var budget = keys["budget"]?.Mapping("cost", "mass");
@@ -46,8 +46,8 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
             model, mission, cost is not null || (target is not null && minimise == Resource.Cost), mass is not null || minimise == Resource.Mass);
         return new AllocationPlan(model, mission, reader.ReadBlocks(keys.Required("blocks")))
         {
-            CostBudget = cost?.Number(0, PlanFile.LargestAmount),
-            MassBudget = mass?.Number(0, PlanFile.LargestAmount),
+            CostBudget = cost?.Number(0, PlanFile.MaxAmount),
+            MassBudget = mass?.Number(0, PlanFile.MaxAmount),
             Reliability = target?.Number(0, 1),
             Minimise = minimise,
             Safety = reader.ReadSafety(keys["safety"]),
@@ -60,11 +60,11 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
         foreach (var item in section?.List() ?? [])
         {
             var keys = item.Mapping("id", "reserves", "grades");
-            var reserves = keys["reserves"]?.List().Select(count => count.Integer(0, BlockReader.MostReserves) ?? 0).Distinct().ToList();
+            var reserves = keys["reserves"]?.List().Select(count => count.Integer(0, BlockReader.MaxReserves) ?? 0).Distinct().ToList();
             var grades = keys.Required("grades");
-            if (grades?.Items is { Count: 0 or > MostGrades } || reserves is [])
+            if (grades?.Items is { Count: 0 or > MaxGrades } || reserves is [])
             {
-                item.Error($"a block needs from 1 to {MostGrades} grades, and at least one number of reserves");
+                item.Error($"a block needs from 1 to {MaxGrades} grades, and at least one number of reserves");
             }
 
             foreach (var id in keys.Required("id")?.List() ?? [])
@@ -84,12 +84,12 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
     }
 
     private List<BlockOption> ReadGrades(YamlValue? grades, Block block, List<int> reserves) =>
-        [.. (grades?.List() ?? []).Take(MostGrades).SelectMany(grade => ReadGrade(grade, block, reserves))];
+        [.. (grades?.List() ?? []).Take(MaxGrades).SelectMany(grade => ReadGrade(grade, block, reserves))];
 
     private IEnumerable<BlockOption> ReadGrade(YamlValue item, Block block, List<int> reserves)
     {
         var keys = item.Mapping("name", "cost", "mass", "mtbf", "initial_reliability");
-        double Amount(string key, bool needed) => (needed ? keys.Required(key) : keys[key])?.Number(0, PlanFile.LargestAmount) ?? 0;
+        double Amount(string key, bool needed) => (needed ? keys.Required(key) : keys[key])?.Number(0, PlanFile.MaxAmount) ?? 0;
         var (name, cost, mass) = (keys.Required("name")?.Text(), Amount("cost", needsCost), Amount("mass", needsMass));
         var graded = block with
         {

@@ -9,7 +9,7 @@ internal static class PlanFile
     public const int FormatVersion = 1;
 
     /// <summary>Far beyond any cost or mass, and small enough that no sum overflows.</summary>
-    public const double LargestAmount = 1e15;
+    public const double MaxAmount = 1e15;
 
     /// <param name="read">May give null once it has reported an error.</param>
     public static T Load<T>(string path, string[] keys, Func<YamlMapping, YamlValue, T?> read) where T : class

@@ -18,11 +18,11 @@ internal static class ProgrammeReader
         }
 
         return new Programme(
-            keys.Required("required")?.Integer(1, Fleet.MostRequired) ?? 1,
+            keys.Required("required")?.Integer(1, FleetSizing.MaxRequired) ?? 1,
             guarantee ?? 0,
-            ReadGrowth(keys.Required("redundancy"), "cost", cost => cost.Number(1e-9, PlanFile.LargestAmount)),
-            ReadGrowth(keys.Required("quality"), "cost", cost => cost.Number(1e-9, PlanFile.LargestAmount)),
-            ReadGrowth(keys.Required("development"), "articles", articles => articles.Integer(0, ProgrammeSearch.MostDevelopment)),
+            ReadGrowth(keys.Required("redundancy"), "cost", cost => cost.Number(1e-9, PlanFile.MaxAmount)),
+            ReadGrowth(keys.Required("quality"), "cost", cost => cost.Number(1e-9, PlanFile.MaxAmount)),
+            ReadGrowth(keys.Required("development"), "articles", articles => articles.Integer(0, ProgrammeSearch.MaxDevelopment)),
             keys["confirm"]?.Boolean() ?? false);
     }
 

@@ -25,7 +25,7 @@ internal sealed class JsonFields(Fields fields)
     public static string Explain(JsonException error) =>
         error.Message.Contains("maximum configured depth", StringComparison.Ordinal)
             ? $"the JSON is nested deeper than the limit of {InputLimits.Nesting} levels"
-            : $"not valid JSON: {Wording.Printable(error.Message.Split(" LineNumber:")[0].Split(" Change the reader")[0])}";
+            : $"not valid JSON: {DisplayText.Printable(error.Message.Split(" LineNumber:")[0].Split(" Change the reader")[0])}";
 
     /// <summary>Adds the fields of the object that the reader is at, and leaves the reader at its end.</summary>
     public void Add(ref Utf8JsonReader reader)

@@ -12,7 +12,7 @@ internal static class Backups
         using var store = Store.OpenToRead(folder) ?? throw Store.Missing(folder);
         try
         {
-            return WholeFile.Write(path, draft => store.Run("VACUUM INTO $1", draft), signed: true);
+            return AtomicFile.Write(path, draft => store.Run("VACUUM INTO $1", draft), signed: true);
         }
         catch (SqliteException error) when (!SqliteErrors.IsDamage(error))
         {
@@ -47,7 +47,7 @@ internal static class Backups
         }
     }
 
-    private static Player Check(string folder, string name)
+    private static JournalApplier Check(string folder, string name)
     {
         using var store = Store.OpenToRead(folder, name)!;
         if (store.Value("PRAGMA quick_check(1)") is string verdict and not "ok")
@@ -57,9 +57,9 @@ internal static class Backups
 
         foreach (var (_, _, _, page) in store.PagesFrom(store.SnapshotBefore(default).Seq))
         {
-            Seal.Open(page);
+            ChecksumCodec.Open(page);
         }
 
-        return new Player(store.SnapshotBefore(DateTime.MaxValue).Snapshot, _ => { });
+        return new JournalApplier(store.SnapshotBefore(DateTime.MaxValue).Snapshot, _ => { });
     }
 }

@@ -38,7 +38,7 @@ internal static class ChangeTables
         string?[] words = [alarm.Id, alarm.Asset, alarm.Block, alarm.Message, alarm.Acknowledged?.By, alarm.Acknowledged?.Note, alarm.Shelved?.By, alarm.Shelved?.Note];
         store.Run(
             "INSERT INTO alarms VALUES (NULL, $1, $2, $3, $4, $5, $6, $7, $8, $9) ON CONFLICT (id) DO UPDATE SET block = $3, open = $7, words = $8, json = $9",
-            alarm.Id, alarm.Asset, alarm.Block, Wording.Name(alarm.Kind), (int)alarm.Severity, alarm.RaisedAt, alarm.Open,
+            alarm.Id, alarm.Asset, alarm.Block, DisplayText.Name(alarm.Kind), (int)alarm.Severity, alarm.RaisedAt, alarm.Open,
             string.Join('\n', words).ToUpperInvariant(), JsonSerializer.Serialize(alarm, Json.Compact));
     }
 
@@ -69,7 +69,7 @@ internal static class ChangeTables
                 AND ($9 IS NULL OR instr(words, $9)) ORDER BY number DESC LIMIT $10
             """,
             search.Asset, search.Before ?? long.MaxValue, search.From ?? default, search.To ?? DateTime.MaxValue, search.Block,
-            search.Kind is { } kind ? Wording.Name(kind) : null, (int?)search.Severity, search.Open, search.Text?.ToUpperInvariant(), search.Limit + 1).ToList();
+            search.Kind is { } kind ? DisplayText.Name(kind) : null, (int?)search.Severity, search.Open, search.Text?.ToUpperInvariant(), search.Limit + 1).ToList();
         return new AlarmPage([.. rows.Take(search.Limit).Select(row => row.Alarm)], rows.Count > search.Limit ? rows[^2].Number : null);
     }
 

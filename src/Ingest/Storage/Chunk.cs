@@ -20,13 +20,13 @@ internal static class Chunk
             ticks = point.Ticks;
         }
 
-        return Seal.Close(bytes.Written, Seal.Plain);
+        return ChecksumCodec.Close(bytes.Written, ChecksumCodec.Plain);
     }
 
     public static List<Point> Unpack(ReadOnlySpan<byte> chunk)
     {
         var (points, ticks, last) = (new List<Point>(chunk.Length / 6), 0L, default(LastDecimal));
-        for (var bytes = new ByteReader(Seal.Open(chunk)); !bytes.AtEnd;)
+        for (var bytes = new ByteReader(ChecksumCodec.Open(chunk)); !bytes.AtEnd;)
         {
             points.Add(new Point(ticks += bytes.ReadStep(), bytes.ReadValue(ref last), bytes.ReadSingle()));
         }

@@ -13,7 +13,7 @@ namespace Sparewatch.Ingest.Storage;
 /// </remarks>
 internal static class FormatOneHistory
 {
-    public static UpgradeNote Rebuild(Ledger ledger)
+    public static UpgradeEntry Rebuild(DurableEngine ledger)
     {
         var open = ledger.Store.Alarms(new AlarmSearch(Open: true, Limit: int.MaxValue - 1)).Alarms.Reverse().ToLookup(alarm => alarm.Asset);
         var rebuilt = new List<JsonElement>();
@@ -22,20 +22,20 @@ internal static class FormatOneHistory
             var hasHistory = Array.Exists(asset.Blocks, block => block.Service.Units.Values.Any(unit => unit.LeftAt is not null || unit.LastFailureAt != default));
             if (hasHistory || asset.Alarms.Open.Count > 0 || open.Contains(asset.Id))
             {
-                var memory = JsonSerializer.SerializeToElement(asset.Memory, Json.Stored).Deserialize<AssetMemory>(Json.Stored)!;
+                var memory = JsonSerializer.SerializeToElement(asset.State, Json.Stored).Deserialize<AssetState>(Json.Stored)!;
                 var history = ChangesOf(ledger.Store, memory);
                 AdoptCommands(memory, history);
-                AdoptAlarms(memory, ledger.Engine.Layout, [.. open[asset.Id]]);
+                AdoptAlarms(memory, ledger.Engine.CompiledModel, [.. open[asset.Id]]);
                 new FormatOneUnits(ledger, memory, history).Rebuild();
                 rebuilt.Add(JsonSerializer.SerializeToElement(memory, Json.Stored));
             }
         }
 
-        return new UpgradeNote(rebuilt);
+        return new UpgradeEntry(rebuilt);
     }
 
     /// <summary>In the order in which they were made, and since the asset was last removed.</summary>
-    private static List<Change> ChangesOf(Store store, AssetMemory asset) =>
+    private static List<Change> ChangesOf(Store store, AssetState asset) =>
         [
             .. store
                 .Rows(
@@ -46,7 +46,7 @@ internal static class FormatOneHistory
                 .Where(change => change.Time >= asset.WatchedSince),
         ];
 
-    private static void AdoptAlarms(AssetMemory asset, ModelLayout layout, List<Alarm> open)
+    private static void AdoptAlarms(AssetState asset, CompiledModel layout, List<Alarm> open)
     {
         FormatOneState.AdoptAlarms(asset, layout.Model, open);
         if (asset.Batches.GrowingAlarm is not null)
@@ -64,7 +64,7 @@ internal static class FormatOneHistory
         }
     }
 
-    private static void AdoptCommands(AssetMemory asset, List<Change> history)
+    private static void AdoptCommands(AssetState asset, List<Change> history)
     {
         foreach (var (id, block) in asset.Blocks)
         {
@@ -72,10 +72,10 @@ internal static class FormatOneHistory
                 (change as CommandChange)?.Command.Block == id || (change as SwitchChange)?.Block == id
             );
             block.Command = (last as CommandChange)?.Command;
-            block.Told = history.OfType<BlockChange>().LastOrDefault(change => change.Block == id) is { } told
+            block.LastPublished = history.OfType<BlockChange>().LastOrDefault(change => change.Block == id) is { } told
                 ? told with { Asset = "", Time = default, Order = 0 }
                 : null;
-            block.ToldConditions = null;
+            block.LastPublishedConditions = null;
             block.Quoted = null;
         }
     }

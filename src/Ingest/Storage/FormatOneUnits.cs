@@ -12,12 +12,12 @@ namespace Sparewatch.Ingest.Storage;
 /// Switches and failures say which unit served when and which failed. A block's last state before a switch says how its
 /// unit was left, and the stored samples of that spell give the unit its trend back.
 /// </remarks>
-internal sealed class FormatOneUnits(Ledger ledger, AssetMemory asset, List<Change> history)
+internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, List<Change> history)
 {
     /// <summary>A trend keeps far fewer points than this.</summary>
     private const int MaxSamples = 4000;
 
-    private readonly ModelLayout _layout = ledger.Engine.Layout;
+    private readonly CompiledModel _layout = ledger.Engine.CompiledModel;
     private readonly DateTime _forgottenBefore = Pruner.ForgottenBefore(ledger.Store);
 
     public void Rebuild()
@@ -55,7 +55,7 @@ internal sealed class FormatOneUnits(Ledger ledger, AssetMemory asset, List<Chan
             _ => null,
         };
 
-    private static Trip Passed(DateTime time)
+    private static LimitDebouncer Passed(DateTime time)
     {
         var onset = Onset.Exactly(time);
         var excursion = new Excursion
@@ -66,10 +66,10 @@ internal sealed class FormatOneUnits(Ledger ledger, AssetMemory asset, List<Chan
             LastBeyondAt = time,
             IsAttributed = true,
         };
-        return new Trip { On = true, ChangedAt = time, Excursion = excursion };
+        return new LimitDebouncer { On = true, ChangedAt = time, Excursion = excursion };
     }
 
-    private void RebuildService(Block block, BlockMemory memory)
+    private void RebuildService(Block block, BlockState memory)
     {
         var known = memory.Log.Sum(block);
         var events = history.Select(change => EventOf(change, block)).OfType<LoggedEvent>().ToList();
@@ -123,7 +123,7 @@ internal sealed class FormatOneUnits(Ledger ledger, AssetMemory asset, List<Chan
         // A unit that was left as failed, with no failure of its own on record, was charged with another's.
         var state = StateWhenLeft(block.Id, number)?.State;
         var namesOthers = history.OfType<EventChange>().Any(change => change.Event.Block == block.Id && change.Event.Unit is { } other && other != number && change.Event.Permanent);
-        return found.LeftAt is null || state is null || (state == BlockState.Failed && !namesOthers);
+        return found.LeftAt is null || state is null || (state == HealthState.Failed && !namesOthers);
     }
 
     private int LastSwitchFrom(string block, int unit) =>
@@ -133,30 +133,30 @@ internal sealed class FormatOneUnits(Ledger ledger, AssetMemory asset, List<Chan
         history.Take(LastSwitchFrom(block, unit)).OfType<BlockChange>().LastOrDefault(change => change.Block == block && change.ActiveUnit == unit);
 
     /// <summary>Whether a block upstream had just turned bad too, and still was when the unit was left.</summary>
-    private bool WasSymptom(BlockWatch block, int unit, DateTime badAt)
+    private bool WasSymptom(BlockMonitor block, int unit, DateTime badAt)
     {
         var before = history.Take(LastSwitchFrom(block.Block.Id, unit)).OfType<BlockChange>().ToList();
         return _layout.Feeds.Upstream(block.Index).Any(feeder =>
         {
             var states = before.Where(change => change.Block == _layout.Model.Blocks[feeder.Block].Id).Reverse();
-            var turnedBad = states.TakeWhile(change => change.State >= BlockState.Critical).LastOrDefault();
+            var turnedBad = states.TakeWhile(change => change.State >= HealthState.Critical).LastOrDefault();
             return ((turnedBad?.CriticalAt?.P50 ?? turnedBad?.Time) - badAt)?.Duration() <= Onset.SameTime;
         });
     }
 
-    private void RebuildWear(BlockWatch block, UnitWatch unit, Spell spell)
+    private void RebuildWear(BlockMonitor block, UnitMonitor unit, Spell spell)
     {
         var leftAt = unit.Service.LeftAt!.Value;
         var left = StateWhenLeft(block.Block.Id, unit.Number);
         var badAt = left?.CriticalAt?.P50 ?? leftAt;
-        var isSymptom = left is { State: BlockState.Critical } && WasSymptom(block, unit.Number, badAt);
+        var isSymptom = left is { State: HealthState.Critical } && WasSymptom(block, unit.Number, badAt);
         var readings = new List<UnitReading>();
         foreach (var parameter in block.Channels)
         {
             var until = isSymptom ? badAt - Onset.MaxUncertainty : leftAt.AddTicks(-1);
-            var samples = ThinnedSamples.Read(ledger, ledger.Store, asset.Id, parameter.Parameter.Channel, spell.Since, until, MaxSamples).Samples;
-            var reading = new UnitReading { Unit = unit.Number, Since = spell.Since, At = samples.Count > 0 ? samples[^1].Time : leftAt, State = BlockState.Normal };
-            (parameter.Memory.EarlierReadings ??= [])[unit.Number] = reading;
+            var samples = DownsampledSeries.Read(ledger, ledger.Store, asset.Id, parameter.Parameter.Channel, spell.Since, until, MaxSamples).Samples;
+            var reading = new UnitReading { Unit = unit.Number, Since = spell.Since, At = samples.Count > 0 ? samples[^1].Time : leftAt, Health = HealthState.Normal };
+            (parameter.State.EarlierReadings ??= [])[unit.Number] = reading;
             readings.Add(reading);
 
             // The history holds no modes, so a value that depends on one says nothing.
@@ -164,9 +164,9 @@ internal sealed class FormatOneUnits(Ledger ledger, AssetMemory asset, List<Chan
             {
                 foreach (var sample in samples)
                 {
-                    var value = LimitJudge.Clamp(sample.Expected ?? sample.Value);
+                    var value = LimitEvaluator.Clamp(sample.Expected ?? sample.Value);
                     block.Trends.Of(unit.Number).Add(parameter.Index, sample.Time, value, envelope, sample.Time);
-                    reading.Wear = envelope.HasLimits ? (float)Math.Min(LimitJudge.Share(value, envelope, side => side.Critical), LimitJudge.MaxWear) : null;
+                    reading.Wear = envelope.HasLimits ? (float)Math.Min(LimitEvaluator.Share(value, envelope, side => side.Critical), LimitEvaluator.MaxWear) : null;
                 }
             }
         }
@@ -174,10 +174,10 @@ internal sealed class FormatOneUnits(Ledger ledger, AssetMemory asset, List<Chan
         block.Trends.Of(unit.Number).Update(leftAt);
         if (!isSymptom && left is not null && readings.MaxBy(reading => reading.Wear ?? 0) is { } worst)
         {
-            worst.State = left.State is BlockState.Dangerous or BlockState.Critical ? left.State : BlockState.Normal;
-            worst.Critical = left.State == BlockState.Critical ? Passed(badAt) : worst.Critical;
-            worst.Dangerous = left.State == BlockState.Dangerous ? Passed(leftAt) : worst.Dangerous;
-            worst.SwitchLimit = left is { SwitchDue: true, State: < BlockState.Failed } ? Passed(leftAt) : worst.SwitchLimit;
+            worst.Health = left.State is HealthState.Dangerous or HealthState.Critical ? left.State : HealthState.Normal;
+            worst.Critical = left.State == HealthState.Critical ? Passed(badAt) : worst.Critical;
+            worst.Dangerous = left.State == HealthState.Dangerous ? Passed(leftAt) : worst.Dangerous;
+            worst.SwitchLimit = left is { SwitchDue: true, State: < HealthState.Failed } ? Passed(leftAt) : worst.SwitchLimit;
         }
     }
 }

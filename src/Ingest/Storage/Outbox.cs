@@ -15,12 +15,12 @@ internal static class Outbox
 
     /// <summary>Reads whole rows after an id until there are enough samples.</summary>
     /// <returns>The id of the last row read.</returns>
-    public static long ReadOutbox(this Store store, long after, int enough, List<(Entry Sample, double Expected)> samples)
+    public static long ReadOutbox(this Store store, long after, int enough, List<(JournalEntry Sample, double Expected)> samples)
     {
-        var entries = new List<Entry>();
+        var entries = new List<JournalEntry>();
         foreach (var (id, page, bytes) in store.Rows(row => (row.GetInt64(0), (byte[])row[1], (byte[])row[2]), "SELECT id, page, expected FROM outbox WHERE id > $1 ORDER BY id", after))
         {
-            Page.Read(page, entries);
+            JournalPage.Read(page, entries);
             var expected = MemoryMarshal.Cast<byte, double>(bytes.AsSpan()).ToArray();
             samples.AddRange(entries.Where(entry => entry.Kind == EntryKind.Sample).Zip(expected).Where(pair => pair.Second != Unjudged));
             after = id;

@@ -9,12 +9,12 @@ namespace Sparewatch.Ingest.Storage;
 /// </summary>
 internal sealed class SampleHistory
 {
-    private const int LargestChunk = 1024;
+    private const int MaxChunk = 1024;
 
     /// <summary>A last chunk with fewer samples is extended, so that a slow channel does not take a row for each.</summary>
     private const int SmallChunk = 32;
 
-    private const int MostCachedPoints = 500_000;
+    private const int MaxCachedPoints = 500_000;
 
     /// <summary>A late sample takes about this many times the memory of one in order.</summary>
     private const int LateWeight = 4;
@@ -136,7 +136,7 @@ internal sealed class SampleHistory
         }
 
         _cachedPoints -= window?.Points.Count ?? 0;
-        if (_cachedPoints > MostCachedPoints)
+        if (_cachedPoints > MaxCachedPoints)
         {
             ForgetWindows();
         }
@@ -153,7 +153,7 @@ internal sealed class SampleHistory
         for (; !points.IsEmpty; points = points[size..])
         {
             // Samples that share a time stay in one chunk.
-            size = points.Length <= LargestChunk ? points.Length : Chunk.FirstFrom(points, points[Math.Min(LargestChunk, points.Length / 2) - 1].Ticks + 1);
+            size = points.Length <= MaxChunk ? points.Length : Chunk.FirstFrom(points, points[Math.Min(MaxChunk, points.Length / 2) - 1].Ticks + 1);
             store.Run("INSERT INTO chunks VALUES ($1, $2, $3, $4)", series, points[0].Ticks, points[size - 1].Ticks, Chunk.Pack(points[..size], _bytes));
         }
 

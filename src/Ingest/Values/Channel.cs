@@ -7,7 +7,7 @@ namespace Sparewatch.Ingest.Values;
 internal sealed class Channel(string name, ChannelTable table)
 {
     private string? _symbol;
-    private Unit? _symbolUnit;
+    private UnitOfMeasure? _symbolUnit;
 
     public string Name => name;
 
@@ -58,12 +58,12 @@ internal sealed class Channel(string name, ChannelTable table)
 
         if (!IsStatus && (InModel || table.OtherWords == OtherWords.Refuse))
         {
-            return $"{Wording.Printable(name)}: '{Excerpt.Of(text)}' is not a number";
+            return $"{DisplayText.Printable(name)}: '{Excerpt.Of(text)}' is not a number";
         }
 
         if (text.Length > InputLimits.WordCharacters)
         {
-            return $"{Wording.Printable(name)}: the word '{Excerpt.Of(text)}' is longer than {InputLimits.WordCharacters} characters";
+            return $"{DisplayText.Printable(name)}: the word '{Excerpt.Of(text)}' is longer than {InputLimits.WordCharacters} characters";
         }
 
         sample = new(name, time, 0, table.Words.Intern(text));
@@ -83,27 +83,27 @@ internal sealed class Channel(string name, ChannelTable table)
         if (!symbol.SequenceEqual(_symbol))
         {
             _symbol = table.Words.Intern(symbol);
-            _symbolUnit = Unit.Of(_symbol);
+            _symbolUnit = UnitOfMeasure.Of(_symbol);
         }
 
         Symbol ??= Adopt(_symbol!, _symbolUnit!);
-        var wanted = Unit.Of(Symbol);
+        var wanted = UnitOfMeasure.Of(Symbol);
         if (_symbolUnit!.Base != wanted.Base)
         {
-            return $"{Wording.Printable(name)}: a value in {Excerpt.Of(symbol)} cannot be converted to {Excerpt.Of(Symbol)}";
+            return $"{DisplayText.Printable(name)}: a value in {Excerpt.Of(symbol)} cannot be converted to {Excerpt.Of(Symbol)}";
         }
 
         sample = sample with { Value = _symbolUnit.Convert(value, wanted) };
-        return double.IsFinite(sample.Value) ? null : $"{Wording.Printable(name)}: the value is too large in {Symbol}";
+        return double.IsFinite(sample.Value) ? null : $"{DisplayText.Printable(name)}: the value is too large in {Symbol}";
     }
 
     /// <summary>A status such as 0x1F stays as it is written, since that is how the model lists it.</summary>
     public bool IsCode(ReadOnlySpan<char> text) => IsStatus && text is ['0', 'x' or 'X', ..];
 
     /// <summary>Whether a unit that a protocol declares can be checked against this channel's: we must know that one, or with none the declared one.</summary>
-    public bool CanCompare(ReadOnlySpan<char> symbol) => !symbol.IsEmpty && Unit.IsKnown(Symbol ?? symbol);
+    public bool CanCompare(ReadOnlySpan<char> symbol) => !symbol.IsEmpty && UnitOfMeasure.IsKnown(Symbol ?? symbol);
 
-    private string Adopt(string symbol, Unit unit)
+    private string Adopt(string symbol, UnitOfMeasure unit)
     {
         // A temperature keeps its scale, which is no prefix.
         var adopted = unit.Zero != 0 || unit.Size == 1 ? symbol : unit.Base;
@@ -120,7 +120,7 @@ internal sealed class Channel(string name, ChannelTable table)
     private bool IsUnit(ReadOnlySpan<char> afterNumber)
     {
         var symbol = afterNumber.Trim();
-        return symbol.SequenceEqual(Symbol) || symbol.SequenceEqual(_symbol) || (symbol.Length is > 0 and <= 12 && (Unit.IsKnown(symbol)
+        return symbol.SequenceEqual(Symbol) || symbol.SequenceEqual(_symbol) || (symbol.Length is > 0 and <= 12 && (UnitOfMeasure.IsKnown(symbol)
             || (char.IsWhiteSpace(afterNumber[0]) && char.IsLetter(symbol[0]) && !symbol.Contains(' ')
                 && symbol is not ("k" or "M" or "G" or "Mil" or "Bil" or "Tri"))));
     }

@@ -16,7 +16,7 @@ internal enum OtherWords
 internal sealed class ChannelTable
 {
     private readonly Dictionary<string, Channel> _modelled = [];
-    private readonly LooseNames _names;
+    private readonly NameMatcher _names;
     private readonly Dictionary<string, Channel>.AlternateLookup<ReadOnlySpan<char>> _seen;
 
     public ChannelTable(AssetModel? model, OtherWords otherWords)
@@ -28,14 +28,14 @@ internal sealed class ChannelTable
             _modelled[name] = new Channel(name, this) { InModel = true, IsStatus = worded.Contains(name), Symbol = units[name].FirstOrDefault()?.Unit };
         }
 
-        _names = new LooseNames(_modelled.Keys);
-        Blocks = model is null ? null : new LooseNames(model.Blocks.Select(block => block.Id));
+        _names = new NameMatcher(_modelled.Keys);
+        Blocks = model is null ? null : new NameMatcher(model.Blocks.Select(block => block.Id));
         _seen = new Dictionary<string, Channel>(_modelled, StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
         OtherWords = otherWords;
     }
 
     /// <summary>The model's blocks, if there is a model.</summary>
-    public LooseNames? Blocks { get; }
+    public NameMatcher? Blocks { get; }
 
     public OtherWords OtherWords { get; }
 

@@ -15,7 +15,7 @@ internal enum DecimalMark
 /// <param name="Ambiguous">Whether that mark could also group thousands, as in 1,234.</param>
 internal readonly record struct NumberText(double Value, int Length, DecimalMark? Mark = null, bool Ambiguous = false)
 {
-    private const int LongestNumber = 400;
+    private const int MaxNumber = 400;
     private const int ExactDigits = 15;
 
     private static readonly double[] PowersOfTen = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
@@ -24,7 +24,7 @@ internal readonly record struct NumberText(double Value, int Length, DecimalMark
 
     /// <summary>Whether this is a number, alone or with a unit that we know.</summary>
     public static bool IsQuantity(ReadOnlySpan<char> text) =>
-        TryRead(text, out var number) && (number.Length == text.Length || Unit.IsKnown(text[number.Length..].Trim()));
+        TryRead(text, out var number) && (number.Length == text.Length || UnitOfMeasure.IsKnown(text[number.Length..].Trim()));
 
     /// <summary>Reads the finite number that the text starts with.</summary>
     public static bool TryRead(ReadOnlySpan<char> text, out NumberText number)
@@ -82,7 +82,7 @@ internal readonly record struct NumberText(double Value, int Length, DecimalMark
 
         var body = text[first..end];
         var exponent = text.Slice(end, ExponentLength(text[end..]));
-        if (body.Length + exponent.Length > LongestNumber || !body.ContainsAnyInRange('0', '9'))
+        if (body.Length + exponent.Length > MaxNumber || !body.ContainsAnyInRange('0', '9'))
         {
             return false;
         }

@@ -6,9 +6,9 @@ namespace Sparewatch.Ingest.Yaml;
 /// <summary>Parses YAML or JSON into values that know their line, within limits of size and nesting.</summary>
 internal sealed class YamlDocument
 {
-    public const int MostCharacters = 16 << 20;
-    public const int DeepestNesting = 100;
-    public const int MostValues = 2_000_000;
+    public const int MaxCharacters = 16 << 20;
+    public const int MaxNesting = 100;
+    public const int MaxValues = 2_000_000;
 
     private readonly Dictionary<AnchorName, (YamlValue Value, int Size)> _anchors = [];
     private readonly Parser _parser;
@@ -21,9 +21,9 @@ internal sealed class YamlDocument
     /// <returns>Null when the text is not well formed; <paramref name="errors"/> then says why.</returns>
     public static YamlValue? Parse(string text, string what, YamlErrors errors)
     {
-        if (text.Length > MostCharacters)
+        if (text.Length > MaxCharacters)
         {
-            errors.Add(1, $"{what} is larger than the limit of {MostCharacters >> 20} MB");
+            errors.Add(1, $"{what} is larger than the limit of {MaxCharacters >> 20} MB");
             return null;
         }
 
@@ -74,9 +74,9 @@ internal sealed class YamlDocument
     private YamlValue Read(string key, int depth)
     {
         var start = _parser.Consume<ParsingEvent>();
-        if (depth > DeepestNesting || ++_values > MostValues)
+        if (depth > MaxNesting || ++_values > MaxValues)
         {
-            throw new YamlException(start.Start, start.End, $"it passes the limit of {DeepestNesting} levels or {MostValues} values.");
+            throw new YamlException(start.Start, start.End, $"it passes the limit of {MaxNesting} levels or {MaxValues} values.");
         }
 
         var before = _values;

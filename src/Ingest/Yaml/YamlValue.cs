@@ -43,7 +43,7 @@ internal sealed record YamlValue(YamlErrors Errors, int Line, string Key)
             return Wrong<TimeSpan?>(allowZero ? "zero or longer" : "longer than zero");
         }
 
-        return duration.TotalDays <= mostYears * 365.25 ? duration : Wrong<TimeSpan?>($"at most {Wording.Number(mostYears)}y");
+        return duration.TotalDays <= mostYears * 365.25 ? duration : Wrong<TimeSpan?>($"at most {DisplayText.Number(mostYears)}y");
     }
 
     public TimeSpan? AtLeast(TimeSpan shortest)
@@ -60,7 +60,7 @@ internal sealed record YamlValue(YamlErrors Errors, int Line, string Key)
     /// <summary>An enum member, written in lower case with hyphens between its words.</summary>
     public T? Choice<T>() where T : struct, Enum
     {
-        var choices = Enum.GetValues<T>().ToDictionary(choice => Wording.Name(choice).Replace('_', '-'));
+        var choices = Enum.GetValues<T>().ToDictionary(choice => DisplayText.Name(choice).Replace('_', '-'));
         if (Scalar is not null && choices.TryGetValue(Scalar.Replace('_', '-'), out var chosen))
         {
             return chosen;
@@ -91,9 +91,9 @@ internal sealed record YamlValue(YamlErrors Errors, int Line, string Key)
     private static string Range(double least, double most) =>
         (least > double.MinValue, most < double.MaxValue) switch
         {
-            (true, true) => $" from {Wording.Number(least)} to {Wording.Number(most)}",
-            (true, false) => $" of at least {Wording.Number(least)}",
-            (false, true) => $" of at most {Wording.Number(most)}",
+            (true, true) => $" from {DisplayText.Number(least)} to {DisplayText.Number(most)}",
+            (true, false) => $" of at least {DisplayText.Number(least)}",
+            (false, true) => $" of at most {DisplayText.Number(most)}",
             _ => "",
         };
 
@@ -103,7 +103,7 @@ internal sealed record YamlValue(YamlErrors Errors, int Line, string Key)
         {
             "" => "empty",
             null => Items is null ? "a mapping" : "a list",
-            _ => $"'{Wording.Printable(Scalar, 60)}'",
+            _ => $"'{DisplayText.Printable(Scalar, 60)}'",
         };
         Error($"{Key} must be {expected}, but is {found}{suggestion}");
         return default;

@@ -14,12 +14,12 @@ internal static class AccountsFile
     public static List<Account> Load(string path) => SettingsFile.Load(path, FormatVersion, "accounts", Read, account => account.Name);
 
     /// <summary>A new file is for its owner's eyes only. One that exists keeps its permissions.</summary>
-    public static void Save(string path, IEnumerable<Account> accounts) => WholeFile.Write(path, draft =>
+    public static void Save(string path, IEnumerable<Account> accounts) => AtomicFile.Write(path, draft =>
     {
         var text = $"# Written by 'sparewatch account'. To remove an account, delete its line.\nversion: {FormatVersion}\naccounts:\n";
         foreach (var (name, role, password) in accounts)
         {
-            text += $"  - {{name: '{name.Replace("'", "''")}', role: {Wording.Name(role)}, password_hash: '{password.ToText()}'}}\n";
+            text += $"  - {{name: '{name.Replace("'", "''")}', role: {DisplayText.Name(role)}, password_hash: '{password.ToText()}'}}\n";
         }
 
         using var file = File.Create(draft);

@@ -18,7 +18,7 @@ namespace Sparewatch.Monitor.Access;
 [SuppressMessage("Design", "CA1001", Justification = "A SemaphoreSlim whose wait handle is never asked for holds nothing to dispose.")]
 internal sealed partial class PasswordCheck(IReadOnlyList<Account> accounts, ILogger logger, TimeSpan? longestWait = null)
 {
-    private const int MostRemembered = 20_000, Lanes = 1024;
+    private const int MaxRemembered = 20_000, Lanes = 1024;
     private const long MillisecondsBetweenWarnings = 10_000;
 
     private readonly Dictionary<string, Account> _accounts = accounts.ToDictionary(account => account.Name);
@@ -85,7 +85,7 @@ internal sealed partial class PasswordCheck(IReadOnlyList<Account> accounts, ILo
 
     private static void Remember<T>(ConcurrentDictionary<string, T> memory, string key, T value)
     {
-        if (memory.Count >= MostRemembered)
+        if (memory.Count >= MaxRemembered)
         {
             memory.Clear();
         }

@@ -20,7 +20,7 @@ internal static class ElementList
             var name = sign < 0 ? item : item[..sign].TrimEnd();
             var place = places.TryGetValue(name, out var found)
                 ? found
-                : throw new BadInputException($"{option}: there is no element '{Wording.Printable(name)}'{Spelling.Suggestion(name, places.Keys)}");
+                : throw new BadInputException($"{option}: there is no element '{DisplayText.Printable(name)}'{Spelling.Suggestion(name, places.Keys)}");
             values[place] = sign < 0 ? usual ?? 0 : Probability(option, item[(sign + 1)..]);
         }
 
@@ -30,5 +30,5 @@ internal static class ElementList
     public static double Probability(string option, string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && value is >= 0 and <= 1
             ? value
-            : throw new BadInputException($"{option}: '{Wording.Printable(text)}' is not a number from 0 to 1");
+            : throw new BadInputException($"{option}: '{DisplayText.Printable(text)}' is not a number from 0 to 1");
 }

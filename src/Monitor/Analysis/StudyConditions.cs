@@ -9,9 +9,9 @@ internal static class StudyConditions
     public const double DefaultHours = 8760;
 
     /// <summary>Multiplies the factors of the elements that a list names.</summary>
-    public static void Stress(Study study, string option, string[]? lists)
+    public static void Stress(FaultTreeEvaluator study, string option, string[]? lists)
     {
-        foreach (var (place, factor) in ElementList.Read(option, lists, study.Tree, Study.UsualFactor))
+        foreach (var (place, factor) in ElementList.Read(option, lists, study.Tree, FaultTreeEvaluator.DefaultFactor))
         {
             study.Factors[place] *= factor;
         }

@@ -1,10 +1,14 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
 using OpenTelemetry.Metrics;
 using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Ingest.Storage;
+using Sparewatch.Monitor.Outputs.Notifications;
 using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Api;
@@ -13,6 +17,14 @@ namespace Sparewatch.Monitor.Api;
 internal static partial class ApiSetup
 {
     public const string Root = "/api/v1";
+
+    /// <summary>Generated clients depend on the schemas' names, so a type that is renamed keeps its released one.</summary>
+    private static readonly Dictionary<Type, string> ReleasedSchemaNames = new()
+    {
+        [typeof(HealthState)] = "BlockState",
+        [typeof(DownsampledSeries)] = "ThinnedSamples",
+        [typeof(NotificationType)] = "NoticeType",
+    };
 
     public static void Add(IServiceCollection services, LiveService service)
     {
@@ -23,10 +35,14 @@ internal static partial class ApiSetup
             options.SerializerOptions.UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow;
         });
         services.Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);
-        services.AddOpenApi(options => options.AddDocumentTransformer(NameDocument).AddSchemaTransformer(DescribeUnit));
+        services.AddOpenApi(options =>
+        {
+            options.CreateSchemaReferenceId = SchemaNameOf;
+            options.AddDocumentTransformer(NameDocument).AddSchemaTransformer(DescribeUnit);
+        });
         services.AddOpenTelemetry().WithMetrics(metrics => metrics
             .AddMeter(ServiceMetrics.MeterName).AddInstrumentation(() => ServiceMetrics.Create(service))
-            .AddView("*", new MetricStreamConfiguration { CardinalityLimit = ServiceMetrics.MostLabels(service) })
+            .AddView("*", new MetricStreamConfiguration { CardinalityLimit = ServiceMetrics.MaxLabels(service) })
             .AddPrometheusExporter(scrape => scrape.ScrapeResponseCacheDurationMilliseconds = 0));
     }
 
@@ -43,6 +59,12 @@ internal static partial class ApiSetup
         StatusRoutes.Map(api);
         HistoryRoutes.Map(api);
         CommandRoutes.Map(api);
+    }
+
+    private static string? SchemaNameOf(JsonTypeInfo schema)
+    {
+        var type = Nullable.GetUnderlyingType(schema.Type) ?? schema.Type;
+        return ReleasedSchemaNames.GetValueOrDefault(type) ?? OpenApiOptions.CreateDefaultSchemaReferenceId(schema);
     }
 
     private static Task NameDocument(
@@ -63,7 +85,7 @@ internal static partial class ApiSetup
         CancellationToken stop
     )
     {
-        if (context.JsonTypeInfo.Type == typeof(GivenUnit))
+        if (context.JsonTypeInfo.Type == typeof(UnitArgument))
         {
             schema.Type = JsonSchemaType.Null | JsonSchemaType.Integer | JsonSchemaType.String;
             schema.Description = "A unit's number, from 0, or its name.";
@@ -107,5 +129,5 @@ internal static partial class ApiSetup
 /// <summary>A request names something that does not exist.</summary>
 internal sealed class NotFoundException(string message) : Exception(message)
 {
-    public static NotFoundException Of(string kind, string name) => new($"unknown {kind} '{Wording.Printable(name)}'");
+    public static NotFoundException Of(string kind, string name) => new($"unknown {kind} '{DisplayText.Printable(name)}'");
 }

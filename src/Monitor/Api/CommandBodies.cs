@@ -12,11 +12,11 @@ internal sealed record ShelveBody([property: JsonPropertyName("by")] string? By 
 
 /// <param name="Unit">The unit now active, so that confirming twice uses one reserve.</param>
 /// <param name="At">When it took over, if that was before now.</param>
-internal sealed record SwitchBody([property: JsonPropertyName("unit")] GivenUnit? Unit = null, [property: JsonPropertyName("by")] string? By = null, [property: JsonPropertyName("note")] string? Note = null, [property: JsonPropertyName("at")] string? At = null);
+internal sealed record SwitchBody([property: JsonPropertyName("unit")] UnitArgument? Unit = null, [property: JsonPropertyName("by")] string? By = null, [property: JsonPropertyName("note")] string? Note = null, [property: JsonPropertyName("at")] string? At = null);
 
 /// <param name="Unit">The unit that is new. A block with only one need not name it.</param>
 /// <param name="At">When it was replaced, if that was before now.</param>
-internal sealed record ReplaceBody([property: JsonPropertyName("unit")] GivenUnit? Unit = null, [property: JsonPropertyName("by")] string? By = null, [property: JsonPropertyName("note")] string? Note = null, [property: JsonPropertyName("at")] string? At = null);
+internal sealed record ReplaceBody([property: JsonPropertyName("unit")] UnitArgument? Unit = null, [property: JsonPropertyName("by")] string? By = null, [property: JsonPropertyName("note")] string? Note = null, [property: JsonPropertyName("at")] string? At = null);
 
 /// <param name="Unit">The unit that works again; by default the active one.</param>
-internal sealed record RestoreBody([property: JsonPropertyName("unit")] GivenUnit? Unit = null, [property: JsonPropertyName("by")] string? By = null, [property: JsonPropertyName("note")] string? Note = null);
+internal sealed record RestoreBody([property: JsonPropertyName("unit")] UnitArgument? Unit = null, [property: JsonPropertyName("by")] string? By = null, [property: JsonPropertyName("note")] string? Note = null);

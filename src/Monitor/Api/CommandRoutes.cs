@@ -19,19 +19,19 @@ namespace Sparewatch.Monitor.Api;
 internal static class CommandRoutes
 {
     /// <summary>Far above the longest note.</summary>
-    private const int LargestBody = 64 << 10;
+    private const int MaxBody = 64 << 10;
 
     public static void Map(RouteGroupBuilder api)
     {
-        var commands = api.MapGroup("").WithMetadata(new RequestSizeLimitAttribute(LargestBody));
+        var commands = api.MapGroup("").WithMetadata(new RequestSizeLimitAttribute(MaxBody));
         commands.MapPost("/alarms/{id}/acknowledge", (LiveService service, ClaimsPrincipal user, string id, CommandBody body) =>
-                OnAlarmAsync(service, id, service.ObeyAsync(OperatorAction.Acknowledge, id, NameOf(user, body.By), body.Note)))
+                OnAlarmAsync(service, id, service.ExecuteAsync(OperatorAction.Acknowledge, id, NameOf(user, body.By), body.Note)))
             .WithSummary("Acknowledges an alarm and those grouped under it.");
         commands.MapPost("/alarms/{id}/shelve", (LiveService service, ClaimsPrincipal user, string id, ShelveBody body) =>
-                OnAlarmAsync(service, id, service.ObeyAsync(OperatorAction.Shelve, id, NameOf(user, body.By), body.Note, EndOf(body, service.Watch.Now))))
+                OnAlarmAsync(service, id, service.ExecuteAsync(OperatorAction.Shelve, id, NameOf(user, body.By), body.Note, EndOf(body, service.Reader.Now))))
             .WithSummary("Silences this kind of alarm on this block for a while.");
         commands.MapPost("/alarms/{id}/unshelve", (LiveService service, ClaimsPrincipal user, string id, CommandBody body) =>
-                OnAlarmAsync(service, id, service.ObeyAsync(OperatorAction.Unshelve, id, NameOf(user, body.By), body.Note)))
+                OnAlarmAsync(service, id, service.ExecuteAsync(OperatorAction.Unshelve, id, NameOf(user, body.By), body.Note)))
             .WithSummary("Ends a shelf early.");
         commands
             .MapPost("/assets/{asset}/blocks/{block}/switch", SwitchAsync)
@@ -44,26 +44,26 @@ internal static class CommandRoutes
             .WithSummary("Says that a failed unit works again: the active one, unless another is named.");
         commands.MapPost("/assets/{asset}/remove", async (LiveService service, ClaimsPrincipal user, string asset, CommandBody body) =>
             {
-                await DoneAsync(service.ObeyAsync(new OperatorCommand(OperatorAction.Remove, asset, NameOf(user, body.By)) { Note = body.Note }));
+                await DoneAsync(service.ExecuteAsync(new OperatorCommand(OperatorAction.Remove, asset, NameOf(user, body.By)) { Note = body.Note }));
                 return TypedResults.NoContent();
             })
             .WithSummary("Stops watching an asset until it is heard from again. Its history stays.");
         api.MapPut("/model", ReplaceModelAsync)
-            .WithMetadata(new RequestSizeLimitAttribute(YamlDocument.MostCharacters))
+            .WithMetadata(new RequestSizeLimitAttribute(YamlDocument.MaxCharacters))
             .WithSummary("Replaces the model with the YAML in the body. A bad one is refused with all its errors; unchanged blocks keep their state.");
     }
 
     private static string NameOf(ClaimsPrincipal user, string? given) =>
         user.Identity?.Name ?? (string.IsNullOrWhiteSpace(given) ? throw new BadInputException("say who gives the command, with 'by'") : given.Trim());
 
-    private static DateTime EndOf(ShelveBody body, DateTime now) => (Given.Time("until", body.Until), body.For) switch
+    private static DateTime EndOf(ShelveBody body, DateTime now) => (ArgumentParser.Time("until", body.Until), body.For) switch
     {
         ({ } until, null) => until,
-        (null, { } text) when Durations.TryParse(text, out var duration) && duration.Duration() <= CommandCheck.LongestShelf * 2 => now + duration,
-        _ => throw new BadInputException($"give either 'until', a time, or 'for', a duration such as 8h, of at most {Durations.Exact(CommandCheck.LongestShelf)}"),
+        (null, { } text) when Durations.TryParse(text, out var duration) && duration.Duration() <= CommandValidator.MaxShelf * 2 => now + duration,
+        _ => throw new BadInputException($"give either 'until', a time, or 'for', a duration such as 8h, of at most {Durations.Exact(CommandValidator.MaxShelf)}"),
     };
 
-    private static async Task DoneAsync(Task<Refusal?> command)
+    private static async Task DoneAsync(Task<CommandError?> command)
     {
         if (await command is { } refusal)
         {
@@ -71,10 +71,10 @@ internal static class CommandRoutes
         }
     }
 
-    private static async Task<Alarm?> OnAlarmAsync(LiveService service, string id, Task<Refusal?> command)
+    private static async Task<Alarm?> OnAlarmAsync(LiveService service, string id, Task<CommandError?> command)
     {
         await DoneAsync(command);
-        return service.Watch.Query(store => store.Alarm(id));
+        return service.Reader.Query(store => store.Alarm(id));
     }
 
     private static Task<AssetStatus?> SwitchAsync(
@@ -86,7 +86,7 @@ internal static class CommandRoutes
     )
     {
         var command = new OperatorCommand(OperatorAction.Switch, asset, NameOf(user, body.By)) { Note = body.Note };
-        return OnUnitAsync(service, command with { At = Given.Time("at", body.At) }, block, body.Unit);
+        return OnUnitAsync(service, command with { At = ArgumentParser.Time("at", body.At) }, block, body.Unit);
     }
 
     private static Task<AssetStatus?> ReplaceAsync(
@@ -98,7 +98,7 @@ internal static class CommandRoutes
     )
     {
         var command = new OperatorCommand(OperatorAction.Replace, asset, NameOf(user, body.By)) { Note = body.Note };
-        return OnUnitAsync(service, command with { At = Given.Time("at", body.At) }, block, body.Unit);
+        return OnUnitAsync(service, command with { At = ArgumentParser.Time("at", body.At) }, block, body.Unit);
     }
 
     private static Task<AssetStatus?> RestoreAsync(
@@ -117,13 +117,13 @@ internal static class CommandRoutes
         LiveService service,
         OperatorCommand command,
         string blockSegment,
-        GivenUnit? unit
+        UnitArgument? unit
     )
     {
-        var id = Given.Segment(blockSegment);
-        var block = service.Watch.Model.Blocks.FirstOrDefault(each => each.Id == id);
-        await DoneAsync(service.ObeyAsync(command with { Block = id, Unit = unit?.NumberIn(block) }));
-        return service.Watch.StatusOf(command.Asset);
+        var id = ArgumentParser.Segment(blockSegment);
+        var block = service.Reader.Model.Blocks.FirstOrDefault(each => each.Id == id);
+        await DoneAsync(service.ExecuteAsync(command with { Block = id, Unit = unit?.NumberIn(block) }));
+        return service.Reader.StatusOf(command.Asset);
     }
 
     private static async Task<NoContent> ReplaceModelAsync(LiveService service, ClaimsPrincipal user, HttpRequest request, string? by)

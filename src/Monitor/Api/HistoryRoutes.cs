@@ -14,7 +14,7 @@ namespace Sparewatch.Monitor.Api;
 /// <summary>The past, and changes as they come.</summary>
 internal static class HistoryRoutes
 {
-    private const int MostInPage = 1000, MostInRange = 100_000;
+    private const int MaxInPage = 1000, MaxInRange = 100_000;
 
     private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(15);
 
@@ -22,10 +22,10 @@ internal static class HistoryRoutes
     {
         MapReading(api);
         api.MapGet("/changes", (LiveService service, long? after, int? limit) =>
-                service.Watch.Query(store => store.ChangesAfter(after ?? 0, Given.Count("limit", limit, 100, MostInPage))))
+                service.Reader.Query(store => store.ChangesAfter(after ?? 0, ArgumentParser.Count("limit", limit, 100, MaxInPage))))
             .WithSummary("Every change in order, after the one with this id.");
         api.MapGet("/stream", (LiveService service, IHostApplicationLifetime lifetime, long? after, [FromHeader(Name = "Last-Event-ID")] long? last, CancellationToken stop) =>
-                TypedResults.ServerSentEvents(FollowAsync(service, last ?? after ?? service.Watch.Query(store => store.LastChange()), lifetime.ApplicationStopping, stop)))
+                TypedResults.ServerSentEvents(FollowAsync(service, last ?? after ?? service.Reader.Query(store => store.LastChange()), lifetime.ApplicationStopping, stop)))
             .WithSummary("Changes as server-sent events, from now or from an id. A client that reconnects misses none.");
         api.MapGet("/recording", Export).Produces<byte[]>(contentType: "application/octet-stream").WithSummary("A range of the journal as a portable recording.");
     }
@@ -34,7 +34,7 @@ internal static class HistoryRoutes
     public static void MapReading(RouteGroupBuilder api)
     {
         api.MapGet("/alarms", SearchAlarms).WithSummary("Alarms, open or not, newest first, page by page. q finds words in messages, names and notes.");
-        api.MapGet("/alarms/{id}", (Watch watch, string id) => watch.Query(store => store.Alarm(id)) ?? throw NotFoundException.Of("alarm", id))
+        api.MapGet("/alarms/{id}", (MonitorReader watch, string id) => watch.Query(store => store.Alarm(id)) ?? throw NotFoundException.Of("alarm", id))
             .WithSummary("One alarm as it last stood.");
         api.MapGet("/assets/{asset}/samples", Samples)
             .WithSummary("A channel's samples and expected values. More than points are thinned to each slice's lowest and highest.");
@@ -50,41 +50,41 @@ internal static class HistoryRoutes
 
     private static void MapHistory<T>(RouteGroupBuilder api, string name, string summary)
         where T : Change =>
-        api.MapGet($"/history/{name}", (Watch watch, string? asset, string? from, string? to, int? limit) =>
+        api.MapGet($"/history/{name}", (MonitorReader watch, string? asset, string? from, string? to, int? limit) =>
         {
-            var range = Given.Range(from, to);
-            return watch.Query(store => store.Changes<T>(asset, range.From, range.To, Given.Count("limit", limit, MostInPage, MostInRange)));
+            var range = ArgumentParser.Range(from, to);
+            return watch.Query(store => store.Changes<T>(asset, range.From, range.To, ArgumentParser.Count("limit", limit, MaxInPage, MaxInRange)));
         }).WithSummary($"{summary} The newest up to the limit, oldest first.");
 
     private static AlarmPage SearchAlarms(
-        Watch watch, string? asset, string? block, string? kind, string? severity, bool? open, string? from, string? to, string? q, long? before, int? limit)
+        MonitorReader watch, string? asset, string? block, string? kind, string? severity, bool? open, string? from, string? to, string? q, long? before, int? limit)
     {
-        var range = Given.Range(from, to);
+        var range = ArgumentParser.Range(from, to);
         var search = new AlarmSearch(
-            asset, block, Given.Choice<AlarmKind>("kind", kind), Given.Choice<Severity>("severity", severity), open, range.From, range.To, q, before,
-            Given.Count("limit", limit, 100, MostInPage));
+            asset, block, ArgumentParser.Choice<AlarmKind>("kind", kind), ArgumentParser.Choice<Severity>("severity", severity), open, range.From, range.To, q, before,
+            ArgumentParser.Count("limit", limit, 100, MaxInPage));
         return watch.Query(store => store.Alarms(search));
     }
 
-    private static ThinnedSamples Samples(Watch watch, string asset, string channel, string? from, string? to, int? points)
+    private static DownsampledSeries Samples(MonitorReader watch, string asset, string channel, string? from, string? to, int? points)
     {
-        var range = Given.Range(from, to);
-        var found = watch.Samples(asset, channel, range.From, range.To, Given.Count("points", points, 2000, MostInRange));
+        var range = ArgumentParser.Range(from, to);
+        var found = watch.Samples(asset, channel, range.From, range.To, ArgumentParser.Count("points", points, 2000, MaxInRange));
         return found.Count > 0 ? found : watch.Read(engine =>
             engine.Find(asset) is null ? throw NotFoundException.Of("asset", asset)
-            : engine.Layout.Routes.ContainsKey(channel) || engine.Input.UnknownChannels.ContainsKey(channel) ? found
+            : engine.CompiledModel.Routes.ContainsKey(channel) || engine.Input.UnknownChannels.ContainsKey(channel) ? found
             : throw NotFoundException.Of("channel", channel));
     }
 
     private static IResult Export(LiveService service, string? from, string? to, CancellationToken stop)
     {
-        var range = Given.Range(from, to);
+        var range = ArgumentParser.Range(from, to);
 
         // Beside the store, since the temporary folder is often memory.
-        var file = TemporaryFile.Create(service.Watch.Folder);
+        var file = TemporaryFile.Create(service.Reader.Folder);
         try
         {
-            using var journal = Recordings.Open(service.Watch.Folder, range.From);
+            using var journal = Recordings.Open(service.Reader.Folder, range.From);
             RecordingFile.Write(journal, from is null ? null : range.From, range.To, file, stop);
             file.Position = 0;
             return Results.File(file, "application/octet-stream", "sparewatch.swr");
@@ -100,12 +100,12 @@ internal static class HistoryRoutes
         LiveService service, long after, CancellationToken stopping, [EnumeratorCancellation] CancellationToken gone)
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(stopping, gone);
-        using var store = service.Watch.OpenStore();
+        using var store = service.Reader.OpenStore();
         var quiet = true;
         while (!stop.IsCancellationRequested)
         {
-            var changed = service.Pipeline.Changed.Next;
-            var changes = store.ChangesAfter(after, MostInPage);
+            var changed = service.WriteLoop.Changed.Next;
+            var changes = store.ChangesAfter(after, MaxInPage);
             foreach (var (id, change) in changes)
             {
                 yield return new SseItem<Change?>(change, ChangeTables.TypeOf(change)) { EventId = (after = id).ToString(CultureInfo.InvariantCulture) };
@@ -117,7 +117,7 @@ internal static class HistoryRoutes
                 yield return new SseItem<Change?>(null, "alive") { EventId = after.ToString(CultureInfo.InvariantCulture) };
             }
 
-            if (changes.Count < MostInPage)
+            if (changes.Count < MaxInPage)
             {
                 await changed.WaitAsync(KeepAlive, stop.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }

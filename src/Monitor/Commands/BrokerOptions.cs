@@ -13,14 +13,14 @@ internal sealed class BrokerOptions(Command command, string purpose)
 {
     private const string PasswordVariable = "SPAREWATCH_BROKER_PASSWORD";
 
-    private readonly Setting _url = new(command, "--broker", "mqtt[s]://host:port", purpose);
-    private readonly Setting _user = new(command, "--broker-user", "name", "The user name at the broker.");
-    private readonly Setting _passwordFile = new(command, "--broker-password-file", "file", $"Holds the user's password. Or set {PasswordVariable}.");
-    private readonly Setting _authorities = new(command, "--broker-ca", "file", "PEM certificates to trust instead of the system's, for mqtts://.");
-    private readonly Setting _certificate = new(command, "--broker-certificate", "file", "A PEM client certificate, for mqtts://.");
-    private readonly Setting _key = new(command, "--broker-key", "file", "The client certificate's PEM key, if it is not in the same file.");
-    private readonly Setting _clientId = new(command, "--broker-client-id", "id", "The MQTT client id; no other client may share it.");
-    private readonly Setting _version = new(command, "--broker-version", "5|3.1.1", "The MQTT version. Default: 5.");
+    private readonly EnvironmentOption _url = new(command, "--broker", "mqtt[s]://host:port", purpose);
+    private readonly EnvironmentOption _user = new(command, "--broker-user", "name", "The user name at the broker.");
+    private readonly EnvironmentOption _passwordFile = new(command, "--broker-password-file", "file", $"Holds the user's password. Or set {PasswordVariable}.");
+    private readonly EnvironmentOption _authorities = new(command, "--broker-ca", "file", "PEM certificates to trust instead of the system's, for mqtts://.");
+    private readonly EnvironmentOption _certificate = new(command, "--broker-certificate", "file", "A PEM client certificate, for mqtts://.");
+    private readonly EnvironmentOption _key = new(command, "--broker-key", "file", "The client certificate's PEM key, if it is not in the same file.");
+    private readonly EnvironmentOption _clientId = new(command, "--broker-client-id", "id", "The MQTT client id; no other client may share it.");
+    private readonly EnvironmentOption _version = new(command, "--broker-version", "5|3.1.1", "The MQTT version. Default: 5.");
 
     /// <summary>The settings, or null when no broker is named.</summary>
     /// <param name="lastingClientId">The default id of a persistent session. Without it, the session ends with the command.</param>

@@ -24,7 +24,7 @@ internal static class CommandLine
         Array.ForEach(commands, root.Add);
 
         var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
-        if (Slips.In(parsed).Concat(parsed.Errors.Select(error => error.Message)).ToList() is { Count: > 0 } errors)
+        if (UsageValidator.In(parsed).Concat(parsed.Errors.Select(error => error.Message)).ToList() is { Count: > 0 } errors)
         {
             terminal.Error.WriteLine(string.Join('\n', errors.Select(error => $"error: {error}")));
             terminal.Error.WriteLine("Add --help to see the usage.");

@@ -20,7 +20,7 @@ internal static class Options
             var text = result.Tokens[0].Value;
             if (!Durations.TryParse(text, out var duration) || duration < TimeSpan.Zero)
             {
-                result.AddError($"{name} must be {Durations.Hint}, and not negative, but is '{Wording.Printable(text)}'.");
+                result.AddError($"{name} must be {Durations.Hint}, and not negative, but is '{DisplayText.Printable(text)}'.");
             }
 
             return duration;

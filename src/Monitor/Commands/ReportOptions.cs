@@ -17,7 +17,7 @@ internal static class ReportOptions
         {
             if (result.Tokens is [{ Value: var path }] && Fault(path, extension) is { } cause)
             {
-                result.AddError($"{name} '{Wording.Printable(path)}': {cause}.");
+                result.AddError($"{name} '{DisplayText.Printable(path)}': {cause}.");
             }
         });
         return option;

@@ -38,7 +38,7 @@ internal sealed class MonitorHost : IAsyncDisposable
             var notifier = new Notifier(service);
             service.Outputs.AddRange(settings.Receivers.SelectMany(receiver => notifier.OutputsOf(receiver, logger)));
             await service.Link.StartAsync();
-            app = Build(service, new RequestGate(service, passwords), logger);
+            app = Build(service, new AccessMiddleware(service, passwords), logger);
             await app.StartAsync(stop);
             var host = new MonitorHost(app, service);
             notifier.LinkTo(host.Address);
@@ -72,7 +72,7 @@ internal sealed class MonitorHost : IAsyncDisposable
         await Service.DisposeAsync();
     }
 
-    private static WebApplication Build(LiveService service, RequestGate gate, TerminalLog logger)
+    private static WebApplication Build(LiveService service, AccessMiddleware gate, TerminalLog logger)
     {
         // The empty builder reads no settings files and no ASPNETCORE_ variables, which could otherwise move the listener off loopback.
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions

@@ -24,7 +24,7 @@ internal sealed class TerminalLog(TextWriter error) : ILoggerProvider, ILogger
 
         var level = logLevel switch { LogLevel.Information => "info", LogLevel.Warning => "warning", _ => "error" };
         var time = DateTime.UtcNow.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
-        _error.WriteLine($"{time} {level}: {Wording.Printable(exception is null ? formatter(state, null) : $"{formatter(state, exception)} {exception}", 4000)}");
+        _error.WriteLine($"{time} {level}: {DisplayText.Printable(exception is null ? formatter(state, null) : $"{formatter(state, exception)} {exception}", 4000)}");
     }
 
     public void Dispose()

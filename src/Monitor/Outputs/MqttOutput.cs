@@ -35,13 +35,13 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
 
     protected override TimeSpan Pace => TimeSpan.FromMilliseconds(250);
 
-    protected override TimeSpan LongestRetry => TimeSpan.FromSeconds(1);
+    protected override TimeSpan MaxRetry => TimeSpan.FromSeconds(1);
 
     /// <summary>The alarm's own fields, with what happened to it.</summary>
     public static byte[] Describe(AlarmChange change)
     {
         var alarm = JsonSerializer.SerializeToNode(change.Alarm, Json.Compact)!;
-        (alarm["action"], alarm["pages"], alarm["time"]) = (Wording.Name(change.Action), change.Pages, change.Time);
+        (alarm["action"], alarm["pages"], alarm["time"]) = (DisplayText.Name(change.Action), change.Pages, change.Time);
         return JsonSerializer.SerializeToUtf8Bytes(alarm, Json.Compact);
     }
 
@@ -72,7 +72,7 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
 
     private Task PublishAsync(Change change, CancellationToken stop)
     {
-        if (change.Asset != MonitorMemory.AssetName)
+        if (change.Asset != MonitorState.AssetName)
         {
             _changed.Add(change.Asset);
         }
@@ -82,7 +82,7 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
             AlarmChange { Action: AlarmAction.Raised } alarm when alarm.Alarm.Id == _publishedUnstored =>
                 Task.CompletedTask,
             AlarmChange alarm => SendAsync(Topics.Alarms(change.Asset), Describe(alarm), retain: false, expiry: null, stop),
-            CommandChange { Command: var command } when command.Expires - Service.Watch.Now is { TotalSeconds: >= 1 } left && IsStillWanted(change.Asset, command) =>
+            CommandChange { Command: var command } when command.Expires - Service.Reader.Now is { TotalSeconds: >= 1 } left && IsStillWanted(change.Asset, command) =>
                 SendAsync(Topics.Commands(change.Asset), JsonSerializer.SerializeToUtf8Bytes(command, Json.Compact), retain: false, left, stop),
             _ => Task.CompletedTask,
         };
@@ -104,15 +104,15 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
 
     /// <summary>After an outage the switch may have been made by other means, or the need for it have passed.</summary>
     private bool IsStillWanted(string asset, SwitchCommand command) =>
-        Service.Watch.Read(engine =>
-            engine.Find(asset)?.Find(command.Block)?.Memory is { CommandDecision.Outcome: CommandOutcome.Sent } block && block.Command == command
+        Service.Reader.Read(engine =>
+            engine.Find(asset)?.Find(command.Block)?.State is { CommandDecision.Outcome: CommandOutcome.Sent } block && block.Command == command
         );
 
     /// <returns>Whether more statuses wait.</returns>
     private async Task<bool> PublishStatusesAsync(CancellationToken stop)
     {
-        var now = Service.Watch.Now;
-        var size = Service.Watch.Model.Blocks.Sum(block => block.Parameters.Count + 1);
+        var now = Service.Reader.Now;
+        var size = Service.Reader.Model.Blocks.Sum(block => block.Parameters.Count + 1);
         if (_round.Count == 0 && now >= _nextRound)
         {
             PlanRound(now);
@@ -120,7 +120,7 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
         }
 
         var assets = _round.Take(Math.Max(1, ParametersInStep / size)).ToList();
-        var statuses = Service.Watch.StatusOf(assets).ToDictionary(status => status.Id, status => JsonSerializer.SerializeToUtf8Bytes(status, Json.Compact));
+        var statuses = Service.Reader.StatusOf(assets).ToDictionary(status => status.Id, status => JsonSerializer.SerializeToUtf8Bytes(status, Json.Compact));
 
         // An empty retained message makes the broker forget a removed asset.
         await Task.WhenAll([.. assets.Select(asset => SendAsync(Topics.Status(asset), statuses.GetValueOrDefault(asset), retain: true, expiry: null, stop))]);
@@ -145,8 +145,8 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
             _publishedAt.Clear();
         }
 
-        _changed.UnionWith(Service.Watch.Read(engine => engine.Assets
-            .Where(asset => _publishedAt.GetValueOrDefault(asset.Id) is var at && (asset.Memory.LastInputAt.AddMilliseconds(1) > at || now - at >= Heartbeat))
+        _changed.UnionWith(Service.Reader.Read(engine => engine.Assets
+            .Where(asset => _publishedAt.GetValueOrDefault(asset.Id) is var at && (asset.State.LastInputAt.AddMilliseconds(1) > at || now - at >= Heartbeat))
             .Select(asset => asset.Id)
             .ToList()));
         foreach (var asset in _changed)

@@ -31,22 +31,22 @@ internal static class ReplayRoutes
 {
     public const string Root = ApiSetup.Root + "/replays";
 
-    private const long LargestUpload = (long)ScratchFolder.LargestRecording + YamlDocument.MostCharacters;
+    private const long MaxUpload = (long)ScratchFolder.MaxRecording + YamlDocument.MaxCharacters;
 
     public static void Add(IServiceCollection services) => services
         .AddSingleton<ReplaySessions>().AddHostedService(provider => provider.GetRequiredService<ReplaySessions>())
         .AddHttpContextAccessor()
         .AddScoped(provider => provider.GetRequiredService<IHttpContextAccessor>().HttpContext?.GetRouteValue("replay") is string replay
             ? Find(provider.GetRequiredService<ReplaySessions>(), replay).Watch
-            : provider.GetRequiredService<LiveService>().Watch);
+            : provider.GetRequiredService<LiveService>().Reader);
 
     public static void Map(WebApplication app)
     {
         var all = app.MapGroup(Root).WithTags("Replays");
         all.MapGet("", (ReplaySessions replays) => replays.All.Select(session => session.Status)).WithSummary("The replays that are open.");
-        all.MapPost("", OpenRangeAsync).WithMetadata(new RequestSizeLimitAttribute(2L * YamlDocument.MostCharacters))
+        all.MapPost("", OpenRangeAsync).WithMetadata(new RequestSizeLimitAttribute(2L * YamlDocument.MaxCharacters))
             .WithSummary("Opens a replay of a range of the journal, paused at its start, optionally under another model.");
-        all.MapPost("/upload", OpenUploadAsync).Accepts<UploadBody>("multipart/form-data").WithMetadata(new RequestSizeLimitAttribute(LargestUpload))
+        all.MapPost("/upload", OpenUploadAsync).Accepts<UploadBody>("multipart/form-data").WithMetadata(new RequestSizeLimitAttribute(MaxUpload))
             .WithSummary("Opens a replay of a recording that export made, optionally under another model.");
 
         var one = all.MapGroup("/{replay}").WithMetadata(new RequestSizeLimitAttribute(1024));
@@ -59,7 +59,7 @@ internal static class ReplayRoutes
         one.MapPost("/step", (ReplaySessions replays, string replay) => MoveAsync(replays, replay, session => session.StepAsync()))
             .WithSummary("Pauses, and takes the next group of input.");
         one.MapPost("/seek", (ReplaySessions replays, string replay, SeekBody body) =>
-                MoveAsync(replays, replay, session => session.SeekAsync(Given.Time("time", body.Time) ?? throw new BadInputException("say where to go, with 'time'"))))
+                MoveAsync(replays, replay, session => session.SeekAsync(ArgumentParser.Time("time", body.Time) ?? throw new BadInputException("say where to go, with 'time'"))))
             .WithSummary("Goes to a time, forwards or backwards, and answers once there.");
         one.MapPost("/speed", SetSpeed).WithSummary("Sets how many recorded seconds pass in a real one.");
         one.MapGet("/timeline", (ReplaySessions replays, string replay) => Find(replays, replay).Timeline)
@@ -86,10 +86,10 @@ internal static class ReplayRoutes
     /// <summary>Reads an uploaded model, in any encoding that a model file may have.</summary>
     public static async Task<AssetModel> ReadModelAsync(string name, long length, Func<Stream> open, CancellationToken stop)
     {
-        var bytes = length <= YamlDocument.MostCharacters ? new byte[length] : throw new BadInputException($"A model has at most {YamlDocument.MostCharacters >> 20} MiB.");
+        var bytes = length <= YamlDocument.MaxCharacters ? new byte[length] : throw new BadInputException($"A model has at most {YamlDocument.MaxCharacters >> 20} MiB.");
         await using var file = open();
         await file.ReadExactlyAsync(bytes, stop);
-        name = Wording.Printable(name, 80);
+        name = DisplayText.Printable(name, 80);
         return ModelReader.Parse(TextFile.Decode(bytes, name), name);
     }
 
@@ -99,7 +99,7 @@ internal static class ReplayRoutes
 
     private static async Task<Created<ReplayStatus>> OpenRangeAsync(ReplaySessions replays, ReplayBody body, CancellationToken stop)
     {
-        var (from, to) = Given.Range(body.From, body.To);
+        var (from, to) = ArgumentParser.Range(body.From, body.To);
         return Opened(await replays.OpenAsync(body.From is null ? null : from, to, body.Model is null ? null : ModelReader.Parse(body.Model), stop));
     }
 
@@ -117,9 +117,9 @@ internal static class ReplayRoutes
         const string Expected = "send a multipart form with the file 'recording', and optionally the file 'model'";
         try
         {
-            var files = request.ContentLength > LargestUpload ? throw ScratchFolder.TooLarge()
+            var files = request.ContentLength > MaxUpload ? throw ScratchFolder.TooLarge()
                 : !request.HasFormContentType ? throw new BadInputException(Expected)
-                : (await request.ReadFormAsync(new FormOptions { MultipartBodyLengthLimit = LargestUpload }, stop)).Files;
+                : (await request.ReadFormAsync(new FormOptions { MultipartBodyLengthLimit = MaxUpload }, stop)).Files;
             return new UploadBody(files["recording"] ?? throw new BadInputException(Expected), files["model"]);
         }
         catch (InvalidDataException error)

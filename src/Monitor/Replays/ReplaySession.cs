@@ -21,18 +21,18 @@ internal sealed record ReplayStatus(
 /// <summary>A recording with transport controls. Everyone who opens it sees the same position.</summary>
 internal sealed class ReplaySession : IAsyncDisposable
 {
-    public const double LeastSpeed = 0.1, MostSpeed = 1_000_000;
+    public const double MinSpeed = 0.1, MaxSpeed = 1_000_000;
 
     /// <summary>When the engine cannot keep up with the speed, the replay runs slower; it never skips.</summary>
-    private static readonly TimeSpan Stride = TimeSpan.FromMilliseconds(100), LongestStride = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan Stride = TimeSpan.FromMilliseconds(100), MaxStride = TimeSpan.FromMilliseconds(500);
 
     private readonly SemaphoreSlim _turn = new(1);
     private readonly CancellationTokenSource _end = new();
     private readonly Recording _recording;
-    private readonly Playhead _playhead;
-    private readonly Survey _survey;
+    private readonly ReplayCursor _playhead;
+    private readonly RecordingScan _survey;
     private readonly string _name, _folder;
-    private readonly OtherModel? _otherModel;
+    private readonly ModelOverride? _otherModel;
     private readonly Task _running;
     private volatile bool _playing;
     private volatile string? _fault;
@@ -43,15 +43,15 @@ internal sealed class ReplaySession : IAsyncDisposable
     public ReplaySession(string id, string name, Recording recording, AssetModel? otherModel, string folder, CancellationToken stop)
     {
         (Id, _name, _recording, _folder, Ended) = (id, name, recording, folder, _end.Token);
-        _survey = Survey.Of(recording, otherModel, stop);
-        _otherModel = otherModel is null ? null : new OtherModel(otherModel, Survey.Of(recording, null, stop), _survey);
-        _playhead = new Playhead(recording, _otherModel, _survey, folder);
+        _survey = RecordingScan.Of(recording, otherModel, stop);
+        _otherModel = otherModel is null ? null : new ModelOverride(otherModel, RecordingScan.Of(recording, null, stop), _survey);
+        _playhead = new ReplayCursor(recording, _otherModel, _survey, folder);
         _running = Task.Run(RunAsync, CancellationToken.None);
     }
 
     public string Id { get; }
 
-    public Watch Watch => _playhead.Watch;
+    public MonitorReader Watch => _playhead.Watch;
 
     /// <summary>Every alarm from start to end, wherever the position is.</summary>
     public IReadOnlyList<Alarm> Timeline => _survey.Alarms;
@@ -69,7 +69,7 @@ internal sealed class ReplaySession : IAsyncDisposable
 
     public void SetSpeed(double speed)
     {
-        _speed = speed is >= LeastSpeed and <= MostSpeed ? speed : throw new BadInputException("speed must be from 0.1 to 1,000,000");
+        _speed = speed is >= MinSpeed and <= MaxSpeed ? speed : throw new BadInputException("speed must be from 0.1 to 1,000,000");
         Changed.Give();
     }
 
@@ -124,7 +124,7 @@ internal sealed class ReplaySession : IAsyncDisposable
         for (var last = Stopwatch.GetTimestamp(); !Ended.IsCancellationRequested;)
         {
             await Task.Delay(Stride, Ended).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            var passed = Math.Min(Stopwatch.GetElapsedTime(last).Ticks, LongestStride.Ticks);
+            var passed = Math.Min(Stopwatch.GetElapsedTime(last).Ticks, MaxStride.Ticks);
             last = Stopwatch.GetTimestamp();
             if (_playing)
             {
@@ -138,7 +138,7 @@ internal sealed class ReplaySession : IAsyncDisposable
         if (_playing)
         {
             var began = Stopwatch.GetTimestamp();
-            _playhead.MoveTo(_playhead.Position + recorded, () => Stopwatch.GetElapsedTime(began) > LongestStride);
+            _playhead.MoveTo(_playhead.Position + recorded, () => Stopwatch.GetElapsedTime(began) > MaxStride);
             _playing = _playhead.Position < _survey.To;
         }
     }

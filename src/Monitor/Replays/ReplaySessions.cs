@@ -14,33 +14,33 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
 {
     public const int Most = 4;
 
-    public static readonly TimeSpan LongestIdle = TimeSpan.FromMinutes(30), LongestLife = TimeSpan.FromHours(12);
+    public static readonly TimeSpan MaxIdle = TimeSpan.FromMinutes(30), MaxLife = TimeSpan.FromHours(12);
 
     private readonly ConcurrentDictionary<string, Lease> _open = [];
     private int _taken;
 
     public IEnumerable<ReplaySession> All => _open.Values.OrderBy(lease => lease.Opened).Select(lease => lease.Session);
 
-    private string Folder => Path.Combine(service.Watch.Folder, "replays");
+    private string Folder => Path.Combine(service.Reader.Folder, "replays");
 
     /// <summary>Finding a replay counts as using it.</summary>
     public ReplaySession? Find(string id)
     {
         var lease = _open.GetValueOrDefault(id);
-        lease?.Used = service.Watch.Now;
+        lease?.Used = service.Reader.Now;
         return lease?.Session;
     }
 
     /// <summary>Copies a range of the journal, so that a replay holds no transaction open on the live store.</summary>
     public Task<ReplaySession> OpenAsync(DateTime? from, DateTime? to, AssetModel? otherModel, CancellationToken stop) => OpenAsync("the journal", otherModel, file =>
     {
-        using var journal = Recordings.Open(service.Watch.Folder, from);
+        using var journal = Recordings.Open(service.Reader.Folder, from);
         RecordingFile.Write(journal, from, to, file, stop);
         return Task.CompletedTask;
     }, stop);
 
     public Task<ReplaySession> OpenAsync(string name, Stream upload, AssetModel? otherModel, CancellationToken stop) =>
-        OpenAsync(Wording.Printable(name, 80), otherModel, file => upload.CopyToAsync(file, stop), stop);
+        OpenAsync(DisplayText.Printable(name, 80), otherModel, file => upload.CopyToAsync(file, stop), stop);
 
     /// <returns>False when there is no such replay.</returns>
     public async Task<bool> CloseAsync(string id)
@@ -56,7 +56,7 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
     }
 
     public Task CloseExpiredAsync() =>
-        Task.WhenAll(_open.Where(open => service.Watch.Now - open.Value.Used > LongestIdle || service.Watch.Now - open.Value.Opened > LongestLife).Select(open => CloseAsync(open.Key)));
+        Task.WhenAll(_open.Where(open => service.Reader.Now - open.Value.Used > MaxIdle || service.Reader.Now - open.Value.Opened > MaxLife).Select(open => CloseAsync(open.Key)));
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
@@ -109,7 +109,7 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
             var session = full ? throw new BadInputException($"{Most} replays are open, which is the limit. End one first.") : await Task.Run(async () =>
             {
                 // A structure that is too large is refused before the long work.
-                _ = otherModel is null ? null : new ModelLayout(otherModel);
+                _ = otherModel is null ? null : new CompiledModel(otherModel);
                 var path = Path.Combine(Directory.CreateDirectory(folder).FullName, "recording.swr");
                 await using (var file = ScratchFolder.CreateRecording(path))
                 {
@@ -118,7 +118,7 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
 
                 return Load(id, name, path, otherModel, stop);
             }, stop);
-            _open[id] = new Lease(session, service.Watch.Now);
+            _open[id] = new Lease(session, service.Reader.Now);
             return session;
         }
         catch

@@ -5,13 +5,13 @@ namespace Sparewatch.Monitor.Replays;
 /// <summary>The files of a replay, which nothing needs once it has ended.</summary>
 internal static class ScratchFolder
 {
-    public const int LargestRecording = 256 << 20;
+    public const int MaxRecording = 256 << 20;
 
-    /// <summary>A new file that refuses to grow past <see cref="LargestRecording"/>.</summary>
+    /// <summary>A new file that refuses to grow past <see cref="MaxRecording"/>.</summary>
     public static Stream CreateRecording(string path) => new BoundedFile(path);
 
     public static BadInputException TooLarge() =>
-        new($"A replay here holds at most {LargestRecording >> 20} MiB of recording. Choose a shorter range, or use 'sparewatch replay'.");
+        new($"A replay here holds at most {MaxRecording >> 20} MiB of recording. Choose a shorter range, or use 'sparewatch replay'.");
 
     public static void Delete(string folder)
     {
@@ -28,6 +28,6 @@ internal static class ScratchFolder
     /// <summary>FileStream sends a derived class's other ways of writing through this one.</summary>
     private sealed class BoundedFile(string path) : FileStream(path, FileMode.CreateNew)
     {
-        public override void Write(byte[] buffer, int offset, int count) => base.Write(buffer, offset, Position + count <= LargestRecording ? count : throw TooLarge());
+        public override void Write(byte[] buffer, int offset, int count) => base.Write(buffer, offset, Position + count <= MaxRecording ? count : throw TooLarge());
     }
 }

@@ -9,7 +9,7 @@ internal sealed record ClockOffset([property: JsonPropertyName("asset")] string 
 {
     [JsonPropertyName("warning")]
     public string Warning =>
-        $"The times of {Wording.Printable(Asset)} are steadily {Durations.Exact(TimeSpan.FromSeconds(Math.Abs(Seconds)))} {(Seconds > 0 ? "ahead of" : "behind")} "
+        $"The times of {DisplayText.Printable(Asset)} are steadily {Durations.Exact(TimeSpan.FromSeconds(Math.Abs(Seconds)))} {(Seconds > 0 ? "ahead of" : "behind")} "
         + "their arrival. If it sends local time with no zone, set --zone or the source's zone.";
 }
 
@@ -17,7 +17,7 @@ internal sealed record ClockOffset([property: JsonPropertyName("asset")] string 
 internal sealed class ClockOffsets
 {
     private const int MessagesInARow = 10;
-    private const double Quarter = 900, Slack = 90, LargestZone = 15 * 3600;
+    private const double Quarter = 900, Slack = 90, MaxZone = 15 * 3600;
 
     private readonly Dictionary<string, (double Seconds, int Run)> _assets = [];
 
@@ -29,14 +29,14 @@ internal sealed class ClockOffsets
     {
         var seconds = (time - arrival).TotalSeconds;
         var zone = Math.Round(seconds / Quarter) * Quarter;
-        if (zone == 0 || Math.Abs(seconds - zone) > Slack || Math.Abs(zone) > LargestZone)
+        if (zone == 0 || Math.Abs(seconds - zone) > Slack || Math.Abs(zone) > MaxZone)
         {
             _assets.Remove(asset);
             return null;
         }
 
         var run = _assets.TryGetValue(asset, out var seen) && seen.Seconds == zone ? Math.Min(seen.Run, MessagesInARow) + 1 : 1;
-        if (run > 1 || _assets.Count < ModelLayout.MaxFleetAssets)
+        if (run > 1 || _assets.Count < CompiledModel.MaxFleetAssets)
         {
             _assets[asset] = (zone, run);
         }

@@ -13,7 +13,7 @@ namespace Sparewatch.Monitor.Service;
 /// Compares the link, the disk and the outputs with what the engine last heard of them, and journals each difference.
 /// It runs on the journal's thread, ahead of each group of input.
 /// </summary>
-internal sealed class FaultReporter(Ledger ledger, BrokerLink link, IReadOnlyList<Output> outputs, Watch watch)
+internal sealed class FaultReporter(DurableEngine ledger, MqttTransport link, IReadOnlyList<Output> outputs, MonitorReader watch)
 {
     private const int MaxCauseLength = 400;
 
@@ -31,16 +31,16 @@ internal sealed class FaultReporter(Ledger ledger, BrokerLink link, IReadOnlyLis
     public void Stop() => _isStopping = true;
 
     /// <summary>Writes what has changed, in groups of its own. The caller holds the ledger's gate.</summary>
-    public void Report(Door door)
+    public void Report(JournalWriter door)
     {
         if (_outage is { } outage)
         {
-            WriteGroup(door, outage.Since, [new InterruptionNote(), new FaultNote(outage.Fault, IsPresent: true)]);
+            WriteGroup(door, outage.Since, [new InterruptionEntry(), new FaultEntry(outage.Fault, IsPresent: true)]);
             _outage = null;
         }
         else if (Stopwatch.GetElapsedTime(_lastTurn) > MaxStall)
         {
-            WriteGroup(door, watch.Now, [new InterruptionNote()]);
+            WriteGroup(door, watch.Now, [new InterruptionEntry()]);
         }
 
         _lastTurn = Stopwatch.GetTimestamp();
@@ -71,15 +71,15 @@ internal sealed class FaultReporter(Ledger ledger, BrokerLink link, IReadOnlyLis
     /// <param name="lost">Over the life of the folder.</param>
     public void DataLost(Unsent lost)
     {
-        var amounts = $"{Wording.Count(lost.Samples, "sample")} and {Wording.Count(lost.Changes, "change")}";
+        var amounts = $"{DisplayText.Count(lost.Samples, "sample")} and {DisplayText.Count(lost.Changes, "change")}";
         var cause = $"so far {amounts} were removed before an output had sent them";
         _dataLoss = FaultOf(AlarmKind.DataLost, watch.Folder, cause);
     }
 
     private static MonitorFault FaultOf(AlarmKind kind, string place, string cause) =>
-        new(kind, place, Wording.Printable(cause, MaxCauseLength));
+        new(kind, place, DisplayText.Printable(cause, MaxCauseLength));
 
-    private static void WriteGroup(Door door, DateTime clock, List<Note> notes)
+    private static void WriteGroup(JournalWriter door, DateTime clock, List<EntryPayload> notes)
     {
         if (notes.Count == 0)
         {
@@ -96,7 +96,7 @@ internal sealed class FaultReporter(Ledger ledger, BrokerLink link, IReadOnlyLis
         // The alarm's id depends on the time, so this is rounded as the journal's clock is.
         var now = watch.Now;
         now = now.AddTicks(-(now.Ticks % TimeSpan.TicksPerMillisecond));
-        var since = now > ledger.Player.Clock ? now : ledger.Player.Clock;
+        var since = now > ledger.Applier.Clock ? now : ledger.Applier.Clock;
         var fault = FaultOf(AlarmKind.DiskFull, watch.Folder, cause);
         var preview = ledger.Engine.Monitor.Copy();
         preview.Interrupt();
@@ -104,7 +104,7 @@ internal sealed class FaultReporter(Ledger ledger, BrokerLink link, IReadOnlyLis
         return new DiskOutage(since, fault, preview);
     }
 
-    private List<Note> Differences()
+    private List<EntryPayload> Differences()
     {
         // The flag is read last, since it is set before the link is closed.
         var inputIsCut = !link.IsReceiving;
@@ -112,19 +112,19 @@ internal sealed class FaultReporter(Ledger ledger, BrokerLink link, IReadOnlyLis
         if (_isStopping)
         {
             var disk = ledger.Engine.Monitor.PresentFaults.Where(fault => fault.Kind == AlarmKind.DiskFull);
-            return [.. disk.Select(fault => new FaultNote(fault, IsPresent: false))];
+            return [.. disk.Select(fault => new FaultEntry(fault, IsPresent: false))];
         }
 
         var known = ledger.Engine.Monitor.PresentFaults.ToList();
         var gone = known.Where(fault => !seen.Exists(fault.IsSameAs));
-        List<Note> notes =
+        List<EntryPayload> notes =
         [
-            .. gone.Select(fault => new FaultNote(fault, IsPresent: false)),
-            .. seen.Except(known).Select(fault => new FaultNote(fault, IsPresent: true)),
+            .. gone.Select(fault => new FaultEntry(fault, IsPresent: false)),
+            .. seen.Except(known).Select(fault => new FaultEntry(fault, IsPresent: true)),
         ];
-        if (inputIsCut != ledger.Engine.Memory.Monitor.InputIsCut)
+        if (inputIsCut != ledger.Engine.State.Monitor.InputIsCut)
         {
-            notes.Add(new InputNote(inputIsCut));
+            notes.Add(new InputEntry(inputIsCut));
         }
 
         return notes;

@@ -17,28 +17,28 @@ internal sealed partial class LiveService : IAsyncDisposable
     private const string ModelFileSetting = "model_file", ClientIdSetting = "client_id", SessionSetting = "session_at";
 
     private readonly FileStream _lock;
-    private readonly Ledger _ledger;
-    private readonly Intake _intake;
+    private readonly DurableEngine _ledger;
+    private readonly MessageHandler _intake;
     private readonly ILogger _logger;
 
-    private LiveService(FileStream folderLock, Ledger ledger, ServiceSettings settings, ILogger logger)
+    private LiveService(FileStream folderLock, DurableEngine ledger, ServiceSettings settings, ILogger logger)
     {
         (_lock, _ledger, Settings, _logger) = (folderLock, ledger, settings, logger);
         ledger.FillsOutbox = settings.Influx is not null;
         Link = settings.Broker is { } broker ? new ExternalBroker(WithSession(broker), logger) : new EmbeddedBroker(settings.Embedded, logger);
-        _intake = new Intake(ledger, Link, settings, logger);
-        Watch = new Watch(ledger, settings.Time);
-        Faults = new FaultReporter(ledger, Link, Outputs, Watch);
-        Pipeline = new Pipeline(ledger, _intake, Faults, settings, logger);
+        _intake = new MessageHandler(ledger, Link, settings, logger);
+        Reader = new MonitorReader(ledger, settings.Time);
+        Faults = new FaultReporter(ledger, Link, Outputs, Reader);
+        WriteLoop = new WriteLoop(ledger, _intake, Faults, settings, logger);
     }
 
     public ServiceSettings Settings { get; }
 
-    public BrokerLink Link { get; }
+    public MqttTransport Link { get; }
 
-    public Pipeline Pipeline { get; }
+    public WriteLoop WriteLoop { get; }
 
-    public Watch Watch { get; }
+    public MonitorReader Reader { get; }
 
     public FaultReporter Faults { get; }
 
@@ -46,7 +46,7 @@ internal sealed partial class LiveService : IAsyncDisposable
     public List<Output> Outputs { get; } = [];
 
     /// <summary>Why input cannot get in, or null when it can.</summary>
-    public string? NotReady => Pipeline.Fault ?? (Link.Status is { Ready: false } link ? link.Reason ?? "not subscribed" : null);
+    public string? NotReady => WriteLoop.Fault ?? (Link.Status is { Ready: false } link ? link.Reason ?? "not subscribed" : null);
 
     public static LiveService Open(ServiceSettings settings, ILogger logger)
     {
@@ -56,12 +56,12 @@ internal sealed partial class LiveService : IAsyncDisposable
         }
 
         // A structure that is too large is refused before it is stored.
-        _ = settings.Model is null ? null : new ModelLayout(settings.Model);
+        _ = settings.Model is null ? null : new CompiledModel(settings.Model);
         var folderLock = FolderLock.Take(settings.Folder);
-        Ledger? ledger = null;
+        DurableEngine? ledger = null;
         try
         {
-            ledger = Ledger.Open(settings.Folder, () => Snapshot.Initial(settings.Model!.Text));
+            ledger = DurableEngine.Open(settings.Folder, () => Snapshot.Initial(settings.Model!.Text));
             NoteRestart(ledger, settings);
             AdoptModelFile(ledger, settings, logger);
             return new LiveService(folderLock, ledger, settings, logger);
@@ -75,59 +75,59 @@ internal sealed partial class LiveService : IAsyncDisposable
     }
 
     /// <summary>The journal's thread.</summary>
-    public void RunPipeline()
+    public void RunWriteLoop()
     {
         var pruner = new Pruner(_ledger.Store, Settings.Retention, [.. Outputs.Select(output => output.Name)]);
-        Pipeline.Run(new Upkeep(_ledger, _intake.Door, pruner, Faults, _logger));
+        WriteLoop.Run(new StoreMaintenance(_ledger, _intake.Door, pruner, Faults, _logger));
     }
 
     /// <summary>Notes that the broker now holds a session, so that finding none after a restart counts as a loss.</summary>
-    public void NoteSession() => Pipeline.WriteSoon(SessionSetting, store => store.Set(SessionSetting, Link.Address));
+    public void NoteSession() => WriteLoop.WriteSoon(SessionSetting, store => store.Set(SessionSetting, Link.Address));
 
     /// <summary>Journals an operator's command and carries it out.</summary>
     /// <returns>Null once it is stored and done.</returns>
     /// <exception cref="IOException">The journal cannot be written.</exception>
-    public async Task<Refusal?> ObeyAsync(OperatorCommand command)
+    public async Task<CommandError?> ExecuteAsync(OperatorCommand command)
     {
-        Refusal? refusal = null;
+        CommandError? refusal = null;
         await JournalAsync(door =>
         {
             refusal = _ledger.Engine.Monitor.Owns(command)
-                ? CommandCheck.OfMonitorAlarm(command, _ledger.Player.Clock)
-                : CommandCheck.Of(command, _ledger.Engine.Find(command.Asset), _ledger.Player.Clock);
+                ? CommandValidator.OfMonitorAlarm(command, _ledger.Applier.Clock)
+                : CommandValidator.Of(command, _ledger.Engine.Find(command.Asset), _ledger.Applier.Clock);
             if (refusal is null)
             {
-                door.Write(new CommandNote(command));
-                refusal = _ledger.Player.LastRefusal;
+                door.Write(new CommandEntry(command));
+                refusal = _ledger.Applier.LastRefusal;
             }
         });
         return refusal;
     }
 
     /// <summary>The same for a command on an alarm, whose asset is looked up.</summary>
-    public Task<Refusal?> ObeyAsync(OperatorAction action, string alarm, string by, string? note = null, DateTime? until = null) => ObeyAsync(
-        new OperatorCommand(action, Watch.Read(engine => engine.OpenAlarms.FirstOrDefault(open => open.Id == alarm)?.Asset) ?? "", by) { Alarm = alarm, Note = note, Until = until });
+    public Task<CommandError?> ExecuteAsync(OperatorAction action, string alarm, string by, string? note = null, DateTime? until = null) => ExecuteAsync(
+        new OperatorCommand(action, Reader.Read(engine => engine.OpenAlarms.FirstOrDefault(open => open.Id == alarm)?.Asset) ?? "", by) { Alarm = alarm, Note = note, Until = until });
 
     /// <summary>Carries on under another model.</summary>
     /// <exception cref="BadInputException">Its structure is too large; nothing has changed.</exception>
     public async Task ReplaceModelAsync(AssetModel model, string by)
     {
-        _ = new ModelLayout(model);
-        await JournalAsync(door => door.Write(new ModelNote(model.Text, by)));
-        LogModelReplaced(_logger, InputTally.Shortened(by));
+        _ = new CompiledModel(model);
+        await JournalAsync(door => door.Write(new ModelEntry(model.Text, by)));
+        LogModelReplaced(_logger, InputCounters.Shortened(by));
     }
 
     public FeedHealth Health()
     {
-        var (offsets, lastInput) = Watch.Read(engine =>
-            (_intake.Offsets.Steady.ToList(), engine.Assets.Where(asset => asset.Memory.LastHeard is not null).Max(asset => (DateTime?)asset.Memory.LastInputAt)));
+        var (offsets, lastInput) = Reader.Read(engine =>
+            (_intake.Offsets.Steady.ToList(), engine.Assets.Where(asset => asset.State.LastDataTime is not null).Max(asset => (DateTime?)asset.State.LastInputAt)));
         var reason = NotReady;
-        return Watch.Query(store => new FeedHealth(
+        return Reader.Query(store => new FeedHealth(
             reason is null,
             reason,
             Link.Address,
             Link.Status,
-            Pipeline.Waiting,
+            WriteLoop.Waiting,
             lastInput,
             new StoreHealth(store.UsedBytes, Settings.Retention.Bytes, Pruner.Lost(store)),
             [.. Outputs.Select(output => output.Health(store))],
@@ -138,7 +138,7 @@ internal sealed partial class LiveService : IAsyncDisposable
     {
         await Link.DisposeAsync();
         Outputs.ForEach(output => output.Dispose());
-        Pipeline.Dispose();
+        WriteLoop.Dispose();
         _ledger.Dispose();
         await _lock.DisposeAsync();
     }
@@ -146,21 +146,21 @@ internal sealed partial class LiveService : IAsyncDisposable
     /// <summary>
     /// Comes before anything that moves the clock, or the assets would page for the service's own absence.
     /// </summary>
-    private static void NoteRestart(Ledger ledger, ServiceSettings settings)
+    private static void NoteRestart(DurableEngine ledger, ServiceSettings settings)
     {
-        if (ledger.Player.Clock == default)
+        if (ledger.Applier.Clock == default)
         {
             return;
         }
 
-        var door = new Door(ledger, settings.MostAhead, (_, _) => { });
-        door.Open(ledger.Player.Clock);
-        door.Write(new InterruptionNote());
+        var door = new JournalWriter(ledger, settings.MaxAhead, (_, _) => { });
+        door.Open(ledger.Applier.Clock);
+        door.Write(new InterruptionEntry());
         door.Close();
     }
 
     /// <summary>The file's model takes over when the file has been edited. Otherwise a change made while running holds.</summary>
-    private static void AdoptModelFile(Ledger ledger, ServiceSettings settings, ILogger logger)
+    private static void AdoptModelFile(DurableEngine ledger, ServiceSettings settings, ILogger logger)
     {
         if (settings.Model is not { Text: var text })
         {
@@ -170,9 +170,9 @@ internal sealed partial class LiveService : IAsyncDisposable
         var (edited, differs) = (text != (string?)ledger.Store.Setting(ModelFileSetting), text != ledger.Engine.Model.Text);
         if (edited && differs)
         {
-            var door = new Door(ledger, settings.MostAhead, (_, _) => { });
+            var door = new JournalWriter(ledger, settings.MaxAhead, (_, _) => { });
             door.Open(settings.Time.GetUtcNow().UtcDateTime);
-            door.Write(new ModelNote(text, "the model file"));
+            door.Write(new ModelEntry(text, "the model file"));
             door.Close();
             LogModelReplaced(logger, "the model file");
         }
@@ -193,7 +193,7 @@ internal sealed partial class LiveService : IAsyncDisposable
     [LoggerMessage(LogLevel.Warning, "Carrying on with the model that was set while running; it differs from the file, which has not been edited since. GET /api/v1/model shows it.")]
     private static partial void LogModelKept(ILogger logger);
 
-    private async Task JournalAsync(Action<Door> input) => await (Pipeline.Fault is { } fault ? throw new IOException(fault) : await Pipeline.QueueAsync(input));
+    private async Task JournalAsync(Action<JournalWriter> input) => await (WriteLoop.Fault is { } fault ? throw new IOException(fault) : await WriteLoop.QueueAsync(input));
 
     private BrokerSettings WithSession(BrokerSettings broker)
     {

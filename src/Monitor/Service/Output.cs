@@ -27,7 +27,7 @@ internal abstract partial class Output : IDisposable
     protected Output(string name, LiveService service, ILogger logger)
     {
         (Name, Service, _logger) = (name, service, logger);
-        Reader = service.Watch.OpenStore();
+        Reader = service.Reader.OpenStore();
         MoveTo((long?)Reader.Setting(Retention.CursorPrefix + name) ?? Reader.LastChange());
     }
 
@@ -57,7 +57,7 @@ internal abstract partial class Output : IDisposable
     /// <summary>The longest wait between two steps when no change comes.</summary>
     protected abstract TimeSpan Pace { get; }
 
-    protected virtual TimeSpan LongestRetry => TimeSpan.FromSeconds(10);
+    protected virtual TimeSpan MaxRetry => TimeSpan.FromSeconds(10);
 
     /// <param name="finish">Send what waits, if that works, and end.</param>
     /// <param name="abandon">End now.</param>
@@ -66,7 +66,7 @@ internal abstract partial class Output : IDisposable
         var retry = FirstRetry;
         while (!abandon.IsCancellationRequested)
         {
-            var (changed, finishing) = (Service.Pipeline.Changed.Next, finish.IsCancellationRequested);
+            var (changed, finishing) = (Service.WriteLoop.Changed.Next, finish.IsCancellationRequested);
             Task pause;
             try
             {
@@ -85,7 +85,7 @@ internal abstract partial class Output : IDisposable
                 // Whatever is wrong with one output, the alarms must go on.
                 Report(finishing ? _fault : error is IOException ? error.Message : error.ToString());
                 pause = Task.Delay(RetryAfter(error) is { } asked && asked > retry ? TimeSpan.FromTicks(Math.Min(asked.Ticks, TimeSpan.TicksPerHour)) : retry, finish);
-                retry = retry * 2 < LongestRetry ? retry * 2 : LongestRetry;
+                retry = retry * 2 < MaxRetry ? retry * 2 : MaxRetry;
             }
             catch (Exception) when (abandon.IsCancellationRequested)
             {
@@ -118,13 +118,13 @@ internal abstract partial class Output : IDisposable
     protected void MoveTo(long change)
     {
         Volatile.Write(ref _cursor, change);
-        Service.Pipeline.WriteSoon(Retention.CursorPrefix + Name, store => store.Set(Retention.CursorPrefix + Name, change));
+        Service.WriteLoop.WriteSoon(Retention.CursorPrefix + Name, store => store.Set(Retention.CursorPrefix + Name, change));
     }
 
     /// <summary>The raising of an alarm that a full disk keeps out of the store, or null when there is none.</summary>
     protected AlarmChange? UnstoredRaise()
     {
-        if (Service.Watch.UnstoredAlarm is not { } alarm || Reader.Alarm(alarm.Id) is not null)
+        if (Service.Reader.UnstoredAlarm is not { } alarm || Reader.Alarm(alarm.Id) is not null)
         {
             return null;
         }

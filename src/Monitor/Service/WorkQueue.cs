@@ -6,15 +6,15 @@ namespace Sparewatch.Monitor.Service;
 
 /// <summary>A message from the broker or, with <paramref name="Input"/>, input from inside the process.</summary>
 /// <param name="OwnClock">Whether <paramref name="Arrival"/> is to be the journal's clock, as when a simulation fills in history.</param>
-internal readonly record struct Work(IReceipt Receipt, DateTime Arrival, InboundMessage Message, Action<Door>? Input = null, bool OwnClock = false);
+internal readonly record struct Work(IAcknowledger Receipt, DateTime Arrival, InboundMessage Message, Action<JournalWriter>? Input = null, bool OwnClock = false);
 
 /// <summary>What waits for the journal, bounded in number and in bytes. A full queue holds its senders back; it never drops.</summary>
 internal sealed class WorkQueue : IDisposable
 {
-    private const int MostWaiting = 4096;
-    private const int MostBytes = 16 << 20;
+    private const int MaxWaiting = 4096;
+    private const int MaxBytes = 16 << 20;
 
-    private readonly Channel<Work> _waiting = Channel.CreateBounded<Work>(new BoundedChannelOptions(MostWaiting) { SingleReader = true });
+    private readonly Channel<Work> _waiting = Channel.CreateBounded<Work>(new BoundedChannelOptions(MaxWaiting) { SingleReader = true });
     private readonly ManualResetEventSlim _stirred = new(false, spinCount: 0);
     private long _bytes;
 
@@ -22,7 +22,7 @@ internal sealed class WorkQueue : IDisposable
 
     public ValueTask AddAsync(Work work, CancellationToken stop)
     {
-        if (Volatile.Read(ref _bytes) >= MostBytes || !_waiting.Writer.TryWrite(work))
+        if (Volatile.Read(ref _bytes) >= MaxBytes || !_waiting.Writer.TryWrite(work))
         {
             return AddWhenFreeAsync(work, stop);
         }
@@ -67,7 +67,7 @@ internal sealed class WorkQueue : IDisposable
 
     private async ValueTask AddWhenFreeAsync(Work work, CancellationToken stop)
     {
-        while (Volatile.Read(ref _bytes) >= MostBytes)
+        while (Volatile.Read(ref _bytes) >= MaxBytes)
         {
             await Task.Delay(1, stop);
         }

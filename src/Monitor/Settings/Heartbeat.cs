@@ -4,5 +4,5 @@ namespace Sparewatch.Monitor.Settings;
 /// <param name="UsesGet">Whether the request is a GET with no body, for a watcher that takes nothing else.</param>
 internal sealed record Heartbeat(TimeSpan Every, bool UsesGet = false)
 {
-    public static readonly TimeSpan UsualInterval = TimeSpan.FromMinutes(1);
+    public static readonly TimeSpan DefaultInterval = TimeSpan.FromMinutes(1);
 }

@@ -7,11 +7,11 @@ namespace Sparewatch.Monitor.Settings;
 /// <summary>A salted PBKDF2 hash, written as <c>pbkdf2-sha256:rounds:salt:hash</c> with the last two in base 64.</summary>
 internal sealed class PasswordHash
 {
-    public const int ShortestPassword = 12, LongestPassword = 1000;
-    public const int UsualRounds = 600_000;
+    public const int MinPassword = 12, MaxPassword = 1000;
+    public const int DefaultRounds = 600_000;
 
     private const string Scheme = "pbkdf2-sha256";
-    private const int MostRounds = 10_000_000, SaltBytes = 16, HashBytes = 32;
+    private const int MaxRounds = 10_000_000, SaltBytes = 16, HashBytes = 32;
 
     private readonly int _rounds;
     private readonly byte[] _salt, _hash;
@@ -20,11 +20,11 @@ internal sealed class PasswordHash
 
     /// <summary>Why this will not do as a new password, or null when it will.</summary>
     public static string? Fault(string password) =>
-        password.Length is < ShortestPassword or > LongestPassword ? $"a password has from {ShortestPassword} to {LongestPassword} characters"
+        password.Length is < MinPassword or > MaxPassword ? $"a password has from {MinPassword} to {MaxPassword} characters"
         : password.Any(char.IsControl) ? "a password is one line, with no control characters"
         : null;
 
-    public static PasswordHash Of(string password, int rounds = UsualRounds)
+    public static PasswordHash Of(string password, int rounds = DefaultRounds)
     {
         var salt = RandomNumberGenerator.GetBytes(SaltBytes);
         return new PasswordHash(rounds, salt, Derive(password, salt, rounds));
@@ -34,7 +34,7 @@ internal sealed class PasswordHash
     {
         byte[] salt = new byte[SaltBytes], hash = new byte[HashBytes];
         return text.Split(':') is [Scheme, var count, var saltText, var hashText]
-            && int.TryParse(count, NumberStyles.None, CultureInfo.InvariantCulture, out var rounds) && rounds is >= 1 and <= MostRounds
+            && int.TryParse(count, NumberStyles.None, CultureInfo.InvariantCulture, out var rounds) && rounds is >= 1 and <= MaxRounds
             && Fills(salt, saltText) && Fills(hash, hashText)
             ? new PasswordHash(rounds, salt, hash)
             : null;

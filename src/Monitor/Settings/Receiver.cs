@@ -5,7 +5,7 @@ namespace Sparewatch.Monitor.Settings;
 /// <summary>Somewhere that pages go. A class, so that printing it cannot show the address or the token, both of which are secrets.</summary>
 internal sealed class Receiver(string name, ReceiverFormat format, Uri url)
 {
-    public static readonly TimeSpan UsualReminder = TimeSpan.FromMinutes(30);
+    public static readonly TimeSpan DefaultReminder = TimeSpan.FromMinutes(30);
 
     public static readonly IReadOnlyList<Severity> AllThatPage = [Severity.Warning, Severity.Critical];
 
@@ -22,7 +22,7 @@ internal sealed class Receiver(string name, ReceiverFormat format, Uri url)
     public IReadOnlyList<Severity> Severities { get; init; } = AllThatPage;
 
     /// <summary>Null for never.</summary>
-    public TimeSpan? RemindEvery { get; init; } = UsualReminder;
+    public TimeSpan? RemindEvery { get; init; } = DefaultReminder;
 
     public Heartbeat? Heartbeat { get; init; }
 }

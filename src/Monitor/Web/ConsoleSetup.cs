@@ -16,7 +16,7 @@ internal static class ConsoleSetup
     {
         builder.WebHost.UseStaticWebAssets();
         builder.Services.AddRazorComponents().AddInteractiveServerComponents();
-        builder.Services.AddSingleton<Stage>().AddHostedService(services => services.GetRequiredService<Stage>()).AddScoped<Desk>();
+        builder.Services.AddSingleton<ViewSourceRegistry>().AddHostedService(services => services.GetRequiredService<ViewSourceRegistry>()).AddScoped<CommandDispatcher>();
         ReplayRoutes.Add(builder.Services);
 
         // A page lasts no longer than the process, so its keys need not reach the user's home folder.

@@ -64,7 +64,7 @@ public sealed class AccessTests(Chromium chromium)
         await tab.Button("Apply…").ClickAsync();
         await tab.Button("Replace the running model").ClickAsync();
         await Expect(tab.Page.GetByText("Only an operator may replace the model")).ToBeVisibleAsync();
-        Assert.Equal(Model.Text, station.Service.Watch.Model.Text);
+        Assert.Equal(Model.Text, station.Service.Reader.Model.Text);
 
         foreach (var route in typeof(Caller).Assembly.GetTypes().SelectMany(type => type.GetCustomAttributes<RouteAttribute>()))
         {

@@ -21,7 +21,7 @@ public sealed class ReplayApiTests(Chromium chromium) : IAsyncLifetime
     private readonly HttpClient _http = new();
     private Station _station;
 
-    private string Scratch => Path.Combine(_station.Service.Watch.Folder, "replays");
+    private string Scratch => Path.Combine(_station.Service.Reader.Folder, "replays");
 
     public async ValueTask InitializeAsync()
     {
@@ -45,14 +45,14 @@ public sealed class ReplayApiTests(Chromium chromium) : IAsyncLifetime
         for (var part = 0; part < 5; part++)
         {
             await FeedAsync(part * 300, 300, assets: 50);
-            Assert.Null(await _station.Service.ObeyAsync(OperatorAction.Acknowledge, _station.Service.Watch.OpenAlarms()[^1].Id, "night shift"));
+            Assert.Null(await _station.Service.ExecuteAsync(OperatorAction.Acknowledge, _station.Service.Reader.OpenAlarms()[^1].Id, "night shift"));
             seen[_station.Now] = await LookAsync("");
         }
 
         var replay = await OpenAsync(new { });
         foreach (var (time, expected) in new[] { 2, 4, 0, 3, 1, 4 }.Select(seen.ElementAt))
         {
-            await PostAsync($"{replay}/seek", new { time = Wording.Iso(time) });
+            await PostAsync($"{replay}/seek", new { time = DisplayText.Iso(time) });
             Assert.Equal(expected, await LookAsync($"{replay}/"));
         }
 
@@ -104,7 +104,7 @@ public sealed class ReplayApiTests(Chromium chromium) : IAsyncLifetime
 
         await RefusedAsync(UploadAsync("time,v\n"u8.ToArray()), "pass.swr is not a Sparewatch recording");
         await RefusedAsync(_http.PostAsync("replays/upload", new MultipartFormDataContent { { new StringContent("1"), "x" } }), "send a multipart form");
-        await RefusedAsync(UploadAsync(new byte[ScratchFolder.LargestRecording + 1]), "at most 256 MiB");
+        await RefusedAsync(UploadAsync(new byte[ScratchFolder.MaxRecording + 1]), "at most 256 MiB");
         await RefusedAsync(UploadAsync(recording[..^9]), "pass.swr is damaged");
         await RefusedAsync(_http.PostAsJsonAsync("replays", new { from = "2030-01-01" }), "Nothing was recorded");
         await RefusedAsync(_http.PostAsJsonAsync("replays", new { model = "version: 1\nblcoks: []" }), "blcoks");
@@ -128,7 +128,7 @@ public sealed class ReplayApiTests(Chromium chromium) : IAsyncLifetime
         await FeedAsync(0, 10);
         using var replays = new ReplaySessions(_station.Service);
         var (watched, forgotten) = (await replays.OpenAsync(from: null, null, null, default), await replays.OpenAsync(from: null, null, null, default));
-        for (var end = _station.Now + ReplaySessions.LongestLife; _station.Now <= end;)
+        for (var end = _station.Now + ReplaySessions.MaxLife; _station.Now <= end;)
         {
             Assert.Same(watched, replays.Find(watched.Id));
             Assert.Equal(_station.Now - Station.Start > TimeSpan.FromMinutes(40), forgotten.Ended.IsCancellationRequested);

@@ -18,7 +18,7 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
 
     private IPage Page => _tab.Page;
 
-    private Watch Watch => _demo.Host.Service.Watch;
+    private MonitorReader Watch => _demo.Host.Service.Reader;
 
     public async ValueTask InitializeAsync() => _demo = await Demo.StartAsync(ScenarioFile.Demo(), Station.Start, Station.SettingsIn(_scratch), Console.Error);
 

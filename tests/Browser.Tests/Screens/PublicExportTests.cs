@@ -32,7 +32,7 @@ public sealed class PublicExportTests(Chromium chromium)
         await tab.FollowAsync(block.Id, $"sat / {block.Id}");
         await tab.Button("All").ClickAsync();
         var samples = read.Where(sample => sample.Channel == block.Parameters[0].Channel).DistinctBy(sample => (sample.Time, sample.Value)).Count();
-        await Expect(tab.Panel("Parameters")).ToContainTextAsync(Wording.Count(samples, "sample"));
+        await Expect(tab.Panel("Parameters")).ToContainTextAsync(DisplayText.Count(samples, "sample"));
         await tab.InspectAsync($"{name}-block");
 
         await tab.FollowAsync("Alarms");

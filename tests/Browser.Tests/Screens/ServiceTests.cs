@@ -52,9 +52,9 @@ public sealed class ServiceTests(Chromium chromium)
             }
         );
         await station.FeedAsync([station.Now.AddMinutes(1)], (_, _) => { });
-        foreach (var alarm in station.Service.Watch.OpenAlarms().Where(alarm => alarm.WantsAttention))
+        foreach (var alarm in station.Service.Reader.OpenAlarms().Where(alarm => alarm.WantsAttention))
         {
-            await station.Service.ObeyAsync(OperatorAction.Acknowledge, alarm.Id, "night shift", null);
+            await station.Service.ExecuteAsync(OperatorAction.Acknowledge, alarm.Id, "night shift", null);
         }
 
         await using var tab = await chromium.OpenAsync(station.Address);
@@ -156,7 +156,7 @@ public sealed class ServiceTests(Chromium chromium)
     {
         await using var station = await Station.StartAsync(Model);
         var fault = new MonitorFault(AlarmKind.DataLost, "data", "unsent points were removed");
-        await station.FeedAsync([Station.Start], (door, _) => door.Write(new FaultNote(fault, IsPresent: true)));
+        await station.FeedAsync([Station.Start], (door, _) => door.Write(new FaultEntry(fault, IsPresent: true)));
         await using var tab = await chromium.OpenAsync(station.Address);
 
         await Expect(tab.Panel("Needs action")).ToContainTextAsync("unsent points were removed");
@@ -175,7 +175,7 @@ public sealed class ServiceTests(Chromium chromium)
     private static Task SearchFromAsync(Tab tab, string text) =>
         Analysis.EditorTests.TypeAsync(tab, "Raised from (UTC)", text);
 
-    private static void Report(Door door, string asset, DateTime time, double temperature)
+    private static void Report(JournalWriter door, string asset, DateTime time, double temperature)
     {
         door.Add(asset, new Sample("volts", time, 28));
         door.Add(asset, new Sample("temp", time, temperature));

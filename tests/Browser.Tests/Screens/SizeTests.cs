@@ -58,7 +58,7 @@ public sealed class SizeTests(Chromium chromium)
         var (low, high, height) = (await NumberAsync("data-low"), await NumberAsync("data-high"), await NumberAsync("height") * 10);
         var drawn = Regex.Matches(await chart.Locator(".samples").GetAttributeAsync("d"), @" (\d+)")
             .Select(y => high - (int.Parse(y.Groups[1].Value, CultureInfo.InvariantCulture) / height * (high - low))).ToList();
-        Assert.InRange(drawn.Count, 1000, BlockPlots.MostPoints);
+        Assert.InRange(drawn.Count, 1000, BlockPlots.MaxPoints);
         Assert.Equal(19.5, drawn.Max(), 0.02);
         Assert.Equal(-3.25, drawn.Min(), 0.02);
 

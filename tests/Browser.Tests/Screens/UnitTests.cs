@@ -110,5 +110,5 @@ public sealed class UnitTests(Chromium chromium)
         station.FeedAsync(times, (door, time) => door.Add("sat", new Sample("power", time, watts)));
 
     private static List<SwitchChange> SwitchesOf(Station station) =>
-        station.Service.Watch.Query(store => store.Changes<SwitchChange>("sat", default, DateTime.MaxValue, 10));
+        station.Service.Reader.Query(store => store.Changes<SwitchChange>("sat", default, DateTime.MaxValue, 10));
 }

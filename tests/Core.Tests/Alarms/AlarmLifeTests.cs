@@ -67,7 +67,7 @@ public class AlarmLifeTests
     {
         var timeline = Critical();
         var command = new OperatorCommand((OperatorAction)action, Timeline.Asset, "night shift") { Alarm = id ?? timeline.Open[0].Id, Block = "battery", Until = timeline.Now.AddDays(days) };
-        Assert.Equal(cause, timeline.Engine.Obey(timeline.Now, command).Cause);
+        Assert.Equal(cause, timeline.Engine.Execute(timeline.Now, command).Cause);
         Assert.Empty(timeline.Changes.OfType<OperatorChange>());
     }
 
@@ -111,14 +111,14 @@ public class AlarmLifeTests
         var batches = timeline.Wait(60).Changes.OfType<BatchChange>().ToList();
         Assert.Equal(300, batches.Sum(closed => closed.Batch.Size));
         Assert.Equal(batches.Select(closed => closed.Alarm).Order(), timeline.Pages.Select(alarm => alarm.Id).Order());
-        Assert.InRange(timeline.Open.Count, 1, AssetAlarms.MostLatched);
+        Assert.InRange(timeline.Open.Count, 1, AssetAlarms.MaxLatched);
     }
 
     [Fact]
     public void A_failure_reported_after_its_own_end_is_announced_but_changes_no_state()
     {
         var timeline = new Timeline().Healthy().Report("radio", EventType.Restored).Report("radio", time: Timeline.Start);
-        Assert.Equal(BlockState.Normal, timeline.Block("radio").State);
+        Assert.Equal(HealthState.Normal, timeline.Block("radio").State);
         Assert.Equal(AlarmKind.FailureBatch, Assert.Single(timeline.Pages).Kind);
     }
 

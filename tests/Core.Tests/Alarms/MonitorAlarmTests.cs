@@ -121,10 +121,10 @@ public class MonitorAlarmTests
         }
     }
 
-    private Refusal Obey(OperatorAction action, DateTime? until = null)
+    private CommandError Obey(OperatorAction action, DateTime? until = null)
     {
         var alarm = _engine.OpenAlarms.Single();
         var command = new OperatorCommand(action, alarm.Asset, "flight") { Alarm = alarm.Id, Until = until };
-        return _engine.Obey(_now, command);
+        return _engine.Execute(_now, command);
     }
 }

@@ -14,7 +14,7 @@ public class ModelChangeTests
     public void An_unchanged_block_keeps_its_whole_state()
     {
         var timeline = Drifting();
-        string Battery() => JsonSerializer.Serialize(timeline.Engine.Find(Timeline.Asset).Find("battery").Memory, Json.Stored);
+        string Battery() => JsonSerializer.Serialize(timeline.Engine.Find(Timeline.Asset).Find("battery").State, Json.Stored);
         var before = Battery();
         timeline.ChangeModel(Timeline.Satellite.Replace("critical: 1}", "critical: 1.5}") + "\n  - {id: wheel}");
         Assert.Equal(before, Battery());
@@ -29,7 +29,7 @@ public class ModelChangeTests
         timeline.ChangeModel(Timeline.Satellite.Replace("dangerous: 7.4, switch: 7.1, critical: 6.8", "dangerous: 7.8, critical: 7.4"));
         Assert.Equal(ForecastState.Crossing, timeline.Block("battery").Forecast);
         Assert.True(timeline.Block("battery").CriticalAt.P50 < before);
-        Assert.Equal(BlockState.Dangerous, timeline.Repeat("volts", 7.7, 3).Block("battery").State);
+        Assert.Equal(HealthState.Dangerous, timeline.Repeat("volts", 7.7, 3).Block("battery").State);
     }
 
     [Fact]
@@ -53,6 +53,6 @@ public class ModelChangeTests
             """);
         timeline.Send("amps", 1).Repeat("watts", 0, 3);
         Assert.Equal([1L, 300], timeline.Block("battery").Parameters.Select(parameter => parameter.Samples));
-        Assert.Equal((ForecastState.Crossing, BlockState.Critical), (timeline.Block("battery").Forecast, timeline.Block("radio").State));
+        Assert.Equal((ForecastState.Crossing, HealthState.Critical), (timeline.Block("battery").Forecast, timeline.Block("radio").State));
     }
 }

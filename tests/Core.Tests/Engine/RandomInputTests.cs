@@ -66,10 +66,10 @@ public class RandomInputTests
                     break;
                 case < 98:
                     var alarm = engine.OpenAlarms.OrderBy(_ => random.Next()).FirstOrDefault()?.Id;
-                    engine.Obey(now, new OperatorCommand((OperatorAction)random.Next(random.Next(5, 7)), "sat", "x") { Alarm = alarm, Block = block, Unit = 1, Until = now.AddMinutes(2) });
+                    engine.Execute(now, new OperatorCommand((OperatorAction)random.Next(random.Next(5, 7)), "sat", "x") { Alarm = alarm, Block = block, Unit = 1, Until = now.AddMinutes(2) });
                     break;
                 default:
-                    engine.ChangeModel(now, new ModelLayout(Timeline.Parse(AnyModel(random))));
+                    engine.ChangeModel(now, new CompiledModel(Timeline.Parse(AnyModel(random))));
                     break;
             }
 

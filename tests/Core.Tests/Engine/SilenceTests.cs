@@ -62,7 +62,7 @@ public class SilenceTests
     public void A_critical_block_that_falls_silent_stays_critical()
     {
         var battery = new Timeline(Model).Healthy().Repeat("volts", 6, 3).Wait(600).Block("battery");
-        Assert.Equal((BlockState.Critical, true), (battery.State, battery.Stale));
+        Assert.Equal((HealthState.Critical, true), (battery.State, battery.Stale));
     }
 
     [Fact]

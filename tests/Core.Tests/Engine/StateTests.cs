@@ -17,10 +17,10 @@ public class StateTests
     public void A_state_changes_at_the_third_sample_and_not_before()
     {
         var timeline = new Timeline().Healthy().Send("volts", 6, 6, 8, 6, 6);
-        Assert.Equal(BlockState.Normal, timeline.Block("battery").State);
+        Assert.Equal(HealthState.Normal, timeline.Block("battery").State);
         Assert.Empty(timeline.Raised);
         timeline.Send("volts", 6);
-        Assert.Equal((BlockState.Critical, ForecastState.Crossed), (timeline.Block("battery").State, timeline.Block("battery").Forecast));
+        Assert.Equal((HealthState.Critical, ForecastState.Crossed), (timeline.Block("battery").State, timeline.Block("battery").Forecast));
         Assert.Equal("battery is critical: volts was 6 V at 2026-01-01 00:16 UTC, past its low critical limit of 6.8 V. It comes and goes.", timeline.OpenOf(AlarmKind.Critical).Message);
     }
 
@@ -28,19 +28,19 @@ public class StateTests
     public void Persistence_can_be_a_duration()
     {
         var timeline = new Timeline("persistence: 10min\n" + Timeline.Satellite).Healthy().Repeat("volts", 6, 10);
-        Assert.Equal(BlockState.Normal, timeline.Block("battery").State);
-        Assert.Equal(BlockState.Critical, timeline.Send("volts", 6).Block("battery").State);
+        Assert.Equal(HealthState.Normal, timeline.Block("battery").State);
+        Assert.Equal(HealthState.Critical, timeline.Send("volts", 6).Block("battery").State);
     }
 
     [Fact]
-    public void A_first_sample_that_is_bad_shows_unknown_and_not_normal() => Assert.Equal(BlockState.Unknown, new Timeline().Send("volts", 6).Block("battery").State);
+    public void A_first_sample_that_is_bad_shows_unknown_and_not_normal() => Assert.Equal(HealthState.Unknown, new Timeline().Send("volts", 6).Block("battery").State);
 
     [Fact]
     public void A_state_clears_only_well_inside_its_limit()
     {
         var timeline = new Timeline().Healthy().Repeat("volts", 7.39, 3).Repeat("volts", 7.41, 20);
-        Assert.Equal(BlockState.Dangerous, timeline.Block("battery").State);
-        Assert.Equal(BlockState.Normal, timeline.Repeat("volts", 7.5, 3).Block("battery").State);
+        Assert.Equal(HealthState.Dangerous, timeline.Block("battery").State);
+        Assert.Equal(HealthState.Normal, timeline.Repeat("volts", 7.5, 3).Block("battery").State);
         Assert.DoesNotContain(timeline.Open, alarm => alarm.Kind == AlarmKind.Dangerous);
     }
 
@@ -58,7 +58,7 @@ public class StateTests
         }
 
         Assert.Equal(3, timeline.Raised.Count(alarm => alarm.Kind == AlarmKind.Dangerous));
-        Assert.Equal(BlockState.Normal, timeline.Repeat("volts", 8, 200).Block("battery").State);
+        Assert.Equal(HealthState.Normal, timeline.Repeat("volts", 8, 200).Block("battery").State);
     }
 
     [Fact]
@@ -66,7 +66,7 @@ public class StateTests
     {
         var timeline = new Timeline().Healthy();
         timeline.SendAt(timeline.Now.AddHours(-1), "volts", 6);
-        Assert.Equal((BlockState.Normal, 8, 6), (timeline.Block("battery").State, timeline.Block("battery").Parameters[0].Last, timeline.Block("battery").Parameters[0].Samples));
+        Assert.Equal((HealthState.Normal, 8, 6), (timeline.Block("battery").State, timeline.Block("battery").Parameters[0].Last, timeline.Block("battery").Parameters[0].Samples));
         Assert.Equal((11, 1), (timeline.Engine.Input.Accepted, timeline.Engine.Input.Late));
         Assert.Empty(timeline.Raised);
     }
@@ -83,7 +83,7 @@ public class StateTests
         Assert.Equal(AlarmKind.PastExcursion, Assert.Single(timeline.Raised).Kind);
         Assert.Empty(timeline.Pages);
         Assert.Single(timeline.Open);
-        Assert.Equal(BlockState.Normal, timeline.Block("battery").State);
+        Assert.Equal(HealthState.Normal, timeline.Block("battery").State);
     }
 
     [Theory]
@@ -100,7 +100,7 @@ public class StateTests
             timeline.Wait(1).SendAt(timeline.Now, "health", value, word);
         }
 
-        Assert.Equal((BlockState)state, timeline.Block("obc").State);
+        Assert.Equal((HealthState)state, timeline.Block("obc").State);
     }
 
     [Fact]
@@ -144,7 +144,7 @@ public class StateTests
     {
         var status = new Timeline("assets: [sat1]\n" + Timeline.Satellite).Send("volts", 8).Engine.Status();
         Assert.Equal("the model's assets do not include 'sat'; did you mean 'sat1'?", Assert.Single(status.Input.RejectionCauses).Cause);
-        Assert.Equal(("sat1", BlockState.Unknown), (Assert.Single(status.Assets).Id, status.Assets[0].State));
+        Assert.Equal(("sat1", HealthState.Unknown), (Assert.Single(status.Assets).Id, status.Assets[0].State));
     }
 
     [Fact]
@@ -158,7 +158,7 @@ public class StateTests
         }
 
         Assert.Empty(timeline.Raised);
-        Assert.Equal(BlockState.Critical, timeline.Repeat("amps", 0, 3).Block("array").State);
+        Assert.Equal(HealthState.Critical, timeline.Repeat("amps", 0, 3).Block("array").State);
     }
 
     [Theory]
@@ -174,6 +174,6 @@ public class StateTests
             timeline.SendAt(Timeline.Start.AddMinutes(minute), "amps", 0);
         }
 
-        Assert.Equal(BlockState.Critical, timeline.Block("array").State);
+        Assert.Equal(HealthState.Critical, timeline.Block("array").State);
     }
 }

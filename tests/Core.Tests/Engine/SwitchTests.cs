@@ -57,12 +57,12 @@ public class SwitchTests
         Assert.InRange(timeline.Status.InterruptionProbability.LeadTime, 0.5, 1);
         timeline.Report("battery", EventType.Switched, unit: 1);
         Assert.Equal(0.004, timeline.Status.InterruptionProbability.LeadTime, 1e-4);
-        Assert.Equal((BlockState.Unknown, ForecastState.Insufficient, null), (timeline.Block("battery").State, timeline.Block("battery").Forecast, timeline.Block("battery").SwitchBy));
+        Assert.Equal((HealthState.Unknown, ForecastState.Insufficient, null), (timeline.Block("battery").State, timeline.Block("battery").Forecast, timeline.Block("battery").SwitchBy));
         Assert.Empty(timeline.Open);
 
         // A sample of the old unit that was still on its way says nothing of the new one.
         timeline.SendAt(timeline.Now.AddTicks(-1), "volts", 7).Send("volts", 8);
-        Assert.Equal((BlockState.Normal, 8), (timeline.Block("battery").State, timeline.Block("battery").Parameters[0].Expected));
+        Assert.Equal((HealthState.Normal, 8), (timeline.Block("battery").State, timeline.Block("battery").Parameters[0].Expected));
     }
 
     [Fact]
@@ -132,7 +132,7 @@ public class SwitchTests
             timeline.SendAt(Timeline.Start.AddDays(-30).AddMinutes(minute), "volts", 6);
         }
 
-        Assert.Equal(BlockState.Critical, timeline.Block("battery").State);
+        Assert.Equal(HealthState.Critical, timeline.Block("battery").State);
         Assert.Empty(timeline.Commands);
     }
 
@@ -140,9 +140,9 @@ public class SwitchTests
     public void A_permanent_failure_makes_the_switch_due_and_only_a_switch_ends_it()
     {
         var timeline = Battery("mode: command").Send("volts", 8).Report("battery", permanent: true).Wait(1).Report("battery", EventType.Restored);
-        Assert.Equal((BlockState.Failed, true, 1), (timeline.Block("battery").State, timeline.Block("battery").SwitchDue, timeline.Commands.Count));
+        Assert.Equal((HealthState.Failed, true, 1), (timeline.Block("battery").State, timeline.Block("battery").SwitchDue, timeline.Commands.Count));
         timeline.Report("battery", EventType.Switched, unit: 1).Send("volts", 8);
-        Assert.Equal((BlockState.Normal, 0), (timeline.Block("battery").State, timeline.Block("battery").ReservesLeft));
+        Assert.Equal((HealthState.Normal, 0), (timeline.Block("battery").State, timeline.Block("battery").ReservesLeft));
     }
 
     [Theory]
@@ -182,14 +182,14 @@ public class SwitchTests
     {
         var timeline = Battery("mode: advise").Report("battery", permanent: true).Wait(2).Report("battery", permanent: true);
         timeline.Report("battery", EventType.Switched, unit: 1, time: Timeline.Start.AddMinutes(1));
-        Assert.Equal((1, BlockState.Failed, 1), (timeline.Block("battery").ActiveUnit, timeline.Block("battery").State, timeline.Status.FailureProbability.Now));
+        Assert.Equal((1, HealthState.Failed, 1), (timeline.Block("battery").ActiveUnit, timeline.Block("battery").State, timeline.Status.FailureProbability.Now));
     }
 
     [Fact]
     public void An_operators_switch_ends_a_failure_from_a_clock_that_is_ahead()
     {
         var timeline = Battery("mode: advise").Report("battery", permanent: true, time: Timeline.Start.AddMinutes(4));
-        Assert.Equal(BlockState.Unknown, timeline.Wait(1).Obey(OperatorAction.Switch, block: "battery", unit: 1).Block("battery").State);
+        Assert.Equal(HealthState.Unknown, timeline.Wait(1).Obey(OperatorAction.Switch, block: "battery", unit: 1).Block("battery").State);
     }
 
     [Fact]

@@ -103,7 +103,7 @@ internal sealed class Timeline
 
     public Timeline Obey(OperatorAction action, Alarm alarm = null, string block = null, int? unit = null, double minutes = 0)
     {
-        Assert.Null(Engine.Obey(Now, new OperatorCommand(action, Asset, "night shift")
+        Assert.Null(Engine.Execute(Now, new OperatorCommand(action, Asset, "night shift")
         {
             Alarm = alarm?.Id,
             Block = block,
@@ -116,7 +116,7 @@ internal sealed class Timeline
 
     public Timeline ChangeModel(string model)
     {
-        Engine.ChangeModel(Now, new ModelLayout(Parse(model)));
+        Engine.ChangeModel(Now, new CompiledModel(Parse(model)));
         return Wait(0);
     }
 }

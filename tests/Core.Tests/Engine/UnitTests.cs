@@ -47,7 +47,7 @@ public class UnitTests
     public void A_dead_spare_harms_nobody_and_is_passed_over()
     {
         var timeline = Radio(2).Repeat("power", 5, 5).Report("radio", unit: 1, permanent: true).Wait(10);
-        Assert.Equal((BlockState.Normal, ServiceLevel.Degraded), (timeline.Block("radio").State, timeline.Status.Service));
+        Assert.Equal((HealthState.Normal, ServiceLevel.Degraded), (timeline.Block("radio").State, timeline.Status.Service));
         Assert.Equal([Active, Lost, Spare], timeline.Conditions("radio"));
         Assert.Single(timeline.Pages);
         Assert.Empty(timeline.Commands);
@@ -125,7 +125,7 @@ public class UnitTests
     public void Replacing_the_active_unit_ends_its_state_and_its_trend()
     {
         var timeline = Wear(Radio(0), 0, 102).Wait(1).Report("radio", EventType.Replaced).Send("power", 5);
-        Assert.Equal((BlockState.Normal, ForecastState.Insufficient), (timeline.Block("radio").State, timeline.Block("radio").Forecast));
+        Assert.Equal((HealthState.Normal, ForecastState.Insufficient), (timeline.Block("radio").State, timeline.Block("radio").Forecast));
         Assert.DoesNotContain(timeline.Open, alarm => alarm.Active);
     }
 
@@ -138,7 +138,7 @@ public class UnitTests
         var switchedAt = timeline.Now.AddSeconds(30);
         timeline.Repeat("power", 5, samples).Report("radio", EventType.Switched, unit: 1, time: switchedAt);
         Assert.Equal([Lost, Active], timeline.Conditions("radio"));
-        Assert.Equal(BlockState.Normal, timeline.Block("radio").State);
+        Assert.Equal(HealthState.Normal, timeline.Block("radio").State);
     }
 
     [Fact]
@@ -148,8 +148,8 @@ public class UnitTests
         var switchedAt = timeline.Now.AddSeconds(1);
         timeline.Repeat("power", 5, 600);
         var command = new OperatorCommand(OperatorAction.Switch, Timeline.Asset, "day shift") { Block = "radio", Unit = 1 };
-        Assert.StartsWith("the time must lie between", timeline.Engine.Obey(timeline.Now, command with { At = timeline.Now.AddHours(1) }).Cause);
-        Assert.Null(timeline.Engine.Obey(timeline.Now, command with { At = switchedAt }));
+        Assert.StartsWith("the time must lie between", timeline.Engine.Execute(timeline.Now, command with { At = timeline.Now.AddHours(1) }).Cause);
+        Assert.Null(timeline.Engine.Execute(timeline.Now, command with { At = switchedAt }));
 
         Assert.Equal([Worn, Active], timeline.Wait(0).Conditions("radio"));
         Assert.Equal(20, (SwitchTo(timeline, 0).Block("radio").CriticalAt.P50.Value - timeline.Now).TotalDays, 3.0);
@@ -160,7 +160,7 @@ public class UnitTests
     {
         var timeline = Sides("cold").Rows(9, ("side", 0), ("a", 5), ("b", 0)).Rows(9, ("side", 1), ("a", 0), ("b", 5));
         Assert.Equal([Spare, Active], timeline.Conditions("radio"));
-        Assert.Equal(("b", "power", BlockState.Normal), timeline.Block("radio").Parameters.Select(read => (read.Channel, read.Parameter, read.State)).Single());
+        Assert.Equal(("b", "power", HealthState.Normal), timeline.Block("radio").Parameters.Select(read => (read.Channel, read.Parameter, read.State)).Single());
         Assert.Equal(54, timeline.Engine.Input.Accepted);
         Assert.Empty(timeline.Raised);
     }
@@ -243,7 +243,7 @@ public class UnitTests
     {
         var timeline = Sides("hot").Rows(5, ("a", 5), ("b", 5)).Rows(5, ("a", 5), ("b", 1));
         Assert.Equal([Active, Lost], timeline.Conditions("radio"));
-        Assert.Equal((BlockState.Normal, ServiceLevel.Degraded), (timeline.Block("radio").State, timeline.Status.Service));
+        Assert.Equal((HealthState.Normal, ServiceLevel.Degraded), (timeline.Block("radio").State, timeline.Status.Service));
         var page = Assert.Single(timeline.Pages);
         Assert.Equal("Unit B of radio, a reserve, is lost: it turned critical at 2026-01-01 00:06 UTC. No other reserve can take over.", page.Message);
         Assert.Empty(timeline.Obey(OperatorAction.Acknowledge, page).Rows(5, ("a", 5), ("b", 1)).Open);
@@ -262,7 +262,7 @@ public class UnitTests
         var timeline = Sides("cold").Rows(3, ("a", 5));
         timeline.Engine.Take(timeline.Now, Timeline.Asset, new BlockEvent(timeline.Now, "radio") { UnitName = "C", Permanent = true });
         Assert.Equal([Active, Spare], timeline.Wait(0).Conditions("radio"));
-        Assert.Equal((BlockState.Normal, AlarmKind.FailureBatch), (timeline.Block("radio").State, Assert.Single(timeline.Pages).Kind));
+        Assert.Equal((HealthState.Normal, AlarmKind.FailureBatch), (timeline.Block("radio").State, Assert.Single(timeline.Pages).Kind));
         Assert.EndsWith("its units are from 0 to 1, or A, B", timeline.Engine.Input.Recent.Single().Cause);
 
         timeline.Engine.Take(timeline.Now, Timeline.Asset, new BlockEvent(timeline.Now, "radio") { UnitName = "b", Permanent = true });
@@ -287,7 +287,7 @@ public class UnitTests
             }
         });
         var radio = engine.Status().Assets[0].Blocks[0];
-        Assert.Equal(failed ? (BlockState.Failed, 2) : (BlockState.Normal, 1), (radio.State, radio.Units[0].Failures));
+        Assert.Equal(failed ? (HealthState.Failed, 2) : (HealthState.Normal, 1), (radio.State, radio.Units[0].Failures));
     }
 
     [Fact]
@@ -310,8 +310,8 @@ public class UnitTests
     [Fact]
     public void Lives_in_succession_agree_with_the_closed_form()
     {
-        double[] unit = [.. Enumerable.Range(0, 97).Select(step => Reserves.UnitLoss(0.9, step / 96.0))];
-        Assert.Equal(Reserves.ColdLoss([0.1], 2, 0.9, 1), Reserves.InSuccession(Reserves.InSuccession(unit, unit), unit)[^1], 1e-5);
+        double[] unit = [.. Enumerable.Range(0, 97).Select(step => StandbyFormulas.UnitLoss(0.9, step / 96.0))];
+        Assert.Equal(StandbyFormulas.ColdLoss([0.1], 2, 0.9, 1), StandbyFormulas.InSuccession(StandbyFormulas.InSuccession(unit, unit), unit)[^1], 1e-5);
     }
 
     [Fact]

@@ -97,7 +97,7 @@ public class LearningTests
 
     [Fact]
     public void The_library_is_bounded() =>
-        Assert.Equal(PathLearner.MostUnits, Taught(ModelOf(), Enumerable.Range(1, 100).Select(unit => Record(Bathtub(Life(unit), 1.05, unit))))
+        Assert.Equal(PathLearner.MaxUnits, Taught(ModelOf(), Enumerable.Range(1, 100).Select(unit => Record(Bathtub(Life(unit), 1.05, unit))))
             .Learned.Paths.Single().Value.Units.Count);
 
     [Theory]

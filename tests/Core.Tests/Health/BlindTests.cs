@@ -32,12 +32,12 @@ public class BlindTests
     public void Invalid_values_blind_the_block_and_command_nothing(double code)
     {
         var timeline = Cell().Rows(5, ("t", 20), ("v", 8)).Rows(2, ("t", code), ("v", 8));
-        Assert.Equal(BlockState.Normal, timeline.Block("cell").State);
+        Assert.Equal(HealthState.Normal, timeline.Block("cell").State);
         var cell = timeline.Rows(60, ("t", code), ("v", 8)).Block("cell");
-        Assert.Equal((BlockState.Unknown, true, 20), (cell.State, cell.Parameters[0].Blind, cell.Parameters[0].Expected));
+        Assert.Equal((HealthState.Unknown, true, 20), (cell.State, cell.Parameters[0].Blind, cell.Parameters[0].Expected));
         Assert.Equal(AlarmKind.Blind, Assert.Single(timeline.Pages).Kind);
         Assert.Empty(timeline.Commands);
-        Assert.Equal(BlockState.Normal, timeline.Rows(3, ("t", 20), ("v", 8)).Block("cell").State);
+        Assert.Equal(HealthState.Normal, timeline.Rows(3, ("t", 20), ("v", 8)).Block("cell").State);
         Assert.Empty(timeline.Open);
     }
 
@@ -45,7 +45,7 @@ public class BlindTests
     public void A_critical_block_whose_sensor_then_fails_stays_critical_and_is_commanded_no_more()
     {
         var timeline = Cell().Rows(3, ("t", 50), ("v", 8)).Rows(200, ("t", -127), ("v", 8));
-        Assert.Equal((BlockState.Critical, CommandStep.NoFreshData), (timeline.Block("cell").State, timeline.Block("cell").CommandDecision.Step));
+        Assert.Equal((HealthState.Critical, CommandStep.NoFreshData), (timeline.Block("cell").State, timeline.Block("cell").CommandDecision.Step));
         Assert.Single(timeline.Commands);
     }
 
@@ -62,11 +62,11 @@ public class BlindTests
         for (var minute = 0; minute < 360; minute++)
         {
             timeline.Send("v", pattern[minute % pattern.Length] == 'B' ? 6 : 8);
-            Assert.True(minute < 150 || counts == (timeline.Block("cell").State == BlockState.Critical), $"minute {minute}");
+            Assert.True(minute < 150 || counts == (timeline.Block("cell").State == HealthState.Critical), $"minute {minute}");
         }
 
         Assert.Equal(counts ? 1 : 0, timeline.Pages.Count(alarm => alarm.Kind == AlarmKind.Critical));
-        Assert.Equal(BlockState.Normal, timeline.Repeat("v", 8, 60).Block("cell").State);
+        Assert.Equal(HealthState.Normal, timeline.Repeat("v", 8, 60).Block("cell").State);
     }
 
     [Fact]
@@ -76,8 +76,8 @@ public class BlindTests
         var sentAt = timeline.Now;
         Assert.Equal(sentAt.AddMinutes(10), Assert.Single(timeline.Wait(60).Pages).RaisedAt);
         Assert.Single(timeline.Commands);
-        Assert.Equal(BlockState.Critical, timeline.Send("v", 8).Wait(9).Block("cell").State);
-        Assert.Equal(BlockState.Normal, timeline.Wait(1).Block("cell").State);
+        Assert.Equal(HealthState.Critical, timeline.Send("v", 8).Wait(9).Block("cell").State);
+        Assert.Equal(HealthState.Normal, timeline.Wait(1).Block("cell").State);
     }
 
     [Theory]
@@ -93,9 +93,9 @@ public class BlindTests
     public void A_stale_mode_pages_by_its_name_and_its_limits_are_not_applied()
     {
         var timeline = Array().Rows(5, ("light", 1), ("amps", 2)).Rows(90, ("amps", 2)).Rows(30, ("amps", 0));
-        Assert.Equal((BlockState.Unknown, true), (timeline.Block("array").State, timeline.Block("array").Stale));
+        Assert.Equal((HealthState.Unknown, true), (timeline.Block("array").State, timeline.Block("array").Stale));
         Assert.Equal("array cannot be judged: no sample of its mode channel light since 2026-01-01 00:05 UTC.", Assert.Single(timeline.Pages).Message);
-        Assert.Equal(BlockState.Normal, timeline.Rows(1, ("amps", 0), ("light", 0)).Block("array").State);
+        Assert.Equal(HealthState.Normal, timeline.Rows(1, ("amps", 0), ("light", 0)).Block("array").State);
         Assert.Empty(timeline.Open);
     }
 
@@ -108,7 +108,7 @@ public class BlindTests
     {
         var timeline = Array().Rows(5, ("light", 1), ("amps", 2));
         var dusk = timeline.Now.AddSeconds(30);
-        Assert.Equal(BlockState.Normal, timeline.Rows(5, ("amps", 0)).SendAt(dusk, "light", 0).Block("array").State);
+        Assert.Equal(HealthState.Normal, timeline.Rows(5, ("amps", 0)).SendAt(dusk, "light", 0).Block("array").State);
     }
 
     [Theory]
@@ -125,7 +125,7 @@ public class BlindTests
             timeline.Wait(1 / 60.0).SendAt(start.AddSeconds(second * pace), "v", 6).SendAt(start.AddSeconds(second * pace), "t", 20);
         }
 
-        Assert.Equal(fellBack ? BlockState.Unknown : BlockState.Normal, timeline.Block("cell").State);
+        Assert.Equal(fellBack ? HealthState.Unknown : HealthState.Normal, timeline.Block("cell").State);
         Assert.Equal(fellBack ? [(AlarmKind.Blind, null)] : [], timeline.Pages.Select(alarm => (alarm.Kind, alarm.Block)));
         Assert.Empty(timeline.Commands);
         Assert.DoesNotContain(timeline.Rows(1, ("t", 20), ("v", 8)).Open, alarm => alarm.Active);

@@ -15,7 +15,7 @@ public class FormulaTests
     [InlineData(0.2, 3, 0, 0.29)]
     [InlineData(0.05, 1, 3, 0.05)]
     public void Coupling_gives_the_worked_figures(double deviation, int state, int steps, double shifted) =>
-        Assert.Equal(shifted, Coupling.Shift(deviation, 0.1, 0.15, (BlockState)state, steps, 0.05), 1e-12);
+        Assert.Equal(shifted, Coupling.Shift(deviation, 0.1, 0.15, (HealthState)state, steps, 0.05), 1e-12);
 
     [Fact]
     public void The_papers_spread_gives_its_initial_reliability() => Assert.Equal(0.004, LimitRisk.Outside(0, 0.052116599, -0.15, 0.15), 1e-9);
@@ -26,15 +26,15 @@ public class FormulaTests
     [Fact]
     public void One_reserve_at_one_mtbf_gives_the_standby_figures()
     {
-        Assert.Equal(0.264241, Reserves.ColdLoss([0], 1, 1, 1), 1e-6);
-        Assert.Equal(0.399576, Reserves.HotLoss(Reserves.UnitLoss(1, 1), 1, 1, 1), 1e-6);
+        Assert.Equal(0.264241, StandbyFormulas.ColdLoss([0], 1, 1, 1), 1e-6);
+        Assert.Equal(0.399576, StandbyFormulas.HotLoss(StandbyFormulas.UnitLoss(1, 1), 1, 1, 1), 1e-6);
     }
 
     [Fact]
     public void A_tiny_exposure_keeps_its_digits()
     {
-        Assert.Equal(1, Reserves.ColdLoss([0], 1, 1, 1e-7) / 5e-15, 1e-6);
-        Assert.Equal(1, Reserves.UnitLoss(1, 1e-13) / 1e-13, 1e-9);
+        Assert.Equal(1, StandbyFormulas.ColdLoss([0], 1, 1, 1e-7) / 5e-15, 1e-6);
+        Assert.Equal(1, StandbyFormulas.UnitLoss(1, 1e-13) / 1e-13, 1e-9);
     }
 
     [Theory]
@@ -57,6 +57,6 @@ public class FormulaTests
             lost += end <= 1 ? 1 : 0;
         }
 
-        Assert.Equal(lost / 200_000.0, Reserves.ColdLoss([.. Enumerable.Range(0, 13).Select(step => 0.1 + (0.05 * step))], reserves, start, exposure), 0.004);
+        Assert.Equal(lost / 200_000.0, StandbyFormulas.ColdLoss([.. Enumerable.Range(0, 13).Select(step => 0.1 + (0.05 * step))], reserves, start, exposure), 0.004);
     }
 }

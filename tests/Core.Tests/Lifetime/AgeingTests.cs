@@ -100,7 +100,7 @@ public sealed class AgeingTests
             system.AdvanceTo(hours);
             Assert.Equal(peak, system.Blocks[0].Deviation(hours), 5e-4);
             var own = law.DeviationAt(++hours);
-            peak = Math.Max(peak, own < dangerous ? own : Coupling.Shift(own, dangerous, law.Critical, BlockState.Dangerous, 0, gain));
+            peak = Math.Max(peak, own < dangerous ? own : Coupling.Shift(own, dangerous, law.Critical, HealthState.Dangerous, 0, gain));
         }
 
         Assert.Equal(hours, Aged(model, 1e6).Lost.Value, 1.0);

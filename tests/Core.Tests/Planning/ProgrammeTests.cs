@@ -9,11 +9,11 @@ public sealed class ProgrammeTests
 {
     [Fact]
     public void Fleet_sizes_match_the_reference_vectors() => Assert.All(Vector.All("fleet"), vector =>
-        Assert.Equal(vector["build"], Fleet.LeastToBuild((int)vector["required"], vector["reliability"], vector["guarantee"])));
+        Assert.Equal(vector["build"], FleetSizing.MinToBuild((int)vector["required"], vector["reliability"], vector["guarantee"])));
 
     [Fact]
     public void Confidences_match_the_reference_vectors() => Assert.All(Vector.All("confirm"), vector =>
-        Assert.Equal(vector["confidence"], new Confirmation((int)vector["tests"], vector["level"]).Confidence(vector["assured"]), 1e-8));
+        Assert.Equal(vector["confidence"], new DemonstrationTest((int)vector["tests"], vector["level"]).Confidence(vector["assured"]), 1e-8));
 
     [Theory]
     [InlineData(1, 0.9, 0.99, 2)]
@@ -22,7 +22,7 @@ public sealed class ProgrammeTests
     [InlineData(7, 1, 1, 7)]
     [InlineData(1000, 0.5, 0.5, 1999)]
     public void A_guarantee_that_is_met_exactly_needs_no_further_article(int required, double reliability, double guarantee, int build) =>
-        Assert.Equal(build, Fleet.LeastToBuild(required, reliability, guarantee));
+        Assert.Equal(build, FleetSizing.MinToBuild(required, reliability, guarantee));
 
     [Theory]
     [InlineData(3000, 0.9, 0.89)]
@@ -31,7 +31,7 @@ public sealed class ProgrammeTests
     [InlineData(50, 0, 0.05)]
     public void The_confidence_is_the_papers_sum(int tests, double assured, double level) => Assert.Equal(
         Enumerable.Range(0, tests + 1).Sum(m => Binomial.PMF(1 - assured, tests, m) * (1 - SpecialFunctions.BetaRegularized(tests - m + 1, m + 1, level))),
-        new Confirmation(tests, level).Confidence(assured),
+        new DemonstrationTest(tests, level).Confidence(assured),
         1e-9);
 
     [Fact]
@@ -54,7 +54,7 @@ public sealed class ProgrammeTests
             var programme = RandomProgramme(new Random(seed)) with { Confirm = true, Guarantee = 0.8 };
             double Need(int built, int tests) => Enumerable.Range(10, 189).Select(step => step / 200.0).Min(level =>
             {
-                var (campaign, applied) = (new Confirmation(tests, level), Fleet.Guarantee(programme.Required, built, level));
+                var (campaign, applied) = (new DemonstrationTest(tests, level), FleetSizing.Guarantee(programme.Required, built, level));
                 return applied < 0.8 ? 1 : Threshold.Value(assured => campaign.Confidence(assured) * applied >= 0.8, level, 1);
             });
             AssertCheapest(programme, Enumerable.Range(1, 14)

@@ -35,7 +35,7 @@ public sealed class MomentBoundsTests
                 .Select(_ => (Value: Math.Exp(spread * ((2 * random.NextDouble()) - 1)), Weight: Math.Pow(random.NextDouble(), 3))).ToList();
             var total = law.Sum(atom => atom.Weight);
             var truth = law.Where(atom => atom.Value < 1).Sum(atom => atom.Weight) / total;
-            double[] moments = [.. Enumerable.Range(1, MomentBounds.MostMoments).Select(j => law.Sum(atom => atom.Weight * Math.Pow(atom.Value, j)) / total)];
+            double[] moments = [.. Enumerable.Range(1, MomentBounds.MaxMoments).Select(j => law.Sum(atom => atom.Weight * Math.Pow(atom.Value, j)) / total)];
 
             var before = new MomentBounds(0, 1, 0);
             for (var order = 1; order <= moments.Length; order++)

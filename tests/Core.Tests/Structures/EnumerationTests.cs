@@ -27,13 +27,13 @@ public sealed class EnumerationTests
         Assert.All(VariableOrders.Rivals(module.Logic), order =>
         {
             // Tiny turns and a tiny table make it pause, collect and grow all the time.
-            var (attempt, target) = (new Attempt(module.Logic, order), new DiagramBuilder(leaves.Length));
+            var (attempt, target) = (new ModuleBuild(module.Logic, order), new DiagramBuilder(leaves.Length));
             while (attempt.StepsLeft > 0)
             {
                 attempt.Run(20, attempt.IsStuck ? 2 * attempt.Capacity : 0);
             }
 
-            var diagram = target.Finish(attempt.CopyTo(target, [.. leaves.Select((_, index) => Logic.Event(index))]));
+            var diagram = target.Finish(attempt.CopyTo(target, [.. leaves.Select((_, index) => GateGraph.Event(index))]));
             Assert.Equal(DiagramCompiler.Compile(module.Logic, new CompileLimits()).Probability(leaves), diagram.Probability(leaves), 1e-13);
         });
     });

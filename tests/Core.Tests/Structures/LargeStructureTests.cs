@@ -7,13 +7,13 @@ namespace Sparewatch.Core.Tests.Structures;
 public sealed class LargeStructureTests
 {
     /// <summary>Random cut sets of three events each, which are hard in any order.</summary>
-    private static Logic Tangle(int events)
+    private static GateGraph Tangle(int events)
     {
-        var (logic, random) = (new Logic(events), new Random(1));
+        var (logic, random) = (new GateGraph(events), new Random(1));
         logic.Top = logic.Or([.. Enumerable.Range(0, 3 * events).Select(_ => logic.And(Pick(), Pick(), Pick()))]);
         return logic;
 
-        int Pick() => Logic.Event(random.Next(events));
+        int Pick() => GateGraph.Event(random.Next(events));
     }
 
     [Fact]
@@ -70,9 +70,9 @@ public sealed class LargeStructureTests
         // Neighbours in a row, which cannot be cut into modules: true when any two in a row occur.
         const int Length = 40_000;
         const double Q = 0.001;
-        var logic = new Logic(Length);
-        var row = logic.Or([.. Enumerable.Range(1, Length - 1).Select(i => logic.And(Logic.Event(i - 1), Logic.Event(i)))]);
-        logic.Top = logic.And(row, logic.And([.. Enumerable.Range(0, Length).Select(Logic.Event)]) ^ 1);
+        var logic = new GateGraph(Length);
+        var row = logic.Or([.. Enumerable.Range(1, Length - 1).Select(i => logic.And(GateGraph.Event(i - 1), GateGraph.Event(i)))]);
+        logic.Top = logic.And(row, logic.And([.. Enumerable.Range(0, Length).Select(GateGraph.Event)]) ^ 1);
         var (lastClear, lastSet) = (1.0, 0.0);
         for (var i = 0; i < Length; i++)
         {
@@ -88,7 +88,7 @@ public sealed class LargeStructureTests
     [Fact]
     public void The_likeliest_of_ten_to_the_29_cut_sets_are_found()
     {
-        var study = Study.Of(FaultTree.Of(Numbered.Model(100, Numbered.KOutOf(50, 100))), new CompileLimits());
+        var study = FaultTreeEvaluator.Of(FaultTree.Of(Numbered.Model(100, Numbered.KOutOf(50, 100))), new CompileLimits());
 
         var sets = CutSets.MostProbable(study.Diagram, [.. Enumerable.Range(1, 100).Select(block => 1.0 / block)], 2);
 
@@ -98,7 +98,7 @@ public sealed class LargeStructureTests
     [Fact]
     public void The_mean_survival_of_a_wide_vote_is_all_or_nothing()
     {
-        var study = Study.Of(FaultTree.Of(Numbered.Model(60, Numbered.KOutOf(30, 60), eachBlock: "initial_reliability: 1")), new CompileLimits());
+        var study = FaultTreeEvaluator.Of(FaultTree.Of(Numbered.Model(60, Numbered.KOutOf(30, 60), eachBlock: "initial_reliability: 1")), new CompileLimits());
 
         var means = MeanSurvival.UpTo(32, Damage.Of(study, 0, [.. Enumerable.Repeat<double?>(0, 60)]));
 

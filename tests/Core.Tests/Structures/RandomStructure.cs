@@ -39,14 +39,14 @@ internal sealed class RandomStructure
         };
         var order = Model.Structure.MembersFirst().ToList();
         _fails = [.. States.Select(state => !Works(order, state))];
-        Study = Study.Of(FaultTree.Of(Model), new CompileLimits());
+        Study = FaultTreeEvaluator.Of(FaultTree.Of(Model), new CompileLimits());
     }
 
     public AssetModel Model { get; }
 
     public double[] Failure { get; }
 
-    public Study Study { get; }
+    public FaultTreeEvaluator Study { get; }
 
     /// <summary>Every set of failed blocks, as bits.</summary>
     public IEnumerable<int> States => Enumerable.Range(0, 1 << Failure.Length);

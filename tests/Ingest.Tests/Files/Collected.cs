@@ -49,7 +49,7 @@ internal sealed class Collected : IInputSink
     public void Add(string asset, in Sample sample)
     {
         Assert.True(double.IsFinite(sample.Value) && sample.Time.Kind == DateTimeKind.Utc);
-        Samples.Add(string.Create(CultureInfo.InvariantCulture, $"{asset} {Wording.Iso(sample.Time)} {sample.Channel}={sample.Word}"));
+        Samples.Add(string.Create(CultureInfo.InvariantCulture, $"{asset} {DisplayText.Iso(sample.Time)} {sample.Channel}={sample.Word}"));
     }
 
     public void Add(string asset, BlockEvent blockEvent) => Events.Add((asset, blockEvent));

@@ -35,7 +35,7 @@ public class PublicExportTests
             read.Add(when);
         }
 
-        Assert.Equal((rows, first), (read.Count, Wording.Iso(read[0])));
+        Assert.Equal((rows, first), (read.Count, DisplayText.Iso(read[0])));
     }
 
     [Theory]

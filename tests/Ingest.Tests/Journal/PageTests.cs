@@ -17,24 +17,24 @@ public class PageTests
         Gen.Int[-100_000, 100_000].Select(Gen.Int[0, 12], (digits, places) => digits / Math.Pow(10, places)),
         Gen.OneOf(0.0, -0.0, double.MaxValue, double.Epsilon, 1e14, -99_999_999_999_999));
 
-    private static readonly Gen<Entry> Entries = Gen.Frequency(
-        (8, Gen.Select(Times, Gen.Int[0, 5], Values, Gen.Int[0, 2], (time, series, value, twins) => new Entry(EntryKind.Sample, time, series * 999, value, null, twins))),
-        (1, Times.Select(Gen.OneOf("", "ok", "сбой\n\0"), (time, word) => new Entry(EntryKind.Sample, time, 1, 0, word))),
-        (1, Times.Select(time => new Entry(EntryKind.Clock, time))),
-        (1, Gen.Const(new Entry(EntryKind.Tick))),
-        (1, Times.Select(time => Entry.Of(new EventNote("sat", new BlockEvent(time, null) { Id = "a/b", Message = "" }, 1)))));
+    private static readonly Gen<JournalEntry> Entries = Gen.Frequency(
+        (8, Gen.Select(Times, Gen.Int[0, 5], Values, Gen.Int[0, 2], (time, series, value, twins) => new JournalEntry(EntryKind.Sample, time, series * 999, value, null, twins))),
+        (1, Times.Select(Gen.OneOf("", "ok", "сбой\n\0"), (time, word) => new JournalEntry(EntryKind.Sample, time, 1, 0, word))),
+        (1, Times.Select(time => new JournalEntry(EntryKind.Clock, time))),
+        (1, Gen.Const(new JournalEntry(EntryKind.Tick))),
+        (1, Times.Select(time => JournalEntry.Of(new EventEntry("sat", new BlockEvent(time, null) { Id = "a/b", Message = "" }, 1)))));
 
     [Theory]
-    [InlineData(Seal.Plain)]
-    [InlineData(Seal.Tight)]
+    [InlineData(ChecksumCodec.Plain)]
+    [InlineData(ChecksumCodec.Tight)]
     public void Every_entry_comes_back_bit_for_bit(int effort)
     {
-        var (page, read, seed) = (new Page(), new List<Entry>(), new PCG(1, 1));
+        var (page, read, seed) = (new JournalPage(), new List<JournalEntry>(), new PCG(1, 1));
         for (var trial = 0; trial < 300; trial++)
         {
             var entries = Entries.List[0, 200].Generate(seed, null, out _);
             entries.ForEach(entry => page.Add(entry));
-            Page.Read(page.Turn(effort), read);
+            JournalPage.Read(page.Turn(effort), read);
             Assert.Equal(entries, read);
             Assert.Equal(entries.Select(entry => BitConverter.DoubleToInt64Bits(entry.Value)), read.Select(entry => BitConverter.DoubleToInt64Bits(entry.Value)));
         }
@@ -43,13 +43,13 @@ public class PageTests
     [Fact]
     public void Any_flipped_bit_is_noticed()
     {
-        var page = new Page();
+        var page = new JournalPage();
         Entries.List[20].Generate(new PCG(1, 2), null, out _).ForEach(entry => page.Add(entry));
-        var bytes = page.Turn(Seal.Tight);
+        var bytes = page.Turn(ChecksumCodec.Tight);
         for (var bit = 0; bit < bytes.Length * 8; bit++)
         {
             bytes[bit / 8] ^= (byte)(1 << (bit % 8));
-            Assert.Throws<InvalidDataException>(() => Page.Read(bytes, []));
+            Assert.Throws<InvalidDataException>(() => JournalPage.Read(bytes, []));
             bytes[bit / 8] ^= (byte)(1 << (bit % 8));
         }
     }
@@ -57,16 +57,16 @@ public class PageTests
     [Fact]
     public void Nonsense_under_a_good_checksum_is_an_error_and_never_a_crash()
     {
-        var (page, random, refused) = (new Page(), new Random(5), 0);
+        var (page, random, refused) = (new JournalPage(), new Random(5), 0);
         Entries.List[60].Generate(new PCG(1, 3), null, out _).ForEach(entry => page.Add(entry));
-        var content = Seal.Open(page.Turn(Seal.Plain)).ToArray();
+        var content = ChecksumCodec.Open(page.Turn(ChecksumCodec.Plain)).ToArray();
         for (var trial = 0; trial < 3000; trial++)
         {
             var forged = content.ToArray();
             forged[random.Next(forged.Length)] = (byte)random.Next(256);
             var error = Record.Exception(() => Recording.Guard("page", () =>
             {
-                Page.Read(Seal.Close(forged, Seal.Plain), []);
+                JournalPage.Read(ChecksumCodec.Close(forged, ChecksumCodec.Plain), []);
                 return true;
             }));
             Assert.True(error is null or BadInputException, error?.ToString());

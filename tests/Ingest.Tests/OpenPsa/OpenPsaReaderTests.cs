@@ -26,8 +26,8 @@ public sealed class OpenPsaReaderTests
     private static string Event(string expression, string more = "") =>
         Tree("<event name='x'/>", $"<define-basic-event name='x'>{expression}</define-basic-event>{more}");
 
-    private static Study Read(string tree, string top = null) =>
-        Study.Of(StudyFile.Tree([new("tree.xml", tree), new("data.xml", Data)], top), new CompileLimits());
+    private static FaultTreeEvaluator Read(string tree, string top = null) =>
+        FaultTreeEvaluator.Of(StudyFile.Tree([new("tree.xml", tree), new("data.xml", Data)], top), new CompileLimits());
 
     private static double Probability(string tree, string top = null) => Read(tree, top) is var study ? study.Diagram.Probability(study.EventsAt(100)) : 0;
 

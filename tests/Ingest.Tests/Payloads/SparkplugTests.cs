@@ -67,7 +67,7 @@ public class SparkplugTests
     [Fact]
     public void A_crowd_of_unborn_nodes_neither_floods_the_broker_nor_keeps_a_real_one_out()
     {
-        for (var node = 0; node < SparkplugNodes.MostNodes; node++)
+        for (var node = 0; node < SparkplugNodes.MaxNodes; node++)
         {
             _listener.Hear($"spBv1.0/fleet/NDATA/n{node}", []);
         }

@@ -94,7 +94,7 @@ public sealed class DamageTests : IDisposable
     private void AssertRefused(string message)
     {
         var before = File.ReadAllBytes(Database);
-        Assert.Contains(message, Assert.Throws<BadInputException>(() => Ledger.Open(_folder.Path, () => Snapshot.Initial(Folder.Model))).Message);
+        Assert.Contains(message, Assert.Throws<BadInputException>(() => DurableEngine.Open(_folder.Path, () => Snapshot.Initial(Folder.Model))).Message);
         Assert.Equal(before, File.ReadAllBytes(Database));
     }
 }

@@ -27,15 +27,15 @@ internal sealed class Folder : IDisposable
 
     public string Path => Scratch.PathOf("data");
 
-    public Ledger Ledger { get; private set; }
+    public DurableEngine Ledger { get; private set; }
 
-    public Door Door { get; private set; }
+    public JournalWriter Door { get; private set; }
 
     public DateTime Now { get; set; } = Start.AddDays(1);
 
     public InputStatus Input => Ledger.Engine.Status().Input;
 
-    public void Group(Action<Door> input)
+    public void Group(Action<JournalWriter> input)
     {
         Door.Open(Now);
         input(Door);
@@ -53,10 +53,10 @@ internal sealed class Folder : IDisposable
         Open();
     }
 
-    public ThinnedSamples Samples(int most = 100_000, DateTime from = default, DateTime? to = null, string channel = "volts")
+    public DownsampledSeries Samples(int most = 100_000, DateTime from = default, DateTime? to = null, string channel = "volts")
     {
         using var store = Store.OpenToRead(Path);
-        return ThinnedSamples.Read(Ledger, store, "sat", channel, from, to ?? DateTime.MaxValue, most);
+        return DownsampledSeries.Read(Ledger, store, "sat", channel, from, to ?? DateTime.MaxValue, most);
     }
 
     public void Dispose()
@@ -67,7 +67,7 @@ internal sealed class Folder : IDisposable
 
     private void Open()
     {
-        Ledger = Ledger.Open(Path, () => Snapshot.Initial(Model), durable: false);
-        Door = new Door(Ledger, TimeSpan.FromMinutes(5), (_, _) => { }) { ForgottenBefore = Pruner.ForgottenBefore(Ledger.Store) };
+        Ledger = DurableEngine.Open(Path, () => Snapshot.Initial(Model), durable: false);
+        Door = new JournalWriter(Ledger, TimeSpan.FromMinutes(5), (_, _) => { }) { ForgottenBefore = Pruner.ForgottenBefore(Ledger.Store) };
     }
 }

@@ -37,10 +37,10 @@ public sealed class RetentionTests : IDisposable
     {
         RunDays(20, new Retention(TimeSpan.FromDays(5), Retention.DefaultBytes));
         using var journal = Recordings.Open(_folder.Path);
-        var (player, entries) = (new Player(journal.Start, _ => { }), journal.Entries().ToList());
+        var (player, entries) = (new JournalApplier(journal.Start, _ => { }), journal.Entries().ToList());
         entries.ForEach(entry => player.Play(entry));
         Assert.Equal(5 * 2000, entries.Count(entry => entry.Kind == EntryKind.Sample));
-        Assert.Equal(_folder.Ledger.Player.Snapshot().Parts, player.Snapshot().Parts);
+        Assert.Equal(_folder.Ledger.Applier.Snapshot().Parts, player.Snapshot().Parts);
         Assert.InRange(_folder.Samples().Count, 5 * 2000, 6 * 2000);
     }
 

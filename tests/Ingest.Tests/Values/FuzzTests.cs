@@ -105,7 +105,7 @@ public class FuzzTests
             }
             catch (Exception error)
             {
-                Assert.Fail($"{Wording.Printable(Encoding.Latin1.GetString(damaged), 1000)}\n{error}");
+                Assert.Fail($"{DisplayText.Printable(Encoding.Latin1.GetString(damaged), 1000)}\n{error}");
             }
         }
 

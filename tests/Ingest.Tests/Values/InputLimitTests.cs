@@ -10,7 +10,7 @@ public class InputLimitTests
 {
     private static readonly Dictionary<string, Func<string>> Messages = new()
     {
-        ["4 MiB"] = () => new string(' ', InboundMessage.LargestPayload + 1),
+        ["4 MiB"] = () => new string(' ', InboundMessage.MaxPayload + 1),
         ["32 levels"] = () => Repeat("{\"a\":", 100_000),
         ["20000 values"] = () => $"{{\"a\": [{Repeat("1,", InputLimits.Columns)}1]}}",
         ["500000 values"] = () => Repeat($"{{\"a\": [{Repeat("1,", 9999)}1]}}", 51),

@@ -80,8 +80,8 @@ public class TimeParserTests
     [InlineData("2401", null)]
     [InlineData("875", null)]
     public void A_time_of_day_may_stand_in_its_own_cell(string clock, string? expected) =>
-        Assert.Equal(expected, new TimeParser(TimeZoneInfo.Utc).Read("1990-09-11 00:00:00", clock, out var time) == TimeFault.None ? Wording.Iso(time) : null);
+        Assert.Equal(expected, new TimeParser(TimeZoneInfo.Utc).Read("1990-09-11 00:00:00", clock, out var time) == TimeFault.None ? DisplayText.Iso(time) : null);
 
     private static string Read(string text, TimeParser parser = null) =>
-        (parser ?? new(TimeZoneInfo.Utc) { OneWriter = true }).Read(text, out var time) is var fault && fault == TimeFault.None ? Wording.Iso(time) : fault.ToString();
+        (parser ?? new(TimeZoneInfo.Utc) { OneWriter = true }).Read(text, out var time) is var fault && fault == TimeFault.None ? DisplayText.Iso(time) : fault.ToString();
 }

@@ -106,7 +106,7 @@ public sealed partial class SignInTests
         await viewer.PublishAsync(Topic, """{"values": {"voltage": 1}}""", qos: 0);
 
         await Eventually.TrueAsync(() => !viewer.IsConnected);
-        Assert.Equal(1, site.Service.Watch.Status().Input.Accepted);
+        Assert.Equal(1, site.Service.Reader.Status().Input.Accepted);
     }
 
     [Fact]

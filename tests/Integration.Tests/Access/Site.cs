@@ -120,7 +120,7 @@ internal sealed class Site : TimeProvider, IAsyncDisposable
         return await client.GetFromJsonAsync<JsonElement>(path);
     }
 
-    public async Task FeedAsync(Action<Door> input) => await await Service.Pipeline.QueueAsync(input);
+    public async Task FeedAsync(Action<JournalWriter> input) => await await Service.WriteLoop.QueueAsync(input);
 
     /// <summary>Enough samples for the battery to take the state that this voltage means.</summary>
     public Task MeasureAsync(double voltage, string asset = "sat-1") => FeedAsync(door =>
@@ -132,10 +132,10 @@ internal sealed class Site : TimeProvider, IAsyncDisposable
         }
     });
 
-    public Alarm Open(AlarmKind kind, string asset = "sat-1") => Service.Watch.OpenAlarms().Single(alarm => alarm.Kind == kind && alarm.Asset == asset);
+    public Alarm Open(AlarmKind kind, string asset = "sat-1") => Service.Reader.OpenAlarms().Single(alarm => alarm.Kind == kind && alarm.Asset == asset);
 
     public async Task ObeyAsync(OperatorAction action, Alarm alarm, string note = null, DateTime? until = null) =>
-        Assert.Null(await Service.ObeyAsync(action, alarm.Id, "flight", note, until));
+        Assert.Null(await Service.ExecuteAsync(action, alarm.Id, "flight", note, until));
 
     public async ValueTask DisposeAsync()
     {

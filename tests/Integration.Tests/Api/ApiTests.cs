@@ -47,7 +47,7 @@ public sealed class ApiTests : IAsyncLifetime
     [Fact]
     public async Task The_alarm_of_an_event_with_a_slash_and_no_message_can_be_acknowledged_and_found_again()
     {
-        await await _host.Service.Pipeline.QueueAsync(door => door.Add("a b%", new BlockEvent(DateTime.UtcNow, "eps/battery") { Id = "a/b", Message = "" }));
+        await await _host.Service.WriteLoop.QueueAsync(door => door.Add("a b%", new BlockEvent(DateTime.UtcNow, "eps/battery") { Id = "a/b", Message = "" }));
         var id = await AlarmIdAsync("asset=a%20b%25&kind=failure_batch");
         var alarm = await PostAsync($"alarms/{id}/acknowledge", new { by = "Ночная смена", note = "100% '; DROP TABLE alarms" });
         Assert.Equal("Ночная смена", alarm.GetProperty("acknowledged").GetProperty("by").GetString());
@@ -120,7 +120,7 @@ public sealed class ApiTests : IAsyncLifetime
     public async Task An_idle_unit_is_restored_by_its_name()
     {
         var failure = new BlockEvent(DateTime.UtcNow, "eps/battery") { Unit = 2 };
-        await await _host.Service.Pipeline.QueueAsync(door => door.Add("sat", failure));
+        await await _host.Service.WriteLoop.QueueAsync(door => door.Add("sat", failure));
         static JsonValueKind FailureOfC(JsonElement asset) =>
             asset.GetProperty("blocks")[0].GetProperty("units")[2].GetProperty("failure").ValueKind;
 
@@ -265,7 +265,7 @@ public sealed class ApiTests : IAsyncLifetime
     {
         foreach (var value in values)
         {
-            await await _host.Service.Pipeline.QueueAsync(door => door.Add("sat", new Sample("volts", DateTime.UtcNow, value)));
+            await await _host.Service.WriteLoop.QueueAsync(door => door.Add("sat", new Sample("volts", DateTime.UtcNow, value)));
         }
     }
 }

@@ -99,7 +99,7 @@ public sealed class DashboardQueryTests
     /// <summary>The demo's monitor has no faults of its own.</summary>
     private static async Task AddWhatTheDemoLacksAsync(InfluxSettings settings, DateTime now)
     {
-        var alarm = new Alarm("own", AlarmKind.LinkDown, MonitorMemory.AssetName, null, "The link is down.", now)
+        var alarm = new Alarm("own", AlarmKind.LinkDown, MonitorState.AssetName, null, "The link is down.", now)
         {
             Paging = new(PageOutcome.Paged, PageStep.News, "No other alarm explains it."),
         };

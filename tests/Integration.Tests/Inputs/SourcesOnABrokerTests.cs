@@ -40,8 +40,8 @@ public sealed class SourcesOnABrokerTests : IDisposable
 
         await using var host = await StartAsync(model, broker);
         await PublishAsync(retain: false);
-        await Eventually.TrueAsync(() => host.Service.Watch.Status().Input.Accepted == 10);
-        var assets = host.Service.Watch.Status().Assets;
+        await Eventually.TrueAsync(() => host.Service.Reader.Status().Input.Accepted == 10);
+        var assets = host.Service.Reader.Status().Assets;
         Assert.Equal(["sat-1", "sat-2"], assets.Select(asset => asset.Id));
         Assert.Equal(new DateTime(2026, 1, 1), assets[0].Blocks.Single(block => block.Id == "eps").Parameters[0].LastAt);
     }
@@ -55,7 +55,7 @@ public sealed class SourcesOnABrokerTests : IDisposable
         await node.ConnectAsync(new MqttClientOptionsBuilder().WithTcpServer("127.0.0.1", broker.Port).Build());
         Task PublishAsync(string topic, string message) =>
             node.PublishBinaryAsync($"spBv1.0/fleet/{topic}", SparkplugSamples.All[message], MqttQualityOfServiceLevel.AtLeastOnce);
-        static double? Voltage(MonitorHost host) => host.Service.Watch.StatusOf("sat-1")?.Blocks[0].Parameters[0].Last;
+        static double? Voltage(MonitorHost host) => host.Service.Reader.StatusOf("sat-1")?.Blocks[0].Parameters[0].Last;
         var model = ModelReader.Parse(
             "{version: 1, name: sat, blocks: [{id: battery, parameters: [{channel: eps/voltage}]}], sources: [{topic: 'spBv1.0/fleet/#', format: sparkplug}]}");
 

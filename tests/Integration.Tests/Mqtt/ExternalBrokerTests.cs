@@ -204,12 +204,12 @@ public sealed class ExternalBrokerTests
         await using var link = await To(broker.Url).ReadyAsync();
         var large = string.Join(',', Numbers(30_000));
 
-        await peer.PublishAsync(Telemetry, new string('x', 3 * InboundMessage.LargestPayload));
+        await peer.PublishAsync(Telemetry, new string('x', 3 * InboundMessage.MaxPayload));
         await peer.PublishAsync(Telemetry, large);
         await peer.PublishAsync(Telemetry, "");
 
         await link.StoredAsync(3);
-        Assert.InRange(link.Stored.First().Payload.Length, InboundMessage.LargestPayload + 1, 1.1 * InboundMessage.LargestPayload);
+        Assert.InRange(link.Stored.First().Payload.Length, InboundMessage.MaxPayload + 1, 1.1 * InboundMessage.MaxPayload);
         Assert.Equal([large, ""], link.Payloads[1..]);
     }
 
@@ -231,6 +231,6 @@ public sealed class ExternalBrokerTests
 
     private sealed class BrokenReceiver : IMessageReceiver
     {
-        public ValueTask ReceiveAsync(InboundMessage message, IReceipt receipt, CancellationToken stop) => throw new NotSupportedException();
+        public ValueTask ReceiveAsync(InboundMessage message, IAcknowledger receipt, CancellationToken stop) => throw new NotSupportedException();
     }
 }

@@ -14,12 +14,12 @@ internal sealed class RunningLink : IMessageReceiver, IAsyncDisposable
     public const int QueueLength = 100;
     public const string Telemetry = "sparewatch/sat/telemetry";
 
-    private readonly Channel<(InboundMessage Message, IReceipt Receipt)> _queue = Channel.CreateBounded<(InboundMessage, IReceipt)>(QueueLength);
+    private readonly Channel<(InboundMessage Message, IAcknowledger Receipt)> _queue = Channel.CreateBounded<(InboundMessage, IAcknowledger)>(QueueLength);
     private readonly CancellationTokenSource _stop = new();
     private readonly Task _running, _committing;
     private volatile TaskCompletionSource _held;
 
-    public RunningLink(BrokerLink link, string filter = "sparewatch/+/telemetry")
+    public RunningLink(MqttTransport link, string filter = "sparewatch/+/telemetry")
     {
         Link = link;
         link.Subscribe([filter]);
@@ -27,7 +27,7 @@ internal sealed class RunningLink : IMessageReceiver, IAsyncDisposable
         _committing = Task.Run(CommitAsync);
     }
 
-    public BrokerLink Link { get; }
+    public MqttTransport Link { get; }
 
     public LinkStatus Status => Link.Status;
 
@@ -72,7 +72,7 @@ internal sealed class RunningLink : IMessageReceiver, IAsyncDisposable
     /// <summary>Ends as a service whose held commit never happened.</summary>
     public void Fail() => _held.SetCanceled();
 
-    public ValueTask ReceiveAsync(InboundMessage message, IReceipt receipt, CancellationToken stop) => _queue.Writer.WriteAsync((message, receipt), stop);
+    public ValueTask ReceiveAsync(InboundMessage message, IAcknowledger receipt, CancellationToken stop) => _queue.Writer.WriteAsync((message, receipt), stop);
 
     public async ValueTask DisposeAsync()
     {

@@ -40,7 +40,7 @@ public class MainJobTests
         var replayed = new List<string>();
         using (var recording = Recordings.Open(stack.Files.PathOf("run.swr")))
         {
-            var player = new Player(recording.Start, change => replayed.Add(JsonSerializer.Serialize<Change>(change, Json.Compact)));
+            var player = new JournalApplier(recording.Start, change => replayed.Add(JsonSerializer.Serialize<Change>(change, Json.Compact)));
             recording.Entries().ToList().ForEach(entry => player.Play(entry));
         }
 

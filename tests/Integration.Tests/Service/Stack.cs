@@ -49,7 +49,7 @@ internal sealed class Stack : IAsyncDisposable
 
     public Task<MonitorProcess> RunAsync() => MonitorProcess.RunAsync(Options());
 
-    public string TimeOf(int second) => Wording.Iso(_start.AddSeconds(second));
+    public string TimeOf(int second) => DisplayText.Iso(_start.AddSeconds(second));
 
     public string Sample(int second, double volts) => string.Create(CultureInfo.InvariantCulture, $$$"""{"time":"{{{TimeOf(second)}}}","values":{"volts":{{{volts}}}}}""");
 

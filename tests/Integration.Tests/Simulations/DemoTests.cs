@@ -23,13 +23,13 @@ public sealed class DemoTests
         using var data = new Scratch();
         await using var demo = await Demo.StartAsync(ScenarioFile.Demo(), DateTime.UtcNow, OnFreePorts(data), TextWriter.Null);
         var (service, present) = (demo.Host.Service, demo.Simulation.Now);
-        BlockStatus Block(string asset, string block) => service.Watch.StatusOf(asset).Blocks.Single(status => status.Id == block);
-        double Interruption(string asset) => service.Watch.StatusOf(asset).InterruptionProbability.LeadTime;
+        BlockStatus Block(string asset, string block) => service.Reader.StatusOf(asset).Blocks.Single(status => status.Id == block);
+        double Interruption(string asset) => service.Reader.StatusOf(asset).InterruptionProbability.LeadTime;
 
         // Two switches are due before the truth would hurt, one drift has time, and one switch was commanded in time.
         Assert.Equal(
             ["aurora battery Dangerous", "aurora battery SwitchDue", "borealis payload Dangerous", "borealis payload SwitchDue"],
-            service.Watch.OpenAlarms().Select(alarm => $"{alarm.Asset} {alarm.Block} {alarm.Kind}").Order());
+            service.Reader.OpenAlarms().Select(alarm => $"{alarm.Asset} {alarm.Block} {alarm.Kind}").Order());
         Assert.InRange(Block("aurora", "battery").SwitchBy.Value, present.AddHours(12), demo.Simulation.Active("aurora", "battery").CriticalAt.Value);
         Assert.Equal(ForecastState.Crossing, Block("corona", "wheel-y").Forecast);
         var faded = demo.Simulation.Services.First(unit => unit is { Asset: "corona", Block: "transmitter" });
@@ -46,23 +46,23 @@ public sealed class DemoTests
         Assert.True(Interruption("borealis") < 0.05);
 
         await demo.AdvanceToAsync(present.AddSeconds(55));
-        var paged = Assert.Single(service.Watch.OpenAlarms(), alarm => alarm is { Asset: "corona", WantsAttention: true });
+        var paged = Assert.Single(service.Reader.OpenAlarms(), alarm => alarm is { Asset: "corona", WantsAttention: true });
         Assert.Equal((AlarmKind.FailureBatch, "power-bus"), (paged.Kind, paged.Block));
-        Assert.Equal(4, service.Watch.StatusOf("corona").OpenBatch.Size);
+        Assert.Equal(4, service.Reader.StatusOf("corona").OpenBatch.Size);
 
         // The operator confirms twice, the satellite confirms again, and one reserve is used.
         Assert.True(Interruption("aurora") > 0.5);
         var confirm = new OperatorCommand(OperatorAction.Switch, "aurora", "test") { Block = "battery", Unit = 1 };
-        Assert.Null(await service.ObeyAsync(confirm));
-        await service.ObeyAsync(confirm);
+        Assert.Null(await service.ExecuteAsync(confirm));
+        await service.ExecuteAsync(confirm);
         await demo.AdvanceToAsync(present.AddMinutes(30));
-        Assert.Equal((1, BlockState.Normal), (Block("aurora", "battery").ActiveUnit, Block("aurora", "battery").State));
+        Assert.Equal((1, HealthState.Normal), (Block("aurora", "battery").ActiveUnit, Block("aurora", "battery").State));
         Assert.True(Interruption("aurora") < 0.05);
-        Assert.DoesNotContain(service.Watch.OpenAlarms(), alarm => alarm.Active);
+        Assert.DoesNotContain(service.Reader.OpenAlarms(), alarm => alarm.Active);
 
         // The cascade is long over, and has paged once.
         var end = demo.Simulation.Now;
-        var changes = service.Watch.Query(store => store.Changes<AlarmChange>("corona", present, end, 1000));
+        var changes = service.Reader.Query(store => store.Changes<AlarmChange>("corona", present, end, 1000));
         Assert.Equal(paged.Id, Assert.Single(changes, change => change.Pages).Alarm.Id);
 
         var replayed = (await CommandResult.RunAsync("replay", data.Folder, "--json")).Json;

@@ -47,7 +47,7 @@ public sealed class DeterminismTests : IDisposable
     {
         using var journal = Recordings.Open(_files.PathOf("calm"));
         var (changes, random) = (new List<string>(), new Random(10));
-        var player = new Player(journal.Start, change => changes.Add(SimulatedRun.Text(change)));
+        var player = new JournalApplier(journal.Start, change => changes.Add(SimulatedRun.Text(change)));
         foreach (var entry in journal.Entries())
         {
             player.Play(entry);
@@ -57,8 +57,8 @@ public sealed class DeterminismTests : IDisposable
             {
                 var clock = player.Clock;
                 _ = player.Engine.Status();
-                player = new Player(player.Snapshot(), change => changes.Add(SimulatedRun.Text(change)));
-                player.Play(new Entry(EntryKind.Clock, clock));
+                player = new JournalApplier(player.Snapshot(), change => changes.Add(SimulatedRun.Text(change)));
+                player.Play(new JournalEntry(EntryKind.Clock, clock));
             }
         }
 

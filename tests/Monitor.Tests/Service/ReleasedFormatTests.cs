@@ -39,7 +39,7 @@ public sealed class ReleasedFormatTests : IDisposable
         Assert.Equal("dc30e20c39bb72c1", status.Alarms.Single(alarm => alarm.Id == "b23b3be313228fb7").GroupedUnder);
         Assert.Equal(3126, ledger.Store.ChangesAfter(0, int.MaxValue).Count(stored => stored.Change.Time <= End));
         Assert.Contains(ledger.Store.Alarms(new AlarmSearch(Limit: 1000)).Alarms, alarm => alarm.Acknowledged?.By == "night shift");
-        Assert.Equal(1439, ThinnedSamples.Read(ledger, ledger.Store, "two", "volts", default, End, 2000).Count);
+        Assert.Equal(1439, DownsampledSeries.Read(ledger, ledger.Store, "two", "volts", default, End, 2000).Count);
     }
 
     [Fact]
@@ -47,8 +47,8 @@ public sealed class ReleasedFormatTests : IDisposable
     {
         using (var ledger = Open())
         {
-            var first = ThinnedSamples.Read(ledger, ledger.Store, "two", "volts", default, End, 2000).Samples[0];
-            var door = new Door(ledger, TimeSpan.Zero, (_, cause) => Assert.Fail(cause));
+            var first = DownsampledSeries.Read(ledger, ledger.Store, "two", "volts", default, End, 2000).Samples[0];
+            var door = new JournalWriter(ledger, TimeSpan.Zero, (_, cause) => Assert.Fail(cause));
             door.Open(End.AddHours(1));
             door.Add("two", new Sample("volts", first.Time, first.Value));
             door.Add("two", new Sample("volts", End.AddHours(1), 8));
@@ -74,5 +74,5 @@ public sealed class ReleasedFormatTests : IDisposable
         Assert.Equal(replay.GetRawText(), (await CommandResult.RunAsync("replay", _data.Folder, "--json")).Json.GetRawText());
     }
 
-    private Ledger Open() => Ledger.Open(_data.Folder, () => throw new InvalidOperationException("The fixture was not found."));
+    private DurableEngine Open() => DurableEngine.Open(_data.Folder, () => throw new InvalidOperationException("The fixture was not found."));
 }

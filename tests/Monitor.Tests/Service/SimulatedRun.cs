@@ -61,7 +61,7 @@ internal static class SimulatedRun
     public static List<string> Write(string folder, Func<int, (bool Checkpoint, bool Restart)> crashes, int idleTicks = 0)
     {
         var simulation = new Simulation(ScenarioReader.Parse(Scenario, _ => ModelReader.Parse(Model)));
-        Ledger Open() => Ledger.Open(Directory.CreateDirectory(folder).FullName, () => Snapshot.Initial(Model), durable: false);
+        DurableEngine Open() => DurableEngine.Open(Directory.CreateDirectory(folder).FullName, () => Snapshot.Initial(Model), durable: false);
         var ledger = Open();
         foreach (var group in Enumerable.Range(0, Groups))
         {
@@ -77,7 +77,7 @@ internal static class SimulatedRun
                 ledger = Open();
             }
 
-            var (door, now) = (new Door(ledger, TimeSpan.Zero, (_, _) => { }), simulation.Scenario.Start.AddHours(3 * (group + 1)));
+            var (door, now) = (new JournalWriter(ledger, TimeSpan.Zero, (_, _) => { }), simulation.Scenario.Start.AddHours(3 * (group + 1)));
             for (var tick = idleTicks; tick > 0; tick--)
             {
                 door.Open(now.AddMinutes(-17 * tick));
@@ -99,10 +99,10 @@ internal static class SimulatedRun
         }
     }
 
-    private static void Operate(int group, DateTime now, FleetEngine engine, Door door, Simulation simulation)
+    private static void Operate(int group, DateTime now, FleetEngine engine, JournalWriter door, Simulation simulation)
     {
         // Only the first asset obeys, so the second wears out.
-        if (engine.Find("one")?.Find("battery").Memory.Command is { } command && group % 4 == 0)
+        if (engine.Find("one")?.Find("battery").State.Command is { } command && group % 4 == 0)
         {
             simulation.Switch("one", command.Block, command.Unit);
         }
@@ -110,12 +110,12 @@ internal static class SimulatedRun
         if (group % 10 == 0 && FleetEngine.InOrder(engine.OpenAlarms).LastOrDefault(alarm => alarm.WantsAttention) is { } open)
         {
             var action = group % 20 == 0 ? OperatorAction.Acknowledge : OperatorAction.Shelve;
-            door.Write(new CommandNote(new OperatorCommand(action, open.Asset, "night shift") { Alarm = open.Id, Until = now.AddHours(10) }));
+            door.Write(new CommandEntry(new OperatorCommand(action, open.Asset, "night shift") { Alarm = open.Id, Until = now.AddHours(10) }));
         }
 
         if (group == 100)
         {
-            door.Write(new ModelNote(Model.Replace("6.8", "6.9"), "day shift"));
+            door.Write(new ModelEntry(Model.Replace("6.8", "6.9"), "day shift"));
         }
     }
 }

@@ -50,7 +50,7 @@ public sealed class UpgradeTests : IDisposable
         using var ledger = Open();
         var radio = Block(ledger, "radio");
 
-        Assert.Equal((BlockState.Normal, 2), (radio.State, radio.NextUnit));
+        Assert.Equal((HealthState.Normal, 2), (radio.State, radio.NextUnit));
         Assert.Equal([Active, Lost, Spare], radio.Units.Select(unit => unit.Condition));
         Assert.Equal("failed its checkout", radio.Units[1].Failure.Message);
     }
@@ -59,8 +59,8 @@ public sealed class UpgradeTests : IDisposable
     public void A_worn_unit_has_its_trend_when_it_is_switched_back_in()
     {
         using var ledger = Open();
-        var now = ledger.Player.Clock.AddHours(1);
-        var door = new Door(ledger, TimeSpan.Zero, (_, cause) => Assert.Fail(cause));
+        var now = ledger.Applier.Clock.AddHours(1);
+        var door = new JournalWriter(ledger, TimeSpan.Zero, (_, cause) => Assert.Fail(cause));
         door.Open(now);
         door.Add("sat", new BlockEvent(now.AddMinutes(-1), "battery", EventType.Switched) { Unit = 0 });
         door.Add("sat", new Sample("volts", now, 7.2));
@@ -76,8 +76,8 @@ public sealed class UpgradeTests : IDisposable
         var before = LastChange();
         using (var ledger = Open())
         {
-            var door = new Door(ledger, TimeSpan.Zero, (_, _) => { });
-            door.Open(ledger.Player.Clock.AddMinutes(10));
+            var door = new JournalWriter(ledger, TimeSpan.Zero, (_, _) => { });
+            door.Open(ledger.Applier.Clock.AddMinutes(10));
             door.Close();
             ledger.Commit();
         }
@@ -121,7 +121,7 @@ public sealed class UpgradeTests : IDisposable
         Assert.Equal("night shift", batch.GetProperty("acknowledged").GetProperty("by").GetString());
     }
 
-    private static BlockStatus Block(Ledger ledger, string id) => ledger.Engine.Status().Assets.Single().Blocks.Single(block => block.Id == id);
+    private static BlockStatus Block(DurableEngine ledger, string id) => ledger.Engine.Status().Assets.Single().Blocks.Single(block => block.Id == id);
 
     private long LastChange()
     {
@@ -129,5 +129,5 @@ public sealed class UpgradeTests : IDisposable
         return store.LastChange();
     }
 
-    private Ledger Open() => Ledger.Open(_data.Folder, () => throw new InvalidOperationException("The fixture was not found."));
+    private DurableEngine Open() => DurableEngine.Open(_data.Folder, () => throw new InvalidOperationException("The fixture was not found."));
 }

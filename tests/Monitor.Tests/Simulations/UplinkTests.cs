@@ -4,7 +4,7 @@ using Sparewatch.Simulator.Playback;
 
 namespace Sparewatch.Monitor.Tests.Simulations;
 
-public sealed class UplinkTests : IReceipt
+public sealed class UplinkTests : IAcknowledger
 {
     [Fact]
     public async Task An_operators_switch_back_is_followed_but_a_status_that_lags_is_not()
@@ -26,7 +26,7 @@ public sealed class UplinkTests : IReceipt
         Assert.Equal(0, await ActiveAfterStatusAsync(1, heardOnDay: 2));
     }
 
-    void IReceipt.Stored() { }
+    void IAcknowledger.Stored() { }
 
-    void IReceipt.Dropped() => Assert.Fail("The uplink dropped a message.");
+    void IAcknowledger.Dropped() => Assert.Fail("The uplink dropped a message.");
 }

@@ -28,7 +28,7 @@ internal sealed record FlowAnalysis(
     List<Principal> Principals,
     Maintenance? Maintenance)
 {
-    private static readonly TimeSpan UsualPeriod = TimeSpan.FromDays(30);
+    private static readonly TimeSpan DefaultPeriod = TimeSpan.FromDays(30);
 
     public FlowVerdict Verdict => (Before.Outcome, Grouping.Tests.Outcome) switch
     {
@@ -45,7 +45,7 @@ internal sealed record FlowAnalysis(
     {
         var ungrouped = new Grouping(flow, null);
         var grouping = rule is null ? RuleSearch.Best(flow, ungrouped, stop) : new Grouping(flow, rule);
-        var countIn = period ?? RoundDurations.Rising.LastOrDefault(round => round <= flow.Span && round <= UsualPeriod, UsualPeriod);
+        var countIn = period ?? RoundDurations.Rising.LastOrDefault(round => round <= flow.Span && round <= DefaultPeriod, DefaultPeriod);
         return new FlowAnalysis(
             flow,
             ungrouped.Tests,

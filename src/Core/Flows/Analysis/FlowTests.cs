@@ -15,7 +15,7 @@ internal sealed record SeriesTests([property: JsonPropertyName("phases")] double
     /// <returns>Null for a series that is too short or never changes.</returns>
     public static SeriesTests? Of(double[] series)
     {
-        if (series.Length < FlowTests.FewestBatches - 1 || series.All(value => value == series[0]))
+        if (series.Length < FlowTests.MinBatches - 1 || series.All(value => value == series[0]))
         {
             return null;
         }
@@ -32,13 +32,13 @@ internal sealed record SeriesTests([property: JsonPropertyName("phases")] double
 internal sealed record FlowTests([property: JsonPropertyName("outcome")] TestOutcome Outcome, [property: JsonPropertyName("p_value")] double? PValue, [property: JsonPropertyName("short_gaps")] double? ShortGaps, [property: JsonPropertyName("intervals")] SeriesTests? Intervals, [property: JsonPropertyName("sizes")] SeriesTests? Sizes)
 {
     public const double Level = 0.05;
-    public const int FewestBatches = 20;
-    public const int MostTests = 7;
+    public const int MinBatches = 20;
+    public const int MaxTests = 7;
 
     public static FlowTests Of(Grouping grouping)
     {
         var (intervals, sizes) = (SeriesTests.Of(grouping.Intervals()), SeriesTests.Of(grouping.Sizes()));
-        if (grouping.Batches.Count < FewestBatches)
+        if (grouping.Batches.Count < MinBatches)
         {
             return new FlowTests(TestOutcome.TooFew, null, grouping.ShortGapsPValue, null, null);
         }

@@ -15,8 +15,8 @@ internal sealed class Grouping
         Batches = Batcher.Group(rule ?? new BatchRule { H0 = TimeSpan.Zero }, flow.Failures);
         Ungrouped = Batches.RemoveAll(batch => !batch.Grouped);
         var waits = WaitsOf(Batches);
-        UsualWait = waits.Length > 0 ? waits.Median() / Math.Log(2) : 0;
-        ShortGapsPValue = waits.Length >= ShortGaps.FewestGaps ? ShortGaps.PValue(waits) : null;
+        DefaultWait = waits.Length > 0 ? waits.Median() / Math.Log(2) : 0;
+        ShortGapsPValue = waits.Length >= ShortGaps.MinGaps ? ShortGaps.PValue(waits) : null;
     }
 
     public BatchRule? Rule { get; }
@@ -27,7 +27,7 @@ internal sealed class Grouping
     public int Ungrouped { get; }
 
     /// <summary>The mean wait for a principal, judged from the median, so that a few long breaks in the log do not count.</summary>
-    public double UsualWait { get; }
+    public double DefaultWait { get; }
 
     public double? ShortGapsPValue { get; }
 

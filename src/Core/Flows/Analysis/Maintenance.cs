@@ -10,7 +10,7 @@ namespace Sparewatch.Core.Flows.Analysis;
 /// <param name="FailuresAvoided">The share of its batches that this prevents.</param>
 internal sealed record Maintenance([property: JsonPropertyName("shape")] double Shape, [property: JsonPropertyName("interval_seconds")] double IntervalSeconds, [property: JsonPropertyName("failures_avoided")] double FailuresAvoided)
 {
-    public const int FewestIntervals = 10;
+    public const int MinIntervals = 10;
 
     /// <summary>Age replacement, in which a batch costs as many failures as it holds.</summary>
     /// <param name="cost">Of one maintenance, in failures.</param>
@@ -19,7 +19,7 @@ internal sealed record Maintenance([property: JsonPropertyName("shape")] double 
     public static Maintenance? For(Grouping grouping, IReadOnlyList<Batch> batches, double cost, double level)
     {
         var intervals = grouping.IntervalsOf(batches);
-        if (intervals.Length < FewestIntervals || !ShowsWear(grouping.WaitsOf(batches), level))
+        if (intervals.Length < MinIntervals || !ShowsWear(grouping.WaitsOf(batches), level))
         {
             return null;
         }

@@ -17,7 +17,7 @@ internal static class PrincipalRanking
     {
         var ranked = grouping.Batches.Index().Where(entry => entry.Item.Principal is not null).GroupBy(entry => entry.Item.Principal!)
             .OrderByDescending(led => led.Sum(entry => entry.Item.Size)).ThenBy(led => led.Key, StringComparer.Ordinal).ToList();
-        var level = FlowTests.Level / Math.Max(1, ranked.Count(led => led.Count() > Maintenance.FewestIntervals));
+        var level = FlowTests.Level / Math.Max(1, ranked.Count(led => led.Count() > Maintenance.MinIntervals));
         var cycles = new RenewalCycles(grouping);
         var principals = new List<Principal>();
         foreach (var led in ranked)

@@ -26,7 +26,7 @@ internal sealed class RenewalCycles
     public FailureCount? CountIn(TimeSpan period)
     {
         var (rate, periods) = (_sumS / _sumX, period.TotalSeconds / _sumX);
-        return _intervals.Length < Laws.IntervalLaws.FewestIntervals
+        return _intervals.Length < Laws.IntervalLaws.MinIntervals
             ? null
             : new FailureCount(_sumS * periods, Math.Max(0, _sumSS - (2 * rate * _sumSX) + (rate * rate * _sumXX)) * periods);
     }

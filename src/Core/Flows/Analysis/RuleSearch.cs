@@ -10,12 +10,12 @@ namespace Sparewatch.Core.Flows.Analysis;
 internal static class RuleSearch
 {
     /// <summary>The longest gap that a rule may bridge, as a share of the usual wait. About that share of principals is swallowed by chance.</summary>
-    private const double LongestReach = 0.25;
+    private const double MaxReach = 0.25;
 
     /// <summary>The same where too few batches are left to test: they must then stand well apart, or months would pass for one cascade.</summary>
-    private const double LongestUntestedReach = 0.01;
+    private const double MaxUntestedReach = 0.01;
 
-    private const int MostCompared = 20;
+    private const int MaxCompared = 20;
 
     /// <returns>If nothing passes, the least merging that takes out the excess of short gaps, or else the one that comes nearest.</returns>
     public static Grouping Best(FailureFlow flow, Grouping ungrouped, CancellationToken stop)
@@ -47,18 +47,18 @@ internal static class RuleSearch
     {
         var testable = analyses.Where(analysis => analysis.Before.Outcome != TestOutcome.TooFew).Select(analysis => analysis.Flow).ToList();
         var found = analyses.Select(analysis => analysis.Grouping.Rule).OfType<BatchRule>().CountBy(rule => rule).OrderByDescending(entry => entry.Value);
-        return found.Take(MostCompared)
+        return found.Take(MaxCompared)
             .Select(entry => (Rule: entry.Key, Passing: testable.Select(flow => new Grouping(flow, entry.Key)).Where(IsModest).Count(Passes)))
             .OrderByDescending(score => score.Passing).Cast<(BatchRule, int)?>().FirstOrDefault();
     }
 
-    private static bool HasCascades(Grouping grouping) => grouping.ShortGapsPValue < FlowTests.Level / FlowTests.MostTests;
+    private static bool HasCascades(Grouping grouping) => grouping.ShortGapsPValue < FlowTests.Level / FlowTests.MaxTests;
 
     // The first condition is implied by the second, and spares most rules the rank tests.
     private static bool Passes(Grouping grouping) => !HasCascades(grouping) && grouping.Tests.Outcome == TestOutcome.Passed;
 
     private static bool IsModest(Grouping grouping) =>
-        grouping.Rule!.Reach.TotalSeconds <= (grouping.Batches.Count < FlowTests.FewestBatches ? LongestUntestedReach : LongestReach) * grouping.UsualWait;
+        grouping.Rule!.Reach.TotalSeconds <= (grouping.Batches.Count < FlowTests.MinBatches ? MaxUntestedReach : MaxReach) * grouping.DefaultWait;
 
     private static IEnumerable<(int Step, Grouping Grouping)> GapGroupings(FailureFlow flow)
     {

@@ -5,7 +5,7 @@ namespace Sparewatch.Core.Flows.Analysis;
 /// <summary>Tests for more short gaps than a Poisson flow has, which is the mark of cascades that the rank tests miss.</summary>
 internal static class ShortGaps
 {
-    public const int FewestGaps = 5;
+    public const int MinGaps = 5;
 
     /// <summary>
     /// Among n exponential gaps, the share of the total time on test that has passed at the k-th shortest is Beta(k, n − k).

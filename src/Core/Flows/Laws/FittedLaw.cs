@@ -10,7 +10,7 @@ internal sealed record FittedLaw(
     [property: JsonPropertyName("law")] string Law, [property: JsonPropertyName("parameters")] IReadOnlyDictionary<string, double> Parameters, [property: JsonPropertyName("bic")] double Bic, [property: JsonPropertyName("fit_p_value")] double? FitPValue, [property: JsonIgnore] Func<double, double> Cdf)
 {
     /// <summary>The least expected count of a cell for which the chi-square law holds.</summary>
-    public const int LeastInCell = 5;
+    public const int MinInCell = 5;
 
     public static FittedLaw Of(
         string law, Dictionary<string, double> parameters, double logLikelihood, List<(double Observed, double Expected)> cells, Func<double, double> cdf)

@@ -7,13 +7,13 @@ namespace Sparewatch.Core.Flows.Laws;
 /// <summary>Fits laws to the intervals between principals.</summary>
 internal static class IntervalLaws
 {
-    public const int FewestIntervals = 5;
+    public const int MinIntervals = 5;
 
     /// <param name="seconds">Positive.</param>
     /// <returns>The best first; none for intervals that are too few or all alike.</returns>
     public static List<FittedLaw> Fit(double[] seconds)
     {
-        if (seconds.Length < FewestIntervals || seconds.Max() < 1.001 * seconds.Min())
+        if (seconds.Length < MinIntervals || seconds.Max() < 1.001 * seconds.Min())
         {
             return [];
         }
@@ -47,7 +47,7 @@ internal static class IntervalLaws
 
     private static List<(double Observed, double Expected)> EquallyLikelyCells(double[] sample, Func<double, double> cdf)
     {
-        var counts = new double[Math.Max(1, Math.Min(sample.Length / FittedLaw.LeastInCell, (int)(2 * Math.Pow(sample.Length, 0.4))))];
+        var counts = new double[Math.Max(1, Math.Min(sample.Length / FittedLaw.MinInCell, (int)(2 * Math.Pow(sample.Length, 0.4))))];
         foreach (var value in sample)
         {
             counts[Math.Clamp((int)(cdf(value) * counts.Length), 0, counts.Length - 1)]++;

@@ -10,7 +10,7 @@ internal static class SizeLaws
     public static List<FittedLaw> Fit(IReadOnlyList<int> sizes)
     {
         var counts = sizes.CountBy(size => size).ToDictionary();
-        if (sizes.Count <= IntervalLaws.FewestIntervals || counts.Count == 1)
+        if (sizes.Count <= IntervalLaws.MinIntervals || counts.Count == 1)
         {
             return [];
         }
@@ -44,7 +44,7 @@ internal static class SizeLaws
         for (int size = 1, largest = counts.Keys.Max(); size <= largest; size++)
         {
             (observed, expected) = (observed + counts.GetValueOrDefault(size), expected + (total * Math.Exp(logMass(size))));
-            if (expected >= FittedLaw.LeastInCell && expectedLeft - expected >= FittedLaw.LeastInCell)
+            if (expected >= FittedLaw.MinInCell && expectedLeft - expected >= FittedLaw.MinInCell)
             {
                 cells.Add((observed, expected));
                 (observedLeft, expectedLeft, observed, expected) = (observedLeft - observed, expectedLeft - expected, 0, 0);

@@ -30,5 +30,5 @@ internal static class Backtest
     }
 
     private static bool IsForecast(AssetModel model, Block block) =>
-        model.Learned?.Lives.ContainsKey(block.Id) == true || Gauge.AllOf(model, block).Any(gauge => gauge.Envelope.HasLimits);
+        model.Learned?.Lives.ContainsKey(block.Id) == true || WearScale.AllOf(model, block).Any(gauge => gauge.Envelope.HasLimits);
 }

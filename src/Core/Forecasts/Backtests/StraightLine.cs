@@ -3,9 +3,9 @@ using Sparewatch.Core.Forecasts.Traces;
 namespace Sparewatch.Core.Forecasts.Backtests;
 
 /// <summary>The baseline: a least-squares line through a channel's latest samples. Running sums make each fit cost the same however many.</summary>
-internal sealed class StraightLine(Gauge gauge)
+internal sealed class StraightLine(WearScale gauge)
 {
-    private const int LeastSamples = 3;
+    private const int MinSamples = 3;
 
     private readonly List<double> _times = [];
     private readonly List<(double T, double V, double TT, double TV)> _sums = [default];
@@ -18,13 +18,13 @@ internal sealed class StraightLine(Gauge gauge)
     }
 
     /// <summary>When the line through the last quarter of the samples meets a critical limit; infinite for never.</summary>
-    public double CrossingOfLastQuarter() => Crossing(Math.Max(LeastSamples, _times.Count / 4));
+    public double CrossingOfLastQuarter() => Crossing(Math.Max(MinSamples, _times.Count / 4));
 
     public double CrossingSince(double time) => Crossing(_times.Count - (_times.BinarySearch(time) is var at && at < 0 ? ~at : at));
 
     private double Crossing(int count)
     {
-        if (count < LeastSamples || count > _times.Count || _times[^count] == _times[^1])
+        if (count < MinSamples || count > _times.Count || _times[^count] == _times[^1])
         {
             return double.PositiveInfinity;
         }

@@ -25,10 +25,10 @@ internal sealed record UnitTrial(
     /// <param name="runToFailure">Whether a unit that reaches no limit failed at its last sample.</param>
     public static UnitTrial Run(AssetModel model, Block block, UnitRecord unit, bool runToFailure)
     {
-        var gauges = Gauge.AllOf(model, block);
+        var gauges = WearScale.AllOf(model, block);
         var span = (unit.Ended - unit.Began).TotalSeconds;
         var failed = runToFailure || (unit.Failed && model.Learned?.Lives.ContainsKey(block.Id) == true);
-        var life = Hindsight.CriticalAge(unit, gauges) ?? (failed ? span : null);
+        var life = GroundTruth.CriticalAge(unit, gauges) ?? (failed ? span : null);
         var trial = new UnitTrial(block.Id, unit, life, life ?? span, [], [], []);
         trial.Replay(model, block, gauges);
         return trial;
@@ -46,12 +46,12 @@ internal sealed record UnitTrial(
         }
     }
 
-    private void Replay(AssetModel model, Block block, Gauge[] gauges)
+    private void Replay(AssetModel model, Block block, WearScale[] gauges)
     {
         // Forecasts are read from the history, where the horizon has not cut them: it does not cut the line's either.
         var history = new UnitHistory();
         var forecaster = new UnitForecaster(model, block, history);
-        Odds Forecast() => history.Failure?.Critical.After(-Timeline.Of(Unit.Began)) ?? Odds.Never;
+        CrossingDistribution Forecast() => history.Failure?.Critical.After(-EpochSeconds.Of(Unit.Began)) ?? CrossingDistribution.Never;
 
         var lines = Array.ConvertAll(gauges, gauge => gauge.Envelope.HasLimits ? new StraightLine(gauge) : null);
         var (lead, percent, lastAge) = (model.LeadTime.TotalSeconds, PercentStep, 0.0);
@@ -80,7 +80,7 @@ internal sealed record UnitTrial(
             for (; percent < 100 && Life * percent / 100 is { } check && check < age; percent += PercentStep)
             {
                 UpdateBefore(check + 1e-6);
-                if (looks >= ChannelForecaster.LeastSamples)
+                if (looks >= ChannelForecaster.MinSamples)
                 {
                     var (at, line) = (Forecast(), lines.Min(line => line?.CrossingOfLastQuarter()) ?? double.PositiveInfinity);
                     Checkpoints.Add(new(percent, lastAge, at.Early, at.Median, at.Late, line, forecaster.Advice.Basis));

@@ -11,11 +11,11 @@ internal static class Learner
     public static LearnedWear Learn(AssetModel model, IReadOnlyDictionary<string, List<UnitRecord>> units, bool runToFailure)
     {
         Dictionary<(string, string), WearPaths> paths = [];
-        Dictionary<string, LifeModel> lives = [];
+        Dictionary<string, RulModel> lives = [];
         foreach (var block in model.Blocks)
         {
             var records = units.GetValueOrDefault(block.Id)?.FindAll(record => record.Ended > record.Began) ?? [];
-            var gauges = Gauge.AllOf(model, block);
+            var gauges = WearScale.AllOf(model, block);
             foreach (var (parameter, gauge) in gauges.Index())
             {
                 if (gauge.Envelope.HasLimits && PathLearner.Learn(records, parameter, gauge) is { } found)
@@ -24,7 +24,7 @@ internal static class Learner
                 }
             }
 
-            if (runToFailure && records.Count >= LifeLearner.LeastUnits && LifeLearner.Learn(records, gauges) is { } life)
+            if (runToFailure && records.Count >= RulLearner.MinUnits && RulLearner.Learn(records, gauges) is { } life)
             {
                 lives[block.Id] = life;
             }

@@ -7,22 +7,22 @@ namespace Sparewatch.Core.Forecasts.Learning;
 /// <summary>Turns the records of earlier units into the <see cref="WearPaths"/> of one parameter.</summary>
 internal static class PathLearner
 {
-    public const int MostUnits = 40;
+    public const int MaxUnits = 40;
 
     private const int Steps = 24;
 
     /// <summary>A unit that came less of the way than this shows too little of a path.</summary>
-    private const double LeastProgress = 0.2;
+    private const double MinProgress = 0.2;
 
     /// <returns>Null when no unit wore towards a limit.</returns>
-    public static WearPaths? Learn(IEnumerable<UnitRecord> records, int parameter, Gauge gauge)
+    public static WearPaths? Learn(IEnumerable<UnitRecord> records, int parameter, WearScale gauge)
     {
-        var outlines = records.Select(record => record.Outline(parameter, gauge)).Where(outline => outline.Length >= TrendSearch.LeastPoints).ToList();
+        var outlines = records.Select(record => record.Outline(parameter, gauge)).Where(outline => outline.Length >= TrendSearch.MinPoints).ToList();
         return ((int[])[1, -1]).Where(side => gauge.LimitsOn(side) is not null)
             .Select(side => Learn(outlines, gauge, side)).MaxBy(paths => paths?.Units.Count ?? 0);
     }
 
-    private static WearPaths? Learn(List<TracePoint[]> outlines, Gauge gauge, int side)
+    private static WearPaths? Learn(List<SeriesBin[]> outlines, WearScale gauge, int side)
     {
         List<WearPath> paths = [];
         List<double> unworn = [];
@@ -31,11 +31,11 @@ internal static class PathLearner
         foreach (var (outline, curve) in outlines.Select(outline => (outline, new WearCurve(outline, gauge, side)))
             .OrderByDescending(unit => Math.Min(unit.Item2.Highest, 1)))
         {
-            if (curve.Start < 1 - LeastProgress && PathOf(outline, curve, gauge, side, paths) is { } path)
+            if (curve.Start < 1 - MinProgress && PathOf(outline, curve, gauge, side, paths) is { } path)
             {
                 paths.Add(path);
             }
-            else if (TrendSearch.Progress(curve.Level - curve.Start, curve.Level) < LeastProgress)
+            else if (TrendSearch.Progress(curve.Level - curve.Start, curve.Level) < MinProgress)
             {
                 unworn.Add(curve.Time - curve.Began);
             }
@@ -54,16 +54,16 @@ internal static class PathLearner
     /// <summary>An even pick over the range of lives, which keeps the model small.</summary>
     private static List<WearPath> Thin(List<WearPath> paths)
     {
-        var (ordered, count) = (paths.OrderBy(path => path.Ages[^1]).ToList(), Math.Min(paths.Count, MostUnits));
+        var (ordered, count) = (paths.OrderBy(path => path.Ages[^1]).ToList(), Math.Min(paths.Count, MaxUnits));
         return [.. Enumerable.Range(0, count).Select(i => ordered[(int)((i + 0.5) * ordered.Count / count)])];
     }
 
-    private static WearPath? PathOf(TracePoint[] outline, WearCurve curve, Gauge gauge, int side, List<WearPath> earlier)
+    private static WearPath? PathOf(SeriesBin[] outline, WearCurve curve, WearScale gauge, int side, List<WearPath> earlier)
     {
         var levels = Enumerable.Range(1, Steps).Select(step => double.Lerp(curve.Start, 1, (double)step / Steps)).ToArray();
         var seen = levels.Count(level => level <= curve.Highest);
         var rest = seen == Steps ? null : Outlook(outline, gauge, side, earlier);
-        if (seen < Steps && (rest is null || seen < LeastProgress * Steps))
+        if (seen < Steps && (rest is null || seen < MinProgress * Steps))
         {
             return null;
         }
@@ -78,13 +78,13 @@ internal static class PathLearner
         return double.IsFinite(ages[^1]) && ages[^1] > 0 ? new(gauge.Value(curve.Start, side), gauge.Value(1, side), ages, seen) : null;
     }
 
-    private static IOutlook? Outlook(TracePoint[] outline, Gauge gauge, int side, List<WearPath> earlier)
+    private static IWearForecast? Outlook(SeriesBin[] outline, WearScale gauge, int side, List<WearPath> earlier)
     {
         if (TrendSearch.Find(outline, gauge, out _) is not { } own || own.Side != side)
         {
             return null;
         }
 
-        return earlier.Count > 0 && new Likeness(new(Thin(earlier), 0), outline, gauge, own) is var likeness && !likeness.IsUnlike() ? likeness : own;
+        return earlier.Count > 0 && new SimilarityForecast(new(Thin(earlier), 0), outline, gauge, own) is var likeness && !likeness.IsUnlike() ? likeness : own;
     }
 }

@@ -5,7 +5,7 @@ namespace Sparewatch.Core.Forecasts.Learning;
 /// <summary>Ridge regression whose penalty is chosen by cross-validation over whole units, since looks at one unit are much alike.</summary>
 internal static class Ridge
 {
-    private const int MostFolds = 10;
+    private const int MaxFolds = 10;
 
     private static readonly double[] Penalties = [1e-5, 1e-4, 1e-3, 1e-2, 1e-1];
 
@@ -13,7 +13,7 @@ internal static class Ridge
     /// <returns>The weights, and for each row the prediction of a fit that had not seen its unit.</returns>
     public static (double[] Weights, double[] Unseen) Fit(double[][] rows, double[] targets, int[] units)
     {
-        var foldCount = Math.Min(MostFolds, units.Max() + 1);
+        var foldCount = Math.Min(MaxFolds, units.Max() + 1);
         var folds = Enumerable.Range(0, rows.Length).GroupBy(i => units[i] % foldCount).Select(fold => Sums([.. fold], rows, targets)).ToList();
         var (gram, moment) = (folds.Select(fold => fold.Gram).Aggregate((a, b) => a + b), folds.Select(fold => fold.Moment).Aggregate((a, b) => a + b));
         var (penalty, unseen) = Penalties.Select(each => (each, CrossValidate(each))).MinBy(tried => MathNet.Numerics.Distance.SSD(tried.Item2, targets));

@@ -3,34 +3,34 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 
-/// <summary>Applies a <see cref="LifeModel"/> to one unit's channels, to predict its remaining useful life (RUL).</summary>
+/// <summary>Applies a <see cref="RulModel"/> to one unit's channels, to predict its remaining useful life (RUL).</summary>
 /// <remarks>
 /// Each channel's departure from its own early level is projected on the few directions in which the channels wear together.
 /// Those, the early levels and the age go through a fixed layer of random features into a ridge regression.
 /// Its score is turned into quantiles by a table made from units that the regression had not seen.
 /// </remarks>
-internal sealed class RulPredictor(LifeModel model)
+internal sealed class RulPredictor(RulModel model)
 {
-    private const double WidestInput = 6;
+    private const double MaxInput = 6;
 
     // Every unit of a fleet shares one predictor, and so one copy of the random layer.
-    private static readonly ConditionalWeakTable<LifeModel, RulPredictor> Shared = [];
+    private static readonly ConditionalWeakTable<RulModel, RulPredictor> Shared = [];
 
     private double[]? _layer;
 
-    public static RulPredictor For(LifeModel model) => Shared.GetValue(model, key => new RulPredictor(key));
+    public static RulPredictor For(RulModel model) => Shared.GetValue(model, key => new RulPredictor(key));
 
-    public static int InputsFor(int directions) => 1 + (directions * Symptom.Count);
+    public static int InputsFor(int directions) => 1 + (directions * ChannelFeatures.Count);
 
     /// <summary>The inputs before scaling, and how far the symptoms stray from the directions of wear. Null stands for a silent channel.</summary>
-    public double Project(double age, ReadOnlySpan<Symptom?> symptoms, Span<double> inputs)
+    public double Project(double age, ReadOnlySpan<ChannelFeatures?> symptoms, Span<double> inputs)
     {
         inputs.Clear();
-        inputs[0] = age / model.Life;
+        inputs[0] = age / model.MedianLifeSeconds;
         double unexplained = 0, heard = 0;
         for (var direction = 0; direction < model.Directions; direction++)
         {
-            var part = inputs.Slice(1 + (direction * Symptom.Count), Symptom.Count);
+            var part = inputs.Slice(1 + (direction * ChannelFeatures.Count), ChannelFeatures.Count);
             double covered = 0;
             for (var c = 0; c < model.Channels.Count; c++)
             {
@@ -38,7 +38,7 @@ internal sealed class RulPredictor(LifeModel model)
                 {
                     var (channel, loading) = (model.Channels[c], model.Channels[c].Loadings[direction]);
                     covered += loading * loading;
-                    for (var k = 0; k < Symptom.Count; k++)
+                    for (var k = 0; k < ChannelFeatures.Count; k++)
                     {
                         part[k] += loading * (symptom[k] - (k == 0 ? channel.Centre : 0)) / channel.Scale;
                     }
@@ -55,10 +55,10 @@ internal sealed class RulPredictor(LifeModel model)
         {
             if (symptoms[c] is { } symptom)
             {
-                var miss = symptom[Symptom.Steady] / model.Channels[c].Scale;
+                var miss = symptom[ChannelFeatures.Steady] / model.Channels[c].Scale;
                 for (var direction = 0; direction < model.Directions; direction++)
                 {
-                    miss -= model.Channels[c].Loadings[direction] * inputs[1 + (direction * Symptom.Count) + Symptom.Steady];
+                    miss -= model.Channels[c].Loadings[direction] * inputs[1 + (direction * ChannelFeatures.Count) + ChannelFeatures.Steady];
                 }
 
                 (unexplained, heard) = (unexplained + (miss * miss), heard + 1);
@@ -68,13 +68,13 @@ internal sealed class RulPredictor(LifeModel model)
         return Math.Sqrt(unexplained / heard);
     }
 
-    /// <summary>Writes what <see cref="LifeModel.Weights"/> multiply.</summary>
+    /// <summary>Writes what <see cref="RulModel.Weights"/> multiply.</summary>
     public void Expand(ReadOnlySpan<double> inputs, Span<double> features)
     {
         features[0] = 1;
         for (var i = 0; i < inputs.Length; i++)
         {
-            features[1 + i] = Math.Clamp((inputs[i] - model.Means[i]) / model.Scales[i], -WidestInput, WidestInput);
+            features[1 + i] = Math.Clamp((inputs[i] - model.Means[i]) / model.Scales[i], -MaxInput, MaxInput);
         }
 
         var known = features[..(1 + inputs.Length)];
@@ -86,10 +86,10 @@ internal sealed class RulPredictor(LifeModel model)
     }
 
     /// <summary>The remaining life in seconds, or null for a unit that is unlike all those learned.</summary>
-    public Odds? Remaining(double age, ReadOnlySpan<Symptom?> symptoms)
+    public CrossingDistribution? Remaining(double age, ReadOnlySpan<ChannelFeatures?> symptoms)
     {
         Span<double> inputs = stackalloc double[model.Means.Length];
-        if (Project(age, symptoms, inputs) > 3 * Math.Max(model.Strangest, 1) || age > 2 * model.Longest)
+        if (Project(age, symptoms, inputs) > 3 * Math.Max(model.MaxResidual, 1) || age > 2 * model.MaxLifeSeconds)
         {
             return null;
         }
@@ -104,10 +104,10 @@ internal sealed class RulPredictor(LifeModel model)
         }
 
         var share = Math.Clamp((score - model.Table[row][0]) / (model.Table[row + 1][0] - model.Table[row][0]), 0, 1);
-        var odds = default(Odds);
-        for (var knot = 0; knot < Odds.Count; knot++)
+        var odds = default(CrossingDistribution);
+        for (var knot = 0; knot < CrossingDistribution.Count; knot++)
         {
-            odds[knot] = model.Life * double.Lerp(model.Table[row][knot + 1], model.Table[row + 1][knot + 1], share);
+            odds[knot] = model.MedianLifeSeconds * double.Lerp(model.Table[row][knot + 1], model.Table[row + 1][knot + 1], share);
         }
 
         return odds;

@@ -12,7 +12,7 @@ namespace Sparewatch.Core.Forecasts.Learning;
 /// <remarks>Any asset is taken, listed in the model or not: earlier units were on a test rig or on spacecraft that are gone.</remarks>
 internal sealed class UnitRecorder : IInputSink
 {
-    public const int MostReadings = 50_000_000;
+    public const int MaxReadings = 50_000_000;
 
     private readonly AssetModel _model;
     private readonly DateTime _latest;
@@ -27,7 +27,7 @@ internal sealed class UnitRecorder : IInputSink
         (_model, _latest) = (model, latest);
         _modeChannels = [.. model.Parameters.Select(parameter => parameter.ModeChannel).OfType<string>()];
         _routes = model
-            .Blocks.SelectMany((block, index) => block.Places.Select(place => new Route(index, place, Gauge.AllOf(model, block)[place.Index])))
+            .Blocks.SelectMany((block, index) => block.Places.Select(place => new Route(index, place, WearScale.AllOf(model, block)[place.Index])))
             .Where(route => !route.Place.Parameter.IsStatus)
             .GroupBy(route => route.Place.Parameter.Channel)
             .ToDictionary(group => group.Key, group => group.ToArray());
@@ -84,10 +84,10 @@ internal sealed class UnitRecorder : IInputSink
                 }
 
                 service.Record.Readings.Add(service.Last[parameter] = reading);
-                if (++Readings > MostReadings)
+                if (++Readings > MaxReadings)
                 {
                     throw new BadInputException(
-                        $"the files hold more than the limit of {Wording.Count(MostReadings, "sample")}; give fewer units, or thin the samples");
+                        $"the files hold more than the limit of {DisplayText.Count(MaxReadings, "sample")}; give fewer units, or thin the samples");
                 }
             }
         }
@@ -120,7 +120,7 @@ internal sealed class UnitRecorder : IInputSink
 
     public void Reject(string place, string cause) => FirstRejection = Rejected++ == 0 ? $"{place}: {cause}" : FirstRejection;
 
-    private static double InMode(double value, Gauge gauge, string? mode) => gauge.Translate(value, gauge.Parameter.EnvelopeIn(mode));
+    private static double InMode(double value, WearScale gauge, string? mode) => gauge.Translate(value, gauge.Parameter.EnvelopeIn(mode));
 
     private static int ActiveUnit(AssetTrail trail, int block) => trail.Services[block]?.Unit ?? 0;
 
@@ -136,14 +136,14 @@ internal sealed class UnitRecorder : IInputSink
     {
         if (time > _latest)
         {
-            Reject($"{asset} at {Wording.Iso(time)}", "the time lies in the future; check the file's time zone");
+            Reject($"{asset} at {DisplayText.Iso(time)}", "the time lies in the future; check the file's time zone");
             return null;
         }
 
         return _assets.GetValueOrDefault(asset) ?? (_assets[asset] = new(new Service[_model.Blocks.Count], []));
     }
 
-    private sealed record Route(int Block, ChannelPlace Place, Gauge Gauge);
+    private sealed record Route(int Block, ChannelPlace Place, WearScale Gauge);
 
     private sealed record AssetTrail(Service?[] Services, Dictionary<string, string> Modes);
 

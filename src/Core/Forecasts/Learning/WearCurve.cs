@@ -8,7 +8,7 @@ internal sealed class WearCurve
     private readonly double[] _times;
     private readonly double[] _wear;
 
-    public WearCurve(ReadOnlySpan<TracePoint> points, Gauge gauge, int side)
+    public WearCurve(ReadOnlySpan<SeriesBin> points, WearScale gauge, int side)
     {
         var n = points.Length;
         (_times, _wear) = (new double[n], new double[n]);

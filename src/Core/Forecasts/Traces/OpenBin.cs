@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Sparewatch.Core.Forecasts.Traces;
 
-/// <summary>The running sums of the samples that will become the next <see cref="TracePoint"/>.</summary>
+/// <summary>The running sums of the samples that will become the next <see cref="SeriesBin"/>.</summary>
 internal struct OpenBin(double start, double end, double first)
 {
     private const int Phases = 64;
@@ -37,7 +37,7 @@ internal struct OpenBin(double start, double end, double first)
         }
     }
 
-    public readonly TracePoint ToPoint()
+    public readonly SeriesBin ToPoint()
     {
         var share = 1 / _count;
         var mean = _values * share;

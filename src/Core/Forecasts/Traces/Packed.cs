@@ -22,12 +22,12 @@ internal sealed class Packed<T> : JsonConverter<T>
 internal sealed class PackedList<T> : JsonConverter<List<T>>
     where T : unmanaged
 {
-    private const int MostOnStack = 4096;
+    private const int MaxOnStack = 4096;
 
     // A fleet's lists are most of a snapshot, so they are decoded with no array in between.
     public override List<T> Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
     {
-        Span<byte> bytes = stackalloc byte[MostOnStack];
+        Span<byte> bytes = stackalloc byte[MaxOnStack];
         var whole = reader is { TokenType: JsonTokenType.String, HasValueSequence: false }
             && Base64.DecodeFromUtf8(reader.ValueSpan, bytes, out _, out var count) == OperationStatus.Done ? bytes[..count] : reader.GetBytesFromBase64();
         return [.. MemoryMarshal.Cast<byte, T>(whole)];

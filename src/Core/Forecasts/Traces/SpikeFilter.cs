@@ -18,7 +18,7 @@ internal struct SpikeFilter
     private long _seen;
 
     /// <summary>The newest sample, unless it may yet prove a spike.</summary>
-    public readonly TracePoint? Held =>
+    public readonly SeriesBin? Held =>
         _seen == 1 || (_seen > 1 && Math.Abs(_held - _before) <= SpikeSteps * _usualStep) ? new(_heldTime, _held) : null;
 
     /// <summary>Swaps a sample for the one before it, cleaned. False when there is none to give.</summary>

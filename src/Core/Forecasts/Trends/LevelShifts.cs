@@ -6,10 +6,10 @@ namespace Sparewatch.Core.Forecasts.Trends;
 internal static class LevelShifts
 {
     private const double Deviations = 6;
-    private const double LeastShare = 0.05;
+    private const double MinShare = 0.05;
 
     /// <param name="range">The distance from nominal to the limit. A jump that is small beside it does no harm.</param>
-    public static Span<TracePoint> Remove(Span<TracePoint> points, double range)
+    public static Span<SeriesBin> Remove(Span<SeriesBin> points, double range)
     {
         if (points.Length < 7)
         {
@@ -17,7 +17,7 @@ internal static class LevelShifts
         }
 
         Span<double> jumps = stackalloc double[points.Length - 1];
-        var least = Math.Max(Deviations * Measure(points, jumps), LeastShare * range);
+        var least = Math.Max(Deviations * Measure(points, jumps), MinShare * range);
         var kept = 0;
         for (var i = 0; i < points.Length; i++)
         {
@@ -41,7 +41,7 @@ internal static class LevelShifts
     }
 
     /// <summary>Whether a departure is an excursion that is over, or is far better told as one step between two levels.</summary>
-    public static bool Explain(ReadOnlySpan<TracePoint> points, Departure departure)
+    public static bool Explain(ReadOnlySpan<SeriesBin> points, ChangePointFit departure)
     {
         if ((departure.Level - ((points[^1].Value + points[^2].Value) / 2)) / departure.Rise > 0.7)
         {
@@ -70,7 +70,7 @@ internal static class LevelShifts
     }
 
     /// <summary>Moves what came before a lone step to the level after it. Repeated jumps are the way that the unit wears, and stay.</summary>
-    private static void SpliceStep(Span<TracePoint> points, ReadOnlySpan<double> jumps, double least)
+    private static void SpliceStep(Span<SeriesBin> points, ReadOnlySpan<double> jumps, double least)
     {
         var at = 0;
         for (var i = 1; i < jumps.Length; i++)
@@ -104,7 +104,7 @@ internal static class LevelShifts
     }
 
     /// <summary>Writes how far each move differs from what the pace around it would give, and returns their robust deviation.</summary>
-    private static double Measure(ReadOnlySpan<TracePoint> points, Span<double> jumps)
+    private static double Measure(ReadOnlySpan<SeriesBin> points, Span<double> jumps)
     {
         Span<double> rates = stackalloc double[jumps.Length];
         Span<double> sizes = stackalloc double[jumps.Length];

@@ -5,13 +5,13 @@ using Sparewatch.Core.Models;
 namespace Sparewatch.Core.Forecasts.Trends;
 
 /// <summary>A channel's own trend towards one side: every <see cref="Shape"/> fitted to a window, and weighted by its Bayesian evidence.</summary>
-internal sealed class Trend : IOutlook
+internal sealed class Trend : IWearForecast
 {
     /// <summary>No sensor is better than this share of its range; it keeps exact data from giving infinite evidence.</summary>
-    private const double LeastNoise = 1e-4;
+    private const double MinNoise = 1e-4;
 
-    private const int MostFits = 20;
-    private const int LeastWitnesses = 4;
+    private const int MaxFits = 20;
+    private const int MinWitnesses = 4;
 
     private static readonly (double Z, double Weight)[] Nodes =
         [(-2.6, 0.013), (-1.9, 0.048), (-1.2, 0.123), (-0.6, 0.198), (0, 0.236), (0.6, 0.198), (1.2, 0.123), (1.9, 0.048), (2.6, 0.013)];
@@ -19,7 +19,7 @@ internal sealed class Trend : IOutlook
     private readonly List<Fit> _fits = [];
     private readonly double _length;
 
-    public Trend(ReadOnlySpan<TracePoint> points, Gauge gauge, int side)
+    public Trend(ReadOnlySpan<SeriesBin> points, WearScale gauge, int side)
     {
         var n = points.Length;
         (Side, Time, _length) = (side, points[^1].Time, points[^1].Time - points[0].Time);
@@ -67,7 +67,7 @@ internal sealed class Trend : IOutlook
     /// <summary>Whether enough of the latest points show it that it cannot be a short run of wild samples.</summary>
     public bool HasPersisted { get; }
 
-    public Odds TimeTo(double wear)
+    public CrossingDistribution TimeTo(double wear)
     {
         Span<double> waits = stackalloc double[_fits.Count * Nodes.Length];
         Span<double> weights = stackalloc double[waits.Length];
@@ -93,7 +93,7 @@ internal sealed class Trend : IOutlook
             }
         }
 
-        return Odds.OfWeighted(Time, waits, weights);
+        return CrossingDistribution.OfWeighted(Time, waits, weights);
     }
 
     private static double Largest(Vector512<double> lanes)
@@ -102,7 +102,7 @@ internal sealed class Trend : IOutlook
         return Math.Max(Math.Max(half[0], half[1]), Math.Max(half[2], half[3]));
     }
 
-    private bool Persists(ReadOnlySpan<TracePoint> points, ReadOnlySpan<double> wear, Persistence persistence)
+    private bool Persists(ReadOnlySpan<SeriesBin> points, ReadOnlySpan<double> wear, Persistence persistence)
     {
         // A fit that is dragged by wild points begins below all the calm ones, so the data have a say in what counts as risen.
         var (lowest, highest) = (wear[0], wear[0]);
@@ -117,14 +117,14 @@ internal sealed class Trend : IOutlook
             samples += points[--first].Count;
         }
 
-        return points.Length - first >= LeastWitnesses && samples > persistence.Samples && Time - points[first].Time >= persistence.Duration.TotalSeconds;
+        return points.Length - first >= MinWitnesses && samples > persistence.Samples && Time - points[first].Time >= persistence.Duration.TotalSeconds;
     }
 
     /// <summary>Keeps the likeliest fits, and returns the evidence for them all. The level, scale and noise are integrated out.</summary>
     private double Weigh(Whitener whitener, ReadOnlySpan<double> times)
     {
         var n = times.Length;
-        var floor = Vector512.Create(n * LeastNoise * LeastNoise) / (Vector512<double>.One + (Whitener.Walks / n));
+        var floor = Vector512.Create(n * MinNoise * MinNoise) / (Vector512<double>.One + (Whitener.Walks / n));
 
         // No shape is the truth, and a few points can fit one by luck, so the evidence between shapes is discounted by this power.
         var tempering = 0.4 + (n / 160.0);
@@ -162,7 +162,7 @@ internal sealed class Trend : IOutlook
         }
 
         _fits.Sort((one, other) => other.Weight.CompareTo(one.Weight));
-        _fits.RemoveRange(Math.Min(MostFits, _fits.Count), Math.Max(0, _fits.Count - MostFits));
+        _fits.RemoveRange(Math.Min(MaxFits, _fits.Count), Math.Max(0, _fits.Count - MaxFits));
         var total = _fits.Sum(fit => Math.Exp(fit.Weight - best));
         for (var i = 0; i < _fits.Count; i++)
         {

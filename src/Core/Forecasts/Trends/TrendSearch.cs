@@ -5,7 +5,7 @@ namespace Sparewatch.Core.Forecasts.Trends;
 /// <summary>Looks for a credible trend towards a limit: in the whole history first, then in ever shorter windows.</summary>
 internal static class TrendSearch
 {
-    public const int LeastPoints = 4;
+    public const int MinPoints = 4;
 
     private const double Zoom = 4;
 
@@ -16,9 +16,9 @@ internal static class TrendSearch
     private const double PickedWindowPenalty = 3;
 
     /// <param name="doubtful">Whether the channel seems to be heading for a limit, but there is too little data to tell.</param>
-    public static Trend? Find(ReadOnlySpan<TracePoint> trace, Gauge gauge, out bool doubtful)
+    public static Trend? Find(ReadOnlySpan<SeriesBin> trace, WearScale gauge, out bool doubtful)
     {
-        Span<TracePoint> room = stackalloc TracePoint[trace.Length];
+        Span<SeriesBin> room = stackalloc SeriesBin[trace.Length];
         var span = trace[^1].Time - trace[0].Time;
         Trend? found = null;
         doubtful = false;
@@ -33,12 +33,12 @@ internal static class TrendSearch
                 doubtful = Math.Abs(move) > 0.1 * gauge.Range && IsWorsening(points[^1].Value, Math.Sign(move), gauge);
             }
 
-            if (points.Length < (whole ? LeastPoints : 6))
+            if (points.Length < (whole ? MinPoints : 6))
             {
                 continue;
             }
 
-            var departure = Departure.Of(points);
+            var departure = ChangePointFit.Of(points);
             var quicker = found is null || Math.Abs(departure.Rise / gauge.Reach(departure.Side)) > Quickening * found.Rate * departure.Duration;
             if (quicker && IsWorthFitting(departure, gauge) && IsUnusual(departure, trace, gauge))
             {
@@ -54,9 +54,9 @@ internal static class TrendSearch
     /// <summary>The share of the way from where a trend began to a target that it has come.</summary>
     public static double Progress(double rise, double level, double target = 1) => rise <= 0 ? 0 : rise / (rise + Math.Max(0, target - level));
 
-    private static Trend? Fit(ReadOnlySpan<TracePoint> points, Gauge gauge, int side, double penalty)
+    private static Trend? Fit(ReadOnlySpan<SeriesBin> points, WearScale gauge, int side, double penalty)
     {
-        var cleaned = points.Length < LeastPoints ? default : Departure.Of(points);
+        var cleaned = points.Length < MinPoints ? default : ChangePointFit.Of(points);
         if (cleaned.Side != side || !IsWorthFitting(cleaned, gauge) || LevelShifts.Explain(points, cleaned))
         {
             return null;
@@ -69,10 +69,10 @@ internal static class TrendSearch
     }
 
     /// <summary>Between two limits, the way back to nominal is a recovery and not a start towards the other limit.</summary>
-    private static bool IsWorsening(double level, int side, Gauge gauge) =>
+    private static bool IsWorsening(double level, int side, WearScale gauge) =>
         gauge.LimitsOn(side) is not null && (gauge.LimitsOn(-side) is null || gauge.Wear(level, side) > 0);
 
-    private static bool IsWorthFitting(Departure departure, Gauge gauge)
+    private static bool IsWorthFitting(ChangePointFit departure, WearScale gauge)
     {
         if (departure.Clarity == 0 || !IsWorsening(departure.Level, departure.Side, gauge))
         {
@@ -84,7 +84,7 @@ internal static class TrendSearch
     }
 
     /// <summary>Whether a departure is more than the channel did before it. A brief one must stand out from single samples, too.</summary>
-    private static bool IsUnusual(Departure departure, ReadOnlySpan<TracePoint> trace, Gauge gauge)
+    private static bool IsUnusual(ChangePointFit departure, ReadOnlySpan<SeriesBin> trace, WearScale gauge)
     {
         var wear = gauge.Wear(departure.Level, departure.Side);
         var span = trace[^1].Time - trace[0].Time;
@@ -95,7 +95,7 @@ internal static class TrendSearch
             return false;
         }
 
-        if (Scatter.Before(trace, departure.Onset) is not { } usual)
+        if (NoiseEstimate.Before(trace, departure.Onset) is not { } usual)
         {
             return true;
         }

@@ -22,7 +22,7 @@ internal readonly ref struct Whitener
     private readonly Span<Vector512<double>> _surprises;
 
     /// <param name="room">Three vectors for each point.</param>
-    public Whitener(ReadOnlySpan<TracePoint> points, ReadOnlySpan<double> times, ReadOnlySpan<double> values, Span<Vector512<double>> room)
+    public Whitener(ReadOnlySpan<SeriesBin> points, ReadOnlySpan<double> times, ReadOnlySpan<double> values, Span<Vector512<double>> room)
     {
         var n = points.Length;
         _gains = room[..n];

@@ -8,7 +8,7 @@ internal static class Window
     private const double Cells = 39.7;
 
     /// <summary>The points of the last <paramref name="length"/> seconds, joined into cells, with the declared period's swing taken out.</summary>
-    public static Span<TracePoint> Of(ReadOnlySpan<TracePoint> trace, double length, double period, Span<TracePoint> room)
+    public static Span<SeriesBin> Of(ReadOnlySpan<SeriesBin> trace, double length, double period, Span<SeriesBin> room)
     {
         var from = trace[^1].Time - (length * 1.0001);
         var periodic = period > 0 && length >= 4 * period;
@@ -35,16 +35,16 @@ internal static class Window
     }
 
     /// <summary>How much each point counts. More samples help, but less and less, since neighbouring samples share their errors.</summary>
-    public static void Weigh(ReadOnlySpan<TracePoint> points, Span<double> weights)
+    public static void Weigh(ReadOnlySpan<SeriesBin> points, Span<double> weights)
     {
-        var usual = UsualCount(points);
+        var usual = DefaultCount(points);
         for (var i = 0; i < points.Length; i++)
         {
             weights[i] = 1.3 * points[i].Count / (points[i].Count + (0.3 * usual));
         }
     }
 
-    public static double UsualCount(ReadOnlySpan<TracePoint> points)
+    public static double DefaultCount(ReadOnlySpan<SeriesBin> points)
     {
         double count = 0;
         foreach (var point in points)
@@ -59,7 +59,7 @@ internal static class Window
     /// Passes that catch different parts of an orbit differ by its swing. The swing's sine wave is fitted to how each point
     /// departs from the line between its neighbours, which no trend affects.
     /// </summary>
-    private static void RemoveSwing(Span<TracePoint> points)
+    private static void RemoveSwing(Span<SeriesBin> points)
     {
         // The ridge leaves the values alone where every point covers the period evenly.
         double cc = 1e-4, ss = 1e-4, cs = 0, cv = 0, sv = 0;
@@ -77,7 +77,7 @@ internal static class Window
         var (cos, sin) = (((cv * ss) - (sv * cs)) / determinant, ((sv * cc) - (cv * cs)) / determinant);
 
         // A swing larger than the samples' own scatter is an artefact of too few phases.
-        var scatter = Scatter.Of(points).Samples;
+        var scatter = NoiseEstimate.Of(points).Samples;
         var trust = Math.Min(1, 2 * scatter / (double.Hypot(cos, sin) + double.Epsilon));
         foreach (ref var point in points)
         {

@@ -16,8 +16,8 @@ internal sealed record BlockOption(string? Grade, int Reserves, double Cost, dou
     {
         var exposure = FailureRate.PerHour(block, 0, 0) * mission.TotalHours;
         var loss = block.Standby == Standby.Hot
-            ? Structures.Reserves.HotLoss(Structures.Reserves.UnitLoss(block.InitialReliability, exposure), block.Reserves, block.InitialReliability, exposure)
-            : Structures.Reserves.ColdLoss([1 - block.InitialReliability], block.Reserves, block.InitialReliability, exposure);
+            ? Structures.StandbyFormulas.HotLoss(Structures.StandbyFormulas.UnitLoss(block.InitialReliability, exposure), block.Reserves, block.InitialReliability, exposure)
+            : Structures.StandbyFormulas.ColdLoss([1 - block.InitialReliability], block.Reserves, block.InitialReliability, exposure);
         return new BlockOption(grade, block.Reserves, unitCost * (block.Reserves + 1), unitMass * (block.Reserves + 1), loss);
     }
 }
@@ -29,7 +29,7 @@ internal sealed record SafetyFloor(string Name, Condition Part, double Reliabili
 /// <param name="Options">In the order of the model's blocks; at least one for each.</param>
 internal sealed record AllocationPlan(AssetModel Model, TimeSpan Mission, IReadOnlyList<IReadOnlyList<BlockOption>> Options)
 {
-    public const int MostBlocks = 200;
+    public const int MaxBlocks = 200;
 
     public double? CostBudget { get; init; }
 

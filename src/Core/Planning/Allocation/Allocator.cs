@@ -12,11 +12,11 @@ namespace Sparewatch.Core.Planning.Allocation;
 /// </remarks>
 internal sealed class Allocator
 {
-    private const int MostCombinations = 1_000_000;
-    private const int LongestFront = 20_000;
+    private const int MaxCombinations = 1_000_000;
+    private const int MaxFront = 20_000;
 
     /// <summary>Once the proof is lost, a long front costs time and gains little.</summary>
-    private const int LongestUnprovenFront = 3000;
+    private const int MaxUnprovenFront = 3000;
 
     private readonly AllocationPlan _plan;
     private readonly CancellationToken _stop;
@@ -86,7 +86,7 @@ internal sealed class Allocator
 
         var parts = _pieces.FindAll(piece => piece.Blocks.Overlaps(blocks));
         _pieces.RemoveAll(parts.Contains);
-        var listable = parts.Aggregate(1.0, (count, part) => count * part.Designs.Count) <= MostCombinations;
+        var listable = parts.Aggregate(1.0, (count, part) => count * part.Designs.Count) <= MaxCombinations;
         var designs = parts[0].Designs;
         foreach (var (index, part) in parts.Index().Skip(1))
         {
@@ -95,8 +95,8 @@ internal sealed class Allocator
             if (!listable)
             {
                 _proven = false;
-                designs = Shorten(index == 1 ? designs : Front(designs), Math.Max(1000, MostCombinations / 10 / others.Count));
-                others = Shorten(others, MostCombinations / designs.Count);
+                designs = Shorten(index == 1 ? designs : Front(designs), Math.Max(1000, MaxCombinations / 10 / others.Count));
+                others = Shorten(others, MaxCombinations / designs.Count);
             }
 
             designs = Affordable(designs.SelectMany(design => others.Select(other =>
@@ -104,7 +104,7 @@ internal sealed class Allocator
         }
 
         HashSet<int> all = [.. parts.SelectMany(part => part.Blocks)];
-        _pieces.Add(new Piece(all, Shorten(Front(Safe(Affordable(designs), all)), _proven ? LongestFront : LongestUnprovenFront)));
+        _pieces.Add(new Piece(all, Shorten(Front(Safe(Affordable(designs), all)), _proven ? MaxFront : MaxUnprovenFront)));
     }
 
     private List<Design> Shorten(List<Design> front, int most)

@@ -5,13 +5,13 @@ namespace Sparewatch.Core.Planning.Allocation;
 /// <summary>Improves a design that is not proven best, by changing one or two blocks at a time until that no longer helps.</summary>
 internal sealed class LocalSearch(AllocationPlan plan, SystemStructure system, SystemStructure? safety)
 {
-    private const int MostPasses = 5;
+    private const int MaxPasses = 5;
 
     public Allocated Improve(Allocated best, CancellationToken stop)
     {
         var changes = plan.Options.SelectMany((options, block) => options.Select(option => (Block: block, Option: option))).ToList();
         Allocated? before = null;
-        for (var pass = 0; pass < MostPasses && !ReferenceEquals(before, best); pass++)
+        for (var pass = 0; pass < MaxPasses && !ReferenceEquals(before, best); pass++)
         {
             before = best;
 

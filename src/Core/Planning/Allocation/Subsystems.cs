@@ -68,7 +68,7 @@ internal sealed class Subsystems
                 gathered.AddRange(members);
                 if (gathered.Count > members.Count)
                 {
-                    yield return new Subsystem(Like(gathered), gate.Count == 1 ? (first, second) => first * second : Reserves.Either);
+                    yield return new Subsystem(Like(gathered), gate.Count == 1 ? (first, second) => first * second : StandbyFormulas.Either);
                 }
             }
             else if (members is [var only])

@@ -16,7 +16,7 @@ internal sealed record CompileLimits(int Megabytes = 128)
     /// <summary>What the user can do about a refusal.</summary>
     public string Advice { get; init; } = "let fewer distant parts share blocks";
 
-    public int MostNodes => (int)Math.Min(((long)Megabytes << 20) / BytesPerNode, 1 << 29);
+    public int MaxNodes => (int)Math.Min(((long)Megabytes << 20) / BytesPerNode, 1 << 29);
 
     public BadInputException TooLarge() => new($"the structure is too large to compute exactly within {Megabytes} MB of memory; {Advice}");
 }

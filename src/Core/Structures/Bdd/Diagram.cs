@@ -4,20 +4,20 @@ using System.Runtime.CompilerServices;
 namespace Sparewatch.Core.Structures.Bdd;
 
 /// <summary>One node of a diagram: three literals of earlier nodes. <paramref name="If"/> is an event or an independent module.</summary>
-internal readonly record struct Decision(int If, int Then, int Else);
+internal readonly record struct BddNode(int If, int Then, int Else);
 
 /// <summary>A compiled function: the decision diagrams of all its modules in one array, children first. It never changes.</summary>
 /// <remarks>
-/// Literals are numbered as in <see cref="Logic"/>. Each literal has its own probability, a sum of products with no subtraction,
+/// Literals are numbered as in <see cref="GateGraph"/>. Each literal has its own probability, a sum of products with no subtraction,
 /// so both a probability and its complement keep their digits.
 /// </remarks>
-internal sealed class Diagram(int events, Decision[] decisions, int count, int top)
+internal sealed class Diagram(int events, BddNode[] decisions, int count, int top)
 {
-    private const int MostOnStack = 512;
+    private const int MaxOnStack = 512;
 
     public int Events => events;
 
-    public ReadOnlySpan<Decision> Decisions => decisions.AsSpan(0, count);
+    public ReadOnlySpan<BddNode> Decisions => decisions.AsSpan(0, count);
 
     public int Top => top;
 
@@ -30,7 +30,7 @@ internal sealed class Diagram(int events, Decision[] decisions, int count, int t
     public (double True, double False) Evaluate(ReadOnlySpan<double> eventProbability, Span<double> slopes)
     {
         var length = (slopes.IsEmpty ? 2 : 3) * Nodes;
-        var rented = length > MostOnStack ? ArrayPool<double>.Shared.Rent(length) : null;
+        var rented = length > MaxOnStack ? ArrayPool<double>.Shared.Rent(length) : null;
         var work = rented is null ? stackalloc double[length] : rented.AsSpan(0, length);
         Forward(eventProbability, work);
         if (!slopes.IsEmpty)
@@ -52,7 +52,7 @@ internal sealed class Diagram(int events, Decision[] decisions, int count, int t
     private void Forward(ReadOnlySpan<double> eventProbability, Span<double> p)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(eventProbability.Length, events);
-        (p[Logic.False], p[Logic.True]) = (0, 1);
+        (p[GateGraph.False], p[GateGraph.True]) = (0, 1);
         var at = 2;
         foreach (var probability in eventProbability)
         {

@@ -3,7 +3,7 @@ namespace Sparewatch.Core.Structures.Bdd;
 /// <summary>Collects the decisions of one module after another.</summary>
 internal sealed class DiagramBuilder(int events)
 {
-    private Decision[] _decisions = [];
+    private BddNode[] _decisions = [];
 
     public int Count { get; private set; }
 
@@ -18,7 +18,7 @@ internal sealed class DiagramBuilder(int events)
     /// <returns>The new decision's literal.</returns>
     public int Add(int test, int then, int otherwise)
     {
-        _decisions[Count++] = new Decision(test, then, otherwise);
+        _decisions[Count++] = new BddNode(test, then, otherwise);
         return 2 * (events + Count);
     }
 

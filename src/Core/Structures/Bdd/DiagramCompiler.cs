@@ -6,7 +6,7 @@ namespace Sparewatch.Core.Structures.Bdd;
 internal static class DiagramCompiler
 {
     /// <exception cref="BadInputException">It does not fit within the limits.</exception>
-    public static Diagram Compile(Logic logic, CompileLimits limits)
+    public static Diagram Compile(GateGraph logic, CompileLimits limits)
     {
         logic = Modules.Expose(Simplifier.Simplify(logic));
         var (modules, compiled, target) = (new Modules(logic), new Rewrite(logic), new DiagramBuilder(logic.Events));
@@ -19,8 +19,8 @@ internal static class DiagramCompiler
 
             var module = Module.Cut(logic, node, modules);
             var leaves = Array.ConvertAll(module.Leaves, leaf => compiled.Of(2 * leaf));
-            compiled.Set(node, OrderRace.Run(module.Logic, limits).CopyTo(target, leaves));
-            if (target.Count > limits.MostNodes)
+            compiled.Set(node, VariableOrderSelector.Run(module.Logic, limits).CopyTo(target, leaves));
+            if (target.Count > limits.MaxNodes)
             {
                 throw limits.TooLarge();
             }

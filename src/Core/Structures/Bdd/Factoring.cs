@@ -4,7 +4,7 @@ namespace Sparewatch.Core.Structures.Bdd;
 /// <remarks>An OR is a negated AND, so the same rule covers the ANDs under an OR.</remarks>
 internal static class Factoring
 {
-    public static Logic Apply(Logic logic)
+    public static GateGraph Apply(GateGraph logic)
     {
         var (uses, rewrite) = (logic.Uses(), new Rewrite(logic));
         for (var node = logic.Events + 1; node < logic.Nodes; node++)
@@ -26,9 +26,9 @@ internal static class Factoring
     }
 
     /// <summary>The negated members of an OR; none for anything else.</summary>
-    private static int[] Members(int literal, Logic logic) => (literal & 1) == 1 && logic[literal >> 1].IsAnd ? logic[literal >> 1].Inputs : [];
+    private static int[] Members(int literal, GateGraph logic) => (literal & 1) == 1 && logic[literal >> 1].IsAnd ? logic[literal >> 1].Inputs : [];
 
-    private static void Absorb(int[] inputs, Logic logic)
+    private static void Absorb(int[] inputs, GateGraph logic)
     {
         var siblings = (int[])inputs.Clone();
         Array.Sort(siblings);
@@ -36,12 +36,12 @@ internal static class Factoring
         {
             foreach (var member in Members(input, logic))
             {
-                input = Array.BinarySearch(siblings, member ^ 1) >= 0 ? Logic.True : input;
+                input = Array.BinarySearch(siblings, member ^ 1) >= 0 ? GateGraph.True : input;
             }
         }
     }
 
-    private static void TakeOutShared(int[] inputs, int[] original, int[] uses, Logic logic)
+    private static void TakeOutShared(int[] inputs, int[] original, int[] uses, GateGraph logic)
     {
         // An OR that other gates use too must be built anyway, so taking it apart would only add work.
         var holders = new Dictionary<int, List<int>>();
@@ -71,7 +71,7 @@ internal static class Factoring
         }
     }
 
-    private static int Join(List<int[]> ors, Logic logic)
+    private static int Join(List<int[]> ors, GateGraph logic)
     {
         var shared = new HashSet<int>(ors[0]);
         ors.ForEach(shared.IntersectWith);

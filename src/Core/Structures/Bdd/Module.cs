@@ -2,9 +2,9 @@ namespace Sparewatch.Core.Structures.Bdd;
 
 /// <summary>One module on its own: logic whose events stand for the events and the modules directly within it.</summary>
 /// <param name="Leaves">For each of those events, its node in the whole.</param>
-internal sealed record Module(Logic Logic, int[] Leaves)
+internal sealed record Module(GateGraph Logic, int[] Leaves)
 {
-    public static Module Cut(Logic whole, int root, Modules modules)
+    public static Module Cut(GateGraph whole, int root, Modules modules)
     {
         List<int> leaves = [], gates = [root];
         var literals = new Dictionary<int, int>();
@@ -12,14 +12,14 @@ internal sealed record Module(Logic Logic, int[] Leaves)
         {
             foreach (var input in whole[gates[i]].Inputs)
             {
-                if (literals.TryAdd(input >> 1, Logic.Event(leaves.Count)))
+                if (literals.TryAdd(input >> 1, GateGraph.Event(leaves.Count)))
                 {
                     (modules.IsIndependent(input >> 1) ? leaves : gates).Add(input >> 1);
                 }
             }
         }
 
-        var logic = new Logic(leaves.Count);
+        var logic = new GateGraph(leaves.Count);
         gates.Sort();
         foreach (var gate in gates)
         {

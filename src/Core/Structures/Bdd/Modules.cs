@@ -12,7 +12,7 @@ internal sealed class Modules
     private readonly int[] _latest;
     private readonly bool[] _independent;
 
-    public Modules(Logic logic)
+    public Modules(GateGraph logic)
     {
         (_entered, _left, _latest, _independent) = (new int[logic.Nodes], new int[logic.Nodes], new int[logic.Nodes], new bool[logic.Nodes]);
         Walk(logic);
@@ -33,10 +33,10 @@ internal sealed class Modules
     public bool IsIndependent(int node) => _independent[node];
 
     /// <summary>Gives a gate of their own to any inputs of an AND that could be a module together.</summary>
-    public static Logic Expose(Logic logic) => SplitGates(JoinTwins(logic));
+    public static GateGraph Expose(GateGraph logic) => SplitGates(JoinTwins(logic));
 
     /// <summary>Joins independent inputs that only ever occur together.</summary>
-    private static Logic JoinTwins(Logic logic)
+    private static GateGraph JoinTwins(GateGraph logic)
     {
         var (modules, uses) = (new Modules(logic), logic.Uses());
         var users = new List<int>?[2 * logic.Nodes];
@@ -48,7 +48,7 @@ internal sealed class Modules
             }
         }
 
-        var byUsers = new Dictionary<int[], List<int>>(new SameNumbers());
+        var byUsers = new Dictionary<int[], List<int>>(new IntArrayComparer());
         var twins = new List<int>?[users.Length];
         for (var literal = 0; literal < users.Length; literal++)
         {
@@ -68,7 +68,7 @@ internal sealed class Modules
                 {
                     null => rewrite.Of(input),
                     var all when all[0] == input => rewrite.Target.And(rewrite.Of(all.ToArray())),
-                    _ => Logic.True,
+                    _ => GateGraph.True,
                 });
                 rewrite.Set(node, rewrite.Target.AtLeast(logic[node].Needed, inputs));
             }
@@ -78,7 +78,7 @@ internal sealed class Modules
     }
 
     /// <summary>Groups an AND's inputs whose visits overlap each other's and nothing else's.</summary>
-    private static Logic SplitGates(Logic logic)
+    private static GateGraph SplitGates(GateGraph logic)
     {
         var (modules, rewrite) = (new Modules(logic), new Rewrite(logic));
         for (var node = logic.Events + 1; node < logic.Nodes; node++)
@@ -98,7 +98,7 @@ internal sealed class Modules
         return rewrite.Finish();
     }
 
-    private void Group(int node, int[] original, int[] inputs, Logic target)
+    private void Group(int node, int[] original, int[] inputs, GateGraph target)
     {
         var (starts, places) = (new int[inputs.Length], new int[inputs.Length]);
         for (var i = 0; i < places.Length; i++)
@@ -127,7 +127,7 @@ internal sealed class Modules
 
     private bool IsWithin(int earliest, int latest, int node) => earliest > _entered[node] && latest < _left[node];
 
-    private void Walk(Logic logic)
+    private void Walk(GateGraph logic)
     {
         int[] path = new int[logic.Nodes], next = new int[logic.Nodes];
         var (depth, clock) = (0, 1);

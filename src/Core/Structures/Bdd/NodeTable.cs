@@ -40,21 +40,21 @@ internal sealed class NodeTable
 
     public ref readonly Node this[int node] => ref _nodes[node];
 
-    public int Variable(int level) => Make(level, Logic.False, Logic.True);
+    public int Variable(int level) => Make(level, GateGraph.False, GateGraph.True);
 
     /// <returns><see cref="Unfinished"/> when the table is full or the work reaches its limit. The next call then goes on from there.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int And(int f, int g, long workLimit)
     {
         var (nodes, results, frames, work, depth) = (_nodes, _results, _frames, Work, _pausedDepth);
-        (f, g, _pausedDepth) = depth > 0 ? (Logic.True, _pausedEdge, 0) : (f, g, 0);
+        (f, g, _pausedDepth) = depth > 0 ? (GateGraph.True, _pausedEdge, 0) : (f, g, 0);
         while (true)
         {
             (f, g) = (Math.Min(f, g), Math.Max(f, g));
             int edge;
-            if (f <= Logic.True || f >> 1 == g >> 1)
+            if (f <= GateGraph.True || f >> 1 == g >> 1)
             {
-                edge = f == Logic.True || f == g ? g : Logic.False;
+                edge = f == GateGraph.True || f == g ? g : GateGraph.False;
             }
             else
             {

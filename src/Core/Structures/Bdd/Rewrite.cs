@@ -6,16 +6,16 @@ internal sealed class Rewrite
     private readonly int[] _literals;
     private readonly int _top;
 
-    public Rewrite(Logic source)
+    public Rewrite(GateGraph source)
     {
-        (Target, _literals, _top) = (new Logic(source.Events), new int[source.Nodes], source.Top);
+        (Target, _literals, _top) = (new GateGraph(source.Events), new int[source.Nodes], source.Top);
         for (var node = 0; node <= source.Events; node++)
         {
             _literals[node] = 2 * node;
         }
     }
 
-    public Logic Target { get; }
+    public GateGraph Target { get; }
 
     public int Of(int literal) => _literals[literal >> 1] ^ (literal & 1);
 
@@ -23,7 +23,7 @@ internal sealed class Rewrite
 
     public void Set(int node, int literal) => _literals[node] = literal;
 
-    public Logic Finish()
+    public GateGraph Finish()
     {
         Target.Top = Of(_top);
         return Target;

@@ -6,13 +6,13 @@ internal sealed class Schedule
     private readonly List<int> _operands = [];
 
     /// <param name="order">The logic's event nodes, from the top level down.</param>
-    public Schedule(Logic logic, int[] order)
+    public Schedule(GateGraph logic, int[] order)
     {
         FirstResult = logic.Events + 1;
         int[] literals = new int[logic.Nodes], highest = new int[logic.Nodes], uses = logic.Uses();
         for (var level = 0; level < order.Length; level++)
         {
-            (literals[order[level]], highest[order[level]]) = (Logic.Event(level), level);
+            (literals[order[level]], highest[order[level]]) = (GateGraph.Event(level), level);
         }
 
         for (var node = FirstResult; node < logic.Nodes; node++)
@@ -37,7 +37,7 @@ internal sealed class Schedule
     public int Top { get; }
 
     /// <summary>An upper bound on the steps, known before any is stored.</summary>
-    public static long MostSteps(Logic logic)
+    public static long MaxSteps(GateGraph logic)
     {
         var steps = 0L;
         for (var node = logic.Events + 1; node < logic.Nodes; node++)
@@ -55,7 +55,7 @@ internal sealed class Schedule
     private int AtLeast(int needed, int[] inputs)
     {
         var atLeast = new int[needed + 1];
-        atLeast[0] = Logic.True;
+        atLeast[0] = GateGraph.True;
         for (var seen = 1; seen <= inputs.Length; seen++)
         {
             for (var k = Math.Min(needed, seen); k >= Math.Max(1, needed - inputs.Length + seen); k--)
@@ -69,7 +69,7 @@ internal sealed class Schedule
 
     private int And(int left, int right)
     {
-        if (right == Logic.True)
+        if (right == GateGraph.True)
         {
             return left;
         }

@@ -3,12 +3,12 @@ namespace Sparewatch.Core.Structures.Bdd;
 /// <summary>Rewrites logic into an equal form that has fewer shared inputs, and so more modules and smaller diagrams.</summary>
 internal static class Simplifier
 {
-    private const int MostRounds = 8;
+    private const int MaxRounds = 8;
 
-    public static Logic Simplify(Logic logic)
+    public static GateGraph Simplify(GateGraph logic)
     {
         logic = Flatten(logic);
-        for (var round = 0; round < MostRounds; round++)
+        for (var round = 0; round < MaxRounds; round++)
         {
             var factored = Flatten(Factoring.Apply(logic));
             if (Size(factored) >= Size(logic))
@@ -22,7 +22,7 @@ internal static class Simplifier
         return logic;
     }
 
-    private static int Size(Logic logic)
+    private static int Size(GateGraph logic)
     {
         var size = 0;
         foreach (var uses in logic.Uses())
@@ -34,7 +34,7 @@ internal static class Simplifier
     }
 
     /// <summary>Merges an AND into the AND that is its only user.</summary>
-    private static Logic Flatten(Logic logic)
+    private static GateGraph Flatten(GateGraph logic)
     {
         var uses = logic.Uses();
         var merged = new bool[logic.Nodes];

@@ -9,7 +9,7 @@ internal sealed class Supports
     private readonly ulong[] _placed;
     private readonly int[] _sizes;
 
-    public Supports(Logic logic)
+    public Supports(GateGraph logic)
     {
         (_below, _placed, _sizes) = (new ulong[logic.Nodes][], new ulong[(logic.Events / 64) + 1], new int[logic.Nodes]);
         for (var node = 1; node < logic.Nodes; node++)

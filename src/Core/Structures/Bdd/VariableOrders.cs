@@ -6,13 +6,13 @@ namespace Sparewatch.Core.Structures.Bdd;
 internal static class VariableOrders
 {
     /// <summary>Past this product of events and nodes, only the rules that take linear time are used.</summary>
-    private const long LargestStudied = 30_000_000;
+    private const long MaxStudied = 30_000_000;
 
     /// <summary>A wider gate ranks its inputs once, not again after each.</summary>
-    private const int WidestReranked = 64;
+    private const int MaxReranked = 64;
 
     /// <summary>Depth first, by how many events a gate would have if nothing were shared.</summary>
-    public static int[] ByWeight(Logic logic, bool lightestFirst)
+    public static int[] ByWeight(GateGraph logic, bool lightestFirst)
     {
         var weights = new double[logic.Nodes];
         for (var node = 1; node < logic.Nodes; node++)
@@ -27,9 +27,9 @@ internal static class VariableOrders
         return DepthFirst(logic, node => lightestFirst ? weights[node] : -weights[node], null);
     }
 
-    public static List<int[]> Rivals(Logic logic)
+    public static List<int[]> Rivals(GateGraph logic)
     {
-        if ((long)logic.Events * logic.Nodes > LargestStudied)
+        if ((long)logic.Events * logic.Nodes > MaxStudied)
         {
             return [ByWeight(logic, lightestFirst: true), ByWeight(logic, lightestFirst: false)];
         }
@@ -45,7 +45,7 @@ internal static class VariableOrders
         ];
     }
 
-    private static int[] DepthFirst(Logic logic, Func<int, double> rank, Supports? supports)
+    private static int[] DepthFirst(GateGraph logic, Func<int, double> rank, Supports? supports)
     {
         supports?.Reset();
         var (order, seen, pending) = (new List<int>(), new bool[logic.Nodes], new List<int> { logic.Top >> 1 });
@@ -59,7 +59,7 @@ internal static class VariableOrders
                 starts.RemoveAt(starts.Count - 1);
             }
 
-            if (supports is not null && pending.Count - starts[^1] <= WidestReranked)
+            if (supports is not null && pending.Count - starts[^1] <= MaxReranked)
             {
                 PutBestLast(pending, starts[^1], rank);
             }
@@ -111,7 +111,7 @@ internal static class VariableOrders
     }
 
     /// <summary>Minato's rule: place the event with the most influence, take it out of the logic, and repeat.</summary>
-    private static int[] MostInfluentialFirst(Logic logic)
+    private static int[] MostInfluentialFirst(GateGraph logic)
     {
         var (order, placed) = (new int[logic.Events], new bool[logic.Nodes]);
         for (var level = 0; level < order.Length; level++)
@@ -130,7 +130,7 @@ internal static class VariableOrders
 
     /// <summary>What reaches each node of a unit that is split evenly at every gate, among the inputs that have events left.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double[] Influence(Logic logic, bool[] placed)
+    private static double[] Influence(GateGraph logic, bool[] placed)
     {
         var (open, influence) = (new int[logic.Nodes], new double[logic.Nodes]);
         for (var node = 1; node < logic.Nodes; node++)

@@ -6,19 +6,19 @@ namespace Sparewatch.Ingest.Files.Sorting;
 /// <summary>A stretch of entries in time order, read from disk a buffer at a time or held whole in memory.</summary>
 internal sealed class SortedRun
 {
-    private readonly Entry[] _buffer;
+    private readonly SortEntry[] _buffer;
     private readonly SafeFileHandle? _file;
     private readonly long _end;
     private long _position;
     private int _next;
     private int _count;
 
-    public SortedRun(Entry[] entries, int count) => (_buffer, _count) = (entries, count);
+    public SortedRun(SortEntry[] entries, int count) => (_buffer, _count) = (entries, count);
 
     public SortedRun(SafeFileHandle file, long start, long end, int bufferEntries) =>
-        (_buffer, _file, _position, _end) = (new Entry[bufferEntries], file, start, end);
+        (_buffer, _file, _position, _end) = (new SortEntry[bufferEntries], file, start, end);
 
-    public ref readonly Entry Current => ref _buffer[_next];
+    public ref readonly SortEntry Current => ref _buffer[_next];
 
     /// <summary>Whether there is a <see cref="Current"/> entry.</summary>
     public bool HasMore() => _next < _count || Fill();
@@ -32,7 +32,7 @@ internal sealed class SortedRun
             return false;
         }
 
-        (_next, _count) = (0, (int)Math.Min(_buffer.Length, (_end - _position) / Entry.Bytes));
+        (_next, _count) = (0, (int)Math.Min(_buffer.Length, (_end - _position) / SortEntry.Bytes));
         for (var bytes = MemoryMarshal.AsBytes(_buffer.AsSpan(0, _count)); !bytes.IsEmpty;)
         {
             var read = RandomAccess.Read(_file!, bytes, _position);

@@ -14,10 +14,10 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
     private readonly NameNumbers _assets = new("assets");
     private readonly NameNumbers _channels = new("channels");
     private readonly NameNumbers _words = new("status words");
-    private readonly EventShelf _events = new();
+    private readonly EventSpillBuffer _events = new();
     private readonly List<long> _runEnds = [];
-    private Entry[] _entries = new Entry[Math.Min(bufferEntries, 1 << 12)];
-    private Entry[] _spare = [];
+    private SortEntry[] _entries = new SortEntry[Math.Min(bufferEntries, 1 << 12)];
+    private SortEntry[] _spare = [];
     private RowKey[] _keys = [];
     private FileStream? _file;
     private string? _asset;
@@ -28,13 +28,13 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
     private bool _inOrder = true;
 
     public void Add(string asset, in Sample sample) => Append(asset, sample.Time.Ticks, sample.Text is null
-        ? new Entry(EntryKind.Number, _channels.Of(sample.Channel), BitConverter.DoubleToInt64Bits(sample.Value))
-        : new Entry(EntryKind.Word, _channels.Of(sample.Channel), _words.Of(sample.Text)));
+        ? new SortEntry(SortEntryKind.Number, _channels.Of(sample.Channel), BitConverter.DoubleToInt64Bits(sample.Value))
+        : new SortEntry(SortEntryKind.Word, _channels.Of(sample.Channel), _words.Of(sample.Text)));
 
     public void Add(string asset, BlockEvent blockEvent)
     {
         var (place, length) = _events.Put(blockEvent);
-        Append(asset, blockEvent.Time.Ticks, new Entry(EntryKind.Event, length, place));
+        Append(asset, blockEvent.Time.Ticks, new SortEntry(SortEntryKind.Event, length, place));
     }
 
     public void Reject(string place, string cause) => sink.Reject(place, cause);
@@ -79,7 +79,7 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
         _events.Dispose();
     }
 
-    private void Append(string asset, long ticks, Entry entry)
+    private void Append(string asset, long ticks, SortEntry entry)
     {
         if (_count + 2 > _entries.Length)
         {
@@ -90,7 +90,7 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
         {
             _inOrder &= ticks >= _ticks;
             (_asset, _ticks) = (asset, ticks);
-            _entries[_count++] = new Entry(EntryKind.Row, _assets.Of(asset), ticks);
+            _entries[_count++] = new SortEntry(SortEntryKind.Row, _assets.Of(asset), ticks);
             _rows++;
         }
 
@@ -122,13 +122,13 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
 
         if (_spare.Length < _entries.Length)
         {
-            (_spare, _keys) = (GC.AllocateUninitializedArray<Entry>(_entries.Length), GC.AllocateUninitializedArray<RowKey>(_entries.Length / 2));
+            (_spare, _keys) = (GC.AllocateUninitializedArray<SortEntry>(_entries.Length), GC.AllocateUninitializedArray<RowKey>(_entries.Length / 2));
         }
 
         var keys = _keys.AsSpan(0, _rows);
         for (int at = 0, row = 0; at < _count; at++)
         {
-            if (_entries[at].Kind == EntryKind.Row)
+            if (_entries[at].Kind == SortEntryKind.Row)
             {
                 keys[row++] = new RowKey(_entries[at].Payload, at);
             }
@@ -143,7 +143,7 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
             {
                 _spare[written++] = _entries[at++];
             }
-            while (at < _count && _entries[at].Kind != EntryKind.Row);
+            while (at < _count && _entries[at].Kind != SortEntryKind.Row);
         }
 
         (_entries, _spare) = (_spare, _entries);
@@ -153,15 +153,15 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
     {
         var (asset, time) = (_assets[run.Current.Name], new DateTime(run.Current.Payload, DateTimeKind.Utc));
         var count = 0;
-        for (run.Advance(); run.HasMore() && run.Current is { Kind: not EntryKind.Row } entry; run.Advance(), count++)
+        for (run.Advance(); run.HasMore() && run.Current is { Kind: not SortEntryKind.Row } entry; run.Advance(), count++)
         {
-            if (entry.Kind == EntryKind.Event)
+            if (entry.Kind == SortEntryKind.Event)
             {
                 sink.Add(asset, _events.Get(entry.Payload, entry.Name));
             }
             else
             {
-                sink.Add(asset, entry.Kind == EntryKind.Number
+                sink.Add(asset, entry.Kind == SortEntryKind.Number
                     ? new Sample(_channels[entry.Name], time, BitConverter.Int64BitsToDouble(entry.Payload))
                     : new Sample(_channels[entry.Name], time, 0, _words[(int)entry.Payload]));
             }

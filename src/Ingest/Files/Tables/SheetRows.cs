@@ -11,9 +11,9 @@ namespace Sparewatch.Ingest.Files.Tables;
 /// <summary>One sheet of a workbook, with its cells written out as a clean CSV file would have them.</summary>
 internal sealed class SheetRows : Rows
 {
-    private const int MostSheets = 200;
-    private const int MostInflation = 200;
-    private const long MostSharedBytes = 64 << 20;
+    private const int MaxSheets = 200;
+    private const int MaxInflation = 200;
+    private const long MaxSharedBytes = 64 << 20;
 
     private readonly IExcelDataReader _reader;
     private readonly Queue<CellRange> _merges;
@@ -45,7 +45,7 @@ internal sealed class SheetRows : Rows
                 var found = eligible ? TableShape.Of(new SheetRows(reader, file.Name, ownsReader: false), file.Options) : null;
                 sheets.Add((sheets.Count, title, found));
             }
-            while (sheets.Count < MostSheets && Guarded(file.Name, reader.NextResult));
+            while (sheets.Count < MaxSheets && Guarded(file.Name, reader.NextResult));
         }
 
         var ranked = sheets.Where(sheet => sheet.Shape is not null).OrderByDescending(sheet => sheet.Shape!.Certainty).ToList();
@@ -57,7 +57,7 @@ internal sealed class SheetRows : Rows
 
         if (ranked.Count(sheet => sheet.Shape!.Certainty == shape!.Certainty) is > 1 and var alike)
         {
-            file.Warn($"{Wording.Count(alike, "sheet")} hold tables, and only '{Excerpt.Of(name)}' is read; choose another with --sheet");
+            file.Warn($"{DisplayText.Count(alike, "sheet")} hold tables, and only '{Excerpt.Of(name)}' is read; choose another with --sheet");
         }
 
         return (() => new SheetRows(OpenAt(file, index), file.Name, ownsReader: true), shape!);
@@ -102,14 +102,14 @@ internal sealed class SheetRows : Rows
 
         using var archive = new ZipArchive(bytes);
         var oversized = archive.Entries.Any(part => IsSheet(part)
-            ? part.Length > Math.Max(1 << 24, MostInflation * part.CompressedLength)
-            : part.Length > MostSharedBytes && part.Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase));
-        var limit = $"{MostSharedBytes >> 20} MB of text, or unpacks over {MostInflation} times";
+            ? part.Length > Math.Max(1 << 24, MaxInflation * part.CompressedLength)
+            : part.Length > MaxSharedBytes && part.Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase));
+        var limit = $"{MaxSharedBytes >> 20} MB of text, or unpacks over {MaxInflation} times";
         var errors = oversized ? throw new BadInputException($"{file.Name}: the workbook passes the limit of {limit}; save it as CSV")
             : archive.Entries.Where(part => IsSheet(part) && part.Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase)).Sum(ErrorCellsIn);
         if (errors > 0)
         {
-            file.Warn($"read as empty, for an error such as #DIV/0!: {Wording.Count(errors, "cell")} of the workbook");
+            file.Warn($"read as empty, for an error such as #DIV/0!: {DisplayText.Count(errors, "cell")} of the workbook");
         }
 
         return true;
@@ -176,7 +176,7 @@ internal sealed class SheetRows : Rows
         DateTime time => time.ToString(time is { Year: < 1900 } or { Year: 1904, DayOfYear: 1 } ? "HH:mm:ss.fff" : "yyyy-MM-dd'T'HH:mm:ss.fff", CultureInfo.InvariantCulture),
         double share when _reader.GetNumberFormatString(column) is [.., '0' or '#', '%'] =>
             string.Create(CultureInfo.InvariantCulture, $"{share * 100:G15} %"),
-        double number when _reader.GetNumberFormatString(column)?.Split('"') is [_, var unit, ""] && Unit.IsKnown(unit.Trim()) =>
+        double number when _reader.GetNumberFormatString(column)?.Split('"') is [_, var unit, ""] && UnitOfMeasure.IsKnown(unit.Trim()) =>
             string.Create(CultureInfo.InvariantCulture, $"{number} {unit.Trim()}"),
         _ => Convert.ToString(value, CultureInfo.InvariantCulture),
     };

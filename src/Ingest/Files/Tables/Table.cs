@@ -150,7 +150,7 @@ internal sealed class Table : IDisposable
             if (filled > Columns.Count)
             {
                 Fault =
-                    $"the row has {filled} cells, but the table has {Wording.Count(Columns.Count, "column")}; quote any cell that holds the separator";
+                    $"the row has {filled} cells, but the table has {DisplayText.Count(Columns.Count, "column")}; quote any cell that holds the separator";
             }
 
             return true;

@@ -24,7 +24,7 @@ internal sealed record TableShape(int Skipped, bool HasHeader, int Width, TableS
     /// <summary>Whether the row under the header gives each column's unit.</summary>
     public bool HasUnitsRow { get; init; }
 
-    public static string? UnitIn(ReadOnlySpan<char> cell) => cell.Trim("()[]") is var symbol && Unit.IsKnown(symbol) ? symbol.ToString() : null;
+    public static string? UnitIn(ReadOnlySpan<char> cell) => cell.Trim("()[]") is var symbol && UnitOfMeasure.IsKnown(symbol) ? symbol.ToString() : null;
 
     /// <summary>Tries each usual separator, and takes the one under which the file looks most like a table.</summary>
     public static (char Separator, TableShape Shape) OfText(InputFile file)

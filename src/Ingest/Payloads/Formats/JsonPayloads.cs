@@ -9,7 +9,7 @@ namespace Sparewatch.Ingest.Payloads.Formats;
 internal sealed class JsonPayloads(DecodingContext context)
 {
     /// <summary>The message around an array is searched again for each record, so only its first fields count.</summary>
-    private const int MostInherited = 100;
+    private const int MaxInherited = 100;
 
     private readonly Fields _fields = context.Fields;
     private readonly JsonFields _json = new(context.Fields);
@@ -58,7 +58,7 @@ internal sealed class JsonPayloads(DecodingContext context)
 
     private void ReadRecords(ref Utf8JsonReader array, SourceMapping mapping)
     {
-        var inherited = Math.Min(_fields.Count, MostInherited);
+        var inherited = Math.Min(_fields.Count, MaxInherited);
         while (array.Read() && array.TokenType == JsonTokenType.StartObject)
         {
             _fields.Keep(inherited);

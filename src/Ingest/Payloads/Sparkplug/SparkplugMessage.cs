@@ -29,7 +29,7 @@ internal sealed class Metric
 /// <summary>The parts of a Sparkplug B payload that we use. Tags are a field's number times eight, plus its wire type.</summary>
 internal sealed class SparkplugMessage
 {
-    private const int DeepestTemplate = 8;
+    private const int MaxTemplate = 8;
 
     private int _metricCount;
 
@@ -114,9 +114,9 @@ internal sealed class SparkplugMessage
 
     private Metric ReadMetric(CodedInputStream input, int depth)
     {
-        if (++_metricCount > InputLimits.Names || depth > DeepestTemplate)
+        if (++_metricCount > InputLimits.Names || depth > MaxTemplate)
         {
-            throw new UnreadableException($"the message passes the limit of {InputLimits.Names} metrics, or of {DeepestTemplate} nested templates");
+            throw new UnreadableException($"the message passes the limit of {InputLimits.Names} metrics, or of {MaxTemplate} nested templates");
         }
 
         var metric = new Metric();

@@ -44,8 +44,8 @@ internal sealed class Node
 /// <summary>The sessions of all nodes, by group and node id, within limits.</summary>
 internal sealed class SparkplugNodes
 {
-    public const int MostNodes = 10_000;
-    public const int MostAnnounced = 500_000;
+    public const int MaxNodes = 10_000;
+    public const int MaxAnnounced = 500_000;
 
     private const int FormatVersion = 1;
 
@@ -61,14 +61,14 @@ internal sealed class SparkplugNodes
             return node;
         }
 
-        foreach (var (idle, _) in _nodes.Count < MostNodes ? [] : _nodes.Where(known => known.Value.Births.Count == 0))
+        foreach (var (idle, _) in _nodes.Count < MaxNodes ? [] : _nodes.Where(known => known.Value.Births.Count == 0))
         {
             _nodes.Remove(idle);
         }
 
-        return _nodes.Count < MostNodes
+        return _nodes.Count < MaxNodes
             ? _nodes[id] = new Node()
-            : throw new UnreadableException($"there are more than the limit of {MostNodes} Sparkplug nodes");
+            : throw new UnreadableException($"there are more than the limit of {MaxNodes} Sparkplug nodes");
     }
 
     /// <summary>Replaces what a device, or with the empty name the node, has announced. Null forgets it.</summary>
@@ -81,9 +81,9 @@ internal sealed class SparkplugNodes
             return;
         }
 
-        if (_announced + birth.Size > MostAnnounced)
+        if (_announced + birth.Size > MaxAnnounced)
         {
-            throw new UnreadableException($"Sparkplug births have announced more than the limit of {MostAnnounced} aliases");
+            throw new UnreadableException($"Sparkplug births have announced more than the limit of {MaxAnnounced} aliases");
         }
 
         node.Births[device] = birth;

@@ -12,7 +12,7 @@ namespace Sparewatch.Ingest.Payloads.Sparkplug;
 /// </summary>
 internal sealed class SparkplugPayloads(DecodingContext context)
 {
-    private const int MostRequestsASecond = 50;
+    private const int MaxRequestsASecond = 50;
     private const ulong GoodQuality = 192;
     private const ulong LatestMillisecond = 200_000_000_000_000;
     private const uint Int8 = 1, Int16 = 2, Int32 = 3, Int64 = 4;
@@ -135,7 +135,7 @@ internal sealed class SparkplugPayloads(DecodingContext context)
         var unexplained = MapMetrics(sender, birth, "", message.Metrics, message.Milliseconds);
         if (unexplained > 0)
         {
-            _output.Reject($"{Wording.Count(unexplained, "metric")} cannot be read without the Sparkplug birth that announces them"
+            _output.Reject($"{DisplayText.Count(unexplained, "metric")} cannot be read without the Sparkplug birth that announces them"
                 + (sender.Mapping.Source.Rebirth ? "; the node is being asked for it" : ""));
         }
 
@@ -233,7 +233,7 @@ internal sealed class SparkplugPayloads(DecodingContext context)
         var second = now.Ticks / TimeSpan.TicksPerSecond;
         var recent = _recentRequests.Second == second ? _recentRequests.Count : 0;
         if (sender.Mapping.Source.Rebirth && (now - node.AskedAt).Duration() >= BetweenRequests
-            && recent < MostRequestsASecond && _requests.Count < SparkplugNodes.MostNodes)
+            && recent < MaxRequestsASecond && _requests.Count < SparkplugNodes.MaxNodes)
         {
             (node.AskedAt, _recentRequests) = (now, (second, recent + 1));
             _requests.Add(($"spBv1.0/{sender.Group}/NCMD/{sender.Node}", SparkplugMessage.RebirthRequest(now)));

@@ -79,7 +79,7 @@ internal static class ChartDrawing
         return svg.ToString(SaveOptions.DisableFormatting);
     }
 
-    private static string Label(string text, int longest) => Wording.Printable(text, longest).Replace('\uFFFE', '?').Replace('\uFFFF', '?');
+    private static string Label(string text, int longest) => DisplayText.Printable(text, longest).Replace('\uFFFE', '?').Replace('\uFFFF', '?');
 
     private static Axis NumberAxis(bool log)
     {

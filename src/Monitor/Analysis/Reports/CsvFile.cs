@@ -36,7 +36,7 @@ internal sealed record CsvFile(IReadOnlyList<string> Headings, IEnumerable<objec
     {
         null or double.NaN => "",
         bool truth => truth ? "true" : "false",
-        DateTime time => Wording.Iso(time),
+        DateTime time => DisplayText.Iso(time),
         Enum member => System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(member.ToString()),
         IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
         _ => Text(value.ToString() ?? ""),

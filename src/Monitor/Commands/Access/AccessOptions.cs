@@ -10,7 +10,7 @@ internal sealed class AccessOptions
 {
     private const string OperatorName = "operator", PasswordVariable = "SPAREWATCH_OPERATOR_PASSWORD", UnencryptedVariable = "SPAREWATCH_ALLOW_UNENCRYPTED";
 
-    private readonly Setting _accounts, _password, _certificate, _key, _publicUrl;
+    private readonly EnvironmentOption _accounts, _password, _certificate, _key, _publicUrl;
     private readonly Option<bool> _unencrypted = new("--allow-unencrypted")
     {
         Description = "Permit plain HTTP and MQTT beyond loopback: behind a TLS proxy, or in a container whose ports are published on loopback.",
@@ -32,7 +32,7 @@ internal sealed class AccessOptions
         Certificates = _certificate.Text(parsed) is { } file ? PemFiles.ReadIdentity(_certificate.Name, file, _key.Text(parsed))
             : _key.Text(parsed) is null ? null : throw new BadInputException($"{_key.Name} needs {_certificate.Name}."),
         AllowUnencrypted = parsed.GetResult(_unencrypted) is { Implicit: false } ? parsed.GetValue(_unencrypted)
-            : Setting.Variable(UnencryptedVariable)?.ToUpperInvariant() switch
+            : EnvironmentOption.Variable(UnencryptedVariable)?.ToUpperInvariant() switch
             {
                 null or "FALSE" or "0" => false,
                 "TRUE" or "1" => true,

@@ -39,7 +39,7 @@ internal static class AllocateCommand
     private static void Explain(AllocationPlan plan, Answer answer, Terminal terminal)
     {
         static string Used(string resource, double amount, double? budget) =>
-            $"{resource} {Wording.Number(amount)}{(budget is { } most ? $" of {Wording.Number(most)}" : "")}";
+            $"{resource} {DisplayText.Number(amount)}{(budget is { } most ? $" of {DisplayText.Number(most)}" : "")}";
         var design = plan.Reliability is { } target
             ? $"The {(plan.Minimise == Resource.Cost ? "cheapest" : "lightest")} design that reaches {Percent.Of(target)}"
             : "The best design within the budget";
@@ -48,14 +48,14 @@ internal static class AllocateCommand
         if (plan.Safety is { } safety)
         {
             terminal.Out.WriteLine(
-                $"'{Wording.Printable(safety.Name)}' reaches {Percent.Of(answer.SafetyReliability!.Value)}; its floor is {Percent.Of(safety.Reliability)}.");
+                $"'{DisplayText.Printable(safety.Name)}' reaches {Percent.Of(answer.SafetyReliability!.Value)}; its floor is {Percent.Of(safety.Reliability)}.");
         }
 
         terminal.Out.WriteLine(answer.Proven ? "No design does better.\n" : "There are too many designs to compare them all, so a better one may exist.\n");
         terminal.WriteTable(["Block", "Grade", "Reserves", "Cost", "Mass", "Reliability", "Share of risk"], answer.Blocks.Select(block => new[]
         {
-            block.Id, block.Grade ?? "as modelled", Wording.Number(block.Reserves), Wording.Number(block.Cost), Wording.Number(block.Mass),
-            Percent.Of(block.Reliability), Wording.Chance(block.Criticality),
+            block.Id, block.Grade ?? "as modelled", DisplayText.Number(block.Reserves), DisplayText.Number(block.Cost), DisplayText.Number(block.Mass),
+            Percent.Of(block.Reliability), DisplayText.Chance(block.Criticality),
         }));
     }
 

@@ -8,7 +8,7 @@ namespace Sparewatch.Monitor.Commands.Flows;
 
 internal static class BatchesCommand
 {
-    private const double UsualMaintenanceCost = 0.1;
+    private const double DefaultMaintenanceCost = 0.1;
 
     public static Command Create(Terminal terminal)
     {
@@ -37,7 +37,7 @@ internal static class BatchesCommand
             TimeSpan? unit = Durations.TryParse("1" + parsed.GetValue(intervals), out var one) ? one : null;
             var log = FailureLogReader.Read(parsed.GetValue(file)!, files.Read(parsed), parsed.GetValue(blockColumn), unit, stop);
             var flows = Select(log.Flows, parsed.GetValue(only));
-            var (countIn, maintenanceCost) = (parsed.GetValue(period), parsed.GetValue(cost) ?? UsualMaintenanceCost);
+            var (countIn, maintenanceCost) = (parsed.GetValue(period), parsed.GetValue(cost) ?? DefaultMaintenanceCost);
             var analyses = flows.ConvertAll(flow => FlowAnalysis.Of(flow, rule, countIn, maintenanceCost, stop));
             var shared = rule is null ? RuleSearch.ForAll(analyses) : null;
             if (parsed.GetValue(csv) is { } csvPath)
@@ -59,5 +59,5 @@ internal static class BatchesCommand
         asset is null ? flows
         : flows.FindAll(flow => flow.Asset == asset) is { Count: > 0 } found ? found
         : throw new BadInputException(
-            Wording.Printable($"--only: the log has no failure of '{asset}'{Spelling.Suggestion(asset, flows.Select(flow => flow.Asset))}"));
+            DisplayText.Printable($"--only: the log has no failure of '{asset}'{Spelling.Suggestion(asset, flows.Select(flow => flow.Asset))}"));
 }

@@ -10,11 +10,11 @@ namespace Sparewatch.Monitor.Commands.Flows;
 /// <param name="intervalUnit">Set for a list of intervals, whose failures have only a time since the first.</param>
 internal sealed class BatchesText(Terminal terminal, bool searched, TimeSpan? intervalUnit)
 {
-    private const int MostInFull = 3;
+    private const int MaxInFull = 3;
 
     public void Write(List<FlowAnalysis> analyses, (BatchRule Rule, int Passing)? shared, RowCounts counts)
     {
-        if (analyses.Count <= MostInFull)
+        if (analyses.Count <= MaxInFull)
         {
             analyses.ForEach(analysis => new FlowText(terminal, analysis, searched, intervalUnit).Write());
         }
@@ -25,11 +25,11 @@ internal sealed class BatchesText(Terminal terminal, bool searched, TimeSpan? in
 
         (int Count, string Fate)[] fates =
             [(counts.Used, "used"), (counts.NoUsableTime, "with no usable time"), (counts.OtherEvents, "not failures"), (counts.Duplicates, "repeated")];
-        var told = fates.Where(fate => fate.Count > 0).Select(fate => $"{Wording.Number(fate.Count)} {fate.Fate}");
-        terminal.Out.WriteLine($"Rows read: {Wording.Number(counts.Rows)}, of which {string.Join(", ", told)}.");
+        var told = fates.Where(fate => fate.Count > 0).Select(fate => $"{DisplayText.Number(fate.Count)} {fate.Fate}");
+        terminal.Out.WriteLine($"Rows read: {DisplayText.Number(counts.Rows)}, of which {string.Join(", ", told)}.");
         if (shared is var (rule, passing))
         {
-            var outcome = analyses.Count > 1 ? $"{passing} of the {Wording.Count(analyses.Count, "flow")} pass with it"
+            var outcome = analyses.Count > 1 ? $"{passing} of the {DisplayText.Count(analyses.Count, "flow")} pass with it"
                 : passing == 0 ? "it is the nearest found, but does not pass"
                 : null;
             terminal.Out.WriteLine($"\nFor the model{(outcome is null ? "" : $" ({outcome})")}:\n\nbatches: {{{FlowText.Constants(rule)}}}");
@@ -40,7 +40,7 @@ internal sealed class BatchesText(Terminal terminal, bool searched, TimeSpan? in
     {
         int Count(FlowVerdict verdict) => analyses.Count(analysis => analysis.Verdict == verdict);
         terminal.Out.WriteLine(
-            $"Of {Wording.Count(analyses.Count, "flow")}, {Count(FlowVerdict.NoGroupingNeeded)} need no grouping, "
+            $"Of {DisplayText.Count(analyses.Count, "flow")}, {Count(FlowVerdict.NoGroupingNeeded)} need no grouping, "
             + $"{Count(FlowVerdict.PassesGrouped)} pass the tests once grouped, {Count(FlowVerdict.Fails)} fail them, "
             + $"and {Count(FlowVerdict.TooFew)} have too few batches to test.");
         terminal.Out.WriteLine("Add --only and an asset's name to see its flow in full.\n");
@@ -49,8 +49,8 @@ internal sealed class BatchesText(Terminal terminal, bool searched, TimeSpan? in
         terminal.WriteTable(["Asset", "Failures", "Batches", "Result", "Leads most", "Rule"], shown.Select(analysis => new[]
         {
             analysis.Flow.Asset,
-            Wording.Number(analysis.Flow.Failures.Length),
-            Wording.Number(analysis.Grouping.Batches.Count),
+            DisplayText.Number(analysis.Flow.Failures.Length),
+            DisplayText.Number(analysis.Grouping.Batches.Count),
             analysis.Verdict switch
             {
                 FlowVerdict.NoGroupingNeeded => "needs no grouping",
@@ -58,7 +58,7 @@ internal sealed class BatchesText(Terminal terminal, bool searched, TimeSpan? in
                 FlowVerdict.Fails => $"fails: {FlowText.WorstFault(analysis.Grouping.Tests)}",
                 _ => "too few",
             },
-            analysis.Principals is [var top, ..] ? $"{top.Block} ({Wording.Chance((double)top.FailuresLed / analysis.Flow.Failures.Length)})" : "-",
+            analysis.Principals is [var top, ..] ? $"{top.Block} ({DisplayText.Chance((double)top.FailuresLed / analysis.Flow.Failures.Length)})" : "-",
             analysis.Grouping.Rule is { } rule ? FlowText.Constants(rule) : "-",
         }));
         terminal.Out.WriteLine(shown.Count < analyses.Count ? $"and {analyses.Count - shown.Count} more with too few batches\n" : "");

@@ -8,11 +8,11 @@ namespace Sparewatch.Monitor.Commands.Flows;
 
 internal static class ConfirmCommand
 {
-    private static readonly double[] UsualConfidences = [0.8, 0.9, 0.95, 0.99];
+    private static readonly double[] DefaultConfidences = [0.8, 0.9, 0.95, 0.99];
 
     public static Command Create(Terminal terminal)
     {
-        var tests = NumberOptions.Count("--tests", "How many articles will be tested.", Confirmation.MostTests, required: true);
+        var tests = NumberOptions.Count("--tests", "How many articles will be tested.", DemonstrationTest.MaxTests, required: true);
         var assured = NumberOptions.Share("--assured", "The reliability that they are believed to have.");
         var level = NumberOptions.Share("--level", "The reliability that the tests are to confirm.");
         var command = new Command("confirm", "What a test campaign can be expected to confirm.") { tests, assured, level };
@@ -27,14 +27,14 @@ internal static class ConfirmCommand
 
     private static Answer Solve(int tests, double assured, double level) => level == 1
         ? throw new BadInputException("a --level of 1 is unreachable: no number of tests confirms that nothing ever fails")
-        : new Answer(new Confirmation(tests, level).Confidence(assured), tests, assured, level,
-            assured > level ? [.. UsualConfidences.Select(confidence => new Need(confidence, Confirmation.LeastTests(assured, level, confidence)))] : []);
+        : new Answer(new DemonstrationTest(tests, level).Confidence(assured), tests, assured, level,
+            assured > level ? [.. DefaultConfidences.Select(confidence => new Need(confidence, DemonstrationTest.MinTests(assured, level, confidence)))] : []);
 
     private static void Explain(Answer answer, Terminal terminal)
     {
         terminal.Out.WriteLine(
             $"Expect {Percent.Of(answer.Confidence)} confidence that the reliability is at least {Percent.Of(answer.Level)} "
-            + $"after {Wording.Count(answer.Tests, "test")}, if it is really {Percent.Of(answer.Assured)}.\n");
+            + $"after {DisplayText.Count(answer.Tests, "test")}, if it is really {Percent.Of(answer.Assured)}.\n");
         if (answer.TestsNeeded.Count == 0)
         {
             terminal.Out.WriteLine("More tests will not confirm it: the level is not below the assured reliability.");
@@ -43,7 +43,7 @@ internal static class ConfirmCommand
 
         terminal.WriteTable(["Confidence", "Tests needed"], answer.TestsNeeded.Select(need => new[]
         {
-            Percent.Of(need.Confidence), need.Tests is { } count ? Wording.Number(count) : $"more than {Wording.Number(Confirmation.MostTests)}",
+            Percent.Of(need.Confidence), need.Tests is { } count ? DisplayText.Number(count) : $"more than {DisplayText.Number(DemonstrationTest.MaxTests)}",
         }));
     }
 
@@ -53,7 +53,7 @@ internal static class ConfirmCommand
         var counts = Enumerable.Range(0, 201).Select(step => Math.Max(1, most * step / 200)).Distinct();
         return new ChartFile($"Confirming {Percent.Of(answer.Level)} when the reliability is {Percent.Of(answer.Assured)}", "Tests", "Expected confidence",
         [
-            new ChartLine("", [.. counts.Select(tests => (tests, new Confirmation(tests, answer.Level).Confidence(answer.Assured)))]),
+            new ChartLine("", [.. counts.Select(tests => (tests, new DemonstrationTest(tests, answer.Level).Confidence(answer.Assured)))]),
             new ChartPoints("Planned", [(answer.Tests, answer.Confidence)]),
         ]);
     }

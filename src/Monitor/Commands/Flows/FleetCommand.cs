@@ -10,7 +10,7 @@ internal static class FleetCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var required = NumberOptions.Count("--required", "How many must work.", Fleet.MostRequired, required: true);
+        var required = NumberOptions.Count("--required", "How many must work.", FleetSizing.MaxRequired, required: true);
         var reliability = NumberOptions.Share("--reliability", "The probability that one of them works.");
         var guarantee = NumberOptions.Share("--guarantee", "The probability wanted that enough of them do.");
         var command = new Command("fleet", "How many to build so that enough of them work.") { required, reliability, guarantee };
@@ -18,8 +18,8 @@ internal static class FleetCommand
         command.SetAction(parsed =>
         {
             var (need, each, wanted) = (parsed.GetValue(required)!.Value, parsed.GetValue(reliability)!.Value, parsed.GetValue(guarantee)!.Value);
-            var build = Fleet.LeastToBuild(need, each, wanted);
-            var answer = new Answer(build, need, each, wanted, Fleet.Guarantee(need, build, each), build * each);
+            var build = FleetSizing.MinToBuild(need, each, wanted);
+            var answer = new Answer(build, need, each, wanted, FleetSizing.Guarantee(need, build, each), build * each);
             answers.Give(parsed, answer, () => Explain(answer, terminal), () => Chart(answer));
         });
         return command;
@@ -28,13 +28,13 @@ internal static class FleetCommand
     private static void Explain(Answer answer, Terminal terminal)
     {
         terminal.Out.WriteLine(
-            $"Build {Wording.Number(answer.Build)}. At least {Wording.Number(answer.Required)} will then work with probability {Percent.Of(answer.Achieved)}; "
-            + $"on average {Wording.Number(answer.ExpectedWorking)} will.\n");
+            $"Build {DisplayText.Number(answer.Build)}. At least {DisplayText.Number(answer.Required)} will then work with probability {Percent.Of(answer.Achieved)}; "
+            + $"on average {DisplayText.Number(answer.ExpectedWorking)} will.\n");
         terminal.WriteTable(
             ["Built", "Enough work", $"Meets {Percent.Of(answer.Guarantee)}"],
             Enumerable.Range(answer.Build - 2, 5).Where(built => built >= answer.Required).Select(built => new[]
             {
-                Wording.Number(built), Percent.Of(Fleet.Guarantee(answer.Required, built, answer.Reliability)), built >= answer.Build ? "yes" : "no",
+                DisplayText.Number(built), Percent.Of(FleetSizing.Guarantee(answer.Required, built, answer.Reliability)), built >= answer.Build ? "yes" : "no",
             }));
     }
 
@@ -43,8 +43,8 @@ internal static class FleetCommand
         var reach = 3 + (int)(4 * Math.Sqrt(answer.Build * (1 - answer.Reliability) / answer.Reliability));
         List<(double X, double Y)> curve = [.. Enumerable.Range(-100, 151)
             .Select(step => Math.Max(answer.Required, answer.Build + (int)(step / 100.0 * reach)))
-            .Distinct().Select(built => ((double)built, Fleet.Guarantee(answer.Required, built, answer.Reliability)))];
-        return new ChartFile($"Build {Wording.Number(answer.Build)}", "Built", $"Probability that at least {Wording.Number(answer.Required)} work",
+            .Distinct().Select(built => ((double)built, FleetSizing.Guarantee(answer.Required, built, answer.Reliability)))];
+        return new ChartFile($"Build {DisplayText.Number(answer.Build)}", "Built", $"Probability that at least {DisplayText.Number(answer.Required)} work",
         [
             new ChartLine("Achieved", curve),
             new ChartLine("Wanted", [(curve[0].X, answer.Guarantee), (curve[^1].X, answer.Guarantee)]) { Dashed = true },

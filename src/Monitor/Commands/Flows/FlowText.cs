@@ -9,7 +9,7 @@ namespace Sparewatch.Monitor.Commands.Flows;
 /// <summary>One flow's analysis for a reader: the answer first, then the evidence.</summary>
 internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool searched, TimeSpan? intervalUnit)
 {
-    private const int MostRows = 10;
+    private const int MaxRows = 10;
 
     private static readonly (string Fault, Func<FlowTests, double?> PValue)[] Tests =
     [
@@ -45,38 +45,38 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool se
     {
         null => "-",
         < 1e-4 => "<0.0001",
-        _ => Wording.Number(Math.Round(p.Value, p < 0.01 ? 4 : 3)),
+        _ => DisplayText.Number(Math.Round(p.Value, p < 0.01 ? 4 : 3)),
     };
 
     private static string Advice(Maintenance maintenance) =>
         $"{Seconds(maintenance.IntervalSeconds)} after its last failure or maintenance, "
-        + $"which prevents {Wording.Chance(maintenance.FailuresAvoided)} of its batches";
+        + $"which prevents {DisplayText.Chance(maintenance.FailuresAvoided)} of its batches";
 
     private void WriteAnswer()
     {
         var batches = Grouping.Rule is { } rule
-            ? $" in {Wording.Number(Grouping.Batches.Count)} batch{(Grouping.Batches.Count == 1 ? "" : "es")} ({Constants(rule)})"
+            ? $" in {DisplayText.Number(Grouping.Batches.Count)} batch{(Grouping.Batches.Count == 1 ? "" : "es")} ({Constants(rule)})"
             : "";
-        var failures = $"{Wording.Count(Failures, "failure")} over {Durations.Rounded(analysis.Flow.Span)}";
-        terminal.Out.WriteLine($"{Wording.Printable(analysis.Flow.Asset)}: {failures}{batches}.");
+        var failures = $"{DisplayText.Count(Failures, "failure")} over {Durations.Rounded(analysis.Flow.Span)}";
+        terminal.Out.WriteLine($"{DisplayText.Printable(analysis.Flow.Asset)}: {failures}{batches}.");
         terminal.Out.WriteLine(analysis.Verdict switch
         {
             FlowVerdict.NoGroupingNeeded => "No grouping is needed: as far as the tests can tell, these failures come independently.",
             FlowVerdict.PassesGrouped => "The failures do not come independently, but the batches do, as far as the tests can tell.",
             FlowVerdict.Fails => $"{(searched ? "No rule that was tried passes" : "These batches fail")} the tests: "
                 + $"{WorstFault(Grouping.Tests)}. Take what follows as rough.",
-            _ => $"That is too few to test, which takes {FlowTests.FewestBatches} batches."
+            _ => $"That is too few to test, which takes {FlowTests.MinBatches} batches."
                 + (Grouping.Rule is null ? " Give --h0 to group them all the same." : ""),
         });
         if (Grouping.Ungrouped > 0)
         {
-            terminal.Out.WriteLine($"Before the first gap of h0, and so in no batch: {Wording.Count(Grouping.Ungrouped, "failure")}.");
+            terminal.Out.WriteLine($"Before the first gap of h0, and so in no batch: {DisplayText.Count(Grouping.Ungrouped, "failure")}.");
         }
 
         if (analysis.Count is { } count)
         {
             terminal.Out.WriteLine(
-                $"Expect {Wording.Number(count.Mean)} failures in {Durations.Rounded(analysis.Period)}, with a variance of {Wording.Number(count.Variance)}.");
+                $"Expect {DisplayText.Number(count.Mean)} failures in {Durations.Rounded(analysis.Period)}, with a variance of {DisplayText.Number(count.Variance)}.");
         }
 
         if (analysis.Maintenance is { } maintenance && !analysis.Principals.Exists(principal => principal.Maintenance is not null))
@@ -93,22 +93,22 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool se
             return;
         }
 
-        terminal.Out.WriteLine($"'{Wording.Printable(top.Block)}' leads the most failures, {Wording.Chance((double)top.FailuresLed / Failures)} of them.");
+        terminal.Out.WriteLine($"'{DisplayText.Printable(top.Block)}' leads the most failures, {DisplayText.Chance((double)top.FailuresLed / Failures)} of them.");
         foreach (var worn in analysis.Principals.Where(principal => principal.Maintenance is not null))
         {
-            terminal.Out.WriteLine($"'{Wording.Printable(worn.Block)}' shows wear: maintain it {Advice(worn.Maintenance!)}.");
+            terminal.Out.WriteLine($"'{DisplayText.Printable(worn.Block)}' shows wear: maintain it {Advice(worn.Maintenance!)}.");
         }
 
         terminal.Out.WriteLine();
         string[] headings = ["Principal", "Batches", "Failures led", "Share", "Mean left", "Variance left"];
-        terminal.WriteTable(headings, analysis.Principals.Take(MostRows).Select(principal => new[]
+        terminal.WriteTable(headings, analysis.Principals.Take(MaxRows).Select(principal => new[]
         {
             principal.Block,
-            Wording.Number(principal.Batches),
-            Wording.Number(principal.FailuresLed),
-            Wording.Chance((double)principal.FailuresLed / Failures),
-            principal.CountIfMaintained is { } left ? Wording.Number(left.Mean) : "-",
-            principal.CountIfMaintained is { Variance: var variance } ? Wording.Number(variance) : "-",
+            DisplayText.Number(principal.Batches),
+            DisplayText.Number(principal.FailuresLed),
+            DisplayText.Chance((double)principal.FailuresLed / Failures),
+            principal.CountIfMaintained is { } left ? DisplayText.Number(left.Mean) : "-",
+            principal.CountIfMaintained is { Variance: var variance } ? DisplayText.Number(variance) : "-",
         }));
         terminal.Out.WriteLine(analysis.Count is null ? ""
             : $"Left: the failures in {Durations.Rounded(analysis.Period)} if maintenance kept this block, and those above it, from starting any batch.\n");
@@ -149,7 +149,7 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool se
 
         var parameters = best.Parameters.Select(parameter => parameter.Key.Split('_') is [var name, "seconds"]
             ? $"{name} {Seconds(parameter.Value)}"
-            : $"{parameter.Key} {Wording.Number(parameter.Value)}");
+            : $"{parameter.Key} {DisplayText.Number(parameter.Value)}");
         var fit = best.FitPValue is not { } p ? "too few to test the fit" : $"{(p < FlowTests.Level ? "a poor fit" : "it fits")}, p {PValue(p)}";
         return $"{series}: the best law is {best.Law} with {string.Join(" and ", parameters)}; {fit}.";
     }
@@ -161,14 +161,14 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool se
             return;
         }
 
-        var all = Grouping.Batches.Count <= 3 * MostRows;
-        IEnumerable<Batch> shown = all ? Grouping.Batches : Grouping.Batches.OrderByDescending(batch => batch.Size).Take(MostRows / 2);
+        var all = Grouping.Batches.Count <= 3 * MaxRows;
+        IEnumerable<Batch> shown = all ? Grouping.Batches : Grouping.Batches.OrderByDescending(batch => batch.Size).Take(MaxRows / 2);
         terminal.WriteTable([all ? "Batch at" : "Largest batches", "Size", "Lasted", "Blocks, in order"], shown.Select(batch => new[]
         {
-            intervalUnit is { } unit ? Wording.Quantity((batch.Start - DateTime.UnixEpoch) / unit, Durations.Exact(unit)[1..]) : Wording.Iso(batch.Start),
-            Wording.Number(batch.Size),
+            intervalUnit is { } unit ? DisplayText.Quantity((batch.Start - DateTime.UnixEpoch) / unit, Durations.Exact(unit)[1..]) : DisplayText.Iso(batch.Start),
+            DisplayText.Number(batch.Size),
             Durations.Rounded(batch.End - batch.Start),
-            Wording.Printable(string.Join(", ", batch.Blocks), 70),
+            DisplayText.Printable(string.Join(", ", batch.Blocks), 70),
         }));
         terminal.Out.WriteLine();
     }

@@ -17,7 +17,7 @@ internal static class NumberOptions
             var text = result.Tokens[0].Value;
             if (!int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var count) || count < 1 || count > most)
             {
-                result.AddError($"{name} must be a whole number from 1 to {Wording.Number(most)}, but is '{Wording.Printable(text)}'.");
+                result.AddError($"{name} must be a whole number from 1 to {DisplayText.Number(most)}, but is '{DisplayText.Printable(text)}'.");
             }
 
             return count;
@@ -36,7 +36,7 @@ internal static class NumberOptions
             var number = text.EndsWith('%') ? text[..^1] + "e-2" : text;
             if (!double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out var share) || share is not (>= 0 and <= 1))
             {
-                result.AddError($"{name} must be from 0 to 1, such as 0.95 or 95%, but is '{Wording.Printable(text)}'.");
+                result.AddError($"{name} must be from 0 to 1, such as 0.95 or 95%, but is '{DisplayText.Printable(text)}'.");
             }
 
             return share;

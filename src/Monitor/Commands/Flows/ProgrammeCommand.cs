@@ -18,8 +18,8 @@ internal static class ProgrammeCommand
             var programme = ProgrammeReader.Load(parsed.GetValue(file)!);
             var search = new ProgrammeSearch(programme);
             var plan = search.Cheapest(stop: stop) ?? throw new BadInputException(
-                $"{parsed.GetValue(file)}: the guarantee is unreachable with {Wording.Count(Fleet.MostBuilt, "article")} built, "
-                + $"{Wording.Number(ProgrammeSearch.MostDevelopment)} used in development and {Wording.Number(ProgrammeSearch.MostTests)} tested");
+                $"{parsed.GetValue(file)}: the guarantee is unreachable with {DisplayText.Count(FleetSizing.MaxBuilt, "article")} built, "
+                + $"{DisplayText.Number(ProgrammeSearch.MaxDevelopment)} used in development and {DisplayText.Number(ProgrammeSearch.MaxTests)} tested");
             answers.Give(parsed, plan, () => Explain(programme, plan, terminal), () => Chart(programme, plan, built => search.Cheapest(built, stop)));
             return Task.CompletedTask;
         });
@@ -29,18 +29,18 @@ internal static class ProgrammeCommand
     private static void Explain(Programme programme, ProgrammePlan plan, Terminal terminal)
     {
         var tested = plan.Confirmation is { } tests
-            ? $" and {Wording.Number(tests.Tests)} to confirm {Percent.Of(tests.Level)} with {Percent.Of(tests.Confidence)} confidence"
+            ? $" and {DisplayText.Number(tests.Tests)} to confirm {Percent.Of(tests.Level)} with {Percent.Of(tests.Confidence)} confidence"
             : "";
-        terminal.Out.WriteLine($"Build {Wording.Number(plan.Build)} with a reliability of {Percent.Of(plan.Reliability)}, "
-            + $"plus {Wording.Number(plan.DevelopmentArticles)} for development{tested}.");
-        terminal.Out.WriteLine($"At least {Wording.Number(programme.Required)} will work with probability {Percent.Of(plan.Guarantee)}.");
-        terminal.Out.WriteLine($"Each costs {Wording.Number(plan.ArticleCost)} and the programme {Wording.Number(plan.TotalCost)}: "
-            + $"{Wording.Number(plan.UnitCost)} for each one required, or {Wording.Number(plan.RelativeUnitCost)} times the cheapest article.\n");
+        terminal.Out.WriteLine($"Build {DisplayText.Number(plan.Build)} with a reliability of {Percent.Of(plan.Reliability)}, "
+            + $"plus {DisplayText.Number(plan.DevelopmentArticles)} for development{tested}.");
+        terminal.Out.WriteLine($"At least {DisplayText.Number(programme.Required)} will work with probability {Percent.Of(plan.Guarantee)}.");
+        terminal.Out.WriteLine($"Each costs {DisplayText.Number(plan.ArticleCost)} and the programme {DisplayText.Number(plan.TotalCost)}: "
+            + $"{DisplayText.Number(plan.UnitCost)} for each one required, or {DisplayText.Number(plan.RelativeUnitCost)} times the cheapest article.\n");
         terminal.WriteTable(["Reliability from", "Spend", "Factor"],
         [
-            ["redundancy", $"{Wording.Number(plan.Redundancy.Cost)} an article", Percent.Of(plan.Redundancy.Reliability)],
-            ["quality", $"{Wording.Number(plan.Quality.Cost)} an article", Percent.Of(plan.Quality.Reliability)],
-            ["development", Wording.Count(plan.DevelopmentArticles, "article"), Percent.Of(plan.DevelopmentReliability)],
+            ["redundancy", $"{DisplayText.Number(plan.Redundancy.Cost)} an article", Percent.Of(plan.Redundancy.Reliability)],
+            ["quality", $"{DisplayText.Number(plan.Quality.Cost)} an article", Percent.Of(plan.Quality.Reliability)],
+            ["development", DisplayText.Count(plan.DevelopmentArticles, "article"), Percent.Of(plan.DevelopmentReliability)],
         ]);
         terminal.Out.WriteLine();
         (string Purpose, double Share)[] shares =
@@ -52,7 +52,7 @@ internal static class ProgrammeCommand
         ];
         terminal.WriteTable(["The money goes to", "Cost", "Share"], shares.Where(row => row.Share != 0).Select(row => new[]
         {
-            row.Purpose, Wording.Number(row.Share * plan.TotalCost), Percent.Of(row.Share),
+            row.Purpose, DisplayText.Number(row.Share * plan.TotalCost), Percent.Of(row.Share),
         }));
     }
 

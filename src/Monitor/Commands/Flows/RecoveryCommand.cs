@@ -23,7 +23,7 @@ internal static class RecoveryCommand
         var dwellColumn = new Option<string>("--dwell-column") { Description = "The column of the dwell times, if there are several.", HelpName = "heading" };
         var criticalColumn = new Option<string>("--critical-column") { Description = "The same for the critical times.", HelpName = "heading" };
         var order = NumberOptions.Count(
-            "--order", $"How many moments to use. Default: all that are given, or {RecoveryRecord.Order} of samples.", MomentBounds.MostMoments);
+            "--order", $"How many moments to use. Default: all that are given, or {RecoveryRecord.Order} of samples.", MomentBounds.MaxMoments);
         var files = new FileOptions();
         var command = new Command("recovery", "Will a failure be repaired in time? Bounds that assume no law.")
         {
@@ -54,11 +54,11 @@ internal static class RecoveryCommand
     {
         double[] moments = [.. list.Split(',').Select(text => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var moment)
             ? moment
-            : throw new BadInputException($"--moments must be numbers with commas between, such as 0.2,0.08, but holds '{Wording.Printable(text)}'"))];
-        if (order > moments.Length || (order ?? moments.Length) > MomentBounds.MostMoments)
+            : throw new BadInputException($"--moments must be numbers with commas between, such as 0.2,0.08, but holds '{DisplayText.Printable(text)}'"))];
+        if (order > moments.Length || (order ?? moments.Length) > MomentBounds.MaxMoments)
         {
             throw new BadInputException(
-                $"--moments gives {moments.Length}, but " + (order is null ? $"the limit is {MomentBounds.MostMoments}" : $"--order asks for {order}"));
+                $"--moments gives {moments.Length}, but " + (order is null ? $"the limit is {MomentBounds.MaxMoments}" : $"--order asks for {order}"));
         }
 
         return Tabulate(moments[..(order ?? moments.Length)], count => MomentBounds.Of(moments[..count]), null);
@@ -83,9 +83,9 @@ internal static class RecoveryCommand
             : $"A failure is repaired in time with probability {Percent.Of(answer.Lower)} to {Percent.Of(answer.Upper)}, whatever the law with these moments.");
         if (answer.Sample is { } sample)
         {
-            var missed = sample.Missed > 0 ? $" ({Wording.Number(sample.Missed)} never mended)" : "";
-            terminal.Out.WriteLine($"The moments are those of {Wording.Count(sample.Restored + sample.Missed, "failure")}{missed} and "
-                + $"{Wording.Count(sample.CriticalTimes, "critical time")}; {Percent.Of(sample.InTime)} of their pairs were in time.");
+            var missed = sample.Missed > 0 ? $" ({DisplayText.Number(sample.Missed)} never mended)" : "";
+            terminal.Out.WriteLine($"The moments are those of {DisplayText.Count(sample.Restored + sample.Missed, "failure")}{missed} and "
+                + $"{DisplayText.Count(sample.CriticalTimes, "critical time")}; {Percent.Of(sample.InTime)} of their pairs were in time.");
             terminal.Out.WriteLine($"Failures to come may differ: with {Percent.Of(RecoveryConfidence.Level)} confidence, "
                 + $"the probability is at least {Percent.Of(sample.ConfidenceLimit)}.");
             if (sample.ConfidenceLimitOfBoth < sample.ConfidenceLimit)
@@ -102,7 +102,7 @@ internal static class RecoveryCommand
         terminal.Out.WriteLine();
         terminal.WriteTable(["Moments", "Last moment", "At least", "At most"], answer.Orders.Select(row => new[]
         {
-            Wording.Number(row.Order), Wording.Number(row.Moment), Percent.Of(row.Lower), Percent.Of(row.Upper),
+            DisplayText.Number(row.Order), DisplayText.Number(row.Moment), Percent.Of(row.Lower), Percent.Of(row.Upper),
         }));
     }
 
@@ -115,7 +115,7 @@ internal static class RecoveryCommand
             : Array.Empty<ChartSeries>(),
     ])
     {
-        Categories = [.. answer.Orders.Select(row => Wording.Number(row.Order))],
+        Categories = [.. answer.Orders.Select(row => DisplayText.Number(row.Order))],
     };
 
     private sealed record Row([property: JsonPropertyName("order")] int Order, [property: JsonPropertyName("moment")] double Moment, [property: JsonPropertyName("lower")] double Lower, [property: JsonPropertyName("upper")] double Upper);

@@ -17,7 +17,7 @@ internal sealed class RuleOptions
     private readonly Option<TimeSpan?> _h1 = Options.Duration("--h1", "For merge and merge-equal: a longer gap, across which small batches join.");
     private readonly Option<TimeSpan?> _h2 = Options.Duration("--h2", "For merge: a still longer gap, across which two small batches join.");
     private readonly Option<int?> _d = NumberOptions.Count(
-        "--d", "For merge and merge-equal: the largest batch that is small. Default: 1.", BatchRule.LargestD);
+        "--d", "For merge and merge-equal: the largest batch that is small. Default: 1.", BatchRule.MaxD);
 
     private Option[] Constants => [_h0, _h1, _h2, _d];
 

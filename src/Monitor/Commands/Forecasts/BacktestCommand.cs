@@ -70,9 +70,9 @@ internal static class BacktestCommand
             var units = HistoryFiles.Read(paths, model, fileOptions.Read(parsed), terminal, stop);
             var trials = Finish(Backtest.Run(model, units, parsed.GetValue(learn), parsed.GetValue(runToFailure)), stop);
             var scores = Scores(trials, model);
-            foreach (var few in scores.Where(score => parsed.GetValue(learn) && score.Units <= LifeLearner.LeastUnits))
+            foreach (var few in scores.Where(score => parsed.GetValue(learn) && score.Units <= RulLearner.MinUnits))
             {
-                terminal.Warn($"{few.Block}: each unit is forecast from the others, and with {Wording.Count(few.Units, "unit")} those may be too few to learn from");
+                terminal.Warn($"{few.Block}: each unit is forecast from the others, and with {DisplayText.Count(few.Units, "unit")} those may be too few to learn from");
             }
 
             Report(new { Blocks = scores }, () => scores.ForEach(score => BacktestText.Write(score, terminal)),

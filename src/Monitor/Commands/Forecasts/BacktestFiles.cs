@@ -38,13 +38,13 @@ internal static class BacktestFiles
             [Bars("Switches", score => score.Switches), Bars("Needless", score => score.Needless),
                 Bars("Failed before a switch", score => score.FailedFirst)])
         {
-            Categories = policies.ConvertAll(score => Wording.Name(score.Policy)),
+            Categories = policies.ConvertAll(score => DisplayText.Name(score.Policy)),
         };
     }
 
     public static CsvFile Table(List<PolicyScore> policies) => new(
         ["policy", "switches", "needless", "failed_first", "life_unused"],
-        policies.Select(score => new object?[] { Wording.Name(score.Policy), score.Switches, score.Needless, score.FailedFirst, score.LifeUnused }));
+        policies.Select(score => new object?[] { DisplayText.Name(score.Policy), score.Switches, score.Needless, score.FailedFirst, score.LifeUnused }));
 
     public static CsvFile Table(IReadOnlyList<UnitTrial> trials) => new(
         ["block", "asset", "unit", "time", "life_used", "basis", "true_hours", "p05_hours", "p50_hours", "p95_hours", "line_hours"],

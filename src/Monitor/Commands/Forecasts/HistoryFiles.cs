@@ -13,16 +13,16 @@ internal static class HistoryFiles
     public static Dictionary<string, List<UnitRecord>> Read(
         string[] files, AssetModel model, ReadOptions options, Terminal terminal, CancellationToken stop)
     {
-        var recorder = new UnitRecorder(model, DateTime.UtcNow + Admission.DefaultAhead);
-        var ordered = new ModesFirst(new FleetEngine(model, _ => { }), recorder);
+        var recorder = new UnitRecorder(model, DateTime.UtcNow + InputValidator.DefaultAhead);
+        var ordered = new ModeOrderingBuffer(new FleetEngine(model, _ => { }), recorder);
         InputFiles.ReadInTimeOrder(files, model, options, ordered, null, stop);
         ordered.Flush();
         if (recorder.Rejected > 0)
         {
-            terminal.Warn($"{Wording.Count(recorder.Rejected, "input")} could not be used; the first: {recorder.FirstRejection}");
+            terminal.Warn($"{DisplayText.Count(recorder.Rejected, "input")} could not be used; the first: {recorder.FirstRejection}");
         }
 
-        var channels = Wording.Printable(string.Join(", ", model.Channels));
+        var channels = DisplayText.Printable(string.Join(", ", model.Channels));
         return recorder.Readings > 0
             ? recorder.Units
             : throw new BadInputException($"the files hold no usable sample of the model's channels ({channels})");

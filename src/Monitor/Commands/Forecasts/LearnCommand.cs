@@ -42,7 +42,7 @@ internal static class LearnCommand
     }
 
     private static string WhyNothing(AssetModel model, bool runToFailure) =>
-        runToFailure ? $"--run-to-failure needs at least {LifeLearner.LeastUnits} units of a block, with channels that change. "
+        runToFailure ? $"--run-to-failure needs at least {RulLearner.MinUnits} units of a block, with channels that change. "
             + "Each asset is one unit, or several with 'switched' events"
         : model.Parameters.Any(parameter => parameter.Envelope.HasLimits || parameter.Modes.Count > 0)
             ? "no unit wore a fifth of the way to a critical limit"
@@ -56,7 +56,7 @@ internal static class LearnCommand
         foreach (var block in left)
         {
             var lesson = runToFailure ? "no remaining life" : "no wear";
-            terminal.Warn($"{lesson} was learned for '{block.Id}' from its {Wording.Count(units[block.Id].Count, "unit")}");
+            terminal.Warn($"{lesson} was learned for '{block.Id}' from its {DisplayText.Count(units[block.Id].Count, "unit")}");
         }
     }
 
@@ -85,7 +85,7 @@ internal static class LearnCommand
             entry.Value.Units.Count(path => path.Seen < path.Ages.Length), entry.Value.Steady,
             entry.Value.Units.Select(path => path.Ages[^1]).Median() / TimeSpan.SecondsPerHour)),
         .. learned.Lives.Select(
-            entry => new Lesson(entry.Key, null, units[entry.Key].Count, entry.Value.Units, 0, 0, entry.Value.Life / TimeSpan.SecondsPerHour)),
+            entry => new Lesson(entry.Key, null, units[entry.Key].Count, entry.Value.Units, 0, 0, entry.Value.MedianLifeSeconds / TimeSpan.SecondsPerHour)),
     ];
 
     private static void Report(List<Lesson> lessons, bool json, Terminal terminal)

@@ -50,5 +50,5 @@ internal sealed class FileOptions
     private static T? Chosen<T>(string? text) where T : struct, Enum =>
         text is null ? null : Enum.GetValues<T>().First(choice => Spelt(choice) == text);
 
-    private static string Spelt<T>(T choice) where T : struct, Enum => Wording.Name(choice).Replace('_', '-');
+    private static string Spelt<T>(T choice) where T : struct, Enum => DisplayText.Name(choice).Replace('_', '-');
 }

@@ -53,7 +53,7 @@ internal sealed class InitCommand
             throw new BadInputException("give either files, or --broker with its --topic and --for");
         }
 
-        var survey = new Survey();
+        var survey = new TelemetryProfile();
         var (origin, name, sources) = files.Length > 0 ? ReadFiles(files, options, survey, stop) : await ListenAsync(parsed, options, survey, stop);
         if (survey.Channels.All(channel => channel.IsStatus) && survey.EventBlocks.Count == 0)
         {
@@ -63,7 +63,7 @@ internal sealed class InitCommand
 
         if (survey.Rejected > 0)
         {
-            _terminal.Warn($"{Wording.Count(survey.Rejected, "input")} could not be read; the first: {survey.FirstRejection}");
+            _terminal.Warn($"{DisplayText.Count(survey.Rejected, "input")} could not be read; the first: {survey.FirstRejection}");
         }
 
         var text = ModelDraft.Write(survey, name, origin, sources);
@@ -71,7 +71,7 @@ internal sealed class InitCommand
     }
 
     private static (
-        string Origin, string Name, List<Source> Sources) ReadFiles(string[] files, ReadOptions options, Survey survey, CancellationToken stop)
+        string Origin, string Name, List<Source> Sources) ReadFiles(string[] files, ReadOptions options, TelemetryProfile survey, CancellationToken stop)
     {
         var stem = Path.GetFileName(files[0]).Split('.')[0];
         var name = options.Asset ?? (stem != "-" && Names.AssetFault(stem) is null ? stem : DefaultName);
@@ -82,7 +82,7 @@ internal sealed class InitCommand
     }
 
     private async Task<(
-        string Origin, string Name, List<Source> Sources)> ListenAsync(ParseResult parsed, ReadOptions options, Survey survey, CancellationToken stop)
+        string Origin, string Name, List<Source> Sources)> ListenAsync(ParseResult parsed, ReadOptions options, TelemetryProfile survey, CancellationToken stop)
     {
         var settings = _broker.Read(parsed) ?? throw new BadInputException("give telemetry files to read, or --broker to listen to");
         var filters = parsed.GetValue(_topics) is { Length: > 0 } given ? given : ["#"];
@@ -97,26 +97,26 @@ internal sealed class InitCommand
             throw new BadInputException("--for can be at most 7d");
         }
 
-        var listener = new BrokerSurvey();
+        var listener = new BrokerSampler();
         await using var link = new ExternalBroker(settings, NullLogger.Instance);
         var notice = $"Listening to {link.Address} for {Durations.Exact(duration)}.";
         await listener.ListenAsync(link, filters, duration, () => _terminal.Error.WriteLine(notice), stop);
         if (listener.IsFull)
         {
-            _terminal.Warn($"listening ended early, after {Wording.Count(listener.Messages, "message")}; narrow it with --topic to hear slower ones");
+            _terminal.Warn($"listening ended early, after {DisplayText.Count(listener.Messages, "message")}; narrow it with --topic to hear slower ones");
         }
 
         var (name, unread) = (options.Asset ?? DefaultName, new SortedSet<string>(StringComparer.Ordinal));
         var sources = listener.Read(survey, name, ReferenceEquals(options.Zone, TimeZoneInfo.Utc) ? null : options.Zone.Id, unread);
         if (unread.Count > 0)
         {
-            _terminal.Warn($"{Wording.Count(unread.Count, "topic")} had no numbers in a known format: {string.Join(", ", unread.Take(10))}");
+            _terminal.Warn($"{DisplayText.Count(unread.Count, "topic")} had no numbers in a known format: {string.Join(", ", unread.Take(10))}");
         }
 
         return (link.Address, name, sources);
     }
 
-    private void Deliver(AssetModel model, Survey survey, string? path, bool json)
+    private void Deliver(AssetModel model, TelemetryProfile survey, string? path, bool json)
     {
         if (path is not null)
         {
@@ -129,7 +129,7 @@ internal sealed class InitCommand
         }
         else
         {
-            var content = $"{Wording.Count(model.Channels.Count(), "channel")} in {Wording.Count(model.Blocks.Count, "block")}";
+            var content = $"{DisplayText.Count(model.Channels.Count(), "channel")} in {DisplayText.Count(model.Blocks.Count, "block")}";
             _terminal.Out.Write(path is null ? model.Text : $"Drafted {path}: {content}. Its limits are only suggestions.\n");
         }
     }

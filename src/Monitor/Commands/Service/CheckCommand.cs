@@ -15,12 +15,12 @@ internal static class CheckCommand
         command.SetAction(parsed =>
         {
             var path = parsed.GetRequiredValue(file);
-            var model = new ModelLayout(ModelFile.Load(path)).Model;
+            var model = new CompiledModel(ModelFile.Load(path)).Model;
             var (blocks, parameters) = (model.Blocks.Count, model.Parameters.Count());
             var needed = model.Structure.MembersFirst().OfType<BlockWorks>().Select(part => part.Block);
             if (model.Blocks.Select(block => block.Id).Except(needed).ToList() is { Count: > 0 } apart)
             {
-                terminal.Warn($"not in the structure, and so no part of the system's probabilities: {Wording.Printable(string.Join(", ", apart), 300)}");
+                terminal.Warn($"not in the structure, and so no part of the system's probabilities: {DisplayText.Printable(string.Join(", ", apart), 300)}");
             }
 
             if (parsed.GetValue(json))
@@ -29,7 +29,7 @@ internal static class CheckCommand
                 return;
             }
 
-            terminal.Out.WriteLine($"{path}: {model.Name} is valid, with {Wording.Count(blocks, "block")} and {Wording.Count(parameters, "parameter")}.");
+            terminal.Out.WriteLine($"{path}: {model.Name} is valid, with {DisplayText.Count(blocks, "block")} and {DisplayText.Count(parameters, "parameter")}.");
         });
         return command;
     }

@@ -9,10 +9,10 @@ internal sealed class InfluxOptions(Command command)
 {
     private const string TokenVariable = "SPAREWATCH_INFLUX_TOKEN";
 
-    private readonly Setting _url = new(command, "--influx", "url", "Also write to this InfluxDB, version 1 or 2.");
-    private readonly Setting _bucket = new(command, "--bucket", "name", "Its bucket, or for version 1 its database. Default: sparewatch.");
-    private readonly Setting _org = new(command, "--influx-org", "name", "Its organisation, for version 2.");
-    private readonly Setting _tokenFile = new(command, "--influx-token-file", "file", $"Holds its token, or for version 1 user:password. Or set {TokenVariable}.");
+    private readonly EnvironmentOption _url = new(command, "--influx", "url", "Also write to this InfluxDB, version 1 or 2.");
+    private readonly EnvironmentOption _bucket = new(command, "--bucket", "name", "Its bucket, or for version 1 its database. Default: sparewatch.");
+    private readonly EnvironmentOption _org = new(command, "--influx-org", "name", "Its organisation, for version 2.");
+    private readonly EnvironmentOption _tokenFile = new(command, "--influx-token-file", "file", $"Holds its token, or for version 1 user:password. Or set {TokenVariable}.");
 
     public bool IsTyped(ParseResult parsed) => _url.IsTyped(parsed);
 

@@ -21,7 +21,7 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
     public (ReplayDocument Status, AssetModel Model) OfFiles(IReadOnlyList<string> files, AssetModel model, ReadOptions options, TimeSpan? mostAhead)
     {
         var engine = new FleetEngine(model, Take);
-        var replay = new FileReplay(engine, DateTime.UtcNow + (mostAhead ?? Admission.DefaultAhead)) { Reaching = speed is null ? null : WaitFor, Took = SamplesOf(engine) };
+        var replay = new FileReplay(engine, DateTime.UtcNow + (mostAhead ?? InputValidator.DefaultAhead)) { Reaching = speed is null ? null : WaitFor, Took = SamplesOf(engine) };
         replay.Play(sink => InputFiles.ReadInTimeOrder(files, model, options, sink, progress, stop));
         return End(engine);
     }
@@ -32,7 +32,7 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
         using var recording = Recordings.Open(path);
         return Recording.Guard(path, () =>
         {
-            var player = new Player(recording.Start, Take, otherModel);
+            var player = new JournalApplier(recording.Start, Take, otherModel);
             player.Took = SamplesOf(player.Engine);
             foreach (var alarm in player.Engine.OpenAlarms)
             {
@@ -56,7 +56,7 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
     }
 
     private SampleHandler? SamplesOf(FleetEngine engine) =>
-        influx is null ? null : (string asset, in Sample sample, double expected, int twins) => influx.Add(engine.Layout, asset, sample, expected, twins);
+        influx is null ? null : (string asset, in Sample sample, double expected, int twins) => influx.Add(engine.CompiledModel, asset, sample, expected, twins);
 
     private void Take(Change change)
     {

@@ -21,14 +21,14 @@ internal sealed class ReplayCommand
     private readonly FileOptions _reading = new();
     private readonly Command _command = new("replay", "Run recorded input through the engine, and show the final status and every alarm.");
     private readonly InfluxOptions _influx;
-    private readonly Setting _ahead;
+    private readonly EnvironmentOption _ahead;
 
     private ReplayCommand(Terminal terminal)
     {
         _command.Add(_files);
         Array.ForEach<Option>([_model, _speed, _json], _command.Add);
         _reading.AddTo(_command);
-        _ahead = new Setting(_command, "--max-ahead", "duration", "In files, times further ahead of the clock are rejected. Default: 5min.");
+        _ahead = new EnvironmentOption(_command, "--max-ahead", "duration", "In files, times further ahead of the clock are rejected. Default: 5min.");
         _influx = new InfluxOptions(_command);
         _command.Add(_run);
         _command.SetAction((parsed, stop) => Task.Run(() => Run(parsed, terminal, stop), stop));
@@ -72,7 +72,7 @@ internal sealed class ReplayCommand
     private double? Speed(ParseResult parsed) =>
         parsed.GetValue(_speed) is not { } text ? null
         : double.TryParse(text.TrimEnd('x'), NumberStyles.Float, CultureInfo.InvariantCulture, out var speed) && speed is >= 0.001 and < double.PositiveInfinity ? speed
-        : throw new BadInputException($"--speed must be a number of at least 0.001, but is '{Wording.Printable(text)}'.");
+        : throw new BadInputException($"--speed must be a number of at least 0.001, but is '{DisplayText.Printable(text)}'.");
 
     private string RunName(ParseResult parsed, string file)
     {

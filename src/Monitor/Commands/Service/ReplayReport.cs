@@ -8,15 +8,15 @@ namespace Sparewatch.Monitor.Commands.Service;
 /// <summary>What a replay prints: the status, and on standard error why any input did not count.</summary>
 internal static class ReplayReport
 {
-    private const int MostReasons = 10;
-    private const int MostAlarms = 200;
+    private const int MaxReasons = 10;
+    private const int MaxAlarms = 200;
 
     public static void Write(ReplayDocument status, AssetModel model, Terminal terminal, bool json, bool fromFiles)
     {
         var input = status.Input;
         WarnOf(terminal, input.UnknownChannels, "unknown channels", unknown =>
-            $"the model has no channel '{unknown.Channel}' ({Wording.Count(unknown.Samples, "sample")}){(unknown.Nearest is { } near ? $"; did you mean '{near}'?" : "")}");
-        WarnOf(terminal, input.UnmatchedTopics, "topics", topic => $"no source matches the topic '{topic.Topic}' ({Wording.Count(topic.Messages, "message")})");
+            $"the model has no channel '{unknown.Channel}' ({DisplayText.Count(unknown.Samples, "sample")}){(unknown.Nearest is { } near ? $"; did you mean '{near}'?" : "")}");
+        WarnOf(terminal, input.UnmatchedTopics, "topics", topic => $"no source matches the topic '{topic.Topic}' ({DisplayText.Count(topic.Messages, "message")})");
         WarnOf(terminal, input.RejectionCauses, "causes", cause => $"{cause.Count:N0} rejected, first at {cause.FirstPlace}: {cause.Cause}");
         WarnOf(terminal, FarFromNominal(status, model), "such channels", far => far);
         if (input.Accepted == 0 && (fromFiles || input.Unknown > 0))
@@ -52,33 +52,33 @@ internal static class ReplayReport
         return
         [
             .. status.Assets.SelectMany(asset => asset.Blocks).SelectMany(block => block.Parameters)
-                .Where(read => read is { State: BlockState.Normal, Expected: { } expected and not 0 } && nominals[read.Channel].Any(nominal => expected / nominal is > 100 or (> 0 and < 0.01)))
+                .Where(read => read is { State: HealthState.Normal, Expected: { } expected and not 0 } && nominals[read.Channel].Any(nominal => expected / nominal is > 100 or (> 0 and < 0.01)))
                 .DistinctBy(read => read.Channel)
-                .Select(read => $"'{read.Channel}' reads {Wording.Quantity(read.Expected!.Value, read.Unit)}, but its nominal value is {Wording.Number(nominals[read.Channel].First())}; check its unit"),
+                .Select(read => $"'{read.Channel}' reads {DisplayText.Quantity(read.Expected!.Value, read.Unit)}, but its nominal value is {DisplayText.Number(nominals[read.Channel].First())}; check its unit"),
         ];
     }
 
     private static void WarnOf<T>(Terminal terminal, IReadOnlyList<T> reasons, string what, Func<T, string> describe)
     {
-        foreach (var reason in reasons.Take(MostReasons))
+        foreach (var reason in reasons.Take(MaxReasons))
         {
             terminal.Warn(describe(reason));
         }
 
-        if (reasons.Count > MostReasons)
+        if (reasons.Count > MaxReasons)
         {
-            terminal.Warn($"and {reasons.Count - MostReasons} more {what}; --json lists them");
+            terminal.Warn($"and {reasons.Count - MaxReasons} more {what}; --json lists them");
         }
     }
 
-    private static string Time(DateTime? time) => time is { } known ? Wording.Time(known) : "-";
+    private static string Time(DateTime? time) => time is { } known ? DisplayText.Time(known) : "-";
 
     private static string NameOf(BlockStatus block, int unit) => block.Units.ElementAtOrDefault(unit)?.Name ?? $"{unit}";
 
     private static string ReservesOf(BlockStatus block)
     {
         var unfit = block.Units.Where(unit => unit.Condition is UnitCondition.Worn or UnitCondition.Lost).ToList();
-        var notes = unfit.Select(unit => $"unit {unit.Name} {Wording.Name(unit.Condition)}");
+        var notes = unfit.Select(unit => $"unit {unit.Name} {DisplayText.Name(unit.Condition)}");
         return unfit.Count == 0 ? $"{block.ReservesLeft}" : $"{block.ReservesLeft} ({string.Join(", ", notes)})";
     }
 
@@ -94,7 +94,7 @@ internal static class ReplayReport
     private static void WriteCommands(ReplayDocument status, Terminal terminal)
     {
         // An unanswered command is renewed for as long as the need lasts.
-        var runs = status.Commands.GroupBy(command => (command.Asset, command.Block, command.Unit)).TakeLast(MostAlarms).ToList();
+        var runs = status.Commands.GroupBy(command => (command.Asset, command.Block, command.Unit)).TakeLast(MaxAlarms).ToList();
         if (runs.Count > 0)
         {
             terminal.WriteTable(
@@ -108,18 +108,18 @@ internal static class ReplayReport
     private static void WriteAsset(AssetStatus asset, Terminal terminal)
     {
         var (failure, interruption) = (asset.FailureProbability, asset.InterruptionProbability);
-        terminal.Out.WriteLine($"{asset.Id}, as of {Wording.Time(asset.Time)}");
+        terminal.Out.WriteLine($"{asset.Id}, as of {DisplayText.Time(asset.Time)}");
         var (lower, upper) = asset.FailureProbabilityRange;
-        var range = upper > lower ? $" ({Wording.Chance(lower)} to {Wording.Chance(upper)}, by the MTBFs' uncertainty)" : "";
-        terminal.Out.WriteLine($"  Service:      {Wording.Name(asset.Service)}");
-        terminal.Out.WriteLine($"  Failure:      {Wording.Chance(failure.Now)} now, {Wording.Chance(failure.Horizon)} within the horizon{range}");
-        terminal.Out.WriteLine($"  Interruption: {Wording.Chance(interruption.Now)} now, {Wording.Chance(interruption.LeadTime)} within the lead time\n");
+        var range = upper > lower ? $" ({DisplayText.Chance(lower)} to {DisplayText.Chance(upper)}, by the MTBFs' uncertainty)" : "";
+        terminal.Out.WriteLine($"  Service:      {DisplayText.Name(asset.Service)}");
+        terminal.Out.WriteLine($"  Failure:      {DisplayText.Chance(failure.Now)} now, {DisplayText.Chance(failure.Horizon)} within the horizon{range}");
+        terminal.Out.WriteLine($"  Interruption: {DisplayText.Chance(interruption.Now)} now, {DisplayText.Chance(interruption.LeadTime)} within the lead time\n");
         terminal.WriteTable(
             ["Block", "State", "Unit", "Reserves", "Forecast", "Critical (median)", "Switch by"],
             asset.Blocks.Select(block => new[]
             {
-                block.Id, Wording.Name(block.State) + (block.Stale ? ", stale" : ""), NameOf(block, block.ActiveUnit), ReservesOf(block),
-                block.Parameters.Count == 0 ? "-" : Wording.Name(block.Forecast).Replace('_', ' '), Time(block.CriticalAt?.P50), SwitchBy(block, asset.Time),
+                block.Id, DisplayText.Name(block.State) + (block.Stale ? ", stale" : ""), NameOf(block, block.ActiveUnit), ReservesOf(block),
+                block.Parameters.Count == 0 ? "-" : DisplayText.Name(block.Forecast).Replace('_', ' '), Time(block.CriticalAt?.P50), SwitchBy(block, asset.Time),
             }));
         terminal.Out.WriteLine();
     }
@@ -134,13 +134,13 @@ internal static class ReplayReport
 
         terminal.WriteTable(
             ["Raised", "Cleared", "Asset", "Alarm", "Page", "Message"],
-            status.Alarms.TakeLast(MostAlarms).Select(alarm => new[]
+            status.Alarms.TakeLast(MaxAlarms).Select(alarm => new[]
             {
                 // Advice is judged by what it said at first, and a batch by what it came to.
-                Time(alarm.RaisedAt), Time(alarm.ClearedAt), alarm.Asset, Wording.Name(alarm.Kind),
-                alarm.Paging is { } paging ? Wording.Name(paging.Outcome) : "-",
+                Time(alarm.RaisedAt), Time(alarm.ClearedAt), alarm.Asset, DisplayText.Name(alarm.Kind),
+                alarm.Paging is { } paging ? DisplayText.Name(paging.Outcome) : "-",
                 (alarm.Kind == AlarmKind.SwitchDue ? alarm.FirstMessage : null) ?? alarm.Message,
             }));
-        terminal.Out.WriteLine(status.Alarms.Count > MostAlarms ? $"These are the last {MostAlarms} of {status.Alarms.Count:N0} alarms; --json lists them all.\n" : "");
+        terminal.Out.WriteLine(status.Alarms.Count > MaxAlarms ? $"These are the last {MaxAlarms} of {status.Alarms.Count:N0} alarms; --json lists them all.\n" : "");
     }
 }

@@ -21,7 +21,7 @@ internal sealed class ReplayToInflux(InfluxSettings settings, string run, Termin
     private long _written, _refused, _sentAt;
     private string? _cause;
 
-    public void Add(ModelLayout layout, string asset, in Sample sample, double expected, int twins)
+    public void Add(CompiledModel layout, string asset, in Sample sample, double expected, int twins)
     {
         _points.Add(layout, asset, sample, expected, twins);
         Send(atLeast: InfluxOutput.LinesInBatch);
@@ -42,10 +42,10 @@ internal sealed class ReplayToInflux(InfluxSettings settings, string run, Termin
         _points.AddLimits(status, model);
         Send(atLeast: 1);
         _sending.GetAwaiter().GetResult();
-        terminal.Error.WriteLine($"Wrote {Wording.Count(_written - _refused, "point")} to {settings}, as the run '{run}'.");
+        terminal.Error.WriteLine($"Wrote {DisplayText.Count(_written - _refused, "point")} to {settings}, as the run '{run}'.");
         if (_refused > 0)
         {
-            throw new IOException($"InfluxDB refused {Wording.Count(_refused, "point")}: {_cause}");
+            throw new IOException($"InfluxDB refused {DisplayText.Count(_refused, "point")}: {_cause}");
         }
     }
 

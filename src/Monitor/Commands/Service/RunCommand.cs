@@ -10,7 +10,7 @@ internal static class RunCommand
     public static Command Create(Terminal terminal)
     {
         var command = new Command("run", "Monitor live input. Each option can also be a variable: --max-size is SPAREWATCH_MAX_SIZE.");
-        var model = new Setting(command, "--model", "file", "The model. A data folder that has one can do without.");
+        var model = new EnvironmentOption(command, "--model", "file", "The model. A data folder that has one can do without.");
         var options = new ServiceOptions(command);
         command.SetAction(async (parsed, stop) =>
         {

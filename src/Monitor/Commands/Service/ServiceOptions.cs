@@ -13,17 +13,17 @@ internal sealed class ServiceOptions(Command command)
 {
     private const int MqttsPort = 8883;
 
-    private readonly Setting _data = new(command, "--data", "folder", $"Where the journal and history are kept. Default: {ServiceSettings.DefaultFolder}.");
-    private readonly Setting _listen = new(command, "--listen", "url", $"The address of the console and the API. Default: {ServiceSettings.DefaultAddress}");
-    private readonly Setting _mqttListen = new(command, "--mqtt-listen", "address:port", "The address of the embedded broker. Default: 127.0.0.1:1883, or 8883 with TLS.");
+    private readonly EnvironmentOption _data = new(command, "--data", "folder", $"Where the journal and history are kept. Default: {ServiceSettings.DefaultFolder}.");
+    private readonly EnvironmentOption _listen = new(command, "--listen", "url", $"The address of the console and the API. Default: {ServiceSettings.DefaultAddress}");
+    private readonly EnvironmentOption _mqttListen = new(command, "--mqtt-listen", "address:port", "The address of the embedded broker. Default: 127.0.0.1:1883, or 8883 with TLS.");
     private readonly AccessOptions _access = new(command);
     private readonly BrokerOptions _broker = new(command, "Use this broker instead of the embedded one.");
     private readonly InfluxOptions _influx = new(command);
-    private readonly Setting _notify = new(command, "--notify", "file", "Page the webhooks and Alertmanagers that this file lists.");
-    private readonly Setting _zone = new(command, "--zone", "zone", "The zone of times that name none, such as Europe/Berlin. Default: UTC.");
-    private readonly Setting _ahead = new(command, "--max-ahead", "duration", "Times further ahead of the clock are rejected. Default: 5min.");
-    private readonly Setting _retain = new(command, "--retain", "duration", "Remove history older than this. Default: keep all that fits.");
-    private readonly Setting _size = new(command, "--max-size", "size", "Remove the oldest history when the data folder passes this. Default: 20GB.");
+    private readonly EnvironmentOption _notify = new(command, "--notify", "file", "Page the webhooks and Alertmanagers that this file lists.");
+    private readonly EnvironmentOption _zone = new(command, "--zone", "zone", "The zone of times that name none, such as Europe/Berlin. Default: UTC.");
+    private readonly EnvironmentOption _ahead = new(command, "--max-ahead", "duration", "Times further ahead of the clock are rejected. Default: 5min.");
+    private readonly EnvironmentOption _retain = new(command, "--retain", "duration", "Remove history older than this. Default: keep all that fits.");
+    private readonly EnvironmentOption _size = new(command, "--max-size", "size", "Remove the oldest history when the data folder passes this. Default: 20GB.");
 
     public ServiceSettings Read(ParseResult parsed)
     {
@@ -44,7 +44,7 @@ internal sealed class ServiceOptions(Command command)
             Influx = _influx.Read(parsed),
             Receivers = _notify.Text(parsed) is { } file ? ReceiversFile.Load(file) : [],
             Zone = _zone.Text(parsed) is { } zone ? Zones.Find(zone) : usual.Zone,
-            MostAhead = _ahead.Duration(parsed) ?? usual.MostAhead,
+            MaxAhead = _ahead.Duration(parsed) ?? usual.MaxAhead,
             Retention = new Retention(_retain.Duration(parsed), _size.Bytes(parsed) ?? Retention.DefaultBytes),
         };
     }

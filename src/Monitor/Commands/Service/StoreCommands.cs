@@ -17,10 +17,10 @@ internal static class StoreCommands
         var data = Data(command);
         command.SetAction((parsed, stop) =>
         {
-            var (start, end) = (Given.Time("--from", parsed.GetValue(from)), Given.Time("--to", parsed.GetValue(to)));
+            var (start, end) = (ArgumentParser.Time("--from", parsed.GetValue(from)), ArgumentParser.Time("--to", parsed.GetValue(to)));
             var path = start > end ? throw new BadInputException("--from lies after --to.") : parsed.GetRequiredValue(target);
             using var journal = Recordings.Open(data.Text(parsed) ?? ServiceSettings.DefaultFolder, start);
-            var written = WholeFile.Write(path, draft =>
+            var written = AtomicFile.Write(path, draft =>
             {
                 using var file = File.Create(draft);
                 var range = RecordingFile.Write(journal, start, end, file, stop);
@@ -34,7 +34,7 @@ internal static class StoreCommands
             else
             {
                 terminal.Out.WriteLine(
-                    $"{path}: {Wording.Count(written.Samples, "sample")} from {Wording.Time(written.From!.Value)} to {Wording.Time(written.To!.Value)}, in {Wording.Count(bytes, "byte")}.");
+                    $"{path}: {DisplayText.Count(written.Samples, "sample")} from {DisplayText.Time(written.From!.Value)} to {DisplayText.Time(written.To!.Value)}, in {DisplayText.Count(bytes, "byte")}.");
             }
 
             return Task.CompletedTask;
@@ -51,7 +51,7 @@ internal static class StoreCommands
         {
             var (folder, path) = (data.Text(parsed) ?? ServiceSettings.DefaultFolder, parsed.GetRequiredValue(target));
             Backups.Write(folder, path);
-            terminal.Out.WriteLine($"{path}: a backup of {folder}, in {Wording.Count(new FileInfo(path).Length, "byte")}.");
+            terminal.Out.WriteLine($"{path}: a backup of {folder}, in {DisplayText.Count(new FileInfo(path).Length, "byte")}.");
         });
         return command;
     }
@@ -70,7 +70,7 @@ internal static class StoreCommands
         return command;
     }
 
-    private static Setting Data(Command command) => new(command, "--data", "folder", $"The data folder. Default: {ServiceSettings.DefaultFolder}.");
+    private static EnvironmentOption Data(Command command) => new(command, "--data", "folder", $"The data folder. Default: {ServiceSettings.DefaultFolder}.");
 
     private static Option<string> Target(string description) => new("--out") { Description = description, HelpName = "file", Required = true };
 

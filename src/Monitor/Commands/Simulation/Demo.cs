@@ -52,7 +52,7 @@ internal sealed class Demo : IAsyncDisposable
         while (Simulation.NextDue <= time)
         {
             var reports = feed.Take(Simulation, Simulation.NextDue);
-            stored = await Host.Service.Pipeline.QueueAsync(door => reports.ForEach(report => report.SendTo(door)), Simulation.Now, stop);
+            stored = await Host.Service.WriteLoop.QueueAsync(door => reports.ForEach(report => report.SendTo(door)), Simulation.Now, stop);
         }
 
         feed.Take(Simulation, time);
@@ -78,7 +78,7 @@ internal sealed class Demo : IAsyncDisposable
 
     private void FollowTheGround()
     {
-        var blocks = Host.Service.Watch.Read(engine => engine.Assets
+        var blocks = Host.Service.Reader.Read(engine => engine.Assets
             .Select(asset => engine.StatusOf(asset))
             .SelectMany(asset => asset.Blocks.Select(block =>
                 (Asset: asset.Id, Block: block.Id, block.ActiveUnit, block.Command)))
@@ -103,11 +103,11 @@ internal sealed class Demo : IAsyncDisposable
     /// <summary>Or two months of latched alarms would bury the present ones.</summary>
     private async Task AcknowledgeWhatIsOverAsync()
     {
-        var over = Host.Service.Watch.OpenAlarms().Where(alarm => !alarm.Active || alarm.Kind == AlarmKind.ReserveLost);
+        var over = Host.Service.Reader.OpenAlarms().Where(alarm => !alarm.Active || alarm.Kind == AlarmKind.ReserveLost);
         foreach (var alarm in over)
         {
             var note = alarm.Active ? "The spare is written off." : "Nothing more to do.";
-            await Host.Service.ObeyAsync(OperatorAction.Acknowledge, alarm.Id, "demo", note);
+            await Host.Service.ExecuteAsync(OperatorAction.Acknowledge, alarm.Id, "demo", note);
         }
     }
 

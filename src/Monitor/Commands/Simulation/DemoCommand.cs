@@ -12,7 +12,7 @@ namespace Sparewatch.Monitor.Commands.Simulation;
 internal sealed class DemoCommand : Command
 {
     private readonly Terminal _terminal;
-    private readonly Setting _listen, _data;
+    private readonly EnvironmentOption _listen, _data;
     private readonly InfluxOptions _influx;
 
     public DemoCommand(Terminal terminal)
@@ -57,7 +57,7 @@ internal sealed class DemoCommand : Command
         var used = File.Exists(kept) || (Directory.Exists(kept) && Directory.EnumerateFileSystemEntries(kept).Any());
         if (used || kept?.Trim() == "")
         {
-            throw new BadInputException($"--data must name a new or empty folder, so that invented data joins no other, but is '{Wording.Printable(kept!)}'.");
+            throw new BadInputException($"--data must name a new or empty folder, so that invented data joins no other, but is '{DisplayText.Printable(kept!)}'.");
         }
 
         var settings = new ServiceSettings

@@ -58,7 +58,7 @@ internal sealed class SimulateCommand : Command
         text is null ? 1
         : text == "max" ? double.PositiveInfinity
         : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var speed) && speed >= 1 ? speed
-        : throw new BadInputException($"--speed must be a number of at least 1, or max, but is '{Wording.Printable(text)}'.");
+        : throw new BadInputException($"--speed must be a number of at least 1, or max, but is '{DisplayText.Printable(text)}'.");
 
     private static DateTime? ReadStart(string? file)
     {
@@ -103,7 +103,7 @@ internal sealed class SimulateCommand : Command
         {
             _terminal.WriteTable(
                 ["assets", "from", "until", "samples", "events", "commands obeyed"],
-                [[$"{summary.Assets}", Wording.Time(summary.From), Wording.Time(summary.Until), $"{summary.Samples}", $"{summary.Events}", $"{commands}"]]);
+                [[$"{summary.Assets}", DisplayText.Time(summary.From), DisplayText.Time(summary.Until), $"{summary.Samples}", $"{summary.Events}", $"{commands}"]]);
         }
     }
 
@@ -148,7 +148,7 @@ internal sealed class SimulateCommand : Command
         return new Played(simulation, playback.Reports, playback.Uplink.CommandsObeyed);
     }
 
-    private void CaughtUp(Simulator.Simulation simulation, BrokerLink link, string? bookmark)
+    private void CaughtUp(Simulator.Simulation simulation, MqttTransport link, string? bookmark)
     {
         if (bookmark is not null)
         {
@@ -157,7 +157,7 @@ internal sealed class SimulateCommand : Command
 
         if (simulation.Now < simulation.End)
         {
-            _terminal.Error.WriteLine($"Playing to {link.Address} until {Wording.Time(simulation.End)}. Press Ctrl+C to stop.");
+            _terminal.Error.WriteLine($"Playing to {link.Address} until {DisplayText.Time(simulation.End)}. Press Ctrl+C to stop.");
         }
     }
 

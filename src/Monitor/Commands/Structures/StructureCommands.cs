@@ -13,7 +13,7 @@ internal static class StructureCommands
 
     private static Command Reliability(Terminal terminal)
     {
-        var (shared, output) = (new StudyOptions(), new FindingsOutput(terminal, "the first table (sweep, curve, cut sets or importance)"));
+        var (shared, output) = (new StudyOptions(), new AnalysisOutput(terminal, "the first table (sweep, curve, cut sets or importance)"));
         var to = Options.Duration("--to", "Add a curve over time that ends here. It is also the default for --at.");
         var from = Options.Duration("--from", "Where the curve starts. The default is 0h.");
         var steps = StudyOptions.Text("--steps", "n", "The steps of the curve. The default is 20.");
@@ -31,7 +31,7 @@ internal static class StructureCommands
             Require(parsed, to, from, steps);
             Require(parsed, sweep, held);
             var end = parsed.GetValue(to)?.TotalHours;
-            var question = new ReliabilityQuestion(shared.Hours(parsed) ?? end ?? StudyConditions.DefaultHours)
+            var question = new ReliabilityAnalysis(shared.Hours(parsed) ?? end ?? StudyConditions.DefaultHours)
             {
                 To = end,
                 From = parsed.GetValue(from)?.TotalHours ?? 0,
@@ -39,7 +39,7 @@ internal static class StructureCommands
                 Sweep = parsed.GetValue(sweep),
                 Fixed = parsed.GetValue(held) ?? [],
             };
-            question = question with { Steps = StudyOptions.Count(parsed, steps, 1, ReliabilityQuestion.MostSteps) ?? question.Steps };
+            question = question with { Steps = StudyOptions.Count(parsed, steps, 1, ReliabilityAnalysis.MaxSteps) ?? question.Steps };
             var files = shared.Files(parsed);
             if (parsed.GetValue(export) is { } path)
             {
@@ -53,7 +53,7 @@ internal static class StructureCommands
 
     private static Command Survivability(Terminal terminal)
     {
-        var (shared, output) = (new StudyOptions(), new FindingsOutput(terminal, "the curve"));
+        var (shared, output) = (new StudyOptions(), new AnalysisOutput(terminal, "the curve"));
         var upTo = StudyOptions.Text("--up-to", "k", "The largest number of damaged elements. The default is 10, or all if there are fewer.");
         var partial = StudyOptions.Text("--partial", "p", "The reliability that damage leaves an element. The default is 0: full damage.");
         var chance = StudyOptions.Text("--chance", "p", "The probability that the damage happens at all. The default is 1.");
@@ -64,9 +64,9 @@ internal static class StructureCommands
             "survivability", "Computes the probability of working after damage to k elements.", [upTo, partial, chance, protect, damage, worst], output);
         command.SetAction(parsed =>
         {
-            var question = new SurvivabilityQuestion(shared.Hours(parsed) ?? StudyConditions.DefaultHours)
+            var question = new SurvivabilityAnalysis(shared.Hours(parsed) ?? StudyConditions.DefaultHours)
             {
-                UpTo = StudyOptions.Count(parsed, upTo, 0, SurvivabilityQuestion.MostHits),
+                UpTo = StudyOptions.Count(parsed, upTo, 0, SurvivabilityAnalysis.MaxHits),
                 Remaining = ElementList.Probability(partial.Name, parsed.GetValue(partial) ?? "0"),
                 Chance = ElementList.Probability(chance.Name, parsed.GetValue(chance) ?? "1"),
                 Protected = parsed.GetValue(protect) ?? [],
@@ -80,7 +80,7 @@ internal static class StructureCommands
 
     private static Command Lifetime(Terminal terminal)
     {
-        var output = new FindingsOutput(terminal, "the curve");
+        var output = new AnalysisOutput(terminal, "the curve");
         var model = new Argument<string>("model") { Description = "The model file." };
         var to = Options.Duration("--to", "Where the curve ends. The default is soon after the system has worn out.");
         var steps = StudyOptions.Text("--steps", "n", "The steps of the curve. The default is 200.");
@@ -89,8 +89,8 @@ internal static class StructureCommands
         Array.ForEach([to, steps, block, .. output.All], command.Add);
         command.SetAction(parsed =>
         {
-            var question = new LifetimeQuestion { To = parsed.GetValue(to)?.TotalHours, Block = parsed.GetValue(block) };
-            question = question with { Steps = StudyOptions.Count(parsed, steps, 1, ReliabilityQuestion.MostSteps) ?? question.Steps };
+            var question = new LifetimeAnalysis { To = parsed.GetValue(to)?.TotalHours, Block = parsed.GetValue(block) };
+            question = question with { Steps = StudyOptions.Count(parsed, steps, 1, ReliabilityAnalysis.MaxSteps) ?? question.Steps };
             output.Write(question.Answer(StudyFile.Read(parsed.GetRequiredValue(model)).Model()), parsed);
         });
         return command;

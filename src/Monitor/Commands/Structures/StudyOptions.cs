@@ -11,7 +11,7 @@ namespace Sparewatch.Monitor.Commands.Structures;
 /// <summary>The arguments that <c>reliability</c> and <c>survivability</c> share: what to study, when, and under what stress.</summary>
 internal sealed class StudyOptions
 {
-    private const int UsualMegabytes = 2048;
+    private const int DefaultMegabytes = 2048;
 
     private readonly Argument<string[]> _files = new("file") { Description = "A model, or one or more Open-PSA files.", Arity = ArgumentArity.OneOrMore };
     private readonly Option<TimeSpan?> _at = Options.Duration("--at", "The time since the start. The default is 8760h.");
@@ -30,10 +30,10 @@ internal sealed class StudyOptions
     {
         null => null,
         var text when int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var count) && count >= least && count <= most => count,
-        var text => throw new BadInputException($"{option.Name} must be a whole number from {least} to {most}, but is '{Wording.Printable(text)}'"),
+        var text => throw new BadInputException($"{option.Name} must be a whole number from {least} to {most}, but is '{DisplayText.Printable(text)}'"),
     };
 
-    public Command Create(string name, string description, Option[] own, FindingsOutput output)
+    public Command Create(string name, string description, Option[] own, AnalysisOutput output)
     {
         var command = new Command(name, description) { _files, _at };
         Array.ForEach([.. own, _thermal, _mechanical, _top, _memory, .. output.All], command.Add);
@@ -44,15 +44,15 @@ internal sealed class StudyOptions
 
     public StudyFile[] Files(ParseResult parsed) => Array.ConvertAll(parsed.GetRequiredValue(_files), StudyFile.Read);
 
-    public Study Compile(StudyFile[] files, ParseResult parsed)
+    public FaultTreeEvaluator Compile(StudyFile[] files, ParseResult parsed)
     {
         var available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20;
-        var limits = new CompileLimits(Count(parsed, _memory, 1, 32_768) ?? (int)Math.Min(UsualMegabytes, available))
+        var limits = new CompileLimits(Count(parsed, _memory, 1, 32_768) ?? (int)Math.Min(DefaultMegabytes, available))
         {
             RunAll = jobs => Parallel.Invoke(new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, jobs),
             Advice = "allow more with --memory, or study a part of it",
         };
-        var study = Study.Of(StudyFile.Tree(files, parsed.GetValue(_top)), limits);
+        var study = FaultTreeEvaluator.Of(StudyFile.Tree(files, parsed.GetValue(_top)), limits);
         foreach (var stress in new[] { _thermal, _mechanical })
         {
             if (parsed.GetValue(stress) is { Length: > 0 } lists)

@@ -62,7 +62,7 @@ internal sealed class ChangePoints(string run)
             .Flag("permanent", report.Event.Permanent)
             .Text("id", report.Event.Id)
             .Text("message", report.Event.Message)
-            .At(report.Event.Time, report.Twins);
+            .At(report.Event.Time, report.TimestampOrdinal);
 
     private string Batch(BatchChange closed) =>
         Point("batch", closed.Asset, closed.Batch.Principal)
@@ -90,22 +90,22 @@ internal sealed class ChangePoints(string run)
         Dated(Command(block.Asset, block.Block, CommandOutcome.Held, step), block);
 
     private Line Command(string asset, string block, CommandOutcome outcome, CommandStep step) =>
-        Point("command", asset, block).Text("outcome", Wording.Name(outcome)).Text("step", Wording.Name(step));
+        Point("command", asset, block).Text("outcome", DisplayText.Name(outcome)).Text("step", DisplayText.Name(step));
 
     private string Alarm(AlarmChange change)
     {
         var alarm = change.Alarm;
-        var line = Point("alarm", change.Asset, alarm.Block, Wording.Name(alarm.Kind))
+        var line = Point("alarm", change.Asset, alarm.Block, DisplayText.Name(alarm.Kind))
             .Text("id", alarm.Id)
-            .Text("action", Wording.Name(change.Action))
+            .Text("action", DisplayText.Name(change.Action))
             .Flag("active", alarm.Active)
             .Count("severity", (int)alarm.Severity)
             .Flag("pages", change.Pages)
             .Text("message", alarm.Message);
         if (alarm.Paging is { } paging)
         {
-            line.Text("paging", Wording.Name(paging.Outcome))
-                .Text("paging_step", Wording.Name(paging.Step))
+            line.Text("paging", DisplayText.Name(paging.Outcome))
+                .Text("paging_step", DisplayText.Name(paging.Step))
                 .Text("paging_reason", paging.Reason);
         }
 

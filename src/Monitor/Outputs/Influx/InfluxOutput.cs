@@ -17,7 +17,7 @@ internal sealed class InfluxOutput(InfluxSettings settings, LiveService service,
 
     private readonly InfluxWriter _writer = new(settings);
     private readonly InfluxPoints _points = new(InfluxPoints.Live);
-    private readonly List<(Entry Sample, double Expected)> _samples = [];
+    private readonly List<(JournalEntry Sample, double Expected)> _samples = [];
     private long _sentSamples, _beatAt;
 
     protected override TimeSpan Pace => TimeSpan.FromMilliseconds(250);
@@ -37,10 +37,10 @@ internal sealed class InfluxOutput(InfluxSettings settings, LiveService service,
         _points.Lines.Clear();
         _samples.Clear();
         var lastRow = Reader.ReadOutbox(_sentSamples, LinesInBatch, _samples);
-        var (layout, series) = Service.Watch.Name(_samples.ConvertAll(pair => pair.Sample.Series));
+        var (layout, series) = Service.Reader.Name(_samples.ConvertAll(pair => pair.Sample.Series));
         foreach (var ((entry, expected), name) in _samples.Zip(series))
         {
-            _points.Add(layout, name.Asset, new Sample(name.Channel, entry.Time, entry.Value, entry.Text), expected, entry.Twins);
+            _points.Add(layout, name.Asset, new Sample(name.Channel, entry.Time, entry.Value, entry.Text), expected, entry.TimestampOrdinal);
         }
 
         var changes = Reader.ChangesAfter(Cursor, LinesInBatch);
@@ -48,10 +48,10 @@ internal sealed class InfluxOutput(InfluxSettings settings, LiveService service,
         var beats = _beatAt == 0 || Stopwatch.GetElapsedTime(_beatAt) >= Heartbeat;
         if (beats)
         {
-            var status = Service.Watch.Status();
+            var status = Service.Reader.Status();
             _points.AddHeartbeat(status);
             _points.AddLimits(status, layout.Model);
-            _points.AddHealth(Service.Health(), status, Service.Watch.Now);
+            _points.AddHealth(Service.Health(), status, Service.Reader.Now);
         }
 
         foreach (var lines in _points.Lines.Chunk(2 * LinesInBatch))
@@ -69,7 +69,7 @@ internal sealed class InfluxOutput(InfluxSettings settings, LiveService service,
         if (lastRow > _sentSamples)
         {
             _sentSamples = lastRow;
-            Service.Pipeline.WriteSoon("outbox", store => store.ClearOutbox(lastRow));
+            Service.WriteLoop.WriteSoon("outbox", store => store.ClearOutbox(lastRow));
         }
 
         return _samples.Count >= LinesInBatch || changes.Count == LinesInBatch;

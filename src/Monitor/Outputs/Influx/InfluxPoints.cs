@@ -19,11 +19,11 @@ internal sealed class InfluxPoints(string run)
     private readonly Dictionary<(string Asset, string Channel), SampleSeries[]> _series = [];
     private readonly ChangePoints _changes = new(run);
     private readonly HeartbeatPoints _heartbeat = new(run);
-    private ModelLayout? _layout;
+    private CompiledModel? _layout;
 
     public List<string> Lines { get; } = [];
 
-    public void Add(ModelLayout layout, string asset, in Sample sample, double expected, int twins)
+    public void Add(CompiledModel layout, string asset, in Sample sample, double expected, int twins)
     {
         foreach (var series in SeriesOf(layout, asset, sample.Channel))
         {
@@ -61,7 +61,7 @@ internal sealed class InfluxPoints(string run)
     }
 
     /// <summary>One for each block that reads the channel, or one with no block if it names a mode or a unit.</summary>
-    private SampleSeries[] SeriesOf(ModelLayout layout, string asset, string channel)
+    private SampleSeries[] SeriesOf(CompiledModel layout, string asset, string channel)
     {
         if (_layout != layout)
         {
@@ -78,7 +78,7 @@ internal sealed class InfluxPoints(string run)
         return series;
     }
 
-    private SampleSeries[] NewSeries(ModelLayout layout, string asset, string channel)
+    private SampleSeries[] NewSeries(CompiledModel layout, string asset, string channel)
     {
         string KeyOf(string? block) =>
             Line.Series("parameter", ("asset", asset), ("block", block), ("channel", channel), ("run", run));

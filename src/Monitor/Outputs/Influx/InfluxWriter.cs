@@ -82,7 +82,7 @@ internal sealed partial class InfluxWriter : IDisposable
             stop.ThrowIfCancellationRequested();
             var cause = error.GetBaseException();
             return cause as InfluxRefusalException
-                ?? throw (cause as InfluxUnavailableException ?? new($"{_settings.Address}: {Wording.Printable(cause.Message, 300)}"));
+                ?? throw (cause as InfluxUnavailableException ?? new($"{_settings.Address}: {DisplayText.Printable(cause.Message, 300)}"));
         }
     }
 }

@@ -9,7 +9,7 @@ using Sparewatch.Monitor.Settings;
 namespace Sparewatch.Monitor.Outputs.Influx;
 
 /// <summary>InfluxDB objects to the lines themselves, or to their size.</summary>
-internal sealed class InfluxRefusalException(HttpStatusCode status, string answer) : Exception(Wording.Printable(answer, 300))
+internal sealed class InfluxRefusalException(HttpStatusCode status, string answer) : Exception(DisplayText.Printable(answer, 300))
 {
     public HttpStatusCode Status => status;
 
@@ -143,7 +143,7 @@ internal sealed partial class InfluxWriterHandler(InfluxSettings settings, TimeS
         };
         var wait = response.Headers.RetryAfter is { } after ? after.Delta ?? after.Date - DateTimeOffset.UtcNow : null;
         return new InfluxUnavailableException(
-            $"{settings.Address} answered {(int)status}: {Wording.Printable(error ?? response.ReasonPhrase ?? "", 300)}{hint}",
+            $"{settings.Address} answered {(int)status}: {DisplayText.Printable(error ?? response.ReasonPhrase ?? "", 300)}{hint}",
             wait < TimeSpan.Zero ? TimeSpan.Zero : wait);
     }
 }

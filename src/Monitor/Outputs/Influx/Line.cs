@@ -41,7 +41,7 @@ internal sealed class Line(string series)
     public Line Time(string field, DateTime? value) => Count(field, value is { } time ? (time - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerMillisecond : 0);
 
     public Line Text(string field, string? value) =>
-        value is null ? this : Add(field, $"\"{Wording.Printable(value, 2000).Replace(@"\", @"\\").Replace("\"", "\\\"")}\"");
+        value is null ? this : Add(field, $"\"{DisplayText.Printable(value, 2000).Replace(@"\", @"\\").Replace("\"", "\\\"")}\"");
 
     /// <param name="offset">Nanoseconds that keep it apart from other points with its tags and time.</param>
     public string At(DateTime time, long offset) => _text.Append(CultureInfo.InvariantCulture, $" {Nanoseconds(time, offset)}").ToString();

@@ -9,7 +9,7 @@ namespace Sparewatch.Monitor.Outputs.Notifications;
 internal sealed class HeartbeatOutput(Receiver receiver, Heartbeat heartbeat, LiveService service, ILogger logger)
     : Output($"heartbeat/{receiver.Name}", service, logger)
 {
-    private readonly Courier _courier = new(receiver);
+    private readonly WebhookClient _courier = new(receiver);
     private DateTime _sentAt;
 
     protected override TimeSpan Pace => TimeSpan.FromMilliseconds(250);
@@ -30,17 +30,17 @@ internal sealed class HeartbeatOutput(Receiver receiver, Heartbeat heartbeat, Li
             MoveTo(newest);
         }
 
-        var isDue = (Service.Watch.Now - _sentAt).Duration() >= heartbeat.Every;
-        if (!isDue || Service.Pipeline.Fault is not null || NobodyCanBePaged())
+        var isDue = (Service.Reader.Now - _sentAt).Duration() >= heartbeat.Every;
+        if (!isDue || Service.WriteLoop.Fault is not null || NobodyCanBePaged())
         {
             return false;
         }
 
         // An empty entry proves that the write loop turns and the store takes it, also while no asset talks.
-        var stored = await Service.Pipeline.QueueAsync(_ => { }, stop: stop);
+        var stored = await Service.WriteLoop.QueueAsync(_ => { }, stop: stop);
         await stored.WaitAsync(stop);
 
-        var now = Service.Watch.Now;
+        var now = Service.Reader.Now;
         var attempt = heartbeat.UsesGet
             ? await _courier.GetAsync(stop)
             : await _courier.PostAsync(MessageFormat.Of(receiver).HeartbeatBody(receiver.Name, heartbeat.Every, now), stop);
@@ -62,6 +62,6 @@ internal sealed class HeartbeatOutput(Receiver receiver, Heartbeat heartbeat, Li
 
     private bool IsStuckUnseen(ReceiverOutput output) =>
         output.Fault is not null
-        && Service.Watch.Read(engine => engine.Monitor.Alarms.ActiveOf(AlarmKind.OutputStuck, output.Name))
+        && Service.Reader.Read(engine => engine.Monitor.Alarms.ActiveOf(AlarmKind.OutputStuck, output.Name))
             is { WantsAttention: true };
 }

@@ -5,7 +5,7 @@ internal sealed class JsonFormat : MessageFormat
 {
     private const int FormatVersion = 1;
 
-    public override object Body(IReadOnlyList<Notice> notices, DateTime now)
+    public override object Body(IReadOnlyList<Notification> notices, DateTime now)
     {
         var notice = notices.Single();
         return new

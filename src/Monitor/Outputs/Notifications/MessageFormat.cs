@@ -19,10 +19,10 @@ internal abstract class MessageFormat
     public virtual Uri AddressOf(Uri url) => url;
 
     /// <summary>Whether another notice can go in the same request as these, of which there is at least one.</summary>
-    public virtual bool Joins(IReadOnlyList<Notice> notices, Notice next) => false;
+    public virtual bool Joins(IReadOnlyList<Notification> notices, Notification next) => false;
 
     /// <summary>The request's body, to be written as JSON.</summary>
-    public abstract object Body(IReadOnlyList<Notice> notices, DateTime now);
+    public abstract object Body(IReadOnlyList<Notification> notices, DateTime now);
 
     /// <summary>The body of a heartbeat, to be written as JSON. Add to its fields; never rename or remove.</summary>
     public virtual object HeartbeatBody(string receiver, TimeSpan every, DateTime now) =>

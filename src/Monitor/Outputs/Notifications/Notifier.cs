@@ -10,7 +10,7 @@ internal sealed class Notifier(LiveService service)
     private readonly TaskCompletionSource<Uri> _console = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     // Numbered here, since writes that share a commit are made in no order.
-    private long _lastDelivery = service.Watch.Query(store => store.LastDelivery());
+    private long _lastDelivery = service.Reader.Query(store => store.LastDelivery());
 
     /// <summary>Known once the web server has taken its port.</summary>
     public Task<Uri> Console => _console.Task;
@@ -33,12 +33,12 @@ internal sealed class Notifier(LiveService service)
         service.Settings.Access.PublicUrl ?? (listening.Host is "0.0.0.0" or "[::]" ? new UriBuilder(listening) { Host = Dns.GetHostName() }.Uri : listening));
 
     /// <param name="number">Which attempt this was, from 1.</param>
-    public void Log(Receiver receiver, Notice notice, Attempt attempt, int number)
+    public void Log(Receiver receiver, Notification notice, SendResult attempt, int number)
     {
         var alarm = notice.Alarm;
         var delivery = new Delivery(
-            Interlocked.Increment(ref _lastDelivery), service.Watch.Now, receiver.Name, alarm.Id, alarm.Asset, alarm.Block, alarm.Kind,
+            Interlocked.Increment(ref _lastDelivery), service.Reader.Now, receiver.Name, alarm.Id, alarm.Asset, alarm.Block, alarm.Kind,
             notice.Type, notice.Pages, attempt.Result, number, attempt.Cause);
-        service.Pipeline.WriteSoon($"delivery/{delivery.Id}", store => store.AddDelivery(delivery));
+        service.WriteLoop.WriteSoon($"delivery/{delivery.Id}", store => store.AddDelivery(delivery));
     }
 }

@@ -20,23 +20,23 @@ internal sealed class ReceiverOutput : Output
     private readonly Receiver _receiver;
     private readonly MessageFormat _format;
     private readonly Notifier _notifier;
-    private readonly Courier _courier;
-    private readonly Dictionary<string, Told> _told;
+    private readonly WebhookClient _courier;
+    private readonly Dictionary<string, NotificationState> _told;
 
     /// <summary>The alarms to look at for a reminder.</summary>
     private readonly List<string> _due;
     private DateTime _lookedAt, _searchedAt;
-    private Attempt? _lastAttempt;
+    private SendResult? _lastAttempt;
     private int _failures;
 
     public ReceiverOutput(Receiver receiver, Notifier notifier, LiveService service, ILogger logger)
         : base($"notify/{receiver.Name}", service, logger)
     {
-        (_receiver, _notifier, _courier, _told) = (receiver, notifier, new Courier(receiver), Told.Load(Reader, receiver.Name));
+        (_receiver, _notifier, _courier, _told) = (receiver, notifier, new WebhookClient(receiver), NotificationState.Load(Reader, receiver.Name));
         _format = MessageFormat.Of(receiver);
 
         // A receiver that is new, or newly takes a severity, has not heard of what is already open.
-        _due = [.. service.Watch.OpenAlarms().Select(alarm => alarm.Id).Union(_told.Keys)];
+        _due = [.. service.Reader.OpenAlarms().Select(alarm => alarm.Id).Union(_told.Keys)];
     }
 
     protected override TimeSpan Pace => TimeSpan.FromSeconds(1);
@@ -51,7 +51,7 @@ internal sealed class ReceiverOutput : Output
 
     protected override async Task<bool> StepAsync(CancellationToken stop)
     {
-        var (now, newest) = (Service.Watch.Now, Reader.LastChange());
+        var (now, newest) = (Service.Reader.Now, Reader.LastChange());
         var changes = AlarmChangesUpTo(newest);
         if (changes.Count > 0)
         {
@@ -82,7 +82,7 @@ internal sealed class ReceiverOutput : Output
     /// <summary>Sends as many of the changes as fit one request. Nothing is noted as told until the receiver has it.</summary>
     private async Task TellAsync(List<(long Id, AlarmChange Change)> changes, long newest, DateTime now, CancellationToken stop)
     {
-        var (notices, learnt, reached) = (new List<Notice>(), new Dictionary<string, Told?>(), Cursor);
+        var (notices, learnt, reached) = (new List<Notification>(), new Dictionary<string, NotificationState?>(), Cursor);
         foreach (var (id, change) in changes)
         {
             var alarm = change.Alarm;
@@ -106,7 +106,7 @@ internal sealed class ReceiverOutput : Output
     }
 
     /// <returns>Null when the change is no news to this receiver.</returns>
-    private Notice? NoticeOf(long id, AlarmChange change, Told? told, long newest, DateTime now)
+    private Notification? NoticeOf(long id, AlarmChange change, NotificationState? told, long newest, DateTime now)
     {
         if (told is not null && NotificationPolicy.IsKnown(id, change, told))
         {
@@ -140,7 +140,7 @@ internal sealed class ReceiverOutput : Output
             : null;
 
     private Alarm? Present(string id) =>
-        Service.Watch.UnstoredAlarm is { } unstored && unstored.Id == id ? unstored : Reader.Alarm(id);
+        Service.Reader.UnstoredAlarm is { } unstored && unstored.Id == id ? unstored : Reader.Alarm(id);
 
     /// <returns>Whether more is waiting.</returns>
     private async Task<bool> RemindAsync(DateTime now, CancellationToken stop)
@@ -154,7 +154,7 @@ internal sealed class ReceiverOutput : Output
             if ((now - _searchedAt).Duration() >= SearchEvery)
             {
                 _searchedAt = now;
-                _due.AddRange(Service.Watch.OpenAlarms().Where(alarm => alarm is { Active: true, WantsAttention: true } && Takes(alarm)).Select(alarm => alarm.Id).Except(_told.Keys));
+                _due.AddRange(Service.Reader.OpenAlarms().Where(alarm => alarm is { Active: true, WantsAttention: true } && Takes(alarm)).Select(alarm => alarm.Id).Except(_told.Keys));
             }
         }
 
@@ -165,7 +165,7 @@ internal sealed class ReceiverOutput : Output
             return alarms.Count > 0;
         }
 
-        var (notices, seen) = (new List<Notice>(), 0);
+        var (notices, seen) = (new List<Notification>(), 0);
         foreach (var (id, alarm) in alarms)
         {
             var told = _told.GetValueOrDefault(id);
@@ -204,16 +204,16 @@ internal sealed class ReceiverOutput : Output
         _receiver.Severities.Contains(alarm.Severity) && !(alarm.Kind == AlarmKind.OutputStuck && alarm.Block == Name);
 
     /// <summary>A clock that was set back must not put reminders off.</summary>
-    private bool IsDue(Told told, DateTime now) => (now - told.RemindedAt).Duration() >= (_format.RenewEvery ?? _receiver.RemindEvery);
+    private bool IsDue(NotificationState told, DateTime now) => (now - told.RemindedAt).Duration() >= (_format.RenewEvery ?? _receiver.RemindEvery);
 
-    private bool TryAdd(List<Notice> notices, Notice notice)
+    private bool TryAdd(List<Notification> notices, Notification notice)
     {
         var fits = notices.Count == 0 || _format.Joins(notices, notice);
         notices.AddRange(fits ? [notice] : []);
         return fits;
     }
 
-    private void Note(string alarm, Told? told, bool stored = true)
+    private void Note(string alarm, NotificationState? told, bool stored = true)
     {
         if (told is null)
         {
@@ -226,14 +226,14 @@ internal sealed class ReceiverOutput : Output
 
         if (stored)
         {
-            var setting = Told.SettingOf(_receiver.Name, alarm);
-            Service.Pipeline.WriteSoon(setting, store => Told.Save(store, setting, told));
+            var setting = NotificationState.SettingOf(_receiver.Name, alarm);
+            Service.WriteLoop.WriteSoon(setting, store => NotificationState.Save(store, setting, told));
         }
     }
 
     /// <param name="logged">Whether success goes into the delivery log. Of a run of failures, the 1st, 2nd, 4th and so on do.</param>
     /// <exception cref="IOException">Try again.</exception>
-    private async Task SendAsync(List<Notice> notices, DateTime now, bool logged, CancellationToken stop)
+    private async Task SendAsync(List<Notification> notices, DateTime now, bool logged, CancellationToken stop)
     {
         if (notices.Count == 0)
         {
@@ -242,7 +242,7 @@ internal sealed class ReceiverOutput : Output
 
         var console = await _notifier.Console.WaitAsync(stop);
         var wanted = notices.Where(notice => notice.Alarm.WantsAttention).Select(notice => notice.Alarm.Asset).Distinct().ToList();
-        var statuses = Service.Watch.StatusOf(wanted).ToDictionary(status => status.Id);
+        var statuses = Service.Reader.StatusOf(wanted).ToDictionary(status => status.Id);
         var body = _format.Body(
             notices.ConvertAll(notice => notice with
             {

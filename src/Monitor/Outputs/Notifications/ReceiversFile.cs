@@ -9,9 +9,9 @@ namespace Sparewatch.Monitor.Outputs.Notifications;
 /// <summary>Reads the file that <c>--notify</c> names. No error repeats an address or a token.</summary>
 internal static class ReceiversFile
 {
-    private const int FormatVersion = 1, LongestName = 64, MostReceivers = 100;
+    private const int FormatVersion = 1, MaxName = 64, MaxReceivers = 100;
 
-    private static readonly TimeSpan ShortestReminder = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan MinReminder = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan MinHeartbeat = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan MaxHeartbeat = TimeSpan.FromDays(1);
 
@@ -24,7 +24,7 @@ internal static class ReceiversFile
     public static List<Receiver> Load(string path) =>
         SettingsFile.Load(path, FormatVersion, "receivers", item => Read(item, Path.GetDirectoryName(path) ?? ""), receiver => receiver.Name) switch
         {
-            { Count: 0 or > MostReceivers } => throw new BadInputException($"{path}: receivers must list from 1 to {MostReceivers}"),
+            { Count: 0 or > MaxReceivers } => throw new BadInputException($"{path}: receivers must list from 1 to {MaxReceivers}"),
             var receivers => receivers,
         };
 
@@ -71,7 +71,7 @@ internal static class ReceiversFile
 
         if (format == ReceiverFormat.Heartbeat)
         {
-            return new Heartbeat(every ?? Heartbeat.UsualInterval, method?.Choice<MethodName>() == MethodName.Get);
+            return new Heartbeat(every ?? Heartbeat.DefaultInterval, method?.Choice<MethodName>() == MethodName.Get);
         }
 
         method?.Error("method is only for the format heartbeat");
@@ -86,9 +86,9 @@ internal static class ReceiversFile
     private static string? ReadName(YamlValue? value)
     {
         var name = value?.Text();
-        if (name is not null && (name.Length > LongestName || !name.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or '.')))
+        if (name is not null && (name.Length > MaxName || !name.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or '.')))
         {
-            value!.Error($"a receiver's name has at most {LongestName} letters, digits, '-', '_' and '.'");
+            value!.Error($"a receiver's name has at most {MaxName} letters, digits, '-', '_' and '.'");
             return null;
         }
 
@@ -121,7 +121,7 @@ internal static class ReceiversFile
                 null => null,
                 { Scalar: { } text } => text,
                 { Entries: [{ Key: "file", Scalar: { Length: > 0 } file }] } => TextFile.Read(Path.Combine(folder, file)),
-                { Entries: [{ Key: "variable", Scalar: { Length: > 0 } name }] } => Setting.Variable(name) ?? throw new BadInputException("its variable is not set"),
+                { Entries: [{ Key: "variable", Scalar: { Length: > 0 } name }] } => EnvironmentOption.Variable(name) ?? throw new BadInputException("its variable is not set"),
                 _ => throw new BadInputException("give it as text, as {file: path} or as {variable: NAME}"),
             };
             return secret?.Trim() is "" ? throw new BadInputException("it is empty") : secret?.Trim();
@@ -153,7 +153,7 @@ internal static class ReceiversFile
     {
         if (value is null || value.Scalar == "never")
         {
-            return value is null ? Receiver.UsualReminder : null;
+            return value is null ? Receiver.DefaultReminder : null;
         }
 
         var every = value.Duration();
@@ -161,7 +161,7 @@ internal static class ReceiversFile
         {
             value.Error("Alertmanager sends its own reminders: set repeat_interval in its route instead");
         }
-        else if (every < ShortestReminder)
+        else if (every < MinReminder)
         {
             value.Error("remind_every must be at least 1min, or never");
         }

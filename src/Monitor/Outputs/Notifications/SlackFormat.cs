@@ -6,7 +6,7 @@ namespace Sparewatch.Monitor.Outputs.Notifications;
 internal sealed partial class SlackFormat : MessageFormat
 {
     /// <summary>Missed pages share a post, so that a backlog neither floods the channel nor holds up a live page for long.</summary>
-    private const int MostMissedInPost = 10;
+    private const int MaxMissedInPost = 10;
 
     /// <summary>
     /// Escaping the three characters that Slack reserves is not enough: both find bare addresses by themselves, and Mattermost always
@@ -15,10 +15,10 @@ internal sealed partial class SlackFormat : MessageFormat
     public static string Escape(string text) =>
         CouldLink().Replace(text, "$0\u200B").Replace('`', '\'').Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;");
 
-    public override bool Joins(IReadOnlyList<Notice> notices, Notice next) =>
-        notices.Count < MostMissedInPost && notices[0].Type == NoticeType.Missed && next.Type == NoticeType.Missed;
+    public override bool Joins(IReadOnlyList<Notification> notices, Notification next) =>
+        notices.Count < MaxMissedInPost && notices[0].Type == NotificationType.Missed && next.Type == NotificationType.Missed;
 
-    public override object Body(IReadOnlyList<Notice> notices, DateTime now)
+    public override object Body(IReadOnlyList<Notification> notices, DateTime now)
     {
         var lines = notices.SelectMany(notice => notice.Lines(now)).Select(Escape);
         var link = notices is [{ Link: { } url, Pages: true }] ? $"\n<{url.AbsoluteUri}|Open the console>" : "";

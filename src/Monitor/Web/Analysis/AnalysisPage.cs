@@ -5,7 +5,7 @@ using Sparewatch.Monitor.Analysis;
 namespace Sparewatch.Monitor.Web.Analysis;
 
 /// <summary>Findings with their charts drawn, and the elements of what was studied.</summary>
-internal sealed record Answer(Findings Findings, IReadOnlyList<Element> Elements)
+internal sealed record Answer(AnalysisResult Findings, IReadOnlyList<Element> Elements)
 {
     public Dictionary<string, string> Charts { get; } =
         Findings.Listings.Where(listing => listing.Chart is not null).ToDictionary(listing => listing.Key, listing => listing.Chart!().ToSvg(760, 420));

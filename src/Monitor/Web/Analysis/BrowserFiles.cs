@@ -8,22 +8,22 @@ namespace Sparewatch.Monitor.Web.Analysis;
 /// <summary>Moves files between the user's disk and a page.</summary>
 internal static class BrowserFiles
 {
-    private const int MostFiles = 50;
+    private const int MaxFiles = 50;
 
     public static async Task<List<StudyFile>> ReadAsync(InputFileChangeEventArgs chosen)
     {
-        if (chosen.FileCount > MostFiles || chosen.GetMultipleFiles(MostFiles).Sum(file => file.Size) > StudyFile.MostBytes)
+        if (chosen.FileCount > MaxFiles || chosen.GetMultipleFiles(MaxFiles).Sum(file => file.Size) > StudyFile.MaxBytes)
         {
-            throw new BadInputException($"Choose at most {MostFiles} files, of {StudyFile.MostBytes >> 20} MB in all.");
+            throw new BadInputException($"Choose at most {MaxFiles} files, of {StudyFile.MaxBytes >> 20} MB in all.");
         }
 
         var files = new List<StudyFile>();
-        foreach (var file in chosen.GetMultipleFiles(MostFiles))
+        foreach (var file in chosen.GetMultipleFiles(MaxFiles))
         {
             var bytes = new byte[file.Size];
             try
             {
-                await using var stream = file.OpenReadStream(StudyFile.MostBytes);
+                await using var stream = file.OpenReadStream(StudyFile.MaxBytes);
                 await stream.ReadExactlyAsync(bytes);
             }
             catch (Exception error) when (error is IOException or JSException or TimeoutException or InvalidOperationException)

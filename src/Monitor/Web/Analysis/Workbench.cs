@@ -21,7 +21,7 @@ internal sealed class Workbench(LiveService service)
 
     private EditSession? _session;
 
-    public EditSession Session => _session ??= new EditSession(service.Watch.Model.Text);
+    public EditSession Session => _session ??= new EditSession(service.Reader.Model.Text);
 
     public Subject Subject { get; set; }
 
@@ -31,26 +31,26 @@ internal sealed class Workbench(LiveService service)
 
     public string At { get; set; } = "8760h";
 
-    public double Hours => Typed.Hours("Time", At) ?? StudyConditions.DefaultHours;
+    public double Hours => FieldParser.Hours("Time", At) ?? StudyConditions.DefaultHours;
 
     /// <summary>The boxes ticked beside elements.</summary>
     public HashSet<(string Mark, string Element)> Marks { get; } = [];
 
     public IReadOnlyList<StudyFile> SubjectFiles() => Subject switch
     {
-        Subject.Running => [new StudyFile("the running model", service.Watch.Model.Text)],
+        Subject.Running => [new StudyFile("the running model", service.Reader.Model.Text)],
         Subject.Draft => [new StudyFile("the draft", Session.Draft.Yaml.Text)],
         _ => Files.Count > 0 ? Files : throw new BadInputException("Choose a model, or the Open-PSA files of a fault tree."),
     };
 
     /// <summary>Takes the settings as they are now, for work on another thread.</summary>
     /// <returns>What compiles the subject, and tells which of its elements have a mark.</returns>
-    public Func<CancellationToken, (Study Study, ILookup<string, string> Marked)> Prepare()
+    public Func<CancellationToken, (FaultTreeEvaluator Study, ILookup<string, string> Marked)> Prepare()
     {
         var (files, top, marks) = (SubjectFiles(), Subject == Subject.Files && Top.Trim().Length > 0 ? Top.Trim() : null, Marks.ToList());
         return stop =>
         {
-            var study = Study.Of(StudyFile.Tree(files, top), Calculation.Limits(stop));
+            var study = FaultTreeEvaluator.Of(StudyFile.Tree(files, top), Calculation.Limits(stop));
             var names = study.Tree.Elements.Select(element => element.Name).ToHashSet();
             var marked = marks.Where(mark => names.Contains(mark.Element)).ToLookup(mark => mark.Mark, mark => mark.Element);
             StudyConditions.Stress(study, Thermal, [.. marked[Thermal]]);

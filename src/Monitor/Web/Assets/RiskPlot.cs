@@ -10,20 +10,20 @@ namespace Sparewatch.Monitor.Web.Assets;
 /// <summary>An asset's probabilities as they were assessed, with its switches.</summary>
 internal static class RiskPlot
 {
-    public const int MostSwitches = 100;
+    public const int MaxSwitches = 100;
 
-    private const int MostAssessments = 50_000, Slices = 600;
+    private const int MaxAssessments = 50_000, Slices = 600;
     private const int MaxLabelCharacters = 20;
 
-    public static Plot Read(Picture picture, string asset, TimeWindow window)
+    public static Plot Read(ViewData picture, string asset, TimeWindow window)
     {
         var (now, model) = (picture.Now, picture.Model);
         var asked = window.Range(now, (now - model.Horizon, now));
-        var (before, history, switches) = picture.Watch.Query(store => (
+        var (before, history, switches) = picture.Reader.Query(store => (
             store.Changes<SystemChange>(asset, default, asked.From, 1),
-            store.Changes<SystemChange>(asset, asked.From, asked.To, MostAssessments),
-            store.Changes<SwitchChange>(asset, asked.From, asked.To, MostSwitches)));
-        var cut = history.Count == MostAssessments;
+            store.Changes<SystemChange>(asset, asked.From, asked.To, MaxAssessments),
+            store.Changes<SwitchChange>(asset, asked.From, asked.To, MaxSwitches)));
+        var cut = history.Count == MaxAssessments;
 
         // An assessment holds until the next, so the line starts with the one before the range and ends with the present.
         history.InsertRange(0, before.Where(_ => !cut).Select(change => change with { Time = asked.From }));
@@ -43,8 +43,8 @@ internal static class RiskPlot
         return new Plot
         {
             Summary = $"Failure probability of {asset} within {horizon}"
-                + (history.Count == 0 ? "." : $", from {Wording.Chance(history[0].FailureProbability.Horizon)} to {Wording.Chance(history[^1].FailureProbability.Horizon)}.")
-                + string.Concat(switches.TakeLast(5).Select(made => $" {made.Block} was switched at {Wording.Time(made.At)}.")),
+                + (history.Count == 0 ? "." : $", from {DisplayText.Chance(history[0].FailureProbability.Horizon)} to {DisplayText.Chance(history[^1].FailureProbability.Horizon)}.")
+                + string.Concat(switches.TakeLast(5).Select(made => $" {made.Block} was switched at {DisplayText.Time(made.At)}.")),
             Range = range,
             Chances = true,
             Traces =
@@ -55,14 +55,14 @@ internal static class RiskPlot
             Levels = model.RiskLimit is { } limit ? [new("limit", "critical", limit)] : [],
             Moments = [.. switches.AsEnumerable().Reverse().Select(made => MomentOf(picture, made))],
             Notice = history.Count == 0 ? "Nothing was assessed in this range." : null,
-            Caption = cut ? $"Only the newest {Show.Count(MostAssessments)} assessments; zoom in for earlier ones." : "Logarithmic scale",
+            Caption = cut ? $"Only the newest {DisplayFormat.Count(MaxAssessments)} assessments; zoom in for earlier ones." : "Logarithmic scale",
         };
     }
 
-    private static Moment MomentOf(Picture picture, SwitchChange made)
+    private static Moment MomentOf(ViewData picture, SwitchChange made)
     {
-        var block = Wording.Printable(made.Block, MaxLabelCharacters);
-        var unit = Wording.Printable(picture.UnitName(made.Block, made.Unit), MaxLabelCharacters);
+        var block = DisplayText.Printable(made.Block, MaxLabelCharacters);
+        var unit = DisplayText.Printable(picture.UnitName(made.Block, made.Unit), MaxLabelCharacters);
         return new Moment($"{block} → unit {unit}", "switched", made.At);
     }
 

@@ -15,25 +15,25 @@ namespace Sparewatch.Monitor.Web.Blocks;
 internal static class BlockPlots
 {
     /// <summary>A lowest and a highest for about each pixel.</summary>
-    public const int MostPoints = 2000;
+    public const int MaxPoints = 2000;
 
     /// <summary>Up to this many samples are each drawn as a dot.</summary>
-    private const int MostDots = 300;
+    private const int MaxDots = 300;
 
-    public static Dictionary<string, Plot>? Read(Picture picture, string asset, BlockStatus block, IReadOnlyList<string> channels, TimeWindow window)
+    public static Dictionary<string, Plot>? Read(ViewData picture, string asset, BlockStatus block, IReadOnlyList<string> channels, TimeWindow window)
     {
-        if (picture.Watch.OutlookOf(asset, block.Id) is not { } outlook)
+        if (picture.Reader.OutlookOf(asset, block.Id) is not { } outlook)
         {
             return null;
         }
 
         var (now, parameters) = (picture.Now, outlook.Parameters.Where(parameter => channels.Contains(parameter.Channel)).DistinctBy(parameter => parameter.Channel).ToList());
         var range = window.Range(now, ((block.Parameters.Max(parameter => parameter.LastAt) ?? now) - picture.Model.Horizon, now + picture.Model.Horizon));
-        var samples = parameters.ConvertAll(parameter => picture.Watch.Samples(asset, parameter.Channel, range.From, range.To, MostPoints));
+        var samples = parameters.ConvertAll(parameter => picture.Reader.Samples(asset, parameter.Channel, range.From, range.To, MaxPoints));
         range = window.Fit(range, samples.Min(read => read.Samples.Count > 0 ? read.Samples[0].Time : (DateTime?)null), now);
         range.To = window.FitsData ? now + Ahead(block, parameters, now, now - range.From, picture.Model.Horizon) : range.To;
 
-        var switches = picture.Watch.Query(store => store.Changes<SwitchChange>(asset, range.From, range.To, RiskPlot.MostSwitches)).Where(made => made.Block == block.Id);
+        var switches = picture.Reader.Query(store => store.Changes<SwitchChange>(asset, range.From, range.To, RiskPlot.MaxSwitches)).Where(made => made.Block == block.Id);
         List<Moment> moments =
         [
             .. AdviceMoments(block, picture.AdviceFor(block)),
@@ -68,7 +68,7 @@ internal static class BlockPlots
         return TimeSpan.FromTicks(Math.Min(horizon.Ticks, Math.Max(least.Ticks, crossing.Ticks)));
     }
 
-    private static Plot PlotOf(Picture picture, PlotFrame frame, ParameterOutlook outlook, ThinnedSamples read)
+    private static Plot PlotOf(ViewData picture, PlotFrame frame, ParameterOutlook outlook, DownsampledSeries read)
     {
         var (block, range, moments, overview) = frame;
         var status = block.Parameters.First(each => each.Channel == outlook.Channel);
@@ -80,11 +80,11 @@ internal static class BlockPlots
         var fan = outlook.Fan;
         var thinned = read.Count > read.Samples.Count;
         var staleAfter = parameter?.StaleAfter ?? picture.Model.StaleAfter;
-        var gap = TimeSpan.FromTicks(Math.Max(staleAfter.Ticks, thinned ? (range.To - range.From).Ticks / MostPoints * 6 : 0));
-        var extremes = samples.Count == 0 ? "" : $" from {Wording.Number(samples.Min(sample => sample.Value))} to {Wording.Quantity(samples.Max(sample => sample.Value), status.Unit)}";
+        var gap = TimeSpan.FromTicks(Math.Max(staleAfter.Ticks, thinned ? (range.To - range.From).Ticks / MaxPoints * 6 : 0));
+        var extremes = samples.Count == 0 ? "" : $" from {DisplayText.Number(samples.Min(sample => sample.Value))} to {DisplayText.Quantity(samples.Max(sample => sample.Value), status.Unit)}";
 
         // One corrupt frame would flatten the trend that the overview is there to show. The newest samples always fit.
-        var strays = overview && outlook.Limits.HasLimits && samples.Count > MostDots ? samples.Count / 100 : 0;
+        var strays = overview && outlook.Limits.HasLimits && samples.Count > MaxDots ? samples.Count / 100 : 0;
         List<double> scale =
         [
             .. samples.Select(sample => sample.Value).Order().Skip(strays).SkipLast(strays),
@@ -93,13 +93,13 @@ internal static class BlockPlots
         ];
         return new Plot
         {
-            Summary = $"{status.Channel}: {Wording.Count(read.Count, "sample")}{extremes}{Omitted(invalid.Count, thinned)}.",
+            Summary = $"{status.Channel}: {DisplayText.Count(read.Count, "sample")}{extremes}{Omitted(invalid.Count, thinned)}.",
             Range = range,
             Scale = scale,
             Traces =
             [
                 new("Forecast, 5% to 95%", "fan", [.. fan.Select(point => new Reading(point.Time, point.P95)), .. fan.Reverse().Select(point => new Reading(point.Time, point.P05))]),
-                new("Samples", samples.Count <= MostDots ? "dots" : "samples", Line(read.Samples, IsValid, sample => sample.Value, gap)),
+                new("Samples", samples.Count <= MaxDots ? "dots" : "samples", Line(read.Samples, IsValid, sample => sample.Value, gap)),
                 new("Expected value", "main", Line(read.Samples, IsValid, sample => sample.Expected, gap)),
                 new("Forecast median", "median", [.. fan.Select(point => new Reading(point.Time, point.P50))]),
             ],
@@ -107,7 +107,7 @@ internal static class BlockPlots
             Moments = moments,
             Invalid = invalid,
             Notice = samples.Count > 0 ? null : WhyEmpty(status, invalid.Count > 0, picture.Now),
-            Caption = $"{Wording.Count(read.Count, "sample")}{extremes}{(thinned ? ", thinned to the highs and lows" : "")}"
+            Caption = $"{DisplayText.Count(read.Count, "sample")}{extremes}{(thinned ? ", thinned to the highs and lows" : "")}"
                 + Omitted(invalid.Count, thinned)
                 + $"{(strays > 0 ? "; strays may run off the scale" : "")}{(status.Mode is null ? "" : $"; limits for mode {status.Mode}")}",
         };
@@ -120,7 +120,7 @@ internal static class BlockPlots
             return "No valid sample in this range.";
         }
 
-        var last = status.LastAt is null ? "None has ever come." : $"The last came {Show.Ago(status.LastAt, now)}.";
+        var last = status.LastAt is null ? "None has ever come." : $"The last came {DisplayFormat.Ago(status.LastAt, now)}.";
         return $"No sample in this range. {last}";
     }
 
@@ -134,7 +134,7 @@ internal static class BlockPlots
 
         return isThinned
             ? "; some invalid, which may hide a low or a high: zoom in"
-            : $"; {Show.Count(invalid)} invalid";
+            : $"; {DisplayFormat.Count(invalid)} invalid";
     }
 
     private static IEnumerable<Level> LevelsOf(Limits? limits) => limits is null ? [] :

@@ -6,7 +6,7 @@ namespace Sparewatch.Monitor.Web.Charts;
 internal sealed class ValueAxis
 {
     /// <summary>Smaller probabilities are drawn on the floor.</summary>
-    private const double LeastChance = 1e-5;
+    private const double MinChance = 1e-5;
 
     private readonly bool _chances;
 
@@ -17,7 +17,7 @@ internal sealed class ValueAxis
         var (low, high) = (known.Min(), known.Max());
         var margin = Math.Max((high - low) * 0.06, high == low ? Math.Max(Math.Abs(high) * 0.01, 0.5) : Math.Abs(high) * 1e-12);
         (Low, High) = chances
-            ? (Math.Max(Math.Log10(LeastChance), Math.Floor(Math.Min(low, -2) - 0.01)) - 0.05, Math.Clamp(Math.Ceiling(high + 0.01), -2, 0.05))
+            ? (Math.Max(Math.Log10(MinChance), Math.Floor(Math.Min(low, -2) - 0.01)) - 0.05, Math.Clamp(Math.Ceiling(high + 0.01), -2, 0.05))
             : (low - margin, high + margin);
     }
 
@@ -40,13 +40,13 @@ internal sealed class ValueAxis
     }
 
     // Telemetry can hold a fill value such as 1.8e308, and the range must stay finite.
-    private double Scaled(double value) => _chances ? Math.Log10(Math.Max(value, LeastChance)) : Math.Clamp(value, -1e300, 1e300);
+    private double Scaled(double value) => _chances ? Math.Log10(Math.Max(value, MinChance)) : Math.Clamp(value, -1e300, 1e300);
 }
 
 /// <summary>A chart's ticks in time, at round times in UTC.</summary>
 internal static class TimeAxis
 {
-    private const int MostTicks = 8;
+    private const int MaxTicks = 8;
     private const double Day = 86400, Month = 30.4 * Day;
 
     private static readonly double[] Seconds = [1, 2, 5, 15, 30, 60, 120, 300, 900, 1800, 3600, 7200, 3 * 3600, 6 * 3600, 12 * 3600, Day, 2 * Day, 4 * Day, 7 * Day, 14 * Day];
@@ -54,11 +54,11 @@ internal static class TimeAxis
 
     public static IEnumerable<(DateTime Time, string Label)> Ticks(DateTime from, DateTime to)
     {
-        var least = (to - from).TotalSeconds / MostTicks;
+        var least = (to - from).TotalSeconds / MaxTicks;
         var step = (long)(Array.Find(Seconds, seconds => seconds >= least) * TimeSpan.TicksPerSecond);
         var months = Months.FirstOrDefault(count => count * Month >= least, Months[^1]);
         var firstMonth = ((from.Year * 12) + from.Month - 1) / months * months;
-        return Enumerable.Range(0, MostTicks + 2)
+        return Enumerable.Range(0, MaxTicks + 2)
             .Select(count => step > 0 ? new DateTime(((from.Ticks / step) + count) * step) : DateTime.MinValue.AddMonths(Math.Max(0, firstMonth + (count * months) - 12)))
             .Where(time => time >= from && time <= to)
             .Select(time => (time, time.ToString(FormatOf(time, step), CultureInfo.InvariantCulture)));

@@ -10,7 +10,7 @@ internal sealed record AlarmGroup(Alarm Cause, IReadOnlyList<Alarm> Members, Dat
 
     public bool Active => All.Any(alarm => alarm.Active);
 
-    public bool IsNew => Picture.IsUnhandled(Cause);
+    public bool IsNew => ViewData.IsUnhandled(Cause);
 
     /// <summary>Acknowledging a failure does not stop its critical time from running out.</summary>
     private bool Presses => IsNew || (Cause.Severity == Severity.Critical && Deadline is not null);
@@ -19,7 +19,7 @@ internal sealed record AlarmGroup(Alarm Cause, IReadOnlyList<Alarm> Members, Dat
     /// Problems that still hold come before latched ones; then those that press, the severe, those of a lost asset,
     /// the soonest and the newest.
     /// </summary>
-    public static List<AlarmGroup> Of(IReadOnlyList<Alarm> open, Picture picture)
+    public static List<AlarmGroup> Of(IReadOnlyList<Alarm> open, ViewData picture)
     {
         var ids = open.Select(alarm => alarm.Id).ToHashSet();
         var members = open.ToLookup(alarm => alarm.GroupedUnder is { } cause && ids.Contains(cause) ? cause : null);

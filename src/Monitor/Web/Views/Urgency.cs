@@ -28,7 +28,7 @@ internal static class Urgency
         var sorted = assets
             .OrderBy(asset => RankOf(asset, alarms[asset.Id], now))
             .ThenBy(asset => asset.Blocks.Min(block => DeadlineOf(block, now)) ?? DateTime.MaxValue)
-            .ThenBy(asset => asset.Id, Show.NameOrder);
+            .ThenBy(asset => asset.Id, DisplayFormat.NameOrder);
         return [.. sorted];
     }
 
@@ -40,16 +40,16 @@ internal static class Urgency
 
     private static Rank RankOf(AssetStatus asset, IEnumerable<Alarm> alarms, DateTime now)
     {
-        var unhandled = alarms.Where(Picture.IsUnhandled).ToList();
+        var unhandled = alarms.Where(ViewData.IsUnhandled).ToList();
         var blocks = asset.Blocks.Where(block => !IsExhausted(block, now)).ToList();
         return asset.Service switch
         {
             ServiceLevel.Lost => Rank.Lost,
             _ when unhandled.Exists(alarm => alarm.Severity == Severity.Critical) => Rank.NewCriticalAlarm,
-            _ when blocks.Exists(block => block.State >= BlockState.Critical) => Rank.BlockDown,
+            _ when blocks.Exists(block => block.State >= HealthState.Critical) => Rank.BlockDown,
             _ when blocks.Exists(block => block.SwitchDue) => Rank.SwitchDue,
-            _ when unhandled.Count > 0 || blocks.Exists(block => block.State == BlockState.Dangerous) => Rank.Warning,
-            _ when asset.Stale || blocks.Exists(Doubt.Exists) => Rank.InDoubt,
+            _ when unhandled.Count > 0 || blocks.Exists(block => block.State == HealthState.Dangerous) => Rank.Warning,
+            _ when asset.Stale || blocks.Exists(UnknownState.Exists) => Rank.InDoubt,
             ServiceLevel.Degraded => Rank.Degraded,
             _ => Rank.Well,
         };

@@ -80,7 +80,7 @@ public sealed class AlertmanagerTests : IAsyncLifetime
 
         await _site.MeasureAsync(6);
         await _site.MeasureAsync(8);
-        await Eventually.TrueAsync(() => Logged().Any(delivery => delivery is { Type: NoticeType.Cleared, Kind: AlarmKind.Critical }));
+        await Eventually.TrueAsync(() => Logged().Any(delivery => delivery is { Type: NotificationType.Cleared, Kind: AlarmKind.Critical }));
 
         var alert = (await _http.GetFromJsonAsync<JsonElement>($"{Url}/api/v2/alerts?filter=severity%3Dcritical")).EnumerateArray().Single();
         Assert.InRange((alert.GetProperty("endsAt").GetDateTimeOffset() - alert.GetProperty("startsAt").GetDateTimeOffset()).TotalMinutes, 6, 7);
@@ -112,7 +112,7 @@ public sealed class AlertmanagerTests : IAsyncLifetime
         var alarm = _site.Open(AlarmKind.Critical);
 
         var worse = new AlarmChange(AlarmAction.Updated, alarm with { Message = "It got worse." }, Pages: true);
-        _site.Service.Pipeline.WriteSoon("worse", store => store.AddChange(worse with { Time = _site.Now }));
+        _site.Service.WriteLoop.WriteSoon("worse", store => store.AddChange(worse with { Time = _site.Now }));
 
         await Eventually.TrueAsync(() => _pager.Taken.Any(post => post.Json.GetProperty("alerts").EnumerateArray().Any(
             alert => alert.GetProperty("status").GetString() == "firing" && alert.GetRawText().Contains("got worse"))));
@@ -191,5 +191,5 @@ public sealed class AlertmanagerTests : IAsyncLifetime
     private async Task<List<string>> FiringAsync() =>
         [.. (await _http.GetFromJsonAsync<JsonElement[]>($"{Url}/api/v2/alerts")).Select(alert => alert.GetProperty("labels").GetProperty("asset").GetString()).Order()];
 
-    private IReadOnlyList<Delivery> Logged() => _site.Service.Watch.Query(store => store.Deliveries(null, null, null, 100)).Deliveries;
+    private IReadOnlyList<Delivery> Logged() => _site.Service.Reader.Query(store => store.Deliveries(null, null, null, 100)).Deliveries;
 }

@@ -112,10 +112,10 @@ public sealed class DeliveryTests
     {
         await using var site = new Site();
         await site.StartAsync();
-        const int Written = DeliveryTable.MostKept + 10;
+        const int Written = DeliveryTable.MaxKept + 10;
 
-        site.Service.Pipeline.WriteSoon("test", store => Enumerable.Range(1, Written).ToList().ForEach(id => store.AddDelivery(
-            new Delivery(id, site.Now, "chat", $"alarm-{id % 2}", "sat-1", null, AlarmKind.Stale, NoticeType.Page, true, DeliveryResult.Delivered, 1, null))));
+        site.Service.WriteLoop.WriteSoon("test", store => Enumerable.Range(1, Written).ToList().ForEach(id => store.AddDelivery(
+            new Delivery(id, site.Now, "chat", $"alarm-{id % 2}", "sat-1", null, AlarmKind.Stale, NotificationType.Page, true, DeliveryResult.Delivered, 1, null))));
         await Eventually.TrueAsync(() => Logged(site).Count > 0);
 
         static IEnumerable<long> Ids(JsonElement page) => page.GetProperty("deliveries").EnumerateArray().Select(delivery => delivery.GetProperty("id").GetInt64());
@@ -163,5 +163,5 @@ public sealed class DeliveryTests
     }
 
     private static IReadOnlyList<Delivery> Logged(Site site, string receiver = null) =>
-        site.Service.Watch.Query(store => store.Deliveries(receiver, null, null, 100)).Deliveries;
+        site.Service.Reader.Query(store => store.Deliveries(receiver, null, null, 100)).Deliveries;
 }

@@ -106,7 +106,7 @@ public sealed class MonitorFaultTests : IAsyncLifetime
             await _site.RestartAsync();
         }
 
-        await Eventually.TrueAsync(() => !_site.Service.Watch.Read(engine => engine.Memory.Monitor.InputIsCut));
+        await Eventually.TrueAsync(() => !_site.Service.Reader.Read(engine => engine.State.Monitor.InputIsCut));
         await LinkIsAsync(down: false);
         await _site.PassAsync(TimeSpan.FromDays(15));
         await _site.MeasureAsync(8, "talks");
@@ -157,14 +157,14 @@ public sealed class MonitorFaultTests : IAsyncLifetime
     {
         await _site.StartAsync(Notify);
         var isFull = new TaskCompletionSource();
-        _site.Service.Pipeline.WriteSoon("full", _ =>
+        _site.Service.WriteLoop.WriteSoon("full", _ =>
         {
             if (!isFull.Task.IsCompleted)
             {
                 throw new SqliteException("database or disk is full", SQLitePCL.raw.SQLITE_FULL);
             }
         });
-        await Eventually.TrueAsync(() => _site.Service.Watch.UnstoredAlarm is not null);
+        await Eventually.TrueAsync(() => _site.Service.Reader.UnstoredAlarm is not null);
         await _hook.NextAsync(1);
 
         var passing = _site.PassAsync(TimeSpan.FromMinutes(31));
@@ -269,7 +269,7 @@ public sealed class MonitorFaultTests : IAsyncLifetime
     }
 
     private bool IsPresent(AlarmKind kind) =>
-        _site.Service.Watch.Read(engine => engine.Monitor.PresentFaults.Any(fault => fault.Kind == kind));
+        _site.Service.Reader.Read(engine => engine.Monitor.PresentFaults.Any(fault => fault.Kind == kind));
 
     private Task FaultIsKnownAsync(AlarmKind kind) => Eventually.TrueAsync(() => IsPresent(kind));
 

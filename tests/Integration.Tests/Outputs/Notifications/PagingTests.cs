@@ -26,7 +26,7 @@ public sealed class PagingTests : IAsyncLifetime
 
         await _site.MeasureAsync(6);
         var (page, post) = (await _hook.NextAsync(1), await slack.NextAsync(1));
-        var status = _site.Service.Watch.StatusOf("sat-1");
+        var status = _site.Service.Reader.StatusOf("sat-1");
         await _site.ObeyAsync(OperatorAction.Acknowledge, _site.Open(AlarmKind.Critical), "heater off");
         await _site.MeasureAsync(8);
 
@@ -55,7 +55,7 @@ public sealed class PagingTests : IAsyncLifetime
         await NothingElseAsync("page");
         Assert.Equal(("failure_batch", "battery"), (page.Alarm.GetProperty("kind").GetString(), page.Alarm.GetProperty("block").GetString()));
         Assert.Contains("battery", page.Text);
-        Assert.Equal(3, _site.Service.Watch.OpenAlarms().Count(alarm => alarm is { Kind: AlarmKind.Failed, GroupedUnder: not null }));
+        Assert.Equal(3, _site.Service.Reader.OpenAlarms().Count(alarm => alarm is { Kind: AlarmKind.Failed, GroupedUnder: not null }));
     }
 
     [Fact]

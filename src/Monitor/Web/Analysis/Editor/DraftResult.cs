@@ -10,7 +10,7 @@ namespace Sparewatch.Monitor.Web.Analysis.Editor;
 internal sealed record DraftResult(double Failure, Dictionary<string, double> OfNodes, List<string> SinglePoints)
 {
     /// <summary>Each gate is compiled on its own, so a large draft gets figures only for the gates nearest the top.</summary>
-    private const int MostGates = 60;
+    private const int MaxGates = 60;
 
     public static DraftResult Of(ModelDraft draft, double hours, CancellationToken stop)
     {
@@ -22,13 +22,13 @@ internal sealed record DraftResult(double Failure, Dictionary<string, double> Of
         }
 
         var model = ModelReader.Parse(draft.Yaml.Text, "YAML");
-        Study Compile(Condition condition) => Study.Of(FaultTree.Of(model with { Structure = condition }), Calculation.Limits(stop));
+        FaultTreeEvaluator Compile(Condition condition) => FaultTreeEvaluator.Of(FaultTree.Of(model with { Structure = condition }), Calculation.Limits(stop));
 
         var system = Compile(model.Structure);
         var events = system.EventsAt(hours);
         var ofNodes = model.Blocks.ToDictionary(block => draft.Graph.Named(block.Id)!.Id, block => Element.Of(block).Failure(hours, 1));
         var pending = new Queue<(DraftNode Gate, Condition Condition)>([(draft.Graph.System, model.Structure)]);
-        while (ofNodes.Count < model.Blocks.Count + MostGates && pending.TryDequeue(out var next))
+        while (ofNodes.Count < model.Blocks.Count + MaxGates && pending.TryDequeue(out var next))
         {
             if (!ofNodes.ContainsKey(next.Gate.Id))
             {

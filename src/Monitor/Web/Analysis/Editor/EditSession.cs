@@ -7,7 +7,7 @@ namespace Sparewatch.Monitor.Web.Analysis.Editor;
 /// <summary>A draft with its history and its selection.</summary>
 internal sealed class EditSession
 {
-    private const long MostCharactersKept = 8 << 20;
+    private const long MaxCharactersKept = 8 << 20;
 
     private readonly List<string> _past = [];
     private readonly Stack<string> _future = [];
@@ -59,7 +59,7 @@ internal sealed class EditSession
             {
                 _past.Add(Draft.Yaml.Text);
                 _future.Clear();
-                while (_past.Count > 1 && _past.Sum(text => (long)text.Length) > MostCharactersKept)
+                while (_past.Count > 1 && _past.Sum(text => (long)text.Length) > MaxCharactersKept)
                 {
                     _past.RemoveAt(0);
                 }

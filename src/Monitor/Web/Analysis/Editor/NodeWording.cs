@@ -23,7 +23,7 @@ internal static class NodeWording
 
     /// <summary>A gate with no name is known by its rule and its first inputs.</summary>
     public static string Name(DraftNode node) => node.IsSystem ? "System"
-        : node.Name ?? $"{Rule(node)} ({Wording.Printable(string.Join(", ", node.Members.Select(member => member.Node.Name ?? "…")), 40)})";
+        : node.Name ?? $"{Rule(node)} ({DisplayText.Printable(string.Join(", ", node.Members.Select(member => member.Node.Name ?? "…")), 40)})";
 
     private static string? ReservesOf(DraftNode block) =>
         block.Value?.Entries?.FirstOrDefault(entry => entry.Key == "units")?.Items is [_, ..] units

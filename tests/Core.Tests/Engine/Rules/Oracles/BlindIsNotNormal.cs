@@ -78,7 +78,7 @@ internal sealed class BlindIsNotNormal(Run run, Findings findings)
             alarm is { Active: true, Kind: AlarmKind.Blind or AlarmKind.Stale } && (alarm.Block ?? block.Id) == block.Id
         );
         findings.Expect(
-            (status.State != BlockState.Normal || status.Stale) && alarms.Count > 0,
+            (status.State != HealthState.Normal || status.Stale) && alarms.Count > 0,
             claim,
             frame.Time,
             parameter.Name
@@ -107,7 +107,7 @@ internal sealed class BlindIsNotNormal(Run run, Findings findings)
         var isEnding = latest.TakeLast(2).All(reading => reading.Zone != Zone.Critical);
         if (!isEnding && latest.Chunk(ExcursionRounds / 4).All(IsMostlyCritical))
         {
-            findings.Expect(frame.Of(block).State != BlockState.Normal, MostlyCritical, frame.Time, parameter.Name);
+            findings.Expect(frame.Of(block).State != HealthState.Normal, MostlyCritical, frame.Time, parameter.Name);
         }
     }
 }

@@ -176,7 +176,7 @@ internal sealed class OneCauseOnePage(Run run, Findings findings)
         var before = start.AddTicks(-1);
         var frame = run.FrameAt(before);
         return blocks.TrueForAll(block =>
-            frame.Of(block) is { State: BlockState.Normal, SwitchDue: false }
+            frame.Of(block) is { State: HealthState.Normal, SwitchDue: false }
             && IsNominal(block, start - (Period * RoundsOfRecovery), before)
         );
     }

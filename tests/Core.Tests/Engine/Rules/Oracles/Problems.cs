@@ -9,7 +9,7 @@ namespace Sparewatch.Core.Tests.Engine.Rules.Oracles;
 internal sealed record Problem(
     BlockDesign Block,
     ParameterDesign Parameter,
-    BlockState State,
+    HealthState State,
     DateTime From,
     DateTime To
 )
@@ -23,7 +23,7 @@ internal sealed class Problems
     /// <summary>Two problems that begin further apart than this did not begin at about the same time.</summary>
     public static readonly TimeSpan ClearlyOld = TimeSpan.FromMinutes(75);
 
-    private static readonly TimeSpan LongestHold = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan MaxHold = TimeSpan.FromMinutes(5);
 
     private readonly Run _run;
 
@@ -32,11 +32,11 @@ internal sealed class Problems
         _run = run;
         foreach (var block in run.Design.Blocks)
         {
-            Gather(block, null, BlockState.Failed, status => status.Failure is not null);
-            Gather(block, null, BlockState.Failed, status => status.Failure is { Permanent: true });
+            Gather(block, null, HealthState.Failed, status => status.Failure is not null);
+            Gather(block, null, HealthState.Failed, status => status.Failure is { Permanent: true });
             foreach (var parameter in block.Parameters)
             {
-                foreach (var state in new[] { BlockState.Dangerous, BlockState.Critical })
+                foreach (var state in new[] { HealthState.Dangerous, HealthState.Critical })
                 {
                     Gather(block, parameter, state, status => StateOf(status, parameter) >= state);
                 }
@@ -46,14 +46,14 @@ internal sealed class Problems
 
     public List<Problem> All { get; } = [];
 
-    public IEnumerable<Problem> Serious => All.Where(problem => problem.State >= BlockState.Critical);
+    public IEnumerable<Problem> Serious => All.Where(problem => problem.State >= HealthState.Critical);
 
-    public static BlockState StateOf(BlockStatus block, ParameterDesign parameter) =>
+    public static HealthState StateOf(BlockStatus block, ParameterDesign parameter) =>
         block.Parameters.First(status => status.Parameter == parameter.Name).State;
 
     /// <summary>How long a page may wait, for a supply's packets or for a sample that confirms it.</summary>
     public TimeSpan Wait(BlockDesign block) =>
-        block.Supplies.Count == 0 ? TimeSpan.Zero : LongestHold + Design.PacketSpread + (_run.Design.Period * 2);
+        block.Supplies.Count == 0 ? TimeSpan.Zero : MaxHold + Design.PacketSpread + (_run.Design.Period * 2);
 
     /// <summary>Whether by then the problem has paged, or news that is still bad accounts for it.</summary>
     public bool IsTold(Problem problem, DateTime time) =>
@@ -72,14 +72,14 @@ internal sealed class Problems
     public bool HasPaged(Problem problem, DateTime time)
     {
         var from = StartOfNews(problem);
-        var least = problem.State == BlockState.Dangerous ? Severity.Warning : Severity.Critical;
+        var least = problem.State == HealthState.Dangerous ? Severity.Warning : Severity.Critical;
         return _run.PagesBetween(from, time)
                 .Any(page => page.Alarm.Block == problem.Block.Id && page.Alarm.Severity >= least)
             || All.Any(failure => failure.Block == problem.Block && IsInPagedBatch(failure, from, time));
     }
 
     private bool IsInPagedBatch(Problem failure, DateTime from, DateTime to) =>
-        failure is { State: BlockState.Failed }
+        failure is { State: HealthState.Failed }
         && failure.From >= from
         && failure.From <= to
         && _run.PagesBetween(_run.FrameAt(failure.From).Status.OpenBatch?.Start ?? failure.From, to)
@@ -90,7 +90,7 @@ internal sealed class Problems
         var start = problem.From;
         foreach (var earlier in All.Where(other => other.Block == problem.Block).OrderByDescending(other => other.From))
         {
-            var isAsBad = earlier.State >= BlockState.Critical || problem.State == BlockState.Dangerous;
+            var isAsBad = earlier.State >= HealthState.Critical || problem.State == HealthState.Dangerous;
             if (isAsBad && earlier.From < start && earlier.To >= start && problem.From - earlier.From <= ClearlyOld)
             {
                 start = earlier.From;
@@ -100,7 +100,7 @@ internal sealed class Problems
         return start;
     }
 
-    private void Gather(BlockDesign block, ParameterDesign parameter, BlockState state, Func<BlockStatus, bool> holds)
+    private void Gather(BlockDesign block, ParameterDesign parameter, HealthState state, Func<BlockStatus, bool> holds)
     {
         DateTime? from = null;
         foreach (var frame in _run.Frames)

@@ -22,7 +22,7 @@ internal sealed class UnitEvidence
 
     public UnitFacts Facts { get; }
 
-    public DateTime? LastHeard => _readings.LastOrDefault()?.Time;
+    public DateTime? LastDataTime => _readings.LastOrDefault()?.Time;
 
     /// <summary>Nothing at all has been seen against it.</summary>
     public bool IsSpotless => Facts.FailedSince is null && !_readings.Exists(reading => reading.IsOffNominal);

@@ -107,7 +107,7 @@ internal sealed class UnitsRemember(Run run, Findings findings)
         {
             Expect(shown.Condition == UnitCondition.Spare, StaysSpare);
         }
-        else if (unit.IsBlameless && time - unit.LastHeard > Design.PacketSpread)
+        else if (unit.IsBlameless && time - unit.LastDataTime > Design.PacketSpread)
         {
             Expect(shown.Condition != UnitCondition.Lost, NotBlamed);
         }

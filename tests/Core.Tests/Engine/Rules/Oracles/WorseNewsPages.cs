@@ -70,7 +70,7 @@ internal sealed class WorseNewsPages(Run run, Findings findings)
             foreach (var parameter in critical)
             {
                 var state = Problems.StateOf(frame.Of(block), parameter);
-                findings.Expect(state == BlockState.Critical, ShowsCritical, frame.Time, parameter.Name);
+                findings.Expect(state == HealthState.Critical, ShowsCritical, frame.Time, parameter.Name);
             }
 
             var hasHotReserve =
@@ -175,7 +175,7 @@ internal sealed class WorseNewsPages(Run run, Findings findings)
         _problems.All.Any(cause =>
             (
                 block.Upstream.Contains(cause.Block)
-                || (cause.Block == block && cause.From < time && cause.State >= BlockState.Critical)
+                || (cause.Block == block && cause.From < time && cause.State >= HealthState.Critical)
             )
             && cause.From <= due
             && cause.To >= time

@@ -66,7 +66,7 @@ internal sealed class Run
                 Take(report);
                 break;
             case AcknowledgementInput { Alarm: var alarm }:
-                _engine.Obey(
+                _engine.Execute(
                     Now,
                     new OperatorCommand(OperatorAction.Acknowledge, Timeline.Asset, "x") { Alarm = alarm }
                 );
@@ -112,8 +112,8 @@ internal sealed class Run
     /// <summary>Carries on with a new engine that knows only what a snapshot holds.</summary>
     public void Restart()
     {
-        var assets = _engine.Assets.Select(asset => ThroughJson(asset.Memory));
-        _engine = new FleetEngine(_model, Record, ThroughJson(_engine.Memory), assets);
+        var assets = _engine.Assets.Select(asset => ThroughJson(asset.State));
+        _engine = new FleetEngine(_model, Record, ThroughJson(_engine.State), assets);
     }
 
     public Frame FrameAt(DateTime time) => Frames.FindLast(frame => frame.Time <= time) ?? Frames[0];

@@ -1,0 +1,58 @@
+using System.Text.Json.Serialization;
+using Sparewatch.Core.Forecasts;
+using Sparewatch.Core.Results;
+
+namespace Sparewatch.Core.State;
+
+internal sealed class BlockState
+{
+    [JsonPropertyName("watched_since")]
+    public DateTime WatchedSince { get; set; }
+
+    [JsonPropertyName("log")]
+    public EventLog Log { get; set; } = new();
+
+    /// <summary>An event that may be a redelivery or a recurrence, while the next is awaited.</summary>
+    [JsonPropertyName("repeat")]
+    public RepeatedEvent? Repeat { get; set; }
+
+    /// <summary>When a limit or a fault made the switch due at once.</summary>
+    [JsonPropertyName("overdue_since")]
+    public DateTime? OverdueSince { get; set; }
+
+    /// <summary>What the advice in the alarm's message rests on.</summary>
+    [JsonPropertyName("quoted")]
+    public QuotedAdvice? Quoted { get; set; }
+
+    /// <summary>The last command for the present spell.</summary>
+    [JsonPropertyName("command")]
+    public SwitchCommand? Command { get; set; }
+
+    /// <summary>Null when nothing calls for a switch.</summary>
+    [JsonPropertyName("command_decision")]
+    public CommandDecision? CommandDecision { get; set; }
+
+    /// <summary>When the decision lapses, with no further input.</summary>
+    [JsonPropertyName("decide_at")]
+    public DateTime? DecideAt { get; set; }
+
+    /// <summary>What the outputs were last told.</summary>
+    [JsonPropertyName("told")]
+    public BlockChange? LastPublished { get; set; }
+
+    /// <summary>The same of each unit; null while the primary is active and all others are spare.</summary>
+    [JsonPropertyName("told_conditions")]
+    public List<UnitCondition>? LastPublishedConditions { get; set; }
+
+    /// <summary>The units that have been heard, or have failed.</summary>
+    [JsonPropertyName("units")]
+    public Dictionary<int, UnitState> Units { get; set; } = [];
+
+    /// <summary>The <see cref="UnitHistory.WearLife"/> of the last unit that was replaced.</summary>
+    [JsonPropertyName("replaced_wear_life")]
+    public TimeSpan? ReplacedWearLife { get; set; }
+
+    /// <summary>By channel.</summary>
+    [JsonPropertyName("parameters")]
+    public Dictionary<string, ParameterState> Parameters { get; set; } = [];
+}

@@ -1,0 +1,127 @@
+using System.Text.Json;
+using Sparewatch.Core.Engine;
+using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
+using Sparewatch.Ingest.Models;
+
+namespace Sparewatch.Ingest.Journal;
+
+/// <summary>Runs journal entries through an engine. A live run, a restart and a replay all come through here, and so agree.</summary>
+internal sealed class JournalApplier
+{
+    private readonly bool _keepsModel;
+
+    /// <param name="otherModel">A model to use in place of the journal's own, whose changes of model are then passed over.</param>
+    public JournalApplier(Snapshot start, Action<Change> output, AssetModel? otherModel = null)
+    {
+        var (model, fleet, assets, series) = start.Read();
+        Engine = new FleetEngine(model, output, fleet, assets);
+        (Series, Clock) = (series, fleet.Clock);
+        if (otherModel is not null)
+        {
+            _keepsModel = true;
+            Engine.ChangeModel(Clock, new CompiledModel(otherModel));
+        }
+    }
+
+    public FleetEngine Engine { get; }
+
+    public SeriesList Series { get; }
+
+    public DateTime Clock { get; private set; }
+
+    /// <summary>Called with each sample that the model judged.</summary>
+    public SampleHandler? Took { get; set; }
+
+    /// <summary>Why the last command was not carried out; null if it was.</summary>
+    public CommandError? LastRefusal { get; private set; }
+
+    /// <summary>Only between groups.</summary>
+    public Snapshot Snapshot() => Journal.Snapshot.Of(Engine, Series);
+
+    /// <returns>For a sample, the parameter's expected value after it; otherwise NaN.</returns>
+    public double Play(in JournalEntry entry)
+    {
+        switch (entry.Kind)
+        {
+            case EntryKind.Sample:
+                return PlaySample(entry);
+            case EntryKind.Clock:
+                Clock = entry.Time;
+                break;
+            case EntryKind.Tick:
+                Engine.Tick(Clock);
+                break;
+            default:
+                Play(entry.Payload);
+                break;
+        }
+
+        return double.NaN;
+    }
+
+    private double PlaySample(in JournalEntry entry)
+    {
+        var series = Series[entry.Series];
+        var sample = new Sample(series.Channel, entry.Time, entry.Value, entry.Text);
+        var accepted = Engine.Input.Accepted;
+        var expected = Engine.Take(Clock, series.Asset, sample);
+        series.Newest = entry.Time > series.Newest ? entry.Time : series.Newest;
+        if (Engine.Input.Accepted > accepted)
+        {
+            Took?.Invoke(series.Asset, sample, expected, entry.TimestampOrdinal);
+        }
+
+        return expected;
+    }
+
+    private void Play(EntryPayload? note)
+    {
+        switch (note)
+        {
+            case SeriesEntry series:
+                Series.Add(series.Asset, series.Channel);
+                break;
+            case EventEntry report:
+                Engine.Take(Clock, report.Asset, report.Event, report.TimestampOrdinal);
+                break;
+            case RepeatEntry repeat:
+                Engine.TakeRepeat(Clock, repeat.Asset, repeat.Event, repeat.TimestampOrdinal);
+                break;
+            case OutdatedEntry outdated:
+                Engine.TakeOutdated(Clock, outdated.Asset, outdated.Channel, outdated.Time);
+                break;
+            case UpgradeEntry upgrade when !_keepsModel:
+                Engine.State.HasFormatOneIds = false;
+                upgrade.Assets.ForEach(asset => Engine.Adopt(Clock, asset.Deserialize<AssetState>(Json.Stored)!));
+                break;
+            case CommandEntry command:
+                LastRefusal = Engine.Execute(Clock, FormatOneIds.Translate(command.Command, Engine));
+                break;
+            case ModelEntry model when !_keepsModel:
+                Engine.ChangeModel(Clock, new CompiledModel(ModelReader.Parse(model.Text, "the stored model")));
+                break;
+            case RejectedEntry rejected:
+                Engine.Input.Reject(Clock, rejected.Place, rejected.Cause);
+                break;
+            case UnmatchedEntry unmatched:
+                Engine.Input.AddUnmatched(unmatched.Topic);
+                break;
+            case DuplicatesEntry duplicates:
+                Engine.Input.Duplicate += duplicates.Count;
+                break;
+            case FaultEntry fault:
+                Engine.Monitor.Report(Clock, fault.Fault, fault.IsPresent);
+                break;
+            case InputEntry input:
+                Engine.SetInputCut(Clock, input.IsCut);
+                break;
+            case InterruptionEntry:
+                Engine.Interrupt();
+                break;
+        }
+    }
+}

@@ -1,0 +1,71 @@
+namespace Sparewatch.Ingest.Values;
+
+/// <summary>A unit of measure, as a multiple of the unprefixed unit of its quantity.</summary>
+/// <param name="Base">The unprefixed unit. One that we do not know is its own base.</param>
+/// <param name="Zero">What this unit reads where the base reads zero.</param>
+internal sealed record UnitOfMeasure(string Base, decimal Size = 1, decimal Zero = 0)
+{
+    /// <summary>The units that take prefixes. Spellings of one unit are joined by equals signs.</summary>
+    private const string Prefixable = "V A W VA var Wh Ah J Hz Pa N Nm T F H S g m s L Gy rad rad/s m/s lx B b bps=b/s=bit/s B/s \u03A9=\u2126=Ohm=ohm";
+
+    private static readonly Dictionary<string, UnitOfMeasure> Known = ListKnown();
+
+    public static bool IsKnown(ReadOnlySpan<char> symbol) => Known.GetAlternateLookup<ReadOnlySpan<char>>().ContainsKey(symbol);
+
+    public static UnitOfMeasure Of(string symbol) => Known.GetValueOrDefault(symbol.Trim()) ?? new UnitOfMeasure(symbol.Trim());
+
+    /// <summary>Converts in decimal arithmetic, so that 648 mA is the very same number as 0.648 A.</summary>
+    public double Convert(double value, UnitOfMeasure to)
+    {
+        if (Size == to.Size && Zero == to.Zero)
+        {
+            return value;
+        }
+
+        var ratio = (double)Size / (double)to.Size;
+        return Math.Abs(value) is > 1e-9 and < 1e12 && ratio is > 1e-10 and < 1e13
+            ? (double)((((decimal)value - Zero) * Size / to.Size) + to.Zero)
+            : ((value - (double)Zero) * ratio) + (double)to.Zero;
+    }
+
+    private static Dictionary<string, UnitOfMeasure> ListKnown()
+    {
+        (string Symbol, decimal Size)[] prefixes =
+        [
+            ("", 1), ("p", 1e-12m), ("n", 1e-9m), ("u", 1e-6m), ("\u00B5", 1e-6m), ("\u03BC", 1e-6m), ("m", 1e-3m),
+            ("k", 1e3m), ("M", 1e6m), ("G", 1e9m), ("T", 1e12m),
+        ];
+        var units = new Dictionary<string, UnitOfMeasure>();
+        foreach (var spellings in Prefixable.Split(' '))
+        {
+            var symbols = spellings.Split('=');
+            foreach (var (prefix, size) in prefixes)
+            {
+                Array.ForEach(symbols, symbol => units.TryAdd(prefix + symbol, new UnitOfMeasure(symbols[0], size)));
+            }
+        }
+
+        void Add(string symbols, UnitOfMeasure unit) => Array.ForEach(symbols.Split(' '), symbol => units[symbol] = unit);
+
+        Add("°C ºC ℃ degC Cel C celsius Celsius", new("°C"));
+        Add("°F ºF ℉ degF", new("°C", 5m / 9, 32));
+        Add("K", new("°C", 1, 273.15m));
+        Add("v volt volts Volt Volts", new("V"));
+        Add("amp amps Amps", new("A"));
+        Add("hPa mbar", new("Pa", 100));
+        Add("bar", new("Pa", 1e5m));
+        Add("cm", new("m", 0.01m));
+        Add("min mins", new("s", 60));
+        Add("h hour hours", new("s", 3600));
+        Add("d day days", new("s", 86400));
+        Add("week weeks", new("s", 604800));
+        Add("KiB", new("B", 1 << 10));
+        Add("MiB", new("B", 1 << 20));
+        Add("GiB", new("B", 1 << 30));
+        Add("° deg", new("°"));
+        Add("rpm RPM 1/min", new("rpm"));
+        Add("% %RH %EL", new("%"));
+        Array.ForEach(["dB", "dBm", "dBW", "ppm", "psi"], symbol => units[symbol] = new(symbol));
+        return units;
+    }
+}

@@ -1,0 +1,50 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Ingest.Storage;
+
+namespace Sparewatch.Monitor.Outputs.Notifications;
+
+/// <summary>What a receiver knows of an open alarm that it has been paged for.</summary>
+/// <param name="Through">The last change that it need not be told of.</param>
+/// <param name="Block">The block that it was told, which for a batch can change.</param>
+/// <param name="PagedAt">When it was first told, or paged anew after a shelf.</param>
+/// <param name="RemindedAt">When it was last paged or reminded.</param>
+internal sealed record NotificationState([property: JsonPropertyName("through")] long Through, [property: JsonPropertyName("block")] string? Block, [property: JsonPropertyName("paged_at")] DateTime PagedAt, [property: JsonPropertyName("reminded_at")] DateTime RemindedAt, [property: JsonPropertyName("reminders")] int Reminders = 0)
+{
+    private const int FormatVersion = 1;
+
+    [JsonPropertyName("version")]
+    public int Version { get; init; } = FormatVersion;
+
+    /// <summary>From 1. An alarm pages again when it gets worse or comes off its shelf.</summary>
+    [JsonPropertyName("page_number")]
+    public int PageNumber { get; init; } = 1;
+
+    /// <summary>By the alarm's id.</summary>
+    public static Dictionary<string, NotificationState> Load(Store store, string receiver)
+    {
+        var prefix = SettingOf(receiver, "");
+        var all = store.Rows(
+            row => (row.GetString(0)[prefix.Length..], JsonSerializer.Deserialize<NotificationState>(row.GetString(1), Json.Compact)!),
+            "SELECT name, value FROM settings WHERE instr(name, $1) = 1", prefix).ToDictionary();
+        return all.Values.All(told => told.Version <= FormatVersion)
+            ? all
+            : throw new BadInputException($"{store.Folder} holds notifications of a newer Sparewatch; upgrade this one.");
+    }
+
+    public static string SettingOf(string receiver, string alarm) => $"told/{receiver}/{alarm}";
+
+    /// <param name="told">Null forgets the alarm.</param>
+    public static void Save(Store store, string setting, NotificationState? told)
+    {
+        if (told is null)
+        {
+            store.Run("DELETE FROM settings WHERE name = $1", setting);
+        }
+        else
+        {
+            store.Set(setting, JsonSerializer.Serialize(told, Json.Compact));
+        }
+    }
+}

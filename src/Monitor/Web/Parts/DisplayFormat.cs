@@ -1,0 +1,60 @@
+using System.Globalization;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
+using Sparewatch.Core.Status;
+
+namespace Sparewatch.Monitor.Web.Parts;
+
+/// <summary>How times and figures read on a screen. Every time is UTC.</summary>
+internal static class DisplayFormat
+{
+    /// <summary>sat-2 before sat-10.</summary>
+    public static readonly StringComparer NameOrder = StringComparer.Create(CultureInfo.InvariantCulture, CompareOptions.NumericOrdering);
+
+    public static string Day(DateTime time) => time.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
+
+    public static string Minute(DateTime time) => time.ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture);
+
+    public static string Second(DateTime time) => time.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture);
+
+    public static string Count(long count) => count.ToString("N0", CultureInfo.InvariantCulture);
+
+    public static string Bytes(long bytes) => bytes < 1 << 30 ? $"{Count((bytes + (1 << 20) - 1) >> 20)} MiB" : $"{DisplayText.Number(Math.Round(bytes / (double)(1 << 30), 1))} GiB";
+
+    public static string Unit(BlockStatus block, int unit) => $"unit {block.Units[unit].Name}";
+
+    /// <summary>An asset with one of its blocks, or the monitor itself.</summary>
+    public static string Place(string asset, string? block)
+    {
+        var name = asset == MonitorState.AssetName ? "The monitor" : asset;
+        return block is null ? name : $"{name} / {block}";
+    }
+
+    /// <summary>Null when its ends would read the same, as they do with no MTBF in the model.</summary>
+    public static string? Range(ProbabilityRange range)
+    {
+        var lower = DisplayText.Chance(range.Lower);
+        var upper = DisplayText.Chance(range.Upper);
+        return lower == upper ? null : $"{lower} to {upper}";
+    }
+
+    /// <summary>A forecast time that has passed is not overdue, since nobody had to act by it.</summary>
+    public static string Expected(DateTime time, DateTime now) => time > now ? Left(time, now) : "by now";
+
+    public static string Kind(AlarmKind kind) => kind.ToString()[0] + DisplayText.Name(kind)[1..].Replace('_', ' ');
+
+    /// <summary>The two largest units, rounded down, so that a countdown never promises time that is not there.</summary>
+    public static string Span(TimeSpan span) => span.Duration() switch
+    {
+        { Days: >= 100 } length => $"{length.Days} d",
+        { Days: > 0 } length => $"{length.Days} d {length.Hours} h",
+        { Hours: > 0 } length => $"{length.Hours} h {length.Minutes} min",
+        { Minutes: > 0 } length => $"{length.Minutes} min {length.Seconds} s",
+        var length => $"{length.Seconds} s",
+    };
+
+    public static string Left(DateTime deadline, DateTime now) => deadline > now ? $"in {Span(deadline - now)}" : $"{Span(now - deadline)} overdue";
+
+    public static string Ago(DateTime? time, DateTime now) => time is { } then ? $"{Span(then < now ? now - then : default)} ago" : "never";
+}
