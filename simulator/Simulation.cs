@@ -42,7 +42,8 @@ internal sealed class Simulation
     public IReadOnlyList<TrueFailure> Failures => _failures;
 
     /// <summary>Every spell of service so far, with the unit's true critical time.</summary>
-    public IEnumerable<TrueService> Services => _assets.Values.SelectMany(asset => asset.Blocks.Values).SelectMany(block => block.Services);
+    public IEnumerable<TrueService> Services =>
+        _assets.Values.SelectMany(asset => asset.Blocks.Values).SelectMany(block => block.Services);
 
     /// <summary>Every cause so far, by asset and then in time order.</summary>
     public IEnumerable<TrueCause> Causes => _assets.Values.SelectMany(asset => asset.Truth.Causes);
@@ -65,11 +66,25 @@ internal sealed class Simulation
         _assets[asset].Blocks[block].Services.Any(service => service.Unit == unit);
 
     /// <summary>Why this switch cannot be made, or null when it can.</summary>
-    public string? SwitchFault(string asset, string block, int unit) =>
-        !_assets.TryGetValue(asset, out var found) ? $"the scenario has no asset '{DisplayText.Printable(asset)}'"
-        : !found.Blocks.TryGetValue(block, out var units) ? $"the model has no block '{DisplayText.Printable(block)}'"
-        : unit < 0 || unit > units.Block.Reserves ? $"the block '{block}' has no unit {unit}"
-        : null;
+    public string? SwitchFault(string asset, string block, int unit)
+    {
+        if (!_assets.TryGetValue(asset, out var found))
+        {
+            return $"the scenario has no asset '{DisplayText.Printable(asset)}'";
+        }
+
+        if (!found.Blocks.TryGetValue(block, out var units))
+        {
+            return $"the model has no block '{DisplayText.Printable(block)}'";
+        }
+
+        if (unit < 0 || unit > units.Block.Reserves)
+        {
+            return $"the block '{block}' has no unit {unit}";
+        }
+
+        return null;
+    }
 
     /// <summary>
     /// Obeys the ground, and makes any unit active now. The next advance sends the <c>switched</c> event, which carries
@@ -107,7 +122,12 @@ internal sealed class Simulation
         }
 
         void PlanCascades(FailureSource source, int index) =>
-            new Cascades(asset, _agenda, source, new RandomStream(Scenario.Seed, $"failures/{asset.Id}/{index}")).Plan();
+            new Cascades(
+                asset,
+                _agenda,
+                source,
+                new RandomStream(Scenario.Seed, $"failures/{asset.Id}/{index}")
+            ).Plan();
 
         var disturbances = new Disturbances(asset, _agenda, Scenario.Seed);
         var crew = new Crew(asset, _agenda);

@@ -41,10 +41,15 @@ internal sealed class Attribution(
         return page.Block is null ? !isAboutSilence : cause.Touches(page.Block);
     }
 
-    private bool Disturbs(TrueCause cause, string block, DateTime time) =>
-        cause.Kind is CauseKind.Sag or CauseKind.SensorFault
-            ? cause.Touches(block)
-            : cause.Reached.Contains(block) && HasJustStruck(cause, time);
+    private bool Disturbs(TrueCause cause, string block, DateTime time)
+    {
+        if (cause.Kind is CauseKind.Sag or CauseKind.SensorFault)
+        {
+            return cause.Touches(block);
+        }
+
+        return cause.Reached.Contains(block) && HasJustStruck(cause, time);
+    }
 
     /// <summary>An event that waited out a gap is news when it arrives, though its cause is long over.</summary>
     private bool Holds(TrueCause cause, DateTime time) =>

@@ -81,7 +81,8 @@ internal sealed class Judge
 
     private Harm HarmOf(TrueCommand command)
     {
-        var (from, to) = (command.From, command.To);
+        var from = command.From;
+        var to = command.To;
         if ((to.Failure ?? to.Wear)?.ShownAt <= command.Time)
         {
             return Harm.OntoLostUnit;

@@ -41,10 +41,15 @@ internal sealed class Stories(Verdict verdict, TextWriter output)
         return $"{Label(cause.Kind)} of {place ?? "the asset"} {span}{reached}";
     }
 
-    private static string Text(TrueUnit unit) =>
-        unit.Failure is null
-            ? $"unit {unit.Number} ({unit.WayToLimit:0%} to its limit)"
-            : $"unit {unit.Number} (failed)";
+    private static string Text(TrueUnit unit)
+    {
+        if (unit.Failure is null)
+        {
+            return $"unit {unit.Number} ({unit.WayToLimit:0%} to its limit)";
+        }
+
+        return $"unit {unit.Number} (failed)";
+    }
 
     private static string Text(TrueCommand command) =>
         $"{command.Block} from {Text(command.From)} to {Text(command.To)}";

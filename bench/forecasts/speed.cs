@@ -12,10 +12,17 @@ using Sparewatch.Core.Models;
 const int Channels = 2000;
 var envelope = new Envelope(0, null, new Limits(0.7, null, 1));
 var block = new Block { Id = "part", Parameters = [new Parameter { Channel = "value", Envelope = envelope }] };
-var model = new AssetModel { Name = "bench", Blocks = [block], Structure = new BlockWorks("part") };
+var model = new AssetModel
+{
+    Name = "bench",
+    Blocks = [block],
+    Structure = new BlockWorks("part"),
+};
 var noise = Normal.Samples(new Random(1), 0, 0.02).Take(1 << 14).ToArray();
 
-Console.WriteLine("| Channels | Samples of each | Sample, ns | Update, µs | Updates of each | Both, ns a sample | Bytes a channel |");
+Console.WriteLine(
+    "| Channels | Samples of each | Sample, ns | Update, µs | Updates of each | Both, ns a sample | Bytes a channel |"
+);
 foreach (var (name, rise) in new[] { ("steady", 0.0), ("all wearing", 0.9) })
 {
     var memory = GC.GetTotalMemory(true);
@@ -26,7 +33,11 @@ foreach (var (name, rise) in new[] { ("steady", 0.0), ("all wearing", 0.9) })
         var (adding, updating, updates, from) = (TimeSpan.Zero, TimeSpan.Zero, 0, second);
         for (; second < until; second++)
         {
-            var (now, level, draw) = (DateTime.UnixEpoch.AddSeconds(second), rise * second / 20_000, random.Next(noise.Length - Channels));
+            var (now, level, draw) = (
+                DateTime.UnixEpoch.AddSeconds(second),
+                rise * second / 20_000,
+                random.Next(noise.Length - Channels)
+            );
             var began = Environment.CpuUsage.TotalTime;
             foreach (var unit in units)
             {
@@ -37,13 +48,18 @@ foreach (var (name, rise) in new[] { ("steady", 0.0), ("all wearing", 0.9) })
             var due = Array.FindAll(units, unit => unit.NextDue <= now);
             began = Environment.CpuUsage.TotalTime;
             Array.ForEach(due, unit => unit.Update(now));
-            (updating, updates) = (updating + (due.Length > 0 ? Environment.CpuUsage.TotalTime - began : TimeSpan.Zero), updates + due.Length);
+            (updating, updates) = (
+                updating + (due.Length > 0 ? Environment.CpuUsage.TotalTime - began : TimeSpan.Zero),
+                updates + due.Length
+            );
         }
 
         var samples = (double)Channels * (until - from);
         var (sample, both) = (adding.TotalNanoseconds / samples, (adding + updating).TotalNanoseconds / samples);
         var (update, bytes) = (updating.TotalMicroseconds / updates, (GC.GetTotalMemory(true) - memory) / Channels);
-        Console.WriteLine($"| {name} | {from} to {until} | {sample:0} | {update:0.0} | {updates / Channels} | {both:0} | {bytes} |");
+        Console.WriteLine(
+            $"| {name} | {from} to {until} | {sample:0} | {update:0.0} | {updates / Channels} | {both:0} | {bytes} |"
+        );
     }
 
     GC.KeepAlive(units);

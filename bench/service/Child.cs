@@ -12,7 +12,9 @@ internal sealed class Child : IDisposable
 
     public Child(string program, params string[] arguments)
     {
-        _process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        _process = Process.Start(
+            new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
+        )!;
         _process.OutputDataReceived += (_, line) => Lines.Enqueue(line.Data ?? "");
         _process.ErrorDataReceived += (_, line) => Lines.Enqueue(line.Data ?? "");
         _process.BeginOutputReadLine();
@@ -34,7 +36,8 @@ internal sealed class Child : IDisposable
         }
     }
 
-    public Task SaysAsync(string text) => UntilAsync(() => Task.FromResult(Lines.Any(line => line.Contains(text, StringComparison.Ordinal))));
+    public Task SaysAsync(string text) =>
+        UntilAsync(() => Task.FromResult(Lines.Any(line => line.Contains(text, StringComparison.Ordinal))));
 
     public async Task UntilAsync(Func<Task<bool>> condition, int pauseMs = 20)
     {
@@ -42,7 +45,9 @@ internal sealed class Child : IDisposable
         {
             if (_process.HasExited || waited.Elapsed > Patience)
             {
-                throw new InvalidOperationException($"{_process.StartInfo.FileName} did not get there:\n{string.Join('\n', Lines.TakeLast(20))}");
+                throw new InvalidOperationException(
+                    $"{_process.StartInfo.FileName} did not get there:\n{string.Join('\n', Lines.TakeLast(20))}"
+                );
             }
         }
     }
@@ -54,5 +59,11 @@ internal sealed class Child : IDisposable
     }
 
     private double Megabytes(string field) =>
-        double.Parse(File.ReadLines($"/proc/{_process.Id}/status").First(line => line.StartsWith(field, StringComparison.Ordinal))[field.Length..^2], null) * 1024 / 1e6;
+        double.Parse(
+            File.ReadLines($"/proc/{_process.Id}/status")
+                .First(line => line.StartsWith(field, StringComparison.Ordinal))[field.Length..^2],
+            null
+        )
+        * 1024
+        / 1e6;
 }

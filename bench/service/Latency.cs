@@ -13,21 +13,33 @@ namespace Sparewatch.Bench;
 /// </summary>
 internal static class Latency
 {
-    private const int Assets = 100, Probes = Assets * Fleet.Blocks;
-    private const int StepMs = 10, SamplesInStep = 100, StepsInProbe = 10, WarmUpSteps = 1000;
+    private const int Assets = 100,
+        Probes = Assets * Fleet.Blocks;
+    private const int StepMs = 10,
+        SamplesInStep = 100,
+        StepsInProbe = 10,
+        WarmUpSteps = 1000;
 
     public static async Task RunAsync()
     {
         using var rig = await Rig.StartAsync();
         await rig.StartServiceAsync(Fleet.Model);
         var sent = new ConcurrentDictionary<string, long>();
-        ConcurrentBag<double> alarms = [], echoes = [];
+        ConcurrentBag<double> alarms = [],
+            echoes = [];
         using var listener = new MqttClientFactory().CreateMqttClient();
         listener.ApplicationMessageReceivedAsync += received =>
         {
             var body = JsonSerializer.Deserialize<JsonElement>(received.ApplicationMessage.ConvertPayloadToString());
-            var (into, probe) = body.ValueKind == JsonValueKind.String ? (echoes, body.GetString())
-                : (alarms, $"{body.GetProperty("kind")}/{body.GetProperty("action")}" == "critical/raised" ? $"{body.GetProperty("asset")}/{body.GetProperty("block")}" : null);
+            var (into, probe) =
+                body.ValueKind == JsonValueKind.String
+                    ? (echoes, body.GetString())
+                    : (
+                        alarms,
+                        $"{body.GetProperty("kind")}/{body.GetProperty("action")}" == "critical/raised"
+                            ? $"{body.GetProperty("asset")}/{body.GetProperty("block")}"
+                            : null
+                    );
             if (probe is not null)
             {
                 into.Add(Stopwatch.GetElapsedTime(sent[probe]).TotalMilliseconds);
@@ -39,7 +51,8 @@ internal static class Latency
         await listener.SubscribeAsync("sparewatch/+/alarms", MqttQualityOfServiceLevel.AtLeastOnce);
         await listener.SubscribeAsync("echo", MqttQualityOfServiceLevel.AtLeastOnce);
 
-        var (fleet, run) = (new Fleet(Assets), Stopwatch.StartNew());
+        var fleet = new Fleet(Assets);
+        var run = Stopwatch.StartNew();
         using var publisher = new Publisher(rig.BrokerPort);
         for (var step = -WarmUpSteps; step < Probes * StepsInProbe; step++)
         {
@@ -48,7 +61,11 @@ internal static class Latency
             if (step >= 0 && step % StepsInProbe == 0)
             {
                 var (block, asset) = Math.DivRem(step / StepsInProbe, Assets);
-                var bad = Enumerable.Range(1, 3).Select(ms => $$$"""{"time":"{{{DisplayText.Iso(fleet.Time.AddMilliseconds(ms))}}}","values":{"c{{{block * Fleet.Channels / Fleet.Blocks}}}":1}}""");
+                var bad = Enumerable
+                    .Range(1, 3)
+                    .Select(ms =>
+                        $$$"""{"time":"{{{DisplayText.Iso(fleet.Time.AddMilliseconds(ms))}}}","values":{"c{{{block * Fleet.Channels / Fleet.Blocks}}}":1}}"""
+                    );
                 packets.Add(Publisher.Packet($"sparewatch/a{asset}/telemetry", $"[{string.Join(',', bad)}]", 1));
                 packets.Add(Publisher.Packet("echo", $"\"a{asset}/b{block}\"", 2));
                 sent[$"a{asset}/b{block}"] = Stopwatch.GetTimestamp();
@@ -57,11 +74,21 @@ internal static class Latency
             await publisher.SendAsync(packets);
         }
 
-        Console.WriteLine($"{fleet.Samples / run.Elapsed.TotalSeconds:N0} samples/s for {run.Elapsed.TotalSeconds:0} s");
+        Console.WriteLine(
+            $"{fleet.Samples / run.Elapsed.TotalSeconds:N0} samples/s for {run.Elapsed.TotalSeconds:0} s"
+        );
         await Task.Delay(2000);
-        foreach (var (name, times) in new[] { ("broker alone", echoes.Order().ToList()), ("publish to alarm", alarms.Order().ToList()) })
+        foreach (
+            var (name, times) in new[]
+            {
+                ("broker alone", echoes.Order().ToList()),
+                ("publish to alarm", alarms.Order().ToList()),
+            }
+        )
         {
-            Console.WriteLine($"{name,-17} {times.Count} of {Probes} heard: median {times[times.Count / 2]:0.0} ms, 99th percentile {times[times.Count * 99 / 100]:0.0} ms, worst {times[^1]:0.0} ms");
+            Console.WriteLine(
+                $"{name, -17} {times.Count} of {Probes} heard: median {times[times.Count / 2]:0.0} ms, 99th percentile {times[times.Count * 99 / 100]:0.0} ms, worst {times[^1]:0.0} ms"
+            );
         }
     }
 }

@@ -8,27 +8,46 @@ namespace Sparewatch.Bench;
 /// <summary>Messages of one value through mosquitto at QoS 1, from the first publish until the consumer has the last.</summary>
 internal static class MessageRate
 {
-    private const int Burst = 100_000, Bursts = 9;
+    private const int Burst = 100_000,
+        Bursts = 9;
     private const string Topic = "sparewatch/a/telemetry";
 
     public static async Task RunAsync(string? nodeRed)
     {
-        using Rig bareRig = await Rig.StartAsync(), ownRig = await Rig.StartAsync(), nodeRig = await Rig.StartAsync();
+        using Rig bareRig = await Rig.StartAsync(),
+            ownRig = await Rig.StartAsync(),
+            nodeRig = await Rig.StartAsync();
         var bare = bareRig.Start(Environment.ProcessPath!, "bare-subscriber", $"{bareRig.BrokerPort}");
         await bare.SaysAsync("subscribed");
         List<Consumer> consumers =
         [
             new("bare MQTTnet subscriber", bareRig, bare),
-            new("Sparewatch, journal on", ownRig, await ownRig.StartServiceAsync(Fleet.Model)) { Has = ownRig.AcceptedAsync },
-            .. nodeRed is null ? [] : new Consumer[] { new("Node-RED, moving average", nodeRig, await StartNodeRedAsync(nodeRig, nodeRed)) },
+            new("Sparewatch, journal on", ownRig, await ownRig.StartServiceAsync(Fleet.Model))
+            {
+                Has = ownRig.AcceptedAsync,
+            },
+            .. nodeRed is null
+                ? []
+                : new Consumer[]
+                {
+                    new("Node-RED, moving average", nodeRig, await StartNodeRedAsync(nodeRig, nodeRed)),
+                },
         ];
 
         // They take turns, since a shared machine's speed drifts by more than they differ. The first turn only warms them up.
         var first = DateTime.UtcNow.Date.AddDays(-20);
         for (var burst = 0; burst <= Bursts; burst++)
         {
-            var packets = Enumerable.Range(burst * Burst, Burst)
-                .Select(number => Publisher.Packet(Topic, $$$"""{"time":"{{{DisplayText.Iso(first.AddSeconds(number))}}}","values":{"c0":{{{8 + (number % 9 / 100.0)}}}}}""", number)).ToList();
+            var packets = Enumerable
+                .Range(burst * Burst, Burst)
+                .Select(number =>
+                    Publisher.Packet(
+                        Topic,
+                        $$$"""{"time":"{{{DisplayText.Iso(first.AddSeconds(number))}}}","values":{"c0":{{{8 + (number % 9 / 100.0)}}}}}""",
+                        number
+                    )
+                )
+                .ToList();
             foreach (var consumer in consumers)
             {
                 await consumer.TakeAsync(packets);
@@ -37,10 +56,15 @@ internal static class MessageRate
 
         foreach (var consumer in consumers)
         {
-            var ratios = consumer.Rates.Zip(consumers[0].Rates, (rate, bareRate) => rate / bareRate).Skip(1).Order().ToList();
+            var ratios = consumer
+                .Rates.Zip(consumers[0].Rates, (rate, bareRate) => rate / bareRate)
+                .Skip(1)
+                .Order()
+                .ToList();
             Console.WriteLine(
-                $"{consumer.Name,-26} {consumer.Rates.Skip(1).Order().ElementAt(Bursts / 2),8:N0} messages/s, {ratios[Bursts / 2]:0.00} of bare ({ratios[0]:0.00} to {ratios[^1]:0.00}), "
-                + $"CPU {consumer.Process.Cpu.TotalMicroseconds / ((Bursts + 1) * Burst):0} µs a message, peak {consumer.Process.PeakMegabytes:0} MB");
+                $"{consumer.Name, -26} {consumer.Rates.Skip(1).Order().ElementAt(Bursts / 2), 8:N0} messages/s, {ratios[Bursts / 2]:0.00} of bare ({ratios[0]:0.00} to {ratios[^1]:0.00}), "
+                    + $"CPU {consumer.Process.Cpu.TotalMicroseconds / ((Bursts + 1) * Burst):0} µs a message, peak {consumer.Process.PeakMegabytes:0} MB"
+            );
         }
     }
 
@@ -49,8 +73,11 @@ internal static class MessageRate
     {
         using var client = new MqttClientFactory().CreateMqttClient();
         var count = 0;
-        client.ApplicationMessageReceivedAsync += _ => ++count % Burst == 0 ? Console.Out.WriteLineAsync($"received {count};") : Task.CompletedTask;
-        await client.ConnectAsync(new MqttClientOptionsBuilder().WithTcpServer("127.0.0.1", port).WithReceiveMaximum(ushort.MaxValue).Build());
+        client.ApplicationMessageReceivedAsync += _ =>
+            ++count % Burst == 0 ? Console.Out.WriteLineAsync($"received {count};") : Task.CompletedTask;
+        await client.ConnectAsync(
+            new MqttClientOptionsBuilder().WithTcpServer("127.0.0.1", port).WithReceiveMaximum(ushort.MaxValue).Build()
+        );
         await client.SubscribeAsync(Topic, MqttQualityOfServiceLevel.AtLeastOnce);
         Console.WriteLine("subscribed");
         await Task.Delay(TimeSpan.FromMinutes(30));
@@ -58,15 +85,22 @@ internal static class MessageRate
 
     private static async Task<Child> StartNodeRedAsync(Rig rig, string program)
     {
-        var average = $"const n = (context.get('n') || 0) + 1, m = context.get('m') || 0; context.set('n', n); context.set('m', m + (msg.payload.values.c0 - m) / 20); "
+        var average =
+            $"const n = (context.get('n') || 0) + 1, m = context.get('m') || 0; context.set('n', n); context.set('m', m + (msg.payload.values.c0 - m) / 20); "
             + $"if (n % {Burst} == 0) node.log('received ' + n + ';');";
-        var flow = rig.Write("flows.json", $$"""
+        var flow = rig.Write(
+            "flows.json",
+            $$"""
             [{"id": "t", "type": "tab"},
              {"id": "b", "type": "mqtt-broker", "broker": "127.0.0.1", "port": "{{rig.BrokerPort}}", "protocolVersion": "5", "receiveMaximum": 65535, "autoConnect": true},
              {"id": "i", "z": "t", "type": "mqtt in", "topic": "{{Topic}}", "qos": "1", "datatype": "json", "broker": "b", "wires": [["f"]]},
              {"id": "f", "z": "t", "type": "function", "func": "{{average}}", "outputs": 0, "wires": []}]
-            """);
-        var settings = rig.Write("settings.js", $"module.exports = {{uiHost: '127.0.0.1', uiPort: {Rig.FreePort()}, telemetry: {{enabled: false}}}};");
+            """
+        );
+        var settings = rig.Write(
+            "settings.js",
+            $"module.exports = {{uiHost: '127.0.0.1', uiPort: {Rig.FreePort()}, telemetry: {{enabled: false}}}};"
+        );
         var child = rig.Start(program, "--userDir", rig.Folder, "--settings", settings, flow);
         await child.SaysAsync("Connected to broker");
         await Task.Delay(1000);

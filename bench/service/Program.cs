@@ -14,16 +14,20 @@ const string Usage = """
     Linux only. Needs mosquitto and influxd on PATH. All traffic stays on loopback.
     """;
 
-await (args switch
-{
-    ["mqtt", .. var nodeRed] => MessageRate.RunAsync(nodeRed.FirstOrDefault()),
-    ["throughput"] => SampleRate.ThroughputAsync(),
-    ["latency"] => Latency.RunAsync(),
-    ["scale"] => SampleRate.ScaleAsync(),
-    ["outage", .. var minutes] => SampleRate.OutageAsync(TimeSpan.FromMinutes(double.Parse(minutes.FirstOrDefault() ?? "10", null))),
-    ["replay"] => FileRates.ReplayAsync(),
-    ["replay-here"] => FileRates.ReplayHereAsync(),
-    ["journal", .. var files] when files.Length > 0 => Task.Run(() => FileRates.Journal(files)),
-    ["bare-subscriber", var port] => MessageRate.SubscribeAsync(int.Parse(port, null)),
-    _ => Console.Error.WriteLineAsync(Usage),
-});
+await (
+    args switch
+    {
+        ["mqtt", .. var nodeRed] => MessageRate.RunAsync(nodeRed.FirstOrDefault()),
+        ["throughput"] => SampleRate.ThroughputAsync(),
+        ["latency"] => Latency.RunAsync(),
+        ["scale"] => SampleRate.ScaleAsync(),
+        ["outage", .. var minutes] => SampleRate.OutageAsync(
+            TimeSpan.FromMinutes(double.Parse(minutes.FirstOrDefault() ?? "10", null))
+        ),
+        ["replay"] => FileRates.ReplayAsync(),
+        ["replay-here"] => FileRates.ReplayHereAsync(),
+        ["journal", .. var files] when files.Length > 0 => Task.Run(() => FileRates.Journal(files)),
+        ["bare-subscriber", var port] => MessageRate.SubscribeAsync(int.Parse(port, null)),
+        _ => Console.Error.WriteLineAsync(Usage),
+    }
+);

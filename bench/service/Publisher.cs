@@ -23,8 +23,22 @@ internal sealed class Publisher : IDisposable
     public static byte[] Packet(string topic, string payload, int number)
     {
         var id = 1 + (number % ushort.MaxValue);
-        byte[] body = [0, (byte)topic.Length, .. Encoding.ASCII.GetBytes(topic), (byte)(id >> 8), (byte)id, .. Encoding.UTF8.GetBytes(payload)];
-        return body.Length < 128 ? [0x32, (byte)body.Length, .. body] : [0x32, (byte)(body.Length | 0x80), checked((byte)(body.Length >> 7)), .. body];
+        byte[] body =
+        [
+            0,
+            (byte)topic.Length,
+            .. Encoding.ASCII.GetBytes(topic),
+            (byte)(id >> 8),
+            (byte)id,
+            .. Encoding.UTF8.GetBytes(payload),
+        ];
+
+        if (body.Length < 128)
+        {
+            return [0x32, (byte)body.Length, .. body];
+        }
+
+        return [0x32, (byte)(body.Length | 0x80), checked((byte)(body.Length >> 7)), .. body];
     }
 
     /// <summary>Returns when the broker has acknowledged them all.</summary>

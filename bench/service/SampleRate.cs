@@ -15,16 +15,21 @@ internal static class SampleRate
         {
             using var rig = await Rig.StartAsync();
             _ = influx ? await rig.StartInfluxAsync() : null;
-            var (service, fleet) = (await rig.StartServiceAsync(Fleet.Model, influx), new Fleet(Assets));
+            var service = await rig.StartServiceAsync(Fleet.Model, influx);
+            var fleet = new Fleet(Assets);
             var (wall, _) = await SendAsync(rig, service, fleet, 2 * Stretch);
             var catchingUp = Stopwatch.StartNew();
             await rig.InfluxCaughtUpAsync();
             var rate = fleet.Samples / wall.TotalSeconds;
             alone ??= rate;
-            Console.WriteLine($"{(influx ? "with InfluxDB" : "journal only"),-14} {rate,9:N0} samples/s from a cold start, {rate / alone:0.00} of journal only, peak {service.PeakMegabytes:0} MB");
+            Console.WriteLine(
+                $"{(influx ? "with InfluxDB" : "journal only"), -14} {rate, 9:N0} samples/s from a cold start, {rate / alone:0.00} of journal only, peak {service.PeakMegabytes:0} MB"
+            );
             if (influx)
             {
-                Console.WriteLine($"  until InfluxDB has them: {fleet.Samples / (wall + catchingUp.Elapsed).TotalSeconds:N0} samples/s; it holds {await rig.PointsInInfluxAsync():N0} of {fleet.Samples:N0}");
+                Console.WriteLine(
+                    $"  until InfluxDB has them: {fleet.Samples / (wall + catchingUp.Elapsed).TotalSeconds:N0} samples/s; it holds {await rig.PointsInInfluxAsync():N0} of {fleet.Samples:N0}"
+                );
             }
         }
     }
@@ -35,29 +40,46 @@ internal static class SampleRate
         async Task ReportAsync(string name, Rig rig, Child service, Fleet fleet, long samples)
         {
             var (wall, cpu) = await SendAsync(rig, service, fleet, samples);
-            var (each, peak) = (wall.TotalMicroseconds / samples, service.PeakMegabytes);
+            var each = wall.TotalMicroseconds / samples;
+            var peak = service.PeakMegabytes;
             service.Dispose();
             var restart = Stopwatch.StartNew();
             using var restarted = await rig.StartServiceAsync(Fleet.Model);
             first ??= each;
             Console.WriteLine(
-                $"{name,-42} {each:0.00} µs a sample ({each / first:0.00}x; CPU {cpu.TotalMicroseconds / samples:0.00} µs), peak {peak:0} MB, ready {restart.Elapsed.TotalSeconds:0.0} s after a kill");
+                $"{name, -42} {each:0.00} µs a sample ({each / first:0.00}x; CPU {cpu.TotalMicroseconds / samples:0.00} µs), peak {peak:0} MB, ready {restart.Elapsed.TotalSeconds:0.0} s after a kill"
+            );
         }
 
         // Each run is measured after as many samples a channel again, or ten times as many, so that all are warm and span several checkpoints.
-        foreach (var (assets, before, measured) in new[] { (Assets, Stretch, Stretch), (Assets, 19 * Stretch, Stretch), (10 * Assets, 10 * Stretch, 10 * Stretch) })
+        foreach (
+            var (assets, before, measured) in new[]
+            {
+                (Assets, Stretch, Stretch),
+                (Assets, 19 * Stretch, Stretch),
+                (10 * Assets, 10 * Stretch, 10 * Stretch),
+            }
+        )
         {
             using var rig = await Rig.StartAsync();
-            var (service, fleet) = (await rig.StartServiceAsync(Fleet.Model), new Fleet(assets));
+            var service = await rig.StartServiceAsync(Fleet.Model);
+            var fleet = new Fleet(assets);
             await SendAsync(rig, service, fleet, before);
-            await ReportAsync($"{assets * Fleet.Channels:N0} channels, {before + measured:N0} samples", rig, service, fleet, measured);
+            await ReportAsync(
+                $"{assets * Fleet.Channels:N0} channels, {before + measured:N0} samples",
+                rig,
+                service,
+                fleet,
+                measured
+            );
         }
     }
 
     public static async Task OutageAsync(TimeSpan length)
     {
         using var rig = await Rig.StartAsync();
-        var (service, fleet) = (await rig.StartServiceAsync(Fleet.Model, influx: true), new Fleet(Assets));
+        var service = await rig.StartServiceAsync(Fleet.Model, influx: true);
+        var fleet = new Fleet(Assets);
         using var publisher = new Publisher(rig.BrokerPort);
         using var second = new PeriodicTimer(TimeSpan.FromSeconds(1));
         for (var tick = 1; tick <= length.TotalSeconds && await second.WaitForNextTickAsync(); tick++)
@@ -65,7 +87,9 @@ internal static class SampleRate
             await publisher.SendAsync(fleet.Next(10_000));
             if (tick % 60 == 0)
             {
-                Console.WriteLine($"minute {tick / 60}: {fleet.Samples:N0} samples waiting, {service.ResidentMegabytes:0} MB resident");
+                Console.WriteLine(
+                    $"minute {tick / 60}: {fleet.Samples:N0} samples waiting, {service.ResidentMegabytes:0} MB resident"
+                );
             }
         }
 
@@ -73,14 +97,22 @@ internal static class SampleRate
         await rig.AcceptedAsync(fleet.Samples);
         await rig.InfluxCaughtUpAsync();
         await Task.Delay(2000);
-        Console.WriteLine($"InfluxDB holds {await rig.PointsInInfluxAsync():N0} of {fleet.Samples:N0}; peak {service.PeakMegabytes:0} MB");
+        Console.WriteLine(
+            $"InfluxDB holds {await rig.PointsInInfluxAsync():N0} of {fleet.Samples:N0}; peak {service.PeakMegabytes:0} MB"
+        );
     }
 
     /// <summary>The clock stops while the next stretch of load is made, when the service has nothing to do.</summary>
-    private static async Task<(TimeSpan Wall, TimeSpan Cpu)> SendAsync(Rig rig, Child service, Fleet fleet, long samples)
+    private static async Task<(TimeSpan Wall, TimeSpan Cpu)> SendAsync(
+        Rig rig,
+        Child service,
+        Fleet fleet,
+        long samples
+    )
     {
         using var publisher = new Publisher(rig.BrokerPort);
-        var (wall, cpu) = (new Stopwatch(), service.Cpu);
+        var wall = new Stopwatch();
+        var cpu = service.Cpu;
         for (; samples > 0; samples -= 2 * Stretch)
         {
             var packets = fleet.Next(Math.Min(samples, 2 * Stretch));

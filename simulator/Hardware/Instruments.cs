@@ -126,9 +126,13 @@ internal sealed class Instruments
             {
                 var envelope = Parameter.Envelope;
                 var isFaulty = Index == Block.FaultParameter && (Unit.IsBroken || Block.Sags.Count > 0);
-                return isFaulty && (envelope.Low ?? envelope.High) is { } limits
-                    ? double.Lerp(envelope.Nominal, limits.Critical, FaultDepth)
-                    : Unit.TrueValue(Index);
+
+                if (isFaulty && (envelope.Low ?? envelope.High) is { } limits)
+                {
+                    return double.Lerp(envelope.Nominal, limits.Critical, FaultDepth);
+                }
+
+                return Unit.TrueValue(Index);
             }
         }
 

@@ -58,8 +58,7 @@ internal sealed class Downlink(GroundNetwork network, PassPlan? plan, RandomStre
             do
             {
                 _pass++;
-            }
-            while (dice.Chance(plan.Missed));
+            } while (dice.Chance(plan.Missed));
             _passStart = (plan.Every * _pass) + ((plan.Every - plan.Length) * dice.NextDouble());
         }
 

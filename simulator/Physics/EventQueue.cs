@@ -17,7 +17,8 @@ internal sealed class EventQueue(DateTime start)
 
     public DateTime NextDue => _planned.TryPeek(out _, out var due) ? due.Time : DateTime.MaxValue;
 
-    public void After(TimeSpan wait, Action<IInputSink> happening) => _planned.Enqueue(happening, (Now + wait, _order++));
+    public void After(TimeSpan wait, Action<IInputSink> happening) =>
+        _planned.Enqueue(happening, (Now + wait, _order++));
 
     /// <summary>Plans each time that an incident comes.</summary>
     public void Plan(Incident incident, RandomStream dice, Action<IInputSink> happening)

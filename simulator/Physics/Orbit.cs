@@ -25,7 +25,10 @@ internal sealed class Orbit(OrbitPlan plan, RandomStream dice)
         // The periodic answer of a first-order lag to a square wave between 0 and 1.
         var atDusk = (1 - Math.Exp(-light / LagInOrbits)) / (1 - Math.Exp(-1 / LagInOrbits));
         var atDawn = atDusk * Math.Exp(-shadow / LagInOrbits);
-        var heat = phase < light ? 1 - ((1 - atDawn) * Math.Exp(-phase / LagInOrbits)) : atDusk * Math.Exp((light - phase) / LagInOrbits);
+        var heat =
+            phase < light
+                ? 1 - ((1 - atDawn) * Math.Exp(-phase / LagInOrbits))
+                : atDusk * Math.Exp((light - phase) / LagInOrbits);
         return (phase < light, 2 * (heat - light));
     }
 }

@@ -25,7 +25,8 @@ internal sealed class RandomStream : Random
     public double Gaussian() => Normal.Sample(this, 0, 1);
 
     /// <summary>A log-normal duration, in whole milliseconds and at least one.</summary>
-    public TimeSpan Around(TimeSpan median, double scatter) => Whole(median.TotalMilliseconds * Math.Exp(scatter * Gaussian()));
+    public TimeSpan Around(TimeSpan median, double scatter) =>
+        Whole(median.TotalMilliseconds * Math.Exp(scatter * Gaussian()));
 
     /// <summary>The wait for the next event of a Poisson flow.</summary>
     public TimeSpan Wait(TimeSpan mean) => Whole(-mean.TotalMilliseconds * Math.Log(1 - Sample()));
@@ -38,7 +39,8 @@ internal sealed class RandomStream : Random
     protected override double Sample() => (NextBits() >> 11) / (double)(1UL << 53);
 
     // The cap of a thousand years keeps a long tail inside the calendar.
-    private static TimeSpan Whole(double milliseconds) => TimeSpan.FromMilliseconds((long)Math.Clamp(Math.Round(milliseconds), 1, 3.2e13));
+    private static TimeSpan Whole(double milliseconds) =>
+        TimeSpan.FromMilliseconds((long)Math.Clamp(Math.Round(milliseconds), 1, 3.2e13));
 
     private ulong NextBits()
     {

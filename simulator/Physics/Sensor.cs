@@ -12,8 +12,9 @@ internal sealed class Sensor(Signal signal, Envelope envelope, RandomStream dice
     private static readonly TimeSpan WanderingTime = TimeSpan.FromHours(3);
 
     // A spike is large enough to pass a critical limit, since that is the kind that pages someone.
-    private readonly double _spike =
-        (envelope.High ?? envelope.Low) is { } limits ? Math.Abs(limits.Critical - envelope.Nominal) : Math.Max(10 * signal.Noise, 1);
+    private readonly double _spike = (envelope.High ?? envelope.Low) is { } limits
+        ? Math.Abs(limits.Critical - envelope.Nominal)
+        : Math.Max(10 * signal.Noise, 1);
 
     private double _wander = dice.Gaussian();
 
@@ -33,5 +34,8 @@ internal sealed class Sensor(Signal signal, Envelope envelope, RandomStream dice
 
     /// <summary>Rounds twice, so that 811 steps of 0.01 print as 8.11; adding zero turns -0 into 0.</summary>
     private double Quantise(double value) =>
-        Math.Round(Math.Round(value / signal.Resolution) * signal.Resolution, Math.Clamp(6 - (int)Math.Log10(signal.Resolution), 0, MaxDecimals)) + 0.0;
+        Math.Round(
+            Math.Round(value / signal.Resolution) * signal.Resolution,
+            Math.Clamp(6 - (int)Math.Log10(signal.Resolution), 0, MaxDecimals)
+        ) + 0.0;
 }

@@ -20,9 +20,15 @@ internal sealed class TruePath
         _level = scenario.Channels.GetValueOrDefault(channel)?.Level ?? _envelope.Nominal;
         var steps = scenario.Steps.Where(step => step.Channel == channel && step.Unit == unit && step.Befalls(asset));
         _steps = replacements == 0 ? [.. steps] : [];
-        if (scenario.Wear.LastOrDefault(wear => wear.Channel == channel && wear.Units?.Contains(unit) != false && wear.Befalls(asset)) is { } wear)
+        if (
+            scenario.Wear.LastOrDefault(wear =>
+                wear.Channel == channel && wear.Units?.Contains(unit) != false && wear.Befalls(asset)
+            ) is
+            { } wear
+        )
         {
-            var limits = FaultTargets.LimitsOn(wear.Side, _envelope) ?? throw new ArgumentException($"'{channel}' has no limit to wear towards.", nameof(scenario));
+            var limits = FaultTargets.LimitsOn(wear.Side, _envelope)
+                ?? throw new ArgumentException($"'{channel}' has no limit to wear towards.", nameof(scenario));
             _wear = new WearPath(wear, new RandomStream(scenario.Seed, $"wear/{asset}/{channel}/{place.StreamName}"));
             _wayToLimit = limits.Critical - _level;
         }
@@ -57,12 +63,16 @@ internal sealed class TruePath
 
     public bool IsDangerous(double value) => value <= _envelope.Low?.Dangerous || value >= _envelope.High?.Dangerous;
 
-    public bool IsCriticalAt(TimeSpan age) => ValueAt(age) is var value && (value <= _envelope.Low?.Critical || value >= _envelope.High?.Critical);
+    public bool IsCriticalAt(TimeSpan age) =>
+        ValueAt(age) is var value && (value <= _envelope.Low?.Critical || value >= _envelope.High?.Critical);
 
     /// <summary>The value is monotone between the edges of steps, so each such stretch can be bisected.</summary>
     private TimeSpan? FindCriticalAge()
     {
-        var edges = _steps.SelectMany(step => new[] { step.At, step.At + step.Lasts }).Append(_wear?.Settled).OfType<TimeSpan>();
+        var edges = _steps
+            .SelectMany(step => new[] { step.At, step.At + step.Lasts })
+            .Append(_wear?.Settled)
+            .OfType<TimeSpan>();
         var sound = TimeSpan.Zero;
         foreach (var edge in edges.Where(edge => edge > TimeSpan.Zero).Order())
         {

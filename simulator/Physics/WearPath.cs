@@ -37,13 +37,16 @@ internal sealed class WearPath
     public double DamageAt(TimeSpan age)
     {
         var used = Progress(Math.Clamp((age - _wear.Onset) / _life, 0, MaxDamage));
-        return Math.Min(MaxDamage, _wear.Shape switch
-        {
-            WearShape.Accelerating => (Math.Exp(Growth * used) - 1) / (Math.Exp(Growth) - 1),
-            WearShape.Knee when used < KneeAt => DamageAtKnee * used / KneeAt,
-            WearShape.Knee => 1 - ((1 - DamageAtKnee) * (1 - used) / (1 - KneeAt)),
-            _ => used,
-        });
+        return Math.Min(
+            MaxDamage,
+            _wear.Shape switch
+            {
+                WearShape.Accelerating => (Math.Exp(Growth * used) - 1) / (Math.Exp(Growth) - 1),
+                WearShape.Knee when used < KneeAt => DamageAtKnee * used / KneeAt,
+                WearShape.Knee => 1 - ((1 - DamageAtKnee) * (1 - used) / (1 - KneeAt)),
+                _ => used,
+            }
+        );
     }
 
     private double Progress(double shareOfLife)
@@ -54,6 +57,7 @@ internal sealed class WearPath
         }
 
         var stretch = (int)(shareOfLife * Stretches);
-        return double.Lerp(_clock[stretch], _clock[stretch + 1], (shareOfLife * Stretches) - stretch) / _clock[Stretches];
+        return double.Lerp(_clock[stretch], _clock[stretch + 1], (shareOfLife * Stretches) - stretch)
+            / _clock[Stretches];
     }
 }

@@ -6,7 +6,8 @@ namespace Sparewatch.Simulator.Playback;
 /// <summary>Plays a simulation to a broker. What is already past goes at once, and no report is ever sent before its own time.</summary>
 internal sealed class BrokerPlayback(Simulation simulation, MqttTransport link, Action<string> warn)
 {
-    private static readonly TimeSpan Beat = TimeSpan.FromMilliseconds(50), Patience = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan Beat = TimeSpan.FromMilliseconds(50),
+        Patience = TimeSpan.FromSeconds(10);
 
     public ReportFeed Reports { get; } = new();
 
@@ -37,7 +38,11 @@ internal sealed class BrokerPlayback(Simulation simulation, MqttTransport link, 
         var running = link.RunAsync(Uplink, ended.Token);
         try
         {
-            for (var giveUp = DateTime.UtcNow + Patience; link.Status is { Ready: false, Reason: var reason }; await Task.Delay(Beat, stop))
+            for (
+                var giveUp = DateTime.UtcNow + Patience;
+                link.Status is { Ready: false, Reason: var reason };
+                await Task.Delay(Beat, stop)
+            )
             {
                 if (DateTime.UtcNow > giveUp)
                 {
@@ -60,8 +65,16 @@ internal sealed class BrokerPlayback(Simulation simulation, MqttTransport link, 
         }
     }
 
-    private DateTime DueBy(DateTime now, double speed) =>
-        now >= simulation.End ? simulation.End : simulation.End - TimeSpan.FromTicks((long)Math.Min((simulation.End - now).Ticks * speed, simulation.End.Ticks));
+    private DateTime DueBy(DateTime now, double speed)
+    {
+        if (now >= simulation.End)
+        {
+            return simulation.End;
+        }
+
+        return simulation.End
+            - TimeSpan.FromTicks((long)Math.Min((simulation.End - now).Ticks * speed, simulation.End.Ticks));
+    }
 
     private async Task SendUntilAsync(DateTime time, CancellationToken stop)
     {
@@ -69,8 +82,7 @@ internal sealed class BrokerPlayback(Simulation simulation, MqttTransport link, 
         {
             Uplink.Obey(DateTime.UtcNow);
             await SendAsync([.. Messages.Of(Reports.Take(simulation, time))], stop);
-        }
-        while (simulation.Now < time);
+        } while (simulation.Now < time);
     }
 
     /// <summary>Sends all again after a failure: every report has a time, so the monitor counts it once.</summary>
@@ -81,7 +93,11 @@ internal sealed class BrokerPlayback(Simulation simulation, MqttTransport link, 
             var before = link.Status;
             try
             {
-                await Task.WhenAll(messages.Select(message => link.PublishAsync(message.Topic, message.Payload, retain: false, expiry: null, stop)));
+                await Task.WhenAll(
+                    messages.Select(message =>
+                        link.PublishAsync(message.Topic, message.Payload, retain: false, expiry: null, stop)
+                    )
+                );
                 return;
             }
             catch (IOException error)

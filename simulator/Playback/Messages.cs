@@ -43,17 +43,17 @@ internal static class Messages
     }
 
     private static InboundMessage Telemetry(List<Report> frames) => Write(Topics.Telemetry(frames[0].Asset), json =>
-    {
-        if (frames is [var only])
         {
-            WriteFrame(json, only);
-            return;
-        }
+            if (frames is [var only])
+            {
+                WriteFrame(json, only);
+                return;
+            }
 
-        json.WriteStartArray();
-        frames.ForEach(frame => WriteFrame(json, frame));
-        json.WriteEndArray();
-    });
+            json.WriteStartArray();
+            frames.ForEach(frame => WriteFrame(json, frame));
+            json.WriteEndArray();
+        });
 
     private static InboundMessage Write(string topic, Action<Utf8JsonWriter> write)
     {

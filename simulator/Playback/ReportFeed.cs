@@ -29,12 +29,12 @@ internal sealed class ReportFeed : IInputSink
     /// <summary>Runs the simulation up to the time, or less far once a few thousand samples have gathered.</summary>
     public List<Report> Take(Simulation simulation, DateTime until)
     {
-        (_gathered, _size) = ([], 0);
+        _gathered = [];
+        _size = 0;
         do
         {
             simulation.AdvanceTo(simulation.NextDue < until ? simulation.NextDue : until, this);
-        }
-        while (_size < 5000 && simulation.Now < until);
+        } while (_size < 5000 && simulation.Now < until);
 
         return _gathered;
     }
@@ -66,5 +66,6 @@ internal sealed class ReportFeed : IInputSink
         _size++;
     }
 
-    void IInputSink.Reject(string place, string cause) => throw new InvalidOperationException($"The simulator rejected its own output: {cause}");
+    void IInputSink.Reject(string place, string cause) =>
+        throw new InvalidOperationException($"The simulator rejected its own output: {cause}");
 }

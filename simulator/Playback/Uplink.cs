@@ -66,7 +66,14 @@ internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMess
         {
             warn($"{asset} ignored a command: it needs id, block, unit and expires");
         }
-        else if ((expires.UtcDateTime <= now ? $"it expired at {DisplayText.Iso(expires.UtcDateTime)}" : simulation.SwitchFault(asset, block, unit)) is { } fault)
+        else if (
+            (
+                expires.UtcDateTime <= now
+                    ? $"it expired at {DisplayText.Iso(expires.UtcDateTime)}"
+                    : simulation.SwitchFault(asset, block, unit)
+            ) is
+            { } fault
+        )
         {
             warn($"{asset} ignored the command '{id}': {fault}");
         }
@@ -105,9 +112,20 @@ internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMess
         }
     }
 
-    private sealed record Command([property: JsonPropertyName("id")] string? Id, [property: JsonPropertyName("block")] string? Block, [property: JsonPropertyName("unit")] int? Unit, [property: JsonPropertyName("expires")] DateTimeOffset? Expires);
+    private sealed record Command(
+        [property: JsonPropertyName("id")] string? Id,
+        [property: JsonPropertyName("block")] string? Block,
+        [property: JsonPropertyName("unit")] int? Unit,
+        [property: JsonPropertyName("expires")] DateTimeOffset? Expires
+    );
 
-    private sealed record Status([property: JsonPropertyName("last_heard")] DateTimeOffset? LastDataTime, [property: JsonPropertyName("blocks")] List<BlockStatus?>? Blocks);
+    private sealed record Status(
+        [property: JsonPropertyName("last_heard")] DateTimeOffset? LastDataTime,
+        [property: JsonPropertyName("blocks")] List<BlockStatus?>? Blocks
+    );
 
-    private sealed record BlockStatus([property: JsonPropertyName("id")] string? Id, [property: JsonPropertyName("active_unit")] int ActiveUnit);
+    private sealed record BlockStatus(
+        [property: JsonPropertyName("id")] string? Id,
+        [property: JsonPropertyName("active_unit")] int ActiveUnit
+    );
 }

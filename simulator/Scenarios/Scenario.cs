@@ -61,8 +61,25 @@ internal sealed record Scenario
     public IReadOnlyList<Replacement> Replacements { get; init; } = [];
 
     /// <summary>The time from a measurement to the next. One always falls on the end of the history when the interval changes there.</summary>
-    public TimeSpan IntervalAt(TimeSpan elapsed) =>
-        (History - elapsed, LiveInterval) is not ({ } left, { } live) ? Interval : left <= TimeSpan.Zero ? live : left < Interval ? left : Interval;
+    public TimeSpan IntervalAt(TimeSpan elapsed)
+    {
+        if ((History - elapsed, LiveInterval) is not ({ } left, { } live))
+        {
+            return Interval;
+        }
+
+        if (left <= TimeSpan.Zero)
+        {
+            return live;
+        }
+
+        if (left < Interval)
+        {
+            return left;
+        }
+
+        return Interval;
+    }
 }
 
 /// <param name="Eclipse">The mean share of an orbit spent in shadow.</param>

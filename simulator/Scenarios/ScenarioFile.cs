@@ -9,15 +9,23 @@ namespace Sparewatch.Simulator.Scenarios;
 internal static class ScenarioFile
 {
     /// <summary>The model's path is taken from the scenario's folder.</summary>
-    public static Scenario Load(string path) => ScenarioReader.Parse(TextFile.Read(path), model => LoadModel(path, model), path);
+    public static Scenario Load(string path) =>
+        ScenarioReader.Parse(TextFile.Read(path), model => LoadModel(path, model), path);
 
     /// <summary>The scenario in examples/demo, which is built into the tool.</summary>
-    public static Scenario Demo() => ScenarioReader.Parse(BuiltIn("scenario.yaml"), model => ModelReader.Parse(BuiltIn(model), model));
+    public static Scenario Demo() =>
+        ScenarioReader.Parse(BuiltIn("scenario.yaml"), model => ModelReader.Parse(BuiltIn(model), model));
 
     private static AssetModel LoadModel(string scenario, string model)
     {
         var path = Path.Combine(Path.GetDirectoryName(scenario) ?? "", model);
-        return File.Exists(path) ? ModelFile.Load(path) : throw new BadInputException($"{scenario}: its model, {path}, is not there");
+
+        if (File.Exists(path))
+        {
+            return ModelFile.Load(path);
+        }
+
+        throw new BadInputException($"{scenario}: its model, {path}, is not there");
     }
 
     private static string BuiltIn(string name)

@@ -23,19 +23,40 @@ internal static class ScenarioReader
     }
 
     /// <summary>A time in ISO 8601, taken as UTC when it has no zone, in a range that leaves room for any duration.</summary>
-    private static DateTime? ParseStart(string? text) =>
-        DateTime.TryParseExact(
-            text,
-            ["yyyy-MM-dd", "yyyy-MM-dd'T'HH:mmK", "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK", "yyyy-MM-dd HH:mmK", "yyyy-MM-dd HH:mm:ss.FFFFFFFK"],
-            CultureInfo.InvariantCulture,
-            DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal,
-            out var time) && time.Year is >= 1970 and <= 2200 ? time : null;
+    private static DateTime? ParseStart(string? text)
+    {
+        if (
+            DateTime.TryParseExact(
+                text,
+                [
+                    "yyyy-MM-dd",
+                    "yyyy-MM-dd'T'HH:mmK",
+                    "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK",
+                    "yyyy-MM-dd HH:mmK",
+                    "yyyy-MM-dd HH:mm:ss.FFFFFFFK",
+                ],
+                CultureInfo.InvariantCulture,
+                DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal,
+                out var time
+            ) && time.Year is >= 1970 and <= 2200
+        )
+        {
+            return time;
+        }
+
+        return null;
+    }
 
     private static Scenario? Read(YamlValue root, Func<string, AssetModel> loadModel)
     {
-        if (root.Entries?.FirstOrDefault(entry => entry.Key == "version") is { } version && version.Integer(1, int.MaxValue) > Scenario.FormatVersion)
+        if (
+            root.Entries?.FirstOrDefault(entry => entry.Key == "version") is { } version
+            && version.Integer(1, int.MaxValue) > Scenario.FormatVersion
+        )
         {
-            version.Error($"this scenario has format version {version.Scalar}, and this Sparewatch reads up to {Scenario.FormatVersion}; upgrade it");
+            version.Error(
+                $"this scenario has format version {version.Scalar}, and this Sparewatch reads up to {Scenario.FormatVersion}; upgrade it"
+            );
             return null;
         }
 
@@ -46,9 +67,31 @@ internal static class ScenarioReader
         }
 
         var keys = root.Mapping(
-            "version", "model", "seed", "start", "duration", "history", "interval", "live_interval", "assets", "orbit", "passes", "protection",
-            "packets", "channels", "wear", "steps", "failures", "unit_failures", "sags", "sensor_faults", "gaps",
-            "switches", "swaps", "replacements");
+            "version",
+            "model",
+            "seed",
+            "start",
+            "duration",
+            "history",
+            "interval",
+            "live_interval",
+            "assets",
+            "orbit",
+            "passes",
+            "protection",
+            "packets",
+            "channels",
+            "wear",
+            "steps",
+            "failures",
+            "unit_failures",
+            "sags",
+            "sensor_faults",
+            "gaps",
+            "switches",
+            "swaps",
+            "replacements"
+        );
         keys.Required("version");
         if (keys.Required("model")?.Text() is not { } modelFile)
         {
@@ -78,7 +121,8 @@ internal static class ScenarioReader
 
         if (scenario is { LiveInterval: not null, History: null })
         {
-            keys["live_interval"]?.Error("live_interval applies after the history, so it needs 'history' (which can be 0s)");
+            keys["live_interval"]
+                ?.Error("live_interval applies after the history, so it needs 'history' (which can be 0s)");
         }
 
         var names = new ScenarioNames(scenario);
@@ -116,14 +160,22 @@ internal static class ScenarioReader
         {
             var keys = section.Mapping("count", "prefix");
             var prefix = keys["prefix"]?.Name(prefix => Names.AssetFault($"{prefix}{MaxAssets}")) ?? "sat-";
-            assets = [.. Enumerable.Range(1, keys.Required("count")?.Integer(1, MaxAssets) ?? 1).Select(number => $"{prefix}{number}")];
+            assets =
+            [
+                .. Enumerable
+                    .Range(1, keys.Required("count")?.Integer(1, MaxAssets) ?? 1)
+                    .Select(number => $"{prefix}{number}"),
+            ];
         }
 
         if (section.Items is { Count: 0 or > MaxAssets })
         {
             section.Error($"a scenario has from 1 to {MaxAssets} assets, but this has {section.Items.Count}");
         }
-        else if (assets.Count * model.Blocks.Sum(block => (block.Reserves + 1L) * Math.Max(1, block.Parameters.Count)) > MaxPaths)
+        else if (
+            assets.Count * model.Blocks.Sum(block => (block.Reserves + 1L) * Math.Max(1, block.Parameters.Count))
+            > MaxPaths
+        )
         {
             section.Error($"assets times units times parameters passes the limit of {MaxPaths}");
         }
@@ -141,18 +193,32 @@ internal static class ScenarioReader
         var keys = section?.Mapping("period", "eclipse", "channel");
         var numeric = scenario.Model.Channels.Except(scenario.Model.TextChannels);
         return new OrbitPlan(
-            keys?["period"]?.Duration() ?? scenario.Model.Parameters.Select(parameter => parameter.Period).FirstOrDefault(period => period is not null) ?? scenario.Orbit.Period,
+            keys?["period"]?.Duration()
+                ?? scenario
+                    .Model.Parameters.Select(parameter => parameter.Period)
+                    .FirstOrDefault(period => period is not null)
+                ?? scenario.Orbit.Period,
             keys?["eclipse"]?.Number(0, 0.8) ?? scenario.Orbit.Eclipse,
-            keys?["channel"]?.Name(channel => numeric.Contains(channel) ? $"the channel '{channel}' holds numbers, not 'sun' and 'eclipse'" : Names.Fault(channel)));
+            keys?["channel"]?.Name(channel =>
+                numeric.Contains(channel)
+                    ? $"the channel '{channel}' holds numbers, not 'sun' and 'eclipse'"
+                    : Names.Fault(channel)
+            )
+        );
     }
 
     private static PassPlan? ReadPasses(YamlValue section, TimeSpan interval)
     {
         var keys = section.Mapping("every", "length", "missed", "recorder");
-        var (missed, recorder) = (keys["missed"]?.Number(0, 0.9) ?? 0, keys["recorder"]?.Boolean() ?? false);
+        var missed = keys["missed"]?.Number(0, 0.9) ?? 0;
+        var recorder = keys["recorder"]?.Boolean() ?? false;
 
         // A pass shorter than the interval could hold no sample.
-        if ((keys.Required("every")?.Duration(mostYears: 1), keys.Required("length")?.AtLeast(interval)) is not ({ } every, { } length))
+        if (
+            (keys.Required("every")?.Duration(mostYears: 1), keys.Required("length")?.AtLeast(interval))
+            is not
+            ({ } every, { } length)
+        )
         {
             return null;
         }

@@ -25,19 +25,31 @@ public sealed class Chromium : IAsyncDisposable
         var program = Repository.RequireProgram("chromium");
         Assertions.SetDefaultExpectTimeout(DeadlineMs);
         _playwright ??= await Playwright.CreateAsync();
-        _browser ??= await _playwright.Chromium.LaunchAsync(new()
-        {
-            ExecutablePath = program,
-            Args = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"],
-        });
-        var context = await _browser.NewContextAsync(new()
-        {
-            BaseURL = console.ToString(),
-            ViewportSize = new() { Width = 1440, Height = 900 },
-            TimezoneId = "Asia/Kolkata",
-            Locale = "de-DE",
-            ExtraHTTPHeaders = headers,
-        });
+        _browser ??= await _playwright.Chromium.LaunchAsync(
+            new()
+            {
+                ExecutablePath = program,
+                Args =
+                [
+                    "--disable-gpu",
+                    "--disable-quic",
+                    "--no-first-run",
+                    "--disable-background-networking",
+                    "--disable-component-update",
+                    "--disable-sync",
+                ],
+            }
+        );
+        var context = await _browser.NewContextAsync(
+            new()
+            {
+                BaseURL = console.ToString(),
+                ViewportSize = new() { Width = 1440, Height = 900 },
+                TimezoneId = "Asia/Kolkata",
+                Locale = "de-DE",
+                ExtraHTTPHeaders = headers,
+            }
+        );
         context.SetDefaultTimeout(DeadlineMs);
         var tab = new Tab(await context.NewPageAsync(), console);
         await tab.GoAsync(path);

@@ -24,11 +24,21 @@ internal sealed class Station : TimeProvider, IAsyncDisposable
     public DateTime Now => new(Volatile.Read(ref _ticks), DateTimeKind.Utc);
 
     public static ServiceSettings SettingsIn(Scratch scratch) =>
-        new() { Folder = scratch.PathOf("data"), Listen = new Uri("http://127.0.0.1:0"), Embedded = new() { Endpoint = new IPEndPoint(IPAddress.Loopback, 0) } };
+        new()
+        {
+            Folder = scratch.PathOf("data"),
+            Listen = new Uri("http://127.0.0.1:0"),
+            Embedded = new() { Endpoint = new IPEndPoint(IPAddress.Loopback, 0) },
+        };
 
-    public static IEnumerable<DateTime> Minutes(int first, int count) => Enumerable.Range(first, count).Select(minute => Start.AddMinutes(minute));
+    public static IEnumerable<DateTime> Minutes(int first, int count) =>
+        Enumerable.Range(first, count).Select(minute => Start.AddMinutes(minute));
 
-    public static async Task<Station> StartAsync(AssetModel model, Func<ServiceSettings, ServiceSettings> adjust = null, DateTime? start = null)
+    public static async Task<Station> StartAsync(
+        AssetModel model,
+        Func<ServiceSettings, ServiceSettings> adjust = null,
+        DateTime? start = null
+    )
     {
         var station = new Station { _ticks = (start ?? Start).Ticks };
         var settings = SettingsIn(station._scratch) with { Model = model, Time = station };
@@ -42,10 +52,12 @@ internal sealed class Station : TimeProvider, IAsyncDisposable
     /// <summary>Gives input at each of the times, and leaves the clock at the last.</summary>
     public async Task FeedAsync(IEnumerable<DateTime> times, Action<JournalWriter, DateTime> input)
     {
-        var (stored, last) = (Task.CompletedTask, Now);
+        var stored = Task.CompletedTask;
+        var last = Now;
         foreach (var time in times)
         {
-            (stored, last) = (await Service.WriteLoop.QueueAsync(door => input(door, time), time), time);
+            stored = await Service.WriteLoop.QueueAsync(door => input(door, time), time);
+            last = time;
         }
 
         await stored;

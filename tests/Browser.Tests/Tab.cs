@@ -12,7 +12,11 @@ internal sealed class Tab : IAsyncDisposable
         Page = page;
         page.PageError += (_, error) => Errors.Enqueue(error);
         page.Console += (_, message) => Note(message.Type == "error", $"{message.Text} ({message.Location})");
-        page.Request += (_, request) => Note(new Uri(request.Url) is { Scheme: "http" or "https" } url && url.Authority != console.Authority, $"A request left for {request.Url}");
+        page.Request += (_, request) =>
+            Note(
+                new Uri(request.Url) is { Scheme: "http" or "https" } url && url.Authority != console.Authority,
+                $"A request left for {request.Url}"
+            );
     }
 
     public IPage Page { get; }
@@ -31,12 +35,15 @@ internal sealed class Tab : IAsyncDisposable
 
     public ILocator Panel(string name) => Page.GetByRole(AriaRole.Region, new() { Name = name, Exact = true });
 
-    public ILocator Tile(string name) => Page.Locator(".tile").Filter(new() { Has = Page.Locator("dt", new() { HasText = name }) }).First;
+    public ILocator Tile(string name) =>
+        Page.Locator(".tile").Filter(new() { Has = Page.Locator("dt", new() { HasText = name }) }).First;
 
     /// <summary>Follows the first link with this text in the screen, or else the one in the bar, and waits for its heading.</summary>
     public async Task FollowAsync(string link, string heading = null)
     {
-        await Page.Locator(heading is null ? "nav" : "main").GetByRole(AriaRole.Link, new() { Name = link, Exact = heading is not null }).First.ClickAsync();
+        await Page.Locator(heading is null ? "nav" : "main")
+            .GetByRole(AriaRole.Link, new() { Name = link, Exact = heading is not null })
+            .First.ClickAsync();
         await Assertions.Expect(Page.Locator("h1")).ToHaveTextAsync(heading ?? link);
     }
 
@@ -65,9 +72,22 @@ internal sealed class Tab : IAsyncDisposable
             await ShootAsync($"{name}-{theme}".ToLowerInvariant());
 
             // Only colours differ between the themes.
-            var result = await (theme == ColorScheme.Dark ? Page.RunAxe() : Page.RunAxe(new() { RunOnly = new() { Type = "rule", Values = ["color-contrast"] } }));
-            var findings = result.Violations.Where(finding => finding.Impact is "serious" or "critical")
-                .Select(finding => $"{finding.Id}: {finding.Help}: {string.Join(" ", finding.Nodes.Take(3).Select(node => node.Html))}").ToList();
+            var result = await (
+                theme == ColorScheme.Dark
+                    ? Page.RunAxe()
+                    : Page.RunAxe(
+                        new()
+                        {
+                            RunOnly = new() { Type = "rule", Values = ["color-contrast"] },
+                        }
+                    )
+            );
+            var findings = result
+                .Violations.Where(finding => finding.Impact is "serious" or "critical")
+                .Select(finding =>
+                    $"{finding.Id}: {finding.Help}: {string.Join(" ", finding.Nodes.Take(3).Select(node => node.Html))}"
+                )
+                .ToList();
             Assert.True(findings.Count == 0, $"{name}, {theme}:\n{string.Join('\n', findings)}");
         }
     }

@@ -17,7 +17,9 @@ internal static class Repository
 
     /// <summary>The full path of a program on PATH or in /usr/sbin, or null.</summary>
     public static string FindProgram(string name) =>
-        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Append("/usr/sbin")
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Append("/usr/sbin")
             .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? name + ".exe" : name))
             .FirstOrDefault(File.Exists);
 
@@ -39,6 +41,13 @@ internal static class Repository
         Assert.Skip(reason);
     }
 
-    private static string FindRoot(string folder) =>
-        File.Exists(Path.Combine(folder, "Sparewatch.slnx")) ? folder : FindRoot(Path.GetDirectoryName(folder));
+    private static string FindRoot(string folder)
+    {
+        if (File.Exists(Path.Combine(folder, "Sparewatch.slnx")))
+        {
+            return folder;
+        }
+
+        return FindRoot(Path.GetDirectoryName(folder));
+    }
 }

@@ -6,5 +6,6 @@ namespace Sparewatch.Tests;
 internal static class SparkplugSamples
 {
     public static readonly Dictionary<string, byte[]> All = JsonSerializer.Deserialize<Dictionary<string, byte[]>>(
-        File.ReadAllText(Repository.PathOf("tests/Ingest.Tests/Payloads/SparkplugMessages/messages.json")));
+        File.ReadAllText(Repository.PathOf("tests/Ingest.Tests/Payloads/SparkplugMessages/messages.json"))
+    );
 }

@@ -44,7 +44,9 @@ internal sealed class AssetAlarms(AssetAlarmState book, AssetClock clock, Compil
 
     /// <summary>Whether a decision hangs on what the next samples say.</summary>
     public bool AwaitsSamples =>
-        book.Open.Exists(alarm => alarm is { Active: true, Paging.Step: PageStep.Recovering or PageStep.AwaitingUpstream });
+        book.Open.Exists(alarm =>
+            alarm is { Active: true, Paging.Step: PageStep.Recovering or PageStep.AwaitingUpstream }
+        );
 
     public Alarm? Find(string? id) => book.Find(id);
 
@@ -66,7 +68,8 @@ internal sealed class AssetAlarms(AssetAlarmState book, AssetClock clock, Compil
 
     public List<Alarm> ActiveOn(string block) => book.Open.FindAll(alarm => alarm.Active && alarm.Block == block);
 
-    public Alarm Raise(AlarmKind kind, string? block, string message) => Raise(kind, new AlarmSubject(block), message, new());
+    public Alarm Raise(AlarmKind kind, string? block, string message) =>
+        Raise(kind, new AlarmSubject(block), message, new());
 
     public Alarm Raise(AlarmKind kind, AlarmSubject subject, string message, AlarmFacts facts)
     {
@@ -117,11 +120,18 @@ internal sealed class AssetAlarms(AssetAlarmState book, AssetClock clock, Compil
         }
     }
 
-    public void Reword(Alarm alarm, string message) => Reword(alarm, message, new(alarm.Block, alarm.Channel, alarm.Unit));
+    public void Reword(Alarm alarm, string message) =>
+        Reword(alarm, message, new(alarm.Block, alarm.Channel, alarm.Unit));
 
     public void Reword(Alarm alarm, string message, AlarmSubject subject)
     {
-        var reworded = alarm with { Message = message, Block = subject.Block, Channel = subject.Channel, Unit = subject.Unit };
+        var reworded = alarm with
+        {
+            Message = message,
+            Block = subject.Block,
+            Channel = subject.Channel,
+            Unit = subject.Unit,
+        };
         if (reworded != alarm)
         {
             alarm = reworded with { FirstMessage = alarm.FirstMessage ?? alarm.Message };
@@ -142,7 +152,11 @@ internal sealed class AssetAlarms(AssetAlarmState book, AssetClock clock, Compil
         var cleared = active with { ClearedAt = clock.Now };
         if (active.IsWaiting && (active.Severity == Severity.Warning || active.Paging!.Step == PageStep.Recovering))
         {
-            var unneeded = active.Paging! with { Outcome = PageOutcome.Withheld, Reason = "It ended while its page waited." };
+            var unneeded = active.Paging! with
+            {
+                Outcome = PageOutcome.Withheld,
+                Reason = "It ended while its page waited.",
+            };
             Close(cleared with { Paging = unneeded }, AlarmAction.Cleared);
         }
         else if (active.Severity == Severity.Warning || active.Acknowledged is not null)
@@ -214,7 +228,10 @@ internal sealed class AssetAlarms(AssetAlarmState book, AssetClock clock, Compil
         }
         else if (book.LinkDownSince is { } since)
         {
-            book.LinkGraceUntil = Times.Later(book.LinkGraceUntil, clock.Now + Times.Shorter(clock.Now - since, maxGrace));
+            book.LinkGraceUntil = Times.Later(
+                book.LinkGraceUntil,
+                clock.Now + Times.Shorter(clock.Now - since, maxGrace)
+            );
             book.LinkDownSince = null;
         }
 
@@ -226,19 +243,29 @@ internal sealed class AssetAlarms(AssetAlarmState book, AssetClock clock, Compil
     /// <summary>Ends alarms whose subject is gone: a block that left the model, or an asset that was removed.</summary>
     public void Withdraw(Predicate<Alarm> which)
     {
-        foreach (var id in book.Open.FindAll(which).OrderBy(alarm => alarm.GroupedUnder is null).Select(alarm => alarm.Id))
+        foreach (
+            var id in book.Open.FindAll(which).OrderBy(alarm => alarm.GroupedUnder is null).Select(alarm => alarm.Id)
+        )
         {
             if (Find(id) is { } alarm)
             {
-                Close(alarm with { ClearedAt = alarm.ClearedAt ?? clock.Now }, alarm.Active ? AlarmAction.Cleared : AlarmAction.Closed);
+                Close(
+                    alarm with
+                    {
+                        ClearedAt = alarm.ClearedAt ?? clock.Now,
+                    },
+                    alarm.Active ? AlarmAction.Cleared : AlarmAction.Closed
+                );
             }
         }
     }
 
-    private static bool MayYetPage(Alarm alarm) => alarm.IsWaiting || (alarm.Active && alarm.Paging?.Outcome != PageOutcome.Paged);
+    private static bool MayYetPage(Alarm alarm) =>
+        alarm.IsWaiting || (alarm.Active && alarm.Paging?.Outcome != PageOutcome.Paged);
 
     private static bool IsEarlierOccurrence(Alarm other, Alarm alarm) =>
-        !other.Active && (other.Kind, other.Block, other.Channel, other.Unit) == (alarm.Kind, alarm.Block, alarm.Channel, alarm.Unit);
+        !other.Active
+        && (other.Kind, other.Block, other.Channel, other.Unit) == (alarm.Kind, alarm.Block, alarm.Channel, alarm.Unit);
 
     private List<Alarm> MembersOf(Alarm alarm) => book.Open.FindAll(other => other.GroupedUnder == alarm.Id);
 
@@ -272,7 +299,12 @@ internal sealed class AssetAlarms(AssetAlarmState book, AssetClock clock, Compil
 
         var pages = decision.Outcome == PageOutcome.Paged;
         facts.WasSymptom &= !pages;
-        return alarm with { Paging = decision, GroupedUnder = RootOf(alarm), Acknowledged = pages ? null : alarm.Acknowledged };
+        return alarm with
+        {
+            Paging = decision,
+            GroupedUnder = RootOf(alarm),
+            Acknowledged = pages ? null : alarm.Acknowledged,
+        };
     }
 
     private void Update(Alarm before, Alarm after)
@@ -316,7 +348,10 @@ internal sealed class AssetAlarms(AssetAlarmState book, AssetClock clock, Compil
         }
 
         Replace(cleared.Paging?.Step == PageStep.Recovering ? Decided(cleared) : cleared, AlarmAction.Cleared);
-        if (book.Open.Count(other => !other.Active) > MaxLatched && book.Open.Find(other => !other.Active && !other.IsWaiting) is { } oldest)
+        if (
+            book.Open.Count(other => !other.Active) > MaxLatched
+            && book.Open.Find(other => !other.Active && !other.IsWaiting) is { } oldest
+        )
         {
             Close(oldest, AlarmAction.Closed);
         }
@@ -354,5 +389,6 @@ internal sealed class AssetAlarms(AssetAlarmState book, AssetClock clock, Compil
         Announce(action, alarm, pages);
     }
 
-    private void Announce(AlarmAction action, Alarm alarm, bool pages) => clock.Emit(new AlarmChange(action, alarm, pages));
+    private void Announce(AlarmAction action, Alarm alarm, bool pages) =>
+        clock.Emit(new AlarmChange(action, alarm, pages));
 }

@@ -52,7 +52,9 @@ internal sealed class BatchAlarms(BatchRule rule, BatchAlarmState book, AssetAla
 
     public void ClearRecovered()
     {
-        var over = alarms.Open.Where(alarm => alarm is { Kind: AlarmKind.FailureBatch, Active: true } && alarm.Id != book.GrowingAlarm);
+        var over = alarms.Open.Where(alarm =>
+            alarm is { Kind: AlarmKind.FailureBatch, Active: true } && alarm.Id != book.GrowingAlarm
+        );
         foreach (var batch in over.ToList())
         {
             if (!alarms.Open.Any(member => member.Active && alarms.FactsOf(member).Batch == batch.Id))
@@ -66,16 +68,24 @@ internal sealed class BatchAlarms(BatchRule rule, BatchAlarmState book, AssetAla
     {
         var principal = batch.Principal ?? "an unnamed block";
         var others = batch.Blocks.Where(block => block != batch.Principal).ToList();
-        var followers = others.Count == 0 ? "" : $", then {string.Join(", ", others.Take(MaxNamed))}{(others.Count > MaxNamed ? " and others" : "")}";
-        return batch.Size == 1
-            ? $"Failure of {principal} at {DisplayText.Time(batch.Start)}{(batch.Grouped ? "" : ", which belongs to no batch")}."
-            : $"{DisplayText.Count(batch.Size, "failure")} from {DisplayText.Time(batch.Start)}, led by {principal}{followers}.";
+        var followers =
+            others.Count == 0
+                ? ""
+                : $", then {string.Join(", ", others.Take(MaxNamed))}{(others.Count > MaxNamed ? " and others" : "")}";
+
+        if (batch.Size == 1)
+        {
+            return $"Failure of {principal} at {DisplayText.Time(batch.Start)}{(batch.Grouped ? "" : ", which belongs to no batch")}.";
+        }
+
+        return $"{DisplayText.Count(batch.Size, "failure")} from {DisplayText.Time(batch.Start)}, led by {principal}{followers}.";
     }
 
     /// <returns>The batches that have closed and the one that grows, each with its alarm.</returns>
     private List<(Batch Batch, string Alarm)> Announce(FlowEvent? failure = null, string? remark = null)
     {
-        string? RemarkOn(Batch batch) => batch.Start == failure?.Time && batch.Principal == failure?.Block ? remark : null;
+        string? RemarkOn(Batch batch) =>
+            batch.Start == failure?.Time && batch.Principal == failure?.Block ? remark : null;
 
         var shown = new List<(Batch, string)>();
         foreach (var batch in _closed)
@@ -107,7 +117,8 @@ internal sealed class BatchAlarms(BatchRule rule, BatchAlarmState book, AssetAla
         var facts = alarm is null ? new AlarmFacts { IsReported = true, Remark = remark } : alarms.FactsOf(alarm);
         facts.Onset = Onset.Exactly(batch.Start);
         facts.Blocks = batch.Blocks;
-        var message = batch.Size == 1 && facts.Remark is not null ? $"{Describe(batch)} {facts.Remark}" : Describe(batch);
+        var message =
+            batch.Size == 1 && facts.Remark is not null ? $"{Describe(batch)} {facts.Remark}" : Describe(batch);
         alarm ??= alarms.Raise(AlarmKind.FailureBatch, subject, message, facts);
         alarms.Reword(alarm, message, subject);
         return alarm.Id;

@@ -63,19 +63,36 @@ internal sealed class PagePolicy(AssetAlarmState book, AssetClock clock, Compile
 
     private static PageVerdict Withheld(PageStep step, string reason) => new(new(PageOutcome.Withheld, step, reason));
 
-    private static PageVerdict? Informational(Alarm alarm) =>
-        alarm.Severity == Severity.Info ? Withheld(PageStep.Informational, "It is for the record only.") : null;
+    private static PageVerdict? Informational(Alarm alarm)
+    {
+        if (alarm.Severity == Severity.Info)
+        {
+            return Withheld(PageStep.Informational, "It is for the record only.");
+        }
+
+        return null;
+    }
 
     /// <summary>What is left after a supply is back was not known to whoever acknowledged the supply.</summary>
-    private static PageVerdict? Acknowledged(Alarm alarm, AlarmFacts facts) =>
-        alarm.Acknowledged is { } seen && !facts.WasSymptom
-            ? Withheld(PageStep.Acknowledged, $"{seen.By} had acknowledged it.")
-            : null;
+    private static PageVerdict? Acknowledged(Alarm alarm, AlarmFacts facts)
+    {
+        if (alarm.Acknowledged is { } seen && !facts.WasSymptom)
+        {
+            return Withheld(PageStep.Acknowledged, $"{seen.By} had acknowledged it.");
+        }
 
-    private static PageVerdict? Shelved(Alarm alarm) =>
-        alarm.Shelved is { } shelf
-            ? Withheld(PageStep.Shelved, $"{shelf.By} has shelved it until {DisplayText.Time(shelf.Until)}.")
-            : null;
+        return null;
+    }
+
+    private static PageVerdict? Shelved(Alarm alarm)
+    {
+        if (alarm.Shelved is { } shelf)
+        {
+            return Withheld(PageStep.Shelved, $"{shelf.By} has shelved it until {DisplayText.Time(shelf.Until)}.");
+        }
+
+        return null;
+    }
 
     private static PageVerdict News(Alarm alarm, AlarmFacts facts)
     {
@@ -101,7 +118,8 @@ internal sealed class PagePolicy(AssetAlarmState book, AssetClock clock, Compile
         alarm.Kind switch
         {
             AlarmKind.SwitchDue => IsDown(cause),
-            AlarmKind.Dangerous => IsDown(cause) || (cause.Kind == AlarmKind.SwitchDue && cause.Channel == alarm.Channel),
+            AlarmKind.Dangerous => IsDown(cause)
+                || (cause.Kind == AlarmKind.SwitchDue && cause.Channel == alarm.Channel),
             AlarmKind.Stale or AlarmKind.Blind => cause.Kind == AlarmKind.Failed
                 || (cause.Kind == AlarmKind.Critical && cause.Acknowledged is null),
             _ => false,
@@ -110,14 +128,21 @@ internal sealed class PagePolicy(AssetAlarmState book, AssetClock clock, Compile
     /// <summary>An explanation holds for as long as its cause does, also once that has been acknowledged.</summary>
     private PageVerdict? StillExplained(Alarm alarm, AlarmFacts facts)
     {
-        var isExplained = alarm.Paging is { Outcome: PageOutcome.Grouped, Step: not (PageStep.InBatch or PageStep.Recovering) };
-        return isExplained
+        var isExplained =
+            alarm.Paging is { Outcome: PageOutcome.Grouped, Step: not (PageStep.InBatch or PageStep.Recovering) };
+
+        if (
+            isExplained
             && book.Find(facts.Cause) is { Active: true } cause
             && Reaches(cause, facts)
             && !IsOutlived(cause, facts)
             && !(clock.Now >= LapseOf(cause, alarm, facts))
-            ? new PageVerdict(alarm.Paging!, cause, LapseOf(cause, alarm, facts))
-            : null;
+        )
+        {
+            return new PageVerdict(alarm.Paging!, cause, LapseOf(cause, alarm, facts));
+        }
+
+        return null;
     }
 
     private PageVerdict? SameBlock(Alarm alarm, AlarmFacts facts)
@@ -129,7 +154,12 @@ internal sealed class PagePolicy(AssetAlarmState book, AssetClock clock, Compile
                 return Grouped(PageStep.SameBlock, cause, $"It adds nothing to {NameOf(cause)}.");
             }
 
-            if (IsDown(cause) && !IsFinalLoss(facts) && !IsOfAnotherUnit(cause, alarm) && CouldCause(cause, alarm, facts))
+            if (
+                IsDown(cause)
+                && !IsFinalLoss(facts)
+                && !IsOfAnotherUnit(cause, alarm)
+                && CouldCause(cause, alarm, facts)
+            )
             {
                 return Grouped(PageStep.SameBlock, cause, $"It began at about the same time as {NameOf(cause)}.");
             }
@@ -146,8 +176,11 @@ internal sealed class PagePolicy(AssetAlarmState book, AssetClock clock, Compile
         }
 
         var cause = CausesFor(alarm, other => Feeds(other.Block, alarm.Block))
-            .FirstOrDefault(other => (IsDown(other) || other.Kind == AlarmKind.Dangerous) && CouldCause(other, alarm, facts)
-                && !(clock.Now >= LapseOf(other, alarm, facts)));
+            .FirstOrDefault(other =>
+                (IsDown(other) || other.Kind == AlarmKind.Dangerous)
+                && CouldCause(other, alarm, facts)
+                && !(clock.Now >= LapseOf(other, alarm, facts))
+            );
         if (cause is null)
         {
             return null;
@@ -163,7 +196,12 @@ internal sealed class PagePolicy(AssetAlarmState book, AssetClock clock, Compile
     /// </summary>
     private DateTime? LapseOf(Alarm cause, Alarm alarm, AlarmFacts facts)
     {
-        if (!facts.LostService || cause.Block == alarm.Block || IndexOf(cause.Block) is not { } supply || layout!.Working.IsEssential(supply))
+        if (
+            !facts.LostService
+            || cause.Block == alarm.Block
+            || IndexOf(cause.Block) is not { } supply
+            || layout!.Working.IsEssential(supply)
+        )
         {
             return null;
         }
@@ -189,12 +227,20 @@ internal sealed class PagePolicy(AssetAlarmState book, AssetClock clock, Compile
             && (book.FactsOf(other).Onset?.After - book.FactsOf(alarm).Onset?.After)?.Duration() <= Onset.SameTime
             && IsNews(other, alarm);
 
-        var cause = CausesFor(alarm, other => other is { Active: true, Kind: AlarmKind.Stale or AlarmKind.Blind, Channel: not null })
+        var cause = CausesFor(alarm, other =>
+                other is { Active: true, Kind: AlarmKind.Stale or AlarmKind.Blind, Channel: not null }
+            )
             .FirstOrDefault(other =>
                 other.Channel == alarm.Channel
                 || (alarm.Kind == AlarmKind.Stale && (other.Block is null || FellSilentTogether(other)))
             );
-        return cause is null ? null : Grouped(PageStep.SameSource, cause, $"It has the same source as {NameOf(cause)}.");
+
+        if (cause is null)
+        {
+            return null;
+        }
+
+        return Grouped(PageStep.SameSource, cause, $"It has the same source as {NameOf(cause)}.");
     }
 
     private PageVerdict? Consequence(Alarm alarm, AlarmFacts facts)
@@ -241,14 +287,24 @@ internal sealed class PagePolicy(AssetAlarmState book, AssetClock clock, Compile
         }
 
         var waiting = $"It came with {facts.CauseName}, which has ended. It pages if it does not end too.";
-        return cause is null
-            ? Waiting(PageStep.Recovering, waiting, until)
-            : Grouped(PageStep.Recovering, cause, waiting) with { Until = until };
+
+        if (cause is null)
+        {
+            return Waiting(PageStep.Recovering, waiting, until);
+        }
+
+        return Grouped(PageStep.Recovering, cause, waiting) with
+        {
+            Until = until,
+        };
     }
 
     private PageVerdict? InBatch(Alarm alarm, AlarmFacts facts)
     {
-        if (facts.CauseEndedAt is not null || CausesFor(alarm, other => other.Id == facts.Batch).FirstOrDefault() is not { } batch)
+        if (
+            facts.CauseEndedAt is not null
+            || CausesFor(alarm, other => other.Id == facts.Batch).FirstOrDefault() is not { } batch
+        )
         {
             return null;
         }
@@ -262,7 +318,13 @@ internal sealed class PagePolicy(AssetAlarmState book, AssetClock clock, Compile
         var reason = facts.OpensBatch
             ? "The alarm of its batch of failures pages in its place."
             : "It belongs to a batch of failures, and does not make that worse.";
-        return facts.Cause == batch.Id || TakesIn(batch, alarm, facts) ? Grouped(PageStep.InBatch, batch, reason) : null;
+
+        if (facts.Cause == batch.Id || TakesIn(batch, alarm, facts))
+        {
+            return Grouped(PageStep.InBatch, batch, reason);
+        }
+
+        return null;
     }
 
     private bool TakesIn(Alarm batch, Alarm alarm, AlarmFacts facts)
@@ -288,7 +350,11 @@ internal sealed class PagePolicy(AssetAlarmState book, AssetClock clock, Compile
 
         if (book.LinkDownSince is not null)
         {
-            return Waiting(PageStep.LinkDown, "The monitor's link to the broker is down, so nothing can be heard.", null);
+            return Waiting(
+                PageStep.LinkDown,
+                "The monitor's link to the broker is down, so nothing can be heard.",
+                null
+            );
         }
 
         const string reason = "The monitor's link has been down. It pages if the silence goes on.";
@@ -304,7 +370,8 @@ internal sealed class PagePolicy(AssetAlarmState book, AssetClock clock, Compile
         }
 
         var until = facts.WaitingSince + (facts.IsSupplyTripping ? MaxWaitForSupply : Onset.PacketSkew);
-        var reason = $"The fault may lie upstream of {alarm.Block}. It pages by {DisplayText.Second(until)} unless one shows there.";
+        var reason =
+            $"The fault may lie upstream of {alarm.Block}. It pages by {DisplayText.Second(until)} unless one shows there.";
         return clock.Now < until ? Waiting(PageStep.AwaitingUpstream, reason, until) : null;
     }
 
@@ -357,6 +424,13 @@ internal sealed class PagePolicy(AssetAlarmState book, AssetClock clock, Compile
     private bool Feeds(string? feeder, string? block) =>
         IndexOf(feeder) is { } from && IndexOf(block) is { } to && layout!.Feeds.IsUpstream(from, to);
 
-    private int? IndexOf(string? block) =>
-        block is not null && layout is not null && layout.BlockIndex.TryGetValue(block, out var index) ? index : null;
+    private int? IndexOf(string? block)
+    {
+        if (block is not null && layout is not null && layout.BlockIndex.TryGetValue(block, out var index))
+        {
+            return index;
+        }
+
+        return null;
+    }
 }

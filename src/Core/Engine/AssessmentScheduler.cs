@@ -24,7 +24,13 @@ internal sealed class AssessmentScheduler
     private readonly SwitchController _switches;
     private bool _hasInputEnded;
 
-    public AssessmentScheduler(AssetEngine asset, CompiledModel layout, AssetClock clock, BatchAlarms batches, StaleDataDetector silence)
+    public AssessmentScheduler(
+        AssetEngine asset,
+        CompiledModel layout,
+        AssetClock clock,
+        BatchAlarms batches,
+        StaleDataDetector silence
+    )
     {
         _asset = asset;
         _memory = asset.State;
@@ -263,7 +269,10 @@ internal sealed class AssessmentScheduler
         }
 
         // Often while the asset is new, and ever more rarely through a gap, so that no gap costs more than a few assessments.
-        var pace = Times.Shorter(Times.Longer((now - _memory.WatchedSince) / 2, QuickestAssessment), _layout.AssessEvery);
+        var pace = Times.Shorter(
+            Times.Longer((now - _memory.WatchedSince) / 2, QuickestAssessment),
+            _layout.AssessEvery
+        );
         _memory.AssessSoon = now + pace;
         _memory.AssessAt = now + Times.Longer(pace, (now - _memory.LastInputAt) / 2);
     }

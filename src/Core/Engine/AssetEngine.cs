@@ -29,7 +29,10 @@ internal sealed class AssetEngine
         memory.Modes = AssetModel
             .SelectorChannelsOf(layout.Model.Blocks)
             .ToDictionary(channel => channel, channel => memory.Modes.GetValueOrDefault(channel) ?? new ModeState());
-        Blocks = [.. Enumerable.Range(0, layout.Model.Blocks.Count).Select(index => new BlockMonitor(index, memory, layout))];
+        Blocks =
+        [
+            .. Enumerable.Range(0, layout.Model.Blocks.Count).Select(index => new BlockMonitor(index, memory, layout)),
+        ];
         memory.Blocks = Blocks.ToDictionary(block => block.Block.Id, block => block.State);
         Supplies = new SupplyMonitor(layout, Blocks, memory);
         Alarms = new AssetAlarms(memory.Alarms, _clock, layout);
@@ -69,7 +72,9 @@ internal sealed class AssetEngine
                 return ServiceLevel.Lost;
             }
 
-            var isWhole = Array.TrueForAll(Blocks, block => block.Health < HealthState.Critical && block.Units.All(unit => unit.IsAvailable));
+            var isWhole = Array.TrueForAll(Blocks, block =>
+                block.Health < HealthState.Critical && block.Units.All(unit => unit.IsAvailable)
+            );
             return isWhole ? ServiceLevel.Full : ServiceLevel.Degraded;
         }
     }
@@ -78,7 +83,8 @@ internal sealed class AssetEngine
 
     /// <summary>Whether the system does not work, but would if this block did.</summary>
     public bool IsWhyServiceIsLost(BlockMonitor block) =>
-        Service == ServiceLevel.Lost && _layout.Working.WorksWithout([.. BlocksDown.Where(index => index != block.Index)]);
+        Service == ServiceLevel.Lost
+        && _layout.Working.WorksWithout([.. BlocksDown.Where(index => index != block.Index)]);
 
     public BlockMonitor? Find(string? block) =>
         block is not null && _layout.BlockIndex.TryGetValue(block, out var index) ? Blocks[index] : null;
@@ -125,7 +131,9 @@ internal sealed class AssetEngine
     /// <summary>Brings every alarm and figure up to date, as after a change of model.</summary>
     public void ReviewAll()
     {
-        Alarms.Withdraw(alarm => alarm.Kind != AlarmKind.FailureBatch && alarm.Block is not null && Find(alarm.Block) is null);
+        Alarms.Withdraw(alarm =>
+            alarm.Kind != AlarmKind.FailureBatch && alarm.Block is not null && Find(alarm.Block) is null
+        );
         _assessor.CheckSilenceNow();
         _assessor.AssessNow();
         Settle(State.Now);
@@ -159,7 +167,11 @@ internal sealed class AssetEngine
                 Alarms.Acknowledge(alarm!, new Acknowledgement(command.By, now, command.Note));
                 break;
             case OperatorAction.Shelve:
-                Alarms.Shelve(alarm!.Kind, alarm.Block, new Shelving(command.By, now, command.Until!.Value, command.Note));
+                Alarms.Shelve(
+                    alarm!.Kind,
+                    alarm.Block,
+                    new Shelving(command.By, now, command.Until!.Value, command.Note)
+                );
                 break;
             case OperatorAction.Unshelve:
                 Alarms.Shelve(alarm!.Kind, alarm.Block, null);

@@ -32,14 +32,29 @@ internal sealed class BlockAlarms(AssetAlarms alarms, AssetClock clock)
     private const int MaxQuotedCharacters = 300;
 
     /// <summary>When an open failure has used up so much of its critical time that somebody must be told.</summary>
-    public static DateTime RecoveryDue(BlockMonitor block) =>
-        block.Failure is { Permanent: false } open && block.Block.CriticalTimes.Count > 0
-            ? Times.Later(open.QuietUntil, block.Service.DownSince()!.Value + RecoveryRecord.WarnAfter(block.Block))
-            : DateTime.MaxValue;
+    public static DateTime RecoveryDue(BlockMonitor block)
+    {
+        if (block.Failure is { Permanent: false } open && block.Block.CriticalTimes.Count > 0)
+        {
+            return Times.Later(
+                open.QuietUntil,
+                block.Service.DownSince()!.Value + RecoveryRecord.WarnAfter(block.Block)
+            );
+        }
+
+        return DateTime.MaxValue;
+    }
 
     /// <summary>What the asset said of a failure, as the end of a sentence.</summary>
-    public static string Said(string? message) =>
-        string.IsNullOrWhiteSpace(message) ? "." : $": {DisplayText.Printable(message, MaxQuotedCharacters)}";
+    public static string Said(string? message)
+    {
+        if (string.IsNullOrWhiteSpace(message))
+        {
+            return ".";
+        }
+
+        return $": {DisplayText.Printable(message, MaxQuotedCharacters)}";
+    }
 
     public void Review(BlockMonitor block, FailureReport? report)
     {

@@ -21,7 +21,17 @@ internal static class BlockOutlookReport
             new WhatIf(outlook.Failure, outlook.Interruption),
             ReserveChoice.Best(block) is { } best ? outlook.If(block, best) : null,
             outlook.If(block, next: null),
-            [.. block.Parameters.Index().Where(entry => !entry.Item.IsStatus).Select(entry => new ParameterOutlook(
-                entry.Item.Parameter.Channel, entry.Item.Envelope, block.Forecaster.Of(entry.Index), block.Forecaster.Fan(entry.Index, now + engine.Model.Horizon)))]);
+            [
+                .. block
+                    .Parameters.Index()
+                    .Where(entry => !entry.Item.IsStatus)
+                    .Select(entry => new ParameterOutlook(
+                        entry.Item.Parameter.Channel,
+                        entry.Item.Envelope,
+                        block.Forecaster.Of(entry.Index),
+                        block.Forecaster.Fan(entry.Index, now + engine.Model.Horizon)
+                    )),
+            ]
+        );
     }
 }

@@ -48,20 +48,36 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
             return null;
         }
 
-        return ReserveChoice.Best(block) is { } best
-            ? Held(CommandStep.NoBetterUnit, $"The best reserve, unit {best.Name}, is about as worn as the active one, or worse.")
-            : Held(CommandStep.NoReserve, "No other unit can take over.");
+        if (ReserveChoice.Best(block) is { } best)
+        {
+            return Held(
+                CommandStep.NoBetterUnit,
+                $"The best reserve, unit {best.Name}, is about as worn as the active one, or worse."
+            );
+        }
+
+        return Held(CommandStep.NoReserve, "No other unit can take over.");
     }
 
-    private static CommandVerdict? ReserveInDoubt(UnitMonitor next) =>
-        next.IsJudgedWhileIdle && next.OwnChannels.Any(channel => channel.Reading.Critical.IsPending)
-            ? Held(CommandStep.ReserveInDoubt, $"The last sample of unit {next.Name} was critical too.")
-            : null;
+    private static CommandVerdict? ReserveInDoubt(UnitMonitor next)
+    {
+        if (next.IsJudgedWhileIdle && next.OwnChannels.Any(channel => channel.Reading.Critical.IsPending))
+        {
+            return Held(CommandStep.ReserveInDoubt, $"The last sample of unit {next.Name} was critical too.");
+        }
 
-    private static CommandVerdict? AdviseOnly(BlockMonitor block) =>
-        block.Block.Switch.Mode == SwitchMode.Advise
-            ? Held(CommandStep.AdviseOnly, "The model leaves this block's switches to an operator.")
-            : null;
+        return null;
+    }
+
+    private static CommandVerdict? AdviseOnly(BlockMonitor block)
+    {
+        if (block.Block.Switch.Mode == SwitchMode.Advise)
+        {
+            return Held(CommandStep.AdviseOnly, "The model leaves this block's switches to an operator.");
+        }
+
+        return null;
+    }
 
     /// <summary>Under the raw policy one sample is the whole reason, so the next does not take it back.</summary>
     private static CommandVerdict? Recovering(BlockMonitor block, SwitchNeed need)
@@ -71,23 +87,41 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
             return null;
         }
 
-        var isConfirmed = block.Block.Switch.Policy == SwitchPolicy.Raw || reading.SwitchLimit.Excursion is { IsBeyond: true };
+        var isConfirmed =
+            block.Block.Switch.Policy == SwitchPolicy.Raw || reading.SwitchLimit.Excursion is { IsBeyond: true };
         var isStillBad =
-            reading.Critical is { IsOwnFault: true, Excursion.IsBeyond: true } || (reading.SwitchLimit.IsOwnFault && isConfirmed);
-        return isStillBad
-            ? null
-            : Held(CommandStep.Recovering, $"The last sample of {need.Parameter.Parameter.Channel} was back within its limit.");
+            reading.Critical is { IsOwnFault: true, Excursion.IsBeyond: true }
+            || (reading.SwitchLimit.IsOwnFault && isConfirmed);
+
+        if (isStillBad)
+        {
+            return null;
+        }
+
+        return Held(
+            CommandStep.Recovering,
+            $"The last sample of {need.Parameter.Parameter.Channel} was back within its limit."
+        );
     }
 
     private CommandVerdict? FaultUpstream(BlockMonitor block, SwitchNeed need)
     {
         // A forecast cannot tell wear from the drag of a supply, so it waits until no symptom of that is left.
-        var supply = need.Ground == SwitchGround.Forecast
-            ? asset.Supplies.TroubledSupply(block, clock.Now) ?? need.Parameter?.Reading.Dangerous.Excursion?.SymptomOf
-            : need.SymptomOf;
-        return supply is null
-            ? null
-            : Held(CommandStep.FaultUpstream, $"The fault may be that of {supply}, upstream, which a switch here would not mend.");
+        var supply =
+            need.Ground == SwitchGround.Forecast
+                ? asset.Supplies.TroubledSupply(block, clock.Now)
+                    ?? need.Parameter?.Reading.Dangerous.Excursion?.SymptomOf
+                : need.SymptomOf;
+
+        if (supply is null)
+        {
+            return null;
+        }
+
+        return Held(
+            CommandStep.FaultUpstream,
+            $"The fault may be that of {supply}, upstream, which a switch here would not mend."
+        );
     }
 
     private CommandVerdict? Outstanding(BlockMonitor block)
@@ -113,7 +147,8 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
 
         if (block.UnitComingAlive(clock.Now) is { } alive)
         {
-            var reason = $"The channels of unit {alive.Unit.Name} have come alive, so the asset may have switched by itself.";
+            var reason =
+                $"The channels of unit {alive.Unit.Name} have come alive, so the asset may have switched by itself.";
             return Held(CommandStep.NoFreshData, reason, alive.Since + Onset.PacketSkew);
         }
 
@@ -124,36 +159,64 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
             || parameter.StaleAt <= clock.Now
             || (parameter.Parameter.ModeChannel is not null && parameter.ModeHeardAt is null)
         );
-        return doubtful is null
-            ? null
-            : Held(CommandStep.NoFreshData, $"There is no fresh, valid sample of {doubtful.Parameter.Channel} from this unit, or of its mode.");
+
+        if (doubtful is null)
+        {
+            return null;
+        }
+
+        return Held(
+            CommandStep.NoFreshData,
+            $"There is no fresh, valid sample of {doubtful.Parameter.Channel} from this unit, or of its mode."
+        );
     }
 
     private CommandVerdict? NotYet(BlockMonitor block, SwitchNeed need)
     {
         var time = block.Forecaster.Advice.SwitchBy;
-        return need.Ground != SwitchGround.Forecast || time <= clock.Now
-            ? null
-            : Held(CommandStep.NotYet, "It goes out at the switch-by time.", time);
+
+        if (need.Ground != SwitchGround.Forecast || time <= clock.Now)
+        {
+            return null;
+        }
+
+        return Held(CommandStep.NotYet, "It goes out at the switch-by time.", time);
     }
 
     /// <summary>Old news may have its sequel right behind it: good samples, or the asset's own switch.</summary>
     private CommandVerdict? Backlog(BlockMonitor block, SwitchNeed need)
     {
-        var seenAt = need.Ground == SwitchGround.Failure ? block.Active.Service.LastFailureAt : need.Parameter?.Reading.At;
+        var seenAt =
+            need.Ground == SwitchGround.Failure ? block.Active.Service.LastFailureAt : need.Parameter?.Reading.At;
         var until = block.State.OverdueSince + BacklogTime;
-        return !HasInputEnded && clock.Now < until && clock.Now - seenAt > Onset.SameTime
-            ? Held(CommandStep.Backlog, "The data that calls for it is old, and newer may be about to follow.", until)
-            : null;
+
+        if (!HasInputEnded && clock.Now < until && clock.Now - seenAt > Onset.SameTime)
+        {
+            return Held(
+                CommandStep.Backlog,
+                "The data that calls for it is old, and newer may be about to follow.",
+                until
+            );
+        }
+
+        return null;
     }
 
     /// <summary>A visit may have replaced the active unit too, and its report be a moment behind.</summary>
     private CommandVerdict? JustReplaced(BlockMonitor block)
     {
         var until = block.IdleUnits.Max(unit => unit.Service.ReplacedAt) + Onset.PacketSkew;
-        return !HasInputEnded && clock.Now < until
-            ? Held(CommandStep.JustReplaced, "A reserve has just been replaced, and the active unit may have been too.", until)
-            : null;
+
+        if (!HasInputEnded && clock.Now < until)
+        {
+            return Held(
+                CommandStep.JustReplaced,
+                "A reserve has just been replaced, and the active unit may have been too.",
+                until
+            );
+        }
+
+        return null;
     }
 
     private CommandVerdict? AwaitingUpstream(BlockMonitor block, SwitchNeed need)

@@ -27,9 +27,16 @@ internal static class CommandValidator
 
         return command.Action switch
         {
-            OperatorAction.Acknowledge or OperatorAction.Shelve or OperatorAction.Unshelve when asset?.Alarms.Find(command.Alarm) is null =>
-                new CommandError($"no open alarm has the id '{DisplayText.Printable(command.Alarm ?? "", 40)}'", NotFound: true),
-            _ when asset is null => new CommandError($"unknown asset '{DisplayText.Printable(command.Asset)}'", NotFound: true),
+            OperatorAction.Acknowledge
+            or OperatorAction.Shelve
+            or OperatorAction.Unshelve when asset?.Alarms.Find(command.Alarm) is null => new CommandError(
+                $"no open alarm has the id '{DisplayText.Printable(command.Alarm ?? "", 40)}'",
+                NotFound: true
+            ),
+            _ when asset is null => new CommandError(
+                $"unknown asset '{DisplayText.Printable(command.Asset)}'",
+                NotFound: true
+            ),
             OperatorAction.Shelve => OfShelf(command, now),
             OperatorAction.Switch => OfBlock(command, EventType.Switched, asset, now),
             OperatorAction.Restore => OfBlock(command, EventType.Restored, asset, now),
@@ -73,9 +80,13 @@ internal static class CommandValidator
         var isOfIdleUnit = type == EventType.Replaced && unit is not null && unit != watch.ActiveUnit;
         var since = isOfIdleUnit ? watch.Service.Of(unit!.Value).LeftAt ?? default : watch.Service.CurrentSpell().Since;
         var earliest = Times.Later(since, asset.State.FirstDataTime ?? asset.State.WatchedSince);
-        return command.At > now || command.At < earliest
-            ? new CommandError($"the time must lie between {DisplayText.Second(earliest)} and now")
-            : null;
+
+        if (command.At > now || command.At < earliest)
+        {
+            return new CommandError($"the time must lie between {DisplayText.Second(earliest)} and now");
+        }
+
+        return null;
     }
 
     private static CommandError? OfWording(OperatorCommand command)
@@ -85,13 +96,21 @@ internal static class CommandValidator
             return new CommandError($"say who gives the command: {fault}");
         }
 
-        return command.Note?.Length > OperatorCommand.MaxNote
-            ? new CommandError($"a note has at most {OperatorCommand.MaxNote} characters")
-            : null;
+        if (command.Note?.Length > OperatorCommand.MaxNote)
+        {
+            return new CommandError($"a note has at most {OperatorCommand.MaxNote} characters");
+        }
+
+        return null;
     }
 
-    private static CommandError? OfShelf(OperatorCommand command, DateTime now) =>
-        command.Action == OperatorAction.Shelve && !(command.Until > now && command.Until <= now + MaxShelf)
-            ? new CommandError($"a shelf must end in the future, within {Durations.Exact(MaxShelf)}")
-            : null;
+    private static CommandError? OfShelf(OperatorCommand command, DateTime now)
+    {
+        if (command.Action == OperatorAction.Shelve && !(command.Until > now && command.Until <= now + MaxShelf))
+        {
+            return new CommandError($"a shelf must end in the future, within {Durations.Exact(MaxShelf)}");
+        }
+
+        return null;
+    }
 }

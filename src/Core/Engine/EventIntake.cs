@@ -8,7 +8,12 @@ using Sparewatch.Core.State;
 namespace Sparewatch.Core.Engine;
 
 /// <summary>Gives an asset's events to its blocks and its batches, whether the asset or an operator reports them.</summary>
-internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlarms batches, AssessmentScheduler assessor)
+internal sealed class EventIntake(
+    AssetEngine asset,
+    AssetClock clock,
+    BatchAlarms batches,
+    AssessmentScheduler assessor
+)
 {
     /// <summary>A redelivery brings the rest of its events within this.</summary>
     private static readonly TimeSpan RedeliveryTime = TimeSpan.FromSeconds(1);
@@ -23,9 +28,13 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
 
         var unit = block?.Block.UnitOf(report);
         clock.Emit(new EventChange(report with { Unit = unit ?? report.Unit }, twins));
-        var batch = report.Type == EventType.Failure
-            ? batches.Add(new FlowEvent(report.Time, report.Block, report.Id), ReserveAlarms.RemarkOn(report, block, unit))
-            : null;
+        var batch =
+            report.Type == EventType.Failure
+                ? batches.Add(
+                    new FlowEvent(report.Time, report.Block, report.Id),
+                    ReserveAlarms.RemarkOn(report, block, unit)
+                )
+                : null;
 
         // A failure of a unit that the block does not have is announced by its batch, and charged to none.
         if (block is not null && (unit is not null || !report.NamesUnit))
@@ -49,7 +58,8 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
 
     /// <summary>Whether an event that has been seen before could be a new one.</summary>
     public bool MayRecur(BlockEvent report) =>
-        asset.Find(report.Block) is { } block && block.State.Log.MayRecur(report with { Unit = block.Block.UnitOf(report) });
+        asset.Find(report.Block) is { } block
+        && block.State.Log.MayRecur(report with { Unit = block.Block.UnitOf(report) });
 
     /// <summary>
     /// Holds such an event for a moment. In a redelivery the rest follow, and the last of them says what was known
@@ -76,7 +86,10 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
     {
         var repeat = block.State.Repeat;
         block.State.Repeat = null;
-        if (repeat is not null && block.State.Log.Contradicts(repeat.Event with { Unit = block.Block.UnitOf(repeat.Event) }))
+        if (
+            repeat is not null
+            && block.State.Log.Contradicts(repeat.Event with { Unit = block.Block.UnitOf(repeat.Event) })
+        )
         {
             Take(repeat.Event, repeat.TimestampOrdinal);
         }
@@ -94,18 +107,30 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
 
     private bool SwitchAsChannelSays(BlockMonitor block, DateTime? previous = null)
     {
-        if (block.Block.ActiveChannel is not { } channel || asset.State.Modes[channel] is not { Word: { } word, At: var time })
+        if (
+            block.Block.ActiveChannel is not { } channel
+            || asset.State.Modes[channel] is not { Word: { } word, At: var time }
+        )
         {
             return false;
         }
 
-        if (block.Block.FindUnit(word) is not { } unit || block.Service.TenureAt(time).Unit is not { } known || unit == known)
+        if (
+            block.Block.FindUnit(word) is not { } unit
+            || block.Service.TenureAt(time).Unit is not { } known
+            || unit == known
+        )
         {
             return false;
         }
 
         // The switch was some time since the sample before. The unit's own channels may show when.
-        if (block.CameAliveAt(unit) is { } alive && alive > previous && alive < time && alive > block.Service.CurrentSpell().Since)
+        if (
+            block.CameAliveAt(unit) is { } alive
+            && alive > previous
+            && alive < time
+            && alive > block.Service.CurrentSpell().Since
+        )
         {
             time = alive;
         }
@@ -132,7 +157,15 @@ internal sealed class EventIntake(AssetEngine asset, AssetClock clock, BatchAlar
             var place = block.Service.Spells.IndexOf(spell);
             if (place > 0 && block.Service.Spells[place - 1].Unit is var from && from != spell.Unit)
             {
-                clock.Emit(new SwitchChange(block.Block.Id, from, spell.Unit, spell.Since, spell.Since == report.Time ? by : null));
+                clock.Emit(
+                    new SwitchChange(
+                        block.Block.Id,
+                        from,
+                        spell.Unit,
+                        spell.Since,
+                        spell.Since == report.Time ? by : null
+                    )
+                );
             }
         }
 

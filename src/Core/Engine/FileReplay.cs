@@ -47,10 +47,13 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
             channel = trail.Channels.Add(sample.Channel, new ChannelTrail());
         }
 
-        var (value, twins) = (sample.Identity, 0);
+        var value = sample.Identity;
+        var twins = 0;
         if (channel.Time != sample.Time)
         {
-            (channel.Time, channel.First, channel.Others) = (sample.Time, value, null);
+            channel.Time = sample.Time;
+            channel.First = value;
+            channel.Others = null;
         }
         else if (channel.First == value || !(channel.Others ??= []).Add(value))
         {
@@ -97,7 +100,8 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
         }
     }
 
-    public void Reject(string place, string cause) => engine.Input.Reject(_now, InputCounters.Shortened(place), InputCounters.Shortened(cause));
+    public void Reject(string place, string cause) =>
+        engine.Input.Reject(_now, InputCounters.Shortened(place), InputCounters.Shortened(cause));
 
     private Trail? Reach(string asset, DateTime time)
     {

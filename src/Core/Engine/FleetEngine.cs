@@ -17,9 +17,16 @@ internal sealed class FleetEngine
     private AssetEngine? _lastAsset;
     private DateTime _nextDue;
 
-    public FleetEngine(AssetModel model, Action<Change> output, FleetState? memory = null, IEnumerable<AssetState>? assets = null)
+    public FleetEngine(
+        AssetModel model,
+        Action<Change> output,
+        FleetState? memory = null,
+        IEnumerable<AssetState>? assets = null
+    )
     {
-        (CompiledModel, _output, State) = (new CompiledModel(model), output, memory ?? new FleetState());
+        CompiledModel = new CompiledModel(model);
+        _output = output;
+        State = memory ?? new FleetState();
         _routes = new(CompiledModel.Routes);
         Monitor = new MonitorAlarms(State.Monitor, output);
         foreach (var asset in assets ?? [])
@@ -45,16 +52,31 @@ internal sealed class FleetEngine
     /// <summary>A tick before this would change nothing.</summary>
     public DateTime NextDue => Monitor.NextDue < _nextDue ? Monitor.NextDue : _nextDue;
 
-    public static List<Alarm> InOrder(IEnumerable<Alarm> alarms) => [.. alarms.OrderBy(alarm => alarm.RaisedAt).ThenBy(alarm => alarm.Asset, StringComparer.Ordinal)];
+    public static List<Alarm> InOrder(IEnumerable<Alarm> alarms) =>
+        [.. alarms.OrderBy(alarm => alarm.RaisedAt).ThenBy(alarm => alarm.Asset, StringComparer.Ordinal)];
 
     public AssetEngine? Find(string asset) => _assets.GetValueOrDefault(asset);
 
     /// <summary>Why this asset cannot be watched, or null when it can.</summary>
-    public string? AssetFault(string asset) =>
-        _assets.ContainsKey(asset) ? null
-        : Model.Assets?.Contains(asset) == false ? $"the model's assets do not include '{DisplayText.Printable(asset, 60)}'{Spelling.Suggestion(asset, Model.Assets)}"
-        : _assets.Count >= CompiledModel.MaxAssets ? $"the limit of {DisplayText.Count(CompiledModel.MaxAssets, "asset")} is reached"
-        : Names.AssetFault(asset);
+    public string? AssetFault(string asset)
+    {
+        if (_assets.ContainsKey(asset))
+        {
+            return null;
+        }
+
+        if (Model.Assets?.Contains(asset) == false)
+        {
+            return $"the model's assets do not include '{DisplayText.Printable(asset, 60)}'{Spelling.Suggestion(asset, Model.Assets)}";
+        }
+
+        if (_assets.Count >= CompiledModel.MaxAssets)
+        {
+            return $"the limit of {DisplayText.Count(CompiledModel.MaxAssets, "asset")} is reached";
+        }
+
+        return Names.AssetFault(asset);
+    }
 
     /// <summary>Why this event cannot be taken, or null when it can. A failure always can, so that none goes unannounced.</summary>
     public string? EventFault(BlockEvent report)
@@ -88,7 +110,8 @@ internal sealed class FleetEngine
         }
 
         asset.Heard(sample.Time);
-        var (late, expected) = (false, double.NaN);
+        var late = false;
+        var expected = double.NaN;
         if (_routes.Find(sample.Channel) is not { } route)
         {
             Input.AddUnknown(assetId, sample.Channel);
@@ -121,7 +144,8 @@ internal sealed class FleetEngine
             Input.Accepted++;
             if (asset.Find(report.Block)?.Block is { } block && report.NamesUnit && block.UnitOf(report) is null)
             {
-                var cause = $"a failure names a unit that '{block.Id}' does not have, so it is announced but charged to none";
+                var cause =
+                    $"a failure names a unit that '{block.Id}' does not have, so it is announced but charged to none";
                 Input.Reject(clock, assetId, $"{cause}; its units are {block.UnitChoices()}");
             }
 
@@ -214,7 +238,12 @@ internal sealed class FleetEngine
         // An asset that the model expects is watched from the start, so that its never being heard is noticed.
         if (Model.Assets?.Count > _assets.Count)
         {
-            foreach (var id in Model.Assets.Where(id => !_assets.ContainsKey(id)).Order(StringComparer.Ordinal).Take(CompiledModel.MaxAssets - _assets.Count))
+            foreach (
+                var id in Model
+                    .Assets.Where(id => !_assets.ContainsKey(id))
+                    .Order(StringComparer.Ordinal)
+                    .Take(CompiledModel.MaxAssets - _assets.Count)
+            )
             {
                 Watch(Reach(id, clock)!);
             }
@@ -256,8 +285,16 @@ internal sealed class FleetEngine
     public void ChangeModel(DateTime clock, CompiledModel layout)
     {
         var before = Model;
-        var kept = layout.Model.Blocks.Select(block => CompiledModel.BlockIndex.TryGetValue(block.Id, out var index) && ForecastsAlike(before, before.Blocks[index], layout.Model, block)).ToList();
-        (CompiledModel, _routes, _lastAsset, _nextDue) = (layout, new(layout.Routes), null, default);
+        var kept = layout
+            .Model.Blocks.Select(block =>
+                CompiledModel.BlockIndex.TryGetValue(block.Id, out var index)
+                && ForecastsAlike(before, before.Blocks[index], layout.Model, block)
+            )
+            .ToList();
+        CompiledModel = layout;
+        _routes = new(layout.Routes);
+        _lastAsset = null;
+        _nextDue = default;
         foreach (var earlier in Assets.ToList())
         {
             earlier.AdvanceTo(clock);
@@ -294,19 +331,26 @@ internal sealed class FleetEngine
     }
 
     /// <param name="now">A time past the last tick, for a service that ticks only when something is due.</param>
-    public DateTime TimeOf(AssetEngine asset, DateTime now = default) => new(Math.Max(asset.State.Now.Ticks, Math.Max(State.Clock.Ticks, now.Ticks)), DateTimeKind.Utc);
+    public DateTime TimeOf(AssetEngine asset, DateTime now = default) =>
+        new(Math.Max(asset.State.Now.Ticks, Math.Max(State.Clock.Ticks, now.Ticks)), DateTimeKind.Utc);
 
-    public AssetStatus StatusOf(AssetEngine asset, DateTime now = default) => StatusReport.Of(asset, TimeOf(asset, now));
+    public AssetStatus StatusOf(AssetEngine asset, DateTime now = default) =>
+        StatusReport.Of(asset, TimeOf(asset, now));
 
     /// <param name="alarms">The alarms to list; by default the open ones.</param>
-    public StatusDocument Status(DateTime now = default, IEnumerable<Alarm>? alarms = null) => new(
-        [.. Assets.OrderBy(asset => asset.Id, StringComparer.Ordinal).Select(asset => StatusOf(asset, now))],
-        InOrder(alarms ?? OpenAlarms),
-        StatusReport.Of(Input, CompiledModel));
+    public StatusDocument Status(DateTime now = default, IEnumerable<Alarm>? alarms = null) =>
+        new(
+            [.. Assets.OrderBy(asset => asset.Id, StringComparer.Ordinal).Select(asset => StatusOf(asset, now))],
+            InOrder(alarms ?? OpenAlarms),
+            StatusReport.Of(Input, CompiledModel)
+        );
 
     private static bool ForecastsAlike(AssetModel before, Block earlier, AssetModel after, Block block) =>
-        before.Learned is null && after.Learned is null && (before.Horizon, before.LeadTime, earlier.Switch) == (after.Horizon, after.LeadTime, block.Switch)
-        && JsonSerializer.Serialize(earlier.Parameters, Json.Compact) == JsonSerializer.Serialize(block.Parameters, Json.Compact);
+        before.Learned is null
+        && after.Learned is null
+        && (before.Horizon, before.LeadTime, earlier.Switch) == (after.Horizon, after.LeadTime, block.Switch)
+        && JsonSerializer.Serialize(earlier.Parameters, Json.Compact)
+            == JsonSerializer.Serialize(block.Parameters, Json.Compact);
 
     private void Watch(AssetEngine asset) => _nextDue = asset.NextDue < _nextDue ? asset.NextDue : _nextDue;
 
@@ -328,7 +372,13 @@ internal sealed class FleetEngine
                 return null;
             }
 
-            var memory = new AssetState { Id = id, Now = clock, WatchedSince = clock, LastInputAt = clock };
+            var memory = new AssetState
+            {
+                Id = id,
+                Now = clock,
+                WatchedSince = clock,
+                LastInputAt = clock,
+            };
             _assets[id] = asset = new AssetEngine(memory, CompiledModel, _output);
             if (State.Monitor.InputIsCut)
             {

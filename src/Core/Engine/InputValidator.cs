@@ -21,14 +21,34 @@ internal static class InputValidator
     private static readonly DateTime Earliest = new(1900, 1, 1, 0, 0, 0, DateTimeKind.Utc);
 
     /// <summary>One wrong clock must not make all later data late.</summary>
-    public static string? TimeFault(DateTime time, DateTime latest) =>
-        time > latest ? "the time lies in the future; check the sender's clock and time zone, or raise --max-ahead"
-        : time < Earliest ? "the time lies before 1900"
-        : null;
+    public static string? TimeFault(DateTime time, DateTime latest)
+    {
+        if (time > latest)
+        {
+            return "the time lies in the future; check the sender's clock and time zone, or raise --max-ahead";
+        }
+
+        if (time < Earliest)
+        {
+            return "the time lies before 1900";
+        }
+
+        return null;
+    }
 
     /// <summary>Why an asset that has this many channels cannot have this one too, or null when it can.</summary>
-    public static string? ChannelFault(string channel, int channels, CompiledModel layout) =>
-        layout.Routes.ContainsKey(channel) ? null
-        : channels >= layout.Routes.Count + MaxUnknownChannels ? $"the asset has reached the limit of {DisplayText.Count(MaxUnknownChannels, "channel")} outside the model"
-        : Names.Fault(channel);
+    public static string? ChannelFault(string channel, int channels, CompiledModel layout)
+    {
+        if (layout.Routes.ContainsKey(channel))
+        {
+            return null;
+        }
+
+        if (channels >= layout.Routes.Count + MaxUnknownChannels)
+        {
+            return $"the asset has reached the limit of {DisplayText.Count(MaxUnknownChannels, "channel")} outside the model";
+        }
+
+        return Names.Fault(channel);
+    }
 }

@@ -25,9 +25,9 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
     public void ReviewDangerous(BlockMonitor block)
     {
         var alarm = alarms.ActiveOf(AlarmKind.Dangerous, block.Block.Id);
-        var parameter =
-            Array.Find(block.Parameters, each => each.Reading.Dangerous.On && each.Parameter.Channel == alarm?.Channel)
-            ?? Array.Find(block.Parameters, each => each.Reading.Dangerous.On);
+        var parameter = Array.Find(block.Parameters, each =>
+            each.Reading.Dangerous.On && each.Parameter.Channel == alarm?.Channel
+        ) ?? Array.Find(block.Parameters, each => each.Reading.Dangerous.On);
         if (parameter is null || (alarm is not null && alarm.Unit != block.ActiveUnit))
         {
             alarms.Clear(alarm);
@@ -45,13 +45,22 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
     /// <param name="isFinal">Whether to do so for any change, since there will be no other occasion.</param>
     public void Refresh(BlockMonitor block, bool isFinal)
     {
-        foreach (var alarm in alarms.ActiveOn(block.Block.Id).Where(alarm => alarm.Kind is AlarmKind.Critical or AlarmKind.Dangerous))
+        foreach (
+            var alarm in alarms
+                .ActiveOn(block.Block.Id)
+                .Where(alarm => alarm.Kind is AlarmKind.Critical or AlarmKind.Dangerous)
+        )
         {
             var parameter = Array.Find(block.Parameters, each => each.Parameter.Channel == alarm.Channel)!;
             var facts = alarms.FactsOf(alarm);
             var value = TripOf(alarm.Kind, parameter)!.Excursion!.LastBeyondValue;
-            var isSameValue = isFinal ? value == facts.Quoted : Math.Abs(value - facts.Quoted ?? double.MaxValue) <= MoveWorthTelling * parameter.Room;
-            if (!isSameValue || (parameter.IsStatus && !alarm.Message.Contains(StatusOf(parameter), StringComparison.Ordinal)))
+            var isSameValue = isFinal
+                ? value == facts.Quoted
+                : Math.Abs(value - facts.Quoted ?? double.MaxValue) <= MoveWorthTelling * parameter.Room;
+            if (
+                !isSameValue
+                || (parameter.IsStatus && !alarm.Message.Contains(StatusOf(parameter), StringComparison.Ordinal))
+            )
             {
                 facts.Quoted = value;
                 alarms.Reword(alarm, Describe(alarm.Kind, block, parameter));
@@ -61,7 +70,8 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
 
     public void TellPastExcursion(BlockMonitor block, ParameterMonitor parameter)
     {
-        var message = $"Late data shows that {parameter.Parameter.Channel} was critical at {DisplayText.Time(parameter.State.LateRunSince)}.";
+        var message =
+            $"Late data shows that {parameter.Parameter.Channel} was critical at {DisplayText.Time(parameter.State.LateRunSince)}.";
         alarms.Clear(alarms.Raise(AlarmKind.PastExcursion, block.Block.Id, message));
     }
 
@@ -111,11 +121,18 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
         var isLow = value < envelope.Nominal;
         var passed = DisplayText.Quantity(limit(isLow ? envelope.Low! : envelope.High!), parameter.Parameter.Unit);
         var isUsual = ReferenceEquals(envelope, parameter.Parameter.Envelope);
-        var inMode = isUsual ? "" : $" in mode {DisplayText.Printable(parameter.State.Mode ?? "", MaxQuotedCharacters)}";
+        var inMode = isUsual
+            ? ""
+            : $" in mode {DisplayText.Printable(parameter.State.Mode ?? "", MaxQuotedCharacters)}";
         return $", past its {(isLow ? "low" : "high")} {DisplayText.Name(kind)} limit of {passed}{inMode}";
     }
 
-    private Evidence EvidenceOf(BlockMonitor block, ParameterMonitor parameter, Excursion excursion, DateTime? causeEndedAt)
+    private Evidence EvidenceOf(
+        BlockMonitor block,
+        ParameterMonitor parameter,
+        Excursion excursion,
+        DateTime? causeEndedAt
+    )
     {
         // No sample is going to say that it is over.
         if (parameter.State.Stale || parameter.IsBlind)
@@ -136,7 +153,9 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
 
     private void Review(AlarmKind kind, BlockMonitor block)
     {
-        var active = alarms.ActiveOf(kind, block.Block.Id) is null ? null : alarms.ActiveOn(block.Block.Id).FindAll(alarm => alarm.Kind == kind);
+        var active = alarms.ActiveOf(kind, block.Block.Id) is null
+            ? null
+            : alarms.ActiveOn(block.Block.Id).FindAll(alarm => alarm.Kind == kind);
         foreach (var alarm in active ?? Enumerable.Empty<Alarm>())
         {
             var parameter = Array.Find(block.Parameters, each => each.Parameter.Channel == alarm.Channel);
@@ -150,7 +169,9 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
         {
             if (TripOf(kind, parameter) is { On: true })
             {
-                var alarm = active?.Find(each => each.Channel == parameter.Parameter.Channel && each.Unit == block.ActiveUnit);
+                var alarm = active?.Find(each =>
+                    each.Channel == parameter.Parameter.Channel && each.Unit == block.ActiveUnit
+                );
                 Keep(kind, block, parameter, alarm);
             }
         }
@@ -162,11 +183,16 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
         var subject = new AlarmSubject(block.Block.Id, parameter.Parameter.Channel, block.ActiveUnit);
         var facts = alarm is not null
             ? alarms.FactsOf(alarm)
-            : new AlarmFacts { Onset = excursion.Onset, LostService = kind == AlarmKind.Critical && asset.IsWhyServiceIsLost(block) };
+            : new AlarmFacts
+            {
+                Onset = excursion.Onset,
+                LostService = kind == AlarmKind.Critical && asset.IsWhyServiceIsLost(block),
+            };
         var level = kind == AlarmKind.Critical ? HealthState.Critical : HealthState.Dangerous;
         facts.Evidence = EvidenceOf(block, parameter, excursion, facts.CauseEndedAt);
         facts.SampleInterval = parameter.Log.Interval;
-        facts.IsSupplyTripping = alarm is null or { IsWaiting: true } && supplies.IsSupplyTripping(block, excursion.Onset, level);
+        facts.IsSupplyTripping =
+            alarm is null or { IsWaiting: true } && supplies.IsSupplyTripping(block, excursion.Onset, level);
         if (alarm is null)
         {
             facts.Quoted = excursion.LastBeyondValue;

@@ -96,7 +96,12 @@ internal sealed class MonitorAlarms
         var episode = _memory.Episodes.Find(episode => episode.Fault.IsSameAs(fault));
         if (episode is null)
         {
-            episode = new FaultEpisode { Fault = fault, Since = _clock.Now, ChangedAt = _clock.Now };
+            episode = new FaultEpisode
+            {
+                Fault = fault,
+                Since = _clock.Now,
+                ChangedAt = _clock.Now,
+            };
             _memory.Episodes.Add(episode);
         }
 
@@ -151,13 +156,14 @@ internal sealed class MonitorAlarms
         return null;
     }
 
-    private static TimeSpan OnDelayOf(AlarmKind kind) => kind switch
-    {
-        AlarmKind.LinkDown => LinkOnDelay,
-        AlarmKind.DiskFull => DiskOnDelay,
-        AlarmKind.OutputStuck => OutputOnDelay,
-        _ => TimeSpan.Zero,
-    };
+    private static TimeSpan OnDelayOf(AlarmKind kind) =>
+        kind switch
+        {
+            AlarmKind.LinkDown => LinkOnDelay,
+            AlarmKind.DiskFull => DiskOnDelay,
+            AlarmKind.OutputStuck => OutputOnDelay,
+            _ => TimeSpan.Zero,
+        };
 
     private static string MessageOf(FaultEpisode episode) =>
         episode.Fault.Describe(episode.Since, episode.IsPresent ? null : episode.ChangedAt);

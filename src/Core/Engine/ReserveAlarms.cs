@@ -44,7 +44,8 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
             var channel = unit.BlindChannel!;
             var invalid = channel.Reading.Invalid is { On: true } trip ? trip.Excursion : null;
             var cause = invalid is null ? "is silent" : "has only invalid values";
-            var message = $"Unit {unit.Name} of {block.Block.Id}, a hot reserve, cannot be judged: {channel.Parameter.Channel} {cause}.";
+            var message =
+                $"Unit {unit.Name} of {block.Block.Id}, a hot reserve, cannot be judged: {channel.Parameter.Channel} {cause}.";
             var subject = new AlarmSubject(block.Block.Id, channel.Parameter.Channel, unit.Number);
             alarms.Raise(AlarmKind.ReserveBlind, subject, message, new AlarmFacts { Onset = invalid?.Onset });
         }
@@ -54,7 +55,10 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
     {
         foreach (var alarm in alarms.ActiveOn(block.Block.Id).Where(alarm => alarm.Kind == AlarmKind.ReserveLost))
         {
-            var loss = alarm.Unit > block.Block.Reserves ? KnownLoss.None : LossOf(block, new UnitMonitor(block, alarm.Unit!.Value));
+            var loss =
+                alarm.Unit > block.Block.Reserves
+                    ? KnownLoss.None
+                    : LossOf(block, new UnitMonitor(block, alarm.Unit!.Value));
             var isPassing = alarms.FactsOf(alarm) is { IsReported: true, IsPermanent: false };
             var holds = loss == (isPassing ? KnownLoss.Passing : KnownLoss.WhileIdle);
             if (!holds || (alarm.Acknowledged is not null && !alarms.FactsOf(alarm).WasSymptom))
@@ -82,8 +86,15 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
         return $"Unit {block.Block.UnitName(unit.Value)}, a reserve, {how}. {Remaining(left)}";
     }
 
-    private static string Remaining(int reserves) =>
-        reserves == 0 ? "No other reserve can take over." : $"That left {DisplayText.Count(reserves, "usable reserve")}.";
+    private static string Remaining(int reserves)
+    {
+        if (reserves == 0)
+        {
+            return "No other reserve can take over.";
+        }
+
+        return $"That left {DisplayText.Count(reserves, "usable reserve")}.";
+    }
 
     private static KnownLoss LossOf(BlockMonitor block, UnitMonitor unit)
     {
@@ -97,7 +108,10 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
             return unit.IsActive ? KnownLoss.None : KnownLoss.Passing;
         }
 
-        var wasInService = unit.IsActive || unit.Service.LeftAt >= OnsetOf(unit).At || block.Service.TenureAt(OnsetOf(unit).At).Unit == unit.Number;
+        var wasInService =
+            unit.IsActive
+            || unit.Service.LeftAt >= OnsetOf(unit).At
+            || block.Service.TenureAt(OnsetOf(unit).At).Unit == unit.Number;
         return wasInService ? KnownLoss.InService : KnownLoss.WhileIdle;
     }
 
@@ -112,7 +126,9 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
             return $"{subject} is lost: it turned critical at {DisplayText.Time(OnsetOf(unit).At)}. {remains}";
         }
 
-        var how = failure.Permanent ? "is lost: it failed permanently" : "cannot be used until it is restored: it failed";
+        var how = failure.Permanent
+            ? "is lost: it failed permanently"
+            : "cannot be used until it is restored: it failed";
         return $"{subject} {how} at {DisplayText.Time(failure.Since)}{BlockAlarms.Said(failure.Message).TrimEnd('.')}. {remains}";
     }
 
@@ -142,7 +158,12 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
         if (isLateNews || loss is KnownLoss.WhileIdle or KnownLoss.Passing)
         {
             var subject = new AlarmSubject(block.Block.Id, Unit: unit.Number);
-            var alarm = alarms.Raise(AlarmKind.ReserveLost, subject, Describe(block, unit), FactsOf(block, unit, report));
+            var alarm = alarms.Raise(
+                AlarmKind.ReserveLost,
+                subject,
+                Describe(block, unit),
+                FactsOf(block, unit, report)
+            );
 
             // The switch that answers it has been made, so it pages and is over, as it would be had it come in order.
             alarms.Clear(isLateNews ? alarm : null);

@@ -73,7 +73,8 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler assess
 
     /// <summary>Whether the last sample belongs in the trend.</summary>
     private static bool ShowsWear(UnitReading reading) =>
-        !LimitEvaluator.IsHeldBack(reading) && reading.Critical.Excursion is not { IsBeyond: true, SymptomOf: not null };
+        !LimitEvaluator.IsHeldBack(reading)
+        && reading.Critical.Excursion is not { IsBeyond: true, SymptomOf: not null };
 
     private void WatchClock(ParameterMonitor parameter, DateTime time)
     {
@@ -181,10 +182,17 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler assess
             return;
         }
 
-        var isOfActiveUnit = parameter.IsCurrent && parameter.Owner is null && sample.Time >= parameter.State.Reading.Since;
+        var isOfActiveUnit =
+            parameter.IsCurrent && parameter.Owner is null && sample.Time >= parameter.State.Reading.Since;
         if ((isOfActiveUnit ? block.Forecaster : block.Trends.For(parameter, sample.Time)) is { } forecaster)
         {
-            forecaster.Add(parameter.Index, sample.Time, LimitEvaluator.Clamp(sample.Value), parameter.Envelope, _memory.Now);
+            forecaster.Add(
+                parameter.Index,
+                sample.Time,
+                LimitEvaluator.Clamp(sample.Value),
+                parameter.Envelope,
+                _memory.Now
+            );
             assessor.WakeBy(forecaster.NextDue);
         }
     }

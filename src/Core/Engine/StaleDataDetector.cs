@@ -10,7 +10,13 @@ namespace Sparewatch.Core.Engine;
 /// Notices what is no longer heard. A silent asset is one alarm. A block gets its own only while the rest of the asset is talking,
 /// and after a gap it has a moment to be heard too, since the channels of one pass do not arrive together.
 /// </summary>
-internal sealed class StaleDataDetector(AssetEngine asset, AssetAlarms alarms, AssetClock clock, TimeSpan silentAfter, TimeSpan longestCountedGap)
+internal sealed class StaleDataDetector(
+    AssetEngine asset,
+    AssetAlarms alarms,
+    AssetClock clock,
+    TimeSpan silentAfter,
+    TimeSpan longestCountedGap
+)
 {
     private readonly AssetState _memory = asset.State;
     private readonly TimeSpan _gap = silentAfter / 2;
@@ -35,7 +41,11 @@ internal sealed class StaleDataDetector(AssetEngine asset, AssetAlarms alarms, A
         {
             // Data that is only delayed looks quiet all the time, but has not been away.
             var wasAway = !(step < _gap) || clock.Now - _memory.LastInputAt >= _gap || clock.Now >= SilentAt;
-            (_memory.ResumedAt, _memory.SilenceCheckAt, _memory.WasQuiet) = (wasAway ? clock.Now : _memory.ResumedAt, clock.Now, false);
+            (_memory.ResumedAt, _memory.SilenceCheckAt, _memory.WasQuiet) = (
+                wasAway ? clock.Now : _memory.ResumedAt,
+                clock.Now,
+                false
+            );
         }
 
         _memory.FirstDataTime = step > longestCountedGap ? _memory.FirstDataTime + step : _memory.FirstDataTime ?? time;
@@ -55,7 +65,13 @@ internal sealed class StaleDataDetector(AssetEngine asset, AssetAlarms alarms, A
         }
         else if (alarm is null)
         {
-            alarms.Raise(AlarmKind.Stale, null, _memory.LastDataTime is { } last ? $"Nothing heard since {DisplayText.Time(last)}." : "Nothing heard yet.");
+            alarms.Raise(
+                AlarmKind.Stale,
+                null,
+                _memory.LastDataTime is { } last
+                    ? $"Nothing heard since {DisplayText.Time(last)}."
+                    : "Nothing heard yet."
+            );
         }
 
         _memory.WasQuiet = now >= SilentAt - _gap;
@@ -91,7 +107,9 @@ internal sealed class StaleDataDetector(AssetEngine asset, AssetAlarms alarms, A
     /// <summary>Keeps the one alarm for all the channels whose device's clock has fallen back.</summary>
     public void ReviewClocks()
     {
-        var behind = asset.Blocks.SelectMany(block => block.Parameters).FirstOrDefault(parameter => parameter.HasFallenBack);
+        var behind = asset
+            .Blocks.SelectMany(block => block.Parameters)
+            .FirstOrDefault(parameter => parameter.HasFallenBack);
         var alarm = alarms.ActiveOf(AlarmKind.Blind, null);
         if (behind is null)
         {
@@ -109,7 +127,10 @@ internal sealed class StaleDataDetector(AssetEngine asset, AssetAlarms alarms, A
 
     private void RaiseStale(BlockMonitor block)
     {
-        var stale = block.Parameters.Where(parameter => parameter.State.Stale).OrderBy(parameter => parameter.StaleAt).ToList();
+        var stale = block
+            .Parameters.Where(parameter => parameter.State.Stale)
+            .OrderBy(parameter => parameter.StaleAt)
+            .ToList();
         var first = stale[0];
         var isMode = first.ModeStaleAt < first.SamplesStaleAt;
         var channel = isMode ? first.Parameter.ModeChannel : first.Parameter.Channel;
@@ -122,6 +143,11 @@ internal sealed class StaleDataDetector(AssetEngine asset, AssetAlarms alarms, A
 
         // The silence began some time after the last sample.
         var onset = last is { } heard ? new Onset(heard, heard + Onset.MaxUncertainty) : null;
-        alarms.Raise(AlarmKind.Stale, new AlarmSubject(block.Block.Id, channel), message, new AlarmFacts { Onset = onset });
+        alarms.Raise(
+            AlarmKind.Stale,
+            new AlarmSubject(block.Block.Id, channel),
+            message,
+            new AlarmFacts { Onset = onset }
+        );
     }
 }

@@ -16,7 +16,10 @@ internal static class StatusReport
     {
         var outlook = asset.RiskAt(now);
         var contributions = outlook.Contributions();
-        List<BlockStatus> blocks = [.. asset.Blocks.Select(block => Of(block, asset, outlook, contributions[block.Index], now))];
+        List<BlockStatus> blocks =
+        [
+            .. asset.Blocks.Select(block => Of(block, asset, outlook, contributions[block.Index], now)),
+        ];
         return new AssetStatus(
             asset.Id,
             now,
@@ -27,36 +30,63 @@ internal static class StatusReport
             outlook.Failure,
             outlook.Interruption,
             asset.GrowingBatch,
-            blocks)
+            blocks
+        )
         {
             Service = asset.Service,
             FailureProbabilityRange = outlook.FailureRange(),
         };
     }
 
-    public static InputStatus Of(InputCounters tally, CompiledModel layout) => new(
-        tally.Accepted,
-        tally.Duplicate,
-        tally.Late,
-        tally.Rejected,
-        tally.Unknown,
-        tally.Unmatched,
-        [.. MostFrequentFirst(tally.UnknownChannels).Select(entry => new UnknownChannel(entry.Key, entry.Value.Count, entry.Value.FirstPlace, layout.NearestChannel(entry.Key)))],
-        [.. MostFrequentFirst(tally.UnmatchedTopics).Select(entry => new UnmatchedTopic(entry.Key, entry.Value.Count))],
-        [.. MostFrequentFirst(tally.Causes).Select(entry => new RejectionCause(entry.Key, entry.Value.Count, entry.Value.FirstPlace))],
-        [.. tally.Recent]);
+    public static InputStatus Of(InputCounters tally, CompiledModel layout) =>
+        new(
+            tally.Accepted,
+            tally.Duplicate,
+            tally.Late,
+            tally.Rejected,
+            tally.Unknown,
+            tally.Unmatched,
+            [
+                .. MostFrequentFirst(tally.UnknownChannels)
+                    .Select(entry => new UnknownChannel(
+                        entry.Key,
+                        entry.Value.Count,
+                        entry.Value.FirstPlace,
+                        layout.NearestChannel(entry.Key)
+                    )),
+            ],
+            [
+                .. MostFrequentFirst(tally.UnmatchedTopics)
+                    .Select(entry => new UnmatchedTopic(entry.Key, entry.Value.Count)),
+            ],
+            [
+                .. MostFrequentFirst(tally.Causes)
+                    .Select(entry => new RejectionCause(entry.Key, entry.Value.Count, entry.Value.FirstPlace)),
+            ],
+            [.. tally.Recent]
+        );
 
-    private static IEnumerable<KeyValuePair<string, Occurrences>> MostFrequentFirst(Dictionary<string, Occurrences> list) =>
-        list.OrderByDescending(entry => entry.Value.Count).ThenBy(entry => entry.Key, StringComparer.Ordinal);
+    private static IEnumerable<KeyValuePair<string, Occurrences>> MostFrequentFirst(
+        Dictionary<string, Occurrences> list
+    ) => list.OrderByDescending(entry => entry.Value.Count).ThenBy(entry => entry.Key, StringComparer.Ordinal);
 
-    private static BlockStatus Of(BlockMonitor watch, AssetEngine asset, RiskCalculator outlook, double contribution, DateTime now)
+    private static BlockStatus Of(
+        BlockMonitor watch,
+        AssetEngine asset,
+        RiskCalculator outlook,
+        double contribution,
+        DateTime now
+    )
     {
         var block = watch.Block;
         var memory = watch.State;
         var need = asset.NeedOf(watch);
         var summary = AssessmentScheduler.Summary(watch, need, asset.State.Now);
         var downSince = watch.Failure is { Permanent: false } ? watch.Service.DownSince() : null;
-        var heard = watch.Parameters.Length == 0 ? watch.LastDataTime : watch.Parameters.MinBy(parameter => parameter.State.LastAt ?? default)!.State.LastAt;
+        var heard =
+            watch.Parameters.Length == 0
+                ? watch.LastDataTime
+                : watch.Parameters.MinBy(parameter => parameter.State.LastAt ?? default)!.State.LastAt;
         var recoverBy = block.CriticalTimes.Count > 0 ? downSince + RecoveryRecord.Allowed(block) : null;
         return new BlockStatus
         {
@@ -79,7 +109,13 @@ internal static class StatusReport
             InterruptionProbability = outlook.InterruptionOf(watch),
             Contribution = contribution,
             Failure = watch.Failure is { } failure
-                ? new FailureStatus(failure.Since, failure.Permanent, failure.Message, recoverBy, (recoverBy - now)?.TotalSeconds)
+                ? new FailureStatus(
+                    failure.Since,
+                    failure.Permanent,
+                    failure.Message,
+                    recoverBy,
+                    (recoverBy - now)?.TotalSeconds
+                )
                 : null,
             Recovery = watch.Service.Recovery.Status(block, now - downSince),
             Mtbf = watch.Mtbf,
@@ -97,7 +133,9 @@ internal static class StatusReport
             unit.Wear is { } wear ? Math.Round(Math.Max(0, wear), WearDigits) : null,
             unit.Service.Failures,
             unit.OperatingTime.TotalHours,
-            unit.Service.Failure is { } failure ? new UnitFailure(failure.Since, failure.Permanent, failure.Message) : null,
+            unit.Service.Failure is { } failure
+                ? new UnitFailure(failure.Since, failure.Permanent, failure.Message)
+                : null,
             unit.LastJudgedAt,
             unit.Service.ReplacedAt == default ? null : unit.Service.ReplacedAt
         );
@@ -107,7 +145,17 @@ internal static class StatusReport
         var memory = watch.State;
         var last = memory.LastAt is null || memory.LastText is not null ? (double?)null : memory.Last;
         return new ParameterStatus(
-            watch.Parameter.Channel, watch.Parameter.Unit, watch.Health, memory.Stale, memory.Samples, last, memory.LastText, memory.LastAt, watch.Expected, memory.Mode)
+            watch.Parameter.Channel,
+            watch.Parameter.Unit,
+            watch.Health,
+            memory.Stale,
+            memory.Samples,
+            last,
+            memory.LastText,
+            memory.LastAt,
+            watch.Expected,
+            memory.Mode
+        )
         {
             Parameter = name,
             Blind = watch.IsBlind,

@@ -20,7 +20,8 @@ internal sealed class SwitchController(AssetEngine asset, AssetAlarms alarms, As
 
     private readonly CommandPolicy _policy = new(asset, clock);
 
-    public static DateTime? SwitchBy(BlockMonitor block) => block.State.OverdueSince ?? block.Forecaster.Advice.SwitchBy;
+    public static DateTime? SwitchBy(BlockMonitor block) =>
+        block.State.OverdueSince ?? block.Forecaster.Advice.SwitchBy;
 
     /// <summary>Whether a command is held for what the next samples may say.</summary>
     public static bool AwaitsSamples(BlockMonitor block) =>
@@ -50,7 +51,10 @@ internal sealed class SwitchController(AssetEngine asset, AssetAlarms alarms, As
     /// <summary>Rewords the advice if the chance that it quotes is out of date.</summary>
     public void Refresh(BlockMonitor block, RiskCalculator outlook)
     {
-        if (block.State.Quoted is { Unit: not null } quoted && Math.Abs(outlook.Interruption.LeadTime - quoted.Interruption) > ChanceWorthTelling)
+        if (
+            block.State.Quoted is { Unit: not null } quoted
+            && Math.Abs(outlook.Interruption.LeadTime - quoted.Interruption) > ChanceWorthTelling
+        )
         {
             block.State.Quoted = null;
             Review(block, asset.NeedOf(block), mayCommand: true);
@@ -64,13 +68,18 @@ internal sealed class SwitchController(AssetEngine asset, AssetAlarms alarms, As
             return told != time;
         }
 
-        return (after - before).Duration() > ((before - clock.Now).Duration() * MoveWorthTelling) + (model.LeadTime * LeadTimeWorthTelling);
+        return (after - before).Duration()
+            > ((before - clock.Now).Duration() * MoveWorthTelling) + (model.LeadTime * LeadTimeWorthTelling);
     }
 
     private static string WithoutReserve(BlockMonitor block, SwitchNeed need)
     {
         var lack = block.ReservesLeft == 0 ? "no reserve left" : "no reserve that would help";
-        if (block.Active.IsLost || block.Forecaster.Advice is not { State: ForecastState.Crossing, CriticalAt: { P50: { } median } critical })
+        if (
+            block.Active.IsLost
+            || block.Forecaster.Advice
+                is not { State: ForecastState.Crossing, CriticalAt: { P50: { } median } critical }
+        )
         {
             return $"{block.Block.Id} has {lack} to switch to. {need.Describe(block)}";
         }
@@ -108,7 +117,8 @@ internal sealed class SwitchController(AssetEngine asset, AssetAlarms alarms, As
         var subject = new AlarmSubject(block.Block.Id, need.Parameter?.Parameter.Channel, block.ActiveUnit);
         var isCurrent =
             memory.Quoted is { } quoted
-            && (quoted.Unit, quoted.IsOverdue, quoted.Ground, quoted.IsLost) == (next?.Number, isOverdue, need.Ground, block.Active.IsLost)
+            && (quoted.Unit, quoted.IsOverdue, quoted.Ground, quoted.IsLost)
+                == (next?.Number, isOverdue, need.Ground, block.Active.IsLost)
             && !HasMoved(quoted.Time, time)
             && !HasMoved(quoted.Early, early)
             && !(quoted.Time <= clock.Now && time > clock.Now);
@@ -119,7 +129,17 @@ internal sealed class SwitchController(AssetEngine asset, AssetAlarms alarms, As
 
         var outlook = asset.RiskAt(clock.Now);
         var message = next is { } unit ? WithReserve(block, need, unit, outlook) : WithoutReserve(block, need);
-        memory.Quoted = new QuotedAdvice(time, next?.Number, isOverdue, need.Ground, block.Active.IsLost, outlook.Interruption.LeadTime) { Early = early };
+        memory.Quoted = new QuotedAdvice(
+            time,
+            next?.Number,
+            isOverdue,
+            need.Ground,
+            block.Active.IsLost,
+            outlook.Interruption.LeadTime
+        )
+        {
+            Early = early,
+        };
         if (alarm is null)
         {
             alarms.Raise(AlarmKind.SwitchDue, subject, message, new AlarmFacts { Onset = need.Onset });
@@ -159,7 +179,11 @@ internal sealed class SwitchController(AssetEngine asset, AssetAlarms alarms, As
         var verdict = need is null ? null : _policy.Decide(block, need, next);
         memory.CommandDecision = verdict?.Decision;
         memory.DecideAt = verdict?.Until;
-        if (need is { Ground: SwitchGround.Forecast } && memory.Quoted is { IsOverdue: false, Unit: not null } && SwitchBy(block) > clock.Now)
+        if (
+            need is { Ground: SwitchGround.Forecast }
+            && memory.Quoted is { IsOverdue: false, Unit: not null }
+            && SwitchBy(block) > clock.Now
+        )
         {
             // The advice then has to read as overdue.
             memory.DecideAt = Times.Earlier(SwitchBy(block)!.Value, memory.DecideAt ?? DateTime.MaxValue);
@@ -167,7 +191,12 @@ internal sealed class SwitchController(AssetEngine asset, AssetAlarms alarms, As
 
         if (verdict is { Decision.Step: CommandStep.Send, Until: { } expires })
         {
-            memory.Command = new SwitchCommand(clock.IdOf("command", ++asset.State.Commands), block.Block.Id, next!.Value.Number, expires);
+            memory.Command = new SwitchCommand(
+                clock.IdOf("command", ++asset.State.Commands),
+                block.Block.Id,
+                next!.Value.Number,
+                expires
+            );
             memory.CommandDecision = verdict.Decision with { Step = CommandStep.Outstanding };
             clock.Emit(new CommandChange(memory.Command) { Reason = verdict.Decision.Reason });
         }

@@ -26,16 +26,25 @@ internal static class SystemRisk
         var alarm = alarms.ActiveOf(AlarmKind.SystemRisk, null);
 
         // A unit at the end of its life is in doubt between samples and not at each, which is one problem.
-        var isImminent = model.RiskLimit is null && alarm?.Paging?.Outcome == PageOutcome.Paged && interruption.LeadTime > limit;
+        var isImminent =
+            model.RiskLimit is null && alarm?.Paging?.Outcome == PageOutcome.Paged && interruption.LeadTime > limit;
         if (risk <= limit * ClearsBelow && !isImminent)
         {
             alarms.Clear(alarm);
         }
         else if (alarm is null && risk > limit)
         {
-            alarms.Raise(AlarmKind.SystemRisk, default, Describe(figures, outlook, model), new AlarmFacts { Quoted = quoted });
+            alarms.Raise(
+                AlarmKind.SystemRisk,
+                default,
+                Describe(figures, outlook, model),
+                new AlarmFacts { Quoted = quoted }
+            );
         }
-        else if (alarm is not null && !(Math.Abs(quoted - alarms.FactsOf(alarm).Quoted ?? 1) <= MoveWorthTelling * quoted))
+        else if (
+            alarm is not null
+            && !(Math.Abs(quoted - alarms.FactsOf(alarm).Quoted ?? 1) <= MoveWorthTelling * quoted)
+        )
         {
             alarms.FactsOf(alarm).Quoted = quoted;
             alarms.Reword(alarm, Describe(figures, outlook, model));

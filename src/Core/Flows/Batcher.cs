@@ -10,9 +10,10 @@ namespace Sparewatch.Core.Flows;
 internal sealed class Batcher(BatchRule rule, FlowState state)
 {
     /// <summary>The event time, in ticks, at which silence decides something; null when nothing is open.</summary>
-    public long? Due => state.Current is { } current
-        ? (rule.Method == BatchMethod.Window ? current.Start : current.End).Ticks + rule.H0.Ticks
-        : state.Held?.End.Ticks + rule.Reach.Ticks;
+    public long? Due =>
+        state.Current is { } current
+            ? (rule.Method == BatchMethod.Window ? current.Start : current.End).Ticks + rule.H0.Ticks
+            : state.Held?.End.Ticks + rule.Reach.Ticks;
 
     /// <summary>Groups a whole flow, which must be in time order.</summary>
     public static List<Batch> Group(BatchRule rule, IEnumerable<FlowEvent> failures)
@@ -83,8 +84,12 @@ internal sealed class Batcher(BatchRule rule, FlowState state)
         state.Held?.Join(current);
         state.Held ??= current;
         state.Current = null;
-        var mayGrow = state.Held.Size <= rule.D
-            && (rule.Method == BatchMethod.Merge || (rule.Method == BatchMethod.MergeEqual && state.Held.Size == state.PreviousSize));
+        var mayGrow =
+            state.Held.Size <= rule.D
+            && (
+                rule.Method == BatchMethod.Merge
+                || (rule.Method == BatchMethod.MergeEqual && state.Held.Size == state.PreviousSize)
+            );
         if (!mayGrow)
         {
             CloseHeld(closed);
@@ -93,11 +98,13 @@ internal sealed class Batcher(BatchRule rule, FlowState state)
 
     // The gap is known to be within reach, or silence would have closed the held batch.
     private bool MayJoin(GrowingBatch held, GrowingBatch next) =>
-        next.Size <= rule.D || (rule.Method == BatchMethod.Merge && next.Size == rule.D + 1 && next.Start - held.End < rule.H1);
+        next.Size <= rule.D
+        || (rule.Method == BatchMethod.Merge && next.Size == rule.D + 1 && next.Start - held.End < rule.H1);
 
     private void CloseHeld(List<Batch> closed)
     {
         closed.Add(state.Held!.Close());
-        (state.PreviousSize, state.Held) = (state.Held.Size, null);
+        state.PreviousSize = state.Held.Size;
+        state.Held = null;
     }
 }

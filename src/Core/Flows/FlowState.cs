@@ -37,15 +37,16 @@ internal sealed class FlowState
     [JsonPropertyName("started")]
     public bool Started { get; set; }
 
-    public FlowState Copy() => new()
-    {
-        Waiting = [.. Waiting],
-        Delay = Delay,
-        Current = Current?.Copy(),
-        Held = Held?.Copy(),
-        PreviousSize = PreviousSize,
-        Last = Last,
-        SettledUntil = SettledUntil,
-        Started = Started,
-    };
+    public FlowState Copy() =>
+        new()
+        {
+            Waiting = [.. Waiting],
+            Delay = Delay,
+            Current = Current?.Copy(),
+            Held = Held?.Copy(),
+            PreviousSize = PreviousSize,
+            Last = Last,
+            SettledUntil = SettledUntil,
+            Started = Started,
+        };
 }

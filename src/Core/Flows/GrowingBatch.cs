@@ -25,17 +25,27 @@ internal sealed class GrowingBatch
 
     public void Add(FlowEvent failure)
     {
-        (End, Size) = (failure.Time, int.CreateSaturating(Size + 1L));
+        End = failure.Time;
+        Size = int.CreateSaturating(Size + 1L);
         Name(failure.Block);
     }
 
     public void Join(GrowingBatch next)
     {
-        (End, Size) = (next.End, Size + next.Size);
+        End = next.End;
+        Size = Size + next.Size;
         next.Blocks.ForEach(Name);
     }
 
-    public GrowingBatch Copy() => new() { Start = Start, End = End, Size = Size, Principal = Principal, Blocks = [.. Blocks] };
+    public GrowingBatch Copy() =>
+        new()
+        {
+            Start = Start,
+            End = End,
+            Size = Size,
+            Principal = Principal,
+            Blocks = [.. Blocks],
+        };
 
     public Batch Close() => new(Start, End, Size, Principal, Blocks);
 

@@ -20,8 +20,17 @@ internal sealed class LiveFlow(BatchRule rule, FlowState state)
     {
         get
         {
-            var due = state.Waiting.Count > 0 ? Math.Min(state.Waiting[0].Time.Ticks, _batcher.Due ?? long.MaxValue) : _batcher.Due;
-            return due + LagTicks is { } ticks && ticks < DateTime.MaxValue.Ticks ? new DateTime(ticks, DateTimeKind.Utc) : DateTime.MaxValue;
+            var due =
+                state.Waiting.Count > 0
+                    ? Math.Min(state.Waiting[0].Time.Ticks, _batcher.Due ?? long.MaxValue)
+                    : _batcher.Due;
+
+            if (due + LagTicks is { } ticks && ticks < DateTime.MaxValue.Ticks)
+            {
+                return new DateTime(ticks, DateTimeKind.Utc);
+            }
+
+            return DateTime.MaxValue;
         }
     }
 
@@ -52,7 +61,10 @@ internal sealed class LiveFlow(BatchRule rule, FlowState state)
     public void AdvanceTo(DateTime now, List<Batch> closed)
     {
         var clock = now.Ticks - LagTicks;
-        while (state.Waiting is [var next, ..] && (next.Time.Ticks <= clock || state.Waiting.Count > MaxWaiting || IsSurelyUngrouped(next)))
+        while (
+            state.Waiting is [var next, ..]
+            && (next.Time.Ticks <= clock || state.Waiting.Count > MaxWaiting || IsSurelyUngrouped(next))
+        )
         {
             state.Waiting.RemoveAt(0);
             _batcher.Place(next, closed);

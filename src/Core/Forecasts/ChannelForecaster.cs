@@ -15,14 +15,25 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale gau
     {
         var trace = channel.CopyTo(stackalloc SeriesBin[BinnedSeries.MaxPoints], gauge);
         var (own, outlook, unlike, judged) = Examine(trace);
-        (channel.Fitted, channel.Judged, channel.Unlike) = (channel.Samples, judged, unlike);
+        channel.Fitted = channel.Samples;
+        channel.Judged = judged;
+        channel.Unlike = unlike;
         var prospect = outlook is null ? null : ProspectOf(outlook, own, trace);
         if (CrossedSide(trace) is not 0 and var side)
         {
             // A channel that stays past its limit keeps the time at which it was first seen there.
-            var past = channel.Crossings is { Crossed: true } before ? before.Critical : CrossingDistribution.Certain(EpochSeconds.Of(channel.Origin) + trace[^1].Time);
+            var past = channel.Crossings is { Crossed: true } before
+                ? before.Critical
+                : CrossingDistribution.Certain(EpochSeconds.Of(channel.Origin) + trace[^1].Time);
             var limit = gauge.LimitsOn(side)!.Switch is null ? CrossingDistribution.Never : past;
-            prospect = (prospect ?? new(past)) with { Critical = past, Dangerous = past, Switch = limit, Side = side, Crossed = true };
+            prospect = (prospect ?? new(past)) with
+            {
+                Critical = past,
+                Dangerous = past,
+                Switch = limit,
+                Side = side,
+                Crossed = true,
+            };
             channel.Judged = true;
         }
 
@@ -43,7 +54,8 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale gau
         else if (!trace.IsEmpty)
         {
             var reach = Math.Max(0.05 * gauge.Range, 4 * NoiseEstimate.Of(trace).Samples);
-            (channel.Floor, channel.Ceiling) = (trace[^1].Value - reach, trace[^1].Value + reach);
+            channel.Floor = trace[^1].Value - reach;
+            channel.Ceiling = trace[^1].Value + reach;
         }
 
         return pause;
@@ -53,9 +65,13 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale gau
     public IReadOnlyList<FanPoint> Fan(DateTime until)
     {
         var origin = EpochSeconds.Of(channel.Origin);
-        return Examine(channel.CopyTo(stackalloc SeriesBin[BinnedSeries.MaxPoints], gauge)).Outlook is { } outlook
-            ? PredictionBands.Of(outlook, gauge, origin, EpochSeconds.Of(until) - origin)
-            : [];
+
+        if (Examine(channel.CopyTo(stackalloc SeriesBin[BinnedSeries.MaxPoints], gauge)).Outlook is { } outlook)
+        {
+            return PredictionBands.Of(outlook, gauge, origin, EpochSeconds.Of(until) - origin);
+        }
+
+        return [];
     }
 
     private (Trend? Own, IWearForecast? Outlook, bool Unlike, bool Judged) Examine(ReadOnlySpan<SeriesBin> trace)
@@ -83,7 +99,8 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale gau
 
     private LimitCrossings ProspectOf(IWearForecast outlook, Trend? own, ReadOnlySpan<SeriesBin> trace)
     {
-        var (side, origin) = (outlook.Side, EpochSeconds.Of(channel.Origin));
+        var side = outlook.Side;
+        var origin = EpochSeconds.Of(channel.Origin);
         var limits = gauge.LimitsOn(side)!;
         var target = gauge.Wear(limits.Switch ?? limits.Critical, side);
         return new(outlook.TimeTo(1).After(origin))
@@ -93,7 +110,10 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale gau
             Side = side,
             Rate = own?.Rate * gauge.Reach(side),
             Units = outlook is SimilarityForecast ? paths!.Units.Count + paths.Steady : 0,
-            Established = own is { HasPersisted: true } && !HasJustLeapt(trace) && IsEstablished(own, Math.Max(target, 0.5), outlook is SimilarityForecast, trace),
+            Established =
+                own is { HasPersisted: true }
+                && !HasJustLeapt(trace)
+                && IsEstablished(own, Math.Max(target, 0.5), outlook is SimilarityForecast, trace),
         };
     }
 
@@ -103,20 +123,26 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale gau
     /// </summary>
     private bool IsEstablished(Trend own, double target, bool likeEarlierUnits, ReadOnlySpan<SeriesBin> trace)
     {
-        var (share, evidence) = likeEarlierUnits ? (0.25, 2)
+        var (share, evidence) =
+            likeEarlierUnits ? (0.25, 2)
             : own.Duration > 2 * gauge.LeadTime ? (0.4, 4)
             : own.Duration > gauge.LeadTime / 2 ? (0.5, 4)
             : (0.6, 8);
         var progress = Math.Min(TrendSearch.Progress(own.Rise, own.Level, target), own.Level / target);
         var doubt = Math.Clamp(4 * (1 - Math.Min(progress, own.Rise / target)), 0, 1);
-        return (progress >= share && own.Evidence >= evidence * doubt) || (progress >= 0.2 && BreaksLongCalm(own, trace));
+        return (progress >= share && own.Evidence >= evidence * doubt)
+            || (progress >= 0.2 && BreaksLongCalm(own, trace));
     }
 
     /// <summary>The level after a leap of half the range may be a run of wild samples, although a fit would take it as a step.</summary>
     private bool HasJustLeapt(ReadOnlySpan<SeriesBin> trace)
     {
         var since = 0.0;
-        for (var i = trace.Length - 1; i > 0 && (since += trace[i].Count) <= Math.Max(gauge.Parameter.Persistence.Samples, 4); i--)
+        for (
+            var i = trace.Length - 1;
+            i > 0 && (since += trace[i].Count) <= Math.Max(gauge.Parameter.Persistence.Samples, 4);
+            i--
+        )
         {
             if (Math.Abs(trace[i].Value - trace[i - 1].Value) > gauge.Range / 2)
             {
@@ -131,7 +157,8 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale gau
     private bool BreaksLongCalm(Trend own, ReadOnlySpan<SeriesBin> trace)
     {
         var onset = own.Time - own.Duration;
-        return own.Evidence >= 15 && onset - channel.Oldest >= Math.Max(gauge.LeadTime, 2 * own.Duration)
+        return own.Evidence >= 15
+            && onset - channel.Oldest >= Math.Max(gauge.LeadTime, 2 * own.Duration)
             && own.Rise * Math.Abs(gauge.Reach(own.Side)) >= 10 * NoiseEstimate.Before(trace, onset)?.Samples;
     }
 
@@ -139,11 +166,19 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale gau
     private int CrossedSide(ReadOnlySpan<SeriesBin> trace)
     {
         var side = trace is [.., var last] && last.Value < gauge.Envelope.Nominal ? -1 : 1;
-        var (persistence, samples) = (gauge.Parameter.Persistence, 0.0);
-        for (var i = trace.Length - 1; i >= 0 && gauge.LimitsOn(side) is not null && gauge.Wear(trace[i].Value, side) >= 1; i--)
+        var persistence = gauge.Parameter.Persistence;
+        var samples = 0.0;
+        for (
+            var i = trace.Length - 1;
+            i >= 0 && gauge.LimitsOn(side) is not null && gauge.Wear(trace[i].Value, side) >= 1;
+            i--
+        )
         {
             samples += trace[i].Count;
-            if (samples >= Math.Max(persistence.Samples, 3) && trace[^1].Time - trace[i].Time >= persistence.Duration.TotalSeconds)
+            if (
+                samples >= Math.Max(persistence.Samples, 3)
+                && trace[^1].Time - trace[i].Time >= persistence.Duration.TotalSeconds
+            )
             {
                 return side;
             }

@@ -46,7 +46,8 @@ internal struct CrossingDistribution
     {
         waits.Sort(weights);
         var odds = default(CrossingDistribution);
-        var (i, below) = (0, weights[0] / 2);
+        var i = 0;
+        var below = weights[0] / 2;
         for (var knot = 0; knot < Count; knot++)
         {
             for (; i < waits.Length - 2 && below + ((weights[i] + weights[i + 1]) / 2) < Chances[knot]; i++)
@@ -55,7 +56,8 @@ internal struct CrossingDistribution
             }
 
             var share = Math.Clamp((Chances[knot] - below) * 2 / (weights[i] + weights[i + 1]), 0, 1);
-            odds[knot] = from + (double.IsFinite(waits[i + 1]) ? double.Lerp(waits[i], waits[i + 1], share) : waits[i + 1]);
+            odds[knot] =
+                from + (double.IsFinite(waits[i + 1]) ? double.Lerp(waits[i], waits[i + 1], share) : waits[i + 1]);
         }
 
         return odds;
@@ -97,6 +99,17 @@ internal struct CrossingDistribution
             next == 0 ? (this[0] - ((this[1] - this[0]) / 2), 0, this[0], Chances[0])
             : next == Count ? (this[^1], Chances[^1], this[^1] + ((this[^1] - this[^2]) / 2), 1)
             : (this[next - 1], Chances[next - 1], this[next], Chances[next]);
-        return time >= to ? high : double.IsFinite(to - from) && time > from ? double.Lerp(low, high, (time - from) / (to - from)) : low;
+
+        if (time >= to)
+        {
+            return high;
+        }
+
+        if (double.IsFinite(to - from) && time > from)
+        {
+            return double.Lerp(low, high, (time - from) / (to - from));
+        }
+
+        return low;
     }
 }

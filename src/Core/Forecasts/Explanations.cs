@@ -6,13 +6,20 @@ namespace Sparewatch.Core.Forecasts;
 /// <summary>The sentences that say why a switch is advised.</summary>
 internal static class Explanations
 {
-    public const string Unlike = "The unit is unlike those learned, and no parameter's own trend leads to a critical limit.";
+    public const string Unlike =
+        "The unit is unlike those learned, and no parameter's own trend leads to a critical limit.";
 
-    private static readonly (string Name, double Seconds)[] Spans = [("a day", 86400), ("an hour", 3600), ("a minute", 60)];
+    private static readonly (string Name, double Seconds)[] Spans =
+    [
+        ("a day", 86400),
+        ("an hour", 3600),
+        ("a minute", 60),
+    ];
 
     public static string OfChannel(ChannelHistory channel, LimitCrossings prospect, WearScale gauge)
     {
-        var (name, unit) = (gauge.Parameter.Channel, gauge.Parameter.Unit);
+        var name = gauge.Parameter.Channel;
+        var unit = gauge.Parameter.Unit;
         var limit = $"its critical limit of {DisplayText.Quantity(gauge.Value(1, prospect.Side), unit)}";
         var data = Data(channel.Samples, channel.Span);
         if (prospect.Crossed)
@@ -20,7 +27,8 @@ internal static class Explanations
             return $"{name} has passed {limit}, judged from {data}.";
         }
 
-        var basis = prospect.Units > 0 ? $" and {DisplayText.Count(prospect.Units, "earlier unit")}"
+        var basis =
+            prospect.Units > 0 ? $" and {DisplayText.Count(prospect.Units, "earlier unit")}"
             : channel.Unlike ? " alone, since it is unlike the units learned"
             : "";
         if (prospect.Rate is not { } rate)
@@ -30,7 +38,8 @@ internal static class Explanations
 
         // The longest span in which it does not go all the way.
         var (per, seconds) = Spans.FirstOrDefault(span => Math.Abs(rate) * span.Seconds < gauge.Range, ("a second", 1));
-        var pace = $"{(prospect.Side > 0 ? "rising" : "falling")} by {DisplayText.Quantity(Rounded(Math.Abs(rate) * seconds), unit)} {per}";
+        var pace =
+            $"{(prospect.Side > 0 ? "rising" : "falling")} by {DisplayText.Quantity(Rounded(Math.Abs(rate) * seconds), unit)} {per}";
         return $"{name} is {pace} towards {limit}, judged from {data}{basis}.";
     }
 
@@ -38,9 +47,17 @@ internal static class Explanations
         $"The channels look as those of {DisplayText.Count(units, "earlier unit")} did before they failed, {channel} most of all, "
         + $"which has {(change > 0 ? "risen" : "fallen")} by {DisplayText.Quantity(Rounded(Math.Abs(change)), unit)}, judged from {Data(samples, age)}.";
 
-    private static string Data(long samples, double span) => $"{DisplayText.Count(samples, "sample")} over {Durations.Rounded(TimeSpan.FromSeconds(span))}";
+    private static string Data(long samples, double span) =>
+        $"{DisplayText.Count(samples, "sample")} over {Durations.Rounded(TimeSpan.FromSeconds(span))}";
 
     /// <summary>Two digits: a forecast's rate is not known to more.</summary>
-    private static double Rounded(double value) =>
-        value > 0 && Math.Pow(10, Math.Floor(Math.Log10(value)) - 1) is var step ? Math.Round(value / step) * step : 0;
+    private static double Rounded(double value)
+    {
+        if (value > 0 && Math.Pow(10, Math.Floor(Math.Log10(value)) - 1) is var step)
+        {
+            return Math.Round(value / step) * step;
+        }
+
+        return 0;
+    }
 }

@@ -18,14 +18,19 @@ internal static class PredictionBands
             return [];
         }
 
-        var levels = Enumerable.Range(0, Levels + 1).Select(i => double.Lerp(outlook.Level, Highest, (double)i / Levels)).ToArray();
+        var levels = Enumerable
+            .Range(0, Levels + 1)
+            .Select(i => double.Lerp(outlook.Level, Highest, (double)i / Levels))
+            .ToArray();
         var odds = Array.ConvertAll(levels, outlook.TimeTo);
         var end = Math.Min(until, odds[^1].Late);
         List<FanPoint> fan = [];
         for (var point = 0; point <= Points; point++)
         {
             var time = double.Lerp(outlook.Time, end, (double)point / Points);
-            var (most, middle, least) = (ValueAt(time, each => each.Early), ValueAt(time, each => each.Median), ValueAt(time, each => each.Late));
+            var most = ValueAt(time, each => each.Early);
+            var middle = ValueAt(time, each => each.Median);
+            var least = ValueAt(time, each => each.Late);
             fan.Add(new(EpochSeconds.ToTime(origin + time), Math.Min(least, most), middle, Math.Max(least, most)));
         }
 
@@ -34,9 +39,14 @@ internal static class PredictionBands
         double ValueAt(double time, Func<CrossingDistribution, double> quantile)
         {
             var next = Array.FindIndex(odds, each => quantile(each) > time);
-            var wear = next < 0 ? Highest
+            var wear =
+                next < 0 ? Highest
                 : next == 0 ? levels[0]
-                : double.Lerp(levels[next - 1], levels[next], (time - quantile(odds[next - 1])) / (quantile(odds[next]) - quantile(odds[next - 1])));
+                : double.Lerp(
+                    levels[next - 1],
+                    levels[next],
+                    (time - quantile(odds[next - 1])) / (quantile(odds[next]) - quantile(odds[next - 1]))
+                );
             return gauge.Value(wear, outlook.Side);
         }
     }

@@ -9,23 +9,35 @@ namespace Sparewatch.Core.Forecasts;
 /// <param name="Crossings">Null for a unit that is unlike those learned.</param>
 /// <param name="Channel">The channel that has moved most for its noise.</param>
 /// <param name="Pause">The seconds until another look is worth its cost.</param>
-internal sealed record RulForecast([property: JsonPropertyName("prospect")] LimitCrossings? Crossings, [property: JsonPropertyName("channel")] string Channel, [property: JsonPropertyName("explanation")] string Explanation, [property: JsonPropertyName("pause")] double Pause)
+internal sealed record RulForecast(
+    [property: JsonPropertyName("prospect")] LimitCrossings? Crossings,
+    [property: JsonPropertyName("channel")] string Channel,
+    [property: JsonPropertyName("explanation")] string Explanation,
+    [property: JsonPropertyName("pause")] double Pause
+)
 {
     /// <returns>Null until at least half of the learned channels have some samples.</returns>
     public static RulForecast? Of(RulModel life, ChannelHistory?[] histories, WearScale[] gauges)
     {
         var symptoms = new ChannelFeatures?[life.Channels.Count];
-        var (began, newest, samples, heard) = (double.MaxValue, double.MinValue, 0L, 0);
+        var began = double.MaxValue;
+        var newest = double.MinValue;
+        var samples = 0L;
+        var heard = 0;
         (double Size, double Change, WearScale? Gauge) loudest = (-1, 0, null);
         foreach (var (c, learned) in life.Channels.Index())
         {
             var parameter = Array.FindIndex(gauges, gauge => gauge.Parameter.Channel == learned.Channel);
-            if (histories[parameter] is { Samples: >= ChannelForecaster.MinSamples } history
-                && (symptoms[c] = ChannelFeatures.Of(history, gauges[parameter], life.MedianLifeSeconds)) is { } symptom)
+            if (
+                histories[parameter] is { Samples: >= ChannelForecaster.MinSamples } history
+                && (symptoms[c] = ChannelFeatures.Of(history, gauges[parameter], life.MedianLifeSeconds)) is { } symptom
+            )
             {
                 var origin = EpochSeconds.Of(history.Origin);
-                (began, newest) = (Math.Min(began, origin + history.Oldest), Math.Max(newest, origin + history.Newest));
-                (samples, heard) = (samples + history.Samples, heard + 1);
+                began = Math.Min(began, origin + history.Oldest);
+                newest = Math.Max(newest, origin + history.Newest);
+                samples = samples + history.Samples;
+                heard = heard + 1;
                 var size = Math.Abs(symptom[ChannelFeatures.Steady]) / learned.Scale;
                 loudest = size > loudest.Size ? (size, symptom[ChannelFeatures.Steady], gauges[parameter]) : loudest;
             }
@@ -36,11 +48,19 @@ internal sealed record RulForecast([property: JsonPropertyName("prospect")] Limi
             return null;
         }
 
-        var (age, channel) = (newest - began, loudest.Gauge!.Parameter);
-        return RulPredictor.For(life).Remaining(age, symptoms) is { } left
-            ? new(
-                new(left.After(newest)) { Units = life.Units, Established = true }, channel.Channel,
-                Explanations.OfLife(channel.Channel, loudest.Change, channel.Unit, samples, age, life.Units), Math.Max(left.Median / 12, life.MedianLifeSeconds / 100))
-            : new(null, channel.Channel, Explanations.Unlike, life.MedianLifeSeconds / 20);
+        var age = newest - began;
+        var channel = loudest.Gauge!.Parameter;
+
+        if (RulPredictor.For(life).Remaining(age, symptoms) is { } left)
+        {
+            return new(
+                new(left.After(newest)) { Units = life.Units, Established = true },
+                channel.Channel,
+                Explanations.OfLife(channel.Channel, loudest.Change, channel.Unit, samples, age, life.Units),
+                Math.Max(left.Median / 12, life.MedianLifeSeconds / 100)
+            );
+        }
+
+        return new(null, channel.Channel, Explanations.Unlike, life.MedianLifeSeconds / 20);
     }
 }

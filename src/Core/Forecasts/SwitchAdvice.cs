@@ -11,9 +11,19 @@ internal enum ForecastState
 }
 
 /// <summary>When a limit is reached. Each time is null when it is unknown or beyond the horizon.</summary>
-internal sealed record Quantiles([property: JsonPropertyName("p05")] DateTime? P05, [property: JsonPropertyName("p50")] DateTime? P50, [property: JsonPropertyName("p95")] DateTime? P95);
+internal sealed record Quantiles(
+    [property: JsonPropertyName("p05")] DateTime? P05,
+    [property: JsonPropertyName("p50")] DateTime? P50,
+    [property: JsonPropertyName("p95")] DateTime? P95
+);
 
-internal sealed record ParameterForecast([property: JsonPropertyName("state")] ForecastState State, [property: JsonPropertyName("dangerous_at")] Quantiles? DangerousAt, [property: JsonPropertyName("switch_at")] Quantiles? SwitchAt, [property: JsonPropertyName("critical_at")] Quantiles? CriticalAt, [property: JsonPropertyName("rate_per_day")] double? RatePerDay)
+internal sealed record ParameterForecast(
+    [property: JsonPropertyName("state")] ForecastState State,
+    [property: JsonPropertyName("dangerous_at")] Quantiles? DangerousAt,
+    [property: JsonPropertyName("switch_at")] Quantiles? SwitchAt,
+    [property: JsonPropertyName("critical_at")] Quantiles? CriticalAt,
+    [property: JsonPropertyName("rate_per_day")] double? RatePerDay
+)
 {
     public static ParameterForecast Insufficient { get; } = new(ForecastState.Insufficient, null, null, null, null);
 
@@ -26,13 +36,36 @@ internal sealed record ParameterForecast([property: JsonPropertyName("state")] F
 /// <param name="Basis">One of the words in <see cref="Bases"/>.</param>
 /// <param name="Explanation">One sentence: which parameter, how fast, from how much data.</param>
 internal sealed record SwitchAdvice(
-    [property: JsonPropertyName("state")] ForecastState State, [property: JsonPropertyName("critical_at")] Quantiles? CriticalAt, [property: JsonPropertyName("switch_by")] DateTime? SwitchBy, [property: JsonPropertyName("due")] bool Due, [property: JsonPropertyName("channel")] string? Channel, [property: JsonPropertyName("basis")] string Basis, [property: JsonPropertyName("explanation")] string Explanation)
+    [property: JsonPropertyName("state")] ForecastState State,
+    [property: JsonPropertyName("critical_at")] Quantiles? CriticalAt,
+    [property: JsonPropertyName("switch_by")] DateTime? SwitchBy,
+    [property: JsonPropertyName("due")] bool Due,
+    [property: JsonPropertyName("channel")] string? Channel,
+    [property: JsonPropertyName("basis")] string Basis,
+    [property: JsonPropertyName("explanation")] string Explanation
+)
 {
     public static SwitchAdvice Insufficient { get; } =
-        new(ForecastState.Insufficient, null, null, false, null, Bases.OwnTrend, "There is too little data for a forecast.");
+        new(
+            ForecastState.Insufficient,
+            null,
+            null,
+            false,
+            null,
+            Bases.OwnTrend,
+            "There is too little data for a forecast."
+        );
 
     public static SwitchAdvice Steady { get; } =
-        new(ForecastState.NoneInHorizon, null, null, false, null, Bases.OwnTrend, "No parameter is heading for a critical limit within the horizon.");
+        new(
+            ForecastState.NoneInHorizon,
+            null,
+            null,
+            false,
+            null,
+            Bases.OwnTrend,
+            "No parameter is heading for a critical limit within the horizon."
+        );
 }
 
 /// <summary>What a forecast rests on.</summary>
@@ -46,4 +79,9 @@ internal static class Bases
 }
 
 /// <summary>The 5%, 50% and 95% values that a parameter is forecast to have at a time.</summary>
-internal sealed record FanPoint([property: JsonPropertyName("time")] DateTime Time, [property: JsonPropertyName("p05")] double P05, [property: JsonPropertyName("p50")] double P50, [property: JsonPropertyName("p95")] double P95);
+internal sealed record FanPoint(
+    [property: JsonPropertyName("time")] DateTime Time,
+    [property: JsonPropertyName("p05")] double P05,
+    [property: JsonPropertyName("p50")] double P50,
+    [property: JsonPropertyName("p95")] double P95
+);

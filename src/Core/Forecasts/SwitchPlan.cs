@@ -22,14 +22,16 @@ internal sealed class OffDelayLatch
     {
         if (Since is not { } since || !clearlyOver)
         {
-            (Since, ClearCount) = (Since ?? (holds ? now : null), 0);
+            Since = Since ?? (holds ? now : null);
+            ClearCount = 0;
         }
         else if (newSamples)
         {
             // What held for minutes is let go in minutes.
             ClearSince = ClearCount++ == 0 ? now : ClearSince;
             var patience = Math.Min(leadTime.TotalSeconds / 2, 2 * (ClearSince - since).TotalSeconds);
-            (Since, ClearCount) = ClearCount >= MinLooks && (now - ClearSince).TotalSeconds >= patience ? (null, 0) : (Since, ClearCount);
+            (Since, ClearCount) =
+                ClearCount >= MinLooks && (now - ClearSince).TotalSeconds >= patience ? (null, 0) : (Since, ClearCount);
         }
     }
 
@@ -37,7 +39,13 @@ internal sealed class OffDelayLatch
     public OffDelayLatch AsOf(DateTime time) => new() { Since = Since < time ? Since : null };
 
     /// <summary>A copy that needs no patience if the next look finds it over.</summary>
-    public OffDelayLatch Loosened() => new() { Since = Since, ClearSince = Since ?? default, ClearCount = MinLooks };
+    public OffDelayLatch Loosened() =>
+        new()
+        {
+            Since = Since,
+            ClearSince = Since ?? default,
+            ClearCount = MinLooks,
+        };
 }
 
 /// <summary>Decides by when to switch and whether that is due, and keeps both from following each jitter of the forecast.</summary>
@@ -54,14 +62,23 @@ internal sealed class SwitchPlan
     public double SwitchBy(LimitCrossings prospect, SwitchRule rule)
     {
         var by = Math.Min(prospect.Critical.Early, prospect.Switch.Median);
-        return rule.Policy == SwitchPolicy.Predictive && Crossing.Since is { } since && double.IsFinite(prospect.Critical.Median)
-            ? Math.Min(by, double.Lerp(EpochSeconds.Of(since), prospect.Critical.Median, rule.Margin))
-            : by;
+
+        if (
+            rule.Policy == SwitchPolicy.Predictive
+            && Crossing.Since is { } since
+            && double.IsFinite(prospect.Critical.Median)
+        )
+        {
+            return Math.Min(by, double.Lerp(EpochSeconds.Of(since), prospect.Critical.Median, rule.Margin));
+        }
+
+        return by;
     }
 
     public void ObserveCrossing(DateTime now, double median, AssetModel model, bool newSamples)
     {
-        var (ahead, horizon) = (median - EpochSeconds.Of(now), model.Horizon.TotalSeconds);
+        var ahead = median - EpochSeconds.Of(now);
+        var horizon = model.Horizon.TotalSeconds;
         Crossing.Observe(now, ahead <= horizon, ahead > 1.5 * horizon, newSamples, model.LeadTime);
     }
 

@@ -24,12 +24,16 @@ internal sealed class UnitForecaster
 
     public UnitForecaster(AssetModel model, Block block, UnitHistory history)
     {
-        (_model, _block, _history) = (model, block, history);
+        _model = model;
+        _block = block;
+        _history = history;
         (_gauges, _life) = (WearScale.AllOf(model, block), model.Learned?.Lives.GetValueOrDefault(block.Id));
         if (history.Version != UnitHistory.CurrentVersion || history.Channels.Length != block.Parameters.Count)
         {
-            (history.Version, history.Channels) = (UnitHistory.CurrentVersion, new ChannelHistory[block.Parameters.Count]);
-            (history.Failure, history.Life) = (null, null);
+            history.Version = UnitHistory.CurrentVersion;
+            history.Channels = new ChannelHistory[block.Parameters.Count];
+            history.Failure = null;
+            history.Life = null;
         }
 
         _channels = history.Channels;
@@ -68,7 +72,8 @@ internal sealed class UnitForecaster
     public void Update(DateTime now)
     {
         var newSamples = _history.HasNewSamples;
-        (_history.HasNewSamples, _history.Updated) = (false, now);
+        _history.HasNewSamples = false;
+        _history.Updated = now;
         if (newSamples)
         {
             // A long history that arrives in a moment must not make the next samples wait as if it had taken that long.
@@ -79,7 +84,9 @@ internal sealed class UnitForecaster
         var failure = _history.Life?.Crossings?.Critical;
         foreach (var channel in _channels)
         {
-            failure = channel?.Crossings is { } prospect ? failure?.Earlier(prospect.Critical) ?? prospect.Critical : failure;
+            failure = channel?.Crossings is { } prospect
+                ? failure?.Earlier(prospect.Critical) ?? prospect.Critical
+                : failure;
         }
 
         _history.Failure = failure is { } odds ? new(odds) : null;
@@ -88,7 +95,8 @@ internal sealed class UnitForecaster
 
         // The index after the last parameter stands for the learned life.
         var first = (Index: -1, By: double.PositiveInfinity);
-        var (established, crossed) = (first, false);
+        var established = first;
+        var crossed = false;
         for (var i = 0; i <= _channels.Length; i++)
         {
             if ((i < _channels.Length ? _channels[i]?.Crossings : _history.Life?.Crossings) is { } prospect)
@@ -109,7 +117,10 @@ internal sealed class UnitForecaster
 
         // A switch that is due may be commanded at its time, so no unproven trend may bring that time forward.
         first = plan.Due.Since is not null && established.Index >= 0 ? established : first;
-        var state = crossed ? ForecastState.Crossed : failure?.Median <= Horizon ? ForecastState.Crossing : StateWithNoCrossing();
+        var state =
+            crossed ? ForecastState.Crossed
+            : failure?.Median <= Horizon ? ForecastState.Crossing
+            : StateWithNoCrossing();
         _history.Advice = AdviceOf(state, first.Index, first.By);
     }
 
@@ -120,18 +131,35 @@ internal sealed class UnitForecaster
             return ParameterForecast.Insufficient;
         }
 
-        return channel.Crossings is not { } prospect ? ParameterForecast.Steady : new(
-            prospect.Crossed ? ForecastState.Crossed : prospect.Critical.Median <= Horizon ? ForecastState.Crossing : ForecastState.NoneInHorizon,
-            EpochSeconds.Within(prospect.Dangerous, Horizon), EpochSeconds.Within(prospect.Switch, Horizon), EpochSeconds.Within(prospect.Critical, Horizon),
-            prospect.Rate * TimeSpan.SecondsPerDay);
+        if (channel.Crossings is not { } prospect)
+        {
+            return ParameterForecast.Steady;
+        }
+
+        return new(
+            prospect.Crossed ? ForecastState.Crossed
+                : prospect.Critical.Median <= Horizon ? ForecastState.Crossing
+                : ForecastState.NoneInHorizon,
+            EpochSeconds.Within(prospect.Dangerous, Horizon),
+            EpochSeconds.Within(prospect.Switch, Horizon),
+            EpochSeconds.Within(prospect.Critical, Horizon),
+            prospect.Rate * TimeSpan.SecondsPerDay
+        );
     }
 
     /// <summary>The chance that the unit reaches a critical limit by then; 0 with no evidence.</summary>
     public double CrossingChance(DateTime by) => _history.Failure?.Critical.ChanceBy(EpochSeconds.Of(by)) ?? 0;
 
     /// <summary>Empty for a parameter that is heading for no limit.</summary>
-    public IReadOnlyList<FanPoint> Fan(int parameter, DateTime until) =>
-        _channels[parameter] is { Crossings.Crossed: false } channel ? ForecasterOf(parameter, channel).Fan(until) : [];
+    public IReadOnlyList<FanPoint> Fan(int parameter, DateTime until)
+    {
+        if (_channels[parameter] is { Crossings.Crossed: false } channel)
+        {
+            return ForecasterOf(parameter, channel).Fan(until);
+        }
+
+        return [];
+    }
 
     /// <summary>Takes over a channel's history after a change of model. The caller then updates, which judges it afresh.</summary>
     public void Inherit(int parameter, UnitForecaster earlier, int earlierParameter)
@@ -142,8 +170,16 @@ internal sealed class UnitForecaster
         }
 
         channel.Fitted = 0;
-        (_history.HasNewSamples, _history.FirstDataTime, _history.Advice) = (true, earlier._history.FirstDataTime, earlier.Advice);
-        _history.Plan = new() { Crossing = earlier._history.Plan.Crossing.Loosened(), Due = earlier._history.Plan.Due.Loosened() };
+        (_history.HasNewSamples, _history.FirstDataTime, _history.Advice) = (
+            true,
+            earlier._history.FirstDataTime,
+            earlier.Advice
+        );
+        _history.Plan = new()
+        {
+            Crossing = earlier._history.Plan.Crossing.Loosened(),
+            Due = earlier._history.Plan.Due.Loosened(),
+        };
     }
 
     /// <summary>Forgets a channel's samples from a time on, which turned out not to be this unit's.</summary>
@@ -191,13 +227,18 @@ internal sealed class UnitForecaster
         var watched = prospect.Critical.Median - EpochSeconds.Of(channel.Origin) - channel.Oldest;
 
         // A unit that was partly worn when watching began has shown only the rest of its life.
-        var firstWear = !isLearned && channel.Points is [var first, ..] ? _gauges[index].Wear(first.Value, prospect.Side) : 0;
+        var firstWear =
+            !isLearned && channel.Points is [var first, ..] ? _gauges[index].Wear(first.Value, prospect.Side) : 0;
         var life = watched / (1 - Math.Clamp(firstWear, 0, MaxFirstWear));
         return life > 0 && life < MaxWearLife.TotalSeconds ? TimeSpan.FromSeconds(life) : null;
     }
 
     private ChannelForecaster ForecasterOf(int parameter, ChannelHistory channel) =>
-        new(channel, _gauges[parameter], _model.Learned?.Paths.GetValueOrDefault((_block.Id, _gauges[parameter].Parameter.Channel)));
+        new(
+            channel,
+            _gauges[parameter],
+            _model.Learned?.Paths.GetValueOrDefault((_block.Id, _gauges[parameter].Parameter.Channel))
+        );
 
     /// <returns>The seconds until another fit is worth its cost.</returns>
     private double Refit()
@@ -243,11 +284,23 @@ internal sealed class UnitForecaster
         {
             // While the alarm is held, it keeps the reason for which it was raised.
             var calm = state == ForecastState.Insufficient ? SwitchAdvice.Insufficient : SwitchAdvice.Steady;
-            return due ? Advice with { State = state, CriticalAt = null, SwitchBy = null }
-                : unlike || Array.Exists(_channels, channel => channel?.Unlike == true)
-                    ? calm with { Basis = Bases.UnlikeLearned, Explanation = Explanations.Unlike }
-                : _history.Life is not null || Array.Exists(_channels, channel => channel?.Crossings?.Units > 0) ? calm with { Basis = Bases.Learned }
-                : calm;
+
+            if (due)
+            {
+                return Advice with { State = state, CriticalAt = null, SwitchBy = null };
+            }
+
+            if (unlike || Array.Exists(_channels, channel => channel?.Unlike == true))
+            {
+                return calm with { Basis = Bases.UnlikeLearned, Explanation = Explanations.Unlike };
+            }
+
+            if (_history.Life is not null || Array.Exists(_channels, channel => channel?.Crossings?.Units > 0))
+            {
+                return calm with { Basis = Bases.Learned };
+            }
+
+            return calm;
         }
 
         var criticalAt = EpochSeconds.Within(_history.Failure!.Critical, Horizon);
@@ -256,8 +309,20 @@ internal sealed class UnitForecaster
             return new(state, criticalAt, by, due, _history.Life!.Channel, Bases.Learned, _history.Life.Explanation);
         }
 
-        var (channel, prospect) = (_channels[first]!, _channels[first]!.Crossings!);
-        var basis = prospect.Units > 0 ? Bases.Learned : channel.Unlike || unlike ? Bases.UnlikeLearned : Bases.OwnTrend;
-        return new(state, criticalAt, by, due, _gauges[first].Parameter.Channel, basis, Explanations.OfChannel(channel, prospect, _gauges[first]));
+        var channel = _channels[first]!;
+        var prospect = _channels[first]!.Crossings!;
+        var basis =
+            prospect.Units > 0 ? Bases.Learned
+            : channel.Unlike || unlike ? Bases.UnlikeLearned
+            : Bases.OwnTrend;
+        return new(
+            state,
+            criticalAt,
+            by,
+            due,
+            _gauges[first].Parameter.Channel,
+            basis,
+            Explanations.OfChannel(channel, prospect, _gauges[first])
+        );
     }
 }

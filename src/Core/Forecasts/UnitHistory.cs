@@ -75,7 +75,11 @@ internal sealed class ChannelHistory : BinnedSeries
 }
 
 /// <summary>When a channel or a unit reaches its limits, on the <see cref="EpochSeconds"/>.</summary>
-internal sealed record LimitCrossings([property: JsonPropertyName("critical")] [property: JsonConverter(typeof(Packed<CrossingDistribution>))] CrossingDistribution Critical)
+internal sealed record LimitCrossings(
+    [property: JsonPropertyName("critical")]
+    [property: JsonConverter(typeof(Packed<CrossingDistribution>))]
+        CrossingDistribution Critical
+)
 {
     [JsonPropertyName("dangerous")]
     [JsonConverter(typeof(Packed<CrossingDistribution>))]

@@ -79,7 +79,8 @@ internal sealed class BlockMonitor
     {
         get
         {
-            var worst = Parameters.Length == 0 && _asset.LastDataTime is not null ? HealthState.Normal : HealthState.Unknown;
+            var worst =
+                Parameters.Length == 0 && _asset.LastDataTime is not null ? HealthState.Normal : HealthState.Unknown;
             var isBlind = false;
             foreach (var parameter in Parameters)
             {
@@ -130,8 +131,15 @@ internal sealed class BlockMonitor
     public MtbfEstimate? Mtbf => FailureRate.Estimate(Block, OperatingHours, Service.PermanentFailures);
 
     /// <summary>Since when a cold unit's own channels have read as a working unit's, having read otherwise before.</summary>
-    public DateTime? CameAliveAt(int unit) =>
-        Block.Standby == Standby.Cold ? new UnitMonitor(this, unit).OwnChannels.Min(channel => channel.Log.CalmAgainSince) : null;
+    public DateTime? CameAliveAt(int unit)
+    {
+        if (Block.Standby == Standby.Cold)
+        {
+            return new UnitMonitor(this, unit).OwnChannels.Min(channel => channel.Log.CalmAgainSince);
+        }
+
+        return null;
+    }
 
     /// <summary>
     /// An idle unit that has just come alive, since the <c>active</c> channel last spoke. That channel is then likely to
@@ -141,7 +149,12 @@ internal sealed class BlockMonitor
     {
         foreach (var unit in Block.ActiveChannel is null ? [] : IdleUnits)
         {
-            if (CameAliveAt(unit.Number) is { } since && since > _asset.Modes[Block.ActiveChannel!].At && since <= time && time < since + Onset.PacketSkew)
+            if (
+                CameAliveAt(unit.Number) is { } since
+                && since > _asset.Modes[Block.ActiveChannel!].At
+                && since <= time
+                && time < since + Onset.PacketSkew
+            )
             {
                 return (unit, since);
             }
@@ -189,7 +202,11 @@ internal sealed class BlockMonitor
         }
 
         // A switch that was known is no news when a better report moves it.
-        var moved = before.Except(Service.Spells).Where(old => old.Since > report.Time).Select(old => old.Unit).ToList();
+        var moved = before
+            .Except(Service.Spells)
+            .Where(old => old.Since > report.Time)
+            .Select(old => old.Unit)
+            .ToList();
         return added.FindAll(found => !moved.Contains(found.Unit));
     }
 
@@ -223,7 +240,11 @@ internal sealed class BlockMonitor
         [
             .. Channels
                 .GroupBy(channel => channel.Index)
-                .Select(all => all.FirstOrDefault(one => one.Owner == unit) ?? all.FirstOrDefault(one => one.Owner is null) ?? all.First()),
+                .Select(all =>
+                    all.FirstOrDefault(one => one.Owner == unit)
+                    ?? all.FirstOrDefault(one => one.Owner is null)
+                    ?? all.First()
+                ),
         ];
     }
 }

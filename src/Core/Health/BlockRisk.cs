@@ -6,12 +6,24 @@ using Sparewatch.Core.Structures;
 namespace Sparewatch.Core.Health;
 
 /// <summary>The chances that one block is lost, and that it is interrupted.</summary>
-internal readonly record struct BlockChances(double FailureNow, double FailureInHorizon, double InterruptionNow, double InterruptionInLeadTime);
+internal readonly record struct BlockChances(
+    double FailureNow,
+    double FailureInHorizon,
+    double InterruptionNow,
+    double InterruptionInLeadTime
+);
 
 /// <summary>Works out one block's chances from the real condition of each of its units. Changes nothing.</summary>
 /// <param name="rate">Random failures an hour.</param>
 /// <param name="stressSteps">How far upstream a drifting block is; null when there is none.</param>
-internal readonly struct BlockRisk(BlockMonitor block, AssetModel model, DateTime watchedSince, DateTime now, double rate, int? stressSteps)
+internal readonly struct BlockRisk(
+    BlockMonitor block,
+    AssetModel model,
+    DateTime watchedSince,
+    DateTime now,
+    double rate,
+    int? stressSteps
+)
 {
     /// <summary>The steps of the horizon at which the active unit's wear is read.</summary>
     private const int WearSteps = 12;
@@ -32,10 +44,14 @@ internal readonly struct BlockRisk(BlockMonitor block, AssetModel model, DateTim
     public BlockChances IfSwitchedTo(UnitMonitor next)
     {
         var isFit = block.Active.IsAvailable;
-        return Chances(IdleLoss(next), [.. block.Units.Where(unit => unit.Number != next.Number && (unit.IsActive ? isFit : unit.IsAvailable))]);
+        return Chances(
+            IdleLoss(next),
+            [.. block.Units.Where(unit => unit.Number != next.Number && (unit.IsActive ? isFit : unit.IsAvailable))]
+        );
     }
 
-    private static double Random(double rate, TimeSpan time) => StandbyFormulas.UnitLoss(1, rate * Math.Max(0, time.TotalHours));
+    private static double Random(double rate, TimeSpan time) =>
+        StandbyFormulas.UnitLoss(1, rate * Math.Max(0, time.TotalHours));
 
     /// <param name="activeLoss">The chance that the active unit is lost by some time ahead, other than to a coming random failure.</param>
     private BlockChances Chances(Func<TimeSpan, double> activeLoss, UnitMonitor[] reserves)
@@ -56,9 +72,18 @@ internal readonly struct BlockRisk(BlockMonitor block, AssetModel model, DateTim
         }
 
         var interruptedNow = Unattended(TimeSpan.Zero);
-        return isHot
-            ? new(interruptedNow, Unattended(model.Horizon), interruptedNow, Unattended(model.LeadTime))
-            : new(interruptedNow * Math.Pow(1 - Start, reserves.Length), ColdLoss(activeLoss, reserves), interruptedNow, Unattended(model.LeadTime));
+
+        if (isHot)
+        {
+            return new(interruptedNow, Unattended(model.Horizon), interruptedNow, Unattended(model.LeadTime));
+        }
+
+        return new(
+            interruptedNow * Math.Pow(1 - Start, reserves.Length),
+            ColdLoss(activeLoss, reserves),
+            interruptedNow,
+            Unattended(model.LeadTime)
+        );
     }
 
     private double ColdLoss(Func<TimeSpan, double> activeLoss, UnitMonitor[] reserves)
@@ -140,9 +165,15 @@ internal readonly struct BlockRisk(BlockMonitor block, AssetModel model, DateTim
         foreach (var parameter in block.Parameters)
         {
             outside = Math.Max(outside, ParameterRisk.Outside(parameter, model, now));
-            if (stressSteps is { } steps && ParameterRisk.Wear(parameter, model, steps, state) is ( > 0 and < 1 and var plain, var stressed))
+            if (
+                stressSteps is { } steps
+                && ParameterRisk.Wear(parameter, model, steps, state) is (> 0 and < 1 and var plain, var stressed)
+            )
             {
-                stressedOutside = Math.Max(stressedOutside, ParameterRisk.Outside(parameter, model, now, stressed / plain));
+                stressedOutside = Math.Max(
+                    stressedOutside,
+                    ParameterRisk.Outside(parameter, model, now, stressed / plain)
+                );
                 if (block.NameOf(parameter) == forecaster.Advice.Channel)
                 {
                     // Stress leaves less of the way to go, so the forecast's crossing comes sooner in proportion.

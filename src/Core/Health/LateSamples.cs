@@ -10,8 +10,14 @@ internal readonly struct LateSamples(ParameterMonitor parameter)
     /// <returns>Whether it completes a critical stretch that operators have not been shown.</returns>
     public bool Take(in Sample sample)
     {
-        var isKnown = parameter.Reading.Critical is { On: true, Excursion: { } excursion } && sample.Time >= excursion.Onset.At;
-        if (isKnown || !parameter.IsValid(sample) || parameter.TenureAt(sample.Time).Unit is null || !parameter.IsCriticalInEveryMode(sample))
+        var isKnown =
+            parameter.Reading.Critical is { On: true, Excursion: { } excursion } && sample.Time >= excursion.Onset.At;
+        if (
+            isKnown
+            || !parameter.IsValid(sample)
+            || parameter.TenureAt(sample.Time).Unit is null
+            || !parameter.IsCriticalInEveryMode(sample)
+        )
         {
             parameter.State.LateRun = 0;
             parameter.State.IsLateRunReported = false;

@@ -7,7 +7,12 @@ using Sparewatch.Core.State;
 namespace Sparewatch.Core.Health;
 
 /// <summary>Holds one channel's samples against its limits, and brings a unit's reading up to date with each.</summary>
-internal sealed class LimitEvaluator(Parameter parameter, SwitchPolicy policy, ParameterState memory, CompiledModel layout)
+internal sealed class LimitEvaluator(
+    Parameter parameter,
+    SwitchPolicy policy,
+    ParameterState memory,
+    CompiledModel layout
+)
 {
     /// <summary>A state clears this share of the way from its limit back to nominal.</summary>
     public const double Hysteresis = 0.05;
@@ -52,7 +57,8 @@ internal sealed class LimitEvaluator(Parameter parameter, SwitchPolicy policy, P
 
     public static double Clamp(double value) => double.ClampNative(value, -MaxValue, MaxValue);
 
-    public bool IsValid(in Sample sample) => sample.Text is not null || parameter.Valid?.Contains(sample.Value) != false;
+    public bool IsValid(in Sample sample) =>
+        sample.Text is not null || parameter.Valid?.Contains(sample.Value) != false;
 
     public bool IsCriticalInEveryMode(in Sample sample)
     {
@@ -130,7 +136,15 @@ internal sealed class LimitEvaluator(Parameter parameter, SwitchPolicy policy, P
         }
 
         reading.At = sample.Time;
-        estimate.Add(sample.Value, sample.Time, parameter, Envelope.Nominal, _estimateMemory, MinScatter * Room, keepScatter: false);
+        estimate.Add(
+            sample.Value,
+            sample.Time,
+            parameter,
+            Envelope.Nominal,
+            _estimateMemory,
+            MinScatter * Room,
+            keepScatter: false
+        );
         reading.Wear = _reach.WearAt(estimate.Mean);
         return true;
     }
@@ -151,15 +165,26 @@ internal sealed class LimitEvaluator(Parameter parameter, SwitchPolicy policy, P
         }
 
         var leap = reading.Estimate.Held == 0 ? (DateTime?)null : reading.Estimate.HeldSince + persistence.Duration;
-        DateTime?[] times = [due, leap, reading.Dangerous.DueAt(persistence, last), reading.Critical.DueAt(persistence, last)];
+        DateTime?[] times =
+        [
+            due,
+            leap,
+            reading.Dangerous.DueAt(persistence, last),
+            reading.Critical.DueAt(persistence, last),
+        ];
         return times.Where(time => time > last).Min();
     }
 
     /// <summary>A value's share of the way from nominal to a limit on its side; 0 where there is none.</summary>
-    public static double Share(double value, Envelope envelope, Func<Limits, double> limit) =>
-        (value < envelope.Nominal ? envelope.Low : envelope.High) is { } side
-            ? (value - envelope.Nominal) / (limit(side) - envelope.Nominal)
-            : 0;
+    public static double Share(double value, Envelope envelope, Func<Limits, double> limit)
+    {
+        if ((value < envelope.Nominal ? envelope.Low : envelope.High) is { } side)
+        {
+            return (value - envelope.Nominal) / (limit(side) - envelope.Nominal);
+        }
+
+        return 0;
+    }
 
     private static double SwitchLimit(Limits side) => side.Switch ?? side.Critical;
 
@@ -196,7 +221,12 @@ internal sealed class LimitEvaluator(Parameter parameter, SwitchPolicy policy, P
         }
 
         // A bad sample that has not persisted yet is no evidence of health either.
-        return level > HealthState.Normal && reading.Health == HealthState.Unknown ? HealthState.Unknown : HealthState.Normal;
+        if (level > HealthState.Normal && reading.Health == HealthState.Unknown)
+        {
+            return HealthState.Unknown;
+        }
+
+        return HealthState.Normal;
     }
 
     private HealthState LevelOfStatus(in Sample sample)
@@ -236,7 +266,13 @@ internal sealed class LimitEvaluator(Parameter parameter, SwitchPolicy policy, P
         var critical = Share(sample.Value, Envelope, side => side.Critical);
         var isBack = dangerous < 1 - DangerousHysteresis(reading, sample.Value);
         reading.Dangerous.Observe(dangerous >= 1, isBack, sample, parameter.Persistence, _chatterWithin);
-        reading.Critical.Observe(critical >= 1, critical < 1 - Hysteresis, sample, parameter.Persistence, _chatterWithin);
+        reading.Critical.Observe(
+            critical >= 1,
+            critical < 1 - Hysteresis,
+            sample,
+            parameter.Persistence,
+            _chatterWithin
+        );
         WatchSwitchLimit(reading, sample);
         if (critical >= 1)
         {
@@ -259,7 +295,15 @@ internal sealed class LimitEvaluator(Parameter parameter, SwitchPolicy policy, P
         }
 
         var keepScatter = IsHeldBack(reading);
-        reading.Estimate.Add(value, sample.Time, parameter, Envelope.Nominal, _estimateMemory, MinScatter * scale, keepScatter);
+        reading.Estimate.Add(
+            value,
+            sample.Time,
+            parameter,
+            Envelope.Nominal,
+            _estimateMemory,
+            MinScatter * scale,
+            keepScatter
+        );
         if (Envelope.HasLimits)
         {
             reading.Wear = _reach.WearAt(reading.Estimate.Mean);

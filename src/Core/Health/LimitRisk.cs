@@ -9,10 +9,11 @@ internal static class LimitRisk
     public static double Outside(double mean, double spread, double? low, double? high) =>
         Math.Min(1, Tail(high - mean, spread) + Tail(mean - low, spread));
 
-    private static double Tail(double? margin, double spread) => margin switch
-    {
-        null => 0,
-        { } distance when spread > 0 => SpecialFunctions.Erfc(distance / (spread * Constants.Sqrt2)) / 2,
-        _ => margin > 0 ? 0 : 1,
-    };
+    private static double Tail(double? margin, double spread) =>
+        margin switch
+        {
+            null => 0,
+            { } distance when spread > 0 => SpecialFunctions.Erfc(distance / (spread * Constants.Sqrt2)) / 2,
+            _ => margin > 0 ? 0 : 1,
+        };
 }

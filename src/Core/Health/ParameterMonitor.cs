@@ -35,7 +35,13 @@ internal sealed class ParameterMonitor
     private readonly bool _isPlain;
     private Tenure _tenure;
 
-    public ParameterMonitor(BlockMonitor block, ChannelPlace place, ParameterState memory, ModeState? mode, CompiledModel layout)
+    public ParameterMonitor(
+        BlockMonitor block,
+        ChannelPlace place,
+        ParameterState memory,
+        ModeState? mode,
+        CompiledModel layout
+    )
     {
         _block = block;
         _mode = mode;
@@ -99,7 +105,8 @@ internal sealed class ParameterMonitor
     public DateTime SamplesStaleAt =>
         Times.Later(State.LastAt ?? State.WatchedSince, _block.Service.CurrentSpell().Since) + Parameter.StaleAfter;
 
-    public DateTime ModeStaleAt => _mode is null ? DateTime.MaxValue : (ModeHeardAt ?? State.WatchedSince) + _modeStaleAfter;
+    public DateTime ModeStaleAt =>
+        _mode is null ? DateTime.MaxValue : (ModeHeardAt ?? State.WatchedSince) + _modeStaleAfter;
 
     public DateTime? ModeHeardAt => _mode?.Word is null ? null : _mode.At;
 
@@ -215,7 +222,10 @@ internal sealed class ParameterMonitor
         }
 
         SampleRun InPresentMode(SampleRun run) =>
-            run with { Class = run.Class with { Mode = _mode.Word, IsModeStale = run.From >= ModeStaleAt } };
+            run with
+            {
+                Class = run.Class with { Mode = _mode.Word, IsModeStale = run.From >= ModeStaleAt },
+            };
 
         var runs = Log.Read().SelectMany(run => run.SplitAt(_mode.At)).SelectMany(run => run.SplitAt(ModeStaleAt));
         Rejudge([.. runs.Select(run => run.From >= _mode.At ? InPresentMode(run) : run)]);
@@ -264,7 +274,8 @@ internal sealed class ParameterMonitor
             Enter(TenureAt(sample.Time));
         }
 
-        var isSwitchedOff = _tenure.Unit is null || (Owner is not null && _block.UnitComingAlive(sample.Time) is not null);
+        var isSwitchedOff =
+            _tenure.Unit is null || (Owner is not null && _block.UnitComingAlive(sample.Time) is not null);
         return isSwitchedOff ? HealthState.Unknown : _judge.Evaluate(State.Reading, sample, mode, isModeStale);
     }
 
@@ -326,7 +337,8 @@ internal sealed class ParameterMonitor
 
         // The runs give only a rough estimate, so a calm reading that nothing has changed is kept.
         var rough = State.Reading;
-        var isSame = (rough.Unit, rough.Since, rough.Health, State.Mode) == (exact.Unit, exact.Since, exact.Health, exactMode);
+        var isSame =
+            (rough.Unit, rough.Since, rough.Health, State.Mode) == (exact.Unit, exact.Since, exact.Health, exactMode);
         if (isSame && exact.Dangerous.IsAtRest && rough.Dangerous.IsAtRest && exact.Estimate.Seen > 0)
         {
             rough.Estimate = exact.Estimate;
@@ -348,7 +360,11 @@ internal sealed class ParameterMonitor
             EvaluateAt(held, run);
         }
 
-        return run with { Class = run.Class with { Level = level }, State = State.Reading.Health };
+        return run with
+        {
+            Class = run.Class with { Level = level },
+            State = State.Reading.Health,
+        };
     }
 
     private HealthState EvaluateAt(DateTime time, SampleRun run) =>

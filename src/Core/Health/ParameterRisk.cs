@@ -28,7 +28,12 @@ internal static class ParameterRisk
     }
 
     /// <summary>The expected value's share of the way from nominal to the critical limit on its side, before and after a neighbour's stress.</summary>
-    public static (double Plain, double Stressed) Wear(ParameterMonitor parameter, AssetModel model, int stressSteps, HealthState blockState)
+    public static (double Plain, double Stressed) Wear(
+        ParameterMonitor parameter,
+        AssetModel model,
+        int stressSteps,
+        HealthState blockState
+    )
     {
         var envelope = parameter.Envelope;
         var deviation = parameter.Expected - envelope.Nominal ?? 0;
@@ -38,7 +43,14 @@ internal static class ParameterRisk
         }
 
         var critical = limits.Critical - envelope.Nominal;
-        var shifted = Coupling.Shift(deviation, limits.Dangerous - envelope.Nominal, critical, blockState, stressSteps, model.Coupling);
+        var shifted = Coupling.Shift(
+            deviation,
+            limits.Dangerous - envelope.Nominal,
+            critical,
+            blockState,
+            stressSteps,
+            model.Coupling
+        );
         return (deviation / critical, shifted / critical);
     }
 }

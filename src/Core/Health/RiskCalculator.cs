@@ -30,7 +30,8 @@ internal sealed class RiskCalculator
     public InterruptionChance Interruption =>
         new(System(block => block.InterruptionNow), System(block => block.InterruptionInLeadTime));
 
-    public FailureChance FailureOf(BlockMonitor block) => new(_chances[block.Index].FailureNow, _chances[block.Index].FailureInHorizon);
+    public FailureChance FailureOf(BlockMonitor block) =>
+        new(_chances[block.Index].FailureNow, _chances[block.Index].FailureInHorizon);
 
     public InterruptionChance InterruptionOf(BlockMonitor block) =>
         new(_chances[block.Index].InterruptionNow, _chances[block.Index].InterruptionInLeadTime);
@@ -41,17 +42,20 @@ internal sealed class RiskCalculator
         var estimates = Array.ConvertAll(_blocks, block => block.Mtbf);
         double With(Func<MtbfEstimate, double> hours) =>
             _layout.Structure.FailureProbability(
-                Array.ConvertAll(
-                    _blocks,
-                    block =>
-                        estimates[block.Index] is { } mtbf
-                            ? RiskOf(block, 1 / hours(mtbf)).AsItIs().FailureInHorizon
-                            : _chances[block.Index].FailureInHorizon
+                Array.ConvertAll(_blocks, block =>
+                    estimates[block.Index] is { } mtbf
+                        ? RiskOf(block, 1 / hours(mtbf)).AsItIs().FailureInHorizon
+                        : _chances[block.Index].FailureInHorizon
                 )
             );
 
         // With a vague prior, or a structure that a failure can help, the figure need not lie between the two.
-        double[] figures = [With(mtbf => mtbf.UpperHours), With(mtbf => mtbf.LowerHours), System(block => block.FailureInHorizon)];
+        double[] figures =
+        [
+            With(mtbf => mtbf.UpperHours),
+            With(mtbf => mtbf.LowerHours),
+            System(block => block.FailureInHorizon),
+        ];
         return new ProbabilityRange(figures.Min(), figures.Max());
     }
 
@@ -59,7 +63,9 @@ internal sealed class RiskCalculator
     public WhatIf If(BlockMonitor block, UnitMonitor? next)
     {
         var real = _chances[block.Index];
-        _chances[block.Index] = next is { } unit ? RiskOf(block, block.FailuresPerHour).IfSwitchedTo(unit) : new(1, 1, 1, 1);
+        _chances[block.Index] = next is { } unit
+            ? RiskOf(block, block.FailuresPerHour).IfSwitchedTo(unit)
+            : new(1, 1, 1, 1);
         var result = new WhatIf(Failure, Interruption);
         _chances[block.Index] = real;
         return result;
@@ -72,7 +78,10 @@ internal sealed class RiskCalculator
         var system = _layout.Structure.FailureProbability(losses);
         var shares = new double[_blocks.Length];
         _layout.Structure.Birnbaum(losses, shares);
-        return [.. shares.Select((birnbaum, block) => system > 0 ? Math.Clamp(birnbaum * losses[block] / system, 0, 1) : 0)];
+        return
+        [
+            .. shares.Select((birnbaum, block) => system > 0 ? Math.Clamp(birnbaum * losses[block] / system, 0, 1) : 0),
+        ];
     }
 
     /// <summary>The nearest drifting block upstream that this one feels.</summary>

@@ -72,7 +72,11 @@ internal sealed class SupplyMonitor
             foreach (var (level, began) in UnbrokenTroublesOf(supply, seenAt))
             {
                 // A load that stays bad beside a healthy twin of its failed supply has a fault of its own.
-                if (level == HealthState.Failed && seenAt - began.At > Onset.MaxUncertainty && !IsNeeded(supply, block, seenAt))
+                if (
+                    level == HealthState.Failed
+                    && seenAt - began.At > Onset.MaxUncertainty
+                    && !IsNeeded(supply, block, seenAt)
+                )
                 {
                     continue;
                 }
@@ -106,7 +110,11 @@ internal sealed class SupplyMonitor
     /// <summary>A block upstream that is wearing out, past a limit or down, and that this one needs; null when there is none.</summary>
     public string? TroubledSupply(BlockMonitor block, DateTime now) =>
         Upstream(block)
-            .Where(supply => supply.Measured >= HealthState.Dangerous || supply.Forecaster.Advice.Due || now - supply.Service.DownSince() <= _layout.ChatterWithin)
+            .Where(supply =>
+                supply.Measured >= HealthState.Dangerous
+                || supply.Forecaster.Advice.Due
+                || now - supply.Service.DownSince() <= _layout.ChatterWithin
+            )
             .FirstOrDefault(supply => IsNeeded(supply, block, now))
             ?.Block.Id;
 
@@ -118,14 +126,20 @@ internal sealed class SupplyMonitor
     {
         var unit = block.HasUpstream ? block.Trends.MemoryOf(block.ActiveUnit) : null;
         var turnedBadAt = unit?.History.Plan.Due.Since ?? unit?.History.Plan.Crossing.Since;
-        if (turnedBadAt is not { } since || _asset.Now - since > _layout.ChatterWithin || since <= unit!.CheckedForDragAt)
+        if (
+            turnedBadAt is not { } since
+            || _asset.Now - since > _layout.ChatterWithin
+            || since <= unit!.CheckedForDragAt
+        )
         {
             return;
         }
 
         var began = Upstream(block)
             .SelectMany(supply => supply.Parameters)
-            .Select(parameter => parameter.Log.OnsetDuring(HealthState.Dangerous, since - DragTime, since + DragTime)?.At)
+            .Select(parameter =>
+                parameter.Log.OnsetDuring(HealthState.Dangerous, since - DragTime, since + DragTime)?.At
+            )
             .Min();
         if (since - began <= _layout.ChatterWithin)
         {
@@ -137,7 +151,9 @@ internal sealed class SupplyMonitor
     public bool IsSupplyTripping(BlockMonitor block, Onset onset, HealthState level) =>
         Upstream(block)
             .SelectMany(supply => supply.Parameters)
-            .Select(parameter => level == HealthState.Critical ? parameter.Reading.Critical : parameter.Reading.Dangerous)
+            .Select(parameter =>
+                level == HealthState.Critical ? parameter.Reading.Critical : parameter.Reading.Dangerous
+            )
             .Any(trip => trip.IsPending && trip.Excursion!.Onset.IsAboutSameTimeAs(onset));
 
     /// <summary>Whether a supply's samples are still critical, and have been since about that time.</summary>
@@ -150,7 +166,9 @@ internal sealed class SupplyMonitor
     /// <summary>A block upstream that still sends, but has not been heard since the trouble began.</summary>
     public string? UnheardSupply(BlockMonitor block, Onset onset) =>
         Upstream(block)
-            .FirstOrDefault(supply => supply.Parameters.Length > 0 && supply.LastDataTime < onset.At && supply.StaleAt > _asset.Now)
+            .FirstOrDefault(supply =>
+                supply.Parameters.Length > 0 && supply.LastDataTime < onset.At && supply.StaleAt > _asset.Now
+            )
             ?.Block.Id;
 
     /// <summary>Whether a sample shows a trouble upstream more than the unit's wear, and must stay out of its trend.</summary>
@@ -171,7 +189,11 @@ internal sealed class SupplyMonitor
     private static bool HasSunkGradually(BlockMonitor block, Onset onset) =>
         block
             .Channels.SelectMany(channel => channel.Readings)
-            .Any(reading => reading.Dangerous.Excursion is { } early && early.Onset.At < onset.At - DragTime && early.LastBeyondAt >= onset.At);
+            .Any(reading =>
+                reading.Dangerous.Excursion is { } early
+                && early.Onset.At < onset.At - DragTime
+                && early.LastBeyondAt >= onset.At
+            );
 
     /// <summary>
     /// Whether any unit's samples of the channel's parameter were within a critical limit in that time.

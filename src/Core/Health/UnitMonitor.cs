@@ -85,7 +85,9 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
             }
 
             var heard = block.LastDataTime;
-            return OwnChannels.FirstOrDefault(channel => channel.Reading.Invalid is { On: true } || channel.SamplesStaleAt <= heard);
+            return OwnChannels.FirstOrDefault(channel =>
+                channel.Reading.Invalid is { On: true } || channel.SamplesStaleAt <= heard
+            );
         }
     }
 
@@ -136,7 +138,8 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
         return reading.Estimate.Seen > 0 ? reading.Estimate.At : null;
     }
 
-    private static bool ShowsWear(UnitReading reading) => reading.Dangerous.IsOwnFault || reading.SwitchLimit.IsOwnFault;
+    private static bool ShowsWear(UnitReading reading) =>
+        reading.Dangerous.IsOwnFault || reading.SwitchLimit.IsOwnFault;
 
     private static IEnumerable<(ParameterMonitor, UnitReading)> ReadingsOf(BlockMonitor block, int unit)
     {

@@ -201,7 +201,11 @@ internal sealed class UnitTrends
         }
 
         var changed = false;
-        foreach (var parameter in _block.Channels.Where(channel => channel.Owner is null || (IsCold && channel.Owner == unit)))
+        foreach (
+            var parameter in _block.Channels.Where(channel =>
+                channel.Owner is null || (IsCold && channel.Owner == unit)
+            )
+        )
         {
             changed |= end < DateTime.MaxValue && Of(unit).CutFrom(parameter.Index, end);
         }

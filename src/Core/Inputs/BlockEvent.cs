@@ -13,7 +13,11 @@ internal enum EventType
 }
 
 /// <summary>Something that happened to a block at a UTC time. A failure may name no block.</summary>
-internal sealed record BlockEvent([property: JsonPropertyName("time")] DateTime Time, [property: JsonPropertyName("block")] string? Block, [property: JsonPropertyName("type")] EventType Type = EventType.Failure)
+internal sealed record BlockEvent(
+    [property: JsonPropertyName("time")] DateTime Time,
+    [property: JsonPropertyName("block")] string? Block,
+    [property: JsonPropertyName("type")] EventType Type = EventType.Failure
+)
 {
     [JsonPropertyName("id")]
     public string? Id { get; init; }

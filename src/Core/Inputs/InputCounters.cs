@@ -3,7 +3,11 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Inputs;
 
-internal sealed record Rejection([property: JsonPropertyName("time")] DateTime Time, [property: JsonPropertyName("place")] string Place, [property: JsonPropertyName("cause")] string Cause);
+internal sealed record Rejection(
+    [property: JsonPropertyName("time")] DateTime Time,
+    [property: JsonPropertyName("place")] string Place,
+    [property: JsonPropertyName("cause")] string Cause
+);
 
 /// <summary>How often something was seen, and where it was first.</summary>
 internal sealed class Occurrences

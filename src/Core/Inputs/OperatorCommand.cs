@@ -22,7 +22,11 @@ internal enum OperatorAction
 }
 
 /// <summary>Something that an operator did, with who did it.</summary>
-internal sealed record OperatorCommand([property: JsonPropertyName("action")] OperatorAction Action, [property: JsonPropertyName("asset")] string Asset, [property: JsonPropertyName("by")] string By)
+internal sealed record OperatorCommand(
+    [property: JsonPropertyName("action")] OperatorAction Action,
+    [property: JsonPropertyName("asset")] string Asset,
+    [property: JsonPropertyName("by")] string By
+)
 {
     public const int MaxNote = 2000;
 

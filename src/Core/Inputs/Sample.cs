@@ -9,13 +9,42 @@ internal readonly record struct Sample(string Channel, DateTime Time, double Val
     public string Word => Text ?? Value.ToString(CultureInfo.InvariantCulture);
 
     /// <summary>What tells this sample from another at its time: the value, or for a word 52 bits of its FNV-1a hash. Stores hold it.</summary>
-    public double Identity => Text is null ? Value : Text.Aggregate(14695981039346656037, (hash, letter) => (hash ^ letter) * 1099511628211) >> 12;
+    public double Identity =>
+        Text is null
+            ? Value
+            : Text.Aggregate(14695981039346656037, (hash, letter) => (hash ^ letter) * 1099511628211) >> 12;
 
     /// <summary>Whether a model's word names this status or mode. Letter case does not matter, and true and false are 1 and 0.</summary>
-    public static bool SameWord(string word, string other) => AsNumber(word) is { } number ? number == AsNumber(other) : word.Equals(other, StringComparison.OrdinalIgnoreCase);
+    public static bool SameWord(string word, string other)
+    {
+        if (AsNumber(word) is { } number)
+        {
+            return number == AsNumber(other);
+        }
 
-    private static double? AsNumber(string word) =>
-        bool.TryParse(word, out var truth) ? (truth ? 1 : 0)
-        : double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number
-        : null;
+        return word.Equals(other, StringComparison.OrdinalIgnoreCase);
+    }
+
+    private static double? AsNumber(string word)
+    {
+        if (bool.TryParse(word, out var truth))
+        {
+            if (truth)
+            {
+                return 1;
+            }
+
+            return 0;
+        }
+
+        if (
+            double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            && double.IsFinite(number)
+        )
+        {
+            return number;
+        }
+
+        return null;
+    }
 }

@@ -26,9 +26,16 @@ internal sealed class AgeingBlock
 
     public AgeingBlock(Block block, TimeSpan mtbf, double gain)
     {
-        (_block, _law, _gain) = (block, new AgeingLaw(block, mtbf), gain);
-        var critical = AgeingLaw.First(_law.Dangerous, _law.Critical, own => Highest(_law.Dangerous, own, HealthState.Dangerous, 0) >= _law.Critical);
-        _plannedAge = block.Switch.Policy == SwitchPolicy.Predictive ? block.Switch.Margin * _law.AgeAt(critical) : double.PositiveInfinity;
+        _block = block;
+        _law = new AgeingLaw(block, mtbf);
+        _gain = gain;
+        var critical = AgeingLaw.First(_law.Dangerous, _law.Critical, own =>
+            Highest(_law.Dangerous, own, HealthState.Dangerous, 0) >= _law.Critical
+        );
+        _plannedAge =
+            block.Switch.Policy == SwitchPolicy.Predictive
+                ? block.Switch.Margin * _law.AgeAt(critical)
+                : double.PositiveInfinity;
         Plan(0);
     }
 
@@ -51,11 +58,13 @@ internal sealed class AgeingBlock
     /// <summary>The shifted deviation, which never falls while one unit is active.</summary>
     public double Deviation(double hours) => Shifted(_law.DeviationAt(hours - _born));
 
-    public double FailureProbability(double hours) => StandbyFormulas.HotLoss(
-        State == HealthState.Critical ? 1 : _law.FailureProbability(Deviation(hours)),
-        _block.Reserves - _unit,
-        _block.InitialReliability,
-        _block.Standby == Standby.Hot ? hours / _block.Mtbf!.Value.TotalHours : 0);
+    public double FailureProbability(double hours) =>
+        StandbyFormulas.HotLoss(
+            State == HealthState.Critical ? 1 : _law.FailureProbability(Deviation(hours)),
+            _block.Reserves - _unit,
+            _block.InitialReliability,
+            _block.Standby == Standby.Hot ? hours / _block.Mtbf!.Value.TotalHours : 0
+        );
 
     /// <param name="steps">Steps along <c>feeds</c> from the nearest dangerous or critical block.</param>
     public void Stress(int steps, double hours)
@@ -76,13 +85,18 @@ internal sealed class AgeingBlock
         if (_next.Planned || (HasReserve && _settled.Peak >= (SwitchesEarly ? _law.Switch : _law.Critical)))
         {
             Switches.Add(hours);
-            (_unit, _born, State) = (_unit + 1, _block.Standby == Standby.Cold ? hours : 0, HealthState.Normal);
-            (_settled, _steps) = ((_law.DeviationAt(hours - _born), 0), int.MaxValue);
+            _unit = _unit + 1;
+            _born = _block.Standby == Standby.Cold ? hours : 0;
+            State = HealthState.Normal;
+            _settled = (_law.DeviationAt(hours - _born), 0);
+            _steps = int.MaxValue;
         }
         else
         {
             State = _settled.Peak >= _law.Critical ? HealthState.Critical : HealthState.Dangerous;
-            (FirstDangerous, Lost, _steps) = (FirstDangerous ?? hours, State == HealthState.Critical ? hours : null, 0);
+            FirstDangerous = FirstDangerous ?? hours;
+            Lost = State == HealthState.Critical ? hours : null;
+            _steps = 0;
         }
 
         Plan(hours);
@@ -90,12 +104,18 @@ internal sealed class AgeingBlock
 
     private void Settle(double own) => _settled = (Math.Max(own, _settled.Own), Shifted(own));
 
-    private double Shifted(double own) => Math.Max(_settled.Peak, Highest(_settled.Own, Math.Max(own, _settled.Own), State, _steps));
+    private double Shifted(double own) =>
+        Math.Max(_settled.Peak, Highest(_settled.Own, Math.Max(own, _settled.Own), State, _steps));
 
     private void Plan(double now)
     {
-        var limit = Math.Min(State == HealthState.Normal ? _law.Dangerous : _law.Critical, SwitchesEarly ? _law.Switch : _law.Critical);
-        var own = AgeingLaw.First(_settled.Own, Math.Max(limit, _settled.Own), deviation => Shifted(deviation) >= limit);
+        var limit = Math.Min(
+            State == HealthState.Normal ? _law.Dangerous : _law.Critical,
+            SwitchesEarly ? _law.Switch : _law.Critical
+        );
+        var own = AgeingLaw.First(_settled.Own, Math.Max(limit, _settled.Own), deviation =>
+            Shifted(deviation) >= limit
+        );
         var age = own > _settled.Own ? _law.AgeAt(own) : 0;
         var planned = SwitchesEarly && _plannedAge < age;
 
@@ -110,15 +130,19 @@ internal sealed class AgeingBlock
         double Shift(double own) => Coupling.Shift(own, _law.Dangerous, _law.Critical, state, steps, _gain);
 
         // The shift rises everywhere but on one stretch, from the dangerous limit halfway to the critical one, where it is a parabola.
-        var (low, high) = (Math.Max(from, _law.Dangerous), Math.Min(to, (_law.Dangerous + _law.Critical) / 2));
+        var low = Math.Max(from, _law.Dangerous);
+        var high = Math.Min(to, (_law.Dangerous + _law.Critical) / 2);
         if (low >= high)
         {
             return Math.Max(Shift(from), Shift(to));
         }
 
-        var (left, middle, right) = (Shift(low), Shift((low + high) / 2), Shift(high));
+        var left = Shift(low);
+        var middle = Shift((low + high) / 2);
+        var right = Shift(high);
         var bend = left - (2 * middle) + right;
-        var top = bend < 0 ? Math.Clamp(((low + high) / 2) + ((high - low) * (left - right) / (4 * bend)), low, high) : low;
+        var top =
+            bend < 0 ? Math.Clamp(((low + high) / 2) + ((high - low) * (left - right) / (4 * bend)), low, high) : low;
         return Math.Max(Shift(top), Shift(to));
     }
 }

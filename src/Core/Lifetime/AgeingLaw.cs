@@ -20,10 +20,13 @@ internal sealed class AgeingLaw
         if (block.InitialReliability is <= 0 or >= 1)
         {
             throw new BadInputException(
-                $"the block '{block.Id}' needs an initial_reliability above 0 and below 1 to be aged, since that sets the spread of its parameter");
+                $"the block '{block.Id}' needs an initial_reliability above 0 and below 1 to be aged, since that sets the spread of its parameter"
+            );
         }
 
-        (_initialReliability, _mtbfHours, Critical) = (block.InitialReliability, mtbf.TotalHours, block.Ageing.Critical);
+        _initialReliability = block.InitialReliability;
+        _mtbfHours = mtbf.TotalHours;
+        Critical = block.Ageing.Critical;
         Spread = Critical / (Constants.Sqrt2 * SpecialFunctions.ErfcInv(1 - _initialReliability));
         Dangerous = Resolve(block.Ageing.Dangerous, "dangerous", block) ?? Limits.DangerousShare * Critical;
         Switch = Resolve(block.Ageing.Switch, "switch", block) ?? Critical;
@@ -59,18 +62,30 @@ internal sealed class AgeingLaw
     public double DeviationAt(double ageHours)
     {
         var failure = StandbyFormulas.UnitLoss(_initialReliability, ageHours / _mtbfHours);
-        return ageHours <= 0 ? 0 : First(0, Critical + (10 * Spread), deviation => FailureProbability(deviation) >= failure);
+
+        if (ageHours <= 0)
+        {
+            return 0;
+        }
+
+        return First(0, Critical + (10 * Spread), deviation => FailureProbability(deviation) >= failure);
     }
 
-    public double AgeAt(double deviation) => Math.Max(0, _mtbfHours * Math.Log(_initialReliability / (1 - FailureProbability(deviation))));
+    public double AgeAt(double deviation) =>
+        Math.Max(0, _mtbfHours * Math.Log(_initialReliability / (1 - FailureProbability(deviation))));
 
     private double? Resolve(AgeingLimit? limit, string name, Block block)
     {
         var deviation = limit?.Age is { } age ? DeviationAt(age.TotalHours) : limit?.Deviation;
-        return deviation > Critical
-            ? throw new BadInputException(
+
+        if (deviation > Critical)
+        {
+            throw new BadInputException(
                 $"the block '{block.Id}' reaches its critical limit, {DisplayText.Number(Critical)}, at an age of {DisplayText.Number(AgeAt(Critical))} h, "
-                + $"which is before its {name} limit")
-            : deviation;
+                    + $"which is before its {name} limit"
+            );
+        }
+
+        return deviation;
     }
 }

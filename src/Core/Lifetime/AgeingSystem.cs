@@ -16,8 +16,14 @@ internal sealed class AgeingSystem
     public AgeingSystem(AssetModel model, SystemStructure structure)
     {
         var places = model.Blocks.Index().ToDictionary(block => block.Item.Id, block => block.Index);
-        (_model, _structure) = (model, structure);
-        _blocks = [.. model.Blocks.Select(block => block.Mtbf is { } mtbf ? new AgeingBlock(block, mtbf, model.Coupling) : null)];
+        _model = model;
+        _structure = structure;
+        _blocks =
+        [
+            .. model.Blocks.Select(block =>
+                block.Mtbf is { } mtbf ? new AgeingBlock(block, mtbf, model.Coupling) : null
+            ),
+        ];
         _feeds = [.. model.Blocks.Select(block => block.Feeds.Select(id => places[id]).ToArray())];
     }
 
@@ -31,9 +37,11 @@ internal sealed class AgeingSystem
     /// <summary>When the blocks past their critical limits first sufficed to fail the system.</summary>
     public double? Lost { get; private set; }
 
-    public double FailureProbability() => _structure.FailureProbability([.. _blocks.Select((_, place) => BlockFailure(place))]);
+    public double FailureProbability() =>
+        _structure.FailureProbability([.. _blocks.Select((_, place) => BlockFailure(place))]);
 
-    public double BlockFailure(int place) => _blocks[place]?.FailureProbability(Hours) ?? Element.Of(_model.Blocks[place]).Failure(0, 1);
+    public double BlockFailure(int place) =>
+        _blocks[place]?.FailureProbability(Hours) ?? Element.Of(_model.Blocks[place]).Failure(0, 1);
 
     public void AdvanceTo(double hours)
     {
@@ -43,8 +51,11 @@ internal sealed class AgeingSystem
             var changing = Array.FindAll(_blocks, block => block?.NextChange == due);
             Array.ForEach(changing, block => block!.Change());
             SpreadStress(due);
-            if (Lost is null && Array.Exists(changing, block => block!.Lost is not null)
-                && _structure.FailureProbability([.. _blocks.Select(block => block?.Lost is null ? 0.0 : 1)]) == 1)
+            if (
+                Lost is null
+                && Array.Exists(changing, block => block!.Lost is not null)
+                && _structure.FailureProbability([.. _blocks.Select(block => block?.Lost is null ? 0.0 : 1)]) == 1
+            )
             {
                 Lost = due;
             }

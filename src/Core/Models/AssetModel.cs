@@ -66,7 +66,9 @@ internal sealed record AssetModel
     /// <summary>The channels that name a mode or an active unit.</summary>
     public static IEnumerable<string> SelectorChannelsOf(IReadOnlyList<Block> blocks) =>
         blocks
-            .SelectMany(block => block.Parameters.Select(parameter => parameter.ModeChannel).Append(block.ActiveChannel))
+            .SelectMany(block =>
+                block.Parameters.Select(parameter => parameter.ModeChannel).Append(block.ActiveChannel)
+            )
             .OfType<string>()
             .Distinct();
 }

@@ -29,20 +29,22 @@ internal sealed record BatchRule
     public TimeSpan ReorderWindow { get; init; } = TimeSpan.FromSeconds(30);
 
     /// <summary>The longest of the gaps that the method reads.</summary>
-    public TimeSpan Reach => Method switch
-    {
-        BatchMethod.Merge => H2,
-        BatchMethod.MergeEqual => H1,
-        _ => H0,
-    };
+    public TimeSpan Reach =>
+        Method switch
+        {
+            BatchMethod.Merge => H2,
+            BatchMethod.MergeEqual => H1,
+            _ => H0,
+        };
 
     /// <summary>The constants that a method reads.</summary>
-    public static string[] ConstantsOf(BatchMethod method) => method switch
-    {
-        BatchMethod.Merge => ["h0", "h1", "h2", "d"],
-        BatchMethod.MergeEqual => ["h0", "h1", "d"],
-        _ => ["h0"],
-    };
+    public static string[] ConstantsOf(BatchMethod method) =>
+        method switch
+        {
+            BatchMethod.Merge => ["h0", "h1", "h2", "d"],
+            BatchMethod.MergeEqual => ["h0", "h1", "d"],
+            _ => ["h0"],
+        };
 
     public static string NameOf(BatchMethod method) => DisplayText.Name(method).Replace('_', '-');
 
@@ -53,7 +55,10 @@ internal sealed record BatchRule
         var used = ConstantsOf(Method);
         foreach (var unused in ConstantsOf(BatchMethod.Merge).Except(used).Where(given))
         {
-            yield return (unused, $"the {NameOf(Method)} method does not use {unused}; it takes {string.Join(", ", used)}");
+            yield return (
+                unused,
+                $"the {NameOf(Method)} method does not use {unused}; it takes {string.Join(", ", used)}"
+            );
         }
 
         foreach (var (name, value, shorterName, shorter) in new[] { ("h1", H1, "h0", H0), ("h2", H2, "h1", H1) })
@@ -64,7 +69,10 @@ internal sealed record BatchRule
             }
             else if (used.Contains(name) && value <= shorter)
             {
-                yield return (name, $"{shorterName} ({Durations.Exact(shorter)}) must be shorter than {name} ({Durations.Exact(value)})");
+                yield return (
+                    name,
+                    $"{shorterName} ({Durations.Exact(shorter)}) must be shorter than {name} ({Durations.Exact(value)})"
+                );
             }
         }
     }

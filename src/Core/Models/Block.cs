@@ -108,8 +108,13 @@ internal sealed record Block
     }
 
     /// <summary>The ways to name a unit, for a message.</summary>
-    public string UnitChoices() =>
-        Units.Count == 0
-            ? $"from 0 to {Reserves}"
-            : $"from 0 to {Reserves}, or {DisplayText.Printable(string.Join(", ", Units.Select(unit => unit.Name)))}";
+    public string UnitChoices()
+    {
+        if (Units.Count == 0)
+        {
+            return $"from 0 to {Reserves}";
+        }
+
+        return $"from 0 to {Reserves}, or {DisplayText.Printable(string.Join(", ", Units.Select(unit => unit.Name)))}";
+    }
 }

@@ -27,7 +27,8 @@ internal sealed class FeedGraph
     public IReadOnlyList<int> FeedersOf(int block) => _feeders[block];
 
     /// <summary>Whether one block feeds another, directly or not. None is upstream of itself.</summary>
-    public bool IsUpstream(int feeder, int block) => HasUpstream(block) && (_upstream[block] ??= MarkUpstream(block))[feeder];
+    public bool IsUpstream(int feeder, int block) =>
+        HasUpstream(block) && (_upstream[block] ??= MarkUpstream(block))[feeder];
 
     /// <summary>The blocks that feed this one, directly or not, nearest first.</summary>
     public IEnumerable<(int Block, int Steps)> Upstream(int block, int maxSteps = int.MaxValue)

@@ -4,14 +4,22 @@ using Sparewatch.Core.Inputs;
 namespace Sparewatch.Core.Models;
 
 /// <summary>The limits on one side of a parameter's nominal value.</summary>
-internal sealed record Limits([property: JsonPropertyName("dangerous")] double Dangerous, [property: JsonPropertyName("switch")] double? Switch, [property: JsonPropertyName("critical")] double Critical)
+internal sealed record Limits(
+    [property: JsonPropertyName("dangerous")] double Dangerous,
+    [property: JsonPropertyName("switch")] double? Switch,
+    [property: JsonPropertyName("critical")] double Critical
+)
 {
     /// <summary>How far from nominal to critical the dangerous limit lies when none is given.</summary>
     public const double DangerousShare = 0.7;
 }
 
 /// <summary>A nominal value with its limits. A parameter has one, and may have another for each mode.</summary>
-internal sealed record Envelope([property: JsonPropertyName("nominal")] double Nominal, [property: JsonPropertyName("low")] Limits? Low, [property: JsonPropertyName("high")] Limits? High)
+internal sealed record Envelope(
+    [property: JsonPropertyName("nominal")] double Nominal,
+    [property: JsonPropertyName("low")] Limits? Low,
+    [property: JsonPropertyName("high")] Limits? High
+)
 {
     [JsonPropertyName("has_limits")]
     public bool HasLimits => Low is not null || High is not null;

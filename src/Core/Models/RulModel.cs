@@ -15,8 +15,16 @@ internal sealed record RulChannel(string Channel, double Centre, double Scale, d
 /// <param name="Weights">Of a constant, each input and each random feature.</param>
 /// <param name="Table">Rows of a score and the remaining life, as a share of <paramref name="MedianLifeSeconds"/>, at each quantile of a forecast.</param>
 internal sealed record RulModel(
-    int Units, double MedianLifeSeconds, double MaxLifeSeconds, double MaxResidual, IReadOnlyList<RulChannel> Channels,
-    double[] Means, double[] Scales, double[] Weights, IReadOnlyList<double[]> Table)
+    int Units,
+    double MedianLifeSeconds,
+    double MaxLifeSeconds,
+    double MaxResidual,
+    IReadOnlyList<RulChannel> Channels,
+    double[] Means,
+    double[] Scales,
+    double[] Weights,
+    IReadOnlyList<double[]> Table
+)
 {
     public int Directions => Channels[0].Loadings.Length;
 }

@@ -52,9 +52,15 @@ internal sealed record Calibration(double Scale, double Offset)
     public static readonly Calibration None = new(1, 0);
 
     /// <summary>Works in decimal where it can, so that 8050 times 0.001 is the very same number as 8.05.</summary>
-    public double Apply(double sent) => FitsDecimal(sent) && FitsDecimal(Scale) && FitsDecimal(Offset)
-        ? (double)(((decimal)sent * (decimal)Scale) + (decimal)Offset)
-        : (sent * Scale) + Offset;
+    public double Apply(double sent)
+    {
+        if (FitsDecimal(sent) && FitsDecimal(Scale) && FitsDecimal(Offset))
+        {
+            return (double)(((decimal)sent * (decimal)Scale) + (decimal)Offset);
+        }
+
+        return (sent * Scale) + Offset;
+    }
 
     private static bool FitsDecimal(double value) => Math.Abs(value) is 0 or (> 1e-7 and < 1e12);
 }
@@ -64,4 +70,7 @@ internal sealed record ChannelRule(string Channel, string From, Calibration Cali
 
 /// <summary>Makes an event of a message in which each field of <paramref name="When"/> has one of its values.</summary>
 /// <param name="Fields">A template for each field of the event that the rule gives.</param>
-internal sealed record EventRule(IReadOnlyDictionary<string, string[]> When, IReadOnlyDictionary<string, string> Fields);
+internal sealed record EventRule(
+    IReadOnlyDictionary<string, string[]> When,
+    IReadOnlyDictionary<string, string> Fields
+);

@@ -17,10 +17,20 @@ internal sealed record WearPath(double From, double To, double[] Ages, int Seen)
     /// <summary>Beyond either end, the path goes on at the pace of its nearest quarter.</summary>
     public double AgeAt(double value)
     {
-        var (place, quarter) = (Place(value), Math.Max(1, Ages.Length / 4));
-        return place <= 0 ? place * Age(quarter) / quarter
-            : place >= Ages.Length ? Ages[^1] + ((place - Ages.Length) * (Ages[^1] - Age(Ages.Length - quarter)) / quarter)
-            : double.Lerp(Age((int)place), Age((int)place + 1), place - (int)place);
+        var place = Place(value);
+        var quarter = Math.Max(1, Ages.Length / 4);
+
+        if (place <= 0)
+        {
+            return place * Age(quarter) / quarter;
+        }
+
+        if (place >= Ages.Length)
+        {
+            return Ages[^1] + ((place - Ages.Length) * (Ages[^1] - Age(Ages.Length - quarter)) / quarter);
+        }
+
+        return double.Lerp(Age((int)place), Age((int)place + 1), place - (int)place);
     }
 
     /// <summary>The share of the path beyond a value that was observed.</summary>

@@ -45,8 +45,10 @@ internal sealed class DemonstrationTest
     {
         var mode = Math.Min(trials, (int)((trials + 1) * (1 - reliability)));
         var width = 16 + (int)(8 * Math.Sqrt(trials * reliability * (1 - reliability)));
-        var (fewest, most) = (Math.Max(0, mode - width), Math.Min(trials, mode + width));
-        var (chances, odds) = (new double[most - fewest + 1], (1 - reliability) / reliability);
+        var fewest = Math.Max(0, mode - width);
+        var most = Math.Min(trials, mode + width);
+        var chances = new double[most - fewest + 1];
+        var odds = (1 - reliability) / reliability;
         var total = chances[mode - fewest] = 1;
         for (var m = mode + 1; m <= most; m++)
         {

@@ -18,15 +18,24 @@ internal static class FleetSizing
     {
         if (reliability == 0 || (guarantee == 1 && reliability < 1))
         {
-            throw new BadInputException(reliability == 0
-                ? "the guarantee is unreachable: with a reliability of 0 no article works"
-                : "a guarantee of 1 is unreachable: however many are built, all of them can fail; ask for 0.999, say");
+            throw new BadInputException(
+                reliability == 0
+                    ? "the guarantee is unreachable: with a reliability of 0 no article works"
+                    : "a guarantee of 1 is unreachable: however many are built, all of them can fail; ask for 0.999, say"
+            );
         }
 
         // The slack lets a guarantee that is met exactly, as 0.99 is by two articles of 0.9, survive rounding.
-        return Threshold.Count(built => 1 - Guarantee(required, built, reliability) <= ((1 - guarantee) * (1 + 1e-10)) + 2e-16, required, MaxBuilt)
-            ?? throw new BadInputException(FormattableString.Invariant(
-                $"the guarantee is unreachable: at a reliability of {reliability} it takes more than {MaxBuilt:N0} articles"));
+        return Threshold.Count(
+            built => 1 - Guarantee(required, built, reliability) <= ((1 - guarantee) * (1 + 1e-10)) + 2e-16,
+            required,
+            MaxBuilt
+        )
+            ?? throw new BadInputException(
+                FormattableString.Invariant(
+                    $"the guarantee is unreachable: at a reliability of {reliability} it takes more than {MaxBuilt:N0} articles"
+                )
+            );
     }
 
     /// <summary>The reliability at which this fleet just gives the guarantee.</summary>

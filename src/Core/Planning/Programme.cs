@@ -8,14 +8,32 @@ internal sealed record ReliabilityGrowth(double Reliability, double Least, doubl
 {
     public double ReliabilityAt(double spent) => 1 - ((1 - Reliability) * Math.Exp(-Growth * (spent - Least)));
 
-    public double SpendingFor(double reliability) =>
-        reliability <= Reliability ? Least : reliability >= 1 ? double.PositiveInfinity : Least + (Math.Log((1 - Reliability) / (1 - reliability)) / Growth);
+    public double SpendingFor(double reliability)
+    {
+        if (reliability <= Reliability)
+        {
+            return Least;
+        }
+
+        if (reliability >= 1)
+        {
+            return double.PositiveInfinity;
+        }
+
+        return Least + (Math.Log((1 - Reliability) / (1 - reliability)) / Growth);
+    }
 }
 
 /// <summary>A need for working articles, and what their reliability costs.</summary>
 /// <param name="Confirm">Whether the reliability must be shown by tests before it is relied on.</param>
 internal sealed record Programme(
-    int Required, double Guarantee, ReliabilityGrowth Redundancy, ReliabilityGrowth Quality, ReliabilityGrowth Development, bool Confirm = false)
+    int Required,
+    double Guarantee,
+    ReliabilityGrowth Redundancy,
+    ReliabilityGrowth Quality,
+    ReliabilityGrowth Development,
+    bool Confirm = false
+)
 {
     public double BaseCost => Redundancy.Least + Quality.Least;
 
@@ -25,14 +43,21 @@ internal sealed record Programme(
         var product = reliability / Development.ReliabilityAt(developmentArticles);
         if (product <= Redundancy.Reliability * Quality.Reliability || product >= 1)
         {
-            return (Redundancy.SpendingFor(product / Quality.Reliability), Quality.SpendingFor(product / Redundancy.Reliability));
+            return (
+                Redundancy.SpendingFor(product / Quality.Reliability),
+                Quality.SpendingFor(product / Redundancy.Reliability)
+            );
         }
 
         // Where both gain alike from more money, each factor is α/(α + λ), and their product fixes λ by a quadratic.
-        var (a, b, excess) = (Redundancy.Growth, Quality.Growth, (1 / product) - 1);
+        var a = Redundancy.Growth;
+        var b = Quality.Growth;
+        var excess = (1 / product) - 1;
         var lambda = 2 * a * b * excess / (a + b + Math.Sqrt(((a + b) * (a + b)) + (4 * a * b * excess)));
-        var (first, second) = (a / (a + lambda), b / (b + lambda));
-        (first, second) = first < Redundancy.Reliability ? (Redundancy.Reliability, product / Redundancy.Reliability)
+        var first = a / (a + lambda);
+        var second = b / (b + lambda);
+        (first, second) =
+            first < Redundancy.Reliability ? (Redundancy.Reliability, product / Redundancy.Reliability)
             : second < Quality.Reliability ? (product / Quality.Reliability, Quality.Reliability)
             : (first, second);
         return (Redundancy.SpendingFor(first), Quality.SpendingFor(second));

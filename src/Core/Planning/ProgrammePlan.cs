@@ -2,16 +2,28 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Core.Planning;
 
-internal sealed record ReliabilityFactor([property: JsonPropertyName("reliability")] double Reliability, [property: JsonPropertyName("cost")] double Cost);
+internal sealed record ReliabilityFactor(
+    [property: JsonPropertyName("reliability")] double Reliability,
+    [property: JsonPropertyName("cost")] double Cost
+);
 
 /// <param name="Level">The reliability that the tests confirm, and that the fleet is sized for.</param>
-internal sealed record ConfirmationPlan([property: JsonPropertyName("tests")] int Tests, [property: JsonPropertyName("level")] double Level, [property: JsonPropertyName("confidence")] double Confidence);
+internal sealed record ConfirmationPlan(
+    [property: JsonPropertyName("tests")] int Tests,
+    [property: JsonPropertyName("level")] double Level,
+    [property: JsonPropertyName("confidence")] double Confidence
+);
 
 /// <summary>Where a programme's money goes. The shares add up to 1.</summary>
 /// <param name="Base">The required articles and the least development, at the least cost.</param>
 /// <param name="Reliability">ΔC_R: dearer articles, more development, and the articles that fail on average.</param>
 /// <param name="Guarantee">ΔC_γ: the articles built against bad luck.</param>
-internal sealed record CostShares([property: JsonPropertyName("base")] double Base, [property: JsonPropertyName("reliability")] double Reliability, [property: JsonPropertyName("guarantee")] double Guarantee, [property: JsonPropertyName("confirmation")] double Confirmation);
+internal sealed record CostShares(
+    [property: JsonPropertyName("base")] double Base,
+    [property: JsonPropertyName("reliability")] double Reliability,
+    [property: JsonPropertyName("guarantee")] double Guarantee,
+    [property: JsonPropertyName("confirmation")] double Confirmation
+);
 
 /// <summary>The cheapest way to meet a <see cref="Programme"/>.</summary>
 /// <param name="Guarantee">What the plan achieves.</param>
@@ -30,4 +42,5 @@ internal sealed record ProgrammePlan(
     [property: JsonPropertyName("total_cost")] double TotalCost,
     [property: JsonPropertyName("unit_cost")] double UnitCost,
     [property: JsonPropertyName("relative_unit_cost")] double RelativeUnitCost,
-    [property: JsonPropertyName("shares")] CostShares Shares);
+    [property: JsonPropertyName("shares")] CostShares Shares
+);

@@ -23,19 +23,43 @@ internal sealed class ProgrammeSearch(Programme programme)
     public ProgrammePlan? Cheapest(int? built = null, CancellationToken stop = default)
     {
         var boxes = new PriorityQueue<(Counts Low, Counts High), double>();
-        var (best, leastCost) = (default(Counts), double.PositiveInfinity);
+        var best = default(Counts);
+        var leastCost = double.PositiveInfinity;
         Consider(
             new Counts(built ?? programme.Required, (int)programme.Development.Least, programme.Confirm ? 1 : 0),
-            new Counts(built ?? FleetSizing.MaxBuilt, MaxDevelopment, programme.Confirm ? MaxTests : 0));
+            new Counts(built ?? FleetSizing.MaxBuilt, MaxDevelopment, programme.Confirm ? MaxTests : 0)
+        );
         while (boxes.TryDequeue(out var box, out var bound) && bound < leastCost)
         {
             stop.ThrowIfCancellationRequested();
             var (low, high) = box;
-            var (builds, developments, tests) = (high.Built - low.Built, high.Development - low.Development, high.Tests - low.Tests);
+            var builds = high.Built - low.Built;
+            var developments = high.Development - low.Development;
+            var tests = high.Tests - low.Tests;
             var (lowerTop, upperBottom) =
-                builds >= Math.Max(developments, tests) ? (high with { Built = low.Built + (builds / 2) }, low with { Built = low.Built + (builds / 2) + 1 })
-                : tests >= developments ? (high with { Tests = low.Tests + (tests / 2) }, low with { Tests = low.Tests + (tests / 2) + 1 })
-                : (high with { Development = low.Development + (developments / 2) }, low with { Development = low.Development + (developments / 2) + 1 });
+                builds >= Math.Max(developments, tests)
+                    ? (
+                        high with
+                        {
+                            Built = low.Built + (builds / 2),
+                        },
+                        low with
+                        {
+                            Built = low.Built + (builds / 2) + 1,
+                        }
+                    )
+                : tests >= developments
+                    ? (high with { Tests = low.Tests + (tests / 2) }, low with { Tests = low.Tests + (tests / 2) + 1 })
+                : (
+                    high with
+                    {
+                        Development = low.Development + (developments / 2),
+                    },
+                    low with
+                    {
+                        Development = low.Development + (developments / 2) + 1,
+                    }
+                );
             Consider(low, lowerTop);
             Consider(upperBottom, high);
         }
@@ -64,8 +88,17 @@ internal sealed class ProgrammeSearch(Programme programme)
             if (counts.Tests > 0)
             {
                 // A higher level makes the fleet safer and is harder to confirm. Beyond the top, the fleet has nothing more to gain.
-                var top = FleetSizing.MinReliability(programme.Required, counts.Built, 1 - ((1 - programme.Guarantee) * 1e-4));
-                (need.Level, need.Assured) = GoldenSection.Minimum(level => AssuredFor(counts, level), least, top, steps: 20);
+                var top = FleetSizing.MinReliability(
+                    programme.Required,
+                    counts.Built,
+                    1 - ((1 - programme.Guarantee) * 1e-4)
+                );
+                (need.Level, need.Assured) = GoldenSection.Minimum(
+                    level => AssuredFor(counts, level),
+                    least,
+                    top,
+                    steps: 20
+                );
             }
 
             _needs[(counts.Built, counts.Tests)] = need;
@@ -77,9 +110,21 @@ internal sealed class ProgrammeSearch(Programme programme)
     // Where even a perfect article falls short, the result is above 1 by the shortfall, which leads the search to where it does not.
     private double AssuredFor(Counts counts, double level)
     {
-        var (campaign, applied) = (new DemonstrationTest(counts.Tests, level), FleetSizing.Guarantee(programme.Required, counts.Built, level));
+        var campaign = new DemonstrationTest(counts.Tests, level);
+        var applied = FleetSizing.Guarantee(programme.Required, counts.Built, level);
         double Surplus(double assured) => (campaign.Confidence(assured) * applied) - programme.Guarantee;
-        return Surplus(1) is <= 0 and var shortfall ? 1 - shortfall : Surplus(level) >= 0 ? level : Brent.FindRoot(Surplus, level, 1, 1e-11, 200);
+
+        if (Surplus(1) is <= 0 and var shortfall)
+        {
+            return 1 - shortfall;
+        }
+
+        if (Surplus(level) >= 0)
+        {
+            return level;
+        }
+
+        return Brent.FindRoot(Surplus, level, 1, 1e-11, 200);
     }
 
     private ProgrammePlan Describe(Counts counts)
@@ -91,17 +136,36 @@ internal sealed class ProgrammeSearch(Programme programme)
         var development = programme.Development.ReliabilityAt(counts.Development);
         var reliability = redundancy.Reliability * quality.Reliability * development;
         var confirmation = programme.Confirm
-            ? new ConfirmationPlan(counts.Tests, level, new DemonstrationTest(counts.Tests, level).Confidence(reliability))
+            ? new ConfirmationPlan(
+                counts.Tests,
+                level,
+                new DemonstrationTest(counts.Tests, level).Confidence(reliability)
+            )
             : null;
-        var guarantee = FleetSizing.Guarantee(programme.Required, counts.Built, confirmation?.Level ?? reliability) * (confirmation?.Confidence ?? 1);
+        var guarantee =
+            FleetSizing.Guarantee(programme.Required, counts.Built, confirmation?.Level ?? reliability)
+            * (confirmation?.Confidence ?? 1);
 
         var price = redundancy.Cost + quality.Cost;
         var total = price * counts.Total;
-        var (luck, tested) = ((counts.Built - (programme.Required / reliability)) / counts.Total, counts.Tests / counts.Total);
+        var luck = (counts.Built - (programme.Required / reliability)) / counts.Total;
+        var tested = counts.Tests / counts.Total;
         var basic = programme.BaseCost * (programme.Required + programme.Development.Least) / total;
         return new ProgrammePlan(
-            counts.Built, counts.Development, reliability, guarantee, redundancy, quality, development, confirmation, price, total,
-            total / programme.Required, total / programme.Required / programme.BaseCost, new CostShares(basic, 1 - basic - luck - tested, luck, tested));
+            counts.Built,
+            counts.Development,
+            reliability,
+            guarantee,
+            redundancy,
+            quality,
+            development,
+            confirmation,
+            price,
+            total,
+            total / programme.Required,
+            total / programme.Required / programme.BaseCost,
+            new CostShares(basic, 1 - basic - luck - tested, luck, tested)
+        );
     }
 
     private readonly record struct Counts(int Built, int Development, int Tests)

@@ -14,7 +14,8 @@ internal static class Threshold
                 return null;
             }
 
-            (least, high) = (high + 1, (int)Math.Min(most, 2L * high));
+            least = high + 1;
+            high = (int)Math.Min(most, 2L * high);
         }
 
         while (least < high)

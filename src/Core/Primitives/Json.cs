@@ -13,7 +13,12 @@ internal static class Json
     public static JsonSerializerOptions Indented { get; } = new(Compact) { WriteIndented = true, NewLine = "\n" };
 
     /// <summary>For journals and snapshots. Nulls are left out, and a null where the type allows none is damage.</summary>
-    public static JsonSerializerOptions Stored { get; } = new(Compact) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull, RespectNullableAnnotations = true };
+    public static JsonSerializerOptions Stored { get; } =
+        new(Compact)
+        {
+            DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+            RespectNullableAnnotations = true,
+        };
 
     public static JsonSerializerOptions Configure(JsonSerializerOptions options)
     {

@@ -23,8 +23,11 @@ internal sealed record MomentBounds(double Lower, double Upper, int Order)
         {
             if (!double.IsFinite(moments[j]) || moments[j] <= 0)
             {
-                throw new BadInputException(FormattableString.Invariant(
-                    $"impossible moments: moment {j + 1} is {moments[j]}, but every moment of a ratio of positive times is a positive number"));
+                throw new BadInputException(
+                    FormattableString.Invariant(
+                        $"impossible moments: moment {j + 1} is {moments[j]}, but every moment of a ratio of positive times is a positive number"
+                    )
+                );
             }
         }
 
@@ -32,8 +35,11 @@ internal sealed record MomentBounds(double Lower, double Upper, int Order)
         if (fraction.Shortfall is { } shortfall)
         {
             var order = fraction.Coefficients.Count;
-            throw new BadInputException(FormattableString.Invariant(
-                $"impossible moments: moment {order} is {moments[order - 1]}, but those before it make it at least {moments[order - 1] + shortfall:G10}"));
+            throw new BadInputException(
+                FormattableString.Invariant(
+                    $"impossible moments: moment {order} is {moments[order - 1]}, but those before it make it at least {moments[order - 1] + shortfall:G10}"
+                )
+            );
         }
 
         if (fraction.FixesLaw)
@@ -45,7 +51,8 @@ internal sealed record MomentBounds(double Lower, double Upper, int Order)
     }
 
     /// <summary>Bounds from moments that were summed over this many values, and so are possible but for rounding.</summary>
-    public static MomentBounds OfSample(IReadOnlyList<double> moments, long terms) => Of(new StieltjesFraction(moments, (16 + terms) * Rounding));
+    public static MomentBounds OfSample(IReadOnlyList<double> moments, long terms) =>
+        Of(new StieltjesFraction(moments, (16 + terms) * Rounding));
 
     private static MomentBounds Of(StieltjesFraction fraction)
     {
@@ -88,24 +95,38 @@ internal sealed record MomentBounds(double Lower, double Upper, int Order)
     private static List<(double Value, double Weight)> Atoms(List<double> zeta)
     {
         var size = zeta.Count + 1;
-        var eigen = Matrix<double>.Build.Dense(size, size, (i, j) => Math.Abs(i - j) == 1 ? Math.Sqrt(zeta[Math.Min(i, j)]) : 0)
+        var eigen = Matrix<double>
+            .Build.Dense(size, size, (i, j) => Math.Abs(i - j) == 1 ? Math.Sqrt(zeta[Math.Min(i, j)]) : 0)
             .Evd(Symmetricity.Symmetric);
         double Weight(int i) => eigen.EigenVectors[0, i] * eigen.EigenVectors[0, i];
 
         // The eigenvalues are in rising order, so each atom has one from either end; an odd one out is the atom at 0.
-        return [.. Enumerable.Range(0, (size + 1) / 2).Select(i =>
-            (Math.Pow(eigen.EigenValues[i].Real, 2), Weight(i) + (i == size - 1 - i ? 0 : Weight(size - 1 - i))))];
+        return
+        [
+            .. Enumerable
+                .Range(0, (size + 1) / 2)
+                .Select(i =>
+                    (Math.Pow(eigen.EigenValues[i].Real, 2), Weight(i) + (i == size - 1 - i ? 0 : Weight(size - 1 - i)))
+                ),
+        ];
     }
 
-    private static void RequireMomentsOf(List<(double Value, double Weight)> law, IReadOnlyList<double> moments, int order)
+    private static void RequireMomentsOf(
+        List<(double Value, double Weight)> law,
+        IReadOnlyList<double> moments,
+        int order
+    )
     {
         for (var j = order + 1; j <= moments.Count; j++)
         {
             var implied = law.Sum(atom => atom.Weight * Math.Pow(atom.Value, j));
             if (Math.Abs(moments[j - 1] - implied) > 1e-3 * implied)
             {
-                throw new BadInputException(FormattableString.Invariant(
-                    $"impossible moments: the first {order} allow only one law, whose moment {j} is {implied:G10}, not {moments[j - 1]}"));
+                throw new BadInputException(
+                    FormattableString.Invariant(
+                        $"impossible moments: the first {order} allow only one law, whose moment {j} is {implied:G10}, not {moments[j - 1]}"
+                    )
+                );
             }
         }
     }

@@ -28,7 +28,8 @@ internal sealed class RecoveryRecord
     public TimeSpan[] CountedAgainst { get; set; } = [];
 
     /// <summary>The critical time that an open failure is counted against: the shortest, since harm can start then.</summary>
-    public static TimeSpan Allowed(Block block) => block.CriticalTimes.Count == 0 ? TimeSpan.MaxValue : block.CriticalTimes.Min();
+    public static TimeSpan Allowed(Block block) =>
+        block.CriticalTimes.Count == 0 ? TimeSpan.MaxValue : block.CriticalTimes.Min();
 
     /// <summary>How long a failure may stay open before the alarm, which leaves a quarter of the time to act.</summary>
     public static TimeSpan WarnAfter(Block block) => TimeSpan.FromTicks(Allowed(block).Ticks / 4 * 3);
@@ -36,7 +37,9 @@ internal sealed class RecoveryRecord
     /// <param name="dwell">From the failure to its <c>restored</c> event.</param>
     public void AddDwell(TimeSpan dwell, Block block)
     {
-        InTime = InTimeFor(block) + (block.CriticalTimes.Count(critical => dwell < critical) / Math.Max(1.0, block.CriticalTimes.Count));
+        InTime =
+            InTimeFor(block)
+            + (block.CriticalTimes.Count(critical => dwell < critical) / Math.Max(1.0, block.CriticalTimes.Count));
         CountedAgainst = [.. block.CriticalTimes];
         Restored++;
         for (var j = 0; j < Order; j++)
@@ -68,23 +71,45 @@ internal sealed class RecoveryRecord
         }
 
         var missed = Missed + (openFor is { } open && open >= Allowed(block) ? 1 : 0);
-        if (_latest is not { } latest || !ReferenceEquals(latest.Block, block) || (latest.Status.Restored, latest.Status.Missed) != (Restored, missed))
+        if (
+            _latest is not { } latest
+            || !ReferenceEquals(latest.Block, block)
+            || (latest.Status.Restored, latest.Status.Missed) != (Restored, missed)
+        )
         {
             var bounds = Bounds(block);
             var share = missed == 0 ? 1 : (double)Restored / (Restored + missed);
             var limit = RecoveryConfidence.LowerLimit(InTimeFor(block), Restored + missed);
-            _latest = latest = (block, new RecoveryStatus(Restored, missed, share * bounds.Lower, share * bounds.Upper, limit));
+            _latest = latest = (
+                block,
+                new RecoveryStatus(Restored, missed, share * bounds.Lower, share * bounds.Upper, limit)
+            );
         }
 
         return latest.Status;
     }
 
     // The dwell times are gone, so after the model's critical times change only the lower bound is known of them.
-    private double InTimeFor(Block block) => CountedAgainst.SequenceEqual(block.CriticalTimes) ? InTime : Restored * Bounds(block).Lower;
+    private double InTimeFor(Block block) =>
+        CountedAgainst.SequenceEqual(block.CriticalTimes) ? InTime : Restored * Bounds(block).Lower;
 
-    private MomentBounds Bounds(Block block) => Restored == 0 || block.CriticalTimes.Count == 0
-        ? new MomentBounds(0, 1, 0)
-        : MomentBounds.OfSample(
-            [.. PowerSums.Select((sum, j) => sum / Restored * block.CriticalTimes.Average(critical => Math.Pow(critical.TotalHours, -(j + 1))))],
-            Restored + block.CriticalTimes.Count);
+    private MomentBounds Bounds(Block block)
+    {
+        if (Restored == 0 || block.CriticalTimes.Count == 0)
+        {
+            return new MomentBounds(0, 1, 0);
+        }
+
+        return MomentBounds.OfSample(
+            [
+                .. PowerSums.Select(
+                    (sum, j) =>
+                        sum
+                        / Restored
+                        * block.CriticalTimes.Average(critical => Math.Pow(critical.TotalHours, -(j + 1)))
+                ),
+            ],
+            Restored + block.CriticalTimes.Count
+        );
+    }
 }

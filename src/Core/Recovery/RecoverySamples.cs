@@ -22,13 +22,21 @@ internal sealed class RecoverySamples(double[] dwell, double[] critical, int mis
     public double ConfidenceLimitOfBoth => Limit(Math.Min(dwell.Length + missed, _critical.Length));
 
     /// <summary>The moments of dwell time over critical time.</summary>
-    public double[] Moments(int order) => [.. Enumerable.Range(1, order).Select(j =>
-        dwell.Average(time => Math.Pow(time / _critical[0], j)) * _critical.Average(time => Math.Pow(_critical[0] / time, j)))];
+    public double[] Moments(int order) =>
+        [
+            .. Enumerable
+                .Range(1, order)
+                .Select(j =>
+                    dwell.Average(time => Math.Pow(time / _critical[0], j))
+                    * _critical.Average(time => Math.Pow(_critical[0] / time, j))
+                ),
+        ];
 
     public MomentBounds Bounds(int order)
     {
         // Half as many distinct ratios as moments fix the law, and counting is then exact where arithmetic is not.
-        var (dwells, criticals) = (dwell.Distinct().Take(order).ToList(), _critical.Distinct().Take(order).ToList());
+        var dwells = dwell.Distinct().Take(order).ToList();
+        var criticals = _critical.Distinct().Take(order).ToList();
         var ratios = dwells.SelectMany(time => criticals.Select(allowed => time / allowed)).Distinct().Count();
         if (2 * ratios <= order)
         {
@@ -42,7 +50,9 @@ internal sealed class RecoverySamples(double[] dwell, double[] critical, int mis
 
     private double PairsInTime()
     {
-        var (sorted, shorter, pairs) = (dwell.Order().ToArray(), 0, 0.0);
+        var sorted = dwell.Order().ToArray();
+        var shorter = 0;
+        var pairs = 0.0;
         foreach (var allowed in _critical)
         {
             while (shorter < sorted.Length && sorted[shorter] < allowed)

@@ -7,4 +7,10 @@ namespace Sparewatch.Core.Recovery;
 /// <param name="Missed">Permanent failures, and an open one that is overdue.</param>
 /// <param name="Lower">With <paramref name="Upper"/>, holds for every law with the sample's moments; 0 and 1 with no evidence.</param>
 /// <param name="ConfidenceLimit">The probability is at least this, with 95% confidence.</param>
-internal sealed record RecoveryStatus([property: JsonPropertyName("restored")] long Restored, [property: JsonPropertyName("missed")] long Missed, [property: JsonPropertyName("lower")] double Lower, [property: JsonPropertyName("upper")] double Upper, [property: JsonPropertyName("confidence_limit")] double ConfidenceLimit);
+internal sealed record RecoveryStatus(
+    [property: JsonPropertyName("restored")] long Restored,
+    [property: JsonPropertyName("missed")] long Missed,
+    [property: JsonPropertyName("lower")] double Lower,
+    [property: JsonPropertyName("upper")] double Upper,
+    [property: JsonPropertyName("confidence_limit")] double ConfidenceLimit
+);

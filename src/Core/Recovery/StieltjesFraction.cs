@@ -13,7 +13,8 @@ internal sealed class StieltjesFraction
     /// <param name="precision">The relative error of each moment.</param>
     public StieltjesFraction(IReadOnlyList<double> moments, double precision)
     {
-        double[] before = [1], polynomial = [0, 1];
+        double[] before = [1],
+            polynomial = [0, 1];
         var excessBefore = 1.0;
         while (Coefficients.Count < moments.Count)
         {
@@ -41,7 +42,9 @@ internal sealed class StieltjesFraction
                 next[i] -= zeta * before[i];
             }
 
-            (before, polynomial, excessBefore) = (polynomial, next, excess);
+            before = polynomial;
+            polynomial = next;
+            excessBefore = excess;
         }
     }
 
@@ -55,13 +58,15 @@ internal sealed class StieltjesFraction
 
     private static (double Mean, double Scale) MeanSquare(double[] polynomial, IReadOnlyList<double> moments)
     {
-        double mean = 0, scale = 0;
+        double mean = 0,
+            scale = 0;
         for (var a = polynomial.Length - 1; a >= 0; a -= 2)
         {
             for (var b = polynomial.Length - 1; b >= 0; b -= 2)
             {
                 var term = polynomial[a] * polynomial[b] * (a + b == 0 ? 1 : moments[((a + b) / 2) - 1]);
-                (mean, scale) = (mean + term, scale + Math.Abs(term));
+                mean = mean + term;
+                scale = scale + Math.Abs(term);
             }
         }
 

@@ -32,22 +32,39 @@ internal enum Severity
     Critical = 3,
 }
 
-internal sealed record Acknowledgement([property: JsonPropertyName("by")] string By, [property: JsonPropertyName("at")] DateTime At, [property: JsonPropertyName("note")] string? Note);
+internal sealed record Acknowledgement(
+    [property: JsonPropertyName("by")] string By,
+    [property: JsonPropertyName("at")] DateTime At,
+    [property: JsonPropertyName("note")] string? Note
+);
 
-internal sealed record Shelving([property: JsonPropertyName("by")] string By, [property: JsonPropertyName("at")] DateTime At, [property: JsonPropertyName("until")] DateTime Until, [property: JsonPropertyName("note")] string? Note);
+internal sealed record Shelving(
+    [property: JsonPropertyName("by")] string By,
+    [property: JsonPropertyName("at")] DateTime At,
+    [property: JsonPropertyName("until")] DateTime Until,
+    [property: JsonPropertyName("note")] string? Note
+);
 
 /// <summary>One occurrence of a problem, as operators see it. A problem that clears and comes back is a new alarm.</summary>
 /// <param name="Block">Null for an alarm on the whole asset. For a batch, its principal.</param>
-internal sealed record Alarm([property: JsonPropertyName("id")] string Id, [property: JsonPropertyName("kind")] AlarmKind Kind, [property: JsonPropertyName("asset")] string Asset, [property: JsonPropertyName("block")] string? Block, [property: JsonPropertyName("message")] string Message, [property: JsonPropertyName("raised_at")] DateTime RaisedAt)
+internal sealed record Alarm(
+    [property: JsonPropertyName("id")] string Id,
+    [property: JsonPropertyName("kind")] AlarmKind Kind,
+    [property: JsonPropertyName("asset")] string Asset,
+    [property: JsonPropertyName("block")] string? Block,
+    [property: JsonPropertyName("message")] string Message,
+    [property: JsonPropertyName("raised_at")] DateTime RaisedAt
+)
 {
     [JsonPropertyName("severity")]
-    public Severity Severity => Kind switch
-    {
-        AlarmKind.PastExcursion => Severity.Info,
-        AlarmKind.Dangerous or AlarmKind.SwitchDue or AlarmKind.Stale => Severity.Warning,
-        AlarmKind.Blind or AlarmKind.ReserveBlind => Severity.Warning,
-        _ => Severity.Critical,
-    };
+    public Severity Severity =>
+        Kind switch
+        {
+            AlarmKind.PastExcursion => Severity.Info,
+            AlarmKind.Dangerous or AlarmKind.SwitchDue or AlarmKind.Stale => Severity.Warning,
+            AlarmKind.Blind or AlarmKind.ReserveBlind => Severity.Warning,
+            _ => Severity.Critical,
+        };
 
     /// <summary>The channel that it is about, where it is about one.</summary>
     [JsonPropertyName("channel")]
@@ -89,7 +106,12 @@ internal sealed record Alarm([property: JsonPropertyName("id")] string Id, [prop
     /// <summary>Whether somebody still has to be told.</summary>
     [JsonIgnore]
     public bool WantsAttention =>
-        Open && Severity > Severity.Info && Acknowledged is null && Shelved is null && GroupedUnder is null && !IsWaiting;
+        Open
+        && Severity > Severity.Info
+        && Acknowledged is null
+        && Shelved is null
+        && GroupedUnder is null
+        && !IsWaiting;
 
     /// <summary>Whether its page is put off, for a cause to show itself or for it to end.</summary>
     [JsonIgnore]

@@ -30,4 +30,8 @@ internal enum CommandStep
 /// <summary>Why a switch command was sent or is held. Users' programs read it as JSON.</summary>
 /// <param name="Step">The step that decided.</param>
 /// <param name="Reason">One sentence or two.</param>
-internal sealed record CommandDecision([property: JsonPropertyName("outcome")] CommandOutcome Outcome, [property: JsonPropertyName("step")] CommandStep Step, [property: JsonPropertyName("reason")] string Reason);
+internal sealed record CommandDecision(
+    [property: JsonPropertyName("outcome")] CommandOutcome Outcome,
+    [property: JsonPropertyName("step")] CommandStep Step,
+    [property: JsonPropertyName("reason")] string Reason
+);

@@ -35,4 +35,8 @@ internal enum PageStep
 /// <summary>Why an alarm did or did not page. Users' programs read it as JSON.</summary>
 /// <param name="Step">The step that decided.</param>
 /// <param name="Reason">One sentence.</param>
-internal sealed record PageDecision([property: JsonPropertyName("outcome")] PageOutcome Outcome, [property: JsonPropertyName("step")] PageStep Step, [property: JsonPropertyName("reason")] string Reason);
+internal sealed record PageDecision(
+    [property: JsonPropertyName("outcome")] PageOutcome Outcome,
+    [property: JsonPropertyName("step")] PageStep Step,
+    [property: JsonPropertyName("reason")] string Reason
+);

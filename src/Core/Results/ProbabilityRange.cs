@@ -2,4 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Core.Results;
 
-internal sealed record ProbabilityRange([property: JsonPropertyName("lower")] double Lower, [property: JsonPropertyName("upper")] double Upper);
+internal sealed record ProbabilityRange(
+    [property: JsonPropertyName("lower")] double Lower,
+    [property: JsonPropertyName("upper")] double Upper
+);

@@ -4,7 +4,11 @@ using Sparewatch.Core.Results;
 namespace Sparewatch.Core.State;
 
 /// <summary>Silences a kind of alarm on a block, including alarms that are raised anew before it expires.</summary>
-internal sealed record Shelf([property: JsonPropertyName("kind")] AlarmKind Kind, [property: JsonPropertyName("block")] string? Block, [property: JsonPropertyName("shelving")] Shelving Shelving);
+internal sealed record Shelf(
+    [property: JsonPropertyName("kind")] AlarmKind Kind,
+    [property: JsonPropertyName("block")] string? Block,
+    [property: JsonPropertyName("shelving")] Shelving Shelving
+);
 
 /// <summary>What an asset remembers of its alarms.</summary>
 internal sealed class AssetAlarmState

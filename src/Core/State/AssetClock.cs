@@ -16,7 +16,8 @@ internal sealed class AssetClock(AssetState memory, Action<Change> output)
     {
         if (time > memory.Now)
         {
-            (memory.Now, memory.ChangesNow) = (time, 0);
+            memory.Now = time;
+            memory.ChangesNow = 0;
         }
     }
 

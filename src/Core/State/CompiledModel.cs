@@ -93,28 +93,46 @@ internal sealed class CompiledModel
     public TimeSpan ChatterWithin => Share(14);
 
     /// <summary>The model's channel that an unknown one was probably meant to be.</summary>
-    public string? NearestChannel(string channel) => _nearest.GetOrAdd(channel, typed =>
-        Spelling.Nearest(typed, Model.Channels)
-        ?? Model.Channels.FirstOrDefault(known => typed.EndsWith(known, StringComparison.OrdinalIgnoreCase) || known.EndsWith(typed, StringComparison.OrdinalIgnoreCase)));
+    public string? NearestChannel(string channel) =>
+        _nearest.GetOrAdd(channel, typed =>
+            Spelling.Nearest(typed, Model.Channels)
+            ?? Model.Channels.FirstOrDefault(known =>
+                typed.EndsWith(known, StringComparison.OrdinalIgnoreCase)
+                || known.EndsWith(typed, StringComparison.OrdinalIgnoreCase)
+            )
+        );
 
     /// <summary>A mode goes stale with the parameter that depends on it, unless it is a parameter itself.</summary>
-    public TimeSpan ModeStaleAfter(Parameter parameter) =>
-        parameter.ModeChannel is { } channel && _staleAfter.Contains(channel)
-            ? _staleAfter[channel].Max()
-            : parameter.StaleAfter;
+    public TimeSpan ModeStaleAfter(Parameter parameter)
+    {
+        if (parameter.ModeChannel is { } channel && _staleAfter.Contains(channel))
+        {
+            return _staleAfter[channel].Max();
+        }
+
+        return parameter.StaleAfter;
+    }
 
     private static FrozenDictionary<string, ChannelRoute> RoutesOf(AssetModel model, ChannelPlace[][] places)
     {
-        var all = places.SelectMany((ofBlock, block) => ofBlock.Select((place, index) => (place.Parameter, At: (block, index)))).ToList();
+        var all = places
+            .SelectMany((ofBlock, block) => ofBlock.Select((place, index) => (place.Parameter, At: (block, index))))
+            .ToList();
         var byChannel = all.ToLookup(place => place.Parameter.Channel, place => place.At);
         var byMode = all.ToLookup(place => place.Parameter.ModeChannel, place => place.At);
         var byActive = model.Blocks.Index().ToLookup(block => block.Item.ActiveChannel, block => block.Index);
         var texts = model.TextChannels.ToHashSet();
         return model.Channels.ToFrozenDictionary(
             channel => channel,
-            channel => new ChannelRoute([.. byChannel[channel]], [.. byMode[channel]], [.. byActive[channel]], !texts.Contains(channel))
+            channel => new ChannelRoute(
+                [.. byChannel[channel]],
+                [.. byMode[channel]],
+                [.. byActive[channel]],
+                !texts.Contains(channel)
+            )
         );
     }
 
-    private TimeSpan Share(int parts) => TimeSpan.FromTicks(Math.Max(TimeSpan.TicksPerMillisecond, Model.LeadTime.Ticks / parts));
+    private TimeSpan Share(int parts) =>
+        TimeSpan.FromTicks(Math.Max(TimeSpan.TicksPerMillisecond, Model.LeadTime.Ticks / parts));
 }

@@ -5,7 +5,11 @@ using Sparewatch.Core.Models;
 namespace Sparewatch.Core.State;
 
 /// <param name="QuietUntil">See <see cref="OpenFailure.QuietUntil"/>.</param>
-internal sealed record LoggedEvent([property: JsonPropertyName("event")] BlockEvent Event, [property: JsonPropertyName("by_operator")] bool ByOperator = false, [property: JsonPropertyName("quiet_until")] DateTime QuietUntil = default);
+internal sealed record LoggedEvent(
+    [property: JsonPropertyName("event")] BlockEvent Event,
+    [property: JsonPropertyName("by_operator")] bool ByOperator = false,
+    [property: JsonPropertyName("quiet_until")] DateTime QuietUntil = default
+);
 
 /// <summary>A block's newest events in time order, so that the order of their arrival does not matter.</summary>
 /// <remarks>

@@ -61,7 +61,15 @@ internal sealed class ExpectedValueFilter
     /// <param name="memory">The time over which a sample's weight fades.</param>
     /// <param name="leastScatter">A floor for the scatter, since a coarse converter can read one value for months.</param>
     /// <param name="keepScatter">Otherwise a long run of held samples would widen the scatter until they passed for noise.</param>
-    public void Add(double value, DateTime time, Parameter parameter, double nominal, TimeSpan memory, double leastScatter, bool keepScatter)
+    public void Add(
+        double value,
+        DateTime time,
+        Parameter parameter,
+        double nominal,
+        TimeSpan memory,
+        double leastScatter,
+        bool keepScatter
+    )
     {
         if (Seen < WarmUp)
         {
@@ -73,11 +81,14 @@ internal sealed class ExpectedValueFilter
         var residual = value - Mean;
         var kept = double.MaxNative(MinKept, memory.Ticks / (double)(memory.Ticks + Math.Max(0, (time - At).Ticks)));
         var clipped = double.ClampNative(residual, -Clip * scatter, Clip * scatter);
-        (Weight, At) = ((Weight * kept) + 1, time);
+        Weight = (Weight * kept) + 1;
+        At = time;
 
         // An orbit's swing belongs to the scatter, which must therefore remember whole orbits.
         Seen = Math.Min(Seen + 1, (int)ScatterMemory);
-        Variance += keepScatter ? 0 : ((clipped * clipped) - Variance) / (parameter.Period is null ? Seen : Math.Max(Seen, Weight));
+        Variance += keepScatter
+            ? 0
+            : ((clipped * clipped) - Variance) / (parameter.Period is null ? Seen : Math.Max(Seen, Weight));
         if (Math.Abs(residual) > Gate * scatter)
         {
             Hold(value, time, Math.Sign(residual), parameter.Persistence);
@@ -97,21 +108,27 @@ internal sealed class ExpectedValueFilter
     private void Begin(double value, DateTime time, double nominal)
     {
         Mean = Seen == 0 || Math.Abs(value - nominal) < Math.Abs(Mean - nominal) ? value : Mean;
-        (Weight, At) = (++Seen, time);
+        Weight = ++Seen;
+        At = time;
     }
 
     private void Hold(double value, DateTime time, int side, Persistence persistence)
     {
         if (Math.Sign(Held) != side)
         {
-            (Held, HeldSince, HeldLevel) = (0, time, value);
+            Held = 0;
+            HeldSince = time;
+            HeldLevel = value;
         }
 
         Held += side;
         HeldLevel = side > 0 ? Math.Min(HeldLevel, value) : Math.Max(HeldLevel, value);
         if (Math.Abs(Held) >= persistence.Samples && time - HeldSince >= persistence.Duration)
         {
-            (Mean, Weight, Held, Lean) = (HeldLevel, 1, 0, 0);
+            Mean = HeldLevel;
+            Weight = 1;
+            Held = 0;
+            Lean = 0;
         }
     }
 
@@ -122,7 +139,8 @@ internal sealed class ExpectedValueFilter
         Lean = side * double.MaxNative(double.MaxNative(side * Lean, 0) + Math.Abs(residual) - LeanAllowed, 0);
         if (Math.Abs(Lean) > LeanLimit)
         {
-            (Weight, Lean) = (Math.Min(Weight, WarmUp), 0);
+            Weight = Math.Min(Weight, WarmUp);
+            Lean = 0;
         }
     }
 }

@@ -77,7 +77,13 @@ internal sealed class LimitDebouncer
     /// <param name="beyond">The sample is at or past the limit.</param>
     /// <param name="inside">The sample is inside the limit by more than the hysteresis.</param>
     /// <param name="chatterWithin">The longest calm after which a return still counts as the same problem.</param>
-    public void Observe(bool beyond, bool inside, in Observation sample, Persistence persistence, TimeSpan chatterWithin)
+    public void Observe(
+        bool beyond,
+        bool inside,
+        in Observation sample,
+        Persistence persistence,
+        TimeSpan chatterWithin
+    )
     {
         if (Excursion is null && !beyond)
         {
@@ -131,7 +137,8 @@ internal sealed class LimitDebouncer
     {
         var calm = time - ChangedAt;
         Returns = calm < chatterWithin ? Returns + 1 : 0;
-        CalmNeeded = Returns < ReturnsThatChatter ? TimeSpan.Zero : Times.Shorter(2 * (calm + CalmNeeded), chatterWithin);
+        CalmNeeded =
+            Returns < ReturnsThatChatter ? TimeSpan.Zero : Times.Shorter(2 * (calm + CalmNeeded), chatterWithin);
         On = true;
         Run = 0;
         ChangedAt = time;

@@ -3,7 +3,10 @@ using Sparewatch.Core.Inputs;
 
 namespace Sparewatch.Core.State;
 
-internal sealed record ModeStart([property: JsonPropertyName("time")] DateTime Time, [property: JsonPropertyName("word")] string Word);
+internal sealed record ModeStart(
+    [property: JsonPropertyName("time")] DateTime Time,
+    [property: JsonPropertyName("word")] string Word
+);
 
 /// <summary>A mode channel's present word and its latest changes, so that a backlog is judged in the modes of its own time. Part of the snapshot's format.</summary>
 internal sealed class ModeState
@@ -28,7 +31,8 @@ internal sealed class ModeState
     /// <returns>False for a late sample, which says nothing of the present mode.</returns>
     public bool Take(in Sample sample)
     {
-        var (word, before) = (sample.Word, LastStartBy(sample.Time));
+        var word = sample.Word;
+        var before = LastStartBy(sample.Time);
         if (before < 0 || Starts[before].Word != word)
         {
             Starts.Insert(before + 1, new(sample.Time, word));
@@ -36,7 +40,8 @@ internal sealed class ModeState
 
         if (sample.Time >= At)
         {
-            (Word, At) = (word, sample.Time);
+            Word = word;
+            At = sample.Time;
         }
         else if (Starts[^1].Word != Word)
         {

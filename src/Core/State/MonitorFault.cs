@@ -8,7 +8,11 @@ namespace Sparewatch.Core.State;
 
 /// <summary>Something that is wrong with the monitor itself, as the service saw it.</summary>
 /// <param name="Place">The broker's address, the data folder or the output's name.</param>
-internal sealed record MonitorFault([property: JsonPropertyName("kind")] AlarmKind Kind, [property: JsonPropertyName("place")] string Place, [property: JsonPropertyName("cause")] string Cause)
+internal sealed record MonitorFault(
+    [property: JsonPropertyName("kind")] AlarmKind Kind,
+    [property: JsonPropertyName("place")] string Place,
+    [property: JsonPropertyName("cause")] string Cause
+)
 {
     /// <summary>Tells faults of one kind apart, in the place of an alarm's block. Only outputs are several.</summary>
     public string? Subject() => Kind == AlarmKind.OutputStuck ? Place : null;
@@ -30,12 +34,17 @@ internal sealed record MonitorFault([property: JsonPropertyName("kind")] AlarmKi
             AlarmKind.DiskFull => (
                 "The data folder",
                 "cannot be written, so no input is taken",
-                "can be written again since"),
+                "can be written again since"
+            ),
             _ => ("The output", "is stuck", "stopped failing at"),
         };
-        return endedAt is { } end
-            ? $"{subject} {Place} {afterwards} {DisplayText.Time(end)}. It first failed at {DisplayText.Time(since)}: {cause}."
-            : $"{subject} {Place} {whilePresent}: {cause}. It first failed at {DisplayText.Time(since)}.";
+
+        if (endedAt is { } end)
+        {
+            return $"{subject} {Place} {afterwards} {DisplayText.Time(end)}. It first failed at {DisplayText.Time(since)}: {cause}.";
+        }
+
+        return $"{subject} {Place} {whilePresent}: {cause}. It first failed at {DisplayText.Time(since)}.";
     }
 }
 

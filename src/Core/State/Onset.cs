@@ -4,7 +4,10 @@ using Sparewatch.Core.Primitives;
 namespace Sparewatch.Core.State;
 
 /// <summary>When trouble began, by the data's own clock: after the last good sample, and by the first bad one.</summary>
-internal sealed record Onset([property: JsonPropertyName("after")] DateTime After, [property: JsonPropertyName("at")] DateTime At)
+internal sealed record Onset(
+    [property: JsonPropertyName("after")] DateTime After,
+    [property: JsonPropertyName("at")] DateTime At
+)
 {
     /// <summary>How far apart the packets of a supply and of its loads may be.</summary>
     public static readonly TimeSpan PacketSkew = TimeSpan.FromSeconds(30);

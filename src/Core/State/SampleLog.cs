@@ -7,10 +7,14 @@ namespace Sparewatch.Core.State;
 /// <param name="Zone">Where the value lies among the limits of every mode.</param>
 /// <param name="Level">The limit that it is past in its own mode; unknown when it was not judged.</param>
 internal readonly record struct SampleClass(
-    [property: JsonPropertyName("zone")] [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] int Zone,
+    [property: JsonPropertyName("zone")]
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+        int Zone,
     [property: JsonPropertyName("level")] HealthState Level,
     [property: JsonPropertyName("mode")] string? Mode,
-    [property: JsonPropertyName("is_mode_stale")] [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool IsModeStale
+    [property: JsonPropertyName("is_mode_stale")]
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+        bool IsModeStale
 );
 
 /// <summary>Samples in a row of one class. The last stands for them all, and they are taken as evenly spaced.</summary>
@@ -47,8 +51,16 @@ internal sealed record SampleRun(
         var before = (long)((((Int128)(time - From).Ticks * (Count - 1)) + span - 1) / span);
         return
         [
-            this with { To = TimeOf(before - 1, Count), Count = before },
-            this with { From = TimeOf(before, Count), Count = Count - before },
+            this with
+            {
+                To = TimeOf(before - 1, Count),
+                Count = before,
+            },
+            this with
+            {
+                From = TimeOf(before, Count),
+                Count = Count - before,
+            },
         ];
     }
 
@@ -91,10 +103,12 @@ internal readonly struct SampleLog(ParameterState memory)
     }
 
     /// <summary>The mean time between the samples of the open run; zero while it has only one.</summary>
-    public TimeSpan Interval => memory.RunCount > 1 ? (memory.LastAt!.Value - memory.RunFrom) / (memory.RunCount - 1) : default;
+    public TimeSpan Interval =>
+        memory.RunCount > 1 ? (memory.LastAt!.Value - memory.RunFrom) / (memory.RunCount - 1) : default;
 
     /// <summary>When the values came back well within every limit; null unless they are there, and were not always.</summary>
-    public DateTime? CalmAgainSince => memory is { RunClass.Zone: 0, Runs: [.., { Class.Zone: not 0 }] } ? memory.RunFrom : null;
+    public DateTime? CalmAgainSince =>
+        memory is { RunClass.Zone: 0, Runs: [.., { Class.Zone: not 0 }] } ? memory.RunFrom : null;
 
     /// <summary>Every run, oldest first.</summary>
     public List<SampleRun> Read() => memory.RunCount == 0 ? [] : [.. memory.Runs ?? [], OpenRun(memory.Reading.Health)];
@@ -180,5 +194,13 @@ internal readonly struct SampleLog(ParameterState memory)
     }
 
     private SampleRun OpenRun(HealthState state) =>
-        new(memory.RunFrom, memory.LastAt!.Value, memory.RunCount, memory.Last, memory.LastText, memory.RunClass, state);
+        new(
+            memory.RunFrom,
+            memory.LastAt!.Value,
+            memory.RunCount,
+            memory.Last,
+            memory.LastText,
+            memory.RunClass,
+            state
+        );
 }

@@ -7,19 +7,31 @@ using Sparewatch.Core.Recovery;
 namespace Sparewatch.Core.State;
 
 /// <summary>A unit is active from this time until the next spell begins.</summary>
-internal sealed record Spell([property: JsonPropertyName("unit")] int Unit, [property: JsonPropertyName("since")] DateTime Since);
+internal sealed record Spell(
+    [property: JsonPropertyName("unit")] int Unit,
+    [property: JsonPropertyName("since")] DateTime Since
+);
 
 /// <summary>Whose samples a channel carries for a stretch of time.</summary>
 /// <param name="Unit">Null while they are nobody's to judge.</param>
 internal readonly record struct Tenure(int? Unit, DateTime Since, DateTime Until);
 
 /// <summary>A time for which the active unit had an open failure.</summary>
-internal sealed record Outage([property: JsonPropertyName("from")] DateTime From, [property: JsonPropertyName("until")] DateTime Until);
+internal sealed record Outage(
+    [property: JsonPropertyName("from")] DateTime From,
+    [property: JsonPropertyName("until")] DateTime Until
+);
 
 /// <param name="QuietUntil">
 /// A failure that is old when it is reported may have its end right behind it, so it is not overdue before this.
 /// </param>
-internal sealed record OpenFailure([property: JsonPropertyName("since")] DateTime Since, [property: JsonPropertyName("permanent")] bool Permanent, [property: JsonPropertyName("id")] string? Id, [property: JsonPropertyName("message")] string? Message, [property: JsonPropertyName("quiet_until")] DateTime QuietUntil);
+internal sealed record OpenFailure(
+    [property: JsonPropertyName("since")] DateTime Since,
+    [property: JsonPropertyName("permanent")] bool Permanent,
+    [property: JsonPropertyName("id")] string? Id,
+    [property: JsonPropertyName("message")] string? Message,
+    [property: JsonPropertyName("quiet_until")] DateTime QuietUntil
+);
 
 /// <summary>What events have said of one unit since it was new.</summary>
 internal sealed record UnitService

@@ -49,5 +49,6 @@ internal sealed class UnitReading
 
     /// <summary>Whether a sample well within every limit would change none of its trips.</summary>
     [JsonIgnore]
-    public bool IsAtRest => Dangerous.IsAtRest && Critical.IsAtRest && SwitchLimit.IsAtRest && Invalid?.IsAtRest != false;
+    public bool IsAtRest =>
+        Dangerous.IsAtRest && Critical.IsAtRest && SwitchLimit.IsAtRest && Invalid?.IsAtRest != false;
 }

@@ -7,8 +7,18 @@ namespace Sparewatch.Core.Status;
 
 /// <param name="Limits">The nominal value and the limits now in force.</param>
 /// <param name="Fan">The forecast's band of values, up to the horizon.</param>
-internal sealed record ParameterOutlook([property: JsonPropertyName("channel")] string Channel, [property: JsonPropertyName("limits")] Envelope Limits, [property: JsonPropertyName("forecast")] ParameterForecast Forecast, [property: JsonPropertyName("fan")] IReadOnlyList<FanPoint> Fan);
+internal sealed record ParameterOutlook(
+    [property: JsonPropertyName("channel")] string Channel,
+    [property: JsonPropertyName("limits")] Envelope Limits,
+    [property: JsonPropertyName("forecast")] ParameterForecast Forecast,
+    [property: JsonPropertyName("fan")] IReadOnlyList<FanPoint> Fan
+);
 
 /// <summary>What lies ahead for one block, and what the system would face if it were switched or lost now.</summary>
 /// <param name="IfSwitched">Null when there is no reserve to switch to.</param>
-internal sealed record BlockOutlook([property: JsonPropertyName("as_it_is")] WhatIf AsItIs, [property: JsonPropertyName("if_switched")] WhatIf? IfSwitched, [property: JsonPropertyName("if_lost")] WhatIf IfLost, [property: JsonPropertyName("parameters")] IReadOnlyList<ParameterOutlook> Parameters);
+internal sealed record BlockOutlook(
+    [property: JsonPropertyName("as_it_is")] WhatIf AsItIs,
+    [property: JsonPropertyName("if_switched")] WhatIf? IfSwitched,
+    [property: JsonPropertyName("if_lost")] WhatIf IfLost,
+    [property: JsonPropertyName("parameters")] IReadOnlyList<ParameterOutlook> Parameters
+);

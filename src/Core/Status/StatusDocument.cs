@@ -8,7 +8,11 @@ using Sparewatch.Core.Results;
 namespace Sparewatch.Core.Status;
 
 // Users' programs read these records as JSON. Add to them; never rename or remove.
-internal sealed record StatusDocument([property: JsonPropertyName("assets")] IReadOnlyList<AssetStatus> Assets, [property: JsonPropertyName("alarms")] IReadOnlyList<Alarm> Alarms, [property: JsonPropertyName("input")] InputStatus Input);
+internal sealed record StatusDocument(
+    [property: JsonPropertyName("assets")] IReadOnlyList<AssetStatus> Assets,
+    [property: JsonPropertyName("alarms")] IReadOnlyList<Alarm> Alarms,
+    [property: JsonPropertyName("input")] InputStatus Input
+);
 
 /// <param name="State">The worst state of its blocks.</param>
 /// <param name="Stale">Whether the whole asset is silent.</param>
@@ -24,7 +28,8 @@ internal sealed record AssetStatus(
     [property: JsonPropertyName("failure_probability")] FailureChance FailureProbability,
     [property: JsonPropertyName("interruption_probability")] InterruptionChance InterruptionProbability,
     [property: JsonPropertyName("open_batch")] Batch? OpenBatch,
-    [property: JsonPropertyName("blocks")] IReadOnlyList<BlockStatus> Blocks)
+    [property: JsonPropertyName("blocks")] IReadOnlyList<BlockStatus> Blocks
+)
 {
     [JsonPropertyName("service")]
     public required ServiceLevel Service { get; init; }
@@ -132,14 +137,34 @@ internal sealed record UnitStatus(
     [property: JsonPropertyName("replaced_at")] DateTime? ReplacedAt
 );
 
-internal sealed record UnitFailure([property: JsonPropertyName("since")] DateTime Since, [property: JsonPropertyName("permanent")] bool Permanent, [property: JsonPropertyName("message")] string? Message);
+internal sealed record UnitFailure(
+    [property: JsonPropertyName("since")] DateTime Since,
+    [property: JsonPropertyName("permanent")] bool Permanent,
+    [property: JsonPropertyName("message")] string? Message
+);
 
 /// <param name="RecoverBy">When its critical time runs out.</param>
-internal sealed record FailureStatus([property: JsonPropertyName("since")] DateTime Since, [property: JsonPropertyName("permanent")] bool Permanent, [property: JsonPropertyName("message")] string? Message, [property: JsonPropertyName("recover_by")] DateTime? RecoverBy, [property: JsonPropertyName("seconds_left")] double? SecondsLeft);
+internal sealed record FailureStatus(
+    [property: JsonPropertyName("since")] DateTime Since,
+    [property: JsonPropertyName("permanent")] bool Permanent,
+    [property: JsonPropertyName("message")] string? Message,
+    [property: JsonPropertyName("recover_by")] DateTime? RecoverBy,
+    [property: JsonPropertyName("seconds_left")] double? SecondsLeft
+);
 
 /// <param name="Text">The last sample, where it was a word.</param>
 internal sealed record ParameterStatus(
-    [property: JsonPropertyName("channel")] string Channel, [property: JsonPropertyName("unit")] string? Unit, [property: JsonPropertyName("state")] HealthState State, [property: JsonPropertyName("stale")] bool Stale, [property: JsonPropertyName("samples")] long Samples, [property: JsonPropertyName("last")] double? Last, [property: JsonPropertyName("text")] string? Text, [property: JsonPropertyName("last_at")] DateTime? LastAt, [property: JsonPropertyName("expected")] double? Expected, [property: JsonPropertyName("mode")] string? Mode)
+    [property: JsonPropertyName("channel")] string Channel,
+    [property: JsonPropertyName("unit")] string? Unit,
+    [property: JsonPropertyName("state")] HealthState State,
+    [property: JsonPropertyName("stale")] bool Stale,
+    [property: JsonPropertyName("samples")] long Samples,
+    [property: JsonPropertyName("last")] double? Last,
+    [property: JsonPropertyName("text")] string? Text,
+    [property: JsonPropertyName("last_at")] DateTime? LastAt,
+    [property: JsonPropertyName("expected")] double? Expected,
+    [property: JsonPropertyName("mode")] string? Mode
+)
 {
     /// <summary>The model's name for it. <see cref="Channel"/> differs where each unit has a channel of its own.</summary>
     [JsonPropertyName("parameter")]
@@ -162,11 +187,24 @@ internal sealed record InputStatus(
     [property: JsonPropertyName("unknown_channels")] IReadOnlyList<UnknownChannel> UnknownChannels,
     [property: JsonPropertyName("unmatched_topics")] IReadOnlyList<UnmatchedTopic> UnmatchedTopics,
     [property: JsonPropertyName("rejection_causes")] IReadOnlyList<RejectionCause> RejectionCauses,
-    [property: JsonPropertyName("recent_rejections")] IReadOnlyList<Inputs.Rejection> RecentRejections);
+    [property: JsonPropertyName("recent_rejections")] IReadOnlyList<Inputs.Rejection> RecentRejections
+);
 
 /// <param name="Nearest">The model's channel that was probably meant.</param>
-internal sealed record UnknownChannel([property: JsonPropertyName("channel")] string Channel, [property: JsonPropertyName("samples")] long Samples, [property: JsonPropertyName("first_asset")] string? FirstAsset, [property: JsonPropertyName("nearest")] string? Nearest);
+internal sealed record UnknownChannel(
+    [property: JsonPropertyName("channel")] string Channel,
+    [property: JsonPropertyName("samples")] long Samples,
+    [property: JsonPropertyName("first_asset")] string? FirstAsset,
+    [property: JsonPropertyName("nearest")] string? Nearest
+);
 
-internal sealed record UnmatchedTopic([property: JsonPropertyName("topic")] string Topic, [property: JsonPropertyName("messages")] long Messages);
+internal sealed record UnmatchedTopic(
+    [property: JsonPropertyName("topic")] string Topic,
+    [property: JsonPropertyName("messages")] long Messages
+);
 
-internal sealed record RejectionCause([property: JsonPropertyName("cause")] string Cause, [property: JsonPropertyName("count")] long Count, [property: JsonPropertyName("first_place")] string? FirstPlace);
+internal sealed record RejectionCause(
+    [property: JsonPropertyName("cause")] string Cause,
+    [property: JsonPropertyName("count")] long Count,
+    [property: JsonPropertyName("first_place")] string? FirstPlace
+);

@@ -17,7 +17,16 @@ internal sealed class CommonCauseSplit(CauseGroup[] groups, bool keepsTotals)
     public static CommonCauseSplit Of(AssetModel model)
     {
         var places = model.Blocks.Index().ToDictionary(block => block.Item.Id, block => block.Index);
-        return new([.. model.CommonCauses.Select(cause => new CauseGroup(cause.Id, cause.Beta, [.. cause.Blocks.Select(id => places[id])]))], true);
+        return new(
+            [
+                .. model.CommonCauses.Select(cause => new CauseGroup(
+                    cause.Id,
+                    cause.Beta,
+                    [.. cause.Blocks.Select(id => places[id])]
+                )),
+            ],
+            true
+        );
     }
 
     public void ToEvents(ReadOnlySpan<double> elementFailure, Span<double> events)

@@ -58,7 +58,8 @@ internal sealed class CutSets
     }
 
     private static bool Contains(CutSet whole, CutSet part) =>
-        (part.Signature & ~whole.Signature) == 0 && Array.TrueForAll(part.Events, member => Array.BinarySearch(whole.Events, member) >= 0);
+        (part.Signature & ~whole.Signature) == 0
+        && Array.TrueForAll(part.Events, member => Array.BinarySearch(whole.Events, member) >= 0);
 
     private (Pair Yes, Pair No) Branches(int literal)
     {
@@ -83,7 +84,9 @@ internal sealed class CutSets
         else if (literal >> 1 > _diagram.Events)
         {
             var (yes, no) = Branches(literal);
-            stream.Ranked.EnqueueRange(new[] { no, yes }.Where(pair => MinCost(pair) < Impossible).Select(pair => (pair, MinCost(pair))));
+            stream.Ranked.EnqueueRange(
+                new[] { no, yes }.Where(pair => MinCost(pair) < Impossible).Select(pair => (pair, MinCost(pair)))
+            );
         }
         else if (literal != GateGraph.False)
         {
@@ -98,13 +101,15 @@ internal sealed class CutSets
     {
         var ranking = stream.Unranked.TryPeek(out var pair);
         pair = ranking ? pair : stream.Ranked.Peek();
-        var (tests, branches) = (StreamOf(pair.Test), StreamOf(pair.Branch));
+        var tests = StreamOf(pair.Test);
+        var branches = StreamOf(pair.Branch);
         if (!tests.Knows(pair.TestIndex) || !branches.Knows(pair.BranchIndex))
         {
             return tests.Knows(pair.TestIndex) ? (branches, pair.BranchIndex) : (tests, pair.TestIndex);
         }
 
-        var (a, b) = (tests.Found.ElementAtOrDefault(pair.TestIndex), branches.Found.ElementAtOrDefault(pair.BranchIndex));
+        var a = tests.Found.ElementAtOrDefault(pair.TestIndex);
+        var b = branches.Found.ElementAtOrDefault(pair.BranchIndex);
         if (ranking)
         {
             stream.Unranked.Pop();

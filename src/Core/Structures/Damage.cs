@@ -16,7 +16,8 @@ internal sealed record Damage(Diagram Diagram, double[] Intact, double[] Damaged
             study.Diagram,
             intact,
             [.. intact.Select((failure, i) => Math.Max(failure, 1 - (remaining.ElementAtOrDefault(i) ?? 1)))],
-            [.. Enumerable.Range(0, remaining.Count).Where(i => remaining[i] is not null)]);
+            [.. Enumerable.Range(0, remaining.Count).Where(i => remaining[i] is not null)]
+        );
     }
 
     public double[] EventsAfter(int[] hit)

@@ -17,14 +17,24 @@ internal delegate double FailureLaw(double hours, double factor);
 internal sealed record Element(string Name, FailureLaw Failure, TimeLaw Law, int Units = 1)
 {
     public static Element Of(Block block) =>
-        new(block.Id, (hours, factor) => Loss(block, hours, factor), block.Mtbf is null ? TimeLaw.Constant : TimeLaw.Ageing, block.Reserves + 1);
+        new(
+            block.Id,
+            (hours, factor) => Loss(block, hours, factor),
+            block.Mtbf is null ? TimeLaw.Constant : TimeLaw.Ageing,
+            block.Reserves + 1
+        );
 
     private static double Loss(Block block, double hours, double factor)
     {
-        var (starts, exposure) = (block.InitialReliability * factor, hours / block.Mtbf?.TotalHours ?? 0);
+        var starts = block.InitialReliability * factor;
+        var exposure = hours / block.Mtbf?.TotalHours ?? 0;
         var unitLoss = StandbyFormulas.UnitLoss(starts, exposure);
-        return block.Reserves == 0 || block.Standby == Standby.Hot
-            ? StandbyFormulas.HotLoss(unitLoss, block.Reserves, starts, exposure)
-            : StandbyFormulas.ColdLoss([1 - starts], block.Reserves, starts, exposure);
+
+        if (block.Reserves == 0 || block.Standby == Standby.Hot)
+        {
+            return StandbyFormulas.HotLoss(unitLoss, block.Reserves, starts, exposure);
+        }
+
+        return StandbyFormulas.ColdLoss([1 - starts], block.Reserves, starts, exposure);
     }
 }

@@ -26,13 +26,24 @@ internal static class FailureLaws
         }
 
         // How much likelier the element is to be down some time after a test if that test found it down.
-        double Carried(double since) => double.IsInfinity(repairRate) ? 0
-            : Math.Exp(-repairRate * since) - (rate * Math.Exp(-Math.Min(rate, repairRate) * since) * Decayed(Math.Abs(repairRate - rate), since));
+        double Carried(double since)
+        {
+            if (double.IsInfinity(repairRate))
+            {
+                return 0;
+            }
+
+            return Math.Exp(-repairRate * since)
+                - (rate * Math.Exp(-Math.Min(rate, repairRate) * since) * Decayed(Math.Abs(repairRate - rate), since));
+        }
 
         var intervals = Math.Ceiling((time - firstTest) / interval) - 1;
-        var (sinceTest, carried) = (time - firstTest - (intervals * interval), Carried(interval));
+        var sinceTest = time - firstTest - (intervals * interval);
+        var carried = Carried(interval);
         var fromFirst = Math.Pow(carried, intervals);
-        var atTest = (Exponential(rate, firstTest) * fromFirst) + (carried < 1 ? Exponential(rate, interval) * (1 - fromFirst) / (1 - carried) : 0);
+        var atTest =
+            (Exponential(rate, firstTest) * fromFirst)
+            + (carried < 1 ? Exponential(rate, interval) * (1 - fromFirst) / (1 - carried) : 0);
         return Exponential(rate, sinceTest) + (atTest * Carried(sinceTest));
     }
 

@@ -10,7 +10,8 @@ internal sealed record FaultTree(string Name, GateGraph Logic, IReadOnlyList<Ele
     public static FaultTree Of(AssetModel model) =>
         new(model.Name, ModelLogic.Of(model), [.. model.Blocks.Select(Element.Of)], CommonCauseSplit.Of(model));
 
-    public string EventName(int index) => index < Elements.Count ? Elements[index].Name : Causes.Groups[index - Elements.Count].Name;
+    public string EventName(int index) =>
+        index < Elements.Count ? Elements[index].Name : Causes.Groups[index - Elements.Count].Name;
 
     /// <summary>The probability of each event of the logic, given that of each element's failure.</summary>
     public double[] Events(ReadOnlySpan<double> elementFailure)

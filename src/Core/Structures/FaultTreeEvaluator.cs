@@ -24,7 +24,9 @@ internal sealed record FaultTreeEvaluator(FaultTree Tree, Diagram Diagram, doubl
         var failure = ElementsAt(hours);
         for (var i = 0; i < failure.Length; i++)
         {
-            failure[i] = fixedElements.Contains(i) ? failure[i] : Math.Pow(1 - (reliability * Factors[i]), Tree.Elements[i].Units);
+            failure[i] = fixedElements.Contains(i)
+                ? failure[i]
+                : Math.Pow(1 - (reliability * Factors[i]), Tree.Elements[i].Units);
         }
 
         return Tree.Events(failure);
@@ -33,7 +35,8 @@ internal sealed record FaultTreeEvaluator(FaultTree Tree, Diagram Diagram, doubl
     /// <summary>The events that fail the system on their own. The loss of a block with reserves takes more than one failure.</summary>
     public List<int> SinglePointsOfFailure()
     {
-        var (slopes, points) = (new double[Diagram.Events], new List<int>());
+        var slopes = new double[Diagram.Events];
+        var points = new List<int>();
         Diagram.Evaluate(new double[slopes.Length], slopes);
         for (var i = 0; i < slopes.Length; i++)
         {

@@ -9,7 +9,14 @@ namespace Sparewatch.Core.Structures;
 /// <param name="AchievementWorth">What the event's occurrence multiplies the failure probability by.</param>
 /// <param name="ReductionWorth">What ruling the event out divides it by; infinite if the system cannot then fail.</param>
 internal sealed record Importance(
-    int Event, double Probability, double Birnbaum, double Criticality, double Diagnosis, double AchievementWorth, double ReductionWorth)
+    int Event,
+    double Probability,
+    double Birnbaum,
+    double Criticality,
+    double Diagnosis,
+    double AchievementWorth,
+    double ReductionWorth
+)
 {
     /// <summary>A difference this much smaller than its terms has lost too many digits.</summary>
     private const double Cancelled = 1e-6;
@@ -35,13 +42,29 @@ internal sealed record Importance(
         var all = new List<Importance>(events.Length);
         for (var i = 0; i < events.Length; i++)
         {
-            var (q, whole) = (events[i], system > 0 ? system : double.NaN);
+            var q = events[i];
+            var whole = system > 0 ? system : double.NaN;
             var achievement = system > 0 ? Given(i, 1) / system : double.NaN;
-            all.Add(new Importance(i, q, slopes[i], q * slopes[i] / whole, q * achievement, achievement, system > 0 ? system / Given(i, 0) : double.NaN));
+            all.Add(
+                new Importance(
+                    i,
+                    q,
+                    slopes[i],
+                    q * slopes[i] / whole,
+                    q * achievement,
+                    achievement,
+                    system > 0 ? system / Given(i, 0) : double.NaN
+                )
+            );
         }
 
         // Rounded, so that equals stay in the order of the file whatever their last bits.
-        all.Sort((a, b) => ((float)b.Criticality).CompareTo((float)a.Criticality) is var order and not 0 ? order : a.Event - b.Event);
+        all.Sort(
+            (a, b) =>
+                ((float)b.Criticality).CompareTo((float)a.Criticality) is var order and not 0
+                    ? order
+                    : a.Event - b.Event
+        );
         return all;
     }
 }

@@ -24,7 +24,10 @@ internal sealed record MeanLife(double? Hours, string? Reason = null)
 
         if (law != TimeLaw.Ageing)
         {
-            return new(null, law == TimeLaw.Constant ? "no probability depends on time" : "elements are repaired or tested");
+            return new(
+                null,
+                law == TimeLaw.Constant ? "no probability depends on time" : "elements are repaired or tested"
+            );
         }
 
         try
@@ -44,7 +47,12 @@ internal sealed record MeanLife(double? Hours, string? Reason = null)
         var atStart = Works(0);
         if (atStart == 0 || Works(Never) > 0)
         {
-            return atStart == 0 ? new(0) : new(double.PositiveInfinity, "the elements that never age can keep the system working");
+            if (atStart == 0)
+            {
+                return new(0);
+            }
+
+            return new(double.PositiveInfinity, "the elements that never age can keep the system working");
         }
 
         // Start where the reliability has hardly fallen, and add ever longer stretches until they no longer count.
@@ -57,7 +65,16 @@ internal sealed record MeanLife(double? Hours, string? Reason = null)
         var area = 0.0;
         for (var start = 0.0; start == 0 || Works(start) * start > Precision * area; (start, end) = (end, 2 * end))
         {
-            area += GaussKronrodRule.Integrate(Works, start, end, out _, out _, Precision, maximumDepth: Works(start) > 1e-6 * atStart ? 10 : 0, order: 15);
+            area += GaussKronrodRule.Integrate(
+                Works,
+                start,
+                end,
+                out _,
+                out _,
+                Precision,
+                maximumDepth: Works(start) > 1e-6 * atStart ? 10 : 0,
+                order: 15
+            );
         }
 
         return new(area);

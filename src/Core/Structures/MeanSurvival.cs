@@ -19,7 +19,9 @@ internal static class MeanSurvival
         var values = (long)diagram.Nodes * 2 * (mostHits + 8);
         if (values > MaxValues || values * mostHits > MaxOperations)
         {
-            throw new BadInputException($"the structure is too large to study up to {mostHits} damaged elements; ask for fewer");
+            throw new BadInputException(
+                $"the structure is too large to study up to {mostHits} damaged elements; ask for fewer"
+            );
         }
 
         var means = new Means[2 * diagram.Nodes];
@@ -29,7 +31,10 @@ internal static class MeanSurvival
         {
             double[] occurs = exposed.Contains(i) ? [damage.Intact[i], damage.Damaged[i]] : [damage.Intact[i]];
             means[GateGraph.Event(i)] = new Means(occurs.Length - 1, occurs);
-            means[GateGraph.Event(i) ^ 1] = new Means(occurs.Length - 1, Array.ConvertAll(occurs, probability => 1 - probability));
+            means[GateGraph.Event(i) ^ 1] = new Means(
+                occurs.Length - 1,
+                Array.ConvertAll(occurs, probability => 1 - probability)
+            );
         }
 
         var literal = GateGraph.Event(diagram.Events);
@@ -48,25 +53,37 @@ internal static class MeanSurvival
     }
 
     /// <summary>The same part among more elements, where hits on the others change nothing.</summary>
-    private static Means Widened(Means part, int elements, int mostHits) => elements == part.Elements
-        ? part
-        : Product(part, new Means(elements - part.Elements, [.. Enumerable.Repeat(1.0, mostHits + 1)]), mostHits);
+    private static Means Widened(Means part, int elements, int mostHits)
+    {
+        if (elements == part.Elements)
+        {
+            return part;
+        }
+
+        return Product(part, new Means(elements - part.Elements, [.. Enumerable.Repeat(1.0, mostHits + 1)]), mostHits);
+    }
 
     private static Means Product(Means a, Means b, int mostHits)
     {
         const double Huge = 1e200;
-        var (m, n) = (a.Elements, b.Elements);
+        var m = a.Elements;
+        var n = b.Elements;
         var byHits = new double[Math.Min(m + n, mostHits) + 1];
         for (var k = 0; k < byHits.Length; k++)
         {
-            var (weight, weights, sum) = (1.0, 0.0, 0.0);
+            var weight = 1.0;
+            var weights = 0.0;
+            var sum = 0.0;
             for (var i = Math.Max(0, k - n); i <= Math.Min(k, m); i++)
             {
-                (weights, sum) = (weights + weight, sum + (weight * a.ByHits[i] * b.ByHits[k - i]));
+                weights = weights + weight;
+                sum = sum + (weight * a.ByHits[i] * b.ByHits[k - i]);
                 weight *= (double)(m - i) * (k - i) / ((i + 1.0) * (n - k + i + 1));
                 if (weight > Huge)
                 {
-                    (weight, weights, sum) = (weight / Huge, weights / Huge, sum / Huge);
+                    weight = weight / Huge;
+                    weights = weights / Huge;
+                    sum = sum / Huge;
                 }
             }
 

@@ -9,7 +9,9 @@ internal static class ModelLogic
     public static GateGraph Of(AssetModel model)
     {
         var logic = new GateGraph(model.Blocks.Count + model.CommonCauses.Count);
-        var blockFails = model.Blocks.Index().ToDictionary(block => block.Item.Id, block => GateGraph.Event(block.Index));
+        var blockFails = model
+            .Blocks.Index()
+            .ToDictionary(block => block.Item.Id, block => GateGraph.Event(block.Index));
         foreach (var (index, cause) in model.CommonCauses.Index())
         {
             foreach (var block in cause.Blocks)

@@ -43,9 +43,17 @@ internal static class StandbyFormulas
     /// <param name="wornOut">
     /// The chance that the active unit is lost to anything but a coming random failure: now, and then at equal steps to the end.
     /// </param>
-    public static double ColdLoss(ReadOnlySpan<double> wornOut, int reserves, double initialReliability, double exposure)
+    public static double ColdLoss(
+        ReadOnlySpan<double> wornOut,
+        int reserves,
+        double initialReliability,
+        double exposure
+    )
     {
-        var (loss, ways, factorial, quiet) = (0.0, 1.0, 1.0, Math.Exp(-exposure));
+        var loss = 0.0;
+        var ways = 1.0;
+        var factorial = 1.0;
+        var quiet = Math.Exp(-exposure);
         for (var k = 0; k <= reserves; k++)
         {
             var afterWear = wornOut[0] * Math.Pow(exposure, k);
@@ -58,7 +66,8 @@ internal static class StandbyFormulas
             var atRandom = exposure > 0 ? SpecialFunctions.GammaLowerRegularized(k + 1, exposure) : 0;
             var starting = ways * Math.Pow(initialReliability, k) * Math.Pow(1 - initialReliability, reserves - k);
             loss += starting * (atRandom + (quiet > 0 ? quiet * afterWear / factorial : 0));
-            (ways, factorial) = (ways * (reserves - k) / (k + 1), factorial * (k + 1));
+            ways = ways * (reserves - k) / (k + 1);
+            factorial = factorial * (k + 1);
         }
 
         return Math.Min(1, loss);

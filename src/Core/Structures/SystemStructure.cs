@@ -14,7 +14,10 @@ internal sealed class SystemStructure
     private readonly CommonCauseSplit _causes;
 
     private SystemStructure(AssetModel model) =>
-        (_diagram, _causes) = (DiagramCompiler.Compile(ModelLogic.Of(model), new CompileLimits()), CommonCauseSplit.Of(model));
+        (_diagram, _causes) = (
+            DiagramCompiler.Compile(ModelLogic.Of(model), new CompileLimits()),
+            CommonCauseSplit.Of(model)
+        );
 
     /// <exception cref="BadInputException">The structure is too large.</exception>
     public static SystemStructure Compile(AssetModel model) => new(model);
@@ -23,7 +26,8 @@ internal sealed class SystemStructure
     public double FailureProbability(ReadOnlySpan<double> blockFailure) => Evaluate(blockFailure, []);
 
     /// <summary>For each block, how much likelier the system is to fail with the block's own failure than without it.</summary>
-    public void Birnbaum(ReadOnlySpan<double> blockFailure, Span<double> importance) => Evaluate(blockFailure, importance[..blockFailure.Length]);
+    public void Birnbaum(ReadOnlySpan<double> blockFailure, Span<double> importance) =>
+        Evaluate(blockFailure, importance[..blockFailure.Length]);
 
     private double Evaluate(ReadOnlySpan<double> blockFailure, Span<double> importance)
     {

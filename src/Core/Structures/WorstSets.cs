@@ -18,13 +18,22 @@ internal static class WorstSets
     /// <returns>For each k from 1, the worst sets, worst first.</returns>
     public static List<WorstSet[]> UpTo(int mostHits, int shown, Damage damage, int mostKept = MaxKept)
     {
-        var width = Math.Max(shown, (int)Math.Min(mostKept, Budget / ((long)damage.Diagram.Nodes * Math.Max(1, mostHits))));
-        var (levels, kept, complete) = (new List<WorstSet[]>(), new List<int[]> { Array.Empty<int>() }, true);
+        var width = Math.Max(
+            shown,
+            (int)Math.Min(mostKept, Budget / ((long)damage.Diagram.Nodes * Math.Max(1, mostHits)))
+        );
+        var levels = new List<WorstSet[]>();
+        var kept = new List<int[]> { Array.Empty<int>() };
+        var complete = true;
         for (var hits = 1; hits <= mostHits; hits++)
         {
             (kept, var offered) = Extend(kept, complete, width, damage);
             var worst = kept.Take(shown).Select(hit => new WorstSet(hit, damage.Survival(hit), complete));
-            levels.Add([.. worst.Select(set => set with { Proven = set.Proven || set.Survival == 0 }).OrderBy(set => (float)set.Survival)]);
+            levels.Add([
+                .. worst
+                    .Select(set => set with { Proven = set.Proven || set.Survival == 0 })
+                    .OrderBy(set => (float)set.Survival),
+            ]);
             complete &= offered <= width;
         }
 
@@ -35,7 +44,9 @@ internal static class WorstSets
     {
         // The queue gives up its mildest set first, and among equals the latest.
         var worst = new PriorityQueue<int[], (double Harm, long Earliness)>();
-        var (seen, slopes, offered) = (new HashSet<int[]>(new IntArrayComparer()), new double[damage.Intact.Length], 0L);
+        var seen = new HashSet<int[]>(new IntArrayComparer());
+        var slopes = new double[damage.Intact.Length];
+        var offered = 0L;
         foreach (var set in sets)
         {
             var survival = damage.Diagram.Evaluate(damage.EventsAfter(set), slopes).False;
@@ -47,7 +58,10 @@ internal static class WorstSets
                     continue;
                 }
 
-                var rank = (Math.Round(((damage.Damaged[added] - damage.Intact[added]) * slopes[added]) - survival, 15), -++offered);
+                var rank = (
+                    Math.Round(((damage.Damaged[added] - damage.Intact[added]) * slopes[added]) - survival, 15),
+                    -++offered
+                );
                 if (worst.Count == width && worst.TryPeek(out _, out var mildest) && rank.CompareTo(mildest) < 0)
                 {
                     continue;
@@ -66,6 +80,9 @@ internal static class WorstSets
             }
         }
 
-        return ([.. worst.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => item.Element)], offered);
+        return (
+            [.. worst.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => item.Element)],
+            offered
+        );
     }
 }

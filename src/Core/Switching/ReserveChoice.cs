@@ -42,12 +42,15 @@ internal static class ReserveChoice
         return reserve.Condition == UnitCondition.Worn ? gained >= ClearWear : !(gained <= -ClearWear);
     }
 
-    private static (UnitCondition Condition, bool IsBlind, double Wear, int Failures, TimeSpan Used) RankOf(UnitMonitor unit)
+    private static (UnitCondition Condition, bool IsBlind, double Wear, int Failures, TimeSpan Used) RankOf(
+        UnitMonitor unit
+    )
     {
         var condition = unit.Condition;
 
         // Among spares, a difference that is not clear is the scatter of healthy units.
-        var wear = condition == UnitCondition.Worn ? unit.Wear ?? 1 : Math.Floor(Math.Max(0, unit.Wear ?? 0) / ClearWear);
+        var wear =
+            condition == UnitCondition.Worn ? unit.Wear ?? 1 : Math.Floor(Math.Max(0, unit.Wear ?? 0) / ClearWear);
         return (condition, unit.BlindChannel is not null, wear, unit.Service.Failures, unit.OperatingTime);
     }
 }

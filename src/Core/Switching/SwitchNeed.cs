@@ -20,7 +20,12 @@ internal sealed record SwitchNeed(SwitchGround Ground, ParameterMonitor? Paramet
         {
             // The unit is gone whatever caused it, but the next must not be put on a supply that is still out.
             var onset = Onset.Exactly(block.Service.DownSince()!.Value);
-            return new(SwitchGround.Failure, null, onset, supplies.FaultBehind(block, onset, Times.Later(now, onset.At)));
+            return new(
+                SwitchGround.Failure,
+                null,
+                onset,
+                supplies.FaultBehind(block, onset, Times.Later(now, onset.At))
+            );
         }
 
         foreach (var need in PassedLimits(block))
@@ -38,7 +43,9 @@ internal sealed record SwitchNeed(SwitchGround Ground, ParameterMonitor? Paramet
             return symptom;
         }
 
-        var wearing = Array.Find(block.Parameters, parameter => block.NameOf(parameter) == block.Forecaster.Advice.Channel);
+        var wearing = Array.Find(block.Parameters, parameter =>
+            block.NameOf(parameter) == block.Forecaster.Advice.Channel
+        );
         return new(SwitchGround.Forecast, wearing, null, null);
     }
 
@@ -75,7 +82,11 @@ internal sealed record SwitchNeed(SwitchGround Ground, ParameterMonitor? Paramet
     /// <summary>The critical parameters first, and among equals those that are still heard.</summary>
     private static IEnumerable<SwitchNeed> PassedLimits(BlockMonitor block)
     {
-        if (!Array.Exists(block.Parameters, parameter => parameter.Reading.Critical.On || parameter.Reading.SwitchLimit.On))
+        if (
+            !Array.Exists(block.Parameters, parameter =>
+                parameter.Reading.Critical.On || parameter.Reading.SwitchLimit.On
+            )
+        )
         {
             return [];
         }
@@ -86,7 +97,12 @@ internal sealed record SwitchNeed(SwitchGround Ground, ParameterMonitor? Paramet
             .SelectMany(parameter =>
                 new[] { parameter.Reading.Critical, parameter.Reading.SwitchLimit }
                     .Where(trip => trip.On)
-                    .Select(trip => new SwitchNeed(SwitchGround.Limit, parameter, trip.Excursion!.Onset, trip.Excursion.SymptomOf))
+                    .Select(trip => new SwitchNeed(
+                        SwitchGround.Limit,
+                        parameter,
+                        trip.Excursion!.Onset,
+                        trip.Excursion.SymptomOf
+                    ))
             );
     }
 }

@@ -24,7 +24,13 @@ internal sealed class BrokerSampler : IMessageReceiver
 
     /// <param name="onListening">Called once the broker has taken the subscriptions.</param>
     /// <param name="stop">Ends the listening early; what was heard is kept.</param>
-    public async Task ListenAsync(MqttTransport link, IReadOnlyList<string> filters, TimeSpan duration, Action onListening, CancellationToken stop)
+    public async Task ListenAsync(
+        MqttTransport link,
+        IReadOnlyList<string> filters,
+        TimeSpan duration,
+        Action onListening,
+        CancellationToken stop
+    )
     {
         using var done = CancellationTokenSource.CreateLinkedTokenSource(stop);
         link.Subscribe(TopicPattern.Disjoint(filters.Select(filter => new TopicPattern(filter))));
@@ -32,9 +38,14 @@ internal sealed class BrokerSampler : IMessageReceiver
         var running = link.RunAsync(this, done.Token);
         try
         {
-            for (var started = TimeProvider.System.GetTimestamp(); link.Status is { Ready: false } status;)
+            for (var started = TimeProvider.System.GetTimestamp(); link.Status is { Ready: false } status; )
             {
-                await Task.Delay(TimeProvider.System.GetElapsedTime(started) < ConnectionPatience ? 20 : throw new IOException(status.Reason), stop);
+                await Task.Delay(
+                    TimeProvider.System.GetElapsedTime(started) < ConnectionPatience
+                        ? 20
+                        : throw new IOException(status.Reason),
+                    stop
+                );
             }
 
             onListening();
@@ -51,7 +62,9 @@ internal sealed class BrokerSampler : IMessageReceiver
     {
         if ((_bytes += message.Payload.Length + (2 * message.Topic.Length) + BytesAroundMessage) <= MaxBytes)
         {
-            _heard.Add((message with { Payload = message.Payload.ToArray() }, TimeProvider.System.GetUtcNow().UtcDateTime));
+            _heard.Add(
+                (message with { Payload = message.Payload.ToArray() }, TimeProvider.System.GetUtcNow().UtcDateTime)
+            );
         }
         else
         {
@@ -67,9 +80,15 @@ internal sealed class BrokerSampler : IMessageReceiver
     /// <param name="unread">Receives the topics that no source fits.</param>
     public List<Source> Read(TelemetryProfile survey, string asset, string? zone, ISet<string> unread)
     {
-        var sources = SourceInference.From(_heard.Select(heard => heard.Message))
-            .ConvertAll(source => source.Format is PayloadFormat.Json or PayloadFormat.Sparewatch ? source with { Zone = zone } : source);
-        var decoder = new PayloadDecoder(sources, new DecodingContext(survey.Table, asset, Values.Zones.Find(zone ?? "UTC")));
+        var sources = SourceInference
+            .From(_heard.Select(heard => heard.Message))
+            .ConvertAll(source =>
+                source.Format is PayloadFormat.Json or PayloadFormat.Sparewatch ? source with { Zone = zone } : source
+            );
+        var decoder = new PayloadDecoder(
+            sources,
+            new DecodingContext(survey.Table, asset, Values.Zones.Find(zone ?? "UTC"))
+        );
 
         // A retained value may be old, but it still shows a channel and its usual size.
         foreach (var (message, arrival) in _heard)
@@ -80,8 +99,13 @@ internal sealed class BrokerSampler : IMessageReceiver
             }
         }
 
-        return Messages > 0
-            ? sources
-            : throw new BadInputException("nothing was published while listening; listen for longer with --for, or to other topics with --topic");
+        if (Messages > 0)
+        {
+            return sources;
+        }
+
+        throw new BadInputException(
+            "nothing was published while listening; listen for longer with --for, or to other topics with --topic"
+        );
     }
 }

@@ -50,7 +50,9 @@ internal sealed class ChannelProfile(string name)
         Keep(sample.Value);
         if (_timedAsset is null)
         {
-            (_timedAsset, _first, _last) = (asset, sample.Time, sample.Time);
+            _timedAsset = asset;
+            _first = sample.Time;
+            _last = sample.Time;
         }
         else if (asset == _timedAsset && sample.Time > _last)
         {
@@ -87,7 +89,9 @@ internal sealed class ChannelProfile(string name)
     /// <summary>Reservoir sampling: every value has the same chance of being among those kept.</summary>
     private void Keep(double value)
     {
-        (Least, Greatest, IsFlag) = (Math.Min(Least, value), Math.Max(Greatest, value), IsFlag && value is 0 or 1);
+        Least = Math.Min(Least, value);
+        Greatest = Math.Max(Greatest, value);
+        IsFlag = IsFlag && value is 0 or 1;
         if (++Numbers <= ValuesKept)
         {
             _values.Add(value);

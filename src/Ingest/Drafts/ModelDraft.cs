@@ -26,7 +26,23 @@ internal sealed partial class ModelDraft
         """;
 
     private static readonly string[] RoundSilences =
-        ["5min", "15min", "30min", "1h", "3h", "6h", "12h", "1d", "2d", "4d", "7d", "14d", "30d", "90d", "1y"];
+    [
+        "5min",
+        "15min",
+        "30min",
+        "1h",
+        "3h",
+        "6h",
+        "12h",
+        "1d",
+        "2d",
+        "4d",
+        "7d",
+        "14d",
+        "30d",
+        "90d",
+        "1y",
+    ];
 
     private readonly StringBuilder _text = new();
     private readonly TelemetryProfile _survey;
@@ -45,33 +61,72 @@ internal sealed partial class ModelDraft
     }
 
     /// <summary>The part of a name before its last dot or slash: eps for eps.voltage.</summary>
-    private static string BlockOf(ChannelProfile channel) =>
-        channel.Name[..Math.Max(0, channel.Name.AsSpan().LastIndexOfAny('.', '/'))].Trim('/', '.', ' ') is { Length: > 0 } group
-            ? group.Replace('/', '-')
-            : channel.Name.Trim('/').Replace('/', '-') is { Length: > 0 } own ? own : "block";
+    private static string BlockOf(ChannelProfile channel)
+    {
+        if (
+            channel.Name[..Math.Max(0, channel.Name.AsSpan().LastIndexOfAny('.', '/'))].Trim('/', '.', ' ') is
+            { Length: > 0 } group
+        )
+        {
+            return group.Replace('/', '-');
+        }
+
+        if (channel.Name.Trim('/').Replace('/', '-') is { Length: > 0 } own)
+        {
+            return own;
+        }
+
+        return "block";
+    }
 
     private static string Number(double value) => value.ToString("G12", CultureInfo.InvariantCulture);
 
-    private static string Text(string text) =>
-        Plain().IsMatch(text) && text.ToUpperInvariant() is not ("TRUE" or "FALSE" or "NULL" or "YES" or "NO" or "ON" or "OFF")
-            ? text
-            : $"\"{string.Concat(text.Select(Escaped))}\"";
-
-    private static string Escaped(char character) => character switch
+    private static string Text(string text)
     {
-        '"' or '\\' => $"\\{character}",
-        < ' ' or (>= '\u007F' and < '\u00A0') or '\u2028' or '\u2029' or '\uFEFF' or >= '\uFFFE' => $"\\u{(int)character:x4}",
-        _ => $"{character}",
-    };
+        if (
+            Plain().IsMatch(text)
+            && text.ToUpperInvariant() is not ("TRUE" or "FALSE" or "NULL" or "YES" or "NO" or "ON" or "OFF")
+        )
+        {
+            return text;
+        }
+
+        return $"\"{string.Concat(text.Select(Escaped))}\"";
+    }
+
+    private static string Escaped(char character) =>
+        character switch
+        {
+            '"' or '\\' => $"\\{character}",
+            < ' ' or (>= '\u007F' and < '\u00A0') or '\u2028' or '\u2029' or '\uFEFF' or >= '\uFFFE' =>
+                $"\\u{(int)character:x4}",
+            _ => $"{character}",
+        };
 
     private static string Period(double seconds)
     {
-        var (unit, size) = seconds < 120 ? ("s", 1) : seconds < 36_000 ? ("min", 60) : ("h", 3600);
-        return Math.Abs((seconds / 86400) - 1) < 0.002 ? "1d" : string.Create(CultureInfo.InvariantCulture, $"{seconds / size:G5}{unit}");
+        var (unit, size) =
+            seconds < 120 ? ("s", 1)
+            : seconds < 36_000 ? ("min", 60)
+            : ("h", 3600);
+
+        if (Math.Abs((seconds / 86400) - 1) < 0.002)
+        {
+            return "1d";
+        }
+
+        return string.Create(CultureInfo.InvariantCulture, $"{seconds / size:G5}{unit}");
     }
 
-    private static double? LongSilence(ChannelProfile channel) =>
-        channel.GapSeconds(0.999) is { } longest ? Math.Max(2 * longest, 10 * channel.GapSeconds(0.5)!.Value) : null;
+    private static double? LongSilence(ChannelProfile channel)
+    {
+        if (channel.GapSeconds(0.999) is { } longest)
+        {
+            return Math.Max(2 * longest, 10 * channel.GapSeconds(0.5)!.Value);
+        }
+
+        return null;
+    }
 
     [GeneratedRegex(@"^[A-Za-z_/°][A-Za-z0-9_./°-]*\z")]
     private static partial Regex Plain();
@@ -81,7 +136,9 @@ internal sealed partial class ModelDraft
     private void WriteHead(string name, string origin)
     {
         Line($"# A draft by sparewatch init, from {DisplayText.Printable(origin)}:");
-        Line($"# {DisplayText.Count(_survey.Samples, "sample")}, {DisplayText.Time(_survey.From)} to {DisplayText.Time(_survey.To)}.");
+        Line(
+            $"# {DisplayText.Count(_survey.Samples, "sample")}, {DisplayText.Time(_survey.From)} to {DisplayText.Time(_survey.To)}."
+        );
         Line(Guidance);
         Line($"version: {AssetModel.FormatVersion}");
         Line($"name: {Text(name)}");
@@ -90,7 +147,9 @@ internal sealed partial class ModelDraft
         var silence = _survey.Channels.Max(LongSilence);
         if (silence is not null)
         {
-            var round = Array.Find(RoundSilences, text => Durations.TryParse(text, out var span) && span.TotalSeconds >= silence) ?? RoundSilences[^1];
+            var round = Array.Find(RoundSilences, text =>
+                Durations.TryParse(text, out var span) && span.TotalSeconds >= silence
+            ) ?? RoundSilences[^1];
             Line($"stale_after: {round}  # suggested: longer than nearly all silences in the data");
         }
 
@@ -123,12 +182,16 @@ internal sealed partial class ModelDraft
         var words = string.Join(", ", channel.Words.Select(word => DisplayText.Printable(word, 30)));
         if (channel.IsStatus)
         {
-            Line($"      # - {{channel: {Text(channel.Name)}, bad_values: []}}  # a status; list its bad values. Seen: {words}");
+            Line(
+                $"      # - {{channel: {Text(channel.Name)}, bad_values: []}}  # a status; list its bad values. Seen: {words}"
+            );
             return;
         }
 
-        var passedOver = channel.WordCount > 0 ? $"; {DisplayText.Count(channel.WordCount, "word")} not read ({words})" : "";
-        var seen = $"{DisplayText.Count(channel.Numbers, "sample")}, {Number(channel.Least)} to {Number(channel.Greatest)}";
+        var passedOver =
+            channel.WordCount > 0 ? $"; {DisplayText.Count(channel.WordCount, "word")} not read ({words})" : "";
+        var seen =
+            $"{DisplayText.Count(channel.Numbers, "sample")}, {Number(channel.Least)} to {Number(channel.Greatest)}";
         Line($"      - channel: {Text(channel.Name)}  # {seen}{passedOver}");
         if (_survey.Table[channel.Name].Symbol is { } unit)
         {
@@ -145,11 +208,15 @@ internal sealed partial class ModelDraft
         if (envelope is { Low: { } low, High: { } high })
         {
             Line($"        low: {{dangerous: {Number(low.Dangerous)}, critical: {Number(low.Critical)}}}  # suggested");
-            Line($"        high: {{dangerous: {Number(high.Dangerous)}, critical: {Number(high.Critical)}}}  # suggested");
+            Line(
+                $"        high: {{dangerous: {Number(high.Dangerous)}, critical: {Number(high.Critical)}}}  # suggested"
+            );
         }
         else
         {
-            Line($"        # No limits are suggested for {(channel.IsFlag ? "a flag" : "a constant")}, so this channel is only recorded.");
+            Line(
+                $"        # No limits are suggested for {(channel.IsFlag ? "a flag" : "a constant")}, so this channel is only recorded."
+            );
         }
     }
 
@@ -161,13 +228,20 @@ internal sealed partial class ModelDraft
         }
 
         Line();
-        Line("# Suggested from the topics that were heard. Check which level names the asset; times with no zone are UTC unless 'zone' is set.");
+        Line(
+            "# Suggested from the topics that were heard. Check which level names the asset; times with no zone are UTC unless 'zone' is set."
+        );
         Line("sources:");
         foreach (var source in sources)
         {
             Line($"  - topic: {Text(source.Topic)}");
             Line($"    format: {DisplayText.Name(source.Format).Replace('_', '-')}");
-            (string Key, string? Value)[] settings = [("asset", source.Asset), ("channel", source.Channel), ("zone", source.Zone)];
+            (string Key, string? Value)[] settings =
+            [
+                ("asset", source.Asset),
+                ("channel", source.Channel),
+                ("zone", source.Zone),
+            ];
             foreach (var (key, value) in settings.Where(setting => setting.Value is not null))
             {
                 Line($"    {key}: {Text(value!)}");

@@ -49,7 +49,10 @@ internal sealed class PeriodSearch
             var series = new Series(stretch);
             var (from, to) = found is var (known, span)
                 ? (known - (0.5 / span), known + (0.5 / span))
-                : ((MinCycles - 1) / series.Span, Math.Min(Kept / series.Span, 1 / (SamplesPerCycle * usualGapSeconds)));
+                : (
+                    (MinCycles - 1) / series.Span,
+                    Math.Min(Kept / series.Span, 1 / (SamplesPerCycle * usualGapSeconds))
+                );
             if (series.BestBetween(from, to) is { } frequency)
             {
                 found = (frequency, series.Span);
@@ -81,7 +84,8 @@ internal sealed class PeriodSearch
         public Series(List<(double Seconds, double Value)> points)
         {
             var sorted = points.Select(point => point.Value).Order().ToList();
-            var (low, high) = (sorted[sorted.Count / 50], sorted[^(1 + (sorted.Count / 50))]);
+            var low = sorted[sorted.Count / 50];
+            var high = sorted[^(1 + (sorted.Count / 50))];
             _times = [.. points.Select(point => point.Seconds - points[0].Seconds)];
             double[] scaled = [.. points.Select(point => (Math.Clamp(point.Value, low, high) - low) / (high - low))];
             var (intercept, slope) = MathNet.Numerics.Fit.Line(_times, scaled);
@@ -101,7 +105,10 @@ internal sealed class PeriodSearch
             var step = Math.Max(1 / (StepsPerCycle * Span), (to - from) / MaxSteps);
             var rough = Scan(from, to, step).Frequency;
             var (frequency, share, amplitude) = Scan(rough - step, rough + step, step / 20);
-            var holds = share >= Convincing && frequency * Span >= MinCycles && IsBeyondChance(frequency, share)
+            var holds =
+                share >= Convincing
+                && frequency * Span >= MinCycles
+                && IsBeyondChance(frequency, share)
                 && HoldsInBothHalves(frequency, amplitude);
             return holds ? frequency : null;
         }
@@ -114,18 +121,30 @@ internal sealed class PeriodSearch
             var best = (Frequency: from, Share: 0.0, Amplitude: Complex.Zero);
             for (var index = 0; index <= Math.Min(MaxSteps, (to - from) / step); index++)
             {
-                double cc = 0, cs = 0, yc = 0, ys = 0;
+                double cc = 0,
+                    cs = 0,
+                    yc = 0,
+                    ys = 0;
                 for (var i = 0; i < phases.Length; i++)
                 {
-                    var (cos, sin) = (phases[i].Real, phases[i].Imaginary);
-                    (cc, cs, yc, ys) = (cc + (cos * cos), cs + (cos * sin), yc + (_values[i] * cos), ys + (_values[i] * sin));
+                    var cos = phases[i].Real;
+                    var sin = phases[i].Imaginary;
+                    cc = cc + (cos * cos);
+                    cs = cs + (cos * sin);
+                    yc = yc + (_values[i] * cos);
+                    ys = ys + (_values[i] * sin);
                     phases[i] *= turns[i];
                 }
 
                 var ss = phases.Length - cc;
                 var determinant = (cc * ss) - (cs * cs);
-                var (a, b) = (((yc * ss) - (ys * cs)) / determinant, ((ys * cc) - (yc * cs)) / determinant);
-                if (determinant > 0.01 * phases.Length * phases.Length && ((a * yc) + (b * ys)) / _energy is var share && share > best.Share)
+                var a = ((yc * ss) - (ys * cs)) / determinant;
+                var b = ((ys * cc) - (yc * cs)) / determinant;
+                if (
+                    determinant > 0.01 * phases.Length * phases.Length
+                    && ((a * yc) + (b * ys)) / _energy is var share
+                    && share > best.Share
+                )
                 {
                     best = (from + (index * step), share, new Complex(a, b));
                 }
@@ -140,19 +159,34 @@ internal sealed class PeriodSearch
         /// </summary>
         private bool IsBeyondChance(double frequency, double share)
         {
-            var (independent, next) = (0, 0.0);
+            var independent = 0;
+            var next = 0.0;
             foreach (var time in _times.Where(time => time >= next))
             {
-                (independent, next) = (independent + 1, time + (0.25 / frequency));
+                independent = independent + 1;
+                next = time + (0.25 / frequency);
             }
 
             var falseAlarm = frequency * Span * Math.Pow(Math.Max(0, 1 - share), (independent - 3) / 2.0);
-            return falseAlarm < 1e-3 && _times.DistinctBy(time => (long)(time * frequency * Phases) % Phases).Count() >= Phases - 1;
+            return falseAlarm < 1e-3
+                && _times.DistinctBy(time => (long)(time * frequency * Phases) % Phases).Count() >= Phases - 1;
         }
 
         private bool HoldsInBothHalves(double frequency, Complex amplitude) =>
-            _times.Zip(_values).GroupBy(point => point.First < Span / 2).All(half =>
-                half.Sum(point => Math.Pow(point.Second - (amplitude * Complex.FromPolarCoordinates(1, -Math.Tau * frequency * point.First)).Real, 2))
-                < (1 - (Convincing * 0.75)) * half.Sum(point => point.Second * point.Second));
+            _times
+                .Zip(_values)
+                .GroupBy(point => point.First < Span / 2)
+                .All(half =>
+                    half.Sum(point =>
+                        Math.Pow(
+                            point.Second
+                                - (
+                                    amplitude * Complex.FromPolarCoordinates(1, -Math.Tau * frequency * point.First)
+                                ).Real,
+                            2
+                        )
+                    )
+                    < (1 - (Convincing * 0.75)) * half.Sum(point => point.Second * point.Second)
+                );
     }
 }

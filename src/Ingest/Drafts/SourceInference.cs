@@ -23,14 +23,20 @@ internal static class SourceInference
 
     public static List<Source> From(IEnumerable<InboundMessage> messages)
     {
-        var topics = messages.Where(
-            message => !message.Topic.StartsWith("sparewatch/", StringComparison.Ordinal) && !message.Topic.AsSpan().ContainsAny('{', '}'))
-            .GroupBy(message => message.Topic).Select(topic => topic.Take(20).Select(Examine).FirstOrDefault(heard => heard is not null))
-                .OfType<Heard>();
-        var proposed = topics.GroupBy(heard => heard.Family)
+        var topics = messages
+            .Where(message =>
+                !message.Topic.StartsWith("sparewatch/", StringComparison.Ordinal)
+                && !message.Topic.AsSpan().ContainsAny('{', '}')
+            )
+            .GroupBy(message => message.Topic)
+            .Select(topic => topic.Take(20).Select(Examine).FirstOrDefault(heard => heard is not null))
+            .OfType<Heard>();
+        var proposed = topics
+            .GroupBy(heard => heard.Family)
             .Select(family => Propose([.. family]))
             .Where(source => TopicPattern.Fault(source.Topic) is null)
-            .OrderBy(source => source.Topic.Count(character => character is '{' or '#')).ThenBy(source => source.Topic, StringComparer.Ordinal)
+            .OrderBy(source => source.Topic.Count(character => character is '{' or '#'))
+            .ThenBy(source => source.Topic, StringComparer.Ordinal)
             .Take(MaxSources);
         var sources = new List<Source>();
         foreach (var source in proposed)
@@ -46,30 +52,46 @@ internal static class SourceInference
 
     private static Source Propose(List<Heard> family)
     {
-        var (format, levels) = (family[0].Format, family[0].Levels.ToArray());
+        var format = family[0].Format;
+        var levels = family[0].Levels.ToArray();
         if (format == PayloadFormat.Sparkplug)
         {
             return new Source($"spBv1.0/{levels[1]}/#", format);
         }
 
         var bare = format == PayloadFormat.Value;
-        var varying = Enumerable.Range(0, levels.Length).Where(level => family.Exists(heard => heard.Levels[level] != levels[level])).ToList();
-        var assetLevel = varying.FirstOrDefault(level => !(bare && level == levels.Length - 1) && NamesAssets(family, level), -1);
+        var varying = Enumerable
+            .Range(0, levels.Length)
+            .Where(level => family.Exists(heard => heard.Levels[level] != levels[level]))
+            .ToList();
+        var assetLevel = varying.FirstOrDefault(
+            level => !(bare && level == levels.Length - 1) && NamesAssets(family, level),
+            -1
+        );
         var naming = varying.Where(level => level != assetLevel).ToList();
-        var parts = naming.ConvertAll(level => levels[level] = naming.Count == 1 ? "{channel}" : $"{{level{level + 1}}}");
+        var parts = naming.ConvertAll(level =>
+            levels[level] = naming.Count == 1 ? "{channel}" : $"{{level{level + 1}}}"
+        );
         if (assetLevel >= 0)
         {
             levels[assetLevel] = "{asset}";
         }
 
-        var assetTag = assetLevel >= 0 || family[0].Names.Contains("tags.asset") ? null
-            : Array.Find(AssetTags, tag => family.TrueForAll(heard => heard.Names.Contains(Fields.TagPrefix + tag)));
+        var assetTag =
+            assetLevel >= 0 || family[0].Names.Contains("tags.asset")
+                ? null
+                : Array.Find(AssetTags, tag =>
+                    family.TrueForAll(heard => heard.Names.Contains(Fields.TagPrefix + tag))
+                );
         return new Source(string.Join('/', levels), format)
         {
             Asset = assetTag is null ? null : $"{{{assetTag}}}",
             Channel = (format, parts.Count) switch
             {
-                (PayloadFormat.Value, 0) => string.Join('.', levels.Where(level => level is not ("{asset}" or "")).DefaultIfEmpty("value")),
+                (PayloadFormat.Value, 0) => string.Join(
+                    '.',
+                    levels.Where(level => level is not ("{asset}" or "")).DefaultIfEmpty("value")
+                ),
                 (PayloadFormat.Value, > 1) => string.Join('.', parts),
                 (PayloadFormat.Json or PayloadFormat.Sparewatch, > 1) => string.Join('.', parts) + ".{field}",
                 _ => null,
@@ -80,9 +102,12 @@ internal static class SourceInference
     /// <summary>Whether most channels are found under more than one value of this level.</summary>
     private static bool NamesAssets(List<Heard> family, int level)
     {
-        var channels =
-            family.SelectMany(heard => heard.Names.Select(name => (string.Join('/', heard.Levels.Where((_, other) => other != level)), name)))
-            .CountBy(channel => channel).ToList();
+        var channels = family
+            .SelectMany(heard =>
+                heard.Names.Select(name => (string.Join('/', heard.Levels.Where((_, other) => other != level)), name))
+            )
+            .CountBy(channel => channel)
+            .ToList();
         return 2 * channels.Count(channel => channel.Value > 1) > channels.Count;
     }
 
@@ -99,10 +124,21 @@ internal static class SourceInference
         try
         {
             var isJson = payload.TrimStart(" \t\r\n"u8) is [(byte)'{' or (byte)'[', ..];
-            var format = !Utf8.IsValid(payload) ? null : isJson ? OfJson(payload, fields) : OfText(payload, fields);
-            return format is null
-                ? null
-                : new Heard(levels, format.Value, [.. Enumerable.Range(0, fields.Count).Select(field => fields.Name(field).ToString())]);
+            var format =
+                !Utf8.IsValid(payload) ? null
+                : isJson ? OfJson(payload, fields)
+                : OfText(payload, fields);
+
+            if (format is null)
+            {
+                return null;
+            }
+
+            return new Heard(
+                levels,
+                format.Value,
+                [.. Enumerable.Range(0, fields.Count).Select(field => fields.Name(field).ToString())]
+            );
         }
         catch (Exception error) when (error is JsonException or UnreadableException)
         {
@@ -118,11 +154,27 @@ internal static class SourceInference
             new JsonFields(fields).Add(ref reader);
         }
 
-        return fields.AnyStartsWith(Fields.ValuePrefix) || fields.AnyStartsWith("metrics.0.fields.") ? PayloadFormat.Telegraf
-            : fields.AnyStartsWith("values.") ? PayloadFormat.Sparewatch
-            : fields.Find("bn") >= 0 || (fields.Find("n") >= 0 && fields.Find("v") >= 0) ? PayloadFormat.Senml
-            : Enumerable.Range(0, fields.Count).Any(field => NumberText.IsQuantity(fields.Text(field))) ? PayloadFormat.Json
-            : null;
+        if (fields.AnyStartsWith(Fields.ValuePrefix) || fields.AnyStartsWith("metrics.0.fields."))
+        {
+            return PayloadFormat.Telegraf;
+        }
+
+        if (fields.AnyStartsWith("values."))
+        {
+            return PayloadFormat.Sparewatch;
+        }
+
+        if (fields.Find("bn") >= 0 || (fields.Find("n") >= 0 && fields.Find("v") >= 0))
+        {
+            return PayloadFormat.Senml;
+        }
+
+        if (Enumerable.Range(0, fields.Count).Any(field => NumberText.IsQuantity(fields.Text(field))))
+        {
+            return PayloadFormat.Json;
+        }
+
+        return null;
     }
 
     private static PayloadFormat? OfText(ReadOnlySpan<byte> payload, Fields fields)
@@ -140,6 +192,7 @@ internal static class SourceInference
     /// <param name="Names">The names of the fields in the topic's first readable message.</param>
     private sealed record Heard(string[] Levels, PayloadFormat Format, HashSet<string> Names)
     {
-        public (PayloadFormat, int, string) Family => Format == PayloadFormat.Sparkplug ? (Format, 0, Levels[1]) : (Format, Levels.Length, Levels[0]);
+        public (PayloadFormat, int, string) Family =>
+            Format == PayloadFormat.Sparkplug ? (Format, 0, Levels[1]) : (Format, Levels.Length, Levels[0]);
     }
 }

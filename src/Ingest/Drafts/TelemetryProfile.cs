@@ -17,7 +17,8 @@ internal sealed class TelemetryProfile : IInputSink
     public ChannelTable Table { get; } = new(null, OtherWords.Keep);
 
     /// <summary>In the order in which the input first names them.</summary>
-    public IEnumerable<ChannelProfile> Channels => Table.All.Select(channel => _channels.GetValueOrDefault(channel.Name)).OfType<ChannelProfile>();
+    public IEnumerable<ChannelProfile> Channels =>
+        Table.All.Select(channel => _channels.GetValueOrDefault(channel.Name)).OfType<ChannelProfile>();
 
     /// <summary>The blocks that events name, with the highest unit that each was switched to.</summary>
     public Dictionary<string, int> EventBlocks { get; } = [];
@@ -42,10 +43,12 @@ internal sealed class TelemetryProfile : IInputSink
                 return;
             }
 
-            _channels[sample.Channel] = profile = _channels.Count < MaxChannels
-                ? new ChannelProfile(sample.Channel)
-                : throw new BadInputException(
-                    $"the input has more than {MaxChannels} channels, the most that a draft takes; give fewer columns or topics");
+            _channels[sample.Channel] = profile =
+                _channels.Count < MaxChannels
+                    ? new ChannelProfile(sample.Channel)
+                    : throw new BadInputException(
+                        $"the input has more than {MaxChannels} channels, the most that a draft takes; give fewer columns or topics"
+                    );
         }
 
         Samples++;
@@ -56,9 +59,17 @@ internal sealed class TelemetryProfile : IInputSink
     public void Add(string asset, BlockEvent blockEvent)
     {
         Note(blockEvent.Time);
-        if (blockEvent.Block is { } block && Names.Fault(block) is null && (EventBlocks.Count < MaxChannels || EventBlocks.ContainsKey(block)))
+        if (
+            blockEvent.Block is { } block
+            && Names.Fault(block) is null
+            && (EventBlocks.Count < MaxChannels || EventBlocks.ContainsKey(block))
+        )
         {
-            EventBlocks[block] = Math.Clamp(blockEvent.Unit ?? 0, EventBlocks.GetValueOrDefault(block), BlockReader.MaxReserves);
+            EventBlocks[block] = Math.Clamp(
+                blockEvent.Unit ?? 0,
+                EventBlocks.GetValueOrDefault(block),
+                BlockReader.MaxReserves
+            );
         }
     }
 
@@ -68,5 +79,9 @@ internal sealed class TelemetryProfile : IInputSink
         FirstRejection ??= DisplayText.Printable($"{place}: {cause}", 400);
     }
 
-    private void Note(DateTime time) => (From, To) = (time < From ? time : From, time > To ? time : To);
+    private void Note(DateTime time)
+    {
+        From = time < From ? time : From;
+        To = time > To ? time : To;
+    }
 }

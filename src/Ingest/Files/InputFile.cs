@@ -9,7 +9,8 @@ namespace Sparewatch.Ingest.Files;
 /// </summary>
 internal sealed class InputFile : IDisposable
 {
-    private const int HeadBytes = 1 << 18, MaxWorkbookInflation = 50;
+    private const int HeadBytes = 1 << 18,
+        MaxWorkbookInflation = 50;
 
     private readonly FileStream _file;
     private readonly long _length;
@@ -21,7 +22,10 @@ internal sealed class InputFile : IDisposable
 
     private InputFile(string name, FileStream file, ReadOptions options)
     {
-        (Name, _file, _length, Options) = (name, file, file.Length, options);
+        Name = name;
+        _file = file;
+        _length = file.Length;
+        Options = options;
         Span<byte> magic = stackalloc byte[2];
         _zipped = RandomAccess.Read(file.SafeFileHandle, magic, 0) == 2 && magic is [0x1F, 0x8B];
         using var content = OpenBytes();
@@ -41,7 +45,9 @@ internal sealed class InputFile : IDisposable
     public static InputFile Open(string path, ReadOptions options)
     {
         var source = path == "-" ? options.StandardInput() : OpenPath(path);
-        var file = source is FileStream { CanSeek: true, Length: > 0 } seekable ? seekable : CopyToDisk(source, long.MaxValue)!;
+        var file = source is FileStream { CanSeek: true, Length: > 0 } seekable
+            ? seekable
+            : CopyToDisk(source, long.MaxValue)!;
         var opened = Over(file, path == "-" ? "standard input" : DisplayText.Printable(path, 1000), options);
         if (opened is not { _zipped: true, IsWorkbook: true })
         {
@@ -51,7 +57,12 @@ internal sealed class InputFile : IDisposable
         // A workbook is read out of order. It is compressed already, so one that gzip shrank much is no real one.
         using (opened)
         {
-            return Over(CopyToDisk(opened.OpenBytes(), MaxWorkbookInflation * opened._length) ?? throw new BadInputException($"{opened.Name}: unpack this workbook first"), opened.Name, options);
+            return Over(
+                CopyToDisk(opened.OpenBytes(), MaxWorkbookInflation * opened._length)
+                    ?? throw new BadInputException($"{opened.Name}: unpack this workbook first"),
+                opened.Name,
+                options
+            );
         }
     }
 
@@ -61,10 +72,17 @@ internal sealed class InputFile : IDisposable
         if (!File.Exists(path))
         {
             throw new BadInputException(
-                $"{DisplayText.Printable(path, 1000)}: {(Directory.Exists(path) ? "this is a folder, not a file" : "no such file")}");
+                $"{DisplayText.Printable(path, 1000)}: {(Directory.Exists(path) ? "this is a folder, not a file" : "no such file")}"
+            );
         }
 
-        return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        return new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite | FileShare.Delete,
+            bufferSize: 0
+        );
     }
 
     /// <summary>Passes an assumption on to the user, once for this file.</summary>
@@ -99,17 +117,22 @@ internal sealed class InputFile : IDisposable
         {
             if (_head.Take(1000).Count(value => value < '\t') > 2)
             {
-                throw new BadInputException($"{Name}: this is not a text file or a workbook; export it as CSV, JSON Lines or xlsx");
+                throw new BadInputException(
+                    $"{Name}: this is not a text file or a workbook; export it as CSV, JSON Lines or xlsx"
+                );
             }
 
             var whole = _head.Length < HeadBytes ? _head.Length : _head.AsSpan().LastIndexOf((byte)'\n') + 1;
             if (TextDecoding.FirstLineOfAnotherScript(_head.AsSpan(0, whole)) is { } line)
             {
                 throw new BadInputException(
-                    $"{Name}:{line}: the text is in a code page that the file does not name; set --encoding, such as windows-1251");
+                    $"{Name}:{line}: the text is in a code page that the file does not name; set --encoding, such as windows-1251"
+                );
             }
 
-            encoding = TextDecoding.Utf8OrWestern(() => Warn("the text is not UTF-8 and is read as windows-1252; if names look wrong, set --encoding"));
+            encoding = TextDecoding.Utf8OrWestern(() =>
+                Warn("the text is not UTF-8 and is read as windows-1252; if names look wrong, set --encoding")
+            );
         }
 
         var reader = new StreamReader(OpenBytes(), encoding, detectEncodingFromByteOrderMarks: false, 1 << 16);
@@ -141,7 +164,8 @@ internal sealed class InputFile : IDisposable
     {
         using (source)
         {
-            var (copy, buffer) = (TemporaryFile.Create(), new byte[1 << 16]);
+            var copy = TemporaryFile.Create();
+            var buffer = new byte[1 << 16];
             while (source.Read(buffer) is > 0 and var count)
             {
                 copy.Write(buffer, 0, count);
@@ -166,11 +190,16 @@ internal sealed class InputFile : IDisposable
         public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
 
         public override long Seek(long offset, SeekOrigin origin) =>
-            Position = offset + origin switch { SeekOrigin.Begin => 0, SeekOrigin.Current => Position, _ => Length };
+            Position =
+                offset
+                + origin switch
+                {
+                    SeekOrigin.Begin => 0,
+                    SeekOrigin.Current => Position,
+                    _ => Length,
+                };
 
-        public override void Flush()
-        {
-        }
+        public override void Flush() { }
 
         public override void SetLength(long value) => throw new NotSupportedException();
 
@@ -188,7 +217,11 @@ internal sealed class InputFile : IDisposable
 
         public override int Read(Span<byte> buffer)
         {
-            var count = RandomAccess.Read(owner._file.SafeFileHandle, buffer[..(int)Math.Clamp(Length - Position, 0, buffer.Length)], Position);
+            var count = RandomAccess.Read(
+                owner._file.SafeFileHandle,
+                buffer[..(int)Math.Clamp(Length - Position, 0, buffer.Length)],
+                Position
+            );
             Position += count;
             owner._newest = this;
             return count;

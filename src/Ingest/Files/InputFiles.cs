@@ -18,7 +18,13 @@ internal static class InputFiles
     /// <summary>Merges the files into time order, keeping file order within an instant. Rejections come first.</summary>
     /// <param name="progress">Told the share done, from 0 to 1.</param>
     public static void ReadInTimeOrder(
-        IReadOnlyList<string> paths, AssetModel? model, ReadOptions options, IInputSink sink, Action<double>? progress, CancellationToken stop)
+        IReadOnlyList<string> paths,
+        AssetModel? model,
+        ReadOptions options,
+        IInputSink sink,
+        Action<double>? progress,
+        CancellationToken stop
+    )
     {
         using var sorter = new TimeSorter(sink);
         Read(paths, model, options, sorter, share => progress?.Invoke(ParsingShare * share), stop);
@@ -31,16 +37,31 @@ internal static class InputFiles
 
     /// <summary>Reads the files in the order of their rows.</summary>
     public static void Read(
-        IReadOnlyList<string> paths, AssetModel? model, ReadOptions options, IInputSink sink, Action<double>? progress, CancellationToken stop)
+        IReadOnlyList<string> paths,
+        AssetModel? model,
+        ReadOptions options,
+        IInputSink sink,
+        Action<double>? progress,
+        CancellationToken stop
+    )
     {
-        var channels = new ChannelTable(model, model is null ? OtherWords.Refuse : OtherWords.Note) { Warn = options.Warn };
+        var channels = new ChannelTable(model, model is null ? OtherWords.Refuse : OtherWords.Note)
+        {
+            Warn = options.Warn,
+        };
         ReadThrough(channels, paths, options.Asset ?? model?.Name ?? UnnamedAsset, options, sink, progress, stop);
     }
 
     /// <summary>Likewise, through a table of channels that the caller can ask afterwards for their units.</summary>
     public static void ReadThrough(
-        ChannelTable channels, IReadOnlyList<string> paths, string asset, ReadOptions options,
-        IInputSink sink, Action<double>? progress, CancellationToken stop)
+        ChannelTable channels,
+        IReadOnlyList<string> paths,
+        string asset,
+        ReadOptions options,
+        IInputSink sink,
+        Action<double>? progress,
+        CancellationToken stop
+    )
     {
         // macOS writes an accented letter as two characters, which must not make a second asset.
         var assets = new StringPool(name => NameMatcher.Normalized(name, NormalizationForm.FormC));

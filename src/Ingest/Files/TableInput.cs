@@ -8,7 +8,13 @@ using Sparewatch.Ingest.Values;
 namespace Sparewatch.Ingest.Files;
 
 /// <summary>Turns a table's rows into samples and events.</summary>
-internal sealed class TableInput(Table table, ChannelTable channels, StringPool assets, string defaultAsset, IInputSink sink)
+internal sealed class TableInput(
+    Table table,
+    ChannelTable channels,
+    StringPool assets,
+    string defaultAsset,
+    IInputSink sink
+)
 {
     private const int RowsToGiveUp = 1000;
     private const int BlocksWarnedOf = 10;
@@ -57,7 +63,9 @@ internal sealed class TableInput(Table table, ChannelTable channels, StringPool 
         var asset = named.IsEmpty ? defaultAsset : assets.Intern(named);
         if (layout.Asset >= 0 && named.IsEmpty && table.File.Options.Asset is null)
         {
-            table.File.Warn($"rows with no asset are taken as '{defaultAsset}'; if that is wrong, fill them in or set --asset");
+            table.File.Warn(
+                $"rows with no asset are taken as '{defaultAsset}'; if that is wrong, fill them in or set --asset"
+            );
         }
 
         if (layout.Events is { } fields && layout.IsEvent())
@@ -85,7 +93,15 @@ internal sealed class TableInput(Table table, ChannelTable channels, StringPool 
 
     private void ReadEvent(string asset, DateTime time, Dictionary<string, int> columns)
     {
-        if ((EventFields.From(key => table[columns[key]].ToString()) with { StrayType = table.StrayEventType() }).ToEvent(time, out var fault) is { } blockEvent)
+        if (
+            (
+                EventFields.From(key => table[columns[key]].ToString()) with
+                {
+                    StrayType = table.StrayEventType(),
+                }
+            ).ToEvent(time, out var fault) is
+            { } blockEvent
+        )
         {
             sink.Add(asset, blockEvent with { Block = BlockMeant(blockEvent.Block) });
         }
@@ -119,7 +135,10 @@ internal sealed class TableInput(Table table, ChannelTable channels, StringPool 
             return;
         }
 
-        var channel = channels.Qualified(layout.Group.Length > 0 ? table[layout.Group[0]] : default, table[layout.Name]);
+        var channel = channels.Qualified(
+            layout.Group.Length > 0 ? table[layout.Group[0]] : default,
+            table[layout.Name]
+        );
         ReadValue(asset, time, channel, layout.Value, table[layout.Unit]);
     }
 
@@ -131,7 +150,10 @@ internal sealed class TableInput(Table table, ChannelTable channels, StringPool 
         {
             if (_labelsOfSeries.Count * labels.Length < 10 * InputLimits.Names)
             {
-                _labelsOfSeries[(asset, channel, labels)] = [.. labels.Select(column => string.GetHashCode(table[column]))];
+                _labelsOfSeries[(asset, channel, labels)] =
+                [
+                    .. labels.Select(column => string.GetHashCode(table[column])),
+                ];
             }
 
             return;
@@ -142,7 +164,9 @@ internal sealed class TableInput(Table table, ChannelTable channels, StringPool 
             if (first[i] != string.GetHashCode(table[labels[i]]))
             {
                 var label = Excerpt.Of(table.Columns[labels[i]]);
-                table.File.Warn($"series that differ in '{label}' are read as one; if that names the asset, set --asset-column");
+                table.File.Warn(
+                    $"series that differ in '{label}' are read as one; if that names the asset, set --asset-column"
+                );
                 first = [];
                 return;
             }
@@ -153,7 +177,9 @@ internal sealed class TableInput(Table table, ChannelTable channels, StringPool 
     {
         if (layout.Group.Length > 0)
         {
-            var group = layout.Group is [var target, var packet] ? $"{table[target]}.{table[packet]}" : table[layout.Group[0]];
+            var group = layout.Group is [var target, var packet]
+                ? $"{table[target]}.{table[packet]}"
+                : table[layout.Group[0]];
             if (!group.SequenceEqual(_group))
             {
                 _group = group.ToString();
@@ -166,7 +192,13 @@ internal sealed class TableInput(Table table, ChannelTable channels, StringPool 
             var (column, name, unit) = layout.Values[i];
             if (!table[column].IsEmpty)
             {
-                ReadValue(asset, time, _columnChannels[i] ??= channels.Qualified(layout.Group.Length > 0 ? _group : "", name), column, unit);
+                ReadValue(
+                    asset,
+                    time,
+                    _columnChannels[i] ??= channels.Qualified(layout.Group.Length > 0 ? _group : "", name),
+                    column,
+                    unit
+                );
             }
         }
     }
@@ -184,9 +216,10 @@ internal sealed class TableInput(Table table, ChannelTable channels, StringPool 
             NoticeMergedSeries(asset, channel, _layout.Labels);
         }
 
-        var fault = isNumber && rest.IsEmpty && !(channel.IsStatus && channel.IsCode(table[column]))
-            ? channel.Convert(value, unit, time, out var sample)
-            : channel.Read(table[column], isNumber ? value : null, rest, time, out sample);
+        var fault =
+            isNumber && rest.IsEmpty && !(channel.IsStatus && channel.IsCode(table[column]))
+                ? channel.Convert(value, unit, time, out var sample)
+                : channel.Read(table[column], isNumber ? value : null, rest, time, out sample);
         if (fault is null)
         {
             sink.Add(asset, in sample);

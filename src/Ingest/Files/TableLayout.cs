@@ -23,12 +23,20 @@ internal sealed class TableLayout
 
     public TableLayout(Table table, TableTimes times, ChannelTable channels)
     {
-        (_table, _channels, Columns) = (table, channels, table.Columns);
+        _table = table;
+        _channels = channels;
+        Columns = table.Columns;
         _taken = [times.Column, times.DateColumn];
         _packedTags = Columns is ["name", "tags", "time", ..] ? 1 : -1;
         var option = table.File.Options.AssetColumn;
-        _assetTag = _packedTags >= 0 && table.Find(option is null ? Headings.Asset : [option]) < 0 ? $"{option ?? "asset"}=" : null;
-        Asset = _assetTag is null ? table.FindAsset() : option is null ? -1 : _packedTags;
+        _assetTag =
+            _packedTags >= 0 && table.Find(option is null ? Headings.Asset : [option]) < 0
+                ? $"{option ?? "asset"}="
+                : null;
+        Asset =
+            _assetTag is null ? table.FindAsset()
+            : option is null ? -1
+            : _packedTags;
         _taken.Add(Asset);
         Group = FindGroup();
         var name = table.Find(["_field", .. Headings.Channel]);
@@ -105,7 +113,8 @@ internal sealed class TableLayout
     }
 
     /// <summary>Whether the present row is an event. In a table of both, it is when it has an event's fields and no values.</summary>
-    public bool IsEvent() => (Name < 0 && Values.Length == 0)
+    public bool IsEvent() =>
+        (Name < 0 && Values.Length == 0)
         || (_table[Name].IsEmpty && !HasValue() && Events!.Values.Any(column => !_table[column].IsEmpty));
 
     private bool HasValue()
@@ -122,13 +131,17 @@ internal sealed class TableLayout
     }
 
     private Dictionary<string, int> EventColumns() =>
-        EventFields.Keys.ToDictionary(key => key, key => _table.Find(key) is var column && column == Asset ? -1 : column);
+        EventFields.Keys.ToDictionary(
+            key => key,
+            key => _table.Find(key) is var column && column == Asset ? -1 : column
+        );
 
     private int[] FindGroup()
     {
         var influx = Columns.Contains("_time") || Columns.Contains("_measurement");
         _taken.UnionWith(influx ? InfluxOwn.Select(name => _table.Find(name)) : []);
-        int[] group = influx ? [_table.Find("_measurement")]
+        int[] group =
+            influx ? [_table.Find("_measurement")]
             : _table.Find("target") >= 0 && _table.Find("packet") >= 0 ? [_table.Find("target"), _table.Find("packet")]
             : Columns is ["name", "time" or "tags", ..] ? [0]
             : [];
@@ -139,15 +152,18 @@ internal sealed class TableLayout
     }
 
     /// <summary>Columns with no use so far. One with no heading is a row number or a spreadsheet's margin.</summary>
-    private IEnumerable<int> Free() => Enumerable.Range(0, Columns.Count).Where(column => !_taken.Contains(column) && Columns[column].Length > 0);
+    private IEnumerable<int> Free() =>
+        Enumerable.Range(0, Columns.Count).Where(column => !_taken.Contains(column) && Columns[column].Length > 0);
 
-    private IEnumerable<int> FreeStartingWith(string prefix) => Free().Where(column => Columns[column].StartsWith(prefix, StringComparison.Ordinal));
+    private IEnumerable<int> FreeStartingWith(string prefix) =>
+        Free().Where(column => Columns[column].StartsWith(prefix, StringComparison.Ordinal));
 
     private bool HoldsEvents()
     {
         var free = Free().Select(column => Columns[column]).ToList();
         var keys = free.ConvertAll(Headings.Key);
-        return Group.Length == 0 && !free.Any(heading => _channels.Match(Headings.Split(heading).Name) is not null)
+        return Group.Length == 0
+            && !free.Any(heading => _channels.Match(Headings.Split(heading).Name) is not null)
             && (keys.Contains("block") || keys.All(EventFields.Keys.Contains));
     }
 
@@ -155,18 +171,37 @@ internal sealed class TableLayout
     {
         var heading = Columns[column][prefixLength..];
         var (name, note) = Headings.Split(heading);
-        return _channels.Match(heading) is { } whole ? (column, whole.Name, null)
-            : note is not null && Ingest.Values.UnitOfMeasure.IsKnown(note) ? (column, _channels.Match(name)?.Name ?? name, (string?)note)
-            : _channels.Match(name) is { } channel && channel.Symbol == note ? (column, channel.Name, null)
-            : (column, heading, null);
+
+        if (_channels.Match(heading) is { } whole)
+        {
+            return (column, whole.Name, null);
+        }
+
+        if (note is not null && Ingest.Values.UnitOfMeasure.IsKnown(note))
+        {
+            return (column, _channels.Match(name)?.Name ?? name, (string?)note);
+        }
+
+        if (_channels.Match(name) is { } channel && channel.Symbol == note)
+        {
+            return (column, channel.Name, null);
+        }
+
+        return (column, heading, null);
     }
 
     private void RefuseTwins()
     {
-        if (Values.GroupBy(value => value.Name).FirstOrDefault(same => same.Count() > 1 && _channels.InModel(same.Key) is not null) is { } twins)
+        if (
+            Values
+                .GroupBy(value => value.Name)
+                .FirstOrDefault(same => same.Count() > 1 && _channels.InModel(same.Key) is not null) is
+            { } twins
+        )
         {
             throw new BadInputException(
-                $"{_table.File.Name}: columns {string.Join(" and ", twins.Take(2).Select(twin => twin.Column + 1))} both hold '{twins.Key}'; rename one");
+                $"{_table.File.Name}: columns {string.Join(" and ", twins.Take(2).Select(twin => twin.Column + 1))} both hold '{twins.Key}'; rename one"
+            );
         }
     }
 }

@@ -8,8 +8,14 @@ internal static class TemporaryFile
     {
         var path = folder is null ? Path.GetTempFileName() : Path.Combine(folder, Path.GetRandomFileName());
         var windows = OperatingSystem.IsWindows();
-        var stream =
-            new FileStream(path, folder is null ? FileMode.Open : FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 1 << 16, windows ? FileOptions.DeleteOnClose : FileOptions.None);
+        var stream = new FileStream(
+            path,
+            folder is null ? FileMode.Open : FileMode.CreateNew,
+            FileAccess.ReadWrite,
+            FileShare.None,
+            1 << 16,
+            windows ? FileOptions.DeleteOnClose : FileOptions.None
+        );
         if (!windows)
         {
             File.Delete(path);

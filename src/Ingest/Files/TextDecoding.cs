@@ -11,21 +11,39 @@ internal static class TextDecoding
     private static readonly Encoding Western = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
     private static readonly Encoding[] Marked =
-        [Encoding.UTF32, new UTF32Encoding(bigEndian: true, byteOrderMark: true), Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode];
+    [
+        Encoding.UTF32,
+        new UTF32Encoding(bigEndian: true, byteOrderMark: true),
+        Encoding.UTF8,
+        Encoding.Unicode,
+        Encoding.BigEndianUnicode,
+    ];
 
     public static Encoding Named(string name)
     {
         try
         {
-            var page = int.TryParse(name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name, out var number) ? number : 0;
+            var page = int.TryParse(
+                name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name,
+                out var number
+            )
+                ? number
+                : 0;
             var spelt = name.Equals("utf8", StringComparison.OrdinalIgnoreCase) ? "utf-8" : name;
-            return page > 0
-                ? CodePagesEncodingProvider.Instance.GetEncoding(page) ?? Encoding.GetEncoding(page)
-                : CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(spelt);
+
+            if (page > 0)
+            {
+                return CodePagesEncodingProvider.Instance.GetEncoding(page) ?? Encoding.GetEncoding(page);
+            }
+
+            return CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(spelt);
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
-            throw new BadInputException($"unknown encoding '{Excerpt.Of(name)}'; give a name such as utf-8, windows-1251 or shift_jis", error);
+            throw new BadInputException(
+                $"unknown encoding '{Excerpt.Of(name)}'; give a name such as utf-8, windows-1251 or shift_jis",
+                error
+            );
         }
     }
 
@@ -47,7 +65,17 @@ internal static class TextDecoding
             zeros[i % 2] += head[i] == 0 ? 1 : 0;
         }
 
-        return Math.Abs(zeros[0] - zeros[1]) * 5 <= head.Length ? null : zeros[1] > zeros[0] ? Encoding.Unicode : Encoding.BigEndianUnicode;
+        if (Math.Abs(zeros[0] - zeros[1]) * 5 <= head.Length)
+        {
+            return null;
+        }
+
+        if (zeros[1] > zeros[0])
+        {
+            return Encoding.Unicode;
+        }
+
+        return Encoding.BigEndianUnicode;
     }
 
     /// <summary>UTF-8, in which bytes that are no UTF-8 are read as Windows-1252 and reported.</summary>
@@ -94,7 +122,8 @@ internal static class TextDecoding
         public override bool Fallback(byte[] bytesUnknown, int index)
         {
             onByte();
-            (_text, _next) = (Western.GetString(bytesUnknown), 0);
+            _text = Western.GetString(bytesUnknown);
+            _next = 0;
             return true;
         }
 

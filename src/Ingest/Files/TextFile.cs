@@ -12,12 +12,14 @@ internal static class TextFile
         using var stream = InputFile.OpenPath(path);
         using var copy = new MemoryStream();
         var buffer = new byte[1 << 16];
-        for (int count; (count = stream.Read(buffer)) > 0;)
+        for (int count; (count = stream.Read(buffer)) > 0; )
         {
             copy.Write(buffer, 0, count);
             if (copy.Length > 2L * YamlDocument.MaxCharacters)
             {
-                throw new BadInputException($"{path}: the file is larger than the limit of {YamlDocument.MaxCharacters >> 20} MB");
+                throw new BadInputException(
+                    $"{path}: the file is larger than the limit of {YamlDocument.MaxCharacters >> 20} MB"
+                );
             }
         }
 
@@ -29,10 +31,15 @@ internal static class TextFile
         var encoding = TextDecoding.Shown(bytes);
         if (encoding is null && TextDecoding.FirstLineOfAnotherScript(bytes, comment: '#') is { } line)
         {
-            throw new BadInputException($"{name}:{line}: this line is in a code page that the file does not name; save the file as UTF-8");
+            throw new BadInputException(
+                $"{name}:{line}: this line is in a code page that the file does not name; save the file as UTF-8"
+            );
         }
 
         var text = (encoding ?? TextDecoding.Utf8OrWestern(() => { })).GetString(bytes);
-        return text.TrimStart('\uFEFF').TrimEnd('\u001A').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+        return text.TrimStart('\uFEFF')
+            .TrimEnd('\u001A')
+            .Replace("\r\n", "\n", StringComparison.Ordinal)
+            .Replace('\r', '\n');
     }
 }

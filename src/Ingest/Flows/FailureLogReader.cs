@@ -13,7 +13,8 @@ internal sealed class FailureLogReader
 {
     public const int MaxRows = 1_000_000;
 
-    private const int FaultsShown = 3, MinToLookRegular = 20;
+    private const int FaultsShown = 3,
+        MinToLookRegular = 20;
 
     private readonly Table _table;
     private readonly string? _blockHeading;
@@ -30,7 +31,8 @@ internal sealed class FailureLogReader
 
     private FailureLogReader(Table table, string? blockHeading)
     {
-        (_table, _blockHeading) = (table, blockHeading);
+        _table = table;
+        _blockHeading = blockHeading;
         if (table.Columns.Count == 0)
         {
             throw new BadInputException($"{table.File.Name}: the file is empty");
@@ -42,7 +44,13 @@ internal sealed class FailureLogReader
     private string Asset => Cell(_columns.Asset) ?? _table.File.Options.Asset ?? InputFiles.UnnamedAsset;
 
     /// <param name="intervalUnit">For a list of intervals, their unit. Each flow then starts with a failure in 1970.</param>
-    public static FailureLog Read(string path, ReadOptions options, string? blockHeading, TimeSpan? intervalUnit, CancellationToken stop = default)
+    public static FailureLog Read(
+        string path,
+        ReadOptions options,
+        string? blockHeading,
+        TimeSpan? intervalUnit,
+        CancellationToken stop = default
+    )
     {
         using var table = Table.Open(path, options);
         var reader = new FailureLogReader(table, blockHeading);
@@ -52,7 +60,9 @@ internal sealed class FailureLogReader
             stop.ThrowIfCancellationRequested();
             if (++reader._rows > MaxRows)
             {
-                throw new BadInputException($"{table.File.Name}: more than the limit of {DisplayText.Count(MaxRows, "row")}; split the log by asset or by year");
+                throw new BadInputException(
+                    $"{table.File.Name}: more than the limit of {DisplayText.Count(MaxRows, "row")}; split the log by asset or by year"
+                );
             }
 
             reader.FindColumns();
@@ -62,8 +72,13 @@ internal sealed class FailureLogReader
         return reader.Finish();
     }
 
-    private static bool IsRegular(List<FlowEvent> failures) => failures.Count > MinToLookRegular
-        && failures.Zip(failures.Skip(1), (earlier, later) => later.Time - earlier.Time).Where(gap => gap != TimeSpan.Zero).CountBy(gap => gap).Any(gap => gap.Value > 0.8 * failures.Count);
+    private static bool IsRegular(List<FlowEvent> failures) =>
+        failures.Count > MinToLookRegular
+        && failures
+            .Zip(failures.Skip(1), (earlier, later) => later.Time - earlier.Time)
+            .Where(gap => gap != TimeSpan.Zero)
+            .CountBy(gap => gap)
+            .Any(gap => gap.Value > 0.8 * failures.Count);
 
     private void FindColumns()
     {
@@ -71,7 +86,10 @@ internal sealed class FailureLogReader
         {
             var block = _blockHeading is null ? _table.Find("block") : _table.Require(_blockHeading, "--block-column");
             var type = _table.Find("type");
-            (_headings, _columns) = (_table.Columns, (_table.FindAsset(), block, type == block ? -1 : type, _table.Find("id")));
+            (_headings, _columns) = (
+                _table.Columns,
+                (_table.FindAsset(), block, type == block ? -1 : type, _table.Find("id"))
+            );
         }
     }
 
@@ -82,7 +100,8 @@ internal sealed class FailureLogReader
         if (!_table.HasHeader && _table.Columns.Count == 1 && _table.File.Options.TimeColumn is null)
         {
             throw new BadInputException(
-                $"{_table.File.Name}: one column with no heading; if it lists intervals, give their unit, as in --intervals s; if times, add --time-column 1");
+                $"{_table.File.Name}: one column with no heading; if it lists intervals, give their unit, as in --intervals s; if times, add --time-column 1"
+            );
         }
 
         var times = new TableTimes(_table);
@@ -116,10 +135,13 @@ internal sealed class FailureLogReader
 
         if (type is null && _table.StrayEventType() is { } stray)
         {
-            _table.File.Warn($"rows that say restored, switched or replaced under '{DisplayText.Printable(stray, 60)}' are counted as failures; if that is the event's type, head it 'type'");
+            _table.File.Warn(
+                $"rows that say restored, switched or replaced under '{DisplayText.Printable(stray, 60)}' are counted as failures; if that is the event's type, head it 'type'"
+            );
         }
 
-        var (asset, failure) = (Asset, new FlowEvent(time, Cell(_columns.Block), Cell(_columns.Id)));
+        var asset = Asset;
+        var failure = new FlowEvent(time, Cell(_columns.Block), Cell(_columns.Id));
         var repeated = !_seen.Add((asset, failure));
         if (repeated && failure.Id is not null)
         {
@@ -133,7 +155,13 @@ internal sealed class FailureLogReader
 
     private Action IntervalRows(TimeSpan unit)
     {
-        var column = new TimeSpanColumn(_table, _table.File.Options.TimeColumn, "--time-column", _columns.Asset, _columns.Block);
+        var column = new TimeSpanColumn(
+            _table,
+            _table.File.Options.TimeColumn,
+            "--time-column",
+            _columns.Asset,
+            _columns.Block
+        );
         return () =>
         {
             var (count, ownUnit) = column.Read();
@@ -149,20 +177,32 @@ internal sealed class FailureLogReader
             }
 
             var ticks = Math.Round(count * (ownUnit ?? unit).Ticks);
-            failures.Add(ticks >= 0 && ticks < (DateTime.MaxValue - failures[^1].Time).Ticks - TimeSpan.TicksPerDay
-                ? new FlowEvent(failures[^1].Time.AddTicks((long)ticks), Cell(_columns.Block), null)
-                : throw column.Fault(ticks < 0 ? "an interval cannot be negative" : "an asset's intervals may add up to at most 8,000 years"));
+            failures.Add(
+                ticks >= 0 && ticks < (DateTime.MaxValue - failures[^1].Time).Ticks - TimeSpan.TicksPerDay
+                    ? new FlowEvent(failures[^1].Time.AddTicks((long)ticks), Cell(_columns.Block), null)
+                    : throw column.Fault(
+                        ticks < 0
+                            ? "an interval cannot be negative"
+                            : "an asset's intervals may add up to at most 8,000 years"
+                    )
+            );
         };
     }
 
-    private List<FlowEvent> FailuresOf(string asset) => _failures.TryGetValue(asset, out var failures) ? failures : _failures[asset] = [];
+    private List<FlowEvent> FailuresOf(string asset) =>
+        _failures.TryGetValue(asset, out var failures) ? failures : _failures[asset] = [];
 
     private void WarnOfTwins(string kind, IEnumerable<string> names)
     {
-        var alike = names.GroupBy(name => name.Normalize(NormalizationForm.FormKC).TrimEnd('.'), StringComparer.OrdinalIgnoreCase);
+        var alike = names.GroupBy(
+            name => name.Normalize(NormalizationForm.FormKC).TrimEnd('.'),
+            StringComparer.OrdinalIgnoreCase
+        );
         foreach (var twins in alike.Where(twins => twins.Count() > 1).Take(FaultsShown))
         {
-            _table.File.Warn($"'{string.Join("' and '", twins.Take(2))}' are taken as two {kind}; if they are one, spell them alike");
+            _table.File.Warn(
+                $"'{string.Join("' and '", twins.Take(2))}' are taken as two {kind}; if they are one, spell them alike"
+            );
         }
     }
 
@@ -170,9 +210,11 @@ internal sealed class FailureLogReader
     {
         if (_failures.Count == 0)
         {
-            throw new BadInputException(_untimed > 0
-                ? $"{_faults[0]}\nno failure has a usable time; if the file lists the intervals between failures, give their unit, as in --intervals h"
-                : $"{_table.File.Name}: the file {(_rows == 0 ? "is empty below its header" : "holds no failures, only other events")}");
+            throw new BadInputException(
+                _untimed > 0
+                    ? $"{_faults[0]}\nno failure has a usable time; if the file lists the intervals between failures, give their unit, as in --intervals h"
+                    : $"{_table.File.Name}: the file {(_rows == 0 ? "is empty below its header" : "holds no failures, only other events")}"
+            );
         }
 
         var warn = _table.File.Options.Warn;
@@ -184,7 +226,9 @@ internal sealed class FailureLogReader
 
         if (_lookAlikes > 0)
         {
-            warn?.Invoke($"counted, though with the asset, time and block of another and no id: {DisplayText.Count(_lookAlikes, "row")}");
+            warn?.Invoke(
+                $"counted, though with the asset, time and block of another and no id: {DisplayText.Count(_lookAlikes, "row")}"
+            );
         }
 
         if (_failures.Values.Any(IsRegular))
@@ -193,9 +237,21 @@ internal sealed class FailureLogReader
         }
 
         WarnOfTwins("assets", _failures.Keys);
-        WarnOfTwins("blocks", _failures.Values.SelectMany(failures => failures).Select(failure => failure.Block).OfType<string>().Distinct());
+        WarnOfTwins(
+            "blocks",
+            _failures
+                .Values.SelectMany(failures => failures)
+                .Select(failure => failure.Block)
+                .OfType<string>()
+                .Distinct()
+        );
         return new FailureLog(
-            [.. _failures.OrderBy(entry => entry.Key, StringComparer.Ordinal).Select(entry => new FailureFlow(entry.Key, entry.Value))],
-            new RowCounts(_rows, _rows - _untimed - _others - _duplicates, _untimed, _others, _duplicates));
+            [
+                .. _failures
+                    .OrderBy(entry => entry.Key, StringComparer.Ordinal)
+                    .Select(entry => new FailureFlow(entry.Key, entry.Value)),
+            ],
+            new RowCounts(_rows, _rows - _untimed - _others - _duplicates, _untimed, _others, _duplicates)
+        );
     }
 }

@@ -15,16 +15,23 @@ internal sealed partial class TimeSpanColumn
     /// <param name="taken">Columns that have another use.</param>
     public TimeSpanColumn(Table table, string? heading, string option, params int[] taken)
     {
-        int[] free = [.. Enumerable.Range(0, table.Columns.Count).Except(taken).Where(column => table.Columns[column].Length > 0)];
+        int[] free =
+        [
+            .. Enumerable.Range(0, table.Columns.Count).Except(taken).Where(column => table.Columns[column].Length > 0),
+        ];
         int[] withUnit = [.. free.Where(column => UnitIn(table.Columns[column]) is not null)];
         _table = table;
-        _column = heading is not null ? table.Require(heading, option)
+        _column =
+            heading is not null ? table.Require(heading, option)
             : free is [var only] ? only
             : withUnit is [var timed] ? timed
             : table.Find("interval", "duration", "time");
-        _headingUnit = _column >= 0 ? UnitIn(table.Columns[_column])
-            : throw new BadInputException(
-                $"{table.File.Name}: {table.DescribeColumns()}{(free.Length > 0 ? $"; name the column of times with {option}" : "")}");
+        _headingUnit =
+            _column >= 0
+                ? UnitIn(table.Columns[_column])
+                : throw new BadInputException(
+                    $"{table.File.Name}: {table.DescribeColumns()}{(free.Length > 0 ? $"; name the column of times with {option}" : "")}"
+                );
     }
 
     public ReadOnlySpan<char> Cell => _table[_column];
@@ -40,13 +47,18 @@ internal sealed partial class TimeSpanColumn
             }
         }
 
-        throw Fault(_table.Fault ?? "a length of time must be a number, with or without a unit (ms, s, min, h, d or y)");
+        throw Fault(
+            _table.Fault ?? "a length of time must be a number, with or without a unit (ms, s, min, h, d or y)"
+        );
     }
 
     public BadInputException Fault(string cause) =>
-        new($"{_table.Place}: {cause}; this one is {(Cell.IsEmpty ? "empty" : $"'{DisplayText.Printable(Cell.ToString(), 60)}'")}");
+        new(
+            $"{_table.Place}: {cause}; this one is {(Cell.IsEmpty ? "empty" : $"'{DisplayText.Printable(Cell.ToString(), 60)}'")}"
+        );
 
-    private static TimeSpan? UnitIn(string heading) => Words().Matches(heading) is [.., var last] ? UnitNamed(last.Value) : null;
+    private static TimeSpan? UnitIn(string heading) =>
+        Words().Matches(heading) is [.., var last] ? UnitNamed(last.Value) : null;
 
     private static TimeSpan? UnitNamed(string word)
     {

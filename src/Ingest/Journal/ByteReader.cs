@@ -49,15 +49,20 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
             return BinaryPrimitives.ReadDoubleLittleEndian(Read(sizeof(double)));
         }
 
-        last = tag == ByteWriter.SamePlaces ? last with { Digits = last.Digits + number }
-            : tag == ByteWriter.NewPlaces && (ulong)number < (ulong)ByteWriter.PowersOfTen.Length ? new LastDecimal(ReadTagged().Number, (int)number)
+        last =
+            tag == ByteWriter.SamePlaces ? last with { Digits = last.Digits + number }
+            : tag == ByteWriter.NewPlaces && (ulong)number < (ulong)ByteWriter.PowersOfTen.Length
+                ? new LastDecimal(ReadTagged().Number, (int)number)
             : throw new InvalidDataException("a value has an unknown form");
         return last.Digits / ByteWriter.PowersOfTen[last.Places];
     }
 
     private ReadOnlySpan<byte> Read(ulong length)
     {
-        var read = length <= (ulong)_rest.Length ? _rest[..(int)length] : throw new InvalidDataException("the data is cut short");
+        var read =
+            length <= (ulong)_rest.Length
+                ? _rest[..(int)length]
+                : throw new InvalidDataException("the data is cut short");
         _rest = _rest[read.Length..];
         return read;
     }

@@ -9,7 +9,9 @@ internal record struct LastDecimal(long Digits, int Places);
 internal sealed class ByteWriter
 {
     /// <summary>In a value's low bits: the same places as the last value, other places, or eight bytes as they are.</summary>
-    public const int SamePlaces = 0, NewPlaces = 1, Verbatim = 2;
+    public const int SamePlaces = 0,
+        NewPlaces = 1,
+        Verbatim = 2;
 
     private byte[] _bytes = new byte[256];
 
@@ -50,11 +52,16 @@ internal sealed class ByteWriter
     }
 
     /// <summary>A signed number with a two-bit tag.</summary>
-    public void WriteTagged(long number, int tag) => WriteCount(((ulong)((number << 1) ^ (number >> 63)) << 2) | (uint)tag);
+    public void WriteTagged(long number, int tag) =>
+        WriteCount(((ulong)((number << 1) ^ (number >> 63)) << 2) | (uint)tag);
 
     public void WriteStep(long ticks)
     {
-        var (count, unit) = ticks % 10_000_000 == 0 ? (ticks / 10_000_000, 3) : ticks % 10_000 == 0 ? (ticks / 10_000, 2) : ticks % 10 == 0 ? (ticks / 10, 1) : (ticks, 0);
+        var (count, unit) =
+            ticks % 10_000_000 == 0 ? (ticks / 10_000_000, 3)
+            : ticks % 10_000 == 0 ? (ticks / 10_000, 2)
+            : ticks % 10 == 0 ? (ticks / 10, 1)
+            : (ticks, 0);
         WriteTagged(count, unit);
     }
 
@@ -94,7 +101,13 @@ internal sealed class ByteWriter
     {
         var scaled = Math.Round(value * PowersOfTen[places]);
         var digits = Math.Abs(scaled) < 1e14 ? (long)scaled : 0;
-        return BitConverter.DoubleToInt64Bits(digits / PowersOfTen[places]) == BitConverter.DoubleToInt64Bits(value) ? digits : null;
+
+        if (BitConverter.DoubleToInt64Bits(digits / PowersOfTen[places]) == BitConverter.DoubleToInt64Bits(value))
+        {
+            return digits;
+        }
+
+        return null;
     }
 
     private Span<byte> Room(int length)

@@ -11,7 +11,9 @@ internal static class ChecksumCodec
     /// <summary>Nothing that we write comes near this, so a forged length cannot exhaust memory.</summary>
     public const int MaxBytes = 256 << 20;
 
-    public const int Plain = -1, Quick = 1, Tight = 4;
+    public const int Plain = -1,
+        Quick = 1,
+        Tight = 4;
 
     private const int HeadBytes = 9;
     private const int WindowBits = 17;
@@ -46,12 +48,17 @@ internal static class ChecksumCodec
         }
 
         var length = BinaryPrimitives.ReadInt32LittleEndian(bytes[5..]);
-        var content = length is < 0 or > MaxBytes ? throw new InvalidDataException("a length is out of range")
+        var content =
+            length is < 0 or > MaxBytes ? throw new InvalidDataException("a length is out of range")
             : room is null ? GC.AllocateUninitializedArray<byte>(length)
             : room.GetSpan(length)[..length];
-        return BrotliDecoder.TryDecompress(bytes[HeadBytes..], content, out var written) && written == length
-            ? content
-            : throw new InvalidDataException("compressed data does not unpack");
+
+        if (BrotliDecoder.TryDecompress(bytes[HeadBytes..], content, out var written) && written == length)
+        {
+            return content;
+        }
+
+        throw new InvalidDataException("compressed data does not unpack");
     }
 
     private static uint Checksum(ReadOnlySpan<byte> bytes)

@@ -33,7 +33,10 @@ internal static class FormatOneIds
                 // Of the alarms of one instant, the one that heads their group is the one that operators are shown.
                 if (AssetClock.IdOf("alarm", number, instant.Key, asset.Id) == id)
                 {
-                    return command with { Alarm = (instant.LastOrDefault(alarm => alarm.GroupedUnder is null) ?? instant.Last()).Id };
+                    return command with
+                    {
+                        Alarm = (instant.LastOrDefault(alarm => alarm.GroupedUnder is null) ?? instant.Last()).Id,
+                    };
                 }
             }
         }

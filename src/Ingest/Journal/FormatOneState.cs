@@ -34,7 +34,9 @@ internal static class FormatOneState
 
             foreach (var (channel, parameter) in block.Parameters)
             {
-                var rawPassAt = stored["blocks"]![id]!["parameters"]![channel]!["reading"]?["raw_pass_at"]?.GetValue<DateTime>();
+                var rawPassAt = stored["blocks"]![id]!["parameters"]![channel]!
+                    ["reading"]
+                    ?["raw_pass_at"]?.GetValue<DateTime>();
                 Upgrade(parameter, old, rawPassAt ?? default);
             }
         }
@@ -51,7 +53,8 @@ internal static class FormatOneState
         book.Facts = book.Open.ToDictionary(alarm => alarm.Id, alarm => FactsOf(alarm, asset, model));
     }
 
-    private static IEnumerable<int> UnitsIn(int bits) => Enumerable.Range(0, sizeof(int) * 8).Where(unit => (bits & (1 << unit)) != 0);
+    private static IEnumerable<int> UnitsIn(int bits) =>
+        Enumerable.Range(0, sizeof(int) * 8).Where(unit => (bits & (1 << unit)) != 0);
 
     private static ServiceRecord ServiceOf(OldBlock old)
     {
@@ -73,8 +76,17 @@ internal static class FormatOneState
                 record.Units[unit] = new UnitService
                 {
                     LeftAt = leftAt,
-                    InService = unit == old.LeftUnit && old.LeftUnitSince != default ? switchedAt - old.LeftUnitSince : default,
-                    Failure = isLost ? new OpenFailure(leftAt, Permanent: true, null, "It was switched off as failed or critical.", default) : null,
+                    InService =
+                        unit == old.LeftUnit && old.LeftUnitSince != default ? switchedAt - old.LeftUnitSince : default,
+                    Failure = isLost
+                        ? new OpenFailure(
+                            leftAt,
+                            Permanent: true,
+                            null,
+                            "It was switched off as failed or critical.",
+                            default
+                        )
+                        : null,
                 };
             }
         }
@@ -101,7 +113,11 @@ internal static class FormatOneState
         }
 
         reading.At = last;
-        foreach (var trip in new[] { reading.Dangerous, reading.Critical, reading.SwitchLimit }.Where(trip => trip.On || trip.Run > 0))
+        foreach (
+            var trip in new[] { reading.Dangerous, reading.Critical, reading.SwitchLimit }.Where(trip =>
+                trip.On || trip.Run > 0
+            )
+        )
         {
             var onset = Onset.Exactly(trip.On ? trip.ChangedAt : trip.RunSince);
             var isRaw = trip == reading.SwitchLimit && rawPassAt != default;
@@ -117,7 +133,9 @@ internal static class FormatOneState
 
         // The samples themselves are gone, so the present state stands for as many as it took to reach it.
         var worst = reading.Critical.On ? reading.Critical : reading.Dangerous;
-        parameter.RunFrom = worst.On ? worst.ChangedAt : Times.Later(reading.Since, Times.Earlier(parameter.WatchedSince, last));
+        parameter.RunFrom = worst.On
+            ? worst.ChangedAt
+            : Times.Later(reading.Since, Times.Earlier(parameter.WatchedSince, last));
         parameter.RunCount = parameter.RunFrom < last ? parameter.Samples : 1;
         parameter.RunClass = new SampleClass(worst.On ? 1 : 0, reading.Health, parameter.Mode, IsModeStale: false);
     }
@@ -141,7 +159,11 @@ internal static class FormatOneState
         return alarm.Kind switch
         {
             AlarmKind.Critical => alarm with { Unit = unit, Channel = FirstToPass(block, reading => reading.Critical) },
-            AlarmKind.Dangerous => alarm with { Unit = unit, Channel = FirstToPass(block, reading => reading.Dangerous) },
+            AlarmKind.Dangerous => alarm with
+            {
+                Unit = unit,
+                Channel = FirstToPass(block, reading => reading.Dangerous),
+            },
             AlarmKind.Failed or AlarmKind.SwitchDue => alarm with { Unit = unit },
             _ => alarm,
         };
@@ -179,15 +201,20 @@ internal static class FormatOneState
     {
         var group = asset.Alarms.Find(alarm.GroupedUnder);
         var isFailure = alarm.Kind == AlarmKind.Failed;
-        var isInBatch = isFailure && group?.Kind == AlarmKind.FailureBatch && alarm.RaisedAt - group.RaisedAt <= Onset.SameTime;
+        var isInBatch =
+            isFailure && group?.Kind == AlarmKind.FailureBatch && alarm.RaisedAt - group.RaisedAt <= Onset.SameTime;
 
         // An alarm that an old cause has hidden is released from it, and pages unless today's rules explain it.
         var staysGrouped = !alarm.Active || isInBatch || alarm.Kind == AlarmKind.SystemRisk;
         return new AlarmFacts
         {
-            Onset = alarm.Kind == AlarmKind.SystemRisk ? null : Onset.Exactly(BeganAt(alarm, asset, model) ?? alarm.RaisedAt),
+            Onset =
+                alarm.Kind == AlarmKind.SystemRisk
+                    ? null
+                    : Onset.Exactly(BeganAt(alarm, asset, model) ?? alarm.RaisedAt),
             IsReported = isFailure || alarm.Kind == AlarmKind.FailureBatch,
-            IsPermanent = isFailure && alarm.Message.StartsWith($"{alarm.Block} failed permanently", StringComparison.Ordinal),
+            IsPermanent =
+                isFailure && alarm.Message.StartsWith($"{alarm.Block} failed permanently", StringComparison.Ordinal),
             Batch = isInBatch ? group!.Id : null,
             Cause = staysGrouped ? group?.Id : null,
             CauseName = group is null ? null : PagePolicy.NameOf(group),

@@ -19,7 +19,8 @@ internal sealed class JournalApplier
     {
         var (model, fleet, assets, series) = start.Read();
         Engine = new FleetEngine(model, output, fleet, assets);
-        (Series, Clock) = (series, fleet.Clock);
+        Series = series;
+        Clock = fleet.Clock;
         if (otherModel is not null)
         {
             _keepsModel = true;

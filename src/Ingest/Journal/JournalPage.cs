@@ -21,11 +21,19 @@ internal sealed class JournalPage
     private const long LatestTicks = 2_200_000_000_000_000_000;
 
     // The tag of an entry in the first column. A plain sample's number is the step from the series before it.
-    private const int PlainSample = 0, TwinSample = 1, WordSample = 2, Other = 3;
+    private const int PlainSample = 0,
+        TwinSample = 1,
+        WordSample = 2,
+        Other = 3;
 
-    private readonly ByteWriter _kinds = new(), _times = new(), _values = new(), _texts = new(), _whole = new();
+    private readonly ByteWriter _kinds = new(),
+        _times = new(),
+        _values = new(),
+        _texts = new(),
+        _whole = new();
     private readonly Dictionary<int, LastDecimal> _lastValues = [];
-    private long _time, _clock;
+    private long _time,
+        _clock;
     private int _series;
 
     public int Count { get; private set; }
@@ -36,22 +44,32 @@ internal sealed class JournalPage
     public static void Read(ReadOnlySpan<byte> page, List<JournalEntry> entries)
     {
         var whole = new ByteReader(ChecksumCodec.Open(page));
-        ByteReader kinds = new(whole.ReadSized()), times = new(whole.ReadSized()), values = new(whole.ReadSized()), texts = new(whole.ReadSized());
+        ByteReader kinds = new(whole.ReadSized()),
+            times = new(whole.ReadSized()),
+            values = new(whole.ReadSized()),
+            texts = new(whole.ReadSized());
         var lastValues = new Dictionary<int, LastDecimal>();
-        var (time, clock, series) = (0L, 0L, 0);
+        var time = 0L;
+        var clock = 0L;
+        var series = 0;
         entries.Clear();
         while (!kinds.AtEnd && entries.Count < MaxEntries)
         {
             var (number, tag) = kinds.ReadTagged();
             if (tag == Other)
             {
-                entries.Add((EntryKind)number switch
-                {
-                    EntryKind.Clock => new JournalEntry(EntryKind.Clock, TimeOf(clock += times.ReadStep())),
-                    EntryKind.Tick => new JournalEntry(EntryKind.Tick),
-                    EntryKind.Note => JournalEntry.Of(JsonSerializer.Deserialize<EntryPayload>(texts.ReadSized(), Json.Stored) ?? throw new InvalidDataException("a note is empty")),
-                    _ => throw new InvalidDataException("an entry is of an unknown kind"),
-                });
+                entries.Add(
+                    (EntryKind)number switch
+                    {
+                        EntryKind.Clock => new JournalEntry(EntryKind.Clock, TimeOf(clock += times.ReadStep())),
+                        EntryKind.Tick => new JournalEntry(EntryKind.Tick),
+                        EntryKind.Note => JournalEntry.Of(
+                            JsonSerializer.Deserialize<EntryPayload>(texts.ReadSized(), Json.Stored)
+                                ?? throw new InvalidDataException("a note is empty")
+                        ),
+                        _ => throw new InvalidDataException("an entry is of an unknown kind"),
+                    }
+                );
                 continue;
             }
 
@@ -59,7 +77,9 @@ internal sealed class JournalPage
             var twins = tag == PlainSample ? 0 : (int)kinds.ReadCount();
             var text = tag == WordSample ? Encoding.UTF8.GetString(texts.ReadSized()) : null;
             var value = values.ReadValue(ref CollectionsMarshal.GetValueRefOrAddDefault(lastValues, series, out _));
-            entries.Add(new JournalEntry(EntryKind.Sample, TimeOf(time += times.ReadStep()), series, value, text, twins));
+            entries.Add(
+                new JournalEntry(EntryKind.Sample, TimeOf(time += times.ReadStep()), series, value, text, twins)
+            );
         }
 
         if (!kinds.AtEnd)
@@ -69,8 +89,15 @@ internal sealed class JournalPage
     }
 
     /// <summary>The entries that follow the first groups of a page.</summary>
-    public static IEnumerable<JournalEntry> After(List<JournalEntry> entries, long groups) =>
-        groups == 0 ? entries : entries.SkipWhile(entry => groups > 0 && (groups -= entry.Kind == EntryKind.Tick ? 1 : 0) >= 0);
+    public static IEnumerable<JournalEntry> After(List<JournalEntry> entries, long groups)
+    {
+        if (groups == 0)
+        {
+            return entries;
+        }
+
+        return entries.SkipWhile(entry => groups > 0 && (groups -= entry.Kind == EntryKind.Tick ? 1 : 0) >= 0);
+    }
 
     public void Add(in JournalEntry entry)
     {
@@ -91,7 +118,10 @@ internal sealed class JournalPage
             return;
         }
 
-        var tag = entry.Text is not null ? WordSample : entry.TimestampOrdinal > 0 ? TwinSample : PlainSample;
+        var tag =
+            entry.Text is not null ? WordSample
+            : entry.TimestampOrdinal > 0 ? TwinSample
+            : PlainSample;
         _kinds.WriteTagged(entry.Series - _series, tag);
         if (tag != PlainSample)
         {
@@ -103,9 +133,13 @@ internal sealed class JournalPage
             _texts.WriteSized(Encoding.UTF8.GetBytes(entry.Text));
         }
 
-        _values.WriteValue(entry.Value, ref CollectionsMarshal.GetValueRefOrAddDefault(_lastValues, entry.Series, out _));
+        _values.WriteValue(
+            entry.Value,
+            ref CollectionsMarshal.GetValueRefOrAddDefault(_lastValues, entry.Series, out _)
+        );
         _times.WriteStep(entry.Time.Ticks - _time);
-        (_series, _time) = (entry.Series, entry.Time.Ticks);
+        _series = entry.Series;
+        _time = entry.Time.Ticks;
     }
 
     /// <summary>The page's bytes as it stands.</summary>
@@ -128,7 +162,10 @@ internal sealed class JournalPage
         }
 
         _lastValues.Clear();
-        (Count, _time, _clock, _series) = (0, 0, 0, 0);
+        Count = 0;
+        _time = 0;
+        _clock = 0;
+        _series = 0;
     }
 
     /// <summary>Gives the page's bytes, and starts a new one.</summary>
@@ -139,6 +176,13 @@ internal sealed class JournalPage
         return bytes;
     }
 
-    private static DateTime TimeOf(long ticks) =>
-        ticks is >= 0 and < LatestTicks ? new DateTime(ticks, DateTimeKind.Utc) : throw new InvalidDataException("a time is out of range");
+    private static DateTime TimeOf(long ticks)
+    {
+        if (ticks is >= 0 and < LatestTicks)
+        {
+            return new DateTime(ticks, DateTimeKind.Utc);
+        }
+
+        throw new InvalidDataException("a time is out of range");
+    }
 }

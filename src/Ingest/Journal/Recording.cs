@@ -21,9 +21,15 @@ internal abstract class Recording(string name) : IDisposable
         {
             return read();
         }
-        catch (Exception error) when (error is InvalidDataException or JsonException or NotSupportedException or EndOfStreamException || SqliteErrors.IsDamage(error as SqliteException))
+        catch (Exception error)
+            when (error is InvalidDataException or JsonException or NotSupportedException or EndOfStreamException
+                || SqliteErrors.IsDamage(error as SqliteException)
+            )
         {
-            throw new BadInputException($"{name} is damaged: {error.Message.TrimEnd('.')}. Nothing in it was changed; use a backup.", error);
+            throw new BadInputException(
+                $"{name} is damaged: {error.Message.TrimEnd('.')}. Nothing in it was changed; use a backup.",
+                error
+            );
         }
     }
 

@@ -10,7 +10,9 @@ internal sealed class RecordingFile : Recording
 {
     public const int FormatVersion = 2;
 
-    private const byte PartFrame = 1, PageFrame = 2, EndFrame = 3;
+    private const byte PartFrame = 1,
+        PageFrame = 2,
+        EndFrame = 3;
 
     private readonly BinaryReader _file;
     private readonly long _firstPage;
@@ -28,11 +30,17 @@ internal sealed class RecordingFile : Recording
 
             if (_file.ReadInt32() is > FormatVersion and var version)
             {
-                throw new BadInputException($"{path} has format version {version}, and this Sparewatch reads up to {FormatVersion}; upgrade it");
+                throw new BadInputException(
+                    $"{path} has format version {version}, and this Sparewatch reads up to {FormatVersion}; upgrade it"
+                );
             }
 
             var parts = new List<byte[]>();
-            for (_firstPage = _file.BaseStream.Position; ReadFrame() is (PartFrame, var part); _firstPage = _file.BaseStream.Position)
+            for (
+                _firstPage = _file.BaseStream.Position;
+                ReadFrame() is (PartFrame, var part);
+                _firstPage = _file.BaseStream.Position
+            )
             {
                 parts.Add(part);
             }
@@ -53,19 +61,31 @@ internal sealed class RecordingFile : Recording
     /// <summary>Whether the file begins as a recording does. A pipe has no length, and is left unread.</summary>
     public static bool HasSignature(string path)
     {
-        if (!File.Exists(path) || File.ResolveLinkTarget(path, returnFinalTarget: true) is { Exists: false } || new FileInfo(path).Length == 0)
+        if (
+            !File.Exists(path)
+            || File.ResolveLinkTarget(path, returnFinalTarget: true) is { Exists: false }
+            || new FileInfo(path).Length == 0
+        )
         {
             return false;
         }
 
         using var file = File.OpenRead(path);
         Span<byte> start = stackalloc byte[Signature.Length];
-        return file.CanSeek && file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false) == start.Length && start.SequenceEqual(Signature);
+        return file.CanSeek
+            && file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false) == start.Length
+            && start.SequenceEqual(Signature);
     }
 
     /// <summary>Writes the part of a recording whose clock lies in a range, with the state at its beginning.</summary>
     /// <returns>The number of samples written, and the first and last clock.</returns>
-    public static (long Samples, DateTime? From, DateTime? To) Write(Recording source, DateTime? from, DateTime? to, Stream target, CancellationToken stop)
+    public static (long Samples, DateTime? From, DateTime? To) Write(
+        Recording source,
+        DateTime? from,
+        DateTime? to,
+        Stream target,
+        CancellationToken stop
+    )
     {
         using var file = new BinaryWriter(target, System.Text.Encoding.UTF8, leaveOpen: true);
         void WriteFrame(byte kind, byte[] content)
@@ -80,7 +100,11 @@ internal sealed class RecordingFile : Recording
         var player = from is null ? null : Guard(source.Name, () => new JournalApplier(source.Start, _ => { }));
         using var entries = source.Entries().GetEnumerator();
         var more = entries.MoveNext();
-        for (; more && player is not null && !(entries.Current.Kind == EntryKind.Clock && entries.Current.Time >= from); more = entries.MoveNext())
+        for (
+            ;
+            more && player is not null && !(entries.Current.Kind == EntryKind.Clock && entries.Current.Time >= from);
+            more = entries.MoveNext()
+        )
         {
             stop.ThrowIfCancellationRequested();
             player.Play(entries.Current);
@@ -91,8 +115,15 @@ internal sealed class RecordingFile : Recording
             WriteFrame(PartFrame, part);
         }
 
-        var (page, samples, first, last) = (new JournalPage(), 0L, (DateTime?)null, (DateTime?)null);
-        for (; more && !(entries.Current.Kind == EntryKind.Clock && entries.Current.Time > to); more = entries.MoveNext())
+        var page = new JournalPage();
+        var samples = 0L;
+        var first = (DateTime?)null;
+        var last = (DateTime?)null;
+        for (
+            ;
+            more && !(entries.Current.Kind == EntryKind.Clock && entries.Current.Time > to);
+            more = entries.MoveNext()
+        )
         {
             var entry = entries.Current;
             page.Add(entry);
@@ -132,6 +163,12 @@ internal sealed class RecordingFile : Recording
     {
         var left = _file.BaseStream.Length - _file.BaseStream.Position - 5;
         var (kind, length) = left >= 0 ? (_file.ReadByte(), _file.ReadInt32()) : (EndFrame, -1);
-        return length >= 0 && length <= left ? (kind, _file.ReadBytes(length)) : throw new InvalidDataException("it ends before its end mark, as if cut short");
+
+        if (length >= 0 && length <= left)
+        {
+            return (kind, _file.ReadBytes(length));
+        }
+
+        throw new InvalidDataException("it ends before its end mark, as if cut short");
     }
 }

@@ -16,7 +16,8 @@ internal sealed class SeriesList
 
     public IReadOnlyList<Series> All => _all;
 
-    public Series this[int number] => (uint)number < _all.Count ? _all[number] : throw new InvalidDataException("a sample belongs to no series");
+    public Series this[int number] =>
+        (uint)number < _all.Count ? _all[number] : throw new InvalidDataException("a sample belongs to no series");
 
     public IReadOnlyDictionary<string, Series>? Of(string asset) => _byAsset.GetValueOrDefault(asset);
 

@@ -18,17 +18,30 @@ internal static class AgeingReader
         var ageing = new Ageing(
             keys["critical"]?.Number(1e-6, 1e6) ?? inherited.Critical,
             ReadLimit(keys["dangerous"]) ?? inherited.Dangerous,
-            ReadLimit(keys["switch"]) ?? inherited.Switch);
+            ReadLimit(keys["switch"]) ?? inherited.Switch
+        );
         if (ageing.Dangerous?.Deviation > ageing.Critical || ageing.Switch?.Deviation > ageing.Critical)
         {
-            section.Error($"the dangerous and switch limits must be ages, such as 10000h, or deviations within the critical limit, {DisplayText.Number(ageing.Critical)}");
+            section.Error(
+                $"the dangerous and switch limits must be ages, such as 10000h, or deviations within the critical limit, {DisplayText.Number(ageing.Critical)}"
+            );
         }
 
         return ageing;
     }
 
-    private static AgeingLimit? ReadLimit(YamlValue? limit) =>
-        limit is null ? null
-        : limit.Scalar is [.., var last] && char.IsLetter(last) ? new AgeingLimit(null, limit.Duration())
-        : new AgeingLimit(limit.Number(1e-6), null);
+    private static AgeingLimit? ReadLimit(YamlValue? limit)
+    {
+        if (limit is null)
+        {
+            return null;
+        }
+
+        if (limit.Scalar is [.., var last] && char.IsLetter(last))
+        {
+            return new AgeingLimit(null, limit.Duration());
+        }
+
+        return new AgeingLimit(limit.Number(1e-6), null);
+    }
 }

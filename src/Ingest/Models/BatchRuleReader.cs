@@ -42,7 +42,9 @@ internal static class BatchRuleReader
     {
         if (method?.Scalar == "auto")
         {
-            method.Error("auto needs a whole log: run 'sparewatch batches FILE' and paste the constants that it prints");
+            method.Error(
+                "auto needs a whole log: run 'sparewatch batches FILE' and paste the constants that it prints"
+            );
             return null;
         }
 

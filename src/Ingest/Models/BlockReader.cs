@@ -19,7 +19,10 @@ internal static class BlockReader
             return [];
         }
 
-        var ids = items.Select(item => item.Entries?.FirstOrDefault(entry => entry.Key == "id")?.Scalar).OfType<string>().ToHashSet();
+        var ids = items
+            .Select(item => item.Entries?.FirstOrDefault(entry => entry.Key == "id")?.Scalar)
+            .OfType<string>()
+            .ToHashSet();
         var lines = new Dictionary<string, int>();
         var blocks = new List<Block>();
         foreach (var item in items)
@@ -41,19 +44,39 @@ internal static class BlockReader
     private static Block Read(YamlValue item, HashSet<string> ids, Inherited inherited)
     {
         var keys = item.Mapping(
-            "id", "mtbf", "mtbf_weight", "critical_time", "initial_reliability", "reserves", "standby", "feeds", "switch", "parameters",
-            "stale_after", "persistence", "ageing", "units", "active");
+            "id",
+            "mtbf",
+            "mtbf_weight",
+            "critical_time",
+            "initial_reliability",
+            "reserves",
+            "standby",
+            "feeds",
+            "switch",
+            "parameters",
+            "stale_after",
+            "persistence",
+            "ageing",
+            "units",
+            "active"
+        );
         inherited = inherited.With(keys["persistence"], keys["stale_after"]);
         var block = new Block { Id = keys.Required("id")?.Name(Names.Fault) ?? "" };
         block = block with
         {
             Mtbf = keys["mtbf"]?.Duration(mostYears: 29_000),
             MtbfWeight = keys["mtbf_weight"]?.Number(0.01, 1e6) ?? block.MtbfWeight,
-            CriticalTimes = [.. (keys["critical_time"]?.List() ?? []).Select(time => time.Duration()).OfType<TimeSpan>()],
+            CriticalTimes =
+            [
+                .. (keys["critical_time"]?.List() ?? []).Select(time => time.Duration()).OfType<TimeSpan>(),
+            ],
             InitialReliability = keys["initial_reliability"]?.Number(0, 1) ?? block.InitialReliability,
             Reserves = keys["reserves"]?.Integer(0, MaxReserves) ?? 0,
             Standby = keys["standby"]?.Choice<Standby>() ?? Standby.Cold,
-            Feeds = [.. (keys["feeds"]?.List() ?? []).Select(fed => ReadFed(fed, block.Id, ids)).OfType<string>().Distinct()],
+            Feeds =
+            [
+                .. (keys["feeds"]?.List() ?? []).Select(fed => ReadFed(fed, block.Id, ids)).OfType<string>().Distinct(),
+            ],
             Ageing = AgeingReader.Read(keys["ageing"], inherited.Ageing),
             Switch = keys["switch"] is { } rule ? ReadSwitch(rule) : block.Switch,
             Parameters = ParameterReader.ReadAll(keys["parameters"], inherited),
@@ -63,9 +86,11 @@ internal static class BlockReader
     }
 
     private static string? ReadFed(YamlValue fed, string feeder, HashSet<string> ids) =>
-        fed.Name(id => id == feeder ? $"the block '{id}' cannot feed itself"
+        fed.Name(id =>
+            id == feeder ? $"the block '{id}' cannot feed itself"
             : ids.Contains(id) ? null
-            : $"unknown block '{id}'{Spelling.Suggestion(id, ids)}");
+            : $"unknown block '{id}'{Spelling.Suggestion(id, ids)}"
+        );
 
     private static SwitchRule ReadSwitch(YamlValue rule)
     {
@@ -74,7 +99,8 @@ internal static class BlockReader
         return new SwitchRule(
             keys["policy"]?.Choice<SwitchPolicy>() ?? defaults.Policy,
             keys["margin"]?.Number(0.01, 1) ?? defaults.Margin,
-            keys["mode"]?.Choice<SwitchMode>() ?? defaults.Mode)
+            keys["mode"]?.Choice<SwitchMode>() ?? defaults.Mode
+        )
         {
             Expires = keys["expires"]?.AtLeast(TimeSpan.FromSeconds(2)) ?? defaults.Expires,
         };

@@ -16,18 +16,38 @@ internal static class CommonCauseReader
         foreach (var item in section?.List() ?? [])
         {
             var keys = (item with { Key = "a common cause" }).Mapping("id", "beta", "blocks");
-            var id = keys.Required("id")?.Name(name =>
-                Names.Fault(name) ?? (taken.Add(name) ? null : $"'{name}' already names a block or a common cause")) ?? "";
+            var id = keys.Required("id")
+                ?.Name(name =>
+                    Names.Fault(name) ?? (taken.Add(name) ? null : $"'{name}' already names a block or a common cause")
+                )
+                ?? "";
             var members = keys.Required("blocks")?.List() ?? [];
             if (members.Count < 2)
             {
                 keys["blocks"]?.Error("a common cause needs at least two blocks");
             }
 
-            string? Fault(string block) => !ids.Contains(block) ? $"unknown block '{block}'{Spelling.Suggestion(block, ids)}"
-                : groupOf.TryAdd(block, id) ? null
-                : $"the block '{block}' already belongs to the common cause '{groupOf[block]}'";
-            causes.Add(new CommonCause(id, keys.Required("beta")?.Number(0, 1) ?? 0, [.. members.Select(block => block.Name(Fault)).OfType<string>()]));
+            string? Fault(string block)
+            {
+                if (!ids.Contains(block))
+                {
+                    return $"unknown block '{block}'{Spelling.Suggestion(block, ids)}";
+                }
+
+                if (groupOf.TryAdd(block, id))
+                {
+                    return null;
+                }
+
+                return $"the block '{block}' already belongs to the common cause '{groupOf[block]}'";
+            }
+            causes.Add(
+                new CommonCause(
+                    id,
+                    keys.Required("beta")?.Number(0, 1) ?? 0,
+                    [.. members.Select(block => block.Name(Fault)).OfType<string>()]
+                )
+            );
         }
 
         return causes;

@@ -9,8 +9,13 @@ internal sealed record Inherited(TimeSpan StaleAfter, Persistence Persistence, A
     public Inherited With(YamlValue? persistence, YamlValue? staleAfter = null) =>
         new(staleAfter?.Duration() ?? StaleAfter, persistence is null ? Persistence : Read(persistence), Ageing);
 
-    private static Persistence Read(YamlValue persistence) =>
-        persistence.Scalar?.Any(char.IsLetter) == true
-            ? new Persistence(2, persistence.Duration() ?? default)
-            : new Persistence(persistence.Integer(1, 1_000_000) ?? 1);
+    private static Persistence Read(YamlValue persistence)
+    {
+        if (persistence.Scalar?.Any(char.IsLetter) == true)
+        {
+            return new Persistence(2, persistence.Duration() ?? default);
+        }
+
+        return new Persistence(persistence.Integer(1, 1_000_000) ?? 1);
+    }
 }

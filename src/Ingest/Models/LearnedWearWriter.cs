@@ -27,12 +27,16 @@ internal static class LearnedWearWriter
     /// <param name="text">A valid model.</param>
     public static string Write(string text, LearnedWear learned)
     {
-        var (place, section) = (Locate(text), Section(learned));
+        var place = Locate(text);
+        var section = Section(learned);
         var indent = new string(' ', place.Indent);
         var written = place.Flow
             ? $"\"{Key}\": {Flow(section)}"
             : $"{Key}:{string.Concat(Lines(section).Select(line => $"\n{indent}  {line}"))}";
-        var lead = place.Present ? "" : place.Flow ? ",\n  " : $"\n{indent}";
+        var lead =
+            place.Present ? ""
+            : place.Flow ? ",\n  "
+            : $"\n{indent}";
         var result = text[..place.Start] + lead + written + text[place.End..];
         return result.EndsWith('\n') ? result : result + "\n";
     }
@@ -65,58 +69,67 @@ internal static class LearnedWearWriter
         return section;
     }
 
-    private static JsonObject Life(string block, RulModel life) => new()
-    {
-        ["block"] = block,
-        ["units"] = life.Units,
-        ["life_hours"] = Rounded(life.MedianLifeSeconds / TimeSpan.SecondsPerHour),
-        ["longest_hours"] = Rounded(life.MaxLifeSeconds / TimeSpan.SecondsPerHour),
-        ["strangest"] = Rounded(life.MaxResidual),
-        ["channels"] = List(life.Channels, channel => new JsonObject
+    private static JsonObject Life(string block, RulModel life) =>
+        new()
         {
-            ["channel"] = channel.Channel,
-            ["centre"] = Rounded(channel.Centre, 12),
-            ["scale"] = Rounded(channel.Scale),
-            ["loadings"] = Numbers(channel.Loadings),
-        }),
-        ["means"] = Numbers(life.Means),
-        ["scales"] = Numbers(life.Scales),
-        ["weights"] = Numbers(life.Weights),
-        ["table"] = List(life.Table, Numbers),
-    };
+            ["block"] = block,
+            ["units"] = life.Units,
+            ["life_hours"] = Rounded(life.MedianLifeSeconds / TimeSpan.SecondsPerHour),
+            ["longest_hours"] = Rounded(life.MaxLifeSeconds / TimeSpan.SecondsPerHour),
+            ["strangest"] = Rounded(life.MaxResidual),
+            ["channels"] = List(life.Channels, channel => new JsonObject
+            {
+                ["channel"] = channel.Channel,
+                ["centre"] = Rounded(channel.Centre, 12),
+                ["scale"] = Rounded(channel.Scale),
+                ["loadings"] = Numbers(channel.Loadings),
+            }),
+            ["means"] = Numbers(life.Means),
+            ["scales"] = Numbers(life.Scales),
+            ["weights"] = Numbers(life.Weights),
+            ["table"] = List(life.Table, Numbers),
+        };
 
     private static JsonArray Numbers(double[] values) => List(values, value => Rounded(value));
 
     private static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode> node) => [.. items.Select(node)];
 
     private static JsonValue Rounded(double value, int digits = 6) =>
-        JsonValue.Create(double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture));
+        JsonValue.Create(
+            double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)
+        );
 
     /// <summary>Block YAML down to the rows, which take one line each.</summary>
-    private static IEnumerable<string> Lines(JsonObject mapping) => mapping.SelectMany(entry =>
-        entry.Value is JsonArray { Count: > 0 } list && list[0] is not JsonValue
-            ? list.Select(item => entry.Key is "paths" or "lives" ? Lines(item!.AsObject()) : [Flow(item!, quoteKeys: false)])
-                .SelectMany(lines => lines.Select((line, i) => (i == 0 ? "  - " : "    ") + line))
-                .Prepend($"{entry.Key}:")
-            : [$"{entry.Key}: {Flow(entry.Value!, quoteKeys: false)}"]);
+    private static IEnumerable<string> Lines(JsonObject mapping) =>
+        mapping.SelectMany(entry =>
+            entry.Value is JsonArray { Count: > 0 } list && list[0] is not JsonValue
+                ? list.Select(item =>
+                        entry.Key is "paths" or "lives" ? Lines(item!.AsObject()) : [Flow(item!, quoteKeys: false)]
+                    )
+                    .SelectMany(lines => lines.Select((line, i) => (i == 0 ? "  - " : "    ") + line))
+                    .Prepend($"{entry.Key}:")
+                : [$"{entry.Key}: {Flow(entry.Value!, quoteKeys: false)}"]
+        );
 
-    private static string Flow(JsonNode node, bool quoteKeys = true) => node switch
-    {
-        JsonObject mapping =>
-            $"{{{string.Join(", ", mapping.Select(entry => $"{(quoteKeys ? $"\"{entry.Key}\"" : entry.Key)}: {Flow(entry.Value!, quoteKeys)}"))}}}",
-        JsonArray list => $"[{string.Join(", ", list.Select(item => Flow(item!, quoteKeys)))}]",
+    private static string Flow(JsonNode node, bool quoteKeys = true) =>
+        node switch
+        {
+            JsonObject mapping =>
+                $"{{{string.Join(", ", mapping.Select(entry => $"{(quoteKeys ? $"\"{entry.Key}\"" : entry.Key)}: {Flow(entry.Value!, quoteKeys)}"))}}}",
+            JsonArray list => $"[{string.Join(", ", list.Select(item => Flow(item!, quoteKeys)))}]",
 
-        // JSON would write a character beyond the basic plane as two escapes, which YAML does not join.
-        _ when node.GetValueKind() == JsonValueKind.String =>
-            $"\"{node.GetValue<string>().Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\"",
-        _ => node.ToJsonString(),
-    };
+            // JSON would write a character beyond the basic plane as two escapes, which YAML does not join.
+            _ when node.GetValueKind() == JsonValueKind.String =>
+                $"\"{node.GetValue<string>().Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\"",
+            _ => node.ToJsonString(),
+        };
 
     /// <summary>Where the section stands, or the empty place after the last key where it would go.</summary>
     private static Place Locate(string text)
     {
         var root = YamlSpan.Parse(text);
-        var (flow, first) = (root.Form == YamlForm.Flow, root.Children[0].Key!.Start);
+        var flow = root.Form == YamlForm.Flow;
+        var first = root.Children[0].Key!.Start;
         var indent = first - (text.AsSpan(0, first).LastIndexOf('\n') + 1);
         if (root.Child(Key) is { Key: { } key } old)
         {
@@ -125,7 +138,10 @@ internal static class LearnedWearWriter
 
         // A comment at the end of the last line stays on its line.
         var end = root.Children[^1].End;
-        end = flow ? end : text.IndexOf('\n', Math.Max(end - 1, 0)) is >= 0 and var lineEnd ? lineEnd : text.Length;
+        end =
+            flow ? end
+            : text.IndexOf('\n', Math.Max(end - 1, 0)) is >= 0 and var lineEnd ? lineEnd
+            : text.Length;
         return new(false, flow, indent, end, end);
     }
 

@@ -22,20 +22,47 @@ internal static class ModelReader
             return null;
         }
 
-        if (root.Entries?.FirstOrDefault(entry => entry.Key == "version") is { } version
-            && version.Integer(1, int.MaxValue) > AssetModel.FormatVersion)
+        if (
+            root.Entries?.FirstOrDefault(entry => entry.Key == "version") is { } version
+            && version.Integer(1, int.MaxValue) > AssetModel.FormatVersion
+        )
         {
-            version.Error($"this model has format version {version.Scalar}, and this Sparewatch reads up to {AssetModel.FormatVersion}; upgrade it");
+            version.Error(
+                $"this model has format version {version.Scalar}, and this Sparewatch reads up to {AssetModel.FormatVersion}; upgrade it"
+            );
             return null;
         }
 
         var keys = root.Mapping(
-            "version", "name", "horizon", "lead_time", "stale_after", "persistence", "coupling", "ageing", "risk_limit", "assets",
-            "blocks", "parts", "structure", "common_causes", "batches", "sources", "learned");
+            "version",
+            "name",
+            "horizon",
+            "lead_time",
+            "stale_after",
+            "persistence",
+            "coupling",
+            "ageing",
+            "risk_limit",
+            "assets",
+            "blocks",
+            "parts",
+            "structure",
+            "common_causes",
+            "batches",
+            "sources",
+            "learned"
+        );
         keys.Required("version");
-        var defaults = new AssetModel { Name = "", Blocks = [], Structure = new AtLeast(0, []) };
+        var defaults = new AssetModel
+        {
+            Name = "",
+            Blocks = [],
+            Structure = new AtLeast(0, []),
+        };
         var staleAfter = keys["stale_after"]?.Duration() ?? defaults.StaleAfter;
-        var inherited = new Inherited(staleAfter, new(), AgeingReader.Read(keys["ageing"], new())).With(keys["persistence"]);
+        var inherited = new Inherited(staleAfter, new(), AgeingReader.Read(keys["ageing"], new())).With(
+            keys["persistence"]
+        );
         var blocks = BlockReader.ReadAll(keys.Required("blocks"), inherited);
         var horizon = keys["horizon"]?.Duration() ?? defaults.Horizon;
         var model = new AssetModel

@@ -28,11 +28,23 @@ internal static class ParameterReader
     private static Parameter Read(YamlValue item, Inherited inherited)
     {
         var keys = item.Mapping(
-            "channel", "unit", "nominal", "period", "low", "high", "persistence", "stale_after", "mode_channel", "modes", "bad_values",
-            "valid");
+            "channel",
+            "unit",
+            "nominal",
+            "period",
+            "low",
+            "high",
+            "persistence",
+            "stale_after",
+            "mode_channel",
+            "modes",
+            "bad_values",
+            "valid"
+        );
         inherited = inherited.With(keys["persistence"], keys["stale_after"]);
         var envelope = ReadEnvelope(keys, null);
-        var (modes, badValues) = (keys["modes"], keys["bad_values"]);
+        var modes = keys["modes"];
+        var badValues = keys["bad_values"];
         if (badValues is not null && (keys["nominal"] ?? keys["low"] ?? keys["high"] ?? modes) is { } numeric)
         {
             numeric.Error($"a status with bad_values cannot also have '{numeric.Key}'");
@@ -55,7 +67,9 @@ internal static class ParameterReader
             StaleAfter = inherited.StaleAfter,
             ModeChannel = modes is null ? null : keys.Required("mode_channel")?.Name(Names.Fault),
             Modes = (modes?.Pairs() ?? []).ToDictionary(
-                mode => mode.Key, mode => ReadEnvelope(mode.Mapping("nominal", "low", "high"), keys["nominal"])),
+                mode => mode.Key,
+                mode => ReadEnvelope(mode.Mapping("nominal", "low", "high"), keys["nominal"])
+            ),
             DangerousValues = Words(graded?["dangerous"]),
             CriticalValues = Words(graded is null ? badValues : graded["critical"]),
         };
@@ -78,7 +92,8 @@ internal static class ParameterReader
         return valid;
     }
 
-    private static List<string> Words(YamlValue? list) => [.. (list?.List() ?? []).Select(word => word.Text()).OfType<string>()];
+    private static List<string> Words(YamlValue? list) =>
+        [.. (list?.List() ?? []).Select(word => word.Text()).OfType<string>()];
 
     private static Envelope ReadEnvelope(YamlMapping keys, YamlValue? usualNominal)
     {
@@ -95,7 +110,9 @@ internal static class ParameterReader
         }
 
         var keys = side.Mapping("dangerous", "switch", "critical");
-        var (dangerous, switchLimit, critical) = (keys["dangerous"]?.Number(), keys["switch"]?.Number(), keys.Required("critical")?.Number());
+        var dangerous = keys["dangerous"]?.Number();
+        var switchLimit = keys["switch"]?.Number();
+        var critical = keys.Required("critical")?.Number();
         if (critical is not { } limit || nominal is not { } start)
         {
             return null;
@@ -103,8 +120,10 @@ internal static class ParameterReader
 
         if ((limit - start) * direction <= 0)
         {
-            keys["critical"]?.Error(
-                $"the {side.Key} critical limit {DisplayText.Number(limit)} must lie {(direction < 0 ? "below" : "above")} the nominal value {DisplayText.Number(start)}");
+            keys["critical"]
+                ?.Error(
+                    $"the {side.Key} critical limit {DisplayText.Number(limit)} must lie {(direction < 0 ? "below" : "above")} the nominal value {DisplayText.Number(start)}"
+                );
             return null;
         }
 
@@ -112,8 +131,10 @@ internal static class ParameterReader
         {
             if (value is { } inner && (inner - start) / (limit - start) is <= 0 or > 1)
             {
-                keys[name]?.Error(
-                    $"the {side.Key} {name} limit {DisplayText.Number(inner)} must lie between the nominal value {DisplayText.Number(start)} and the critical limit {DisplayText.Number(limit)}");
+                keys[name]
+                    ?.Error(
+                        $"the {side.Key} {name} limit {DisplayText.Number(inner)} must lie between the nominal value {DisplayText.Number(start)} and the critical limit {DisplayText.Number(limit)}"
+                    );
             }
         }
 

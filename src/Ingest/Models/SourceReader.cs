@@ -57,23 +57,43 @@ internal static class SourceReader
     private static Source? Read(YamlValue item, HashSet<string> channels, HashSet<string> blocks)
     {
         var keys = item.Mapping(
-            "topic", "format", "asset", "channel", "records", "time", "time_unit", "zone", "date_order",
-            "scale", "offset", "channels", "events", "rebirth");
+            "topic",
+            "format",
+            "asset",
+            "channel",
+            "records",
+            "time",
+            "time_unit",
+            "zone",
+            "date_order",
+            "scale",
+            "offset",
+            "channels",
+            "events",
+            "rebirth"
+        );
         var topic = Quoted(keys.Required("topic"))?.Name(TopicPattern.Fault);
         var format = keys.Required("format")?.Choice<PayloadFormat>();
         var calibration = ReadCalibration(keys, Calibration.None);
         var source = new Source(topic ?? "", format ?? default)
         {
-            Asset = Quoted(keys["asset"])?.Name(text => text.Contains('{') ? Template.Fault(text) : Names.AssetFault(text)),
+            Asset = Quoted(keys["asset"])
+                ?.Name(text => text.Contains('{') ? Template.Fault(text) : Names.AssetFault(text)),
             Channel = Quoted(keys["channel"])?.Name(Template.Fault),
             Records = keys["records"]?.Text(),
             Time = keys["time"]?.Text(),
             TimeUnit = keys["time_unit"]?.Choice<TimeUnit>(),
-            Zone = keys["zone"]?.Name(zone => Zones.TryFind(zone) is null ? $"unknown time zone '{zone}'; give {Zones.Hint}" : null),
+            Zone = keys["zone"]
+                ?.Name(zone => Zones.TryFind(zone) is null ? $"unknown time zone '{zone}'; give {Zones.Hint}" : null),
             DateOrder = keys["date_order"]?.Choice<DateOrder>(),
             Calibration = calibration,
             Channels = ReadChannels(keys["channels"], calibration, channels),
-            Events = [.. (keys["events"]?.List() ?? []).Select(rule => ReadEvent(rule with { Key = "an event rule" }, blocks))],
+            Events =
+            [
+                .. (keys["events"]?.List() ?? []).Select(rule =>
+                    ReadEvent(rule with { Key = "an event rule" }, blocks)
+                ),
+            ],
             Rebirth = keys["rebirth"]?.Boolean() ?? true,
         };
         if (topic is null || format is null || TopicPattern.Fault(topic) is not null)
@@ -93,19 +113,31 @@ internal static class SourceReader
             keys[key]?.Error($"'{key}' has no use in the format {format}");
         }
 
-        if (source is { Time: not (null or Source.ArrivalTime), Format: PayloadFormat.Value or PayloadFormat.Senml or PayloadFormat.Sparkplug })
+        if (
+            source is
+            {
+                Time: not (null or Source.ArrivalTime),
+                Format: PayloadFormat.Value or PayloadFormat.Senml or PayloadFormat.Sparkplug
+            }
+        )
         {
             keys["time"]!.Error($"in the format {format}, 'time' can only be '{Source.ArrivalTime}'");
         }
 
         var pattern = new TopicPattern(source.Topic);
-        var takesWholeNodes = pattern.Filter.Split('/') is ["spBv1.0", "#"] or ["spBv1.0", _, "#"] or ["spBv1.0", _, "+", _, "#"];
+        var takesWholeNodes =
+            pattern.Filter.Split('/') is ["spBv1.0", "#"] or ["spBv1.0", _, "#"] or ["spBv1.0", _, "+", _, "#"];
         if (source.Format == PayloadFormat.Sparkplug && !takesWholeNodes)
         {
-            keys["topic"]!.Error("a Sparkplug source needs all of a node's messages: write spBv1.0/GROUP/# or spBv1.0/GROUP/+/NODE/#");
+            keys["topic"]!.Error(
+                "a Sparkplug source needs all of a node's messages: write spBv1.0/GROUP/# or spBv1.0/GROUP/+/NODE/#"
+            );
         }
 
-        if (source is { Format: PayloadFormat.Value, Channel: null, Events: [] } && !pattern.Captures.Contains("channel"))
+        if (
+            source is { Format: PayloadFormat.Value, Channel: null, Events: [] }
+            && !pattern.Captures.Contains("channel")
+        )
         {
             keys["topic"]!.Error("a bare value has no name: put {channel} in the topic, or give 'channel'");
         }
@@ -113,7 +145,10 @@ internal static class SourceReader
 
     private static Calibration ReadCalibration(YamlMapping keys, Calibration usual)
     {
-        var calibration = new Calibration(keys["scale"]?.Number() ?? usual.Scale, keys["offset"]?.Number() ?? usual.Offset);
+        var calibration = new Calibration(
+            keys["scale"]?.Number() ?? usual.Scale,
+            keys["offset"]?.Number() ?? usual.Offset
+        );
         if (calibration.Scale == 0)
         {
             keys["scale"]?.Error("a scale of 0 would make every value the same");
@@ -133,7 +168,12 @@ internal static class SourceReader
             {
                 entry.Error($"no parameter has the channel '{entry.Key}'{Spelling.Suggestion(entry.Key, channels)}");
             }
-            else if (!rules.TryAdd(from, new ChannelRule(entry.Key, from, keys is null ? usual : ReadCalibration(keys, usual))))
+            else if (
+                !rules.TryAdd(
+                    from,
+                    new ChannelRule(entry.Key, from, keys is null ? usual : ReadCalibration(keys, usual))
+                )
+            )
             {
                 entry.Error($"'{from}' already feeds the channel '{rules[from].Channel}'");
             }
@@ -145,13 +185,26 @@ internal static class SourceReader
     private static EventRule ReadEvent(YamlValue item, HashSet<string> blocks)
     {
         var keys = item.Mapping(["when", .. EventFields.Keys]);
-        var fields = EventFields.Keys
-            .Select(key => (Key: key, Text: Quoted(keys[key])?.Name(Template.Fault)))
+        var fields = EventFields
+            .Keys.Select(key => (Key: key, Text: Quoted(keys[key])?.Name(Template.Fault)))
             .Where(field => field.Text is not null)
             .ToDictionary(field => field.Key, field => field.Text!);
 
         // What a message fills in cannot be checked yet, so something valid stands in for it.
-        string? StandIn(string key) => fields.TryGetValue(key, out var text) && text.Contains('{') ? key == "type" ? "failure" : "0" : text;
+        string? StandIn(string key)
+        {
+            if (fields.TryGetValue(key, out var text) && text.Contains('{'))
+            {
+                if (key == "type")
+                {
+                    return "failure";
+                }
+
+                return "0";
+            }
+
+            return text;
+        }
         if (EventFields.From(StandIn).ToEvent(default, out var fault) is null)
         {
             item.Error(fault);
@@ -162,12 +215,21 @@ internal static class SourceReader
             keys["block"]!.Error($"unknown block '{block}'{Spelling.Suggestion(block, blocks)}");
         }
 
-        var when = (keys["when"]?.Pairs() ?? [])
-            .ToDictionary(entry => entry.Key, entry => entry.List().Select(value => value.Text()).OfType<string>().ToArray());
+        var when = (keys["when"]?.Pairs() ?? []).ToDictionary(
+            entry => entry.Key,
+            entry => entry.List().Select(value => value.Text()).OfType<string>().ToArray()
+        );
         return new EventRule(when, fields);
     }
 
     /// <summary>YAML takes an unquoted <c>{name}</c> for a mapping with one empty entry. It can only have been meant as a template.</summary>
-    private static YamlValue? Quoted(YamlValue? value) =>
-        value?.Entries is [{ Scalar: "" } only] ? value with { Entries = null, Scalar = $"{{{only.Key}}}" } : value;
+    private static YamlValue? Quoted(YamlValue? value)
+    {
+        if (value?.Entries is [{ Scalar: "" } only])
+        {
+            return value with { Entries = null, Scalar = $"{{{only.Key}}}" };
+        }
+
+        return value;
+    }
 }

@@ -51,7 +51,10 @@ internal sealed class StructureReader
 
         if (!_parts.TryGetValue(name, out var part))
         {
-            return Unreadable(place, $"unknown block or part '{name}'{Spelling.Suggestion(name, _named.Keys.Concat(_parts.Keys))}");
+            return Unreadable(
+                place,
+                $"unknown block or part '{name}'{Spelling.Suggestion(name, _named.Keys.Concat(_parts.Keys))}"
+            );
         }
 
         if (!_entered.Add(name))
@@ -79,10 +82,18 @@ internal sealed class StructureReader
 
         var errorsBefore = value.Errors.Count;
         var keys = value.Mapping("all", "any", "not", "at_least", "of");
-        YamlValue[] gates = [.. new[] { keys["all"], keys["any"], keys["not"], keys["at_least"] ?? keys["of"] }.OfType<YamlValue>()];
+        YamlValue[] gates =
+        [
+            .. new[] { keys["all"], keys["any"], keys["not"], keys["at_least"] ?? keys["of"] }.OfType<YamlValue>(),
+        ];
         if (gates is not [var gate])
         {
-            return value.Errors.Count > errorsBefore ? new AtLeast(0, []) : Unreadable(value, "give exactly one of all, any, not, or at_least with of");
+            if (value.Errors.Count > errorsBefore)
+            {
+                return new AtLeast(0, []);
+            }
+
+            return Unreadable(value, "give exactly one of all, any, not, or at_least with of");
         }
 
         if (gate.Key == "not")

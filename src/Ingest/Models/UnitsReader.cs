@@ -16,7 +16,10 @@ internal static class UnitsReader
             block = block with { Units = units, Reserves = Math.Max(0, units.Count - 1) };
         }
 
-        return block with { ActiveChannel = keys["active"]?.Name(channel => ActiveChannelFault(channel, block)) };
+        return block with
+        {
+            ActiveChannel = keys["active"]?.Name(channel => ActiveChannelFault(channel, block)),
+        };
     }
 
     private static List<UnitDescription> ReadUnits(YamlValue section, Block block)

@@ -20,9 +20,13 @@ internal sealed class BrokerConnection : IDisposable
 
     private BrokerConnection(PacketConnection packets, MqttConnAckPacket welcome, TimeSpan keepAlive)
     {
-        (Packets, Welcome) = (packets, welcome);
+        Packets = packets;
+        Welcome = welcome;
         _keepAlive = keepAlive;
-        var beat = TimeSpan.FromSeconds(Math.Min(keepAlive.TotalSeconds, welcome.ServerKeepAlive > 0 ? welcome.ServerKeepAlive : double.MaxValue) / 4);
+        var beat = TimeSpan.FromSeconds(
+            Math.Min(keepAlive.TotalSeconds, welcome.ServerKeepAlive > 0 ? welcome.ServerKeepAlive : double.MaxValue)
+                / 4
+        );
         _watchdog = new Timer(_ => Watch(), null, beat, beat);
     }
 
@@ -32,7 +36,12 @@ internal sealed class BrokerConnection : IDisposable
 
     public bool IsMqtt5 => Packets.Formatter.ProtocolVersion == MqttProtocolVersion.V500;
 
-    public static async Task<BrokerConnection> OpenAsync(BrokerSettings settings, string clientId, bool persistent, CancellationToken stop)
+    public static async Task<BrokerConnection> OpenAsync(
+        BrokerSettings settings,
+        string clientId,
+        bool persistent,
+        CancellationToken stop
+    )
     {
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(stop);
         patience.CancelAfter(settings.KeepAlive);
@@ -42,21 +51,30 @@ internal sealed class BrokerConnection : IDisposable
             await socket.ConnectAsync(settings.Host, settings.Port, patience.Token);
             Stream stream = new NetworkStream(socket, ownsSocket: true);
             stream = settings.UsesTls ? await SecureAsync(stream, settings, patience.Token) : stream;
-            var packets = new PacketConnection(stream, settings.UsesMqtt311 ? MqttProtocolVersion.V311 : MqttProtocolVersion.V500);
-            packets.Writer.Post(new MqttConnectPacket
-            {
-                ClientId = clientId,
-                CleanSession = !persistent,
-                SessionExpiryInterval = persistent ? SessionExpirySeconds : 0,
-                KeepAlivePeriod = (ushort)Math.Ceiling(settings.KeepAlive.TotalSeconds),
+            var packets = new PacketConnection(
+                stream,
+                settings.UsesMqtt311 ? MqttProtocolVersion.V311 : MqttProtocolVersion.V500
+            );
+            packets.Writer.Post(
+                new MqttConnectPacket
+                {
+                    ClientId = clientId,
+                    CleanSession = !persistent,
+                    SessionExpiryInterval = persistent ? SessionExpirySeconds : 0,
+                    KeepAlivePeriod = (ushort)Math.Ceiling(settings.KeepAlive.TotalSeconds),
 
-                // Acknowledgements wait for a commit, so a small window would fill the broker's queue, which then drops.
-                ReceiveMaximum = ushort.MaxValue,
-                RequestProblemInformation = true,
-                Username = settings.User,
-                Password = settings.Password is null ? null : Encoding.UTF8.GetBytes(settings.Password),
-            });
-            return new BrokerConnection(packets, await ReadWelcomeAsync(packets, settings, patience.Token), settings.KeepAlive);
+                    // Acknowledgements wait for a commit, so a small window would fill the broker's queue, which then drops.
+                    ReceiveMaximum = ushort.MaxValue,
+                    RequestProblemInformation = true,
+                    Username = settings.User,
+                    Password = settings.Password is null ? null : Encoding.UTF8.GetBytes(settings.Password),
+                }
+            );
+            return new BrokerConnection(
+                packets,
+                await ReadWelcomeAsync(packets, settings, patience.Token),
+                settings.KeepAlive
+            );
         }
         catch (Exception error)
         {
@@ -83,10 +101,16 @@ internal sealed class BrokerConnection : IDisposable
             throw new IOException($"no answer within {Durations.Rounded(_keepAlive)}");
         }
 
-        return packet is not MqttDisconnectPacket farewell ? packet : throw new IOException(
+        if (packet is not MqttDisconnectPacket farewell)
+        {
+            return packet;
+        }
+
+        throw new IOException(
             farewell.ReasonCode == MqttDisconnectReasonCode.SessionTakenOver
                 ? "another client connected with the same client id"
-                : $"the broker ended the connection: {Words(farewell.ReasonCode)}");
+                : $"the broker ended the connection: {Words(farewell.ReasonCode)}"
+        );
     }
 
     /// <summary>Reads on until the broker closes: closing first, with input unread, resets the connection and can lose acknowledgements.</summary>
@@ -114,7 +138,8 @@ internal sealed class BrokerConnection : IDisposable
         Packets.Dispose();
     }
 
-    public static string Words<T>(T code) where T : struct, Enum => DisplayText.Name(code).Replace('_', ' ');
+    public static string Words<T>(T code)
+        where T : struct, Enum => DisplayText.Name(code).Replace('_', ' ');
 
     private static async Task<Stream> SecureAsync(Stream stream, BrokerSettings settings, CancellationToken stop)
     {
@@ -122,7 +147,11 @@ internal sealed class BrokerConnection : IDisposable
         if (settings.Authorities is { } authorities)
         {
             // A private authority seldom publishes revocations, and a control room is often offline.
-            options.CertificateChainPolicy = new() { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
+            options.CertificateChainPolicy = new()
+            {
+                TrustMode = X509ChainTrustMode.CustomRootTrust,
+                RevocationMode = X509RevocationMode.NoCheck,
+            };
             options.CertificateChainPolicy.CustomTrustStore.AddRange(authorities);
         }
 
@@ -136,7 +165,11 @@ internal sealed class BrokerConnection : IDisposable
         return secure;
     }
 
-    private static async Task<MqttConnAckPacket> ReadWelcomeAsync(PacketConnection packets, BrokerSettings settings, CancellationToken stop)
+    private static async Task<MqttConnAckPacket> ReadWelcomeAsync(
+        PacketConnection packets,
+        BrokerSettings settings,
+        CancellationToken stop
+    )
     {
         MqttConnAckPacket? welcome;
         try
@@ -146,20 +179,32 @@ internal sealed class BrokerConnection : IDisposable
         catch (IOException error)
         {
             var wants = settings.UsesTls ? "a client certificate" : "TLS (mqtts://)";
-            throw new IOException($"{error.GetBaseException().Message.TrimEnd('.')}; it may need {wants}{(settings.UsesMqtt311 ? "" : " or MQTT 3.1.1")}");
+            throw new IOException(
+                $"{error.GetBaseException().Message.TrimEnd('.')}; it may need {wants}{(settings.UsesMqtt311 ? "" : " or MQTT 3.1.1")}"
+            );
         }
 
         var refusal = welcome switch
         {
             null => "it does not answer as an MQTT broker",
             { ReasonCode: MqttConnectReasonCode.NotAuthorized or MqttConnectReasonCode.BadUserNameOrPassword }
-                or { ReturnCode: MqttConnectReturnCode.ConnectionRefusedNotAuthorized or MqttConnectReturnCode.ConnectionRefusedBadUsernameOrPassword } =>
-                settings.User is null ? "not authorized: it needs a user name and password" : "not authorized: the user name or password is wrong",
+            or {
+                ReturnCode: MqttConnectReturnCode.ConnectionRefusedNotAuthorized
+                    or MqttConnectReturnCode.ConnectionRefusedBadUsernameOrPassword
+            } => settings.User is null
+                ? "not authorized: it needs a user name and password"
+                : "not authorized: the user name or password is wrong",
             { ReasonCode: not MqttConnectReasonCode.Success } => $"refused: {Words(welcome.ReasonCode)}",
             { ReturnCode: not MqttConnectReturnCode.ConnectionAccepted } => Words(welcome.ReturnCode),
             _ => null,
         };
-        return refusal is null ? welcome! : throw new IOException(refusal);
+
+        if (refusal is null)
+        {
+            return welcome!;
+        }
+
+        throw new IOException(refusal);
     }
 
     private void Watch()

@@ -10,7 +10,10 @@ internal sealed class BrokerSettings(Uri url)
 
     public string Host => url.IdnHost;
 
-    public int Port => url.Port > 0 ? url.Port : UsesTls ? 8883 : 1883;
+    public int Port =>
+        url.Port > 0 ? url.Port
+        : UsesTls ? 8883
+        : 1883;
 
     public string Address => $"{url.Scheme}://{url.Host}:{Port}";
 

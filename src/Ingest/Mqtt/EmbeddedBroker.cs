@@ -32,13 +32,16 @@ internal sealed partial class EmbeddedBroker : MqttTransport
     private readonly Entrance _entrance = new();
     private readonly MqttServer _server;
     private readonly Dictionary<string, long> _retainedSizes = [];
-    private long _retainedBytes, _nextWarningAt;
+    private long _retainedBytes,
+        _nextWarningAt;
     private IPEndPoint _endpoint;
     private volatile bool _running;
 
     public EmbeddedBroker(EmbeddedBrokerSettings settings, ILogger logger)
     {
-        (_settings, _logger, _endpoint) = (settings, logger, settings.Endpoint);
+        _settings = settings;
+        _logger = logger;
+        _endpoint = settings.Endpoint;
         _listener = new TcpListener(_endpoint);
         var options = new MqttServerOptions
         {
@@ -61,7 +64,8 @@ internal sealed partial class EmbeddedBroker : MqttTransport
 
     public override string Address => $"{(_settings.Certificate is null ? "mqtt" : "mqtts")}://{_endpoint}";
 
-    public override LinkStatus Status => new(_running, _running ? null : "the embedded broker is not running", _running ? 1 : 0, 0, 0);
+    public override LinkStatus Status =>
+        new(_running, _running ? null : "the embedded broker is not running", _running ? 1 : 0, 0, 0);
 
     /// <exception cref="BadInputException">The address cannot be listened on.</exception>
     public override async Task StartAsync()
@@ -76,16 +80,15 @@ internal sealed partial class EmbeddedBroker : MqttTransport
                 error.SocketErrorCode == SocketError.AddressAlreadyInUse
                     ? $"The embedded broker cannot listen on {_endpoint}: the port is in use. If a broker is running there, add --broker {Address}."
                     : $"The embedded broker cannot listen on {_endpoint}: {error.Message}.",
-                error);
+                error
+            );
         }
 
         _endpoint = (IPEndPoint)_listener.LocalEndpoint;
         await _server.StartAsync();
     }
 
-    public override void Subscribe(IReadOnlyList<string> topicFilters)
-    {
-    }
+    public override void Subscribe(IReadOnlyList<string> topicFilters) { }
 
     public override async Task RunAsync(IMessageReceiver receiver, CancellationToken stop)
     {
@@ -107,11 +110,22 @@ internal sealed partial class EmbeddedBroker : MqttTransport
 
         _running = false;
         _listener.Stop();
-        await _server.StopAsync(new MqttServerStopOptions { DefaultClientDisconnectOptions = { ReasonCode = MqttDisconnectReasonCode.NormalDisconnection } });
+        await _server.StopAsync(
+            new MqttServerStopOptions
+            {
+                DefaultClientDisconnectOptions = { ReasonCode = MqttDisconnectReasonCode.NormalDisconnection },
+            }
+        );
         await Task.WhenAll(clients.Keys);
     }
 
-    public override async Task PublishAsync(string topic, ReadOnlyMemory<byte> payload, bool retain, TimeSpan? expiry, CancellationToken stop)
+    public override async Task PublishAsync(
+        string topic,
+        ReadOnlyMemory<byte> payload,
+        bool retain,
+        TimeSpan? expiry,
+        CancellationToken stop
+    )
     {
         var message = new MqttApplicationMessage
         {
@@ -167,8 +181,13 @@ internal sealed partial class EmbeddedBroker : MqttTransport
         {
             socket.NoDelay = true;
             var remote = (IPEndPoint)socket.RemoteEndPoint!;
-            var packets = new PacketConnection(await SecureAsync(new NetworkStream(socket, ownsSocket: true), stop), MqttProtocolVersion.Unknown);
-            using var client = new EmbeddedClient(packets, remote, _settings, receiver, cause => Warn($"The client at {remote} was refused: {cause}"));
+            var packets = new PacketConnection(
+                await SecureAsync(new NetworkStream(socket, ownsSocket: true), stop),
+                MqttProtocolVersion.Unknown
+            );
+            using var client = new EmbeddedClient(packets, remote, _settings, receiver, cause =>
+                Warn($"The client at {remote} was refused: {cause}")
+            );
             await (_entrance.ClientHandler?.Invoke(client) ?? Task.CompletedTask);
             await client.FinishAsync(stop);
         }
@@ -176,7 +195,8 @@ internal sealed partial class EmbeddedBroker : MqttTransport
         {
             Warn($"A client failed to start TLS: {error.GetBaseException().Message.TrimEnd('.')}");
         }
-        catch (Exception error) when (error is IOException or SocketException or OperationCanceledException or ObjectDisposedException)
+        catch (Exception error)
+            when (error is IOException or SocketException or OperationCanceledException or ObjectDisposedException)
         {
             // The client has gone, or we are stopping.
         }
@@ -192,7 +212,10 @@ internal sealed partial class EmbeddedBroker : MqttTransport
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(stop);
         patience.CancelAfter(SignInTime);
         var secure = new SslStream(stream);
-        await secure.AuthenticateAsServerAsync(new SslServerAuthenticationOptions { ServerCertificateContext = _settings.Certificate }, patience.Token);
+        await secure.AuthenticateAsServerAsync(
+            new SslServerAuthenticationOptions { ServerCertificateContext = _settings.Certificate },
+            patience.Token
+        );
         return secure;
     }
 
@@ -224,7 +247,8 @@ internal sealed partial class EmbeddedBroker : MqttTransport
     /// <summary>At most one line a second, however many clients misbehave.</summary>
     private void Warn(string what)
     {
-        var (now, due) = (Environment.TickCount64, Volatile.Read(ref _nextWarningAt));
+        var now = Environment.TickCount64;
+        var due = Volatile.Read(ref _nextWarningAt);
         if (now >= due && Interlocked.CompareExchange(ref _nextWarningAt, now + 1000, due) == due)
         {
             LogWarning(what);
@@ -243,8 +267,6 @@ internal sealed partial class EmbeddedBroker : MqttTransport
 
         public Task StopAsync() => Task.CompletedTask;
 
-        public void Dispose()
-        {
-        }
+        public void Dispose() { }
     }
 }

@@ -16,7 +16,12 @@ namespace Sparewatch.Ingest.Mqtt;
 /// connection can share a commit, where waiting inside the server would allow one at a time.
 /// </remarks>
 internal sealed class EmbeddedClient(
-    PacketConnection packets, IPEndPoint remote, EmbeddedBrokerSettings settings, IMessageReceiver receiver, Action<string> refuse) : IMqttChannelAdapter
+    PacketConnection packets,
+    IPEndPoint remote,
+    EmbeddedBrokerSettings settings,
+    IMessageReceiver receiver,
+    Action<string> refuse
+) : IMqttChannelAdapter
 {
     private BrokerAccess _access;
     private MqttPublishPacket? _will;
@@ -59,7 +64,13 @@ internal sealed class EmbeddedClient(
                 refuse(objection);
                 if (packets.Formatter.ProtocolVersion == MqttProtocolVersion.V500)
                 {
-                    packets.Writer.Post(new MqttDisconnectPacket { ReasonCode = MqttDisconnectReasonCode.NotAuthorized, ReasonString = objection });
+                    packets.Writer.Post(
+                        new MqttDisconnectPacket
+                        {
+                            ReasonCode = MqttDisconnectReasonCode.NotAuthorized,
+                            ReasonString = objection,
+                        }
+                    );
                 }
 
                 return null;
@@ -84,9 +95,11 @@ internal sealed class EmbeddedClient(
             case MqttPubAckPacket or MqttPubRecPacket:
                 return Task.CompletedTask;
             case MqttConnAckPacket welcome:
-                (welcome.TopicAliasMaximum, welcome.AssignedClientIdentifier) = (0, _assignedId);
+                welcome.TopicAliasMaximum = 0;
+                welcome.AssignedClientIdentifier = _assignedId;
                 break;
-            case MqttPublishPacket { QualityOfServiceLevel: > 0 } when Interlocked.Increment(ref _unconfirmed) > EmbeddedBroker.MaxQueue:
+            case MqttPublishPacket { QualityOfServiceLevel: > 0 }
+                when Interlocked.Increment(ref _unconfirmed) > EmbeddedBroker.MaxQueue:
                 // The server keeps every message until it is acknowledged.
                 refuse("it does not acknowledge what it is sent");
                 packets.Dispose();
@@ -94,7 +107,13 @@ internal sealed class EmbeddedClient(
         }
 
         packets.Writer.Post(packet);
-        return packets.Writer.IsBacklogged ? packets.Writer.Flushed.WaitAsync(cancellationToken) : Task.CompletedTask;
+
+        if (packets.Writer.IsBacklogged)
+        {
+            return packets.Writer.Flushed.WaitAsync(cancellationToken);
+        }
+
+        return Task.CompletedTask;
     }
 
     /// <summary>Hands over the will of a client that vanished, and sends the last acknowledgements.</summary>
@@ -112,35 +131,57 @@ internal sealed class EmbeddedClient(
 
     public Task DisconnectAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
-    public void ResetStatistics()
-    {
-    }
+    public void ResetStatistics() { }
 
     public void Dispose() => packets.Dispose();
 
     private async Task<bool> AdmitAsync(MqttConnectPacket connect, CancellationToken stop)
     {
-        var (user, password) = (connect.Username ?? "", Encoding.UTF8.GetString(connect.Password ?? []));
+        var user = connect.Username ?? "";
+        var password = Encoding.UTF8.GetString(connect.Password ?? []);
         try
         {
-            _access = settings.Authorize is { } authorize ? await authorize(user, password, remote.Address, stop) : BrokerAccess.Publish;
+            _access = settings.Authorize is { } authorize
+                ? await authorize(user, password, remote.Address, stop)
+                : BrokerAccess.Publish;
         }
         catch (TimeoutException)
         {
-            TurnAway("too many sign-ins are waiting", MqttConnectReasonCode.ServerUnavailable, MqttConnectReturnCode.ConnectionRefusedServerUnavailable);
+            TurnAway(
+                "too many sign-ins are waiting",
+                MqttConnectReasonCode.ServerUnavailable,
+                MqttConnectReturnCode.ConnectionRefusedServerUnavailable
+            );
             return false;
         }
 
-        if ((_access == BrokerAccess.None ? "its user name or password is wrong" : connect.WillFlag ? Objection(connect.WillTopic) : null) is { } objection)
+        if (
+            (
+                _access == BrokerAccess.None ? "its user name or password is wrong"
+                : connect.WillFlag ? Objection(connect.WillTopic)
+                : null
+            ) is
+            { } objection
+        )
         {
-            TurnAway(objection, MqttConnectReasonCode.NotAuthorized, MqttConnectReturnCode.ConnectionRefusedNotAuthorized);
+            TurnAway(
+                objection,
+                MqttConnectReasonCode.NotAuthorized,
+                MqttConnectReturnCode.ConnectionRefusedNotAuthorized
+            );
             return false;
         }
 
         // Each user has client ids of their own, so that a viewer cannot evict a publisher by taking its id.
         _assignedId = string.IsNullOrEmpty(connect.ClientId) ? Guid.NewGuid().ToString("N") : null;
         connect.ClientId = $"{user}\0{_assignedId ?? connect.ClientId}";
-        _will = connect.WillFlag ? new MqttPublishPacket { Topic = connect.WillTopic, Payload = new ReadOnlySequence<byte>(connect.WillMessage ?? []) } : null;
+        _will = connect.WillFlag
+            ? new MqttPublishPacket
+            {
+                Topic = connect.WillTopic,
+                Payload = new ReadOnlySequence<byte>(connect.WillMessage ?? []),
+            }
+            : null;
         return true;
     }
 
@@ -150,9 +191,23 @@ internal sealed class EmbeddedClient(
         packets.Writer.Post(new MqttConnAckPacket { ReasonCode = forMqtt5, ReturnCode = forMqtt3 });
     }
 
-    private string? Objection(string? topic) =>
-        _access != BrokerAccess.Publish ? "its user may not publish"
-        : string.IsNullOrEmpty(topic) || topic.AsSpan().ContainsAny('+', '#') ? "a topic to publish on cannot be empty or hold a wildcard"
-        : Topics.IsOutgoing(topic) ? $"only the monitor publishes on '{DisplayText.Printable(topic)}'"
-        : null;
+    private string? Objection(string? topic)
+    {
+        if (_access != BrokerAccess.Publish)
+        {
+            return "its user may not publish";
+        }
+
+        if (string.IsNullOrEmpty(topic) || topic.AsSpan().ContainsAny('+', '#'))
+        {
+            return "a topic to publish on cannot be empty or hold a wildcard";
+        }
+
+        if (Topics.IsOutgoing(topic))
+        {
+            return $"only the monitor publishes on '{DisplayText.Printable(topic)}'";
+        }
+
+        return null;
+    }
 }

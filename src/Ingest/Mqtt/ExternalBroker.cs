@@ -18,12 +18,16 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
     private const string DroppedTopic = "$SYS/broker/publish/messages/dropped";
     private const int MaxPromptRetries = 25;
     private const string Connecting = "connecting";
-    private static readonly TimeSpan MinPause = TimeSpan.FromMilliseconds(100), MaxPause = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan MinPause = TimeSpan.FromMilliseconds(100),
+        MaxPause = TimeSpan.FromSeconds(5);
 
     private readonly Subscriptions _subscriptions = new();
-    private readonly Side _input = new("input"), _output = new("output");
+    private readonly Side _input = new("input"),
+        _output = new("output");
     private volatile Publisher? _publisher;
-    private long _connects, _sessionsLost, _droppedAtLastReport;
+    private long _connects,
+        _sessionsLost,
+        _droppedAtLastReport;
     private long _dropped = -1;
     private bool _askingForDrops;
 
@@ -38,7 +42,13 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
             var fault = _input.Fault ?? _subscriptions.Fault ?? _output.Fault;
             var reason = fault is null ? null : $"{Address}: {fault}";
             var drops = Volatile.Read(ref _dropped);
-            return new LinkStatus(fault is null, reason, Volatile.Read(ref _connects), drops < 0 ? null : drops, Volatile.Read(ref _sessionsLost));
+            return new LinkStatus(
+                fault is null,
+                reason,
+                Volatile.Read(ref _connects),
+                drops < 0 ? null : drops,
+                Volatile.Read(ref _sessionsLost)
+            );
         }
     }
 
@@ -50,8 +60,20 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
         var token = ended.Token;
         Task[] sides =
         [
-            StayConnectedAsync(_input, settings.ClientId, settings.Persistent, connection => ReceiveAsync(connection, receiver, token), token),
-            StayConnectedAsync(_output, settings.ClientId + "-out", persistent: false, connection => SendAsync(connection, token), token),
+            StayConnectedAsync(
+                _input,
+                settings.ClientId,
+                settings.Persistent,
+                connection => ReceiveAsync(connection, receiver, token),
+                token
+            ),
+            StayConnectedAsync(
+                _output,
+                settings.ClientId + "-out",
+                persistent: false,
+                connection => SendAsync(connection, token),
+                token
+            ),
         ];
 
         // If the receiver throws, the link must end and say so, not go on looking ready with half of it dead.
@@ -60,7 +82,13 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
         await Task.WhenAll(sides);
     }
 
-    public override Task PublishAsync(string topic, ReadOnlyMemory<byte> payload, bool retain, TimeSpan? expiry, CancellationToken stop)
+    public override Task PublishAsync(
+        string topic,
+        ReadOnlyMemory<byte> payload,
+        bool retain,
+        TimeSpan? expiry,
+        CancellationToken stop
+    )
     {
         var packet = new MqttPublishPacket
         {
@@ -70,12 +98,19 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
             Retain = retain,
             MessageExpiryInterval = ExpirySeconds(expiry),
         };
-        return _publisher?.PublishAsync(packet).WaitAsync(stop) ?? Task.FromException(new IOException($"{Address}: {_output.Fault ?? Connecting}"));
+        return _publisher?.PublishAsync(packet).WaitAsync(stop)
+            ?? Task.FromException(new IOException($"{Address}: {_output.Fault ?? Connecting}"));
     }
 
     public override ValueTask DisposeAsync() => ValueTask.CompletedTask;
 
-    private async Task StayConnectedAsync(Side side, string clientId, bool persistent, Func<BrokerConnection, Task> serve, CancellationToken stop)
+    private async Task StayConnectedAsync(
+        Side side,
+        string clientId,
+        bool persistent,
+        Func<BrokerConnection, Task> serve,
+        CancellationToken stop
+    )
     {
         var pause = MinPause;
         var briefConnections = 0;
@@ -97,14 +132,36 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
                     await connection.LeaveAsync();
                 }
             }
-            catch (Exception error) when (error is IOException or SocketException or AuthenticationException or ObjectDisposedException
-                or OperationCanceledException)
+            catch (Exception error)
+                when (error
+                        is IOException
+                            or SocketException
+                            or AuthenticationException
+                            or ObjectDisposedException
+                            or OperationCanceledException
+                )
             {
-                briefConnections = connectedAt is null ? briefConnections
-                    : Environment.TickCount64 - connectedAt < 2 * MaxPause.TotalMilliseconds ? briefConnections + 1 : 0;
-                side.Fault = DisplayText.Printable(error is AuthenticationException ? $"TLS failed: {error.GetBaseException().Message}" : error.Message, 400)
-                    + (connectedAt is not null && briefConnections > 3 ? $"; is another client using the id '{DisplayText.Printable(clientId)}'?" : "");
-                if (!stop.IsCancellationRequested && (side.Fault != logged || connectedAt is not null) && (side == _input || _input.Fault is null))
+                briefConnections =
+                    connectedAt is null ? briefConnections
+                    : Environment.TickCount64 - connectedAt < 2 * MaxPause.TotalMilliseconds ? briefConnections + 1
+                    : 0;
+                side.Fault =
+                    DisplayText.Printable(
+                        error is AuthenticationException
+                            ? $"TLS failed: {error.GetBaseException().Message}"
+                            : error.Message,
+                        400
+                    )
+                    + (
+                        connectedAt is not null && briefConnections > 3
+                            ? $"; is another client using the id '{DisplayText.Printable(clientId)}'?"
+                            : ""
+                    );
+                if (
+                    !stop.IsCancellationRequested
+                    && (side.Fault != logged || connectedAt is not null)
+                    && (side == _input || _input.Fault is null)
+                )
                 {
                     LogLost(Address, side.Name, logged = side.Fault);
                 }
@@ -112,7 +169,8 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
 
             // A flapping network gets prompt retries, but two clients with one id must not evict each other at that pace for ever.
             pause = connectedAt is not null && briefConnections < MaxPromptRetries ? MinPause : pause;
-            await Task.Delay(pause * (0.5 + (Random.Shared.NextDouble() / 2)), stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(pause * (0.5 + (Random.Shared.NextDouble() / 2)), stop)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             pause = pause * 2 < MaxPause ? pause * 2 : MaxPause;
         }
 
@@ -142,7 +200,9 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
                     _subscriptions.Answered(answer);
                     break;
                 case MqttPubRelPacket release:
-                    connection.Packets.Writer.Post(new MqttPubCompPacket { PacketIdentifier = release.PacketIdentifier });
+                    connection.Packets.Writer.Post(
+                        new MqttPubCompPacket { PacketIdentifier = release.PacketIdentifier }
+                    );
                     break;
                 case MqttPingRespPacket:
                     _subscriptions.RetryRefused();
@@ -158,7 +218,12 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
         if (_askingForDrops)
         {
             connection.Packets.Writer.Post(
-                new MqttSubscribePacket { PacketIdentifier = Publisher.ReservedIdentifier, TopicFilters = [new() { Topic = DroppedTopic }] });
+                new MqttSubscribePacket
+                {
+                    PacketIdentifier = Publisher.ReservedIdentifier,
+                    TopicFilters = [new() { Topic = DroppedTopic }],
+                }
+            );
         }
 
         var current = _publisher = new Publisher(connection);
@@ -175,7 +240,8 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
                     case MqttSubAckPacket:
                         _askingForDrops = false;
                         break;
-                    case MqttPublishPacket { Topic: DroppedTopic } report when long.TryParse(report.Payload.FirstSpan, out var total):
+                    case MqttPublishPacket { Topic: DroppedTopic } report
+                        when long.TryParse(report.Payload.FirstSpan, out var total):
                         CountDrops(total);
                         break;
                 }
@@ -206,10 +272,16 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
     [LoggerMessage(LogLevel.Warning, "No connection to {Address} for {Side}, trying again: {Reason}")]
     private partial void LogLost(string address, string side, string reason);
 
-    [LoggerMessage(LogLevel.Warning, "{Address} had forgotten our session: what was published while we were away is lost. Turn on its persistence.")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "{Address} had forgotten our session: what was published while we were away is lost. Turn on its persistence."
+    )]
     private partial void LogSessionLost(string address);
 
-    [LoggerMessage(LogLevel.Warning, "{Address} reports {Count} more messages dropped, ours or another client's. Raise its max_queued_messages.")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "{Address} reports {Count} more messages dropped, ours or another client's. Raise its max_queued_messages."
+    )]
     private partial void LogDropped(string address, long count);
 
     private sealed class Side(string name)

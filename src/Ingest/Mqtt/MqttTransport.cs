@@ -5,7 +5,13 @@ namespace Sparewatch.Ingest.Mqtt;
 /// <param name="Reason">Why the link is not ready.</param>
 /// <param name="DroppedByBroker">Messages that the broker says it dropped, for any of its clients; null when it does not say.</param>
 /// <param name="SessionsLost">How often the broker had forgotten the session, and with it whatever was sent meanwhile.</param>
-internal sealed record LinkStatus([property: JsonPropertyName("ready")] bool Ready, [property: JsonPropertyName("reason")] string? Reason, [property: JsonPropertyName("connects")] long Connects, [property: JsonPropertyName("dropped_by_broker")] long? DroppedByBroker, [property: JsonPropertyName("sessions_lost")] long SessionsLost);
+internal sealed record LinkStatus(
+    [property: JsonPropertyName("ready")] bool Ready,
+    [property: JsonPropertyName("reason")] string? Reason,
+    [property: JsonPropertyName("connects")] long Connects,
+    [property: JsonPropertyName("dropped_by_broker")] long? DroppedByBroker,
+    [property: JsonPropertyName("sessions_lost")] long SessionsLost
+);
 
 /// <summary>The way to and from MQTT: a broker elsewhere, or one inside this process.</summary>
 internal abstract class MqttTransport : IAsyncDisposable
@@ -33,10 +39,17 @@ internal abstract class MqttTransport : IAsyncDisposable
 
     /// <summary>Publishes at QoS 1, never waiting behind input. Calls may overlap, and are sent in the order in which they were made.</summary>
     /// <exception cref="IOException">The broker did not take the message.</exception>
-    public abstract Task PublishAsync(string topic, ReadOnlyMemory<byte> payload, bool retain, TimeSpan? expiry, CancellationToken stop);
+    public abstract Task PublishAsync(
+        string topic,
+        ReadOnlyMemory<byte> payload,
+        bool retain,
+        TimeSpan? expiry,
+        CancellationToken stop
+    );
 
     public abstract ValueTask DisposeAsync();
 
     /// <summary>MQTT counts an expiry in whole seconds, and 0 means never.</summary>
-    protected static uint ExpirySeconds(TimeSpan? expiry) => expiry is { } span ? (uint)Math.Clamp(span.TotalSeconds, 1, uint.MaxValue) : 0;
+    protected static uint ExpirySeconds(TimeSpan? expiry) =>
+        expiry is { } span ? (uint)Math.Clamp(span.TotalSeconds, 1, uint.MaxValue) : 0;
 }

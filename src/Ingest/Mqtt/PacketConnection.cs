@@ -39,7 +39,12 @@ internal sealed class PacketConnection : IDisposable
 
     public PacketWriter Writer { get; }
 
-    public async ValueTask DeliverAsync(MqttPublishPacket packet, bool retained, IMessageReceiver receiver, CancellationToken stop)
+    public async ValueTask DeliverAsync(
+        MqttPublishPacket packet,
+        bool retained,
+        IMessageReceiver receiver,
+        CancellationToken stop
+    )
     {
         if (Writer.IsBacklogged)
         {
@@ -49,7 +54,10 @@ internal sealed class PacketConnection : IDisposable
         var receipt = packet.QualityOfServiceLevel switch
         {
             MqttQualityOfServiceLevel.AtMostOnce => _unacknowledged,
-            MqttQualityOfServiceLevel.AtLeastOnce => new Receipt(this, new MqttPubAckPacket { PacketIdentifier = packet.PacketIdentifier }),
+            MqttQualityOfServiceLevel.AtLeastOnce => new Receipt(
+                this,
+                new MqttPubAckPacket { PacketIdentifier = packet.PacketIdentifier }
+            ),
             _ => new Receipt(this, new MqttPubRecPacket { PacketIdentifier = packet.PacketIdentifier }),
         };
         var payload = packet.Payload.IsSingleSegment ? packet.Payload.First : packet.Payload.ToArray();

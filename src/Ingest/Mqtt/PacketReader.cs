@@ -14,11 +14,13 @@ internal sealed class PacketReader(Stream stream, MqttPacketFormatterAdapter for
     private const long NotWaiting = long.MaxValue;
 
     private readonly byte[] _buffer = new byte[BufferSize];
-    private int _start, _end;
+    private int _start,
+        _end;
     private long _waitingSince = NotWaiting;
 
     /// <summary>How long the peer has left the present read unanswered. Time in which nobody was reading does not count.</summary>
-    public TimeSpan Silence => TimeSpan.FromMilliseconds(Math.Max(0, Environment.TickCount64 - Volatile.Read(ref _waitingSince)));
+    public TimeSpan Silence =>
+        TimeSpan.FromMilliseconds(Math.Max(0, Environment.TickCount64 - Volatile.Read(ref _waitingSince)));
 
     /// <summary>Whether all that the peer had sent by the last read has been taken.</summary>
     public bool HasCaughtUp => _start == _end && _end < BufferSize;
@@ -26,8 +28,12 @@ internal sealed class PacketReader(Stream stream, MqttPacketFormatterAdapter for
     /// <exception cref="IOException">The connection ended, or the peer does not speak MQTT.</exception>
     public async ValueTask<MqttPacket> ReadAsync(CancellationToken stop)
     {
-        int headerSize, bodySize;
-        while (!TryReadHeader(out headerSize, out bodySize) || (headerSize + bodySize <= BufferSize && headerSize + bodySize > _end - _start))
+        int headerSize,
+            bodySize;
+        while (
+            !TryReadHeader(out headerSize, out bodySize)
+            || (headerSize + bodySize <= BufferSize && headerSize + bodySize > _end - _start)
+        )
         {
             await FillAsync(stop);
         }
@@ -73,7 +79,7 @@ internal sealed class PacketReader(Stream stream, MqttPacketFormatterAdapter for
     private async Task<byte[]> ReadLargeBodyAsync(int size, CancellationToken stop)
     {
         var body = new byte[Math.Min(size, MaxPacket)];
-        for (var done = 0; done < size;)
+        for (var done = 0; done < size; )
         {
             if (_start == _end)
             {

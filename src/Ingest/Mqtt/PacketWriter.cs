@@ -10,7 +10,8 @@ internal sealed class PacketWriter(Stream stream, MqttPacketFormatterAdapter for
     private const int MaxIdleBuffer = 256 << 10;
 
     private readonly Lock _gate = new();
-    private ArrayBufferWriter<byte> _gathering = new(), _sending = new();
+    private ArrayBufferWriter<byte> _gathering = new(),
+        _sending = new();
     private TaskCompletionSource? _busy;
     private bool _broken;
 

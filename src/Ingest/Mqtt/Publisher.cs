@@ -15,7 +15,9 @@ internal sealed class Publisher(BrokerConnection connection)
     private readonly Lock _gate = new();
     private readonly Queue<Pending> _waiting = [];
     private readonly Dictionary<ushort, Pending> _inFlight = [];
-    private readonly int _window = connection.Welcome.ReceiveMaximum is > 0 and < MaxWindow and var most ? most : MaxWindow;
+    private readonly int _window = connection.Welcome.ReceiveMaximum is > 0 and < MaxWindow and var most
+        ? most
+        : MaxWindow;
     private ushort _identifier;
     private bool _ended;
 
@@ -25,9 +27,16 @@ internal sealed class Publisher(BrokerConnection connection)
         {
             // Breaking either limit would end the connection. The slack covers the header, and a topic of the widest characters.
             packet.Retain &= connection.Welcome.RetainAvailable;
-            if (connection.Welcome.MaximumPacketSize is > 0 and var largest && packet.Payload.Length + (3 * packet.Topic.Length) + 16 > largest)
+            if (
+                connection.Welcome.MaximumPacketSize is > 0 and var largest
+                && packet.Payload.Length + (3 * packet.Topic.Length) + 16 > largest
+            )
             {
-                return Task.FromException(new PublishRefusedException(Failure(packet, $"the broker takes at most {DisplayText.Count(largest, "byte")}")));
+                return Task.FromException(
+                    new PublishRefusedException(
+                        Failure(packet, $"the broker takes at most {DisplayText.Count(largest, "byte")}")
+                    )
+                );
             }
         }
 
@@ -56,8 +65,15 @@ internal sealed class Publisher(BrokerConnection connection)
             }
             else
             {
-                var failure = Failure(pending.Packet, $"the broker refused it: {BrokerConnection.Words(answer.ReasonCode)}");
-                var lasting = answer.ReasonCode is MqttPubAckReasonCode.NotAuthorized or MqttPubAckReasonCode.TopicNameInvalid or MqttPubAckReasonCode.PayloadFormatInvalid;
+                var failure = Failure(
+                    pending.Packet,
+                    $"the broker refused it: {BrokerConnection.Words(answer.ReasonCode)}"
+                );
+                var lasting =
+                    answer.ReasonCode
+                    is MqttPubAckReasonCode.NotAuthorized
+                        or MqttPubAckReasonCode.TopicNameInvalid
+                        or MqttPubAckReasonCode.PayloadFormatInvalid;
                 pending.Taken.SetException(lasting ? new PublishRefusedException(failure) : new IOException(failure));
             }
 
@@ -74,7 +90,8 @@ internal sealed class Publisher(BrokerConnection connection)
         }
     }
 
-    private static string Failure(MqttPublishPacket packet, string cause) => $"Nothing was published on '{DisplayText.Printable(packet.Topic)}': {cause}.";
+    private static string Failure(MqttPublishPacket packet, string cause) =>
+        $"Nothing was published on '{DisplayText.Printable(packet.Topic)}': {cause}.";
 
     private void SendWaiting()
     {
@@ -82,7 +99,9 @@ internal sealed class Publisher(BrokerConnection connection)
         {
             foreach (var lost in _inFlight.Values.Concat(_waiting))
             {
-                lost.Taken.SetException(new IOException("The connection to the broker ended before it confirmed the message."));
+                lost.Taken.SetException(
+                    new IOException("The connection to the broker ended before it confirmed the message.")
+                );
             }
 
             _inFlight.Clear();
@@ -94,8 +113,7 @@ internal sealed class Publisher(BrokerConnection connection)
             do
             {
                 _identifier = (ushort)((_identifier % (ReservedIdentifier - 1)) + 1);
-            }
-            while (!_inFlight.TryAdd(_identifier, next));
+            } while (!_inFlight.TryAdd(_identifier, next));
 
             next.Packet.PacketIdentifier = _identifier;
             connection.Packets.Writer.Post(next.Packet);

@@ -37,7 +37,8 @@ internal sealed class Subscriptions
     {
         lock (_gate)
         {
-            (_writer, _refused) = (connection, false);
+            _writer = connection;
+            _refused = false;
             Request();
         }
     }
@@ -64,20 +65,29 @@ internal sealed class Subscriptions
             }
 
             _unwanted.Clear();
-            var (filter, code) = _wanted.Zip(answer.ReasonCodes).FirstOrDefault(pair => pair.Second != MqttSubscribeReasonCode.GrantedQoS1);
+            var (filter, code) = _wanted
+                .Zip(answer.ReasonCodes)
+                .FirstOrDefault(pair => pair.Second != MqttSubscribeReasonCode.GrantedQoS1);
             _refused = filter is not null;
-            _fault = filter is null ? null
-                : code == MqttSubscribeReasonCode.GrantedQoS0 ? $"it grants only QoS 0 on '{DisplayText.Printable(filter)}', which can lose messages"
+            _fault =
+                filter is null ? null
+                : code == MqttSubscribeReasonCode.GrantedQoS0
+                    ? $"it grants only QoS 0 on '{DisplayText.Printable(filter)}', which can lose messages"
                 : $"it refused the subscription to '{DisplayText.Printable(filter)}': {BrokerConnection.Words(code)}";
         }
     }
 
     private void Request()
     {
-        _fault = _wanted.Length == 0 ? null : _refused ? _fault : "subscribing";
+        _fault =
+            _wanted.Length == 0 ? null
+            : _refused ? _fault
+            : "subscribing";
         if (_unwanted.Count > 0)
         {
-            _writer?.Post(new MqttUnsubscribePacket { PacketIdentifier = NextRequest(), TopicFilters = [.. _unwanted] });
+            _writer?.Post(
+                new MqttUnsubscribePacket { PacketIdentifier = NextRequest(), TopicFilters = [.. _unwanted] }
+            );
         }
 
         if (_wanted.Length > 0)

@@ -40,7 +40,10 @@ internal sealed class OpenPsaReader
         {
             foreach (var member in groups[i].Members)
             {
-                literals[basicEvents[member]] = logic.Or(GateGraph.Event(member), GateGraph.Event(basicEvents.Count + i));
+                literals[basicEvents[member]] = logic.Or(
+                    GateGraph.Event(member),
+                    GateGraph.Event(basicEvents.Count + i)
+                );
             }
         }
 
@@ -50,7 +53,9 @@ internal sealed class OpenPsaReader
         }
 
         logic.Top = literals[gate];
-        var elements = basicEvents.ConvertAll(basicEvent => ElementOf(basicEvent, values.GetValueOrDefault(basicEvent)));
+        var elements = basicEvents.ConvertAll(basicEvent =>
+            ElementOf(basicEvent, values.GetValueOrDefault(basicEvent))
+        );
         return new FaultTree(PsaNames.NameOf(gate), logic, elements, new CommonCauseSplit(groups, keepsTotals: false));
     }
 
@@ -62,13 +67,15 @@ internal sealed class OpenPsaReader
             throw definition.Error($"the basic event '{name}' has no probability");
         }
 
-        double Failure(double hours, double factor) => value.At(hours) switch
-        {
-            >= 0 and <= 1 and var failure => StandbyFormulas.Either(failure, 1 - factor),
-            var other => throw definition.Error(
-                $"the probability of '{name}' must be from 0 to 1, but is {DisplayText.Number(other)}"
-                + (value.Law == TimeLaw.Constant ? "" : $" at {DisplayText.Number(hours)} h")),
-        };
+        double Failure(double hours, double factor) =>
+            value.At(hours) switch
+            {
+                >= 0 and <= 1 and var failure => StandbyFormulas.Either(failure, 1 - factor),
+                var other => throw definition.Error(
+                    $"the probability of '{name}' must be from 0 to 1, but is {DisplayText.Number(other)}"
+                        + (value.Law == TimeLaw.Constant ? "" : $" at {DisplayText.Number(hours)} h")
+                ),
+            };
         return new Element(name, Failure, value.Law);
     }
 
@@ -79,8 +86,11 @@ internal sealed class OpenPsaReader
             return wanted is null ? tops[0] : _definitions.Events.Find(wanted)!;
         }
 
-        var names = string.Join(", ", tops.Take(MaxNamesShown).Select(PsaNames.NameOf)) + (tops.Count > MaxNamesShown ? " and more" : "");
-        var cause = tops.Count == 0 ? "no gate is defined; give the file of the fault tree too"
+        var names =
+            string.Join(", ", tops.Take(MaxNamesShown).Select(PsaNames.NameOf))
+            + (tops.Count > MaxNamesShown ? " and more" : "");
+        var cause =
+            tops.Count == 0 ? "no gate is defined; give the file of the fault tree too"
             : wanted is null ? $"there are {tops.Count} top gates ({names}); choose one with --top"
             : $"there is no gate '{wanted}'; at the top: {names}";
         throw new BadInputException(DisplayText.Printable($"{string.Join(", ", _files)}: {cause}", 2000));
@@ -107,11 +117,16 @@ internal sealed class OpenPsaReader
     }
 
     private CauseGroup[] ReadGroups(List<PsaNode> basicEvents, PsaExpressions expressions) =>
-    [
-        .. Enumerable.Range(0, basicEvents.Count).GroupBy(place => _definitions.GroupOf.GetValueOrDefault(basicEvents[place]))
-            .Where(members => members.Key is not null)
-            .Select(members => expressions.Read(PsaDefinitions.Beta(members.Key!)) is { Law: TimeLaw.Constant } beta && beta.At(0) is >= 0 and <= 1
-                ? new CauseGroup(members.Key!.Required("name"), beta.At(0), [.. members])
-                : throw PsaDefinitions.Beta(members.Key!).Error("a beta factor must be a constant from 0 to 1")),
-    ];
+        [
+            .. Enumerable
+                .Range(0, basicEvents.Count)
+                .GroupBy(place => _definitions.GroupOf.GetValueOrDefault(basicEvents[place]))
+                .Where(members => members.Key is not null)
+                .Select(members =>
+                    expressions.Read(PsaDefinitions.Beta(members.Key!)) is { Law: TimeLaw.Constant } beta
+                    && beta.At(0) is >= 0 and <= 1
+                        ? new CauseGroup(members.Key!.Required("name"), beta.At(0), [.. members])
+                        : throw PsaDefinitions.Beta(members.Key!).Error("a beta factor must be a constant from 0 to 1")
+                ),
+        ];
 }

@@ -27,7 +27,8 @@ internal sealed class PsaDefinitions
         AddContents(root);
     }
 
-    private static PsaNode Factor(PsaNode group) => group.Children[2] is { Tag: "factors", Children: [var only] } ? only : group.Children[2];
+    private static PsaNode Factor(PsaNode group) =>
+        group.Children[2] is { Tag: "factors", Children: [var only] } ? only : group.Children[2];
 
     private void AddContents(PsaNode container)
     {
@@ -65,7 +66,10 @@ internal sealed class PsaDefinitions
         }
 
         group.Expect(3, 3, "name", "model");
-        if (group.Children is not [{ Tag: "members" } members, { Tag: "distribution" } distribution, _] || Factor(group).Tag != "factor")
+        if (
+            group.Children is not [{ Tag: "members" } members, { Tag: "distribution" } distribution, _]
+            || Factor(group).Tag != "factor"
+        )
         {
             throw group.Error("a beta-factor group holds <members>, <distribution> and one <factor>, in that order");
         }
@@ -75,7 +79,10 @@ internal sealed class PsaDefinitions
         Factor(group).Expect(1, 1, "level");
         if (Factor(group)["level"] is { } level && level != $"{members.Children.Count}")
         {
-            throw Factor(group).Error($"the level of a beta factor is the number of members, {members.Children.Count}, but is '{level}'");
+            throw Factor(group)
+                .Error(
+                    $"the level of a beta factor is the number of members, {members.Children.Count}, but is '{level}'"
+                );
         }
 
         foreach (var member in members.Children)

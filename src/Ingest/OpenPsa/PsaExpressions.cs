@@ -41,20 +41,34 @@ internal sealed class PsaExpressions(PsaNames parameters)
         {
             case "float" or "int" or "bool":
                 node.Expect(0, 0, "value");
-                return PsaValue.Constant(node.Tag != "bool" ? Number(node) : node.Truth() ? 1 : 0);
+                return PsaValue.Constant(
+                    node.Tag != "bool" ? Number(node)
+                    : node.Truth() ? 1
+                    : 0
+                );
             case "parameter" or "system-mission-time":
                 node.Expect(0, 0, "name", "unit");
                 CheckUnit(node);
-                return node.Tag == "parameter" ? Parameter(parameters.Resolve(node), depth) : new PsaValue(hours => hours, TimeLaw.Ageing, 1);
+                return node.Tag == "parameter"
+                    ? Parameter(parameters.Resolve(node), depth)
+                    : new PsaValue(hours => hours, TimeLaw.Ageing, 1);
             default:
                 return Apply(node, depth);
         }
     }
 
-    private static double Number(PsaNode node) =>
-        double.TryParse(node.Required("value"), NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
-            ? number
-            : throw node.Error($"the value of <{node.Tag}> must be a number with a decimal point, but is '{node["value"]}'");
+    private static double Number(PsaNode node)
+    {
+        if (
+            double.TryParse(node.Required("value"), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            && double.IsFinite(number)
+        )
+        {
+            return number;
+        }
+
+        throw node.Error($"the value of <{node.Tag}> must be a number with a decimal point, but is '{node["value"]}'");
+    }
 
     // The format does not say whether a reader converts units, and tools differ, so a guess could be out by a factor of a billion.
     private static void CheckUnit(PsaNode node)
@@ -68,13 +82,23 @@ internal sealed class PsaExpressions(PsaNames parameters)
     private PsaValue Apply(PsaNode node, int depth)
     {
         var operation = PsaOperation.Find(node.Tag, node.Children.Count)
-            ?? throw node.Unsupported(node.Tag == "periodic-test" ? $"with {node.Children.Count} arguments, but with 4 or 5" : "in an expression");
+            ?? throw node.Unsupported(
+                node.Tag == "periodic-test"
+                    ? $"with {node.Children.Count} arguments, but with 4 or 5"
+                    : "in an expression"
+            );
         node.Expect(operation.Least, operation.Most);
         var arguments = node.Children.Select(child => Read(child, depth + 1)).ToArray();
         double At(double hours)
         {
             var value = operation.Apply(Array.ConvertAll(arguments, argument => argument.At(hours)));
-            return double.IsNaN(value) ? throw node.Error($"an argument of <{node.Tag}> is outside its range") : value;
+
+            if (double.IsNaN(value))
+            {
+                throw node.Error($"an argument of <{node.Tag}> is outside its range");
+            }
+
+            return value;
         }
 
         if (arguments.All(argument => argument.Law == TimeLaw.Constant))
@@ -82,10 +106,18 @@ internal sealed class PsaExpressions(PsaNames parameters)
             return PsaValue.Constant(At(0));
         }
 
-        var repaired = node.Tag == "periodic-test" || (node.Tag == "GLM" && (arguments[2].Law != TimeLaw.Constant || arguments[2].At(0) > 0));
+        var repaired =
+            node.Tag == "periodic-test"
+            || (node.Tag == "GLM" && (arguments[2].Law != TimeLaw.Constant || arguments[2].At(0) > 0));
         var terms = 1 + arguments.Sum(argument => (long)argument.Terms);
-        return terms <= MaxTerms
-            ? new PsaValue(At, repaired ? TimeLaw.Repaired : arguments.Max(argument => argument.Law), (int)terms)
-            : throw node.Error($"with its parameters written out, the expression has more than the limit of {MaxTerms} terms");
+
+        if (terms <= MaxTerms)
+        {
+            return new PsaValue(At, repaired ? TimeLaw.Repaired : arguments.Max(argument => argument.Law), (int)terms);
+        }
+
+        throw node.Error(
+            $"with its parameters written out, the expression has more than the limit of {MaxTerms} terms"
+        );
     }
 }

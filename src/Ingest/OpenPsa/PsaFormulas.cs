@@ -25,7 +25,8 @@ internal sealed class PsaFormulas(PsaNames events)
     public List<PsaNode> InputsFirst(List<PsaNode> gates)
     {
         List<PsaNode> order = [];
-        HashSet<PsaNode> entered = [], left = [];
+        HashSet<PsaNode> entered = [],
+            left = [];
         var path = new Stack<Visit>();
         path.Push(new Visit(null, [.. gates]));
         while (path.TryPeek(out var visit))
@@ -68,14 +69,27 @@ internal sealed class PsaFormulas(PsaNames events)
             "iff" => logic.Xor(inputs[0], inputs[1]) ^ 1,
             "imply" => logic.Or(inputs[0] ^ 1, inputs[1]),
             "atleast" => logic.AtLeast(Bound(node, "min"), inputs),
-            _ => logic.And(logic.AtLeast(Bound(node, "min"), inputs), logic.AtLeast(Bound(node, "max") + 1, inputs) ^ 1),
+            _ => logic.And(
+                logic.AtLeast(Bound(node, "min"), inputs),
+                logic.AtLeast(Bound(node, "max") + 1, inputs) ^ 1
+            ),
         };
     }
 
-    private static int Bound(PsaNode node, string attribute) =>
-        int.TryParse(node.Required(attribute), NumberStyles.None, CultureInfo.InvariantCulture, out var bound) && bound <= node.Children.Count
-            ? bound
-            : throw node.Error($"'{attribute}' must be a whole number from 0 to {node.Children.Count}, the number of inputs, but is '{node[attribute]}'");
+    private static int Bound(PsaNode node, string attribute)
+    {
+        if (
+            int.TryParse(node.Required(attribute), NumberStyles.None, CultureInfo.InvariantCulture, out var bound)
+            && bound <= node.Children.Count
+        )
+        {
+            return bound;
+        }
+
+        throw node.Error(
+            $"'{attribute}' must be a whole number from 0 to {node.Children.Count}, the number of inputs, but is '{node[attribute]}'"
+        );
+    }
 
     private static void Check(PsaNode node)
     {
@@ -134,7 +148,12 @@ internal sealed class PsaFormulas(PsaNames events)
     {
         if (input.Tag is not ("event" or "gate" or "basic-event" or "house-event"))
         {
-            return input.Tag.StartsWith("define-", StringComparison.Ordinal) ? throw input.Unsupported("in a formula") : input;
+            if (input.Tag.StartsWith("define-", StringComparison.Ordinal))
+            {
+                throw input.Unsupported("in a formula");
+            }
+
+            return input;
         }
 
         input.Expect(0, 0, "name", "type");
@@ -142,7 +161,9 @@ internal sealed class PsaFormulas(PsaNames events)
         var kind = input.Tag == "event" ? input["type"] : input.Tag;
         if (kind is not null && !definition.Tag.EndsWith(kind, StringComparison.Ordinal))
         {
-            throw input.Error($"'{input["name"]}' is used as a {kind}, but {definition.Place} has <{definition.Tag}> for it");
+            throw input.Error(
+                $"'{input["name"]}' is used as a {kind}, but {definition.Place} has <{definition.Tag}> for it"
+            );
         }
 
         _used.Add(definition);

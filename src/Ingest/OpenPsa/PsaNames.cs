@@ -10,8 +10,15 @@ internal sealed class PsaNames
     public List<PsaNode> All { get; } = [];
 
     /// <summary>The name that is unique among all files.</summary>
-    public static string NameOf(PsaNode definition) =>
-        PsaScope.Hides(definition, definition.Scope) ? $"{definition.Scope!.Path}.{definition.Required("name")}" : definition.Required("name");
+    public static string NameOf(PsaNode definition)
+    {
+        if (PsaScope.Hides(definition, definition.Scope))
+        {
+            return $"{definition.Scope!.Path}.{definition.Required("name")}";
+        }
+
+        return definition.Required("name");
+    }
 
     public void Define(PsaNode definition)
     {
@@ -37,9 +44,15 @@ internal sealed class PsaNames
             }
         }
 
-        return Find(name) ?? throw reference.Error(
-            $"the {reference.Tag} '{name}' is not defined"
-            + (Spelling.Suggestion(name, _known.Keys) is { Length: > 0 } suggestion ? suggestion : "; if another file defines it, give that file too"));
+        return Find(name)
+            ?? throw reference.Error(
+                $"the {reference.Tag} '{name}' is not defined"
+                    + (
+                        Spelling.Suggestion(name, _known.Keys) is { Length: > 0 } suggestion
+                            ? suggestion
+                            : "; if another file defines it, give that file too"
+                    )
+            );
     }
 
     private void Add(string name, PsaNode definition)

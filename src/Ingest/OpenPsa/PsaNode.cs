@@ -12,7 +12,9 @@ internal sealed class PsaNode
 
     private PsaNode(XmlReader reader, string file, PsaNode? parent)
     {
-        (Tag, Line, _file) = (reader.Name, ((IXmlLineInfo)reader).LineNumber, file);
+        Tag = reader.Name;
+        Line = ((IXmlLineInfo)reader).LineNumber;
+        _file = file;
         while (reader.MoveToNextAttribute())
         {
             if (reader.Prefix.Length == 0 && reader.Name != "xmlns")
@@ -72,7 +74,10 @@ internal sealed class PsaNode
         }
         catch (XmlException error)
         {
-            throw new BadInputException($"{file}:{Math.Max(1, error.LineNumber)}: not valid XML: {DisplayText.Printable(error.Message, 400)}", error);
+            throw new BadInputException(
+                $"{file}:{Math.Max(1, error.LineNumber)}: not valid XML: {DisplayText.Printable(error.Message, 400)}",
+                error
+            );
         }
     }
 
@@ -80,21 +85,33 @@ internal sealed class PsaNode
 
     public BadInputException Unsupported(string where) => Error($"<{Tag}> is not supported {where}");
 
-    public string Required(string attribute) => this[attribute] is { Length: > 0 } value ? value : throw Error($"<{Tag}> needs '{attribute}'");
-
-    public bool Truth() => Required("value") switch
+    public string Required(string attribute)
     {
-        "true" or "1" => true,
-        "false" or "0" => false,
-        var value => throw Error($"the value of <{Tag}> must be true or false, but is '{value}'"),
-    };
+        if (this[attribute] is { Length: > 0 } value)
+        {
+            return value;
+        }
+
+        throw Error($"<{Tag}> needs '{attribute}'");
+    }
+
+    public bool Truth() =>
+        Required("value") switch
+        {
+            "true" or "1" => true,
+            "false" or "0" => false,
+            var value => throw Error($"the value of <{Tag}> must be true or false, but is '{value}'"),
+        };
 
     /// <summary>Refuses any other number of children, and any other attribute.</summary>
     public void Expect(int least, int most, params ReadOnlySpan<string> attributes)
     {
         if (Children.Count < least || Children.Count > most)
         {
-            var wanted = least == most ? $"{least}" : most == int.MaxValue ? $"at least {least}" : $"{least} to {most}";
+            var wanted =
+                least == most ? $"{least}"
+                : most == int.MaxValue ? $"at least {least}"
+                : $"{least} to {most}";
             throw Error($"<{Tag}> holds {DisplayText.Count(Children.Count, "element")}, but takes {wanted}");
         }
 
@@ -135,7 +152,10 @@ internal sealed class PsaNode
                     open.Pop();
                     break;
                 case XmlNodeType.Text or XmlNodeType.CDATA when !string.IsNullOrWhiteSpace(reader.Value):
-                    throw open.Peek().Error($"<{open.Peek().Tag}> cannot hold the text '{DisplayText.Printable(reader.Value.Trim(), 40)}'");
+                    throw open.Peek()
+                        .Error(
+                            $"<{open.Peek().Tag}> cannot hold the text '{DisplayText.Printable(reader.Value.Trim(), 40)}'"
+                        );
             }
 
             reader.Read();

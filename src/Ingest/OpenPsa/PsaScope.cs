@@ -22,11 +22,12 @@ internal sealed class PsaScope
     public bool IsPrivate { get; }
 
     /// <summary>Whether a definition is private: by its own role, or else by that of its scope.</summary>
-    public static bool Hides(PsaNode definition, PsaScope? scope) => definition["role"] switch
-    {
-        null => scope?.IsPrivate == true,
-        "private" => scope is not null,
-        "public" => false,
-        var role => throw definition.Error($"the role must be public or private, but is '{role}'"),
-    };
+    public static bool Hides(PsaNode definition, PsaScope? scope) =>
+        definition["role"] switch
+        {
+            null => scope?.IsPrivate == true,
+            "private" => scope is not null,
+            "public" => false,
+            var role => throw definition.Error($"the role must be public or private, but is '{role}'"),
+        };
 }

@@ -23,7 +23,11 @@ internal sealed class DecodedMessage
 
     public void Begin(string topic, DateTime arrival, bool retained)
     {
-        (Topic, Arrival, _retained, _refusedAsOld, _untimed) = (topic, arrival, retained, false, 0);
+        Topic = topic;
+        Arrival = arrival;
+        _retained = retained;
+        _refusedAsOld = false;
+        _untimed = 0;
         _samples.Clear();
         _events.Clear();
         _faults.Clear();
@@ -94,7 +98,9 @@ internal sealed class DecodedMessage
     {
         if (_samples.Count + _events.Count + _faults.Count >= InputLimits.ValuesInMessage)
         {
-            throw new UnreadableException($"the message holds more than the limit of {InputLimits.ValuesInMessage} values");
+            throw new UnreadableException(
+                $"the message holds more than the limit of {InputLimits.ValuesInMessage} values"
+            );
         }
     }
 }

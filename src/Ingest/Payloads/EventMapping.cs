@@ -7,7 +7,11 @@ namespace Sparewatch.Ingest.Payloads;
 internal sealed class EventMapping(IReadOnlyList<EventRule> rules, RecordNames names)
 {
     private readonly (KeyValuePair<string, string[]>[] When, Dictionary<string, Template> Fields)[] _rules =
-        [.. rules.Select(rule => (rule.When.ToArray(), rule.Fields.ToDictionary(field => field.Key, field => new Template(field.Value))))];
+    [
+        .. rules.Select(rule =>
+            (rule.When.ToArray(), rule.Fields.ToDictionary(field => field.Key, field => new Template(field.Value)))
+        ),
+    ];
 
     /// <summary>The event that the first matching rule makes, if any. A field that the record lacks stands for nothing.</summary>
     public EventFields? Match()
@@ -24,7 +28,9 @@ internal sealed class EventMapping(IReadOnlyList<EventRule> rules, RecordNames n
     }
 
     private EventFields Fill(Dictionary<string, Template> fields) =>
-        EventFields.From(key => fields.TryGetValue(key, out var template) ? names.Render(template, out _).ToString() : null);
+        EventFields.From(key =>
+            fields.TryGetValue(key, out var template) ? names.Render(template, out _).ToString() : null
+        );
 
     private bool Holds(KeyValuePair<string, string[]>[] when)
     {
@@ -44,8 +50,15 @@ internal sealed class EventMapping(IReadOnlyList<EventRule> rules, RecordNames n
         var isNumber = NumberText.TryRead(text, out var sent) && sent.Length == text.Length;
         foreach (var value in values)
         {
-            if (text.Equals(value, StringComparison.OrdinalIgnoreCase)
-                || (isNumber && NumberText.TryRead(value, out var wanted) && wanted.Length == value.Length && wanted.Value == sent.Value))
+            if (
+                text.Equals(value, StringComparison.OrdinalIgnoreCase)
+                || (
+                    isNumber
+                    && NumberText.TryRead(value, out var wanted)
+                    && wanted.Length == value.Length
+                    && wanted.Value == sent.Value
+                )
+            )
             {
                 return true;
             }

@@ -14,7 +14,10 @@ namespace Sparewatch.Ingest.Payloads;
 internal sealed class PayloadDecoder
 {
     private static readonly Source[] OwnSources =
-        [new("sparewatch/{asset}/telemetry", PayloadFormat.Sparewatch), new("sparewatch/{asset}/events", PayloadFormat.Sparewatch)];
+    [
+        new("sparewatch/{asset}/telemetry", PayloadFormat.Sparewatch),
+        new("sparewatch/{asset}/events", PayloadFormat.Sparewatch),
+    ];
 
     private readonly SourceMapping[] _mappings;
     private readonly DecodedMessage _decoded;
@@ -25,17 +28,25 @@ internal sealed class PayloadDecoder
 
     /// <param name="zone">The zone of times that name none, unless their source sets its own.</param>
     public PayloadDecoder(AssetModel model, TimeZoneInfo zone)
-        : this(model.Sources, new DecodingContext(new ChannelTable(model, OtherWords.Keep), model.Name, zone))
-    {
-    }
+        : this(model.Sources, new DecodingContext(new ChannelTable(model, OtherWords.Keep), model.Name, zone)) { }
 
     public PayloadDecoder(IReadOnlyList<Source> sources, DecodingContext context)
     {
         // A source can take over our own topics by naming them, but not by a wildcard.
         var overriding = sources.ToLookup(source => source.Topic.StartsWith("sparewatch/", StringComparison.Ordinal));
-        _mappings = [.. overriding[true].Concat(OwnSources).Concat(overriding[false]).Select(source => new SourceMapping(source, context))];
+        _mappings =
+        [
+            .. overriding[true]
+                .Concat(OwnSources)
+                .Concat(overriding[false])
+                .Select(source => new SourceMapping(source, context)),
+        ];
         TopicFilters = TopicPattern.Disjoint(_mappings.Select(mapping => mapping.Pattern));
-        (_decoded, _json, _text, _senml, _sparkplug) = (context.Output, new(context), new(context), new(context), new(context));
+        _decoded = context.Output;
+        _json = new(context);
+        _text = new(context);
+        _senml = new(context);
+        _sparkplug = new(context);
     }
 
     /// <summary>What to subscribe to. No topic matches two of them.</summary>
@@ -63,12 +74,16 @@ internal sealed class PayloadDecoder
         catch (Exception error) when (error is not OutOfMemoryException)
         {
             // Even a fault of ours must only cost this message: the broker would send it again after every restart.
-            sink.Reject(message.Topic, error switch
-            {
-                UnreadableException => error.Message,
-                JsonException json => JsonFields.Explain(json),
-                _ => $"a fault in Sparewatch itself; please report it: {error.GetType().Name}: {Excerpt.Of(error.Message)}",
-            });
+            sink.Reject(
+                message.Topic,
+                error switch
+                {
+                    UnreadableException => error.Message,
+                    JsonException json => JsonFields.Explain(json),
+                    _ =>
+                        $"a fault in Sparewatch itself; please report it: {error.GetType().Name}: {Excerpt.Of(error.Message)}",
+                }
+            );
             return true;
         }
 
@@ -101,7 +116,9 @@ internal sealed class PayloadDecoder
     {
         if (payload.Length > InboundMessage.MaxPayload)
         {
-            throw new UnreadableException($"the message is larger than the limit of {InboundMessage.MaxPayload >> 20} MiB");
+            throw new UnreadableException(
+                $"the message is larger than the limit of {InboundMessage.MaxPayload >> 20} MiB"
+            );
         }
 
         if (mapping.Source.Format == PayloadFormat.Sparkplug)
@@ -114,11 +131,20 @@ internal sealed class PayloadDecoder
         var text = (payload.StartsWith(Encoding.UTF8.Preamble) ? payload[3..] : payload).TrimEnd("\0 \t\r\n"u8);
         switch (mapping.Source.Format)
         {
-            case var _ when text.IsEmpty: throw new UnreadableException("the message is empty");
-            case PayloadFormat.Value: _text.ReadValue(text, mapping); break;
-            case PayloadFormat.LineProtocol: _text.ReadLines(text, mapping); break;
-            case PayloadFormat.Senml: _senml.Read(text, mapping); break;
-            default: _json.Read(text, mapping); break;
+            case var _ when text.IsEmpty:
+                throw new UnreadableException("the message is empty");
+            case PayloadFormat.Value:
+                _text.ReadValue(text, mapping);
+                break;
+            case PayloadFormat.LineProtocol:
+                _text.ReadLines(text, mapping);
+                break;
+            case PayloadFormat.Senml:
+                _senml.Read(text, mapping);
+                break;
+            default:
+                _json.Read(text, mapping);
+                break;
         }
     }
 }

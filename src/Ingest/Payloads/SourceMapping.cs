@@ -22,7 +22,18 @@ internal sealed class SourceMapping
 {
     private const string OwnValuePrefix = "values.";
 
-    private static readonly string[] DefaultTimes = ["time", "timestamp", "Time", "Timestamp", "ts", "TIME", "TIMESTAMP", "datetime", "DateTime"];
+    private static readonly string[] DefaultTimes =
+    [
+        "time",
+        "timestamp",
+        "Time",
+        "Timestamp",
+        "ts",
+        "TIME",
+        "TIMESTAMP",
+        "datetime",
+        "DateTime",
+    ];
 
     private readonly DecodingContext _context;
     private readonly Fields _fields;
@@ -38,14 +49,23 @@ internal sealed class SourceMapping
 
     public SourceMapping(Source source, DecodingContext context)
     {
-        (Source, _context, _fields, _output) = (source, context, context.Fields, context.Output);
+        Source = source;
+        _context = context;
+        _fields = context.Fields;
+        _output = context.Output;
         Pattern = new TopicPattern(source.Topic);
         _names = new RecordNames(Pattern, _fields);
-        _times = new TimeParser(source.Zone is null ? context.Zone : Zones.Find(source.Zone), source.DateOrder, source.TimeUnit);
+        _times = new TimeParser(
+            source.Zone is null ? context.Zone : Zones.Find(source.Zone),
+            source.DateOrder,
+            source.TimeUnit
+        );
         _asset = source.Asset is null ? null : new Template(source.Asset);
         _naming = new ValueNaming(source, Pattern, _names);
         _events = new EventMapping(source.Events, _names);
-        _rules = source.Channels.ToDictionary(rule => rule.From, StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
+        _rules = source
+            .Channels.ToDictionary(rule => rule.From, StringComparer.Ordinal)
+            .GetAlternateLookup<ReadOnlySpan<char>>();
         _calibration = source.Calibration == Calibration.None ? null : source.Calibration;
         _valuePrefix = source.Format switch
         {
@@ -67,7 +87,11 @@ internal sealed class SourceMapping
     public void Map(int inherited = 0)
     {
         var field = FindTime(inherited);
-        if (field < 0 && Source is { Time: null, Format: PayloadFormat.Sparewatch } && NameOfFirst(IsMisspeltTime) is { } misspelt)
+        if (
+            field < 0
+            && Source is { Time: null, Format: PayloadFormat.Sparewatch }
+            && NameOfFirst(IsMisspeltTime) is { } misspelt
+        )
         {
             _output.Reject($"the message has no 'time', but has '{Excerpt.Of(misspelt)}'; it is not taken as new");
             return;
@@ -87,24 +111,55 @@ internal sealed class SourceMapping
         }
         else
         {
-            _output.Reject(field < 0
-                ? $"the message has no time at '{Source.Time}'"
-                : TimeParser.Explain(fault, _fields.Text(field), "the source's time_unit", "the source's date_order"));
+            _output.Reject(
+                field < 0
+                    ? $"the message has no time at '{Source.Time}'"
+                    : TimeParser.Explain(
+                        fault,
+                        _fields.Text(field),
+                        "the source's time_unit",
+                        "the source's date_order"
+                    )
+            );
         }
     }
 
     /// <summary>Maps the present record, of a format that has rules of its own for time. Null is the time of arrival.</summary>
     /// <param name="onlyModelled">Whether to pass over values that the model does not name, as for a protocol's own bookkeeping.</param>
     public void MapAt(DateTime? time, ReadOnlySpan<char> unit = default, bool onlyModelled = false) =>
-        Map(time is null || Source.Time == Source.ArrivalTime ? _output.NextUntimed() : time, 0, -1, unit, onlyModelled);
+        Map(
+            time is null || Source.Time == Source.ArrivalTime ? _output.NextUntimed() : time,
+            0,
+            -1,
+            unit,
+            onlyModelled
+        );
 
     /// <summary>A scale is the user's own conversion, so a unit after the number must not be applied as well.</summary>
-    private static double? Unconverted(ReadOnlySpan<char> text) =>
-        NumberText.TryRead(text.Trim(), out var number) && !number.Ambiguous && UnitOfMeasure.IsKnown(text.Trim()[number.Length..].Trim()) ? number.Value : null;
+    private static double? Unconverted(ReadOnlySpan<char> text)
+    {
+        if (
+            NumberText.TryRead(text.Trim(), out var number)
+            && !number.Ambiguous
+            && UnitOfMeasure.IsKnown(text.Trim()[number.Length..].Trim())
+        )
+        {
+            return number.Value;
+        }
 
-    private string? NameOfFirst(Func<int, bool> holds) => Enumerable.Range(0, _fields.Count).Where(holds).Select(field => _fields.Name(field).ToString()).FirstOrDefault();
+        return null;
+    }
 
-    private bool IsMisspeltTime(int field) => !_fields.Name(field).StartsWith(OwnValuePrefix) && _fields.Text(field) is [>= '0' and <= '9', _, _, _, _, _, _, _, ..]
+    private string? NameOfFirst(Func<int, bool> holds) =>
+        Enumerable
+            .Range(0, _fields.Count)
+            .Where(holds)
+            .Select(field => _fields.Name(field).ToString())
+            .FirstOrDefault();
+
+    private bool IsMisspeltTime(int field) =>
+        !_fields.Name(field).StartsWith(OwnValuePrefix)
+        && _fields.Text(field) is [>= '0' and <= '9', _, _, _, _, _, _, _, ..]
         && Spelling.Nearest(_fields.Name(field).ToString(), DefaultTimes) is not null;
 
     private int FindTime(int inherited)
@@ -130,16 +185,30 @@ internal sealed class SourceMapping
         return outer;
     }
 
-    private void Map(DateTime? recordTime, int inherited, int timeField, ReadOnlySpan<char> unit = default, bool onlyModelled = false)
+    private void Map(
+        DateTime? recordTime,
+        int inherited,
+        int timeField,
+        ReadOnlySpan<char> unit = default,
+        bool onlyModelled = false
+    )
     {
         if (recordTime is not { } time || FindAsset() is not { } asset)
         {
             return;
         }
 
-        var happened = _events.Match() ?? (Source.Format == PayloadFormat.Sparewatch && _output.Topic.EndsWith("/events", StringComparison.Ordinal)
-            ? EventFields.From(key => _fields.Text(_fields.Find(key)).ToString()) with { StrayType = NameOfFirst(field => EventFields.IsStrayType(_fields.Name(field), _fields.Text(field))) }
-            : null);
+        var happened = _events.Match()
+            ?? (
+                Source.Format == PayloadFormat.Sparewatch && _output.Topic.EndsWith("/events", StringComparison.Ordinal)
+                    ? EventFields.From(key => _fields.Text(_fields.Find(key)).ToString()) with
+                    {
+                        StrayType = NameOfFirst(field =>
+                            EventFields.IsStrayType(_fields.Name(field), _fields.Text(field))
+                        ),
+                    }
+                    : null
+            );
         if (happened is not null)
         {
             _output.Add(asset, happened, time);
@@ -158,7 +227,11 @@ internal sealed class SourceMapping
 
         for (var field = inherited; field < _fields.Count; field++)
         {
-            if (field != timeField && _fields.Name(field).StartsWith(_valuePrefix) && _naming.Of(_fields.Name(field)[_valuePrefix.Length..], out var name))
+            if (
+                field != timeField
+                && _fields.Name(field).StartsWith(_valuePrefix)
+                && _naming.Of(_fields.Name(field)[_valuePrefix.Length..], out var name)
+            )
             {
                 MapValue(asset, time, field, name, unit, onlyModelled || happened is not null);
             }
@@ -179,7 +252,10 @@ internal sealed class SourceMapping
                 return null;
             }
         }
-        else if (!_names.TryFind("asset", out asset) && !(Source.Format == PayloadFormat.Sparkplug && _names.TryFind("node", out asset)))
+        else if (
+            !_names.TryFind("asset", out asset)
+            && !(Source.Format == PayloadFormat.Sparkplug && _names.TryFind("node", out asset))
+        )
         {
             return _context.Asset;
         }
@@ -187,22 +263,46 @@ internal sealed class SourceMapping
         return _context.Assets.Intern(asset);
     }
 
-    private void MapValue(string asset, DateTime time, int field, ReadOnlySpan<char> name, ReadOnlySpan<char> unit, bool onlyModelled)
+    private void MapValue(
+        string asset,
+        DateTime time,
+        int field,
+        ReadOnlySpan<char> name,
+        ReadOnlySpan<char> unit,
+        bool onlyModelled
+    )
     {
         var rule = _rules.Dictionary.Count > 0 && _rules.TryGetValue(name, out var found) ? found : null;
-        if ((onlyModelled ? _context.Channels.InModel(rule?.Channel ?? name) : _context.Channels[rule?.Channel ?? name]) is not { } channel)
+        if (
+            (onlyModelled ? _context.Channels.InModel(rule?.Channel ?? name) : _context.Channels[rule?.Channel ?? name])
+            is not { } channel
+        )
         {
             return;
         }
 
-        var calibration = rule is not null ? rule.Calibration == Calibration.None ? null : rule.Calibration : channel.IsStatus ? null : _calibration;
-        var fault = (_fields.Number(field) ?? (calibration is null ? null : Unconverted(_fields.Text(field)))) is { } number
-            ? channel.Convert(number, calibration is null && channel.CanCompare(unit) ? unit : default, time, out var sample)
+        var calibration = rule is not null
+            ? rule.Calibration == Calibration.None
+                ? null
+                : rule.Calibration
+            : channel.IsStatus
+                ? null
+                : _calibration;
+        var fault = (_fields.Number(field) ?? (calibration is null ? null : Unconverted(_fields.Text(field))))
+            is { } number
+            ? channel.Convert(
+                number,
+                calibration is null && channel.CanCompare(unit) ? unit : default,
+                time,
+                out var sample
+            )
             : channel.Read(_fields.Text(field), time, out sample);
         if (fault is null && calibration is not null && sample.Text is null)
         {
             sample = new Sample(channel.Name, time, calibration.Apply(sample.Value));
-            fault = double.IsFinite(sample.Value) ? null : $"{Excerpt.Of(channel.Name)}: the value is too large once scaled";
+            fault = double.IsFinite(sample.Value)
+                ? null
+                : $"{Excerpt.Of(channel.Name)}: the value is too large once scaled";
         }
 
         if (fault is null)

@@ -10,10 +10,15 @@ internal sealed partial class Template(string text)
 
     public IEnumerable<string> Names => Parts.Where((_, place) => place % 2 == 1);
 
-    public static string? Fault(string text) =>
-        Placeholder().Replace(text, "").AsSpan().ContainsAny('{', '}')
-            ? $"in '{text}', braces must come in pairs around a name, as in {{device}}"
-            : null;
+    public static string? Fault(string text)
+    {
+        if (Placeholder().Replace(text, "").AsSpan().ContainsAny('{', '}'))
+        {
+            return $"in '{text}', braces must come in pairs around a name, as in {{device}}";
+        }
+
+        return null;
+    }
 
     [GeneratedRegex(@"\{([^{}]+)\}")]
     private static partial Regex Placeholder();

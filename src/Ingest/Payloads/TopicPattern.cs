@@ -11,7 +11,9 @@ internal sealed class TopicPattern
         var written = pattern.Split('/');
         _levels = Array.ConvertAll(written, level => IsCapture(level) ? "+" : level);
         Captures = [.. written.Where(IsCapture).Select(level => level[1..^1])];
-        _captureOfLevel = Array.ConvertAll(written, level => IsCapture(level) ? Array.IndexOf(Captures, level[1..^1]) : -1);
+        _captureOfLevel = Array.ConvertAll(written, level =>
+            IsCapture(level) ? Array.IndexOf(Captures, level[1..^1]) : -1
+        );
         Filter = string.Join('/', _levels);
     }
 
@@ -30,10 +32,13 @@ internal sealed class TopicPattern
                 "a topic must be 1 to 1000 characters, none of them a control character",
             ["$share", ..] => "a shared subscription would split an asset's samples among subscribers",
             _ when levels.AsSpan(..^1).Contains("#") => "'#' can only be the last level of a topic",
-            _ when Array.Find(levels, level => !IsCapture(level) && level is not ("+" or "#") && level.AsSpan().ContainsAny("+#{}")) is { } mixed =>
+            _ when Array.Find(levels, level =>
+                    !IsCapture(level) && level is not ("+" or "#") && level.AsSpan().ContainsAny("+#{}")
+                )
+                    is { } mixed =>
                 $"a wildcard or a {{name}} must be a whole level of the topic, but here is part of '{mixed}'",
-            _ when levels.Where(IsCapture).CountBy(level => level).FirstOrDefault(count => count.Value > 1).Key is { } twice =>
-                $"{twice} stands twice in the topic",
+            _ when levels.Where(IsCapture).CountBy(level => level).FirstOrDefault(count => count.Value > 1).Key
+                    is { } twice => $"{twice} stands twice in the topic",
             _ => null,
         };
     }
@@ -91,7 +96,8 @@ internal sealed class TopicPattern
     /// <summary>Whether every topic of the other pattern matches this one.</summary>
     public bool Covers(TopicPattern other) => Overlaps(other) && Union(other).Filter == Filter;
 
-    private static bool IsCapture(string level) => level is ['{', _, .., '}'] && !level.AsSpan(1..^1).ContainsAny("+#{}");
+    private static bool IsCapture(string level) =>
+        level is ['{', _, .., '}'] && !level.AsSpan(1..^1).ContainsAny("+#{}");
 
     private bool Overlaps(TopicPattern other)
     {
@@ -102,7 +108,8 @@ internal sealed class TopicPattern
 
         for (var level = 0; ; level++)
         {
-            var (mine, theirs) = (_levels.ElementAtOrDefault(level), other._levels.ElementAtOrDefault(level));
+            var mine = _levels.ElementAtOrDefault(level);
+            var theirs = other._levels.ElementAtOrDefault(level);
             if (mine == "#" || theirs == "#" || (mine is null && theirs is null))
             {
                 return true;
@@ -117,7 +124,9 @@ internal sealed class TopicPattern
 
     private TopicPattern Union(TopicPattern other)
     {
-        var shared = _levels.Zip(other._levels).TakeWhile(pair => pair.First != "#" && pair.Second != "#")
+        var shared = _levels
+            .Zip(other._levels)
+            .TakeWhile(pair => pair.First != "#" && pair.Second != "#")
             .Select(pair => pair.First == pair.Second ? pair.First : "+");
         return new(string.Join('/', _levels[^1] == "#" || other._levels[^1] == "#" ? shared.Append("#") : shared));
     }

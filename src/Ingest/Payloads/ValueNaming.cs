@@ -22,21 +22,26 @@ internal sealed class ValueNaming
     {
         var assetNames = new Template(source.Asset ?? "{asset}").Names.ToList();
         var named = pattern.Captures.Contains("channel");
-        var template = source.Channel ?? source.Format switch
-        {
-            PayloadFormat.Value => "{channel}",
-            PayloadFormat.LineProtocol or PayloadFormat.Telegraf when !assetNames.Contains("measurement") => "{measurement}.{field}",
-            PayloadFormat.Senml when !assetNames.Contains("base") => "{base}{field}",
-            PayloadFormat.Sparkplug when !assetNames.Contains("device") => "{device}/{field}",
-            _ => named ? "{channel}.{field}" : "{field}",
-        };
+        var template = source.Channel
+            ?? source.Format switch
+            {
+                PayloadFormat.Value => "{channel}",
+                PayloadFormat.LineProtocol or PayloadFormat.Telegraf when !assetNames.Contains("measurement") =>
+                    "{measurement}.{field}",
+                PayloadFormat.Senml when !assetNames.Contains("base") => "{base}{field}",
+                PayloadFormat.Sparkplug when !assetNames.Contains("device") => "{device}/{field}",
+                _ => named ? "{channel}.{field}" : "{field}",
+            };
         var halves = template.Split("{field}", 2);
-        (_names, _byDefault) = (names, source.Channel is null);
+        _names = names;
+        _byDefault = source.Channel is null;
         _byDevice = _byDefault && template.StartsWith("{device}", StringComparison.Ordinal);
-        (_before, _after) = (new Template(halves[0]), halves.Length > 1 ? new Template(halves[1]) : null);
-        _labels = source.Format == PayloadFormat.Json
-            ? [.. assetNames.Concat(new Template(template).Names).Except([.. pattern.Captures, "field"])]
-            : [];
+        _before = new Template(halves[0]);
+        _after = halves.Length > 1 ? new Template(halves[1]) : null;
+        _labels =
+            source.Format == PayloadFormat.Json
+                ? [.. assetNames.Concat(new Template(template).Names).Except([.. pattern.Captures, "field"])]
+                : [];
     }
 
     /// <summary>Prepares for the values of the present record.</summary>

@@ -11,9 +11,12 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
 {
     public const int MaxGrades = 20;
 
-    public static AllocationPlan Load(string path) => PlanFile.Load(
-        path, ["model", "mission", "budget", "reliability", "minimise", "safety", "blocks"],
-        (keys, root) => Read(keys, root, Path.GetDirectoryName(path) ?? ""));
+    public static AllocationPlan Load(string path) =>
+        PlanFile.Load(
+            path,
+            ["model", "mission", "budget", "reliability", "minimise", "safety", "blocks"],
+            (keys, root) => Read(keys, root, Path.GetDirectoryName(path) ?? "")
+        );
 
     private static AllocationPlan? Read(YamlMapping keys, YamlValue root, string folder)
     {
@@ -25,14 +28,20 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
         var model = ModelFile.Load(Path.Combine(folder, modelFile));
         if (model.Blocks.Count > AllocationPlan.MaxBlocks)
         {
-            keys["model"]!.Error($"the model has {model.Blocks.Count} blocks, and an allocation takes at most {AllocationPlan.MaxBlocks}");
+            keys["model"]!.Error(
+                $"the model has {model.Blocks.Count} blocks, and an allocation takes at most {AllocationPlan.MaxBlocks}"
+            );
         }
 
         var budget = keys["budget"]?.Mapping("cost", "mass");
-        var (cost, mass, target) = (budget?["cost"], budget?["mass"], keys["reliability"]);
+        var cost = budget?["cost"];
+        var mass = budget?["mass"];
+        var target = keys["reliability"];
         if (target is null && cost is null && mass is null)
         {
-            root.Error("give a budget to get the best reliability within it, or a reliability to reach at the least cost or mass");
+            root.Error(
+                "give a budget to get the best reliability within it, or a reliability to reach at the least cost or mass"
+            );
         }
 
         if (target is null)
@@ -43,7 +52,11 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
         var minimise = keys["minimise"]?.Choice<Resource>() ?? Resource.Cost;
         var mission = keys.Required("mission")?.Duration() ?? TimeSpan.Zero;
         var reader = new AllocationReader(
-            model, mission, cost is not null || (target is not null && minimise == Resource.Cost), mass is not null || minimise == Resource.Mass);
+            model,
+            mission,
+            cost is not null || (target is not null && minimise == Resource.Cost),
+            mass is not null || minimise == Resource.Mass
+        );
         return new AllocationPlan(model, mission, reader.ReadBlocks(keys.Required("blocks")))
         {
             CostBudget = cost?.Number(0, PlanFile.MaxAmount),
@@ -60,7 +73,11 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
         foreach (var item in section?.List() ?? [])
         {
             var keys = item.Mapping("id", "reserves", "grades");
-            var reserves = keys["reserves"]?.List().Select(count => count.Integer(0, BlockReader.MaxReserves) ?? 0).Distinct().ToList();
+            var reserves = keys["reserves"]
+                ?.List()
+                .Select(count => count.Integer(0, BlockReader.MaxReserves) ?? 0)
+                .Distinct()
+                .ToList();
             var grades = keys.Required("grades");
             if (grades?.Items is { Count: 0 or > MaxGrades } || reserves is [])
             {
@@ -71,7 +88,9 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
             {
                 if (model.Blocks.FirstOrDefault(block => block.Id == id.Scalar) is not { } block)
                 {
-                    id.Error($"the model has no block '{id.Scalar}'{Spelling.Suggestion(id.Scalar ?? "", model.Blocks.Select(known => known.Id))}");
+                    id.Error(
+                        $"the model has no block '{id.Scalar}'{Spelling.Suggestion(id.Scalar ?? "", model.Blocks.Select(known => known.Id))}"
+                    );
                 }
                 else if (!options.TryAdd(block.Id, ReadGrades(grades, block, reserves ?? [block.Reserves])))
                 {
@@ -80,7 +99,10 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
             }
         }
 
-        return [.. model.Blocks.Select(block => options.GetValueOrDefault(block.Id) ?? [BlockOption.Of(block, mission)])];
+        return
+        [
+            .. model.Blocks.Select(block => options.GetValueOrDefault(block.Id) ?? [BlockOption.Of(block, mission)]),
+        ];
     }
 
     private List<BlockOption> ReadGrades(YamlValue? grades, Block block, List<int> reserves) =>
@@ -89,8 +111,11 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
     private IEnumerable<BlockOption> ReadGrade(YamlValue item, Block block, List<int> reserves)
     {
         var keys = item.Mapping("name", "cost", "mass", "mtbf", "initial_reliability");
-        double Amount(string key, bool needed) => (needed ? keys.Required(key) : keys[key])?.Number(0, PlanFile.MaxAmount) ?? 0;
-        var (name, cost, mass) = (keys.Required("name")?.Text(), Amount("cost", needsCost), Amount("mass", needsMass));
+        double Amount(string key, bool needed) =>
+            (needed ? keys.Required(key) : keys[key])?.Number(0, PlanFile.MaxAmount) ?? 0;
+        var name = keys.Required("name")?.Text();
+        var cost = Amount("cost", needsCost);
+        var mass = Amount("mass", needsMass);
         var graded = block with
         {
             Mtbf = keys["mtbf"]?.Duration(mostYears: 29_000) ?? block.Mtbf,
@@ -108,13 +133,17 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
             return null;
         }
 
-        var named = model.Structure.MembersFirst().ToLookup(condition => (condition as BlockWorks)?.Block ?? condition.Name ?? "");
+        var named = model
+            .Structure.MembersFirst()
+            .ToLookup(condition => (condition as BlockWorks)?.Block ?? condition.Name ?? "");
         if (named[name].FirstOrDefault() is { } part)
         {
             return new SafetyFloor(name, part, reliability);
         }
 
-        keys["part"]!.Error($"the model's structure uses no part or block '{name}'{Spelling.Suggestion(name, named.Select(group => group.Key))}");
+        keys["part"]!.Error(
+            $"the model's structure uses no part or block '{name}'{Spelling.Suggestion(name, named.Select(group => group.Key))}"
+        );
         return null;
     }
 }

@@ -12,7 +12,8 @@ internal static class PlanFile
     public const double MaxAmount = 1e15;
 
     /// <param name="read">May give null once it has reported an error.</param>
-    public static T Load<T>(string path, string[] keys, Func<YamlMapping, YamlValue, T?> read) where T : class
+    public static T Load<T>(string path, string[] keys, Func<YamlMapping, YamlValue, T?> read)
+        where T : class
     {
         var errors = new YamlErrors(path);
         T? plan = null;
@@ -21,7 +22,9 @@ internal static class PlanFile
             var version = root.Entries?.FirstOrDefault(entry => entry.Key == "version");
             if (version?.Integer(1, int.MaxValue) > FormatVersion)
             {
-                version!.Error($"this plan has format version {version.Scalar}, and this Sparewatch reads up to {FormatVersion}; upgrade it");
+                version!.Error(
+                    $"this plan has format version {version.Scalar}, and this Sparewatch reads up to {FormatVersion}; upgrade it"
+                );
                 errors.ThrowIfAny();
             }
 

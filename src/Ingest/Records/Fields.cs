@@ -20,16 +20,25 @@ internal sealed class Fields
     public ReadOnlySpan<char> Name(int field) => _text.AsSpan(_fields[field].Start.._fields[field].TextStart);
 
     /// <summary>The value as it was written; empty for field -1.</summary>
-    public ReadOnlySpan<char> Text(int field) => field < 0 ? default : _text.AsSpan(_fields[field].TextStart.._fields[field].End);
+    public ReadOnlySpan<char> Text(int field) =>
+        field < 0 ? default : _text.AsSpan(_fields[field].TextStart.._fields[field].End);
 
     /// <summary>The value, when the format marks it as a number and it is finite.</summary>
-    public double? Number(int field) => field >= 0 && double.IsFinite(_fields[field].Number) ? _fields[field].Number : null;
+    public double? Number(int field) =>
+        field >= 0 && double.IsFinite(_fields[field].Number) ? _fields[field].Number : null;
 
     /// <summary>The last field with this name, or -1.</summary>
     public int Find(ReadOnlySpan<char> name, ReadOnlySpan<char> prefix = default)
     {
         var field = Count - 1;
-        while (field >= 0 && !(Name(field).Length == prefix.Length + name.Length && Name(field).EndsWith(name) && Name(field).StartsWith(prefix)))
+        while (
+            field >= 0
+            && !(
+                Name(field).Length == prefix.Length + name.Length
+                && Name(field).EndsWith(name)
+                && Name(field).StartsWith(prefix)
+            )
+        )
         {
             field--;
         }
@@ -48,14 +57,22 @@ internal sealed class Fields
         return field < Count;
     }
 
-    public void Add(ReadOnlySpan<char> name, ReadOnlySpan<char> text, double number = double.NaN) => Add(default, name, text, number);
+    public void Add(ReadOnlySpan<char> name, ReadOnlySpan<char> text, double number = double.NaN) =>
+        Add(default, name, text, number);
 
     public void Add(ReadOnlySpan<char> prefix, ReadOnlySpan<char> name, ReadOnlySpan<char> text, double number)
     {
-        var field = new Field(End, End + prefix.Length + name.Length, End + prefix.Length + name.Length + text.Length, number);
+        var field = new Field(
+            End,
+            End + prefix.Length + name.Length,
+            End + prefix.Length + name.Length + text.Length,
+            number
+        );
         if (Count == InputLimits.Columns || field.End > 2 * InputLimits.LineCharacters)
         {
-            throw new UnreadableException($"one record passes the limit of {InputLimits.Columns} values, or is too long");
+            throw new UnreadableException(
+                $"one record passes the limit of {InputLimits.Columns} values, or is too long"
+            );
         }
 
         if (Count == _fields.Length)

@@ -22,10 +22,15 @@ internal sealed class JsonFields(Fields fields)
     private char[] _text = new char[256];
 
     /// <summary>The reader's message, without its advice to programmers and its position.</summary>
-    public static string Explain(JsonException error) =>
-        error.Message.Contains("maximum configured depth", StringComparison.Ordinal)
-            ? $"the JSON is nested deeper than the limit of {InputLimits.Nesting} levels"
-            : $"not valid JSON: {DisplayText.Printable(error.Message.Split(" LineNumber:")[0].Split(" Change the reader")[0])}";
+    public static string Explain(JsonException error)
+    {
+        if (error.Message.Contains("maximum configured depth", StringComparison.Ordinal))
+        {
+            return $"the JSON is nested deeper than the limit of {InputLimits.Nesting} levels";
+        }
+
+        return $"not valid JSON: {DisplayText.Printable(error.Message.Split(" LineNumber:")[0].Split(" Change the reader")[0])}";
+    }
 
     /// <summary>Adds the fields of the object that the reader is at, and leaves the reader at its end.</summary>
     public void Add(ref Utf8JsonReader reader)
@@ -36,7 +41,8 @@ internal sealed class JsonFields(Fields fields)
 
     /// <summary>Likewise, but passes over the array at the path <paramref name="records"/>, and leaves <paramref name="array"/> at its start.</summary>
     /// <returns>Whether there is such an array.</returns>
-    public bool Add(ref Utf8JsonReader reader, string? records, ref Utf8JsonReader array) => AddMembers(ref reader, 0, records, ref array);
+    public bool Add(ref Utf8JsonReader reader, string? records, ref Utf8JsonReader array) =>
+        AddMembers(ref reader, 0, records, ref array);
 
     /// <summary>The text of the present name, string, number or Boolean, valid until the next call.</summary>
     public ReadOnlySpan<char> TextOf(scoped ref Utf8JsonReader reader)
@@ -48,9 +54,12 @@ internal sealed class JsonFields(Fields fields)
 
         try
         {
-            return _text.AsSpan(0, reader.TokenType is JsonTokenType.String or JsonTokenType.PropertyName
-                ? reader.CopyString(_text)
-                : Encoding.UTF8.GetChars(reader.ValueSpan, _text));
+            return _text.AsSpan(
+                0,
+                reader.TokenType is JsonTokenType.String or JsonTokenType.PropertyName
+                    ? reader.CopyString(_text)
+                    : Encoding.UTF8.GetChars(reader.ValueSpan, _text)
+            );
         }
         catch (InvalidOperationException error)
         {
@@ -61,7 +70,11 @@ internal sealed class JsonFields(Fields fields)
     private bool AddMembers(ref Utf8JsonReader reader, int start, string? records, ref Utf8JsonReader array)
     {
         var found = false;
-        for (var index = 0; reader.Read() && reader.TokenType is not (JsonTokenType.EndObject or JsonTokenType.EndArray); index++)
+        for (
+            var index = 0;
+            reader.Read() && reader.TokenType is not (JsonTokenType.EndObject or JsonTokenType.EndArray);
+            index++
+        )
         {
             var end = start + WriteName(ref reader, index, _path.AsSpan(start));
             var path = _path.AsSpan(0, end);
@@ -79,7 +92,10 @@ internal sealed class JsonFields(Fields fields)
             }
             else if (reader.TokenType != JsonTokenType.Null)
             {
-                var number = reader.TokenType == JsonTokenType.Number && reader.TryGetDouble(out var parsed) ? parsed : double.NaN;
+                var number =
+                    reader.TokenType == JsonTokenType.Number && reader.TryGetDouble(out var parsed)
+                        ? parsed
+                        : double.NaN;
                 fields.Add(path, TextOf(ref reader), number);
             }
         }

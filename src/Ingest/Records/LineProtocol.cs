@@ -15,7 +15,8 @@ internal sealed class LineProtocol(Fields fields)
     private char[] _value = [];
 
     /// <summary>Blank lines and comments hold no point, nor do the statements that head an export.</summary>
-    public static bool HoldsPoint(ReadOnlySpan<char> line) => line.Trim() is not ([] or ['#', ..]) && !line.StartsWith("CREATE DATABASE ");
+    public static bool HoldsPoint(ReadOnlySpan<char> line) =>
+        line.Trim() is not ([] or ['#', ..]) && !line.StartsWith("CREATE DATABASE ");
 
     /// <summary>Replaces the fields with those of one line.</summary>
     /// <returns>Why the line cannot be read, or null.</returns>
@@ -23,7 +24,8 @@ internal sealed class LineProtocol(Fields fields)
     {
         if (_name.Length < line.Length)
         {
-            (_name, _value) = (new char[2 * line.Length], new char[2 * line.Length]);
+            _name = new char[2 * line.Length];
+            _value = new char[2 * line.Length];
         }
 
         line = line.Trim();
@@ -53,10 +55,11 @@ internal sealed class LineProtocol(Fields fields)
             var name = Unescape(ref line, ",= ", _name);
             if (name.IsEmpty || line is not ['=', ..] || !ReadValue(name, ref line))
             {
-                return name.IsEmpty || line.IsEmpty ? Shape : $"the field '{Excerpt.Of(name)}' has no valid value: {Shape}";
+                return name.IsEmpty || line.IsEmpty
+                    ? Shape
+                    : $"the field '{Excerpt.Of(name)}' has no valid value: {Shape}";
             }
-        }
-        while (line is [',', ..]);
+        } while (line is [',', ..]);
 
         if (line.IsEmpty)
         {
@@ -64,7 +67,13 @@ internal sealed class LineProtocol(Fields fields)
         }
 
         fields.Add("timestamp", line.TrimStart());
-        return line[0] == ' ' && long.TryParse(line, NumberStyles.Integer, CultureInfo.InvariantCulture, out _) ? null : Shape;
+
+        if (line[0] == ' ' && long.TryParse(line, NumberStyles.Integer, CultureInfo.InvariantCulture, out _))
+        {
+            return null;
+        }
+
+        return Shape;
     }
 
     private bool ReadValue(ReadOnlySpan<char> name, ref ReadOnlySpan<char> line)
@@ -87,8 +96,13 @@ internal sealed class LineProtocol(Fields fields)
             var written => written,
         };
         var number = double.NaN;
-        if (text is not ("true" or "false")
-            && (text.ContainsAnyExcept(NumberCharacters) || !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out number)))
+        if (
+            text is not ("true" or "false")
+            && (
+                text.ContainsAnyExcept(NumberCharacters)
+                || !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out number)
+            )
+        )
         {
             return false;
         }
@@ -99,9 +113,15 @@ internal sealed class LineProtocol(Fields fields)
     }
 
     /// <summary>Takes the text up to the first stop that has no backslash before it.</summary>
-    private static ReadOnlySpan<char> Unescape(scoped ref ReadOnlySpan<char> line, string stops, char[] buffer, string escapable = ",= ")
+    private static ReadOnlySpan<char> Unescape(
+        scoped ref ReadOnlySpan<char> line,
+        string stops,
+        char[] buffer,
+        string escapable = ",= "
+    )
     {
-        var (at, length) = (0, 0);
+        var at = 0;
+        var length = 0;
         for (; at < line.Length && !stops.Contains(line[at]); at++)
         {
             at += line[at] == '\\' && at + 1 < line.Length && escapable.Contains(line[at + 1]) ? 1 : 0;

@@ -41,7 +41,8 @@ internal sealed class AlarmSweep(Store store, long cutTicks)
                 "SELECT id FROM alarms WHERE number > $1 AND number <= $2 AND NOT open AND raised < $3",
                 _lastAlarm,
                 last ?? long.MaxValue,
-                cutTicks)
+                cutTicks
+            )
             .Where(id => !_kept.Contains(id))
             .ToList();
         store.Commit(() => closed.ForEach(id => store.Run("DELETE FROM alarms WHERE id = $1", id)));

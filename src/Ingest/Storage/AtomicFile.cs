@@ -18,7 +18,9 @@ internal static class AtomicFile
 
         if (Path.GetFileName(full).StartsWith(Store.FileName, StringComparison.Ordinal) && File.Exists(full))
         {
-            throw new BadInputException($"{path} belongs to a data folder, and is not overwritten; choose another name");
+            throw new BadInputException(
+                $"{path} belongs to a data folder, and is not overwritten; choose another name"
+            );
         }
 
         var draft = $"{full}.{Path.GetRandomFileName()}.part";
@@ -32,7 +34,9 @@ internal static class AtomicFile
 
             if (signed && File.Exists(full) && !SignatureOf(draft).AsSpan().StartsWith(SignatureOf(full)))
             {
-                throw new BadInputException($"{path} is another kind of file, and is not overwritten; choose another name");
+                throw new BadInputException(
+                    $"{path} is another kind of file, and is not overwritten; choose another name"
+                );
             }
 
             File.Move(draft, full, overwrite: true);

@@ -8,17 +8,17 @@ namespace Sparewatch.Ingest.Storage;
 internal static class Backups
 {
     public static void Write(string folder, string path) => Recording.Guard(folder, () =>
-    {
-        using var store = Store.OpenToRead(folder) ?? throw Store.Missing(folder);
-        try
         {
-            return AtomicFile.Write(path, draft => store.Run("VACUUM INTO $1", draft), signed: true);
-        }
-        catch (SqliteException error) when (!SqliteErrors.IsDamage(error))
-        {
-            throw new IOException($"{path} cannot be written: {error.Message}", error);
-        }
-    });
+            using var store = Store.OpenToRead(folder) ?? throw Store.Missing(folder);
+            try
+            {
+                return AtomicFile.Write(path, draft => store.Run("VACUUM INTO $1", draft), signed: true);
+            }
+            catch (SqliteException error) when (!SqliteErrors.IsDamage(error))
+            {
+                throw new IOException($"{path} cannot be written: {error.Message}", error);
+            }
+        });
 
     /// <summary>Never replaces data: the folder must hold none.</summary>
     public static void Restore(string path, string folder)
@@ -31,7 +31,9 @@ internal static class Backups
         using var folderLock = FolderLock.Take(folder);
         if (Directory.EnumerateFiles(folder, Store.FileName + "*").Any())
         {
-            throw new BadInputException($"{folder} already holds data; restore into a new folder, or move this one away first");
+            throw new BadInputException(
+                $"{folder} already holds data; restore into a new folder, or move this one away first"
+            );
         }
 
         var draft = Directory.CreateDirectory(Path.Combine(folder, $"restoring-{Path.GetRandomFileName()}")).FullName;

@@ -7,26 +7,48 @@ using Sparewatch.Core.Results;
 namespace Sparewatch.Ingest.Storage;
 
 /// <param name="Id">Its place among all changes, which is what an output's cursor holds.</param>
-internal sealed record StoredChange([property: JsonPropertyName("id")] long Id, [property: JsonPropertyName("change")] Change Change);
+internal sealed record StoredChange(
+    [property: JsonPropertyName("id")] long Id,
+    [property: JsonPropertyName("change")] Change Change
+);
 
 /// <param name="Text">Words to find in the message, the names and the notes.</param>
 /// <param name="Before">The <see cref="AlarmPage.Next"/> of the page before.</param>
 internal sealed record AlarmSearch(
-    string? Asset = null, string? Block = null, AlarmKind? Kind = null, Severity? Severity = null, bool? Open = null,
-    DateTime? From = null, DateTime? To = null, string? Text = null, long? Before = null, int Limit = 100);
+    string? Asset = null,
+    string? Block = null,
+    AlarmKind? Kind = null,
+    Severity? Severity = null,
+    bool? Open = null,
+    DateTime? From = null,
+    DateTime? To = null,
+    string? Text = null,
+    long? Before = null,
+    int Limit = 100
+);
 
 /// <param name="Next">What to pass as <c>before</c> for the next page; null on the last.</param>
-internal sealed record AlarmPage([property: JsonPropertyName("alarms")] IReadOnlyList<Alarm> Alarms, [property: JsonPropertyName("next")] long? Next);
+internal sealed record AlarmPage(
+    [property: JsonPropertyName("alarms")] IReadOnlyList<Alarm> Alarms,
+    [property: JsonPropertyName("next")] long? Next
+);
 
 /// <summary>The history of what the engine concluded: every change in order, and each alarm as it last stood.</summary>
 internal static class ChangeTables
 {
-    private static readonly Dictionary<Type, string> TypeNames = typeof(Change).GetCustomAttributes<JsonDerivedTypeAttribute>()
+    private static readonly Dictionary<Type, string> TypeNames = typeof(Change)
+        .GetCustomAttributes<JsonDerivedTypeAttribute>()
         .ToDictionary(derived => derived.DerivedType, derived => (string)derived.TypeDiscriminator!);
 
     public static void AddChange(this Store store, Change change)
     {
-        store.Run("INSERT INTO changes VALUES (NULL, $1, $2, $3, $4)", TypeOf(change), change.Asset, TimeOf(change), JsonSerializer.Serialize(change, Json.Compact));
+        store.Run(
+            "INSERT INTO changes VALUES (NULL, $1, $2, $3, $4)",
+            TypeOf(change),
+            change.Asset,
+            TimeOf(change),
+            JsonSerializer.Serialize(change, Json.Compact)
+        );
         if (change is AlarmChange { Alarm: var alarm })
         {
             store.Keep(alarm);
@@ -35,53 +57,104 @@ internal static class ChangeTables
 
     public static void Keep(this Store store, Alarm alarm)
     {
-        string?[] words = [alarm.Id, alarm.Asset, alarm.Block, alarm.Message, alarm.Acknowledged?.By, alarm.Acknowledged?.Note, alarm.Shelved?.By, alarm.Shelved?.Note];
+        string?[] words =
+        [
+            alarm.Id,
+            alarm.Asset,
+            alarm.Block,
+            alarm.Message,
+            alarm.Acknowledged?.By,
+            alarm.Acknowledged?.Note,
+            alarm.Shelved?.By,
+            alarm.Shelved?.Note,
+        ];
         store.Run(
             "INSERT INTO alarms VALUES (NULL, $1, $2, $3, $4, $5, $6, $7, $8, $9) ON CONFLICT (id) DO UPDATE SET block = $3, open = $7, words = $8, json = $9",
-            alarm.Id, alarm.Asset, alarm.Block, DisplayText.Name(alarm.Kind), (int)alarm.Severity, alarm.RaisedAt, alarm.Open,
-            string.Join('\n', words).ToUpperInvariant(), JsonSerializer.Serialize(alarm, Json.Compact));
+            alarm.Id,
+            alarm.Asset,
+            alarm.Block,
+            DisplayText.Name(alarm.Kind),
+            (int)alarm.Severity,
+            alarm.RaisedAt,
+            alarm.Open,
+            string.Join('\n', words).ToUpperInvariant(),
+            JsonSerializer.Serialize(alarm, Json.Compact)
+        );
     }
 
     public static string TypeOf(Change change) => TypeNames[change.GetType()];
 
-    public static long LastChange(this Store store) => store.Number("SELECT seq FROM sqlite_sequence WHERE name = 'changes'") ?? 0;
+    public static long LastChange(this Store store) =>
+        store.Number("SELECT seq FROM sqlite_sequence WHERE name = 'changes'") ?? 0;
 
     public static List<StoredChange> ChangesAfter(this Store store, long id, int most) =>
-        [.. store.Rows(row => new StoredChange(row.GetInt64(0), Read<Change>(row.GetString(1))), "SELECT id, json FROM changes WHERE id > $1 ORDER BY id LIMIT $2", id, most)];
+        [
+            .. store.Rows(
+                row => new StoredChange(row.GetInt64(0), Read<Change>(row.GetString(1))),
+                "SELECT id, json FROM changes WHERE id > $1 ORDER BY id LIMIT $2",
+                id,
+                most
+            ),
+        ];
 
     /// <summary>The newest changes of one type in a range, oldest first. Events, batches and switches go by their own time, the rest by the clock.</summary>
     /// <param name="asset">Null for every asset.</param>
     public static List<T> Changes<T>(this Store store, string? asset, DateTime from, DateTime to, int most)
         where T : Change
     {
-        var sql = $"SELECT json FROM changes WHERE type = $1 AND {(asset is null ? "$2 IS NULL" : "asset = $2")} AND time BETWEEN $3 AND $4 ORDER BY time DESC, id DESC LIMIT $5";
-        return [.. store.Rows(row => (T)Read<Change>(row.GetString(0)), sql, TypeNames[typeof(T)], asset, from, to, most).Reverse()];
+        var sql =
+            $"SELECT json FROM changes WHERE type = $1 AND {(asset is null ? "$2 IS NULL" : "asset = $2")} AND time BETWEEN $3 AND $4 ORDER BY time DESC, id DESC LIMIT $5";
+        return
+        [
+            .. store
+                .Rows(row => (T)Read<Change>(row.GetString(0)), sql, TypeNames[typeof(T)], asset, from, to, most)
+                .Reverse(),
+        ];
     }
 
     /// <summary>The newest first.</summary>
     public static AlarmPage Alarms(this Store store, AlarmSearch search)
     {
-        var rows = store.Rows(
-            row => (Number: row.GetInt64(0), Alarm: Read<Alarm>(row.GetString(1))),
-            $"""
-            SELECT number, json FROM alarms WHERE {(search.Asset is null ? "$1 IS NULL" : "asset = $1")} AND number < $2 AND raised BETWEEN $3 AND $4
-                AND ($5 IS NULL OR block = $5) AND ($6 IS NULL OR kind = $6) AND ($7 IS NULL OR severity = $7) AND ($8 IS NULL OR open = $8)
-                AND ($9 IS NULL OR instr(words, $9)) ORDER BY number DESC LIMIT $10
-            """,
-            search.Asset, search.Before ?? long.MaxValue, search.From ?? default, search.To ?? DateTime.MaxValue, search.Block,
-            search.Kind is { } kind ? DisplayText.Name(kind) : null, (int?)search.Severity, search.Open, search.Text?.ToUpperInvariant(), search.Limit + 1).ToList();
-        return new AlarmPage([.. rows.Take(search.Limit).Select(row => row.Alarm)], rows.Count > search.Limit ? rows[^2].Number : null);
+        var rows = store
+            .Rows(
+                row => (Number: row.GetInt64(0), Alarm: Read<Alarm>(row.GetString(1))),
+                $"""
+                SELECT number, json FROM alarms WHERE {(
+                    search.Asset is null ? "$1 IS NULL" : "asset = $1"
+                )} AND number < $2 AND raised BETWEEN $3 AND $4
+                    AND ($5 IS NULL OR block = $5) AND ($6 IS NULL OR kind = $6) AND ($7 IS NULL OR severity = $7) AND ($8 IS NULL OR open = $8)
+                    AND ($9 IS NULL OR instr(words, $9)) ORDER BY number DESC LIMIT $10
+                """,
+                search.Asset,
+                search.Before ?? long.MaxValue,
+                search.From ?? default,
+                search.To ?? DateTime.MaxValue,
+                search.Block,
+                search.Kind is { } kind ? DisplayText.Name(kind) : null,
+                (int?)search.Severity,
+                search.Open,
+                search.Text?.ToUpperInvariant(),
+                search.Limit + 1
+            )
+            .ToList();
+        return new AlarmPage(
+            [.. rows.Take(search.Limit).Select(row => row.Alarm)],
+            rows.Count > search.Limit ? rows[^2].Number : null
+        );
     }
 
-    public static Alarm? Alarm(this Store store, string id) => store.Value("SELECT json FROM alarms WHERE id = $1", id) is string json ? Read<Alarm>(json) : null;
+    public static Alarm? Alarm(this Store store, string id) =>
+        store.Value("SELECT json FROM alarms WHERE id = $1", id) is string json ? Read<Alarm>(json) : null;
 
-    private static DateTime TimeOf(Change change) => change switch
-    {
-        EventChange report => report.Event.Time,
-        BatchChange closed => closed.Batch.Start,
-        SwitchChange made => made.At,
-        _ => change.Time,
-    };
+    private static DateTime TimeOf(Change change) =>
+        change switch
+        {
+            EventChange report => report.Event.Time,
+            BatchChange closed => closed.Batch.Start,
+            SwitchChange made => made.At,
+            _ => change.Time,
+        };
 
-    private static T Read<T>(string json) => JsonSerializer.Deserialize<T>(json, Json.Compact) ?? throw new InvalidDataException("a stored change is empty");
+    private static T Read<T>(string json) =>
+        JsonSerializer.Deserialize<T>(json, Json.Compact) ?? throw new InvalidDataException("a stored change is empty");
 }

@@ -10,7 +10,8 @@ internal static class Chunk
 {
     public static byte[] Pack(ReadOnlySpan<Point> points, ByteWriter bytes)
     {
-        var (ticks, last) = (0L, default(LastDecimal));
+        var ticks = 0L;
+        var last = default(LastDecimal);
         bytes.Clear();
         foreach (var point in points)
         {
@@ -25,8 +26,10 @@ internal static class Chunk
 
     public static List<Point> Unpack(ReadOnlySpan<byte> chunk)
     {
-        var (points, ticks, last) = (new List<Point>(chunk.Length / 6), 0L, default(LastDecimal));
-        for (var bytes = new ByteReader(ChecksumCodec.Open(chunk)); !bytes.AtEnd;)
+        var points = new List<Point>(chunk.Length / 6);
+        var ticks = 0L;
+        var last = default(LastDecimal);
+        for (var bytes = new ByteReader(ChecksumCodec.Open(chunk)); !bytes.AtEnd; )
         {
             points.Add(new Point(ticks += bytes.ReadStep(), bytes.ReadValue(ref last), bytes.ReadSingle()));
         }
@@ -37,7 +40,8 @@ internal static class Chunk
     /// <summary>The place of the first point at or after a time.</summary>
     public static int FirstFrom(ReadOnlySpan<Point> points, long ticks)
     {
-        var (low, high) = (0, points.Length);
+        var low = 0;
+        var high = points.Length;
         while (low < high)
         {
             var middle = (low + high) / 2;

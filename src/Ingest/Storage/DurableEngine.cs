@@ -18,18 +18,26 @@ internal sealed class DurableEngine : IDisposable
     private const int MinCheckpointLoad = 50_000;
     private const int CheckpointLoadPerSeries = 50;
 
-    private readonly JournalPage _commit = new(), _compacted = new();
+    private readonly JournalPage _commit = new(),
+        _compacted = new();
     private readonly List<Change> _changes = [];
     private readonly List<double> _expected = [];
     private readonly Dictionary<(string Asset, DateTime Time), HashSet<string>> _events = [];
-    private byte[]? _commitPage, _compactedPage;
-    private long _seq, _compactedFrom, _snapshotSeq, _notes, _groups;
+    private byte[]? _commitPage,
+        _compactedPage;
+    private long _seq,
+        _compactedFrom,
+        _snapshotSeq,
+        _notes,
+        _groups;
 
     private DurableEngine(Store reader, AssetModel? otherModel)
     {
         var (seq, snapshot) = reader.SnapshotBefore(DateTime.MaxValue);
         Applier = new JournalApplier(snapshot, _changes.Add, otherModel);
-        (_seq, _snapshotSeq, _compactedFrom) = (seq, seq, seq + 1);
+        _seq = seq;
+        _snapshotSeq = seq;
+        _compactedFrom = seq + 1;
         var entries = new List<JournalEntry>();
         foreach (var (first, last, before, page) in reader.PagesFrom(seq))
         {
@@ -76,7 +84,8 @@ internal sealed class DurableEngine : IDisposable
 
     public bool HasUncheckpointed => _seq > _snapshotSeq;
 
-    public bool CheckpointIsDue => History.Load + _notes >= MinCheckpointLoad + (CheckpointLoadPerSeries * (long)Applier.Series.All.Count);
+    public bool CheckpointIsDue =>
+        History.Load + _notes >= MinCheckpointLoad + (CheckpointLoadPerSeries * (long)Applier.Series.All.Count);
 
     /// <summary>The entries written since the last commit.</summary>
     public int Pending => _commit.Count;
@@ -84,25 +93,30 @@ internal sealed class DurableEngine : IDisposable
     /// <summary>Opens a folder's store, or makes one. All that a start needs is read before anything is written, so a damaged store stays as it is.</summary>
     /// <param name="start">The state of a new store.</param>
     /// <param name="otherModel">For a replay, a model to use in place of the journal's own.</param>
-    public static DurableEngine Open(string folder, Func<Snapshot> start, bool durable = true, AssetModel? otherModel = null) => Recording.Guard(folder, () =>
-    {
-        if (!File.Exists(Path.Combine(folder, Store.FileName)))
+    public static DurableEngine Open(
+        string folder,
+        Func<Snapshot> start,
+        bool durable = true,
+        AssetModel? otherModel = null
+    ) => Recording.Guard(folder, () =>
         {
-            var first = start();
-            Store.Create(folder, store => store.AddSnapshot(0, default, first, kept: true));
-        }
+            if (!File.Exists(Path.Combine(folder, Store.FileName)))
+            {
+                var first = start();
+                Store.Create(folder, store => store.AddSnapshot(0, default, first, kept: true));
+            }
 
-        using var reader = Store.OpenToRead(folder)!;
-        var ledger = new DurableEngine(reader, otherModel);
-        var upgrade = reader.Version == 1 ? FormatOneHistory.Rebuild(ledger) : null;
-        ledger.Store = Store.OpenToWrite(folder, durable);
-        if (upgrade is not null)
-        {
-            ledger.Upgrade(upgrade);
-        }
+            using var reader = Store.OpenToRead(folder)!;
+            var ledger = new DurableEngine(reader, otherModel);
+            var upgrade = reader.Version == 1 ? FormatOneHistory.Rebuild(ledger) : null;
+            ledger.Store = Store.OpenToWrite(folder, durable);
+            if (upgrade is not null)
+            {
+                ledger.Upgrade(upgrade);
+            }
 
-        return ledger;
-    });
+            return ledger;
+        });
 
     public void Write(in JournalEntry entry)
     {
@@ -162,7 +176,10 @@ internal sealed class DurableEngine : IDisposable
 
         var changes = _changes.Count;
         _compactedFrom = _compactedPage is null ? _compactedFrom : seq + 1;
-        (_seq, _groups, _commitPage, _compactedPage) = (seq, 0, null, null);
+        _seq = seq;
+        _groups = 0;
+        _commitPage = null;
+        _compactedPage = null;
         _changes.Clear();
         _expected.Clear();
         _events.Clear();
@@ -179,7 +196,8 @@ internal sealed class DurableEngine : IDisposable
         }
 
         // The page stays open, so that a slow feed's pages still grow large enough to compress.
-        var (page, snapshot) = (_compacted.Count > 0 ? _compacted.Pack(ChecksumCodec.Tight) : null, Applier.Snapshot());
+        var page = _compacted.Count > 0 ? _compacted.Pack(ChecksumCodec.Tight) : null;
+        var snapshot = Applier.Snapshot();
         Store.Commit(() =>
         {
             if (page is not null)
@@ -193,14 +211,25 @@ internal sealed class DurableEngine : IDisposable
         lock (SyncRoot)
         {
             History.Flushed();
-            (_snapshotSeq, _notes) = (_seq, 0);
+            _snapshotSeq = _seq;
+            _notes = 0;
         }
     }
 
     public void Dispose() => Store.Dispose();
 
-    private static string Identity(BlockEvent report) => JsonSerializer.Serialize<object?[]>(
-        [report.Type, report.Block, report.Id, (object?)report.UnitName ?? report.Unit, report.Permanent, report.Message], Json.Compact);
+    private static string Identity(BlockEvent report) =>
+        JsonSerializer.Serialize<object?[]>(
+            [
+                report.Type,
+                report.Block,
+                report.Id,
+                (object?)report.UnitName ?? report.Unit,
+                report.Permanent,
+                report.Message,
+            ],
+            Json.Compact
+        );
 
     /// <summary>The rebuilt state is journalled, so that a restart and a replay come to it too.</summary>
     private void Upgrade(UpgradeEntry upgrade)
@@ -227,12 +256,28 @@ internal sealed class DurableEngine : IDisposable
 
         var newest = Applier.Series[entry.Series].Newest;
         var expected = Applier.Play(entry);
-        History.Add(entry.Series, newest, new Point(entry.Time.Ticks, new Sample("", entry.Time, entry.Value, entry.Text).Identity, (float)expected));
+        History.Add(
+            entry.Series,
+            newest,
+            new Point(entry.Time.Ticks, new Sample("", entry.Time, entry.Value, entry.Text).Identity, (float)expected)
+        );
         return expected;
     }
 
-    private HashSet<string> EventsAt(string asset, DateTime time) =>
-        _events.TryGetValue((asset, time), out var known)
-            ? known
-            : _events[(asset, time)] = [.. Store.Rows(row => row.GetString(0), "SELECT event FROM events WHERE asset = $1 AND time = $2", asset, time)];
+    private HashSet<string> EventsAt(string asset, DateTime time)
+    {
+        if (_events.TryGetValue((asset, time), out var known))
+        {
+            return known;
+        }
+
+        return _events[(asset, time)] = [
+            .. Store.Rows(
+                row => row.GetString(0),
+                "SELECT event FROM events WHERE asset = $1 AND time = $2",
+                asset,
+                time
+            ),
+        ];
+    }
 }

@@ -20,7 +20,10 @@ internal static class FolderLock
         }
         catch (IOException error) when (File.Exists(path))
         {
-            throw new BadInputException($"{folder} is in use by another Sparewatch process; stop that one, or choose another --data folder", error);
+            throw new BadInputException(
+                $"{folder} is in use by another Sparewatch process; stop that one, or choose another --data folder",
+                error
+            );
         }
     }
 }

@@ -15,14 +15,21 @@ internal static class FormatOneHistory
 {
     public static UpgradeEntry Rebuild(DurableEngine ledger)
     {
-        var open = ledger.Store.Alarms(new AlarmSearch(Open: true, Limit: int.MaxValue - 1)).Alarms.Reverse().ToLookup(alarm => alarm.Asset);
+        var open = ledger
+            .Store.Alarms(new AlarmSearch(Open: true, Limit: int.MaxValue - 1))
+            .Alarms.Reverse()
+            .ToLookup(alarm => alarm.Asset);
         var rebuilt = new List<JsonElement>();
         foreach (var asset in ledger.Engine.Assets)
         {
-            var hasHistory = Array.Exists(asset.Blocks, block => block.Service.Units.Values.Any(unit => unit.LeftAt is not null || unit.LastFailureAt != default));
+            var hasHistory = Array.Exists(asset.Blocks, block =>
+                block.Service.Units.Values.Any(unit => unit.LeftAt is not null || unit.LastFailureAt != default)
+            );
             if (hasHistory || asset.Alarms.Open.Count > 0 || open.Contains(asset.Id))
             {
-                var memory = JsonSerializer.SerializeToElement(asset.State, Json.Stored).Deserialize<AssetState>(Json.Stored)!;
+                var memory = JsonSerializer
+                    .SerializeToElement(asset.State, Json.Stored)
+                    .Deserialize<AssetState>(Json.Stored)!;
                 var history = ChangesOf(ledger.Store, memory);
                 AdoptCommands(memory, history);
                 AdoptAlarms(memory, ledger.Engine.CompiledModel, [.. open[asset.Id]]);
@@ -51,7 +58,9 @@ internal static class FormatOneHistory
         FormatOneState.AdoptAlarms(asset, layout.Model, open);
         if (asset.Batches.GrowingAlarm is not null)
         {
-            asset.Batches.GrowingAlarm = open.FindLast(alarm => alarm is { Kind: AlarmKind.FailureBatch, Active: true })?.Id;
+            asset.Batches.GrowingAlarm = open.FindLast(alarm =>
+                alarm is { Kind: AlarmKind.FailureBatch, Active: true }
+            )?.Id;
         }
 
         foreach (var alarm in open)
@@ -73,7 +82,12 @@ internal static class FormatOneHistory
             );
             block.Command = (last as CommandChange)?.Command;
             block.LastPublished = history.OfType<BlockChange>().LastOrDefault(change => change.Block == id) is { } told
-                ? told with { Asset = "", Time = default, Order = 0 }
+                ? told with
+                {
+                    Asset = "",
+                    Time = default,
+                    Order = 0,
+                }
                 : null;
             block.LastPublishedConditions = null;
             block.Quoted = null;

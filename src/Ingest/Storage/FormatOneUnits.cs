@@ -32,12 +32,19 @@ internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, Lis
             foreach (var unit in block.IdleUnits)
             {
                 // One that was left in the journal's tail has its true past already.
-                if (unit.Service.LeftAt is not null && !unit.Readings.Any() && block.Service.Spells.FindLast(spell => spell.Unit == unit.Number) is { } spell)
+                if (
+                    unit.Service.LeftAt is not null
+                    && !unit.Readings.Any()
+                    && block.Service.Spells.FindLast(spell => spell.Unit == unit.Number) is { } spell
+                )
                 {
                     RebuildWear(block, unit, spell);
                 }
 
-                var wasLostInService = unit.IsLost && unit.Service.LeftAt is not null && !(unit.Service.Failure?.Since > unit.Service.LeftAt);
+                var wasLostInService =
+                    unit.IsLost
+                    && unit.Service.LeftAt is not null
+                    && !(unit.Service.Failure?.Since > unit.Service.LeftAt);
                 block.Trends.MemoryOf(unit.Number).KnownLoss = wasLostInService ? KnownLoss.InService : KnownLoss.None;
             }
         }
@@ -48,8 +55,9 @@ internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, Lis
         {
             EventChange { Event: { Type: not EventType.Switched } report } when report.Block == block.Id =>
                 new LoggedEvent(report with { Unit = block.UnitOf(report) }),
-            SwitchChange made when made.Block == block.Id =>
-                new LoggedEvent(new BlockEvent(made.At, block.Id, EventType.Switched) { Unit = made.Unit }),
+            SwitchChange made when made.Block == block.Id => new LoggedEvent(
+                new BlockEvent(made.At, block.Id, EventType.Switched) { Unit = made.Unit }
+            ),
             OperatorChange { Command.Action: OperatorAction.Restore } given when given.Command.Block == block.Id =>
                 new LoggedEvent(new BlockEvent(given.Time, block.Id, EventType.Restored), ByOperator: true),
             _ => null,
@@ -66,7 +74,12 @@ internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, Lis
             LastBeyondAt = time,
             IsAttributed = true,
         };
-        return new LimitDebouncer { On = true, ChangedAt = time, Excursion = excursion };
+        return new LimitDebouncer
+        {
+            On = true,
+            ChangedAt = time,
+            Excursion = excursion,
+        };
     }
 
     private void RebuildService(Block block, BlockState memory)
@@ -74,7 +87,10 @@ internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, Lis
         var known = memory.Log.Sum(block);
         var events = history.Select(change => EventOf(change, block)).OfType<LoggedEvent>().ToList();
         var firstSwitch = history.OfType<SwitchChange>().FirstOrDefault(made => made.Block == block.Id);
-        var log = new EventLog { Settled = new() { Spells = [firstSwitch is null ? known.CurrentSpell() : new(firstSwitch.From, default)] } };
+        var log = new EventLog
+        {
+            Settled = new() { Spells = [firstSwitch is null ? known.CurrentSpell() : new(firstSwitch.From, default)] },
+        };
         foreach (var logged in events.OrderBy(logged => logged.Event.Time))
         {
             log.Add(logged, block);
@@ -122,7 +138,14 @@ internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, Lis
 
         // A unit that was left as failed, with no failure of its own on record, was charged with another's.
         var state = StateWhenLeft(block.Id, number)?.State;
-        var namesOthers = history.OfType<EventChange>().Any(change => change.Event.Block == block.Id && change.Event.Unit is { } other && other != number && change.Event.Permanent);
+        var namesOthers = history
+            .OfType<EventChange>()
+            .Any(change =>
+                change.Event.Block == block.Id
+                && change.Event.Unit is { } other
+                && other != number
+                && change.Event.Permanent
+            );
         return found.LeftAt is null || state is null || (state == HealthState.Failed && !namesOthers);
     }
 
@@ -130,18 +153,23 @@ internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, Lis
         history.FindLastIndex(change => change is SwitchChange made && made.Block == block && made.From == unit);
 
     private BlockChange? StateWhenLeft(string block, int unit) =>
-        history.Take(LastSwitchFrom(block, unit)).OfType<BlockChange>().LastOrDefault(change => change.Block == block && change.ActiveUnit == unit);
+        history
+            .Take(LastSwitchFrom(block, unit))
+            .OfType<BlockChange>()
+            .LastOrDefault(change => change.Block == block && change.ActiveUnit == unit);
 
     /// <summary>Whether a block upstream had just turned bad too, and still was when the unit was left.</summary>
     private bool WasSymptom(BlockMonitor block, int unit, DateTime badAt)
     {
         var before = history.Take(LastSwitchFrom(block.Block.Id, unit)).OfType<BlockChange>().ToList();
-        return _layout.Feeds.Upstream(block.Index).Any(feeder =>
-        {
-            var states = before.Where(change => change.Block == _layout.Model.Blocks[feeder.Block].Id).Reverse();
-            var turnedBad = states.TakeWhile(change => change.State >= HealthState.Critical).LastOrDefault();
-            return ((turnedBad?.CriticalAt?.P50 ?? turnedBad?.Time) - badAt)?.Duration() <= Onset.SameTime;
-        });
+        return _layout
+            .Feeds.Upstream(block.Index)
+            .Any(feeder =>
+            {
+                var states = before.Where(change => change.Block == _layout.Model.Blocks[feeder.Block].Id).Reverse();
+                var turnedBad = states.TakeWhile(change => change.State >= HealthState.Critical).LastOrDefault();
+                return ((turnedBad?.CriticalAt?.P50 ?? turnedBad?.Time) - badAt)?.Duration() <= Onset.SameTime;
+            });
     }
 
     private void RebuildWear(BlockMonitor block, UnitMonitor unit, Spell spell)
@@ -154,8 +182,16 @@ internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, Lis
         foreach (var parameter in block.Channels)
         {
             var until = isSymptom ? badAt - Onset.MaxUncertainty : leftAt.AddTicks(-1);
-            var samples = DownsampledSeries.Read(ledger, ledger.Store, asset.Id, parameter.Parameter.Channel, spell.Since, until, MaxSamples).Samples;
-            var reading = new UnitReading { Unit = unit.Number, Since = spell.Since, At = samples.Count > 0 ? samples[^1].Time : leftAt, Health = HealthState.Normal };
+            var samples = DownsampledSeries
+                .Read(ledger, ledger.Store, asset.Id, parameter.Parameter.Channel, spell.Since, until, MaxSamples)
+                .Samples;
+            var reading = new UnitReading
+            {
+                Unit = unit.Number,
+                Since = spell.Since,
+                At = samples.Count > 0 ? samples[^1].Time : leftAt,
+                Health = HealthState.Normal,
+            };
             (parameter.State.EarlierReadings ??= [])[unit.Number] = reading;
             readings.Add(reading);
 
@@ -166,7 +202,13 @@ internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, Lis
                 {
                     var value = LimitEvaluator.Clamp(sample.Expected ?? sample.Value);
                     block.Trends.Of(unit.Number).Add(parameter.Index, sample.Time, value, envelope, sample.Time);
-                    reading.Wear = envelope.HasLimits ? (float)Math.Min(LimitEvaluator.Share(value, envelope, side => side.Critical), LimitEvaluator.MaxWear) : null;
+                    reading.Wear = envelope.HasLimits
+                        ? (float)
+                            Math.Min(
+                                LimitEvaluator.Share(value, envelope, side => side.Critical),
+                                LimitEvaluator.MaxWear
+                            )
+                        : null;
                 }
             }
         }
@@ -174,10 +216,14 @@ internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, Lis
         block.Trends.Of(unit.Number).Update(leftAt);
         if (!isSymptom && left is not null && readings.MaxBy(reading => reading.Wear ?? 0) is { } worst)
         {
-            worst.Health = left.State is HealthState.Dangerous or HealthState.Critical ? left.State : HealthState.Normal;
+            worst.Health = left.State is HealthState.Dangerous or HealthState.Critical
+                ? left.State
+                : HealthState.Normal;
             worst.Critical = left.State == HealthState.Critical ? Passed(badAt) : worst.Critical;
             worst.Dangerous = left.State == HealthState.Dangerous ? Passed(leftAt) : worst.Dangerous;
-            worst.SwitchLimit = left is { SwitchDue: true, State: < HealthState.Failed } ? Passed(leftAt) : worst.SwitchLimit;
+            worst.SwitchLimit = left is { SwitchDue: true, State: < HealthState.Failed }
+                ? Passed(leftAt)
+                : worst.SwitchLimit;
         }
     }
 }

@@ -15,9 +15,17 @@ internal static class JournalTables
     /// <summary>The pages from the one that holds a group onwards, each with the number of its groups that are not after that one.</summary>
     public static IEnumerable<(long First, long Last, long Before, byte[] Page)> PagesFrom(this Store store, long seq)
     {
-        foreach (var (last, first, page) in store.Rows(row => (row.GetInt64(0), row.GetInt64(1), (byte[])row[2]), "SELECT * FROM journal WHERE last >= $1 ORDER BY last", seq))
+        foreach (
+            var (last, first, page) in store.Rows(
+                row => (row.GetInt64(0), row.GetInt64(1), (byte[])row[2]),
+                "SELECT * FROM journal WHERE last >= $1 ORDER BY last",
+                seq
+            )
+        )
         {
-            yield return first <= seq + 1 ? (first, last, seq + 1 - first, page) : throw new InvalidDataException($"the journal lacks group {seq + 1}");
+            yield return first <= seq + 1
+                ? (first, last, seq + 1 - first, page)
+                : throw new InvalidDataException($"the journal lacks group {seq + 1}");
             seq = last;
         }
     }
@@ -37,7 +45,19 @@ internal static class JournalTables
     /// <summary>The last snapshot before a time, or failing that the first of all.</summary>
     public static (long Seq, Snapshot Snapshot) SnapshotBefore(this Store store, DateTime time)
     {
-        var seq = store.Number("SELECT coalesce((SELECT max(seq) FROM snapshots WHERE clock < $1), min(seq)) FROM snapshots", time) ?? 0;
-        return (seq, new Snapshot([.. store.Rows(row => (byte[])row[0], "SELECT data FROM snapshot_parts WHERE seq = $1 ORDER BY part", seq)]));
+        var seq = store.Number(
+            "SELECT coalesce((SELECT max(seq) FROM snapshots WHERE clock < $1), min(seq)) FROM snapshots",
+            time
+        ) ?? 0;
+        return (
+            seq,
+            new Snapshot([
+                .. store.Rows(
+                    row => (byte[])row[0],
+                    "SELECT data FROM snapshot_parts WHERE seq = $1 ORDER BY part",
+                    seq
+                ),
+            ])
+        );
     }
 }

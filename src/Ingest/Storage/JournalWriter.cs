@@ -7,7 +7,8 @@ namespace Sparewatch.Ingest.Storage;
 
 /// <summary>Decides what becomes of live input: written to the journal, counted as a duplicate, or rejected with its cause.</summary>
 /// <param name="rejected">Told of each rejection's place and cause.</param>
-internal sealed class JournalWriter(DurableEngine ledger, TimeSpan mostAhead, Action<string, string> rejected) : IInputSink
+internal sealed class JournalWriter(DurableEngine ledger, TimeSpan mostAhead, Action<string, string> rejected)
+    : IInputSink
 {
     /// <summary>Different values of a channel, or different events of an asset, at one time. InfluxDB keeps them apart within a microsecond.</summary>
     public const int MaxTimestampOrdinal = 1000;
@@ -31,9 +32,14 @@ internal sealed class JournalWriter(DurableEngine ledger, TimeSpan mostAhead, Ac
     /// <summary>Starts a group. The journal's clock is in whole milliseconds, and never goes back.</summary>
     public void Open(DateTime now)
     {
-        var clock = new DateTime(Math.Max(ledger.Applier.Clock.Ticks, now.Ticks - (now.Ticks % TimeSpan.TicksPerMillisecond)), DateTimeKind.Utc);
+        var clock = new DateTime(
+            Math.Max(ledger.Applier.Clock.Ticks, now.Ticks - (now.Ticks % TimeSpan.TicksPerMillisecond)),
+            DateTimeKind.Utc
+        );
         ledger.Write(new JournalEntry(EntryKind.Clock, clock));
-        (IsOpen, _latest, _asset) = (true, now + mostAhead, null);
+        IsOpen = true;
+        _latest = now + mostAhead;
+        _asset = null;
     }
 
     public void Close()
@@ -44,7 +50,8 @@ internal sealed class JournalWriter(DurableEngine ledger, TimeSpan mostAhead, Ac
         }
 
         ledger.Write(new JournalEntry(EntryKind.Tick));
-        (IsOpen, _duplicates) = (false, 0);
+        IsOpen = false;
+        _duplicates = 0;
     }
 
     /// <summary>Writes something that is no sample or event. It may change which assets are admitted.</summary>
@@ -57,16 +64,24 @@ internal sealed class JournalWriter(DurableEngine ledger, TimeSpan mostAhead, Ac
     public void Add(string asset, in Sample sample)
     {
         Stamp = Stamp?.Time > sample.Time ? Stamp : (asset, sample.Time);
-        if (!Admits(asset, sample.Time) || (_channels?.GetValueOrDefault(sample.Channel) ?? NewSeries(asset, sample.Channel)) is not { } series)
+        if (
+            !Admits(asset, sample.Time)
+            || (_channels?.GetValueOrDefault(sample.Channel) ?? NewSeries(asset, sample.Channel)) is not { } series
+        )
         {
             return;
         }
 
-        var twins = sample.Time > series.Newest ? 0 : ledger.History.TwinsOf(ledger.Store, series, sample.Time.Ticks, sample.Identity);
+        var twins =
+            sample.Time > series.Newest
+                ? 0
+                : ledger.History.TwinsOf(ledger.Store, series, sample.Time.Ticks, sample.Identity);
         var isForgotten = sample.Time < series.Newest && sample.Time < ForgottenBefore;
         if (IsNew(twins, isForgotten))
         {
-            ledger.Write(new JournalEntry(EntryKind.Sample, sample.Time, series.Number, sample.Value, sample.Text, twins!.Value));
+            ledger.Write(
+                new JournalEntry(EntryKind.Sample, sample.Time, series.Number, sample.Value, sample.Text, twins!.Value)
+            );
         }
         else if (isForgotten && twins is not null)
         {
@@ -100,14 +115,18 @@ internal sealed class JournalWriter(DurableEngine ledger, TimeSpan mostAhead, Ac
 
     public void Reject(string place, string cause)
     {
-        (place, cause) = (InputCounters.Shortened(place), InputCounters.Shortened(cause));
+        place = InputCounters.Shortened(place);
+        cause = InputCounters.Shortened(cause);
         ledger.Write(JournalEntry.Of(new RejectedEntry(place, cause)));
         rejected(place, cause);
     }
 
     private bool Admits(string asset, DateTime time)
     {
-        if ((InputValidator.TimeFault(time, _latest) ?? (asset == _asset ? null : ledger.Engine.AssetFault(asset))) is { } fault)
+        if (
+            (InputValidator.TimeFault(time, _latest) ?? (asset == _asset ? null : ledger.Engine.AssetFault(asset))) is
+            { } fault
+        )
         {
             Reject(Place, fault);
             return false;
@@ -129,9 +148,12 @@ internal sealed class JournalWriter(DurableEngine ledger, TimeSpan mostAhead, Ac
         }
         else if (twins >= MaxTimestampOrdinal || forgotten)
         {
-            Reject(Place, forgotten
-                ? $"retention has removed the samples before {DisplayText.Time(ForgottenBefore)}, so this one cannot be told from a repeat"
-                : $"more than {MaxTimestampOrdinal} different values or events share one time");
+            Reject(
+                Place,
+                forgotten
+                    ? $"retention has removed the samples before {DisplayText.Time(ForgottenBefore)}, so this one cannot be told from a repeat"
+                    : $"more than {MaxTimestampOrdinal} different values or events share one time"
+            );
         }
 
         return twins < MaxTimestampOrdinal && !forgotten;
@@ -139,9 +161,17 @@ internal sealed class JournalWriter(DurableEngine ledger, TimeSpan mostAhead, Ac
 
     private Series? NewSeries(string asset, string channel)
     {
-        var (all, layout) = (ledger.Applier.Series, ledger.Engine.CompiledModel);
+        var all = ledger.Applier.Series;
+        var layout = ledger.Engine.CompiledModel;
         var full = all.All.Count >= SeriesList.Most && !layout.Routes.ContainsKey(channel);
-        if ((full ? $"the limit of {DisplayText.Count(SeriesList.Most, "channel")} over all assets is reached" : InputValidator.ChannelFault(channel, _channels?.Count ?? 0, layout)) is { } fault)
+        if (
+            (
+                full
+                    ? $"the limit of {DisplayText.Count(SeriesList.Most, "channel")} over all assets is reached"
+                    : InputValidator.ChannelFault(channel, _channels?.Count ?? 0, layout)
+            ) is
+            { } fault
+        )
         {
             Reject(Place, fault);
             return null;

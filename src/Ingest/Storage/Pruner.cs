@@ -10,8 +10,11 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
     /// <summary>A cut removes about this share of the limit.</summary>
     private const int Cuts = 10;
 
-    private const string Forgotten = "forgotten_before", Swept = "swept_before", BytesAtKept = "bytes_at_kept_snapshot";
-    private const string UnsentSamples = "unsent_samples", UnsentChanges = "unsent_changes";
+    private const string Forgotten = "forgotten_before",
+        Swept = "swept_before",
+        BytesAtKept = "bytes_at_kept_snapshot";
+    private const string UnsentSamples = "unsent_samples",
+        UnsentChanges = "unsent_changes";
 
     private const string PageOfOpenAlarm =
         "type = 'alarm' AND json ->> '$.pages' "
@@ -24,7 +27,11 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
     [
         ("journal", 20, "last <= $3"),
         ("snapshot_parts", 50, "seq < $3"),
-        ("chunks", 500, "last < $4 AND first < (SELECT max(first) FROM chunks AS other WHERE other.series = chunks.series)"),
+        (
+            "chunks",
+            500,
+            "last < $4 AND first < (SELECT max(first) FROM chunks AS other WHERE other.series = chunks.series)"
+        ),
         ("deliveries", 500, "time < $4 AND NOT EXISTS (SELECT 1 FROM alarms WHERE id = deliveries.json ->> '$.alarm')"),
         ("changes", 500, $"time < $4 AND (id <= $5 OR $6) AND NOT ({PageOfOpenAlarm})"),
         ("outbox", 50, "clock <= $4 AND $6"),
@@ -39,7 +46,8 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
 
     /// <summary>Whether enough time or data has gone by for another place to cut.</summary>
     public bool WantsKeptSnapshot(DateTime now) =>
-        now.Ticks - store.Number("SELECT max(clock) FROM snapshots WHERE kept") >= Math.Min(TimeSpan.TicksPerDay, retention.Age?.Ticks / Cuts ?? long.MaxValue)
+        now.Ticks - store.Number("SELECT max(clock) FROM snapshots WHERE kept")
+            >= Math.Min(TimeSpan.TicksPerDay, retention.Age?.Ticks / Cuts ?? long.MaxValue)
         || store.UsedBytes - Count(store, BytesAtKept) >= retention.Bytes / Cuts;
 
     public void NoteKeptSnapshot() => store.Set(BytesAtKept, store.UsedBytes);
@@ -55,7 +63,12 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
         }
 
         var tooLarge = store.UsedBytes > retention.Bytes;
-        var starts = store.Rows(row => (Seq: row.GetInt64(0), Clock: row.GetInt64(1)), "SELECT seq, clock FROM snapshots WHERE kept ORDER BY seq LIMIT 2").ToList();
+        var starts = store
+            .Rows(
+                row => (Seq: row.GetInt64(0), Clock: row.GetInt64(1)),
+                "SELECT seq, clock FROM snapshots WHERE kept ORDER BY seq LIMIT 2"
+            )
+            .ToList();
         if (Count(store, Swept) < Count(store, Forgotten))
         {
             _sweep = new Sweep(starts[0].Seq, starts[0].Clock, tooLarge, new AlarmSweep(store, starts[0].Clock), 0, 0);
@@ -102,7 +115,10 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
         }
 
         var (table, rows, gone) = Tables[sweep.Table];
-        var next = store.Number($"SELECT rowid FROM {table} WHERE rowid >= $1 ORDER BY rowid LIMIT 1 OFFSET {rows}", sweep.From);
+        var next = store.Number(
+            $"SELECT rowid FROM {table} WHERE rowid >= $1 ORDER BY rowid LIMIT 1 OFFSET {rows}",
+            sweep.From
+        );
         object?[] values = [sweep.From, next ?? long.MaxValue, sweep.Seq, sweep.Clock, sent, sweep.TakesUnsent];
         var slice = $"FROM {table} WHERE rowid >= $1 AND rowid < $2 AND {gone}";
         store.Commit(() =>

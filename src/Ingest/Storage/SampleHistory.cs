@@ -48,26 +48,40 @@ internal sealed class SampleHistory
     {
         var head = HeadOf(series.Number, series.Newest);
         var late = head.Late?.GetValueOrDefault(ticks) ?? [];
-        return late.Contains(value) ? null
-            : late.Length + TwinsIn(head.InOrder, ticks, value) + (ticks > head.StoredUntil ? 0 : TwinsIn(CachedWindow(store, series.Number, ticks).Points, ticks, value));
+
+        if (late.Contains(value))
+        {
+            return null;
+        }
+
+        return late.Length
+            + TwinsIn(head.InOrder, ticks, value)
+            + (ticks > head.StoredUntil ? 0 : TwinsIn(CachedWindow(store, series.Number, ticks).Points, ticks, value));
     }
 
     /// <summary>The series' samples that are not in the store yet.</summary>
-    public List<Point> Unflushed(int series) => series < _heads.Count ? [.. _heads[series].InOrder, .. _heads[series].LatePoints] : [];
+    public List<Point> Unflushed(int series) =>
+        series < _heads.Count ? [.. _heads[series].InOrder, .. _heads[series].LatePoints] : [];
 
     /// <summary>Writes what is in memory. Call <see cref="Flushed"/> once the transaction is committed.</summary>
     public void Flush(Store store)
     {
         foreach (var (series, head) in _heads.Index())
         {
-            var points = head.Late is null ? head.InOrder : [.. head.InOrder.Concat(head.LatePoints).OrderBy(point => point.Ticks)];
+            var points = head.Late is null
+                ? head.InOrder
+                : [.. head.InOrder.Concat(head.LatePoints).OrderBy(point => point.Ticks)];
             var rest = CollectionsMarshal.AsSpan(points);
             head.NextTail = head.Tail;
             while (!rest.IsEmpty && (rest[0].Ticks <= head.StoredUntil || head.Tail is > 0 and < SmallChunk))
             {
                 var window = ReadWindow(store, series, rest[0].Ticks);
                 var inside = Chunk.FirstFrom(rest, window.Until);
-                store.Run("DELETE FROM chunks WHERE series = $1 AND first = $2", series, window.Points.FirstOrDefault().Ticks);
+                store.Run(
+                    "DELETE FROM chunks WHERE series = $1 AND first = $2",
+                    series,
+                    window.Points.FirstOrDefault().Ticks
+                );
                 window.Points.AddRange(rest[..inside]);
                 var tail = Write(store, series, [.. window.Points.OrderBy(point => point.Ticks)]);
                 head.NextTail = window.Until == long.MaxValue ? tail : head.NextTail;
@@ -87,7 +101,8 @@ internal sealed class SampleHistory
             head.StoredUntil = used > 0 ? head.InOrder[^1].Ticks : head.StoredUntil;
             head.InOrder.Clear();
             head.InOrder.Capacity = used * 3 < head.InOrder.Capacity ? 0 : head.InOrder.Capacity;
-            (head.Late, head.Tail) = (null, head.NextTail);
+            head.Late = null;
+            head.Tail = head.NextTail;
         }
 
         Load = 0;
@@ -98,7 +113,11 @@ internal sealed class SampleHistory
     {
         var span = CollectionsMarshal.AsSpan(points);
         var twins = 0;
-        for (var place = Chunk.FirstFrom(span, ticks); place < span.Length && span[place].Ticks == ticks; place++, twins++)
+        for (
+            var place = Chunk.FirstFrom(span, ticks);
+            place < span.Length && span[place].Ticks == ticks;
+            place++, twins++
+        )
         {
             if (span[place].Value == value)
             {
@@ -114,12 +133,20 @@ internal sealed class SampleHistory
     {
         var before = store.Number("SELECT max(first) FROM chunks WHERE series = $1 AND first <= $2", series, ticks);
         var first = before ?? store.Number("SELECT min(first) FROM chunks WHERE series = $1", series);
-        return first is null
-            ? new Window(long.MinValue, long.MaxValue, [])
-            : new Window(
-                before ?? long.MinValue,
-                store.Number("SELECT min(first) FROM chunks WHERE series = $1 AND first > $2", series, first) ?? long.MaxValue,
-                Chunk.Unpack((byte[])store.Value("SELECT data FROM chunks WHERE series = $1 AND first = $2", series, first)!));
+
+        if (first is null)
+        {
+            return new Window(long.MinValue, long.MaxValue, []);
+        }
+
+        return new Window(
+            before ?? long.MinValue,
+            store.Number("SELECT min(first) FROM chunks WHERE series = $1 AND first > $2", series, first)
+                ?? long.MaxValue,
+            Chunk.Unpack(
+                (byte[])store.Value("SELECT data FROM chunks WHERE series = $1 AND first = $2", series, first)!
+            )
+        );
     }
 
     private void ForgetWindows()
@@ -153,8 +180,17 @@ internal sealed class SampleHistory
         for (; !points.IsEmpty; points = points[size..])
         {
             // Samples that share a time stay in one chunk.
-            size = points.Length <= MaxChunk ? points.Length : Chunk.FirstFrom(points, points[Math.Min(MaxChunk, points.Length / 2) - 1].Ticks + 1);
-            store.Run("INSERT INTO chunks VALUES ($1, $2, $3, $4)", series, points[0].Ticks, points[size - 1].Ticks, Chunk.Pack(points[..size], _bytes));
+            size =
+                points.Length <= MaxChunk
+                    ? points.Length
+                    : Chunk.FirstFrom(points, points[Math.Min(MaxChunk, points.Length / 2) - 1].Ticks + 1);
+            store.Run(
+                "INSERT INTO chunks VALUES ($1, $2, $3, $4)",
+                series,
+                points[0].Ticks,
+                points[size - 1].Ticks,
+                Chunk.Pack(points[..size], _bytes)
+            );
         }
 
         return size;
@@ -181,7 +217,8 @@ internal sealed class SampleHistory
 
         public Dictionary<long, double[]>? Late { get; set; }
 
-        public IEnumerable<Point> LatePoints => (Late ?? []).SelectMany(late => late.Value.Select(value => new Point(late.Key, value, float.NaN)));
+        public IEnumerable<Point> LatePoints =>
+            (Late ?? []).SelectMany(late => late.Value.Select(value => new Point(late.Key, value, float.NaN)));
 
         /// <summary>The newest stored time; negative until it is known.</summary>
         public long StoredUntil { get; set; } = -1;

@@ -36,7 +36,14 @@ internal sealed class Store : IDisposable
     private Store(string folder, SqliteOpenMode mode)
     {
         Folder = folder;
-        _connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = Path.Combine(folder, FileName), Mode = mode, Pooling = false }.ToString());
+        _connection = new SqliteConnection(
+            new SqliteConnectionStringBuilder
+            {
+                DataSource = Path.Combine(folder, FileName),
+                Mode = mode,
+                Pooling = false,
+            }.ToString()
+        );
         _connection.Open();
     }
 
@@ -46,9 +53,11 @@ internal sealed class Store : IDisposable
     public long Version => Number("PRAGMA user_version") ?? 0;
 
     /// <summary>The bytes in use. The file can be larger, since freed pages are reused, not returned.</summary>
-    public long UsedBytes => (Number("PRAGMA page_count") - Number("PRAGMA freelist_count")) * Number("PRAGMA page_size") ?? 0;
+    public long UsedBytes =>
+        (Number("PRAGMA page_count") - Number("PRAGMA freelist_count")) * Number("PRAGMA page_size") ?? 0;
 
-    public static BadInputException Missing(string folder) => new($"{folder} is not a data folder: it has no {FileName}");
+    public static BadInputException Missing(string folder) =>
+        new($"{folder} is not a data folder: it has no {FileName}");
 
     /// <param name="name">What messages call it, if not by its folder.</param>
     /// <returns>Null when the folder holds no store yet.</returns>
@@ -62,10 +71,22 @@ internal sealed class Store : IDisposable
         var store = new Store(folder, SqliteOpenMode.ReadOnly);
         try
         {
-            var (application, version) = (store.Number("PRAGMA application_id"), store.Number("PRAGMA user_version"));
-            return application != ApplicationId ? throw new InvalidDataException("it is not a Sparewatch store")
-                : version <= FormatVersion ? store
-                : throw new BadInputException($"{name ?? folder} has format version {version}, and this Sparewatch reads up to {FormatVersion}; upgrade it. Nothing in it was changed.");
+            var application = store.Number("PRAGMA application_id");
+            var version = store.Number("PRAGMA user_version");
+
+            if (application != ApplicationId)
+            {
+                throw new InvalidDataException("it is not a Sparewatch store");
+            }
+
+            if (version <= FormatVersion)
+            {
+                return store;
+            }
+
+            throw new BadInputException(
+                $"{name ?? folder} has format version {version}, and this Sparewatch reads up to {FormatVersion}; upgrade it. Nothing in it was changed."
+            );
         }
         catch
         {
@@ -78,7 +99,9 @@ internal sealed class Store : IDisposable
     public static Store OpenToWrite(string folder, bool durable)
     {
         var store = new Store(folder, SqliteOpenMode.ReadWrite);
-        store.Run($"PRAGMA journal_mode = WAL; PRAGMA synchronous = {(durable ? "FULL" : "OFF")}; PRAGMA journal_size_limit = 67108864");
+        store.Run(
+            $"PRAGMA journal_mode = WAL; PRAGMA synchronous = {(durable ? "FULL" : "OFF")}; PRAGMA journal_size_limit = 67108864"
+        );
         return store;
     }
 
@@ -130,7 +153,8 @@ internal sealed class Store : IDisposable
     /// <returns>The number of rows that it changed.</returns>
     public int Run(string sql, params ReadOnlySpan<object?> values) => Prepare(sql, values).ExecuteNonQuery();
 
-    public object? Value(string sql, params ReadOnlySpan<object?> values) => Prepare(sql, values).ExecuteScalar() is var value and not DBNull ? value : null;
+    public object? Value(string sql, params ReadOnlySpan<object?> values) =>
+        Prepare(sql, values).ExecuteScalar() is var value and not DBNull ? value : null;
 
     public long? Number(string sql, params ReadOnlySpan<object?> values) => (long?)Value(sql, values);
 
@@ -171,7 +195,9 @@ internal sealed class Store : IDisposable
 
         for (var index = 0; index < values.Length; index++)
         {
-            command.Parameters[index].Value = values[index] is DateTime time ? time.Ticks : values[index] ?? DBNull.Value;
+            command.Parameters[index].Value = values[index] is DateTime time
+                ? time.Ticks
+                : values[index] ?? DBNull.Value;
         }
 
         return command;

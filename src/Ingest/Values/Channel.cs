@@ -27,16 +27,27 @@ internal sealed class Channel(string name, ChannelTable table)
     public string? Read(ReadOnlySpan<char> text, DateTime time, out Sample sample)
     {
         text = text.Trim();
-        var isNumber = NumberText.TryRead(text, out var number) && number is not { Ambiguous: true, Mark: DecimalMark.Comma };
-        return isNumber && number.Length == text.Length && !IsCode(text)
-            ? Convert(number.Value, default, time, out sample)
-            : Read(text, isNumber ? number.Value : null, isNumber ? text[number.Length..] : default, time, out sample);
+        var isNumber =
+            NumberText.TryRead(text, out var number) && number is not { Ambiguous: true, Mark: DecimalMark.Comma };
+
+        if (isNumber && number.Length == text.Length && !IsCode(text))
+        {
+            return Convert(number.Value, default, time, out sample);
+        }
+
+        return Read(text, isNumber ? number.Value : null, isNumber ? text[number.Length..] : default, time, out sample);
     }
 
     /// <summary>Makes a sample of a text that is no plain number: a number with a unit, a Boolean or a word.</summary>
     /// <param name="number">The number that the text starts with, if any.</param>
     /// <returns>Why it cannot be one, or null.</returns>
-    public string? Read(ReadOnlySpan<char> text, double? number, ReadOnlySpan<char> afterNumber, DateTime time, out Sample sample)
+    public string? Read(
+        ReadOnlySpan<char> text,
+        double? number,
+        ReadOnlySpan<char> afterNumber,
+        DateTime time,
+        out Sample sample
+    )
     {
         sample = default;
         if (number is { } value && !IsStatus && IsUnit(afterNumber))
@@ -50,7 +61,11 @@ internal sealed class Channel(string name, ChannelTable table)
             return null;
         }
 
-        if (!InModel && table.OtherWords != OtherWords.Refuse && (table.OtherWords == OtherWords.Note || text.Length > InputLimits.WordCharacters))
+        if (
+            !InModel
+            && table.OtherWords != OtherWords.Refuse
+            && (table.OtherWords == OtherWords.Note || text.Length > InputLimits.WordCharacters)
+        )
         {
             sample = new(name, time, 0, "");
             return null;
@@ -94,7 +109,13 @@ internal sealed class Channel(string name, ChannelTable table)
         }
 
         sample = sample with { Value = _symbolUnit.Convert(value, wanted) };
-        return double.IsFinite(sample.Value) ? null : $"{DisplayText.Printable(name)}: the value is too large in {Symbol}";
+
+        if (double.IsFinite(sample.Value))
+        {
+            return null;
+        }
+
+        return $"{DisplayText.Printable(name)}: the value is too large in {Symbol}";
     }
 
     /// <summary>A status such as 0x1F stays as it is written, since that is how the model lists it.</summary>
@@ -110,7 +131,9 @@ internal sealed class Channel(string name, ChannelTable table)
         if (InModel && (adopted != symbol || symbol == "K"))
         {
             var meaning = symbol == "K" ? "kelvin" : adopted;
-            table.Warn?.Invoke($"{name} has no unit in the model, so values in {symbol} are read as {meaning}; set its 'unit'");
+            table.Warn?.Invoke(
+                $"{name} has no unit in the model, so values in {symbol} are read as {meaning}; set its 'unit'"
+            );
         }
 
         return adopted;
@@ -120,8 +143,19 @@ internal sealed class Channel(string name, ChannelTable table)
     private bool IsUnit(ReadOnlySpan<char> afterNumber)
     {
         var symbol = afterNumber.Trim();
-        return symbol.SequenceEqual(Symbol) || symbol.SequenceEqual(_symbol) || (symbol.Length is > 0 and <= 12 && (UnitOfMeasure.IsKnown(symbol)
-            || (char.IsWhiteSpace(afterNumber[0]) && char.IsLetter(symbol[0]) && !symbol.Contains(' ')
-                && symbol is not ("k" or "M" or "G" or "Mil" or "Bil" or "Tri"))));
+        return symbol.SequenceEqual(Symbol)
+            || symbol.SequenceEqual(_symbol)
+            || (
+                symbol.Length is > 0 and <= 12
+                && (
+                    UnitOfMeasure.IsKnown(symbol)
+                    || (
+                        char.IsWhiteSpace(afterNumber[0])
+                        && char.IsLetter(symbol[0])
+                        && !symbol.Contains(' ')
+                        && symbol is not ("k" or "M" or "G" or "Mil" or "Bil" or "Tri")
+                    )
+                )
+            );
     }
 }

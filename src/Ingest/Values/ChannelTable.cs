@@ -22,15 +22,24 @@ internal sealed class ChannelTable
     public ChannelTable(AssetModel? model, OtherWords otherWords)
     {
         var worded = model?.TextChannels.ToHashSet() ?? [];
-        var units = (model?.Parameters ?? []).Where(parameter => parameter.Unit is not null).ToLookup(parameter => parameter.Channel);
+        var units = (model?.Parameters ?? [])
+            .Where(parameter => parameter.Unit is not null)
+            .ToLookup(parameter => parameter.Channel);
         foreach (var name in model?.Channels ?? [])
         {
-            _modelled[name] = new Channel(name, this) { InModel = true, IsStatus = worded.Contains(name), Symbol = units[name].FirstOrDefault()?.Unit };
+            _modelled[name] = new Channel(name, this)
+            {
+                InModel = true,
+                IsStatus = worded.Contains(name),
+                Symbol = units[name].FirstOrDefault()?.Unit,
+            };
         }
 
         _names = new NameMatcher(_modelled.Keys);
         Blocks = model is null ? null : new NameMatcher(model.Blocks.Select(block => block.Id));
-        _seen = new Dictionary<string, Channel>(_modelled, StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
+        _seen = new Dictionary<string, Channel>(_modelled, StringComparer.Ordinal).GetAlternateLookup<
+            ReadOnlySpan<char>
+        >();
         OtherWords = otherWords;
     }
 
@@ -68,7 +77,8 @@ internal sealed class ChannelTable
         }
     }
 
-    public Channel? InModel(ReadOnlySpan<char> name) => _seen.TryGetValue(name, out var channel) && channel.InModel ? channel : null;
+    public Channel? InModel(ReadOnlySpan<char> name) =>
+        _seen.TryGetValue(name, out var channel) && channel.InModel ? channel : null;
 
     /// <summary>The one model channel that a heading stands for, whatever its letter case and spaces.</summary>
     public Channel? Match(string heading) => _names.Find(heading) is { } name ? _modelled[name] : null;
@@ -86,9 +96,22 @@ internal sealed class ChannelTable
         group.CopyTo(full);
         full[group.Length] = '.';
         field.CopyTo(full[(group.Length + 1)..]);
-        return Known(full) ?? (field is "value" ? Known(group) ?? Known(field) ?? this[group] : Known(field) ?? this[full]);
+        return Known(full)
+            ?? (field is "value" ? Known(group) ?? Known(field) ?? this[group] : Known(field) ?? this[full]);
     }
 
-    private Channel? Known(ReadOnlySpan<char> name) =>
-        _modelled.Count == 0 ? null : this[name] is var channel && channel.InModel ? channel : channel.Alike;
+    private Channel? Known(ReadOnlySpan<char> name)
+    {
+        if (_modelled.Count == 0)
+        {
+            return null;
+        }
+
+        if (this[name] is var channel && channel.InModel)
+        {
+            return channel;
+        }
+
+        return channel.Alike;
+    }
 }

@@ -70,34 +70,47 @@ internal sealed record EventFields
         int? unit = isNumber && number is >= 0 and <= MaxUnitNumber && double.IsInteger(number) ? (int)number : null;
         fault = this switch
         {
-            _ when type is null => $"the event type '{Excerpt.Of(Type)}' is not failure, restored, switched or replaced",
-            { Type: null, StrayType: not null } => $"the event has no 'type', but '{Excerpt.Of(StrayType)}' reads like one; name that 'type', or add the type",
+            _ when type is null =>
+                $"the event type '{Excerpt.Of(Type)}' is not failure, restored, switched or replaced",
+            { Type: null, StrayType: not null } =>
+                $"the event has no 'type', but '{Excerpt.Of(StrayType)}' reads like one; name that 'type', or add the type",
             _ when permanent is null => $"'permanent' must be true or false, but is '{Excerpt.Of(Permanent)}'",
-            _ when isNumber && unit is null => $"'unit' must be a name or a whole number from 0, but is '{Excerpt.Of(Unit)}'",
+            _ when isNumber && unit is null =>
+                $"'unit' must be a name or a whole number from 0, but is '{Excerpt.Of(Unit)}'",
             { Unit: null } when type == EventType.Switched => "a switched event needs 'unit', the unit now active",
             { Block: null } when type == EventType.Switched => "a switched event needs its 'block'",
             { Id.Length: > InputLimits.WordCharacters }
-                or { Block.Length: > InputLimits.WordCharacters }
-                or { Unit.Length: > InputLimits.WordCharacters } =>
+            or { Block.Length: > InputLimits.WordCharacters }
+            or { Unit.Length: > InputLimits.WordCharacters } =>
                 $"the event's id, block or unit is longer than {InputLimits.WordCharacters} characters",
             _ => "",
         };
-        return fault.Length > 0
-            ? null
-            : new BlockEvent(time, Block, type!.Value)
-            {
-                Id = Id,
-                Unit = unit,
-                UnitName = isNumber ? null : Unit,
-                Permanent = permanent!.Value,
-                Message = Shortened(Message),
-            };
+
+        if (fault.Length > 0)
+        {
+            return null;
+        }
+
+        return new BlockEvent(time, Block, type!.Value)
+        {
+            Id = Id,
+            Unit = unit,
+            UnitName = isNumber ? null : Unit,
+            Permanent = permanent!.Value,
+            Message = Shortened(Message),
+        };
     }
 
     /// <summary>A failure must not go unannounced because its message is long, so the message is cut instead.</summary>
     private static string? Shortened(string? message)
     {
         const int kept = InputLimits.MessageCharacters - 1;
-        return message?.Length > InputLimits.MessageCharacters ? message[..(char.IsLowSurrogate(message[kept]) ? kept - 1 : kept)] + "…" : message;
+
+        if (message?.Length > InputLimits.MessageCharacters)
+        {
+            return message[..(char.IsLowSurrogate(message[kept]) ? kept - 1 : kept)] + "…";
+        }
+
+        return message;
     }
 }

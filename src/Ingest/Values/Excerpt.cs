@@ -7,5 +7,6 @@ internal static class Excerpt
 {
     private const int Longest = 60;
 
-    public static string Of(ReadOnlySpan<char> text) => DisplayText.Printable(text[..Math.Min(text.Length, Longest + 1)].ToString(), Longest);
+    public static string Of(ReadOnlySpan<char> text) =>
+        DisplayText.Printable(text[..Math.Min(text.Length, Longest + 1)].ToString(), Longest);
 }

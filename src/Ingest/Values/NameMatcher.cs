@@ -20,11 +20,22 @@ internal sealed class NameMatcher
     public IEnumerable<string> All => _exact;
 
     /// <summary>The framework's normalization throws on half a surrogate pair and on U+FFFE, so those go first.</summary>
-    public static string Normalized(string name, NormalizationForm form) =>
-        Ascii.IsValid(name) ? name : string.Concat(name.EnumerateRunes().Where(rune => rune.Value != 0xFFFE)).Normalize(form);
+    public static string Normalized(string name, NormalizationForm form)
+    {
+        if (Ascii.IsValid(name))
+        {
+            return name;
+        }
 
-    public string? Find(string typed) => _exact.TryGetValue(typed, out var name) ? name : _loose.GetValueOrDefault(Loose(typed));
+        return string.Concat(name.EnumerateRunes().Where(rune => rune.Value != 0xFFFE)).Normalize(form);
+    }
+
+    public string? Find(string typed) =>
+        _exact.TryGetValue(typed, out var name) ? name : _loose.GetValueOrDefault(Loose(typed));
 
     private static string Loose(string name) =>
-        string.Join(' ', Normalized(name, NormalizationForm.FormKC).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+        string.Join(
+            ' ',
+            Normalized(name, NormalizationForm.FormKC).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
+        );
 }

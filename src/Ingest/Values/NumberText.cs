@@ -18,19 +18,40 @@ internal readonly record struct NumberText(double Value, int Length, DecimalMark
     private const int MaxNumber = 400;
     private const int ExactDigits = 15;
 
-    private static readonly double[] PowersOfTen = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    private static readonly double[] PowersOfTen =
+    [
+        1,
+        1e1,
+        1e2,
+        1e3,
+        1e4,
+        1e5,
+        1e6,
+        1e7,
+        1e8,
+        1e9,
+        1e10,
+        1e11,
+        1e12,
+        1e13,
+        1e14,
+        1e15,
+    ];
 
     public double Under(DecimalMark mark) => Ambiguous && mark != Mark ? Math.Round(Value * 1000) : Value;
 
     /// <summary>Whether this is a number, alone or with a unit that we know.</summary>
     public static bool IsQuantity(ReadOnlySpan<char> text) =>
-        TryRead(text, out var number) && (number.Length == text.Length || UnitOfMeasure.IsKnown(text[number.Length..].Trim()));
+        TryRead(text, out var number)
+        && (number.Length == text.Length || UnitOfMeasure.IsKnown(text[number.Length..].Trim()));
 
     /// <summary>Reads the finite number that the text starts with.</summary>
     public static bool TryRead(ReadOnlySpan<char> text, out NumberText number)
     {
         var first = text is ['-', ..] ? 1 : 0;
-        var (end, point, digits) = (first, -1, 0L);
+        var end = first;
+        var point = -1;
+        var digits = 0L;
         for (; end < text.Length; end++)
         {
             if (char.IsAsciiDigit(text[end]))
@@ -48,7 +69,8 @@ internal readonly record struct NumberText(double Value, int Length, DecimalMark
         }
 
         var count = end - first - (point < 0 ? 0 : 1);
-        var ends = end == text.Length || (text[end] == ' ' && end + 1 < text.Length && !char.IsAsciiDigit(text[end + 1]));
+        var ends =
+            end == text.Length || (text[end] == ' ' && end + 1 < text.Length && !char.IsAsciiDigit(text[end + 1]));
         if (!ends || count is 0 or > ExactDigits)
         {
             return TryReadAnySpelling(text, out number);
@@ -74,8 +96,14 @@ internal readonly record struct NumberText(double Value, int Length, DecimalMark
 
         var first = text is ['-' or '+' or '\u2212' or '\u2013', ..] ? 1 : 0;
         var end = first;
-        while (end < text.Length && (char.IsAsciiDigit(text[end]) || text[end] is '.' or ','
-            || (IsGroupSpace(text[end]) && end + 1 < text.Length && char.IsAsciiDigit(text[end + 1]))))
+        while (
+            end < text.Length
+            && (
+                char.IsAsciiDigit(text[end])
+                || text[end] is '.' or ','
+                || (IsGroupSpace(text[end]) && end + 1 < text.Length && char.IsAsciiDigit(text[end + 1]))
+            )
+        )
         {
             end++;
         }
@@ -98,7 +126,10 @@ internal readonly record struct NumberText(double Value, int Length, DecimalMark
         }
 
         var size = Magnitude(whole, fraction, exponent);
-        DecimalMark? mark = last < 0 ? null : (body[last] == '.') != grouping ? DecimalMark.Point : DecimalMark.Comma;
+        DecimalMark? mark =
+            last < 0 ? null
+            : (body[last] == '.') != grouping ? DecimalMark.Point
+            : DecimalMark.Comma;
         var ambiguous = fraction.Length == 3 && exponent.IsEmpty && CouldLeadGroups(whole);
         number = new(first == 0 || text[0] == '+' ? size : -size, end + exponent.Length, mark, ambiguous);
         return double.IsFinite(size);
@@ -117,7 +148,11 @@ internal readonly record struct NumberText(double Value, int Length, DecimalMark
         plain[length++] = '.';
         fraction.CopyTo(plain[length..]);
         exponent.CopyTo(plain[(length + fraction.Length)..]);
-        return double.Parse(plain[..(length + fraction.Length + exponent.Length)], NumberStyles.Float, CultureInfo.InvariantCulture);
+        return double.Parse(
+            plain[..(length + fraction.Length + exponent.Length)],
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture
+        );
     }
 
     private static int ExponentLength(ReadOnlySpan<char> text)
@@ -150,7 +185,9 @@ internal readonly record struct NumberText(double Value, int Length, DecimalMark
         return rest.IsEmpty && CouldLeadGroups(whole[..mark]);
     }
 
-    private static bool CouldLeadGroups(ReadOnlySpan<char> digits) => digits.Length is >= 1 and <= 3 && digits[0] != '0';
+    private static bool CouldLeadGroups(ReadOnlySpan<char> digits) =>
+        digits.Length is >= 1 and <= 3 && digits[0] != '0';
 
-    private static bool IsGroupSpace(char character) => character is ' ' or '\u00A0' or '\u202F' or '\u2009' or '\'' or '\u2019';
+    private static bool IsGroupSpace(char character) =>
+        character is ' ' or '\u00A0' or '\u202F' or '\u2009' or '\'' or '\u2019';
 }

@@ -4,8 +4,10 @@ namespace Sparewatch.Ingest.Values;
 /// <param name="standardize">Turns a new text into the spelling to give for it.</param>
 internal sealed class StringPool(Func<string, string>? standardize = null)
 {
-    private readonly Dictionary<string, string>.AlternateLookup<ReadOnlySpan<char>> _strings =
-        new Dictionary<string, string>(StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly Dictionary<string, string>.AlternateLookup<ReadOnlySpan<char>> _strings = new Dictionary<
+        string,
+        string
+    >(StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
 
     private string _last = "";
 
@@ -27,7 +29,9 @@ internal sealed class StringPool(Func<string, string>? standardize = null)
 
             var written = text.ToString();
             known = standardize?.Invoke(written) ?? written;
-            _strings.Dictionary[written] = known = _strings.Dictionary.TryAdd(known, known) ? known : _strings.Dictionary[known];
+            _strings.Dictionary[written] = known = _strings.Dictionary.TryAdd(known, known)
+                ? known
+                : _strings.Dictionary[known];
         }
 
         return _last = known;

@@ -35,19 +35,25 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
     public Action<string>? Assumed { get; init; }
 
     /// <summary>The order that a date proves by a day above 12, if it does.</summary>
-    public static DateOrder? OrderShownBy(ReadOnlySpan<char> text) => WrittenTime.TryRead(text, out var written) ? written.OrderShown : null;
+    public static DateOrder? OrderShownBy(ReadOnlySpan<char> text) =>
+        WrittenTime.TryRead(text, out var written) ? written.OrderShown : null;
 
     /// <param name="unitSetting">What the user sets to give the unit, as an option or a model key.</param>
     /// <param name="orderSetting">Likewise for the order of day and month.</param>
-    public static string Explain(TimeFault fault, ReadOnlySpan<char> text, string unitSetting, string orderSetting) => fault switch
-    {
-        _ when text.IsEmpty => "the time is missing",
-        TimeFault.DayOrMonth => $"day and month cannot be told apart in '{Excerpt.Of(text)}'; set {orderSetting} to day-first or month-first",
-        TimeFault.UnknownUnit => $"the time {Excerpt.Of(text)} is too small to count from 1970; if it does, set {unitSetting}",
-        TimeFault.DigitsLost => $"the time {Excerpt.Of(text)} has lost its last digits, as happens in a spreadsheet; export it again in full",
-        TimeFault.SkippedHour => $"the time '{Excerpt.Of(text)}' does not exist in this zone, whose clocks went forward then",
-        _ => $"'{Excerpt.Of(text)}' is not a time; write it like 2026-01-31T12:00:00Z",
-    };
+    public static string Explain(TimeFault fault, ReadOnlySpan<char> text, string unitSetting, string orderSetting) =>
+        fault switch
+        {
+            _ when text.IsEmpty => "the time is missing",
+            TimeFault.DayOrMonth =>
+                $"day and month cannot be told apart in '{Excerpt.Of(text)}'; set {orderSetting} to day-first or month-first",
+            TimeFault.UnknownUnit =>
+                $"the time {Excerpt.Of(text)} is too small to count from 1970; if it does, set {unitSetting}",
+            TimeFault.DigitsLost =>
+                $"the time {Excerpt.Of(text)} has lost its last digits, as happens in a spreadsheet; export it again in full",
+            TimeFault.SkippedHour =>
+                $"the time '{Excerpt.Of(text)}' does not exist in this zone, whose clocks went forward then",
+            _ => $"'{Excerpt.Of(text)}' is not a time; write it like 2026-01-31T12:00:00Z",
+        };
 
     public TimeFault Read(ReadOnlySpan<char> text, out DateTime time)
     {
@@ -67,7 +73,10 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
         time = default;
         clock = clock.Trim();
         var utc = clock.EndsWith('Z');
-        if (!WrittenTime.TryRead(date.Trim(), out var written) || !WrittenTime.TryReadClock(clock.TrimEnd('Z'), out written.TimeOfDay))
+        if (
+            !WrittenTime.TryRead(date.Trim(), out var written)
+            || !WrittenTime.TryReadClock(clock.TrimEnd('Z'), out written.TimeOfDay)
+        )
         {
             return TimeFault.Unreadable;
         }
@@ -82,15 +91,16 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
 
         // A column that counts up from zero must not turn into dates on reaching the spreadsheet range.
         _sawSmallNumber |= count < 20_000;
-        var counted = unit ?? count switch
-        {
-            < 80_000 when OneWriter && !_sawSmallNumber => TimeUnit.Spreadsheet,
-            < 1e8m => (TimeUnit?)null,
-            < 1e11m => TimeUnit.S,
-            < 1e14m => TimeUnit.Ms,
-            < 1e17m => TimeUnit.Us,
-            _ => TimeUnit.Ns,
-        };
+        var counted = unit
+            ?? count switch
+            {
+                < 80_000 when OneWriter && !_sawSmallNumber => TimeUnit.Spreadsheet,
+                < 1e8m => (TimeUnit?)null,
+                < 1e11m => TimeUnit.S,
+                < 1e14m => TimeUnit.Ms,
+                < 1e17m => TimeUnit.Us,
+                _ => TimeUnit.Ns,
+            };
         if (counted is null)
         {
             return TimeFault.UnknownUnit;
@@ -113,19 +123,25 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
             Assumed?.Invoke("times such as 46023.5 are read as a spreadsheet's days; if they are not, set --time-unit");
         }
 
-        return FromLocal(SpreadsheetEpoch.AddTicks((long)Math.Round(ticks / TimeSpan.TicksPerMillisecond) * TimeSpan.TicksPerMillisecond), out time);
+        return FromLocal(
+            SpreadsheetEpoch.AddTicks(
+                (long)Math.Round(ticks / TimeSpan.TicksPerMillisecond) * TimeSpan.TicksPerMillisecond
+            ),
+            out time
+        );
     }
 
-    private static decimal TicksIn(TimeUnit unit) => unit switch
-    {
-        TimeUnit.Ns => 0.01m,
-        TimeUnit.Us => TimeSpan.TicksPerMicrosecond,
-        TimeUnit.Ms => TimeSpan.TicksPerMillisecond,
-        TimeUnit.S => TimeSpan.TicksPerSecond,
-        TimeUnit.Min => TimeSpan.TicksPerMinute,
-        TimeUnit.H => TimeSpan.TicksPerHour,
-        _ => TimeSpan.TicksPerDay,
-    };
+    private static decimal TicksIn(TimeUnit unit) =>
+        unit switch
+        {
+            TimeUnit.Ns => 0.01m,
+            TimeUnit.Us => TimeSpan.TicksPerMicrosecond,
+            TimeUnit.Ms => TimeSpan.TicksPerMillisecond,
+            TimeUnit.S => TimeSpan.TicksPerSecond,
+            TimeUnit.Min => TimeSpan.TicksPerMinute,
+            TimeUnit.H => TimeSpan.TicksPerHour,
+            _ => TimeSpan.TicksPerDay,
+        };
 
     /// <summary>Whether this is a number, and not a date run together as 20260131 or 20260131120000.</summary>
     private bool IsCount(ReadOnlySpan<char> text)
@@ -135,7 +151,10 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
             return false;
         }
 
-        var runTogether = unit is null && text.Length is 7 or 8 or 12 or 14 && text is ['1', '9', ..] or ['2', '0', ..]
+        var runTogether =
+            unit is null
+            && text.Length is 7 or 8 or 12 or 14
+            && text is ['1', '9', ..] or ['2', '0', ..]
             && !text.ContainsAnyExceptInRange('0', '9');
         return !runTogether && NumberText.TryRead(text, out var number) && number.Length == text.Length;
     }
@@ -161,7 +180,9 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
     private TimeFault Settle(WrittenTime written, out DateTime time)
     {
         time = default;
-        var (year, month, day) = (written.Year, written.Month, written.Day);
+        var year = written.Year;
+        var month = written.Month;
+        var day = written.Day;
         if (written.OrderIsOpen && day != month)
         {
             var shown = Order ?? written.OrderShown;
@@ -175,13 +196,26 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
         }
 
         var dayOfYear = written.Month == 0;
-        if (year is < 1900 or > 9000 || day < 1 || (!dayOfYear && month is < 1 or > 12)
-            || day > (dayOfYear ? DateTime.IsLeapYear(year) ? 366 : 365 : DateTime.DaysInMonth(year, month)))
+        if (
+            year is < 1900 or > 9000
+            || day < 1
+            || (!dayOfYear && month is < 1 or > 12)
+            || day
+                > (
+                    dayOfYear
+                        ? DateTime.IsLeapYear(year)
+                            ? 366
+                            : 365
+                        : DateTime.DaysInMonth(year, month)
+                )
+        )
         {
             return TimeFault.Unreadable;
         }
 
-        var local = new DateTime(year, dayOfYear ? 1 : month, 1).AddTicks(((day - 1) * TimeSpan.TicksPerDay) + written.TimeOfDay);
+        var local = new DateTime(year, dayOfYear ? 1 : month, 1).AddTicks(
+            ((day - 1) * TimeSpan.TicksPerDay) + written.TimeOfDay
+        );
         if (written.Offset is not { } offset)
         {
             return FromLocal(local, out time);
@@ -204,14 +238,19 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
             time -= zone.IsAmbiguousTime(local) ? NearerOffset(local) : zone.GetUtcOffset(local);
         }
 
-        (_direction, Near) = (time == Near ? _direction : time.CompareTo(Near), time);
+        _direction = time == Near ? _direction : time.CompareTo(Near);
+        Near = time;
         return TimeFault.None;
     }
 
     private TimeSpan NearerOffset(DateTime local)
     {
-        Assumed?.Invoke($"some times fall in the hour that {zone.Id} repeats when its clocks go back; the order of the rows decides which is meant");
+        Assumed?.Invoke(
+            $"some times fall in the hour that {zone.Id} repeats when its clocks go back; the order of the rows decides which is meant"
+        );
         return zone.GetAmbiguousTimeOffsets(local)
-            .MinBy(offset => (OneWriter && (local - offset).CompareTo(Near) == -_direction, (local - offset - Near).Duration()));
+            .MinBy(offset =>
+                (OneWriter && (local - offset).CompareTo(Near) == -_direction, (local - offset - Near).Duration())
+            );
     }
 }

@@ -6,13 +6,16 @@ namespace Sparewatch.Ingest.Values;
 internal sealed record UnitOfMeasure(string Base, decimal Size = 1, decimal Zero = 0)
 {
     /// <summary>The units that take prefixes. Spellings of one unit are joined by equals signs.</summary>
-    private const string Prefixable = "V A W VA var Wh Ah J Hz Pa N Nm T F H S g m s L Gy rad rad/s m/s lx B b bps=b/s=bit/s B/s \u03A9=\u2126=Ohm=ohm";
+    private const string Prefixable =
+        "V A W VA var Wh Ah J Hz Pa N Nm T F H S g m s L Gy rad rad/s m/s lx B b bps=b/s=bit/s B/s \u03A9=\u2126=Ohm=ohm";
 
     private static readonly Dictionary<string, UnitOfMeasure> Known = ListKnown();
 
-    public static bool IsKnown(ReadOnlySpan<char> symbol) => Known.GetAlternateLookup<ReadOnlySpan<char>>().ContainsKey(symbol);
+    public static bool IsKnown(ReadOnlySpan<char> symbol) =>
+        Known.GetAlternateLookup<ReadOnlySpan<char>>().ContainsKey(symbol);
 
-    public static UnitOfMeasure Of(string symbol) => Known.GetValueOrDefault(symbol.Trim()) ?? new UnitOfMeasure(symbol.Trim());
+    public static UnitOfMeasure Of(string symbol) =>
+        Known.GetValueOrDefault(symbol.Trim()) ?? new UnitOfMeasure(symbol.Trim());
 
     /// <summary>Converts in decimal arithmetic, so that 648 mA is the very same number as 0.648 A.</summary>
     public double Convert(double value, UnitOfMeasure to)
@@ -23,17 +26,30 @@ internal sealed record UnitOfMeasure(string Base, decimal Size = 1, decimal Zero
         }
 
         var ratio = (double)Size / (double)to.Size;
-        return Math.Abs(value) is > 1e-9 and < 1e12 && ratio is > 1e-10 and < 1e13
-            ? (double)((((decimal)value - Zero) * Size / to.Size) + to.Zero)
-            : ((value - (double)Zero) * ratio) + (double)to.Zero;
+
+        if (Math.Abs(value) is > 1e-9 and < 1e12 && ratio is > 1e-10 and < 1e13)
+        {
+            return (double)((((decimal)value - Zero) * Size / to.Size) + to.Zero);
+        }
+
+        return ((value - (double)Zero) * ratio) + (double)to.Zero;
     }
 
     private static Dictionary<string, UnitOfMeasure> ListKnown()
     {
         (string Symbol, decimal Size)[] prefixes =
         [
-            ("", 1), ("p", 1e-12m), ("n", 1e-9m), ("u", 1e-6m), ("\u00B5", 1e-6m), ("\u03BC", 1e-6m), ("m", 1e-3m),
-            ("k", 1e3m), ("M", 1e6m), ("G", 1e9m), ("T", 1e12m),
+            ("", 1),
+            ("p", 1e-12m),
+            ("n", 1e-9m),
+            ("u", 1e-6m),
+            ("\u00B5", 1e-6m),
+            ("\u03BC", 1e-6m),
+            ("m", 1e-3m),
+            ("k", 1e3m),
+            ("M", 1e6m),
+            ("G", 1e9m),
+            ("T", 1e12m),
         ];
         var units = new Dictionary<string, UnitOfMeasure>();
         foreach (var spellings in Prefixable.Split(' '))
@@ -45,7 +61,8 @@ internal sealed record UnitOfMeasure(string Base, decimal Size = 1, decimal Zero
             }
         }
 
-        void Add(string symbols, UnitOfMeasure unit) => Array.ForEach(symbols.Split(' '), symbol => units[symbol] = unit);
+        void Add(string symbols, UnitOfMeasure unit) =>
+            Array.ForEach(symbols.Split(' '), symbol => units[symbol] = unit);
 
         Add("°C ºC ℃ degC Cel C celsius Celsius", new("°C"));
         Add("°F ºF ℉ degF", new("°C", 5m / 9, 32));

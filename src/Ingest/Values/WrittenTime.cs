@@ -23,12 +23,13 @@ internal struct WrittenTime
 
     public TimeSpan? Offset;
 
-    public readonly DateOrder? OrderShown => this switch
-    {
-        { OrderIsOpen: true, Day: > 12 and <= 31, Month: <= 12 } => DateOrder.DayFirst,
-        { OrderIsOpen: true, Month: > 12 and <= 31, Day: <= 12 } => DateOrder.MonthFirst,
-        _ => null,
-    };
+    public readonly DateOrder? OrderShown =>
+        this switch
+        {
+            { OrderIsOpen: true, Day: > 12 and <= 31, Month: <= 12 } => DateOrder.DayFirst,
+            { OrderIsOpen: true, Month: > 12 and <= 31, Day: <= 12 } => DateOrder.MonthFirst,
+            _ => null,
+        };
 
     public static bool TryRead(ReadOnlySpan<char> text, out WrittenTime time)
     {
@@ -76,7 +77,8 @@ internal struct WrittenTime
         var first = cursor.Number(out var length);
         if (length is 7 or 8)
         {
-            (Year, Month, Day) = length == 7 ? (first / 1000, 0, first % 1000) : (first / 10000, first / 100 % 100, first % 100);
+            (Year, Month, Day) =
+                length == 7 ? (first / 1000, 0, first % 1000) : (first / 10000, first / 100 % 100, first % 100);
             return length == 7 || Month > 0;
         }
 
@@ -88,7 +90,9 @@ internal struct WrittenTime
         Month = word.IsEmpty ? cursor.Number(out secondLength) : IndexIn(Months, word);
         if (length == 4 && secondLength == 3)
         {
-            (Year, Day, Month) = (first, Month, 0);
+            Year = first;
+            Day = Month;
+            Month = 0;
             return true;
         }
 
@@ -106,9 +110,12 @@ internal struct WrittenTime
         }
 
         // Dates with dots are written day first everywhere. With dashes and a short year, even the year's place is unknown.
-        (Day, OrderIsOpen) = (first, word.IsEmpty && mark != '.');
+        Day = first;
+        OrderIsOpen = word.IsEmpty && mark != '.';
         var left = cursor.Rest.Length;
-        return length is 1 or 2 && (!word.IsEmpty || mark is '/' or '.' or '-') && ReadLastYear(ref cursor)
+        return length is 1 or 2
+            && (!word.IsEmpty || mark is '/' or '.' or '-')
+            && ReadLastYear(ref cursor)
             && !(OrderIsOpen && mark == '-' && left - cursor.Rest.Length < 5);
     }
 
@@ -116,14 +123,23 @@ internal struct WrittenTime
     {
         cursor.Skip("-/., ");
         Year = cursor.Number(out var digits);
-        Year += digits == 2 ? Year < 57 ? 2000 : 1900 : 0;
+        Year +=
+            digits == 2
+                ? Year < 57
+                    ? 2000
+                    : 1900
+                : 0;
         return digits is 2 or 4 && cursor.Next != ':';
     }
 
     private static bool ReadClock(ref Cursor cursor, out long ticks)
     {
-        var (hour, minute, second, fraction) = (cursor.Number(out var digits), 0, 0, 0L);
-        var (readable, hasSeconds) = (digits is > 0 and <= 6, digits > 4);
+        var hour = cursor.Number(out var digits);
+        var minute = 0;
+        var second = 0;
+        var fraction = 0L;
+        var readable = digits is > 0 and <= 6;
+        var hasSeconds = digits > 4;
         if (digits <= 2 && cursor.Next is ':' or '.' or 'h')
         {
             var mark = cursor.Take();
@@ -138,7 +154,9 @@ internal struct WrittenTime
         }
         else if (!cursor.Rest.TrimStart().EndsWith("M", StringComparison.OrdinalIgnoreCase))
         {
-            (hour, minute, second) = hasSeconds ? (hour / 10000, hour / 100 % 100, hour % 100) : (hour / 100, hour % 100, 0);
+            (hour, minute, second) = hasSeconds
+                ? (hour / 10000, hour / 100 % 100, hour % 100)
+                : (hour / 100, hour % 100, 0);
         }
 
         if (hasSeconds && cursor.Next is '.' or ',')
@@ -151,7 +169,10 @@ internal struct WrittenTime
         }
 
         cursor.Skip(" \u00A0\u202F");
-        if (cursor.Next is 'A' or 'a' or 'P' or 'p' && cursor.Rest is [_, 'M' or 'm', ..] or [_, '.', 'M' or 'm', '.', ..])
+        if (
+            cursor.Next is 'A' or 'a' or 'P' or 'p'
+            && cursor.Rest is [_, 'M' or 'm', ..] or [_, '.', 'M' or 'm', '.', ..]
+        )
         {
             readable &= hour is >= 1 and <= 12;
             hour = (hour % 12) + (cursor.Take() is 'P' or 'p' ? 12 : 0);
@@ -160,7 +181,8 @@ internal struct WrittenTime
 
         // A leap second has no place on our time line, and becomes the last tick of its minute.
         ticks =
-            (((hour * 60L) + minute) * TimeSpan.TicksPerMinute) + Math.Min((second * TimeSpan.TicksPerSecond) + fraction, TimeSpan.TicksPerMinute - 1);
+            (((hour * 60L) + minute) * TimeSpan.TicksPerMinute)
+            + Math.Min((second * TimeSpan.TicksPerSecond) + fraction, TimeSpan.TicksPerMinute - 1);
         return readable && minute < 60 && second <= 60 && ticks <= TimeSpan.TicksPerDay;
     }
 
@@ -231,7 +253,8 @@ internal struct WrittenTime
             }
         }
 
-        public void SkipOrdinal() => Rest = Rest is ['s', 't', ..] or ['n' or 'r', 'd', ..] or ['t', 'h', ..] ? Rest[2..] : Rest;
+        public void SkipOrdinal() =>
+            Rest = Rest is ['s', 't', ..] or ['n' or 'r', 'd', ..] or ['t', 'h', ..] ? Rest[2..] : Rest;
 
         /// <summary>Reads at most eight digits, so that a date run together with its time is split there.</summary>
         public int Number(out int digits)

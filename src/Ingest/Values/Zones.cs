@@ -23,7 +23,8 @@ internal static partial class Zones
         if (Offset().Match(name) is { Success: true, Groups: var parts })
         {
             var minutes =
-                (int.Parse(parts[2].Value, CultureInfo.InvariantCulture) * 60) + int.Parse("0" + parts[3].Value, CultureInfo.InvariantCulture);
+                (int.Parse(parts[2].Value, CultureInfo.InvariantCulture) * 60)
+                + int.Parse("0" + parts[3].Value, CultureInfo.InvariantCulture);
             var offset = TimeSpan.FromMinutes(parts[1].Value == "-" ? -minutes : minutes);
             return minutes > 14 * 60 ? null : TimeZoneInfo.CreateCustomTimeZone(name, offset, name, name);
         }

@@ -15,7 +15,11 @@ internal sealed class YamlDocument
     private readonly YamlErrors _errors;
     private int _values;
 
-    private YamlDocument(string text, YamlErrors errors) => (_parser, _errors) = (new Parser(new StringReader(text)), errors);
+    private YamlDocument(string text, YamlErrors errors)
+    {
+        _parser = new Parser(new StringReader(text));
+        _errors = errors;
+    }
 
     /// <param name="what">What errors call the whole document, such as "the model".</param>
     /// <returns>Null when the text is not well formed; <paramref name="errors"/> then says why.</returns>
@@ -39,18 +43,34 @@ internal sealed class YamlDocument
 
             // For a tab it gives the line where the enclosing mapping began.
             var rows = text.Split('\n');
-            var tabbed = Array.FindIndex(rows, row => row.TrimStart(' ').StartsWith('\t') && !string.IsNullOrWhiteSpace(row)) + 1;
-            var isTab = tabbed >= line && (tabbed <= line + 1 || error.Message.Contains(" tab", StringComparison.Ordinal));
-            errors.Add(isTab ? tabbed : line, $"not valid YAML: {error.Message}{(isTab ? " Indent with spaces, not tabs." : PasteHint(rows.Skip(line - 2).Take(3)))}");
+            var tabbed =
+                Array.FindIndex(rows, row => row.TrimStart(' ').StartsWith('\t') && !string.IsNullOrWhiteSpace(row))
+                + 1;
+            var isTab =
+                tabbed >= line && (tabbed <= line + 1 || error.Message.Contains(" tab", StringComparison.Ordinal));
+            errors.Add(
+                isTab ? tabbed : line,
+                $"not valid YAML: {error.Message}{(isTab ? " Indent with spaces, not tabs." : PasteHint(rows.Skip(line - 2).Take(3)))}"
+            );
             return null;
         }
     }
 
     /// <summary>Names what pasting from a web page may have left in the lines where the parser stopped.</summary>
-    private static string PasteHint(IEnumerable<string> rows) =>
-        rows.Any(row => row.StartsWith("```", StringComparison.Ordinal)) ? " Remove the ``` lines."
-        : rows.Any(row => row.Contains('\u00A0')) ? " There is a no-break space here; type an ordinary one."
-        : "";
+    private static string PasteHint(IEnumerable<string> rows)
+    {
+        if (rows.Any(row => row.StartsWith("```", StringComparison.Ordinal)))
+        {
+            return " Remove the ``` lines.";
+        }
+
+        if (rows.Any(row => row.Contains('\u00A0')))
+        {
+            return " There is a no-break space here; type an ordinary one.";
+        }
+
+        return "";
+    }
 
     private YamlValue? ReadRoot(string what)
     {
@@ -76,7 +96,11 @@ internal sealed class YamlDocument
         var start = _parser.Consume<ParsingEvent>();
         if (depth > MaxNesting || ++_values > MaxValues)
         {
-            throw new YamlException(start.Start, start.End, $"it passes the limit of {MaxNesting} levels or {MaxValues} values.");
+            throw new YamlException(
+                start.Start,
+                start.End,
+                $"it passes the limit of {MaxNesting} levels or {MaxValues} values."
+            );
         }
 
         var before = _values;
@@ -123,7 +147,8 @@ internal sealed class YamlDocument
 
     private List<YamlValue> ReadEntries(int depth)
     {
-        List<YamlValue> entries = [], merged = [];
+        List<YamlValue> entries = [],
+            merged = [];
         var keys = new HashSet<string>();
         while (!_parser.TryConsume<MappingEnd>(out _))
         {

@@ -19,15 +19,35 @@ internal sealed record YamlValue(YamlErrors Errors, int Line, string Key)
 
     public string? Text() => Scalar is { Length: > 0 } ? Scalar : Wrong<string>("some text");
 
-    public double? Number(double least = double.MinValue, double most = double.MaxValue) =>
-        double.TryParse(Scalar, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && number >= least && number <= most
-            ? number
-            : Wrong<double?>("a number" + Range(least, most) + (Scalar?.Contains(',') == true ? " with a decimal point" : ""));
+    public double? Number(double least = double.MinValue, double most = double.MaxValue)
+    {
+        if (
+            double.TryParse(Scalar, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            && number >= least
+            && number <= most
+        )
+        {
+            return number;
+        }
 
-    public int? Integer(int least, int most) =>
-        int.TryParse(Scalar, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number) && number >= least && number <= most
-            ? number
-            : Wrong<int?>($"a whole number from {least} to {most}");
+        return Wrong<double?>(
+            "a number" + Range(least, most) + (Scalar?.Contains(',') == true ? " with a decimal point" : "")
+        );
+    }
+
+    public int? Integer(int least, int most)
+    {
+        if (
+            int.TryParse(Scalar, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number)
+            && number >= least
+            && number <= most
+        )
+        {
+            return number;
+        }
+
+        return Wrong<int?>($"a whole number from {least} to {most}");
+    }
 
     public bool? Boolean() => bool.TryParse(Scalar, out var truth) ? truth : Wrong<bool?>("true or false");
 
@@ -43,7 +63,12 @@ internal sealed record YamlValue(YamlErrors Errors, int Line, string Key)
             return Wrong<TimeSpan?>(allowZero ? "zero or longer" : "longer than zero");
         }
 
-        return duration.TotalDays <= mostYears * 365.25 ? duration : Wrong<TimeSpan?>($"at most {DisplayText.Number(mostYears)}y");
+        if (duration.TotalDays <= mostYears * 365.25)
+        {
+            return duration;
+        }
+
+        return Wrong<TimeSpan?>($"at most {DisplayText.Number(mostYears)}y");
     }
 
     public TimeSpan? AtLeast(TimeSpan shortest)
@@ -58,7 +83,8 @@ internal sealed record YamlValue(YamlErrors Errors, int Line, string Key)
     }
 
     /// <summary>An enum member, written in lower case with hyphens between its words.</summary>
-    public T? Choice<T>() where T : struct, Enum
+    public T? Choice<T>()
+        where T : struct, Enum
     {
         var choices = Enum.GetValues<T>().ToDictionary(choice => DisplayText.Name(choice).Replace('_', '-'));
         if (Scalar is not null && choices.TryGetValue(Scalar.Replace('_', '-'), out var chosen))
@@ -74,7 +100,8 @@ internal sealed record YamlValue(YamlErrors Errors, int Line, string Key)
         Items ?? (Scalar is { Length: > 0 } ? [this] : Wrong<IReadOnlyList<YamlValue>>("a list")) ?? [];
 
     /// <summary>The entries of a mapping whose keys are the user's own.</summary>
-    public IReadOnlyList<YamlValue> Pairs() => Entries ?? Wrong<IReadOnlyList<YamlValue>>("a mapping of keys to values") ?? [];
+    public IReadOnlyList<YamlValue> Pairs() =>
+        Entries ?? Wrong<IReadOnlyList<YamlValue>>("a mapping of keys to values") ?? [];
 
     /// <summary>A mapping with these keys; any other is an error.</summary>
     public YamlMapping Mapping(params string[] keys)
@@ -82,7 +109,10 @@ internal sealed record YamlValue(YamlErrors Errors, int Line, string Key)
         foreach (var entry in Pairs().Where(entry => !keys.Contains(entry.Key)))
         {
             var suggestion = Spelling.Suggestion(entry.Key, keys);
-            entry.Error($"unknown key '{entry.Key}'" + (suggestion.Length > 0 ? suggestion : $"; the keys here are {string.Join(", ", keys)}"));
+            entry.Error(
+                $"unknown key '{entry.Key}'"
+                    + (suggestion.Length > 0 ? suggestion : $"; the keys here are {string.Join(", ", keys)}")
+            );
         }
 
         return new YamlMapping(this, keys);

@@ -26,16 +26,26 @@ internal sealed class AccessMiddleware(LiveService service, PasswordCheck? passw
     /// <summary>A viewer needs the console's circuit too, so the console checks each command itself.</summary>
     private static bool MayChangeSomething(HttpRequest request) =>
         !request.Path.StartsWithSegments("/_blazor")
-        && (!(HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method))
-            || request.Headers.Upgrade.ToString().Contains("websocket", StringComparison.OrdinalIgnoreCase));
+        && (
+            !(HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method))
+            || request.Headers.Upgrade.ToString().Contains("websocket", StringComparison.OrdinalIgnoreCase)
+        );
 
-    private static (string Name, string Password) CredentialsOf(HttpRequest request) =>
-        AuthenticationHeaderValue.TryParse(request.Headers.Authorization, out var header)
-        && header.Scheme.Equals("Basic", StringComparison.OrdinalIgnoreCase)
-        && header.Parameter is { } encoded && Base64.IsValid(encoded)
-        && Encoding.UTF8.GetString(Convert.FromBase64String(encoded)).Split(':', 2) is [var name, var password]
-            ? (name, password)
-            : ("", "");
+    private static (string Name, string Password) CredentialsOf(HttpRequest request)
+    {
+        if (
+            AuthenticationHeaderValue.TryParse(request.Headers.Authorization, out var header)
+            && header.Scheme.Equals("Basic", StringComparison.OrdinalIgnoreCase)
+            && header.Parameter is { } encoded
+            && Base64.IsValid(encoded)
+            && Encoding.UTF8.GetString(Convert.FromBase64String(encoded)).Split(':', 2) is [var name, var password]
+        )
+        {
+            return (name, password);
+        }
+
+        return ("", "");
+    }
 
     /// <returns>Null when the request may go on to its route.</returns>
     private async Task<IResult?> AnswerInsteadAsync(HttpContext context)
@@ -50,7 +60,9 @@ internal sealed class AccessMiddleware(LiveService service, PasswordCheck? passw
         {
             var (name, password) = CredentialsOf(context.Request);
             var from = context.Connection.RemoteIpAddress ?? IPAddress.None;
-            caller = passwords is null ? OnLoopback : await passwords.FindAsync(name, password, from, context.RequestAborted);
+            caller = passwords is null
+                ? OnLoopback
+                : await passwords.FindAsync(name, password, from, context.RequestAborted);
         }
         catch (TimeoutException busy)
         {
@@ -64,7 +76,13 @@ internal sealed class AccessMiddleware(LiveService service, PasswordCheck? passw
         }
 
         context.User = caller.ToPrincipal();
-        return caller.MayOperate || !MayChangeSomething(context.Request) ? null : Results.Problem("This needs the operator role.", statusCode: 403);
+
+        if (caller.MayOperate || !MayChangeSomething(context.Request))
+        {
+            return null;
+        }
+
+        return Results.Problem("This needs the operator role.", statusCode: 403);
     }
 
     /// <summary>A stranger may probe, but is not told why the service is not ready: the reason names hosts and folders.</summary>
@@ -75,7 +93,9 @@ internal sealed class AccessMiddleware(LiveService service, PasswordCheck? passw
             case "/healthz":
                 return Results.Text("ok\n");
             case "/readyz":
-                return service.NotReady is null ? Results.Text("ready\n") : Results.Text("not ready\n", statusCode: 503);
+                return service.NotReady is null
+                    ? Results.Text("ready\n")
+                    : Results.Text("not ready\n", statusCode: 503);
             default:
                 context.Response.Headers.WWWAuthenticate = "Basic realm=\"Sparewatch\", charset=\"UTF-8\"";
                 return Results.Problem("Sign in with an account's name and password.", statusCode: 401);

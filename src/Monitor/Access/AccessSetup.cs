@@ -12,7 +12,8 @@ internal static class AccessSetup
     /// <summary>Refuses settings that would let in strangers or show them passwords, before anything listens.</summary>
     public static void Check(ServiceSettings settings)
     {
-        var (access, https) = (settings.Access, settings.Listen.Scheme == Uri.UriSchemeHttps);
+        var access = settings.Access;
+        var https = settings.Listen.Scheme == Uri.UriSchemeHttps;
         if (https && access.Certificates is null)
         {
             throw new BadInputException($"--listen {settings.Listen} needs --tls-certificate.");
@@ -20,7 +21,9 @@ internal static class AccessSetup
 
         if (!https && access.Certificates is not null && settings.Broker is not null)
         {
-            throw new BadInputException($"A certificate is given, but {settings.Listen} is not encrypted: begin --listen with https://.");
+            throw new BadInputException(
+                $"A certificate is given, but {settings.Listen} is not encrypted: begin --listen with https://."
+            );
         }
 
         if (!settings.Listen.IsLoopback)
@@ -35,29 +38,49 @@ internal static class AccessSetup
 
         if (settings.Broker is null && !IPAddress.IsLoopback(settings.Embedded.Endpoint.Address))
         {
-            CheckExposed($"--mqtt-listen {settings.Embedded.Endpoint}", access.Certificates is not null, "--tls-certificate", access);
+            CheckExposed(
+                $"--mqtt-listen {settings.Embedded.Endpoint}",
+                access.Certificates is not null,
+                "--tls-certificate",
+                access
+            );
         }
     }
 
     /// <param name="passwords">Null when there are no accounts.</param>
-    public static EmbeddedBrokerSettings Guard(EmbeddedBrokerSettings broker, AccessSettings access, PasswordCheck? passwords) => broker with
-    {
-        Certificate = access.Certificates is { } chain ? SslStreamCertificateContext.Create(chain[0], [.. chain.Skip(1)], offline: true) : null,
-        Authorize = passwords is null ? null : async (name, password, from, stop) => await passwords.FindAsync(name, password, from, stop) switch
+    public static EmbeddedBrokerSettings Guard(
+        EmbeddedBrokerSettings broker,
+        AccessSettings access,
+        PasswordCheck? passwords
+    ) =>
+        broker with
         {
-            null => BrokerAccess.None,
-            { MayOperate: true } => BrokerAccess.Publish,
-            _ => BrokerAccess.Subscribe,
-        },
-    };
+            Certificate = access.Certificates is { } chain
+                ? SslStreamCertificateContext.Create(chain[0], [.. chain.Skip(1)], offline: true)
+                : null,
+            Authorize = passwords is null
+                ? null
+                : async (name, password, from, stop) =>
+                    await passwords.FindAsync(name, password, from, stop) switch
+                    {
+                        null => BrokerAccess.None,
+                        { MayOperate: true } => BrokerAccess.Publish,
+                        _ => BrokerAccess.Subscribe,
+                    },
+        };
 
     public static void Add(WebApplicationBuilder builder, AccessSettings access)
     {
         builder.WebHost.ConfigureKestrel(server => server.AddServerHeader = false);
         if (access.Certificates is { } chain)
         {
-            builder.WebHost.UseKestrelHttpsConfiguration().ConfigureKestrel(server =>
-                server.ConfigureHttpsDefaults(https => (https.ServerCertificate, https.ServerCertificateChain) = (chain[0], [.. chain.Skip(1)])));
+            builder
+                .WebHost.UseKestrelHttpsConfiguration()
+                .ConfigureKestrel(server =>
+                    server.ConfigureHttpsDefaults(https =>
+                        (https.ServerCertificate, https.ServerCertificateChain) = (chain[0], [.. chain.Skip(1)])
+                    )
+                );
         }
     }
 
@@ -65,14 +88,17 @@ internal static class AccessSetup
     {
         if (access.Accounts.Count == 0)
         {
-            throw new BadInputException($"{what} reaches beyond loopback, so it needs credentials: give --accounts, or --operator-password-file.");
+            throw new BadInputException(
+                $"{what} reaches beyond loopback, so it needs credentials: give --accounts, or --operator-password-file."
+            );
         }
 
         if (!encrypted && !access.AllowUnencrypted)
         {
             throw new BadInputException(
                 $"{what} would take passwords unencrypted from beyond loopback: give {encryption}. "
-                + "If something else protects the way, such as a TLS proxy, add --allow-unencrypted.");
+                    + "If something else protects the way, such as a TLS proxy, add --allow-unencrypted."
+            );
         }
     }
 }

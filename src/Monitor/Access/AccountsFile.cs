@@ -11,31 +11,39 @@ internal static class AccountsFile
 {
     private const int FormatVersion = 1;
 
-    public static List<Account> Load(string path) => SettingsFile.Load(path, FormatVersion, "accounts", Read, account => account.Name);
+    public static List<Account> Load(string path) =>
+        SettingsFile.Load(path, FormatVersion, "accounts", Read, account => account.Name);
 
     /// <summary>A new file is for its owner's eyes only. One that exists keeps its permissions.</summary>
     public static void Save(string path, IEnumerable<Account> accounts) => AtomicFile.Write(path, draft =>
-    {
-        var text = $"# Written by 'sparewatch account'. To remove an account, delete its line.\nversion: {FormatVersion}\naccounts:\n";
-        foreach (var (name, role, password) in accounts)
         {
-            text += $"  - {{name: '{name.Replace("'", "''")}', role: {DisplayText.Name(role)}, password_hash: '{password.ToText()}'}}\n";
-        }
+            var text =
+                $"# Written by 'sparewatch account'. To remove an account, delete its line.\nversion: {FormatVersion}\naccounts:\n";
+            foreach (var (name, role, password) in accounts)
+            {
+                text +=
+                    $"  - {{name: '{name.Replace("'", "''")}', role: {DisplayText.Name(role)}, password_hash: '{password.ToText()}'}}\n";
+            }
 
-        using var file = File.Create(draft);
-        if (!OperatingSystem.IsWindows())
-        {
-            File.SetUnixFileMode(draft, File.Exists(path) ? File.GetUnixFileMode(path) : UnixFileMode.UserRead | UnixFileMode.UserWrite);
-        }
+            using var file = File.Create(draft);
+            if (!OperatingSystem.IsWindows())
+            {
+                File.SetUnixFileMode(
+                    draft,
+                    File.Exists(path) ? File.GetUnixFileMode(path) : UnixFileMode.UserRead | UnixFileMode.UserWrite
+                );
+            }
 
-        file.Write(Encoding.UTF8.GetBytes(text));
-        return file.Length;
-    });
+            file.Write(Encoding.UTF8.GetBytes(text));
+            return file.Length;
+        });
 
     private static Account? Read(YamlValue item)
     {
         var keys = item.Mapping("name", "role", "password_hash");
-        var (name, role, written) = (keys.Required("name")?.Text(), keys.Required("role")?.Choice<Role>(), keys.Required("password_hash"));
+        var name = keys.Required("name")?.Text();
+        var role = keys.Required("role")?.Choice<Role>();
+        var written = keys.Required("password_hash");
         if (name is not null && Account.NameFault(name) is { } fault)
         {
             keys["name"]!.Error(fault);

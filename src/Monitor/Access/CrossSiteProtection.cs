@@ -12,10 +12,26 @@ internal static class CrossSiteProtection
         + "base-uri 'self'; form-action 'self'; frame-ancestors 'none'";
 
     /// <summary>Why a request is refused whoever sends it, or null.</summary>
-    public static (int Status, string Cause)? Objection(HttpRequest request, ServiceSettings settings) =>
-        !IsOwnHost(request.Host.Host, settings) ? (400, "This service does not go by that host name. Behind a proxy, give its address with --public-url.")
-        : !IsOwnOrigin(request, settings.Access.PublicUrl) ? (403, "Pages of other origins cannot use this service. Behind a proxy, give its address with --public-url.")
-        : null;
+    public static (int Status, string Cause)? Objection(HttpRequest request, ServiceSettings settings)
+    {
+        if (!IsOwnHost(request.Host.Host, settings))
+        {
+            return (
+                400,
+                "This service does not go by that host name. Behind a proxy, give its address with --public-url."
+            );
+        }
+
+        if (!IsOwnOrigin(request, settings.Access.PublicUrl))
+        {
+            return (
+                403,
+                "Pages of other origins cannot use this service. Behind a proxy, give its address with --public-url."
+            );
+        }
+
+        return null;
+    }
 
     public static void AddHeaders(HttpResponse response)
     {
@@ -43,12 +59,19 @@ internal static class CrossSiteProtection
         if (headers.Origin.Count > 0)
         {
             return Uri.TryCreate(headers.Origin, UriKind.Absolute, out var origin)
-                && (IsSame(origin, publicUrl) || (Uri.TryCreate($"{request.Scheme}://{request.Host}", UriKind.Absolute, out var own) && IsSame(origin, own)));
+                && (
+                    IsSame(origin, publicUrl)
+                    || (
+                        Uri.TryCreate($"{request.Scheme}://{request.Host}", UriKind.Absolute, out var own)
+                        && IsSame(origin, own)
+                    )
+                );
         }
 
         var followsLink = HttpMethods.IsGet(request.Method) && headers["Sec-Fetch-Dest"] == "document";
         return followsLink || headers["Sec-Fetch-Site"].ToString() is "" or "none" or "same-origin";
     }
 
-    private static bool IsSame(Uri origin, Uri? other) => other is not null && (origin.Scheme, origin.IdnHost, origin.Port) == (other.Scheme, other.IdnHost, other.Port);
+    private static bool IsSame(Uri origin, Uri? other) =>
+        other is not null && (origin.Scheme, origin.IdnHost, origin.Port) == (other.Scheme, other.IdnHost, other.Port);
 }

@@ -15,10 +15,19 @@ namespace Sparewatch.Monitor.Access;
 /// and one from each address, and a wrong one rests for as long as it worked. Guessing therefore gets half a core at most, and
 /// holds up nobody who has signed in. A right guess from a new address waits its turn too, or a quick answer would give it away.
 /// </remarks>
-[SuppressMessage("Design", "CA1001", Justification = "A SemaphoreSlim whose wait handle is never asked for holds nothing to dispose.")]
-internal sealed partial class PasswordCheck(IReadOnlyList<Account> accounts, ILogger logger, TimeSpan? longestWait = null)
+[SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "A SemaphoreSlim whose wait handle is never asked for holds nothing to dispose."
+)]
+internal sealed partial class PasswordCheck(
+    IReadOnlyList<Account> accounts,
+    ILogger logger,
+    TimeSpan? longestWait = null
+)
 {
-    private const int MaxRemembered = 20_000, Lanes = 1024;
+    private const int MaxRemembered = 20_000,
+        Lanes = 1024;
     private const long MillisecondsBetweenWarnings = 10_000;
 
     private readonly Dictionary<string, Account> _accounts = accounts.ToDictionary(account => account.Name);
@@ -28,7 +37,9 @@ internal sealed partial class PasswordCheck(IReadOnlyList<Account> accounts, ILo
     private readonly ConcurrentDictionary<int, SemaphoreSlim> _lanes = [];
     private readonly SemaphoreSlim _turn = new(1);
     private readonly HashSet<string> _right = [];
-    private long _hashes, _refused, _nextWarningAt;
+    private long _hashes,
+        _refused,
+        _nextWarningAt;
 
     /// <summary>How many slow hashes have been worked out.</summary>
     public long Hashes => Volatile.Read(ref _hashes);
@@ -37,7 +48,9 @@ internal sealed partial class PasswordCheck(IReadOnlyList<Account> accounts, ILo
     /// <exception cref="TimeoutException">Too many attempts are waiting.</exception>
     public async Task<Caller?> FindAsync(string name, string password, IPAddress from, CancellationToken stop)
     {
-        var digest = Convert.ToBase64String(HMACSHA256.HashData(_key, Encoding.UTF8.GetBytes($"{name.Length}:{name}{password}")));
+        var digest = Convert.ToBase64String(
+            HMACSHA256.HashData(_key, Encoding.UTF8.GetBytes($"{name.Length}:{name}{password}"))
+        );
         var source = SourceOf(from);
         if (_admitted.TryGetValue(digest + source, out var caller) || _wrong.ContainsKey(digest) || name.Length == 0)
         {
@@ -49,7 +62,11 @@ internal sealed partial class PasswordCheck(IReadOnlyList<Account> accounts, ILo
         var lane = _lanes.GetOrAdd(source.GetHashCode() & (Lanes - 1), _ => new SemaphoreSlim(1));
         try
         {
-            caller = await InTurnAsync(lane, () => InTurnAsync(_turn, () => VerifyAsync(name, password, digest, from), patience.Token), patience.Token);
+            caller = await InTurnAsync(
+                lane,
+                () => InTurnAsync(_turn, () => VerifyAsync(name, password, digest, from), patience.Token),
+                patience.Token
+            );
         }
         catch (OperationCanceledException) when (!stop.IsCancellationRequested)
         {
@@ -65,12 +82,26 @@ internal sealed partial class PasswordCheck(IReadOnlyList<Account> accounts, ILo
     }
 
     /// <summary>One IPv6 machine can use any address in its /64.</summary>
-    private static string SourceOf(IPAddress address) =>
-        address.IsIPv4MappedToIPv6 ? address.MapToIPv4().ToString()
-        : address.AddressFamily == AddressFamily.InterNetworkV6 ? Convert.ToHexString(address.GetAddressBytes(), 0, 8)
-        : address.ToString();
+    private static string SourceOf(IPAddress address)
+    {
+        if (address.IsIPv4MappedToIPv6)
+        {
+            return address.MapToIPv4().ToString();
+        }
 
-    private static async Task<Caller?> InTurnAsync(SemaphoreSlim turn, Func<Task<Caller?>> work, CancellationToken patience)
+        if (address.AddressFamily == AddressFamily.InterNetworkV6)
+        {
+            return Convert.ToHexString(address.GetAddressBytes(), 0, 8);
+        }
+
+        return address.ToString();
+    }
+
+    private static async Task<Caller?> InTurnAsync(
+        SemaphoreSlim turn,
+        Func<Task<Caller?>> work,
+        CancellationToken patience
+    )
     {
         await turn.WaitAsync(patience);
         try
@@ -93,7 +124,10 @@ internal sealed partial class PasswordCheck(IReadOnlyList<Account> accounts, ILo
         memory[key] = value;
     }
 
-    [LoggerMessage(LogLevel.Warning, "A wrong password for {Account} came from {Address}. That makes {Total} since the start.")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "A wrong password for {Account} came from {Address}. That makes {Total} since the start."
+    )]
     private static partial void LogRefused(ILogger logger, string account, IPAddress address, long total);
 
     private async Task<Caller?> VerifyAsync(string name, string password, string digest, IPAddress from)
@@ -102,9 +136,17 @@ internal sealed partial class PasswordCheck(IReadOnlyList<Account> accounts, ILo
         if (!_right.Contains(digest) && !_wrong.ContainsKey(digest))
         {
             // An unknown name takes as long as a known one.
-            var (hash, began) = ((account ?? accounts[0]).Password, Stopwatch.GetTimestamp());
+            var hash = (account ?? accounts[0]).Password;
+            var began = Stopwatch.GetTimestamp();
             Interlocked.Increment(ref _hashes);
-            if (await Task.Factory.StartNew(() => hash.Matches(password), default, TaskCreationOptions.LongRunning, TaskScheduler.Default) && account is not null)
+            if (
+                await Task.Factory.StartNew(
+                    () => hash.Matches(password),
+                    default,
+                    TaskCreationOptions.LongRunning,
+                    TaskScheduler.Default
+                ) && account is not null
+            )
             {
                 _right.Add(digest);
             }

@@ -21,7 +21,12 @@ internal static class PemFiles
             throw new BadInputException($"{file}: a certificate for {option} is damaged.", error);
         }
 
-        return found.Count > 0 ? found : throw new BadInputException($"{file}: {option} needs a PEM certificate, and there is none here.");
+        if (found.Count > 0)
+        {
+            return found;
+        }
+
+        throw new BadInputException($"{file}: {option} needs a PEM certificate, and there is none here.");
     }
 
     /// <summary>A certificate with its key, followed by any intermediate ones.</summary>
@@ -32,13 +37,19 @@ internal static class PemFiles
         try
         {
             // Windows cannot use a key read from PEM until it has been through PKCS #12.
-            using var paired = X509Certificate2.CreateFromPem(chain[0].ExportCertificatePem(), TextFile.Read(keyFile ?? file));
+            using var paired = X509Certificate2.CreateFromPem(
+                chain[0].ExportCertificatePem(),
+                TextFile.Read(keyFile ?? file)
+            );
             chain[0] = X509CertificateLoader.LoadPkcs12(paired.Export(X509ContentType.Pkcs12), null);
             return chain;
         }
         catch (Exception error) when (error is CryptographicException or ArgumentException)
         {
-            throw new BadInputException($"{keyFile ?? file}: there is no unencrypted PEM key here that fits the certificate in {file}.", error);
+            throw new BadInputException(
+                $"{keyFile ?? file}: there is no unencrypted PEM key here that fits the certificate in {file}.",
+                error
+            );
         }
     }
 }

@@ -12,7 +12,12 @@ internal static class AnalysisJson
     public static string ToJson(AnalysisResult findings)
     {
         var bytes = new ArrayBufferWriter<byte>(1 << 16);
-        var options = new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.Create(System.Text.Unicode.UnicodeRanges.All) };
+        var options = new JsonWriterOptions
+        {
+            Indented = true,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.Create(System.Text.Unicode.UnicodeRanges.All),
+        };
         using (var json = new Utf8JsonWriter(bytes, options))
         {
             json.WriteStartObject();

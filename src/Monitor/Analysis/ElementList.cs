@@ -13,22 +13,37 @@ internal static class ElementList
     {
         var places = tree.Elements.Index().ToDictionary(element => element.Item.Name, element => element.Index);
         var values = new Dictionary<int, double>();
-        foreach (var item in (lists ?? []).SelectMany(list =>
-            places.ContainsKey(list) ? [list] : list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)))
+        foreach (
+            var item in (lists ?? []).SelectMany(list =>
+                places.ContainsKey(list)
+                    ? [list]
+                    : list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+            )
+        )
         {
             var sign = places.ContainsKey(item) || usual is null ? -1 : item.LastIndexOf('=');
             var name = sign < 0 ? item : item[..sign].TrimEnd();
             var place = places.TryGetValue(name, out var found)
                 ? found
-                : throw new BadInputException($"{option}: there is no element '{DisplayText.Printable(name)}'{Spelling.Suggestion(name, places.Keys)}");
+                : throw new BadInputException(
+                    $"{option}: there is no element '{DisplayText.Printable(name)}'{Spelling.Suggestion(name, places.Keys)}"
+                );
             values[place] = sign < 0 ? usual ?? 0 : Probability(option, item[(sign + 1)..]);
         }
 
         return values;
     }
 
-    public static double Probability(string option, string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && value is >= 0 and <= 1
-            ? value
-            : throw new BadInputException($"{option}: '{DisplayText.Printable(text)}' is not a number from 0 to 1");
+    public static double Probability(string option, string text)
+    {
+        if (
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+            && value is >= 0 and <= 1
+        )
+        {
+            return value;
+        }
+
+        throw new BadInputException($"{option}: '{DisplayText.Printable(text)}' is not a number from 0 to 1");
+    }
 }

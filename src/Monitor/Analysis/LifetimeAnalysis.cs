@@ -42,9 +42,16 @@ internal sealed record LifetimeAnalysis
             new(new("name", "System"), model.Name),
             new(new("initial_failure_probability", "Failure probability at the start", 9), curve.Rows[0][1]),
             new(new("first_switch_hours", "First switch (h)"), switches.Count > 0 ? switches[0] : null),
-            new(new("worn_out_hours", "System worn out (h)"), whole.Lost, whole.Lost is null ? "blocks that do not age keep it working" : null),
+            new(
+                new("worn_out_hours", "System worn out (h)"),
+                whole.Lost,
+                whole.Lost is null ? "blocks that do not age keep it working" : null
+            ),
         ];
-        return new AnalysisResult(figures, [curve with { Chart = () => Chart(model, curve, switches) }, Blocks(model, whole)]);
+        return new AnalysisResult(
+            figures,
+            [curve with { Chart = () => Chart(model, curve, switches) }, Blocks(model, whole)]
+        );
     }
 
     private static double RoundedUp(double hours)
@@ -53,22 +60,37 @@ internal sealed record LifetimeAnalysis
         return Math.Ceiling(1.05 * hours / unit) * unit;
     }
 
-    private static Listing Blocks(AssetModel model, AgeingSystem aged) => new(
-        "blocks",
-        "Blocks",
-        [
-            new("block", "Block"), new("dangerous_hours", "First dangerous (h)"), new("lost_hours", "Last unit critical (h)"),
-            new("switch_hours", "Switches (h)"),
-        ],
-        [
-            .. model.Blocks.Zip(aged.Blocks, (block, life) =>
-                new object?[] { block.Id, life?.FirstDangerous, life?.Lost, life?.Switches.Cast<object>().ToArray() ?? [] }),
-        ]);
+    private static Listing Blocks(AssetModel model, AgeingSystem aged) =>
+        new(
+            "blocks",
+            "Blocks",
+            [
+                new("block", "Block"),
+                new("dangerous_hours", "First dangerous (h)"),
+                new("lost_hours", "Last unit critical (h)"),
+                new("switch_hours", "Switches (h)"),
+            ],
+            [
+                .. model.Blocks.Zip(aged.Blocks, (block, life) =>
+                    new object?[]
+                    {
+                        block.Id,
+                        life?.FirstDangerous,
+                        life?.Lost,
+                        life?.Switches.Cast<object>().ToArray() ?? [],
+                    }
+                ),
+            ]
+        );
 
     private ChartFile Chart(AssetModel model, Listing curve, List<double> switches)
     {
         var points = curve.Points(0, 1);
-        var marks = switches.Where(hours => hours <= points[^1].X).Select(hours => points.First(point => point.X >= hours)).Distinct().ToList();
+        var marks = switches
+            .Where(hours => hours <= points[^1].X)
+            .Select(hours => points.First(point => point.X >= hours))
+            .Distinct()
+            .ToList();
         ChartSeries[] series =
         [
             new ChartLine("System", points),
@@ -85,20 +107,39 @@ internal sealed record LifetimeAnalysis
         var place = Block is null ? -1 : ids.IndexOf(Block);
         if (Block is not null && place < 0)
         {
-            throw new BadInputException($"--block: there is no block '{DisplayText.Printable(Block)}'{Spelling.Suggestion(Block, ids)}");
+            throw new BadInputException(
+                $"--block: there is no block '{DisplayText.Printable(Block)}'{Spelling.Suggestion(Block, ids)}"
+            );
         }
 
-        var (system, elements, rows) = (new AgeingSystem(model, structure), model.Blocks.Select(Element.Of).ToList(), new List<object?[]>());
+        var system = new AgeingSystem(model, structure);
+        var elements = model.Blocks.Select(Element.Of).ToList();
+        var rows = new List<object?[]>();
         for (var step = 0; step <= Steps; step++)
         {
             system.AdvanceTo(end * step / Steps);
-            object?[] own = place < 0 ? [] : [system.Blocks[place]?.Deviation(system.Hours) ?? 0, system.BlockFailure(place)];
-            var cumulative = structure.FailureProbability([.. elements.Select(element => element.Failure(system.Hours, 1))]);
+            object?[] own =
+                place < 0 ? [] : [system.Blocks[place]?.Deviation(system.Hours) ?? 0, system.BlockFailure(place)];
+            var cumulative = structure.FailureProbability([
+                .. elements.Select(element => element.Failure(system.Hours, 1)),
+            ]);
             rows.Add([system.Hours, system.FailureProbability(), cumulative, .. own]);
         }
 
-        Field[] ofBlock = place < 0 ? [] : [new("block_deviation", $"{Block}: deviation"), new("block_failure_probability", $"{Block}: failure probability")];
-        return new Listing("curve", "Over time", [ReliabilityAnalysis.Time, ReliabilityAnalysis.Failure, Cumulative, .. ofBlock], rows)
+        Field[] ofBlock =
+            place < 0
+                ? []
+                :
+                [
+                    new("block_deviation", $"{Block}: deviation"),
+                    new("block_failure_probability", $"{Block}: failure probability"),
+                ];
+        return new Listing(
+            "curve",
+            "Over time",
+            [ReliabilityAnalysis.Time, ReliabilityAnalysis.Failure, Cumulative, .. ofBlock],
+            rows
+        )
         {
             MaxShown = 21,
             Thinned = true,

@@ -43,7 +43,10 @@ internal sealed record ReliabilityAnalysis(double Hours)
             new(Failure with { Digits = 9 }, failure),
             new(Reliability with { Digits = 9 }, works),
             new(new("mean_time_to_failure_hours", "Mean time to failure (h)"), life.Hours, life.Reason),
-            new(new("single_points_of_failure", "Single points of failure"), Names(study, study.SinglePointsOfFailure().ToArray())),
+            new(
+                new("single_points_of_failure", "Single points of failure"),
+                Names(study, study.SinglePointsOfFailure().ToArray())
+            ),
         ];
         Listing?[] listings =
         [
@@ -55,7 +58,8 @@ internal sealed record ReliabilityAnalysis(double Hours)
         return new AnalysisResult(figures, [.. listings.OfType<Listing>()]);
     }
 
-    public static object[] Names(FaultTreeEvaluator study, int[] events) => Array.ConvertAll<int, object>(events, study.Tree.EventName);
+    public static object[] Names(FaultTreeEvaluator study, int[] events) =>
+        Array.ConvertAll<int, object>(events, study.Tree.EventName);
 
     /// <summary>A failure probability against time, on a log axis when it spans several orders of magnitude.</summary>
     public static ChartFile OverTime(string system, (double X, double Y)[] points) =>
@@ -68,20 +72,51 @@ internal sealed record ReliabilityAnalysis(double Hours)
     {
         Field[] columns =
         [
-            new("element", "Element"), Failure with { Digits = 4 }, new("birnbaum", "Birnbaum", 4), new("criticality", "Criticality", 4),
-            new("diagnosis", "Diagnosis", 4), new("risk_achievement_worth", "Risk achievement", 4), new("risk_reduction_worth", "Risk reduction", 4),
+            new("element", "Element"),
+            Failure with
+            {
+                Digits = 4,
+            },
+            new("birnbaum", "Birnbaum", 4),
+            new("criticality", "Criticality", 4),
+            new("diagnosis", "Diagnosis", 4),
+            new("risk_achievement_worth", "Risk achievement", 4),
+            new("risk_reduction_worth", "Risk reduction", 4),
         ];
-        var rows = Importance.OfAll(study.Diagram, events).ConvertAll<object?[]>(one =>
-            [study.Tree.EventName(one.Event), one.Probability, one.Birnbaum, one.Criticality, one.Diagnosis, one.AchievementWorth, one.ReductionWorth]);
+        var rows = Importance
+            .OfAll(study.Diagram, events)
+            .ConvertAll<object?[]>(one =>
+                [
+                    study.Tree.EventName(one.Event),
+                    one.Probability,
+                    one.Birnbaum,
+                    one.Criticality,
+                    one.Diagnosis,
+                    one.AchievementWorth,
+                    one.ReductionWorth,
+                ]
+            );
         return new Listing("importance", "Importance", columns, rows)
         {
             MaxShown = 20,
-            Chart = () => Bars($"{study.Tree.Name}: the most critical elements", "Criticality", rows, 3, row => (string)row[0]!),
+            Chart = () =>
+                Bars($"{study.Tree.Name}: the most critical elements", "Criticality", rows, 3, row => (string)row[0]!),
         };
     }
 
-    private static ChartFile Bars(string title, string measure, List<object?[]> rows, int column, Func<object?[], string> name) =>
-        new(title, "", measure, [new ChartBars("", [.. rows.Take(MaxBars).Select((row, place) => ((double)place, (double)row[column]!))])])
+    private static ChartFile Bars(
+        string title,
+        string measure,
+        List<object?[]> rows,
+        int column,
+        Func<object?[], string> name
+    ) =>
+        new(
+            title,
+            "",
+            measure,
+            [new ChartBars("", [.. rows.Take(MaxBars).Select((row, place) => ((double)place, (double)row[column]!))])]
+        )
         {
             Categories = [.. rows.Take(MaxBars).Select(name)],
         };
@@ -89,15 +124,30 @@ internal sealed record ReliabilityAnalysis(double Hours)
     private static double[] SweepValues(string sweep)
     {
         var range = sweep.Contains(':');
-        var numbers = Array.ConvertAll(sweep.Split(range ? ':' : ','), text => ElementList.Probability("--sweep", text));
+        var numbers = Array.ConvertAll(sweep.Split(range ? ':' : ','), text =>
+            ElementList.Probability("--sweep", text)
+        );
         if (!range)
         {
             return numbers;
         }
 
-        return numbers is [var first, var last, > 0 and var step] && (last - first) / step is >= 0 and <= MaxSteps and var steps
-            ? [.. Enumerable.Range(0, (int)(steps + 1e-9) + 1).Select(i => Math.Min(last, Math.Round(first + (i * step), 15)))]
-            : throw new BadInputException($"--sweep must be a list, or first:last:step rising in at most {MaxSteps} steps, such as 0.1:1:0.1");
+        if (
+            numbers is [var first, var last, > 0 and var step]
+            && (last - first) / step is >= 0 and <= MaxSteps and var steps
+        )
+        {
+            return
+            [
+                .. Enumerable
+                    .Range(0, (int)(steps + 1e-9) + 1)
+                    .Select(i => Math.Min(last, Math.Round(first + (i * step), 15))),
+            ];
+        }
+
+        throw new BadInputException(
+            $"--sweep must be a list, or first:last:step rising in at most {MaxSteps} steps, such as 0.1:1:0.1"
+        );
     }
 
     private static object?[] Row(double x, (double Fails, double Works) system) => [x, system.Fails, system.Works];
@@ -109,11 +159,23 @@ internal sealed record ReliabilityAnalysis(double Hours)
             "sweep",
             "Sweep",
             [new("unit_reliability", "Unit reliability"), Failure, Reliability with { Digits = 9 }],
-            [.. SweepValues(sweep).Select(value => Row(value, study.Diagram.Evaluate(study.EventsSwept(value, Hours, held), [])))]);
+            [
+                .. SweepValues(sweep)
+                    .Select(value => Row(value, study.Diagram.Evaluate(study.EventsSwept(value, Hours, held), []))),
+            ]
+        );
         return listing with
         {
-            Chart = () => new($"{study.Tree.Name}: sweep", "Unit reliability", "System reliability", [
-                new ChartLine("", [.. listing.Points(0, 2).Order()]), new ChartPoints("", listing.Points(0, 2)) { Colour = 0 }]),
+            Chart = () =>
+                new(
+                    $"{study.Tree.Name}: sweep",
+                    "Unit reliability",
+                    "System reliability",
+                    [
+                        new ChartLine("", [.. listing.Points(0, 2).Order()]),
+                        new ChartPoints("", listing.Points(0, 2)) { Colour = 0 },
+                    ]
+                ),
         };
     }
 
@@ -126,21 +188,42 @@ internal sealed record ReliabilityAnalysis(double Hours)
 
         var times = Enumerable.Range(0, Steps + 1).Select(step => From + ((end - From) * step / Steps));
         var listing = new Listing(
-            "curve", "Over time", [Time, Failure, Reliability], [.. times.Select(hours => Row(hours, study.Diagram.Evaluate(study.EventsAt(hours), [])))]);
-        return listing with { MaxShown = 21, Thinned = true, Chart = () => OverTime(study.Tree.Name, listing.Points(0, 1)) };
+            "curve",
+            "Over time",
+            [Time, Failure, Reliability],
+            [.. times.Select(hours => Row(hours, study.Diagram.Evaluate(study.EventsAt(hours), [])))]
+        );
+        return listing with
+        {
+            MaxShown = 21,
+            Thinned = true,
+            Chart = () => OverTime(study.Tree.Name, listing.Points(0, 1)),
+        };
     }
 
     private Listing Cuts(FaultTreeEvaluator study, double[] events, double failure)
     {
-        var rows = Core.Structures.CutSets.MostProbable(study.Diagram, events, CutSets)
+        var rows = Core
+            .Structures.CutSets.MostProbable(study.Diagram, events, CutSets)
             .Select(set => (Set: set, Probability: set.Aggregate(1.0, (product, member) => product * events[member])))
             .OrderByDescending(cut => Math.Round(Math.Log(cut.Probability), 9))
             .ThenBy(cut => cut.Set, Comparer<int[]>.Create((a, b) => a.SequenceCompareTo(b)))
-            .Select(cut => new object?[] { cut.Probability, failure > 0 ? cut.Probability / failure : null, Names(study, cut.Set) }).ToList();
-        Field[] columns = [new("probability", "Probability"), new("share", "Share of failure", 4), new("elements", "Elements")];
+            .Select(cut =>
+                new object?[] { cut.Probability, failure > 0 ? cut.Probability / failure : null, Names(study, cut.Set) }
+            )
+            .ToList();
+        Field[] columns =
+        [
+            new("probability", "Probability"),
+            new("share", "Share of failure", 4),
+            new("elements", "Elements"),
+        ];
         return new Listing("cut_sets", "Most probable minimal cut sets", columns, rows)
         {
-            Chart = () => Bars($"{study.Tree.Name}: the most probable cut sets", "Probability", rows, 0, row => string.Join(" + ", (object[])row[2]!)),
+            Chart = () =>
+                Bars($"{study.Tree.Name}: the most probable cut sets", "Probability", rows, 0, row =>
+                    string.Join(" + ", (object[])row[2]!)
+                ),
         };
     }
 }

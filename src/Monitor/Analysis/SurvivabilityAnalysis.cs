@@ -35,11 +35,17 @@ internal sealed record SurvivabilityAnalysis(double Hours)
     {
         var spared = ElementList.Read("--protect", Protected, study.Tree);
         var places = Enumerable.Range(0, study.Tree.Elements.Count).ToList();
-        var damage = Damage.Of(study, Hours, [.. places.Select(place => spared.ContainsKey(place) ? (double?)null : Remaining)]);
+        var damage = Damage.Of(
+            study,
+            Hours,
+            [.. places.Select(place => spared.ContainsKey(place) ? (double?)null : Remaining)]
+        );
         var mostHits = UpTo ?? Math.Min(DefaultHits, damage.Exposed.Length);
         if (mostHits > damage.Exposed.Length)
         {
-            throw new BadInputException($"--up-to is {mostHits}, but only {DisplayText.Count(damage.Exposed.Length, "element")} can be damaged");
+            throw new BadInputException(
+                $"--up-to is {mostHits}, but only {DisplayText.Count(damage.Exposed.Length, "element")} can be damaged"
+            );
         }
 
         var intact = damage.Survival([]);
@@ -58,7 +64,11 @@ internal sealed record SurvivabilityAnalysis(double Hours)
                 throw new BadInputException($"'{study.Tree.EventName(both)}' is named by both --damage and --protect");
             }
 
-            var chosen = Damage.Of(study, Hours, [.. places.Select(place => named.TryGetValue(place, out var left) ? left : (double?)null)]);
+            var chosen = Damage.Of(
+                study,
+                Hours,
+                [.. places.Select(place => named.TryGetValue(place, out var left) ? left : (double?)null)]
+            );
             figures.Add(new(new("damaged", "Damaged"), ReliabilityAnalysis.Names(study, chosen.Exposed)));
             figures.Add(new(Survival with { Digits = 9 }, Overall(chosen.Survival(chosen.Exposed))));
         }
@@ -68,24 +78,43 @@ internal sealed record SurvivabilityAnalysis(double Hours)
         return new AnalysisResult(figures, [Curve(study, means, worst, Overall), Worst(study, worst, Overall)]);
     }
 
-    private static Listing Curve(FaultTreeEvaluator study, double[] means, List<WorstSet[]> worst, Func<double, double> overall)
+    private static Listing Curve(
+        FaultTreeEvaluator study,
+        double[] means,
+        List<WorstSet[]> worst,
+        Func<double, double> overall
+    )
     {
         var listing = new Listing(
             "curve",
             "Survival probability by the number of damaged elements",
             [Hits, new("mean", "Mean"), new("worst", "Worst"), Proven],
             [
-                .. worst.Select(sets => sets[0]).Prepend(new WorstSet([], means[0], Proven: true))
-                    .Select((set, hits) => new object?[] { hits, overall(means[hits]), overall(set.Survival), set.Proven }),
-            ]);
+                .. worst
+                    .Select(sets => sets[0])
+                    .Prepend(new WorstSet([], means[0], Proven: true))
+                    .Select(
+                        (set, hits) => new object?[] { hits, overall(means[hits]), overall(set.Survival), set.Proven }
+                    ),
+            ]
+        );
         return listing with
         {
-            Chart = () => new($"{study.Tree.Name}: survivability", "Damaged elements", Survival.Label, [
-                new ChartLine("Mean over all sets", listing.Points(0, 1)), new ChartLine("Worst set", listing.Points(0, 2)) { Dashed = true },
-                new ChartPoints("", listing.Points(0, 1)) { Colour = 0 }, new ChartPoints("", listing.Points(0, 2)) { Colour = 1 }])
-            {
-                Categories = means.Length <= 25 ? [.. means.Select((_, hits) => $"{hits}")] : null,
-            },
+            Chart = () =>
+                new(
+                    $"{study.Tree.Name}: survivability",
+                    "Damaged elements",
+                    Survival.Label,
+                    [
+                        new ChartLine("Mean over all sets", listing.Points(0, 1)),
+                        new ChartLine("Worst set", listing.Points(0, 2)) { Dashed = true },
+                        new ChartPoints("", listing.Points(0, 1)) { Colour = 0 },
+                        new ChartPoints("", listing.Points(0, 2)) { Colour = 1 },
+                    ]
+                )
+                {
+                    Categories = means.Length <= 25 ? [.. means.Select((_, hits) => $"{hits}")] : null,
+                },
         };
     }
 
@@ -98,8 +127,18 @@ internal sealed record SurvivabilityAnalysis(double Hours)
             "Worst sets",
             [Hits, Survival, Proven, new("elements", "Elements")],
             [
-                .. telling.SelectMany(sets => sets)
-                    .Select(set => new object?[] { set.Hit.Length, overall(set.Survival), set.Proven, ReliabilityAnalysis.Names(study, set.Hit) }),
-            ]);
+                .. telling
+                    .SelectMany(sets => sets)
+                    .Select(set =>
+                        new object?[]
+                        {
+                            set.Hit.Length,
+                            overall(set.Survival),
+                            set.Proven,
+                            ReliabilityAnalysis.Names(study, set.Hit),
+                        }
+                    ),
+            ]
+        );
     }
 }

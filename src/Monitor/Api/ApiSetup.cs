@@ -40,17 +40,29 @@ internal static partial class ApiSetup
             options.CreateSchemaReferenceId = SchemaNameOf;
             options.AddDocumentTransformer(NameDocument).AddSchemaTransformer(DescribeUnit);
         });
-        services.AddOpenTelemetry().WithMetrics(metrics => metrics
-            .AddMeter(ServiceMetrics.MeterName).AddInstrumentation(() => ServiceMetrics.Create(service))
-            .AddView("*", new MetricStreamConfiguration { CardinalityLimit = ServiceMetrics.MaxLabels(service) })
-            .AddPrometheusExporter(scrape => scrape.ScrapeResponseCacheDurationMilliseconds = 0));
+        services
+            .AddOpenTelemetry()
+            .WithMetrics(metrics =>
+                metrics
+                    .AddMeter(ServiceMetrics.MeterName)
+                    .AddInstrumentation(() => ServiceMetrics.Create(service))
+                    .AddView(
+                        "*",
+                        new MetricStreamConfiguration { CardinalityLimit = ServiceMetrics.MaxLabels(service) }
+                    )
+                    .AddPrometheusExporter(scrape => scrape.ScrapeResponseCacheDurationMilliseconds = 0)
+            );
     }
 
     public static void Map(WebApplication app)
     {
         app.UseWhen(context => context.Request.Path.StartsWithSegments(Root), api => api.Use(AnswerFaultsAsync));
         app.MapGet("/healthz", () => "ok\n").WithSummary("The process is running.");
-        app.MapGet("/readyz", (LiveService service) => service.NotReady is { } reason ? Results.Text($"not ready: {reason}\n", statusCode: 503) : Results.Text("ready\n"))
+        app.MapGet("/readyz", (LiveService service) =>
+                service.NotReady is { } reason
+                    ? Results.Text($"not ready: {reason}\n", statusCode: 503)
+                    : Results.Text("ready\n")
+            )
             .WithSummary("200 once subscribed and able to store; otherwise 503 with the reason.");
         app.MapPrometheusScrapingEndpoint();
         app.MapOpenApi(Root + "/openapi.json");
@@ -105,17 +117,27 @@ internal static partial class ApiSetup
             await next(context);
             if (context.Response is { HasStarted: false, StatusCode: (404 or 405 or 415) and var refused })
             {
-                await Results.Problem(
-                    refused == 415 ? "The body's Content-Type is not the one that this route takes; most take application/json."
-                        : $"No such route takes {context.Request.Method}; {Root}/openapi.json lists them all.",
-                    statusCode: refused).ExecuteAsync(context);
+                await Results
+                    .Problem(
+                        refused == 415
+                            ? "The body's Content-Type is not the one that this route takes; most take application/json."
+                            : $"No such route takes {context.Request.Method}; {Root}/openapi.json lists them all.",
+                        statusCode: refused
+                    )
+                    .ExecuteAsync(context);
             }
         }
-        catch (Exception error) when (error is BadInputException or BadHttpRequestException or NotFoundException or IOException && !context.Response.HasStarted)
+        catch (Exception error)
+            when (error is BadInputException or BadHttpRequestException or NotFoundException or IOException
+                && !context.Response.HasStarted
+            )
         {
             var (status, detail) = error switch
             {
-                BadHttpRequestException { InnerException: JsonException json } => (400, $"The body is not the JSON that this route takes, at {json.Path ?? "its start"}."),
+                BadHttpRequestException { InnerException: JsonException json } => (
+                    400,
+                    $"The body is not the JSON that this route takes, at {json.Path ?? "its start"}."
+                ),
                 BadHttpRequestException request => (request.StatusCode, ParameterType().Replace(request.Message, "")),
                 BadInputException => (400, error.Message),
                 NotFoundException => (404, error.Message),
@@ -129,5 +151,6 @@ internal static partial class ApiSetup
 /// <summary>A request names something that does not exist.</summary>
 internal sealed class NotFoundException(string message) : Exception(message)
 {
-    public static NotFoundException Of(string kind, string name) => new($"unknown {kind} '{DisplayText.Printable(name)}'");
+    public static NotFoundException Of(string kind, string name) =>
+        new($"unknown {kind} '{DisplayText.Printable(name)}'");
 }

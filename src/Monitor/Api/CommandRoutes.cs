@@ -24,14 +24,42 @@ internal static class CommandRoutes
     public static void Map(RouteGroupBuilder api)
     {
         var commands = api.MapGroup("").WithMetadata(new RequestSizeLimitAttribute(MaxBody));
-        commands.MapPost("/alarms/{id}/acknowledge", (LiveService service, ClaimsPrincipal user, string id, CommandBody body) =>
-                OnAlarmAsync(service, id, service.ExecuteAsync(OperatorAction.Acknowledge, id, NameOf(user, body.By), body.Note)))
+        commands
+            .MapPost(
+                "/alarms/{id}/acknowledge",
+                (LiveService service, ClaimsPrincipal user, string id, CommandBody body) =>
+                    OnAlarmAsync(
+                        service,
+                        id,
+                        service.ExecuteAsync(OperatorAction.Acknowledge, id, NameOf(user, body.By), body.Note)
+                    )
+            )
             .WithSummary("Acknowledges an alarm and those grouped under it.");
-        commands.MapPost("/alarms/{id}/shelve", (LiveService service, ClaimsPrincipal user, string id, ShelveBody body) =>
-                OnAlarmAsync(service, id, service.ExecuteAsync(OperatorAction.Shelve, id, NameOf(user, body.By), body.Note, EndOf(body, service.Reader.Now))))
+        commands
+            .MapPost("/alarms/{id}/shelve", (LiveService service, ClaimsPrincipal user, string id, ShelveBody body) =>
+                OnAlarmAsync(
+                    service,
+                    id,
+                    service.ExecuteAsync(
+                        OperatorAction.Shelve,
+                        id,
+                        NameOf(user, body.By),
+                        body.Note,
+                        EndOf(body, service.Reader.Now)
+                    )
+                )
+            )
             .WithSummary("Silences this kind of alarm on this block for a while.");
-        commands.MapPost("/alarms/{id}/unshelve", (LiveService service, ClaimsPrincipal user, string id, CommandBody body) =>
-                OnAlarmAsync(service, id, service.ExecuteAsync(OperatorAction.Unshelve, id, NameOf(user, body.By), body.Note)))
+        commands
+            .MapPost(
+                "/alarms/{id}/unshelve",
+                (LiveService service, ClaimsPrincipal user, string id, CommandBody body) =>
+                    OnAlarmAsync(
+                        service,
+                        id,
+                        service.ExecuteAsync(OperatorAction.Unshelve, id, NameOf(user, body.By), body.Note)
+                    )
+            )
             .WithSummary("Ends a shelf early.");
         commands
             .MapPost("/assets/{asset}/blocks/{block}/switch", SwitchAsync)
@@ -42,26 +70,49 @@ internal static class CommandRoutes
         commands
             .MapPost("/assets/{asset}/blocks/{block}/restore", RestoreAsync)
             .WithSummary("Says that a failed unit works again: the active one, unless another is named.");
-        commands.MapPost("/assets/{asset}/remove", async (LiveService service, ClaimsPrincipal user, string asset, CommandBody body) =>
-            {
-                await DoneAsync(service.ExecuteAsync(new OperatorCommand(OperatorAction.Remove, asset, NameOf(user, body.By)) { Note = body.Note }));
-                return TypedResults.NoContent();
-            })
+        commands
+            .MapPost(
+                "/assets/{asset}/remove",
+                async (LiveService service, ClaimsPrincipal user, string asset, CommandBody body) =>
+                {
+                    await DoneAsync(
+                        service.ExecuteAsync(
+                            new OperatorCommand(OperatorAction.Remove, asset, NameOf(user, body.By))
+                            {
+                                Note = body.Note,
+                            }
+                        )
+                    );
+                    return TypedResults.NoContent();
+                }
+            )
             .WithSummary("Stops watching an asset until it is heard from again. Its history stays.");
         api.MapPut("/model", ReplaceModelAsync)
             .WithMetadata(new RequestSizeLimitAttribute(YamlDocument.MaxCharacters))
-            .WithSummary("Replaces the model with the YAML in the body. A bad one is refused with all its errors; unchanged blocks keep their state.");
+            .WithSummary(
+                "Replaces the model with the YAML in the body. A bad one is refused with all its errors; unchanged blocks keep their state."
+            );
     }
 
     private static string NameOf(ClaimsPrincipal user, string? given) =>
-        user.Identity?.Name ?? (string.IsNullOrWhiteSpace(given) ? throw new BadInputException("say who gives the command, with 'by'") : given.Trim());
+        user.Identity?.Name
+        ?? (
+            string.IsNullOrWhiteSpace(given)
+                ? throw new BadInputException("say who gives the command, with 'by'")
+                : given.Trim()
+        );
 
-    private static DateTime EndOf(ShelveBody body, DateTime now) => (ArgumentParser.Time("until", body.Until), body.For) switch
-    {
-        ({ } until, null) => until,
-        (null, { } text) when Durations.TryParse(text, out var duration) && duration.Duration() <= CommandValidator.MaxShelf * 2 => now + duration,
-        _ => throw new BadInputException($"give either 'until', a time, or 'for', a duration such as 8h, of at most {Durations.Exact(CommandValidator.MaxShelf)}"),
-    };
+    private static DateTime EndOf(ShelveBody body, DateTime now) =>
+        (ArgumentParser.Time("until", body.Until), body.For) switch
+        {
+            ({ } until, null) => until,
+            (null, { } text)
+                when Durations.TryParse(text, out var duration)
+                    && duration.Duration() <= CommandValidator.MaxShelf * 2 => now + duration,
+            _ => throw new BadInputException(
+                $"give either 'until', a time, or 'for', a duration such as 8h, of at most {Durations.Exact(CommandValidator.MaxShelf)}"
+            ),
+        };
 
     private static async Task DoneAsync(Task<CommandError?> command)
     {
@@ -126,7 +177,12 @@ internal static class CommandRoutes
         return service.Reader.StatusOf(command.Asset);
     }
 
-    private static async Task<NoContent> ReplaceModelAsync(LiveService service, ClaimsPrincipal user, HttpRequest request, string? by)
+    private static async Task<NoContent> ReplaceModelAsync(
+        LiveService service,
+        ClaimsPrincipal user,
+        HttpRequest request,
+        string? by
+    )
     {
         using var body = new MemoryStream();
         await request.Body.CopyToAsync(body);

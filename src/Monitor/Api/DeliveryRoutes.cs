@@ -8,7 +8,12 @@ namespace Sparewatch.Monitor.Api;
 internal static class DeliveryRoutes
 {
     public static void Map(WebApplication app) =>
-        app.MapGet(ApiSetup.Root + "/deliveries", (LiveService service, string? receiver, string? alarm, long? before, int? limit) =>
-                service.Reader.Query(store => store.Deliveries(receiver, alarm, before, ArgumentParser.Count("limit", limit, 100, 1000))))
+        app.MapGet(
+                ApiSetup.Root + "/deliveries",
+                (LiveService service, string? receiver, string? alarm, long? before, int? limit) =>
+                    service.Reader.Query(store =>
+                        store.Deliveries(receiver, alarm, before, ArgumentParser.Count("limit", limit, 100, 1000))
+                    )
+            )
             .WithSummary("What was sent to each receiver, and what could not be: newest first, page by page.");
 }

@@ -14,7 +14,8 @@ namespace Sparewatch.Monitor.Api;
 /// <summary>The past, and changes as they come.</summary>
 internal static class HistoryRoutes
 {
-    private const int MaxInPage = 1000, MaxInRange = 100_000;
+    private const int MaxInPage = 1000,
+        MaxInRange = 100_000;
 
     private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(15);
 
@@ -22,22 +23,52 @@ internal static class HistoryRoutes
     {
         MapReading(api);
         api.MapGet("/changes", (LiveService service, long? after, int? limit) =>
-                service.Reader.Query(store => store.ChangesAfter(after ?? 0, ArgumentParser.Count("limit", limit, 100, MaxInPage))))
+                service.Reader.Query(store =>
+                    store.ChangesAfter(after ?? 0, ArgumentParser.Count("limit", limit, 100, MaxInPage))
+                )
+            )
             .WithSummary("Every change in order, after the one with this id.");
-        api.MapGet("/stream", (LiveService service, IHostApplicationLifetime lifetime, long? after, [FromHeader(Name = "Last-Event-ID")] long? last, CancellationToken stop) =>
-                TypedResults.ServerSentEvents(FollowAsync(service, last ?? after ?? service.Reader.Query(store => store.LastChange()), lifetime.ApplicationStopping, stop)))
-            .WithSummary("Changes as server-sent events, from now or from an id. A client that reconnects misses none.");
-        api.MapGet("/recording", Export).Produces<byte[]>(contentType: "application/octet-stream").WithSummary("A range of the journal as a portable recording.");
+        api.MapGet(
+                "/stream",
+                (
+                    LiveService service,
+                    IHostApplicationLifetime lifetime,
+                    long? after,
+                    [FromHeader(Name = "Last-Event-ID")] long? last,
+                    CancellationToken stop
+                ) =>
+                    TypedResults.ServerSentEvents(
+                        FollowAsync(
+                            service,
+                            last ?? after ?? service.Reader.Query(store => store.LastChange()),
+                            lifetime.ApplicationStopping,
+                            stop
+                        )
+                    )
+            )
+            .WithSummary(
+                "Changes as server-sent events, from now or from an id. A client that reconnects misses none."
+            );
+        api.MapGet("/recording", Export)
+            .Produces<byte[]>(contentType: "application/octet-stream")
+            .WithSummary("A range of the journal as a portable recording.");
     }
 
     /// <summary>The routes that a replay has too.</summary>
     public static void MapReading(RouteGroupBuilder api)
     {
-        api.MapGet("/alarms", SearchAlarms).WithSummary("Alarms, open or not, newest first, page by page. q finds words in messages, names and notes.");
-        api.MapGet("/alarms/{id}", (MonitorReader watch, string id) => watch.Query(store => store.Alarm(id)) ?? throw NotFoundException.Of("alarm", id))
+        api.MapGet("/alarms", SearchAlarms)
+            .WithSummary(
+                "Alarms, open or not, newest first, page by page. q finds words in messages, names and notes."
+            );
+        api.MapGet("/alarms/{id}", (MonitorReader watch, string id) =>
+                watch.Query(store => store.Alarm(id)) ?? throw NotFoundException.Of("alarm", id)
+            )
             .WithSummary("One alarm as it last stood.");
         api.MapGet("/assets/{asset}/samples", Samples)
-            .WithSummary("A channel's samples and expected values. More than points are thinned to each slice's lowest and highest.");
+            .WithSummary(
+                "A channel's samples and expected values. More than points are thinned to each slice's lowest and highest."
+            );
         MapHistory<SystemChange>(api, "probabilities", "The system's probabilities at each assessment.");
         MapHistory<BlockChange>(api, "states", "Changes of blocks' states and forecasts.");
         MapHistory<EventChange>(api, "events", "Events, by their own time.");
@@ -51,29 +82,78 @@ internal static class HistoryRoutes
     private static void MapHistory<T>(RouteGroupBuilder api, string name, string summary)
         where T : Change =>
         api.MapGet($"/history/{name}", (MonitorReader watch, string? asset, string? from, string? to, int? limit) =>
-        {
-            var range = ArgumentParser.Range(from, to);
-            return watch.Query(store => store.Changes<T>(asset, range.From, range.To, ArgumentParser.Count("limit", limit, MaxInPage, MaxInRange)));
-        }).WithSummary($"{summary} The newest up to the limit, oldest first.");
+            {
+                var range = ArgumentParser.Range(from, to);
+                return watch.Query(store =>
+                    store.Changes<T>(
+                        asset,
+                        range.From,
+                        range.To,
+                        ArgumentParser.Count("limit", limit, MaxInPage, MaxInRange)
+                    )
+                );
+            })
+            .WithSummary($"{summary} The newest up to the limit, oldest first.");
 
     private static AlarmPage SearchAlarms(
-        MonitorReader watch, string? asset, string? block, string? kind, string? severity, bool? open, string? from, string? to, string? q, long? before, int? limit)
+        MonitorReader watch,
+        string? asset,
+        string? block,
+        string? kind,
+        string? severity,
+        bool? open,
+        string? from,
+        string? to,
+        string? q,
+        long? before,
+        int? limit
+    )
     {
         var range = ArgumentParser.Range(from, to);
         var search = new AlarmSearch(
-            asset, block, ArgumentParser.Choice<AlarmKind>("kind", kind), ArgumentParser.Choice<Severity>("severity", severity), open, range.From, range.To, q, before,
-            ArgumentParser.Count("limit", limit, 100, MaxInPage));
+            asset,
+            block,
+            ArgumentParser.Choice<AlarmKind>("kind", kind),
+            ArgumentParser.Choice<Severity>("severity", severity),
+            open,
+            range.From,
+            range.To,
+            q,
+            before,
+            ArgumentParser.Count("limit", limit, 100, MaxInPage)
+        );
         return watch.Query(store => store.Alarms(search));
     }
 
-    private static DownsampledSeries Samples(MonitorReader watch, string asset, string channel, string? from, string? to, int? points)
+    private static DownsampledSeries Samples(
+        MonitorReader watch,
+        string asset,
+        string channel,
+        string? from,
+        string? to,
+        int? points
+    )
     {
         var range = ArgumentParser.Range(from, to);
-        var found = watch.Samples(asset, channel, range.From, range.To, ArgumentParser.Count("points", points, 2000, MaxInRange));
-        return found.Count > 0 ? found : watch.Read(engine =>
+        var found = watch.Samples(
+            asset,
+            channel,
+            range.From,
+            range.To,
+            ArgumentParser.Count("points", points, 2000, MaxInRange)
+        );
+
+        if (found.Count > 0)
+        {
+            return found;
+        }
+
+        return watch.Read(engine =>
             engine.Find(asset) is null ? throw NotFoundException.Of("asset", asset)
-            : engine.CompiledModel.Routes.ContainsKey(channel) || engine.Input.UnknownChannels.ContainsKey(channel) ? found
-            : throw NotFoundException.Of("channel", channel));
+            : engine.CompiledModel.Routes.ContainsKey(channel) || engine.Input.UnknownChannels.ContainsKey(channel)
+                ? found
+            : throw NotFoundException.Of("channel", channel)
+        );
     }
 
     private static IResult Export(LiveService service, string? from, string? to, CancellationToken stop)
@@ -97,7 +177,11 @@ internal static class HistoryRoutes
     }
 
     private static async IAsyncEnumerable<SseItem<Change?>> FollowAsync(
-        LiveService service, long after, CancellationToken stopping, [EnumeratorCancellation] CancellationToken gone)
+        LiveService service,
+        long after,
+        CancellationToken stopping,
+        [EnumeratorCancellation] CancellationToken gone
+    )
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(stopping, gone);
         using var store = service.Reader.OpenStore();
@@ -108,13 +192,19 @@ internal static class HistoryRoutes
             var changes = store.ChangesAfter(after, MaxInPage);
             foreach (var (id, change) in changes)
             {
-                yield return new SseItem<Change?>(change, ChangeTables.TypeOf(change)) { EventId = (after = id).ToString(CultureInfo.InvariantCulture) };
+                yield return new SseItem<Change?>(change, ChangeTables.TypeOf(change))
+                {
+                    EventId = (after = id).ToString(CultureInfo.InvariantCulture),
+                };
             }
 
             if (quiet && changes.Count == 0)
             {
                 // Sends the headers at once, keeps proxies from closing the line, and gives a client its place.
-                yield return new SseItem<Change?>(null, "alive") { EventId = after.ToString(CultureInfo.InvariantCulture) };
+                yield return new SseItem<Change?>(null, "alive")
+                {
+                    EventId = after.ToString(CultureInfo.InvariantCulture),
+                };
             }
 
             if (changes.Count < MaxInPage)

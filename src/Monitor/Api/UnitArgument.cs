@@ -26,8 +26,15 @@ internal sealed record UnitArgument(int? Number, string? Name)
 
     internal sealed class Converter : JsonConverter<UnitArgument>
     {
-        public override UnitArgument Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            reader.TokenType == JsonTokenType.String ? new(null, reader.GetString()) : new(reader.GetInt32(), null);
+        public override UnitArgument Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
+        {
+            if (reader.TokenType == JsonTokenType.String)
+            {
+                return new(null, reader.GetString());
+            }
+
+            return new(reader.GetInt32(), null);
+        }
 
         public override void Write(Utf8JsonWriter writer, UnitArgument value, JsonSerializerOptions options) =>
             JsonSerializer.Serialize(writer, value.Name ?? (object?)value.Number, options);

@@ -15,12 +15,42 @@ internal sealed class BrokerOptions(Command command, string purpose)
 
     private readonly EnvironmentOption _url = new(command, "--broker", "mqtt[s]://host:port", purpose);
     private readonly EnvironmentOption _user = new(command, "--broker-user", "name", "The user name at the broker.");
-    private readonly EnvironmentOption _passwordFile = new(command, "--broker-password-file", "file", $"Holds the user's password. Or set {PasswordVariable}.");
-    private readonly EnvironmentOption _authorities = new(command, "--broker-ca", "file", "PEM certificates to trust instead of the system's, for mqtts://.");
-    private readonly EnvironmentOption _certificate = new(command, "--broker-certificate", "file", "A PEM client certificate, for mqtts://.");
-    private readonly EnvironmentOption _key = new(command, "--broker-key", "file", "The client certificate's PEM key, if it is not in the same file.");
-    private readonly EnvironmentOption _clientId = new(command, "--broker-client-id", "id", "The MQTT client id; no other client may share it.");
-    private readonly EnvironmentOption _version = new(command, "--broker-version", "5|3.1.1", "The MQTT version. Default: 5.");
+    private readonly EnvironmentOption _passwordFile = new(
+        command,
+        "--broker-password-file",
+        "file",
+        $"Holds the user's password. Or set {PasswordVariable}."
+    );
+    private readonly EnvironmentOption _authorities = new(
+        command,
+        "--broker-ca",
+        "file",
+        "PEM certificates to trust instead of the system's, for mqtts://."
+    );
+    private readonly EnvironmentOption _certificate = new(
+        command,
+        "--broker-certificate",
+        "file",
+        "A PEM client certificate, for mqtts://."
+    );
+    private readonly EnvironmentOption _key = new(
+        command,
+        "--broker-key",
+        "file",
+        "The client certificate's PEM key, if it is not in the same file."
+    );
+    private readonly EnvironmentOption _clientId = new(
+        command,
+        "--broker-client-id",
+        "id",
+        "The MQTT client id; no other client may share it."
+    );
+    private readonly EnvironmentOption _version = new(
+        command,
+        "--broker-version",
+        "5|3.1.1",
+        "The MQTT version. Default: 5."
+    );
 
     /// <summary>The settings, or null when no broker is named.</summary>
     /// <param name="lastingClientId">The default id of a persistent session. Without it, the session ends with the command.</param>
@@ -28,8 +58,23 @@ internal sealed class BrokerOptions(Command command, string purpose)
     {
         if (_url.Text(parsed) is not { } address)
         {
-            var stray = new[] { _user, _passwordFile, _authorities, _certificate, _key, _clientId, _version }.FirstOrDefault(option => option.IsTyped(parsed));
-            return stray is null ? null : throw new BadInputException($"{stray.Name} needs --broker.");
+            var stray = new[]
+            {
+                _user,
+                _passwordFile,
+                _authorities,
+                _certificate,
+                _key,
+                _clientId,
+                _version,
+            }.FirstOrDefault(option => option.IsTyped(parsed));
+
+            if (stray is null)
+            {
+                return null;
+            }
+
+            throw new BadInputException($"{stray.Name} needs --broker.");
         }
 
         var password = _passwordFile.Secret(parsed, PasswordVariable);
@@ -37,13 +82,21 @@ internal sealed class BrokerOptions(Command command, string purpose)
         {
             // The variable names the service's session, which a passing command with that id would wipe.
             ClientId = (lastingClientId is null && !_clientId.IsTyped(parsed) ? null : _clientId.Text(parsed))
-                ?? lastingClientId ?? "sparewatch-" + RandomNumberGenerator.GetHexString(8, lowercase: true),
+                ?? lastingClientId
+                ?? "sparewatch-" + RandomNumberGenerator.GetHexString(8, lowercase: true),
             Persistent = lastingClientId is not null,
             User = _user.Text(parsed),
-            Password = password is null || _user.Text(parsed) is not null ? password : throw new BadInputException("A broker password needs --broker-user."),
-            Authorities = _authorities.Text(parsed) is { } trusted ? PemFiles.ReadCertificates(_authorities.Name, trusted) : null,
-            Certificates = _certificate.Text(parsed) is { } own ? PemFiles.ReadIdentity(_certificate.Name, own, _key.Text(parsed))
-                : _key.Text(parsed) is null ? null : throw new BadInputException("--broker-key needs --broker-certificate."),
+            Password =
+                password is null || _user.Text(parsed) is not null
+                    ? password
+                    : throw new BadInputException("A broker password needs --broker-user."),
+            Authorities = _authorities.Text(parsed) is { } trusted
+                ? PemFiles.ReadCertificates(_authorities.Name, trusted)
+                : null,
+            Certificates =
+                _certificate.Text(parsed) is { } own ? PemFiles.ReadIdentity(_certificate.Name, own, _key.Text(parsed))
+                : _key.Text(parsed) is null ? null
+                : throw new BadInputException("--broker-key needs --broker-certificate."),
             UsesMqtt311 = _version.Text(parsed) switch
             {
                 null or "5" or "5.0" => false,
@@ -51,9 +104,15 @@ internal sealed class BrokerOptions(Command command, string purpose)
                 var other => throw _version.Wrong("5 or 3.1.1", other),
             },
         };
-        return settings.UsesTls || (settings.Authorities ?? settings.Certificates) is null
-            ? settings
-            : throw new BadInputException($"Certificates are given, but {settings.Address} is not encrypted: begin it with mqtts://.");
+
+        if (settings.UsesTls || (settings.Authorities ?? settings.Certificates) is null)
+        {
+            return settings;
+        }
+
+        throw new BadInputException(
+            $"Certificates are given, but {settings.Address} is not encrypted: begin it with mqtts://."
+        );
     }
 
     private Uri ReadUrl(string text)
@@ -61,11 +120,19 @@ internal sealed class BrokerOptions(Command command, string purpose)
         // Checked first, so that no message repeats a password.
         if (text.Contains('@'))
         {
-            throw new BadInputException($"--broker cannot hold credentials, which other users of the machine could read: use --broker-user and {PasswordVariable}.");
+            throw new BadInputException(
+                $"--broker cannot hold credentials, which other users of the machine could read: use --broker-user and {PasswordVariable}."
+            );
         }
 
-        return Uri.TryCreate(text, UriKind.Absolute, out var url) && url is { Scheme: "mqtt" or "mqtts", Host.Length: > 0, Port: not 0, PathAndQuery: "/" }
-            ? url
-            : throw _url.Wrong("mqtt://host[:port] or mqtts://host[:port]", text);
+        if (
+            Uri.TryCreate(text, UriKind.Absolute, out var url)
+            && url is { Scheme: "mqtt" or "mqtts", Host.Length: > 0, Port: not 0, PathAndQuery: "/" }
+        )
+        {
+            return url;
+        }
+
+        throw _url.Wrong("mqtt://host[:port] or mqtts://host[:port]", text);
     }
 }

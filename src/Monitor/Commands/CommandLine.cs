@@ -17,14 +17,22 @@ internal static class CommandLine
 
     public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken stop = default)
     {
-        var root = new RootCommand("Predicts when to switch hardware to its reserve, and what that does to the mission.");
+        var root = new RootCommand(
+            "Predicts when to switch hardware to its reserve, and what that does to the mission."
+        );
 
         // Scripts call this one many times over, and building every other command's options would be a tenth of a small tree's time.
         var commands = args is ["reliability", ..] ? StructureCommands.Create(terminal) : All(terminal);
         Array.ForEach(commands, root.Add);
 
-        var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
-        if (UsageValidator.In(parsed).Concat(parsed.Errors.Select(error => error.Message)).ToList() is { Count: > 0 } errors)
+        var parsed = root.Parse(
+            args.Length == 0 ? ["--help"] : args,
+            new ParserConfiguration { ResponseFileTokenReplacer = null }
+        );
+        if (
+            UsageValidator.In(parsed).Concat(parsed.Errors.Select(error => error.Message)).ToList() is
+            { Count: > 0 } errors
+        )
         {
             terminal.Error.WriteLine(string.Join('\n', errors.Select(error => $"error: {error}")));
             terminal.Error.WriteLine("Add --help to see the usage.");
@@ -60,18 +68,18 @@ internal static class CommandLine
     }
 
     private static Command[] All(Terminal terminal) =>
-    [
-        .. SimulationCommands.Create(terminal),
-        RunCommand.Create(terminal),
-        ReplayCommand.Create(terminal),
-        CheckCommand.Create(terminal),
-        StoreCommands.Export(terminal),
-        StoreCommands.Backup(terminal),
-        StoreCommands.Restore(terminal),
-        AccountCommand.Create(terminal),
-        .. InputCommands.Create(terminal),
-        .. ForecastCommands.Create(terminal),
-        .. StructureCommands.Create(terminal),
-        .. FlowCommands.Create(terminal),
-    ];
+        [
+            .. SimulationCommands.Create(terminal),
+            RunCommand.Create(terminal),
+            ReplayCommand.Create(terminal),
+            CheckCommand.Create(terminal),
+            StoreCommands.Export(terminal),
+            StoreCommands.Backup(terminal),
+            StoreCommands.Restore(terminal),
+            AccountCommand.Create(terminal),
+            .. InputCommands.Create(terminal),
+            .. ForecastCommands.Create(terminal),
+            .. StructureCommands.Create(terminal),
+            .. FlowCommands.Create(terminal),
+        ];
 }

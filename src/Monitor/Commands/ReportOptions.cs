@@ -6,9 +6,11 @@ namespace Sparewatch.Monitor.Commands;
 /// <summary>The options that send a command's result to files. A path that cannot be written is refused before the work starts.</summary>
 internal static class ReportOptions
 {
-    public static Option<string> Chart(string description = "Write a chart to this SVG file.") => Output("--chart", description, ".svg");
+    public static Option<string> Chart(string description = "Write a chart to this SVG file.") =>
+        Output("--chart", description, ".svg");
 
-    public static Option<string> Csv(string description = "Write the table to this CSV file.") => Output("--csv", description);
+    public static Option<string> Csv(string description = "Write the table to this CSV file.") =>
+        Output("--csv", description);
 
     public static Option<string> Output(string name, string description, string? extension = null)
     {
@@ -23,9 +25,23 @@ internal static class ReportOptions
         return option;
     }
 
-    private static string? Fault(string path, string? extension) =>
-        string.IsNullOrWhiteSpace(path) || Directory.Exists(path) ? "this must name a file"
-        : !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) ? "its folder does not exist"
-        : extension is not null && !path.EndsWith(extension, StringComparison.OrdinalIgnoreCase) ? $"the name must end in {extension}"
-        : null;
+    private static string? Fault(string path, string? extension)
+    {
+        if (string.IsNullOrWhiteSpace(path) || Directory.Exists(path))
+        {
+            return "this must name a file";
+        }
+
+        if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
+        {
+            return "its folder does not exist";
+        }
+
+        if (extension is not null && !path.EndsWith(extension, StringComparison.OrdinalIgnoreCase))
+        {
+            return $"the name must end in {extension}";
+        }
+
+        return null;
+    }
 }

@@ -16,9 +16,20 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, bool Interacti
     /// <summary>Writes aligned columns that are never wrapped, so that the output can be piped and searched.</summary>
     public void WriteTable(string[] headings, IEnumerable<string[]> rows)
     {
-        List<string[]> lines = [headings, .. rows.Select(row => Array.ConvertAll(row, cell => DisplayText.Printable(cell, 1000)))];
+        List<string[]> lines =
+        [
+            headings,
+            .. rows.Select(row => Array.ConvertAll(row, cell => DisplayText.Printable(cell, 1000))),
+        ];
         var widths = headings.Select((_, column) => lines.Max(line => line[column].Length)).ToArray();
-        lines.Insert(1, [.. widths.Select((width, column) => new string('-', column == widths.Length - 1 ? headings[column].Length : width))]);
+        lines.Insert(
+            1,
+            [
+                .. widths.Select(
+                    (width, column) => new string('-', column == widths.Length - 1 ? headings[column].Length : width)
+                ),
+            ]
+        );
         foreach (var line in lines)
         {
             Out.WriteLine(string.Join("  ", line.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());

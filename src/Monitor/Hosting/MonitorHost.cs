@@ -16,7 +16,11 @@ internal sealed class MonitorHost : IAsyncDisposable
 {
     private readonly WebApplication _app;
 
-    private MonitorHost(WebApplication app, LiveService service) => (_app, Service) = (app, service);
+    private MonitorHost(WebApplication app, LiveService service)
+    {
+        _app = app;
+        Service = service;
+    }
 
     public LiveService Service { get; }
 
@@ -24,12 +28,23 @@ internal sealed class MonitorHost : IAsyncDisposable
     public Uri Address => new(_app.Urls.First());
 
     /// <param name="log">Where the log goes.</param>
-    public static async Task<MonitorHost> StartAsync(ServiceSettings settings, TextWriter log, CancellationToken stop = default)
+    public static async Task<MonitorHost> StartAsync(
+        ServiceSettings settings,
+        TextWriter log,
+        CancellationToken stop = default
+    )
     {
         var logger = new TerminalLog(log);
         AccessSetup.Check(settings);
-        var passwords = settings.Access.Accounts.Count == 0 ? null : new PasswordCheck(settings.Access.Accounts, logger);
-        var service = LiveService.Open(settings with { Embedded = AccessSetup.Guard(settings.Embedded, settings.Access, passwords) }, logger);
+        var passwords =
+            settings.Access.Accounts.Count == 0 ? null : new PasswordCheck(settings.Access.Accounts, logger);
+        var service = LiveService.Open(
+            settings with
+            {
+                Embedded = AccessSetup.Guard(settings.Embedded, settings.Access, passwords),
+            },
+            logger
+        );
         WebApplication? app = null;
         try
         {
@@ -49,7 +64,10 @@ internal sealed class MonitorHost : IAsyncDisposable
             await (app is null ? service.DisposeAsync() : new MonitorHost(app, service).DisposeAsync());
             if (error.InnerException is AddressInUseException || error is System.Net.Sockets.SocketException)
             {
-                throw new BadInputException($"Cannot listen on {settings.Listen}: {error.GetBaseException().Message}. Choose another address with --listen.", error);
+                throw new BadInputException(
+                    $"Cannot listen on {settings.Listen}: {error.GetBaseException().Message}. Choose another address with --listen.",
+                    error
+                );
             }
 
             throw;
@@ -75,15 +93,24 @@ internal sealed class MonitorHost : IAsyncDisposable
     private static WebApplication Build(LiveService service, AccessMiddleware gate, TerminalLog logger)
     {
         // The empty builder reads no settings files and no ASPNETCORE_ variables, which could otherwise move the listener off loopback.
-        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions
-        {
-            ApplicationName = typeof(MonitorHost).Assembly.GetName().Name,
-            ContentRootPath = AppContext.BaseDirectory,
-            EnvironmentName = Environments.Production,
-        });
+        var builder = WebApplication.CreateEmptyBuilder(
+            new WebApplicationOptions
+            {
+                ApplicationName = typeof(MonitorHost).Assembly.GetName().Name,
+                ContentRootPath = AppContext.BaseDirectory,
+                EnvironmentName = Environments.Production,
+            }
+        );
         builder.WebHost.UseKestrelCore().UseUrls(service.Settings.Listen.GetLeftPart(UriPartial.Authority));
-        builder.Logging.AddProvider(logger).SetMinimumLevel(LogLevel.Warning).AddFilter("Microsoft.Extensions.Hosting", LogLevel.None);
-        builder.Services.AddRouting().AddSingleton(service).AddSingleton<IHostLifetime, CommandLifetime>().AddHostedService<MonitorWorker>();
+        builder
+            .Logging.AddProvider(logger)
+            .SetMinimumLevel(LogLevel.Warning)
+            .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None);
+        builder
+            .Services.AddRouting()
+            .AddSingleton(service)
+            .AddSingleton<IHostLifetime, CommandLifetime>()
+            .AddHostedService<MonitorWorker>();
         ApiSetup.Add(builder.Services, service);
         AccessSetup.Add(builder, service.Settings.Access);
         ConsoleSetup.Add(builder);

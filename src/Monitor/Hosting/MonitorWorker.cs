@@ -10,10 +10,21 @@ internal sealed class MonitorWorker(LiveService service) : BackgroundService
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        using CancellationTokenSource input = new(), finish = new(), abandon = new();
-        var journal = Task.Factory.StartNew(service.RunWriteLoop, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        using CancellationTokenSource input = new(),
+            finish = new(),
+            abandon = new();
+        var journal = Task.Factory.StartNew(
+            service.RunWriteLoop,
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         var link = Task.WhenAll(service.Link.RunAsync(service.WriteLoop, input.Token), NoteSessionAsync(input.Token));
-        var outputs = Task.WhenAll(service.Outputs.Select(output => Task.Run(() => output.RunAsync(finish.Token, abandon.Token), CancellationToken.None)));
+        var outputs = Task.WhenAll(
+            service.Outputs.Select(output =>
+                Task.Run(() => output.RunAsync(finish.Token, abandon.Token), CancellationToken.None)
+            )
+        );
 
         await Task.WhenAny(journal, link, Task.Delay(Timeout.Infinite, stoppingToken));
         service.Faults.Stop();

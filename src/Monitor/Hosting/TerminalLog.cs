@@ -15,19 +15,30 @@ internal sealed class TerminalLog(TextWriter error) : ILoggerProvider, ILogger
 
     public bool IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Information;
 
-    public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    public void Log<TState>(
+        LogLevel logLevel,
+        EventId eventId,
+        TState state,
+        Exception? exception,
+        Func<TState, Exception?, string> formatter
+    )
     {
         if (!IsEnabled(logLevel))
         {
             return;
         }
 
-        var level = logLevel switch { LogLevel.Information => "info", LogLevel.Warning => "warning", _ => "error" };
+        var level = logLevel switch
+        {
+            LogLevel.Information => "info",
+            LogLevel.Warning => "warning",
+            _ => "error",
+        };
         var time = DateTime.UtcNow.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
-        _error.WriteLine($"{time} {level}: {DisplayText.Printable(exception is null ? formatter(state, null) : $"{formatter(state, exception)} {exception}", 4000)}");
+        _error.WriteLine(
+            $"{time} {level}: {DisplayText.Printable(exception is null ? formatter(state, null) : $"{formatter(state, exception)} {exception}", 4000)}"
+        );
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

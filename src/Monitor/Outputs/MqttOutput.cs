@@ -81,9 +81,22 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
         {
             AlarmChange { Action: AlarmAction.Raised } alarm when alarm.Alarm.Id == _publishedUnstored =>
                 Task.CompletedTask,
-            AlarmChange alarm => SendAsync(Topics.Alarms(change.Asset), Describe(alarm), retain: false, expiry: null, stop),
-            CommandChange { Command: var command } when command.Expires - Service.Reader.Now is { TotalSeconds: >= 1 } left && IsStillWanted(change.Asset, command) =>
-                SendAsync(Topics.Commands(change.Asset), JsonSerializer.SerializeToUtf8Bytes(command, Json.Compact), retain: false, left, stop),
+            AlarmChange alarm => SendAsync(
+                Topics.Alarms(change.Asset),
+                Describe(alarm),
+                retain: false,
+                expiry: null,
+                stop
+            ),
+            CommandChange { Command: var command }
+                when command.Expires - Service.Reader.Now is { TotalSeconds: >= 1 } left
+                    && IsStillWanted(change.Asset, command) => SendAsync(
+                Topics.Commands(change.Asset),
+                JsonSerializer.SerializeToUtf8Bytes(command, Json.Compact),
+                retain: false,
+                left,
+                stop
+            ),
             _ => Task.CompletedTask,
         };
     }
@@ -105,7 +118,8 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
     /// <summary>After an outage the switch may have been made by other means, or the need for it have passed.</summary>
     private bool IsStillWanted(string asset, SwitchCommand command) =>
         Service.Reader.Read(engine =>
-            engine.Find(asset)?.Find(command.Block)?.State is { CommandDecision.Outcome: CommandOutcome.Sent } block && block.Command == command
+            engine.Find(asset)?.Find(command.Block)?.State is { CommandDecision.Outcome: CommandOutcome.Sent } block
+            && block.Command == command
         );
 
     /// <returns>Whether more statuses wait.</returns>
@@ -120,10 +134,16 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
         }
 
         var assets = _round.Take(Math.Max(1, ParametersInStep / size)).ToList();
-        var statuses = Service.Reader.StatusOf(assets).ToDictionary(status => status.Id, status => JsonSerializer.SerializeToUtf8Bytes(status, Json.Compact));
+        var statuses = Service
+            .Reader.StatusOf(assets)
+            .ToDictionary(status => status.Id, status => JsonSerializer.SerializeToUtf8Bytes(status, Json.Compact));
 
         // An empty retained message makes the broker forget a removed asset.
-        await Task.WhenAll([.. assets.Select(asset => SendAsync(Topics.Status(asset), statuses.GetValueOrDefault(asset), retain: true, expiry: null, stop))]);
+        await Task.WhenAll([
+            .. assets.Select(asset =>
+                SendAsync(Topics.Status(asset), statuses.GetValueOrDefault(asset), retain: true, expiry: null, stop)
+            ),
+        ]);
         foreach (var asset in assets)
         {
             _publishedAt[_round.Dequeue()] = now;
@@ -145,10 +165,17 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
             _publishedAt.Clear();
         }
 
-        _changed.UnionWith(Service.Reader.Read(engine => engine.Assets
-            .Where(asset => _publishedAt.GetValueOrDefault(asset.Id) is var at && (asset.State.LastInputAt.AddMilliseconds(1) > at || now - at >= Heartbeat))
-            .Select(asset => asset.Id)
-            .ToList()));
+        _changed.UnionWith(
+            Service.Reader.Read(engine =>
+                engine
+                    .Assets.Where(asset =>
+                        _publishedAt.GetValueOrDefault(asset.Id) is var at
+                        && (asset.State.LastInputAt.AddMilliseconds(1) > at || now - at >= Heartbeat)
+                    )
+                    .Select(asset => asset.Id)
+                    .ToList()
+            )
+        );
         foreach (var asset in _changed)
         {
             _round.Enqueue(asset);

@@ -6,7 +6,10 @@ namespace Sparewatch.Monitor.Replays;
 /// <summary>An alarm that only one of two models raises, or that they raise or clear at different times.</summary>
 /// <param name="Recorded">Under the recording's own model; null if that raises none.</param>
 /// <param name="Other">Under the other model; null if that raises none.</param>
-internal sealed record AlarmDifference([property: JsonPropertyName("recorded")] Alarm? Recorded, [property: JsonPropertyName("other")] Alarm? Other)
+internal sealed record AlarmDifference(
+    [property: JsonPropertyName("recorded")] Alarm? Recorded,
+    [property: JsonPropertyName("other")] Alarm? Other
+)
 {
     [JsonIgnore]
     public Alarm First => Recorded is null || Other?.RaisedAt < Recorded.RaisedAt ? Other! : Recorded;
@@ -14,10 +17,14 @@ internal sealed record AlarmDifference([property: JsonPropertyName("recorded")] 
     /// <summary>Two alarms stand for the same problem when they have the same kind and subject, and are active at some one time.</summary>
     /// <param name="recorded">The oldest first, as is <paramref name="other"/>.</param>
     /// <returns>The differences, and for each recorded alarm's id that of the other which stands for it, if any.</returns>
-    public static (List<AlarmDifference> Differences, Dictionary<string, string?> Twins) Between(IEnumerable<Alarm> recorded, IEnumerable<Alarm> other)
+    public static (List<AlarmDifference> Differences, Dictionary<string, string?> Twins) Between(
+        IEnumerable<Alarm> recorded,
+        IEnumerable<Alarm> other
+    )
     {
         var waiting = other.GroupBy(SubjectOf).ToDictionary(group => group.Key, group => new Queue<Alarm>(group));
-        var (differences, twins) = (new List<AlarmDifference>(), new Dictionary<string, string?>());
+        var differences = new List<AlarmDifference>();
+        var twins = new Dictionary<string, string?>();
         foreach (var alarm in recorded)
         {
             var others = waiting.GetValueOrDefault(SubjectOf(alarm)) ?? [];
@@ -34,7 +41,9 @@ internal sealed record AlarmDifference([property: JsonPropertyName("recorded")] 
             }
         }
 
-        differences.AddRange(waiting.Values.SelectMany(others => others).Select(alarm => new AlarmDifference(null, alarm)));
+        differences.AddRange(
+            waiting.Values.SelectMany(others => others).Select(alarm => new AlarmDifference(null, alarm))
+        );
         return ([.. differences.OrderBy(difference => difference.First.RaisedAt)], twins);
     }
 

@@ -22,10 +22,13 @@ internal sealed class ModelOverride
     /// Recorded changes of model are passed over. One more or fewer alarm changes the ids of all that follow,
     /// so an acknowledgement or a shelf is given to the alarm that stands for the recorded one, or to none.
     /// </summary>
-    public JournalEntry? Translate(in JournalEntry entry) => entry.Payload switch
-    {
-        ModelEntry => null,
-        CommandEntry { Command: { Alarm: { } id } command } => _twins.GetValueOrDefault(id) is { } twin ? JournalEntry.Of(new CommandEntry(command with { Alarm = twin })) : null,
-        _ => entry,
-    };
+    public JournalEntry? Translate(in JournalEntry entry) =>
+        entry.Payload switch
+        {
+            ModelEntry => null,
+            CommandEntry { Command: { Alarm: { } id } command } => _twins.GetValueOrDefault(id) is { } twin
+                ? JournalEntry.Of(new CommandEntry(command with { Alarm = twin }))
+                : null,
+            _ => entry,
+        };
 }

@@ -11,7 +11,9 @@ namespace Sparewatch.Monitor.Replays;
 /// </summary>
 internal sealed class ReplayCursor : TimeProvider, IDisposable
 {
-    private const int MaxCopies = 8, MinBetweenCopies = 20_000, EntriesInCommit = 20_000;
+    private const int MaxCopies = 8,
+        MinBetweenCopies = 20_000,
+        EntriesInCommit = 20_000;
 
     private readonly Recording _recording;
     private readonly ModelOverride? _otherModel;
@@ -21,12 +23,16 @@ internal sealed class ReplayCursor : TimeProvider, IDisposable
     private DurableEngine _ledger = null!;
     private IEnumerator<JournalEntry> _entries = null!;
     private bool _more;
-    private long _played, _position;
+    private long _played,
+        _position;
     private int _run;
 
     public ReplayCursor(Recording recording, ModelOverride? otherModel, RecordingScan survey, string folder)
     {
-        (_recording, _otherModel, _survey, _folder) = (recording, otherModel, survey, folder);
+        _recording = recording;
+        _otherModel = otherModel;
+        _survey = survey;
+        _folder = folder;
         StartFrom(null);
         MoveTo(survey.From, () => false);
     }
@@ -110,12 +116,14 @@ internal sealed class ReplayCursor : TimeProvider, IDisposable
                     _ledger.Write(entry);
                 }
 
-                (_played, _more) = (_played + 1, _entries.MoveNext());
-            }
-            while (_more && _entries.Current.Kind != EntryKind.Clock);
+                _played = _played + 1;
+                _more = _entries.MoveNext();
+            } while (_more && _entries.Current.Kind != EntryKind.Clock);
         }
 
-        var copyIsDue = _played - (_copies.Count == 0 ? 0 : _copies[^1].Played) >= Math.Max(MinBetweenCopies, _survey.Entries / MaxCopies);
+        var copyIsDue =
+            _played - (_copies.Count == 0 ? 0 : _copies[^1].Played)
+            >= Math.Max(MinBetweenCopies, _survey.Entries / MaxCopies);
         if (copyIsDue || _ledger.Pending >= EntriesInCommit)
         {
             _ledger.Commit();

@@ -15,36 +15,64 @@ namespace Sparewatch.Monitor.Replays;
 /// <param name="Differences">How many alarms differ under that model.</param>
 /// <param name="Fault">Why it cannot go on.</param>
 internal sealed record ReplayStatus(
-    [property: JsonPropertyName("id")] string Id, [property: JsonPropertyName("name")] string Name, [property: JsonPropertyName("from")] DateTime From, [property: JsonPropertyName("to")] DateTime To, [property: JsonPropertyName("position")] DateTime Position, [property: JsonPropertyName("playing")] bool Playing, [property: JsonPropertyName("seeking")] bool Seeking, [property: JsonPropertyName("speed")] double Speed, [property: JsonPropertyName("samples")] long Samples,
-    [property: JsonPropertyName("other_model")] string? OtherModel, [property: JsonPropertyName("differences")] int? Differences, [property: JsonPropertyName("fault")] string? Fault);
+    [property: JsonPropertyName("id")] string Id,
+    [property: JsonPropertyName("name")] string Name,
+    [property: JsonPropertyName("from")] DateTime From,
+    [property: JsonPropertyName("to")] DateTime To,
+    [property: JsonPropertyName("position")] DateTime Position,
+    [property: JsonPropertyName("playing")] bool Playing,
+    [property: JsonPropertyName("seeking")] bool Seeking,
+    [property: JsonPropertyName("speed")] double Speed,
+    [property: JsonPropertyName("samples")] long Samples,
+    [property: JsonPropertyName("other_model")] string? OtherModel,
+    [property: JsonPropertyName("differences")] int? Differences,
+    [property: JsonPropertyName("fault")] string? Fault
+);
 
 /// <summary>A recording with transport controls. Everyone who opens it sees the same position.</summary>
 internal sealed class ReplaySession : IAsyncDisposable
 {
-    public const double MinSpeed = 0.1, MaxSpeed = 1_000_000;
+    public const double MinSpeed = 0.1,
+        MaxSpeed = 1_000_000;
 
     /// <summary>When the engine cannot keep up with the speed, the replay runs slower; it never skips.</summary>
-    private static readonly TimeSpan Stride = TimeSpan.FromMilliseconds(100), MaxStride = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan Stride = TimeSpan.FromMilliseconds(100),
+        MaxStride = TimeSpan.FromMilliseconds(500);
 
     private readonly SemaphoreSlim _turn = new(1);
     private readonly CancellationTokenSource _end = new();
     private readonly Recording _recording;
     private readonly ReplayCursor _playhead;
     private readonly RecordingScan _survey;
-    private readonly string _name, _folder;
+    private readonly string _name,
+        _folder;
     private readonly ModelOverride? _otherModel;
     private readonly Task _running;
     private volatile bool _playing;
     private volatile string? _fault;
     private double _speed = 60;
-    private int _seeksAsked, _seeksOpen;
+    private int _seeksAsked,
+        _seeksOpen;
 
     /// <summary>Plays the recording through once, or twice with another model, so it takes a while. It then owns the recording and the folder.</summary>
-    public ReplaySession(string id, string name, Recording recording, AssetModel? otherModel, string folder, CancellationToken stop)
+    public ReplaySession(
+        string id,
+        string name,
+        Recording recording,
+        AssetModel? otherModel,
+        string folder,
+        CancellationToken stop
+    )
     {
-        (Id, _name, _recording, _folder, Ended) = (id, name, recording, folder, _end.Token);
+        Id = id;
+        _name = name;
+        _recording = recording;
+        _folder = folder;
+        Ended = _end.Token;
         _survey = RecordingScan.Of(recording, otherModel, stop);
-        _otherModel = otherModel is null ? null : new ModelOverride(otherModel, RecordingScan.Of(recording, null, stop), _survey);
+        _otherModel = otherModel is null
+            ? null
+            : new ModelOverride(otherModel, RecordingScan.Of(recording, null, stop), _survey);
         _playhead = new ReplayCursor(recording, _otherModel, _survey, folder);
         _running = Task.Run(RunAsync, CancellationToken.None);
     }
@@ -63,31 +91,47 @@ internal sealed class ReplaySession : IAsyncDisposable
 
     public CancellationToken Ended { get; }
 
-    public ReplayStatus Status => new(
-        Id, _name, _survey.From, _survey.To, _playhead.Position, _playing, Volatile.Read(ref _seeksOpen) > 0, _speed, _survey.Samples,
-        _otherModel?.Model.Name, Differences?.Count, _fault);
+    public ReplayStatus Status =>
+        new(
+            Id,
+            _name,
+            _survey.From,
+            _survey.To,
+            _playhead.Position,
+            _playing,
+            Volatile.Read(ref _seeksOpen) > 0,
+            _speed,
+            _survey.Samples,
+            _otherModel?.Model.Name,
+            Differences?.Count,
+            _fault
+        );
 
     public void SetSpeed(double speed)
     {
-        _speed = speed is >= MinSpeed and <= MaxSpeed ? speed : throw new BadInputException("speed must be from 0.1 to 1,000,000");
+        _speed = speed is >= MinSpeed and <= MaxSpeed
+            ? speed
+            : throw new BadInputException("speed must be from 0.1 to 1,000,000");
         Changed.Give();
     }
 
     /// <summary>From the start again, when at the end.</summary>
-    public Task PlayAsync() => InTurnAsync(() =>
-    {
-        _playhead.MoveTo(_playhead.Position == _survey.To ? _survey.From : _playhead.Position, () => false);
-        _playing = true;
-    });
+    public Task PlayAsync() =>
+        InTurnAsync(() =>
+        {
+            _playhead.MoveTo(_playhead.Position == _survey.To ? _survey.From : _playhead.Position, () => false);
+            _playing = true;
+        });
 
     public Task PauseAsync() => InTurnAsync(() => _playing = false);
 
     /// <summary>Pauses, and takes the next group of input.</summary>
-    public Task StepAsync() => InTurnAsync(() =>
-    {
-        _playing = false;
-        _playhead.MoveTo(_playhead.NextInput, () => false);
-    });
+    public Task StepAsync() =>
+        InTurnAsync(() =>
+        {
+            _playing = false;
+            _playhead.MoveTo(_playhead.NextInput, () => false);
+        });
 
     /// <summary>Goes to the time, or the nearer end. A later seek cuts this one short.</summary>
     public async Task SeekAsync(DateTime time)
@@ -121,14 +165,15 @@ internal sealed class ReplaySession : IAsyncDisposable
 
     private async Task RunAsync()
     {
-        for (var last = Stopwatch.GetTimestamp(); !Ended.IsCancellationRequested;)
+        for (var last = Stopwatch.GetTimestamp(); !Ended.IsCancellationRequested; )
         {
             await Task.Delay(Stride, Ended).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             var passed = Math.Min(Stopwatch.GetElapsedTime(last).Ticks, MaxStride.Ticks);
             last = Stopwatch.GetTimestamp();
             if (_playing)
             {
-                await InTurnAsync(() => PlayOn(TimeSpan.FromTicks((long)(passed * _speed)))).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await InTurnAsync(() => PlayOn(TimeSpan.FromTicks((long)(passed * _speed))))
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
     }
@@ -149,11 +194,16 @@ internal sealed class ReplaySession : IAsyncDisposable
         try
         {
             await Task.Run(
-                Ended.IsCancellationRequested ? throw NotFoundException.Of("replay", Id) : _fault is { } fault ? throw new IOException(fault) : move, CancellationToken.None);
+                Ended.IsCancellationRequested ? throw NotFoundException.Of("replay", Id)
+                    : _fault is { } fault ? throw new IOException(fault)
+                    : move,
+                CancellationToken.None
+            );
         }
         catch (Exception error) when (error is IOException or SqliteException)
         {
-            (_playing, _fault) = (false, _fault ?? $"The replay's scratch files cannot be written: {error.Message}");
+            _playing = false;
+            _fault = _fault ?? $"The replay's scratch files cannot be written: {error.Message}";
             throw new IOException(_fault, error);
         }
         finally

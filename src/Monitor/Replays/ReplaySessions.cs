@@ -14,7 +14,8 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
 {
     public const int Most = 4;
 
-    public static readonly TimeSpan MaxIdle = TimeSpan.FromMinutes(30), MaxLife = TimeSpan.FromHours(12);
+    public static readonly TimeSpan MaxIdle = TimeSpan.FromMinutes(30),
+        MaxLife = TimeSpan.FromHours(12);
 
     private readonly ConcurrentDictionary<string, Lease> _open = [];
     private int _taken;
@@ -32,12 +33,23 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
     }
 
     /// <summary>Copies a range of the journal, so that a replay holds no transaction open on the live store.</summary>
-    public Task<ReplaySession> OpenAsync(DateTime? from, DateTime? to, AssetModel? otherModel, CancellationToken stop) => OpenAsync("the journal", otherModel, file =>
-    {
-        using var journal = Recordings.Open(service.Reader.Folder, from);
-        RecordingFile.Write(journal, from, to, file, stop);
-        return Task.CompletedTask;
-    }, stop);
+    public Task<ReplaySession> OpenAsync(
+        DateTime? from,
+        DateTime? to,
+        AssetModel? otherModel,
+        CancellationToken stop
+    ) =>
+        OpenAsync(
+            "the journal",
+            otherModel,
+            file =>
+            {
+                using var journal = Recordings.Open(service.Reader.Folder, from);
+                RecordingFile.Write(journal, from, to, file, stop);
+                return Task.CompletedTask;
+            },
+            stop
+        );
 
     public Task<ReplaySession> OpenAsync(string name, Stream upload, AssetModel? otherModel, CancellationToken stop) =>
         OpenAsync(DisplayText.Printable(name, 80), otherModel, file => upload.CopyToAsync(file, stop), stop);
@@ -56,7 +68,13 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
     }
 
     public Task CloseExpiredAsync() =>
-        Task.WhenAll(_open.Where(open => service.Reader.Now - open.Value.Used > MaxIdle || service.Reader.Now - open.Value.Opened > MaxLife).Select(open => CloseAsync(open.Key)));
+        Task.WhenAll(
+            _open
+                .Where(open =>
+                    service.Reader.Now - open.Value.Used > MaxIdle || service.Reader.Now - open.Value.Opened > MaxLife
+                )
+                .Select(open => CloseAsync(open.Key))
+        );
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
@@ -81,12 +99,27 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
         }
     }
 
-    private static ReplaySession Load(string id, string name, string path, AssetModel? otherModel, CancellationToken stop)
+    private static ReplaySession Load(
+        string id,
+        string name,
+        string path,
+        AssetModel? otherModel,
+        CancellationToken stop
+    )
     {
         RecordingFile? recording = null;
         try
         {
-            return Recording.Guard(path, () => new ReplaySession(id, name, recording = new RecordingFile(path), otherModel, Path.GetDirectoryName(path)!, stop));
+            return Recording.Guard(path, () =>
+                new ReplaySession(
+                    id,
+                    name,
+                    recording = new RecordingFile(path),
+                    otherModel,
+                    Path.GetDirectoryName(path)!,
+                    stop
+                )
+            );
         }
         catch (Exception error)
         {
@@ -100,24 +133,35 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
         }
     }
 
-    private async Task<ReplaySession> OpenAsync(string name, AssetModel? otherModel, Func<Stream, Task> write, CancellationToken stop)
+    private async Task<ReplaySession> OpenAsync(
+        string name,
+        AssetModel? otherModel,
+        Func<Stream, Task> write,
+        CancellationToken stop
+    )
     {
         var id = RandomNumberGenerator.GetHexString(12, lowercase: true);
-        var (folder, full) = (Path.Combine(Folder, id), Interlocked.Increment(ref _taken) > Most);
+        var folder = Path.Combine(Folder, id);
+        var full = Interlocked.Increment(ref _taken) > Most;
         try
         {
-            var session = full ? throw new BadInputException($"{Most} replays are open, which is the limit. End one first.") : await Task.Run(async () =>
-            {
-                // A structure that is too large is refused before the long work.
-                _ = otherModel is null ? null : new CompiledModel(otherModel);
-                var path = Path.Combine(Directory.CreateDirectory(folder).FullName, "recording.swr");
-                await using (var file = ScratchFolder.CreateRecording(path))
-                {
-                    await write(file);
-                }
+            var session = full
+                ? throw new BadInputException($"{Most} replays are open, which is the limit. End one first.")
+                : await Task.Run(
+                    async () =>
+                    {
+                        // A structure that is too large is refused before the long work.
+                        _ = otherModel is null ? null : new CompiledModel(otherModel);
+                        var path = Path.Combine(Directory.CreateDirectory(folder).FullName, "recording.swr");
+                        await using (var file = ScratchFolder.CreateRecording(path))
+                        {
+                            await write(file);
+                        }
 
-                return Load(id, name, path, otherModel, stop);
-            }, stop);
+                        return Load(id, name, path, otherModel, stop);
+                    },
+                    stop
+                );
             _open[id] = new Lease(session, service.Reader.Now);
             return session;
         }

@@ -11,7 +11,9 @@ internal static class ScratchFolder
     public static Stream CreateRecording(string path) => new BoundedFile(path);
 
     public static BadInputException TooLarge() =>
-        new($"A replay here holds at most {MaxRecording >> 20} MiB of recording. Choose a shorter range, or use 'sparewatch replay'.");
+        new(
+            $"A replay here holds at most {MaxRecording >> 20} MiB of recording. Choose a shorter range, or use 'sparewatch replay'."
+        );
 
     public static void Delete(string folder)
     {
@@ -28,6 +30,7 @@ internal static class ScratchFolder
     /// <summary>FileStream sends a derived class's other ways of writing through this one.</summary>
     private sealed class BoundedFile(string path) : FileStream(path, FileMode.CreateNew)
     {
-        public override void Write(byte[] buffer, int offset, int count) => base.Write(buffer, offset, Position + count <= MaxRecording ? count : throw TooLarge());
+        public override void Write(byte[] buffer, int offset, int count) =>
+            base.Write(buffer, offset, Position + count <= MaxRecording ? count : throw TooLarge());
     }
 }

@@ -5,7 +5,10 @@ using Sparewatch.Core.State;
 namespace Sparewatch.Monitor.Service;
 
 /// <param name="Seconds">How far the asset's times lie ahead of their arrival; negative when behind.</param>
-internal sealed record ClockOffset([property: JsonPropertyName("asset")] string Asset, [property: JsonPropertyName("seconds")] double Seconds)
+internal sealed record ClockOffset(
+    [property: JsonPropertyName("asset")] string Asset,
+    [property: JsonPropertyName("seconds")] double Seconds
+)
 {
     [JsonPropertyName("warning")]
     public string Warning =>
@@ -17,12 +20,16 @@ internal sealed record ClockOffset([property: JsonPropertyName("asset")] string 
 internal sealed class ClockOffsets
 {
     private const int MessagesInARow = 10;
-    private const double Quarter = 900, Slack = 90, MaxZone = 15 * 3600;
+    private const double Quarter = 900,
+        Slack = 90,
+        MaxZone = 15 * 3600;
 
     private readonly Dictionary<string, (double Seconds, int Run)> _assets = [];
 
     public IEnumerable<ClockOffset> Steady =>
-        _assets.Where(asset => asset.Value.Run >= MessagesInARow).Select(asset => new ClockOffset(asset.Key, asset.Value.Seconds));
+        _assets
+            .Where(asset => asset.Value.Run >= MessagesInARow)
+            .Select(asset => new ClockOffset(asset.Key, asset.Value.Seconds));
 
     /// <returns>The offset, once, when it has become steady.</returns>
     public ClockOffset? Observe(string asset, DateTime time, DateTime arrival)
@@ -35,7 +42,10 @@ internal sealed class ClockOffsets
             return null;
         }
 
-        var run = _assets.TryGetValue(asset, out var seen) && seen.Seconds == zone ? Math.Min(seen.Run, MessagesInARow) + 1 : 1;
+        var run =
+            _assets.TryGetValue(asset, out var seen) && seen.Seconds == zone
+                ? Math.Min(seen.Run, MessagesInARow) + 1
+                : 1;
         if (run > 1 || _assets.Count < CompiledModel.MaxFleetAssets)
         {
             _assets[asset] = (zone, run);

@@ -13,7 +13,12 @@ namespace Sparewatch.Monitor.Service;
 /// Compares the link, the disk and the outputs with what the engine last heard of them, and journals each difference.
 /// It runs on the journal's thread, ahead of each group of input.
 /// </summary>
-internal sealed class FaultReporter(DurableEngine ledger, MqttTransport link, IReadOnlyList<Output> outputs, MonitorReader watch)
+internal sealed class FaultReporter(
+    DurableEngine ledger,
+    MqttTransport link,
+    IReadOnlyList<Output> outputs,
+    MonitorReader watch
+)
 {
     private const int MaxCauseLength = 400;
 

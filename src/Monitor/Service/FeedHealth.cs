@@ -17,12 +17,23 @@ internal sealed record FeedHealth(
     [property: JsonPropertyName("last_input")] DateTime? LastInput,
     [property: JsonPropertyName("store")] StoreHealth Store,
     [property: JsonPropertyName("outputs")] IReadOnlyList<OutputHealth> Outputs,
-    [property: JsonPropertyName("clock_offsets")] IReadOnlyList<ClockOffset> ClockOffsets);
+    [property: JsonPropertyName("clock_offsets")] IReadOnlyList<ClockOffset> ClockOffsets
+);
 
 /// <param name="RemovedUnsent">What the size limit removed before an output had sent it, over the life of the folder.</param>
-internal sealed record StoreHealth([property: JsonPropertyName("used_bytes")] long UsedBytes, [property: JsonPropertyName("limit_bytes")] long LimitBytes, [property: JsonPropertyName("removed_unsent")] Unsent RemovedUnsent);
+internal sealed record StoreHealth(
+    [property: JsonPropertyName("used_bytes")] long UsedBytes,
+    [property: JsonPropertyName("limit_bytes")] long LimitBytes,
+    [property: JsonPropertyName("removed_unsent")] Unsent RemovedUnsent
+);
 
 /// <param name="Fault">Why the last try failed; null when it worked.</param>
 /// <param name="Behind">Samples and changes that it has yet to go through.</param>
 /// <param name="Refused">What the receiver refused for good since the service started.</param>
-internal sealed record OutputHealth([property: JsonPropertyName("name")] string Name, [property: JsonPropertyName("fault")] string? Fault, [property: JsonPropertyName("behind")] long Behind, [property: JsonPropertyName("refused")] long Refused, [property: JsonPropertyName("refusal_cause")] string? RefusalCause);
+internal sealed record OutputHealth(
+    [property: JsonPropertyName("name")] string Name,
+    [property: JsonPropertyName("fault")] string? Fault,
+    [property: JsonPropertyName("behind")] long Behind,
+    [property: JsonPropertyName("refused")] long Refused,
+    [property: JsonPropertyName("refusal_cause")] string? RefusalCause
+);

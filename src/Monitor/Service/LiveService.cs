@@ -14,7 +14,9 @@ namespace Sparewatch.Monitor.Service;
 /// <summary>The running monitor, as the API, the console and the outputs see it.</summary>
 internal sealed partial class LiveService : IAsyncDisposable
 {
-    private const string ModelFileSetting = "model_file", ClientIdSetting = "client_id", SessionSetting = "session_at";
+    private const string ModelFileSetting = "model_file",
+        ClientIdSetting = "client_id",
+        SessionSetting = "session_at";
 
     private readonly FileStream _lock;
     private readonly DurableEngine _ledger;
@@ -23,9 +25,14 @@ internal sealed partial class LiveService : IAsyncDisposable
 
     private LiveService(FileStream folderLock, DurableEngine ledger, ServiceSettings settings, ILogger logger)
     {
-        (_lock, _ledger, Settings, _logger) = (folderLock, ledger, settings, logger);
+        _lock = folderLock;
+        _ledger = ledger;
+        Settings = settings;
+        _logger = logger;
         ledger.FillsOutbox = settings.Influx is not null;
-        Link = settings.Broker is { } broker ? new ExternalBroker(WithSession(broker), logger) : new EmbeddedBroker(settings.Embedded, logger);
+        Link = settings.Broker is { } broker
+            ? new ExternalBroker(WithSession(broker), logger)
+            : new EmbeddedBroker(settings.Embedded, logger);
         _intake = new MessageHandler(ledger, Link, settings, logger);
         Reader = new MonitorReader(ledger, settings.Time);
         Faults = new FaultReporter(ledger, Link, Outputs, Reader);
@@ -46,13 +53,16 @@ internal sealed partial class LiveService : IAsyncDisposable
     public List<Output> Outputs { get; } = [];
 
     /// <summary>Why input cannot get in, or null when it can.</summary>
-    public string? NotReady => WriteLoop.Fault ?? (Link.Status is { Ready: false } link ? link.Reason ?? "not subscribed" : null);
+    public string? NotReady =>
+        WriteLoop.Fault ?? (Link.Status is { Ready: false } link ? link.Reason ?? "not subscribed" : null);
 
     public static LiveService Open(ServiceSettings settings, ILogger logger)
     {
         if (settings.Model is null && !File.Exists(Path.Combine(settings.Folder, Store.FileName)))
         {
-            throw new BadInputException($"{settings.Folder} holds no data yet, so give a model with --model. 'sparewatch init' drafts one.");
+            throw new BadInputException(
+                $"{settings.Folder} holds no data yet, so give a model with --model. 'sparewatch init' drafts one."
+            );
         }
 
         // A structure that is too large is refused before it is stored.
@@ -105,8 +115,25 @@ internal sealed partial class LiveService : IAsyncDisposable
     }
 
     /// <summary>The same for a command on an alarm, whose asset is looked up.</summary>
-    public Task<CommandError?> ExecuteAsync(OperatorAction action, string alarm, string by, string? note = null, DateTime? until = null) => ExecuteAsync(
-        new OperatorCommand(action, Reader.Read(engine => engine.OpenAlarms.FirstOrDefault(open => open.Id == alarm)?.Asset) ?? "", by) { Alarm = alarm, Note = note, Until = until });
+    public Task<CommandError?> ExecuteAsync(
+        OperatorAction action,
+        string alarm,
+        string by,
+        string? note = null,
+        DateTime? until = null
+    ) =>
+        ExecuteAsync(
+            new OperatorCommand(
+                action,
+                Reader.Read(engine => engine.OpenAlarms.FirstOrDefault(open => open.Id == alarm)?.Asset) ?? "",
+                by
+            )
+            {
+                Alarm = alarm,
+                Note = note,
+                Until = until,
+            }
+        );
 
     /// <summary>Carries on under another model.</summary>
     /// <exception cref="BadInputException">Its structure is too large; nothing has changed.</exception>
@@ -120,7 +147,13 @@ internal sealed partial class LiveService : IAsyncDisposable
     public FeedHealth Health()
     {
         var (offsets, lastInput) = Reader.Read(engine =>
-            (_intake.Offsets.Steady.ToList(), engine.Assets.Where(asset => asset.State.LastDataTime is not null).Max(asset => (DateTime?)asset.State.LastInputAt)));
+            (
+                _intake.Offsets.Steady.ToList(),
+                engine
+                    .Assets.Where(asset => asset.State.LastDataTime is not null)
+                    .Max(asset => (DateTime?)asset.State.LastInputAt)
+            )
+        );
         var reason = NotReady;
         return Reader.Query(store => new FeedHealth(
             reason is null,
@@ -131,7 +164,8 @@ internal sealed partial class LiveService : IAsyncDisposable
             lastInput,
             new StoreHealth(store.UsedBytes, Settings.Retention.Bytes, Pruner.Lost(store)),
             [.. Outputs.Select(output => output.Health(store))],
-            offsets));
+            offsets
+        ));
     }
 
     public async ValueTask DisposeAsync()
@@ -167,7 +201,8 @@ internal sealed partial class LiveService : IAsyncDisposable
             return;
         }
 
-        var (edited, differs) = (text != (string?)ledger.Store.Setting(ModelFileSetting), text != ledger.Engine.Model.Text);
+        var edited = text != (string?)ledger.Store.Setting(ModelFileSetting);
+        var differs = text != ledger.Engine.Model.Text;
         if (edited && differs)
         {
             var door = new JournalWriter(ledger, settings.MaxAhead, (_, _) => { });
@@ -190,16 +225,21 @@ internal sealed partial class LiveService : IAsyncDisposable
     [LoggerMessage(LogLevel.Information, "The model was replaced by {By}.")]
     private static partial void LogModelReplaced(ILogger logger, string by);
 
-    [LoggerMessage(LogLevel.Warning, "Carrying on with the model that was set while running; it differs from the file, which has not been edited since. GET /api/v1/model shows it.")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Carrying on with the model that was set while running; it differs from the file, which has not been edited since. GET /api/v1/model shows it."
+    )]
     private static partial void LogModelKept(ILogger logger);
 
-    private async Task JournalAsync(Action<JournalWriter> input) => await (WriteLoop.Fault is { } fault ? throw new IOException(fault) : await WriteLoop.QueueAsync(input));
+    private async Task JournalAsync(Action<JournalWriter> input) =>
+        await (WriteLoop.Fault is { } fault ? throw new IOException(fault) : await WriteLoop.QueueAsync(input));
 
     private BrokerSettings WithSession(BrokerSettings broker)
     {
         if (broker.ClientId.Length == 0)
         {
-            broker.ClientId = (string?)_ledger.Store.Setting(ClientIdSetting) ?? $"sparewatch-{RandomNumberGenerator.GetHexString(8, lowercase: true)}";
+            broker.ClientId = (string?)_ledger.Store.Setting(ClientIdSetting)
+                ?? $"sparewatch-{RandomNumberGenerator.GetHexString(8, lowercase: true)}";
             _ledger.Store.Set(ClientIdSetting, broker.ClientId);
         }
 

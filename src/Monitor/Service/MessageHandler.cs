@@ -24,13 +24,20 @@ internal sealed partial class MessageHandler
     private readonly ModeOrderingBuffer _ordered;
     private (AssetModel Model, PayloadDecoder Decoder) _sources;
     private string? _state;
-    private DateTime _arrival, _logMinute;
+    private DateTime _arrival,
+        _logMinute;
     private long _rejectedThisMinute;
 
     public MessageHandler(DurableEngine ledger, MqttTransport link, ServiceSettings settings, ILogger logger)
     {
-        (_ledger, _link, _settings, _logger) = (ledger, link, settings, logger);
-        Door = new JournalWriter(ledger, settings.MaxAhead, LogRejection) { ForgottenBefore = Pruner.ForgottenBefore(ledger.Store) };
+        _ledger = ledger;
+        _link = link;
+        _settings = settings;
+        _logger = logger;
+        Door = new JournalWriter(ledger, settings.MaxAhead, LogRejection)
+        {
+            ForgottenBefore = Pruner.ForgottenBefore(ledger.Store),
+        };
         _ordered = new ModeOrderingBuffer(ledger.Engine, Door);
         _state = (string?)ledger.Store.Setting(StateSetting);
         FollowModel();
@@ -52,14 +59,19 @@ internal sealed partial class MessageHandler
 
         // Equal values with no time of their own must not look like repeats.
         _arrival = work.Arrival > _arrival ? work.Arrival : _arrival.AddTicks(TimeSpan.TicksPerMicrosecond);
-        (Door.Place, Door.Stamp) = (work.Message.Topic, null);
+        Door.Place = work.Message.Topic;
+        Door.Stamp = null;
         if (!_sources.Decoder.Decode(work.Message, _arrival, _ordered))
         {
             Door.Write(new UnmatchedEntry(InputCounters.Shortened(work.Message.Topic)));
         }
 
         _ordered.Flush();
-        if (Door.Stamp is var (asset, time) && !work.Message.Retained && Offsets.Observe(asset, time, work.Arrival) is { } offset)
+        if (
+            Door.Stamp is var (asset, time)
+            && !work.Message.Retained
+            && Offsets.Observe(asset, time, work.Arrival) is { } offset
+        )
         {
             LogOffset(_logger, offset.Warning);
         }
@@ -88,7 +100,10 @@ internal sealed partial class MessageHandler
     [LoggerMessage(LogLevel.Warning, "Rejected from {Place}: {Cause}")]
     private static partial void LogRejected(ILogger logger, string place, string cause);
 
-    [LoggerMessage(LogLevel.Warning, "Further rejections in this minute are counted, but not logged; see input.rejection_causes in the status.")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Further rejections in this minute are counted, but not logged; see input.rejection_causes in the status."
+    )]
     private static partial void LogMuted(ILogger logger);
 
     private async Task RequestAsync(string topic, byte[] payload)
@@ -122,7 +137,8 @@ internal sealed partial class MessageHandler
     {
         if (_ledger.Applier.Clock - _logMinute >= TimeSpan.FromMinutes(1))
         {
-            (_logMinute, _rejectedThisMinute) = (_ledger.Applier.Clock, 0);
+            _logMinute = _ledger.Applier.Clock;
+            _rejectedThisMinute = 0;
         }
 
         if (++_rejectedThisMinute <= LoggedPerMinute)

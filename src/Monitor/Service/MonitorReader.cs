@@ -46,34 +46,50 @@ internal sealed class MonitorReader(DurableEngine ledger, TimeProvider time)
         return query(store);
     }
 
-    public Store OpenStore() => Store.OpenToRead(Folder) ?? throw new IOException($"{Folder} has lost its {Store.FileName}");
+    public Store OpenStore() =>
+        Store.OpenToRead(Folder) ?? throw new IOException($"{Folder} has lost its {Store.FileName}");
 
     /// <summary>The assets are at least as new as the counts and the alarms.</summary>
     public StatusDocument Status()
     {
         var (alarms, input) = Read(engine => (OpenAlarms(), StatusReport.Of(engine.Input, engine.CompiledModel)));
-        return new StatusDocument(StatusOf(Read(engine => engine.Assets.Select(asset => asset.Id).Order(StringComparer.Ordinal).ToList())), alarms, input);
+        return new StatusDocument(
+            StatusOf(Read(engine => engine.Assets.Select(asset => asset.Id).Order(StringComparer.Ordinal).ToList())),
+            alarms,
+            input
+        );
     }
 
     /// <summary>The oldest first.</summary>
-    public List<Alarm> OpenAlarms() => Read(engine => FleetEngine.InOrder(
-        UnstoredAlarm is { } unstored
-            ? engine.OpenAlarms.Where(alarm => alarm.Id != unstored.Id).Append(unstored)
-            : engine.OpenAlarms));
+    public List<Alarm> OpenAlarms() =>
+        Read(engine =>
+            FleetEngine.InOrder(
+                UnstoredAlarm is { } unstored
+                    ? engine.OpenAlarms.Where(alarm => alarm.Id != unstored.Id).Append(unstored)
+                    : engine.OpenAlarms
+            )
+        );
 
     public AssetStatus? StatusOf(string asset) => StatusOf([asset]).SingleOrDefault();
 
     /// <summary>Leaves out any that is not watched.</summary>
     public List<AssetStatus> StatusOf(IReadOnlyList<string> assets)
     {
-        var (statuses, next) = (new List<AssetStatus>(assets.Count), 0);
+        var statuses = new List<AssetStatus>(assets.Count);
+        var next = 0;
         while (next < assets.Count)
         {
             lock (ledger.SyncRoot)
             {
-                for (var began = Stopwatch.GetTimestamp(); next < assets.Count && Stopwatch.GetElapsedTime(began) < MaxHold; next++)
+                for (
+                    var began = Stopwatch.GetTimestamp();
+                    next < assets.Count && Stopwatch.GetElapsedTime(began) < MaxHold;
+                    next++
+                )
                 {
-                    statuses.AddRange(ledger.Engine.Find(assets[next]) is { } asset ? [ledger.Engine.StatusOf(asset, Now)] : []);
+                    statuses.AddRange(
+                        ledger.Engine.Find(assets[next]) is { } asset ? [ledger.Engine.StatusOf(asset, Now)] : []
+                    );
                 }
             }
 
@@ -88,9 +104,11 @@ internal sealed class MonitorReader(DurableEngine ledger, TimeProvider time)
     }
 
     /// <summary>The assets and channels that the journal knows by these numbers, and the model that they are now read by.</summary>
-    public (CompiledModel Layout, List<Series> Series) Name(List<int> series) => Read(engine => (engine.CompiledModel, series.ConvertAll(number => ledger.Applier.Series[number])));
+    public (CompiledModel Layout, List<Series> Series) Name(List<int> series) =>
+        Read(engine => (engine.CompiledModel, series.ConvertAll(number => ledger.Applier.Series[number])));
 
-    public BlockOutlook? OutlookOf(string asset, string block) => Read(engine => BlockOutlookReport.Of(engine, asset, block, Now));
+    public BlockOutlook? OutlookOf(string asset, string block) =>
+        Read(engine => BlockOutlookReport.Of(engine, asset, block, Now));
 
     public DownsampledSeries Samples(string asset, string channel, DateTime from, DateTime to, int most) =>
         Query(store => DownsampledSeries.Read(ledger, store, asset, channel, from, to, most));

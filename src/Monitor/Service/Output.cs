@@ -18,15 +18,19 @@ internal abstract partial class Output : IDisposable
     private static readonly TimeSpan MaxStep = TimeSpan.FromMinutes(1);
 
     private readonly ILogger _logger;
-    private volatile string? _fault, _refusalCause;
+    private volatile string? _fault,
+        _refusalCause;
     private volatile bool _lastWasRefused;
-    private long _cursor, _refused;
+    private long _cursor,
+        _refused;
     private long _stepDeadlineMs = long.MaxValue;
 
     /// <param name="name">Names the cursor. An output that has none yet starts with the next change.</param>
     protected Output(string name, LiveService service, ILogger logger)
     {
-        (Name, Service, _logger) = (name, service, logger);
+        Name = name;
+        Service = service;
+        _logger = logger;
         Reader = service.Reader.OpenStore();
         MoveTo((long?)Reader.Setting(Retention.CursorPrefix + name) ?? Reader.LastChange());
     }
@@ -66,7 +70,8 @@ internal abstract partial class Output : IDisposable
         var retry = FirstRetry;
         while (!abandon.IsCancellationRequested)
         {
-            var (changed, finishing) = (Service.WriteLoop.Changed.Next, finish.IsCancellationRequested);
+            var changed = Service.WriteLoop.Changed.Next;
+            var finishing = finish.IsCancellationRequested;
             Task pause;
             try
             {
@@ -83,8 +88,17 @@ internal abstract partial class Output : IDisposable
             catch (Exception error) when (!abandon.IsCancellationRequested)
             {
                 // Whatever is wrong with one output, the alarms must go on.
-                Report(finishing ? _fault : error is IOException ? error.Message : error.ToString());
-                pause = Task.Delay(RetryAfter(error) is { } asked && asked > retry ? TimeSpan.FromTicks(Math.Min(asked.Ticks, TimeSpan.TicksPerHour)) : retry, finish);
+                Report(
+                    finishing ? _fault
+                    : error is IOException ? error.Message
+                    : error.ToString()
+                );
+                pause = Task.Delay(
+                    RetryAfter(error) is { } asked && asked > retry
+                        ? TimeSpan.FromTicks(Math.Min(asked.Ticks, TimeSpan.TicksPerHour))
+                        : retry,
+                    finish
+                );
                 retry = retry * 2 < MaxRetry ? retry * 2 : MaxRetry;
             }
             catch (Exception) when (abandon.IsCancellationRequested)
@@ -118,7 +132,9 @@ internal abstract partial class Output : IDisposable
     protected void MoveTo(long change)
     {
         Volatile.Write(ref _cursor, change);
-        Service.WriteLoop.WriteSoon(Retention.CursorPrefix + Name, store => store.Set(Retention.CursorPrefix + Name, change));
+        Service.WriteLoop.WriteSoon(Retention.CursorPrefix + Name, store =>
+            store.Set(Retention.CursorPrefix + Name, change)
+        );
     }
 
     /// <summary>The raising of an alarm that a full disk keeps out of the store, or null when there is none.</summary>
@@ -140,7 +156,11 @@ internal abstract partial class Output : IDisposable
     /// <param name="sent">How many items it answered for, refused or not.</param>
     protected void CountRefused(int count, int sent, string? cause)
     {
-        if (count > 0 && Interlocked.Add(ref _refused, count) is var total && Math.ILogB(total) != Math.ILogB(total - count))
+        if (
+            count > 0
+            && Interlocked.Add(ref _refused, count) is var total
+            && Math.ILogB(total) != Math.ILogB(total - count)
+        )
         {
             LogRefused(_logger, Name, total, cause);
         }

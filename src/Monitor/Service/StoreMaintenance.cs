@@ -4,9 +4,16 @@ using Sparewatch.Ingest.Storage;
 namespace Sparewatch.Monitor.Service;
 
 /// <summary>Checkpoints and retention, between two groups on the journal's thread.</summary>
-internal sealed partial class StoreMaintenance(DurableEngine ledger, JournalWriter door, Pruner pruner, FaultReporter faults, ILogger logger)
+internal sealed partial class StoreMaintenance(
+    DurableEngine ledger,
+    JournalWriter door,
+    Pruner pruner,
+    FaultReporter faults,
+    ILogger logger
+)
 {
-    private static readonly TimeSpan LookEvery = TimeSpan.FromSeconds(1), MaxTurn = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan LookEvery = TimeSpan.FromSeconds(1),
+        MaxTurn = TimeSpan.FromMilliseconds(10);
     private static readonly TimeSpan ReportLossEvery = TimeSpan.FromMinutes(1);
 
     private Unsent _lost = Pruner.Lost(ledger.Store);
@@ -38,10 +45,10 @@ internal sealed partial class StoreMaintenance(DurableEngine ledger, JournalWrit
         do
         {
             IsBusy = pruner.Step(now);
-        }
-        while (IsBusy && Stopwatch.GetElapsedTime(began) < MaxTurn);
+        } while (IsBusy && Stopwatch.GetElapsedTime(began) < MaxTurn);
 
-        (door.ForgottenBefore, _lookedAt) = (Pruner.ForgottenBefore(ledger.Store), now);
+        door.ForgottenBefore = Pruner.ForgottenBefore(ledger.Store);
+        _lookedAt = now;
         ReportLoss(now);
     }
 
@@ -58,6 +65,9 @@ internal sealed partial class StoreMaintenance(DurableEngine ledger, JournalWrit
         }
     }
 
-    [LoggerMessage(LogLevel.Error, "The data folder reached --max-size, so {Samples} samples and {Changes} changes that an output had not yet sent were removed.")]
+    [LoggerMessage(
+        LogLevel.Error,
+        "The data folder reached --max-size, so {Samples} samples and {Changes} changes that an output had not yet sent were removed."
+    )]
     private static partial void LogUnsent(ILogger logger, long samples, long changes);
 }

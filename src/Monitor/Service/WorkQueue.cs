@@ -6,7 +6,13 @@ namespace Sparewatch.Monitor.Service;
 
 /// <summary>A message from the broker or, with <paramref name="Input"/>, input from inside the process.</summary>
 /// <param name="OwnClock">Whether <paramref name="Arrival"/> is to be the journal's clock, as when a simulation fills in history.</param>
-internal readonly record struct Work(IAcknowledger Receipt, DateTime Arrival, InboundMessage Message, Action<JournalWriter>? Input = null, bool OwnClock = false);
+internal readonly record struct Work(
+    IAcknowledger Receipt,
+    DateTime Arrival,
+    InboundMessage Message,
+    Action<JournalWriter>? Input = null,
+    bool OwnClock = false
+);
 
 /// <summary>What waits for the journal, bounded in number and in bytes. A full queue holds its senders back; it never drops.</summary>
 internal sealed class WorkQueue : IDisposable
@@ -14,7 +20,9 @@ internal sealed class WorkQueue : IDisposable
     private const int MaxWaiting = 4096;
     private const int MaxBytes = 16 << 20;
 
-    private readonly Channel<Work> _waiting = Channel.CreateBounded<Work>(new BoundedChannelOptions(MaxWaiting) { SingleReader = true });
+    private readonly Channel<Work> _waiting = Channel.CreateBounded<Work>(
+        new BoundedChannelOptions(MaxWaiting) { SingleReader = true }
+    );
     private readonly ManualResetEventSlim _stirred = new(false, spinCount: 0);
     private long _bytes;
 

@@ -17,7 +17,8 @@ internal sealed partial class WriteLoop(
     MessageHandler intake,
     FaultReporter faults,
     ServiceSettings settings,
-    ILogger logger) : IMessageReceiver, IDisposable
+    ILogger logger
+) : IMessageReceiver, IDisposable
 {
     /// <summary>The first alarm of a group waits for the last message, so a group is cut short after this.</summary>
     private static readonly TimeSpan MaxGroup = TimeSpan.FromMilliseconds(15);
@@ -43,12 +44,17 @@ internal sealed partial class WriteLoop(
 
     private DateTime Now => settings.Time.GetUtcNow().UtcDateTime;
 
-    public ValueTask ReceiveAsync(InboundMessage message, IAcknowledger receipt, CancellationToken stop) => _queue.AddAsync(new Work(receipt, Now, message), stop);
+    public ValueTask ReceiveAsync(InboundMessage message, IAcknowledger receipt, CancellationToken stop) =>
+        _queue.AddAsync(new Work(receipt, Now, message), stop);
 
     /// <summary>Queues input from inside the process, waiting while the queue is full.</summary>
     /// <param name="clock">The journal's clock for it, when that is not the present.</param>
     /// <returns>A task that ends when the input is stored.</returns>
-    public async ValueTask<Task> QueueAsync(Action<JournalWriter> input, DateTime? clock = null, CancellationToken stop = default)
+    public async ValueTask<Task> QueueAsync(
+        Action<JournalWriter> input,
+        DateTime? clock = null,
+        CancellationToken stop = default
+    )
     {
         var receipt = new AwaitedReceipt();
         await _queue.AddAsync(new Work(receipt, clock ?? Now, default, input, clock is not null), stop);
@@ -115,7 +121,8 @@ internal sealed partial class WriteLoop(
         lock (ledger.SyncRoot)
         {
             faults.Report(intake.Door);
-            var (door, began) = (intake.Door, Stopwatch.GetTimestamp());
+            var door = intake.Door;
+            var began = Stopwatch.GetTimestamp();
             while (Stopwatch.GetElapsedTime(began) < MaxGroup && _queue.TryTake(out var work))
             {
                 if (door.IsOpen && work.OwnClock)
@@ -151,7 +158,8 @@ internal sealed partial class WriteLoop(
             writes += _writes.TryRemove(key, out var write) ? write : null;
         }
 
-        var (changes, taken) = (0, _receipts.Count);
+        var changes = 0;
+        var taken = _receipts.Count;
         if (ledger.Pending > 0 || writes is not null)
         {
             Persist(() => changes = ledger.Commit(writes));
@@ -177,7 +185,8 @@ internal sealed partial class WriteLoop(
                 write();
                 break;
             }
-            catch (SqliteException error) when (!SqliteErrors.IsDamage(error) && error.SqliteErrorCode != SQLitePCL.raw.SQLITE_CONSTRAINT)
+            catch (SqliteException error)
+                when (!SqliteErrors.IsDamage(error) && error.SqliteErrorCode != SQLitePCL.raw.SQLITE_CONSTRAINT)
             {
                 var fault = $"The data folder {ledger.Store.Folder} cannot be written: {error.Message}";
                 if (_stopping)
@@ -203,7 +212,9 @@ internal sealed partial class WriteLoop(
         }
     }
 
-    private sealed class AwaitedReceipt() : TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), IAcknowledger
+    private sealed class AwaitedReceipt()
+        : TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously),
+            IAcknowledger
     {
         public void Stored() => SetResult();
 

@@ -15,5 +15,10 @@ internal sealed record Account(string Name, Role Role, PasswordHash Password)
 {
     /// <summary>Why this cannot name an account, or null when it can. HTTP ends the name at its first colon.</summary>
     public static string? NameFault(string name) =>
-        Names.Fault(name) ?? (name.Contains(':') || name != name.Trim() ? "an account's name has no colon, and no space at either end" : null);
+        Names.Fault(name)
+        ?? (
+            name.Contains(':') || name != name.Trim()
+                ? "an account's name has no colon, and no space at either end"
+                : null
+        );
 }

@@ -5,7 +5,8 @@ namespace Sparewatch.Monitor.Settings;
 internal sealed record InfluxSettings(Uri Url, string Bucket, string? Org, string? Token)
 {
     /// <summary>The URL without any credentials.</summary>
-    public string Address => Url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped).TrimEnd('/');
+    public string Address =>
+        Url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped).TrimEnd('/');
 
     public override string ToString() => $"{Address}, bucket {Bucket}";
 }

@@ -8,10 +8,18 @@ internal static class SettingsFile
 {
     /// <param name="list">The key of the list.</param>
     /// <param name="read">Reads one mapping of the list. May give null once it has reported an error.</param>
-    public static List<T> Load<T>(string path, int formatVersion, string list, Func<YamlValue, T?> read, Func<T, string> nameOf)
+    public static List<T> Load<T>(
+        string path,
+        int formatVersion,
+        string list,
+        Func<YamlValue, T?> read,
+        Func<T, string> nameOf
+    )
         where T : class
     {
-        var (errors, found, names) = (new YamlErrors(path), new List<T>(), new HashSet<string>());
+        var errors = new YamlErrors(path);
+        var found = new List<T>();
+        var names = new HashSet<string>();
         var root = YamlDocument.Parse(TextFile.Read(path), "the file", errors);
         foreach (var item in root is null ? [] : ItemsOf(root, formatVersion, list))
         {
@@ -36,13 +44,18 @@ internal static class SettingsFile
     /// <summary>A value whose key was left out reads as a key, and an unknown key would be quoted.</summary>
     private static YamlValue WithoutStrays(YamlValue mapping)
     {
-        var entries = mapping.Entries!.ToLookup(entry => entry.Key.All(letter => char.IsAsciiLetter(letter) || letter is '_' or '-'));
+        var entries = mapping.Entries!.ToLookup(entry =>
+            entry.Key.All(letter => char.IsAsciiLetter(letter) || letter is '_' or '-')
+        );
         foreach (var stray in entries[false])
         {
             stray.Error("a value stands where a key should; a key is followed by a colon and a space");
         }
 
-        return mapping with { Entries = [.. entries[true]] };
+        return mapping with
+        {
+            Entries = [.. entries[true]],
+        };
     }
 
     private static IReadOnlyList<YamlValue> ItemsOf(YamlValue root, int formatVersion, string list)
@@ -53,9 +66,14 @@ internal static class SettingsFile
             return [];
         }
 
-        if (root.Entries.FirstOrDefault(entry => entry.Key == "version") is { } version && version.Integer(1, int.MaxValue) > formatVersion)
+        if (
+            root.Entries.FirstOrDefault(entry => entry.Key == "version") is { } version
+            && version.Integer(1, int.MaxValue) > formatVersion
+        )
         {
-            version.Error($"this file has format version {version.Scalar}, and this Sparewatch reads up to {formatVersion}; upgrade it");
+            version.Error(
+                $"this file has format version {version.Scalar}, and this Sparewatch reads up to {formatVersion}; upgrade it"
+            );
             return [];
         }
 

@@ -8,7 +8,8 @@ namespace Sparewatch.Browser.Tests.Analysis;
 
 public sealed class AnalysisPageTests(Chromium chromium)
 {
-    private static Core.Models.AssetModel Example(string name) => ModelFile.Load(Repository.PathOf($"examples/structures/{name}.yaml"));
+    private static Core.Models.AssetModel Example(string name) =>
+        ModelFile.Load(Repository.PathOf($"examples/structures/{name}.yaml"));
 
     private static Task MarkAsync(Tab tab, string element, string mark) =>
         tab.Page.GetByRole(AriaRole.Group, new() { Name = element, Exact = true }).GetByLabel(mark).CheckAsync();
@@ -23,7 +24,10 @@ public sealed class AnalysisPageTests(Chromium chromium)
         await TypeAsync(tab, "Sweep unit reliability", "0.1:1:0.1");
         await Expect(tab.Page.Locator("[data-listing=sweep] tbody")).ToContainTextAsync("0.41658624");
         await tab.InspectAsync("reliability");
-        Assert.StartsWith("unit_reliability,failure_probability,reliability\n0.1,", await DownloadAsync(tab, "Download CSV"));
+        Assert.StartsWith(
+            "unit_reliability,failure_probability,reliability\n0.1,",
+            await DownloadAsync(tab, "Download CSV")
+        );
         await TypeAsync(tab, "Time", "soon");
         await Expect(tab.Page.Locator(".error")).ToContainTextAsync("Time must be a number and a unit");
         await TypeAsync(tab, "Time", "1y");
@@ -53,7 +57,9 @@ public sealed class AnalysisPageTests(Chromium chromium)
         await tab.Page.GetByRole(AriaRole.Link, new() { Name = "Reliability" }).ClickAsync();
         await Expect(Figure(tab, "mean_time_to_failure_hours")).ToBeVisibleAsync();
         await tab.Page.GetByLabel("Study").SelectOptionAsync("Files");
-        await tab.Page.Locator("input[type=file]").SetInputFilesAsync(scratch.Write("bridge.xml", OpenPsaWriter.Write(Example("bridge"))));
+        await tab
+            .Page.Locator("input[type=file]")
+            .SetInputFilesAsync(scratch.Write("bridge.xml", OpenPsaWriter.Write(Example("bridge"))));
 
         await Expect(Figure(tab)).ToHaveTextAsync("0.21268");
     }

@@ -9,7 +9,8 @@ public sealed class EditorTests(Chromium chromium)
 {
     private static readonly string Demo = Repository.PathOf("examples/demo/model.yaml");
 
-    internal static ILocator Figure(Tab tab, string key = "failure_probability") => tab.Page.Locator($"[data-figure={key}] dd");
+    internal static ILocator Figure(Tab tab, string key = "failure_probability") =>
+        tab.Page.Locator($"[data-figure={key}] dd");
 
     internal static async Task TypeAsync(Tab tab, string label, string text)
     {
@@ -19,7 +20,9 @@ public sealed class EditorTests(Chromium chromium)
     }
 
     internal static async Task<string> DownloadAsync(Tab tab, string button) =>
-        await File.ReadAllTextAsync(await (await tab.Page.RunAndWaitForDownloadAsync(() => tab.Button(button).First.ClickAsync())).PathAsync());
+        await File.ReadAllTextAsync(
+            await (await tab.Page.RunAndWaitForDownloadAsync(() => tab.Button(button).First.ClickAsync())).PathAsync()
+        );
 
     private static ILocator Node(Tab tab, string name) => tab.Page.Locator($"[data-node='{name}']");
 
@@ -169,10 +172,15 @@ public sealed class EditorTests(Chromium chromium)
     public async Task A_viewer_can_edit_a_draft_but_not_apply_it()
     {
         const string Password = "only looking, thanks";
-        var (model, access) = (ModelFile.Load(Demo), new AccessSettings { Accounts = [new("guest", Role.Viewer, PasswordHash.Of(Password, 10))] });
+        var model = ModelFile.Load(Demo);
+        var access = new AccessSettings { Accounts = [new("guest", Role.Viewer, PasswordHash.Of(Password, 10))] };
         await using var station = await Station.StartAsync(model, settings => settings with { Access = access });
         var credentials = Convert.ToBase64String(System.Text.Encoding.UTF8.GetBytes($"guest:{Password}"));
-        await using var tab = await chromium.OpenAsync(station.Address, "/editor", new() { ["Authorization"] = $"Basic {credentials}" });
+        await using var tab = await chromium.OpenAsync(
+            station.Address,
+            "/editor",
+            new() { ["Authorization"] = $"Basic {credentials}" }
+        );
 
         await AddAsync(tab, "Add block", "block-1");
         await tab.Button("Apply…").ClickAsync();
@@ -196,7 +204,11 @@ public sealed class EditorTests(Chromium chromium)
         await tab.Page.GetByText("YAML", new() { Exact = true }).ClickAsync();
         await TypeAsync(tab, "The model's YAML", "blocks: [");
         await Expect(tab.Page.Locator(".error")).ToContainTextAsync("not valid YAML");
-        await TypeAsync(tab, "The model's YAML", $"# {new string('x', 100_000)}\n" + File.ReadAllText(camera).Replace("0.99", "0.6"));
+        await TypeAsync(
+            tab,
+            "The model's YAML",
+            $"# {new string('x', 100_000)}\n" + File.ReadAllText(camera).Replace("0.99", "0.6")
+        );
 
         await Expect(Figure(tab)).ToHaveTextAsync("0.583414");
     }

@@ -22,7 +22,9 @@ public sealed class AxisTests
         Assert.InRange(ticks.Count, 2, 7);
         Assert.Distinct(ticks.Select(tick => tick.Label));
         Assert.Distinct(ticks.Select(tick => Math.Round(axis.Down(tick.Value), 1)));
-        Assert.All(ticks.Select(tick => tick.Value).Concat([low, high]), value => Assert.InRange(axis.Down(value), 0, 1));
+        Assert.All(ticks.Select(tick => tick.Value).Concat([low, high]), value =>
+            Assert.InRange(axis.Down(value), 0, 1)
+        );
     }
 
     [Theory]

@@ -41,11 +41,29 @@ public sealed class ReplayApiTests(Chromium chromium) : IAsyncLifetime
         // Enough input for several copies of the store, so that seeks start from those too.
         var seen = new Dictionary<DateTime, string>();
         async Task<string> LookAsync(string root) =>
-            string.Join('\n', await Task.WhenAll(new[] { "status", "alarms", "history/states", "history/commands", "assets/sat-3/samples?channel=v" }.Select(route => _http.GetStringAsync(root + route))));
+            string.Join(
+                '\n',
+                await Task.WhenAll(
+                    new[]
+                    {
+                        "status",
+                        "alarms",
+                        "history/states",
+                        "history/commands",
+                        "assets/sat-3/samples?channel=v",
+                    }.Select(route => _http.GetStringAsync(root + route))
+                )
+            );
         for (var part = 0; part < 5; part++)
         {
             await FeedAsync(part * 300, 300, assets: 50);
-            Assert.Null(await _station.Service.ExecuteAsync(OperatorAction.Acknowledge, _station.Service.Reader.OpenAlarms()[^1].Id, "night shift"));
+            Assert.Null(
+                await _station.Service.ExecuteAsync(
+                    OperatorAction.Acknowledge,
+                    _station.Service.Reader.OpenAlarms()[^1].Id,
+                    "night shift"
+                )
+            );
             seen[_station.Now] = await LookAsync("");
         }
 
@@ -89,9 +107,17 @@ public sealed class ReplayApiTests(Chromium chromium) : IAsyncLifetime
         await FeedAsync(0, 100);
         var replay = await OpenAsync(new { model = Model.Replace("dangerous: 7,", limit, StringComparison.Ordinal) });
 
-        var difference = (await GetAsync($"{replay}/differences")).AsArray().SingleOrDefault(one => (string)(one["recorded"] ?? one["other"])["kind"] == "dangerous");
+        var difference = (await GetAsync($"{replay}/differences"))
+            .AsArray()
+            .SingleOrDefault(one => (string)(one["recorded"] ?? one["other"])["kind"] == "dangerous");
 
-        Assert.Equal((recorded, other), (((string)difference?["recorded"]?["raised_at"])?[11..16], ((string)difference?["other"]?["raised_at"])?[11..16]));
+        Assert.Equal(
+            (recorded, other),
+            (
+                ((string)difference?["recorded"]?["raised_at"])?[11..16],
+                ((string)difference?["other"]?["raised_at"])?[11..16]
+            )
+        );
         Assert.Contains(limit, await _http.GetStringAsync($"{replay}/model"));
         Assert.Equal(Model, await _http.GetStringAsync("model"));
     }
@@ -103,7 +129,10 @@ public sealed class ReplayApiTests(Chromium chromium) : IAsyncLifetime
         var recording = await _http.GetByteArrayAsync("recording");
 
         await RefusedAsync(UploadAsync("time,v\n"u8.ToArray()), "pass.swr is not a Sparewatch recording");
-        await RefusedAsync(_http.PostAsync("replays/upload", new MultipartFormDataContent { { new StringContent("1"), "x" } }), "send a multipart form");
+        await RefusedAsync(
+            _http.PostAsync("replays/upload", new MultipartFormDataContent { { new StringContent("1"), "x" } }),
+            "send a multipart form"
+        );
         await RefusedAsync(UploadAsync(new byte[ScratchFolder.MaxRecording + 1]), "at most 256 MiB");
         await RefusedAsync(UploadAsync(recording[..^9]), "pass.swr is damaged");
         await RefusedAsync(_http.PostAsJsonAsync("replays", new { from = "2030-01-01" }), "Nothing was recorded");
@@ -119,7 +148,11 @@ public sealed class ReplayApiTests(Chromium chromium) : IAsyncLifetime
         await RefusedAsync(UploadAsync(recording), "End one first");
         await RefusedAsync(_http.PostAsJsonAsync($"{replay}/speed", new { speed = 0 }), "speed must be");
         await RefusedAsync(_http.PostAsJsonAsync($"{replay}/seek", new { }), "say where to go");
-        Assert.False((await _http.PostAsJsonAsync($"{replay}/assets/sat-1/blocks/bus/switch", new { unit = 1, by = "x" })).IsSuccessStatusCode);
+        Assert.False(
+            (
+                await _http.PostAsJsonAsync($"{replay}/assets/sat-1/blocks/bus/switch", new { unit = 1, by = "x" })
+            ).IsSuccessStatusCode
+        );
     }
 
     [Fact]
@@ -127,11 +160,15 @@ public sealed class ReplayApiTests(Chromium chromium) : IAsyncLifetime
     {
         await FeedAsync(0, 10);
         using var replays = new ReplaySessions(_station.Service);
-        var (watched, forgotten) = (await replays.OpenAsync(from: null, null, null, default), await replays.OpenAsync(from: null, null, null, default));
-        for (var end = _station.Now + ReplaySessions.MaxLife; _station.Now <= end;)
+        var watched = await replays.OpenAsync(from: null, null, null, default);
+        var forgotten = await replays.OpenAsync(from: null, null, null, default);
+        for (var end = _station.Now + ReplaySessions.MaxLife; _station.Now <= end; )
         {
             Assert.Same(watched, replays.Find(watched.Id));
-            Assert.Equal(_station.Now - Station.Start > TimeSpan.FromMinutes(40), forgotten.Ended.IsCancellationRequested);
+            Assert.Equal(
+                _station.Now - Station.Start > TimeSpan.FromMinutes(40),
+                forgotten.Ended.IsCancellationRequested
+            );
             await _station.FeedAsync([_station.Now.AddMinutes(20)], (_, _) => { });
             await replays.CloseExpiredAsync();
         }
@@ -143,11 +180,17 @@ public sealed class ReplayApiTests(Chromium chromium) : IAsyncLifetime
     [Fact]
     public async Task Every_replay_route_is_described_with_its_parameter()
     {
-        var operations = (await GetAsync("openapi.json"))["paths"].AsObject().Where(path => path.Key.Contains("{replay}")).SelectMany(path => path.Value.AsObject()).ToList();
+        var operations = (await GetAsync("openapi.json"))["paths"]
+            .AsObject()
+            .Where(path => path.Key.Contains("{replay}"))
+            .SelectMany(path => path.Value.AsObject())
+            .ToList();
 
         Assert.InRange(operations.Count, 20, 100);
         Assert.All(operations, operation => Assert.NotNull(operation.Value["summary"]));
-        Assert.All(operations, operation => Assert.Single(operation.Value["parameters"].AsArray(), parameter => (string)parameter["name"] == "replay"));
+        Assert.All(operations, operation =>
+            Assert.Single(operation.Value["parameters"].AsArray(), parameter => (string)parameter["name"] == "replay")
+        );
     }
 
     [Fact]
@@ -174,13 +217,26 @@ public sealed class ReplayApiTests(Chromium chromium) : IAsyncLifetime
     }
 
     /// <summary>In every hundred minutes the voltage is 8, then 7.5 from minute 60, then 6.5 from minute 80.</summary>
-    private Task FeedAsync(int first, int minutes, int assets = 1) => _station.FeedAsync(Station.Minutes(first, minutes), (door, time) =>
-    {
-        for (var asset = 1; asset <= assets; asset++)
+    private Task FeedAsync(int first, int minutes, int assets = 1) =>
+        _station.FeedAsync(Station.Minutes(first, minutes), (door, time) =>
         {
-            door.Add($"sat-{asset}", new Sample("v", time, ((time - Station.Start).TotalMinutes % 100) switch { < 60 => 8, < 80 => 7.5, _ => 6.5 }));
-        }
-    });
+            for (var asset = 1; asset <= assets; asset++)
+            {
+                door.Add(
+                    $"sat-{asset}",
+                    new Sample(
+                        "v",
+                        time,
+                        ((time - Station.Start).TotalMinutes % 100) switch
+                        {
+                            < 60 => 8,
+                            < 80 => 7.5,
+                            _ => 6.5,
+                        }
+                    )
+                );
+            }
+        });
 
     private async Task<JsonNode> GetAsync(string route) => JsonNode.Parse(await _http.GetStringAsync(route));
 
@@ -195,5 +251,8 @@ public sealed class ReplayApiTests(Chromium chromium) : IAsyncLifetime
     private async Task<string> OpenAsync(object body) => $"replays/{(await PostAsync("replays", body))["id"]}";
 
     private Task<HttpResponseMessage> UploadAsync(byte[] recording) =>
-        _http.PostAsync("replays/upload", new MultipartFormDataContent { { new ByteArrayContent(recording), "recording", "pass.swr" } });
+        _http.PostAsync(
+            "replays/upload",
+            new MultipartFormDataContent { { new ByteArrayContent(recording), "recording", "pass.swr" } }
+        );
 }

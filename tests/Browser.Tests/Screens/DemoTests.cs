@@ -20,7 +20,8 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
 
     private MonitorReader Watch => _demo.Host.Service.Reader;
 
-    public async ValueTask InitializeAsync() => _demo = await Demo.StartAsync(ScenarioFile.Demo(), Station.Start, Station.SettingsIn(_scratch), Console.Error);
+    public async ValueTask InitializeAsync() =>
+        _demo = await Demo.StartAsync(ScenarioFile.Demo(), Station.Start, Station.SettingsIn(_scratch), Console.Error);
 
     public async ValueTask DisposeAsync()
     {
@@ -86,11 +87,13 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
         await Page.GetByLabel("Model file").SetInputFilesAsync(_scratch.Write("stricter.yaml", stricter));
         await _tab.Button("Use the recorded model").WaitForAsync();
         await _tab.Button("Replay this range").ClickAsync();
-        await Expect(_tab.Panel("Alarms that would differ").Locator("tr", new() { HasText = "Dangerous" }).First).ToContainTextAsync("aurora / battery");
+        await Expect(_tab.Panel("Alarms that would differ").Locator("tr", new() { HasText = "Dangerous" }).First)
+            .ToContainTextAsync("aurora / battery");
         await _tab.InspectAsync("replay-differences");
 
         await _tab.FollowAsync("Fleet");
-        var (clock, position) = (Page.Locator(".transport .clock"), Page.GetByLabel("Position"));
+        var clock = Page.Locator(".transport .clock");
+        var position = Page.GetByLabel("Position");
         await Expect(Page).ToHaveTitleAsync("REPLAY · Fleet · Sparewatch");
         await Expect(clock).ToHaveTextAsync("2026-01-20 00:00:00 UTC");
         await _tab.Button("Step").ClickAsync();
@@ -137,10 +140,15 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
         await _tab.InspectAsync("dialog");
         await Page.GetByLabel("Note").PressAsync("Enter");
         await Expect(_tab.Panel("Open")).ToContainTextAsync("by night shift: power cycled");
-        Assert.All(Watch.OpenAlarms().Where(alarm => alarm.Kind is AlarmKind.FailureBatch or AlarmKind.Failed), alarm => Assert.Equal("night shift", alarm.Acknowledged?.By));
+        Assert.All(Watch.OpenAlarms().Where(alarm => alarm.Kind is AlarmKind.FailureBatch or AlarmKind.Failed), alarm =>
+            Assert.Equal("night shift", alarm.Acknowledged?.By)
+        );
         await Expect(_tab.Panel("Open").Locator("tbody").First).ToContainTextAsync("Failure batch");
 
-        await _tab.Panel("Open").Locator("tbody", new() { HasText = "Switch due" }).First.GetByText("Shelve").ClickAsync();
+        await _tab.Panel("Open")
+            .Locator("tbody", new() { HasText = "Switch due" })
+            .First.GetByText("Shelve")
+            .ClickAsync();
         await Page.GetByLabel("Shelve for").SelectOptionAsync("4");
         await _tab.ConfirmAsync();
         await Expect(_tab.Panel("Shelved")).ToContainTextAsync("until 2026-03-01 04:00 by night shift");
@@ -149,7 +157,8 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
         await _tab.Button("Unshelve").ClickAsync();
         await _tab.ConfirmAsync();
         await Page.GetByLabel("Words").FillAsync("POWER CYCLED");
-        await Expect(_tab.Panel("History").Locator("tbody tr")).ToHaveCountAsync(Watch.OpenAlarms().Count(alarm => alarm.Acknowledged is not null));
+        await Expect(_tab.Panel("History").Locator("tbody tr"))
+            .ToHaveCountAsync(Watch.OpenAlarms().Count(alarm => alarm.Acknowledged is not null));
         Assert.DoesNotContain(Watch.OpenAlarms(), alarm => alarm.Shelved is not null);
     }
 

@@ -27,10 +27,25 @@ public sealed class OperatorCommandTests(Chromium chromium)
     [Fact]
     public async Task A_viewer_sees_no_commands_and_an_operator_gives_them_under_the_account()
     {
-        var access = new AccessSettings { Accounts = [new("wall", Role.Viewer, PasswordHash.Of(Password, 10)), new("shift", Role.Operator, PasswordHash.Of(Password, 10))] };
+        var access = new AccessSettings
+        {
+            Accounts =
+            [
+                new("wall", Role.Viewer, PasswordHash.Of(Password, 10)),
+                new("shift", Role.Operator, PasswordHash.Of(Password, 10)),
+            ],
+        };
         await using var station = await FailedAsync(settings => settings with { Access = access });
         Task<Tab> OpenAsync(string account) =>
-            chromium.OpenAsync(station.Address, "/", new() { ["Authorization"] = $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes($"{account}:{Password}"))}" });
+            chromium.OpenAsync(
+                station.Address,
+                "/",
+                new()
+                {
+                    ["Authorization"] =
+                        $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes($"{account}:{Password}"))}",
+                }
+            );
         await using var viewer = await OpenAsync("wall");
         await using var tab = await OpenAsync("shift");
         await Expect(viewer.Page.Locator("header")).ToContainTextAsync("wall (viewer)");
@@ -49,22 +64,39 @@ public sealed class OperatorCommandTests(Chromium chromium)
     [InlineData(false, false, "Only an operator may give commands.")]
     [InlineData(true, true, "A replay takes no commands.")]
     [InlineData(true, false, null)]
-    public async Task The_server_checks_a_command_whatever_the_page_offered(bool mayOperate, bool inReplay, string? refusal)
+    public async Task The_server_checks_a_command_whatever_the_page_offered(
+        bool mayOperate,
+        bool inReplay,
+        string? refusal
+    )
     {
         await using var station = await FailedAsync(null);
         using var replays = new ReplaySessions(station.Service);
         using var stage = new ViewSourceRegistry(station.Service, replays, NullLogger<ViewSourceRegistry>.Instance);
-        var desk = new CommandDispatcher(station.Service, stage, new SignedIn(new Caller("account", mayOperate).ToPrincipal()));
+        var desk = new CommandDispatcher(
+            station.Service,
+            stage,
+            new SignedIn(new Caller("account", mayOperate).ToPrincipal())
+        );
         desk.Turn(inReplay);
 
-        Assert.Equal(refusal, await desk.GiveAsync(CommandPrompts.Acknowledge(station.Service.Reader.OpenAlarms()[0], 0).Command with { By = "somebody else" }));
+        Assert.Equal(
+            refusal,
+            await desk.GiveAsync(
+                CommandPrompts.Acknowledge(station.Service.Reader.OpenAlarms()[0], 0).Command with
+                {
+                    By = "somebody else",
+                }
+            )
+        );
         Assert.Equal(refusal is null ? "account" : null, station.Service.Reader.OpenAlarms()[0].Acknowledged?.By);
     }
 
     [Fact]
     public async Task The_feed_lists_each_page_and_a_replay_sends_none()
     {
-        var (builder, pages) = (WebApplication.CreateEmptyBuilder(new()), 0);
+        var builder = WebApplication.CreateEmptyBuilder(new());
+        var pages = 0;
         builder.WebHost.UseKestrelCore().UseUrls("http://127.0.0.1:0");
         await using var pager = builder.Build();
         pager.Run(_ =>
@@ -74,7 +106,12 @@ public sealed class OperatorCommandTests(Chromium chromium)
         });
         await pager.StartAsync();
         using var scratch = new Scratch();
-        var receivers = ReceiversFile.Load(scratch.Write("receivers.yaml", $"version: 1\nreceivers: [{{name: on-call, format: json, url: '{pager.Urls.First()}'}}]"));
+        var receivers = ReceiversFile.Load(
+            scratch.Write(
+                "receivers.yaml",
+                $"version: 1\nreceivers: [{{name: on-call, format: json, url: '{pager.Urls.First()}'}}]"
+            )
+        );
         await using var station = await FailedAsync(settings => settings with { Receivers = receivers });
         await using var tab = await chromium.OpenAsync(station.Address, "/feed");
         var log = tab.Panel("Notifications").Locator("tbody tr");
@@ -96,12 +133,16 @@ public sealed class OperatorCommandTests(Chromium chromium)
     public async Task A_list_left_on_its_second_page_returns_to_show_a_new_alarm()
     {
         await using var station = await FailedAsync(null);
-        await station.FeedAsync([Station.Start], (door, time) => Enumerable.Range(2, 6).ToList().ForEach(number => door.Add($"sat-{number}", new BlockEvent(time, "radio"))));
+        await station.FeedAsync([Station.Start], (door, time) =>
+            Enumerable.Range(2, 6).ToList().ForEach(number => door.Add($"sat-{number}", new BlockEvent(time, "radio")))
+        );
         await using var tab = await chromium.OpenAsync(station.Address);
         await tab.Panel("Needs action").GetByText("Next").ClickAsync();
         await Expect(tab.Panel("Needs action")).ToContainTextAsync("6–7 of 7");
 
-        await station.FeedAsync([Station.Start.AddSeconds(1)], (door, time) => door.Add("newest", new BlockEvent(time, "radio")));
+        await station.FeedAsync([Station.Start.AddSeconds(1)], (door, time) =>
+            door.Add("newest", new BlockEvent(time, "radio"))
+        );
         await Expect(tab.Panel("Needs action")).ToContainTextAsync("newest / radio");
     }
 
@@ -114,6 +155,7 @@ public sealed class OperatorCommandTests(Chromium chromium)
 
     private sealed class SignedIn(ClaimsPrincipal user) : AuthenticationStateProvider
     {
-        public override Task<AuthenticationState> GetAuthenticationStateAsync() => Task.FromResult(new AuthenticationState(user));
+        public override Task<AuthenticationState> GetAuthenticationStateAsync() =>
+            Task.FromResult(new AuthenticationState(user));
     }
 }

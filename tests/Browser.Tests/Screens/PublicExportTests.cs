@@ -20,7 +20,9 @@ public sealed class PublicExportTests(Chromium chromium)
         InputFiles.ReadInTimeOrder([file], model, new ReadOptions(), read, null, default);
         var byTime = read.ToLookup(sample => sample.Time);
         await using var station = await Station.StartAsync(model, start: read[0].Time);
-        await station.FeedAsync(byTime.Select(group => group.Key), (door, time) => byTime[time].ToList().ForEach(sample => door.Add("sat", sample)));
+        await station.FeedAsync(byTime.Select(group => group.Key), (door, time) =>
+            byTime[time].ToList().ForEach(sample => door.Add("sat", sample))
+        );
         await using var tab = await chromium.OpenAsync(station.Address);
         await tab.InspectAsync($"{name}-fleet");
 
@@ -31,7 +33,9 @@ public sealed class PublicExportTests(Chromium chromium)
         var block = model.Blocks[^1];
         await tab.FollowAsync(block.Id, $"sat / {block.Id}");
         await tab.Button("All").ClickAsync();
-        var samples = read.Where(sample => sample.Channel == block.Parameters[0].Channel).DistinctBy(sample => (sample.Time, sample.Value)).Count();
+        var samples = read.Where(sample => sample.Channel == block.Parameters[0].Channel)
+            .DistinctBy(sample => (sample.Time, sample.Value))
+            .Count();
         await Expect(tab.Panel("Parameters")).ToContainTextAsync(DisplayText.Count(samples, "sample"));
         await tab.InspectAsync($"{name}-block");
 
@@ -46,8 +50,6 @@ public sealed class PublicExportTests(Chromium chromium)
 
         public void Add(string asset, BlockEvent blockEvent) => Assert.Fail("An export holds no events.");
 
-        public void Reject(string place, string cause)
-        {
-        }
+        public void Reject(string place, string cause) { }
     }
 }

@@ -39,18 +39,14 @@ public sealed class ServiceTests(Chromium chromium)
     public async Task A_dead_wheel_is_not_a_dead_asset_and_a_blind_one_is_not_safe()
     {
         await using var station = await HealthyAsync(Assets);
-        await station.FeedAsync(
-            Station.Minutes(30, 5),
-            (door, time) => Array.ForEach(Assets, asset => Report(door, asset, time, asset == "c-blind" ? -127 : 20))
+        await station.FeedAsync(Station.Minutes(30, 5), (door, time) =>
+            Array.ForEach(Assets, asset => Report(door, asset, time, asset == "c-blind" ? -127 : 20))
         );
-        await station.FeedAsync(
-            [station.Now],
-            (door, time) =>
-            {
-                door.Add("b-degraded", new BlockEvent(time, "wheel-1") { Permanent = true });
-                door.Add("d-lost", new BlockEvent(time, "bus") { Permanent = true });
-            }
-        );
+        await station.FeedAsync([station.Now], (door, time) =>
+        {
+            door.Add("b-degraded", new BlockEvent(time, "wheel-1") { Permanent = true });
+            door.Add("d-lost", new BlockEvent(time, "bus") { Permanent = true });
+        });
         await station.FeedAsync([station.Now.AddMinutes(1)], (_, _) => { });
         foreach (var alarm in station.Service.Reader.OpenAlarms().Where(alarm => alarm.WantsAttention))
         {
@@ -184,9 +180,8 @@ public sealed class ServiceTests(Chromium chromium)
     private static async Task<Station> HealthyAsync(string[] assets)
     {
         var station = await Station.StartAsync(Model);
-        await station.FeedAsync(
-            Station.Minutes(0, 30),
-            (door, time) => Array.ForEach(assets, asset => Report(door, asset, time, temperature: 20))
+        await station.FeedAsync(Station.Minutes(0, 30), (door, time) =>
+            Array.ForEach(assets, asset => Report(door, asset, time, temperature: 20))
         );
         return station;
     }

@@ -16,12 +16,23 @@ public sealed class SizeTests(Chromium chromium)
         var model = ModelFile.Load(Repository.PathOf("examples/demo/model.yaml"));
         await using var station = await Station.StartAsync(model);
         Task FeedAsync(int minute, int troubled) => station.FeedAsync(Station.Minutes(minute, 3), (door, time) =>
-        {
-            foreach (var (n, parameter) in Enumerable.Range(1, 500).SelectMany(n => model.Parameters.Select(parameter => (n, parameter))))
             {
-                door.Add($"sat-{n}", new Sample(parameter.Channel, time, n == troubled && parameter.Channel == "bus.voltage" ? 4 : parameter.Envelope.Nominal));
-            }
-        });
+                foreach (
+                    var (n, parameter) in Enumerable
+                        .Range(1, 500)
+                        .SelectMany(n => model.Parameters.Select(parameter => (n, parameter)))
+                )
+                {
+                    door.Add(
+                        $"sat-{n}",
+                        new Sample(
+                            parameter.Channel,
+                            time,
+                            n == troubled && parameter.Channel == "bus.voltage" ? 4 : parameter.Envelope.Nominal
+                        )
+                    );
+                }
+            });
         await FeedAsync(0, troubled: 0);
         await using var tab = await chromium.OpenAsync(station.Address);
         var names = tab.Panel("Assets").Locator("tbody th");
@@ -41,23 +52,50 @@ public sealed class SizeTests(Chromium chromium)
     [Fact]
     public async Task A_million_samples_are_thinned_with_their_extremes_and_zooming_reads_again()
     {
-        await using var station = await Station.StartAsync(ModelReader.Parse("version: 1\nname: long\nblocks: [{id: bus, parameters: [{channel: v, unit: V}]}]"));
-        await station.FeedAsync(Enumerable.Range(1, 1000).Select(group => Station.Start.AddSeconds(group * 1000)), (door, end) =>
-        {
-            for (var second = (int)(end - Station.Start).TotalSeconds - 999; Station.Start.AddSeconds(second) <= end; second++)
+        await using var station = await Station.StartAsync(
+            ModelReader.Parse("version: 1\nname: long\nblocks: [{id: bus, parameters: [{channel: v, unit: V}]}]")
+        );
+        await station.FeedAsync(
+            Enumerable.Range(1, 1000).Select(group => Station.Start.AddSeconds(group * 1000)),
+            (door, end) =>
             {
-                door.Add("sat", new Sample("v", Station.Start.AddSeconds(second), second switch { 123_457 => 19.5, 876_543 => -3.25, _ => 8 + Math.Round(Math.Sin(second), 2) }));
+                for (
+                    var second = (int)(end - Station.Start).TotalSeconds - 999;
+                    Station.Start.AddSeconds(second) <= end;
+                    second++
+                )
+                {
+                    door.Add(
+                        "sat",
+                        new Sample(
+                            "v",
+                            Station.Start.AddSeconds(second),
+                            second switch
+                            {
+                                123_457 => 19.5,
+                                876_543 => -3.25,
+                                _ => 8 + Math.Round(Math.Sin(second), 2),
+                            }
+                        )
+                    );
+                }
             }
-        });
+        );
         await using var tab = await chromium.OpenAsync(station.Address, "/assets/sat/blocks/bus");
-        var (chart, caption) = (tab.Page.Locator(".chart > svg"), tab.Page.Locator("figcaption"));
+        var chart = tab.Page.Locator(".chart > svg");
+        var caption = tab.Page.Locator("figcaption");
 
         await Expect(caption).ToContainTextAsync("1,000,000 samples from -3.25 to 19.5 V, thinned");
         await tab.ShootAsync("million");
-        async Task<double> NumberAsync(string attribute) => double.Parse(await chart.GetAttributeAsync(attribute), CultureInfo.InvariantCulture);
-        var (low, high, height) = (await NumberAsync("data-low"), await NumberAsync("data-high"), await NumberAsync("height") * 10);
-        var drawn = Regex.Matches(await chart.Locator(".samples").GetAttributeAsync("d"), @" (\d+)")
-            .Select(y => high - (int.Parse(y.Groups[1].Value, CultureInfo.InvariantCulture) / height * (high - low))).ToList();
+        async Task<double> NumberAsync(string attribute) =>
+            double.Parse(await chart.GetAttributeAsync(attribute), CultureInfo.InvariantCulture);
+        var low = await NumberAsync("data-low");
+        var high = await NumberAsync("data-high");
+        var height = await NumberAsync("height") * 10;
+        var drawn = Regex
+            .Matches(await chart.Locator(".samples").GetAttributeAsync("d"), @" (\d+)")
+            .Select(y => high - (int.Parse(y.Groups[1].Value, CultureInfo.InvariantCulture) / height * (high - low)))
+            .ToList();
         Assert.InRange(drawn.Count, 1000, BlockPlots.MaxPoints);
         Assert.Equal(19.5, drawn.Max(), 0.02);
         Assert.Equal(-3.25, drawn.Min(), 0.02);

@@ -29,7 +29,12 @@ public sealed class UnitTests(Chromium chromium)
     {
         await using var station = await Station.StartAsync(Model);
         await PowerAsync(station, Station.Minutes(0, 125), watts: 5);
-        var checkout = new BlockEvent(station.Now, "radio") { Unit = 1, Permanent = true, Message = "no lock" };
+        var checkout = new BlockEvent(station.Now, "radio")
+        {
+            Unit = 1,
+            Permanent = true,
+            Message = "no lock",
+        };
         await station.FeedAsync([station.Now], (door, _) => door.Add("sat", checkout));
         await PowerAsync(station, Station.Minutes(125, 10), watts: 2.5);
         await using var tab = await chromium.OpenAsync(station.Address, "/assets/sat/blocks/radio");

@@ -7,8 +7,16 @@ namespace Sparewatch.Browser.Tests.Screens;
 /// <summary>What is not known is never shown as safe, and the screen says why.</summary>
 public sealed class UnknownStateTests(Chromium chromium)
 {
-    private static readonly Core.Models.AssetModel Twenty = ModelReader.Parse("version: 1\nname: twenty\nstale_after: 1h\nblocks:\n" + string.Concat(
-        Enumerable.Range(1, 20).Select(n => $"  - {{id: b{n}, reserves: 1, parameters: [{{channel: b{n}.voltage, unit: V, nominal: 8, low: {{critical: 6}}}}]}}\n")));
+    private static readonly Core.Models.AssetModel Twenty = ModelReader.Parse(
+        "version: 1\nname: twenty\nstale_after: 1h\nblocks:\n"
+            + string.Concat(
+                Enumerable
+                    .Range(1, 20)
+                    .Select(n =>
+                        $"  - {{id: b{n}, reserves: 1, parameters: [{{channel: b{n}.voltage, unit: V, nominal: 8, low: {{critical: 6}}}}]}}\n"
+                    )
+            )
+    );
 
     [Fact]
     public async Task An_empty_console_says_what_to_send_and_why_input_did_not_count()
@@ -39,13 +47,16 @@ public sealed class UnknownStateTests(Chromium chromium)
     public async Task One_silent_block_of_twenty_is_named_with_its_age_in_any_view()
     {
         await using var station = await Station.StartAsync(Twenty);
-        await station.FeedAsync(Station.Minutes(0, 101).Select(time => time + ((time - Station.Start) * 29)), (door, time) =>
-        {
-            foreach (var n in Enumerable.Range(1, 20).Where(n => n != 7 || time <= Station.Start.AddHours(2)))
+        await station.FeedAsync(
+            Station.Minutes(0, 101).Select(time => time + ((time - Station.Start) * 29)),
+            (door, time) =>
             {
-                door.Add("sat", new Sample($"b{n}.voltage", time, 8));
+                foreach (var n in Enumerable.Range(1, 20).Where(n => n != 7 || time <= Station.Start.AddHours(2)))
+                {
+                    door.Add("sat", new Sample($"b{n}.voltage", time, 8));
+                }
             }
-        });
+        );
         await using var tab = await chromium.OpenAsync(station.Address);
 
         await Expect(tab.Page.Locator(".watch")).ToHaveTextAsync("b7 stale 2 d 0 h");
@@ -56,7 +67,8 @@ public sealed class UnknownStateTests(Chromium chromium)
 
         await tab.FollowAsync("b7", "sat / b7");
         await tab.Button("15 min").ClickAsync();
-        await Expect(tab.Page.Locator(".notice")).ToHaveTextAsync("No sample in this range. The last came 2 d 0 h ago.");
+        await Expect(tab.Page.Locator(".notice"))
+            .ToHaveTextAsync("No sample in this range. The last came 2 d 0 h ago.");
         await Expect(tab.Tile("Switch")).ToContainTextAsync("Not known");
         await Expect(tab.Page.Locator("main .mark.normal")).ToHaveCountAsync(0);
         await tab.InspectAsync("block-stale");
@@ -86,9 +98,14 @@ public sealed class UnknownStateTests(Chromium chromium)
     [Fact]
     public async Task Odd_names_stay_text_and_a_latched_alarm_waits_for_its_acknowledgement()
     {
-        const string Asset = "спутник 1? 50%41.x", Block = "eps/<b>bus #1.a";
-        await using var station = await Station.StartAsync(ModelReader.Parse($"version: 1\nname: odd\nblocks: [{{id: '{Block}'}}]"));
-        await station.FeedAsync([Station.Start], (door, time) => door.Add(Asset, new BlockEvent(time, Block) { Id = "a/b", Message = "<img src=x>" }));
+        const string Asset = "спутник 1? 50%41.x",
+            Block = "eps/<b>bus #1.a";
+        await using var station = await Station.StartAsync(
+            ModelReader.Parse($"version: 1\nname: odd\nblocks: [{{id: '{Block}'}}]")
+        );
+        await station.FeedAsync([Station.Start], (door, time) =>
+            door.Add(Asset, new BlockEvent(time, Block) { Id = "a/b", Message = "<img src=x>" })
+        );
         await using var tab = await chromium.OpenAsync(station.Address);
 
         await tab.FollowAsync($"{Asset} / {Block}", $"{Asset} / {Block}");

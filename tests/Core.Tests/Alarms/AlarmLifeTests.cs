@@ -16,7 +16,10 @@ public class AlarmLifeTests
         var alarm = timeline.OpenOf(AlarmKind.Critical);
         Assert.Equal(timeline.Now, alarm.ClearedAt);
         Assert.Empty(timeline.Obey(OperatorAction.Acknowledge, alarm).Open);
-        Assert.Equal(new("night shift", timeline.Now, "seen"), timeline.Changes.OfType<AlarmChange>().Last(change => change.Alarm.Id == alarm.Id).Alarm.Acknowledged);
+        Assert.Equal(
+            new("night shift", timeline.Now, "seen"),
+            timeline.Changes.OfType<AlarmChange>().Last(change => change.Alarm.Id == alarm.Id).Alarm.Acknowledged
+        );
         Assert.Single(timeline.Pages);
     }
 
@@ -25,7 +28,10 @@ public class AlarmLifeTests
     {
         var timeline = Critical();
         timeline.Obey(OperatorAction.Acknowledge, timeline.OpenOf(AlarmKind.Critical));
-        Assert.Equal([AlarmKind.Critical, AlarmKind.SwitchDue, AlarmKind.SystemRisk], timeline.Open.Select(alarm => alarm.Kind));
+        Assert.Equal(
+            [AlarmKind.Critical, AlarmKind.SwitchDue, AlarmKind.SystemRisk],
+            timeline.Open.Select(alarm => alarm.Kind)
+        );
         Assert.All(timeline.Open, alarm => Assert.NotNull(alarm.Acknowledged));
         Assert.Empty(timeline.Repeat("volts", 8, 3).Open);
     }
@@ -51,10 +57,16 @@ public class AlarmLifeTests
     {
         var timeline = new Timeline().Healthy().Repeat("volts", 7.3, 3);
         var until = timeline.Now.AddMinutes(60);
-        timeline.Obey(OperatorAction.Shelve, timeline.OpenOf(AlarmKind.Dangerous), minutes: 60).Repeat("volts", 8, 3).Repeat("volts", 7.3, 3);
+        timeline
+            .Obey(OperatorAction.Shelve, timeline.OpenOf(AlarmKind.Dangerous), minutes: 60)
+            .Repeat("volts", 8, 3)
+            .Repeat("volts", 7.3, 3);
         Assert.Equal(until, timeline.OpenOf(AlarmKind.Dangerous).Shelved.Until);
         Assert.Single(timeline.Pages, alarm => alarm.Kind == AlarmKind.Dangerous);
-        var change = timeline.Wait(120).Changes.OfType<AlarmChange>().Last(change => change.Alarm.Kind == AlarmKind.Dangerous);
+        var change = timeline
+            .Wait(120)
+            .Changes.OfType<AlarmChange>()
+            .Last(change => change.Alarm.Kind == AlarmKind.Dangerous);
         Assert.Equal((AlarmAction.Unshelved, true, until), (change.Action, change.Pages, change.Time));
     }
 
@@ -66,7 +78,12 @@ public class AlarmLifeTests
     public void A_command_that_cannot_be_carried_out_says_why(int action, string? id, int days, string cause)
     {
         var timeline = Critical();
-        var command = new OperatorCommand((OperatorAction)action, Timeline.Asset, "night shift") { Alarm = id ?? timeline.Open[0].Id, Block = "battery", Until = timeline.Now.AddDays(days) };
+        var command = new OperatorCommand((OperatorAction)action, Timeline.Asset, "night shift")
+        {
+            Alarm = id ?? timeline.Open[0].Id,
+            Block = "battery",
+            Until = timeline.Now.AddDays(days),
+        };
         Assert.Equal(cause, timeline.Engine.Execute(timeline.Now, command).Cause);
         Assert.Empty(timeline.Changes.OfType<OperatorChange>());
     }
@@ -77,8 +94,13 @@ public class AlarmLifeTests
         var timeline = new Timeline().Healthy().Report("battery").Wait(0.1).Report("radio").Repeat("watts", 0, 3);
         var batch = Assert.Single(timeline.Pages);
         Assert.Equal((AlarmKind.FailureBatch, "battery"), (batch.Kind, batch.Block));
-        Assert.Equal("2 failures from 2026-01-01 00:10 UTC, led by battery, then radio.", timeline.OpenOf(AlarmKind.FailureBatch).Message);
-        Assert.All(timeline.Open.Where(alarm => alarm.Id != batch.Id), alarm => Assert.Equal(batch.Id, alarm.GroupedUnder));
+        Assert.Equal(
+            "2 failures from 2026-01-01 00:10 UTC, led by battery, then radio.",
+            timeline.OpenOf(AlarmKind.FailureBatch).Message
+        );
+        Assert.All(timeline.Open.Where(alarm => alarm.Id != batch.Id), alarm =>
+            Assert.Equal(batch.Id, alarm.GroupedUnder)
+        );
 
         // The radio's power takes three samples to count as back, and that is no new problem.
         timeline.Report("battery", EventType.Restored).Report("radio", EventType.Restored).Repeat("watts", 2, 3);
@@ -92,7 +114,10 @@ public class AlarmLifeTests
     {
         Assert.Equal(AlarmKind.Critical, new Timeline().Healthy().Report("radio").Repeat("volts", 6, 3).Pages[^1].Kind);
         var timeline = new Timeline().Healthy().Report("battery").Wait(10);
-        Assert.Equal(AlarmKind.Critical, timeline.Obey(OperatorAction.Acknowledge, timeline.Pages[0]).Repeat("watts", 0, 3).Wait(0.5).Pages[^1].Kind);
+        Assert.Equal(
+            AlarmKind.Critical,
+            timeline.Obey(OperatorAction.Acknowledge, timeline.Pages[0]).Repeat("watts", 0, 3).Wait(0.5).Pages[^1].Kind
+        );
     }
 
     [Theory]
@@ -102,10 +127,13 @@ public class AlarmLifeTests
     [InlineData("merge-equal, h1: 2min, d: 2")]
     public void No_failure_goes_unannounced_whatever_the_method(string method)
     {
-        var (timeline, random) = (new Timeline($"batches: {{method: {method}, h0: 1min}}\nblocks: [{{id: a}}]"), new Random(4));
+        var timeline = new Timeline($"batches: {{method: {method}, h0: 1min}}\nblocks: [{{id: a}}]");
+        var random = new Random(4);
         for (var failure = 0; failure < 300; failure++)
         {
-            timeline.Wait(random.NextDouble() * random.NextDouble() * 5).Report(random.Next(2) == 0 ? null : "not-in-model");
+            timeline
+                .Wait(random.NextDouble() * random.NextDouble() * 5)
+                .Report(random.Next(2) == 0 ? null : "not-in-model");
         }
 
         var batches = timeline.Wait(60).Changes.OfType<BatchChange>().ToList();
@@ -117,7 +145,10 @@ public class AlarmLifeTests
     [Fact]
     public void A_failure_reported_after_its_own_end_is_announced_but_changes_no_state()
     {
-        var timeline = new Timeline().Healthy().Report("radio", EventType.Restored).Report("radio", time: Timeline.Start);
+        var timeline = new Timeline()
+            .Healthy()
+            .Report("radio", EventType.Restored)
+            .Report("radio", time: Timeline.Start);
         Assert.Equal(HealthState.Normal, timeline.Block("radio").State);
         Assert.Equal(AlarmKind.FailureBatch, Assert.Single(timeline.Pages).Kind);
     }
@@ -128,7 +159,10 @@ public class AlarmLifeTests
         var timeline = new Timeline("blocks: [{id: a, critical_time: [40min, 60min]}]").Report("a").Wait(29);
         Assert.Equal(660, timeline.Block("a").Failure.SecondsLeft);
         Assert.Single(timeline.Pages);
-        Assert.Equal((AlarmKind.RecoveryDue, Timeline.Start.AddMinutes(30)), (timeline.Wait(6).Pages[^1].Kind, timeline.Pages[^1].RaisedAt));
+        Assert.Equal(
+            (AlarmKind.RecoveryDue, Timeline.Start.AddMinutes(30)),
+            (timeline.Wait(6).Pages[^1].Kind, timeline.Pages[^1].RaisedAt)
+        );
         var recovery = timeline.Obey(OperatorAction.Restore, block: "a").Block("a").Recovery;
         Assert.Equal((1, 0), (recovery.Restored, recovery.Missed));
     }
@@ -136,10 +170,15 @@ public class AlarmLifeTests
     [Fact]
     public void An_old_failure_whose_end_comes_right_behind_it_is_not_overdue()
     {
-        var timeline = new Timeline("stale_after: 2d\nblocks: [{id: a, critical_time: 40min}]").Wait(600).Report("a", time: Timeline.Start);
+        var timeline = new Timeline("stale_after: 2d\nblocks: [{id: a, critical_time: 40min}]")
+            .Wait(600)
+            .Report("a", time: Timeline.Start);
         timeline.Wait(0.01).Report("a", EventType.Restored, time: Timeline.Start.AddMinutes(5)).Wait(10);
         Assert.DoesNotContain(timeline.Raised, alarm => alarm.Kind == AlarmKind.RecoveryDue);
-        Assert.Equal(AlarmKind.RecoveryDue, timeline.Report("a", time: Timeline.Start.AddHours(1)).Wait(1).Pages[^1].Kind);
+        Assert.Equal(
+            AlarmKind.RecoveryDue,
+            timeline.Report("a", time: Timeline.Start.AddHours(1)).Wait(1).Pages[^1].Kind
+        );
     }
 
     [Fact]
@@ -148,7 +187,9 @@ public class AlarmLifeTests
         var timeline = Critical().Obey(OperatorAction.Remove).Wait(6000);
         Assert.Empty(timeline.Engine.Assets);
         Assert.Single(timeline.Pages);
-        Assert.All(timeline.Changes.OfType<AlarmChange>().GroupBy(change => change.Alarm.Id), alarm => Assert.False(alarm.Last().Alarm.Open));
+        Assert.All(timeline.Changes.OfType<AlarmChange>().GroupBy(change => change.Alarm.Id), alarm =>
+            Assert.False(alarm.Last().Alarm.Open)
+        );
     }
 
     [Theory]
@@ -158,11 +199,16 @@ public class AlarmLifeTests
     {
         Timeline Dealt()
         {
-            var timeline = new Timeline("blocks: [{id: bus, feeds: [camera]}, {id: camera}, {id: computer, feeds: [gps]}, {id: gps}]").Report("bus");
-            return timeline.Obey(shelved ? OperatorAction.Shelve : OperatorAction.Acknowledge, timeline.Pages[0], minutes: 600).Wait(0.1);
+            var timeline = new Timeline(
+                "blocks: [{id: bus, feeds: [camera]}, {id: camera}, {id: computer, feeds: [gps]}, {id: gps}]"
+            ).Report("bus");
+            return timeline
+                .Obey(shelved ? OperatorAction.Shelve : OperatorAction.Acknowledge, timeline.Pages[0], minutes: 600)
+                .Wait(0.1);
         }
 
-        IEnumerable<(AlarmKind, string)> LaterPages(Timeline timeline) => timeline.Wait(0.5).Pages.Skip(1).Select(alarm => (alarm.Kind, alarm.Block));
+        IEnumerable<(AlarmKind, string)> LaterPages(Timeline timeline) =>
+            timeline.Wait(0.5).Pages.Skip(1).Select(alarm => (alarm.Kind, alarm.Block));
         Assert.Empty(LaterPages(Dealt().Report("camera")));
         Assert.Equal([(AlarmKind.Failed, "computer")], LaterPages(Dealt().Report("computer").Report("gps")));
         Assert.Equal([(AlarmKind.Failed, "camera")], LaterPages(Dealt().Report("camera", permanent: true)));
@@ -172,7 +218,10 @@ public class AlarmLifeTests
     [Fact]
     public void A_block_that_stays_critical_after_an_acknowledged_batch_pages()
     {
-        var timeline = new Timeline("batches: {method: gap, h0: 10min}\n" + Timeline.Satellite).Healthy().Report("battery").Report("battery", EventType.Restored);
+        var timeline = new Timeline("batches: {method: gap, h0: 10min}\n" + Timeline.Satellite)
+            .Healthy()
+            .Report("battery")
+            .Report("battery", EventType.Restored);
         timeline.Obey(OperatorAction.Acknowledge, timeline.Pages[0]).Repeat("watts", 0, 3);
         Assert.Single(timeline.Pages);
         Assert.Contains(timeline.Wait(20).Pages, alarm => alarm is { Kind: AlarmKind.Critical, Block: "radio" });
@@ -182,7 +231,12 @@ public class AlarmLifeTests
     public void A_shelved_batch_pages_when_it_turns_out_to_have_another_principal()
     {
         var timeline = new Timeline("blocks: [{id: radio}, {id: computer}]").Wait(1).Report("radio");
-        timeline.Obey(OperatorAction.Shelve, timeline.Pages[0], minutes: 600).Report("computer", time: timeline.Now.AddSeconds(-1));
-        Assert.Equal((AlarmKind.FailureBatch, "computer", null), (timeline.Pages[^1].Kind, timeline.Pages[^1].Block, timeline.OpenOf(AlarmKind.FailureBatch).Shelved));
+        timeline
+            .Obey(OperatorAction.Shelve, timeline.Pages[0], minutes: 600)
+            .Report("computer", time: timeline.Now.AddSeconds(-1));
+        Assert.Equal(
+            (AlarmKind.FailureBatch, "computer", null),
+            (timeline.Pages[^1].Kind, timeline.Pages[^1].Block, timeline.OpenOf(AlarmKind.FailureBatch).Shelved)
+        );
     }
 }

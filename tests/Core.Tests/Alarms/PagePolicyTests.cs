@@ -17,7 +17,8 @@ public class PagePolicyTests
     private static readonly (string, double)[] Sagging = [("r", 3), ("c", 3), ("volts", 20)];
     private static readonly (string, double)[] RadioDead = [("r", 3), ("c", 5), ("volts", 28)];
 
-    private static IEnumerable<(AlarmKind, string)> Paged(Timeline timeline) => timeline.Pages.Select(alarm => (alarm.Kind, alarm.Block));
+    private static IEnumerable<(AlarmKind, string)> Paged(Timeline timeline) =>
+        timeline.Pages.Select(alarm => (alarm.Kind, alarm.Block));
 
     [Theory]
     [InlineData(0)]
@@ -41,7 +42,9 @@ public class PagePolicyTests
 
         Assert.Equal([(AlarmKind.Critical, "bus")], Paged(timeline));
         Assert.Empty(timeline.Commands);
-        Assert.DoesNotContain(timeline.Raised, alarm => alarm is { Kind: AlarmKind.SwitchDue, Block: "radio" } && alarm.RaisedAt > Timeline.Start.AddMinutes(25));
+        Assert.DoesNotContain(timeline.Raised, alarm =>
+            alarm is { Kind: AlarmKind.SwitchDue, Block: "radio" } && alarm.RaisedAt > Timeline.Start.AddMinutes(25)
+        );
         Assert.DoesNotContain(timeline.Open, alarm => alarm.Active);
     }
 
@@ -53,7 +56,14 @@ public class PagePolicyTests
         for (var minute = 0.0; minute < minutes; minute += step)
         {
             var share = Math.Max(0, depth(minute));
-            timeline.Wait(step - 1).Rows(1, ("volts", 28 - (8 * share) + Noise()), ("r", 5 - (2 * share) + Noise()), ("c", 5 - (2 * share) + Noise()));
+            timeline
+                .Wait(step - 1)
+                .Rows(
+                    1,
+                    ("volts", 28 - (8 * share) + Noise()),
+                    ("r", 5 - (2 * share) + Noise()),
+                    ("c", 5 - (2 * share) + Noise())
+                );
         }
 
         return timeline;
@@ -83,13 +93,26 @@ public class PagePolicyTests
     public void Each_alarm_and_each_held_command_says_why()
     {
         var timeline = new Timeline(Bus).Rows(10, Well).Rows(5, Sagging);
-        Assert.Equal(new(PageOutcome.Paged, PageStep.News, "No other alarm explains it."), timeline.OpenOf(AlarmKind.Critical, "bus").Paging);
         Assert.Equal(
-            new(PageOutcome.Grouped, PageStep.Upstream, "It began at about the same time as the critical alarm on bus, which feeds radio."),
-            timeline.OpenOf(AlarmKind.Critical, "radio").Paging);
+            new(PageOutcome.Paged, PageStep.News, "No other alarm explains it."),
+            timeline.OpenOf(AlarmKind.Critical, "bus").Paging
+        );
         Assert.Equal(
-            new(CommandOutcome.Held, CommandStep.FaultUpstream, "The fault may be that of bus, upstream, which a switch here would not mend."),
-            timeline.Block("radio").CommandDecision);
+            new(
+                PageOutcome.Grouped,
+                PageStep.Upstream,
+                "It began at about the same time as the critical alarm on bus, which feeds radio."
+            ),
+            timeline.OpenOf(AlarmKind.Critical, "radio").Paging
+        );
+        Assert.Equal(
+            new(
+                CommandOutcome.Held,
+                CommandStep.FaultUpstream,
+                "The fault may be that of bus, upstream, which a switch here would not mend."
+            ),
+            timeline.Block("radio").CommandDecision
+        );
         Assert.False(timeline.Block("radio").SwitchDue);
     }
 
@@ -97,7 +120,10 @@ public class PagePolicyTests
     public void A_load_with_a_healthy_supply_waits_half_a_minute_and_no_longer()
     {
         var timeline = new Timeline(Bus).Rows(10, Well).Rows(3, RadioDead).Wait(0.4);
-        Assert.Equal((PageStep.AwaitingUpstream, false), (timeline.OpenOf(AlarmKind.Critical).Paging.Step, timeline.OpenOf(AlarmKind.Critical).WantsAttention));
+        Assert.Equal(
+            (PageStep.AwaitingUpstream, false),
+            (timeline.OpenOf(AlarmKind.Critical).Paging.Step, timeline.OpenOf(AlarmKind.Critical).WantsAttention)
+        );
         Assert.Equal((0, 0), (timeline.Pages.Count, timeline.Commands.Count));
         Assert.Equal([(AlarmKind.Critical, "radio")], Paged(timeline.Wait(0.1)));
         Assert.Single(timeline.Commands);
@@ -116,7 +142,10 @@ public class PagePolicyTests
 
         timeline.Rows(6, RadioDead);
         Assert.Equal([(AlarmKind.Critical, "bus"), (AlarmKind.Critical, "radio")], Paged(timeline));
-        Assert.Equal(("It has outlasted the critical alarm on bus.", true), (timeline.Pages[1].Paging.Reason, timeline.Pages[1].WantsAttention));
+        Assert.Equal(
+            ("It has outlasted the critical alarm on bus.", true),
+            (timeline.Pages[1].Paging.Reason, timeline.Pages[1].WantsAttention)
+        );
         Assert.Equal("radio", Assert.Single(timeline.Commands).Block);
     }
 
@@ -124,12 +153,22 @@ public class PagePolicyTests
     public void A_unit_that_is_switched_off_during_a_sag_is_not_lost() =>
         Assert.Equal(
             [UnitCondition.Spare, UnitCondition.Active],
-            new Timeline(Bus).Rows(10, Well).Rows(5, Sagging).Wait(0.5).Report("radio", EventType.Switched, unit: 1).Rows(3000, Well).Conditions("radio"));
+            new Timeline(Bus)
+                .Rows(10, Well)
+                .Rows(5, Sagging)
+                .Wait(0.5)
+                .Report("radio", EventType.Switched, unit: 1)
+                .Rows(3000, Well)
+                .Conditions("radio")
+        );
 
     [Fact]
     public void A_load_that_follows_its_supply_an_hour_later_pages_but_is_not_switched()
     {
-        var timeline = new Timeline(Bus).Rows(10, Well).Rows(90, ("r", 5), ("c", 5), ("volts", 23)).Rows(10, ("r", 3), ("c", 5), ("volts", 20));
+        var timeline = new Timeline(Bus)
+            .Rows(10, Well)
+            .Rows(90, ("r", 5), ("c", 5), ("volts", 23))
+            .Rows(10, ("r", 3), ("c", 5), ("volts", 20));
         Assert.Equal([(AlarmKind.Critical, "bus"), (AlarmKind.Critical, "radio")], Paged(timeline));
         Assert.Empty(timeline.Commands);
     }
@@ -137,13 +176,15 @@ public class PagePolicyTests
     [Fact]
     public void An_old_failure_upstream_hides_no_page_and_holds_no_command()
     {
-        var timeline = new Timeline("""
+        var timeline = new Timeline(
+            """
             blocks:
               - {id: a, feeds: [radio]}
               - {id: b, feeds: [radio]}
               - {id: radio, reserves: 1, switch: {mode: command}, parameters: [{channel: r, nominal: 5, low: {critical: 4}}]}
             structure: {all: [{any: [a, b]}, radio]}
-            """).Repeat("r", 5, 5).Report("a", permanent: true).Repeat("r", 5, 90).Repeat("r", 3, 5);
+            """
+        ).Repeat("r", 5, 5).Report("a", permanent: true).Repeat("r", 5, 90).Repeat("r", 3, 5);
         Assert.Equal([(AlarmKind.FailureBatch, "a"), (AlarmKind.Critical, "radio")], Paged(timeline));
         Assert.Single(timeline.Commands);
     }
@@ -152,16 +193,25 @@ public class PagePolicyTests
     [InlineData(0, false, 1)]
     [InlineData(1, true, 2)]
     [InlineData(90, false, 2)]
-    public void A_further_parameter_pages_unless_it_came_with_the_first_and_before_the_acknowledgement(int later, bool acknowledged, int pages)
+    public void A_further_parameter_pages_unless_it_came_with_the_first_and_before_the_acknowledgement(
+        int later,
+        bool acknowledged,
+        int pages
+    )
     {
-        var timeline = new Timeline("blocks: [{id: cell, parameters: [{channel: t, nominal: 20, high: {critical: 45}}, {channel: v, nominal: 8, low: {critical: 7}}]}]");
+        var timeline = new Timeline(
+            "blocks: [{id: cell, parameters: [{channel: t, nominal: 20, high: {critical: 45}}, {channel: v, nominal: 8, low: {critical: 7}}]}]"
+        );
         timeline.Rows(5, ("t", 20), ("v", 8)).Rows(later, ("t", 50), ("v", 8)).Rows(2, ("t", 50), ("v", 5));
         if (acknowledged)
         {
             timeline.Obey(OperatorAction.Acknowledge, timeline.Pages[0]);
         }
 
-        Assert.Equal(new[] { "t", "v" }.Take(pages), timeline.Rows(3, ("t", 50), ("v", 5)).Pages.Select(alarm => alarm.Channel));
+        Assert.Equal(
+            new[] { "t", "v" }.Take(pages),
+            timeline.Rows(3, ("t", 50), ("v", 5)).Pages.Select(alarm => alarm.Channel)
+        );
     }
 
     [Theory]
@@ -169,17 +219,29 @@ public class PagePolicyTests
     [InlineData("computer", null, false, "the mission is lost")]
     [InlineData("radio", 1, true, "radio has lost its last usable reserve")]
     [InlineData("wheel", 1, true, null)]
-    public void A_batch_pages_again_only_when_it_makes_matters_worse(string block, int? unit, bool permanent, string? worse)
+    public void A_batch_pages_again_only_when_it_makes_matters_worse(
+        string block,
+        int? unit,
+        bool permanent,
+        string? worse
+    )
     {
-        var timeline = new Timeline("blocks: [{id: heater}, {id: lamp}, {id: computer}, {id: radio, reserves: 1}, {id: wheel, reserves: 2}]\nstructure: computer");
+        var timeline = new Timeline(
+            "blocks: [{id: heater}, {id: lamp}, {id: computer}, {id: radio, reserves: 1}, {id: wheel, reserves: 2}]\nstructure: computer"
+        );
         timeline.Report("heater").Wait(0.5).Report(block, unit: unit, permanent: permanent).Wait(10);
-        Assert.Equal(worse is null ? [] : [$"It makes its batch of failures worse: {worse}."], timeline.Pages.Skip(1).Select(alarm => alarm.Paging.Reason));
+        Assert.Equal(
+            worse is null ? [] : [$"It makes its batch of failures worse: {worse}."],
+            timeline.Pages.Skip(1).Select(alarm => alarm.Paging.Reason)
+        );
     }
 
     [Fact]
     public void A_warning_that_the_advice_foretold_does_not_page_again()
     {
-        var timeline = new Timeline("blocks: [{id: cell, reserves: 1, parameters: [{channel: v, nominal: 8, low: {critical: 7}}]}]");
+        var timeline = new Timeline(
+            "blocks: [{id: cell, reserves: 1, parameters: [{channel: v, nominal: 8, low: {critical: 7}}]}]"
+        );
         for (var hour = 0; hour < 24 * 45; hour++)
         {
             timeline.Wait(59).Send("v", 8 - (hour / (24 * 50.0)));
@@ -187,7 +249,10 @@ public class PagePolicyTests
 
         Assert.Equal([(AlarmKind.SwitchDue, "cell")], Paged(timeline));
         Assert.Equal(PageStep.SameBlock, timeline.OpenOf(AlarmKind.Dangerous).Paging.Step);
-        Assert.StartsWith("Switch cell to unit 1 now; it is overdue since 2026-02-", timeline.OpenOf(AlarmKind.SwitchDue).Message);
+        Assert.StartsWith(
+            "Switch cell to unit 1 now; it is overdue since 2026-02-",
+            timeline.OpenOf(AlarmKind.SwitchDue).Message
+        );
         Assert.Matches(@"v was 7\.1\d* V? ?at 2026-02-1", timeline.OpenOf(AlarmKind.Dangerous).Message);
     }
 
@@ -205,20 +270,30 @@ public class PagePolicyTests
     public void The_page_for_a_spares_failure_says_that_it_is_a_spare() =>
         Assert.EndsWith(
             "Unit 1, a reserve, has failed for good. No other reserve can take over.",
-            Assert.Single(new Timeline("blocks: [{id: radio, reserves: 1}]").Report("radio", unit: 1, permanent: true).Pages).Message);
+            Assert
+                .Single(
+                    new Timeline("blocks: [{id: radio, reserves: 1}]").Report("radio", unit: 1, permanent: true).Pages
+                )
+                .Message
+        );
 
     [Theory]
     [InlineData(true, 5)]
     [InlineData(false, 65)]
-    public void A_supply_that_the_system_can_do_without_does_not_hide_the_loss_of_the_mission(bool permanent, int minutes)
+    public void A_supply_that_the_system_can_do_without_does_not_hide_the_loss_of_the_mission(
+        bool permanent,
+        int minutes
+    )
     {
-        var timeline = new Timeline("""
+        var timeline = new Timeline(
+            """
             blocks:
               - {id: a, feeds: [radio]}
               - {id: b, feeds: [radio]}
               - {id: radio, reserves: 1, switch: {mode: command}, parameters: [{channel: r, nominal: 5, low: {critical: 4}}]}
             structure: {all: [{any: [a, b]}, radio]}
-            """).Repeat("r", 5, 5).Report("a", permanent: permanent).Repeat("r", 3, minutes);
+            """
+        ).Repeat("r", 5, 5).Report("a", permanent: permanent).Repeat("r", 3, minutes);
         Assert.Equal([(AlarmKind.FailureBatch, "a"), (AlarmKind.Critical, "radio")], Paged(timeline));
         Assert.NotEmpty(timeline.Repeat("r", 3, 65).Commands);
     }
@@ -238,7 +313,9 @@ public class PagePolicyTests
     [Fact]
     public void Noise_around_the_dangerous_limit_is_one_page()
     {
-        var timeline = new Timeline("blocks: [{id: cell, parameters: [{channel: v, nominal: 8, low: {dangerous: 7, critical: 4}}]}]");
+        var timeline = new Timeline(
+            "blocks: [{id: cell, parameters: [{channel: v, nominal: 8, low: {dangerous: 7, critical: 4}}]}]"
+        );
         var noise = new MathNet.Numerics.Distributions.Normal(7.02, 0.04, new Random(2));
         for (var sample = 0; sample < 600; sample++)
         {
@@ -253,13 +330,20 @@ public class PagePolicyTests
     {
         var timeline = new Timeline("stale_after: 1h\n" + Bus).Rows(5, Well).Rows(90, ("volts", 28));
         Assert.Equal([(AlarmKind.Stale, "radio")], Paged(timeline));
-        Assert.Equal([(AlarmKind.Stale, "radio"), (AlarmKind.Stale, "camera")], Paged(timeline.Rows(5, ("volts", 28), ("r", 5))));
+        Assert.Equal(
+            [(AlarmKind.Stale, "radio"), (AlarmKind.Stale, "camera")],
+            Paged(timeline.Rows(5, ("volts", 28), ("r", 5)))
+        );
     }
 
     [Fact]
     public void A_load_that_falls_silent_on_its_way_back_from_a_sag_pages()
     {
-        var timeline = new Timeline("stale_after: 1h\n" + Bus).Rows(10, Well).Rows(5, Sagging).Rows(1, Well).Rows(90, ("volts", 28), ("c", 5));
+        var timeline = new Timeline("stale_after: 1h\n" + Bus)
+            .Rows(10, Well)
+            .Rows(5, Sagging)
+            .Rows(1, Well)
+            .Rows(90, ("volts", 28), ("c", 5));
         Assert.Equal([(AlarmKind.Critical, "bus"), (AlarmKind.Critical, "radio")], Paged(timeline));
         Assert.Empty(timeline.Commands);
     }

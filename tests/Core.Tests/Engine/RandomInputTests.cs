@@ -11,12 +11,20 @@ namespace Sparewatch.Core.Tests.Engine;
 /// <summary>An input that made the engine throw or spin would be redelivered for ever, so none may.</summary>
 public class RandomInputTests
 {
-    private static readonly JsonSerializerOptions Finite = new(Json.Compact) { NumberHandling = JsonNumberHandling.Strict };
+    private static readonly JsonSerializerOptions Finite = new(Json.Compact)
+    {
+        NumberHandling = JsonNumberHandling.Strict,
+    };
 
     [Fact]
     public void No_model_and_no_input_breaks_the_engine_or_its_alarms()
     {
-        foreach (var seed in Enumerable.Range(0, int.Parse(Environment.GetEnvironmentVariable("SPAREWATCH_TEST_FUZZ") ?? "1", null) * 60))
+        foreach (
+            var seed in Enumerable.Range(
+                0,
+                int.Parse(Environment.GetEnvironmentVariable("SPAREWATCH_TEST_FUZZ") ?? "1", null) * 60
+            )
+        )
         {
             var error = Record.Exception(() => Run(new Random(seed)));
             Assert.True(error is null, $"seed {seed}: {error}");
@@ -28,14 +36,17 @@ public class RandomInputTests
     private static string AnyModel(Random random)
     {
         string Duration() => Any(random, "1ms", "2s", "10min", "3d", "200y");
-        string Parameter(string channel) => $"{{channel: {channel}, persistence: {Any(random, "1", "3", "5s")}, " + Any(
-            random,
-            "unit: V}",
-            "bad_values: [0]}",
-            "nominal: 8, low: {critical: 7}}",
-            "nominal: 0, low: {critical: -1e-300}, high: {critical: 1e300}}",
-            $"nominal: 8, period: {Duration()}, high: {{dangerous: 9, critical: 9}}}}",
-            "nominal: 8, low: {critical: 7}, mode_channel: c2, modes: {0: {nominal: -5}, 8: {high: {critical: 8.5}}}}");
+        string Parameter(string channel) =>
+            $"{{channel: {channel}, persistence: {Any(random, "1", "3", "5s")}, "
+            + Any(
+                random,
+                "unit: V}",
+                "bad_values: [0]}",
+                "nominal: 8, low: {critical: 7}}",
+                "nominal: 0, low: {critical: -1e-300}, high: {critical: 1e300}}",
+                $"nominal: 8, period: {Duration()}, high: {{dangerous: 9, critical: 9}}}}",
+                "nominal: 8, low: {critical: 7}, mode_channel: c2, modes: {0: {nominal: -5}, 8: {high: {critical: 8.5}}}}"
+            );
         string Block(int number) =>
             $"  - {{id: b{number}, reserves: {Any(random, 0, 1, 30)}, standby: {Any(random, "cold", "hot")}, mtbf: {Duration()}, critical_time: [{Duration()}], "
             + $"initial_reliability: {Any(random, "0", "0.9", "1")}, stale_after: {Any(random, "1ms", "2s", "10min")}, feeds: [{(number == 0 ? "" : "b0")}], "
@@ -48,25 +59,58 @@ public class RandomInputTests
 
     private static void Run(Random random)
     {
-        var (changes, now, level) = (new List<Change>(), Timeline.Start, 8.0);
-        var engine = new FleetEngine(Timeline.Parse(AnyModel(random)), change => changes.Add(changes.Count < 1_000_000 ? change : throw new TimeoutException("it spins")));
+        var changes = new List<Change>();
+        var now = Timeline.Start;
+        var level = 8.0;
+        var engine = new FleetEngine(Timeline.Parse(AnyModel(random)), change =>
+            changes.Add(changes.Count < 1_000_000 ? change : throw new TimeoutException("it spins"))
+        );
         for (var step = 0; step < 400; step++)
         {
             now += TimeSpan.FromSeconds(random.Next(50) == 0 ? 3e6 : Any(random, 0, 0.001, 1, 1, 60));
-            var time = random.Next(8) > 0 ? now : Any(random, now.AddMinutes(4), now.AddHours(-1), new DateTime(1900, 1, 1, 0, 0, 0, DateTimeKind.Utc));
+            var time =
+                random.Next(8) > 0
+                    ? now
+                    : Any(
+                        random,
+                        now.AddMinutes(4),
+                        now.AddHours(-1),
+                        new DateTime(1900, 1, 1, 0, 0, 0, DateTimeKind.Utc)
+                    );
             var block = Any(random, null, "b0", "b0", "b1", "b2");
             level = random.Next(40) == 0 ? Any(random, 8, 8, 0, 1e308, -1e308, 1e-320) : level - 0.01;
             switch (random.Next(100))
             {
                 case < 75:
-                    engine.Take(now, "sat", new Sample($"c{random.Next(3)}", time, level, random.Next(50) == 0 ? "word" : null));
+                    engine.Take(
+                        now,
+                        "sat",
+                        new Sample($"c{random.Next(3)}", time, level, random.Next(50) == 0 ? "word" : null)
+                    );
                     break;
                 case < 88:
-                    engine.Take(now, "sat", new BlockEvent(time, block, (EventType)random.Next(3)) { Unit = Any(random, 0, 1, 30), Permanent = random.Next(4) == 0 });
+                    engine.Take(
+                        now,
+                        "sat",
+                        new BlockEvent(time, block, (EventType)random.Next(3))
+                        {
+                            Unit = Any(random, 0, 1, 30),
+                            Permanent = random.Next(4) == 0,
+                        }
+                    );
                     break;
                 case < 98:
                     var alarm = engine.OpenAlarms.OrderBy(_ => random.Next()).FirstOrDefault()?.Id;
-                    engine.Execute(now, new OperatorCommand((OperatorAction)random.Next(random.Next(5, 7)), "sat", "x") { Alarm = alarm, Block = block, Unit = 1, Until = now.AddMinutes(2) });
+                    engine.Execute(
+                        now,
+                        new OperatorCommand((OperatorAction)random.Next(random.Next(5, 7)), "sat", "x")
+                        {
+                            Alarm = alarm,
+                            Block = block,
+                            Unit = 1,
+                            Until = now.AddMinutes(2),
+                        }
+                    );
                     break;
                 default:
                     engine.ChangeModel(now, new CompiledModel(Timeline.Parse(AnyModel(random))));
@@ -83,7 +127,13 @@ public class RandomInputTests
         // What the outputs were told of each alarm is how it stands.
         Assert.Equal(
             engine.OpenAlarms.OrderBy(alarm => alarm.Id),
-            changes.OfType<AlarmChange>().GroupBy(change => change.Alarm.Id).Select(alarm => alarm.Last().Alarm).Where(alarm => alarm.Open).OrderBy(alarm => alarm.Id));
+            changes
+                .OfType<AlarmChange>()
+                .GroupBy(change => change.Alarm.Id)
+                .Select(alarm => alarm.Last().Alarm)
+                .Where(alarm => alarm.Open)
+                .OrderBy(alarm => alarm.Id)
+        );
         JsonSerializer.Serialize(changes, Finite);
     }
 
@@ -91,10 +141,16 @@ public class RandomInputTests
     {
         var status = engine.Status();
         JsonSerializer.Serialize(status, Finite);
-        Assert.All(status.Alarms, alarm => Assert.True(alarm.GroupedUnder is null || status.Alarms.Any(group => group.Id == alarm.GroupedUnder && group.GroupedUnder is null)));
+        Assert.All(status.Alarms, alarm =>
+            Assert.True(
+                alarm.GroupedUnder is null
+                    || status.Alarms.Any(group => group.Id == alarm.GroupedUnder && group.GroupedUnder is null)
+            )
+        );
         foreach (var asset in status.Assets)
         {
-            var (failure, interruption) = (asset.FailureProbability, asset.InterruptionProbability);
+            var failure = asset.FailureProbability;
+            var interruption = asset.InterruptionProbability;
             Assert.InRange(failure.Now, 0, Math.Min(failure.Horizon, interruption.Now) + 1e-12);
             Assert.InRange(interruption.LeadTime, interruption.Now - 1e-12, 1 + 1e-12);
             JsonSerializer.Serialize(BlockOutlookReport.Of(engine, asset.Id, "b0"), Finite);

@@ -23,7 +23,12 @@ public class SilenceTests
     [Fact]
     public void One_silent_block_of_twenty_is_named_with_its_age()
     {
-        var timeline = new Timeline("stale_after: 1h\nblocks:\n" + string.Concat(Enumerable.Range(0, 20).Select(n => $"  - {{id: b{n}, parameters: [{{channel: c{n}}}]}}\n")));
+        var timeline = new Timeline(
+            "stale_after: 1h\nblocks:\n"
+                + string.Concat(
+                    Enumerable.Range(0, 20).Select(n => $"  - {{id: b{n}, parameters: [{{channel: c{n}}}]}}\n")
+                )
+        );
         foreach (var minute in Enumerable.Range(0, 91))
         {
             foreach (var n in Enumerable.Range(0, 20).Where(n => n != 7 || minute == 0))
@@ -34,7 +39,10 @@ public class SilenceTests
             timeline.Wait(minute < 90 ? 1 : 0);
         }
 
-        Assert.Equal("b7 is stale: no sample of c7 since 2026-01-01 00:00 UTC.", Assert.Single(timeline.Raised).Message);
+        Assert.Equal(
+            "b7 is stale: no sample of c7 since 2026-01-01 00:00 UTC.",
+            Assert.Single(timeline.Raised).Message
+        );
         var stale = Assert.Single(timeline.Status.Blocks, block => block.Stale);
         Assert.Equal(("b7", 5400), (stale.Id, stale.AgeSeconds));
     }
@@ -80,7 +88,10 @@ public class SilenceTests
 
     [Fact]
     public void A_listed_asset_that_is_never_heard_is_an_alarm() =>
-        Assert.Equal("Nothing heard yet.", Assert.Single(new Timeline("assets: [sat]\n" + Model).Wait(0).Wait(61).Raised).Message);
+        Assert.Equal(
+            "Nothing heard yet.",
+            Assert.Single(new Timeline("assets: [sat]\n" + Model).Wait(0).Wait(61).Raised).Message
+        );
 
     [Fact]
     public void A_gap_of_years_costs_few_assessments() =>
@@ -94,7 +105,11 @@ public class SilenceTests
             var timeline = new Timeline(Model);
             foreach (var minute in Enumerable.Range(0, 200))
             {
-                foreach (var (channel, value) in new[] { ("volts", 8), ("watts", 2) }.Where(sent => minute < 20 || goOn.Contains(sent.Item1)))
+                foreach (
+                    var (channel, value) in new[] { ("volts", 8), ("watts", 2) }.Where(sent =>
+                        minute < 20 || goOn.Contains(sent.Item1)
+                    )
+                )
                 {
                     timeline.SendAt(timeline.Now.AddMinutes(-40).AddSeconds(value), channel, value);
                 }
@@ -114,6 +129,10 @@ public class SilenceTests
     {
         Timeline Fresh() => new("blocks: [{id: a, mtbf: 3y, parameters: [{channel: volts}]}]");
         var unset = Fresh().SendAt(DateTime.UnixEpoch, "volts", 8).Repeat("volts", 8, 5);
-        Assert.Equal(Fresh().Repeat("volts", 8, 5).Status.FailureProbability.Horizon, unset.Status.FailureProbability.Horizon, 1e-6);
+        Assert.Equal(
+            Fresh().Repeat("volts", 8, 5).Status.FailureProbability.Horizon,
+            unset.Status.FailureProbability.Horizon,
+            1e-6
+        );
     }
 }

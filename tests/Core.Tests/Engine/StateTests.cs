@@ -20,8 +20,14 @@ public class StateTests
         Assert.Equal(HealthState.Normal, timeline.Block("battery").State);
         Assert.Empty(timeline.Raised);
         timeline.Send("volts", 6);
-        Assert.Equal((HealthState.Critical, ForecastState.Crossed), (timeline.Block("battery").State, timeline.Block("battery").Forecast));
-        Assert.Equal("battery is critical: volts was 6 V at 2026-01-01 00:16 UTC, past its low critical limit of 6.8 V. It comes and goes.", timeline.OpenOf(AlarmKind.Critical).Message);
+        Assert.Equal(
+            (HealthState.Critical, ForecastState.Crossed),
+            (timeline.Block("battery").State, timeline.Block("battery").Forecast)
+        );
+        Assert.Equal(
+            "battery is critical: volts was 6 V at 2026-01-01 00:16 UTC, past its low critical limit of 6.8 V. It comes and goes.",
+            timeline.OpenOf(AlarmKind.Critical).Message
+        );
     }
 
     [Fact]
@@ -33,7 +39,8 @@ public class StateTests
     }
 
     [Fact]
-    public void A_first_sample_that_is_bad_shows_unknown_and_not_normal() => Assert.Equal(HealthState.Unknown, new Timeline().Send("volts", 6).Block("battery").State);
+    public void A_first_sample_that_is_bad_shows_unknown_and_not_normal() =>
+        Assert.Equal(HealthState.Unknown, new Timeline().Send("volts", 6).Block("battery").State);
 
     [Fact]
     public void A_state_clears_only_well_inside_its_limit()
@@ -66,7 +73,14 @@ public class StateTests
     {
         var timeline = new Timeline().Healthy();
         timeline.SendAt(timeline.Now.AddHours(-1), "volts", 6);
-        Assert.Equal((HealthState.Normal, 8, 6), (timeline.Block("battery").State, timeline.Block("battery").Parameters[0].Last, timeline.Block("battery").Parameters[0].Samples));
+        Assert.Equal(
+            (HealthState.Normal, 8, 6),
+            (
+                timeline.Block("battery").State,
+                timeline.Block("battery").Parameters[0].Last,
+                timeline.Block("battery").Parameters[0].Samples
+            )
+        );
         Assert.Equal((11, 1), (timeline.Engine.Input.Accepted, timeline.Engine.Input.Late));
         Assert.Empty(timeline.Raised);
     }
@@ -128,7 +142,10 @@ public class StateTests
     {
         var timeline = new Timeline(WithModes).Send("amps", 2, 2, 2);
         timeline.SendAt(timeline.Now, "light", 0, "eclipse").Send("amps", 2);
-        Assert.EndsWith("past its high critical limit of 1 in mode eclipse.", timeline.OpenOf(AlarmKind.Critical).Message);
+        Assert.EndsWith(
+            "past its high critical limit of 1 in mode eclipse.",
+            timeline.OpenOf(AlarmKind.Critical).Message
+        );
     }
 
     [Fact]
@@ -143,14 +160,19 @@ public class StateTests
     public void An_asset_that_the_model_does_not_list_is_rejected_by_name()
     {
         var status = new Timeline("assets: [sat1]\n" + Timeline.Satellite).Send("volts", 8).Engine.Status();
-        Assert.Equal("the model's assets do not include 'sat'; did you mean 'sat1'?", Assert.Single(status.Input.RejectionCauses).Cause);
+        Assert.Equal(
+            "the model's assets do not include 'sat'; did you mean 'sat1'?",
+            Assert.Single(status.Input.RejectionCauses).Cause
+        );
         Assert.Equal(("sat1", HealthState.Unknown), (Assert.Single(status.Assets).Id, status.Assets[0].State));
     }
 
     [Fact]
     public void A_backlog_from_an_earlier_mode_is_not_held_against_the_present_one()
     {
-        var timeline = new Timeline("blocks: [{id: array, parameters: [{channel: amps, nominal: 2, low: {critical: 1}, mode_channel: light, modes: {eclipse: {nominal: 0}}}]}]");
+        var timeline = new Timeline(
+            "blocks: [{id: array, parameters: [{channel: amps, nominal: 2, low: {critical: 1}, mode_channel: light, modes: {eclipse: {nominal: 0}}}]}]"
+        );
         timeline.Wait(30).SendAt(timeline.Now, "light", 0, "sun");
         foreach (var minute in Enumerable.Range(0, 10))
         {
@@ -166,8 +188,20 @@ public class StateTests
     [InlineData(new[] { 20, 0, 10 })]
     public void A_backlog_is_judged_in_the_modes_of_its_own_time(int[] modeMinutes)
     {
-        var timeline = new Timeline("blocks: [{id: array, parameters: [{channel: amps, nominal: 2, low: {critical: 1}, mode_channel: light, modes: {eclipse: {nominal: 0}}}]}]").Wait(30);
-        Array.ForEach(modeMinutes, minute => timeline.SendAt(Timeline.Start.AddMinutes(minute), "light", 0, minute switch { 0 => "eclipse", 10 => "sun", _ => "slew" }));
+        var timeline = new Timeline(
+            "blocks: [{id: array, parameters: [{channel: amps, nominal: 2, low: {critical: 1}, mode_channel: light, modes: {eclipse: {nominal: 0}}}]}]"
+        ).Wait(30);
+        Array.ForEach(modeMinutes, minute => timeline.SendAt(
+                Timeline.Start.AddMinutes(minute),
+                "light",
+                0,
+                minute switch
+                {
+                    0 => "eclipse",
+                    10 => "sun",
+                    _ => "slew",
+                }
+            ));
         foreach (var minute in Enumerable.Range(0, 13))
         {
             Assert.Empty(timeline.Raised);

@@ -39,9 +39,16 @@ internal sealed class Timeline
     public List<Alarm> Open => [.. Engine.OpenAlarms];
 
     /// <summary>Every alarm as it was raised.</summary>
-    public List<Alarm> Raised => [.. Changes.OfType<AlarmChange>().Where(change => change.Action == AlarmAction.Raised).Select(change => change.Alarm)];
+    public List<Alarm> Raised =>
+        [
+            .. Changes
+                .OfType<AlarmChange>()
+                .Where(change => change.Action == AlarmAction.Raised)
+                .Select(change => change.Alarm),
+        ];
 
-    public List<Alarm> Pages => [.. Changes.OfType<AlarmChange>().Where(change => change.Pages).Select(change => change.Alarm)];
+    public List<Alarm> Pages =>
+        [.. Changes.OfType<AlarmChange>().Where(change => change.Pages).Select(change => change.Alarm)];
 
     public List<SwitchCommand> Commands => [.. Changes.OfType<CommandChange>().Select(change => change.Command)];
 
@@ -51,7 +58,8 @@ internal sealed class Timeline
 
     public IEnumerable<UnitCondition> Conditions(string block) => Block(block).Units.Select(unit => unit.Condition);
 
-    public Alarm OpenOf(AlarmKind kind, string block = null) => Open.Single(alarm => alarm.Kind == kind && (block is null || alarm.Block == block));
+    public Alarm OpenOf(AlarmKind kind, string block = null) =>
+        Open.Single(alarm => alarm.Kind == kind && (block is null || alarm.Block == block));
 
     public Timeline Wait(double minutes)
     {
@@ -70,7 +78,8 @@ internal sealed class Timeline
         return this;
     }
 
-    public Timeline Repeat(string channel, double value, int times) => Send(channel, [.. Enumerable.Repeat(value, times)]);
+    public Timeline Repeat(string channel, double value, int times) =>
+        Send(channel, [.. Enumerable.Repeat(value, times)]);
 
     /// <summary>Sends now a sample that carries any time.</summary>
     public Timeline SendAt(DateTime time, string channel, double value, string word = null)
@@ -82,9 +91,25 @@ internal sealed class Timeline
     /// <summary>Both of the satellite's blocks report their nominal values.</summary>
     public Timeline Healthy() => Repeat("volts", 8, 5).Repeat("watts", 2, 5);
 
-    public Timeline Report(string block, EventType type = EventType.Failure, int? unit = null, bool permanent = false, string id = null, DateTime? time = null)
+    public Timeline Report(
+        string block,
+        EventType type = EventType.Failure,
+        int? unit = null,
+        bool permanent = false,
+        string id = null,
+        DateTime? time = null
+    )
     {
-        Engine.Take(Now, Asset, new BlockEvent(time ?? Now, block, type) { Unit = unit, Permanent = permanent, Id = id });
+        Engine.Take(
+            Now,
+            Asset,
+            new BlockEvent(time ?? Now, block, type)
+            {
+                Unit = unit,
+                Permanent = permanent,
+                Id = id,
+            }
+        );
         return Wait(0);
     }
 
@@ -101,16 +126,27 @@ internal sealed class Timeline
         return this;
     }
 
-    public Timeline Obey(OperatorAction action, Alarm alarm = null, string block = null, int? unit = null, double minutes = 0)
+    public Timeline Obey(
+        OperatorAction action,
+        Alarm alarm = null,
+        string block = null,
+        int? unit = null,
+        double minutes = 0
+    )
     {
-        Assert.Null(Engine.Execute(Now, new OperatorCommand(action, Asset, "night shift")
-        {
-            Alarm = alarm?.Id,
-            Block = block,
-            Unit = unit,
-            Until = Now.AddMinutes(minutes),
-            Note = "seen",
-        }));
+        Assert.Null(
+            Engine.Execute(
+                Now,
+                new OperatorCommand(action, Asset, "night shift")
+                {
+                    Alarm = alarm?.Id,
+                    Block = block,
+                    Unit = unit,
+                    Until = Now.AddMinutes(minutes),
+                    Note = "seen",
+                }
+            )
+        );
         return Wait(0);
     }
 

@@ -6,7 +6,8 @@ namespace Sparewatch.Core.Tests.Flows;
 /// <summary>Builds flows from times in seconds.</summary>
 internal static class Flow
 {
-    public static DateTime At(double seconds) => new DateTime(2020, 1, 1, 0, 0, 0, DateTimeKind.Utc).AddSeconds(seconds);
+    public static DateTime At(double seconds) =>
+        new DateTime(2020, 1, 1, 0, 0, 0, DateTimeKind.Utc).AddSeconds(seconds);
 
     public static TimeSpan Seconds(double count) => TimeSpan.FromSeconds(count);
 

@@ -20,13 +20,17 @@ public sealed class LiveFlowTests
         {
             var rule = new BatchRule
             {
-                Method = Enum.GetValues<BatchMethod>().Single(method => BatchRule.NameOf(method) == vector.Text("method")),
+                Method = Enum.GetValues<BatchMethod>()
+                    .Single(method => BatchRule.NameOf(method) == vector.Text("method")),
                 H0 = Seconds(vector["h0"]),
                 H1 = Seconds(vector["h1"]),
                 H2 = Seconds(vector["h2"]),
                 D = (int)vector["d"],
             };
-            var expected = vector.Numbers("starts").Zip(vector.Numbers("sizes"), (start, size) => (start, (int)size)).ToArray();
+            var expected = vector
+                .Numbers("starts")
+                .Zip(vector.Numbers("sizes"), (start, size) => (start, (int)size))
+                .ToArray();
             Assert.Equal(expected, Outline(Batcher.Group(rule, vector.Numbers("times").Select(time => Failure(time)))));
             Assert.Equal(expected, Recurrences.Batches(rule, vector.Numbers("times")));
         }
@@ -41,8 +45,13 @@ public sealed class LiveFlowTests
         {
             var random = new Random(seed);
             var (rule, times) = RandomCase(random);
-            var arrivals = times.Select(time => (Time: time, Now: time + age + random.Next((int)rule.ReorderWindow.TotalSeconds + 1)));
-            Assert.Equal(Recurrences.Batches(rule, times), Play(rule, arrivals.OrderBy(arrival => arrival.Now), random));
+            var arrivals = times.Select(time =>
+                (Time: time, Now: time + age + random.Next((int)rule.ReorderWindow.TotalSeconds + 1))
+            );
+            Assert.Equal(
+                Recurrences.Batches(rule, times),
+                Play(rule, arrivals.OrderBy(arrival => arrival.Now), random)
+            );
         }
     }
 
@@ -54,7 +63,10 @@ public sealed class LiveFlowTests
             var random = new Random(seed);
             var (rule, times) = RandomCase(random);
             var dump = times.Select((time, index) => (time, 50_000 + (index * 0.01)));
-            Assert.Equal(Recurrences.Batches(rule, times), Play(rule with { ReorderWindow = Seconds(1) }, dump, random));
+            Assert.Equal(
+                Recurrences.Batches(rule, times),
+                Play(rule with { ReorderWindow = Seconds(1) }, dump, random)
+            );
         }
     }
 
@@ -137,14 +149,21 @@ public sealed class LiveFlowTests
             D = random.Next(1, 5),
             ReorderWindow = Seconds(random.Next(12)),
         };
-        var (time, longest) = (0.0, random.Next(3, 20));
+        var time = 0.0;
+        var longest = random.Next(3, 20);
         return (rule, [.. Enumerable.Range(0, random.Next(1, 50)).Select(_ => time += random.Next(longest))]);
     }
 
     /// <summary>Drives a flow as the engine does, until its timers have closed everything.</summary>
-    private static (double Start, int Size)[] Play(BatchRule rule, IEnumerable<(double Time, double Now)> arrivals, Random random)
+    private static (double Start, int Size)[] Play(
+        BatchRule rule,
+        IEnumerable<(double Time, double Now)> arrivals,
+        Random random
+    )
     {
-        var (state, closed, sent) = (new FlowState(), new List<Batch>(), 0);
+        var state = new FlowState();
+        var closed = new List<Batch>();
+        var sent = 0;
         var flow = new LiveFlow(rule, state);
         void RunTimers(DateTime until)
         {
@@ -164,7 +183,10 @@ public sealed class LiveFlowTests
             sent++;
             if (random.Next(8) == 0)
             {
-                state = JsonSerializer.Deserialize<FlowState>(JsonSerializer.Serialize(state, Json.Compact), Json.Compact);
+                state = JsonSerializer.Deserialize<FlowState>(
+                    JsonSerializer.Serialize(state, Json.Compact),
+                    Json.Compact
+                );
                 flow = new LiveFlow(rule, state);
             }
         }

@@ -20,13 +20,18 @@ internal static class Recurrences
 
         int Size(int i) => i < 0 ? 1 : (i + 1 < starts.Count ? starts[i + 1] : times.Length) - starts[i];
         bool Within(int i, TimeSpan h) => times[starts[i + 1]] - times[starts[i + 1] - 1] < h.TotalSeconds;
-        bool Joins(int i) => Size(i) <= rule.D && rule.Method switch
-        {
-            BatchMethod.Merge => (Size(i + 1) == rule.D + 1 && Within(i, rule.H1)) || (Size(i + 1) <= rule.D && Within(i, rule.H2)),
-            BatchMethod.MergeEqual => Size(i + 1) <= rule.D && Within(i, rule.H1) && Size(i) == Size(i - 1),
-            _ => false,
-        };
-        while (starts.Count > 1 && Enumerable.Range(0, starts.Count - 1).FirstOrDefault(Joins, -1) is var first and >= 0)
+        bool Joins(int i) =>
+            Size(i) <= rule.D
+            && rule.Method switch
+            {
+                BatchMethod.Merge => (Size(i + 1) == rule.D + 1 && Within(i, rule.H1))
+                    || (Size(i + 1) <= rule.D && Within(i, rule.H2)),
+                BatchMethod.MergeEqual => Size(i + 1) <= rule.D && Within(i, rule.H1) && Size(i) == Size(i - 1),
+                _ => false,
+            };
+        while (
+            starts.Count > 1 && Enumerable.Range(0, starts.Count - 1).FirstOrDefault(Joins, -1) is var first and >= 0
+        )
         {
             starts.RemoveAt(first + 1);
         }

@@ -17,7 +17,10 @@ public class BacktestTests
         var bent = Trial(Series(day => day <= 60 ? day / 100 : Math.Max(0.6, 1 - ((100 - day) / 25)), 110, 1));
 
         Assert.Equal(100, bent.Life.Value / Day, 0.01);
-        Assert.Equal(straight.Checkpoints.Where(check => check.Percent < 60), bent.Checkpoints.Where(check => check.Percent < 60));
+        Assert.Equal(
+            straight.Checkpoints.Where(check => check.Percent < 60),
+            bent.Checkpoints.Where(check => check.Percent < 60)
+        );
         Assert.NotEqual(straight.Checkpoints[^1], bent.Checkpoints[^1]);
     }
 
@@ -32,7 +35,8 @@ public class BacktestTests
     }
 
     [Fact]
-    public void A_spike_is_not_the_end_of_a_life() => Assert.Null(Trial(Series(day => day is 0 or 20 or 21 or 50 ? 5 : 0, 60, 1)).Life);
+    public void A_spike_is_not_the_end_of_a_life() =>
+        Assert.Null(Trial(Series(day => day is 0 or 20 or 21 or 50 ? 5 : 0, 60, 1)).Life);
 
     [Fact]
     public void Each_figure_follows_its_definition()
@@ -42,13 +46,21 @@ public class BacktestTests
             new(percent, percent * 3600, early * 3600, median * 3600, late * 3600, never, "");
         UnitTrial[] trials =
         [
-            new("part", null, 100 * 3600, 100 * 3600, [At(50, 105, 125, 155), At(70, 85, 103, 115), At(90, 95, 99, 115)],
-                [new(10, 0, 20), new(60 * 3600, 0)], []),
+            new(
+                "part",
+                null,
+                100 * 3600,
+                100 * 3600,
+                [At(50, 105, 125, 155), At(70, 85, 103, 115), At(90, 95, 99, 115)],
+                [new(10, 0, 20), new(60 * 3600, 0)],
+                []
+            ),
             new("part", null, null, 100 * 3600, [], [new(3600, 50 * 3600)], []),
             new("part", null, null, 100 * 3600, [], [new(3600, 95 * 3600)], []),
         ];
 
-        var (ours, line) = (Scorecard.OfForecaster(trials, TimeSpan.FromHours(10)), Scorecard.OfLine(trials, TimeSpan.FromHours(10)));
+        var ours = Scorecard.OfForecaster(trials, TimeSpan.FromHours(10));
+        var line = Scorecard.OfLine(trials, TimeSpan.FromHours(10));
 
         Assert.Equal((0.5 + 0.1 + 0.1) / 3, ours.Error.Value, 1e-9);
         Assert.Equal(new Scorecard(3, ours.Error, 2.0 / 3, 1, 2.0 / 3, 30, 40, 0, 2), ours);
@@ -58,7 +70,10 @@ public class BacktestTests
     [Fact]
     public void Learning_in_folds_never_forecasts_a_unit_from_itself()
     {
-        var units = new Dictionary<string, List<UnitRecord>> { ["part"] = [Record(Fleets.Bathtub(100, 1.05, 1)), Record(Series(_ => 0, 50, 1))] };
+        var units = new Dictionary<string, List<UnitRecord>>
+        {
+            ["part"] = [Record(Fleets.Bathtub(100, 1.05, 1)), Record(Series(_ => 0, 50, 1))],
+        };
 
         var trials = Backtest.Run(ModelOf(), units, learn: true, runToFailure: false).ToList();
 

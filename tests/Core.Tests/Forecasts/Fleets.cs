@@ -8,7 +8,8 @@ namespace Sparewatch.Core.Tests.Forecasts;
 /// <summary>Made-up earlier units, with lives of about 100 days.</summary>
 internal static class Fleets
 {
-    public static AssetModel Turbines { get; } = ModelOf([.. "abcd".Select(name => new Parameter { Channel = name.ToString() })]);
+    public static AssetModel Turbines { get; } =
+        ModelOf([.. "abcd".Select(name => new Parameter { Channel = name.ToString() })]);
 
     public static double Life(int unit) => 100 * Math.Exp(Normal.Sample(new Random(unit * 7919), 0, 0.2));
 
@@ -21,9 +22,11 @@ internal static class Fleets
     {
         double Wear(double day) => Math.Exp((day - life) / 25);
         return Record(
-            Series(day => 500 + Wear(day), share * life, 1, 0.05, seed).Select(sample => (sample.Day, gain * sample.Value)),
+            Series(day => 500 + Wear(day), share * life, 1, 0.05, seed)
+                .Select(sample => (sample.Day, gain * sample.Value)),
             Series(day => 20 - (8 * Wear(day)), share * life, 1, 0.5, seed + 1000),
             Series(day => oddity * day, share * life, 1, 1, seed + 2000),
-            Series(_ => 3, share * life, 1));
+            Series(_ => 3, share * life, 1)
+        );
     }
 }

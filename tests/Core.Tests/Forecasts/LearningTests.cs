@@ -9,17 +9,24 @@ namespace Sparewatch.Core.Tests.Forecasts;
 
 public class LearningTests
 {
-    private static readonly UnitRecord[] WornOut = [.. Enumerable.Range(1, 12).Select(unit => Record(Bathtub(Life(unit), 1.05, unit)))];
+    private static readonly UnitRecord[] WornOut =
+    [
+        .. Enumerable.Range(1, 12).Select(unit => Record(Bathtub(Life(unit), 1.05, unit))),
+    ];
     private static readonly AssetModel Learned = Taught(ModelOf(), WornOut);
-    private static readonly AssetModel LearnedTurbines =
-        Taught(Turbines, Enumerable.Range(1, 20).Select(unit => Turbine(Life(unit), 1, unit)), runToFailure: true);
+    private static readonly AssetModel LearnedTurbines = Taught(
+        Turbines,
+        Enumerable.Range(1, 20).Select(unit => Turbine(Life(unit), 1, unit)),
+        runToFailure: true
+    );
 
     [Theory]
     [InlineData(70)]
     [InlineData(140)]
     public void Earlier_units_give_the_shape_and_the_unit_gives_the_pace(double life)
     {
-        var (learned, alone) = (new WatchedUnit(Learned).Feed(Bathtub(life, 0.5, 99)), new WatchedUnit(ModelOf()).Feed(Bathtub(life, 0.5, 99)));
+        var learned = new WatchedUnit(Learned).Feed(Bathtub(life, 0.5, 99));
+        var alone = new WatchedUnit(ModelOf()).Feed(Bathtub(life, 0.5, 99));
 
         Assert.Equal(Bases.Learned, learned.Advice.Basis);
         Assert.EndsWith("and 12 earlier units.", learned.Advice.Explanation);
@@ -49,8 +56,10 @@ public class LearningTests
     [Fact]
     public void A_unit_that_suddenly_turns_worse_is_not_held_to_the_learned_pace()
     {
-        var unit = new WatchedUnit(Learned)
-            .Feed(Bathtub(100, 0.3, 99).Concat(Series(day => 0.22 + (day / 2), 0.6, 0.01).Select(s => (30.01 + s.Day, s.Value))));
+        var unit = new WatchedUnit(Learned).Feed(
+            Bathtub(100, 0.3, 99)
+                .Concat(Series(day => 0.22 + (day / 2), 0.6, 0.01).Select(s => (30.01 + s.Day, s.Value)))
+        );
 
         Assert.Equal(Bases.UnlikeLearned, unit.Advice.Basis);
         Assert.InRange(unit.Median, 31.2, 32.2);
@@ -79,7 +88,10 @@ public class LearningTests
     [Fact]
     public void Units_that_never_wore_leave_room_for_never()
     {
-        var model = Taught(ModelOf(), WornOut.Concat(Enumerable.Range(0, 4).Select(unit => Record(Series(_ => 0, 200, 1, 0.004, unit)))));
+        var model = Taught(
+            ModelOf(),
+            WornOut.Concat(Enumerable.Range(0, 4).Select(unit => Record(Series(_ => 0, 200, 1, 0.004, unit))))
+        );
 
         var unit = new WatchedUnit(model).Feed(Series(_ => 0.01, 0.05, 0.01));
 
@@ -90,15 +102,22 @@ public class LearningTests
     [Fact]
     public void Wear_is_learned_although_no_unit_reached_the_limit()
     {
-        var model = Taught(ModelOf(), Enumerable.Range(1, 6).Select(unit => Record(Series(day => day / Life(unit), 50, 1, 0.004, unit))));
+        var model = Taught(
+            ModelOf(),
+            Enumerable.Range(1, 6).Select(unit => Record(Series(day => day / Life(unit), 50, 1, 0.004, unit)))
+        );
 
         Assert.InRange(new WatchedUnit(model).Feed(Series(day => day / 100, 30, 1, 0.004)).Median, 85, 115);
     }
 
     [Fact]
     public void The_library_is_bounded() =>
-        Assert.Equal(PathLearner.MaxUnits, Taught(ModelOf(), Enumerable.Range(1, 100).Select(unit => Record(Bathtub(Life(unit), 1.05, unit))))
-            .Learned.Paths.Single().Value.Units.Count);
+        Assert.Equal(
+            PathLearner.MaxUnits,
+            Taught(ModelOf(), Enumerable.Range(1, 100).Select(unit => Record(Bathtub(Life(unit), 1.05, unit))))
+                .Learned.Paths.Single()
+                .Value.Units.Count
+        );
 
     [Theory]
     [InlineData(75)]
@@ -142,7 +161,10 @@ public class LearningTests
         recorder.Add("sat", new BlockEvent(Epoch.AddDays(2.5), "part", EventType.Switched) { Unit = 1 });
         Array.ForEach([3, 4, 5, 11], Send);
 
-        Assert.Equal([(0, 2, true), (1, 3, false)], recorder.Units["part"].Select(unit => (unit.Unit, unit.Readings.Count, unit.Failed)));
+        Assert.Equal(
+            [(0, 2, true), (1, 3, false)],
+            recorder.Units["part"].Select(unit => (unit.Unit, unit.Readings.Count, unit.Failed))
+        );
         Assert.Equal(1, recorder.Rejected);
     }
 }

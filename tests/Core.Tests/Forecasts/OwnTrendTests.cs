@@ -45,14 +45,19 @@ public class OwnTrendTests
     [Fact]
     public void Every_limit_and_the_rate_are_given()
     {
-        var unit = new WatchedUnit(ModelOf(Limited(8, 6, switchAt: 6.4) with { Unit = "V" })).Feed(Series(day => 8 - (0.02 * day), 40, 1));
+        var unit = new WatchedUnit(ModelOf(Limited(8, 6, switchAt: 6.4) with { Unit = "V" })).Feed(
+            Series(day => 8 - (0.02 * day), 40, 1)
+        );
 
         var forecast = unit.Forecaster.Of(0);
         Assert.Equal(70, unit.Day(forecast.DangerousAt.P50), 0.3);
         Assert.Equal(80, unit.Day(forecast.SwitchAt.P50), 0.3);
         Assert.Equal(100, unit.Day(forecast.CriticalAt.P50), 0.3);
         Assert.Equal(-0.02, forecast.RatePerDay.Value, 1e-4);
-        Assert.Equal("wear is falling by 0.02 V a day towards its critical limit of 6 V, judged from 41 samples over 40 d.", unit.Advice.Explanation);
+        Assert.Equal(
+            "wear is falling by 0.02 V a day towards its critical limit of 6 V, judged from 41 samples over 40 d.",
+            unit.Advice.Explanation
+        );
     }
 
     [Theory]
@@ -73,18 +78,25 @@ public class OwnTrendTests
     public void Too_little_data_is_never_called_safe()
     {
         var few = new WatchedUnit(ModelOf()).Feed(Series(_ => 0, 3, 1));
-        var oneSilent = new WatchedUnit(ModelOf(Limited(), Limited() with { Channel = "silent" })).Feed(Series(_ => 0, 30, 1));
+        var oneSilent = new WatchedUnit(ModelOf(Limited(), Limited() with { Channel = "silent" })).Feed(
+            Series(_ => 0, 30, 1)
+        );
         var noLimits = new WatchedUnit(ModelOf(new Parameter { Channel = "free" })).Feed(Series(day => day, 30, 1));
-        var twoPasses = new WatchedUnit(ModelOf())
-            .Feed(Series(_ => 0, 0.002, 0.0001).Concat(Series(_ => 0.4, 0.002, 0.0001).Select(s => (s.Day + 1, s.Value))));
+        var twoPasses = new WatchedUnit(ModelOf()).Feed(
+            Series(_ => 0, 0.002, 0.0001).Concat(Series(_ => 0.4, 0.002, 0.0001).Select(s => (s.Day + 1, s.Value)))
+        );
 
-        Assert.All([few, oneSilent, noLimits, twoPasses], unit => Assert.Equal(ForecastState.Insufficient, unit.Advice.State));
+        Assert.All([few, oneSilent, noLimits, twoPasses], unit =>
+            Assert.Equal(ForecastState.Insufficient, unit.Advice.State)
+        );
     }
 
     [Fact]
     public void A_crossing_beyond_the_horizon_is_not_quoted()
     {
-        var unit = new WatchedUnit(ModelOf() with { Horizon = TimeSpan.FromDays(20) }).Feed(Series(day => day / 100, 30, 1));
+        var unit = new WatchedUnit(ModelOf() with { Horizon = TimeSpan.FromDays(20) }).Feed(
+            Series(day => day / 100, 30, 1)
+        );
 
         Assert.Equal(SwitchAdvice.Steady, unit.Advice);
         Assert.NotNull(unit.Forecaster.Of(0).RatePerDay);
@@ -127,7 +139,11 @@ public class OwnTrendTests
 
     [Fact]
     public void Coarse_steps_of_a_converter_are_a_trend() =>
-        Assert.InRange(new WatchedUnit(ModelOf()).Feed(Series(day => Math.Round(day / 10) / 10, 68, 0.1)).Median, 88, 115);
+        Assert.InRange(
+            new WatchedUnit(ModelOf()).Feed(Series(day => Math.Round(day / 10) / 10, 68, 0.1)).Median,
+            88,
+            115
+        );
 
     [Theory]
     [InlineData(false)]
@@ -136,9 +152,11 @@ public class OwnTrendTests
     {
         // Passes come a little later in each orbit, so the swing that they see creeps like wear.
         var model = ModelOf(Limited() with { Period = TimeSpan.FromDays(Orbit) });
-        WatchedUnit Watch(double slope) => new WatchedUnit(model).Feed(
-            Series(day => (slope * day) + (0.35 * Math.Sin(Math.Tau * day / Orbit)), 50, 0.002, 0.01)
-                .Where(s => !inPasses || s.Day % (7.03 * Orbit) < 0.006));
+        WatchedUnit Watch(double slope) =>
+            new WatchedUnit(model).Feed(
+                Series(day => (slope * day) + (0.35 * Math.Sin(Math.Tau * day / Orbit)), 50, 0.002, 0.01)
+                    .Where(s => !inPasses || s.Day % (7.03 * Orbit) < 0.006)
+            );
 
         Assert.Empty(Watch(0).DueChanges);
         Assert.Equal(ForecastState.NoneInHorizon, Watch(0).Advice.State);
@@ -148,8 +166,9 @@ public class OwnTrendTests
     [Fact]
     public void The_first_rise_of_an_orbit_is_not_judged()
     {
-        var unit = new WatchedUnit(ModelOf(Limited() with { Period = TimeSpan.FromDays(Orbit) }))
-            .Feed(Series(day => 0.5 * Math.Sin(Math.Tau * day / Orbit), Orbit / 6, 10 * Second));
+        var unit = new WatchedUnit(ModelOf(Limited() with { Period = TimeSpan.FromDays(Orbit) })).Feed(
+            Series(day => 0.5 * Math.Sin(Math.Tau * day / Orbit), Orbit / 6, 10 * Second)
+        );
 
         Assert.Equal(ForecastState.Insufficient, unit.Advice.State);
     }
@@ -159,7 +178,8 @@ public class OwnTrendTests
     {
         var unit = new WatchedUnit(ModelOf()).Feed(Series(_ => 0, 200, 0.02, 0.005));
 
-        Series(day => day / (200 * Second), 160 * Second, Second, 0.005).ForEach(sample => unit.Add(200.01 + sample.Day, sample.Value));
+        Series(day => day / (200 * Second), 160 * Second, Second, 0.005)
+            .ForEach(sample => unit.Add(200.01 + sample.Day, sample.Value));
 
         Assert.True(unit.Advice.Due);
         Assert.InRange((unit.Median - 200.01) / Second, 180, 220);
@@ -181,7 +201,8 @@ public class OwnTrendTests
     {
         var unit = new WatchedUnit(ModelOf());
 
-        Series(day => day / 100, 60, 0.1, 0.01).ForEach(sample => unit.Add(sample.Day, sample.Value, arrival: 60 + (sample.Day * Second / 10)));
+        Series(day => day / 100, 60, 0.1, 0.01)
+            .ForEach(sample => unit.Add(sample.Day, sample.Value, arrival: 60 + (sample.Day * Second / 10)));
         unit.AdvanceTo(60 + (10 * Second));
 
         Assert.False(unit.Forecaster.HasNewSamples);
@@ -192,7 +213,15 @@ public class OwnTrendTests
     public void Wear_is_followed_across_modes_with_their_own_limits()
     {
         var eclipse = Limited(10, 14).Envelope;
-        var unit = new WatchedUnit(ModelOf(Limited() with { ModeChannel = "light", Modes = new Dictionary<string, Envelope> { ["eclipse"] = eclipse } }));
+        var unit = new WatchedUnit(
+            ModelOf(
+                Limited() with
+                {
+                    ModeChannel = "light",
+                    Modes = new Dictionary<string, Envelope> { ["eclipse"] = eclipse },
+                }
+            )
+        );
 
         foreach (var (day, wear) in Series(day => day / 100, 60, 0.1, 0.01))
         {
@@ -227,9 +256,15 @@ public class OwnTrendTests
     public void The_chance_and_the_fan_agree_with_the_quantiles()
     {
         var unit = new WatchedUnit(ModelOf(Limited(8, 6))).Feed(Series(day => 8 - (day / 50), 60, 0.1, 0.02));
-        var (at, fan) = (unit.Advice.CriticalAt, unit.Forecaster.Fan(0, unit.Time(200)));
+        var at = unit.Advice.CriticalAt;
+        var fan = unit.Forecaster.Fan(0, unit.Time(200));
 
-        Assert.Equal([0.05, 0.5, 0.95], ((DateTime?[])[at.P05, at.P50, at.P95]).Select(time => Math.Round(unit.Forecaster.CrossingChance(time.Value), 4)));
+        Assert.Equal(
+            [0.05, 0.5, 0.95],
+            ((DateTime?[])[at.P05, at.P50, at.P95]).Select(time =>
+                Math.Round(unit.Forecaster.CrossingChance(time.Value), 4)
+            )
+        );
         var chances = Enumerable.Range(0, 400).Select(day => unit.Forecaster.CrossingChance(unit.Time(day))).ToList();
         Assert.Equal(chances.Order(), chances);
         Assert.Equal((0, 1), (chances[60], chances[^1]));

@@ -20,7 +20,9 @@ public class SwitchAdviceTests
     [InlineData("Expected")]
     public void The_other_policies_leave_the_planned_time_out(string policy)
     {
-        var unit = new WatchedUnit(With(new(Enum.Parse<SwitchPolicy>(policy), Margin: 0.5))).Feed(Series(day => day / 100, 30, 1));
+        var unit = new WatchedUnit(With(new(Enum.Parse<SwitchPolicy>(policy), Margin: 0.5))).Feed(
+            Series(day => day / 100, 30, 1)
+        );
 
         Assert.Equal(unit.Advice.CriticalAt.P05, unit.Advice.SwitchBy);
     }
@@ -37,8 +39,9 @@ public class SwitchAdviceTests
     [Fact]
     public void The_parameter_that_wears_out_first_is_named()
     {
-        var unit = new WatchedUnit(ModelOf(Limited(), Limited() with { Channel = "faster" }))
-            .Feed(Record(Series(day => day / 200, 50, 1), Series(day => day / 100, 50, 1)));
+        var unit = new WatchedUnit(ModelOf(Limited(), Limited() with { Channel = "faster" })).Feed(
+            Record(Series(day => day / 200, 50, 1), Series(day => day / 100, 50, 1))
+        );
 
         Assert.Equal("faster", unit.Advice.Channel);
         Assert.Equal(100, unit.Median, 0.5);
@@ -49,7 +52,9 @@ public class SwitchAdviceTests
     {
         for (var seed = 0; seed < 20; seed++)
         {
-            var unit = new WatchedUnit(ModelOf()).Feed(Series(day => (Math.Max(0, day - 50) / 100) + (0.03 * Math.Sin(day)), 150, 0.25, 0.08, seed));
+            var unit = new WatchedUnit(ModelOf()).Feed(
+                Series(day => (Math.Max(0, day - 50) / 100) + (0.03 * Math.Sin(day)), 150, 0.25, 0.08, seed)
+            );
 
             Assert.InRange(Assert.Single(unit.DueChanges), 85, 136);
         }
@@ -66,12 +71,21 @@ public class SwitchAdviceTests
     [Fact]
     public void A_step_past_the_limit_is_no_trend_however_short_the_history_and_is_forgotten_when_it_ends()
     {
-        foreach (var (calm, past) in from calm in (int[])[3, 5, 8, 30, 300] from past in (int[])[3, 4, 6, 10, 50] select (calm, past))
+        foreach (
+            var (calm, past) in from calm in (int[])[3, 5, 8, 30, 300]
+            from past in (int[])[3, 4, 6, 10, 50]
+            select (calm, past)
+        )
         {
-            var unit = new WatchedUnit(ModelOf())
-                .Feed(Series(day => day >= calm && day < calm + past ? 1.6 : 0, calm + past + 2, 1).Select(s => (s.Day / 1440, s.Value)));
+            var unit = new WatchedUnit(ModelOf()).Feed(
+                Series(day => day >= calm && day < calm + past ? 1.6 : 0, calm + past + 2, 1)
+                    .Select(s => (s.Day / 1440, s.Value))
+            );
 
-            Assert.True(unit.DueChanges.Count == 0 && unit.Advice.CriticalAt is null, $"{calm} calm samples, then {past} past the limit: {unit.Advice}");
+            Assert.True(
+                unit.DueChanges.Count == 0 && unit.Advice.CriticalAt is null,
+                $"{calm} calm samples, then {past} past the limit: {unit.Advice}"
+            );
         }
     }
 
@@ -80,10 +94,21 @@ public class SwitchAdviceTests
     {
         for (var seed = 0; seed < 600; seed++)
         {
-            var (calm, wild, random) = (3 + (seed % 40), 1 + (seed % 3), new Random(seed));
-            var samples = Series(day => day >= calm && day < calm + wild ? 1.4 + (0.4 * random.NextDouble()) : 0, calm + 8, 1, 0.02 * (seed % 7 / 3), seed);
+            var calm = 3 + (seed % 40);
+            var wild = 1 + (seed % 3);
+            var random = new Random(seed);
+            var samples = Series(
+                day => day >= calm && day < calm + wild ? 1.4 + (0.4 * random.NextDouble()) : 0,
+                calm + 8,
+                1,
+                0.02 * (seed % 7 / 3),
+                seed
+            );
 
-            Assert.True(new WatchedUnit(ModelOf()).Feed(samples).DueChanges.Count == 0, $"seed {seed}: {calm} calm samples, then {wild} wild");
+            Assert.True(
+                new WatchedUnit(ModelOf()).Feed(samples).DueChanges.Count == 0,
+                $"seed {seed}: {calm} calm samples, then {wild} wild"
+            );
         }
     }
 
@@ -94,7 +119,14 @@ public class SwitchAdviceTests
         {
             var phase = seed;
             var unit = new WatchedUnit(ModelOf()).Feed(
-                Series(day => (0.2 * Math.Sin(phase + (day / 58))) + (0.1 * Math.Sin(phase + (day / 9))), 730, 0.25, 0.08, seed));
+                Series(
+                    day => (0.2 * Math.Sin(phase + (day / 58))) + (0.1 * Math.Sin(phase + (day / 9))),
+                    730,
+                    0.25,
+                    0.08,
+                    seed
+                )
+            );
 
             Assert.Empty(unit.DueChanges);
         }
@@ -104,7 +136,8 @@ public class SwitchAdviceTests
     public void The_switch_becomes_due_on_time_in_a_gap_and_then_no_timer_is_left()
     {
         var unit = new WatchedUnit(ModelOf()).Feed(Series(day => day / 100, 55, 1));
-        var (switchBy, updates) = (unit.Day(unit.Advice.SwitchBy), unit.Updates);
+        var switchBy = unit.Day(unit.Advice.SwitchBy);
+        var updates = unit.Updates;
 
         unit.AdvanceTo(5000);
 
@@ -138,5 +171,9 @@ public class SwitchAdviceTests
         Assert.Equal(100 * critical, after.Median, 2.0);
     }
 
-    private static AssetModel With(SwitchRule rule) => ModelOf() with { Blocks = [ModelOf().Blocks[0] with { Switch = rule }] };
+    private static AssetModel With(SwitchRule rule) =>
+        ModelOf() with
+        {
+            Blocks = [ModelOf().Blocks[0] with { Switch = rule }],
+        };
 }

@@ -37,31 +37,62 @@ internal sealed class WatchedUnit(AssetModel model, UnitHistory history = null)
     public static Parameter Limited(double nominal = 0, double critical = 1, double? switchAt = null)
     {
         var limits = new Limits(double.Lerp(nominal, critical, 0.7), switchAt, critical);
-        return new() { Channel = "wear", Envelope = new(nominal, critical < nominal ? limits : null, critical > nominal ? limits : null) };
+        return new()
+        {
+            Channel = "wear",
+            Envelope = new(nominal, critical < nominal ? limits : null, critical > nominal ? limits : null),
+        };
     }
 
-    public static AssetModel ModelOf(params Parameter[] parameters) => new()
-    {
-        Name = "test",
-        Horizon = TimeSpan.FromDays(1000),
-        Structure = new BlockWorks("part"),
-        Blocks = [new Block { Id = "part", Parameters = parameters.Length == 0 ? [Limited()] : parameters }],
-    };
+    public static AssetModel ModelOf(params Parameter[] parameters) =>
+        new()
+        {
+            Name = "test",
+            Horizon = TimeSpan.FromDays(1000),
+            Structure = new BlockWorks("part"),
+            Blocks = [new Block { Id = "part", Parameters = parameters.Length == 0 ? [Limited()] : parameters }],
+        };
 
-    public static List<(double Day, double Value)> Series(Func<double, double> path, double until, double step, double noise = 0, int seed = 1)
+    public static List<(double Day, double Value)> Series(
+        Func<double, double> path,
+        double until,
+        double step,
+        double noise = 0,
+        int seed = 1
+    )
     {
         var random = new Random(seed);
-        return [.. Enumerable.Range(0, (int)Math.Round(until / step) + 1).Select(i => (i * step, path(i * step) + Normal.Sample(random, 0, noise)))];
+        return
+        [
+            .. Enumerable
+                .Range(0, (int)Math.Round(until / step) + 1)
+                .Select(i => (i * step, path(i * step) + Normal.Sample(random, 0, noise))),
+        ];
     }
 
-    public static UnitRecord Record(params IEnumerable<(double Day, double Value)>[] parameters) => new("unit", 0,
-    [
-        .. parameters.SelectMany((series, parameter) => series.Select(sample => new Reading(Epoch + Days(sample.Day), sample.Value, parameter)))
-            .OrderBy(reading => reading.Time),
-    ]);
+    public static UnitRecord Record(params IEnumerable<(double Day, double Value)>[] parameters) =>
+        new(
+            "unit",
+            0,
+            [
+                .. parameters
+                    .SelectMany(
+                        (series, parameter) =>
+                            series.Select(sample => new Reading(Epoch + Days(sample.Day), sample.Value, parameter))
+                    )
+                    .OrderBy(reading => reading.Time),
+            ]
+        );
 
     public static AssetModel Taught(AssetModel model, IEnumerable<UnitRecord> units, bool runToFailure = false) =>
-        model with { Learned = Learner.Learn(model, new Dictionary<string, List<UnitRecord>> { ["part"] = [.. units] }, runToFailure) };
+        model with
+        {
+            Learned = Learner.Learn(
+                model,
+                new Dictionary<string, List<UnitRecord>> { ["part"] = [.. units] },
+                runToFailure
+            ),
+        };
 
     public double Day(DateTime? time) => (time - Start)?.TotalDays ?? double.PositiveInfinity;
 
@@ -71,14 +102,22 @@ internal sealed class WatchedUnit(AssetModel model, UnitHistory history = null)
 
     public WatchedUnit Feed(UnitRecord record)
     {
-        record.Readings.ForEach(reading => Add((reading.Time - Epoch).TotalDays, reading.Value, parameter: reading.Parameter));
+        record.Readings.ForEach(reading =>
+            Add((reading.Time - Epoch).TotalDays, reading.Value, parameter: reading.Parameter)
+        );
         return Finish();
     }
 
     public void Add(double day, double value, double? arrival = null, int parameter = 0, Envelope envelope = null)
     {
         AdvanceTo(arrival ?? day);
-        Forecaster.Add(parameter, Time(day), value, envelope ?? model.Blocks[0].Parameters[parameter].Envelope, Time(Now));
+        Forecaster.Add(
+            parameter,
+            Time(day),
+            value,
+            envelope ?? model.Blocks[0].Parameters[parameter].Envelope,
+            Time(Now)
+        );
         Assert.True(Forecaster.NextDue >= Time(Now));
     }
 
@@ -102,7 +141,8 @@ internal sealed class WatchedUnit(AssetModel model, UnitHistory history = null)
         return this;
     }
 
-    private static TimeSpan Days(double days) => TimeSpan.FromMilliseconds((long)Math.Round(days * TimeSpan.MillisecondsPerDay));
+    private static TimeSpan Days(double days) =>
+        TimeSpan.FromMilliseconds((long)Math.Round(days * TimeSpan.MillisecondsPerDay));
 
     private void Update(DateTime now)
     {

@@ -18,10 +18,12 @@ public class FormulaTests
         Assert.Equal(shifted, Coupling.Shift(deviation, 0.1, 0.15, (HealthState)state, steps, 0.05), 1e-12);
 
     [Fact]
-    public void The_papers_spread_gives_its_initial_reliability() => Assert.Equal(0.004, LimitRisk.Outside(0, 0.052116599, -0.15, 0.15), 1e-9);
+    public void The_papers_spread_gives_its_initial_reliability() =>
+        Assert.Equal(0.004, LimitRisk.Outside(0, 0.052116599, -0.15, 0.15), 1e-9);
 
     [Fact]
-    public void A_far_tail_keeps_its_digits() => Assert.Equal(1, LimitRisk.Outside(0, 1, null, 10) / 7.619853024160526e-24, 1e-9);
+    public void A_far_tail_keeps_its_digits() =>
+        Assert.Equal(1, LimitRisk.Outside(0, 1, null, 10) / 7.619853024160526e-24, 1e-9);
 
     [Fact]
     public void One_reserve_at_one_mtbf_gives_the_standby_figures()
@@ -44,11 +46,20 @@ public class FormulaTests
     public void Cold_loss_with_wear_agrees_with_drawn_lives(int reserves, double start, double exposure)
     {
         // The active unit is lost already with 0.1, and wears out at a uniform time with 0.6.
-        var (random, lost) = (new Random(1), 0);
+        var random = new Random(1);
+        var lost = 0;
         double Life() => -Math.Log(1 - random.NextDouble()) / exposure;
         for (var trial = 0; trial < 200_000; trial++)
         {
-            var end = Math.Min(Life(), random.NextDouble() switch { < 0.1 => 0, < 0.7 => random.NextDouble(), _ => 2 });
+            var end = Math.Min(
+                Life(),
+                random.NextDouble() switch
+                {
+                    < 0.1 => 0,
+                    < 0.7 => random.NextDouble(),
+                    _ => 2,
+                }
+            );
             for (var unit = 0; unit < reserves; unit++)
             {
                 end += random.NextDouble() < start ? Life() : 0;
@@ -57,6 +68,15 @@ public class FormulaTests
             lost += end <= 1 ? 1 : 0;
         }
 
-        Assert.Equal(lost / 200_000.0, StandbyFormulas.ColdLoss([.. Enumerable.Range(0, 13).Select(step => 0.1 + (0.05 * step))], reserves, start, exposure), 0.004);
+        Assert.Equal(
+            lost / 200_000.0,
+            StandbyFormulas.ColdLoss(
+                [.. Enumerable.Range(0, 13).Select(step => 0.1 + (0.05 * step))],
+                reserves,
+                start,
+                exposure
+            ),
+            0.004
+        );
     }
 }

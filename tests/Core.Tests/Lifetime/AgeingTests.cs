@@ -11,7 +11,8 @@ namespace Sparewatch.Core.Tests.Lifetime;
 
 public sealed class AgeingTests
 {
-    private static AssetModel Model(string blocks, string more = "") => ModelReader.Parse($"version: 1\nname: test\nblocks: [{blocks}]\n{more}");
+    private static AssetModel Model(string blocks, string more = "") =>
+        ModelReader.Parse($"version: 1\nname: test\nblocks: [{blocks}]\n{more}");
 
     private static AgeingSystem Aged(AssetModel model, double hours)
     {
@@ -23,7 +24,9 @@ public sealed class AgeingTests
     [Fact]
     public void The_law_gives_the_reference_values()
     {
-        var vector = JsonSerializer.Deserialize<JsonElement>(File.ReadAllText(Repository.PathOf("tests/Core.Tests/Lifetime/ageing.json")))[0];
+        var vector = JsonSerializer.Deserialize<JsonElement>(
+            File.ReadAllText(Repository.PathOf("tests/Core.Tests/Lifetime/ageing.json"))
+        )[0];
         var block = new Block
         {
             Id = "a",
@@ -37,7 +40,11 @@ public sealed class AgeingTests
         {
             var hours = row.GetProperty("hours").GetDouble();
             Assert.Equal(row.GetProperty("expected_value").GetDouble(), law.DeviationAt(hours), 1e-9);
-            Assert.Equal(row.GetProperty("failure_probability").GetDouble(), law.FailureProbability(law.DeviationAt(hours)), 1e-9);
+            Assert.Equal(
+                row.GetProperty("failure_probability").GetDouble(),
+                law.FailureProbability(law.DeviationAt(hours)),
+                1e-9
+            );
             Assert.Equal(hours, law.AgeAt(law.DeviationAt(hours)), 1e-6);
         });
     }
@@ -62,22 +69,27 @@ public sealed class AgeingTests
     {
         var model = Model(
             "{id: worn, mtbf: 1000h, feeds: [a]}, {id: a, mtbf: 27000h, feeds: [b]}, {id: b, mtbf: 27000h, feeds: [c]}, {id: c, mtbf: 27000h}",
-            "ageing: {dangerous: 0.1}");
+            "ageing: {dangerous: 0.1}"
+        );
 
         var system = Aged(model, 1000);
 
-        const double Own = 0.05887095, Membership = Own / 0.1;
+        const double Own = 0.05887095,
+            Membership = Own / 0.1;
         Assert.Equal(
             [Own * (1 + (0.05 * 2 * Membership)), Own * (1 + (0.05 * Membership)), Own],
             system.Blocks.Skip(1).Select(block => block.Deviation(1000)),
-            (a, b) => Math.Abs(a - b) < 1e-8);
+            (a, b) => Math.Abs(a - b) < 1e-8
+        );
     }
 
     [Fact]
     public void A_unit_keeps_the_drift_that_a_neighbour_caused_after_that_is_replaced()
     {
         var model = Model(
-            "{id: worn, mtbf: 5000h, reserves: 1, feeds: [a], switch: {policy: expected}}, {id: a, mtbf: 27000h}", "ageing: {dangerous: 0.1}");
+            "{id: worn, mtbf: 5000h, reserves: 1, feeds: [a], switch: {policy: expected}}, {id: a, mtbf: 27000h}",
+            "ageing: {dangerous: 0.1}"
+        );
         var switched = Aged(model, 1e6).Blocks[0].Switches[0];
 
         var before = Aged(model, switched - 1e-6).Blocks[1].Deviation(switched - 1e-6);
@@ -92,15 +104,23 @@ public sealed class AgeingTests
     [InlineData(0, 0.1)]
     public void Going_from_change_to_change_agrees_with_stepping_hour_by_hour(double gain, double dangerous)
     {
-        var model = Model("{id: a, mtbf: 2000h}", FormattableString.Invariant($"coupling: {gain}\nageing: {{dangerous: {dangerous}}}"));
-        var (law, system, peak) = (new AgeingLaw(model.Blocks[0], TimeSpan.FromHours(2000)), Aged(model, 0), 0.0);
+        var model = Model(
+            "{id: a, mtbf: 2000h}",
+            FormattableString.Invariant($"coupling: {gain}\nageing: {{dangerous: {dangerous}}}")
+        );
+        var law = new AgeingLaw(model.Blocks[0], TimeSpan.FromHours(2000));
+        var system = Aged(model, 0);
+        var peak = 0.0;
         var hours = 0;
         while (peak < law.Critical)
         {
             system.AdvanceTo(hours);
             Assert.Equal(peak, system.Blocks[0].Deviation(hours), 5e-4);
             var own = law.DeviationAt(++hours);
-            peak = Math.Max(peak, own < dangerous ? own : Coupling.Shift(own, dangerous, law.Critical, HealthState.Dangerous, 0, gain));
+            peak = Math.Max(
+                peak,
+                own < dangerous ? own : Coupling.Shift(own, dangerous, law.Critical, HealthState.Dangerous, 0, gain)
+            );
         }
 
         Assert.Equal(hours, Aged(model, 1e6).Lost.Value, 1.0);
@@ -111,5 +131,8 @@ public sealed class AgeingTests
     [InlineData("ageing: {dangerous: 10000}", "must be ages, such as 10000h, or deviations")]
     [InlineData("initial_reliability: 1", "needs an initial_reliability above 0 and below 1")]
     public void Limits_that_cannot_be_met_are_refused(string keys, string message) =>
-        Assert.Contains(message, Assert.Throws<BadInputException>(() => Aged(Model($"{{id: a, mtbf: 27000h, {keys}}}"), 0)).Message);
+        Assert.Contains(
+            message,
+            Assert.Throws<BadInputException>(() => Aged(Model($"{{id: a, mtbf: 27000h, {keys}}}"), 0)).Message
+        );
 }

@@ -32,7 +32,10 @@ public sealed class FailureRateTests
     [InlineData(1, 0)]
     [InlineData(1, 5000)]
     [InlineData(1e6, 3)]
-    public void The_interval_is_finite_and_holds_the_estimate_for_every_weight_that_a_model_allows(double weight, int failures)
+    public void The_interval_is_finite_and_holds_the_estimate_for_every_weight_that_a_model_allows(
+        double weight,
+        int failures
+    )
     {
         var estimate = FailureRate.Estimate(Wheel with { MtbfWeight = weight }, 500, failures);
         Assert.InRange(estimate.LowerHours, 1e-3, estimate.UpperHours);

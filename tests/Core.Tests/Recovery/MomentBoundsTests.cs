@@ -31,18 +31,33 @@ public sealed class MomentBoundsTests
         for (var seed = 0; seed < 400; seed++)
         {
             var random = new Random(seed);
-            var law = Enumerable.Range(0, random.Next(1, 12))
-                .Select(_ => (Value: Math.Exp(spread * ((2 * random.NextDouble()) - 1)), Weight: Math.Pow(random.NextDouble(), 3))).ToList();
+            var law = Enumerable
+                .Range(0, random.Next(1, 12))
+                .Select(_ =>
+                    (
+                        Value: Math.Exp(spread * ((2 * random.NextDouble()) - 1)),
+                        Weight: Math.Pow(random.NextDouble(), 3)
+                    )
+                )
+                .ToList();
             var total = law.Sum(atom => atom.Weight);
             var truth = law.Where(atom => atom.Value < 1).Sum(atom => atom.Weight) / total;
-            double[] moments = [.. Enumerable.Range(1, MomentBounds.MaxMoments).Select(j => law.Sum(atom => atom.Weight * Math.Pow(atom.Value, j)) / total)];
+            double[] moments =
+            [
+                .. Enumerable
+                    .Range(1, MomentBounds.MaxMoments)
+                    .Select(j => law.Sum(atom => atom.Weight * Math.Pow(atom.Value, j)) / total),
+            ];
 
             var before = new MomentBounds(0, 1, 0);
             for (var order = 1; order <= moments.Length; order++)
             {
                 var bounds = MomentBounds.OfSample(moments[..order], law.Count);
                 double[] rising = [before.Lower, bounds.Lower, truth, bounds.Upper, before.Upper];
-                Assert.True(rising.Zip(rising[1..]).All(pair => pair.First <= pair.Second + 1e-6), $"seed {seed}, order {order}: {string.Join(' ', rising)}");
+                Assert.True(
+                    rising.Zip(rising[1..]).All(pair => pair.First <= pair.Second + 1e-6),
+                    $"seed {seed}, order {order}: {string.Join(' ', rising)}"
+                );
                 before = bounds;
             }
         }
@@ -90,8 +105,10 @@ public sealed class MomentBoundsTests
     public void The_confidence_limits_are_below_the_truth_in_95_percent_of_samples(int dwells, int criticals)
     {
         var random = new Random(dwells);
-        double[] Draw(int count, double mean) => [.. Enumerable.Range(0, count).Select(_ => -mean * Math.Log(1 - random.NextDouble()))];
-        int aboveGiven = 0, aboveBoth = 0;
+        double[] Draw(int count, double mean) =>
+            [.. Enumerable.Range(0, count).Select(_ => -mean * Math.Log(1 - random.NextDouble()))];
+        int aboveGiven = 0,
+            aboveBoth = 0;
         for (var trial = 0; trial < 1000; trial++)
         {
             var critical = Draw(criticals, 3);

@@ -7,7 +7,11 @@ namespace Sparewatch.Core.Tests.Recovery;
 
 public sealed class RecoveryRecordTests
 {
-    private static readonly Block Radio = new() { Id = "radio", CriticalTimes = [TimeSpan.FromHours(6), TimeSpan.FromHours(4)] };
+    private static readonly Block Radio = new()
+    {
+        Id = "radio",
+        CriticalTimes = [TimeSpan.FromHours(6), TimeSpan.FromHours(4)],
+    };
 
     [Fact]
     public void With_no_evidence_nothing_is_promised()
@@ -22,7 +26,9 @@ public sealed class RecoveryRecordTests
         double[] hours = [0.5, 1, 1.2, 2, 3.5, 4.5, 7];
         var record = Record(hours);
         record.AddMiss();
-        var status = JsonSerializer.Deserialize<RecoveryRecord>(JsonSerializer.Serialize(record, Json.Compact), Json.Compact).Status(Radio, null);
+        var status = JsonSerializer
+            .Deserialize<RecoveryRecord>(JsonSerializer.Serialize(record, Json.Compact), Json.Compact)
+            .Status(Radio, null);
 
         var samples = new RecoverySamples(hours, [4, 6], missed: 1);
         Assert.Equal(record.Status(Radio, null), status);

@@ -21,19 +21,28 @@ public class ExpectedValueFilterTests
     [InlineData(20)]
     public void A_lone_spike_leaves_no_mark_wherever_it_falls(int place)
     {
-        var timeline = new Timeline().Send("volts", [.. Enumerable.Range(0, 22).Select(index => index == place ? -500.0 : 8)]);
+        var timeline = new Timeline().Send(
+            "volts",
+            [.. Enumerable.Range(0, 22).Select(index => index == place ? -500.0 : 8)]
+        );
         Assert.Equal(8, Expected(timeline), 0.01);
         Assert.Empty(timeline.Raised);
     }
 
     [Fact]
-    public void A_step_is_followed_within_the_persistence() => Assert.Equal(7.6, Expected(new Timeline().Repeat("volts", 8, 500).Repeat("volts", 7.6, 3)), 0.01);
+    public void A_step_is_followed_within_the_persistence() =>
+        Assert.Equal(7.6, Expected(new Timeline().Repeat("volts", 8, 500).Repeat("volts", 7.6, 3)), 0.01);
 
     [Fact]
     public void A_ramp_much_faster_than_the_memory_is_followed()
     {
         var random = new Random(2);
-        var timeline = new Timeline().Repeat("volts", 8, 200).Send("volts", [.. Enumerable.Range(1, 100).Select(step => 8 - (0.005 * step) + Normal.Sample(random, 0, 0.01))]);
+        var timeline = new Timeline()
+            .Repeat("volts", 8, 200)
+            .Send(
+                "volts",
+                [.. Enumerable.Range(1, 100).Select(step => 8 - (0.005 * step) + Normal.Sample(random, 0, 0.01))]
+            );
         Assert.Equal(7.5, Expected(timeline), 0.05);
     }
 
@@ -68,7 +77,11 @@ public class ExpectedValueFilterTests
     [Fact]
     public void Absurd_values_leave_every_figure_finite()
     {
-        var timeline = new Timeline().Repeat("volts", double.MaxValue, 5).Repeat("volts", -double.MaxValue, 5).Repeat("volts", double.Epsilon, 5).Repeat("volts", 8, 400);
+        var timeline = new Timeline()
+            .Repeat("volts", double.MaxValue, 5)
+            .Repeat("volts", -double.MaxValue, 5)
+            .Repeat("volts", double.Epsilon, 5)
+            .Repeat("volts", 8, 400);
         Assert.Equal(8, Expected(timeline), 0.01);
         Assert.InRange(timeline.Status.InterruptionProbability.Now, 0, 0.01);
     }

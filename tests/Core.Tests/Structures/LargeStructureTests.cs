@@ -9,7 +9,8 @@ public sealed class LargeStructureTests
     /// <summary>Random cut sets of three events each, which are hard in any order.</summary>
     private static GateGraph Tangle(int events)
     {
-        var (logic, random) = (new GateGraph(events), new Random(1));
+        var logic = new GateGraph(events);
+        var random = new Random(1);
         logic.Top = logic.Or([.. Enumerable.Range(0, 3 * events).Select(_ => logic.And(Pick(), Pick(), Pick()))]);
         return logic;
 
@@ -19,7 +20,9 @@ public sealed class LargeStructureTests
     [Fact]
     public void A_structure_beyond_the_memory_limit_is_refused()
     {
-        var error = Assert.Throws<BadInputException>(() => DiagramCompiler.Compile(Tangle(150), new CompileLimits(Megabytes: 4)));
+        var error = Assert.Throws<BadInputException>(() =>
+            DiagramCompiler.Compile(Tangle(150), new CompileLimits(Megabytes: 4))
+        );
 
         Assert.Contains("too large to compute exactly within 4 MB", error.Message);
     }
@@ -27,7 +30,8 @@ public sealed class LargeStructureTests
     [Fact]
     public void The_result_is_the_same_to_the_bit_however_the_jobs_are_run()
     {
-        var (events, raced) = (Enumerable.Repeat(0.1, 36).ToArray(), false);
+        var events = Enumerable.Repeat(0.1, 36).ToArray();
+        var raced = false;
         void Together(Action[] jobs)
         {
             raced = true;
@@ -49,8 +53,14 @@ public sealed class LargeStructureTests
         var table = new NodeTable(Children + 2);
         table.Resize(1 << 18);
         int[] variables = [.. Enumerable.Range(0, Children + 1).Select(table.Variable)];
-        int Choice(int a, int b) => table.And(table.And(variables[0], variables[a], long.MaxValue) ^ 1, table.And(variables[0] ^ 1, variables[b], long.MaxValue) ^ 1, long.MaxValue);
-        List<int> All() => [.. Enumerable.Range(1, Children).SelectMany(a => Enumerable.Range(1, Children).Select(b => Choice(a, b)))];
+        int Choice(int a, int b) =>
+            table.And(
+                table.And(variables[0], variables[a], long.MaxValue) ^ 1,
+                table.And(variables[0] ^ 1, variables[b], long.MaxValue) ^ 1,
+                long.MaxValue
+            );
+        List<int> All() =>
+            [.. Enumerable.Range(1, Children).SelectMany(a => Enumerable.Range(1, Children).Select(b => Choice(a, b)))];
 
         var first = All();
         var count = table.Count;
@@ -62,7 +72,9 @@ public sealed class LargeStructureTests
 
     [Fact]
     public void Compiling_can_be_cancelled() =>
-        Assert.Throws<OperationCanceledException>(() => DiagramCompiler.Compile(Tangle(150), new CompileLimits { Stop = new CancellationToken(true) }));
+        Assert.Throws<OperationCanceledException>(() =>
+            DiagramCompiler.Compile(Tangle(150), new CompileLimits { Stop = new CancellationToken(true) })
+        );
 
     [Fact]
     public void A_diagram_deeper_than_any_stack_is_built_and_searched()
@@ -71,34 +83,56 @@ public sealed class LargeStructureTests
         const int Length = 40_000;
         const double Q = 0.001;
         var logic = new GateGraph(Length);
-        var row = logic.Or([.. Enumerable.Range(1, Length - 1).Select(i => logic.And(GateGraph.Event(i - 1), GateGraph.Event(i)))]);
+        var row = logic.Or([
+            .. Enumerable.Range(1, Length - 1).Select(i => logic.And(GateGraph.Event(i - 1), GateGraph.Event(i))),
+        ]);
         logic.Top = logic.And(row, logic.And([.. Enumerable.Range(0, Length).Select(GateGraph.Event)]) ^ 1);
-        var (lastClear, lastSet) = (1.0, 0.0);
+        var lastClear = 1.0;
+        var lastSet = 0.0;
         for (var i = 0; i < Length; i++)
         {
             (lastClear, lastSet) = ((lastClear + lastSet) * (1 - Q), lastClear * Q);
         }
 
-        var (diagram, events) = (DiagramCompiler.Compile(logic, new CompileLimits()), Enumerable.Repeat(Q, Length).ToArray());
+        var diagram = DiagramCompiler.Compile(logic, new CompileLimits());
+        var events = Enumerable.Repeat(Q, Length).ToArray();
         Assert.Equal(1 - lastClear - lastSet, diagram.Probability(events), 1e-10);
         (events[0], events[Length - 1]) = (0.2, 0.1);
-        Assert.Equal([[0, 1], [Length - 2, Length - 1]], CutSets.MostProbable(diagram, events, 2));
+        Assert.Equal(
+            [
+                [0, 1],
+                [Length - 2, Length - 1],
+            ],
+            CutSets.MostProbable(diagram, events, 2)
+        );
     }
 
     [Fact]
     public void The_likeliest_of_ten_to_the_29_cut_sets_are_found()
     {
-        var study = FaultTreeEvaluator.Of(FaultTree.Of(Numbered.Model(100, Numbered.KOutOf(50, 100))), new CompileLimits());
+        var study = FaultTreeEvaluator.Of(
+            FaultTree.Of(Numbered.Model(100, Numbered.KOutOf(50, 100))),
+            new CompileLimits()
+        );
 
         var sets = CutSets.MostProbable(study.Diagram, [.. Enumerable.Range(1, 100).Select(block => 1.0 / block)], 2);
 
-        Assert.Equal([[.. Enumerable.Range(0, 51)], [.. Enumerable.Range(0, 50), 51]], sets);
+        Assert.Equal(
+            [
+                [.. Enumerable.Range(0, 51)],
+                [.. Enumerable.Range(0, 50), 51],
+            ],
+            sets
+        );
     }
 
     [Fact]
     public void The_mean_survival_of_a_wide_vote_is_all_or_nothing()
     {
-        var study = FaultTreeEvaluator.Of(FaultTree.Of(Numbered.Model(60, Numbered.KOutOf(30, 60), eachBlock: "initial_reliability: 1")), new CompileLimits());
+        var study = FaultTreeEvaluator.Of(
+            FaultTree.Of(Numbered.Model(60, Numbered.KOutOf(30, 60), eachBlock: "initial_reliability: 1")),
+            new CompileLimits()
+        );
 
         var means = MeanSurvival.UpTo(32, Damage.Of(study, 0, [.. Enumerable.Repeat<double?>(0, 60)]));
 

@@ -6,7 +6,9 @@ namespace Sparewatch.Core.Tests.Structures;
 public sealed class MeanLifeTests
 {
     private static MeanLife Of(string structure, string eachBlock) =>
-        MeanLife.Of(FaultTreeEvaluator.Of(FaultTree.Of(Numbered.Model(3, structure, eachBlock: eachBlock)), new CompileLimits()));
+        MeanLife.Of(
+            FaultTreeEvaluator.Of(FaultTree.Of(Numbered.Model(3, structure, eachBlock: eachBlock)), new CompileLimits())
+        );
 
     [Theory]
     [InlineData("{all: [1, 2, 3]}", "mtbf: 900h, initial_reliability: 1", 300)]

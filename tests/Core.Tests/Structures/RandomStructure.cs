@@ -25,12 +25,33 @@ internal sealed class RandomStructure
             // Gates that draw on only a few blocks make modules.
             from = random.Next(3) == 0 ? [.. from.Skip(random.Next(from.Count)).Take(4)] : from;
             Condition[] members = [.. Enumerable.Range(0, random.Next(2, 5)).Select(_ => Member(from, depth))];
-            var gate = new AtLeast(random.Next(5) switch { 0 => random.Next(1, members.Length + 1), 1 or 2 => 1, _ => members.Length }, members);
+            var gate = new AtLeast(
+                random.Next(5) switch
+                {
+                    0 => random.Next(1, members.Length + 1),
+                    1 or 2 => 1,
+                    _ => members.Length,
+                },
+                members
+            );
             from.AddRange(random.Next(3) == 0 ? [gate] : []);
             return gate;
         }
 
-        Failure = [.. Enumerable.Range(0, blocks).Select(_ => random.Next(12) switch { 0 => 0, 1 => 1, 2 => 0.5, _ => random.Next(1, 1024) / 1024.0 })];
+        Failure =
+        [
+            .. Enumerable
+                .Range(0, blocks)
+                .Select(_ =>
+                    random.Next(12) switch
+                    {
+                        0 => 0,
+                        1 => 1,
+                        2 => 0.5,
+                        _ => random.Next(1, 1024) / 1024.0,
+                    }
+                ),
+        ];
         Model = new AssetModel
         {
             Name = "random",
@@ -53,30 +74,37 @@ internal sealed class RandomStructure
 
     public bool Fails(int state) => _fails[state];
 
-    public int[] Members(int state) => [.. Enumerable.Range(0, Failure.Length).Where(block => (state >> block & 1) == 1)];
+    public int[] Members(int state) =>
+        [.. Enumerable.Range(0, Failure.Length).Where(block => (state >> block & 1) == 1)];
 
-    public double Enumerated(double[] failure) => States.Where(Fails).Sum(state =>
-    {
-        var probability = 1.0;
-        for (var block = 0; block < failure.Length; block++)
-        {
-            probability *= (state >> block & 1) == 1 ? failure[block] : 1 - failure[block];
-        }
+    public double Enumerated(double[] failure) =>
+        States
+            .Where(Fails)
+            .Sum(state =>
+            {
+                var probability = 1.0;
+                for (var block = 0; block < failure.Length; block++)
+                {
+                    probability *= (state >> block & 1) == 1 ? failure[block] : 1 - failure[block];
+                }
 
-        return probability;
-    });
+                return probability;
+            });
 
-    public double EnumeratedWith(int block, double failure) => Enumerated([.. Failure[..block], failure, .. Failure[(block + 1)..]]);
+    public double EnumeratedWith(int block, double failure) =>
+        Enumerated([.. Failure[..block], failure, .. Failure[(block + 1)..]]);
 
     private static bool Works(List<Condition> order, int state)
     {
         var holds = new Dictionary<Condition, bool>();
-        order.ForEach(condition => holds[condition] = condition switch
-        {
-            BlockWorks works => (state >> (works.Block[0] - '0') & 1) == 0,
-            AtLeast gate => gate.Of.Count(member => holds[member]) >= gate.Count,
-            _ => !holds[condition.Members[0]],
-        });
+        order.ForEach(condition =>
+            holds[condition] = condition switch
+            {
+                BlockWorks works => (state >> (works.Block[0] - '0') & 1) == 0,
+                AtLeast gate => gate.Of.Count(member => holds[member]) >= gate.Count,
+                _ => !holds[condition.Members[0]],
+            }
+        );
         return holds[order[^1]];
     }
 }

@@ -9,12 +9,15 @@ internal sealed class Vector(JsonElement fields)
 
     public static List<Vector> All(string name)
     {
-        var cases = JsonSerializer.Deserialize<JsonElement[]>(File.ReadAllText(Repository.PathOf($"tests/Core.Tests/Vectors/{name}.json")));
+        var cases = JsonSerializer.Deserialize<JsonElement[]>(
+            File.ReadAllText(Repository.PathOf($"tests/Core.Tests/Vectors/{name}.json"))
+        );
         Assert.NotEmpty(cases);
         return [.. cases.Select(fields => new Vector(fields))];
     }
 
     public string Text(string name) => fields.GetProperty(name).GetString();
 
-    public double[] Numbers(string name) => fields.TryGetProperty(name, out var field) ? field.Deserialize<double[]>() : null;
+    public double[] Numbers(string name) =>
+        fields.TryGetProperty(name, out var field) ? field.Deserialize<double[]>() : null;
 }

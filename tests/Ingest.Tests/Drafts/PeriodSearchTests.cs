@@ -12,11 +12,15 @@ public class PeriodSearchTests
     [InlineData(600, 150)]
     public void An_orbit_is_found_under_noise_drift_and_spikes(double gap, int count)
     {
-        var (search, random) = (new PeriodSearch(), new Random(count));
+        var search = new PeriodSearch();
+        var random = new Random(count);
         for (var i = 0; i < count; i++)
         {
             var sunlit = i * gap % Orbit < 0.62 * Orbit;
-            search.Add(i * gap, random.Next(200) == 0 ? -50 : (sunlit ? 1 : 0) + (0.6 * random.NextDouble()) - (2.0 * i / count));
+            search.Add(
+                i * gap,
+                random.Next(200) == 0 ? -50 : (sunlit ? 1 : 0) + (0.6 * random.NextDouble()) - (2.0 * i / count)
+            );
         }
 
         Assert.InRange(search.Find(gap).Value / Orbit, 0.995, 1.005);
@@ -31,11 +35,17 @@ public class PeriodSearchTests
     {
         for (var seed = 0; seed < 15; seed++)
         {
-            var (search, random, value, time) = (new PeriodSearch(), new Random(seed), 0.0, 0.0);
+            var search = new PeriodSearch();
+            var random = new Random(seed);
+            var value = 0.0;
+            var time = 0.0;
             for (var i = 0; i < 100 + (seed * 60); i++)
             {
                 var newPass = inPasses && i % 20 == 0;
-                search.Add(time += newPass ? 40_000 + random.Next(9000) : 30, value = newPass ? 10 * random.NextDouble() : (memory * value) + random.NextDouble() - 0.5);
+                search.Add(
+                    time += newPass ? 40_000 + random.Next(9000) : 30,
+                    value = newPass ? 10 * random.NextDouble() : (memory * value) + random.NextDouble() - 0.5
+                );
             }
 
             Assert.Null(search.Find(30));

@@ -36,12 +36,17 @@ internal sealed class Collected : IInputSink
 
     public List<string> Warnings { get; } = [];
 
-    public static Collected From(string text, ReadOptions options = null) => From(Encoding.UTF8.GetBytes(text), options);
+    public static Collected From(string text, ReadOptions options = null) =>
+        From(Encoding.UTF8.GetBytes(text), options);
 
     public static Collected From(byte[] content, ReadOptions options = null)
     {
         var collected = new Collected();
-        options = (options ?? new()) with { StandardInput = () => new MemoryStream(content), Warn = collected.Warnings.Add };
+        options = (options ?? new()) with
+        {
+            StandardInput = () => new MemoryStream(content),
+            Warn = collected.Warnings.Add,
+        };
         InputFiles.ReadInTimeOrder(["-"], Model, options, collected, null, default);
         return collected;
     }
@@ -49,7 +54,12 @@ internal sealed class Collected : IInputSink
     public void Add(string asset, in Sample sample)
     {
         Assert.True(double.IsFinite(sample.Value) && sample.Time.Kind == DateTimeKind.Utc);
-        Samples.Add(string.Create(CultureInfo.InvariantCulture, $"{asset} {DisplayText.Iso(sample.Time)} {sample.Channel}={sample.Word}"));
+        Samples.Add(
+            string.Create(
+                CultureInfo.InvariantCulture,
+                $"{asset} {DisplayText.Iso(sample.Time)} {sample.Channel}={sample.Word}"
+            )
+        );
     }
 
     public void Add(string asset, BlockEvent blockEvent) => Events.Add((asset, blockEvent));

@@ -26,8 +26,12 @@ public class PublicExportTests
     [InlineData("noaa-spacecraft-anomalies", "ADATE", "STIMEU", 5033, "1990-09-11T20:00:00Z")]
     public void A_failure_log_gives_its_times(string name, string? date, string time, int rows, string first)
     {
-        using var table = Table.Open(Repository.PublicData($"failures/{name}.csv"), new() { DateColumn = date, TimeColumn = time });
-        var (times, read) = (new TableTimes(table), new List<DateTime>());
+        using var table = Table.Open(
+            Repository.PublicData($"failures/{name}.csv"),
+            new() { DateColumn = date, TimeColumn = time }
+        );
+        var times = new TableTimes(table);
+        var read = new List<DateTime>();
         while (table.Read())
         {
             Assert.Null(table.Fault);

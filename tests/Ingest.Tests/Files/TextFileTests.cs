@@ -16,12 +16,22 @@ public class TextFileTests
     {
         using var scratch = new Scratch();
         var encoding = TextDecoding.Named(name);
-        File.WriteAllBytes(scratch.PathOf("m.yaml"), [.. encoding.Preamble, .. encoding.GetBytes((comment + Collected.ModelText).ReplaceLineEndings("\r\n"))]);
+        File.WriteAllBytes(
+            scratch.PathOf("m.yaml"),
+            [.. encoding.Preamble, .. encoding.GetBytes((comment + Collected.ModelText).ReplaceLineEndings("\r\n"))]
+        );
         var model = ModelFile.Load(scratch.PathOf("m.yaml"));
         Assert.Equal(["V", "A", "°C", null, null], model.Parameters.Select(parameter => parameter.Unit));
     }
 
     [Fact]
-    public void A_name_in_an_unnamed_code_page_is_refused() => Assert.StartsWith(
-        "m.yaml:2:", Assert.Throws<BadInputException>(() => TextFile.Decode(TextDecoding.Named("1251").GetBytes("version: 1\nname: Спутник\n"), "m.yaml")).Message);
+    public void A_name_in_an_unnamed_code_page_is_refused() =>
+        Assert.StartsWith(
+            "m.yaml:2:",
+            Assert
+                .Throws<BadInputException>(() =>
+                    TextFile.Decode(TextDecoding.Named("1251").GetBytes("version: 1\nname: Спутник\n"), "m.yaml")
+                )
+                .Message
+        );
 }

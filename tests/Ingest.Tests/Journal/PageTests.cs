@@ -10,33 +10,57 @@ public class PageTests
     private static readonly DateTime Start = new(2026, 1, 1, 0, 0, 0, DateTimeKind.Utc);
 
     private static readonly Gen<DateTime> Times = Gen.OneOf(
-        Gen.Int[-1000, 1000].Select(seconds => Start.AddSeconds(seconds)), Gen.Long[-39_000_000_000_000_000, 39_000_000_000_000_000].Select(Start.AddTicks));
+        Gen.Int[-1000, 1000].Select(seconds => Start.AddSeconds(seconds)),
+        Gen.Long[-39_000_000_000_000_000, 39_000_000_000_000_000].Select(Start.AddTicks)
+    );
 
     private static readonly Gen<double> Values = Gen.OneOf(
         Gen.Double.Where(double.IsFinite),
         Gen.Int[-100_000, 100_000].Select(Gen.Int[0, 12], (digits, places) => digits / Math.Pow(10, places)),
-        Gen.OneOf(0.0, -0.0, double.MaxValue, double.Epsilon, 1e14, -99_999_999_999_999));
+        Gen.OneOf(0.0, -0.0, double.MaxValue, double.Epsilon, 1e14, -99_999_999_999_999)
+    );
 
     private static readonly Gen<JournalEntry> Entries = Gen.Frequency(
-        (8, Gen.Select(Times, Gen.Int[0, 5], Values, Gen.Int[0, 2], (time, series, value, twins) => new JournalEntry(EntryKind.Sample, time, series * 999, value, null, twins))),
-        (1, Times.Select(Gen.OneOf("", "ok", "сбой\n\0"), (time, word) => new JournalEntry(EntryKind.Sample, time, 1, 0, word))),
+        (
+            8,
+            Gen.Select(Times, Gen.Int[0, 5], Values, Gen.Int[0, 2], (time, series, value, twins) =>
+                new JournalEntry(EntryKind.Sample, time, series * 999, value, null, twins)
+            )
+        ),
+        (
+            1,
+            Times.Select(Gen.OneOf("", "ok", "сбой\n\0"), (time, word) =>
+                new JournalEntry(EntryKind.Sample, time, 1, 0, word)
+            )
+        ),
         (1, Times.Select(time => new JournalEntry(EntryKind.Clock, time))),
         (1, Gen.Const(new JournalEntry(EntryKind.Tick))),
-        (1, Times.Select(time => JournalEntry.Of(new EventEntry("sat", new BlockEvent(time, null) { Id = "a/b", Message = "" }, 1)))));
+        (
+            1,
+            Times.Select(time =>
+                JournalEntry.Of(new EventEntry("sat", new BlockEvent(time, null) { Id = "a/b", Message = "" }, 1))
+            )
+        )
+    );
 
     [Theory]
     [InlineData(ChecksumCodec.Plain)]
     [InlineData(ChecksumCodec.Tight)]
     public void Every_entry_comes_back_bit_for_bit(int effort)
     {
-        var (page, read, seed) = (new JournalPage(), new List<JournalEntry>(), new PCG(1, 1));
+        var page = new JournalPage();
+        var read = new List<JournalEntry>();
+        var seed = new PCG(1, 1);
         for (var trial = 0; trial < 300; trial++)
         {
             var entries = Entries.List[0, 200].Generate(seed, null, out _);
             entries.ForEach(entry => page.Add(entry));
             JournalPage.Read(page.Turn(effort), read);
             Assert.Equal(entries, read);
-            Assert.Equal(entries.Select(entry => BitConverter.DoubleToInt64Bits(entry.Value)), read.Select(entry => BitConverter.DoubleToInt64Bits(entry.Value)));
+            Assert.Equal(
+                entries.Select(entry => BitConverter.DoubleToInt64Bits(entry.Value)),
+                read.Select(entry => BitConverter.DoubleToInt64Bits(entry.Value))
+            );
         }
     }
 
@@ -57,7 +81,9 @@ public class PageTests
     [Fact]
     public void Nonsense_under_a_good_checksum_is_an_error_and_never_a_crash()
     {
-        var (page, random, refused) = (new JournalPage(), new Random(5), 0);
+        var page = new JournalPage();
+        var random = new Random(5);
+        var refused = 0;
         Entries.List[60].Generate(new PCG(1, 3), null, out _).ForEach(entry => page.Add(entry));
         var content = ChecksumCodec.Open(page.Turn(ChecksumCodec.Plain)).ToArray();
         for (var trial = 0; trial < 3000; trial++)
@@ -65,10 +91,10 @@ public class PageTests
             var forged = content.ToArray();
             forged[random.Next(forged.Length)] = (byte)random.Next(256);
             var error = Record.Exception(() => Recording.Guard("page", () =>
-            {
-                JournalPage.Read(ChecksumCodec.Close(forged, ChecksumCodec.Plain), []);
-                return true;
-            }));
+                {
+                    JournalPage.Read(ChecksumCodec.Close(forged, ChecksumCodec.Plain), []);
+                    return true;
+                }));
             Assert.True(error is null or BadInputException, error?.ToString());
             refused += error is null ? 0 : 1;
         }

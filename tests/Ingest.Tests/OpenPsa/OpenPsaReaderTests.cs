@@ -8,7 +8,9 @@ namespace Sparewatch.Ingest.Tests.OpenPsa;
 
 public sealed class OpenPsaReaderTests
 {
-    private const string A = "<event name='a'/>", B = "<basic-event name='b'/>", C = "<event name='c' type='basic-event'/>";
+    private const string A = "<event name='a'/>",
+        B = "<basic-event name='b'/>",
+        C = "<event name='c' type='basic-event'/>";
 
     private const string Data = """
         <opsa-mef><model-data>
@@ -29,7 +31,8 @@ public sealed class OpenPsaReaderTests
     private static FaultTreeEvaluator Read(string tree, string top = null) =>
         FaultTreeEvaluator.Of(StudyFile.Tree([new("tree.xml", tree), new("data.xml", Data)], top), new CompileLimits());
 
-    private static double Probability(string tree, string top = null) => Read(tree, top) is var study ? study.Diagram.Probability(study.EventsAt(100)) : 0;
+    private static double Probability(string tree, string top = null) =>
+        Read(tree, top) is var study ? study.Diagram.Probability(study.EventsAt(100)) : 0;
 
     private static string Refusal(string tree) => Assert.Throws<BadInputException>(() => Probability(tree)).Message;
 
@@ -49,22 +52,37 @@ public sealed class OpenPsaReaderTests
     [InlineData($"<and>{A}<house-event name='off'/></and>", 0)]
     [InlineData($"<or>{A}<constant value='true'/></or>", 1)]
     [InlineData($"<or>{A}<not>{A}</not></or>", 1)]
-    public void Each_operator_has_its_meaning(string formula, double probability) => Assert.Equal(probability, Probability(Tree(formula)), 1e-15);
+    public void Each_operator_has_its_meaning(string formula, double probability) =>
+        Assert.Equal(probability, Probability(Tree(formula)), 1e-15);
 
     [Theory]
     [InlineData("<exponential><float value='1e-15'/><system-mission-time/></exponential>", 1e-13)]
-    [InlineData("<Weibull><int value='160'/><int value='2'/><int value='20'/><system-mission-time/></Weibull>", 0.221199216928595)]
-    [InlineData("<div><sub><parameter name='p'/><int value='1'/></sub><mul><int value='2'/><system-mission-time/></mul></div>", 0.01)]
+    [InlineData(
+        "<Weibull><int value='160'/><int value='2'/><int value='20'/><system-mission-time/></Weibull>",
+        0.221199216928595
+    )]
+    [InlineData(
+        "<div><sub><parameter name='p'/><int value='1'/></sub><mul><int value='2'/><system-mission-time/></mul></div>",
+        0.01
+    )]
     [InlineData("<uniform-deviate><float value='0.1'/><float value='0.3'/></uniform-deviate>", 0.2)]
     [InlineData("<lognormal-deviate><float value='-2.5'/><float value='1'/></lognormal-deviate>", 0.135335283236613)]
     [InlineData("<beta-deviate><int value='1'/><parameter name='p'/></beta-deviate>", 0.25)]
-    public void Expressions_give_probabilities(string expression, double probability) => Assert.Equal(
-        probability, Probability(Event(expression, "<define-parameter name='p' unit='hours'><int value='3'/></define-parameter>")), 1e-12 * probability);
+    public void Expressions_give_probabilities(string expression, double probability) =>
+        Assert.Equal(
+            probability,
+            Probability(
+                Event(expression, "<define-parameter name='p' unit='hours'><int value='3'/></define-parameter>")
+            ),
+            1e-12 * probability
+        );
 
     [Fact]
     public void A_weibull_life_has_its_mean()
     {
-        var study = Read(Event("<Weibull><int value='1000'/><int value='2'/><int value='50'/><system-mission-time/></Weibull>"));
+        var study = Read(
+            Event("<Weibull><int value='1000'/><int value='2'/><int value='50'/><system-mission-time/></Weibull>")
+        );
 
         Assert.Equal(50 + (500 * Math.Sqrt(Math.PI)), MeanLife.Of(study).Hours.Value, 1e-4);
     }
@@ -72,12 +90,15 @@ public sealed class OpenPsaReaderTests
     [Fact]
     public void A_private_name_hides_a_public_one_only_inside_its_component()
     {
-        var tree = Tree($"<or><gate name='part.g'/>{A}</or>", $"""
+        var tree = Tree(
+            $"<or><gate name='part.g'/>{A}</or>",
+            $"""
             <define-component name="part" role="private">
               <define-gate name="g">{A}</define-gate>
               <define-basic-event name="a"><float value="0.5"/></define-basic-event>
             </define-component>
-            """);
+            """
+        );
 
         Assert.Equal(0.55, Probability(tree), 1e-15);
         Assert.Equal(0.5, Probability(tree, "t.part.g"));
@@ -87,13 +108,25 @@ public sealed class OpenPsaReaderTests
     [InlineData($"<majority>{A}</majority>", "", "tree.xml:2: <majority> is not supported in a formula")]
     [InlineData(A, "<define-substitution name='s'/>", "tree.xml:3: <define-substitution> is not supported")]
     [InlineData(A, "<include file='other.xml'/>", "<include> is not supported")]
-    [InlineData(A, "<define-parameter name='unused'><histogram/></define-parameter>", "<histogram> is not supported in an expression")]
-    [InlineData(A, "<define-parameter name='p' unit='fit'><int value='1'/></define-parameter>", "the unit 'fit' is not supported")]
+    [InlineData(
+        A,
+        "<define-parameter name='unused'><histogram/></define-parameter>",
+        "<histogram> is not supported in an expression"
+    )]
+    [InlineData(
+        A,
+        "<define-parameter name='p' unit='fit'><int value='1'/></define-parameter>",
+        "the unit 'fit' is not supported"
+    )]
     [InlineData(A, "<define-parameter name='p'><parameter name='p'/></define-parameter>", "'p' depends on itself")]
     [InlineData(A, "<define-CCF-group name='g' model='MGL'/>", "the common-cause model 'MGL' is not supported")]
     [InlineData(A, $"<define-gate name='other'>{B}</define-gate>", "2 top gates (top, other); choose one with --top")]
     [InlineData(A, "<define-basic-event name='b'/>", "data.xml:3: 'b' is already defined at tree.xml:3")]
-    [InlineData("<gate name='g'/>", "<define-gate name='g'><not><gate name='top'/></not></define-gate>", "contains itself")]
+    [InlineData(
+        "<gate name='g'/>",
+        "<define-gate name='g'><not><gate name='top'/></not></define-gate>",
+        "contains itself"
+    )]
     [InlineData("<gate name='a'/>", "", "'a' is used as a gate")]
     [InlineData("<event name='elsewhere'/>", "", "'elsewhere' is not defined; if another file defines it")]
     [InlineData($"<atleast min='3'>{A}{B}</atleast>", "", "from 0 to 2")]
@@ -109,9 +142,13 @@ public sealed class OpenPsaReaderTests
     [InlineData("<float value='0,5'/>", "with a decimal point")]
     [InlineData("<float value='1.5'/>", "must be from 0 to 1, but is 1.5")]
     [InlineData("<system-mission-time/>", "but is 100 at 100 h")]
-    [InlineData("<exponential><float value='-1'/><system-mission-time/></exponential>", "an argument of <exponential> is outside its range")]
+    [InlineData(
+        "<exponential><float value='-1'/><system-mission-time/></exponential>",
+        "an argument of <exponential> is outside its range"
+    )]
     [InlineData("<periodic-test><int value='1'/></periodic-test>", "<periodic-test> is not supported with 1 arguments")]
-    public void A_bad_probability_is_refused(string expression, string message) => Assert.Contains(message, Refusal(Event(expression)));
+    public void A_bad_probability_is_refused(string expression, string message) =>
+        Assert.Contains(message, Refusal(Event(expression)));
 
     [Fact]
     public void A_doctype_is_skipped_and_its_entities_are_never_read()
@@ -127,11 +164,18 @@ public sealed class OpenPsaReaderTests
     public void Deep_trees_need_no_stack()
     {
         const int Depth = 20_001;
-        var chain = string.Concat(Enumerable.Range(0, Depth).Select(i =>
-            $"<define-gate name='g{i}'><{(i % 2 == 0 ? "or" : "and")}><event name='e{i}'/><event name='{(i + 1 < Depth ? $"g{i + 1}" : "a")}'/></{(i % 2 == 0 ? "or" : "and")}></define-gate>"
-            + $"<define-basic-event name='e{i}'><float value='0.5'/></define-basic-event>"));
+        var chain = string.Concat(
+            Enumerable
+                .Range(0, Depth)
+                .Select(i =>
+                    $"<define-gate name='g{i}'><{(i % 2 == 0 ? "or" : "and")}><event name='e{i}'/><event name='{(i + 1 < Depth ? $"g{i + 1}" : "a")}'/></{(i % 2 == 0 ? "or" : "and")}></define-gate>"
+                    + $"<define-basic-event name='e{i}'><float value='0.5'/></define-basic-event>"
+                )
+        );
         static string Nested(string tag, string inner) =>
-            string.Concat(Enumerable.Repeat($"<{tag}>", Depth)) + inner + string.Concat(Enumerable.Repeat($"</{tag}>", Depth));
+            string.Concat(Enumerable.Repeat($"<{tag}>", Depth))
+            + inner
+            + string.Concat(Enumerable.Repeat($"</{tag}>", Depth));
 
         Assert.Equal(2.0 / 3, Probability(Tree("<gate name='g0'/>", chain)), 1e-15);
         Assert.Equal(0.9, Probability(Tree(Nested("not", A))));
@@ -145,7 +189,9 @@ public sealed class OpenPsaReaderTests
     public void Names_survive_the_way_a_file_was_saved(string saved, string declared)
     {
         var encoding = CodePagesEncodingProvider.Instance.GetEncoding(saved) ?? Encoding.GetEncoding(saved);
-        var text = $"<?xml version=\"1.0\" encoding=\"{declared}\"?>\r\n" + Event("<int value='0'/>").Replace("'x'", "'насос'");
+        var text =
+            $"<?xml version=\"1.0\" encoding=\"{declared}\"?>\r\n"
+            + Event("<int value='0'/>").Replace("'x'", "'насос'");
 
         var tree = StudyFile.Tree([StudyFile.Decode([.. encoding.Preamble, .. encoding.GetBytes(text)], "tree")]);
 

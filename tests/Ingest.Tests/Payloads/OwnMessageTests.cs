@@ -7,7 +7,8 @@ namespace Sparewatch.Ingest.Tests.Payloads;
 
 public class OwnMessageTests
 {
-    private const string Telemetry = "sparewatch/sat-1/telemetry", Events = "sparewatch/sat-1/events";
+    private const string Telemetry = "sparewatch/sat-1/telemetry",
+        Events = "sparewatch/sat-1/events";
 
     private readonly Listener _listener = new();
 
@@ -24,17 +25,31 @@ public class OwnMessageTests
     }
 
     [Fact]
-    public void Untimed_records_take_the_arrival_time_a_tick_apart() => Assert.Equal(
-        ["sat-1 2026-01-01T01:00:00Z mode=SAFE", "sat-1 2026-01-01T01:00:00Z count=1", "sat-1 2026-01-01T01:00:00.0000001Z count=1"],
-        _listener.Hear(Telemetry, """[{"values": {"mode": "SAFE", "count": true}}, {"values": {"count": 1}}]""").Samples);
+    public void Untimed_records_take_the_arrival_time_a_tick_apart() =>
+        Assert.Equal(
+            [
+                "sat-1 2026-01-01T01:00:00Z mode=SAFE",
+                "sat-1 2026-01-01T01:00:00Z count=1",
+                "sat-1 2026-01-01T01:00:00.0000001Z count=1",
+            ],
+            _listener
+                .Hear(Telemetry, """[{"values": {"mode": "SAFE", "count": true}}, {"values": {"count": 1}}]""")
+                .Samples
+        );
 
     [Fact]
     public void A_retained_message_counts_only_with_a_time()
     {
-        var untimed = _listener.Hear(Telemetry, """[{"values": {"count": 1}}, {"values": {"count": 2}}]""", retained: true);
+        var untimed = _listener.Hear(
+            Telemetry,
+            """[{"values": {"count": 1}}, {"values": {"count": 2}}]""",
+            retained: true
+        );
         Assert.Empty(untimed.Samples);
         Assert.Contains("retained", Assert.Single(untimed.Rejections));
-        Assert.Single(_listener.Hear(Telemetry, """{"time": "2026-01-01", "values": {"count": 1}}""", retained: true).Samples);
+        Assert.Single(
+            _listener.Hear(Telemetry, """{"time": "2026-01-01", "values": {"count": 1}}""", retained: true).Samples
+        );
     }
 
     [Theory]
@@ -74,12 +89,26 @@ public class OwnMessageTests
     [Fact]
     public void Events_keep_their_fields_and_a_long_message_is_cut()
     {
-        var found = _listener.Hear(Events, $$"""
+        var found = _listener.Hear(
+            Events,
+            $$"""
             [{"time": "2026-01-01T00:00:00Z", "block": "battery", "id": 17, "permanent": true, "message": "a/b"},
              {"block": "battery", "type": "switched", "unit": 1, "message": "{{new string('x', 9000)}}"}]
-            """);
-        Assert.Equal(new BlockEvent(new DateTime(2026, 1, 1), "battery") { Id = "17", Permanent = true, Message = "a/b" }, found.Events[0].Event);
-        Assert.Equal((EventType.Switched, 1, 2000), (found.Events[1].Event.Type, found.Events[1].Event.Unit, found.Events[1].Event.Message.Length));
+            """
+        );
+        Assert.Equal(
+            new BlockEvent(new DateTime(2026, 1, 1), "battery")
+            {
+                Id = "17",
+                Permanent = true,
+                Message = "a/b",
+            },
+            found.Events[0].Event
+        );
+        Assert.Equal(
+            (EventType.Switched, 1, 2000),
+            (found.Events[1].Event.Type, found.Events[1].Event.Unit, found.Events[1].Event.Message.Length)
+        );
     }
 
     [Fact]
@@ -87,14 +116,23 @@ public class OwnMessageTests
     {
         var found = new Listener("{topic: '#', format: json}").Hear("sparewatch/sat-1/status", """{"count": 1}""");
         Assert.Equal((0, 0), (found.Samples.Count, found.Rejections.Count));
-        Assert.False(_listener.Decoder.Decode(new InboundMessage("other/sat-1/telemetry", "{}"u8.ToArray()), _listener.Arrival, found));
+        Assert.False(
+            _listener.Decoder.Decode(
+                new InboundMessage("other/sat-1/telemetry", "{}"u8.ToArray()),
+                _listener.Arrival,
+                found
+            )
+        );
     }
 
     [Fact]
     public void A_message_of_known_names_allocates_nothing()
     {
         var values = string.Join(',', Enumerable.Range(0, 50).Select(i => $"\"c{i}\": {i}.25"));
-        var message = new InboundMessage(Telemetry, Encoding.UTF8.GetBytes($$$"""{"time": "2026-01-01T00:00:00Z", "values": {{{{values}}}}}"""));
+        var message = new InboundMessage(
+            Telemetry,
+            Encoding.UTF8.GetBytes($$$"""{"time": "2026-01-01T00:00:00Z", "values": {{{{values}}}}}""")
+        );
         var counted = new Counted();
         _listener.Decoder.Decode(message, _listener.Arrival, counted);
         var before = GC.GetAllocatedBytesForCurrentThread();
@@ -110,8 +148,16 @@ public class OwnMessageTests
 
     [Theory]
     [InlineData(Events, """{"block": "battery", "typ": "restored"}""", "'typ' reads like one")]
-    [InlineData(Telemetry, """{"tiem": "2025-01-01T00:00:00Z", "values": {"eps.voltage": 8}}""", "no 'time', but has 'tiem'")]
-    public void A_misspelt_key_does_not_leave_a_default_that_means_something_else(string topic, string payload, string cause)
+    [InlineData(
+        Telemetry,
+        """{"tiem": "2025-01-01T00:00:00Z", "values": {"eps.voltage": 8}}""",
+        "no 'time', but has 'tiem'"
+    )]
+    public void A_misspelt_key_does_not_leave_a_default_that_means_something_else(
+        string topic,
+        string payload,
+        string cause
+    )
     {
         var found = _listener.Hear(topic, payload);
         Assert.Contains(cause, Assert.Single(found.Rejections));

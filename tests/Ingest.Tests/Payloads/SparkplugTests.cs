@@ -17,7 +17,10 @@ public class SparkplugTests
     [Fact]
     public void Births_give_values_and_teach_aliases_and_types()
     {
-        Assert.Equal(["sat-1 2026-01-01T00:00:00Z temp=-5", "sat-1 2026-01-01T00:00:00Z mode=NOMINAL"], Hear("NBIRTH", "nodeBirth").Samples);
+        Assert.Equal(
+            ["sat-1 2026-01-01T00:00:00Z temp=-5", "sat-1 2026-01-01T00:00:00Z mode=NOMINAL"],
+            Hear("NBIRTH", "nodeBirth").Samples
+        );
         Assert.Equal(["eps.voltage=8.05", "eps.current=0.648", "eps/fault=0"], Values(Hear("DBIRTH", "deviceBirth")));
         Assert.Equal(["sat-1 2026-01-01T00:00:10Z eps.voltage=8.04"], Hear("DDATA", "deviceData").Samples);
         Assert.Equal(["temp=-6"], Values(Hear("NDATA", "untypedNodeData")));
@@ -28,7 +31,19 @@ public class SparkplugTests
     public void Integers_keep_their_sign_and_templates_are_flattened()
     {
         var found = Hear("NBIRTH", "integers");
-        Assert.Equal(["Int8=-128", "Int32=-2147483648", "Int64=-5000000000", "UInt8=255", "UInt32=4294967295", "UInt64=5000000000", "x/speed=-300", "nan=NaN"], Values(found));
+        Assert.Equal(
+            [
+                "Int8=-128",
+                "Int32=-2147483648",
+                "Int64=-5000000000",
+                "UInt8=255",
+                "UInt32=4294967295",
+                "UInt64=5000000000",
+                "x/speed=-300",
+                "nan=NaN",
+            ],
+            Values(found)
+        );
     }
 
     [Fact]
@@ -118,7 +133,10 @@ public class SparkplugTests
     public void The_death_of_a_node_is_that_of_its_devices_once_and_only_for_its_own_session()
     {
         Assert.Empty(AfterBirths("NDEATH", "earlierDeath").Events);
-        Assert.Equal(("sat-1", new BlockEvent(_listener.Arrival.AddTicks(1), "battery")), Assert.Single(Hear("NDEATH", "nodeDeath").Events));
+        Assert.Equal(
+            ("sat-1", new BlockEvent(_listener.Arrival.AddTicks(1), "battery")),
+            Assert.Single(Hear("NDEATH", "nodeDeath").Events)
+        );
         Assert.Empty(Hear("NDEATH", "nodeDeath").Events);
         Assert.Empty(Hear("DDATA", "deviceData").Samples);
     }
@@ -127,7 +145,10 @@ public class SparkplugTests
     public void A_metric_or_the_death_of_a_device_can_be_a_failure()
     {
         Assert.Equal("fault on eps", Assert.Single(AfterBirths("DDATA", "fault").Events).Event.Message);
-        Assert.Equal(new DateTime(2026, 1, 1, 0, 0, 50), Assert.Single(Hear("DDEATH", "deviceDeath").Events).Event.Time);
+        Assert.Equal(
+            new DateTime(2026, 1, 1, 0, 0, 50),
+            Assert.Single(Hear("DDEATH", "deviceDeath").Events).Event.Time
+        );
     }
 
     [Fact]

@@ -27,9 +27,15 @@ public sealed class DamageTests : IDisposable
     [Theory]
     [InlineData("PRAGMA user_version = 3", "has format version 3, and this Sparewatch reads up to 2; upgrade it")]
     [InlineData("PRAGMA application_id = 7", "is damaged: it is not a Sparewatch store")]
-    [InlineData("UPDATE journal SET page = substr(page, 1, 30) WHERE last = 5", "is damaged: a checksum does not match")]
+    [InlineData(
+        "UPDATE journal SET page = substr(page, 1, 30) WHERE last = 5",
+        "is damaged: a checksum does not match"
+    )]
     [InlineData("DELETE FROM journal WHERE last = 5", "is damaged: the journal lacks group 5")]
-    [InlineData("DELETE FROM snapshot_parts WHERE seq = 3 AND part > 0", "is damaged: a snapshot lacks some of its assets")]
+    [InlineData(
+        "DELETE FROM snapshot_parts WHERE seq = 3 AND part > 0",
+        "is damaged: a snapshot lacks some of its assets"
+    )]
     public void A_store_that_is_newer_or_damaged_inside_is_refused_and_left_as_it_is(string damage, string message)
     {
         _folder.Ledger.Store.Run(damage);
@@ -52,7 +58,11 @@ public sealed class DamageTests : IDisposable
     public void A_recording_cut_short_anywhere_is_never_taken_for_whole()
     {
         var whole = Export();
-        foreach (var length in Enumerable.Range(0, whole.Length).Where(length => length % 7 == 0 || length > whole.Length - 10))
+        foreach (
+            var length in Enumerable
+                .Range(0, whole.Length)
+                .Where(length => length % 7 == 0 || length > whole.Length - 10)
+        )
         {
             File.WriteAllBytes(_folder.Scratch.PathOf("cut.swr"), whole[..length]);
             Assert.Throws<BadInputException>(() =>
@@ -69,15 +79,22 @@ public sealed class DamageTests : IDisposable
         var bytes = Export();
         bytes["Sparewatch recording\r\n\u001a\n".Length] = RecordingFile.FormatVersion + 1;
         File.WriteAllBytes(_folder.Scratch.PathOf("new.swr"), bytes);
-        Assert.Contains($"format version {RecordingFile.FormatVersion + 1}", Assert.Throws<BadInputException>(() => Recordings.Open(_folder.Scratch.PathOf("new.swr"))).Message);
+        Assert.Contains(
+            $"format version {RecordingFile.FormatVersion + 1}",
+            Assert.Throws<BadInputException>(() => Recordings.Open(_folder.Scratch.PathOf("new.swr"))).Message
+        );
     }
 
     [Fact]
     public void A_damaged_backup_is_not_restored_and_no_backup_replaces_data()
     {
-        var (backup, target) = (_folder.Scratch.PathOf("backup"), _folder.Scratch.PathOf("restored"));
+        var backup = _folder.Scratch.PathOf("backup");
+        var target = _folder.Scratch.PathOf("restored");
         Backups.Write(_folder.Path, backup);
-        Assert.Contains("already holds data", Assert.Throws<BadInputException>(() => Backups.Restore(backup, _folder.Path)).Message);
+        Assert.Contains(
+            "already holds data",
+            Assert.Throws<BadInputException>(() => Backups.Restore(backup, _folder.Path)).Message
+        );
         File.WriteAllBytes(backup, File.ReadAllBytes(backup)[..^5000]);
         Assert.Contains("is damaged", Assert.Throws<BadInputException>(() => Backups.Restore(backup, target)).Message);
         Assert.False(File.Exists(Path.Combine(target, Store.FileName)));
@@ -94,7 +111,12 @@ public sealed class DamageTests : IDisposable
     private void AssertRefused(string message)
     {
         var before = File.ReadAllBytes(Database);
-        Assert.Contains(message, Assert.Throws<BadInputException>(() => DurableEngine.Open(_folder.Path, () => Snapshot.Initial(Folder.Model))).Message);
+        Assert.Contains(
+            message,
+            Assert
+                .Throws<BadInputException>(() => DurableEngine.Open(_folder.Path, () => Snapshot.Initial(Folder.Model)))
+                .Message
+        );
         Assert.Equal(before, File.ReadAllBytes(Database));
     }
 }

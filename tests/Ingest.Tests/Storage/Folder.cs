@@ -44,7 +44,9 @@ internal sealed class Folder : IDisposable
     }
 
     public void Send(IEnumerable<(DateTime Time, double Value)> samples, string channel = "volts") =>
-        Group(door => samples.ToList().ForEach(sample => door.Add("sat", new Sample(channel, sample.Time, sample.Value))));
+        Group(door =>
+            samples.ToList().ForEach(sample => door.Add("sat", new Sample(channel, sample.Time, sample.Value)))
+        );
 
     /// <summary>As after a kill: no checkpoint is taken.</summary>
     public void Restart()
@@ -53,7 +55,12 @@ internal sealed class Folder : IDisposable
         Open();
     }
 
-    public DownsampledSeries Samples(int most = 100_000, DateTime from = default, DateTime? to = null, string channel = "volts")
+    public DownsampledSeries Samples(
+        int most = 100_000,
+        DateTime from = default,
+        DateTime? to = null,
+        string channel = "volts"
+    )
     {
         using var store = Store.OpenToRead(Path);
         return DownsampledSeries.Read(Ledger, store, "sat", channel, from, to ?? DateTime.MaxValue, most);
@@ -68,6 +75,9 @@ internal sealed class Folder : IDisposable
     private void Open()
     {
         Ledger = DurableEngine.Open(Path, () => Snapshot.Initial(Model), durable: false);
-        Door = new JournalWriter(Ledger, TimeSpan.FromMinutes(5), (_, _) => { }) { ForgottenBefore = Pruner.ForgottenBefore(Ledger.Store) };
+        Door = new JournalWriter(Ledger, TimeSpan.FromMinutes(5), (_, _) => { })
+        {
+            ForgottenBefore = Pruner.ForgottenBefore(Ledger.Store),
+        };
     }
 }

@@ -20,7 +20,11 @@ public sealed class JournalWriterTests : IDisposable
     [InlineData(3)]
     public void Samples_count_as_a_set_would_through_any_order_checkpoints_and_crashes(int seed)
     {
-        var (random, known, duplicates, late, newest) = (new Random(seed), new HashSet<(DateTime Time, double Value)>(), 0, 0, 0);
+        var random = new Random(seed);
+        var known = new HashSet<(DateTime Time, double Value)>();
+        var duplicates = 0;
+        var late = 0;
+        var newest = 0;
         for (var group = 0; group < 200; group++)
         {
             var samples = new List<(DateTime, double)>();
@@ -29,7 +33,8 @@ public sealed class JournalWriterTests : IDisposable
                 var second = random.Next(3) == 0 ? random.Next(-20, newest + 1) : newest + random.Next(3);
                 samples.Add((Start.AddSeconds(second), 8 + random.Next(3)));
                 var fresh = known.Add(samples[^1]);
-                (duplicates, late) = (duplicates + (fresh ? 0 : 1), late + (fresh && known.Any(sample => sample.Time > samples[^1].Item1) ? 1 : 0));
+                duplicates = duplicates + (fresh ? 0 : 1);
+                late = late + (fresh && known.Any(sample => sample.Time > samples[^1].Item1) ? 1 : 0);
                 newest = Math.Max(newest, second);
             }
 
@@ -45,29 +50,49 @@ public sealed class JournalWriterTests : IDisposable
             }
         }
 
-        Assert.Equal((known.Count, duplicates, late, 0), (_folder.Input.Accepted, _folder.Input.Duplicate, _folder.Input.Late, _folder.Input.Rejected));
+        Assert.Equal(
+            (known.Count, duplicates, late, 0),
+            (_folder.Input.Accepted, _folder.Input.Duplicate, _folder.Input.Late, _folder.Input.Rejected)
+        );
         Assert.Equal(known.Order(), _folder.Samples().Samples.Select(sample => (sample.Time, sample.Value)).Order());
 
         // Samples that share a time have different offsets for InfluxDB.
         using var journal = Recordings.Open(_folder.Path);
-        Assert.Equal(known.Count, journal.Entries().Where(entry => entry.Kind == EntryKind.Sample).Select(entry => (entry.Time, entry.TimestampOrdinal)).Distinct().Count());
+        Assert.Equal(
+            known.Count,
+            journal
+                .Entries()
+                .Where(entry => entry.Kind == EntryKind.Sample)
+                .Select(entry => (entry.Time, entry.TimestampOrdinal))
+                .Distinct()
+                .Count()
+        );
     }
 
     [Fact]
     public void An_event_counts_once_across_a_restart_and_two_at_one_instant_both_count()
     {
-        BlockEvent first = new(Start, "battery") { Id = "a" }, second = first with { Id = "b" };
+        BlockEvent first = new(Start, "battery") { Id = "a" },
+            second = first with { Id = "b" };
         _folder.Group(door => Array.ForEach([first, first], report => door.Add("sat", report)));
         _folder.Restart();
         _folder.Group(door => Array.ForEach([first, second], report => door.Add("sat", report)));
         Assert.Equal((2, 2), (_folder.Input.Accepted, _folder.Input.Duplicate));
-        Assert.Equal([0, 1], _folder.Ledger.Store.Changes<EventChange>("sat", default, DateTime.MaxValue, 10).Select(change => change.TimestampOrdinal));
+        Assert.Equal(
+            [0, 1],
+            _folder
+                .Ledger.Store.Changes<EventChange>("sat", default, DateTime.MaxValue, 10)
+                .Select(change => change.TimestampOrdinal)
+        );
     }
 
     [Fact]
     public void Words_are_told_apart_and_their_repeats_are_found()
     {
-        void Send() => _folder.Group(door => Array.ForEach(["sun", "eclipse"], word => door.Add("sat", new Sample("light", Start, 0, word))));
+        void Send() =>
+            _folder.Group(door =>
+                Array.ForEach(["sun", "eclipse"], word => door.Add("sat", new Sample("light", Start, 0, word)))
+            );
         Send();
         _folder.Ledger.Checkpoint(kept: false);
         Send();
@@ -96,7 +121,12 @@ public sealed class JournalWriterTests : IDisposable
     [Fact]
     public void Past_the_limit_of_unknown_channels_the_models_own_still_count()
     {
-        _folder.Group(door => Enumerable.Range(0, InputValidator.MaxUnknownChannels + 50).ToList().ForEach(number => door.Add("sat", new Sample($"c{number}", Start, 1))));
+        _folder.Group(door =>
+            Enumerable
+                .Range(0, InputValidator.MaxUnknownChannels + 50)
+                .ToList()
+                .ForEach(number => door.Add("sat", new Sample($"c{number}", Start, 1)))
+        );
         _folder.Send([(Start, 8)]);
         Assert.Equal((1, 48), (_folder.Input.Accepted, _folder.Input.Rejected));
         Assert.Equal(InputCounters.MaxListed, _folder.Input.UnknownChannels.Count);
@@ -107,7 +137,22 @@ public sealed class JournalWriterTests : IDisposable
     {
         foreach (var block in Enumerable.Range(0, 10))
         {
-            _folder.Send(Enumerable.Range(block * 100_000, 100_000).Select(n => (Start.AddMilliseconds(n), n switch { 123_457 => 99.0, 987_653 => -99, _ => n % 7 })), "amps");
+            _folder.Send(
+                Enumerable
+                    .Range(block * 100_000, 100_000)
+                    .Select(n =>
+                        (
+                            Start.AddMilliseconds(n),
+                            n switch
+                            {
+                                123_457 => 99.0,
+                                987_653 => -99,
+                                _ => n % 7,
+                            }
+                        )
+                    ),
+                "amps"
+            );
             if (block < 9)
             {
                 _folder.Ledger.Checkpoint(kept: false);
@@ -118,6 +163,11 @@ public sealed class JournalWriterTests : IDisposable
         Assert.Equal((1_000_000, 1000), (thinned.Count, thinned.Samples.Count));
         Assert.Contains(thinned.Samples, sample => sample.Value == 99 && sample.Time == Start.AddMilliseconds(123_457));
         Assert.Contains(thinned.Samples, sample => sample.Value == -99);
-        Assert.Equal(21, _folder.Samples(most: 1000, Start.AddMilliseconds(899_990), Start.AddMilliseconds(900_010), "amps").Samples.Count);
+        Assert.Equal(
+            21,
+            _folder
+                .Samples(most: 1000, Start.AddMilliseconds(899_990), Start.AddMilliseconds(900_010), "amps")
+                .Samples.Count
+        );
     }
 }

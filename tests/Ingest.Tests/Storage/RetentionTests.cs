@@ -17,7 +17,11 @@ public sealed class RetentionTests : IDisposable
         for (var day = 0; day < days; day++)
         {
             _folder.Now = _folder.Now.AddDays(1);
-            _folder.Send(Enumerable.Range(0, 2000).Select(n => (_folder.Now.AddSeconds(n - 2000), 8 + (_random.NextDouble() / 10))));
+            _folder.Send(
+                Enumerable
+                    .Range(0, 2000)
+                    .Select(n => (_folder.Now.AddSeconds(n - 2000), 8 + (_random.NextDouble() / 10)))
+            );
             Assert.True(pruner.WantsKeptSnapshot(_folder.Now));
             _folder.Ledger.Checkpoint(kept: true);
             pruner.NoteKeptSnapshot();
@@ -37,7 +41,8 @@ public sealed class RetentionTests : IDisposable
     {
         RunDays(20, new Retention(TimeSpan.FromDays(5), Retention.DefaultBytes));
         using var journal = Recordings.Open(_folder.Path);
-        var (player, entries) = (new JournalApplier(journal.Start, _ => { }), journal.Entries().ToList());
+        var player = new JournalApplier(journal.Start, _ => { });
+        var entries = journal.Entries().ToList();
         entries.ForEach(entry => player.Play(entry));
         Assert.Equal(5 * 2000, entries.Count(entry => entry.Kind == EntryKind.Sample));
         Assert.Equal(_folder.Ledger.Applier.Snapshot().Parts, player.Snapshot().Parts);
@@ -74,13 +79,17 @@ public sealed class RetentionTests : IDisposable
         _folder.Restart();
         _folder.Send([old]);
         Assert.Equal(1 + (10 * 2000), _folder.Input.Accepted);
-        Assert.StartsWith("retention has removed the samples before", Assert.Single(_folder.Input.RecentRejections).Cause);
+        Assert.StartsWith(
+            "retention has removed the samples before",
+            Assert.Single(_folder.Input.RecentRejections).Cause
+        );
     }
 
     [Fact]
     public void Age_spares_closed_alarms_until_an_output_has_told_of_them()
     {
-        var (store, retention) = (_folder.Ledger.Store, new Retention(TimeSpan.FromDays(2), Retention.DefaultBytes));
+        var store = _folder.Ledger.Store;
+        var retention = new Retention(TimeSpan.FromDays(2), Retention.DefaultBytes);
         store.Set(Retention.CursorPrefix + "influxdb", 0L);
         RunDays(2, retention);
         var first = Assert.Single(store.Alarms(new(Open: false)).Alarms.TakeLast(1)).Id;
@@ -99,7 +108,8 @@ public sealed class RetentionTests : IDisposable
     public void Age_counts_from_when_an_alarm_closed()
     {
         var retention = new Retention(TimeSpan.FromDays(5), Retention.DefaultBytes);
-        var alarms = Enumerable.Range(0, 1200)
+        var alarms = Enumerable
+            .Range(0, 1200)
             .Select(number => Raise($"old-{number}") with { ClearedAt = _folder.Now })
             .ToList();
         int Kept() => alarms.Count(alarm => _folder.Ledger.Store.Alarm(alarm.Id) is not null);
@@ -122,7 +132,8 @@ public sealed class RetentionTests : IDisposable
         Store(new AlarmChange(AlarmAction.Closed, Raise("closed") with { Open = false }, Pages: false));
         store.Run(
             """INSERT INTO deliveries VALUES (1, $1, '{"alarm":"open"}'), (2, $1, '{"alarm":"closed"}')""",
-            _folder.Now);
+            _folder.Now
+        );
 
         RunDays(40, new Retention(null, 1_000_000));
 

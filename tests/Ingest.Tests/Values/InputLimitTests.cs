@@ -18,7 +18,8 @@ public class InputLimitTests
 
     private static readonly Dictionary<string, Func<string>> Files = new()
     {
-        [":2: the row is longer than the limit"] = () => "time,count\n" + new string('1', InputLimits.LineCharacters + 1),
+        [":2: the row is longer than the limit"] = () =>
+            "time,count\n" + new string('1', InputLimits.LineCharacters + 1),
         ["is a quote left open"] = () => "time,mode\n2026-01-01,\"" + Repeat("2026-01-01,SAFE\n", 300_000),
         [":1: the row is longer than the limit"] = () => "{\"a\": \"" + new string('x', InputLimits.LineCharacters),
         ["20000 columns"] = () => "time" + Repeat(",c", InputLimits.Columns),
@@ -46,15 +47,39 @@ public class InputLimitTests
         Assert.Contains(limit, Assert.Throws<BadInputException>(() => Collected.From(Files[limit]())).Message);
 
     [Fact]
-    public void A_workbook_that_unpacks_to_a_huge_size_is_refused_unread() => Assert.Contains(
-        "limit", Assert.Throws<BadInputException>(() => Collected.From(Workbook.Of(("s", [[new string('x', 17 << 20)]], null)))).Message);
+    public void A_workbook_that_unpacks_to_a_huge_size_is_refused_unread() =>
+        Assert.Contains(
+            "limit",
+            Assert
+                .Throws<BadInputException>(() =>
+                    Collected.From(
+                        Workbook.Of(
+                            (
+                                "s",
+                                [
+                                    [new string('x', 17 << 20)],
+                                ],
+                                null
+                            )
+                        )
+                    )
+                )
+                .Message
+        );
 
     [Fact]
-    public void A_table_just_inside_the_limit_is_read() => Assert.Equal(
-        InputLimits.Columns - 1,
-        Collected.From($"time{string.Concat(Enumerable.Range(1, InputLimits.Columns - 1).Select(i => $",c{i}"))}\n2026-01-01{Repeat(",1", InputLimits.Columns - 1)}").Samples.Count);
+    public void A_table_just_inside_the_limit_is_read() =>
+        Assert.Equal(
+            InputLimits.Columns - 1,
+            Collected
+                .From(
+                    $"time{string.Concat(Enumerable.Range(1, InputLimits.Columns - 1).Select(i => $",c{i}"))}\n2026-01-01{Repeat(",1", InputLimits.Columns - 1)}"
+                )
+                .Samples.Count
+        );
 
     private static string Repeat(string text, int times) => string.Concat(Enumerable.Repeat(text, times));
 
-    private static string Lines(Func<int, string> line) => string.Concat(Enumerable.Range(0, InputLimits.Names + 1).Select(line));
+    private static string Lines(Func<int, string> line) =>
+        string.Concat(Enumerable.Range(0, InputLimits.Names + 1).Select(line));
 }

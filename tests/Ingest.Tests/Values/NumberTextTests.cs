@@ -36,8 +36,15 @@ public class NumberTextTests
         var random = new Random(1);
         for (var i = 0; i < 100_000; i++)
         {
-            var text = ((random.NextDouble() - 0.5) * Math.Pow(10, random.Next(-3, 12))).ToString($"F{random.Next(14)}", CultureInfo.InvariantCulture);
-            Assert.True(NumberText.TryRead(text, out var number) && number.Value == double.Parse(text, CultureInfo.InvariantCulture), text);
+            var text = ((random.NextDouble() - 0.5) * Math.Pow(10, random.Next(-3, 12))).ToString(
+                $"F{random.Next(14)}",
+                CultureInfo.InvariantCulture
+            );
+            Assert.True(
+                NumberText.TryRead(text, out var number)
+                    && number.Value == double.Parse(text, CultureInfo.InvariantCulture),
+                text
+            );
         }
     }
 }

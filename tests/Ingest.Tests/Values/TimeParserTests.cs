@@ -68,7 +68,8 @@ public class TimeParserTests
         var parser = new TimeParser(Zones.Find("Europe/Berlin")) { OneWriter = true };
         Assert.Equal(
             ["24T23:50", "25T00:10", "25T00:50", "25T01:10", "25T01:50", "25T02:10"],
-            "01:50 02:10 02:50 02:10 02:50 03:10".Split(' ').Select(clock => Read($"2026-10-25 {clock}", parser)[8..16]));
+            "01:50 02:10 02:50 02:10 02:50 03:10".Split(' ').Select(clock => Read($"2026-10-25 {clock}", parser)[8..16])
+        );
         Assert.Equal("SkippedHour", Read("2026-03-29 02:30", parser));
     }
 
@@ -80,8 +81,23 @@ public class TimeParserTests
     [InlineData("2401", null)]
     [InlineData("875", null)]
     public void A_time_of_day_may_stand_in_its_own_cell(string clock, string? expected) =>
-        Assert.Equal(expected, new TimeParser(TimeZoneInfo.Utc).Read("1990-09-11 00:00:00", clock, out var time) == TimeFault.None ? DisplayText.Iso(time) : null);
+        Assert.Equal(
+            expected,
+            new TimeParser(TimeZoneInfo.Utc).Read("1990-09-11 00:00:00", clock, out var time) == TimeFault.None
+                ? DisplayText.Iso(time)
+                : null
+        );
 
-    private static string Read(string text, TimeParser parser = null) =>
-        (parser ?? new(TimeZoneInfo.Utc) { OneWriter = true }).Read(text, out var time) is var fault && fault == TimeFault.None ? DisplayText.Iso(time) : fault.ToString();
+    private static string Read(string text, TimeParser parser = null)
+    {
+        if (
+            (parser ?? new(TimeZoneInfo.Utc) { OneWriter = true }).Read(text, out var time) is var fault
+            && fault == TimeFault.None
+        )
+        {
+            return DisplayText.Iso(time);
+        }
+
+        return fault.ToString();
+    }
 }

@@ -10,7 +10,10 @@ public sealed class ListeningTests
     {
         var settings = Site.Read();
 
-        Assert.Equal(("http://127.0.0.1:8080/", "127.0.0.1:1883"), (settings.Listen.ToString(), settings.Embedded.Endpoint.ToString()));
+        Assert.Equal(
+            ("http://127.0.0.1:8080/", "127.0.0.1:1883"),
+            (settings.Listen.ToString(), settings.Embedded.Endpoint.ToString())
+        );
     }
 
     [Fact]
@@ -19,9 +22,15 @@ public sealed class ListeningTests
         using var files = new Scratch();
         var (certificate, key) = new TestAuthority(files).Issue("monitor");
 
-        var settings = Site.Read("--tls-certificate", files.Write("both.pem", $"{File.ReadAllText(key)}\r\n{File.ReadAllText(certificate)}"));
+        var settings = Site.Read(
+            "--tls-certificate",
+            files.Write("both.pem", $"{File.ReadAllText(key)}\r\n{File.ReadAllText(certificate)}")
+        );
 
-        Assert.Equal(("https://127.0.0.1:8080/", "127.0.0.1:8883"), (settings.Listen.ToString(), settings.Embedded.Endpoint.ToString()));
+        Assert.Equal(
+            ("https://127.0.0.1:8080/", "127.0.0.1:8883"),
+            (settings.Listen.ToString(), settings.Embedded.Endpoint.ToString())
+        );
     }
 
     [Theory]
@@ -52,14 +61,19 @@ public sealed class ListeningTests
     {
         await using var site = new Site();
         var (certificate, key) = new TestAuthority(site.Files).Issue("monitor");
-        var words = options.Split(' ').SelectMany(IEnumerable<string> (word) => word switch
-        {
-            "ACCOUNTS" => ["--accounts", site.WriteAccounts()],
-            "TLS" => ["--tls-certificate", certificate, "--tls-key", key],
-            "SHORT" => [site.Files.Write("short", "hunter2")],
-            "NOBODY" => [site.Files.Write("nobody.yaml", "version: 1\naccounts:\n")],
-            _ => [word],
-        });
+        var words = options
+            .Split(' ')
+            .SelectMany(
+                IEnumerable<string> (word) =>
+                    word switch
+                    {
+                        "ACCOUNTS" => ["--accounts", site.WriteAccounts()],
+                        "TLS" => ["--tls-certificate", certificate, "--tls-key", key],
+                        "SHORT" => [site.Files.Write("short", "hunter2")],
+                        "NOBODY" => [site.Files.Write("nobody.yaml", "version: 1\naccounts:\n")],
+                        _ => [word],
+                    }
+            );
 
         var result = await CommandResult.RunAsync(["run", "--data", site.Files.PathOf("data"), .. words]);
 

@@ -29,9 +29,15 @@ public sealed class OtherSiteTests
         HttpResponseMessage[] responses =
         [
             await client.GetAsync("/api/v1/status"),
-            await client.PostAsJsonAsync($"/api/v1/alarms/{site.Open(AlarmKind.Critical).Id}/acknowledge", new { by = "a page" }),
+            await client.PostAsJsonAsync(
+                $"/api/v1/alarms/{site.Open(AlarmKind.Critical).Id}/acknowledge",
+                new { by = "a page" }
+            ),
             await client.PutAsync("/api/v1/model?by=a+page", new StringContent(Site.Model + "\n# replaced")),
-            await client.PostAsync("/api/v1/replays", new MultipartFormDataContent { new StringContent("time,voltage") }),
+            await client.PostAsync(
+                "/api/v1/replays",
+                new MultipartFormDataContent { new StringContent("time,voltage") }
+            ),
             await client.PostAsync("/_blazor/negotiate?negotiateVersion=1", null),
         ];
 
@@ -66,7 +72,10 @@ public sealed class OtherSiteTests
         }
 
         Assert.Equal(401, await OpenCircuitAsync(site, "Origin", $"http://127.0.0.1:{port}"));
-        Assert.Equal(101, await OpenCircuitAsync(site, "Authorization", Site.Basic("guest", Site.ViewerPassword).ToString()));
+        Assert.Equal(
+            101,
+            await OpenCircuitAsync(site, "Authorization", Site.Basic("guest", Site.ViewerPassword).ToString())
+        );
     }
 
     [Theory]
@@ -92,7 +101,9 @@ public sealed class OtherSiteTests
     {
         using var socket = new ClientWebSocket { Options = { CollectHttpResponseDetails = true, Proxy = null } };
         socket.Options.SetRequestHeader(header, value);
-        await socket.ConnectAsync(new Uri($"ws://{site.Address.Authority}/_blazor"), default).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await socket
+            .ConnectAsync(new Uri($"ws://{site.Address.Authority}/_blazor"), default)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return (int)socket.HttpStatusCode;
     }
 }

@@ -10,18 +10,34 @@ namespace Sparewatch.Integration.Tests.Access;
 
 public sealed partial class SignInTests
 {
-    private static readonly AuthenticationHeaderValue Flight = Site.Basic("flight", Site.OperatorPassword), Guest = Site.Basic("guest", Site.ViewerPassword);
+    private static readonly AuthenticationHeaderValue Flight = Site.Basic("flight", Site.OperatorPassword),
+        Guest = Site.Basic("guest", Site.ViewerPassword);
 
     [Fact]
     public async Task Every_route_needs_an_account_and_every_change_an_operator()
     {
         await using var site = new Site();
         await site.StartAsync("--accounts", site.WriteAccounts());
-        using HttpClient stranger = site.Client(), viewer = site.Client(Guest), flight = site.Client(Flight);
+        using HttpClient stranger = site.Client(),
+            viewer = site.Client(Guest),
+            flight = site.Client(Flight);
         var document = await viewer.GetFromJsonAsync<JsonElement>("/api/v1/openapi.json");
-        var routes = document.GetProperty("paths").EnumerateObject().Where(path => path.Name is not ("/healthz" or "/readyz"))
-            .SelectMany(path => path.Value.EnumerateObject().Select(method => (Method: method.Name, Path: Placeholder().Replace(path.Name, "x"))))
-            .Concat([("get", "/"), ("get", "/metrics"), ("get", "/_framework/blazor.web.js"), ("post", "/healthz"), ("delete", "/not/written/yet"), ("post", "/_blazor2")])
+        var routes = document
+            .GetProperty("paths")
+            .EnumerateObject()
+            .Where(path => path.Name is not ("/healthz" or "/readyz"))
+            .SelectMany(path =>
+                path.Value.EnumerateObject()
+                    .Select(method => (Method: method.Name, Path: Placeholder().Replace(path.Name, "x")))
+            )
+            .Concat([
+                ("get", "/"),
+                ("get", "/metrics"),
+                ("get", "/_framework/blazor.web.js"),
+                ("post", "/healthz"),
+                ("delete", "/not/written/yet"),
+                ("post", "/_blazor2"),
+            ])
             .ToList();
         Assert.Contains(("put", "/api/v1/model"), routes);
 
@@ -43,15 +59,25 @@ public sealed partial class SignInTests
         await site.StartAsync("--accounts", site.WriteAccounts());
         AuthenticationHeaderValue[] wrong =
         [
-            Site.Basic(Site.OperatorPassword, "flight"), Site.Basic("flight", Site.ViewerPassword), Site.Basic("nobody", Site.OperatorPassword),
-            Site.Basic("flight", ""), Site.Basic("", ""), new("Basic"), new("Basic", "!"), new("Basic", "/w=="), new("Bearer", Flight.Parameter),
+            Site.Basic(Site.OperatorPassword, "flight"),
+            Site.Basic("flight", Site.ViewerPassword),
+            Site.Basic("nobody", Site.OperatorPassword),
+            Site.Basic("flight", ""),
+            Site.Basic("", ""),
+            new("Basic"),
+            new("Basic", "!"),
+            new("Basic", "/w=="),
+            new("Bearer", Flight.Parameter),
         ];
 
         foreach (var credentials in wrong)
         {
             using var client = site.Client(credentials);
             using var response = await client.GetAsync("/api/v1/status");
-            Assert.Equal((HttpStatusCode.Unauthorized, "Basic"), (response.StatusCode, response.Headers.WwwAuthenticate.Single().Scheme));
+            Assert.Equal(
+                (HttpStatusCode.Unauthorized, "Basic"),
+                (response.StatusCode, response.Headers.WwwAuthenticate.Single().Scheme)
+            );
         }
 
         Assert.Contains("A wrong password for an unknown account came from 127.0.0.1", site.Log);
@@ -66,7 +92,10 @@ public sealed partial class SignInTests
         await site.MeasureAsync(6);
         using var flight = site.Client(Flight);
 
-        using var response = await flight.PostAsJsonAsync($"/api/v1/alarms/{site.Open(AlarmKind.Critical).Id}/acknowledge", new { by = "somebody else" });
+        using var response = await flight.PostAsJsonAsync(
+            $"/api/v1/alarms/{site.Open(AlarmKind.Critical).Id}/acknowledge",
+            new { by = "somebody else" }
+        );
 
         Assert.Equal("flight", site.Open(AlarmKind.Critical).Acknowledged.By);
     }
@@ -78,12 +107,17 @@ public sealed partial class SignInTests
         await using var broker = new Mosquitto();
         await broker.ResumeAsync(broker.RequirePassword("monitor", "not given"));
         await site.StartAsync("--accounts", site.WriteAccounts(), "--broker", broker.Url);
-        using HttpClient stranger = site.Client(), viewer = site.Client(Guest);
+        using HttpClient stranger = site.Client(),
+            viewer = site.Client(Guest);
 
-        using HttpResponseMessage bare = await stranger.GetAsync("/readyz"), full = await viewer.GetAsync("/readyz");
+        using HttpResponseMessage bare = await stranger.GetAsync("/readyz"),
+            full = await viewer.GetAsync("/readyz");
 
         Assert.Equal("ok\n", await stranger.GetStringAsync("/healthz"));
-        Assert.Equal((HttpStatusCode.ServiceUnavailable, "not ready\n"), (bare.StatusCode, await bare.Content.ReadAsStringAsync()));
+        Assert.Equal(
+            (HttpStatusCode.ServiceUnavailable, "not ready\n"),
+            (bare.StatusCode, await bare.Content.ReadAsStringAsync())
+        );
         Assert.StartsWith("not ready: ", await full.Content.ReadAsStringAsync());
         await broker.StopAsync();
         await broker.ResumeAsync("");
@@ -98,9 +132,15 @@ public sealed partial class SignInTests
         const string Topic = "sparewatch/sat-1/telemetry";
 
         await Assert.ThrowsAsync<UnauthorizedAccessException>(() => MqttPeer.ConnectAsync(site.BrokerPort));
-        await Assert.ThrowsAsync<UnauthorizedAccessException>(() => MqttPeer.ConnectAsync(site.BrokerPort, null, client => client.WithCredentials("flight", "wrong")));
-        using var viewer = await MqttPeer.ConnectAsync(site.BrokerPort, Topic, client => client.WithCredentials("guest", Site.ViewerPassword));
-        using var flight = await MqttPeer.ConnectAsync(site.BrokerPort, null, client => client.WithCredentials("flight", Site.OperatorPassword));
+        await Assert.ThrowsAsync<UnauthorizedAccessException>(() =>
+            MqttPeer.ConnectAsync(site.BrokerPort, null, client => client.WithCredentials("flight", "wrong"))
+        );
+        using var viewer = await MqttPeer.ConnectAsync(site.BrokerPort, Topic, client =>
+            client.WithCredentials("guest", Site.ViewerPassword)
+        );
+        using var flight = await MqttPeer.ConnectAsync(site.BrokerPort, null, client =>
+            client.WithCredentials("flight", Site.OperatorPassword)
+        );
         await flight.PublishAsync(Topic, """{"values": {"voltage": 8}}""");
         await Eventually.TrueAsync(() => !viewer.Heard.IsEmpty);
         await viewer.PublishAsync(Topic, """{"values": {"voltage": 1}}""", qos: 0);
@@ -116,19 +156,39 @@ public sealed partial class SignInTests
         var authority = new TestAuthority(site.Files);
         var (certificate, key) = authority.Issue("monitor");
         await site.StartAsync(
-            "--listen", "https://127.0.0.1:0", "--tls-certificate", certificate, "--tls-key", key,
-            "--operator-password-file", site.Files.Write("password", $"\uFEFF{Site.OperatorPassword}\r\n"));
+            "--listen",
+            "https://127.0.0.1:0",
+            "--tls-certificate",
+            certificate,
+            "--tls-key",
+            key,
+            "--operator-password-file",
+            site.Files.Write("password", $"\uFEFF{Site.OperatorPassword}\r\n")
+        );
         using var root = X509Certificate2.CreateFromPem(File.ReadAllText(authority.File));
-        var trust = new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, CustomTrustStore = { root }, RevocationMode = X509RevocationMode.NoCheck };
-        using var client = site.Client(Site.Basic("operator", Site.OperatorPassword), new SocketsHttpHandler { UseProxy = false, SslOptions = { CertificateChainPolicy = trust } });
+        var trust = new X509ChainPolicy
+        {
+            TrustMode = X509ChainTrustMode.CustomRootTrust,
+            CustomTrustStore = { root },
+            RevocationMode = X509RevocationMode.NoCheck,
+        };
+        using var client = site.Client(
+            Site.Basic("operator", Site.OperatorPassword),
+            new SocketsHttpHandler { UseProxy = false, SslOptions = { CertificateChainPolicy = trust } }
+        );
 
-        using var peer = await MqttPeer.ConnectAsync(site.BrokerPort, null, options => options.WithCredentials("operator", Site.OperatorPassword)
-            .WithTlsOptions(tls => tls.WithTrustChain([root]).WithRevocationMode(X509RevocationMode.NoCheck)));
+        using var peer = await MqttPeer.ConnectAsync(site.BrokerPort, null, options =>
+            options
+                .WithCredentials("operator", Site.OperatorPassword)
+                .WithTlsOptions(tls => tls.WithTrustChain([root]).WithRevocationMode(X509RevocationMode.NoCheck))
+        );
         await peer.PublishAsync("sparewatch/sat-1/telemetry", """{"values": {"voltage": 8}}""");
 
         Assert.Equal("https", site.Address.Scheme);
         Assert.Contains("sat-1", await client.GetStringAsync("/api/v1/status"));
-        await Assert.ThrowsAsync<HttpRequestException>(() => client.GetAsync($"http://{site.Address.Authority}/healthz"));
+        await Assert.ThrowsAsync<HttpRequestException>(() =>
+            client.GetAsync($"http://{site.Address.Authority}/healthz")
+        );
     }
 
     [GeneratedRegex(@"\{[^}]*\}")]

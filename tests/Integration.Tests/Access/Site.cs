@@ -31,7 +31,8 @@ internal sealed class Site : TimeProvider, IAsyncDisposable
           - {id: camera}
         """;
 
-    public const string OperatorPassword = "correct: hörse battery", ViewerPassword = "only looking, thanks";
+    public const string OperatorPassword = "correct: hörse battery",
+        ViewerPassword = "only looking, thanks";
 
     private readonly StringWriter _log = new();
     private readonly TextWriter _lockedLog;
@@ -71,20 +72,31 @@ internal sealed class Site : TimeProvider, IAsyncDisposable
         return reader.Read(parsed);
     }
 
-    public static AuthenticationHeaderValue Basic(string name, string password) => new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{name}:{password}")));
+    public static AuthenticationHeaderValue Basic(string name, string password) =>
+        new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{name}:{password}")));
 
     /// <summary>A file with the operator "flight" and the viewer "guest", hashed quickly.</summary>
     public string WriteAccounts()
     {
         var path = Files.PathOf("accounts.yaml");
-        AccountsFile.Save(path, [new("flight", Role.Operator, PasswordHash.Of(OperatorPassword, 10)), new("guest", Role.Viewer, PasswordHash.Of(ViewerPassword, 10))]);
+        AccountsFile.Save(
+            path,
+            [
+                new("flight", Role.Operator, PasswordHash.Of(OperatorPassword, 10)),
+                new("guest", Role.Viewer, PasswordHash.Of(ViewerPassword, 10)),
+            ]
+        );
         return path;
     }
 
     public Task StartAsync(params string[] options)
     {
         string[] listen = options.Contains("--listen") ? [] : ["--listen", "http://127.0.0.1:0"];
-        _settings = Read([.. listen, "--mqtt-listen", "127.0.0.1:0", "--data", Files.PathOf("data"), .. options]) with { Model = ModelReader.Parse(Model), Time = this };
+        _settings = Read([.. listen, "--mqtt-listen", "127.0.0.1:0", "--data", Files.PathOf("data"), .. options]) with
+        {
+            Model = ModelReader.Parse(Model),
+            Time = this,
+        };
         return RestartAsync();
     }
 
@@ -112,7 +124,11 @@ internal sealed class Site : TimeProvider, IAsyncDisposable
     public void PutClockForward(TimeSpan time) => Interlocked.Add(ref _aheadTicks, time.Ticks);
 
     public HttpClient Client(AuthenticationHeaderValue credentials = null, HttpMessageHandler handler = null) =>
-        new(handler ?? new SocketsHttpHandler { UseProxy = false }) { BaseAddress = Address, DefaultRequestHeaders = { Authorization = credentials } };
+        new(handler ?? new SocketsHttpHandler { UseProxy = false })
+        {
+            BaseAddress = Address,
+            DefaultRequestHeaders = { Authorization = credentials },
+        };
 
     public async Task<JsonElement> GetAsync(string path)
     {
@@ -123,16 +139,18 @@ internal sealed class Site : TimeProvider, IAsyncDisposable
     public async Task FeedAsync(Action<JournalWriter> input) => await await Service.WriteLoop.QueueAsync(input);
 
     /// <summary>Enough samples for the battery to take the state that this voltage means.</summary>
-    public Task MeasureAsync(double voltage, string asset = "sat-1") => FeedAsync(door =>
-    {
-        var now = Now;
-        for (var sample = 0; sample < 30; sample++)
+    public Task MeasureAsync(double voltage, string asset = "sat-1") =>
+        FeedAsync(door =>
         {
-            door.Add(asset, new Sample("voltage", now.AddTicks(sample), voltage));
-        }
-    });
+            var now = Now;
+            for (var sample = 0; sample < 30; sample++)
+            {
+                door.Add(asset, new Sample("voltage", now.AddTicks(sample), voltage));
+            }
+        });
 
-    public Alarm Open(AlarmKind kind, string asset = "sat-1") => Service.Reader.OpenAlarms().Single(alarm => alarm.Kind == kind && alarm.Asset == asset);
+    public Alarm Open(AlarmKind kind, string asset = "sat-1") =>
+        Service.Reader.OpenAlarms().Single(alarm => alarm.Kind == kind && alarm.Asset == asset);
 
     public async Task ObeyAsync(OperatorAction action, Alarm alarm, string note = null, DateTime? until = null) =>
         Assert.Null(await Service.ExecuteAsync(action, alarm.Id, "flight", note, until));

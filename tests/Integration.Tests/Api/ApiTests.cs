@@ -47,13 +47,21 @@ public sealed class ApiTests : IAsyncLifetime
     [Fact]
     public async Task The_alarm_of_an_event_with_a_slash_and_no_message_can_be_acknowledged_and_found_again()
     {
-        await await _host.Service.WriteLoop.QueueAsync(door => door.Add("a b%", new BlockEvent(DateTime.UtcNow, "eps/battery") { Id = "a/b", Message = "" }));
+        await await _host.Service.WriteLoop.QueueAsync(door =>
+            door.Add("a b%", new BlockEvent(DateTime.UtcNow, "eps/battery") { Id = "a/b", Message = "" })
+        );
         var id = await AlarmIdAsync("asset=a%20b%25&kind=failure_batch");
-        var alarm = await PostAsync($"alarms/{id}/acknowledge", new { by = "Ночная смена", note = "100% '; DROP TABLE alarms" });
+        var alarm = await PostAsync(
+            $"alarms/{id}/acknowledge",
+            new { by = "Ночная смена", note = "100% '; DROP TABLE alarms" }
+        );
         Assert.Equal("Ночная смена", alarm.GetProperty("acknowledged").GetProperty("by").GetString());
         Assert.Equal(id, await AlarmIdAsync("kind=failure_batch&q=" + Uri.EscapeDataString("ночная")));
         Assert.Empty((await GetAsync("alarms?q=1_0%25")).GetProperty("alarms").EnumerateArray());
-        Assert.Equal("acknowledge", (await GetAsync("history/commands"))[0].GetProperty("command").GetProperty("action").GetString());
+        Assert.Equal(
+            "acknowledge",
+            (await GetAsync("history/commands"))[0].GetProperty("command").GetProperty("action").GetString()
+        );
         Assert.Equal("failed", (await GetAsync("assets/a%20b%25")).GetProperty("state").GetString());
     }
 
@@ -64,7 +72,10 @@ public sealed class ApiTests : IAsyncLifetime
         var second = await GetAsync($"alarms?limit=2&before={first.GetProperty("next")}");
         Assert.Equal(
             ["system_risk", "switch_due", "critical"],
-            new[] { first, second }.SelectMany(page => page.GetProperty("alarms").EnumerateArray()).Select(alarm => alarm.GetProperty("kind").GetString()));
+            new[] { first, second }
+                .SelectMany(page => page.GetProperty("alarms").EnumerateArray())
+                .Select(alarm => alarm.GetProperty("kind").GetString())
+        );
         Assert.Equal(JsonValueKind.Null, second.GetProperty("next").ValueKind);
     }
 
@@ -73,19 +84,33 @@ public sealed class ApiTests : IAsyncLifetime
     {
         var id = await AlarmIdAsync("kind=critical");
         var shelved = await PostAsync($"alarms/{id}/shelve", new { by = "night shift", @for = "8h" });
-        Assert.Equal(DateTime.UtcNow.AddHours(8), shelved.GetProperty("shelved").GetProperty("until").GetDateTime(), TimeSpan.FromMinutes(5));
-        Assert.Equal(JsonValueKind.Null, (await PostAsync($"alarms/{id}/unshelve", new { by = "night shift" })).GetProperty("shelved").ValueKind);
+        Assert.Equal(
+            DateTime.UtcNow.AddHours(8),
+            shelved.GetProperty("shelved").GetProperty("until").GetDateTime(),
+            TimeSpan.FromMinutes(5)
+        );
+        Assert.Equal(
+            JsonValueKind.Null,
+            (await PostAsync($"alarms/{id}/unshelve", new { by = "night shift" })).GetProperty("shelved").ValueKind
+        );
     }
 
     [Fact]
     public async Task A_switch_confirmed_twice_uses_one_reserve_and_does_what_the_outlook_said()
     {
-        var promised = (await GetAsync("assets/sat/blocks/eps%2Fbattery/outlook")).GetProperty("if_switched").GetProperty("interruption_probability").GetProperty("now").GetDouble();
+        var promised = (await GetAsync("assets/sat/blocks/eps%2Fbattery/outlook"))
+            .GetProperty("if_switched")
+            .GetProperty("interruption_probability")
+            .GetProperty("now")
+            .GetDouble();
         await PostAsync("assets/sat/blocks/eps%2Fbattery/switch", new { by = "night shift", unit = 1 });
         var asset = await PostAsync("assets/sat/blocks/eps%2Fbattery/switch", new { by = "day shift", unit = 1 });
         Assert.Equal(1, asset.GetProperty("blocks")[0].GetProperty("reserves_left").GetInt32());
         Assert.Equal(promised, asset.GetProperty("interruption_probability").GetProperty("now").GetDouble(), 1e-12);
-        Assert.Equal("night shift", Assert.Single((await GetAsync("history/switches?asset=sat")).EnumerateArray()).GetProperty("by").GetString());
+        Assert.Equal(
+            "night shift",
+            Assert.Single((await GetAsync("history/switches?asset=sat")).EnumerateArray()).GetProperty("by").GetString()
+        );
     }
 
     [Fact]
@@ -93,7 +118,15 @@ public sealed class ApiTests : IAsyncLifetime
     {
         var at = (await GetAsync("assets/sat/samples?channel=volts")).GetProperty("samples")[3].GetProperty("time");
 
-        var asset = await PostAsync($"{Battery}/switch", new { by = "night shift", unit = "c", at });
+        var asset = await PostAsync(
+            $"{Battery}/switch",
+            new
+            {
+                by = "night shift",
+                unit = "c",
+                at,
+            }
+        );
 
         // The critical samples were C's, so A was switched off sound.
         Assert.Equal(["A spare", "B spare", "C active"], UnitsOf(asset));
@@ -150,8 +183,15 @@ public sealed class ApiTests : IAsyncLifetime
         {
             foreach (var method in path.Value.EnumerateObject())
             {
-                var parameters = method.Value.TryGetProperty("parameters", out var list) ? list.EnumerateArray().ToList() : [];
-                names.Add(string.Join(' ', [path.Name, method.Name, .. parameters.Select(each => each.GetProperty("name").GetString())]));
+                var parameters = method.Value.TryGetProperty("parameters", out var list)
+                    ? list.EnumerateArray().ToList()
+                    : [];
+                names.Add(
+                    string.Join(
+                        ' ',
+                        [path.Name, method.Name, .. parameters.Select(each => each.GetProperty("name").GetString())]
+                    )
+                );
             }
         }
 
@@ -194,16 +234,26 @@ public sealed class ApiTests : IAsyncLifetime
     [InlineData("assets/none", null, 404, "unknown asset 'none'")]
     public async Task A_bad_request_is_told_why(string route, string? body, int status, string detail)
     {
-        using var response = await (body is null ? _http.GetAsync(route) : _http.PostAsync(route, new StringContent(body, null, "application/json")));
+        using var response = await (
+            body is null
+                ? _http.GetAsync(route)
+                : _http.PostAsync(route, new StringContent(body, null, "application/json"))
+        );
         Assert.Equal(status, (int)response.StatusCode);
-        Assert.Contains(detail, (await response.Content.ReadFromJsonAsync<JsonElement>()).GetProperty("detail").GetString());
+        Assert.Contains(
+            detail,
+            (await response.Content.ReadFromJsonAsync<JsonElement>()).GetProperty("detail").GetString()
+        );
     }
 
     [Fact]
     public async Task A_bad_model_is_refused_with_its_lines_and_the_old_one_stays()
     {
         using var response = await _http.PutAsync("model?by=x", new StringContent(Model.Replace("units", "unitz")));
-        Assert.Equal("model:3: unknown key 'unitz'; did you mean 'units'?", (await response.Content.ReadFromJsonAsync<JsonElement>()).GetProperty("detail").GetString());
+        Assert.Equal(
+            "model:3: unknown key 'unitz'; did you mean 'units'?",
+            (await response.Content.ReadFromJsonAsync<JsonElement>()).GetProperty("detail").GetString()
+        );
         Assert.Equal(Model, await _http.GetStringAsync("model"));
     }
 
@@ -214,24 +264,53 @@ public sealed class ApiTests : IAsyncLifetime
         {
             await using var stream = await _http.GetStreamAsync("stream" + query);
             await cause();
-            return await SseParser.Create(stream).EnumerateAsync().FirstAsync(item => item.EventType == "alarm").AsTask().WaitAsync(TimeSpan.FromSeconds(90));
+            return await SseParser
+                .Create(stream)
+                .EnumerateAsync()
+                .FirstAsync(item => item.EventType == "alarm")
+                .AsTask()
+                .WaitAsync(TimeSpan.FromSeconds(90));
         }
 
         var cleared = await NextAlarmAsync("", () => SendAsync(8, 8, 8));
-        Assert.Equal("cleared", JsonSerializer.Deserialize<JsonElement>(cleared.Data).GetProperty("action").GetString());
-        Assert.Equal(cleared.Data, (await NextAlarmAsync($"?after={long.Parse(cleared.EventId, null) - 1}", () => Task.CompletedTask)).Data);
+        Assert.Equal(
+            "cleared",
+            JsonSerializer.Deserialize<JsonElement>(cleared.Data).GetProperty("action").GetString()
+        );
+        Assert.Equal(
+            cleared.Data,
+            (await NextAlarmAsync($"?after={long.Parse(cleared.EventId, null) - 1}", () => Task.CompletedTask)).Data
+        );
     }
 
     [Fact]
     public async Task Samples_a_recording_and_the_description_are_served()
     {
-        Assert.Equal([8.0, 8, 8, 6, 6, 6], (await GetAsync("assets/sat/samples?channel=volts")).GetProperty("samples").EnumerateArray().Select(sample => sample.GetProperty("value").GetDouble()));
+        Assert.Equal(
+            [8.0, 8, 8, 6, 6, 6],
+            (await GetAsync("assets/sat/samples?channel=volts"))
+                .GetProperty("samples")
+                .EnumerateArray()
+                .Select(sample => sample.GetProperty("value").GetDouble())
+        );
         await File.WriteAllBytesAsync(_files.PathOf("api.swr"), await _http.GetByteArrayAsync("recording"));
-        Assert.Equal(6, (await CommandResult.RunAsync("replay", _files.PathOf("api.swr"), "--json")).Json.GetProperty("input").GetProperty("accepted").GetInt32());
+        Assert.Equal(
+            6,
+            (await CommandResult.RunAsync("replay", _files.PathOf("api.swr"), "--json"))
+                .Json.GetProperty("input")
+                .GetProperty("accepted")
+                .GetInt32()
+        );
 
-        var operations = (await GetAsync("openapi.json")).GetProperty("paths").EnumerateObject().SelectMany(path => path.Value.EnumerateObject().Select(method => (path.Name, method.Value))).ToList();
+        var operations = (await GetAsync("openapi.json"))
+            .GetProperty("paths")
+            .EnumerateObject()
+            .SelectMany(path => path.Value.EnumerateObject().Select(method => (path.Name, method.Value)))
+            .ToList();
         Assert.Contains(operations, operation => operation.Name == "/api/v1/alarms/{id}/acknowledge");
-        Assert.All(operations, operation => Assert.True(operation.Value.TryGetProperty("summary", out _), operation.Name));
+        Assert.All(operations, operation =>
+            Assert.True(operation.Value.TryGetProperty("summary", out _), operation.Name)
+        );
     }
 
     [Theory]
@@ -242,7 +321,10 @@ public sealed class ApiTests : IAsyncLifetime
     {
         using var response = await _http.GetAsync(route);
         Assert.Equal(status, (int)response.StatusCode);
-        Assert.Contains(detail, (await response.Content.ReadFromJsonAsync<JsonElement>()).GetProperty("detail").GetString());
+        Assert.Contains(
+            detail,
+            (await response.Content.ReadFromJsonAsync<JsonElement>()).GetProperty("detail").GetString()
+        );
     }
 
     private static string Describe(JsonElement unit) => $"{unit.GetProperty("name")} {unit.GetProperty("condition")}";
@@ -252,7 +334,11 @@ public sealed class ApiTests : IAsyncLifetime
 
     private Task<JsonElement> GetAsync(string route) => _http.GetFromJsonAsync<JsonElement>(route);
 
-    private async Task<string> AlarmIdAsync(string query) => Assert.Single((await GetAsync($"alarms?{query}")).GetProperty("alarms").EnumerateArray()).GetProperty("id").GetString();
+    private async Task<string> AlarmIdAsync(string query) =>
+        Assert
+            .Single((await GetAsync($"alarms?{query}")).GetProperty("alarms").EnumerateArray())
+            .GetProperty("id")
+            .GetString();
 
     private async Task<JsonElement> PostAsync(string route, object body)
     {
@@ -265,7 +351,9 @@ public sealed class ApiTests : IAsyncLifetime
     {
         foreach (var value in values)
         {
-            await await _host.Service.WriteLoop.QueueAsync(door => door.Add("sat", new Sample("volts", DateTime.UtcNow, value)));
+            await await _host.Service.WriteLoop.QueueAsync(door =>
+                door.Add("sat", new Sample("volts", DateTime.UtcNow, value))
+            );
         }
     }
 }

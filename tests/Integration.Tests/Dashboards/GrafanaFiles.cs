@@ -8,13 +8,19 @@ namespace Sparewatch.Integration.Tests.Dashboards;
 internal static class GrafanaFiles
 {
     public static string[] DashboardNames =>
-        [.. Directory.GetFiles(Repository.PathOf("dashboards/json"), "*.json").Select(Path.GetFileNameWithoutExtension).Order()];
+        [
+            .. Directory
+                .GetFiles(Repository.PathOf("dashboards/json"), "*.json")
+                .Select(Path.GetFileNameWithoutExtension)
+                .Order(),
+        ];
 
     public static JsonNode DataSource => Provisioning("datasources")["datasources"][0];
 
     public static JsonNode AlertGroup => Provisioning("alerting")["groups"].AsArray().Single();
 
-    public static JsonNode Dashboard(string name) => JsonNode.Parse(File.ReadAllText(Repository.PathOf($"dashboards/json/{name}.json")));
+    public static JsonNode Dashboard(string name) =>
+        JsonNode.Parse(File.ReadAllText(Repository.PathOf($"dashboards/json/{name}.json")));
 
     public static JsonNode Provisioning(string kind) => Yaml($"dashboards/provisioning/{kind}/sparewatch.yaml");
 

@@ -20,7 +20,10 @@ public sealed class DeploymentTests : IDisposable
     [Fact]
     public void Every_service_is_pinned_checked_on_loopback_and_without_a_default_secret()
     {
-        Assert.Equal(["grafana", "influxdb", "monitor", "mosquitto", "simulator"], Services.Select(service => service.Key).Order());
+        Assert.Equal(
+            ["grafana", "influxdb", "monitor", "mosquitto", "simulator"],
+            Services.Select(service => service.Key).Order()
+        );
         foreach (var service in Services.Select(service => service.Value))
         {
             Assert.Matches(@"^\.$|:\d+\.\d+\.\d+(-alpine)?$", service.Text("image") ?? service.Text("build"));
@@ -28,10 +31,15 @@ public sealed class DeploymentTests : IDisposable
             Assert.All(service["ports"].Items(), port => Assert.StartsWith("127.0.0.1:", (string)port));
             Assert.All(
                 service["environment"].AsObject().Where(variable => Regex.IsMatch(variable.Key, "PASSWORD|TOKEN")),
-                secret => Assert.Matches(@"^\$\{\w+:\?[^}]+\}$", (string)secret.Value));
+                secret => Assert.Matches(@"^\$\{\w+:\?[^}]+\}$", (string)secret.Value)
+            );
             Assert.All(
-                service["volumes"].Items().Select(volume => ((string)volume).Split(':')).Where(volume => volume[0].StartsWith('.')),
-                mount => Assert.True(Directory.Exists(Repository.PathOf(mount[0])) && mount[2] == "ro", mount[0]));
+                service["volumes"]
+                    .Items()
+                    .Select(volume => ((string)volume).Split(':'))
+                    .Where(volume => volume[0].StartsWith('.')),
+                mount => Assert.True(Directory.Exists(Repository.PathOf(mount[0])) && mount[2] == "ro", mount[0])
+            );
         }
     }
 
@@ -40,7 +48,9 @@ public sealed class DeploymentTests : IDisposable
     {
         var lines = File.ReadAllLines(Repository.PathOf("Dockerfile"));
 
-        Assert.All(lines.Where(line => line.StartsWith("FROM", StringComparison.Ordinal)), line => Assert.Matches(@":\d+\.\d+\.\d+( |$)", line));
+        Assert.All(lines.Where(line => line.StartsWith("FROM", StringComparison.Ordinal)), line =>
+            Assert.Matches(@":\d+\.\d+\.\d+( |$)", line)
+        );
         Assert.Equal("USER app", lines.Last(line => line.Split(' ')[0] is "USER" or "FROM"));
         Assert.All(["monitor", "simulator"], name => Assert.Null(Services[name]["user"]));
     }
@@ -53,8 +63,15 @@ public sealed class DeploymentTests : IDisposable
 
         Assert.Contains($"./dashboards/json:{folder}:ro", grafana["volumes"].Items().Select(volume => (string)volume));
         Assert.All(
-            Regex.Matches(GrafanaFiles.DataSource.ToJsonString(), @"\$\{(\w+)\}").Select(variable => variable.Groups[1].Value),
-            name => Assert.Equal(Assert.IsType<string>(Services["monitor"]["environment"].Text(name)), grafana["environment"].Text(name)));
+            Regex
+                .Matches(GrafanaFiles.DataSource.ToJsonString(), @"\$\{(\w+)\}")
+                .Select(variable => variable.Groups[1].Value),
+            name =>
+                Assert.Equal(
+                    Assert.IsType<string>(Services["monitor"]["environment"].Text(name)),
+                    grafana["environment"].Text(name)
+                )
+        );
     }
 
     [Fact]
@@ -72,9 +89,14 @@ public sealed class DeploymentTests : IDisposable
     [Fact]
     public async Task Systemd_accepts_the_unit()
     {
-        var unit = File.ReadAllText(Repository.PathOf("deploy/sparewatch.service")).Replace("/opt/sparewatch/", AppContext.BaseDirectory);
+        var unit = File.ReadAllText(Repository.PathOf("deploy/sparewatch.service"))
+            .Replace("/opt/sparewatch/", AppContext.BaseDirectory);
 
-        var (exit, output) = await RunAsync(Optional("systemd-analyze"), "verify", _files.Write("sparewatch.service", unit));
+        var (exit, output) = await RunAsync(
+            Optional("systemd-analyze"),
+            "verify",
+            _files.Write("sparewatch.service", unit)
+        );
 
         Assert.Equal(0, exit);
         Assert.DoesNotContain("sparewatch", output);
@@ -88,33 +110,54 @@ public sealed class DeploymentTests : IDisposable
         await using var influx = await InfluxServer.StartAsync();
         await using var broker = new ServerProcess("env", "");
         var console = ServerProcess.FreePort();
-        string Local(string text) => Regex.Replace(text, @"\$\{(\w+):\?[^}]*\}", secret => secrets[secret.Groups[1].Value])
-            .Replace("mosquitto:1883", $"127.0.0.1:{broker.Port}").Replace("http://influxdb:8086", influx.Url).Replace("0.0.0.0:8080", $"127.0.0.1:{console}")
-            .Replace("/model/", Repository.PathOf("examples/demo/")).Replace("/data/", _files.Folder + "/");
-        Dictionary<string, string> Variables(string name) => Services[name]["environment"].AsObject().ToDictionary(pair => pair.Key, pair => Local((string)pair.Value));
-        MonitorProcess Start(string name) => new(
-            Services[name]["command"].Items().Select(word => Local((string)word)), variables: new(Variables(name)) { ["SPAREWATCH_DATA"] = _files.PathOf(name) });
-        async Task<bool> IsReadyAsync() => (await RunAsync(Repository.RequireProgram("bash"), Repository.PathOf("deploy/ready.sh"), $"{console}")).Exit == 0;
+        string Local(string text) =>
+            Regex
+                .Replace(text, @"\$\{(\w+):\?[^}]*\}", secret => secrets[secret.Groups[1].Value])
+                .Replace("mosquitto:1883", $"127.0.0.1:{broker.Port}")
+                .Replace("http://influxdb:8086", influx.Url)
+                .Replace("0.0.0.0:8080", $"127.0.0.1:{console}")
+                .Replace("/model/", Repository.PathOf("examples/demo/"))
+                .Replace("/data/", _files.Folder + "/");
+        Dictionary<string, string> Variables(string name) =>
+            Services[name]["environment"].AsObject().ToDictionary(pair => pair.Key, pair => Local((string)pair.Value));
+        MonitorProcess Start(string name) =>
+            new(
+                Services[name]["command"].Items().Select(word => Local((string)word)),
+                variables: new(Variables(name)) { ["SPAREWATCH_DATA"] = _files.PathOf(name) }
+            );
+        async Task<bool> IsReadyAsync() =>
+            (await RunAsync(Repository.RequireProgram("bash"), Repository.PathOf("deploy/ready.sh"), $"{console}")).Exit
+            == 0;
 
         using var monitor = Start("monitor");
         await Eventually.TrueAsync(() => monitor.Log.Contains("Console:"));
         Assert.False(await IsReadyAsync());
         await StartBrokerAsync(broker, Variables("mosquitto"));
         await Eventually.TrueAsync(IsReadyAsync);
-        using var asset = await MqttPeer.ConnectAsync(broker.Port, "sparewatch/+/+", options => options.WithCredentials("asset", secrets["MQTT_ASSET_PASSWORD"]));
+        using var asset = await MqttPeer.ConnectAsync(broker.Port, "sparewatch/+/+", options =>
+            options.WithCredentials("asset", secrets["MQTT_ASSET_PASSWORD"])
+        );
         await asset.PublishAsync("sparewatch/aurora/commands", "forged");
         using var simulator = Start("simulator");
 
-        await Eventually.TrueAsync(() => asset.Heard.Any(heard => heard.Topic == "sparewatch/aurora/alarms" && heard.Payload.Contains("\"switch_due\"")));
+        await Eventually.TrueAsync(() =>
+            asset.Heard.Any(heard =>
+                heard.Topic == "sparewatch/aurora/alarms" && heard.Payload.Contains("\"switch_due\"")
+            )
+        );
         await Eventually.TrueAsync(() => File.Exists(_files.PathOf("simulator.json")));
-        await Eventually.TrueAsync(async () => await influx.CountAsync("sparewatch", "alarm", "message", "\"kind\" = 'switch_due'") > 0);
+        await Eventually.TrueAsync(async () =>
+            await influx.CountAsync("sparewatch", "alarm", "message", "\"kind\" = 'switch_due'") > 0
+        );
         Assert.DoesNotContain(asset.Heard, heard => heard.Payload == "forged");
         await Assert.ThrowsAsync<UnauthorizedAccessException>(() => MqttPeer.ConnectAsync(broker.Port));
 
         using var http = new HttpClient { BaseAddress = new($"http://127.0.0.1:{console}") };
         Assert.Equal(HttpStatusCode.Unauthorized, (await http.GetAsync("api/v1/status")).StatusCode);
         http.DefaultRequestHeaders.Authorization = new AuthenticationHeaderValue(
-            "Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"operator:{secrets["OPERATOR_PASSWORD"]}")));
+            "Basic",
+            Convert.ToBase64String(Encoding.UTF8.GetBytes($"operator:{secrets["OPERATOR_PASSWORD"]}"))
+        );
         Assert.Equal(0, (int)JsonNode.Parse(await http.GetStringAsync("api/v1/status"))["input"]["rejected"]);
         Assert.All(secrets.Values, secret => Assert.DoesNotContain(secret, monitor.Log + simulator.Log));
     }
@@ -132,27 +175,48 @@ public sealed class DeploymentTests : IDisposable
         Array.ForEach(["config", "secrets", "data"], folder => Directory.CreateDirectory(broker.Files.PathOf(folder)));
         foreach (var file in Directory.GetFiles(Repository.PathOf("deploy/mosquitto")))
         {
-            broker.Files.Write($"config/{Path.GetFileName(file)}", File.ReadAllText(file)
-                .Replace("/mosquitto/", broker.Files.Folder + "/")
-                .Replace("listener 1883", $"user {Environment.UserName}\nlistener {broker.Port} 127.0.0.1")
-                .Replace("exec mosquitto", $"exec {Repository.RequireProgram("mosquitto")}"));
+            broker.Files.Write(
+                $"config/{Path.GetFileName(file)}",
+                File.ReadAllText(file)
+                    .Replace("/mosquitto/", broker.Files.Folder + "/")
+                    .Replace("listener 1883", $"user {Environment.UserName}\nlistener {broker.Port} 127.0.0.1")
+                    .Replace("exec mosquitto", $"exec {Repository.RequireProgram("mosquitto")}")
+            );
         }
 
-        return broker.StartAsync([.. variables.Select(pair => $"{pair.Key}={pair.Value}"), "/bin/sh", broker.Files.PathOf("config/start.sh")], broker.AcceptsAsync);
+        return broker.StartAsync(
+            [
+                .. variables.Select(pair => $"{pair.Key}={pair.Value}"),
+                "/bin/sh",
+                broker.Files.PathOf("config/start.sh"),
+            ],
+            broker.AcceptsAsync
+        );
     }
 
     private async Task<Dictionary<string, string>> MakeSecretsAsync()
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "The scripts need a POSIX shell.");
         Assert.Equal(0, (await RunAsync("/bin/sh", Repository.PathOf("deploy/make-secrets.sh"))).Exit);
-        return File.ReadAllLines(_files.PathOf(".env")).Select(line => line.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]);
+        return File.ReadAllLines(_files.PathOf(".env"))
+            .Select(line => line.Split('='))
+            .ToDictionary(pair => pair[0], pair => pair[1]);
     }
 
     private async Task<(int Exit, string Output)> RunAsync(string program, params string[] arguments)
     {
         using var process = Process.Start(
-            new ProcessStartInfo(program, arguments) { WorkingDirectory = _files.Folder, RedirectStandardOutput = true, RedirectStandardError = true });
-        var output = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+            new ProcessStartInfo(program, arguments)
+            {
+                WorkingDirectory = _files.Folder,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        );
+        var output = await Task.WhenAll(
+            process.StandardOutput.ReadToEndAsync(),
+            process.StandardError.ReadToEndAsync()
+        );
         await process.WaitForExitAsync();
         return (process.ExitCode, string.Concat(output));
     }

@@ -21,7 +21,11 @@ public sealed class SourcesOnABrokerTests : IDisposable
         {
             foreach (var asset in new[] { "sat-1", "sat-2" })
             {
-                await peer.PublishAsync($"tele/{asset}/SENSOR", """{"Time": "2026-01-01T01:00:00", "eps": {"voltage": 8.05}}""", retain);
+                await peer.PublishAsync(
+                    $"tele/{asset}/SENSOR",
+                    """{"Time": "2026-01-01T01:00:00", "eps": {"voltage": 8.05}}""",
+                    retain
+                );
                 await peer.PublishAsync($"tele/{asset}/LWT", "Online", retain);
                 await peer.PublishAsync($"home/{asset}/temp", "21 °C", retain);
                 await peer.PublishAsync($"home/{asset}/pressure", "101.3", retain);
@@ -33,7 +37,16 @@ public sealed class SourcesOnABrokerTests : IDisposable
 
         // Retained, so that they are heard however late init subscribes.
         await PublishAsync(retain: true);
-        var drafted = await CommandResult.RunAsync("init", "--broker", broker.Url, "--for", "2s", "--zone", "Europe/Berlin", "--json");
+        var drafted = await CommandResult.RunAsync(
+            "init",
+            "--broker",
+            broker.Url,
+            "--for",
+            "2s",
+            "--zone",
+            "Europe/Berlin",
+            "--json"
+        );
         var model = ModelReader.Parse(drafted.Json.GetProperty("model").GetString());
         Assert.Contains("tele/sat-1/LWT", drafted.Error);
         Assert.Equal(["cpu.load", "eps.voltage", "pressure", "temp", "wheel.speed"], model.Channels.Order());
@@ -43,7 +56,10 @@ public sealed class SourcesOnABrokerTests : IDisposable
         await Eventually.TrueAsync(() => host.Service.Reader.Status().Input.Accepted == 10);
         var assets = host.Service.Reader.Status().Assets;
         Assert.Equal(["sat-1", "sat-2"], assets.Select(asset => asset.Id));
-        Assert.Equal(new DateTime(2026, 1, 1), assets[0].Blocks.Single(block => block.Id == "eps").Parameters[0].LastAt);
+        Assert.Equal(
+            new DateTime(2026, 1, 1),
+            assets[0].Blocks.Single(block => block.Id == "eps").Parameters[0].LastAt
+        );
     }
 
     [Fact]
@@ -54,15 +70,24 @@ public sealed class SourcesOnABrokerTests : IDisposable
         using var node = new MqttClientFactory().CreateMqttClient();
         await node.ConnectAsync(new MqttClientOptionsBuilder().WithTcpServer("127.0.0.1", broker.Port).Build());
         Task PublishAsync(string topic, string message) =>
-            node.PublishBinaryAsync($"spBv1.0/fleet/{topic}", SparkplugSamples.All[message], MqttQualityOfServiceLevel.AtLeastOnce);
+            node.PublishBinaryAsync(
+                $"spBv1.0/fleet/{topic}",
+                SparkplugSamples.All[message],
+                MqttQualityOfServiceLevel.AtLeastOnce
+            );
         static double? Voltage(MonitorHost host) => host.Service.Reader.StatusOf("sat-1")?.Blocks[0].Parameters[0].Last;
         var model = ModelReader.Parse(
-            "{version: 1, name: sat, blocks: [{id: battery, parameters: [{channel: eps/voltage}]}], sources: [{topic: 'spBv1.0/fleet/#', format: sparkplug}]}");
+            "{version: 1, name: sat, blocks: [{id: battery, parameters: [{channel: eps/voltage}]}], sources: [{topic: 'spBv1.0/fleet/#', format: sparkplug}]}"
+        );
 
         await using (var first = await StartAsync(model, broker))
         {
             await PublishAsync("DDATA/sat-1/eps", "deviceData");
-            await Eventually.TrueAsync(() => commands.Heard.Any(command => command.Payload.Contains("Node Control/Rebirth", StringComparison.Ordinal)));
+            await Eventually.TrueAsync(() =>
+                commands.Heard.Any(command =>
+                    command.Payload.Contains("Node Control/Rebirth", StringComparison.Ordinal)
+                )
+            );
             await PublishAsync("NBIRTH/sat-1", "nodeBirth");
             await PublishAsync("DBIRTH/sat-1/eps", "deviceBirth");
             await Eventually.TrueAsync(() => Voltage(first) == 8.05);

@@ -16,8 +16,16 @@ public sealed class BrokerAccessTests
     {
         await using var broker = new Mosquitto();
         await broker.ResumeAsync(broker.RequirePassword("monitor", "right één"));
-        RunningLink With(string password) => To(
-            broker.Url, "--broker-version", version, "--broker-user", "monitor", "--broker-password-file", broker.Files.Write("secret", password + "\r\n"));
+        RunningLink With(string password) =>
+            To(
+                broker.Url,
+                "--broker-version",
+                version,
+                "--broker-user",
+                "monitor",
+                "--broker-password-file",
+                broker.Files.Write("secret", password + "\r\n")
+            );
 
         await using (var wrong = With("hunter2"))
         {
@@ -32,10 +40,14 @@ public sealed class BrokerAccessTests
     public async Task A_publication_that_the_access_list_forbids_fails()
     {
         await using var broker = new Mosquitto();
-        await broker.ResumeAsync($"acl_file {broker.Files.Write("acl", "topic read sparewatch/#\ntopic write allowed\n")}");
+        await broker.ResumeAsync(
+            $"acl_file {broker.Files.Write("acl", "topic read sparewatch/#\ntopic write allowed\n")}"
+        );
         await using var link = await To(broker.Url).ReadyAsync();
 
-        var refusal = await Assert.ThrowsAsync<PublishRefusedException>(() => link.PublishAsync("sparewatch/sat/alarms", "{}"));
+        var refusal = await Assert.ThrowsAsync<PublishRefusedException>(() =>
+            link.PublishAsync("sparewatch/sat/alarms", "{}")
+        );
 
         Assert.Contains("'sparewatch/sat/alarms': the broker refused it: not authorized", refusal.Message);
         await link.PublishAsync("allowed", "{}");
@@ -54,17 +66,31 @@ public sealed class BrokerAccessTests
     [Fact]
     public async Task A_refused_subscription_is_asked_for_again_and_a_broker_that_forbids_sys_is_left_in_peace()
     {
-        var (port, refusing) = (ServerProcess.FreePort(), true);
-        using var broker = new MqttServerFactory().CreateMqttServer(new MqttServerOptionsBuilder()
-            .WithDefaultEndpoint().WithDefaultEndpointPort(port)
-            .WithDefaultEndpointBoundIPAddress(IPAddress.Loopback).WithDefaultEndpointBoundIPV6Address(IPAddress.None).Build());
+        var port = ServerProcess.FreePort();
+        var refusing = true;
+        using var broker = new MqttServerFactory().CreateMqttServer(
+            new MqttServerOptionsBuilder()
+                .WithDefaultEndpoint()
+                .WithDefaultEndpointPort(port)
+                .WithDefaultEndpointBoundIPAddress(IPAddress.Loopback)
+                .WithDefaultEndpointBoundIPV6Address(IPAddress.None)
+                .Build()
+        );
         broker.InterceptingSubscriptionAsync += asked =>
         {
             asked.Response.ReasonCode = refusing ? MqttSubscribeReasonCode.NotAuthorized : asked.Response.ReasonCode;
-            return asked.TopicFilter.Topic.StartsWith('$') ? broker.DisconnectClientAsync(asked.ClientId) : Task.CompletedTask;
+
+            if (asked.TopicFilter.Topic.StartsWith('$'))
+            {
+                return broker.DisconnectClientAsync(asked.ClientId);
+            }
+
+            return Task.CompletedTask;
         };
         await broker.StartAsync();
-        await using var link = To(new BrokerSettings(new($"mqtt://127.0.0.1:{port}")) { KeepAlive = TimeSpan.FromSeconds(3) });
+        await using var link = To(
+            new BrokerSettings(new($"mqtt://127.0.0.1:{port}")) { KeepAlive = TimeSpan.FromSeconds(3) }
+        );
 
         await link.NotReadyAsync("refused the subscription to 'sparewatch/+/telemetry': not authorized");
         refusing = false;
@@ -79,8 +105,11 @@ public sealed class BrokerAccessTests
     {
         await using var broker = new Mosquitto();
         var authority = new TestAuthority(broker.Files);
-        var (server, client) = (authority.Issue("broker"), authority.Issue("monitor"));
-        await broker.ResumeAsync($"cafile {authority.File}\ncertfile {server.Certificate}\nkeyfile {server.Key}\nrequire_certificate true");
+        var server = authority.Issue("broker");
+        var client = authority.Issue("monitor");
+        await broker.ResumeAsync(
+            $"cafile {authority.File}\ncertfile {server.Certificate}\nkeyfile {server.Key}\nrequire_certificate true"
+        );
         var url = $"mqtts://127.0.0.1:{broker.Port}";
         string[] identity = ["--broker-certificate", client.Certificate, "--broker-key", client.Key];
 
@@ -88,7 +117,10 @@ public sealed class BrokerAccessTests
         await trusting.PublishAsync(Telemetry, "secret");
         await trusting.StoredAsync(1);
 
-        await using var doubting = To(url, ["--broker-ca", new TestAuthority(broker.Files, "another").File, .. identity]);
+        await using var doubting = To(
+            url,
+            ["--broker-ca", new TestAuthority(broker.Files, "another").File, .. identity]
+        );
         await using var nameless = To(url, "--broker-ca", authority.File);
         await using var plain = To(broker.Url);
         await doubting.NotReadyAsync("TLS failed");
@@ -123,9 +155,23 @@ public sealed class BrokerAccessTests
     public void Bad_options_are_named_and_show_no_password(string arguments, string expected)
     {
         using var files = new Scratch();
-        var (text, pem) = (files.Write("text", "hunter2"), new TestAuthority(files).File);
+        var text = files.Write("text", "hunter2");
+        var pem = new TestAuthority(files).File;
 
-        var error = Assert.Throws<BadInputException>(() => Settings([.. arguments.Split(' ').Select(word => word switch { "TEXT" => text, "PEM" => pem, _ => word })]));
+        var error = Assert.Throws<BadInputException>(() =>
+            Settings([
+                .. arguments
+                    .Split(' ')
+                    .Select(word =>
+                        word switch
+                        {
+                            "TEXT" => text,
+                            "PEM" => pem,
+                            _ => word,
+                        }
+                    ),
+            ])
+        );
 
         Assert.Contains(expected, error.Message);
         Assert.DoesNotContain("hunter2", error.Message);
@@ -135,5 +181,6 @@ public sealed class BrokerAccessTests
     [InlineData("mqtt://localhost", "mqtt://localhost:1883")]
     [InlineData("mqtts://localhost/", "mqtts://localhost:8883")]
     [InlineData("mqtt://[::1]:99", "mqtt://[::1]:99")]
-    public void The_port_follows_the_scheme(string given, string address) => Assert.Equal(address, Settings("--broker", given).Address);
+    public void The_port_follows_the_scheme(string given, string address) =>
+        Assert.Equal(address, Settings("--broker", given).Address);
 }

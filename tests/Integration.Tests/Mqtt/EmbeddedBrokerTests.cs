@@ -76,11 +76,16 @@ public sealed class EmbeddedBrokerTests
     {
         await using var link = await StartAsync(AnyPort);
         using var listener = await MqttPeer.ConnectAsync(link.Port, "#");
-        using var peer = await MqttPeer.ConnectAsync(link.Port, configure: options => options.WithProtocolVersion(version));
+        using var peer = await MqttPeer.ConnectAsync(link.Port, configure: options =>
+            options.WithProtocolVersion(version)
+        );
 
         await Assert.ThrowsAnyAsync<Exception>(() => peer.PublishAsync($"sparewatch/sat/{kind}", "forged"));
-        await Assert.ThrowsAsync<UnauthorizedAccessException>(
-            () => MqttPeer.ConnectAsync(link.Port, configure: options => options.WithWillTopic($"sparewatch/sat/{kind}").WithWillPayload("forged")));
+        await Assert.ThrowsAsync<UnauthorizedAccessException>(() =>
+            MqttPeer.ConnectAsync(link.Port, configure: options =>
+                options.WithWillTopic($"sparewatch/sat/{kind}").WithWillPayload("forged")
+            )
+        );
 
         await link.PublishAsync("end", "end");
         await Eventually.TrueAsync(() => !listener.Heard.IsEmpty);
@@ -93,7 +98,9 @@ public sealed class EmbeddedBrokerTests
     {
         await using var link = await StartAsync(AnyPort);
         using var proxy = new FaultProxy(link.Port);
-        using var peer = await MqttPeer.ConnectAsync(proxy.Port, configure: options => options.WithWillTopic("plant/death").WithWillPayload("gone"));
+        using var peer = await MqttPeer.ConnectAsync(proxy.Port, configure: options =>
+            options.WithWillTopic("plant/death").WithWillPayload("gone")
+        );
 
         proxy.Cut();
 
@@ -104,17 +111,26 @@ public sealed class EmbeddedBrokerTests
     [Fact]
     public async Task Each_user_may_do_only_what_their_role_allows()
     {
-        await using var link = await StartAsync(AnyPort with
-        {
-            Authorize = (user, password, _, _) =>
-                user == "late" ? throw new TimeoutException() : Task.FromResult(password == "right" ? Enum.Parse<BrokerAccess>(user) : BrokerAccess.None),
-        });
+        await using var link = await StartAsync(
+            AnyPort with
+            {
+                Authorize = (user, password, _, _) =>
+                    user == "late"
+                        ? throw new TimeoutException()
+                        : Task.FromResult(password == "right" ? Enum.Parse<BrokerAccess>(user) : BrokerAccess.None),
+            }
+        );
         Task<MqttPeer> As(string user, string password) =>
-            MqttPeer.ConnectAsync(link.Port, "#", options => options.WithCredentials(user, password).WithClientId("shared"));
+            MqttPeer.ConnectAsync(link.Port, "#", options =>
+                options.WithCredentials(user, password).WithClientId("shared")
+            );
 
         await Assert.ThrowsAsync<UnauthorizedAccessException>(() => MqttPeer.ConnectAsync(link.Port));
         await Assert.ThrowsAsync<UnauthorizedAccessException>(() => As("Publish", "wrong"));
-        Assert.Equal("ServerUnavailable", (await Assert.ThrowsAsync<UnauthorizedAccessException>(() => As("late", "right"))).Message);
+        Assert.Equal(
+            "ServerUnavailable",
+            (await Assert.ThrowsAsync<UnauthorizedAccessException>(() => As("late", "right"))).Message
+        );
         using var publisher = await As("Publish", "right");
         using var viewer = await As("Subscribe", "right");
         await publisher.PublishAsync(Telemetry, "allowed");
@@ -130,7 +146,11 @@ public sealed class EmbeddedBrokerTests
         using var files = new Scratch();
         var authority = new TestAuthority(files);
         var (certificate, key) = authority.Issue("broker");
-        var identity = SslStreamCertificateContext.Create(X509Certificate2.CreateFromPemFile(certificate, key), null, offline: true);
+        var identity = SslStreamCertificateContext.Create(
+            X509Certificate2.CreateFromPemFile(certificate, key),
+            null,
+            offline: true
+        );
         await using var link = await StartAsync(AnyPort with { Certificate = identity });
 
         await using var secure = await To(link.Link.Address, "--broker-ca", authority.File).ReadyAsync();
@@ -161,7 +181,10 @@ public sealed class EmbeddedBrokerTests
     public async Task A_port_in_use_is_bad_input()
     {
         await using var first = await StartAsync(AnyPort);
-        await using var second = new EmbeddedBroker(new() { Endpoint = new(IPAddress.Loopback, first.Port) }, NullLogger.Instance);
+        await using var second = new EmbeddedBroker(
+            new() { Endpoint = new(IPAddress.Loopback, first.Port) },
+            NullLogger.Instance
+        );
 
         var error = await Assert.ThrowsAsync<BadInputException>(second.StartAsync);
 

@@ -72,7 +72,10 @@ public sealed class ExternalBrokerTests
     {
         await using var broker = await Mosquitto.StartAsync();
         using var proxy = new FaultProxy(broker.Port);
-        await using var link = await To(new BrokerSettings(new($"mqtt://127.0.0.1:{proxy.Port}")) { KeepAlive = TimeSpan.FromSeconds(2) }).ReadyAsync();
+        await using var link = await To(
+                new BrokerSettings(new($"mqtt://127.0.0.1:{proxy.Port}")) { KeepAlive = TimeSpan.FromSeconds(2) }
+            )
+            .ReadyAsync();
 
         proxy.Swallow();
         var unheard = link.PublishAsync("out", "swallowed");
@@ -163,7 +166,9 @@ public sealed class ExternalBrokerTests
         await MqttPeer.PublishLinesAsync(broker.Port, Telemetry, Numbers(500));
         link.Release();
 
-        await Eventually.TrueAsync(() => link.Status.DroppedByBroker > 0 && link.Status.DroppedByBroker + link.Stored.Count == 500);
+        await Eventually.TrueAsync(() =>
+            link.Status.DroppedByBroker > 0 && link.Status.DroppedByBroker + link.Stored.Count == 500
+        );
     }
 
     [Fact]
@@ -209,7 +214,11 @@ public sealed class ExternalBrokerTests
         await peer.PublishAsync(Telemetry, "");
 
         await link.StoredAsync(3);
-        Assert.InRange(link.Stored.First().Payload.Length, InboundMessage.MaxPayload + 1, 1.1 * InboundMessage.MaxPayload);
+        Assert.InRange(
+            link.Stored.First().Payload.Length,
+            InboundMessage.MaxPayload + 1,
+            1.1 * InboundMessage.MaxPayload
+        );
         Assert.Equal([large, ""], link.Payloads[1..]);
     }
 
@@ -231,6 +240,7 @@ public sealed class ExternalBrokerTests
 
     private sealed class BrokenReceiver : IMessageReceiver
     {
-        public ValueTask ReceiveAsync(InboundMessage message, IAcknowledger receipt, CancellationToken stop) => throw new NotSupportedException();
+        public ValueTask ReceiveAsync(InboundMessage message, IAcknowledger receipt, CancellationToken stop) =>
+            throw new NotSupportedException();
     }
 }

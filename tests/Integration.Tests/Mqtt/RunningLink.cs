@@ -14,9 +14,13 @@ internal sealed class RunningLink : IMessageReceiver, IAsyncDisposable
     public const int QueueLength = 100;
     public const string Telemetry = "sparewatch/sat/telemetry";
 
-    private readonly Channel<(InboundMessage Message, IAcknowledger Receipt)> _queue = Channel.CreateBounded<(InboundMessage, IAcknowledger)>(QueueLength);
+    private readonly Channel<(InboundMessage Message, IAcknowledger Receipt)> _queue = Channel.CreateBounded<(
+        InboundMessage,
+        IAcknowledger
+    )>(QueueLength);
     private readonly CancellationTokenSource _stop = new();
-    private readonly Task _running, _committing;
+    private readonly Task _running,
+        _committing;
     private volatile TaskCompletionSource _held;
 
     public RunningLink(MqttTransport link, string filter = "sparewatch/+/telemetry")
@@ -58,7 +62,8 @@ internal sealed class RunningLink : IMessageReceiver, IAsyncDisposable
         return this;
     }
 
-    public Task NotReadyAsync(string reason) => Eventually.TrueAsync(() => Status is { Ready: false } status && status.Reason.Contains(reason), reason);
+    public Task NotReadyAsync(string reason) =>
+        Eventually.TrueAsync(() => Status is { Ready: false } status && status.Reason.Contains(reason), reason);
 
     public Task StoredAsync(int count) => Eventually.TrueAsync(() => Stored.Count >= count);
 
@@ -72,7 +77,8 @@ internal sealed class RunningLink : IMessageReceiver, IAsyncDisposable
     /// <summary>Ends as a service whose held commit never happened.</summary>
     public void Fail() => _held.SetCanceled();
 
-    public ValueTask ReceiveAsync(InboundMessage message, IAcknowledger receipt, CancellationToken stop) => _queue.Writer.WriteAsync((message, receipt), stop);
+    public ValueTask ReceiveAsync(InboundMessage message, IAcknowledger receipt, CancellationToken stop) =>
+        _queue.Writer.WriteAsync((message, receipt), stop);
 
     public async ValueTask DisposeAsync()
     {

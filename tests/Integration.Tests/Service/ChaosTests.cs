@@ -8,7 +8,10 @@ public class ChaosTests(ITestOutputHelper output)
 {
     private const int SamplesInRound = 3000;
 
-    private static readonly int Kills = int.Parse(Environment.GetEnvironmentVariable("SPAREWATCH_TEST_KILLS") ?? "6", CultureInfo.InvariantCulture);
+    private static readonly int Kills = int.Parse(
+        Environment.GetEnvironmentVariable("SPAREWATCH_TEST_KILLS") ?? "6",
+        CultureInfo.InvariantCulture
+    );
 
     [Fact]
     public async Task Through_kills_outages_and_a_slow_disk_every_sample_counts_once_and_the_state_is_an_undisturbed_runs()
@@ -18,16 +21,38 @@ public class ChaosTests(ITestOutputHelper output)
 
         // It has a broker of its own, and nothing happens to it.
         await using var calmBroker = await Mosquitto.StartAsync();
-        using var calm = await MonitorProcess.RunAsync("--model", stack.Files.PathOf("model.yaml"), "--data", stack.Files.PathOf("calm"), "--broker", calmBroker.Url);
+        using var calm = await MonitorProcess.RunAsync(
+            "--model",
+            stack.Files.PathOf("model.yaml"),
+            "--data",
+            stack.Files.PathOf("calm"),
+            "--broker",
+            calmBroker.Url
+        );
         string[] slowDisk =
         [
-            Repository.RequireProgram("strace"), "-D", "-f", "--seccomp-bpf", "-o", "/dev/null", "-e", "trace=fsync,fdatasync", "-e", "inject=fsync,fdatasync:delay_exit=50ms",
+            Repository.RequireProgram("strace"),
+            "-D",
+            "-f",
+            "--seccomp-bpf",
+            "-o",
+            "/dev/null",
+            "-e",
+            "trace=fsync,fdatasync",
+            "-e",
+            "inject=fsync,fdatasync:delay_exit=50ms",
         ];
         foreach (var round in Enumerable.Range(0, Kills))
         {
-            using var service = await new MonitorProcess(MonitorProcess.RunArguments(stack.Options()), round % 3 == 1 ? slowDisk : null).ReadyAsync();
+            using var service = await new MonitorProcess(
+                MonitorProcess.RunArguments(stack.Options()),
+                round % 3 == 1 ? slowDisk : null
+            ).ReadyAsync();
             var before = await service.InputAsync("accepted");
-            var sending = Task.WhenAll(SendRoundAsync(stack, stack.Broker.Port, round), SendRoundAsync(stack, calmBroker.Port, round));
+            var sending = Task.WhenAll(
+                SendRoundAsync(stack, stack.Broker.Port, round),
+                SendRoundAsync(stack, calmBroker.Port, round)
+            );
             await service.ReachAsync("accepted", before + random.Next(1, SamplesInRound / 2));
             await Task.Delay(random.Next(30));
             service.Kill();
@@ -38,7 +63,11 @@ public class ChaosTests(ITestOutputHelper output)
                 await stack.Broker.ResumeAsync();
             }
 
-            await (round % 10 == 1 ? stack.Influx.StopAsync() : round % 10 == 3 ? stack.Influx.ResumeAsync() : Task.CompletedTask);
+            await (
+                round % 10 == 1 ? stack.Influx.StopAsync()
+                : round % 10 == 3 ? stack.Influx.ResumeAsync()
+                : Task.CompletedTask
+            );
         }
 
         await (Kills % 10 is 2 or 3 ? stack.Influx.ResumeAsync() : Task.CompletedTask);
@@ -49,7 +78,9 @@ public class ChaosTests(ITestOutputHelper output)
         await stack.ExpectInInfluxAsync(Kills, "failure", "count");
         Assert.Equal((total, 0), (await last.InputAsync("accepted"), await last.InputAsync("rejected")));
         Assert.Equal(await StateAsync(calm), await StateAsync(last));
-        output.WriteLine($"{Kills} kills, {total} inputs, {await last.InputAsync("duplicate")} redelivered and counted as duplicates.");
+        output.WriteLine(
+            $"{Kills} kills, {total} inputs, {await last.InputAsync("duplicate")} redelivered and counted as duplicates."
+        );
     }
 
     [Fact]
@@ -87,8 +118,29 @@ public class ChaosTests(ITestOutputHelper output)
         {
             var sending = stack.SendAsync(stack.Samples(0, 10_000));
             await service.ReachAsync("accepted", 1000);
-            Assert.Equal(0, (await CommandResult.RunAsync("backup", "--data", stack.Folder, "--out", stack.Files.PathOf("backup"))).Exit);
-            Assert.Equal(0, (await CommandResult.RunAsync("restore", stack.Files.PathOf("backup"), "--data", stack.Files.PathOf("restored"))).Exit);
+            Assert.Equal(
+                0,
+                (
+                    await CommandResult.RunAsync(
+                        "backup",
+                        "--data",
+                        stack.Folder,
+                        "--out",
+                        stack.Files.PathOf("backup")
+                    )
+                ).Exit
+            );
+            Assert.Equal(
+                0,
+                (
+                    await CommandResult.RunAsync(
+                        "restore",
+                        stack.Files.PathOf("backup"),
+                        "--data",
+                        stack.Files.PathOf("restored")
+                    )
+                ).Exit
+            );
             await sending;
             await service.ReachAsync("accepted", 10_000);
         }
@@ -104,22 +156,45 @@ public class ChaosTests(ITestOutputHelper output)
     private static async Task SendRoundAsync(Stack stack, int port, int round)
     {
         var first = round * SamplesInRound;
-        var seconds = Enumerable.Range(first, SamplesInRound).OrderBy(second => second % 500 == 7 ? second + 200 : second);
-        await MqttPeer.PublishLinesAsync(port, Stack.Topic, seconds.Select(second => stack.Sample(second, second - first is > 1100 and < 1150 ? 6 : 8 + (second % 7 / 100.0))));
-        await MqttPeer.PublishLinesAsync(port, "sparewatch/sat/events", new[] { ("failure", 1), ("restored", 2) }.Select(report =>
-            $$"""{"time":"{{stack.TimeOf(first + report.Item2)}}","block":"radio","type":"{{report.Item1}}"}"""));
+        var seconds = Enumerable
+            .Range(first, SamplesInRound)
+            .OrderBy(second => second % 500 == 7 ? second + 200 : second);
+        await MqttPeer.PublishLinesAsync(
+            port,
+            Stack.Topic,
+            seconds.Select(second =>
+                stack.Sample(second, second - first is > 1100 and < 1150 ? 6 : 8 + (second % 7 / 100.0))
+            )
+        );
+        await MqttPeer.PublishLinesAsync(
+            port,
+            "sparewatch/sat/events",
+            new[] { ("failure", 1), ("restored", 2) }.Select(report =>
+                $$"""{"time":"{{stack.TimeOf(first + report.Item2)}}","block":"radio","type":"{{report.Item1}}"}"""
+            )
+        );
     }
 
     /// <summary>All that the data decides. What goes by the time of arrival differs between any two runs.</summary>
     private static async Task<string> StateAsync(MonitorProcess service)
     {
         var blocks = (await service.GetAsync("assets/sat")).GetProperty("blocks").EnumerateArray();
-        var alarms = (await service.GetAsync("alarms?limit=1000")).GetProperty("alarms").EnumerateArray()
-            .Where(alarm => alarm.GetProperty("kind").GetString() is "critical" or "dangerous" or "failed" or "past_excursion");
+        var alarms = (await service.GetAsync("alarms?limit=1000"))
+            .GetProperty("alarms")
+            .EnumerateArray()
+            .Where(alarm =>
+                alarm.GetProperty("kind").GetString() is "critical" or "dangerous" or "failed" or "past_excursion"
+            );
         IEnumerable<JsonElement> Fields(JsonElement of, params string[] names) => names.Select(of.GetProperty);
-        return string.Join('\n', [
-            await service.InputAsync("late"),
-            .. blocks.SelectMany(block => Fields(block, "state", "active_unit", "reserves_left", "parameters")).Select(field => field.GetRawText()),
-            .. alarms.SelectMany(alarm => Fields(alarm, "kind", "message")).Select(field => field.GetRawText())]);
+        return string.Join(
+            '\n',
+            [
+                await service.InputAsync("late"),
+                .. blocks
+                    .SelectMany(block => Fields(block, "state", "active_unit", "reserves_left", "parameters"))
+                    .Select(field => field.GetRawText()),
+                .. alarms.SelectMany(alarm => Fields(alarm, "kind", "message")).Select(field => field.GetRawText()),
+            ]
+        );
     }
 }

@@ -7,11 +7,30 @@ public class LocaleTests
     {
         using var files = new Scratch();
         var model = files.Write("model.yaml", Stack.Model);
-        var csv = files.Write("data.csv", "time,volts\n" + string.Concat(Enumerable.Range(0, 2000).Select(hour =>
-            FormattableString.Invariant($"{new DateTime(2026, 1, 1).AddHours(hour):yyyy-MM-dd HH:mm:ss},{8.05 - (hour / 1500.0):0.000}\n"))));
+        var csv = files.Write(
+            "data.csv",
+            "time,volts\n"
+                + string.Concat(
+                    Enumerable
+                        .Range(0, 2000)
+                        .Select(hour =>
+                            FormattableString.Invariant(
+                                $"{new DateTime(2026, 1, 1).AddHours(hour):yyyy-MM-dd HH:mm:ss},{8.05 - (hour / 1500.0):0.000}\n"
+                            )
+                        )
+                )
+        );
         async Task<string> RunAsync(string locale, string zone, string[] options)
         {
-            using var replay = new MonitorProcess(["replay", csv, "--model", model, .. options], variables: new() { ["LC_ALL"] = locale, ["LANG"] = locale, ["TZ"] = zone });
+            using var replay = new MonitorProcess(
+                ["replay", csv, "--model", model, .. options],
+                variables: new()
+                {
+                    ["LC_ALL"] = locale,
+                    ["LANG"] = locale,
+                    ["TZ"] = zone,
+                }
+            );
             Assert.Equal(0, await replay.ExitAsync());
             return replay.Log.Trim();
         }

@@ -15,22 +15,44 @@ namespace Sparewatch.Integration.Tests.Simulations;
 public sealed class DemoTests
 {
     internal static ServiceSettings OnFreePorts(Scratch data) =>
-        new() { Folder = data.Folder, Listen = new("http://127.0.0.1:0"), Embedded = new() { Endpoint = new(System.Net.IPAddress.Loopback, 0) } };
+        new()
+        {
+            Folder = data.Folder,
+            Listen = new("http://127.0.0.1:0"),
+            Embedded = new() { Endpoint = new(System.Net.IPAddress.Loopback, 0) },
+        };
 
     [Fact]
     public async Task The_first_minute_shows_what_it_promises_and_no_false_alarm()
     {
         using var data = new Scratch();
-        await using var demo = await Demo.StartAsync(ScenarioFile.Demo(), DateTime.UtcNow, OnFreePorts(data), TextWriter.Null);
-        var (service, present) = (demo.Host.Service, demo.Simulation.Now);
-        BlockStatus Block(string asset, string block) => service.Reader.StatusOf(asset).Blocks.Single(status => status.Id == block);
+        await using var demo = await Demo.StartAsync(
+            ScenarioFile.Demo(),
+            DateTime.UtcNow,
+            OnFreePorts(data),
+            TextWriter.Null
+        );
+        var service = demo.Host.Service;
+        var present = demo.Simulation.Now;
+        BlockStatus Block(string asset, string block) =>
+            service.Reader.StatusOf(asset).Blocks.Single(status => status.Id == block);
         double Interruption(string asset) => service.Reader.StatusOf(asset).InterruptionProbability.LeadTime;
 
         // Two switches are due before the truth would hurt, one drift has time, and one switch was commanded in time.
         Assert.Equal(
-            ["aurora battery Dangerous", "aurora battery SwitchDue", "borealis payload Dangerous", "borealis payload SwitchDue"],
-            service.Reader.OpenAlarms().Select(alarm => $"{alarm.Asset} {alarm.Block} {alarm.Kind}").Order());
-        Assert.InRange(Block("aurora", "battery").SwitchBy.Value, present.AddHours(12), demo.Simulation.Active("aurora", "battery").CriticalAt.Value);
+            [
+                "aurora battery Dangerous",
+                "aurora battery SwitchDue",
+                "borealis payload Dangerous",
+                "borealis payload SwitchDue",
+            ],
+            service.Reader.OpenAlarms().Select(alarm => $"{alarm.Asset} {alarm.Block} {alarm.Kind}").Order()
+        );
+        Assert.InRange(
+            Block("aurora", "battery").SwitchBy.Value,
+            present.AddHours(12),
+            demo.Simulation.Active("aurora", "battery").CriticalAt.Value
+        );
         Assert.Equal(ForecastState.Crossing, Block("corona", "wheel-y").Forecast);
         var faded = demo.Simulation.Services.First(unit => unit is { Asset: "corona", Block: "transmitter" });
         Assert.True(faded.Until < faded.CriticalAt);
@@ -46,7 +68,9 @@ public sealed class DemoTests
         Assert.True(Interruption("borealis") < 0.05);
 
         await demo.AdvanceToAsync(present.AddSeconds(55));
-        var paged = Assert.Single(service.Reader.OpenAlarms(), alarm => alarm is { Asset: "corona", WantsAttention: true });
+        var paged = Assert.Single(service.Reader.OpenAlarms(), alarm =>
+            alarm is { Asset: "corona", WantsAttention: true }
+        );
         Assert.Equal((AlarmKind.FailureBatch, "power-bus"), (paged.Kind, paged.Block));
         Assert.Equal(4, service.Reader.StatusOf("corona").OpenBatch.Size);
 
@@ -56,7 +80,10 @@ public sealed class DemoTests
         Assert.Null(await service.ExecuteAsync(confirm));
         await service.ExecuteAsync(confirm);
         await demo.AdvanceToAsync(present.AddMinutes(30));
-        Assert.Equal((1, HealthState.Normal), (Block("aurora", "battery").ActiveUnit, Block("aurora", "battery").State));
+        Assert.Equal(
+            (1, HealthState.Normal),
+            (Block("aurora", "battery").ActiveUnit, Block("aurora", "battery").State)
+        );
         Assert.True(Interruption("aurora") < 0.05);
         Assert.DoesNotContain(service.Reader.OpenAlarms(), alarm => alarm.Active);
 
@@ -69,18 +96,33 @@ public sealed class DemoTests
         Assert.Equal(0, replayed.GetProperty("input").GetProperty("rejected").GetInt32());
         Assert.Equal(
             ["aurora battery", "borealis payload", "corona transmitter"],
-            replayed.GetProperty("alarms").EnumerateArray()
-                .Where(alarm => alarm.GetProperty("kind").GetString() is not ("failed" or "failure_batch" or "system_risk" or "recovery_due"))
-                .Select(alarm => $"{alarm.GetProperty("asset")} {alarm.GetProperty("block")}").Distinct().Order());
+            replayed
+                .GetProperty("alarms")
+                .EnumerateArray()
+                .Where(alarm =>
+                    alarm.GetProperty("kind").GetString()
+                        is not ("failed" or "failure_batch" or "system_risk" or "recovery_due")
+                )
+                .Select(alarm => $"{alarm.GetProperty("asset")} {alarm.GetProperty("block")}")
+                .Distinct()
+                .Order()
+        );
     }
 
     [Fact]
     public async Task The_command_prints_an_address_that_goes_on_live_and_stops_cleanly()
     {
-        using StringWriter output = new(), error = new();
+        using StringWriter output = new(),
+            error = new();
         using var stop = new CancellationTokenSource();
         var shared = TextWriter.Synchronized(output);
-        var running = Task.Run(() => CommandLine.RunAsync(["demo", "--listen", "http://localhost:0"], new Terminal(shared, TextWriter.Synchronized(error)), stop.Token));
+        var running = Task.Run(() =>
+            CommandLine.RunAsync(
+                ["demo", "--listen", "http://localhost:0"],
+                new Terminal(shared, TextWriter.Synchronized(error)),
+                stop.Token
+            )
+        );
         string Address()
         {
             lock (shared)
@@ -91,7 +133,12 @@ public sealed class DemoTests
 
         await Eventually.TrueAsync(() => Address() != "" || running.IsCompleted);
         using var http = new HttpClient { BaseAddress = new(Address()) };
-        async Task<long> AcceptedAsync() => JsonElement.Parse(await http.GetStringAsync("api/v1/status")).GetProperty("input").GetProperty("accepted").GetInt64();
+        async Task<long> AcceptedAsync() =>
+            JsonElement
+                .Parse(await http.GetStringAsync("api/v1/status"))
+                .GetProperty("input")
+                .GetProperty("accepted")
+                .GetInt64();
         var history = await AcceptedAsync();
         await Eventually.TrueAsync(async () => await AcceptedAsync() > history);
         await stop.CancelAsync();

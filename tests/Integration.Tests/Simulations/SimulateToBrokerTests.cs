@@ -7,13 +7,17 @@ public sealed class SimulateToBrokerTests : IDisposable
 {
     private readonly Scratch _files = new();
 
-    public SimulateToBrokerTests() => _files.Write("model.yaml", """
-        version: 1
-        name: sat
-        blocks:
-          - {id: battery, reserves: 2, parameters: [{channel: volts, nominal: 8, low: {critical: 7}}]}
-          - {id: radio, reserves: 1}
-        """);
+    public SimulateToBrokerTests() =>
+        _files.Write(
+            "model.yaml",
+            """
+            version: 1
+            name: sat
+            blocks:
+              - {id: battery, reserves: 2, parameters: [{channel: volts, nominal: 8, low: {critical: 7}}]}
+              - {id: radio, reserves: 1}
+            """
+        );
 
     public void Dispose() => _files.Dispose();
 
@@ -26,7 +30,15 @@ public sealed class SimulateToBrokerTests : IDisposable
         using var listener = await MqttPeer.ConnectAsync(broker.Port, "sparewatch/sat/telemetry");
         var before = DateTime.UtcNow;
 
-        var result = await CommandResult.RunAsync("simulate", Scenario("duration: 10d\nhistory: 9d"), "--broker", broker.Url, "--speed", speed, "--json");
+        var result = await CommandResult.RunAsync(
+            "simulate",
+            Scenario("duration: 10d\nhistory: 9d"),
+            "--broker",
+            broker.Url,
+            "--speed",
+            speed,
+            "--json"
+        );
 
         Assert.Equal(1441, result.Json.GetProperty("samples").GetInt32());
         await Eventually.TrueAsync(() => Times(listener).Length == 1441);
@@ -40,23 +52,53 @@ public sealed class SimulateToBrokerTests : IDisposable
         await using var broker = await Mosquitto.StartAsync();
         using var ground = await MqttPeer.ConnectAsync(broker.Port, "sparewatch/sat/+");
         using var stop = new CancellationTokenSource();
-        var running = RunAsync(stop.Token, Scenario("duration: 2d\nhistory: 1d"), "--broker", broker.Url, "--truth", _files.Folder, "--json");
+        var running = RunAsync(
+            stop.Token,
+            Scenario("duration: 2d\nhistory: 1d"),
+            "--broker",
+            broker.Url,
+            "--truth",
+            _files.Folder,
+            "--json"
+        );
         await Eventually.TrueAsync(() => !ground.Heard.IsEmpty);
-        Task Command(string id, int unit, int minutes) => ground.PublishAsync(
-            "sparewatch/sat/commands", JsonSerializer.Serialize(new { id, block = "battery", unit, expires = DateTime.UtcNow.AddMinutes(minutes) }));
-        JsonElement[] Events() => [.. ground.Heard.Where(heard => heard.Topic == "sparewatch/sat/events").Select(heard => JsonElement.Parse(heard.Payload))];
+        Task Command(string id, int unit, int minutes) =>
+            ground.PublishAsync(
+                "sparewatch/sat/commands",
+                JsonSerializer.Serialize(
+                    new
+                    {
+                        id,
+                        block = "battery",
+                        unit,
+                        expires = DateTime.UtcNow.AddMinutes(minutes),
+                    }
+                )
+            );
+        JsonElement[] Events() =>
+            [
+                .. ground
+                    .Heard.Where(heard => heard.Topic == "sparewatch/sat/events")
+                    .Select(heard => JsonElement.Parse(heard.Payload)),
+            ];
 
         await Command("stale", 2, -1);
         await Command("absurd", 7, 60);
         await ground.PublishAsync("sparewatch/sat/commands", "{not json");
         await Command("good", 1, 60);
         await Command("good", 1, 60);
-        await ground.PublishAsync("sparewatch/sat/status", """{"blocks": [{"id": "battery", "active_unit": 0}, {"id": "radio", "active_unit": 1}]}""");
+        await ground.PublishAsync(
+            "sparewatch/sat/status",
+            """{"blocks": [{"id": "battery", "active_unit": 0}, {"id": "radio", "active_unit": 1}]}"""
+        );
         await Eventually.TrueAsync(() => Events().Length >= 2);
         await stop.CancelAsync();
 
         var result = await running;
-        Assert.Equal(["battery 1", "radio 1"], Events().Select(happened => $"{happened.GetProperty("block")} {happened.GetProperty("unit")}"));
+        Assert.Equal(
+            ["battery 1", "radio 1"],
+            Events().Select(happened => $"{happened.GetProperty("block")} {happened.GetProperty("unit")}")
+        );
         Assert.Equal("good", Events()[0].GetProperty("id").GetString());
         Assert.Equal(1, result.Json.GetProperty("commands_obeyed").GetInt32());
         Assert.Matches("(?s)'stale': it expired.*no unit 7.*cannot be read", result.Error);
@@ -72,13 +114,22 @@ public sealed class SimulateToBrokerTests : IDisposable
         {
             using var listener = await MqttPeer.ConnectAsync(broker.Port, "sparewatch/sat/telemetry");
             using var stop = new CancellationTokenSource();
-            var running = RunAsync(stop.Token, scenario, "--broker", broker.Url, "--resume", _files.PathOf("mark"), "--json");
+            var running = RunAsync(
+                stop.Token,
+                scenario,
+                "--broker",
+                broker.Url,
+                "--resume",
+                _files.PathOf("mark"),
+                "--json"
+            );
             await Eventually.TrueAsync(() => !listener.Heard.IsEmpty && File.Exists(_files.PathOf("mark")));
             await stop.CancelAsync();
             return ((await running).Json.GetProperty("from").GetDateTime(), Times(listener)[0]);
         }
 
-        var (first, second) = (await PlayBrieflyAsync(), await PlayBrieflyAsync());
+        var first = await PlayBrieflyAsync();
+        var second = await PlayBrieflyAsync();
 
         Assert.Equal(first.From, first.FirstSent);
         Assert.Equal(first.From, second.From);
@@ -98,18 +149,23 @@ public sealed class SimulateToBrokerTests : IDisposable
     }
 
     private static DateTime[] Times(MqttPeer listener) =>
-    [
-        .. listener.Heard.Select(heard => JsonElement.Parse(heard.Payload))
-            .SelectMany(message => message.ValueKind == JsonValueKind.Array ? message.EnumerateArray().ToArray() : [message])
-            .Select(frame => frame.GetProperty("time").GetDateTime()),
-    ];
+        [
+            .. listener
+                .Heard.Select(heard => JsonElement.Parse(heard.Payload))
+                .SelectMany(message =>
+                    message.ValueKind == JsonValueKind.Array ? message.EnumerateArray().ToArray() : [message]
+                )
+                .Select(frame => frame.GetProperty("time").GetDateTime()),
+        ];
 
-    private static Task<CommandResult> RunAsync(CancellationToken stop, params string[] arguments) => Task.Run(async () =>
-    {
-        using StringWriter output = new(), error = new();
-        var exit = await CommandLine.RunAsync(["simulate", .. arguments], new Terminal(output, error), stop);
-        return new CommandResult(exit, output.ToString(), error.ToString());
-    });
+    private static Task<CommandResult> RunAsync(CancellationToken stop, params string[] arguments) =>
+        Task.Run(async () =>
+        {
+            using StringWriter output = new(),
+                error = new();
+            var exit = await CommandLine.RunAsync(["simulate", .. arguments], new Terminal(output, error), stop);
+            return new CommandResult(exit, output.ToString(), error.ToString());
+        });
 
     private string Scenario(string keys) => _files.Write("scenario.yaml", $"version: 1\nmodel: model.yaml\n{keys}");
 }

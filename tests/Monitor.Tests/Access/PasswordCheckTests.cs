@@ -10,7 +10,8 @@ public sealed class PasswordCheckTests
 {
     private const string Password = "a long enough password";
 
-    private static readonly IPAddress Desk = IPAddress.Parse("192.0.2.1"), Guesser = IPAddress.Parse("192.0.2.66");
+    private static readonly IPAddress Desk = IPAddress.Parse("192.0.2.1"),
+        Guesser = IPAddress.Parse("192.0.2.66");
     private static readonly Account[] Accounts = [new("flight", Role.Operator, PasswordHash.Of(Password, 20_000))];
 
     [Fact]
@@ -19,8 +20,12 @@ public sealed class PasswordCheckTests
         var check = new PasswordCheck(Accounts, NullLogger.Instance, TimeSpan.FromMinutes(1));
         var fleet = Enumerable.Range(1, 200).Select(number => new IPAddress([192, 0, 2, (byte)number])).ToList();
 
-        var right = await Task.WhenAll(fleet.Concat(fleet).Select(from => check.FindAsync("flight", Password, from, default)));
-        var stale = await Task.WhenAll(fleet.Select(from => check.FindAsync("flight", "last year's password", from, default)));
+        var right = await Task.WhenAll(
+            fleet.Concat(fleet).Select(from => check.FindAsync("flight", Password, from, default))
+        );
+        var stale = await Task.WhenAll(
+            fleet.Select(from => check.FindAsync("flight", "last year's password", from, default))
+        );
 
         Assert.All(right, caller => Assert.Equal(new Caller("flight", MayOperate: true), caller));
         Assert.All(stale, Assert.Null);
@@ -42,13 +47,23 @@ public sealed class PasswordCheckTests
         var check = new PasswordCheck(Accounts, NullLogger.Instance, TimeSpan.FromMinutes(5));
         using var stop = new CancellationTokenSource();
         await check.FindAsync("flight", Password, Desk, default);
-        var guesses = Enumerable.Range(0, 5000).Select(number => check.FindAsync("flight", $"guess {number}", Guesser, stop.Token)).ToList();
+        var guesses = Enumerable
+            .Range(0, 5000)
+            .Select(number => check.FindAsync("flight", $"guess {number}", Guesser, stop.Token))
+            .ToList();
 
-        var (signedIn, lucky) = (check.FindAsync("flight", Password, Desk, default), check.FindAsync("flight", Password, Guesser, stop.Token));
+        var signedIn = check.FindAsync("flight", Password, Desk, default);
+        var lucky = check.FindAsync("flight", Password, Guesser, stop.Token);
         Assert.True(signedIn.IsCompletedSuccessfully);
 
         // Two addresses can happen to share a lane, so there are two newcomers.
-        Assert.NotNull(await await Task.WhenAny(Enumerable.Range(2, 2).Select(number => check.FindAsync("flight", Password, new([192, 0, 2, (byte)number]), stop.Token))));
+        Assert.NotNull(
+            await await Task.WhenAny(
+                Enumerable
+                    .Range(2, 2)
+                    .Select(number => check.FindAsync("flight", Password, new([192, 0, 2, (byte)number]), stop.Token))
+            )
+        );
         Assert.False(lucky.IsCompleted);
         await stop.CancelAsync();
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => Task.WhenAll(guesses));
@@ -59,6 +74,12 @@ public sealed class PasswordCheckTests
     {
         var check = new PasswordCheck(Accounts, NullLogger.Instance, TimeSpan.FromMilliseconds(20));
 
-        await Assert.ThrowsAsync<TimeoutException>(() => Task.WhenAll(Enumerable.Range(0, 2000).Select(number => check.FindAsync("flight", $"guess {number}", Guesser, default))));
+        await Assert.ThrowsAsync<TimeoutException>(() =>
+            Task.WhenAll(
+                Enumerable
+                    .Range(0, 2000)
+                    .Select(number => check.FindAsync("flight", $"guess {number}", Guesser, default))
+            )
+        );
     }
 }

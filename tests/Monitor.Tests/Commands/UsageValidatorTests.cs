@@ -5,15 +5,18 @@ namespace Sparewatch.Monitor.Tests.Commands;
 /// <summary>Mistakes that must cost a message, and not a file or a wrong answer.</summary>
 public sealed class UsageValidatorTests : IDisposable
 {
-    private const string Model = "version: 1\nname: sat\nblocks: [{id: radio, parameters: [{channel: volts, unit: mV, nominal: 8, low: {critical: 7}}]}, {id: spare}]\nstructure: radio";
-    private const string Events = "time,block,event\n2026-01-01T00:00Z,radio,failure\n2026-01-01T01:00Z,radio,restored\n";
+    private const string Model =
+        "version: 1\nname: sat\nblocks: [{id: radio, parameters: [{channel: volts, unit: mV, nominal: 8, low: {critical: 7}}]}, {id: spare}]\nstructure: radio";
+    private const string Events =
+        "time,block,event\n2026-01-01T00:00Z,radio,failure\n2026-01-01T01:00Z,radio,restored\n";
 
     private readonly Scratch _files = new();
     private readonly Dictionary<string, string> _texts = new()
     {
         ["model.yaml"] = Model,
         ["log.csv"] = Events,
-        ["telemetry.csv"] = "time,volts\n" + string.Concat(Enumerable.Range(10, 40).Select(minute => $"2026-01-01T00:{minute}Z,8 V\n")),
+        ["telemetry.csv"] =
+            "time,volts\n" + string.Concat(Enumerable.Range(10, 40).Select(minute => $"2026-01-01T00:{minute}Z,8 V\n")),
     };
 
     public void Dispose() => _files.Dispose();
@@ -33,7 +36,9 @@ public sealed class UsageValidatorTests : IDisposable
     {
         var words = _texts.ToDictionary(file => file.Key, file => _files.Write(file.Key, file.Value));
         (words["DEMO"], words["FOLDER"]) = (Repository.PathOf("examples/demo/scenario.yaml"), _files.Folder);
-        var result = await CommandResult.RunAsync([.. line.Split(' ').Select(word => words.GetValueOrDefault(word, word))]);
+        var result = await CommandResult.RunAsync([
+            .. line.Split(' ').Select(word => words.GetValueOrDefault(word, word)),
+        ]);
 
         Assert.Contains(message, result.Error);
         Assert.Equal(exit, result.Exit);
@@ -46,9 +51,17 @@ public sealed class UsageValidatorTests : IDisposable
     public async Task A_copy_of_the_journal_replaces_only_an_earlier_copy(string command)
     {
         SimulatedRun.Write(_files.PathOf("data"), _ => (false, false));
-        async Task<int> CopyAsync(string path) => (await CommandResult.RunAsync(command, "--data", _files.PathOf("data"), "--out", path)).Exit;
+        async Task<int> CopyAsync(string path) =>
+            (await CommandResult.RunAsync(command, "--data", _files.PathOf("data"), "--out", path)).Exit;
 
-        Assert.Equal((0, 0, 2), (await CopyAsync(_files.PathOf("copy")), await CopyAsync(_files.PathOf("copy")), await CopyAsync(_files.Write("model.yaml", Model))));
+        Assert.Equal(
+            (0, 0, 2),
+            (
+                await CopyAsync(_files.PathOf("copy")),
+                await CopyAsync(_files.PathOf("copy")),
+                await CopyAsync(_files.Write("model.yaml", Model))
+            )
+        );
         Assert.Equal(Model, File.ReadAllText(_files.PathOf("model.yaml")));
     }
 }

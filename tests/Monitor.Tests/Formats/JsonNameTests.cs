@@ -92,7 +92,9 @@ public class JsonNameTests
         var words = KeysOf(info).Select(key => key.Name).Order(StringComparer.Ordinal).ToList();
         if (info.PolymorphismOptions is { } kinds)
         {
-            words.AddRange(kinds.DerivedTypes.Select(kind => $"{kinds.TypeDiscriminatorPropertyName}={kind.TypeDiscriminator}"));
+            words.AddRange(
+                kinds.DerivedTypes.Select(kind => $"{kinds.TypeDiscriminatorPropertyName}={kind.TypeDiscriminator}")
+            );
         }
 
         return $"{{{string.Join(' ', words)}}}";
@@ -101,7 +103,9 @@ public class JsonNameTests
     private static string DescribeEnum(Type type)
     {
         var members = type.GetFields(BindingFlags.Public | BindingFlags.Static)
-            .Select(member => $"{JsonNamingPolicy.SnakeCaseLower.ConvertName(member.Name)}={member.GetRawConstantValue()}");
+            .Select(member =>
+                $"{JsonNamingPolicy.SnakeCaseLower.ConvertName(member.Name)}={member.GetRawConstantValue()}"
+            );
         return string.Join(' ', members);
     }
 

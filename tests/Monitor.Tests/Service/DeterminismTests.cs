@@ -19,8 +19,22 @@ public sealed class DeterminismTests : IDisposable
     {
         string[] marks =
         [
-            "\"type\":\"command\"", "\"type\":\"switch\"", "\"type\":\"batch\"", "\"action\":\"unshelved\"", "\"action\":\"acknowledged\"", "\"forecast\":\"crossing\"",
-            .. new[] { "dangerous", "critical", "failed", "switch_due", "stale", "past_excursion", "system_risk" }.Select(kind => $"\"kind\":\"{kind}\""),
+            "\"type\":\"command\"",
+            "\"type\":\"switch\"",
+            "\"type\":\"batch\"",
+            "\"action\":\"unshelved\"",
+            "\"action\":\"acknowledged\"",
+            "\"forecast\":\"crossing\"",
+            .. new[]
+            {
+                "dangerous",
+                "critical",
+                "failed",
+                "switch_due",
+                "stale",
+                "past_excursion",
+                "system_risk",
+            }.Select(kind => $"\"kind\":\"{kind}\""),
         ];
         Assert.All(marks, mark => Assert.Contains(_undisturbed, change => change.Contains(mark)));
     }
@@ -36,7 +50,8 @@ public sealed class DeterminismTests : IDisposable
     [Fact]
     public void More_ticks_change_nothing_but_the_order_between_assets()
     {
-        IEnumerable<string> Of(List<string> changes, string asset) => changes.Where(change => change.Contains($"\"asset\":\"{asset}\""));
+        IEnumerable<string> Of(List<string> changes, string asset) =>
+            changes.Where(change => change.Contains($"\"asset\":\"{asset}\""));
         var ticked = SimulatedRun.Write(_files.PathOf("ticked"), _ => (false, false), idleTicks: 10);
         Assert.Equal(Of(_undisturbed, "one"), Of(ticked, "one"));
         Assert.Equal(Of(_undisturbed, "two"), Of(ticked, "two"));
@@ -46,7 +61,8 @@ public sealed class DeterminismTests : IDisposable
     public void A_snapshot_after_any_entry_restores_to_the_same_future()
     {
         using var journal = Recordings.Open(_files.PathOf("calm"));
-        var (changes, random) = (new List<string>(), new Random(10));
+        var changes = new List<string>();
+        var random = new Random(10);
         var player = new JournalApplier(journal.Start, change => changes.Add(SimulatedRun.Text(change)));
         foreach (var entry in journal.Entries())
         {
@@ -71,25 +87,55 @@ public sealed class DeterminismTests : IDisposable
         SimulatedRun.Write(_files.PathOf("checkpointed"), group => (group % 40 == 0, false));
         async Task<JsonElement> ReplayAsync(string[] range, params string[] options)
         {
-            Assert.Equal(0, (await CommandResult.RunAsync(["export", "--data", _files.PathOf("checkpointed"), "--out", _files.PathOf("part.swr"), .. range])).Exit);
+            Assert.Equal(
+                0,
+                (
+                    await CommandResult.RunAsync([
+                        "export",
+                        "--data",
+                        _files.PathOf("checkpointed"),
+                        "--out",
+                        _files.PathOf("part.swr"),
+                        .. range,
+                    ])
+                ).Exit
+            );
             return (await CommandResult.RunAsync(["replay", _files.PathOf("part.swr"), "--json", .. options])).Json;
         }
 
         var whole = await ReplayAsync([]);
         Assert.Equal(whole.GetRawText(), (await ReplayAsync([], "--speed", "5e6")).GetRawText());
-        Assert.Equal(whole.GetRawText(), (await CommandResult.RunAsync("replay", _files.PathOf("calm"), "--json")).Json.GetRawText());
+        Assert.Equal(
+            whole.GetRawText(),
+            (await CommandResult.RunAsync("replay", _files.PathOf("calm"), "--json")).Json.GetRawText()
+        );
         var end = await ReplayAsync(["--from", "2026-01-18T01:00:00Z"]);
-        Assert.Equal((whole.GetProperty("assets").GetRawText(), whole.GetProperty("input").GetRawText()), (end.GetProperty("assets").GetRawText(), end.GetProperty("input").GetRawText()));
+        Assert.Equal(
+            (whole.GetProperty("assets").GetRawText(), whole.GetProperty("input").GetRawText()),
+            (end.GetProperty("assets").GetRawText(), end.GetProperty("input").GetRawText())
+        );
         Assert.InRange(end.GetProperty("alarms").GetArrayLength(), 1, whole.GetProperty("alarms").GetArrayLength() - 1);
-        Assert.Equal("2026-01-10T00:00:00Z", (await ReplayAsync(["--to", "2026-01-10"])).GetProperty("assets")[0].GetProperty("time").GetString());
+        Assert.Equal(
+            "2026-01-10T00:00:00Z",
+            (await ReplayAsync(["--to", "2026-01-10"])).GetProperty("assets")[0].GetProperty("time").GetString()
+        );
     }
 
     [Fact]
     public async Task Another_model_can_be_tried_on_a_recording()
     {
-        async Task<int> CriticalAsync(params string[] options) => (await CommandResult.RunAsync(["replay", _files.PathOf("calm"), "--json", .. options])).Json
-            .GetProperty("alarms").EnumerateArray().Count(alarm => alarm.GetProperty("kind").GetString() == "critical");
+        async Task<int> CriticalAsync(params string[] options) =>
+            (await CommandResult.RunAsync(["replay", _files.PathOf("calm"), "--json", .. options]))
+                .Json.GetProperty("alarms")
+                .EnumerateArray()
+                .Count(alarm => alarm.GetProperty("kind").GetString() == "critical");
         Assert.InRange(await CriticalAsync(), 1, 100);
-        Assert.Equal(0, await CriticalAsync("--model", _files.Write("lax.yaml", SimulatedRun.Model.Replace("critical: ", "critical: -"))));
+        Assert.Equal(
+            0,
+            await CriticalAsync(
+                "--model",
+                _files.Write("lax.yaml", SimulatedRun.Model.Replace("critical: ", "critical: -"))
+            )
+        );
     }
 }

@@ -19,7 +19,10 @@ public sealed class ReleasedFormatTests : IDisposable
 
     public ReleasedFormatTests()
     {
-        using var packed = new GZipStream(File.OpenRead(Repository.PathOf($"{Fixtures}/format-1.db.gz")), CompressionMode.Decompress);
+        using var packed = new GZipStream(
+            File.OpenRead(Repository.PathOf($"{Fixtures}/format-1.db.gz")),
+            CompressionMode.Decompress
+        );
         using var store = File.Create(_data.PathOf("sparewatch.db"));
         packed.CopyTo(store);
     }
@@ -34,11 +37,15 @@ public sealed class ReleasedFormatTests : IDisposable
 
         Assert.Contains("critical: 6.9", ledger.Engine.Model.Text);
         Assert.Equal((8695, 6867), (status.Input.Accepted, status.Input.Late));
-        Assert.All(status.Assets.SelectMany(asset => asset.Blocks), block => Assert.Equal((1, ForecastState.NoneInHorizon), (block.ActiveUnit, block.Forecast)));
+        Assert.All(status.Assets.SelectMany(asset => asset.Blocks), block =>
+            Assert.Equal((1, ForecastState.NoneInHorizon), (block.ActiveUnit, block.Forecast))
+        );
         Assert.Equal(19, status.Alarms.Count);
         Assert.Equal("dc30e20c39bb72c1", status.Alarms.Single(alarm => alarm.Id == "b23b3be313228fb7").GroupedUnder);
         Assert.Equal(3126, ledger.Store.ChangesAfter(0, int.MaxValue).Count(stored => stored.Change.Time <= End));
-        Assert.Contains(ledger.Store.Alarms(new AlarmSearch(Limit: 1000)).Alarms, alarm => alarm.Acknowledged?.By == "night shift");
+        Assert.Contains(ledger.Store.Alarms(new AlarmSearch(Limit: 1000)).Alarms, alarm =>
+            alarm.Acknowledged?.By == "night shift"
+        );
         Assert.Equal(1439, DownsampledSeries.Read(ledger, ledger.Store, "two", "volts", default, End, 2000).Count);
     }
 
@@ -64,15 +71,28 @@ public sealed class ReleasedFormatTests : IDisposable
     [Fact]
     public async Task A_recording_replays_as_its_data_folder_does()
     {
-        var replay = (await CommandResult.RunAsync("replay", Repository.PathOf($"{Fixtures}/format-1.swr"), "--json")).Json;
+        var replay = (
+            await CommandResult.RunAsync("replay", Repository.PathOf($"{Fixtures}/format-1.swr"), "--json")
+        ).Json;
 
         Assert.Equal(8695, replay.GetProperty("input").GetProperty("accepted").GetInt32());
         Assert.Equal(
             [(1438, 8), (1438, 2.03), (1439, 7.98), (1439, 1.94)],
-            replay.GetProperty("assets").EnumerateArray().SelectMany(asset => asset.GetProperty("blocks").EnumerateArray()).Select(block => block.GetProperty("parameters")[0])
-                .Select(parameter => (parameter.GetProperty("samples").GetInt32(), parameter.GetProperty("last").GetDouble())));
-        Assert.Equal(replay.GetRawText(), (await CommandResult.RunAsync("replay", _data.Folder, "--json")).Json.GetRawText());
+            replay
+                .GetProperty("assets")
+                .EnumerateArray()
+                .SelectMany(asset => asset.GetProperty("blocks").EnumerateArray())
+                .Select(block => block.GetProperty("parameters")[0])
+                .Select(parameter =>
+                    (parameter.GetProperty("samples").GetInt32(), parameter.GetProperty("last").GetDouble())
+                )
+        );
+        Assert.Equal(
+            replay.GetRawText(),
+            (await CommandResult.RunAsync("replay", _data.Folder, "--json")).Json.GetRawText()
+        );
     }
 
-    private DurableEngine Open() => DurableEngine.Open(_data.Folder, () => throw new InvalidOperationException("The fixture was not found."));
+    private DurableEngine Open() =>
+        DurableEngine.Open(_data.Folder, () => throw new InvalidOperationException("The fixture was not found."));
 }

@@ -58,10 +58,19 @@ internal static class SimulatedRun
 
     /// <param name="crashes">Says, before each group, whether to take a checkpoint and whether to restart.</param>
     /// <returns>Every stored change, and last the final status.</returns>
-    public static List<string> Write(string folder, Func<int, (bool Checkpoint, bool Restart)> crashes, int idleTicks = 0)
+    public static List<string> Write(
+        string folder,
+        Func<int, (bool Checkpoint, bool Restart)> crashes,
+        int idleTicks = 0
+    )
     {
         var simulation = new Simulation(ScenarioReader.Parse(Scenario, _ => ModelReader.Parse(Model)));
-        DurableEngine Open() => DurableEngine.Open(Directory.CreateDirectory(folder).FullName, () => Snapshot.Initial(Model), durable: false);
+        DurableEngine Open() =>
+            DurableEngine.Open(
+                Directory.CreateDirectory(folder).FullName,
+                () => Snapshot.Initial(Model),
+                durable: false
+            );
         var ledger = Open();
         foreach (var group in Enumerable.Range(0, Groups))
         {
@@ -77,7 +86,8 @@ internal static class SimulatedRun
                 ledger = Open();
             }
 
-            var (door, now) = (new JournalWriter(ledger, TimeSpan.Zero, (_, _) => { }), simulation.Scenario.Start.AddHours(3 * (group + 1)));
+            var door = new JournalWriter(ledger, TimeSpan.Zero, (_, _) => { });
+            var now = simulation.Scenario.Start.AddHours(3 * (group + 1));
             for (var tick = idleTicks; tick > 0; tick--)
             {
                 door.Open(now.AddMinutes(-17 * tick));
@@ -95,7 +105,11 @@ internal static class SimulatedRun
 
         using (ledger)
         {
-            return [.. ledger.Store.ChangesAfter(0, int.MaxValue).Select(stored => Text(stored.Change)), JsonSerializer.Serialize(ledger.Engine.Status(), Json.Compact)];
+            return
+            [
+                .. ledger.Store.ChangesAfter(0, int.MaxValue).Select(stored => Text(stored.Change)),
+                JsonSerializer.Serialize(ledger.Engine.Status(), Json.Compact),
+            ];
         }
     }
 
@@ -107,10 +121,17 @@ internal static class SimulatedRun
             simulation.Switch("one", command.Block, command.Unit);
         }
 
-        if (group % 10 == 0 && FleetEngine.InOrder(engine.OpenAlarms).LastOrDefault(alarm => alarm.WantsAttention) is { } open)
+        if (
+            group % 10 == 0
+            && FleetEngine.InOrder(engine.OpenAlarms).LastOrDefault(alarm => alarm.WantsAttention) is { } open
+        )
         {
             var action = group % 20 == 0 ? OperatorAction.Acknowledge : OperatorAction.Shelve;
-            door.Write(new CommandEntry(new OperatorCommand(action, open.Asset, "night shift") { Alarm = open.Id, Until = now.AddHours(10) }));
+            door.Write(
+                new CommandEntry(
+                    new OperatorCommand(action, open.Asset, "night shift") { Alarm = open.Id, Until = now.AddHours(10) }
+                )
+            );
         }
 
         if (group == 100)

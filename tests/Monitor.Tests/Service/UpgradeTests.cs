@@ -24,7 +24,10 @@ public sealed class UpgradeTests : IDisposable
 
     public UpgradeTests()
     {
-        using var packed = new GZipStream(File.OpenRead(Repository.PathOf($"{Fixture}.db.gz")), CompressionMode.Decompress);
+        using var packed = new GZipStream(
+            File.OpenRead(Repository.PathOf($"{Fixture}.db.gz")),
+            CompressionMode.Decompress
+        );
         using var store = File.Create(_data.PathOf(Store.FileName));
         packed.CopyTo(store);
     }
@@ -83,12 +86,20 @@ public sealed class UpgradeTests : IDisposable
         }
 
         using var again = Open();
-        var pages = again.Store.ChangesAfter(before, int.MaxValue).Select(stored => stored.Change).OfType<AlarmChange>().Where(change => change.Pages);
-        Assert.Equal([(AlarmKind.Critical, "beacon"), (AlarmKind.ReserveLost, "radio")], pages.Select(page => (page.Alarm.Kind, page.Alarm.Block)).Order());
+        var pages = again
+            .Store.ChangesAfter(before, int.MaxValue)
+            .Select(stored => stored.Change)
+            .OfType<AlarmChange>()
+            .Where(change => change.Pages);
+        Assert.Equal(
+            [(AlarmKind.Critical, "beacon"), (AlarmKind.ReserveLost, "radio")],
+            pages.Select(page => (page.Alarm.Kind, page.Alarm.Block)).Order()
+        );
         Assert.Equal("night shift", again.Store.Alarm("98c24bf9c1a87263").Acknowledged.By);
         Assert.Equal(
             again.Store.Alarms(new AlarmSearch(Open: true)).Alarms.OrderBy(alarm => alarm.Id),
-            again.Engine.OpenAlarms.OrderBy(alarm => alarm.Id));
+            again.Engine.OpenAlarms.OrderBy(alarm => alarm.Id)
+        );
     }
 
     [Fact]
@@ -114,14 +125,16 @@ public sealed class UpgradeTests : IDisposable
     {
         var replay = (await CommandResult.RunAsync("replay", Repository.PathOf($"{Fixture}.swr"), "--json")).Json;
 
-        var batch = Assert.Single(
-            replay.GetProperty("alarms").EnumerateArray(),
-            alarm => alarm.GetProperty("kind").GetString() == "failure_batch" && alarm.GetProperty("block").GetString() == "radio");
+        var batch = Assert.Single(replay.GetProperty("alarms").EnumerateArray(), alarm =>
+            alarm.GetProperty("kind").GetString() == "failure_batch"
+            && alarm.GetProperty("block").GetString() == "radio"
+        );
         Assert.NotEqual("98c24bf9c1a87263", batch.GetProperty("id").GetString());
         Assert.Equal("night shift", batch.GetProperty("acknowledged").GetProperty("by").GetString());
     }
 
-    private static BlockStatus Block(DurableEngine ledger, string id) => ledger.Engine.Status().Assets.Single().Blocks.Single(block => block.Id == id);
+    private static BlockStatus Block(DurableEngine ledger, string id) =>
+        ledger.Engine.Status().Assets.Single().Blocks.Single(block => block.Id == id);
 
     private long LastChange()
     {
@@ -129,5 +142,6 @@ public sealed class UpgradeTests : IDisposable
         return store.LastChange();
     }
 
-    private DurableEngine Open() => DurableEngine.Open(_data.Folder, () => throw new InvalidOperationException("The fixture was not found."));
+    private DurableEngine Open() =>
+        DurableEngine.Open(_data.Folder, () => throw new InvalidOperationException("The fixture was not found."));
 }

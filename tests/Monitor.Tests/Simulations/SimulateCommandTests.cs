@@ -8,15 +8,21 @@ public sealed class SimulateCommandTests : IDisposable
 
     public SimulateCommandTests()
     {
-        _files.Write("model.yaml", "version: 1\nname: sat\nblocks: [{id: b, reserves: 1, parameters: [{channel: 'volts, main', nominal: 8, low: {critical: 7}}]}]");
-        _files.Write("scenario.yaml", """
+        _files.Write(
+            "model.yaml",
+            "version: 1\nname: sat\nblocks: [{id: b, reserves: 1, parameters: [{channel: 'volts, main', nominal: 8, low: {critical: 7}}]}]"
+        );
+        _files.Write(
+            "scenario.yaml",
+            """
             version: 1
             model: model.yaml
             duration: 2d
             interval: 1d
             wear: [{channel: 'volts, main', life: 4d}]
             failures: [{block: b, at: 36h, permanent: true, message: 'a "quoted" fault'}]
-            """);
+            """
+        );
     }
 
     public void Dispose() => _files.Dispose();
@@ -24,12 +30,32 @@ public sealed class SimulateCommandTests : IDisposable
     [Fact]
     public async Task It_writes_telemetry_events_and_the_truth()
     {
-        var result = await CommandResult.RunAsync("simulate", _files.PathOf("scenario.yaml"), "--out", _files.PathOf("out"), "--truth", _files.PathOf("truth"), "--json");
+        var result = await CommandResult.RunAsync(
+            "simulate",
+            _files.PathOf("scenario.yaml"),
+            "--out",
+            _files.PathOf("out"),
+            "--truth",
+            _files.PathOf("truth"),
+            "--json"
+        );
 
-        Assert.Equal((2, 1), (result.Json.GetProperty("samples").GetInt32(), result.Json.GetProperty("events").GetInt32()));
-        Assert.Equal(["time,asset,\"volts, main\"", "2020-01-01T00:00:00Z,sat,8", "2020-01-02T00:00:00Z,sat,7.75"], Lines("out/telemetry.csv"));
-        Assert.Equal("2020-01-02T12:00:00Z,sat,b,failure,f1,,true,\"a \"\"quoted\"\" fault\"", Lines("out/events.csv")[1]);
-        Assert.Equal("sat,b,0,2020-01-01T00:00:00Z,,2020-01-05T00:00:00Z,\"volts, main\"", Lines("truth/true-units.csv")[1]);
+        Assert.Equal(
+            (2, 1),
+            (result.Json.GetProperty("samples").GetInt32(), result.Json.GetProperty("events").GetInt32())
+        );
+        Assert.Equal(
+            ["time,asset,\"volts, main\"", "2020-01-01T00:00:00Z,sat,8", "2020-01-02T00:00:00Z,sat,7.75"],
+            Lines("out/telemetry.csv")
+        );
+        Assert.Equal(
+            "2020-01-02T12:00:00Z,sat,b,failure,f1,,true,\"a \"\"quoted\"\" fault\"",
+            Lines("out/events.csv")[1]
+        );
+        Assert.Equal(
+            "sat,b,0,2020-01-01T00:00:00Z,,2020-01-05T00:00:00Z,\"volts, main\"",
+            Lines("truth/true-units.csv")[1]
+        );
         Assert.Equal("2020-01-02T12:00:00Z,sat,b,f1,f1,b", Lines("truth/true-failures.csv")[1]);
     }
 
@@ -42,7 +68,11 @@ public sealed class SimulateCommandTests : IDisposable
     [InlineData("SCENARIO --broker mqtt://127.0.0.1:1 --resume MODEL", "not written by --resume")]
     public async Task Bad_usage_is_named(string arguments, string expected)
     {
-        var words = arguments.Split(' ').Select(word => word is "SCENARIO" or "MODEL" or "OUT" ? _files.PathOf($"{word.ToLowerInvariant()}.yaml") : word);
+        var words = arguments
+            .Split(' ')
+            .Select(word =>
+                word is "SCENARIO" or "MODEL" or "OUT" ? _files.PathOf($"{word.ToLowerInvariant()}.yaml") : word
+            );
 
         var result = await CommandResult.RunAsync(["simulate", .. words]);
 
@@ -54,7 +84,10 @@ public sealed class SimulateCommandTests : IDisposable
     public void The_examples_load_and_the_tool_carries_the_demo()
     {
         Assert.Equal(100, ScenarioFile.Load(Repository.PathOf("examples/demo/fleet.yaml")).Assets.Count);
-        Assert.Equal(ScenarioFile.Load(Repository.PathOf("examples/demo/scenario.yaml")).Model.Text, ScenarioFile.Demo().Model.Text);
+        Assert.Equal(
+            ScenarioFile.Load(Repository.PathOf("examples/demo/scenario.yaml")).Model.Text,
+            ScenarioFile.Demo().Model.Text
+        );
     }
 
     private string[] Lines(string file) => File.ReadAllLines(_files.PathOf(file));

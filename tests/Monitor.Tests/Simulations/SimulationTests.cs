@@ -36,7 +36,11 @@ public sealed class SimulationTests
     public void The_output_depends_on_the_seed_but_not_on_strides_or_other_assets()
     {
         static string[] Lines(string more, TimeSpan? stride = null) =>
-            [.. Play(Start(Busy + more), stride).Where(report => report.Asset == "a").Select(report => $"{report.Event} {string.Join(' ', report.Samples)}")];
+            [
+                .. Play(Start(Busy + more), stride)
+                    .Where(report => report.Asset == "a")
+                    .Select(report => $"{report.Event} {string.Join(' ', report.Samples)}"),
+            ];
 
         var alone = Lines("assets: [a]");
 
@@ -55,33 +59,43 @@ public sealed class SimulationTests
         var samples = Samples(Play(run), "volts");
 
         Assert.Equal(run.Scenario.Start.AddDays(22), run.Active("sat", "cold").CriticalAt);
-        Assert.All(samples.Where(sample => sample.Time <= run.Scenario.Start.AddDays(2)), sample => Assert.Equal(8, sample.Value));
+        Assert.All(samples.Where(sample => sample.Time <= run.Scenario.Start.AddDays(2)), sample =>
+            Assert.Equal(8, sample.Value)
+        );
         Assert.InRange(8 - samples.Single(sample => sample.Time == run.Scenario.Start.AddDays(12)).Value, least, most);
     }
 
     [Fact]
     public void The_true_critical_time_is_when_the_noiseless_samples_cross()
     {
-        var run = Start("""
+        var run = Start(
+            """
             assets: {count: 20}
             wear: [{channel: volts, life: 10d, scatter: 0.3, roughness: 1}]
             steps: [{channel: volts, at: 5d, by: -0.45, lasts: 1d}]
-            """);
+            """
+        );
 
         foreach (var asset in Play(run).GroupBy(report => report.Asset))
         {
             var crossed = Samples(asset, "volts").First(sample => sample.Value <= 7).Time;
-            Assert.InRange(crossed - run.Active(asset.Key, "cold").CriticalAt.Value, TimeSpan.Zero, run.Scenario.Interval);
+            Assert.InRange(
+                crossed - run.Active(asset.Key, "cold").CriticalAt.Value,
+                TimeSpan.Zero,
+                run.Scenario.Interval
+            );
         }
     }
 
     [Fact]
     public void A_cold_reserve_starts_new_and_a_hot_one_has_aged()
     {
-        var run = Start("""
+        var run = Start(
+            """
             wear: [{channel: volts, life: 20d}, {channel: amps, life: 20d}]
             switches: [{block: cold, at: 5d, unit: 1}, {block: hot, at: 5d, unit: 1}]
-            """);
+            """
+        );
 
         Assert.Equal(2, Events(Play(run)).Count(happened => happened is { Type: EventType.Switched, Unit: 1 }));
         Assert.Equal(run.Scenario.Start.AddDays(25), run.Active("sat", "cold").CriticalAt);
@@ -91,7 +105,9 @@ public sealed class SimulationTests
     [Fact]
     public void Noise_swing_spikes_and_modes_have_the_stated_size()
     {
-        var noisy = Samples(Play(Start("channels: {volts: {noise: 0.05}}")), "volts").Select(sample => sample.Value).ToArray();
+        var noisy = Samples(Play(Start("channels: {volts: {noise: 0.05}}")), "volts")
+            .Select(sample => sample.Value)
+            .ToArray();
         var spiky = Samples(Play(Start("channels: {volts: {spikes: 0.1}}")), "volts");
         var orbit = Play(Start("orbit: {channel: light}\nchannels: {volts: {swing: 0.2}}"));
         var swinging = Samples(orbit, "volts").Select(sample => sample.Value).ToArray();
@@ -100,14 +116,22 @@ public sealed class SimulationTests
         Assert.Equal(0.1, spiky.Count(sample => Math.Abs(sample.Value - 8) > 1) / (double)spiky.Length, 0.02);
         Assert.Equal(8, swinging.Mean(), 0.005);
         Assert.Equal(0.4, swinging.Max() - swinging.Min(), 0.06);
-        Assert.Equal([("eclipse", 0.0), ("sun", 2.0)], Samples(orbit, "light").Zip(Samples(orbit, "amps"), (light, amps) => (light.Text, amps.Value)).Distinct().Order());
+        Assert.Equal(
+            [("eclipse", 0.0), ("sun", 2.0)],
+            Samples(orbit, "light")
+                .Zip(Samples(orbit, "amps"), (light, amps) => (light.Text, amps.Value))
+                .Distinct()
+                .Order()
+        );
     }
 
     [Fact]
     public void Between_passes_samples_are_lost_unless_a_recorder_sends_them_late()
     {
         var lost = Samples(Play(Start("passes: {every: 10h, length: 1h}")), "volts");
-        var recorded = Samples(Play(Start("passes: {every: 10h, length: 1h, recorder: true}")), "volts").Select(sample => sample.Time).ToArray();
+        var recorded = Samples(Play(Start("passes: {every: 10h, length: 1h, recorder: true}")), "volts")
+            .Select(sample => sample.Time)
+            .ToArray();
 
         Assert.Equal(0.1, lost.Length / (double)recorded.Length, 0.01);
         Assert.NotEqual(recorded.Order(), recorded);
@@ -119,9 +143,13 @@ public sealed class SimulationTests
     {
         var run = Start("failures: [{block: cold, every: 2h, spread: 0.5, repair: 1s}]");
         var failures = Events(Play(run)).Where(happened => happened.Type == EventType.Failure).ToArray();
-        var (principals, followers) = (run.Failures.Where(one => one.Id == one.Cascade).ToArray(), run.Failures.Where(one => one.Id != one.Cascade).ToArray());
+        var principals = run.Failures.Where(one => one.Id == one.Cascade).ToArray();
+        var followers = run.Failures.Where(one => one.Id != one.Cascade).ToArray();
 
-        Assert.Equal(run.Failures.Select(failure => (failure.Id, failure.Time)), failures.Select(failure => (failure.Id, failure.Time)));
+        Assert.Equal(
+            run.Failures.Select(failure => (failure.Id, failure.Time)),
+            failures.Select(failure => (failure.Id, failure.Time))
+        );
         Assert.InRange(principals.Length, 300, 420);
         Assert.Equal(0.5, followers.Length / (double)principals.Length, 0.08);
         Assert.All(followers, follower => Assert.Equal(("hot", "cold"), (follower.Block, follower.Principal)));
@@ -143,28 +171,50 @@ public sealed class SimulationTests
     public void The_live_part_has_its_own_interval_and_times()
     {
         var run = Start("history: 29.99d\nlive_interval: 2s\nswitches: [{block: cold, at: history + 15s, unit: 1}]");
-        var (reports, live) = (Play(run), run.Scenario.Start + run.Scenario.History.Value);
+        var reports = Play(run);
+        var live = run.Scenario.Start + run.Scenario.History.Value;
 
-        Assert.Equal([0, 2, 4], Samples(reports, "volts").Select(sample => (sample.Time - live).TotalSeconds).Where(second => second is > -60 and < 5));
+        Assert.Equal(
+            [0, 2, 4],
+            Samples(reports, "volts")
+                .Select(sample => (sample.Time - live).TotalSeconds)
+                .Where(second => second is > -60 and < 5)
+        );
         Assert.Equal(live.AddSeconds(15), run.Active("sat", "cold").From);
     }
 
     [Fact]
     public void Every_error_in_a_scenario_is_named_with_its_line()
     {
-        var error = Assert.Throws<BadInputException>(() => Start("""
-            wear: [{channel: vlots, life: 3}]
-            switches: [{block: cold, at: history + soon, unit: 2}]
-            failures: [{block: cold, assets: [sta]}]
-            live_interval: 1s
-            """));
+        var error = Assert.Throws<BadInputException>(() =>
+            Start(
+                """
+                wear: [{channel: vlots, life: 3}]
+                switches: [{block: cold, at: history + soon, unit: 2}]
+                failures: [{block: cold, assets: [sta]}]
+                live_interval: 1s
+                """
+            )
+        );
 
         Assert.All(
-            [@":4\b.*'vlots'.*volts", @":4\b.*life", @":5\b.*soon", @":5\b.*unit", @":6\b.*'at'", @":6\b.*'sta'", @":7\b.*history"],
-            pattern => Assert.Matches(pattern, error.Message));
+            [
+                @":4\b.*'vlots'.*volts",
+                @":4\b.*life",
+                @":5\b.*soon",
+                @":5\b.*unit",
+                @":6\b.*'at'",
+                @":6\b.*'sta'",
+                @":7\b.*history",
+            ],
+            pattern => Assert.Matches(pattern, error.Message)
+        );
     }
 
-    private static Run Start(string scenario) => new(ScenarioReader.Parse($"version: 1\nmodel: m\nduration: 30d\n{scenario}", _ => ModelReader.Parse(Model, "m")));
+    private static Run Start(string scenario) =>
+        new(
+            ScenarioReader.Parse($"version: 1\nmodel: m\nduration: 30d\n{scenario}", _ => ModelReader.Parse(Model, "m"))
+        );
 
     private static List<Report> Play(Run run, TimeSpan? stride = null)
     {
@@ -180,5 +230,6 @@ public sealed class SimulationTests
     private static Sample[] Samples(IEnumerable<Report> reports, string channel) =>
         [.. reports.SelectMany(report => report.Samples).Where(sample => sample.Channel == channel)];
 
-    private static IEnumerable<BlockEvent> Events(IEnumerable<Report> reports) => reports.Select(report => report.Event).OfType<BlockEvent>();
+    private static IEnumerable<BlockEvent> Events(IEnumerable<Report> reports) =>
+        reports.Select(report => report.Event).OfType<BlockEvent>();
 }

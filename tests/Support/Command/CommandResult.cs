@@ -17,7 +17,8 @@ internal sealed record CommandResult(int Exit, string Out, string Error)
 
     public static async Task<CommandResult> RunAsync(params string[] args)
     {
-        using StringWriter output = new(), error = new();
+        using StringWriter output = new(),
+            error = new();
         var exit = await CommandLine.RunAsync(args, new Terminal(output, error));
         return new CommandResult(exit, output.ToString(), error.ToString());
     }

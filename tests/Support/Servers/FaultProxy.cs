@@ -33,7 +33,8 @@ internal sealed class FaultProxy : IDisposable
     {
         foreach (var passage in _passages.Keys)
         {
-            (passage.SwallowsToServer, passage.SwallowsToClient) = (toServer, toClient);
+            passage.SwallowsToServer = toServer;
+            passage.SwallowsToClient = toClient;
         }
     }
 
@@ -46,9 +47,9 @@ internal sealed class FaultProxy : IDisposable
     private static async Task CarryAsync(Socket from, Socket to, Func<bool> swallows)
     {
         var buffer = new byte[64 << 10];
-        for (int count; (count = await from.ReceiveAsync(buffer)) > 0;)
+        for (int count; (count = await from.ReceiveAsync(buffer)) > 0; )
         {
-            for (var sent = 0; sent < count && !swallows();)
+            for (var sent = 0; sent < count && !swallows(); )
             {
                 sent += await to.SendAsync(buffer.AsMemory(sent, count - sent));
             }
@@ -85,7 +86,8 @@ internal sealed class FaultProxy : IDisposable
 
     private sealed class Passage(Socket client) : IDisposable
     {
-        public volatile bool SwallowsToServer, SwallowsToClient;
+        public volatile bool SwallowsToServer,
+            SwallowsToClient;
 
         public Socket Client => client;
 

@@ -43,12 +43,23 @@ public sealed class InfluxServer : IAsyncLifetime
         List<Dictionary<string, JsonElement>> rows = [];
         foreach (var result in JsonSerializer.Deserialize<JsonElement>(body).GetProperty("results").EnumerateArray())
         {
-            Assert.False(result.TryGetProperty("error", out var error) && !error.GetString().StartsWith("database not found", StringComparison.Ordinal), $"{query}: {error}");
+            Assert.False(
+                result.TryGetProperty("error", out var error)
+                    && !error.GetString().StartsWith("database not found", StringComparison.Ordinal),
+                $"{query}: {error}"
+            );
             foreach (var series in Items(result, "series"))
             {
-                var tags = series.TryGetProperty("tags", out var found) ? found.EnumerateObject().Select(tag => (tag.Name, tag.Value)).ToArray() : [];
+                var tags = series.TryGetProperty("tags", out var found)
+                    ? found.EnumerateObject().Select(tag => (tag.Name, tag.Value)).ToArray()
+                    : [];
                 var columns = Items(series, "columns").Select(column => column.GetString()).ToArray();
-                rows.AddRange(Items(series, "values").Select(row => columns.Zip(row.EnumerateArray()).Concat(tags).DistinctBy(cell => cell.Item1).ToDictionary()));
+                rows.AddRange(
+                    Items(series, "values")
+                        .Select(row =>
+                            columns.Zip(row.EnumerateArray()).Concat(tags).DistinctBy(cell => cell.Item1).ToDictionary()
+                        )
+                );
             }
         }
 
@@ -57,20 +68,25 @@ public sealed class InfluxServer : IAsyncLifetime
 
     /// <summary>The number of points that have the field.</summary>
     public async Task<long> CountAsync(string database, string measurement, string field, string where = "true") =>
-        (await QueryAsync(database, $"SELECT count(\"{field}\") FROM \"{measurement}\" WHERE {where}")).Sum(row => row["count"].GetInt64());
+        (await QueryAsync(database, $"SELECT count(\"{field}\") FROM \"{measurement}\" WHERE {where}")).Sum(row =>
+            row["count"].GetInt64()
+        );
 
     public ValueTask DisposeAsync() => _server?.DisposeAsync() ?? ValueTask.CompletedTask;
 
     ValueTask IAsyncLifetime.InitializeAsync() => ValueTask.CompletedTask;
 
-    private static JsonElement[] Items(JsonElement parent, string name) => parent.TryGetProperty(name, out var list) ? [.. list.EnumerateArray()] : [];
+    private static JsonElement[] Items(JsonElement parent, string name) =>
+        parent.TryGetProperty(name, out var list) ? [.. list.EnumerateArray()] : [];
 
     private Task CreateAsync(string httpSettings)
     {
         _server = new ServerProcess("influxd", "influxdb:1.8.10");
 
         // Debian's build and the vendor's spell the switch for usage reports differently.
-        _server.Files.Write("influxdb.conf", $"""
+        _server.Files.Write(
+            "influxdb.conf",
+            $"""
             reporting-disabled = true
             reporting-enabled = false
             bind-address = "127.0.0.1:{ServerProcess.FreePort()}"
@@ -87,7 +103,8 @@ public sealed class InfluxServer : IAsyncLifetime
             log-enabled = false
             {httpSettings}
 
-            """);
+            """
+        );
         return ResumeAsync();
     }
 

@@ -13,10 +13,23 @@ internal sealed class MonitorProcess : IDisposable
     private HttpClient _http;
 
     /// <param name="wrapper">A program, with its arguments, that runs the command in its own place.</param>
-    public MonitorProcess(IEnumerable<string> arguments, string[] wrapper = null, Dictionary<string, string> variables = null)
+    public MonitorProcess(
+        IEnumerable<string> arguments,
+        string[] wrapper = null,
+        Dictionary<string, string> variables = null
+    )
     {
-        string[] command = [.. wrapper ?? [], Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "sparewatch.exe" : "sparewatch"), .. arguments];
-        var start = new ProcessStartInfo(command[0], command[1..]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        string[] command =
+        [
+            .. wrapper ?? [],
+            Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "sparewatch.exe" : "sparewatch"),
+            .. arguments,
+        ];
+        var start = new ProcessStartInfo(command[0], command[1..])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         foreach (var (name, value) in variables ?? [])
         {
             start.Environment[name] = value;
@@ -40,15 +53,20 @@ internal sealed class MonitorProcess : IDisposable
     public int BrokerPort => new Uri(Announced("Broker:")).Port;
 
     /// <summary>Starts <c>run</c> on free ports, and waits until it is ready.</summary>
-    public static Task<MonitorProcess> RunAsync(params string[] options) => new MonitorProcess(RunArguments(options)).ReadyAsync();
+    public static Task<MonitorProcess> RunAsync(params string[] options) =>
+        new MonitorProcess(RunArguments(options)).ReadyAsync();
 
-    public static string[] RunArguments(params string[] options) => ["run", "--listen", "http://127.0.0.1:0", "--mqtt-listen", "127.0.0.1:0", .. options];
+    public static string[] RunArguments(params string[] options) =>
+        ["run", "--listen", "http://127.0.0.1:0", "--mqtt-listen", "127.0.0.1:0", .. options];
 
     public async Task<MonitorProcess> ReadyAsync()
     {
         try
         {
-            await Eventually.TrueAsync(() => _process.HasExited ? throw new InvalidOperationException(Log) : Announced("Broker:") is not null, "the service starts");
+            await Eventually.TrueAsync(
+                () => _process.HasExited ? throw new InvalidOperationException(Log) : Announced("Broker:") is not null,
+                "the service starts"
+            );
             _http = new HttpClient { BaseAddress = new Uri(Announced("Console:")) };
             await Eventually.TrueAsync(IsReadyAsync, "the service is ready");
             return this;
@@ -68,9 +86,11 @@ internal sealed class MonitorProcess : IDisposable
 
     public Task<JsonElement> GetAsync(string route) => _http.GetFromJsonAsync<JsonElement>($"/api/v1/{route}");
 
-    public async Task<long> InputAsync(string count) => (await GetAsync("status")).GetProperty("input").GetProperty(count).GetInt64();
+    public async Task<long> InputAsync(string count) =>
+        (await GetAsync("status")).GetProperty("input").GetProperty(count).GetInt64();
 
-    public Task ReachAsync(string count, long least) => Eventually.TrueAsync(async () => await InputAsync(count) >= least, $"input.{count} reaches {least}");
+    public Task ReachAsync(string count, long least) =>
+        Eventually.TrueAsync(async () => await InputAsync(count) >= least, $"input.{count} reaches {least}");
 
     public void Kill()
     {
@@ -98,5 +118,6 @@ internal sealed class MonitorProcess : IDisposable
         _http?.Dispose();
     }
 
-    private string Announced(string label) => _lines.FirstOrDefault(line => line.StartsWith(label, StringComparison.Ordinal))?[label.Length..].Trim();
+    private string Announced(string label) =>
+        _lines.FirstOrDefault(line => line.StartsWith(label, StringComparison.Ordinal))?[label.Length..].Trim();
 }

@@ -28,7 +28,10 @@ internal sealed class Mosquitto : IAsyncDisposable
     {
         var salt = RandomNumberGenerator.GetBytes(12);
         var hash = Rfc2898DeriveBytes.Pbkdf2(Encoding.UTF8.GetBytes(password), salt, 101, HashAlgorithmName.SHA512, 64);
-        var file = Files.Write("passwords", $"{user}:$7$101${Convert.ToBase64String(salt)}${Convert.ToBase64String(hash)}\n");
+        var file = Files.Write(
+            "passwords",
+            $"{user}:$7$101${Convert.ToBase64String(salt)}${Convert.ToBase64String(hash)}\n"
+        );
         return $"allow_anonymous false\npassword_file {file}\n";
     }
 
@@ -37,7 +40,9 @@ internal sealed class Mosquitto : IAsyncDisposable
     {
         if (configuration is not null || !File.Exists(Files.PathOf("mosquitto.conf")))
         {
-            Files.Write("mosquitto.conf", $"""
+            Files.Write(
+                "mosquitto.conf",
+                $"""
                 user {Environment.UserName}
                 allow_anonymous true
                 max_queued_messages 1000000
@@ -48,7 +53,8 @@ internal sealed class Mosquitto : IAsyncDisposable
                 listener {Port} {_server.BindAddress}
                 {configuration}
 
-                """);
+                """
+            );
         }
 
         return _server.StartAsync(["-c", Files.PathOf("mosquitto.conf")], _server.AcceptsAsync);

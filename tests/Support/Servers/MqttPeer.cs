@@ -15,7 +15,11 @@ internal sealed class MqttPeer : IDisposable
     public bool IsConnected => _client.IsConnected;
 
     /// <param name="listenTo">A topic filter, subscribed to before this returns.</param>
-    public static async Task<MqttPeer> ConnectAsync(int port, string listenTo = null, Action<MqttClientOptionsBuilder> configure = null)
+    public static async Task<MqttPeer> ConnectAsync(
+        int port,
+        string listenTo = null,
+        Action<MqttClientOptionsBuilder> configure = null
+    )
     {
         var peer = new MqttPeer();
         peer._client.ApplicationMessageReceivedAsync += received =>
@@ -24,7 +28,9 @@ internal sealed class MqttPeer : IDisposable
             peer.Heard.Enqueue((message.Topic, message.ConvertPayloadToString() ?? "", message.Retain));
             return Task.CompletedTask;
         };
-        var options = new MqttClientOptionsBuilder().WithTcpServer("127.0.0.1", port).WithKeepAlivePeriod(TimeSpan.FromMinutes(10));
+        var options = new MqttClientOptionsBuilder()
+            .WithTcpServer("127.0.0.1", port)
+            .WithKeepAlivePeriod(TimeSpan.FromMinutes(10));
         configure?.Invoke(options);
         var answer = await peer._client.ConnectAsync(options.Build());
         if (answer.ResultCode != MqttClientConnectResultCode.Success)
@@ -58,7 +64,9 @@ internal sealed class MqttPeer : IDisposable
         foreach (var chunk in lines.Chunk(50_000))
         {
             string[] arguments = ["-h", "127.0.0.1", "-p", $"{port}", "-q", "1", "-t", topic, "-l"];
-            using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardInput = true, RedirectStandardError = true });
+            using var process = Process.Start(
+                new ProcessStartInfo(program, arguments) { RedirectStandardInput = true, RedirectStandardError = true }
+            );
             await process.StandardInput.WriteAsync(string.Join('\n', chunk) + '\n');
             process.StandardInput.Close();
             await Eventually.TrueAsync(() => process.HasExited);

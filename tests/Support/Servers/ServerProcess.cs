@@ -12,7 +12,8 @@ internal sealed class ServerProcess : IAsyncDisposable
 {
     private static readonly HashSet<int> PortsGiven = [];
 
-    private readonly string _program, _image;
+    private readonly string _program,
+        _image;
     private readonly string _path;
     private readonly StringBuilder _log = new();
     private Process _process;
@@ -21,7 +22,11 @@ internal sealed class ServerProcess : IAsyncDisposable
     public ServerProcess(string program, string image)
     {
         (_program, _image, _path) = (program, image, Repository.FindProgram(program));
-        if (_path is null && Environment.GetEnvironmentVariable("DOCKER_HOST") is null && !File.Exists("/var/run/docker.sock"))
+        if (
+            _path is null
+            && Environment.GetEnvironmentVariable("DOCKER_HOST") is null
+            && !File.Exists("/var/run/docker.sock")
+        )
         {
             Repository.SkipOutsideCi($"{program} is not on PATH, and there is no Docker engine to run {image}.");
         }
@@ -66,27 +71,41 @@ internal sealed class ServerProcess : IAsyncDisposable
     {
         if (_path is null)
         {
-            _container ??= new ContainerBuilder(_image).WithEntrypoint(_program).WithCommand(arguments).WithBindMount(Files.Folder, Files.Folder)
+            _container ??= new ContainerBuilder(_image)
+                .WithEntrypoint(_program)
+                .WithCommand(arguments)
+                .WithBindMount(Files.Folder, Files.Folder)
                 .WithPortBinding(Port, Port)
                 .WithCreateParameterModifier(create =>
                 {
                     // As the folder's owner, so that the test can delete what the server wrote.
                     create.User = OperatingSystem.IsLinux() ? OwnUserId() : null;
-                    create.HostConfig!.PortBindings!.Values.SelectMany(bindings => bindings).ToList().ForEach(binding => binding.HostIP = "127.0.0.1");
+                    create
+                        .HostConfig!.PortBindings!.Values.SelectMany(bindings => bindings)
+                        .ToList()
+                        .ForEach(binding => binding.HostIP = "127.0.0.1");
                 })
                 .Build();
             await _container.StartAsync();
         }
         else
         {
-            _process = Process.Start(new ProcessStartInfo(_path, arguments) { RedirectStandardOutput = true, RedirectStandardError = true });
+            _process = Process.Start(
+                new ProcessStartInfo(_path, arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
+            );
             _process.OutputDataReceived += Remember;
             _process.ErrorDataReceived += Remember;
             _process.BeginOutputReadLine();
             _process.BeginErrorReadLine();
         }
 
-        await Eventually.TrueAsync(() => _process is { HasExited: true } ? throw new InvalidOperationException($"{_program} ended:\n{Log()}") : isUp(), $"{_program} is up");
+        await Eventually.TrueAsync(
+            () =>
+                _process is { HasExited: true }
+                    ? throw new InvalidOperationException($"{_program} ended:\n{Log()}")
+                    : isUp(),
+            $"{_program} is up"
+        );
     }
 
     public async Task<bool> AcceptsAsync()
@@ -134,7 +153,10 @@ internal sealed class ServerProcess : IAsyncDisposable
         Files.Dispose();
     }
 
-    private static string OwnUserId() => File.ReadLines("/proc/self/status").First(line => line.StartsWith("Uid:", StringComparison.Ordinal)).Split('\t')[1];
+    private static string OwnUserId() =>
+        File.ReadLines("/proc/self/status")
+            .First(line => line.StartsWith("Uid:", StringComparison.Ordinal))
+            .Split('\t')[1];
 
     private void Remember(object sender, DataReceivedEventArgs line)
     {

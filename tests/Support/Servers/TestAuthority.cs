@@ -35,7 +35,15 @@ internal sealed class TestAuthority
         }
 
         request.CertificateExtensions.Add(names.Build());
-        using var issued = request.Create(_root, DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1), [1, .. RandomNumberGenerator.GetBytes(8)]);
-        return (_files.Write($"{name}.pem", issued.ExportCertificatePem()), _files.Write($"{name}.key", key.ExportPkcs8PrivateKeyPem()));
+        using var issued = request.Create(
+            _root,
+            DateTimeOffset.UtcNow.AddDays(-1),
+            DateTimeOffset.UtcNow.AddDays(1),
+            [1, .. RandomNumberGenerator.GetBytes(8)]
+        );
+        return (
+            _files.Write($"{name}.pem", issued.ExportCertificatePem()),
+            _files.Write($"{name}.key", key.ExportPkcs8PrivateKeyPem())
+        );
     }
 }

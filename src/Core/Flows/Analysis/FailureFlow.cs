@@ -9,7 +9,9 @@ internal sealed class FailureFlow
     public FailureFlow(string asset, IEnumerable<FlowEvent> failures)
     {
         (Asset, Failures) = (asset, [.. failures.OrderBy(failure => failure.Time)]);
-        var step = Failures.Aggregate(0L, (divisor, failure) => Euclid.GreatestCommonDivisor(divisor, (failure.Time - Failures[0].Time).Ticks));
+        var step = Failures.Aggregate(0L, (divisor, failure) =>
+            Euclid.GreatestCommonDivisor(divisor, (failure.Time - Failures[0].Time).Ticks)
+        );
         Resolution = TimeSpan.FromTicks(Math.Max(1, step));
     }
 

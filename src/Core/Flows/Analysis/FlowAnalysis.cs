@@ -26,26 +26,38 @@ internal sealed record FlowAnalysis(
     TimeSpan Period,
     FailureCount? Count,
     List<Principal> Principals,
-    Maintenance? Maintenance)
+    Maintenance? Maintenance
+)
 {
     private static readonly TimeSpan DefaultPeriod = TimeSpan.FromDays(30);
 
-    public FlowVerdict Verdict => (Before.Outcome, Grouping.Tests.Outcome) switch
-    {
-        (TestOutcome.Passed, _) => FlowVerdict.NoGroupingNeeded,
-        (_, TestOutcome.Passed) => FlowVerdict.PassesGrouped,
-        (_, TestOutcome.Failed) => FlowVerdict.Fails,
-        _ => FlowVerdict.TooFew,
-    };
+    public FlowVerdict Verdict =>
+        (Before.Outcome, Grouping.Tests.Outcome) switch
+        {
+            (TestOutcome.Passed, _) => FlowVerdict.NoGroupingNeeded,
+            (_, TestOutcome.Passed) => FlowVerdict.PassesGrouped,
+            (_, TestOutcome.Failed) => FlowVerdict.Fails,
+            _ => FlowVerdict.TooFew,
+        };
 
     /// <param name="rule">Null searches for one.</param>
     /// <param name="period">Null means 30 days, or less for a shorter log.</param>
     /// <param name="maintenanceCost">Of one maintenance, in failures.</param>
-    public static FlowAnalysis Of(FailureFlow flow, BatchRule? rule, TimeSpan? period, double maintenanceCost, CancellationToken stop = default)
+    public static FlowAnalysis Of(
+        FailureFlow flow,
+        BatchRule? rule,
+        TimeSpan? period,
+        double maintenanceCost,
+        CancellationToken stop = default
+    )
     {
         var ungrouped = new Grouping(flow, null);
         var grouping = rule is null ? RuleSearch.Best(flow, ungrouped, stop) : new Grouping(flow, rule);
-        var countIn = period ?? RoundDurations.Rising.LastOrDefault(round => round <= flow.Span && round <= DefaultPeriod, DefaultPeriod);
+        var countIn = period
+            ?? RoundDurations.Rising.LastOrDefault(
+                round => round <= flow.Span && round <= DefaultPeriod,
+                DefaultPeriod
+            );
         return new FlowAnalysis(
             flow,
             ungrouped.Tests,
@@ -55,6 +67,7 @@ internal sealed record FlowAnalysis(
             countIn,
             new RenewalCycles(grouping).CountIn(countIn),
             PrincipalRanking.Of(grouping, countIn, maintenanceCost),
-            Maintenance.For(grouping, grouping.Batches, maintenanceCost, FlowTests.Level));
+            Maintenance.For(grouping, grouping.Batches, maintenanceCost, FlowTests.Level)
+        );
     }
 }

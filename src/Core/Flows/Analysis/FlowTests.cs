@@ -10,7 +10,11 @@ internal enum TestOutcome
 }
 
 /// <summary>The p-values of the rank tests of one series.</summary>
-internal sealed record SeriesTests([property: JsonPropertyName("phases")] double Phases, [property: JsonPropertyName("serial_correlation")] double SerialCorrelation, [property: JsonPropertyName("trend")] double Trend)
+internal sealed record SeriesTests(
+    [property: JsonPropertyName("phases")] double Phases,
+    [property: JsonPropertyName("serial_correlation")] double SerialCorrelation,
+    [property: JsonPropertyName("trend")] double Trend
+)
 {
     /// <returns>Null for a series that is too short or never changes.</returns>
     public static SeriesTests? Of(double[] series)
@@ -29,7 +33,13 @@ internal sealed record SeriesTests([property: JsonPropertyName("phases")] double
 
 /// <summary>Whether batches come independently of each other, with one law for their intervals and one for their sizes.</summary>
 /// <param name="PValue">For the whole family: the least p-value times the number of tests.</param>
-internal sealed record FlowTests([property: JsonPropertyName("outcome")] TestOutcome Outcome, [property: JsonPropertyName("p_value")] double? PValue, [property: JsonPropertyName("short_gaps")] double? ShortGaps, [property: JsonPropertyName("intervals")] SeriesTests? Intervals, [property: JsonPropertyName("sizes")] SeriesTests? Sizes)
+internal sealed record FlowTests(
+    [property: JsonPropertyName("outcome")] TestOutcome Outcome,
+    [property: JsonPropertyName("p_value")] double? PValue,
+    [property: JsonPropertyName("short_gaps")] double? ShortGaps,
+    [property: JsonPropertyName("intervals")] SeriesTests? Intervals,
+    [property: JsonPropertyName("sizes")] SeriesTests? Sizes
+)
 {
     public const double Level = 0.05;
     public const int MinBatches = 20;
@@ -37,7 +47,8 @@ internal sealed record FlowTests([property: JsonPropertyName("outcome")] TestOut
 
     public static FlowTests Of(Grouping grouping)
     {
-        var (intervals, sizes) = (SeriesTests.Of(grouping.Intervals()), SeriesTests.Of(grouping.Sizes()));
+        var intervals = SeriesTests.Of(grouping.Intervals());
+        var sizes = SeriesTests.Of(grouping.Sizes());
         if (grouping.Batches.Count < MinBatches)
         {
             return new FlowTests(TestOutcome.TooFew, null, grouping.ShortGapsPValue, null, null);
@@ -45,6 +56,12 @@ internal sealed record FlowTests([property: JsonPropertyName("outcome")] TestOut
 
         double[] all = [grouping.ShortGapsPValue!.Value, .. intervals?.PValues() ?? [], .. sizes?.PValues() ?? []];
         var family = Math.Min(1, all.Min() * all.Length);
-        return new FlowTests(family >= Level ? TestOutcome.Passed : TestOutcome.Failed, family, all[0], intervals, sizes);
+        return new FlowTests(
+            family >= Level ? TestOutcome.Passed : TestOutcome.Failed,
+            family,
+            all[0],
+            intervals,
+            sizes
+        );
     }
 }

@@ -11,7 +11,8 @@ internal sealed class Grouping
     /// <param name="rule">Null makes every failure a batch of its own.</param>
     public Grouping(FailureFlow flow, BatchRule? rule)
     {
-        (Rule, _resolution) = (rule, flow.Resolution);
+        Rule = rule;
+        _resolution = flow.Resolution;
         Batches = Batcher.Group(rule ?? new BatchRule { H0 = TimeSpan.Zero }, flow.Failures);
         Ungrouped = Batches.RemoveAll(batch => !batch.Grouped);
         var waits = WaitsOf(Batches);
@@ -37,7 +38,11 @@ internal sealed class Grouping
     public double[] Intervals() => IntervalsOf(Batches);
 
     public double[] IntervalsOf(IReadOnlyList<Batch> batches) =>
-        [.. batches.Zip(batches.Skip(1), (batch, next) => Math.Max((next.Start - batch.Start).TotalSeconds, _resolution.TotalSeconds / 2))];
+        [
+            .. batches.Zip(batches.Skip(1), (batch, next) =>
+                Math.Max((next.Start - batch.Start).TotalSeconds, _resolution.TotalSeconds / 2)
+            ),
+        ];
 
     public double[] Sizes() => [.. Batches.Select(batch => (double)batch.Size)];
 
@@ -48,7 +53,12 @@ internal sealed class Grouping
     public double[] WaitsOf(IReadOnlyList<Batch> batches)
     {
         var barred = Math.Ceiling((Rule?.H0 ?? TimeSpan.Zero) / _resolution) - 1;
-        return [.. batches.Zip(batches.Skip(1), (batch, next) =>
-            (((next.Start - (Rule?.Method == BatchMethod.Window ? batch.Start : batch.End)) / _resolution) - barred) * _resolution.TotalSeconds)];
+        return
+        [
+            .. batches.Zip(batches.Skip(1), (batch, next) =>
+                (((next.Start - (Rule?.Method == BatchMethod.Window ? batch.Start : batch.End)) / _resolution) - barred)
+                * _resolution.TotalSeconds
+            ),
+        ];
     }
 }

@@ -8,7 +8,11 @@ namespace Sparewatch.Core.Flows.Analysis;
 /// <param name="Shape">Of the Weibull law of its intervals.</param>
 /// <param name="IntervalSeconds">The age, since its last failure or maintenance, at which maintenance costs least in the long run.</param>
 /// <param name="FailuresAvoided">The share of its batches that this prevents.</param>
-internal sealed record Maintenance([property: JsonPropertyName("shape")] double Shape, [property: JsonPropertyName("interval_seconds")] double IntervalSeconds, [property: JsonPropertyName("failures_avoided")] double FailuresAvoided)
+internal sealed record Maintenance(
+    [property: JsonPropertyName("shape")] double Shape,
+    [property: JsonPropertyName("interval_seconds")] double IntervalSeconds,
+    [property: JsonPropertyName("failures_avoided")] double FailuresAvoided
+)
 {
     public const int MinIntervals = 10;
 
@@ -28,7 +32,13 @@ internal sealed record Maintenance([property: JsonPropertyName("shape")] double 
         var batchCost = batches.Average(batch => batch.Size);
         double CostRate(double age) => (cost + ((batchCost - cost) * law.Cdf(age))) / law.MeanUpTo(age);
         var (age, costRate) = GoldenSection.Minimum(CostRate, 0, law.Scale * Math.Pow(7, 1 / law.Shape));
-        return costRate < 0.99 * batchCost / law.Mean() ? new Maintenance(law.Shape, age, 1 - (law.Cdf(age) / law.MeanUpTo(age) * law.Mean())) : null;
+
+        if (costRate < 0.99 * batchCost / law.Mean())
+        {
+            return new Maintenance(law.Shape, age, 1 - (law.Cdf(age) / law.MeanUpTo(age) * law.Mean()));
+        }
+
+        return null;
     }
 
     // A one-sided likelihood-ratio test against the exponential law. Its signed root leans towards wear by about 1.3/√n.

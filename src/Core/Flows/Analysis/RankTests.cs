@@ -16,7 +16,9 @@ internal sealed class RankTests
     public RankTests(double[] series)
     {
         var order = Enumerable.Range(0, series.Length).ToArray();
-        var seed = series.Aggregate(0L, (hash, value) => (hash * 1_000_003) + (BitConverter.DoubleToInt64Bits(value) % int.MaxValue));
+        var seed = series.Aggregate(0L, (hash, value) =>
+            (hash * 1_000_003) + (BitConverter.DoubleToInt64Bits(value) % int.MaxValue)
+        );
         new Random((int)(seed >>> 33)).Shuffle(order);
         _ranks = new double[series.Length];
         foreach (var (rank, place) in order.OrderBy(place => series[place]).Index())
@@ -32,7 +34,9 @@ internal sealed class RankTests
     /// <summary>Wallis and Moore: too few or too many runs up and down.</summary>
     public double Phases()
     {
-        var turns = Enumerable.Range(2, _ranks.Length - 2).Count(i => (_ranks[i] > _ranks[i - 1]) != (_ranks[i - 1] > _ranks[i - 2]));
+        var turns = Enumerable
+            .Range(2, _ranks.Length - 2)
+            .Count(i => (_ranks[i] > _ranks[i - 1]) != (_ranks[i - 1] > _ranks[i - 2]));
         return TwoSided(Math.Max(0, Math.Abs(turns - (2 * (N - 2) / 3)) - 0.5) / Math.Sqrt(((16 * N) - 29) / 90));
     }
 
@@ -45,7 +49,8 @@ internal sealed class RankTests
     }
 
     /// <summary>Spearman's correlation of the values with their place in the series.</summary>
-    public double Trend() => TwoSided(_ranks.Select((rank, place) => rank * place).Sum() / SumOfSquares * Math.Sqrt(N - 1));
+    public double Trend() =>
+        TwoSided(_ranks.Select((rank, place) => rank * place).Sum() / SumOfSquares * Math.Sqrt(N - 1));
 
     private static double TwoSided(double z) => SpecialFunctions.Erfc(Math.Abs(z) / Constants.Sqrt2);
 }

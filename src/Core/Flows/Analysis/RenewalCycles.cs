@@ -15,7 +15,8 @@ internal sealed class RenewalCycles
     public RenewalCycles(Grouping grouping)
     {
         (_intervals, _sizes) = (grouping.Intervals(), grouping.Sizes());
-        (_sumX, _sumXX) = (_intervals.Sum(), _intervals.Sum(interval => interval * interval));
+        _sumX = _intervals.Sum();
+        _sumXX = _intervals.Sum(interval => interval * interval);
         Count(Enumerable.Range(0, _intervals.Length), 1);
     }
 
@@ -25,10 +26,18 @@ internal sealed class RenewalCycles
     /// <returns>Null when there are too few batches to tell.</returns>
     public FailureCount? CountIn(TimeSpan period)
     {
-        var (rate, periods) = (_sumS / _sumX, period.TotalSeconds / _sumX);
-        return _intervals.Length < Laws.IntervalLaws.MinIntervals
-            ? null
-            : new FailureCount(_sumS * periods, Math.Max(0, _sumSS - (2 * rate * _sumSX) + (rate * rate * _sumXX)) * periods);
+        var rate = _sumS / _sumX;
+        var periods = period.TotalSeconds / _sumX;
+
+        if (_intervals.Length < Laws.IntervalLaws.MinIntervals)
+        {
+            return null;
+        }
+
+        return new FailureCount(
+            _sumS * periods,
+            Math.Max(0, _sumSS - (2 * rate * _sumSX) + (rate * rate * _sumXX)) * periods
+        );
     }
 
     private void Count(IEnumerable<int> batches, int sign)
@@ -36,7 +45,9 @@ internal sealed class RenewalCycles
         foreach (var batch in batches)
         {
             var size = sign * _sizes[batch];
-            (_sumS, _sumSS, _sumSX) = (_sumS + size, _sumSS + (size * _sizes[batch]), _sumSX + (size * _intervals[batch]));
+            _sumS = _sumS + size;
+            _sumSS = _sumSS + (size * _sizes[batch]);
+            _sumSX = _sumSX + (size * _intervals[batch]);
         }
     }
 }

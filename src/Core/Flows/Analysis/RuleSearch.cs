@@ -20,7 +20,10 @@ internal static class RuleSearch
     /// <returns>If nothing passes, the least merging that takes out the excess of short gaps, or else the one that comes nearest.</returns>
     public static Grouping Best(FailureFlow flow, Grouping ungrouped, CancellationToken stop)
     {
-        if (ungrouped.Tests.Outcome == TestOutcome.Passed || (ungrouped.Tests.Outcome == TestOutcome.TooFew && !HasCascades(ungrouped)))
+        if (
+            ungrouped.Tests.Outcome == TestOutcome.Passed
+            || (ungrouped.Tests.Outcome == TestOutcome.TooFew && !HasCascades(ungrouped))
+        )
         {
             return ungrouped;
         }
@@ -35,7 +38,8 @@ internal static class RuleSearch
                 return grouping;
             }
 
-            nearest = HasCascades(nearest) && (grouping.ShortGapsPValue ?? 1) >= nearest.ShortGapsPValue ? grouping : nearest;
+            nearest =
+                HasCascades(nearest) && (grouping.ShortGapsPValue ?? 1) >= nearest.ShortGapsPValue ? grouping : nearest;
             clearSteps.AddRange(HasCascades(grouping) ? [] : [step]);
         }
 
@@ -45,20 +49,38 @@ internal static class RuleSearch
     /// <summary>One rule for a model that several assets share: of those found for each, the one that most of them pass with.</summary>
     public static (BatchRule Rule, int Passing)? ForAll(IReadOnlyList<FlowAnalysis> analyses)
     {
-        var testable = analyses.Where(analysis => analysis.Before.Outcome != TestOutcome.TooFew).Select(analysis => analysis.Flow).ToList();
-        var found = analyses.Select(analysis => analysis.Grouping.Rule).OfType<BatchRule>().CountBy(rule => rule).OrderByDescending(entry => entry.Value);
-        return found.Take(MaxCompared)
-            .Select(entry => (Rule: entry.Key, Passing: testable.Select(flow => new Grouping(flow, entry.Key)).Where(IsModest).Count(Passes)))
-            .OrderByDescending(score => score.Passing).Cast<(BatchRule, int)?>().FirstOrDefault();
+        var testable = analyses
+            .Where(analysis => analysis.Before.Outcome != TestOutcome.TooFew)
+            .Select(analysis => analysis.Flow)
+            .ToList();
+        var found = analyses
+            .Select(analysis => analysis.Grouping.Rule)
+            .OfType<BatchRule>()
+            .CountBy(rule => rule)
+            .OrderByDescending(entry => entry.Value);
+        return found
+            .Take(MaxCompared)
+            .Select(entry =>
+                (
+                    Rule: entry.Key,
+                    Passing: testable.Select(flow => new Grouping(flow, entry.Key)).Where(IsModest).Count(Passes)
+                )
+            )
+            .OrderByDescending(score => score.Passing)
+            .Cast<(BatchRule, int)?>()
+            .FirstOrDefault();
     }
 
-    private static bool HasCascades(Grouping grouping) => grouping.ShortGapsPValue < FlowTests.Level / FlowTests.MaxTests;
+    private static bool HasCascades(Grouping grouping) =>
+        grouping.ShortGapsPValue < FlowTests.Level / FlowTests.MaxTests;
 
     // The first condition is implied by the second, and spares most rules the rank tests.
-    private static bool Passes(Grouping grouping) => !HasCascades(grouping) && grouping.Tests.Outcome == TestOutcome.Passed;
+    private static bool Passes(Grouping grouping) =>
+        !HasCascades(grouping) && grouping.Tests.Outcome == TestOutcome.Passed;
 
     private static bool IsModest(Grouping grouping) =>
-        grouping.Rule!.Reach.TotalSeconds <= (grouping.Batches.Count < FlowTests.MinBatches ? MaxUntestedReach : MaxReach) * grouping.DefaultWait;
+        grouping.Rule!.Reach.TotalSeconds
+        <= (grouping.Batches.Count < FlowTests.MinBatches ? MaxUntestedReach : MaxReach) * grouping.DefaultWait;
 
     private static IEnumerable<(int Step, Grouping Grouping)> GapGroupings(FailureFlow flow)
     {
@@ -67,7 +89,11 @@ internal static class RuleSearch
         foreach (var (step, h0) in RoundDurations.Rising.Index().Where(entry => entry.Item >= flow.Resolution))
         {
             var cuts = gaps.Count(gap => gap >= h0);
-            if (cuts < cutsBefore && new Grouping(flow, new BatchRule { H0 = h0 }) is var grouping && IsModest(grouping))
+            if (
+                cuts < cutsBefore
+                && new Grouping(flow, new BatchRule { H0 = h0 }) is var grouping
+                && IsModest(grouping)
+            )
             {
                 yield return (step, grouping);
             }
@@ -86,19 +112,39 @@ internal static class RuleSearch
             for (var d = 1; d <= 3; d++)
             {
                 var h0 = round[step - (2 * stride)];
-                yield return new BatchRule { Method = BatchMethod.MergeEqual, H0 = h0, H1 = round[step], D = d };
-                yield return new BatchRule { Method = BatchMethod.Merge, H0 = h0, H1 = round[step - stride], H2 = round[step], D = d };
+                yield return new BatchRule
+                {
+                    Method = BatchMethod.MergeEqual,
+                    H0 = h0,
+                    H1 = round[step],
+                    D = d,
+                };
+                yield return new BatchRule
+                {
+                    Method = BatchMethod.Merge,
+                    H0 = h0,
+                    H1 = round[step - stride],
+                    H2 = round[step],
+                    D = d,
+                };
             }
         }
     }
 
-    private static Grouping? LeastMergingThatPasses(FailureFlow flow, IEnumerable<BatchRule> rules, CancellationToken stop)
+    private static Grouping? LeastMergingThatPasses(
+        FailureFlow flow,
+        IEnumerable<BatchRule> rules,
+        CancellationToken stop
+    )
     {
         Grouping? best = null;
         foreach (var grouping in rules.Select(rule => new Grouping(flow, rule)))
         {
             stop.ThrowIfCancellationRequested();
-            best = grouping.Batches.Count > (best?.Batches.Count ?? 0) && IsModest(grouping) && Passes(grouping) ? grouping : best;
+            best =
+                grouping.Batches.Count > (best?.Batches.Count ?? 0) && IsModest(grouping) && Passes(grouping)
+                    ? grouping
+                    : best;
         }
 
         return best;

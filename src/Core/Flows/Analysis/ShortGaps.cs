@@ -16,8 +16,12 @@ internal static class ShortGaps
     {
         var sorted = gaps.ToArray();
         Array.Sort(sorted);
-        var (n, total, passed) = (sorted.Length, sorted.Sum(), 0.0);
-        var (least, rungs, nextRung) = (1.0, 0, 1);
+        var n = sorted.Length;
+        var total = sorted.Sum();
+        var passed = 0.0;
+        var least = 1.0;
+        var rungs = 0;
+        var nextRung = 1;
         for (var k = 1; k <= 0.75 * n; k++)
         {
             passed += sorted[k - 1];
@@ -25,7 +29,8 @@ internal static class ShortGaps
             {
                 var share = Math.Min(1, (passed + ((n - k) * sorted[k - 1])) / total);
                 least = Math.Min(least, SpecialFunctions.BetaRegularized(k, n - k, share));
-                (rungs, nextRung) = (rungs + 1, k + ((k + 1) / 2));
+                rungs = rungs + 1;
+                nextRung = k + ((k + 1) / 2);
             }
         }
 

@@ -7,17 +7,33 @@ namespace Sparewatch.Core.Flows.Laws;
 /// <param name="Bic">The Bayesian information criterion: of laws fitted to one sample, the least is the best.</param>
 /// <param name="FitPValue">Pearson's chi-square test; null when the sample fills too few cells.</param>
 internal sealed record FittedLaw(
-    [property: JsonPropertyName("law")] string Law, [property: JsonPropertyName("parameters")] IReadOnlyDictionary<string, double> Parameters, [property: JsonPropertyName("bic")] double Bic, [property: JsonPropertyName("fit_p_value")] double? FitPValue, [property: JsonIgnore] Func<double, double> Cdf)
+    [property: JsonPropertyName("law")] string Law,
+    [property: JsonPropertyName("parameters")] IReadOnlyDictionary<string, double> Parameters,
+    [property: JsonPropertyName("bic")] double Bic,
+    [property: JsonPropertyName("fit_p_value")] double? FitPValue,
+    [property: JsonIgnore] Func<double, double> Cdf
+)
 {
     /// <summary>The least expected count of a cell for which the chi-square law holds.</summary>
     public const int MinInCell = 5;
 
     public static FittedLaw Of(
-        string law, Dictionary<string, double> parameters, double logLikelihood, List<(double Observed, double Expected)> cells, Func<double, double> cdf)
+        string law,
+        Dictionary<string, double> parameters,
+        double logLikelihood,
+        List<(double Observed, double Expected)> cells,
+        Func<double, double> cdf
+    )
     {
         var freedom = cells.Count - 1 - parameters.Count;
         var chiSquare = cells.Sum(cell => Math.Pow(cell.Observed - cell.Expected, 2) / cell.Expected);
         var bic = (parameters.Count * Math.Log(cells.Sum(cell => cell.Observed))) - (2 * logLikelihood);
-        return new FittedLaw(law, parameters, bic, freedom > 0 ? SpecialFunctions.GammaUpperRegularized(freedom / 2.0, chiSquare / 2) : null, cdf);
+        return new FittedLaw(
+            law,
+            parameters,
+            bic,
+            freedom > 0 ? SpecialFunctions.GammaUpperRegularized(freedom / 2.0, chiSquare / 2) : null,
+            cdf
+        );
     }
 }

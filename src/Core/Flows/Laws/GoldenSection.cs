@@ -6,20 +6,28 @@ internal static class GoldenSection
     private static readonly double Ratio = (Math.Sqrt(5) - 1) / 2;
 
     /// <param name="steps">Each narrows the range to 62%.</param>
-    public static (double At, double Value) Minimum(Func<double, double> function, double low, double high, int steps = 40)
+    public static (double At, double Value) Minimum(
+        Func<double, double> function,
+        double low,
+        double high,
+        int steps = 40
+    )
     {
         (double At, double Value) Probe(double at) => (at, function(at));
-        var (left, right) = (Probe(high - (Ratio * (high - low))), Probe(low + (Ratio * (high - low))));
+        var left = Probe(high - (Ratio * (high - low)));
+        var right = Probe(low + (Ratio * (high - low)));
         for (var step = 0; step < steps; step++)
         {
             if (left.Value <= right.Value)
             {
-                (high, right) = (right.At, left);
+                high = right.At;
+                right = left;
                 left = Probe(high - (Ratio * (high - low)));
             }
             else
             {
-                (low, left) = (left.At, right);
+                low = left.At;
+                left = right;
                 right = Probe(low + (Ratio * (high - low)));
             }
         }

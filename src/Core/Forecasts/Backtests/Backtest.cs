@@ -10,17 +10,28 @@ internal static class Backtest
     public const int Folds = 4;
 
     /// <param name="learn">Whether to learn from the same units, in folds, so that no unit is forecast by a model that saw it.</param>
-    public static IEnumerable<UnitTrial> Run(AssetModel model, IReadOnlyDictionary<string, List<UnitRecord>> units, bool learn, bool runToFailure)
+    public static IEnumerable<UnitTrial> Run(
+        AssetModel model,
+        IReadOnlyDictionary<string, List<UnitRecord>> units,
+        bool learn,
+        bool runToFailure
+    )
     {
         foreach (var block in model.Blocks.Where(block => runToFailure || IsForecast(model, block)))
         {
             var records = units[block.Id].FindAll(record => record.Ended > record.Began);
             foreach (var fold in records.Index().GroupBy(entry => learn ? entry.Index % Folds : 0, entry => entry.Item))
             {
-                var taught = !learn ? model : model with
-                {
-                    Learned = Learner.Learn(model, new Dictionary<string, List<UnitRecord>> { [block.Id] = [.. records.Except(fold)] }, runToFailure),
-                };
+                var taught = !learn
+                    ? model
+                    : model with
+                    {
+                        Learned = Learner.Learn(
+                            model,
+                            new Dictionary<string, List<UnitRecord>> { [block.Id] = [.. records.Except(fold)] },
+                            runToFailure
+                        ),
+                    };
                 foreach (var record in fold)
                 {
                     yield return UnitTrial.Run(taught, block, record, runToFailure);
@@ -30,5 +41,6 @@ internal static class Backtest
     }
 
     private static bool IsForecast(AssetModel model, Block block) =>
-        model.Learned?.Lives.ContainsKey(block.Id) == true || WearScale.AllOf(model, block).Any(gauge => gauge.Envelope.HasLimits);
+        model.Learned?.Lives.ContainsKey(block.Id) == true
+        || WearScale.AllOf(model, block).Any(gauge => gauge.Envelope.HasLimits);
 }

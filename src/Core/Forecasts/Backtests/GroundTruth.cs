@@ -11,7 +11,12 @@ internal static class GroundTruth
 
     /// <summary>The age at which the centred five-point median of a parameter first passed a critical limit; null if none did.</summary>
     public static double? CriticalAge(UnitRecord unit, IReadOnlyList<WearScale> gauges) =>
-        gauges.Select((gauge, parameter) => gauge.Envelope.HasLimits ? CriticalAge(unit.Outline(parameter, gauge, Cells), gauge) : null).Min();
+        gauges
+            .Select(
+                (gauge, parameter) =>
+                    gauge.Envelope.HasLimits ? CriticalAge(unit.Outline(parameter, gauge, Cells), gauge) : null
+            )
+            .Min();
 
     private static double? CriticalAge(SeriesBin[] outline, WearScale gauge)
     {
@@ -26,7 +31,12 @@ internal static class GroundTruth
             // The first point has no neighbour before it to show whether it is a spike.
             if (wear >= 1 && i > 0)
             {
-                return before >= 1 ? outline[i - 1].Time : double.Lerp(outline[i - 1].Time, outline[i].Time, (1 - before) / (wear - before));
+                if (before >= 1)
+                {
+                    return outline[i - 1].Time;
+                }
+
+                return double.Lerp(outline[i - 1].Time, outline[i].Time, (1 - before) / (wear - before));
             }
 
             before = wear;

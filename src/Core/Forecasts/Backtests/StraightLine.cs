@@ -12,7 +12,8 @@ internal sealed class StraightLine(WearScale gauge)
 
     public void Add(double time, double value)
     {
-        var (last, v) = (_sums[^1], value - gauge.Envelope.Nominal);
+        var last = _sums[^1];
+        var v = value - gauge.Envelope.Nominal;
         _times.Add(time);
         _sums.Add((last.T + time, last.V + v, last.TT + (time * time), last.TV + (time * v)));
     }
@@ -20,7 +21,8 @@ internal sealed class StraightLine(WearScale gauge)
     /// <summary>When the line through the last quarter of the samples meets a critical limit; infinite for never.</summary>
     public double CrossingOfLastQuarter() => Crossing(Math.Max(MinSamples, _times.Count / 4));
 
-    public double CrossingSince(double time) => Crossing(_times.Count - (_times.BinarySearch(time) is var at && at < 0 ? ~at : at));
+    public double CrossingSince(double time) =>
+        Crossing(_times.Count - (_times.BinarySearch(time) is var at && at < 0 ? ~at : at));
 
     private double Crossing(int count)
     {
@@ -29,10 +31,18 @@ internal sealed class StraightLine(WearScale gauge)
             return double.PositiveInfinity;
         }
 
-        var (to, from) = (_sums[^1], _sums[^(count + 1)]);
-        var (time, value) = ((to.T - from.T) / count, (to.V - from.V) / count);
+        var to = _sums[^1];
+        var from = _sums[^(count + 1)];
+        var time = (to.T - from.T) / count;
+        var value = (to.V - from.V) / count;
         var slope = (to.TV - from.TV - (count * time * value)) / (to.TT - from.TT - (count * time * time));
         var side = slope < 0 ? -1 : 1;
-        return double.IsNormal(slope) && gauge.LimitsOn(side) is not null ? time + ((gauge.Reach(side) - value) / slope) : double.PositiveInfinity;
+
+        if (double.IsNormal(slope) && gauge.LimitsOn(side) is not null)
+        {
+            return time + ((gauge.Reach(side) - value) / slope);
+        }
+
+        return double.PositiveInfinity;
     }
 }

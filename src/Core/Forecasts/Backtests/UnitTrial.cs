@@ -5,7 +5,15 @@ using Sparewatch.Core.Models;
 namespace Sparewatch.Core.Forecasts.Backtests;
 
 /// <summary>What was forecast at one share of a unit's life. Times are ages in seconds, infinite where there was no forecast.</summary>
-internal sealed record Checkpoint(int Percent, double Age, double Early, double Median, double Late, double Line, string Basis);
+internal sealed record Checkpoint(
+    int Percent,
+    double Age,
+    double Early,
+    double Median,
+    double Late,
+    double Line,
+    string Basis
+);
 
 /// <summary>One spell of an alarm.</summary>
 /// <param name="Promised">The crossing that was forecast when it was raised.</param>
@@ -15,7 +23,14 @@ internal sealed record Warning(double Raised, double Promised, double? Cleared =
 /// <param name="Life">When it reached a critical limit or failed; null if it never did.</param>
 /// <param name="Watched">How long it was replayed: to the end of its life or of its record.</param>
 internal sealed record UnitTrial(
-    string Block, UnitRecord Unit, double? Life, double Watched, List<Checkpoint> Checkpoints, List<Warning> Warnings, List<Warning> LineWarnings)
+    string Block,
+    UnitRecord Unit,
+    double? Life,
+    double Watched,
+    List<Checkpoint> Checkpoints,
+    List<Warning> Warnings,
+    List<Warning> LineWarnings
+)
 {
     private const int PercentStep = 5;
 
@@ -51,15 +66,25 @@ internal sealed record UnitTrial(
         // Forecasts are read from the history, where the horizon has not cut them: it does not cut the line's either.
         var history = new UnitHistory();
         var forecaster = new UnitForecaster(model, block, history);
-        CrossingDistribution Forecast() => history.Failure?.Critical.After(-EpochSeconds.Of(Unit.Began)) ?? CrossingDistribution.Never;
+        CrossingDistribution Forecast() =>
+            history.Failure?.Critical.After(-EpochSeconds.Of(Unit.Began)) ?? CrossingDistribution.Never;
 
         var lines = Array.ConvertAll(gauges, gauge => gauge.Envelope.HasLimits ? new StraightLine(gauge) : null);
-        var (lead, percent, lastAge) = (model.LeadTime.TotalSeconds, PercentStep, 0.0);
-        var (nextLook, looks) = (lead / 2, 0);
+        var lead = model.LeadTime.TotalSeconds;
+        var percent = PercentStep;
+        var lastAge = 0.0;
+        var nextLook = lead / 2;
+        var looks = 0;
         foreach (var reading in Unit.Readings.TakeWhile(reading => AgeAt(reading.Time) <= Watched))
         {
             PassTo(AgeAt(reading.Time));
-            forecaster.Add(reading.Parameter, reading.Time, reading.Value, gauges[reading.Parameter].Envelope, reading.Time);
+            forecaster.Add(
+                reading.Parameter,
+                reading.Time,
+                reading.Value,
+                gauges[reading.Parameter].Envelope,
+                reading.Time
+            );
             lastAge = AgeAt(reading.Time);
             lines[reading.Parameter]?.Add(lastAge, reading.Value);
         }
@@ -82,7 +107,8 @@ internal sealed record UnitTrial(
                 UpdateBefore(check + 1e-6);
                 if (looks >= ChannelForecaster.MinSamples)
                 {
-                    var (at, line) = (Forecast(), lines.Min(line => line?.CrossingOfLastQuarter()) ?? double.PositiveInfinity);
+                    var at = Forecast();
+                    var line = lines.Min(line => line?.CrossingOfLastQuarter()) ?? double.PositiveInfinity;
                     Checkpoints.Add(new(percent, lastAge, at.Early, at.Median, at.Late, line, forecaster.Advice.Basis));
                 }
             }

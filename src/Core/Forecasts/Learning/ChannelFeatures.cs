@@ -27,11 +27,13 @@ internal struct ChannelFeatures
             return null;
         }
 
-        ChannelFeatures sums = default, weights = default;
+        ChannelFeatures sums = default,
+            weights = default;
         foreach (var point in points)
         {
             var fading = Math.Exp((point.Time - points[^1].Time) * 4 / life);
-            var (middle, early) = (fading * fading * fading, Math.Clamp(2 * (1 - ((point.Time - points[0].Time) / (Youth * life))), 0, 1));
+            var middle = fading * fading * fading;
+            var early = Math.Clamp(2 * (1 - ((point.Time - points[0].Time) / (Youth * life))), 0, 1);
             ReadOnlySpan<double> shares = [early, middle * middle * middle, middle, fading];
             for (var k = 0; k < Count; k++)
             {

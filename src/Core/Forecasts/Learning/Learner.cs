@@ -8,7 +8,11 @@ internal static class Learner
 {
     /// <param name="units">By block.</param>
     /// <param name="runToFailure">Whether each unit failed at its last sample.</param>
-    public static LearnedWear Learn(AssetModel model, IReadOnlyDictionary<string, List<UnitRecord>> units, bool runToFailure)
+    public static LearnedWear Learn(
+        AssetModel model,
+        IReadOnlyDictionary<string, List<UnitRecord>> units,
+        bool runToFailure
+    )
     {
         Dictionary<(string, string), WearPaths> paths = [];
         Dictionary<string, RulModel> lives = [];

@@ -17,9 +17,14 @@ internal static class PathLearner
     /// <returns>Null when no unit wore towards a limit.</returns>
     public static WearPaths? Learn(IEnumerable<UnitRecord> records, int parameter, WearScale gauge)
     {
-        var outlines = records.Select(record => record.Outline(parameter, gauge)).Where(outline => outline.Length >= TrendSearch.MinPoints).ToList();
-        return ((int[])[1, -1]).Where(side => gauge.LimitsOn(side) is not null)
-            .Select(side => Learn(outlines, gauge, side)).MaxBy(paths => paths?.Units.Count ?? 0);
+        var outlines = records
+            .Select(record => record.Outline(parameter, gauge))
+            .Where(outline => outline.Length >= TrendSearch.MinPoints)
+            .ToList();
+        return ((int[])[1, -1])
+            .Where(side => gauge.LimitsOn(side) is not null)
+            .Select(side => Learn(outlines, gauge, side))
+            .MaxBy(paths => paths?.Units.Count ?? 0);
     }
 
     private static WearPaths? Learn(List<SeriesBin[]> outlines, WearScale gauge, int side)
@@ -28,8 +33,11 @@ internal static class PathLearner
         List<double> unworn = [];
 
         // The most worn come first, so that those which never failed are completed from those which did.
-        foreach (var (outline, curve) in outlines.Select(outline => (outline, new WearCurve(outline, gauge, side)))
-            .OrderByDescending(unit => Math.Min(unit.Item2.Highest, 1)))
+        foreach (
+            var (outline, curve) in outlines
+                .Select(outline => (outline, new WearCurve(outline, gauge, side)))
+                .OrderByDescending(unit => Math.Min(unit.Item2.Highest, 1))
+        )
         {
             if (curve.Start < 1 - MinProgress && PathOf(outline, curve, gauge, side, paths) is { } path)
             {
@@ -54,13 +62,23 @@ internal static class PathLearner
     /// <summary>An even pick over the range of lives, which keeps the model small.</summary>
     private static List<WearPath> Thin(List<WearPath> paths)
     {
-        var (ordered, count) = (paths.OrderBy(path => path.Ages[^1]).ToList(), Math.Min(paths.Count, MaxUnits));
+        var ordered = paths.OrderBy(path => path.Ages[^1]).ToList();
+        var count = Math.Min(paths.Count, MaxUnits);
         return [.. Enumerable.Range(0, count).Select(i => ordered[(int)((i + 0.5) * ordered.Count / count)])];
     }
 
-    private static WearPath? PathOf(SeriesBin[] outline, WearCurve curve, WearScale gauge, int side, List<WearPath> earlier)
+    private static WearPath? PathOf(
+        SeriesBin[] outline,
+        WearCurve curve,
+        WearScale gauge,
+        int side,
+        List<WearPath> earlier
+    )
     {
-        var levels = Enumerable.Range(1, Steps).Select(step => double.Lerp(curve.Start, 1, (double)step / Steps)).ToArray();
+        var levels = Enumerable
+            .Range(1, Steps)
+            .Select(step => double.Lerp(curve.Start, 1, (double)step / Steps))
+            .ToArray();
         var seen = levels.Count(level => level <= curve.Highest);
         var rest = seen == Steps ? null : Outlook(outline, gauge, side, earlier);
         if (seen < Steps && (rest is null || seen < MinProgress * Steps))
@@ -75,7 +93,12 @@ internal static class PathLearner
             ages[step] = Math.Max(time - curve.Began, step == 0 ? 0 : ages[step - 1]);
         }
 
-        return double.IsFinite(ages[^1]) && ages[^1] > 0 ? new(gauge.Value(curve.Start, side), gauge.Value(1, side), ages, seen) : null;
+        if (double.IsFinite(ages[^1]) && ages[^1] > 0)
+        {
+            return new(gauge.Value(curve.Start, side), gauge.Value(1, side), ages, seen);
+        }
+
+        return null;
     }
 
     private static IWearForecast? Outlook(SeriesBin[] outline, WearScale gauge, int side, List<WearPath> earlier)
@@ -85,6 +108,15 @@ internal static class PathLearner
             return null;
         }
 
-        return earlier.Count > 0 && new SimilarityForecast(new(Thin(earlier), 0), outline, gauge, own) is var likeness && !likeness.IsUnlike() ? likeness : own;
+        if (
+            earlier.Count > 0
+            && new SimilarityForecast(new(Thin(earlier), 0), outline, gauge, own) is var likeness
+            && !likeness.IsUnlike()
+        )
+        {
+            return likeness;
+        }
+
+        return own;
     }
 }

@@ -14,9 +14,16 @@ internal static class Ridge
     public static (double[] Weights, double[] Unseen) Fit(double[][] rows, double[] targets, int[] units)
     {
         var foldCount = Math.Min(MaxFolds, units.Max() + 1);
-        var folds = Enumerable.Range(0, rows.Length).GroupBy(i => units[i] % foldCount).Select(fold => Sums([.. fold], rows, targets)).ToList();
-        var (gram, moment) = (folds.Select(fold => fold.Gram).Aggregate((a, b) => a + b), folds.Select(fold => fold.Moment).Aggregate((a, b) => a + b));
-        var (penalty, unseen) = Penalties.Select(each => (each, CrossValidate(each))).MinBy(tried => MathNet.Numerics.Distance.SSD(tried.Item2, targets));
+        var folds = Enumerable
+            .Range(0, rows.Length)
+            .GroupBy(i => units[i] % foldCount)
+            .Select(fold => Sums([.. fold], rows, targets))
+            .ToList();
+        var gram = folds.Select(fold => fold.Gram).Aggregate((a, b) => a + b);
+        var moment = folds.Select(fold => fold.Moment).Aggregate((a, b) => a + b);
+        var (penalty, unseen) = Penalties
+            .Select(each => (each, CrossValidate(each)))
+            .MinBy(tried => MathNet.Numerics.Distance.SSD(tried.Item2, targets));
         return (Solve(gram, moment, penalty), unseen);
 
         double[] CrossValidate(double penalty)
@@ -32,20 +39,29 @@ internal static class Ridge
         }
     }
 
-    private static (int[] Members, Matrix<double> Gram, Vector<double> Moment) Sums(int[] members, double[][] rows, double[] targets)
+    private static (int[] Members, Matrix<double> Gram, Vector<double> Moment) Sums(
+        int[] members,
+        double[][] rows,
+        double[] targets
+    )
     {
-        var columns = Enumerable.Range(0, rows[0].Length).Select(k => Array.ConvertAll(members, i => rows[i][k])).ToArray();
+        var columns = Enumerable
+            .Range(0, rows[0].Length)
+            .Select(k => Array.ConvertAll(members, i => rows[i][k]))
+            .ToArray();
         var wanted = Array.ConvertAll(members, i => targets[i]);
         return (
             members,
             Matrix<double>.Build.Dense(columns.Length, columns.Length, (j, k) => Vectors.Dot(columns[j], columns[k])),
-            Vector<double>.Build.Dense(columns.Length, k => Vectors.Dot(columns[k], wanted)));
+            Vector<double>.Build.Dense(columns.Length, k => Vectors.Dot(columns[k], wanted))
+        );
     }
 
     /// <summary>By Cholesky's method. The library's version starts threads for each column, which costs far more than the sums at this size.</summary>
     private static double[] Solve(Matrix<double> gram, Vector<double> moment, double penalty)
     {
-        var (lower, x) = (gram.ToRowArrays(), moment.ToArray());
+        var lower = gram.ToRowArrays();
+        var x = moment.ToArray();
         for (var i = 0; i < x.Length; i++)
         {
             lower[i][i] += i == 0 ? 0 : penalty * gram[0, 0];

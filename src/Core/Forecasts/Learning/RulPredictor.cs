@@ -27,7 +27,8 @@ internal sealed class RulPredictor(RulModel model)
     {
         inputs.Clear();
         inputs[0] = age / model.MedianLifeSeconds;
-        double unexplained = 0, heard = 0;
+        double unexplained = 0,
+            heard = 0;
         for (var direction = 0; direction < model.Directions; direction++)
         {
             var part = inputs.Slice(1 + (direction * ChannelFeatures.Count), ChannelFeatures.Count);
@@ -36,7 +37,8 @@ internal sealed class RulPredictor(RulModel model)
             {
                 if (symptoms[c] is { } symptom)
                 {
-                    var (channel, loading) = (model.Channels[c], model.Channels[c].Loadings[direction]);
+                    var channel = model.Channels[c];
+                    var loading = model.Channels[c].Loadings[direction];
                     covered += loading * loading;
                     for (var k = 0; k < ChannelFeatures.Count; k++)
                     {
@@ -58,10 +60,13 @@ internal sealed class RulPredictor(RulModel model)
                 var miss = symptom[ChannelFeatures.Steady] / model.Channels[c].Scale;
                 for (var direction = 0; direction < model.Directions; direction++)
                 {
-                    miss -= model.Channels[c].Loadings[direction] * inputs[1 + (direction * ChannelFeatures.Count) + ChannelFeatures.Steady];
+                    miss -=
+                        model.Channels[c].Loadings[direction]
+                        * inputs[1 + (direction * ChannelFeatures.Count) + ChannelFeatures.Steady];
                 }
 
-                (unexplained, heard) = (unexplained + (miss * miss), heard + 1);
+                unexplained = unexplained + (miss * miss);
+                heard = heard + 1;
             }
         }
 
@@ -81,7 +86,9 @@ internal sealed class RulPredictor(RulModel model)
         var layer = _layer ??= Layer(known.Length, model.Weights.Length - known.Length);
         for (var feature = known.Length; feature < model.Weights.Length; feature++)
         {
-            features[feature] = Math.Tanh(Vectors.Dot(known, layer.AsSpan((feature - known.Length) * known.Length, known.Length)));
+            features[feature] = Math.Tanh(
+                Vectors.Dot(known, layer.AsSpan((feature - known.Length) * known.Length, known.Length))
+            );
         }
     }
 
@@ -107,7 +114,9 @@ internal sealed class RulPredictor(RulModel model)
         var odds = default(CrossingDistribution);
         for (var knot = 0; knot < CrossingDistribution.Count; knot++)
         {
-            odds[knot] = model.MedianLifeSeconds * double.Lerp(model.Table[row][knot + 1], model.Table[row + 1][knot + 1], share);
+            odds[knot] =
+                model.MedianLifeSeconds
+                * double.Lerp(model.Table[row][knot + 1], model.Table[row + 1][knot + 1], share);
         }
 
         return odds;

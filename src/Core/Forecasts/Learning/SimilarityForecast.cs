@@ -43,14 +43,21 @@ internal sealed class SimilarityForecast : IWearForecast
     {
         (_paths, _gauge, _own, Side) = (paths, gauge, own, paths.Side);
         var curve = new WearCurve(points, gauge, Side);
-        (Time, Level, _error) = own?.Side == Side ? (own.Time, (own.Level + curve.Level) / 2, own.LevelError) : (curve.Time, curve.Level, curve.Error);
+        (Time, Level, _error) =
+            own?.Side == Side
+                ? (own.Time, (own.Level + curve.Level) / 2, own.LevelError)
+                : (curve.Time, curve.Level, curve.Error);
 
         // Paths record when a level was first passed, and a recovery soon wears off again. One that is large is a repair.
         Level += curve.Highest - Level < 0.3 ? Math.Max(0, curve.Highest - Level - _error) : 0;
         _rise = Level - curve.Start;
-        var (slack, startSlack, midway) = (_error + Resolution, (2 * curve.Error) + Resolution, Level - (0.4 * _rise));
-        var (age, lately) = (Math.Max(Time - curve.Began, 1e-6), Time - curve.Passed(midway));
-        (_matched, _slowness) = (new double[paths.Units.Count], new double[paths.Units.Count]);
+        var slack = _error + Resolution;
+        var startSlack = (2 * curve.Error) + Resolution;
+        var midway = Level - (0.4 * _rise);
+        var age = Math.Max(Time - curve.Began, 1e-6);
+        var lately = Time - curve.Passed(midway);
+        _matched = new double[paths.Units.Count];
+        _slowness = new double[paths.Units.Count];
         var recentSlowness = new double[paths.Units.Count];
         foreach (var (i, path) in paths.Units.Index())
         {
@@ -60,7 +67,11 @@ internal sealed class SimilarityForecast : IWearForecast
             {
                 // The level says nothing yet, so within its error the path is matched by age.
                 _matched[i] = Math.Clamp(began + age, AgeAt(path, Level - slack), AgeAt(path, Level + slack));
-                reached = Math.Clamp(began + age, AgeAt(path, Level - (3 * slack)), AgeAt(path, Math.Max(Level, curve.Start) + (3 * slack)));
+                reached = Math.Clamp(
+                    began + age,
+                    AgeAt(path, Level - (3 * slack)),
+                    AgeAt(path, Math.Max(Level, curve.Start) + (3 * slack))
+                );
             }
             else if (lately > 0 && _rise > Math.Max(10 * _error, 0.1))
             {
@@ -102,7 +113,8 @@ internal sealed class SimilarityForecast : IWearForecast
         if (_own?.TimeTo(wear) is { } own && double.IsFinite(own.Median) && own.Early > Time)
         {
             // The two share their evidence, so the own trend gets half of its weight, and joining them does not narrow the band.
-            var ownDeviation = Math.Log(Math.Min(own.Late - Time, 10 * (own.Median - Time)) / (own.Early - Time)) / (2 * 1.645);
+            var ownDeviation =
+                Math.Log(Math.Min(own.Late - Time, 10 * (own.Median - Time)) / (own.Early - Time)) / (2 * 1.645);
             var share = deviation * deviation / ((deviation * deviation) + (2 * ownDeviation * ownDeviation));
             mean = double.Lerp(mean, Math.Log(own.Median - Time), share);
             deviation = double.Lerp(deviation, Math.Min(deviation, ownDeviation), share);
@@ -113,7 +125,8 @@ internal sealed class SimilarityForecast : IWearForecast
         var odds = CrossingDistribution.Never;
         for (var knot = 0; knot < CrossingDistribution.Count && CrossingDistribution.Chances[knot] < wearing; knot++)
         {
-            odds[knot] = Time + Math.Exp(mean + (deviation * Normal.InvCDF(0, 1, CrossingDistribution.Chances[knot] / wearing)));
+            odds[knot] =
+                Time + Math.Exp(mean + (deviation * Normal.InvCDF(0, 1, CrossingDistribution.Chances[knot] / wearing)));
         }
 
         return odds;
@@ -123,19 +136,24 @@ internal sealed class SimilarityForecast : IWearForecast
     private static double Strangeness(double[] slowness)
     {
         var mean = slowness.Average();
-        return Math.Abs(mean) / Math.Sqrt((PriorScatter * PriorScatter) + slowness.Average(each => (each - mean) * (each - mean)));
+        return Math.Abs(mean)
+            / Math.Sqrt((PriorScatter * PriorScatter) + slowness.Average(each => (each - mean) * (each - mean)));
     }
 
     private double AgeAt(WearPath path, double wear) => path.AgeAt(_gauge.Value(wear, Side));
 
-    private double Between(WearPath path, double from, double to) => Math.Max(AgeAt(path, to) - AgeAt(path, from), 1e-6 * path.Ages[^1]);
+    private double Between(WearPath path, double from, double to) =>
+        Math.Max(AgeAt(path, to) - AgeAt(path, from), 1e-6 * path.Ages[^1]);
 
     /// <summary>The mean and deviation of the logarithm of the wait until a level.</summary>
     private (double Mean, double Deviation) Learned(double wear)
     {
         var n = _matched.Length;
         Span<double> left = stackalloc double[n];
-        double meanLeft = 0, smoothLeft = 0, blur = 0, meanSlowness = _slowness.Average();
+        double meanLeft = 0,
+            smoothLeft = 0,
+            blur = 0,
+            meanSlowness = _slowness.Average();
         foreach (var (i, path) in _paths.Units.Index())
         {
             var wait = Math.Max(AgeAt(path, wear) - _matched[i], 1e-6 * path.Ages[^1]);
@@ -146,20 +164,30 @@ internal sealed class SimilarityForecast : IWearForecast
         }
 
         // Only what was observed says how units scatter; the forecast part of a path would confirm the forecast.
-        double units = 0, xx = 0, xy = 0, yy = 0;
+        double units = 0,
+            xx = 0,
+            xy = 0,
+            yy = 0;
         foreach (var (i, path) in _paths.Units.Index())
         {
-            var (seen, x, y) = (path.SeenBeyond(_gauge.Value(Level, Side)), _slowness[i] - meanSlowness, left[i] - meanLeft);
-            (units, xx, xy, yy) = (units + seen, xx + (seen * x * x), xy + (seen * x * y), yy + (seen * y * y));
+            var seen = path.SeenBeyond(_gauge.Value(Level, Side));
+            var x = _slowness[i] - meanSlowness;
+            var y = left[i] - meanLeft;
+            units = units + seen;
+            xx = xx + (seen * x * x);
+            xy = xy + (seen * x * y);
+            yy = yy + (seen * y * y);
         }
 
         var prior = Scatter(PriorSlope, 1) / PriorSlopeVariance;
         var slope = Math.Clamp((xy + (PriorSlope * prior)) / (xx + prior), 0, 1.2);
-        var variance = (Scatter(slope, 1.5) * (1 + (1.0 / n) + (meanSlowness * meanSlowness / (xx + prior)))) + (blur * blur);
+        var variance =
+            (Scatter(slope, 1.5) * (1 + (1.0 / n) + (meanSlowness * meanSlowness / (xx + prior)))) + (blur * blur);
         return (smoothLeft - (slope * meanSlowness), Math.Sqrt(variance));
 
         double Scatter(double b, double fitted) =>
-            (Math.Max(0, yy - (2 * b * xy) + (b * b * xx)) + (PriorScatter * PriorScatter)) / (Math.Max(units - fitted, 0) + 1);
+            (Math.Max(0, yy - (2 * b * xy) + (b * b * xx)) + (PriorScatter * PriorScatter))
+            / (Math.Max(units - fitted, 0) + 1);
     }
 
     /// <summary>
@@ -177,6 +205,7 @@ internal sealed class SimilarityForecast : IWearForecast
 
         var half = Math.Max(stretch, 0.4 * (distance + _rise));
         var slowing = Math.Log(Between(path, wear - half, wear) / Between(path, wear - (2 * half), wear - half)) / half;
-        return Math.Log(Between(path, wear - stretch, wear) * distance / stretch) + (slowing * (stretch - distance) / 2);
+        return Math.Log(Between(path, wear - stretch, wear) * distance / stretch)
+            + (slowing * (stretch - distance) / 2);
     }
 }

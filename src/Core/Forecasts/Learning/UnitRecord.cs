@@ -29,13 +29,22 @@ internal sealed class UnitRecord(string asset, int unit, List<Reading> readings)
     {
         var span = (Ended - Began).TotalSeconds;
         var periodic = gauge.Period > 0 && span > 4 * gauge.Period;
-        var cell = periodic ? gauge.Period * Math.Ceiling(span / mostCells / gauge.Period) : Math.Max(span / (mostCells - 0.3), 1e-6);
-        var cells = Readings.Where(reading => reading.Parameter == parameter)
+        var cell = periodic
+            ? gauge.Period * Math.Ceiling(span / mostCells / gauge.Period)
+            : Math.Max(span / (mostCells - 0.3), 1e-6);
+        var cells = Readings
+            .Where(reading => reading.Parameter == parameter)
             .Select(reading => new SeriesBin((reading.Time - Began).TotalSeconds, reading.Value))
             .GroupBy(point => (long)(point.Time / cell))
             .Select(Middle)
             .ToArray();
-        return [.. cells.Select((point, i) => i == 0 || i == cells.Length - 1 ? point : point with { Value = Median(cells.AsSpan(i - 1, 3)) })];
+        return
+        [
+            .. cells.Select(
+                (point, i) =>
+                    i == 0 || i == cells.Length - 1 ? point : point with { Value = Median(cells.AsSpan(i - 1, 3)) }
+            ),
+        ];
     }
 
     private static double Median(ReadOnlySpan<SeriesBin> three) =>

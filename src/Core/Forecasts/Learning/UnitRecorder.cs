@@ -24,10 +24,14 @@ internal sealed class UnitRecorder : IInputSink
     /// <param name="latest">Later times are rejected, as they are at the service's door.</param>
     public UnitRecorder(AssetModel model, DateTime latest)
     {
-        (_model, _latest) = (model, latest);
+        _model = model;
+        _latest = latest;
         _modeChannels = [.. model.Parameters.Select(parameter => parameter.ModeChannel).OfType<string>()];
         _routes = model
-            .Blocks.SelectMany((block, index) => block.Places.Select(place => new Route(index, place, WearScale.AllOf(model, block)[place.Index])))
+            .Blocks.SelectMany(
+                (block, index) =>
+                    block.Places.Select(place => new Route(index, place, WearScale.AllOf(model, block)[place.Index]))
+            )
             .Where(route => !route.Place.Parameter.IsStatus)
             .GroupBy(route => route.Place.Parameter.Channel)
             .ToDictionary(group => group.Key, group => group.ToArray());
@@ -68,12 +72,17 @@ internal sealed class UnitRecorder : IInputSink
         foreach (var (block, place, gauge) in sample.Text is null ? _routes.GetValueOrDefault(sample.Channel, []) : [])
         {
             var parameter = place.Index;
-            if ((place.Owner is { } owner && owner != ActiveUnit(trail, block)) || place.Parameter.Valid?.Contains(sample.Value) == false)
+            if (
+                (place.Owner is { } owner && owner != ActiveUnit(trail, block))
+                || place.Parameter.Valid?.Contains(sample.Value) == false
+            )
             {
                 continue;
             }
 
-            var value = gauge.Parameter.ModeChannel is { } channel ? InMode(sample.Value, gauge, trail.Modes.GetValueOrDefault(channel)) : sample.Value;
+            var value = gauge.Parameter.ModeChannel is { } channel
+                ? InMode(sample.Value, gauge, trail.Modes.GetValueOrDefault(channel))
+                : sample.Value;
             var service = trail.Services[block] ??= new(0, _model.Blocks[block].Parameters.Count);
             var reading = new Reading(sample.Time, Math.Clamp(value, gauge.Least, gauge.Most), parameter);
             if (service.Record?.Failed != true && !double.IsNaN(value) && reading != service.Last[parameter])
@@ -87,7 +96,8 @@ internal sealed class UnitRecorder : IInputSink
                 if (++Readings > MaxReadings)
                 {
                     throw new BadInputException(
-                        $"the files hold more than the limit of {DisplayText.Count(MaxReadings, "sample")}; give fewer units, or thin the samples");
+                        $"the files hold more than the limit of {DisplayText.Count(MaxReadings, "sample")}; give fewer units, or thin the samples"
+                    );
                 }
             }
         }
@@ -118,9 +128,11 @@ internal sealed class UnitRecorder : IInputSink
         }
     }
 
-    public void Reject(string place, string cause) => FirstRejection = Rejected++ == 0 ? $"{place}: {cause}" : FirstRejection;
+    public void Reject(string place, string cause) =>
+        FirstRejection = Rejected++ == 0 ? $"{place}: {cause}" : FirstRejection;
 
-    private static double InMode(double value, WearScale gauge, string? mode) => gauge.Translate(value, gauge.Parameter.EnvelopeIn(mode));
+    private static double InMode(double value, WearScale gauge, string? mode) =>
+        gauge.Translate(value, gauge.Parameter.EnvelopeIn(mode));
 
     private static int ActiveUnit(AssetTrail trail, int block) => trail.Services[block]?.Unit ?? 0;
 

@@ -7,7 +7,8 @@ internal static class Vectors
 {
     public static double Dot(ReadOnlySpan<double> one, ReadOnlySpan<double> other)
     {
-        var (sums, i) = (Vector256<double>.Zero, 0);
+        var sums = Vector256<double>.Zero;
+        var i = 0;
         for (; i + 4 <= one.Length; i += 4)
         {
             sums += Vector256.Create(one[i..]) * Vector256.Create(other[i..]);

@@ -11,7 +11,8 @@ internal sealed class WearCurve
     public WearCurve(ReadOnlySpan<SeriesBin> points, WearScale gauge, int side)
     {
         var n = points.Length;
-        (_times, _wear) = (new double[n], new double[n]);
+        _times = new double[n];
+        _wear = new double[n];
         var raw = new double[n];
         for (var i = 0; i < n; i++)
         {
@@ -23,7 +24,8 @@ internal sealed class WearCurve
         var reach = noise > 0 ? Math.Min((int)Math.Pow(noise / pace, 2.0 / 3), n / 4) : 0;
         for (var i = 0; i < n; i++)
         {
-            _wear[i] = reach == 0 ? raw[i] : LineAt(i, Math.Clamp(i - reach, 0, n - 1 - (2 * reach)), (2 * reach) + 1, raw);
+            _wear[i] =
+                reach == 0 ? raw[i] : LineAt(i, Math.Clamp(i - reach, 0, n - 1 - (2 * reach)), (2 * reach) + 1, raw);
         }
 
         Error = noise * Math.Min(1, 2 / Math.Sqrt((2 * reach) + 1));
@@ -46,7 +48,18 @@ internal sealed class WearCurve
     public double Passed(double wear)
     {
         var i = Array.FindIndex(_wear, each => each >= wear);
-        return i < 0 ? Time : i == 0 ? Began : double.Lerp(_times[i - 1], _times[i], (wear - _wear[i - 1]) / (_wear[i] - _wear[i - 1]));
+
+        if (i < 0)
+        {
+            return Time;
+        }
+
+        if (i == 0)
+        {
+            return Began;
+        }
+
+        return double.Lerp(_times[i - 1], _times[i], (wear - _wear[i - 1]) / (_wear[i] - _wear[i - 1]));
     }
 
     /// <summary>From how far points lie off the line between their neighbours.</summary>
@@ -55,7 +68,10 @@ internal sealed class WearCurve
         var misses = new double[Math.Max(1, raw.Length - 2)];
         for (var i = 1; i < raw.Length - 1; i++)
         {
-            misses[i - 1] = Math.Abs(raw[i] - double.Lerp(raw[i - 1], raw[i + 1], (_times[i] - _times[i - 1]) / (_times[i + 1] - _times[i - 1])));
+            misses[i - 1] = Math.Abs(
+                raw[i]
+                    - double.Lerp(raw[i - 1], raw[i + 1], (_times[i] - _times[i - 1]) / (_times[i + 1] - _times[i - 1]))
+            );
         }
 
         Array.Sort(misses);
@@ -64,11 +80,17 @@ internal sealed class WearCurve
 
     private double LineAt(int at, int first, int count, double[] raw)
     {
-        double t = 0, tt = 0, v = 0, tv = 0;
+        double t = 0,
+            tt = 0,
+            v = 0,
+            tv = 0;
         for (var i = first; i < first + count; i++)
         {
             var time = _times[i] - _times[at];
-            (t, tt, v, tv) = (t + time, tt + (time * time), v + raw[i], tv + (time * raw[i]));
+            t = t + time;
+            tt = tt + (time * time);
+            v = v + raw[i];
+            tv = tv + (time * raw[i]);
         }
 
         return ((v * tt) - (t * tv)) / ((count * tt) - (t * t));

@@ -200,7 +200,8 @@ internal class BinnedSeries
         for (var i = 0; i < Capacity - 1; i++)
         {
             // The neighbours count too, or a wide point would swallow each narrow one that came beside it.
-            var (before, after) = (points[Math.Max(i - 1, 0)].Time, points[Math.Min(i + 2, Capacity - 1)].Time);
+            var before = points[Math.Max(i - 1, 0)].Time;
+            var after = points[Math.Min(i + 2, Capacity - 1)].Time;
             var gap = points[i + 1].Time - points[i].Time + (0.25 * (after - before));
             var root = MathF.Sqrt((float)(Newest - points[i + 1].Time + youngest));
             costs[i] = (float)gap / (root * MathF.Sqrt(root));

@@ -8,7 +8,9 @@ internal struct OpenBin(double start, double end, double first)
     private const int Phases = 64;
 
     private static readonly (double Sin, double Cos)[] Circle =
-        [.. Enumerable.Range(0, Phases).Select(phase => Math.SinCos(Math.Tau * (phase + 0.5) / Phases))];
+    [
+        .. Enumerable.Range(0, Phases).Select(phase => Math.SinCos(Math.Tau * (phase + 0.5) / Phases)),
+    ];
 
     private double _count;
     private double _times;
@@ -42,6 +44,13 @@ internal struct OpenBin(double start, double end, double first)
         var share = 1 / _count;
         var mean = _values * share;
         var spread = Math.Sqrt(Math.Max(0, (_squares * share) - (mean * mean)));
-        return new(start + (_times * share), first + mean, (float)_count, (float)spread, (float)(_cos * share), (float)(_sin * share));
+        return new(
+            start + (_times * share),
+            first + mean,
+            (float)_count,
+            (float)spread,
+            (float)(_cos * share),
+            (float)(_sin * share)
+        );
     }
 }

@@ -28,8 +28,11 @@ internal sealed class PackedList<T> : JsonConverter<List<T>>
     public override List<T> Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
     {
         Span<byte> bytes = stackalloc byte[MaxOnStack];
-        var whole = reader is { TokenType: JsonTokenType.String, HasValueSequence: false }
-            && Base64.DecodeFromUtf8(reader.ValueSpan, bytes, out _, out var count) == OperationStatus.Done ? bytes[..count] : reader.GetBytesFromBase64();
+        var whole =
+            reader is { TokenType: JsonTokenType.String, HasValueSequence: false }
+            && Base64.DecodeFromUtf8(reader.ValueSpan, bytes, out _, out var count) == OperationStatus.Done
+                ? bytes[..count]
+                : reader.GetBytesFromBase64();
         return [.. MemoryMarshal.Cast<byte, T>(whole)];
     }
 

@@ -22,14 +22,23 @@ internal sealed class WearScale
         Parameter = parameter;
         Envelope = parameter.Envelope.HasLimits
             ? parameter.Envelope
-            : parameter.Modes.OrderBy(mode => mode.Key, StringComparer.Ordinal).FirstOrDefault(mode => mode.Value.HasLimits).Value ?? parameter.Envelope;
-        var (low, high) = (Math.Abs(Reach(Envelope, -1)), Math.Abs(Reach(Envelope, 1)));
+            : parameter
+                .Modes.OrderBy(mode => mode.Key, StringComparer.Ordinal)
+                .FirstOrDefault(mode => mode.Value.HasLimits)
+                .Value
+                ?? parameter.Envelope;
+        var low = Math.Abs(Reach(Envelope, -1));
+        var high = Math.Abs(Reach(Envelope, 1));
         Range = Envelope.HasLimits ? Math.Min(low, high) : double.PositiveInfinity;
         var stray = Envelope.HasLimits ? Wildest * Math.Max(low, high) : Largest;
-        (Least, Most) = (Envelope.Nominal - stray, Envelope.Nominal + stray);
+        Least = Envelope.Nominal - stray;
+        Most = Envelope.Nominal + stray;
         Period = parameter.Period?.TotalSeconds ?? 0;
         Frequency = Period > 0 ? 1 / Period : 0;
-        LeadTime = Math.Min(model.LeadTime.TotalSeconds > 0 ? model.LeadTime.TotalSeconds : double.MaxValue, model.Horizon.TotalSeconds);
+        LeadTime = Math.Min(
+            model.LeadTime.TotalSeconds > 0 ? model.LeadTime.TotalSeconds : double.MaxValue,
+            model.Horizon.TotalSeconds
+        );
     }
 
     public Parameter Parameter { get; }
@@ -54,7 +63,9 @@ internal sealed class WearScale
 
     /// <summary>One for each parameter. All of a model's assets share them, which keeps them in the processor's cache.</summary>
     public static WearScale[] AllOf(AssetModel model, Block block) =>
-        Known.GetOrCreateValue(model).GetValue(block, _ => [.. block.Parameters.Select(parameter => new WearScale(model, parameter))]);
+        Known
+            .GetOrCreateValue(model)
+            .GetValue(block, _ => [.. block.Parameters.Select(parameter => new WearScale(model, parameter))]);
 
     public Limits? LimitsOn(int side) => side > 0 ? Envelope.High : Envelope.Low;
 
@@ -72,8 +83,18 @@ internal sealed class WearScale
         return Envelope.Nominal + ((value - mode.Nominal) * (Envelope.HasLimits ? Reach(side) / Reach(mode, side) : 1));
     }
 
-    private static double Reach(Envelope envelope, int side) =>
-        (side > 0 ? envelope.High : envelope.Low) is { } near ? near.Critical - envelope.Nominal
-        : (envelope.High ?? envelope.Low) is { } far ? envelope.Nominal - far.Critical
-        : double.NaN;
+    private static double Reach(Envelope envelope, int side)
+    {
+        if ((side > 0 ? envelope.High : envelope.Low) is { } near)
+        {
+            return near.Critical - envelope.Nominal;
+        }
+
+        if ((envelope.High ?? envelope.Low) is { } far)
+        {
+            return envelope.Nominal - far.Critical;
+        }
+
+        return double.NaN;
+    }
 }

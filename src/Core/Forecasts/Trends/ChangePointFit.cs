@@ -16,36 +16,62 @@ internal readonly record struct ChangePointFit(double Onset, double Duration, do
         Span<double> weights = stackalloc double[points.Length];
         Window.Weigh(points, weights);
         var last = points[^1];
-        double total = 0, mean = 0, squares = 0;
+        double total = 0,
+            mean = 0,
+            squares = 0;
         for (var i = 0; i < points.Length; i++)
         {
             var value = points[i].Value - last.Value;
-            (total, mean, squares) = (total + weights[i], mean + (weights[i] * value), squares + (weights[i] * value * value));
+            total = total + weights[i];
+            mean = mean + (weights[i] * value);
+            squares = squares + (weights[i] * value * value);
         }
 
         mean /= total;
         squares -= total * mean * mean;
 
         // Sums over the points after each onset, which moves back one point at a time.
-        double w = 0, wt = 0, wtt = 0, wv = 0, wtv = 0, most = 0;
+        double w = 0,
+            wt = 0,
+            wtt = 0,
+            wv = 0,
+            wtv = 0,
+            most = 0;
         var best = new ChangePointFit(last.Time, 0, 0, last.Value, 0);
         for (var i = points.Length - 1; i > 0; i--)
         {
-            var (time, value, onset) = (points[i].Time - last.Time, points[i].Value - last.Value - mean, points[i - 1].Time - last.Time);
+            var time = points[i].Time - last.Time;
+            var value = points[i].Value - last.Value - mean;
+            var onset = points[i - 1].Time - last.Time;
             w += weights[i];
             wt += weights[i] * time;
             wtt += weights[i] * time * time;
             wv += weights[i] * value;
             wtv += weights[i] * time * value;
             var x = wt - (onset * w);
-            var (xx, xv) = (wtt - (2 * onset * wt) + (onset * onset * w) - (x * x / total), wtv - (onset * wv));
+            var xx = wtt - (2 * onset * wt) + (onset * onset * w) - (x * x / total);
+            var xv = wtv - (onset * wv);
             if (i <= points.Length - 3 && xv * xv > most * xx && xx > 0)
             {
                 most = xv * xv / xx;
-                best = new(points[i - 1].Time, -onset, -onset * xv / xx, last.Value + mean - ((onset + (x / total)) * xv / xx), 0);
+                best = new(
+                    points[i - 1].Time,
+                    -onset,
+                    -onset * xv / xx,
+                    last.Value + mean - ((onset + (x / total)) * xv / xx),
+                    0
+                );
             }
         }
 
-        return most > 0 ? best with { Clarity = Math.Sqrt(most * (points.Length - 2) / Math.Max(squares - most, 1e-12 * most)) } : best;
+        if (most > 0)
+        {
+            return best with
+            {
+                Clarity = Math.Sqrt(most * (points.Length - 2) / Math.Max(squares - most, 1e-12 * most)),
+            };
+        }
+
+        return best;
     }
 }

@@ -22,7 +22,8 @@ internal static class LevelShifts
         for (var i = 0; i < points.Length; i++)
         {
             // A jump at either end has nothing beyond it to show that it lasted.
-            var stray = i == 0 ? Math.Abs(jumps[0]) > 2 * least && Math.Abs(jumps[1]) < least / 2
+            var stray =
+                i == 0 ? Math.Abs(jumps[0]) > 2 * least && Math.Abs(jumps[1]) < least / 2
                 : i == jumps.Length ? Math.Abs(jumps[^1]) > least && Math.Abs(jumps[^2]) < least / 2
                 : Math.Abs(jumps[i - 1]) > least && Math.Abs(jumps[i - 1] + jumps[i]) < 0.3 * Math.Abs(jumps[i]);
             points[kept] = points[i];
@@ -48,19 +49,26 @@ internal static class LevelShifts
             return true;
         }
 
-        double sum = 0, squares = 0, misses = 0;
+        double sum = 0,
+            squares = 0,
+            misses = 0;
         foreach (var point in points)
         {
             var value = point.Value - departure.Level;
             var miss = value + (departure.Rise * Math.Min(1, (points[^1].Time - point.Time) / departure.Duration));
-            (sum, squares, misses) = (sum + value, squares + (value * value), misses + (miss * miss));
+            sum = sum + value;
+            squares = squares + (value * value);
+            misses = misses + (miss * miss);
         }
 
         double before = 0;
         for (var count = 1; count < points.Length; count++)
         {
             before += points[count - 1].Value - departure.Level;
-            if (squares - (before * before / count) - ((sum - before) * (sum - before) / (points.Length - count)) < 0.1 * misses)
+            if (
+                squares - (before * before / count) - ((sum - before) * (sum - before) / (points.Length - count))
+                < 0.1 * misses
+            )
             {
                 return true;
             }
@@ -79,17 +87,21 @@ internal static class LevelShifts
         }
 
         // A step inside a point shows as two jumps in a row.
-        var (from, to) = (at, at);
-        var (before, after) = (at > 0 ? jumps[at - 1] / jumps[at] : 0, at < jumps.Length - 1 ? jumps[at + 1] / jumps[at] : 0);
+        var from = at;
+        var to = at;
+        var before = at > 0 ? jumps[at - 1] / jumps[at] : 0;
+        var after = at < jumps.Length - 1 ? jumps[at + 1] / jumps[at] : 0;
         if (Math.Max(before, after) > 0.1)
         {
             (from, to) = before > after ? (at - 1, at) : (at, at + 1);
         }
 
-        double step = 0, others = 0;
+        double step = 0,
+            others = 0;
         for (var i = 0; i < jumps.Length; i++)
         {
-            (step, others) = i >= from && i <= to ? (step + jumps[i], others) : (step, Math.Max(others, Math.Abs(jumps[i])));
+            (step, others) =
+                i >= from && i <= to ? (step + jumps[i], others) : (step, Math.Max(others, Math.Abs(jumps[i])));
         }
 
         if (Math.Abs(step) > least && Math.Abs(step) > 3 * others)
@@ -119,7 +131,8 @@ internal static class LevelShifts
             var first = Math.Clamp(i - 2, 0, rates.Length - near.Length);
             rates.Slice(first, near.Length).CopyTo(near);
             near.Sort();
-            var (pace, wait) = (near[near.Length / 2], points[i + 1].Time - points[i].Time);
+            var pace = near[near.Length / 2];
+            var wait = points[i + 1].Time - points[i].Time;
 
             // The pace of a few close points says little about a long gap between them.
             var known = 2 * wait < points[first + near.Length].Time - points[first].Time;

@@ -27,10 +27,18 @@ internal readonly record struct NoiseEstimate(double Samples, double Points, dou
             return default;
         }
 
-        double n = 0, t = 0, v = 0, tt = 0, tv = 0, vv = 0, within = 0;
+        double n = 0,
+            t = 0,
+            v = 0,
+            tt = 0,
+            tv = 0,
+            vv = 0,
+            within = 0;
         foreach (ref readonly var point in points)
         {
-            var (count, time, value) = ((double)point.Count, point.Time - points[0].Time, point.Value - points[0].Value);
+            var count = (double)point.Count;
+            var time = point.Time - points[0].Time;
+            var value = point.Value - points[0].Value;
             n += count;
             t += count * time;
             v += count * value;
@@ -40,7 +48,9 @@ internal readonly record struct NoiseEstimate(double Samples, double Points, dou
             within += count * point.Spread * point.Spread;
         }
 
-        (tt, tv, vv) = (tt - (t * t / n), tv - (t * v / n), vv - (v * v / n));
+        tt = tt - (t * t / n);
+        tv = tv - (t * v / n);
+        vv = vv - (v * v / n);
         var between = Math.Max(0, tt > 0 ? vv - (tv * tv / tt) : vv);
         return new(Math.Sqrt((between + within) / n), Math.Sqrt(between / n), points[0].Value + (v / n));
     }

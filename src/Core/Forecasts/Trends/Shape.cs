@@ -20,22 +20,28 @@ internal readonly record struct Shape(ShapeKind Kind, double Bend, double Onset 
 {
     public static Shape Line { get; } = new(ShapeKind.Knee, 0);
 
-    public double At(double time) => Kind switch
-    {
-        ShapeKind.Knee => (time - Onset) * (time < Onset ? Bend : 1),
-        ShapeKind.Power => time <= Onset ? 0 : Bend == 2 ? (time - Onset) * (time - Onset) : Math.Pow(time - Onset, Bend),
-        ShapeKind.Exponential => (Math.Exp(Bend * time) - 1) / Bend,
-        _ => Math.Log(1 + (Bend * time)) / Bend,
-    };
+    public double At(double time) =>
+        Kind switch
+        {
+            ShapeKind.Knee => (time - Onset) * (time < Onset ? Bend : 1),
+            ShapeKind.Power => time <= Onset ? 0
+            : Bend == 2 ? (time - Onset) * (time - Onset)
+            : Math.Pow(time - Onset, Bend),
+            ShapeKind.Exponential => (Math.Exp(Bend * time) - 1) / Bend,
+            _ => Math.Log(1 + (Bend * time)) / Bend,
+        };
 
     /// <summary>The inverse of <see cref="At"/> after the onset; infinite for a height that the shape never reaches.</summary>
-    public double TimeOf(double height) => Kind switch
-    {
-        ShapeKind.Knee => Onset + height,
-        ShapeKind.Power => Onset + Math.Pow(height, 1 / Bend),
-        ShapeKind.Exponential => Bend * height <= -1 ? double.PositiveInfinity : Math.Log(1 + (Bend * height)) / Bend,
-        _ => (Math.Exp(Bend * height) - 1) / Bend,
-    };
+    public double TimeOf(double height) =>
+        Kind switch
+        {
+            ShapeKind.Knee => Onset + height,
+            ShapeKind.Power => Onset + Math.Pow(height, 1 / Bend),
+            ShapeKind.Exponential => Bend * height <= -1
+                ? double.PositiveInfinity
+                : Math.Log(1 + (Bend * height)) / Bend,
+            _ => (Math.Exp(Bend * height) - 1) / Bend,
+        };
 
     /// <summary>The shapes to try on points at these times, each with its prior weight; only the ratios of the weights matter between shapes.</summary>
     public static List<(Shape Shape, double Prior)> Candidates(ReadOnlySpan<double> times)

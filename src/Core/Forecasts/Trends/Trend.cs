@@ -14,7 +14,17 @@ internal sealed class Trend : IWearForecast
     private const int MinWitnesses = 4;
 
     private static readonly (double Z, double Weight)[] Nodes =
-        [(-2.6, 0.013), (-1.9, 0.048), (-1.2, 0.123), (-0.6, 0.198), (0, 0.236), (0.6, 0.198), (1.2, 0.123), (1.9, 0.048), (2.6, 0.013)];
+    [
+        (-2.6, 0.013),
+        (-1.9, 0.048),
+        (-1.2, 0.123),
+        (-0.6, 0.198),
+        (0, 0.236),
+        (0.6, 0.198),
+        (1.2, 0.123),
+        (1.9, 0.048),
+        (2.6, 0.013),
+    ];
 
     private readonly List<Fit> _fits = [];
     private readonly double _length;
@@ -22,7 +32,9 @@ internal sealed class Trend : IWearForecast
     public Trend(ReadOnlySpan<SeriesBin> points, WearScale gauge, int side)
     {
         var n = points.Length;
-        (Side, Time, _length) = (side, points[^1].Time, points[^1].Time - points[0].Time);
+        Side = side;
+        Time = points[^1].Time;
+        _length = points[^1].Time - points[0].Time;
         Span<double> times = stackalloc double[n];
         Span<double> wear = stackalloc double[n];
         for (var i = 0; i < n; i++)
@@ -38,7 +50,10 @@ internal sealed class Trend : IWearForecast
             LevelError += fit.Weight * Math.Sqrt(fit.LevelVariance);
             Rate += fit.Weight * fit.Scale * (end - fit.Shape.At(0.999)) * 1000 / _length;
             Rise += fit.Weight * fit.Scale * (end - fit.Shape.At(0));
-            Duration += fit.Weight * _length * (fit.Shape.Kind == ShapeKind.Knee && fit.Shape.Bend > 0 ? 1 : 1 - fit.Shape.Onset);
+            Duration +=
+                fit.Weight
+                * _length
+                * (fit.Shape.Kind == ShapeKind.Knee && fit.Shape.Bend > 0 ? 1 : 1 - fit.Shape.Onset);
         }
 
         HasPersisted = Persists(points, wear, gauge.Parameter.Persistence);
@@ -74,7 +89,8 @@ internal sealed class Trend : IWearForecast
         var count = 0;
         foreach (var fit in _fits)
         {
-            var (height, distance) = (fit.Shape.At(1), wear - fit.Level);
+            var height = fit.Shape.At(1);
+            var distance = wear - fit.Level;
             var middle = fit.Shape.TimeOf(height + (Math.Max(distance, 0) / fit.Scale)) - 1;
             var ahead = Math.Clamp(middle, 0, 100);
 
@@ -88,8 +104,12 @@ internal sealed class Trend : IWearForecast
             foreach (var (z, weight) in Nodes)
             {
                 var rise = (reach * Math.Exp(z * doubt / total)) + distance - reach;
-                var wait = rise <= 0 ? 0 : (fit.Shape.TimeOf(height + (rise / fit.Scale)) - 1) * Math.Exp(z * change * change / total);
-                (waits[count], weights[count++]) = (Math.Max(0, wait) * _length, fit.Weight * weight);
+                var wait =
+                    rise <= 0
+                        ? 0
+                        : (fit.Shape.TimeOf(height + (rise / fit.Scale)) - 1) * Math.Exp(z * change * change / total);
+                waits[count] = Math.Max(0, wait) * _length;
+                weights[count++] = fit.Weight * weight;
             }
         }
 
@@ -105,19 +125,25 @@ internal sealed class Trend : IWearForecast
     private bool Persists(ReadOnlySpan<SeriesBin> points, ReadOnlySpan<double> wear, Persistence persistence)
     {
         // A fit that is dragged by wild points begins below all the calm ones, so the data have a say in what counts as risen.
-        var (lowest, highest) = (wear[0], wear[0]);
+        var lowest = wear[0];
+        var highest = wear[0];
         foreach (var each in wear)
         {
-            (lowest, highest) = (Math.Min(lowest, each), Math.Max(highest, each));
+            lowest = Math.Min(lowest, each);
+            highest = Math.Max(highest, each);
         }
 
-        var (first, samples, risen) = (points.Length, 0.0, Math.Max(Level - (0.8 * Rise), double.Lerp(lowest, highest, 0.2)));
+        var first = points.Length;
+        var samples = 0.0;
+        var risen = Math.Max(Level - (0.8 * Rise), double.Lerp(lowest, highest, 0.2));
         while (first > 0 && wear[first - 1] > risen)
         {
             samples += points[--first].Count;
         }
 
-        return points.Length - first >= MinWitnesses && samples > persistence.Samples && Time - points[first].Time >= persistence.Duration.TotalSeconds;
+        return points.Length - first >= MinWitnesses
+            && samples > persistence.Samples
+            && Time - points[first].Time >= persistence.Duration.TotalSeconds;
     }
 
     /// <summary>Keeps the likeliest fits, and returns the evidence for them all. The level, scale and noise are integrated out.</summary>
@@ -136,10 +162,24 @@ internal sealed class Trend : IWearForecast
         foreach (var (shape, prior) in Shape.Candidates(times))
         {
             var (squares, product, lag) = whitener.Regress(shape, times);
-            var (scale, height) = (product / squares, shape.At(1) - shape.At(0));
+            var scale = product / squares;
+            var height = shape.At(1) - shape.At(0);
             var errors = Vector512.Max(whitener.Squares - (scale * product), Vector512<double>.Zero) + floor;
-            var likelihood = constant - (0.5 * (whitener.LogDeterminant + Vector512.Log(squares / (height * height)) + ((n - 2) * Vector512.Log(errors))));
-            likelihood = Vector512.ConditionalSelect(Vector512.GreaterThan(scale, Vector512<double>.Zero), likelihood, Vector512.Create(-700.0));
+            var likelihood =
+                constant
+                - (
+                    0.5
+                    * (
+                        whitener.LogDeterminant
+                        + Vector512.Log(squares / (height * height))
+                        + ((n - 2) * Vector512.Log(errors))
+                    )
+                );
+            likelihood = Vector512.ConditionalSelect(
+                Vector512.GreaterThan(scale, Vector512<double>.Zero),
+                likelihood,
+                Vector512.Create(-700.0)
+            );
             sum += prior * Vector512.Sum(Vector512.Exp(likelihood));
 
             // The lanes of one shape forecast much alike, so they are averaged into one fit.
@@ -154,10 +194,17 @@ internal sealed class Trend : IWearForecast
                 // Dividing by fewer degrees of freedom than there are stands in for Student's wider tails.
                 var noise = shares * errors / Math.Max(n - 4, 1);
                 var mean = Vector512.Dot(shares, scale);
-                _fits.Add(new(
-                    shape, weight, mean, Math.Min(Vector512.Sum(noise / squares) / (mean * mean), 1),
-                    Vector512.Dot(shares, whitener.Level + (scale * lag)),
-                    Vector512.Dot(noise, whitener.LevelVariance + (lag * lag / squares)), Vector512.Dot(noise, Whitener.Walks)));
+                _fits.Add(
+                    new(
+                        shape,
+                        weight,
+                        mean,
+                        Math.Min(Vector512.Sum(noise / squares) / (mean * mean), 1),
+                        Vector512.Dot(shares, whitener.Level + (scale * lag)),
+                        Vector512.Dot(noise, whitener.LevelVariance + (lag * lag / squares)),
+                        Vector512.Dot(noise, Whitener.Walks)
+                    )
+                );
             }
         }
 
@@ -169,11 +216,24 @@ internal sealed class Trend : IWearForecast
             _fits[i] = _fits[i] with { Weight = Math.Exp(_fits[i].Weight - best) / total };
         }
 
-        return _fits.Count == 0 ? double.NegativeInfinity : Math.Log(sum / Vector512.Sum(Vector512.Exp(none - Vector512.Create(offset))));
+        if (_fits.Count == 0)
+        {
+            return double.NegativeInfinity;
+        }
+
+        return Math.Log(sum / Vector512.Sum(Vector512.Exp(none - Vector512.Create(offset))));
     }
 
     /// <param name="Scale">Wear for each unit of the shape's height.</param>
     /// <param name="ScaleVariance">Relative to the scale's square.</param>
     /// <param name="Walk">The variance that wandering adds over one window's length.</param>
-    private readonly record struct Fit(Shape Shape, double Weight, double Scale, double ScaleVariance, double Level, double LevelVariance, double Walk);
+    private readonly record struct Fit(
+        Shape Shape,
+        double Weight,
+        double Scale,
+        double ScaleVariance,
+        double Level,
+        double LevelVariance,
+        double Walk
+    );
 }

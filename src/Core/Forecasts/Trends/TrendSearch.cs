@@ -39,12 +39,23 @@ internal static class TrendSearch
             }
 
             var departure = ChangePointFit.Of(points);
-            var quicker = found is null || Math.Abs(departure.Rise / gauge.Reach(departure.Side)) > Quickening * found.Rate * departure.Duration;
+            var quicker =
+                found is null
+                || Math.Abs(departure.Rise / gauge.Reach(departure.Side))
+                    > Quickening * found.Rate * departure.Duration;
             if (quicker && IsWorthFitting(departure, gauge) && IsUnusual(departure, trace, gauge))
             {
                 // A recent onset is seen better from closer by.
-                points = departure.Duration * Zoom < length ? Window.Of(trace, 3 * departure.Duration, gauge.Period, room) : points;
-                found = Fit(LevelShifts.Remove(points, gauge.Range), gauge, departure.Side, whole ? 0 : PickedWindowPenalty) ?? found;
+                points =
+                    departure.Duration * Zoom < length
+                        ? Window.Of(trace, 3 * departure.Duration, gauge.Period, room)
+                        : points;
+                found = Fit(
+                    LevelShifts.Remove(points, gauge.Range),
+                    gauge,
+                    departure.Side,
+                    whole ? 0 : PickedWindowPenalty
+                ) ?? found;
             }
         }
 
@@ -52,7 +63,8 @@ internal static class TrendSearch
     }
 
     /// <summary>The share of the way from where a trend began to a target that it has come.</summary>
-    public static double Progress(double rise, double level, double target = 1) => rise <= 0 ? 0 : rise / (rise + Math.Max(0, target - level));
+    public static double Progress(double rise, double level, double target = 1) =>
+        rise <= 0 ? 0 : rise / (rise + Math.Max(0, target - level));
 
     private static Trend? Fit(ReadOnlySpan<SeriesBin> points, WearScale gauge, int side, double penalty)
     {
@@ -79,7 +91,10 @@ internal static class TrendSearch
             return false;
         }
 
-        var progress = Progress(departure.Rise / gauge.Reach(departure.Side), gauge.Wear(departure.Level, departure.Side));
+        var progress = Progress(
+            departure.Rise / gauge.Reach(departure.Side),
+            gauge.Wear(departure.Level, departure.Side)
+        );
         return progress > 0.005 && departure.Clarity > 2.5 * Math.Max(1, Math.Sqrt(0.3 / progress));
     }
 

@@ -22,7 +22,12 @@ internal readonly ref struct Whitener
     private readonly Span<Vector512<double>> _surprises;
 
     /// <param name="room">Three vectors for each point.</param>
-    public Whitener(ReadOnlySpan<SeriesBin> points, ReadOnlySpan<double> times, ReadOnlySpan<double> values, Span<Vector512<double>> room)
+    public Whitener(
+        ReadOnlySpan<SeriesBin> points,
+        ReadOnlySpan<double> times,
+        ReadOnlySpan<double> values,
+        Span<Vector512<double>> room
+    )
     {
         var n = points.Length;
         _gains = room[..n];
@@ -30,20 +35,29 @@ internal readonly ref struct Whitener
         _surprises = room[(2 * n)..];
         Span<double> weights = stackalloc double[n];
         Window.Weigh(points, weights);
-        var (variance, level, product) = (Vector512.Create(1 / weights[0]), Vector512.Create(values[0]), Vector512<double>.One);
+        var variance = Vector512.Create(1 / weights[0]);
+        var level = Vector512.Create(values[0]);
+        var product = Vector512<double>.One;
         for (var i = 1; i < n; i++)
         {
-            var unsettled = Vector512.Max(Vector512<double>.One - (Vector512.Create((times[i] + times[i - 1]) / 2) / Settled), Vector512<double>.Zero);
+            var unsettled = Vector512.Max(
+                Vector512<double>.One - (Vector512.Create((times[i] + times[i - 1]) / 2) / Settled),
+                Vector512<double>.Zero
+            );
             variance += (Walks + (RunInWalk * unsettled * unsettled * unsettled)) * (times[i] - times[i - 1]);
             var total = variance + Vector512.Create(1 / weights[i]);
-            (_gains[i], _precisions[i], _surprises[i]) = (variance / total, Vector512<double>.One / total, Vector512.Create(values[i]) - level);
+            _gains[i] = variance / total;
+            _precisions[i] = Vector512<double>.One / total;
+            _surprises[i] = Vector512.Create(values[i]) - level;
             level += _gains[i] * _surprises[i];
             variance -= _gains[i] * variance;
             product *= total;
             Squares += _surprises[i] * _surprises[i] * _precisions[i];
         }
 
-        (Level, LevelVariance, LogDeterminant) = (level, variance, Vector512.Log(product));
+        Level = level;
+        LevelVariance = variance;
+        LogDeterminant = Vector512.Log(product);
     }
 
     /// <summary>The sum of squared errors with no trend.</summary>
@@ -57,9 +71,14 @@ internal readonly ref struct Whitener
     public Vector512<double> LogDeterminant { get; }
 
     /// <summary>A shape's whitened sum of squares, its product with the values, and how far the filter lags behind it at the end.</summary>
-    public (Vector512<double> Squares, Vector512<double> Product, Vector512<double> Lag) Regress(Shape shape, ReadOnlySpan<double> times)
+    public (Vector512<double> Squares, Vector512<double> Product, Vector512<double> Lag) Regress(
+        Shape shape,
+        ReadOnlySpan<double> times
+    )
     {
-        var (level, squares, product) = (Vector512.Create(shape.At(0)), Vector512<double>.Zero, Vector512<double>.Zero);
+        var level = Vector512.Create(shape.At(0));
+        var squares = Vector512<double>.Zero;
+        var product = Vector512<double>.Zero;
         var height = level;
         for (var i = 1; i < times.Length; i++)
         {

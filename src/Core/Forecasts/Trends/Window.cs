@@ -13,7 +13,8 @@ internal static class Window
         var from = trace[^1].Time - (length * 1.0001);
         var periodic = period > 0 && length >= 4 * period;
         var cell = Math.Max(length / Cells, periodic ? 0.9 * period : 0);
-        var (first, edge) = (room.Length, double.PositiveInfinity);
+        var first = room.Length;
+        var edge = double.PositiveInfinity;
         for (var i = trace.Length - 1; i >= 0 && trace[i].Time >= from; i--)
         {
             if (trace[i].Time >= edge)
@@ -22,7 +23,8 @@ internal static class Window
             }
             else
             {
-                (room[--first], edge) = (trace[i], trace[i].Time - cell);
+                room[--first] = trace[i];
+                edge = trace[i].Time - cell;
             }
         }
 
@@ -62,19 +64,30 @@ internal static class Window
     private static void RemoveSwing(Span<SeriesBin> points)
     {
         // The ridge leaves the values alone where every point covers the period evenly.
-        double cc = 1e-4, ss = 1e-4, cs = 0, cv = 0, sv = 0;
+        double cc = 1e-4,
+            ss = 1e-4,
+            cs = 0,
+            cv = 0,
+            sv = 0;
         for (var i = 1; i < points.Length - 1; i++)
         {
-            var (before, point, after) = (points[i - 1], points[i], points[i + 1]);
+            var before = points[i - 1];
+            var point = points[i];
+            var after = points[i + 1];
             var share = (point.Time - before.Time) / (after.Time - before.Time);
             var c = point.Cos - double.Lerp(before.Cos, after.Cos, share);
             var s = point.Sin - double.Lerp(before.Sin, after.Sin, share);
             var v = point.Value - before.Value - (share * (after.Value - before.Value));
-            (cc, ss, cs, cv, sv) = (cc + (c * c), ss + (s * s), cs + (c * s), cv + (c * v), sv + (s * v));
+            cc = cc + (c * c);
+            ss = ss + (s * s);
+            cs = cs + (c * s);
+            cv = cv + (c * v);
+            sv = sv + (s * v);
         }
 
         var determinant = (cc * ss) - (cs * cs);
-        var (cos, sin) = (((cv * ss) - (sv * cs)) / determinant, ((sv * cc) - (cv * cs)) / determinant);
+        var cos = ((cv * ss) - (sv * cs)) / determinant;
+        var sin = ((sv * cc) - (cv * cs)) / determinant;
 
         // A swing larger than the samples' own scatter is an artefact of too few phases.
         var scatter = NoiseEstimate.Of(points).Samples;

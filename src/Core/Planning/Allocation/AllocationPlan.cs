@@ -12,13 +12,36 @@ internal enum Resource
 internal sealed record BlockOption(string? Grade, int Reserves, double Cost, double Mass, double FailureProbability)
 {
     /// <param name="block">With the grade's reliability and the number of reserves.</param>
-    public static BlockOption Of(Block block, TimeSpan mission, string? grade = null, double unitCost = 0, double unitMass = 0)
+    public static BlockOption Of(
+        Block block,
+        TimeSpan mission,
+        string? grade = null,
+        double unitCost = 0,
+        double unitMass = 0
+    )
     {
         var exposure = FailureRate.PerHour(block, 0, 0) * mission.TotalHours;
-        var loss = block.Standby == Standby.Hot
-            ? Structures.StandbyFormulas.HotLoss(Structures.StandbyFormulas.UnitLoss(block.InitialReliability, exposure), block.Reserves, block.InitialReliability, exposure)
-            : Structures.StandbyFormulas.ColdLoss([1 - block.InitialReliability], block.Reserves, block.InitialReliability, exposure);
-        return new BlockOption(grade, block.Reserves, unitCost * (block.Reserves + 1), unitMass * (block.Reserves + 1), loss);
+        var loss =
+            block.Standby == Standby.Hot
+                ? Structures.StandbyFormulas.HotLoss(
+                    Structures.StandbyFormulas.UnitLoss(block.InitialReliability, exposure),
+                    block.Reserves,
+                    block.InitialReliability,
+                    exposure
+                )
+                : Structures.StandbyFormulas.ColdLoss(
+                    [1 - block.InitialReliability],
+                    block.Reserves,
+                    block.InitialReliability,
+                    exposure
+                );
+        return new BlockOption(
+            grade,
+            block.Reserves,
+            unitCost * (block.Reserves + 1),
+            unitMass * (block.Reserves + 1),
+            loss
+        );
     }
 }
 
@@ -27,7 +50,11 @@ internal sealed record SafetyFloor(string Name, Condition Part, double Reliabili
 
 /// <summary>The choices for each block of a model, and what is wanted of the whole.</summary>
 /// <param name="Options">In the order of the model's blocks; at least one for each.</param>
-internal sealed record AllocationPlan(AssetModel Model, TimeSpan Mission, IReadOnlyList<IReadOnlyList<BlockOption>> Options)
+internal sealed record AllocationPlan(
+    AssetModel Model,
+    TimeSpan Mission,
+    IReadOnlyList<IReadOnlyList<BlockOption>> Options
+)
 {
     public const int MaxBlocks = 200;
 
@@ -45,7 +72,12 @@ internal sealed record AllocationPlan(AssetModel Model, TimeSpan Mission, IReadO
 
 /// <summary>The chosen option for each block, in the model's order.</summary>
 /// <param name="Proven">False when the search had to drop designs that might have been better.</param>
-internal sealed record Allocated(IReadOnlyList<BlockOption> Options, double FailureProbability, double? SafetyFailureProbability, bool Proven)
+internal sealed record Allocated(
+    IReadOnlyList<BlockOption> Options,
+    double FailureProbability,
+    double? SafetyFailureProbability,
+    bool Proven
+)
 {
     public double Cost => Options.Sum(option => option.Cost);
 

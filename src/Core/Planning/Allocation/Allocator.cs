@@ -33,19 +33,45 @@ internal sealed class Allocator
 
     private Allocator(AllocationPlan plan, CancellationToken stop)
     {
-        (_plan, _stop) = (plan, stop);
+        _plan = plan;
+        _stop = stop;
         _places = plan.Model.Blocks.Index().ToDictionary(block => block.Item.Id, block => block.Index);
-        _spare = (Spare("cost", plan.CostBudget, option => option.Cost), Spare("mass", plan.MassBudget, option => option.Mass));
-        bool Matters(Resource resource, double? budget) => budget is not null || (plan.Reliability is not null && plan.Minimise == resource);
+        _spare = (
+            Spare("cost", plan.CostBudget, option => option.Cost),
+            Spare("mass", plan.MassBudget, option => option.Mass)
+        );
+        bool Matters(Resource resource, double? budget) =>
+            budget is not null || (plan.Reliability is not null && plan.Minimise == resource);
         _front = new ParetoFront(Matters(Resource.Cost, plan.CostBudget), Matters(Resource.Mass, plan.MassBudget));
         _safety = plan.Safety is { Part: var part } ? (Compile(part), BlocksOf(part)) : null;
-        _typicalFailure = [.. plan.Options.Select(options => options.Select(option => option.FailureProbability).Order().ElementAt(options.Count / 2))];
-        _pieces = [.. plan.Options.Select((options, block) => new Piece([block], [.. options.Select(option =>
-            new Design(block, option, option.Cost - options.Min(other => other.Cost), option.Mass - options.Min(other => other.Mass)))]))];
+        _typicalFailure =
+        [
+            .. plan.Options.Select(options =>
+                options.Select(option => option.FailureProbability).Order().ElementAt(options.Count / 2)
+            ),
+        ];
+        _pieces =
+        [
+            .. plan.Options.Select(
+                (options, block) =>
+                    new Piece(
+                        [block],
+                        [
+                            .. options.Select(option => new Design(
+                                block,
+                                option,
+                                option.Cost - options.Min(other => other.Cost),
+                                option.Mass - options.Min(other => other.Mass)
+                            )),
+                        ]
+                    )
+            ),
+        ];
     }
 
     /// <exception cref="BadInputException">No design meets the plan; the message says which demand is the cause.</exception>
-    public static Allocated Solve(AllocationPlan plan, CancellationToken stop = default) => new Allocator(plan, stop).Solve();
+    public static Allocated Solve(AllocationPlan plan, CancellationToken stop = default) =>
+        new Allocator(plan, stop).Solve();
 
     private Allocated Solve()
     {
@@ -59,15 +85,30 @@ internal sealed class Allocator
         var best = designs[0];
         if (_plan.Reliability is { } target)
         {
-            best = designs.Where(design => Reaches(design.Failure, target))
+            best = designs
+                .Where(design => Reaches(design.Failure, target))
                 .MinBy(design => Math.Round(_plan.Minimise == Resource.Cost ? design.ExtraCost : design.ExtraMass, 9))
-                ?? throw Unreachable($"a reliability of {target}", $"the best design{Within} reaches {1 - best.Failure:G6}");
+                ?? throw Unreachable(
+                    $"a reliability of {target}",
+                    $"the best design{Within} reaches {1 - best.Failure:G6}"
+                );
         }
 
         var options = new BlockOption[_places.Count];
         best.ForEachChoice((block, option) => options[block] = option);
-        var found = new Allocated(options, best.Failure, _safety is { } safety ? Failure(safety.Structure, best) : null, _proven);
-        return _proven ? found : new LocalSearch(_plan, Compile(_plan.Model.Structure), _safety?.Structure).Improve(found, _stop);
+        var found = new Allocated(
+            options,
+            best.Failure,
+            _safety is { } safety ? Failure(safety.Structure, best) : null,
+            _proven
+        );
+
+        if (_proven)
+        {
+            return found;
+        }
+
+        return new LocalSearch(_plan, Compile(_plan.Model.Structure), _safety?.Structure).Improve(found, _stop);
     }
 
     private string Within => _plan.CostBudget is null && _plan.MassBudget is null ? "" : " within the budget";
@@ -95,16 +136,27 @@ internal sealed class Allocator
             if (!listable)
             {
                 _proven = false;
-                designs = Shorten(index == 1 ? designs : Front(designs), Math.Max(1000, MaxCombinations / 10 / others.Count));
+                designs = Shorten(
+                    index == 1 ? designs : Front(designs),
+                    Math.Max(1000, MaxCombinations / 10 / others.Count)
+                );
                 others = Shorten(others, MaxCombinations / designs.Count);
             }
 
-            designs = Affordable(designs.SelectMany(design => others.Select(other =>
-                new Design(design, other) { Failure = subsystem.Join?.Invoke(design.Failure, other.Failure) ?? 0 })));
+            designs = Affordable(
+                designs.SelectMany(design =>
+                    others.Select(other => new Design(design, other)
+                    {
+                        Failure = subsystem.Join?.Invoke(design.Failure, other.Failure) ?? 0,
+                    })
+                )
+            );
         }
 
         HashSet<int> all = [.. parts.SelectMany(part => part.Blocks)];
-        _pieces.Add(new Piece(all, Shorten(Front(Safe(Affordable(designs), all)), _proven ? MaxFront : MaxUnprovenFront)));
+        _pieces.Add(
+            new Piece(all, Shorten(Front(Safe(Affordable(designs), all)), _proven ? MaxFront : MaxUnprovenFront))
+        );
     }
 
     private List<Design> Shorten(List<Design> front, int most)
@@ -113,10 +165,21 @@ internal sealed class Allocator
         return front.Count <= most ? front : _front.Thin(front, most);
     }
 
-    private List<Design> Affordable(IEnumerable<Design> designs) =>
-        designs.Where(design => design.ExtraCost <= _spare.Cost && design.ExtraMass <= _spare.Mass).ToList() is { Count: > 0 } affordable
-            ? affordable
-            : throw Unreachable($"the budget", $"no design{(_plan.Safety is null ? "" : " that meets the safety floor")} keeps within it");
+    private List<Design> Affordable(IEnumerable<Design> designs)
+    {
+        if (
+            designs.Where(design => design.ExtraCost <= _spare.Cost && design.ExtraMass <= _spare.Mass).ToList() is
+            { Count: > 0 } affordable
+        )
+        {
+            return affordable;
+        }
+
+        throw Unreachable(
+            $"the budget",
+            $"no design{(_plan.Safety is null ? "" : " that meets the safety floor")} keeps within it"
+        );
+    }
 
     private List<Design> Safe(List<Design> designs, HashSet<int> blocks)
     {
@@ -127,9 +190,16 @@ internal sealed class Allocator
 
         _safetyMet = true;
         var safe = designs.FindAll(design => Reaches(Failure(safety.Structure, design), _plan.Safety!.Reliability));
-        return safe.Count > 0 ? safe : throw Unreachable(
+
+        if (safe.Count > 0)
+        {
+            return safe;
+        }
+
+        throw Unreachable(
             $"the safety floor of {_plan.Safety!.Reliability}",
-            $"the best design{Within} gives '{_plan.Safety.Name}' {1 - designs.Min(design => Failure(safety.Structure, design)):G6}");
+            $"the best design{Within} gives '{_plan.Safety.Name}' {1 - designs.Min(design => Failure(safety.Structure, design)):G6}"
+        );
     }
 
     private double Failure(SystemStructure structure, Design design)
@@ -143,20 +213,36 @@ internal sealed class Allocator
     {
         var least = _plan.Options.Sum(options => options.Min(amount));
         var spare = ((budget ?? double.PositiveInfinity) * (1 + 1e-12)) - least;
-        return spare >= 0 ? spare : throw Unreachable($"a {resource} budget of {budget}", $"the least {resource} of any design is {least:G6}");
+
+        if (spare >= 0)
+        {
+            return spare;
+        }
+
+        throw Unreachable($"a {resource} budget of {budget}", $"the least {resource} of any design is {least:G6}");
     }
 
-    private BadInputException Unreachable(FormattableString demand, FormattableString cause) => new(
-        $"{FormattableString.Invariant(demand)} is unreachable{(_proven ? "" : " as far as the search could tell")}: {FormattableString.Invariant(cause)}");
+    private BadInputException Unreachable(FormattableString demand, FormattableString cause) =>
+        new(
+            $"{FormattableString.Invariant(demand)} is unreachable{(_proven ? "" : " as far as the search could tell")}: {FormattableString.Invariant(cause)}"
+        );
 
-    private SystemStructure Compile(Condition condition) => SystemStructure.Compile(_plan.Model with { Structure = condition });
+    private SystemStructure Compile(Condition condition) =>
+        SystemStructure.Compile(_plan.Model with { Structure = condition });
 
     /// <summary>The blocks that the condition's probability depends on: its own, and those that share a common cause with them.</summary>
     private HashSet<int> BlocksOf(Condition condition)
     {
         var own = condition.MembersFirst().OfType<BlockWorks>().Select(works => works.Block).ToHashSet();
-        return [.. own.Concat(_plan.Model.CommonCauses.Where(cause => own.Overlaps(cause.Blocks)).SelectMany(cause => cause.Blocks))
-            .Select(id => _places[id])];
+        return
+        [
+            .. own.Concat(
+                    _plan
+                        .Model.CommonCauses.Where(cause => own.Overlaps(cause.Blocks))
+                        .SelectMany(cause => cause.Blocks)
+                )
+                .Select(id => _places[id]),
+        ];
     }
 
     /// <summary>The designs that are still in the running for some blocks; once gathered, the most reliable first.</summary>

@@ -8,11 +8,20 @@ internal sealed class Design
     private readonly Design? _left;
     private readonly Design? _right;
 
-    public Design(int block, BlockOption option, double extraCost, double extraMass) =>
-        (_choice, ExtraCost, ExtraMass) = ((block, option), extraCost, extraMass);
+    public Design(int block, BlockOption option, double extraCost, double extraMass)
+    {
+        _choice = (block, option);
+        ExtraCost = extraCost;
+        ExtraMass = extraMass;
+    }
 
-    public Design(Design left, Design right) =>
-        (_left, _right, ExtraCost, ExtraMass) = (left, right, left.ExtraCost + right.ExtraCost, left.ExtraMass + right.ExtraMass);
+    public Design(Design left, Design right)
+    {
+        _left = left;
+        _right = right;
+        ExtraCost = left.ExtraCost + right.ExtraCost;
+        ExtraMass = left.ExtraMass + right.ExtraMass;
+    }
 
     public double ExtraCost { get; }
 

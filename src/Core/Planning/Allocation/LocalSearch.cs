@@ -9,24 +9,38 @@ internal sealed class LocalSearch(AllocationPlan plan, SystemStructure system, S
 
     public Allocated Improve(Allocated best, CancellationToken stop)
     {
-        var changes = plan.Options.SelectMany((options, block) => options.Select(option => (Block: block, Option: option))).ToList();
+        var changes = plan
+            .Options.SelectMany((options, block) => options.Select(option => (Block: block, Option: option)))
+            .ToList();
         Allocated? before = null;
         for (var pass = 0; pass < MaxPasses && !ReferenceEquals(before, best); pass++)
         {
             before = best;
 
             // Of two changes that help together, one makes its block more reliable and the other pays for it.
-            foreach (var first in changes.Where(change => change.Option.FailureProbability < best.Options[change.Block].FailureProbability))
+            foreach (
+                var first in changes.Where(change =>
+                    change.Option.FailureProbability < best.Options[change.Block].FailureProbability
+                )
+            )
             {
                 stop.ThrowIfCancellationRequested();
-                var (start, cost, mass) = (best, best.Cost, best.Mass);
+                var start = best;
+                var cost = best.Cost;
+                var mass = best.Mass;
                 foreach (var second in changes.Where(change => change.Block != first.Block))
                 {
-                    var (one, other) = (start.Options[first.Block], start.Options[second.Block]);
+                    var one = start.Options[first.Block];
+                    var other = start.Options[second.Block];
                     var newCost = cost + first.Option.Cost + second.Option.Cost - one.Cost - other.Cost;
                     var newMass = mass + first.Option.Mass + second.Option.Mass - one.Mass - other.Mass;
-                    if (!(newCost > plan.CostBudget || newMass > plan.MassBudget
-                        || (plan.Reliability is not null && Spent(newCost, newMass) > Spent(cost, mass))))
+                    if (
+                        !(
+                            newCost > plan.CostBudget
+                            || newMass > plan.MassBudget
+                            || (plan.Reliability is not null && Spent(newCost, newMass) > Spent(cost, mass))
+                        )
+                    )
                     {
                         BlockOption[] options = [.. start.Options];
                         (options[first.Block], options[second.Block]) = (first.Option, second.Option);
@@ -44,8 +58,16 @@ internal sealed class LocalSearch(AllocationPlan plan, SystemStructure system, S
     private Allocated Better(Allocated best, BlockOption[] options)
     {
         var failure = Array.ConvertAll(options, option => option.FailureProbability);
-        var other = new Allocated(options, system.FailureProbability(failure), safety?.FailureProbability(failure), Proven: false);
-        var allowed = !(1 - other.FailureProbability < plan.Reliability || 1 - other.SafetyFailureProbability < plan.Safety?.Reliability);
+        var other = new Allocated(
+            options,
+            system.FailureProbability(failure),
+            safety?.FailureProbability(failure),
+            Proven: false
+        );
+        var allowed = !(
+            1 - other.FailureProbability < plan.Reliability
+            || 1 - other.SafetyFailureProbability < plan.Safety?.Reliability
+        );
         return allowed && Rank(other).CompareTo(Rank(best)) < 0 ? other : best;
     }
 

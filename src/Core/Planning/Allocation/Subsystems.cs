@@ -35,7 +35,11 @@ internal sealed class Subsystems
     public static IEnumerable<Subsystem> InnermostFirst(AssetModel model)
     {
         var subsystems = new Subsystems(model);
-        return model.Structure.MembersFirst().OfType<AtLeast>().Where(gate => !subsystems._negated.Contains(gate)).SelectMany(subsystems.Under);
+        return model
+            .Structure.MembersFirst()
+            .OfType<AtLeast>()
+            .Where(gate => !subsystems._negated.Contains(gate))
+            .SelectMany(subsystems.Under);
     }
 
     private static object Node(Condition condition) => condition is BlockWorks works ? works.Block : condition;
@@ -68,7 +72,10 @@ internal sealed class Subsystems
                 gathered.AddRange(members);
                 if (gathered.Count > members.Count)
                 {
-                    yield return new Subsystem(Like(gathered), gate.Count == 1 ? (first, second) => first * second : StandbyFormulas.Either);
+                    yield return new Subsystem(
+                        Like(gathered),
+                        gate.Count == 1 ? (first, second) => first * second : StandbyFormulas.Either
+                    );
                 }
             }
             else if (members is [var only])
@@ -87,7 +94,12 @@ internal sealed class Subsystems
             var nodes = _below[Node(member)];
             var touched = groups.FindAll(group => group.Nodes.Overlaps(nodes));
             groups.RemoveAll(touched.Contains);
-            groups.Add(([.. touched.SelectMany(group => group.Members), member], [.. touched.SelectMany(group => group.Nodes), .. nodes]));
+            groups.Add(
+                (
+                    [.. touched.SelectMany(group => group.Members), member],
+                    [.. touched.SelectMany(group => group.Nodes), .. nodes]
+                )
+            );
         }
 
         return groups;

@@ -18,5 +18,6 @@ internal sealed record CompileLimits(int Megabytes = 128)
 
     public int MaxNodes => (int)Math.Min(((long)Megabytes << 20) / BytesPerNode, 1 << 29);
 
-    public BadInputException TooLarge() => new($"the structure is too large to compute exactly within {Megabytes} MB of memory; {Advice}");
+    public BadInputException TooLarge() =>
+        new($"the structure is too large to compute exactly within {Megabytes} MB of memory; {Advice}");
 }

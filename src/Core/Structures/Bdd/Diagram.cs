@@ -62,7 +62,8 @@ internal sealed class Diagram(int events, BddNode[] decisions, int count, int to
 
         foreach (var (test, then, otherwise) in Decisions)
         {
-            var (yes, no) = (p[test], p[test ^ 1]);
+            var yes = p[test];
+            var no = p[test ^ 1];
             p[at++] = (yes * p[then]) + (no * p[otherwise]);
             p[at++] = (yes * p[then ^ 1]) + (no * p[otherwise ^ 1]);
         }

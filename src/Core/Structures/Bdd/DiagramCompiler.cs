@@ -9,7 +9,9 @@ internal static class DiagramCompiler
     public static Diagram Compile(GateGraph logic, CompileLimits limits)
     {
         logic = Modules.Expose(Simplifier.Simplify(logic));
-        var (modules, compiled, target) = (new Modules(logic), new Rewrite(logic), new DiagramBuilder(logic.Events));
+        var modules = new Modules(logic);
+        var compiled = new Rewrite(logic);
+        var target = new DiagramBuilder(logic.Events);
         for (var node = logic.Events + 1; node < logic.Nodes; node++)
         {
             if (!modules.IsIndependent(node))

@@ -6,7 +6,8 @@ internal static class Factoring
 {
     public static GateGraph Apply(GateGraph logic)
     {
-        var (uses, rewrite) = (logic.Uses(), new Rewrite(logic));
+        var uses = logic.Uses();
+        var rewrite = new Rewrite(logic);
         for (var node = logic.Events + 1; node < logic.Nodes; node++)
         {
             if (uses[node] > 0)
@@ -26,7 +27,8 @@ internal static class Factoring
     }
 
     /// <summary>The negated members of an OR; none for anything else.</summary>
-    private static int[] Members(int literal, GateGraph logic) => (literal & 1) == 1 && logic[literal >> 1].IsAnd ? logic[literal >> 1].Inputs : [];
+    private static int[] Members(int literal, GateGraph logic) =>
+        (literal & 1) == 1 && logic[literal >> 1].IsAnd ? logic[literal >> 1].Inputs : [];
 
     private static void Absorb(int[] inputs, GateGraph logic)
     {

@@ -21,7 +21,8 @@ internal sealed class GateGraph
 
     public GateGraph(int events)
     {
-        (Events, Nodes) = (events, events + 1);
+        Events = events;
+        Nodes = events + 1;
         _nodes = new Gate[Nodes + 16];
         Array.Fill(_nodes, new Gate(0, []));
     }
@@ -83,11 +84,28 @@ internal sealed class GateGraph
     {
         needed -= inputs.Count(True);
         var open = Array.FindAll(inputs.ToArray(), input => input > True);
-        return needed <= 0 ? True
-            : needed > open.Length ? False
-            : needed == open.Length ? And(open)
-            : needed == 1 ? Or(open)
-            : Add(needed, open);
+
+        if (needed <= 0)
+        {
+            return True;
+        }
+
+        if (needed > open.Length)
+        {
+            return False;
+        }
+
+        if (needed == open.Length)
+        {
+            return And(open);
+        }
+
+        if (needed == 1)
+        {
+            return Or(open);
+        }
+
+        return Add(needed, open);
     }
 
     /// <summary>How often each node is an input on the way to the top, which itself counts once.</summary>

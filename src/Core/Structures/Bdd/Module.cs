@@ -6,7 +6,8 @@ internal sealed record Module(GateGraph Logic, int[] Leaves)
 {
     public static Module Cut(GateGraph whole, int root, Modules modules)
     {
-        List<int> leaves = [], gates = [root];
+        List<int> leaves = [],
+            gates = [root];
         var literals = new Dictionary<int, int>();
         for (var i = 0; i < gates.Count; i++)
         {
@@ -23,7 +24,10 @@ internal sealed record Module(GateGraph Logic, int[] Leaves)
         gates.Sort();
         foreach (var gate in gates)
         {
-            logic.Top = literals[gate] = logic.AtLeast(whole[gate].Needed, Array.ConvertAll(whole[gate].Inputs, input => literals[input >> 1] ^ (input & 1)));
+            logic.Top = literals[gate] = logic.AtLeast(
+                whole[gate].Needed,
+                Array.ConvertAll(whole[gate].Inputs, input => literals[input >> 1] ^ (input & 1))
+            );
         }
 
         return new Module(logic, leaves.ToArray());

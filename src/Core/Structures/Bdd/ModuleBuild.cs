@@ -19,7 +19,9 @@ internal sealed class ModuleBuild
 
     public ModuleBuild(GateGraph logic, int[] order)
     {
-        (_schedule, _table, _order) = (new Schedule(logic, order), new NodeTable(order.Length), order);
+        _schedule = new Schedule(logic, order);
+        _table = new NodeTable(order.Length);
+        _order = order;
         _edges = new int[_schedule.FirstResult + _schedule.Steps];
         _lastUse = new int[_edges.Length];
         for (var step = 0; step < _schedule.Steps; step++)
@@ -47,7 +49,7 @@ internal sealed class ModuleBuild
     public void Run(long work, int mostNodes)
     {
         IsStuck = false;
-        for (var limit = Work + work; StepsLeft > 0 && !IsStuck && Work <= limit;)
+        for (var limit = Work + work; StepsLeft > 0 && !IsStuck && Work <= limit; )
         {
             // A step that works long but makes few nodes has outgrown the cache, and would go on repeating itself.
             var canGrow = 2L * Capacity <= mostNodes;
@@ -79,7 +81,11 @@ internal sealed class ModuleBuild
         for (var i = 1; i < literals.Length; i++)
         {
             var node = _table[i];
-            literals[i] = target.Add(leaves[_order[node.Level] - 1], literals[node.High >> 1] ^ (node.High & 1), literals[node.Low >> 1]);
+            literals[i] = target.Add(
+                leaves[_order[node.Level] - 1],
+                literals[node.High >> 1] ^ (node.High & 1),
+                literals[node.Low >> 1]
+            );
         }
 
         var root = Edge(_schedule.Top);

@@ -14,7 +14,10 @@ internal sealed class Modules
 
     public Modules(GateGraph logic)
     {
-        (_entered, _left, _latest, _independent) = (new int[logic.Nodes], new int[logic.Nodes], new int[logic.Nodes], new bool[logic.Nodes]);
+        _entered = new int[logic.Nodes];
+        _left = new int[logic.Nodes];
+        _latest = new int[logic.Nodes];
+        _independent = new bool[logic.Nodes];
         Walk(logic);
         _earliest = (int[])_entered.Clone();
         for (var node = 1; node < logic.Nodes; node++)
@@ -38,7 +41,8 @@ internal sealed class Modules
     /// <summary>Joins independent inputs that only ever occur together.</summary>
     private static GateGraph JoinTwins(GateGraph logic)
     {
-        var (modules, uses) = (new Modules(logic), logic.Uses());
+        var modules = new Modules(logic);
+        var uses = logic.Uses();
         var users = new List<int>?[2 * logic.Nodes];
         for (var node = logic.Events + 1; node < logic.Nodes; node++)
         {
@@ -65,11 +69,11 @@ internal sealed class Modules
             if (uses[node] > 0)
             {
                 var inputs = Array.ConvertAll(logic[node].Inputs, input => twins[input] switch
-                {
-                    null => rewrite.Of(input),
-                    var all when all[0] == input => rewrite.Target.And(rewrite.Of(all.ToArray())),
-                    _ => GateGraph.True,
-                });
+                    {
+                        null => rewrite.Of(input),
+                        var all when all[0] == input => rewrite.Target.And(rewrite.Of(all.ToArray())),
+                        _ => GateGraph.True,
+                    });
                 rewrite.Set(node, rewrite.Target.AtLeast(logic[node].Needed, inputs));
             }
         }
@@ -80,7 +84,8 @@ internal sealed class Modules
     /// <summary>Groups an AND's inputs whose visits overlap each other's and nothing else's.</summary>
     private static GateGraph SplitGates(GateGraph logic)
     {
-        var (modules, rewrite) = (new Modules(logic), new Rewrite(logic));
+        var modules = new Modules(logic);
+        var rewrite = new Rewrite(logic);
         for (var node = logic.Events + 1; node < logic.Nodes; node++)
         {
             if (modules._entered[node] > 0)
@@ -100,10 +105,12 @@ internal sealed class Modules
 
     private void Group(int node, int[] original, int[] inputs, GateGraph target)
     {
-        var (starts, places) = (new int[inputs.Length], new int[inputs.Length]);
+        var starts = new int[inputs.Length];
+        var places = new int[inputs.Length];
         for (var i = 0; i < places.Length; i++)
         {
-            (starts[i], places[i]) = (_earliest[original[i] >> 1], i);
+            starts[i] = _earliest[original[i] >> 1];
+            places[i] = i;
         }
 
         Array.Sort(starts, places);
@@ -129,8 +136,10 @@ internal sealed class Modules
 
     private void Walk(GateGraph logic)
     {
-        int[] path = new int[logic.Nodes], next = new int[logic.Nodes];
-        var (depth, clock) = (0, 1);
+        int[] path = new int[logic.Nodes],
+            next = new int[logic.Nodes];
+        var depth = 0;
+        var clock = 1;
         _entered[path[0] = logic.Top >> 1] = clock;
         while (depth >= 0)
         {

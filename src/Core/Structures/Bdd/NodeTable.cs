@@ -46,7 +46,11 @@ internal sealed class NodeTable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int And(int f, int g, long workLimit)
     {
-        var (nodes, results, frames, work, depth) = (_nodes, _results, _frames, Work, _pausedDepth);
+        var nodes = _nodes;
+        var results = _results;
+        var frames = _frames;
+        var work = Work;
+        var depth = _pausedDepth;
         (f, g, _pausedDepth) = depth > 0 ? (GateGraph.True, _pausedEdge, 0) : (f, g, 0);
         while (true)
         {
@@ -59,12 +63,16 @@ internal sealed class NodeTable
             else
             {
                 ref var known = ref Slot(results, f, g);
-                var (a, b) = (nodes[f >> 1], nodes[g >> 1]);
+                var a = nodes[f >> 1];
+                var b = nodes[g >> 1];
                 if (known.F != f || known.G != g)
                 {
                     // Go down the low side, and leave the high side on the stack.
                     ref var next = ref frames[depth++];
-                    (next.F, next.G, next.Level, next.Low) = (f, g, Math.Min(a.Level, b.Level), Unfinished);
+                    next.F = f;
+                    next.G = g;
+                    next.Level = Math.Min(a.Level, b.Level);
+                    next.Low = Unfinished;
                     (next.HighF, f) = a.Level <= b.Level ? (a.High ^ (f & 1), a.Low ^ (f & 1)) : (f, f);
                     (next.HighG, g) = b.Level <= a.Level ? (b.High ^ (g & 1), b.Low ^ (g & 1)) : (g, g);
                     continue;
@@ -84,13 +92,17 @@ internal sealed class NodeTable
                 ref var frame = ref frames[depth - 1];
                 if (frame.Low == Unfinished)
                 {
-                    (frame.Low, f, g) = (edge, frame.HighF, frame.HighG);
+                    frame.Low = edge;
+                    f = frame.HighF;
+                    g = frame.HighG;
                     break;
                 }
 
                 if (Count == nodes.Length || ++work > workLimit)
                 {
-                    (Work, _pausedDepth, _pausedEdge) = (work, depth, edge);
+                    Work = work;
+                    _pausedDepth = depth;
+                    _pausedEdge = edge;
                     return Unfinished;
                 }
 
@@ -105,7 +117,8 @@ internal sealed class NodeTable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Collect(Span<int> roots)
     {
-        var (nodes, moved) = (_nodes, _buckets);
+        var nodes = _nodes;
+        var moved = _buckets;
         Array.Clear(moved);
         foreach (var root in roots)
         {
@@ -137,7 +150,8 @@ internal sealed class NodeTable
             root = moved[root >> 1] | (root & 1);
         }
 
-        (Count, _pausedDepth) = (kept, 0);
+        Count = kept;
+        _pausedDepth = 0;
         Array.Clear(_results);
     }
 
@@ -153,7 +167,8 @@ internal sealed class NodeTable
         {
             var known = _results;
             Array.Resize(ref _nodes, capacity);
-            (_buckets, _results) = (new int[capacity], new Result[Math.Max(capacity / NodesPerResult, Math.Min(capacity, 4096))]);
+            _buckets = new int[capacity];
+            _results = new Result[Math.Max(capacity / NodesPerResult, Math.Min(capacity, 4096))];
             foreach (var result in known)
             {
                 Slot(_results, result.F, result.G) = result;
@@ -165,7 +180,8 @@ internal sealed class NodeTable
         {
             ref var entry = ref _nodes[node];
             ref var bucket = ref Bucket(entry.Level, entry.Low, entry.High);
-            (entry.Next, bucket) = (bucket, node);
+            entry.Next = bucket;
+            bucket = node;
         }
     }
 
@@ -193,7 +209,8 @@ internal sealed class NodeTable
         }
 
         var sign = low & 1;
-        (low, high) = (low ^ sign, high ^ sign);
+        low = low ^ sign;
+        high = high ^ sign;
         if ((_spareProbes = Math.Min(_spareProbes + ProbesPerLookup, Capacity)) < 0)
         {
             // Very many parents of a few children have crowded the windows.
@@ -204,7 +221,11 @@ internal sealed class NodeTable
         // The newest node has no parents yet, so there is nothing to search for.
         var nodes = _nodes;
         ref var bucket = ref Bucket(level, low, high);
-        for (var node = Math.Max(low, high) >> 1 == Count - 1 ? 0 : bucket; node != 0; node = nodes[node].Next, _spareProbes--)
+        for (
+            var node = Math.Max(low, high) >> 1 == Count - 1 ? 0 : bucket;
+            node != 0;
+            node = nodes[node].Next, _spareProbes--
+        )
         {
             if (nodes[node].Low == low && nodes[node].High == high && nodes[node].Level == level)
             {
@@ -212,20 +233,34 @@ internal sealed class NodeTable
             }
         }
 
-        nodes[Count] = new Node { Level = level, Low = low, High = high, Next = bucket };
+        nodes[Count] = new Node
+        {
+            Level = level,
+            Low = low,
+            High = high,
+            Next = bucket,
+        };
         bucket = Count++;
         return (2 * bucket) ^ sign;
     }
 
     public struct Node
     {
-        public int Level, Low, High, Next;
+        public int Level,
+            Low,
+            High,
+            Next;
     }
 
     private readonly record struct Result(int F, int G, int Edge);
 
     private struct Frame
     {
-        public int F, G, Level, Low, HighF, HighG;
+        public int F,
+            G,
+            Level,
+            Low,
+            HighF,
+            HighG;
     }
 }

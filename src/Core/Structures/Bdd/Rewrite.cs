@@ -8,7 +8,9 @@ internal sealed class Rewrite
 
     public Rewrite(GateGraph source)
     {
-        (Target, _literals, _top) = (new GateGraph(source.Events), new int[source.Nodes], source.Top);
+        Target = new GateGraph(source.Events);
+        _literals = new int[source.Nodes];
+        _top = source.Top;
         for (var node = 0; node <= source.Events; node++)
         {
             _literals[node] = 2 * node;

@@ -9,10 +9,13 @@ internal sealed class Schedule
     public Schedule(GateGraph logic, int[] order)
     {
         FirstResult = logic.Events + 1;
-        int[] literals = new int[logic.Nodes], highest = new int[logic.Nodes], uses = logic.Uses();
+        int[] literals = new int[logic.Nodes],
+            highest = new int[logic.Nodes],
+            uses = logic.Uses();
         for (var level = 0; level < order.Length; level++)
         {
-            (literals[order[level]], highest[order[level]]) = (GateGraph.Event(level), level);
+            literals[order[level]] = GateGraph.Event(level);
+            highest[order[level]] = level;
         }
 
         for (var node = FirstResult; node < logic.Nodes; node++)
@@ -23,7 +26,8 @@ internal sealed class Schedule
                 var keys = Array.ConvertAll(logic[node].Inputs, input => -highest[input >> 1]);
                 var inputs = Array.ConvertAll(logic[node].Inputs, input => literals[input >> 1] ^ (input & 1));
                 Array.Sort(keys, inputs);
-                (literals[node], highest[node]) = (AtLeast(logic[node].Needed, inputs), -keys[^1]);
+                literals[node] = AtLeast(logic[node].Needed, inputs);
+                highest[node] = -keys[^1];
             }
         }
 

@@ -42,12 +42,14 @@ internal static class Simplifier
         {
             foreach (var input in uses[node] > 0 && logic[node].IsAnd ? logic[node].Inputs : [])
             {
-                merged[input >> 1] = (input & 1) == 0 && input >> 1 > logic.Events && uses[input >> 1] == 1 && logic[input >> 1].IsAnd;
+                merged[input >> 1] =
+                    (input & 1) == 0 && input >> 1 > logic.Events && uses[input >> 1] == 1 && logic[input >> 1].IsAnd;
             }
         }
 
         var rewrite = new Rewrite(logic);
-        List<int> inputs = [], pending = [];
+        List<int> inputs = [],
+            pending = [];
         for (var node = logic.Events + 1; node < logic.Nodes; node++)
         {
             if (uses[node] == 0 || merged[node])
@@ -73,7 +75,10 @@ internal static class Simplifier
                 }
             }
 
-            rewrite.Set(node, rewrite.Target.AtLeast(logic[node].IsAnd ? inputs.Count : logic[node].Needed, inputs.ToArray()));
+            rewrite.Set(
+                node,
+                rewrite.Target.AtLeast(logic[node].IsAnd ? inputs.Count : logic[node].Needed, inputs.ToArray())
+            );
         }
 
         return rewrite.Finish();

@@ -11,7 +11,9 @@ internal sealed class Supports
 
     public Supports(GateGraph logic)
     {
-        (_below, _placed, _sizes) = (new ulong[logic.Nodes][], new ulong[(logic.Events / 64) + 1], new int[logic.Nodes]);
+        _below = new ulong[logic.Nodes][];
+        _placed = new ulong[(logic.Events / 64) + 1];
+        _sizes = new int[logic.Nodes];
         for (var node = 1; node < logic.Nodes; node++)
         {
             var below = _below[node] = new ulong[_placed.Length];

@@ -29,13 +29,21 @@ internal static class VariableOrderSelector
         var first = new ModuleBuild(logic, VariableOrders.ByWeight(logic, lightestFirst: true));
         var alone = logic.Nodes == logic.Events + 2;
         first.Run(MinTurn + (2 * steps), limits.MaxNodes / (alone ? 1 : 4));
-        return first.StepsLeft == 0 ? first
-            : Race(alone ? [first] : VariableOrders.Rivals(logic).ConvertAll(order => new ModuleBuild(logic, order)), limits);
+
+        if (first.StepsLeft == 0)
+        {
+            return first;
+        }
+
+        return Race(
+            alone ? [first] : VariableOrders.Rivals(logic).ConvertAll(order => new ModuleBuild(logic, order)),
+            limits
+        );
     }
 
     private static ModuleBuild Race(List<ModuleBuild> field, CompileLimits limits)
     {
-        for (var spent = 0L; field.Count > 0 && spent < (long)MaxWorkPerNode * limits.MaxNodes;)
+        for (var spent = 0L; field.Count > 0 && spent < (long)MaxWorkPerNode * limits.MaxNodes; )
         {
             limits.Stop.ThrowIfCancellationRequested();
             var turn = Math.Clamp(spent / 8, MinTurn, MaxTurn);
@@ -44,7 +52,8 @@ internal static class VariableOrderSelector
             for (var place = 0; place < jobs.Length; place++)
             {
                 // Room to double is promised to those in front first.
-                var (attempt, work) = (field[place], place < Leaders ? turn : turn / TrailingShare);
+                var attempt = field[place];
+                var work = place < Leaders ? turn : turn / TrailingShare;
                 var growth = Math.Clamp(Math.Max(attempt.Capacity, 8 * (int)work), 0, Math.Max(0, spare));
                 var mostNodes = attempt.Capacity + growth;
                 spare -= growth;

@@ -34,12 +34,17 @@ internal static class VariableOrders
             return [ByWeight(logic, lightestFirst: true), ByWeight(logic, lightestFirst: false)];
         }
 
-        var (supports, influence) = (new Supports(logic), Influence(logic, new bool[logic.Nodes]));
+        var supports = new Supports(logic);
+        var influence = Influence(logic, new bool[logic.Nodes]);
         return
         [
             // The gate that adds the fewest new events; the one whose events are most nearly all placed; the one whose new events matter most.
             DepthFirst(logic, supports.Unplaced, supports),
-            DepthFirst(logic, node => (supports.Unplaced(node) / supports.Size(node)) - (1e-6 * supports.Size(node)), supports),
+            DepthFirst(
+                logic,
+                node => (supports.Unplaced(node) / supports.Size(node)) - (1e-6 * supports.Size(node)),
+                supports
+            ),
             DepthFirst(logic, node => -supports.MeanOverUnplaced(node, influence), supports),
             MostInfluentialFirst(logic),
         ];
@@ -48,7 +53,9 @@ internal static class VariableOrders
     private static int[] DepthFirst(GateGraph logic, Func<int, double> rank, Supports? supports)
     {
         supports?.Reset();
-        var (order, seen, pending) = (new List<int>(), new bool[logic.Nodes], new List<int> { logic.Top >> 1 });
+        var order = new List<int>();
+        var seen = new bool[logic.Nodes];
+        var pending = new List<int> { logic.Top >> 1 };
 
         // The inputs still to visit of every open gate lie in one list; this is where each gate's begin.
         var starts = new List<int> { 0 };
@@ -85,10 +92,12 @@ internal static class VariableOrders
 
     private static int[] BestLast(int[] inputs, Func<int, double> rank)
     {
-        var (ranks, places) = (new double[inputs.Length], new int[inputs.Length]);
+        var ranks = new double[inputs.Length];
+        var places = new int[inputs.Length];
         for (var i = 0; i < inputs.Length; i++)
         {
-            (ranks[i], places[i]) = (rank(inputs[i] >> 1), i);
+            ranks[i] = rank(inputs[i] >> 1);
+            places[i] = i;
         }
 
         Array.Sort(places, (a, b) => ranks[a] == ranks[b] ? b - a : ranks[b].CompareTo(ranks[a]));
@@ -97,12 +106,14 @@ internal static class VariableOrders
 
     private static void PutBestLast(List<int> pending, int start, Func<int, double> rank)
     {
-        var (best, bestRank) = (start, double.PositiveInfinity);
+        var best = start;
+        var bestRank = double.PositiveInfinity;
         for (var i = start; i < pending.Count; i++)
         {
             if (rank(pending[i]) is var own && own <= bestRank)
             {
-                (best, bestRank) = (i, own);
+                best = i;
+                bestRank = own;
             }
         }
 
@@ -113,16 +124,19 @@ internal static class VariableOrders
     /// <summary>Minato's rule: place the event with the most influence, take it out of the logic, and repeat.</summary>
     private static int[] MostInfluentialFirst(GateGraph logic)
     {
-        var (order, placed) = (new int[logic.Events], new bool[logic.Nodes]);
+        var order = new int[logic.Events];
+        var placed = new bool[logic.Nodes];
         for (var level = 0; level < order.Length; level++)
         {
-            var (influence, best) = (Influence(logic, placed), 0);
+            var influence = Influence(logic, placed);
+            var best = 0;
             for (var node = 1; node <= logic.Events; node++)
             {
                 best = !placed[node] && (best == 0 || influence[node] > influence[best]) ? node : best;
             }
 
-            (order[level], placed[best]) = (best, true);
+            order[level] = best;
+            placed[best] = true;
         }
 
         return order;
@@ -132,7 +146,8 @@ internal static class VariableOrders
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double[] Influence(GateGraph logic, bool[] placed)
     {
-        var (open, influence) = (new int[logic.Nodes], new double[logic.Nodes]);
+        var open = new int[logic.Nodes];
+        var influence = new double[logic.Nodes];
         for (var node = 1; node < logic.Nodes; node++)
         {
             open[node] = node <= logic.Events && !placed[node] ? 1 : 0;

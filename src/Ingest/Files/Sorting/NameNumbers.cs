@@ -18,7 +18,9 @@ internal sealed class NameNumbers(string what)
     {
         if (_names.Count == InputLimits.Names)
         {
-            throw new BadInputException($"the files hold more than the limit of {InputLimits.Names} different {what}, such as '{Excerpt.Of(name)}'");
+            throw new BadInputException(
+                $"the files hold more than the limit of {InputLimits.Names} different {what}, such as '{Excerpt.Of(name)}'"
+            );
         }
 
         _numbers.Add(name, _names.Count);

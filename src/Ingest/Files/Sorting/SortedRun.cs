@@ -13,10 +13,19 @@ internal sealed class SortedRun
     private int _next;
     private int _count;
 
-    public SortedRun(SortEntry[] entries, int count) => (_buffer, _count) = (entries, count);
+    public SortedRun(SortEntry[] entries, int count)
+    {
+        _buffer = entries;
+        _count = count;
+    }
 
-    public SortedRun(SafeFileHandle file, long start, long end, int bufferEntries) =>
-        (_buffer, _file, _position, _end) = (new SortEntry[bufferEntries], file, start, end);
+    public SortedRun(SafeFileHandle file, long start, long end, int bufferEntries)
+    {
+        _buffer = new SortEntry[bufferEntries];
+        _file = file;
+        _position = start;
+        _end = end;
+    }
 
     public ref readonly SortEntry Current => ref _buffer[_next];
 
@@ -32,11 +41,13 @@ internal sealed class SortedRun
             return false;
         }
 
-        (_next, _count) = (0, (int)Math.Min(_buffer.Length, (_end - _position) / SortEntry.Bytes));
-        for (var bytes = MemoryMarshal.AsBytes(_buffer.AsSpan(0, _count)); !bytes.IsEmpty;)
+        _next = 0;
+        _count = (int)Math.Min(_buffer.Length, (_end - _position) / SortEntry.Bytes);
+        for (var bytes = MemoryMarshal.AsBytes(_buffer.AsSpan(0, _count)); !bytes.IsEmpty; )
         {
             var read = RandomAccess.Read(_file!, bytes, _position);
-            bytes = read > 0 ? bytes[read..] : throw new EndOfStreamException("The sort's temporary file is cut short.");
+            bytes =
+                read > 0 ? bytes[read..] : throw new EndOfStreamException("The sort's temporary file is cut short.");
             _position += read;
         }
 

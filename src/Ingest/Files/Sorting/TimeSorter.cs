@@ -27,9 +27,18 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
     private long _total;
     private bool _inOrder = true;
 
-    public void Add(string asset, in Sample sample) => Append(asset, sample.Time.Ticks, sample.Text is null
-        ? new SortEntry(SortEntryKind.Number, _channels.Of(sample.Channel), BitConverter.DoubleToInt64Bits(sample.Value))
-        : new SortEntry(SortEntryKind.Word, _channels.Of(sample.Channel), _words.Of(sample.Text)));
+    public void Add(string asset, in Sample sample) =>
+        Append(
+            asset,
+            sample.Time.Ticks,
+            sample.Text is null
+                ? new SortEntry(
+                    SortEntryKind.Number,
+                    _channels.Of(sample.Channel),
+                    BitConverter.DoubleToInt64Bits(sample.Value)
+                )
+                : new SortEntry(SortEntryKind.Word, _channels.Of(sample.Channel), _words.Of(sample.Text))
+        );
 
     public void Add(string asset, BlockEvent blockEvent)
     {
@@ -43,14 +52,24 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
     public void Drain(Action<double> progress)
     {
         SortBuffer();
-        (_spare, _keys) = ([], []);
+        _spare = [];
+        _keys = [];
         _file?.Flush();
         var share = Math.Clamp(bufferEntries / 2 / Math.Max(1, _runEnds.Count), 64, 1 << 14);
         List<SortedRun> runs =
-            [.. _runEnds.Select((end, run) => new SortedRun(_file!.SafeFileHandle, run == 0 ? 0 : _runEnds[run - 1], end, share)), new(_entries, _count)];
+        [
+            .. _runEnds.Select(
+                (end, run) => new SortedRun(_file!.SafeFileHandle, run == 0 ? 0 : _runEnds[run - 1], end, share)
+            ),
+            new(_entries, _count),
+        ];
         var waiting = new PriorityQueue<SortedRun, RowKey>(
-            runs.Index().Where(run => run.Item.HasMore()).Select(run => (run.Item, new RowKey(run.Item.Current.Payload, run.Index))));
-        var (done, reported) = (0L, 0L);
+            runs.Index()
+                .Where(run => run.Item.HasMore())
+                .Select(run => (run.Item, new RowKey(run.Item.Current.Payload, run.Index)))
+        );
+        var done = 0L;
+        var reported = 0L;
         while (waiting.TryDequeue(out var run, out var key))
         {
             var rival = waiting.TryPeek(out _, out var next) ? next : new RowKey(long.MaxValue, 0);
@@ -61,8 +80,7 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
                 {
                     progress((reported = done) / (double)_total);
                 }
-            }
-            while (run.HasMore() && (key = key with { Ticks = run.Current.Payload }).CompareTo(rival) < 0);
+            } while (run.HasMore() && (key = key with { Ticks = run.Current.Payload }).CompareTo(rival) < 0);
 
             if (run.HasMore())
             {
@@ -89,7 +107,8 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
         if (ticks != _ticks || !ReferenceEquals(asset, _asset))
         {
             _inOrder &= ticks >= _ticks;
-            (_asset, _ticks) = (asset, ticks);
+            _asset = asset;
+            _ticks = ticks;
             _entries[_count++] = new SortEntry(SortEntryKind.Row, _assets.Of(asset), ticks);
             _rows++;
         }
@@ -110,7 +129,11 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
         _file ??= TemporaryFile.Create();
         _file.Write(MemoryMarshal.AsBytes(_entries.AsSpan(0, _count)));
         _runEnds.Add(_file.Position);
-        (_count, _rows, _asset, _ticks, _inOrder) = (0, 0, null, 0, true);
+        _count = 0;
+        _rows = 0;
+        _asset = null;
+        _ticks = 0;
+        _inOrder = true;
     }
 
     private void SortBuffer()
@@ -122,7 +145,10 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
 
         if (_spare.Length < _entries.Length)
         {
-            (_spare, _keys) = (GC.AllocateUninitializedArray<SortEntry>(_entries.Length), GC.AllocateUninitializedArray<RowKey>(_entries.Length / 2));
+            (_spare, _keys) = (
+                GC.AllocateUninitializedArray<SortEntry>(_entries.Length),
+                GC.AllocateUninitializedArray<RowKey>(_entries.Length / 2)
+            );
         }
 
         var keys = _keys.AsSpan(0, _rows);
@@ -142,8 +168,7 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
             do
             {
                 _spare[written++] = _entries[at++];
-            }
-            while (at < _count && _entries[at].Kind != SortEntryKind.Row);
+            } while (at < _count && _entries[at].Kind != SortEntryKind.Row);
         }
 
         (_entries, _spare) = (_spare, _entries);
@@ -151,9 +176,14 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
 
     private int EmitRow(SortedRun run)
     {
-        var (asset, time) = (_assets[run.Current.Name], new DateTime(run.Current.Payload, DateTimeKind.Utc));
+        var asset = _assets[run.Current.Name];
+        var time = new DateTime(run.Current.Payload, DateTimeKind.Utc);
         var count = 0;
-        for (run.Advance(); run.HasMore() && run.Current is { Kind: not SortEntryKind.Row } entry; run.Advance(), count++)
+        for (
+            run.Advance();
+            run.HasMore() && run.Current is { Kind: not SortEntryKind.Row } entry;
+            run.Advance(), count++
+        )
         {
             if (entry.Kind == SortEntryKind.Event)
             {
@@ -161,9 +191,12 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
             }
             else
             {
-                sink.Add(asset, entry.Kind == SortEntryKind.Number
-                    ? new Sample(_channels[entry.Name], time, BitConverter.Int64BitsToDouble(entry.Payload))
-                    : new Sample(_channels[entry.Name], time, 0, _words[(int)entry.Payload]));
+                sink.Add(
+                    asset,
+                    entry.Kind == SortEntryKind.Number
+                        ? new Sample(_channels[entry.Name], time, BitConverter.Int64BitsToDouble(entry.Payload))
+                        : new Sample(_channels[entry.Name], time, 0, _words[(int)entry.Payload])
+                );
             }
         }
 

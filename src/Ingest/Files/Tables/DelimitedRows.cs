@@ -20,7 +20,8 @@ internal sealed class DelimitedRows(TextReader text, char separator, string file
 
     public override bool Read()
     {
-        (Line, Count) = (_nextLine, 0);
+        Line = _nextLine;
+        Count = 0;
         int length;
         bool quoted;
         while ((length = RowLength(Buffer.AsSpan(_start.._end), out quoted)) < 0)
@@ -45,7 +46,12 @@ internal sealed class DelimitedRows(TextReader text, char separator, string file
         }
 
         _start += length;
-        _start += Buffer.AsSpan(_start.._end) switch { [] => 0, ['\r', '\n', ..] => 2, _ => 1 };
+        _start += Buffer.AsSpan(_start.._end) switch
+        {
+            [] => 0,
+            ['\r', '\n', ..] => 2,
+            _ => 1,
+        };
         return true;
     }
 
@@ -55,7 +61,7 @@ internal sealed class DelimitedRows(TextReader text, char separator, string file
     private int RowLength(ReadOnlySpan<char> rest, out bool quoted)
     {
         quoted = false;
-        for (var at = 0; rest[at..].IndexOfAny('\n', '\r', '"') is >= 0 and var found;)
+        for (var at = 0; rest[at..].IndexOfAny('\n', '\r', '"') is >= 0 and var found; )
         {
             at += found;
             if (rest[at] != '"')
@@ -70,7 +76,12 @@ internal sealed class DelimitedRows(TextReader text, char separator, string file
                 var close = ClosingQuote(rest, at);
                 if (close < 0)
                 {
-                    return _ended ? throw Refusal("a quote opens here and never closes") : -1;
+                    if (_ended)
+                    {
+                        throw Refusal("a quote opens here and never closes");
+                    }
+
+                    return -1;
                 }
 
                 at = close;
@@ -123,7 +134,8 @@ internal sealed class DelimitedRows(TextReader text, char separator, string file
                 at++;
             }
 
-            var (start, written) = (at, at);
+            var start = at;
+            var written = at;
             if (at < row.Length && row[at] == '"')
             {
                 for (var close = ClosingQuote(row, at++); at < close; at += row[at] == '"' ? 2 : 1)
@@ -160,7 +172,8 @@ internal sealed class DelimitedRows(TextReader text, char separator, string file
         Reserve(_end + 1, quoted ? OpenQuote : "");
         var wanted = Buffer.Length - _end;
         var count = text.ReadBlock(Buffer, _end, wanted);
-        (_end, _ended) = (_end + count, count < wanted);
+        _end = _end + count;
+        _ended = count < wanted;
 
         // Old DOS tools end a file with Ctrl-Z, and a crash can leave zeros.
         _end = _ended ? Buffer.AsSpan(0, _end).TrimEnd("\u001A\0").Length : _end;

@@ -7,8 +7,18 @@ internal static partial class Headings
 {
     public static readonly string[] Time =
     [
-        "time", "timestamp", "datetime", "utc", "timeutc", "utctime", "generationtime", "packettimeformatted", "packettimeseconds",
-        "epoch", "ts", "date",
+        "time",
+        "timestamp",
+        "datetime",
+        "utc",
+        "timeutc",
+        "utctime",
+        "generationtime",
+        "packettimeformatted",
+        "packettimeseconds",
+        "epoch",
+        "ts",
+        "date",
     ];
 
     public static readonly string[] Asset = ["asset", "assetid", "tags.asset", "satellite", "spacecraft"];
@@ -16,13 +26,19 @@ internal static partial class Headings
     public static readonly string[] Channel = ["channel", "parameter", "series", "metric"];
 
     /// <summary>A heading without its letter case, spaces, punctuation and note in brackets.</summary>
-    public static string Key(string heading) => string.Concat(Split(heading).Name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
+    public static string Key(string heading) =>
+        string.Concat(Split(heading).Name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
     /// <summary>Takes a heading such as "voltage (mV)" or "Time [UTC]" apart.</summary>
-    public static (string Name, string? Note) Split(string heading) =>
-        heading is [.., ')' or ']'] && Noted().Match(heading) is { Success: true, Groups: var parts }
-            ? (parts[1].Value, parts[2].Value.Trim())
-            : (heading, null);
+    public static (string Name, string? Note) Split(string heading)
+    {
+        if (heading is [.., ')' or ']'] && Noted().Match(heading) is { Success: true, Groups: var parts })
+        {
+            return (parts[1].Value, parts[2].Value.Trim());
+        }
+
+        return (heading, null);
+    }
 
     [GeneratedRegex(@"^(.*\S)\s*[(\[]([^()\[\]]+)[)\]]$", RegexOptions.NonBacktracking)]
     private static partial Regex Noted();

@@ -43,14 +43,18 @@ internal sealed class RecordRows : Rows
             file.Tick(rows.Count);
         }
 
-        return columns.Count == 0 && firstFault is { } fault
-            ? throw new BadInputException($"{file.Name}:{fault.Line}: {fault.Cause}")
-            : () => new RecordRows(file, isJson, columns);
+        if (columns.Count == 0 && firstFault is { } fault)
+        {
+            throw new BadInputException($"{file.Name}:{fault.Line}: {fault.Cause}");
+        }
+
+        return () => new RecordRows(file, isJson, columns);
     }
 
     public override bool Read()
     {
-        (Count, Fault) = (0, null);
+        Count = 0;
+        Fault = null;
         _numbers.Clear();
         var end = 0;
         if (!_headerGiven)
@@ -98,8 +102,20 @@ internal sealed class RecordRows : Rows
             if (LineProtocol.HoldsPoint(line) && line is not ['/', '/', ..])
             {
                 var inner = start[range.Start..].TrimStart();
-                var opensObject = inner is ['{', ..] || (inner is ['[', .. var rest] && rest.TrimStart() is ['{' or ']', ..]);
-                return opensObject ? true : IsTimedPoint(line) ? false : null;
+                var opensObject =
+                    inner is ['{', ..] || (inner is ['[', .. var rest] && rest.TrimStart() is ['{' or ']', ..]);
+
+                if (opensObject)
+                {
+                    return true;
+                }
+
+                if (IsTimedPoint(line))
+                {
+                    return false;
+                }
+
+                return null;
             }
         }
 
@@ -109,7 +125,9 @@ internal sealed class RecordRows : Rows
     private static bool IsTimedPoint(ReadOnlySpan<char> line)
     {
         var fields = new Fields();
-        return line.Count(',') < InputLimits.Columns / 2 && new LineProtocol(fields).Read(line) is null && fields.Find("timestamp") >= 0;
+        return line.Count(',') < InputLimits.Columns / 2
+            && new LineProtocol(fields).Read(line) is null
+            && fields.Find("timestamp") >= 0;
     }
 
     private int ColumnOf(ReadOnlySpan<char> name)

@@ -22,8 +22,12 @@ internal sealed class RecordTexts(TextReader text, bool isJson, string file) : R
     {
         do
         {
-            (Count, Fault) = (0, null);
-            while (Peek() is >= 0 and var next && (char.IsWhiteSpace((char)next) || next is '\uFEFF' or 0x1A || (isJson && next is '[' or ']' or ',')))
+            Count = 0;
+            Fault = null;
+            while (
+                Peek() is >= 0 and var next
+                && (char.IsWhiteSpace((char)next) || next is '\uFEFF' or 0x1A || (isJson && next is '[' or ']' or ','))
+            )
             {
                 Take();
             }
@@ -37,8 +41,7 @@ internal sealed class RecordTexts(TextReader text, bool isJson, string file) : R
             var isObject = isJson && Peek() == '{';
             AddCell(0, isObject ? CopyObject() : CopyLine());
             Fault ??= isJson && !isObject ? $"'{Excerpt.Of(this[0])}' is not a JSON object" : null;
-        }
-        while (!LineProtocol.HoldsPoint(this[0]) || this[0] is ['/', '/', ..]);
+        } while (!LineProtocol.HoldsPoint(this[0]) || this[0] is ['/', '/', ..]);
 
         return true;
     }
@@ -58,7 +61,10 @@ internal sealed class RecordTexts(TextReader text, bool isJson, string file) : R
 
     private int CopyObject()
     {
-        var (length, depth, inString, escaped) = (0, 0, false, false);
+        var length = 0;
+        var depth = 0;
+        var inString = false;
+        var escaped = false;
         do
         {
             if (Peek() < 0 || (Peek() is '\n' or '\r' && (inString || _onePerLine == true)))
@@ -68,11 +74,14 @@ internal sealed class RecordTexts(TextReader text, bool isJson, string file) : R
             }
 
             var character = Copy(length++);
-            depth += inString ? 0 : character == '{' ? 1 : character == '}' ? -1 : 0;
+            depth +=
+                inString ? 0
+                : character == '{' ? 1
+                : character == '}' ? -1
+                : 0;
             inString ^= character == '"' && !escaped;
             escaped = inString && character == '\\' && !escaped;
-        }
-        while (depth > 0);
+        } while (depth > 0);
 
         _onePerLine ??= _line == Line;
         return length;
@@ -92,7 +101,8 @@ internal sealed class RecordTexts(TextReader text, bool isJson, string file) : R
     {
         if (_next == _end)
         {
-            (_next, _end) = (0, text.Read(_block));
+            _next = 0;
+            _end = text.Read(_block);
         }
 
         return _next < _end ? _block[_next] : -1;

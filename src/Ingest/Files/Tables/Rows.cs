@@ -49,9 +49,12 @@ internal abstract class Rows(string file) : IDisposable
     {
         if (column >= _cells.Length)
         {
-            Array.Resize(ref _cells, column < InputLimits.Columns
-                ? Math.Min(2 * column, InputLimits.Columns)
-                : throw Refusal($"the row has more than the limit of {InputLimits.Columns} columns"));
+            Array.Resize(
+                ref _cells,
+                column < InputLimits.Columns
+                    ? Math.Min(2 * column, InputLimits.Columns)
+                    : throw Refusal($"the row has more than the limit of {InputLimits.Columns} columns")
+            );
         }
 
         if (column > Count)
@@ -68,7 +71,9 @@ internal abstract class Rows(string file) : IDisposable
     {
         if (length > InputLimits.LineCharacters)
         {
-            throw Refusal($"the row is longer than the limit of {InputLimits.LineCharacters >> 20} million characters{hint}");
+            throw Refusal(
+                $"the row is longer than the limit of {InputLimits.LineCharacters >> 20} million characters{hint}"
+            );
         }
 
         if (length > Buffer.Length)

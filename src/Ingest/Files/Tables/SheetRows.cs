@@ -26,8 +26,11 @@ internal sealed class SheetRows : Rows
     private SheetRows(IExcelDataReader reader, string file, bool ownsReader)
         : base(file)
     {
-        (_reader, _ownsReader) = (reader, ownsReader);
-        _merges = new((reader.MergeCells ?? []).Where(range => range.ToRow > range.FromRow).OrderBy(range => range.FromRow));
+        _reader = reader;
+        _ownsReader = ownsReader;
+        _merges = new(
+            (reader.MergeCells ?? []).Where(range => range.ToRow > range.FromRow).OrderBy(range => range.FromRow)
+        );
     }
 
     /// <summary>Picks the sheet that the user names, or else the first visible one that looks most like a table.</summary>
@@ -41,23 +44,31 @@ internal sealed class SheetRows : Rows
             do
             {
                 var title = reader.Name?.Trim() ?? "";
-                var eligible = wanted?.Trim().Equals(title, StringComparison.OrdinalIgnoreCase) ?? reader.VisibleState is null or "visible";
-                var found = eligible ? TableShape.Of(new SheetRows(reader, file.Name, ownsReader: false), file.Options) : null;
+                var eligible = wanted?.Trim().Equals(title, StringComparison.OrdinalIgnoreCase)
+                    ?? reader.VisibleState is null or "visible";
+                var found = eligible
+                    ? TableShape.Of(new SheetRows(reader, file.Name, ownsReader: false), file.Options)
+                    : null;
                 sheets.Add((sheets.Count, title, found));
-            }
-            while (sheets.Count < MaxSheets && Guarded(file.Name, reader.NextResult));
+            } while (sheets.Count < MaxSheets && Guarded(file.Name, reader.NextResult));
         }
 
-        var ranked = sheets.Where(sheet => sheet.Shape is not null).OrderByDescending(sheet => sheet.Shape!.Certainty).ToList();
+        var ranked = sheets
+            .Where(sheet => sheet.Shape is not null)
+            .OrderByDescending(sheet => sheet.Shape!.Certainty)
+            .ToList();
         if (ranked is not [var (index, name, shape), ..])
         {
             throw new BadInputException(
-                $"{file.Name}: set --sheet to one of {string.Join(", ", sheets.Select(sheet => $"'{Excerpt.Of(sheet.Name)}'"))}");
+                $"{file.Name}: set --sheet to one of {string.Join(", ", sheets.Select(sheet => $"'{Excerpt.Of(sheet.Name)}'"))}"
+            );
         }
 
         if (ranked.Count(sheet => sheet.Shape!.Certainty == shape!.Certainty) is > 1 and var alike)
         {
-            file.Warn($"{DisplayText.Count(alike, "sheet")} hold tables, and only '{Excerpt.Of(name)}' is read; choose another with --sheet");
+            file.Warn(
+                $"{DisplayText.Count(alike, "sheet")} hold tables, and only '{Excerpt.Of(name)}' is read; choose another with --sheet"
+            );
         }
 
         return (() => new SheetRows(OpenAt(file, index), file.Name, ownsReader: true), shape!);
@@ -65,7 +76,8 @@ internal sealed class SheetRows : Rows
 
     public override bool Read()
     {
-        (Count, Line) = (0, Line + 1);
+        Count = 0;
+        Line = Line + 1;
         _numbers.Clear();
         return Guarded(FileName, ReadCells);
     }
@@ -81,41 +93,51 @@ internal sealed class SheetRows : Rows
     }
 
     private static IExcelDataReader OpenAt(InputFile file, int sheet) => Guarded(file.Name, () =>
-    {
-        var reader = ExcelReaderFactory.CreateReader(file.OpenBytes());
-        for (var passed = 0; passed < sheet; passed++)
         {
-            reader.NextResult();
-        }
+            var reader = ExcelReaderFactory.CreateReader(file.OpenBytes());
+            for (var passed = 0; passed < sheet; passed++)
+            {
+                reader.NextResult();
+            }
 
-        return reader;
-    });
+            return reader;
+        });
 
     /// <summary>The library holds a workbook's texts and styles in memory, and gives an error cell as an empty one, so both are looked at first.</summary>
     private static void Inspect(InputFile file) => Guarded(file.Name, () =>
-    {
-        using var bytes = file.OpenBytes();
-        if (bytes.ReadByte() != 'P')
         {
+            using var bytes = file.OpenBytes();
+            if (bytes.ReadByte() != 'P')
+            {
+                return true;
+            }
+
+            using var archive = new ZipArchive(bytes);
+            var oversized = archive.Entries.Any(part =>
+                IsSheet(part)
+                    ? part.Length > Math.Max(1 << 24, MaxInflation * part.CompressedLength)
+                    : part.Length > MaxSharedBytes && part.Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase)
+            );
+            var limit = $"{MaxSharedBytes >> 20} MB of text, or unpacks over {MaxInflation} times";
+            var errors = oversized
+                ? throw new BadInputException($"{file.Name}: the workbook passes the limit of {limit}; save it as CSV")
+                : archive
+                    .Entries.Where(part =>
+                        IsSheet(part) && part.Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase)
+                    )
+                    .Sum(ErrorCellsIn);
+            if (errors > 0)
+            {
+                file.Warn(
+                    $"read as empty, for an error such as #DIV/0!: {DisplayText.Count(errors, "cell")} of the workbook"
+                );
+            }
+
             return true;
-        }
+        });
 
-        using var archive = new ZipArchive(bytes);
-        var oversized = archive.Entries.Any(part => IsSheet(part)
-            ? part.Length > Math.Max(1 << 24, MaxInflation * part.CompressedLength)
-            : part.Length > MaxSharedBytes && part.Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase));
-        var limit = $"{MaxSharedBytes >> 20} MB of text, or unpacks over {MaxInflation} times";
-        var errors = oversized ? throw new BadInputException($"{file.Name}: the workbook passes the limit of {limit}; save it as CSV")
-            : archive.Entries.Where(part => IsSheet(part) && part.Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase)).Sum(ErrorCellsIn);
-        if (errors > 0)
-        {
-            file.Warn($"read as empty, for an error such as #DIV/0!: {DisplayText.Count(errors, "cell")} of the workbook");
-        }
-
-        return true;
-    });
-
-    private static bool IsSheet(ZipArchiveEntry part) => part.FullName.Contains("worksheets/", StringComparison.OrdinalIgnoreCase);
+    private static bool IsSheet(ZipArchiveEntry part) =>
+        part.FullName.Contains("worksheets/", StringComparison.OrdinalIgnoreCase);
 
     private static int ErrorCellsIn(ZipArchiveEntry sheet)
     {
@@ -139,7 +161,9 @@ internal sealed class SheetRows : Rows
         catch (Exception error) when (error is not (BadInputException or OutOfMemoryException))
         {
             throw new BadInputException(
-                $"{file}: this is not a workbook that can be read ({Excerpt.Of(error.Message)}); save it as xlsx or CSV, with no password", error);
+                $"{file}: this is not a workbook that can be read ({Excerpt.Of(error.Message)}); save it as xlsx or CSV, with no password",
+                error
+            );
         }
     }
 
@@ -154,12 +178,16 @@ internal sealed class SheetRows : Rows
         while (_merges.TryPeek(out var range) && range.FromRow < Line)
         {
             _merges.Dequeue();
-            _merged[range.FromColumn] = (range.ToRow, range.FromColumn < _reader.FieldCount ? _reader.GetValue(range.FromColumn) : null);
+            _merged[range.FromColumn] = (
+                range.ToRow,
+                range.FromColumn < _reader.FieldCount ? _reader.GetValue(range.FromColumn) : null
+            );
         }
 
         for (int column = 0, end = 0; column < _reader.FieldCount; column++)
         {
-            var value = _reader.GetValue(column) ?? (_merged.TryGetValue(column, out var above) && above.LastRow >= Line - 1 ? above.Value : null);
+            var value = _reader.GetValue(column)
+                ?? (_merged.TryGetValue(column, out var above) && above.LastRow >= Line - 1 ? above.Value : null);
             end = PutCell(column, TextOf(value, column), end);
             if (value is double or int)
             {
@@ -170,14 +198,24 @@ internal sealed class SheetRows : Rows
         return true;
     }
 
-    private string? TextOf(object? value, int column) => value switch
-    {
-        // A bare time of day falls on day 0, in either of the two date systems.
-        DateTime time => time.ToString(time is { Year: < 1900 } or { Year: 1904, DayOfYear: 1 } ? "HH:mm:ss.fff" : "yyyy-MM-dd'T'HH:mm:ss.fff", CultureInfo.InvariantCulture),
-        double share when _reader.GetNumberFormatString(column) is [.., '0' or '#', '%'] =>
-            string.Create(CultureInfo.InvariantCulture, $"{share * 100:G15} %"),
-        double number when _reader.GetNumberFormatString(column)?.Split('"') is [_, var unit, ""] && UnitOfMeasure.IsKnown(unit.Trim()) =>
-            string.Create(CultureInfo.InvariantCulture, $"{number} {unit.Trim()}"),
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture),
-    };
+    private string? TextOf(object? value, int column) =>
+        value switch
+        {
+            // A bare time of day falls on day 0, in either of the two date systems.
+            DateTime time => time.ToString(
+                time is { Year: < 1900 } or { Year: 1904, DayOfYear: 1 } ? "HH:mm:ss.fff" : "yyyy-MM-dd'T'HH:mm:ss.fff",
+                CultureInfo.InvariantCulture
+            ),
+            double share when _reader.GetNumberFormatString(column) is [.., '0' or '#', '%'] => string.Create(
+                CultureInfo.InvariantCulture,
+                $"{share * 100:G15} %"
+            ),
+            double number
+                when _reader.GetNumberFormatString(column)?.Split('"') is [_, var unit, ""]
+                    && UnitOfMeasure.IsKnown(unit.Trim()) => string.Create(
+                CultureInfo.InvariantCulture,
+                $"{number} {unit.Trim()}"
+            ),
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture),
+        };
 }

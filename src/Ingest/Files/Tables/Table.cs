@@ -19,7 +19,10 @@ internal sealed class Table : IDisposable
 
     private Table(InputFile file, Func<Rows> open, TableShape shape, bool ownsFile)
     {
-        (File, _open, _shape, _ownsFile) = (file, open, shape, ownsFile);
+        File = file;
+        _open = open;
+        _shape = shape;
+        _ownsFile = ownsFile;
         _rows = open();
         Numbers = new TableNumbers(this);
         for (var row = 0; row < shape.Skipped + (shape.HasHeader ? 1 : 0); row++)
@@ -31,8 +34,14 @@ internal sealed class Table : IDisposable
         SetColumns(shape.HasHeader ? _rows.ToArray() : [.. numbered]);
         if (shape.HasUnitsRow && _rows.Read())
         {
-            SetColumns([.. Columns.Select((heading, column) =>
-                column != _headerColumn && TableShape.UnitIn(_rows[column]) is { } unit ? $"{heading} ({unit})" : heading)]);
+            SetColumns([
+                .. Columns.Select(
+                    (heading, column) =>
+                        column != _headerColumn && TableShape.UnitIn(_rows[column]) is { } unit
+                            ? $"{heading} ({unit})"
+                            : heading
+                ),
+            ]);
         }
     }
 
@@ -88,11 +97,17 @@ internal sealed class Table : IDisposable
 
         if (RecordRows.Recognise(file) is { } records)
         {
-            return new Table(file, records, new TableShape(0, true, 0, TableShape.Fit.Headings), ownsFile) { HoldsRecords = true };
+            return new Table(file, records, new TableShape(0, true, 0, TableShape.Fit.Headings), ownsFile)
+            {
+                HoldsRecords = true,
+            };
         }
 
         var (separator, shape) = TableShape.OfText(file);
-        return new Table(file, () => new DelimitedRows(file.OpenText(), separator, file.Name), shape, ownsFile) { Separator = separator };
+        return new Table(file, () => new DelimitedRows(file.OpenText(), separator, file.Name), shape, ownsFile)
+        {
+            Separator = separator,
+        };
     }
 
     /// <summary>The column with the first of these names that there is, whatever its letter case and punctuation; -1 for none.</summary>
@@ -101,7 +116,15 @@ internal sealed class Table : IDisposable
         foreach (var name in names)
         {
             var exact = Columns.ToList().IndexOf(name);
-            if ((exact >= 0 ? exact : Headings.Key(name) is { Length: > 0 } key ? Array.IndexOf(_keys, key) : -1) is >= 0 and var column)
+            if (
+                (
+                    exact >= 0 ? exact
+                    : Headings.Key(name) is { Length: > 0 } key ? Array.IndexOf(_keys, key)
+                    : -1
+                )
+                is >= 0
+                    and var column
+            )
             {
                 return column;
             }
@@ -111,23 +134,52 @@ internal sealed class Table : IDisposable
     }
 
     /// <summary>The column that the user has named with an option.</summary>
-    public int Require(string name, string option) => Find(name) is >= 0 and var column
-        ? column
-        : throw new BadInputException(
-            $"{File.Name}: {option} names the column '{Excerpt.Of(name)}', but {DescribeColumns()}{Spelling.Suggestion(name, Columns)}");
+    public int Require(string name, string option)
+    {
+        if (Find(name) is >= 0 and var column)
+        {
+            return column;
+        }
+
+        throw new BadInputException(
+            $"{File.Name}: {option} names the column '{Excerpt.Of(name)}', but {DescribeColumns()}{Spelling.Suggestion(name, Columns)}"
+        );
+    }
 
     /// <summary>The column that names the asset, or -1.</summary>
-    public int FindAsset() => File.Options.AssetColumn is { } name
-        ? Find(name, Fields.TagPrefix + name) is >= 0 and var column ? column : Require(name, "--asset-column")
-        : Find(Headings.Asset);
+    public int FindAsset()
+    {
+        if (File.Options.AssetColumn is { } name)
+        {
+            if (Find(name, Fields.TagPrefix + name) is >= 0 and var column)
+            {
+                return column;
+            }
+
+            return Require(name, "--asset-column");
+        }
+
+        return Find(Headings.Asset);
+    }
 
     /// <summary>The heading of a cell in the present row that reads like an event's type, though its column is not for that.</summary>
-    public string? StrayEventType() => Columns.Where((heading, column) => EventFields.IsStrayType(heading, this[column])).FirstOrDefault();
+    public string? StrayEventType() =>
+        Columns.Where((heading, column) => EventFields.IsStrayType(heading, this[column])).FirstOrDefault();
 
-    public string DescribeColumns() =>
-        Columns.Count == 0 ? "the file is empty"
-        : !HasHeader ? "the file has no header row"
-        : $"the columns are {string.Join(", ", Columns.Take(30).Select(column => $"'{Excerpt.Of(column)}'"))}{(Columns.Count > 30 ? " and more" : "")}";
+    public string DescribeColumns()
+    {
+        if (Columns.Count == 0)
+        {
+            return "the file is empty";
+        }
+
+        if (!HasHeader)
+        {
+            return "the file has no header row";
+        }
+
+        return $"the columns are {string.Join(", ", Columns.Take(30).Select(column => $"'{Excerpt.Of(column)}'"))}{(Columns.Count > 30 ? " and more" : "")}";
+    }
 
     /// <summary>Moves to the next row of data.</summary>
     public bool Read()
@@ -160,7 +212,8 @@ internal sealed class Table : IDisposable
     }
 
     /// <summary>A second reader of the same rows from their start, to look ahead with.</summary>
-    public Table Reopen() => new(File, _open, _shape, ownsFile: false) { Separator = Separator, HoldsRecords = HoldsRecords };
+    public Table Reopen() =>
+        new(File, _open, _shape, ownsFile: false) { Separator = Separator, HoldsRecords = HoldsRecords };
 
     public void Dispose()
     {
@@ -175,12 +228,22 @@ internal sealed class Table : IDisposable
 
     private bool IsComment(int filled) =>
         _rows[0] is ['#', ..] and not ("#N/A" or "#DIV/0!" or "#VALUE!" or "#REF!" or "#NUM!" or "#NAME?") and var first
-            && (filled != Columns.Count || filled == 1 || first is ['#', ' ', ..] or "#" or "#group" or "#datatype" or "#default");
+        && (
+            filled != Columns.Count
+            || filled == 1
+            || first is ['#', ' ', ..] or "#" or "#group" or "#datatype" or "#default"
+        );
 
     /// <summary>Notices a header below the first, as in joined files and InfluxDB's exports.</summary>
     private bool TakeHeader()
     {
-        if (_headerColumn < 0 || !_rows[_headerColumn].TrimStart('\uFEFF').Trim('"').Equals(Columns[_headerColumn], StringComparison.OrdinalIgnoreCase))
+        if (
+            _headerColumn < 0
+            || !_rows[_headerColumn]
+                .TrimStart('\uFEFF')
+                .Trim('"')
+                .Equals(Columns[_headerColumn], StringComparison.OrdinalIgnoreCase)
+        )
         {
             return false;
         }
@@ -192,7 +255,10 @@ internal sealed class Table : IDisposable
     private void SetColumns(string[] headings)
     {
         // Tools for numbers mark the header as a comment, and a joined file has a byte-order mark before each header.
-        headings = headings is ["#" or "%", _, ..] && _rows is DelimitedRows { SplitsAtSpaces: true } ? headings[1..] : headings;
+        headings =
+            headings is ["#" or "%", _, ..] && _rows is DelimitedRows { SplitsAtSpaces: true }
+                ? headings[1..]
+                : headings;
         if (headings.Length > 0)
         {
             var first = headings[0].StartsWith('\uFEFF') ? headings[0][1..].Trim('"') : headings[0];
@@ -202,7 +268,9 @@ internal sealed class Table : IDisposable
         if (!headings.SequenceEqual(Columns))
         {
             (Columns, _keys) = (headings, Array.ConvertAll(headings, Headings.Key));
-            _headerColumn = !HasHeader ? -1 : Find(["table", File.Options.DateColumn ?? File.Options.TimeColumn ?? "time", .. Headings.Time]);
+            _headerColumn = !HasHeader
+                ? -1
+                : Find(["table", File.Options.DateColumn ?? File.Options.TimeColumn ?? "time", .. Headings.Time]);
         }
     }
 }

@@ -21,7 +21,9 @@ internal sealed class TableNumbers(Table table)
         var read = NumberText.TryRead(cell, out var number);
         value = number.Value;
         rest = read ? cell[number.Length..] : cell;
-        var settled = number.Mark is null || (number.Mark == DecimalMark.Point && _sawPoint && table.File.Options.DecimalMark is null);
+        var settled =
+            number.Mark is null
+            || (number.Mark == DecimalMark.Point && _sawPoint && table.File.Options.DecimalMark is null);
         if (read && !settled && !table.IsNumber(column))
         {
             value = number.Under(table.File.Options.DecimalMark ?? Settle(number, cell));
@@ -36,15 +38,20 @@ internal sealed class TableNumbers(Table table)
         if (!number.Ambiguous)
         {
             Note(number, cell);
-            return _assumedPoint && _sawComma && !_sawPoint
-                ? throw Ambiguity(cell, "has a decimal comma, but numbers above it have points")
-                : number.Mark!.Value;
+
+            if (_assumedPoint && _sawComma && !_sawPoint)
+            {
+                throw Ambiguity(cell, "has a decimal comma, but numbers above it have points");
+            }
+
+            return number.Mark!.Value;
         }
 
         if (!_sawPoint && !_sawComma && !(point ? _searchedStart : _searchedAll))
         {
             Search(point ? RowsSearched : long.MaxValue);
-            (_searchedStart, _searchedAll) = (true, !point);
+            _searchedStart = true;
+            _searchedAll = !point;
         }
 
         if (point)
@@ -63,7 +70,9 @@ internal sealed class TableNumbers(Table table)
             throw Ambiguity(cell, "may have a decimal comma or a thousands separator");
         }
 
-        table.File.Warn("commas in numbers are read as decimal commas, as is usual with semicolons; if they group thousands, set --decimal point");
+        table.File.Warn(
+            "commas in numbers are read as decimal commas, as is usual with semicolons; if they group thousands, set --decimal point"
+        );
         return DecimalMark.Comma;
     }
 
@@ -87,7 +96,11 @@ internal sealed class TableNumbers(Table table)
     private void Note(NumberText number, ReadOnlySpan<char> cell)
     {
         // A date, an epoch time or a version is no evidence of how values are written.
-        if (number.Mark is { } mark && Math.Abs(number.Value) < 1e9 && !cell[number.Length..].ContainsAnyInRange('0', '9'))
+        if (
+            number.Mark is { } mark
+            && Math.Abs(number.Value) < 1e9
+            && !cell[number.Length..].ContainsAnyInRange('0', '9')
+        )
         {
             _sawPoint |= mark == DecimalMark.Point;
             _sawComma |= mark == DecimalMark.Comma;

@@ -22,7 +22,11 @@ internal sealed class TableTimes
         FindColumns();
         var note = Headings.Split(table.Columns[Column]).Note;
         var zone = note is null ? null : Zones.TryFind(note);
-        _parser = new TimeParser(zone ?? options.Zone, options.DateOrder, options.TimeUnit) { OneWriter = true, Assumed = table.File.Warn };
+        _parser = new TimeParser(zone ?? options.Zone, options.DateOrder, options.TimeUnit)
+        {
+            OneWriter = true,
+            Assumed = table.File.Warn,
+        };
     }
 
     public int Column { get; private set; }
@@ -51,28 +55,46 @@ internal sealed class TableTimes
         var fault = Parse(date, text, out time);
         if (fault == TimeFault.DayOrMonth)
         {
-            _parser.Order = SearchOrder() ?? throw new BadInputException($"{_table.Place}: {Explain(fault, date, text)}");
+            _parser.Order = SearchOrder()
+                ?? throw new BadInputException($"{_table.Place}: {Explain(fault, date, text)}");
             fault = Parse(date, text, out time);
         }
 
-        (_lastLength, _lastTime) = (fault == TimeFault.None && date.IsEmpty && text.TryCopyTo(_lastText) ? text.Length : 0, time);
+        _lastLength = fault == TimeFault.None && date.IsEmpty && text.TryCopyTo(_lastText) ? text.Length : 0;
+        _lastTime = time;
         return fault == TimeFault.None ? null : Explain(fault, date, text);
     }
 
     private static string Explain(TimeFault fault, ReadOnlySpan<char> date, ReadOnlySpan<char> text) =>
-        TimeParser.Explain(fault, date.IsEmpty || text.IsEmpty ? text : $"{date} {text}", "--time-unit", "--date-order");
+        TimeParser.Explain(
+            fault,
+            date.IsEmpty || text.IsEmpty ? text : $"{date} {text}",
+            "--time-unit",
+            "--date-order"
+        );
 
     /// <summary>A date beside a full time is only a convenience of the file's.</summary>
-    private TimeFault Parse(ReadOnlySpan<char> date, ReadOnlySpan<char> text, out DateTime time) =>
-        date.IsEmpty || !WrittenTime.TryReadClock(text.TrimEnd('Z'), out _) && _table.File.Options.DateColumn is null
-            ? _parser.Read(text, out time)
-            : _parser.Read(date, text, out time);
+    private TimeFault Parse(ReadOnlySpan<char> date, ReadOnlySpan<char> text, out DateTime time)
+    {
+        if (
+            date.IsEmpty
+            || !WrittenTime.TryReadClock(text.TrimEnd('Z'), out _) && _table.File.Options.DateColumn is null
+        )
+        {
+            return _parser.Read(text, out time);
+        }
+
+        return _parser.Read(date, text, out time);
+    }
 
     private void FindColumns()
     {
         var options = _table.File.Options;
         _columns = _table.Columns;
-        DateColumn = options.DateColumn is { } date ? _table.Require(date, "--date-column") : options.TimeColumn is null ? _table.Find("date") : -1;
+        DateColumn =
+            options.DateColumn is { } date ? _table.Require(date, "--date-column")
+            : options.TimeColumn is null ? _table.Find("date")
+            : -1;
         Column = options.TimeColumn is { } time ? _table.Require(time, "--time-column") : _table.Find(Headings.Time);
         Column = Column < 0 ? DateColumn : Column;
         DateColumn = DateColumn == Column ? -1 : DateColumn;
@@ -83,11 +105,22 @@ internal sealed class TableTimes
     private int FirstColumnOfDates()
     {
         using var ahead = _table.Reopen();
-        return _table.HasHeader && ahead.Read() && ahead[0].ContainsAnyExceptInRange('0', '9') && WrittenTime.TryRead(ahead[0], out _)
-            ? 0
-            : throw new BadInputException(_table.HasHeader
+
+        if (
+            _table.HasHeader
+            && ahead.Read()
+            && ahead[0].ContainsAnyExceptInRange('0', '9')
+            && WrittenTime.TryRead(ahead[0], out _)
+        )
+        {
+            return 0;
+        }
+
+        throw new BadInputException(
+            _table.HasHeader
                 ? $"{_table.File.Name}: no column is named 'time'; {_table.DescribeColumns()}; name the right one with --time-column"
-                : $"{_table.File.Name}: {_table.DescribeColumns()}; its first row should name the columns, as in time,asset,voltage");
+                : $"{_table.File.Name}: {_table.DescribeColumns()}; its first row should name the columns, as in time,asset,voltage"
+        );
     }
 
     private DateOrder? SearchOrder()

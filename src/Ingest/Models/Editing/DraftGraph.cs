@@ -38,7 +38,15 @@ internal sealed class DraftGraph
     public DraftNode? Named(string name) => _named.GetValueOrDefault(name);
 
     private static DraftNode Gate(object[] path, string? name, YamlValue? value) =>
-        new(path, Gates.FirstOrDefault(kind => value?.Entries?.Any(entry => entry.Key == DraftNode.KeyOf(kind)) == true, NodeKind.All), name, value);
+        new(
+            path,
+            Gates.FirstOrDefault(
+                kind => value?.Entries?.Any(entry => entry.Key == DraftNode.KeyOf(kind)) == true,
+                NodeKind.All
+            ),
+            name,
+            value
+        );
 
     private void AddNamed(DraftNode node)
     {

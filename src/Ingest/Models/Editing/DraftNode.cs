@@ -26,7 +26,8 @@ internal sealed class DraftNode(object[] path, NodeKind kind, string? name, Yaml
     public YamlValue? Value => value;
 
     /// <summary>Tells it from the draft's other nodes, and finds it again after most edits.</summary>
-    public string Id { get; } = name is null ? string.Join('/', path.Select(step => $"{step}".Replace("/", "//"))) : $"{path[0]}:{name}";
+    public string Id { get; } =
+        name is null ? string.Join('/', path.Select(step => $"{step}".Replace("/", "//"))) : $"{path[0]}:{name}";
 
     public bool IsSystem => path is ["structure"];
 
@@ -36,18 +37,20 @@ internal sealed class DraftNode(object[] path, NodeKind kind, string? name, Yaml
     /// <summary>The path of a gate's members.</summary>
     public object[] MembersPath => [.. path, KeyOf(kind)];
 
-    public static string KeyOf(NodeKind kind) => kind switch
-    {
-        NodeKind.All => "all",
-        NodeKind.Any => "any",
-        NodeKind.Not => "not",
-        _ => "of",
-    };
+    public static string KeyOf(NodeKind kind) =>
+        kind switch
+        {
+            NodeKind.All => "all",
+            NodeKind.Any => "any",
+            NodeKind.Not => "not",
+            _ => "of",
+        };
 
     /// <summary>This node, and its inputs at any depth.</summary>
     public HashSet<DraftNode> WithAllInputs()
     {
-        var (seen, pending) = (new HashSet<DraftNode> { this }, new Stack<DraftNode>([this]));
+        var seen = new HashSet<DraftNode> { this };
+        var pending = new Stack<DraftNode>([this]);
         while (pending.TryPop(out var node))
         {
             foreach (var (member, _) in node.Members.Where(member => seen.Add(member.Node)))

@@ -49,7 +49,9 @@ internal sealed class JsonPayloads(DecodingContext context)
 
             if (reader.CurrentDepth > 0 || reader.TokenType is not (JsonTokenType.StartArray or JsonTokenType.EndArray))
             {
-                throw new UnreadableException("the message must be a JSON object or an array of objects; a bare value needs the format 'value'");
+                throw new UnreadableException(
+                    "the message must be a JSON object or an array of objects; a bare value needs the format 'value'"
+                );
             }
         }
 
@@ -84,7 +86,12 @@ internal sealed class JsonPayloads(DecodingContext context)
 
         if (source.Format == PayloadFormat.Telegraf)
         {
-            return Has(Fields.ValuePrefix) ? null : """Telegraf's JSON looks like {"name": …, "tags": {…}, "fields": {…}, "timestamp": …}""";
+            if (Has(Fields.ValuePrefix))
+            {
+                return null;
+            }
+
+            return """Telegraf's JSON looks like {"name": …, "tags": {…}, "fields": {…}, "timestamp": …}""";
         }
 
         if (Has("time."))
@@ -94,15 +101,30 @@ internal sealed class JsonPayloads(DecodingContext context)
 
         if (!context.Output.Topic.EndsWith("/events", StringComparison.Ordinal))
         {
-            return Has("values.") ? null : """the message has no values; telemetry looks like {"time": …, "values": {"channel": 1.5}}""";
+            if (Has("values."))
+            {
+                return null;
+            }
+
+            return """the message has no values; telemetry looks like {"time": …, "values": {"channel": 1.5}}""";
         }
 
-        return Has("values.") ? "this is telemetry, but the topic is for events"
-            : Array.Find(EventFields.Keys, key => key != "message" && Has(key + ".")) is { } nested
-                ? $"an event's '{nested}' cannot be an object or an array"
-            : _fields.Find("time") < 0
-                && !EventFields.Keys.Any(key => _fields.Find(key) >= 0) ? "the event has none of time, block, type, id and message"
-            : null;
+        if (Has("values."))
+        {
+            return "this is telemetry, but the topic is for events";
+        }
+
+        if (Array.Find(EventFields.Keys, key => key != "message" && Has(key + ".")) is { } nested)
+        {
+            return $"an event's '{nested}' cannot be an object or an array";
+        }
+
+        if (_fields.Find("time") < 0 && !EventFields.Keys.Any(key => _fields.Find(key) >= 0))
+        {
+            return "the event has none of time, block, type, id and message";
+        }
+
+        return null;
     }
 
     private bool Has(string prefix) => _fields.AnyStartsWith(prefix);

@@ -19,7 +19,11 @@ internal sealed class SenmlPayloads
     private readonly JsonFields _json;
     private readonly TimeParser _seconds = new(TimeZoneInfo.Utc, unit: TimeUnit.S);
 
-    public SenmlPayloads(DecodingContext context) => (_context, _json) = (context, new JsonFields(_record));
+    public SenmlPayloads(DecodingContext context)
+    {
+        _context = context;
+        _json = new JsonFields(_record);
+    }
 
     public void Read(ReadOnlySpan<byte> payload, SourceMapping mapping)
     {
@@ -31,8 +35,12 @@ internal sealed class SenmlPayloads
             _json.Add(ref reader);
             RefuseExtensions();
             bases = new(
-                Word("bn") ?? bases.Name, Word(
-                    "bu") ?? bases.Unit, Seconds("bt") ?? bases.Time, Number("bv") ?? bases.Value, Number("bs") ?? bases.Sum);
+                Word("bn") ?? bases.Name,
+                Word("bu") ?? bases.Unit,
+                Seconds("bt") ?? bases.Time,
+                Number("bv") ?? bases.Value,
+                Number("bs") ?? bases.Sum
+            );
             if (FillFields(bases) && TryFindTime(bases.Time + (Seconds("t") ?? 0), out var time))
             {
                 mapping.MapAt(time, Word("u") ?? bases.Unit);
@@ -42,8 +50,14 @@ internal sealed class SenmlPayloads
 
     private bool FillFields(Bases bases)
     {
-        var (value, sum) = (Number("v"), Number("s"));
-        var field = _record.Find(value is not null ? "v" : _record.Find("vs") >= 0 ? "vs" : sum is not null ? "s" : "vb");
+        var value = Number("v");
+        var sum = Number("s");
+        var field = _record.Find(
+            value is not null ? "v"
+            : _record.Find("vs") >= 0 ? "vs"
+            : sum is not null ? "s"
+            : "vb"
+        );
         if (field < 0)
         {
             if (_record.Find("n") >= 0 || (_record.Count > 0 && _record.Name(0) is not ['b', ..]))
@@ -54,14 +68,21 @@ internal sealed class SenmlPayloads
             return false;
         }
 
-        var (sent, start) = value is not null ? (value.Value, bases.Value) : (_record.Number(field) ?? double.NaN, bases.Sum);
+        var (sent, start) = value is not null
+            ? (value.Value, bases.Value)
+            : (_record.Number(field) ?? double.NaN, bases.Sum);
         var name = _record.Text(_record.Find("n"));
         var fields = _context.Fields;
         fields.Keep(0);
         fields.Add("base", bases.Name);
         fields.Add("field", name);
         fields.Add("value", _record.Text(field));
-        fields.Add(Fields.ValuePrefix, name, _record.Text(field), start == 0 ? sent : new Calibration(1, start).Apply(sent));
+        fields.Add(
+            Fields.ValuePrefix,
+            name,
+            _record.Text(field),
+            start == 0 ? sent : new Calibration(1, start).Apply(sent)
+        );
         return true;
     }
 
@@ -74,7 +95,12 @@ internal sealed class SenmlPayloads
         }
         else if (Math.Abs(seconds) >= FirstAbsoluteTime)
         {
-            _context.Output.Reject(string.Create(CultureInfo.InvariantCulture, $"the SenML time {seconds} is out of range; it must count seconds"));
+            _context.Output.Reject(
+                string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"the SenML time {seconds} is out of range; it must count seconds"
+                )
+            );
         }
         else if (_context.Output.NextUntimed() is { } now)
         {
@@ -96,21 +122,49 @@ internal sealed class SenmlPayloads
         {
             if (_record.Name(field).EndsWith('_'))
             {
-                throw new UnreadableException($"the SenML field '{Excerpt.Of(_record.Name(field))}' must be understood, and is unknown");
+                throw new UnreadableException(
+                    $"the SenML field '{Excerpt.Of(_record.Name(field))}' must be understood, and is unknown"
+                );
             }
         }
     }
 
-    private string? Word(string label) => _record.Find(label) is >= 0 and var field ? _context.Channels.Words.Intern(_record.Text(field)) : null;
+    private string? Word(string label)
+    {
+        if (_record.Find(label) is >= 0 and var field)
+        {
+            return _context.Channels.Words.Intern(_record.Text(field));
+        }
 
-    private double? Number(string label) => _record.Find(label) is >= 0 and var field
-        ? _record.Number(field) ?? throw new UnreadableException($"the SenML field '{label}' must be a number")
-        : null;
+        return null;
+    }
+
+    private double? Number(string label)
+    {
+        if (_record.Find(label) is >= 0 and var field)
+        {
+            return _record.Number(field)
+                ?? throw new UnreadableException($"the SenML field '{label}' must be a number");
+        }
+
+        return null;
+    }
 
     /// <summary>In decimal, since a double cannot hold today's date to the microsecond.</summary>
-    private decimal? Seconds(string label) => Number(label) is not { } rough ? null
-        : Math.Abs(rough) < 1e20 ? decimal.Parse(_record.Text(_record.Find(label)), NumberStyles.Float, CultureInfo.InvariantCulture)
-        : throw new UnreadableException($"the SenML time '{label}' is out of range");
+    private decimal? Seconds(string label)
+    {
+        if (Number(label) is not { } rough)
+        {
+            return null;
+        }
+
+        if (Math.Abs(rough) < 1e20)
+        {
+            return decimal.Parse(_record.Text(_record.Find(label)), NumberStyles.Float, CultureInfo.InvariantCulture);
+        }
+
+        throw new UnreadableException($"the SenML time '{label}' is out of range");
+    }
 
     private readonly record struct Bases(string Name, string Unit, decimal Time, double Value, double Sum);
 }

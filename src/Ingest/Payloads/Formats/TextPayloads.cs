@@ -51,8 +51,12 @@ internal sealed class TextPayloads(DecodingContext context)
     private ReadOnlySpan<char> Decode(ReadOnlySpan<byte> payload)
     {
         _text = _text.Length < payload.Length ? new char[2 * payload.Length] : _text;
-        return Utf8.IsValid(payload)
-            ? _text.AsSpan(0, Encoding.UTF8.GetChars(payload, _text))
-            : throw new UnreadableException("the message is not UTF-8 text");
+
+        if (Utf8.IsValid(payload))
+        {
+            return _text.AsSpan(0, Encoding.UTF8.GetChars(payload, _text));
+        }
+
+        throw new UnreadableException("the message is not UTF-8 text");
     }
 }

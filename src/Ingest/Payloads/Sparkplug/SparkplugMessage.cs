@@ -95,11 +95,21 @@ internal sealed class SparkplugMessage
         {
             switch (tag)
             {
-                case (1 * 8) + 0: Milliseconds = input.ReadUInt64(); break;
-                case (2 * 8) + 2: Metrics.Add(ReadMetric(Nested(input), 0)); break;
-                case (3 * 8) + 0: Sequence = input.ReadUInt64(); break;
-                case (4 * 8) + 2: RefuseCompressed(input.ReadString()); break;
-                default: input.SkipLastField(); break;
+                case (1 * 8) + 0:
+                    Milliseconds = input.ReadUInt64();
+                    break;
+                case (2 * 8) + 2:
+                    Metrics.Add(ReadMetric(Nested(input), 0));
+                    break;
+                case (3 * 8) + 0:
+                    Sequence = input.ReadUInt64();
+                    break;
+                case (4 * 8) + 2:
+                    RefuseCompressed(input.ReadString());
+                    break;
+                default:
+                    input.SkipLastField();
+                    break;
             }
         }
     }
@@ -108,7 +118,9 @@ internal sealed class SparkplugMessage
     {
         if (uuid == "SPBV1.0_COMPRESSED")
         {
-            throw new UnreadableException("the Sparkplug payload is compressed, which is no part of the standard; turn that off at the node");
+            throw new UnreadableException(
+                "the Sparkplug payload is compressed, which is no part of the standard; turn that off at the node"
+            );
         }
     }
 
@@ -116,7 +128,9 @@ internal sealed class SparkplugMessage
     {
         if (++_metricCount > InputLimits.Names || depth > MaxTemplate)
         {
-            throw new UnreadableException($"the message passes the limit of {InputLimits.Names} metrics, or of {MaxTemplate} nested templates");
+            throw new UnreadableException(
+                $"the message passes the limit of {InputLimits.Names} metrics, or of {MaxTemplate} nested templates"
+            );
         }
 
         var metric = new Metric();
@@ -124,21 +138,51 @@ internal sealed class SparkplugMessage
         {
             switch (tag)
             {
-                case (1 * 8) + 2: metric.Name = input.ReadString() is { Length: > 0 } name ? name : null; break;
-                case (2 * 8) + 0: metric.Alias = input.ReadUInt64(); break;
-                case (3 * 8) + 0: metric.Milliseconds = input.ReadUInt64(); break;
-                case (4 * 8) + 0: metric.Type = input.ReadUInt32(); break;
-                case (5 * 8) + 0: metric.Historical = input.ReadBool(); break;
-                case (7 * 8) + 0: metric.IsNull = input.ReadBool(); break;
-                case (9 * 8) + 2: metric.Quality = ReadQuality(Nested(input)); break;
-                case (10 * 8) + 0: metric.Value = (ulong)input.ReadUInt32(); break;
-                case (11 * 8) + 0: metric.Value = input.ReadUInt64(); break;
-                case (12 * 8) + 5: metric.Value = input.ReadFloat(); break;
-                case (13 * 8) + 1: metric.Value = input.ReadDouble(); break;
-                case (14 * 8) + 0: metric.Value = input.ReadBool(); break;
-                case (15 * 8) + 2: metric.Value = input.ReadString(); break;
-                case (18 * 8) + 2: metric.Value = ReadTemplate(Nested(input), depth); break;
-                default: input.SkipLastField(); break;
+                case (1 * 8) + 2:
+                    metric.Name = input.ReadString() is { Length: > 0 } name ? name : null;
+                    break;
+                case (2 * 8) + 0:
+                    metric.Alias = input.ReadUInt64();
+                    break;
+                case (3 * 8) + 0:
+                    metric.Milliseconds = input.ReadUInt64();
+                    break;
+                case (4 * 8) + 0:
+                    metric.Type = input.ReadUInt32();
+                    break;
+                case (5 * 8) + 0:
+                    metric.Historical = input.ReadBool();
+                    break;
+                case (7 * 8) + 0:
+                    metric.IsNull = input.ReadBool();
+                    break;
+                case (9 * 8) + 2:
+                    metric.Quality = ReadQuality(Nested(input));
+                    break;
+                case (10 * 8) + 0:
+                    metric.Value = (ulong)input.ReadUInt32();
+                    break;
+                case (11 * 8) + 0:
+                    metric.Value = input.ReadUInt64();
+                    break;
+                case (12 * 8) + 5:
+                    metric.Value = input.ReadFloat();
+                    break;
+                case (13 * 8) + 1:
+                    metric.Value = input.ReadDouble();
+                    break;
+                case (14 * 8) + 0:
+                    metric.Value = input.ReadBool();
+                    break;
+                case (15 * 8) + 2:
+                    metric.Value = input.ReadString();
+                    break;
+                case (18 * 8) + 2:
+                    metric.Value = ReadTemplate(Nested(input), depth);
+                    break;
+                default:
+                    input.SkipLastField();
+                    break;
             }
         }
 
@@ -148,14 +192,21 @@ internal sealed class SparkplugMessage
     /// <returns>An instance's members. A definition's hold no measurements, and are left out.</returns>
     private List<Metric> ReadTemplate(CodedInputStream input, int depth)
     {
-        var (members, isDefinition) = (new List<Metric>(), false);
+        var members = new List<Metric>();
+        var isDefinition = false;
         while (input.ReadTag() is not 0 and var tag)
         {
             switch (tag)
             {
-                case (2 * 8) + 2: members.Add(ReadMetric(Nested(input), depth + 1)); break;
-                case (5 * 8) + 0: isDefinition = input.ReadBool(); break;
-                default: input.SkipLastField(); break;
+                case (2 * 8) + 2:
+                    members.Add(ReadMetric(Nested(input), depth + 1));
+                    break;
+                case (5 * 8) + 0:
+                    isDefinition = input.ReadBool();
+                    break;
+                default:
+                    input.SkipLastField();
+                    break;
             }
         }
 
@@ -165,13 +216,16 @@ internal sealed class SparkplugMessage
     /// <summary>A property set is a list of keys and a list of values, in step.</summary>
     private static ulong? ReadQuality(CodedInputStream input)
     {
-        var (keys, values, place) = (0, 0, -1);
+        var keys = 0;
+        var values = 0;
+        var place = -1;
         ulong? quality = null;
         while (input.ReadTag() is not 0 and var tag)
         {
             if (tag == (1 * 8) + 2)
             {
-                (place, keys) = (input.ReadString() == "Quality" ? keys : place, keys + 1);
+                place = input.ReadString() == "Quality" ? keys : place;
+                keys = keys + 1;
             }
             else if (tag == (2 * 8) + 2 && values++ == place)
             {

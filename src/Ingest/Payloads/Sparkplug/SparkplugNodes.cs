@@ -66,9 +66,12 @@ internal sealed class SparkplugNodes
             _nodes.Remove(idle);
         }
 
-        return _nodes.Count < MaxNodes
-            ? _nodes[id] = new Node()
-            : throw new UnreadableException($"there are more than the limit of {MaxNodes} Sparkplug nodes");
+        if (_nodes.Count < MaxNodes)
+        {
+            return _nodes[id] = new Node();
+        }
+
+        throw new UnreadableException($"there are more than the limit of {MaxNodes} Sparkplug nodes");
     }
 
     /// <summary>Replaces what a device, or with the empty name the node, has announced. Null forgets it.</summary>
@@ -83,7 +86,9 @@ internal sealed class SparkplugNodes
 
         if (_announced + birth.Size > MaxAnnounced)
         {
-            throw new UnreadableException($"Sparkplug births have announced more than the limit of {MaxAnnounced} aliases");
+            throw new UnreadableException(
+                $"Sparkplug births have announced more than the limit of {MaxAnnounced} aliases"
+            );
         }
 
         node.Births[device] = birth;
@@ -95,7 +100,9 @@ internal sealed class SparkplugNodes
     {
         _announced -= node.Births.Values.Sum(birth => birth.Size);
         node.Births.Clear();
-        (node.Dead, node.Session, _changed) = (dead, session, true);
+        node.Dead = dead;
+        node.Session = session;
+        _changed = true;
     }
 
     public string? TakeChanged()
@@ -108,12 +115,17 @@ internal sealed class SparkplugNodes
     public void Restore(string state)
     {
         var stored = JsonSerializer.Deserialize<Stored>(state, Json.Compact)!;
-        _nodes = stored.Version <= FormatVersion
-            ? stored.Nodes
-            : throw new BadInputException(
-                $"the stored Sparkplug aliases have format version {stored.Version}, and this Sparewatch reads up to {FormatVersion}; upgrade it");
+        _nodes =
+            stored.Version <= FormatVersion
+                ? stored.Nodes
+                : throw new BadInputException(
+                    $"the stored Sparkplug aliases have format version {stored.Version}, and this Sparewatch reads up to {FormatVersion}; upgrade it"
+                );
         _announced = _nodes.Values.SelectMany(node => node.Births.Values).Sum(birth => birth.Size);
     }
 
-    private sealed record Stored([property: JsonPropertyName("version")] int Version, [property: JsonPropertyName("nodes")] Dictionary<string, Node> Nodes);
+    private sealed record Stored(
+        [property: JsonPropertyName("version")] int Version,
+        [property: JsonPropertyName("nodes")] Dictionary<string, Node> Nodes
+    );
 }

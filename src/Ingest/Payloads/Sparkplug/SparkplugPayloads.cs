@@ -15,7 +15,10 @@ internal sealed class SparkplugPayloads(DecodingContext context)
     private const int MaxRequestsASecond = 50;
     private const ulong GoodQuality = 192;
     private const ulong LatestMillisecond = 200_000_000_000_000;
-    private const uint Int8 = 1, Int16 = 2, Int32 = 3, Int64 = 4;
+    private const uint Int8 = 1,
+        Int16 = 2,
+        Int32 = 3,
+        Int64 = 4;
 
     private static readonly TimeSpan BetweenRequests = TimeSpan.FromSeconds(30);
 
@@ -37,8 +40,14 @@ internal sealed class SparkplugPayloads(DecodingContext context)
             return;
         }
 
-        if (levels is not ([_, _, "NBIRTH" or "NDATA" or "NDEATH", _] or [_, _, "DBIRTH" or "DDATA" or "DDEATH", _, [_, ..]])
-            || levels.Any(level => level.Length > Names.Longest))
+        if (
+            levels
+                is not (
+                    [_, _, "NBIRTH" or "NDATA" or "NDEATH", _]
+                    or [_, _, "DBIRTH" or "DDATA" or "DDEATH", _, [_, ..]]
+                )
+            || levels.Any(level => level.Length > Names.Longest)
+        )
         {
             throw new UnreadableException("not a Sparkplug B topic, which reads spBv1.0/GROUP/DDATA/NODE/DEVICE");
         }
@@ -52,7 +61,8 @@ internal sealed class SparkplugPayloads(DecodingContext context)
             return;
         }
 
-        var inStep = sender.Kind == "NBIRTH" || (node.Births.ContainsKey("") && IsInSequence(node.Sequence, message.Sequence));
+        var inStep =
+            sender.Kind == "NBIRTH" || (node.Births.ContainsKey("") && IsInSequence(node.Sequence, message.Sequence));
         node.Sequence = message.Sequence ?? 0;
         var understood = sender.Kind switch
         {
@@ -69,7 +79,8 @@ internal sealed class SparkplugPayloads(DecodingContext context)
     private static bool IsInSequence(ulong? last, ulong? present) =>
         last is not null && (present is null || present == last || present == (last + 1) % 256);
 
-    private static ulong? SessionOf(SparkplugMessage message) => message.Metrics.Find(metric => metric.Name == "bdSeq")?.Value as ulong?;
+    private static ulong? SessionOf(SparkplugMessage message) =>
+        message.Metrics.Find(metric => metric.Name == "bdSeq")?.Value as ulong?;
 
     private void EndSession(Sender sender, Node node, SparkplugMessage message)
     {
@@ -127,7 +138,8 @@ internal sealed class SparkplugPayloads(DecodingContext context)
         }
     }
 
-    private static string Joined(string folder, string name) => folder + name[..Math.Clamp(Names.Longest + 1 - folder.Length, 0, name.Length)];
+    private static string Joined(string folder, string name) =>
+        folder + name[..Math.Clamp(Names.Longest + 1 - folder.Length, 0, name.Length)];
 
     /// <returns>Whether the birth was there and explained every metric.</returns>
     private bool ReadData(Sender sender, Birth? birth, SparkplugMessage message)
@@ -135,8 +147,10 @@ internal sealed class SparkplugPayloads(DecodingContext context)
         var unexplained = MapMetrics(sender, birth, "", message.Metrics, message.Milliseconds);
         if (unexplained > 0)
         {
-            _output.Reject($"{DisplayText.Count(unexplained, "metric")} cannot be read without the Sparkplug birth that announces them"
-                + (sender.Mapping.Source.Rebirth ? "; the node is being asked for it" : ""));
+            _output.Reject(
+                $"{DisplayText.Count(unexplained, "metric")} cannot be read without the Sparkplug birth that announces them"
+                    + (sender.Mapping.Source.Rebirth ? "; the node is being asked for it" : "")
+            );
         }
 
         return birth is not null && unexplained == 0;
@@ -148,7 +162,9 @@ internal sealed class SparkplugPayloads(DecodingContext context)
         foreach (var metric in metrics.Where(metric => metric is { IsNull: false, Value: not null }))
         {
             var name =
-                metric.Name is not null ? Joined(folder, metric.Name) : metric.Alias is { } alias ? birth?.Aliases.GetValueOrDefault(alias) : null;
+                metric.Name is not null ? Joined(folder, metric.Name)
+                : metric.Alias is { } alias ? birth?.Aliases.GetValueOrDefault(alias)
+                : null;
             if (name is null || (birth is null && metric is { Type: 0, Value: ulong }))
             {
                 unexplained++;
@@ -167,7 +183,12 @@ internal sealed class SparkplugPayloads(DecodingContext context)
             }
             else
             {
-                MapMetric(sender, name, Typed(metric, birth?.SignedTypes.GetValueOrDefault(name) ?? 0), metric.Milliseconds ?? milliseconds);
+                MapMetric(
+                    sender,
+                    name,
+                    Typed(metric, birth?.SignedTypes.GetValueOrDefault(name) ?? 0),
+                    metric.Milliseconds ?? milliseconds
+                );
             }
         }
 
@@ -175,15 +196,16 @@ internal sealed class SparkplugPayloads(DecodingContext context)
     }
 
     /// <summary>Signed integers travel as unsigned bits, widened by some encoders and not by others.</summary>
-    private static object Typed(Metric metric, uint announcedType) => (metric.Value, metric.Type == 0 ? announcedType : metric.Type) switch
-    {
-        (ulong bits, Int8) => (sbyte)bits,
-        (ulong bits, Int16) => (short)bits,
-        (ulong bits, Int32) => (int)bits,
-        (ulong bits, Int64) => (long)bits,
-        (bool truth, _) => truth ? "true" : "false",
-        (var value, _) => value!,
-    };
+    private static object Typed(Metric metric, uint announcedType) =>
+        (metric.Value, metric.Type == 0 ? announcedType : metric.Type) switch
+        {
+            (ulong bits, Int8) => (sbyte)bits,
+            (ulong bits, Int16) => (short)bits,
+            (ulong bits, Int32) => (int)bits,
+            (ulong bits, Int64) => (long)bits,
+            (bool truth, _) => truth ? "true" : "false",
+            (var value, _) => value!,
+        };
 
     private void MapMetric(Sender sender, string name, object value, ulong? milliseconds)
     {
@@ -192,8 +214,18 @@ internal sealed class SparkplugPayloads(DecodingContext context)
         Label(sender);
         _fields.Add("field", name);
         _fields.Add("value", text);
-        _fields.Add(Fields.ValuePrefix, name, text, value is string ? double.NaN : double.Parse(text, CultureInfo.InvariantCulture));
-        MapAt(sender, milliseconds, onlyModelled: name == "bdSeq" || name.Split('/') is ["Node Control" or "Device Control" or "Properties", _, ..]);
+        _fields.Add(
+            Fields.ValuePrefix,
+            name,
+            text,
+            value is string ? double.NaN : double.Parse(text, CultureInfo.InvariantCulture)
+        );
+        MapAt(
+            sender,
+            milliseconds,
+            onlyModelled: name == "bdSeq"
+                || name.Split('/') is ["Node Control" or "Device Control" or "Properties", _, ..]
+        );
     }
 
     private void MapLifeEvent(Sender sender, string state, ulong? milliseconds)
@@ -214,7 +246,9 @@ internal sealed class SparkplugPayloads(DecodingContext context)
             return;
         }
 
-        DateTime? time = milliseconds is > 0 and var count ? DateTime.UnixEpoch.AddTicks((long)count * TimeSpan.TicksPerMillisecond) : null;
+        DateTime? time = milliseconds is > 0 and var count
+            ? DateTime.UnixEpoch.AddTicks((long)count * TimeSpan.TicksPerMillisecond)
+            : null;
         sender.Mapping.MapAt(time, onlyModelled: onlyModelled);
     }
 
@@ -232,10 +266,15 @@ internal sealed class SparkplugPayloads(DecodingContext context)
         var now = _output.Arrival;
         var second = now.Ticks / TimeSpan.TicksPerSecond;
         var recent = _recentRequests.Second == second ? _recentRequests.Count : 0;
-        if (sender.Mapping.Source.Rebirth && (now - node.AskedAt).Duration() >= BetweenRequests
-            && recent < MaxRequestsASecond && _requests.Count < SparkplugNodes.MaxNodes)
+        if (
+            sender.Mapping.Source.Rebirth
+            && (now - node.AskedAt).Duration() >= BetweenRequests
+            && recent < MaxRequestsASecond
+            && _requests.Count < SparkplugNodes.MaxNodes
+        )
         {
-            (node.AskedAt, _recentRequests) = (now, (second, recent + 1));
+            node.AskedAt = now;
+            _recentRequests = (second, recent + 1);
             _requests.Add(($"spBv1.0/{sender.Group}/NCMD/{sender.Node}", SparkplugMessage.RebirthRequest(now)));
         }
     }

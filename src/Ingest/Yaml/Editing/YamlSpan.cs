@@ -14,7 +14,14 @@ internal enum YamlForm
 /// <summary>Where a value stands in the text, as it is written: aliases and merges are not followed.</summary>
 /// <param name="Start">Its first character, after any anchor.</param>
 /// <param name="Key">Its key, if it stands in a mapping.</param>
-internal sealed record YamlSpan(int Start, int End, YamlForm Form, List<YamlSpan> Children, YamlSpan? Key = null, string? Scalar = null)
+internal sealed record YamlSpan(
+    int Start,
+    int End,
+    YamlForm Form,
+    List<YamlSpan> Children,
+    YamlSpan? Key = null,
+    string? Scalar = null
+)
 {
     /// <param name="text">Well-formed YAML within the limits of <see cref="YamlDocument"/>.</param>
     public static YamlSpan Parse(string text)
@@ -38,14 +45,26 @@ internal sealed record YamlSpan(int Start, int End, YamlForm Form, List<YamlSpan
     }
 
     /// <param name="step">A key or an index.</param>
-    public YamlSpan? Child(object step) => Form == YamlForm.Whole ? null
-        : step is int index ? Children.ElementAtOrDefault(index)
-        : Children.Find(child => child.Key?.Scalar == (string)step);
+    public YamlSpan? Child(object step)
+    {
+        if (Form == YamlForm.Whole)
+        {
+            return null;
+        }
+
+        if (step is int index)
+        {
+            return Children.ElementAtOrDefault(index);
+        }
+
+        return Children.Find(child => child.Key?.Scalar == (string)step);
+    }
 
     private static YamlSpan Read(Parser parser, string text)
     {
         var first = parser.Consume<ParsingEvent>();
-        var (start, end) = ((int)first.Start.Index, (int)first.End.Index);
+        var start = (int)first.Start.Index;
+        var end = (int)first.End.Index;
         if (first is NodeEvent { Anchor.IsEmpty: false } anchored && text[start] == '&')
         {
             start += 1 + anchored.Anchor.Value.Length;
@@ -66,9 +85,17 @@ internal sealed record YamlSpan(int Start, int End, YamlForm Form, List<YamlSpan
         }
 
         var close = (int)parser.Consume<ParsingEvent>().Start.Index;
-        return first is SequenceStart { Style: SequenceStyle.Block } or MappingStart { Style: MappingStyle.Block }
-            ? new YamlSpan(start, children[^1].End, YamlForm.Block, children)
-            : children is [{ Key: { } lone } pair] && text[start] != '{' ? new YamlSpan(lone.Start, pair.End, YamlForm.Whole, [])
-            : new YamlSpan(start, close + 1, YamlForm.Flow, children);
+
+        if (first is SequenceStart { Style: SequenceStyle.Block } or MappingStart { Style: MappingStyle.Block })
+        {
+            return new YamlSpan(start, children[^1].End, YamlForm.Block, children);
+        }
+
+        if (children is [{ Key: { } lone } pair] && text[start] != '{')
+        {
+            return new YamlSpan(lone.Start, pair.End, YamlForm.Whole, []);
+        }
+
+        return new YamlSpan(start, close + 1, YamlForm.Flow, children);
     }
 }

@@ -23,8 +23,12 @@ internal sealed class YamlText
 
     public YamlValue Root { get; }
 
-    public YamlValue? this[params object[] path] => path.Aggregate((YamlValue?)Root, (value, step) =>
-        step is int index ? value?.Items?.ElementAtOrDefault(index) : value?.Entries?.FirstOrDefault(entry => entry.Key == (string)step));
+    public YamlValue? this[params object[] path] =>
+        path.Aggregate((YamlValue?)Root, (value, step) =>
+            step is int index
+                ? value?.Items?.ElementAtOrDefault(index)
+                : value?.Entries?.FirstOrDefault(entry => entry.Key == (string)step)
+        );
 
     /// <summary>Sets a value, making any mappings that lead to it.</summary>
     /// <param name="flow">The value, as <see cref="YamlFlow"/> writes them.</param>
@@ -34,15 +38,23 @@ internal sealed class YamlText
         if (path[^1] is string key && this[above]?.Entries is null)
         {
             var pair = $"{YamlFlow.Of(key)}: {flow}";
-            return above is [_] && this[above] is null && _spans.Form == YamlForm.Block
-                ? Add(_spans, $"{YamlFlow.Of((string)above[0])}:\n{Indent(_spans)}  {pair}")
-                : Set(above, $"{{{pair}}}");
+
+            if (above is [_] && this[above] is null && _spans.Form == YamlForm.Block)
+            {
+                return Add(_spans, $"{YamlFlow.Of((string)above[0])}:\n{Indent(_spans)}  {pair}");
+            }
+
+            return Set(above, $"{{{pair}}}");
         }
 
         var (text, parent) = Open(above);
-        return parent.Child(path[^1]) is { } old
-            ? text.Replace(old, flow)
-            : text.Add(parent, $"{YamlFlow.Of(path[^1] as string ?? throw NotThere())}: {flow}");
+
+        if (parent.Child(path[^1]) is { } old)
+        {
+            return text.Replace(old, flow);
+        }
+
+        return text.Add(parent, $"{YamlFlow.Of(path[^1] as string ?? throw NotThere())}: {flow}");
     }
 
     /// <summary>Adds an item to a list. A lone scalar is a list of one.</summary>
@@ -68,17 +80,32 @@ internal sealed class YamlText
         var edited = parent.Child(path[^1]) is { } own ? text.Cut(parent, own) : text;
 
         // A key that is merged in can only be left out by writing the rest out.
-        return path is [.. var above, string key] && above.Length > 0 && edited[path] is not null && edited[above] is { Entries: { } entries } mapping
-            ? edited.Set(above, YamlFlow.Of(mapping with { Entries = [.. entries.Where(entry => entry.Key != key)] }))
-            : edited;
+        if (
+            path is [.. var above, string key]
+            && above.Length > 0
+            && edited[path] is not null
+            && edited[above] is { Entries: { } entries } mapping
+        )
+        {
+            return edited.Set(
+                above,
+                YamlFlow.Of(mapping with { Entries = [.. entries.Where(entry => entry.Key != key)] })
+            );
+        }
+
+        return edited;
     }
 
     public YamlText RenameKey(object[] path, string key)
     {
         var (text, parent) = Open(path[..^1]);
-        return parent.Child(path[^1])?.Key is { } old
-            ? text.Splice(old.Start, old.End, YamlFlow.Of(key))
-            : Remove(path).Set([.. path[..^1], key], YamlFlow.Of(this[path] ?? throw NotThere()));
+
+        if (parent.Child(path[^1])?.Key is { } old)
+        {
+            return text.Splice(old.Start, old.End, YamlFlow.Of(key));
+        }
+
+        return Remove(path).Set([.. path[..^1], key], YamlFlow.Of(this[path] ?? throw NotThere()));
     }
 
     private static BadInputException NotThere() => new("This change has to be made in the text.");
@@ -91,16 +118,26 @@ internal sealed class YamlText
         {
             if (text.Written(path[..depth]) is null)
             {
-                var (outer, value) = (text.Written(path[..(depth - 1)]) ?? throw NotThere(), YamlFlow.Of(this[path[..depth]] ?? throw NotThere()));
-                text = outer.Child(path[depth - 1]) is { } old ? text.Replace(old, value) : text.Add(outer, $"{YamlFlow.Of($"{path[depth - 1]}")}: {value}");
+                var outer = text.Written(path[..(depth - 1)]) ?? throw NotThere();
+                var value = YamlFlow.Of(this[path[..depth]] ?? throw NotThere());
+                text = outer.Child(path[depth - 1]) is { } old
+                    ? text.Replace(old, value)
+                    : text.Add(outer, $"{YamlFlow.Of($"{path[depth - 1]}")}: {value}");
             }
         }
 
         return (text, text.Written(path) ?? throw NotThere());
     }
 
-    private YamlSpan? Written(object[] path) =>
-        path.Aggregate((YamlSpan?)_spans, (span, step) => span?.Child(step)) is { Form: not YamlForm.Whole } span ? span : null;
+    private YamlSpan? Written(object[] path)
+    {
+        if (path.Aggregate((YamlSpan?)_spans, (span, step) => span?.Child(step)) is { Form: not YamlForm.Whole } span)
+        {
+            return span;
+        }
+
+        return null;
+    }
 
     private YamlText Replace(YamlSpan old, string flow)
     {
@@ -115,8 +152,17 @@ internal sealed class YamlText
 
     private YamlText Add(YamlSpan parent, string child)
     {
-        var at = parent.Form == YamlForm.Block ? LineEnd(parent.End) : parent.Children is [.., var last] ? last.End : parent.End - 1;
-        return Splice(at, at, parent.Form == YamlForm.Block ? $"\n{Indent(parent)}{child}" : parent.Children.Count > 0 ? $", {child}" : child);
+        var at =
+            parent.Form == YamlForm.Block ? LineEnd(parent.End)
+            : parent.Children is [.., var last] ? last.End
+            : parent.End - 1;
+        return Splice(
+            at,
+            at,
+            parent.Form == YamlForm.Block ? $"\n{Indent(parent)}{child}"
+                : parent.Children.Count > 0 ? $", {child}"
+                : child
+        );
     }
 
     private YamlText Cut(YamlSpan parent, YamlSpan child)
@@ -126,15 +172,19 @@ internal sealed class YamlText
             return Replace(parent, child.Key is null ? "[]" : "{}");
         }
 
-        var (place, start) = (parent.Children.IndexOf(child), Lead(parent, child));
+        var place = parent.Children.IndexOf(child);
+        var start = Lead(parent, child);
         if (parent.Form == YamlForm.Block && Text.AsSpan(LineStart(start)..start).IsWhiteSpace())
         {
             return Splice(LineStart(start), Math.Min(Text.Length, LineEnd(child.End) + 1), "");
         }
 
-        return place + 1 < parent.Children.Count
-            ? Splice(start, Lead(parent, parent.Children[place + 1]), "")
-            : Splice(parent.Children[place - 1].End, child.End, "");
+        if (place + 1 < parent.Children.Count)
+        {
+            return Splice(start, Lead(parent, parent.Children[place + 1]), "");
+        }
+
+        return Splice(parent.Children[place - 1].End, child.End, "");
     }
 
     /// <summary>Where a child begins with its key, its dash or its anchor.</summary>
@@ -155,7 +205,8 @@ internal sealed class YamlText
         return at;
     }
 
-    private string Indent(YamlSpan block) => Lead(block, block.Children[0]) is var at ? new string(' ', at - LineStart(at)) : "";
+    private string Indent(YamlSpan block) =>
+        Lead(block, block.Children[0]) is var at ? new string(' ', at - LineStart(at)) : "";
 
     private int LineStart(int at) => Text.AsSpan(0, at).LastIndexOf('\n') + 1;
 
@@ -166,7 +217,10 @@ internal sealed class YamlText
         var line = LineStart(start);
         var indent = new string(' ', Text.AsSpan(line).IndexOfAnyExcept(' ') is >= 0 and var spaces ? spaces : 0);
         var rescued = Text.AsSpan(start..end).Contains('#')
-            ? YamlSpan.Comments(Text).Where(comment => comment.Start >= start && comment.Start < end).Select(comment => $"{indent}{comment.Text}\n")
+            ? YamlSpan
+                .Comments(Text)
+                .Where(comment => comment.Start >= start && comment.Start < end)
+                .Select(comment => $"{indent}{comment.Text}\n")
             : [];
         try
         {
@@ -174,7 +228,10 @@ internal sealed class YamlText
         }
         catch (BadInputException error)
         {
-            throw new BadInputException($"This change has to be made in the text, or it would break the file. {error.Message}", error);
+            throw new BadInputException(
+                $"This change has to be made in the text, or it would break the file. {error.Message}",
+                error
+            );
         }
     }
 }

@@ -12,8 +12,10 @@ namespace Sparewatch.Monitor.Analysis.Reports;
 internal static class ChartDrawing
 {
     // Okabe and Ito's colours, which colour-blind readers can tell apart.
-    private static readonly OxyColor[] Palette =
-        Array.ConvertAll(["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555"], OxyColor.Parse);
+    private static readonly OxyColor[] Palette = Array.ConvertAll(
+        ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555"],
+        OxyColor.Parse
+    );
 
     public static string ToSvg(ChartFile chart, int width, int height)
     {
@@ -28,13 +30,15 @@ internal static class ChartDrawing
             Padding = new OxyThickness(8, 8, 24, 8),
             IsLegendVisible = chart.Series.Count(series => series.Name.Length > 0) > 1,
         };
-        plot.Legends.Add(new Legend
-        {
-            LegendPlacement = LegendPlacement.Outside,
-            LegendPosition = LegendPosition.BottomCenter,
-            LegendOrientation = LegendOrientation.Horizontal,
-            LegendItemSpacing = 48,
-        });
+        plot.Legends.Add(
+            new Legend
+            {
+                LegendPlacement = LegendPlacement.Outside,
+                LegendPosition = LegendPosition.BottomCenter,
+                LegendOrientation = LegendOrientation.Horizontal,
+                LegendItemSpacing = 48,
+            }
+        );
         plot.Axes.Add(Place(XAxis(chart), AxisPosition.Bottom, chart.XTitle));
         plot.Axes.Add(Place(NumberAxis(chart.LogY), AxisPosition.Left, chart.YTitle));
         foreach (var (index, series) in chart.Series.Index())
@@ -42,11 +46,16 @@ internal static class ChartDrawing
             var drawn = Draw(chart, series, Palette[(series.Colour ?? index) % Palette.Length]);
 
             // The legend clips to a width measured for a narrower font than some browsers use.
-            drawn.Title = series.Name.Length > 0 ? Label(series.Name, 60) + new string('\u00A0', 2 + (Math.Min(series.Name.Length, 60) / 5)) : null;
+            drawn.Title =
+                series.Name.Length > 0
+                    ? Label(series.Name, 60) + new string('\u00A0', 2 + (Math.Min(series.Name.Length, 60) / 5))
+                    : null;
             plot.Series.Add(drawn);
         }
 
-        var svg = XElement.Parse(SvgExporter.ExportToString(plot, width, height, isDocument: false).TrimStart('\uFEFF'));
+        var svg = XElement.Parse(
+            SvgExporter.ExportToString(plot, width, height, isDocument: false).TrimStart('\uFEFF')
+        );
         if (plot.GetLastPlotException() is { } fault)
         {
             throw new InvalidOperationException("The chart could not be drawn.", fault);
@@ -66,7 +75,12 @@ internal static class ChartDrawing
         var names = new Dictionary<string, string>();
         foreach (var clip in svg.Descendants(svg.Name.Namespace + "clipPath"))
         {
-            var name = "clip-" + string.Join('-', clip.Elements().Attributes().Select(side => side.Value).Where(side => double.TryParse(side, out _)));
+            var name =
+                "clip-"
+                + string.Join(
+                    '-',
+                    clip.Elements().Attributes().Select(side => side.Value).Where(side => double.TryParse(side, out _))
+                );
             names[$"url(#{clip.Attribute("id")?.Value})"] = $"url(#{name})";
             clip.SetAttributeValue("id", name);
         }
@@ -79,7 +93,8 @@ internal static class ChartDrawing
         return svg.ToString(SaveOptions.DisableFormatting);
     }
 
-    private static string Label(string text, int longest) => DisplayText.Printable(text, longest).Replace('\uFFFE', '?').Replace('\uFFFF', '?');
+    private static string Label(string text, int longest) =>
+        DisplayText.Printable(text, longest).Replace('\uFFFE', '?').Replace('\uFFFF', '?');
 
     private static Axis NumberAxis(bool log)
     {
@@ -87,8 +102,14 @@ internal static class ChartDrawing
         axis.LabelFormatter = value =>
         {
             // Ticks are sums and powers, which are a little off.
-            value = Math.Abs(value) < 1e-9 * axis.ActualMajorStep && !log ? 0 : double.Parse($"{value:G12}", CultureInfo.CurrentCulture);
-            return value.ToString(value == 0 || Math.Abs(value) is >= 1e-3 and < 1e7 ? "0.############" : "0.####e0", CultureInfo.InvariantCulture);
+            value =
+                Math.Abs(value) < 1e-9 * axis.ActualMajorStep && !log
+                    ? 0
+                    : double.Parse($"{value:G12}", CultureInfo.CurrentCulture);
+            return value.ToString(
+                value == 0 || Math.Abs(value) is >= 1e-3 and < 1e7 ? "0.############" : "0.####e0",
+                CultureInfo.InvariantCulture
+            );
         };
         return axis;
     }
@@ -113,9 +134,16 @@ internal static class ChartDrawing
 
     private static Axis Place(Axis axis, AxisPosition position, string title)
     {
-        (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, Label(title, 100), position == AxisPosition.Left ? 24 : 10);
-        (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.MinorTickSize) = (LineStyle.Solid, OxyColor.Parse("#E6E6E6"), 0);
-        (axis.MaximumPadding, axis.IntervalLength) = (0.03, position == AxisPosition.Left ? 45 : axis.IntervalLength);
+        (axis.Position, axis.Title, axis.AxisTitleDistance) = (
+            position,
+            Label(title, 100),
+            position == AxisPosition.Left ? 24 : 10
+        );
+        axis.MajorGridlineStyle = LineStyle.Solid;
+        axis.MajorGridlineColor = OxyColor.Parse("#E6E6E6");
+        axis.MinorTickSize = 0;
+        axis.MaximumPadding = 0.03;
+        axis.IntervalLength = position == AxisPosition.Left ? 45 : axis.IntervalLength;
         return axis;
     }
 
@@ -128,16 +156,39 @@ internal static class ChartDrawing
         {
             case ChartLine line:
                 var stroke = line.Steps ? new StairStepSeries() : new LineSeries();
-                (stroke.Color, stroke.LineStyle) = (colour, line.Dashed ? LineStyle.Dash : LineStyle.Solid);
-                stroke.Points.AddRange(line.Points.Select(point => Shows(chart, point.X, point.Y) ? new(point.X, point.Y) : DataPoint.Undefined));
+                stroke.Color = colour;
+                stroke.LineStyle = line.Dashed ? LineStyle.Dash : LineStyle.Solid;
+                stroke.Points.AddRange(
+                    line.Points.Select(point =>
+                        Shows(chart, point.X, point.Y) ? new(point.X, point.Y) : DataPoint.Undefined
+                    )
+                );
                 return stroke;
             case ChartPoints points:
-                var dots = new ScatterSeries { MarkerType = MarkerType.Circle, MarkerSize = points.Points.Count > 200 ? 1.5 : 3, MarkerFill = colour };
-                dots.Points.AddRange(points.Points.Where(point => Shows(chart, point.X, point.Y)).Select(point => new ScatterPoint(point.X, point.Y)));
+                var dots = new ScatterSeries
+                {
+                    MarkerType = MarkerType.Circle,
+                    MarkerSize = points.Points.Count > 200 ? 1.5 : 3,
+                    MarkerFill = colour,
+                };
+                dots.Points.AddRange(
+                    points
+                        .Points.Where(point => Shows(chart, point.X, point.Y))
+                        .Select(point => new ScatterPoint(point.X, point.Y))
+                );
                 return dots;
             case ChartBand band:
-                var area = new AreaSeries { Color = OxyColors.Transparent, Color2 = OxyColors.Transparent, Fill = OxyColor.FromAColor(60, colour) };
-                foreach (var (x, low, high) in band.Points.Where(point => Shows(chart, point.X, point.Low) && Shows(chart, point.X, point.High)))
+                var area = new AreaSeries
+                {
+                    Color = OxyColors.Transparent,
+                    Color2 = OxyColors.Transparent,
+                    Fill = OxyColor.FromAColor(60, colour),
+                };
+                foreach (
+                    var (x, low, high) in band.Points.Where(point =>
+                        Shows(chart, point.X, point.Low) && Shows(chart, point.X, point.High)
+                    )
+                )
                 {
                     area.Points.Add(new DataPoint(x, low));
                     area.Points2.Add(new DataPoint(x, high));
@@ -157,7 +208,12 @@ internal static class ChartDrawing
         var width = 0.8 * places.Zip(places.Skip(1), (left, right) => right - left).DefaultIfEmpty(1).Min() / all.Count;
         var offset = (all.IndexOf(bars) - (all.Count / 2.0)) * width;
         var floor = chart.LogY && shown.Count > 0 ? shown.Min(point => point.Y) / 3 : 0;
-        var drawn = new RectangleBarSeries { FillColor = colour, StrokeThickness = 0, LabelFormatString = null };
+        var drawn = new RectangleBarSeries
+        {
+            FillColor = colour,
+            StrokeThickness = 0,
+            LabelFormatString = null,
+        };
         foreach (var (x, y) in bars.Points.Where(point => Shows(chart, point.X, point.Y)))
         {
             drawn.Items.Add(new RectangleBarItem(x + offset, floor, x + offset + width, y));

@@ -17,7 +17,8 @@ internal sealed record ChartLine(string Name, IReadOnlyList<(double X, double Y)
 
 internal sealed record ChartPoints(string Name, IReadOnlyList<(double X, double Y)> Points) : ChartSeries(Name);
 
-internal sealed record ChartBand(string Name, IReadOnlyList<(double X, double Low, double High)> Points) : ChartSeries(Name);
+internal sealed record ChartBand(string Name, IReadOnlyList<(double X, double Low, double High)> Points)
+    : ChartSeries(Name);
 
 /// <summary>Upright bars centred on their X. Several series of bars stand side by side.</summary>
 internal sealed record ChartBars(string Name, IReadOnlyList<(double X, double Y)> Points) : ChartSeries(Name);

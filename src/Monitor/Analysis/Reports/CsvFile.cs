@@ -12,7 +12,11 @@ internal sealed record CsvFile(IReadOnlyList<string> Headings, IEnumerable<objec
 
     public void Write(string path)
     {
-        using var file = new StreamWriter(path, append: false, new UTF8Encoding(encoderShouldEmitUTF8Identifier: false));
+        using var file = new StreamWriter(
+            path,
+            append: false,
+            new UTF8Encoding(encoderShouldEmitUTF8Identifier: false)
+        );
         Write(file);
     }
 
@@ -32,15 +36,16 @@ internal sealed record CsvFile(IReadOnlyList<string> Headings, IEnumerable<objec
         return text.ToString();
     }
 
-    private static string Cell(object? value) => value switch
-    {
-        null or double.NaN => "",
-        bool truth => truth ? "true" : "false",
-        DateTime time => DisplayText.Iso(time),
-        Enum member => System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(member.ToString()),
-        IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
-        _ => Text(value.ToString() ?? ""),
-    };
+    private static string Cell(object? value) =>
+        value switch
+        {
+            null or double.NaN => "",
+            bool truth => truth ? "true" : "false",
+            DateTime time => DisplayText.Iso(time),
+            Enum member => System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(member.ToString()),
+            IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
+            _ => Text(value.ToString() ?? ""),
+        };
 
     private static string Text(string text)
     {

@@ -24,15 +24,23 @@ internal sealed class BatchesText(Terminal terminal, bool searched, TimeSpan? in
         }
 
         (int Count, string Fate)[] fates =
-            [(counts.Used, "used"), (counts.NoUsableTime, "with no usable time"), (counts.OtherEvents, "not failures"), (counts.Duplicates, "repeated")];
+        [
+            (counts.Used, "used"),
+            (counts.NoUsableTime, "with no usable time"),
+            (counts.OtherEvents, "not failures"),
+            (counts.Duplicates, "repeated"),
+        ];
         var told = fates.Where(fate => fate.Count > 0).Select(fate => $"{DisplayText.Number(fate.Count)} {fate.Fate}");
         terminal.Out.WriteLine($"Rows read: {DisplayText.Number(counts.Rows)}, of which {string.Join(", ", told)}.");
         if (shared is var (rule, passing))
         {
-            var outcome = analyses.Count > 1 ? $"{passing} of the {DisplayText.Count(analyses.Count, "flow")} pass with it"
+            var outcome =
+                analyses.Count > 1 ? $"{passing} of the {DisplayText.Count(analyses.Count, "flow")} pass with it"
                 : passing == 0 ? "it is the nearest found, but does not pass"
                 : null;
-            terminal.Out.WriteLine($"\nFor the model{(outcome is null ? "" : $" ({outcome})")}:\n\nbatches: {{{FlowText.Constants(rule)}}}");
+            terminal.Out.WriteLine(
+                $"\nFor the model{(outcome is null ? "" : $" ({outcome})")}:\n\nbatches: {{{FlowText.Constants(rule)}}}"
+            );
         }
     }
 
@@ -41,26 +49,38 @@ internal sealed class BatchesText(Terminal terminal, bool searched, TimeSpan? in
         int Count(FlowVerdict verdict) => analyses.Count(analysis => analysis.Verdict == verdict);
         terminal.Out.WriteLine(
             $"Of {DisplayText.Count(analyses.Count, "flow")}, {Count(FlowVerdict.NoGroupingNeeded)} need no grouping, "
-            + $"{Count(FlowVerdict.PassesGrouped)} pass the tests once grouped, {Count(FlowVerdict.Fails)} fail them, "
-            + $"and {Count(FlowVerdict.TooFew)} have too few batches to test.");
+                + $"{Count(FlowVerdict.PassesGrouped)} pass the tests once grouped, {Count(FlowVerdict.Fails)} fail them, "
+                + $"and {Count(FlowVerdict.TooFew)} have too few batches to test."
+        );
         terminal.Out.WriteLine("Add --only and an asset's name to see its flow in full.\n");
-        var shown = analyses.OrderByDescending(analysis => analysis.Flow.Failures.Length)
-            .Where((analysis, place) => place < 30 || analysis.Verdict != FlowVerdict.TooFew).ToList();
-        terminal.WriteTable(["Asset", "Failures", "Batches", "Result", "Leads most", "Rule"], shown.Select(analysis => new[]
-        {
-            analysis.Flow.Asset,
-            DisplayText.Number(analysis.Flow.Failures.Length),
-            DisplayText.Number(analysis.Grouping.Batches.Count),
-            analysis.Verdict switch
-            {
-                FlowVerdict.NoGroupingNeeded => "needs no grouping",
-                FlowVerdict.PassesGrouped => "passes grouped",
-                FlowVerdict.Fails => $"fails: {FlowText.WorstFault(analysis.Grouping.Tests)}",
-                _ => "too few",
-            },
-            analysis.Principals is [var top, ..] ? $"{top.Block} ({DisplayText.Chance((double)top.FailuresLed / analysis.Flow.Failures.Length)})" : "-",
-            analysis.Grouping.Rule is { } rule ? FlowText.Constants(rule) : "-",
-        }));
-        terminal.Out.WriteLine(shown.Count < analyses.Count ? $"and {analyses.Count - shown.Count} more with too few batches\n" : "");
+        var shown = analyses
+            .OrderByDescending(analysis => analysis.Flow.Failures.Length)
+            .Where((analysis, place) => place < 30 || analysis.Verdict != FlowVerdict.TooFew)
+            .ToList();
+        terminal.WriteTable(
+            ["Asset", "Failures", "Batches", "Result", "Leads most", "Rule"],
+            shown.Select(analysis =>
+                new[]
+                {
+                    analysis.Flow.Asset,
+                    DisplayText.Number(analysis.Flow.Failures.Length),
+                    DisplayText.Number(analysis.Grouping.Batches.Count),
+                    analysis.Verdict switch
+                    {
+                        FlowVerdict.NoGroupingNeeded => "needs no grouping",
+                        FlowVerdict.PassesGrouped => "passes grouped",
+                        FlowVerdict.Fails => $"fails: {FlowText.WorstFault(analysis.Grouping.Tests)}",
+                        _ => "too few",
+                    },
+                    analysis.Principals is [var top, ..]
+                        ? $"{top.Block} ({DisplayText.Chance((double)top.FailuresLed / analysis.Flow.Failures.Length)})"
+                        : "-",
+                    analysis.Grouping.Rule is { } rule ? FlowText.Constants(rule) : "-",
+                }
+            )
+        );
+        terminal.Out.WriteLine(
+            shown.Count < analyses.Count ? $"and {analyses.Count - shown.Count} more with too few batches\n" : ""
+        );
     }
 }

@@ -26,7 +26,8 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool se
 
     private int Failures => analysis.Flow.Failures.Length;
 
-    public static string Constants(BatchRule rule) => string.Join(", ", BatchesFiles.Section(rule)!.Select(entry => $"{entry.Key}: {entry.Value}"));
+    public static string Constants(BatchRule rule) =>
+        string.Join(", ", BatchesFiles.Section(rule)!.Select(entry => $"{entry.Key}: {entry.Value}"));
 
     public static string WorstFault(FlowTests tests) => Tests.MinBy(test => test.PValue(tests) ?? 1).Fault;
 
@@ -41,12 +42,13 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool se
 
     private static string Seconds(double seconds) => Durations.Rounded(TimeSpan.FromSeconds(Math.Min(seconds, 9e11)));
 
-    private static string PValue(double? p) => p switch
-    {
-        null => "-",
-        < 1e-4 => "<0.0001",
-        _ => DisplayText.Number(Math.Round(p.Value, p < 0.01 ? 4 : 3)),
-    };
+    private static string PValue(double? p) =>
+        p switch
+        {
+            null => "-",
+            < 1e-4 => "<0.0001",
+            _ => DisplayText.Number(Math.Round(p.Value, p < 0.01 ? 4 : 3)),
+        };
 
     private static string Advice(Maintenance maintenance) =>
         $"{Seconds(maintenance.IntervalSeconds)} after its last failure or maintenance, "
@@ -59,27 +61,38 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool se
             : "";
         var failures = $"{DisplayText.Count(Failures, "failure")} over {Durations.Rounded(analysis.Flow.Span)}";
         terminal.Out.WriteLine($"{DisplayText.Printable(analysis.Flow.Asset)}: {failures}{batches}.");
-        terminal.Out.WriteLine(analysis.Verdict switch
-        {
-            FlowVerdict.NoGroupingNeeded => "No grouping is needed: as far as the tests can tell, these failures come independently.",
-            FlowVerdict.PassesGrouped => "The failures do not come independently, but the batches do, as far as the tests can tell.",
-            FlowVerdict.Fails => $"{(searched ? "No rule that was tried passes" : "These batches fail")} the tests: "
-                + $"{WorstFault(Grouping.Tests)}. Take what follows as rough.",
-            _ => $"That is too few to test, which takes {FlowTests.MinBatches} batches."
-                + (Grouping.Rule is null ? " Give --h0 to group them all the same." : ""),
-        });
+        terminal.Out.WriteLine(
+            analysis.Verdict switch
+            {
+                FlowVerdict.NoGroupingNeeded =>
+                    "No grouping is needed: as far as the tests can tell, these failures come independently.",
+                FlowVerdict.PassesGrouped =>
+                    "The failures do not come independently, but the batches do, as far as the tests can tell.",
+                FlowVerdict.Fails =>
+                    $"{(searched ? "No rule that was tried passes" : "These batches fail")} the tests: "
+                        + $"{WorstFault(Grouping.Tests)}. Take what follows as rough.",
+                _ => $"That is too few to test, which takes {FlowTests.MinBatches} batches."
+                    + (Grouping.Rule is null ? " Give --h0 to group them all the same." : ""),
+            }
+        );
         if (Grouping.Ungrouped > 0)
         {
-            terminal.Out.WriteLine($"Before the first gap of h0, and so in no batch: {DisplayText.Count(Grouping.Ungrouped, "failure")}.");
+            terminal.Out.WriteLine(
+                $"Before the first gap of h0, and so in no batch: {DisplayText.Count(Grouping.Ungrouped, "failure")}."
+            );
         }
 
         if (analysis.Count is { } count)
         {
             terminal.Out.WriteLine(
-                $"Expect {DisplayText.Number(count.Mean)} failures in {Durations.Rounded(analysis.Period)}, with a variance of {DisplayText.Number(count.Variance)}.");
+                $"Expect {DisplayText.Number(count.Mean)} failures in {Durations.Rounded(analysis.Period)}, with a variance of {DisplayText.Number(count.Variance)}."
+            );
         }
 
-        if (analysis.Maintenance is { } maintenance && !analysis.Principals.Exists(principal => principal.Maintenance is not null))
+        if (
+            analysis.Maintenance is { } maintenance
+            && !analysis.Principals.Exists(principal => principal.Maintenance is not null)
+        )
         {
             terminal.Out.WriteLine($"The asset shows wear: maintain it {Advice(maintenance)}.");
         }
@@ -93,25 +106,39 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool se
             return;
         }
 
-        terminal.Out.WriteLine($"'{DisplayText.Printable(top.Block)}' leads the most failures, {DisplayText.Chance((double)top.FailuresLed / Failures)} of them.");
+        terminal.Out.WriteLine(
+            $"'{DisplayText.Printable(top.Block)}' leads the most failures, {DisplayText.Chance((double)top.FailuresLed / Failures)} of them."
+        );
         foreach (var worn in analysis.Principals.Where(principal => principal.Maintenance is not null))
         {
-            terminal.Out.WriteLine($"'{DisplayText.Printable(worn.Block)}' shows wear: maintain it {Advice(worn.Maintenance!)}.");
+            terminal.Out.WriteLine(
+                $"'{DisplayText.Printable(worn.Block)}' shows wear: maintain it {Advice(worn.Maintenance!)}."
+            );
         }
 
         terminal.Out.WriteLine();
         string[] headings = ["Principal", "Batches", "Failures led", "Share", "Mean left", "Variance left"];
-        terminal.WriteTable(headings, analysis.Principals.Take(MaxRows).Select(principal => new[]
-        {
-            principal.Block,
-            DisplayText.Number(principal.Batches),
-            DisplayText.Number(principal.FailuresLed),
-            DisplayText.Chance((double)principal.FailuresLed / Failures),
-            principal.CountIfMaintained is { } left ? DisplayText.Number(left.Mean) : "-",
-            principal.CountIfMaintained is { Variance: var variance } ? DisplayText.Number(variance) : "-",
-        }));
-        terminal.Out.WriteLine(analysis.Count is null ? ""
-            : $"Left: the failures in {Durations.Rounded(analysis.Period)} if maintenance kept this block, and those above it, from starting any batch.\n");
+        terminal.WriteTable(
+            headings,
+            analysis
+                .Principals.Take(MaxRows)
+                .Select(principal =>
+                    new[]
+                    {
+                        principal.Block,
+                        DisplayText.Number(principal.Batches),
+                        DisplayText.Number(principal.FailuresLed),
+                        DisplayText.Chance((double)principal.FailuresLed / Failures),
+                        principal.CountIfMaintained is { } left ? DisplayText.Number(left.Mean) : "-",
+                        principal.CountIfMaintained is { Variance: var variance } ? DisplayText.Number(variance) : "-",
+                    }
+                )
+        );
+        terminal.Out.WriteLine(
+            analysis.Count is null
+                ? ""
+                : $"Left: the failures in {Durations.Rounded(analysis.Period)} if maintenance kept this block, and those above it, from starting any batch.\n"
+        );
     }
 
     private void WriteTests()
@@ -122,18 +149,23 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool se
         }
 
         FlowTests[] columns = Grouping.Rule is null ? [analysis.Before] : [analysis.Before, Grouping.Tests];
-        terminal.WriteTable(["Test for", "p ungrouped", .. columns.Skip(1).Select(_ => "p grouped")],
-        [
-            .. Tests.Where(test => columns.Any(tests => test.PValue(tests) is not null))
-                .Select(test => (string[])[test.Fault, .. columns.Select(tests => PValue(test.PValue(tests)))]),
-            ["any of these (fails below 0.05)", .. columns.Select(tests => PValue(tests.PValue))],
-        ]);
+        terminal.WriteTable(
+            ["Test for", "p ungrouped", .. columns.Skip(1).Select(_ => "p grouped")],
+            [
+                .. Tests
+                    .Where(test => columns.Any(tests => test.PValue(tests) is not null))
+                    .Select(test => (string[])[test.Fault, .. columns.Select(tests => PValue(test.PValue(tests)))]),
+                ["any of these (fails below 0.05)", .. columns.Select(tests => PValue(tests.PValue))],
+            ]
+        );
         terminal.Out.WriteLine();
     }
 
     private void WriteLaws()
     {
-        var sentences = new[] { Law("Intervals", analysis.IntervalLaws), Law("Sizes", analysis.SizeLaws) }.OfType<string>().ToList();
+        var sentences = new[] { Law("Intervals", analysis.IntervalLaws), Law("Sizes", analysis.SizeLaws) }
+            .OfType<string>()
+            .ToList();
         if (sentences.Count > 0)
         {
             terminal.Out.WriteLine(string.Join('\n', sentences) + "\n");
@@ -147,10 +179,14 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool se
             return null;
         }
 
-        var parameters = best.Parameters.Select(parameter => parameter.Key.Split('_') is [var name, "seconds"]
-            ? $"{name} {Seconds(parameter.Value)}"
-            : $"{parameter.Key} {DisplayText.Number(parameter.Value)}");
-        var fit = best.FitPValue is not { } p ? "too few to test the fit" : $"{(p < FlowTests.Level ? "a poor fit" : "it fits")}, p {PValue(p)}";
+        var parameters = best.Parameters.Select(parameter =>
+            parameter.Key.Split('_') is [var name, "seconds"]
+                ? $"{name} {Seconds(parameter.Value)}"
+                : $"{parameter.Key} {DisplayText.Number(parameter.Value)}"
+        );
+        var fit = best.FitPValue is not { } p
+            ? "too few to test the fit"
+            : $"{(p < FlowTests.Level ? "a poor fit" : "it fits")}, p {PValue(p)}";
         return $"{series}: the best law is {best.Law} with {string.Join(" and ", parameters)}; {fit}.";
     }
 
@@ -162,14 +198,23 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool se
         }
 
         var all = Grouping.Batches.Count <= 3 * MaxRows;
-        IEnumerable<Batch> shown = all ? Grouping.Batches : Grouping.Batches.OrderByDescending(batch => batch.Size).Take(MaxRows / 2);
-        terminal.WriteTable([all ? "Batch at" : "Largest batches", "Size", "Lasted", "Blocks, in order"], shown.Select(batch => new[]
-        {
-            intervalUnit is { } unit ? DisplayText.Quantity((batch.Start - DateTime.UnixEpoch) / unit, Durations.Exact(unit)[1..]) : DisplayText.Iso(batch.Start),
-            DisplayText.Number(batch.Size),
-            Durations.Rounded(batch.End - batch.Start),
-            DisplayText.Printable(string.Join(", ", batch.Blocks), 70),
-        }));
+        IEnumerable<Batch> shown = all
+            ? Grouping.Batches
+            : Grouping.Batches.OrderByDescending(batch => batch.Size).Take(MaxRows / 2);
+        terminal.WriteTable(
+            [all ? "Batch at" : "Largest batches", "Size", "Lasted", "Blocks, in order"],
+            shown.Select(batch =>
+                new[]
+                {
+                    intervalUnit is { } unit
+                        ? DisplayText.Quantity((batch.Start - DateTime.UnixEpoch) / unit, Durations.Exact(unit)[1..])
+                        : DisplayText.Iso(batch.Start),
+                    DisplayText.Number(batch.Size),
+                    Durations.Rounded(batch.End - batch.Start),
+                    DisplayText.Printable(string.Join(", ", batch.Blocks), 70),
+                }
+            )
+        );
         terminal.Out.WriteLine();
     }
 }

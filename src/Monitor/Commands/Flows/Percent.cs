@@ -10,8 +10,12 @@ internal static class Percent
     {
         var distance = Math.Min(probability, 1 - probability);
         var decimals = distance <= 0 ? 0 : Math.Clamp((int)Math.Ceiling(-Math.Log10(distance) - 1e-9) - 1, 1, 10);
-        return probability < 1 && 1 - probability < 1e-12
-            ? ">99.9999999999%"
-            : Math.Round(100 * probability, decimals).ToString("0.##########", CultureInfo.InvariantCulture) + "%";
+
+        if (probability < 1 && 1 - probability < 1e-12)
+        {
+            return ">99.9999999999%";
+        }
+
+        return Math.Round(100 * probability, decimals).ToString("0.##########", CultureInfo.InvariantCulture) + "%";
     }
 }

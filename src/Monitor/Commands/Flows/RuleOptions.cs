@@ -9,15 +9,28 @@ internal sealed class RuleOptions
 {
     private const string Auto = "auto";
 
-    private readonly Option<string> _method =
-        new Option<string>("--method") { Description = "How to group. Default: gap with --h0, else auto, which searches for a rule." }
-            .AcceptOnlyFromAmong([.. Enum.GetValues<BatchMethod>().Select(BatchRule.NameOf), Auto]);
+    private readonly Option<string> _method = new Option<string>("--method")
+    {
+        Description = "How to group. Default: gap with --h0, else auto, which searches for a rule.",
+    }.AcceptOnlyFromAmong([.. Enum.GetValues<BatchMethod>().Select(BatchRule.NameOf), Auto]);
 
-    private readonly Option<TimeSpan?> _h0 = Options.Duration("--h0", "The gap that starts a new batch; for window, the length of a batch.");
-    private readonly Option<TimeSpan?> _h1 = Options.Duration("--h1", "For merge and merge-equal: a longer gap, across which small batches join.");
-    private readonly Option<TimeSpan?> _h2 = Options.Duration("--h2", "For merge: a still longer gap, across which two small batches join.");
+    private readonly Option<TimeSpan?> _h0 = Options.Duration(
+        "--h0",
+        "The gap that starts a new batch; for window, the length of a batch."
+    );
+    private readonly Option<TimeSpan?> _h1 = Options.Duration(
+        "--h1",
+        "For merge and merge-equal: a longer gap, across which small batches join."
+    );
+    private readonly Option<TimeSpan?> _h2 = Options.Duration(
+        "--h2",
+        "For merge: a still longer gap, across which two small batches join."
+    );
     private readonly Option<int?> _d = NumberOptions.Count(
-        "--d", "For merge and merge-equal: the largest batch that is small. Default: 1.", BatchRule.MaxD);
+        "--d",
+        "For merge and merge-equal: the largest batch that is small. Default: 1.",
+        BatchRule.MaxD
+    );
 
     private Option[] Constants => [_h0, _h1, _h2, _d];
 
@@ -26,25 +39,41 @@ internal sealed class RuleOptions
     /// <returns>Null for <c>auto</c>.</returns>
     public BatchRule? Read(ParseResult parsed)
     {
-        string[] given = [.. Constants.Where(option => parsed.GetResult(option) is not null).Select(option => option.Name[2..])];
+        string[] given =
+        [
+            .. Constants.Where(option => parsed.GetResult(option) is not null).Select(option => option.Name[2..]),
+        ];
         var method = parsed.GetValue(_method) ?? (given.Length > 0 ? BatchRule.NameOf(BatchMethod.Gap) : Auto);
         if (method == Auto)
         {
-            return given.Length == 0
-                ? null
-                : throw new BadInputException($"the auto method finds its own constants; leave out --{given[0]}, or name another method");
+            if (given.Length == 0)
+            {
+                return null;
+            }
+
+            throw new BadInputException(
+                $"the auto method finds its own constants; leave out --{given[0]}, or name another method"
+            );
         }
 
         var rule = new BatchRule
         {
             Method = Enum.GetValues<BatchMethod>().First(known => BatchRule.NameOf(known) == method),
-            H0 = parsed.GetValue(_h0) is { Ticks: > 0 } h0 ? h0 : throw new BadInputException($"the {method} method needs --h0, a positive time such as 30s"),
+            H0 = parsed.GetValue(_h0) is { Ticks: > 0 } h0
+                ? h0
+                : throw new BadInputException($"the {method} method needs --h0, a positive time such as 30s"),
             H1 = parsed.GetValue(_h1) ?? default,
             H2 = parsed.GetValue(_h2) ?? default,
             D = parsed.GetValue(_d) ?? 1,
         };
         var faults = rule.Faults(given.Contains).Select(fault => fault.Message).ToList();
         faults.AddRange(rule.Reach.TotalDays > 200 * 365.25 ? ["a gap must be at most 200y"] : []);
-        return faults.Count == 0 ? rule : throw new BadInputException(string.Join('\n', faults));
+
+        if (faults.Count == 0)
+        {
+            return rule;
+        }
+
+        throw new BadInputException(string.Join('\n', faults));
     }
 }

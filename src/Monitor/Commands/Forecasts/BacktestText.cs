@@ -23,18 +23,33 @@ internal static class BacktestText
     {
         terminal.Out.WriteLine(
             $"{DisplayText.Printable(score.Block)}: {DisplayText.Count(score.Units, "unit")} watched for {Hours(score.Years * 365.25 * 24)} in all; "
-            + $"{score.Ended} wore out, giving {DisplayText.Count(score.Forecast.Forecasts, "forecast")} at 50, 70 and 90% of life.");
-        terminal.WriteTable(["Measure", "Sparewatch", "Straight line"],
-            Rows.Select(row => new[] { row.Name, row.Figure(score.Forecast), row.Figure(score.StraightLine) }));
+                + $"{score.Ended} wore out, giving {DisplayText.Count(score.Forecast.Forecasts, "forecast")} at 50, 70 and 90% of life."
+        );
+        terminal.WriteTable(
+            ["Measure", "Sparewatch", "Straight line"],
+            Rows.Select(row => new[] { row.Name, row.Figure(score.Forecast), row.Figure(score.StraightLine) })
+        );
         terminal.Out.WriteLine();
     }
 
-    public static void Write(List<PolicyScore> policies, Terminal terminal) => terminal.WriteTable(
-        ["Policy", "Switches", "Needless", "Failed before a switch", "Life left unused"],
-        policies.Select(score => new[] { DisplayText.Name(
-            score.Policy), $"{score.Switches}", $"{score.Needless}", $"{score.FailedFirst}", Percent(score.LifeUnused) }));
+    public static void Write(List<PolicyScore> policies, Terminal terminal) =>
+        terminal.WriteTable(
+            ["Policy", "Switches", "Needless", "Failed before a switch", "Life left unused"],
+            policies.Select(score =>
+                new[]
+                {
+                    DisplayText.Name(score.Policy),
+                    $"{score.Switches}",
+                    $"{score.Needless}",
+                    $"{score.FailedFirst}",
+                    Percent(score.LifeUnused),
+                }
+            )
+        );
 
-    public static string Hours(double? hours) => hours is { } known ? Durations.Rounded(TimeSpan.FromHours(Math.Min(known, 2e8))) : "-";
+    public static string Hours(double? hours) =>
+        hours is { } known ? Durations.Rounded(TimeSpan.FromHours(Math.Min(known, 2e8))) : "-";
 
-    private static string Percent(double? share) => share is { } known ? (100 * known).ToString("0", CultureInfo.InvariantCulture) + "%" : "-";
+    private static string Percent(double? share) =>
+        share is { } known ? (100 * known).ToString("0", CultureInfo.InvariantCulture) + "%" : "-";
 }

@@ -11,7 +11,12 @@ internal static class HistoryFiles
 {
     /// <returns>The units by block.</returns>
     public static Dictionary<string, List<UnitRecord>> Read(
-        string[] files, AssetModel model, ReadOptions options, Terminal terminal, CancellationToken stop)
+        string[] files,
+        AssetModel model,
+        ReadOptions options,
+        Terminal terminal,
+        CancellationToken stop
+    )
     {
         var recorder = new UnitRecorder(model, DateTime.UtcNow + InputValidator.DefaultAhead);
         var ordered = new ModeOrderingBuffer(new FleetEngine(model, _ => { }), recorder);
@@ -19,12 +24,18 @@ internal static class HistoryFiles
         ordered.Flush();
         if (recorder.Rejected > 0)
         {
-            terminal.Warn($"{DisplayText.Count(recorder.Rejected, "input")} could not be used; the first: {recorder.FirstRejection}");
+            terminal.Warn(
+                $"{DisplayText.Count(recorder.Rejected, "input")} could not be used; the first: {recorder.FirstRejection}"
+            );
         }
 
         var channels = DisplayText.Printable(string.Join(", ", model.Channels));
-        return recorder.Readings > 0
-            ? recorder.Units
-            : throw new BadInputException($"the files hold no usable sample of the model's channels ({channels})");
+
+        if (recorder.Readings > 0)
+        {
+            return recorder.Units;
+        }
+
+        throw new BadInputException($"the files hold no usable sample of the model's channels ({channels})");
     }
 }

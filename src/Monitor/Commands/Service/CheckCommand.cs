@@ -10,26 +10,39 @@ internal static class CheckCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var (file, json) = (new Argument<string>("model") { Description = "The model file." }, Options.Json());
+        var file = new Argument<string>("model") { Description = "The model file." };
+        var json = Options.Json();
         var command = new Command("check", "Check a model, and list every error with its line.") { file, json };
         command.SetAction(parsed =>
         {
             var path = parsed.GetRequiredValue(file);
             var model = new CompiledModel(ModelFile.Load(path)).Model;
-            var (blocks, parameters) = (model.Blocks.Count, model.Parameters.Count());
+            var blocks = model.Blocks.Count;
+            var parameters = model.Parameters.Count();
             var needed = model.Structure.MembersFirst().OfType<BlockWorks>().Select(part => part.Block);
             if (model.Blocks.Select(block => block.Id).Except(needed).ToList() is { Count: > 0 } apart)
             {
-                terminal.Warn($"not in the structure, and so no part of the system's probabilities: {DisplayText.Printable(string.Join(", ", apart), 300)}");
+                terminal.Warn(
+                    $"not in the structure, and so no part of the system's probabilities: {DisplayText.Printable(string.Join(", ", apart), 300)}"
+                );
             }
 
             if (parsed.GetValue(json))
             {
-                terminal.WriteJson(new { Name = model.Name, Blocks = blocks, Parameters = parameters });
+                terminal.WriteJson(
+                    new
+                    {
+                        Name = model.Name,
+                        Blocks = blocks,
+                        Parameters = parameters,
+                    }
+                );
                 return;
             }
 
-            terminal.Out.WriteLine($"{path}: {model.Name} is valid, with {DisplayText.Count(blocks, "block")} and {DisplayText.Count(parameters, "parameter")}.");
+            terminal.Out.WriteLine(
+                $"{path}: {model.Name} is valid, with {DisplayText.Count(blocks, "block")} and {DisplayText.Count(parameters, "parameter")}."
+            );
         });
         return command;
     }

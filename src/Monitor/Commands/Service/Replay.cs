@@ -18,10 +18,19 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
     private readonly List<ReplayedCommand> _commands = [];
     private (DateTime Time, long Timestamp)? _began;
 
-    public (ReplayDocument Status, AssetModel Model) OfFiles(IReadOnlyList<string> files, AssetModel model, ReadOptions options, TimeSpan? mostAhead)
+    public (ReplayDocument Status, AssetModel Model) OfFiles(
+        IReadOnlyList<string> files,
+        AssetModel model,
+        ReadOptions options,
+        TimeSpan? mostAhead
+    )
     {
         var engine = new FleetEngine(model, Take);
-        var replay = new FileReplay(engine, DateTime.UtcNow + (mostAhead ?? InputValidator.DefaultAhead)) { Reaching = speed is null ? null : WaitFor, Took = SamplesOf(engine) };
+        var replay = new FileReplay(engine, DateTime.UtcNow + (mostAhead ?? InputValidator.DefaultAhead))
+        {
+            Reaching = speed is null ? null : WaitFor,
+            Took = SamplesOf(engine),
+        };
         replay.Play(sink => InputFiles.ReadInTimeOrder(files, model, options, sink, progress, stop));
         return End(engine);
     }
@@ -55,8 +64,16 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
         });
     }
 
-    private SampleHandler? SamplesOf(FleetEngine engine) =>
-        influx is null ? null : (string asset, in Sample sample, double expected, int twins) => influx.Add(engine.CompiledModel, asset, sample, expected, twins);
+    private SampleHandler? SamplesOf(FleetEngine engine)
+    {
+        if (influx is null)
+        {
+            return null;
+        }
+
+        return (string asset, in Sample sample, double expected, int twins) =>
+            influx.Add(engine.CompiledModel, asset, sample, expected, twins);
+    }
 
     private void Take(Change change)
     {
@@ -68,12 +85,25 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
 
         if (change is AlarmChange { Pages: true, Alarm: var paged })
         {
-            _pages.Add(new(change.Time, paged.Asset, paged.Block, paged.Kind, paged.Severity, paged.Id, paged.Message, paged.Paging!.Reason));
+            _pages.Add(
+                new(
+                    change.Time,
+                    paged.Asset,
+                    paged.Block,
+                    paged.Kind,
+                    paged.Severity,
+                    paged.Id,
+                    paged.Message,
+                    paged.Paging!.Reason
+                )
+            );
         }
 
         if (change is CommandChange { Command: var command, Reason: var reason })
         {
-            _commands.Add(new(change.Time, change.Asset, command.Block, command.Unit, command.Id, command.Expires, reason!));
+            _commands.Add(
+                new(change.Time, change.Asset, command.Block, command.Unit, command.Id, command.Expires, reason!)
+            );
         }
     }
 
@@ -86,8 +116,13 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
         var status = engine.Status(alarms: closed.Concat(open).OrderBy(alarm => order.GetValueOrDefault(alarm.Id)));
         influx?.Finish(status, engine.Model);
         var pages = _pages.OrderBy(page => page.Time).ThenBy(page => page.Asset, StringComparer.Ordinal);
-        var commands = _commands.OrderBy(command => command.Time).ThenBy(command => command.Asset, StringComparer.Ordinal);
-        return (new ReplayDocument(status.Assets, status.Alarms, status.Input, [.. pages], [.. commands]), engine.Model);
+        var commands = _commands
+            .OrderBy(command => command.Time)
+            .ThenBy(command => command.Asset, StringComparer.Ordinal);
+        return (
+            new ReplayDocument(status.Assets, status.Alarms, status.Input, [.. pages], [.. commands]),
+            engine.Model
+        );
     }
 
     private void WaitFor(DateTime time)
@@ -98,7 +133,8 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
         }
 
         var began = _began ??= (time, Stopwatch.GetTimestamp());
-        double SecondsLeft() => ((time - began.Time).TotalSeconds / factor) - Stopwatch.GetElapsedTime(began.Timestamp).TotalSeconds;
+        double SecondsLeft() =>
+            ((time - began.Time).TotalSeconds / factor) - Stopwatch.GetElapsedTime(began.Timestamp).TotalSeconds;
         while (SecondsLeft() is > 0.001 and var seconds)
         {
             influx?.SendIfIdle();

@@ -15,16 +15,23 @@ internal static class ReplayReport
     {
         var input = status.Input;
         WarnOf(terminal, input.UnknownChannels, "unknown channels", unknown =>
-            $"the model has no channel '{unknown.Channel}' ({DisplayText.Count(unknown.Samples, "sample")}){(unknown.Nearest is { } near ? $"; did you mean '{near}'?" : "")}");
-        WarnOf(terminal, input.UnmatchedTopics, "topics", topic => $"no source matches the topic '{topic.Topic}' ({DisplayText.Count(topic.Messages, "message")})");
-        WarnOf(terminal, input.RejectionCauses, "causes", cause => $"{cause.Count:N0} rejected, first at {cause.FirstPlace}: {cause.Cause}");
+            $"the model has no channel '{unknown.Channel}' ({DisplayText.Count(unknown.Samples, "sample")}){(unknown.Nearest is { } near ? $"; did you mean '{near}'?" : "")}"
+        );
+        WarnOf(terminal, input.UnmatchedTopics, "topics", topic =>
+            $"no source matches the topic '{topic.Topic}' ({DisplayText.Count(topic.Messages, "message")})"
+        );
+        WarnOf(terminal, input.RejectionCauses, "causes", cause =>
+            $"{cause.Count:N0} rejected, first at {cause.FirstPlace}: {cause.Cause}"
+        );
         WarnOf(terminal, FarFromNominal(status, model), "such channels", far => far);
         if (input.Accepted == 0 && (fromFiles || input.Unknown > 0))
         {
             throw new BadInputException(
-                input.Unknown > 0 ? "No channel of the input is in the model. Rename its channels, or draft a model with 'sparewatch init'."
+                input.Unknown > 0
+                    ? "No channel of the input is in the model. Rename its channels, or draft a model with 'sparewatch init'."
                 : input.Rejected > 0 ? "All of the input was rejected."
-                : "The input holds no samples and no events.");
+                : "The input holds no samples and no events."
+            );
         }
 
         if (json)
@@ -41,20 +48,31 @@ internal static class ReplayReport
         WriteAlarms(status, terminal);
         WriteCommands(status, terminal);
         terminal.Out.WriteLine(
-            $"Input: {input.Accepted:N0} accepted ({input.Late:N0} of them late), {input.Duplicate:N0} duplicate, {input.Rejected:N0} rejected, {input.Unknown:N0} of unknown channels.");
+            $"Input: {input.Accepted:N0} accepted ({input.Late:N0} of them late), {input.Duplicate:N0} duplicate, {input.Rejected:N0} rejected, {input.Unknown:N0} of unknown channels."
+        );
     }
 
     /// <summary>On a side with no limit, a wrong prefix would read as the best of health.</summary>
     private static List<string> FarFromNominal(ReplayDocument status, AssetModel model)
     {
-        var nominals = model.Parameters.Where(parameter => parameter.Envelope is { HasLimits: true, Nominal: not 0 } && parameter.ModeChannel is null)
+        var nominals = model
+            .Parameters.Where(parameter =>
+                parameter.Envelope is { HasLimits: true, Nominal: not 0 } && parameter.ModeChannel is null
+            )
             .ToLookup(parameter => parameter.Channel, parameter => parameter.Envelope.Nominal);
         return
         [
-            .. status.Assets.SelectMany(asset => asset.Blocks).SelectMany(block => block.Parameters)
-                .Where(read => read is { State: HealthState.Normal, Expected: { } expected and not 0 } && nominals[read.Channel].Any(nominal => expected / nominal is > 100 or (> 0 and < 0.01)))
+            .. status
+                .Assets.SelectMany(asset => asset.Blocks)
+                .SelectMany(block => block.Parameters)
+                .Where(read =>
+                    read is { State: HealthState.Normal, Expected: { } expected and not 0 }
+                    && nominals[read.Channel].Any(nominal => expected / nominal is > 100 or (> 0 and < 0.01))
+                )
                 .DistinctBy(read => read.Channel)
-                .Select(read => $"'{read.Channel}' reads {DisplayText.Quantity(read.Expected!.Value, read.Unit)}, but its nominal value is {DisplayText.Number(nominals[read.Channel].First())}; check its unit"),
+                .Select(read =>
+                    $"'{read.Channel}' reads {DisplayText.Quantity(read.Expected!.Value, read.Unit)}, but its nominal value is {DisplayText.Number(nominals[read.Channel].First())}; check its unit"
+                ),
         ];
     }
 
@@ -73,7 +91,8 @@ internal static class ReplayReport
 
     private static string Time(DateTime? time) => time is { } known ? DisplayText.Time(known) : "-";
 
-    private static string NameOf(BlockStatus block, int unit) => block.Units.ElementAtOrDefault(unit)?.Name ?? $"{unit}";
+    private static string NameOf(BlockStatus block, int unit) =>
+        block.Units.ElementAtOrDefault(unit)?.Name ?? $"{unit}";
 
     private static string ReservesOf(BlockStatus block)
     {
@@ -94,12 +113,25 @@ internal static class ReplayReport
     private static void WriteCommands(ReplayDocument status, Terminal terminal)
     {
         // An unanswered command is renewed for as long as the need lasts.
-        var runs = status.Commands.GroupBy(command => (command.Asset, command.Block, command.Unit)).TakeLast(MaxAlarms).ToList();
+        var runs = status
+            .Commands.GroupBy(command => (command.Asset, command.Block, command.Unit))
+            .TakeLast(MaxAlarms)
+            .ToList();
         if (runs.Count > 0)
         {
             terminal.WriteTable(
                 ["First commanded", "Times", "Asset", "Block", "To unit", "Why"],
-                runs.Select(run => new[] { Time(run.First().Time), $"{run.Count()}", run.Key.Asset, run.Key.Block, $"{run.Key.Unit}", run.First().Reason })
+                runs.Select(run =>
+                    new[]
+                    {
+                        Time(run.First().Time),
+                        $"{run.Count()}",
+                        run.Key.Asset,
+                        run.Key.Block,
+                        $"{run.Key.Unit}",
+                        run.First().Reason,
+                    }
+                )
             );
             terminal.Out.WriteLine();
         }
@@ -107,20 +139,36 @@ internal static class ReplayReport
 
     private static void WriteAsset(AssetStatus asset, Terminal terminal)
     {
-        var (failure, interruption) = (asset.FailureProbability, asset.InterruptionProbability);
+        var failure = asset.FailureProbability;
+        var interruption = asset.InterruptionProbability;
         terminal.Out.WriteLine($"{asset.Id}, as of {DisplayText.Time(asset.Time)}");
         var (lower, upper) = asset.FailureProbabilityRange;
-        var range = upper > lower ? $" ({DisplayText.Chance(lower)} to {DisplayText.Chance(upper)}, by the MTBFs' uncertainty)" : "";
+        var range =
+            upper > lower
+                ? $" ({DisplayText.Chance(lower)} to {DisplayText.Chance(upper)}, by the MTBFs' uncertainty)"
+                : "";
         terminal.Out.WriteLine($"  Service:      {DisplayText.Name(asset.Service)}");
-        terminal.Out.WriteLine($"  Failure:      {DisplayText.Chance(failure.Now)} now, {DisplayText.Chance(failure.Horizon)} within the horizon{range}");
-        terminal.Out.WriteLine($"  Interruption: {DisplayText.Chance(interruption.Now)} now, {DisplayText.Chance(interruption.LeadTime)} within the lead time\n");
+        terminal.Out.WriteLine(
+            $"  Failure:      {DisplayText.Chance(failure.Now)} now, {DisplayText.Chance(failure.Horizon)} within the horizon{range}"
+        );
+        terminal.Out.WriteLine(
+            $"  Interruption: {DisplayText.Chance(interruption.Now)} now, {DisplayText.Chance(interruption.LeadTime)} within the lead time\n"
+        );
         terminal.WriteTable(
             ["Block", "State", "Unit", "Reserves", "Forecast", "Critical (median)", "Switch by"],
-            asset.Blocks.Select(block => new[]
-            {
-                block.Id, DisplayText.Name(block.State) + (block.Stale ? ", stale" : ""), NameOf(block, block.ActiveUnit), ReservesOf(block),
-                block.Parameters.Count == 0 ? "-" : DisplayText.Name(block.Forecast).Replace('_', ' '), Time(block.CriticalAt?.P50), SwitchBy(block, asset.Time),
-            }));
+            asset.Blocks.Select(block =>
+                new[]
+                {
+                    block.Id,
+                    DisplayText.Name(block.State) + (block.Stale ? ", stale" : ""),
+                    NameOf(block, block.ActiveUnit),
+                    ReservesOf(block),
+                    block.Parameters.Count == 0 ? "-" : DisplayText.Name(block.Forecast).Replace('_', ' '),
+                    Time(block.CriticalAt?.P50),
+                    SwitchBy(block, asset.Time),
+                }
+            )
+        );
         terminal.Out.WriteLine();
     }
 
@@ -134,13 +182,25 @@ internal static class ReplayReport
 
         terminal.WriteTable(
             ["Raised", "Cleared", "Asset", "Alarm", "Page", "Message"],
-            status.Alarms.TakeLast(MaxAlarms).Select(alarm => new[]
-            {
-                // Advice is judged by what it said at first, and a batch by what it came to.
-                Time(alarm.RaisedAt), Time(alarm.ClearedAt), alarm.Asset, DisplayText.Name(alarm.Kind),
-                alarm.Paging is { } paging ? DisplayText.Name(paging.Outcome) : "-",
-                (alarm.Kind == AlarmKind.SwitchDue ? alarm.FirstMessage : null) ?? alarm.Message,
-            }));
-        terminal.Out.WriteLine(status.Alarms.Count > MaxAlarms ? $"These are the last {MaxAlarms} of {status.Alarms.Count:N0} alarms; --json lists them all.\n" : "");
+            status
+                .Alarms.TakeLast(MaxAlarms)
+                .Select(alarm =>
+                    new[]
+                    {
+                        // Advice is judged by what it said at first, and a batch by what it came to.
+                        Time(alarm.RaisedAt),
+                        Time(alarm.ClearedAt),
+                        alarm.Asset,
+                        DisplayText.Name(alarm.Kind),
+                        alarm.Paging is { } paging ? DisplayText.Name(paging.Outcome) : "-",
+                        (alarm.Kind == AlarmKind.SwitchDue ? alarm.FirstMessage : null) ?? alarm.Message,
+                    }
+                )
+        );
+        terminal.Out.WriteLine(
+            status.Alarms.Count > MaxAlarms
+                ? $"These are the last {MaxAlarms} of {status.Alarms.Count:N0} alarms; --json lists them all.\n"
+                : ""
+        );
     }
 }

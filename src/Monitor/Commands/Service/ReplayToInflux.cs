@@ -11,14 +11,17 @@ using Sparewatch.Monitor.Settings;
 namespace Sparewatch.Monitor.Commands.Service;
 
 /// <summary>Writes a replay's points under its own run name. One batch is on its way while the next is filled, and the replay waits for it.</summary>
-internal sealed class ReplayToInflux(InfluxSettings settings, string run, Terminal terminal, CancellationToken stop) : IDisposable
+internal sealed class ReplayToInflux(InfluxSettings settings, string run, Terminal terminal, CancellationToken stop)
+    : IDisposable
 {
     private const int Tries = 4;
 
     private readonly InfluxWriter _writer = new(settings);
     private readonly InfluxPoints _points = new(run);
     private Task _sending = Task.CompletedTask;
-    private long _written, _refused, _sentAt;
+    private long _written,
+        _refused,
+        _sentAt;
     private string? _cause;
 
     public void Add(CompiledModel layout, string asset, in Sample sample, double expected, int twins)
@@ -42,7 +45,9 @@ internal sealed class ReplayToInflux(InfluxSettings settings, string run, Termin
         _points.AddLimits(status, model);
         Send(atLeast: 1);
         _sending.GetAwaiter().GetResult();
-        terminal.Error.WriteLine($"Wrote {DisplayText.Count(_written - _refused, "point")} to {settings}, as the run '{run}'.");
+        terminal.Error.WriteLine(
+            $"Wrote {DisplayText.Count(_written - _refused, "point")} to {settings}, as the run '{run}'."
+        );
         if (_refused > 0)
         {
             throw new IOException($"InfluxDB refused {DisplayText.Count(_refused, "point")}: {_cause}");
@@ -58,7 +63,8 @@ internal sealed class ReplayToInflux(InfluxSettings settings, string run, Termin
             _sending.GetAwaiter().GetResult();
             string[] lines = [.. _points.Lines];
             _points.Lines.Clear();
-            (_sending, _sentAt) = (Task.Run(() => WriteAsync(lines), stop), Stopwatch.GetTimestamp());
+            _sending = Task.Run(() => WriteAsync(lines), stop);
+            _sentAt = Stopwatch.GetTimestamp();
         }
     }
 
@@ -69,12 +75,17 @@ internal sealed class ReplayToInflux(InfluxSettings settings, string run, Termin
             try
             {
                 var result = await _writer.WriteAsync(lines, stop);
-                (_written, _refused, _cause) = (_written + lines.Length, _refused + result.Refused, _cause ?? result.Cause);
+                _written = _written + lines.Length;
+                _refused = _refused + result.Refused;
+                _cause = _cause ?? result.Cause;
                 return;
             }
             catch (InfluxUnavailableException error) when (tries < Tries)
             {
-                await Task.Delay(TimeSpan.FromSeconds(Math.Min(60, error.RetryAfter?.TotalSeconds ?? (tries / 2.0))), stop);
+                await Task.Delay(
+                    TimeSpan.FromSeconds(Math.Min(60, error.RetryAfter?.TotalSeconds ?? (tries / 2.0))),
+                    stop
+                );
             }
         }
     }

@@ -9,17 +9,30 @@ internal static class RunCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var command = new Command("run", "Monitor live input. Each option can also be a variable: --max-size is SPAREWATCH_MAX_SIZE.");
-        var model = new EnvironmentOption(command, "--model", "file", "The model. A data folder that has one can do without.");
+        var command = new Command(
+            "run",
+            "Monitor live input. Each option can also be a variable: --max-size is SPAREWATCH_MAX_SIZE."
+        );
+        var model = new EnvironmentOption(
+            command,
+            "--model",
+            "file",
+            "The model. A data folder that has one can do without."
+        );
         var options = new ServiceOptions(command);
-        command.SetAction(async (parsed, stop) =>
-        {
-            var settings = options.Read(parsed) with { Model = model.Text(parsed) is { } file ? ModelFile.Load(file) : null };
-            await using var host = await MonitorHost.StartAsync(settings, terminal.Error, stop);
-            terminal.Out.WriteLine($"Console: {host.Address}");
-            terminal.Out.WriteLine($"Broker:  {host.Service.Link.Address}");
-            await host.RunUntilAsync(stop);
-        });
+        command.SetAction(
+            async (parsed, stop) =>
+            {
+                var settings = options.Read(parsed) with
+                {
+                    Model = model.Text(parsed) is { } file ? ModelFile.Load(file) : null,
+                };
+                await using var host = await MonitorHost.StartAsync(settings, terminal.Error, stop);
+                terminal.Out.WriteLine($"Console: {host.Address}");
+                terminal.Out.WriteLine($"Broker:  {host.Service.Link.Address}");
+                await host.RunUntilAsync(stop);
+            }
+        );
         return command;
     }
 }

@@ -10,28 +10,52 @@ namespace Sparewatch.Monitor.Commands.Simulation;
 /// <summary>The service with a simulated fleet wired to it. The history is lived through on a clock of its own, so every alarm in it has its true time.</summary>
 internal sealed class Demo : IAsyncDisposable
 {
-    private static readonly TimeSpan HistoryStride = TimeSpan.FromHours(6), LiveStride = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan HistoryStride = TimeSpan.FromHours(6),
+        LiveStride = TimeSpan.FromMilliseconds(250);
 
     private readonly Clock _clock;
 
-    private Demo(MonitorHost host, Simulator.Simulation simulation, Clock clock) => (Host, Simulation, _clock) = (host, simulation, clock);
+    private Demo(MonitorHost host, Simulator.Simulation simulation, Clock clock)
+    {
+        Host = host;
+        Simulation = simulation;
+        _clock = clock;
+    }
 
     public MonitorHost Host { get; }
 
     public Simulator.Simulation Simulation { get; }
 
     /// <summary>Starts the service and fills in the history, which ends at <paramref name="present"/>. The clock then stands still until it is moved.</summary>
-    public static async Task<Demo> StartAsync(Scenario scenario, DateTime present, ServiceSettings settings, TextWriter log, CancellationToken stop = default)
+    public static async Task<Demo> StartAsync(
+        Scenario scenario,
+        DateTime present,
+        ServiceSettings settings,
+        TextWriter log,
+        CancellationToken stop = default
+    )
     {
         present = present.AddTicks(-(present.Ticks % TimeSpan.TicksPerSecond));
-        var simulation = new Simulator.Simulation(scenario with { Start = present - (scenario.History ?? scenario.Duration) });
+        var simulation = new Simulator.Simulation(
+            scenario with
+            {
+                Start = present - (scenario.History ?? scenario.Duration),
+            }
+        );
         var clock = new Clock(simulation.Now);
-        var demo = new Demo(await MonitorHost.StartAsync(settings with { Model = scenario.Model, Time = clock }, log, stop), simulation, clock);
+        var demo = new Demo(
+            await MonitorHost.StartAsync(settings with { Model = scenario.Model, Time = clock }, log, stop),
+            simulation,
+            clock
+        );
         try
         {
             while (simulation.Now < present)
             {
-                await demo.AdvanceToAsync(simulation.Now + HistoryStride < present ? simulation.Now + HistoryStride : present, stop);
+                await demo.AdvanceToAsync(
+                    simulation.Now + HistoryStride < present ? simulation.Now + HistoryStride : present,
+                    stop
+                );
                 await demo.AcknowledgeWhatIsOverAsync();
             }
 
@@ -48,11 +72,16 @@ internal sealed class Demo : IAsyncDisposable
     public async Task AdvanceToAsync(DateTime time, CancellationToken stop = default)
     {
         FollowTheGround();
-        var (feed, stored) = (new ReportFeed(), Task.CompletedTask);
+        var feed = new ReportFeed();
+        var stored = Task.CompletedTask;
         while (Simulation.NextDue <= time)
         {
             var reports = feed.Take(Simulation, Simulation.NextDue);
-            stored = await Host.Service.WriteLoop.QueueAsync(door => reports.ForEach(report => report.SendTo(door)), Simulation.Now, stop);
+            stored = await Host.Service.WriteLoop.QueueAsync(
+                door => reports.ForEach(report => report.SendTo(door)),
+                Simulation.Now,
+                stop
+            );
         }
 
         feed.Take(Simulation, time);
@@ -78,11 +107,14 @@ internal sealed class Demo : IAsyncDisposable
 
     private void FollowTheGround()
     {
-        var blocks = Host.Service.Reader.Read(engine => engine.Assets
-            .Select(asset => engine.StatusOf(asset))
-            .SelectMany(asset => asset.Blocks.Select(block =>
-                (Asset: asset.Id, Block: block.Id, block.ActiveUnit, block.Command)))
-            .ToList());
+        var blocks = Host.Service.Reader.Read(engine =>
+            engine
+                .Assets.Select(asset => engine.StatusOf(asset))
+                .SelectMany(asset =>
+                    asset.Blocks.Select(block => (Asset: asset.Id, Block: block.Id, block.ActiveUnit, block.Command))
+                )
+                .ToList()
+        );
 
         // The model may have been replaced by one with other blocks or units.
         blocks.RemoveAll(block => Simulation.SwitchFault(block.Asset, block.Block, block.ActiveUnit) is not null);
@@ -93,7 +125,11 @@ internal sealed class Demo : IAsyncDisposable
             {
                 Simulation.Follow(asset, block, command.Unit, command.Id);
             }
-            else if (Simulation.Active(asset, block) is var active && active.Unit != unit && Simulation.Now - active.From > TimeSpan.FromSeconds(1))
+            else if (
+                Simulation.Active(asset, block) is var active
+                && active.Unit != unit
+                && Simulation.Now - active.From > TimeSpan.FromSeconds(1)
+            )
             {
                 Simulation.Switch(asset, block, unit);
             }
@@ -103,7 +139,9 @@ internal sealed class Demo : IAsyncDisposable
     /// <summary>Or two months of latched alarms would bury the present ones.</summary>
     private async Task AcknowledgeWhatIsOverAsync()
     {
-        var over = Host.Service.Reader.OpenAlarms().Where(alarm => !alarm.Active || alarm.Kind == AlarmKind.ReserveLost);
+        var over = Host
+            .Service.Reader.OpenAlarms()
+            .Where(alarm => !alarm.Active || alarm.Kind == AlarmKind.ReserveLost);
         foreach (var alarm in over)
         {
             var note = alarm.Active ? "The spare is written off." : "Nothing more to do.";
@@ -120,6 +158,7 @@ internal sealed class Demo : IAsyncDisposable
 
         public void Release() => _released = true;
 
-        public override DateTimeOffset GetUtcNow() => _released ? base.GetUtcNow() : new DateTimeOffset(Volatile.Read(ref _ticks), TimeSpan.Zero);
+        public override DateTimeOffset GetUtcNow() =>
+            _released ? base.GetUtcNow() : new DateTimeOffset(Volatile.Read(ref _ticks), TimeSpan.Zero);
     }
 }

@@ -12,14 +12,20 @@ namespace Sparewatch.Monitor.Commands.Simulation;
 internal sealed class DemoCommand : Command
 {
     private readonly Terminal _terminal;
-    private readonly EnvironmentOption _listen, _data;
+    private readonly EnvironmentOption _listen,
+        _data;
     private readonly InfluxOptions _influx;
 
     public DemoCommand(Terminal terminal)
         : base("demo", "Watch three simulated satellites in the console. Needs nothing else.")
     {
         _terminal = terminal;
-        _listen = new(this, "--listen", "url", $"The console's loopback address. Default: {ServiceSettings.DefaultAddress}, or a free port if that is taken.");
+        _listen = new(
+            this,
+            "--listen",
+            "url",
+            $"The console's loopback address. Default: {ServiceSettings.DefaultAddress}, or a free port if that is taken."
+        );
         _data = new(this, "--data", "folder", "Keep the demo's data in this new folder. Default: a temporary one.");
         _influx = new(this);
         SetAction(RunAsync);
@@ -45,9 +51,13 @@ internal sealed class DemoCommand : Command
         return (_listen.IsTyped(parsed) ? _listen.Url(parsed, usual.ToString()) : null) switch
         {
             null => IsFree(usual.Port) ? usual : new UriBuilder(usual) { Port = 0 }.Uri,
-            { Scheme: "http", AbsolutePath: "/", IsLoopback: true } url =>
-                url.HostNameType == UriHostNameType.Dns ? new UriBuilder(url) { Host = usual.Host }.Uri : url,
-            var url => throw _listen.Wrong("an http address on loopback, as the demo asks for no credentials", url.ToString()),
+            { Scheme: "http", AbsolutePath: "/", IsLoopback: true } url => url.HostNameType == UriHostNameType.Dns
+                ? new UriBuilder(url) { Host = usual.Host }.Uri
+                : url,
+            var url => throw _listen.Wrong(
+                "an http address on loopback, as the demo asks for no credentials",
+                url.ToString()
+            ),
         };
     }
 
@@ -57,7 +67,9 @@ internal sealed class DemoCommand : Command
         var used = File.Exists(kept) || (Directory.Exists(kept) && Directory.EnumerateFileSystemEntries(kept).Any());
         if (used || kept?.Trim() == "")
         {
-            throw new BadInputException($"--data must name a new or empty folder, so that invented data joins no other, but is '{DisplayText.Printable(kept!)}'.");
+            throw new BadInputException(
+                $"--data must name a new or empty folder, so that invented data joins no other, but is '{DisplayText.Printable(kept!)}'."
+            );
         }
 
         var settings = new ServiceSettings
@@ -87,11 +99,14 @@ internal sealed class DemoCommand : Command
     private async Task ShowAsync(ServiceSettings settings, CancellationToken stop)
     {
         var scenario = ScenarioFile.Demo();
-        _terminal.Error.WriteLine($"Living through the first {scenario.History!.Value.Days} days of three simulated satellites…");
+        _terminal.Error.WriteLine(
+            $"Living through the first {scenario.History!.Value.Days} days of three simulated satellites…"
+        );
         await using var demo = await Demo.StartAsync(scenario, DateTime.UtcNow, settings, _terminal.Error, stop);
         _terminal.Out.WriteLine($"Console: {demo.Host.Address}");
         _terminal.Out.WriteLine($"Broker:  {demo.Host.Service.Link.Address}");
-        _terminal.Error.WriteLine("""
+        _terminal.Error.WriteLine(
+            """
 
               aurora    Its battery is wearing out. The switch is yours to confirm.
               borealis  Its payload is due too, and is switched within half a minute: watch its chance of interruption fall.
@@ -99,11 +114,13 @@ internal sealed class DemoCommand : Command
                         Within the minute its power bus trips and takes three blocks with it, and pages once.
 
             Press Ctrl+C to stop.
-            """);
+            """
+        );
 
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(stop);
         using var fed = new CancellationTokenSource();
-        var (service, fleet) = (demo.Host.RunUntilAsync(fed.Token), demo.RunLiveAsync(ended.Token));
+        var service = demo.Host.RunUntilAsync(fed.Token);
+        var fleet = demo.RunLiveAsync(ended.Token);
         await Task.WhenAny(service, fleet);
         await ended.CancelAsync();
         await fleet.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

@@ -24,7 +24,11 @@ internal sealed class SimulateCommand : Command
         Arity = ArgumentArity.ZeroOrOne,
     };
 
-    private readonly Option<string> _out = new("--out") { Description = "Write telemetry.csv and events.csv to this folder.", HelpName = "folder" };
+    private readonly Option<string> _out = new("--out")
+    {
+        Description = "Write telemetry.csv and events.csv to this folder.",
+        HelpName = "folder",
+    };
 
     private readonly Option<string> _truth = new("--truth")
     {
@@ -40,7 +44,8 @@ internal sealed class SimulateCommand : Command
 
     private readonly Option<string> _resume = new("--resume")
     {
-        Description = "To a broker in real time: note the start in this file, so that a restart goes on instead of beginning again.",
+        Description =
+            "To a broker in real time: note the start in this file, so that a restart goes on instead of beginning again.",
         HelpName = "file",
     };
 
@@ -54,24 +59,52 @@ internal sealed class SimulateCommand : Command
         SetAction(RunAsync);
     }
 
-    private static double ReadSpeed(string? text) =>
-        text is null ? 1
-        : text == "max" ? double.PositiveInfinity
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var speed) && speed >= 1 ? speed
-        : throw new BadInputException($"--speed must be a number of at least 1, or max, but is '{DisplayText.Printable(text)}'.");
+    private static double ReadSpeed(string? text)
+    {
+        if (text is null)
+        {
+            return 1;
+        }
+
+        if (text == "max")
+        {
+            return double.PositiveInfinity;
+        }
+
+        if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var speed) && speed >= 1)
+        {
+            return speed;
+        }
+
+        throw new BadInputException(
+            $"--speed must be a number of at least 1, or max, but is '{DisplayText.Printable(text)}'."
+        );
+    }
 
     private static DateTime? ReadStart(string? file)
     {
         try
         {
-            return !File.Exists(file) ? null
-                : JsonSerializer.Deserialize<Bookmark>(File.ReadAllText(file), Json.Compact) is { Version: 1, Start.Year: >= 1970 and <= 2200 } mark
-                    ? mark.Start.UtcDateTime
-                : throw new JsonException();
+            if (!File.Exists(file))
+            {
+                return null;
+            }
+
+            if (
+                JsonSerializer.Deserialize<Bookmark>(File.ReadAllText(file), Json.Compact) is
+                { Version: 1, Start.Year: >= 1970 and <= 2200 } mark
+            )
+            {
+                return mark.Start.UtcDateTime;
+            }
+
+            throw new JsonException();
         }
         catch (JsonException)
         {
-            throw new BadInputException($"{file}: this file was not written by --resume of this version; name another, or delete it to begin again.");
+            throw new BadInputException(
+                $"{file}: this file was not written by --resume of this version; name another, or delete it to begin again."
+            );
         }
     }
 
@@ -79,22 +112,40 @@ internal sealed class SimulateCommand : Command
     {
         var scenario = parsed.GetValue(_scenario) is { } file ? ScenarioFile.Load(file) : ScenarioFile.Demo();
         scenario = scenario with { Seed = parsed.GetValue(_seed) ?? scenario.Seed };
-        var (folder, truth) = (parsed.GetValue(_out), parsed.GetValue(_truth));
-        if (folder is not null && Options.FirstOrDefault(option => !IsForFiles(option) && parsed.GetResult(option) is { Implicit: false }) is { } stray)
+        var folder = parsed.GetValue(_out);
+        var truth = parsed.GetValue(_truth);
+        if (
+            folder is not null
+            && Options.FirstOrDefault(option => !IsForFiles(option) && parsed.GetResult(option) is { Implicit: false })
+                is { } stray
+        )
         {
-            throw new BadInputException($"{stray.Name} cannot be used with --out, which writes the whole scenario at once.");
+            throw new BadInputException(
+                $"{stray.Name} cannot be used with --out, which writes the whole scenario at once."
+            );
         }
 
-        var broker = folder is null ? _broker.Read(parsed) ?? throw new BadInputException("Say where to play the scenario: --broker or --out.") : null;
+        var broker = folder is null
+            ? _broker.Read(parsed) ?? throw new BadInputException("Say where to play the scenario: --broker or --out.")
+            : null;
         SimulationFiles.Prepare(folder, _out.Name);
         SimulationFiles.Prepare(truth, _truth.Name);
-        var (simulation, reports, commands) = broker is null ? Write(scenario, folder!, stop) : await PublishAsync(scenario, broker, parsed, stop);
+        var (simulation, reports, commands) = broker is null
+            ? Write(scenario, folder!, stop)
+            : await PublishAsync(scenario, broker, parsed, stop);
         if (truth is not null)
         {
             SimulationFiles.WriteTruth(simulation, truth);
         }
 
-        var summary = new Summary(scenario.Assets.Count, simulation.Scenario.Start, simulation.Now, reports.Samples, reports.Events, commands);
+        var summary = new Summary(
+            scenario.Assets.Count,
+            simulation.Scenario.Start,
+            simulation.Now,
+            reports.Samples,
+            reports.Events,
+            commands
+        );
         if (parsed.GetValue(_json))
         {
             _terminal.WriteJson(summary);
@@ -103,7 +154,17 @@ internal sealed class SimulateCommand : Command
         {
             _terminal.WriteTable(
                 ["assets", "from", "until", "samples", "events", "commands obeyed"],
-                [[$"{summary.Assets}", DisplayText.Time(summary.From), DisplayText.Time(summary.Until), $"{summary.Samples}", $"{summary.Events}", $"{commands}"]]);
+                [
+                    [
+                        $"{summary.Assets}",
+                        DisplayText.Time(summary.From),
+                        DisplayText.Time(summary.Until),
+                        $"{summary.Samples}",
+                        $"{summary.Events}",
+                        $"{commands}",
+                    ],
+                ]
+            );
         }
     }
 
@@ -115,20 +176,28 @@ internal sealed class SimulateCommand : Command
         return new Played(simulation, SimulationFiles.WriteOutput(simulation, folder, stop), 0);
     }
 
-    private async Task<Played> PublishAsync(Scenario scenario, BrokerSettings broker, ParseResult parsed, CancellationToken stop)
+    private async Task<Played> PublishAsync(
+        Scenario scenario,
+        BrokerSettings broker,
+        ParseResult parsed,
+        CancellationToken stop
+    )
     {
-        var (speed, bookmark) = (ReadSpeed(parsed.GetValue(_speed)), parsed.GetValue(_resume));
+        var speed = ReadSpeed(parsed.GetValue(_speed));
+        var bookmark = parsed.GetValue(_resume);
         if (bookmark is not null && speed != 1)
         {
             throw new BadInputException("--resume goes on in real time, so it cannot be used with --speed.");
         }
 
         var begun = ReadStart(bookmark);
-        var simulation = new Simulator.Simulation(scenario with
-        {
-            Start = begun ?? BrokerPlayback.StartOf(scenario, speed, DateTime.UtcNow),
-            LiveInterval = speed == 1 ? scenario.LiveInterval : null,
-        });
+        var simulation = new Simulator.Simulation(
+            scenario with
+            {
+                Start = begun ?? BrokerPlayback.StartOf(scenario, speed, DateTime.UtcNow),
+                LiveInterval = speed == 1 ? scenario.LiveInterval : null,
+            }
+        );
         await using var link = new ExternalBroker(broker, NullLogger.Instance);
         var playback = new BrokerPlayback(simulation, link, _terminal.Warn);
         try
@@ -152,18 +221,33 @@ internal sealed class SimulateCommand : Command
     {
         if (bookmark is not null)
         {
-            File.WriteAllText(bookmark, JsonSerializer.Serialize(new Bookmark(1, simulation.Scenario.Start), Json.Compact));
+            File.WriteAllText(
+                bookmark,
+                JsonSerializer.Serialize(new Bookmark(1, simulation.Scenario.Start), Json.Compact)
+            );
         }
 
         if (simulation.Now < simulation.End)
         {
-            _terminal.Error.WriteLine($"Playing to {link.Address} until {DisplayText.Time(simulation.End)}. Press Ctrl+C to stop.");
+            _terminal.Error.WriteLine(
+                $"Playing to {link.Address} until {DisplayText.Time(simulation.End)}. Press Ctrl+C to stop."
+            );
         }
     }
 
     private sealed record Played(Simulator.Simulation Simulation, ReportFeed Reports, int CommandsObeyed);
 
-    private sealed record Summary([property: JsonPropertyName("assets")] int Assets, [property: JsonPropertyName("from")] DateTime From, [property: JsonPropertyName("until")] DateTime Until, [property: JsonPropertyName("samples")] long Samples, [property: JsonPropertyName("events")] long Events, [property: JsonPropertyName("commands_obeyed")] int CommandsObeyed);
+    private sealed record Summary(
+        [property: JsonPropertyName("assets")] int Assets,
+        [property: JsonPropertyName("from")] DateTime From,
+        [property: JsonPropertyName("until")] DateTime Until,
+        [property: JsonPropertyName("samples")] long Samples,
+        [property: JsonPropertyName("events")] long Events,
+        [property: JsonPropertyName("commands_obeyed")] int CommandsObeyed
+    );
 
-    private sealed record Bookmark([property: JsonPropertyName("version")] int Version, [property: JsonPropertyName("start")] DateTimeOffset Start);
+    private sealed record Bookmark(
+        [property: JsonPropertyName("version")] int Version,
+        [property: JsonPropertyName("start")] DateTimeOffset Start
+    );
 }

@@ -22,15 +22,22 @@ internal static class SimulationFiles
     {
         var reports = new ReportFeed();
         List<Report> events = [];
-        string[] channels = [.. simulation.Scenario.Model.Channels.Append(simulation.Scenario.Orbit.Channel).OfType<string>().Distinct()];
+        string[] channels =
+        [
+            .. simulation.Scenario.Model.Channels.Append(simulation.Scenario.Orbit.Channel).OfType<string>().Distinct(),
+        ];
         var columns = channels.Index().ToDictionary(channel => channel.Item, channel => channel.Index + 2);
         if (channels.FirstOrDefault(channel => channel.ToUpperInvariant() is "TIME" or "ASSET") is { } taken)
         {
-            throw new BadInputException($"A channel named '{taken}' cannot be written to telemetry.csv, which has a column of that name already.");
+            throw new BadInputException(
+                $"A channel named '{taken}' cannot be written to telemetry.csv, which has a column of that name already."
+            );
         }
 
-        string[] telemetryHeadings = ["time", "asset", .. channels], eventHeadings = ["time", "asset", .. EventFields.Keys];
-        string telemetryPath = Vacant(folder, "telemetry.csv", telemetryHeadings), eventPath = Vacant(folder, "events.csv", eventHeadings);
+        string[] telemetryHeadings = ["time", "asset", .. channels],
+            eventHeadings = ["time", "asset", .. EventFields.Keys];
+        string telemetryPath = Vacant(folder, "telemetry.csv", telemetryHeadings),
+            eventPath = Vacant(folder, "events.csv", eventHeadings);
         IEnumerable<object?[]> Frames()
         {
             while (simulation.NextDue <= simulation.End)
@@ -51,9 +58,22 @@ internal static class SimulationFiles
         new CsvFile(telemetryHeadings, Frames()).Write(telemetryPath);
         new CsvFile(
             eventHeadings,
-            events.Select(report => (report.Asset, It: report.Event!)).Select(row =>
-                new object?[] { row.It.Time, row.Asset, row.It.Block, row.It.Type, row.It.Id, row.It.Unit, row.It.Permanent ? true : null, row.It.Message }))
-            .Write(eventPath);
+            events
+                .Select(report => (report.Asset, It: report.Event!))
+                .Select(row =>
+                    new object?[]
+                    {
+                        row.It.Time,
+                        row.Asset,
+                        row.It.Block,
+                        row.It.Type,
+                        row.It.Id,
+                        row.It.Unit,
+                        row.It.Permanent ? true : null,
+                        row.It.Message,
+                    }
+                )
+        ).Write(eventPath);
         return reports;
     }
 
@@ -61,14 +81,37 @@ internal static class SimulationFiles
     {
         new CsvFile(
             ["asset", "block", "unit", "from", "until", "critical_at", "channel"],
-            simulation.Services.Select(unit => new object?[] { unit.Asset, unit.Block, unit.Unit, unit.From, unit.Until, unit.CriticalAt, unit.Channel }))
-            .Write(Path.Combine(folder, "true-units.csv"));
+            simulation.Services.Select(unit =>
+                new object?[]
+                {
+                    unit.Asset,
+                    unit.Block,
+                    unit.Unit,
+                    unit.From,
+                    unit.Until,
+                    unit.CriticalAt,
+                    unit.Channel,
+                }
+            )
+        ).Write(Path.Combine(folder, "true-units.csv"));
         new CsvFile(
             ["time", "asset", "block", "id", "principal_id", "principal"],
-            simulation.Failures.Select(failure => new object?[] { failure.Time, failure.Asset, failure.Block, failure.Id, failure.Cascade, failure.Principal }))
-            .Write(Path.Combine(folder, "true-failures.csv"));
-        new CsvFile(["asset", "kind", "block", "unit", "from", "until", "reached"], simulation.Causes.Select(RowOf))
-            .Write(Path.Combine(folder, "true-causes.csv"));
+            simulation.Failures.Select(failure =>
+                new object?[]
+                {
+                    failure.Time,
+                    failure.Asset,
+                    failure.Block,
+                    failure.Id,
+                    failure.Cascade,
+                    failure.Principal,
+                }
+            )
+        ).Write(Path.Combine(folder, "true-failures.csv"));
+        new CsvFile(
+            ["asset", "kind", "block", "unit", "from", "until", "reached"],
+            simulation.Causes.Select(RowOf)
+        ).Write(Path.Combine(folder, "true-causes.csv"));
     }
 
     private static object?[] RowOf(TrueCause cause) =>
@@ -78,8 +121,16 @@ internal static class SimulationFiles
     private static string Vacant(string folder, string name, string[] headings)
     {
         var path = Path.Combine(folder, name);
-        return File.Exists(path) && File.ReadLines(path).FirstOrDefault() is { } first && first + "\n" != new CsvFile(headings, []).ToText()
-            ? throw new BadInputException($"{path} holds other data, and is not overwritten; choose another folder.")
-            : path;
+
+        if (
+            File.Exists(path)
+            && File.ReadLines(path).FirstOrDefault() is { } first
+            && first + "\n" != new CsvFile(headings, []).ToText()
+        )
+        {
+            throw new BadInputException($"{path} holds other data, and is not overwritten; choose another folder.");
+        }
+
+        return path;
     }
 }

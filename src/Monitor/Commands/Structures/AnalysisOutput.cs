@@ -40,13 +40,18 @@ internal sealed class AnalysisOutput(Terminal terminal, string table)
         var width = findings.Figures.Max(figure => figure.Field.Label.Length);
         foreach (var figure in findings.Figures)
         {
-            terminal.Out.WriteLine($"{figure.Field.Label.PadRight(width)}  {DisplayText.Printable(figure.Shown, 1000)}");
+            terminal.Out.WriteLine(
+                $"{figure.Field.Label.PadRight(width)}  {DisplayText.Printable(figure.Shown, 1000)}"
+            );
         }
 
         foreach (var listing in findings.Listings)
         {
             var rows = listing.ShownRows().ToList();
-            var part = rows.Count < listing.Rows.Count ? $" ({rows.Count} of {listing.Rows.Count} rows; --json has them all)" : "";
+            var part =
+                rows.Count < listing.Rows.Count
+                    ? $" ({rows.Count} of {listing.Rows.Count} rows; --json has them all)"
+                    : "";
             terminal.Out.WriteLine($"\n{listing.Title}{part}");
             terminal.WriteTable(Array.ConvertAll(listing.Columns, column => column.Label), rows);
         }

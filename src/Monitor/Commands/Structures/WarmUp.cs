@@ -21,9 +21,17 @@ internal static class WarmUp
     private static void Run()
     {
         var logic = new GateGraph(3);
-        logic.Top = logic.Or(logic.And(GateGraph.Event(0), GateGraph.Event(1)), logic.And(GateGraph.Event(0), GateGraph.Event(2)));
+        logic.Top = logic.Or(
+            logic.And(GateGraph.Event(0), GateGraph.Event(1)),
+            logic.And(GateGraph.Event(0), GateGraph.Event(2))
+        );
         var element = new Element("a", (_, _) => 0.1, TimeLaw.Constant);
-        var tree = new FaultTree("toy", logic, [element, element, element], new CommonCauseSplit([], keepsTotals: true));
+        var tree = new FaultTree(
+            "toy",
+            logic,
+            [element, element, element],
+            new CommonCauseSplit([], keepsTotals: true)
+        );
         AnalysisJson.ToJson(new ReliabilityAnalysis(0).Answer(FaultTreeEvaluator.Of(tree, new CompileLimits())));
         VariableOrders.Rivals(logic);
     }

@@ -39,11 +39,11 @@ internal sealed class HeartbeatPoints(string run)
             .Blocks.SelectMany(block => block.ReportedParameters, (block, parameter) => (block.Id, parameter))
             .ToDictionary(each => (each.Id, each.parameter.Channel), each => each.parameter);
         return from asset in status.Assets
-               from block in asset.Blocks
-               from sensed in block.Parameters
-               let limits = parameters.GetValueOrDefault((block.Id, sensed.Channel))?.EnvelopeIn(sensed.Mode)
-               where limits is { HasLimits: true }
-               select Limits(asset, block.Id, sensed.Channel, limits);
+            from block in asset.Blocks
+            from sensed in block.Parameters
+            let limits = parameters.GetValueOrDefault((block.Id, sensed.Channel))?.EnvelopeIn(sensed.Mode)
+            where limits is { HasLimits: true }
+            select Limits(asset, block.Id, sensed.Channel, limits);
     }
 
     /// <summary>How the service itself is doing.</summary>

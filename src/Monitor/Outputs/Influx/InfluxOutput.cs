@@ -8,7 +8,8 @@ using Sparewatch.Monitor.Settings;
 namespace Sparewatch.Monitor.Outputs.Influx;
 
 /// <summary>Sends the outbox's samples and the stored changes to InfluxDB, and the present state on a heartbeat.</summary>
-internal sealed class InfluxOutput(InfluxSettings settings, LiveService service, ILogger logger) : Output("influxdb", service, logger)
+internal sealed class InfluxOutput(InfluxSettings settings, LiveService service, ILogger logger)
+    : Output("influxdb", service, logger)
 {
     /// <summary>The batch size that InfluxDB's manual recommends.</summary>
     public const int LinesInBatch = 5000;
@@ -18,7 +19,8 @@ internal sealed class InfluxOutput(InfluxSettings settings, LiveService service,
     private readonly InfluxWriter _writer = new(settings);
     private readonly InfluxPoints _points = new(InfluxPoints.Live);
     private readonly List<(JournalEntry Sample, double Expected)> _samples = [];
-    private long _sentSamples, _beatAt;
+    private long _sentSamples,
+        _beatAt;
 
     protected override TimeSpan Pace => TimeSpan.FromMilliseconds(250);
 
@@ -40,7 +42,13 @@ internal sealed class InfluxOutput(InfluxSettings settings, LiveService service,
         var (layout, series) = Service.Reader.Name(_samples.ConvertAll(pair => pair.Sample.Series));
         foreach (var ((entry, expected), name) in _samples.Zip(series))
         {
-            _points.Add(layout, name.Asset, new Sample(name.Channel, entry.Time, entry.Value, entry.Text), expected, entry.TimestampOrdinal);
+            _points.Add(
+                layout,
+                name.Asset,
+                new Sample(name.Channel, entry.Time, entry.Value, entry.Text),
+                expected,
+                entry.TimestampOrdinal
+            );
         }
 
         var changes = Reader.ChangesAfter(Cursor, LinesInBatch);

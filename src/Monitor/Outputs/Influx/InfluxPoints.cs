@@ -55,9 +55,13 @@ internal sealed class InfluxPoints(string run)
 
         var time = Line.Nanoseconds(sample.Time, twins);
         var culture = CultureInfo.InvariantCulture;
-        return double.IsFinite(expected)
-            ? string.Create(culture, $"{series.Key} value={sample.Value:R},expected={expected:R} {time}")
-            : string.Create(culture, $"{series.Key} value={sample.Value:R} {time}");
+
+        if (double.IsFinite(expected))
+        {
+            return string.Create(culture, $"{series.Key} value={sample.Value:R},expected={expected:R} {time}");
+        }
+
+        return string.Create(culture, $"{series.Key} value={sample.Value:R} {time}");
     }
 
     /// <summary>One for each block that reads the channel, or one with no block if it names a mode or a unit.</summary>

@@ -29,8 +29,13 @@ internal sealed partial class InfluxWriter : IDisposable
     public InfluxWriter(InfluxSettings settings, TimeSpan? timeout = null)
     {
         _settings = settings;
-        _http = new HttpClient(new InfluxWriterHandler(settings, timeout ?? TimeSpan.FromSeconds(30))) { Timeout = Timeout.InfiniteTimeSpan };
-        _client = new InfluxDBClient(new InfluxDBClientOptions(settings.Address) { HttpClient = _http, Timeout = TimeSpan.FromHours(1) });
+        _http = new HttpClient(new InfluxWriterHandler(settings, timeout ?? TimeSpan.FromSeconds(30)))
+        {
+            Timeout = Timeout.InfiniteTimeSpan,
+        };
+        _client = new InfluxDBClient(
+            new InfluxDBClientOptions(settings.Address) { HttpClient = _http, Timeout = TimeSpan.FromHours(1) }
+        );
         _api = _client.GetWriteApiAsync();
     }
 
@@ -49,9 +54,15 @@ internal sealed partial class InfluxWriter : IDisposable
         }
 
         // Old points come by the thousand, and InfluxDB has stored the rest and counted them, so they need not be found one by one.
-        if (refusal.Status != HttpStatusCode.RequestEntityTooLarge && BeyondRetention().Match(refusal.Answer) is { Success: true } old)
+        if (
+            refusal.Status != HttpStatusCode.RequestEntityTooLarge
+            && BeyondRetention().Match(refusal.Answer) is { Success: true } old
+        )
         {
-            return new InfluxResult(Math.Min(lines.Count, int.Parse(old.Groups[1].ValueSpan, CultureInfo.InvariantCulture)), refusal.Message);
+            return new InfluxResult(
+                Math.Min(lines.Count, int.Parse(old.Groups[1].ValueSpan, CultureInfo.InvariantCulture)),
+                refusal.Message
+            );
         }
 
         // Whether the good lines of a refused write were stored differs by version and cause. Writing them again settles it.
@@ -66,7 +77,9 @@ internal sealed partial class InfluxWriter : IDisposable
         _http.Dispose();
     }
 
-    [GeneratedRegex(@"partial write: (?:points beyond|dropped \d+ points outside) retention policy.* dropped=([1-9]\d{0,8})$")]
+    [GeneratedRegex(
+        @"partial write: (?:points beyond|dropped \d+ points outside) retention policy.* dropped=([1-9]\d{0,8})$"
+    )]
     private static partial Regex BeyondRetention();
 
     private async Task<InfluxRefusalException?> TryWriteAsync(IReadOnlyList<string> lines, CancellationToken stop)
@@ -82,7 +95,10 @@ internal sealed partial class InfluxWriter : IDisposable
             stop.ThrowIfCancellationRequested();
             var cause = error.GetBaseException();
             return cause as InfluxRefusalException
-                ?? throw (cause as InfluxUnavailableException ?? new($"{_settings.Address}: {DisplayText.Printable(cause.Message, 300)}"));
+                ?? throw (
+                    cause as InfluxUnavailableException
+                    ?? new($"{_settings.Address}: {DisplayText.Printable(cause.Message, 300)}")
+                );
         }
     }
 }

@@ -9,7 +9,8 @@ using Sparewatch.Monitor.Settings;
 namespace Sparewatch.Monitor.Outputs.Influx;
 
 /// <summary>InfluxDB objects to the lines themselves, or to their size.</summary>
-internal sealed class InfluxRefusalException(HttpStatusCode status, string answer) : Exception(DisplayText.Printable(answer, 300))
+internal sealed class InfluxRefusalException(HttpStatusCode status, string answer)
+    : Exception(DisplayText.Printable(answer, 300))
 {
     public HttpStatusCode Status => status;
 
@@ -18,11 +19,16 @@ internal sealed class InfluxRefusalException(HttpStatusCode status, string answe
 
 /// <summary>Sends the client's version 2 writes where the server understands them, and sorts its answers into refusals and outages.</summary>
 internal sealed partial class InfluxWriterHandler(InfluxSettings settings, TimeSpan timeout)
-    : DelegatingHandler(new SocketsHttpHandler { AllowAutoRedirect = false, PooledConnectionLifetime = TimeSpan.FromMinutes(5) })
+    : DelegatingHandler(
+        new SocketsHttpHandler { AllowAutoRedirect = false, PooledConnectionLifetime = TimeSpan.FromMinutes(5) }
+    )
 {
     private bool? _isVersion1;
 
-    protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+    protected override async Task<HttpResponseMessage> SendAsync(
+        HttpRequestMessage request,
+        CancellationToken cancellationToken
+    )
     {
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         patience.CancelAfter(timeout);
@@ -36,7 +42,9 @@ internal sealed partial class InfluxWriterHandler(InfluxSettings settings, TimeS
             _isVersion1 = null;
             if (patience.IsCancellationRequested && !cancellationToken.IsCancellationRequested)
             {
-                throw new InfluxUnavailableException($"{settings.Address}: no answer within {Durations.Rounded(timeout)}");
+                throw new InfluxUnavailableException(
+                    $"{settings.Address}: no answer within {Durations.Rounded(timeout)}"
+                );
             }
 
             throw;
@@ -44,7 +52,10 @@ internal sealed partial class InfluxWriterHandler(InfluxSettings settings, TimeS
     }
 
     /// <summary>A 400 about the request rather than its lines. Mending the settings mends it, so no line may be given up.</summary>
-    [GeneratedRegex(@"^(?!.*(?:partial write|pars(?:e|ing)))(?=.*\b(?:org|orgID|organization|bucket|database is|db|precision)\b)", RegexOptions.Singleline)]
+    [GeneratedRegex(
+        @"^(?!.*(?:partial write|pars(?:e|ing)))(?=.*\b(?:org|orgID|organization|bucket|database is|db|precision)\b)",
+        RegexOptions.Singleline
+    )]
     private static partial Regex AboutSettings();
 
     private static string? ReadError(string body)
@@ -52,9 +63,16 @@ internal sealed partial class InfluxWriterHandler(InfluxSettings settings, TimeS
         try
         {
             var answer = JsonSerializer.Deserialize<JsonElement>(body);
-            return answer.ValueKind == JsonValueKind.Object && (answer.TryGetProperty("message", out var text) || answer.TryGetProperty("error", out text))
-                ? text.ToString().Trim()
-                : null;
+
+            if (
+                answer.ValueKind == JsonValueKind.Object
+                && (answer.TryGetProperty("message", out var text) || answer.TryGetProperty("error", out text))
+            )
+            {
+                return text.ToString().Trim();
+            }
+
+            return null;
         }
         catch (JsonException)
         {
@@ -95,7 +113,8 @@ internal sealed partial class InfluxWriterHandler(InfluxSettings settings, TimeS
     {
         using var ping = new HttpRequestMessage(HttpMethod.Get, $"{settings.Address}/ping");
         using var response = await base.SendAsync(ping, stop);
-        return response.Headers.TryGetValues("X-Influxdb-Version", out var versions) && versions.First().TrimStart('v').StartsWith("1.", StringComparison.Ordinal);
+        return response.Headers.TryGetValues("X-Influxdb-Version", out var versions)
+            && versions.First().TrimStart('v').StartsWith("1.", StringComparison.Ordinal);
     }
 
     private async Task CreateDatabaseAsync(CancellationToken stop)
@@ -115,9 +134,12 @@ internal sealed partial class InfluxWriterHandler(InfluxSettings settings, TimeS
         if (settings.Token is { } token)
         {
             // The framework's own complaint would quote the token.
-            request.Headers.Authorization = version1 ? new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(token)))
+            request.Headers.Authorization =
+                version1 ? new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(token)))
                 : token.All(letter => letter is >= ' ' and <= '~') ? new AuthenticationHeaderValue("Token", token)
-                : throw new InfluxUnavailableException($"{settings.Address}: the token holds a line break or a character outside ASCII");
+                : throw new InfluxUnavailableException(
+                    $"{settings.Address}: the token holds a line break or a character outside ASCII"
+                );
         }
 
         return base.SendAsync(request, stop);
@@ -127,16 +149,27 @@ internal sealed partial class InfluxWriterHandler(InfluxSettings settings, TimeS
     {
         var status = response.StatusCode;
         var error = ReadError(await response.Content.ReadAsStringAsync(stop));
-        error = settings.Token is { Length: > 0 } token && status is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden ? error?.Replace(token, "***") : error;
-        if (status == HttpStatusCode.RequestEntityTooLarge
-            || (status is HttpStatusCode.BadRequest or HttpStatusCode.UnprocessableEntity && error is not null && !AboutSettings().IsMatch(error)))
+        error =
+            settings.Token is { Length: > 0 } token && status is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden
+                ? error?.Replace(token, "***")
+                : error;
+        if (
+            status == HttpStatusCode.RequestEntityTooLarge
+            || (
+                status is HttpStatusCode.BadRequest or HttpStatusCode.UnprocessableEntity
+                && error is not null
+                && !AboutSettings().IsMatch(error)
+            )
+        )
         {
             return new InfluxRefusalException(status, error ?? "the request is too large");
         }
 
         var hint = status switch
         {
-            HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden => _isVersion1 == true ? "; the token must be user:password" : "; check the token",
+            HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden => _isVersion1 == true
+                ? "; the token must be user:password"
+                : "; check the token",
             HttpStatusCode.NotFound when _isVersion1 == false => "; check the organisation and the bucket",
             < HttpStatusCode.BadRequest => "; is this InfluxDB's own address?",
             _ => "",
@@ -144,6 +177,7 @@ internal sealed partial class InfluxWriterHandler(InfluxSettings settings, TimeS
         var wait = response.Headers.RetryAfter is { } after ? after.Delta ?? after.Date - DateTimeOffset.UtcNow : null;
         return new InfluxUnavailableException(
             $"{settings.Address} answered {(int)status}: {DisplayText.Printable(error ?? response.ReasonPhrase ?? "", 300)}{hint}",
-            wait < TimeSpan.Zero ? TimeSpan.Zero : wait);
+            wait < TimeSpan.Zero ? TimeSpan.Zero : wait
+        );
     }
 }

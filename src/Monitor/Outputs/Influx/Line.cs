@@ -21,30 +21,51 @@ internal sealed class Line(string series)
         {
             if (!string.IsNullOrEmpty(value))
             {
-                text.Append(',').Append(key).Append('=').Append(value.Replace(",", @"\,").Replace("=", @"\=").Replace(" ", @"\ "));
+                text.Append(',')
+                    .Append(key)
+                    .Append('=')
+                    .Append(value.Replace(",", @"\,").Replace("=", @"\=").Replace(" ", @"\ "));
             }
         }
 
         return text.ToString();
     }
 
-    public static long Nanoseconds(DateTime time, long offset) => ((time.Ticks - DateTime.UnixEpoch.Ticks) * TimeSpan.NanosecondsPerTick) + offset;
+    public static long Nanoseconds(DateTime time, long offset) =>
+        ((time.Ticks - DateTime.UnixEpoch.Ticks) * TimeSpan.NanosecondsPerTick) + offset;
 
     /// <summary>InfluxDB has no NaN or infinity, so such a field is left out and the rest of the point is kept.</summary>
-    public Line Number(string field, double? value) => value is { } number && double.IsFinite(number) ? Add(field, number.ToString("R", CultureInfo.InvariantCulture)) : this;
+    public Line Number(string field, double? value)
+    {
+        if (value is { } number && double.IsFinite(number))
+        {
+            return Add(field, number.ToString("R", CultureInfo.InvariantCulture));
+        }
+
+        return this;
+    }
 
     public Line Count(string field, long value) => Add(field, string.Create(CultureInfo.InvariantCulture, $"{value}i"));
 
     public Line Flag(string field, bool value) => Count(field, value ? 1 : 0);
 
     /// <summary>Milliseconds since 1970, as Grafana shows times; 0 for none, so that the last point never shows a withdrawn time.</summary>
-    public Line Time(string field, DateTime? value) => Count(field, value is { } time ? (time - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerMillisecond : 0);
+    public Line Time(string field, DateTime? value) =>
+        Count(field, value is { } time ? (time - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerMillisecond : 0);
 
-    public Line Text(string field, string? value) =>
-        value is null ? this : Add(field, $"\"{DisplayText.Printable(value, 2000).Replace(@"\", @"\\").Replace("\"", "\\\"")}\"");
+    public Line Text(string field, string? value)
+    {
+        if (value is null)
+        {
+            return this;
+        }
+
+        return Add(field, $"\"{DisplayText.Printable(value, 2000).Replace(@"\", @"\\").Replace("\"", "\\\"")}\"");
+    }
 
     /// <param name="offset">Nanoseconds that keep it apart from other points with its tags and time.</param>
-    public string At(DateTime time, long offset) => _text.Append(CultureInfo.InvariantCulture, $" {Nanoseconds(time, offset)}").ToString();
+    public string At(DateTime time, long offset) =>
+        _text.Append(CultureInfo.InvariantCulture, $" {Nanoseconds(time, offset)}").ToString();
 
     private Line Add(string field, string value)
     {

@@ -18,10 +18,18 @@ internal sealed class AlertmanagerFormat : MessageFormat
 
     public override TimeSpan? RenewEvery => TimeSpan.FromSeconds(30);
 
-    public override Uri AddressOf(Uri url) =>
-        url.AbsolutePath.EndsWith(Route, StringComparison.Ordinal) ? url : new UriBuilder(url) { Path = url.AbsolutePath.TrimEnd('/') + Route }.Uri;
+    public override Uri AddressOf(Uri url)
+    {
+        if (url.AbsolutePath.EndsWith(Route, StringComparison.Ordinal))
+        {
+            return url;
+        }
 
-    public override bool Joins(IReadOnlyList<Notification> notices, Notification next) => notices.Count < MaxInRequest && notices.All(notice => notice.Alarm.Id != next.Alarm.Id);
+        return new UriBuilder(url) { Path = url.AbsolutePath.TrimEnd('/') + Route }.Uri;
+    }
+
+    public override bool Joins(IReadOnlyList<Notification> notices, Notification next) =>
+        notices.Count < MaxInRequest && notices.All(notice => notice.Alarm.Id != next.Alarm.Id);
 
     public override object Body(IReadOnlyList<Notification> notices, DateTime now) =>
         notices.SelectMany(notice => AlertsOf(notice, now)).ToList();
@@ -33,13 +41,15 @@ internal sealed class AlertmanagerFormat : MessageFormat
             ("alertname", "watchdog"),
             ("service", "sparewatch"),
             ("severity", "none"),
-            ("heartbeat", receiver));
+            ("heartbeat", receiver)
+        );
         var annotations = Present<string>(("summary", "Sparewatch works. When this alert ends, it no longer does."));
         var alert = Present<object>(
             ("labels", labels),
             ("annotations", annotations),
             ("startsAt", now),
-            ("endsAt", now + (every * WatchdogLifeInBeats)));
+            ("endsAt", now + (every * WatchdogLifeInBeats))
+        );
         return new[] { alert };
     }
 
@@ -60,7 +70,8 @@ internal sealed class AlertmanagerFormat : MessageFormat
 
     private static Dictionary<string, object> AlertOf(Notification notice, int page, DateTime? endsAt, DateTime now)
     {
-        var (alarm, status) = (notice.Alarm, notice.Status);
+        var alarm = notice.Alarm;
+        var status = notice.Status;
 
         // Labels are the alert's identity, so they leave out a batch's principal, which can change.
         var labels = Present<string>(
@@ -70,7 +81,8 @@ internal sealed class AlertmanagerFormat : MessageFormat
             ("asset", alarm.Asset),
             ("block", alarm.Kind == AlarmKind.FailureBatch ? null : alarm.Block),
             ("alarm", alarm.Id),
-            ("page", page > 1 ? page.ToString(CultureInfo.InvariantCulture) : null));
+            ("page", page > 1 ? page.ToString(CultureInfo.InvariantCulture) : null)
+        );
         var lines = notice.Lines(now);
         var annotations = Present<string>(
             ("summary", lines[0]),
@@ -80,25 +92,33 @@ internal sealed class AlertmanagerFormat : MessageFormat
             ("failure_probability_now", Figure(status?.FailureProbability.Now)),
             ("failure_probability_horizon", Figure(status?.FailureProbability.Horizon)),
             ("interruption_probability_now", Figure(status?.InterruptionProbability.Now)),
-            ("interruption_probability_lead_time", Figure(status?.InterruptionProbability.LeadTime)));
+            ("interruption_probability_lead_time", Figure(status?.InterruptionProbability.LeadTime))
+        );
         return Present<object>(
             ("labels", labels),
             ("annotations", annotations),
             ("startsAt", alarm.RaisedAt),
             ("endsAt", endsAt),
-            ("generatorURL", notice.Link?.AbsoluteUri));
+            ("generatorURL", notice.Link?.AbsoluteUri)
+        );
     }
 
     /// <summary>A firing alert has none, so that Alertmanager times it by its own clock.</summary>
-    private static DateTime? EndOf(Notification notice) => notice.Alarm switch
-    {
-        { WantsAttention: true, ClearedAt: null } => null,
-        { WantsAttention: true, ClearedAt: { } cleared } => new[] { cleared, notice.Told.PagedAt + MinUnseen }.Max(),
-        var alarm => new[] { alarm.RaisedAt, alarm.ClearedAt, alarm.Acknowledged?.At, alarm.Shelved?.At }.Max(),
-    };
+    private static DateTime? EndOf(Notification notice) =>
+        notice.Alarm switch
+        {
+            { WantsAttention: true, ClearedAt: null } => null,
+            { WantsAttention: true, ClearedAt: { } cleared } => new[]
+            {
+                cleared,
+                notice.Told.PagedAt + MinUnseen,
+            }.Max(),
+            var alarm => new[] { alarm.RaisedAt, alarm.ClearedAt, alarm.Acknowledged?.At, alarm.Shelved?.At }.Max(),
+        };
 
     private static string? Figure(double? probability) => probability is { } known ? DisplayText.Number(known) : null;
 
     private static Dictionary<string, T> Present<T>(params (string Name, T? Value)[] fields)
-        where T : class => fields.Where(field => field.Value is not (null or "")).ToDictionary(field => field.Name, field => field.Value!);
+        where T : class =>
+        fields.Where(field => field.Value is not (null or "")).ToDictionary(field => field.Name, field => field.Value!);
 }

@@ -22,35 +22,61 @@ internal enum DeliveryResult
 /// <param name="Attempt">From 1.</param>
 /// <param name="Cause">Why it was not delivered.</param>
 internal sealed record Delivery(
-    [property: JsonPropertyName("id")] long Id, [property: JsonPropertyName("time")] DateTime Time, [property: JsonPropertyName("receiver")] string Receiver, [property: JsonPropertyName("alarm")] string Alarm, [property: JsonPropertyName("asset")] string Asset, [property: JsonPropertyName("block")] string? Block, [property: JsonPropertyName("kind")] AlarmKind Kind, [property: JsonPropertyName("type")] NotificationType Type, [property: JsonPropertyName("pages")] bool Pages,
-    [property: JsonPropertyName("result")] DeliveryResult Result, [property: JsonPropertyName("attempt")] int Attempt, [property: JsonPropertyName("cause")] string? Cause);
+    [property: JsonPropertyName("id")] long Id,
+    [property: JsonPropertyName("time")] DateTime Time,
+    [property: JsonPropertyName("receiver")] string Receiver,
+    [property: JsonPropertyName("alarm")] string Alarm,
+    [property: JsonPropertyName("asset")] string Asset,
+    [property: JsonPropertyName("block")] string? Block,
+    [property: JsonPropertyName("kind")] AlarmKind Kind,
+    [property: JsonPropertyName("type")] NotificationType Type,
+    [property: JsonPropertyName("pages")] bool Pages,
+    [property: JsonPropertyName("result")] DeliveryResult Result,
+    [property: JsonPropertyName("attempt")] int Attempt,
+    [property: JsonPropertyName("cause")] string? Cause
+);
 
 /// <param name="Next">What to pass as <c>before</c> for the next page; null on the last.</param>
-internal sealed record DeliveryPage([property: JsonPropertyName("deliveries")] IReadOnlyList<Delivery> Deliveries, [property: JsonPropertyName("next")] long? Next);
+internal sealed record DeliveryPage(
+    [property: JsonPropertyName("deliveries")] IReadOnlyList<Delivery> Deliveries,
+    [property: JsonPropertyName("next")] long? Next
+);
 
 /// <summary>The delivery log in the store.</summary>
 internal static class DeliveryTable
 {
     public const int MaxKept = 20_000;
 
-    public static long LastDelivery(this Store store) => store.Number("SELECT seq FROM sqlite_sequence WHERE name = 'deliveries'") ?? 0;
+    public static long LastDelivery(this Store store) =>
+        store.Number("SELECT seq FROM sqlite_sequence WHERE name = 'deliveries'") ?? 0;
 
     public static void AddDelivery(this Store store, Delivery delivery)
     {
-        store.Run("INSERT OR REPLACE INTO deliveries VALUES ($1, $2, $3)", delivery.Id, delivery.Time, JsonSerializer.Serialize(delivery, Json.Compact));
+        store.Run(
+            "INSERT OR REPLACE INTO deliveries VALUES ($1, $2, $3)",
+            delivery.Id,
+            delivery.Time,
+            JsonSerializer.Serialize(delivery, Json.Compact)
+        );
         store.Run("DELETE FROM deliveries WHERE id <= $1", delivery.Id - MaxKept);
     }
 
     /// <summary>The newest first.</summary>
     public static DeliveryPage Deliveries(this Store store, string? receiver, string? alarm, long? before, int limit)
     {
-        var rows = store.Rows(
-            row => JsonSerializer.Deserialize<Delivery>(row.GetString(0), Json.Compact)!,
-            """
-            SELECT json FROM deliveries WHERE id < $1 AND ($2 IS NULL OR json_extract(json, '$.receiver') = $2)
-                AND ($3 IS NULL OR json_extract(json, '$.alarm') = $3) ORDER BY id DESC LIMIT $4
-            """,
-            before ?? long.MaxValue, receiver, alarm, limit + 1).ToList();
+        var rows = store
+            .Rows(
+                row => JsonSerializer.Deserialize<Delivery>(row.GetString(0), Json.Compact)!,
+                """
+                SELECT json FROM deliveries WHERE id < $1 AND ($2 IS NULL OR json_extract(json, '$.receiver') = $2)
+                    AND ($3 IS NULL OR json_extract(json, '$.alarm') = $3) ORDER BY id DESC LIMIT $4
+                """,
+                before ?? long.MaxValue,
+                receiver,
+                alarm,
+                limit + 1
+            )
+            .ToList();
         return new DeliveryPage([.. rows.Take(limit)], rows.Count > limit ? rows[^2].Id : null);
     }
 }

@@ -43,7 +43,10 @@ internal sealed class HeartbeatOutput(Receiver receiver, Heartbeat heartbeat, Li
         var now = Service.Reader.Now;
         var attempt = heartbeat.UsesGet
             ? await _courier.GetAsync(stop)
-            : await _courier.PostAsync(MessageFormat.Of(receiver).HeartbeatBody(receiver.Name, heartbeat.Every, now), stop);
+            : await _courier.PostAsync(
+                MessageFormat.Of(receiver).HeartbeatBody(receiver.Name, heartbeat.Every, now),
+                stop
+            );
         if (attempt.Result != DeliveryResult.Delivered)
         {
             throw new IOException(attempt.Cause);

@@ -26,5 +26,12 @@ internal abstract class MessageFormat
 
     /// <summary>The body of a heartbeat, to be written as JSON. Add to its fields; never rename or remove.</summary>
     public virtual object HeartbeatBody(string receiver, TimeSpan every, DateTime now) =>
-        new { Version = 1, Type = "heartbeat", Pages = false, SentAt = now, EverySeconds = every.TotalSeconds };
+        new
+        {
+            Version = 1,
+            Type = "heartbeat",
+            Pages = false,
+            SentAt = now,
+            EverySeconds = every.TotalSeconds,
+        };
 }

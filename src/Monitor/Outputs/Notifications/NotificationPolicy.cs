@@ -12,11 +12,21 @@ internal static class NotificationPolicy
     /// <summary>For a change that pages. It tells of the alarm as it now stands, since the change may have waited long.</summary>
     /// <param name="id">The change's id.</param>
     /// <param name="newest">The newest change that <paramref name="present"/> includes.</param>
-    public static Notification Page(long id, AlarmChange change, Alarm present, long newest, NotificationState? earlier, DateTime now)
+    public static Notification Page(
+        long id,
+        AlarmChange change,
+        Alarm present,
+        long newest,
+        NotificationState? earlier,
+        DateTime now
+    )
     {
         // A critical alarm that came and went in a moment still pages, and is then followed by its end like any other.
         var fleeting = present is { WantsAttention: true, Active: false } && now - change.Time <= Notification.Prompt;
-        var type = fleeting || present is { WantsAttention: true, Active: true } ? NotificationType.Page : NotificationType.Missed;
+        var type =
+            fleeting || present is { WantsAttention: true, Active: true }
+                ? NotificationType.Page
+                : NotificationType.Missed;
         var pagesAgain = earlier is not null && type == NotificationType.Page;
         var told = new NotificationState(fleeting ? id : newest, present.Block, now, now, earlier?.Reminders ?? 0)
         {
@@ -47,15 +57,34 @@ internal static class NotificationPolicy
             AlarmAction.Updated when change.Alarm.Block != told.Block => NotificationType.Updated,
             _ => null,
         };
-        return type is null
-            ? null
-            : new Notification($"{change.Alarm.Id}-{DisplayText.Name(type.Value)}-{id}", type.Value, change.Time, change.Alarm, told with { Block = change.Alarm.Block });
+
+        if (type is null)
+        {
+            return null;
+        }
+
+        return new Notification(
+            $"{change.Alarm.Id}-{DisplayText.Name(type.Value)}-{id}",
+            type.Value,
+            change.Time,
+            change.Alarm,
+            told with
+            {
+                Block = change.Alarm.Block,
+            }
+        );
     }
 
     /// <param name="told">Null when the alarm was open before the receiver was added.</param>
     public static Notification Remind(Alarm alarm, NotificationState? told, DateTime now)
     {
-        var next = told is null ? new NotificationState(0, alarm.Block, now, now, 1) : told with { RemindedAt = now, Reminders = told.Reminders + 1 };
+        var next = told is null
+            ? new NotificationState(0, alarm.Block, now, now, 1)
+            : told with
+            {
+                RemindedAt = now,
+                Reminders = told.Reminders + 1,
+            };
         return new Notification($"{alarm.Id}-reminder-{next.Reminders}", NotificationType.Reminder, now, alarm, next);
     }
 }

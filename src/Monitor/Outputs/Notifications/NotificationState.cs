@@ -10,7 +10,13 @@ namespace Sparewatch.Monitor.Outputs.Notifications;
 /// <param name="Block">The block that it was told, which for a batch can change.</param>
 /// <param name="PagedAt">When it was first told, or paged anew after a shelf.</param>
 /// <param name="RemindedAt">When it was last paged or reminded.</param>
-internal sealed record NotificationState([property: JsonPropertyName("through")] long Through, [property: JsonPropertyName("block")] string? Block, [property: JsonPropertyName("paged_at")] DateTime PagedAt, [property: JsonPropertyName("reminded_at")] DateTime RemindedAt, [property: JsonPropertyName("reminders")] int Reminders = 0)
+internal sealed record NotificationState(
+    [property: JsonPropertyName("through")] long Through,
+    [property: JsonPropertyName("block")] string? Block,
+    [property: JsonPropertyName("paged_at")] DateTime PagedAt,
+    [property: JsonPropertyName("reminded_at")] DateTime RemindedAt,
+    [property: JsonPropertyName("reminders")] int Reminders = 0
+)
 {
     private const int FormatVersion = 1;
 
@@ -25,12 +31,24 @@ internal sealed record NotificationState([property: JsonPropertyName("through")]
     public static Dictionary<string, NotificationState> Load(Store store, string receiver)
     {
         var prefix = SettingOf(receiver, "");
-        var all = store.Rows(
-            row => (row.GetString(0)[prefix.Length..], JsonSerializer.Deserialize<NotificationState>(row.GetString(1), Json.Compact)!),
-            "SELECT name, value FROM settings WHERE instr(name, $1) = 1", prefix).ToDictionary();
-        return all.Values.All(told => told.Version <= FormatVersion)
-            ? all
-            : throw new BadInputException($"{store.Folder} holds notifications of a newer Sparewatch; upgrade this one.");
+        var all = store
+            .Rows(
+                row =>
+                    (
+                        row.GetString(0)[prefix.Length..],
+                        JsonSerializer.Deserialize<NotificationState>(row.GetString(1), Json.Compact)!
+                    ),
+                "SELECT name, value FROM settings WHERE instr(name, $1) = 1",
+                prefix
+            )
+            .ToDictionary();
+
+        if (all.Values.All(told => told.Version <= FormatVersion))
+        {
+            return all;
+        }
+
+        throw new BadInputException($"{store.Folder} holds notifications of a newer Sparewatch; upgrade this one.");
     }
 
     public static string SettingOf(string receiver, string alarm) => $"told/{receiver}/{alarm}";

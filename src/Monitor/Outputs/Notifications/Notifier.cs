@@ -29,16 +29,34 @@ internal sealed class Notifier(LiveService service)
         }
     }
 
-    public void LinkTo(Uri listening) => _console.SetResult(
-        service.Settings.Access.PublicUrl ?? (listening.Host is "0.0.0.0" or "[::]" ? new UriBuilder(listening) { Host = Dns.GetHostName() }.Uri : listening));
+    public void LinkTo(Uri listening) =>
+        _console.SetResult(
+            service.Settings.Access.PublicUrl
+                ?? (
+                    listening.Host is "0.0.0.0" or "[::]"
+                        ? new UriBuilder(listening) { Host = Dns.GetHostName() }.Uri
+                        : listening
+                )
+        );
 
     /// <param name="number">Which attempt this was, from 1.</param>
     public void Log(Receiver receiver, Notification notice, SendResult attempt, int number)
     {
         var alarm = notice.Alarm;
         var delivery = new Delivery(
-            Interlocked.Increment(ref _lastDelivery), service.Reader.Now, receiver.Name, alarm.Id, alarm.Asset, alarm.Block, alarm.Kind,
-            notice.Type, notice.Pages, attempt.Result, number, attempt.Cause);
+            Interlocked.Increment(ref _lastDelivery),
+            service.Reader.Now,
+            receiver.Name,
+            alarm.Id,
+            alarm.Asset,
+            alarm.Block,
+            alarm.Kind,
+            notice.Type,
+            notice.Pages,
+            attempt.Result,
+            number,
+            attempt.Cause
+        );
         service.WriteLoop.WriteSoon($"delivery/{delivery.Id}", store => store.AddDelivery(delivery));
     }
 }

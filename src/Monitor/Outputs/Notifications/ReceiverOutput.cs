@@ -25,14 +25,20 @@ internal sealed class ReceiverOutput : Output
 
     /// <summary>The alarms to look at for a reminder.</summary>
     private readonly List<string> _due;
-    private DateTime _lookedAt, _searchedAt;
+    private DateTime _lookedAt,
+        _searchedAt;
     private SendResult? _lastAttempt;
     private int _failures;
 
     public ReceiverOutput(Receiver receiver, Notifier notifier, LiveService service, ILogger logger)
         : base($"notify/{receiver.Name}", service, logger)
     {
-        (_receiver, _notifier, _courier, _told) = (receiver, notifier, new WebhookClient(receiver), NotificationState.Load(Reader, receiver.Name));
+        (_receiver, _notifier, _courier, _told) = (
+            receiver,
+            notifier,
+            new WebhookClient(receiver),
+            NotificationState.Load(Reader, receiver.Name)
+        );
         _format = MessageFormat.Of(receiver);
 
         // A receiver that is new, or newly takes a severity, has not heard of what is already open.
@@ -51,7 +57,8 @@ internal sealed class ReceiverOutput : Output
 
     protected override async Task<bool> StepAsync(CancellationToken stop)
     {
-        var (now, newest) = (Service.Reader.Now, Reader.LastChange());
+        var now = Service.Reader.Now;
+        var newest = Reader.LastChange();
         var changes = AlarmChangesUpTo(newest);
         if (changes.Count > 0)
         {
@@ -68,21 +75,33 @@ internal sealed class ReceiverOutput : Output
         return await RemindAsync(now, stop);
     }
 
-    protected override long Behind(Store store) => store.Number($"SELECT count(*) {AlarmChanges}", Cursor, long.MaxValue) ?? 0;
+    protected override long Behind(Store store) =>
+        store.Number($"SELECT count(*) {AlarmChanges}", Cursor, long.MaxValue) ?? 0;
 
     protected override TimeSpan? RetryAfter(Exception error) => _lastAttempt?.RetryAfter;
 
     private List<(long Id, AlarmChange Change)> AlarmChangesUpTo(long newest) =>
-    [
-        .. Reader.Rows(
-            row => (row.GetInt64(0), (AlarmChange)JsonSerializer.Deserialize<Change>(row.GetString(1), Json.Compact)!),
-            $"SELECT id, json {AlarmChanges} ORDER BY id LIMIT {ChangesInBatch}", Cursor, newest),
-    ];
+        [
+            .. Reader.Rows(
+                row =>
+                    (row.GetInt64(0), (AlarmChange)JsonSerializer.Deserialize<Change>(row.GetString(1), Json.Compact)!),
+                $"SELECT id, json {AlarmChanges} ORDER BY id LIMIT {ChangesInBatch}",
+                Cursor,
+                newest
+            ),
+        ];
 
     /// <summary>Sends as many of the changes as fit one request. Nothing is noted as told until the receiver has it.</summary>
-    private async Task TellAsync(List<(long Id, AlarmChange Change)> changes, long newest, DateTime now, CancellationToken stop)
+    private async Task TellAsync(
+        List<(long Id, AlarmChange Change)> changes,
+        long newest,
+        DateTime now,
+        CancellationToken stop
+    )
     {
-        var (notices, learnt, reached) = (new List<Notification>(), new Dictionary<string, NotificationState?>(), Cursor);
+        var notices = new List<Notification>();
+        var learnt = new Dictionary<string, NotificationState?>();
+        var reached = Cursor;
         foreach (var (id, change) in changes)
         {
             var alarm = change.Alarm;
@@ -93,7 +112,8 @@ internal sealed class ReceiverOutput : Output
                 break;
             }
 
-            (learnt[alarm.Id], reached) = (alarm.Open ? notice?.Told ?? told : null, id);
+            learnt[alarm.Id] = alarm.Open ? notice?.Told ?? told : null;
+            reached = id;
         }
 
         await SendAsync(notices, now, logged: true, stop);
@@ -134,10 +154,15 @@ internal sealed class ReceiverOutput : Output
         Note(raise.Alarm.Id, notice.Told);
     }
 
-    private AlarmChange? UnsentPage() =>
-        UnstoredRaise() is { Pages: true } raise && Takes(raise.Alarm) && !_told.ContainsKey(raise.Alarm.Id)
-            ? raise
-            : null;
+    private AlarmChange? UnsentPage()
+    {
+        if (UnstoredRaise() is { Pages: true } raise && Takes(raise.Alarm) && !_told.ContainsKey(raise.Alarm.Id))
+        {
+            return raise;
+        }
+
+        return null;
+    }
 
     private Alarm? Present(string id) =>
         Service.Reader.UnstoredAlarm is { } unstored && unstored.Id == id ? unstored : Reader.Alarm(id);
@@ -148,13 +173,24 @@ internal sealed class ReceiverOutput : Output
         if (_due.Count == 0 && (now - _lookedAt).Duration() >= Pace)
         {
             _lookedAt = now;
-            _due.AddRange(_told.Where(pair => IsDue(pair.Value, now)).OrderBy(pair => pair.Value.RemindedAt).Select(pair => pair.Key));
+            _due.AddRange(
+                _told
+                    .Where(pair => IsDue(pair.Value, now))
+                    .OrderBy(pair => pair.Value.RemindedAt)
+                    .Select(pair => pair.Key)
+            );
 
             // An earlier version's size limit can have removed a page that was never sent.
             if ((now - _searchedAt).Duration() >= SearchEvery)
             {
                 _searchedAt = now;
-                _due.AddRange(Service.Reader.OpenAlarms().Where(alarm => alarm is { Active: true, WantsAttention: true } && Takes(alarm)).Select(alarm => alarm.Id).Except(_told.Keys));
+                _due.AddRange(
+                    Service
+                        .Reader.OpenAlarms()
+                        .Where(alarm => alarm is { Active: true, WantsAttention: true } && Takes(alarm))
+                        .Select(alarm => alarm.Id)
+                        .Except(_told.Keys)
+                );
             }
         }
 
@@ -165,12 +201,18 @@ internal sealed class ReceiverOutput : Output
             return alarms.Count > 0;
         }
 
-        var (notices, seen) = (new List<Notification>(), 0);
+        var notices = new List<Notification>();
+        var seen = 0;
         foreach (var (id, alarm) in alarms)
         {
             var told = _told.GetValueOrDefault(id);
             var due = told is null || IsDue(told, now);
-            if (due && alarm is { WantsAttention: true } && Takes(alarm) && (alarm.Active || (told is not null && !Renews)))
+            if (
+                due
+                && alarm is { WantsAttention: true }
+                && Takes(alarm)
+                && (alarm.Active || (told is not null && !Renews))
+            )
             {
                 if (!TryAdd(notices, NotificationPolicy.Remind(alarm, told, now)))
                 {
@@ -204,7 +246,8 @@ internal sealed class ReceiverOutput : Output
         _receiver.Severities.Contains(alarm.Severity) && !(alarm.Kind == AlarmKind.OutputStuck && alarm.Block == Name);
 
     /// <summary>A clock that was set back must not put reminders off.</summary>
-    private bool IsDue(NotificationState told, DateTime now) => (now - told.RemindedAt).Duration() >= (_format.RenewEvery ?? _receiver.RemindEvery);
+    private bool IsDue(NotificationState told, DateTime now) =>
+        (now - told.RemindedAt).Duration() >= (_format.RenewEvery ?? _receiver.RemindEvery);
 
     private bool TryAdd(List<Notification> notices, Notification notice)
     {
@@ -241,17 +284,25 @@ internal sealed class ReceiverOutput : Output
         }
 
         var console = await _notifier.Console.WaitAsync(stop);
-        var wanted = notices.Where(notice => notice.Alarm.WantsAttention).Select(notice => notice.Alarm.Asset).Distinct().ToList();
+        var wanted = notices
+            .Where(notice => notice.Alarm.WantsAttention)
+            .Select(notice => notice.Alarm.Asset)
+            .Distinct()
+            .ToList();
         var statuses = Service.Reader.StatusOf(wanted).ToDictionary(status => status.Id);
         var body = _format.Body(
-            notices.ConvertAll(notice => notice with
-            {
-                Status = notice.Alarm.WantsAttention ? statuses.GetValueOrDefault(notice.Alarm.Asset) : null,
-                Link = new Uri(console, notice.ConsolePath),
-            }),
-            now);
+            notices.ConvertAll(notice =>
+                notice with
+                {
+                    Status = notice.Alarm.WantsAttention ? statuses.GetValueOrDefault(notice.Alarm.Asset) : null,
+                    Link = new Uri(console, notice.ConsolePath),
+                }
+            ),
+            now
+        );
 
-        var (attempt, number) = (_lastAttempt = await _courier.PostAsync(body, stop), _failures + 1);
+        var attempt = _lastAttempt = await _courier.PostAsync(body, stop);
+        var number = _failures + 1;
         _failures = attempt.Result == DeliveryResult.Failed ? number : 0;
         var entries = attempt.Result switch
         {

@@ -9,7 +9,9 @@ namespace Sparewatch.Monitor.Outputs.Notifications;
 /// <summary>Reads the file that <c>--notify</c> names. No error repeats an address or a token.</summary>
 internal static class ReceiversFile
 {
-    private const int FormatVersion = 1, MaxName = 64, MaxReceivers = 100;
+    private const int FormatVersion = 1,
+        MaxName = 64,
+        MaxReceivers = 100;
 
     private static readonly TimeSpan MinReminder = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan MinHeartbeat = TimeSpan.FromSeconds(1);
@@ -22,24 +24,43 @@ internal static class ReceiversFile
     }
 
     public static List<Receiver> Load(string path) =>
-        SettingsFile.Load(path, FormatVersion, "receivers", item => Read(item, Path.GetDirectoryName(path) ?? ""), receiver => receiver.Name) switch
+        SettingsFile.Load(
+            path,
+            FormatVersion,
+            "receivers",
+            item => Read(item, Path.GetDirectoryName(path) ?? ""),
+            receiver => receiver.Name
+        ) switch
         {
-            { Count: 0 or > MaxReceivers } => throw new BadInputException($"{path}: receivers must list from 1 to {MaxReceivers}"),
+            { Count: 0 or > MaxReceivers } => throw new BadInputException(
+                $"{path}: receivers must list from 1 to {MaxReceivers}"
+            ),
             var receivers => receivers,
         };
 
     private static Receiver? Read(YamlValue item, string folder)
     {
         var keys = item.Mapping(
-            "name", "format", "url", "token", "severities", "remind_every", "heartbeat_every", "method");
-        var (name, url, token) = (ReadName(keys.Required("name")), ReadUrl(keys.Required("url"), folder), ReadSecret(keys["token"], folder));
+            "name",
+            "format",
+            "url",
+            "token",
+            "severities",
+            "remind_every",
+            "heartbeat_every",
+            "method"
+        );
+        var name = ReadName(keys.Required("name"));
+        var url = ReadUrl(keys.Required("url"), folder);
+        var token = ReadSecret(keys["token"], folder);
         if (token is not null && (!token.All(letter => letter is > ' ' and <= '~') || url is { UserInfo.Length: > 0 }))
         {
             keys["token"]!.Error("token must be one word of ASCII, and cannot go with a user name in the url");
         }
 
         var format = keys.Required("format")?.Choice<ReceiverFormat>();
-        var (severities, remindEvery) = (ReadSeverities(keys["severities"]), ReadReminder(keys["remind_every"], format));
+        var severities = ReadSeverities(keys["severities"]);
+        var remindEvery = ReadReminder(keys["remind_every"], format);
         var heartbeat = ReadHeartbeat(keys["heartbeat_every"], keys["method"], format);
         if (format == ReceiverFormat.Heartbeat)
         {
@@ -86,7 +107,13 @@ internal static class ReceiversFile
     private static string? ReadName(YamlValue? value)
     {
         var name = value?.Text();
-        if (name is not null && (name.Length > MaxName || !name.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or '.')))
+        if (
+            name is not null
+            && (
+                name.Length > MaxName
+                || !name.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or '.')
+            )
+        )
         {
             value!.Error($"a receiver's name has at most {MaxName} letters, digits, '-', '_' and '.'");
             return null;
@@ -102,7 +129,11 @@ internal static class ReceiversFile
             return null;
         }
 
-        if (!text.Any(char.IsWhiteSpace) && Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https")
+        if (
+            !text.Any(char.IsWhiteSpace)
+            && Uri.TryCreate(text, UriKind.Absolute, out var url)
+            && url.Scheme is "http" or "https"
+        )
         {
             return url;
         }
@@ -120,11 +151,20 @@ internal static class ReceiversFile
             {
                 null => null,
                 { Scalar: { } text } => text,
-                { Entries: [{ Key: "file", Scalar: { Length: > 0 } file }] } => TextFile.Read(Path.Combine(folder, file)),
-                { Entries: [{ Key: "variable", Scalar: { Length: > 0 } name }] } => EnvironmentOption.Variable(name) ?? throw new BadInputException("its variable is not set"),
+                { Entries: [{ Key: "file", Scalar: { Length: > 0 } file }] } => TextFile.Read(
+                    Path.Combine(folder, file)
+                ),
+                { Entries: [{ Key: "variable", Scalar: { Length: > 0 } name }] } => EnvironmentOption.Variable(name)
+                    ?? throw new BadInputException("its variable is not set"),
                 _ => throw new BadInputException("give it as text, as {file: path} or as {variable: NAME}"),
             };
-            return secret?.Trim() is "" ? throw new BadInputException("it is empty") : secret?.Trim();
+
+            if (secret?.Trim() is "")
+            {
+                throw new BadInputException("it is empty");
+            }
+
+            return secret?.Trim();
         }
         catch (Exception error) when (error is BadInputException or IOException or UnauthorizedAccessException)
         {

@@ -13,10 +13,17 @@ internal sealed partial class SlackFormat : MessageFormat
     /// reads mentions and Markdown. A space of no width parts whatever could be one, and leaves the text looking the same.
     /// </summary>
     public static string Escape(string text) =>
-        CouldLink().Replace(text, "$0\u200B").Replace('`', '\'').Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;");
+        CouldLink()
+            .Replace(text, "$0\u200B")
+            .Replace('`', '\'')
+            .Replace("&", "&amp;")
+            .Replace("<", "&lt;")
+            .Replace(">", "&gt;");
 
     public override bool Joins(IReadOnlyList<Notification> notices, Notification next) =>
-        notices.Count < MaxMissedInPost && notices[0].Type == NotificationType.Missed && next.Type == NotificationType.Missed;
+        notices.Count < MaxMissedInPost
+        && notices[0].Type == NotificationType.Missed
+        && next.Type == NotificationType.Missed;
 
     public override object Body(IReadOnlyList<Notification> notices, DateTime now)
     {

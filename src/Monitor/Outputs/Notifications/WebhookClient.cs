@@ -35,14 +35,22 @@ internal sealed class WebhookClient : IDisposable
         };
         _http = new HttpClient(handler) { Timeout = Patience };
         _http.DefaultRequestHeaders.UserAgent.ParseAdd("Sparewatch");
-        _http.DefaultRequestHeaders.Authorization = receiver.Token is { } token ? new AuthenticationHeaderValue("Bearer", token)
-            : url.UserInfo.Length > 0 ? new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(Uri.UnescapeDataString(url.UserInfo))))
+        _http.DefaultRequestHeaders.Authorization =
+            receiver.Token is { } token ? new AuthenticationHeaderValue("Bearer", token)
+            : url.UserInfo.Length > 0
+                ? new AuthenticationHeaderValue(
+                    "Basic",
+                    Convert.ToBase64String(Encoding.UTF8.GetBytes(Uri.UnescapeDataString(url.UserInfo)))
+                )
             : null;
     }
 
     public async Task<SendResult> PostAsync(object body, CancellationToken stop)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Post, _address) { Content = new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes(body, Json.Compact)) };
+        using var request = new HttpRequestMessage(HttpMethod.Post, _address)
+        {
+            Content = new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes(body, Json.Compact)),
+        };
         request.Content.Headers.ContentType = new MediaTypeHeaderValue("application/json");
         return await SendAsync(request, stop);
     }
@@ -68,13 +76,17 @@ internal sealed class WebhookClient : IDisposable
         }
         catch (HttpRequestException error)
         {
-            return new SendResult(DeliveryResult.Failed, error.HttpRequestError switch
-            {
-                HttpRequestError.NameResolutionError => "its host name is unknown",
-                HttpRequestError.SecureConnectionError => "TLS failed; is its certificate trusted here?",
-                _ when error.GetBaseException() is SocketException socket => $"no connection: {Words(socket.SocketErrorCode)}",
-                var kind => $"no usable answer: {Words(kind)}",
-            });
+            return new SendResult(
+                DeliveryResult.Failed,
+                error.HttpRequestError switch
+                {
+                    HttpRequestError.NameResolutionError => "its host name is unknown",
+                    HttpRequestError.SecureConnectionError => "TLS failed; is its certificate trusted here?",
+                    _ when error.GetBaseException() is SocketException socket =>
+                        $"no connection: {Words(socket.SocketErrorCode)}",
+                    var kind => $"no usable answer: {Words(kind)}",
+                }
+            );
         }
     }
 
@@ -84,14 +96,22 @@ internal sealed class WebhookClient : IDisposable
     /// <summary>Only an objection to the message itself is final. A wrong token or address can be mended, and then nothing must be missing.</summary>
     private static SendResult Judge(HttpResponseMessage response)
     {
-        var (status, wait) = (response.StatusCode, response.Headers.RetryAfter);
+        var status = response.StatusCode;
+        var wait = response.Headers.RetryAfter;
         var cause = $"it answered {(int)status}";
         return status switch
         {
             _ when response.IsSuccessStatusCode => new SendResult(DeliveryResult.Delivered),
-            HttpStatusCode.BadRequest or HttpStatusCode.RequestEntityTooLarge or HttpStatusCode.UnprocessableEntity => new SendResult(DeliveryResult.Refused, cause),
-            HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden => new SendResult(DeliveryResult.Failed, $"{cause}; check its url and token"),
-            < HttpStatusCode.BadRequest => new SendResult(DeliveryResult.Failed, $"{cause}; redirects are not followed"),
+            HttpStatusCode.BadRequest or HttpStatusCode.RequestEntityTooLarge or HttpStatusCode.UnprocessableEntity =>
+                new SendResult(DeliveryResult.Refused, cause),
+            HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden => new SendResult(
+                DeliveryResult.Failed,
+                $"{cause}; check its url and token"
+            ),
+            < HttpStatusCode.BadRequest => new SendResult(
+                DeliveryResult.Failed,
+                $"{cause}; redirects are not followed"
+            ),
             _ => new SendResult(DeliveryResult.Failed, cause, wait?.Delta ?? wait?.Date - DateTimeOffset.UtcNow),
         };
     }

@@ -8,7 +8,9 @@ namespace Sparewatch.Monitor.Web.Analysis;
 internal sealed record Answer(AnalysisResult Findings, IReadOnlyList<Element> Elements)
 {
     public Dictionary<string, string> Charts { get; } =
-        Findings.Listings.Where(listing => listing.Chart is not null).ToDictionary(listing => listing.Key, listing => listing.Chart!().ToSvg(760, 420));
+        Findings
+            .Listings.Where(listing => listing.Chart is not null)
+            .ToDictionary(listing => listing.Key, listing => listing.Chart!().ToSvg(760, 420));
 }
 
 /// <summary>A page that asks one of the commands' questions again whenever a field changes. <see cref="AnalysisView"/> shows it.</summary>

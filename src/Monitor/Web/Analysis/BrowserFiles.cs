@@ -12,7 +12,10 @@ internal static class BrowserFiles
 
     public static async Task<List<StudyFile>> ReadAsync(InputFileChangeEventArgs chosen)
     {
-        if (chosen.FileCount > MaxFiles || chosen.GetMultipleFiles(MaxFiles).Sum(file => file.Size) > StudyFile.MaxBytes)
+        if (
+            chosen.FileCount > MaxFiles
+            || chosen.GetMultipleFiles(MaxFiles).Sum(file => file.Size) > StudyFile.MaxBytes
+        )
         {
             throw new BadInputException($"Choose at most {MaxFiles} files, of {StudyFile.MaxBytes >> 20} MB in all.");
         }
@@ -26,7 +29,8 @@ internal static class BrowserFiles
                 await using var stream = file.OpenReadStream(StudyFile.MaxBytes);
                 await stream.ReadExactlyAsync(bytes);
             }
-            catch (Exception error) when (error is IOException or JSException or TimeoutException or InvalidOperationException)
+            catch (Exception error)
+                when (error is IOException or JSException or TimeoutException or InvalidOperationException)
             {
                 throw new BadInputException($"{file.Name} could not be read; choose it again.", error);
             }

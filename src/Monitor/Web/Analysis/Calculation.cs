@@ -20,11 +20,13 @@ internal sealed class Calculation : IDisposable
 
     /// <param name="prepare">Reads the page's fields, and gives the work to do.</param>
     /// <param name="show">Gets the result, or null after an <see cref="Error"/>. It is not called once a later calculation has begun.</param>
-    public async Task RunAsync<T>(Func<Func<CancellationToken, T>> prepare, Action<T?> show) where T : class
+    public async Task RunAsync<T>(Func<Func<CancellationToken, T>> prepare, Action<T?> show)
+        where T : class
     {
         _latest.Cancel();
         var stop = (_latest = new CancellationTokenSource()).Token;
-        (T? result, string? error) = (null, null);
+        T? result = null;
+        string? error = null;
         Busy = true;
         try
         {
@@ -32,7 +34,12 @@ internal sealed class Calculation : IDisposable
             await Turn.WaitAsync(stop);
             try
             {
-                result = await Task.Factory.StartNew(() => work(stop), stop, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                result = await Task.Factory.StartNew(
+                    () => work(stop),
+                    stop,
+                    TaskCreationOptions.LongRunning,
+                    TaskScheduler.Default
+                );
             }
             finally
             {
@@ -46,7 +53,8 @@ internal sealed class Calculation : IDisposable
 
         if (!stop.IsCancellationRequested)
         {
-            (Error, Busy) = (error, false);
+            Error = error;
+            Busy = false;
             show(result);
         }
     }

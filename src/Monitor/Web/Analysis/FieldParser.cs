@@ -6,13 +6,33 @@ namespace Sparewatch.Monitor.Web.Analysis;
 /// <summary>Reads what was typed in a field. An empty one gives null.</summary>
 internal static class FieldParser
 {
-    public static double? Hours(string label, string text) =>
-        string.IsNullOrWhiteSpace(text) ? null
-        : Durations.TryParse(text, out var duration) && duration >= TimeSpan.Zero ? duration.TotalHours
-        : throw new BadInputException($"{label} must be {Durations.Hint}.");
+    public static double? Hours(string label, string text)
+    {
+        if (string.IsNullOrWhiteSpace(text))
+        {
+            return null;
+        }
 
-    public static int? Count(string label, string text, int most) =>
-        string.IsNullOrWhiteSpace(text) ? null
-        : int.TryParse(text, CultureInfo.InvariantCulture, out var count) && count >= 0 && count <= most ? count
-        : throw new BadInputException($"{label} must be a whole number from 0 to {most}.");
+        if (Durations.TryParse(text, out var duration) && duration >= TimeSpan.Zero)
+        {
+            return duration.TotalHours;
+        }
+
+        throw new BadInputException($"{label} must be {Durations.Hint}.");
+    }
+
+    public static int? Count(string label, string text, int most)
+    {
+        if (string.IsNullOrWhiteSpace(text))
+        {
+            return null;
+        }
+
+        if (int.TryParse(text, CultureInfo.InvariantCulture, out var count) && count >= 0 && count <= most)
+        {
+            return count;
+        }
+
+        throw new BadInputException($"{label} must be a whole number from 0 to {most}.");
+    }
 }

@@ -17,7 +17,11 @@ internal enum Subject
 /// <summary>What one browser tab is studying, which it keeps from one analysis page to the next.</summary>
 internal sealed class Workbench(LiveService service)
 {
-    public const string Thermal = "Thermal", Mechanical = "Mechanical", Fixed = "Fixed", Protected = "Protected", Damaged = "Damaged";
+    public const string Thermal = "Thermal",
+        Mechanical = "Mechanical",
+        Fixed = "Fixed",
+        Protected = "Protected",
+        Damaged = "Damaged";
 
     private EditSession? _session;
 
@@ -36,23 +40,30 @@ internal sealed class Workbench(LiveService service)
     /// <summary>The boxes ticked beside elements.</summary>
     public HashSet<(string Mark, string Element)> Marks { get; } = [];
 
-    public IReadOnlyList<StudyFile> SubjectFiles() => Subject switch
-    {
-        Subject.Running => [new StudyFile("the running model", service.Reader.Model.Text)],
-        Subject.Draft => [new StudyFile("the draft", Session.Draft.Yaml.Text)],
-        _ => Files.Count > 0 ? Files : throw new BadInputException("Choose a model, or the Open-PSA files of a fault tree."),
-    };
+    public IReadOnlyList<StudyFile> SubjectFiles() =>
+        Subject switch
+        {
+            Subject.Running => [new StudyFile("the running model", service.Reader.Model.Text)],
+            Subject.Draft => [new StudyFile("the draft", Session.Draft.Yaml.Text)],
+            _ => Files.Count > 0
+                ? Files
+                : throw new BadInputException("Choose a model, or the Open-PSA files of a fault tree."),
+        };
 
     /// <summary>Takes the settings as they are now, for work on another thread.</summary>
     /// <returns>What compiles the subject, and tells which of its elements have a mark.</returns>
     public Func<CancellationToken, (FaultTreeEvaluator Study, ILookup<string, string> Marked)> Prepare()
     {
-        var (files, top, marks) = (SubjectFiles(), Subject == Subject.Files && Top.Trim().Length > 0 ? Top.Trim() : null, Marks.ToList());
+        var files = SubjectFiles();
+        var top = Subject == Subject.Files && Top.Trim().Length > 0 ? Top.Trim() : null;
+        var marks = Marks.ToList();
         return stop =>
         {
             var study = FaultTreeEvaluator.Of(StudyFile.Tree(files, top), Calculation.Limits(stop));
             var names = study.Tree.Elements.Select(element => element.Name).ToHashSet();
-            var marked = marks.Where(mark => names.Contains(mark.Element)).ToLookup(mark => mark.Mark, mark => mark.Element);
+            var marked = marks
+                .Where(mark => names.Contains(mark.Element))
+                .ToLookup(mark => mark.Mark, mark => mark.Element);
             StudyConditions.Stress(study, Thermal, [.. marked[Thermal]]);
             StudyConditions.Stress(study, Mechanical, [.. marked[Mechanical]]);
             return (study, marked);

@@ -20,20 +20,46 @@ internal static class BlockPlots
     /// <summary>Up to this many samples are each drawn as a dot.</summary>
     private const int MaxDots = 300;
 
-    public static Dictionary<string, Plot>? Read(ViewData picture, string asset, BlockStatus block, IReadOnlyList<string> channels, TimeWindow window)
+    public static Dictionary<string, Plot>? Read(
+        ViewData picture,
+        string asset,
+        BlockStatus block,
+        IReadOnlyList<string> channels,
+        TimeWindow window
+    )
     {
         if (picture.Reader.OutlookOf(asset, block.Id) is not { } outlook)
         {
             return null;
         }
 
-        var (now, parameters) = (picture.Now, outlook.Parameters.Where(parameter => channels.Contains(parameter.Channel)).DistinctBy(parameter => parameter.Channel).ToList());
-        var range = window.Range(now, ((block.Parameters.Max(parameter => parameter.LastAt) ?? now) - picture.Model.Horizon, now + picture.Model.Horizon));
-        var samples = parameters.ConvertAll(parameter => picture.Reader.Samples(asset, parameter.Channel, range.From, range.To, MaxPoints));
-        range = window.Fit(range, samples.Min(read => read.Samples.Count > 0 ? read.Samples[0].Time : (DateTime?)null), now);
-        range.To = window.FitsData ? now + Ahead(block, parameters, now, now - range.From, picture.Model.Horizon) : range.To;
+        var now = picture.Now;
+        var parameters = outlook
+            .Parameters.Where(parameter => channels.Contains(parameter.Channel))
+            .DistinctBy(parameter => parameter.Channel)
+            .ToList();
+        var range = window.Range(
+            now,
+            (
+                (block.Parameters.Max(parameter => parameter.LastAt) ?? now) - picture.Model.Horizon,
+                now + picture.Model.Horizon
+            )
+        );
+        var samples = parameters.ConvertAll(parameter =>
+            picture.Reader.Samples(asset, parameter.Channel, range.From, range.To, MaxPoints)
+        );
+        range = window.Fit(
+            range,
+            samples.Min(read => read.Samples.Count > 0 ? read.Samples[0].Time : (DateTime?)null),
+            now
+        );
+        range.To = window.FitsData
+            ? now + Ahead(block, parameters, now, now - range.From, picture.Model.Horizon)
+            : range.To;
 
-        var switches = picture.Reader.Query(store => store.Changes<SwitchChange>(asset, range.From, range.To, RiskPlot.MaxSwitches)).Where(made => made.Block == block.Id);
+        var switches = picture
+            .Reader.Query(store => store.Changes<SwitchChange>(asset, range.From, range.To, RiskPlot.MaxSwitches))
+            .Where(made => made.Block == block.Id);
         List<Moment> moments =
         [
             .. AdviceMoments(block, picture.AdviceFor(block)),
@@ -61,7 +87,13 @@ internal static class BlockPlots
     }
 
     /// <summary>Far enough to see the limit crossed; with nothing ahead, the samples get the room.</summary>
-    private static TimeSpan Ahead(BlockStatus block, List<ParameterOutlook> parameters, DateTime now, TimeSpan past, TimeSpan horizon)
+    private static TimeSpan Ahead(
+        BlockStatus block,
+        List<ParameterOutlook> parameters,
+        DateTime now,
+        TimeSpan past,
+        TimeSpan horizon
+    )
     {
         var least = past * (parameters.Exists(parameter => parameter.Fan.Count > 0) ? 0.25 : 0.03);
         var crossing = ((block.CriticalAt?.P95 ?? block.CriticalAt?.P50 ?? block.SwitchBy) - now) * 1.15 ?? default;
@@ -80,8 +112,13 @@ internal static class BlockPlots
         var fan = outlook.Fan;
         var thinned = read.Count > read.Samples.Count;
         var staleAfter = parameter?.StaleAfter ?? picture.Model.StaleAfter;
-        var gap = TimeSpan.FromTicks(Math.Max(staleAfter.Ticks, thinned ? (range.To - range.From).Ticks / MaxPoints * 6 : 0));
-        var extremes = samples.Count == 0 ? "" : $" from {DisplayText.Number(samples.Min(sample => sample.Value))} to {DisplayText.Quantity(samples.Max(sample => sample.Value), status.Unit)}";
+        var gap = TimeSpan.FromTicks(
+            Math.Max(staleAfter.Ticks, thinned ? (range.To - range.From).Ticks / MaxPoints * 6 : 0)
+        );
+        var extremes =
+            samples.Count == 0
+                ? ""
+                : $" from {DisplayText.Number(samples.Min(sample => sample.Value))} to {DisplayText.Quantity(samples.Max(sample => sample.Value), status.Unit)}";
 
         // One corrupt frame would flatten the trend that the overview is there to show. The newest samples always fit.
         var strays = overview && outlook.Limits.HasLimits && samples.Count > MaxDots ? samples.Count / 100 : 0;
@@ -93,21 +130,41 @@ internal static class BlockPlots
         ];
         return new Plot
         {
-            Summary = $"{status.Channel}: {DisplayText.Count(read.Count, "sample")}{extremes}{Omitted(invalid.Count, thinned)}.",
+            Summary =
+                $"{status.Channel}: {DisplayText.Count(read.Count, "sample")}{extremes}{Omitted(invalid.Count, thinned)}.",
             Range = range,
             Scale = scale,
             Traces =
             [
-                new("Forecast, 5% to 95%", "fan", [.. fan.Select(point => new Reading(point.Time, point.P95)), .. fan.Reverse().Select(point => new Reading(point.Time, point.P05))]),
-                new("Samples", samples.Count <= MaxDots ? "dots" : "samples", Line(read.Samples, IsValid, sample => sample.Value, gap)),
+                new(
+                    "Forecast, 5% to 95%",
+                    "fan",
+                    [
+                        .. fan.Select(point => new Reading(point.Time, point.P95)),
+                        .. fan.Reverse().Select(point => new Reading(point.Time, point.P05)),
+                    ]
+                ),
+                new(
+                    "Samples",
+                    samples.Count <= MaxDots ? "dots" : "samples",
+                    Line(read.Samples, IsValid, sample => sample.Value, gap)
+                ),
                 new("Expected value", "main", Line(read.Samples, IsValid, sample => sample.Expected, gap)),
                 new("Forecast median", "median", [.. fan.Select(point => new Reading(point.Time, point.P50))]),
             ],
-            Levels = [.. LevelsOf(outlook.Limits.Low), .. LevelsOf(outlook.Limits.High), .. outlook.Limits.HasLimits ? [new Level("nominal", "nominal", outlook.Limits.Nominal)] : Array.Empty<Level>()],
+            Levels =
+            [
+                .. LevelsOf(outlook.Limits.Low),
+                .. LevelsOf(outlook.Limits.High),
+                .. outlook.Limits.HasLimits
+                    ? [new Level("nominal", "nominal", outlook.Limits.Nominal)]
+                    : Array.Empty<Level>(),
+            ],
             Moments = moments,
             Invalid = invalid,
             Notice = samples.Count > 0 ? null : WhyEmpty(status, invalid.Count > 0, picture.Now),
-            Caption = $"{DisplayText.Count(read.Count, "sample")}{extremes}{(thinned ? ", thinned to the highs and lows" : "")}"
+            Caption =
+                $"{DisplayText.Count(read.Count, "sample")}{extremes}{(thinned ? ", thinned to the highs and lows" : "")}"
                 + Omitted(invalid.Count, thinned)
                 + $"{(strays > 0 ? "; strays may run off the scale" : "")}{(status.Mode is null ? "" : $"; limits for mode {status.Mode}")}",
         };
@@ -120,7 +177,9 @@ internal static class BlockPlots
             return "No valid sample in this range.";
         }
 
-        var last = status.LastAt is null ? "None has ever come." : $"The last came {DisplayFormat.Ago(status.LastAt, now)}.";
+        var last = status.LastAt is null
+            ? "None has ever come."
+            : $"The last came {DisplayFormat.Ago(status.LastAt, now)}.";
         return $"No sample in this range. {last}";
     }
 
@@ -132,17 +191,30 @@ internal static class BlockPlots
             return "";
         }
 
-        return isThinned
-            ? "; some invalid, which may hide a low or a high: zoom in"
-            : $"; {DisplayFormat.Count(invalid)} invalid";
+        if (isThinned)
+        {
+            return "; some invalid, which may hide a low or a high: zoom in";
+        }
+
+        return $"; {DisplayFormat.Count(invalid)} invalid";
     }
 
-    private static IEnumerable<Level> LevelsOf(Limits? limits) => limits is null ? [] :
-    [
-        new("dangerous", "warning", limits.Dangerous),
-        new("critical", "critical", limits.Critical),
-        .. limits.Switch is { } limit && limit != limits.Dangerous && limit != limits.Critical ? [new Level("switch", "nominal", limit)] : Array.Empty<Level>(),
-    ];
+    private static IEnumerable<Level> LevelsOf(Limits? limits)
+    {
+        if (limits is null)
+        {
+            return [];
+        }
+
+        return
+        [
+            new("dangerous", "warning", limits.Dangerous),
+            new("critical", "critical", limits.Critical),
+            .. limits.Switch is { } limit && limit != limits.Dangerous && limit != limits.Critical
+                ? [new Level("switch", "nominal", limit)]
+                : Array.Empty<Level>(),
+        ];
+    }
 
     /// <summary>A silence or an invalid sample leaves a gap: a line across it would claim unmeasured values.</summary>
     private static List<Reading> Line(

@@ -13,15 +13,52 @@ internal sealed record FeedVerdict(string Tone, string Word, string Detail)
     /// <param name="picture">Of the live service.</param>
     public static FeedVerdict Of(ViewData picture)
     {
-        var (feed, input, now) = (picture.Feed!, picture.Status.Input, picture.Now);
+        var feed = picture.Feed!;
+        var input = picture.Status.Input;
+        var now = picture.Now;
         var heard = $"last input {DisplayFormat.Ago(feed.LastInput, now)}";
-        return !feed.Ready ? new("critical", "Feed down", feed.Reason ?? heard)
-            : feed.Outputs.FirstOrDefault(output => output.Fault is not null) is { } held ? new("warning", "Output held up", $"{held.Name}: {DisplayText.Printable(held.Fault!, 80)}")
-            : input.RecentRejections is [.., var last] && now - last.Time < Recent ? new("warning", "Input rejected", DisplayText.Printable(last.Cause, 80))
-            : input.Accepted == 0 && input.Unknown + input.Unmatched + input.Rejected > 0 ? new("warning", "Nothing matches", "no input fits the model")
-            : feed.ClockOffsets is [var offset, ..] ? new("warning", "Clock offset", $"{offset.Asset} may send local time")
-            : feed.LastInput is null ? new("unknown", "No data yet", "waiting for the first message")
-            : now - feed.LastInput > picture.Model.StaleAfter ? new("stale", "Feed silent", heard)
-            : new("normal", "Receiving", input.UnknownChannels.Count == 0 ? heard : $"{heard}; {DisplayText.Count(input.UnknownChannels.Count, "unknown channel")}");
+
+        if (!feed.Ready)
+        {
+            return new("critical", "Feed down", feed.Reason ?? heard);
+        }
+
+        if (feed.Outputs.FirstOrDefault(output => output.Fault is not null) is { } held)
+        {
+            return new("warning", "Output held up", $"{held.Name}: {DisplayText.Printable(held.Fault!, 80)}");
+        }
+
+        if (input.RecentRejections is [.., var last] && now - last.Time < Recent)
+        {
+            return new("warning", "Input rejected", DisplayText.Printable(last.Cause, 80));
+        }
+
+        if (input.Accepted == 0 && input.Unknown + input.Unmatched + input.Rejected > 0)
+        {
+            return new("warning", "Nothing matches", "no input fits the model");
+        }
+
+        if (feed.ClockOffsets is [var offset, ..])
+        {
+            return new("warning", "Clock offset", $"{offset.Asset} may send local time");
+        }
+
+        if (feed.LastInput is null)
+        {
+            return new("unknown", "No data yet", "waiting for the first message");
+        }
+
+        if (now - feed.LastInput > picture.Model.StaleAfter)
+        {
+            return new("stale", "Feed silent", heard);
+        }
+
+        return new(
+            "normal",
+            "Receiving",
+            input.UnknownChannels.Count == 0
+                ? heard
+                : $"{heard}; {DisplayText.Count(input.UnknownChannels.Count, "unknown channel")}"
+        );
     }
 }

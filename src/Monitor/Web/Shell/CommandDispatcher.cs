@@ -12,7 +12,11 @@ namespace Sparewatch.Monitor.Web.Shell;
 internal sealed record PendingCommand(string Verb, string Subject, string Effect, OperatorCommand Command);
 
 /// <summary>The one way from a browser tab to the journal. Hidden buttons are a courtesy; the checks are here.</summary>
-internal sealed class CommandDispatcher(LiveService service, ViewSourceRegistry stage, AuthenticationStateProvider authentication)
+internal sealed class CommandDispatcher(
+    LiveService service,
+    ViewSourceRegistry stage,
+    AuthenticationStateProvider authentication
+)
 {
     public event Action? Changed;
 
@@ -27,7 +31,11 @@ internal sealed class CommandDispatcher(LiveService service, ViewSourceRegistry 
 
     public async Task SignInAsync() => Caller = Caller.Of((await authentication.GetAuthenticationStateAsync()).User);
 
-    public void Turn(bool toReplay) => (InReplay, Pending) = (toReplay, null);
+    public void Turn(bool toReplay)
+    {
+        InReplay = toReplay;
+        Pending = null;
+    }
 
     /// <param name="order">Null withdraws the one that waits.</param>
     public void Propose(PendingCommand? order)

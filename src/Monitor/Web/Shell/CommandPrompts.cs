@@ -8,13 +8,18 @@ namespace Sparewatch.Monitor.Web.Shell;
 /// <summary>Each command as it is put to the operator.</summary>
 internal static class CommandPrompts
 {
-    public static PendingCommand Acknowledge(Alarm alarm, int members) => On(
-        alarm, OperatorAction.Acknowledge, $"Reminders stop{(members == 0 ? "" : $", also for the {members} grouped under it")}. It stays listed while its cause lasts.");
+    public static PendingCommand Acknowledge(Alarm alarm, int members) =>
+        On(
+            alarm,
+            OperatorAction.Acknowledge,
+            $"Reminders stop{(members == 0 ? "" : $", also for the {members} grouped under it")}. It stays listed while its cause lasts."
+        );
 
     public static PendingCommand Shelve(Alarm alarm) =>
         On(alarm, OperatorAction.Shelve, "No alarm of this kind, in this place, will page until the shelf ends.");
 
-    public static PendingCommand Unshelve(Alarm alarm) => On(alarm, OperatorAction.Unshelve, "It returns to the list, and pages if it still holds.");
+    public static PendingCommand Unshelve(Alarm alarm) =>
+        On(alarm, OperatorAction.Unshelve, "It returns to the list, and pages if it still holds.");
 
     public static PendingCommand Switch(string asset, BlockStatus block) =>
         new(
@@ -42,8 +47,18 @@ internal static class CommandPrompts
         );
 
     public static PendingCommand Remove(string asset) =>
-        new("Stop watching", asset, "Its alarms close, and it leaves the fleet until it is heard from again. Its history stays.", new(OperatorAction.Remove, asset, ""));
+        new(
+            "Stop watching",
+            asset,
+            "Its alarms close, and it leaves the fleet until it is heard from again. Its history stays.",
+            new(OperatorAction.Remove, asset, "")
+        );
 
     private static PendingCommand On(Alarm alarm, OperatorAction action, string effect) =>
-        new(action.ToString(), $"{DisplayFormat.Place(alarm.Asset, null)}: {alarm.Message}", effect, new(action, alarm.Asset, "") { Alarm = alarm.Id });
+        new(
+            action.ToString(),
+            $"{DisplayFormat.Place(alarm.Asset, null)}: {alarm.Message}",
+            effect,
+            new(action, alarm.Asset, "") { Alarm = alarm.Id }
+        );
 }

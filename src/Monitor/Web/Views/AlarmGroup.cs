@@ -23,17 +23,33 @@ internal sealed record AlarmGroup(Alarm Cause, IReadOnlyList<Alarm> Members, Dat
     {
         var ids = open.Select(alarm => alarm.Id).ToHashSet();
         var members = open.ToLookup(alarm => alarm.GroupedUnder is { } cause && ids.Contains(cause) ? cause : null);
-        DateTime? DeadlineOf(Alarm alarm) => !alarm.Active ? null : alarm.Kind switch
+        DateTime? DeadlineOf(Alarm alarm)
         {
-            AlarmKind.SwitchDue when picture.Block(alarm.Asset, alarm.Block) is { } block =>
-                picture.AdviceFor(block).SwitchBy,
-            AlarmKind.Failed or AlarmKind.RecoveryDue => picture.Block(alarm.Asset, alarm.Block)?.Failure?.RecoverBy,
-            _ => null,
-        };
+            if (!alarm.Active)
+            {
+                return null;
+            }
+
+            return alarm.Kind switch
+            {
+                AlarmKind.SwitchDue when picture.Block(alarm.Asset, alarm.Block) is { } block => picture
+                    .AdviceFor(block)
+                    .SwitchBy,
+                AlarmKind.Failed or AlarmKind.RecoveryDue => picture
+                    .Block(alarm.Asset, alarm.Block)
+                    ?.Failure?.RecoverBy,
+                _ => null,
+            };
+        }
 
         return
         [
-            .. members[null].Select(cause => new AlarmGroup(cause, [.. members[cause.Id]], members[cause.Id].Append(cause).Min(DeadlineOf)))
+            .. members[null]
+                .Select(cause => new AlarmGroup(
+                    cause,
+                    [.. members[cause.Id]],
+                    members[cause.Id].Append(cause).Min(DeadlineOf)
+                ))
                 .OrderByDescending(group => (group.Active, group.Presses, group.Cause.Severity))
                 .ThenByDescending(group => picture.Asset(group.Cause.Asset)?.Service == ServiceLevel.Lost)
                 .ThenBy(group => group.Deadline ?? DateTime.MaxValue)

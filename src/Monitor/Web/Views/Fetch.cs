@@ -8,7 +8,8 @@ internal sealed class Fetch<T>
 {
     private const int RestPerReading = 9;
 
-    private object? _question, _version;
+    private object? _question,
+        _version;
     private bool _busy;
     private long _answeredAt;
     private TimeSpan _rest;
@@ -24,7 +25,9 @@ internal sealed class Fetch<T>
         var aged = (Fault is not null || !version.Equals(_version)) && Stopwatch.GetElapsedTime(_answeredAt) >= _rest;
         if (!_busy && (aged || !question.Equals(_question)))
         {
-            (_busy, _question, _version) = (true, question, version);
+            _busy = true;
+            _question = question;
+            _version = version;
             _ = ReadAsync(read, answered);
         }
     }
@@ -34,14 +37,19 @@ internal sealed class Fetch<T>
         var began = Stopwatch.GetTimestamp();
         try
         {
-            (Answer, Fault) = (await Task.Run(read).ConfigureAwait(ConfigureAwaitOptions.ContinueOnCapturedContext | ConfigureAwaitOptions.ForceYielding), null);
+            Answer = await Task.Run(read)
+                .ConfigureAwait(ConfigureAwaitOptions.ContinueOnCapturedContext | ConfigureAwaitOptions.ForceYielding);
+            Fault = null;
         }
         catch (Exception error)
         {
-            (Answer, Fault) = (null, $"This could not be read: {error.Message}");
+            Answer = null;
+            Fault = $"This could not be read: {error.Message}";
         }
 
-        (_busy, _answeredAt, _rest) = (false, Stopwatch.GetTimestamp(), Fault is null ? Stopwatch.GetElapsedTime(began) * RestPerReading : TimeSpan.FromSeconds(1));
+        _busy = false;
+        _answeredAt = Stopwatch.GetTimestamp();
+        _rest = Fault is null ? Stopwatch.GetElapsedTime(began) * RestPerReading : TimeSpan.FromSeconds(1);
         answered();
     }
 }

@@ -24,7 +24,12 @@ public abstract class LiveComponent : ComponentBase
     {
         // After a replay has jumped, the old answer is wrong and not merely old. Live, the clock is left to the version.
         var picture = View;
-        fetch.Want((question, picture.Reader, picture.Replay is null ? default : picture.Now), version, () => read(picture), StateHasChanged);
+        fetch.Want(
+            (question, picture.Reader, picture.Replay is null ? default : picture.Now),
+            version,
+            () => read(picture),
+            StateHasChanged
+        );
         return fetch.Answer;
     }
 

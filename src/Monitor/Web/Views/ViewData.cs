@@ -31,7 +31,12 @@ internal sealed record ViewData
             .ToList();
         Switches = advised.FindAll(each => AdviceFor(each.Block).SwitchBy is not null);
         LimitsAhead = advised.FindAll(each => AdviceFor(each.Block).Kind == AdviceKind.LimitAhead);
-        _forecast = [.. Model.Blocks.Where(block => block.Parameters.Any(parameter => parameter.Envelope.HasLimits)).Select(block => block.Id)];
+        _forecast =
+        [
+            .. Model
+                .Blocks.Where(block => block.Parameters.Any(parameter => parameter.Envelope.HasLimits))
+                .Select(block => block.Id),
+        ];
     }
 
     public MonitorReader Reader { get; }
@@ -71,7 +76,8 @@ internal sealed record ViewData
 
     public AssetStatus? Asset(string id) => _assets.GetValueOrDefault(id);
 
-    public BlockStatus? Block(string asset, string? block) => Asset(asset)?.Blocks.FirstOrDefault(one => one.Id == block);
+    public BlockStatus? Block(string asset, string? block) =>
+        Asset(asset)?.Blocks.FirstOrDefault(one => one.Id == block);
 
     public Parameter? ParameterOf(string block, string channel) =>
         Model
@@ -94,7 +100,8 @@ internal sealed record ViewData
         && (block.Stale || UnknownState.IsBlind(block) || block.Forecast == ForecastState.Insufficient);
 
     /// <summary>The address of another screen, within the same replay.</summary>
-    public string Link(string path) => Replay is null ? path : $"{path}{(path.Contains('?') ? '&' : '?')}replay={Replay}";
+    public string Link(string path) =>
+        Replay is null ? path : $"{path}{(path.Contains('?') ? '&' : '?')}replay={Replay}";
 
     /// <summary>The screen that tells of an alarm's place; null when the asset is not being watched.</summary>
     public string? ScreenOf(string asset, string? block)

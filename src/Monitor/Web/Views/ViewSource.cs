@@ -9,7 +9,9 @@ internal abstract partial class ViewSource(ILogger logger)
     /// <summary>Reading takes the engine's lock in short turns. A large fleet is read less often, so that this stays a small share of the time.</summary>
     private const int RestPerReading = 9;
 
-    private static readonly TimeSpan Beat = TimeSpan.FromSeconds(1), MaxRest = TimeSpan.FromSeconds(5), MinBeat = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan Beat = TimeSpan.FromSeconds(1),
+        MaxRest = TimeSpan.FromSeconds(5),
+        MinBeat = TimeSpan.FromMilliseconds(200);
 
     private readonly Lock _reading = new();
     private ImmutableList<Func<Task>> _followers = [];
@@ -44,7 +46,8 @@ internal abstract partial class ViewSource(ILogger logger)
         {
             var began = Stopwatch.GetTimestamp();
             var picture = _latest = Read();
-            (_readAt, _rest) = (Stopwatch.GetTimestamp(), TimeSpan.FromTicks(Math.Min(MaxRest.Ticks, Stopwatch.GetElapsedTime(began).Ticks * RestPerReading)));
+            _readAt = Stopwatch.GetTimestamp();
+            _rest = TimeSpan.FromTicks(Math.Min(MaxRest.Ticks, Stopwatch.GetElapsedTime(began).Ticks * RestPerReading));
             return picture;
         }
     }
@@ -61,7 +64,9 @@ internal abstract partial class ViewSource(ILogger logger)
 
             // Waking on the second keeps the clock from skipping one.
             await Task.Delay(MinBeat, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            await changed.WaitAsync(Beat - TimeSpan.FromMilliseconds(DateTime.UtcNow.Millisecond), stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await changed
+                .WaitAsync(Beat - TimeSpan.FromMilliseconds(DateTime.UtcNow.Millisecond), stop)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -76,7 +81,13 @@ internal abstract partial class ViewSource(ILogger logger)
         {
             lock (_reading)
             {
-                _latest = _latest is { } last && !ShowsEveryChange && Stopwatch.GetElapsedTime(_readAt) < _rest ? last with { Now = last.Reader.Now } : Refresh();
+                _latest =
+                    _latest is { } last && !ShowsEveryChange && Stopwatch.GetElapsedTime(_readAt) < _rest
+                        ? last with
+                        {
+                            Now = last.Reader.Now,
+                        }
+                        : Refresh();
             }
         }
         catch (Exception error)

@@ -5,18 +5,22 @@ using Sparewatch.Monitor.Service;
 namespace Sparewatch.Monitor.Web.Views;
 
 /// <summary>The scenes that there are: the running service, and one for each replay that somebody has opened.</summary>
-internal sealed class ViewSourceRegistry(LiveService service, ReplaySessions replays, ILogger<ViewSourceRegistry> logger) : BackgroundService
+internal sealed class ViewSourceRegistry(
+    LiveService service,
+    ReplaySessions replays,
+    ILogger<ViewSourceRegistry> logger
+) : BackgroundService
 {
     private readonly ConditionalWeakTable<ReplaySession, ViewSource> _replays = [];
 
     public ViewSource Live { get; } = new LiveScene(service, logger);
 
     public ViewSource Of(ReplaySession session) => _replays.GetValue(session, replay =>
-    {
-        var scene = new ReplayScene(replays, replay, logger);
-        _ = Task.Run(() => scene.RunAsync(replay.Ended));
-        return scene;
-    });
+        {
+            var scene = new ReplayScene(replays, replay, logger);
+            _ = Task.Run(() => scene.RunAsync(replay.Ended));
+            return scene;
+        });
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken) => Live.RunAsync(stoppingToken);
 
@@ -37,6 +41,9 @@ internal sealed class ViewSourceRegistry(LiveService service, ReplaySessions rep
 
         /// <summary>The moments that a seek runs through are not shown.</summary>
         protected override ViewData Read() =>
-            _last = (replays.Find(session.Id) is null || session.Status.Seeking) && _last is not null ? _last : new(session.Watch) { Replay = session.Id };
+            _last =
+                (replays.Find(session.Id) is null || session.Status.Seeking) && _last is not null
+                    ? _last
+                    : new(session.Watch) { Replay = session.Id };
     }
 }

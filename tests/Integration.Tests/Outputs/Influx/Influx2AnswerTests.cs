@@ -25,11 +25,15 @@ public sealed class Influx2AnswerTests : IAsyncLifetime
         _server = builder.Build();
         _server.Run(async context =>
         {
-            var (request, response) = (context.Request, context.Response);
-            (response.StatusCode, response.Headers["X-Influxdb-Version"]) = (204, "v2.9.1");
+            var request = context.Request;
+            var response = context.Response;
+            response.StatusCode = 204;
+            response.Headers["X-Influxdb-Version"] = "v2.9.1";
             if (request.Method == "POST")
             {
-                _requests.Enqueue($"{request.Path} {request.Query["org"]}|{request.Query["bucket"]}|{request.Query["precision"]} {request.Headers.Authorization}");
+                _requests.Enqueue(
+                    $"{request.Path} {request.Query["org"]}|{request.Query["bucket"]}|{request.Query["precision"]} {request.Headers.Authorization}"
+                );
                 using var body = new StreamReader(request.Body);
                 await _answer((await body.ReadToEndAsync()).Split('\n'), response);
             }
@@ -69,7 +73,8 @@ public sealed class Influx2AnswerTests : IAsyncLifetime
     [Fact]
     public async Task A_413_splits_the_write()
     {
-        _answer = (lines, response) => lines.Length > 10 ? Fail(response, 413, "unable to read data: points batch is too large") : Store(lines);
+        _answer = (lines, response) =>
+            lines.Length > 10 ? Fail(response, 413, "unable to read data: points batch is too large") : Store(lines);
 
         Assert.Equal(default, await WriteAsync());
         Assert.Equal(Lines, _stored);
@@ -107,7 +112,8 @@ public sealed class Influx2AnswerTests : IAsyncLifetime
     {
         _answer = (_, response) =>
         {
-            (response.StatusCode, response.Headers.Location) = (status, "/sign-in");
+            response.StatusCode = status;
+            response.Headers.Location = "/sign-in";
             return response.WriteAsync("<html>Sign in</html>");
         };
 
@@ -120,7 +126,9 @@ public sealed class Influx2AnswerTests : IAsyncLifetime
         _answer = (_, response) => Task.Delay(Timeout.Infinite, response.HttpContext.RequestAborted);
         using var stop = new CancellationTokenSource(TimeSpan.FromMilliseconds(200));
 
-        var outage = await Assert.ThrowsAsync<InfluxUnavailableException>(() => WriteAsync(TimeSpan.FromMilliseconds(200)));
+        var outage = await Assert.ThrowsAsync<InfluxUnavailableException>(() =>
+            WriteAsync(TimeSpan.FromMilliseconds(200))
+        );
 
         Assert.Contains("no answer within 200 ms", outage.Message);
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => WriteAsync(stop: stop.Token));
@@ -140,7 +148,10 @@ public sealed class Influx2AnswerTests : IAsyncLifetime
 
     private async Task<InfluxResult> WriteAsync(TimeSpan? timeout = null, CancellationToken stop = default)
     {
-        using var writer = new InfluxWriter(new InfluxSettings(new($"{_server.Urls.Single()}/behind/proxy/"), "a&b", "our org", Token), timeout);
+        using var writer = new InfluxWriter(
+            new InfluxSettings(new($"{_server.Urls.Single()}/behind/proxy/"), "a&b", "our org", Token),
+            timeout
+        );
         return await writer.WriteAsync(Lines, stop);
     }
 }

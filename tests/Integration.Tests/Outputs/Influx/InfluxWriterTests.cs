@@ -13,11 +13,17 @@ public sealed class InfluxWriterTests(InfluxServer shared) : IClassFixture<Influ
         var influx = await shared.StartedAsync();
         using var writer = Writer(influx, database);
 
-        var result = await writer.WriteAsync(["m,site=é v=1 1767225600000000001", "m,site=é v=2 1767225600000000002"], default);
+        var result = await writer.WriteAsync(
+            ["m,site=é v=1 1767225600000000001", "m,site=é v=2 1767225600000000002"],
+            default
+        );
 
         Assert.Equal(default, result);
         var rows = await influx.QueryAsync(database, "SELECT v FROM m GROUP BY site");
-        Assert.Equal(["2026-01-01T00:00:00.000000001Z é", "2026-01-01T00:00:00.000000002Z é"], rows.Select(row => $"{row["time"]} {row["site"]}"));
+        Assert.Equal(
+            ["2026-01-01T00:00:00.000000001Z é", "2026-01-01T00:00:00.000000002Z é"],
+            rows.Select(row => $"{row["time"]} {row["site"]}")
+        );
     }
 
     [Fact]
@@ -42,7 +48,10 @@ public sealed class InfluxWriterTests(InfluxServer shared) : IClassFixture<Influ
         await influx.QueryAsync("", "CREATE DATABASE brief WITH DURATION 1d");
         using var writer = Writer(influx, "brief");
 
-        var result = await writer.WriteAsync([.. Lines(5000), $"m v=1 {DateTimeOffset.UtcNow.ToUnixTimeSeconds() - 1}000000000"], default);
+        var result = await writer.WriteAsync(
+            [.. Lines(5000), $"m v=1 {DateTimeOffset.UtcNow.ToUnixTimeSeconds() - 1}000000000"],
+            default
+        );
 
         Assert.Equal(5000, result.Refused);
         Assert.Equal(1, await influx.CountAsync("brief", "m", "v"));
@@ -70,7 +79,8 @@ public sealed class InfluxWriterTests(InfluxServer shared) : IClassFixture<Influ
     {
         await using var influx = await InfluxServer.StartAsync("auth-enabled = true");
         await influx.QueryAsync("", "CREATE USER monitor WITH PASSWORD 'p:ss wörd' WITH ALL PRIVILEGES");
-        using InfluxWriter wrong = Writer(influx, "guarded", "monitor:hunter2"), right = Writer(influx, "guarded", "monitor:p:ss wörd");
+        using InfluxWriter wrong = Writer(influx, "guarded", "monitor:hunter2"),
+            right = Writer(influx, "guarded", "monitor:p:ss wörd");
 
         var refusal = await Assert.ThrowsAsync<InfluxUnavailableException>(() => wrong.WriteAsync(Lines(1), default));
 
@@ -79,7 +89,9 @@ public sealed class InfluxWriterTests(InfluxServer shared) : IClassFixture<Influ
         Assert.Equal(default, await right.WriteAsync(Lines(1), default));
     }
 
-    private static string[] Lines(int count) => [.. Enumerable.Range(0, count).Select(number => $"m v={number} {number}")];
+    private static string[] Lines(int count) =>
+        [.. Enumerable.Range(0, count).Select(number => $"m v={number} {number}")];
 
-    private static InfluxWriter Writer(InfluxServer influx, string database, string token = null) => new(new InfluxSettings(new(influx.Url), database, null, token));
+    private static InfluxWriter Writer(InfluxServer influx, string database, string token = null) =>
+        new(new InfluxSettings(new(influx.Url), database, null, token));
 }

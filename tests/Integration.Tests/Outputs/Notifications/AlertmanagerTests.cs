@@ -35,8 +35,12 @@ public sealed class AlertmanagerTests : IAsyncLifetime
 
         await _site.MeasureAsync(7.2);
         var alert = (await _pager.NextAsync(1)).Json.GetProperty("alerts")[0];
-        var (labels, annotations) = (alert.GetProperty("labels").Deserialize<Dictionary<string, string>>(), alert.GetProperty("annotations"));
-        Assert.Equal(("dangerous", "warning", "sat-1", "battery"), (labels["alertname"], labels["severity"], labels["asset"], labels["block"]));
+        var labels = alert.GetProperty("labels").Deserialize<Dictionary<string, string>>();
+        var annotations = alert.GetProperty("annotations");
+        Assert.Equal(
+            ("dangerous", "warning", "sat-1", "battery"),
+            (labels["alertname"], labels["severity"], labels["asset"], labels["block"])
+        );
         Assert.Equal(_site.Open(AlarmKind.Dangerous).Id, labels["alarm"]);
         Assert.StartsWith("WARNING on sat-1: battery is dangerous", annotations.GetProperty("summary").GetString());
         Assert.Contains("Failure probability", annotations.GetProperty("description").GetString());
@@ -65,7 +69,11 @@ public sealed class AlertmanagerTests : IAsyncLifetime
         await Eventually.TrueAsync(async () => await FiringAsync() is ["seen", "shelved"]);
 
         await _site.ObeyAsync(OperatorAction.Acknowledge, _site.Open(AlarmKind.Critical, "seen"));
-        await _site.ObeyAsync(OperatorAction.Shelve, _site.Open(AlarmKind.Critical, "shelved"), until: _site.Now.AddHours(1));
+        await _site.ObeyAsync(
+            OperatorAction.Shelve,
+            _site.Open(AlarmKind.Critical, "shelved"),
+            until: _site.Now.AddHours(1)
+        );
         await Eventually.TrueAsync(async () => await FiringAsync() is []);
         await _site.RestartAsync();
         await _site.ObeyAsync(OperatorAction.Unshelve, _site.Open(AlarmKind.Critical, "shelved"));
@@ -80,10 +88,20 @@ public sealed class AlertmanagerTests : IAsyncLifetime
 
         await _site.MeasureAsync(6);
         await _site.MeasureAsync(8);
-        await Eventually.TrueAsync(() => Logged().Any(delivery => delivery is { Type: NotificationType.Cleared, Kind: AlarmKind.Critical }));
+        await Eventually.TrueAsync(() =>
+            Logged().Any(delivery => delivery is { Type: NotificationType.Cleared, Kind: AlarmKind.Critical })
+        );
 
-        var alert = (await _http.GetFromJsonAsync<JsonElement>($"{Url}/api/v2/alerts?filter=severity%3Dcritical")).EnumerateArray().Single();
-        Assert.InRange((alert.GetProperty("endsAt").GetDateTimeOffset() - alert.GetProperty("startsAt").GetDateTimeOffset()).TotalMinutes, 6, 7);
+        var alert = (await _http.GetFromJsonAsync<JsonElement>($"{Url}/api/v2/alerts?filter=severity%3Dcritical"))
+            .EnumerateArray()
+            .Single();
+        Assert.InRange(
+            (
+                alert.GetProperty("endsAt").GetDateTimeOffset() - alert.GetProperty("startsAt").GetDateTimeOffset()
+            ).TotalMinutes,
+            6,
+            7
+        );
         await _site.ObeyAsync(OperatorAction.Acknowledge, _site.Open(AlarmKind.Critical));
         await Eventually.TrueAsync(async () => await FiringAsync() is []);
     }
@@ -99,7 +117,11 @@ public sealed class AlertmanagerTests : IAsyncLifetime
 
         await ResumeAsync();
 
-        await Eventually.TrueAsync(() => _site.Service.Health().Outputs.Any(output => output is { Name: "notify/am", Behind: 0, Fault: null, Refused: 0 }));
+        await Eventually.TrueAsync(() =>
+            _site
+                .Service.Health()
+                .Outputs.Any(output => output is { Name: "notify/am", Behind: 0, Fault: null, Refused: 0 })
+        );
         Assert.Equal(assets[..2], await FiringAsync());
     }
 
@@ -114,8 +136,15 @@ public sealed class AlertmanagerTests : IAsyncLifetime
         var worse = new AlarmChange(AlarmAction.Updated, alarm with { Message = "It got worse." }, Pages: true);
         _site.Service.WriteLoop.WriteSoon("worse", store => store.AddChange(worse with { Time = _site.Now }));
 
-        await Eventually.TrueAsync(() => _pager.Taken.Any(post => post.Json.GetProperty("alerts").EnumerateArray().Any(
-            alert => alert.GetProperty("status").GetString() == "firing" && alert.GetRawText().Contains("got worse"))));
+        await Eventually.TrueAsync(() =>
+            _pager.Taken.Any(post =>
+                post.Json.GetProperty("alerts")
+                    .EnumerateArray()
+                    .Any(alert =>
+                        alert.GetProperty("status").GetString() == "firing" && alert.GetRawText().Contains("got worse")
+                    )
+            )
+        );
         Assert.Equal(["sat-1"], await FiringAsync());
         await _site.ObeyAsync(OperatorAction.Acknowledge, alarm);
         await Eventually.TrueAsync(async () => await FiringAsync() is []);
@@ -124,7 +153,8 @@ public sealed class AlertmanagerTests : IAsyncLifetime
     [Fact]
     public async Task A_failure_that_outlasts_its_acknowledged_cause_pages_in_every_format()
     {
-        await using Hook json = await Hook.StartAsync(), slack = await Hook.StartAsync();
+        await using Hook json = await Hook.StartAsync(),
+            slack = await Hook.StartAsync();
         await StartAsync(others: [json.As("json"), slack.As("slack")]);
         await _site.MeasureAsync(6);
         await _site.FeedAsync(door => door.Add("sat-1", new BlockEvent(_site.Now, "radio", EventType.Failure)));
@@ -172,24 +202,36 @@ public sealed class AlertmanagerTests : IAsyncLifetime
         var program = Repository.FindProgram("alertmanager") ?? Repository.RequireProgram("prometheus-alertmanager");
         _server = new ServerProcess(Path.GetFileNameWithoutExtension(program), image: null);
         _pager = await Hook.StartAsync();
-        _server.Files.Write("alertmanager.yml", $$"""
+        _server.Files.Write(
+            "alertmanager.yml",
+            $$"""
             route: {receiver: pager, group_by: [alarm], group_wait: 10ms, group_interval: 200ms}
             receivers: [{name: pager, webhook_configs: [{url: '{{_pager.Url}}', send_resolved: true}]}]
-            """);
+            """
+        );
         await ResumeAsync();
         var receiver = $"{{name: am, format: alertmanager, url: '{Url}', {more}}}";
         await _site.StartAsync("--notify", Hook.WriteFile(_site.Files, [receiver, .. others ?? []]));
     }
 
-    private Task ResumeAsync() => _server.StartAsync(
-        [
-            $"--config.file={_server.Files.PathOf("alertmanager.yml")}", $"--storage.path={_server.Files.Folder}",
-            $"--web.listen-address={_server.BindAddress}:{_server.Port}", "--cluster.listen-address=",
-        ],
-        async () => await Record.ExceptionAsync(FiringAsync) is null);
+    private Task ResumeAsync() =>
+        _server.StartAsync(
+            [
+                $"--config.file={_server.Files.PathOf("alertmanager.yml")}",
+                $"--storage.path={_server.Files.Folder}",
+                $"--web.listen-address={_server.BindAddress}:{_server.Port}",
+                "--cluster.listen-address=",
+            ],
+            async () => await Record.ExceptionAsync(FiringAsync) is null
+        );
 
     private async Task<List<string>> FiringAsync() =>
-        [.. (await _http.GetFromJsonAsync<JsonElement[]>($"{Url}/api/v2/alerts")).Select(alert => alert.GetProperty("labels").GetProperty("asset").GetString()).Order()];
+        [
+            .. (await _http.GetFromJsonAsync<JsonElement[]>($"{Url}/api/v2/alerts"))
+                .Select(alert => alert.GetProperty("labels").GetProperty("asset").GetString())
+                .Order(),
+        ];
 
-    private IReadOnlyList<Delivery> Logged() => _site.Service.Reader.Query(store => store.Deliveries(null, null, null, 100)).Deliveries;
+    private IReadOnlyList<Delivery> Logged() =>
+        _site.Service.Reader.Query(store => store.Deliveries(null, null, null, 100)).Deliveries;
 }

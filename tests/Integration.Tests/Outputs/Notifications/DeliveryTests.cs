@@ -17,7 +17,8 @@ public sealed class DeliveryTests
     public async Task A_receiver_that_is_down_delays_no_other_and_catches_up_in_order_after_a_restart(int status)
     {
         await using var site = new Site();
-        await using Hook down = await Hook.StartAsync(), up = await Hook.StartAsync();
+        await using Hook down = await Hook.StartAsync(),
+            up = await Hook.StartAsync();
         down.Status = status;
         await site.StartAsync("--notify", Hook.WriteFile(site.Files, down.As("json", name: "down"), up.As("json")));
         string[] assets = ["c", "a", "b"];
@@ -28,17 +29,36 @@ public sealed class DeliveryTests
         }
 
         await up.NextAsync(3);
-        await Eventually.TrueAsync(() => site.Service.Health().Outputs.Any(output => output is { Name: "notify/down", Behind: >= 3, Fault: not null }));
+        await Eventually.TrueAsync(() =>
+            site
+                .Service.Health()
+                .Outputs.Any(output => output is { Name: "notify/down", Behind: >= 3, Fault: not null })
+        );
         await site.RestartAsync();
         down.Status = 200;
 
         await down.NextAsync(3);
         Assert.Equal(assets, down.Taken.Select(post => post.Alarm.GetProperty("asset").GetString()));
-        Assert.Equal(down.TurnedAway[0].Json.GetProperty("id").GetString(), down.Taken[0].Json.GetProperty("id").GetString());
+        Assert.Equal(
+            down.TurnedAway[0].Json.GetProperty("id").GetString(),
+            down.Taken[0].Json.GetProperty("id").GetString()
+        );
         Assert.Equal(3, up.Taken.Count);
-        await Eventually.TrueAsync(() => Logged(site, "down").Count(delivery => delivery.Result == DeliveryResult.Delivered) == 3);
-        var first = (await site.GetAsync("/api/v1/deliveries?receiver=down")).GetProperty("deliveries").EnumerateArray().Last();
-        Assert.Equal(("failed", "c", 1), (first.GetProperty("result").GetString(), first.GetProperty("asset").GetString(), first.GetProperty("attempt").GetInt32()));
+        await Eventually.TrueAsync(() =>
+            Logged(site, "down").Count(delivery => delivery.Result == DeliveryResult.Delivered) == 3
+        );
+        var first = (await site.GetAsync("/api/v1/deliveries?receiver=down"))
+            .GetProperty("deliveries")
+            .EnumerateArray()
+            .Last();
+        Assert.Equal(
+            ("failed", "c", 1),
+            (
+                first.GetProperty("result").GetString(),
+                first.GetProperty("asset").GetString(),
+                first.GetProperty("attempt").GetInt32()
+            )
+        );
         Assert.StartsWith($"it answered {status}", first.GetProperty("cause").GetString());
     }
 
@@ -51,8 +71,15 @@ public sealed class DeliveryTests
         await site.StartAsync("--notify", Hook.WriteFile(site.Files, hook.As("json")));
 
         await site.MeasureAsync(6);
-        await Eventually.TrueAsync(() => Logged(site) is [{ Result: DeliveryResult.Refused }] && site.Log.Contains("refused 1 items for good"));
-        Assert.Contains("its last message was refused", site.Service.Health().Outputs.Single(output => output.Name.StartsWith("notify/", StringComparison.Ordinal)).Fault);
+        await Eventually.TrueAsync(() =>
+            Logged(site) is [{ Result: DeliveryResult.Refused }] && site.Log.Contains("refused 1 items for good")
+        );
+        Assert.Contains(
+            "its last message was refused",
+            site.Service.Health()
+                .Outputs.Single(output => output.Name.StartsWith("notify/", StringComparison.Ordinal))
+                .Fault
+        );
         hook.Status = 200;
         await site.PassAsync(TimeSpan.FromMinutes(31));
 
@@ -79,7 +106,8 @@ public sealed class DeliveryTests
     public async Task A_backlog_says_what_is_already_over_and_pages_only_for_what_is_not()
     {
         await using var site = new Site();
-        await using Hook json = await Hook.StartAsync(), slack = await Hook.StartAsync();
+        await using Hook json = await Hook.StartAsync(),
+            slack = await Hook.StartAsync();
         json.Status = slack.Status = 503;
         await site.StartAsync("--notify", Hook.WriteFile(site.Files, json.As("json"), slack.As("slack")));
         await site.MeasureAsync(7.2, "over");
@@ -104,7 +132,12 @@ public sealed class DeliveryTests
         Assert.Contains("waits to be acknowledged", json.Texts[1]);
         Assert.StartsWith("Already in hand (no page)", json.Texts[2]);
         Assert.Contains("could not be sent sooner", json.Texts[3]);
-        Assert.Equal([3, 0], slack.Texts[..2].Select(text => text.Split('\n').Count(line => line.StartsWith("Already", StringComparison.Ordinal))));
+        Assert.Equal(
+            [3, 0],
+            slack
+                .Texts[..2]
+                .Select(text => text.Split('\n').Count(line => line.StartsWith("Already", StringComparison.Ordinal)))
+        );
     }
 
     [Fact]
@@ -114,14 +147,39 @@ public sealed class DeliveryTests
         await site.StartAsync();
         const int Written = DeliveryTable.MaxKept + 10;
 
-        site.Service.WriteLoop.WriteSoon("test", store => Enumerable.Range(1, Written).ToList().ForEach(id => store.AddDelivery(
-            new Delivery(id, site.Now, "chat", $"alarm-{id % 2}", "sat-1", null, AlarmKind.Stale, NotificationType.Page, true, DeliveryResult.Delivered, 1, null))));
+        site.Service.WriteLoop.WriteSoon("test", store =>
+            Enumerable
+                .Range(1, Written)
+                .ToList()
+                .ForEach(id =>
+                    store.AddDelivery(
+                        new Delivery(
+                            id,
+                            site.Now,
+                            "chat",
+                            $"alarm-{id % 2}",
+                            "sat-1",
+                            null,
+                            AlarmKind.Stale,
+                            NotificationType.Page,
+                            true,
+                            DeliveryResult.Delivered,
+                            1,
+                            null
+                        )
+                    )
+                )
+        );
         await Eventually.TrueAsync(() => Logged(site).Count > 0);
 
-        static IEnumerable<long> Ids(JsonElement page) => page.GetProperty("deliveries").EnumerateArray().Select(delivery => delivery.GetProperty("id").GetInt64());
+        static IEnumerable<long> Ids(JsonElement page) =>
+            page.GetProperty("deliveries").EnumerateArray().Select(delivery => delivery.GetProperty("id").GetInt64());
         var first = await site.GetAsync("/api/v1/deliveries?alarm=alarm-0&limit=2");
         Assert.Equal([Written, Written - 2], Ids(first));
-        Assert.Equal([Written - 4], Ids(await site.GetAsync($"/api/v1/deliveries?alarm=alarm-0&limit=1&before={first.GetProperty("next")}")));
+        Assert.Equal(
+            [Written - 4],
+            Ids(await site.GetAsync($"/api/v1/deliveries?alarm=alarm-0&limit=1&before={first.GetProperty("next")}"))
+        );
         Assert.Equal([12, 11], Ids(await site.GetAsync("/api/v1/deliveries?before=13")));
     }
 
@@ -134,13 +192,23 @@ public sealed class DeliveryTests
         using var files = new Scratch();
         await using var hook = await Hook.StartAsync();
         var arguments = MonitorProcess.RunArguments(
-            "--model", files.Write("model.yaml", Site.Model), "--data", files.PathOf("data"),
-            "--notify", Hook.WriteFile(files, "{name: a, format: json, url: {variable: HOOK}}"));
+            "--model",
+            files.Write("model.yaml", Site.Model),
+            "--data",
+            files.PathOf("data"),
+            "--notify",
+            Hook.WriteFile(files, "{name: a, format: json, url: {variable: HOOK}}")
+        );
         async Task<MonitorProcess> StartAsync() =>
-            await new MonitorProcess(arguments, variables: new() { ["HOOK"] = hook.Url, ["SPAREWATCH_OPERATOR_PASSWORD"] = Site.OperatorPassword }).ReadyAsync();
+            await new MonitorProcess(
+                arguments,
+                variables: new() { ["HOOK"] = hook.Url, ["SPAREWATCH_OPERATOR_PASSWORD"] = Site.OperatorPassword }
+            ).ReadyAsync();
         static async Task FailAsync(MonitorProcess monitor, string asset)
         {
-            using var peer = await MqttPeer.ConnectAsync(monitor.BrokerPort, null, options => options.WithCredentials("operator", Site.OperatorPassword));
+            using var peer = await MqttPeer.ConnectAsync(monitor.BrokerPort, null, options =>
+                options.WithCredentials("operator", Site.OperatorPassword)
+            );
             await peer.PublishAsync($"sparewatch/{asset}/events", """{"block": "camera", "type": "failure"}""");
         }
 
@@ -158,7 +226,10 @@ public sealed class DeliveryTests
         await FailAsync(second, "second");
         await Eventually.TrueAsync(() => hook.Texts.Any(text => text.Contains("on second:")));
 
-        Assert.Equal(answered ? ["first", "second"] : ["second"], hook.Taken.Where(post => post.Pages).Select(post => post.Alarm.GetProperty("asset").GetString()));
+        Assert.Equal(
+            answered ? ["first", "second"] : ["second"],
+            hook.Taken.Where(post => post.Pages).Select(post => post.Alarm.GetProperty("asset").GetString())
+        );
         Assert.Contains(hook.Texts, text => text.Contains("Acknowledged by operator"));
     }
 

@@ -23,13 +23,18 @@ internal sealed class Hook : IAsyncDisposable
     /// <summary>As a <see cref="Status"/>: never answer.</summary>
     public const int Silent = 0;
 
-    private readonly ConcurrentQueue<Post> _taken = [], _turnedAway = [];
+    private readonly ConcurrentQueue<Post> _taken = [],
+        _turnedAway = [];
     private WebApplication _app;
     private volatile int _status = 200;
 
     public string Url => _app.Urls.First();
 
-    public int Status { get => _status; set => _status = value; }
+    public int Status
+    {
+        get => _status;
+        set => _status = value;
+    }
 
     public string RetryAfter { get; set; }
 
@@ -51,10 +56,12 @@ internal sealed class Hook : IAsyncDisposable
         return hook;
     }
 
-    public static string WriteFile(Scratch files, params string[] receivers) => files.Write("receivers.yaml", $"version: 1\nreceivers: [{string.Join(", ", receivers)}]");
+    public static string WriteFile(Scratch files, params string[] receivers) =>
+        files.Write("receivers.yaml", $"version: 1\nreceivers: [{string.Join(", ", receivers)}]");
 
     /// <summary>Its entry in a file of receivers.</summary>
-    public string As(string format, string more = "", string name = null) => $"{{name: {name ?? format}, format: {format}, url: '{Url}', {more}}}";
+    public string As(string format, string more = "", string name = null) =>
+        $"{{name: {name ?? format}, format: {format}, url: '{Url}', {more}}}";
 
     public async Task<Post> NextAsync(int number)
     {
@@ -66,9 +73,14 @@ internal sealed class Hook : IAsyncDisposable
 
     private async Task AnswerAsync(HttpContext context)
     {
-        var (request, status) = (context.Request, Status);
+        var request = context.Request;
+        var status = Status;
         using var reader = new StreamReader(request.Body);
-        var post = new Post(request.Path + request.QueryString, request.Headers.Authorization, await reader.ReadToEndAsync());
+        var post = new Post(
+            request.Path + request.QueryString,
+            request.Headers.Authorization,
+            await reader.ReadToEndAsync()
+        );
         status = request.ContentType == "application/json" || request.Method == "GET" ? status : 415;
         context.Response.Headers.RetryAfter = RetryAfter;
         (status == 200 ? _taken : _turnedAway).Enqueue(post);
@@ -77,7 +89,8 @@ internal sealed class Hook : IAsyncDisposable
             await Task.Delay(Timeout.Infinite, context.RequestAborted);
         }
 
-        (context.Response.StatusCode, context.Response.Headers.Location) = (status, "/moved");
+        context.Response.StatusCode = status;
+        context.Response.Headers.Location = "/moved";
         await context.Response.WriteAsync(status == 200 ? "ok" : $"Cannot POST {post.Path} as {post.Authorization}");
     }
 }

@@ -42,7 +42,8 @@ public sealed class MonitorFaultTests : IAsyncLifetime
         var page = await _hook.NextAsync(1);
         Assert.StartsWith(
             $"CRITICAL on Sparewatch itself: The link to the broker at {broker.Url} is down: ",
-            page.Text);
+            page.Text
+        );
         Assert.Equal($"{_site.Address}feed", page.Json.GetProperty("link").GetString());
 
         // Long enough for the MQTT output to count as stuck.

@@ -25,7 +25,8 @@ public sealed class PagingTests : IAsyncLifetime
         await StartAsync(_hook.As("json"), slack.As("slack"));
 
         await _site.MeasureAsync(6);
-        var (page, post) = (await _hook.NextAsync(1), await slack.NextAsync(1));
+        var page = await _hook.NextAsync(1);
+        var post = await slack.NextAsync(1);
         var status = _site.Service.Reader.StatusOf("sat-1");
         await _site.ObeyAsync(OperatorAction.Acknowledge, _site.Open(AlarmKind.Critical), "heater off");
         await _site.MeasureAsync(8);
@@ -33,8 +34,16 @@ public sealed class PagingTests : IAsyncLifetime
         await NothingElseAsync("page", "acknowledged", "cleared");
         Assert.Equal([true, false, false], _hook.Taken[..3].Select(told => told.Pages));
         Assert.StartsWith("CRITICAL on sat-1: battery is critical", page.Text);
-        Assert.Equal(status.FailureProbability.Horizon, page.Json.GetProperty("failure_probability").GetProperty("horizon").GetDouble(), 1e-6);
-        Assert.Equal(status.InterruptionProbability.Now, page.Json.GetProperty("interruption_probability").GetProperty("now").GetDouble(), 1e-6);
+        Assert.Equal(
+            status.FailureProbability.Horizon,
+            page.Json.GetProperty("failure_probability").GetProperty("horizon").GetDouble(),
+            1e-6
+        );
+        Assert.Equal(
+            status.InterruptionProbability.Now,
+            page.Json.GetProperty("interruption_probability").GetProperty("now").GetDouble(),
+            1e-6
+        );
         Assert.Equal($"{_site.Address}assets/sat-1", page.Json.GetProperty("link").GetString());
         Assert.Matches("^Acknowledged \\(no page\\).*\nAcknowledged by flight at .*heater off", _hook.Texts[1]);
         Assert.Contains("Failure probability", post.Text);
@@ -53,9 +62,17 @@ public sealed class PagingTests : IAsyncLifetime
         await _site.PassAsync(TimeSpan.FromMinutes(5));
 
         await NothingElseAsync("page");
-        Assert.Equal(("failure_batch", "battery"), (page.Alarm.GetProperty("kind").GetString(), page.Alarm.GetProperty("block").GetString()));
+        Assert.Equal(
+            ("failure_batch", "battery"),
+            (page.Alarm.GetProperty("kind").GetString(), page.Alarm.GetProperty("block").GetString())
+        );
         Assert.Contains("battery", page.Text);
-        Assert.Equal(3, _site.Service.Reader.OpenAlarms().Count(alarm => alarm is { Kind: AlarmKind.Failed, GroupedUnder: not null }));
+        Assert.Equal(
+            3,
+            _site
+                .Service.Reader.OpenAlarms()
+                .Count(alarm => alarm is { Kind: AlarmKind.Failed, GroupedUnder: not null })
+        );
     }
 
     [Fact]
@@ -84,7 +101,10 @@ public sealed class PagingTests : IAsyncLifetime
 
         await NothingElseAsync();
         await all.NextAsync(3);
-        Assert.Equal(["warning", "warning", "critical"], all.Taken.Select(post => post.Alarm.GetProperty("severity").GetString()));
+        Assert.Equal(
+            ["warning", "warning", "critical"],
+            all.Taken.Select(post => post.Alarm.GetProperty("severity").GetString())
+        );
     }
 
     [Fact]
@@ -136,7 +156,12 @@ public sealed class PagingTests : IAsyncLifetime
         await StartAsync(_hook.As("json"));
         await _site.MeasureAsync(8);
 
-        await _site.FeedAsync(door => Enumerable.Range(0, 30).ToList().ForEach(second => door.Add("sat-1", new Sample("voltage", _site.Now.AddSeconds(second - 3600), 6))));
+        await _site.FeedAsync(door =>
+            Enumerable
+                .Range(0, 30)
+                .ToList()
+                .ForEach(second => door.Add("sat-1", new Sample("voltage", _site.Now.AddSeconds(second - 3600), 6)))
+        );
 
         await NothingElseAsync();
         Assert.Equal(Severity.Info, _site.Open(AlarmKind.PastExcursion).Severity);
@@ -150,7 +175,10 @@ public sealed class PagingTests : IAsyncLifetime
         await _site.FeedAsync(door =>
         {
             var now = _site.Now;
-            Enumerable.Range(0, 90).ToList().ForEach(number => door.Add("sat-1", new Sample("voltage", now.AddTicks(number), number < 10 ? 6 : 8)));
+            Enumerable
+                .Range(0, 90)
+                .ToList()
+                .ForEach(number => door.Add("sat-1", new Sample("voltage", now.AddTicks(number), number < 10 ? 6 : 8)));
         });
 
         var page = await _hook.NextAsync(1);
@@ -175,9 +203,11 @@ public sealed class PagingTests : IAsyncLifetime
         Assert.Equal(_site.Open(AlarmKind.Critical).Id, _hook.Taken[0].Alarm.GetProperty("id").GetString());
     }
 
-    private Task StartAsync(params string[] receivers) => _site.StartAsync("--notify", Hook.WriteFile(_site.Files, receivers));
+    private Task StartAsync(params string[] receivers) =>
+        _site.StartAsync("--notify", Hook.WriteFile(_site.Files, receivers));
 
-    private Task FailAsync(string block, DateTime time) => _site.FeedAsync(door => door.Add("sat-1", new BlockEvent(time, block)));
+    private Task FailAsync(string block, DateTime time) =>
+        _site.FeedAsync(door => door.Add("sat-1", new BlockEvent(time, block)));
 
     private async Task NothingElseAsync(params string[] types)
     {

@@ -20,8 +20,14 @@ public sealed class RecoveryCommandTests : IDisposable
     public async Task The_example_reads_as_an_answer_with_its_confidence_limit()
     {
         var result = await CommandResult.RunAsync(
-            "recovery", "--dwell", Repository.PathOf("examples/flows/dwell.csv"), "--critical", Repository.PathOf("examples/flows/critical.csv"),
-            "--chart", _scratch.PathOf("a.svg"));
+            "recovery",
+            "--dwell",
+            Repository.PathOf("examples/flows/dwell.csv"),
+            "--critical",
+            Repository.PathOf("examples/flows/critical.csv"),
+            "--chart",
+            _scratch.PathOf("a.svg")
+        );
         Assert.StartsWith("A failure is repaired in time with probability 91.2% to 99.87%", result.Out);
         Assert.Contains("with 95% confidence, the probability is at least 76.3%", result.Out);
         Assert.Contains("confidence limit", XDocument.Load(_scratch.PathOf("a.svg")).Root.Value);
@@ -32,10 +38,17 @@ public sealed class RecoveryCommandTests : IDisposable
     [InlineData("dwell\n3 min\n2h\n", "6min", 0.5)]
     [InlineData("1\n7\n", "6\n", 0.5)]
     [InlineData("block,Down (h)\nradio,1\nradio,never\nradio,never\nradio,1\n", "2h", 0.5)]
-    public async Task Units_are_converted_and_a_failure_never_mended_is_a_miss(string dwell, string critical, double value)
+    public async Task Units_are_converted_and_a_failure_never_mended_is_a_miss(
+        string dwell,
+        string critical,
+        double value
+    )
     {
         var answer = (await RunAsync(dwell, critical)).Json;
-        Assert.Equal((value, value), (answer.GetProperty("lower").GetDouble(), answer.GetProperty("upper").GetDouble()));
+        Assert.Equal(
+            (value, value),
+            (answer.GetProperty("lower").GetDouble(), answer.GetProperty("upper").GetDouble())
+        );
     }
 
     [Theory]
@@ -69,16 +82,41 @@ public sealed class RecoveryCommandTests : IDisposable
     [Fact]
     public async Task A_first_row_that_looks_like_a_heading_is_not_dropped()
     {
-        Task<CommandResult> RunAsync(string dwells) => CommandResult.RunAsync("recovery", "--dwell", _scratch.Write("dwell.txt", dwells), "--critical", "6h", "--json");
+        Task<CommandResult> RunAsync(string dwells) =>
+            CommandResult.RunAsync(
+                "recovery",
+                "--dwell",
+                _scratch.Write("dwell.txt", dwells),
+                "--critical",
+                "6h",
+                "--json"
+            );
         Assert.Equal(0.75, (await RunAsync("never\n1 h\n2 h\n3 h\n")).Json.GetProperty("upper").GetDouble(), 1e-9);
         Assert.Contains("'9 hourz' is neither a heading nor a time", (await RunAsync("9 hourz\n1 h\n2 h\n")).Error);
     }
 
     [Fact]
     public async Task A_spreadsheets_error_is_no_comment() =>
-        Assert.Contains("this one is '#N/A'", (await CommandResult.RunAsync("recovery", "--dwell", _scratch.Write("dwell.csv", "hours\n1\n#N/A\n2\n"), "--critical", "6h")).Error);
+        Assert.Contains(
+            "this one is '#N/A'",
+            (
+                await CommandResult.RunAsync(
+                    "recovery",
+                    "--dwell",
+                    _scratch.Write("dwell.csv", "hours\n1\n#N/A\n2\n"),
+                    "--critical",
+                    "6h"
+                )
+            ).Error
+        );
 
-    private Task<CommandResult> RunAsync(string dwell, string critical) => CommandResult.RunAsync(
-        "recovery", "--dwell", _scratch.Write("dwell.csv", dwell), "--critical",
-            critical.Contains('\n') ? _scratch.Write("critical.csv", critical) : critical, "--json");
+    private Task<CommandResult> RunAsync(string dwell, string critical) =>
+        CommandResult.RunAsync(
+            "recovery",
+            "--dwell",
+            _scratch.Write("dwell.csv", dwell),
+            "--critical",
+            critical.Contains('\n') ? _scratch.Write("critical.csv", critical) : critical,
+            "--json"
+        );
 }

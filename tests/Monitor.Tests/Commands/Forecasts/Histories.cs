@@ -25,12 +25,16 @@ internal static class Histories
     public static string WornOut { get; } = Csv(1, 80, 90, 100, 110, 120, 130);
 
     /// <summary>One asset for each life, in days, recorded daily for a share of it.</summary>
-    public static string Csv(double share, params int[] lives) => "time,asset,current,noise,speed\n" + string.Concat(
-        from life in lives
-        from day in Enumerable.Range(0, (int)(life * share) + 4)
-        let wear = Math.Pow((double)day / life, 3)
-        let ripple = Math.Sin(day * day * life)
-        select string.Create(
-            CultureInfo.InvariantCulture,
-            $"{Start.AddDays(day):yyyy-MM-dd},pump-{life},{2 + wear + (0.002 * ripple):F4},{40 + (9 * wear) - (0.3 * ripple):F2},{900 - (50 * wear) + ripple:F1}\n"));
+    public static string Csv(double share, params int[] lives) =>
+        "time,asset,current,noise,speed\n"
+        + string.Concat(
+            from life in lives
+            from day in Enumerable.Range(0, (int)(life * share) + 4)
+            let wear = Math.Pow((double)day / life, 3)
+            let ripple = Math.Sin(day * day * life)
+            select string.Create(
+                CultureInfo.InvariantCulture,
+                $"{Start.AddDays(day):yyyy-MM-dd},pump-{life},{2 + wear + (0.002 * ripple):F4},{40 + (9 * wear) - (0.3 * ripple):F2},{900 - (50 * wear) + ripple:F1}\n"
+            )
+        );
 }

@@ -10,11 +10,15 @@ namespace Sparewatch.Monitor.Tests.Commands.Inputs;
 /// <summary>Runs messages through the decoder and the engine on the data's own clock, so that the status compares with a file's.</summary>
 internal static class Heard
 {
-    public static JsonElement Status(string modelText, IEnumerable<(string Topic, byte[] Payload, DateTime Arrival)> messages)
+    public static JsonElement Status(
+        string modelText,
+        IEnumerable<(string Topic, byte[] Payload, DateTime Arrival)> messages
+    )
     {
         var model = ModelReader.Parse(modelText);
         var engine = new FleetEngine(model, _ => { });
-        var (decoder, replay) = (new PayloadDecoder(model, TimeZoneInfo.Utc), new FileReplay(engine, DateTime.MaxValue));
+        var decoder = new PayloadDecoder(model, TimeZoneInfo.Utc);
+        var replay = new FileReplay(engine, DateTime.MaxValue);
         foreach (var (topic, payload, arrival) in messages)
         {
             Assert.True(decoder.Decode(new InboundMessage(topic, payload), arrival, replay), topic);

@@ -14,22 +14,38 @@ public sealed class InitCommandTests : IDisposable
     public async Task A_draft_has_channels_units_a_period_and_limits_that_its_data_keeps_within()
     {
         var random = new Random(1);
-        var rows = Enumerable.Range(0, 3000).Select(minute => Invariant(
-            $"{1767225600 + (60 * minute)},{8.1 + (0.2 * Math.Sin(Math.Tau * minute / 95)) + (0.05 * random.NextDouble()):F4} V,{random.Next(900, 999)} mA,NOMINAL,{minute % 2},7\n"));
+        var rows = Enumerable
+            .Range(0, 3000)
+            .Select(minute =>
+                Invariant(
+                    $"{1767225600 + (60 * minute)},{8.1 + (0.2 * Math.Sin(Math.Tau * minute / 95)) + (0.05 * random.NextDouble()):F4} V,{random.Next(900, 999)} mA,NOMINAL,{minute % 2},7\n"
+                )
+            );
         var events = _scratch.Write("events.csv", "time,block,type,unit\n2026-01-02,radio,switched,2\n");
-        var status = await DraftAndReplayAsync(_scratch.Write("sat-1.csv", "time,eps.voltage,eps.current,obc.mode,heater,serial\n" + string.Concat(rows)), events);
-        Assert.DoesNotContain(status.GetProperty("alarms").EnumerateArray(), alarm => alarm.GetProperty("kind").GetString() is "dangerous" or "critical" or "stale");
+        var status = await DraftAndReplayAsync(
+            _scratch.Write("sat-1.csv", "time,eps.voltage,eps.current,obc.mode,heater,serial\n" + string.Concat(rows)),
+            events
+        );
+        Assert.DoesNotContain(status.GetProperty("alarms").EnumerateArray(), alarm =>
+            alarm.GetProperty("kind").GetString() is "dangerous" or "critical" or "stale"
+        );
 
         var model = ModelFile.Load(Draft);
-        var (voltage, current) = (model.Parameters.First(), model.Parameters.ElementAt(1));
-        Assert.Equal(["eps:0", "obc:0", "heater:0", "serial:0", "radio:2"], model.Blocks.Select(block => $"{block.Id}:{block.Reserves}"));
+        var voltage = model.Parameters.First();
+        var current = model.Parameters.ElementAt(1);
+        Assert.Equal(
+            ["eps:0", "obc:0", "heater:0", "serial:0", "radio:2"],
+            model.Blocks.Select(block => $"{block.Id}:{block.Reserves}")
+        );
         Assert.Equal(("sat-1", "V", "A", null), (model.Name, voltage.Unit, current.Unit, current.Period));
         Assert.Equal(95, voltage.Period.Value.TotalMinutes, 0.1);
         Assert.Equal(8.125, voltage.Envelope.Nominal, 0.02);
         Assert.InRange(current.Envelope.Low.Dangerous, 0.85, 0.9);
         Assert.Equal([true, true, false, false], model.Parameters.Select(parameter => parameter.Envelope.HasLimits));
         Assert.Contains("Seen: NOMINAL", model.Text);
-        Assert.All(model.Text.Split('\n').Where(line => line.Contains("critical:", StringComparison.Ordinal)), line => Assert.EndsWith("# suggested", line));
+        Assert.All(model.Text.Split('\n').Where(line => line.Contains("critical:", StringComparison.Ordinal)), line =>
+            Assert.EndsWith("# suggested", line)
+        );
     }
 
     [Fact]
@@ -37,8 +53,17 @@ public sealed class InitCommandTests : IDisposable
     {
         string[] names = ["+X panel", "a: b # c", "null", "007", "say \"hi\"", "Напряжение 🔋", "/", "{x}.[y]"];
         double[] sizes = [1e-300, 1e-9, -1, 0, 1e15, 1e308, 1e-320, 123456.789];
-        var rows = Enumerable.Range(0, 60).Select(row => $"{1767225600 + row},{string.Join(',', sizes.Select(size => Invariant($"{size * (1 + (row % 7 * 1e-3)):E9}")))}\n");
-        await DraftAndReplayAsync(_scratch.Write("#.csv", $"time,{string.Join(',', names.Select(name => $"\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\""))}\n{string.Concat(rows)}"));
+        var rows = Enumerable
+            .Range(0, 60)
+            .Select(row =>
+                $"{1767225600 + row},{string.Join(',', sizes.Select(size => Invariant($"{size * (1 + (row % 7 * 1e-3)):E9}")))}\n"
+            );
+        await DraftAndReplayAsync(
+            _scratch.Write(
+                "#.csv",
+                $"time,{string.Join(',', names.Select(name => $"\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\""))}\n{string.Concat(rows)}"
+            )
+        );
         Assert.Equal(names, ModelFile.Load(Draft).Channels);
     }
 
@@ -53,18 +78,28 @@ public sealed class InitCommandTests : IDisposable
     {
         var status = await DraftAndReplayAsync(Repository.PublicData($"exports/{name}.csv"));
         Assert.Equal(0, status.GetProperty("input").GetProperty("unknown").GetInt32());
-        Assert.DoesNotContain(status.GetProperty("alarms").EnumerateArray(), alarm => alarm.GetProperty("kind").GetString() == "critical");
+        Assert.DoesNotContain(status.GetProperty("alarms").EnumerateArray(), alarm =>
+            alarm.GetProperty("kind").GetString() == "critical"
+        );
     }
 
     [Fact]
     public async Task Misuse_is_refused_and_an_existing_model_is_kept()
     {
-        var (file, words) = (_scratch.Write("a.csv", "time,v\n2026-01-01,1\n"), _scratch.Write("b.csv", "time,v\n2026-01-01,Off\n"));
-        foreach (var (arguments, cause) in new (string[], string)[]
-        {
-            ([], "give telemetry files"), ([file, "--for", "1s"], "either files"), ([words], "no numbers"), ([file, "--out", words], "exists"),
-            ([file, "--zone", "Moon"], "unknown time zone"), ([file, "--encoding", "x"], "unknown encoding"), ([file, "--asset", "a/b"], "--asset"),
-        })
+        var file = _scratch.Write("a.csv", "time,v\n2026-01-01,1\n");
+        var words = _scratch.Write("b.csv", "time,v\n2026-01-01,Off\n");
+        foreach (
+            var (arguments, cause) in new (string[], string)[]
+            {
+                ([], "give telemetry files"),
+                ([file, "--for", "1s"], "either files"),
+                ([words], "no numbers"),
+                ([file, "--out", words], "exists"),
+                ([file, "--zone", "Moon"], "unknown time zone"),
+                ([file, "--encoding", "x"], "unknown encoding"),
+                ([file, "--asset", "a/b"], "--asset"),
+            }
+        )
         {
             var result = await CommandResult.RunAsync(["init", .. arguments]);
             Assert.Equal((2, ""), (result.Exit, result.Out));

@@ -18,7 +18,9 @@ public partial class RecipeTests
     public async Task A_file_recipe_replays(string title)
     {
         var recipe = Recipes("files.md")[title];
-        var channel = Regex.Match(recipe, "model's channel is [^`]*`([^`]+)`") is { Success: true } named ? named.Groups[1].Value : "eps.voltage";
+        var channel = Regex.Match(recipe, "model's channel is [^`]*`([^`]+)`") is { Success: true } named
+            ? named.Groups[1].Value
+            : "eps.voltage";
         var steps = Fenced(recipe).Chunk(2).ToList();
         Assert.NotEmpty(steps);
         foreach (var step in steps)
@@ -35,12 +37,16 @@ public partial class RecipeTests
     public void A_source_recipe_reads_its_message(string title)
     {
         var blocks = Fenced(Recipes("sources.md")[title]);
-        var (topic, payload) = blocks is [_, var command] && Regex.Match(command, "-t (\\S+) -m '(.*)'") is var parts
-            ? (parts.Groups[1].Value, Encoding.UTF8.GetBytes(parts.Groups[2].Value))
-            : ("spBv1.0/fleet/DBIRTH/sat-1/eps", SparkplugSamples.All["deviceBirth"]);
+        var (topic, payload) =
+            blocks is [_, var command] && Regex.Match(command, "-t (\\S+) -m '(.*)'") is var parts
+                ? (parts.Groups[1].Value, Encoding.UTF8.GetBytes(parts.Groups[2].Value))
+                : ("spBv1.0/fleet/DBIRTH/sat-1/eps", SparkplugSamples.All["deviceBirth"]);
         var status = Heard.Status(Model("eps.voltage") + blocks[0], [(topic, payload, Midnight)]);
         AssertTheSample(status);
-        Assert.Equal(blocks[0].Contains("events:", StringComparison.Ordinal) ? 2 : 1, status.GetProperty("input").GetProperty("accepted").GetInt32());
+        Assert.Equal(
+            blocks[0].Contains("events:", StringComparison.Ordinal) ? 2 : 1,
+            status.GetProperty("input").GetProperty("accepted").GetInt32()
+        );
     }
 
     private static string Model(string channel) =>
@@ -50,16 +56,28 @@ public partial class RecipeTests
     {
         var asset = Assert.Single(status.GetProperty("assets").EnumerateArray());
         var parameter = asset.GetProperty("blocks")[0].GetProperty("parameters")[0];
-        Assert.Equal(("sat-1", 1, 8.05), (asset.GetProperty("id").GetString(), parameter.GetProperty("samples").GetInt32(), parameter.GetProperty("last").GetDouble()));
+        Assert.Equal(
+            ("sat-1", 1, 8.05),
+            (
+                asset.GetProperty("id").GetString(),
+                parameter.GetProperty("samples").GetInt32(),
+                parameter.GetProperty("last").GetDouble()
+            )
+        );
         Assert.InRange(asset.GetProperty("time").GetDateTime(), Midnight, Midnight.AddSeconds(1));
         Assert.Equal(0, status.GetProperty("input").GetProperty("rejected").GetInt32());
     }
 
     private static Dictionary<string, string> Recipes(string page) =>
-        File.ReadAllText(Repository.PathOf($"docs/{page}")).Split("\n## ").Single(section => section.StartsWith("Recipes", StringComparison.Ordinal))
-            .Split("\n### ").Skip(1).ToDictionary(recipe => recipe.Split('\n')[0]);
+        File.ReadAllText(Repository.PathOf($"docs/{page}"))
+            .Split("\n## ")
+            .Single(section => section.StartsWith("Recipes", StringComparison.Ordinal))
+            .Split("\n### ")
+            .Skip(1)
+            .ToDictionary(recipe => recipe.Split('\n')[0]);
 
-    private static List<string> Fenced(string text) => [.. Fence().Matches(text).Select(block => block.Groups[1].Value)];
+    private static List<string> Fenced(string text) =>
+        [.. Fence().Matches(text).Select(block => block.Groups[1].Value)];
 
     [GeneratedRegex("```\\w+\n(.*?)```", RegexOptions.Singleline)]
     private static partial Regex Fence();

@@ -5,7 +5,8 @@ namespace Sparewatch.Monitor.Tests.Commands.Service;
 
 public sealed class ReplayCommandTests : IDisposable
 {
-    private const string Model = "version: 1\nname: sat\nblocks: [{id: battery, reserves: 1, parameters: [{channel: volts, nominal: 8, low: {critical: 6.8}}]}]";
+    private const string Model =
+        "version: 1\nname: sat\nblocks: [{id: battery, reserves: 1, parameters: [{channel: volts, nominal: 8, low: {critical: 6.8}}]}]";
 
     private readonly Scratch _files = new();
 
@@ -27,11 +28,18 @@ public sealed class ReplayCommandTests : IDisposable
             2026-01-01T00:02:00Z,a,Off
             2126-01-01T00:00:00Z,a,8
             """,
-            "--json");
+            "--json"
+        );
         Assert.Equal((6, 1, 0, 2), Counts(result.Json));
-        Assert.Equal(["2026-01-01T00:05:00Z", "2026-03-01T00:00:00Z"], result.Json.GetProperty("assets").EnumerateArray().Select(asset => asset.GetProperty("time").GetString()));
+        Assert.Equal(
+            ["2026-01-01T00:05:00Z", "2026-03-01T00:00:00Z"],
+            result.Json.GetProperty("assets").EnumerateArray().Select(asset => asset.GetProperty("time").GetString())
+        );
         var alarm = result.Json.GetProperty("alarms")[0];
-        Assert.Equal(("critical", "2026-01-01T00:05:00Z"), (alarm.GetProperty("kind").GetString(), alarm.GetProperty("raised_at").GetString()));
+        Assert.Equal(
+            ("critical", "2026-01-01T00:05:00Z"),
+            (alarm.GetProperty("kind").GetString(), alarm.GetProperty("raised_at").GetString())
+        );
         Assert.Matches(@"1 rejected, first at .*data.csv:9: .*Off", result.Error);
         Assert.Contains("the time lies in the future", result.Error);
     }
@@ -39,7 +47,10 @@ public sealed class ReplayCommandTests : IDisposable
     [Fact]
     public async Task Telemetry_and_events_are_merged_and_read_as_a_table()
     {
-        var events = _files.Write("events.csv", "time,block,type,unit\n2026-01-01T00:01:00Z,battery,switched,1\n2026-01-01T00:03:00Z,battery,,\n");
+        var events = _files.Write(
+            "events.csv",
+            "time,block,type,unit\n2026-01-01T00:01:00Z,battery,switched,1\n2026-01-01T00:03:00Z,battery,,\n"
+        );
         var result = await ReplayAsync("time,volts\n2026-01-01T00:00:00Z,8\n2026-01-01T00:02:00Z,8\n", events);
         Assert.Matches(@"battery +failed +1 +1 +insufficient", result.Out);
         Assert.Contains("Failure of battery at 2026-01-01 00:03 UTC.", result.Out);
@@ -69,20 +80,47 @@ public sealed class ReplayCommandTests : IDisposable
     public async Task A_real_export_replays_as_it_is_and_stays_at_low_risk(string export, string channel, string limits)
     {
         var file = Repository.PublicData($"exports/{export}.csv");
-        var model = _files.Write("model.yaml", $"version: 1\nname: sat\nstale_after: 90d\nblocks: [{{id: part, parameters: [{{channel: '{channel}', {limits}}}]}}]");
+        var model = _files.Write(
+            "model.yaml",
+            $"version: 1\nname: sat\nstale_after: 90d\nblocks: [{{id: part, parameters: [{{channel: '{channel}', {limits}}}]}}]"
+        );
         var status = (await CommandResult.RunAsync("replay", file, "--model", model, "--json")).Json;
 
         // Counted here from the file's own text.
         var lines = File.ReadAllLines(file).Select(line => line.Split(',')).ToList();
         var column = Array.FindIndex(lines[0], heading => heading.Trim('"') == channel);
-        var cells = lines.Skip(1).Where(row => row.Length > column && row[column].Length > 0).Select(row => (Time: row[0], Text: row[column].Split(' ')[0])).ToList();
-        var numbers = cells.Where(cell => cell.Text != "Off").Select(cell => (cell.Time, double.Parse(cell.Text, CultureInfo.InvariantCulture))).ToList();
+        var cells = lines
+            .Skip(1)
+            .Where(row => row.Length > column && row[column].Length > 0)
+            .Select(row => (Time: row[0], Text: row[column].Split(' ')[0]))
+            .ToList();
+        var numbers = cells
+            .Where(cell => cell.Text != "Off")
+            .Select(cell => (cell.Time, double.Parse(cell.Text, CultureInfo.InvariantCulture)))
+            .ToList();
         var (accepted, duplicate, _, rejected) = Counts(status);
         Assert.Equal(numbers.Distinct().Count(), accepted);
-        Assert.True(lines[0].Length > 2 || (numbers.Count - accepted, cells.Count - numbers.Count) == (duplicate, rejected), $"{duplicate} duplicate, {rejected} rejected");
-        Assert.DoesNotContain(status.GetProperty("alarms").EnumerateArray(), alarm => alarm.GetProperty("kind").GetString() is "critical" or "system_risk");
-        Assert.InRange(status.GetProperty("assets")[0].GetProperty("failure_probability").GetProperty("now").GetDouble(), 0, 1e-3);
-        Assert.InRange(status.GetProperty("assets")[0].GetProperty("interruption_probability").GetProperty("lead_time").GetDouble(), 0, 0.02);
+        Assert.True(
+            lines[0].Length > 2 || (numbers.Count - accepted, cells.Count - numbers.Count) == (duplicate, rejected),
+            $"{duplicate} duplicate, {rejected} rejected"
+        );
+        Assert.DoesNotContain(status.GetProperty("alarms").EnumerateArray(), alarm =>
+            alarm.GetProperty("kind").GetString() is "critical" or "system_risk"
+        );
+        Assert.InRange(
+            status.GetProperty("assets")[0].GetProperty("failure_probability").GetProperty("now").GetDouble(),
+            0,
+            1e-3
+        );
+        Assert.InRange(
+            status
+                .GetProperty("assets")[0]
+                .GetProperty("interruption_probability")
+                .GetProperty("lead_time")
+                .GetDouble(),
+            0,
+            0.02
+        );
     }
 
     private static (int Accepted, int Duplicate, int Late, int Rejected) Counts(JsonElement status)
@@ -92,5 +130,11 @@ public sealed class ReplayCommandTests : IDisposable
     }
 
     private Task<CommandResult> ReplayAsync(string csv, params string[] more) =>
-        CommandResult.RunAsync(["replay", _files.Write("data.csv", csv), .. more, "--model", _files.Write("model.yaml", Model)]);
+        CommandResult.RunAsync([
+            "replay",
+            _files.Write("data.csv", csv),
+            .. more,
+            "--model",
+            _files.Write("model.yaml", Model),
+        ]);
 }

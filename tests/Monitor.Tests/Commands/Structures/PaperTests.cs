@@ -5,11 +5,23 @@ namespace Sparewatch.Monitor.Tests.Commands.Structures;
 /// <summary>The figures of Skobtsov and Lapitskaya and of Ziniakov, from the shipped examples.</summary>
 public sealed class PaperTests
 {
-    private static async Task<JsonElement> Run(string command, string example, string options = "") => (await CommandResult.RunAsync(
-        [command, Repository.PathOf($"examples/structures/{example}.yaml"), "--json", .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)])).Json;
+    private static async Task<JsonElement> Run(string command, string example, string options = "") =>
+        (
+            await CommandResult.RunAsync([
+                command,
+                Repository.PathOf($"examples/structures/{example}.yaml"),
+                "--json",
+                .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries),
+            ])
+        ).Json;
 
     [Fact]
-    public async Task Table_1() => Assert.Equal(0.99940407919804, (await Run("reliability", "camera")).GetProperty("reliability").GetDouble(), 1e-14);
+    public async Task Table_1() =>
+        Assert.Equal(
+            0.99940407919804,
+            (await Run("reliability", "camera")).GetProperty("reliability").GetDouble(),
+            1e-14
+        );
 
     [Theory]
     [InlineData("--sweep 0.1", 0.0007183, 1e-7)]
@@ -19,7 +31,14 @@ public sealed class PaperTests
     [InlineData("--sweep 0.9 --thermal 1 --fixed 1", 0.958474759968, 1e-12)]
     [InlineData("--sweep 1 --thermal 1,2,3,4,5,6,7,8 --fixed 2", 0.999461280139, 1e-12)]
     public async Task Table_2(string options, double reliability, double lastDigit) =>
-        Assert.Equal(reliability, (await Run("reliability", "camera", options)).GetProperty("sweep")[0].GetProperty("reliability").GetDouble(), lastDigit);
+        Assert.Equal(
+            reliability,
+            (await Run("reliability", "camera", options))
+                .GetProperty("sweep")[0]
+                .GetProperty("reliability")
+                .GetDouble(),
+            lastDigit
+        );
 
     [Theory]
     [InlineData("--damage 7,2,4", 0, 0)]
@@ -28,7 +47,11 @@ public sealed class PaperTests
     [InlineData("--damage 8,5,6 --thermal 1,3 --protect 2,4", 0, 0)]
     [InlineData("--damage 6,7,3 --thermal 1,3 --protect 2,4", 0.95291124192, 1e-11)]
     public async Task Table_3(string options, double survival, double lastDigit) =>
-        Assert.Equal(survival, (await Run("survivability", "camera", options)).GetProperty("survival_probability").GetDouble(), lastDigit);
+        Assert.Equal(
+            survival,
+            (await Run("survivability", "camera", options)).GetProperty("survival_probability").GetDouble(),
+            lastDigit
+        );
 
     [Theory]
     [InlineData("navigation", new[] { 0.027546, 0.087048, 0.228170, 0.512256 })]
@@ -37,21 +60,35 @@ public sealed class PaperTests
     {
         var sweep = (await Run("reliability", system, "--sweep 0.6:0.9:0.1")).GetProperty("sweep");
 
-        Assert.Equal(published, sweep.EnumerateArray().Select(row => Math.Round(row.GetProperty("reliability").GetDouble(), 6)));
+        Assert.Equal(
+            published,
+            sweep.EnumerateArray().Select(row => Math.Round(row.GetProperty("reliability").GetDouble(), 6))
+        );
     }
 
     [Fact]
     public async Task The_damage_example()
     {
         using var scratch = new Scratch();
-        var pair = scratch.Write("pair.yaml", """
+        var pair = scratch.Write(
+            "pair.yaml",
+            """
             version: 1
             name: pair
             blocks: [{id: 3, initial_reliability: 1}, {id: 4, initial_reliability: 1}]
             structure: {any: [3, 4]}
-            """);
+            """
+        );
 
-        var result = await CommandResult.RunAsync("survivability", pair, "--chance", "0.7", "--damage", "3=0.7,4=0.6", "--json");
+        var result = await CommandResult.RunAsync(
+            "survivability",
+            pair,
+            "--chance",
+            "0.7",
+            "--damage",
+            "3=0.7,4=0.6",
+            "--json"
+        );
 
         Assert.Equal(0.916, result.Json.GetProperty("survival_probability").GetDouble(), 1e-15);
     }
@@ -67,6 +104,10 @@ public sealed class PaperTests
         Assert.Equal(wornOut, life.GetProperty("worn_out_hours").GetDouble(), 1e-6);
         Assert.Equal(33, life.GetProperty("blocks").GetArrayLength());
         Assert.All(life.GetProperty("blocks").EnumerateArray(), block =>
-            Assert.Equal(switches, block.GetProperty("switch_hours").EnumerateArray().Select(hours => Math.Round(hours.GetDouble(), 6))));
+            Assert.Equal(
+                switches,
+                block.GetProperty("switch_hours").EnumerateArray().Select(hours => Math.Round(hours.GetDouble(), 6))
+            )
+        );
     }
 }

@@ -36,7 +36,11 @@ public sealed class ScramTests : IDisposable
     [InlineData("hexapod-spares", "1000")]
     public async Task An_export_means_the_same_to_us_and_to_scram(string example, string hours)
     {
-        var (model, export) = (example == "awkward" ? _scratch.Write("m.yaml", Awkward) : Repository.PathOf($"examples/structures/{example}.yaml"), _scratch.PathOf("t.xml"));
+        var model =
+            example == "awkward"
+                ? _scratch.Write("m.yaml", Awkward)
+                : Repository.PathOf($"examples/structures/{example}.yaml");
+        var export = _scratch.PathOf("t.xml");
 
         var ours = await Ours(model, hours, "--export", export);
 
@@ -54,16 +58,21 @@ public sealed class ScramTests : IDisposable
     [InlineData("periodic-test", "1e-3 1e-3 500 10")]
     public async Task The_laws_and_a_common_cause_agree(string law, string arguments)
     {
-        var tree = _scratch.Write("t.xml", $"""
+        var tree = _scratch.Write(
+            "t.xml",
+            $"""
             <opsa-mef>
               <define-fault-tree name="t"><define-gate name="top"><and><event name="a"/><event name="b"/></and></define-gate></define-fault-tree>
               <define-CCF-group name="pair" model="beta-factor">
                 <members><basic-event name="a"/><basic-event name="b"/></members>
-                <distribution><{law}>{string.Concat(arguments.Split(' ').Select(value => $"<float value='{value}'/>"))}<system-mission-time/></{law}></distribution>
+                <distribution><{law}>{string.Concat(
+                arguments.Split(' ').Select(value => $"<float value='{value}'/>")
+            )}<system-mission-time/></{law}></distribution>
                 <factor level="2"><float value="0.2"/></factor>
               </define-CCF-group>
             </opsa-mef>
-            """);
+            """
+        );
 
         var theirs = await Scram(tree, "8760");
 
@@ -71,13 +80,22 @@ public sealed class ScramTests : IDisposable
     }
 
     private static async Task<double> Ours(string file, string hours, params string[] more) =>
-        (await CommandResult.RunAsync(["reliability", file, "--at", $"{hours}h", "--json", .. more])).Json.GetProperty("failure_probability").GetDouble();
+        (await CommandResult.RunAsync(["reliability", file, "--at", $"{hours}h", "--json", .. more]))
+            .Json.GetProperty("failure_probability")
+            .GetDouble();
 
     private static async Task<double> Scram(string file, string hours)
     {
         string[] arguments = ["--bdd", "--probability", "true", "--ccf", "true", "--mission-time", hours, file];
-        using var scram = Process.Start(new ProcessStartInfo(Repository.RequireProgram("scram"), arguments) { RedirectStandardOutput = true, RedirectStandardError = true });
-        var (report, errors) = (scram.StandardOutput.ReadToEndAsync(), scram.StandardError.ReadToEndAsync());
+        using var scram = Process.Start(
+            new ProcessStartInfo(Repository.RequireProgram("scram"), arguments)
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        );
+        var report = scram.StandardOutput.ReadToEndAsync();
+        var errors = scram.StandardError.ReadToEndAsync();
         await scram.WaitForExitAsync();
         Assert.True(scram.ExitCode == 0, await errors);
         return (double)XElement.Parse(await report).Descendants("sum-of-products").Single().Attribute("probability");

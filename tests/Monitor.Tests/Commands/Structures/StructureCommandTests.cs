@@ -8,17 +8,60 @@ public sealed class StructureCommandTests : IDisposable
 
     public void Dispose() => _scratch.Dispose();
 
-    private static Task<CommandResult> Run(string line, params string[] more) => CommandResult.RunAsync(
-        [.. line.Split(' ').Select(word => word.EndsWith(".yaml", StringComparison.Ordinal) ? Repository.PathOf($"examples/structures/{word}") : word), .. more]);
+    private static Task<CommandResult> Run(string line, params string[] more) =>
+        CommandResult.RunAsync([
+            .. line.Split(' ')
+                .Select(word =>
+                    word.EndsWith(".yaml", StringComparison.Ordinal)
+                        ? Repository.PathOf($"examples/structures/{word}")
+                        : word
+                ),
+            .. more,
+        ]);
 
     [Theory]
-    [InlineData("reliability bridge.yaml", "Single points of failure  3, 4", "element,failure_probability,birnbaum,criticality,", 5)]
-    [InlineData("reliability bridge.yaml --cut-sets 9", "0.01         0.04702           1, 2", "probability,share,elements", 5)]
-    [InlineData("reliability hexapod-spares.yaml --from 1y --to 2y --steps 4", "Single points of failure  none", "hours,failure_probability,reliability", 5)]
-    [InlineData("reliability camera.yaml --sweep 0:1:0.1", "0.3               0.955289", "unit_reliability,failure_probability,reliability", 11)]
-    [InlineData("survivability camera.yaml --partial 0.5 --up-to 3", "Elements exposed        8", "damaged,mean,worst", 4)]
-    [InlineData("lifetime hexapod-spares.yaml --block engine-1", "First switch (h)                  8000", "hours,failure_probability,cumulative_failure_probability,block_", 201)]
-    public async Task Each_analysis_gives_a_table_a_csv_file_and_a_chart(string line, string shown, string headings, int rows)
+    [InlineData(
+        "reliability bridge.yaml",
+        "Single points of failure  3, 4",
+        "element,failure_probability,birnbaum,criticality,",
+        5
+    )]
+    [InlineData(
+        "reliability bridge.yaml --cut-sets 9",
+        "0.01         0.04702           1, 2",
+        "probability,share,elements",
+        5
+    )]
+    [InlineData(
+        "reliability hexapod-spares.yaml --from 1y --to 2y --steps 4",
+        "Single points of failure  none",
+        "hours,failure_probability,reliability",
+        5
+    )]
+    [InlineData(
+        "reliability camera.yaml --sweep 0:1:0.1",
+        "0.3               0.955289",
+        "unit_reliability,failure_probability,reliability",
+        11
+    )]
+    [InlineData(
+        "survivability camera.yaml --partial 0.5 --up-to 3",
+        "Elements exposed        8",
+        "damaged,mean,worst",
+        4
+    )]
+    [InlineData(
+        "lifetime hexapod-spares.yaml --block engine-1",
+        "First switch (h)                  8000",
+        "hours,failure_probability,cumulative_failure_probability,block_",
+        201
+    )]
+    public async Task Each_analysis_gives_a_table_a_csv_file_and_a_chart(
+        string line,
+        string shown,
+        string headings,
+        int rows
+    )
     {
         var result = await Run(line, "--csv", _scratch.PathOf("out.csv"), "--chart", _scratch.PathOf("out.svg"));
 
@@ -56,7 +99,9 @@ public sealed class StructureCommandTests : IDisposable
     [Fact]
     public async Task An_event_in_every_cut_set_has_an_infinite_risk_reduction_worth()
     {
-        var tree = _scratch.Write("tree.xml", """
+        var tree = _scratch.Write(
+            "tree.xml",
+            """
             <opsa-mef><define-fault-tree name="t">
               <define-gate name="top"><and>
                 <event name="B1"/>
@@ -68,13 +113,17 @@ public sealed class StructureCommandTests : IDisposable
               <define-basic-event name="B3"><float value="0.0758835"/></define-basic-event>
               <define-basic-event name="B4"><float value="3.03e-5"/></define-basic-event>
             </define-fault-tree></opsa-mef>
-            """);
+            """
+        );
 
         var result = (await Run("reliability --json", tree)).Json;
 
         var first = result.GetProperty("importance")[0];
         Assert.Equal(0.003622995, result.GetProperty("failure_probability").GetDouble(), 1e-9);
-        Assert.Equal(("B1", "Infinity"), (first.GetProperty("element").GetString(), first.GetProperty("risk_reduction_worth").GetString()));
+        Assert.Equal(
+            ("B1", "Infinity"),
+            (first.GetProperty("element").GetString(), first.GetProperty("risk_reduction_worth").GetString())
+        );
         Assert.False(result.TryGetProperty("cut_sets", out _));
     }
 
@@ -92,7 +141,10 @@ public sealed class StructureCommandTests : IDisposable
     [InlineData(0.362737, "../edfpa15b")]
     public async Task The_public_models_give_their_listed_values(double listed, params string[] files)
     {
-        var result = await Run("reliability --json", [.. files.Select(file => Repository.PublicData($"trees/models/{file}.xml"))]);
+        var result = await Run(
+            "reliability --json",
+            [.. files.Select(file => Repository.PublicData($"trees/models/{file}.xml"))]
+        );
 
         Assert.Equal(listed, result.Json.GetProperty("failure_probability").GetDouble(), 5e-6 * listed);
     }

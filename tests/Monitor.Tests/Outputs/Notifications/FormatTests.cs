@@ -11,7 +11,8 @@ public sealed class FormatTests
     [InlineData("![a](b) `c`", "![a]·(b) 'c'")]
     [InlineData("https://a.invalid/x www.1a.invalid tel:123", "https:·//a.·invalid/x www.·1a.·invalid tel:·123")]
     [InlineData("Down to 6.85 V at 03:10 UTC: see the log.", "Down to 6.85 V at 03:10 UTC: see the log.")]
-    public void Text_for_slack_cannot_mention_or_link(string text, string expected) => Assert.Equal(expected, SlackFormat.Escape(text).Replace('\u200B', '·'));
+    public void Text_for_slack_cannot_mention_or_link(string text, string expected) =>
+        Assert.Equal(expected, SlackFormat.Escape(text).Replace('\u200B', '·'));
 
     [Theory]
     [InlineData("http://localhost:9093", "http://localhost:9093/api/v2/alerts")]

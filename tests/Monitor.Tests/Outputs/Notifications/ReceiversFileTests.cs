@@ -13,14 +13,20 @@ public sealed class ReceiversFileTests
         files.Write("on-call.token", "hunter2\r\n");
         Environment.SetEnvironmentVariable("CONTROL_ROOM_WEBHOOK", "https://chat.invalid/hooks/abc");
 
-        var receivers = ReceiversFile.Load(files.Write("receivers.yaml", File.ReadAllText(Repository.PathOf("examples/notifications/receivers.yaml"))));
+        var receivers = ReceiversFile.Load(
+            files.Write("receivers.yaml", File.ReadAllText(Repository.PathOf("examples/notifications/receivers.yaml")))
+        );
 
         Assert.Equal(
             [typeof(SlackFormat), typeof(JsonFormat), typeof(AlertmanagerFormat), typeof(JsonFormat)],
-            receivers.Select(receiver => MessageFormat.Of(receiver).GetType()));
+            receivers.Select(receiver => MessageFormat.Of(receiver).GetType())
+        );
         Assert.Equal("https://chat.invalid/hooks/abc", receivers[0].Url.ToString());
         Assert.Equal([Severity.Warning, Severity.Critical], receivers[0].Severities);
-        Assert.Equal(("hunter2", Severity.Critical, TimeSpan.FromMinutes(10)), (receivers[1].Token, receivers[1].Severities.Single(), receivers[1].RemindEvery));
+        Assert.Equal(
+            ("hunter2", Severity.Critical, TimeSpan.FromMinutes(10)),
+            (receivers[1].Token, receivers[1].Severities.Single(), receivers[1].RemindEvery)
+        );
         Assert.Equal([null, null, 60, 300], receivers.Select(receiver => receiver.Heartbeat?.Every.TotalSeconds));
         Assert.Empty(receivers[3].Severities);
     }
@@ -52,7 +58,10 @@ public sealed class ReceiversFileTests
     public void A_bad_receiver_is_named_and_no_secret_is_repeated(string receivers, string expected)
     {
         using var files = new Scratch();
-        var path = files.Write("receivers.yaml", $"version: 1\nreceivers:\n  [{receivers.Replace("URL", "url: 'https://chat.invalid/hunter2'")}]");
+        var path = files.Write(
+            "receivers.yaml",
+            $"version: 1\nreceivers:\n  [{receivers.Replace("URL", "url: 'https://chat.invalid/hunter2'")}]"
+        );
 
         var error = Assert.Throws<BadInputException>(() => ReceiversFile.Load(path));
 

@@ -16,28 +16,42 @@ internal sealed record DraftResult(double Failure, Dictionary<string, double> Of
     {
         if (draft.Graph.Nodes.Find(node => node.Kind != NodeKind.Block && node.Members.Count == 0) is { } empty)
         {
-            throw new BadInputException(draft.Graph.Nodes.Count == 1
-                ? "Add a block, and connect it to the system."
-                : $"Connect something to {NodeWording.Name(empty)}, which has no inputs.");
+            throw new BadInputException(
+                draft.Graph.Nodes.Count == 1
+                    ? "Add a block, and connect it to the system."
+                    : $"Connect something to {NodeWording.Name(empty)}, which has no inputs."
+            );
         }
 
         var model = ModelReader.Parse(draft.Yaml.Text, "YAML");
-        FaultTreeEvaluator Compile(Condition condition) => FaultTreeEvaluator.Of(FaultTree.Of(model with { Structure = condition }), Calculation.Limits(stop));
+        FaultTreeEvaluator Compile(Condition condition) =>
+            FaultTreeEvaluator.Of(FaultTree.Of(model with { Structure = condition }), Calculation.Limits(stop));
 
         var system = Compile(model.Structure);
         var events = system.EventsAt(hours);
-        var ofNodes = model.Blocks.ToDictionary(block => draft.Graph.Named(block.Id)!.Id, block => Element.Of(block).Failure(hours, 1));
+        var ofNodes = model.Blocks.ToDictionary(
+            block => draft.Graph.Named(block.Id)!.Id,
+            block => Element.Of(block).Failure(hours, 1)
+        );
         var pending = new Queue<(DraftNode Gate, Condition Condition)>([(draft.Graph.System, model.Structure)]);
         while (ofNodes.Count < model.Blocks.Count + MaxGates && pending.TryDequeue(out var next))
         {
             if (!ofNodes.ContainsKey(next.Gate.Id))
             {
-                ofNodes[next.Gate.Id] = (next.Gate.IsSystem ? system : Compile(next.Condition)).Diagram.Probability(events);
-                var members = next.Gate is { IsSystem: true, Value.Scalar: not null } ? [next.Condition] : next.Condition.Members;
+                ofNodes[next.Gate.Id] = (next.Gate.IsSystem ? system : Compile(next.Condition)).Diagram.Probability(
+                    events
+                );
+                var members = next.Gate is { IsSystem: true, Value.Scalar: not null }
+                    ? [next.Condition]
+                    : next.Condition.Members;
                 next.Gate.Members.Select(member => member.Node).Zip(members).ToList().ForEach(pending.Enqueue);
             }
         }
 
-        return new DraftResult(ofNodes[draft.Graph.System.Id], ofNodes, system.SinglePointsOfFailure().ConvertAll(system.Tree.EventName));
+        return new DraftResult(
+            ofNodes[draft.Graph.System.Id],
+            ofNodes,
+            system.SinglePointsOfFailure().ConvertAll(system.Tree.EventName)
+        );
     }
 }

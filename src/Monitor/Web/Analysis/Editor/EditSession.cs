@@ -16,7 +16,8 @@ internal sealed class EditSession
 
     public EditSession(string running)
     {
-        (Draft, Running) = (Parse(running), running);
+        Draft = Parse(running);
+        Running = running;
         _saved = Draft.Yaml.Text;
     }
 
@@ -74,9 +75,11 @@ internal sealed class EditSession
     }
 
     /// <summary>Edits a node that was drawn, unless a change since then has moved it.</summary>
-    public void Edit(DraftNode node, Func<ModelDraft, DraftNode, ModelDraft> edit, string? select = null) => Edit(draft => edit(draft, Current(node)), select);
+    public void Edit(DraftNode node, Func<ModelDraft, DraftNode, ModelDraft> edit, string? select = null) =>
+        Edit(draft => edit(draft, Current(node)), select);
 
-    public void Connect(DraftNode member, DraftNode gate) => Edit(gate, (draft, current) => draft.Connect(Current(member), current));
+    public void Connect(DraftNode member, DraftNode gate) =>
+        Edit(gate, (draft, current) => draft.Connect(Current(member), current));
 
     public void Refuse(string cause)
     {
@@ -104,11 +107,14 @@ internal sealed class EditSession
     }
 
     private DraftNode Current(DraftNode drawn) =>
-        Draft.Graph.Nodes.Find(node => node.Id == drawn.Id) ?? throw new BadInputException("The model changed just before that; try again.");
+        Draft.Graph.Nodes.Find(node => node.Id == drawn.Id)
+        ?? throw new BadInputException("The model changed just before that; try again.");
 
     private void Show(ModelDraft draft, string? selected)
     {
-        (Draft, _selected, Refusal) = (draft, selected, null);
+        Draft = draft;
+        _selected = selected;
+        Refusal = null;
         Changed?.Invoke();
     }
 }

@@ -14,10 +14,15 @@ internal static class UnitEdits
     public static IReadOnlyList<YamlValue> UnitsOf(this ModelDraft draft, object[] block) =>
         draft.Yaml[[.. block, "units"]]?.Items ?? [];
 
-    public static object[] NamePath(this ModelDraft draft, object[] block, int unit) =>
-        draft.Yaml[[.. block, "units", unit]]?.Entries is null
-            ? [.. block, "units", unit]
-            : [.. block, "units", unit, "name"];
+    public static object[] NamePath(this ModelDraft draft, object[] block, int unit)
+    {
+        if (draft.Yaml[[.. block, "units", unit]]?.Entries is null)
+        {
+            return [.. block, "units", unit];
+        }
+
+        return [.. block, "units", unit, "name"];
+    }
 
     /// <summary>Turns a number of reserves into as many units, and one more for the primary.</summary>
     public static ModelDraft NameUnits(this ModelDraft draft, object[] block)
@@ -49,10 +54,15 @@ internal static class UnitEdits
         return new(draft.Yaml.Remove(count > 1 ? [.. block, "units", count - 1] : [.. block, "units"]));
     }
 
-    public static ModelDraft RenameUnit(this ModelDraft draft, object[] block, int unit, string name) =>
-        string.IsNullOrWhiteSpace(name)
-            ? throw new BadInputException("A unit needs a name.")
-            : draft.Set(draft.NamePath(block, unit), name);
+    public static ModelDraft RenameUnit(this ModelDraft draft, object[] block, int unit, string name)
+    {
+        if (string.IsNullOrWhiteSpace(name))
+        {
+            throw new BadInputException("A unit needs a name.");
+        }
+
+        return draft.Set(draft.NamePath(block, unit), name);
+    }
 
     /// <param name="channel">Empty for the shared one.</param>
     public static ModelDraft SetOwnChannel(this ModelDraft draft, object[] unit, string parameter, string channel)
