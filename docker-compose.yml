@@ -1,4 +1,4 @@
-# The monitor with mosquitto, InfluxDB, Grafana and the demo's simulated fleet; see docs/deployment.md.
+# The monitor with mosquitto, InfluxDB, Grafana and the demo's simulated fleet; see docs/guide/deployment.md.
 #   sh deploy/make-secrets.sh && docker compose up --build
 
 x-confined: &confined

@@ -5,7 +5,7 @@ using Sparewatch.Simulator.Truth;
 namespace Sparewatch.Bench.ClosedLoop;
 
 /// <summary>
-/// Holds one asset's pages and commands against the truth. docs/closed-loop.md gives each definition.
+/// Holds one asset's pages and commands against the truth. docs/methods/closed-loop.md gives each definition.
 /// </summary>
 internal sealed class Judge
 {

@@ -8,8 +8,11 @@ using System.Diagnostics;
 using System.Net;
 using Microsoft.Playwright;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Storage;
+using Sparewatch.Monitor.Hosting;
 using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Settings;
 using Sparewatch.Simulator.Scenarios;
 
 const int Tries = 15;
@@ -36,7 +39,7 @@ foreach (var assets in new[] { 20, 500 })
             for (var hours = 200; hours >= 0; hours--)
             {
                 var time = DateTime.UtcNow.AddHours(-hours);
-                await FeedAsync(service, door =>
+                await FeedAsync(service, writer =>
                 {
                     foreach (
                         var (asset, parameter) in Enumerable
@@ -44,7 +47,7 @@ foreach (var assets in new[] { 20, 500 })
                             .SelectMany(asset => model.Parameters.Select(parameter => (asset, parameter)))
                     )
                     {
-                        door.Add(
+                        writer.Add(
                             $"sat-{asset}",
                             new Sample(
                                 parameter.Channel,
@@ -63,8 +66,8 @@ foreach (var assets in new[] { 20, 500 })
             });
             var alarm = await MedianAsync(async attempt =>
             {
-                await FeedAsync(service, door =>
-                    door.Add($"sat-{attempt + 1}", new BlockEvent(DateTime.UtcNow, "computer"))
+                await FeedAsync(service, writer =>
+                    writer.Add($"sat-{attempt + 1}", new BlockEvent(DateTime.UtcNow, "computer"))
                 );
                 await ShowsAsync(page, ".tile", $"{attempt + 1} critical");
             });
@@ -88,9 +91,9 @@ foreach (var samples in new[] { 10_000, 1_000_000 })
             var start = DateTime.UtcNow.AddSeconds(-samples);
             foreach (var seconds in Enumerable.Range(0, samples).Chunk(10_000))
             {
-                await FeedAsync(service, door =>
+                await FeedAsync(service, writer =>
                     Array.ForEach(seconds, second =>
-                        door.Add(
+                        writer.Add(
                             "sat",
                             new Sample(
                                 "bus.voltage",
@@ -105,7 +108,7 @@ foreach (var samples in new[] { 10_000, 1_000_000 })
             var opening = await MedianAsync(async _ =>
             {
                 await page.GotoAsync("/assets/sat/blocks/power-bus");
-                await ShowsAsync(page, "figcaption", Sparewatch.Core.Primitives.Wording.Count(samples, "sample"));
+                await ShowsAsync(page, "figcaption", DisplayText.Count(samples, "sample"));
             });
             Console.WriteLine($"{samples:N0} samples: the block's page opens with its chart in {opening:0} ms");
         }
@@ -131,7 +134,8 @@ async Task WithServiceAsync(Func<LiveService, IPage, Task> measure)
     folder.Delete(recursive: true);
 }
 
-static async Task FeedAsync(LiveService service, Action<Door> input) => await await service.Pipeline.QueueAsync(input);
+static async Task FeedAsync(LiveService service, Action<JournalWriter> input) =>
+    await await service.WriteLoop.QueueAsync(input);
 
 static Task ShowsAsync(IPage page, string selector, string text) =>
     page.EvaluateAsync(

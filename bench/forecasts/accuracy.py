@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures forecasts on public data, and prints the tables of docs/forecast-accuracy.md. Needs only Python 3."""
+"""Measures forecasts on public data, and prints the tables of docs/methods/forecasts.md. Needs only Python 3."""
 import argparse
 import csv
 import gzip

@@ -27,17 +27,19 @@ foreach (var (name, rise) in new[] { ("steady", 0.0), ("all wearing", 0.9) })
 {
     var memory = GC.GetTotalMemory(true);
     var units = Enumerable.Range(0, Channels).Select(_ => new UnitForecaster(model, block, new())).ToArray();
-    var (random, second) = (new Random(2), 0);
+    var random = new Random(2);
+    var second = 0;
     foreach (var until in (int[])[100, 1000, 20_000])
     {
-        var (adding, updating, updates, from) = (TimeSpan.Zero, TimeSpan.Zero, 0, second);
+        var adding = TimeSpan.Zero;
+        var updating = TimeSpan.Zero;
+        var updates = 0;
+        var from = second;
         for (; second < until; second++)
         {
-            var (now, level, draw) = (
-                DateTime.UnixEpoch.AddSeconds(second),
-                rise * second / 20_000,
-                random.Next(noise.Length - Channels)
-            );
+            var now = DateTime.UnixEpoch.AddSeconds(second);
+            var level = rise * second / 20_000;
+            var draw = random.Next(noise.Length - Channels);
             var began = Environment.CpuUsage.TotalTime;
             foreach (var unit in units)
             {
@@ -47,16 +49,23 @@ foreach (var (name, rise) in new[] { ("steady", 0.0), ("all wearing", 0.9) })
             adding += Environment.CpuUsage.TotalTime - began;
             var due = Array.FindAll(units, unit => unit.NextDue <= now);
             began = Environment.CpuUsage.TotalTime;
-            Array.ForEach(due, unit => unit.Update(now));
-            (updating, updates) = (
-                updating + (due.Length > 0 ? Environment.CpuUsage.TotalTime - began : TimeSpan.Zero),
-                updates + due.Length
-            );
+            foreach (var unit in due)
+            {
+                unit.Update(now);
+            }
+
+            if (due.Length > 0)
+            {
+                updating += Environment.CpuUsage.TotalTime - began;
+                updates += due.Length;
+            }
         }
 
         var samples = (double)Channels * (until - from);
-        var (sample, both) = (adding.TotalNanoseconds / samples, (adding + updating).TotalNanoseconds / samples);
-        var (update, bytes) = (updating.TotalMicroseconds / updates, (GC.GetTotalMemory(true) - memory) / Channels);
+        var sample = adding.TotalNanoseconds / samples;
+        var both = (adding + updating).TotalNanoseconds / samples;
+        var update = updating.TotalMicroseconds / updates;
+        var bytes = (GC.GetTotalMemory(true) - memory) / Channels;
         Console.WriteLine(
             $"| {name} | {from} to {until} | {sample:0} | {update:0.0} | {updates / Channels} | {both:0} | {bytes} |"
         );

@@ -6,7 +6,7 @@ namespace Sparewatch.Bench;
 /// <summary>A process that a benchmark starts, measures and ends.</summary>
 internal sealed class Child : IDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan MaxWait = TimeSpan.FromMinutes(10);
 
     private readonly Process _process;
 
@@ -43,7 +43,7 @@ internal sealed class Child : IDisposable
     {
         for (var waited = Stopwatch.StartNew(); !await condition(); await Task.Delay(pauseMs))
         {
-            if (_process.HasExited || waited.Elapsed > Patience)
+            if (_process.HasExited || waited.Elapsed > MaxWait)
             {
                 throw new InvalidOperationException(
                     $"{_process.StartInfo.FileName} did not get there:\n{string.Join('\n', Lines.TakeLast(20))}"

@@ -13,9 +13,9 @@ namespace Sparewatch.Bench;
 /// <summary>The benchmarks that need no broker.</summary>
 internal static class FileRates
 {
-    private const int Assets = 10,
-        Rows = 200_000,
-        Repeats = 3;
+    private const int Assets = 10;
+    private const int Rows = 200_000;
+    private const int Repeats = 3;
 
     /// <summary>Starts again under the product's own runtime settings, which the other benchmarks' baselines must not have.</summary>
     public static async Task ReplayAsync()
@@ -64,12 +64,12 @@ internal static class FileRates
     private static async Task CompareAsync(string shape, IEnumerable<string> lines)
     {
         var folder = Directory.CreateTempSubdirectory("sparewatch-bench-");
-        string csv = Path.Combine(folder.FullName, "telemetry.csv"),
-            model = Path.Combine(folder.FullName, "model.yaml");
+        string csv = Path.Combine(folder.FullName, "telemetry.csv");
+        string model = Path.Combine(folder.FullName, "model.yaml");
         await File.WriteAllTextAsync(model, Fleet.Model);
         await File.WriteAllLinesAsync(csv, lines);
-        List<double> parsing = [],
-            replaying = [];
+        List<double> parsing = [];
+        List<double> replaying = [];
         for (var repeat = 0; repeat < Repeats; repeat++)
         {
             var counter = new Visitor(null);
@@ -82,11 +82,12 @@ internal static class FileRates
                 ["replay", csv, "--model", model, "--json"],
                 new Terminal(output, Console.Error)
             );
-            replaying.Add(
-                output.ToString().Contains($"\"accepted\": {counter.Samples},")
-                    ? counter.Samples / watch.Elapsed.TotalSeconds
-                    : throw new InvalidOperationException("samples were lost")
-            );
+            if (!output.ToString().Contains($"\"accepted\": {counter.Samples},"))
+            {
+                throw new InvalidOperationException("samples were lost");
+            }
+
+            replaying.Add(counter.Samples / watch.Elapsed.TotalSeconds);
         }
 
         var parse = parsing.Order().ElementAt(Repeats / 2);
@@ -97,55 +98,61 @@ internal static class FileRates
         folder.Delete(recursive: true);
     }
 
-    /// <summary>Each row arrives on its own, a random part of a second after its time, with a checkpoint every day as in the service. Ticks for timers are not included.</summary>
+    /// <summary>Prints the bytes that a sample of each file takes in the journal and in the history for charts.</summary>
     public static void Journal(string[] files)
     {
         foreach (var file in files)
         {
             var folder = Directory.CreateTempSubdirectory("sparewatch-bench-");
-            var random = new Random(1);
-            var at = default(DateTime);
             using (
-                var ledger = DurableEngine.Open(folder.FullName, () => Snapshot.Initial(Fleet.Model), durable: false)
+                var engine = DurableEngine.Open(folder.FullName, () => Snapshot.Initial(Fleet.Model), durable: false)
             )
             {
-                var door = new JournalWriter(ledger, TimeSpan.FromMinutes(5), (_, _) => { });
-                void EndRow(bool checkpoint)
-                {
-                    door.Close();
-                    ledger.Commit();
-                    if (checkpoint)
-                    {
-                        ledger.Checkpoint(kept: false);
-                    }
-                }
-
-                InputFiles.ReadInTimeOrder(
-                    [file],
-                    null,
-                    new ReadOptions { Asset = "sat" },
-                    new Visitor(sample =>
-                    {
-                        if (sample.Time != at)
-                        {
-                            EndRow(checkpoint: sample.Time.Date != at.Date);
-                            door.Open((at = sample.Time).AddMilliseconds(random.Next(1000)));
-                        }
-
-                        door.Add("sat", sample);
-                    }),
-                    null,
-                    default
-                );
-                EndRow(checkpoint: true);
-                double samples = ledger.Engine.Input.Unknown;
+                StoreRowByRow(file, engine);
+                double samples = engine.Engine.Input.Unknown;
+                var journalBytes = engine.Store.Number("SELECT sum(length(page)) FROM journal");
+                var historyBytes = engine.Store.Number("SELECT sum(length(data)) FROM chunks");
                 Console.WriteLine(
-                    $"{Path.GetFileName(file), -32} {samples, 7:N0} samples and {ledger.Engine.Input.Duplicate, 6:N0} repeats: journal {ledger.Store.Number("SELECT sum(length(page)) FROM journal") / samples:0.0} "
-                        + $"bytes a sample, chart history {ledger.Store.Number("SELECT sum(length(data)) FROM chunks") / samples:0.0}"
+                    $"{Path.GetFileName(file)}: {samples:N0} samples and {engine.Engine.Input.Duplicate:N0} repeats; "
+                        + $"journal {journalBytes / samples:0.0} bytes a sample, chart history {historyBytes / samples:0.0}"
                 );
             }
 
             folder.Delete(recursive: true);
+        }
+    }
+
+    /// <summary>
+    /// Each row arrives on its own, a random part of a second after its time. There is a checkpoint every day, as in
+    /// the monitor, but no tick for a timer.
+    /// </summary>
+    private static void StoreRowByRow(string file, DurableEngine engine)
+    {
+        var random = new Random(1);
+        var rowTime = default(DateTime);
+        var writer = new JournalWriter(engine, TimeSpan.FromMinutes(5), (_, _) => { });
+        var visitor = new Visitor(sample =>
+        {
+            if (sample.Time != rowTime)
+            {
+                EndRow(checkpoint: sample.Time.Date != rowTime.Date);
+                rowTime = sample.Time;
+                writer.Open(rowTime.AddMilliseconds(random.Next(1000)));
+            }
+
+            writer.Add("sat", sample);
+        });
+        InputFiles.ReadInTimeOrder([file], null, new ReadOptions { Asset = "sat" }, visitor, null, default);
+        EndRow(checkpoint: true);
+
+        void EndRow(bool checkpoint)
+        {
+            writer.Close();
+            engine.Commit();
+            if (checkpoint)
+            {
+                engine.Checkpoint(kept: false);
+            }
         }
     }
 

@@ -6,9 +6,9 @@ namespace Sparewatch.Bench;
 /// <summary>Noisy, healthy telemetry: each asset has ten blocks of ten channels, sent as two messages of 50 values, a second apart in its own time.</summary>
 internal sealed class Fleet(int assets)
 {
-    public const int Blocks = 10,
-        Channels = 100,
-        InMessage = 50;
+    public const int Blocks = 10;
+    public const int Channels = 100;
+    public const int InMessage = 50;
 
     public static readonly string Model =
         "version: 1\nname: bench\nstale_after: 30d\nblocks:\n"

@@ -13,36 +13,33 @@ namespace Sparewatch.Bench;
 /// </summary>
 internal static class Latency
 {
-    private const int Assets = 100,
-        Probes = Assets * Fleet.Blocks;
-    private const int StepMs = 10,
-        SamplesInStep = 100,
-        StepsInProbe = 10,
-        WarmUpSteps = 1000;
+    private const int Assets = 100;
+    private const int Probes = Assets * Fleet.Blocks;
+    private const int StepMs = 10;
+    private const int SamplesInStep = 100;
+    private const int StepsInProbe = 10;
+    private const int WarmUpSteps = 1000;
 
     public static async Task RunAsync()
     {
         using var rig = await Rig.StartAsync();
         await rig.StartServiceAsync(Fleet.Model);
         var sent = new ConcurrentDictionary<string, long>();
-        ConcurrentBag<double> alarms = [],
-            echoes = [];
+        ConcurrentBag<double> alarms = [];
+        ConcurrentBag<double> echoes = [];
+        double MillisecondsSince(string probe) => Stopwatch.GetElapsedTime(sent[probe]).TotalMilliseconds;
+
         using var listener = new MqttClientFactory().CreateMqttClient();
         listener.ApplicationMessageReceivedAsync += received =>
         {
             var body = JsonSerializer.Deserialize<JsonElement>(received.ApplicationMessage.ConvertPayloadToString());
-            var (into, probe) =
-                body.ValueKind == JsonValueKind.String
-                    ? (echoes, body.GetString())
-                    : (
-                        alarms,
-                        $"{body.GetProperty("kind")}/{body.GetProperty("action")}" == "critical/raised"
-                            ? $"{body.GetProperty("asset")}/{body.GetProperty("block")}"
-                            : null
-                    );
-            if (probe is not null)
+            if (body.ValueKind == JsonValueKind.String)
             {
-                into.Add(Stopwatch.GetElapsedTime(sent[probe]).TotalMilliseconds);
+                echoes.Add(MillisecondsSince(body.GetString()!));
+            }
+            else if ($"{body.GetProperty("kind")}/{body.GetProperty("action")}" == "critical/raised")
+            {
+                alarms.Add(MillisecondsSince($"{body.GetProperty("asset")}/{body.GetProperty("block")}"));
             }
 
             return Task.CompletedTask;
@@ -87,7 +84,7 @@ internal static class Latency
         )
         {
             Console.WriteLine(
-                $"{name, -17} {times.Count} of {Probes} heard: median {times[times.Count / 2]:0.0} ms, 99th percentile {times[times.Count * 99 / 100]:0.0} ms, worst {times[^1]:0.0} ms"
+                $"{name}: {times.Count} of {Probes} heard; median {times[times.Count / 2]:0.0} ms, 99th percentile {times[times.Count * 99 / 100]:0.0} ms, worst {times[^1]:0.0} ms"
             );
         }
     }

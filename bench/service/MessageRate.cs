@@ -8,8 +8,8 @@ namespace Sparewatch.Bench;
 /// <summary>Messages of one value through mosquitto at QoS 1, from the first publish until the consumer has the last.</summary>
 internal static class MessageRate
 {
-    private const int Burst = 100_000,
-        Bursts = 9;
+    private const int Burst = 100_000;
+    private const int Bursts = 9;
     private const string Topic = "sparewatch/a/telemetry";
 
     public static async Task RunAsync(string? nodeRed)
@@ -62,7 +62,7 @@ internal static class MessageRate
                 .Order()
                 .ToList();
             Console.WriteLine(
-                $"{consumer.Name, -26} {consumer.Rates.Skip(1).Order().ElementAt(Bursts / 2), 8:N0} messages/s, {ratios[Bursts / 2]:0.00} of bare ({ratios[0]:0.00} to {ratios[^1]:0.00}), "
+                $"{consumer.Name}: {consumer.Rates.Skip(1).Order().ElementAt(Bursts / 2):N0} messages/s, {ratios[Bursts / 2]:0.00} of bare ({ratios[0]:0.00} to {ratios[^1]:0.00}), "
                     + $"CPU {consumer.Process.Cpu.TotalMicroseconds / ((Bursts + 1) * Burst):0} µs a message, peak {consumer.Process.PeakMegabytes:0} MB"
             );
         }

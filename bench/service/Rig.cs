@@ -11,8 +11,8 @@ internal sealed partial class Rig : IDisposable
     private static readonly HttpClient Http = new();
 
     private readonly List<Child> _children = [];
-    private readonly int _servicePort = FreePort(),
-        _influxPort = FreePort();
+    private readonly int _servicePort = FreePort();
+    private readonly int _influxPort = FreePort();
     private Child? _service;
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("sparewatch-bench-").FullName;

@@ -14,7 +14,11 @@ internal static class SampleRate
         foreach (var influx in new[] { false, true })
         {
             using var rig = await Rig.StartAsync();
-            _ = influx ? await rig.StartInfluxAsync() : null;
+            if (influx)
+            {
+                await rig.StartInfluxAsync();
+            }
+
             var service = await rig.StartServiceAsync(Fleet.Model, influx);
             var fleet = new Fleet(Assets);
             var (wall, _) = await SendAsync(rig, service, fleet, 2 * Stretch);
@@ -23,7 +27,7 @@ internal static class SampleRate
             var rate = fleet.Samples / wall.TotalSeconds;
             alone ??= rate;
             Console.WriteLine(
-                $"{(influx ? "with InfluxDB" : "journal only"), -14} {rate, 9:N0} samples/s from a cold start, {rate / alone:0.00} of journal only, peak {service.PeakMegabytes:0} MB"
+                $"{(influx ? "with InfluxDB" : "journal only")}: {rate:N0} samples/s from a cold start, {rate / alone:0.00} of journal only, peak {service.PeakMegabytes:0} MB"
             );
             if (influx)
             {
@@ -47,7 +51,7 @@ internal static class SampleRate
             using var restarted = await rig.StartServiceAsync(Fleet.Model);
             first ??= each;
             Console.WriteLine(
-                $"{name, -42} {each:0.00} µs a sample ({each / first:0.00}x; CPU {cpu.TotalMicroseconds / samples:0.00} µs), peak {peak:0} MB, ready {restart.Elapsed.TotalSeconds:0.0} s after a kill"
+                $"{name}: {each:0.00} µs a sample ({each / first:0.00}x; CPU {cpu.TotalMicroseconds / samples:0.00} µs), peak {peak:0} MB, ready {restart.Elapsed.TotalSeconds:0.0} s after a kill"
             );
         }
 

@@ -5,33 +5,28 @@ namespace Sparewatch.Monitor.Tests;
 
 public class ManualTests
 {
+    private static readonly string[] Pages = Directory.GetFiles(
+        Repository.PathOf("docs"),
+        "*.md",
+        SearchOption.AllDirectories
+    );
+
     [Fact]
     public void Every_link_leads_to_a_file_and_a_heading_that_exist()
     {
-        var broken = new List<string>();
-        foreach (
-            var page in Directory.GetFiles(Repository.PathOf("docs"), "*.md").Append(Repository.PathOf("README.md"))
-        )
-        {
-            foreach (Match link in Regex.Matches(File.ReadAllText(page), @"\]\((?!https?:)([^)#\s]*)(?:#([^)]+))?\)"))
-            {
-                var target =
-                    link.Groups[1].Length == 0 ? page : Path.Combine(Path.GetDirectoryName(page), link.Groups[1].Value);
-                if (
-                    !Path.Exists(target)
-                    || (
-                        link.Groups[2].Success
-                        && !File.ReadLines(target)
-                            .Any(line => line.StartsWith('#') && Anchor(line) == link.Groups[2].Value)
-                    )
-                )
-                {
-                    broken.Add($"{Path.GetFileName(page)}: {link.Value}");
-                }
-            }
-        }
-
+        string[] pages = [.. Pages, Repository.PathOf("README.md"), Repository.PathOf("CONTRIBUTING.md")];
+        var broken = pages
+            .SelectMany(page => LinksIn(page).Where(link => !Exists(link)).Select(link => $"{page}: {link}"))
+            .ToList();
         Assert.True(broken.Count == 0, string.Join('\n', broken));
+    }
+
+    [Fact]
+    public void The_index_links_to_every_page()
+    {
+        var index = Path.GetFullPath(Repository.PathOf("docs/README.md"));
+        var linked = LinksIn(index).Select(link => link.File).Append(index);
+        Assert.Empty(Pages.Select(Path.GetFullPath).Except(linked));
     }
 
     [Fact]
@@ -39,7 +34,9 @@ public class ManualTests
         Assert.Equal(
             7,
             ModelReader
-                .Parse(File.ReadAllText(Repository.PathOf("docs/model.md")).Split("```yaml")[1].Split("```")[0])
+                .Parse(
+                    File.ReadAllText(Repository.PathOf("docs/reference/model.md")).Split("```yaml")[1].Split("```")[0]
+                )
                 .Blocks.Count
         );
 
@@ -56,6 +53,29 @@ public class ManualTests
         Assert.Contains("2 rejected", replay.Error);
     }
 
-    private static string Anchor(string heading) =>
+    private static IEnumerable<Link> LinksIn(string page)
+    {
+        foreach (Match link in Regex.Matches(File.ReadAllText(page), @"\]\((?!https?:)([^)#\s]*)(?:#([^)]+))?\)"))
+        {
+            var path = link.Groups[1].Value;
+            var file = path.Length == 0 ? page : Path.Combine(Path.GetDirectoryName(page), path);
+            yield return new Link(Path.GetFullPath(file), link.Groups[2].Value);
+        }
+    }
+
+    private static bool Exists(Link link)
+    {
+        if (!Path.Exists(link.File))
+        {
+            return false;
+        }
+
+        return link.Anchor.Length == 0
+            || File.ReadLines(link.File).Any(line => line.StartsWith('#') && AnchorOf(line) == link.Anchor);
+    }
+
+    private static string AnchorOf(string heading) =>
         Regex.Replace(heading.TrimStart('#', ' ').ToLowerInvariant(), @"[^\w\- ]", "").Replace(' ', '-');
+
+    private sealed record Link(string File, string Anchor);
 }

@@ -67,9 +67,14 @@ internal static class Workbook
             string and ['#', ..] => $"t='e'><v>{cell}</v>",
             string text => $"t='inlineStr'><is><t>{SecurityElement.Escape(text)}</t></is>",
             DateTime time => string.Create(CultureInfo.InvariantCulture, $"s='1'><v>{time.ToOADate()}</v>"),
-            _ => string.Create(
-                CultureInfo.InvariantCulture,
-                $"s='{(cell is decimal ? 2 : cell is float ? 3 : 0)}'><v>{cell}</v>"
-            ),
+            _ => string.Create(CultureInfo.InvariantCulture, $"s='{NumberStyleOf(cell)}'><v>{cell}</v>"),
+        };
+
+    private static int NumberStyleOf(object cell) =>
+        cell switch
+        {
+            decimal => 2,
+            float => 3,
+            _ => 0,
         };
 }

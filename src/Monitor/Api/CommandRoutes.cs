@@ -15,52 +15,27 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Api;
 
-/// <summary>What operators do. Each route answers once its command is in the journal.</summary>
+/// <summary>The routes for operators' commands. Each answers once its command is in the journal.</summary>
 internal static class CommandRoutes
 {
     /// <summary>Far above the longest note.</summary>
-    private const int MaxBody = 64 << 10;
+    private const int MaxBodyBytes = 64 << 10;
+
+    /// <summary>The engine refuses a shelf that is too long, and says why. This only keeps its end from overflowing.</summary>
+    private static readonly TimeSpan MaxParsedShelf = CommandValidator.MaxShelf * 2;
 
     public static void Map(RouteGroupBuilder api)
     {
-        var commands = api.MapGroup("").WithMetadata(new RequestSizeLimitAttribute(MaxBody));
+        var commands = api.MapGroup("")
+            .WithTags(OpenApiTags.General)
+            .WithMetadata(new RequestSizeLimitAttribute(MaxBodyBytes));
         commands
-            .MapPost(
-                "/alarms/{id}/acknowledge",
-                (LiveService service, ClaimsPrincipal user, string id, CommandBody body) =>
-                    OnAlarmAsync(
-                        service,
-                        id,
-                        service.ExecuteAsync(OperatorAction.Acknowledge, id, NameOf(user, body.By), body.Note)
-                    )
-            )
+            .MapPost("/alarms/{id}/acknowledge", AcknowledgeAsync)
             .WithSummary("Acknowledges an alarm and those grouped under it.");
         commands
-            .MapPost("/alarms/{id}/shelve", (LiveService service, ClaimsPrincipal user, string id, ShelveBody body) =>
-                OnAlarmAsync(
-                    service,
-                    id,
-                    service.ExecuteAsync(
-                        OperatorAction.Shelve,
-                        id,
-                        NameOf(user, body.By),
-                        body.Note,
-                        EndOf(body, service.Reader.Now)
-                    )
-                )
-            )
+            .MapPost("/alarms/{id}/shelve", ShelveAsync)
             .WithSummary("Silences this kind of alarm on this block for a while.");
-        commands
-            .MapPost(
-                "/alarms/{id}/unshelve",
-                (LiveService service, ClaimsPrincipal user, string id, CommandBody body) =>
-                    OnAlarmAsync(
-                        service,
-                        id,
-                        service.ExecuteAsync(OperatorAction.Unshelve, id, NameOf(user, body.By), body.Note)
-                    )
-            )
-            .WithSummary("Ends a shelf early.");
+        commands.MapPost("/alarms/{id}/unshelve", UnshelveAsync).WithSummary("Ends a shelf early.");
         commands
             .MapPost("/assets/{asset}/blocks/{block}/switch", SwitchAsync)
             .WithSummary("Confirms that the block runs on this unit, from now or since the time 'at'.");
@@ -71,61 +46,109 @@ internal static class CommandRoutes
             .MapPost("/assets/{asset}/blocks/{block}/restore", RestoreAsync)
             .WithSummary("Says that a failed unit works again: the active one, unless another is named.");
         commands
-            .MapPost(
-                "/assets/{asset}/remove",
-                async (LiveService service, ClaimsPrincipal user, string asset, CommandBody body) =>
-                {
-                    await DoneAsync(
-                        service.ExecuteAsync(
-                            new OperatorCommand(OperatorAction.Remove, asset, NameOf(user, body.By))
-                            {
-                                Note = body.Note,
-                            }
-                        )
-                    );
-                    return TypedResults.NoContent();
-                }
-            )
+            .MapPost("/assets/{asset}/remove", RemoveAssetAsync)
             .WithSummary("Stops watching an asset until it is heard from again. Its history stays.");
         api.MapPut("/model", ReplaceModelAsync)
             .WithMetadata(new RequestSizeLimitAttribute(YamlDocument.MaxCharacters))
             .WithSummary(
-                "Replaces the model with the YAML in the body. A bad one is refused with all its errors; unchanged blocks keep their state."
+                "Replaces the model with the YAML in the body. "
+                    + "A bad one is refused with all its errors; unchanged blocks keep their state."
             );
     }
 
-    private static string NameOf(ClaimsPrincipal user, string? given) =>
-        user.Identity?.Name
-        ?? (
-            string.IsNullOrWhiteSpace(given)
-                ? throw new BadInputException("say who gives the command, with 'by'")
-                : given.Trim()
-        );
-
-    private static DateTime EndOf(ShelveBody body, DateTime now) =>
-        (ArgumentParser.Time("until", body.Until), body.For) switch
-        {
-            ({ } until, null) => until,
-            (null, { } text)
-                when Durations.TryParse(text, out var duration)
-                    && duration.Duration() <= CommandValidator.MaxShelf * 2 => now + duration,
-            _ => throw new BadInputException(
-                $"give either 'until', a time, or 'for', a duration such as 8h, of at most {Durations.Exact(CommandValidator.MaxShelf)}"
-            ),
-        };
-
-    private static async Task DoneAsync(Task<CommandError?> command)
+    /// <summary>A signed-in account overrides the name that the request gives.</summary>
+    private static string NameOf(ClaimsPrincipal user, string? given)
     {
-        if (await command is { } refusal)
+        if (user.Identity?.Name is { } account)
         {
-            throw refusal.NotFound ? new NotFoundException(refusal.Cause) : new BadInputException(refusal.Cause);
+            return account;
+        }
+
+        if (string.IsNullOrWhiteSpace(given))
+        {
+            throw new BadInputException("say who gives the command, with 'by'");
+        }
+
+        return given.Trim();
+    }
+
+    private static DateTime EndOfShelf(ShelveBody body, DateTime now)
+    {
+        var until = ArgumentParser.Time("until", body.Until);
+        if (until is not null && body.For is null)
+        {
+            return until.Value;
+        }
+
+        if (
+            until is null
+            && body.For is not null
+            && Durations.TryParse(body.For, out var duration)
+            && duration.Duration() <= MaxParsedShelf
+        )
+        {
+            return now + duration;
+        }
+
+        var longest = Durations.Exact(CommandValidator.MaxShelf);
+        throw new BadInputException(
+            $"give either 'until', a time, or 'for', a duration such as 8h, of at most {longest}"
+        );
+    }
+
+    private static void ThrowIfRefused(CommandError? error)
+    {
+        if (error is { NotFound: true })
+        {
+            throw new NotFoundException(error.Cause);
+        }
+
+        if (error is not null)
+        {
+            throw new BadInputException(error.Cause);
         }
     }
 
-    private static async Task<Alarm?> OnAlarmAsync(LiveService service, string id, Task<CommandError?> command)
+    private static async Task<Alarm?> AcknowledgeAsync(
+        LiveService service,
+        ClaimsPrincipal user,
+        string id,
+        CommandBody body
+    )
     {
-        await DoneAsync(command);
+        ThrowIfRefused(await service.ExecuteAsync(OperatorAction.Acknowledge, id, NameOf(user, body.By), body.Note));
         return service.Reader.Query(store => store.Alarm(id));
+    }
+
+    private static async Task<Alarm?> ShelveAsync(LiveService service, ClaimsPrincipal user, string id, ShelveBody body)
+    {
+        var by = NameOf(user, body.By);
+        var until = EndOfShelf(body, service.Reader.Now);
+        ThrowIfRefused(await service.ExecuteAsync(OperatorAction.Shelve, id, by, body.Note, until));
+        return service.Reader.Query(store => store.Alarm(id));
+    }
+
+    private static async Task<Alarm?> UnshelveAsync(
+        LiveService service,
+        ClaimsPrincipal user,
+        string id,
+        CommandBody body
+    )
+    {
+        ThrowIfRefused(await service.ExecuteAsync(OperatorAction.Unshelve, id, NameOf(user, body.By), body.Note));
+        return service.Reader.Query(store => store.Alarm(id));
+    }
+
+    private static async Task<NoContent> RemoveAssetAsync(
+        LiveService service,
+        ClaimsPrincipal user,
+        string asset,
+        CommandBody body
+    )
+    {
+        var command = new OperatorCommand(OperatorAction.Remove, asset, NameOf(user, body.By)) { Note = body.Note };
+        ThrowIfRefused(await service.ExecuteAsync(command));
+        return TypedResults.NoContent();
     }
 
     private static Task<AssetStatus?> SwitchAsync(
@@ -137,7 +160,7 @@ internal static class CommandRoutes
     )
     {
         var command = new OperatorCommand(OperatorAction.Switch, asset, NameOf(user, body.By)) { Note = body.Note };
-        return OnUnitAsync(service, command with { At = ArgumentParser.Time("at", body.At) }, block, body.Unit);
+        return ExecuteOnUnitAsync(service, command with { At = ArgumentParser.Time("at", body.At) }, block, body.Unit);
     }
 
     private static Task<AssetStatus?> ReplaceAsync(
@@ -149,7 +172,7 @@ internal static class CommandRoutes
     )
     {
         var command = new OperatorCommand(OperatorAction.Replace, asset, NameOf(user, body.By)) { Note = body.Note };
-        return OnUnitAsync(service, command with { At = ArgumentParser.Time("at", body.At) }, block, body.Unit);
+        return ExecuteOnUnitAsync(service, command with { At = ArgumentParser.Time("at", body.At) }, block, body.Unit);
     }
 
     private static Task<AssetStatus?> RestoreAsync(
@@ -161,10 +184,10 @@ internal static class CommandRoutes
     )
     {
         var command = new OperatorCommand(OperatorAction.Restore, asset, NameOf(user, body.By)) { Note = body.Note };
-        return OnUnitAsync(service, command, block, body.Unit);
+        return ExecuteOnUnitAsync(service, command, block, body.Unit);
     }
 
-    private static async Task<AssetStatus?> OnUnitAsync(
+    private static async Task<AssetStatus?> ExecuteOnUnitAsync(
         LiveService service,
         OperatorCommand command,
         string blockSegment,
@@ -173,7 +196,7 @@ internal static class CommandRoutes
     {
         var id = ArgumentParser.Segment(blockSegment);
         var block = service.Reader.Model.Blocks.FirstOrDefault(each => each.Id == id);
-        await DoneAsync(service.ExecuteAsync(command with { Block = id, Unit = unit?.NumberIn(block) }));
+        ThrowIfRefused(await service.ExecuteAsync(command with { Block = id, Unit = unit?.NumberIn(block) }));
         return service.Reader.StatusOf(command.Asset);
     }
 

@@ -4,16 +4,23 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Api;
 
-/// <summary>The log of notifications in the REST API.</summary>
+/// <summary>The route that serves the log of notifications.</summary>
 internal static class DeliveryRoutes
 {
     public static void Map(WebApplication app) =>
-        app.MapGet(
-                ApiSetup.Root + "/deliveries",
-                (LiveService service, string? receiver, string? alarm, long? before, int? limit) =>
-                    service.Reader.Query(store =>
-                        store.Deliveries(receiver, alarm, before, ArgumentParser.Count("limit", limit, 100, 1000))
-                    )
-            )
+        app.MapGet(ApiSetup.Root + "/deliveries", GetDeliveries)
+            .WithTags(OpenApiTags.General)
             .WithSummary("What was sent to each receiver, and what could not be: newest first, page by page.");
+
+    private static DeliveryPage GetDeliveries(
+        LiveService service,
+        string? receiver,
+        string? alarm,
+        long? before,
+        int? limit
+    )
+    {
+        var count = ArgumentParser.Count("limit", limit, PageSizes.DefaultItems, PageSizes.MaxItems);
+        return service.Reader.Query(store => store.Deliveries(receiver, alarm, before, count));
+    }
 }

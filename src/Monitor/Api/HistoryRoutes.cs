@@ -1,7 +1,6 @@
-using System.Globalization;
-using System.Net.ServerSentEvents;
-using System.Runtime.CompilerServices;
+using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
+using Sparewatch.Core.Engine;
 using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Journal;
@@ -11,41 +10,17 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Api;
 
-/// <summary>The past, and changes as they come.</summary>
+/// <summary>The routes that serve stored history.</summary>
 internal static class HistoryRoutes
 {
-    private const int MaxInPage = 1000,
-        MaxInRange = 100_000;
-
-    private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(15);
-
     public static void Map(RouteGroupBuilder api)
     {
         MapReading(api);
-        api.MapGet("/changes", (LiveService service, long? after, int? limit) =>
-                service.Reader.Query(store =>
-                    store.ChangesAfter(after ?? 0, ArgumentParser.Count("limit", limit, 100, MaxInPage))
-                )
-            )
+        api.MapGet("/changes", GetChanges)
+            .WithTags(OpenApiTags.General)
             .WithSummary("Every change in order, after the one with this id.");
-        api.MapGet(
-                "/stream",
-                (
-                    LiveService service,
-                    IHostApplicationLifetime lifetime,
-                    long? after,
-                    [FromHeader(Name = "Last-Event-ID")] long? last,
-                    CancellationToken stop
-                ) =>
-                    TypedResults.ServerSentEvents(
-                        FollowAsync(
-                            service,
-                            last ?? after ?? service.Reader.Query(store => store.LastChange()),
-                            lifetime.ApplicationStopping,
-                            stop
-                        )
-                    )
-            )
+        api.MapGet("/stream", StreamChanges)
+            .WithTags(OpenApiTags.General)
             .WithSummary(
                 "Changes as server-sent events, from now or from an id. A client that reconnects misses none."
             );
@@ -54,18 +29,18 @@ internal static class HistoryRoutes
             .WithSummary("A range of the journal as a portable recording.");
     }
 
-    /// <summary>The routes that a replay has too.</summary>
+    /// <summary>Maps the routes that a replay has too.</summary>
     public static void MapReading(RouteGroupBuilder api)
     {
         api.MapGet("/alarms", SearchAlarms)
             .WithSummary(
                 "Alarms, open or not, newest first, page by page. q finds words in messages, names and notes."
             );
-        api.MapGet("/alarms/{id}", (MonitorReader watch, string id) =>
-                watch.Query(store => store.Alarm(id)) ?? throw NotFoundException.Of("alarm", id)
+        api.MapGet("/alarms/{id}", (MonitorReader reader, string id) =>
+                reader.Query(store => store.Alarm(id)) ?? throw NotFoundException.Of("alarm", id)
             )
             .WithSummary("One alarm as it last stood.");
-        api.MapGet("/assets/{asset}/samples", Samples)
+        api.MapGet("/assets/{asset}/samples", GetSamples)
             .WithSummary(
                 "A channel's samples and expected values. More than points are thinned to each slice's lowest and highest."
             );
@@ -81,22 +56,36 @@ internal static class HistoryRoutes
 
     private static void MapHistory<T>(RouteGroupBuilder api, string name, string summary)
         where T : Change =>
-        api.MapGet($"/history/{name}", (MonitorReader watch, string? asset, string? from, string? to, int? limit) =>
+        api.MapGet($"/history/{name}", (MonitorReader reader, string? asset, string? from, string? to, int? limit) =>
             {
                 var range = ArgumentParser.Range(from, to);
-                return watch.Query(store =>
-                    store.Changes<T>(
-                        asset,
-                        range.From,
-                        range.To,
-                        ArgumentParser.Count("limit", limit, MaxInPage, MaxInRange)
-                    )
-                );
+                var count = ArgumentParser.Count("limit", limit, PageSizes.MaxItems, PageSizes.MaxItemsInRange);
+                return reader.Query(store => store.Changes<T>(asset, range.From, range.To, count));
             })
             .WithSummary($"{summary} The newest up to the limit, oldest first.");
 
+    private static List<StoredChange> GetChanges(LiveService service, long? after, int? limit)
+    {
+        var count = ArgumentParser.Count("limit", limit, PageSizes.DefaultItems, PageSizes.MaxItems);
+        return service.Reader.Query(store => store.ChangesAfter(after ?? 0, count));
+    }
+
+    private static ServerSentEventsResult<Change?> StreamChanges(
+        LiveService service,
+        IHostApplicationLifetime lifetime,
+        long? after,
+        [FromHeader(Name = "Last-Event-ID")] long? lastSeen,
+        CancellationToken stop
+    )
+    {
+        var start = lastSeen ?? after ?? service.Reader.Query(store => store.LastChange());
+        return TypedResults.ServerSentEvents(
+            ChangeStream.FollowAsync(service, start, lifetime.ApplicationStopping, stop)
+        );
+    }
+
     private static AlarmPage SearchAlarms(
-        MonitorReader watch,
+        MonitorReader reader,
         string? asset,
         string? block,
         string? kind,
@@ -120,13 +109,13 @@ internal static class HistoryRoutes
             range.To,
             q,
             before,
-            ArgumentParser.Count("limit", limit, 100, MaxInPage)
+            ArgumentParser.Count("limit", limit, PageSizes.DefaultItems, PageSizes.MaxItems)
         );
-        return watch.Query(store => store.Alarms(search));
+        return reader.Query(store => store.Alarms(search));
     }
 
-    private static DownsampledSeries Samples(
-        MonitorReader watch,
+    private static DownsampledSeries GetSamples(
+        MonitorReader reader,
         string asset,
         string channel,
         string? from,
@@ -135,32 +124,35 @@ internal static class HistoryRoutes
     )
     {
         var range = ArgumentParser.Range(from, to);
-        var found = watch.Samples(
-            asset,
-            channel,
-            range.From,
-            range.To,
-            ArgumentParser.Count("points", points, 2000, MaxInRange)
-        );
-
-        if (found.Count > 0)
+        var maxPoints = ArgumentParser.Count("points", points, PageSizes.DefaultChartPoints, PageSizes.MaxItemsInRange);
+        var series = reader.Samples(asset, channel, range.From, range.To, maxPoints);
+        if (series.Count > 0)
         {
-            return found;
+            return series;
         }
 
-        return watch.Read(engine =>
-            engine.Find(asset) is null ? throw NotFoundException.Of("asset", asset)
-            : engine.CompiledModel.Routes.ContainsKey(channel) || engine.Input.UnknownChannels.ContainsKey(channel)
-                ? found
-            : throw NotFoundException.Of("channel", channel)
-        );
+        // An empty range is an answer, but a misspelt name is an error.
+        if (reader.Read(engine => engine.Find(asset) is null))
+        {
+            throw NotFoundException.Of("asset", asset);
+        }
+
+        if (!reader.Read(engine => IsKnown(engine, channel)))
+        {
+            throw NotFoundException.Of("channel", channel);
+        }
+
+        return series;
     }
+
+    private static bool IsKnown(FleetEngine engine, string channel) =>
+        engine.CompiledModel.Routes.ContainsKey(channel) || engine.Input.UnknownChannels.ContainsKey(channel);
 
     private static IResult Export(LiveService service, string? from, string? to, CancellationToken stop)
     {
         var range = ArgumentParser.Range(from, to);
 
-        // Beside the store, since the temporary folder is often memory.
+        // The file lies beside the store, because the temporary folder is often in memory.
         var file = TemporaryFile.Create(service.Reader.Folder);
         try
         {
@@ -173,46 +165,6 @@ internal static class HistoryRoutes
         {
             file.Dispose();
             throw;
-        }
-    }
-
-    private static async IAsyncEnumerable<SseItem<Change?>> FollowAsync(
-        LiveService service,
-        long after,
-        CancellationToken stopping,
-        [EnumeratorCancellation] CancellationToken gone
-    )
-    {
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(stopping, gone);
-        using var store = service.Reader.OpenStore();
-        var quiet = true;
-        while (!stop.IsCancellationRequested)
-        {
-            var changed = service.WriteLoop.Changed.Next;
-            var changes = store.ChangesAfter(after, MaxInPage);
-            foreach (var (id, change) in changes)
-            {
-                yield return new SseItem<Change?>(change, ChangeTables.TypeOf(change))
-                {
-                    EventId = (after = id).ToString(CultureInfo.InvariantCulture),
-                };
-            }
-
-            if (quiet && changes.Count == 0)
-            {
-                // Sends the headers at once, keeps proxies from closing the line, and gives a client its place.
-                yield return new SseItem<Change?>(null, "alive")
-                {
-                    EventId = after.ToString(CultureInfo.InvariantCulture),
-                };
-            }
-
-            if (changes.Count < MaxInPage)
-            {
-                await changed.WaitAsync(KeepAlive, stop.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            }
-
-            quiet = !changed.IsCompleted;
         }
     }
 }

@@ -1,70 +1,62 @@
 using System.Diagnostics.Metrics;
+using Sparewatch.Core.Engine;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
 using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Api;
 
-/// <summary>The service's own figures for Prometheus, read when they are scraped so that input pays nothing for them.</summary>
+/// <summary>The monitor's own figures for Prometheus. They are read at each scrape, so input pays nothing for them.</summary>
 internal static class ServiceMetrics
 {
     public const string MeterName = "Sparewatch";
 
-    /// <summary>OpenTelemetry sets aside room for this many series of every metric, and for 2,000 if not told.</summary>
-    public static int MaxLabels(LiveService service) => 10 + service.Outputs.Count;
+    /// <summary>More than any label other than <c>output</c> has values.</summary>
+    private const int MaxFixedSeries = 10;
+
+    /// <summary>OpenTelemetry reserves memory for this many series of every metric, and for 2,000 by default.</summary>
+    public static int MaxLabels(LiveService service) => MaxFixedSeries + service.Outputs.Count;
 
     public static Meter Create(LiveService service)
     {
         var meter = new Meter(MeterName);
-        var watch = service.Reader;
+        AddEngineMetrics(meter, service.Reader);
+        AddInputMetrics(meter, service);
+        AddOutputMetrics(meter, service);
+        return meter;
+    }
+
+    private static void AddEngineMetrics(Meter meter, MonitorReader reader)
+    {
         meter.CreateObservableCounter(
             "sparewatch_input",
-            () =>
-                watch.Read(engine =>
-                    Labelled(
-                        "result",
-                        ("accepted", engine.Input.Accepted),
-                        ("duplicate", engine.Input.Duplicate),
-                        ("rejected", engine.Input.Rejected),
-                        ("unknown", engine.Input.Unknown)
-                    )
-                ),
+            () => reader.Read(InputByResult),
             description: "Samples and events, by what became of them."
         );
         meter.CreateObservableCounter(
             "sparewatch_late_samples",
-            () => watch.Read(engine => engine.Input.Late),
+            () => reader.Read(engine => engine.Input.Late),
             description: "Accepted samples that were late."
         );
         meter.CreateObservableCounter(
             "sparewatch_unmatched_messages",
-            () => watch.Read(engine => engine.Input.Unmatched),
+            () => reader.Read(engine => engine.Input.Unmatched),
             description: "Messages on topics of no source."
         );
         meter.CreateObservableGauge(
             "sparewatch_assets",
-            () => watch.Read(engine => engine.Assets.Count),
+            () => reader.Read(engine => engine.Assets.Count),
             description: "Assets being watched."
         );
         meter.CreateObservableGauge(
             "sparewatch_open_alarms",
-            () =>
-                watch.Read(engine =>
-                    Labelled(
-                        "severity",
-                        [
-                            .. Enum.GetValues<Severity>()
-                                .Select(severity =>
-                                    (
-                                        DisplayText.Name(severity),
-                                        engine.OpenAlarms.LongCount(alarm => alarm.Severity == severity)
-                                    )
-                                ),
-                        ]
-                    )
-                ),
+            () => reader.Read(OpenAlarmsBySeverity),
             description: "Alarms on the operator's list."
         );
+    }
+
+    private static void AddInputMetrics(Meter meter, LiveService service)
+    {
         meter.CreateObservableGauge(
             "sparewatch_ready",
             () => service.NotReady is null ? 1 : 0,
@@ -92,37 +84,50 @@ internal static class ServiceMetrics
         );
         meter.CreateObservableGauge(
             "sparewatch_store_bytes",
-            () => watch.Query(store => store.UsedBytes),
+            () => service.Reader.Query(store => store.UsedBytes),
             description: "Bytes in use in the data folder."
         );
+    }
+
+    private static void AddOutputMetrics(Meter meter, LiveService service)
+    {
         meter.CreateObservableGauge(
             "sparewatch_output_behind",
-            () => OfOutputs(service, output => output.Behind),
+            () => ByOutput(service, output => output.Behind),
             description: "Items that an output has yet to go through."
         );
         meter.CreateObservableGauge(
             "sparewatch_output_failing",
-            () => OfOutputs(service, output => output.Fault is null ? 0 : 1),
+            () => ByOutput(service, output => output.Fault is null ? 0 : 1),
             description: "1 while an output is held up."
         );
         meter.CreateObservableCounter(
             "sparewatch_output_refused",
-            () => OfOutputs(service, output => output.Refused),
+            () => ByOutput(service, output => output.Refused),
             description: "Items that a receiver refused for good."
         );
-        return meter;
     }
 
-    private static Measurement<long>[] OfOutputs(LiveService service, Func<OutputHealth, long> figure) =>
+    private static Measurement<long>[] InputByResult(FleetEngine engine) =>
+        [
+            Labelled("result", "accepted", engine.Input.Accepted),
+            Labelled("result", "duplicate", engine.Input.Duplicate),
+            Labelled("result", "rejected", engine.Input.Rejected),
+            Labelled("result", "unknown", engine.Input.Unknown),
+        ];
+
+    private static Measurement<long>[] OpenAlarmsBySeverity(FleetEngine engine) =>
+        Array.ConvertAll(Enum.GetValues<Severity>(), severity =>
+        {
+            var count = engine.OpenAlarms.LongCount(alarm => alarm.Severity == severity);
+            return Labelled("severity", DisplayText.Name(severity), count);
+        });
+
+    private static Measurement<long>[] ByOutput(LiveService service, Func<OutputHealth, long> figureOf) =>
         service.Reader.Query(store =>
-            Labelled("output", [.. service.Outputs.Select(output => (output.Name, figure(output.Health(store))))])
+            service.Outputs.Select(output => Labelled("output", output.Name, figureOf(output.Health(store)))).ToArray()
         );
 
-    private static Measurement<long>[] Labelled(string label, params (string Name, long Value)[] values) =>
-        [
-            .. values.Select(value => new Measurement<long>(
-                value.Value,
-                new KeyValuePair<string, object?>(label, value.Name)
-            )),
-        ];
+    private static Measurement<long> Labelled(string label, string labelValue, long figure) =>
+        new(figure, new KeyValuePair<string, object?>(label, labelValue));
 }

@@ -3,7 +3,7 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Api;
 
-/// <summary>The present.</summary>
+/// <summary>The routes that serve the present state.</summary>
 internal static class StatusRoutes
 {
     public static void Map(RouteGroupBuilder api)
@@ -13,23 +13,25 @@ internal static class StatusRoutes
             .WithSummary("The broker, the store and the outputs.");
     }
 
-    /// <summary>The routes that a replay has too.</summary>
+    /// <summary>Maps the routes that a replay has too.</summary>
     public static void MapReading(RouteGroupBuilder api)
     {
-        api.MapGet("/status", (MonitorReader watch) => watch.Status())
+        api.MapGet("/status", (MonitorReader reader) => reader.Status())
             .WithSummary("Every asset, the open alarms and what became of the input.");
-        api.MapGet("/assets/{asset}", (MonitorReader watch, string asset) =>
-                watch.StatusOf(asset) ?? throw NotFoundException.Of("asset", asset)
+        api.MapGet("/assets/{asset}", (MonitorReader reader, string asset) =>
+                reader.StatusOf(asset) ?? throw NotFoundException.Of("asset", asset)
             )
             .WithSummary("One asset's part of the status.");
-        api.MapGet("/assets/{asset}/blocks/{block}/outlook", (MonitorReader watch, string asset, string block) =>
-                watch.OutlookOf(asset, ArgumentParser.Segment(block))
+        api.MapGet("/assets/{asset}/blocks/{block}/outlook", (MonitorReader reader, string asset, string block) =>
+                reader.OutlookOf(asset, ArgumentParser.Segment(block))
                 ?? throw NotFoundException.Of("asset or block", $"{asset}/{block}")
             )
             .WithSummary(
                 "A block's limits and forecast fans, and the system's probabilities if it were switched or lost now."
             );
-        api.MapGet("/model", (MonitorReader watch) => Results.Text(watch.Model.Text, "application/yaml; charset=utf-8"))
+        api.MapGet("/model", (MonitorReader reader) =>
+                Results.Text(reader.Model.Text, "application/yaml; charset=utf-8")
+            )
             .Produces<string>(contentType: "application/yaml")
             .WithSummary("The model in force, as it was written.");
     }

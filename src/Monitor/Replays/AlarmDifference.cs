@@ -11,40 +11,45 @@ internal sealed record AlarmDifference(
     [property: JsonPropertyName("other")] Alarm? Other
 )
 {
+    /// <summary>The one of the two that was raised earlier.</summary>
     [JsonIgnore]
     public Alarm First => Recorded is null || Other?.RaisedAt < Recorded.RaisedAt ? Other! : Recorded;
 
-    /// <summary>Two alarms stand for the same problem when they have the same kind and subject, and are active at some one time.</summary>
+    /// <summary>
+    /// Pairs the alarms of two runs. Two alarms are counterparts if they have the same kind and subject, and their
+    /// times overlap.
+    /// </summary>
     /// <param name="recorded">The oldest first, as is <paramref name="other"/>.</param>
-    /// <returns>The differences, and for each recorded alarm's id that of the other which stands for it, if any.</returns>
-    public static (List<AlarmDifference> Differences, Dictionary<string, string?> Twins) Between(
+    /// <returns>The differences, and the id of each recorded alarm's counterpart, if it has one.</returns>
+    public static (List<AlarmDifference> Differences, Dictionary<string, string?> Counterparts) Between(
         IEnumerable<Alarm> recorded,
         IEnumerable<Alarm> other
     )
     {
-        var waiting = other.GroupBy(SubjectOf).ToDictionary(group => group.Key, group => new Queue<Alarm>(group));
+        var unmatched = other.GroupBy(SubjectOf).ToDictionary(group => group.Key, group => new Queue<Alarm>(group));
         var differences = new List<AlarmDifference>();
-        var twins = new Dictionary<string, string?>();
+        var counterparts = new Dictionary<string, string?>();
         foreach (var alarm in recorded)
         {
-            var others = waiting.GetValueOrDefault(SubjectOf(alarm)) ?? [];
-            while (others.TryPeek(out var earlier) && earlier.ClearedAt < alarm.RaisedAt)
+            var candidates = unmatched.GetValueOrDefault(SubjectOf(alarm)) ?? [];
+            while (candidates.TryPeek(out var earlier) && earlier.ClearedAt < alarm.RaisedAt)
             {
-                differences.Add(new(null, others.Dequeue()));
+                differences.Add(new(null, candidates.Dequeue()));
             }
 
-            var twin = others.TryPeek(out var next) && !(alarm.ClearedAt < next.RaisedAt) ? others.Dequeue() : null;
-            twins[alarm.Id] = twin?.Id;
-            if ((alarm.RaisedAt, alarm.ClearedAt) != (twin?.RaisedAt, twin?.ClearedAt))
+            var overlaps = candidates.TryPeek(out var next) && !(alarm.ClearedAt < next.RaisedAt);
+            var counterpart = overlaps ? candidates.Dequeue() : null;
+            counterparts[alarm.Id] = counterpart?.Id;
+            if (alarm.RaisedAt != counterpart?.RaisedAt || alarm.ClearedAt != counterpart.ClearedAt)
             {
-                differences.Add(new(alarm, twin));
+                differences.Add(new(alarm, counterpart));
             }
         }
 
         differences.AddRange(
-            waiting.Values.SelectMany(others => others).Select(alarm => new AlarmDifference(null, alarm))
+            unmatched.Values.SelectMany(candidates => candidates).Select(alarm => new AlarmDifference(null, alarm))
         );
-        return ([.. differences.OrderBy(difference => difference.First.RaisedAt)], twins);
+        return ([.. differences.OrderBy(difference => difference.First.RaisedAt)], counterparts);
     }
 
     /// <summary>Each critical or blind channel of a block has its own alarm, as has each lost reserve.</summary>

@@ -6,29 +6,34 @@ namespace Sparewatch.Monitor.Replays;
 /// <summary>A model used in place of a recording's own, with what it changes.</summary>
 internal sealed class ModelOverride
 {
-    private readonly Dictionary<string, string?> _twins;
+    private readonly Dictionary<string, string?> _counterparts;
 
     public ModelOverride(AssetModel model, RecordingScan recorded, RecordingScan other)
     {
         Model = model;
-        (Differences, _twins) = AlarmDifference.Between(recorded.Alarms, other.Alarms);
+        (Differences, _counterparts) = AlarmDifference.Between(recorded.Alarms, other.Alarms);
     }
 
     public AssetModel Model { get; }
 
     public IReadOnlyList<AlarmDifference> Differences { get; }
 
-    /// <summary>
-    /// Recorded changes of model are passed over. One more or fewer alarm changes the ids of all that follow,
-    /// so an acknowledgement or a shelf is given to the alarm that stands for the recorded one, or to none.
-    /// </summary>
-    public JournalEntry? Translate(in JournalEntry entry) =>
-        entry.Payload switch
+    /// <summary>The entry as it applies under this model, or null if it does not apply.</summary>
+    public JournalEntry? Translate(in JournalEntry entry)
+    {
+        // A recorded change of model would undo the override.
+        if (entry.Payload is ModelEntry)
         {
-            ModelEntry => null,
-            CommandEntry { Command: { Alarm: { } id } command } => _twins.GetValueOrDefault(id) is { } twin
-                ? JournalEntry.Of(new CommandEntry(command with { Alarm = twin }))
-                : null,
-            _ => entry,
-        };
+            return null;
+        }
+
+        if (entry.Payload is not CommandEntry { Command: { Alarm: { } alarmId } command })
+        {
+            return entry;
+        }
+
+        // One alarm more or fewer changes the ids of all that follow, so the command goes to the alarm's counterpart.
+        var counterpart = _counterparts.GetValueOrDefault(alarmId);
+        return counterpart is null ? null : JournalEntry.Of(new CommandEntry(command with { Alarm = counterpart }));
+    }
 }

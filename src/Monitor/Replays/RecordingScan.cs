@@ -6,7 +6,10 @@ using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Monitor.Replays;
 
-/// <summary>What one run through a whole recording finds. It shows damage before anybody watches, and gives the scrubber its ends and marks.</summary>
+/// <summary>
+/// The result of playing a whole recording once. The scan finds any damage before somebody watches the replay, and gives
+/// the position slider its range and its marks for alarms.
+/// </summary>
 /// <param name="Alarms">Each as it last stood, the oldest first.</param>
 internal sealed record RecordingScan(
     DateTime From,
@@ -16,14 +19,14 @@ internal sealed record RecordingScan(
     IReadOnlyList<Alarm> Alarms
 )
 {
-    public const int MaxEntries = 20_000_000,
-        MaxAlarms = 100_000;
+    public const int MaxEntries = 20_000_000;
+    public const int MaxAlarms = 100_000;
 
     /// <param name="otherModel">Used in place of the recording's own.</param>
     public static RecordingScan Of(Recording recording, AssetModel? otherModel, CancellationToken stop)
     {
         var alarms = new Dictionary<string, Alarm>();
-        void Take(Change change)
+        void KeepAlarm(Change change)
         {
             if (change is AlarmChange { Alarm: var alarm })
             {
@@ -31,35 +34,47 @@ internal sealed record RecordingScan(
             }
         }
 
-        var player = new JournalApplier(recording.Start, Take, otherModel);
-        foreach (var alarm in player.Engine.OpenAlarms)
+        var applier = new JournalApplier(recording.Start, KeepAlarm, otherModel);
+        foreach (var alarm in applier.Engine.OpenAlarms)
         {
             alarms.TryAdd(alarm.Id, alarm);
         }
 
-        var first = (DateTime?)null;
+        DateTime? from = null;
         var entries = 0L;
         var samples = 0L;
         foreach (var entry in recording.Entries())
         {
             stop.ThrowIfCancellationRequested();
-            if (++entries > MaxEntries || alarms.Count > MaxAlarms)
+            entries++;
+            if (entries > MaxEntries || alarms.Count > MaxAlarms)
             {
-                throw new BadInputException(
-                    $"A replay here holds at most {DisplayText.Count(MaxEntries, "input")} and {DisplayText.Count(MaxAlarms, "alarm")}. Choose a shorter range, or use 'sparewatch replay'."
-                );
+                throw TooLarge();
             }
 
-            first ??= entry.Kind == EntryKind.Clock ? entry.Time : null;
-            samples += entry.Kind == EntryKind.Sample ? 1 : 0;
-            player.Play(entry);
+            if (entry.Kind == EntryKind.Clock)
+            {
+                from ??= entry.Time;
+            }
+            else if (entry.Kind == EntryKind.Sample)
+            {
+                samples++;
+            }
+
+            applier.Play(entry);
         }
 
-        if (first is { } from)
+        if (from is null)
         {
-            return new RecordingScan(from, player.Clock, entries, samples, FleetEngine.InOrder(alarms.Values));
+            throw new BadInputException("Nothing was recorded in that range.");
         }
 
-        throw new BadInputException("Nothing was recorded in that range.");
+        return new RecordingScan(from.Value, applier.Clock, entries, samples, FleetEngine.InOrder(alarms.Values));
     }
+
+    private static BadInputException TooLarge() =>
+        new(
+            $"A replay here holds at most {DisplayText.Count(MaxEntries, "input")} and "
+                + $"{DisplayText.Count(MaxAlarms, "alarm")}. Choose a shorter range, or use 'sparewatch replay'."
+        );
 }

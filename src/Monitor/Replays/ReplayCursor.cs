@@ -4,144 +4,186 @@ using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Replays;
 
-/// <summary>
-/// A recording played up to some time into a scratch store, so that it holds what the service held then and nothing of what came after.
-/// It has no outputs. An engine cannot run backwards: going back starts from the nearest of a few copies of the store, left on the way.
-/// For one thread at a time; any may read its <see cref="Watch"/>.
-/// </summary>
+/// <summary>Plays a recording up to some time into a scratch store, which then holds what the monitor held at that time.</summary>
+/// <remarks>
+/// An engine cannot run backwards. So the cursor leaves a few copies of its store on the way forward, and goes back by
+/// starting again from the nearest earlier copy. It has no outputs. One thread at a time may move it, and any thread
+/// may use its <see cref="Reader"/>.
+/// </remarks>
 internal sealed class ReplayCursor : TimeProvider, IDisposable
 {
-    private const int MaxCopies = 8,
-        MinBetweenCopies = 20_000,
-        EntriesInCommit = 20_000;
+    /// <summary>Each copy costs the disk a whole store.</summary>
+    private const int MaxCopies = 8;
+
+    /// <summary>Fewer entries than this are played again about as quickly as a copy is made.</summary>
+    private const int MinEntriesBetweenCopies = 20_000;
+
+    /// <summary>Bounds the memory that uncommitted entries take during a long seek.</summary>
+    private const int MaxEntriesInCommit = 20_000;
 
     private readonly Recording _recording;
     private readonly ModelOverride? _otherModel;
-    private readonly RecordingScan _survey;
+    private readonly RecordingScan _scan;
     private readonly string _folder;
-    private readonly List<Copy> _copies = [];
-    private DurableEngine _ledger = null!;
+    private readonly List<StoreCopy> _copies = [];
+    private DurableEngine _engine = null!;
     private IEnumerator<JournalEntry> _entries = null!;
-    private bool _more;
-    private long _played,
-        _position;
+    private bool _hasMore;
+    private long _entriesPlayed;
+    private long _positionTicks;
     private int _run;
 
-    public ReplayCursor(Recording recording, ModelOverride? otherModel, RecordingScan survey, string folder)
+    public ReplayCursor(Recording recording, ModelOverride? otherModel, RecordingScan scan, string folder)
     {
         _recording = recording;
         _otherModel = otherModel;
-        _survey = survey;
+        _scan = scan;
         _folder = folder;
-        StartFrom(null);
-        MoveTo(survey.From, () => false);
+        StartFrom(copy: null);
+        MoveTo(scan.From);
     }
 
-    public MonitorReader Watch { get; private set; } = null!;
+    public MonitorReader Reader { get; private set; } = null!;
 
-    public DateTime Position => new(Volatile.Read(ref _position), DateTimeKind.Utc);
+    public DateTime Position => new(Volatile.Read(ref _positionTicks), DateTimeKind.Utc);
 
     /// <summary>When the next input arrives, or the end.</summary>
-    public DateTime NextInput => _more ? _entries.Current.Time : _survey.To;
+    public DateTime NextInput => _hasMore ? _entries.Current.Time : _scan.To;
 
     public override DateTimeOffset GetUtcNow() => Position;
 
-    /// <param name="enough">Asked between groups of input. When it says so, the position stays where the engine has got to.</param>
-    public void MoveTo(DateTime time, Func<bool> enough)
+    /// <param name="shouldStopEarly">Asked between groups of input. If true, the position is where the engine has got to.</param>
+    public void MoveTo(DateTime time, Func<bool>? shouldStopEarly = null)
     {
-        time = new DateTime(Math.Clamp(time.Ticks, _survey.From.Ticks, _survey.To.Ticks), DateTimeKind.Utc);
-        var copy = _copies.FindLast(one => one.Clock <= time);
-        if ((_played > 0 && time < _ledger.Applier.Clock) || copy?.Played > _played)
+        time = new DateTime(Math.Clamp(time.Ticks, _scan.From.Ticks, _scan.To.Ticks), DateTimeKind.Utc);
+        var nearestCopy = _copies.FindLast(copy => copy.Clock <= time);
+        var goesBack = _entriesPlayed > 0 && time < _engine.Applier.Clock;
+        var copyIsShortcut = nearestCopy?.EntriesPlayed > _entriesPlayed;
+        if (goesBack || copyIsShortcut)
         {
             Dispose();
-            StartFrom(copy);
+            StartFrom(nearestCopy);
         }
 
-        while (_more && _entries.Current.Time <= time)
+        while (_hasMore && _entries.Current.Time <= time)
         {
             PlayGroup();
-            time = enough() ? _ledger.Applier.Clock : time;
+            SaveIfDue();
+            if (shouldStopEarly?.Invoke() == true)
+            {
+                time = _engine.Applier.Clock;
+            }
         }
 
-        _ledger.Commit();
-        Volatile.Write(ref _position, time.Ticks);
+        _engine.Commit();
+        Volatile.Write(ref _positionTicks, time.Ticks);
     }
 
     public void Dispose()
     {
         _entries.Dispose();
-        _ledger.Dispose();
+        _engine.Dispose();
     }
 
     private string FolderOf(int run) => Path.Combine(_folder, $"run-{run}");
 
-    private void StartFrom(Copy? copy)
+    /// <param name="copy">Null for the start of the recording.</param>
+    private void StartFrom(StoreCopy? copy)
     {
-        // The run before this one stays, for screens that are still reading it.
+        // The run that is just ending keeps its folder, because screens may still be reading it.
         ScratchFolder.Delete(FolderOf(_run - 1));
-        var folder = Directory.CreateDirectory(FolderOf(++_run)).FullName;
+        _run++;
+        var folder = Directory.CreateDirectory(FolderOf(_run)).FullName;
         if (copy is not null)
         {
             File.Copy(copy.File, Path.Combine(folder, Store.FileName));
         }
 
-        _ledger = DurableEngine.Open(folder, () => _recording.Start, durable: false);
+        _engine = DurableEngine.Open(folder, () => _recording.Start, durable: false);
         if (copy is null)
         {
-            _ledger.Store.Commit(() => _ledger.Engine.OpenAlarms.ToList().ForEach(_ledger.Store.Keep));
-            if (_otherModel is not null)
-            {
-                // As an entry, so that a copy of the store holds the model and is not changed over a second time.
-                _ledger.Write(JournalEntry.Of(new ModelEntry(_otherModel.Model.Text, "the replay")));
-            }
+            FillNewStore();
         }
 
         _entries = _recording.Entries().GetEnumerator();
-        for ((_played, _more) = (0, _entries.MoveNext()); _played < copy?.Played; _played++)
+        _hasMore = _entries.MoveNext();
+        _entriesPlayed = 0;
+        while (_entriesPlayed < copy?.EntriesPlayed)
         {
-            _more = _entries.MoveNext();
+            MoveToNextEntry();
         }
 
-        Watch = new MonitorReader(_ledger, this);
+        Reader = new MonitorReader(_engine, this);
     }
 
+    private void FillNewStore()
+    {
+        _engine.Store.Commit(() =>
+        {
+            foreach (var alarm in _engine.Engine.OpenAlarms)
+            {
+                _engine.Store.Keep(alarm);
+            }
+        });
+        if (_otherModel is not null)
+        {
+            // Written as an entry, so that a copy of the store already holds the other model.
+            _engine.Write(JournalEntry.Of(new ModelEntry(_otherModel.Model.Text, "the replay")));
+        }
+    }
+
+    private void MoveToNextEntry()
+    {
+        _entriesPlayed++;
+        _hasMore = _entries.MoveNext();
+    }
+
+    /// <summary>Plays one clock entry and the input that arrived with it.</summary>
     private void PlayGroup()
     {
-        lock (_ledger.SyncRoot)
+        lock (_engine.SyncRoot)
         {
             do
             {
-                if ((_otherModel is null ? _entries.Current : _otherModel.Translate(_entries.Current)) is { } entry)
+                var translated = _otherModel is null ? _entries.Current : _otherModel.Translate(_entries.Current);
+                if (translated is { } entry)
                 {
-                    _ledger.Write(entry);
+                    _engine.Write(entry);
                 }
 
-                _played = _played + 1;
-                _more = _entries.MoveNext();
-            } while (_more && _entries.Current.Kind != EntryKind.Clock);
-        }
-
-        var copyIsDue =
-            _played - (_copies.Count == 0 ? 0 : _copies[^1].Played)
-            >= Math.Max(MinBetweenCopies, _survey.Entries / MaxCopies);
-        if (copyIsDue || _ledger.Pending >= EntriesInCommit)
-        {
-            _ledger.Commit();
-            if (copyIsDue || _ledger.CheckpointIsDue)
-            {
-                _ledger.Checkpoint(kept: false);
-            }
-        }
-
-        if (copyIsDue)
-        {
-            // The recording is the journal, so the store need not keep its own.
-            var copy = new Copy(Path.Combine(_folder, $"copy-{_copies.Count}.db"), _ledger.Applier.Clock, _played);
-            _ledger.Store.Run("DELETE FROM journal");
-            _ledger.Store.Run("VACUUM INTO $1", copy.File);
-            _copies.Add(copy);
+                MoveToNextEntry();
+            } while (_hasMore && _entries.Current.Kind != EntryKind.Clock);
         }
     }
 
-    private sealed record Copy(string File, DateTime Clock, long Played);
+    private void SaveIfDue()
+    {
+        var entriesSinceCopy = _entriesPlayed - (_copies.LastOrDefault()?.EntriesPlayed ?? 0);
+        if (entriesSinceCopy >= Math.Max(MinEntriesBetweenCopies, _scan.Entries / MaxCopies))
+        {
+            SaveCopy();
+        }
+        else if (_engine.Pending >= MaxEntriesInCommit)
+        {
+            _engine.Commit();
+            if (_engine.CheckpointIsDue)
+            {
+                _engine.Checkpoint(kept: false);
+            }
+        }
+    }
+
+    private void SaveCopy()
+    {
+        _engine.Commit();
+        _engine.Checkpoint(kept: false);
+
+        // The recording is the journal, so the store need not keep its own.
+        _engine.Store.Run("DELETE FROM journal");
+        var file = Path.Combine(_folder, $"copy-{_copies.Count}.db");
+        _engine.Store.Run("VACUUM INTO $1", file);
+        _copies.Add(new StoreCopy(file, _engine.Applier.Clock, _entriesPlayed));
+    }
+
+    private sealed record StoreCopy(string File, DateTime Clock, long EntriesPlayed);
 }

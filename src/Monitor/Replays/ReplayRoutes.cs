@@ -1,7 +1,7 @@
-using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
+using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
@@ -14,43 +14,27 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Replays;
 
-/// <param name="From">By default the start of the journal.</param>
-/// <param name="To">By default its end.</param>
-/// <param name="Model">The text of a model to use in place of the recorded one.</param>
-internal sealed record ReplayBody(
-    [property: JsonPropertyName("from")] string? From = null,
-    [property: JsonPropertyName("to")] string? To = null,
-    [property: JsonPropertyName("model")] string? Model = null
-);
-
-internal sealed record UploadBody(
-    [property: JsonPropertyName("recording")] IFormFile Recording,
-    [property: JsonPropertyName("model")] IFormFile? Model = null
-);
-
-internal sealed record SeekBody([property: JsonPropertyName("time")] string? Time = null);
-
-/// <param name="Speed">Recorded seconds for each real one.</param>
-internal sealed record SpeedBody([property: JsonPropertyName("speed")] double Speed);
-
 /// <summary>Replays in the REST API. Each is read through the same routes as the live service, under its own address.</summary>
 internal static class ReplayRoutes
 {
     public const string Root = ApiSetup.Root + "/replays";
 
-    private const long MaxUpload = (long)ScratchFolder.MaxRecording + YamlDocument.MaxCharacters;
+    private const long MaxUploadBytes = (long)ScratchFolder.MaxRecording + YamlDocument.MaxCharacters;
+
+    /// <summary>A model as a JSON string may be twice its own length, with its escapes.</summary>
+    private const long MaxOpenBodyBytes = 2L * YamlDocument.MaxCharacters;
+
+    /// <summary>The body of a seek or a change of speed is one value.</summary>
+    private const int MaxControlBodyBytes = 1024;
+
+    private const int MaxNameLength = 80;
 
     public static void Add(IServiceCollection services) =>
         services
             .AddSingleton<ReplaySessions>()
             .AddHostedService(provider => provider.GetRequiredService<ReplaySessions>())
             .AddHttpContextAccessor()
-            .AddScoped(provider =>
-                provider.GetRequiredService<IHttpContextAccessor>().HttpContext?.GetRouteValue("replay")
-                    is string replay
-                    ? Find(provider.GetRequiredService<ReplaySessions>(), replay).Watch
-                    : provider.GetRequiredService<LiveService>().Reader
-            );
+            .AddScoped(ReaderForRequest);
 
     public static void Map(WebApplication app)
     {
@@ -58,45 +42,23 @@ internal static class ReplayRoutes
         all.MapGet("", (ReplaySessions replays) => replays.All.Select(session => session.Status))
             .WithSummary("The replays that are open.");
         all.MapPost("", OpenRangeAsync)
-            .WithMetadata(new RequestSizeLimitAttribute(2L * YamlDocument.MaxCharacters))
+            .WithMetadata(new RequestSizeLimitAttribute(MaxOpenBodyBytes))
             .WithSummary(
                 "Opens a replay of a range of the journal, paused at its start, optionally under another model."
             );
         all.MapPost("/upload", OpenUploadAsync)
             .Accepts<UploadBody>("multipart/form-data")
-            .WithMetadata(new RequestSizeLimitAttribute(MaxUpload))
+            .WithMetadata(new RequestSizeLimitAttribute(MaxUploadBytes))
             .WithSummary("Opens a replay of a recording that export made, optionally under another model.");
 
-        var one = all.MapGroup("/{replay}").WithMetadata(new RequestSizeLimitAttribute(1024));
+        var one = all.MapGroup("/{replay}").WithMetadata(new RequestSizeLimitAttribute(MaxControlBodyBytes));
         one.MapGet("", (ReplaySessions replays, string replay) => Find(replays, replay).Status)
             .WithSummary("A replay's range, position and speed.");
-        one.MapDelete("", async (ReplaySessions replays, string replay) =>
-                await replays.CloseAsync(replay)
-                    ? TypedResults.NoContent()
-                    : throw NotFoundException.Of("replay", replay)
-            )
-            .WithSummary("Ends a replay and removes its files.");
-        one.MapPost("/play", (ReplaySessions replays, string replay) =>
-                MoveAsync(replays, replay, session => session.PlayAsync())
-            )
-            .WithSummary("Plays on; from the start again when at the end.");
-        one.MapPost("/pause", (ReplaySessions replays, string replay) =>
-                MoveAsync(replays, replay, session => session.PauseAsync())
-            )
-            .WithSummary("Pauses.");
-        one.MapPost("/step", (ReplaySessions replays, string replay) =>
-                MoveAsync(replays, replay, session => session.StepAsync())
-            )
-            .WithSummary("Pauses, and takes the next group of input.");
-        one.MapPost("/seek", (ReplaySessions replays, string replay, SeekBody body) =>
-                MoveAsync(replays, replay, session =>
-                    session.SeekAsync(
-                        ArgumentParser.Time("time", body.Time)
-                            ?? throw new BadInputException("say where to go, with 'time'")
-                    )
-                )
-            )
-            .WithSummary("Goes to a time, forwards or backwards, and answers once there.");
+        one.MapDelete("", CloseAsync).WithSummary("Ends a replay and removes its files.");
+        one.MapPost("/play", PlayAsync).WithSummary("Plays on; from the start again when at the end.");
+        one.MapPost("/pause", PauseAsync).WithSummary("Pauses.");
+        one.MapPost("/step", StepAsync).WithSummary("Pauses, and takes the next group of input.");
+        one.MapPost("/seek", SeekAsync).WithSummary("Goes to a time, forwards or backwards, and answers once there.");
         one.MapPost("/speed", SetSpeed).WithSummary("Sets how many recorded seconds pass in a real one.");
         one.MapGet("/timeline", (ReplaySessions replays, string replay) => Find(replays, replay).Timeline)
             .WithSummary("Every alarm from the replay's start to its end, wherever its position is.");
@@ -105,24 +67,7 @@ internal static class ReplayRoutes
                 "The alarms that only one of the two models raises, or that they raise or clear at different times."
             );
 
-        var reading = one.MapGroup("")
-            .AddOpenApiOperationTransformer(
-                (operation, _, _) =>
-                {
-                    // These handlers take a Watch, so nothing else would declare the replay in their path.
-                    (operation.Parameters ??= []).Insert(
-                        0,
-                        new OpenApiParameter
-                        {
-                            Name = "replay",
-                            In = ParameterLocation.Path,
-                            Required = true,
-                            Schema = new OpenApiSchema { Type = JsonSchemaType.String },
-                        }
-                    );
-                    return Task.CompletedTask;
-                }
-            );
+        var reading = one.MapGroup("").AddOpenApiOperationTransformer(DeclareReplayParameter);
         StatusRoutes.MapReading(reading);
         HistoryRoutes.MapReading(reading);
     }
@@ -135,20 +80,81 @@ internal static class ReplayRoutes
         CancellationToken stop
     )
     {
-        var bytes =
-            length <= YamlDocument.MaxCharacters
-                ? new byte[length]
-                : throw new BadInputException($"A model has at most {YamlDocument.MaxCharacters >> 20} MiB.");
+        if (length > YamlDocument.MaxCharacters)
+        {
+            throw new BadInputException($"A model has at most {YamlDocument.MaxCharacters >> 20} MiB.");
+        }
+
+        var bytes = new byte[length];
         await using var file = open();
         await file.ReadExactlyAsync(bytes, stop);
-        name = DisplayText.Printable(name, 80);
+        name = DisplayText.Printable(name, MaxNameLength);
         return ModelReader.Parse(TextFile.Decode(bytes, name), name);
+    }
+
+    /// <summary>A route under a replay reads that replay, and any other reads the live monitor.</summary>
+    private static MonitorReader ReaderForRequest(IServiceProvider provider)
+    {
+        var request = provider.GetRequiredService<IHttpContextAccessor>().HttpContext;
+        if (request?.GetRouteValue("replay") is string replay)
+        {
+            return Find(provider.GetRequiredService<ReplaySessions>(), replay).Watch;
+        }
+
+        return provider.GetRequiredService<LiveService>().Reader;
+    }
+
+    /// <summary>The shared handlers take only a reader, so nothing else would declare the replay in their path.</summary>
+    private static Task DeclareReplayParameter(
+        OpenApiOperation operation,
+        OpenApiOperationTransformerContext context,
+        CancellationToken stop
+    )
+    {
+        var replay = new OpenApiParameter
+        {
+            Name = "replay",
+            In = ParameterLocation.Path,
+            Required = true,
+            Schema = new OpenApiSchema { Type = JsonSchemaType.String },
+        };
+        operation.Parameters ??= [];
+        operation.Parameters.Insert(0, replay);
+        return Task.CompletedTask;
+    }
+
+    private static async Task<NoContent> CloseAsync(ReplaySessions replays, string replay)
+    {
+        if (!await replays.CloseAsync(replay))
+        {
+            throw NotFoundException.Of("replay", replay);
+        }
+
+        return TypedResults.NoContent();
+    }
+
+    private static Task<ReplayStatus> PlayAsync(ReplaySessions replays, string replay) =>
+        MoveAsync(replays, replay, session => session.PlayAsync());
+
+    private static Task<ReplayStatus> PauseAsync(ReplaySessions replays, string replay) =>
+        MoveAsync(replays, replay, session => session.PauseAsync());
+
+    private static Task<ReplayStatus> StepAsync(ReplaySessions replays, string replay) =>
+        MoveAsync(replays, replay, session => session.StepAsync());
+
+    private static async Task<ReplayStatus> SeekAsync(ReplaySessions replays, string replay, SeekBody body)
+    {
+        var session = Find(replays, replay);
+        var time = ArgumentParser.Time("time", body.Time)
+            ?? throw new BadInputException("say where to go, with 'time'");
+        await session.SeekAsync(time);
+        return session.Status;
     }
 
     private static ReplaySession Find(ReplaySessions replays, string id) =>
         replays.Find(id) ?? throw NotFoundException.Of("replay", id);
 
-    private static Created<ReplayStatus> Opened(ReplaySession session) =>
+    private static Created<ReplayStatus> Created(ReplaySession session) =>
         TypedResults.Created($"{Root}/{session.Id}", session.Status);
 
     private static async Task<Created<ReplayStatus>> OpenRangeAsync(
@@ -157,15 +163,10 @@ internal static class ReplayRoutes
         CancellationToken stop
     )
     {
-        var (from, to) = ArgumentParser.Range(body.From, body.To);
-        return Opened(
-            await replays.OpenAsync(
-                body.From is null ? null : from,
-                to,
-                body.Model is null ? null : ModelReader.Parse(body.Model),
-                stop
-            )
-        );
+        var range = ArgumentParser.Range(body.From, body.To);
+        DateTime? from = body.From is null ? null : range.From;
+        var otherModel = body.Model is null ? null : ModelReader.Parse(body.Model);
+        return Created(await replays.OpenAsync(from, range.To, otherModel, stop));
     }
 
     private static async Task<Created<ReplayStatus>> OpenUploadAsync(
@@ -179,19 +180,27 @@ internal static class ReplayRoutes
             ? null
             : await ReadModelAsync(model.FileName, model.Length, model.OpenReadStream, stop);
         await using var upload = recording.OpenReadStream();
-        return Opened(await replays.OpenAsync(recording.FileName, upload, otherModel, stop));
+        return Created(await replays.OpenAsync(recording.FileName, upload, otherModel, stop));
     }
 
-    /// <summary>Not left to the framework, whose refusals name neither the limit nor the field.</summary>
+    /// <summary>Reads the form itself, because the framework's errors name neither the limit nor the field.</summary>
     private static async Task<UploadBody> ReadUploadAsync(HttpRequest request, CancellationToken stop)
     {
         const string Expected = "send a multipart form with the file 'recording', and optionally the file 'model'";
+        if (request.ContentLength > MaxUploadBytes)
+        {
+            throw ScratchFolder.TooLarge();
+        }
+
+        if (!request.HasFormContentType)
+        {
+            throw new BadInputException(Expected);
+        }
+
         try
         {
-            var files =
-                request.ContentLength > MaxUpload ? throw ScratchFolder.TooLarge()
-                : !request.HasFormContentType ? throw new BadInputException(Expected)
-                : (await request.ReadFormAsync(new FormOptions { MultipartBodyLengthLimit = MaxUpload }, stop)).Files;
+            var form = await request.ReadFormAsync(new FormOptions { MultipartBodyLengthLimit = MaxUploadBytes }, stop);
+            var files = form.Files;
             return new UploadBody(files["recording"] ?? throw new BadInputException(Expected), files["model"]);
         }
         catch (InvalidDataException error)

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Text.Json.Serialization;
 using Microsoft.Data.Sqlite;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
@@ -10,51 +9,40 @@ using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Replays;
 
-/// <param name="Speed">Recorded seconds for each real one.</param>
-/// <param name="OtherModel">The name of the model used in place of the recording's own.</param>
-/// <param name="Differences">How many alarms differ under that model.</param>
-/// <param name="Fault">Why it cannot go on.</param>
-internal sealed record ReplayStatus(
-    [property: JsonPropertyName("id")] string Id,
-    [property: JsonPropertyName("name")] string Name,
-    [property: JsonPropertyName("from")] DateTime From,
-    [property: JsonPropertyName("to")] DateTime To,
-    [property: JsonPropertyName("position")] DateTime Position,
-    [property: JsonPropertyName("playing")] bool Playing,
-    [property: JsonPropertyName("seeking")] bool Seeking,
-    [property: JsonPropertyName("speed")] double Speed,
-    [property: JsonPropertyName("samples")] long Samples,
-    [property: JsonPropertyName("other_model")] string? OtherModel,
-    [property: JsonPropertyName("differences")] int? Differences,
-    [property: JsonPropertyName("fault")] string? Fault
-);
-
 /// <summary>A recording with transport controls. Everyone who opens it sees the same position.</summary>
 internal sealed class ReplaySession : IAsyncDisposable
 {
-    public const double MinSpeed = 0.1,
-        MaxSpeed = 1_000_000;
+    public const double MinSpeed = 0.1;
+    public const double MaxSpeed = 1_000_000;
+
+    /// <summary>A recorded minute in each real second.</summary>
+    private const double DefaultSpeed = 60;
+
+    /// <summary>Short enough for playback to look continuous.</summary>
+    private static readonly TimeSpan TickInterval = TimeSpan.FromMilliseconds(100);
 
     /// <summary>When the engine cannot keep up with the speed, the replay runs slower; it never skips.</summary>
-    private static readonly TimeSpan Stride = TimeSpan.FromMilliseconds(100),
-        MaxStride = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan MaxTickDuration = TimeSpan.FromMilliseconds(500);
 
-    private readonly SemaphoreSlim _turn = new(1);
+    private readonly SemaphoreSlim _cursorLock = new(1);
     private readonly CancellationTokenSource _end = new();
     private readonly Recording _recording;
-    private readonly ReplayCursor _playhead;
-    private readonly RecordingScan _survey;
-    private readonly string _name,
-        _folder;
+    private readonly ReplayCursor _cursor;
+    private readonly RecordingScan _scan;
+    private readonly string _name;
+    private readonly string _folder;
     private readonly ModelOverride? _otherModel;
-    private readonly Task _running;
-    private volatile bool _playing;
+    private readonly Task _playLoop;
+    private volatile bool _isPlaying;
     private volatile string? _fault;
-    private double _speed = 60;
-    private int _seeksAsked,
-        _seeksOpen;
+    private double _speed = DefaultSpeed;
+    private int _lastSeekNumber;
+    private int _seeksInProgress;
 
-    /// <summary>Plays the recording through once, or twice with another model, so it takes a while. It then owns the recording and the folder.</summary>
+    /// <summary>
+    /// Takes a while, because it scans the recording: once, or twice with another model. The session then owns the
+    /// recording and the folder.
+    /// </summary>
     public ReplaySession(
         string id,
         string name,
@@ -69,20 +57,23 @@ internal sealed class ReplaySession : IAsyncDisposable
         _recording = recording;
         _folder = folder;
         Ended = _end.Token;
-        _survey = RecordingScan.Of(recording, otherModel, stop);
-        _otherModel = otherModel is null
-            ? null
-            : new ModelOverride(otherModel, RecordingScan.Of(recording, null, stop), _survey);
-        _playhead = new ReplayCursor(recording, _otherModel, _survey, folder);
-        _running = Task.Run(RunAsync, CancellationToken.None);
+        _scan = RecordingScan.Of(recording, otherModel, stop);
+        if (otherModel is not null)
+        {
+            var asRecorded = RecordingScan.Of(recording, otherModel: null, stop);
+            _otherModel = new ModelOverride(otherModel, asRecorded, _scan);
+        }
+
+        _cursor = new ReplayCursor(recording, _otherModel, _scan, folder);
+        _playLoop = Task.Run(RunAsync, CancellationToken.None);
     }
 
     public string Id { get; }
 
-    public MonitorReader Watch => _playhead.Watch;
+    public MonitorReader Watch => _cursor.Reader;
 
     /// <summary>Every alarm from start to end, wherever the position is.</summary>
-    public IReadOnlyList<Alarm> Timeline => _survey.Alarms;
+    public IReadOnlyList<Alarm> Timeline => _scan.Alarms;
 
     /// <summary>Null with no other model.</summary>
     public IReadOnlyList<AlarmDifference>? Differences => _otherModel?.Differences;
@@ -95,13 +86,13 @@ internal sealed class ReplaySession : IAsyncDisposable
         new(
             Id,
             _name,
-            _survey.From,
-            _survey.To,
-            _playhead.Position,
-            _playing,
-            Volatile.Read(ref _seeksOpen) > 0,
+            _scan.From,
+            _scan.To,
+            _cursor.Position,
+            _isPlaying,
+            Volatile.Read(ref _seeksInProgress) > 0,
             _speed,
-            _survey.Samples,
+            _scan.Samples,
             _otherModel?.Model.Name,
             Differences?.Count,
             _fault
@@ -109,43 +100,46 @@ internal sealed class ReplaySession : IAsyncDisposable
 
     public void SetSpeed(double speed)
     {
-        _speed = speed is >= MinSpeed and <= MaxSpeed
-            ? speed
-            : throw new BadInputException("speed must be from 0.1 to 1,000,000");
+        if (double.IsNaN(speed) || speed < MinSpeed || speed > MaxSpeed)
+        {
+            throw new BadInputException("speed must be from 0.1 to 1,000,000");
+        }
+
+        _speed = speed;
         Changed.Give();
     }
 
-    /// <summary>From the start again, when at the end.</summary>
+    /// <summary>Plays on, or starts again if the position is at the end.</summary>
     public Task PlayAsync() =>
-        InTurnAsync(() =>
+        MoveCursorAsync(() =>
         {
-            _playhead.MoveTo(_playhead.Position == _survey.To ? _survey.From : _playhead.Position, () => false);
-            _playing = true;
+            _cursor.MoveTo(_cursor.Position == _scan.To ? _scan.From : _cursor.Position);
+            _isPlaying = true;
         });
 
-    public Task PauseAsync() => InTurnAsync(() => _playing = false);
+    public Task PauseAsync() => MoveCursorAsync(() => _isPlaying = false);
 
     /// <summary>Pauses, and takes the next group of input.</summary>
     public Task StepAsync() =>
-        InTurnAsync(() =>
+        MoveCursorAsync(() =>
         {
-            _playing = false;
-            _playhead.MoveTo(_playhead.NextInput, () => false);
+            _isPlaying = false;
+            _cursor.MoveTo(_cursor.NextInput);
         });
 
     /// <summary>Goes to the time, or the nearer end. A later seek cuts this one short.</summary>
     public async Task SeekAsync(DateTime time)
     {
-        var mine = Interlocked.Increment(ref _seeksAsked);
-        bool Overtaken() => Volatile.Read(ref _seeksAsked) != mine || Ended.IsCancellationRequested;
-        Interlocked.Increment(ref _seeksOpen);
+        var seekNumber = Interlocked.Increment(ref _lastSeekNumber);
+        bool IsSuperseded() => Volatile.Read(ref _lastSeekNumber) != seekNumber || Ended.IsCancellationRequested;
+        Interlocked.Increment(ref _seeksInProgress);
         try
         {
-            await InTurnAsync(() => _playhead.MoveTo(Overtaken() ? _playhead.Position : time, Overtaken));
+            await MoveCursorAsync(() => _cursor.MoveTo(IsSuperseded() ? _cursor.Position : time, IsSuperseded));
         }
         finally
         {
-            Interlocked.Decrement(ref _seeksOpen);
+            Interlocked.Decrement(ref _seeksInProgress);
             Changed.Give();
         }
     }
@@ -153,26 +147,27 @@ internal sealed class ReplaySession : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         await _end.CancelAsync();
-        await _running;
-        await _turn.WaitAsync(CancellationToken.None);
-        _playhead.Dispose();
+        await _playLoop;
+        await _cursorLock.WaitAsync(CancellationToken.None);
+        _cursor.Dispose();
         _recording.Dispose();
         ScratchFolder.Delete(_folder);
-        _turn.Release();
+        _cursorLock.Release();
         _end.Dispose();
         Changed.Give();
     }
 
     private async Task RunAsync()
     {
-        for (var last = Stopwatch.GetTimestamp(); !Ended.IsCancellationRequested; )
+        var last = Stopwatch.GetTimestamp();
+        while (!Ended.IsCancellationRequested)
         {
-            await Task.Delay(Stride, Ended).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            var passed = Math.Min(Stopwatch.GetElapsedTime(last).Ticks, MaxStride.Ticks);
+            await Task.Delay(TickInterval, Ended).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var passed = Math.Min(Stopwatch.GetElapsedTime(last).Ticks, MaxTickDuration.Ticks);
             last = Stopwatch.GetTimestamp();
-            if (_playing)
+            if (_isPlaying)
             {
-                await InTurnAsync(() => PlayOn(TimeSpan.FromTicks((long)(passed * _speed))))
+                await MoveCursorAsync(() => PlayOn(TimeSpan.FromTicks((long)(passed * _speed))))
                     .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
@@ -180,35 +175,41 @@ internal sealed class ReplaySession : IAsyncDisposable
 
     private void PlayOn(TimeSpan recorded)
     {
-        if (_playing)
+        if (_isPlaying)
         {
             var began = Stopwatch.GetTimestamp();
-            _playhead.MoveTo(_playhead.Position + recorded, () => Stopwatch.GetElapsedTime(began) > MaxStride);
-            _playing = _playhead.Position < _survey.To;
+            _cursor.MoveTo(_cursor.Position + recorded, () => Stopwatch.GetElapsedTime(began) > MaxTickDuration);
+            _isPlaying = _cursor.Position < _scan.To;
         }
     }
 
-    private async Task InTurnAsync(Action move)
+    /// <summary>Runs one move at a time, off the caller's thread.</summary>
+    private async Task MoveCursorAsync(Action move)
     {
-        await _turn.WaitAsync(CancellationToken.None);
+        await _cursorLock.WaitAsync(CancellationToken.None);
         try
         {
-            await Task.Run(
-                Ended.IsCancellationRequested ? throw NotFoundException.Of("replay", Id)
-                    : _fault is { } fault ? throw new IOException(fault)
-                    : move,
-                CancellationToken.None
-            );
+            if (Ended.IsCancellationRequested)
+            {
+                throw NotFoundException.Of("replay", Id);
+            }
+
+            if (_fault is { } fault)
+            {
+                throw new IOException(fault);
+            }
+
+            await Task.Run(move, CancellationToken.None);
         }
         catch (Exception error) when (error is IOException or SqliteException)
         {
-            _playing = false;
-            _fault = _fault ?? $"The replay's scratch files cannot be written: {error.Message}";
+            _isPlaying = false;
+            _fault ??= $"The replay's scratch files cannot be written: {error.Message}";
             throw new IOException(_fault, error);
         }
         finally
         {
-            _turn.Release();
+            _cursorLock.Release();
             Changed.Give();
         }
     }

@@ -9,16 +9,22 @@ using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Replays;
 
-/// <summary>The replays that are open, bounded in number and in life. Their files lie in the data folder, since /tmp is often memory.</summary>
+/// <summary>
+/// The open replays, of which there may be only a few, each for a limited time. Their files lie in the data folder,
+/// because the temporary folder is often in memory.
+/// </summary>
 internal sealed class ReplaySessions(LiveService service) : BackgroundService
 {
     public const int Most = 4;
 
-    public static readonly TimeSpan MaxIdle = TimeSpan.FromMinutes(30),
-        MaxLife = TimeSpan.FromHours(12);
+    public static readonly TimeSpan MaxIdle = TimeSpan.FromMinutes(30);
+    public static readonly TimeSpan MaxLife = TimeSpan.FromHours(12);
+
+    private const int IdDigits = 12;
+    private const int MaxNameLength = 80;
 
     private readonly ConcurrentDictionary<string, Lease> _open = [];
-    private int _taken;
+    private int _slotsTaken;
 
     public IEnumerable<ReplaySession> All => _open.Values.OrderBy(lease => lease.Opened).Select(lease => lease.Session);
 
@@ -52,7 +58,7 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
         );
 
     public Task<ReplaySession> OpenAsync(string name, Stream upload, AssetModel? otherModel, CancellationToken stop) =>
-        OpenAsync(DisplayText.Printable(name, 80), otherModel, file => upload.CopyToAsync(file, stop), stop);
+        OpenAsync(DisplayText.Printable(name, MaxNameLength), otherModel, file => upload.CopyToAsync(file, stop), stop);
 
     /// <returns>False when there is no such replay.</returns>
     public async Task<bool> CloseAsync(string id)
@@ -63,18 +69,16 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
         }
 
         await lease.Session.DisposeAsync();
-        Interlocked.Decrement(ref _taken);
+        Interlocked.Decrement(ref _slotsTaken);
         return true;
     }
 
-    public Task CloseExpiredAsync() =>
-        Task.WhenAll(
-            _open
-                .Where(open =>
-                    service.Reader.Now - open.Value.Used > MaxIdle || service.Reader.Now - open.Value.Opened > MaxLife
-                )
-                .Select(open => CloseAsync(open.Key))
-        );
+    public Task CloseExpiredAsync()
+    {
+        var now = service.Reader.Now;
+        var expired = _open.Values.Where(lease => now - lease.Used > MaxIdle || now - lease.Opened > MaxLife);
+        return Task.WhenAll(expired.Select(lease => CloseAsync(lease.Session.Id)));
+    }
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
@@ -110,22 +114,16 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
         RecordingFile? recording = null;
         try
         {
-            return Recording.Guard(path, () =>
-                new ReplaySession(
-                    id,
-                    name,
-                    recording = new RecordingFile(path),
-                    otherModel,
-                    Path.GetDirectoryName(path)!,
-                    stop
-                )
-            );
+            recording = Recording.Guard(path, () => new RecordingFile(path));
+            var folder = Path.GetDirectoryName(path)!;
+            return Recording.Guard(path, () => new ReplaySession(id, name, recording, otherModel, folder, stop));
         }
         catch (Exception error)
         {
             recording?.Dispose();
             if (error is BadInputException)
             {
+                // The user knows the recording by its own name, not by that of the scratch copy.
                 throw new BadInputException(error.Message.Replace(path, name, StringComparison.Ordinal), error);
             }
 
@@ -140,36 +138,42 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
         CancellationToken stop
     )
     {
-        var id = RandomNumberGenerator.GetHexString(12, lowercase: true);
+        var id = RandomNumberGenerator.GetHexString(IdDigits, lowercase: true);
         var folder = Path.Combine(Folder, id);
-        var full = Interlocked.Increment(ref _taken) > Most;
+        var slotsTaken = Interlocked.Increment(ref _slotsTaken);
         try
         {
-            var session = full
-                ? throw new BadInputException($"{Most} replays are open, which is the limit. End one first.")
-                : await Task.Run(
-                    async () =>
-                    {
-                        // A structure that is too large is refused before the long work.
-                        _ = otherModel is null ? null : new CompiledModel(otherModel);
-                        var path = Path.Combine(Directory.CreateDirectory(folder).FullName, "recording.swr");
-                        await using (var file = ScratchFolder.CreateRecording(path))
-                        {
-                            await write(file);
-                        }
+            if (slotsTaken > Most)
+            {
+                throw new BadInputException($"{Most} replays are open, which is the limit. End one first.");
+            }
 
-                        return Load(id, name, path, otherModel, stop);
-                    },
-                    stop
-                );
+            var session = await Task.Run(CopyAndLoadAsync, stop);
             _open[id] = new Lease(session, service.Reader.Now);
             return session;
         }
         catch
         {
             ScratchFolder.Delete(folder);
-            Interlocked.Decrement(ref _taken);
+            Interlocked.Decrement(ref _slotsTaken);
             throw;
+        }
+
+        async Task<ReplaySession> CopyAndLoadAsync()
+        {
+            if (otherModel is not null)
+            {
+                // Compiling refuses a structure that is too large, before the long work begins.
+                _ = new CompiledModel(otherModel);
+            }
+
+            var path = Path.Combine(Directory.CreateDirectory(folder).FullName, "recording.swr");
+            await using (var file = ScratchFolder.CreateRecording(path))
+            {
+                await write(file);
+            }
+
+            return Load(id, name, path, otherModel, stop);
         }
     }
 

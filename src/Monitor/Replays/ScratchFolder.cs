@@ -12,7 +12,8 @@ internal static class ScratchFolder
 
     public static BadInputException TooLarge() =>
         new(
-            $"A replay here holds at most {MaxRecording >> 20} MiB of recording. Choose a shorter range, or use 'sparewatch replay'."
+            $"A replay here holds at most {MaxRecording >> 20} MiB of recording. "
+                + "Choose a shorter range, or use 'sparewatch replay'."
         );
 
     public static void Delete(string folder)
@@ -27,10 +28,17 @@ internal static class ScratchFolder
         }
     }
 
-    /// <summary>FileStream sends a derived class's other ways of writing through this one.</summary>
+    /// <summary>One override is enough: in a derived class, FileStream routes every kind of write through it.</summary>
     private sealed class BoundedFile(string path) : FileStream(path, FileMode.CreateNew)
     {
-        public override void Write(byte[] buffer, int offset, int count) =>
-            base.Write(buffer, offset, Position + count <= MaxRecording ? count : throw TooLarge());
+        public override void Write(byte[] buffer, int offset, int count)
+        {
+            if (Position + count > MaxRecording)
+            {
+                throw TooLarge();
+            }
+
+            base.Write(buffer, offset, count);
+        }
     }
 }

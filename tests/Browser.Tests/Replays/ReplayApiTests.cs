@@ -162,7 +162,8 @@ public sealed class ReplayApiTests(Chromium chromium) : IAsyncLifetime
         using var replays = new ReplaySessions(_station.Service);
         var watched = await replays.OpenAsync(from: null, null, null, default);
         var forgotten = await replays.OpenAsync(from: null, null, null, default);
-        for (var end = _station.Now + ReplaySessions.MaxLife; _station.Now <= end; )
+        var end = _station.Now + ReplaySessions.MaxLife;
+        while (_station.Now <= end)
         {
             Assert.Same(watched, replays.Find(watched.Id));
             Assert.Equal(

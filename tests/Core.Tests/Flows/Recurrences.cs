@@ -18,7 +18,8 @@ internal static class Recurrences
             }
         }
 
-        int Size(int i) => i < 0 ? 1 : (i + 1 < starts.Count ? starts[i + 1] : times.Length) - starts[i];
+        int End(int i) => i + 1 < starts.Count ? starts[i + 1] : times.Length;
+        int Size(int i) => i < 0 ? 1 : End(i) - starts[i];
         bool Within(int i, TimeSpan h) => times[starts[i + 1]] - times[starts[i + 1] - 1] < h.TotalSeconds;
         bool Joins(int i) =>
             Size(i) <= rule.D

@@ -71,11 +71,9 @@ public class SwitchAdviceTests
     [Fact]
     public void A_step_past_the_limit_is_no_trend_however_short_the_history_and_is_forgotten_when_it_ends()
     {
-        foreach (
-            var (calm, past) in from calm in (int[])[3, 5, 8, 30, 300]
-            from past in (int[])[3, 4, 6, 10, 50]
-            select (calm, past)
-        )
+        int[] calmCounts = [3, 5, 8, 30, 300];
+        int[] pastCounts = [3, 4, 6, 10, 50];
+        foreach (var (calm, past) in calmCounts.SelectMany(calm => pastCounts.Select(past => (calm, past))))
         {
             var unit = new WatchedUnit(ModelOf()).Feed(
                 Series(day => day >= calm && day < calm + past ? 1.6 : 0, calm + past + 2, 1)

@@ -91,13 +91,16 @@ public sealed class LargeStructureTests
         var lastSet = 0.0;
         for (var i = 0; i < Length; i++)
         {
-            (lastClear, lastSet) = ((lastClear + lastSet) * (1 - Q), lastClear * Q);
+            var nextSet = lastClear * Q;
+            lastClear = (lastClear + lastSet) * (1 - Q);
+            lastSet = nextSet;
         }
 
         var diagram = DiagramCompiler.Compile(logic, new CompileLimits());
         var events = Enumerable.Repeat(Q, Length).ToArray();
         Assert.Equal(1 - lastClear - lastSet, diagram.Probability(events), 1e-10);
-        (events[0], events[Length - 1]) = (0.2, 0.1);
+        events[0] = 0.2;
+        events[Length - 1] = 0.1;
         Assert.Equal(
             [
                 [0, 1],

@@ -17,10 +17,8 @@ public class PeriodSearchTests
         for (var i = 0; i < count; i++)
         {
             var sunlit = i * gap % Orbit < 0.62 * Orbit;
-            search.Add(
-                i * gap,
-                random.Next(200) == 0 ? -50 : (sunlit ? 1 : 0) + (0.6 * random.NextDouble()) - (2.0 * i / count)
-            );
+            var level = sunlit ? 1 : 0;
+            search.Add(i * gap, random.Next(200) == 0 ? -50 : level + (0.6 * random.NextDouble()) - (2.0 * i / count));
         }
 
         Assert.InRange(search.Find(gap).Value / Orbit, 0.995, 1.005);

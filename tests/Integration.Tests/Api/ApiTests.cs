@@ -189,7 +189,12 @@ public sealed class ApiTests : IAsyncLifetime
                 names.Add(
                     string.Join(
                         ' ',
-                        [path.Name, method.Name, .. parameters.Select(each => each.GetProperty("name").GetString())]
+                        [
+                            path.Name,
+                            method.Name,
+                            $"#{method.Value.GetProperty("tags")[0]}",
+                            .. parameters.Select(each => each.GetProperty("name").GetString()),
+                        ]
                     )
                 );
             }

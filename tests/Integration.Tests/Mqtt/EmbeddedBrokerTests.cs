@@ -115,9 +115,14 @@ public sealed class EmbeddedBrokerTests
             AnyPort with
             {
                 Authorize = (user, password, _, _) =>
-                    user == "late"
-                        ? throw new TimeoutException()
-                        : Task.FromResult(password == "right" ? Enum.Parse<BrokerAccess>(user) : BrokerAccess.None),
+                {
+                    if (user == "late")
+                    {
+                        throw new TimeoutException();
+                    }
+
+                    return Task.FromResult(password == "right" ? Enum.Parse<BrokerAccess>(user) : BrokerAccess.None);
+                },
             }
         );
         Task<MqttPeer> As(string user, string password) =>

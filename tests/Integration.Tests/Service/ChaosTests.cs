@@ -63,11 +63,14 @@ public class ChaosTests(ITestOutputHelper output)
                 await stack.Broker.ResumeAsync();
             }
 
-            await (
-                round % 10 == 1 ? stack.Influx.StopAsync()
-                : round % 10 == 3 ? stack.Influx.ResumeAsync()
-                : Task.CompletedTask
-            );
+            if (round % 10 == 1)
+            {
+                await stack.Influx.StopAsync();
+            }
+            else if (round % 10 == 3)
+            {
+                await stack.Influx.ResumeAsync();
+            }
         }
 
         await (Kills % 10 is 2 or 3 ? stack.Influx.ResumeAsync() : Task.CompletedTask);

@@ -35,7 +35,8 @@ public sealed class UsageValidatorTests : IDisposable
     public async Task A_slip_is_named_and_spares_every_file(string line, int exit, string message)
     {
         var words = _texts.ToDictionary(file => file.Key, file => _files.Write(file.Key, file.Value));
-        (words["DEMO"], words["FOLDER"]) = (Repository.PathOf("examples/demo/scenario.yaml"), _files.Folder);
+        words["DEMO"] = Repository.PathOf("examples/demo/scenario.yaml");
+        words["FOLDER"] = _files.Folder;
         var result = await CommandResult.RunAsync([
             .. line.Split(' ').Select(word => words.GetValueOrDefault(word, word)),
         ]);

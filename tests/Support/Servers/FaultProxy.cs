@@ -47,9 +47,11 @@ internal sealed class FaultProxy : IDisposable
     private static async Task CarryAsync(Socket from, Socket to, Func<bool> swallows)
     {
         var buffer = new byte[64 << 10];
-        for (int count; (count = await from.ReceiveAsync(buffer)) > 0; )
+        int count;
+        while ((count = await from.ReceiveAsync(buffer)) > 0)
         {
-            for (var sent = 0; sent < count && !swallows(); )
+            var sent = 0;
+            while (sent < count && !swallows())
             {
                 sent += await to.SendAsync(buffer.AsMemory(sent, count - sent));
             }

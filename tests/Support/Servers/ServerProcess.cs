@@ -21,7 +21,9 @@ internal sealed class ServerProcess : IAsyncDisposable
 
     public ServerProcess(string program, string image)
     {
-        (_program, _image, _path) = (program, image, Repository.FindProgram(program));
+        _program = program;
+        _image = image;
+        _path = Repository.FindProgram(program);
         if (
             _path is null
             && Environment.GetEnvironmentVariable("DOCKER_HOST") is null

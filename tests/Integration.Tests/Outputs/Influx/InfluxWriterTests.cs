@@ -32,7 +32,9 @@ public sealed class InfluxWriterTests(InfluxServer shared) : IClassFixture<Influ
         var influx = await shared.StartedAsync();
         using var writer = Writer(influx, "mixed");
         var lines = Lines(1000);
-        (lines[10], lines[500], lines[999]) = ("m v=NaN 10", "m v=\"text in a number\" 500", "m v=+Inf 999");
+        lines[10] = "m v=NaN 10";
+        lines[500] = "m v=\"text in a number\" 500";
+        lines[999] = "m v=+Inf 999";
 
         var result = await writer.WriteAsync(lines, default);
 

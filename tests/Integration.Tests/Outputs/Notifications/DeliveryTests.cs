@@ -92,7 +92,8 @@ public sealed class DeliveryTests
     {
         await using var site = new Site();
         await using var hook = await Hook.StartAsync();
-        (hook.Status, hook.RetryAfter) = (429, "2");
+        hook.Status = 429;
+        hook.RetryAfter = "2";
         await site.StartAsync("--notify", Hook.WriteFile(site.Files, hook.As("slack")));
 
         await site.MeasureAsync(6);

@@ -2,7 +2,7 @@ using System.Text.Json;
 
 namespace Sparewatch.Monitor.Tests.Commands.Flows;
 
-/// <summary>Replays the example that docs/recovery.md and docs/failure-rates.md quote.</summary>
+/// <summary>Replays the example that docs/guide/recovery.md and docs/methods/states.md quote.</summary>
 public sealed class LiveResultsTests
 {
     [Fact]

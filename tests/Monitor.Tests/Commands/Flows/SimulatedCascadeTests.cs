@@ -7,7 +7,7 @@ using Sparewatch.Simulator.Truth;
 
 namespace Sparewatch.Monitor.Tests.Commands.Flows;
 
-/// <summary>Holds <c>auto</c> against the simulator's truth. The figures in docs/batches.md are this output.</summary>
+/// <summary>Holds <c>auto</c> against the simulator's truth. The figures in docs/methods/batches.md are this output.</summary>
 public sealed class SimulatedCascadeTests(ITestOutputHelper output)
 {
     private const int Seeds = 100;

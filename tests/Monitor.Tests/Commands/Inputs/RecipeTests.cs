@@ -9,15 +9,15 @@ public partial class RecipeTests
 {
     private static readonly DateTime Midnight = new(2026, 1, 1, 0, 0, 0, DateTimeKind.Utc);
 
-    public static TheoryData<string> FileRecipes => [.. Recipes("files.md").Keys];
+    public static TheoryData<string> FileRecipes => [.. Recipes("reference/files.md").Keys];
 
-    public static TheoryData<string> SourceRecipes => [.. Recipes("sources.md").Keys];
+    public static TheoryData<string> SourceRecipes => [.. Recipes("guide/sources.md").Keys];
 
     [Theory]
     [MemberData(nameof(FileRecipes))]
     public async Task A_file_recipe_replays(string title)
     {
-        var recipe = Recipes("files.md")[title];
+        var recipe = Recipes("reference/files.md")[title];
         var channel = Regex.Match(recipe, "model's channel is [^`]*`([^`]+)`") is { Success: true } named
             ? named.Groups[1].Value
             : "eps.voltage";
@@ -27,7 +27,8 @@ public partial class RecipeTests
         {
             using var scratch = new Scratch();
             var words = step[1].Trim().Split(' ')[1..];
-            (words[1], words[3]) = (scratch.Write(words[1], step[0]), scratch.Write(words[3], Model(channel)));
+            words[1] = scratch.Write(words[1], step[0]);
+            words[3] = scratch.Write(words[3], Model(channel));
             AssertTheSample((await CommandResult.RunAsync([.. words, "--json"])).Json);
         }
     }
@@ -36,7 +37,7 @@ public partial class RecipeTests
     [MemberData(nameof(SourceRecipes))]
     public void A_source_recipe_reads_its_message(string title)
     {
-        var blocks = Fenced(Recipes("sources.md")[title]);
+        var blocks = Fenced(Recipes("guide/sources.md")[title]);
         var (topic, payload) =
             blocks is [_, var command] && Regex.Match(command, "-t (\\S+) -m '(.*)'") is var parts
                 ? (parts.Groups[1].Value, Encoding.UTF8.GetBytes(parts.Groups[2].Value))

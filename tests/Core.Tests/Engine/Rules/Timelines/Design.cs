@@ -61,7 +61,8 @@ internal sealed class Design
         Period = TimeSpan.FromSeconds(random.OneOf(10, 60, 60, 120, 120, 300));
         StaleAfter = random.OneIn(3) ? TimeSpan.FromHours(12) : Period * 15;
         _timeScales = random.OneIn(5) ? "horizon: 2d\nlead_time: 8h" : "horizon: 90d";
-        for (var count = random.Next(2, 6); Blocks.Count < count; )
+        var blockCount = random.Next(2, 6);
+        while (Blocks.Count < blockCount)
         {
             Blocks.Add(AnyBlock(random));
         }
