@@ -9,27 +9,34 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Health;
 
-/// <summary>One block of one asset: its units, and what its events and parameters say of the active one.</summary>
+/// <summary>
+/// Monitors one block of one asset. It holds the block's units and channels, and applies the block's events.
+/// </summary>
 internal sealed class BlockMonitor
 {
     private readonly AssetState _asset;
     private readonly AssetModel _model;
 
-    public BlockMonitor(int index, AssetState asset, CompiledModel layout)
+    public BlockMonitor(int index, AssetState asset, CompiledModel compiled)
     {
         _asset = asset;
-        _model = layout.Model;
+        _model = compiled.Model;
         Index = index;
-        Block = layout.Model.Blocks[index];
-        HasUpstream = layout.Feeds.HasUpstream(index);
+        Block = compiled.Model.Blocks[index];
+        HasUpstream = compiled.Feeds.HasUpstream(index);
         State = asset.Blocks.GetValueOrDefault(Block.Id) ?? new BlockState { WatchedSince = asset.Now };
         Service = State.Log.Sum(Block);
-        var places = layout.Places[index];
-        State.Parameters = places.ToDictionary(
-            place => place.Parameter.Channel,
-            place => State.Parameters.GetValueOrDefault(place.Parameter.Channel) ?? new() { WatchedSince = asset.Now }
-        );
-        Channels = [.. places.Select(place => WatchOf(place, layout))];
+        var places = compiled.Places[index];
+
+        // Only the state of channels that the model still names is kept.
+        var stored = State.Parameters;
+        State.Parameters = places
+            .Select(place => place.Parameter.Channel)
+            .ToDictionary(
+                channel => channel,
+                channel => stored.GetValueOrDefault(channel) ?? new ParameterState { WatchedSince = asset.Now }
+            );
+        Channels = [.. places.Select(place => CreateMonitor(place, compiled))];
         HeldChannels = Array.FindAll(Channels, channel => channel.Parameter.Persistence.IsDuration);
         Parameters = ParametersOf(ActiveUnit);
         Units = [.. Enumerable.Range(0, Block.Reserves + 1).Select(unit => new UnitMonitor(this, unit))];
@@ -50,7 +57,7 @@ internal sealed class BlockMonitor
     /// <summary>Every channel that any of its units reports on.</summary>
     public ParameterMonitor[] Channels { get; }
 
-    /// <summary>Those whose persistence is a duration, and so needs a timer.</summary>
+    /// <summary>The channels whose persistence is a duration, and which therefore need a timer.</summary>
     public ParameterMonitor[] HeldChannels { get; }
 
     /// <summary>The active unit's channels, one for each parameter.</summary>
@@ -58,7 +65,7 @@ internal sealed class BlockMonitor
 
     public UnitTrends Trends { get; }
 
-    /// <summary>The active unit's.</summary>
+    /// <summary>The active unit's forecaster.</summary>
     public UnitForecaster Forecaster => Trends.Active;
 
     public int ActiveUnit => Service.CurrentSpell().Unit;
@@ -74,17 +81,27 @@ internal sealed class BlockMonitor
 
     public HealthState Health => Failure is null ? Measured : HealthState.Failed;
 
-    /// <summary>The worst state of the parameters. With none, the block works whenever its asset is heard from.</summary>
+    /// <summary>
+    /// The worst state of the parameters. A block with no parameters is normal once its asset has been heard.
+    /// </summary>
     public HealthState Measured
     {
         get
         {
-            var worst =
-                Parameters.Length == 0 && _asset.LastDataTime is not null ? HealthState.Normal : HealthState.Unknown;
+            if (Parameters.Length == 0)
+            {
+                return _asset.LastDataTime is null ? HealthState.Unknown : HealthState.Normal;
+            }
+
+            var worst = HealthState.Unknown;
             var isBlind = false;
             foreach (var parameter in Parameters)
             {
-                worst = parameter.Health > worst ? parameter.Health : worst;
+                if (parameter.Health > worst)
+                {
+                    worst = parameter.Health;
+                }
+
                 isBlind |= parameter.IsBlind;
             }
 
@@ -92,25 +109,39 @@ internal sealed class BlockMonitor
         }
     }
 
-    /// <summary>Whether it does its job now. A hot reserve takes over unaided.</summary>
+    /// <summary>Whether the block does its job now. A hot reserve takes over without a command.</summary>
     public bool Works =>
         Health < HealthState.Critical || (Block.Standby == Standby.Hot && IdleUnits.Any(unit => unit.IsAvailable));
 
     public DateTime? FirstDataTime => _asset.FirstDataTime;
 
-    /// <summary>When it was last known to work, or at least to be there.</summary>
+    /// <summary>
+    /// The time of the active unit's newest sample. A block with no parameters goes by its asset's newest input.
+    /// </summary>
     public DateTime? LastDataTime =>
         Parameters.Length == 0 ? _asset.LastDataTime : Parameters.Max(parameter => parameter.State.LastAt);
 
-    public DateTime StaleAt =>
-        Parameters.Length == 0
-            ? (_asset.LastDataTime ?? State.WatchedSince) + Block.StaleAfter
-            : Parameters.Min(parameter => parameter.StaleAt);
+    /// <summary>When the first of the block's parameters goes stale.</summary>
+    public DateTime StaleAt
+    {
+        get
+        {
+            if (Parameters.Length == 0)
+            {
+                return (_asset.LastDataTime ?? State.WatchedSince) + Block.StaleAfter;
+            }
+
+            return Parameters.Min(parameter => parameter.StaleAt);
+        }
+    }
 
     /// <summary>The usable units other than the active one.</summary>
     public int ReservesLeft => IdleUnits.Count(unit => !unit.IsLost);
 
-    /// <summary>The hours in which a failure would have been seen: the active units', and those of watched standbys.</summary>
+    /// <summary>
+    /// The hours in which a failure would have been seen. They are those of the active units, and of hot reserves with
+    /// their own channels.
+    /// </summary>
     public double OperatingHours
     {
         get
@@ -119,7 +150,10 @@ internal sealed class BlockMonitor
             var hours = Math.Max(0, served?.TotalHours ?? 0);
             foreach (var unit in IdleUnits)
             {
-                hours += unit.IsJudgedWhileIdle ? unit.OperatingTime.TotalHours : 0;
+                if (unit.IsJudgedWhileIdle)
+                {
+                    hours += unit.OperatingTime.TotalHours;
+                }
             }
 
             return hours;
@@ -130,31 +164,43 @@ internal sealed class BlockMonitor
 
     public MtbfEstimate? Mtbf => FailureRate.Estimate(Block, OperatingHours, Service.PermanentFailures);
 
-    /// <summary>Since when a cold unit's own channels have read as a working unit's, having read otherwise before.</summary>
+    /// <summary>
+    /// Returns when a cold unit's own channels began to read like those of a working unit, or null if they have not.
+    /// </summary>
     public DateTime? CameAliveAt(int unit)
     {
         if (Block.Standby == Standby.Cold)
         {
-            return new UnitMonitor(this, unit).OwnChannels.Min(channel => channel.Log.CalmAgainSince);
+            return new UnitMonitor(this, unit).OwnChannels.Min(channel => channel.Log.BackInsideSince);
         }
 
         return null;
     }
 
     /// <summary>
-    /// An idle unit that has just come alive, since the <c>active</c> channel last spoke. That channel is then likely to
-    /// name it next, and the active unit's values to be those of one that is switched off.
+    /// Finds an idle unit that has just come alive, after the last sample of the <c>active</c> channel.
     /// </summary>
+    /// <remarks>
+    /// That channel will probably name the unit next. Until then, the active unit's values are probably those of a unit
+    /// that has been switched off.
+    /// </remarks>
     public (UnitMonitor Unit, DateTime Since)? UnitComingAlive(DateTime time)
     {
-        foreach (var unit in Block.ActiveChannel is null ? [] : IdleUnits)
+        if (Block.ActiveChannel is not { } activeChannel)
         {
-            if (
-                CameAliveAt(unit.Number) is { } since
-                && since > _asset.Modes[Block.ActiveChannel!].At
-                && since <= time
-                && time < since + Onset.PacketSkew
-            )
+            return null;
+        }
+
+        foreach (var unit in IdleUnits)
+        {
+            if (CameAliveAt(unit.Number) is not { } since)
+            {
+                continue;
+            }
+
+            var isAfterActiveChannel = since > _asset.Modes[activeChannel].At;
+            var isRecent = since <= time && time < since + Onset.PacketSkew;
+            if (isAfterActiveChannel && isRecent)
             {
                 return (unit, since);
             }
@@ -163,10 +209,15 @@ internal sealed class BlockMonitor
         return null;
     }
 
-    /// <summary>The model's name for a channel's parameter, which differs where units have channels of their own.</summary>
+    /// <summary>
+    /// The model's name for a channel's parameter, which differs where units have channels of their own.
+    /// </summary>
     public string NameOf(ParameterMonitor parameter) => Block.Parameters[parameter.Index].Channel;
 
-    /// <summary>The time of an operator's command, which follows all that they have seen, even if the asset's clock is ahead.</summary>
+    /// <summary>
+    /// Returns the time to give an operator's command. It comes after all that the operator has seen, even if the
+    /// asset's clock is ahead.
+    /// </summary>
     public DateTime AfterAllReports(DateTime now)
     {
         var lastEvent = State.Log.Events.LastOrDefault()?.Event.Time ?? Service.CurrentSpell().Since;
@@ -174,14 +225,14 @@ internal sealed class BlockMonitor
         return Times.Later(now, Times.Later(lastEvent, lastSample));
     }
 
-    /// <summary>Takes an event, whose unit is given by its number if at all.</summary>
-    /// <returns>The spells that it has brought to light.</returns>
+    /// <summary>Applies an event. If the event names a unit, it must do so by number.</summary>
+    /// <returns>The periods of service that were not known before.</returns>
     public List<Spell> Take(BlockEvent report, bool byOperator = false)
     {
         var isOld = report.Type == EventType.Failure && _asset.Now - report.Time >= RecoveryRecord.WarnAfter(Block);
         var quietUntil = isOld ? _asset.Now + _model.Batches.ReorderWindow : default;
-        var before = Service.Spells.ToList();
-        var spell = Service.CurrentSpell();
+        var periodsBefore = Service.Spells.ToList();
+        var currentBefore = Service.CurrentSpell();
         State.Log.Add(new LoggedEvent(report, byOperator, quietUntil), Block);
         Service = State.Log.Sum(Block);
         if (report.Type is EventType.Failure or EventType.Restored)
@@ -189,25 +240,32 @@ internal sealed class BlockMonitor
             return [];
         }
 
-        var added = Service.Spells.Except(before).ToList();
-        if (!Service.Spells.SequenceEqual(before) || report.Type == EventType.Replaced)
+        if (!Service.Spells.SequenceEqual(periodsBefore) || report.Type == EventType.Replaced)
         {
             FollowService(report.Time);
         }
 
-        if (Service.CurrentSpell().Unit != spell.Unit || Service.CurrentSpell().Since > spell.Since)
+        var current = Service.CurrentSpell();
+        if (current.Unit != currentBefore.Unit || current.Since > currentBefore.Since)
         {
             State.OverdueSince = null;
             State.Command = null;
         }
 
-        // A switch that was known is no news when a better report moves it.
-        var moved = before
+        return NewPeriods(periodsBefore, report.Time);
+    }
+
+    /// <summary>
+    /// Lists the periods of service that a report added. A known switch that it only moved earlier is not new.
+    /// </summary>
+    private List<Spell> NewPeriods(List<Spell> periodsBefore, DateTime reportTime)
+    {
+        var movedUnits = periodsBefore
             .Except(Service.Spells)
-            .Where(old => old.Since > report.Time)
-            .Select(old => old.Unit)
+            .Where(period => period.Since > reportTime)
+            .Select(period => period.Unit)
             .ToList();
-        return added.FindAll(found => !moved.Contains(found.Unit));
+        return [.. Service.Spells.Except(periodsBefore).Where(period => !movedUnits.Contains(period.Unit))];
     }
 
     private void FollowService(DateTime from)
@@ -222,10 +280,10 @@ internal sealed class BlockMonitor
         Trends.FollowService(_asset.Now);
     }
 
-    private ParameterMonitor WatchOf(ChannelPlace place, CompiledModel layout)
+    private ParameterMonitor CreateMonitor(ChannelPlace place, CompiledModel compiled)
     {
         var mode = place.Parameter.ModeChannel is { } channel ? _asset.Modes[channel] : null;
-        return new ParameterMonitor(this, place, State.Parameters[place.Parameter.Channel], mode, layout);
+        return new ParameterMonitor(this, place, State.Parameters[place.Parameter.Channel], mode, compiled);
     }
 
     private ParameterMonitor[] ParametersOf(int unit)
@@ -235,16 +293,12 @@ internal sealed class BlockMonitor
             return Channels;
         }
 
+        return [.. Channels.GroupBy(channel => channel.Index).Select(ChannelOfUnit)];
+
         // A unit that a new model has dropped may have no channel left, and then borrows the first.
-        return
-        [
-            .. Channels
-                .GroupBy(channel => channel.Index)
-                .Select(all =>
-                    all.FirstOrDefault(one => one.Owner == unit)
-                    ?? all.FirstOrDefault(one => one.Owner is null)
-                    ?? all.First()
-                ),
-        ];
+        ParameterMonitor ChannelOfUnit(IEnumerable<ParameterMonitor> candidates) =>
+            candidates.FirstOrDefault(channel => channel.Owner == unit)
+            ?? candidates.FirstOrDefault(channel => channel.Owner is null)
+            ?? candidates.First();
     }
 }

@@ -5,7 +5,7 @@ using Sparewatch.Core.Structures;
 
 namespace Sparewatch.Core.Health;
 
-/// <summary>The chances that one block is lost, and that it is interrupted.</summary>
+/// <summary>The probabilities that one block is lost, and that it is interrupted.</summary>
 internal readonly record struct BlockChances(
     double FailureNow,
     double FailureInHorizon,
@@ -13,79 +13,96 @@ internal readonly record struct BlockChances(
     double InterruptionInLeadTime
 );
 
-/// <summary>Works out one block's chances from the real condition of each of its units. Changes nothing.</summary>
-/// <param name="rate">Random failures an hour.</param>
-/// <param name="stressSteps">How far upstream a drifting block is; null when there is none.</param>
+/// <summary>Computes one block's probabilities from the condition of each of its units. It changes no state.</summary>
+/// <remarks>
+/// Each unit gets a loss curve: the probability that it is lost by some time ahead, other than by a future random
+/// failure. Random failures are then added at a constant rate. Hot units run side by side, so their probabilities
+/// multiply. Cold units serve one after another, so their lives are added by convolution. docs/methods/states.md gives
+/// the assumptions.
+/// </remarks>
+/// <param name="failuresPerHour">The rate of random failures.</param>
+/// <param name="stressSteps">
+/// The number of steps upstream to the nearest drifting block, or null if there is none.
+/// </param>
 internal readonly struct BlockRisk(
     BlockMonitor block,
     AssetModel model,
     DateTime watchedSince,
     DateTime now,
-    double rate,
+    double failuresPerHour,
     int? stressSteps
 )
 {
-    /// <summary>The steps of the horizon at which the active unit's wear is read.</summary>
+    /// <summary>The number of steps over the horizon at which the active unit's loss curve is read.</summary>
     private const int WearSteps = 12;
 
-    /// <summary>Where reserves wear too, lives are added up on this finer grid.</summary>
+    /// <summary>The finer grid on which lives are added if the reserves wear too.</summary>
     private const int ChainSteps = 96;
 
     /// <summary>Stress brings a forecast crossing nearer by at most this factor.</summary>
-    private const double MaxHaste = 10;
+    private const double MaxAcceleration = 10;
 
     private readonly TimeSpan? _twinLife = UnitWear.TwinLifeOf(block);
 
-    private double Start => block.Block.InitialReliability;
+    private double InitialReliability => block.Block.InitialReliability;
 
     public BlockChances AsItIs() => Chances(ActiveLoss(), Array.FindAll(block.IdleUnits, unit => unit.IsAvailable));
 
-    /// <summary>The unit that is left becomes a reserve, if it is fit to be one.</summary>
+    /// <summary>
+    /// Computes the probabilities after a switch. The outgoing unit becomes a reserve if it is still usable.
+    /// </summary>
     public BlockChances IfSwitchedTo(UnitMonitor next)
     {
-        var isFit = block.Active.IsAvailable;
-        return Chances(
-            IdleLoss(next),
-            [.. block.Units.Where(unit => unit.Number != next.Number && (unit.IsActive ? isFit : unit.IsAvailable))]
-        );
+        var reserves = Array.FindAll(block.Units, unit => unit.Number != next.Number && unit.IsAvailable);
+        return Chances(IdleLoss(next), reserves);
     }
 
-    private static double Random(double rate, TimeSpan time) =>
-        StandbyFormulas.UnitLoss(1, rate * Math.Max(0, time.TotalHours));
+    private static double RandomLoss(double failuresPerHour, TimeSpan time) =>
+        StandbyFormulas.UnitLoss(1, failuresPerHour * Math.Max(0, time.TotalHours));
 
-    /// <param name="activeLoss">The chance that the active unit is lost by some time ahead, other than to a coming random failure.</param>
     private BlockChances Chances(Func<TimeSpan, double> activeLoss, UnitMonitor[] reserves)
     {
         var isHot = block.Block.Standby == Standby.Hot;
-        var standbys = isHot ? Array.ConvertAll(reserves, IdleLoss) : [];
-        var failuresPerHour = rate;
-        double Unattended(TimeSpan ahead)
-        {
-            var random = Random(failuresPerHour, ahead);
-            var loss = StandbyFormulas.Either(activeLoss(ahead), random);
-            foreach (var standby in standbys)
-            {
-                loss *= StandbyFormulas.Either(standby(ahead), random);
-            }
-
-            return loss;
-        }
-
-        var interruptedNow = Unattended(TimeSpan.Zero);
-
+        var hotLosses = isHot ? Array.ConvertAll(reserves, IdleLoss) : [];
+        var interruptedNow = UnattendedLoss(activeLoss, hotLosses, TimeSpan.Zero);
+        var interruptedInLeadTime = UnattendedLoss(activeLoss, hotLosses, model.LeadTime);
         if (isHot)
         {
-            return new(interruptedNow, Unattended(model.Horizon), interruptedNow, Unattended(model.LeadTime));
+            return new BlockChances(
+                FailureNow: interruptedNow,
+                FailureInHorizon: UnattendedLoss(activeLoss, hotLosses, model.Horizon),
+                InterruptionNow: interruptedNow,
+                InterruptionInLeadTime: interruptedInLeadTime
+            );
         }
 
-        return new(
-            interruptedNow * Math.Pow(1 - Start, reserves.Length),
-            ColdLoss(activeLoss, reserves),
-            interruptedNow,
-            Unattended(model.LeadTime)
+        var noReserveStarts = Math.Pow(1 - InitialReliability, reserves.Length);
+        return new BlockChances(
+            FailureNow: interruptedNow * noReserveStarts,
+            FailureInHorizon: ColdLoss(activeLoss, reserves),
+            InterruptionNow: interruptedNow,
+            InterruptionInLeadTime: interruptedInLeadTime
         );
     }
 
+    /// <summary>
+    /// Returns the probability that the active unit and every hot reserve are lost by some time ahead.
+    /// </summary>
+    private double UnattendedLoss(Func<TimeSpan, double> activeLoss, Func<TimeSpan, double>[] hotLosses, TimeSpan ahead)
+    {
+        var random = RandomLoss(failuresPerHour, ahead);
+        var loss = StandbyFormulas.Either(activeLoss(ahead), random);
+        foreach (var hotLoss in hotLosses)
+        {
+            loss *= StandbyFormulas.Either(hotLoss(ahead), random);
+        }
+
+        return loss;
+    }
+
+    /// <summary>
+    /// Returns the probability that the active unit and then every cold reserve are lost within the horizon.
+    /// </summary>
     private double ColdLoss(Func<TimeSpan, double> activeLoss, UnitMonitor[] reserves)
     {
         var reservesWear = _twinLife is not null || Array.Exists(reserves, unit => unit.History?.Failure is not null);
@@ -106,91 +123,90 @@ internal readonly struct BlockRisk(
             worn[step] = activeLoss(model.Horizon * step / WearSteps);
         }
 
-        return StandbyFormulas.ColdLoss(worn, reserves.Length, Start, rate * model.Horizon.TotalHours);
+        var expectedFailures = failuresPerHour * model.Horizon.TotalHours;
+        return StandbyFormulas.ColdLoss(worn, reserves.Length, InitialReliability, expectedFailures);
     }
 
-    /// <summary>A unit's chance of being lost in any way, by each step of the horizon.</summary>
+    /// <summary>Tabulates a loss curve over the horizon, with random failures added.</summary>
     private double[] OverHorizon(Func<TimeSpan, double> loss)
     {
         var chances = new double[ChainSteps + 1];
         for (var step = 0; step <= ChainSteps; step++)
         {
             var ahead = model.Horizon * step / ChainSteps;
-            chances[step] = StandbyFormulas.Either(loss(ahead), Random(rate, ahead));
+            chances[step] = StandbyFormulas.Either(loss(ahead), RandomLoss(failuresPerHour, ahead));
         }
 
         return chances;
     }
 
-    /// <summary>A cold unit has to start. A hot one has been ageing since it was last known to work.</summary>
+    /// <summary>
+    /// Returns an idle unit's loss curve. A cold unit has to start, and a hot one has been ageing since it was last
+    /// known to work.
+    /// </summary>
     private Func<TimeSpan, double> IdleLoss(UnitMonitor unit)
     {
-        var lost = 1 - Start;
+        var lost = 1 - InitialReliability;
         if (block.Block.Standby == Standby.Hot)
         {
             var judgedAt = unit.BlindChannel is null ? unit.LastJudgedAt : null;
-            var known = judgedAt ?? Times.Later(watchedSince, unit.Service.LeftAt ?? unit.Service.ReplacedAt);
-            lost = StandbyFormulas.Either(judgedAt is null ? lost : 0, Random(rate, now - known));
+            var knownAt = judgedAt ?? Times.Later(watchedSince, unit.Service.LeftAt ?? unit.Service.ReplacedAt);
+
+            // A unit that has been seen to work has started.
+            var failedToStart = judgedAt is null ? lost : 0;
+            lost = StandbyFormulas.Either(failedToStart, RandomLoss(failuresPerHour, now - knownAt));
         }
 
         var wear = UnitWear.Of(block, unit, _twinLife, now);
         return ahead => StandbyFormulas.Either(lost, wear?.ChanceWithin(ahead) ?? 0);
     }
 
+    /// <summary>Returns the active unit's loss curve.</summary>
     private Func<TimeSpan, double> ActiveLoss()
     {
-        var state = block.Health;
-        if (state >= HealthState.Critical || (state == HealthState.Unknown && block.Active.IsLost))
+        var health = block.Health;
+        if (health >= HealthState.Critical || (health == HealthState.Unknown && block.Active.IsLost))
         {
             return _ => 1;
         }
 
         var wear = UnitWear.Of(block, block.Active, _twinLife, now);
-        if (state != HealthState.Unknown)
+        if (health != HealthState.Unknown)
         {
-            return MeasuredLoss(state, wear);
+            return MeasuredLoss(health, wear);
         }
 
         var since = Times.Later(watchedSince, block.Service.CurrentSpell().Since);
-        var lost = StandbyFormulas.Either(1 - Start, Random(rate, now - since));
+        var lost = StandbyFormulas.Either(1 - InitialReliability, RandomLoss(failuresPerHour, now - since));
         return ahead => StandbyFormulas.Either(lost, wear?.ChanceWithin(ahead) ?? 0);
     }
 
-    private Func<TimeSpan, double> MeasuredLoss(HealthState state, UnitWear? wear)
+    /// <summary>Returns the loss curve of an active unit that its samples show to be normal or dangerous.</summary>
+    private Func<TimeSpan, double> MeasuredLoss(HealthState health, UnitWear? wear)
     {
         var forecaster = block.Forecaster;
         var outside = 0.0;
-        var stressedOutside = 0.0;
-        var haste = 1.0;
         foreach (var parameter in block.Parameters)
         {
             outside = Math.Max(outside, ParameterRisk.Outside(parameter, model, now));
-            if (
-                stressSteps is { } steps
-                && ParameterRisk.Wear(parameter, model, steps, state) is (> 0 and < 1 and var plain, var stressed)
-            )
-            {
-                stressedOutside = Math.Max(
-                    stressedOutside,
-                    ParameterRisk.Outside(parameter, model, now, stressed / plain)
-                );
-                if (block.NameOf(parameter) == forecaster.Advice.Channel)
-                {
-                    // Stress leaves less of the way to go, so the forecast's crossing comes sooner in proportion.
-                    haste = (1 - plain) / Math.Max(1 - stressed, (1 - plain) / MaxHaste);
-                }
-            }
         }
 
+        // A lambda in a struct cannot capture the constructor's parameters.
         var present = now;
-        var lastHeard = Times.Earlier(block.LastDataTime ?? present, present);
-        var unheard = Random(rate, present - lastHeard);
+        var lastDataTime = Times.Earlier(block.LastDataTime ?? present, present);
+        var failedUnseen = RandomLoss(failuresPerHour, present - lastDataTime);
 
-        // Measurement outranks the forecast: for the present it counts only since the block was last seen within its limits.
-        var seen = forecaster.CrossingChance(lastHeard);
-        var crossedSince = seen < 1 ? (forecaster.CrossingChance(present) - seen) / (1 - seen) : 0;
-        var lostNow = StandbyFormulas.Either(unheard, Math.Max(outside, crossedSince));
-        var least = Math.Max(outside, stressedOutside);
+        // Samples outrank the forecast. For the present, only a crossing since the last sample counts.
+        var crossedBefore = forecaster.CrossingChance(lastDataTime);
+        var crossedSince = 0.0;
+        if (crossedBefore < 1)
+        {
+            crossedSince = (forecaster.CrossingChance(present) - crossedBefore) / (1 - crossedBefore);
+        }
+
+        var lostNow = StandbyFormulas.Either(failedUnseen, Math.Max(outside, crossedSince));
+        var (stressedOutside, acceleration) = StressEffect(health);
+        var minLoss = Math.Max(outside, stressedOutside);
         return ahead =>
         {
             if (ahead == TimeSpan.Zero)
@@ -198,8 +214,43 @@ internal readonly struct BlockRisk(
                 return lostNow;
             }
 
-            var wornOut = Math.Max(forecaster.CrossingChance(present + (ahead * haste)), wear?.ByTwins(ahead) ?? 0);
-            return StandbyFormulas.Either(unheard, Math.Max(least, wornOut));
+            var byForecast = forecaster.CrossingChance(present + (ahead * acceleration));
+            var wornOut = Math.Max(byForecast, wear?.ByTwins(ahead) ?? 0);
+            return StandbyFormulas.Either(failedUnseen, Math.Max(minLoss, wornOut));
         };
+    }
+
+    /// <summary>Computes the effect of a drifting block upstream on the active unit.</summary>
+    /// <returns>
+    /// The probability that a stressed parameter is outside its limits, and the factor by which the forecast speeds up.
+    /// </returns>
+    private (double Outside, double Acceleration) StressEffect(HealthState health)
+    {
+        var outside = 0.0;
+        var acceleration = 1.0;
+        if (stressSteps is not { } steps)
+        {
+            return (outside, acceleration);
+        }
+
+        foreach (var parameter in block.Parameters)
+        {
+            var (plain, stressed) = ParameterRisk.Wear(parameter, model, steps, health);
+            var isPartlyWorn = plain is > 0 and < 1;
+            if (!isPartlyWorn)
+            {
+                continue;
+            }
+
+            var chance = ParameterRisk.Outside(parameter, model, now, deviationFactor: stressed / plain);
+            outside = Math.Max(outside, chance);
+            if (block.NameOf(parameter) == block.Forecaster.Advice.Channel)
+            {
+                // Stress leaves less of the way to go, so the forecast's crossing comes sooner in proportion.
+                acceleration = (1 - plain) / Math.Max(1 - stressed, (1 - plain) / MaxAcceleration);
+            }
+        }
+
+        return (outside, acceleration);
     }
 }

@@ -3,51 +3,71 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Health;
 
-/// <summary>What is made of a channel's samples that are older than its newest. They change no state.</summary>
+/// <summary>Looks for past excursions and clock faults in the samples that are older than a channel's newest.</summary>
+/// <remarks>Late samples never set or clear a limit.</remarks>
 internal readonly struct LateSamples(ParameterMonitor parameter)
 {
-    /// <summary>Takes a sample from the past. The mode of that time is not known, so it must be critical in every mode.</summary>
-    /// <returns>Whether it completes a critical stretch that operators have not been shown.</returns>
+    /// <summary>Counts a late sample towards a run of critical ones.</summary>
+    /// <returns>Whether the sample completes a critical run that operators have not been shown.</returns>
     public bool Take(in Sample sample)
     {
-        var isKnown =
-            parameter.Reading.Critical is { On: true, Excursion: { } excursion } && sample.Time >= excursion.Onset.At;
-        if (
-            isKnown
-            || !parameter.IsValid(sample)
-            || parameter.TenureAt(sample.Time).Unit is null
-            || !parameter.IsCriticalInEveryMode(sample)
-        )
+        var state = parameter.State;
+        if (!IsUnseenCritical(sample))
         {
-            parameter.State.LateRun = 0;
-            parameter.State.IsLateRunReported = false;
+            state.LateRun = 0;
+            state.IsLateRunReported = false;
             return false;
         }
 
-        if (parameter.State.LateRun++ == 0)
+        if (state.LateRun == 0)
         {
-            parameter.State.LateRunSince = sample.Time;
+            state.LateRunSince = sample.Time;
         }
 
+        state.LateRun++;
         var persistence = parameter.Parameter.Persistence;
-        var wasTold = parameter.State.IsLateRunReported;
-        parameter.State.IsLateRunReported |=
-            parameter.State.LateRun >= persistence.Samples
-            && (sample.Time - parameter.State.LateRunSince).Duration() >= persistence.Duration;
-        return parameter.State.IsLateRunReported && !wasTold;
+        var runDuration = (sample.Time - state.LateRunSince).Duration();
+        var hasPersisted = state.LateRun >= persistence.Samples && runDuration >= persistence.Duration;
+        if (!hasPersisted || state.IsLateRunReported)
+        {
+            return false;
+        }
+
+        state.IsLateRunReported = true;
+        return true;
     }
 
-    /// <summary>Notes the time of a sample from the past, whether or not it could be stored.</summary>
-    /// <returns>Whether it shows that the device's clock has fallen back.</returns>
+    /// <summary>Checks the time of a late sample, whether or not the sample could be stored.</summary>
+    /// <returns>Whether this is the sample that shows that the device's clock has fallen back.</returns>
     public bool WatchClock(DateTime time, DateTime now)
     {
-        if (!(parameter.State.LastAt - time > ClockFallback.MinStep))
+        var isFarBehind = parameter.State.LastAt - time > ClockFallback.MinStep;
+        if (!isFarBehind)
         {
             return false;
         }
 
         var wasKnown = parameter.HasFallenBack;
-        (parameter.State.ClockFallback ??= new()).Observe(time, now);
+        parameter.State.ClockFallback ??= new ClockFallback();
+        parameter.State.ClockFallback.Observe(time, now);
         return parameter.HasFallenBack && !wasKnown;
+    }
+
+    /// <summary>Whether a sample is critical, and is no part of the excursion that is already known.</summary>
+    private bool IsUnseenCritical(in Sample sample)
+    {
+        var critical = parameter.Reading.Critical;
+        if (critical.On && sample.Time >= critical.Excursion?.Onset.At)
+        {
+            return false;
+        }
+
+        if (!parameter.IsValid(sample) || parameter.TenureAt(sample.Time).Unit is null)
+        {
+            return false;
+        }
+
+        // The mode at the sample's time is not known.
+        return parameter.IsCriticalInEveryMode(sample);
     }
 }

@@ -6,51 +6,69 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Health;
 
-/// <summary>Holds one channel's samples against its limits, and brings a unit's reading up to date with each.</summary>
+/// <summary>Compares one channel's samples with its limits, and updates a unit's reading with each.</summary>
+/// <remarks>
+/// A value is measured as a share of the way from nominal to a limit, so 1 is at the limit on either side. Each limit
+/// has a <see cref="LimitDebouncer"/>, which adds persistence and hysteresis. The dangerous and critical limits apply
+/// to the samples. The switch limit applies to the expected value, unless the policy is raw.
+/// </remarks>
 internal sealed class LimitEvaluator(
     Parameter parameter,
     SwitchPolicy policy,
-    ParameterState memory,
-    CompiledModel layout
+    ParameterState state,
+    CompiledModel compiled
 )
 {
-    /// <summary>A state clears this share of the way from its limit back to nominal.</summary>
-    public const double Hysteresis = 0.05;
-
-    /// <summary>Beyond any measurement, and small enough to square.</summary>
+    /// <summary>A bound on values that is beyond any measurement, and small enough to square.</summary>
     public const double MaxValue = 1e100;
 
-    /// <summary>A floor for the scatter, as a share of the way to the limit: a coarse sensor can read one value for months.</summary>
-    public const double MinScatter = 0.002;
-
-    // A unit that wears slowly sits at its dangerous limit for weeks. So that its noise does not clear that state and set
-    // it again, the state clears this many times the scatter inside the limit, up to this share of the way.
-    private const double ScattersOfHysteresis = 3;
-    private const double MaxHysteresis = 0.15;
-
-    private const int MaxSpikeSamples = 3;
-
-    /// <summary>Wear is kept in single precision, and nothing is learnt from one that is larger.</summary>
+    /// <summary>A bound on wear, which is stored in single precision. A larger figure would say nothing more.</summary>
     public const double MaxWear = 100;
 
-    /// <summary>The mean is judged against the switch limit only after this many samples.</summary>
-    private const int SamplesToSettle = 3;
+    /// <summary>
+    /// A floor for the scatter, as a share of the way to the limit. A coarse sensor can read one value for months.
+    /// </summary>
+    public const double MinScatterShare = 0.002;
 
-    private static readonly Persistence OneSample = new(1);
+    /// <summary>A limit clears when the value is this share of the way from the limit back to nominal.</summary>
+    private const double HysteresisShare = 0.05;
+
+    // A unit that wears slowly stays near its dangerous limit for weeks, and its noise must not clear and set that
+    // limit. So the hysteresis there grows to this many times the scatter, up to this share of the way.
+    private const double HysteresisSigmas = 3;
+    private const double MaxHysteresisShare = 0.15;
+
+    /// <summary>This many outliers in a row are more than a spike.</summary>
+    private const int MaxSpikeSamples = 3;
+
+    /// <summary>The expected value is compared with the switch limit only after this many samples.</summary>
+    private const int MinSettledSamples = 3;
+
+    /// <summary>
+    /// For a periodic parameter, the filter's memory is this many periods, and the chatter window is no shorter.
+    /// </summary>
+    private const int PeriodsPerWindow = 2;
+
+    private const int InvalidZone = -1;
+
+    private static readonly Persistence OneSample = new(Samples: 1);
 
     private readonly bool _isStatus = parameter.IsStatus;
     private readonly bool _hasModes = parameter.Modes.Count > 0;
-    private readonly TimeSpan _estimateMemory = parameter.Period * 2 ?? layout.EstimateMemory;
-    private readonly TimeSpan _chatterWithin = Times.Longer(parameter.Period * 2 ?? default, layout.ChatterWithin);
-    private Reach _reach = new(parameter.EnvelopeIn(memory.Mode));
+    private readonly TimeSpan _filterMemory = (parameter.Period * PeriodsPerWindow) ?? compiled.FilterMemory;
+    private readonly TimeSpan _chatterWindow = Times.Longer(
+        (parameter.Period * PeriodsPerWindow) ?? TimeSpan.Zero,
+        compiled.ChatterWindow
+    );
+    private LimitDistances _limits = new(parameter.EnvelopeIn(state.Mode));
 
     /// <summary>The limits in force at the last sample.</summary>
-    public Envelope Envelope => _reach.Envelope;
+    public Envelope Envelope => _limits.Envelope;
 
     /// <summary>The distance from nominal to the nearer critical limit.</summary>
-    public double Room => _reach.Room;
+    public double Room => _limits.Room;
 
-    /// <summary>Whether a leap past a limit is more than a spike, but has not yet lasted as the persistence asks.</summary>
+    /// <summary>Whether a step past a limit is more than a spike, but has not yet lasted for the persistence.</summary>
     public static bool IsHeldBack(UnitReading reading) =>
         Math.Abs(reading.Estimate.Held) >= MaxSpikeSamples
         && (reading.Dangerous.IsPending || reading.Critical.IsPending);
@@ -64,7 +82,7 @@ internal sealed class LimitEvaluator(
     {
         if (_isStatus)
         {
-            return Lists(parameter.CriticalValues, sample);
+            return IsListed(parameter.CriticalValues, sample);
         }
 
         var value = sample.Value;
@@ -72,12 +90,12 @@ internal sealed class LimitEvaluator(
         return sample.Text is null && envelopes.All(limits => Share(value, limits, side => side.Critical) >= 1);
     }
 
-    /// <summary>A number that is the same for two samples if every mode would judge them alike.</summary>
+    /// <summary>Returns a number that is the same for two samples if every mode would evaluate them alike.</summary>
     public int ZoneOf(in Sample sample)
     {
         if (!IsValid(sample))
         {
-            return -1;
+            return InvalidZone;
         }
 
         if (_isStatus || sample.Text is not null)
@@ -87,9 +105,10 @@ internal sealed class LimitEvaluator(
 
         if (!_hasModes)
         {
-            return _reach.IsCalm(sample.Value) ? 0 : ZoneIn(parameter.Envelope, sample.Value);
+            return _limits.IsWellInside(sample.Value) ? 0 : ZoneIn(parameter.Envelope, sample.Value);
         }
 
+        // The zones of all modes are combined like a hash code.
         const int multiplier = 31;
         var zone = ZoneIn(parameter.Envelope, sample.Value);
         foreach (var envelope in parameter.Modes.Values)
@@ -100,7 +119,8 @@ internal sealed class LimitEvaluator(
         return zone;
     }
 
-    /// <returns>The limit that this sample is past, or unknown when none could be applied.</returns>
+    /// <summary>Applies a sample to a unit's reading.</summary>
+    /// <returns>The limit that this sample is past, or unknown if no limit could be applied.</returns>
     public HealthState Evaluate(UnitReading reading, in Sample sample, string? mode, bool isModeStale)
     {
         var observed = new Observation(sample.Time, reading.At, Clamp(sample.Value));
@@ -108,7 +128,8 @@ internal sealed class LimitEvaluator(
         var isValid = IsValid(sample);
         if (!isValid || reading.Invalid is not null)
         {
-            (reading.Invalid ??= new()).Observe(!isValid, isValid, observed, parameter.Persistence, _chatterWithin);
+            reading.Invalid ??= new LimitDebouncer();
+            Debounce(reading.Invalid, isBeyond: !isValid, isInside: isValid, observed);
         }
 
         reading.IsUnjudged = !isValid || (isModeStale && !IsCriticalInEveryMode(sample));
@@ -119,37 +140,39 @@ internal sealed class LimitEvaluator(
 
         var isWord = _isStatus || sample.Text is not null;
         var level = isWord ? EvaluateStatus(reading, sample, observed) : EvaluateNumber(reading, observed, mode);
-        reading.Health = StateOf(reading, level);
+        reading.Health = HealthOf(reading, level);
         return level;
     }
 
-    /// <summary>Takes a number that can change nothing but the estimate, and leaves any other alone.</summary>
-    /// <returns>Whether it was one.</returns>
-    public bool EvaluateCalm(UnitReading reading, in Sample sample)
+    /// <summary>Applies a number if it can change nothing but the expected value, and otherwise does nothing.</summary>
+    /// <returns>Whether the sample was applied.</returns>
+    public bool TryEvaluateFast(UnitReading reading, in Sample sample)
     {
-        // The new mean lies between the old one and the samples, so it is calm if they are and none is held.
-        var estimate = reading.Estimate;
-        var isCalm = _reach.IsCalm(sample.Value) && _reach.IsCalm(estimate.Mean) && estimate.Held == 0;
-        if (!isCalm || reading.Health != HealthState.Normal || !reading.IsAtRest || !IsValid(sample))
+        // The new mean lies between the old one and the samples, so it is well inside if they are and none is held.
+        var filter = reading.Estimate;
+        var isWellInside = _limits.IsWellInside(sample.Value) && _limits.IsWellInside(filter.Mean) && filter.Held == 0;
+        if (!isWellInside || reading.Health != HealthState.Normal || !reading.IsAtRest || !IsValid(sample))
         {
             return false;
         }
 
         reading.At = sample.Time;
-        estimate.Add(
+        filter.Add(
             sample.Value,
             sample.Time,
             parameter,
             Envelope.Nominal,
-            _estimateMemory,
-            MinScatter * Room,
-            keepScatter: false
+            _filterMemory,
+            MinScatterShare * Room,
+            freezeScatter: false
         );
-        reading.Wear = _reach.WearAt(estimate.Mean);
+        reading.Wear = _limits.WearAt(filter.Mean);
         return true;
     }
 
-    /// <summary>When the last sample, if it holds, completes a persistence that is given as a duration.</summary>
+    /// <summary>
+    /// Returns when the last value, if it holds, will complete a persistence that is given as a duration.
+    /// </summary>
     public DateTime? HoldDueAt(UnitReading reading)
     {
         if (reading.At is not { } last)
@@ -158,57 +181,58 @@ internal sealed class LimitEvaluator(
         }
 
         var persistence = parameter.Persistence;
-        var due = reading.Invalid?.DueAt(persistence, last);
+        var invalidDue = reading.Invalid?.DueAt(persistence, last);
         if (reading.IsUnjudged)
         {
-            return due;
+            return invalidDue;
         }
 
-        var leap = reading.Estimate.Held == 0 ? (DateTime?)null : reading.Estimate.HeldSince + persistence.Duration;
-        DateTime?[] times =
-        [
-            due,
-            leap,
-            reading.Dangerous.DueAt(persistence, last),
-            reading.Critical.DueAt(persistence, last),
-        ];
+        var filter = reading.Estimate;
+        DateTime? restartDue = filter.Held == 0 ? null : filter.HeldSince + persistence.Duration;
+        var dangerousDue = reading.Dangerous.DueAt(persistence, last);
+        var criticalDue = reading.Critical.DueAt(persistence, last);
+        DateTime?[] times = [invalidDue, restartDue, dangerousDue, criticalDue];
         return times.Where(time => time > last).Min();
     }
 
     /// <summary>A value's share of the way from nominal to a limit on its side; 0 where there is none.</summary>
     public static double Share(double value, Envelope envelope, Func<Limits, double> limit)
     {
-        if ((value < envelope.Nominal ? envelope.Low : envelope.High) is { } side)
+        var side = value < envelope.Nominal ? envelope.Low : envelope.High;
+        if (side is null)
         {
-            return (value - envelope.Nominal) / (limit(side) - envelope.Nominal);
+            return 0;
         }
 
-        return 0;
+        return (value - envelope.Nominal) / (limit(side) - envelope.Nominal);
     }
 
     private static double SwitchLimit(Limits side) => side.Switch ?? side.Critical;
 
-    private static bool Lists(IReadOnlyList<string> words, in Sample sample)
+    private static bool IsListed(IReadOnlyList<string> words, in Sample sample)
     {
-        var said = sample.Word;
-        return words.Any(word => Sample.SameWord(word, said));
+        var sampleWord = sample.Word;
+        return words.Any(word => Sample.SameWord(word, sampleWord));
     }
 
-    /// <summary>Counts the thresholds that the value has passed, with its side as the sign.</summary>
+    /// <summary>
+    /// Counts the thresholds that the value has passed. Each limit has two: where it clears, and where it sets. The
+    /// count is negative below nominal.
+    /// </summary>
     private static int ZoneIn(Envelope envelope, double value)
     {
-        static int Passed(double share) => (share >= 1 - Hysteresis ? 1 : 0) + (share >= 1 ? 1 : 0);
+        static int Passed(double share) => (share >= 1 - HysteresisShare ? 1 : 0) + (share >= 1 ? 1 : 0);
 
         var passed =
             Passed(Share(value, envelope, side => side.Dangerous))
             + Passed(Share(value, envelope, SwitchLimit))
             + Passed(Share(value, envelope, side => side.Critical));
 
-        // Even numbers, so that none is the zone of an invalid value.
+        // These zones are even, so none equals InvalidZone.
         return 2 * (value < envelope.Nominal ? -passed : passed);
     }
 
-    private static HealthState StateOf(UnitReading reading, HealthState level)
+    private static HealthState HealthOf(UnitReading reading, HealthState level)
     {
         if (reading.Critical.On)
         {
@@ -231,143 +255,154 @@ internal sealed class LimitEvaluator(
 
     private HealthState LevelOfStatus(in Sample sample)
     {
-        if (Lists(parameter.CriticalValues, sample))
+        if (IsListed(parameter.CriticalValues, sample))
         {
             return HealthState.Critical;
         }
 
-        return Lists(parameter.DangerousValues, sample) ? HealthState.Dangerous : HealthState.Normal;
+        return IsListed(parameter.DangerousValues, sample) ? HealthState.Dangerous : HealthState.Normal;
     }
 
     private HealthState EvaluateStatus(UnitReading reading, in Sample sample, in Observation observed)
     {
         var level = LevelOfStatus(sample);
-        var dangerous = level >= HealthState.Dangerous;
-        var critical = level == HealthState.Critical;
-        reading.Dangerous.Observe(dangerous, !dangerous, observed, parameter.Persistence, _chatterWithin);
-        reading.Critical.Observe(critical, !critical, observed, parameter.Persistence, _chatterWithin);
+        var isDangerous = level >= HealthState.Dangerous;
+        var isCritical = level == HealthState.Critical;
+        Debounce(reading.Dangerous, isBeyond: isDangerous, isInside: !isDangerous, observed);
+        Debounce(reading.Critical, isBeyond: isCritical, isInside: !isCritical, observed);
         return level;
     }
 
+    private void Debounce(LimitDebouncer debouncer, bool isBeyond, bool isInside, in Observation sample) =>
+        debouncer.Observe(isBeyond, isInside, sample, parameter.Persistence, _chatterWindow);
+
     private HealthState EvaluateNumber(UnitReading reading, in Observation sample, string? mode)
     {
-        if (mode != memory.Mode)
+        if (mode != state.Mode)
         {
             EnterMode(mode, reading);
         }
 
         UpdateEstimate(reading, sample);
-        if (reading.IsAtRest && _reach.IsCalm(sample.Value) && _reach.IsCalm(reading.Estimate.Mean))
+        if (reading.IsAtRest && _limits.IsWellInside(sample.Value) && _limits.IsWellInside(reading.Estimate.Mean))
         {
             return HealthState.Normal;
         }
 
-        var dangerous = Share(sample.Value, Envelope, side => side.Dangerous);
-        var critical = Share(sample.Value, Envelope, side => side.Critical);
-        var isBack = dangerous < 1 - DangerousHysteresis(reading, sample.Value);
-        reading.Dangerous.Observe(dangerous >= 1, isBack, sample, parameter.Persistence, _chatterWithin);
-        reading.Critical.Observe(
-            critical >= 1,
-            critical < 1 - Hysteresis,
-            sample,
-            parameter.Persistence,
-            _chatterWithin
-        );
-        WatchSwitchLimit(reading, sample);
-        if (critical >= 1)
+        var dangerousShare = Share(sample.Value, Envelope, side => side.Dangerous);
+        var criticalShare = Share(sample.Value, Envelope, side => side.Critical);
+        var isInsideDangerous = dangerousShare < 1 - DangerousHysteresis(reading, sample.Value);
+        var isInsideCritical = criticalShare < 1 - HysteresisShare;
+        Debounce(reading.Dangerous, isBeyond: dangerousShare >= 1, isInsideDangerous, sample);
+        Debounce(reading.Critical, isBeyond: criticalShare >= 1, isInsideCritical, sample);
+        EvaluateSwitchLimit(reading, sample);
+        if (criticalShare >= 1)
         {
             return HealthState.Critical;
         }
 
-        return dangerous >= 1 ? HealthState.Dangerous : HealthState.Normal;
+        return dangerousShare >= 1 ? HealthState.Dangerous : HealthState.Normal;
+    }
+
+    /// <summary>
+    /// Returns the size that the floor for the scatter is a share of. With no limits, it is the value's own size.
+    /// </summary>
+    private double ScaleOf(double value, double mean)
+    {
+        if (Envelope.HasLimits)
+        {
+            return _limits.Room;
+        }
+
+        // The last term keeps the scale above zero.
+        return Math.Max(Math.Abs(value), Math.Abs(mean)) + (1 / MaxValue);
     }
 
     private void UpdateEstimate(UnitReading reading, in Observation sample)
     {
         var value = sample.Value;
-        var scale = Envelope.HasLimits
-            ? _reach.Room
-            : Math.Max(Math.Abs(value), Math.Abs(reading.Estimate.Mean)) + (1 / MaxValue);
+        var minScatter = MinScatterShare * ScaleOf(value, reading.Estimate.Mean);
         if (reading.Health == HealthState.Unknown && Share(value, Envelope, side => side.Dangerous) < 1)
         {
-            // What a unit read while it was starting never persisted, so it is no part of the estimate.
+            // The unit's bad values at start-up never persisted, so the expected value forgets them.
             reading.Estimate = new();
         }
 
-        var keepScatter = IsHeldBack(reading);
-        reading.Estimate.Add(
-            value,
-            sample.Time,
-            parameter,
-            Envelope.Nominal,
-            _estimateMemory,
-            MinScatter * scale,
-            keepScatter
-        );
+        var freezeScatter = IsHeldBack(reading);
+        reading.Estimate.Add(value, sample.Time, parameter, Envelope.Nominal, _filterMemory, minScatter, freezeScatter);
         if (Envelope.HasLimits)
         {
-            reading.Wear = _reach.WearAt(reading.Estimate.Mean);
+            reading.Wear = _limits.WearAt(reading.Estimate.Mean);
         }
     }
 
-    private void WatchSwitchLimit(UnitReading reading, in Observation sample)
+    private void EvaluateSwitchLimit(UnitReading reading, in Observation sample)
     {
-        var trip = reading.SwitchLimit;
+        var debouncer = reading.SwitchLimit;
+        var sampleShare = Share(sample.Value, Envelope, SwitchLimit);
         if (policy == SwitchPolicy.Raw)
         {
-            // One sample sets it, so it holds for a while: clearing on the next good sample would flap.
-            var beyond = Share(sample.Value, Envelope, SwitchLimit) >= 1;
-            var isOver = !beyond && sample.Time - trip.Excursion?.LastBeyondAt > _chatterWithin;
-            trip.Observe(beyond, isOver, sample, OneSample, TimeSpan.Zero);
+            // One sample sets the limit, so it must stay set for a while. Clearing on the next good sample would flap.
+            var isBeyond = sampleShare >= 1;
+            var hasStayedInside = !isBeyond && sample.Time - debouncer.Excursion?.LastBeyondAt > _chatterWindow;
+            debouncer.Observe(isBeyond, hasStayedInside, sample, OneSample, chatterWindow: TimeSpan.Zero);
             return;
         }
 
-        // The mean is past the limit only once a persistent change has moved it there, so one sample is enough.
-        // It lags behind a recovery, so the sample must bear it out.
-        var isSettled = reading.Health != HealthState.Unknown && reading.Estimate.Seen >= SamplesToSettle;
-        var share = isSettled ? Share(reading.Estimate.Mean, Envelope, SwitchLimit) : 0;
-        var isBorneOut = Share(sample.Value, Envelope, SwitchLimit) >= 1 - Hysteresis;
-        trip.Observe(share >= 1 && isBorneOut, share < 1 - Hysteresis, sample, OneSample, _chatterWithin);
+        // Only a persistent change moves the mean past the limit, so one sample is enough. The mean lags behind a
+        // recovery, so the sample must agree with it.
+        var isSettled = reading.Health != HealthState.Unknown && reading.Estimate.Seen >= MinSettledSamples;
+        var meanShare = isSettled ? Share(reading.Estimate.Mean, Envelope, SwitchLimit) : 0;
+        var isMeanBeyond = meanShare >= 1 && sampleShare >= 1 - HysteresisShare;
+        var isMeanInside = meanShare < 1 - HysteresisShare;
+        debouncer.Observe(isMeanBeyond, isMeanInside, sample, OneSample, _chatterWindow);
     }
 
     private double DangerousHysteresis(UnitReading reading, double value)
     {
         var scatter = Math.CopySign(Math.Sqrt(reading.Estimate.Variance), value - Envelope.Nominal);
         var share = Share(Envelope.Nominal + scatter, Envelope, side => side.Dangerous);
-        return Math.Clamp(ScattersOfHysteresis * share, Hysteresis, MaxHysteresis);
+        return Math.Clamp(HysteresisSigmas * share, HysteresisShare, MaxHysteresisShare);
     }
 
-    /// <summary>A mode moves the nominal value, not the unit's wear, so the deviation carries over.</summary>
+    /// <summary>
+    /// Changes to a mode's limits. A mode moves the nominal value but not the unit's wear, so the deviation carries
+    /// over.
+    /// </summary>
     private void EnterMode(string? word, UnitReading reading)
     {
         var envelope = parameter.EnvelopeIn(word);
         var shift = envelope.Nominal - Envelope.Nominal;
         reading.Estimate.Mean += shift;
         reading.Estimate.HeldLevel += shift;
-        _reach = new(envelope);
-        memory.Mode = word;
+        _limits = new(envelope);
+        state.Mode = word;
     }
 
-    /// <summary>An envelope with the distances that every sample needs.</summary>
-    private readonly struct Reach(Envelope envelope)
+    /// <summary>An envelope, with the distances that every sample needs computed in advance.</summary>
+    private readonly struct LimitDistances(Envelope envelope)
     {
-        private readonly double _calm =
-            (1 - Hysteresis) * Math.Min(Nearest(envelope, side => side.Dangerous), Nearest(envelope, SwitchLimit));
+        private readonly double _wellInsideDistance =
+            (1 - HysteresisShare) * Math.Min(Nearest(envelope, side => side.Dangerous), Nearest(envelope, SwitchLimit));
 
-        private readonly double _perHigh = 1 / (envelope.High?.Critical - envelope.Nominal) ?? 0;
-        private readonly double _perLow = 1 / (envelope.Low?.Critical - envelope.Nominal) ?? 0;
+        // These turn a deviation into wear. Each is 0 if its side has no limit.
+        private readonly double _highWearScale = (1 / (envelope.High?.Critical - envelope.Nominal)) ?? 0;
+        private readonly double _lowWearScale = (1 / (envelope.Low?.Critical - envelope.Nominal)) ?? 0;
 
         public Envelope Envelope { get; } = envelope;
 
         public double Room { get; } = Nearest(envelope, side => side.Critical);
 
-        /// <summary>Whether a value is well inside every limit, as nearly all are.</summary>
-        public bool IsCalm(double value) => Math.Abs(value - Envelope.Nominal) < _calm;
+        /// <summary>
+        /// Whether a value is inside every limit by more than the hysteresis, as nearly all values are.
+        /// </summary>
+        public bool IsWellInside(double value) => Math.Abs(value - Envelope.Nominal) < _wellInsideDistance;
 
         public float WearAt(double value)
         {
             var deviation = value - Envelope.Nominal;
-            return (float)double.MinNative(double.MaxNative(deviation * _perHigh, deviation * _perLow), MaxWear);
+            var wear = double.MaxNative(deviation * _highWearScale, deviation * _lowWearScale);
+            return (float)double.MinNative(wear, MaxWear);
         }
 
         private static double Nearest(Envelope envelope, Func<Limits, double> limit) =>

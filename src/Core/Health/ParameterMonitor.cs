@@ -6,63 +6,56 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Health;
 
-/// <summary>What a sample changed.</summary>
-[Flags]
-internal enum SampleEffect
-{
-    None = 0,
-
-    /// <summary>It is past another limit than the sample before.</summary>
-    Level = 1,
-
-    /// <summary>The state, the switch condition, or whether the parameter can be judged.</summary>
-    State = 2,
-}
-
-/// <summary>One channel of one block: gives each sample to the unit that it is of, and says how that unit stands.</summary>
+/// <summary>Monitors one channel of one block. It assigns each sample to a unit, and keeps that unit's state.</summary>
+/// <remarks>
+/// <see cref="LimitEvaluator"/> applies the limits. A switch or a change of mode may be reported after the samples
+/// that it affects, so the samples are also summarised in a <see cref="SampleLog"/> and evaluated again from there.
+/// </remarks>
 internal sealed class ParameterMonitor
 {
-    // A long run is judged again by this many of its samples: enough for any state to settle.
-    private const int MaxRejudgedSamples = 32;
-    private const int PersistencesRejudged = 3;
+    // A long run is evaluated again from this many samples, or this many times the persistence if that is more.
+    // That is enough for any state to settle.
+    private const int ReplayedSamples = 32;
+    private const int ReplayedPersistences = 3;
 
-    private static readonly UnitReading Unheard = new();
+    private static readonly UnitReading EmptyReading = new();
 
     private readonly BlockMonitor _block;
     private readonly ModeState? _mode;
     private readonly TimeSpan _modeStaleAfter;
-    private readonly LimitEvaluator _judge;
-    private readonly bool _isPlain;
-    private Tenure _tenure;
+    private readonly LimitEvaluator _evaluator;
+    private readonly bool _allowsFastPath;
+    private Tenure _assignment;
 
     public ParameterMonitor(
         BlockMonitor block,
         ChannelPlace place,
-        ParameterState memory,
+        ParameterState state,
         ModeState? mode,
-        CompiledModel layout
+        CompiledModel compiled
     )
     {
         _block = block;
         _mode = mode;
-        _modeStaleAfter = layout.ModeStaleAfter(place.Parameter);
-        _judge = new LimitEvaluator(place.Parameter, block.Block.Switch.Policy, memory, layout);
+        _modeStaleAfter = compiled.ModeStaleAfter(place.Parameter);
+        _evaluator = new LimitEvaluator(place.Parameter, block.Block.Switch.Policy, state, compiled);
         Parameter = place.Parameter;
         Index = place.Index;
         Owner = place.Owner;
-        State = memory;
+        State = state;
         IsStatus = place.Parameter.IsStatus;
-        _isPlain = !IsStatus && mode is null && !Parameter.Persistence.IsDuration && Parameter.Envelope.HasLimits;
-        Locate();
+        _allowsFastPath =
+            !IsStatus && mode is null && !Parameter.Persistence.IsDuration && Parameter.Envelope.HasLimits;
+        RefreshAssignment();
     }
 
-    /// <summary>Its <see cref="Parameter.Channel"/> is the one that the samples carry.</summary>
+    /// <summary>The parameter, under the channel name that its samples carry.</summary>
     public Parameter Parameter { get; }
 
-    /// <summary>Its place among the block's parameters.</summary>
+    /// <summary>The parameter's index among the block's parameters.</summary>
     public int Index { get; }
 
-    /// <summary>The one unit that reports on this channel; null when whichever is active does.</summary>
+    /// <summary>The only unit that reports on this channel. Null means whichever unit is active.</summary>
     public int? Owner { get; }
 
     public ParameterState State { get; }
@@ -74,34 +67,37 @@ internal sealed class ParameterMonitor
     public LateSamples Late => new(this);
 
     /// <summary>The limits in force at the last sample.</summary>
-    public Envelope Envelope => _judge.Envelope;
+    public Envelope Envelope => _evaluator.Envelope;
 
     /// <summary>The distance from nominal to the nearer critical limit.</summary>
-    public double Room => _judge.Room;
+    public double Room => _evaluator.Room;
 
     /// <summary>Whether the channel has been heard from the unit that it now carries.</summary>
     public bool IsCurrent { get; private set; }
 
-    /// <summary>Of the unit that the channel now carries.</summary>
-    public UnitReading Reading => IsCurrent ? State.Reading : Unheard;
+    /// <summary>The reading of the unit that the channel now carries. It is empty until that unit is heard.</summary>
+    public UnitReading Reading => IsCurrent ? State.Reading : EmptyReading;
 
-    /// <summary>A bad state outlasts blindness, but nothing that cannot be judged is normal.</summary>
+    /// <summary>
+    /// The parameter's state. While it is blind, a bad state stays, but a normal one becomes unknown.
+    /// </summary>
     public HealthState Health => Reading.Health == HealthState.Normal && IsBlind ? HealthState.Unknown : Reading.Health;
 
-    /// <summary>Whether samples come, but no limit can be applied to them.</summary>
-    public bool IsBlind =>
-        HasFallenBack
-        || (Reading.Invalid is { On: true } invalid && invalid.Run < Parameter.Persistence.Samples)
-        || (Reading.IsUnjudged && State.RunClass.IsModeStale);
+    /// <summary>Whether samples arrive, but no limit can be applied to them.</summary>
+    public bool IsBlind => HasFallenBack || HasInvalidValues || IsBlindByStaleMode;
 
+    /// <summary>Whether the device's clock has fallen back, so that its new samples look late.</summary>
     public bool HasFallenBack => State.ClockFallback is { IsConfirmed: true };
 
     public double? Expected => Reading.Estimate.Seen > 0 ? Reading.Estimate.Mean : null;
 
-    /// <summary>When its own samples go stale, or those of its mode.</summary>
+    /// <summary>When the channel's own samples or those of its mode go stale.</summary>
     public DateTime StaleAt => Times.Earlier(SamplesStaleAt, ModeStaleAt);
 
-    /// <summary>A unit that is switched in has the whole time to be heard, however long the last one was silent.</summary>
+    /// <summary>
+    /// When the channel's own samples go stale. A unit that is switched in gets the whole time, however long the
+    /// previous one was silent.
+    /// </summary>
     public DateTime SamplesStaleAt =>
         Times.Later(State.LastAt ?? State.WatchedSince, _block.Service.CurrentSpell().Since) + Parameter.StaleAfter;
 
@@ -110,20 +106,34 @@ internal sealed class ParameterMonitor
 
     public DateTime? ModeHeardAt => _mode?.Word is null ? null : _mode.At;
 
-    /// <summary>False when no unit's reading has any, as for nearly every channel.</summary>
+    /// <summary>A quick test that is false if no unit's reading has an excursion, as on nearly every channel.</summary>
     public bool MayHaveExcursions => State.EarlierReadings is not null || !State.Reading.IsAtRest;
 
-    /// <summary>Every reading that it keeps, of any unit.</summary>
-    public IEnumerable<UnitReading> Readings => [State.Reading, .. State.EarlierReadings?.Values.AsEnumerable() ?? []];
+    /// <summary>The readings of all the units that the channel has carried.</summary>
+    public IEnumerable<UnitReading> Readings
+    {
+        get
+        {
+            IEnumerable<UnitReading>? earlier = State.EarlierReadings?.Values;
+            return [State.Reading, .. earlier ?? []];
+        }
+    }
+
+    private bool HasInvalidValues =>
+        Reading.Invalid is { On: true } invalid && invalid.Run < Parameter.Persistence.Samples;
+
+    private bool IsBlindByStaleMode => Reading.IsUnjudged && State.RunClass.IsModeStale;
 
     /// <summary>Whether a sample says nothing of the present: a newer one has come, or its mode is not known.</summary>
     public bool IsLate(DateTime time) => time < State.LastAt || _mode?.IsKnownAt(time) == false;
 
-    public bool IsValid(in Sample sample) => _judge.IsValid(sample);
+    public bool IsValid(in Sample sample) => _evaluator.IsValid(sample);
 
-    public bool IsCriticalInEveryMode(in Sample sample) => _judge.IsCriticalInEveryMode(sample);
+    public bool IsCriticalInEveryMode(in Sample sample) => _evaluator.IsCriticalInEveryMode(sample);
 
-    /// <summary>The unit that a sample of this time is of; null for an idle cold one, which is not judged.</summary>
+    /// <summary>
+    /// Finds the unit that a sample of this time belongs to. An idle cold unit's samples belong to none.
+    /// </summary>
     public Tenure TenureAt(DateTime time)
     {
         var service = _block.Service;
@@ -134,15 +144,23 @@ internal sealed class ParameterMonitor
 
         if (_block.Block.Standby == Standby.Cold)
         {
-            var spell = service.TenureAt(time);
-            return spell.Unit == owner ? spell : spell with { Unit = null };
+            var period = service.TenureAt(time);
+            return period.Unit == owner ? period : period with { Unit = null };
         }
 
+        // A hot unit's own channel is always its own, but a replacement starts a new reading.
         var replacedAt = service.Of(owner).ReplacedAt;
-        return time < replacedAt ? new(owner, default, replacedAt) : new(owner, replacedAt, DateTime.MaxValue);
+        if (time < replacedAt)
+        {
+            return new Tenure(owner, Since: default, Until: replacedAt);
+        }
+
+        return new Tenure(owner, Since: replacedAt, Until: DateTime.MaxValue);
     }
 
-    /// <summary>How a unit stood when this channel last judged it; null if it has not since the unit was new.</summary>
+    /// <summary>
+    /// Returns a unit's last reading on this channel, or null if there is none since the unit was new.
+    /// </summary>
     public UnitReading? ReadingOf(int unit)
     {
         var isLast = State.Reading.Unit == unit && State.Reading.Health != HealthState.Unknown;
@@ -153,36 +171,39 @@ internal sealed class ParameterMonitor
     /// <summary>Takes the channel's newest sample.</summary>
     public SampleEffect Take(in Sample sample, DateTime now)
     {
-        if (TakeCalm(sample))
+        if (TryTakeFast(sample))
         {
             return SampleEffect.None;
         }
 
-        var before = Standing();
-        var stateBefore = State.Reading.Health;
+        var before = AlarmInputs();
+        var healthBefore = State.Reading.Health;
         State.ClockFallback = null;
         var mode = _mode?.WordAt(sample.Time);
         var isModeStale = _mode is not null && sample.Time >= ModeStaleAt;
         var level = Evaluate(sample, mode, isModeStale);
-        var levelChanged = Log.Add(sample.Time, new(_judge.ZoneOf(sample), level, mode, isModeStale), stateBefore);
-        NoteAsLast(sample);
+        var sampleClass = new SampleClass(_evaluator.ZoneOf(sample), level, mode, isModeStale);
+        var levelChanged = Log.Add(sample.Time, sampleClass, healthBefore);
+        StoreAsLast(sample);
         if (Parameter.Persistence.IsDuration)
         {
             PlanHold(now, sample.Time);
         }
 
         var effect = levelChanged ? SampleEffect.Level : SampleEffect.None;
-        return Standing() == before ? effect : effect | SampleEffect.State;
+        return AlarmInputs() == before ? effect : effect | SampleEffect.State;
     }
 
-    /// <summary>Whether the next sample shows that the last value held for long enough, although no timer saw it.</summary>
+    /// <summary>
+    /// Whether the last value completed a persistence before the next sample's time, although no timer saw it.
+    /// </summary>
     public bool HoldsBefore(DateTime next) => NextHold() < next;
 
     /// <summary>
-    /// Takes the last value to have held until a persistence given as a duration is complete, since a device that sends
-    /// only changes says no more.
+    /// Evaluates the last value again at the time when it completes a persistence that is given as a duration. A device
+    /// that sends only changes gives no sample at that time.
     /// </summary>
-    /// <returns>Whether the parameter stands otherwise.</returns>
+    /// <returns>Whether anything that alarms depend on has changed.</returns>
     public bool Hold(DateTime now)
     {
         if (NextHold() is not { } time)
@@ -191,71 +212,85 @@ internal sealed class ParameterMonitor
             return false;
         }
 
-        var standing = Standing();
+        var before = AlarmInputs();
         var held = new Sample(Parameter.Channel, time, State.Last, State.LastText);
-        _judge.Evaluate(State.Reading, held, State.RunClass.Mode, State.RunClass.IsModeStale);
+        _evaluator.Evaluate(State.Reading, held, State.RunClass.Mode, State.RunClass.IsModeStale);
         PlanHold(now, time);
-        return Standing() != standing;
+        return AlarmInputs() != before;
     }
 
-    /// <summary>Follows a change in which unit served when.</summary>
+    /// <summary>Updates the readings after a change in which unit served when.</summary>
     /// <param name="from">The earliest time at which the record differs.</param>
     public void FollowService(DateTime from)
     {
-        // A value that was taken to have held has been judged at a later time than its own.
+        // A held value is evaluated at a later time than its own, so the reading can be newer than the last sample.
         if (State.LastAt >= from || State.Reading.At >= from)
         {
-            Rejudge(Log.Read());
+            Reevaluate(Log.Read());
         }
 
-        Locate();
+        RefreshAssignment();
     }
 
-    /// <summary>Follows the mode channel's newest sample, which may have come after the samples that it applies to.</summary>
-    /// <returns>Whether any were judged again.</returns>
+    /// <summary>
+    /// Applies the mode channel's newest sample, which may have arrived after the samples that it affects.
+    /// </summary>
+    /// <returns>Whether any samples were evaluated again.</returns>
     public bool FollowMode()
     {
-        var judgedIn = State.RunClass;
-        if (!(State.LastAt >= _mode!.At) || (judgedIn.Mode == _mode.Word && !judgedIn.IsModeStale))
+        var mode = _mode!;
+        var hasSamplesInMode = State.LastAt >= mode.At;
+        var isAlreadyApplied = State.RunClass.Mode == mode.Word && !State.RunClass.IsModeStale;
+        if (!hasSamplesInMode || isAlreadyApplied)
         {
             return false;
         }
 
-        SampleRun InPresentMode(SampleRun run) =>
-            run with
-            {
-                Class = run.Class with { Mode = _mode.Word, IsModeStale = run.From >= ModeStaleAt },
-            };
+        SampleRun InPresentMode(SampleRun run)
+        {
+            var sampleClass = run.Class with { Mode = mode.Word, IsModeStale = run.From >= ModeStaleAt };
+            return run with { Class = sampleClass };
+        }
 
-        var runs = Log.Read().SelectMany(run => run.SplitAt(_mode.At)).SelectMany(run => run.SplitAt(ModeStaleAt));
-        Rejudge([.. runs.Select(run => run.From >= _mode.At ? InPresentMode(run) : run)]);
-        Locate();
+        var runs = Log.Read().SelectMany(run => run.SplitAt(mode.At)).SelectMany(run => run.SplitAt(ModeStaleAt));
+        Reevaluate([.. runs.Select(run => run.From >= mode.At ? InPresentMode(run) : run)]);
+        RefreshAssignment();
         return true;
     }
 
-    /// <summary>The short way for nearly all samples: one more calm value of a unit that is normal, in its only mode.</summary>
-    private bool TakeCalm(in Sample sample)
+    /// <summary>
+    /// The fast path, which nearly all samples take: one more value well inside the limits of a normal unit that has no
+    /// modes.
+    /// </summary>
+    private bool TryTakeFast(in Sample sample)
     {
-        var isCalmRun = State.RunClass is { Zone: 0, Level: HealthState.Normal } && State.ClockFallback is null;
-        if (!_isPlain || !isCalmRun || sample.Time >= _tenure.Until || !_judge.EvaluateCalm(State.Reading, sample))
+        var isNormalRun = State.RunClass is { Zone: 0, Level: HealthState.Normal } && State.ClockFallback is null;
+        if (!_allowsFastPath || !isNormalRun || sample.Time >= _assignment.Until)
+        {
+            return false;
+        }
+
+        if (!_evaluator.TryEvaluateFast(State.Reading, sample))
         {
             return false;
         }
 
         State.RunCount++;
-        NoteAsLast(sample);
+        StoreAsLast(sample);
         return true;
     }
 
-    private void NoteAsLast(in Sample sample)
+    private void StoreAsLast(in Sample sample)
     {
         State.LastAt = sample.Time;
         State.Last = sample.Value;
         State.LastText = sample.Text;
     }
 
-    /// <summary>All that alarms depend on, packed so that comparing it costs a sample next to nothing.</summary>
-    private int Standing()
+    /// <summary>
+    /// Packs all that alarms depend on into one number, which is cheap to compare before and after a sample.
+    /// </summary>
+    private int AlarmInputs()
     {
         static int Bit(bool isSet) => isSet ? 1 : 0;
 
@@ -269,87 +304,122 @@ internal sealed class ParameterMonitor
 
     private HealthState Evaluate(in Sample sample, string? mode, bool isModeStale)
     {
-        if (sample.Time >= _tenure.Until)
+        if (sample.Time >= _assignment.Until)
         {
-            Enter(TenureAt(sample.Time));
+            EnterAssignment(TenureAt(sample.Time));
         }
 
+        // If another unit is coming alive, this one has probably been switched off.
         var isSwitchedOff =
-            _tenure.Unit is null || (Owner is not null && _block.UnitComingAlive(sample.Time) is not null);
-        return isSwitchedOff ? HealthState.Unknown : _judge.Evaluate(State.Reading, sample, mode, isModeStale);
+            _assignment.Unit is null || (Owner is not null && _block.UnitComingAlive(sample.Time) is not null);
+        if (isSwitchedOff)
+        {
+            return HealthState.Unknown;
+        }
+
+        return _evaluator.Evaluate(State.Reading, sample, mode, isModeStale);
     }
 
-    private void Enter(Tenure tenure)
+    /// <summary>
+    /// Starts a new reading if the assignment is to another unit or period, and keeps the old reading.
+    /// </summary>
+    private void EnterAssignment(Tenure assignment)
     {
-        _tenure = tenure;
+        _assignment = assignment;
         var reading = State.Reading;
-        if (tenure.Unit is { } unit && (unit != reading.Unit || tenure.Since != reading.Since))
+        if (assignment.Unit is { } unit && (unit != reading.Unit || assignment.Since != reading.Since))
         {
             if (reading.Health != HealthState.Unknown)
             {
-                (State.EarlierReadings ??= [])[reading.Unit] = reading;
+                State.EarlierReadings ??= [];
+                State.EarlierReadings[reading.Unit] = reading;
             }
 
-            State.Reading = new UnitReading { Unit = unit, Since = tenure.Since };
+            State.Reading = new UnitReading { Unit = unit, Since = assignment.Since };
         }
 
-        IsCurrent = tenure.Unit is not null && tenure.Until == DateTime.MaxValue;
+        IsCurrent = assignment.Unit is not null && assignment.Until == DateTime.MaxValue;
     }
 
-    /// <summary>Finds the tenure of the last sample. With none yet, the first will find its own.</summary>
-    private void Locate()
+    /// <summary>Looks up the unit of the last sample. If there is no sample yet, the first one will do so.</summary>
+    private void RefreshAssignment()
     {
         if (State.LastAt is { } last)
         {
-            Enter(TenureAt(last));
+            EnterAssignment(TenureAt(last));
         }
     }
 
+    /// <summary>
+    /// Returns when the last value will complete a persistence, or null if it goes stale or its unit leaves first.
+    /// </summary>
     private DateTime? NextHold()
     {
-        var time = _tenure.Unit is null ? null : _judge.HoldDueAt(State.Reading);
-        return time < StaleAt && time < _tenure.Until ? time : null;
+        var time = _assignment.Unit is null ? null : _evaluator.HoldDueAt(State.Reading);
+        return time < StaleAt && time < _assignment.Until ? time : null;
     }
 
-    /// <summary>The wait is counted from now, not from the sample's own time, or a spike in a backlog would be due at once.</summary>
+    /// <summary>
+    /// Sets the timer for <see cref="Hold"/>. The wait counts from now, or a spike in a backlog would be due at once.
+    /// </summary>
     private void PlanHold(DateTime now, DateTime sampleTime) => State.HoldDueAt = now + (NextHold() - sampleTime);
 
-    /// <summary>Works out every reading that the runs cover afresh.</summary>
-    private void Rejudge(List<SampleRun> runs)
+    /// <summary>Rebuilds every reading that the runs cover, by replaying the runs.</summary>
+    private void Reevaluate(List<SampleRun> runs)
     {
         if (runs.Count == 0)
         {
             return;
         }
 
-        foreach (var spell in _block.Service.Spells)
+        foreach (var period in _block.Service.Spells)
         {
-            runs = [.. runs.SelectMany(run => run.SplitAt(spell.Since))];
+            runs = [.. runs.SelectMany(run => run.SplitAt(period.Since))];
         }
 
-        var exact = State.Reading;
-        var exactMode = State.Mode;
-        State.EarlierReadings = State.EarlierReadings?.Where(earlier => earlier.Value.At < runs[0].From).ToDictionary();
-        State.Reading = exact.At < runs[0].From ? exact : new UnitReading();
-        _tenure = default;
-        var ends = runs.Skip(1).Select(next => next.From).Append(exact.At?.AddTicks(1) ?? default);
-        Log.Write([.. runs.Zip(ends, Rejudge)]);
+        var original = State.Reading;
+        var originalMode = State.Mode;
+        ForgetReadingsFrom(runs[0].From);
 
-        // The runs give only a rough estimate, so a calm reading that nothing has changed is kept.
-        var rough = State.Reading;
-        var isSame =
-            (rough.Unit, rough.Since, rough.Health, State.Mode) == (exact.Unit, exact.Since, exact.Health, exactMode);
-        if (isSame && exact.Dangerous.IsAtRest && rough.Dangerous.IsAtRest && exact.Estimate.Seen > 0)
+        var replayed = new List<SampleRun>();
+        var lastRunEnd = original.At?.AddTicks(1) ?? default;
+        foreach (var (index, run) in runs.Index())
         {
-            rough.Estimate = exact.Estimate;
+            var until = index + 1 < runs.Count ? runs[index + 1].From : lastRunEnd;
+            replayed.Add(Replay(run, until));
+        }
+
+        Log.Write(replayed);
+
+        // The runs give only a rough expected value, so the exact one is kept if the replay has changed nothing.
+        var rebuilt = State.Reading;
+        var isSamePeriod = rebuilt.Unit == original.Unit && rebuilt.Since == original.Since;
+        var isSameState = rebuilt.Health == original.Health && State.Mode == originalMode;
+        var isInsideLimits = original.Dangerous.IsAtRest && rebuilt.Dangerous.IsAtRest;
+        if (isSamePeriod && isSameState && isInsideLimits && original.Estimate.Seen > 0)
+        {
+            rebuilt.Estimate = original.Estimate;
         }
     }
 
-    /// <param name="until">The time up to which its last value held.</param>
-    private SampleRun Rejudge(SampleRun run, DateTime until)
+    private void ForgetReadingsFrom(DateTime time)
+    {
+        State.EarlierReadings = State.EarlierReadings?.Where(earlier => earlier.Value.At < time).ToDictionary();
+        var endedEarlier = State.Reading.At < time;
+        if (!endedEarlier)
+        {
+            State.Reading = new UnitReading();
+        }
+
+        _assignment = default;
+    }
+
+    /// <summary>Evaluates a run's samples again, and returns the run with its new level and state.</summary>
+    /// <param name="until">The time up to which the run's last value held.</param>
+    private SampleRun Replay(SampleRun run, DateTime until)
     {
         var level = HealthState.Unknown;
-        var maxSamples = Math.Max(MaxRejudgedSamples, PersistencesRejudged * Parameter.Persistence.Samples);
+        var maxSamples = Math.Max(ReplayedSamples, ReplayedPersistences * Parameter.Persistence.Samples);
         foreach (var time in run.SampleTimes(maxSamples))
         {
             level = EvaluateAt(time, run);

@@ -4,15 +4,21 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Health;
 
-/// <summary>How near a parameter's expected value is to its critical limits.</summary>
+/// <summary>Computes how near a parameter's expected value is to its critical limits.</summary>
 internal static class ParameterRisk
 {
-    /// <summary>Unheard for a whole horizon, a value is taken to have wandered by this share of the way to its limit, as one sigma.</summary>
-    private const double WanderInHorizon = 0.25;
+    /// <summary>
+    /// During a gap, a value is assumed to follow a random walk. After one horizon, the walk's standard deviation is
+    /// this share of the way to the limit.
+    /// </summary>
+    private const double RandomWalkSharePerHorizon = 0.25;
 
-    /// <summary>The chance that the true value is out of limits, given how uncertain the estimate has become by then.</summary>
-    /// <param name="stretch">A factor on the deviation from nominal.</param>
-    public static double Outside(ParameterMonitor parameter, AssetModel model, DateTime now, double stretch = 1)
+    /// <summary>
+    /// Returns the probability that the true value is outside its critical limits, given how uncertain the expected
+    /// value is by now.
+    /// </summary>
+    /// <param name="deviationFactor">A factor on the deviation from nominal.</param>
+    public static double Outside(ParameterMonitor parameter, AssetModel model, DateTime now, double deviationFactor = 1)
     {
         var envelope = parameter.Envelope;
         if (!envelope.HasLimits || parameter.Health == HealthState.Unknown || parameter.Expected is not { } expected)
@@ -20,14 +26,19 @@ internal static class ParameterRisk
             return 0;
         }
 
-        var estimate = parameter.Reading.Estimate;
-        var wander = WanderInHorizon * parameter.Room * Math.Sqrt(Math.Max(0, (now - estimate.At) / model.Horizon));
-        var spread = double.Hypot(Math.Max(estimate.Uncertainty(), LimitEvaluator.MinScatter * parameter.Room), wander);
-        var mean = envelope.Nominal + ((expected - envelope.Nominal) * stretch);
+        var filter = parameter.Reading.Estimate;
+        var horizonsUnheard = Math.Max(0, (now - filter.At) / model.Horizon);
+        var walk = RandomWalkSharePerHorizon * parameter.Room * Math.Sqrt(horizonsUnheard);
+        var uncertainty = Math.Max(filter.Uncertainty(), LimitEvaluator.MinScatterShare * parameter.Room);
+        var spread = double.Hypot(uncertainty, walk);
+        var mean = envelope.Nominal + ((expected - envelope.Nominal) * deviationFactor);
         return LimitRisk.Outside(mean, spread, envelope.Low?.Critical, envelope.High?.Critical);
     }
 
-    /// <summary>The expected value's share of the way from nominal to the critical limit on its side, before and after a neighbour's stress.</summary>
+    /// <summary>
+    /// Returns the expected value's share of the way from nominal to the critical limit on its side, without and with
+    /// the stress from upstream.
+    /// </summary>
     public static (double Plain, double Stressed) Wear(
         ParameterMonitor parameter,
         AssetModel model,
@@ -36,21 +47,16 @@ internal static class ParameterRisk
     )
     {
         var envelope = parameter.Envelope;
-        var deviation = parameter.Expected - envelope.Nominal ?? 0;
-        if ((deviation < 0 ? envelope.Low : envelope.High) is not { } limits)
+        var deviation = (parameter.Expected - envelope.Nominal) ?? 0;
+        var limits = deviation < 0 ? envelope.Low : envelope.High;
+        if (limits is null)
         {
             return (0, 0);
         }
 
         var critical = limits.Critical - envelope.Nominal;
-        var shifted = Coupling.Shift(
-            deviation,
-            limits.Dangerous - envelope.Nominal,
-            critical,
-            blockState,
-            stressSteps,
-            model.Coupling
-        );
+        var dangerous = limits.Dangerous - envelope.Nominal;
+        var shifted = Coupling.Shift(deviation, dangerous, critical, blockState, stressSteps, model.Coupling);
         return (deviation / critical, shifted / critical);
     }
 }

@@ -4,31 +4,39 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Health;
 
-/// <summary>
-/// An asset's probabilities at one time. Failure counts every reserve, as if switching were free and instant;
-/// interruption supposes that nobody acts, so only hot reserves count. Reads the blocks and changes nothing.
-/// </summary>
+/// <summary>Computes an asset's probabilities at one time. It changes no block's state.</summary>
+/// <remarks>
+/// Failure counts every reserve, as if switching were free and instant. Interruption supposes that nobody acts, so only
+/// hot reserves count. <see cref="BlockRisk"/> gives each block's probabilities, and the model's structure combines
+/// them.
+/// </remarks>
 internal sealed class RiskCalculator
 {
-    private readonly CompiledModel _layout;
+    private static readonly BlockChances CertainLoss = new(1, 1, 1, 1);
+
+    private readonly CompiledModel _compiled;
     private readonly BlockMonitor[] _blocks;
     private readonly DateTime _watchedSince;
     private readonly DateTime _now;
     private readonly BlockChances[] _chances;
 
-    public RiskCalculator(CompiledModel layout, BlockMonitor[] blocks, AssetState asset, DateTime now)
+    public RiskCalculator(CompiledModel compiled, BlockMonitor[] blocks, AssetState asset, DateTime now)
     {
-        _layout = layout;
+        _compiled = compiled;
         _blocks = blocks;
         _watchedSince = asset.FirstDataTime ?? asset.WatchedSince;
         _now = now;
         _chances = Array.ConvertAll(blocks, block => RiskOf(block, block.FailuresPerHour).AsItIs());
     }
 
-    public FailureChance Failure => new(System(block => block.FailureNow), System(block => block.FailureInHorizon));
+    public FailureChance Failure =>
+        new(SystemProbability(block => block.FailureNow), SystemProbability(block => block.FailureInHorizon));
 
     public InterruptionChance Interruption =>
-        new(System(block => block.InterruptionNow), System(block => block.InterruptionInLeadTime));
+        new(
+            SystemProbability(block => block.InterruptionNow),
+            SystemProbability(block => block.InterruptionInLeadTime)
+        );
 
     public FailureChance FailureOf(BlockMonitor block) =>
         new(_chances[block.Index].FailureNow, _chances[block.Index].FailureInHorizon);
@@ -36,58 +44,72 @@ internal sealed class RiskCalculator
     public InterruptionChance InterruptionOf(BlockMonitor block) =>
         new(_chances[block.Index].InterruptionNow, _chances[block.Index].InterruptionInLeadTime);
 
-    /// <summary>Failure within the horizon, with every MTBF at the upper end of its 90% interval, and at the lower.</summary>
+    /// <summary>
+    /// Computes the probability of failure within the horizon with every MTBF at the upper end of its 90% interval, and
+    /// with every MTBF at the lower end.
+    /// </summary>
     public ProbabilityRange FailureRange()
     {
         var estimates = Array.ConvertAll(_blocks, block => block.Mtbf);
-        double With(Func<MtbfEstimate, double> hours) =>
-            _layout.Structure.FailureProbability(
-                Array.ConvertAll(_blocks, block =>
-                    estimates[block.Index] is { } mtbf
-                        ? RiskOf(block, 1 / hours(mtbf)).AsItIs().FailureInHorizon
-                        : _chances[block.Index].FailureInHorizon
-                )
-            );
 
-        // With a vague prior, or a structure that a failure can help, the figure need not lie between the two.
+        double BlockFailure(BlockMonitor block, Func<MtbfEstimate, double> mtbfHours)
+        {
+            if (estimates[block.Index] is not { } mtbf)
+            {
+                return _chances[block.Index].FailureInHorizon;
+            }
+
+            return RiskOf(block, 1 / mtbfHours(mtbf)).AsItIs().FailureInHorizon;
+        }
+
+        double SystemFailure(Func<MtbfEstimate, double> mtbfHours) =>
+            _compiled.Structure.FailureProbability(Array.ConvertAll(_blocks, block => BlockFailure(block, mtbfHours)));
+
+        // The best estimate can lie outside the other two if the prior is vague, or if a failure can help the system.
         double[] figures =
         [
-            With(mtbf => mtbf.UpperHours),
-            With(mtbf => mtbf.LowerHours),
-            System(block => block.FailureInHorizon),
+            SystemFailure(mtbf => mtbf.UpperHours),
+            SystemFailure(mtbf => mtbf.LowerHours),
+            SystemProbability(block => block.FailureInHorizon),
         ];
         return new ProbabilityRange(figures.Min(), figures.Max());
     }
 
-    /// <param name="next">The unit that takes over; null to suppose that the whole block is lost.</param>
+    /// <summary>Computes the system's probabilities if a block were switched or lost now.</summary>
+    /// <param name="next">The unit that takes over, or null to suppose that the whole block is lost.</param>
     public WhatIf If(BlockMonitor block, UnitMonitor? next)
     {
-        var real = _chances[block.Index];
+        var actual = _chances[block.Index];
         _chances[block.Index] = next is { } unit
             ? RiskOf(block, block.FailuresPerHour).IfSwitchedTo(unit)
-            : new(1, 1, 1, 1);
+            : CertainLoss;
         var result = new WhatIf(Failure, Interruption);
-        _chances[block.Index] = real;
+        _chances[block.Index] = actual;
         return result;
     }
 
-    /// <summary>For each block, the share of the horizon's failure probability that would go if it could not fail.</summary>
+    /// <summary>
+    /// For each block, the share of the horizon's failure probability that would go if it could not fail.
+    /// </summary>
+    /// <remarks>
+    /// This is the criticality importance: the Birnbaum importance, times the block's probability, over the system's.
+    /// </remarks>
     public double[] Contributions()
     {
         var losses = Array.ConvertAll(_chances, block => block.FailureInHorizon);
-        var system = _layout.Structure.FailureProbability(losses);
-        var shares = new double[_blocks.Length];
-        _layout.Structure.Birnbaum(losses, shares);
-        return
-        [
-            .. shares.Select((birnbaum, block) => system > 0 ? Math.Clamp(birnbaum * losses[block] / system, 0, 1) : 0),
-        ];
+        var system = _compiled.Structure.FailureProbability(losses);
+        var birnbaum = new double[_blocks.Length];
+        _compiled.Structure.Birnbaum(losses, birnbaum);
+
+        double ShareOf(double importance, double loss) => system > 0 ? Math.Clamp(importance * loss / system, 0, 1) : 0;
+
+        return [.. birnbaum.Zip(losses, ShareOf)];
     }
 
-    /// <summary>The nearest drifting block upstream that this one feels.</summary>
+    /// <summary>Finds the nearest drifting block upstream that stresses this one.</summary>
     public (int Block, int Steps)? StressOn(BlockMonitor block)
     {
-        foreach (var feeder in _layout.Coupled[block.Index])
+        foreach (var feeder in _compiled.Coupled[block.Index])
         {
             if (_blocks[feeder.Block].Measured >= HealthState.Dangerous)
             {
@@ -98,9 +120,9 @@ internal sealed class RiskCalculator
         return null;
     }
 
-    private BlockRisk RiskOf(BlockMonitor block, double rate) =>
-        new(block, _layout.Model, _watchedSince, _now, rate, StressOn(block)?.Steps);
+    private BlockRisk RiskOf(BlockMonitor block, double failuresPerHour) =>
+        new(block, _compiled.Model, _watchedSince, _now, failuresPerHour, StressOn(block)?.Steps);
 
-    private double System(Converter<BlockChances, double> figure) =>
-        _layout.Structure.FailureProbability(Array.ConvertAll(_chances, figure));
+    private double SystemProbability(Converter<BlockChances, double> figure) =>
+        _compiled.Structure.FailureProbability(Array.ConvertAll(_chances, figure));
 }

@@ -3,43 +3,53 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Health;
 
-/// <summary>Tells a unit's own fault from the symptom of one upstream, by the data's own times.</summary>
+/// <summary>Tells a unit's own fault from a symptom of a fault upstream, by the data's own timestamps.</summary>
 /// <remarks>
-/// It goes by a supply's samples, not by its state, since a load may trip before its supply has persisted. Trouble is a
-/// symptom if a block upstream was bad when the trouble was last seen, and either turned bad at about the same time, or
-/// was bad before and is one that the load cannot be expected to do without.
+/// A load's problem is a symptom if a supply was bad when the problem was last seen, and either went bad at about the
+/// same time, or went bad earlier and is needed by the load. The test uses the supply's samples and not its state,
+/// because a load may pass its limit before the supply's fault has persisted. docs/guide/units.md lists the rules.
 /// </remarks>
 internal sealed class SupplyMonitor
 {
     /// <summary>A load may take this long to follow its supply back.</summary>
     public static readonly TimeSpan SettlingTime = TimeSpan.FromMinutes(1);
 
-    /// <summary>For this long before and after a supply is past a limit, its loads may be on their way down or up.</summary>
-    private static readonly TimeSpan DragTime = TimeSpan.FromHours(1);
+    /// <summary>
+    /// For this long before and after a supply is past a limit, its loads may be on their way down or up.
+    /// </summary>
+    private static readonly TimeSpan TransitionTime = TimeSpan.FromHours(1);
 
-    private readonly CompiledModel _layout;
+    private readonly CompiledModel _compiled;
     private readonly BlockMonitor[] _blocks;
     private readonly AssetState _asset;
-    private readonly HashSet<BlockMonitor> _out = [];
 
-    public SupplyMonitor(CompiledModel layout, BlockMonitor[] blocks, AssetState asset)
+    /// <summary>The blocks that feed others, and that have failed or whose last sample was past a limit.</summary>
+    private readonly HashSet<BlockMonitor> _badSupplies = [];
+
+    public SupplyMonitor(CompiledModel compiled, BlockMonitor[] blocks, AssetState asset)
     {
-        _layout = layout;
+        _compiled = compiled;
         _blocks = blocks;
         _asset = asset;
-        Array.ForEach(blocks, Note);
+        foreach (var block in blocks)
+        {
+            Note(block);
+        }
     }
 
-    /// <summary>Call it when a block's failure or the level of one of its samples has changed.</summary>
+    /// <summary>
+    /// Records whether a block is a bad supply. Call it when the block's failure or the level of one of its samples has
+    /// changed.
+    /// </summary>
     public void Note(BlockMonitor block)
     {
-        if (block.Block.Feeds.Count > 0 && LevelNow(block) >= HealthState.Dangerous)
+        if (block.Block.Feeds.Count > 0 && WorstLevelNow(block) >= HealthState.Dangerous)
         {
-            _out.Add(block);
+            _badSupplies.Add(block);
         }
         else
         {
-            _out.Remove(block);
+            _badSupplies.Remove(block);
         }
     }
 
@@ -55,49 +65,26 @@ internal sealed class SupplyMonitor
         {
             foreach (var reading in channel.Readings)
             {
-                Attribute(block, channel, reading.Dangerous);
-                Attribute(block, channel, reading.Critical);
-                Attribute(block, channel, reading.SwitchLimit);
+                MarkSymptom(block, channel, reading.Dangerous);
+                MarkSymptom(block, channel, reading.Critical);
+                MarkSymptom(block, channel, reading.SwitchLimit);
             }
         }
     }
 
-    /// <summary>The block upstream whose fault this trouble is a symptom of; null when it is the block's own.</summary>
-    /// <param name="seenAt">When the trouble was last seen.</param>
-    /// <param name="channel">Where samples show the trouble.</param>
+    /// <summary>
+    /// Finds the supply whose fault explains a block's problem. Returns null if the fault is the block's own.
+    /// </summary>
+    /// <param name="seenAt">When the problem was last seen.</param>
+    /// <param name="channel">The channel that shows the problem, or null if an event reported it.</param>
     public string? FaultBehind(BlockMonitor block, Onset onset, DateTime seenAt, ParameterMonitor? channel = null)
     {
+        var problem = new LoadProblem(block, onset, seenAt, channel);
         foreach (var supply in Upstream(block))
         {
-            foreach (var (level, began) in UnbrokenTroublesOf(supply, seenAt))
+            foreach (var fault in FaultChainOf(supply, seenAt))
             {
-                // A load that stays bad beside a healthy twin of its failed supply has a fault of its own.
-                if (
-                    level == HealthState.Failed
-                    && seenAt - began.At > Onset.MaxUncertainty
-                    && !IsNeeded(supply, block, seenAt)
-                )
-                {
-                    continue;
-                }
-
-                if (began.IsAboutSameTimeAs(onset))
-                {
-                    return supply.Block.Id;
-                }
-
-                // A load that has long worked beside a failed or a merely dangerous supply does not depend on it.
-                var mayStillDrag = level == HealthState.Critical || onset.At - began.At <= _layout.ChatterWithin;
-                mayStillDrag |= level == HealthState.Dangerous && HasSunkGradually(block, onset);
-                if (began.At >= onset.At || !mayStillDrag)
-                {
-                    continue;
-                }
-
-                // A unit or a mode that is bad from its first sample has not shown that it can do without the supply.
-                var isUntried =
-                    channel is not null && !HasWorked(block, channel, began.At + Onset.PacketSkew, onset.At);
-                if (isUntried || IsNeeded(supply, block, seenAt))
+                if (Explains(supply, fault, problem))
                 {
                     return supply.Block.Id;
                 }
@@ -107,96 +94,113 @@ internal sealed class SupplyMonitor
         return null;
     }
 
-    /// <summary>A block upstream that is wearing out, past a limit or down, and that this one needs; null when there is none.</summary>
-    public string? TroubledSupply(BlockMonitor block, DateTime now) =>
-        Upstream(block)
-            .Where(supply =>
-                supply.Measured >= HealthState.Dangerous
-                || supply.Forecaster.Advice.Due
-                || now - supply.Service.DownSince() <= _layout.ChatterWithin
-            )
-            .FirstOrDefault(supply => IsNeeded(supply, block, now))
-            ?.Block.Id;
-
     /// <summary>
-    /// A supply that sinks gradually drags its loads before it passes any limit. So a forecast that has only just turned
-    /// bad, around a trouble upstream, is made again without the samples of that time.
+    /// Finds a supply that this block needs, and that is wearing out, past a limit or recently failed.
     /// </summary>
+    public string? TroubledSupply(BlockMonitor block, DateTime now)
+    {
+        foreach (var supply in Upstream(block))
+        {
+            var hasJustFailed = now - supply.Service.DownSince() <= _compiled.ChatterWindow;
+            var isDegraded = supply.Measured >= HealthState.Dangerous || supply.Forecaster.Advice.Due || hasJustFailed;
+            if (isDegraded && IsNeeded(supply, block, now))
+            {
+                return supply.Block.Id;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Makes a block's forecast again without the samples that a sinking supply may have distorted.</summary>
+    /// <remarks>
+    /// A supply that sinks gradually pulls its loads down before it passes any limit itself. So this applies to a
+    /// forecast that has only just turned bad, close in time to a fault upstream.
+    /// </remarks>
     public void UndoDrag(BlockMonitor block)
     {
-        var unit = block.HasUpstream ? block.Trends.MemoryOf(block.ActiveUnit) : null;
-        var turnedBadAt = unit?.History.Plan.Due.Since ?? unit?.History.Plan.Crossing.Since;
-        if (
-            turnedBadAt is not { } since
-            || _asset.Now - since > _layout.ChatterWithin
-            || since <= unit!.CheckedForDragAt
-        )
+        if (!block.HasUpstream)
         {
             return;
         }
 
-        var began = Upstream(block)
-            .SelectMany(supply => supply.Parameters)
-            .Select(parameter =>
-                parameter.Log.OnsetDuring(HealthState.Dangerous, since - DragTime, since + DragTime)?.At
-            )
-            .Min();
-        if (since - began <= _layout.ChatterWithin)
+        var unit = block.Trends.MemoryOf(block.ActiveUnit);
+        var plan = unit.History.Plan;
+        if ((plan.Due.Since ?? plan.Crossing.Since) is not { } turnedBadAt)
         {
-            block.Trends.CutActiveFrom(began!.Value - DragTime, _asset.Now);
+            return;
+        }
+
+        var isOld = _asset.Now - turnedBadAt > _compiled.ChatterWindow;
+        var isAlreadyChecked = turnedBadAt <= unit.CheckedForDragAt;
+        if (isOld || isAlreadyChecked)
+        {
+            return;
+        }
+
+        var from = turnedBadAt - TransitionTime;
+        var to = turnedBadAt + TransitionTime;
+        var supplyBadAt = UpstreamParameters(block)
+            .Min(parameter => parameter.Log.OnsetDuring(HealthState.Dangerous, from, to)?.At);
+        if (supplyBadAt is { } began && turnedBadAt - began <= _compiled.ChatterWindow)
+        {
+            block.Trends.CutActiveFrom(began - TransitionTime, _asset.Now);
         }
     }
 
-    /// <summary>Whether a supply's samples are this bad since about that time, but have not persisted yet.</summary>
+    /// <summary>
+    /// Whether a supply's samples have been at this level since about that onset, but have not persisted yet.
+    /// </summary>
     public bool IsSupplyTripping(BlockMonitor block, Onset onset, HealthState level) =>
-        Upstream(block)
-            .SelectMany(supply => supply.Parameters)
-            .Select(parameter =>
-                level == HealthState.Critical ? parameter.Reading.Critical : parameter.Reading.Dangerous
-            )
-            .Any(trip => trip.IsPending && trip.Excursion!.Onset.IsAboutSameTimeAs(onset));
+        UpstreamParameters(block)
+            .Select(parameter => parameter.Reading)
+            .Select(reading => level == HealthState.Critical ? reading.Critical : reading.Dangerous)
+            .Any(limit => limit.IsPending && limit.Excursion!.Onset.IsAboutSameTimeAs(onset));
 
-    /// <summary>Whether a supply's samples are still critical, and have been since about that time.</summary>
+    /// <summary>Whether a supply's samples are still critical, and have been since about that onset.</summary>
     public bool IsSagGoingOn(BlockMonitor block, Onset onset) =>
-        Upstream(block)
-            .SelectMany(supply => supply.Parameters)
+        UpstreamParameters(block)
             .Select(parameter => parameter.Reading.Critical.Excursion)
             .Any(sag => sag is { IsBeyond: true } && sag.Onset.IsAboutSameTimeAs(onset));
 
-    /// <summary>A block upstream that still sends, but has not been heard since the trouble began.</summary>
-    public string? UnheardSupply(BlockMonitor block, Onset onset) =>
-        Upstream(block)
-            .FirstOrDefault(supply =>
-                supply.Parameters.Length > 0 && supply.LastDataTime < onset.At && supply.StaleAt > _asset.Now
-            )
-            ?.Block.Id;
+    /// <summary>Finds a supply that is not stale, but has not been heard since the onset.</summary>
+    public string? UnheardSupply(BlockMonitor block, Onset onset)
+    {
+        bool IsAwaited(BlockMonitor supply) =>
+            supply.Parameters.Length > 0 && supply.LastDataTime < onset.At && supply.StaleAt > _asset.Now;
 
-    /// <summary>Whether a sample shows a trouble upstream more than the unit's wear, and must stay out of its trend.</summary>
+        return Upstream(block).FirstOrDefault(IsAwaited)?.Block.Id;
+    }
+
+    /// <summary>
+    /// Whether a sample reflects a fault upstream more than the unit's wear, and must stay out of the unit's trend.
+    /// </summary>
     public bool Distorts(BlockMonitor block, DateTime time)
     {
-        if (_out.Count == 0 || !block.HasUpstream)
+        if (_badSupplies.Count == 0 || !block.HasUpstream)
         {
             return false;
         }
 
-        // A load that has lived with an outage for long has a new normal, in which it goes on wearing.
-        return _out.Where(supply => _layout.Feeds.IsUpstream(supply.Index, block.Index))
-            .SelectMany(supply => TroublesOf(supply, time))
-            .Any(trouble => time - trouble.Began.At <= _layout.ChatterWithin);
+        // A load that has run on a bad supply for long has a new normal, in which it goes on wearing.
+        return _badSupplies
+            .Where(supply => _compiled.Feeds.IsUpstream(supply.Index, block.Index))
+            .SelectMany(supply => FaultsOf(supply, time))
+            .Any(fault => time - fault.Began.At <= _compiled.ChatterWindow);
     }
 
-    /// <summary>Whether the block was dangerous well before this trouble, as a load is that follows a wearing supply down.</summary>
+    /// <summary>
+    /// Whether the block was dangerous well before the onset, as a load is that follows a wearing supply down.
+    /// </summary>
     private static bool HasSunkGradually(BlockMonitor block, Onset onset) =>
         block
             .Channels.SelectMany(channel => channel.Readings)
-            .Any(reading =>
-                reading.Dangerous.Excursion is { } early
-                && early.Onset.At < onset.At - DragTime
-                && early.LastBeyondAt >= onset.At
-            );
+            .Select(reading => reading.Dangerous.Excursion)
+            .OfType<Excursion>()
+            .Any(excursion => excursion.Onset.At < onset.At - TransitionTime && excursion.LastBeyondAt >= onset.At);
 
     /// <summary>
-    /// Whether any unit's samples of the channel's parameter were within a critical limit in that time.
+    /// Whether any unit's samples of the channel's parameter were inside a critical limit in that time.
     /// </summary>
     private static bool HasWorked(BlockMonitor block, ParameterMonitor channel, DateTime from, DateTime until) =>
         block
@@ -206,85 +210,138 @@ internal sealed class SupplyMonitor
             .Where(run => run.Class.Level is HealthState.Normal or HealthState.Dangerous)
             .Any(run => channel.IsStatus || channel.Parameter.EnvelopeIn(run.Class.Mode).HasLimits);
 
-    private static HealthState LevelNow(BlockMonitor block)
+    private static HealthState WorstLevelNow(BlockMonitor block)
     {
         var level = block.Failure is null ? HealthState.Unknown : HealthState.Failed;
         foreach (var parameter in block.Parameters)
         {
-            level = parameter.State.RunClass.Level > level ? parameter.State.RunClass.Level : level;
+            if (parameter.State.RunClass.Level > level)
+            {
+                level = parameter.State.RunClass.Level;
+            }
         }
 
         return level;
     }
 
     /// <summary>
-    /// What was wrong with a block around a time, and what ran on into that, as through a switch in vain.
+    /// Lists a supply's faults around a time, and the earlier faults that led into them without a break. A switch that
+    /// did not help makes such a chain.
     /// </summary>
-    private static List<(HealthState Level, Onset Began)> UnbrokenTroublesOf(BlockMonitor supply, DateTime time)
+    private static List<SupplyFault> FaultChainOf(BlockMonitor supply, DateTime time)
     {
-        var troubles = TroublesOf(supply, time).ToList();
-        for (var index = 0; index < troubles.Count; index++)
+        // The list grows while it is read, so the chain is followed all the way back.
+        var faults = FaultsOf(supply, time).ToList();
+        for (var index = 0; index < faults.Count; index++)
         {
-            var (level, began) = troubles[index];
+            var (level, began) = faults[index];
             if (level >= HealthState.Critical)
             {
-                var earlier = TroublesOf(supply, began.After).Where(other => other.Began.At < began.At);
-                troubles.AddRange([.. earlier.Except(troubles)]);
+                var earlier = FaultsOf(supply, began.After).Where(other => other.Began.At < began.At);
+                var unlisted = earlier.Except(faults).ToList();
+                faults.AddRange(unlisted);
             }
         }
 
-        return troubles;
+        return faults;
     }
 
-    /// <summary>What was wrong with a block around a time.</summary>
-    private static IEnumerable<(HealthState Level, Onset Began)> TroublesOf(BlockMonitor supply, DateTime time)
+    /// <summary>Lists a supply's failures and excursions around a time.</summary>
+    private static IEnumerable<SupplyFault> FaultsOf(BlockMonitor supply, DateTime time)
     {
         var from = time - SettlingTime;
         var to = time + Onset.PacketSkew;
         if (supply.Service.DownSince() is { } down && down <= to)
         {
-            yield return (HealthState.Failed, Onset.Exactly(down));
+            yield return new(HealthState.Failed, Onset.Exactly(down));
         }
 
         foreach (var outage in supply.Service.Outages.Where(outage => outage.From <= to && outage.Until >= from))
         {
-            yield return (HealthState.Failed, Onset.Exactly(outage.From));
+            yield return new(HealthState.Failed, Onset.Exactly(outage.From));
         }
 
+        // Only the shared channels count, and those of a unit that was active at the time.
         int?[] owners = [null, supply.Service.TenureAt(from).Unit, supply.Service.TenureAt(time).Unit];
         foreach (var channel in supply.Channels.Where(channel => owners.Contains(channel.Owner)))
         {
             if (channel.Log.OnsetDuring(HealthState.Critical, from, to) is { } critical)
             {
-                yield return (HealthState.Critical, critical);
+                yield return new(HealthState.Critical, critical);
             }
 
             if (channel.Log.OnsetDuring(HealthState.Dangerous, from, to) is { } dangerous)
             {
-                yield return (HealthState.Dangerous, dangerous);
+                yield return new(HealthState.Dangerous, dangerous);
             }
         }
     }
 
     private IEnumerable<BlockMonitor> Upstream(BlockMonitor block) =>
-        block.HasUpstream ? _layout.Feeds.Upstream(block.Index).Select(feeder => _blocks[feeder.Block]) : [];
+        block.HasUpstream ? _compiled.Feeds.Upstream(block.Index).Select(feeder => _blocks[feeder.Block]) : [];
 
-    private void Attribute(BlockMonitor block, ParameterMonitor channel, LimitDebouncer trip)
+    private IEnumerable<ParameterMonitor> UpstreamParameters(BlockMonitor block) =>
+        Upstream(block).SelectMany(supply => supply.Parameters);
+
+    private void MarkSymptom(BlockMonitor block, ParameterMonitor channel, LimitDebouncer limit)
     {
-        if (trip is not { On: true, Excursion: { } excursion })
+        if (limit is not { On: true, Excursion: { } excursion })
         {
             return;
         }
 
-        // The supply's log forgets in the end, so a verdict stands once no more data of its time is to be expected.
-        if (!excursion.IsAttributed || _asset.LastDataTime - excursion.LastBeyondAt <= _layout.ChatterWithin)
+        // The supply's log forgets old samples, so the result is final once no more data of that time is expected.
+        var isRecent = _asset.LastDataTime - excursion.LastBeyondAt <= _compiled.ChatterWindow;
+        if (!excursion.IsAttributed || isRecent)
         {
             excursion.SymptomOf = FaultBehind(block, excursion.LatestOnset, excursion.LastBeyondAt, channel);
             excursion.IsAttributed = true;
         }
     }
 
-    /// <summary>A supply is not needed if a hot reserve has taken over, or if the system and another feeder go on without it.</summary>
+    /// <summary>Whether one fault of a supply explains a load's problem.</summary>
+    private bool Explains(BlockMonitor supply, SupplyFault fault, LoadProblem problem)
+    {
+        var (load, onset, seenAt, channel) = problem;
+
+        // A load that stays bad long after a supply that it does not need has failed has a fault of its own.
+        var isOldFailure = fault.Level == HealthState.Failed && seenAt - fault.Began.At > Onset.MaxUncertainty;
+        if (isOldFailure && !IsNeeded(supply, load, seenAt))
+        {
+            return false;
+        }
+
+        if (fault.Began.IsAboutSameTimeAs(onset))
+        {
+            return true;
+        }
+
+        if (fault.Began.At >= onset.At || !CanStillAffect(fault, load, onset))
+        {
+            return false;
+        }
+
+        // A unit or a mode that is bad from its first sample has not shown that it can do without the supply.
+        var isUntried = channel is not null && !HasWorked(load, channel, fault.Began.At + Onset.PacketSkew, onset.At);
+        return isUntried || IsNeeded(supply, load, seenAt);
+    }
+
+    /// <summary>Whether a supply's earlier fault can be the cause of a problem with this onset.</summary>
+    private bool CanStillAffect(SupplyFault fault, BlockMonitor load, Onset onset)
+    {
+        if (fault.Level == HealthState.Critical || onset.At - fault.Began.At <= _compiled.ChatterWindow)
+        {
+            return true;
+        }
+
+        // A load that has long worked with a failed or dangerous supply does not depend on it, unless both sank.
+        return fault.Level == HealthState.Dangerous && HasSunkGradually(load, onset);
+    }
+
+    /// <summary>
+    /// Whether a block needs a supply. It does not if the supply's hot reserve has taken over, or if the system and
+    /// another feeder work without the supply.
+    /// </summary>
     private bool IsNeeded(BlockMonitor supply, BlockMonitor block, DateTime time)
     {
         if (supply.Failure is not null && supply.Works)
@@ -292,8 +349,17 @@ internal sealed class SupplyMonitor
             return false;
         }
 
-        var feeders = _layout.Feeds.FeedersOf(block.Index);
-        return _layout.Working.IsEssential(supply.Index)
-            || feeders.All(feeder => TroublesOf(_blocks[feeder], time).Any());
+        var feeders = _compiled.Feeds.FeedersOf(block.Index);
+        return _compiled.Working.IsEssential(supply.Index)
+            || feeders.All(feeder => FaultsOf(_blocks[feeder], time).Any());
     }
+
+    private readonly record struct SupplyFault(HealthState Level, Onset Began);
+
+    private readonly record struct LoadProblem(
+        BlockMonitor Load,
+        Onset Onset,
+        DateTime SeenAt,
+        ParameterMonitor? Channel
+    );
 }

@@ -6,7 +6,9 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Health;
 
-/// <summary>One unit of a block, as its events and its last readings show it. Changes nothing.</summary>
+/// <summary>
+/// A read-only view of one unit of a block, derived from the block's events and the unit's last readings.
+/// </summary>
 internal readonly struct UnitMonitor(BlockMonitor block, int number)
 {
     public int Number => number;
@@ -17,15 +19,20 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
 
     public UnitService Service => block.Service.Of(number);
 
-    /// <summary>Null for a unit that has never been heard.</summary>
+    /// <summary>The unit's wear history, or null if the unit has never been heard.</summary>
     public UnitHistory? History => block.State.Units.GetValueOrDefault(number)?.History;
 
     public bool IsLost => Service.Failure is { Permanent: true } || CriticalOnset is not null;
 
-    /// <summary>Whether it could take over now. A failure that may pass keeps it out until it has.</summary>
+    /// <summary>
+    /// Whether the unit could take over now. A recoverable failure keeps it out until it is restored.
+    /// </summary>
     public bool IsAvailable => Service.Failure is null && CriticalOnset is null;
 
-    /// <summary>When it turned critical through a fault of its own; null unless it was so when it was last judged.</summary>
+    /// <summary>
+    /// When the unit turned critical through its own fault. It is null unless the unit was critical when it was last
+    /// judged.
+    /// </summary>
     public Onset? CriticalOnset
     {
         get
@@ -38,9 +45,15 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
             Onset? first = null;
             foreach (var parameter in block.Channels)
             {
-                if (parameter.ReadingOf(number)?.Critical is { IsOwnFault: true, Excursion.Onset: var onset })
+                if (parameter.ReadingOf(number)?.Critical is not { IsOwnFault: true } critical)
                 {
-                    first = first?.At <= onset.At ? first : onset;
+                    continue;
+                }
+
+                var onset = critical.Excursion!.Onset;
+                if (first is null || onset.At < first.At)
+                {
+                    first = onset;
                 }
             }
 
@@ -66,15 +79,19 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
         }
     }
 
-    /// <summary>Its worst parameter's share of the way from nominal to a critical limit; null if none has been judged.</summary>
+    /// <summary>
+    /// The worst parameter's share of the way from nominal to a critical limit, or null if none has been judged.
+    /// </summary>
     public double? Wear => MayHaveReadings ? Readings.Max(judged => WearOf(judged.Parameter, judged.Reading)) : null;
 
-    /// <summary>Whether its own channels show how it stands while it is idle.</summary>
+    /// <summary>Whether the unit is hot and has its own channels, which show its state while it is idle.</summary>
     public bool IsJudgedWhileIdle => block.Block.Standby == Standby.Hot && HasOwnChannels;
 
     public IEnumerable<ParameterMonitor> OwnChannels => ChannelsOf(block, number);
 
-    /// <summary>For a hot standby, a channel of its own that is invalid, or silent while the active unit is heard.</summary>
+    /// <summary>
+    /// For a hot reserve, one of its own channels that is invalid, or silent while the active unit is heard.
+    /// </summary>
     public ParameterMonitor? BlindChannel
     {
         get
@@ -84,17 +101,19 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
                 return null;
             }
 
-            var heard = block.LastDataTime;
+            var lastDataTime = block.LastDataTime;
             return OwnChannels.FirstOrDefault(channel =>
-                channel.Reading.Invalid is { On: true } || channel.SamplesStaleAt <= heard
+                channel.Reading.Invalid is { On: true } || channel.SamplesStaleAt <= lastDataTime
             );
         }
     }
 
-    /// <summary>When a sample last showed it to be there.</summary>
+    /// <summary>The time of the unit's last sample that could be judged.</summary>
     public DateTime? LastJudgedAt => MayHaveReadings ? Readings.Max(judged => LastValidAt(judged.Reading)) : null;
 
-    /// <summary>The time for which it has been powered and working. A hot unit is powered while it is idle too.</summary>
+    /// <summary>
+    /// The time for which the unit has been powered and working. A hot unit is powered while it is idle too.
+    /// </summary>
     public TimeSpan OperatingTime
     {
         get
@@ -109,11 +128,14 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
         }
     }
 
-    /// <summary>How each channel that has judged it last saw it.</summary>
+    /// <summary>The unit's last reading on each channel that has one.</summary>
     public IEnumerable<(ParameterMonitor Parameter, UnitReading Reading)> Readings => ReadingsOf(block, number);
 
     private bool HasOwnChannels => number < block.Block.Units.Count && block.Block.Units[number].Channels.Count > 0;
 
+    /// <summary>
+    /// A quick test that is false for a reserve that has never served and has no channels of its own.
+    /// </summary>
     private bool MayHaveReadings => IsActive || Service.LeftAt is not null || HasOwnChannels;
 
     private bool IsWorn
@@ -159,7 +181,7 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
             return reading.Dangerous.IsOwnFault ? Limits.DangerousShare : null;
         }
 
-        // What a supply dragged down is not wear.
+        // A deviation that a supply caused is not wear.
         var isSymptom = reading.Dangerous is { On: true, IsOwnFault: false };
         return isSymptom ? null : reading.Wear;
     }
@@ -173,7 +195,10 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
     private TimeSpan ServedTime(DateTime first, DateTime last)
     {
         var time = Service.InService;
-        if (number == 0 && Service.ReplacedAt == default && block.Service.FirstSpellEnd is { } end && end > first)
+
+        // The original primary's first period has no recorded start, so it counts from the first input.
+        var isOriginalPrimary = number == 0 && Service.ReplacedAt == default;
+        if (isOriginalPrimary && block.Service.FirstSpellEnd is { } end && end > first)
         {
             time += end - first;
         }
@@ -182,7 +207,7 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
         {
             var since = Times.Later(block.Service.CurrentSpell().Since, first);
 
-            // An outage has been taken off up to its end, which may be later than the last sample.
+            // InService has each outage subtracted up to its end, which may be later than the last sample.
             var until = Times.Later(last, block.Service.Outages.LastOrDefault()?.Until ?? last);
             time += Times.Longer(TimeSpan.Zero, (block.Service.DownSince() ?? until) - since);
         }

@@ -5,7 +5,9 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Health;
 
-/// <summary>Keeps each unit's wear history its own, through any number of switches.</summary>
+/// <summary>
+/// Keeps a separate wear history and forecaster for each unit of a block, through any number of switches.
+/// </summary>
 /// <remarks>
 /// A cold unit does not age while it is idle, so on its return its history is moved on by the idle time. When a switch
 /// is reported after the new unit's first samples, those are cut out of the old unit's history again.
@@ -31,11 +33,11 @@ internal sealed class UnitTrends
         get
         {
             var due = Active.NextDue;
-            if (Memories.Count > 1)
+            if (States.Count > 1)
             {
-                foreach (var (unit, memory) in Memories)
+                foreach (var (unit, state) in States)
                 {
-                    due = Times.Earlier(due, DueOf(unit, memory));
+                    due = Times.Earlier(due, DueOf(unit, state));
                 }
             }
 
@@ -43,53 +45,59 @@ internal sealed class UnitTrends
         }
     }
 
-    private Dictionary<int, UnitState> Memories => _block.State.Units;
+    private Dictionary<int, UnitState> States => _block.State.Units;
 
     private bool IsCold => _block.Block.Standby == Standby.Cold;
 
+    /// <summary>Returns a unit's state, and creates it if there is none.</summary>
     public UnitState MemoryOf(int unit)
     {
-        if (!Memories.TryGetValue(unit, out var memory))
+        if (!States.TryGetValue(unit, out var state))
         {
-            Memories[unit] = memory = new UnitState
+            state = new UnitState
             {
                 NewSince = _block.Service.Of(unit).ReplacedAt,
-                SpellSince = LastSpellOf(unit)?.Since ?? default,
+                SpellSince = LastPeriodOf(unit)?.Since ?? default,
             };
+            States[unit] = state;
         }
 
-        return memory;
+        return state;
     }
 
     public UnitForecaster Of(int unit)
     {
         if (!_forecasters.TryGetValue(unit, out var forecaster))
         {
-            _forecasters[unit] = forecaster = new UnitForecaster(_model, _block.Block, MemoryOf(unit).History);
+            forecaster = new UnitForecaster(_model, _block.Block, MemoryOf(unit).History);
+            _forecasters[unit] = forecaster;
         }
 
         return forecaster;
     }
 
-    /// <summary>The forecaster that a sample belongs to; null when its unit's history has moved on past it.</summary>
+    /// <summary>
+    /// Returns the forecaster that a sample belongs to, or null if it has no unit or is too old for that unit's
+    /// history.
+    /// </summary>
     public UnitForecaster? For(ParameterMonitor parameter, DateTime time)
     {
-        var tenure = parameter.TenureAt(time);
-        if (tenure.Unit is not { } unit)
+        if (parameter.TenureAt(time).Unit is not { } unit)
         {
             return null;
         }
 
-        var memory = MemoryOf(unit);
-        return time < memory.NewSince || (IsCold && time < memory.SpellSince) ? null : Of(unit);
+        var state = MemoryOf(unit);
+        var isTooOld = time < state.NewSince || (IsCold && time < state.SpellSince);
+        return isTooOld ? null : Of(unit);
     }
 
     /// <summary>Updates the forecasts that are due.</summary>
     public void Update(DateTime now)
     {
-        foreach (var (unit, memory) in Memories)
+        foreach (var (unit, state) in States)
         {
-            if (DueOf(unit, memory) <= now)
+            if (DueOf(unit, state) <= now)
             {
                 Of(unit).Update(AgedUntil(unit, now));
             }
@@ -99,7 +107,7 @@ internal sealed class UnitTrends
     /// <summary>Updates every forecast that has samples waiting.</summary>
     public void Flush(DateTime now)
     {
-        foreach (var (unit, _) in Memories.Where(unit => unit.Value.History.HasNewSamples))
+        foreach (var (unit, _) in States.Where(unit => unit.Value.History.HasNewSamples))
         {
             Of(unit).Update(AgedUntil(unit, now));
         }
@@ -122,18 +130,20 @@ internal sealed class UnitTrends
         MemoryOf(_block.ActiveUnit).CheckedForDragAt = now;
     }
 
-    /// <summary>Follows a change in which unit served when.</summary>
+    /// <summary>
+    /// Updates the histories after a change in which unit served when. A replaced unit's history is dropped.
+    /// </summary>
     public void FollowService(DateTime now)
     {
-        foreach (var (unit, memory) in Memories.OrderBy(unit => unit.Key).ToList())
+        foreach (var (unit, state) in States.OrderBy(unit => unit.Key).ToList())
         {
-            if (memory.NewSince != _block.Service.Of(unit).ReplacedAt)
+            if (state.NewSince != _block.Service.Of(unit).ReplacedAt)
             {
-                _block.State.ReplacedWearLife = memory.History.WearLife ?? _block.State.ReplacedWearLife;
-                Memories.Remove(unit);
+                _block.State.ReplacedWearLife = state.History.WearLife ?? _block.State.ReplacedWearLife;
+                States.Remove(unit);
                 _forecasters.Remove(unit);
             }
-            else if (FollowSpells(unit, memory))
+            else if (FollowPeriods(unit, state))
             {
                 Of(unit).Update(AgedUntil(unit, now));
             }
@@ -143,10 +153,10 @@ internal sealed class UnitTrends
     }
 
     /// <summary>Takes over the trends that were gathered under another model's description of this block.</summary>
-    /// <remarks>The histories in memory must have been emptied before this block was built on them.</remarks>
+    /// <remarks>Call <see cref="Detach"/> on the earlier block before this block is built on the same state.</remarks>
     public void Inherit(IReadOnlyDictionary<int, UnitForecaster> earlier, Block earlierBlock, DateTime now)
     {
-        var places = earlierBlock
+        var earlierIndexes = earlierBlock
             .Parameters.Index()
             .Where(entry => !entry.Item.IsStatus)
             .ToDictionary(entry => entry.Item.Channel, entry => entry.Index);
@@ -154,9 +164,9 @@ internal sealed class UnitTrends
         {
             foreach (var (index, parameter) in _block.Block.Parameters.Index())
             {
-                if (!parameter.IsStatus && places.TryGetValue(parameter.Channel, out var place))
+                if (!parameter.IsStatus && earlierIndexes.TryGetValue(parameter.Channel, out var earlierIndex))
                 {
-                    Of(unit).Inherit(index, forecaster, place);
+                    Of(unit).Inherit(index, forecaster, earlierIndex);
                 }
             }
 
@@ -164,62 +174,97 @@ internal sealed class UnitTrends
         }
     }
 
-    /// <summary>Empties the histories in memory, and gives the forecasters that still hold them.</summary>
+    /// <summary>Empties the stored histories, and returns the forecasters that still hold the old ones.</summary>
     public Dictionary<int, UnitForecaster> Detach()
     {
-        var forecasters = Memories.Keys.ToDictionary(unit => unit, Of);
-        foreach (var memory in Memories.Values)
+        var forecasters = States.Keys.ToDictionary(unit => unit, Of);
+        foreach (var state in States.Values)
         {
-            memory.History = new UnitHistory { WearLife = memory.History.WearLife };
+            state.History = new UnitHistory { WearLife = state.History.WearLife };
         }
 
         return forecasters;
     }
 
     /// <summary>The time up to which the unit has aged.</summary>
-    public DateTime AgedUntil(int unit, DateTime now) =>
-        IsCold && unit != _block.ActiveUnit ? _block.Service.Of(unit).LeftAt ?? now : now;
-
-    /// <summary>An idle cold unit stands still, unless the rest of its last samples arrive.</summary>
-    private DateTime DueOf(int unit, UnitState memory)
+    public DateTime AgedUntil(int unit, DateTime now)
     {
-        var standsStill = IsCold && unit != _block.ActiveUnit && !memory.History.HasNewSamples;
-        return standsStill ? DateTime.MaxValue : memory.History.NextDue;
+        if (!IsSwitchedOff(unit))
+        {
+            return now;
+        }
+
+        return _block.Service.Of(unit).LeftAt ?? now;
     }
 
-    private Spell? LastSpellOf(int unit) => _block.Service.Spells.FindLast(spell => spell.Unit == unit);
+    private bool IsSwitchedOff(int unit) => IsCold && unit != _block.ActiveUnit;
 
-    /// <returns>Whether the history has changed.</returns>
-    private bool FollowSpells(int unit, UnitState memory)
+    /// <summary>
+    /// Returns when a unit's forecast is due. An idle cold unit needs none, unless more of its last samples arrive.
+    /// </summary>
+    private DateTime DueOf(int unit, UnitState state)
     {
-        var fed = _block.Service.TenureAt(memory.SpellSince);
-        var end = fed.Unit == unit ? fed.Until : memory.SpellSince;
-        if (fed.Unit is null)
-        {
-            // That spell is too old to be remembered, so no report can have moved its end.
-            end = _block.Service.Of(unit).LeftAt ?? fed.Until;
-        }
+        var isFrozen = IsSwitchedOff(unit) && !state.History.HasNewSamples;
+        return isFrozen ? DateTime.MaxValue : state.History.NextDue;
+    }
 
+    private Spell? LastPeriodOf(int unit) => _block.Service.Spells.FindLast(period => period.Unit == unit);
+
+    /// <summary>
+    /// Cuts other units' samples from a unit's history, and skips the time for which a cold unit was idle.
+    /// </summary>
+    /// <returns>Whether the history has changed.</returns>
+    private bool FollowPeriods(int unit, UnitState state)
+    {
+        var end = EndOfPeriod(unit, state.SpellSince);
         var changed = false;
-        foreach (
-            var parameter in _block.Channels.Where(channel =>
-                channel.Owner is null || (IsCold && channel.Owner == unit)
-            )
-        )
+        if (end < DateTime.MaxValue)
         {
-            changed |= end < DateTime.MaxValue && Of(unit).CutFrom(parameter.Index, end);
+            changed = CutFrom(unit, end);
         }
 
-        if (LastSpellOf(unit) is not { } last || last.Since == memory.SpellSince)
+        if (LastPeriodOf(unit) is not { } last || last.Since == state.SpellSince)
         {
             return changed;
         }
 
-        memory.SpellSince = last.Since;
+        state.SpellSince = last.Since;
         if (IsCold && last.Since > end)
         {
             Of(unit).Skip(last.Since - end);
             return true;
+        }
+
+        return changed;
+    }
+
+    /// <summary>Returns when a unit's period of service ended, or the largest time if it goes on.</summary>
+    private DateTime EndOfPeriod(int unit, DateTime since)
+    {
+        var assignment = _block.Service.TenureAt(since);
+        if (assignment.Unit is null)
+        {
+            // That period is too old to be kept, so no report can have moved its end.
+            return _block.Service.Of(unit).LeftAt ?? assignment.Until;
+        }
+
+        // If a report has given that time to another unit, the period is empty.
+        return assignment.Unit == unit ? assignment.Until : since;
+    }
+
+    /// <summary>
+    /// Removes the samples since a unit left service from its history. A hot unit keeps those of its own channels.
+    /// </summary>
+    /// <returns>Whether the history has changed.</returns>
+    private bool CutFrom(int unit, DateTime time)
+    {
+        var changed = false;
+        foreach (var channel in _block.Channels)
+        {
+            if (channel.Owner is null || (IsCold && channel.Owner == unit))
+            {
+                changed |= Of(unit).CutFrom(channel.Index, time);
+            }
         }
 
         return changed;

@@ -5,38 +5,43 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Health;
 
-/// <summary>The chance that one unit wears out within some further time of operation.</summary>
+/// <summary>Estimates the probability that one unit wears out within some further time of operation.</summary>
 /// <remarks>
-/// A unit with an established trend of its own goes by that. Any other is expected to wear as its twins did: its life is
-/// log-normal around theirs. The longer it has been watched without following them, the less that counts.
+/// A unit with an established trend goes by that trend. Any other is expected to wear like its twins, the block's other
+/// units: its life is log-normal around theirs. The longer the unit has been observed without wearing, the less that
+/// expectation counts.
 /// </remarks>
 internal sealed class UnitWear
 {
-    /// <summary>The standard deviation of the log life among units of one design. Assumed: two in three last within 1.4 times their twin.</summary>
-    private const double TwinScatter = 0.35;
+    /// <summary>
+    /// The standard deviation of the log life among units of one design. It is an assumption: two units in three last
+    /// within a factor of 1.4 of their twin.
+    /// </summary>
+    private const double TwinLogLifeSigma = 0.35;
 
-    private readonly LimitCrossings? _own;
-    private readonly double _ownFrom;
+    private readonly LimitCrossings? _ownForecast;
+    private readonly double _ownForecastFrom;
     private readonly TimeSpan? _twinLife;
     private readonly TimeSpan _age;
-    private readonly TimeSpan _watchedAge;
-    private readonly double _wornWhenWatched;
+    private readonly TimeSpan _observedAge;
+    private readonly double _wornByObservedAge;
 
     private UnitWear(BlockMonitor block, UnitMonitor unit, TimeSpan? twinLife, DateTime now)
     {
-        _own = unit.History?.Failure;
-        _ownFrom = EpochSeconds.Of(block.Trends.AgedUntil(unit.Number, now));
+        _ownForecast = unit.History?.Failure;
+        _ownForecastFrom = EpochSeconds.Of(block.Trends.AgedUntil(unit.Number, now));
         _twinLife = unit.History?.WearLife is null ? twinLife : null;
         _age = unit.OperatingTime;
 
-        // A hot standby ages unseen unless it has channels of its own.
+        // A hot reserve ages unseen unless it has channels of its own.
         var isUnseen = block.Block.Standby == Standby.Hot && !unit.IsActive && !unit.IsJudgedWhileIdle;
-        var unseen = isUnseen ? block.LastDataTime - unit.LastJudgedAt ?? _age : TimeSpan.Zero;
-        _watchedAge = Times.Longer(TimeSpan.Zero, _age - unseen);
-        _wornWhenWatched = _twinLife is { } life ? WornBy(_watchedAge, life) : 0;
+        var sinceLastJudged = (block.LastDataTime - unit.LastJudgedAt) ?? _age;
+        var unseen = isUnseen ? sinceLastJudged : TimeSpan.Zero;
+        _observedAge = Times.Longer(TimeSpan.Zero, _age - unseen);
+        _wornByObservedAge = _twinLife is { } life ? WornBy(_observedAge, life) : 0;
     }
 
-    /// <summary>Null when neither the unit nor any twin has shown wear.</summary>
+    /// <summary>Returns the estimate for a unit, or null if neither the unit nor any twin has shown wear.</summary>
     public static UnitWear? Of(BlockMonitor block, UnitMonitor unit, TimeSpan? twinLife, DateTime now) =>
         twinLife is null && unit.History?.Failure is null ? null : new UnitWear(block, unit, twinLife, now);
 
@@ -65,33 +70,39 @@ internal sealed class UnitWear
 
     public double ChanceWithin(TimeSpan operation) => Math.Max(ByOwnTrend(operation), ByTwins(operation));
 
+    /// <summary>
+    /// Returns the probability by the twins' life, given that the unit has lasted to its observed age.
+    /// </summary>
     public double ByTwins(TimeSpan operation)
     {
-        if (_twinLife is not { } life || _watchedAge >= life)
+        if (_twinLife is not { } life || _observedAge >= life)
         {
             return 0;
         }
 
-        var trust = 1 - (_watchedAge / life);
-        return trust * (WornBy(_age + operation, life) - _wornWhenWatched) / (1 - _wornWhenWatched);
+        var weight = 1 - (_observedAge / life);
+        return weight * (WornBy(_age + operation, life) - _wornByObservedAge) / (1 - _wornByObservedAge);
     }
 
     private static double WornBy(TimeSpan age, TimeSpan life) =>
-        age > TimeSpan.Zero ? Normal.CDF(0, TwinScatter, Math.Log(age / life)) : 0;
+        age > TimeSpan.Zero ? Normal.CDF(0, TwinLogLifeSigma, Math.Log(age / life)) : 0;
 
-    /// <summary>It was within its limits when it was last judged, or it would be lost.</summary>
+    /// <summary>
+    /// Returns the probability by the unit's own forecast, given that it has not crossed yet. If it had, it would be
+    /// lost.
+    /// </summary>
     private double ByOwnTrend(TimeSpan operation)
     {
-        if (_own is null)
+        if (_ownForecast is null)
         {
             return 0;
         }
 
-        var seen = _own.Critical.ChanceBy(_ownFrom);
-        var later = _own.Critical.ChanceBy(_ownFrom + operation.TotalSeconds);
-        if (seen < 1)
+        var crossedBefore = _ownForecast.Critical.ChanceBy(_ownForecastFrom);
+        var crossedLater = _ownForecast.Critical.ChanceBy(_ownForecastFrom + operation.TotalSeconds);
+        if (crossedBefore < 1)
         {
-            return (later - seen) / (1 - seen);
+            return (crossedLater - crossedBefore) / (1 - crossedBefore);
         }
 
         return operation > TimeSpan.Zero ? 1 : 0;

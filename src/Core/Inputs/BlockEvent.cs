@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Core.Inputs;
 
+/// <summary>The kinds of event that a block can report.</summary>
 internal enum EventType
 {
     Failure,
@@ -22,11 +23,13 @@ internal sealed record BlockEvent(
     [JsonPropertyName("id")]
     public string? Id { get; init; }
 
-    /// <summary>The unit that it happened to, or for a switch the unit now active; 0 is the primary.</summary>
+    /// <summary>
+    /// The unit that the event is about. For a switch, it is the unit that is now active. The primary is 0.
+    /// </summary>
     [JsonPropertyName("unit")]
     public int? Unit { get; init; }
 
-    /// <summary>In place of <see cref="Unit"/>, where the sender gave a name.</summary>
+    /// <summary>Stands in for <see cref="Unit"/> if the sender gave a name instead of a number.</summary>
     [JsonPropertyName("unit_name")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? UnitName { get; init; }

@@ -1,6 +1,6 @@
 namespace Sparewatch.Core.Inputs;
 
-/// <summary>Where payload decoders, file readers and the simulator put what they find.</summary>
+/// <summary>Receives samples, events and rejections from payload decoders, file readers and the simulator.</summary>
 internal interface IInputSink
 {
     void Add(string asset, in Sample sample);

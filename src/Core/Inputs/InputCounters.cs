@@ -3,13 +3,14 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Inputs;
 
+/// <summary>One input that was refused, with where it came from and why.</summary>
 internal sealed record Rejection(
     [property: JsonPropertyName("time")] DateTime Time,
     [property: JsonPropertyName("place")] string Place,
     [property: JsonPropertyName("cause")] string Cause
 );
 
-/// <summary>How often something was seen, and where it was first.</summary>
+/// <summary>Counts how often something was seen, and keeps the place where it was first seen.</summary>
 internal sealed class Occurrences
 {
     [JsonPropertyName("count")]
@@ -19,13 +20,13 @@ internal sealed class Occurrences
     public string? FirstPlace { get; set; }
 }
 
-/// <summary>What became of the input, with enough examples to show why something did not count. Every list is bounded.</summary>
+/// <summary>Counts what became of the input, and keeps examples of what was not accepted.</summary>
 internal sealed class InputCounters
 {
+    // These bounds keep a faulty sender from filling the memory and the snapshot.
     public const int MaxListed = 200;
-    public const int MaxRecent = 20;
-
-    private const int MaxText = 400;
+    private const int MaxRecentRejections = 20;
+    private const int MaxTextLength = 400;
 
     [JsonPropertyName("accepted")]
     public long Accepted { get; set; }
@@ -39,7 +40,7 @@ internal sealed class InputCounters
     [JsonPropertyName("rejected")]
     public long Rejected { get; set; }
 
-    /// <summary>Samples of channels that the model does not name. They are stored, but judged by nothing.</summary>
+    /// <summary>Samples of channels that the model does not name. They are stored, but not evaluated.</summary>
     [JsonPropertyName("unknown")]
     public long Unknown { get; set; }
 
@@ -59,13 +60,13 @@ internal sealed class InputCounters
     [JsonPropertyName("recent")]
     public List<Rejection> Recent { get; set; } = [];
 
-    public static string Shortened(string text) => DisplayText.Printable(text, MaxText);
+    public static string Shortened(string text) => DisplayText.Printable(text, MaxTextLength);
 
     public void Reject(DateTime time, string place, string cause)
     {
         Rejected++;
         Count(Causes, cause, place);
-        if (Recent.Count == MaxRecent)
+        if (Recent.Count == MaxRecentRejections)
         {
             Recent.RemoveAt(0);
         }
@@ -82,18 +83,18 @@ internal sealed class InputCounters
     public void AddUnmatched(string topic)
     {
         Unmatched++;
-        Count(UnmatchedTopics, topic, null);
+        Count(UnmatchedTopics, topic, place: null);
     }
 
-    private static void Count(Dictionary<string, Occurrences> list, string key, string? place)
+    private static void Count(Dictionary<string, Occurrences> occurrences, string key, string? place)
     {
-        if (list.TryGetValue(key, out var seen))
+        if (occurrences.TryGetValue(key, out var seen))
         {
             seen.Count++;
         }
-        else if (list.Count < MaxListed)
+        else if (occurrences.Count < MaxListed)
         {
-            list[key] = new Occurrences { Count = 1, FirstPlace = place };
+            occurrences[key] = new Occurrences { Count = 1, FirstPlace = place };
         }
     }
 }

@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Core.Inputs;
 
+/// <summary>The things that an operator can do to an alarm, a block or an asset.</summary>
 internal enum OperatorAction
 {
     Acknowledge,
@@ -21,7 +22,7 @@ internal enum OperatorAction
     Replace,
 }
 
-/// <summary>Something that an operator did, with who did it.</summary>
+/// <summary>An action that an operator took, with the operator's name.</summary>
 internal sealed record OperatorCommand(
     [property: JsonPropertyName("action")] OperatorAction Action,
     [property: JsonPropertyName("asset")] string Asset,
@@ -43,6 +44,7 @@ internal sealed record OperatorCommand(
     [JsonPropertyName("at")]
     public DateTime? At { get; init; }
 
+    /// <summary>When a shelving ends.</summary>
     [JsonPropertyName("until")]
     public DateTime? Until { get; init; }
 

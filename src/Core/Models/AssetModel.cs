@@ -5,19 +5,26 @@ internal sealed record AssetModel
 {
     public const int FormatVersion = 1;
 
+    /// <summary>How long a channel may be silent before it is stale, unless the model says otherwise.</summary>
+    public static readonly TimeSpan DefaultStaleAfter = TimeSpan.FromHours(12);
+
     public required string Name { get; init; }
 
     /// <summary>The file's text, which is what journals and recordings store.</summary>
     public string Text { get; init; } = "";
 
+    /// <summary>How far ahead forecasts and failure probabilities look.</summary>
     public TimeSpan Horizon { get; init; } = TimeSpan.FromDays(90);
 
+    /// <summary>How much notice operators need of a switch.</summary>
     public TimeSpan LeadTime { get; init; } = TimeSpan.FromDays(14);
 
-    public TimeSpan StaleAfter { get; init; } = TimeSpan.FromHours(12);
+    public TimeSpan StaleAfter { get; init; } = DefaultStaleAfter;
 
+    /// <summary>The gain with which a drifting block stresses the blocks that it feeds.</summary>
     public double Coupling { get; init; } = 0.05;
 
+    /// <summary>The probability of failure within the horizon that raises an alarm. Null means no such alarm.</summary>
     public double? RiskLimit { get; init; }
 
     /// <summary>The only assets to monitor; null admits any.</summary>
@@ -25,7 +32,7 @@ internal sealed record AssetModel
 
     public required IReadOnlyList<Block> Blocks { get; init; }
 
-    /// <summary>When the system works.</summary>
+    /// <summary>The condition under which the system works.</summary>
     public required Condition Structure { get; init; }
 
     public IReadOnlyList<CommonCause> CommonCauses { get; init; } = [];
@@ -36,10 +43,12 @@ internal sealed record AssetModel
 
     public LearnedWear? Learned { get; init; }
 
-    /// <summary>Every block's <see cref="Block.ReportedParameters"/>.</summary>
+    /// <summary>The <see cref="Block.ReportedParameters"/> of all blocks.</summary>
     public IEnumerable<Parameter> Parameters => Blocks.SelectMany(block => block.ReportedParameters);
 
-    /// <summary>Every channel that the engine uses: the parameters' own, and those that name a mode or a unit.</summary>
+    /// <summary>
+    /// Every channel that the engine uses: the parameters' own, and those that name a mode or a unit.
+    /// </summary>
     public IEnumerable<string> Channels => ChannelsOf(Blocks);
 
     /// <summary>The channels whose samples may be words, not numbers.</summary>
@@ -47,11 +56,12 @@ internal sealed record AssetModel
     {
         get
         {
-            // A mode channel is listed as a parameter with no limits to give it a stale_after of its own.
             var selectors = SelectorChannelsOf(Blocks).ToHashSet();
-            var numeric = Parameters.Where(parameter =>
-                !parameter.IsStatus && (parameter.HasLimits || !selectors.Contains(parameter.Channel))
-            );
+
+            // A mode channel may be listed as a parameter with no limits, to give it a stale_after of its own.
+            bool IsOnlySelector(Parameter parameter) => !parameter.HasLimits && selectors.Contains(parameter.Channel);
+
+            var numeric = Parameters.Where(parameter => !parameter.IsStatus && !IsOnlySelector(parameter));
             return Channels.Except(numeric.Select(parameter => parameter.Channel));
         }
     }

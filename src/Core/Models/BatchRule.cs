@@ -2,6 +2,7 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Models;
 
+/// <summary>The ways to group failure events into batches. docs/methods/batches.md defines them.</summary>
 internal enum BatchMethod
 {
     Gap,
@@ -10,7 +11,7 @@ internal enum BatchMethod
     MergeEqual,
 }
 
-/// <summary>How failure events are grouped. The constants keep the names that Fedotkin gave them.</summary>
+/// <summary>Says how failure events are grouped. The constants keep the names that Fedotkin gave them.</summary>
 internal sealed record BatchRule
 {
     public const int MaxD = 1000;
@@ -25,10 +26,12 @@ internal sealed record BatchRule
 
     public int D { get; init; } = 1;
 
-    /// <summary>How far out of order a live event may arrive and still be placed. Batches close this much later.</summary>
+    /// <summary>
+    /// How far out of order a live event may arrive and still be placed. Batches close this much later.
+    /// </summary>
     public TimeSpan ReorderWindow { get; init; } = TimeSpan.FromSeconds(30);
 
-    /// <summary>The longest of the gaps that the method reads.</summary>
+    /// <summary>The longest gap that the method uses.</summary>
     public TimeSpan Reach =>
         Method switch
         {
@@ -37,7 +40,7 @@ internal sealed record BatchRule
             _ => H0,
         };
 
-    /// <summary>The constants that a method reads.</summary>
+    /// <summary>Returns the names of the constants that a method uses.</summary>
     public static string[] ConstantsOf(BatchMethod method) =>
         method switch
         {
@@ -48,32 +51,43 @@ internal sealed record BatchRule
 
     public static string NameOf(BatchMethod method) => DisplayText.Name(method).Replace('_', '-');
 
-    /// <summary>What is wrong with the constants, each with the name of the one to mend.</summary>
+    /// <summary>
+    /// Lists what is wrong with the constants. Each message comes with the name of the constant to correct.
+    /// </summary>
     /// <param name="given">Whether the user wrote the constant of that name.</param>
     public IEnumerable<(string Constant, string Message)> Faults(Func<string, bool> given)
     {
         var used = ConstantsOf(Method);
         foreach (var unused in ConstantsOf(BatchMethod.Merge).Except(used).Where(given))
         {
-            yield return (
-                unused,
-                $"the {NameOf(Method)} method does not use {unused}; it takes {string.Join(", ", used)}"
-            );
+            var message = $"the {NameOf(Method)} method does not use {unused}; it takes {string.Join(", ", used)}";
+            yield return (unused, message);
         }
 
-        foreach (var (name, value, shorterName, shorter) in new[] { ("h1", H1, "h0", H0), ("h2", H2, "h1", H1) })
+        if (used.Contains("h1") && GapFault("h1", H1, "h0", H0, given) is { } h1Fault)
         {
-            if (used.Contains(name) && !given(name))
-            {
-                yield return (name, $"the {NameOf(Method)} method needs {name}, a gap longer than {shorterName}");
-            }
-            else if (used.Contains(name) && value <= shorter)
-            {
-                yield return (
-                    name,
-                    $"{shorterName} ({Durations.Exact(shorter)}) must be shorter than {name} ({Durations.Exact(value)})"
-                );
-            }
+            yield return ("h1", h1Fault);
         }
+
+        if (used.Contains("h2") && GapFault("h2", H2, "h1", H1, given) is { } h2Fault)
+        {
+            yield return ("h2", h2Fault);
+        }
+    }
+
+    /// <summary>Checks that a gap is given and is longer than the one before it. Returns null if it is.</summary>
+    private string? GapFault(string name, TimeSpan gap, string shorterName, TimeSpan shorter, Func<string, bool> given)
+    {
+        if (!given(name))
+        {
+            return $"the {NameOf(Method)} method needs {name}, a gap longer than {shorterName}";
+        }
+
+        if (gap <= shorter)
+        {
+            return $"{shorterName} ({Durations.Exact(shorter)}) must be shorter than {name} ({Durations.Exact(gap)})";
+        }
+
+        return null;
     }
 }

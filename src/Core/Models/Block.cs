@@ -4,18 +4,19 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Models;
 
+/// <summary>Says whether a block's reserves are switched off (cold) or powered (hot) while they are idle.</summary>
 internal enum Standby
 {
     Cold,
     Hot,
 }
 
-/// <summary>A piece of hardware: one primary unit and its reserves.</summary>
+/// <summary>One function of an asset, which a primary unit or one of its reserves performs.</summary>
 internal sealed record Block
 {
     public required string Id { get; init; }
 
-    /// <summary>Null means no random failures.</summary>
+    /// <summary>The data sheet's mean time between failures. Null means no random failures.</summary>
     public TimeSpan? Mtbf { get; init; }
 
     /// <summary>How many observed failures the data sheet's MTBF is worth: the shape of its gamma prior.</summary>
@@ -24,11 +25,12 @@ internal sealed record Block
     /// <summary>Samples of how long a failure can last before it does harm.</summary>
     public IReadOnlyList<TimeSpan> CriticalTimes { get; init; } = [];
 
+    /// <summary>The probability that a unit works when it is first needed.</summary>
     public double InitialReliability { get; init; } = 0.996;
 
     public int Reserves { get; init; }
 
-    /// <summary>Empty when the model gives only a number of reserves.</summary>
+    /// <summary>The named units. The list is empty if the model gives only a number of reserves.</summary>
     public IReadOnlyList<UnitDescription> Units { get; init; } = [];
 
     /// <summary>The channel that names the active unit.</summary>
@@ -36,7 +38,7 @@ internal sealed record Block
 
     public Standby Standby { get; init; }
 
-    /// <summary>The blocks that suffer when this one drifts.</summary>
+    /// <summary>The ids of the blocks that this one supplies, and that suffer when it drifts.</summary>
     public IReadOnlyList<string> Feeds { get; init; } = [];
 
     public Ageing Ageing { get; init; } = new();
@@ -45,30 +47,36 @@ internal sealed record Block
 
     public IReadOnlyList<Parameter> Parameters { get; init; } = [];
 
-    public TimeSpan StaleAfter { get; init; } = TimeSpan.FromHours(12);
+    public TimeSpan StaleAfter { get; init; } = AssetModel.DefaultStaleAfter;
 
-    /// <summary>Every channel that any of its units reports a parameter on.</summary>
+    /// <summary>Every channel on which any of the block's units reports a parameter.</summary>
     public IEnumerable<ChannelPlace> Places
     {
         get
         {
             foreach (var (index, parameter) in Parameters.Index())
             {
-                var own = Enumerable.Range(0, Units.Count).Select(unit => OwnChannel(unit, parameter)).ToList();
-                if (own.Count == 0 || own.Contains(null))
+                var ownChannels = Enumerable.Range(0, Units.Count).Select(unit => OwnChannel(unit, parameter)).ToList();
+                var isSharedChannelUsed = ownChannels.Count == 0 || ownChannels.Contains(null);
+                if (isSharedChannelUsed)
                 {
-                    yield return new ChannelPlace(parameter, index, null);
+                    yield return new ChannelPlace(parameter, index, Owner: null);
                 }
 
-                foreach (var (unit, channel) in own.Index().Where(entry => entry.Item is not null))
+                foreach (var (unit, channel) in ownChannels.Index())
                 {
-                    yield return new ChannelPlace(parameter with { Channel = channel! }, index, unit);
+                    if (channel is not null)
+                    {
+                        yield return new ChannelPlace(parameter with { Channel = channel }, index, unit);
+                    }
                 }
             }
         }
     }
 
-    /// <summary>The parameters as telemetry carries them: once for each channel, and under that channel's name.</summary>
+    /// <summary>
+    /// The parameters as telemetry carries them: once for each channel, and under that channel's name.
+    /// </summary>
     public IEnumerable<Parameter> ReportedParameters => Places.Select(place => place.Parameter);
 
     public static bool IsSameUnitName(string first, string second) =>
@@ -93,7 +101,8 @@ internal sealed record Block
         }
 
         var isNumber = double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
-        return isNumber && double.IsInteger(number) && number >= 0 && number <= Reserves ? (int)number : null;
+        var isUnitNumber = isNumber && double.IsInteger(number) && number >= 0 && number <= Reserves;
+        return isUnitNumber ? (int)number : null;
     }
 
     /// <summary>The unit that an event names; null when it names none, or none that the block has.</summary>
@@ -107,7 +116,7 @@ internal sealed record Block
         return report.Unit <= Reserves ? report.Unit : null;
     }
 
-    /// <summary>The ways to name a unit, for a message.</summary>
+    /// <summary>Lists the valid unit numbers and names, for an error message.</summary>
     public string UnitChoices()
     {
         if (Units.Count == 0)
@@ -115,6 +124,7 @@ internal sealed record Block
             return $"from 0 to {Reserves}";
         }
 
-        return $"from 0 to {Reserves}, or {DisplayText.Printable(string.Join(", ", Units.Select(unit => unit.Name)))}";
+        var names = string.Join(", ", Units.Select(unit => unit.Name));
+        return $"from 0 to {Reserves}, or {DisplayText.Printable(names)}";
     }
 }

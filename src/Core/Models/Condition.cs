@@ -1,9 +1,10 @@
 namespace Sparewatch.Core.Models;
 
-/// <summary>
-/// A statement about which blocks work. A named part is one object wherever it is used,
-/// so walk a structure by reference, not as a tree.
-/// </summary>
+/// <summary>A Boolean statement about which blocks work.</summary>
+/// <remarks>
+/// A named part is one object wherever it is used, so a structure is a directed acyclic graph. Code that walks it must
+/// track the conditions that it has visited.
+/// </remarks>
 internal abstract class Condition
 {
     /// <summary>The name under <c>parts</c>, if it has one.</summary>
@@ -11,21 +12,24 @@ internal abstract class Condition
 
     public virtual IReadOnlyList<Condition> Members => [];
 
-    /// <summary>This and every condition within it, once each and after its members, however deep they nest.</summary>
+    /// <summary>
+    /// Lists this condition and all within it in post-order, once each. It uses its own stack, so deep nesting is safe.
+    /// </summary>
     public IEnumerable<Condition> MembersFirst()
     {
         var seen = new HashSet<Condition>();
-        var path = new Stack<(Condition Condition, int Next)>([(this, 0)]);
+        var path = new Stack<(Condition Condition, int NextMember)>([(this, 0)]);
         while (path.TryPop(out var step))
         {
-            if (step.Next == step.Condition.Members.Count)
+            if (step.NextMember == step.Condition.Members.Count)
             {
                 yield return step.Condition;
                 continue;
             }
 
-            path.Push((step.Condition, step.Next + 1));
-            if (step.Condition.Members[step.Next] is var member && seen.Add(member))
+            path.Push((step.Condition, step.NextMember + 1));
+            var member = step.Condition.Members[step.NextMember];
+            if (seen.Add(member))
             {
                 path.Push((member, 0));
             }
@@ -33,12 +37,16 @@ internal abstract class Condition
     }
 }
 
+/// <summary>True when one block works.</summary>
 internal sealed class BlockWorks(string block) : Condition
 {
     public string Block => block;
 }
 
-/// <summary>True when <see cref="Count"/> of its members are: 1 for <c>any</c>, all of them for <c>all</c>.</summary>
+/// <summary>
+/// True when at least <see cref="Count"/> members are true. The count is 1 for <c>any</c>, and every member for
+/// <c>all</c>.
+/// </summary>
 internal sealed class AtLeast(int count, IReadOnlyList<Condition> of) : Condition
 {
     public int Count => count;
@@ -48,6 +56,7 @@ internal sealed class AtLeast(int count, IReadOnlyList<Condition> of) : Conditio
     public override IReadOnlyList<Condition> Members => of;
 }
 
+/// <summary>True when its one member is false.</summary>
 internal sealed class Negation(Condition of) : Condition
 {
     public override IReadOnlyList<Condition> Members => [of];

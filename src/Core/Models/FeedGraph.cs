@@ -2,10 +2,15 @@ using System.Collections;
 
 namespace Sparewatch.Core.Models;
 
-/// <summary>Which blocks feed which, directly or not. Blocks are known by their place in the model. For any thread.</summary>
+/// <summary>Answers which blocks feed which, directly or indirectly.</summary>
+/// <remarks>Blocks are identified by their index in the model. Any thread may use the graph.</remarks>
 internal sealed class FeedGraph
 {
     private readonly List<int>[] _feeders;
+
+    /// <summary>
+    /// For each block, one bit for every block upstream. An entry is filled in when it is first needed.
+    /// </summary>
     private readonly BitArray?[] _upstream;
 
     public FeedGraph(AssetModel model, IReadOnlyDictionary<string, int> blockIndex)
@@ -26,21 +31,32 @@ internal sealed class FeedGraph
     /// <summary>The blocks that feed this one directly.</summary>
     public IReadOnlyList<int> FeedersOf(int block) => _feeders[block];
 
-    /// <summary>Whether one block feeds another, directly or not. None is upstream of itself.</summary>
-    public bool IsUpstream(int feeder, int block) =>
-        HasUpstream(block) && (_upstream[block] ??= MarkUpstream(block))[feeder];
+    /// <summary>Whether one block feeds another, directly or not. No block is upstream of itself.</summary>
+    public bool IsUpstream(int feeder, int block)
+    {
+        if (!HasUpstream(block))
+        {
+            return false;
+        }
 
-    /// <summary>The blocks that feed this one, directly or not, nearest first.</summary>
+        _upstream[block] ??= MarkUpstream(block);
+        return _upstream[block]![feeder];
+    }
+
+    /// <summary>Lists the blocks that feed this one, directly or not, in breadth-first order.</summary>
     public IEnumerable<(int Block, int Steps)> Upstream(int block, int maxSteps = int.MaxValue)
     {
         var seen = new HashSet<int> { block };
-        var waiting = new Queue<(int Block, int Steps)>([(block, 0)]);
-        while (waiting.TryDequeue(out var next) && next.Steps < maxSteps)
+        var queue = new Queue<(int Block, int Steps)>([(block, 0)]);
+        while (queue.TryDequeue(out var next) && next.Steps < maxSteps)
         {
-            foreach (var feeder in _feeders[next.Block].Where(seen.Add))
+            foreach (var feeder in _feeders[next.Block])
             {
-                waiting.Enqueue((feeder, next.Steps + 1));
-                yield return (feeder, next.Steps + 1);
+                if (seen.Add(feeder))
+                {
+                    queue.Enqueue((feeder, next.Steps + 1));
+                    yield return (feeder, next.Steps + 1);
+                }
             }
         }
     }

@@ -1,8 +1,8 @@
 namespace Sparewatch.Core.Models;
 
-/// <summary>What <c>learn</c> drew from earlier units.</summary>
+/// <summary>The wear models that the <c>learn</c> command fitted to earlier units.</summary>
 /// <param name="Paths">How each parameter wore towards its limit.</param>
-/// <param name="Lives">By block: how its channels together foretell its failure.</param>
+/// <param name="Lives">The remaining-life model of each block, by the block's id.</param>
 internal sealed record LearnedWear(
     IReadOnlyDictionary<(string Block, string Channel), WearPaths> Paths,
     IReadOnlyDictionary<string, RulModel> Lives

@@ -10,7 +10,7 @@ internal sealed record Limits(
     [property: JsonPropertyName("critical")] double Critical
 )
 {
-    /// <summary>How far from nominal to critical the dangerous limit lies when none is given.</summary>
+    /// <summary>The default dangerous limit, as a share of the way from nominal to the critical limit.</summary>
     public const double DangerousShare = 0.7;
 }
 
@@ -38,17 +38,19 @@ internal sealed record Parameter
 
     public string? Unit { get; init; }
 
-    public Envelope Envelope { get; init; } = new(0, null, null);
+    public Envelope Envelope { get; init; } = new(Nominal: 0, Low: null, High: null);
 
-    /// <summary>Null when every value is valid.</summary>
+    /// <summary>The values that a working sensor can give. Null means that every value is valid.</summary>
     public ValidRange? Valid { get; init; }
 
-    /// <summary>An orbit or a day, whose swing is no trend.</summary>
+    /// <summary>
+    /// The length of a regular cycle, such as an orbit or a day. The swing within a cycle is not a trend.
+    /// </summary>
     public TimeSpan? Period { get; init; }
 
     public Persistence Persistence { get; init; } = new();
 
-    public TimeSpan StaleAfter { get; init; } = TimeSpan.FromHours(12);
+    public TimeSpan StaleAfter { get; init; } = AssetModel.DefaultStaleAfter;
 
     /// <summary>The channel whose latest value picks an envelope from <see cref="Modes"/>.</summary>
     public string? ModeChannel { get; init; }
@@ -66,7 +68,9 @@ internal sealed record Parameter
     /// <summary>Whether it has limits in any mode.</summary>
     public bool HasLimits => Envelope.HasLimits || Modes.Values.Any(envelope => envelope.HasLimits);
 
-    /// <summary>The limits of a mode. Any word that names none leaves the parameter's own in force.</summary>
+    /// <summary>
+    /// Returns the limits of a mode, or the parameter's own limits if the model does not list that mode.
+    /// </summary>
     public Envelope EnvelopeIn(string? mode) =>
         Modes.FirstOrDefault(entry => mode is not null && Sample.SameWord(entry.Key, mode)).Value ?? Envelope;
 }

@@ -1,19 +1,25 @@
 namespace Sparewatch.Core.Models;
 
 /// <summary>How one channel takes part in a <see cref="RulModel"/>.</summary>
-/// <param name="Centre">Its usual value in a new unit.</param>
-/// <param name="Scale">Its noise.</param>
-/// <param name="Loadings">Its share in each direction of wear.</param>
+/// <param name="Centre">The channel's usual value in a new unit.</param>
+/// <param name="Scale">The size of the channel's noise.</param>
+/// <param name="Loadings">The channel's weight in each direction of wear.</param>
 internal sealed record RulChannel(string Channel, double Centre, double Scale, double[] Loadings);
 
-/// <summary>A block's remaining life from many channels at once, learned from units that ran until they failed.</summary>
-/// <param name="MedianLifeSeconds">The median life, in seconds: the time scale of everything else.</param>
-/// <param name="MaxLifeSeconds">The longest life, in seconds.</param>
+/// <summary>
+/// A model of a block's remaining useful life (RUL) from many channels at once. It is learned from units that ran until
+/// they failed.
+/// </summary>
+/// <param name="MedianLifeSeconds">The median life. The model's other times are relative to it.</param>
+/// <param name="MaxLifeSeconds">The longest life among the units.</param>
 /// <param name="MaxResidual">The furthest that any unit strayed from the directions of wear, in units of noise.</param>
-/// <param name="Means">Of each input.</param>
-/// <param name="Scales">Of each input.</param>
-/// <param name="Weights">Of a constant, each input and each random feature.</param>
-/// <param name="Table">Rows of a score and the remaining life, as a share of <paramref name="MedianLifeSeconds"/>, at each quantile of a forecast.</param>
+/// <param name="Means">The mean of each input.</param>
+/// <param name="Scales">The scale of each input.</param>
+/// <param name="Weights">The weights of a constant, of each input and of each random feature.</param>
+/// <param name="Table">
+/// Each row holds a score, and then the remaining life at each quantile of a forecast, as a share of
+/// <paramref name="MedianLifeSeconds"/>.
+/// </param>
 internal sealed record RulModel(
     int Units,
     double MedianLifeSeconds,

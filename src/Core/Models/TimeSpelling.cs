@@ -1,6 +1,9 @@
 namespace Sparewatch.Core.Models;
 
-/// <summary>What a time written as a number counts: units since 1970 in UTC, or a spreadsheet's days since 1899 in local time.</summary>
+/// <summary>
+/// The unit of a time that is written as a number. Spreadsheet times count days since 1899 in local time, and the
+/// others count from 1970 in UTC.
+/// </summary>
 internal enum TimeUnit
 {
     Ns,

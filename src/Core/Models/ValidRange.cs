@@ -1,6 +1,6 @@
 namespace Sparewatch.Core.Models;
 
-/// <summary>What a working sensor can read. Anything else is the sensor's fault, and not a value.</summary>
+/// <summary>The values that a working sensor can give. Any other value means that the sensor is faulty.</summary>
 /// <param name="Except">Fault codes that lie within the range.</param>
 internal sealed record ValidRange(double? Min, double? Max, IReadOnlyList<double> Except)
 {

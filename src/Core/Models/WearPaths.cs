@@ -1,43 +1,61 @@
 namespace Sparewatch.Core.Models;
 
-/// <summary>How earlier units of one parameter wore, all towards one side.</summary>
-/// <param name="Steady">How many more units outlived the usual life without wearing.</param>
+/// <summary>The paths along which one parameter wore in earlier units, all towards the same limit.</summary>
+/// <param name="Steady">The number of further units that outlived the usual life without wearing.</param>
 internal sealed record WearPaths(IReadOnlyList<WearPath> Units, int Steady)
 {
+    /// <summary>The direction of wear: -1 towards the low limit, and 1 towards the high limit.</summary>
     public int Side => Units[0].To < Units[0].From ? -1 : 1;
 }
 
 /// <summary>The age in seconds at which one unit passed each of some evenly spaced values.</summary>
-/// <param name="From">Its value when new, at age 0.</param>
-/// <param name="To">The critical limit when it was learned.</param>
-/// <param name="Ages">One for each step after <paramref name="From"/>; the last is at <paramref name="To"/>.</param>
-/// <param name="Seen">How many of the ages were observed. The rest were forecast, for a unit that never reached the limit.</param>
+/// <param name="From">The unit's value when it was new, at age 0.</param>
+/// <param name="To">The critical limit at the time of learning.</param>
+/// <param name="Ages">
+/// The age at each step after <paramref name="From"/>. The last step is at <paramref name="To"/>.
+/// </param>
+/// <param name="Seen">
+/// How many of the ages were observed. The rest were forecast, for a unit that never reached the limit.
+/// </param>
 internal sealed record WearPath(double From, double To, double[] Ages, int Seen)
 {
-    /// <summary>Beyond either end, the path goes on at the pace of its nearest quarter.</summary>
+    /// <summary>
+    /// Interpolates the age at a value. Beyond either end, it extrapolates from the nearest quarter of the path.
+    /// </summary>
     public double AgeAt(double value)
     {
-        var place = Place(value);
+        var position = PositionOf(value);
         var quarter = Math.Max(1, Ages.Length / 4);
 
-        if (place <= 0)
+        if (position <= 0)
         {
-            return place * Age(quarter) / quarter;
+            return position * AgeAtStep(quarter) / quarter;
         }
 
-        if (place >= Ages.Length)
+        if (position >= Ages.Length)
         {
-            return Ages[^1] + ((place - Ages.Length) * (Ages[^1] - Age(Ages.Length - quarter)) / quarter);
+            var lastQuarterSeconds = Ages[^1] - AgeAtStep(Ages.Length - quarter);
+            return Ages[^1] + ((position - Ages.Length) * lastQuarterSeconds / quarter);
         }
 
-        return double.Lerp(Age((int)place), Age((int)place + 1), place - (int)place);
+        var step = (int)position;
+        return double.Lerp(AgeAtStep(step), AgeAtStep(step + 1), position - step);
     }
 
-    /// <summary>The share of the path beyond a value that was observed.</summary>
-    public double SeenBeyond(double value) =>
-        Seen == Ages.Length ? 1 : Math.Max(0, Seen - Place(value)) / Math.Max(1, Ages.Length - Place(value));
+    /// <summary>Returns how much of the path beyond a value was observed rather than forecast, as a share.</summary>
+    public double SeenBeyond(double value)
+    {
+        if (Seen == Ages.Length)
+        {
+            return 1;
+        }
 
-    private double Place(double value) => (value - From) / (To - From) * Ages.Length;
+        var position = PositionOf(value);
+        return Math.Max(0, Seen - position) / Math.Max(1, Ages.Length - position);
+    }
 
-    private double Age(int step) => step == 0 ? 0 : Ages[step - 1];
+    /// <summary>Returns the number of steps, with a fraction, from the start of the path to a value.</summary>
+    private double PositionOf(double value) => (value - From) / (To - From) * Ages.Length;
+
+    private double AgeAtStep(int step) => step == 0 ? 0 : Ages[step - 1];
 }

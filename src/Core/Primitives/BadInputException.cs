@@ -1,4 +1,5 @@
 namespace Sparewatch.Core.Primitives;
 
-/// <summary>Input that the user can mend. The message names the place and the cause, and is shown with no stack trace.</summary>
+/// <summary>Reports input that the user can correct.</summary>
+/// <remarks>The message names the place and the cause. It is shown without a stack trace.</remarks>
 internal sealed class BadInputException(string message, Exception? cause = null) : Exception(message, cause);

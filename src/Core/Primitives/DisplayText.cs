@@ -4,11 +4,18 @@ using System.Text.Json;
 
 namespace Sparewatch.Core.Primitives;
 
-/// <summary>How values read in messages and tables, whatever the machine's culture.</summary>
+/// <summary>Formats values for messages and tables, whatever the machine's culture.</summary>
 internal static class DisplayText
 {
-    public static string Number(double value) =>
-        value.ToString(Math.Abs(value) is >= 1e4 and < 1e9 ? "0" : "G4", CultureInfo.InvariantCulture);
+    /// <summary>The number of characters of users' text that a message quotes.</summary>
+    private const int DefaultMaxLength = 200;
+
+    /// <summary>Gives four significant digits, but writes numbers from 10,000 to a billion out in full.</summary>
+    public static string Number(double value)
+    {
+        var format = Math.Abs(value) is >= 1e4 and < 1e9 ? "0" : "G4";
+        return value.ToString(format, CultureInfo.InvariantCulture);
+    }
 
     public static string Quantity(double value, string? unit) =>
         unit is null ? Number(value) : $"{Number(value)} {unit}";
@@ -16,7 +23,7 @@ internal static class DisplayText
     public static string Count(long count, string noun) =>
         string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 
-    /// <summary>A percentage that never rounds a doubt to 0% or 100%.</summary>
+    /// <summary>Formats a probability as a percentage. Only a certainty reads 0% or 100%.</summary>
     public static string Chance(double probability) =>
         probability switch
         {
@@ -36,30 +43,33 @@ internal static class DisplayText
     public static string Iso(DateTime time) =>
         time.ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFFF'Z'", CultureInfo.InvariantCulture);
 
-    /// <summary>An enum member as the model and the JSON spell it.</summary>
+    /// <summary>Spells an enum member as the model file and the JSON do.</summary>
     public static string Name<T>(T value)
         where T : struct, Enum => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
 
-    /// <summary>Users' text made safe for one line of a log or terminal: controls escaped, length bounded.</summary>
-    public static string Printable(string text, int longest = 200)
+    /// <summary>
+    /// Makes users' text safe for one line of a log or terminal. It escapes control characters and cuts long text.
+    /// </summary>
+    public static string Printable(string text, int maxLength = DefaultMaxLength)
     {
         var line = new StringBuilder();
         foreach (var rune in text.EnumerateRunes())
         {
-            if (line.Length >= longest)
+            if (line.Length >= maxLength)
             {
                 return line.Append('…').ToString();
             }
 
-            var hidden =
-                Rune.GetUnicodeCategory(rune)
-                is UnicodeCategory.Control
-                    or UnicodeCategory.Format
-                    or UnicodeCategory.LineSeparator
-                    or UnicodeCategory.ParagraphSeparator;
-            line.Append(hidden ? $"\\u{rune.Value:x4}" : rune.ToString());
+            line.Append(IsInvisible(rune) ? $"\\u{rune.Value:x4}" : rune.ToString());
         }
 
         return line.ToString();
     }
+
+    private static bool IsInvisible(Rune rune) =>
+        Rune.GetUnicodeCategory(rune)
+            is UnicodeCategory.Control
+                or UnicodeCategory.Format
+                or UnicodeCategory.LineSeparator
+                or UnicodeCategory.ParagraphSeparator;
 }

@@ -5,14 +5,16 @@ using System.Text.Unicode;
 
 namespace Sparewatch.Core.Primitives;
 
-/// <summary>The one JSON dialect of commands, the API, topics and stored state.</summary>
+/// <summary>Holds the JSON options that commands, the API, topics and stored state share.</summary>
 internal static class Json
 {
     public static JsonSerializerOptions Compact { get; } = Configure(new());
 
     public static JsonSerializerOptions Indented { get; } = new(Compact) { WriteIndented = true, NewLine = "\n" };
 
-    /// <summary>For journals and snapshots. Nulls are left out, and a null where the type allows none is damage.</summary>
+    /// <summary>
+    /// The options for journals and snapshots. They omit nulls, and refuse a null where the type allows none.
+    /// </summary>
     public static JsonSerializerOptions Stored { get; } =
         new(Compact)
         {

@@ -1,6 +1,10 @@
 namespace Sparewatch.Core.Primitives;
 
-/// <summary>A table by name, for names that mostly come in the same order: the one that followed last time is tried before any hashing. For one thread.</summary>
+/// <summary>Looks values up by name, and is fastest when the names come in a repeating order.</summary>
+/// <remarks>
+/// Each entry remembers which name was asked for after it. A lookup tries that name first, and hashes only if the guess
+/// is wrong. The table is not thread-safe.
+/// </remarks>
 internal sealed class NameTable<T>
 {
     private readonly Dictionary<string, Slot> _slots = [];
@@ -19,8 +23,9 @@ internal sealed class NameTable<T>
     /// <returns>The default when there is no such name.</returns>
     public T? Find(string name)
     {
-        var slot = _last?.Follower;
-        if (slot?.Name != name && !_slots.TryGetValue(name, out slot))
+        var slot = _last?.Next;
+        var isPredicted = slot?.Name == name;
+        if (!isPredicted && !_slots.TryGetValue(name, out slot))
         {
             return default;
         }
@@ -28,22 +33,28 @@ internal sealed class NameTable<T>
         return Visit(slot!);
     }
 
-    public T Add(string name, T value) => Visit(_slots[name] = new Slot(name, value));
+    public T Add(string name, T value)
+    {
+        var slot = new Slot(name, value);
+        _slots[name] = slot;
+        return Visit(slot);
+    }
 
     private T Visit(Slot slot)
     {
-        if (_last is not null && _last.Follower != slot)
+        if (_last is not null && _last.Next != slot)
         {
-            _last.Follower = slot;
+            _last.Next = slot;
         }
 
-        return (_last = slot).Value;
+        _last = slot;
+        return slot.Value;
     }
 
     private sealed class Slot(string name, T value)
     {
         public readonly string Name = name;
         public readonly T Value = value;
-        public Slot? Follower;
+        public Slot? Next;
     }
 }

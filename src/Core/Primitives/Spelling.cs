@@ -1,56 +1,74 @@
 namespace Sparewatch.Core.Primitives;
 
-/// <summary>Finds the name that a misspelt one was meant to be.</summary>
+/// <summary>Finds the known name that is closest to a misspelt one.</summary>
 internal static class Spelling
 {
-    private const int MaxCompared = 200;
+    /// <summary>
+    /// Longer text gets no suggestion, because the cost of a comparison grows with the square of the length.
+    /// </summary>
+    private const int MaxComparedLength = 200;
 
-    /// <summary>A clause to end a message with, or nothing when no name is close.</summary>
+    /// <summary>A name is close if it needs about one edit for this many characters.</summary>
+    private const int CharactersPerEdit = 3;
+
+    /// <summary>Returns a clause that ends an error message, or an empty string if no name is close.</summary>
     public static string Suggestion(string typed, IEnumerable<string> names) =>
         Nearest(typed, names) is { } name ? $"; did you mean '{name}'?" : "";
 
+    /// <summary>Returns the first of the closest names, ignoring case, or null if none is close.</summary>
     public static string? Nearest(string typed, IEnumerable<string> names)
     {
-        if (typed.Length > MaxCompared)
+        if (typed.Length > MaxComparedLength)
         {
             return null;
         }
 
-        var best = Math.Max(1, (typed.Length + 1) / 3) + 1;
+        var maxEdits = Math.Max(1, (typed.Length + 1) / CharactersPerEdit);
         var wanted = typed.ToUpperInvariant();
         string? nearest = null;
         foreach (var name in names)
         {
-            if (
-                Math.Abs(name.Length - typed.Length) < best
-                && Edits(wanted, name.ToUpperInvariant()) is var edits
-                && edits < best
-            )
+            if (Math.Abs(name.Length - typed.Length) > maxEdits)
             {
-                best = edits;
+                continue;
+            }
+
+            var edits = EditDistance(wanted, name.ToUpperInvariant());
+            if (edits <= maxEdits)
+            {
                 nearest = name;
+
+                // A later name must be strictly closer.
+                maxEdits = edits - 1;
             }
         }
 
         return nearest;
     }
 
-    /// <summary>Edit distance in which swapping two neighbours is one edit.</summary>
-    private static int Edits(string a, string b)
+    /// <summary>
+    /// Computes the optimal string alignment distance, in which a swap of two neighbours is one edit.
+    /// </summary>
+    private static int EditDistance(string a, string b)
     {
+        // Each cell is the distance between the first i characters of a and the first j of b.
         var edits = new int[a.Length + 1, b.Length + 1];
         for (var i = 0; i <= a.Length; i++)
         {
             for (var j = 0; j <= b.Length; j++)
             {
-                edits[i, j] =
-                    i == 0 || j == 0
-                        ? i + j
-                        : Math.Min(
-                            Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1,
-                            edits[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)
-                        );
-                if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                if (i == 0 || j == 0)
+                {
+                    edits[i, j] = i + j;
+                    continue;
+                }
+
+                var byInsertionOrDeletion = Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1;
+                var bySubstitution = edits[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1);
+                edits[i, j] = Math.Min(byInsertionOrDeletion, bySubstitution);
+
+                var isSwap = i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1];
+                if (isSwap)
                 {
                     edits[i, j] = Math.Min(edits[i, j], edits[i - 2, j - 2] + 1);
                 }

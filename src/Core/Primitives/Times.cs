@@ -1,6 +1,6 @@
 namespace Sparewatch.Core.Primitives;
 
-/// <summary>What <see cref="Math"/> lacks for times.</summary>
+/// <summary>Picks the minimum or maximum of two times or durations.</summary>
 internal static class Times
 {
     public static DateTime Earlier(DateTime first, DateTime second) => first < second ? first : second;

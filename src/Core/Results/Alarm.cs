@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Core.Results;
 
+/// <summary>The kinds of problem that raise an alarm. docs/guide/alarms.md describes each.</summary>
 internal enum AlarmKind
 {
     Dangerous,
@@ -24,20 +25,23 @@ internal enum AlarmKind
     DataLost,
 }
 
+/// <summary>How urgent an alarm is.</summary>
 internal enum Severity
 {
-    /// <summary>For the record; pages nobody.</summary>
+    /// <summary>The alarm is only recorded, and pages nobody.</summary>
     Info = 1,
     Warning = 2,
     Critical = 3,
 }
 
+/// <summary>Records who acknowledged an alarm, and when.</summary>
 internal sealed record Acknowledgement(
     [property: JsonPropertyName("by")] string By,
     [property: JsonPropertyName("at")] DateTime At,
     [property: JsonPropertyName("note")] string? Note
 );
 
+/// <summary>Records who silenced an alarm, and until when.</summary>
 internal sealed record Shelving(
     [property: JsonPropertyName("by")] string By,
     [property: JsonPropertyName("at")] DateTime At,
@@ -45,8 +49,11 @@ internal sealed record Shelving(
     [property: JsonPropertyName("note")] string? Note
 );
 
-/// <summary>One occurrence of a problem, as operators see it. A problem that clears and comes back is a new alarm.</summary>
-/// <param name="Block">Null for an alarm on the whole asset. For a batch, its principal.</param>
+/// <summary>
+/// One occurrence of a problem, as operators see it. A problem that clears and comes back is a new alarm.
+/// </summary>
+/// <remarks>Users' programs read this record as JSON. Add keys, but never rename or remove one.</remarks>
+/// <param name="Block">Null for an alarm on the whole asset. For a batch, it is the batch's principal.</param>
 internal sealed record Alarm(
     [property: JsonPropertyName("id")] string Id,
     [property: JsonPropertyName("kind")] AlarmKind Kind,
@@ -66,19 +73,21 @@ internal sealed record Alarm(
             _ => Severity.Critical,
         };
 
-    /// <summary>The channel that it is about, where it is about one.</summary>
+    /// <summary>The channel that the alarm is about, if any.</summary>
     [JsonPropertyName("channel")]
     public string? Channel { get; init; }
 
-    /// <summary>The unit that it is about, where it is about one.</summary>
+    /// <summary>The unit that the alarm is about, if any.</summary>
     [JsonPropertyName("unit")]
     public int? Unit { get; init; }
 
-    /// <summary>Why it did or did not page. Null for an alarm that closed under format 1.</summary>
+    /// <summary>
+    /// Why the alarm did or did not page. It is null for an alarm that closed under storage format 1.
+    /// </summary>
     [JsonPropertyName("paging")]
     public PageDecision? Paging { get; init; }
 
-    /// <summary>What it said when it was raised, if the message has been brought up to date since.</summary>
+    /// <summary>The message at the time of raising. It is null unless the message has been updated since.</summary>
     [JsonPropertyName("first_message")]
     public string? FirstMessage { get; init; }
 
@@ -86,7 +95,10 @@ internal sealed record Alarm(
     [JsonPropertyName("cleared_at")]
     public DateTime? ClearedAt { get; init; }
 
-    /// <summary>Whether it is on the operator's list: its condition holds, or it is latched until somebody acknowledges it.</summary>
+    /// <summary>
+    /// Whether the alarm is on the operator's list. It stays there while its condition holds, or while it is latched
+    /// and not yet acknowledged.
+    /// </summary>
     [JsonPropertyName("open")]
     public bool Open { get; init; } = true;
 
@@ -103,7 +115,7 @@ internal sealed record Alarm(
     [JsonIgnore]
     public bool Active => ClearedAt is null;
 
-    /// <summary>Whether somebody still has to be told.</summary>
+    /// <summary>Whether an operator still has to be notified.</summary>
     [JsonIgnore]
     public bool WantsAttention =>
         Open
@@ -113,7 +125,7 @@ internal sealed record Alarm(
         && GroupedUnder is null
         && !IsWaiting;
 
-    /// <summary>Whether its page is put off, for a cause to show itself or for it to end.</summary>
+    /// <summary>Whether the page is delayed, to see if a cause appears or the problem ends.</summary>
     [JsonIgnore]
     public bool IsWaiting => Paging?.Outcome == PageOutcome.Waiting;
 }

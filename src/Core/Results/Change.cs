@@ -5,7 +5,12 @@ using Sparewatch.Core.Inputs;
 
 namespace Sparewatch.Core.Results;
 
-/// <summary>Something that the engine concluded, at the asset's clock. Every output is made of these.</summary>
+/// <summary>
+/// Something that the engine concluded, stamped with the asset's clock. All outputs are built from changes.
+/// </summary>
+/// <remarks>
+/// Changes are stored, and users' programs read them as JSON. Add keys, but never rename or remove one.
+/// </remarks>
 [JsonPolymorphic(TypeDiscriminatorPropertyName = "type")]
 [JsonDerivedType(typeof(AlarmChange), "alarm")]
 [JsonDerivedType(typeof(BlockChange), "block")]
@@ -26,12 +31,13 @@ internal abstract record Change
     [JsonPropertyOrder(-2)]
     public DateTime Time { get; init; }
 
-    /// <summary>Its place among the asset's changes at that time.</summary>
+    /// <summary>The position among the asset's changes that have the same time.</summary>
     [JsonPropertyName("order")]
     [JsonPropertyOrder(-1)]
     public int Order { get; init; }
 }
 
+/// <summary>The things that can happen to an alarm.</summary>
 internal enum AlarmAction
 {
     Raised,
@@ -46,14 +52,15 @@ internal enum AlarmAction
     Closed,
 }
 
-/// <param name="Pages">Whether somebody should be told now.</param>
+/// <summary>Something happened to an alarm.</summary>
+/// <param name="Pages">Whether an operator should be paged now.</param>
 internal sealed record AlarmChange(
     [property: JsonPropertyName("action")] AlarmAction Action,
     [property: JsonPropertyName("alarm")] Alarm Alarm,
     [property: JsonPropertyName("pages")] bool Pages
 ) : Change;
 
-/// <summary>A block's state, unit or forecast is not what it was.</summary>
+/// <summary>A block's state, active unit or forecast changed.</summary>
 internal sealed record BlockChange(
     [property: JsonPropertyName("block")] string Block,
     [property: JsonPropertyName("state")] HealthState State,
@@ -71,7 +78,7 @@ internal sealed record BlockChange(
     public CommandStep? CommandHeld { get; init; }
 }
 
-/// <summary>A unit's condition is not what it was.</summary>
+/// <summary>A unit's condition changed.</summary>
 internal sealed record UnitChange(
     [property: JsonPropertyName("block")] string Block,
     [property: JsonPropertyName("unit")] int Unit,
@@ -79,6 +86,7 @@ internal sealed record UnitChange(
     [property: JsonPropertyName("condition")] UnitCondition Condition
 ) : Change;
 
+/// <summary>The probabilities or the service level of the whole asset changed.</summary>
 internal sealed record SystemChange(
     [property: JsonPropertyName("failure_probability")] FailureChance FailureProbability,
     [property: JsonPropertyName("interruption_probability")] InterruptionChance InterruptionProbability
@@ -89,14 +97,15 @@ internal sealed record SystemChange(
     public ServiceLevel? Service { get; init; }
 }
 
+/// <summary>An event was accepted.</summary>
 /// <param name="TimestampOrdinal">How many of the asset's earlier events have the same time.</param>
 internal sealed record EventChange(
     [property: JsonPropertyName("event")] BlockEvent Event,
     [property: JsonPropertyName("twins")] int TimestampOrdinal
 ) : Change;
 
-/// <summary>A batch is final.</summary>
-/// <param name="Number">Its place in the asset's flow, from 1.</param>
+/// <summary>A batch of failures closed, and can no longer grow.</summary>
+/// <param name="Number">The batch's position in the asset's failure flow, counted from 1.</param>
 internal sealed record BatchChange(
     [property: JsonPropertyName("batch")] Batch Batch,
     [property: JsonPropertyName("alarm")] string Alarm,
@@ -113,6 +122,7 @@ internal sealed record SwitchChange(
     [property: JsonPropertyName("by")] string? By
 ) : Change;
 
+/// <summary>Tells an asset to switch a block to a unit.</summary>
 internal sealed record SwitchCommand(
     [property: JsonPropertyName("id")] string Id,
     [property: JsonPropertyName("block")] string Block,
@@ -120,6 +130,7 @@ internal sealed record SwitchCommand(
     [property: JsonPropertyName("expires")] DateTime Expires
 );
 
+/// <summary>A switch command was issued.</summary>
 internal sealed record CommandChange([property: JsonPropertyName("command")] SwitchCommand Command) : Change
 {
     /// <summary>Why it was sent. Null in a change that was stored under format 1.</summary>

@@ -3,6 +3,7 @@ using Sparewatch.Core.Engine;
 
 namespace Sparewatch.Core.Results;
 
+/// <summary>Says whether a switch command went out.</summary>
 internal enum CommandOutcome
 {
     Sent,
@@ -29,7 +30,7 @@ internal enum CommandStep
 
 /// <summary>Why a switch command was sent or is held. Users' programs read it as JSON.</summary>
 /// <param name="Step">The step that decided.</param>
-/// <param name="Reason">One sentence or two.</param>
+/// <param name="Reason">The reason, in a sentence or two.</param>
 internal sealed record CommandDecision(
     [property: JsonPropertyName("outcome")] CommandOutcome Outcome,
     [property: JsonPropertyName("step")] CommandStep Step,

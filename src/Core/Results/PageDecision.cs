@@ -3,6 +3,7 @@ using Sparewatch.Core.Alarms;
 
 namespace Sparewatch.Core.Results;
 
+/// <summary>Says whether an alarm paged.</summary>
 internal enum PageOutcome
 {
     Paged,
@@ -34,7 +35,7 @@ internal enum PageStep
 
 /// <summary>Why an alarm did or did not page. Users' programs read it as JSON.</summary>
 /// <param name="Step">The step that decided.</param>
-/// <param name="Reason">One sentence.</param>
+/// <param name="Reason">The reason, in one sentence.</param>
 internal sealed record PageDecision(
     [property: JsonPropertyName("outcome")] PageOutcome Outcome,
     [property: JsonPropertyName("step")] PageStep Step,

@@ -1,16 +1,16 @@
 namespace Sparewatch.Core.Results;
 
-/// <summary>What a unit is good for. InfluxDB stores these numbers.</summary>
+/// <summary>Says whether a unit is in use, and whether it could take over. InfluxDB stores these numbers.</summary>
 internal enum UnitCondition
 {
     Active = 0,
 
-    /// <summary>Idle, with nothing known against it.</summary>
+    /// <summary>The unit is idle, and has no known problem.</summary>
     Spare = 1,
 
-    /// <summary>Idle and usable, but dangerous or due for a switch when it was last judged.</summary>
+    /// <summary>The unit is idle and usable, but was dangerous or due for a switch when it was last judged.</summary>
     Worn = 2,
 
-    /// <summary>It failed for good, or was critical through a fault of its own when it was last judged.</summary>
+    /// <summary>The unit failed permanently, or was critical through its own fault when it was last judged.</summary>
     Lost = 3,
 }

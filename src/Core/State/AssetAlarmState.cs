@@ -10,7 +10,7 @@ internal sealed record Shelf(
     [property: JsonPropertyName("shelving")] Shelving Shelving
 );
 
-/// <summary>What an asset remembers of its alarms.</summary>
+/// <summary>The stored state of one asset's alarms.</summary>
 internal sealed class AssetAlarmState
 {
     [JsonPropertyName("open")]
@@ -19,10 +19,11 @@ internal sealed class AssetAlarmState
     [JsonPropertyName("shelves")]
     public List<Shelf> Shelves { get; set; } = [];
 
+    /// <summary>The number of alarms raised so far. Alarm ids are derived from it.</summary>
     [JsonPropertyName("raised")]
     public long Raised { get; set; }
 
-    /// <summary>By the id of each open alarm.</summary>
+    /// <summary>The facts of each open alarm, by the alarm's id.</summary>
     [JsonPropertyName("facts")]
     public Dictionary<string, AlarmFacts> Facts { get; set; } = [];
 
@@ -30,7 +31,7 @@ internal sealed class AssetAlarmState
     [JsonPropertyName("link_down_since")]
     public DateTime? LinkDownSince { get; set; }
 
-    /// <summary>Until then, silence may still be due to the last outage of the link.</summary>
+    /// <summary>Until this time, silence may still be due to the last outage of the link.</summary>
     [JsonPropertyName("link_grace_until")]
     public DateTime LinkGraceUntil { get; set; }
 
@@ -38,12 +39,12 @@ internal sealed class AssetAlarmState
 
     public AlarmFacts FactsOf(Alarm alarm) => Facts[alarm.Id];
 
-    /// <summary>The alarm, the open one that explains it, the one that explains that, and so on.</summary>
+    /// <summary>Lists the alarm, the open alarm that explains it, the one that explains that, and so on.</summary>
     public IEnumerable<Alarm> ChainOf(Alarm alarm)
     {
-        for (var link = alarm; link is not null; link = Find(FactsOf(link).Cause))
+        for (var current = alarm; current is not null; current = Find(FactsOf(current).Cause))
         {
-            yield return link;
+            yield return current;
         }
     }
 }

@@ -5,31 +5,39 @@ using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.State;
 
-/// <summary>An asset's time, and the way out for its changes, each stamped with that time.</summary>
-internal sealed class AssetClock(AssetState memory, Action<Change> output)
+/// <summary>Keeps an asset's time, and stamps each of the asset's changes with it on the way to the output.</summary>
+internal sealed class AssetClock(AssetState state, Action<Change> output)
 {
-    public string Asset => memory.Id;
+    public string Asset => state.Id;
 
-    public DateTime Now => memory.Now;
+    public DateTime Now => state.Now;
 
     public void MoveTo(DateTime time)
     {
-        if (time > memory.Now)
+        if (time > state.Now)
         {
-            memory.Now = time;
-            memory.ChangesNow = 0;
+            state.Now = time;
+            state.ChangesNow = 0;
         }
     }
 
-    public void Emit(Change change) => output(change with { Asset = Asset, Time = Now, Order = memory.ChangesNow++ });
+    public void Emit(Change change)
+    {
+        var stamped = change with { Asset = Asset, Time = Now, Order = state.ChangesNow };
+        state.ChangesNow++;
+        output(stamped);
+    }
 
-    /// <summary>An id that a replay gives again, that no other data folder gives, and that is safe in a path whatever the names.</summary>
-    public string IdOf(string what, long number) => IdOf(what, number, Now, Asset);
+    /// <summary>
+    /// Makes an id by hashing. A replay gives the same id, another data folder gives a different one, and the id is
+    /// safe in a URL path whatever the asset is called.
+    /// </summary>
+    public string IdOf(string kind, long number) => IdOf(kind, number, Now, Asset);
 
-    public static string IdOf(string what, long number, DateTime time, string asset)
+    public static string IdOf(string kind, long number, DateTime time, string asset)
     {
         const int idBytes = 8;
-        var name = string.Create(CultureInfo.InvariantCulture, $"{what}/{number}/{time.Ticks}/{asset}");
+        var name = string.Create(CultureInfo.InvariantCulture, $"{kind}/{number}/{time.Ticks}/{asset}");
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(name)), 0, idBytes);
     }
 }

@@ -2,33 +2,39 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Core.State;
 
-// These classes are the snapshot's format. A property may be added, with a default; none may be renamed or change its meaning.
-
-/// <summary>All that the engine remembers of one asset.</summary>
+/// <summary>The stored state of one asset.</summary>
+/// <remarks>
+/// This class and all that it holds are the snapshot's format. A key may be added, with a default. No key may be
+/// renamed or change its meaning.
+/// </remarks>
 internal sealed class AssetState
 {
     [JsonPropertyName("id")]
     public required string Id { get; set; }
 
+    /// <summary>The asset's clock.</summary>
     [JsonPropertyName("now")]
     public DateTime Now { get; set; }
 
+    /// <summary>The number of changes that have been emitted at the time <see cref="Now"/>.</summary>
     [JsonPropertyName("changes_now")]
     public int ChangesNow { get; set; }
 
-    /// <summary>The clock when watching began.</summary>
+    /// <summary>The asset's clock when monitoring began.</summary>
     [JsonPropertyName("watched_since")]
     public DateTime WatchedSince { get; set; }
 
-    /// <summary>The time that the first input carried, moved on by any gap too long to count as operation.</summary>
+    /// <summary>
+    /// The timestamp of the first input, moved forward by any gap that is too long to count as operation.
+    /// </summary>
     [JsonPropertyName("first_heard")]
     public DateTime? FirstDataTime { get; set; }
 
-    /// <summary>The newest time that an input carried.</summary>
+    /// <summary>The newest timestamp of any input.</summary>
     [JsonPropertyName("last_heard")]
     public DateTime? LastDataTime { get; set; }
 
-    /// <summary>The clock at the last input.</summary>
+    /// <summary>The asset's clock when the last input arrived.</summary>
     [JsonPropertyName("last_input_at")]
     public DateTime LastInputAt { get; set; }
 
@@ -36,13 +42,15 @@ internal sealed class AssetState
     [JsonPropertyName("resumed_at")]
     public DateTime ResumedAt { get; set; }
 
-    /// <summary>Whether the last look for silence found the asset in a gap.</summary>
+    /// <summary>Whether the last check for stale data found the asset in a gap.</summary>
     [JsonPropertyName("was_quiet")]
     public bool WasQuiet { get; set; }
 
+    /// <summary>When the next check for stale data is due.</summary>
     [JsonPropertyName("silence_check_at")]
     public DateTime SilenceCheckAt { get; set; }
 
+    /// <summary>When the next assessment is due if no more input comes.</summary>
     [JsonPropertyName("assess_at")]
     public DateTime AssessAt { get; set; }
 
@@ -50,7 +58,9 @@ internal sealed class AssetState
     [JsonPropertyName("assess_soon")]
     public DateTime AssessSoon { get; set; }
 
-    /// <summary>When to review the blocks again, because a page or a command waited for the input that has come.</summary>
+    /// <summary>
+    /// When to review the blocks again, because a page or a command waited for the input that has come.
+    /// </summary>
     [JsonPropertyName("review_at")]
     public DateTime? ReviewAt { get; set; }
 
@@ -61,6 +71,7 @@ internal sealed class AssetState
     [JsonPropertyName("awaits_samples")]
     public bool AwaitsSamples { get; set; }
 
+    /// <summary>The number of switch commands issued so far. Command ids are derived from it.</summary>
     [JsonPropertyName("commands")]
     public long Commands { get; set; }
 

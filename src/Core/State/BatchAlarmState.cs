@@ -3,19 +3,21 @@ using Sparewatch.Core.Flows;
 
 namespace Sparewatch.Core.State;
 
-/// <summary>What an asset remembers of its failure flow.</summary>
+/// <summary>The stored state of one asset's failure batches.</summary>
 internal sealed class BatchAlarmState
 {
     [JsonPropertyName("flow")]
     public FlowState Flow { get; set; } = new();
 
-    /// <summary>The alarm of the batch that can still grow.</summary>
+    /// <summary>The id of the alarm for the batch that can still grow.</summary>
     [JsonPropertyName("growing_alarm")]
     public string? GrowingAlarm { get; set; }
 
+    /// <summary>When that batch started.</summary>
     [JsonPropertyName("growing_from")]
     public DateTime GrowingFrom { get; set; }
 
+    /// <summary>The number of batches that have closed.</summary>
     [JsonPropertyName("closed")]
     public long Closed { get; set; }
 }

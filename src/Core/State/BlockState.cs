@@ -4,6 +4,7 @@ using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.State;
 
+/// <summary>The stored state of one block.</summary>
 internal sealed class BlockState
 {
     [JsonPropertyName("watched_since")]
@@ -12,7 +13,9 @@ internal sealed class BlockState
     [JsonPropertyName("log")]
     public EventLog Log { get; set; } = new();
 
-    /// <summary>An event that may be a redelivery or a recurrence, while the next is awaited.</summary>
+    /// <summary>
+    /// An event that may be a redelivery or a recurrence. It waits here for the next event, which tells which.
+    /// </summary>
     [JsonPropertyName("repeat")]
     public RepeatedEvent? Repeat { get; set; }
 
@@ -20,11 +23,11 @@ internal sealed class BlockState
     [JsonPropertyName("overdue_since")]
     public DateTime? OverdueSince { get; set; }
 
-    /// <summary>What the advice in the alarm's message rests on.</summary>
+    /// <summary>The figures that the <c>switch_due</c> alarm's message quotes.</summary>
     [JsonPropertyName("quoted")]
     public QuotedAdvice? Quoted { get; set; }
 
-    /// <summary>The last command for the present spell.</summary>
+    /// <summary>The last switch command since the active unit took over.</summary>
     [JsonPropertyName("command")]
     public SwitchCommand? Command { get; set; }
 
@@ -32,15 +35,18 @@ internal sealed class BlockState
     [JsonPropertyName("command_decision")]
     public CommandDecision? CommandDecision { get; set; }
 
-    /// <summary>When the decision lapses, with no further input.</summary>
+    /// <summary>When the command decision must be made again, even if no input comes.</summary>
     [JsonPropertyName("decide_at")]
     public DateTime? DecideAt { get; set; }
 
-    /// <summary>What the outputs were last told.</summary>
+    /// <summary>The last change that was sent to the outputs.</summary>
     [JsonPropertyName("told")]
     public BlockChange? LastPublished { get; set; }
 
-    /// <summary>The same of each unit; null while the primary is active and all others are spare.</summary>
+    /// <summary>
+    /// The units' conditions as last sent to the outputs. It is null while the primary is active and all others are
+    /// spare.
+    /// </summary>
     [JsonPropertyName("told_conditions")]
     public List<UnitCondition>? LastPublishedConditions { get; set; }
 
@@ -52,7 +58,7 @@ internal sealed class BlockState
     [JsonPropertyName("replaced_wear_life")]
     public TimeSpan? ReplacedWearLife { get; set; }
 
-    /// <summary>By channel.</summary>
+    /// <summary>The state of each parameter, by channel.</summary>
     [JsonPropertyName("parameters")]
     public Dictionary<string, ParameterState> Parameters { get; set; } = [];
 }

@@ -2,22 +2,22 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Core.State;
 
-/// <summary>Tells a device whose clock has fallen back from one that sends a recorder dump.</summary>
+/// <summary>Detects a device whose clock has fallen back, and tells it from one that sends a recorder dump.</summary>
 /// <remarks>
 /// Both send samples that are older than the channel's newest. A dump runs far faster than real time. The samples of a
 /// clock that fell back keep pace with their arrival, or all carry one time, and no timely sample comes between them.
 /// </remarks>
 internal sealed class ClockFallback
 {
+    // A fallback is confirmed only after this many samples and this much time. Both values are tuned.
     private const int MinSamples = 3;
+    private static readonly TimeSpan MinObservedTime = TimeSpan.FromSeconds(5);
 
     /// <summary>How far the pace of the samples may be from real time, as a share.</summary>
     private const double PaceTolerance = 0.25;
 
     /// <summary>A clock that is corrected by less than this soon catches up by itself.</summary>
     public static readonly TimeSpan MinStep = TimeSpan.FromMinutes(1);
-
-    private static readonly TimeSpan MinWatched = TimeSpan.FromSeconds(5);
 
     /// <summary>Times in whole seconds are off by up to this.</summary>
     private static readonly TimeSpan Resolution = TimeSpan.FromSeconds(1);
@@ -41,25 +41,35 @@ internal sealed class ClockFallback
     {
         if (Samples == 0 || time < LastTime)
         {
-            FirstTime = time;
-            FirstArrival = arrival;
-            Samples = 0;
+            Restart(time, arrival, samples: 0);
         }
 
         LastTime = time;
         Samples = Math.Min(Samples + 1, MinSamples);
-        var watched = arrival - FirstArrival;
+        var elapsed = arrival - FirstArrival;
         var advanced = time - FirstTime;
-        var tolerance = (watched * PaceTolerance) + Resolution;
-        var keepsPace = advanced == TimeSpan.Zero || (advanced - watched).Duration() <= tolerance;
-        IsConfirmed |= Samples == MinSamples && watched >= MinWatched && keepsPace;
-
-        // A backlog may come first, and the live samples of the same wrong clock after it.
-        if (watched >= MinWatched && !keepsPace)
+        var tolerance = (elapsed * PaceTolerance) + Resolution;
+        var keepsPace = advanced == TimeSpan.Zero || (advanced - elapsed).Duration() <= tolerance;
+        if (elapsed < MinObservedTime)
         {
-            FirstTime = time;
-            FirstArrival = arrival;
-            Samples = 1;
+            return;
         }
+
+        if (!keepsPace)
+        {
+            // A backlog may come first, and be followed by live samples from the same wrong clock.
+            Restart(time, arrival, samples: 1);
+        }
+        else if (Samples == MinSamples)
+        {
+            IsConfirmed = true;
+        }
+    }
+
+    private void Restart(DateTime time, DateTime arrival, int samples)
+    {
+        FirstTime = time;
+        FirstArrival = arrival;
+        Samples = samples;
     }
 }

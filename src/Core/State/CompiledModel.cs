@@ -6,29 +6,26 @@ using Sparewatch.Core.Structures;
 
 namespace Sparewatch.Core.State;
 
-/// <summary>Where one channel's samples go.</summary>
-/// <param name="Parameters">The places that it is, each by its block and its index in <see cref="CompiledModel.Places"/>.</param>
-/// <param name="ModeOf">The places whose mode it names.</param>
-/// <param name="ActiveUnitOf">The blocks whose active unit it names.</param>
-internal sealed record ChannelRoute(
-    (int Block, int Place)[] Parameters,
-    (int Block, int Place)[] ModeOf,
-    int[] ActiveUnitOf,
-    bool IsNumeric
-)
-{
-    public bool IsSelector { get; } = ModeOf.Length + ActiveUnitOf.Length > 0;
-}
-
-/// <summary>A model with everything worked out that all its assets share. Read-only.</summary>
+/// <summary>A model with the lookup tables and time scales that all its assets share. It is read-only.</summary>
 internal sealed class CompiledModel
 {
     public const int MaxFleetAssets = 10_000;
 
-    /// <summary>Assets times blocks and parameters, which is what memory grows with.</summary>
+    /// <summary>
+    /// The bound on assets times the blocks and parameters of each, because memory grows with that product.
+    /// </summary>
     public const int MaxFleetParameters = 1_000_000;
 
-    private readonly ConcurrentDictionary<string, string?> _nearest = [];
+    /// <summary>A gap in the data of up to a year always counts as operating time.</summary>
+    private const double MinCountedGapDays = 366;
+
+    // The engine's time scales are fractions of the lead time, so that a model of minutes behaves like one of months.
+    // With a lead time of 14 d they are 1 h, 3 h and 1 d.
+    private const int AssessmentsPerLeadTime = 336;
+    private const int FilterMemoriesPerLeadTime = 112;
+    private const int ChatterWindowsPerLeadTime = 14;
+
+    private readonly ConcurrentDictionary<string, string?> _nearestChannels = [];
     private readonly ILookup<string, TimeSpan> _staleAfter;
 
     public CompiledModel(AssetModel model)
@@ -42,18 +39,10 @@ internal sealed class CompiledModel
         Places = [.. model.Blocks.Select(block => block.Places.ToArray())];
         Routes = RoutesOf(model, Places);
         _staleAfter = model.Parameters.ToLookup(parameter => parameter.Channel, parameter => parameter.StaleAfter);
-        ModeDependent = model
-            .Blocks.SelectMany(block =>
-                block.ReportedParameters.Where(parameter => (parameter.ModeChannel ?? block.ActiveChannel) is not null)
-            )
-            .Select(parameter => parameter.Channel)
-            .Where(channel => !Routes[channel].IsSelector)
-            .ToFrozenSet();
-        var size = Math.Max(1, model.Parameters.Count() + model.Blocks.Count);
-        MaxAssets = Math.Clamp(MaxFleetParameters / size, 1, MaxFleetAssets);
-        SilentAfter = model.Blocks.Min(block =>
-            block.Parameters.Count == 0 ? block.StaleAfter : block.Parameters.Min(parameter => parameter.StaleAfter)
-        );
+        ModeDependent = ModeDependentChannelsOf(model, Routes);
+        var sizePerAsset = Math.Max(1, model.Parameters.Count() + model.Blocks.Count);
+        MaxAssets = Math.Clamp(MaxFleetParameters / sizePerAsset, 1, MaxFleetAssets);
+        SilentAfter = model.Blocks.Min(ShortestStaleAfter);
     }
 
     public AssetModel Model { get; }
@@ -64,7 +53,7 @@ internal sealed class CompiledModel
 
     public FeedGraph Feeds { get; }
 
-    /// <summary>For each block, those upstream whose drift it feels, nearest first.</summary>
+    /// <summary>For each block, the blocks upstream whose drift stresses it, nearest first.</summary>
     public (int Block, int Steps)[][] Coupled { get; }
 
     public WorkingState Working { get; }
@@ -79,30 +68,31 @@ internal sealed class CompiledModel
 
     public int MaxAssets { get; }
 
-    /// <summary>The silence of a whole asset after which its first block is stale.</summary>
+    /// <summary>How long a whole asset can be silent before its first block is stale.</summary>
     public TimeSpan SilentAfter { get; }
 
-    /// <summary>A longer gap is more likely a clock that had not been set than operation with no failure.</summary>
-    public TimeSpan MaxCountedGap => TimeSpan.FromDays(Math.Max(366, Model.Horizon.TotalDays));
+    /// <summary>
+    /// The longest gap in the data that counts as operating time. A longer one more likely comes from a clock that had
+    /// not been set.
+    /// </summary>
+    public TimeSpan MaxCountedGap => TimeSpan.FromDays(Math.Max(MinCountedGapDays, Model.Horizon.TotalDays));
 
-    // The engine's own time scales follow the lead time, so a model of minutes behaves like one of months. At 14 d they are 1 h, 3 h and 1 d.
-    public TimeSpan AssessEvery => Share(336);
+    /// <summary>The usual time between two assessments of an asset.</summary>
+    public TimeSpan AssessEvery => LeadTimeOver(AssessmentsPerLeadTime);
 
-    public TimeSpan EstimateMemory => Share(112);
+    /// <summary>The time over which a sample's weight in the expected value fades.</summary>
+    public TimeSpan FilterMemory => LeadTimeOver(FilterMemoriesPerLeadTime);
 
-    public TimeSpan ChatterWithin => Share(14);
+    /// <summary>A problem that returns within this time counts as the same problem.</summary>
+    public TimeSpan ChatterWindow => LeadTimeOver(ChatterWindowsPerLeadTime);
 
-    /// <summary>The model's channel that an unknown one was probably meant to be.</summary>
-    public string? NearestChannel(string channel) =>
-        _nearest.GetOrAdd(channel, typed =>
-            Spelling.Nearest(typed, Model.Channels)
-            ?? Model.Channels.FirstOrDefault(known =>
-                typed.EndsWith(known, StringComparison.OrdinalIgnoreCase)
-                || known.EndsWith(typed, StringComparison.OrdinalIgnoreCase)
-            )
-        );
+    /// <summary>Returns the model's channel that an unknown channel was probably meant to be.</summary>
+    public string? NearestChannel(string channel) => _nearestChannels.GetOrAdd(channel, FindNearestChannel);
 
-    /// <summary>A mode goes stale with the parameter that depends on it, unless it is a parameter itself.</summary>
+    /// <summary>
+    /// Returns how long a parameter's mode channel may be silent. A mode channel that is a parameter itself has its own
+    /// time.
+    /// </summary>
     public TimeSpan ModeStaleAfter(Parameter parameter)
     {
         if (parameter.ModeChannel is { } channel && _staleAfter.Contains(channel))
@@ -113,6 +103,26 @@ internal sealed class CompiledModel
         return parameter.StaleAfter;
     }
 
+    private static TimeSpan ShortestStaleAfter(Block block) =>
+        block.Parameters.Count == 0 ? block.StaleAfter : block.Parameters.Min(parameter => parameter.StaleAfter);
+
+    private static FrozenSet<string> ModeDependentChannelsOf(
+        AssetModel model,
+        FrozenDictionary<string, ChannelRoute> routes
+    )
+    {
+        static IEnumerable<Parameter> DependentParameters(Block block) =>
+            block.ReportedParameters.Where(parameter =>
+                parameter.ModeChannel is not null || block.ActiveChannel is not null
+            );
+
+        return model
+            .Blocks.SelectMany(DependentParameters)
+            .Select(parameter => parameter.Channel)
+            .Where(channel => !routes[channel].IsSelector)
+            .ToFrozenSet();
+    }
+
     private static FrozenDictionary<string, ChannelRoute> RoutesOf(AssetModel model, ChannelPlace[][] places)
     {
         var all = places
@@ -121,18 +131,28 @@ internal sealed class CompiledModel
         var byChannel = all.ToLookup(place => place.Parameter.Channel, place => place.At);
         var byMode = all.ToLookup(place => place.Parameter.ModeChannel, place => place.At);
         var byActive = model.Blocks.Index().ToLookup(block => block.Item.ActiveChannel, block => block.Index);
-        var texts = model.TextChannels.ToHashSet();
+        var textChannels = model.TextChannels.ToHashSet();
         return model.Channels.ToFrozenDictionary(
             channel => channel,
             channel => new ChannelRoute(
-                [.. byChannel[channel]],
-                [.. byMode[channel]],
-                [.. byActive[channel]],
-                !texts.Contains(channel)
+                Parameters: [.. byChannel[channel]],
+                ModeOf: [.. byMode[channel]],
+                ActiveUnitOf: [.. byActive[channel]],
+                IsNumeric: !textChannels.Contains(channel)
             )
         );
     }
 
-    private TimeSpan Share(int parts) =>
+    /// <summary>Looks for a misspelling first, and then for a name with a missing or an extra prefix.</summary>
+    private string? FindNearestChannel(string unknown)
+    {
+        bool DiffersByPrefix(string known) =>
+            unknown.EndsWith(known, StringComparison.OrdinalIgnoreCase)
+            || known.EndsWith(unknown, StringComparison.OrdinalIgnoreCase);
+
+        return Spelling.Nearest(unknown, Model.Channels) ?? Model.Channels.FirstOrDefault(DiffersByPrefix);
+    }
+
+    private TimeSpan LeadTimeOver(int parts) =>
         TimeSpan.FromTicks(Math.Max(TimeSpan.TicksPerMillisecond, Model.LeadTime.Ticks / parts));
 }

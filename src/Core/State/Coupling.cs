@@ -2,17 +2,23 @@ using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.State;
 
-/// <summary>How a drifting block pushes itself and the blocks downstream towards their limits: m' = m(1 + g·w·u·μ).</summary>
+/// <summary>Computes how a drifting block pushes itself and the blocks downstream towards their limits.</summary>
+/// <remarks>
+/// This is Ziniakov's fuzzy shift of a deviation m, m' = m(1 + g·w·u·μ). The gain is g, the weight w grows with the
+/// block's state, the weight u falls with the distance, and μ is a fuzzy membership of m.
+/// </remarks>
 internal static class Coupling
 {
-    /// <summary>The last step along <c>feeds</c> at which a drifting block is felt.</summary>
+    /// <summary>The number of steps along <c>feeds</c> over which a drifting block has an effect.</summary>
     public const int Reach = 2;
 
     /// <param name="deviation">The unshifted deviation from nominal, so that shifts never compound.</param>
     /// <param name="dangerous">The dangerous limit's deviation, on the same side.</param>
     /// <param name="critical">The critical limit's deviation, on the same side.</param>
     /// <param name="state">The state of the block being shifted.</param>
-    /// <param name="steps">Steps along <c>feeds</c> from the nearest dangerous or critical block; 0 for that block itself.</param>
+    /// <param name="steps">
+    /// Steps along <c>feeds</c> from the nearest dangerous or critical block; 0 for that block itself.
+    /// </param>
     public static double Shift(
         double deviation,
         double dangerous,
@@ -29,17 +35,20 @@ internal static class Coupling
             _ => 1,
         };
         var u = steps <= Reach ? Reach + 1 - steps : 0;
-        return deviation
-            * (1 + (gain * w * u * Membership(Math.Abs(deviation), Math.Abs(dangerous), Math.Abs(critical))));
+        var mu = Membership(Math.Abs(deviation), Math.Abs(dangerous), Math.Abs(critical));
+        return deviation * (1 + (gain * w * u * mu));
     }
 
-    /// <summary>The largest membership in the triangular sets that peak at nominal and at each limit.</summary>
-    private static double Membership(double m, double c, double b)
+    /// <summary>Returns the largest membership in the triangular sets that peak at nominal and at each limit.</summary>
+    private static double Membership(double deviation, double dangerous, double critical)
     {
-        var way =
-            m >= b ? 1
-            : m < c ? m / c
-            : (m - c) / (b - c);
-        return Math.Max(way, 1 - way);
+        if (deviation >= critical)
+        {
+            return 1;
+        }
+
+        var shareBetweenPeaks =
+            deviation < dangerous ? deviation / dangerous : (deviation - dangerous) / (critical - dangerous);
+        return Math.Max(shareBetweenPeaks, 1 - shareBetweenPeaks);
     }
 }

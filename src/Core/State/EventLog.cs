@@ -4,6 +4,7 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.State;
 
+/// <summary>An event, with what was known when it arrived.</summary>
 /// <param name="QuietUntil">See <see cref="OpenFailure.QuietUntil"/>.</param>
 internal sealed record LoggedEvent(
     [property: JsonPropertyName("event")] BlockEvent Event,
@@ -11,26 +12,28 @@ internal sealed record LoggedEvent(
     [property: JsonPropertyName("quiet_until")] DateTime QuietUntil = default
 );
 
-/// <summary>A block's newest events in time order, so that the order of their arrival does not matter.</summary>
+/// <summary>Keeps a block's newest events in time order, so that the order of their arrival does not matter.</summary>
 /// <remarks>
 /// The present <see cref="ServiceRecord"/> is worked out afresh from the log after each event. When the log is full,
 /// its oldest event is applied for good to the record that it starts from.
 /// </remarks>
 internal sealed class EventLog
 {
+    /// <summary>The number of events that a late report can still be sorted among.</summary>
     public const int MaxEvents = 64;
 
-    /// <summary>The sum of the events that have left the log.</summary>
+    /// <summary>The result of the events that have left the log.</summary>
     [JsonPropertyName("settled")]
     public ServiceRecord Settled { get; init; } = new();
 
-    /// <summary>By time, and at one time in the order of arrival.</summary>
+    /// <summary>The events by time. Those with the same time are in order of arrival.</summary>
     [JsonPropertyName("events")]
     public List<LoggedEvent> Events { get; init; } = [];
 
     public void Add(LoggedEvent logged, Block block)
     {
-        Events.Insert(Events.FindLastIndex(other => other.Event.Time <= logged.Event.Time) + 1, logged);
+        var previous = Events.FindLastIndex(other => other.Event.Time <= logged.Event.Time);
+        Events.Insert(previous + 1, logged);
         if (Events.Count > MaxEvents)
         {
             var oldest = InOrder().First();
@@ -39,6 +42,7 @@ internal sealed class EventLog
         }
     }
 
+    /// <summary>Applies the logged events to a copy of the settled record.</summary>
     public ServiceRecord Sum(Block block)
     {
         if (Events.Count == 0)
@@ -57,20 +61,24 @@ internal sealed class EventLog
 
     /// <summary>
     /// Whether an event that has been seen before could be a new one. With no id and a coarse clock, a second failure
-    /// is the same as the first, and only the <c>restored</c> between them tells.
+    /// looks the same as the first. Only the <c>restored</c> between them shows that it is new.
     /// </summary>
     public bool MayRecur(BlockEvent report) =>
-        report.Id is null && Events.Exists(other => AreRivals(other.Event, report) && Differ(other.Event, report));
+        report.Id is null
+        && Events.Exists(other => ShareTimeAndSubject(other.Event, report) && Differ(other.Event, report));
 
-    /// <summary>Whether the last word at this event's time was another.</summary>
+    /// <summary>Whether the last logged event with the same time and subject says something else.</summary>
     public bool Contradicts(BlockEvent report) =>
-        Events.FindLast(other => AreRivals(other.Event, report)) is { } last && Differ(last.Event, report);
+        Events.FindLast(other => ShareTimeAndSubject(other.Event, report)) is { } last && Differ(last.Event, report);
 
     private static bool IsFailureOrRestored(BlockEvent report) =>
         report.Type is EventType.Failure or EventType.Restored;
 
-    /// <summary>Whether two events speak of one instant and one matter: which unit is active, or how a unit is.</summary>
-    private static bool AreRivals(BlockEvent first, BlockEvent second) =>
+    /// <summary>
+    /// Whether two events have the same time and the same subject. The subject is either which unit is active, or
+    /// whether a unit works.
+    /// </summary>
+    private static bool ShareTimeAndSubject(BlockEvent first, BlockEvent second) =>
         first.Time == second.Time && (first.Type == EventType.Switched) == (second.Type == EventType.Switched);
 
     private static bool Differ(BlockEvent first, BlockEvent second) =>
@@ -78,7 +86,7 @@ internal sealed class EventLog
 
     private static IEnumerable<LoggedEvent> OrderWithinInstant(List<LoggedEvent> events)
     {
-        // A failure and the end that names it go first, since the end says nothing of any other failure.
+        // A failure and the restoration with the same id go first, because that restoration ends no other failure.
         var pairs = events
             .Where(logged => logged.Event.Id is not null && IsFailureOrRestored(logged.Event))
             .GroupBy(logged => logged.Event.Id)
@@ -87,18 +95,19 @@ internal sealed class EventLog
             .ToList();
         var others = events.Where(logged => !pairs.Contains(logged)).ToList();
 
-        // A failure at the instant of a switch is its cause. Only a further one can be the new unit's.
+        // A failure at the instant of a switch caused the switch. Only a second failure can be the new unit's.
         var failure = others.FindIndex(logged => logged.Event.Type == EventType.Failure);
-        var change = others.FindIndex(logged => logged.Event.Type == EventType.Switched);
-        if (change >= 0 && failure > change)
+        var switched = others.FindIndex(logged => logged.Event.Type == EventType.Switched);
+        if (switched >= 0 && failure > switched)
         {
-            others.Insert(change, others[failure]);
+            others.Insert(switched, others[failure]);
             others.RemoveAt(failure + 1);
         }
 
         return pairs.Concat(others);
     }
 
+    /// <summary>Lists the events in the order in which they must be applied.</summary>
     private IEnumerable<LoggedEvent> InOrder()
     {
         var first = 0;
@@ -110,8 +119,9 @@ internal sealed class EventLog
                 count++;
             }
 
-            var instant = Events.GetRange(first, count);
-            foreach (var logged in count == 1 ? instant : OrderWithinInstant(instant))
+            var simultaneous = Events.GetRange(first, count);
+            var ordered = count == 1 ? simultaneous : OrderWithinInstant(simultaneous);
+            foreach (var logged in ordered)
             {
                 yield return logged;
             }

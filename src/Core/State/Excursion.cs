@@ -3,16 +3,20 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.State;
 
-/// <summary>A stay past a limit, from its first sample until the limit is clear and the excess has drained.</summary>
+/// <summary>Tracks one stay past a limit, from its first sample until the limit has cleared.</summary>
+/// <remarks>
+/// <see cref="Excess"/> is a bounded up-down counter. It lets a fault that comes and goes pass the limit, although none
+/// of its runs lasts for the persistence.
+/// </remarks>
 internal sealed class Excursion
 {
-    /// <summary>An excursion that comes and goes counts once it is ahead by this many times the persistence.</summary>
+    /// <summary>An intermittent excursion counts once its excess is this many times the persistence.</summary>
     private const int PersistencesToCount = 2;
 
     [JsonPropertyName("onset")]
     public required Onset Onset { get; set; }
 
-    /// <summary>The beginning of its latest unbroken run.</summary>
+    /// <summary>When the latest unbroken run of bad samples began.</summary>
     [JsonPropertyName("latest_onset")]
     public required Onset LatestOnset { get; set; }
 
@@ -26,15 +30,17 @@ internal sealed class Excursion
     [JsonPropertyName("last_beyond_value")]
     public double LastBeyondValue { get; set; }
 
-    /// <summary>Bad samples less good ones; in seconds where the persistence is a duration.</summary>
+    /// <summary>
+    /// The number of bad samples minus the number of good ones. It is in seconds if the persistence is a duration.
+    /// </summary>
     [JsonPropertyName("excess")]
     public double Excess { get; set; }
 
-    /// <summary>Whether it has come back before its excess had drained.</summary>
+    /// <summary>Whether bad samples came back before the excess had fallen to zero.</summary>
     [JsonPropertyName("is_intermittent")]
     public bool IsIntermittent { get; set; }
 
-    /// <summary>The block upstream whose fault this is a symptom of; null for a fault of the unit's own.</summary>
+    /// <summary>The block upstream whose fault causes this excursion, or null if the fault is the unit's own.</summary>
     [JsonPropertyName("symptom_of")]
     public string? SymptomOf { get; set; }
 
@@ -42,21 +48,22 @@ internal sealed class Excursion
     [JsonPropertyName("is_attributed")]
     public bool IsAttributed { get; set; }
 
-    public bool HasAddedUp(Persistence persistence) => Excess >= MaxExcess(persistence);
+    public bool HasReachedMaxExcess(Persistence persistence) => Excess >= MaxExcess(persistence);
 
-    public void Observe(bool beyond, in Observation sample, Persistence persistence)
+    public void Observe(bool isBeyond, in Observation sample, Persistence persistence)
     {
-        var returns = beyond && !IsBeyond;
-        if (returns)
+        var hasReturned = isBeyond && !IsBeyond;
+        if (hasReturned)
         {
             LatestOnset = Onset.Between(sample.Previous, sample.Time);
         }
 
-        var before = Excess;
-        Excess = Math.Clamp(Excess + Gain(beyond, sample, persistence), 0, MaxExcess(persistence));
-        IsIntermittent = Excess > 0 && (IsIntermittent || (returns && before > 0));
-        IsBeyond = beyond;
-        if (beyond)
+        var excessBefore = Excess;
+        Excess = Math.Clamp(Excess + ExcessStep(isBeyond, sample, persistence), 0, MaxExcess(persistence));
+        var hasReturnedEarly = hasReturned && excessBefore > 0;
+        IsIntermittent = Excess > 0 && (IsIntermittent || hasReturnedEarly);
+        IsBeyond = isBeyond;
+        if (isBeyond)
         {
             LastBeyondAt = sample.Time;
             LastBeyondValue = sample.Value;
@@ -66,19 +73,19 @@ internal sealed class Excursion
     private static double MaxExcess(Persistence persistence) =>
         PersistencesToCount * (persistence.IsDuration ? persistence.Duration.TotalSeconds : persistence.Samples);
 
-    private double Gain(bool beyond, in Observation sample, Persistence persistence)
+    private double ExcessStep(bool isBeyond, in Observation sample, Persistence persistence)
     {
         if (!persistence.IsDuration)
         {
-            return beyond ? 1 : -1;
+            return isBeyond ? 1 : -1;
         }
 
-        // A value holds until the next one.
+        // A value holds until the next one, so the elapsed time counts for the previous sample's side.
         var seconds = Math.Max(0, (sample.Time - sample.Previous)?.TotalSeconds ?? 0);
         return IsBeyond ? seconds : -seconds;
     }
 }
 
-/// <summary>A sample as a limit sees it.</summary>
-/// <param name="Previous">The time of the unit's sample before it.</param>
+/// <summary>A sample's time and value, as the limit checks need them.</summary>
+/// <param name="Previous">The time of the unit's previous sample.</param>
 internal readonly record struct Observation(DateTime Time, DateTime? Previous, double Value);

@@ -3,26 +3,40 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.State;
 
-/// <summary>
-/// A parameter's expected value: a mean whose memory fades with time, not with the number of samples. A sample far outside the
-/// usual scatter is held back; it is a spike unless such samples persist, and then the mean starts again from them. Where the
-/// residuals keep one sign the memory is cut short, so that the mean keeps up with a ramp.
-/// </summary>
+/// <summary>Estimates a parameter's expected value from its samples.</summary>
+/// <remarks>
+/// The estimate is a robust, exponentially weighted mean whose weights fade with time, not with the number of samples.
+/// A sample far outside the usual scatter is held back as an outlier. If outliers persist on one side, the mean starts
+/// again from them. A CUSUM test finds residuals that keep one sign, and then cuts the weight of the past, so that the
+/// mean keeps up with a ramp. The constants are tuned.
+/// </remarks>
 internal sealed class ExpectedValueFilter
 {
-    private const int WarmUp = 3;
-    private const double Gate = 5;
-    private const double Clip = 2.5;
+    /// <summary>The mean is chosen from this many first samples, so that one wild sample cannot set it.</summary>
+    private const int WarmUpSamples = 3;
 
-    /// <summary>However long the gap, one sample never outweighs what was known.</summary>
-    private const double MinKept = 0.6;
+    /// <summary>A sample is held back if it is further than this from the mean.</summary>
+    private const double OutlierSigmas = 5;
+
+    /// <summary>
+    /// A residual is clipped to this size, so that one sample moves the mean and the variance little.
+    /// </summary>
+    private const double ClipSigmas = 2.5;
+
+    /// <summary>The past keeps this share of its weight after any gap, so one sample never outweighs it.</summary>
+    private const double MinKeptShare = 0.6;
 
     /// <summary>Samples of one burst share their errors, so more than this many add no certainty.</summary>
-    private const double MaxIndependent = 16;
+    private const double MaxIndependentSamples = 16;
 
-    private const double LeanAllowed = 0.6;
-    private const double LeanLimit = 8;
-    private const double ScatterMemory = 30;
+    /// <summary>The CUSUM's allowance: the part of each residual that is put down to noise.</summary>
+    private const double CusumSlackSigmas = 0.6;
+
+    /// <summary>The CUSUM's threshold, past which the samples are taken to follow a ramp.</summary>
+    private const double CusumLimitSigmas = 8;
+
+    /// <summary>The variance is averaged over about this many samples.</summary>
+    private const int VarianceWindowSamples = 30;
 
     [JsonPropertyName("mean")]
     public double Mean { get; set; }
@@ -34,85 +48,106 @@ internal sealed class ExpectedValueFilter
     [JsonPropertyName("variance")]
     public double Variance { get; set; }
 
+    /// <summary>The number of samples so far, up to <see cref="VarianceWindowSamples"/>.</summary>
     [JsonPropertyName("seen")]
     public int Seen { get; set; }
 
+    /// <summary>The time of the last sample.</summary>
     [JsonPropertyName("at")]
     public DateTime At { get; set; }
 
-    /// <summary>The running sum of residuals beyond what noise explains, with their sign.</summary>
+    /// <summary>The signed running sum of the residuals beyond what noise explains, in standard deviations.</summary>
     [JsonPropertyName("lean")]
-    public double Lean { get; set; }
+    public double Cusum { get; set; }
 
-    /// <summary>The samples in a row that were held back, with their side as the sign.</summary>
+    /// <summary>
+    /// The number of samples in a row that were held back. It is negative if they were below the mean.
+    /// </summary>
     [JsonPropertyName("held")]
     public int Held { get; set; }
 
     [JsonPropertyName("held_since")]
     public DateTime HeldSince { get; set; }
 
-    /// <summary>The held sample nearest the mean: the level that all of them vouch for.</summary>
+    /// <summary>
+    /// The held sample that is nearest to the mean. All the held samples reached at least this level.
+    /// </summary>
     [JsonPropertyName("held_level")]
     public double HeldLevel { get; set; }
 
-    /// <summary>The uncertainty of the mean, at its last sample.</summary>
-    public double Uncertainty() => Math.Sqrt(Variance / Math.Clamp(Weight, 1, MaxIndependent));
+    /// <summary>Returns the standard error of the mean at the last sample.</summary>
+    public double Uncertainty() => Math.Sqrt(Variance / Math.Clamp(Weight, 1, MaxIndependentSamples));
 
     /// <param name="memory">The time over which a sample's weight fades.</param>
-    /// <param name="leastScatter">A floor for the scatter, since a coarse converter can read one value for months.</param>
-    /// <param name="keepScatter">Otherwise a long run of held samples would widen the scatter until they passed for noise.</param>
+    /// <param name="minScatter">
+    /// A floor for the scatter, since a coarse converter can read one value for months.
+    /// </param>
+    /// <param name="freezeScatter">
+    /// Leaves the variance as it is. A long run of held samples would otherwise widen it until they passed for noise.
+    /// </param>
     public void Add(
         double value,
         DateTime time,
         Parameter parameter,
         double nominal,
         TimeSpan memory,
-        double leastScatter,
-        bool keepScatter
+        double minScatter,
+        bool freezeScatter
     )
     {
-        if (Seen < WarmUp)
+        if (Seen < WarmUpSamples)
         {
-            Begin(value, time, nominal);
+            WarmUp(value, time, nominal);
             return;
         }
 
-        var scatter = double.MaxNative(Math.Sqrt(Variance), leastScatter);
+        var scatter = double.MaxNative(Math.Sqrt(Variance), minScatter);
         var residual = value - Mean;
-        var kept = double.MaxNative(MinKept, memory.Ticks / (double)(memory.Ticks + Math.Max(0, (time - At).Ticks)));
-        var clipped = double.ClampNative(residual, -Clip * scatter, Clip * scatter);
-        Weight = (Weight * kept) + 1;
+        var elapsedTicks = Math.Max(0, (time - At).Ticks);
+        var keptShare = double.MaxNative(MinKeptShare, memory.Ticks / (double)(memory.Ticks + elapsedTicks));
+        var clipped = double.ClampNative(residual, -ClipSigmas * scatter, ClipSigmas * scatter);
+        Weight = (Weight * keptShare) + 1;
         At = time;
-
-        // An orbit's swing belongs to the scatter, which must therefore remember whole orbits.
-        Seen = Math.Min(Seen + 1, (int)ScatterMemory);
-        Variance += keepScatter
-            ? 0
-            : ((clipped * clipped) - Variance) / (parameter.Period is null ? Seen : Math.Max(Seen, Weight));
-        if (Math.Abs(residual) > Gate * scatter)
+        Seen = Math.Min(Seen + 1, VarianceWindowSamples);
+        if (!freezeScatter)
         {
-            Hold(value, time, Math.Sign(residual), parameter.Persistence);
+            // An orbit's swing is part of the scatter, so the variance must span whole orbits.
+            var windowSamples = parameter.Period is null ? Seen : Math.Max(Seen, Weight);
+            Variance += ((clipped * clipped) - Variance) / windowSamples;
+        }
+
+        if (Math.Abs(residual) > OutlierSigmas * scatter)
+        {
+            HoldBack(value, time, Math.Sign(residual), parameter.Persistence);
             return;
         }
 
         Held = 0;
         if (parameter.Period is null)
         {
-            FollowLean(clipped / scatter);
+            FollowRamp(clipped / scatter);
         }
 
         Mean += clipped / Weight;
     }
 
-    /// <summary>The mean starts as the first samples' nearest to nominal: the level that all of them vouch for.</summary>
-    private void Begin(double value, DateTime time, double nominal)
+    /// <summary>
+    /// Starts the mean at whichever of the first samples is nearest to nominal, since all of them reached that level.
+    /// </summary>
+    private void WarmUp(double value, DateTime time, double nominal)
     {
-        Mean = Seen == 0 || Math.Abs(value - nominal) < Math.Abs(Mean - nominal) ? value : Mean;
-        Weight = ++Seen;
+        if (Seen == 0 || Math.Abs(value - nominal) < Math.Abs(Mean - nominal))
+        {
+            Mean = value;
+        }
+
+        Seen++;
+        Weight = Seen;
         At = time;
     }
 
-    private void Hold(double value, DateTime time, int side, Persistence persistence)
+    /// <summary>Counts an outlier, and restarts the mean once outliers on one side have persisted.</summary>
+    private void HoldBack(double value, DateTime time, int side, Persistence persistence)
     {
         if (Math.Sign(Held) != side)
         {
@@ -128,19 +163,23 @@ internal sealed class ExpectedValueFilter
             Mean = HeldLevel;
             Weight = 1;
             Held = 0;
-            Lean = 0;
+            Cusum = 0;
         }
     }
 
-    private void FollowLean(double residual)
+    /// <summary>
+    /// Updates the CUSUM with a residual in standard deviations, and shortens the memory if it finds a ramp.
+    /// </summary>
+    private void FollowRamp(double residual)
     {
-        // The sign of noise cannot be predicted, so a branch on it is slow.
+        // The side is 1 or -1, and -1 for zero. It is computed without a branch, which noise would make unpredictable.
         var side = -Math.CopySign(1, 0 - residual);
-        Lean = side * double.MaxNative(double.MaxNative(side * Lean, 0) + Math.Abs(residual) - LeanAllowed, 0);
-        if (Math.Abs(Lean) > LeanLimit)
+        var sumOnThisSide = double.MaxNative(side * Cusum, 0);
+        Cusum = side * double.MaxNative(sumOnThisSide + Math.Abs(residual) - CusumSlackSigmas, 0);
+        if (Math.Abs(Cusum) > CusumLimitSigmas)
         {
-            Weight = Math.Min(Weight, WarmUp);
-            Lean = 0;
+            Weight = Math.Min(Weight, WarmUpSamples);
+            Cusum = 0;
         }
     }
 }

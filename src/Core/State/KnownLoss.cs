@@ -5,10 +5,12 @@ internal enum KnownLoss
 {
     None,
 
-    /// <summary>By the alarms of the block, while the unit was active.</summary>
+    /// <summary>The unit was lost while it was active, so the block's own alarms reported it.</summary>
     InService,
+
+    /// <summary>The unit was lost while it was idle, and had an alarm of its own.</summary>
     WhileIdle,
 
-    /// <summary>It has a failure that may pass.</summary>
+    /// <summary>The unit has a recoverable failure.</summary>
     Passing,
 }

@@ -4,22 +4,27 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.State;
 
-/// <summary>Whether a limit counts as passed.</summary>
+/// <summary>Decides whether a limit counts as passed, so that noise does not set and clear it.</summary>
 /// <remarks>
-/// It takes a persistent run of samples to set, and one to clear. An <see cref="State.Excursion"/> that comes and goes
-/// sets it too, once the bad samples clearly outnumber the good, and then holds it until the good have caught up.
-/// A limit that keeps coming back, as on every orbit, clears only after twice as long a calm as it last had, so that
-/// one problem is one alarm.
+/// A persistent run of bad samples sets the limit, and a persistent run of good ones clears it. An intermittent
+/// <see cref="State.Excursion"/> also sets it, once the bad samples clearly outnumber the good, and holds it until the
+/// good have caught up. A limit that keeps coming back, as on every orbit, gets an off-delay of twice its last clear
+/// time, so that one problem is one alarm.
 /// </remarks>
 internal sealed class LimitDebouncer
 {
-    private const int ReturnsThatChatter = 2;
+    /// <summary>A limit chatters once it has come back this many times in a row soon after clearing.</summary>
+    private const int MinChatterReturns = 2;
 
+    /// <summary>The off-delay of a chattering limit, as a multiple of the time for which it was last clear.</summary>
+    private const int OffDelayFactor = 2;
+
+    /// <summary>Whether the limit counts as passed.</summary>
     [JsonPropertyName("on")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool On { get; set; }
 
-    /// <summary>The samples in a row that speak against <see cref="On"/>.</summary>
+    /// <summary>The number of samples in a row that disagree with <see cref="On"/>.</summary>
     [JsonPropertyName("run")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Run { get; set; }
@@ -32,15 +37,17 @@ internal sealed class LimitDebouncer
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public DateTime ChangedAt { get; set; }
 
+    /// <summary>How many times in a row the limit was set again soon after it had cleared.</summary>
     [JsonPropertyName("returns")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Returns { get; set; }
 
+    /// <summary>How long the samples must stay inside before a chattering limit clears.</summary>
     [JsonPropertyName("calm_needed")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
-    public TimeSpan CalmNeeded { get; set; }
+    public TimeSpan OffDelay { get; set; }
 
-    /// <summary>Never null while <see cref="On"/>.</summary>
+    /// <summary>The present stay past the limit. It is never null while <see cref="On"/> is true.</summary>
     [JsonPropertyName("excursion")]
     public Excursion? Excursion { get; set; }
 
@@ -52,11 +59,13 @@ internal sealed class LimitDebouncer
     [JsonIgnore]
     public bool IsPending => !On && Run > 0;
 
-    /// <summary>Whether it is set through a fault of the unit's own.</summary>
+    /// <summary>Whether the limit is passed through the unit's own fault, and not because of a supply.</summary>
     [JsonIgnore]
     public bool IsOwnFault => On && Excursion!.SymptomOf is null;
 
-    /// <summary>When the present run will have lasted long enough, if no sample ends it; null when there is none.</summary>
+    /// <summary>
+    /// Returns when the present run will have lasted long enough if no sample ends it, or null if there is no run.
+    /// </summary>
     public DateTime? DueAt(Persistence persistence, DateTime lastSample)
     {
         if (Run == 0)
@@ -69,23 +78,25 @@ internal sealed class LimitDebouncer
             return RunSince + persistence.Duration;
         }
 
-        var due = RunSince + Times.Longer(persistence.Duration, CalmNeeded);
-        var drained = lastSample.AddSeconds(Math.Ceiling(Excursion!.Excess));
-        return Excursion.IsIntermittent ? Times.Later(due, drained) : due;
+        var due = RunSince + Times.Longer(persistence.Duration, OffDelay);
+        var excessEndsAt = lastSample.AddSeconds(Math.Ceiling(Excursion!.Excess));
+        return Excursion.IsIntermittent ? Times.Later(due, excessEndsAt) : due;
     }
 
-    /// <param name="beyond">The sample is at or past the limit.</param>
-    /// <param name="inside">The sample is inside the limit by more than the hysteresis.</param>
-    /// <param name="chatterWithin">The longest calm after which a return still counts as the same problem.</param>
+    /// <param name="isBeyond">The sample is at or past the limit.</param>
+    /// <param name="isInside">The sample is inside the limit by more than the hysteresis.</param>
+    /// <param name="chatterWindow">
+    /// A limit that is passed again within this time after clearing counts as the same problem.
+    /// </param>
     public void Observe(
-        bool beyond,
-        bool inside,
+        bool isBeyond,
+        bool isInside,
         in Observation sample,
         Persistence persistence,
-        TimeSpan chatterWithin
+        TimeSpan chatterWindow
     )
     {
-        if (Excursion is null && !beyond)
+        if (Excursion is null && !isBeyond)
         {
             return;
         }
@@ -96,26 +107,33 @@ internal sealed class LimitDebouncer
             Excursion = new Excursion { Onset = onset, LatestOnset = onset };
         }
 
-        Excursion.Observe(beyond, sample, persistence);
-        var hasPersisted = CountRun(On ? inside : beyond, sample.Time, persistence);
-        if (!On && (hasPersisted || Excursion.HasAddedUp(persistence)))
+        Excursion.Observe(isBeyond, sample, persistence);
+        if (On)
         {
-            Set(sample.Time, chatterWithin);
-            CountRun(inside, sample.Time, persistence);
+            var hasRecovered = CountRun(isInside, sample.Time, persistence);
+            if (hasRecovered && sample.Time - RunSince >= OffDelay && !Excursion.IsIntermittent)
+            {
+                Clear(sample.Time);
+            }
+
+            return;
         }
-        else if (On && hasPersisted && sample.Time - RunSince >= CalmNeeded && !Excursion.IsIntermittent)
+
+        var hasPersisted = CountRun(isBeyond, sample.Time, persistence);
+        if (hasPersisted || Excursion.HasReachedMaxExcess(persistence))
         {
-            On = false;
-            Run = 0;
-            ChangedAt = sample.Time;
-            Excursion = null;
+            Set(sample.Time, chatterWindow);
+
+            // The excess can be completed by the time up to a good sample, which then starts the run that clears.
+            CountRun(isInside, sample.Time, persistence);
         }
-        else if (!On && !beyond && Excursion.Excess == 0)
+        else if (!isBeyond && Excursion.Excess == 0)
         {
             Excursion = null;
         }
     }
 
+    /// <summary>Extends or ends the run.</summary>
     /// <returns>Whether the run has persisted.</returns>
     private bool CountRun(bool continues, DateTime time, Persistence persistence)
     {
@@ -125,22 +143,39 @@ internal sealed class LimitDebouncer
             return false;
         }
 
-        if (Run++ == 0)
+        if (Run == 0)
         {
             RunSince = time;
         }
 
+        Run++;
         return Run >= persistence.Samples && time - RunSince >= persistence.Duration;
     }
 
-    private void Set(DateTime time, TimeSpan chatterWithin)
+    private void Set(DateTime time, TimeSpan chatterWindow)
     {
-        var calm = time - ChangedAt;
-        Returns = calm < chatterWithin ? Returns + 1 : 0;
-        CalmNeeded =
-            Returns < ReturnsThatChatter ? TimeSpan.Zero : Times.Shorter(2 * (calm + CalmNeeded), chatterWithin);
+        var clearTime = time - ChangedAt;
+        Returns = clearTime < chatterWindow ? Returns + 1 : 0;
+        if (Returns < MinChatterReturns)
+        {
+            OffDelay = TimeSpan.Zero;
+        }
+        else
+        {
+            // The samples were also inside during the last off-delay, before the limit cleared.
+            OffDelay = Times.Shorter(OffDelayFactor * (clearTime + OffDelay), chatterWindow);
+        }
+
         On = true;
         Run = 0;
         ChangedAt = time;
+    }
+
+    private void Clear(DateTime time)
+    {
+        On = false;
+        Run = 0;
+        ChangedAt = time;
+        Excursion = null;
     }
 }

@@ -3,39 +3,47 @@ using Sparewatch.Core.Inputs;
 
 namespace Sparewatch.Core.State;
 
+/// <summary>The time at which a mode channel changed to a word.</summary>
 internal sealed record ModeStart(
     [property: JsonPropertyName("time")] DateTime Time,
     [property: JsonPropertyName("word")] string Word
 );
 
-/// <summary>A mode channel's present word and its latest changes, so that a backlog is judged in the modes of its own time. Part of the snapshot's format.</summary>
+/// <summary>The stored state of a mode channel: its present word and its latest changes.</summary>
+/// <remarks>The changes let each sample of a backlog be evaluated in the mode of its own time.</remarks>
 internal sealed class ModeState
 {
+    /// <summary>The number of changes that are kept. A sample from before the oldest one counts as late.</summary>
     private const int MaxStarts = 256;
 
     [JsonPropertyName("word")]
     public string? Word { get; set; }
 
+    /// <summary>The time of the newest sample.</summary>
     [JsonPropertyName("at")]
     public DateTime At { get; set; }
 
-    /// <summary>In time order.</summary>
+    /// <summary>The latest changes, in time order.</summary>
     [JsonPropertyName("starts")]
     public List<ModeStart> Starts { get; set; } = [];
 
-    /// <summary>False for a time before all that is remembered. A channel that has never been heard is known to have no word.</summary>
+    /// <summary>
+    /// Whether the mode at a time is known. It is not known before the oldest change that is kept. A channel that was
+    /// never heard is known to have no word.
+    /// </summary>
     public bool IsKnownAt(DateTime time) => time >= At || (Starts.Count > 0 && time >= Starts[0].Time);
 
     public string? WordAt(DateTime time) => time >= At ? Word : Starts[LastStartBy(time)].Word;
 
+    /// <summary>Records a sample of the mode channel.</summary>
     /// <returns>False for a late sample, which says nothing of the present mode.</returns>
     public bool Take(in Sample sample)
     {
         var word = sample.Word;
-        var before = LastStartBy(sample.Time);
-        if (before < 0 || Starts[before].Word != word)
+        var previous = LastStartBy(sample.Time);
+        if (previous < 0 || Starts[previous].Word != word)
         {
-            Starts.Insert(before + 1, new(sample.Time, word));
+            Starts.Insert(previous + 1, new(sample.Time, word));
         }
 
         if (sample.Time >= At)
@@ -45,6 +53,7 @@ internal sealed class ModeState
         }
         else if (Starts[^1].Word != Word)
         {
+            // The late sample went in last, but the present word holds again from its own newest sample.
             Starts.Add(new(At, Word!));
         }
 
@@ -52,14 +61,15 @@ internal sealed class ModeState
         return sample.Time == At;
     }
 
+    /// <summary>Returns the index of the last change at or before a time, or -1 if there is none.</summary>
     private int LastStartBy(DateTime time)
     {
-        var place = Starts.Count - 1;
-        while (place >= 0 && Starts[place].Time > time)
+        var index = Starts.Count - 1;
+        while (index >= 0 && Starts[index].Time > time)
         {
-            place--;
+            index--;
         }
 
-        return place;
+        return index;
     }
 }

@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Core.State;
 
+/// <summary>The stored state of one channel of one block.</summary>
 internal sealed class ParameterState
 {
     [JsonPropertyName("samples")]
@@ -25,11 +26,11 @@ internal sealed class ParameterState
     [JsonPropertyName("mode")]
     public string? Mode { get; set; }
 
-    /// <summary>Of the unit that was judged last.</summary>
+    /// <summary>The reading of the unit that was evaluated last.</summary>
     [JsonPropertyName("reading")]
     public UnitReading Reading { get; set; } = new();
 
-    /// <summary>By unit, as each stood when it was last judged.</summary>
+    /// <summary>The last reading of each unit that the channel carried earlier, by the unit's number.</summary>
     [JsonPropertyName("earlier_readings")]
     public Dictionary<int, UnitReading>? EarlierReadings { get; set; }
 
@@ -37,6 +38,7 @@ internal sealed class ParameterState
     [JsonPropertyName("runs")]
     public List<SampleRun>? Runs { get; set; }
 
+    /// <summary>The class of the open run's samples.</summary>
     [JsonPropertyName("run_class")]
     public SampleClass RunClass { get; set; }
 
@@ -46,14 +48,16 @@ internal sealed class ParameterState
     [JsonPropertyName("run_count")]
     public long RunCount { get; set; }
 
-    /// <summary>The clock at which the last sample will have held for as long as the persistence asks.</summary>
+    /// <summary>
+    /// The asset's clock when the last value will have held for a persistence that is given as a duration.
+    /// </summary>
     [JsonPropertyName("hold_due_at")]
     public DateTime? HoldDueAt { get; set; }
 
     [JsonPropertyName("clock_fallback")]
     public ClockFallback? ClockFallback { get; set; }
 
-    /// <summary>The late samples in a row that were critical.</summary>
+    /// <summary>The number of late samples in a row that were critical.</summary>
     [JsonPropertyName("late_run")]
     public int LateRun { get; set; }
 

@@ -3,7 +3,10 @@ using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.State;
 
-/// <param name="Interruption">The chance of one within the lead time, if nobody switches.</param>
+/// <summary>
+/// The figures in a <c>switch_due</c> alarm's message. They are kept to tell when the message is out of date.
+/// </summary>
+/// <param name="Interruption">The probability of an interruption within the lead time, if nobody switches.</param>
 internal sealed record QuotedAdvice(
     [property: JsonPropertyName("time")] DateTime? Time,
     [property: JsonPropertyName("unit")] int? Unit,
@@ -13,7 +16,7 @@ internal sealed record QuotedAdvice(
     [property: JsonPropertyName("interruption")] double Interruption
 )
 {
-    /// <summary>With no reserve, the 5% critical time.</summary>
+    /// <summary>The 5% quantile of the time to the critical limit. It is quoted if there is no reserve.</summary>
     [JsonPropertyName("early")]
     public DateTime? Early { get; init; }
 }

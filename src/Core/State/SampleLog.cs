@@ -1,147 +1,110 @@
-using System.Text.Json.Serialization;
 using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.State;
 
-/// <summary>What samples must have in common to be judged alike.</summary>
-/// <param name="Zone">Where the value lies among the limits of every mode.</param>
-/// <param name="Level">The limit that it is past in its own mode; unknown when it was not judged.</param>
-internal readonly record struct SampleClass(
-    [property: JsonPropertyName("zone")]
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
-        int Zone,
-    [property: JsonPropertyName("level")] HealthState Level,
-    [property: JsonPropertyName("mode")] string? Mode,
-    [property: JsonPropertyName("is_mode_stale")]
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
-        bool IsModeStale
-);
-
-/// <summary>Samples in a row of one class. The last stands for them all, and they are taken as evenly spaced.</summary>
-/// <param name="State">The parameter's state after the last.</param>
-internal sealed record SampleRun(
-    [property: JsonPropertyName("from")] DateTime From,
-    [property: JsonPropertyName("to")] DateTime To,
-    [property: JsonPropertyName("count")] long Count,
-    [property: JsonPropertyName("value")] double Value,
-    [property: JsonPropertyName("text")] string? Text,
-    [property: JsonPropertyName("class")] SampleClass Class,
-    [property: JsonPropertyName("state")] HealthState State
-)
-{
-    /// <summary>The times of its samples, thinned out evenly to a number of at least two.</summary>
-    public IEnumerable<DateTime> SampleTimes(long maxCount)
-    {
-        var count = Math.Min(Count, maxCount);
-        for (var index = 0L; index < count; index++)
-        {
-            yield return TimeOf(index, count);
-        }
-    }
-
-    /// <summary>The samples before a time and those from it on, as one or two runs.</summary>
-    public IEnumerable<SampleRun> SplitAt(DateTime time)
-    {
-        if (time <= From || time > To || Count < 2)
-        {
-            return [this];
-        }
-
-        var span = (To - From).Ticks;
-        var before = (long)((((Int128)(time - From).Ticks * (Count - 1)) + span - 1) / span);
-        return
-        [
-            this with
-            {
-                To = TimeOf(before - 1, Count),
-                Count = before,
-            },
-            this with
-            {
-                From = TimeOf(before, Count),
-                Count = Count - before,
-            },
-        ];
-    }
-
-    private DateTime TimeOf(long index, long count) =>
-        count == 1 ? To : From.AddTicks((long)((Int128)(To - From).Ticks * index / (count - 1)));
-}
-
-/// <summary>A channel's past in a few runs of like samples.</summary>
+/// <summary>Keeps a channel's history as a run-length encoding of its samples' classes.</summary>
 /// <remarks>
-/// It is what lets samples be judged again when a switch or a change of mode is reported after them, and what tells
-/// whether a supply was out at some earlier time. A healthy channel is one run. In a full log the oldest blips are
-/// joined to their neighbours, so that changes of state are the last to be forgotten.
+/// The log lets samples be evaluated again when a switch or a change of mode is reported after them. It also tells
+/// whether a supply was bad at an earlier time. A healthy channel needs one run. When the log is full, old runs that
+/// ended in the same state are merged, so that changes of state are the last to be forgotten.
 /// </remarks>
-internal readonly struct SampleLog(ParameterState memory)
+internal readonly struct SampleLog(ParameterState state)
 {
+    /// <summary>The number of runs that are kept, and that a late report can therefore correct.</summary>
     private const int MaxRuns = 32;
 
-    /// <summary>Call it before the sample becomes the memory's last.</summary>
-    /// <param name="stateBefore">The parameter's state before this sample.</param>
-    /// <returns>Whether its level is not that of the sample before.</returns>
-    public bool Add(DateTime time, in SampleClass kind, HealthState stateBefore)
+    /// <summary>Logs a sample. Call it before the sample is stored as the parameter's last.</summary>
+    /// <param name="healthBefore">The parameter's state before this sample.</param>
+    /// <returns>Whether the sample's level differs from that of the previous sample.</returns>
+    public bool Add(DateTime time, in SampleClass sampleClass, HealthState healthBefore)
     {
-        if (memory.RunCount > 0 && kind == memory.RunClass)
+        if (state.RunCount > 0 && sampleClass == state.RunClass)
         {
-            memory.RunCount++;
+            state.RunCount++;
             return false;
         }
 
-        if (memory.RunCount > 0)
+        if (state.RunCount > 0)
         {
-            (memory.Runs ??= []).Add(OpenRun(stateBefore));
-            Compact(memory.Runs);
+            state.Runs ??= [];
+            state.Runs.Add(OpenRun(healthBefore));
+            Compact(state.Runs);
         }
 
-        var levelChanged = kind.Level != memory.RunClass.Level;
-        memory.RunClass = kind;
-        memory.RunFrom = time;
-        memory.RunCount = 1;
+        var levelChanged = sampleClass.Level != state.RunClass.Level;
+        state.RunClass = sampleClass;
+        state.RunFrom = time;
+        state.RunCount = 1;
         return levelChanged;
     }
 
     /// <summary>The mean time between the samples of the open run; zero while it has only one.</summary>
     public TimeSpan Interval =>
-        memory.RunCount > 1 ? (memory.LastAt!.Value - memory.RunFrom) / (memory.RunCount - 1) : default;
+        state.RunCount > 1 ? (state.LastAt!.Value - state.RunFrom) / (state.RunCount - 1) : default;
 
-    /// <summary>When the values came back well within every limit; null unless they are there, and were not always.</summary>
-    public DateTime? CalmAgainSince =>
-        memory is { RunClass.Zone: 0, Runs: [.., { Class.Zone: not 0 }] } ? memory.RunFrom : null;
+    /// <summary>
+    /// When the values came back well inside every limit. It is null if they are not inside, or have never left.
+    /// </summary>
+    public DateTime? BackInsideSince
+    {
+        get
+        {
+            var isInside = state.RunClass.Zone == 0;
+            var wasOutside = state.Runs is [.., var previous] && previous.Class.Zone != 0;
+            return isInside && wasOutside ? state.RunFrom : null;
+        }
+    }
 
-    /// <summary>Every run, oldest first.</summary>
-    public List<SampleRun> Read() => memory.RunCount == 0 ? [] : [.. memory.Runs ?? [], OpenRun(memory.Reading.Health)];
+    /// <summary>Returns every run, oldest first, including the open one.</summary>
+    public List<SampleRun> Read()
+    {
+        if (state.RunCount == 0)
+        {
+            return [];
+        }
 
-    /// <param name="runs">What <see cref="Read"/> gave, perhaps split or classed anew.</param>
+        return [.. state.Runs ?? [], OpenRun(state.Reading.Health)];
+    }
+
+    /// <summary>Replaces the log.</summary>
+    /// <param name="runs">The runs that <see cref="Read"/> gave, which may have been split or classed anew.</param>
     public void Write(List<SampleRun> runs)
     {
-        runs = Joined(runs);
-        if (runs is not [.., var open])
+        runs = MergeEqualNeighbours(runs);
+        if (runs.Count == 0)
         {
             return;
         }
 
-        memory.RunClass = open.Class;
-        memory.RunFrom = open.From;
-        memory.RunCount = open.Count;
-        memory.Runs = runs[..^1];
-        Compact(memory.Runs);
+        var open = runs[^1];
+        state.RunClass = open.Class;
+        state.RunFrom = open.From;
+        state.RunCount = open.Count;
+        state.Runs = runs[..^1];
+        Compact(state.Runs);
     }
 
-    /// <summary>When the latest stretch at this level or worse that touches a span of time began; null if none does.</summary>
+    /// <summary>
+    /// Finds the latest stretch at this level or worse that overlaps a span of time. Returns when it began, or null if
+    /// there is none.
+    /// </summary>
     public Onset? OnsetDuring(HealthState level, DateTime from, DateTime to)
     {
-        if (memory.Runs is null && memory.RunClass.Level < level)
+        if (state.Runs is null && state.RunClass.Level < level)
         {
             return null;
         }
 
         var runs = Read();
         var index = runs.FindLastIndex(run => run.Class.Level >= level && run.From <= to);
+        if (index < 0)
+        {
+            return null;
+        }
 
-        // A value holds until the next one.
-        if (index < 0 || (index + 1 < runs.Count && runs[index + 1].From < from))
+        // A value holds until the next one, so a run ends only where the next run begins.
+        var endedEarlier = index + 1 < runs.Count && runs[index + 1].From < from;
+        if (endedEarlier)
         {
             return null;
         }
@@ -151,33 +114,36 @@ internal readonly struct SampleLog(ParameterState memory)
             index--;
         }
 
-        return Onset.Between(index > 0 ? runs[index - 1].To : null, runs[index].From);
+        DateTime? lastGood = index > 0 ? runs[index - 1].To : null;
+        return Onset.Between(lastGood, runs[index].From);
     }
 
-    /// <summary>Undoes the splits that made no difference, or a lagging mode would fill the log with them.</summary>
-    private static List<SampleRun> Joined(List<SampleRun> runs)
+    /// <summary>
+    /// Undoes the splits that made no difference. A mode channel that lags would otherwise fill the log with them.
+    /// </summary>
+    private static List<SampleRun> MergeEqualNeighbours(List<SampleRun> runs)
     {
-        var joined = new List<SampleRun>();
+        var merged = new List<SampleRun>();
         foreach (var run in runs)
         {
-            if (joined is [.., var last] && last.Class == run.Class)
+            if (merged is [.., var last] && last.Class == run.Class)
             {
-                joined[^1] = run with { From = last.From, Count = last.Count + run.Count };
+                merged[^1] = run with { From = last.From, Count = last.Count + run.Count };
             }
             else
             {
-                joined.Add(run);
+                merged.Add(run);
             }
         }
 
-        return joined;
+        return merged;
     }
 
     private static void Compact(List<SampleRun> runs)
     {
         while (runs.Count >= MaxRuns)
         {
-            // The newer half stays exact.
+            // Only the older half is merged, so that the newer half stays exact.
             var index = Enumerable.Range(0, MaxRuns / 2).FirstOrDefault(i => runs[i].State == runs[i + 1].State, -1);
             if (index < 0)
             {
@@ -193,14 +159,6 @@ internal readonly struct SampleLog(ParameterState memory)
         }
     }
 
-    private SampleRun OpenRun(HealthState state) =>
-        new(
-            memory.RunFrom,
-            memory.LastAt!.Value,
-            memory.RunCount,
-            memory.Last,
-            memory.LastText,
-            memory.RunClass,
-            state
-        );
+    private SampleRun OpenRun(HealthState health) =>
+        new(state.RunFrom, state.LastAt!.Value, state.RunCount, state.Last, state.LastText, state.RunClass, health);
 }

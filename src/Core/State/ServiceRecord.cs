@@ -6,94 +6,52 @@ using Sparewatch.Core.Recovery;
 
 namespace Sparewatch.Core.State;
 
-/// <summary>A unit is active from this time until the next spell begins.</summary>
+/// <summary>A period of service: the unit is active from this time until the next period begins.</summary>
 internal sealed record Spell(
     [property: JsonPropertyName("unit")] int Unit,
     [property: JsonPropertyName("since")] DateTime Since
 );
 
-/// <summary>Whose samples a channel carries for a stretch of time.</summary>
-/// <param name="Unit">Null while they are nobody's to judge.</param>
+/// <summary>Says which unit a channel's samples belong to for a stretch of time.</summary>
+/// <param name="Unit">Null if the samples belong to no known, powered unit. They are then not evaluated.</param>
 internal readonly record struct Tenure(int? Unit, DateTime Since, DateTime Until);
 
-/// <summary>A time for which the active unit had an open failure.</summary>
+/// <summary>A stretch of time in which the active unit had an open failure.</summary>
 internal sealed record Outage(
     [property: JsonPropertyName("from")] DateTime From,
     [property: JsonPropertyName("until")] DateTime Until
 );
 
-/// <param name="QuietUntil">
-/// A failure that is old when it is reported may have its end right behind it, so it is not overdue before this.
-/// </param>
-internal sealed record OpenFailure(
-    [property: JsonPropertyName("since")] DateTime Since,
-    [property: JsonPropertyName("permanent")] bool Permanent,
-    [property: JsonPropertyName("id")] string? Id,
-    [property: JsonPropertyName("message")] string? Message,
-    [property: JsonPropertyName("quiet_until")] DateTime QuietUntil
-);
-
-/// <summary>What events have said of one unit since it was new.</summary>
-internal sealed record UnitService
-{
-    public static UnitService Unused { get; } = new();
-
-    [JsonPropertyName("replaced_at")]
-    public DateTime ReplacedAt { get; init; }
-
-    /// <summary>Its finished spells, less its outages. The block's first spell has no known start, and is left out.</summary>
-    [JsonPropertyName("in_service")]
-    public TimeSpan InService { get; init; }
-
-    /// <summary>When its last spell ended.</summary>
-    [JsonPropertyName("left_at")]
-    public DateTime? LeftAt { get; init; }
-
-    [JsonPropertyName("failure")]
-    public OpenFailure? Failure { get; init; }
-
-    [JsonPropertyName("failures")]
-    public int Failures { get; init; }
-
-    [JsonPropertyName("last_failure_id")]
-    public string? LastFailureId { get; init; }
-
-    [JsonPropertyName("last_failure_at")]
-    public DateTime LastFailureAt { get; init; }
-
-    [JsonPropertyName("restored_at")]
-    public DateTime RestoredAt { get; init; }
-}
-
-/// <summary>What a block's events add up to: which unit served when, and which have failed.</summary>
+/// <summary>The result of a block's events: which unit served when, and which units have failed.</summary>
 /// <remarks>
-/// <see cref="EventLog"/> applies events in time order. One that is older than all of its log still arrives out of
-/// order, and then changes only what later events have not overtaken.
+/// <see cref="EventLog"/> applies events in time order. An event that is older than the whole log still arrives out of
+/// order. It then changes only what no later event has overridden.
 /// </remarks>
 internal sealed class ServiceRecord
 {
-    private const int MaxSpells = 32;
+    // Only the newest periods and outages are kept, so that the snapshot stays small.
+    private const int MaxPeriods = 32;
     private const int MaxOutages = 16;
 
-    /// <summary>The newest spells, in time order. Never empty.</summary>
+    /// <summary>The newest periods of service, in time order. The list is never empty.</summary>
     [JsonPropertyName("spells")]
-    public List<Spell> Spells { get; init; } = [new(0, default)];
+    public List<Spell> Spells { get; init; } = [new(Unit: 0, Since: default)];
 
     [JsonPropertyName("first_spell_end")]
     public DateTime? FirstSpellEnd { get; set; }
 
-    /// <summary>Only the units that something has happened to.</summary>
+    /// <summary>The record of each unit that an event has affected, by the unit's number.</summary>
     [JsonPropertyName("units")]
     public Dictionary<int, UnitService> Units { get; init; } = [];
 
-    /// <summary>The newest that have ended.</summary>
+    /// <summary>The newest outages that have ended.</summary>
     [JsonPropertyName("outages")]
     public List<Outage> Outages { get; init; } = [];
 
     [JsonPropertyName("down_time")]
     public TimeSpan DownTime { get; set; }
 
-    /// <summary>Of all the block's units, replaced ones too.</summary>
+    /// <summary>The number of permanent failures of all the block's units, including replaced ones.</summary>
     [JsonPropertyName("permanent_failures")]
     public int PermanentFailures { get; set; }
 
@@ -104,7 +62,9 @@ internal sealed class ServiceRecord
 
     public UnitService Of(int unit) => Units.GetValueOrDefault(unit, UnitService.Unused);
 
-    /// <summary>The spell at a time. Before all that are remembered, no unit is known.</summary>
+    /// <summary>
+    /// Finds the unit that was active at a time. No unit is known before the oldest period that is kept.
+    /// </summary>
     public Tenure TenureAt(DateTime time)
     {
         var until = DateTime.MaxValue;
@@ -118,14 +78,14 @@ internal sealed class ServiceRecord
             until = Spells[index].Since;
         }
 
-        return new Tenure(null, default, until);
+        return new Tenure(Unit: null, Since: default, until);
     }
 
     /// <summary>Since when the block has had no working unit in service; null while it has one.</summary>
     public DateTime? DownSince()
     {
-        var spell = CurrentSpell();
-        return Of(spell.Unit).Failure is { } failure ? Times.Later(failure.Since, spell.Since) : null;
+        var period = CurrentSpell();
+        return Of(period.Unit).Failure is { } failure ? Times.Later(failure.Since, period.Since) : null;
     }
 
     public ServiceRecord Copy() =>
@@ -162,38 +122,48 @@ internal sealed class ServiceRecord
 
     private void Fail(BlockEvent report, DateTime quietUntil)
     {
-        var tenure = TenureAt(report.Time);
-        if ((report.Unit ?? tenure.Unit) is not { } number || report.Time < Of(number).ReplacedAt)
+        var assignment = TenureAt(report.Time);
+        var failedUnit = report.Unit ?? assignment.Unit;
+        if (failedUnit is not { } number || report.Time < Of(number).ReplacedAt)
         {
-            PermanentFailures += report.Permanent ? 1 : 0;
+            // The unit is unknown or has been replaced since, so the failure counts only for the block's failure rate.
+            if (report.Permanent)
+            {
+                PermanentFailures++;
+            }
+
             return;
         }
 
         var unit = Of(number);
-        var wasInService = number == tenure.Unit;
-        var isLoss = report.Permanent && unit.Failure is not { Permanent: true };
-        if (isLoss)
+        var wasInService = number == assignment.Unit;
+        var isNewLoss = report.Permanent && unit.Failure is not { Permanent: true };
+        if (isNewLoss)
         {
             PermanentFailures++;
         }
 
-        if (isLoss && wasInService)
+        if (isNewLoss && wasInService)
         {
             Recovery.AddMiss();
         }
 
-        Units[number] = unit = unit with { Failures = unit.Failures + 1, LastFailureId = report.Id };
-        var hasEnded = report.Time < unit.RestoredAt || (wasInService && tenure.Until < DateTime.MaxValue);
+        unit = unit with { Failures = unit.Failures + 1, LastFailureId = report.Id };
+        Units[number] = unit;
+        var wasSwitchedOffSince = wasInService && assignment.Until < DateTime.MaxValue;
+        var hasEnded = report.Time < unit.RestoredAt || wasSwitchedOffSince;
         if (hasEnded && !report.Permanent)
         {
             return;
         }
 
+        // A failure that is already open stays, unless this one makes it permanent. The earlier start counts.
         var reported = new OpenFailure(report.Time, report.Permanent, report.Id, report.Message, quietUntil);
-        var failure = isLoss ? reported : unit.Failure ?? reported;
+        var failure = isNewLoss ? reported : unit.Failure ?? reported;
+        var since = Times.Earlier(report.Time, unit.Failure?.Since ?? report.Time);
         Units[number] = unit with
         {
-            Failure = failure with { Since = Times.Earlier(report.Time, unit.Failure?.Since ?? report.Time) },
+            Failure = failure with { Since = since },
             LastFailureAt = Times.Later(unit.LastFailureAt, report.Time),
         };
     }
@@ -208,7 +178,9 @@ internal sealed class ServiceRecord
             return;
         }
 
-        if (failure.Permanent && !byOperator && (report.Id is null || report.Id != failure.Id))
+        // Only an operator, or a report with the failure's own id, can end a permanent failure.
+        var namesFailure = report.Id is not null && report.Id == failure.Id;
+        if (failure.Permanent && !byOperator && !namesFailure)
         {
             return;
         }
@@ -238,43 +210,47 @@ internal sealed class ServiceRecord
     {
         if (unit != CurrentSpell().Unit && time >= CurrentSpell().Since)
         {
-            BeginSpell(unit, time, block);
+            BeginPeriod(unit, time, block);
         }
     }
 
     private void Replace(int unit, DateTime time, Block block)
     {
-        var spell = CurrentSpell();
-        if (time < Of(unit).ReplacedAt || time < Of(unit).LastFailureAt || time < spell.Since)
+        var period = CurrentSpell();
+        if (time < Of(unit).ReplacedAt || time < Of(unit).LastFailureAt || time < period.Since)
         {
             return;
         }
 
-        if (unit == spell.Unit)
+        if (unit == period.Unit)
         {
-            BeginSpell(unit, time, block);
+            BeginPeriod(unit, time, block);
         }
 
         Units[unit] = new UnitService { ReplacedAt = time };
     }
 
-    private void BeginSpell(int next, DateTime time, Block block)
+    private void BeginPeriod(int next, DateTime time, Block block)
     {
         EndOutage(time, block);
-        var spell = CurrentSpell();
-        var left = Of(spell.Unit);
-        var isFirst = spell.Since == default;
-        FirstSpellEnd = isFirst ? time : FirstSpellEnd;
-        Units[spell.Unit] = left with
+        var period = CurrentSpell();
+        var outgoing = Of(period.Unit);
+        var inService = outgoing.InService;
+        var isFirstPeriod = period.Since == default;
+        if (isFirstPeriod)
         {
-            InService = left.InService + (isFirst ? TimeSpan.Zero : time - spell.Since),
-            LeftAt = time,
+            FirstSpellEnd = time;
+        }
+        else
+        {
+            inService += time - period.Since;
+        }
 
-            // Switching a unit off ends a passing failure.
-            Failure = left.Failure is { Permanent: true } ? left.Failure : null,
-        };
+        // Switching a unit off ends a recoverable failure.
+        var failure = outgoing.Failure is { Permanent: true } ? outgoing.Failure : null;
+        Units[period.Unit] = outgoing with { InService = inService, LeftAt = time, Failure = failure };
         Spells.Add(new Spell(next, time));
-        Spells.RemoveRange(0, Math.Max(0, Spells.Count - MaxSpells));
+        Spells.RemoveRange(0, Math.Max(0, Spells.Count - MaxPeriods));
     }
 
     private void EndOutage(DateTime time, Block block)
@@ -286,13 +262,14 @@ internal sealed class ServiceRecord
 
         var number = CurrentSpell().Unit;
         var unit = Of(number);
-        Units[number] = unit with { InService = unit.InService - (time - since) };
-        DownTime += time - since;
+        var duration = time - since;
+        Units[number] = unit with { InService = unit.InService - duration };
+        DownTime += duration;
         Outages.Add(new Outage(since, time));
         Outages.RemoveRange(0, Math.Max(0, Outages.Count - MaxOutages));
         if (!unit.Failure!.Permanent)
         {
-            Recovery.AddDwell(time - since, block);
+            Recovery.AddDwell(duration, block);
         }
     }
 }

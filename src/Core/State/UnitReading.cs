@@ -3,22 +3,23 @@ using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.State;
 
-/// <summary>What a channel's samples say of one unit in one spell.</summary>
+/// <summary>What one channel's samples say about one unit in one period of service.</summary>
 internal sealed class UnitReading
 {
     [JsonPropertyName("unit")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Unit { get; set; }
 
+    /// <summary>When that period began.</summary>
     [JsonPropertyName("since")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public DateTime Since { get; set; }
 
-    /// <summary>The time of its last sample.</summary>
+    /// <summary>The time of the last sample.</summary>
     [JsonPropertyName("at")]
     public DateTime? At { get; set; }
 
-    /// <summary>Whether no limit could be applied to that sample.</summary>
+    /// <summary>Whether no limit could be applied to the last sample.</summary>
     [JsonPropertyName("is_unjudged")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool IsUnjudged { get; set; }
@@ -43,11 +44,11 @@ internal sealed class UnitReading
     [JsonPropertyName("switch_limit")]
     public LimitDebouncer SwitchLimit { get; set; } = new();
 
-    /// <summary>Set by invalid values. Null until the first.</summary>
+    /// <summary>Debounces values outside the valid range. It is null until the first such value.</summary>
     [JsonPropertyName("invalid")]
     public LimitDebouncer? Invalid { get; set; }
 
-    /// <summary>Whether a sample well within every limit would change none of its trips.</summary>
+    /// <summary>Whether a sample well inside every limit would change none of the debouncers.</summary>
     [JsonIgnore]
     public bool IsAtRest =>
         Dangerous.IsAtRest && Critical.IsAtRest && SwitchLimit.IsAtRest && Invalid?.IsAtRest != false;

@@ -3,20 +3,26 @@ using Sparewatch.Core.Forecasts;
 
 namespace Sparewatch.Core.State;
 
+/// <summary>The stored state of one unit: its wear history, and whether its loss has been reported.</summary>
 internal sealed class UnitState
 {
-    /// <summary>The <see cref="UnitService.ReplacedAt"/> of the unit that this is about.</summary>
+    /// <summary>
+    /// The unit's <see cref="UnitService.ReplacedAt"/> when this state was made. A different time means that the unit
+    /// has been replaced.
+    /// </summary>
     [JsonPropertyName("new_since")]
     public DateTime NewSince { get; set; }
 
-    /// <summary>The start of the spell that the newest samples of its history are from.</summary>
+    /// <summary>The start of the period of service that the history's newest samples come from.</summary>
     [JsonPropertyName("spell_since")]
     public DateTime SpellSince { get; set; }
 
     [JsonPropertyName("history")]
     public UnitHistory History { get; set; } = new();
 
-    /// <summary>When its forecast was last made again without what a supply may have dragged down.</summary>
+    /// <summary>
+    /// When the forecast was last made again without the samples that a sinking supply may have distorted.
+    /// </summary>
     [JsonPropertyName("checked_for_drag_at")]
     public DateTime? CheckedForDragAt { get; set; }
 

@@ -5,6 +5,7 @@ using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.Status;
 
+/// <summary>The limits and the forecast of one parameter.</summary>
 /// <param name="Limits">The nominal value and the limits now in force.</param>
 /// <param name="Fan">The forecast's band of values, up to the horizon.</param>
 internal sealed record ParameterOutlook(
@@ -14,7 +15,8 @@ internal sealed record ParameterOutlook(
     [property: JsonPropertyName("fan")] IReadOnlyList<FanPoint> Fan
 );
 
-/// <summary>What lies ahead for one block, and what the system would face if it were switched or lost now.</summary>
+/// <summary>A block's forecasts, and the system's probabilities if the block were switched or lost now.</summary>
+/// <remarks>Users' programs read this record as JSON. Add keys, but never rename or remove one.</remarks>
 /// <param name="IfSwitched">Null when there is no reserve to switch to.</param>
 internal sealed record BlockOutlook(
     [property: JsonPropertyName("as_it_is")] WhatIf AsItIs,

@@ -3,22 +3,22 @@ using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.Switching;
 
-/// <summary>Which unit a block should switch to.</summary>
+/// <summary>Chooses the unit that a block should switch to.</summary>
 internal static class ReserveChoice
 {
     /// <summary>
-    /// The least difference in wear that counts, as a share of the way from nominal to the limit. With less, two worn
-    /// units would be switched back and forth.
+    /// The smallest difference in wear that counts, as a share of the way from nominal to the limit. With less, two
+    /// worn units would be switched back and forth.
     /// </summary>
-    private const double ClearWear = 0.15;
+    private const double MinWearDifference = 0.15;
 
-    /// <summary>The best unit that could take over now: a spare before a worn one, then the least worn, troubled and used.</summary>
+    /// <summary>Returns the best unit that could take over now, or null if none can.</summary>
     public static UnitMonitor? Best(BlockMonitor block)
     {
         UnitMonitor? best = null;
         foreach (var unit in block.IdleUnits.Where(unit => unit.IsAvailable))
         {
-            if (best is not { } rival || RankOf(unit).CompareTo(RankOf(rival)) < 0)
+            if (best is null || RankOf(unit).CompareTo(RankOf(best.Value)) < 0)
             {
                 best = unit;
             }
@@ -27,9 +27,21 @@ internal static class ReserveChoice
         return best;
     }
 
-    /// <summary>The best unit, unless a switch is needed and even that one would not help.</summary>
-    public static UnitMonitor? Next(BlockMonitor block, SwitchNeed? need) =>
-        Best(block) is { } best && (need is not { IsDue: true } || Helps(best, block.Active)) ? best : null;
+    /// <summary>Returns the best unit, or null if a switch is due and even that unit would not help.</summary>
+    public static UnitMonitor? Next(BlockMonitor block, SwitchNeed? need)
+    {
+        if (Best(block) is not { } best)
+        {
+            return null;
+        }
+
+        if (need is { IsDue: true } && !Helps(best, block.Active))
+        {
+            return null;
+        }
+
+        return best;
+    }
 
     private static bool Helps(UnitMonitor reserve, UnitMonitor active)
     {
@@ -38,19 +50,31 @@ internal static class ReserveChoice
             return true;
         }
 
-        var gained = active.Wear - reserve.Wear;
-        return reserve.Condition == UnitCondition.Worn ? gained >= ClearWear : !(gained <= -ClearWear);
+        // If either wear is unknown, both comparisons are false. A spare then helps, and a worn unit does not.
+        var wearSaved = active.Wear - reserve.Wear;
+        var isClearlyBetter = wearSaved >= MinWearDifference;
+        var isClearlyWorse = wearSaved <= -MinWearDifference;
+        return reserve.Condition == UnitCondition.Worn ? isClearlyBetter : !isClearlyWorse;
     }
 
+    /// <summary>Returns a sort key, whose fields are compared in order. The lowest key is the best unit.</summary>
     private static (UnitCondition Condition, bool IsBlind, double Wear, int Failures, TimeSpan Used) RankOf(
         UnitMonitor unit
     )
     {
         var condition = unit.Condition;
+        var isBlind = unit.BlindChannel is not null;
+        return (condition, isBlind, WearRankOf(unit, condition), unit.Service.Failures, unit.OperatingTime);
+    }
 
-        // Among spares, a difference that is not clear is the scatter of healthy units.
-        var wear =
-            condition == UnitCondition.Worn ? unit.Wear ?? 1 : Math.Floor(Math.Max(0, unit.Wear ?? 0) / ClearWear);
-        return (condition, unit.BlindChannel is not null, wear, unit.Service.Failures, unit.OperatingTime);
+    private static double WearRankOf(UnitMonitor unit, UnitCondition condition)
+    {
+        if (condition == UnitCondition.Worn)
+        {
+            return unit.Wear ?? 1;
+        }
+
+        // Small differences between spares are only the scatter of healthy units, so their wear is ranked in steps.
+        return Math.Floor(Math.Max(0, unit.Wear ?? 0) / MinWearDifference);
     }
 }

@@ -6,28 +6,28 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Switching;
 
-/// <summary>What calls for a block to be switched, under its policy.</summary>
-/// <param name="Parameter">The channel that shows it; null for a failure, or a forecast of no one channel.</param>
-/// <param name="Onset">Null for a forecast.</param>
-/// <param name="SymptomOf">The block upstream that is really at fault.</param>
+/// <summary>A reason to switch a block, under the block's switch policy.</summary>
+/// <param name="Parameter">
+/// The channel that shows the problem. It is null for a failure, and for a forecast that rests on several channels.
+/// </param>
+/// <param name="Onset">When the problem began. It is null for a forecast.</param>
+/// <param name="SymptomOf">The block upstream that is really at fault, if any.</param>
 internal sealed record SwitchNeed(SwitchGround Ground, ParameterMonitor? Parameter, Onset? Onset, string? SymptomOf)
 {
-    /// <summary>The gravest need that is the unit's own, or else one that is a symptom; null when there is none.</summary>
+    /// <summary>
+    /// Returns the most serious need that is the unit's own, or else one that is a symptom, or else null.
+    /// </summary>
     public static SwitchNeed? Of(BlockMonitor block, SupplyMonitor supplies, DateTime now)
     {
-        SwitchNeed? symptom = null;
         if (block.Failure is { Permanent: true })
         {
-            // The unit is gone whatever caused it, but the next must not be put on a supply that is still out.
+            // The unit is lost whatever the cause, but the next one must not be put on a supply that is still bad.
             var onset = Onset.Exactly(block.Service.DownSince()!.Value);
-            return new(
-                SwitchGround.Failure,
-                null,
-                onset,
-                supplies.FaultBehind(block, onset, Times.Later(now, onset.At))
-            );
+            var faultySupply = supplies.FaultBehind(block, onset, seenAt: Times.Later(now, onset.At));
+            return new(SwitchGround.Failure, Parameter: null, onset, faultySupply);
         }
 
+        SwitchNeed? symptom = null;
         foreach (var need in PassedLimits(block))
         {
             if (need.SymptomOf is null)
@@ -43,19 +43,21 @@ internal sealed record SwitchNeed(SwitchGround Ground, ParameterMonitor? Paramet
             return symptom;
         }
 
-        var wearing = Array.Find(block.Parameters, parameter =>
-            block.NameOf(parameter) == block.Forecaster.Advice.Channel
-        );
-        return new(SwitchGround.Forecast, wearing, null, null);
+        var wearingChannel = block.Forecaster.Advice.Channel;
+        var wearing = Array.Find(block.Parameters, parameter => block.NameOf(parameter) == wearingChannel);
+        return new(SwitchGround.Forecast, wearing, Onset: null, SymptomOf: null);
     }
 
-    /// <summary>Whether the switch is due. A symptom is no reason for one, but a unit that has failed needs it in any case.</summary>
+    /// <summary>
+    /// Whether the switch is due. A symptom is no reason to switch, but a failed unit must be switched whatever the
+    /// cause.
+    /// </summary>
     public bool IsDue => SymptomOf is null || Ground == SwitchGround.Failure;
 
-    /// <summary>Whether it is due at once, not by a forecast time.</summary>
+    /// <summary>Whether the switch is due at once, rather than by a forecast time.</summary>
     public bool IsImmediate => IsDue && Ground != SwitchGround.Forecast;
 
-    /// <summary>The sentence behind the need. It quotes no sample, which would soon be out of date.</summary>
+    /// <summary>Explains the need in one sentence. It quotes no sample, which would soon be out of date.</summary>
     public string Describe(BlockMonitor block)
     {
         if (Ground == SwitchGround.Failure)
@@ -79,14 +81,13 @@ internal sealed record SwitchNeed(SwitchGround Ground, ParameterMonitor? Paramet
         return $"{passed} of {channel} has passed its switch limit{symptom}.";
     }
 
-    /// <summary>The critical parameters first, and among equals those that are still heard.</summary>
+    /// <summary>
+    /// Lists a need for each limit that is passed. Parameters with usable data come first, and the worst state first
+    /// among those.
+    /// </summary>
     private static IEnumerable<SwitchNeed> PassedLimits(BlockMonitor block)
     {
-        if (
-            !Array.Exists(block.Parameters, parameter =>
-                parameter.Reading.Critical.On || parameter.Reading.SwitchLimit.On
-            )
-        )
+        if (!Array.Exists(block.Parameters, HasPassedLimit))
         {
             return [];
         }
@@ -94,15 +95,18 @@ internal sealed record SwitchNeed(SwitchGround Ground, ParameterMonitor? Paramet
         return block
             .Parameters.OrderBy(parameter => parameter.State.Stale || parameter.IsBlind)
             .ThenByDescending(parameter => parameter.Health)
-            .SelectMany(parameter =>
-                new[] { parameter.Reading.Critical, parameter.Reading.SwitchLimit }
-                    .Where(trip => trip.On)
-                    .Select(trip => new SwitchNeed(
-                        SwitchGround.Limit,
-                        parameter,
-                        trip.Excursion!.Onset,
-                        trip.Excursion.SymptomOf
-                    ))
-            );
+            .SelectMany(PassedLimitsOf);
+    }
+
+    private static bool HasPassedLimit(ParameterMonitor parameter) =>
+        parameter.Reading.Critical.On || parameter.Reading.SwitchLimit.On;
+
+    private static IEnumerable<SwitchNeed> PassedLimitsOf(ParameterMonitor parameter)
+    {
+        LimitDebouncer[] limits = [parameter.Reading.Critical, parameter.Reading.SwitchLimit];
+        return limits
+            .Where(limit => limit.On)
+            .Select(limit => limit.Excursion!)
+            .Select(excursion => new SwitchNeed(SwitchGround.Limit, parameter, excursion.Onset, excursion.SymptomOf));
     }
 }
