@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using Sparewatch.Core.Engine;
 
 namespace Sparewatch.Core.Results;
 
@@ -10,7 +9,7 @@ internal enum CommandOutcome
     Held,
 }
 
-/// <summary>The steps of <see cref="CommandPolicy"/>, in the order in which it takes them.</summary>
+/// <summary>The steps of <c>CommandPolicy</c>, in the order in which it takes them.</summary>
 internal enum CommandStep
 {
     FaultUpstream,

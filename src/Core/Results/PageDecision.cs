@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using Sparewatch.Core.Alarms;
 
 namespace Sparewatch.Core.Results;
 
@@ -16,7 +15,7 @@ internal enum PageOutcome
     Withheld,
 }
 
-/// <summary>The steps of <see cref="PagePolicy"/>, in the order in which it takes them.</summary>
+/// <summary>The steps of <c>PagePolicy</c>, in the order in which it takes them.</summary>
 internal enum PageStep
 {
     Informational,

@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using Sparewatch.Core.Alarms;
 
 namespace Sparewatch.Core.State;
 
@@ -17,7 +16,7 @@ internal enum Evidence
 }
 
 /// <summary>
-/// What <see cref="PagePolicy"/> knows about an open alarm, besides what operators see. Snapshots store it.
+/// What <c>PagePolicy</c> knows about an open alarm, besides what operators see. Snapshots store it.
 /// </summary>
 internal sealed class AlarmFacts
 {
