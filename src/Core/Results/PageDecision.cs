@@ -1,8 +1,8 @@
 using System.Text.Json.Serialization;
-using Sparewatch.Core.Alarms;
 
 namespace Sparewatch.Core.Results;
 
+/// <summary>Says whether an alarm paged.</summary>
 internal enum PageOutcome
 {
     Paged,
@@ -15,7 +15,7 @@ internal enum PageOutcome
     Withheld,
 }
 
-/// <summary>The steps of <see cref="PagePolicy"/>, in the order in which it takes them.</summary>
+/// <summary>The steps of <c>PagePolicy</c>, in the order in which it takes them.</summary>
 internal enum PageStep
 {
     Informational,
@@ -34,7 +34,7 @@ internal enum PageStep
 
 /// <summary>Why an alarm did or did not page. Users' programs read it as JSON.</summary>
 /// <param name="Step">The step that decided.</param>
-/// <param name="Reason">One sentence.</param>
+/// <param name="Reason">The reason, in one sentence.</param>
 internal sealed record PageDecision(
     [property: JsonPropertyName("outcome")] PageOutcome Outcome,
     [property: JsonPropertyName("step")] PageStep Step,
