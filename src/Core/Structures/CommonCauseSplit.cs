@@ -2,13 +2,17 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Structures;
 
-/// <summary>The elements, by their places, that one cause fails together.</summary>
+/// <summary>The elements that one common cause fails together. The members are indexes of elements.</summary>
 internal sealed record CauseGroup(string Name, double Beta, int[] Members);
 
-/// <summary>Splits elements' failure probabilities into independent events: their own failures, and then the common causes.</summary>
-/// <remarks>A cause occurs with beta times the least failure probability in its group, so one worn or failed block says nothing about the others.</remarks>
+/// <summary>Splits elements' failures into independent events: their own failures, then the common causes.</summary>
+/// <remarks>
+/// This is the beta-factor model. A cause occurs with beta times the least failure probability in its group, so one
+/// worn or failed block says nothing about the others.
+/// </remarks>
 /// <param name="keepsTotals">
-/// Whether an element stays exactly as likely to fail, as a block known to have failed must. Open-PSA merely subtracts the common share.
+/// Whether an element stays exactly as likely to fail, as a block that is known to have failed must. Open-PSA only
+/// subtracts the common share.
 /// </param>
 internal sealed class CommonCauseSplit(CauseGroup[] groups, bool keepsTotals)
 {
@@ -16,24 +20,16 @@ internal sealed class CommonCauseSplit(CauseGroup[] groups, bool keepsTotals)
 
     public static CommonCauseSplit Of(AssetModel model)
     {
-        var places = model.Blocks.Index().ToDictionary(block => block.Item.Id, block => block.Index);
-        return new(
-            [
-                .. model.CommonCauses.Select(cause => new CauseGroup(
-                    cause.Id,
-                    cause.Beta,
-                    [.. cause.Blocks.Select(id => places[id])]
-                )),
-            ],
-            true
-        );
+        var indexOf = model.Blocks.Index().ToDictionary(block => block.Item.Id, block => block.Index);
+        CauseGroup GroupOf(CommonCause cause) => new(cause.Id, cause.Beta, [.. cause.Blocks.Select(id => indexOf[id])]);
+        return new CommonCauseSplit([.. model.CommonCauses.Select(GroupOf)], keepsTotals: true);
     }
 
     public void ToEvents(ReadOnlySpan<double> elementFailure, Span<double> events)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(elementFailure.Length, events.Length - groups.Length);
         elementFailure.CopyTo(events);
-        var at = elementFailure.Length;
+        var causeEvent = elementFailure.Length;
         foreach (var (_, beta, members) in groups)
         {
             var common = beta;
@@ -44,10 +40,21 @@ internal sealed class CommonCauseSplit(CauseGroup[] groups, bool keepsTotals)
 
             foreach (var member in members)
             {
-                events[member] = common < 1 ? (elementFailure[member] - common) / (keepsTotals ? 1 - common : 1) : 1;
+                events[member] = OwnFailure(elementFailure[member], common);
             }
 
-            events[at++] = common;
+            events[causeEvent] = common;
+            causeEvent++;
         }
+    }
+
+    private double OwnFailure(double total, double common)
+    {
+        if (common < 1)
+        {
+            return keepsTotals ? (total - common) / (1 - common) : total - common;
+        }
+
+        return 1;
     }
 }

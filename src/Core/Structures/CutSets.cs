@@ -3,37 +3,54 @@ using Sparewatch.Core.Structures.Bdd;
 
 namespace Sparewatch.Core.Structures;
 
-/// <summary>Finds the most probable minimal cut sets without listing the rest, of which there may be billions.</summary>
+/// <summary>Finds the most probable minimal cut sets without listing the rest, which may number billions.</summary>
 /// <remarks>
-/// A cut set fails the system when its events occur and no others do. Every literal of the diagram has a stream of its own minimal sets,
-/// most probable first, which is merged from its children's streams only as far as somebody asks. A subset is always the more probable,
-/// so a set is minimal unless it contains one that its stream has already given. Costs are scaled logarithms, whose sums are exact.
+/// A cut set fails the system when its events occur and no others do. The search is a lazy k-best enumeration. Every
+/// literal of the diagram has a stream of its own minimal sets, most probable first. A stream is merged from its
+/// children's streams only as far as it is asked. A subset is always the more probable, so a set is minimal unless it
+/// contains one that its stream has already given. A set's cost is minus the logarithm of its probability, scaled to
+/// an integer so that sums are exact.
 /// </remarks>
 internal sealed class CutSets
 {
+    /// <summary>The most cut sets that a user may ask for.</summary>
     public const int Most = 1000;
 
-    private const long Impossible = long.MaxValue / 2;
+    /// <summary>The cost of a literal that no set makes true. Two of these can be added without overflow.</summary>
+    private const long ImpossibleCost = long.MaxValue / 2;
+
+    /// <summary>Costs are fixed-point numbers with 32 bits after the point.</summary>
+    private const long CostScale = 1L << 32;
+
+    /// <summary>This bounds the search's memory, at about 400 MB.</summary>
     private const long MaxEventsStored = 100_000_000;
 
-    private readonly Dictionary<int, Stream> _streams = [];
+    /// <summary>The objects around a set take about as much memory as this many events.</summary>
+    private const int SetOverheadEvents = 25;
+
+    private readonly Dictionary<int, SetStream> _streams = [];
     private readonly Diagram _diagram;
-    private readonly long[] _leastCost;
-    private long _stored;
+
+    // For each literal, this holds the cost of its most probable set.
+    private readonly long[] _minCost;
+    private long _eventsStored;
 
     private CutSets(Diagram diagram, double[] events)
     {
-        (_diagram, _leastCost) = (diagram, new long[2 * diagram.Nodes]);
-        _leastCost[GateGraph.False] = Impossible;
+        _diagram = diagram;
+        _minCost = new long[2 * diagram.Nodes];
+        _minCost[GateGraph.False] = ImpossibleCost;
         for (var i = 0; i < events.Length; i++)
         {
-            _leastCost[GateGraph.Event(i)] = 1 + (long)(-Math.Log(Math.Max(events[i], double.Epsilon)) * (1L << 32));
+            // Even a certain event costs 1, so that a subset always costs less.
+            var probability = Math.Max(events[i], double.Epsilon);
+            _minCost[GateGraph.Event(i)] = 1 + (long)(-Math.Log(probability) * CostScale);
         }
 
-        for (var literal = GateGraph.Event(events.Length); literal < _leastCost.Length; literal++)
+        for (var literal = GateGraph.Event(events.Length); literal < _minCost.Length; literal++)
         {
-            var (yes, no) = Branches(literal);
-            _leastCost[literal] = Math.Min(Impossible, Math.Min(MinCost(yes), MinCost(no)));
+            var (yes, no) = FirstCandidates(literal);
+            _minCost[literal] = Math.Min(ImpossibleCost, Math.Min(MinCost(yes), MinCost(no)));
         }
     }
 
@@ -41,128 +58,159 @@ internal sealed class CutSets
     public static List<int[]> MostProbable(Diagram diagram, double[] events, int count)
     {
         var search = new CutSets(diagram, events);
-        var wanted = new Stack<(Stream Stream, int Index)>([(search.StreamOf(diagram.Top), count - 1)]);
-        while (wanted.TryPeek(out var next))
+        var top = search.StreamOf(diagram.Top);
+        var requests = new Stack<SetRequest>();
+        requests.Push(new SetRequest(top, count - 1));
+        while (requests.TryPeek(out var request))
         {
-            if (next.Stream.Knows(next.Index))
+            if (request.Stream.IsResolved(request.Index))
             {
-                wanted.Pop();
+                requests.Pop();
             }
-            else if (search.Advance(next.Stream) is { } needed)
+            else if (search.Advance(request.Stream) is { } needed)
             {
-                wanted.Push(needed);
+                requests.Push(needed);
             }
         }
 
-        return search.StreamOf(diagram.Top).Found.ConvertAll(set => set.Events);
+        return top.Found.ConvertAll(set => set.Events);
     }
 
     private static bool Contains(CutSet whole, CutSet part) =>
         (part.Signature & ~whole.Signature) == 0
         && Array.TrueForAll(part.Events, member => Array.BinarySearch(whole.Events, member) >= 0);
 
-    private (Pair Yes, Pair No) Branches(int literal)
+    /// <summary>Gives the most probable candidate on each of a decision's two branches.</summary>
+    private (Candidate Yes, Candidate No) FirstCandidates(int literal)
     {
         var (test, then, otherwise) = _diagram.Decisions[(literal >> 1) - 1 - _diagram.Events];
-        return (new Pair(test, 0, then ^ (literal & 1), 0), new Pair(test ^ 1, 0, otherwise ^ (literal & 1), 0));
+        var sign = literal & 1;
+        var yes = new Candidate(test, TestIndex: 0, then ^ sign, BranchIndex: 0);
+        var no = new Candidate(test ^ 1, TestIndex: 0, otherwise ^ sign, BranchIndex: 0);
+        return (yes, no);
     }
 
-    private long MinCost(Pair pair) => _leastCost[pair.Test] + _leastCost[pair.Branch];
+    private long MinCost(Candidate candidate) => _minCost[candidate.Test] + _minCost[candidate.Branch];
 
-    private Stream StreamOf(int literal)
+    private SetStream StreamOf(int literal)
     {
-        if (_streams.TryGetValue(literal, out var stream))
+        if (!_streams.TryGetValue(literal, out var stream))
         {
-            return stream;
-        }
-
-        _streams[literal] = stream = new Stream();
-        if (_leastCost[literal] == 0)
-        {
-            stream.Found.Add(new CutSet([], 0, 0));
-        }
-        else if (literal >> 1 > _diagram.Events)
-        {
-            var (yes, no) = Branches(literal);
-            stream.Ranked.EnqueueRange(
-                new[] { no, yes }.Where(pair => MinCost(pair) < Impossible).Select(pair => (pair, MinCost(pair)))
-            );
-        }
-        else if (literal != GateGraph.False)
-        {
-            stream.Found.Add(new CutSet([(literal >> 1) - 1], _leastCost[literal], 1UL << (literal >> 1)));
+            stream = StartStream(literal);
+            _streams[literal] = stream;
         }
 
         return stream;
     }
 
-    /// <summary>Takes one step, or names the set of another stream that must be known first.</summary>
-    private (Stream, int)? Advance(Stream stream)
+    private SetStream StartStream(int literal)
     {
-        var ranking = stream.Unranked.TryPeek(out var pair);
-        pair = ranking ? pair : stream.Ranked.Peek();
-        var tests = StreamOf(pair.Test);
-        var branches = StreamOf(pair.Branch);
-        if (!tests.Knows(pair.TestIndex) || !branches.Knows(pair.BranchIndex))
+        var stream = new SetStream();
+        var node = literal >> 1;
+        if (_minCost[literal] == 0)
         {
-            return tests.Knows(pair.TestIndex) ? (branches, pair.BranchIndex) : (tests, pair.TestIndex);
+            // The literal is true when no event occurs, so the empty set is its only minimal set.
+            stream.Found.Add(new CutSet([], Cost: 0, Signature: 0));
+        }
+        else if (node > _diagram.Events)
+        {
+            var (yes, no) = FirstCandidates(literal);
+            var possible = new[] { no, yes }.Where(candidate => MinCost(candidate) < ImpossibleCost);
+            stream.Ranked.EnqueueRange(possible.Select(candidate => (candidate, MinCost(candidate))));
+        }
+        else if (literal != GateGraph.False)
+        {
+            stream.Found.Add(new CutSet([node - 1], _minCost[literal], Signature: 1UL << node));
         }
 
-        var a = tests.Found.ElementAtOrDefault(pair.TestIndex);
-        var b = branches.Found.ElementAtOrDefault(pair.BranchIndex);
-        if (ranking)
+        return stream;
+    }
+
+    /// <summary>Ranks one of a stream's candidates or, when all are ranked, takes the best.</summary>
+    /// <returns>Null after a step, or else the set of another stream that must be resolved first.</returns>
+    private SetRequest? Advance(SetStream stream)
+    {
+        var isRanking = stream.Unranked.Count > 0;
+        var candidate = isRanking ? stream.Unranked.Peek() : stream.Ranked.Peek();
+        var tests = StreamOf(candidate.Test);
+        var branches = StreamOf(candidate.Branch);
+        if (!tests.IsResolved(candidate.TestIndex))
         {
-            stream.Unranked.Pop();
-            if (a is not null && b is not null)
-            {
-                stream.Ranked.Enqueue(pair, a.Cost + b.Cost);
-            }
+            return new SetRequest(tests, candidate.TestIndex);
         }
-        else
+
+        if (!branches.IsResolved(candidate.BranchIndex))
         {
-            Take(stream, new CutSet([.. a!.Events, .. b!.Events], a.Cost + b.Cost, a.Signature | b.Signature));
+            return new SetRequest(branches, candidate.BranchIndex);
+        }
+
+        if (!isRanking)
+        {
+            TakeBest(stream, tests.Found[candidate.TestIndex].Union(branches.Found[candidate.BranchIndex]));
+            return null;
+        }
+
+        stream.Unranked.Pop();
+        var testSet = tests.Found.ElementAtOrDefault(candidate.TestIndex);
+        var branchSet = branches.Found.ElementAtOrDefault(candidate.BranchIndex);
+        if (testSet is not null && branchSet is not null)
+        {
+            stream.Ranked.Enqueue(candidate, testSet.Cost + branchSet.Cost);
         }
 
         return null;
     }
 
-    private void Take(Stream stream, CutSet set)
+    /// <summary>Keeps the best candidate's set if it is minimal, and queues the candidates that follow it.</summary>
+    private void TakeBest(SetStream stream, CutSet set)
     {
-        const int Overhead = 25;
-        if ((_stored += set.Events.Length + Overhead) > MaxEventsStored)
+        _eventsStored += set.Events.Length + SetOverheadEvents;
+        if (_eventsStored > MaxEventsStored)
         {
             throw new BadInputException("the search for cut sets has grown too large; ask for fewer");
         }
 
-        Array.Sort(set.Events);
         if (!stream.Found.Exists(earlier => Contains(set, earlier)))
         {
             stream.Found.Add(set);
         }
 
-        var pair = stream.Ranked.Dequeue();
-        stream.Unranked.Push(pair with { BranchIndex = pair.BranchIndex + 1 });
-        if (pair.BranchIndex == 0)
+        // The test's index only advances from the branch's first set, so each pair of indexes is reached once.
+        var taken = stream.Ranked.Dequeue();
+        stream.Unranked.Push(taken with { BranchIndex = taken.BranchIndex + 1 });
+        if (taken.BranchIndex == 0)
         {
-            stream.Unranked.Push(pair with { TestIndex = pair.TestIndex + 1 });
+            stream.Unranked.Push(taken with { TestIndex = taken.TestIndex + 1 });
         }
     }
 
-    /// <summary>The union of a set of a decision's test and a set of the branch that it leads to.</summary>
-    private readonly record struct Pair(int Test, int TestIndex, int Branch, int BranchIndex);
+    /// <summary>Names the union of one set of a decision's test and one set of the branch that it leads to.</summary>
+    private readonly record struct Candidate(int Test, int TestIndex, int Branch, int BranchIndex);
 
-    private sealed record CutSet(int[] Events, long Cost, ulong Signature);
+    private readonly record struct SetRequest(SetStream Stream, int Index);
 
-    private sealed class Stream
+    /// <param name="Signature">One bit for each event, modulo 64. It rules out most subset tests quickly.</param>
+    private sealed record CutSet(int[] Events, long Cost, ulong Signature)
+    {
+        public CutSet Union(CutSet other)
+        {
+            int[] events = [.. Events, .. other.Events];
+            Array.Sort(events);
+            return new CutSet(events, Cost + other.Cost, Signature | other.Signature);
+        }
+    }
+
+    /// <summary>The minimal sets of one literal that are found so far, and the candidates for the next.</summary>
+    private sealed class SetStream
     {
         public List<CutSet> Found { get; } = [];
 
-        public PriorityQueue<Pair, long> Ranked { get; } = new();
+        public PriorityQueue<Candidate, long> Ranked { get; } = new();
 
-        /// <summary>Pairs whose cost is not yet known.</summary>
-        public Stack<Pair> Unranked { get; } = new();
+        /// <summary>The candidates whose cost is not yet known.</summary>
+        public Stack<Candidate> Unranked { get; } = new();
 
-        /// <summary>Whether that set is found, or known not to exist.</summary>
-        public bool Knows(int index) => index < Found.Count || Ranked.Count + Unranked.Count == 0;
+        /// <summary>Whether the set with this index is found, or is known not to exist.</summary>
+        public bool IsResolved(int index) => index < Found.Count || Ranked.Count + Unranked.Count == 0;
     }
 }

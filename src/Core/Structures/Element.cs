@@ -2,7 +2,7 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Structures;
 
-/// <summary>How an element's failure probability depends on time, from the simplest way to the least simple.</summary>
+/// <summary>How an element's failure probability depends on time. The simplest law comes first.</summary>
 internal enum TimeLaw
 {
     Constant,
@@ -10,8 +10,9 @@ internal enum TimeLaw
     Repaired,
 }
 
-/// <summary>The probability that an element has failed, when stress multiplies the reliability of each of its units by a factor.</summary>
-internal delegate double FailureLaw(double hours, double factor);
+/// <summary>Gives the probability that an element has failed.</summary>
+/// <param name="stressFactor">Stress multiplies the reliability of each of the element's units by this.</param>
+internal delegate double FailureLaw(double hours, double stressFactor);
 
 /// <summary>A block of a model, with its reserves, or a basic event of a fault tree.</summary>
 internal sealed record Element(string Name, FailureLaw Failure, TimeLaw Law, int Units = 1)
@@ -19,22 +20,22 @@ internal sealed record Element(string Name, FailureLaw Failure, TimeLaw Law, int
     public static Element Of(Block block) =>
         new(
             block.Id,
-            (hours, factor) => Loss(block, hours, factor),
+            (hours, stressFactor) => Loss(block, hours, stressFactor),
             block.Mtbf is null ? TimeLaw.Constant : TimeLaw.Ageing,
             block.Reserves + 1
         );
 
-    private static double Loss(Block block, double hours, double factor)
+    private static double Loss(Block block, double hours, double stressFactor)
     {
-        var starts = block.InitialReliability * factor;
-        var exposure = hours / block.Mtbf?.TotalHours ?? 0;
-        var unitLoss = StandbyFormulas.UnitLoss(starts, exposure);
+        var startProbability = block.InitialReliability * stressFactor;
+        var exposure = block.Mtbf is { } mtbf ? hours / mtbf.TotalHours : 0;
+        var unitLoss = StandbyFormulas.UnitLoss(startProbability, exposure);
 
         if (block.Reserves == 0 || block.Standby == Standby.Hot)
         {
-            return StandbyFormulas.HotLoss(unitLoss, block.Reserves, starts, exposure);
+            return StandbyFormulas.HotLoss(unitLoss, block.Reserves, startProbability, exposure);
         }
 
-        return StandbyFormulas.ColdLoss([1 - starts], block.Reserves, starts, exposure);
+        return StandbyFormulas.ColdLoss([1 - startProbability], block.Reserves, startProbability, exposure);
     }
 }

@@ -3,7 +3,7 @@ using Sparewatch.Core.Structures.Bdd;
 
 namespace Sparewatch.Core.Structures;
 
-/// <summary>What the analyses study: when a system has failed, and how its elements fail. It comes from a model or from Open-PSA files.</summary>
+/// <summary>Says when a system has failed and how its elements fail. It comes from a model or from Open-PSA.</summary>
 /// <param name="Logic">Its events are the elements' own failures, in order, and then the common causes.</param>
 internal sealed record FaultTree(string Name, GateGraph Logic, IReadOnlyList<Element> Elements, CommonCauseSplit Causes)
 {
@@ -13,7 +13,7 @@ internal sealed record FaultTree(string Name, GateGraph Logic, IReadOnlyList<Ele
     public string EventName(int index) =>
         index < Elements.Count ? Elements[index].Name : Causes.Groups[index - Elements.Count].Name;
 
-    /// <summary>The probability of each event of the logic, given that of each element's failure.</summary>
+    /// <summary>The probability of each event of the graph, given that of each element's failure.</summary>
     public double[] Events(ReadOnlySpan<double> elementFailure)
     {
         var events = new double[Logic.Events];

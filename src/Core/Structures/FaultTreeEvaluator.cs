@@ -2,11 +2,11 @@ using Sparewatch.Core.Structures.Bdd;
 
 namespace Sparewatch.Core.Structures;
 
-/// <summary>A compiled fault tree under given stresses, ready to be asked about any time.</summary>
-/// <param name="Factors">For each element, what heat or mechanical load multiplies its units' reliability by.</param>
+/// <summary>Evaluates a compiled fault tree at any time, under given stresses.</summary>
+/// <param name="Factors">For each element, the factor by which stress multiplies its units' reliability.</param>
 internal sealed record FaultTreeEvaluator(FaultTree Tree, Diagram Diagram, double[] Factors)
 {
-    /// <summary>What Skobtsov and Lapitskaya take for one thermal or mechanical stress.</summary>
+    /// <summary>Skobtsov and Lapitskaya use this factor for one thermal or mechanical stress.</summary>
     public const double DefaultFactor = 0.992;
 
     public static FaultTreeEvaluator Of(FaultTree tree, CompileLimits limits)
@@ -18,29 +18,34 @@ internal sealed record FaultTreeEvaluator(FaultTree Tree, Diagram Diagram, doubl
 
     public double[] EventsAt(double hours) => Tree.Events(ElementsAt(hours));
 
-    /// <summary>The events' probabilities when every unit has one reliability, except in the fixed elements, which keep their own.</summary>
+    /// <summary>Gives the events' probabilities when all units have the same reliability.</summary>
+    /// <param name="fixedElements">These elements keep their own reliability.</param>
     public double[] EventsSwept(double reliability, double hours, IReadOnlySet<int> fixedElements)
     {
         var failure = ElementsAt(hours);
         for (var i = 0; i < failure.Length; i++)
         {
-            failure[i] = fixedElements.Contains(i)
-                ? failure[i]
-                : Math.Pow(1 - (reliability * Factors[i]), Tree.Elements[i].Units);
+            if (!fixedElements.Contains(i))
+            {
+                failure[i] = Math.Pow(1 - (reliability * Factors[i]), Tree.Elements[i].Units);
+            }
         }
 
         return Tree.Events(failure);
     }
 
-    /// <summary>The events that fail the system on their own. The loss of a block with reserves takes more than one failure.</summary>
+    /// <summary>Finds the events that fail the system on their own.</summary>
     public List<int> SinglePointsOfFailure()
     {
+        // When no event occurs, an event's slope is 1 if it alone fails the system, and at most 0 if not.
         var slopes = new double[Diagram.Events];
-        var points = new List<int>();
         Diagram.Evaluate(new double[slopes.Length], slopes);
+        var points = new List<int>();
         for (var i = 0; i < slopes.Length; i++)
         {
-            if (slopes[i] > 0.5 && (i >= Factors.Length || Tree.Elements[i].Units == 1))
+            // The loss of a block with reserves takes more than one failure.
+            var isCommonCause = i >= Factors.Length;
+            if (slopes[i] > 0.5 && (isCommonCause || Tree.Elements[i].Units == 1))
             {
                 points.Add(i);
             }

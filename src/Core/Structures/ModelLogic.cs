@@ -3,12 +3,13 @@ using Sparewatch.Core.Structures.Bdd;
 
 namespace Sparewatch.Core.Structures;
 
-/// <summary>States when a model's system has failed. The events are the blocks' own failures, in order, and then the common causes.</summary>
+/// <summary>Builds the gate graph that is true when a model's system has failed.</summary>
+/// <remarks>Its events are the blocks' own failures, in order, and then the common causes.</remarks>
 internal static class ModelLogic
 {
     public static GateGraph Of(AssetModel model)
     {
-        var logic = new GateGraph(model.Blocks.Count + model.CommonCauses.Count);
+        var graph = new GateGraph(model.Blocks.Count + model.CommonCauses.Count);
         var blockFails = model
             .Blocks.Index()
             .ToDictionary(block => block.Item.Id, block => GateGraph.Event(block.Index));
@@ -16,7 +17,7 @@ internal static class ModelLogic
         {
             foreach (var block in cause.Blocks)
             {
-                blockFails[block] = logic.Or(blockFails[block], GateGraph.Event(model.Blocks.Count + index));
+                blockFails[block] = graph.Or(blockFails[block], GateGraph.Event(model.Blocks.Count + index));
             }
         }
 
@@ -26,12 +27,12 @@ internal static class ModelLogic
             holds[condition] = condition switch
             {
                 BlockWorks works => blockFails[works.Block] ^ 1,
-                AtLeast gate => logic.AtLeast(gate.Count, [.. gate.Of.Select(member => holds[member])]),
+                AtLeast gate => graph.AtLeast(gate.Count, [.. gate.Of.Select(member => holds[member])]),
                 _ => holds[condition.Members[0]] ^ 1,
             };
         }
 
-        logic.Top = holds[model.Structure] ^ 1;
-        return logic;
+        graph.Top = holds[model.Structure] ^ 1;
+        return graph;
     }
 }

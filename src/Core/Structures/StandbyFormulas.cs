@@ -2,10 +2,11 @@ using MathNet.Numerics;
 
 namespace Sparewatch.Core.Structures;
 
-/// <summary>The probability that a block loses its active unit and every reserve. Exposure is failure rate times time, λt.</summary>
+/// <summary>Formulas for the probability that a block loses its active unit and every reserve.</summary>
+/// <remarks>Exposure is the failure rate times the time, λt.</remarks>
 internal static class StandbyFormulas
 {
-    /// <summary>The chance that at least one of two independent things happens, with its digits kept when both are tiny.</summary>
+    /// <summary>The chance of at least one of two independent events. It keeps its digits when both are tiny.</summary>
     public static double Either(double first, double second) => first + (second * (1 - first));
 
     /// <summary>The chance that a unit did not start, or has failed at random since.</summary>
@@ -17,13 +18,13 @@ internal static class StandbyFormulas
         activeLoss * Math.Pow(UnitLoss(initialReliability, reserveExposure), reserves);
 
     /// <summary>
-    /// The chance that two units, one taking over from the other, are both lost by each step of a time. Each is given as
-    /// its chance of being lost at once and by each step of its own service.
+    /// The chance that two units, one taking over from the other, are both lost by each time step. Each unit is given
+    /// as its chance of being lost at once, and then by each step of its own service.
     /// </summary>
     public static double[] InSuccession(double[] first, double[] second) =>
         [.. Enumerable.Range(0, first.Length).Select(end => InSuccession(first, second, end))];
 
-    /// <summary>The same by one step.</summary>
+    /// <summary>The chance that both units are lost by the step <paramref name="end"/>.</summary>
     public static double InSuccession(double[] first, double[] second, int end)
     {
         var both = first[0] * second[end];
@@ -37,11 +38,12 @@ internal static class StandbyFormulas
     }
 
     /// <summary>
-    /// Cold reserves do not age, and each starts with the initial reliability. If k of them would start, the block is lost after
-    /// k + 1 random failures, or when the active unit wears out before the first and exactly k follow.
+    /// Cold reserves do not age, and each starts with the initial reliability. If k of them would start, the block is
+    /// lost after k + 1 random failures, or when the active unit wears out before the first and exactly k follow.
     /// </summary>
     /// <param name="wornOut">
-    /// The chance that the active unit is lost to anything but a coming random failure: now, and then at equal steps to the end.
+    /// The chance that the active unit is lost to anything but a coming random failure: now, and then at equal steps to
+    /// the end.
     /// </param>
     public static double ColdLoss(
         ReadOnlySpan<double> wornOut,
@@ -51,9 +53,9 @@ internal static class StandbyFormulas
     )
     {
         var loss = 0.0;
-        var ways = 1.0;
+        var binomial = 1.0;
         var factorial = 1.0;
-        var quiet = Math.Exp(-exposure);
+        var noRandomFailure = Math.Exp(-exposure);
         for (var k = 0; k <= reserves; k++)
         {
             var afterWear = wornOut[0] * Math.Pow(exposure, k);
@@ -64,10 +66,12 @@ internal static class StandbyFormulas
             }
 
             var atRandom = exposure > 0 ? SpecialFunctions.GammaLowerRegularized(k + 1, exposure) : 0;
-            var starting = ways * Math.Pow(initialReliability, k) * Math.Pow(1 - initialReliability, reserves - k);
-            loss += starting * (atRandom + (quiet > 0 ? quiet * afterWear / factorial : 0));
-            ways = ways * (reserves - k) / (k + 1);
-            factorial = factorial * (k + 1);
+            var thatManyStart =
+                binomial * Math.Pow(initialReliability, k) * Math.Pow(1 - initialReliability, reserves - k);
+            var byWear = noRandomFailure > 0 ? noRandomFailure * afterWear / factorial : 0;
+            loss += thatManyStart * (atRandom + byWear);
+            binomial = binomial * (reserves - k) / (k + 1);
+            factorial *= k + 1;
         }
 
         return Math.Min(1, loss);

@@ -5,19 +5,21 @@ using Sparewatch.Core.Structures.Bdd;
 
 namespace Sparewatch.Core.Structures;
 
-/// <summary>A model's structure, compiled once and then evaluated from any thread without allocating. Common causes are included.</summary>
+/// <summary>A model's compiled structure, with its common causes.</summary>
+/// <remarks>Any thread may evaluate it, and evaluation does not allocate.</remarks>
 internal sealed class SystemStructure
 {
-    private const int MaxOnStack = 256;
+    /// <summary>A larger work area is rented, so that this one takes at most 2 KB of stack.</summary>
+    private const int MaxDoublesOnStack = 256;
 
     private readonly Diagram _diagram;
     private readonly CommonCauseSplit _causes;
 
-    private SystemStructure(AssetModel model) =>
-        (_diagram, _causes) = (
-            DiagramCompiler.Compile(ModelLogic.Of(model), new CompileLimits()),
-            CommonCauseSplit.Of(model)
-        );
+    private SystemStructure(AssetModel model)
+    {
+        _diagram = DiagramCompiler.Compile(ModelLogic.Of(model), new CompileLimits());
+        _causes = CommonCauseSplit.Of(model);
+    }
 
     /// <exception cref="BadInputException">The structure is too large.</exception>
     public static SystemStructure Compile(AssetModel model) => new(model);
@@ -25,14 +27,15 @@ internal sealed class SystemStructure
     /// <param name="blockFailure">Each block's failure probability, in the model's order.</param>
     public double FailureProbability(ReadOnlySpan<double> blockFailure) => Evaluate(blockFailure, []);
 
-    /// <summary>For each block, how much likelier the system is to fail with the block's own failure than without it.</summary>
+    /// <summary>Gives, for each block, how much likelier the system is to fail if that block fails by itself.</summary>
     public void Birnbaum(ReadOnlySpan<double> blockFailure, Span<double> importance) =>
         Evaluate(blockFailure, importance[..blockFailure.Length]);
 
     private double Evaluate(ReadOnlySpan<double> blockFailure, Span<double> importance)
     {
+        // The work area holds each event's probability, and then each event's slope.
         var count = _diagram.Events;
-        var rented = 2 * count > MaxOnStack ? ArrayPool<double>.Shared.Rent(2 * count) : null;
+        var rented = 2 * count > MaxDoublesOnStack ? ArrayPool<double>.Shared.Rent(2 * count) : null;
         var work = rented ?? stackalloc double[2 * count];
         var slopes = work.Slice(count, importance.IsEmpty ? 0 : count);
         _causes.ToEvents(blockFailure, work[..count]);

@@ -2,66 +2,74 @@ using Sparewatch.Core.Structures.Bdd;
 
 namespace Sparewatch.Core.Structures;
 
+/// <summary>A set of damaged elements, with the probability that the system survives it.</summary>
 /// <param name="Proven">False when the search had to leave sets out, so that a worse one may exist.</param>
 internal sealed record WorstSet(int[] Hit, double Survival, bool Proven);
 
 /// <summary>Finds the sets of k elements whose damage the system is least likely to survive.</summary>
 /// <remarks>
-/// One pass over the diagram prices every way to add an element to a set. All sets are kept from one k to the next while they fit
-/// the budget, and after that the worst ones.
+/// This is a beam search that extends the sets of k elements to sets of k + 1. One pass over the diagram rates every
+/// way to add an element to a set. The search keeps all sets while they fit in the beam, and after that the worst ones.
 /// </remarks>
 internal static class WorstSets
 {
-    private const long Budget = 100_000_000;
-    private const int MaxKept = 20_000;
+    /// <summary>This bounds the time of a search: a large diagram gets a narrower beam.</summary>
+    private const long MaxNodeVisits = 100_000_000;
+
+    /// <summary>A beam this wide holds every set of 3 among 33 elements, so the sets of 4 are still proven.</summary>
+    private const int MaxBeamWidth = 20_000;
+
+    /// <summary>Harm is rounded, so that equal sets keep their order whatever their last bits.</summary>
+    private const int HarmDecimals = 15;
 
     /// <returns>For each k from 1, the worst sets, worst first.</returns>
-    public static List<WorstSet[]> UpTo(int mostHits, int shown, Damage damage, int mostKept = MaxKept)
+    public static List<WorstSet[]> UpTo(int maxHits, int shown, Damage damage, int mostKept = MaxBeamWidth)
     {
-        var width = Math.Max(
-            shown,
-            (int)Math.Min(mostKept, Budget / ((long)damage.Diagram.Nodes * Math.Max(1, mostHits)))
-        );
-        var levels = new List<WorstSet[]>();
-        var kept = new List<int[]> { Array.Empty<int>() };
-        var complete = true;
-        for (var hits = 1; hits <= mostHits; hits++)
+        var affordableWidth = MaxNodeVisits / ((long)damage.Diagram.Nodes * Math.Max(1, maxHits));
+        var width = Math.Max(shown, (int)Math.Min(mostKept, affordableWidth));
+        var worstByHits = new List<WorstSet[]>();
+        var beam = new List<int[]> { Array.Empty<int>() };
+        var hasEverySet = true;
+        for (var hits = 1; hits <= maxHits; hits++)
         {
-            (kept, var offered) = Extend(kept, complete, width, damage);
-            var worst = kept.Take(shown).Select(hit => new WorstSet(hit, damage.Survival(hit), complete));
-            levels.Add([
-                .. worst
-                    .Select(set => set with { Proven = set.Proven || set.Survival == 0 })
-                    .OrderBy(set => (float)set.Survival),
-            ]);
-            complete &= offered <= width;
+            beam = Extend(beam, hasEverySet, width, damage, out var candidates);
+            var worst = beam.Take(shown).Select(hit => Evaluate(hit, hasEverySet, damage));
+            worstByHits.Add([.. worst.OrderBy(set => (float)set.Survival)]);
+            hasEverySet &= candidates <= width;
         }
 
-        return levels;
+        return worstByHits;
     }
 
-    private static (List<int[]> Worst, long Offered) Extend(List<int[]> sets, bool complete, int width, Damage damage)
+    private static WorstSet Evaluate(int[] hit, bool wasSearchComplete, Damage damage)
     {
-        // The queue gives up its mildest set first, and among equals the latest.
+        // No set can be worse than one that is certain to fail the system.
+        var survival = damage.Survival(hit);
+        return new WorstSet(hit, survival, Proven: wasSearchComplete || survival == 0);
+    }
+
+    /// <summary>Adds one element to each set in every way, and gives the worst results, worst first.</summary>
+    /// <param name="candidates">How many larger sets were rated.</param>
+    private static List<int[]> Extend(List<int[]> sets, bool hasEverySet, int width, Damage damage, out long candidates)
+    {
+        // The queue drops its mildest set first, and among equals the latest.
         var worst = new PriorityQueue<int[], (double Harm, long Earliness)>();
-        var seen = new HashSet<int[]>(new IntArrayComparer());
+        var queued = new HashSet<int[]>(new IntArrayComparer());
         var slopes = new double[damage.Intact.Length];
-        var offered = 0L;
+        candidates = 0;
         foreach (var set in sets)
         {
             var survival = damage.Diagram.Evaluate(damage.EventsAfter(set), slopes).False;
             foreach (var added in damage.Exposed)
             {
-                // While every set is at hand, adding only later elements reaches each larger set once.
-                if (complete ? set is [.., var last] && added <= last : set.Contains(added))
+                if (!ShouldAdd(set, added, hasEverySet))
                 {
                     continue;
                 }
 
-                var rank = (
-                    Math.Round(((damage.Damaged[added] - damage.Intact[added]) * slopes[added]) - survival, 15),
-                    -++offered
-                );
+                candidates++;
+                var addedFailure = (damage.Damaged[added] - damage.Intact[added]) * slopes[added];
+                var rank = (Harm: Math.Round(addedFailure - survival, HarmDecimals), Earliness: -candidates);
                 if (worst.Count == width && worst.TryPeek(out _, out var mildest) && rank.CompareTo(mildest) < 0)
                 {
                     continue;
@@ -69,20 +77,30 @@ internal static class WorstSets
 
                 int[] larger = [.. set, added];
                 Array.Sort(larger);
-                if (seen.Add(larger))
+                if (!queued.Add(larger))
                 {
-                    worst.Enqueue(larger, rank);
-                    if (worst.Count > width)
-                    {
-                        seen.Remove(worst.Dequeue());
-                    }
+                    continue;
+                }
+
+                worst.Enqueue(larger, rank);
+                if (worst.Count > width)
+                {
+                    queued.Remove(worst.Dequeue());
                 }
             }
         }
 
-        return (
-            [.. worst.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => item.Element)],
-            offered
-        );
+        return [.. worst.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => item.Element)];
+    }
+
+    private static bool ShouldAdd(int[] set, int element, bool hasEverySet)
+    {
+        // While the beam holds every set, adding only later elements reaches each larger set once.
+        if (hasEverySet)
+        {
+            return set.Length == 0 || element > set[^1];
+        }
+
+        return !set.Contains(element);
     }
 }

@@ -2,22 +2,37 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Structures.Bdd;
 
-/// <summary>What compiling may use. The result depends on the memory, but not on how the jobs are run.</summary>
-internal sealed record CompileLimits(int Megabytes = 128)
+/// <summary>The memory and threads that the compiler may use.</summary>
+/// <remarks>The compiled diagram depends on the memory limit, but not on how the jobs are run.</remarks>
+internal sealed record CompileLimits(int Megabytes = CompileLimits.DefaultMegabytes)
 {
-    /// <summary>A node's 23 bytes of tables, and room for growing them and for evaluating the result.</summary>
+    /// <summary>The monitor allows its model this much.</summary>
+    private const int DefaultMegabytes = 128;
+
+    /// <summary>A node takes 23 bytes of tables. The rest is room to grow them and to evaluate the result.</summary>
     private const int BytesPerNode = 64;
 
-    /// <summary>Runs independent jobs, side by side if it likes, and returns when all are done.</summary>
-    public Action<Action[]> RunAll { get; init; } = jobs => Array.ForEach(jobs, job => job());
+    /// <summary>Twice a node's number must still fit in an <see cref="int"/>.</summary>
+    private const int MaxAddressableNodes = 1 << 29;
+
+    /// <summary>Runs independent jobs, in parallel or in turn, and returns when all are done.</summary>
+    public Action<Action[]> RunAll { get; init; } = RunInTurn;
 
     public CancellationToken Stop { get; init; }
 
-    /// <summary>What the user can do about a refusal.</summary>
+    /// <summary>Tells the user what to do when the structure is too large.</summary>
     public string Advice { get; init; } = "let fewer distant parts share blocks";
 
-    public int MaxNodes => (int)Math.Min(((long)Megabytes << 20) / BytesPerNode, 1 << 29);
+    public int MaxNodes => (int)Math.Min(((long)Megabytes << 20) / BytesPerNode, MaxAddressableNodes);
 
     public BadInputException TooLarge() =>
         new($"the structure is too large to compute exactly within {Megabytes} MB of memory; {Advice}");
+
+    private static void RunInTurn(Action[] jobs)
+    {
+        foreach (var job in jobs)
+        {
+            job();
+        }
+    }
 }

@@ -1,12 +1,13 @@
 namespace Sparewatch.Core.Structures.Bdd;
 
-/// <summary>Collects the decisions of one module after another.</summary>
+/// <summary>Collects the decision nodes of all modules into one <see cref="Diagram"/>.</summary>
 internal sealed class DiagramBuilder(int events)
 {
     private BddNode[] _decisions = [];
 
     public int Count { get; private set; }
 
+    /// <summary>Makes room for more nodes. It must come before <see cref="Add"/>.</summary>
     public void Reserve(int more)
     {
         if (Count + more > _decisions.Length)
@@ -18,7 +19,8 @@ internal sealed class DiagramBuilder(int events)
     /// <returns>The new decision's literal.</returns>
     public int Add(int test, int then, int otherwise)
     {
-        _decisions[Count++] = new BddNode(test, then, otherwise);
+        _decisions[Count] = new BddNode(test, then, otherwise);
+        Count++;
         return 2 * (events + Count);
     }
 

@@ -1,83 +1,129 @@
 namespace Sparewatch.Core.Structures.Bdd;
 
-/// <summary>Takes out what the ORs under an AND share: (a or b) and (a or c) becomes a or (b and c), and a and (a or b) becomes a.</summary>
-/// <remarks>An OR is a negated AND, so the same rule covers the ANDs under an OR.</remarks>
+/// <summary>Factors out the inputs that the ORs under an AND share.</summary>
+/// <remarks>
+/// By distribution, (a or b) and (a or c) becomes a or (b and c). By absorption, a and (a or b) becomes a. An OR is
+/// stored as a negated AND, so the same two rules cover the ANDs under an OR.
+/// </remarks>
 internal static class Factoring
 {
-    public static GateGraph Apply(GateGraph logic)
+    public static GateGraph Apply(GateGraph graph)
     {
-        var uses = logic.Uses();
-        var rewrite = new Rewrite(logic);
-        for (var node = logic.Events + 1; node < logic.Nodes; node++)
+        var uses = graph.Uses();
+        var rewrite = new Rewrite(graph);
+        for (var node = graph.Events + 1; node < graph.Nodes; node++)
         {
-            if (uses[node] > 0)
+            if (uses[node] == 0)
             {
-                var inputs = rewrite.Of(logic[node].Inputs);
-                if (logic[node].IsAnd)
-                {
-                    Absorb(inputs, rewrite.Target);
-                    TakeOutShared(inputs, logic[node].Inputs, uses, rewrite.Target);
-                }
-
-                rewrite.Set(node, rewrite.Target.AtLeast(logic[node].Needed, inputs));
+                continue;
             }
+
+            var gate = graph[node];
+            var inputs = rewrite.Of(gate.Inputs);
+            if (gate.IsAnd)
+            {
+                Absorb(inputs, rewrite.Target);
+                FactorOutShared(inputs, gate.Inputs, uses, rewrite.Target);
+            }
+
+            rewrite.Set(node, rewrite.Target.AtLeast(gate.Needed, inputs));
         }
 
         return rewrite.Finish();
     }
 
-    /// <summary>The negated members of an OR; none for anything else.</summary>
-    private static int[] Members(int literal, GateGraph logic) =>
-        (literal & 1) == 1 && logic[literal >> 1].IsAnd ? logic[literal >> 1].Inputs : [];
+    /// <summary>Gives the negated members of an OR, and none for any other literal.</summary>
+    private static int[] NegatedMembers(int literal, GateGraph graph)
+    {
+        var gate = graph[literal >> 1];
+        var isOr = (literal & 1) == 1 && gate.IsAnd;
+        return isOr ? gate.Inputs : [];
+    }
 
-    private static void Absorb(int[] inputs, GateGraph logic)
+    /// <summary>Replaces an OR by true when one of its members is also an input of the AND.</summary>
+    private static void Absorb(int[] inputs, GateGraph graph)
     {
         var siblings = (int[])inputs.Clone();
         Array.Sort(siblings);
         foreach (ref var input in inputs.AsSpan())
         {
-            foreach (var member in Members(input, logic))
+            foreach (var member in NegatedMembers(input, graph))
             {
-                input = Array.BinarySearch(siblings, member ^ 1) >= 0 ? GateGraph.True : input;
+                if (Array.BinarySearch(siblings, member ^ 1) >= 0)
+                {
+                    input = GateGraph.True;
+                }
             }
         }
     }
 
-    private static void TakeOutShared(int[] inputs, int[] original, int[] uses, GateGraph logic)
+    /// <summary>Joins the ORs that share a member, starting with the member that the most ORs share.</summary>
+    private static void FactorOutShared(int[] inputs, int[] originalInputs, int[] uses, GateGraph graph)
     {
-        // An OR that other gates use too must be built anyway, so taking it apart would only add work.
-        var holders = new Dictionary<int, List<int>>();
-        var repeated = new List<List<int>>();
+        var groups = PlacesSharingAMember(inputs, originalInputs, uses, graph);
+        groups.Sort((first, second) => second.Count - first.Count);
+        var isJoined = new bool[inputs.Length];
+        foreach (var group in groups)
+        {
+            var places = group.FindAll(place => !isJoined[place]);
+            if (places.Count < 2)
+            {
+                continue;
+            }
+
+            var joined = Join(places.ConvertAll(place => NegatedMembers(inputs[place], graph)), graph);
+            foreach (var place in places)
+            {
+                isJoined[place] = true;
+                inputs[place] = joined;
+            }
+        }
+    }
+
+    /// <summary>For each member that several ORs hold, lists the places of those ORs among the inputs.</summary>
+    private static List<List<int>> PlacesSharingAMember(int[] inputs, int[] originalInputs, int[] uses, GateGraph graph)
+    {
+        var placesByMember = new Dictionary<int, List<int>>();
+        var groups = new List<List<int>>();
         for (var place = 0; place < inputs.Length; place++)
         {
-            foreach (var member in uses[original[place] >> 1] == 1 ? Members(inputs[place], logic) : [])
+            // An OR that other gates use too must be built anyway, so taking it apart would only add work.
+            if (uses[originalInputs[place] >> 1] != 1)
             {
-                var places = holders.TryGetValue(member, out var known) ? known : holders[member] = [];
+                continue;
+            }
+
+            foreach (var member in NegatedMembers(inputs[place], graph))
+            {
+                if (!placesByMember.TryGetValue(member, out var places))
+                {
+                    places = [];
+                    placesByMember[member] = places;
+                }
+
                 places.Add(place);
                 if (places.Count == 2)
                 {
-                    repeated.Add(places);
+                    groups.Add(places);
                 }
             }
         }
 
-        var taken = new bool[inputs.Length];
-        repeated.Sort((a, b) => b.Count - a.Count);
-        foreach (var candidates in repeated)
-        {
-            if (candidates.FindAll(place => !taken[place]) is { Count: > 1 } places)
-            {
-                var joined = Join(places.ConvertAll(place => Members(inputs[place], logic)), logic);
-                places.ForEach(place => (taken[place], inputs[place]) = (true, joined));
-            }
-        }
+        return groups;
     }
 
-    private static int Join(List<int[]> ors, GateGraph logic)
+    /// <summary>Builds the AND of several ORs, with their shared members factored out.</summary>
+    /// <param name="ors">The negated members of each OR.</param>
+    private static int Join(List<int[]> ors, GateGraph graph)
     {
         var shared = new HashSet<int>(ors[0]);
-        ors.ForEach(shared.IntersectWith);
-        var rests = ors.ConvertAll(members => logic.And(Array.FindAll(members, member => !shared.Contains(member))));
-        return logic.And([.. Array.FindAll(ors[0], shared.Contains), logic.Or(rests.ToArray())]) ^ 1;
+        foreach (var members in ors)
+        {
+            shared.IntersectWith(members);
+        }
+
+        var rests = ors.ConvertAll(members => graph.And(Array.FindAll(members, member => !shared.Contains(member))));
+        var sharedInOrder = Array.FindAll(ors[0], shared.Contains);
+        return graph.And([.. sharedInOrder, graph.Or(rests.ToArray())]) ^ 1;
     }
 }

@@ -1,6 +1,6 @@
 namespace Sparewatch.Core.Structures.Bdd;
 
-/// <summary>True when <paramref name="Needed"/> of its input literals are.</summary>
+/// <summary>A gate that is true when at least <paramref name="Needed"/> of its input literals are.</summary>
 internal readonly record struct Gate(int Needed, int[] Inputs)
 {
     public bool IsAnd => Needed == Inputs.Length;
@@ -9,21 +9,25 @@ internal readonly record struct Gate(int Needed, int[] Inputs)
 /// <summary>A Boolean function of independent events, as a graph of shared gates.</summary>
 /// <remarks>
 /// Node 0 is false, the events follow, and then the gates, each after its inputs, so that no walk needs recursion.
-/// A literal is twice a node, plus one when negated. An OR is stored as a negated AND, and equal gates are one node.
+/// A literal is twice a node, plus one when negated: <c>literal >> 1</c> is its node, and <c>literal ^ 1</c> is its
+/// negation. An OR is stored as a negated AND, and equal gates are one node.
 /// </remarks>
 internal sealed class GateGraph
 {
     public const int False = 0;
     public const int True = 1;
 
-    private readonly Dictionary<int[], int> _known = new(new IntArrayComparer());
+    // The array doubles when it is full, so any small number would do.
+    private const int InitialGateCapacity = 16;
+
+    private readonly Dictionary<int[], int> _nodeByGate = new(new IntArrayComparer());
     private Gate[] _nodes;
 
     public GateGraph(int events)
     {
         Events = events;
         Nodes = events + 1;
-        _nodes = new Gate[Nodes + 16];
+        _nodes = new Gate[Nodes + InitialGateCapacity];
         Array.Fill(_nodes, new Gate(0, []));
     }
 
@@ -37,6 +41,7 @@ internal sealed class GateGraph
     /// <summary>A node's gate; that of an event has no inputs.</summary>
     public Gate this[int node] => _nodes[node];
 
+    /// <summary>Gives the literal of an event. Events are counted from 0.</summary>
     public static int Event(int index) => 2 * (index + 1);
 
     public static int[] Negated(ReadOnlySpan<int> literals)
@@ -79,43 +84,48 @@ internal sealed class GateGraph
         };
     }
 
-    /// <summary>An input that is listed twice counts twice.</summary>
+    /// <summary>Builds a k-out-of-n gate. An input that is listed twice counts twice.</summary>
     public int AtLeast(int needed, ReadOnlySpan<int> inputs)
     {
         needed -= inputs.Count(True);
-        var open = Array.FindAll(inputs.ToArray(), input => input > True);
+        var undecided = Array.FindAll(inputs.ToArray(), input => input > True);
 
         if (needed <= 0)
         {
             return True;
         }
 
-        if (needed > open.Length)
+        if (needed > undecided.Length)
         {
             return False;
         }
 
-        if (needed == open.Length)
+        if (needed == undecided.Length)
         {
-            return And(open);
+            return And(undecided);
         }
 
         if (needed == 1)
         {
-            return Or(open);
+            return Or(undecided);
         }
 
-        return Add(needed, open);
+        return Add(needed, undecided);
     }
 
-    /// <summary>How often each node is an input on the way to the top, which itself counts once.</summary>
+    /// <summary>Counts how often each node is an input on the way to the top. The top itself counts once.</summary>
     public int[] Uses()
     {
         var uses = new int[Nodes];
         uses[Top >> 1] = 1;
         for (var node = Top >> 1; node > Events; node--)
         {
-            foreach (var input in uses[node] > 0 ? _nodes[node].Inputs : [])
+            if (uses[node] == 0)
+            {
+                continue;
+            }
+
+            foreach (var input in _nodes[node].Inputs)
             {
                 uses[input >> 1]++;
             }
@@ -129,17 +139,20 @@ internal sealed class GateGraph
         // The gate keeps the author's order of inputs, which is a good hint for the order of variables.
         int[] key = [.. inputs, needed];
         Array.Sort(key, 0, inputs.Length);
-        if (!_known.TryGetValue(key, out var node))
+        if (_nodeByGate.TryGetValue(key, out var existing))
         {
-            if (Nodes == _nodes.Length)
-            {
-                Array.Resize(ref _nodes, 2 * Nodes);
-            }
-
-            _known[key] = node = Nodes++;
-            _nodes[node] = new Gate(needed, inputs);
+            return 2 * existing;
         }
 
+        if (Nodes == _nodes.Length)
+        {
+            Array.Resize(ref _nodes, 2 * Nodes);
+        }
+
+        var node = Nodes;
+        Nodes++;
+        _nodeByGate[key] = node;
+        _nodes[node] = new Gate(needed, inputs);
         return 2 * node;
     }
 }

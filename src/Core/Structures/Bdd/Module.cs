@@ -1,35 +1,48 @@
 namespace Sparewatch.Core.Structures.Bdd;
 
-/// <summary>One module on its own: logic whose events stand for the events and the modules directly within it.</summary>
-/// <param name="Leaves">For each of those events, its node in the whole.</param>
+/// <summary>One module, cut out of the whole gate graph.</summary>
+/// <param name="Logic">Its events stand for the events and the modules that lie directly within this module.</param>
+/// <param name="Leaves">For each of those events, its node in the whole graph.</param>
 internal sealed record Module(GateGraph Logic, int[] Leaves)
 {
     public static Module Cut(GateGraph whole, int root, Modules modules)
     {
-        List<int> leaves = [],
-            gates = [root];
+        List<int> leaves = [];
+        List<int> gates = [root];
+
+        // This maps the whole's nodes to the module's literals. Until a gate is built, its entry only marks it as seen.
         var literals = new Dictionary<int, int>();
         for (var i = 0; i < gates.Count; i++)
         {
             foreach (var input in whole[gates[i]].Inputs)
             {
-                if (literals.TryAdd(input >> 1, GateGraph.Event(leaves.Count)))
+                var node = input >> 1;
+                if (!literals.TryAdd(node, GateGraph.Event(leaves.Count)))
                 {
-                    (modules.IsIndependent(input >> 1) ? leaves : gates).Add(input >> 1);
+                    continue;
+                }
+
+                if (modules.IsIndependent(node))
+                {
+                    leaves.Add(node);
+                }
+                else
+                {
+                    gates.Add(node);
                 }
             }
         }
 
-        var logic = new GateGraph(leaves.Count);
+        // In the order of their numbers, gates come after their inputs and the root comes last.
         gates.Sort();
+        var graph = new GateGraph(leaves.Count);
         foreach (var gate in gates)
         {
-            logic.Top = literals[gate] = logic.AtLeast(
-                whole[gate].Needed,
-                Array.ConvertAll(whole[gate].Inputs, input => literals[input >> 1] ^ (input & 1))
-            );
+            var inputs = Array.ConvertAll(whole[gate].Inputs, input => literals[input >> 1] ^ (input & 1));
+            literals[gate] = graph.AtLeast(whole[gate].Needed, inputs);
         }
 
-        return new Module(logic, leaves.ToArray());
+        graph.Top = literals[root];
+        return new Module(graph, leaves.ToArray());
     }
 }

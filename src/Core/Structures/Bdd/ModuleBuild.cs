@@ -2,31 +2,47 @@ using System.Runtime.CompilerServices;
 
 namespace Sparewatch.Core.Structures.Bdd;
 
-/// <summary>The building of one module's diagram under one order of variables. It can be paused and taken up again.</summary>
+/// <summary>Builds one module's diagram under one variable order. The build can be paused and resumed.</summary>
+/// <remarks>
+/// It runs the steps of a <see cref="Schedule"/> in a <see cref="NodeTable"/>. When the table is full, it grows the
+/// table or collects the nodes that no later step needs.
+/// </remarks>
 internal sealed class ModuleBuild
 {
     /// <summary>Below this size, growing costs less than losing the cached results in a collection.</summary>
-    private const int MinCollected = 1 << 20;
+    private const int MinNodesToCollect = 1 << 20;
+
+    /// <summary>A small table grows by this factor, and a large one doubles. The value is tuned.</summary>
+    private const int SmallTableGrowthFactor = 4;
+
+    /// <summary>The table grows if more than one node in this many survives a collection. The value is tuned.</summary>
+    private const int MinCapacityPerSurvivor = 3;
+
+    /// <summary>A step that does more work than this for each node of capacity has outgrown the cache.</summary>
+    private const long MaxStepWorkPerNode = 2;
 
     private readonly Schedule _schedule;
     private readonly NodeTable _table;
     private readonly int[] _order;
+
+    // For each node of the schedule, these hold its edge in the table and the last step that reads it.
     private readonly int[] _edges;
     private readonly int[] _lastUse;
     private int _step;
     private long _workBeforeStep;
     private bool _collectedInThisStep;
 
-    public ModuleBuild(GateGraph logic, int[] order)
+    public ModuleBuild(GateGraph graph, int[] order)
     {
-        _schedule = new Schedule(logic, order);
+        _schedule = new Schedule(graph, order);
         _table = new NodeTable(order.Length);
         _order = order;
         _edges = new int[_schedule.FirstResult + _schedule.Steps];
         _lastUse = new int[_edges.Length];
         for (var step = 0; step < _schedule.Steps; step++)
         {
-            _lastUse[_schedule.Left(step) >> 1] = _lastUse[_schedule.Right(step) >> 1] = step;
+            _lastUse[_schedule.Left(step) >> 1] = step;
+            _lastUse[_schedule.Right(step) >> 1] = step;
         }
 
         _lastUse[_schedule.Top >> 1] = int.MaxValue;
@@ -36,34 +52,38 @@ internal sealed class ModuleBuild
         }
     }
 
-    /// <summary>The steps still to do, which are the same in number under any order.</summary>
+    /// <summary>The steps still to do. Every variable order has the same number of steps in all.</summary>
     public int StepsLeft => _schedule.Steps - _step;
 
     public long Work => _table.Work;
 
     public int Capacity => _table.Capacity;
 
-    /// <summary>Whether it cannot go on without a larger table than it was last allowed.</summary>
+    /// <summary>Whether the build needs a larger table than its last run allowed.</summary>
     public bool IsStuck { get; private set; }
 
-    public void Run(long work, int mostNodes)
+    /// <summary>Builds until the diagram is done, the work is used up, or the build is stuck.</summary>
+    public void Run(long work, int maxNodes)
     {
         IsStuck = false;
-        for (var limit = Work + work; StepsLeft > 0 && !IsStuck && Work <= limit; )
+        var workLimit = Work + work;
+        while (StepsLeft > 0 && !IsStuck && Work <= workLimit)
         {
             // A step that works long but makes few nodes has outgrown the cache, and would go on repeating itself.
-            var canGrow = 2L * Capacity <= mostNodes;
-            var patience = canGrow ? _workBeforeStep + (2L * Capacity) : long.MaxValue;
-            var edge = _table.And(Edge(_schedule.Left(_step)), Edge(_schedule.Right(_step)), Math.Min(limit, patience));
+            var canGrow = 2L * Capacity <= maxNodes;
+            var growAtWork = canGrow ? _workBeforeStep + (MaxStepWorkPerNode * Capacity) : long.MaxValue;
+            var left = Edge(_schedule.Left(_step));
+            var right = Edge(_schedule.Right(_step));
+            var edge = _table.And(left, right, Math.Min(workLimit, growAtWork));
             if (edge != NodeTable.Unfinished)
             {
-                (_edges[_schedule.FirstResult + _step++], _workBeforeStep, _collectedInThisStep) = (edge, Work, false);
+                FinishStep(edge);
             }
             else if (_table.Count == Capacity)
             {
-                MakeRoom(canGrow, mostNodes);
+                MakeRoom(canGrow, maxNodes);
             }
-            else if (Work > patience)
+            else if (Work > growAtWork)
             {
                 _table.Resize(2 * Capacity);
             }
@@ -71,7 +91,7 @@ internal sealed class ModuleBuild
     }
 
     /// <summary>Adds the finished diagram to a larger one, and gives the literal of its root there.</summary>
-    /// <param name="leaves">The literal there of each of the module's events.</param>
+    /// <param name="leaves">For each of the module's events, its literal in the larger diagram.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int CopyTo(DiagramBuilder target, int[] leaves)
     {
@@ -81,40 +101,53 @@ internal sealed class ModuleBuild
         for (var i = 1; i < literals.Length; i++)
         {
             var node = _table[i];
-            literals[i] = target.Add(
-                leaves[_order[node.Level] - 1],
-                literals[node.High >> 1] ^ (node.High & 1),
-                literals[node.Low >> 1]
-            );
+            var test = leaves[_order[node.Level] - 1];
+            var then = literals[node.High >> 1] ^ (node.High & 1);
+            var otherwise = literals[node.Low >> 1];
+            literals[i] = target.Add(test, then, otherwise);
         }
 
         var root = Edge(_schedule.Top);
         return literals[root >> 1] ^ (root & 1);
     }
 
-    private void MakeRoom(bool canGrow, int mostNodes)
+    private void FinishStep(int edge)
     {
-        if (canGrow && (_collectedInThisStep || Capacity < MinCollected))
+        _edges[_schedule.FirstResult + _step] = edge;
+        _step++;
+        _workBeforeStep = Work;
+        _collectedInThisStep = false;
+    }
+
+    private void MakeRoom(bool canGrow, int maxNodes)
+    {
+        if (canGrow && (_collectedInThisStep || Capacity < MinNodesToCollect))
         {
-            _table.Resize(4L * Capacity <= Math.Min(mostNodes, MinCollected) ? 4 * Capacity : 2 * Capacity);
+            var staysSmall = (long)SmallTableGrowthFactor * Capacity <= Math.Min(maxNodes, MinNodesToCollect);
+            _table.Resize(staysSmall ? SmallTableGrowthFactor * Capacity : 2 * Capacity);
+            return;
         }
-        else if (_collectedInThisStep)
+
+        if (_collectedInThisStep)
         {
             IsStuck = true;
+            return;
         }
-        else
-        {
-            Collect();
-            _collectedInThisStep = true;
-            _table.Resize(canGrow && _table.Count > Capacity / 3 ? 2 * Capacity : Capacity);
-        }
+
+        Collect();
+        _collectedInThisStep = true;
+        var isStillCrowded = _table.Count > Capacity / MinCapacityPerSurvivor;
+        _table.Resize(canGrow && isStillCrowded ? 2 * Capacity : Capacity);
     }
 
     private void Collect()
     {
         for (var i = 0; i < _edges.Length; i++)
         {
-            _edges[i] = _lastUse[i] < _step ? GateGraph.False : _edges[i];
+            if (_lastUse[i] < _step)
+            {
+                _edges[i] = GateGraph.False;
+            }
         }
 
         _table.Collect(_edges);

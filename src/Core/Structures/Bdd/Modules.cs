@@ -1,125 +1,179 @@
 namespace Sparewatch.Core.Structures.Bdd;
 
-/// <summary>Finds modules: gates whose events occur nowhere else, and which can therefore stand as one variable.</summary>
+/// <summary>Finds modules: gates whose events occur nowhere else, and which can so stand as one variable.</summary>
 /// <remarks>
-/// Dutuit and Rauzy's test: in a depth-first walk, every visit to a module's descendants falls between entering and leaving it.
+/// This is Dutuit and Rauzy's linear-time test. A depth-first walk numbers its visits. A gate is a module if every
+/// visit to its descendants falls between entering and leaving it.
 /// </remarks>
 internal sealed class Modules
 {
+    // For each node, these hold the visits at which the walk entered and left it. Zero means that it is not in use.
     private readonly int[] _entered;
-    private readonly int[] _left;
+    private readonly int[] _exited;
+
+    // For each node, these hold the first and the last visit to it or to any of its descendants.
     private readonly int[] _earliest;
     private readonly int[] _latest;
-    private readonly bool[] _independent;
+    private readonly bool[] _isIndependent;
 
-    public Modules(GateGraph logic)
+    public Modules(GateGraph graph)
     {
-        _entered = new int[logic.Nodes];
-        _left = new int[logic.Nodes];
-        _latest = new int[logic.Nodes];
-        _independent = new bool[logic.Nodes];
-        Walk(logic);
+        _entered = new int[graph.Nodes];
+        _exited = new int[graph.Nodes];
+        _latest = new int[graph.Nodes];
+        _isIndependent = new bool[graph.Nodes];
+        NumberVisits(graph);
         _earliest = (int[])_entered.Clone();
-        for (var node = 1; node < logic.Nodes; node++)
+        for (var node = 1; node < graph.Nodes; node++)
         {
-            _independent[node] = _entered[node] > 0;
-            foreach (var input in _entered[node] > 0 ? logic[node].Inputs : [])
+            if (!IsInUse(node))
             {
-                _independent[node] &= IsWithin(_earliest[input >> 1], _latest[input >> 1], node);
-                _earliest[node] = Math.Min(_earliest[node], _earliest[input >> 1]);
-                _latest[node] = Math.Max(_latest[node], _latest[input >> 1]);
+                continue;
+            }
+
+            _isIndependent[node] = true;
+            foreach (var input in graph[node].Inputs)
+            {
+                var child = input >> 1;
+                _isIndependent[node] &= IsWithin(_earliest[child], _latest[child], node);
+                _earliest[node] = Math.Min(_earliest[node], _earliest[child]);
+                _latest[node] = Math.Max(_latest[node], _latest[child]);
             }
         }
     }
 
     /// <summary>Whether a node is a module or an event, and is in use.</summary>
-    public bool IsIndependent(int node) => _independent[node];
+    public bool IsIndependent(int node) => _isIndependent[node];
 
     /// <summary>Gives a gate of their own to any inputs of an AND that could be a module together.</summary>
-    public static GateGraph Expose(GateGraph logic) => SplitGates(JoinTwins(logic));
+    public static GateGraph Expose(GateGraph graph) => SplitGates(JoinCooccurringInputs(graph));
 
     /// <summary>Joins independent inputs that only ever occur together.</summary>
-    private static GateGraph JoinTwins(GateGraph logic)
+    private static GateGraph JoinCooccurringInputs(GateGraph graph)
     {
-        var modules = new Modules(logic);
-        var uses = logic.Uses();
-        var users = new List<int>?[2 * logic.Nodes];
-        for (var node = logic.Events + 1; node < logic.Nodes; node++)
-        {
-            foreach (var input in uses[node] > 0 && logic[node].IsAnd ? logic[node].Inputs : [])
-            {
-                (users[input] ??= []).Add(node);
-            }
-        }
-
-        var byUsers = new Dictionary<int[], List<int>>(new IntArrayComparer());
-        var twins = new List<int>?[users.Length];
-        for (var literal = 0; literal < users.Length; literal++)
-        {
-            if (users[literal] is { } gates && gates.Count == uses[literal >> 1] && modules.IsIndependent(literal >> 1))
-            {
-                var key = gates.ToArray();
-                (twins[literal] = byUsers.TryGetValue(key, out var known) ? known : byUsers[key] = []).Add(literal);
-            }
-        }
-
-        var rewrite = new Rewrite(logic);
-        for (var node = logic.Events + 1; node < logic.Nodes; node++)
+        var uses = graph.Uses();
+        var groupOf = FindCooccurringInputs(graph, uses);
+        var rewrite = new Rewrite(graph);
+        for (var node = graph.Events + 1; node < graph.Nodes; node++)
         {
             if (uses[node] > 0)
             {
-                var inputs = Array.ConvertAll(logic[node].Inputs, input => twins[input] switch
-                    {
-                        null => rewrite.Of(input),
-                        var all when all[0] == input => rewrite.Target.And(rewrite.Of(all.ToArray())),
-                        _ => GateGraph.True,
-                    });
-                rewrite.Set(node, rewrite.Target.AtLeast(logic[node].Needed, inputs));
+                var inputs = Array.ConvertAll(graph[node].Inputs, RewriteInput);
+                rewrite.Set(node, rewrite.Target.AtLeast(graph[node].Needed, inputs));
             }
         }
 
         return rewrite.Finish();
-    }
 
-    /// <summary>Groups an AND's inputs whose visits overlap each other's and nothing else's.</summary>
-    private static GateGraph SplitGates(GateGraph logic)
-    {
-        var modules = new Modules(logic);
-        var rewrite = new Rewrite(logic);
-        for (var node = logic.Events + 1; node < logic.Nodes; node++)
+        int RewriteInput(int input)
         {
-            if (modules._entered[node] > 0)
+            if (groupOf[input] is not { } group)
             {
-                var inputs = rewrite.Of(logic[node].Inputs);
-                if (logic[node].IsAnd && inputs.Length > 2)
-                {
-                    modules.Group(node, logic[node].Inputs, inputs, rewrite.Target);
-                }
-
-                rewrite.Set(node, rewrite.Target.AtLeast(logic[node].Needed, inputs));
+                return rewrite.Of(input);
             }
+
+            // The first member of a group stands for all of it, and the others drop out of the AND.
+            return input == group[0] ? rewrite.Target.And(rewrite.Of(group.ToArray())) : GateGraph.True;
+        }
+    }
+
+    /// <returns>For each independent literal that only ANDs use, all such literals that have the same users.</returns>
+    private static List<int>?[] FindCooccurringInputs(GateGraph graph, int[] uses)
+    {
+        var modules = new Modules(graph);
+        var usersOf = FindAndUsers(graph, uses);
+        var groupByUsers = new Dictionary<int[], List<int>>(new IntArrayComparer());
+        var groupOf = new List<int>?[usersOf.Length];
+        for (var literal = 0; literal < usersOf.Length; literal++)
+        {
+            var node = literal >> 1;
+            if (usersOf[literal] is not { } users || users.Count != uses[node] || !modules.IsIndependent(node))
+            {
+                continue;
+            }
+
+            var key = users.ToArray();
+            if (!groupByUsers.TryGetValue(key, out var group))
+            {
+                group = [];
+                groupByUsers[key] = group;
+            }
+
+            group.Add(literal);
+            groupOf[literal] = group;
+        }
+
+        return groupOf;
+    }
+
+    /// <returns>For each literal, the ANDs that have it as an input.</returns>
+    private static List<int>?[] FindAndUsers(GateGraph graph, int[] uses)
+    {
+        var usersOf = new List<int>?[2 * graph.Nodes];
+        for (var node = graph.Events + 1; node < graph.Nodes; node++)
+        {
+            if (uses[node] == 0 || !graph[node].IsAnd)
+            {
+                continue;
+            }
+
+            foreach (var input in graph[node].Inputs)
+            {
+                var users = usersOf[input] ?? [];
+                users.Add(node);
+                usersOf[input] = users;
+            }
+        }
+
+        return usersOf;
+    }
+
+    /// <summary>Splits each wide AND into the groups of its inputs that are modules.</summary>
+    private static GateGraph SplitGates(GateGraph graph)
+    {
+        var modules = new Modules(graph);
+        var rewrite = new Rewrite(graph);
+        for (var node = graph.Events + 1; node < graph.Nodes; node++)
+        {
+            if (!modules.IsInUse(node))
+            {
+                continue;
+            }
+
+            var gate = graph[node];
+            var inputs = rewrite.Of(gate.Inputs);
+            if (gate.IsAnd && inputs.Length > 2)
+            {
+                modules.GroupInputs(node, gate.Inputs, inputs, rewrite.Target);
+            }
+
+            rewrite.Set(node, rewrite.Target.AtLeast(gate.Needed, inputs));
         }
 
         return rewrite.Finish();
     }
 
-    private void Group(int node, int[] original, int[] inputs, GateGraph target)
+    /// <summary>Groups the inputs of an AND whose ranges of visits overlap each other and nothing else.</summary>
+    private void GroupInputs(int node, int[] originalInputs, int[] inputs, GateGraph target)
     {
         var starts = new int[inputs.Length];
         var places = new int[inputs.Length];
         for (var i = 0; i < places.Length; i++)
         {
-            starts[i] = _earliest[original[i] >> 1];
+            starts[i] = _earliest[originalInputs[i] >> 1];
             places[i] = i;
         }
 
         Array.Sort(starts, places);
-        for (int first = 0, end; first < places.Length; first = end)
+        var first = 0;
+        while (first < places.Length)
         {
             var latest = starts[first];
-            for (end = first; end < places.Length && starts[end] <= latest; end++)
+            var end = first;
+            while (end < places.Length && starts[end] <= latest)
             {
-                latest = Math.Max(latest, _latest[original[places[end]] >> 1]);
+                latest = Math.Max(latest, _latest[originalInputs[places[end]] >> 1]);
+                end++;
             }
 
             if (end - first > 1 && IsWithin(starts[first], latest, node))
@@ -127,35 +181,49 @@ internal sealed class Modules
                 var members = places[first..end];
                 Array.Sort(members);
                 var group = target.And(Array.ConvertAll(members, place => inputs[place]));
-                Array.ForEach(members, place => inputs[place] = group);
+                foreach (var place in members)
+                {
+                    inputs[place] = group;
+                }
             }
+
+            first = end;
         }
     }
 
-    private bool IsWithin(int earliest, int latest, int node) => earliest > _entered[node] && latest < _left[node];
+    private bool IsInUse(int node) => _entered[node] > 0;
 
-    private void Walk(GateGraph logic)
+    private bool IsWithin(int earliest, int latest, int node) => earliest > _entered[node] && latest < _exited[node];
+
+    /// <summary>Walks the graph depth first, with its own stack, since a tree can have any depth.</summary>
+    private void NumberVisits(GateGraph graph)
     {
-        int[] path = new int[logic.Nodes],
-            next = new int[logic.Nodes];
+        var path = new int[graph.Nodes];
+        var nextInput = new int[graph.Nodes];
         var depth = 0;
-        var clock = 1;
-        _entered[path[0] = logic.Top >> 1] = clock;
+        var visit = 1;
+        path[0] = graph.Top >> 1;
+        _entered[path[0]] = visit;
         while (depth >= 0)
         {
+            visit++;
             var node = path[depth];
-            if (next[node] == logic[node].Inputs.Length)
+            if (nextInput[node] == graph[node].Inputs.Length)
             {
-                _latest[node] = _left[node] = ++clock;
+                _exited[node] = visit;
+                _latest[node] = visit;
                 depth--;
                 continue;
             }
 
-            var input = logic[node].Inputs[next[node]++] >> 1;
-            _latest[input] = ++clock;
-            if (_entered[input] == 0)
+            var child = graph[node].Inputs[nextInput[node]] >> 1;
+            nextInput[node]++;
+            _latest[child] = visit;
+            if (_entered[child] == 0)
             {
-                _entered[path[++depth] = input] = clock;
+                _entered[child] = visit;
+                depth++;
+                path[depth] = child;
             }
         }
     }

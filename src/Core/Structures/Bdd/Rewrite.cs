@@ -1,6 +1,6 @@
 namespace Sparewatch.Core.Structures.Bdd;
 
-/// <summary>A copy of some logic in the making, with the literal that each of the original's nodes has become.</summary>
+/// <summary>Builds a changed copy of a gate graph, and maps each original node to its literal in the copy.</summary>
 internal sealed class Rewrite
 {
     private readonly int[] _literals;
@@ -19,6 +19,7 @@ internal sealed class Rewrite
 
     public GateGraph Target { get; }
 
+    /// <summary>Gives the literal in the copy for a literal of the original.</summary>
     public int Of(int literal) => _literals[literal >> 1] ^ (literal & 1);
 
     public int[] Of(int[] literals) => Array.ConvertAll(literals, Of);

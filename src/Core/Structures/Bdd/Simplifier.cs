@@ -1,31 +1,36 @@
 namespace Sparewatch.Core.Structures.Bdd;
 
-/// <summary>Rewrites logic into an equal form that has fewer shared inputs, and so more modules and smaller diagrams.</summary>
+/// <summary>Rewrites a gate graph into an equivalent one with fewer shared inputs.</summary>
+/// <remarks>
+/// Fewer shared inputs give more modules and smaller diagrams. Flattening and <see cref="Factoring"/> take turns for as
+/// long as the graph shrinks.
+/// </remarks>
 internal static class Simplifier
 {
+    /// <summary>This bounds the time spent on a graph that keeps shrinking a little. The value is tuned.</summary>
     private const int MaxRounds = 8;
 
-    public static GateGraph Simplify(GateGraph logic)
+    public static GateGraph Simplify(GateGraph graph)
     {
-        logic = Flatten(logic);
+        graph = Flatten(graph);
         for (var round = 0; round < MaxRounds; round++)
         {
-            var factored = Flatten(Factoring.Apply(logic));
-            if (Size(factored) >= Size(logic))
+            var factored = Flatten(Factoring.Apply(graph));
+            if (Size(factored) >= Size(graph))
             {
                 break;
             }
 
-            logic = factored;
+            graph = factored;
         }
 
-        return logic;
+        return graph;
     }
 
-    private static int Size(GateGraph logic)
+    private static int Size(GateGraph graph)
     {
         var size = 0;
-        foreach (var uses in logic.Uses())
+        foreach (var uses in graph.Uses())
         {
             size += uses;
         }
@@ -34,53 +39,70 @@ internal static class Simplifier
     }
 
     /// <summary>Merges an AND into the AND that is its only user.</summary>
-    private static GateGraph Flatten(GateGraph logic)
+    private static GateGraph Flatten(GateGraph graph)
     {
-        var uses = logic.Uses();
-        var merged = new bool[logic.Nodes];
-        for (var node = logic.Events + 1; node < logic.Nodes; node++)
+        var uses = graph.Uses();
+        var isMerged = FindMergeableGates(graph, uses);
+        var rewrite = new Rewrite(graph);
+        var inputs = new List<int>();
+        var pending = new List<int>();
+        for (var node = graph.Events + 1; node < graph.Nodes; node++)
         {
-            foreach (var input in uses[node] > 0 && logic[node].IsAnd ? logic[node].Inputs : [])
-            {
-                merged[input >> 1] =
-                    (input & 1) == 0 && input >> 1 > logic.Events && uses[input >> 1] == 1 && logic[input >> 1].IsAnd;
-            }
-        }
-
-        var rewrite = new Rewrite(logic);
-        List<int> inputs = [],
-            pending = [];
-        for (var node = logic.Events + 1; node < logic.Nodes; node++)
-        {
-            if (uses[node] == 0 || merged[node])
+            if (uses[node] == 0 || isMerged[node])
             {
                 continue;
             }
 
             inputs.Clear();
-            pending.Add(2 * node);
+            PushInputs(graph[node], pending);
             while (pending.Count > 0)
             {
                 var literal = pending[^1];
                 pending.RemoveAt(pending.Count - 1);
-                if (literal != 2 * node && !merged[literal >> 1])
+                if (isMerged[literal >> 1])
+                {
+                    PushInputs(graph[literal >> 1], pending);
+                }
+                else
                 {
                     inputs.Add(rewrite.Of(literal));
-                    continue;
-                }
-
-                for (var i = logic[literal >> 1].Inputs.Length - 1; i >= 0; i--)
-                {
-                    pending.Add(logic[literal >> 1].Inputs[i]);
                 }
             }
 
-            rewrite.Set(
-                node,
-                rewrite.Target.AtLeast(logic[node].IsAnd ? inputs.Count : logic[node].Needed, inputs.ToArray())
-            );
+            var needed = graph[node].IsAnd ? inputs.Count : graph[node].Needed;
+            rewrite.Set(node, rewrite.Target.AtLeast(needed, inputs.ToArray()));
         }
 
         return rewrite.Finish();
+    }
+
+    private static bool[] FindMergeableGates(GateGraph graph, int[] uses)
+    {
+        var isMergeable = new bool[graph.Nodes];
+        for (var node = graph.Events + 1; node < graph.Nodes; node++)
+        {
+            if (uses[node] == 0 || !graph[node].IsAnd)
+            {
+                continue;
+            }
+
+            foreach (var input in graph[node].Inputs)
+            {
+                var child = input >> 1;
+                var isNegated = (input & 1) == 1;
+                isMergeable[child] = !isNegated && child > graph.Events && uses[child] == 1 && graph[child].IsAnd;
+            }
+        }
+
+        return isMergeable;
+    }
+
+    /// <summary>Pushes the last input first, so that they come off the stack in the author's order.</summary>
+    private static void PushInputs(Gate gate, List<int> stack)
+    {
+        for (var i = gate.Inputs.Length - 1; i >= 0; i--)
+        {
+            stack.Add(gate.Inputs[i]);
+        }
     }
 }

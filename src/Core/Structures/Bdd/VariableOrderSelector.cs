@@ -1,80 +1,106 @@
 namespace Sparewatch.Core.Structures.Bdd;
 
-/// <summary>Compiles a module under several orders of variables in turns, and takes the first to finish.</summary>
+/// <summary>Builds a module under several variable orders in turns, and keeps the build that finishes first.</summary>
 /// <remarks>
-/// No rule for ordering suits every tree, and a bad order can cost a thousand times a good one. Turns are measured in steps of work,
-/// so the winner, and with it the last bit of every probability, is the same on every run.
+/// No ordering heuristic suits every tree, and a bad order can cost a thousand times as much as a good one. Turns are
+/// measured in <see cref="NodeTable.Work"/> and not in seconds. So the same order wins on every run, and every
+/// probability is the same to the last bit.
 /// </remarks>
 internal static class VariableOrderSelector
 {
-    private const int MinTurn = 20_000;
-    private const int MaxTurn = 1_000_000;
-    private const int Leaders = 2;
+    // A turn is an eighth of the work so far, within these bounds. The three values are tuned.
+    private const int MinTurnWork = 20_000;
+    private const int MaxTurnWork = 1_000_000;
+    private const int TurnWorkDivisor = 8;
 
-    /// <summary>Those behind still get a share, since a late step can undo a leader.</summary>
-    private const int TrailingShare = 6;
+    /// <summary>This many builds, those with the fewest steps left, get a full turn. The value is tuned.</summary>
+    private const int LeadingBuilds = 2;
 
-    /// <summary>A full table can keep making a little room for a very long time.</summary>
+    /// <summary>The other builds still get a part of a turn, since a late step can stall a leading build.</summary>
+    private const int TrailingTurnDivisor = 6;
+
+    /// <summary>A full table can keep freeing a little room for a very long time, so the work is bounded too.</summary>
     private const int MaxWorkPerNode = 12;
 
-    public static ModuleBuild Run(GateGraph logic, CompileLimits limits)
+    /// <summary>The first try may use a quarter of the memory, like one of the four orders that may follow.</summary>
+    private const int FirstTryMemoryDivisor = 4;
+
+    /// <summary>In a turn a table may double, or grow by this many nodes for each unit of work. It is tuned.</summary>
+    private const int GrowthNodesPerWork = 8;
+
+    public static ModuleBuild Run(GateGraph graph, CompileLimits limits)
     {
-        var steps = Schedule.MaxSteps(logic);
+        var steps = Schedule.MaxSteps(graph);
         if (steps > limits.MaxNodes)
         {
             throw limits.TooLarge();
         }
 
-        // Most modules are done before other orders could even be worked out, and the order means nothing to a lone gate.
-        var first = new ModuleBuild(logic, VariableOrders.ByWeight(logic, lightestFirst: true));
-        var alone = logic.Nodes == logic.Events + 2;
-        first.Run(MinTurn + (2 * steps), limits.MaxNodes / (alone ? 1 : 4));
-
-        if (first.StepsLeft == 0)
+        // Most modules are done before other orders could even be worked out.
+        var firstTry = new ModuleBuild(graph, VariableOrders.ByWeight(graph, lightestFirst: true));
+        var isSingleGate = graph.Nodes == graph.Events + 2;
+        var maxNodes = isSingleGate ? limits.MaxNodes : limits.MaxNodes / FirstTryMemoryDivisor;
+        firstTry.Run(MinTurnWork + (2 * steps), maxNodes);
+        if (firstTry.StepsLeft == 0)
         {
-            return first;
+            return firstTry;
         }
 
-        return Race(
-            alone ? [first] : VariableOrders.Rivals(logic).ConvertAll(order => new ModuleBuild(logic, order)),
-            limits
-        );
+        // The order makes no difference to a single gate.
+        if (isSingleGate)
+        {
+            return Race([firstTry], limits);
+        }
+
+        var builds = VariableOrders.Rivals(graph).ConvertAll(order => new ModuleBuild(graph, order));
+        return Race(builds, limits);
     }
 
-    private static ModuleBuild Race(List<ModuleBuild> field, CompileLimits limits)
+    private static ModuleBuild Race(List<ModuleBuild> builds, CompileLimits limits)
     {
-        for (var spent = 0L; field.Count > 0 && spent < (long)MaxWorkPerNode * limits.MaxNodes; )
+        var maxWork = (long)MaxWorkPerNode * limits.MaxNodes;
+        var spentWork = 0L;
+        while (builds.Count > 0 && spentWork < maxWork)
         {
             limits.Stop.ThrowIfCancellationRequested();
-            var turn = Math.Clamp(spent / 8, MinTurn, MaxTurn);
-            var spare = limits.MaxNodes - field.Sum(attempt => attempt.Capacity);
-            var jobs = new Action[field.Count];
-            for (var place = 0; place < jobs.Length; place++)
+            var turnWork = Math.Clamp(spentWork / TurnWorkDivisor, MinTurnWork, MaxTurnWork);
+            limits.RunAll(PlanTurn(builds, turnWork, limits.MaxNodes));
+            spentWork += turnWork;
+
+            var previousLeader = builds[0];
+            builds = [.. builds.OrderBy(build => build.StepsLeft)];
+            var leader = builds[0];
+            if (leader.StepsLeft == 0)
             {
-                // Room to double is promised to those in front first.
-                var attempt = field[place];
-                var work = place < Leaders ? turn : turn / TrailingShare;
-                var growth = Math.Clamp(Math.Max(attempt.Capacity, 8 * (int)work), 0, Math.Max(0, spare));
-                var mostNodes = attempt.Capacity + growth;
-                spare -= growth;
-                jobs[place] = () => attempt.Run(work, mostNodes);
+                return leader;
             }
 
-            limits.RunAll(jobs);
-            spent += turn;
-            var leader = field[0];
-            field = [.. field.OrderBy(attempt => attempt.StepsLeft)];
-            if (field[0].StepsLeft == 0)
+            // Dropping the last build frees its memory for the leader.
+            if (leader.IsStuck && leader == previousLeader)
             {
-                return field[0];
-            }
-
-            if (leader.IsStuck && leader == field[0])
-            {
-                field.RemoveAt(field.Count - 1);
+                builds.RemoveAt(builds.Count - 1);
             }
         }
 
         throw limits.TooLarge();
+    }
+
+    /// <summary>Makes one job for each build. The leading builds get their room to grow first.</summary>
+    private static Action[] PlanTurn(List<ModuleBuild> builds, long turnWork, int maxTotalNodes)
+    {
+        var spareNodes = maxTotalNodes - builds.Sum(build => build.Capacity);
+        var jobs = new Action[builds.Count];
+        for (var place = 0; place < jobs.Length; place++)
+        {
+            var build = builds[place];
+            var work = place < LeadingBuilds ? turnWork : turnWork / TrailingTurnDivisor;
+            var wantedGrowth = Math.Max(build.Capacity, GrowthNodesPerWork * (int)work);
+            var growth = Math.Clamp(wantedGrowth, 0, Math.Max(0, spareNodes));
+            var maxNodes = build.Capacity + growth;
+            spareNodes -= growth;
+            jobs[place] = () => build.Run(work, maxNodes);
+        }
+
+        return jobs;
     }
 }

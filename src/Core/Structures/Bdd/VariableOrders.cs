@@ -2,62 +2,71 @@ using System.Runtime.CompilerServices;
 
 namespace Sparewatch.Core.Structures.Bdd;
 
-/// <summary>Rules for ordering a module's variables. Each gives the event nodes from the top level down.</summary>
+/// <summary>Heuristics that order a module's variables. Each gives the event nodes from the top level down.</summary>
 internal static class VariableOrders
 {
-    /// <summary>Past this product of events and nodes, only the rules that take linear time are used.</summary>
-    private const long MaxStudied = 30_000_000;
+    /// <summary>Above this product of events and nodes, only the heuristics that take linear time are used.</summary>
+    private const long MaxEventsTimesNodes = 30_000_000;
 
-    /// <summary>A wider gate ranks its inputs once, not again after each.</summary>
-    private const int MaxReranked = 64;
+    /// <summary>A gate with more inputs ranks them once, and not again after each visit.</summary>
+    private const int MaxRerankedInputs = 64;
 
-    /// <summary>Depth first, by how many events a gate would have if nothing were shared.</summary>
-    public static int[] ByWeight(GateGraph logic, bool lightestFirst)
+    /// <summary>This small weight breaks ties in favour of the gate with more events.</summary>
+    private const double SizeTieBreak = 1e-6;
+
+    /// <summary>Orders depth first by weight: the number of events below a gate if nothing were shared.</summary>
+    public static int[] ByWeight(GateGraph graph, bool lightestFirst)
     {
-        var weights = new double[logic.Nodes];
-        for (var node = 1; node < logic.Nodes; node++)
+        var weights = new double[graph.Nodes];
+        for (var node = 1; node < graph.Nodes; node++)
         {
-            weights[node] = node <= logic.Events ? 1 : 0;
-            foreach (var input in logic[node].Inputs)
+            weights[node] = node <= graph.Events ? 1 : 0;
+            foreach (var input in graph[node].Inputs)
             {
                 weights[node] += weights[input >> 1];
             }
         }
 
-        return DepthFirst(logic, node => lightestFirst ? weights[node] : -weights[node], null);
+        return DepthFirst(graph, node => lightestFirst ? weights[node] : -weights[node], supports: null);
     }
 
-    public static List<int[]> Rivals(GateGraph logic)
+    /// <summary>Gives the orders that are worth trying on a hard module.</summary>
+    public static List<int[]> Rivals(GateGraph graph)
     {
-        if ((long)logic.Events * logic.Nodes > MaxStudied)
+        if ((long)graph.Events * graph.Nodes > MaxEventsTimesNodes)
         {
-            return [ByWeight(logic, lightestFirst: true), ByWeight(logic, lightestFirst: false)];
+            return [ByWeight(graph, lightestFirst: true), ByWeight(graph, lightestFirst: false)];
         }
 
-        var supports = new Supports(logic);
-        var influence = Influence(logic, new bool[logic.Nodes]);
+        var supports = new Supports(graph);
+        var influence = Influence(graph, new bool[graph.Nodes]);
+
+        double FewestNewEvents(int node) => supports.CountUnplaced(node);
+
+        double SmallestShareOfNewEvents(int node) =>
+            (supports.CountUnplaced(node) / supports.Size(node)) - (SizeTieBreak * supports.Size(node));
+
+        double MostInfluentialNewEvents(int node) => -supports.MeanOverUnplaced(node, influence);
+
         return
         [
-            // The gate that adds the fewest new events; the one whose events are most nearly all placed; the one whose new events matter most.
-            DepthFirst(logic, supports.Unplaced, supports),
-            DepthFirst(
-                logic,
-                node => (supports.Unplaced(node) / supports.Size(node)) - (1e-6 * supports.Size(node)),
-                supports
-            ),
-            DepthFirst(logic, node => -supports.MeanOverUnplaced(node, influence), supports),
-            MostInfluentialFirst(logic),
+            DepthFirst(graph, FewestNewEvents, supports),
+            DepthFirst(graph, SmallestShareOfNewEvents, supports),
+            DepthFirst(graph, MostInfluentialNewEvents, supports),
+            MostInfluentialFirst(graph),
         ];
     }
 
-    private static int[] DepthFirst(GateGraph logic, Func<int, double> rank, Supports? supports)
+    /// <summary>Places events as a depth-first walk meets them. The input with the lowest rank goes first.</summary>
+    /// <param name="supports">Given when the ranks depend on which events are placed already.</param>
+    private static int[] DepthFirst(GateGraph graph, Func<int, double> rank, Supports? supports)
     {
         supports?.Reset();
         var order = new List<int>();
-        var seen = new bool[logic.Nodes];
-        var pending = new List<int> { logic.Top >> 1 };
+        var seen = new bool[graph.Nodes];
+        var pending = new List<int> { graph.Top >> 1 };
 
-        // The inputs still to visit of every open gate lie in one list; this is where each gate's begin.
+        // The unvisited inputs of all open gates lie in one list. This list holds where each gate's inputs begin.
         var starts = new List<int> { 0 };
         while (pending.Count > 0)
         {
@@ -66,31 +75,36 @@ internal static class VariableOrders
                 starts.RemoveAt(starts.Count - 1);
             }
 
-            if (supports is not null && pending.Count - starts[^1] <= MaxReranked)
+            if (supports is not null && pending.Count - starts[^1] <= MaxRerankedInputs)
             {
-                PutBestLast(pending, starts[^1], rank);
+                MoveBestLast(pending, starts[^1], rank);
             }
 
             var node = pending[^1];
             pending.RemoveAt(pending.Count - 1);
-            if (!seen[node] && node <= logic.Events)
+            if (seen[node])
+            {
+                continue;
+            }
+
+            seen[node] = true;
+            if (node <= graph.Events)
             {
                 order.Add(node);
                 supports?.Place(node);
             }
-            else if (!seen[node])
+            else
             {
                 starts.Add(pending.Count);
-                pending.AddRange(BestLast(logic[node].Inputs, rank));
+                pending.AddRange(SortBestLast(graph[node].Inputs, rank));
             }
-
-            seen[node] = true;
         }
 
         return order.ToArray();
     }
 
-    private static int[] BestLast(int[] inputs, Func<int, double> rank)
+    /// <summary>Gives the inputs' nodes by falling rank. Among equals, the first input comes last.</summary>
+    private static int[] SortBestLast(int[] inputs, Func<int, double> rank)
     {
         var ranks = new double[inputs.Length];
         var places = new int[inputs.Length];
@@ -100,20 +114,23 @@ internal static class VariableOrders
             places[i] = i;
         }
 
-        Array.Sort(places, (a, b) => ranks[a] == ranks[b] ? b - a : ranks[b].CompareTo(ranks[a]));
+        Array.Sort(places, (left, right) =>
+            ranks[left] == ranks[right] ? right - left : ranks[right].CompareTo(ranks[left])
+        );
         return Array.ConvertAll(places, place => inputs[place] >> 1);
     }
 
-    private static void PutBestLast(List<int> pending, int start, Func<int, double> rank)
+    private static void MoveBestLast(List<int> pending, int start, Func<int, double> rank)
     {
         var best = start;
         var bestRank = double.PositiveInfinity;
         for (var i = start; i < pending.Count; i++)
         {
-            if (rank(pending[i]) is var own && own <= bestRank)
+            var candidateRank = rank(pending[i]);
+            if (candidateRank <= bestRank)
             {
                 best = i;
-                bestRank = own;
+                bestRank = candidateRank;
             }
         }
 
@@ -121,18 +138,21 @@ internal static class VariableOrders
         pending.RemoveAt(best);
     }
 
-    /// <summary>Minato's rule: place the event with the most influence, take it out of the logic, and repeat.</summary>
-    private static int[] MostInfluentialFirst(GateGraph logic)
+    /// <summary>Minato's rule: place the event with the most influence, take it out of the graph, and repeat.</summary>
+    private static int[] MostInfluentialFirst(GateGraph graph)
     {
-        var order = new int[logic.Events];
-        var placed = new bool[logic.Nodes];
+        var order = new int[graph.Events];
+        var placed = new bool[graph.Nodes];
         for (var level = 0; level < order.Length; level++)
         {
-            var influence = Influence(logic, placed);
+            var influence = Influence(graph, placed);
             var best = 0;
-            for (var node = 1; node <= logic.Events; node++)
+            for (var node = 1; node <= graph.Events; node++)
             {
-                best = !placed[node] && (best == 0 || influence[node] > influence[best]) ? node : best;
+                if (!placed[node] && (best == 0 || influence[node] > influence[best]))
+                {
+                    best = node;
+                }
             }
 
             order[level] = best;
@@ -142,27 +162,34 @@ internal static class VariableOrders
         return order;
     }
 
-    /// <summary>What reaches each node of a unit that is split evenly at every gate, among the inputs that have events left.</summary>
+    /// <summary>
+    /// Gives each node's influence. The top has 1, and each gate splits its own evenly among the inputs that still have
+    /// unplaced events.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double[] Influence(GateGraph logic, bool[] placed)
+    private static double[] Influence(GateGraph graph, bool[] placed)
     {
-        var open = new int[logic.Nodes];
-        var influence = new double[logic.Nodes];
-        for (var node = 1; node < logic.Nodes; node++)
+        // For a gate, this counts the inputs that have unplaced events. An unplaced event counts itself.
+        var open = new int[graph.Nodes];
+        var influence = new double[graph.Nodes];
+        for (var node = 1; node < graph.Nodes; node++)
         {
-            open[node] = node <= logic.Events && !placed[node] ? 1 : 0;
-            foreach (var input in logic[node].Inputs)
+            open[node] = node <= graph.Events && !placed[node] ? 1 : 0;
+            foreach (var input in graph[node].Inputs)
             {
                 open[node] += Math.Min(1, open[input >> 1]);
             }
         }
 
-        influence[logic.Top >> 1] = 1;
-        for (var node = logic.Nodes - 1; node > logic.Events; node--)
+        influence[graph.Top >> 1] = 1;
+        for (var node = graph.Nodes - 1; node > graph.Events; node--)
         {
-            foreach (var input in logic[node].Inputs)
+            foreach (var input in graph[node].Inputs)
             {
-                influence[input >> 1] += open[input >> 1] > 0 ? influence[node] / open[node] : 0;
+                if (open[input >> 1] > 0)
+                {
+                    influence[input >> 1] += influence[node] / open[node];
+                }
             }
         }
 
