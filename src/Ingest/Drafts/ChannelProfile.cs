@@ -2,19 +2,25 @@ using Sparewatch.Core.Inputs;
 
 namespace Sparewatch.Ingest.Drafts;
 
-/// <summary>What one channel's samples look like, in bounded memory. Values come from all assets, and timing from the first.</summary>
+/// <summary>Statistics of one channel's samples, in bounded memory.</summary>
+/// <remarks>The values come from all assets, and the timing from the first asset only.</remarks>
 internal sealed class ChannelProfile(string name)
 {
-    private const int ValuesKept = 4096;
-    private const int WordsKept = 12;
-    private const int GapStepsPerDoubling = 4;
+    /// <summary>The quantiles come from a random sample of this many values.</summary>
+    private const int MaxValuesKept = 4096;
+
+    /// <summary>The draft lists a status's words in a comment, so a few are enough.</summary>
+    private const int MaxWordsKept = 12;
+
+    /// <summary>Gaps are counted in logarithmic bins. Four to a doubling give a gap to within about a tenth.</summary>
+    private const int GapBinsPerDoubling = 4;
 
     private readonly List<double> _values = [];
-    private readonly SortedDictionary<int, long> _gaps = [];
-    private readonly PeriodSearch _period = new();
+    private readonly SortedDictionary<int, long> _gapCountByBin = [];
+    private readonly PeriodSearch _periodSearch = new();
     private string? _timedAsset;
-    private DateTime _first;
-    private DateTime _last;
+    private DateTime _firstTime;
+    private DateTime _lastTime;
 
     public string Name => name;
 
@@ -25,9 +31,9 @@ internal sealed class ChannelProfile(string name)
     /// <summary>The first few different words.</summary>
     public List<string> Words { get; } = [];
 
-    public double Least { get; private set; } = double.MaxValue;
+    public double Min { get; private set; } = double.MaxValue;
 
-    public double Greatest { get; private set; } = double.MinValue;
+    public double Max { get; private set; } = double.MinValue;
 
     /// <summary>Whether it only ever reads 0 or 1.</summary>
     public bool IsFlag { get; private set; } = true;
@@ -39,7 +45,7 @@ internal sealed class ChannelProfile(string name)
         if (sample.Text is not null)
         {
             WordCount++;
-            if (Words.Count < WordsKept && !Words.Contains(sample.Text))
+            if (Words.Count < MaxWordsKept && !Words.Contains(sample.Text))
             {
                 Words.Add(sample.Text);
             }
@@ -47,19 +53,19 @@ internal sealed class ChannelProfile(string name)
             return;
         }
 
-        Keep(sample.Value);
+        AddValue(sample.Value);
         if (_timedAsset is null)
         {
             _timedAsset = asset;
-            _first = sample.Time;
-            _last = sample.Time;
+            _firstTime = sample.Time;
+            _lastTime = sample.Time;
         }
-        else if (asset == _timedAsset && sample.Time > _last)
+        else if (asset == _timedAsset && sample.Time > _lastTime)
         {
-            var step = (int)Math.Round(GapStepsPerDoubling * Math.Log2((sample.Time - _last).TotalSeconds));
-            _gaps[step] = _gaps.GetValueOrDefault(step) + 1;
-            _last = sample.Time;
-            _period.Add((sample.Time - _first).TotalSeconds, sample.Value);
+            var bin = (int)Math.Round(GapBinsPerDoubling * Math.Log2((sample.Time - _lastTime).TotalSeconds));
+            _gapCountByBin[bin] = _gapCountByBin.GetValueOrDefault(bin) + 1;
+            _lastTime = sample.Time;
+            _periodSearch.Add((sample.Time - _firstTime).TotalSeconds, sample.Value);
         }
     }
 
@@ -69,34 +75,41 @@ internal sealed class ChannelProfile(string name)
         return _values[(int)Math.Round(share * (_values.Count - 1))];
     }
 
-    /// <summary>The time between samples that this share of them keep within, to about a tenth; null without two samples.</summary>
+    /// <summary>Gives a quantile of the time between samples, or null without two samples.</summary>
     public double? GapSeconds(double share)
     {
-        var left = share * _gaps.Values.Sum();
-        foreach (var (step, count) in _gaps)
+        var remaining = share * _gapCountByBin.Values.Sum();
+        foreach (var (bin, count) in _gapCountByBin)
         {
-            if ((left -= count) <= 0)
+            remaining -= count;
+            if (remaining <= 0)
             {
-                return Math.Pow(2, step / (double)GapStepsPerDoubling);
+                return Math.Pow(2, bin / (double)GapBinsPerDoubling);
             }
         }
 
         return null;
     }
 
-    public double? PeriodSeconds() => GapSeconds(0.5) is { } gap ? _period.Find(gap) : null;
+    public double? MedianGapSeconds() => GapSeconds(0.5);
+
+    public double? PeriodSeconds() => MedianGapSeconds() is { } gap ? _periodSearch.Find(gap) : null;
 
     /// <summary>Reservoir sampling: every value has the same chance of being among those kept.</summary>
-    private void Keep(double value)
+    private void AddValue(double value)
     {
-        Least = Math.Min(Least, value);
-        Greatest = Math.Max(Greatest, value);
+        Min = Math.Min(Min, value);
+        Max = Math.Max(Max, value);
         IsFlag = IsFlag && value is 0 or 1;
-        if (++Numbers <= ValuesKept)
+        Numbers++;
+        if (Numbers <= MaxValuesKept)
         {
             _values.Add(value);
+            return;
         }
-        else if (SplitMix64.Of((ulong)Numbers) % (ulong)Numbers is < ValuesKept and var place)
+
+        var place = SplitMix64.Of((ulong)Numbers) % (ulong)Numbers;
+        if (place < MaxValuesKept)
         {
             _values[(int)place] = value;
         }

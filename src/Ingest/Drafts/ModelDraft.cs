@@ -6,7 +6,7 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Drafts;
 
-/// <summary>Writes a survey as a commented model file.</summary>
+/// <summary>Writes a telemetry profile as a commented model file, for the <c>init</c> command.</summary>
 internal sealed partial class ModelDraft
 {
     private const string Guidance = """
@@ -25,7 +25,28 @@ internal sealed partial class ModelDraft
         # structure: {all: [block-a, {any: [block-b, block-c]}]}
         """;
 
-    private static readonly string[] RoundSilences =
+    // stale_after is at least twice nearly every gap between samples, and at least ten times the median gap.
+    private const double LongGapQuantile = 0.999;
+    private const double StaleAfterLongGaps = 2;
+    private const double StaleAfterMedianGaps = 10;
+
+    // A period outside this range is not suggested.
+    private const double MinPeriodSeconds = 0.01;
+    private const double MaxPeriodSeconds = 1e8;
+
+    // A period is written in seconds up to two minutes, then in minutes up to ten hours, and then in hours.
+    private const double WriteInMinutesFromSeconds = 2 * TimeSpan.SecondsPerMinute;
+    private const double WriteInHoursFromSeconds = 10 * TimeSpan.SecondsPerHour;
+
+    /// <summary>A period within this share of a day is written as exactly one day.</summary>
+    private const double DayTolerance = 0.002;
+
+    /// <summary>A larger value could round up to infinity when it is written.</summary>
+    private const double MaxNominal = 1e300;
+
+    private const int MaxWordCharacters = 30;
+
+    private static readonly string[] RoundDurations =
     [
         "5min",
         "15min",
@@ -45,48 +66,42 @@ internal sealed partial class ModelDraft
     ];
 
     private readonly StringBuilder _text = new();
-    private readonly TelemetryProfile _survey;
+    private readonly TelemetryProfile _profile;
 
-    private ModelDraft(TelemetryProfile survey) => _survey = survey;
+    private ModelDraft(TelemetryProfile profile) => _profile = profile;
 
     /// <param name="origin">Where the data came from.</param>
-    public static string Write(TelemetryProfile survey, string name, string origin, IReadOnlyList<Source> sources)
+    public static string Write(TelemetryProfile profile, string name, string origin, IReadOnlyList<Source> sources)
     {
-        var draft = new ModelDraft(survey);
+        var draft = new ModelDraft(profile);
         draft.WriteHead(name, origin);
         draft.WriteBlocks();
         draft.WriteSources(sources);
-        draft.Line(Closing);
+        draft.WriteLine(Closing);
         return draft._text.ToString();
     }
 
     /// <summary>The part of a name before its last dot or slash: eps for eps.voltage.</summary>
     private static string BlockOf(ChannelProfile channel)
     {
-        if (
-            channel.Name[..Math.Max(0, channel.Name.AsSpan().LastIndexOfAny('.', '/'))].Trim('/', '.', ' ') is
-            { Length: > 0 } group
-        )
+        var lastSeparator = channel.Name.AsSpan().LastIndexOfAny('.', '/');
+        var prefix = channel.Name[..Math.Max(0, lastSeparator)].Trim('/', '.', ' ');
+        if (prefix.Length > 0)
         {
-            return group.Replace('/', '-');
+            return prefix.Replace('/', '-');
         }
 
-        if (channel.Name.Trim('/').Replace('/', '-') is { Length: > 0 } own)
-        {
-            return own;
-        }
-
-        return "block";
+        var wholeName = channel.Name.Trim('/').Replace('/', '-');
+        return wholeName.Length > 0 ? wholeName : "block";
     }
 
     private static string Number(double value) => value.ToString("G12", CultureInfo.InvariantCulture);
 
-    private static string Text(string text)
+    /// <summary>Writes text as a YAML scalar, in quotes unless it reads back the same without them.</summary>
+    private static string Scalar(string text)
     {
-        if (
-            Plain().IsMatch(text)
-            && text.ToUpperInvariant() is not ("TRUE" or "FALSE" or "NULL" or "YES" or "NO" or "ON" or "OFF")
-        )
+        var isKeyword = text.ToUpperInvariant() is "TRUE" or "FALSE" or "NULL" or "YES" or "NO" or "ON" or "OFF";
+        if (PlainScalar().IsMatch(text) && !isKeyword)
         {
             return text;
         }
@@ -94,80 +109,87 @@ internal sealed partial class ModelDraft
         return $"\"{string.Concat(text.Select(Escaped))}\"";
     }
 
-    private static string Escaped(char character) =>
-        character switch
+    private static string Escaped(char character)
+    {
+        if (character is '"' or '\\')
         {
-            '"' or '\\' => $"\\{character}",
-            < ' ' or (>= '\u007F' and < '\u00A0') or '\u2028' or '\u2029' or '\uFEFF' or >= '\uFFFE' =>
-                $"\\u{(int)character:x4}",
-            _ => $"{character}",
-        };
+            return $"\\{character}";
+        }
+
+        var isUnprintable = char.IsControl(character) || character is '\u2028' or '\u2029' or '\uFEFF' or >= '\uFFFE';
+        return isUnprintable ? $"\\u{(int)character:x4}" : $"{character}";
+    }
 
     private static string Period(double seconds)
     {
-        var (unit, size) =
-            seconds < 120 ? ("s", 1)
-            : seconds < 36_000 ? ("min", 60)
-            : ("h", 3600);
-
-        if (Math.Abs((seconds / 86400) - 1) < 0.002)
+        if (Math.Abs((seconds / TimeSpan.SecondsPerDay) - 1) < DayTolerance)
         {
             return "1d";
         }
 
-        return string.Create(CultureInfo.InvariantCulture, $"{seconds / size:G5}{unit}");
+        var (count, unit) = seconds switch
+        {
+            < WriteInMinutesFromSeconds => (seconds, "s"),
+            < WriteInHoursFromSeconds => (seconds / TimeSpan.SecondsPerMinute, "min"),
+            _ => (seconds / TimeSpan.SecondsPerHour, "h"),
+        };
+        return string.Create(CultureInfo.InvariantCulture, $"{count:G5}{unit}");
     }
 
-    private static double? LongSilence(ChannelProfile channel)
+    private static double? StaleAfterSeconds(ChannelProfile channel)
     {
-        if (channel.GapSeconds(0.999) is { } longest)
+        if (channel.GapSeconds(LongGapQuantile) is not { } longGap)
         {
-            return Math.Max(2 * longest, 10 * channel.GapSeconds(0.5)!.Value);
+            return null;
         }
 
-        return null;
+        return Math.Max(StaleAfterLongGaps * longGap, StaleAfterMedianGaps * channel.MedianGapSeconds()!.Value);
     }
 
-    [GeneratedRegex(@"^[A-Za-z_/°][A-Za-z0-9_./°-]*\z")]
-    private static partial Regex Plain();
+    private static string RoundUp(double seconds)
+    {
+        bool IsLongEnough(string text) => Durations.TryParse(text, out var span) && span.TotalSeconds >= seconds;
+        return Array.Find(RoundDurations, IsLongEnough) ?? RoundDurations[^1];
+    }
 
-    private void Line(string line = "") => _text.Append(line.ReplaceLineEndings("\n")).Append('\n');
+    private static string Flow(Limits limits) =>
+        $"{{dangerous: {Number(limits.Dangerous)}, critical: {Number(limits.Critical)}}}";
+
+    [GeneratedRegex(@"^[A-Za-z_/°][A-Za-z0-9_./°-]*\z")]
+    private static partial Regex PlainScalar();
+
+    private void WriteLine(string line = "") => _text.Append(line.ReplaceLineEndings("\n")).Append('\n');
 
     private void WriteHead(string name, string origin)
     {
-        Line($"# A draft by sparewatch init, from {DisplayText.Printable(origin)}:");
-        Line(
-            $"# {DisplayText.Count(_survey.Samples, "sample")}, {DisplayText.Time(_survey.From)} to {DisplayText.Time(_survey.To)}."
-        );
-        Line(Guidance);
-        Line($"version: {AssetModel.FormatVersion}");
-        Line($"name: {Text(name)}");
-        Line("horizon: 90d  # how far forecasts look");
-        Line("lead_time: 14d  # how long before a switch is due you want to hear of it");
-        var silence = _survey.Channels.Max(LongSilence);
-        if (silence is not null)
+        var samples = DisplayText.Count(_profile.Samples, "sample");
+        WriteLine($"# A draft by sparewatch init, from {DisplayText.Printable(origin)}:");
+        WriteLine($"# {samples}, {DisplayText.Time(_profile.From)} to {DisplayText.Time(_profile.To)}.");
+        WriteLine(Guidance);
+        WriteLine($"version: {AssetModel.FormatVersion}");
+        WriteLine($"name: {Scalar(name)}");
+        WriteLine("horizon: 90d  # how far forecasts look");
+        WriteLine("lead_time: 14d  # how long before a switch is due you want to hear of it");
+        if (_profile.Channels.Max(StaleAfterSeconds) is { } seconds)
         {
-            var round = Array.Find(RoundSilences, text =>
-                Durations.TryParse(text, out var span) && span.TotalSeconds >= silence
-            ) ?? RoundSilences[^1];
-            Line($"stale_after: {round}  # suggested: longer than nearly all silences in the data");
+            WriteLine($"stale_after: {RoundUp(seconds)}  # suggested: longer than nearly all silences in the data");
         }
 
-        Line();
+        WriteLine();
     }
 
     private void WriteBlocks()
     {
-        Line(BlockGuidance);
-        Line("blocks:");
-        var blocks = _survey.Channels.ToLookup(BlockOf);
-        foreach (var id in blocks.Select(block => block.Key).Union(_survey.EventBlocks.Keys))
+        WriteLine(BlockGuidance);
+        WriteLine("blocks:");
+        var blocks = _profile.Channels.ToLookup(BlockOf);
+        foreach (var id in blocks.Select(block => block.Key).Union(_profile.EventBlocks.Keys))
         {
-            Line($"  - id: {Text(id)}");
-            Line($"    reserves: {_survey.EventBlocks.GetValueOrDefault(id)}");
+            WriteLine($"  - id: {Scalar(id)}");
+            WriteLine($"    reserves: {_profile.EventBlocks.GetValueOrDefault(id)}");
             if (blocks[id].Any())
             {
-                Line(blocks[id].All(channel => channel.IsStatus) ? "    # parameters:" : "    parameters:");
+                WriteLine(blocks[id].All(channel => channel.IsStatus) ? "    # parameters:" : "    parameters:");
             }
 
             foreach (var channel in blocks[id])
@@ -179,44 +201,44 @@ internal sealed partial class ModelDraft
 
     private void WriteParameter(ChannelProfile channel)
     {
-        var words = string.Join(", ", channel.Words.Select(word => DisplayText.Printable(word, 30)));
+        var name = Scalar(channel.Name);
+        var words = string.Join(", ", channel.Words.Select(word => DisplayText.Printable(word, MaxWordCharacters)));
         if (channel.IsStatus)
         {
-            Line(
-                $"      # - {{channel: {Text(channel.Name)}, bad_values: []}}  # a status; list its bad values. Seen: {words}"
-            );
+            WriteLine($"      # - {{channel: {name}, bad_values: []}}  # a status; list its bad values. Seen: {words}");
             return;
         }
 
-        var passedOver =
-            channel.WordCount > 0 ? $"; {DisplayText.Count(channel.WordCount, "word")} not read ({words})" : "";
-        var seen =
-            $"{DisplayText.Count(channel.Numbers, "sample")}, {Number(channel.Least)} to {Number(channel.Greatest)}";
-        Line($"      - channel: {Text(channel.Name)}  # {seen}{passedOver}");
-        if (_survey.Table[channel.Name].Symbol is { } unit)
+        var seen = $"{DisplayText.Count(channel.Numbers, "sample")}, {Number(channel.Min)} to {Number(channel.Max)}";
+        if (channel.WordCount > 0)
         {
-            Line($"        unit: {Text(unit)}");
+            seen += $"; {DisplayText.Count(channel.WordCount, "word")} not read ({words})";
+        }
+
+        WriteLine($"      - channel: {name}  # {seen}");
+        if (_profile.Table[channel.Name].Symbol is { } unit)
+        {
+            WriteLine($"        unit: {Scalar(unit)}");
         }
 
         var envelope = SuggestedLimits.For(channel);
-        Line($"        nominal: {Number(Math.Clamp(envelope.Nominal, -1e300, 1e300))}  # suggested: the median");
-        if (channel.PeriodSeconds() is >= 0.01 and < 1e8 and var period)
+        var nominal = Math.Clamp(envelope.Nominal, -MaxNominal, MaxNominal);
+        WriteLine($"        nominal: {Number(nominal)}  # suggested: the median");
+        var period = channel.PeriodSeconds();
+        if (period is >= MinPeriodSeconds and < MaxPeriodSeconds)
         {
-            Line($"        period: {Period(period)}  # suggested; if you know the orbit or cycle, put that");
+            WriteLine($"        period: {Period(period.Value)}  # suggested; if you know the orbit or cycle, put that");
         }
 
         if (envelope is { Low: { } low, High: { } high })
         {
-            Line($"        low: {{dangerous: {Number(low.Dangerous)}, critical: {Number(low.Critical)}}}  # suggested");
-            Line(
-                $"        high: {{dangerous: {Number(high.Dangerous)}, critical: {Number(high.Critical)}}}  # suggested"
-            );
+            WriteLine($"        low: {Flow(low)}  # suggested");
+            WriteLine($"        high: {Flow(high)}  # suggested");
         }
         else
         {
-            Line(
-                $"        # No limits are suggested for {(channel.IsFlag ? "a flag" : "a constant")}, so this channel is only recorded."
-            );
+            var kind = channel.IsFlag ? "a flag" : "a constant";
+            WriteLine($"        # No limits are suggested for {kind}, so this channel is only recorded.");
         }
     }
 
@@ -227,25 +249,27 @@ internal sealed partial class ModelDraft
             return;
         }
 
-        Line();
-        Line(
-            "# Suggested from the topics that were heard. Check which level names the asset; times with no zone are UTC unless 'zone' is set."
+        WriteLine();
+        WriteLine(
+            "# Suggested from the topics that were heard. Check which level names the asset; "
+                + "times with no zone are UTC unless 'zone' is set."
         );
-        Line("sources:");
+        WriteLine("sources:");
         foreach (var source in sources)
         {
-            Line($"  - topic: {Text(source.Topic)}");
-            Line($"    format: {DisplayText.Name(source.Format).Replace('_', '-')}");
-            (string Key, string? Value)[] settings =
-            [
-                ("asset", source.Asset),
-                ("channel", source.Channel),
-                ("zone", source.Zone),
-            ];
-            foreach (var (key, value) in settings.Where(setting => setting.Value is not null))
-            {
-                Line($"    {key}: {Text(value!)}");
-            }
+            WriteLine($"  - topic: {Scalar(source.Topic)}");
+            WriteLine($"    format: {DisplayText.Name(source.Format).Replace('_', '-')}");
+            WriteSourceSetting("asset", source.Asset);
+            WriteSourceSetting("channel", source.Channel);
+            WriteSourceSetting("zone", source.Zone);
+        }
+    }
+
+    private void WriteSourceSetting(string key, string? value)
+    {
+        if (value is not null)
+        {
+            WriteLine($"    {key}: {Scalar(value)}");
         }
     }
 }

@@ -10,29 +10,31 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Drafts;
 
-/// <summary>
-/// Proposes sources for the messages heard on a broker. Topics of one format, depth and first level become one pattern.
-/// Of the levels in which they differ, the asset is the one under whose values the same channels recur; the others name the channel.
-/// </summary>
+/// <summary>Proposes a model's sources from the messages received from a broker.</summary>
+/// <remarks>
+/// Topics with the same format, depth and first level form a family, which becomes one pattern. Of the levels in which
+/// they differ, the asset is the one under whose values the same channels recur. The others name the channel.
+/// </remarks>
 internal static class SourceInference
 {
+    /// <summary>A busy broker could otherwise give a draft that is too long to read.</summary>
     private const int MaxSources = 200;
 
-    /// <summary>The tags by which Telegraf and its kin usually name a machine.</summary>
+    /// <summary>A topic is given up when this many of its first messages have no known format.</summary>
+    private const int MaxMessagesTriedPerTopic = 20;
+
+    /// <summary>Telegraf and similar tools usually name a machine by one of these tags.</summary>
     private static readonly string[] AssetTags = ["satellite", "spacecraft", "sat", "device", "host"];
 
     public static List<Source> From(IEnumerable<InboundMessage> messages)
     {
         var topics = messages
-            .Where(message =>
-                !message.Topic.StartsWith("sparewatch/", StringComparison.Ordinal)
-                && !message.Topic.AsSpan().ContainsAny('{', '}')
-            )
+            .Where(message => CanBeSource(message.Topic))
             .GroupBy(message => message.Topic)
-            .Select(topic => topic.Take(20).Select(Examine).FirstOrDefault(heard => heard is not null))
-            .OfType<Heard>();
+            .Select(ExamineTopic)
+            .OfType<TopicProfile>();
         var proposed = topics
-            .GroupBy(heard => heard.Family)
+            .GroupBy(topic => topic.Family)
             .Select(family => Propose([.. family]))
             .Where(source => TopicPattern.Fault(source.Topic) is null)
             .OrderBy(source => source.Topic.Count(character => character is '{' or '#'))
@@ -50,7 +52,11 @@ internal static class SourceInference
         return sources;
     }
 
-    private static Source Propose(List<Heard> family)
+    /// <summary>Rules out Sparewatch's own topics, and topics whose braces would read as a pattern.</summary>
+    private static bool CanBeSource(string topic) =>
+        !topic.StartsWith("sparewatch/", StringComparison.Ordinal) && !topic.AsSpan().ContainsAny('{', '}');
+
+    private static Source Propose(List<TopicProfile> family)
     {
         var format = family[0].Format;
         var levels = family[0].Levels.ToArray();
@@ -59,86 +65,100 @@ internal static class SourceInference
             return new Source($"spBv1.0/{levels[1]}/#", format);
         }
 
-        var bare = format == PayloadFormat.Value;
-        var varying = Enumerable
+        var varyingLevels = Enumerable
             .Range(0, levels.Length)
-            .Where(level => family.Exists(heard => heard.Levels[level] != levels[level]))
+            .Where(level => family.Exists(topic => topic.Levels[level] != levels[level]))
             .ToList();
-        var assetLevel = varying.FirstOrDefault(
-            level => !(bare && level == levels.Length - 1) && NamesAssets(family, level),
-            -1
-        );
-        var naming = varying.Where(level => level != assetLevel).ToList();
-        var parts = naming.ConvertAll(level =>
-            levels[level] = naming.Count == 1 ? "{channel}" : $"{{level{level + 1}}}"
-        );
+
+        // A bare value has no name of its own, so the last level of its topic must name the channel.
+        bool CanNameAsset(int level) => format != PayloadFormat.Value || level != levels.Length - 1;
+        var assetLevel = varyingLevels.FirstOrDefault(level => CanNameAsset(level) && NamesAssets(family, level), -1);
         if (assetLevel >= 0)
         {
             levels[assetLevel] = "{asset}";
         }
 
-        var assetTag =
-            assetLevel >= 0 || family[0].Names.Contains("tags.asset")
-                ? null
-                : Array.Find(AssetTags, tag =>
-                    family.TrueForAll(heard => heard.Names.Contains(Fields.TagPrefix + tag))
-                );
+        var channelLevels = varyingLevels.FindAll(level => level != assetLevel);
+        foreach (var level in channelLevels)
+        {
+            levels[level] = channelLevels.Count == 1 ? "{channel}" : $"{{level{level + 1}}}";
+        }
+
         return new Source(string.Join('/', levels), format)
         {
-            Asset = assetTag is null ? null : $"{{{assetTag}}}",
-            Channel = (format, parts.Count) switch
-            {
-                (PayloadFormat.Value, 0) => string.Join(
-                    '.',
-                    levels.Where(level => level is not ("{asset}" or "")).DefaultIfEmpty("value")
-                ),
-                (PayloadFormat.Value, > 1) => string.Join('.', parts),
-                (PayloadFormat.Json or PayloadFormat.Sparewatch, > 1) => string.Join('.', parts) + ".{field}",
-                _ => null,
-            },
+            Asset = assetLevel >= 0 ? null : AssetTemplate(family),
+            Channel = ChannelTemplate(format, levels, channelLevels),
+        };
+    }
+
+    /// <returns>A template for the tag that names the asset, or null if there is none or none is needed.</returns>
+    private static string? AssetTemplate(List<TopicProfile> family)
+    {
+        if (family[0].Names.Contains("tags.asset"))
+        {
+            return null;
+        }
+
+        bool IsInEveryTopic(string tag) => family.TrueForAll(topic => topic.Names.Contains(Fields.TagPrefix + tag));
+        return Array.Find(AssetTags, IsInEveryTopic) is { } found ? $"{{{found}}}" : null;
+    }
+
+    /// <returns>Null where the format's own rule names the channel.</returns>
+    private static string? ChannelTemplate(PayloadFormat format, string[] levels, List<int> channelLevels)
+    {
+        if (format == PayloadFormat.Value && channelLevels.Count == 0)
+        {
+            return string.Join('.', levels.Where(level => level is not ("{asset}" or "")).DefaultIfEmpty("value"));
+        }
+
+        if (channelLevels.Count <= 1)
+        {
+            return null;
+        }
+
+        var captures = string.Join('.', channelLevels.Select(level => levels[level]));
+        return format switch
+        {
+            PayloadFormat.Value => captures,
+            PayloadFormat.Json or PayloadFormat.Sparewatch => captures + ".{field}",
+            _ => null,
         };
     }
 
     /// <summary>Whether most channels are found under more than one value of this level.</summary>
-    private static bool NamesAssets(List<Heard> family, int level)
+    private static bool NamesAssets(List<TopicProfile> family, int level)
     {
+        string TopicWithoutLevel(TopicProfile topic) =>
+            string.Join('/', topic.Levels.Where((_, other) => other != level));
         var channels = family
-            .SelectMany(heard =>
-                heard.Names.Select(name => (string.Join('/', heard.Levels.Where((_, other) => other != level)), name))
-            )
+            .SelectMany(topic => topic.Names.Select(name => (TopicWithoutLevel(topic), name)))
             .CountBy(channel => channel)
             .ToList();
-        return 2 * channels.Count(channel => channel.Value > 1) > channels.Count;
+        var recurring = channels.Count(channel => channel.Value > 1);
+        return 2 * recurring > channels.Count;
     }
 
-    private static Heard? Examine(InboundMessage message)
+    private static TopicProfile? ExamineTopic(IEnumerable<InboundMessage> messages) =>
+        messages.Take(MaxMessagesTriedPerTopic).Select(Examine).FirstOrDefault(topic => topic is not null);
+
+    private static TopicProfile? Examine(InboundMessage message)
     {
         var levels = message.Topic.Split('/');
-        var payload = message.Payload.Span;
         if (levels is ["spBv1.0", not "STATE", _, _, ..])
         {
-            return new Heard(levels, PayloadFormat.Sparkplug, []);
+            return new TopicProfile(levels, PayloadFormat.Sparkplug, []);
         }
 
         var fields = new Fields();
         try
         {
-            var isJson = payload.TrimStart(" \t\r\n"u8) is [(byte)'{' or (byte)'[', ..];
-            var format =
-                !Utf8.IsValid(payload) ? null
-                : isJson ? OfJson(payload, fields)
-                : OfText(payload, fields);
-
-            if (format is null)
+            if (DetectFormat(message.Payload.Span, fields) is not { } format)
             {
                 return null;
             }
 
-            return new Heard(
-                levels,
-                format.Value,
-                [.. Enumerable.Range(0, fields.Count).Select(field => fields.Name(field).ToString())]
-            );
+            var names = Enumerable.Range(0, fields.Count).Select(field => fields.Name(field).ToString());
+            return new TopicProfile(levels, format, [.. names]);
         }
         catch (Exception error) when (error is JsonException or UnreadableException)
         {
@@ -146,7 +166,19 @@ internal static class SourceInference
         }
     }
 
-    private static PayloadFormat? OfJson(ReadOnlySpan<byte> payload, Fields fields)
+    /// <param name="fields">Receives the payload's fields.</param>
+    private static PayloadFormat? DetectFormat(ReadOnlySpan<byte> payload, Fields fields)
+    {
+        if (!Utf8.IsValid(payload))
+        {
+            return null;
+        }
+
+        var isJson = payload.TrimStart(" \t\r\n"u8) is [(byte)'{' or (byte)'[', ..];
+        return isJson ? DetectJsonFormat(payload, fields) : DetectTextFormat(payload, fields);
+    }
+
+    private static PayloadFormat? DetectJsonFormat(ReadOnlySpan<byte> payload, Fields fields)
     {
         var reader = new Utf8JsonReader(payload, JsonFields.Options);
         if (JsonPayloads.NextObject(ref reader))
@@ -177,7 +209,7 @@ internal static class SourceInference
         return null;
     }
 
-    private static PayloadFormat? OfText(ReadOnlySpan<byte> payload, Fields fields)
+    private static PayloadFormat? DetectTextFormat(ReadOnlySpan<byte> payload, Fields fields)
     {
         var text = Encoding.UTF8.GetString(payload).Trim();
         if (NumberText.IsQuantity(text))
@@ -186,12 +218,15 @@ internal static class SourceInference
             return PayloadFormat.Value;
         }
 
-        return new LineProtocol(fields).Read(text.Split('\n')[0]) is null ? PayloadFormat.LineProtocol : null;
+        var fault = new LineProtocol(fields).Read(text.Split('\n')[0]);
+        return fault is null ? PayloadFormat.LineProtocol : null;
     }
 
+    /// <summary>A topic, with the format of its messages.</summary>
     /// <param name="Names">The names of the fields in the topic's first readable message.</param>
-    private sealed record Heard(string[] Levels, PayloadFormat Format, HashSet<string> Names)
+    private sealed record TopicProfile(string[] Levels, PayloadFormat Format, HashSet<string> Names)
     {
+        /// <summary>Topics with the same family share a source. A Sparkplug family is one group.</summary>
         public (PayloadFormat, int, string) Family =>
             Format == PayloadFormat.Sparkplug ? (Format, 0, Levels[1]) : (Format, Levels.Length, Levels[0]);
     }

@@ -1,6 +1,7 @@
 namespace Sparewatch.Ingest.Drafts;
 
-/// <summary>Random-looking bits for a count (SplitMix64's mixer), so that the same data always gives the same draft.</summary>
+/// <summary>Turns a count into random-looking bits, so that the same data always gives the same draft.</summary>
+/// <remarks>This is the output function of the SplitMix64 generator, with its published constants.</remarks>
 internal static class SplitMix64
 {
     public static ulong Of(ulong count)

@@ -6,17 +6,20 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Drafts;
 
-/// <summary>Gathers what a draft model is made from.</summary>
+/// <summary>Gathers the statistics of samples and events from which a draft model is written.</summary>
 internal sealed class TelemetryProfile : IInputSink
 {
+    /// <summary>Each channel keeps thousands of values, so this bounds the memory.</summary>
     public const int MaxChannels = 2000;
+
+    private const int MaxRejectionCharacters = 400;
 
     private readonly Dictionary<string, ChannelProfile> _channels = [];
 
     /// <summary>Learns each channel's unit from the input that is read through it.</summary>
     public ChannelTable Table { get; } = new(null, OtherWords.Keep);
 
-    /// <summary>In the order in which the input first names them.</summary>
+    /// <summary>The channels, in the order in which the input first names them.</summary>
     public IEnumerable<ChannelProfile> Channels =>
         Table.All.Select(channel => _channels.GetValueOrDefault(channel.Name)).OfType<ChannelProfile>();
 
@@ -43,45 +46,54 @@ internal sealed class TelemetryProfile : IInputSink
                 return;
             }
 
-            _channels[sample.Channel] = profile =
-                _channels.Count < MaxChannels
-                    ? new ChannelProfile(sample.Channel)
-                    : throw new BadInputException(
-                        $"the input has more than {MaxChannels} channels, the most that a draft takes; give fewer columns or topics"
-                    );
+            if (_channels.Count >= MaxChannels)
+            {
+                throw new BadInputException(
+                    $"the input has more than {MaxChannels} channels, the most that a draft takes; "
+                        + "give fewer columns or topics"
+                );
+            }
+
+            profile = new ChannelProfile(sample.Channel);
+            _channels[sample.Channel] = profile;
         }
 
         Samples++;
         profile.Add(asset, sample);
-        Note(sample.Time);
+        ExtendTimeRange(sample.Time);
     }
 
     public void Add(string asset, BlockEvent blockEvent)
     {
-        Note(blockEvent.Time);
-        if (
-            blockEvent.Block is { } block
-            && Names.Fault(block) is null
-            && (EventBlocks.Count < MaxChannels || EventBlocks.ContainsKey(block))
-        )
+        ExtendTimeRange(blockEvent.Time);
+        if (blockEvent.Block is not { } block || Names.Fault(block) is not null)
         {
-            EventBlocks[block] = Math.Clamp(
-                blockEvent.Unit ?? 0,
-                EventBlocks.GetValueOrDefault(block),
-                BlockReader.MaxReserves
-            );
+            return;
+        }
+
+        if (EventBlocks.Count < MaxChannels || EventBlocks.ContainsKey(block))
+        {
+            var highestUnit = EventBlocks.GetValueOrDefault(block);
+            EventBlocks[block] = Math.Clamp(blockEvent.Unit ?? 0, highestUnit, BlockReader.MaxReserves);
         }
     }
 
     public void Reject(string place, string cause)
     {
         Rejected++;
-        FirstRejection ??= DisplayText.Printable($"{place}: {cause}", 400);
+        FirstRejection ??= DisplayText.Printable($"{place}: {cause}", MaxRejectionCharacters);
     }
 
-    private void Note(DateTime time)
+    private void ExtendTimeRange(DateTime time)
     {
-        From = time < From ? time : From;
-        To = time > To ? time : To;
+        if (time < From)
+        {
+            From = time;
+        }
+
+        if (time > To)
+        {
+            To = time;
+        }
     }
 }

@@ -3,7 +3,7 @@ using Sparewatch.Core.Flows.Analysis;
 
 namespace Sparewatch.Ingest.Flows;
 
-/// <summary>What became of a log's rows. They add up to <paramref name="Rows"/>.</summary>
+/// <summary>Counts how a log's rows were used. The other counts add up to <paramref name="Rows"/>.</summary>
 /// <param name="NoUsableTime">Includes rows that cannot be split into cells.</param>
 /// <param name="OtherEvents">Rows of type <c>restored</c> or <c>switched</c>.</param>
 /// <param name="Duplicates">Repeats of a failure with the same asset, time, block and id.</param>

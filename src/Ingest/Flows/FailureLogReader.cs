@@ -13,21 +13,27 @@ internal sealed class FailureLogReader
 {
     public const int MaxRows = 1_000_000;
 
-    private const int FaultsShown = 3,
-        MinToLookRegular = 20;
+    /// <summary>Only this many warnings of one kind are shown.</summary>
+    private const int MaxWarningsShown = 3;
+
+    private const int MaxQuotedCharacters = 60;
+
+    // A log looks like telemetry when it has this many rows, and this share of its gaps are equal. Both are tuned.
+    private const int MinRowsToLookRegular = 20;
+    private const double MinEqualGapShare = 0.8;
 
     private readonly Table _table;
     private readonly string? _blockHeading;
     private readonly Dictionary<string, List<FlowEvent>> _failures = [];
     private readonly HashSet<(string Asset, FlowEvent Failure)> _seen = [];
-    private readonly List<string> _faults = [];
+    private readonly List<string> _timeFaults = [];
     private IReadOnlyList<string>? _headings;
-    private (int Asset, int Block, int Type, int Id) _columns;
+    private ColumnIndexes _columns;
     private int _rows;
-    private int _untimed;
-    private int _others;
-    private int _duplicates;
-    private int _lookAlikes;
+    private int _untimedRows;
+    private int _otherEventRows;
+    private int _duplicateRows;
+    private int _possibleDuplicateRows;
 
     private FailureLogReader(Table table, string? blockHeading)
     {
@@ -43,7 +49,9 @@ internal sealed class FailureLogReader
 
     private string Asset => Cell(_columns.Asset) ?? _table.File.Options.Asset ?? InputFiles.UnnamedAsset;
 
-    /// <param name="intervalUnit">For a list of intervals, their unit. Each flow then starts with a failure in 1970.</param>
+    /// <param name="intervalUnit">
+    /// For a list of intervals, their unit. Each flow then starts with a failure in 1970.
+    /// </param>
     public static FailureLog Read(
         string path,
         ReadOptions options,
@@ -54,14 +62,16 @@ internal sealed class FailureLogReader
     {
         using var table = Table.Open(path, options);
         var reader = new FailureLogReader(table, blockHeading);
-        var readRow = intervalUnit is { } unit ? reader.IntervalRows(unit) : reader.EventRows();
+        var readRow = intervalUnit is { } unit ? reader.CreateIntervalRowReader(unit) : reader.CreateEventRowReader();
         while (table.Read())
         {
             stop.ThrowIfCancellationRequested();
-            if (++reader._rows > MaxRows)
+            reader._rows++;
+            if (reader._rows > MaxRows)
             {
                 throw new BadInputException(
-                    $"{table.File.Name}: more than the limit of {DisplayText.Count(MaxRows, "row")}; split the log by asset or by year"
+                    $"{table.File.Name}: more than the limit of {DisplayText.Count(MaxRows, "row")}; "
+                        + "split the log by asset or by year"
                 );
             }
 
@@ -73,50 +83,58 @@ internal sealed class FailureLogReader
     }
 
     private static bool IsRegular(List<FlowEvent> failures) =>
-        failures.Count > MinToLookRegular
+        failures.Count > MinRowsToLookRegular
         && failures
             .Zip(failures.Skip(1), (earlier, later) => later.Time - earlier.Time)
             .Where(gap => gap != TimeSpan.Zero)
             .CountBy(gap => gap)
-            .Any(gap => gap.Value > 0.8 * failures.Count);
+            .Any(gap => gap.Value > MinEqualGapShare * failures.Count);
 
+    /// <summary>Looks the columns up again if the table's headings have changed.</summary>
     private void FindColumns()
     {
-        if (!ReferenceEquals(_headings, _table.Columns))
+        if (ReferenceEquals(_headings, _table.Columns))
         {
-            var block = _blockHeading is null ? _table.Find("block") : _table.Require(_blockHeading, "--block-column");
-            var type = _table.Find("type");
-            (_headings, _columns) = (
-                _table.Columns,
-                (_table.FindAsset(), block, type == block ? -1 : type, _table.Find("id"))
-            );
+            return;
         }
+
+        var block = _blockHeading is null ? _table.Find("block") : _table.Require(_blockHeading, "--block-column");
+        var type = _table.Find("type");
+        _columns = new ColumnIndexes(_table.FindAsset(), block, type == block ? -1 : type, _table.Find("id"));
+        _headings = _table.Columns;
     }
 
     private string? Cell(int column) => _table[column].IsEmpty ? null : _table[column].ToString().Normalize();
 
-    private Action EventRows()
+    private Action CreateEventRowReader()
     {
         if (!_table.HasHeader && _table.Columns.Count == 1 && _table.File.Options.TimeColumn is null)
         {
             throw new BadInputException(
-                $"{_table.File.Name}: one column with no heading; if it lists intervals, give their unit, as in --intervals s; if times, add --time-column 1"
+                $"{_table.File.Name}: one column with no heading; if it lists intervals, give their unit, "
+                    + "as in --intervals s; if times, add --time-column 1"
             );
         }
 
         var times = new TableTimes(_table);
-        return () =>
+        return () => ReadEventRow(times);
+    }
+
+    private void ReadEventRow(TableTimes times)
+    {
+        var time = default(DateTime);
+        var fault = _table.Fault ?? times.Read(out time);
+        if (fault is null)
         {
-            var time = default(DateTime);
-            if ((_table.Fault ?? times.Read(out time)) is not { } fault)
-            {
-                AddEvent(time);
-            }
-            else if (++_untimed <= FaultsShown)
-            {
-                _faults.Add($"{_table.Place}: {fault}");
-            }
-        };
+            AddEvent(time);
+            return;
+        }
+
+        _untimedRows++;
+        if (_untimedRows <= MaxWarningsShown)
+        {
+            _timeFaults.Add($"{_table.Place}: {fault}");
+        }
     }
 
     private void AddEvent(DateTime time)
@@ -124,7 +142,7 @@ internal sealed class FailureLogReader
         var type = Cell(_columns.Type)?.ToUpperInvariant();
         if (EventFields.IsTypeOtherThanFailure(type))
         {
-            _others++;
+            _otherEventRows++;
             return;
         }
 
@@ -133,27 +151,33 @@ internal sealed class FailureLogReader
             _table.File.Warn("rows whose type is not failure, restored, switched or replaced are counted as failures");
         }
 
-        if (type is null && _table.StrayEventType() is { } stray)
+        if (type is null && _table.StrayEventType() is { } strayHeading)
         {
+            var heading = DisplayText.Printable(strayHeading, MaxQuotedCharacters);
             _table.File.Warn(
-                $"rows that say restored, switched or replaced under '{DisplayText.Printable(stray, 60)}' are counted as failures; if that is the event's type, head it 'type'"
+                $"rows that say restored, switched or replaced under '{heading}' are counted as failures; "
+                    + "if that is the event's type, head it 'type'"
             );
         }
 
         var asset = Asset;
         var failure = new FlowEvent(time, Cell(_columns.Block), Cell(_columns.Id));
-        var repeated = !_seen.Add((asset, failure));
-        if (repeated && failure.Id is not null)
+        var isRepeat = !_seen.Add((asset, failure));
+        if (isRepeat && failure.Id is not null)
         {
-            _duplicates++;
+            _duplicateRows++;
             return;
         }
 
-        _lookAlikes += repeated && failure.Block is not null ? 1 : 0;
+        if (isRepeat && failure.Block is not null)
+        {
+            _possibleDuplicateRows++;
+        }
+
         FailuresOf(asset).Add(failure);
     }
 
-    private Action IntervalRows(TimeSpan unit)
+    private Action CreateIntervalRowReader(TimeSpan unit)
     {
         var column = new TimeSpanColumn(
             _table,
@@ -162,96 +186,123 @@ internal sealed class FailureLogReader
             _columns.Asset,
             _columns.Block
         );
-        return () =>
-        {
-            var (count, ownUnit) = column.Read();
-            var failures = FailuresOf(Asset);
-            if (failures.Count == 0)
-            {
-                failures.Add(new FlowEvent(DateTime.UnixEpoch, null, null));
-            }
-
-            if (ownUnit is { } stated && stated != unit)
-            {
-                _table.File.Warn("the file gives another unit than --intervals does, and the file's is used");
-            }
-
-            var ticks = Math.Round(count * (ownUnit ?? unit).Ticks);
-            failures.Add(
-                ticks >= 0 && ticks < (DateTime.MaxValue - failures[^1].Time).Ticks - TimeSpan.TicksPerDay
-                    ? new FlowEvent(failures[^1].Time.AddTicks((long)ticks), Cell(_columns.Block), null)
-                    : throw column.Fault(
-                        ticks < 0
-                            ? "an interval cannot be negative"
-                            : "an asset's intervals may add up to at most 8,000 years"
-                    )
-            );
-        };
+        return () => ReadIntervalRow(column, unit);
     }
 
-    private List<FlowEvent> FailuresOf(string asset) =>
-        _failures.TryGetValue(asset, out var failures) ? failures : _failures[asset] = [];
-
-    private void WarnOfTwins(string kind, IEnumerable<string> names)
+    private void ReadIntervalRow(TimeSpanColumn column, TimeSpan unit)
     {
-        var alike = names.GroupBy(
-            name => name.Normalize(NormalizationForm.FormKC).TrimEnd('.'),
-            StringComparer.OrdinalIgnoreCase
-        );
-        foreach (var twins in alike.Where(twins => twins.Count() > 1).Take(FaultsShown))
+        var (count, unitInFile) = column.Read();
+        var failures = FailuresOf(Asset);
+        if (failures.Count == 0)
         {
-            _table.File.Warn(
-                $"'{string.Join("' and '", twins.Take(2))}' are taken as two {kind}; if they are one, spell them alike"
-            );
+            failures.Add(new FlowEvent(DateTime.UnixEpoch, Block: null, Id: null));
         }
+
+        if (unitInFile is not null && unitInFile != unit)
+        {
+            _table.File.Warn("the file gives another unit than --intervals does, and the file's is used");
+        }
+
+        var ticks = Math.Round(count * (unitInFile ?? unit).Ticks);
+        if (ticks < 0)
+        {
+            throw column.Fault("an interval cannot be negative");
+        }
+
+        var previous = failures[^1].Time;
+        var fitsCalendar = ticks < (DateTime.MaxValue - previous).Ticks - TimeSpan.TicksPerDay;
+        if (!fitsCalendar)
+        {
+            throw column.Fault("an asset's intervals may add up to at most 8,000 years");
+        }
+
+        failures.Add(new FlowEvent(previous.AddTicks((long)ticks), Cell(_columns.Block), Id: null));
+    }
+
+    private List<FlowEvent> FailuresOf(string asset)
+    {
+        if (!_failures.TryGetValue(asset, out var failures))
+        {
+            failures = [];
+            _failures[asset] = failures;
+        }
+
+        return failures;
     }
 
     private FailureLog Finish()
     {
         if (_failures.Count == 0)
         {
-            throw new BadInputException(
-                _untimed > 0
-                    ? $"{_faults[0]}\nno failure has a usable time; if the file lists the intervals between failures, give their unit, as in --intervals h"
-                    : $"{_table.File.Name}: the file {(_rows == 0 ? "is empty below its header" : "holds no failures, only other events")}"
-            );
+            throw new BadInputException(ExplainNoFailures());
         }
 
-        var warn = _table.File.Options.Warn;
-        _faults.ForEach(fault => warn?.Invoke(fault));
-        if (_untimed > 0)
+        WarnOfDoubtfulRows();
+        var blocks = _failures.Values.SelectMany(failures => failures).Select(failure => failure.Block);
+        WarnOfSimilarNames("assets", _failures.Keys);
+        WarnOfSimilarNames("blocks", blocks.OfType<string>().Distinct());
+
+        var flows = _failures
+            .OrderBy(entry => entry.Key, StringComparer.Ordinal)
+            .Select(entry => new FailureFlow(entry.Key, entry.Value));
+        var used = _rows - _untimedRows - _otherEventRows - _duplicateRows;
+        return new FailureLog([.. flows], new RowCounts(_rows, used, _untimedRows, _otherEventRows, _duplicateRows));
+    }
+
+    private string ExplainNoFailures()
+    {
+        if (_untimedRows > 0)
         {
-            warn?.Invoke($"left out for want of a usable time: {DisplayText.Count(_untimed, "row")}");
+            return $"{_timeFaults[0]}\nno failure has a usable time; "
+                + "if the file lists the intervals between failures, give their unit, as in --intervals h";
         }
 
-        if (_lookAlikes > 0)
+        var cause = _rows == 0 ? "is empty below its header" : "holds no failures, only other events";
+        return $"{_table.File.Name}: the file {cause}";
+    }
+
+    private void WarnOfDoubtfulRows()
+    {
+        if (_table.File.Options.Warn is not { } warn)
         {
-            warn?.Invoke(
-                $"counted, though with the asset, time and block of another and no id: {DisplayText.Count(_lookAlikes, "row")}"
-            );
+            return;
+        }
+
+        foreach (var fault in _timeFaults)
+        {
+            warn(fault);
+        }
+
+        if (_untimedRows > 0)
+        {
+            warn($"left out for want of a usable time: {DisplayText.Count(_untimedRows, "row")}");
+        }
+
+        if (_possibleDuplicateRows > 0)
+        {
+            var rows = DisplayText.Count(_possibleDuplicateRows, "row");
+            warn($"counted, though with the asset, time and block of another and no id: {rows}");
         }
 
         if (_failures.Values.Any(IsRegular))
         {
-            warn?.Invoke("most rows come at one fixed interval, as telemetry does; each row is counted as a failure");
+            warn("most rows come at one fixed interval, as telemetry does; each row is counted as a failure");
         }
-
-        WarnOfTwins("assets", _failures.Keys);
-        WarnOfTwins(
-            "blocks",
-            _failures
-                .Values.SelectMany(failures => failures)
-                .Select(failure => failure.Block)
-                .OfType<string>()
-                .Distinct()
-        );
-        return new FailureLog(
-            [
-                .. _failures
-                    .OrderBy(entry => entry.Key, StringComparer.Ordinal)
-                    .Select(entry => new FailureFlow(entry.Key, entry.Value)),
-            ],
-            new RowCounts(_rows, _rows - _untimed - _others - _duplicates, _untimed, _others, _duplicates)
-        );
     }
+
+    private void WarnOfSimilarNames(string kind, IEnumerable<string> names)
+    {
+        var groups = names.GroupBy(
+            name => name.Normalize(NormalizationForm.FormKC).TrimEnd('.'),
+            StringComparer.OrdinalIgnoreCase
+        );
+        foreach (var similar in groups.Where(group => group.Count() > 1).Take(MaxWarningsShown))
+        {
+            var pair = string.Join("' and '", similar.Take(2));
+            _table.File.Warn($"'{pair}' are taken as two {kind}; if they are one, spell them alike");
+        }
+    }
+
+    /// <summary>A column that the table lacks has the index -1.</summary>
+    private readonly record struct ColumnIndexes(int Asset, int Block, int Type, int Id);
 }

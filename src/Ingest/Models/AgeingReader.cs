@@ -7,6 +7,10 @@ namespace Sparewatch.Ingest.Models;
 /// <summary>Reads the <c>ageing</c> of a model or a block.</summary>
 internal static class AgeingReader
 {
+    // These bounds are far outside any real limit, and keep zero out of the ratios.
+    private const double MinDeviation = 1e-6;
+    private const double MaxDeviation = 1e6;
+
     public static Ageing Read(YamlValue? section, Ageing inherited)
     {
         if (section is null)
@@ -16,14 +20,15 @@ internal static class AgeingReader
 
         var keys = section.Mapping("dangerous", "switch", "critical");
         var ageing = new Ageing(
-            keys["critical"]?.Number(1e-6, 1e6) ?? inherited.Critical,
+            keys["critical"]?.Number(MinDeviation, MaxDeviation) ?? inherited.Critical,
             ReadLimit(keys["dangerous"]) ?? inherited.Dangerous,
             ReadLimit(keys["switch"]) ?? inherited.Switch
         );
         if (ageing.Dangerous?.Deviation > ageing.Critical || ageing.Switch?.Deviation > ageing.Critical)
         {
             section.Error(
-                $"the dangerous and switch limits must be ages, such as 10000h, or deviations within the critical limit, {DisplayText.Number(ageing.Critical)}"
+                "the dangerous and switch limits must be ages, such as 10000h, "
+                    + $"or deviations within the critical limit, {DisplayText.Number(ageing.Critical)}"
             );
         }
 
@@ -37,11 +42,12 @@ internal static class AgeingReader
             return null;
         }
 
-        if (limit.Scalar is [.., var last] && char.IsLetter(last))
+        var hasTimeUnit = limit.Scalar is [.., var last] && char.IsLetter(last);
+        if (hasTimeUnit)
         {
-            return new AgeingLimit(null, limit.Duration());
+            return new AgeingLimit(Deviation: null, limit.Duration());
         }
 
-        return new AgeingLimit(limit.Number(1e-6), null);
+        return new AgeingLimit(limit.Number(MinDeviation), Age: null);
     }
 }

@@ -6,16 +6,24 @@ using Sparewatch.Ingest.Yaml.Editing;
 
 namespace Sparewatch.Ingest.Models;
 
-/// <summary>Puts a <c>learned</c> section into a model's text, YAML or JSON, and leaves every other character as the user wrote it.</summary>
+/// <summary>Puts a <c>learned</c> section into a model's text, which may be YAML or JSON.</summary>
+/// <remarks>Every other character stays as the user wrote it.</remarks>
 internal static class LearnedWearWriter
 {
     private const string Key = "learned";
 
-    /// <summary>The text with an empty section in place of its own, so that a stale one cannot stop the model from being read.</summary>
-    /// <remarks>Its lines keep their numbers.</remarks>
+    // Numbers are rounded to keep the section short. A channel's level may be far larger than its changes, so levels
+    // keep more significant digits.
+    private const int DefaultDigits = 6;
+    private const int AgeDigits = 5;
+    private const int PathEndDigits = 10;
+    private const int CentreDigits = 12;
+
+    /// <summary>Empties the section, so that a stale one cannot stop the model from being read.</summary>
+    /// <remarks>The other lines keep their numbers.</remarks>
     public static string Clear(string text, string file)
     {
-        if (new YamlText(text, file)[Key] is null || Locate(text) is not { Present: true } place)
+        if (new YamlText(text, file)[Key] is null || Locate(text) is not { IsPresent: true } place)
         {
             return text;
         }
@@ -30,14 +38,14 @@ internal static class LearnedWearWriter
         var place = Locate(text);
         var section = Section(learned);
         var indent = new string(' ', place.Indent);
-        var written = place.Flow
-            ? $"\"{Key}\": {Flow(section)}"
-            : $"{Key}:{string.Concat(Lines(section).Select(line => $"\n{indent}  {line}"))}";
-        var lead =
-            place.Present ? ""
-            : place.Flow ? ",\n  "
-            : $"\n{indent}";
-        var result = text[..place.Start] + lead + written + text[place.End..];
+        var written = place.IsFlow ? $"\"{Key}\": {Flow(section, quoteKeys: true)}" : Block(section, indent);
+        if (!place.IsPresent)
+        {
+            var separator = place.IsFlow ? ",\n  " : $"\n{indent}";
+            written = separator + written;
+        }
+
+        var result = text[..place.Start] + written + text[place.End..];
         return result.EndsWith('\n') ? result : result + "\n";
     }
 
@@ -46,19 +54,7 @@ internal static class LearnedWearWriter
         var section = new JsonObject { ["version"] = LearnedWear.FormatVersion };
         if (learned.Paths.Count > 0)
         {
-            section["paths"] = List(learned.Paths, entry => new JsonObject
-            {
-                ["block"] = entry.Key.Block,
-                ["channel"] = entry.Key.Channel,
-                ["steady"] = entry.Value.Steady,
-                ["units"] = List(entry.Value.Units, path => new JsonObject
-                {
-                    ["from"] = Rounded(path.From, 10),
-                    ["to"] = Rounded(path.To, 10),
-                    ["seen"] = path.Seen,
-                    ["hours"] = List(path.Ages, age => Rounded(age / TimeSpan.SecondsPerHour, 5)),
-                }),
-            });
+            section["paths"] = List(learned.Paths, entry => Paths(entry.Key.Block, entry.Key.Channel, entry.Value));
         }
 
         if (learned.Lives.Count > 0)
@@ -68,6 +64,24 @@ internal static class LearnedWearWriter
 
         return section;
     }
+
+    private static JsonObject Paths(string block, string channel, WearPaths paths) =>
+        new()
+        {
+            ["block"] = block,
+            ["channel"] = channel,
+            ["steady"] = paths.Steady,
+            ["units"] = List(paths.Units, UnitPath),
+        };
+
+    private static JsonObject UnitPath(WearPath path) =>
+        new()
+        {
+            ["from"] = Rounded(path.From, PathEndDigits),
+            ["to"] = Rounded(path.To, PathEndDigits),
+            ["seen"] = path.Seen,
+            ["hours"] = List(path.Ages, age => Rounded(age / TimeSpan.SecondsPerHour, AgeDigits)),
+        };
 
     private static JsonObject Life(string block, RulModel life) =>
         new()
@@ -80,7 +94,7 @@ internal static class LearnedWearWriter
             ["channels"] = List(life.Channels, channel => new JsonObject
             {
                 ["channel"] = channel.Channel,
-                ["centre"] = Rounded(channel.Centre, 12),
+                ["centre"] = Rounded(channel.Centre, CentreDigits),
                 ["scale"] = Rounded(channel.Scale),
                 ["loadings"] = Numbers(channel.Loadings),
             }),
@@ -94,56 +108,90 @@ internal static class LearnedWearWriter
 
     private static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode> node) => [.. items.Select(node)];
 
-    private static JsonValue Rounded(double value, int digits = 6) =>
+    private static JsonValue Rounded(double value, int digits = DefaultDigits) =>
         JsonValue.Create(
             double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)
         );
 
-    /// <summary>Block YAML down to the rows, which take one line each.</summary>
-    private static IEnumerable<string> Lines(JsonObject mapping) =>
-        mapping.SelectMany(entry =>
-            entry.Value is JsonArray { Count: > 0 } list && list[0] is not JsonValue
-                ? list.Select(item =>
-                        entry.Key is "paths" or "lives" ? Lines(item!.AsObject()) : [Flow(item!, quoteKeys: false)]
-                    )
-                    .SelectMany(lines => lines.Select((line, i) => (i == 0 ? "  - " : "    ") + line))
-                    .Prepend($"{entry.Key}:")
-                : [$"{entry.Key}: {Flow(entry.Value!, quoteKeys: false)}"]
-        );
+    private static string Block(JsonObject section, string indent) =>
+        $"{Key}:" + string.Concat(BlockLines(section).Select(line => $"\n{indent}  {line}"));
 
-    private static string Flow(JsonNode node, bool quoteKeys = true) =>
-        node switch
+    /// <summary>Writes a mapping as block YAML. Each item of its inner lists takes one line.</summary>
+    private static List<string> BlockLines(JsonObject mapping)
+    {
+        var lines = new List<string>();
+        foreach (var (key, value) in mapping)
         {
-            JsonObject mapping =>
-                $"{{{string.Join(", ", mapping.Select(entry => $"{(quoteKeys ? $"\"{entry.Key}\"" : entry.Key)}: {Flow(entry.Value!, quoteKeys)}"))}}}",
-            JsonArray list => $"[{string.Join(", ", list.Select(item => Flow(item!, quoteKeys)))}]",
+            if (value is not JsonArray { Count: > 0 } list || list[0] is JsonValue)
+            {
+                lines.Add($"{key}: {Flow(value!, quoteKeys: false)}");
+                continue;
+            }
 
-            // JSON would write a character beyond the basic plane as two escapes, which YAML does not join.
-            _ when node.GetValueKind() == JsonValueKind.String =>
-                $"\"{node.GetValue<string>().Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\"",
-            _ => node.ToJsonString(),
-        };
+            lines.Add($"{key}:");
+            var isTopLevel = key is "paths" or "lives";
+            foreach (var item in list)
+            {
+                var itemLines = isTopLevel ? BlockLines(item!.AsObject()) : [Flow(item!, quoteKeys: false)];
+                lines.Add($"  - {itemLines[0]}");
+                lines.AddRange(itemLines.Skip(1).Select(line => $"    {line}"));
+            }
+        }
 
-    /// <summary>Where the section stands, or the empty place after the last key where it would go.</summary>
+        return lines;
+    }
+
+    /// <summary>Writes a value on one line. With quoted keys, the result is also JSON.</summary>
+    private static string Flow(JsonNode node, bool quoteKeys)
+    {
+        if (node is JsonObject mapping)
+        {
+            var quote = quoteKeys ? "\"" : "";
+            var pairs = mapping.Select(entry => $"{quote}{entry.Key}{quote}: {Flow(entry.Value!, quoteKeys)}");
+            return $"{{{string.Join(", ", pairs)}}}";
+        }
+
+        if (node is JsonArray list)
+        {
+            var items = list.Select(item => Flow(item!, quoteKeys));
+            return $"[{string.Join(", ", items)}]";
+        }
+
+        return node.GetValueKind() == JsonValueKind.String ? Quote(node.GetValue<string>()) : node.ToJsonString();
+    }
+
+    // JSON's writer would give a character beyond the basic plane as two escapes, which YAML does not join.
+    private static string Quote(string text)
+    {
+        var escaped = text.Replace("\\", "\\\\", StringComparison.Ordinal)
+            .Replace("\"", "\\\"", StringComparison.Ordinal);
+        return $"\"{escaped}\"";
+    }
+
+    /// <summary>Finds the section, or else the empty place after the last key where it would go.</summary>
     private static Place Locate(string text)
     {
         var root = YamlSpan.Parse(text);
-        var flow = root.Form == YamlForm.Flow;
-        var first = root.Children[0].Key!.Start;
-        var indent = first - (text.AsSpan(0, first).LastIndexOf('\n') + 1);
+        var isFlow = root.Form == YamlForm.Flow;
+        var firstKey = root.Children[0].Key!.Start;
+        var indent = firstKey - (text.AsSpan(0, firstKey).LastIndexOf('\n') + 1);
         if (root.Child(Key) is { Key: { } key } old)
         {
-            return new(true, flow, indent, key.Start, Math.Max(old.End, text.IndexOf(':', key.End) + 1));
+            var afterColon = text.IndexOf(':', key.End) + 1;
+            return new Place(IsPresent: true, isFlow, indent, key.Start, Math.Max(old.End, afterColon));
         }
 
-        // A comment at the end of the last line stays on its line.
         var end = root.Children[^1].End;
-        end =
-            flow ? end
-            : text.IndexOf('\n', Math.Max(end - 1, 0)) is >= 0 and var lineEnd ? lineEnd
-            : text.Length;
-        return new(false, flow, indent, end, end);
+        if (!isFlow)
+        {
+            // A comment at the end of the last line stays on its line.
+            var lineEnd = text.IndexOf('\n', Math.Max(end - 1, 0));
+            end = lineEnd >= 0 ? lineEnd : text.Length;
+        }
+
+        return new Place(IsPresent: false, isFlow, indent, end, end);
     }
 
-    private sealed record Place(bool Present, bool Flow, int Indent, int Start, int End);
+    /// <param name="IsFlow">Whether the model is written in braces, as JSON is.</param>
+    private sealed record Place(bool IsPresent, bool IsFlow, int Indent, int Start, int End);
 }

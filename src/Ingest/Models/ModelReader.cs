@@ -6,6 +6,9 @@ namespace Sparewatch.Ingest.Models;
 /// <summary>Reads a model's text, reporting every error at once.</summary>
 internal static class ModelReader
 {
+    /// <summary>When the horizon is shorter than the default lead time, the lead time is a sixth of it.</summary>
+    private const int ShortHorizonLeadTimes = 6;
+
     public static AssetModel Parse(string text, string file = "model")
     {
         var errors = new YamlErrors(file);
@@ -22,13 +25,11 @@ internal static class ModelReader
             return null;
         }
 
-        if (
-            root.Entries?.FirstOrDefault(entry => entry.Key == "version") is { } version
-            && version.Integer(1, int.MaxValue) > AssetModel.FormatVersion
-        )
+        if (root.Entry("version") is { } version && version.Integer(1, int.MaxValue) > AssetModel.FormatVersion)
         {
             version.Error(
-                $"this model has format version {version.Scalar}, and this Sparewatch reads up to {AssetModel.FormatVersion}; upgrade it"
+                $"this model has format version {version.Scalar}, "
+                    + $"and this Sparewatch reads up to {AssetModel.FormatVersion}; upgrade it"
             );
             return null;
         }
@@ -53,6 +54,24 @@ internal static class ModelReader
             "learned"
         );
         keys.Required("version");
+        var model = ReadModel(keys, text);
+        return errors.Count == 0 ? model : null;
+    }
+
+    /// <summary>Reads a name. It reports the error that <paramref name="fault"/> gives for it, if any.</summary>
+    public static string? Name(this YamlValue value, Func<string, string?> fault)
+    {
+        var name = value.Text();
+        if (name is not null && fault(name) is { } cause)
+        {
+            value.Error(cause);
+        }
+
+        return name;
+    }
+
+    private static AssetModel ReadModel(YamlMapping keys, string text)
+    {
         var defaults = new AssetModel
         {
             Name = "",
@@ -60,17 +79,17 @@ internal static class ModelReader
             Structure = new AtLeast(0, []),
         };
         var staleAfter = keys["stale_after"]?.Duration() ?? defaults.StaleAfter;
-        var inherited = new Inherited(staleAfter, new(), AgeingReader.Read(keys["ageing"], new())).With(
-            keys["persistence"]
-        );
+        var ageing = AgeingReader.Read(keys["ageing"], new Ageing());
+        var inherited = new InheritedSettings(staleAfter, new Persistence(), ageing).With(keys["persistence"]);
         var blocks = BlockReader.ReadAll(keys.Required("blocks"), inherited);
         var horizon = keys["horizon"]?.Duration() ?? defaults.Horizon;
-        var model = new AssetModel
+        var defaultLeadTime = horizon < defaults.LeadTime ? horizon / ShortHorizonLeadTimes : defaults.LeadTime;
+        return new AssetModel
         {
             Name = keys.Required("name")?.Name(Names.AssetFault) ?? "",
             Text = text,
             Horizon = horizon,
-            LeadTime = keys["lead_time"]?.Duration() ?? (horizon < defaults.LeadTime ? horizon / 6 : defaults.LeadTime),
+            LeadTime = keys["lead_time"]?.Duration() ?? defaultLeadTime,
             StaleAfter = staleAfter,
             Coupling = keys["coupling"]?.Number(0, 1) ?? defaults.Coupling,
             RiskLimit = keys["risk_limit"]?.Number(0, 1),
@@ -82,18 +101,5 @@ internal static class ModelReader
             Sources = SourceReader.ReadAll(keys["sources"], blocks),
             Learned = LearnedWearReader.Read(keys["learned"], blocks),
         };
-        return errors.Count == 0 ? model : null;
-    }
-
-    /// <summary>The text of a value that names something, with an error where it cannot.</summary>
-    public static string? Name(this YamlValue value, Func<string, string?> fault)
-    {
-        var name = value.Text();
-        if (name is not null && fault(name) is { } cause)
-        {
-            value.Error(cause);
-        }
-
-        return name;
     }
 }

@@ -7,7 +7,7 @@ namespace Sparewatch.Ingest.Models;
 /// <summary>Reads a block's <c>parameters</c>.</summary>
 internal static class ParameterReader
 {
-    public static List<Parameter> ReadAll(YamlValue? section, Inherited inherited)
+    public static List<Parameter> ReadAll(YamlValue? section, InheritedSettings inherited)
     {
         var parameters = new List<Parameter>();
         var channels = new HashSet<string>();
@@ -25,7 +25,7 @@ internal static class ParameterReader
         return parameters;
     }
 
-    private static Parameter Read(YamlValue item, Inherited inherited)
+    private static Parameter Read(YamlValue item, InheritedSettings inherited)
     {
         var keys = item.Mapping(
             "channel",
@@ -42,12 +42,13 @@ internal static class ParameterReader
             "valid"
         );
         inherited = inherited.With(keys["persistence"], keys["stale_after"]);
-        var envelope = ReadEnvelope(keys, null);
+        var envelope = ReadEnvelope(keys, defaultNominal: null);
         var modes = keys["modes"];
         var badValues = keys["bad_values"];
-        if (badValues is not null && (keys["nominal"] ?? keys["low"] ?? keys["high"] ?? modes) is { } numeric)
+        var numericSetting = keys["nominal"] ?? keys["low"] ?? keys["high"] ?? modes;
+        if (badValues is not null && numericSetting is not null)
         {
-            numeric.Error($"a status with bad_values cannot also have '{numeric.Key}'");
+            numericSetting.Error($"a status with bad_values cannot also have '{numericSetting.Key}'");
         }
 
         if (keys["mode_channel"] is not null)
@@ -55,6 +56,7 @@ internal static class ParameterReader
             keys.Required("modes");
         }
 
+        // bad_values is either a list of critical values, or a mapping with a list for each grade.
         var graded = badValues?.Entries is null ? null : badValues.Mapping("dangerous", "critical");
         return new Parameter
         {
@@ -95,14 +97,23 @@ internal static class ParameterReader
     private static List<string> Words(YamlValue? list) =>
         [.. (list?.List() ?? []).Select(word => word.Text()).OfType<string>()];
 
-    private static Envelope ReadEnvelope(YamlMapping keys, YamlValue? usualNominal)
+    private static Envelope ReadEnvelope(YamlMapping keys, YamlValue? defaultNominal)
     {
-        var given = keys["nominal"] ?? usualNominal;
-        var nominal = ((keys["low"] ?? keys["high"]) is null ? given : given ?? keys.Required("nominal"))?.Number();
-        return new Envelope(nominal ?? 0, ReadLimits(keys["low"], nominal, -1), ReadLimits(keys["high"], nominal, 1));
+        var givenNominal = keys["nominal"] ?? defaultNominal;
+        var hasLimits = keys["low"] is not null || keys["high"] is not null;
+        if (hasLimits && givenNominal is null)
+        {
+            keys.Required("nominal");
+        }
+
+        var nominal = givenNominal?.Number();
+        var low = ReadLimits(keys["low"], nominal, direction: -1);
+        var high = ReadLimits(keys["high"], nominal, direction: 1);
+        return new Envelope(nominal ?? 0, low, high);
     }
 
-    private static Limits? ReadLimits(YamlValue? side, double? nominal, int direction)
+    /// <param name="direction">-1 for the low side, and 1 for the high side.</param>
+    private static Limits? ReadLimits(YamlValue? side, double? givenNominal, int direction)
     {
         if (side is null)
         {
@@ -112,32 +123,32 @@ internal static class ParameterReader
         var keys = side.Mapping("dangerous", "switch", "critical");
         var dangerous = keys["dangerous"]?.Number();
         var switchLimit = keys["switch"]?.Number();
-        var critical = keys.Required("critical")?.Number();
-        if (critical is not { } limit || nominal is not { } start)
+        if (keys.Required("critical")?.Number() is not { } critical || givenNominal is not { } nominal)
         {
             return null;
         }
 
-        if ((limit - start) * direction <= 0)
+        var criticalText = $"critical limit {DisplayText.Number(critical)}";
+        var nominalText = $"nominal value {DisplayText.Number(nominal)}";
+        if ((critical - nominal) * direction <= 0)
         {
-            keys["critical"]
-                ?.Error(
-                    $"the {side.Key} critical limit {DisplayText.Number(limit)} must lie {(direction < 0 ? "below" : "above")} the nominal value {DisplayText.Number(start)}"
-                );
+            var where = direction < 0 ? "below" : "above";
+            keys["critical"]?.Error($"the {side.Key} {criticalText} must lie {where} the {nominalText}");
             return null;
         }
 
-        foreach (var (name, value) in new[] { ("dangerous", dangerous), ("switch", switchLimit) })
+        void CheckInnerLimit(string key, double? value)
         {
-            if (value is { } inner && (inner - start) / (limit - start) is <= 0 or > 1)
+            if (value is { } limit && (limit - nominal) / (critical - nominal) is <= 0 or > 1)
             {
-                keys[name]
-                    ?.Error(
-                        $"the {side.Key} {name} limit {DisplayText.Number(inner)} must lie between the nominal value {DisplayText.Number(start)} and the critical limit {DisplayText.Number(limit)}"
-                    );
+                var limitText = $"{side.Key} {key} limit {DisplayText.Number(limit)}";
+                keys[key]?.Error($"the {limitText} must lie between the {nominalText} and the {criticalText}");
             }
         }
 
-        return new Limits(dangerous ?? start + (Limits.DangerousShare * (limit - start)), switchLimit, limit);
+        CheckInnerLimit("dangerous", dangerous);
+        CheckInnerLimit("switch", switchLimit);
+        var defaultDangerous = nominal + (Limits.DangerousShare * (critical - nominal));
+        return new Limits(dangerous ?? defaultDangerous, switchLimit, critical);
     }
 }

@@ -11,8 +11,8 @@ internal static class SourceReader
 {
     public const int MaxSources = 1000;
 
-    /// <summary>The keys that only some formats can use. On another they would be ignored, so they are errors.</summary>
-    private static readonly (string Key, Func<PayloadFormat, bool> Applies)[] Particular =
+    /// <summary>Only some formats use these keys. Another would ignore them, so there they are errors.</summary>
+    private static readonly (string Key, Func<PayloadFormat, bool> Applies)[] FormatSpecificKeys =
     [
         ("records", format => format == PayloadFormat.Json),
         ("time_unit", format => format is not (PayloadFormat.Value or PayloadFormat.Senml or PayloadFormat.Sparkplug)),
@@ -42,9 +42,9 @@ internal static class SourceReader
             }
 
             var pattern = new TopicPattern(source.Topic);
-            if (earlier.Find(other => other.Pattern.Covers(pattern)) is { Pattern: not null } shadow)
+            if (earlier.Find(other => other.Pattern.Covers(pattern)) is { Pattern: not null } covering)
             {
-                item.Error($"this source is never used: the one on line {shadow.Line} takes all its topics first");
+                item.Error($"this source is never used: the one on line {covering.Line} takes all its topics first");
             }
 
             earlier.Add((pattern, item.Line));
@@ -72,28 +72,21 @@ internal static class SourceReader
             "events",
             "rebirth"
         );
-        var topic = Quoted(keys.Required("topic"))?.Name(TopicPattern.Fault);
+        var topic = AsTemplate(keys.Required("topic"))?.Name(TopicPattern.Fault);
         var format = keys.Required("format")?.Choice<PayloadFormat>();
         var calibration = ReadCalibration(keys, Calibration.None);
         var source = new Source(topic ?? "", format ?? default)
         {
-            Asset = Quoted(keys["asset"])
-                ?.Name(text => text.Contains('{') ? Template.Fault(text) : Names.AssetFault(text)),
-            Channel = Quoted(keys["channel"])?.Name(Template.Fault),
+            Asset = AsTemplate(keys["asset"])?.Name(AssetFault),
+            Channel = AsTemplate(keys["channel"])?.Name(Template.Fault),
             Records = keys["records"]?.Text(),
             Time = keys["time"]?.Text(),
             TimeUnit = keys["time_unit"]?.Choice<TimeUnit>(),
-            Zone = keys["zone"]
-                ?.Name(zone => Zones.TryFind(zone) is null ? $"unknown time zone '{zone}'; give {Zones.Hint}" : null),
+            Zone = keys["zone"]?.Name(ZoneFault),
             DateOrder = keys["date_order"]?.Choice<DateOrder>(),
             Calibration = calibration,
             Channels = ReadChannels(keys["channels"], calibration, channels),
-            Events =
-            [
-                .. (keys["events"]?.List() ?? []).Select(rule =>
-                    ReadEvent(rule with { Key = "an event rule" }, blocks)
-                ),
-            ],
+            Events = [.. ReadEvents(keys["events"], blocks)],
             Rebirth = keys["rebirth"]?.Boolean() ?? true,
         };
         if (topic is null || format is null || TopicPattern.Fault(topic) is not null)
@@ -105,21 +98,22 @@ internal static class SourceReader
         return source;
     }
 
+    private static string? AssetFault(string text) =>
+        text.Contains('{') ? Template.Fault(text) : Names.AssetFault(text);
+
+    private static string? ZoneFault(string zone) =>
+        Zones.TryFind(zone) is null ? $"unknown time zone '{zone}'; give {Zones.Hint}" : null;
+
     private static void CheckAgainstFormat(Source source, YamlMapping keys)
     {
         var format = keys["format"]!.Scalar;
-        foreach (var (key, _) in Particular.Where(particular => !particular.Applies(source.Format)))
+        foreach (var (key, _) in FormatSpecificKeys.Where(rule => !rule.Applies(source.Format)))
         {
             keys[key]?.Error($"'{key}' has no use in the format {format}");
         }
 
-        if (
-            source is
-            {
-                Time: not (null or Source.ArrivalTime),
-                Format: PayloadFormat.Value or PayloadFormat.Senml or PayloadFormat.Sparkplug
-            }
-        )
+        var namesTimeField = source.Time is not (null or Source.ArrivalTime);
+        if (namesTimeField && source.Format is PayloadFormat.Value or PayloadFormat.Senml or PayloadFormat.Sparkplug)
         {
             keys["time"]!.Error($"in the format {format}, 'time' can only be '{Source.ArrivalTime}'");
         }
@@ -134,20 +128,18 @@ internal static class SourceReader
             );
         }
 
-        if (
-            source is { Format: PayloadFormat.Value, Channel: null, Events: [] }
-            && !pattern.Captures.Contains("channel")
-        )
+        var namesChannel = source.Channel is not null || pattern.Captures.Contains("channel");
+        if (source.Format == PayloadFormat.Value && !namesChannel && source.Events is [])
         {
             keys["topic"]!.Error("a bare value has no name: put {channel} in the topic, or give 'channel'");
         }
     }
 
-    private static Calibration ReadCalibration(YamlMapping keys, Calibration usual)
+    private static Calibration ReadCalibration(YamlMapping keys, Calibration defaults)
     {
         var calibration = new Calibration(
-            keys["scale"]?.Number() ?? usual.Scale,
-            keys["offset"]?.Number() ?? usual.Offset
+            keys["scale"]?.Number() ?? defaults.Scale,
+            keys["offset"]?.Number() ?? defaults.Offset
         );
         if (calibration.Scale == 0)
         {
@@ -157,23 +149,23 @@ internal static class SourceReader
         return calibration;
     }
 
-    private static List<ChannelRule> ReadChannels(YamlValue? section, Calibration usual, HashSet<string> channels)
+    private static List<ChannelRule> ReadChannels(YamlValue? section, Calibration defaults, HashSet<string> channels)
     {
         var rules = new Dictionary<string, ChannelRule>();
         foreach (var entry in section?.Pairs() ?? [])
         {
+            // An entry is either the name in the message, or a mapping that may also calibrate it.
             var keys = entry.Entries is null ? null : entry.Mapping("from", "scale", "offset");
-            var from = (keys is null ? entry.Text() : keys["from"]?.Text()) ?? entry.Key;
+            var givenName = keys is null ? entry : keys["from"];
+            var from = givenName?.Text() ?? entry.Key;
             if (!channels.Contains(entry.Key))
             {
                 entry.Error($"no parameter has the channel '{entry.Key}'{Spelling.Suggestion(entry.Key, channels)}");
+                continue;
             }
-            else if (
-                !rules.TryAdd(
-                    from,
-                    new ChannelRule(entry.Key, from, keys is null ? usual : ReadCalibration(keys, usual))
-                )
-            )
+
+            var calibration = keys is null ? defaults : ReadCalibration(keys, defaults);
+            if (!rules.TryAdd(from, new ChannelRule(entry.Key, from, calibration)))
             {
                 entry.Error($"'{from}' already feeds the channel '{rules[from].Channel}'");
             }
@@ -182,11 +174,14 @@ internal static class SourceReader
         return [.. rules.Values];
     }
 
+    private static IEnumerable<EventRule> ReadEvents(YamlValue? list, HashSet<string> blocks) =>
+        (list?.List() ?? []).Select(rule => ReadEvent(rule with { Key = "an event rule" }, blocks));
+
     private static EventRule ReadEvent(YamlValue item, HashSet<string> blocks)
     {
         var keys = item.Mapping(["when", .. EventFields.Keys]);
         var fields = EventFields
-            .Keys.Select(key => (Key: key, Text: Quoted(keys[key])?.Name(Template.Fault)))
+            .Keys.Select(key => (Key: key, Text: AsTemplate(keys[key])?.Name(Template.Fault)))
             .Where(field => field.Text is not null)
             .ToDictionary(field => field.Key, field => field.Text!);
 
@@ -195,16 +190,12 @@ internal static class SourceReader
         {
             if (fields.TryGetValue(key, out var text) && text.Contains('{'))
             {
-                if (key == "type")
-                {
-                    return "failure";
-                }
-
-                return "0";
+                return key == "type" ? "failure" : "0";
             }
 
             return text;
         }
+
         if (EventFields.From(StandIn).ToEvent(default, out var fault) is null)
         {
             item.Error(fault);
@@ -222,8 +213,9 @@ internal static class SourceReader
         return new EventRule(when, fields);
     }
 
-    /// <summary>YAML takes an unquoted <c>{name}</c> for a mapping with one empty entry. It can only have been meant as a template.</summary>
-    private static YamlValue? Quoted(YamlValue? value)
+    /// <summary>Turns an unquoted <c>{name}</c> back into the template that the user must have meant.</summary>
+    /// <remarks>YAML reads it as a mapping with one empty entry.</remarks>
+    private static YamlValue? AsTemplate(YamlValue? value)
     {
         if (value?.Entries is [{ Scalar: "" } only])
         {

@@ -7,11 +7,13 @@ namespace Sparewatch.Ingest.Models;
 /// <summary>Reads the model's <c>structure</c> and the named <c>parts</c> that it uses.</summary>
 internal sealed class StructureReader
 {
+    /// <summary>The reader recurses, so this protects the stack.</summary>
     private const int MaxNesting = 200;
 
+    // This holds the blocks, and the parts that have been read.
     private readonly Dictionary<string, Condition> _named;
     private readonly Dictionary<string, YamlValue> _parts;
-    private readonly HashSet<string> _entered = [];
+    private readonly HashSet<string> _startedParts = [];
 
     private StructureReader(IReadOnlyList<YamlValue> parts, IReadOnlyList<Block> blocks)
     {
@@ -30,13 +32,14 @@ internal sealed class StructureReader
 
         foreach (var part in reader._parts.Values)
         {
-            reader.Resolve(part.Key, part, 0);
+            reader.Resolve(part.Key, part, depth: 0);
         }
 
-        return structure is null ? everyBlock : reader.ReadCondition(structure, 0);
+        return structure is null ? everyBlock : reader.ReadCondition(structure, depth: 0);
     }
 
-    private static AtLeast Unreadable(YamlValue place, string message)
+    /// <summary>Reports an error, and gives a placeholder so that reading can go on.</summary>
+    private static AtLeast Reject(YamlValue place, string message)
     {
         place.Error(message);
         return new AtLeast(0, []);
@@ -51,28 +54,32 @@ internal sealed class StructureReader
 
         if (!_parts.TryGetValue(name, out var part))
         {
-            return Unreadable(
-                place,
-                $"unknown block or part '{name}'{Spelling.Suggestion(name, _named.Keys.Concat(_parts.Keys))}"
-            );
+            var suggestion = Spelling.Suggestion(name, _named.Keys.Concat(_parts.Keys));
+            return Reject(place, $"unknown block or part '{name}'{suggestion}");
         }
 
-        if (!_entered.Add(name))
+        if (!_startedParts.Add(name))
         {
-            return Unreadable(place, $"the part '{name}' contains itself");
+            return Reject(place, $"the part '{name}' contains itself");
         }
 
         var condition = ReadCondition(part, depth + 1);
-        condition = part.Scalar is null ? condition : new AtLeast(1, [condition]);
+        if (part.Scalar is not null)
+        {
+            // The part only names something else. It needs a condition of its own to carry its name.
+            condition = new AtLeast(1, [condition]);
+        }
+
         condition.Name = name;
-        return _named[name] = condition;
+        _named[name] = condition;
+        return condition;
     }
 
     private Condition ReadCondition(YamlValue value, int depth)
     {
         if (depth > MaxNesting)
         {
-            return Unreadable(value, $"the structure is nested more than {MaxNesting} levels deep");
+            return Reject(value, $"the structure is nested more than {MaxNesting} levels deep");
         }
 
         if (value.Scalar is { } name)
@@ -80,20 +87,23 @@ internal sealed class StructureReader
             return Resolve(name, value, depth);
         }
 
+        return ReadGate(value, depth);
+    }
+
+    private Condition ReadGate(YamlValue value, int depth)
+    {
         var errorsBefore = value.Errors.Count;
         var keys = value.Mapping("all", "any", "not", "at_least", "of");
-        YamlValue[] gates =
-        [
-            .. new[] { keys["all"], keys["any"], keys["not"], keys["at_least"] ?? keys["of"] }.OfType<YamlValue>(),
-        ];
-        if (gates is not [var gate])
+        YamlValue?[] operators = [keys["all"], keys["any"], keys["not"], keys["at_least"] ?? keys["of"]];
+        if (operators.OfType<YamlValue>().ToList() is not [var gate])
         {
+            // A misspelled key has its own error already.
             if (value.Errors.Count > errorsBefore)
             {
                 return new AtLeast(0, []);
             }
 
-            return Unreadable(value, "give exactly one of all, any, not, or at_least with of");
+            return Reject(value, "give exactly one of all, any, not, or at_least with of");
         }
 
         if (gate.Key == "not")
@@ -105,14 +115,15 @@ internal sealed class StructureReader
         List<Condition> members = [.. (list?.List() ?? []).Select(member => ReadCondition(member, depth + 1))];
         if (list?.Items is [])
         {
-            return Unreadable(list, $"'{list.Key}' needs at least one member");
+            return Reject(list, $"'{list.Key}' needs at least one member");
         }
 
+        var maxCount = members.Count > 0 ? members.Count : int.MaxValue;
         var count = gate.Key switch
         {
             "all" => members.Count,
             "any" => 1,
-            _ => keys.Required("at_least")?.Integer(1, members.Count > 0 ? members.Count : int.MaxValue) ?? 0,
+            _ => keys.Required("at_least")?.Integer(1, maxCount) ?? 0,
         };
         return new AtLeast(count, members);
     }

@@ -7,6 +7,8 @@ namespace Sparewatch.Ingest.Models;
 /// <summary>Reads a block's <c>units</c> and <c>active</c>.</summary>
 internal static class UnitsReader
 {
+    private const int MaxUnits = BlockReader.MaxReserves + 1;
+
     public static Block Read(YamlMapping keys, Block block)
     {
         if (keys["units"] is { } section)
@@ -24,11 +26,10 @@ internal static class UnitsReader
 
     private static List<UnitDescription> ReadUnits(YamlValue section, Block block)
     {
-        const int maxUnits = BlockReader.MaxReserves + 1;
         var items = section.List();
-        if (section.Items is { Count: 0 or > maxUnits })
+        if (section.Items is { Count: 0 or > MaxUnits })
         {
-            section.Error($"a block has from 1 to {maxUnits} units, but this has {items.Count}");
+            section.Error($"a block has from 1 to {MaxUnits} units, but this has {items.Count}");
             return [];
         }
 
@@ -44,7 +45,7 @@ internal static class UnitsReader
             units.Add(unit);
         }
 
-        CheckChannelsAreOwn(section, block with { Units = units, Reserves = units.Count - 1 });
+        CheckChannelsAreDistinct(section, block with { Units = units, Reserves = units.Count - 1 });
         return units;
     }
 
@@ -73,8 +74,8 @@ internal static class UnitsReader
         return new UnitDescription(keys.Required("name")?.Name(Names.Fault) ?? "", channels);
     }
 
-    /// <summary>A sample must say which parameter it is of, and on a unit's own channel which unit.</summary>
-    private static void CheckChannelsAreOwn(YamlValue section, Block block)
+    /// <summary>Each channel must belong to one parameter. A unit's own channel must also belong to one unit.</summary>
+    private static void CheckChannelsAreDistinct(YamlValue section, Block block)
     {
         var own = block.Units.SelectMany(unit => unit.Channels.Values);
         var shared = block

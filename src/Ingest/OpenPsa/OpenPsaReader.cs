@@ -4,10 +4,12 @@ using Sparewatch.Core.Structures.Bdd;
 
 namespace Sparewatch.Ingest.OpenPsa;
 
-/// <summary>Reads a fault tree from files in the Open-PSA model exchange format. What it does not support, it refuses by name.</summary>
+/// <summary>Reads a fault tree from files in the Open-PSA model exchange format.</summary>
+/// <remarks>Whatever it does not support gives an error that names it.</remarks>
 internal sealed class OpenPsaReader
 {
     private const int MaxNamesShown = 10;
+    private const int MaxMessageCharacters = 2000;
 
     private readonly PsaDefinitions _definitions = new();
     private readonly List<string> _files = [];
@@ -22,41 +24,49 @@ internal sealed class OpenPsaReader
     public FaultTree Build(string? top = null)
     {
         var formulas = new PsaFormulas(_definitions.Events);
-        var gate = ChooseTop(formulas.Tops(), top);
-        var order = formulas.InputsFirst([gate]);
-        var basicEvents = order.FindAll(PsaFormulas.IsBasicEvent);
+        var topGate = ChooseTop(formulas.Tops(), top);
+        var inputsFirst = formulas.InputsFirst([topGate]);
+        var basicEvents = inputsFirst.FindAll(PsaFormulas.IsBasicEvent);
         var expressions = new PsaExpressions(_definitions.Parameters);
         var values = ReadValues(expressions);
-        var groups = _definitions.GroupOf.Count == 0 ? [] : ReadGroups(basicEvents, expressions);
+        var groups = ReadGroups(basicEvents, expressions);
 
-        var logic = new GateGraph(basicEvents.Count + groups.Length);
-        var literals = new Dictionary<PsaNode, int>();
-        foreach (var basicEvent in basicEvents)
+        var graph = new GateGraph(basicEvents.Count + groups.Length);
+        var literals = AddBasicEvents(graph, basicEvents, groups);
+        foreach (var node in inputsFirst.FindAll(node => !PsaFormulas.IsBasicEvent(node)))
         {
-            literals[basicEvent] = GateGraph.Event(literals.Count);
+            literals[node] = formulas.Literal(node, literals, graph);
+        }
+
+        graph.Top = literals[topGate];
+        var elements = basicEvents.ConvertAll(node => ElementOf(node, values.GetValueOrDefault(node)));
+        var causes = new CommonCauseSplit(groups, keepsTotals: false);
+        return new FaultTree(PsaNames.NameOf(topGate), graph, elements, causes);
+    }
+
+    /// <returns>The literal of each basic event: its own failure, or else its group's common cause.</returns>
+    private static Dictionary<PsaNode, int> AddBasicEvents(
+        GateGraph graph,
+        List<PsaNode> basicEvents,
+        CauseGroup[] groups
+    )
+    {
+        var literals = new Dictionary<PsaNode, int>();
+        for (var i = 0; i < basicEvents.Count; i++)
+        {
+            literals[basicEvents[i]] = GateGraph.Event(i);
         }
 
         for (var i = 0; i < groups.Length; i++)
         {
+            var commonCause = GateGraph.Event(basicEvents.Count + i);
             foreach (var member in groups[i].Members)
             {
-                literals[basicEvents[member]] = logic.Or(
-                    GateGraph.Event(member),
-                    GateGraph.Event(basicEvents.Count + i)
-                );
+                literals[basicEvents[member]] = graph.Or(GateGraph.Event(member), commonCause);
             }
         }
 
-        foreach (var node in order.FindAll(node => !PsaFormulas.IsBasicEvent(node)))
-        {
-            literals[node] = formulas.Literal(node, literals, logic);
-        }
-
-        logic.Top = literals[gate];
-        var elements = basicEvents.ConvertAll(basicEvent =>
-            ElementOf(basicEvent, values.GetValueOrDefault(basicEvent))
-        );
-        return new FaultTree(PsaNames.NameOf(gate), logic, elements, new CommonCauseSplit(groups, keepsTotals: false));
+        return literals;
     }
 
     private static Element ElementOf(PsaNode definition, PsaValue? value)
@@ -67,39 +77,81 @@ internal sealed class OpenPsaReader
             throw definition.Error($"the basic event '{name}' has no probability");
         }
 
-        double Failure(double hours, double factor) =>
-            value.At(hours) switch
+        double Failure(double hours, double stressFactor)
+        {
+            var failure = value.At(hours);
+            if (failure is >= 0 and <= 1)
             {
-                >= 0 and <= 1 and var failure => StandbyFormulas.Either(failure, 1 - factor),
-                var other => throw definition.Error(
-                    $"the probability of '{name}' must be from 0 to 1, but is {DisplayText.Number(other)}"
-                        + (value.Law == TimeLaw.Constant ? "" : $" at {DisplayText.Number(hours)} h")
-                ),
-            };
+                return StandbyFormulas.Either(failure, 1 - stressFactor);
+            }
+
+            var atTime = value.Law == TimeLaw.Constant ? "" : $" at {DisplayText.Number(hours)} h";
+            throw definition.Error(
+                $"the probability of '{name}' must be from 0 to 1, but is {DisplayText.Number(failure)}{atTime}"
+            );
+        }
+
         return new Element(name, Failure, value.Law);
+    }
+
+    private static CauseGroup ReadGroup(PsaNode group, int[] members, PsaExpressions expressions)
+    {
+        var expression = PsaDefinitions.Beta(group);
+        var beta = expressions.Read(expression);
+        var isValid = beta.Law == TimeLaw.Constant && beta.At(0) is >= 0 and <= 1;
+        if (!isValid)
+        {
+            throw expression.Error("a beta factor must be a constant from 0 to 1");
+        }
+
+        return new CauseGroup(group.Required("name"), beta.At(0), members);
+    }
+
+    private static string ExplainNoTop(List<PsaNode> tops, string? wanted)
+    {
+        if (tops.Count == 0)
+        {
+            return "no gate is defined; give the file of the fault tree too";
+        }
+
+        var names = string.Join(", ", tops.Take(MaxNamesShown).Select(PsaNames.NameOf));
+        if (tops.Count > MaxNamesShown)
+        {
+            names += " and more";
+        }
+
+        if (wanted is null)
+        {
+            return $"there are {tops.Count} top gates ({names}); choose one with --top";
+        }
+
+        return $"there is no gate '{wanted}'; at the top: {names}";
     }
 
     private PsaNode ChooseTop(List<PsaNode> tops, string? wanted)
     {
-        if (wanted is null ? tops.Count == 1 : _definitions.Events.Find(wanted)?.Tag == "define-gate")
+        if (wanted is null && tops is [var only])
         {
-            return wanted is null ? tops[0] : _definitions.Events.Find(wanted)!;
+            return only;
         }
 
-        var names =
-            string.Join(", ", tops.Take(MaxNamesShown).Select(PsaNames.NameOf))
-            + (tops.Count > MaxNamesShown ? " and more" : "");
-        var cause =
-            tops.Count == 0 ? "no gate is defined; give the file of the fault tree too"
-            : wanted is null ? $"there are {tops.Count} top gates ({names}); choose one with --top"
-            : $"there is no gate '{wanted}'; at the top: {names}";
-        throw new BadInputException(DisplayText.Printable($"{string.Join(", ", _files)}: {cause}", 2000));
+        if (wanted is not null && _definitions.Events.Find(wanted) is { Tag: "define-gate" } gate)
+        {
+            return gate;
+        }
+
+        var message = $"{string.Join(", ", _files)}: {ExplainNoTop(tops, wanted)}";
+        throw new BadInputException(DisplayText.Printable(message, MaxMessageCharacters));
     }
 
     /// <summary>Reads unused definitions too, so that nothing in a file is passed over in silence.</summary>
     private Dictionary<PsaNode, PsaValue> ReadValues(PsaExpressions expressions)
     {
-        _definitions.Parameters.All.ForEach(parameter => expressions.Parameter(parameter));
+        foreach (var parameter in _definitions.Parameters.All)
+        {
+            expressions.Parameter(parameter);
+        }
+
         var values = new Dictionary<PsaNode, PsaValue>();
         foreach (var definition in _definitions.Events.All.FindAll(PsaFormulas.IsBasicEvent))
         {
@@ -116,17 +168,12 @@ internal sealed class OpenPsaReader
         return values;
     }
 
-    private CauseGroup[] ReadGroups(List<PsaNode> basicEvents, PsaExpressions expressions) =>
-        [
-            .. Enumerable
-                .Range(0, basicEvents.Count)
-                .GroupBy(place => _definitions.GroupOf.GetValueOrDefault(basicEvents[place]))
-                .Where(members => members.Key is not null)
-                .Select(members =>
-                    expressions.Read(PsaDefinitions.Beta(members.Key!)) is { Law: TimeLaw.Constant } beta
-                    && beta.At(0) is >= 0 and <= 1
-                        ? new CauseGroup(members.Key!.Required("name"), beta.At(0), [.. members])
-                        : throw PsaDefinitions.Beta(members.Key!).Error("a beta factor must be a constant from 0 to 1")
-                ),
-        ];
+    private CauseGroup[] ReadGroups(List<PsaNode> basicEvents, PsaExpressions expressions)
+    {
+        var membersByGroup = Enumerable
+            .Range(0, basicEvents.Count)
+            .Where(index => _definitions.GroupOf.ContainsKey(basicEvents[index]))
+            .GroupBy(index => _definitions.GroupOf[basicEvents[index]]);
+        return [.. membersByGroup.Select(members => ReadGroup(members.Key, [.. members], expressions))];
+    }
 }

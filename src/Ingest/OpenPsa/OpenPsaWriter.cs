@@ -1,13 +1,21 @@
 using System.Xml;
 using System.Xml.Linq;
+using MathNet.Numerics.Distributions;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Ingest.OpenPsa;
 
-/// <summary>Writes a model as an Open-PSA fault tree, with each block's law as a function of the mission time.</summary>
-/// <remarks>It keeps to what strict readers accept: one operator a gate, no input twice in a gate, and plain names, with ours as labels.</remarks>
+/// <summary>Writes a model as an Open-PSA fault tree, with each block's law as a function of mission time.</summary>
+/// <remarks>
+/// It keeps to what strict readers accept: one operator in a gate, no input twice in a gate, and plain names. The
+/// model's own names become labels.
+/// </remarks>
 internal sealed class OpenPsaWriter
 {
+    /// <summary>A divisor is kept above zero, for the case of a common cause that is certain.</summary>
+    private const double MinDivisor = 1e-300;
+
+    // For each name in use, this holds the last number that was appended to make another name from it.
     private readonly Dictionary<string, int> _names = new(StringComparer.OrdinalIgnoreCase);
     private readonly List<XElement> _gates = [];
     private readonly List<XElement> _data = [];
@@ -22,12 +30,14 @@ internal sealed class OpenPsaWriter
         var fails = new Dictionary<Condition, XElement>();
         foreach (var condition in conditions)
         {
-            fails[condition] = condition is BlockWorks works
-                ? blocks[works.Block]
-                : writer.Gate(
-                    condition.Name,
-                    writer.Failure(condition, [.. condition.Members.Select(member => fails[member])])
-                );
+            if (condition is BlockWorks works)
+            {
+                fails[condition] = blocks[works.Block];
+                continue;
+            }
+
+            var formula = writer.Failure(condition, [.. condition.Members.Select(member => fails[member])]);
+            fails[condition] = writer.Gate(condition.Name, formula);
         }
 
         var top = writer.Gate($"{model.Name} fails", fails[model.Structure]);
@@ -40,8 +50,8 @@ internal sealed class OpenPsaWriter
         return $"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{root.ToString().ReplaceLineEndings("\n")}\n";
     }
 
-    /// <summary>A name is an XML name with no dot, and with hyphens only between words.</summary>
-    private static string Plain(string label)
+    /// <summary>Makes an Open-PSA name: an XML name with no dot, and with hyphens only between words.</summary>
+    private static string PlainName(string label)
     {
         var words = string.Concat(
             label.Select(letter => XmlConvert.IsNCNameChar(letter) && letter != '.' ? letter : '-')
@@ -50,7 +60,8 @@ internal sealed class OpenPsaWriter
         return name is [var first, ..] && XmlConvert.IsStartNCNameChar(first) ? name : $"_{name}";
     }
 
-    /// <summary>Changes no value, but lets a reader that checks ranges by interval arithmetic see that this is a probability.</summary>
+    /// <summary>Clamps a probability to the range from 0 to 1.</summary>
+    /// <remarks>This changes no value. It satisfies readers that check ranges by interval arithmetic.</remarks>
     private static XElement Bounded(XElement probability) =>
         Apply("min", Number(1), Apply("max", Number(0), probability));
 
@@ -59,37 +70,59 @@ internal sealed class OpenPsaWriter
     private static XElement Apply(string operation, params IEnumerable<XElement> arguments) =>
         new(operation, arguments);
 
+    /// <summary>Writes the probability that a block has lost all its units.</summary>
     private static XElement Law(Block block)
     {
-        var starts = block.InitialReliability;
+        var startFailure = 1 - block.InitialReliability;
         var units = block.Reserves + 1;
-        if (block.Mtbf is not { TotalHours: var mtbf })
+        if (block.Mtbf is not { TotalHours: var mtbfHours })
         {
-            return Number(Math.Pow(1 - starts, units));
+            return Number(Math.Pow(startFailure, units));
         }
 
-        var time = new XElement("system-mission-time");
-        if (units == 1 || block.Standby == Standby.Hot)
+        if (units == 1)
         {
-            var unit =
-                starts == 1
-                    ? Apply("exponential", Number(1 / mtbf), time)
-                    : Apply("GLM", Number(1 - starts), Number(1 / mtbf), Number(0), time);
-            return units == 1 ? unit : Apply("pow", unit, Number(units));
+            return UnitLaw(block.InitialReliability, mtbfHours);
         }
 
-        // The block outlives k random failures if more than k of its units start. Horner's form of that Poisson sum:
-        XElement Exposure() => Apply("div", new XElement(time), Number(mtbf));
-        XElement MoreStart(int k) =>
-            Number(MathNet.Numerics.Distributions.Binomial.CDF(1 - starts, units, units - k - 1));
-        var sum = MoreStart(units - 1);
+        if (block.Standby == Standby.Hot)
+        {
+            return Apply("pow", UnitLaw(block.InitialReliability, mtbfHours), Number(units));
+        }
+
+        return ColdStandbyLaw(startFailure, units, mtbfHours);
+    }
+
+    private static XElement UnitLaw(double initialReliability, double mtbfHours)
+    {
+        var rate = Number(1 / mtbfHours);
+        if (initialReliability == 1)
+        {
+            return Apply("exponential", rate, MissionTime());
+        }
+
+        var repairRate = Number(0);
+        return Apply("GLM", Number(1 - initialReliability), rate, repairRate, MissionTime());
+    }
+
+    /// <summary>The block outlives k random failures if more than k of its units start.</summary>
+    private static XElement ColdStandbyLaw(double startFailure, int units, double mtbfHours)
+    {
+        XElement Exposure() => Apply("div", MissionTime(), Number(mtbfHours));
+        XElement MoreStartThan(int k) => Number(Binomial.CDF(startFailure, units, units - k - 1));
+
+        // The Poisson sum over k is written in Horner's form.
+        var sum = MoreStartThan(units - 1);
         for (var k = units - 1; k > 0; k--)
         {
-            sum = Apply("add", MoreStart(k - 1), Apply("mul", Apply("div", Exposure(), Number(k)), sum));
+            sum = Apply("add", MoreStartThan(k - 1), Apply("mul", Apply("div", Exposure(), Number(k)), sum));
         }
 
-        return Bounded(Apply("sub", Number(1), Apply("mul", Apply("exp", Apply("neg", Exposure())), sum)));
+        var survival = Apply("mul", Apply("exp", Apply("neg", Exposure())), sum);
+        return Bounded(Apply("sub", Number(1), survival));
     }
+
+    private static XElement MissionTime() => new("system-mission-time");
 
     /// <returns>For each block in use, a reference to its failure.</returns>
     private Dictionary<string, XElement> DefineBlocks(AssetModel model, HashSet<string> used)
@@ -98,16 +131,12 @@ internal sealed class OpenPsaWriter
         var fails = new Dictionary<string, XElement>();
         foreach (var cause in model.CommonCauses.Where(cause => cause.Blocks.Any(used.Contains)))
         {
-            var share = Define(
-                _data,
-                "parameter",
-                $"{cause.Id} share",
-                Apply("mul", Number(cause.Beta), Apply("min", cause.Blocks.Select(id => laws[id])))
-            );
+            var leastFailure = Apply("min", cause.Blocks.Select(id => laws[id]));
+            var share = Define(_data, "parameter", $"{cause.Id} share", Apply("mul", Number(cause.Beta), leastFailure));
             var common = Define(_data, "basic-event", cause.Id, share);
             foreach (var id in cause.Blocks.Where(used.Contains))
             {
-                var rest = Apply("max", Number(1e-300), Apply("sub", Number(1), share));
+                var rest = Apply("max", Number(MinDivisor), Apply("sub", Number(1), share));
                 var own = Define(_data, "basic-event", id, Bounded(Apply("div", Apply("sub", laws[id], share), rest)));
                 fails[id] = Gate($"{id} fails", Apply("or", own, common));
             }
@@ -121,6 +150,7 @@ internal sealed class OpenPsaWriter
         return fails;
     }
 
+    /// <summary>Writes the formula for a condition's failure, from the failures of its members.</summary>
     private XElement Failure(Condition condition, List<XElement> members)
     {
         if (condition is not AtLeast gate)
@@ -128,8 +158,7 @@ internal sealed class OpenPsaWriter
             return Apply("not", members);
         }
 
-        var seen = new HashSet<XElement>();
-        members = members.ConvertAll(member => seen.Add(member) ? member : Gate(null, member));
+        members = WrapRepeats(members);
         var needed = members.Count - gate.Count + 1;
 
         if (members is [var only])
@@ -150,27 +179,49 @@ internal sealed class OpenPsaWriter
         return new XElement("atleast", new XAttribute("min", needed), members);
     }
 
+    /// <summary>Gives each repeat of an input a gate of its own, since strict readers refuse an input twice.</summary>
+    private List<XElement> WrapRepeats(List<XElement> members)
+    {
+        var seen = new HashSet<XElement>();
+        var distinct = new List<XElement>();
+        foreach (var member in members)
+        {
+            var isFirst = seen.Add(member);
+            distinct.Add(isFirst ? member : Gate(label: null, member));
+        }
+
+        return distinct;
+    }
+
     private XElement Gate(string? label, XElement formula) => Define(_gates, "gate", label, formula);
 
     /// <returns>A reference to the new definition.</returns>
     private XElement Define(List<XElement> section, string kind, string? label, XElement content)
     {
-        var plain = Plain(label ?? kind);
-        var name = plain;
-        while (!_names.TryAdd(name, 1))
+        var name = ClaimName(PlainName(label ?? kind));
+        var definition = new XElement($"define-{kind}", new XAttribute("name", name));
+
+        // XML cannot hold these two characters.
+        var shownLabel = label?.Replace('\uFFFE', '?').Replace('\uFFFF', '?').Trim();
+        if (!string.IsNullOrEmpty(shownLabel) && shownLabel != name)
         {
-            name = $"{plain}-{++_names[plain]}";
+            definition.Add(new XElement("label", shownLabel));
         }
 
-        var shown = label?.Replace('\uFFFE', '?').Replace('\uFFFF', '?').Trim();
-        section.Add(
-            new XElement(
-                $"define-{kind}",
-                new XAttribute("name", name),
-                shown is null or "" || shown == name ? null : new XElement("label", shown),
-                content
-            )
-        );
+        definition.Add(content);
+        section.Add(definition);
         return new XElement(kind, new XAttribute("name", name));
+    }
+
+    private string ClaimName(string wanted)
+    {
+        var name = wanted;
+        while (!_names.TryAdd(name, 1))
+        {
+            _names[wanted]++;
+            name = $"{wanted}-{_names[wanted]}";
+        }
+
+        return name;
     }
 }

@@ -1,11 +1,9 @@
 namespace Sparewatch.Ingest.OpenPsa;
 
-/// <summary>Everything that a set of Open-PSA files defines.</summary>
+/// <summary>Collects and checks the definitions of a set of Open-PSA files.</summary>
 internal sealed class PsaDefinitions
 {
-    private const int Many = int.MaxValue;
-
-    /// <summary>Gates, basic events and house events. A member of a common-cause group is defined by its mention there.</summary>
+    /// <summary>The gates, basic events and house events. A common-cause group defines its own members.</summary>
     public PsaNames Events { get; } = new();
 
     public PsaNames Parameters { get; } = new();
@@ -32,7 +30,7 @@ internal sealed class PsaDefinitions
 
     private void AddContents(PsaNode container)
     {
-        container.Expect(0, Many, "name", "role");
+        container.Expect(0, PsaNode.Unlimited, "name", "role");
         foreach (var node in container.Children)
         {
             switch (node.Tag)
@@ -60,35 +58,40 @@ internal sealed class PsaDefinitions
 
     private void AddGroup(PsaNode group)
     {
-        if (group.Required("model") is var model and not "beta-factor")
+        var model = group.Required("model");
+        if (model != "beta-factor")
         {
             throw group.Error($"the common-cause model '{model}' is not supported; beta-factor is");
         }
 
-        group.Expect(3, 3, "name", "model");
-        if (
-            group.Children is not [{ Tag: "members" } members, { Tag: "distribution" } distribution, _]
-            || Factor(group).Tag != "factor"
-        )
+        group.Expect(minChildren: 3, maxChildren: 3, "name", "model");
+        var members = group.Children[0];
+        var distribution = group.Children[1];
+        var factor = Factor(group);
+        if (members.Tag != "members" || distribution.Tag != "distribution" || factor.Tag != "factor")
         {
             throw group.Error("a beta-factor group holds <members>, <distribution> and one <factor>, in that order");
         }
 
-        members.Expect(2, Many);
+        members.Expect(2, PsaNode.Unlimited);
         distribution.Expect(1, 1);
-        Factor(group).Expect(1, 1, "level");
-        if (Factor(group)["level"] is { } level && level != $"{members.Children.Count}")
+        factor.Expect(1, 1, "level");
+        if (factor["level"] is { } level && level != $"{members.Children.Count}")
         {
-            throw Factor(group)
-                .Error(
-                    $"the level of a beta factor is the number of members, {members.Children.Count}, but is '{level}'"
-                );
+            throw factor.Error(
+                $"the level of a beta factor is the number of members, {members.Children.Count}, but is '{level}'"
+            );
         }
 
         foreach (var member in members.Children)
         {
             member.Expect(0, 0, "name");
-            Events.Define(member.Tag == "basic-event" ? member : throw member.Unsupported("in <members>"));
+            if (member.Tag != "basic-event")
+            {
+                throw member.Unsupported("in <members>");
+            }
+
+            Events.Define(member);
             GroupOf[member] = group;
         }
     }

@@ -13,9 +13,13 @@ internal sealed record PsaValue(Func<double, double> At, TimeLaw Law, int Terms)
 /// <summary>Reads the expressions that give probabilities and parameters.</summary>
 internal sealed class PsaExpressions(PsaNames parameters)
 {
+    /// <summary>Reading and evaluating recurse, so this protects the stack.</summary>
     private const int MaxNesting = 200;
+
+    /// <summary>Parameters that use each other can make a short file take very long to evaluate.</summary>
     private const int MaxTerms = 100_000;
 
+    // A parameter's value is null while it is being read, which reveals a cycle.
     private readonly Dictionary<PsaNode, PsaValue?> _values = [];
 
     public PsaValue Parameter(PsaNode definition, int depth = 0)
@@ -27,7 +31,9 @@ internal sealed class PsaExpressions(PsaNames parameters)
 
         CheckUnit(definition);
         _values[definition] = null;
-        return _values[definition] = Read(definition.Children[0], depth + 1);
+        var value = Read(definition.Children[0], depth + 1);
+        _values[definition] = value;
+        return value;
     }
 
     public PsaValue Read(PsaNode node, int depth = 0)
@@ -39,30 +45,30 @@ internal sealed class PsaExpressions(PsaNames parameters)
 
         switch (node.Tag)
         {
-            case "float" or "int" or "bool":
+            case "float" or "int":
                 node.Expect(0, 0, "value");
-                return PsaValue.Constant(
-                    node.Tag != "bool" ? Number(node)
-                    : node.Truth() ? 1
-                    : 0
-                );
-            case "parameter" or "system-mission-time":
+                return PsaValue.Constant(Number(node));
+            case "bool":
+                node.Expect(0, 0, "value");
+                return PsaValue.Constant(node.ReadBoolean() ? 1 : 0);
+            case "parameter":
                 node.Expect(0, 0, "name", "unit");
                 CheckUnit(node);
-                return node.Tag == "parameter"
-                    ? Parameter(parameters.Resolve(node), depth)
-                    : new PsaValue(hours => hours, TimeLaw.Ageing, 1);
+                return Parameter(parameters.Resolve(node), depth);
+            case "system-mission-time":
+                node.Expect(0, 0, "name", "unit");
+                CheckUnit(node);
+                return new PsaValue(hours => hours, TimeLaw.Ageing, Terms: 1);
             default:
-                return Apply(node, depth);
+                return ReadOperation(node, depth);
         }
     }
 
     private static double Number(PsaNode node)
     {
-        if (
-            double.TryParse(node.Required("value"), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-            && double.IsFinite(number)
-        )
+        var text = node.Required("value");
+        var isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
+        if (isNumber && double.IsFinite(number))
         {
             return number;
         }
@@ -70,7 +76,8 @@ internal sealed class PsaExpressions(PsaNames parameters)
         throw node.Error($"the value of <{node.Tag}> must be a number with a decimal point, but is '{node["value"]}'");
     }
 
-    // The format does not say whether a reader converts units, and tools differ, so a guess could be out by a factor of a billion.
+    // The format does not say whether a reader converts units, and tools differ. A guess could be out by a factor of a
+    // billion.
     private static void CheckUnit(PsaNode node)
     {
         if (node["unit"] is { } unit and not ("hours" or "hours-1" or "bool" or "int" or "float" or "demands"))
@@ -79,15 +86,36 @@ internal sealed class PsaExpressions(PsaNames parameters)
         }
     }
 
-    private PsaValue Apply(PsaNode node, int depth)
+    private static PsaOperation FindOperation(PsaNode node)
     {
-        var operation = PsaOperation.Find(node.Tag, node.Children.Count)
-            ?? throw node.Unsupported(
-                node.Tag == "periodic-test"
-                    ? $"with {node.Children.Count} arguments, but with 4 or 5"
-                    : "in an expression"
-            );
-        node.Expect(operation.Least, operation.Most);
+        if (PsaOperation.Find(node.Tag, node.Children.Count) is { } operation)
+        {
+            return operation;
+        }
+
+        if (node.Tag == "periodic-test")
+        {
+            throw node.Unsupported($"with {node.Children.Count} arguments, but with 4 or 5");
+        }
+
+        throw node.Unsupported("in an expression");
+    }
+
+    private static bool IsRepaired(PsaNode node, PsaValue[] arguments)
+    {
+        if (node.Tag != "GLM")
+        {
+            return node.Tag == "periodic-test";
+        }
+
+        var repairRate = arguments[2];
+        return repairRate.Law != TimeLaw.Constant || repairRate.At(0) > 0;
+    }
+
+    private PsaValue ReadOperation(PsaNode node, int depth)
+    {
+        var operation = FindOperation(node);
+        node.Expect(operation.MinArguments, operation.MaxArguments);
         var arguments = node.Children.Select(child => Read(child, depth + 1)).ToArray();
         double At(double hours)
         {
@@ -106,18 +134,15 @@ internal sealed class PsaExpressions(PsaNames parameters)
             return PsaValue.Constant(At(0));
         }
 
-        var repaired =
-            node.Tag == "periodic-test"
-            || (node.Tag == "GLM" && (arguments[2].Law != TimeLaw.Constant || arguments[2].At(0) > 0));
         var terms = 1 + arguments.Sum(argument => (long)argument.Terms);
-
-        if (terms <= MaxTerms)
+        if (terms > MaxTerms)
         {
-            return new PsaValue(At, repaired ? TimeLaw.Repaired : arguments.Max(argument => argument.Law), (int)terms);
+            throw node.Error(
+                $"with its parameters written out, the expression has more than the limit of {MaxTerms} terms"
+            );
         }
 
-        throw node.Error(
-            $"with its parameters written out, the expression has more than the limit of {MaxTerms} terms"
-        );
+        var law = IsRepaired(node, arguments) ? TimeLaw.Repaired : arguments.Max(argument => argument.Law);
+        return new PsaValue(At, law, (int)terms);
     }
 }

@@ -3,11 +3,10 @@ using Sparewatch.Core.Structures.Bdd;
 
 namespace Sparewatch.Ingest.OpenPsa;
 
-/// <summary>Checks the gates' formulas and turns them into logic, without recursion, however deep the tree.</summary>
+/// <summary>Checks the gates' formulas and turns them into a gate graph.</summary>
+/// <remarks>It walks depth first with its own stack, so a tree can have any depth.</remarks>
 internal sealed class PsaFormulas(PsaNames events)
 {
-    private const int Many = int.MaxValue;
-
     private readonly Dictionary<PsaNode, PsaNode[]> _inputs = [];
     private readonly HashSet<PsaNode> _used = [];
 
@@ -25,69 +24,79 @@ internal sealed class PsaFormulas(PsaNames events)
     public List<PsaNode> InputsFirst(List<PsaNode> gates)
     {
         List<PsaNode> order = [];
-        HashSet<PsaNode> entered = [],
-            left = [];
+        HashSet<PsaNode> entered = [];
+        HashSet<PsaNode> finished = [];
         var path = new Stack<Visit>();
-        path.Push(new Visit(null, [.. gates]));
+        path.Push(new Visit(Node: null, [.. gates]));
         while (path.TryPeek(out var visit))
         {
-            if (visit.Next < visit.Inputs.Length)
+            if (visit.Next == visit.Inputs.Length)
             {
-                var input = visit.Inputs[visit.Next++];
-                if (entered.Add(input))
+                path.Pop();
+                if (visit.Node is { } node)
                 {
-                    path.Push(new Visit(input, Inputs(input)));
+                    finished.Add(node);
+                    order.Add(node);
                 }
-                else if (!left.Contains(input))
-                {
-                    throw input.Error($"the gate '{input["name"]}' contains itself");
-                }
+
+                continue;
             }
-            else if (path.Pop().Node is { } finished)
+
+            var input = visit.Inputs[visit.Next];
+            visit.Next++;
+            if (entered.Add(input))
             {
-                left.Add(finished);
-                order.Add(finished);
+                path.Push(new Visit(input, Inputs(input)));
+            }
+            else if (!finished.Contains(input))
+            {
+                throw input.Error($"the gate '{input["name"]}' contains itself");
             }
         }
 
         return order;
     }
 
-    /// <param name="literals">The literals of the node's inputs, at least.</param>
-    public int Literal(PsaNode node, Dictionary<PsaNode, int> literals, GateGraph logic)
+    /// <summary>Adds a node to the graph, and gives its literal.</summary>
+    /// <param name="literals">It must already hold the literals of the node's inputs.</param>
+    public int Literal(PsaNode node, Dictionary<PsaNode, int> literals, GateGraph graph)
     {
         var inputs = Array.ConvertAll(_inputs[node], input => literals[input]);
         return node.Tag switch
         {
-            "constant" => node.Truth() ? GateGraph.True : GateGraph.False,
+            "constant" => node.ReadBoolean() ? GateGraph.True : GateGraph.False,
             "define-house-event" or "define-gate" => inputs is [var only] ? only : GateGraph.False,
-            "and" => logic.And(inputs),
-            "or" => logic.Or(inputs),
-            "nand" => logic.And(inputs) ^ 1,
-            "nor" or "not" => logic.Or(inputs) ^ 1,
-            "xor" => inputs.Aggregate(logic.Xor),
-            "iff" => logic.Xor(inputs[0], inputs[1]) ^ 1,
-            "imply" => logic.Or(inputs[0] ^ 1, inputs[1]),
-            "atleast" => logic.AtLeast(Bound(node, "min"), inputs),
-            _ => logic.And(
-                logic.AtLeast(Bound(node, "min"), inputs),
-                logic.AtLeast(Bound(node, "max") + 1, inputs) ^ 1
-            ),
+            "and" => graph.And(inputs),
+            "or" => graph.Or(inputs),
+            "nand" => graph.And(inputs) ^ 1,
+            "nor" or "not" => graph.Or(inputs) ^ 1,
+            "xor" => inputs.Aggregate(graph.Xor),
+            "iff" => graph.Xor(inputs[0], inputs[1]) ^ 1,
+            "imply" => graph.Or(inputs[0] ^ 1, inputs[1]),
+            "atleast" => graph.AtLeast(Bound(node, "min"), inputs),
+            _ => Cardinality(node, inputs, graph),
         };
+    }
+
+    private static int Cardinality(PsaNode node, int[] inputs, GateGraph graph)
+    {
+        var enough = graph.AtLeast(Bound(node, "min"), inputs);
+        var tooMany = graph.AtLeast(Bound(node, "max") + 1, inputs);
+        return graph.And(enough, tooMany ^ 1);
     }
 
     private static int Bound(PsaNode node, string attribute)
     {
-        if (
-            int.TryParse(node.Required(attribute), NumberStyles.None, CultureInfo.InvariantCulture, out var bound)
-            && bound <= node.Children.Count
-        )
+        var text = node.Required(attribute);
+        var isWhole = int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var bound);
+        if (isWhole && bound <= node.Children.Count)
         {
             return bound;
         }
 
         throw node.Error(
-            $"'{attribute}' must be a whole number from 0 to {node.Children.Count}, the number of inputs, but is '{node[attribute]}'"
+            $"'{attribute}' must be a whole number from 0 to {node.Children.Count}, the number of inputs, "
+                + $"but is '{text}'"
         );
     }
 
@@ -108,7 +117,7 @@ internal sealed class PsaFormulas(PsaNames events)
                 node.Expect(0, 0, "value");
                 break;
             case "and" or "or" or "nand" or "nor" or "xor":
-                node.Expect(1, Many);
+                node.Expect(1, PsaNode.Unlimited);
                 break;
             case "not":
                 node.Expect(1, 1);
@@ -117,10 +126,10 @@ internal sealed class PsaFormulas(PsaNames events)
                 node.Expect(2, 2);
                 break;
             case "atleast":
-                node.Expect(1, Many, "min");
+                node.Expect(1, PsaNode.Unlimited, "min");
                 break;
             case "cardinality":
-                node.Expect(1, Many, "min", "max");
+                node.Expect(1, PsaNode.Unlimited, "min", "max");
                 break;
             default:
                 throw node.Unsupported("in a formula");
@@ -137,7 +146,8 @@ internal sealed class PsaFormulas(PsaNames events)
         if (!_inputs.TryGetValue(node, out var inputs))
         {
             Check(node);
-            _inputs[node] = inputs = node.Children.ConvertAll(Follow).ToArray();
+            inputs = [.. node.Children.Select(Follow)];
+            _inputs[node] = inputs;
         }
 
         return inputs;
@@ -146,13 +156,14 @@ internal sealed class PsaFormulas(PsaNames events)
     /// <summary>The definition that a reference names, or else the nested formula itself.</summary>
     private PsaNode Follow(PsaNode input)
     {
-        if (input.Tag is not ("event" or "gate" or "basic-event" or "house-event"))
+        if (input.Tag.StartsWith("define-", StringComparison.Ordinal))
         {
-            if (input.Tag.StartsWith("define-", StringComparison.Ordinal))
-            {
-                throw input.Unsupported("in a formula");
-            }
+            throw input.Unsupported("in a formula");
+        }
 
+        var isReference = input.Tag is "event" or "gate" or "basic-event" or "house-event";
+        if (!isReference)
+        {
             return input;
         }
 
@@ -170,6 +181,7 @@ internal sealed class PsaFormulas(PsaNames events)
         return definition;
     }
 
+    /// <summary>A node on the walk's path, with the index of its next input.</summary>
     private sealed record Visit(PsaNode? Node, PsaNode[] Inputs)
     {
         public int Next { get; set; }

@@ -2,7 +2,8 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.OpenPsa;
 
-/// <summary>One name space of definitions. A public one is known by its name and its path, a private one by its path alone.</summary>
+/// <summary>One name space of Open-PSA definitions.</summary>
+/// <remarks>A public definition is known by its name and by its path, and a private one by its path alone.</remarks>
 internal sealed class PsaNames
 {
     private readonly Dictionary<string, PsaNode> _known = [];
@@ -12,7 +13,7 @@ internal sealed class PsaNames
     /// <summary>The name that is unique among all files.</summary>
     public static string NameOf(PsaNode definition)
     {
-        if (PsaScope.Hides(definition, definition.Scope))
+        if (PsaScope.IsPrivateIn(definition, definition.Scope))
         {
             return $"{definition.Scope!.Path}.{definition.Required("name")}";
         }
@@ -44,15 +45,14 @@ internal sealed class PsaNames
             }
         }
 
-        return Find(name)
-            ?? throw reference.Error(
-                $"the {reference.Tag} '{name}' is not defined"
-                    + (
-                        Spelling.Suggestion(name, _known.Keys) is { Length: > 0 } suggestion
-                            ? suggestion
-                            : "; if another file defines it, give that file too"
-                    )
-            );
+        if (Find(name) is { } definition)
+        {
+            return definition;
+        }
+
+        var suggestion = Spelling.Suggestion(name, _known.Keys);
+        var hint = suggestion.Length > 0 ? suggestion : "; if another file defines it, give that file too";
+        throw reference.Error($"the {reference.Tag} '{name}' is not defined{hint}");
     }
 
     private void Add(string name, PsaNode definition)

@@ -3,11 +3,22 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.OpenPsa;
 
-/// <summary>An element of an Open-PSA file, with its place. Labels and attribute lists, which carry no logic, are left out.</summary>
-/// <remarks>XDocument takes time that grows with the square of the nesting, and a fault tree may nest very deeply.</remarks>
+/// <summary>An XML element of an Open-PSA file, with its file and line.</summary>
+/// <remarks>
+/// Labels and attribute lists carry no logic, and are left out. XDocument is not used because its time grows with the
+/// square of the nesting, and a fault tree may nest very deeply.
+/// </remarks>
 internal sealed class PsaNode
 {
-    private readonly List<string> _attributes = [];
+    /// <summary>Stands for no upper bound on a number of children.</summary>
+    public const int Unlimited = int.MaxValue;
+
+    // Errors quote the file, so their length is bounded.
+    private const int MaxMessageCharacters = 600;
+    private const int MaxXmlErrorCharacters = 400;
+    private const int MaxQuotedCharacters = 40;
+
+    private readonly List<(string Name, string Value)> _attributes = [];
     private readonly string _file;
 
     private PsaNode(XmlReader reader, string file, PsaNode? parent)
@@ -19,8 +30,7 @@ internal sealed class PsaNode
         {
             if (reader.Prefix.Length == 0 && reader.Name != "xmlns")
             {
-                _attributes.Add(reader.Name);
-                _attributes.Add(reader.Value.Trim());
+                _attributes.Add((reader.Name, reader.Value.Trim()));
             }
         }
 
@@ -43,11 +53,11 @@ internal sealed class PsaNode
     {
         get
         {
-            for (var i = 0; i < _attributes.Count; i += 2)
+            foreach (var (name, value) in _attributes)
             {
-                if (_attributes[i] == attribute)
+                if (name == attribute)
                 {
-                    return _attributes[i + 1];
+                    return value;
                 }
             }
 
@@ -74,14 +84,13 @@ internal sealed class PsaNode
         }
         catch (XmlException error)
         {
-            throw new BadInputException(
-                $"{file}:{Math.Max(1, error.LineNumber)}: not valid XML: {DisplayText.Printable(error.Message, 400)}",
-                error
-            );
+            var cause = DisplayText.Printable(error.Message, MaxXmlErrorCharacters);
+            throw new BadInputException($"{file}:{Math.Max(1, error.LineNumber)}: not valid XML: {cause}", error);
         }
     }
 
-    public BadInputException Error(string message) => new($"{Place}: {DisplayText.Printable(message, 600)}");
+    public BadInputException Error(string message) =>
+        new($"{Place}: {DisplayText.Printable(message, MaxMessageCharacters)}");
 
     public BadInputException Unsupported(string where) => Error($"<{Tag}> is not supported {where}");
 
@@ -95,7 +104,7 @@ internal sealed class PsaNode
         throw Error($"<{Tag}> needs '{attribute}'");
     }
 
-    public bool Truth() =>
+    public bool ReadBoolean() =>
         Required("value") switch
         {
             "true" or "1" => true,
@@ -104,24 +113,31 @@ internal sealed class PsaNode
         };
 
     /// <summary>Refuses any other number of children, and any other attribute.</summary>
-    public void Expect(int least, int most, params ReadOnlySpan<string> attributes)
+    public void Expect(int minChildren, int maxChildren, params ReadOnlySpan<string> attributes)
     {
-        if (Children.Count < least || Children.Count > most)
+        if (Children.Count < minChildren || Children.Count > maxChildren)
         {
-            var wanted =
-                least == most ? $"{least}"
-                : most == int.MaxValue ? $"at least {least}"
-                : $"{least} to {most}";
+            var wanted = DescribeCount(minChildren, maxChildren);
             throw Error($"<{Tag}> holds {DisplayText.Count(Children.Count, "element")}, but takes {wanted}");
         }
 
-        for (var i = 0; i < _attributes.Count; i += 2)
+        foreach (var (name, _) in _attributes)
         {
-            if (!attributes.Contains(_attributes[i]))
+            if (!attributes.Contains(name))
             {
-                throw Error($"the attribute '{_attributes[i]}' of <{Tag}> is not supported");
+                throw Error($"the attribute '{name}' of <{Tag}> is not supported");
             }
         }
+    }
+
+    private static string DescribeCount(int min, int max)
+    {
+        if (min == max)
+        {
+            return $"{min}";
+        }
+
+        return max == Unlimited ? $"at least {min}" : $"{min} to {max}";
     }
 
     private static PsaNode ReadTree(XmlReader reader, string file)
@@ -139,10 +155,10 @@ internal sealed class PsaNode
             switch (reader.NodeType)
             {
                 case XmlNodeType.Element:
-                    var empty = reader.IsEmptyElement;
+                    var isEmpty = reader.IsEmptyElement;
                     var node = new PsaNode(reader, file, open.Count > 0 ? open.Peek() : null);
                     root ??= node;
-                    if (!empty)
+                    if (!isEmpty)
                     {
                         open.Push(node);
                     }
@@ -152,10 +168,9 @@ internal sealed class PsaNode
                     open.Pop();
                     break;
                 case XmlNodeType.Text or XmlNodeType.CDATA when !string.IsNullOrWhiteSpace(reader.Value):
-                    throw open.Peek()
-                        .Error(
-                            $"<{open.Peek().Tag}> cannot hold the text '{DisplayText.Printable(reader.Value.Trim(), 40)}'"
-                        );
+                    var parent = open.Peek();
+                    var text = DisplayText.Printable(reader.Value.Trim(), MaxQuotedCharacters);
+                    throw parent.Error($"<{parent.Tag}> cannot hold the text '{text}'");
             }
 
             reader.Read();

@@ -3,15 +3,20 @@ namespace Sparewatch.Ingest.OpenPsa;
 /// <summary>A fault tree or a component: the place that private names belong to.</summary>
 internal sealed class PsaScope
 {
-    private const int MaxPath = 1000;
+    /// <summary>Each scope holds its whole path, so deep nesting would otherwise take quadratic memory.</summary>
+    private const int MaxPathCharacters = 1000;
 
     public PsaScope(PsaNode container, PsaScope? outer)
     {
         var name = container.Required("name");
-        (Outer, Path, IsPrivate) = (outer, outer is null ? name : $"{outer.Path}.{name}", Hides(container, outer));
-        if (Path.Length > MaxPath)
+        Outer = outer;
+        Path = outer is null ? name : $"{outer.Path}.{name}";
+        IsPrivate = IsPrivateIn(container, outer);
+        if (Path.Length > MaxPathCharacters)
         {
-            throw container.Error($"the path of this component is longer than the limit of {MaxPath} characters");
+            throw container.Error(
+                $"the path of this component is longer than the limit of {MaxPathCharacters} characters"
+            );
         }
     }
 
@@ -22,7 +27,7 @@ internal sealed class PsaScope
     public bool IsPrivate { get; }
 
     /// <summary>Whether a definition is private: by its own role, or else by that of its scope.</summary>
-    public static bool Hides(PsaNode definition, PsaScope? scope) =>
+    public static bool IsPrivateIn(PsaNode definition, PsaScope? scope) =>
         definition["role"] switch
         {
             null => scope?.IsPrivate == true,

@@ -12,16 +12,24 @@ internal sealed record StudyFile(string Name, string Text)
 {
     public const int MaxBytes = 32 << 20;
 
+    /// <summary>An XML declaration names its encoding within this many bytes.</summary>
+    private const int MaxDeclarationBytes = 100;
+
+    /// <summary>DOS programs end a text file with this byte.</summary>
+    private const byte EndOfFileMark = 0x1A;
+
     public bool IsOpenPsa =>
         Text.AsSpan().TrimStart().StartsWith('<') || Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase);
 
     public static StudyFile Read(string path)
     {
         using var stream = InputFile.OpenPath(path);
-        var bytes = new byte[
-            Math.Min(MaxBytes, stream is { CanSeek: true, Length: > 0 } ? stream.Length : MaxBytes) + 1
-        ];
-        return Decode(bytes.AsSpan(0, stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false)), path);
+        var expectedBytes = stream is { CanSeek: true, Length: > 0 } ? stream.Length : MaxBytes;
+
+        // One byte more reveals a file that is too large.
+        var bytes = new byte[Math.Min(MaxBytes, expectedBytes) + 1];
+        var length = stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
+        return Decode(bytes.AsSpan(0, length), path);
     }
 
     public static StudyFile Decode(ReadOnlySpan<byte> bytes, string name)
@@ -31,14 +39,7 @@ internal sealed record StudyFile(string Name, string Text)
             throw new BadInputException($"{name}: the file is larger than the limit of {MaxBytes >> 20} MB");
         }
 
-        // An editor that saves a file as Unicode leaves the old declaration in it, so the declaration counts only for other bytes.
-        var text =
-            Ascii.IsValid(bytes) && !bytes.ContainsAny((byte)0, (byte)'\r', (byte)0x1A)
-                ? Encoding.ASCII.GetString(bytes)
-            : !System.Text.Unicode.Utf8.IsValid(bytes) && DeclaredCodePage(bytes) is { } page
-                ? TextDecoding.Named(page).GetString(bytes)
-            : TextFile.Decode(bytes, name);
-        return new StudyFile(name, text);
+        return new StudyFile(name, DecodeText(bytes, name));
     }
 
     /// <param name="top">The gate to study, in Open-PSA files with several at the top.</param>
@@ -46,23 +47,25 @@ internal sealed record StudyFile(string Name, string Text)
     {
         if (files is [{ IsOpenPsa: false } only])
         {
-            if (top is null)
+            if (top is not null)
             {
-                return FaultTree.Of(only.Model());
+                throw new BadInputException(
+                    $"{only.Name}: --top names a gate of an Open-PSA file, but this is a model"
+                );
             }
 
-            throw new BadInputException($"{only.Name}: --top names a gate of an Open-PSA file, but this is a model");
+            return FaultTree.Of(only.Model());
         }
 
         var reader = new OpenPsaReader();
         foreach (var file in files)
         {
-            reader.Add(
-                file.IsOpenPsa
-                    ? file.Text
-                    : throw new BadInputException($"{file.Name}: only Open-PSA files can be given together"),
-                file.Name
-            );
+            if (!file.IsOpenPsa)
+            {
+                throw new BadInputException($"{file.Name}: only Open-PSA files can be given together");
+            }
+
+            reader.Add(file.Text, file.Name);
         }
 
         return reader.Build(top);
@@ -78,20 +81,33 @@ internal sealed record StudyFile(string Name, string Text)
         return ModelReader.Parse(Text, Name);
     }
 
-    private static string? DeclaredCodePage(ReadOnlySpan<byte> bytes)
+    private static string DecodeText(ReadOnlySpan<byte> bytes, string name)
     {
-        var words = Encoding
-            .ASCII.GetString(bytes[..Math.Min(bytes.Length, 100)])
-            .Split(['"', '\'', '=', ' '], StringSplitOptions.RemoveEmptyEntries);
-
-        if (
-            words is ["<?xml", "version", _, "encoding", var name, ..]
-            && !name.StartsWith("utf", StringComparison.OrdinalIgnoreCase)
-        )
+        var isPlainAscii = Ascii.IsValid(bytes) && !bytes.ContainsAny((byte)0, (byte)'\r', EndOfFileMark);
+        if (isPlainAscii)
         {
-            return name;
+            return Encoding.ASCII.GetString(bytes);
         }
 
-        return null;
+        // An editor that saves a file as Unicode leaves the old declaration in it. So the declaration counts only when
+        // the bytes are not UTF-8.
+        if (!System.Text.Unicode.Utf8.IsValid(bytes) && DeclaredCodePage(bytes) is { } codePage)
+        {
+            return TextDecoding.Named(codePage).GetString(bytes);
+        }
+
+        return TextFile.Decode(bytes, name);
+    }
+
+    private static string? DeclaredCodePage(ReadOnlySpan<byte> bytes)
+    {
+        var start = Encoding.ASCII.GetString(bytes[..Math.Min(bytes.Length, MaxDeclarationBytes)]);
+        var words = start.Split(['"', '\'', '=', ' '], StringSplitOptions.RemoveEmptyEntries);
+        if (words is not ["<?xml", "version", _, "encoding", var name, ..])
+        {
+            return null;
+        }
+
+        return name.StartsWith("utf", StringComparison.OrdinalIgnoreCase) ? null : name;
     }
 }

@@ -40,7 +40,8 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
         if (target is null && cost is null && mass is null)
         {
             root.Error(
-                "give a budget to get the best reliability within it, or a reliability to reach at the least cost or mass"
+                "give a budget to get the best reliability within it, "
+                    + "or a reliability to reach at the least cost or mass"
             );
         }
 
@@ -51,12 +52,9 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
 
         var minimise = keys["minimise"]?.Choice<Resource>() ?? Resource.Cost;
         var mission = keys.Required("mission")?.Duration() ?? TimeSpan.Zero;
-        var reader = new AllocationReader(
-            model,
-            mission,
-            cost is not null || (target is not null && minimise == Resource.Cost),
-            mass is not null || minimise == Resource.Mass
-        );
+        var needsCost = cost is not null || (target is not null && minimise == Resource.Cost);
+        var needsMass = mass is not null || minimise == Resource.Mass;
+        var reader = new AllocationReader(model, mission, needsCost, needsMass);
         return new AllocationPlan(model, mission, reader.ReadBlocks(keys.Required("blocks")))
         {
             CostBudget = cost?.Number(0, PlanFile.MaxAmount),
@@ -67,36 +65,13 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
         };
     }
 
+    /// <returns>The options of each of the model's blocks. A block that the plan leaves out stays as it is.</returns>
     private List<List<BlockOption>> ReadBlocks(YamlValue? section)
     {
         var options = new Dictionary<string, List<BlockOption>>();
         foreach (var item in section?.List() ?? [])
         {
-            var keys = item.Mapping("id", "reserves", "grades");
-            var reserves = keys["reserves"]
-                ?.List()
-                .Select(count => count.Integer(0, BlockReader.MaxReserves) ?? 0)
-                .Distinct()
-                .ToList();
-            var grades = keys.Required("grades");
-            if (grades?.Items is { Count: 0 or > MaxGrades } || reserves is [])
-            {
-                item.Error($"a block needs from 1 to {MaxGrades} grades, and at least one number of reserves");
-            }
-
-            foreach (var id in keys.Required("id")?.List() ?? [])
-            {
-                if (model.Blocks.FirstOrDefault(block => block.Id == id.Scalar) is not { } block)
-                {
-                    id.Error(
-                        $"the model has no block '{id.Scalar}'{Spelling.Suggestion(id.Scalar ?? "", model.Blocks.Select(known => known.Id))}"
-                    );
-                }
-                else if (!options.TryAdd(block.Id, ReadGrades(grades, block, reserves ?? [block.Reserves])))
-                {
-                    id.Error($"the block '{block.Id}' is given twice");
-                }
-            }
+            AddOptions(item, options);
         }
 
         return
@@ -105,20 +80,56 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
         ];
     }
 
+    /// <summary>Reads one item of <c>blocks</c>, which may name several blocks.</summary>
+    private void AddOptions(YamlValue item, Dictionary<string, List<BlockOption>> options)
+    {
+        var keys = item.Mapping("id", "reserves", "grades");
+        var reserves = keys["reserves"]
+            ?.List()
+            .Select(count => count.Integer(0, BlockReader.MaxReserves) ?? 0)
+            .Distinct()
+            .ToList();
+        var grades = keys.Required("grades");
+        if (grades?.Items is { Count: 0 or > MaxGrades } || reserves is [])
+        {
+            item.Error($"a block needs from 1 to {MaxGrades} grades, and at least one number of reserves");
+        }
+
+        foreach (var id in keys.Required("id")?.List() ?? [])
+        {
+            if (model.Blocks.FirstOrDefault(block => block.Id == id.Scalar) is not { } block)
+            {
+                var suggestion = Spelling.Suggestion(id.Scalar ?? "", model.Blocks.Select(known => known.Id));
+                id.Error($"the model has no block '{id.Scalar}'{suggestion}");
+                continue;
+            }
+
+            var blockOptions = ReadGrades(grades, block, reserves ?? [block.Reserves]);
+            if (!options.TryAdd(block.Id, blockOptions))
+            {
+                id.Error($"the block '{block.Id}' is given twice");
+            }
+        }
+    }
+
     private List<BlockOption> ReadGrades(YamlValue? grades, Block block, List<int> reserves) =>
         [.. (grades?.List() ?? []).Take(MaxGrades).SelectMany(grade => ReadGrade(grade, block, reserves))];
 
     private IEnumerable<BlockOption> ReadGrade(YamlValue item, Block block, List<int> reserves)
     {
         var keys = item.Mapping("name", "cost", "mass", "mtbf", "initial_reliability");
-        double Amount(string key, bool needed) =>
-            (needed ? keys.Required(key) : keys[key])?.Number(0, PlanFile.MaxAmount) ?? 0;
+        double Amount(string key, bool isRequired)
+        {
+            var value = isRequired ? keys.Required(key) : keys[key];
+            return value?.Number(0, PlanFile.MaxAmount) ?? 0;
+        }
+
         var name = keys.Required("name")?.Text();
         var cost = Amount("cost", needsCost);
         var mass = Amount("mass", needsMass);
         var graded = block with
         {
-            Mtbf = keys["mtbf"]?.Duration(mostYears: 29_000) ?? block.Mtbf,
+            Mtbf = keys["mtbf"]?.Duration(mostYears: BlockReader.MaxMtbfYears) ?? block.Mtbf,
             InitialReliability = keys["initial_reliability"]?.Number(0, 1) ?? block.InitialReliability,
         };
         return reserves.Select(count => BlockOption.Of(graded with { Reserves = count }, mission, name, cost, mass));
@@ -141,9 +152,8 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
             return new SafetyFloor(name, part, reliability);
         }
 
-        keys["part"]!.Error(
-            $"the model's structure uses no part or block '{name}'{Spelling.Suggestion(name, named.Select(group => group.Key))}"
-        );
+        var suggestion = Spelling.Suggestion(name, named.Select(group => group.Key));
+        keys["part"]!.Error($"the model's structure uses no part or block '{name}'{suggestion}");
         return null;
     }
 }

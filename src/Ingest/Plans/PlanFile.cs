@@ -3,12 +3,12 @@ using Sparewatch.Ingest.Yaml;
 
 namespace Sparewatch.Ingest.Plans;
 
-/// <summary>What the files of <c>plan programme</c> and <c>plan allocate</c> share: a version, and every error at once.</summary>
+/// <summary>Loads the file of <c>plan programme</c> or <c>plan allocate</c>, and reports all errors at once.</summary>
 internal static class PlanFile
 {
     public const int FormatVersion = 1;
 
-    /// <summary>Far beyond any cost or mass, and small enough that no sum overflows.</summary>
+    /// <summary>This is far beyond any cost or mass, and small enough that no sum overflows.</summary>
     public const double MaxAmount = 1e15;
 
     /// <param name="read">May give null once it has reported an error.</param>
@@ -19,11 +19,12 @@ internal static class PlanFile
         T? plan = null;
         if (YamlDocument.Parse(TextFile.Read(path), "the plan", errors) is { } root)
         {
-            var version = root.Entries?.FirstOrDefault(entry => entry.Key == "version");
+            var version = root.Entry("version");
             if (version?.Integer(1, int.MaxValue) > FormatVersion)
             {
                 version!.Error(
-                    $"this plan has format version {version.Scalar}, and this Sparewatch reads up to {FormatVersion}; upgrade it"
+                    $"this plan has format version {version.Scalar}, "
+                        + $"and this Sparewatch reads up to {FormatVersion}; upgrade it"
                 );
                 errors.ThrowIfAny();
             }

@@ -6,14 +6,17 @@ namespace Sparewatch.Ingest.Yaml;
 /// <summary>Parses YAML or JSON into values that know their line, within limits of size and nesting.</summary>
 internal sealed class YamlDocument
 {
+    // These limits keep a hostile file from exhausting the memory, the stack or the time.
     public const int MaxCharacters = 16 << 20;
     public const int MaxNesting = 100;
     public const int MaxValues = 2_000_000;
 
+    private const string MergeKey = "<<";
+
     private readonly Dictionary<AnchorName, (YamlValue Value, int Size)> _anchors = [];
     private readonly Parser _parser;
     private readonly YamlErrors _errors;
-    private int _values;
+    private int _valueCount;
 
     private YamlDocument(string text, YamlErrors errors)
     {
@@ -40,21 +43,30 @@ internal sealed class YamlDocument
         {
             // The scanner reports some malformed flow collections with no position.
             var line = (int)((error as YamlException)?.Start.Line ?? document._parser.Current?.End.Line ?? 1);
-
-            // For a tab it gives the line where the enclosing mapping began.
-            var rows = text.Split('\n');
-            var tabbed =
-                Array.FindIndex(rows, row => row.TrimStart(' ').StartsWith('\t') && !string.IsNullOrWhiteSpace(row))
-                + 1;
-            var isTab =
-                tabbed >= line && (tabbed <= line + 1 || error.Message.Contains(" tab", StringComparison.Ordinal));
-            errors.Add(
-                isTab ? tabbed : line,
-                $"not valid YAML: {error.Message}{(isTab ? " Indent with spaces, not tabs." : PasteHint(rows.Skip(line - 2).Take(3)))}"
-            );
+            ReportSyntaxError(text, line, error.Message, errors);
             return null;
         }
     }
+
+    private static void ReportSyntaxError(string text, int line, string message, YamlErrors errors)
+    {
+        // For a tab, the parser gives the line where the enclosing mapping began.
+        var rows = text.Split('\n');
+        var tabLine = Array.FindIndex(rows, IsIndentedWithTab) + 1;
+        var isCausedByTab =
+            tabLine >= line && (tabLine <= line + 1 || message.Contains(" tab", StringComparison.Ordinal));
+        if (isCausedByTab)
+        {
+            errors.Add(tabLine, $"not valid YAML: {message} Indent with spaces, not tabs.");
+            return;
+        }
+
+        var rowsAroundLine = rows.Skip(line - 2).Take(3);
+        errors.Add(line, $"not valid YAML: {message}{PasteHint(rowsAroundLine)}");
+    }
+
+    private static bool IsIndentedWithTab(string row) =>
+        row.TrimStart(' ').StartsWith('\t') && !string.IsNullOrWhiteSpace(row);
 
     /// <summary>Names what pasting from a web page may have left in the lines where the parser stopped.</summary>
     private static string PasteHint(IEnumerable<string> rows)
@@ -81,7 +93,7 @@ internal sealed class YamlDocument
             return null;
         }
 
-        var root = Read(what, 0);
+        var root = Read(what, depth: 0);
         _parser.Consume<DocumentEnd>();
         if (_parser.TryConsume<DocumentStart>(out var second) && _parser.Current is not Scalar { Value: "" })
         {
@@ -94,7 +106,8 @@ internal sealed class YamlDocument
     private YamlValue Read(string key, int depth)
     {
         var start = _parser.Consume<ParsingEvent>();
-        if (depth > MaxNesting || ++_values > MaxValues)
+        _valueCount++;
+        if (depth > MaxNesting || _valueCount > MaxValues)
         {
             throw new YamlException(
                 start.Start,
@@ -103,7 +116,7 @@ internal sealed class YamlDocument
             );
         }
 
-        var before = _values;
+        var before = _valueCount;
         var value = new YamlValue(_errors, (int)start.Start.Line, key);
         value = start switch
         {
@@ -115,7 +128,7 @@ internal sealed class YamlDocument
         };
         if (start is NodeEvent { Anchor.IsEmpty: false } anchored)
         {
-            _anchors[anchored.Anchor] = (value, _values - before);
+            _anchors[anchored.Anchor] = (value, _valueCount - before);
         }
 
         return value;
@@ -129,7 +142,7 @@ internal sealed class YamlDocument
         }
 
         // An alias counts as what it stands for, or a small file could take for ever to read.
-        _values += anchor.Size;
+        _valueCount += anchor.Size;
         return anchor.Value;
     }
 
@@ -147,14 +160,14 @@ internal sealed class YamlDocument
 
     private List<YamlValue> ReadEntries(int depth)
     {
-        List<YamlValue> entries = [],
-            merged = [];
+        var entries = new List<YamlValue>();
+        var merged = new List<YamlValue>();
         var keys = new HashSet<string>();
         while (!_parser.TryConsume<MappingEnd>(out _))
         {
             var key = _parser.Consume<Scalar>();
             var entry = Read(key.Value, depth + 1) with { Line = (int)key.Start.Line };
-            if (key.Value == "<<")
+            if (key.Value == MergeKey)
             {
                 merged.AddRange((entry.Items ?? [entry]).SelectMany(mapping => mapping.Pairs()));
             }
@@ -168,7 +181,15 @@ internal sealed class YamlDocument
             }
         }
 
-        entries.AddRange(merged.Where(entry => keys.Add(entry.Key)));
+        // A mapping's own keys win over merged ones, and an earlier merged key wins over a later one.
+        foreach (var entry in merged)
+        {
+            if (keys.Add(entry.Key))
+            {
+                entries.Add(entry);
+            }
+        }
+
         return entries;
     }
 }

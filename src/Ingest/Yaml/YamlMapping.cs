@@ -5,18 +5,23 @@ namespace Sparewatch.Ingest.Yaml;
 /// <summary>A mapping whose keys have been checked.</summary>
 internal sealed class YamlMapping(YamlValue mapping, string[] keys)
 {
-    public YamlValue? this[string key] => mapping.Entries?.FirstOrDefault(entry => entry.Key == key);
+    public YamlValue? this[string key] => mapping.Entry(key);
 
     public YamlValue? Required(string key)
     {
         var value = this[key];
+        if (value is not null || mapping.Entries is not { } entries)
+        {
+            return value;
+        }
 
         // A misspelling of the key has its own error already.
-        if (value is null && mapping.Entries?.All(entry => Spelling.Nearest(entry.Key, keys) != key) == true)
+        var isMisspelled = entries.Any(entry => Spelling.Nearest(entry.Key, keys) == key);
+        if (!isMisspelled)
         {
             mapping.Error($"'{key}' is missing from {mapping.Key}");
         }
 
-        return value;
+        return null;
     }
 }

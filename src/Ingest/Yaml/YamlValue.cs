@@ -7,70 +7,74 @@ namespace Sparewatch.Ingest.Yaml;
 /// A scalar, list or mapping with its line. A conversion that fails adds an error and gives null,
 /// so a reader carries on and finds the file's other errors.
 /// </summary>
+/// <param name="Key">What errors call the value: its key, or a phrase such as "a block".</param>
 internal sealed record YamlValue(YamlErrors Errors, int Line, string Key)
 {
+    /// <summary>A duration may be this long unless its reader says otherwise.</summary>
+    private const double DefaultMaxYears = 200;
+
+    private const double DaysPerYear = 365.25;
+    private const int MaxQuotedCharacters = 60;
+
     public string? Scalar { get; init; }
 
     public IReadOnlyList<YamlValue>? Items { get; init; }
 
     public IReadOnlyList<YamlValue>? Entries { get; init; }
 
+    /// <summary>Finds a mapping's entry, without checking its other keys.</summary>
+    public YamlValue? Entry(string key) => Entries?.FirstOrDefault(entry => entry.Key == key);
+
     public void Error(string message) => Errors.Add(Line, message);
 
-    public string? Text() => Scalar is { Length: > 0 } ? Scalar : Wrong<string>("some text");
+    public string? Text() => Scalar is { Length: > 0 } ? Scalar : Reject<string>("some text");
 
-    public double? Number(double least = double.MinValue, double most = double.MaxValue)
+    public double? Number(double min = double.MinValue, double max = double.MaxValue)
     {
-        if (
-            double.TryParse(Scalar, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-            && number >= least
-            && number <= most
-        )
+        var isNumber = double.TryParse(Scalar, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
+        if (isNumber && number >= min && number <= max)
         {
             return number;
         }
 
-        return Wrong<double?>(
-            "a number" + Range(least, most) + (Scalar?.Contains(',') == true ? " with a decimal point" : "")
-        );
+        var commaHint = Scalar?.Contains(',') == true ? " with a decimal point" : "";
+        return Reject<double?>($"a number{DescribeRange(min, max)}{commaHint}");
     }
 
-    public int? Integer(int least, int most)
+    public int? Integer(int min, int max)
     {
-        if (
-            int.TryParse(Scalar, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number)
-            && number >= least
-            && number <= most
-        )
+        var isInteger = int.TryParse(Scalar, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number);
+        if (isInteger && number >= min && number <= max)
         {
             return number;
         }
 
-        return Wrong<int?>($"a whole number from {least} to {most}");
+        return Reject<int?>($"a whole number from {min} to {max}");
     }
 
-    public bool? Boolean() => bool.TryParse(Scalar, out var truth) ? truth : Wrong<bool?>("true or false");
+    public bool? Boolean() => bool.TryParse(Scalar, out var truth) ? truth : Reject<bool?>("true or false");
 
-    public TimeSpan? Duration(bool allowZero = false, double mostYears = 200)
+    public TimeSpan? Duration(bool allowZero = false, double mostYears = DefaultMaxYears)
     {
         if (!Durations.TryParse(Scalar, out var duration))
         {
-            return Wrong<TimeSpan?>(Durations.Hint);
+            return Reject<TimeSpan?>(Durations.Hint);
         }
 
         if (duration < TimeSpan.Zero || (duration == TimeSpan.Zero && !allowZero))
         {
-            return Wrong<TimeSpan?>(allowZero ? "zero or longer" : "longer than zero");
+            return Reject<TimeSpan?>(allowZero ? "zero or longer" : "longer than zero");
         }
 
-        if (duration.TotalDays <= mostYears * 365.25)
+        if (duration.TotalDays <= mostYears * DaysPerYear)
         {
             return duration;
         }
 
-        return Wrong<TimeSpan?>($"at most {DisplayText.Number(mostYears)}y");
+        return Reject<TimeSpan?>($"at most {DisplayText.Number(mostYears)}y");
     }
 
+    /// <summary>Reads a duration that has a lower bound.</summary>
     public TimeSpan? AtLeast(TimeSpan shortest)
     {
         var duration = Duration();
@@ -92,16 +96,37 @@ internal sealed record YamlValue(YamlErrors Errors, int Line, string Key)
             return chosen;
         }
 
-        return Wrong<T?>("one of " + string.Join(", ", choices.Keys), Spelling.Suggestion(Scalar ?? "", choices.Keys));
+        return Reject<T?>("one of " + string.Join(", ", choices.Keys), Spelling.Suggestion(Scalar ?? "", choices.Keys));
     }
 
     /// <summary>The list's items. A lone scalar is a list of one.</summary>
-    public IReadOnlyList<YamlValue> List() =>
-        Items ?? (Scalar is { Length: > 0 } ? [this] : Wrong<IReadOnlyList<YamlValue>>("a list")) ?? [];
+    public IReadOnlyList<YamlValue> List()
+    {
+        if (Items is not null)
+        {
+            return Items;
+        }
+
+        if (Scalar is { Length: > 0 })
+        {
+            return [this];
+        }
+
+        ReportExpected("a list");
+        return [];
+    }
 
     /// <summary>The entries of a mapping whose keys are the user's own.</summary>
-    public IReadOnlyList<YamlValue> Pairs() =>
-        Entries ?? Wrong<IReadOnlyList<YamlValue>>("a mapping of keys to values") ?? [];
+    public IReadOnlyList<YamlValue> Pairs()
+    {
+        if (Entries is not null)
+        {
+            return Entries;
+        }
+
+        ReportExpected("a mapping of keys to values");
+        return [];
+    }
 
     /// <summary>A mapping with these keys; any other is an error.</summary>
     public YamlMapping Mapping(params string[] keys)
@@ -109,33 +134,38 @@ internal sealed record YamlValue(YamlErrors Errors, int Line, string Key)
         foreach (var entry in Pairs().Where(entry => !keys.Contains(entry.Key)))
         {
             var suggestion = Spelling.Suggestion(entry.Key, keys);
-            entry.Error(
-                $"unknown key '{entry.Key}'"
-                    + (suggestion.Length > 0 ? suggestion : $"; the keys here are {string.Join(", ", keys)}")
-            );
+            var hint = suggestion.Length > 0 ? suggestion : $"; the keys here are {string.Join(", ", keys)}";
+            entry.Error($"unknown key '{entry.Key}'{hint}");
         }
 
         return new YamlMapping(this, keys);
     }
 
-    private static string Range(double least, double most) =>
-        (least > double.MinValue, most < double.MaxValue) switch
+    private static string DescribeRange(double min, double max) =>
+        (min > double.MinValue, max < double.MaxValue) switch
         {
-            (true, true) => $" from {DisplayText.Number(least)} to {DisplayText.Number(most)}",
-            (true, false) => $" of at least {DisplayText.Number(least)}",
-            (false, true) => $" of at most {DisplayText.Number(most)}",
+            (true, true) => $" from {DisplayText.Number(min)} to {DisplayText.Number(max)}",
+            (true, false) => $" of at least {DisplayText.Number(min)}",
+            (false, true) => $" of at most {DisplayText.Number(max)}",
             _ => "",
         };
 
-    private T? Wrong<T>(string expected, string suggestion = "")
+    /// <summary>Reports a failed conversion, and gives null as its result.</summary>
+    private T? Reject<T>(string expected, string suggestion = "")
+    {
+        ReportExpected(expected, suggestion);
+        return default;
+    }
+
+    private void ReportExpected(string expected, string suggestion = "")
     {
         var found = Scalar switch
         {
             "" => "empty",
-            null => Items is null ? "a mapping" : "a list",
-            _ => $"'{DisplayText.Printable(Scalar, 60)}'",
+            null when Items is null => "a mapping",
+            null => "a list",
+            _ => $"'{DisplayText.Printable(Scalar, MaxQuotedCharacters)}'",
         };
         Error($"{Key} must be {expected}, but is {found}{suggestion}");
-        return default;
     }
 }

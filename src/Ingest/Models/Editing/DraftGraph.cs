@@ -3,10 +3,11 @@ using Sparewatch.Ingest.Yaml.Editing;
 
 namespace Sparewatch.Ingest.Models.Editing;
 
-/// <summary>Reads the blocks and gates of a draft. It passes over what it does not understand, which the model's reader reports.</summary>
+/// <summary>The blocks and gates of a draft, as a graph for the editor.</summary>
+/// <remarks>It skips what it does not understand. <see cref="ModelReader"/> reports those errors.</remarks>
 internal sealed class DraftGraph
 {
-    private static readonly NodeKind[] Gates = [NodeKind.All, NodeKind.Any, NodeKind.Not, NodeKind.AtLeast];
+    private static readonly NodeKind[] GateKinds = [NodeKind.All, NodeKind.Any, NodeKind.Not, NodeKind.AtLeast];
 
     private readonly Dictionary<string, DraftNode> _named = [];
 
@@ -22,7 +23,8 @@ internal sealed class DraftGraph
             AddNamed(Gate(["parts", part.Key], part.Key, part));
         }
 
-        Nodes.Add(System = Gate(["structure"], null, yaml["structure"]));
+        System = Gate(["structure"], name: null, yaml["structure"]);
+        Nodes.Add(System);
 
         // The list grows as gates are found inside others.
         for (var i = 0; i < Nodes.Count; i++)
@@ -37,16 +39,11 @@ internal sealed class DraftGraph
 
     public DraftNode? Named(string name) => _named.GetValueOrDefault(name);
 
-    private static DraftNode Gate(object[] path, string? name, YamlValue? value) =>
-        new(
-            path,
-            Gates.FirstOrDefault(
-                kind => value?.Entries?.Any(entry => entry.Key == DraftNode.KeyOf(kind)) == true,
-                NodeKind.All
-            ),
-            name,
-            value
-        );
+    private static DraftNode Gate(object[] path, string? name, YamlValue? value)
+    {
+        var kind = GateKinds.FirstOrDefault(gate => value?.Entry(DraftNode.KeyOf(gate)) is not null, NodeKind.All);
+        return new DraftNode(path, kind, name, value);
+    }
 
     private void AddNamed(DraftNode node)
     {
@@ -65,28 +62,38 @@ internal sealed class DraftGraph
 
         if (gate.Value is null)
         {
-            gate.Members.AddRange(Nodes.Where(node => node.Kind == NodeKind.Block).Select(block => (block, gate.Path)));
+            // A model with no structure needs every block.
+            var blocks = Nodes.Where(node => node.Kind == NodeKind.Block);
+            gate.Members.AddRange(blocks.Select(block => (block, gate.Path)));
             return;
         }
 
         var path = gate.Value.Entries is null ? gate.Path : gate.MembersPath;
-        var members = yaml[path] switch
+        var members = yaml[path];
+        if (members?.Items is { } items)
         {
-            { Items: { } items } => items.Select((item, index) => (item, (object[])[.. path, index])),
-            { } only => [(only, path)],
-            null => [],
-        };
-        foreach (var (value, place) in members)
-        {
-            if (value.Entries is not null)
+            foreach (var (index, item) in items.Index())
             {
-                Nodes.Add(Gate(place, null, value));
+                AddMember(gate, item, [.. path, index]);
             }
+        }
+        else if (members is not null)
+        {
+            AddMember(gate, members, path);
+        }
+    }
 
-            if ((value.Entries is null ? Named(value.Scalar ?? "") : Nodes[^1]) is { } member)
-            {
-                gate.Members.Add((member, place));
-            }
+    private void AddMember(DraftNode gate, YamlValue value, object[] path)
+    {
+        if (value.Entries is not null)
+        {
+            var inner = Gate(path, name: null, value);
+            Nodes.Add(inner);
+            gate.Members.Add((inner, path));
+        }
+        else if (Named(value.Scalar ?? "") is { } member)
+        {
+            gate.Members.Add((member, path));
         }
     }
 }

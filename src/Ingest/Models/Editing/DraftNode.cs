@@ -2,6 +2,7 @@ using Sparewatch.Ingest.Yaml;
 
 namespace Sparewatch.Ingest.Models.Editing;
 
+/// <summary>Says whether a node of a draft is a block or a gate, and which gate.</summary>
 internal enum NodeKind
 {
     Block,
@@ -13,7 +14,7 @@ internal enum NodeKind
 
 /// <summary>A block or a gate of a draft, which may be unfinished.</summary>
 /// <param name="path">Where it is in the YAML.</param>
-/// <param name="name">A block's id or a part's name. The structure and the gates written inside others have none.</param>
+/// <param name="name">A block's id or a part's name. The structure and the gates inside others have none.</param>
 internal sealed class DraftNode(object[] path, NodeKind kind, string? name, YamlValue? value)
 {
     public object[] Path => path;
@@ -25,7 +26,7 @@ internal sealed class DraftNode(object[] path, NodeKind kind, string? name, Yaml
     /// <summary>Null for a structure that is left to its default.</summary>
     public YamlValue? Value => value;
 
-    /// <summary>Tells it from the draft's other nodes, and finds it again after most edits.</summary>
+    /// <summary>Identifies the node within its draft. Most edits leave it unchanged.</summary>
     public string Id { get; } =
         name is null ? string.Join('/', path.Select(step => $"{step}".Replace("/", "//"))) : $"{path[0]}:{name}";
 
@@ -53,9 +54,12 @@ internal sealed class DraftNode(object[] path, NodeKind kind, string? name, Yaml
         var pending = new Stack<DraftNode>([this]);
         while (pending.TryPop(out var node))
         {
-            foreach (var (member, _) in node.Members.Where(member => seen.Add(member.Node)))
+            foreach (var (member, _) in node.Members)
             {
-                pending.Push(member);
+                if (seen.Add(member))
+                {
+                    pending.Push(member);
+                }
             }
         }
 

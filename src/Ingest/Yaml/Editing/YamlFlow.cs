@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 
@@ -15,7 +16,8 @@ internal static class YamlFlow
 
         if (value.Entries is { } entries)
         {
-            return $"{{{string.Join(", ", entries.Select(entry => $"{Of(entry.Key)}: {Of(entry)}"))}}}";
+            var pairs = entries.Select(entry => $"{Of(entry.Key)}: {Of(entry)}");
+            return $"{{{string.Join(", ", pairs)}}}";
         }
 
         return Of(value.Scalar ?? "");
@@ -23,18 +25,34 @@ internal static class YamlFlow
 
     public static string Of(string text)
     {
-        var plain =
-            text is [var first, ..]
-            && (char.IsLetterOrDigit(first) || (first == '-' && text is [_, >= '0' and <= '9', ..]))
-            && text.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or '.' or '+' or '/');
-
-        // YAML has JSON's escapes, except that a character beyond 16 bits is not written as a pair.
-        if (plain)
+        if (CanBeUnquoted(text))
         {
             return text;
         }
 
-        return $"\"{string.Concat(text.EnumerateRunes().Select(rune =>
-            rune.IsBmp ? JsonEncodedText.Encode(rune.ToString(), JavaScriptEncoder.UnsafeRelaxedJsonEscaping).Value : $"\\U{rune.Value:X8}"))}\"";
+        return $"\"{string.Concat(text.EnumerateRunes().Select(Escape))}\"";
+    }
+
+    private static bool CanBeUnquoted(string text)
+    {
+        if (text.Length == 0)
+        {
+            return false;
+        }
+
+        var isNegativeNumber = text is ['-', var second, ..] && char.IsAsciiDigit(second);
+        return (char.IsLetterOrDigit(text[0]) || isNegativeNumber)
+            && text.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or '.' or '+' or '/');
+    }
+
+    private static string Escape(Rune rune)
+    {
+        // YAML has JSON's escapes, except that a character beyond 16 bits is not written as a pair.
+        if (!rune.IsBmp)
+        {
+            return $"\\U{rune.Value:X8}";
+        }
+
+        return JsonEncodedText.Encode(rune.ToString(), JavaScriptEncoder.UnsafeRelaxedJsonEscaping).Value;
     }
 }

@@ -3,9 +3,10 @@ using YamlDotNet.Core.Events;
 
 namespace Sparewatch.Ingest.Yaml.Editing;
 
+/// <summary>How a value is written in the text.</summary>
 internal enum YamlForm
 {
-    /// <summary>A scalar, an alias, or a lone pair in a flow list: something to replace whole.</summary>
+    /// <summary>A scalar, an alias, or a lone pair in a flow list. An edit can only replace it whole.</summary>
     Whole,
     Block,
     Flow,
@@ -67,6 +68,7 @@ internal sealed record YamlSpan(
         var end = (int)first.End.Index;
         if (first is NodeEvent { Anchor.IsEmpty: false } anchored && text[start] == '&')
         {
+            // Skip "&name" and the spaces after it.
             start += 1 + anchored.Anchor.Value.Length;
             start += text.Length - start - text.AsSpan(start).TrimStart(' ').Length;
         }
@@ -91,6 +93,7 @@ internal sealed record YamlSpan(
             return new YamlSpan(start, children[^1].End, YamlForm.Block, children);
         }
 
+        // A flow list may hold a pair with no braces around it, as in [a: 1].
         if (children is [{ Key: { } lone } pair] && text[start] != '{')
         {
             return new YamlSpan(lone.Start, pair.End, YamlForm.Whole, []);

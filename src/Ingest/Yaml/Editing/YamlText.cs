@@ -2,8 +2,11 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Yaml.Editing;
 
-/// <summary>A YAML text that is changed by cutting and pasting, so that all else stays as its author wrote it. No edit removes a comment.</summary>
-/// <remarks>A path is a row of keys and indexes. A value that comes by an alias or a merge is written out before anything in it is changed.</remarks>
+/// <summary>Edits a YAML text by splicing, so that everything else stays as its author wrote it.</summary>
+/// <remarks>
+/// Each edit gives a new text, and no edit removes a comment. A path is a sequence of keys and indexes. A value that
+/// comes from an alias or a merge is written out in full before anything in it is changed.
+/// </remarks>
 internal sealed class YamlText
 {
     private readonly YamlSpan _spans;
@@ -14,58 +17,76 @@ internal sealed class YamlText
         var errors = new YamlErrors(file);
         Text = text.TrimStart('\uFEFF').Replace("\r\n", "\n", StringComparison.Ordinal);
         var root = YamlDocument.Parse(Text, "the model", errors);
+
+        // This reports an error unless the root is a mapping.
         root?.Pairs();
         errors.ThrowIfAny();
-        (Root, _spans) = (root!, YamlSpan.Parse(Text));
+        Root = root!;
+        _spans = YamlSpan.Parse(Text);
     }
 
     public string Text { get; }
 
     public YamlValue Root { get; }
 
-    public YamlValue? this[params object[] path] =>
-        path.Aggregate((YamlValue?)Root, (value, step) =>
-            step is int index
-                ? value?.Items?.ElementAtOrDefault(index)
-                : value?.Entries?.FirstOrDefault(entry => entry.Key == (string)step)
-        );
+    public YamlValue? this[params object[] path]
+    {
+        get
+        {
+            var value = Root;
+            foreach (var step in path)
+            {
+                value = step is int index ? value?.Items?.ElementAtOrDefault(index) : value?.Entry((string)step);
+            }
+
+            return value;
+        }
+    }
 
     /// <summary>Sets a value, making any mappings that lead to it.</summary>
     /// <param name="flow">The value, as <see cref="YamlFlow"/> writes them.</param>
     public YamlText Set(object[] path, string flow)
     {
-        var above = path[..^1];
-        if (path[^1] is string key && this[above]?.Entries is null)
+        var parentPath = path[..^1];
+        if (path[^1] is string key && this[parentPath]?.Entries is null)
         {
             var pair = $"{YamlFlow.Of(key)}: {flow}";
 
-            if (above is [_] && this[above] is null && _spans.Form == YamlForm.Block)
+            var isNewTopLevelKey = parentPath.Length == 1 && this[parentPath] is null;
+            if (isNewTopLevelKey && _spans.Form == YamlForm.Block)
             {
-                return Add(_spans, $"{YamlFlow.Of((string)above[0])}:\n{Indent(_spans)}  {pair}");
+                return Add(_spans, $"{YamlFlow.Of((string)parentPath[0])}:\n{Indent(_spans)}  {pair}");
             }
 
-            return Set(above, $"{{{pair}}}");
+            return Set(parentPath, $"{{{pair}}}");
         }
 
-        var (text, parent) = Open(above);
+        var (text, parent) = WriteOut(parentPath);
 
         if (parent.Child(path[^1]) is { } old)
         {
             return text.Replace(old, flow);
         }
 
-        return text.Add(parent, $"{YamlFlow.Of(path[^1] as string ?? throw NotThere())}: {flow}");
+        if (path[^1] is not string newKey)
+        {
+            throw CannotEdit();
+        }
+
+        return text.Add(parent, $"{YamlFlow.Of(newKey)}: {flow}");
     }
 
     /// <summary>Adds an item to a list. A lone scalar is a list of one.</summary>
     public YamlText Append(object[] path, string flow)
     {
-        if (this[path] is not { Items: not null })
+        var old = this[path];
+        if (old is not { Items: not null })
         {
-            return Set(path, this[path] is { Scalar: not "" } only ? $"[{YamlFlow.Of(only)}, {flow}]" : $"[{flow}]");
+            var items = old is { Scalar: not "" } ? $"{YamlFlow.Of(old)}, {flow}" : flow;
+            return Set(path, $"[{items}]");
         }
 
-        var (text, list) = Open(path);
+        var (text, list) = WriteOut(path);
         return text.Add(list, list.Form == YamlForm.Block ? $"- {flow}" : flow);
     }
 
@@ -76,93 +97,105 @@ internal sealed class YamlText
             return this;
         }
 
-        var (text, parent) = Open(path[..^1]);
+        var (text, parent) = WriteOut(path[..^1]);
         var edited = parent.Child(path[^1]) is { } own ? text.Cut(parent, own) : text;
-
-        // A key that is merged in can only be left out by writing the rest out.
-        if (
-            path is [.. var above, string key]
-            && above.Length > 0
-            && edited[path] is not null
-            && edited[above] is { Entries: { } entries } mapping
-        )
+        if (path is not [_, .., string key] || edited[path] is null)
         {
-            return edited.Set(
-                above,
-                YamlFlow.Of(mapping with { Entries = [.. entries.Where(entry => entry.Key != key)] })
-            );
+            return edited;
         }
 
-        return edited;
+        // The key is still there, so it is merged in. It can only be left out by writing the other entries out.
+        var parentPath = path[..^1];
+        if (edited[parentPath] is not { Entries: { } entries } mapping)
+        {
+            return edited;
+        }
+
+        var withoutKey = mapping with { Entries = [.. entries.Where(entry => entry.Key != key)] };
+        return edited.Set(parentPath, YamlFlow.Of(withoutKey));
     }
 
     public YamlText RenameKey(object[] path, string key)
     {
-        var (text, parent) = Open(path[..^1]);
+        var (text, parent) = WriteOut(path[..^1]);
 
         if (parent.Child(path[^1])?.Key is { } old)
         {
             return text.Splice(old.Start, old.End, YamlFlow.Of(key));
         }
 
-        return Remove(path).Set([.. path[..^1], key], YamlFlow.Of(this[path] ?? throw NotThere()));
+        return Remove(path).Set([.. path[..^1], key], YamlFlow.Of(this[path] ?? throw CannotEdit()));
     }
 
-    private static BadInputException NotThere() => new("This change has to be made in the text.");
+    private static BadInputException CannotEdit() => new("This change has to be made in the text.");
 
-    /// <summary>The span of a list or mapping, in a text where it is written out.</summary>
-    private (YamlText Text, YamlSpan Span) Open(object[] path)
+    /// <summary>Writes out each alias or merge on a path. Gives that text, and the path's span in it.</summary>
+    private (YamlText Text, YamlSpan Span) WriteOut(object[] path)
     {
         var text = this;
         for (var depth = 1; depth <= path.Length; depth++)
         {
-            if (text.Written(path[..depth]) is null)
+            if (text.FindWritten(path[..depth]) is not null)
             {
-                var outer = text.Written(path[..(depth - 1)]) ?? throw NotThere();
-                var value = YamlFlow.Of(this[path[..depth]] ?? throw NotThere());
-                text = outer.Child(path[depth - 1]) is { } old
-                    ? text.Replace(old, value)
-                    : text.Add(outer, $"{YamlFlow.Of($"{path[depth - 1]}")}: {value}");
+                continue;
+            }
+
+            var step = path[depth - 1];
+            var outer = text.FindWritten(path[..(depth - 1)]) ?? throw CannotEdit();
+            var value = YamlFlow.Of(this[path[..depth]] ?? throw CannotEdit());
+            if (outer.Child(step) is { } old)
+            {
+                text = text.Replace(old, value);
+            }
+            else
+            {
+                var key = YamlFlow.Of($"{step}");
+                text = text.Add(outer, $"{key}: {value}");
             }
         }
 
-        return (text, text.Written(path) ?? throw NotThere());
+        return (text, text.FindWritten(path) ?? throw CannotEdit());
     }
 
-    private YamlSpan? Written(object[] path)
+    /// <summary>Finds the list or mapping at a path, if it is written out there.</summary>
+    private YamlSpan? FindWritten(object[] path)
     {
-        if (path.Aggregate((YamlSpan?)_spans, (span, step) => span?.Child(step)) is { Form: not YamlForm.Whole } span)
+        var span = _spans;
+        foreach (var step in path)
         {
-            return span;
+            span = span?.Child(step);
         }
 
-        return null;
+        return span?.Form == YamlForm.Whole ? null : span;
     }
 
     private YamlText Replace(YamlSpan old, string flow)
     {
         if (old.Key is null || (old.Form != YamlForm.Block && old.End > old.Start))
         {
-            return Splice(old.Start, old.End, old.Start > 0 && Text[old.Start - 1] == '-' ? $" {flow}" : flow);
+            var followsDash = old.Start > 0 && Text[old.Start - 1] == '-';
+            return Splice(old.Start, old.End, followsDash ? $" {flow}" : flow);
         }
 
-        var colon = Text.IndexOf(':', old.Key.End) + 1;
-        return Splice(colon, old.Form == YamlForm.Block ? old.End : colon, $" {flow}");
+        // The old value is a block or is empty, so the new one goes straight after the key's colon.
+        var afterColon = Text.IndexOf(':', old.Key.End) + 1;
+        return Splice(afterColon, old.Form == YamlForm.Block ? old.End : afterColon, $" {flow}");
     }
 
     private YamlText Add(YamlSpan parent, string child)
     {
-        var at =
-            parent.Form == YamlForm.Block ? LineEnd(parent.End)
-            : parent.Children is [.., var last] ? last.End
-            : parent.End - 1;
-        return Splice(
-            at,
-            at,
-            parent.Form == YamlForm.Block ? $"\n{Indent(parent)}{child}"
-                : parent.Children.Count > 0 ? $", {child}"
-                : child
-        );
+        if (parent.Form == YamlForm.Block)
+        {
+            return Insert(LineEnd(parent.End), $"\n{Indent(parent)}{child}");
+        }
+
+        if (parent.Children is [.., var last])
+        {
+            return Insert(last.End, $", {child}");
+        }
+
+        var closingBracket = parent.End - 1;
+        return Insert(closingBracket, child);
     }
 
     private YamlText Cut(YamlSpan parent, YamlSpan child)
@@ -173,22 +206,23 @@ internal sealed class YamlText
         }
 
         var place = parent.Children.IndexOf(child);
-        var start = Lead(parent, child);
-        if (parent.Form == YamlForm.Block && Text.AsSpan(LineStart(start)..start).IsWhiteSpace())
+        var start = ChildStart(parent, child);
+        var startsItsLine = Text.AsSpan(LineStart(start)..start).IsWhiteSpace();
+        if (parent.Form == YamlForm.Block && startsItsLine)
         {
             return Splice(LineStart(start), Math.Min(Text.Length, LineEnd(child.End) + 1), "");
         }
 
         if (place + 1 < parent.Children.Count)
         {
-            return Splice(start, Lead(parent, parent.Children[place + 1]), "");
+            return Splice(start, ChildStart(parent, parent.Children[place + 1]), "");
         }
 
         return Splice(parent.Children[place - 1].End, child.End, "");
     }
 
     /// <summary>Where a child begins with its key, its dash or its anchor.</summary>
-    private int Lead(YamlSpan parent, YamlSpan child)
+    private int ChildStart(YamlSpan parent, YamlSpan child)
     {
         if (child.Key is { } key)
         {
@@ -196,7 +230,8 @@ internal sealed class YamlText
         }
 
         var place = parent.Children.IndexOf(child);
-        var at = place > 0 ? parent.Children[place - 1].End : parent.Start + (parent.Form == YamlForm.Flow ? 1 : 0);
+        var contentStart = parent.Form == YamlForm.Flow ? parent.Start + 1 : parent.Start;
+        var at = place > 0 ? parent.Children[place - 1].End : contentStart;
         while (Text[at] is ' ' or '\t' or '\n' or ',' or '#')
         {
             at = Text[at] == '#' ? LineEnd(at) : at + 1;
@@ -205,26 +240,44 @@ internal sealed class YamlText
         return at;
     }
 
-    private string Indent(YamlSpan block) =>
-        Lead(block, block.Children[0]) is var at ? new string(' ', at - LineStart(at)) : "";
+    private string Indent(YamlSpan block)
+    {
+        var firstChild = ChildStart(block, block.Children[0]);
+        return new string(' ', firstChild - LineStart(firstChild));
+    }
 
     private int LineStart(int at) => Text.AsSpan(0, at).LastIndexOf('\n') + 1;
 
-    private int LineEnd(int at) => Text.IndexOf('\n', at) is >= 0 and var end ? end : Text.Length;
+    private int LineEnd(int at)
+    {
+        var newline = Text.IndexOf('\n', at);
+        return newline >= 0 ? newline : Text.Length;
+    }
 
+    /// <summary>Gives each comment within a range as a line, indented like the range's first line.</summary>
+    private string CommentLines(int start, int end)
+    {
+        if (!Text.AsSpan(start..end).Contains('#'))
+        {
+            return "";
+        }
+
+        var spaces = Text.AsSpan(LineStart(start)).IndexOfAnyExcept(' ');
+        var indent = new string(' ', Math.Max(0, spaces));
+        var comments = YamlSpan.Comments(Text).Where(comment => comment.Start >= start && comment.Start < end);
+        return string.Concat(comments.Select(comment => $"{indent}{comment.Text}\n"));
+    }
+
+    private YamlText Insert(int at, string text) => Splice(at, at, text);
+
+    /// <summary>Replaces a range of the text. The comments within it move above its first line.</summary>
     private YamlText Splice(int start, int end, string replacement)
     {
         var line = LineStart(start);
-        var indent = new string(' ', Text.AsSpan(line).IndexOfAnyExcept(' ') is >= 0 and var spaces ? spaces : 0);
-        var rescued = Text.AsSpan(start..end).Contains('#')
-            ? YamlSpan
-                .Comments(Text)
-                .Where(comment => comment.Start >= start && comment.Start < end)
-                .Select(comment => $"{indent}{comment.Text}\n")
-            : [];
+        var edited = Text[..line] + CommentLines(start, end) + Text[line..start] + replacement + Text[end..];
         try
         {
-            return new YamlText(Text[..line] + string.Concat(rescued) + Text[line..start] + replacement + Text[end..]);
+            return new YamlText(edited);
         }
         catch (BadInputException error)
         {
