@@ -5,180 +5,186 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts;
 
-/// <summary>Forecasts one channel that has limits, from its own trend and from earlier units' paths where there are any.</summary>
-internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale gauge, WearPaths? paths)
+/// <summary>Forecasts one channel that has limits, and stores the result in its history.</summary>
+/// <remarks>
+/// The forecast is the channel's own <see cref="Trend"/>. If there are paths of earlier units and this unit is like
+/// them, it is a <see cref="SimilarityForecast"/> instead, which joins those paths with the trend.
+/// </remarks>
+internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale scale, WearPaths? paths)
 {
     public const int MinSamples = 5;
+
+    /// <summary>Fewer samples past the limit may be wild ones, whatever the parameter's persistence.</summary>
+    private const int MinSamplesPastLimit = 3;
+
+    // Fits slow down as the history grows and speed up as the limit nears. The counts are tuned for cost.
+    private const double FitsPerHistory = 4;
+    private const double FitsPerLeadTime = 16;
+    private const double FitsPerTimeLeft = 12;
+    private const double MaxFitsPerTrendDuration = 50;
+
+    /// <summary>Deadband: a channel that hovers at its limit must not cause a fit with every sample.</summary>
+    private const double ReturnedWear = 0.8;
+
+    // A sample that is further than both of these from the latest value causes a fit at once. Both are tuned.
+    private const double RefitBandRangeShare = 0.05;
+    private const double RefitBandDeviations = 4;
 
     /// <returns>The seconds until another fit is worth its cost.</returns>
     public double Refit()
     {
-        var trace = channel.CopyTo(stackalloc SeriesBin[BinnedSeries.MaxPoints], gauge);
-        var (own, outlook, unlike, judged) = Examine(trace);
+        var series = channel.CopyTo(stackalloc SeriesBin[BinnedSeries.MaxPoints], scale);
+        var fit = Fit(series);
         channel.Fitted = channel.Samples;
-        channel.Judged = judged;
-        channel.Unlike = unlike;
-        var prospect = outlook is null ? null : ProspectOf(outlook, own, trace);
-        if (CrossedSide(trace) is not 0 and var side)
+        channel.Judged = fit.HasEnoughData;
+        channel.Unlike = fit.IsUnlike;
+
+        var crossings = fit.Forecast is null ? null : CrossingsOf(fit.Forecast, fit.OwnTrend, series);
+        var crossedSide = CrossedSide(series);
+        if (crossedSide != 0)
         {
-            // A channel that stays past its limit keeps the time at which it was first seen there.
-            var past = channel.Crossings is { Crossed: true } before
-                ? before.Critical
-                : CrossingDistribution.Certain(EpochSeconds.Of(channel.Origin) + trace[^1].Time);
-            var limit = gauge.LimitsOn(side)!.Switch is null ? CrossingDistribution.Never : past;
-            prospect = (prospect ?? new(past)) with
-            {
-                Critical = past,
-                Dangerous = past,
-                Switch = limit,
-                Side = side,
-                Crossed = true,
-            };
+            crossings = MarkCrossed(crossings, crossedSide, series[^1].Time);
             channel.Judged = true;
         }
 
-        channel.Crossings = prospect;
-        var pause = Math.Min(channel.Span / 4, gauge.LeadTime / 16);
-        if (prospect is { Crossed: false })
-        {
-            var left = prospect.Critical.Median - EpochSeconds.Of(channel.Origin) - channel.Newest;
-            pause = Math.Min(pause, Math.Max(left / 12, (own?.Duration ?? channel.Span) / 50));
-        }
-
-        if (prospect is { Crossed: true })
-        {
-            // Coming back is news; the margin keeps a channel that hovers at its limit from being news all the time.
-            var back = gauge.Value(0.8, prospect.Side);
-            (channel.Floor, channel.Ceiling) = prospect.Side > 0 ? (back, double.MaxValue) : (double.MinValue, back);
-        }
-        else if (!trace.IsEmpty)
-        {
-            var reach = Math.Max(0.05 * gauge.Range, 4 * NoiseEstimate.Of(trace).Samples);
-            channel.Floor = trace[^1].Value - reach;
-            channel.Ceiling = trace[^1].Value + reach;
-        }
-
-        return pause;
+        channel.Crossings = crossings;
+        SetRefitBand(crossings, series);
+        return SecondsToNextFit(crossings, fit.OwnTrend);
     }
 
-    /// <summary>The values that go with the forecast crossing times, so that the fan meets each limit where the forecast says.</summary>
+    /// <summary>The forecast values over time. They meet each limit at the forecast crossing times.</summary>
     public IReadOnlyList<FanPoint> Fan(DateTime until)
     {
-        var origin = EpochSeconds.Of(channel.Origin);
-
-        if (Examine(channel.CopyTo(stackalloc SeriesBin[BinnedSeries.MaxPoints], gauge)).Outlook is { } outlook)
+        var series = channel.CopyTo(stackalloc SeriesBin[BinnedSeries.MaxPoints], scale);
+        if (Fit(series).Forecast is not { } forecast)
         {
-            return PredictionBands.Of(outlook, gauge, origin, EpochSeconds.Of(until) - origin);
+            return [];
         }
 
-        return [];
+        var origin = EpochSeconds.Of(channel.Origin);
+        return PredictionBands.Of(forecast, scale, origin, EpochSeconds.Of(until) - origin);
     }
 
-    private (Trend? Own, IWearForecast? Outlook, bool Unlike, bool Judged) Examine(ReadOnlySpan<SeriesBin> trace)
+    private ChannelFit Fit(ReadOnlySpan<SeriesBin> series)
     {
-        if (channel.Samples < MinSamples || trace.Length < 2 || trace[^1].Time == trace[0].Time)
+        if (channel.Samples < MinSamples || series.Length < 2 || series[^1].Time == series[0].Time)
         {
-            return default;
+            return new ChannelFit(OwnTrend: null, Forecast: null, HasEnoughData: false);
         }
 
-        var own = TrendSearch.Find(trace, gauge, out var doubtful);
-        if (paths is null || gauge.LimitsOn(paths.Side) is null)
+        var trend = TrendSearch.Find(series, scale, out var isInconclusive);
+        var trendAlone = new ChannelFit(trend, Forecast: trend, HasEnoughData: trend is not null || !isInconclusive);
+        if (paths is null || scale.LimitsOn(paths.Side) is null)
         {
-            return (own, own, false, own is not null || !doubtful);
+            return trendAlone;
         }
 
-        var points = Window.Of(trace, trace[^1].Time - trace[0].Time, gauge.Period, stackalloc SeriesBin[trace.Length]);
-        if (points.Length < 2 || channel.Span < 4 * gauge.Period)
+        var length = series[^1].Time - series[0].Time;
+        var points = Window.Of(series, length, scale.Period, stackalloc SeriesBin[series.Length]);
+        if (points.Length < 2 || channel.Span < Window.MinPeriods * scale.Period)
         {
-            return (own, own, false, own is not null);
+            return trendAlone with { HasEnoughData = trend is not null };
         }
 
-        var likeness = new SimilarityForecast(paths, points, gauge, own);
-        return likeness.IsUnlike() ? (own, own, true, own is not null || !doubtful) : (own, likeness, false, true);
+        var similarity = new SimilarityForecast(paths, points, scale, trend);
+        if (similarity.IsUnlike())
+        {
+            return trendAlone with { IsUnlike = true };
+        }
+
+        return new ChannelFit(trend, similarity, HasEnoughData: true);
     }
 
-    private LimitCrossings ProspectOf(IWearForecast outlook, Trend? own, ReadOnlySpan<SeriesBin> trace)
+    private LimitCrossings CrossingsOf(IWearForecast forecast, Trend? trend, ReadOnlySpan<SeriesBin> series)
     {
-        var side = outlook.Side;
+        var side = forecast.Side;
         var origin = EpochSeconds.Of(channel.Origin);
-        var limits = gauge.LimitsOn(side)!;
-        var target = gauge.Wear(limits.Switch ?? limits.Critical, side);
-        return new(outlook.TimeTo(1).After(origin))
+        var limits = scale.LimitsOn(side)!;
+        var switchWear = scale.Wear(limits.Switch ?? limits.Critical, side);
+        var isLearned = forecast is SimilarityForecast;
+        return new LimitCrossings(forecast.TimeTo(1).After(origin))
         {
-            Dangerous = outlook.TimeTo(gauge.Wear(limits.Dangerous, side)).After(origin),
-            Switch = limits.Switch is null ? CrossingDistribution.Never : outlook.TimeTo(target).After(origin),
+            Dangerous = forecast.TimeTo(scale.Wear(limits.Dangerous, side)).After(origin),
+            Switch = limits.Switch is null ? CrossingDistribution.Never : forecast.TimeTo(switchWear).After(origin),
             Side = side,
-            Rate = own?.Rate * gauge.Reach(side),
-            Units = outlook is SimilarityForecast ? paths!.Units.Count + paths.Steady : 0,
+            Rate = trend?.Rate * scale.Reach(side),
+            Units = isLearned ? paths!.Units.Count + paths.Steady : 0,
             Established =
-                own is { HasPersisted: true }
-                && !HasJustLeapt(trace)
-                && IsEstablished(own, Math.Max(target, 0.5), outlook is SimilarityForecast, trace),
+                trend is not null
+                && new TrendAlarmRule(channel, scale).IsEstablished(trend, switchWear, isLearned, series),
         };
     }
 
-    /// <summary>
-    /// Healthy channels swing, and the start of a swing looks like wear. So before a trend may call an operator it must have come
-    /// some of the way to the switch: the briefer it is beside the lead time, the further and the more clearly.
-    /// </summary>
-    private bool IsEstablished(Trend own, double target, bool likeEarlierUnits, ReadOnlySpan<SeriesBin> trace)
+    private LimitCrossings MarkCrossed(LimitCrossings? forecast, int side, double latestTime)
     {
-        var (share, evidence) =
-            likeEarlierUnits ? (0.25, 2)
-            : own.Duration > 2 * gauge.LeadTime ? (0.4, 4)
-            : own.Duration > gauge.LeadTime / 2 ? (0.5, 4)
-            : (0.6, 8);
-        var progress = Math.Min(TrendSearch.Progress(own.Rise, own.Level, target), own.Level / target);
-        var doubt = Math.Clamp(4 * (1 - Math.Min(progress, own.Rise / target)), 0, 1);
-        return (progress >= share && own.Evidence >= evidence * doubt)
-            || (progress >= 0.2 && BreaksLongCalm(own, trace));
+        // A channel that stays past its limit keeps the time at which it was first seen there.
+        var crossedAt = channel.Crossings is { Crossed: true } earlier
+            ? earlier.Critical
+            : CrossingDistribution.Certain(EpochSeconds.Of(channel.Origin) + latestTime);
+        return (forecast ?? new LimitCrossings(crossedAt)) with
+        {
+            Critical = crossedAt,
+            Dangerous = crossedAt,
+            Switch = scale.LimitsOn(side)!.Switch is null ? CrossingDistribution.Never : crossedAt,
+            Side = side,
+            Crossed = true,
+        };
     }
 
-    /// <summary>The level after a leap of half the range may be a run of wild samples, although a fit would take it as a step.</summary>
-    private bool HasJustLeapt(ReadOnlySpan<SeriesBin> trace)
+    private double SecondsToNextFit(LimitCrossings? crossings, Trend? trend)
     {
-        var since = 0.0;
-        for (
-            var i = trace.Length - 1;
-            i > 0 && (since += trace[i].Count) <= Math.Max(gauge.Parameter.Persistence.Samples, 4);
-            i--
-        )
+        var pause = Math.Min(channel.Span / FitsPerHistory, scale.LeadTime / FitsPerLeadTime);
+        if (crossings is not { Crossed: false })
         {
-            if (Math.Abs(trace[i].Value - trace[i - 1].Value) > gauge.Range / 2)
-            {
-                return true;
-            }
+            return pause;
         }
 
-        return false;
+        var timeLeft = crossings.Critical.Median - EpochSeconds.Of(channel.Origin) - channel.Newest;
+        var minPause = (trend?.Duration ?? channel.Span) / MaxFitsPerTrendDuration;
+        return Math.Min(pause, Math.Max(timeLeft / FitsPerTimeLeft, minPause));
     }
 
-    /// <summary>A channel that was watched for longer than the lead time has shown its swings, and this trend dwarfs them.</summary>
-    private bool BreaksLongCalm(Trend own, ReadOnlySpan<SeriesBin> trace)
+    /// <summary>Sets the band outside which a sample causes a fit at once.</summary>
+    private void SetRefitBand(LimitCrossings? crossings, ReadOnlySpan<SeriesBin> series)
     {
-        var onset = own.Time - own.Duration;
-        return own.Evidence >= 15
-            && onset - channel.Oldest >= Math.Max(gauge.LeadTime, 2 * own.Duration)
-            && own.Rise * Math.Abs(gauge.Reach(own.Side)) >= 10 * NoiseEstimate.Before(trace, onset)?.Samples;
-    }
-
-    /// <summary>The side whose critical limit the latest points have all passed, for as long as the parameter's persistence asks; or 0.</summary>
-    private int CrossedSide(ReadOnlySpan<SeriesBin> trace)
-    {
-        var side = trace is [.., var last] && last.Value < gauge.Envelope.Nominal ? -1 : 1;
-        var persistence = gauge.Parameter.Persistence;
-        var samples = 0.0;
-        for (
-            var i = trace.Length - 1;
-            i >= 0 && gauge.LimitsOn(side) is not null && gauge.Wear(trace[i].Value, side) >= 1;
-            i--
-        )
+        if (crossings is { Crossed: true })
         {
-            samples += trace[i].Count;
-            if (
-                samples >= Math.Max(persistence.Samples, 3)
-                && trace[^1].Time - trace[i].Time >= persistence.Duration.TotalSeconds
-            )
+            // Past the limit, only a return towards nominal changes the forecast.
+            var returned = scale.Value(ReturnedWear, crossings.Side);
+            channel.Floor = crossings.Side > 0 ? returned : double.MinValue;
+            channel.Ceiling = crossings.Side > 0 ? double.MaxValue : returned;
+        }
+        else if (!series.IsEmpty)
+        {
+            var noise = NoiseEstimate.Of(series).Samples;
+            var halfWidth = Math.Max(RefitBandRangeShare * scale.Range, RefitBandDeviations * noise);
+            channel.Floor = series[^1].Value - halfWidth;
+            channel.Ceiling = series[^1].Value + halfWidth;
+        }
+    }
+
+    /// <summary>The side whose critical limit the channel has stayed past for its persistence, or 0.</summary>
+    private int CrossedSide(ReadOnlySpan<SeriesBin> series)
+    {
+        if (series.IsEmpty)
+        {
+            return 0;
+        }
+
+        var side = series[^1].Value < scale.Envelope.Nominal ? -1 : 1;
+        if (scale.LimitsOn(side) is null)
+        {
+            return 0;
+        }
+
+        var persistence = scale.Parameter.Persistence;
+        var minSamples = Math.Max(persistence.Samples, MinSamplesPastLimit);
+        var samples = 0.0;
+        for (var i = series.Length - 1; i >= 0 && scale.Wear(series[i].Value, side) >= 1; i--)
+        {
+            samples += series[i].Count;
+            var seconds = series[^1].Time - series[i].Time;
+            if (samples >= minSamples && seconds >= persistence.Duration.TotalSeconds)
             {
                 return side;
             }
@@ -186,4 +192,13 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale gau
 
         return 0;
     }
+
+    /// <param name="Forecast">Null when the channel is heading for no limit.</param>
+    /// <param name="IsUnlike">Whether earlier units' paths were set aside because the unit is unlike them.</param>
+    private readonly record struct ChannelFit(
+        Trend? OwnTrend,
+        IWearForecast? Forecast,
+        bool HasEnoughData,
+        bool IsUnlike = false
+    );
 }

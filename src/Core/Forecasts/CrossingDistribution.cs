@@ -2,21 +2,8 @@ using System.Runtime.CompilerServices;
 
 namespace Sparewatch.Core.Forecasts;
 
-/// <summary>A forecast of the wear of one channel, which can say when any level will be reached.</summary>
-internal interface IWearForecast
-{
-    /// <summary>1 for the high limits, -1 for the low.</summary>
-    int Side { get; }
-
-    /// <summary>The time of <see cref="Level"/>, in seconds since the channel's first sample.</summary>
-    double Time { get; }
-
-    double Level { get; }
-
-    CrossingDistribution TimeTo(double wear);
-}
-
-/// <summary>The law of a crossing time, as its quantiles at <see cref="Chances"/>: in seconds, infinite for never.</summary>
+/// <summary>The distribution of a crossing time, held as its quantiles at <see cref="Chances"/>.</summary>
+/// <remarks>Times are in seconds, and infinite for never. Between quantiles, the probability rises linearly.</remarks>
 [InlineArray(Count)]
 internal struct CrossingDistribution
 {
@@ -28,64 +15,71 @@ internal struct CrossingDistribution
 
     public static CrossingDistribution Never => Certain(double.PositiveInfinity);
 
+    /// <summary>The 5% time.</summary>
     public readonly double Early => this[1];
 
     public readonly double Median => this[3];
 
+    /// <summary>The 95% time.</summary>
     public readonly double Late => this[5];
 
     public static CrossingDistribution Certain(double time)
     {
-        var odds = default(CrossingDistribution);
-        ((Span<double>)odds).Fill(time);
-        return odds;
+        var distribution = default(CrossingDistribution);
+        ((Span<double>)distribution).Fill(time);
+        return distribution;
     }
 
-    /// <summary>From waits whose weights add up to 1. Both are sorted in place.</summary>
+    /// <summary>The quantiles of a weighted sample of waits. It sorts both spans in place.</summary>
+    /// <param name="from">The time at which the waits begin.</param>
+    /// <param name="weights">They add up to 1. Half of each counts as lying below its wait.</param>
     public static CrossingDistribution OfWeighted(double from, Span<double> waits, Span<double> weights)
     {
         waits.Sort(weights);
-        var odds = default(CrossingDistribution);
+        var distribution = default(CrossingDistribution);
         var i = 0;
-        var below = weights[0] / 2;
+        var weightBelow = weights[0] / 2;
         for (var knot = 0; knot < Count; knot++)
         {
-            for (; i < waits.Length - 2 && below + ((weights[i] + weights[i + 1]) / 2) < Chances[knot]; i++)
+            while (i < waits.Length - 2 && weightBelow + ((weights[i] + weights[i + 1]) / 2) < Chances[knot])
             {
-                below += (weights[i] + weights[i + 1]) / 2;
+                weightBelow += (weights[i] + weights[i + 1]) / 2;
+                i++;
             }
 
-            var share = Math.Clamp((Chances[knot] - below) * 2 / (weights[i] + weights[i + 1]), 0, 1);
-            odds[knot] =
-                from + (double.IsFinite(waits[i + 1]) ? double.Lerp(waits[i], waits[i + 1], share) : waits[i + 1]);
+            var share = Math.Clamp((Chances[knot] - weightBelow) * 2 / (weights[i] + weights[i + 1]), 0, 1);
+            var wait = double.IsFinite(waits[i + 1]) ? double.Lerp(waits[i], waits[i + 1], share) : waits[i + 1];
+            distribution[knot] = from + wait;
         }
 
-        return odds;
+        return distribution;
     }
 
+    /// <summary>The same distribution, moved later by some seconds.</summary>
     public readonly CrossingDistribution After(double seconds)
     {
-        var odds = this;
-        foreach (ref var time in odds)
+        var distribution = this;
+        foreach (ref var time in distribution)
         {
             time += seconds;
         }
 
-        return odds;
+        return distribution;
     }
 
     /// <summary>The earlier of two crossings of one unit, taken to run early or late together.</summary>
     public readonly CrossingDistribution Earlier(in CrossingDistribution other)
     {
-        var odds = this;
+        var distribution = this;
         for (var knot = 0; knot < Count; knot++)
         {
-            odds[knot] = Math.Min(odds[knot], other[knot]);
+            distribution[knot] = Math.Min(distribution[knot], other[knot]);
         }
 
-        return odds;
+        return distribution;
     }
 
+    /// <summary>The probability of a crossing at or before a time.</summary>
     public readonly double ChanceBy(double time)
     {
         var next = 0;
@@ -95,21 +89,33 @@ internal struct CrossingDistribution
         }
 
         // Each tail runs straight to its end, over half the distance between its last two quantiles.
-        var (from, low, to, high) =
-            next == 0 ? (this[0] - ((this[1] - this[0]) / 2), 0, this[0], Chances[0])
-            : next == Count ? (this[^1], Chances[^1], this[^1] + ((this[^1] - this[^2]) / 2), 1)
-            : (this[next - 1], Chances[next - 1], this[next], Chances[next]);
+        if (next == 0)
+        {
+            var start = this[0] - ((this[1] - this[0]) / 2);
+            return Interpolate(time, start, this[0], 0, Chances[0]);
+        }
 
+        if (next == Count)
+        {
+            var end = this[^1] + ((this[^1] - this[^2]) / 2);
+            return Interpolate(time, this[^1], end, Chances[^1], 1);
+        }
+
+        return Interpolate(time, this[next - 1], this[next], Chances[next - 1], Chances[next]);
+    }
+
+    private static double Interpolate(double time, double from, double to, double chanceAtFrom, double chanceAtTo)
+    {
         if (time >= to)
         {
-            return high;
+            return chanceAtTo;
         }
 
         if (double.IsFinite(to - from) && time > from)
         {
-            return double.Lerp(low, high, (time - from) / (to - from));
+            return double.Lerp(chanceAtFrom, chanceAtTo, (time - from) / (to - from));
         }
 
-        return low;
+        return chanceAtFrom;
     }
 }

@@ -3,58 +3,76 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Forecasts;
 
-/// <summary>The sentences that say why a switch is advised.</summary>
+/// <summary>Writes the sentences that say why a switch is advised.</summary>
 internal static class Explanations
 {
     public const string Unlike =
         "The unit is unlike those learned, and no parameter's own trend leads to a critical limit.";
 
-    private static readonly (string Name, double Seconds)[] Spans =
+    private static readonly (string Name, double Seconds)[] RateUnits =
     [
-        ("a day", 86400),
-        ("an hour", 3600),
-        ("a minute", 60),
+        ("a day", TimeSpan.SecondsPerDay),
+        ("an hour", TimeSpan.SecondsPerHour),
+        ("a minute", TimeSpan.SecondsPerMinute),
     ];
 
-    public static string OfChannel(ChannelHistory channel, LimitCrossings prospect, WearScale gauge)
+    public static string OfChannel(ChannelHistory channel, LimitCrossings crossings, WearScale scale)
     {
-        var name = gauge.Parameter.Channel;
-        var unit = gauge.Parameter.Unit;
-        var limit = $"its critical limit of {DisplayText.Quantity(gauge.Value(1, prospect.Side), unit)}";
-        var data = Data(channel.Samples, channel.Span);
-        if (prospect.Crossed)
+        var name = scale.Parameter.Channel;
+        var criticalValue = scale.Value(1, crossings.Side);
+        var limit = $"its critical limit of {DisplayText.Quantity(criticalValue, scale.Parameter.Unit)}";
+        var data = DescribeData(channel.Samples, channel.Span);
+        if (crossings.Crossed)
         {
             return $"{name} has passed {limit}, judged from {data}.";
         }
 
-        var basis =
-            prospect.Units > 0 ? $" and {DisplayText.Count(prospect.Units, "earlier unit")}"
-            : channel.Unlike ? " alone, since it is unlike the units learned"
-            : "";
-        if (prospect.Rate is not { } rate)
+        var basis = DescribeBasis(channel, crossings);
+        if (crossings.Rate is not { } rate)
         {
-            return $"{name} shows no trend of its own yet, but is expected to wear to {limit}, judged from {data}{basis}.";
+            return $"{name} shows no trend of its own yet, but is expected to wear to {limit}, "
+                + $"judged from {data}{basis}.";
         }
 
-        // The longest span in which it does not go all the way.
-        var (per, seconds) = Spans.FirstOrDefault(span => Math.Abs(rate) * span.Seconds < gauge.Range, ("a second", 1));
-        var pace =
-            $"{(prospect.Side > 0 ? "rising" : "falling")} by {DisplayText.Quantity(Rounded(Math.Abs(rate) * seconds), unit)} {per}";
-        return $"{name} is {pace} towards {limit}, judged from {data}{basis}.";
+        var direction = crossings.Side > 0 ? "rising" : "falling";
+        return $"{name} is {direction} by {DescribeRate(Math.Abs(rate), scale)} towards {limit}, "
+            + $"judged from {data}{basis}.";
     }
 
-    public static string OfLife(string channel, double change, string? unit, long samples, double age, int units) =>
-        $"The channels look as those of {DisplayText.Count(units, "earlier unit")} did before they failed, {channel} most of all, "
-        + $"which has {(change > 0 ? "risen" : "fallen")} by {DisplayText.Quantity(Rounded(Math.Abs(change)), unit)}, judged from {Data(samples, age)}.";
-
-    private static string Data(long samples, double span) =>
-        $"{DisplayText.Count(samples, "sample")} over {Durations.Rounded(TimeSpan.FromSeconds(span))}";
-
-    /// <summary>Two digits: a forecast's rate is not known to more.</summary>
-    private static double Rounded(double value)
+    public static string OfLife(string channel, double change, string? unit, long samples, double age, int units)
     {
-        if (value > 0 && Math.Pow(10, Math.Floor(Math.Log10(value)) - 1) is var step)
+        var direction = change > 0 ? "risen" : "fallen";
+        var amount = DisplayText.Quantity(RoundToTwoDigits(Math.Abs(change)), unit);
+        return $"The channels look as those of {DisplayText.Count(units, "earlier unit")} did before they failed, "
+            + $"{channel} most of all, which has {direction} by {amount}, judged from {DescribeData(samples, age)}.";
+    }
+
+    private static string DescribeBasis(ChannelHistory channel, LimitCrossings crossings)
+    {
+        if (crossings.Units > 0)
         {
+            return $" and {DisplayText.Count(crossings.Units, "earlier unit")}";
+        }
+
+        return channel.Unlike ? " alone, since it is unlike the units learned" : "";
+    }
+
+    /// <summary>Uses the longest unit of time in which the channel would not cover its whole range.</summary>
+    private static string DescribeRate(double perSecond, WearScale scale)
+    {
+        var (per, seconds) = RateUnits.FirstOrDefault(unit => perSecond * unit.Seconds < scale.Range, ("a second", 1));
+        return $"{DisplayText.Quantity(RoundToTwoDigits(perSecond * seconds), scale.Parameter.Unit)} {per}";
+    }
+
+    private static string DescribeData(long samples, double seconds) =>
+        $"{DisplayText.Count(samples, "sample")} over {Durations.Rounded(TimeSpan.FromSeconds(seconds))}";
+
+    /// <summary>A forecast's rate is not known to more than two significant digits.</summary>
+    private static double RoundToTwoDigits(double value)
+    {
+        if (value > 0)
+        {
+            var step = Math.Pow(10, Math.Floor(Math.Log10(value)) - 1);
             return Math.Round(value / step) * step;
         }
 

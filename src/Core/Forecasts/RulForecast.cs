@@ -5,10 +5,10 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts;
 
-/// <summary>What a learned <see cref="RulModel"/> makes of a unit's channels.</summary>
+/// <summary>The remaining life that a learned <see cref="RulModel"/> predicts from a unit's channels.</summary>
 /// <param name="Crossings">Null for a unit that is unlike those learned.</param>
 /// <param name="Channel">The channel that has moved most for its noise.</param>
-/// <param name="Pause">The seconds until another look is worth its cost.</param>
+/// <param name="Pause">The seconds until another forecast is worth its cost.</param>
 internal sealed record RulForecast(
     [property: JsonPropertyName("prospect")] LimitCrossings? Crossings,
     [property: JsonPropertyName("channel")] string Channel,
@@ -16,51 +16,69 @@ internal sealed record RulForecast(
     [property: JsonPropertyName("pause")] double Pause
 )
 {
+    // Forecasts come more often as the end nears, and seldom for a unit that is unlike those learned. The counts
+    // are tuned for cost.
+    private const double ForecastsPerTimeLeft = 12;
+    private const double MaxForecastsPerLife = 100;
+    private const double ForecastsPerLifeIfUnlike = 20;
+
     /// <returns>Null until at least half of the learned channels have some samples.</returns>
-    public static RulForecast? Of(RulModel life, ChannelHistory?[] histories, WearScale[] gauges)
+    public static RulForecast? Of(RulModel model, ChannelHistory?[] histories, WearScale[] scales)
     {
-        var symptoms = new ChannelFeatures?[life.Channels.Count];
-        var began = double.MaxValue;
+        var features = new ChannelFeatures?[model.Channels.Count];
+        var oldest = double.MaxValue;
         var newest = double.MinValue;
         var samples = 0L;
-        var heard = 0;
-        (double Size, double Change, WearScale? Gauge) loudest = (-1, 0, null);
-        foreach (var (c, learned) in life.Channels.Index())
+        var channelsWithData = 0;
+        var mostMoved = new ChannelMove(Parameter: null, Change: 0, Deviations: -1);
+        foreach (var (i, learned) in model.Channels.Index())
         {
-            var parameter = Array.FindIndex(gauges, gauge => gauge.Parameter.Channel == learned.Channel);
-            if (
-                histories[parameter] is { Samples: >= ChannelForecaster.MinSamples } history
-                && (symptoms[c] = ChannelFeatures.Of(history, gauges[parameter], life.MedianLifeSeconds)) is { } symptom
-            )
+            var parameter = Array.FindIndex(scales, scale => scale.Parameter.Channel == learned.Channel);
+            if (histories[parameter] is not { Samples: >= ChannelForecaster.MinSamples } history)
             {
-                var origin = EpochSeconds.Of(history.Origin);
-                began = Math.Min(began, origin + history.Oldest);
-                newest = Math.Max(newest, origin + history.Newest);
-                samples = samples + history.Samples;
-                heard = heard + 1;
-                var size = Math.Abs(symptom[ChannelFeatures.Steady]) / learned.Scale;
-                loudest = size > loudest.Size ? (size, symptom[ChannelFeatures.Steady], gauges[parameter]) : loudest;
+                continue;
+            }
+
+            features[i] = ChannelFeatures.Of(history, scales[parameter], model.MedianLifeSeconds);
+            if (features[i] is not { } channelFeatures)
+            {
+                continue;
+            }
+
+            var origin = EpochSeconds.Of(history.Origin);
+            oldest = Math.Min(oldest, origin + history.Oldest);
+            newest = Math.Max(newest, origin + history.Newest);
+            samples += history.Samples;
+            channelsWithData++;
+            var change = channelFeatures[ChannelFeatures.MainChange];
+            var deviations = Math.Abs(change) / learned.Scale;
+            if (deviations > mostMoved.Deviations)
+            {
+                mostMoved = new ChannelMove(scales[parameter].Parameter, change, deviations);
             }
         }
 
-        if (2 * heard < symptoms.Length)
+        if (2 * channelsWithData < features.Length)
         {
             return null;
         }
 
-        var age = newest - began;
-        var channel = loudest.Gauge!.Parameter;
-
-        if (RulPredictor.For(life).Remaining(age, symptoms) is { } left)
+        var age = newest - oldest;
+        var channel = mostMoved.Parameter!.Channel;
+        if (RulPredictor.For(model).PredictRemaining(age, features) is not { } remaining)
         {
-            return new(
-                new(left.After(newest)) { Units = life.Units, Established = true },
-                channel.Channel,
-                Explanations.OfLife(channel.Channel, loudest.Change, channel.Unit, samples, age, life.Units),
-                Math.Max(left.Median / 12, life.MedianLifeSeconds / 100)
-            );
+            var unlikePause = model.MedianLifeSeconds / ForecastsPerLifeIfUnlike;
+            return new RulForecast(Crossings: null, channel, Explanations.Unlike, unlikePause);
         }
 
-        return new(null, channel.Channel, Explanations.Unlike, life.MedianLifeSeconds / 20);
+        return new RulForecast(
+            new LimitCrossings(remaining.After(newest)) { Units = model.Units, Established = true },
+            channel,
+            Explanations.OfLife(channel, mostMoved.Change, mostMoved.Parameter.Unit, samples, age, model.Units),
+            Pause: Math.Max(remaining.Median / ForecastsPerTimeLeft, model.MedianLifeSeconds / MaxForecastsPerLife)
+        );
     }
+
+    /// <summary>A channel's change from its early level, in its own unit and in deviations of its noise.</summary>
+    private readonly record struct ChannelMove(Parameter? Parameter, double Change, double Deviations);
 }

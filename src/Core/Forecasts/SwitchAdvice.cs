@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Core.Forecasts;
 
+/// <summary>Whether a critical limit is forecast to be crossed within the horizon.</summary>
 internal enum ForecastState
 {
     Insufficient,
@@ -17,6 +18,7 @@ internal sealed record Quantiles(
     [property: JsonPropertyName("p95")] DateTime? P95
 );
 
+/// <summary>When one parameter reaches each of its limits.</summary>
 internal sealed record ParameterForecast(
     [property: JsonPropertyName("state")] ForecastState State,
     [property: JsonPropertyName("dangerous_at")] Quantiles? DangerousAt,
@@ -25,9 +27,10 @@ internal sealed record ParameterForecast(
     [property: JsonPropertyName("rate_per_day")] double? RatePerDay
 )
 {
-    public static ParameterForecast Insufficient { get; } = new(ForecastState.Insufficient, null, null, null, null);
+    public static ParameterForecast Insufficient { get; } =
+        new(ForecastState.Insufficient, DangerousAt: null, SwitchAt: null, CriticalAt: null, RatePerDay: null);
 
-    public static ParameterForecast Steady { get; } = new(ForecastState.NoneInHorizon, null, null, null, null);
+    public static ParameterForecast Steady { get; } = Insufficient with { State = ForecastState.NoneInHorizon };
 }
 
 /// <summary>The forecast for a block's active unit, and what to do about it.</summary>
@@ -48,10 +51,10 @@ internal sealed record SwitchAdvice(
     public static SwitchAdvice Insufficient { get; } =
         new(
             ForecastState.Insufficient,
-            null,
-            null,
-            false,
-            null,
+            CriticalAt: null,
+            SwitchBy: null,
+            Due: false,
+            Channel: null,
             Bases.OwnTrend,
             "There is too little data for a forecast."
         );
@@ -59,16 +62,16 @@ internal sealed record SwitchAdvice(
     public static SwitchAdvice Steady { get; } =
         new(
             ForecastState.NoneInHorizon,
-            null,
-            null,
-            false,
-            null,
+            CriticalAt: null,
+            SwitchBy: null,
+            Due: false,
+            Channel: null,
             Bases.OwnTrend,
             "No parameter is heading for a critical limit within the horizon."
         );
 }
 
-/// <summary>What a forecast rests on.</summary>
+/// <summary>The words that say what a forecast is based on.</summary>
 internal static class Bases
 {
     public const string OwnTrend = "own_trend";

@@ -5,29 +5,40 @@ namespace Sparewatch.Core.Forecasts;
 
 /// <summary>Forecasts when the active unit of one block reaches its limits, and by when to switch.</summary>
 /// <remarks>
-/// A sample only goes into its channel's trace. The fits run in <see cref="Update"/>, at a cadence that slows as the history grows
-/// and quickens as a crossing nears, or at once when a channel leaves the band that it has kept to.
+/// A sample only goes into its channel's series. The fits run in <see cref="Update"/>, less often as the history grows
+/// and more often as a crossing nears. They run at once when a channel leaves the band that it has kept to.
 /// </remarks>
 internal sealed class UnitForecaster
 {
     /// <summary>A life is never taken to be more than ten times the part of it that was seen.</summary>
     private const double MaxFirstWear = 0.9;
 
+    /// <summary>The pause between fits is at most this share of the time for which data has been arriving.</summary>
+    private const double MaxPauseShare = 0.25;
+
+    /// <summary>A fit runs at once when a history grows by this many pauses, as in a recorder dump.</summary>
+    private const double PausesBeforeForcedFit = 2;
+
+    /// <summary>A sample count that no channel has, so that the next update fits the channel again.</summary>
+    private const int NotFitted = -1;
+
+    /// <summary>A life of over a thousand years is reported as none.</summary>
     private static readonly TimeSpan MaxWearLife = TimeSpan.FromDays(365_000);
 
     private readonly AssetModel _model;
     private readonly Block _block;
     private readonly UnitHistory _history;
     private readonly ChannelHistory?[] _channels;
-    private readonly WearScale[] _gauges;
-    private readonly RulModel? _life;
+    private readonly WearScale[] _scales;
+    private readonly RulModel? _rulModel;
 
     public UnitForecaster(AssetModel model, Block block, UnitHistory history)
     {
         _model = model;
         _block = block;
         _history = history;
-        (_gauges, _life) = (WearScale.AllOf(model, block), model.Learned?.Lives.GetValueOrDefault(block.Id));
+        _scales = WearScale.AllOf(model, block);
+        _rulModel = model.Learned?.Lives.GetValueOrDefault(block.Id);
         if (history.Version != UnitHistory.CurrentVersion || history.Channels.Length != block.Parameters.Count)
         {
             history.Version = UnitHistory.CurrentVersion;
@@ -39,89 +50,86 @@ internal sealed class UnitForecaster
         _channels = history.Channels;
     }
 
-    /// <summary>When <see cref="Update"/> should next run; <see cref="DateTime.MaxValue"/> when nothing is pending.</summary>
+    /// <summary>When <see cref="Update"/> should next run; <see cref="DateTime.MaxValue"/> for never.</summary>
     public DateTime NextDue => _history.NextDue;
 
     public bool HasNewSamples => _history.HasNewSamples;
 
-    /// <summary>As of the last update.</summary>
+    /// <summary>The advice as of the last update.</summary>
     public SwitchAdvice Advice => _history.Advice;
 
+    /// <summary>The end of the horizon, in <see cref="EpochSeconds"/>.</summary>
     private double Horizon => EpochSeconds.Of(_history.Updated) + _model.Horizon.TotalSeconds;
+
+    /// <summary>Forecasts are numbered by parameter, and the learned life's comes after the last parameter's.</summary>
+    private int LearnedLifeIndex => _channels.Length;
+
+    private bool IsUnlikeLearnedLife => _history.Life is { Crossings: null };
 
     /// <param name="envelope">The one in force, which may be a mode's.</param>
     public void Add(int parameter, DateTime time, double value, Envelope envelope, DateTime now)
     {
-        var gauge = _gauges[parameter];
-        value = ReferenceEquals(envelope, gauge.Envelope) ? value : gauge.Translate(value, envelope);
+        var scale = _scales[parameter];
+        if (!ReferenceEquals(envelope, scale.Envelope))
+        {
+            value = scale.Translate(value, envelope);
+        }
+
         if (double.IsNaN(value))
         {
             return;
         }
 
-        var channel = _channels[parameter] ??= new() { Origin = time };
-        var news = channel.Add((time.Ticks - channel.Origin.Ticks) / (double)TimeSpan.TicksPerSecond, value, gauge);
-        if (news || !_history.HasNewSamples)
+        var channel = _channels[parameter] ??= new ChannelHistory { Origin = time };
+        var seconds = (time.Ticks - channel.Origin.Ticks) / (double)TimeSpan.TicksPerSecond;
+        var isUrgent = channel.Add(seconds, value, scale);
+        if (isUrgent || !_history.HasNewSamples)
         {
             _history.FirstDataTime ??= now;
-            var due = news || _history.ThrottledUntil < now ? now : _history.ThrottledUntil;
-            (_history.HasNewSamples, _history.NextDue) = (true, due < NextDue ? due : NextDue);
+            _history.HasNewSamples = true;
+            var due = isUrgent || _history.ThrottledUntil < now ? now : _history.ThrottledUntil;
+            if (due < NextDue)
+            {
+                _history.NextDue = due;
+            }
         }
     }
 
+    /// <summary>Fits the channels that have new samples, and works out the advice.</summary>
     public void Update(DateTime now)
     {
-        var newSamples = _history.HasNewSamples;
+        var hasNewSamples = _history.HasNewSamples;
         _history.HasNewSamples = false;
         _history.Updated = now;
-        if (newSamples)
+        if (hasNewSamples)
         {
-            // A long history that arrives in a moment must not make the next samples wait as if it had taken that long.
-            var watched = (now - (_history.FirstDataTime ??= now)).TotalSeconds;
-            _history.ThrottledUntil = now.AddMilliseconds(Math.Round(1000 * Math.Min(Refit(), watched / 4)));
+            Throttle(now, pauseSeconds: Refit());
         }
 
-        var failure = _history.Life?.Crossings?.Critical;
-        foreach (var channel in _channels)
-        {
-            failure = channel?.Crossings is { } prospect
-                ? failure?.Earlier(prospect.Critical) ?? prospect.Critical
-                : failure;
-        }
-
-        _history.Failure = failure is { } odds ? new(odds) : null;
+        var failure = EarliestFailure();
+        _history.Failure = failure is { } distribution ? new LimitCrossings(distribution) : null;
         var plan = _history.Plan;
-        plan.ObserveCrossing(now, failure?.Median ?? double.PositiveInfinity, _model, newSamples);
+        plan.ObserveCrossing(now, failure?.Median ?? double.PositiveInfinity, _model, hasNewSamples);
 
-        // The index after the last parameter stands for the learned life.
-        var first = (Index: -1, By: double.PositiveInfinity);
-        var established = first;
-        var crossed = false;
-        for (var i = 0; i <= _channels.Length; i++)
+        var (earliest, established, hasCrossed) = FindDeadlines();
+
+        // A unit at its limit shows no more of its rate of wear, and one that leapt there never showed any.
+        if (!hasCrossed)
         {
-            if ((i < _channels.Length ? _channels[i]?.Crossings : _history.Life?.Crossings) is { } prospect)
-            {
-                var by = plan.SwitchBy(prospect, _block.Switch);
-                first = by < first.By ? (i, by) : first;
-                established = prospect.Established && by < established.By ? (i, by) : established;
-                crossed |= prospect.Crossed;
-            }
+            _history.WearLife = EstimateWearLife(established.Index);
         }
 
-        // A unit at its limit shows no more of its pace, and one that leapt there never showed any.
-        _history.WearLife = crossed ? _history.WearLife : WearLifeBy(established.Index);
+        // A unit that is back from its limit with no trend left only had an excursion, so its alarm may clear at once.
+        if (Advice.State == ForecastState.Crossed && !hasCrossed)
+        {
+            plan.Due = plan.Due.WithoutOffDelay();
+        }
 
-        // A unit that has come back from its limit with no trend left had an excursion, and needs no patience.
-        plan.Due = Advice.State == ForecastState.Crossed && !crossed ? plan.Due.Loosened() : plan.Due;
-        _history.NextDue = plan.ObserveDue(now, first.By, established.By, _model, newSamples);
+        _history.NextDue = plan.ObserveDue(now, earliest.SwitchBy, established.SwitchBy, _model, hasNewSamples);
 
         // A switch that is due may be commanded at its time, so no unproven trend may bring that time forward.
-        first = plan.Due.Since is not null && established.Index >= 0 ? established : first;
-        var state =
-            crossed ? ForecastState.Crossed
-            : failure?.Median <= Horizon ? ForecastState.Crossing
-            : StateWithNoCrossing();
-        _history.Advice = AdviceOf(state, first.Index, first.By);
+        var advised = plan.Due.Since is not null && established.Index >= 0 ? established : earliest;
+        _history.Advice = AdviceOf(StateOfUnit(hasCrossed, failure), advised);
     }
 
     public ParameterForecast Of(int parameter)
@@ -131,19 +139,17 @@ internal sealed class UnitForecaster
             return ParameterForecast.Insufficient;
         }
 
-        if (channel.Crossings is not { } prospect)
+        if (channel.Crossings is not { } crossings)
         {
             return ParameterForecast.Steady;
         }
 
-        return new(
-            prospect.Crossed ? ForecastState.Crossed
-                : prospect.Critical.Median <= Horizon ? ForecastState.Crossing
-                : ForecastState.NoneInHorizon,
-            EpochSeconds.Within(prospect.Dangerous, Horizon),
-            EpochSeconds.Within(prospect.Switch, Horizon),
-            EpochSeconds.Within(prospect.Critical, Horizon),
-            prospect.Rate * TimeSpan.SecondsPerDay
+        return new ParameterForecast(
+            StateOf(crossings),
+            EpochSeconds.Within(crossings.Dangerous, Horizon),
+            EpochSeconds.Within(crossings.Switch, Horizon),
+            EpochSeconds.Within(crossings.Critical, Horizon),
+            crossings.Rate * TimeSpan.SecondsPerDay
         );
     }
 
@@ -161,24 +167,24 @@ internal sealed class UnitForecaster
         return [];
     }
 
-    /// <summary>Takes over a channel's history after a change of model. The caller then updates, which judges it afresh.</summary>
+    /// <summary>Takes over a channel's history after a change of model. The caller must then update.</summary>
     public void Inherit(int parameter, UnitForecaster earlier, int earlierParameter)
     {
-        if ((_channels[parameter] = earlier._channels[earlierParameter]) is not { } channel)
+        var channel = earlier._channels[earlierParameter];
+        _channels[parameter] = channel;
+        if (channel is null)
         {
             return;
         }
 
         channel.Fitted = 0;
-        (_history.HasNewSamples, _history.FirstDataTime, _history.Advice) = (
-            true,
-            earlier._history.FirstDataTime,
-            earlier.Advice
-        );
+        _history.HasNewSamples = true;
+        _history.FirstDataTime = earlier._history.FirstDataTime;
+        _history.Advice = earlier.Advice;
         _history.Plan = new()
         {
-            Crossing = earlier._history.Plan.Crossing.Loosened(),
-            Due = earlier._history.Plan.Due.Loosened(),
+            Crossing = earlier._history.Plan.Crossing.WithoutOffDelay(),
+            Due = earlier._history.Plan.Due.WithoutOffDelay(),
         };
     }
 
@@ -191,8 +197,8 @@ internal sealed class UnitForecaster
             return false;
         }
 
-        channel.CutFrom((time - channel.Origin).TotalSeconds, _gauges[parameter]);
-        channel.Fitted = -1;
+        channel.CutFrom((time - channel.Origin).TotalSeconds, _scales[parameter]);
+        channel.Fitted = NotFitted;
         channel.Crossings = null;
         _history.Plan.Crossing = _history.Plan.Crossing.AsOf(time);
         _history.Plan.Due = _history.Plan.Due.AsOf(time);
@@ -206,48 +212,112 @@ internal sealed class UnitForecaster
         foreach (var channel in _channels.OfType<ChannelHistory>())
         {
             channel.Origin += idle;
-            channel.Fitted = -1;
+            channel.Fitted = NotFitted;
         }
 
         _history.Plan.Crossing.Since += idle;
         _history.HasNewSamples = true;
     }
 
-    /// <param name="index">The parameter whose established trend ends first; one more for the learned life, or -1.</param>
-    private TimeSpan? WearLifeBy(int index)
+    private void Throttle(DateTime now, double pauseSeconds)
+    {
+        // A long history that arrives in a moment must not make the next samples wait as if it had taken that long.
+        _history.FirstDataTime ??= now;
+        var watchedSeconds = (now - _history.FirstDataTime.Value).TotalSeconds;
+        var seconds = Math.Min(pauseSeconds, MaxPauseShare * watchedSeconds);
+        _history.ThrottledUntil = now.AddMilliseconds(Math.Round(TimeSpan.MillisecondsPerSecond * seconds));
+    }
+
+    private CrossingDistribution? EarliestFailure()
+    {
+        var failure = _history.Life?.Crossings?.Critical;
+        foreach (var channel in _channels)
+        {
+            if (channel?.Crossings is { } crossings)
+            {
+                failure = failure?.Earlier(crossings.Critical) ?? crossings.Critical;
+            }
+        }
+
+        return failure;
+    }
+
+    /// <summary>Finds the earliest switch-by time of all the forecasts, and of the established ones.</summary>
+    private (Deadline Earliest, Deadline Established, bool HasCrossed) FindDeadlines()
+    {
+        var earliest = Deadline.None;
+        var established = Deadline.None;
+        var hasCrossed = false;
+        for (var i = 0; i <= LearnedLifeIndex; i++)
+        {
+            var crossings = i == LearnedLifeIndex ? _history.Life?.Crossings : _channels[i]?.Crossings;
+            if (crossings is null)
+            {
+                continue;
+            }
+
+            var deadline = new Deadline(i, _history.Plan.SwitchBy(crossings, _block.Switch));
+            if (deadline.SwitchBy < earliest.SwitchBy)
+            {
+                earliest = deadline;
+            }
+
+            if (crossings.Established && deadline.SwitchBy < established.SwitchBy)
+            {
+                established = deadline;
+            }
+
+            hasCrossed |= crossings.Crossed;
+        }
+
+        return (earliest, established, hasCrossed);
+    }
+
+    /// <summary>How long a new unit would last, according to the forecast with this index.</summary>
+    private TimeSpan? EstimateWearLife(int index)
     {
         if (index < 0)
         {
             return null;
         }
 
-        var isLearned = index == _channels.Length;
+        var isLearned = index == LearnedLifeIndex;
         var channel = isLearned ? _channels.OfType<ChannelHistory>().First() : _channels[index]!;
-        var prospect = isLearned ? _history.Life!.Crossings! : channel.Crossings!;
-        var watched = prospect.Critical.Median - EpochSeconds.Of(channel.Origin) - channel.Oldest;
+        var crossings = isLearned ? _history.Life!.Crossings! : channel.Crossings!;
+        var lifeFromFirstSample = crossings.Critical.Median - EpochSeconds.Of(channel.Origin) - channel.Oldest;
 
         // A unit that was partly worn when watching began has shown only the rest of its life.
-        var firstWear =
-            !isLearned && channel.Points is [var first, ..] ? _gauges[index].Wear(first.Value, prospect.Side) : 0;
-        var life = watched / (1 - Math.Clamp(firstWear, 0, MaxFirstWear));
+        var firstWear = 0.0;
+        if (!isLearned && channel.Points is [var first, ..])
+        {
+            firstWear = _scales[index].Wear(first.Value, crossings.Side);
+        }
+
+        var life = lifeFromFirstSample / (1 - Math.Clamp(firstWear, 0, MaxFirstWear));
         return life > 0 && life < MaxWearLife.TotalSeconds ? TimeSpan.FromSeconds(life) : null;
     }
 
-    private ChannelForecaster ForecasterOf(int parameter, ChannelHistory channel) =>
-        new(
-            channel,
-            _gauges[parameter],
-            _model.Learned?.Paths.GetValueOrDefault((_block.Id, _gauges[parameter].Parameter.Channel))
-        );
+    private ChannelForecaster ForecasterOf(int parameter, ChannelHistory channel)
+    {
+        var scale = _scales[parameter];
+        var paths = _model.Learned?.Paths.GetValueOrDefault((_block.Id, scale.Parameter.Channel));
+        return new ChannelForecaster(channel, scale, paths);
+    }
 
     /// <returns>The seconds until another fit is worth its cost.</returns>
     private double Refit()
     {
-        _history.Life = _life is null ? null : RulForecast.Of(_life, _channels, _gauges);
-        var pause = _life is null ? double.PositiveInfinity : _history.Life?.Pause ?? 0;
+        _history.Life = null;
+        var pause = double.PositiveInfinity;
+        if (_rulModel is not null)
+        {
+            _history.Life = RulForecast.Of(_rulModel, _channels, _scales);
+            pause = _history.Life?.Pause ?? 0;
+        }
+
         for (var i = 0; i < _channels.Length; i++)
         {
-            if (_gauges[i].Envelope.HasLimits && _channels[i] is { } channel && channel.Fitted != channel.Samples)
+            if (_scales[i].Envelope.HasLimits && _channels[i] is { } channel && channel.Fitted != channel.Samples)
             {
                 pause = Math.Min(pause, ForecasterOf(i, channel).Refit());
             }
@@ -255,74 +325,125 @@ internal sealed class UnitForecaster
 
         foreach (var channel in _channels)
         {
-            channel?.RefitSpan = channel.Span + (2 * pause);
+            channel?.RefitSpan = channel.Span + (PausesBeforeForcedFit * pause);
         }
 
         return pause;
     }
 
-    /// <summary>"None" needs every parameter with limits to have been judged, and something to have been.</summary>
-    private ForecastState StateWithNoCrossing()
+    private ForecastState StateOf(LimitCrossings crossings)
     {
-        var judged = _history.Life?.Crossings is not null;
-        for (var i = 0; i < _channels.Length; i++)
+        if (crossings.Crossed)
         {
-            if (_gauges[i].Envelope.HasLimits && !(judged = _channels[i]?.Judged == true))
-            {
-                break;
-            }
+            return ForecastState.Crossed;
         }
 
-        return judged ? ForecastState.NoneInHorizon : ForecastState.Insufficient;
+        return crossings.Critical.Median <= Horizon ? ForecastState.Crossing : ForecastState.NoneInHorizon;
     }
 
-    private SwitchAdvice AdviceOf(ForecastState state, int first, double switchBy)
+    private ForecastState StateOfUnit(bool hasCrossed, CrossingDistribution? failure)
     {
-        var due = _history.Plan.Due.Since is not null;
-        var unlike = _history.Life is { Crossings: null };
-        if (EpochSeconds.Within(switchBy, Horizon) is not { } by)
+        if (hasCrossed)
+        {
+            return ForecastState.Crossed;
+        }
+
+        if (failure?.Median <= Horizon)
+        {
+            return ForecastState.Crossing;
+        }
+
+        return CanRuleOutCrossing() ? ForecastState.NoneInHorizon : ForecastState.Insufficient;
+    }
+
+    /// <summary>Every parameter with limits must have enough data. With no limits, a learned life must apply.</summary>
+    private bool CanRuleOutCrossing()
+    {
+        var hasLimits = false;
+        for (var i = 0; i < _channels.Length; i++)
+        {
+            if (!_scales[i].Envelope.HasLimits)
+            {
+                continue;
+            }
+
+            if (_channels[i] is not { Judged: true })
+            {
+                return false;
+            }
+
+            hasLimits = true;
+        }
+
+        return hasLimits || _history.Life?.Crossings is not null;
+    }
+
+    private SwitchAdvice AdviceOf(ForecastState state, Deadline deadline)
+    {
+        var isDue = _history.Plan.Due.Since is not null;
+        if (EpochSeconds.Within(deadline.SwitchBy, Horizon) is not { } switchBy)
         {
             // While the alarm is held, it keeps the reason for which it was raised.
-            var calm = state == ForecastState.Insufficient ? SwitchAdvice.Insufficient : SwitchAdvice.Steady;
-
-            if (due)
-            {
-                return Advice with { State = state, CriticalAt = null, SwitchBy = null };
-            }
-
-            if (unlike || Array.Exists(_channels, channel => channel?.Unlike == true))
-            {
-                return calm with { Basis = Bases.UnlikeLearned, Explanation = Explanations.Unlike };
-            }
-
-            if (_history.Life is not null || Array.Exists(_channels, channel => channel?.Crossings?.Units > 0))
-            {
-                return calm with { Basis = Bases.Learned };
-            }
-
-            return calm;
+            return isDue
+                ? Advice with
+                {
+                    State = state,
+                    CriticalAt = null,
+                    SwitchBy = null,
+                }
+                : AdviceWithNoSwitch(state);
         }
 
         var criticalAt = EpochSeconds.Within(_history.Failure!.Critical, Horizon);
-        if (first == _channels.Length)
+        if (deadline.Index == LearnedLifeIndex)
         {
-            return new(state, criticalAt, by, due, _history.Life!.Channel, Bases.Learned, _history.Life.Explanation);
+            var life = _history.Life!;
+            return new SwitchAdvice(state, criticalAt, switchBy, isDue, life.Channel, Bases.Learned, life.Explanation);
         }
 
-        var channel = _channels[first]!;
-        var prospect = _channels[first]!.Crossings!;
-        var basis =
-            prospect.Units > 0 ? Bases.Learned
-            : channel.Unlike || unlike ? Bases.UnlikeLearned
-            : Bases.OwnTrend;
-        return new(
+        var channel = _channels[deadline.Index]!;
+        var scale = _scales[deadline.Index];
+        var explanation = Explanations.OfChannel(channel, channel.Crossings!, scale);
+        return new SwitchAdvice(
             state,
             criticalAt,
-            by,
-            due,
-            _gauges[first].Parameter.Channel,
-            basis,
-            Explanations.OfChannel(channel, prospect, _gauges[first])
+            switchBy,
+            isDue,
+            scale.Parameter.Channel,
+            BasisOf(channel),
+            explanation
         );
+    }
+
+    private SwitchAdvice AdviceWithNoSwitch(ForecastState state)
+    {
+        var advice = state == ForecastState.Insufficient ? SwitchAdvice.Insufficient : SwitchAdvice.Steady;
+        if (IsUnlikeLearnedLife || Array.Exists(_channels, channel => channel?.Unlike == true))
+        {
+            return advice with { Basis = Bases.UnlikeLearned, Explanation = Explanations.Unlike };
+        }
+
+        if (_history.Life is not null || Array.Exists(_channels, channel => channel?.Crossings?.Units > 0))
+        {
+            return advice with { Basis = Bases.Learned };
+        }
+
+        return advice;
+    }
+
+    private string BasisOf(ChannelHistory channel)
+    {
+        if (channel.Crossings!.Units > 0)
+        {
+            return Bases.Learned;
+        }
+
+        return channel.Unlike || IsUnlikeLearnedLife ? Bases.UnlikeLearned : Bases.OwnTrend;
+    }
+
+    /// <summary>A switch-by time in <see cref="EpochSeconds"/>, and the index of the forecast that gave it.</summary>
+    private readonly record struct Deadline(int Index, double SwitchBy)
+    {
+        public static Deadline None => new(Index: -1, double.PositiveInfinity);
     }
 }

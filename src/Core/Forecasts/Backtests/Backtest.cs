@@ -9,7 +9,9 @@ internal static class Backtest
 {
     public const int Folds = 4;
 
-    /// <param name="learn">Whether to learn from the same units, in folds, so that no unit is forecast by a model that saw it.</param>
+    /// <param name="learn">
+    /// Whether to learn from the same units. They are split into folds, so no unit is forecast by a model that saw it.
+    /// </param>
     public static IEnumerable<UnitTrial> Run(
         AssetModel model,
         IReadOnlyDictionary<string, List<UnitRecord>> units,
@@ -17,30 +19,28 @@ internal static class Backtest
         bool runToFailure
     )
     {
-        foreach (var block in model.Blocks.Where(block => runToFailure || IsForecast(model, block)))
+        foreach (var block in model.Blocks.Where(block => runToFailure || CanForecast(model, block)))
         {
             var records = units[block.Id].FindAll(record => record.Ended > record.Began);
-            foreach (var fold in records.Index().GroupBy(entry => learn ? entry.Index % Folds : 0, entry => entry.Item))
+            var foldCount = learn ? Folds : 1;
+            foreach (var fold in records.Index().GroupBy(entry => entry.Index % foldCount, entry => entry.Item))
             {
-                var taught = !learn
-                    ? model
-                    : model with
-                    {
-                        Learned = Learner.Learn(
-                            model,
-                            new Dictionary<string, List<UnitRecord>> { [block.Id] = [.. records.Except(fold)] },
-                            runToFailure
-                        ),
-                    };
+                var tested = model;
+                if (learn)
+                {
+                    Dictionary<string, List<UnitRecord>> otherUnits = new() { [block.Id] = [.. records.Except(fold)] };
+                    tested = model with { Learned = Learner.Learn(model, otherUnits, runToFailure) };
+                }
+
                 foreach (var record in fold)
                 {
-                    yield return UnitTrial.Run(taught, block, record, runToFailure);
+                    yield return UnitTrial.Run(tested, block, record, runToFailure);
                 }
             }
         }
     }
 
-    private static bool IsForecast(AssetModel model, Block block) =>
+    private static bool CanForecast(AssetModel model, Block block) =>
         model.Learned?.Lives.ContainsKey(block.Id) == true
-        || WearScale.AllOf(model, block).Any(gauge => gauge.Envelope.HasLimits);
+        || WearScale.AllOf(model, block).Any(scale => scale.Envelope.HasLimits);
 }

@@ -4,42 +4,47 @@ using Sparewatch.Core.Forecasts.Traces;
 
 namespace Sparewatch.Core.Forecasts.Backtests;
 
-/// <summary>What really happened to a unit, judged from its whole record.</summary>
+/// <summary>Finds when a unit really reached a critical limit, from its whole record.</summary>
 internal static class GroundTruth
 {
+    /// <summary>This places the crossing to within a small share of the life.</summary>
     private const int Cells = 2000;
 
-    /// <summary>The age at which the centred five-point median of a parameter first passed a critical limit; null if none did.</summary>
-    public static double? CriticalAge(UnitRecord unit, IReadOnlyList<WearScale> gauges) =>
-        gauges
-            .Select(
-                (gauge, parameter) =>
-                    gauge.Envelope.HasLimits ? CriticalAge(unit.Outline(parameter, gauge, Cells), gauge) : null
-            )
-            .Min();
+    /// <summary>Values are smoothed by a centred median of this many points on each side.</summary>
+    private const int MedianHalfWidth = 2;
 
-    private static double? CriticalAge(SeriesBin[] outline, WearScale gauge)
+    /// <summary>The age in seconds at which a smoothed parameter first passed a critical limit, or null.</summary>
+    public static double? CriticalAge(UnitRecord unit, IReadOnlyList<WearScale> scales) =>
+        scales.Select((scale, parameter) => CriticalAge(unit, parameter, scale)).Min();
+
+    private static double? CriticalAge(UnitRecord unit, int parameter, WearScale scale)
     {
-        double before = 0;
+        if (!scale.Envelope.HasLimits)
+        {
+            return null;
+        }
+
+        var outline = unit.Outline(parameter, scale, Cells);
+        var wearBefore = 0.0;
         for (var i = 0; i < outline.Length; i++)
         {
-            var reach = Math.Min(2, Math.Min(i, outline.Length - 1 - i));
-            var value = outline[(i - reach)..(i + reach + 1)].Select(point => point.Value).Median();
-            var side = value < gauge.Envelope.Nominal ? -1 : 1;
-            var wear = gauge.LimitsOn(side) is null ? 0 : gauge.Wear(value, side);
+            var halfWidth = Math.Min(MedianHalfWidth, Math.Min(i, outline.Length - 1 - i));
+            var value = outline[(i - halfWidth)..(i + halfWidth + 1)].Select(point => point.Value).Median();
+            var side = value < scale.Envelope.Nominal ? -1 : 1;
+            var wear = scale.LimitsOn(side) is null ? 0 : scale.Wear(value, side);
 
             // The first point has no neighbour before it to show whether it is a spike.
             if (wear >= 1 && i > 0)
             {
-                if (before >= 1)
+                if (wearBefore >= 1)
                 {
                     return outline[i - 1].Time;
                 }
 
-                return double.Lerp(outline[i - 1].Time, outline[i].Time, (1 - before) / (wear - before));
+                return double.Lerp(outline[i - 1].Time, outline[i].Time, (1 - wearBefore) / (wear - wearBefore));
             }
 
-            before = wear;
+            wearBefore = wear;
         }
 
         return null;

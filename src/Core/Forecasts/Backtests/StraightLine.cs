@@ -2,27 +2,35 @@ using Sparewatch.Core.Forecasts.Traces;
 
 namespace Sparewatch.Core.Forecasts.Backtests;
 
-/// <summary>The baseline: a least-squares line through a channel's latest samples. Running sums make each fit cost the same however many.</summary>
-internal sealed class StraightLine(WearScale gauge)
+/// <summary>The baseline of a backtest: a least-squares line through a channel's latest samples.</summary>
+/// <remarks>Cumulative sums make each fit cost the same, however many samples it covers.</remarks>
+internal sealed class StraightLine(WearScale scale)
 {
     private const int MinSamples = 3;
 
     private readonly List<double> _times = [];
+
+    /// <summary>Entry i sums time T, value V and their products over the first i samples.</summary>
     private readonly List<(double T, double V, double TT, double TV)> _sums = [default];
 
     public void Add(double time, double value)
     {
         var last = _sums[^1];
-        var v = value - gauge.Envelope.Nominal;
+        var v = value - scale.Envelope.Nominal;
         _times.Add(time);
         _sums.Add((last.T + time, last.V + v, last.TT + (time * time), last.TV + (time * v)));
     }
 
-    /// <summary>When the line through the last quarter of the samples meets a critical limit; infinite for never.</summary>
+    /// <summary>When the line through the last quarter of the samples meets a critical limit, or infinity.</summary>
     public double CrossingOfLastQuarter() => Crossing(Math.Max(MinSamples, _times.Count / 4));
 
-    public double CrossingSince(double time) =>
-        Crossing(_times.Count - (_times.BinarySearch(time) is var at && at < 0 ? ~at : at));
+    /// <summary>The same for the line through the samples from a time on.</summary>
+    public double CrossingSince(double time)
+    {
+        var found = _times.BinarySearch(time);
+        var first = found < 0 ? ~found : found;
+        return Crossing(_times.Count - first);
+    }
 
     private double Crossing(int count)
     {
@@ -33,14 +41,15 @@ internal sealed class StraightLine(WearScale gauge)
 
         var to = _sums[^1];
         var from = _sums[^(count + 1)];
-        var time = (to.T - from.T) / count;
-        var value = (to.V - from.V) / count;
-        var slope = (to.TV - from.TV - (count * time * value)) / (to.TT - from.TT - (count * time * time));
+        var meanTime = (to.T - from.T) / count;
+        var meanValue = (to.V - from.V) / count;
+        var slope =
+            (to.TV - from.TV - (count * meanTime * meanValue)) / (to.TT - from.TT - (count * meanTime * meanTime));
         var side = slope < 0 ? -1 : 1;
 
-        if (double.IsNormal(slope) && gauge.LimitsOn(side) is not null)
+        if (double.IsNormal(slope) && scale.LimitsOn(side) is not null)
         {
-            return time + ((gauge.Reach(side) - value) / slope);
+            return meanTime + ((scale.Reach(side) - meanValue) / slope);
         }
 
         return double.PositiveInfinity;

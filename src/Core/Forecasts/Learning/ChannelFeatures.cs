@@ -4,37 +4,51 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 
-/// <summary>What a <see cref="RulModel"/> sees of one channel: its early level, and its departure from that at three time scales.</summary>
-/// <remarks>The quick and slow departures are given as differences from the middle one. All this is part of the learned format.</remarks>
+/// <summary>What a <see cref="RulModel"/> sees of one channel: its early level, and its change since then.</summary>
+/// <remarks>
+/// The change is an exponentially weighted mean, taken at three time scales. The quick and the slow one are given as
+/// differences from the middle one. Stored models rely on this arithmetic, so it must never change.
+/// </remarks>
 [InlineArray(Count)]
 internal struct ChannelFeatures
 {
     public const int Count = 4;
 
-    /// <summary>The departure at the middle time scale.</summary>
-    public const int Steady = 2;
+    /// <summary>The index of the mean value in early life.</summary>
+    public const int EarlyLevel = 0;
 
-    /// <summary>The share of the usual life that counts as early.</summary>
-    public const double Youth = 0.3;
+    /// <summary>The index of the change at the middle time scale.</summary>
+    public const int MainChange = 2;
+
+    private const int QuickChange = 1;
+    private const int SlowChange = 3;
+
+    /// <summary>This share of the median life counts as early. Weights fade to zero over its second half.</summary>
+    private const double EarlyLifeShare = 0.3;
+
+    /// <summary>The slow mean's decay rate. The middle mean's is three times that, and the quick mean's nine.</summary>
+    private const double SlowDecayPerLife = 4;
 
     private double _first;
 
-    public static ChannelFeatures? Of(BinnedSeries trace, WearScale gauge, double life)
+    /// <param name="life">The median life of the units learned, in seconds.</param>
+    public static ChannelFeatures? Of(BinnedSeries series, WearScale scale, double life)
     {
-        var points = trace.CopyTo(stackalloc SeriesBin[BinnedSeries.MaxPoints], gauge);
+        var points = series.CopyTo(stackalloc SeriesBin[BinnedSeries.MaxPoints], scale);
         if (points.IsEmpty)
         {
             return null;
         }
 
-        ChannelFeatures sums = default,
-            weights = default;
+        ChannelFeatures sums = default;
+        ChannelFeatures weights = default;
         foreach (var point in points)
         {
-            var fading = Math.Exp((point.Time - points[^1].Time) * 4 / life);
-            var middle = fading * fading * fading;
-            var early = Math.Clamp(2 * (1 - ((point.Time - points[0].Time) / (Youth * life))), 0, 1);
-            ReadOnlySpan<double> shares = [early, middle * middle * middle, middle, fading];
+            var slow = Math.Exp((point.Time - points[^1].Time) * SlowDecayPerLife / life);
+            var middle = slow * slow * slow;
+            var quick = middle * middle * middle;
+            var early = Math.Clamp(2 * (1 - ((point.Time - points[0].Time) / (EarlyLifeShare * life))), 0, 1);
+            ReadOnlySpan<double> shares = [early, quick, middle, slow];
             for (var k = 0; k < Count; k++)
             {
                 weights[k] += point.Count * shares[k];
@@ -42,14 +56,16 @@ internal struct ChannelFeatures
             }
         }
 
-        var start = sums[0] / weights[0];
-        for (var k = 1; k < Count; k++)
-        {
-            sums[k] = (sums[k] / weights[k]) - start;
-        }
+        var earlyMean = sums[EarlyLevel] / weights[EarlyLevel];
+        var quickChange = (sums[QuickChange] / weights[QuickChange]) - earlyMean;
+        var mainChange = (sums[MainChange] / weights[MainChange]) - earlyMean;
+        var slowChange = (sums[SlowChange] / weights[SlowChange]) - earlyMean;
 
-        (sums[1], sums[3]) = (sums[1] - sums[Steady], sums[Steady] - sums[3]);
-        sums[0] = points[0].Value + start;
-        return sums;
+        ChannelFeatures features = default;
+        features[EarlyLevel] = points[0].Value + earlyMean;
+        features[QuickChange] = quickChange - mainChange;
+        features[MainChange] = mainChange;
+        features[SlowChange] = mainChange - slowChange;
+        return features;
     }
 }

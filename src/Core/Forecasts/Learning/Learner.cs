@@ -3,10 +3,10 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 
-/// <summary>Learns all that the records of earlier units can teach about a model's blocks.</summary>
+/// <summary>Learns wear paths and remaining life for a model's blocks, from the records of earlier units.</summary>
 internal static class Learner
 {
-    /// <param name="units">By block.</param>
+    /// <param name="units">The records of each block, by its id.</param>
     /// <param name="runToFailure">Whether each unit failed at its last sample.</param>
     public static LearnedWear Learn(
         AssetModel model,
@@ -19,21 +19,21 @@ internal static class Learner
         foreach (var block in model.Blocks)
         {
             var records = units.GetValueOrDefault(block.Id)?.FindAll(record => record.Ended > record.Began) ?? [];
-            var gauges = WearScale.AllOf(model, block);
-            foreach (var (parameter, gauge) in gauges.Index())
+            var scales = WearScale.AllOf(model, block);
+            foreach (var (parameter, scale) in scales.Index())
             {
-                if (gauge.Envelope.HasLimits && PathLearner.Learn(records, parameter, gauge) is { } found)
+                if (scale.Envelope.HasLimits && PathLearner.Learn(records, parameter, scale) is { } found)
                 {
-                    paths[(block.Id, gauge.Parameter.Channel)] = found;
+                    paths[(block.Id, scale.Parameter.Channel)] = found;
                 }
             }
 
-            if (runToFailure && records.Count >= RulLearner.MinUnits && RulLearner.Learn(records, gauges) is { } life)
+            if (runToFailure && records.Count >= RulLearner.MinUnits && RulLearner.Learn(records, scales) is { } life)
             {
                 lives[block.Id] = life;
             }
         }
 
-        return new(paths, lives);
+        return new LearnedWear(paths, lives);
     }
 }

@@ -5,47 +5,53 @@ using Sparewatch.Core.Models;
 namespace Sparewatch.Core.Forecasts.Learning;
 
 /// <summary>Turns the records of earlier units into the <see cref="WearPaths"/> of one parameter.</summary>
+/// <remarks>
+/// A path holds the ages at which a unit first passed even steps of wear. If its record ends short of the limit, the
+/// rest of its path is forecast, from its own trend and from the paths of the units that wore further.
+/// </remarks>
 internal static class PathLearner
 {
+    // These keep the learned model small.
     public const int MaxUnits = 40;
-
     private const int Steps = 24;
 
     /// <summary>A unit that came less of the way than this shows too little of a path.</summary>
     private const double MinProgress = 0.2;
 
     /// <returns>Null when no unit wore towards a limit.</returns>
-    public static WearPaths? Learn(IEnumerable<UnitRecord> records, int parameter, WearScale gauge)
+    public static WearPaths? Learn(IEnumerable<UnitRecord> records, int parameter, WearScale scale)
     {
         var outlines = records
-            .Select(record => record.Outline(parameter, gauge))
+            .Select(record => record.Outline(parameter, scale))
             .Where(outline => outline.Length >= TrendSearch.MinPoints)
             .ToList();
-        return ((int[])[1, -1])
-            .Where(side => gauge.LimitsOn(side) is not null)
-            .Select(side => Learn(outlines, gauge, side))
+
+        // The side towards which more units wore is kept.
+        int[] sides = [1, -1];
+        return sides
+            .Where(side => scale.LimitsOn(side) is not null)
+            .Select(side => Learn(outlines, scale, side))
             .MaxBy(paths => paths?.Units.Count ?? 0);
     }
 
-    private static WearPaths? Learn(List<SeriesBin[]> outlines, WearScale gauge, int side)
+    private static WearPaths? Learn(List<SeriesBin[]> outlines, WearScale scale, int side)
     {
         List<WearPath> paths = [];
-        List<double> unworn = [];
+        List<double> unwornAges = [];
 
         // The most worn come first, so that those which never failed are completed from those which did.
-        foreach (
-            var (outline, curve) in outlines
-                .Select(outline => (outline, new WearCurve(outline, gauge, side)))
-                .OrderByDescending(unit => Math.Min(unit.Item2.Highest, 1))
-        )
+        var mostWornFirst = outlines
+            .Select(outline => (Outline: outline, Curve: new WearCurve(outline, scale, side)))
+            .OrderByDescending(unit => Math.Min(unit.Curve.Highest, 1));
+        foreach (var (outline, curve) in mostWornFirst)
         {
-            if (curve.Start < 1 - MinProgress && PathOf(outline, curve, gauge, side, paths) is { } path)
+            if (curve.Start < 1 - MinProgress && PathOf(outline, curve, scale, side, paths) is { } path)
             {
                 paths.Add(path);
             }
             else if (TrendSearch.Progress(curve.Level - curve.Start, curve.Level) < MinProgress)
             {
-                unworn.Add(curve.Time - curve.Began);
+                unwornAges.Add(curve.Time - curve.Began);
             }
         }
 
@@ -54,12 +60,14 @@ internal static class PathLearner
             return null;
         }
 
-        var usualLife = paths.Select(path => path.Ages[^1]).Order().ElementAt(paths.Count / 2);
+        // A unit that outlived the median life without wearing counts as steady. The count is thinned like the paths.
+        var medianLife = paths.Select(path => path.Ages[^1]).Order().ElementAt(paths.Count / 2);
+        var steady = unwornAges.Count(age => age > medianLife);
         var kept = Thin(paths);
-        return new(kept, (int)Math.Round(unworn.Count(age => age > usualLife) * (double)kept.Count / paths.Count));
+        return new WearPaths(kept, (int)Math.Round(steady * (double)kept.Count / paths.Count));
     }
 
-    /// <summary>An even pick over the range of lives, which keeps the model small.</summary>
+    /// <summary>Picks at most <see cref="MaxUnits"/> paths, evenly over the range of lives.</summary>
     private static List<WearPath> Thin(List<WearPath> paths)
     {
         var ordered = paths.OrderBy(path => path.Ages[^1]).ToList();
@@ -70,7 +78,7 @@ internal static class PathLearner
     private static WearPath? PathOf(
         SeriesBin[] outline,
         WearCurve curve,
-        WearScale gauge,
+        WearScale scale,
         int side,
         List<WearPath> earlier
     )
@@ -79,9 +87,9 @@ internal static class PathLearner
             .Range(1, Steps)
             .Select(step => double.Lerp(curve.Start, 1, (double)step / Steps))
             .ToArray();
-        var seen = levels.Count(level => level <= curve.Highest);
-        var rest = seen == Steps ? null : Outlook(outline, gauge, side, earlier);
-        if (seen < Steps && (rest is null || seen < MinProgress * Steps))
+        var observedSteps = levels.Count(level => level <= curve.Highest);
+        var rest = observedSteps == Steps ? null : ForecastRest(outline, scale, side, earlier);
+        if (observedSteps < Steps && (rest is null || observedSteps < MinProgress * Steps))
         {
             return null;
         }
@@ -89,34 +97,33 @@ internal static class PathLearner
         var ages = new double[Steps];
         for (var step = 0; step < Steps; step++)
         {
-            var time = step < seen ? curve.Passed(levels[step]) : rest!.TimeTo(levels[step]).Median;
-            ages[step] = Math.Max(time - curve.Began, step == 0 ? 0 : ages[step - 1]);
+            var time =
+                step < observedSteps ? curve.TimeOfFirstPassing(levels[step]) : rest!.TimeTo(levels[step]).Median;
+            var previousAge = step == 0 ? 0 : ages[step - 1];
+            ages[step] = Math.Max(time - curve.Began, previousAge);
         }
 
         if (double.IsFinite(ages[^1]) && ages[^1] > 0)
         {
-            return new(gauge.Value(curve.Start, side), gauge.Value(1, side), ages, seen);
+            return new WearPath(scale.Value(curve.Start, side), scale.Value(1, side), ages, observedSteps);
         }
 
         return null;
     }
 
-    private static IWearForecast? Outlook(SeriesBin[] outline, WearScale gauge, int side, List<WearPath> earlier)
+    private static IWearForecast? ForecastRest(SeriesBin[] outline, WearScale scale, int side, List<WearPath> earlier)
     {
-        if (TrendSearch.Find(outline, gauge, out _) is not { } own || own.Side != side)
+        if (TrendSearch.Find(outline, scale, out _) is not { } own || own.Side != side)
         {
             return null;
         }
 
-        if (
-            earlier.Count > 0
-            && new SimilarityForecast(new(Thin(earlier), 0), outline, gauge, own) is var likeness
-            && !likeness.IsUnlike()
-        )
+        if (earlier.Count == 0)
         {
-            return likeness;
+            return own;
         }
 
-        return own;
+        var similarity = new SimilarityForecast(new WearPaths(Thin(earlier), Steady: 0), outline, scale, own);
+        return similarity.IsUnlike() ? own : similarity;
     }
 }

@@ -2,11 +2,13 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 
-/// <summary>Ridge regression whose penalty is chosen by cross-validation over whole units, since looks at one unit are much alike.</summary>
+/// <summary>Fits a ridge regression, and chooses its penalty by cross-validation.</summary>
+/// <remarks>Each fold holds whole units, because the observations of one unit are much alike.</remarks>
 internal static class Ridge
 {
     private const int MaxFolds = 10;
 
+    /// <summary>The penalties to try, for each row of data.</summary>
     private static readonly double[] Penalties = [1e-5, 1e-4, 1e-3, 1e-2, 1e-1];
 
     /// <param name="rows">Each begins with a constant, which is not penalised.</param>
@@ -17,14 +19,14 @@ internal static class Ridge
         var folds = Enumerable
             .Range(0, rows.Length)
             .GroupBy(i => units[i] % foldCount)
-            .Select(fold => Sums([.. fold], rows, targets))
+            .Select(fold => SumFold([.. fold], rows, targets))
             .ToList();
         var gram = folds.Select(fold => fold.Gram).Aggregate((a, b) => a + b);
         var moment = folds.Select(fold => fold.Moment).Aggregate((a, b) => a + b);
-        var (penalty, unseen) = Penalties
-            .Select(each => (each, CrossValidate(each)))
-            .MinBy(tried => MathNet.Numerics.Distance.SSD(tried.Item2, targets));
-        return (Solve(gram, moment, penalty), unseen);
+        var best = Penalties
+            .Select(penalty => (Penalty: penalty, Predictions: CrossValidate(penalty)))
+            .MinBy(tried => MathNet.Numerics.Distance.SSD(tried.Predictions, targets));
+        return (Solve(gram, moment, best.Penalty), best.Predictions);
 
         double[] CrossValidate(double penalty)
         {
@@ -32,39 +34,47 @@ internal static class Ridge
             foreach (var fold in folds)
             {
                 var weights = Solve(gram - fold.Gram, moment - fold.Moment, penalty);
-                Array.ForEach(fold.Members, i => predictions[i] = Vectors.Dot(rows[i], weights));
+                foreach (var i in fold.Members)
+                {
+                    predictions[i] = Vectors.Dot(rows[i], weights);
+                }
             }
 
             return predictions;
         }
     }
 
-    private static (int[] Members, Matrix<double> Gram, Vector<double> Moment) Sums(
-        int[] members,
-        double[][] rows,
-        double[] targets
-    )
+    private static Fold SumFold(int[] members, double[][] rows, double[] targets)
     {
         var columns = Enumerable
             .Range(0, rows[0].Length)
             .Select(k => Array.ConvertAll(members, i => rows[i][k]))
             .ToArray();
-        var wanted = Array.ConvertAll(members, i => targets[i]);
-        return (
+        var foldTargets = Array.ConvertAll(members, i => targets[i]);
+        return new Fold(
             members,
             Matrix<double>.Build.Dense(columns.Length, columns.Length, (j, k) => Vectors.Dot(columns[j], columns[k])),
-            Vector<double>.Build.Dense(columns.Length, k => Vectors.Dot(columns[k], wanted))
+            Vector<double>.Build.Dense(columns.Length, k => Vectors.Dot(columns[k], foldTargets))
         );
     }
 
-    /// <summary>By Cholesky's method. The library's version starts threads for each column, which costs far more than the sums at this size.</summary>
+    /// <summary>Solves the penalised normal equations by Cholesky's method.</summary>
+    /// <remarks>MathNet's version starts threads for each column, which costs far more than the sums here.</remarks>
     private static double[] Solve(Matrix<double> gram, Vector<double> moment, double penalty)
     {
         var lower = gram.ToRowArrays();
         var x = moment.ToArray();
+
+        // The first column is constant, so its square is the number of rows.
+        var rowCount = gram[0, 0];
+        for (var i = 1; i < x.Length; i++)
+        {
+            lower[i][i] += penalty * rowCount;
+        }
+
+        // Each row is factored and then used for forward substitution. Back substitution follows.
         for (var i = 0; i < x.Length; i++)
         {
-            lower[i][i] += i == 0 ? 0 : penalty * gram[0, 0];
             for (var j = 0; j <= i; j++)
             {
                 var rest = lower[i][j] - Vectors.Dot(lower[i].AsSpan(0, j), lower[j]);
@@ -85,4 +95,7 @@ internal static class Ridge
 
         return x;
     }
+
+    /// <summary>The indexes of some rows X with targets y, and their sums XᵀX and Xᵀy.</summary>
+    private sealed record Fold(int[] Members, Matrix<double> Gram, Vector<double> Moment);
 }

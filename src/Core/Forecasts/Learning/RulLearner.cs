@@ -6,215 +6,233 @@ using Sparewatch.Core.Models;
 namespace Sparewatch.Core.Forecasts.Learning;
 
 /// <summary>Fits a <see cref="RulModel"/> to units that each failed at their last sample.</summary>
+/// <remarks>
+/// Each unit is observed at even steps of its age. Principal component analysis of those observations finds the
+/// directions of wear, and a <see cref="Ridge"/> regression maps the <see cref="RulPredictor"/>'s features to the
+/// remaining life. Its cross-validated scores then make the <see cref="RulQuantileTable"/>.
+/// </remarks>
 internal static class RulLearner
 {
     public const int MinUnits = 3;
     public const int MaxDirections = 5;
 
-    private const int MaxLooks = 8000;
-    private const int LooksForEachUnit = 80;
-    private const int RandomFeatures = 200;
-    private const int TableRows = 16;
+    // These bound the number of observations, and so the time that learning takes. A life is the median life.
+    private const int TargetObservations = 8000;
+    private const int MinObservationsPerLife = 10;
+    private const int MaxObservationsPerLife = 80;
+    private const int MaxObservationsPerUnit = 4 * MaxObservationsPerLife;
 
-    /// <summary>With more than this share of the usual life left, units look alike; asking for more would only fit noise.</summary>
-    private const double Foresight = 0.6;
+    /// <summary>Multiples of this stagger the units' observations evenly within a step.</summary>
+    private const double GoldenRatioFraction = 0.618;
+
+    /// <summary>The width of the random layer. It is tuned.</summary>
+    private const int RandomFeatures = 200;
+
+    /// <summary>With more than this share of a life left, units look alike. Asking for more would fit noise.</summary>
+    private const double MaxTargetLifeShare = 0.6;
+
+    /// <summary>A channel's noise is at least its whole deviation over this, so a smooth one cannot dominate.</summary>
+    private const double MaxSignalToNoise = 50;
+
+    /// <summary>This keeps an input that never varies from being divided by zero.</summary>
+    private const double MinInputDeviation = 1e-3;
+
+    // A direction is kept if its variance exceeds both these shares: of the noise's, and of the first direction's.
+    private const double MinVarianceOfNoise = 0.5;
+    private const double MinVarianceOfFirstDirection = 1e-3;
+
+    // The age and the main change have an emphasis of 1, and the rest are tuned. Early levels count least, because
+    // with them the fit could tell units apart and learn each by heart.
+    private const double EarlyLevelEmphasis = 0.25;
+    private const double OtherTimeScaleEmphasis = 0.5;
+    private const double LaterDirectionEmphasis = 0.5;
 
     /// <returns>Null when no channel varies.</returns>
-    public static RulModel? Learn(IReadOnlyList<UnitRecord> units, IReadOnlyList<WearScale> gauges)
+    public static RulModel? Learn(IReadOnlyList<UnitRecord> units, IReadOnlyList<WearScale> scales)
     {
-        var lives = units.Select(unit => (unit.Ended - unit.Began).TotalSeconds).ToArray();
-        var life = lives.Median();
-        var noise = gauges.Select((_, parameter) => Noise(units, parameter)).ToArray();
-        var used = Enumerable.Range(0, gauges.Count).Where(parameter => noise[parameter] > 0).ToArray();
-        if (used.Length == 0)
+        var varying = scales
+            .Select((scale, parameter) => new SourceChannel(parameter, scale, EstimateNoise(units, parameter)))
+            .Where(channel => channel.Noise > 0)
+            .ToArray();
+        if (varying.Length == 0)
         {
             return null;
         }
 
-        var each = Math.Clamp(MaxLooks / units.Count, 10, LooksForEachUnit);
-        var looks = units.SelectMany((unit, index) => Looks(unit, index, gauges, used, life, life / each)).ToList();
-        var channels = Channels(
-            looks,
-            [.. used.Select(parameter => (gauges[parameter].Parameter.Channel, noise[parameter]))]
-        );
-        var count = RulPredictor.InputsFor(channels[0].Loadings.Length);
-        var model = new RulModel(units.Count, life, lives.Max(), 0, channels, [], [], [], []);
-        var inputs = looks.Select(_ => new double[count]).ToArray();
-        var strangest = looks
-            .Select((look, i) => RulPredictor.For(model).Project(look.Age, look.Symptoms, inputs[i]))
-            .Max();
-        var columns = Enumerable
-            .Range(0, count)
-            .Select(k => inputs.Select(input => input[k]).MeanStandardDeviation())
-            .ToArray();
-        model = model with
-        {
-            MaxResidual = strangest,
-            Means = [.. columns.Select(column => column.Mean)],
-            Scales = [.. columns.Select((column, k) => Math.Max(column.StandardDeviation, 1e-3) / Emphasis(k))],
-            Weights = new double[1 + count + RandomFeatures],
-        };
+        var lives = units.Select(unit => (unit.Ended - unit.Began).TotalSeconds).ToArray();
+        var medianLife = lives.Median();
+        var perLife = Math.Clamp(TargetObservations / units.Count, MinObservationsPerLife, MaxObservationsPerLife);
+        var observations = units
+            .SelectMany((unit, index) => Observe(unit, index, scales, varying, medianLife, medianLife / perLife))
+            .ToList();
 
-        var features = looks.Select(_ => new double[model.Weights.Length]).ToArray();
-        for (var i = 0; i < looks.Count; i++)
+        // The model is filled in by stages, since each stage needs a predictor that applies those before it.
+        var channels = FindDirections(observations, varying);
+        var model = new RulModel(
+            units.Count,
+            medianLife,
+            lives.Max(),
+            MaxResidual: 0,
+            channels,
+            Means: [],
+            Scales: [],
+            Weights: [],
+            Table: []
+        );
+        var inputs = observations.Select(_ => new double[RulPredictor.InputsFor(model.Directions)]).ToArray();
+        var residuals = new double[observations.Count];
+        foreach (var (i, observation) in observations.Index())
         {
-            RulPredictor.For(model).Expand(inputs[i], features[i]);
+            residuals[i] = RulPredictor.For(model).Project(observation.Age, observation.Features, inputs[i]);
         }
 
-        var left = looks.Select(look => look.Left / life).ToArray();
-        var (weights, scores) = Ridge.Fit(
-            features,
-            [.. left.Select(share => Math.Min(share, Foresight))],
-            [.. looks.Select(look => look.Unit)]
-        );
-        return model with { Weights = weights, Table = Table(scores, left, units.Count) };
+        model = WithScaling(model, inputs) with { MaxResidual = residuals.Max() };
+        return WithRegression(model, inputs, observations);
     }
 
-    /// <summary>
-    /// Age and the main departure count most. Early levels count least: with them the fit could tell units apart and learn each by heart.
-    /// </summary>
-    private static double Emphasis(int input)
+    private static RulModel WithScaling(RulModel model, double[][] inputs)
+    {
+        var count = RulPredictor.InputsFor(model.Directions);
+        var means = new double[count];
+        var scales = new double[count];
+        for (var k = 0; k < count; k++)
+        {
+            var (mean, deviation) = inputs.Select(input => input[k]).MeanStandardDeviation();
+            means[k] = mean;
+            scales[k] = Math.Max(deviation, MinInputDeviation) / EmphasisOf(k);
+        }
+
+        // The number of weights tells the predictor how wide the random layer is.
+        return model with
+        {
+            Means = means,
+            Scales = scales,
+            Weights = new double[1 + count + RandomFeatures],
+        };
+    }
+
+    private static RulModel WithRegression(RulModel model, double[][] inputs, List<Observation> observations)
+    {
+        var rows = new double[inputs.Length][];
+        for (var i = 0; i < inputs.Length; i++)
+        {
+            rows[i] = new double[model.Weights.Length];
+            RulPredictor.For(model).Expand(inputs[i], rows[i]);
+        }
+
+        var livesLeft = observations.Select(each => each.SecondsLeft / model.MedianLifeSeconds).ToArray();
+        var targets = Array.ConvertAll(livesLeft, share => Math.Min(share, MaxTargetLifeShare));
+        var (weights, scores) = Ridge.Fit(rows, targets, [.. observations.Select(each => each.Unit)]);
+        return model with { Weights = weights, Table = RulQuantileTable.Build(scores, livesLeft, model.Units) };
+    }
+
+    /// <param name="input">0 is the age. Each direction's <see cref="ChannelFeatures"/> follow in turn.</param>
+    private static double EmphasisOf(int input)
     {
         if (input == 0)
         {
             return 1;
         }
 
-        return (input > ChannelFeatures.Count ? 0.5 : 1)
-            * (
-                ((input - 1) % ChannelFeatures.Count) switch
-                {
-                    0 => 0.25,
-                    ChannelFeatures.Steady => 1,
-                    _ => 0.5,
-                }
-            );
+        var (direction, feature) = Math.DivRem(input - 1, ChannelFeatures.Count);
+        var emphasis = feature switch
+        {
+            ChannelFeatures.EarlyLevel => EarlyLevelEmphasis,
+            ChannelFeatures.MainChange => 1,
+            _ => OtherTimeScaleEmphasis,
+        };
+        return direction == 0 ? emphasis : LaterDirectionEmphasis * emphasis;
     }
 
-    /// <summary>The deviation of a channel from one sample to the next, and no less than a fiftieth of its whole deviation.</summary>
-    private static double Noise(IReadOnlyList<UnitRecord> units, int parameter)
+    /// <summary>Estimates a channel's noise from its steps between samples. It is 0 for a constant channel.</summary>
+    private static double EstimateNoise(IReadOnlyList<UnitRecord> units, int parameter)
     {
-        RunningStatistics steps = new(),
-            values = new();
+        var steps = new RunningStatistics();
+        var values = new RunningStatistics();
         foreach (var unit in units)
         {
-            double? before = null;
+            double? previous = null;
             foreach (var reading in unit.Readings.Where(reading => reading.Parameter == parameter))
             {
-                steps.Push(reading.Value - (before ?? reading.Value));
-                values.Push((before = reading.Value).Value);
+                steps.Push(reading.Value - (previous ?? reading.Value));
+                values.Push(reading.Value);
+                previous = reading.Value;
             }
         }
 
         if (steps.StandardDeviation > 0)
         {
-            return Math.Max(steps.StandardDeviation / Math.Sqrt(2), values.StandardDeviation / 50);
+            return Math.Max(steps.StandardDeviation / Math.Sqrt(2), values.StandardDeviation / MaxSignalToNoise);
         }
 
         return 0;
     }
 
-    /// <summary>Replays a unit through the same traces as live use, and looks at it at even steps of its age.</summary>
-    private static IEnumerable<Look> Looks(
+    /// <summary>Replays a unit through the same series as live use, and observes it at even steps of its age.</summary>
+    private static IEnumerable<Observation> Observe(
         UnitRecord unit,
-        int index,
-        IReadOnlyList<WearScale> gauges,
-        int[] used,
-        double life,
-        double step
+        int unitIndex,
+        IReadOnlyList<WearScale> scales,
+        SourceChannel[] channels,
+        double medianLife,
+        double usualStep
     )
     {
-        var traces = gauges.Select(_ => new BinnedSeries()).ToArray();
-        step = Math.Max(step, (unit.Ended - unit.Began).TotalSeconds / (4 * LooksForEachUnit));
-        var next = step * (1 + (index * 0.618 % 1));
+        var series = scales.Select(_ => new BinnedSeries()).ToArray();
+        var step = Math.Max(usualStep, (unit.Ended - unit.Began).TotalSeconds / MaxObservationsPerUnit);
+        var nextAge = step * (1 + (unitIndex * GoldenRatioFraction % 1));
         foreach (var (i, reading) in unit.Readings.Index())
         {
             var age = (reading.Time - unit.Began).TotalSeconds;
-            traces[reading.Parameter].Add(age, reading.Value, gauges[reading.Parameter]);
-            if (i == unit.Readings.Count - 1 || (age >= next && unit.Readings[i + 1].Time > reading.Time))
+            series[reading.Parameter].Add(age, reading.Value, scales[reading.Parameter]);
+
+            // An observation waits until all the readings of its moment are in.
+            var isLast = i == unit.Readings.Count - 1;
+            if (isLast || (age >= nextAge && unit.Readings[i + 1].Time > reading.Time))
             {
-                next += step * Math.Floor(1 + ((age - next) / step));
-                yield return new(
-                    index,
-                    age,
-                    (unit.Ended - reading.Time).TotalSeconds,
-                    [.. used.Select(p => ChannelFeatures.Of(traces[p], gauges[p], life))]
+                nextAge += step * Math.Floor(1 + ((age - nextAge) / step));
+                var features = Array.ConvertAll(channels, channel =>
+                    ChannelFeatures.Of(series[channel.Parameter], channel.Scale, medianLife)
                 );
+                yield return new Observation(unitIndex, age, (unit.Ended - reading.Time).TotalSeconds, features);
             }
         }
     }
 
-    /// <summary>The directions of wear are the principal components of the departures that stand clear of noise.</summary>
-    private static RulChannel[] Channels(List<Look> looks, (string Name, double Noise)[] channels)
+    /// <summary>The directions of wear are the changes' principal components that stand clear of noise.</summary>
+    private static RulChannel[] FindDirections(List<Observation> observations, SourceChannel[] channels)
     {
-        var departures = Matrix<double>.Build.Dense(looks.Count, channels.Length, (i, c) =>
-            (looks[i].Symptoms[c]?[ChannelFeatures.Steady] ?? 0) / channels[c].Noise
+        double ChangeOverNoise(int row, int channel) =>
+            (observations[row].Features[channel]?[ChannelFeatures.MainChange] ?? 0) / channels[channel].Noise;
+
+        var changes = Matrix<double>.Build.Dense(observations.Count, channels.Length, ChangeOverNoise);
+        var components = changes.TransposeThisAndMultiply(changes).Evd(Symmetricity.Symmetric);
+        var eigenvalues = components.EigenValues.Select(value => value.Real).ToArray();
+        var largestFirst = Enumerable.Range(0, channels.Length).OrderByDescending(k => eigenvalues[k]).ToArray();
+        var minEigenvalue = Math.Max(
+            MinVarianceOfNoise * observations.Count,
+            MinVarianceOfFirstDirection * eigenvalues[largestFirst[0]]
         );
-        var components = departures.TransposeThisAndMultiply(departures).Evd(Symmetricity.Symmetric);
-        var order = Enumerable
-            .Range(0, channels.Length)
-            .OrderByDescending(c => components.EigenValues[c].Real)
-            .ToArray();
-        var floor = Math.Max(0.5 * looks.Count, 1e-3 * components.EigenValues[order[0]].Real);
-        var kept = order
+        var kept = largestFirst
             .Take(MaxDirections)
-            .Where((c, rank) => rank == 0 || components.EigenValues[c].Real > floor)
+            .Where((k, rank) => rank == 0 || eigenvalues[k] > minEigenvalue)
             .ToArray();
 
         // Each direction points the way that units move, whatever the signs of the channels.
-        var signs = kept.Select(k => (departures * components.EigenVectors.Column(k)).Sum() < 0 ? -1 : 1).ToArray();
-        return
-        [
-            .. channels.Select(
-                (channel, c) =>
-                    new RulChannel(
-                        channel.Name,
-                        looks.Average(look => look.Symptoms[c]?[0]) ?? 0,
-                        channel.Noise,
-                        [.. kept.Select((k, rank) => signs[rank] * components.EigenVectors[c, k])]
-                    )
-            ),
-        ];
-    }
-
-    /// <summary>The quantiles of the true remaining life among the looks with about each score.</summary>
-    private static List<double[]> Table(double[] scores, double[] left, int units)
-    {
-        var order = Enumerable.Range(0, scores.Length).OrderBy(i => scores[i]).ToArray();
-        var reach = Math.Max(order.Length / 16, Math.Min(20, order.Length / 2));
-        var least = scores[order[order.Length / 200]];
-        var most = scores[order[^(1 + (order.Length / 50))]];
-        List<double[]> rows = [];
-        for (var row = 0; row < TableRows; row++)
+        var signs = Array.ConvertAll(kept, k => (changes * components.EigenVectors.Column(k)).Sum() < 0 ? -1 : 1);
+        var learned = new RulChannel[channels.Length];
+        foreach (var (c, channel) in channels.Index())
         {
-            // Each neighbour is moved to this row's score, or the spread of scores would pass for spread of lives.
-            var score = double.Lerp(least, Math.Max(most, least + 0.01), row / (TableRows - 1.0));
-            var near = order
-                .OrderBy(i => Math.Abs(scores[i] - score))
-                .Take(reach)
-                .Select(i => Math.Max(0, left[i] + score - scores[i]))
-                .Order()
-                .ToArray();
-            var median = SortedArrayStatistics.Median(near);
-            var quantiles = new double[1 + CrossingDistribution.Count];
-            quantiles[0] = score;
-            for (var knot = 0; knot < CrossingDistribution.Count; knot++)
-            {
-                // A few units understate how much units differ.
-                var quantile =
-                    median
-                    + (
-                        (SortedArrayStatistics.Quantile(near, CrossingDistribution.Chances[knot]) - median)
-                        * (1 + (3.0 / units))
-                    );
-                quantiles[knot + 1] = Math.Max(quantile, row == 0 ? 0 : rows[^1][knot + 1]);
-            }
-
-            rows.Add(quantiles);
+            var centre = observations.Average(each => each.Features[c]?[ChannelFeatures.EarlyLevel]) ?? 0;
+            var loadings = kept.Select((k, rank) => signs[rank] * components.EigenVectors[c, k]).ToArray();
+            learned[c] = new RulChannel(channel.Scale.Parameter.Channel, centre, channel.Noise, loadings);
         }
 
-        return rows;
+        return learned;
     }
 
-    private sealed record Look(int Unit, double Age, double Left, ChannelFeatures?[] Symptoms);
+    private sealed record SourceChannel(int Parameter, WearScale Scale, double Noise);
+
+    /// <summary>One unit at one age, with the features of each varying channel.</summary>
+    private sealed record Observation(int Unit, double Age, double SecondsLeft, ChannelFeatures?[] Features);
 }

@@ -3,15 +3,26 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 
-/// <summary>Applies a <see cref="RulModel"/> to one unit's channels, to predict its remaining useful life (RUL).</summary>
+/// <summary>Predicts a unit's remaining useful life (RUL) from its channels, by a <see cref="RulModel"/>.</summary>
 /// <remarks>
-/// Each channel's departure from its own early level is projected on the few directions in which the channels wear together.
-/// Those, the early levels and the age go through a fixed layer of random features into a ridge regression.
-/// Its score is turned into quantiles by a table made from units that the regression had not seen.
+/// Each channel's change from its own early level is projected on the few directions in which the channels wear
+/// together. Those projections, the early levels and the age go through a fixed layer of random features into a ridge
+/// regression. A <see cref="RulQuantileTable"/> turns its score into quantiles. Stored models rely on this arithmetic.
 /// </remarks>
 internal sealed class RulPredictor(RulModel model)
 {
-    private const double MaxInput = 6;
+    /// <summary>Scaled inputs are clamped, so that a wild one cannot carry the score away.</summary>
+    private const double MaxScaledInput = 6;
+
+    /// <summary>A projection is scaled up to make up for silent channels, by at most one over this share.</summary>
+    private const double MinCoveredShare = 0.1;
+
+    // A unit is unlike those learned if its residual or its age exceeds all of theirs by these tuned factors.
+    private const double UnlikeResidualFactor = 3;
+    private const double UnlikeAgeFactor = 2;
+
+    /// <summary>A random feature's bias is within this, and its n weights are within this over √n.</summary>
+    private const double MaxRandomWeight = 1.5;
 
     // Every unit of a fleet shares one predictor, and so one copy of the random layer.
     private static readonly ConditionalWeakTable<RulModel, RulPredictor> Shared = [];
@@ -20,83 +31,51 @@ internal sealed class RulPredictor(RulModel model)
 
     public static RulPredictor For(RulModel model) => Shared.GetValue(model, key => new RulPredictor(key));
 
+    /// <summary>The inputs are the age, and then the <see cref="ChannelFeatures"/> of each direction.</summary>
     public static int InputsFor(int directions) => 1 + (directions * ChannelFeatures.Count);
 
-    /// <summary>The inputs before scaling, and how far the symptoms stray from the directions of wear. Null stands for a silent channel.</summary>
-    public double Project(double age, ReadOnlySpan<ChannelFeatures?> symptoms, Span<double> inputs)
+    /// <summary>Writes the inputs, before scaling.</summary>
+    /// <param name="channels">Null stands for a silent channel.</param>
+    /// <returns>The residual: how far the channels stray from the directions of wear.</returns>
+    public double Project(double age, ReadOnlySpan<ChannelFeatures?> channels, Span<double> inputs)
     {
         inputs.Clear();
         inputs[0] = age / model.MedianLifeSeconds;
-        double unexplained = 0,
-            heard = 0;
         for (var direction = 0; direction < model.Directions; direction++)
         {
-            var part = inputs.Slice(1 + (direction * ChannelFeatures.Count), ChannelFeatures.Count);
-            double covered = 0;
-            for (var c = 0; c < model.Channels.Count; c++)
-            {
-                if (symptoms[c] is { } symptom)
-                {
-                    var channel = model.Channels[c];
-                    var loading = model.Channels[c].Loadings[direction];
-                    covered += loading * loading;
-                    for (var k = 0; k < ChannelFeatures.Count; k++)
-                    {
-                        part[k] += loading * (symptom[k] - (k == 0 ? channel.Centre : 0)) / channel.Scale;
-                    }
-                }
-            }
-
-            foreach (ref var input in part)
-            {
-                input /= Math.Max(covered, 0.1);
-            }
+            ProjectOn(direction, channels, inputs.Slice(FirstInputOf(direction), ChannelFeatures.Count));
         }
 
-        for (var c = 0; c < model.Channels.Count; c++)
-        {
-            if (symptoms[c] is { } symptom)
-            {
-                var miss = symptom[ChannelFeatures.Steady] / model.Channels[c].Scale;
-                for (var direction = 0; direction < model.Directions; direction++)
-                {
-                    miss -=
-                        model.Channels[c].Loadings[direction]
-                        * inputs[1 + (direction * ChannelFeatures.Count) + ChannelFeatures.Steady];
-                }
-
-                unexplained = unexplained + (miss * miss);
-                heard = heard + 1;
-            }
-        }
-
-        return Math.Sqrt(unexplained / heard);
+        return Residual(channels, inputs);
     }
 
-    /// <summary>Writes what <see cref="RulModel.Weights"/> multiply.</summary>
+    /// <summary>Writes the regression's features: 1, the scaled inputs and the random features.</summary>
     public void Expand(ReadOnlySpan<double> inputs, Span<double> features)
     {
         features[0] = 1;
         for (var i = 0; i < inputs.Length; i++)
         {
-            features[1 + i] = Math.Clamp((inputs[i] - model.Means[i]) / model.Scales[i], -MaxInput, MaxInput);
+            var scaled = (inputs[i] - model.Means[i]) / model.Scales[i];
+            features[1 + i] = Math.Clamp(scaled, -MaxScaledInput, MaxScaledInput);
         }
 
-        var known = features[..(1 + inputs.Length)];
-        var layer = _layer ??= Layer(known.Length, model.Weights.Length - known.Length);
-        for (var feature = known.Length; feature < model.Weights.Length; feature++)
+        var linear = features[..(1 + inputs.Length)];
+        var randomFeatures = model.Weights.Length - linear.Length;
+        _layer ??= CreateRandomLayer(linear.Length, randomFeatures);
+        for (var i = 0; i < randomFeatures; i++)
         {
-            features[feature] = Math.Tanh(
-                Vectors.Dot(known, layer.AsSpan((feature - known.Length) * known.Length, known.Length))
-            );
+            var weights = _layer.AsSpan(i * linear.Length, linear.Length);
+            features[linear.Length + i] = Math.Tanh(Vectors.Dot(linear, weights));
         }
     }
 
     /// <summary>The remaining life in seconds, or null for a unit that is unlike all those learned.</summary>
-    public CrossingDistribution? Remaining(double age, ReadOnlySpan<ChannelFeatures?> symptoms)
+    public CrossingDistribution? PredictRemaining(double age, ReadOnlySpan<ChannelFeatures?> channels)
     {
         Span<double> inputs = stackalloc double[model.Means.Length];
-        if (Project(age, symptoms, inputs) > 3 * Math.Max(model.MaxResidual, 1) || age > 2 * model.MaxLifeSeconds)
+        var residual = Project(age, channels, inputs);
+        var straysTooFar = residual > UnlikeResidualFactor * Math.Max(model.MaxResidual, 1);
+        if (straysTooFar || age > UnlikeAgeFactor * model.MaxLifeSeconds)
         {
             return null;
         }
@@ -104,38 +83,81 @@ internal sealed class RulPredictor(RulModel model)
         Span<double> features = stackalloc double[model.Weights.Length];
         Expand(inputs, features);
         var score = Vectors.Dot(features, model.Weights);
-        var row = 0;
-        while (row < model.Table.Count - 2 && model.Table[row + 1][0] < score)
-        {
-            row++;
-        }
-
-        var share = Math.Clamp((score - model.Table[row][0]) / (model.Table[row + 1][0] - model.Table[row][0]), 0, 1);
-        var odds = default(CrossingDistribution);
-        for (var knot = 0; knot < CrossingDistribution.Count; knot++)
-        {
-            odds[knot] =
-                model.MedianLifeSeconds
-                * double.Lerp(model.Table[row][knot + 1], model.Table[row + 1][knot + 1], share);
-        }
-
-        return odds;
+        return RulQuantileTable.LookUp(model.Table, score, model.MedianLifeSeconds);
     }
 
-    /// <summary>The random layer, by SplitMix64. It is not stored, so it is part of the format and must never change.</summary>
-    private static double[] Layer(int inputs, int features)
+    private static int FirstInputOf(int direction) => 1 + (direction * ChannelFeatures.Count);
+
+    /// <summary>Draws the weights by SplitMix64. They are not stored, so this must never change.</summary>
+    private static double[] CreateRandomLayer(int inputs, int features)
     {
         var layer = new double[inputs * features];
         ulong state = 0;
         for (var i = 0; i < layer.Length; i++)
         {
-            var bits = state += 0x9E3779B97F4A7C15;
-            bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
+            state += 0x9E3779B97F4A7C15;
+            var bits = (state ^ (state >> 30)) * 0xBF58476D1CE4E5B9;
             bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB;
-            var uniform = ((bits ^ (bits >> 31)) >> 11) / (double)(1L << 52) - 1;
-            layer[i] = uniform * (i % inputs == 0 ? 1.5 : 1.5 / Math.Sqrt(inputs));
+            bits ^= bits >> 31;
+
+            // The top 53 bits give a uniform number between -1 and 1.
+            var uniform = ((bits >> 11) / (double)(1L << 52)) - 1;
+            var isBias = i % inputs == 0;
+            layer[i] = uniform * (isBias ? MaxRandomWeight : MaxRandomWeight / Math.Sqrt(inputs));
         }
 
         return layer;
+    }
+
+    private void ProjectOn(int direction, ReadOnlySpan<ChannelFeatures?> channels, Span<double> projection)
+    {
+        var coveredShare = 0.0;
+        for (var c = 0; c < model.Channels.Count; c++)
+        {
+            if (channels[c] is not { } features)
+            {
+                continue;
+            }
+
+            var channel = model.Channels[c];
+            var loading = channel.Loadings[direction];
+            coveredShare += loading * loading;
+            for (var k = 0; k < ChannelFeatures.Count; k++)
+            {
+                var centre = k == ChannelFeatures.EarlyLevel ? channel.Centre : 0;
+                projection[k] += loading * (features[k] - centre) / channel.Scale;
+            }
+        }
+
+        foreach (ref var input in projection)
+        {
+            input /= Math.Max(coveredShare, MinCoveredShare);
+        }
+    }
+
+    /// <summary>The root mean square of what the directions leave unexplained, in deviations of the noise.</summary>
+    private double Residual(ReadOnlySpan<ChannelFeatures?> channels, ReadOnlySpan<double> inputs)
+    {
+        var squares = 0.0;
+        var count = 0;
+        for (var c = 0; c < model.Channels.Count; c++)
+        {
+            if (channels[c] is not { } features)
+            {
+                continue;
+            }
+
+            var channel = model.Channels[c];
+            var error = features[ChannelFeatures.MainChange] / channel.Scale;
+            for (var direction = 0; direction < model.Directions; direction++)
+            {
+                error -= channel.Loadings[direction] * inputs[FirstInputOf(direction) + ChannelFeatures.MainChange];
+            }
+
+            squares += error * error;
+            count++;
+        }
+
+        return Math.Sqrt(squares / count);
     }
 }

@@ -5,83 +5,110 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 
-/// <summary>A forecast from earlier units' paths, matched at the unit's present level and stretched in time to its pace.</summary>
+/// <summary>Forecasts a channel from earlier units' paths, matched to its level and its pace.</summary>
 /// <remarks>
-/// Over the earlier units, the logarithm of the time that was left from this level is regressed on that of the time taken to get here.
-/// Priors on the slope and the scatter carry a library of two or three units. The result is joined with the unit's own trend
-/// by their precisions, so the own trend counts for more where the library is small, scattered or far from the unit.
+/// Over the earlier units, the logarithm of the time left from this level is regressed on the logarithm of the time
+/// taken to get here. Priors on the slope and the scatter make that work with only two or three units. The result is
+/// joined with the unit's own trend by their precisions, so the own trend counts for more where the earlier units are
+/// few, scattered or far from this one. All priors and thresholds are tuned; see docs/methods/forecasts.md.
 /// </remarks>
 internal sealed class SimilarityForecast : IWearForecast
 {
-    /// <summary>A unit that has been slow is expected to stay so, but not quite as much.</summary>
+    // A unit that has been slow is expected to stay so, but not quite as much.
     private const double PriorSlope = 0.7;
-
     private const double PriorSlopeVariance = 0.05;
+    private const double MaxSlope = 1.2;
 
-    /// <summary>The scatter of logarithms of time to expect between units, worth one unit of evidence.</summary>
+    /// <summary>The expected deviation of log times between units. It counts as much as one unit does.</summary>
     private const double PriorScatter = 0.25;
 
+    /// <summary>The mean takes one degree of freedom, and a slope that is held by a prior takes half.</summary>
+    private const double FittedParameters = 1.5;
+
+    /// <summary>A unit whose pace is this many deviations from the earlier units' is unlike them.</summary>
     private const double UnlikeDeviations = 4;
 
-    /// <summary>The wear below which no two levels are told apart.</summary>
-    private const double Resolution = 0.005;
+    // So is a unit whose own trend leaves this many times less life than the short end of what the paths predict.
+    private const double UnlikeLifeFactor = 3;
+    private const double ShortEndDeviations = 2;
+
+    /// <summary>Levels that are closer than this are not told apart.</summary>
+    private const double ResolutionWear = 0.005;
+
+    /// <summary>A fall in wear of this much is a repair. A smaller one is a recovery, which soon wears off.</summary>
+    private const double MinRepairWear = 0.3;
+
+    // These are multiples of the level's error: the rise that shows wear, and how far off a matched level may be.
+    private const double MinRiseErrors = 4;
+    private const double PaceMatchErrors = 3;
+    private const double StartMatchErrors = 2;
+
+    // The recent pace is measured over this last share of the rise, once the rise exceeds both minimums.
+    private const double RecentRiseShare = 0.4;
+    private const double MinRiseErrorsForRecentPace = 10;
+    private const double MinRiseWearForRecentPace = 0.1;
+
+    /// <summary>A path's change of pace is measured between two stretches of at least this share of it.</summary>
+    private const double MinSlowingStretchShare = 0.4;
+
+    // These floors keep logarithms finite.
+    private const double MinAgeSeconds = 1e-6;
+    private const double MinAgeRatio = 1e-3;
+    private const double MinWaitLifeShare = 1e-6;
+
+    /// <summary>The own trend's 95% wait may be infinite, so it is capped at this many times its median.</summary>
+    private const double MaxLateToMedianWait = 10;
+
+    /// <summary>A normal distribution's 5% and 95% quantiles are this many deviations apart.</summary>
+    private const double BandDeviations = 2 * 1.645;
 
     private readonly WearPaths _paths;
-    private readonly WearScale _gauge;
-    private readonly Trend? _own;
-    private readonly double _error;
+    private readonly WearScale _scale;
+    private readonly Trend? _ownTrend;
+    private readonly double _levelError;
     private readonly double _rise;
-    private readonly double _strangeness;
+
+    /// <summary>How many deviations the unit's overall or recent pace lies from the earlier units'.</summary>
+    private readonly double _paceDeviations;
 
     /// <summary>For each earlier unit, its age when it stood where this one does.</summary>
-    private readonly double[] _matched;
+    private readonly double[] _matchedAges;
 
     /// <summary>For each earlier unit, the logarithm of how much longer it took to get here than this one.</summary>
     private readonly double[] _slowness;
 
-    public SimilarityForecast(WearPaths paths, ReadOnlySpan<SeriesBin> points, WearScale gauge, Trend? own)
+    public SimilarityForecast(WearPaths paths, ReadOnlySpan<SeriesBin> points, WearScale scale, Trend? ownTrend)
     {
-        (_paths, _gauge, _own, Side) = (paths, gauge, own, paths.Side);
-        var curve = new WearCurve(points, gauge, Side);
-        (Time, Level, _error) =
-            own?.Side == Side
-                ? (own.Time, (own.Level + curve.Level) / 2, own.LevelError)
-                : (curve.Time, curve.Level, curve.Error);
-
-        // Paths record when a level was first passed, and a recovery soon wears off again. One that is large is a repair.
-        Level += curve.Highest - Level < 0.3 ? Math.Max(0, curve.Highest - Level - _error) : 0;
-        _rise = Level - curve.Start;
-        var slack = _error + Resolution;
-        var startSlack = (2 * curve.Error) + Resolution;
-        var midway = Level - (0.4 * _rise);
-        var age = Math.Max(Time - curve.Began, 1e-6);
-        var lately = Time - curve.Passed(midway);
-        _matched = new double[paths.Units.Count];
-        _slowness = new double[paths.Units.Count];
-        var recentSlowness = new double[paths.Units.Count];
-        foreach (var (i, path) in paths.Units.Index())
+        _paths = paths;
+        _scale = scale;
+        _ownTrend = ownTrend;
+        Side = paths.Side;
+        var curve = new WearCurve(points, scale, Side);
+        if (ownTrend?.Side == Side)
         {
-            var began = Math.Clamp(0, AgeAt(path, curve.Start - startSlack), AgeAt(path, curve.Start + startSlack));
-            var reached = _matched[i] = AgeAt(path, Level);
-            if (_rise <= 4 * slack)
-            {
-                // The level says nothing yet, so within its error the path is matched by age.
-                _matched[i] = Math.Clamp(began + age, AgeAt(path, Level - slack), AgeAt(path, Level + slack));
-                reached = Math.Clamp(
-                    began + age,
-                    AgeAt(path, Level - (3 * slack)),
-                    AgeAt(path, Math.Max(Level, curve.Start) + (3 * slack))
-                );
-            }
-            else if (lately > 0 && _rise > Math.Max(10 * _error, 0.1))
-            {
-                recentSlowness[i] = Math.Log(Between(path, midway, Level) / lately);
-            }
-
-            _slowness[i] = Math.Log(Math.Max(reached - began, 1e-3 * age) / age);
+            Time = ownTrend.Time;
+            Level = (ownTrend.Level + curve.Level) / 2;
+            _levelError = ownTrend.LevelError;
+        }
+        else
+        {
+            Time = curve.Time;
+            Level = curve.Level;
+            _levelError = curve.Error;
         }
 
-        _strangeness = Math.Max(Strangeness(_slowness), Strangeness(recentSlowness));
+        // Paths record when a level was first passed, so a unit that has recovered is matched near its highest wear.
+        var recovered = curve.Highest - Level;
+        if (recovered < MinRepairWear)
+        {
+            Level += Math.Max(0, recovered - _levelError);
+        }
+
+        _rise = Level - curve.Start;
+        _matchedAges = new double[paths.Units.Count];
+        _slowness = new double[paths.Units.Count];
+        var recentSlowness = MatchPaths(curve);
+        _paceDeviations = Math.Max(DeviationsFromOthers(_slowness), DeviationsFromOthers(recentSlowness));
     }
 
     public int Side { get; }
@@ -90,16 +117,26 @@ internal sealed class SimilarityForecast : IWearForecast
 
     public double Level { get; }
 
-    /// <summary>Whether the unit wears at a pace that no earlier one comes near, or the other way, or has turned sharply worse.</summary>
+    private double LevelTolerance => _levelError + ResolutionWear;
+
+    private bool IsRiseWithinError => _rise <= MinRiseErrors * LevelTolerance;
+
+    /// <summary>Whether the unit wears at a far different pace or the other way, or has got sharply worse.</summary>
     public bool IsUnlike()
     {
-        if (_strangeness > UnlikeDeviations || _own is null || Level >= 1)
+        if (_paceDeviations > UnlikeDeviations)
         {
-            return _strangeness > UnlikeDeviations;
+            return true;
         }
 
-        var (mean, deviation) = Learned(1);
-        return _own.Side != Side || _own.TimeTo(1).Median - Time < Math.Exp(mean - (2 * deviation)) / 3;
+        if (_ownTrend is null || Level >= 1)
+        {
+            return false;
+        }
+
+        var (mean, deviation) = PredictLogWait(1);
+        var shortWait = Math.Exp(mean - (ShortEndDeviations * deviation));
+        return _ownTrend.Side != Side || _ownTrend.TimeTo(1).Median - Time < shortWait / UnlikeLifeFactor;
     }
 
     public CrossingDistribution TimeTo(double wear)
@@ -109,103 +146,160 @@ internal sealed class SimilarityForecast : IWearForecast
             return CrossingDistribution.Certain(Time);
         }
 
-        var (mean, deviation) = Learned(wear);
-        if (_own?.TimeTo(wear) is { } own && double.IsFinite(own.Median) && own.Early > Time)
+        var (mean, deviation) = PredictLogWait(wear);
+        if (_ownTrend?.TimeTo(wear) is { } own && double.IsFinite(own.Median) && own.Early > Time)
         {
-            // The two share their evidence, so the own trend gets half of its weight, and joining them does not narrow the band.
-            var ownDeviation =
-                Math.Log(Math.Min(own.Late - Time, 10 * (own.Median - Time)) / (own.Early - Time)) / (2 * 1.645);
-            var share = deviation * deviation / ((deviation * deviation) + (2 * ownDeviation * ownDeviation));
-            mean = double.Lerp(mean, Math.Log(own.Median - Time), share);
-            deviation = double.Lerp(deviation, Math.Min(deviation, ownDeviation), share);
+            var lateWait = Math.Min(own.Late - Time, MaxLateToMedianWait * (own.Median - Time));
+            var ownDeviation = Math.Log(lateWait / (own.Early - Time)) / BandDeviations;
+
+            // The two forecasts share their evidence. So the own trend gets half of its weight, and joining them does
+            // not make the band narrower than both.
+            var ownShare = deviation * deviation / ((deviation * deviation) + (2 * ownDeviation * ownDeviation));
+            mean = double.Lerp(mean, Math.Log(own.Median - Time), ownShare);
+            deviation = double.Lerp(deviation, Math.Min(deviation, ownDeviation), ownShare);
         }
 
         // Until it shows wear, the unit may be one of those that never do.
-        var wearing = _own is null ? _paths.Units.Count / (double)(_paths.Units.Count + _paths.Steady) : 1;
-        var odds = CrossingDistribution.Never;
-        for (var knot = 0; knot < CrossingDistribution.Count && CrossingDistribution.Chances[knot] < wearing; knot++)
+        var chanceOfWear = _ownTrend is null ? _paths.Units.Count / (double)(_paths.Units.Count + _paths.Steady) : 1;
+        var chances = CrossingDistribution.Chances;
+        var crossing = CrossingDistribution.Never;
+        for (var knot = 0; knot < chances.Length && chances[knot] < chanceOfWear; knot++)
         {
-            odds[knot] =
-                Time + Math.Exp(mean + (deviation * Normal.InvCDF(0, 1, CrossingDistribution.Chances[knot] / wearing)));
+            var z = Normal.InvCDF(0, 1, chances[knot] / chanceOfWear);
+            crossing[knot] = Time + Math.Exp(mean + (deviation * z));
         }
 
-        return odds;
+        return crossing;
     }
 
-    /// <summary>How many deviations the unit lies from the others.</summary>
-    private static double Strangeness(double[] slowness)
+    /// <summary>How many deviations this unit, whose slowness is 0, lies from the others.</summary>
+    private static double DeviationsFromOthers(double[] slowness)
     {
         var mean = slowness.Average();
-        return Math.Abs(mean)
-            / Math.Sqrt((PriorScatter * PriorScatter) + slowness.Average(each => (each - mean) * (each - mean)));
+        var variance = slowness.Average(each => (each - mean) * (each - mean));
+        return Math.Abs(mean) / Math.Sqrt((PriorScatter * PriorScatter) + variance);
     }
 
-    private double AgeAt(WearPath path, double wear) => path.AgeAt(_gauge.Value(wear, Side));
-
-    private double Between(WearPath path, double from, double to) =>
-        Math.Max(AgeAt(path, to) - AgeAt(path, from), 1e-6 * path.Ages[^1]);
-
-    /// <summary>The mean and deviation of the logarithm of the wait until a level.</summary>
-    private (double Mean, double Deviation) Learned(double wear)
+    /// <summary>Fills in each earlier unit's matched age and slowness.</summary>
+    /// <returns>Their slowness over the latest part of the rise alone; zeros if that cannot be measured yet.</returns>
+    private double[] MatchPaths(WearCurve curve)
     {
-        var n = _matched.Length;
-        Span<double> left = stackalloc double[n];
-        double meanLeft = 0,
-            smoothLeft = 0,
-            blur = 0,
-            meanSlowness = _slowness.Average();
+        var age = Math.Max(Time - curve.Began, MinAgeSeconds);
+        var startTolerance = (StartMatchErrors * curve.Error) + ResolutionWear;
+        var paceTolerance = PaceMatchErrors * LevelTolerance;
+        var recentFrom = Level - (RecentRiseShare * _rise);
+        var recentSeconds = Time - curve.TimeOfFirstPassing(recentFrom);
+        var minRiseForRecentPace = Math.Max(MinRiseErrorsForRecentPace * _levelError, MinRiseWearForRecentPace);
+        var recentSlowness = new double[_paths.Units.Count];
         foreach (var (i, path) in _paths.Units.Index())
         {
-            var wait = Math.Max(AgeAt(path, wear) - _matched[i], 1e-6 * path.Ages[^1]);
-            left[i] = Math.Log(wait);
-            meanLeft += left[i] / n;
-            smoothLeft += (SmoothedWait(path, wear) ?? left[i]) / n;
-            blur += Math.Min(Between(path, Level - _error, Level + _error) / (2 * wait), 1) / n;
+            var startAge = ClampAge(0, path, curve.Start - startTolerance, curve.Start + startTolerance);
+            double reachedAge;
+            if (IsRiseWithinError)
+            {
+                // The level says nothing yet, so within its error the path is matched by age.
+                var sameAge = startAge + age;
+                _matchedAges[i] = ClampAge(sameAge, path, Level - LevelTolerance, Level + LevelTolerance);
+                reachedAge = ClampAge(
+                    sameAge,
+                    path,
+                    Level - paceTolerance,
+                    Math.Max(Level, curve.Start) + paceTolerance
+                );
+            }
+            else
+            {
+                reachedAge = AgeAt(path, Level);
+                _matchedAges[i] = reachedAge;
+                if (recentSeconds > 0 && _rise > minRiseForRecentPace)
+                {
+                    recentSlowness[i] = Math.Log(SecondsBetween(path, recentFrom, Level) / recentSeconds);
+                }
+            }
+
+            _slowness[i] = Math.Log(Math.Max(reachedAge - startAge, MinAgeRatio * age) / age);
         }
 
-        // Only what was observed says how units scatter; the forecast part of a path would confirm the forecast.
-        double units = 0,
-            xx = 0,
-            xy = 0,
-            yy = 0;
+        return recentSlowness;
+    }
+
+    private double AgeAt(WearPath path, double wear) => path.AgeAt(_scale.Value(wear, Side));
+
+    /// <summary>The nearest age at which a path was between two levels.</summary>
+    private double ClampAge(double age, WearPath path, double minWear, double maxWear) =>
+        Math.Clamp(age, AgeAt(path, minWear), AgeAt(path, maxWear));
+
+    private double SecondsBetween(WearPath path, double fromWear, double toWear) =>
+        Math.Max(AgeAt(path, toWear) - AgeAt(path, fromWear), MinWaitLifeShare * path.Ages[^1]);
+
+    /// <summary>The mean and deviation of the logarithm of the wait until a wear, from the paths alone.</summary>
+    private (double Mean, double Deviation) PredictLogWait(double wear)
+    {
+        var n = _matchedAges.Length;
+        Span<double> logWaits = stackalloc double[n];
+        var meanLogWait = 0.0;
+        var meanSmoothedLogWait = 0.0;
+        var matchError = 0.0;
         foreach (var (i, path) in _paths.Units.Index())
         {
-            var seen = path.SeenBeyond(_gauge.Value(Level, Side));
+            var wait = Math.Max(AgeAt(path, wear) - _matchedAges[i], MinWaitLifeShare * path.Ages[^1]);
+            logWaits[i] = Math.Log(wait);
+            meanLogWait += logWaits[i] / n;
+            meanSmoothedLogWait += (SmoothedLogWait(path, wear) ?? logWaits[i]) / n;
+            var secondsWithinError = SecondsBetween(path, Level - _levelError, Level + _levelError);
+            matchError += Math.Min(secondsWithinError / (2 * wait), 1) / n;
+        }
+
+        // The log wait y is regressed on the slowness x. A path is weighted by how much of its rest was observed,
+        // because the forecast part of a path would only confirm the forecast.
+        var meanSlowness = _slowness.Average();
+        var observedUnits = 0.0;
+        var xx = 0.0;
+        var xy = 0.0;
+        var yy = 0.0;
+        foreach (var (i, path) in _paths.Units.Index())
+        {
+            var weight = path.SeenBeyond(_scale.Value(Level, Side));
             var x = _slowness[i] - meanSlowness;
-            var y = left[i] - meanLeft;
-            units = units + seen;
-            xx = xx + (seen * x * x);
-            xy = xy + (seen * x * y);
-            yy = yy + (seen * y * y);
+            var y = logWaits[i] - meanLogWait;
+            observedUnits += weight;
+            xx += weight * x * x;
+            xy += weight * x * y;
+            yy += weight * y * y;
         }
 
-        var prior = Scatter(PriorSlope, 1) / PriorSlopeVariance;
-        var slope = Math.Clamp((xy + (PriorSlope * prior)) / (xx + prior), 0, 1.2);
-        var variance =
-            (Scatter(slope, 1.5) * (1 + (1.0 / n) + (meanSlowness * meanSlowness / (xx + prior)))) + (blur * blur);
-        return (smoothLeft - (slope * meanSlowness), Math.Sqrt(variance));
+        var priorWeight = ResidualVariance(PriorSlope, parameters: 1) / PriorSlopeVariance;
+        var slope = Math.Clamp((xy + (PriorSlope * priorWeight)) / (xx + priorWeight), 0, MaxSlope);
+        var predictionFactor = 1 + (1.0 / n) + (meanSlowness * meanSlowness / (xx + priorWeight));
+        var variance = (ResidualVariance(slope, FittedParameters) * predictionFactor) + (matchError * matchError);
+        return (meanSmoothedLogWait - (slope * meanSlowness), Math.Sqrt(variance));
 
-        double Scatter(double b, double fitted) =>
-            (Math.Max(0, yy - (2 * b * xy) + (b * b * xx)) + (PriorScatter * PriorScatter))
-            / (Math.Max(units - fitted, 0) + 1);
+        double ResidualVariance(double b, double parameters)
+        {
+            var squares = Math.Max(0, yy - (2 * b * xy) + (b * b * xx));
+            return (squares + (PriorScatter * PriorScatter)) / (Math.Max(observedUnits - parameters, 0) + 1);
+        }
     }
 
     /// <summary>
-    /// A few units' times over a short stretch are mostly their own accidents. So the logarithm of the wait is taken from the pace over
-    /// a longer stretch, corrected for how the pace changes along the path. Null where the stretch is long enough as it is.
+    /// A few units' times over a short stretch of wear are mostly chance. So the logarithm of the wait is taken from
+    /// the pace over a longer stretch, and corrected for how the pace changes along the path.
     /// </summary>
-    private double? SmoothedWait(WearPath path, double wear)
+    /// <returns>Null where the stretch is long enough as it is.</returns>
+    private double? SmoothedLogWait(WearPath path, double wear)
     {
         var distance = wear - Level;
-        var stretch = Math.Min(1 / Math.Sqrt(_matched.Length), distance + (_rise / 2));
-        if (stretch <= distance || _rise <= 4 * (_error + Resolution))
+        var stretch = Math.Min(1 / Math.Sqrt(_matchedAges.Length), distance + (_rise / 2));
+        if (stretch <= distance || IsRiseWithinError)
         {
             return null;
         }
 
-        var half = Math.Max(stretch, 0.4 * (distance + _rise));
-        var slowing = Math.Log(Between(path, wear - half, wear) / Between(path, wear - (2 * half), wear - half)) / half;
-        return Math.Log(Between(path, wear - stretch, wear) * distance / stretch)
-            + (slowing * (stretch - distance) / 2);
+        var step = Math.Max(stretch, MinSlowingStretchShare * (distance + _rise));
+        var lastStepSeconds = SecondsBetween(path, wear - step, wear);
+        var stepBeforeSeconds = SecondsBetween(path, wear - (2 * step), wear - step);
+        var slowing = Math.Log(lastStepSeconds / stepBeforeSeconds) / step;
+        var wait = SecondsBetween(path, wear - stretch, wear) * distance / stretch;
+        return Math.Log(wait) + (slowing * (stretch - distance) / 2);
     }
 }

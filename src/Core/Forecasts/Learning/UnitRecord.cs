@@ -1,13 +1,28 @@
 using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Forecasts.Trends;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 
 /// <summary>One sample, as its parameter's default envelope would show it.</summary>
 internal readonly record struct Reading(DateTime Time, double Value, int Parameter);
 
-/// <summary>All that was recorded of one spell of service of one unit, in time order.</summary>
+/// <summary>All that was recorded of one period in service of one unit, in time order.</summary>
 internal sealed class UnitRecord(string asset, int unit, List<Reading> readings)
 {
+    /// <summary>This is enough to show the shape of a path.</summary>
+    private const int DefaultCells = 200;
+
+    /// <summary>The record spans this much less than a whole number of cells, so its end is inside the last.</summary>
+    private const double LastCellSlack = 0.3;
+
+    /// <summary>This stands in for a cell of no length.</summary>
+    private const double MinCellSeconds = 1e-6;
+
+    /// <summary>A cell's mean leaves out one value in this many at each end, rounded up.</summary>
+    private const int ValuesPerTrimmed = 20;
+
+    private const int MinValuesToTrim = 3;
+
     public string Asset => asset;
 
     public int Unit => unit;
@@ -22,39 +37,46 @@ internal sealed class UnitRecord(string asset, int unit, List<Reading> readings)
     public DateTime Ended => Readings[^1].Time;
 
     /// <summary>
-    /// One parameter with hindsight: the middles of short stretches, or of whole periods, with lone wild ones taken out.
-    /// Times are seconds since <see cref="Began"/>.
+    /// Smooths one parameter's whole record. Each point is the trimmed mean of a short stretch or of whole periods, and
+    /// a running median of three takes out lone wild points. Times are seconds since <see cref="Began"/>.
     /// </summary>
-    public SeriesBin[] Outline(int parameter, WearScale gauge, int mostCells = 200)
+    public SeriesBin[] Outline(int parameter, WearScale scale, int maxCells = DefaultCells)
     {
-        var span = (Ended - Began).TotalSeconds;
-        var periodic = gauge.Period > 0 && span > 4 * gauge.Period;
-        var cell = periodic
-            ? gauge.Period * Math.Ceiling(span / mostCells / gauge.Period)
-            : Math.Max(span / (mostCells - 0.3), 1e-6);
+        var cellSeconds = CellSeconds(scale.Period, maxCells);
         var cells = Readings
             .Where(reading => reading.Parameter == parameter)
             .Select(reading => new SeriesBin((reading.Time - Began).TotalSeconds, reading.Value))
-            .GroupBy(point => (long)(point.Time / cell))
-            .Select(Middle)
+            .GroupBy(point => (long)(point.Time / cellSeconds))
+            .Select(TrimmedMean)
             .ToArray();
-        return
-        [
-            .. cells.Select(
-                (point, i) =>
-                    i == 0 || i == cells.Length - 1 ? point : point with { Value = Median(cells.AsSpan(i - 1, 3)) }
-            ),
-        ];
+        SeriesBin[] outline = [.. cells];
+        for (var i = 1; i < cells.Length - 1; i++)
+        {
+            outline[i] = cells[i] with { Value = Median(cells[i - 1].Value, cells[i].Value, cells[i + 1].Value) };
+        }
+
+        return outline;
     }
 
-    private static double Median(ReadOnlySpan<SeriesBin> three) =>
-        Math.Clamp(three[1].Value, Math.Min(three[0].Value, three[2].Value), Math.Max(three[0].Value, three[2].Value));
+    private static double Median(double before, double value, double after) =>
+        Math.Clamp(value, Math.Min(before, after), Math.Max(before, after));
 
-    /// <summary>A trimmed mean: blind to spikes, and unlike a median not drawn to the sunlit side of an orbit.</summary>
-    private static SeriesBin Middle(IEnumerable<SeriesBin> cell)
+    /// <summary>A trimmed mean ignores spikes. Unlike a median, it is not drawn to an orbit's sunlit side.</summary>
+    private static SeriesBin TrimmedMean(IEnumerable<SeriesBin> cell)
     {
         var values = cell.Select(point => point.Value).Order().ToArray();
-        var trim = values.Length < 3 ? 0 : (values.Length + 19) / 20;
-        return new(cell.Average(point => point.Time), values[trim..^trim].Average(), values.Length);
+        var trim = values.Length < MinValuesToTrim ? 0 : (values.Length + ValuesPerTrimmed - 1) / ValuesPerTrimmed;
+        return new SeriesBin(cell.Average(point => point.Time), values[trim..^trim].Average(), values.Length);
+    }
+
+    private double CellSeconds(double period, int maxCells)
+    {
+        var span = (Ended - Began).TotalSeconds;
+        if (period > 0 && span > Window.MinPeriods * period)
+        {
+            return period * Math.Ceiling(span / maxCells / period);
+        }
+
+        return Math.Max(span / (maxCells - LastCellSlack), MinCellSeconds);
     }
 }

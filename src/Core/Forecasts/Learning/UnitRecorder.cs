@@ -5,37 +5,35 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 
-/// <summary>
-/// Sorts input that comes in time order into the records of units in service. A switch or a replacement begins a new
-/// record, and a permanent failure ends one.
-/// </summary>
-/// <remarks>Any asset is taken, listed in the model or not: earlier units were on a test rig or on spacecraft that are gone.</remarks>
+/// <summary>Sorts input that comes in time order into the records of units in service.</summary>
+/// <remarks>
+/// A switch or a replacement begins a new record, and a permanent failure ends one. Any asset is taken, listed in the
+/// model or not, because earlier units were on a test rig or on spacecraft that are gone.
+/// </remarks>
 internal sealed class UnitRecorder : IInputSink
 {
+    /// <summary>All readings are held in memory, and this bounds it.</summary>
     public const int MaxReadings = 50_000_000;
 
     private readonly AssetModel _model;
     private readonly DateTime _latest;
     private readonly Dictionary<string, Route[]> _routes;
-    private readonly Dictionary<string, int[]> _activeChannels;
+    private readonly Dictionary<string, int[]> _blocksByActiveChannel;
     private readonly HashSet<string> _modeChannels;
-    private readonly Dictionary<string, AssetTrail> _assets = [];
+    private readonly Dictionary<string, RecordedAsset> _assets = [];
 
-    /// <param name="latest">Later times are rejected, as they are at the service's door.</param>
+    /// <param name="latest">Later times are rejected, as they are by the service.</param>
     public UnitRecorder(AssetModel model, DateTime latest)
     {
         _model = model;
         _latest = latest;
         _modeChannels = [.. model.Parameters.Select(parameter => parameter.ModeChannel).OfType<string>()];
         _routes = model
-            .Blocks.SelectMany(
-                (block, index) =>
-                    block.Places.Select(place => new Route(index, place, WearScale.AllOf(model, block)[place.Index]))
-            )
+            .Blocks.SelectMany((block, index) => RoutesOf(model, block, index))
             .Where(route => !route.Place.Parameter.IsStatus)
             .GroupBy(route => route.Place.Parameter.Channel)
             .ToDictionary(group => group.Key, group => group.ToArray());
-        _activeChannels = model
+        _blocksByActiveChannel = model
             .Blocks.Index()
             .Where(block => block.Item.ActiveChannel is not null)
             .GroupBy(block => block.Item.ActiveChannel!, block => block.Index)
@@ -43,7 +41,7 @@ internal sealed class UnitRecorder : IInputSink
         Units = model.Blocks.ToDictionary(block => block.Id, _ => new List<UnitRecord>());
     }
 
-    /// <summary>By block, in the order in which they began.</summary>
+    /// <summary>The records of each block, in the order in which they began.</summary>
     public Dictionary<string, List<UnitRecord>> Units { get; }
 
     public long Readings { get; private set; }
@@ -54,51 +52,26 @@ internal sealed class UnitRecorder : IInputSink
 
     public void Add(string asset, in Sample sample)
     {
-        if (Reach(asset, sample.Time) is not { } trail)
+        if (Admit(asset, sample.Time) is not { } state)
         {
             return;
         }
 
         if (_modeChannels.Contains(sample.Channel))
         {
-            trail.Modes[sample.Channel] = sample.Word;
+            state.Modes[sample.Channel] = sample.Word;
         }
 
-        foreach (var block in _activeChannels.GetValueOrDefault(sample.Channel, []))
+        foreach (var block in _blocksByActiveChannel.GetValueOrDefault(sample.Channel, []))
         {
-            Switch(trail, block, _model.Blocks[block].FindUnit(sample.Word));
+            Switch(state, block, _model.Blocks[block].FindUnit(sample.Word));
         }
 
-        foreach (var (block, place, gauge) in sample.Text is null ? _routes.GetValueOrDefault(sample.Channel, []) : [])
+        if (sample.Text is null)
         {
-            var parameter = place.Index;
-            if (
-                (place.Owner is { } owner && owner != ActiveUnit(trail, block))
-                || place.Parameter.Valid?.Contains(sample.Value) == false
-            )
+            foreach (var route in _routes.GetValueOrDefault(sample.Channel, []))
             {
-                continue;
-            }
-
-            var value = gauge.Parameter.ModeChannel is { } channel
-                ? InMode(sample.Value, gauge, trail.Modes.GetValueOrDefault(channel))
-                : sample.Value;
-            var service = trail.Services[block] ??= new(0, _model.Blocks[block].Parameters.Count);
-            var reading = new Reading(sample.Time, Math.Clamp(value, gauge.Least, gauge.Most), parameter);
-            if (service.Record?.Failed != true && !double.IsNaN(value) && reading != service.Last[parameter])
-            {
-                if (service.Record is null)
-                {
-                    Units[_model.Blocks[block].Id].Add(service.Record = new(asset, service.Unit, []));
-                }
-
-                service.Record.Readings.Add(service.Last[parameter] = reading);
-                if (++Readings > MaxReadings)
-                {
-                    throw new BadInputException(
-                        $"the files hold more than the limit of {DisplayText.Count(MaxReadings, "sample")}; give fewer units, or thin the samples"
-                    );
-                }
+                AddReading(asset, state, route, sample);
             }
         }
     }
@@ -106,45 +79,91 @@ internal sealed class UnitRecorder : IInputSink
     public void Add(string asset, BlockEvent blockEvent)
     {
         var block = _model.Blocks.Select(each => each.Id).ToList().IndexOf(blockEvent.Block ?? "");
-        if (Reach(asset, blockEvent.Time) is not { } trail || block < 0)
+        if (Admit(asset, blockEvent.Time) is not { } state || block < 0)
         {
             return;
         }
 
-        var active = ActiveUnit(trail, block);
+        var active = ActiveUnit(state, block);
         var unit = blockEvent.NamesUnit ? _model.Blocks[block].UnitOf(blockEvent) : active;
         switch (blockEvent.Type)
         {
             case EventType.Switched:
                 // Earlier units may have been on a rig with more of them than this model has.
-                Switch(trail, block, unit ?? blockEvent.Unit);
+                Switch(state, block, unit ?? blockEvent.Unit);
                 break;
             case EventType.Replaced when unit == active:
-                trail.Services[block] = new(active, _model.Blocks[block].Parameters.Count);
+                state.InService[block] = PutInService(block, active);
                 break;
             case EventType.Failure when blockEvent.Permanent && (unit ?? blockEvent.Unit) == active:
-                trail.Services[block]?.Record?.Failed = true;
+                state.InService[block]?.Record?.Failed = true;
                 break;
         }
     }
 
-    public void Reject(string place, string cause) =>
-        FirstRejection = Rejected++ == 0 ? $"{place}: {cause}" : FirstRejection;
-
-    private static double InMode(double value, WearScale gauge, string? mode) =>
-        gauge.Translate(value, gauge.Parameter.EnvelopeIn(mode));
-
-    private static int ActiveUnit(AssetTrail trail, int block) => trail.Services[block]?.Unit ?? 0;
-
-    private void Switch(AssetTrail trail, int block, int? unit)
+    public void Reject(string place, string cause)
     {
-        if (unit is { } next && next != ActiveUnit(trail, block))
+        FirstRejection ??= $"{place}: {cause}";
+        Rejected++;
+    }
+
+    private static IEnumerable<Route> RoutesOf(AssetModel model, Block block, int blockIndex) =>
+        block.Places.Select(place => new Route(blockIndex, place, WearScale.AllOf(model, block)[place.Index]));
+
+    private static int ActiveUnit(RecordedAsset state, int block) => state.InService[block]?.Unit ?? 0;
+
+    private void AddReading(string asset, RecordedAsset state, Route route, in Sample sample)
+    {
+        var (block, place, scale) = route;
+        var isOfInactiveUnit = place.Owner is { } owner && owner != ActiveUnit(state, block);
+        if (isOfInactiveUnit || place.Parameter.Valid?.Contains(sample.Value) == false)
         {
-            trail.Services[block] = new(next, _model.Blocks[block].Parameters.Count);
+            return;
+        }
+
+        var value = sample.Value;
+        if (scale.Parameter.ModeChannel is { } modeChannel)
+        {
+            value = scale.Translate(value, scale.Parameter.EnvelopeIn(state.Modes.GetValueOrDefault(modeChannel)));
+        }
+
+        var service = state.InService[block] ??= PutInService(block, unit: 0);
+        var reading = new Reading(sample.Time, Math.Clamp(value, scale.Least, scale.Most), place.Index);
+        if (service.Record?.Failed == true || double.IsNaN(value) || reading == service.Last[place.Index])
+        {
+            return;
+        }
+
+        if (service.Record is null)
+        {
+            service.Record = new UnitRecord(asset, service.Unit, []);
+            Units[_model.Blocks[block].Id].Add(service.Record);
+        }
+
+        service.Record.Readings.Add(reading);
+        service.Last[place.Index] = reading;
+        Readings++;
+        if (Readings > MaxReadings)
+        {
+            throw new BadInputException(
+                $"the files hold more than the limit of {DisplayText.Count(MaxReadings, "sample")}; "
+                    + "give fewer units, or thin the samples"
+            );
         }
     }
 
-    private AssetTrail? Reach(string asset, DateTime time)
+    private UnitInService PutInService(int block, int unit) => new(unit, _model.Blocks[block].Parameters.Count);
+
+    private void Switch(RecordedAsset state, int block, int? unit)
+    {
+        if (unit is { } next && next != ActiveUnit(state, block))
+        {
+            state.InService[block] = PutInService(block, next);
+        }
+    }
+
+    /// <summary>Finds or adds the asset of an input. Returns null if the input's time is rejected.</summary>
+    private RecordedAsset? Admit(string asset, DateTime time)
     {
         if (time > _latest)
         {
@@ -152,18 +171,26 @@ internal sealed class UnitRecorder : IInputSink
             return null;
         }
 
-        return _assets.GetValueOrDefault(asset) ?? (_assets[asset] = new(new Service[_model.Blocks.Count], []));
+        if (!_assets.TryGetValue(asset, out var state))
+        {
+            state = new RecordedAsset(new UnitInService[_model.Blocks.Count], []);
+            _assets[asset] = state;
+        }
+
+        return state;
     }
 
-    private sealed record Route(int Block, ChannelPlace Place, WearScale Gauge);
+    /// <summary>One parameter that a channel feeds.</summary>
+    private sealed record Route(int Block, ChannelPlace Place, WearScale Scale);
 
-    private sealed record AssetTrail(Service?[] Services, Dictionary<string, string> Modes);
+    /// <summary>The unit in service in each of an asset's blocks, and the word on each mode channel.</summary>
+    private sealed record RecordedAsset(UnitInService?[] InService, Dictionary<string, string> Modes);
 
-    private sealed class Service(int unit, int parameters)
+    private sealed class UnitInService(int unit, int parameters)
     {
         public int Unit => unit;
 
-        /// <summary>For each parameter, so that a repeated row counts once.</summary>
+        /// <summary>The last reading of each parameter, so that a repeated row counts once.</summary>
         public Reading[] Last { get; } = new Reading[parameters];
 
         public UnitRecord? Record { get; set; }

@@ -2,14 +2,14 @@ using System.Runtime.Intrinsics;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 
-/// <summary>Vector sums in a fixed order, so that they come out the same whatever the processor's vector width.</summary>
+/// <summary>Sums in a fixed order, so that the result does not depend on the processor's vector width.</summary>
 internal static class Vectors
 {
     public static double Dot(ReadOnlySpan<double> one, ReadOnlySpan<double> other)
     {
         var sums = Vector256<double>.Zero;
         var i = 0;
-        for (; i + 4 <= one.Length; i += 4)
+        for (; i + Vector256<double>.Count <= one.Length; i += Vector256<double>.Count)
         {
             sums += Vector256.Create(one[i..]) * Vector256.Create(other[i..]);
         }

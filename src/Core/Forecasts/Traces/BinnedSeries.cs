@@ -5,17 +5,45 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Core.Forecasts.Traces;
 
-/// <summary>One channel's whole history in a bounded number of points: fine for the recent past and coarse for the distant one.</summary>
+/// <summary>One channel's whole history in a bounded number of points, finest for the recent past.</summary>
 /// <remarks>
-/// Samples pass a spike filter and gather in a bin, whose width grows with the history. Late samples have a filter and a bin
-/// of their own, since a recorder dump is in order within itself. When the points run out, the closest neighbours are joined.
+/// Samples pass a spike filter and gather in a bin, whose width grows with the history. A closed bin becomes a point.
+/// Late samples have a filter and a bin of their own, since a recorder dump is in order within itself. When the points
+/// run out, the closest neighbours are joined. Times are in seconds since the channel's first sample.
 /// </remarks>
 internal class BinnedSeries
 {
+    /// <summary>This bounds a channel's memory. It is a multiple of 4, as <see cref="IndexOfMin"/> needs.</summary>
     private const int Capacity = 72;
-    private const int JoinedAtOnce = 16;
 
-    /// <summary>The most that <see cref="CopyTo"/> writes: the points, and an open bin and a held sample for each inlet.</summary>
+    /// <summary>Many pairs are joined at once, so that the cost of choosing them is paid seldom.</summary>
+    private const int PairsJoinedAtOnce = 16;
+
+    // The list of points grows in three steps (8, 24, 72), so that a short history takes little memory.
+    private const int FirstCapacity = 8;
+    private const int CapacityGrowthFactor = 3;
+
+    // These set a bin's width. Odd divisors keep regular samples off the bins' edges, where rounding would decide.
+    private const double BinsPerHistory = 127.3;
+    private const double BinsPerLeadTime = 31.7;
+
+    /// <summary>Bins span whole periods once the history is longer than this many.</summary>
+    private const double MinPeriodsToAlign = 2;
+
+    /// <summary>A bin ends this share of a period early, so that a sample one period on starts the next bin.</summary>
+    private const double PeriodEdgeShare = 1e-6;
+
+    /// <summary>This stands in for a width or an age of zero.</summary>
+    private const double MinSeconds = 1e-6;
+
+    // Tuned: how much a pair's neighbours add to its gap, and how many of the newest points count as equally young.
+    private const double NeighbourGapWeight = 0.25;
+    private const int YoungestPoints = 4;
+
+    /// <summary>The first point tells where the unit began, so it is joined less readily.</summary>
+    private const float FirstPairCostFactor = 2;
+
+    /// <summary>The room that <see cref="CopyTo"/> needs. Each inlet adds an open bin and a held sample.</summary>
     public const int MaxPoints = Capacity + 4;
 
     [JsonInclude]
@@ -42,81 +70,92 @@ internal class BinnedSeries
     [JsonPropertyName("newest")]
     public double Newest { get; set; }
 
-    /// <summary>With <see cref="Ceiling"/>, the band outside which a value is news that should not wait for the next update.</summary>
+    /// <summary>A value below this or above <see cref="Ceiling"/> causes a fit at once.</summary>
     [JsonPropertyName("floor")]
     public double Floor { get; set; } = double.MinValue;
 
     [JsonPropertyName("ceiling")]
     public double Ceiling { get; set; } = double.MaxValue;
 
-    /// <summary>The span that is news too: data can come far faster than it was measured, as in a recorder dump.</summary>
+    /// <summary>A longer span causes a fit at once, since a recorder dump comes faster than it was measured.</summary>
     [JsonPropertyName("refit_span")]
     public double RefitSpan { get; set; } = double.MaxValue;
 
     [JsonIgnore]
     public double Span => Newest - Oldest;
 
-    /// <returns>Whether there is news that should not wait.</returns>
+    /// <returns>Whether the channel should be fitted at once.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Add(double time, double value, WearScale gauge)
+    public bool Add(double time, double value, WearScale scale)
     {
-        value = double.MinNative(double.MaxNative(value, gauge.Least), gauge.Most);
-        if (Samples++ == 0)
+        value = double.MinNative(double.MaxNative(value, scale.Least), scale.Most);
+        if (Samples == 0)
         {
-            Oldest = Newest = time;
+            Oldest = time;
+            Newest = time;
         }
+
+        Samples++;
 
         if (time < Newest)
         {
-            // Which mode held when a late sample was taken is not known, and so neither is what its value means.
-            return gauge.Parameter.ModeChannel is null && AddLate(time, value, gauge);
+            // A late sample's mode is not known, and without its mode its value cannot be read.
+            return scale.Parameter.ModeChannel is null && AddLate(time, value, scale);
         }
 
         Newest = time;
-        if (!_live.Filter.Exchange(ref time, ref value, gauge.Range))
+        if (!_live.Filter.Exchange(ref time, ref value, scale.Range))
         {
             return false;
         }
 
-        var news = value < Floor || value > Ceiling;
-        if (news || !_live.Bin.Covers(time))
+        var isUrgent = value < Floor || value > Ceiling;
+        if (isUrgent || !_live.Bin.Covers(time))
         {
-            Reopen(ref _live.Bin, time, value, gauge);
-            (Floor, Ceiling) = news ? (double.MinValue, double.MaxValue) : (Floor, Ceiling);
-            news |= Span > RefitSpan;
+            Reopen(ref _live.Bin, time, value, scale);
+            if (isUrgent)
+            {
+                // The band stays off until the fit sets a new one.
+                Floor = double.MinValue;
+                Ceiling = double.MaxValue;
+            }
+
+            isUrgent |= Span > RefitSpan;
         }
 
-        _live.Bin.Add(time, value, gauge.Frequency);
-        return news;
+        _live.Bin.Add(time, value, scale.Frequency);
+        return isUrgent;
     }
 
-    /// <summary>The history in time order, up to the newest sample.</summary>
-    public Span<SeriesBin> CopyTo(Span<SeriesBin> room, WearScale gauge)
+    /// <summary>Writes the history in time order, up to the newest sample, and returns the part written.</summary>
+    public Span<SeriesBin> CopyTo(Span<SeriesBin> buffer, WearScale scale)
     {
-        Points.CopyTo(room);
+        Points.CopyTo(buffer);
         var count = Points.Count;
         foreach (var inlet in (ReadOnlySpan<Inlet>)[_late, _live])
         {
             if (!inlet.Bin.IsEmpty)
             {
-                Insert(room[..++count], inlet.Bin.ToPoint());
+                count++;
+                Insert(buffer[..count], inlet.Bin.ToPoint());
             }
 
             if (inlet.Filter.Held is { } held)
             {
                 var alone = new OpenBin(held.Time, held.Time, held.Value);
-                alone.Add(held.Time, held.Value, gauge.Frequency);
-                Insert(room[..++count], alone.ToPoint());
+                alone.Add(held.Time, held.Value, scale.Frequency);
+                count++;
+                Insert(buffer[..count], alone.ToPoint());
             }
         }
 
-        return room[..count];
+        return buffer[..count];
     }
 
     /// <summary>Forgets the samples from a time on, and those that share a point with any of them.</summary>
-    public void CutFrom(double time, WearScale gauge)
+    public void CutFrom(double time, WearScale scale)
     {
-        var all = CopyTo(stackalloc SeriesBin[MaxPoints], gauge);
+        var all = CopyTo(stackalloc SeriesBin[MaxPoints], scale);
         var kept = 0;
 
         // A point's time is the mean of its samples', so they may reach as far as the next point.
@@ -139,94 +178,124 @@ internal class BinnedSeries
     private static void Insert(Span<SeriesBin> points, in SeriesBin point)
     {
         var place = points.Length - 1;
-        for (; place > 0 && points[place - 1].Time > point.Time; place--)
+        while (place > 0 && points[place - 1].Time > point.Time)
         {
             points[place] = points[place - 1];
+            place--;
         }
 
         points[place] = point;
     }
 
-    private bool AddLate(double time, double value, WearScale gauge)
+    private bool AddLate(double time, double value, WearScale scale)
     {
         Oldest = Math.Min(Oldest, time);
-        if (_late.Filter.Exchange(ref time, ref value, gauge.Range))
+        if (_late.Filter.Exchange(ref time, ref value, scale.Range))
         {
             if (!_late.Bin.Covers(time))
             {
-                Reopen(ref _late.Bin, time, value, gauge);
+                Reopen(ref _late.Bin, time, value, scale);
             }
 
-            _late.Bin.Add(time, value, gauge.Frequency);
+            _late.Bin.Add(time, value, scale.Frequency);
         }
 
         return Span > RefitSpan;
     }
 
-    private void Reopen(ref OpenBin bin, double time, double value, WearScale gauge)
+    /// <summary>Closes a bin, and opens the next one at this sample.</summary>
+    private void Reopen(ref OpenBin bin, double time, double value, WearScale scale)
     {
         if (!bin.IsEmpty)
         {
-            if (Points.Count == Capacity)
-            {
-                Thin();
-            }
-            else if (Points.Count == Points.Capacity)
-            {
-                Points.Capacity = Math.Clamp(3 * Points.Count, 8, Capacity);
-            }
-
-            Points.Add(default);
-            Insert(CollectionsMarshal.AsSpan(Points), bin.ToPoint());
+            AddPoint(bin.ToPoint());
         }
 
-        // Odd divisors keep regular samples off the bins' edges, where rounding would decide.
-        var width = Math.Min(Span / 127.3, gauge.LeadTime / 31.7);
-        if (gauge.Period > 0 && Span > 2 * gauge.Period)
+        var width = Math.Min(Span / BinsPerHistory, scale.LeadTime / BinsPerLeadTime);
+        if (scale.Period > 0 && Span > MinPeriodsToAlign * scale.Period)
         {
-            width = gauge.Period * (Math.Max(1, Math.Floor(width / gauge.Period)) - 1e-6);
+            var periods = Math.Max(1, Math.Floor(width / scale.Period));
+            width = scale.Period * (periods - PeriodEdgeShare);
         }
 
-        bin = new OpenBin(time, time + Math.Max(width, 1e-6), value);
+        bin = new OpenBin(time, time + Math.Max(width, MinSeconds), value);
     }
 
-    /// <summary>Joins the pairs that are closest for their age, which spaces the points about evenly in the fourth root of their age.</summary>
-    private void Thin()
+    private void AddPoint(in SeriesBin point)
+    {
+        if (Points.Count == Capacity)
+        {
+            JoinClosestPairs();
+        }
+        else if (Points.Count == Points.Capacity)
+        {
+            Points.Capacity = Math.Clamp(CapacityGrowthFactor * Points.Count, FirstCapacity, Capacity);
+        }
+
+        Points.Add(default);
+        Insert(CollectionsMarshal.AsSpan(Points), point);
+    }
+
+    private void JoinClosestPairs()
     {
         var points = CollectionsMarshal.AsSpan(Points);
         Span<float> costs = stackalloc float[Capacity];
-        costs[^1] = float.MaxValue;
-        var youngest = Math.Max(Newest - points[^4].Time, 1e-6);
-        for (var i = 0; i < Capacity - 1; i++)
+        WriteJoinCosts(points, costs);
+        Span<bool> joinsNext = stackalloc bool[Capacity];
+        for (var pair = 0; pair < PairsJoinedAtOnce; pair++)
         {
-            // The neighbours count too, or a wide point would swallow each narrow one that came beside it.
-            var before = points[Math.Max(i - 1, 0)].Time;
-            var after = points[Math.Min(i + 2, Capacity - 1)].Time;
-            var gap = points[i + 1].Time - points[i].Time + (0.25 * (after - before));
-            var root = MathF.Sqrt((float)(Newest - points[i + 1].Time + youngest));
-            costs[i] = (float)gap / (root * MathF.Sqrt(root));
-        }
+            var cheapest = IndexOfMin(costs);
+            joinsNext[cheapest] = true;
 
-        // The first point tells where the unit began.
-        costs[0] *= 2;
-        Span<bool> joined = stackalloc bool[Capacity];
-        for (var pair = 0; pair < JoinedAtOnce; pair++)
-        {
-            var cheapest = IndexOfLeast(costs);
-            joined[cheapest] = true;
-            costs[Math.Max(cheapest - 1, 0)] = costs[cheapest] = costs[cheapest + 1] = float.MaxValue;
+            // A point joins only one pair.
+            costs[Math.Max(cheapest - 1, 0)] = float.MaxValue;
+            costs[cheapest] = float.MaxValue;
+            costs[cheapest + 1] = float.MaxValue;
         }
 
         var kept = 0;
-        for (var i = 0; i < Capacity; i++)
+        var next = 0;
+        while (next < Capacity)
         {
-            points[kept++] = joined[i] ? points[i].Join(points[++i]) : points[i];
+            if (joinsNext[next])
+            {
+                points[kept] = points[next].Join(points[next + 1]);
+                next += 2;
+            }
+            else
+            {
+                points[kept] = points[next];
+                next++;
+            }
+
+            kept++;
         }
 
         CollectionsMarshal.SetCount(Points, kept);
     }
 
-    private static int IndexOfLeast(ReadOnlySpan<float> costs)
+    /// <summary>
+    /// The cost of joining a point with the next is their gap over their age to the power 3/4. That spaces the points
+    /// about evenly in the fourth root of their age.
+    /// </summary>
+    private void WriteJoinCosts(ReadOnlySpan<SeriesBin> points, Span<float> costs)
+    {
+        var minAge = Math.Max(Newest - points[^YoungestPoints].Time, MinSeconds);
+        for (var i = 0; i < Capacity - 1; i++)
+        {
+            // The neighbours count too, or a wide point would swallow each narrow one that came beside it.
+            var before = points[Math.Max(i - 1, 0)].Time;
+            var after = points[Math.Min(i + 2, Capacity - 1)].Time;
+            var gap = points[i + 1].Time - points[i].Time + (NeighbourGapWeight * (after - before));
+            var rootOfAge = MathF.Sqrt((float)(Newest - points[i + 1].Time + minAge));
+            costs[i] = (float)gap / (rootOfAge * MathF.Sqrt(rootOfAge));
+        }
+
+        costs[0] *= FirstPairCostFactor;
+        costs[^1] = float.MaxValue;
+    }
+
+    private static int IndexOfMin(ReadOnlySpan<float> costs)
     {
         var vectors = MemoryMarshal.Cast<float, Vector128<float>>(costs);
         var least = vectors[0];
@@ -239,6 +308,7 @@ internal class BinnedSeries
         return MemoryMarshal.Cast<float, int>(costs).IndexOf(BitConverter.SingleToInt32Bits(cost));
     }
 
+    /// <summary>The spike filter and the open bin of one stream of samples, live or late.</summary>
     private struct Inlet
     {
         public SpikeFilter Filter;

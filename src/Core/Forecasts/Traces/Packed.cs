@@ -6,7 +6,8 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Core.Forecasts.Traces;
 
-/// <summary>Stores a struct in a snapshot as base64. A change to its fields needs a new <see cref="UnitHistory.Version"/>.</summary>
+/// <summary>Stores a struct's bytes in a snapshot, as base64.</summary>
+/// <remarks>A change to the struct's fields needs a new <see cref="UnitHistory.Version"/>.</remarks>
 internal sealed class Packed<T> : JsonConverter<T>
     where T : unmanaged
 {
@@ -18,22 +19,27 @@ internal sealed class Packed<T> : JsonConverter<T>
         writer.WriteBase64StringValue(MemoryMarshal.AsBytes(new ReadOnlySpan<T>(in value)));
 }
 
-/// <summary>As <see cref="Packed{T}"/>, for a list.</summary>
+/// <summary>Stores a list of structs as <see cref="Packed{T}"/> stores one.</summary>
 internal sealed class PackedList<T> : JsonConverter<List<T>>
     where T : unmanaged
 {
-    private const int MaxOnStack = 4096;
+    /// <summary>This holds a full <see cref="BinnedSeries"/>.</summary>
+    private const int MaxStackBytes = 4096;
 
     // A fleet's lists are most of a snapshot, so they are decoded with no array in between.
     public override List<T> Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
     {
-        Span<byte> bytes = stackalloc byte[MaxOnStack];
-        var whole =
-            reader is { TokenType: JsonTokenType.String, HasValueSequence: false }
-            && Base64.DecodeFromUtf8(reader.ValueSpan, bytes, out _, out var count) == OperationStatus.Done
-                ? bytes[..count]
-                : reader.GetBytesFromBase64();
-        return [.. MemoryMarshal.Cast<byte, T>(whole)];
+        Span<byte> buffer = stackalloc byte[MaxStackBytes];
+        if (reader is { TokenType: JsonTokenType.String, HasValueSequence: false })
+        {
+            var status = Base64.DecodeFromUtf8(reader.ValueSpan, buffer, out _, out var length);
+            if (status == OperationStatus.Done)
+            {
+                return [.. MemoryMarshal.Cast<byte, T>(buffer[..length])];
+            }
+        }
+
+        return [.. MemoryMarshal.Cast<byte, T>(reader.GetBytesFromBase64().AsSpan())];
     }
 
     public override void Write(Utf8JsonWriter writer, List<T> value, JsonSerializerOptions options) =>

@@ -2,10 +2,12 @@ using System.Runtime.CompilerServices;
 
 namespace Sparewatch.Core.Forecasts.Traces;
 
-/// <summary>The summary of some neighbouring samples.</summary>
+/// <summary>One point of a series: the summary of some neighbouring samples.</summary>
 /// <param name="Time">Their mean time, in seconds since the channel's first sample.</param>
 /// <param name="Spread">Their standard deviation.</param>
-/// <param name="Cos">With <paramref name="Sin"/>, their mean place in the declared period: zero when they cover it evenly.</param>
+/// <param name="Cos">
+/// With <paramref name="Sin"/>, their mean phase in the declared period. Both are zero when they cover it evenly.
+/// </param>
 internal readonly record struct SeriesBin(
     double Time,
     double Value,
@@ -15,6 +17,7 @@ internal readonly record struct SeriesBin(
     float Sin = 0
 )
 {
+    /// <summary>The summary of the samples of both bins.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public SeriesBin Join(in SeriesBin other)
     {
@@ -25,7 +28,7 @@ internal readonly record struct SeriesBin(
             ((1 - share) * Spread * Spread)
             + (share * other.Spread * other.Spread)
             + (share * (1 - share) * step * step);
-        return new(
+        return new SeriesBin(
             Time + (share * (other.Time - Time)),
             Value + (share * step),
             count,

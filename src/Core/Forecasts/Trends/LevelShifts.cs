@@ -2,73 +2,101 @@ using Sparewatch.Core.Forecasts.Traces;
 
 namespace Sparewatch.Core.Forecasts.Trends;
 
-/// <summary>Takes out of a window what moves a channel without being its trend: stray points and a lone step.</summary>
+/// <summary>Removes stray points and a lone step from a window, since they are not part of its trend.</summary>
+/// <remarks>
+/// A jump is the part of a move between two points that the local median rate does not explain. A point with a large
+/// jump to it and back from it is a stray. One large jump that dwarfs all others is a step. All thresholds are tuned.
+/// </remarks>
 internal static class LevelShifts
 {
-    private const double Deviations = 6;
-    private const double MinShare = 0.05;
+    /// <summary>Fewer points cannot show what a usual jump is.</summary>
+    private const int MinPoints = 7;
 
+    /// <summary>The local rate is the median of this many rates between neighbours.</summary>
+    private const int LocalRates = 5;
+
+    // A jump is large if it exceeds both this many usual jumps and this share of the range.
+    private const double LargeJumpDeviations = 6;
+    private const double LargeJumpRangeShare = 0.05;
+
+    /// <summary>The jumps to and from a stray point cancel to within this share.</summary>
+    private const double MaxStrayNetShare = 0.3;
+
+    /// <summary>A jump beside the largest belongs to the same step if it is over this share of it.</summary>
+    private const double MinSplitStepShare = 0.1;
+
+    /// <summary>A lone step is over this many times as large as any other jump.</summary>
+    private const double LoneStepFactor = 3;
+
+    /// <summary>An excursion has ended when the latest points have fallen back by this share of the rise.</summary>
+    private const double EndedExcursionShare = 0.7;
+
+    /// <summary>A step fits far better than a line if it leaves under this share of its squared errors.</summary>
+    private const double MaxStepErrorShare = 0.1;
+
+    /// <summary>Cleans the points in place, and returns those that are left.</summary>
     /// <param name="range">The distance from nominal to the limit. A jump that is small beside it does no harm.</param>
     public static Span<SeriesBin> Remove(Span<SeriesBin> points, double range)
     {
-        if (points.Length < 7)
+        if (points.Length < MinPoints)
         {
             return points;
         }
 
         Span<double> jumps = stackalloc double[points.Length - 1];
-        var least = Math.Max(Deviations * Measure(points, jumps), MinShare * range);
+        var usualJump = MeasureJumps(points, jumps);
+        var largeJump = Math.Max(LargeJumpDeviations * usualJump, LargeJumpRangeShare * range);
         var kept = 0;
         for (var i = 0; i < points.Length; i++)
         {
-            // A jump at either end has nothing beyond it to show that it lasted.
-            var stray =
-                i == 0 ? Math.Abs(jumps[0]) > 2 * least && Math.Abs(jumps[1]) < least / 2
-                : i == jumps.Length ? Math.Abs(jumps[^1]) > least && Math.Abs(jumps[^2]) < least / 2
-                : Math.Abs(jumps[i - 1]) > least && Math.Abs(jumps[i - 1] + jumps[i]) < 0.3 * Math.Abs(jumps[i]);
             points[kept] = points[i];
-            kept += stray ? 0 : 1;
+            if (!IsStray(i, jumps, largeJump))
+            {
+                kept++;
+            }
         }
 
         if (kept < points.Length)
         {
             points = points[..kept];
             jumps = jumps[..(kept - 1)];
-            Measure(points, jumps);
+            MeasureJumps(points, jumps);
         }
 
-        SpliceStep(points, jumps, least);
+        RemoveLoneStep(points, jumps, largeJump);
         return points;
     }
 
-    /// <summary>Whether a departure is an excursion that is over, or is far better told as one step between two levels.</summary>
-    public static bool Explain(ReadOnlySpan<SeriesBin> points, ChangePointFit departure)
+    /// <summary>Whether the latest points have come most of the way back from the fitted rise.</summary>
+    public static bool IsEndedExcursion(ReadOnlySpan<SeriesBin> points, ChangePointFit line)
     {
-        if ((departure.Level - ((points[^1].Value + points[^2].Value) / 2)) / departure.Rise > 0.7)
-        {
-            return true;
-        }
+        var latest = (points[^1].Value + points[^2].Value) / 2;
+        return (line.Level - latest) / line.Rise > EndedExcursionShare;
+    }
 
-        double sum = 0,
-            squares = 0,
-            misses = 0;
+    /// <summary>Whether one step between two constant levels fits the points far better than the line does.</summary>
+    public static bool IsStep(ReadOnlySpan<SeriesBin> points, ChangePointFit line)
+    {
+        var sum = 0.0;
+        var squares = 0.0;
+        var lineErrors = 0.0;
         foreach (var point in points)
         {
-            var value = point.Value - departure.Level;
-            var miss = value + (departure.Rise * Math.Min(1, (points[^1].Time - point.Time) / departure.Duration));
-            sum = sum + value;
-            squares = squares + (value * value);
-            misses = misses + (miss * miss);
+            var value = point.Value - line.Level;
+            var error = value + (line.Rise * Math.Min(1, (points[^1].Time - point.Time) / line.Duration));
+            sum += value;
+            squares += value * value;
+            lineErrors += error * error;
         }
 
-        double before = 0;
-        for (var count = 1; count < points.Length; count++)
+        var sumBefore = 0.0;
+        for (var countBefore = 1; countBefore < points.Length; countBefore++)
         {
-            before += points[count - 1].Value - departure.Level;
-            if (
-                squares - (before * before / count) - ((sum - before) * (sum - before) / (points.Length - count))
-                < 0.1 * misses
-            )
+            sumBefore += points[countBefore - 1].Value - line.Level;
+            var sumAfter = sum - sumBefore;
+            var countAfter = points.Length - countBefore;
+            var stepErrors = squares - (sumBefore * sumBefore / countBefore) - (sumAfter * sumAfter / countAfter);
+            if (stepErrors < MaxStepErrorShare * lineErrors)
             {
                 return true;
             }
@@ -77,46 +105,82 @@ internal static class LevelShifts
         return false;
     }
 
-    /// <summary>Moves what came before a lone step to the level after it. Repeated jumps are the way that the unit wears, and stay.</summary>
-    private static void SpliceStep(Span<SeriesBin> points, ReadOnlySpan<double> jumps, double least)
+    private static bool IsStray(int point, ReadOnlySpan<double> jumps, double largeJump)
     {
-        var at = 0;
-        for (var i = 1; i < jumps.Length; i++)
+        // A lone jump at either end has nothing beyond it to show that it lasted.
+        if (point == 0)
         {
-            at = Math.Abs(jumps[i]) > Math.Abs(jumps[at]) ? i : at;
+            return Math.Abs(jumps[0]) > 2 * largeJump && Math.Abs(jumps[1]) < largeJump / 2;
         }
 
-        // A step inside a point shows as two jumps in a row.
-        var from = at;
-        var to = at;
-        var before = at > 0 ? jumps[at - 1] / jumps[at] : 0;
-        var after = at < jumps.Length - 1 ? jumps[at + 1] / jumps[at] : 0;
-        if (Math.Max(before, after) > 0.1)
+        if (point == jumps.Length)
         {
-            (from, to) = before > after ? (at - 1, at) : (at, at + 1);
+            return Math.Abs(jumps[^1]) > largeJump && Math.Abs(jumps[^2]) < largeJump / 2;
         }
 
-        double step = 0,
-            others = 0;
+        var jumpIn = jumps[point - 1];
+        var jumpOut = jumps[point];
+        return Math.Abs(jumpIn) > largeJump && Math.Abs(jumpIn + jumpOut) < MaxStrayNetShare * Math.Abs(jumpOut);
+    }
+
+    /// <summary>Moves the points before a lone step to the level after it. Repeated jumps are wear, and stay.</summary>
+    private static void RemoveLoneStep(Span<SeriesBin> points, ReadOnlySpan<double> jumps, double largeJump)
+    {
+        var (first, last) = FindLargestStep(jumps);
+        var step = 0.0;
+        var largestOther = 0.0;
         for (var i = 0; i < jumps.Length; i++)
         {
-            (step, others) =
-                i >= from && i <= to ? (step + jumps[i], others) : (step, Math.Max(others, Math.Abs(jumps[i])));
+            if (i >= first && i <= last)
+            {
+                step += jumps[i];
+            }
+            else
+            {
+                largestOther = Math.Max(largestOther, Math.Abs(jumps[i]));
+            }
         }
 
-        if (Math.Abs(step) > least && Math.Abs(step) > 3 * others)
+        if (Math.Abs(step) > largeJump && Math.Abs(step) > LoneStepFactor * largestOther)
         {
-            double shift = 0;
-            for (var i = to; i >= 0; i--)
+            var shift = 0.0;
+            for (var i = last; i >= 0; i--)
             {
-                shift += i >= from ? jumps[i] : 0;
+                if (i >= first)
+                {
+                    shift += jumps[i];
+                }
+
                 points[i] = points[i] with { Value = points[i].Value + shift };
             }
         }
     }
 
-    /// <summary>Writes how far each move differs from what the pace around it would give, and returns their robust deviation.</summary>
-    private static double Measure(ReadOnlySpan<SeriesBin> points, Span<double> jumps)
+    /// <summary>The jumps that make up the largest step. A step inside a point shows as two jumps in a row.</summary>
+    private static (int First, int Last) FindLargestStep(ReadOnlySpan<double> jumps)
+    {
+        var largest = 0;
+        for (var i = 1; i < jumps.Length; i++)
+        {
+            if (Math.Abs(jumps[i]) > Math.Abs(jumps[largest]))
+            {
+                largest = i;
+            }
+        }
+
+        var shareBefore = largest > 0 ? jumps[largest - 1] / jumps[largest] : 0;
+        var shareAfter = largest < jumps.Length - 1 ? jumps[largest + 1] / jumps[largest] : 0;
+        if (Math.Max(shareBefore, shareAfter) > MinSplitStepShare)
+        {
+            return shareBefore > shareAfter ? (largest - 1, largest) : (largest, largest + 1);
+        }
+
+        return (largest, largest);
+    }
+
+    /// <summary>Writes the jump from each point to the next.</summary>
+    /// <returns>The usual size of a jump: two thirds are smaller, as they are than a normal deviation.</returns>
+    private static double MeasureJumps(ReadOnlySpan<SeriesBin> points, Span<double> jumps)
     {
         Span<double> rates = stackalloc double[jumps.Length];
         Span<double> sizes = stackalloc double[jumps.Length];
@@ -125,19 +189,20 @@ internal static class LevelShifts
             rates[i] = (points[i + 1].Value - points[i].Value) / (points[i + 1].Time - points[i].Time);
         }
 
-        Span<double> near = stackalloc double[Math.Min(5, rates.Length)];
+        Span<double> nearby = stackalloc double[Math.Min(LocalRates, rates.Length)];
         for (var i = 0; i < rates.Length; i++)
         {
-            var first = Math.Clamp(i - 2, 0, rates.Length - near.Length);
-            rates.Slice(first, near.Length).CopyTo(near);
-            near.Sort();
-            var pace = near[near.Length / 2];
-            var wait = points[i + 1].Time - points[i].Time;
+            var first = Math.Clamp(i - (LocalRates / 2), 0, rates.Length - nearby.Length);
+            rates.Slice(first, nearby.Length).CopyTo(nearby);
+            nearby.Sort();
+            var localRate = nearby[nearby.Length / 2];
+            var excessRate = rates[i] - localRate;
+            var gap = points[i + 1].Time - points[i].Time;
 
-            // The pace of a few close points says little about a long gap between them.
-            var known = 2 * wait < points[first + near.Length].Time - points[first].Time;
-            jumps[i] = known && Math.Abs(rates[i] - pace) > Math.Abs(pace) ? (rates[i] - pace) * wait : 0;
-            sizes[i] = Math.Abs(rates[i] - pace) * wait;
+            // The rate of a few close points says little about a long gap between them.
+            var isRateKnown = 2 * gap < points[first + nearby.Length].Time - points[first].Time;
+            jumps[i] = isRateKnown && Math.Abs(excessRate) > Math.Abs(localRate) ? excessRate * gap : 0;
+            sizes[i] = Math.Abs(excessRate) * gap;
         }
 
         sizes.Sort();

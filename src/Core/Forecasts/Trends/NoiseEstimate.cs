@@ -3,12 +3,15 @@ using Sparewatch.Core.Forecasts.Traces;
 namespace Sparewatch.Core.Forecasts.Trends;
 
 /// <summary>How much a channel varies about its straight line, as standard deviations.</summary>
-/// <param name="Samples">Of single samples.</param>
-/// <param name="Points">Of the points' means, which leaves out what is quick.</param>
+/// <param name="Samples">The deviation of single samples.</param>
+/// <param name="Points">The deviation of the points' means, which leaves out quick changes.</param>
 /// <param name="Mean">The mean of all the samples.</param>
 internal readonly record struct NoiseEstimate(double Samples, double Points, double Mean)
 {
-    /// <summary>Null with too few points before that time.</summary>
+    /// <summary>A line fits any two points, which then show no noise.</summary>
+    private const int MinPoints = 3;
+
+    /// <summary>The noise of the points before a time; null if they are too few.</summary>
     public static NoiseEstimate? Before(ReadOnlySpan<SeriesBin> points, double time)
     {
         var count = 0;
@@ -17,7 +20,7 @@ internal readonly record struct NoiseEstimate(double Samples, double Points, dou
             count++;
         }
 
-        return count < 3 ? null : Of(points[..count]);
+        return count < MinPoints ? null : Of(points[..count]);
     }
 
     public static NoiseEstimate Of(ReadOnlySpan<SeriesBin> points)
@@ -27,13 +30,14 @@ internal readonly record struct NoiseEstimate(double Samples, double Points, dou
             return default;
         }
 
-        double n = 0,
-            t = 0,
-            v = 0,
-            tt = 0,
-            tv = 0,
-            vv = 0,
-            within = 0;
+        // These are the sums for a least-squares line of value v on time t, over n samples.
+        var n = 0.0;
+        var t = 0.0;
+        var v = 0.0;
+        var tt = 0.0;
+        var tv = 0.0;
+        var vv = 0.0;
+        var withinPoints = 0.0;
         foreach (ref readonly var point in points)
         {
             var count = (double)point.Count;
@@ -45,13 +49,17 @@ internal readonly record struct NoiseEstimate(double Samples, double Points, dou
             tt += count * time * time;
             tv += count * time * value;
             vv += count * value * value;
-            within += count * point.Spread * point.Spread;
+            withinPoints += count * point.Spread * point.Spread;
         }
 
-        tt = tt - (t * t / n);
-        tv = tv - (t * v / n);
-        vv = vv - (v * v / n);
-        var between = Math.Max(0, tt > 0 ? vv - (tv * tv / tt) : vv);
-        return new(Math.Sqrt((between + within) / n), Math.Sqrt(between / n), points[0].Value + (v / n));
+        tt -= t * t / n;
+        tv -= t * v / n;
+        vv -= v * v / n;
+        var betweenPoints = Math.Max(0, tt > 0 ? vv - (tv * tv / tt) : vv);
+        return new NoiseEstimate(
+            Samples: Math.Sqrt((betweenPoints + withinPoints) / n),
+            Points: Math.Sqrt(betweenPoints / n),
+            Mean: points[0].Value + (v / n)
+        );
     }
 }

@@ -2,123 +2,190 @@ using Sparewatch.Core.Forecasts.Traces;
 
 namespace Sparewatch.Core.Forecasts.Trends;
 
-/// <summary>Looks for a credible trend towards a limit: in the whole history first, then in ever shorter windows.</summary>
+/// <summary>Looks for a credible trend towards a limit.</summary>
+/// <remarks>
+/// It tries the whole history first, and then ever shorter windows. A cheap <see cref="ChangePointFit"/> screens each.
+/// A window that passes is cleaned of <see cref="LevelShifts"/> and fitted as a <see cref="Trend"/>, which must have
+/// enough evidence. All thresholds are tuned; see docs/methods/forecasts.md.
+/// </remarks>
 internal static class TrendSearch
 {
+    /// <summary>The fewest points in which the whole history can show a trend.</summary>
     public const int MinPoints = 4;
 
-    private const double Zoom = 4;
+    private const int MinPointsInShorterWindow = 6;
 
-    /// <summary>How much faster than the long trend a recent one must be to take its place.</summary>
-    private const double Quickening = 3;
+    /// <summary>Each window is this many times shorter than the one before.</summary>
+    private const double ZoomFactor = 4;
 
-    /// <summary>The extra evidence asked of a shorter window, since one of many will look like a trend by chance.</summary>
-    private const double PickedWindowPenalty = 3;
+    /// <summary>This ends the search when the latest points all have nearly the same time.</summary>
+    private const double MinWindowShare = 1e-9;
 
-    /// <param name="doubtful">Whether the channel seems to be heading for a limit, but there is too little data to tell.</param>
-    public static Trend? Find(ReadOnlySpan<SeriesBin> trace, WearScale gauge, out bool doubtful)
+    /// <summary>A window that is cut to suit a recent onset is this many times as long as the trend.</summary>
+    private const double WindowToTrendLength = 3;
+
+    /// <summary>A recent trend takes the place of a longer one if it is this many times as fast.</summary>
+    private const double MinSpeedUpFactor = 3;
+
+    // With fewer points than this, a move of this share of the range can be neither confirmed nor ruled out.
+    private const int MinConclusivePoints = 8;
+    private const double SuspectRangeShare = 0.1;
+
+    // The screen asks for a minimum of progress and a minimum t statistic, which rises below the reference progress.
+    private const double MinProgress = 0.005;
+    private const double MinTStatistic = 2.5;
+    private const double ScreenReferenceProgress = 0.3;
+
+    // The log Bayes factor needed at the reference progress, and how it rises as the logarithm of the progress falls.
+    private const double BaseEvidence = -1;
+    private const double EvidenceReferenceProgress = 0.5;
+    private const double EvidencePerLogProgress = 1.3;
+
+    /// <summary>A shorter window needs more evidence, since one of many will look like a trend by chance.</summary>
+    private const double ShorterWindowEvidence = 3;
+
+    // A move is brief if it is shorter than both the lead time and the history, each divided by its number here.
+    private const double BriefMovesPerLeadTime = 2;
+    private const double BriefMovesPerHistory = 5;
+
+    // A brief move must stand out from the noise of single samples, and a long one from that of the points' means.
+    private const double BriefMoveDeviations = 4;
+    private const double LongMoveDeviations = 3;
+
+    /// <summary>A long move beyond this wear counts as unusual, however much the channel varied before.</summary>
+    private const double AlwaysUnusualWear = 0.6;
+
+    /// <param name="isInconclusive">Whether there may be a trend, but there is too little data to tell.</param>
+    public static Trend? Find(ReadOnlySpan<SeriesBin> series, WearScale scale, out bool isInconclusive)
     {
-        Span<SeriesBin> room = stackalloc SeriesBin[trace.Length];
-        var span = trace[^1].Time - trace[0].Time;
-        Trend? found = null;
-        doubtful = false;
-        var shortest = trace.Length < 6 ? span : Math.Max(trace[^1].Time - trace[^6].Time, 1e-9 * span);
-        for (var length = span; length >= shortest && length > 0; length /= Zoom)
+        Span<SeriesBin> buffer = stackalloc SeriesBin[series.Length];
+        var span = series[^1].Time - series[0].Time;
+        var minLength = span;
+        if (series.Length >= MinPointsInShorterWindow)
         {
-            var whole = length == span;
-            var points = Window.Of(trace, length, gauge.Period, room);
-            if (whole && (points.Length < 8 || span < 4 * gauge.Period))
+            minLength = Math.Max(series[^1].Time - series[^MinPointsInShorterWindow].Time, MinWindowShare * span);
+        }
+
+        Trend? found = null;
+        isInconclusive = false;
+        for (var length = span; length >= minLength && length > 0; length /= ZoomFactor)
+        {
+            var isWhole = length == span;
+            var points = Window.Of(series, length, scale.Period, buffer);
+            if (isWhole)
             {
-                var move = points[^1].Value - points[0].Value;
-                doubtful = Math.Abs(move) > 0.1 * gauge.Range && IsWorsening(points[^1].Value, Math.Sign(move), gauge);
+                isInconclusive = IsInconclusive(points, span, scale);
             }
 
-            if (points.Length < (whole ? MinPoints : 6))
+            var minPoints = isWhole ? MinPoints : MinPointsInShorterWindow;
+            if (points.Length < minPoints)
             {
                 continue;
             }
 
-            var departure = ChangePointFit.Of(points);
-            var quicker =
-                found is null
-                || Math.Abs(departure.Rise / gauge.Reach(departure.Side))
-                    > Quickening * found.Rate * departure.Duration;
-            if (quicker && IsWorthFitting(departure, gauge) && IsUnusual(departure, trace, gauge))
+            var line = ChangePointFit.Of(points);
+            var mayReplace = found is null || IsMuchFaster(line, found, scale);
+            if (!mayReplace || !IsWorthFitting(line, scale) || !IsUnusual(line, series, scale))
             {
-                // A recent onset is seen better from closer by.
-                points =
-                    departure.Duration * Zoom < length
-                        ? Window.Of(trace, 3 * departure.Duration, gauge.Period, room)
-                        : points;
-                found = Fit(
-                    LevelShifts.Remove(points, gauge.Range),
-                    gauge,
-                    departure.Side,
-                    whole ? 0 : PickedWindowPenalty
-                ) ?? found;
+                continue;
             }
+
+            // A shorter window resolves a recent onset better.
+            if (line.Duration * ZoomFactor < length)
+            {
+                points = Window.Of(series, WindowToTrendLength * line.Duration, scale.Period, buffer);
+            }
+
+            var extraEvidence = isWhole ? 0 : ShorterWindowEvidence;
+            found = Fit(LevelShifts.Remove(points, scale.Range), scale, line.Side, extraEvidence) ?? found;
         }
 
         return found;
     }
 
-    /// <summary>The share of the way from where a trend began to a target that it has come.</summary>
+    /// <summary>The share that a trend has covered of the way from where it began to a target wear.</summary>
     public static double Progress(double rise, double level, double target = 1) =>
         rise <= 0 ? 0 : rise / (rise + Math.Max(0, target - level));
 
-    private static Trend? Fit(ReadOnlySpan<SeriesBin> points, WearScale gauge, int side, double penalty)
+    private static Trend? Fit(ReadOnlySpan<SeriesBin> points, WearScale scale, int side, double extraEvidence)
     {
-        var cleaned = points.Length < MinPoints ? default : ChangePointFit.Of(points);
-        if (cleaned.Side != side || !IsWorthFitting(cleaned, gauge) || LevelShifts.Explain(points, cleaned))
+        if (points.Length < MinPoints)
         {
             return null;
         }
 
-        // The further a trend must be stretched to reach the limit, the more evidence it needs.
-        var trend = new Trend(points, gauge, side);
+        // The points have been cleaned, so they must pass the screen again.
+        var line = ChangePointFit.Of(points);
+        if (line.Side != side || !IsWorthFitting(line, scale))
+        {
+            return null;
+        }
+
+        if (LevelShifts.IsEndedExcursion(points, line) || LevelShifts.IsStep(points, line))
+        {
+            return null;
+        }
+
+        // The further a trend must be extrapolated to reach the limit, the more evidence it needs.
+        var trend = new Trend(points, scale, side);
         var progress = Progress(trend.Rise, trend.Level);
-        return progress > 0 && trend.Evidence > penalty - 1 + (1.3 * Math.Log(0.5 / progress)) ? trend : null;
+        var evidenceToExtrapolate = EvidencePerLogProgress * Math.Log(EvidenceReferenceProgress / progress);
+        return progress > 0 && trend.Evidence > extraEvidence + BaseEvidence + evidenceToExtrapolate ? trend : null;
     }
 
-    /// <summary>Between two limits, the way back to nominal is a recovery and not a start towards the other limit.</summary>
-    private static bool IsWorsening(double level, int side, WearScale gauge) =>
-        gauge.LimitsOn(side) is not null && (gauge.LimitsOn(-side) is null || gauge.Wear(level, side) > 0);
-
-    private static bool IsWorthFitting(ChangePointFit departure, WearScale gauge)
+    private static bool IsInconclusive(ReadOnlySpan<SeriesBin> points, double span, WearScale scale)
     {
-        if (departure.Clarity == 0 || !IsWorsening(departure.Level, departure.Side, gauge))
+        var hasLittleData = points.Length < MinConclusivePoints || span < Window.MinPeriods * scale.Period;
+        var move = points[^1].Value - points[0].Value;
+        return hasLittleData
+            && Math.Abs(move) > SuspectRangeShare * scale.Range
+            && IsWorsening(points[^1].Value, Math.Sign(move), scale);
+    }
+
+    private static bool IsMuchFaster(ChangePointFit line, Trend trend, WearScale scale) =>
+        Math.Abs(line.Rise / scale.Reach(line.Side)) > MinSpeedUpFactor * trend.Rate * line.Duration;
+
+    /// <summary>Between two limits, a move back to nominal is a recovery, not a start towards the other.</summary>
+    private static bool IsWorsening(double level, int side, WearScale scale) =>
+        scale.LimitsOn(side) is not null && (scale.LimitsOn(-side) is null || scale.Wear(level, side) > 0);
+
+    private static bool IsWorthFitting(ChangePointFit line, WearScale scale)
+    {
+        if (line.TStatistic == 0 || !IsWorsening(line.Level, line.Side, scale))
         {
             return false;
         }
 
-        var progress = Progress(
-            departure.Rise / gauge.Reach(departure.Side),
-            gauge.Wear(departure.Level, departure.Side)
-        );
-        return progress > 0.005 && departure.Clarity > 2.5 * Math.Max(1, Math.Sqrt(0.3 / progress));
+        var progress = Progress(line.Rise / scale.Reach(line.Side), scale.Wear(line.Level, line.Side));
+        var required = MinTStatistic * Math.Max(1, Math.Sqrt(ScreenReferenceProgress / progress));
+        return progress > MinProgress && line.TStatistic > required;
     }
 
-    /// <summary>Whether a departure is more than the channel did before it. A brief one must stand out from single samples, too.</summary>
-    private static bool IsUnusual(ChangePointFit departure, ReadOnlySpan<SeriesBin> trace, WearScale gauge)
+    /// <summary>Whether the move is larger than the channel's moves before its onset.</summary>
+    private static bool IsUnusual(ChangePointFit line, ReadOnlySpan<SeriesBin> series, WearScale scale)
     {
-        var wear = gauge.Wear(departure.Level, departure.Side);
-        var span = trace[^1].Time - trace[0].Time;
+        var wear = scale.Wear(line.Level, line.Side);
+        var span = series[^1].Time - series[0].Time;
 
-        // Until a few periods have been seen, only a value that no healthy swing would reach can be told from the swing.
-        if (span < 4 * gauge.Period && wear < gauge.Wear(gauge.LimitsOn(departure.Side)!.Dangerous, departure.Side))
+        // Until a few periods have been seen, only a value that no healthy swing would reach can be told from a swing.
+        var fewPeriods = Window.MinPeriods * scale.Period;
+        if (span < fewPeriods && wear < scale.Wear(scale.LimitsOn(line.Side)!.Dangerous, line.Side))
         {
             return false;
         }
 
-        if (NoiseEstimate.Before(trace, departure.Onset) is not { } usual)
+        if (NoiseEstimate.Before(series, line.Onset) is not { } noise)
         {
             return true;
         }
 
-        var excess = Math.Min(Math.Abs(departure.Rise), departure.Side * (departure.Level - usual.Mean));
-        var brief = departure.Duration < Math.Max(Math.Min(gauge.LeadTime / 2, span / 5), 4 * gauge.Period);
+        var excess = Math.Min(Math.Abs(line.Rise), line.Side * (line.Level - noise.Mean));
+        var briefSeconds = Math.Min(scale.LeadTime / BriefMovesPerLeadTime, span / BriefMovesPerHistory);
+        if (line.Duration < Math.Max(briefSeconds, fewPeriods))
+        {
+            return excess > BriefMoveDeviations * noise.Samples;
+        }
 
-        // However restless its past, a channel that has drifted most of the way to its limit is not excused.
-        return brief ? excess > 4 * usual.Samples : excess > 3 * usual.Points || wear > 0.6;
+        return excess > LongMoveDeviations * noise.Points || wear > AlwaysUnusualWear;
     }
 }

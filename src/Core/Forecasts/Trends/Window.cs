@@ -2,53 +2,82 @@ using Sparewatch.Core.Forecasts.Traces;
 
 namespace Sparewatch.Core.Forecasts.Trends;
 
-/// <summary>The latest stretch of a trace at one resolution, so that a burst of samples counts as one look at the channel.</summary>
+/// <summary>Cuts the latest stretch from a series, and joins its points into cells of one length.</summary>
+/// <remarks>A burst of samples falls into one cell, so it counts as one observation of the channel.</remarks>
 internal static class Window
 {
-    private const double Cells = 39.7;
+    /// <summary>A periodic swing can be told from a trend only after this many periods. The count is tuned.</summary>
+    public const double MinPeriods = 4;
 
-    /// <summary>The points of the last <paramref name="length"/> seconds, joined into cells, with the declared period's swing taken out.</summary>
-    public static Span<SeriesBin> Of(ReadOnlySpan<SeriesBin> trace, double length, double period, Span<SeriesBin> room)
+    /// <summary>This is not a round number, so that regular samples stay off the cells' edges.</summary>
+    private const double CellsPerWindow = 39.7;
+
+    /// <summary>The window is a little longer than asked, so that rounding cannot drop its first point.</summary>
+    private const double LengthSlackFactor = 1.0001;
+
+    /// <summary>A cell is just under a period long, so points one period apart get cells of their own.</summary>
+    private const double MinCellPeriods = 0.9;
+
+    // A point with the mean count has a weight of 1. Half of the most weight takes this share of that count. Tuned.
+    private const double MaxWeight = 1.3;
+    private const double HalfWeightCountShare = 0.3;
+
+    /// <summary>This ridge penalty leaves the values alone where every point covers the period evenly.</summary>
+    private const double SwingRidge = 1e-4;
+
+    /// <summary>A swing of more than this many deviations of the samples is an artefact of too few phases.</summary>
+    private const double MaxSwingDeviations = 2;
+
+    /// <summary>The cells of the last <paramref name="length"/> seconds, with the period's swing taken out.</summary>
+    /// <param name="period">The declared period in seconds, or zero.</param>
+    /// <param name="buffer">Is as long as the series. The cells are written to its end.</param>
+    public static Span<SeriesBin> Of(
+        ReadOnlySpan<SeriesBin> series,
+        double length,
+        double period,
+        Span<SeriesBin> buffer
+    )
     {
-        var from = trace[^1].Time - (length * 1.0001);
-        var periodic = period > 0 && length >= 4 * period;
-        var cell = Math.Max(length / Cells, periodic ? 0.9 * period : 0);
-        var first = room.Length;
-        var edge = double.PositiveInfinity;
-        for (var i = trace.Length - 1; i >= 0 && trace[i].Time >= from; i--)
+        var from = series[^1].Time - (length * LengthSlackFactor);
+        var isPeriodic = period > 0 && length >= MinPeriods * period;
+        var cellSeconds = Math.Max(length / CellsPerWindow, isPeriodic ? MinCellPeriods * period : 0);
+        var first = buffer.Length;
+        var cellStart = double.PositiveInfinity;
+        for (var i = series.Length - 1; i >= 0 && series[i].Time >= from; i--)
         {
-            if (trace[i].Time >= edge)
+            if (series[i].Time >= cellStart)
             {
-                room[first] = room[first].Join(trace[i]);
+                buffer[first] = buffer[first].Join(series[i]);
             }
             else
             {
-                room[--first] = trace[i];
-                edge = trace[i].Time - cell;
+                first--;
+                buffer[first] = series[i];
+                cellStart = series[i].Time - cellSeconds;
             }
         }
 
-        if (periodic)
+        if (isPeriodic)
         {
-            RemoveSwing(room[first..]);
+            RemoveSwing(buffer[first..]);
         }
 
-        return room[first..];
+        return buffer[first..];
     }
 
-    /// <summary>How much each point counts. More samples help, but less and less, since neighbouring samples share their errors.</summary>
+    /// <summary>Writes each point's weight. More samples help less and less, since they share their errors.</summary>
     public static void Weigh(ReadOnlySpan<SeriesBin> points, Span<double> weights)
     {
-        var usual = DefaultCount(points);
+        var meanCount = MeanCount(points);
         for (var i = 0; i < points.Length; i++)
         {
-            weights[i] = 1.3 * points[i].Count / (points[i].Count + (0.3 * usual));
+            weights[i] = MaxWeight * points[i].Count / (points[i].Count + (HalfWeightCountShare * meanCount));
         }
     }
 
-    public static double DefaultCount(ReadOnlySpan<SeriesBin> points)
+    private static double MeanCount(ReadOnlySpan<SeriesBin> points)
     {
-        double count = 0;
+        var count = 0.0;
         foreach (var point in points)
         {
             count += point.Count;
@@ -58,17 +87,17 @@ internal static class Window
     }
 
     /// <summary>
-    /// Passes that catch different parts of an orbit differ by its swing. The swing's sine wave is fitted to how each point
-    /// departs from the line between its neighbours, which no trend affects.
+    /// Passes that catch different parts of an orbit differ by its swing. A sine wave is fitted to how each point
+    /// departs from the line between its neighbours, which no trend affects, and is then subtracted.
     /// </summary>
     private static void RemoveSwing(Span<SeriesBin> points)
     {
-        // The ridge leaves the values alone where every point covers the period evenly.
-        double cc = 1e-4,
-            ss = 1e-4,
-            cs = 0,
-            cv = 0,
-            sv = 0;
+        // These are the normal equations for regressing the value v on the cosine c and the sine s of the phase.
+        var cc = SwingRidge;
+        var ss = SwingRidge;
+        var cs = 0.0;
+        var cv = 0.0;
+        var sv = 0.0;
         for (var i = 1; i < points.Length - 1; i++)
         {
             var before = points[i - 1];
@@ -78,23 +107,23 @@ internal static class Window
             var c = point.Cos - double.Lerp(before.Cos, after.Cos, share);
             var s = point.Sin - double.Lerp(before.Sin, after.Sin, share);
             var v = point.Value - before.Value - (share * (after.Value - before.Value));
-            cc = cc + (c * c);
-            ss = ss + (s * s);
-            cs = cs + (c * s);
-            cv = cv + (c * v);
-            sv = sv + (s * v);
+            cc += c * c;
+            ss += s * s;
+            cs += c * s;
+            cv += c * v;
+            sv += s * v;
         }
 
         var determinant = (cc * ss) - (cs * cs);
         var cos = ((cv * ss) - (sv * cs)) / determinant;
         var sin = ((sv * cc) - (cv * cs)) / determinant;
 
-        // A swing larger than the samples' own scatter is an artefact of too few phases.
-        var scatter = NoiseEstimate.Of(points).Samples;
-        var trust = Math.Min(1, 2 * scatter / (double.Hypot(cos, sin) + double.Epsilon));
+        var noise = NoiseEstimate.Of(points).Samples;
+        var amplitude = double.Hypot(cos, sin);
+        var shrinkage = Math.Min(1, MaxSwingDeviations * noise / (amplitude + double.Epsilon));
         foreach (ref var point in points)
         {
-            point = point with { Value = point.Value - (trust * ((cos * point.Cos) + (sin * point.Sin))) };
+            point = point with { Value = point.Value - (shrinkage * ((cos * point.Cos) + (sin * point.Sin))) };
         }
     }
 }
