@@ -3,8 +3,10 @@ using System.Text.Json.Serialization;
 namespace Sparewatch.Core.Flows;
 
 /// <summary>Failures that belong together. The first is the principal.</summary>
-/// <param name="Blocks">Distinct, in order of first failure.</param>
-/// <param name="Grouped">False for a lone event that belongs to no batch: one of the window method's first, or one too late to be placed.</param>
+/// <param name="Blocks">Each block once, in the order of its first failure.</param>
+/// <param name="Grouped">
+/// False for a lone event that belongs to no batch. It came before the window method's first principal, or too late.
+/// </param>
 internal sealed record Batch(
     [property: JsonPropertyName("start")] DateTime Start,
     [property: JsonPropertyName("end")] DateTime End,

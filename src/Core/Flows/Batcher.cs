@@ -2,18 +2,27 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Flows;
 
-/// <summary>Fedotkin's four methods in one pass over events in time order.</summary>
+/// <summary>Groups events into batches by one of Fedotkin's four methods, in one pass and in time order.</summary>
 /// <remarks>
-/// The merging methods are defined by joining the first pair that qualifies, again and again. A join only makes a batch larger,
-/// which never qualifies the pair before it, so it is enough to hold one batch back.
+/// The merging methods are defined by joining the first pair that qualifies, again and again. A join only makes a batch
+/// larger, which never qualifies the pair before it, so it is enough to hold one batch back.
 /// </remarks>
 internal sealed class Batcher(BatchRule rule, FlowState state)
 {
-    /// <summary>The event time, in ticks, at which silence decides something; null when nothing is open.</summary>
-    public long? Due =>
-        state.Current is { } current
-            ? (rule.Method == BatchMethod.Window ? current.Start : current.End).Ticks + rule.H0.Ticks
-            : state.Held?.End.Ticks + rule.Reach.Ticks;
+    /// <summary>The event time, in ticks, at which a batch ends if no event comes; null when none is open.</summary>
+    public long? Due
+    {
+        get
+        {
+            if (state.Current is not { } current)
+            {
+                return state.Held?.End.Ticks + rule.Reach.Ticks;
+            }
+
+            var countedFrom = rule.Method == BatchMethod.Window ? current.Start : current.End;
+            return countedFrom.Ticks + rule.H0.Ticks;
+        }
+    }
 
     /// <summary>Groups a whole flow, which must be in time order.</summary>
     public static List<Batch> Group(BatchRule rule, IEnumerable<FlowEvent> failures)
@@ -35,7 +44,7 @@ internal sealed class Batcher(BatchRule rule, FlowState state)
 
     public void Place(FlowEvent failure, List<Batch> closed)
     {
-        PassSilence(failure.Time.Ticks, closed);
+        AdvanceTo(failure.Time.Ticks, closed);
         if (PrecedesFirstPrincipal(failure.Time))
         {
             closed.Add(Batch.Ungrouped(failure));
@@ -51,16 +60,17 @@ internal sealed class Batcher(BatchRule rule, FlowState state)
             }
         }
 
-        state.Last = state.SettledUntil = failure.Time;
+        state.Last = failure.Time;
+        state.SettledUntil = failure.Time;
     }
 
-    /// <summary>Decides what follows from there being no further event before this time.</summary>
-    public void PassSilence(long untilTicks, List<Batch> closed)
+    /// <summary>Ends the batches that are due, given that no further event comes before this time.</summary>
+    public void AdvanceTo(long untilTicks, List<Batch> closed)
     {
         while (Due is { } due && due <= untilTicks)
         {
             state.SettledUntil = new DateTime(Math.Min(due, DateTime.MaxValue.Ticks), DateTimeKind.Utc);
-            Decide(closed);
+            EndBatch(closed);
         }
     }
 
@@ -68,11 +78,12 @@ internal sealed class Batcher(BatchRule rule, FlowState state)
     {
         while (Due is not null)
         {
-            Decide(closed);
+            EndBatch(closed);
         }
     }
 
-    private void Decide(List<Batch> closed)
+    /// <summary>Ends the current batch and holds it back if it may grow. With none, closes the held batch.</summary>
+    private void EndBatch(List<Batch> closed)
     {
         if (state.Current is not { } current)
         {
@@ -81,20 +92,29 @@ internal sealed class Batcher(BatchRule rule, FlowState state)
         }
 
         // A held batch that could not take this one was closed as soon as that was clear.
-        state.Held?.Join(current);
-        state.Held ??= current;
+        if (state.Held is null)
+        {
+            state.Held = current;
+        }
+        else
+        {
+            state.Held.Join(current);
+        }
+
         state.Current = null;
-        var mayGrow =
-            state.Held.Size <= rule.D
-            && (
-                rule.Method == BatchMethod.Merge
-                || (rule.Method == BatchMethod.MergeEqual && state.Held.Size == state.PreviousSize)
-            );
-        if (!mayGrow)
+        if (!MayGrow(state.Held))
         {
             CloseHeld(closed);
         }
     }
+
+    private bool MayGrow(GrowingBatch batch) =>
+        rule.Method switch
+        {
+            BatchMethod.Merge => batch.Size <= rule.D,
+            BatchMethod.MergeEqual => batch.Size <= rule.D && batch.Size == state.PreviousSize,
+            _ => false,
+        };
 
     // The gap is known to be within reach, or silence would have closed the held batch.
     private bool MayJoin(GrowingBatch held, GrowingBatch next) =>

@@ -2,7 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Core.Flows;
 
-/// <summary>All that one asset's flow remembers. Its size is bounded, however many events come.</summary>
+/// <summary>The stored state of one asset's flow. Its size is bounded, however many events come.</summary>
 internal sealed class FlowState
 {
     /// <summary>Events in time order that an earlier one may still overtake.</summary>
@@ -13,7 +13,7 @@ internal sealed class FlowState
     [JsonPropertyName("delay")]
     public TimeSpan Delay { get; set; }
 
-    /// <summary>The events since the last cut at h0.</summary>
+    /// <summary>The batch that is taking events, as the rule's h0 alone would cut it.</summary>
     [JsonPropertyName("current")]
     public GrowingBatch? Current { get; set; }
 

@@ -27,14 +27,17 @@ internal sealed class GrowingBatch
     {
         End = failure.Time;
         Size = int.CreateSaturating(Size + 1L);
-        Name(failure.Block);
+        AddBlock(failure.Block);
     }
 
     public void Join(GrowingBatch next)
     {
         End = next.End;
-        Size = Size + next.Size;
-        next.Blocks.ForEach(Name);
+        Size += next.Size;
+        foreach (var block in next.Blocks)
+        {
+            AddBlock(block);
+        }
     }
 
     public GrowingBatch Copy() =>
@@ -49,7 +52,7 @@ internal sealed class GrowingBatch
 
     public Batch Close() => new(Start, End, Size, Principal, Blocks);
 
-    private void Name(string? block)
+    private void AddBlock(string? block)
     {
         if (block is not null && Blocks.Count < MaxBlocks && !Blocks.Contains(block))
         {

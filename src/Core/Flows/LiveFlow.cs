@@ -4,9 +4,9 @@ namespace Sparewatch.Core.Flows;
 
 /// <summary>Groups one asset's failures as they arrive: late, out of order, or hours old in a burst.</summary>
 /// <remarks>
-/// The flow keeps its own clock, which runs behind the arrival clock by the age of the newest event plus the reorder window.
-/// Events wait until that clock passes them. So a recorder dump is grouped by its own times, and its last batch closes
-/// as soon after the dump as it would have after a fresh event.
+/// The flow keeps its own clock. It runs behind the arrival clock by the age of the newest event plus the reorder
+/// window, and events wait until it passes them. So a recorder dump is grouped by its own times, and its last batch
+/// closes as soon after the dump as it would have after a fresh event.
 /// </remarks>
 internal sealed class LiveFlow(BatchRule rule, FlowState state)
 {
@@ -16,14 +16,16 @@ internal sealed class LiveFlow(BatchRule rule, FlowState state)
     private readonly Batcher _batcher = new(rule, state);
     private Batch? _open;
 
+    /// <summary>When <see cref="AdvanceTo"/> next has work, by the arrival clock.</summary>
     public DateTime NextDue
     {
         get
         {
-            var due =
-                state.Waiting.Count > 0
-                    ? Math.Min(state.Waiting[0].Time.Ticks, _batcher.Due ?? long.MaxValue)
-                    : _batcher.Due;
+            var due = _batcher.Due;
+            if (state.Waiting.Count > 0)
+            {
+                due = Math.Min(state.Waiting[0].Time.Ticks, due ?? long.MaxValue);
+            }
 
             if (due + LagTicks is { } ticks && ticks < DateTime.MaxValue.Ticks)
             {
@@ -34,9 +36,20 @@ internal sealed class LiveFlow(BatchRule rule, FlowState state)
         }
     }
 
-    /// <summary>The earliest batch that is not final, as it would close if no further event came. Null when every event is reported.</summary>
-    /// <remarks>Before the window method's first principal, what is open may yet be reported as ungrouped events.</remarks>
-    public Batch? Open => state.Waiting.Count == 0 && _batcher.Due is null ? null : _open ??= Preview();
+    /// <summary>The earliest batch that is not final, as it would close if no further event came; or null.</summary>
+    /// <remarks>Before the window method's first principal, what is open may yet be reported as ungrouped.</remarks>
+    public Batch? Open
+    {
+        get
+        {
+            if (state.Waiting.Count == 0 && _batcher.Due is null)
+            {
+                return null;
+            }
+
+            return _open ??= Preview();
+        }
+    }
 
     private long LagTicks => state.Delay.Ticks + rule.ReorderWindow.Ticks;
 
@@ -61,28 +74,32 @@ internal sealed class LiveFlow(BatchRule rule, FlowState state)
     public void AdvanceTo(DateTime now, List<Batch> closed)
     {
         var clock = now.Ticks - LagTicks;
-        while (
-            state.Waiting is [var next, ..]
-            && (next.Time.Ticks <= clock || state.Waiting.Count > MaxWaiting || IsSurelyUngrouped(next))
-        )
+        while (state.Waiting is [var next, ..] && HasWaitedEnough(next, clock))
         {
             state.Waiting.RemoveAt(0);
             _batcher.Place(next, closed);
         }
 
-        _batcher.PassSilence(clock, closed);
+        _batcher.AdvanceTo(clock, closed);
         _open = null;
     }
 
     /// <summary>Closes everything, at the end of a file or before a change of rule.</summary>
     public void CloseAll(List<Batch> closed)
     {
-        state.Waiting.ForEach(failure => _batcher.Place(failure, closed));
+        foreach (var failure in state.Waiting)
+        {
+            _batcher.Place(failure, closed);
+        }
+
         state.Waiting.Clear();
         _batcher.CloseAll(closed);
     }
 
-    // The very first event could still be overtaken by one that is h0 earlier, unless the reorder window is too short for that.
+    private bool HasWaitedEnough(FlowEvent failure, long clockTicks) =>
+        failure.Time.Ticks <= clockTicks || state.Waiting.Count > MaxWaiting || IsSurelyUngrouped(failure);
+
+    // The very first event could still be overtaken by one that is h0 earlier, unless the reorder window is shorter.
     private bool IsSurelyUngrouped(FlowEvent failure) =>
         _batcher.PrecedesFirstPrincipal(failure.Time) && (state.Last is not null || rule.ReorderWindow < rule.H0);
 

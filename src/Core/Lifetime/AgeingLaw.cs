@@ -6,12 +6,20 @@ using Sparewatch.Core.Structures;
 
 namespace Sparewatch.Core.Lifetime;
 
-/// <summary>
-/// Ziniakov's picture of a unit with no telemetry: its reliability falls exponentially, and its parameter has drifted just so far
-/// that the chance of lying outside the critical limits equals the chance of having failed.
-/// </summary>
+/// <summary>Relates the age of a unit with no telemetry to the deviation of its imaginary parameter.</summary>
+/// <remarks>
+/// This is Ziniakov's model. The unit's reliability falls exponentially with age. Its parameter is normally
+/// distributed, and has drifted just so far that the chance of lying outside the critical limits equals the chance of
+/// having failed.
+/// </remarks>
 internal sealed class AgeingLaw
 {
+    /// <summary>A double has this many bits of fraction, so further halvings would change nothing.</summary>
+    private const int Halvings = 52;
+
+    /// <summary>This many spreads past the critical limit, failure is certain to within rounding.</summary>
+    private const double MaxSpreadsPastLimit = 10;
+
     private readonly double _initialReliability;
     private readonly double _mtbfHours;
 
@@ -20,7 +28,8 @@ internal sealed class AgeingLaw
         if (block.InitialReliability is <= 0 or >= 1)
         {
             throw new BadInputException(
-                $"the block '{block.Id}' needs an initial_reliability above 0 and below 1 to be aged, since that sets the spread of its parameter"
+                $"the block '{block.Id}' needs an initial_reliability above 0 and below 1 to be aged, "
+                    + "since that sets the spread of its parameter"
             );
         }
 
@@ -28,10 +37,11 @@ internal sealed class AgeingLaw
         _mtbfHours = mtbf.TotalHours;
         Critical = block.Ageing.Critical;
         Spread = Critical / (Constants.Sqrt2 * SpecialFunctions.ErfcInv(1 - _initialReliability));
-        Dangerous = Resolve(block.Ageing.Dangerous, "dangerous", block) ?? Limits.DangerousShare * Critical;
-        Switch = Resolve(block.Ageing.Switch, "switch", block) ?? Critical;
+        Dangerous = DeviationOf(block.Ageing.Dangerous, "dangerous", block) ?? Limits.DangerousShare * Critical;
+        Switch = DeviationOf(block.Ageing.Switch, "switch", block) ?? Critical;
     }
 
+    /// <summary>The standard deviation that puts a new unit outside the limits as often as one fails.</summary>
     public double Spread { get; }
 
     public double Dangerous { get; }
@@ -40,18 +50,25 @@ internal sealed class AgeingLaw
 
     public double Critical { get; }
 
-    /// <summary>The least value at which a condition holds that, once true, stays true.</summary>
-    public static double First(double low, double high, Func<double, bool> holds)
+    /// <summary>Finds by bisection the least value at which a condition holds. Once true, it must stay true.</summary>
+    public static double FindFirst(double low, double high, Func<double, bool> holds)
     {
         if (holds(low))
         {
             return low;
         }
 
-        for (var halving = 0; halving < 52; halving++)
+        for (var halving = 0; halving < Halvings; halving++)
         {
             var middle = (low + high) / 2;
-            (low, high) = holds(middle) ? (low, middle) : (middle, high);
+            if (holds(middle))
+            {
+                high = middle;
+            }
+            else
+            {
+                low = middle;
+            }
         }
 
         return high;
@@ -61,28 +78,28 @@ internal sealed class AgeingLaw
 
     public double DeviationAt(double ageHours)
     {
-        var failure = StandbyFormulas.UnitLoss(_initialReliability, ageHours / _mtbfHours);
-
         if (ageHours <= 0)
         {
             return 0;
         }
 
-        return First(0, Critical + (10 * Spread), deviation => FailureProbability(deviation) >= failure);
+        var failure = StandbyFormulas.UnitLoss(_initialReliability, ageHours / _mtbfHours);
+        var maxDeviation = Critical + (MaxSpreadsPastLimit * Spread);
+        return FindFirst(0, maxDeviation, deviation => FailureProbability(deviation) >= failure);
     }
 
     public double AgeAt(double deviation) =>
         Math.Max(0, _mtbfHours * Math.Log(_initialReliability / (1 - FailureProbability(deviation))));
 
-    private double? Resolve(AgeingLimit? limit, string name, Block block)
+    private double? DeviationOf(AgeingLimit? limit, string name, Block block)
     {
         var deviation = limit?.Age is { } age ? DeviationAt(age.TotalHours) : limit?.Deviation;
 
         if (deviation > Critical)
         {
             throw new BadInputException(
-                $"the block '{block.Id}' reaches its critical limit, {DisplayText.Number(Critical)}, at an age of {DisplayText.Number(AgeAt(Critical))} h, "
-                    + $"which is before its {name} limit"
+                $"the block '{block.Id}' reaches its critical limit, {DisplayText.Number(Critical)}, "
+                    + $"at an age of {DisplayText.Number(AgeAt(Critical))} h, which is before its {name} limit"
             );
         }
 

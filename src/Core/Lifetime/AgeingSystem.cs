@@ -5,7 +5,11 @@ using Sparewatch.Core.Structures;
 
 namespace Sparewatch.Core.Lifetime;
 
-/// <summary>Ages a whole system, from one change of a block to the next, so that no time depends on the step of a curve.</summary>
+/// <summary>Ages a whole system that has no telemetry.</summary>
+/// <remarks>
+/// This is a discrete-event simulation. It goes from one change of a block to the next, so no time that it reports
+/// depends on the step of a curve. Times are in hours.
+/// </remarks>
 internal sealed class AgeingSystem
 {
     private readonly AssetModel _model;
@@ -15,16 +19,11 @@ internal sealed class AgeingSystem
 
     public AgeingSystem(AssetModel model, SystemStructure structure)
     {
-        var places = model.Blocks.Index().ToDictionary(block => block.Item.Id, block => block.Index);
+        var indexes = model.Blocks.Index().ToDictionary(block => block.Item.Id, block => block.Index);
         _model = model;
         _structure = structure;
-        _blocks =
-        [
-            .. model.Blocks.Select(block =>
-                block.Mtbf is { } mtbf ? new AgeingBlock(block, mtbf, model.Coupling) : null
-            ),
-        ];
-        _feeds = [.. model.Blocks.Select(block => block.Feeds.Select(id => places[id]).ToArray())];
+        _blocks = [.. model.Blocks.Select(CreateBlock)];
+        _feeds = [.. model.Blocks.Select(block => block.Feeds.Select(id => indexes[id]).ToArray())];
     }
 
     /// <summary>In the model's order; null for a block with no MTBF, which does not age.</summary>
@@ -38,10 +37,10 @@ internal sealed class AgeingSystem
     public double? Lost { get; private set; }
 
     public double FailureProbability() =>
-        _structure.FailureProbability([.. _blocks.Select((_, place) => BlockFailure(place))]);
+        _structure.FailureProbability([.. _blocks.Select((_, index) => BlockFailure(index))]);
 
-    public double BlockFailure(int place) =>
-        _blocks[place]?.FailureProbability(Hours) ?? Element.Of(_model.Blocks[place]).Failure(0, 1);
+    public double BlockFailure(int index) =>
+        _blocks[index]?.FailureProbability(Hours) ?? Element.Of(_model.Blocks[index]).Failure(0, 1);
 
     public void AdvanceTo(double hours)
     {
@@ -49,13 +48,14 @@ internal sealed class AgeingSystem
         {
             // Blocks that change at one instant do so together, so that their order in the model means nothing.
             var changing = Array.FindAll(_blocks, block => block?.NextChange == due);
-            Array.ForEach(changing, block => block!.Change());
+            foreach (var block in changing)
+            {
+                block!.ApplyNextChange();
+            }
+
             SpreadStress(due);
-            if (
-                Lost is null
-                && Array.Exists(changing, block => block!.Lost is not null)
-                && _structure.FailureProbability([.. _blocks.Select(block => block?.Lost is null ? 0.0 : 1)]) == 1
-            )
+            var hasLostBlock = Array.Exists(changing, block => block!.Lost is not null);
+            if (Lost is null && hasLostBlock && DoLostBlocksFailSystem())
             {
                 Lost = due;
             }
@@ -64,23 +64,37 @@ internal sealed class AgeingSystem
         Hours = hours;
     }
 
+    private AgeingBlock? CreateBlock(Block block) =>
+        block.Mtbf is { } mtbf ? new AgeingBlock(block, mtbf, _model.Coupling) : null;
+
+    private bool DoLostBlocksFailSystem() =>
+        _structure.FailureProbability([.. _blocks.Select(block => block?.Lost is null ? 0.0 : 1)]) == 1;
+
+    /// <summary>Tells each block how many steps along <c>feeds</c> it is from a dangerous or critical block.</summary>
     private void SpreadStress(double hours)
     {
-        var steps = Array.ConvertAll(_blocks, block => block?.State >= HealthState.Dangerous ? 0 : int.MaxValue);
+        var steps = Array.ConvertAll(_blocks, block =>
+            block?.State >= HealthState.Dangerous ? 0 : AgeingBlock.Unstressed
+        );
         for (var step = 0; step < Coupling.Reach; step++)
         {
             for (var feeder = 0; feeder < steps.Length; feeder++)
             {
-                foreach (var fed in steps[feeder] == step ? _feeds[feeder] : [])
+                if (steps[feeder] != step)
+                {
+                    continue;
+                }
+
+                foreach (var fed in _feeds[feeder])
                 {
                     steps[fed] = Math.Min(steps[fed], step + 1);
                 }
             }
         }
 
-        for (var place = 0; place < steps.Length; place++)
+        for (var index = 0; index < steps.Length; index++)
         {
-            _blocks[place]?.Stress(steps[place], hours);
+            _blocks[index]?.SetStress(steps[index], hours);
         }
     }
 }

@@ -2,21 +2,32 @@ namespace Sparewatch.Core.Planning;
 
 /// <summary>What a campaign of pass-or-fail tests can be expected to confirm about a level of reliability.</summary>
 /// <remarks>
-/// After m failures in n tests, a uniform prior leaves the probability 1 − I(level; n − m + 1, m + 1) above the level.
-/// That is also the chance of more than m failures in n + 1 trials at the level, so one binomial tail serves every m.
+/// After m failures in n tests, a uniform prior leaves the probability 1 − I(level; n − m + 1, m + 1) above the level,
+/// where I is the regularised beta function. That is also the chance of more than m failures in n + 1 trials at the
+/// level, so one binomial tail serves every m.
 /// </remarks>
 internal sealed class DemonstrationTest
 {
     public const int MaxTests = 1_000_000;
 
+    // A binomial distribution is kept for this many deviations and extra counts from its mode. The rest is negligible.
+    private const int TailDeviations = 8;
+    private const int TailExtraCounts = 16;
+
     private readonly int _tests;
-    private readonly int _fewest;
+
+    /// <summary>The number of failures for which <see cref="_atLeast"/> begins.</summary>
+    private readonly int _minFailures;
+
+    /// <summary>For each number of failures, the chance of at least that many in n + 1 trials at the level.</summary>
     private readonly double[] _atLeast;
 
     public DemonstrationTest(int tests, double level)
     {
         _tests = tests;
-        (_fewest, _atLeast) = Failures(tests + 1, level);
+        var (minFailures, chances) = FailureDistribution(tests + 1, level);
+        _minFailures = minFailures;
+        _atLeast = chances;
         for (var i = _atLeast.Length - 2; i >= 0; i--)
         {
             _atLeast[i] += _atLeast[i + 1];
@@ -27,37 +38,44 @@ internal sealed class DemonstrationTest
     public static int? MinTests(double assured, double level, double confidence) =>
         Threshold.Count(tests => new DemonstrationTest(tests, level).Confidence(assured) >= confidence, 1, MaxTests);
 
-    /// <summary>The confidence in the level, averaged over the campaign's outcomes, when this is the true reliability.</summary>
+    /// <summary>The confidence in the level, averaged over the campaign's outcomes.</summary>
+    /// <param name="assured">The true reliability.</param>
     public double Confidence(double assured)
     {
-        var (fewest, chances) = Failures(_tests, assured);
+        var (minFailures, chances) = FailureDistribution(_tests, assured);
         var confidence = 0.0;
-        for (var i = 0; i < chances.Length && fewest + i + 1 - _fewest < _atLeast.Length; i++)
+
+        // The entry of the tail for "more than the failures of outcome i" lies this far from i.
+        var offset = minFailures + 1 - _minFailures;
+        for (var i = 0; i < chances.Length && i + offset < _atLeast.Length; i++)
         {
-            confidence += chances[i] * _atLeast[Math.Max(0, fewest + i + 1 - _fewest)];
+            confidence += chances[i] * _atLeast[Math.Max(0, i + offset)];
         }
 
         return Math.Min(1, confidence);
     }
 
-    /// <summary>The binomial law of the number of failures, outward from its mode as far as a double can tell.</summary>
-    private static (int Fewest, double[] Chances) Failures(int trials, double reliability)
+    /// <summary>The binomial distribution of the number of failures, built outward from its mode.</summary>
+    private static (int MinFailures, double[] Chances) FailureDistribution(int trials, double reliability)
     {
         var mode = Math.Min(trials, (int)((trials + 1) * (1 - reliability)));
-        var width = 16 + (int)(8 * Math.Sqrt(trials * reliability * (1 - reliability)));
-        var fewest = Math.Max(0, mode - width);
-        var most = Math.Min(trials, mode + width);
-        var chances = new double[most - fewest + 1];
-        var odds = (1 - reliability) / reliability;
-        var total = chances[mode - fewest] = 1;
-        for (var m = mode + 1; m <= most; m++)
+        var width = TailExtraCounts + (int)(TailDeviations * Math.Sqrt(trials * reliability * (1 - reliability)));
+        var minFailures = Math.Max(0, mode - width);
+        var maxFailures = Math.Min(trials, mode + width);
+        var chances = new double[maxFailures - minFailures + 1];
+        var failureOdds = (1 - reliability) / reliability;
+        chances[mode - minFailures] = 1;
+        var total = 1.0;
+        for (var m = mode + 1; m <= maxFailures; m++)
         {
-            total += chances[m - fewest] = chances[m - fewest - 1] * (odds * (trials - m + 1) / m);
+            chances[m - minFailures] = chances[m - minFailures - 1] * (failureOdds * (trials - m + 1) / m);
+            total += chances[m - minFailures];
         }
 
-        for (var m = mode - 1; m >= fewest; m--)
+        for (var m = mode - 1; m >= minFailures; m--)
         {
-            total += chances[m - fewest] = chances[m - fewest + 1] * ((m + 1) / (odds * (trials - m)));
+            chances[m - minFailures] = chances[m - minFailures + 1] * ((m + 1) / (failureOdds * (trials - m)));
+            total += chances[m - minFailures];
         }
 
         for (var i = 0; i < chances.Length; i++)
@@ -65,6 +83,6 @@ internal sealed class DemonstrationTest
             chances[i] /= total;
         }
 
-        return (fewest, chances);
+        return (minFailures, chances);
     }
 }

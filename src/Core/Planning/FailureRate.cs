@@ -15,19 +15,26 @@ internal sealed record MtbfEstimate(
     [property: JsonPropertyName("permanent_failures")] int PermanentFailures
 );
 
-/// <summary>Updates the data sheet's failure rate, a gamma prior worth <see cref="Block.MtbfWeight"/> failures, with what has happened.</summary>
+/// <summary>Updates the data sheet's failure rate with a block's operating hours and permanent failures.</summary>
+/// <remarks>
+/// The data sheet's rate is a gamma prior that is worth <see cref="Block.MtbfWeight"/> failures. Failures are taken to
+/// be a Poisson process, so the posterior is a gamma distribution too.
+/// </remarks>
 internal static class FailureRate
 {
+    // These bound the 90% credible interval. A high rate is a short MTBF.
+    private const double LowRateQuantile = 0.05;
+    private const double HighRateQuantile = 0.95;
+
     /// <summary>The posterior mean; 0 for a block with no MTBF.</summary>
     public static double PerHour(Block block, double operatingHours, int permanentFailures)
     {
-        if (block.Mtbf is { } mtbf)
+        if (block.Mtbf is not { } mtbf)
         {
-            return (1 + (permanentFailures / block.MtbfWeight))
-                / (mtbf.TotalHours + (operatingHours / block.MtbfWeight));
+            return 0;
         }
 
-        return 0;
+        return (1 + (permanentFailures / block.MtbfWeight)) / (mtbf.TotalHours + (operatingHours / block.MtbfWeight));
     }
 
     public static MtbfEstimate? Estimate(Block block, double operatingHours, int permanentFailures)
@@ -40,16 +47,16 @@ internal static class FailureRate
         var shape = block.MtbfWeight + permanentFailures;
         var hours = (block.MtbfWeight * mtbf.TotalHours) + operatingHours;
         return new MtbfEstimate(
-            mtbf.TotalHours,
-            hours / shape,
-            hours / GammaQuantile(shape, 0.95),
-            hours / GammaQuantile(shape, 0.05),
+            PriorHours: mtbf.TotalHours,
+            EstimateHours: hours / shape,
+            LowerHours: hours / GammaQuantile(shape, HighRateQuantile),
+            UpperHours: hours / GammaQuantile(shape, LowRateQuantile),
             operatingHours,
             permanentFailures
         );
     }
 
-    // Solved in logarithms, because a vague prior's lower quantile is as small as 1e-130.
+    // This is solved in logarithms, because a vague prior's lower quantile is as small as 1e-130.
     private static double GammaQuantile(double shape, double probability)
     {
         if (shape == 1)
@@ -57,14 +64,10 @@ internal static class FailureRate
             return -Math.Log(1 - probability);
         }
 
-        return Math.Exp(
-            Brent.FindRoot(
-                x => SpecialFunctions.GammaLowerRegularized(shape, Math.Exp(x)) - probability,
-                Math.Log(shape) - (4 / shape) - (4 / Math.Sqrt(shape)),
-                Math.Log(shape + (4 * Math.Sqrt(shape)) + 4),
-                1e-10,
-                200
-            )
-        );
+        // The bracket reaches four deviations to each side of the mean, and further for a small shape.
+        var low = Math.Log(shape) - (4 / shape) - (4 / Math.Sqrt(shape));
+        var high = Math.Log(shape + (4 * Math.Sqrt(shape)) + 4);
+        double Excess(double log) => SpecialFunctions.GammaLowerRegularized(shape, Math.Exp(log)) - probability;
+        return Math.Exp(Brent.FindRoot(Excess, low, high, accuracy: 1e-10, maxIterations: 200));
     }
 }

@@ -1,7 +1,7 @@
 namespace Sparewatch.Core.Planning;
 
 /// <summary>One factor of an article's reliability, which rises with what is spent on it.</summary>
-/// <param name="Reliability">At the least spending.</param>
+/// <param name="Reliability">The factor at the least spending.</param>
 /// <param name="Least">The least spending: money for each article, or a number of test articles.</param>
 /// <param name="Growth">α: each further 1/α that is spent divides the unreliability by e.</param>
 internal sealed record ReliabilityGrowth(double Reliability, double Least, double Growth)
@@ -40,6 +40,7 @@ internal sealed record Programme(
     /// <summary>The cheapest spending on one article that gives this reliability; infinite when none does.</summary>
     public (double Redundancy, double Quality) Spending(double reliability, int developmentArticles)
     {
+        // The factors of redundancy and quality must multiply to this.
         var product = reliability / Development.ReliabilityAt(developmentArticles);
         if (product <= Redundancy.Reliability * Quality.Reliability || product >= 1)
         {
@@ -49,17 +50,27 @@ internal sealed record Programme(
             );
         }
 
-        // Where both gain alike from more money, each factor is α/(α + λ), and their product fixes λ by a quadratic.
+        // At the optimum both gain alike from more money. Each factor is then α/(α + λ), with a Lagrange multiplier λ
+        // that their product fixes by a quadratic.
         var a = Redundancy.Growth;
         var b = Quality.Growth;
         var excess = (1 / product) - 1;
         var lambda = 2 * a * b * excess / (a + b + Math.Sqrt(((a + b) * (a + b)) + (4 * a * b * excess)));
-        var first = a / (a + lambda);
-        var second = b / (b + lambda);
-        (first, second) =
-            first < Redundancy.Reliability ? (Redundancy.Reliability, product / Redundancy.Reliability)
-            : second < Quality.Reliability ? (product / Quality.Reliability, Quality.Reliability)
-            : (first, second);
-        return (Redundancy.SpendingFor(first), Quality.SpendingFor(second));
+        var redundancy = a / (a + lambda);
+        var quality = b / (b + lambda);
+
+        // Neither factor can be lower than it is at the least spending.
+        if (redundancy < Redundancy.Reliability)
+        {
+            redundancy = Redundancy.Reliability;
+            quality = product / Redundancy.Reliability;
+        }
+        else if (quality < Quality.Reliability)
+        {
+            redundancy = product / Quality.Reliability;
+            quality = Quality.Reliability;
+        }
+
+        return (Redundancy.SpendingFor(redundancy), Quality.SpendingFor(quality));
     }
 }

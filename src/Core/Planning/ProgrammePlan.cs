@@ -2,11 +2,13 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Core.Planning;
 
+/// <summary>One factor of an article's reliability, and what is spent on it.</summary>
 internal sealed record ReliabilityFactor(
     [property: JsonPropertyName("reliability")] double Reliability,
     [property: JsonPropertyName("cost")] double Cost
 );
 
+/// <summary>The campaign of tests that confirms the reliability.</summary>
 /// <param name="Level">The reliability that the tests confirm, and that the fleet is sized for.</param>
 internal sealed record ConfirmationPlan(
     [property: JsonPropertyName("tests")] int Tests,

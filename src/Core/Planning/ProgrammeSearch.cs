@@ -5,18 +5,27 @@ namespace Sparewatch.Core.Planning;
 
 /// <summary>Finds how many articles to build, to use up in development and to test, at the least total cost.</summary>
 /// <remarks>
-/// More articles of any kind let each be cheaper. So over a box of counts, the price at its top corner times the count at its bottom
-/// corner bounds the cost from below, and boxes are halved, the most promising first, until none can beat the best plan.
+/// This is branch and bound. More articles of any kind let each be cheaper. So over a box of counts, the price at its
+/// top corner times the count at its bottom corner is a lower bound on the cost. Boxes are halved, the most promising
+/// first, until none can beat the best plan.
 /// </remarks>
 internal sealed class ProgrammeSearch(Programme programme)
 {
     public const int MaxDevelopment = 100_000;
     public const int MaxTests = 100_000;
 
-    /// <summary>A box that spans less than this share of its articles is not halved. Below 2,000 articles the search is exact.</summary>
-    private const double Tolerance = 5e-4;
+    /// <summary>
+    /// A box that spans less than this share of its articles is not halved. Below 2,000 articles the search is exact.
+    /// </summary>
+    private const double MinBoxShare = 5e-4;
 
-    private readonly Dictionary<(int Built, int Tests), (double Assured, double Level)> _needs = [];
+    /// <summary>A level that leaves the fleet this share of the allowed risk has nothing more to gain.</summary>
+    private const double NegligibleRiskShare = 1e-4;
+
+    /// <summary>This finds the level to within 0.01% of its range. Each step needs a search for a root.</summary>
+    private const int LevelSearchSteps = 20;
+
+    private readonly Dictionary<(int Built, int Tests), Requirement> _requirements = [];
 
     /// <param name="built">Fixes the size of the fleet.</param>
     /// <returns>Null when the guarantee is out of reach.</returns>
@@ -25,41 +34,18 @@ internal sealed class ProgrammeSearch(Programme programme)
         var boxes = new PriorityQueue<(Counts Low, Counts High), double>();
         var best = default(Counts);
         var leastCost = double.PositiveInfinity;
-        Consider(
-            new Counts(built ?? programme.Required, (int)programme.Development.Least, programme.Confirm ? 1 : 0),
-            new Counts(built ?? FleetSizing.MaxBuilt, MaxDevelopment, programme.Confirm ? MaxTests : 0)
+        var fewest = new Counts(
+            built ?? programme.Required,
+            (int)programme.Development.Least,
+            programme.Confirm ? 1 : 0
         );
+        var most = new Counts(built ?? FleetSizing.MaxBuilt, MaxDevelopment, programme.Confirm ? MaxTests : 0);
+        Consider(fewest, most);
         while (boxes.TryDequeue(out var box, out var bound) && bound < leastCost)
         {
             stop.ThrowIfCancellationRequested();
             var (low, high) = box;
-            var builds = high.Built - low.Built;
-            var developments = high.Development - low.Development;
-            var tests = high.Tests - low.Tests;
-            var (lowerTop, upperBottom) =
-                builds >= Math.Max(developments, tests)
-                    ? (
-                        high with
-                        {
-                            Built = low.Built + (builds / 2),
-                        },
-                        low with
-                        {
-                            Built = low.Built + (builds / 2) + 1,
-                        }
-                    )
-                : tests >= developments
-                    ? (high with { Tests = low.Tests + (tests / 2) }, low with { Tests = low.Tests + (tests / 2) + 1 })
-                : (
-                    high with
-                    {
-                        Development = low.Development + (developments / 2),
-                    },
-                    low with
-                    {
-                        Development = low.Development + (developments / 2) + 1,
-                    }
-                );
+            var (lowerTop, upperBottom) = HalveLongestSide(low, high);
             Consider(low, lowerTop);
             Consider(upperBottom, high);
         }
@@ -68,55 +54,83 @@ internal sealed class ProgrammeSearch(Programme programme)
 
         void Consider(Counts low, Counts high)
         {
-            var (redundancy, quality) = programme.Spending(Need(high).Assured, high.Development);
+            var (redundancy, quality) = programme.Spending(RequirementFor(high).Assured, high.Development);
             var price = redundancy + quality;
-            (best, leastCost) = price * high.Total < leastCost ? (high, price * high.Total) : (best, leastCost);
-            if (high.Total - low.Total > Tolerance * low.Total)
+            if (price * high.Total < leastCost)
+            {
+                best = high;
+                leastCost = price * high.Total;
+            }
+
+            if (high.Total - low.Total > MinBoxShare * low.Total)
             {
                 boxes.Enqueue((low, high), price * low.Total);
             }
         }
     }
 
-    /// <summary>The least true reliability that gives the guarantee, and the level that is then relied on.</summary>
-    private (double Assured, double Level) Need(Counts counts)
+    /// <returns>The top corner of the box's lower half, and the bottom corner of its upper half.</returns>
+    private static (Counts LowerTop, Counts UpperBottom) HalveLongestSide(Counts low, Counts high)
     {
-        if (!_needs.TryGetValue((counts.Built, counts.Tests), out var need))
+        var builtRange = high.Built - low.Built;
+        var developmentRange = high.Development - low.Development;
+        var testRange = high.Tests - low.Tests;
+        if (builtRange >= Math.Max(developmentRange, testRange))
         {
-            var least = FleetSizing.MinReliability(programme.Required, counts.Built, programme.Guarantee);
-            need = (least, least);
-            if (counts.Tests > 0)
-            {
-                // A higher level makes the fleet safer and is harder to confirm. Beyond the top, the fleet has nothing more to gain.
-                var top = FleetSizing.MinReliability(
-                    programme.Required,
-                    counts.Built,
-                    1 - ((1 - programme.Guarantee) * 1e-4)
-                );
-                (need.Level, need.Assured) = GoldenSection.Minimum(
-                    level => AssuredFor(counts, level),
-                    least,
-                    top,
-                    steps: 20
-                );
-            }
-
-            _needs[(counts.Built, counts.Tests)] = need;
+            var built = low.Built + (builtRange / 2);
+            return (high with { Built = built }, low with { Built = built + 1 });
         }
 
-        return need;
+        if (testRange >= developmentRange)
+        {
+            var tests = low.Tests + (testRange / 2);
+            return (high with { Tests = tests }, low with { Tests = tests + 1 });
+        }
+
+        var development = low.Development + (developmentRange / 2);
+        return (high with { Development = development }, low with { Development = development + 1 });
     }
 
-    // Where even a perfect article falls short, the result is above 1 by the shortfall, which leads the search to where it does not.
+    private Requirement RequirementFor(Counts counts)
+    {
+        if (!_requirements.TryGetValue((counts.Built, counts.Tests), out var requirement))
+        {
+            requirement = FindRequirement(counts);
+            _requirements[(counts.Built, counts.Tests)] = requirement;
+        }
+
+        return requirement;
+    }
+
+    private Requirement FindRequirement(Counts counts)
+    {
+        var minLevel = FleetSizing.MinReliability(programme.Required, counts.Built, programme.Guarantee);
+        if (counts.Tests == 0)
+        {
+            return new Requirement(Assured: minLevel, Level: minLevel);
+        }
+
+        // A higher level makes the fleet safer, but is harder to confirm.
+        var ampleGuarantee = 1 - ((1 - programme.Guarantee) * NegligibleRiskShare);
+        var maxLevel = FleetSizing.MinReliability(programme.Required, counts.Built, ampleGuarantee);
+        var best = GoldenSection.Minimum(level => AssuredFor(counts, level), minLevel, maxLevel, LevelSearchSteps);
+        return new Requirement(Assured: best.Value, Level: best.At);
+    }
+
+    /// <summary>The least true reliability that gives the guarantee, if the tests must confirm this level.</summary>
+    /// <returns>
+    /// If even a perfect article falls short, 1 plus the shortfall. That steers the search to levels within reach.
+    /// </returns>
     private double AssuredFor(Counts counts, double level)
     {
         var campaign = new DemonstrationTest(counts.Tests, level);
-        var applied = FleetSizing.Guarantee(programme.Required, counts.Built, level);
-        double Surplus(double assured) => (campaign.Confidence(assured) * applied) - programme.Guarantee;
+        var fleetGuarantee = FleetSizing.Guarantee(programme.Required, counts.Built, level);
+        double Surplus(double assured) => (campaign.Confidence(assured) * fleetGuarantee) - programme.Guarantee;
 
-        if (Surplus(1) is <= 0 and var shortfall)
+        var surplusIfPerfect = Surplus(1);
+        if (surplusIfPerfect <= 0)
         {
-            return 1 - shortfall;
+            return 1 - surplusIfPerfect;
         }
 
         if (Surplus(level) >= 0)
@@ -124,33 +138,33 @@ internal sealed class ProgrammeSearch(Programme programme)
             return level;
         }
 
-        return Brent.FindRoot(Surplus, level, 1, 1e-11, 200);
+        return Brent.FindRoot(Surplus, level, 1, accuracy: 1e-11, maxIterations: 200);
     }
 
     private ProgrammePlan Describe(Counts counts)
     {
-        var (assured, level) = Need(counts);
+        var (assured, level) = RequirementFor(counts);
         var spent = programme.Spending(assured, counts.Development);
         var redundancy = new ReliabilityFactor(programme.Redundancy.ReliabilityAt(spent.Redundancy), spent.Redundancy);
         var quality = new ReliabilityFactor(programme.Quality.ReliabilityAt(spent.Quality), spent.Quality);
         var development = programme.Development.ReliabilityAt(counts.Development);
         var reliability = redundancy.Reliability * quality.Reliability * development;
-        var confirmation = programme.Confirm
-            ? new ConfirmationPlan(
-                counts.Tests,
-                level,
-                new DemonstrationTest(counts.Tests, level).Confidence(reliability)
-            )
-            : null;
+        ConfirmationPlan? confirmation = null;
+        if (programme.Confirm)
+        {
+            var confidence = new DemonstrationTest(counts.Tests, level).Confidence(reliability);
+            confirmation = new ConfirmationPlan(counts.Tests, level, confidence);
+        }
+
         var guarantee =
             FleetSizing.Guarantee(programme.Required, counts.Built, confirmation?.Level ?? reliability)
             * (confirmation?.Confidence ?? 1);
 
         var price = redundancy.Cost + quality.Cost;
         var total = price * counts.Total;
-        var luck = (counts.Built - (programme.Required / reliability)) / counts.Total;
-        var tested = counts.Tests / counts.Total;
-        var basic = programme.BaseCost * (programme.Required + programme.Development.Least) / total;
+        var guaranteeShare = (counts.Built - (programme.Required / reliability)) / counts.Total;
+        var testShare = counts.Tests / counts.Total;
+        var baseShare = programme.BaseCost * (programme.Required + programme.Development.Least) / total;
         return new ProgrammePlan(
             counts.Built,
             counts.Development,
@@ -160,14 +174,24 @@ internal sealed class ProgrammeSearch(Programme programme)
             quality,
             development,
             confirmation,
-            price,
-            total,
-            total / programme.Required,
-            total / programme.Required / programme.BaseCost,
-            new CostShares(basic, 1 - basic - luck - tested, luck, tested)
+            ArticleCost: price,
+            TotalCost: total,
+            UnitCost: total / programme.Required,
+            RelativeUnitCost: total / programme.Required / programme.BaseCost,
+            new CostShares(
+                baseShare,
+                Reliability: 1 - baseShare - guaranteeShare - testShare,
+                guaranteeShare,
+                testShare
+            )
         );
     }
 
+    /// <param name="Assured">The least true reliability that gives the guarantee.</param>
+    /// <param name="Level">The reliability that the fleet is sized for, which any tests must confirm.</param>
+    private readonly record struct Requirement(double Assured, double Level);
+
+    /// <summary>The numbers of articles for the fleet, for development and for tests.</summary>
     private readonly record struct Counts(int Built, int Development, int Tests)
     {
         public double Total => Built + Development + Tests;

@@ -1,27 +1,40 @@
 namespace Sparewatch.Core.Planning;
 
-/// <summary>Finds where a condition starts to hold. Unlike a root finder's, the answer is always on the side where it does.</summary>
+/// <summary>Finds by bisection where a condition starts to hold.</summary>
+/// <remarks>Unlike a root finder's, the answer is always on the side where the condition holds.</remarks>
 internal static class Threshold
 {
-    /// <returns>Null when it does not hold even at the most.</returns>
-    public static int? Count(Func<int, bool> holds, int least, int most)
+    /// <summary>This narrows a range of 1 to less than 1e-13.</summary>
+    private const int Halvings = 44;
+
+    /// <summary>The least count in a range for which the condition holds. It doubles first, and then bisects.</summary>
+    /// <returns>Null when the condition holds nowhere in the range.</returns>
+    public static int? Count(Func<int, bool> holds, int min, int max)
     {
-        var high = least;
+        var low = min;
+        var high = min;
         while (!holds(high))
         {
-            if (high == most)
+            if (high == max)
             {
                 return null;
             }
 
-            least = high + 1;
-            high = (int)Math.Min(most, 2L * high);
+            low = high + 1;
+            high = (int)Math.Min(max, 2L * high);
         }
 
-        while (least < high)
+        while (low < high)
         {
-            var middle = least + ((high - least) / 2);
-            (least, high) = holds(middle) ? (least, middle) : (middle + 1, high);
+            var middle = low + ((high - low) / 2);
+            if (holds(middle))
+            {
+                high = middle;
+            }
+            else
+            {
+                low = middle + 1;
+            }
         }
 
         return high;
@@ -30,10 +43,17 @@ internal static class Threshold
     /// <returns><paramref name="high"/> when it holds nowhere below.</returns>
     public static double Value(Func<double, bool> holds, double low, double high)
     {
-        for (var step = 0; step < 44; step++)
+        for (var step = 0; step < Halvings; step++)
         {
             var middle = (low + high) / 2;
-            (low, high) = holds(middle) ? (low, middle) : (middle, high);
+            if (holds(middle))
+            {
+                high = middle;
+            }
+            else
+            {
+                low = middle;
+            }
         }
 
         return high;

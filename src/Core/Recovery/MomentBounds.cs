@@ -3,18 +3,38 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Recovery;
 
-/// <summary>Sharp bounds on P(β &lt; 1) over all laws of β ≥ 0 with given moments.</summary>
-/// <param name="Order">How many moments told something: the rest were fixed by these, or lost in rounding.</param>
+/// <summary>Sharp bounds on P(β &lt; 1) over all distributions of β ≥ 0 with given moments.</summary>
+/// <param name="Order">How many moments were used. The rest were fixed by these, or lost in rounding.</param>
 /// <remarks>
-/// Solving for atoms and weights directly is badly conditioned. The moments are turned into the coefficients ζ of their Stieltjes
-/// continued fraction instead, which are all positive exactly when the moments are possible. One more coefficient puts an atom at 1,
-/// and the law is then read from a symmetric tridiagonal matrix, whose eigenvalues are ±√β.
+/// Both bounds come from the discrete distribution with these moments that has an atom at 1. Solving for its atoms and
+/// weights directly is badly conditioned. So the moments are turned into the coefficients ζ of their Stieltjes
+/// continued fraction, which are all positive exactly when the moments are possible. One more coefficient puts an atom
+/// at 1. The distribution is then read from a symmetric tridiagonal matrix, whose eigenvalues are ±√β.
 /// </remarks>
 internal sealed record MomentBounds(double Lower, double Upper, int Order)
 {
     public const int MaxMoments = 12;
 
+    /// <summary>The relative error of one operation on doubles, rounded up.</summary>
     private const double Rounding = 2.3e-16;
+
+    /// <summary>A moment is allowed this many rounding errors, and one more for each value summed into it.</summary>
+    private const int BaseRoundings = 16;
+
+    /// <summary>Bounds that are closer than this count as equal.</summary>
+    private const double EqualBoundsTolerance = 1e-6;
+
+    /// <summary>An atom that is closer to 1 than this counts as lying at 1.</summary>
+    private const double AtOneTolerance = 1e-13;
+
+    /// <summary>A larger coefficient comes of dividing by a number that is zero within rounding.</summary>
+    private const double MaxCoefficient = 1e14;
+
+    /// <summary>A stated moment may differ by this share from the one that the earlier moments imply.</summary>
+    private const double StatedMomentTolerance = 1e-3;
+
+    /// <summary>Later digits of a probability are rounding error.</summary>
+    private const int ProbabilityDecimals = 14;
 
     /// <summary>Bounds from moments that a user states, which may be impossible.</summary>
     public static MomentBounds Of(IReadOnlyList<double> moments)
@@ -23,22 +43,18 @@ internal sealed record MomentBounds(double Lower, double Upper, int Order)
         {
             if (!double.IsFinite(moments[j]) || moments[j] <= 0)
             {
-                throw new BadInputException(
-                    FormattableString.Invariant(
-                        $"impossible moments: moment {j + 1} is {moments[j]}, but every moment of a ratio of positive times is a positive number"
-                    )
-                );
+                const string Rule = "every moment of a ratio of positive times is a positive number";
+                throw Impossible($"moment {j + 1} is {moments[j]}, but {Rule}");
             }
         }
 
-        var fraction = new StieltjesFraction(moments, 16 * Rounding);
+        var fraction = new StieltjesFraction(moments, BaseRoundings * Rounding);
         if (fraction.Shortfall is { } shortfall)
         {
             var order = fraction.Coefficients.Count;
-            throw new BadInputException(
-                FormattableString.Invariant(
-                    $"impossible moments: moment {order} is {moments[order - 1]}, but those before it make it at least {moments[order - 1] + shortfall:G10}"
-                )
+            var stated = moments[order - 1];
+            throw Impossible(
+                $"moment {order} is {stated}, but those before it make it at least {stated + shortfall:G10}"
             );
         }
 
@@ -50,9 +66,9 @@ internal sealed record MomentBounds(double Lower, double Upper, int Order)
         return Of(fraction);
     }
 
-    /// <summary>Bounds from moments that were summed over this many values, and so are possible but for rounding.</summary>
+    /// <summary>Bounds from moments that were summed over this many values. Only rounding can spoil them.</summary>
     public static MomentBounds OfSample(IReadOnlyList<double> moments, long terms) =>
-        Of(new StieltjesFraction(moments, (16 + terms) * Rounding));
+        Of(new StieltjesFraction(moments, (BaseRoundings + terms) * Rounding));
 
     private static MomentBounds Of(StieltjesFraction fraction)
     {
@@ -62,13 +78,15 @@ internal sealed record MomentBounds(double Lower, double Upper, int Order)
         {
             // Bounds that stay apart mean that rounding hides how the mass near 1 is spread, unless it is all at 1.
             var law = Atoms(zeta[..^1]);
-            if (upper - lower < 1e-6 || law.Exists(atom => Math.Abs(atom.Value - 1) < 1e-13))
+            var hasAtomAtOne = law.Exists(atom => Math.Abs(atom.Value - 1) < AtOneTolerance);
+            if (upper - lower < EqualBoundsTolerance || hasAtomAtOne)
             {
-                lower = upper = law.Where(atom => atom.Value < 1 - 1e-13).Sum(atom => atom.Weight);
+                lower = law.Where(atom => atom.Value < 1 - AtOneTolerance).Sum(atom => atom.Weight);
+                upper = lower;
             }
         }
 
-        return new MomentBounds(Tidy(lower), Tidy(upper), zeta.Count);
+        return new MomentBounds(RoundProbability(lower), RoundProbability(upper), zeta.Count);
     }
 
     private static (double Lower, double Upper) WithAtomAtOne(List<double> zeta)
@@ -80,7 +98,7 @@ internal sealed record MomentBounds(double Lower, double Upper, int Order)
 
         // A negative coefficient would be a negative atom or weight: the last moment then adds nothing.
         var next = zeta.Aggregate(1.0, (ratio, coefficient) => 1 - (coefficient / ratio));
-        if (next is not (>= 0 and < 1e14))
+        if (next is not (>= 0 and < MaxCoefficient))
         {
             return WithAtomAtOne(zeta[..^1]);
         }
@@ -92,44 +110,46 @@ internal sealed record MomentBounds(double Lower, double Upper, int Order)
     }
 
     /// <summary>The law whose continued fraction ends after these coefficients.</summary>
-    private static List<(double Value, double Weight)> Atoms(List<double> zeta)
+    private static List<Atom> Atoms(List<double> zeta)
     {
+        double Entry(int row, int column) => Math.Abs(row - column) == 1 ? Math.Sqrt(zeta[Math.Min(row, column)]) : 0;
+
         var size = zeta.Count + 1;
-        var eigen = Matrix<double>
-            .Build.Dense(size, size, (i, j) => Math.Abs(i - j) == 1 ? Math.Sqrt(zeta[Math.Min(i, j)]) : 0)
-            .Evd(Symmetricity.Symmetric);
+        var eigen = Matrix<double>.Build.Dense(size, size, Entry).Evd(Symmetricity.Symmetric);
         double Weight(int i) => eigen.EigenVectors[0, i] * eigen.EigenVectors[0, i];
 
         // The eigenvalues are in rising order, so each atom has one from either end; an odd one out is the atom at 0.
-        return
-        [
-            .. Enumerable
-                .Range(0, (size + 1) / 2)
-                .Select(i =>
-                    (Math.Pow(eigen.EigenValues[i].Real, 2), Weight(i) + (i == size - 1 - i ? 0 : Weight(size - 1 - i)))
-                ),
-        ];
+        List<Atom> atoms = [];
+        for (var i = 0; i < (size + 1) / 2; i++)
+        {
+            var mirror = size - 1 - i;
+            var weight = i == mirror ? Weight(i) : Weight(i) + Weight(mirror);
+            atoms.Add(new Atom(Math.Pow(eigen.EigenValues[i].Real, 2), weight));
+        }
+
+        return atoms;
     }
 
-    private static void RequireMomentsOf(
-        List<(double Value, double Weight)> law,
-        IReadOnlyList<double> moments,
-        int order
-    )
+    private static void RequireMomentsOf(List<Atom> law, IReadOnlyList<double> moments, int order)
     {
         for (var j = order + 1; j <= moments.Count; j++)
         {
             var implied = law.Sum(atom => atom.Weight * Math.Pow(atom.Value, j));
-            if (Math.Abs(moments[j - 1] - implied) > 1e-3 * implied)
+            if (Math.Abs(moments[j - 1] - implied) > StatedMomentTolerance * implied)
             {
-                throw new BadInputException(
-                    FormattableString.Invariant(
-                        $"impossible moments: the first {order} allow only one law, whose moment {j} is {implied:G10}, not {moments[j - 1]}"
-                    )
+                throw Impossible(
+                    $"the first {order} allow only one law, whose moment {j} is {implied:G10}, not {moments[j - 1]}"
                 );
             }
         }
     }
 
-    private static double Tidy(double probability) => Math.Clamp(Math.Round(probability, 14), 0, 1);
+    private static BadInputException Impossible(FormattableString reason) =>
+        new($"impossible moments: {FormattableString.Invariant(reason)}");
+
+    private static double RoundProbability(double probability) =>
+        Math.Clamp(Math.Round(probability, ProbabilityDecimals), 0, 1);
+
+    /// <summary>One value of a discrete distribution, and its probability.</summary>
+    private readonly record struct Atom(double Value, double Weight);
 }

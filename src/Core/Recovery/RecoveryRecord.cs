@@ -6,8 +6,10 @@ namespace Sparewatch.Core.Recovery;
 /// <summary>One block's dwell times so far, as sums of their powers.</summary>
 internal sealed class RecoveryRecord
 {
+    /// <summary>The number of moments that are kept.</summary>
     public const int Order = 6;
 
+    /// <summary>The last status is cached, since it is asked for far more often than it changes.</summary>
     private (Block Block, RecoveryStatus Status)? _latest;
 
     [JsonPropertyName("restored")]
@@ -27,7 +29,7 @@ internal sealed class RecoveryRecord
     [JsonPropertyName("counted_against")]
     public TimeSpan[] CountedAgainst { get; set; } = [];
 
-    /// <summary>The critical time that an open failure is counted against: the shortest, since harm can start then.</summary>
+    /// <summary>An open failure is counted against the shortest critical time, since harm can start then.</summary>
     public static TimeSpan Allowed(Block block) =>
         block.CriticalTimes.Count == 0 ? TimeSpan.MaxValue : block.CriticalTimes.Min();
 
@@ -37,9 +39,8 @@ internal sealed class RecoveryRecord
     /// <param name="dwell">From the failure to its <c>restored</c> event.</param>
     public void AddDwell(TimeSpan dwell, Block block)
     {
-        InTime =
-            InTimeFor(block)
-            + (block.CriticalTimes.Count(critical => dwell < critical) / Math.Max(1.0, block.CriticalTimes.Count));
+        var beaten = block.CriticalTimes.Count(critical => dwell < critical);
+        InTime = InTimeFor(block) + (beaten / Math.Max(1.0, block.CriticalTimes.Count));
         CountedAgainst = [.. block.CriticalTimes];
         Restored++;
         for (var j = 0; j < Order; j++)
@@ -70,23 +71,30 @@ internal sealed class RecoveryRecord
             return null;
         }
 
-        var missed = Missed + (openFor is { } open && open >= Allowed(block) ? 1 : 0);
+        var isOverdue = openFor is { } open && open >= Allowed(block);
+        var missed = isOverdue ? Missed + 1 : Missed;
         if (
-            _latest is not { } latest
-            || !ReferenceEquals(latest.Block, block)
-            || (latest.Status.Restored, latest.Status.Missed) != (Restored, missed)
+            _latest is { } latest
+            && ReferenceEquals(latest.Block, block)
+            && latest.Status.Restored == Restored
+            && latest.Status.Missed == missed
         )
         {
-            var bounds = Bounds(block);
-            var share = missed == 0 ? 1 : (double)Restored / (Restored + missed);
-            var limit = RecoveryConfidence.LowerLimit(InTimeFor(block), Restored + missed);
-            _latest = latest = (
-                block,
-                new RecoveryStatus(Restored, missed, share * bounds.Lower, share * bounds.Upper, limit)
-            );
+            return latest.Status;
         }
 
-        return latest.Status;
+        var bounds = Bounds(block);
+        var restoredShare = missed == 0 ? 1 : (double)Restored / (Restored + missed);
+        var limit = RecoveryConfidence.LowerLimit(InTimeFor(block), Restored + missed);
+        var status = new RecoveryStatus(
+            Restored,
+            missed,
+            restoredShare * bounds.Lower,
+            restoredShare * bounds.Upper,
+            limit
+        );
+        _latest = (block, status);
+        return status;
     }
 
     // The dwell times are gone, so after the model's critical times change only the lower bound is known of them.
@@ -97,19 +105,18 @@ internal sealed class RecoveryRecord
     {
         if (Restored == 0 || block.CriticalTimes.Count == 0)
         {
-            return new MomentBounds(0, 1, 0);
+            return new MomentBounds(Lower: 0, Upper: 1, Order: 0);
         }
 
-        return MomentBounds.OfSample(
-            [
-                .. PowerSums.Select(
-                    (sum, j) =>
-                        sum
-                        / Restored
-                        * block.CriticalTimes.Average(critical => Math.Pow(critical.TotalHours, -(j + 1)))
-                ),
-            ],
-            Restored + block.CriticalTimes.Count
-        );
+        // A moment of the ratio of dwell time to critical time is mean(dwellʲ) · mean(critical⁻ʲ).
+        var moments = new double[PowerSums.Length];
+        for (var j = 0; j < moments.Length; j++)
+        {
+            var power = j + 1;
+            var inverseMoment = block.CriticalTimes.Average(critical => Math.Pow(critical.TotalHours, -power));
+            moments[j] = PowerSums[j] / Restored * inverseMoment;
+        }
+
+        return MomentBounds.OfSample(moments, terms: Restored + block.CriticalTimes.Count);
     }
 }

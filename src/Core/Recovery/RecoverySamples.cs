@@ -1,6 +1,6 @@
 namespace Sparewatch.Core.Recovery;
 
-/// <summary>Dwell times and critical times, positive and in one unit.</summary>
+/// <summary>A sample of dwell times and one of critical times. All are positive and in one unit.</summary>
 /// <param name="missed">Failures that were never mended, and so have no dwell time.</param>
 internal sealed class RecoverySamples(double[] dwell, double[] critical, int missed = 0)
 {
@@ -18,23 +18,17 @@ internal sealed class RecoverySamples(double[] dwell, double[] critical, int mis
     /// <summary>The lower confidence limit, with the critical times taken as known.</summary>
     public double ConfidenceLimit => Limit(dwell.Length + missed);
 
-    /// <summary>The same with the critical times as a sample too: no more pairs are independent than the smaller sample has members.</summary>
+    /// <summary>The lower confidence limit, with the critical times taken as a sample too.</summary>
+    /// <remarks>No more pairs are independent than the smaller sample has members.</remarks>
     public double ConfidenceLimitOfBoth => Limit(Math.Min(dwell.Length + missed, _critical.Length));
 
     /// <summary>The moments of dwell time over critical time.</summary>
-    public double[] Moments(int order) =>
-        [
-            .. Enumerable
-                .Range(1, order)
-                .Select(j =>
-                    dwell.Average(time => Math.Pow(time / _critical[0], j))
-                    * _critical.Average(time => Math.Pow(_critical[0] / time, j))
-                ),
-        ];
+    public double[] Moments(int order) => [.. Enumerable.Range(1, order).Select(Moment)];
 
     public MomentBounds Bounds(int order)
     {
-        // Half as many distinct ratios as moments fix the law, and counting is then exact where arithmetic is not.
+        // With at most half as many distinct ratios as moments, the moments fix the distribution. Counting is then
+        // exact, where arithmetic is not.
         var dwells = dwell.Distinct().Take(order).ToList();
         var criticals = _critical.Distinct().Take(order).ToList();
         var ratios = dwells.SelectMany(time => criticals.Select(allowed => time / allowed)).Distinct().Count();
@@ -44,9 +38,14 @@ internal sealed class RecoverySamples(double[] dwell, double[] critical, int mis
         }
 
         var bounds = MomentBounds.OfSample(Moments(order), dwell.Length + _critical.Length);
-        var restored = dwell.Length / ((double)dwell.Length + missed);
-        return bounds with { Lower = restored * bounds.Lower, Upper = restored * bounds.Upper };
+        var restoredShare = dwell.Length / ((double)dwell.Length + missed);
+        return bounds with { Lower = restoredShare * bounds.Lower, Upper = restoredShare * bounds.Upper };
     }
+
+    /// <summary>Times are taken relative to the shortest critical time, which keeps their powers in range.</summary>
+    private double Moment(int power) =>
+        dwell.Average(time => Math.Pow(time / _critical[0], power))
+        * _critical.Average(time => Math.Pow(_critical[0] / time, power));
 
     private double PairsInTime()
     {

@@ -5,7 +5,10 @@ namespace Sparewatch.Core.Recovery;
 /// <summary>How likely a block's failure is to be mended within its critical time, on the evidence so far.</summary>
 /// <param name="Restored">Failures that have ended, in time or not.</param>
 /// <param name="Missed">Permanent failures, and an open one that is overdue.</param>
-/// <param name="Lower">With <paramref name="Upper"/>, holds for every law with the sample's moments; 0 and 1 with no evidence.</param>
+/// <param name="Lower">
+/// With <paramref name="Upper"/>, it bounds the probability for every distribution with the sample's moments. They are
+/// 0 and 1 with no evidence.
+/// </param>
 /// <param name="ConfidenceLimit">The probability is at least this, with 95% confidence.</param>
 internal sealed record RecoveryStatus(
     [property: JsonPropertyName("restored")] long Restored,

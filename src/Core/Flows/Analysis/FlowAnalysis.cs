@@ -3,6 +3,7 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Flows.Analysis;
 
+/// <summary>Whether a flow passes the tests, and whether it needs grouping to do so.</summary>
 internal enum FlowVerdict
 {
     /// <summary>There are too few batches for the tests.</summary>
@@ -15,8 +16,9 @@ internal enum FlowVerdict
 }
 
 /// <summary>Which of one asset's failures start the others, and what can be done about it.</summary>
+/// <param name="Before">The tests of the failures before any grouping.</param>
 /// <param name="Period">What <paramref name="Count"/> and the principals' counts are for.</param>
-/// <param name="Maintenance">For the asset as a whole.</param>
+/// <param name="Maintenance">The advice for the asset as a whole.</param>
 internal sealed record FlowAnalysis(
     FailureFlow Flow,
     FlowTests Before,
@@ -42,7 +44,7 @@ internal sealed record FlowAnalysis(
 
     /// <param name="rule">Null searches for one.</param>
     /// <param name="period">Null means 30 days, or less for a shorter log.</param>
-    /// <param name="maintenanceCost">Of one maintenance, in failures.</param>
+    /// <param name="maintenanceCost">The cost of one maintenance, in failures.</param>
     public static FlowAnalysis Of(
         FailureFlow flow,
         BatchRule? rule,
@@ -53,21 +55,20 @@ internal sealed record FlowAnalysis(
     {
         var ungrouped = new Grouping(flow, null);
         var grouping = rule is null ? RuleSearch.Best(flow, ungrouped, stop) : new Grouping(flow, rule);
-        var countIn = period
-            ?? RoundDurations.Rising.LastOrDefault(
-                round => round <= flow.Span && round <= DefaultPeriod,
-                DefaultPeriod
-            );
+        var countPeriod = period ?? DefaultPeriodFor(flow);
         return new FlowAnalysis(
             flow,
             ungrouped.Tests,
             grouping,
             Laws.IntervalLaws.Fit(grouping.Intervals()),
             Laws.SizeLaws.Fit(grouping.Batches.ConvertAll(batch => batch.Size)),
-            countIn,
-            new RenewalCycles(grouping).CountIn(countIn),
-            PrincipalRanking.Of(grouping, countIn, maintenanceCost),
+            countPeriod,
+            new RenewalCycles(grouping).CountIn(countPeriod),
+            PrincipalRanking.Of(grouping, countPeriod, maintenanceCost),
             Maintenance.For(grouping, grouping.Batches, maintenanceCost, FlowTests.Level)
         );
     }
+
+    private static TimeSpan DefaultPeriodFor(FailureFlow flow) =>
+        RoundDurations.Rising.LastOrDefault(round => round <= flow.Span && round <= DefaultPeriod, DefaultPeriod);
 }

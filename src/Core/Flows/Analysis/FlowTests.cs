@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Core.Flows.Analysis;
 
+/// <summary>Whether a flow passed its tests, or had too few batches for them.</summary>
 internal enum TestOutcome
 {
     TooFew,
@@ -31,7 +32,7 @@ internal sealed record SeriesTests(
     public double[] PValues() => [Phases, SerialCorrelation, Trend];
 }
 
-/// <summary>Whether batches come independently of each other, with one law for their intervals and one for their sizes.</summary>
+/// <summary>Tests whether batches' intervals and sizes are independent and identically distributed.</summary>
 /// <param name="PValue">For the whole family: the least p-value times the number of tests.</param>
 internal sealed record FlowTests(
     [property: JsonPropertyName("outcome")] TestOutcome Outcome,
@@ -41,8 +42,13 @@ internal sealed record FlowTests(
     [property: JsonPropertyName("sizes")] SeriesTests? Sizes
 )
 {
+    /// <summary>The significance level of all the tests together.</summary>
     public const double Level = 0.05;
+
+    /// <summary>The rank tests use normal approximations, which need about this many values.</summary>
     public const int MinBatches = 20;
+
+    /// <summary>The short-gaps test, and three rank tests each of the intervals and the sizes.</summary>
     public const int MaxTests = 7;
 
     public static FlowTests Of(Grouping grouping)
@@ -51,17 +57,19 @@ internal sealed record FlowTests(
         var sizes = SeriesTests.Of(grouping.Sizes());
         if (grouping.Batches.Count < MinBatches)
         {
-            return new FlowTests(TestOutcome.TooFew, null, grouping.ShortGapsPValue, null, null);
+            return new FlowTests(
+                TestOutcome.TooFew,
+                PValue: null,
+                grouping.ShortGapsPValue,
+                Intervals: null,
+                Sizes: null
+            );
         }
 
-        double[] all = [grouping.ShortGapsPValue!.Value, .. intervals?.PValues() ?? [], .. sizes?.PValues() ?? []];
-        var family = Math.Min(1, all.Min() * all.Length);
-        return new FlowTests(
-            family >= Level ? TestOutcome.Passed : TestOutcome.Failed,
-            family,
-            all[0],
-            intervals,
-            sizes
-        );
+        var shortGaps = grouping.ShortGapsPValue!.Value;
+        double[] pValues = [shortGaps, .. intervals?.PValues() ?? [], .. sizes?.PValues() ?? []];
+        var familyPValue = Math.Min(1, pValues.Min() * pValues.Length);
+        var outcome = familyPValue >= Level ? TestOutcome.Passed : TestOutcome.Failed;
+        return new FlowTests(outcome, familyPValue, shortGaps, intervals, sizes);
     }
 }

@@ -19,7 +19,7 @@ internal sealed record Principal(
     [property: JsonPropertyName("maintenance")] Maintenance? Maintenance
 );
 
-/// <summary>Ranks blocks by the failures that they lead, and works out what maintaining the top ones would leave.</summary>
+/// <summary>Ranks blocks by the failures that they lead, and works out what maintaining them would leave.</summary>
 internal static class PrincipalRanking
 {
     public static List<Principal> Of(Grouping grouping, TimeSpan period, double maintenanceCost)
@@ -31,7 +31,10 @@ internal static class PrincipalRanking
             .OrderByDescending(led => led.Sum(entry => entry.Item.Size))
             .ThenBy(led => led.Key, StringComparer.Ordinal)
             .ToList();
-        var level = FlowTests.Level / Math.Max(1, ranked.Count(led => led.Count() > Maintenance.MinIntervals));
+
+        // The significance level is shared among all the blocks that are tested for wear.
+        var testedBlocks = ranked.Count(led => led.Count() > Maintenance.MinIntervals);
+        var significance = FlowTests.Level / Math.Max(1, testedBlocks);
         var cycles = new RenewalCycles(grouping);
         var principals = new List<Principal>();
         foreach (var led in ranked)
@@ -44,7 +47,7 @@ internal static class PrincipalRanking
                     batches.Count,
                     batches.Sum(batch => batch.Size),
                     cycles.CountIn(period),
-                    Maintenance.For(grouping, batches, maintenanceCost, level)
+                    Maintenance.For(grouping, batches, maintenanceCost, significance)
                 )
             );
         }

@@ -2,34 +2,45 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Flows.Analysis;
 
-/// <summary>The <c>auto</c> method: the least merging after which a flow passes the tests.</summary>
+/// <summary>Finds the least merging after which a flow passes the tests. This is the <c>auto</c> method.</summary>
 /// <remarks>
-/// Enough merging makes any flow pass, and among hundreds of rules one passes by luck. So a rule may not reach far into the ordinary
-/// wait between batches, and the methods with more constants are tried only when no gap rule will do.
+/// Enough merging makes any flow pass, and among hundreds of rules one passes by luck. So a rule may not reach far into
+/// the usual wait between batches, and the methods with more constants are tried only when no gap rule passes.
 /// </remarks>
 internal static class RuleSearch
 {
-    /// <summary>The longest gap that a rule may bridge, as a share of the usual wait. About that share of principals is swallowed by chance.</summary>
-    private const double MaxReach = 0.25;
+    /// <summary>
+    /// The longest gap that a rule may bridge, as a share of the mean wait. About that share of principals is joined to
+    /// the batch before by chance.
+    /// </summary>
+    private const double MaxReachShare = 0.25;
 
-    /// <summary>The same where too few batches are left to test: they must then stand well apart, or months would pass for one cascade.</summary>
-    private const double MaxUntestedReach = 0.01;
+    /// <summary>
+    /// The same where too few batches are left to test. They must then stand well apart, or months would pass for one
+    /// cascade.
+    /// </summary>
+    private const double MaxUntestedReachShare = 0.01;
 
-    private const int MaxCompared = 20;
+    /// <summary>Only this many of the commonest rules are compared, since each is tried on every flow.</summary>
+    private const int MaxComparedRules = 20;
 
-    /// <returns>If nothing passes, the least merging that takes out the excess of short gaps, or else the one that comes nearest.</returns>
+    // These bound the merging rules that are tried: the steps between their durations, and their d.
+    private const int MaxStride = 2;
+    private const int MaxTriedD = 3;
+
+    /// <returns>
+    /// If nothing passes, the least merging that removes the excess of short gaps, or else the one that comes nearest.
+    /// </returns>
     public static Grouping Best(FailureFlow flow, Grouping ungrouped, CancellationToken stop)
     {
-        if (
-            ungrouped.Tests.Outcome == TestOutcome.Passed
-            || (ungrouped.Tests.Outcome == TestOutcome.TooFew && !HasCascades(ungrouped))
-        )
+        var outcome = ungrouped.Tests.Outcome;
+        if (outcome == TestOutcome.Passed || (outcome == TestOutcome.TooFew && !HasCascades(ungrouped)))
         {
             return ungrouped;
         }
 
         var nearest = ungrouped;
-        var clearSteps = new List<int>();
+        var stepsWithoutCascades = new List<int>();
         foreach (var (step, grouping) in GapGroupings(flow))
         {
             stop.ThrowIfCancellationRequested();
@@ -38,37 +49,45 @@ internal static class RuleSearch
                 return grouping;
             }
 
-            nearest =
-                HasCascades(nearest) && (grouping.ShortGapsPValue ?? 1) >= nearest.ShortGapsPValue ? grouping : nearest;
-            clearSteps.AddRange(HasCascades(grouping) ? [] : [step]);
+            if (HasCascades(nearest) && (grouping.ShortGapsPValue ?? 1) >= nearest.ShortGapsPValue)
+            {
+                nearest = grouping;
+            }
+
+            if (!HasCascades(grouping))
+            {
+                stepsWithoutCascades.Add(step);
+            }
         }
 
-        return LeastMergingThatPasses(flow, clearSteps.SelectMany(OtherRules), stop) ?? nearest;
+        return LeastMergingThatPasses(flow, stepsWithoutCascades.SelectMany(OtherRules), stop) ?? nearest;
     }
 
-    /// <summary>One rule for a model that several assets share: of those found for each, the one that most of them pass with.</summary>
+    /// <summary>Of the rules found for single assets, picks the one with which most assets pass.</summary>
     public static (BatchRule Rule, int Passing)? ForAll(IReadOnlyList<FlowAnalysis> analyses)
     {
         var testable = analyses
             .Where(analysis => analysis.Before.Outcome != TestOutcome.TooFew)
             .Select(analysis => analysis.Flow)
             .ToList();
-        var found = analyses
+        var commonestRules = analyses
             .Select(analysis => analysis.Grouping.Rule)
             .OfType<BatchRule>()
             .CountBy(rule => rule)
-            .OrderByDescending(entry => entry.Value);
-        return found
-            .Take(MaxCompared)
-            .Select(entry =>
-                (
-                    Rule: entry.Key,
-                    Passing: testable.Select(flow => new Grouping(flow, entry.Key)).Where(IsModest).Count(Passes)
-                )
-            )
-            .OrderByDescending(score => score.Passing)
-            .Cast<(BatchRule, int)?>()
-            .FirstOrDefault();
+            .OrderByDescending(entry => entry.Value)
+            .Select(entry => entry.Key)
+            .Take(MaxComparedRules);
+        (BatchRule Rule, int Passing)? best = null;
+        foreach (var rule in commonestRules)
+        {
+            var passing = testable.Select(flow => new Grouping(flow, rule)).Where(IsReachAllowed).Count(Passes);
+            if (best is null || passing > best.Value.Passing)
+            {
+                best = (rule, passing);
+            }
+        }
+
+        return best;
     }
 
     private static bool HasCascades(Grouping grouping) =>
@@ -78,10 +97,13 @@ internal static class RuleSearch
     private static bool Passes(Grouping grouping) =>
         !HasCascades(grouping) && grouping.Tests.Outcome == TestOutcome.Passed;
 
-    private static bool IsModest(Grouping grouping) =>
-        grouping.Rule!.Reach.TotalSeconds
-        <= (grouping.Batches.Count < FlowTests.MinBatches ? MaxUntestedReach : MaxReach) * grouping.DefaultWait;
+    private static bool IsReachAllowed(Grouping grouping)
+    {
+        var maxShare = grouping.Batches.Count < FlowTests.MinBatches ? MaxUntestedReachShare : MaxReachShare;
+        return grouping.Rule!.Reach.TotalSeconds <= maxShare * grouping.MeanWaitSeconds;
+    }
 
+    /// <summary>The distinct groupings by the gap method, each with its h0's index among the round durations.</summary>
     private static IEnumerable<(int Step, Grouping Grouping)> GapGroupings(FailureFlow flow)
     {
         var gaps = flow.Failures.Zip(flow.Failures.Skip(1), (failure, next) => next.Time - failure.Time).ToArray();
@@ -89,13 +111,13 @@ internal static class RuleSearch
         foreach (var (step, h0) in RoundDurations.Rising.Index().Where(entry => entry.Item >= flow.Resolution))
         {
             var cuts = gaps.Count(gap => gap >= h0);
-            if (
-                cuts < cutsBefore
-                && new Grouping(flow, new BatchRule { H0 = h0 }) is var grouping
-                && IsModest(grouping)
-            )
+            if (cuts < cutsBefore)
             {
-                yield return (step, grouping);
+                var grouping = new Grouping(flow, new BatchRule { H0 = h0 });
+                if (IsReachAllowed(grouping))
+                {
+                    yield return (step, grouping);
+                }
             }
 
             cutsBefore = cuts;
@@ -107,9 +129,9 @@ internal static class RuleSearch
     {
         var round = RoundDurations.Rising;
         yield return new BatchRule { Method = BatchMethod.Window, H0 = round[step] };
-        for (var stride = 1; stride <= 2 && 2 * stride <= step; stride++)
+        for (var stride = 1; stride <= MaxStride && 2 * stride <= step; stride++)
         {
-            for (var d = 1; d <= 3; d++)
+            for (var d = 1; d <= MaxTriedD; d++)
             {
                 var h0 = round[step - (2 * stride)];
                 yield return new BatchRule
@@ -141,10 +163,11 @@ internal static class RuleSearch
         foreach (var grouping in rules.Select(rule => new Grouping(flow, rule)))
         {
             stop.ThrowIfCancellationRequested();
-            best =
-                grouping.Batches.Count > (best?.Batches.Count ?? 0) && IsModest(grouping) && Passes(grouping)
-                    ? grouping
-                    : best;
+            var mergesLess = grouping.Batches.Count > (best?.Batches.Count ?? 0);
+            if (mergesLess && IsReachAllowed(grouping) && Passes(grouping))
+            {
+                best = grouping;
+            }
         }
 
         return best;

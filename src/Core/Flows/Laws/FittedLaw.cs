@@ -3,7 +3,10 @@ using MathNet.Numerics;
 
 namespace Sparewatch.Core.Flows.Laws;
 
-/// <summary>A law fitted by maximum likelihood.</summary>
+/// <summary>How many values fell into one cell of a chi-square test, and how many were expected there.</summary>
+internal readonly record struct ChiSquareCell(double Observed, double Expected);
+
+/// <summary>A distribution ("law") fitted by maximum likelihood.</summary>
 /// <param name="Bic">The Bayesian information criterion: of laws fitted to one sample, the least is the best.</param>
 /// <param name="FitPValue">Pearson's chi-square test; null when the sample fills too few cells.</param>
 internal sealed record FittedLaw(
@@ -21,19 +24,15 @@ internal sealed record FittedLaw(
         string law,
         Dictionary<string, double> parameters,
         double logLikelihood,
-        List<(double Observed, double Expected)> cells,
+        List<ChiSquareCell> cells,
         Func<double, double> cdf
     )
     {
-        var freedom = cells.Count - 1 - parameters.Count;
+        var degreesOfFreedom = cells.Count - 1 - parameters.Count;
         var chiSquare = cells.Sum(cell => Math.Pow(cell.Observed - cell.Expected, 2) / cell.Expected);
         var bic = (parameters.Count * Math.Log(cells.Sum(cell => cell.Observed))) - (2 * logLikelihood);
-        return new FittedLaw(
-            law,
-            parameters,
-            bic,
-            freedom > 0 ? SpecialFunctions.GammaUpperRegularized(freedom / 2.0, chiSquare / 2) : null,
-            cdf
-        );
+        double? pValue =
+            degreesOfFreedom > 0 ? SpecialFunctions.GammaUpperRegularized(degreesOfFreedom / 2.0, chiSquare / 2) : null;
+        return new FittedLaw(law, parameters, bic, pValue, cdf);
     }
 }

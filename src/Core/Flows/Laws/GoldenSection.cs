@@ -1,8 +1,12 @@
 namespace Sparewatch.Core.Flows.Laws;
 
-/// <summary>Minimises a function with one dip. Unlike MathNet's, it keeps within its bounds and accepts a minimum at either of them.</summary>
+/// <summary>Finds the minimum of a function that has only one, by golden-section search.</summary>
+/// <remarks>Unlike MathNet's search, it keeps within its bounds and accepts a minimum at either of them.</remarks>
 internal static class GoldenSection
 {
+    /// <summary>This narrows the range to about four billionths.</summary>
+    private const int DefaultSteps = 40;
+
     private static readonly double Ratio = (Math.Sqrt(5) - 1) / 2;
 
     /// <param name="steps">Each narrows the range to 62%.</param>
@@ -10,7 +14,7 @@ internal static class GoldenSection
         Func<double, double> function,
         double low,
         double high,
-        int steps = 40
+        int steps = DefaultSteps
     )
     {
         (double At, double Value) Probe(double at) => (at, function(at));

@@ -4,16 +4,23 @@ using MathNet.Numerics.RootFinding;
 
 namespace Sparewatch.Core.Flows.Laws;
 
-/// <summary>Fits laws to the intervals between principals.</summary>
+/// <summary>Fits distributions to the intervals between principals.</summary>
 internal static class IntervalLaws
 {
     public const int MinIntervals = 5;
 
-    /// <param name="seconds">Positive.</param>
+    /// <summary>Intervals that all lie within this ratio of each other count as alike.</summary>
+    private const double MinLongestToShortest = 1.001;
+
+    // Below this log ratio the gamma's shape has a closed form, and the floor keeps that finite.
+    private const double SmallLogRatio = 1e-5;
+    private const double MinLogRatio = 1e-12;
+
+    /// <param name="seconds">The intervals, which must be positive.</param>
     /// <returns>The best first; none for intervals that are too few or all alike.</returns>
     public static List<FittedLaw> Fit(double[] seconds)
     {
-        if (seconds.Length < MinIntervals || seconds.Max() < 1.001 * seconds.Min())
+        if (seconds.Length < MinIntervals || seconds.Max() < MinLongestToShortest * seconds.Min())
         {
             return [];
         }
@@ -68,36 +75,38 @@ internal static class IntervalLaws
         ) => FittedLaw.Of(name, parameters, seconds.Sum(logDensity), EquallyLikelyCells(seconds, cdf), cdf);
     }
 
-    // ln k − ψ(k) lies between 1/2k and 1/k, and is at the first of them within rounding when k is large.
-    private static double GammaShape(double logOfMeanLessMeanLog)
+    /// <summary>The likeliest shape k solves ln k − ψ(k) = the log ratio.</summary>
+    /// <param name="logRatio">The logarithm of the arithmetic mean over the geometric mean.</param>
+    private static double GammaShape(double logRatio)
     {
-        if (logOfMeanLessMeanLog < 1e-5)
+        // ln k − ψ(k) lies between 1/2k and 1/k, and equals the first within rounding when k is large.
+        if (logRatio < SmallLogRatio)
         {
-            return 0.5 / Math.Max(logOfMeanLessMeanLog, 1e-12);
+            return 0.5 / Math.Max(logRatio, MinLogRatio);
         }
 
         return Brent.FindRoot(
-            k => Math.Log(k) - SpecialFunctions.DiGamma(k) - logOfMeanLessMeanLog,
-            0.4 / logOfMeanLessMeanLog,
-            1 / logOfMeanLessMeanLog,
-            1e-9,
-            200
+            k => Math.Log(k) - SpecialFunctions.DiGamma(k) - logRatio,
+            lowerBound: 0.4 / logRatio,
+            upperBound: 1 / logRatio,
+            accuracy: 1e-9,
+            maxIterations: 200
         );
     }
 
-    private static List<(double Observed, double Expected)> EquallyLikelyCells(
-        double[] sample,
-        Func<double, double> cdf
-    )
+    private static List<ChiSquareCell> EquallyLikelyCells(double[] sample, Func<double, double> cdf)
     {
-        var counts = new double[
-            Math.Max(1, Math.Min(sample.Length / FittedLaw.MinInCell, (int)(2 * Math.Pow(sample.Length, 0.4))))
-        ];
+        // The usual rule for a chi-square test is 2·n^0.4 cells.
+        var usualCount = (int)(2 * Math.Pow(sample.Length, 0.4));
+        var cellCount = Math.Max(1, Math.Min(sample.Length / FittedLaw.MinInCell, usualCount));
+        var counts = new double[cellCount];
         foreach (var value in sample)
         {
-            counts[Math.Clamp((int)(cdf(value) * counts.Length), 0, counts.Length - 1)]++;
+            var cell = Math.Clamp((int)(cdf(value) * cellCount), 0, cellCount - 1);
+            counts[cell]++;
         }
 
-        return [.. counts.Select(count => (count, (double)sample.Length / counts.Length))];
+        var expected = (double)sample.Length / cellCount;
+        return [.. counts.Select(observed => new ChiSquareCell(observed, expected))];
     }
 }

@@ -4,23 +4,37 @@ using Sparewatch.Core.Structures;
 
 namespace Sparewatch.Core.Flows.Laws;
 
-/// <summary>The law of intervals whose hazard rises with age when the shape is above 1.</summary>
+/// <summary>The Weibull distribution of intervals. Its hazard rises with age when the shape is above 1.</summary>
 internal sealed record WeibullLaw(double Shape, double Scale)
 {
-    private const double SteepestShape = 200;
+    // The search for the shape needs bounds. Intervals that are all alike get the highest.
+    private const double MinShape = 0.01;
+    private const double MaxShape = 200;
 
-    /// <remarks>MathNet's estimator raises the raw values to the shape, which overflows for regular intervals given in seconds.</remarks>
+    /// <summary>Below this probability of failure, the mean up to an age is that age to within rounding.</summary>
+    private const double NegligibleProbability = 1e-9;
+
+    /// <summary>Fits by maximum likelihood.</summary>
+    /// <remarks>MathNet's estimator raises raw values to the shape, which overflows for regular intervals.</remarks>
     public static WeibullLaw Fit(double[] sample)
     {
         var longest = sample.Max();
         var logs = Array.ConvertAll(sample, value => Math.Log(value / longest));
         var meanLog = logs.Average();
-        double Score(double shape) =>
-            (logs.Sum(log => log * Math.Exp(shape * log)) / logs.Sum(log => Math.Exp(shape * log)))
-            - (1 / shape)
-            - meanLog;
-        var shape = Score(SteepestShape) <= 0 ? SteepestShape : Brent.FindRoot(Score, 0.01, SteepestShape, 1e-9, 200);
-        return new WeibullLaw(shape, longest * Math.Pow(logs.Average(log => Math.Exp(shape * log)), 1 / shape));
+        var shape =
+            Score(MaxShape) <= 0
+                ? MaxShape
+                : Brent.FindRoot(Score, MinShape, MaxShape, accuracy: 1e-9, maxIterations: 200);
+
+        var meanPower = logs.Average(log => Math.Exp(shape * log));
+        return new WeibullLaw(shape, longest * Math.Pow(meanPower, 1 / shape));
+
+        // The likelihood is highest at the shape k where this is zero.
+        double Score(double k)
+        {
+            var weightedMeanLog = logs.Sum(log => log * Math.Exp(k * log)) / logs.Sum(log => Math.Exp(k * log));
+            return weightedMeanLog - (1 / k) - meanLog;
+        }
     }
 
     public double Cdf(double age) => FailureLaws.Weibull(Scale, Shape, 0, age);
@@ -33,7 +47,7 @@ internal sealed record WeibullLaw(double Shape, double Scale)
     /// <summary>The mean time to a failure or to this age, whichever comes first.</summary>
     public double MeanUpTo(double age)
     {
-        if (Cdf(age) < 1e-9)
+        if (Cdf(age) < NegligibleProbability)
         {
             return age;
         }

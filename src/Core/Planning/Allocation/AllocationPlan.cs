@@ -1,7 +1,9 @@
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Structures;
 
 namespace Sparewatch.Core.Planning.Allocation;
 
+/// <summary>What a design spends.</summary>
 internal enum Resource
 {
     Cost,
@@ -11,7 +13,7 @@ internal enum Resource
 /// <summary>One way to build a block. Its cost and mass are those of all its units.</summary>
 internal sealed record BlockOption(string? Grade, int Reserves, double Cost, double Mass, double FailureProbability)
 {
-    /// <param name="block">With the grade's reliability and the number of reserves.</param>
+    /// <param name="block">The block, with the grade's reliability and the number of reserves.</param>
     public static BlockOption Of(
         Block block,
         TimeSpan mission,
@@ -20,28 +22,21 @@ internal sealed record BlockOption(string? Grade, int Reserves, double Cost, dou
         double unitMass = 0
     )
     {
-        var exposure = FailureRate.PerHour(block, 0, 0) * mission.TotalHours;
-        var loss =
-            block.Standby == Standby.Hot
-                ? Structures.StandbyFormulas.HotLoss(
-                    Structures.StandbyFormulas.UnitLoss(block.InitialReliability, exposure),
-                    block.Reserves,
-                    block.InitialReliability,
-                    exposure
-                )
-                : Structures.StandbyFormulas.ColdLoss(
-                    [1 - block.InitialReliability],
-                    block.Reserves,
-                    block.InitialReliability,
-                    exposure
-                );
-        return new BlockOption(
-            grade,
-            block.Reserves,
-            unitCost * (block.Reserves + 1),
-            unitMass * (block.Reserves + 1),
-            loss
-        );
+        var units = block.Reserves + 1;
+        return new BlockOption(grade, block.Reserves, unitCost * units, unitMass * units, LossWithin(block, mission));
+    }
+
+    private static double LossWithin(Block block, TimeSpan mission)
+    {
+        var exposure = FailureRate.PerHour(block, operatingHours: 0, permanentFailures: 0) * mission.TotalHours;
+        var reliability = block.InitialReliability;
+        if (block.Standby == Standby.Hot)
+        {
+            var activeLoss = StandbyFormulas.UnitLoss(reliability, exposure);
+            return StandbyFormulas.HotLoss(activeLoss, block.Reserves, reliability, exposure);
+        }
+
+        return StandbyFormulas.ColdLoss([1 - reliability], block.Reserves, reliability, exposure);
     }
 }
 
@@ -62,12 +57,16 @@ internal sealed record AllocationPlan(
 
     public double? MassBudget { get; init; }
 
-    /// <summary>To be reached with the least of <see cref="Minimise"/>. Null asks for the best reliability within the budgets.</summary>
+    /// <summary>The target, to be reached with the least of <see cref="Minimise"/>.</summary>
+    /// <remarks>Null asks for the best reliability within the budgets.</remarks>
     public double? Reliability { get; init; }
 
     public Resource Minimise { get; init; }
 
     public SafetyFloor? Safety { get; init; }
+
+    /// <summary>The amount of the resource that is minimised, rounded for comparison.</summary>
+    public double Spent(double cost, double mass) => ParetoFront.RoundAmount(Minimise == Resource.Cost ? cost : mass);
 }
 
 /// <summary>The chosen option for each block, in the model's order.</summary>

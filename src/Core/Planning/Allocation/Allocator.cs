@@ -6,70 +6,58 @@ namespace Sparewatch.Core.Planning.Allocation;
 
 /// <summary>Chooses each block's grade and reserves.</summary>
 /// <remarks>
-/// Designs are combined from the blocks upward, and at each of the <see cref="Subsystems"/> only their Pareto front goes on, which loses nothing.
-/// Where blocks are so entangled that their combinations cannot be listed, or a front grows too long, designs are dropped by a guess,
-/// and the result says that it is not proven.
+/// This is dynamic programming over the structure. Designs are combined from the blocks upward, and at each of the
+/// <see cref="Subsystems"/> only their Pareto front goes on, which loses nothing. Where blocks share so much that their
+/// combinations cannot be listed, or a front grows too long, designs are dropped by a heuristic. A
+/// <see cref="LocalSearch"/> then improves the result, which says that it is not proven.
 /// </remarks>
 internal sealed class Allocator
 {
+    // These bound the time and memory of the exact search.
     private const int MaxCombinations = 1_000_000;
     private const int MaxFront = 20_000;
 
     /// <summary>Once the proof is lost, a long front costs time and gains little.</summary>
     private const int MaxUnprovenFront = 3000;
 
+    // A heuristic step aims at this many combinations, but carries at least this many designs on. Both are tuned.
+    private const int HeuristicCombinations = MaxCombinations / 10;
+    private const int MinHeuristicFront = 1000;
+
+    /// <summary>This lets a target or a budget that is met exactly survive rounding.</summary>
+    private const double SlackFactor = 1 + 1e-12;
+
     private readonly AllocationPlan _plan;
     private readonly CancellationToken _stop;
-    private readonly Dictionary<string, int> _places;
+    private readonly Dictionary<string, int> _blockIndexes;
     private readonly List<Piece> _pieces;
     private readonly ParetoFront _front;
-    private readonly (double Cost, double Mass) _spare;
     private readonly (SystemStructure Structure, HashSet<int> Blocks)? _safety;
 
-    // What a block that is not chosen yet is taken to be, when designs must be dropped by a guess.
+    // These are what the budgets leave above the cheapest and the lightest design.
+    private readonly double _spareCost;
+    private readonly double _spareMass;
+
+    // When designs must be dropped by the heuristic, a block that is not chosen yet counts as its median option.
     private readonly double[] _typicalFailure;
-    private bool _safetyMet;
-    private bool _proven = true;
+
+    private bool _isSafetyApplied;
+    private bool _isProven = true;
 
     private Allocator(AllocationPlan plan, CancellationToken stop)
     {
         _plan = plan;
         _stop = stop;
-        _places = plan.Model.Blocks.Index().ToDictionary(block => block.Item.Id, block => block.Index);
-        _spare = (
-            Spare("cost", plan.CostBudget, option => option.Cost),
-            Spare("mass", plan.MassBudget, option => option.Mass)
-        );
-        bool Matters(Resource resource, double? budget) =>
-            budget is not null || (plan.Reliability is not null && plan.Minimise == resource);
+        _blockIndexes = plan.Model.Blocks.Index().ToDictionary(block => block.Item.Id, block => block.Index);
+        _spareCost = Spare("cost", plan.CostBudget, option => option.Cost);
+        _spareMass = Spare("mass", plan.MassBudget, option => option.Mass);
         _front = new ParetoFront(Matters(Resource.Cost, plan.CostBudget), Matters(Resource.Mass, plan.MassBudget));
-        _safety = plan.Safety is { Part: var part } ? (Compile(part), BlocksOf(part)) : null;
-        _typicalFailure =
-        [
-            .. plan.Options.Select(options =>
-                options.Select(option => option.FailureProbability).Order().ElementAt(options.Count / 2)
-            ),
-        ];
-        _pieces =
-        [
-            .. plan.Options.Select(
-                (options, block) =>
-                    new Piece(
-                        [block],
-                        [
-                            .. options.Select(option => new Design(
-                                block,
-                                option,
-                                option.Cost - options.Min(other => other.Cost),
-                                option.Mass - options.Min(other => other.Mass)
-                            )),
-                        ]
-                    )
-            ),
-        ];
+        _safety = plan.Safety is { } floor ? (Compile(floor.Part), BlocksOf(floor.Part)) : null;
+        _typicalFailure = [.. plan.Options.Select(MedianFailure)];
+        _pieces = [.. plan.Options.Select(PieceOfBlock)];
     }
 
-    /// <exception cref="BadInputException">No design meets the plan; the message says which demand is the cause.</exception>
+    /// <exception cref="BadInputException">No design meets the plan. The message names the demand.</exception>
     public static Allocated Solve(AllocationPlan plan, CancellationToken stop = default) =>
         new Allocator(plan, stop).Solve();
 
@@ -77,33 +65,17 @@ internal sealed class Allocator
     {
         foreach (var subsystem in Subsystems.InnermostFirst(_plan.Model))
         {
-            Gather(BlocksOf(subsystem.Works), subsystem);
+            MergePieces(BlocksOf(subsystem.Works), subsystem);
         }
 
-        Gather([.. _places.Values], new Subsystem(_plan.Model.Structure));
-        var designs = _pieces[0].Designs;
-        var best = designs[0];
-        if (_plan.Reliability is { } target)
-        {
-            best = designs
-                .Where(design => Reaches(design.Failure, target))
-                .MinBy(design => Math.Round(_plan.Minimise == Resource.Cost ? design.ExtraCost : design.ExtraMass, 9))
-                ?? throw Unreachable(
-                    $"a reliability of {target}",
-                    $"the best design{Within} reaches {1 - best.Failure:G6}"
-                );
-        }
-
-        var options = new BlockOption[_places.Count];
+        MergePieces([.. _blockIndexes.Values], new Subsystem(_plan.Model.Structure));
+        var best = ChooseBest(_pieces[0].Designs);
+        var options = new BlockOption[_blockIndexes.Count];
         best.ForEachChoice((block, option) => options[block] = option);
-        var found = new Allocated(
-            options,
-            best.Failure,
-            _safety is { } safety ? Failure(safety.Structure, best) : null,
-            _proven
-        );
+        double? safetyFailure = _safety is { } safety ? Failure(safety.Structure, best) : null;
+        var found = new Allocated(options, best.Failure, safetyFailure, _isProven);
 
-        if (_proven)
+        if (_isProven)
         {
             return found;
         }
@@ -111,94 +83,146 @@ internal sealed class Allocator
         return new LocalSearch(_plan, Compile(_plan.Model.Structure), _safety?.Structure).Improve(found, _stop);
     }
 
-    private string Within => _plan.CostBudget is null && _plan.MassBudget is null ? "" : " within the budget";
+    private string WithinBudgetText => _plan.CostBudget is null && _plan.MassBudget is null ? "" : " within the budget";
 
-    private static bool Reaches(double failure, double reliability) => failure <= (1 - reliability) * (1 + 1e-12);
+    private static bool Reaches(double failure, double reliability) => failure <= (1 - reliability) * SlackFactor;
 
-    /// <summary>Replaces the pieces that hold these blocks with one, which keeps the designs that are best for this subsystem.</summary>
-    private void Gather(HashSet<int> blocks, Subsystem subsystem)
+    private static double MedianFailure(IReadOnlyList<BlockOption> options) =>
+        options.Select(option => option.FailureProbability).Order().ElementAt(options.Count / 2);
+
+    private static Piece PieceOfBlock(IReadOnlyList<BlockOption> options, int block)
     {
-        var structure = subsystem.Join is null ? Compile(subsystem.Works) : null;
-        List<Design> Front(List<Design> designs)
+        var minCost = options.Min(option => option.Cost);
+        var minMass = options.Min(option => option.Mass);
+        var designs = options.Select(option => new Design(block, option, option.Cost - minCost, option.Mass - minMass));
+        return new Piece([block], [.. designs]);
+    }
+
+    private static IEnumerable<Design> Combine(List<Design> lefts, List<Design> rights, Subsystem subsystem)
+    {
+        foreach (var left in lefts)
         {
-            designs.ForEach(design => design.Failure = structure is null ? design.Failure : Failure(structure, design));
-            return _front.Of(designs);
+            foreach (var right in rights)
+            {
+                var failure = subsystem.Join?.Invoke(left.Failure, right.Failure) ?? 0;
+                yield return new Design(left, right) { Failure = failure };
+            }
+        }
+    }
+
+    private bool Matters(Resource resource, double? budget) =>
+        budget is not null || (_plan.Reliability is not null && _plan.Minimise == resource);
+
+    private Design ChooseBest(List<Design> mostReliableFirst)
+    {
+        var mostReliable = mostReliableFirst[0];
+        if (_plan.Reliability is not { } target)
+        {
+            return mostReliable;
         }
 
-        var parts = _pieces.FindAll(piece => piece.Blocks.Overlaps(blocks));
-        _pieces.RemoveAll(parts.Contains);
-        var listable = parts.Aggregate(1.0, (count, part) => count * part.Designs.Count) <= MaxCombinations;
-        var designs = parts[0].Designs;
-        foreach (var (index, part) in parts.Index().Skip(1))
+        var cheapest = mostReliableFirst
+            .Where(design => Reaches(design.Failure, target))
+            .MinBy(design => _plan.Spent(design.ExtraCost, design.ExtraMass));
+        if (cheapest is null)
         {
-            _stop.ThrowIfCancellationRequested();
-            var others = part.Designs;
-            if (!listable)
-            {
-                _proven = false;
-                designs = Shorten(
-                    index == 1 ? designs : Front(designs),
-                    Math.Max(1000, MaxCombinations / 10 / others.Count)
-                );
-                others = Shorten(others, MaxCombinations / designs.Count);
-            }
-
-            designs = Affordable(
-                designs.SelectMany(design =>
-                    others.Select(other => new Design(design, other)
-                    {
-                        Failure = subsystem.Join?.Invoke(design.Failure, other.Failure) ?? 0,
-                    })
-                )
+            throw Unreachable(
+                $"a reliability of {target}",
+                $"the best design{WithinBudgetText} reaches {1 - mostReliable.Failure:G6}"
             );
         }
 
-        HashSet<int> all = [.. parts.SelectMany(part => part.Blocks)];
-        _pieces.Add(
-            new Piece(all, Shorten(Front(Safe(Affordable(designs), all)), _proven ? MaxFront : MaxUnprovenFront))
-        );
+        return cheapest;
     }
 
-    private List<Design> Shorten(List<Design> front, int most)
+    /// <summary>Replaces the pieces that hold these blocks with one that has the subsystem's best designs.</summary>
+    private void MergePieces(HashSet<int> blocks, Subsystem subsystem)
     {
-        _proven &= front.Count <= most;
-        return front.Count <= most ? front : _front.Thin(front, most);
+        var structure = subsystem.Join is null ? Compile(subsystem.Works) : null;
+        var parts = _pieces.FindAll(piece => piece.Blocks.Overlaps(blocks));
+        _pieces.RemoveAll(parts.Contains);
+        var combinations = parts.Aggregate(1.0, (count, part) => count * part.Designs.Count);
+        var designs = parts[0].Designs;
+        for (var i = 1; i < parts.Count; i++)
+        {
+            _stop.ThrowIfCancellationRequested();
+            var others = parts[i].Designs;
+            if (combinations > MaxCombinations)
+            {
+                _isProven = false;
+                var front = i == 1 ? designs : FrontOf(designs, structure);
+                designs = Shorten(front, Math.Max(MinHeuristicFront, HeuristicCombinations / others.Count));
+                others = Shorten(others, MaxCombinations / designs.Count);
+            }
+
+            designs = KeepAffordable(Combine(designs, others, subsystem));
+        }
+
+        HashSet<int> allBlocks = [.. parts.SelectMany(part => part.Blocks)];
+        var allowed = KeepSafe(KeepAffordable(designs), allBlocks);
+        var kept = Shorten(FrontOf(allowed, structure), _isProven ? MaxFront : MaxUnprovenFront);
+        _pieces.Add(new Piece(allBlocks, kept));
     }
 
-    private List<Design> Affordable(IEnumerable<Design> designs)
+    /// <param name="structure">Null when the designs already hold their failure probabilities.</param>
+    private List<Design> FrontOf(List<Design> designs, SystemStructure? structure)
     {
-        if (
-            designs.Where(design => design.ExtraCost <= _spare.Cost && design.ExtraMass <= _spare.Mass).ToList() is
-            { Count: > 0 } affordable
-        )
+        if (structure is not null)
+        {
+            foreach (var design in designs)
+            {
+                design.Failure = Failure(structure, design);
+            }
+        }
+
+        return _front.Of(designs);
+    }
+
+    private List<Design> Shorten(List<Design> front, int maxCount)
+    {
+        if (front.Count <= maxCount)
+        {
+            return front;
+        }
+
+        _isProven = false;
+        return _front.Thin(front, maxCount);
+    }
+
+    private List<Design> KeepAffordable(IEnumerable<Design> designs)
+    {
+        var affordable = designs
+            .Where(design => design.ExtraCost <= _spareCost && design.ExtraMass <= _spareMass)
+            .ToList();
+        if (affordable.Count > 0)
         {
             return affordable;
         }
 
-        throw Unreachable(
-            $"the budget",
-            $"no design{(_plan.Safety is null ? "" : " that meets the safety floor")} keeps within it"
-        );
+        var condition = _plan.Safety is null ? "" : " that meets the safety floor";
+        throw Unreachable($"the budget", $"no design{condition} keeps within it");
     }
 
-    private List<Design> Safe(List<Design> designs, HashSet<int> blocks)
+    /// <summary>Applies the safety floor once, to the first piece that holds all of its blocks.</summary>
+    private List<Design> KeepSafe(List<Design> designs, HashSet<int> blocks)
     {
-        if (_safetyMet || _safety is not { } safety || !blocks.IsSupersetOf(safety.Blocks))
+        if (_isSafetyApplied || _safety is not { } safety || !blocks.IsSupersetOf(safety.Blocks))
         {
             return designs;
         }
 
-        _safetyMet = true;
-        var safe = designs.FindAll(design => Reaches(Failure(safety.Structure, design), _plan.Safety!.Reliability));
-
+        _isSafetyApplied = true;
+        var floor = _plan.Safety!;
+        var safe = designs.FindAll(design => Reaches(Failure(safety.Structure, design), floor.Reliability));
         if (safe.Count > 0)
         {
             return safe;
         }
 
+        var bestReliability = 1 - designs.Min(design => Failure(safety.Structure, design));
         throw Unreachable(
-            $"the safety floor of {_plan.Safety!.Reliability}",
-            $"the best design{Within} gives '{_plan.Safety.Name}' {1 - designs.Min(design => Failure(safety.Structure, design)):G6}"
+            $"the safety floor of {floor.Reliability}",
+            $"the best design{WithinBudgetText} gives '{floor.Name}' {bestReliability:G6}"
         );
     }
 
@@ -212,7 +236,7 @@ internal sealed class Allocator
     private double Spare(string resource, double? budget, Func<BlockOption, double> amount)
     {
         var least = _plan.Options.Sum(options => options.Min(amount));
-        var spare = ((budget ?? double.PositiveInfinity) * (1 + 1e-12)) - least;
+        var spare = ((budget ?? double.PositiveInfinity) * SlackFactor) - least;
 
         if (spare >= 0)
         {
@@ -222,29 +246,27 @@ internal sealed class Allocator
         throw Unreachable($"a {resource} budget of {budget}", $"the least {resource} of any design is {least:G6}");
     }
 
-    private BadInputException Unreachable(FormattableString demand, FormattableString cause) =>
-        new(
-            $"{FormattableString.Invariant(demand)} is unreachable{(_proven ? "" : " as far as the search could tell")}: {FormattableString.Invariant(cause)}"
+    private BadInputException Unreachable(FormattableString demand, FormattableString cause)
+    {
+        var caveat = _isProven ? "" : " as far as the search could tell";
+        return new BadInputException(
+            $"{FormattableString.Invariant(demand)} is unreachable{caveat}: {FormattableString.Invariant(cause)}"
         );
+    }
 
     private SystemStructure Compile(Condition condition) =>
         SystemStructure.Compile(_plan.Model with { Structure = condition });
 
-    /// <summary>The blocks that the condition's probability depends on: its own, and those that share a common cause with them.</summary>
+    /// <summary>The condition's own blocks, and those that share a common cause with them.</summary>
     private HashSet<int> BlocksOf(Condition condition)
     {
         var own = condition.MembersFirst().OfType<BlockWorks>().Select(works => works.Block).ToHashSet();
-        return
-        [
-            .. own.Concat(
-                    _plan
-                        .Model.CommonCauses.Where(cause => own.Overlaps(cause.Blocks))
-                        .SelectMany(cause => cause.Blocks)
-                )
-                .Select(id => _places[id]),
-        ];
+        var sharing = _plan
+            .Model.CommonCauses.Where(cause => own.Overlaps(cause.Blocks))
+            .SelectMany(cause => cause.Blocks);
+        return [.. own.Concat(sharing).Select(id => _blockIndexes[id])];
     }
 
-    /// <summary>The designs that are still in the running for some blocks; once gathered, the most reliable first.</summary>
+    /// <summary>The candidate designs for some blocks. Once it has been merged, the most reliable come first.</summary>
     private sealed record Piece(HashSet<int> Blocks, List<Design> Designs);
 }

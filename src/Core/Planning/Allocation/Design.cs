@@ -1,7 +1,10 @@
 namespace Sparewatch.Core.Planning.Allocation;
 
 /// <summary>A choice of options for some blocks: one block's, or two smaller designs side by side.</summary>
-/// <remarks>Cost and mass are counted above the least that these blocks can have, so that any design can be held against the budget.</remarks>
+/// <remarks>
+/// Cost and mass are counted above the least that these blocks can have, so that a design for only some blocks can be
+/// checked against the budget.
+/// </remarks>
 internal sealed class Design
 {
     private readonly (int Block, BlockOption Option)? _choice;
@@ -27,7 +30,7 @@ internal sealed class Design
 
     public double ExtraMass { get; }
 
-    /// <summary>The failure probability of the last subsystem that this design was judged for.</summary>
+    /// <summary>The failure probability of the last subsystem that this design was evaluated for.</summary>
     public double Failure { get; set; }
 
     public void ForEachChoice(Action<int, BlockOption> visit)

@@ -2,75 +2,94 @@ using Sparewatch.Core.Structures;
 
 namespace Sparewatch.Core.Planning.Allocation;
 
-/// <summary>Improves a design that is not proven best, by changing one or two blocks at a time until that no longer helps.</summary>
+/// <summary>Improves a design that is not proven best, by changing two blocks at a time while that helps.</summary>
+/// <remarks>The first change of a pair makes its block more reliable, and the second pays for it.</remarks>
 internal sealed class LocalSearch(AllocationPlan plan, SystemStructure system, SystemStructure? safety)
 {
+    /// <summary>Each pass tries every pair of changes, so this bounds the time.</summary>
     private const int MaxPasses = 5;
+
+    private readonly List<Change> _changes =
+    [
+        .. plan.Options.SelectMany((options, block) => options.Select(option => new Change(block, option))),
+    ];
 
     public Allocated Improve(Allocated best, CancellationToken stop)
     {
-        var changes = plan
-            .Options.SelectMany((options, block) => options.Select(option => (Block: block, Option: option)))
-            .ToList();
-        Allocated? before = null;
-        for (var pass = 0; pass < MaxPasses && !ReferenceEquals(before, best); pass++)
+        for (var pass = 0; pass < MaxPasses; pass++)
         {
-            before = best;
-
-            // Of two changes that help together, one makes its block more reliable and the other pays for it.
-            foreach (
-                var first in changes.Where(change =>
-                    change.Option.FailureProbability < best.Options[change.Block].FailureProbability
-                )
-            )
+            var before = best;
+            foreach (var change in _changes)
             {
-                stop.ThrowIfCancellationRequested();
-                var start = best;
-                var cost = best.Cost;
-                var mass = best.Mass;
-                foreach (var second in changes.Where(change => change.Block != first.Block))
+                if (change.Option.FailureProbability < best.Options[change.Block].FailureProbability)
                 {
-                    var one = start.Options[first.Block];
-                    var other = start.Options[second.Block];
-                    var newCost = cost + first.Option.Cost + second.Option.Cost - one.Cost - other.Cost;
-                    var newMass = mass + first.Option.Mass + second.Option.Mass - one.Mass - other.Mass;
-                    if (
-                        !(
-                            newCost > plan.CostBudget
-                            || newMass > plan.MassBudget
-                            || (plan.Reliability is not null && Spent(newCost, newMass) > Spent(cost, mass))
-                        )
-                    )
-                    {
-                        BlockOption[] options = [.. start.Options];
-                        (options[first.Block], options[second.Block]) = (first.Option, second.Option);
-                        best = Better(best, options);
-                    }
+                    stop.ThrowIfCancellationRequested();
+                    best = BestWith(best, change);
                 }
+            }
+
+            if (ReferenceEquals(before, best))
+            {
+                break;
             }
         }
 
         return best;
     }
 
-    private double Spent(double cost, double mass) => Math.Round(plan.Minimise == Resource.Cost ? cost : mass, 9);
-
-    private Allocated Better(Allocated best, BlockOption[] options)
+    /// <summary>The best of a design and those that differ from it by this change and one other.</summary>
+    private Allocated BestWith(Allocated start, Change first)
     {
-        var failure = Array.ConvertAll(options, option => option.FailureProbability);
-        var other = new Allocated(
-            options,
-            system.FailureProbability(failure),
-            safety?.FailureProbability(failure),
-            Proven: false
-        );
-        var allowed = !(
-            1 - other.FailureProbability < plan.Reliability
-            || 1 - other.SafetyFailureProbability < plan.Safety?.Reliability
-        );
-        return allowed && Rank(other).CompareTo(Rank(best)) < 0 ? other : best;
+        var best = start;
+        var cost = start.Cost;
+        var mass = start.Mass;
+        foreach (var second in _changes.Where(change => change.Block != first.Block))
+        {
+            var oldFirst = start.Options[first.Block];
+            var oldSecond = start.Options[second.Block];
+            var newCost = cost + first.Option.Cost + second.Option.Cost - oldFirst.Cost - oldSecond.Cost;
+            var newMass = mass + first.Option.Mass + second.Option.Mass - oldFirst.Mass - oldSecond.Mass;
+            var isOverBudget = newCost > plan.CostBudget || newMass > plan.MassBudget;
+            var spendsMore = plan.Reliability is not null && plan.Spent(newCost, newMass) > plan.Spent(cost, mass);
+            if (isOverBudget || spendsMore)
+            {
+                continue;
+            }
+
+            BlockOption[] options = [.. start.Options];
+            options[first.Block] = first.Option;
+            options[second.Block] = second.Option;
+            var candidate = Evaluate(options);
+            if (MeetsTargets(candidate) && Rank(candidate).CompareTo(Rank(best)) < 0)
+            {
+                best = candidate;
+            }
+        }
+
+        return best;
     }
 
+    private Allocated Evaluate(BlockOption[] options)
+    {
+        var failures = Array.ConvertAll(options, option => option.FailureProbability);
+        return new Allocated(
+            options,
+            system.FailureProbability(failures),
+            safety?.FailureProbability(failures),
+            Proven: false
+        );
+    }
+
+    private bool MeetsTargets(Allocated design)
+    {
+        var missesReliability = 1 - design.FailureProbability < plan.Reliability;
+        var missesSafety = 1 - design.SafetyFailureProbability < plan.Safety?.Reliability;
+        return !missesReliability && !missesSafety;
+    }
+
+    /// <summary>Lower is better. Spending counts only when the plan has a target reliability.</summary>
     private (double Spent, double Failure) Rank(Allocated design) =>
-        (plan.Reliability is null ? 0 : Spent(design.Cost, design.Mass), design.FailureProbability);
+        (plan.Reliability is null ? 0 : plan.Spent(design.Cost, design.Mass), design.FailureProbability);
+
+    private readonly record struct Change(int Block, BlockOption Option);
 }

@@ -3,13 +3,17 @@ using Sparewatch.Core.Structures;
 
 namespace Sparewatch.Core.Planning.Allocation;
 
-/// <param name="Join">Set when this is just two earlier subsystems in series or in parallel: its failure probability from theirs.</param>
+/// <summary>A part of a structure whose designs can be compared without the rest.</summary>
+/// <param name="Join">
+/// Set when this is just two earlier subsystems in series or in parallel. It gives the failure probability from theirs.
+/// </param>
 internal sealed record Subsystem(Condition Works, Func<double, double, double>? Join = null);
 
-/// <summary>
-/// Finds the subsystems that touch the rest of a structure only by working or not, and whose working never harms it.
-/// Of two designs for such a subsystem, the dearer and less reliable one is never part of the best whole.
-/// </summary>
+/// <summary>Finds the independent subsystems (modules) of a structure.</summary>
+/// <remarks>
+/// Such a subsystem touches the rest only by working or not, and its working never harms the rest. So of two designs
+/// for it, the dearer and less reliable one is never part of the best whole.
+/// </remarks>
 internal sealed class Subsystems
 {
     // A node is a gate, a block's id, or a common cause, which counts as lying below each of its blocks.
@@ -27,11 +31,14 @@ internal sealed class Subsystems
         foreach (var condition in model.Structure.MembersFirst().Where(condition => condition is not BlockWorks))
         {
             Link(condition, condition.Members.Select(Node));
-            _negated.UnionWith(condition is Negation ? _below[condition] : []);
+            if (condition is Negation)
+            {
+                _negated.UnionWith(_below[condition]);
+            }
         }
     }
 
-    /// <summary>Each subsystem comes after those inside it. The members of an <c>all</c> or <c>any</c> are gathered one by one.</summary>
+    /// <summary>Lists the subsystems, each after those inside it.</summary>
     public static IEnumerable<Subsystem> InnermostFirst(AssetModel model)
     {
         var subsystems = new Subsystems(model);
@@ -44,6 +51,8 @@ internal sealed class Subsystems
 
     private static object Node(Condition condition) => condition is BlockWorks works ? works.Block : condition;
 
+    private static double BothFail(double first, double second) => first * second;
+
     private void Link(object node, IEnumerable<object> children)
     {
         _below[node] = [node];
@@ -55,27 +64,29 @@ internal sealed class Subsystems
         }
     }
 
+    /// <summary>The members of an <c>all</c> or <c>any</c> gate are joined one group at a time.</summary>
     private IEnumerable<Subsystem> Under(AtLeast gate)
     {
-        AtLeast Like(List<Condition> members) => new(gate.Count == 1 ? 1 : members.Count, [.. members]);
-        var gathered = new List<Condition>();
-        foreach (var (members, nodes) in Entangled(gate))
+        var isParallel = gate.Count == 1;
+        var isSeries = gate.Count == gate.Of.Count;
+        Func<double, double, double> join = isParallel ? BothFail : StandbyFormulas.Either;
+        AtLeast SameGateOver(List<Condition> members) => new(isParallel ? 1 : members.Count, [.. members]);
+
+        var joined = new List<Condition>();
+        foreach (var (members, nodes) in IndependentGroups(gate))
         {
-            if (!nodes.All(node => _parents[node].TrueForAll(parent => parent == gate || nodes.Contains(parent))))
+            if (IsUsedOutside(nodes, gate))
             {
                 continue;
             }
 
-            if (gate.Count == 1 || gate.Count == gate.Of.Count)
+            if (isParallel || isSeries)
             {
-                yield return new Subsystem(Like(members));
-                gathered.AddRange(members);
-                if (gathered.Count > members.Count)
+                yield return new Subsystem(SameGateOver(members));
+                joined.AddRange(members);
+                if (joined.Count > members.Count)
                 {
-                    yield return new Subsystem(
-                        Like(gathered),
-                        gate.Count == 1 ? (first, second) => first * second : StandbyFormulas.Either
-                    );
+                    yield return new Subsystem(SameGateOver(joined), join);
                 }
             }
             else if (members is [var only])
@@ -85,23 +96,27 @@ internal sealed class Subsystems
         }
     }
 
+    private bool IsUsedOutside(HashSet<object> nodes, AtLeast gate) =>
+        nodes.Any(node => _parents[node].Exists(parent => parent != gate && !nodes.Contains(parent)));
+
     /// <summary>The gate's members, in groups that share nothing with each other.</summary>
-    private List<(List<Condition> Members, HashSet<object> Nodes)> Entangled(AtLeast gate)
+    private List<MemberGroup> IndependentGroups(AtLeast gate)
     {
-        var groups = new List<(List<Condition> Members, HashSet<object> Nodes)>();
+        var groups = new List<MemberGroup>();
         foreach (var member in gate.Of)
         {
             var nodes = _below[Node(member)];
             var touched = groups.FindAll(group => group.Nodes.Overlaps(nodes));
             groups.RemoveAll(touched.Contains);
-            groups.Add(
-                (
-                    [.. touched.SelectMany(group => group.Members), member],
-                    [.. touched.SelectMany(group => group.Nodes), .. nodes]
-                )
+            var merged = new MemberGroup(
+                Members: [.. touched.SelectMany(group => group.Members), member],
+                Nodes: [.. touched.SelectMany(group => group.Nodes), .. nodes]
             );
+            groups.Add(merged);
         }
 
         return groups;
     }
+
+    private sealed record MemberGroup(List<Condition> Members, HashSet<object> Nodes);
 }
