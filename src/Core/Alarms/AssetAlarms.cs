@@ -4,58 +4,68 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Alarms;
 
-/// <summary>What an alarm is about. At most one alarm of a kind is active for each, batches aside.</summary>
-internal readonly record struct AlarmSubject(string? Block, string? Channel = null, int? Unit = null);
-
-/// <summary>The life cycle of one asset's alarms, after ISA-18.2.</summary>
+/// <summary>Takes one asset's alarms through their life cycle, which follows ISA-18.2.</summary>
 /// <remarks>
-/// A warning closes when it clears; anything else is latched until it is acknowledged. An alarm that another explains
-/// is grouped under it, and is acknowledged with it. <see cref="PagePolicy"/> decides; this carries the decision out.
+/// A warning closes when it clears. Any other alarm is latched: it stays open until it is acknowledged. An alarm that
+/// another explains is grouped under that one, and is acknowledged with it. <see cref="PagePolicy"/> decides what pages
+/// and what is grouped, and <see cref="OpenAlarmList"/> carries those decisions out.
 /// </remarks>
-/// <param name="layout">Null for alarms that are on no asset.</param>
-internal sealed class AssetAlarms(AssetAlarmState book, AssetClock clock, CompiledModel? layout = null)
+internal sealed class AssetAlarms
 {
-    /// <summary>With nobody acknowledging, the oldest latched alarms leave the list. They stay in the history.</summary>
+    /// <summary>If nobody acknowledges, the oldest latched alarms leave the list. They stay in the history.</summary>
     public const int MaxLatched = 100;
 
-    private readonly PagePolicy _policy = new(book, clock, layout);
+    private readonly AssetAlarmState _state;
+    private readonly AssetClock _clock;
+    private readonly PagePolicy _policy;
+    private readonly OpenAlarmList _list;
 
-    public IReadOnlyList<Alarm> Open => book.Open;
+    /// <param name="compiled">Null for the monitor's own alarms, which belong to no asset.</param>
+    public AssetAlarms(AssetAlarmState state, AssetClock clock, CompiledModel? compiled = null)
+    {
+        _state = state;
+        _clock = clock;
+        _policy = new PagePolicy(state, clock, compiled);
+        _list = new OpenAlarmList(state, clock, _policy);
+    }
 
-    /// <summary>When a shelf or a decision lapses.</summary>
+    public IReadOnlyList<Alarm> Open => _state.Open;
+
+    /// <summary>When the next shelf or paging decision expires.</summary>
     public DateTime NextDue
     {
         get
         {
             var due = DateTime.MaxValue;
-            foreach (var shelf in book.Shelves)
+            foreach (var shelf in _state.Shelves)
             {
                 due = Times.Earlier(due, shelf.Shelving.Until);
             }
 
-            foreach (var facts in book.Facts.Values)
+            foreach (var facts in _state.Facts.Values)
             {
-                due = Times.Earlier(due, facts.DecideAt ?? due);
+                due = Times.Earlier(due, facts.DecideAt ?? DateTime.MaxValue);
             }
 
             return due;
         }
     }
 
-    /// <summary>Whether a decision hangs on what the next samples say.</summary>
+    /// <summary>Whether a paging decision depends on the next samples.</summary>
     public bool AwaitsSamples =>
-        book.Open.Exists(alarm =>
+        _state.Open.Exists(alarm =>
             alarm is { Active: true, Paging.Step: PageStep.Recovering or PageStep.AwaitingUpstream }
         );
 
-    public Alarm? Find(string? id) => book.Find(id);
+    public Alarm? Find(string? id) => _state.Find(id);
 
-    public AlarmFacts FactsOf(Alarm alarm) => book.FactsOf(alarm);
+    public AlarmFacts FactsOf(Alarm alarm) => _state.FactsOf(alarm);
 
     /// <summary>The first active alarm of a kind on a block, whatever its channel and unit.</summary>
+    /// <param name="block">Null for an alarm on the whole asset.</param>
     public Alarm? ActiveOf(AlarmKind kind, string? block)
     {
-        foreach (var alarm in book.Open)
+        foreach (var alarm in _state.Open)
         {
             if (alarm.Kind == kind && alarm.Active && alarm.Block == block)
             {
@@ -66,62 +76,41 @@ internal sealed class AssetAlarms(AssetAlarmState book, AssetClock clock, Compil
         return null;
     }
 
-    public List<Alarm> ActiveOn(string block) => book.Open.FindAll(alarm => alarm.Active && alarm.Block == block);
+    public List<Alarm> ActiveOn(string block) => _state.Open.FindAll(alarm => alarm.Active && alarm.Block == block);
 
     public Alarm Raise(AlarmKind kind, string? block, string message) =>
-        Raise(kind, new AlarmSubject(block), message, new());
+        Raise(kind, new AlarmSubject(block), message, new AlarmFacts());
 
     public Alarm Raise(AlarmKind kind, AlarmSubject subject, string message, AlarmFacts facts)
     {
-        var id = clock.IdOf("alarm", ++book.Raised);
-        var alarm = new Alarm(id, kind, clock.Asset, subject.Block, message, clock.Now)
+        _state.Raised++;
+        var id = _clock.IdOf("alarm", _state.Raised);
+        var alarm = new Alarm(id, kind, _clock.Asset, subject.Block, message, _clock.Now)
         {
             Channel = subject.Channel,
             Unit = subject.Unit,
             Shelved = ShelvingOf(kind, subject.Block),
         };
-        facts.WaitingSince = clock.Now;
 
-        // The new occurrence stands for a latched earlier one. Each batch is a story of its own.
-        if (kind != AlarmKind.FailureBatch && book.Open.Find(other => IsEarlierOccurrence(other, alarm)) is { } earlier)
+        facts.WaitingSince = _clock.Now;
+        if (LatchedPredecessorOf(kind, subject) is { } predecessor)
         {
-            // Or a fault that flaps would put its page off for ever.
-            facts.WaitingSince = earlier.IsWaiting ? FactsOf(earlier).WaitingSince : clock.Now;
-            Close(earlier, AlarmAction.Closed);
-        }
-
-        book.Facts[id] = facts;
-        book.Open.Add(alarm);
-        alarm = book.Open[^1] = Decided(alarm);
-        Announce(AlarmAction.Raised, alarm, alarm.Paging!.Outcome == PageOutcome.Paged);
-        return alarm;
-    }
-
-    /// <summary>Decides anew on each alarm that has not paged.</summary>
-    public void Reconsider()
-    {
-        if (!book.Open.Exists(MayYetPage))
-        {
-            return;
-        }
-
-        foreach (var id in book.Open.Where(MayYetPage).Select(alarm => alarm.Id).ToList())
-        {
-            if (Find(id) is { } alarm)
+            // The wait carries over, or a fault that flaps would put its page off for ever.
+            if (predecessor.IsWaiting)
             {
-                Update(alarm, Decided(alarm));
+                facts.WaitingSince = FactsOf(predecessor).WaitingSince;
             }
+
+            _list.Close(predecessor, AlarmAction.Closed);
         }
 
-        // The alarm at the head of a group can have changed for members that were decided before it.
-        foreach (var member in book.Open.FindAll(alarm => alarm.GroupedUnder is not null))
-        {
-            Update(member, member with { GroupedUnder = RootOf(member) });
-        }
+        return _list.Add(alarm, facts);
     }
 
-    public void Reword(Alarm alarm, string message) =>
-        Reword(alarm, message, new(alarm.Block, alarm.Channel, alarm.Unit));
+    /// <summary>Decides again on each alarm that has not paged.</summary>
+    public void Reconsider() => _list.Reconsider();
+
+    public void Reword(Alarm alarm, string message) => Reword(alarm, message, SubjectOf(alarm));
 
     public void Reword(Alarm alarm, string message, AlarmSubject subject)
     {
@@ -135,13 +124,14 @@ internal sealed class AssetAlarms(AssetAlarmState book, AssetClock clock, Compil
         if (reworded != alarm)
         {
             alarm = reworded with { FirstMessage = alarm.FirstMessage ?? alarm.Message };
-            Replace(alarm, AlarmAction.Updated);
+            _list.Replace(alarm, AlarmAction.Updated);
         }
 
         // A shelf is for one block, and a batch can turn out to have another principal.
-        Restow(alarm, ShelvingOf(alarm.Kind, alarm.Block));
+        SetShelving(alarm, ShelvingOf(alarm.Kind, alarm.Block));
     }
 
+    /// <summary>Notes that an alarm's problem has ended. It does nothing if the alarm is null or not active.</summary>
     public void Clear(Alarm? alarm)
     {
         if (Find(alarm?.Id) is not { Active: true } active)
@@ -149,19 +139,17 @@ internal sealed class AssetAlarms(AssetAlarmState book, AssetClock clock, Compil
             return;
         }
 
-        var cleared = active with { ClearedAt = clock.Now };
-        if (active.IsWaiting && (active.Severity == Severity.Warning || active.Paging!.Step == PageStep.Recovering))
+        var cleared = active with { ClearedAt = _clock.Now };
+        var isWarning = active.Severity == Severity.Warning;
+        if (active.IsWaiting && (isWarning || active.Paging!.Step == PageStep.Recovering))
         {
-            var unneeded = active.Paging! with
-            {
-                Outcome = PageOutcome.Withheld,
-                Reason = "It ended while its page waited.",
-            };
-            Close(cleared with { Paging = unneeded }, AlarmAction.Cleared);
+            const string reason = "It ended while its page waited.";
+            var withheld = active.Paging! with { Outcome = PageOutcome.Withheld, Reason = reason };
+            _list.Close(cleared with { Paging = withheld }, AlarmAction.Cleared);
         }
-        else if (active.Severity == Severity.Warning || active.Acknowledged is not null)
+        else if (isWarning || active.Acknowledged is not null)
         {
-            Close(cleared, AlarmAction.Cleared);
+            _list.Close(cleared, AlarmAction.Cleared);
         }
         else
         {
@@ -169,70 +157,64 @@ internal sealed class AssetAlarms(AssetAlarmState book, AssetClock clock, Compil
         }
     }
 
+    /// <summary>Acknowledges an alarm, and the alarms that are grouped under it.</summary>
     public void Acknowledge(Alarm alarm, Acknowledgement acknowledgement)
     {
         FactsOf(alarm).WasSymptom = false;
-        foreach (var member in MembersOf(alarm).Where(member => member.Acknowledged is null))
+        var members = _list.MembersOf(alarm);
+        foreach (var member in members.Where(member => member.Acknowledged is null))
         {
-            // What a symptom explains is a symptom too.
-            FactsOf(member).WasSymptom |= book.ChainOf(member).Any(link => link.Paging?.Step == PageStep.Upstream);
+            // An alarm that a symptom explains is a symptom too.
+            if (_state.ChainOf(member).Any(link => link.Paging?.Step == PageStep.Upstream))
+            {
+                FactsOf(member).WasSymptom = true;
+            }
         }
 
-        foreach (var id in MembersOf(alarm).Append(alarm).Select(each => each.Id))
+        foreach (var member in members)
         {
-            if (Find(id) is not { Acknowledged: null } each)
-            {
-                continue;
-            }
-
-            if (each.Active)
-            {
-                Replace(each with { Acknowledged = acknowledgement }, AlarmAction.Acknowledged);
-            }
-            else
-            {
-                Close(each with { Acknowledged = acknowledgement }, AlarmAction.Acknowledged);
-            }
+            AcknowledgeOne(member.Id, acknowledgement);
         }
+
+        AcknowledgeOne(alarm.Id, acknowledgement);
     }
 
     /// <param name="shelving">Null to take the alarm off the shelf.</param>
     public void Shelve(AlarmKind kind, string? block, Shelving? shelving)
     {
-        book.Shelves.RemoveAll(shelf => shelf.Kind == kind && shelf.Block == block);
+        _state.Shelves.RemoveAll(shelf => shelf.Kind == kind && shelf.Block == block);
         if (shelving is not null)
         {
-            book.Shelves.Add(new Shelf(kind, block, shelving));
+            _state.Shelves.Add(new Shelf(kind, block, shelving));
         }
 
-        foreach (var alarm in book.Open.FindAll(alarm => alarm.Kind == kind && alarm.Block == block))
+        foreach (var alarm in _state.Open.FindAll(alarm => alarm.Kind == kind && alarm.Block == block))
         {
-            Restow(alarm, shelving);
+            SetShelving(alarm, shelving);
         }
     }
 
     public void ExpireShelves()
     {
-        foreach (var shelf in book.Shelves.FindAll(shelf => shelf.Shelving.Until <= clock.Now))
+        foreach (var shelf in _state.Shelves.FindAll(shelf => shelf.Shelving.Until <= _clock.Now))
         {
-            Shelve(shelf.Kind, shelf.Block, null);
+            Shelve(shelf.Kind, shelf.Block, shelving: null);
         }
     }
 
-    /// <param name="maxGrace">After an outage, silence pages again only when as long has passed as it took, up to this.</param>
-    public void LinkChanged(bool isDown, TimeSpan maxGrace)
+    /// <summary>After an outage of the link, a page for silence waits for as long as the outage lasted.</summary>
+    /// <param name="maxGrace">The longest that it waits.</param>
+    public void SetLinkDown(bool isDown, TimeSpan maxGrace)
     {
         if (isDown)
         {
-            book.LinkDownSince ??= clock.Now;
+            _state.LinkDownSince ??= _clock.Now;
         }
-        else if (book.LinkDownSince is { } since)
+        else if (_state.LinkDownSince is { } since)
         {
-            book.LinkGraceUntil = Times.Later(
-                book.LinkGraceUntil,
-                clock.Now + Times.Shorter(clock.Now - since, maxGrace)
-            );
-            book.LinkDownSince = null;
+            var grace = Times.Shorter(_clock.Now - since, maxGrace);
+            _state.LinkGraceUntil = Times.Later(_state.LinkGraceUntil, _clock.Now + grace);
+            _state.LinkDownSince = null;
         }
 
         Reconsider();
@@ -240,104 +222,32 @@ internal sealed class AssetAlarms(AssetAlarmState book, AssetClock clock, Compil
 
     public void EndInput() => _policy.HasInputEnded = true;
 
-    /// <summary>Ends alarms whose subject is gone: a block that left the model, or an asset that was removed.</summary>
-    public void Withdraw(Predicate<Alarm> which)
+    /// <summary>Closes alarms whose subject is gone: a block that left the model, or a removed asset.</summary>
+    public void Withdraw(Predicate<Alarm> matches)
     {
-        foreach (
-            var id in book.Open.FindAll(which).OrderBy(alarm => alarm.GroupedUnder is null).Select(alarm => alarm.Id)
-        )
+        // Members go before their leaders, or they would page when their leader closes.
+        var membersFirst = _state.Open.FindAll(matches).OrderBy(alarm => alarm.GroupedUnder is null);
+        foreach (var id in membersFirst.Select(alarm => alarm.Id))
         {
             if (Find(id) is { } alarm)
             {
-                Close(
-                    alarm with
-                    {
-                        ClearedAt = alarm.ClearedAt ?? clock.Now,
-                    },
-                    alarm.Active ? AlarmAction.Cleared : AlarmAction.Closed
-                );
+                var action = alarm.Active ? AlarmAction.Cleared : AlarmAction.Closed;
+                _list.Close(alarm with { ClearedAt = alarm.ClearedAt ?? _clock.Now }, action);
             }
         }
     }
 
-    private static bool MayYetPage(Alarm alarm) =>
-        alarm.IsWaiting || (alarm.Active && alarm.Paging?.Outcome != PageOutcome.Paged);
+    private static AlarmSubject SubjectOf(Alarm alarm) => new(alarm.Block, alarm.Channel, alarm.Unit);
 
-    private static bool IsEarlierOccurrence(Alarm other, Alarm alarm) =>
-        !other.Active
-        && (other.Kind, other.Block, other.Channel, other.Unit) == (alarm.Kind, alarm.Block, alarm.Channel, alarm.Unit);
-
-    private List<Alarm> MembersOf(Alarm alarm) => book.Open.FindAll(other => other.GroupedUnder == alarm.Id);
-
-    private string? RootOf(Alarm alarm) => book.ChainOf(alarm).Skip(1).LastOrDefault()?.Id;
-
-    private Shelving? ShelvingOf(AlarmKind kind, string? block) =>
-        book.Shelves.Find(shelf => shelf.Kind == kind && shelf.Block == block)?.Shelving;
-
-    /// <summary>The alarm with the policy's present decision, whose cause and term are noted among its facts.</summary>
-    private Alarm Decided(Alarm alarm)
+    /// <summary>The latched alarm that a new one replaces. A batch is always a separate problem.</summary>
+    private Alarm? LatchedPredecessorOf(AlarmKind kind, AlarmSubject subject)
     {
-        var facts = FactsOf(alarm);
-        if (facts.Cause is not null && Find(facts.Cause) is not { Active: true })
+        if (kind == AlarmKind.FailureBatch)
         {
-            facts.CauseEndedAt ??= clock.Now;
+            return null;
         }
 
-        var (decision, cause, until) = _policy.Decide(alarm);
-        facts.DecideAt = until < DateTime.MaxValue ? until : null;
-        if (cause is not null && decision.Step != PageStep.Recovering)
-        {
-            facts.Cause = cause.Id;
-            facts.CauseName = PagePolicy.NameOf(cause);
-            facts.CauseEndedAt = null;
-            facts.WasSymptom |= decision.Step == PageStep.Upstream && alarm.Acknowledged is null;
-        }
-        else if (decision.Step != PageStep.Recovering)
-        {
-            facts.Cause = null;
-        }
-
-        var pages = decision.Outcome == PageOutcome.Paged;
-        facts.WasSymptom &= !pages;
-        return alarm with
-        {
-            Paging = decision,
-            GroupedUnder = RootOf(alarm),
-            Acknowledged = pages ? null : alarm.Acknowledged,
-        };
-    }
-
-    private void Update(Alarm before, Alarm after)
-    {
-        if (after != before)
-        {
-            var leavesGroup = before.GroupedUnder is not null && after.GroupedUnder is null;
-            var pages = after.Paging?.Outcome == PageOutcome.Paged && before.Paging?.Outcome != PageOutcome.Paged;
-            Replace(after, leavesGroup ? AlarmAction.Ungrouped : AlarmAction.Updated, pages);
-        }
-    }
-
-    private void Restow(Alarm alarm, Shelving? shelving)
-    {
-        if (alarm.Shelved == shelving)
-        {
-            return;
-        }
-
-        alarm = alarm with { Shelved = shelving };
-        if (shelving is not null || !alarm.Active || alarm.Acknowledged is not null)
-        {
-            Replace(alarm, shelving is null ? AlarmAction.Unshelved : AlarmAction.Shelved);
-            return;
-        }
-
-        // It pages again even if it had before, since the shelf has stopped its reminders.
-        if (alarm.Paging?.Outcome != PageOutcome.Paged)
-        {
-            alarm = Decided(alarm);
-        }
-
-        Replace(alarm, AlarmAction.Unshelved, alarm.Paging!.Outcome == PageOutcome.Paged);
+        return _state.Open.Find(other => !other.Active && other.Kind == kind && SubjectOf(other) == subject);
     }
 
     private void Latch(Alarm cleared)
@@ -347,48 +257,67 @@ internal sealed class AssetAlarms(AssetAlarmState book, AssetClock clock, Compil
             FactsOf(cleared).DecideAt = null;
         }
 
-        Replace(cleared.Paging?.Step == PageStep.Recovering ? Decided(cleared) : cleared, AlarmAction.Cleared);
-        if (
-            book.Open.Count(other => !other.Active) > MaxLatched
-            && book.Open.Find(other => !other.Active && !other.IsWaiting) is { } oldest
-        )
+        if (cleared.Paging?.Step == PageStep.Recovering)
         {
-            Close(oldest, AlarmAction.Closed);
+            cleared = _list.DecidePaging(cleared);
+        }
+
+        _list.Replace(cleared, AlarmAction.Cleared);
+
+        var latchedCount = _state.Open.Count(other => !other.Active);
+        if (latchedCount > MaxLatched && _state.Open.Find(other => !other.Active && !other.IsWaiting) is { } oldest)
+        {
+            _list.Close(oldest, AlarmAction.Closed);
         }
     }
 
-    private void Close(Alarm alarm, AlarmAction action)
+    private void AcknowledgeOne(string id, Acknowledgement acknowledgement)
     {
-        var members = MembersOf(alarm);
-        foreach (var facts in book.Facts.Values.Where(facts => facts.Cause == alarm.Id))
+        if (Find(id) is not { Acknowledged: null } alarm)
         {
-            // What it explained stays with its group.
-            facts.Cause = alarm.GroupedUnder ?? alarm.Id;
-            facts.CauseEndedAt ??= clock.Now;
+            return;
         }
 
-        book.Open.RemoveAll(other => other.Id == alarm.Id);
-        book.Facts.Remove(alarm.Id);
-        Announce(action, alarm with { Open = false }, pages: false);
-        foreach (var id in members.Select(member => member.Id))
+        var acknowledged = alarm with { Acknowledged = acknowledgement };
+        if (alarm.Active)
         {
-            if (Find(id) is { Active: false } over)
-            {
-                Close(over, AlarmAction.Closed);
-            }
-            else if (Find(id) is { } member)
-            {
-                Update(member, Decided(member));
-            }
+            _list.Replace(acknowledged, AlarmAction.Acknowledged);
+        }
+        else
+        {
+            _list.Close(acknowledged, AlarmAction.Acknowledged);
         }
     }
 
-    private void Replace(Alarm alarm, AlarmAction action, bool pages = false)
+    private Shelving? ShelvingOf(AlarmKind kind, string? block) =>
+        _state.Shelves.Find(shelf => shelf.Kind == kind && shelf.Block == block)?.Shelving;
+
+    private void SetShelving(Alarm alarm, Shelving? shelving)
     {
-        book.Open[book.Open.FindIndex(other => other.Id == alarm.Id)] = alarm;
-        Announce(action, alarm, pages);
-    }
+        if (alarm.Shelved == shelving)
+        {
+            return;
+        }
 
-    private void Announce(AlarmAction action, Alarm alarm, bool pages) =>
-        clock.Emit(new AlarmChange(action, alarm, pages));
+        alarm = alarm with { Shelved = shelving };
+        if (shelving is not null)
+        {
+            _list.Replace(alarm, AlarmAction.Shelved);
+            return;
+        }
+
+        if (!alarm.Active || alarm.Acknowledged is not null)
+        {
+            _list.Replace(alarm, AlarmAction.Unshelved);
+            return;
+        }
+
+        // An alarm that paged before it was shelved pages again, because the shelf has stopped its reminders.
+        if (alarm.Paging?.Outcome != PageOutcome.Paged)
+        {
+            alarm = _list.DecidePaging(alarm);
+        }
+
+        _list.Replace(alarm, AlarmAction.Unshelved, pages: alarm.Paging!.Outcome == PageOutcome.Paged);
+    }
 }

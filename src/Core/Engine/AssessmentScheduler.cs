@@ -4,43 +4,51 @@ using Sparewatch.Core.Health;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.State;
-using Sparewatch.Core.Switching;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>An asset's timers, and the work that they do off the path of a sample: alarms, forecasts and probabilities.</summary>
+/// <summary>Runs an asset's timers, which keep alarms, forecasts and probabilities off the path of a sample.</summary>
+/// <remarks>
+/// There are two sizes of work. A review brings one block's alarms and commands up to date. An assessment reviews every
+/// block and then computes the asset's probabilities. Each timer is a due time in the asset's state, so it survives a
+/// restart, and <see cref="NextDue"/> only caches the earliest of them.
+/// </remarks>
 internal sealed class AssessmentScheduler
 {
-    private static readonly TimeSpan QuickestAssessment = TimeSpan.FromSeconds(1);
+    /// <summary>Routine reviews and assessments are at least this far apart, so a fast feed stays cheap.</summary>
+    private static readonly TimeSpan MinInterval = TimeSpan.FromSeconds(1);
 
     private readonly AssetEngine _asset;
-    private readonly AssetState _memory;
-    private readonly CompiledModel _layout;
+    private readonly AssetState _state;
+    private readonly CompiledModel _compiled;
     private readonly AssetClock _clock;
     private readonly BatchAlarms _batches;
-    private readonly StaleDataDetector _silence;
-    private readonly BlockAlarms _blockAlarms;
+    private readonly StaleDataDetector _staleData;
+    private readonly FailureAlarms _failureAlarms;
     private readonly ReserveAlarms _reserveAlarms;
     private readonly SwitchController _switches;
+    private readonly BlockPublisher _publisher;
     private bool _hasInputEnded;
 
     public AssessmentScheduler(
         AssetEngine asset,
-        CompiledModel layout,
+        CompiledModel compiled,
         AssetClock clock,
         BatchAlarms batches,
-        StaleDataDetector silence
+        StaleDataDetector staleData
     )
     {
         _asset = asset;
-        _memory = asset.State;
-        _layout = layout;
+        _state = asset.State;
+        _compiled = compiled;
         _clock = clock;
         _batches = batches;
-        _silence = silence;
-        _blockAlarms = new BlockAlarms(asset.Alarms, clock);
+        _staleData = staleData;
+        _failureAlarms = new FailureAlarms(asset.Alarms, clock);
         _reserveAlarms = new ReserveAlarms(asset.Alarms);
-        _switches = new SwitchController(asset, asset.Alarms, clock, layout.Model);
+        var advisor = new SwitchAdvisor(asset, asset.Alarms, clock, compiled.Model);
+        _switches = new SwitchController(asset, advisor, clock);
+        _publisher = new BlockPublisher(advisor, clock);
         LimitAlarms = new LimitAlarms(asset, asset.Alarms, asset.Supplies);
         Reschedule();
     }
@@ -50,54 +58,49 @@ internal sealed class AssessmentScheduler
     /// <summary>No timer is due before this.</summary>
     public DateTime NextDue { get; private set; }
 
-    public static BlockChange Summary(BlockMonitor block, SwitchNeed? need, DateTime now)
-    {
-        var advice = block.Forecaster.Advice;
-        var crossedAt = block
-            .Parameters.Where(parameter => parameter.Health == HealthState.Critical)
-            .Min(parameter => (DateTime?)parameter.Reading.Critical.ChangedAt);
-        return new BlockChange(
-            block.Block.Id,
-            block.Health,
-            now >= block.StaleAt,
-            block.ActiveUnit,
-            block.ReservesLeft,
-            crossedAt is null ? advice.State : ForecastState.Crossed,
-            crossedAt is null ? advice.CriticalAt : new Quantiles(crossedAt, crossedAt, crossedAt),
-            SwitchController.SwitchBy(block),
-            need is { IsDue: true }
-        )
-        {
-            CommandHeld = block.State.CommandDecision is { Outcome: CommandOutcome.Held } held ? held.Step : null,
-        };
-    }
-
-    /// <summary>A time that has passed counts as now, so that the timer still waits for the rest of this instant's input.</summary>
+    /// <summary>
+    /// Makes sure that the timers fire by this time. A time that has passed counts as now, so that the timers still
+    /// wait for the rest of this instant's input.
+    /// </summary>
     public void WakeBy(DateTime time)
     {
         if (time < NextDue)
         {
-            NextDue = Times.Later(time, _memory.Now);
+            NextDue = Times.Later(time, _state.Now);
         }
     }
 
-    public void AssessNow() => WakeBy(_memory.AssessAt = _memory.Now);
+    /// <summary>Schedules an assessment for the end of this instant.</summary>
+    public void RequestAssessment()
+    {
+        _state.AssessAt = _state.Now;
+        WakeBy(_state.Now);
+    }
 
-    public void CheckSilenceNow() => WakeBy(_memory.SilenceCheckAt = _memory.Now);
+    /// <summary>Schedules a check for stale data for the end of this instant.</summary>
+    public void RequestStaleCheck()
+    {
+        _state.SilenceCheckAt = _state.Now;
+        WakeBy(_state.Now);
+    }
+
+    /// <summary>Schedules a review of every block, no sooner than <see cref="MinInterval"/> after the last.</summary>
+    public void RequestReview()
+    {
+        _state.ReviewAt ??= _state.ReviewedAt + MinInterval;
+        WakeBy(_state.ReviewAt.Value);
+    }
 
     /// <summary>Input ends the slower pace of a gap, and may be what a page or a command waits for.</summary>
     public void NoteInput()
     {
-        _memory.AssessAt = Times.Earlier(_memory.AssessAt, _memory.AssessSoon);
-        WakeBy(Times.Earlier(_memory.AssessAt, _memory.SilenceCheckAt));
-        if (_memory.AwaitsSamples)
+        _state.AssessAt = Times.Earlier(_state.AssessAt, _state.AssessSoon);
+        WakeBy(Times.Earlier(_state.AssessAt, _state.SilenceCheckAt));
+        if (_state.AwaitsSamples)
         {
-            ReviewSoon();
+            RequestReview();
         }
     }
-
-    /// <summary>Reviews every block, but no more often than a fast feed can afford.</summary>
-    public void ReviewSoon() => WakeBy(_memory.ReviewAt ??= _memory.ReviewedAt + QuickestAssessment);
 
     public void EndInput()
     {
@@ -106,147 +109,141 @@ internal sealed class AssessmentScheduler
         _asset.Alarms.EndInput();
     }
 
+    /// <summary>
+    /// Brings a block's alarms up to date in the middle of input. Commands and probabilities follow at the end of this
+    /// instant.
+    /// </summary>
+    /// <param name="report">The failure event that calls for the review, if one does.</param>
+    public void ReviewNow(BlockMonitor block, FailureReport? report = null)
+    {
+        Review(block, report, mayCommand: false);
+        RequestAssessment();
+    }
+
+    /// <summary>Moves the clock to <see cref="NextDue"/>, and does all the work that is due then.</summary>
     public void FireTimers()
     {
         _clock.MoveTo(NextDue);
-        var now = _memory.Now;
+        var now = _state.Now;
 
-        // A wait must not end on what was known before the input that it was for.
+        // A page that has waited for input is decided on a fresh assessment, which takes that input into account.
         if (_asset.Alarms.NextDue <= now)
         {
-            _memory.AssessAt = now;
+            _state.AssessAt = now;
         }
 
         _asset.Alarms.ExpireShelves();
         if (_batches.NextDue <= now)
         {
             _batches.Advance();
-            _memory.AssessAt = now;
+            _state.AssessAt = now;
         }
 
-        var checkSilence = _memory.SilenceCheckAt <= now;
-        if (checkSilence)
+        var isStaleCheckDue = _state.SilenceCheckAt <= now;
+        if (isStaleCheckDue)
         {
-            _silence.Check();
+            _staleData.Check();
         }
 
         foreach (var block in _asset.Blocks)
         {
-            FireTimers(block, checkSilence);
+            FireBlockTimers(block, isStaleCheckDue);
         }
 
-        if (_memory.ReviewAt <= now && _memory.AssessAt > now)
+        // An assessment includes a review. A review that finds a change makes an assessment due.
+        if (_state.ReviewAt <= now && _state.AssessAt > now)
         {
-            ReviewAll();
+            ReviewAllBlocks();
         }
 
-        if (_memory.AssessAt <= now)
+        if (_state.AssessAt <= now)
         {
             Assess(now);
         }
 
         _asset.Alarms.Reconsider();
-        _memory.AwaitsSamples =
-            _asset.Alarms.AwaitsSamples
-            || Array.Exists(_asset.Blocks, block => SwitchController.AwaitsSamples(block) || HasCriticalSymptom(block));
+        _state.AwaitsSamples = _asset.Alarms.AwaitsSamples || Array.Exists(_asset.Blocks, AwaitsSamples);
         Reschedule();
     }
 
-    /// <summary>Brings a block's alarms up to date in the middle of input. All else follows at the end of this instant.</summary>
-    /// <param name="report">The failure event that this is for.</param>
-    public void ReviewNow(BlockMonitor block, FailureReport? report = null)
-    {
-        Review(block, report, mayCommand: false);
-        AssessNow();
-    }
-
-    /// <summary>Brings a block's alarms and commands up to date, and tells the outputs what has changed.</summary>
-    private void Review(BlockMonitor block, FailureReport? report = null, bool mayCommand = true)
-    {
-        // The gravest first, so that the lesser alarms find what explains them.
-        _asset.Supplies.Attribute(block);
-        _asset.Supplies.UndoDrag(block);
-        var need = _asset.NeedOf(block);
-        _blockAlarms.Review(block, report);
-        LimitAlarms.ReviewCritical(block);
-        _reserveAlarms.Review(block, report);
-        _switches.Review(block, need, mayCommand);
-        LimitAlarms.ReviewDangerous(block);
-        Publish(block, need);
-        PublishUnits(block);
-    }
+    private static bool AwaitsSamples(BlockMonitor block) =>
+        SwitchController.AwaitsSamples(block) || HasCriticalSymptom(block);
 
     /// <summary>
-    /// A hot reserve has no alarm to wait with, yet its next sample may show that the fault is its own.
+    /// A hot reserve with a symptom has no alarm that waits, yet its next sample may show that the fault is its own.
     /// </summary>
     private static bool HasCriticalSymptom(BlockMonitor block) =>
         Array.Exists(block.Channels, channel => channel.Reading.Critical is { On: true, IsOwnFault: false });
 
-    private void FireTimers(BlockMonitor block, bool checkSilence)
+    private void FireBlockTimers(BlockMonitor block, bool isStaleCheckDue)
     {
-        var now = _memory.Now;
-        var isDue = DueOf(block) <= now || (checkSilence && block.State.LastPublished?.Stale != now >= block.StaleAt);
+        var now = _state.Now;
+        var needsReview = ReviewDueOf(block) <= now || (isStaleCheckDue && HasStalenessChanged(block));
         foreach (var channel in block.HeldChannels)
         {
-            if (channel.State.HoldDueAt <= now && channel.Hold(now))
+            if (channel.State.HoldDueAt <= now)
             {
-                _memory.AssessAt = now;
+                var hasStateChanged = channel.Hold(now);
+                if (hasStateChanged)
+                {
+                    _state.AssessAt = now;
+                }
             }
         }
 
         if (block.Trends.NextDue <= now)
         {
             block.Trends.Update(now);
-            _memory.AssessAt = block.Forecaster.Advice.State == ForecastState.Crossing ? now : _memory.AssessAt;
-            isDue = true;
+            needsReview = true;
+            if (block.Forecaster.Advice.State == ForecastState.Crossing)
+            {
+                _state.AssessAt = now;
+            }
         }
 
         if (block.State.Repeat?.Until <= now)
         {
-            _asset.Events.TakeRepeat(block);
+            _asset.Events.ResolveRepeat(block);
         }
 
-        if (isDue)
+        if (needsReview)
         {
             Review(block);
         }
     }
 
-    private void Publish(BlockMonitor block, SwitchNeed? need)
+    private bool HasStalenessChanged(BlockMonitor block)
     {
-        var summary = Summary(block, need, _memory.Now);
-        var isTold =
-            block.State.LastPublished is { } told
-            && summary == told with { CriticalAt = summary.CriticalAt, SwitchBy = summary.SwitchBy }
-            && !_switches.HasMoved(told.SwitchBy, summary.SwitchBy)
-            && !_switches.HasMoved(told.CriticalAt?.P50, summary.CriticalAt?.P50);
-        if (!isTold)
+        var isStale = _state.Now >= block.StaleAt;
+        return block.State.LastPublished?.Stale != isStale;
+    }
+
+    /// <summary>Brings a block's alarms and commands up to date, and tells the outputs what has changed.</summary>
+    private void Review(BlockMonitor block, FailureReport? report = null, bool mayCommand = true)
+    {
+        _asset.Supplies.Attribute(block);
+        _asset.Supplies.UndoDrag(block);
+        var need = _asset.NeedOf(block);
+
+        // The most severe alarms come first, so that the lesser ones find their causes.
+        _failureAlarms.Review(block, report);
+        LimitAlarms.ReviewCriticalAndBlind(block);
+        _reserveAlarms.Review(block, report);
+        _switches.Review(block, need, mayCommand);
+        LimitAlarms.ReviewDangerous(block);
+
+        var hasBlockChanged = _publisher.PublishBlock(block, need);
+        var hasUnitChanged = _publisher.PublishUnits(block);
+        if (hasBlockChanged || hasUnitChanged)
         {
-            _clock.Emit(block.State.LastPublished = summary);
-            _memory.AssessAt = _memory.Now;
+            _state.AssessAt = _state.Now;
         }
     }
 
-    private void PublishUnits(BlockMonitor block)
+    private void ReviewAllBlocks()
     {
-        var told = block.State.LastPublishedConditions;
-        foreach (var unit in block.Block.Reserves == 0 ? [] : block.Units)
-        {
-            var atFirst = unit.Number == 0 ? UnitCondition.Active : UnitCondition.Spare;
-            var condition = unit.Condition;
-            if (condition != (unit.Number < told?.Count ? told[unit.Number] : atFirst))
-            {
-                block.State.LastPublishedConditions = [.. block.Units.Select(each => each.Condition)];
-                _clock.Emit(new UnitChange(block.Block.Id, unit.Number, unit.Name, condition));
-                _memory.AssessAt = _memory.Now;
-            }
-        }
-    }
-
-    private void ReviewAll()
-    {
-        _memory.ReviewAt = null;
-        _memory.ReviewedAt = _memory.Now;
+        _state.ReviewAt = null;
+        _state.ReviewedAt = _state.Now;
         foreach (var block in _asset.Blocks)
         {
             Review(block);
@@ -255,52 +252,67 @@ internal sealed class AssessmentScheduler
 
     private void Assess(DateTime now)
     {
-        ReviewAll();
-        _silence.ReviewClocks();
-        var outlook = _asset.RiskAt(now);
-        var figures = new SystemChange(outlook.Failure, outlook.Interruption) { Service = _asset.Service };
+        ReviewAllBlocks();
+        _staleData.ReviewClocks();
+        var risk = _asset.RiskAt(now);
+        var figures = new SystemChange(risk.Failure, risk.Interruption) { Service = _asset.Service };
         _clock.Emit(figures);
-        SystemRisk.Review(figures, outlook, _layout.Model, _asset.Alarms);
+        SystemRiskAlarm.Review(figures, risk, _compiled.Model, _asset.Alarms);
         _batches.ClearRecovered();
-        foreach (var block in _asset.Alarms.Open.Count == 0 ? [] : _asset.Blocks)
+        if (_asset.Alarms.Open.Count > 0)
         {
-            LimitAlarms.Refresh(block, isFinal: _hasInputEnded);
-            _switches.Refresh(block, outlook);
+            foreach (var block in _asset.Blocks)
+            {
+                LimitAlarms.RefreshMessages(block, isFinal: _hasInputEnded);
+                _switches.RefreshAdvice(block, risk);
+            }
         }
 
-        // Often while the asset is new, and ever more rarely through a gap, so that no gap costs more than a few assessments.
-        var pace = Times.Shorter(
-            Times.Longer((now - _memory.WatchedSince) / 2, QuickestAssessment),
-            _layout.AssessEvery
-        );
-        _memory.AssessSoon = now + pace;
-        _memory.AssessAt = now + Times.Longer(pace, (now - _memory.LastInputAt) / 2);
+        ScheduleNextAssessment(now);
     }
 
-    private DateTime DueOf(BlockMonitor block)
+    /// <summary>
+    /// Assessments are frequent while the asset is new, and slow down to the model's pace. Through a gap they back off
+    /// geometrically, so that no gap costs more than a few.
+    /// </summary>
+    private void ScheduleNextAssessment(DateTime now)
     {
-        var due = block.State.DecideAt ?? DateTime.MaxValue;
-        var recovery = BlockAlarms.RecoveryDue(block);
-        var isAwaited = recovery < due && _asset.Alarms.ActiveOf(AlarmKind.RecoveryDue, block.Block.Id) is null;
-        return isAwaited ? recovery : due;
+        var watchedFor = now - _state.WatchedSince;
+        var silentFor = now - _state.LastInputAt;
+        var interval = Times.Shorter(Times.Longer(watchedFor / 2, MinInterval), _compiled.AssessEvery);
+        _state.AssessSoon = now + interval;
+        _state.AssessAt = now + Times.Longer(interval, silentFor / 2);
+    }
+
+    /// <summary>When the block's command decision expires, or its recovery alarm is to be raised.</summary>
+    private DateTime ReviewDueOf(BlockMonitor block)
+    {
+        var decisionDue = block.State.DecideAt ?? DateTime.MaxValue;
+        var recoveryDue = FailureAlarms.RecoveryAlarmDue(block);
+        if (recoveryDue < decisionDue && _asset.Alarms.ActiveOf(AlarmKind.RecoveryDue, block.Block.Id) is null)
+        {
+            return recoveryDue;
+        }
+
+        return decisionDue;
     }
 
     private void Reschedule()
     {
         NextDue = DateTime.MaxValue;
-        WakeBy(_memory.AssessAt);
-        WakeBy(_memory.SilenceCheckAt);
-        WakeBy(_memory.ReviewAt ?? NextDue);
+        WakeBy(_state.AssessAt);
+        WakeBy(_state.SilenceCheckAt);
+        WakeBy(_state.ReviewAt ?? DateTime.MaxValue);
         WakeBy(_asset.Alarms.NextDue);
         WakeBy(_batches.NextDue);
         foreach (var block in _asset.Blocks)
         {
             WakeBy(block.Trends.NextDue);
-            WakeBy(DueOf(block));
-            WakeBy(block.State.Repeat?.Until ?? NextDue);
+            WakeBy(ReviewDueOf(block));
+            WakeBy(block.State.Repeat?.Until ?? DateTime.MaxValue);
             foreach (var channel in block.HeldChannels)
             {
-                WakeBy(channel.State.HoldDueAt ?? NextDue);
+                WakeBy(channel.State.HoldDueAt ?? DateTime.MaxValue);
             }
         }
     }

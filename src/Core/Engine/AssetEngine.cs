@@ -9,38 +9,40 @@ using Sparewatch.Core.Switching;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>
-/// One asset, as a pure function of its inputs. A sample only updates its parameter; forecasts and probabilities run on timers,
-/// each at its own due time however the clock got there, so the pace of a run never changes its result.
-/// </summary>
+/// <summary>Monitors one asset, as a pure function of its inputs.</summary>
+/// <remarks>
+/// A sample only updates its parameter. Forecasts and probabilities run on timers, and each timer fires at its own due
+/// time however far the clock jumps. So the pace of a run never changes its result.
+/// </remarks>
 internal sealed class AssetEngine
 {
-    private readonly CompiledModel _layout;
+    private readonly CompiledModel _compiled;
     private readonly AssetClock _clock;
     private readonly BatchAlarms _batches;
-    private readonly StaleDataDetector _silence;
-    private readonly AssessmentScheduler _assessor;
+    private readonly StaleDataDetector _staleData;
+    private readonly AssessmentScheduler _scheduler;
 
-    public AssetEngine(AssetState memory, CompiledModel layout, Action<Change> output)
+    public AssetEngine(AssetState state, CompiledModel compiled, Action<Change> output)
     {
-        State = memory;
-        _layout = layout;
-        _clock = new AssetClock(memory, output);
-        memory.Modes = AssetModel
-            .SelectorChannelsOf(layout.Model.Blocks)
-            .ToDictionary(channel => channel, channel => memory.Modes.GetValueOrDefault(channel) ?? new ModeState());
-        Blocks =
-        [
-            .. Enumerable.Range(0, layout.Model.Blocks.Count).Select(index => new BlockMonitor(index, memory, layout)),
-        ];
-        memory.Blocks = Blocks.ToDictionary(block => block.Block.Id, block => block.State);
-        Supplies = new SupplyMonitor(layout, Blocks, memory);
-        Alarms = new AssetAlarms(memory.Alarms, _clock, layout);
-        _batches = new BatchAlarms(layout.Model.Batches, memory.Batches, Alarms, _clock);
-        _silence = new StaleDataDetector(this, Alarms, _clock, layout.SilentAfter, layout.MaxCountedGap);
-        _assessor = new AssessmentScheduler(this, layout, _clock, _batches, _silence);
-        Samples = new SampleIntake(this, _assessor);
-        Events = new EventIntake(this, _clock, _batches, _assessor);
+        var model = compiled.Model;
+        State = state;
+        _compiled = compiled;
+        _clock = new AssetClock(state, output);
+
+        // The state may come from another model, so it keeps only the modes and blocks that this model has.
+        state.Modes = AssetModel
+            .SelectorChannelsOf(model.Blocks)
+            .ToDictionary(channel => channel, channel => state.Modes.GetValueOrDefault(channel) ?? new ModeState());
+        Blocks = [.. Enumerable.Range(0, model.Blocks.Count).Select(index => new BlockMonitor(index, state, compiled))];
+        state.Blocks = Blocks.ToDictionary(block => block.Block.Id, block => block.State);
+
+        Supplies = new SupplyMonitor(compiled, Blocks, state);
+        Alarms = new AssetAlarms(state.Alarms, _clock, compiled);
+        _batches = new BatchAlarms(model.Batches, state.Batches, Alarms, _clock);
+        _staleData = new StaleDataDetector(this, Alarms, _clock, compiled.SilentAfter, compiled.MaxCountedGap);
+        _scheduler = new AssessmentScheduler(this, compiled, _clock, _batches, _staleData);
+        Samples = new SampleIntake(this, _scheduler);
+        Events = new EventIntake(this, _clock, _batches, _scheduler);
     }
 
     public string Id => State.Id;
@@ -57,9 +59,9 @@ internal sealed class AssetEngine
 
     public EventIntake Events { get; }
 
-    public DateTime NextDue => _assessor.NextDue;
+    public DateTime NextDue => _scheduler.NextDue;
 
-    public bool IsSilent => State.Now >= _silence.SilentAt;
+    public bool IsSilent => State.Now >= _staleData.SilentAt;
 
     public Batch? GrowingBatch => _batches.Growing;
 
@@ -67,15 +69,12 @@ internal sealed class AssetEngine
     {
         get
         {
-            if (!_layout.Working.WorksWithout([.. BlocksDown]))
+            if (!_compiled.Working.WorksWithout([.. BlocksDown]))
             {
                 return ServiceLevel.Lost;
             }
 
-            var isWhole = Array.TrueForAll(Blocks, block =>
-                block.Health < HealthState.Critical && block.Units.All(unit => unit.IsAvailable)
-            );
-            return isWhole ? ServiceLevel.Full : ServiceLevel.Degraded;
+            return Array.TrueForAll(Blocks, IsIntact) ? ServiceLevel.Full : ServiceLevel.Degraded;
         }
     }
 
@@ -84,21 +83,24 @@ internal sealed class AssetEngine
     /// <summary>Whether the system does not work, but would if this block did.</summary>
     public bool IsWhyServiceIsLost(BlockMonitor block) =>
         Service == ServiceLevel.Lost
-        && _layout.Working.WorksWithout([.. BlocksDown.Where(index => index != block.Index)]);
+        && _compiled.Working.WorksWithout([.. BlocksDown.Where(index => index != block.Index)]);
 
     public BlockMonitor? Find(string? block) =>
-        block is not null && _layout.BlockIndex.TryGetValue(block, out var index) ? Blocks[index] : null;
+        block is not null && _compiled.BlockIndex.TryGetValue(block, out var index) ? Blocks[index] : null;
 
     public SwitchNeed? NeedOf(BlockMonitor block) => SwitchNeed.Of(block, Supplies, State.Now);
 
-    public RiskCalculator RiskAt(DateTime now) => new(_layout, Blocks, State, now);
+    public RiskCalculator RiskAt(DateTime now) => new(_compiled, Blocks, State, now);
 
-    /// <summary>Fires the timers that are due before the time. Those due at it wait, since more input may come at that instant.</summary>
+    /// <summary>
+    /// Fires the timers that are due before the time, and moves the clock there. Timers that are due at the time itself
+    /// wait, since more input may come at that instant.
+    /// </summary>
     public void AdvanceTo(DateTime time)
     {
         while (NextDue < time)
         {
-            _assessor.FireTimers();
+            _scheduler.FireTimers();
         }
 
         _clock.MoveTo(time);
@@ -109,16 +111,20 @@ internal sealed class AssetEngine
     {
         while (NextDue <= time)
         {
-            _assessor.FireTimers();
+            _scheduler.FireTimers();
         }
     }
 
-    /// <summary>No more input will come, so nothing waits for it.</summary>
+    /// <summary>Ends every wait for more input, because none will come.</summary>
     public void Finish()
     {
         Settle(State.Now);
-        _assessor.EndInput();
-        Array.ForEach(Blocks, Events.TakeRepeat);
+        _scheduler.EndInput();
+        foreach (var block in Blocks)
+        {
+            Events.ResolveRepeat(block);
+        }
+
         _batches.CloseAll();
         foreach (var block in Blocks)
         {
@@ -131,50 +137,45 @@ internal sealed class AssetEngine
     /// <summary>Brings every alarm and figure up to date, as after a change of model.</summary>
     public void ReviewAll()
     {
-        Alarms.Withdraw(alarm =>
-            alarm.Kind != AlarmKind.FailureBatch && alarm.Block is not null && Find(alarm.Block) is null
-        );
-        _assessor.CheckSilenceNow();
-        _assessor.AssessNow();
+        Alarms.Withdraw(IsOnRemovedBlock);
+        _scheduler.RequestStaleCheck();
+        _scheduler.RequestAssessment();
         Settle(State.Now);
     }
 
     public void CloseBatches() => _batches.CloseAll();
 
-    /// <summary>Notes that the asset sent something with this time.</summary>
-    public void Heard(DateTime time)
+    /// <summary>Notes that the asset sent a sample or an event that carries this time.</summary>
+    public void NoteInput(DateTime dataTime)
     {
-        _silence.Heard(time);
+        _staleData.NoteInput(dataTime);
         State.LastInputAt = State.Now;
-        _assessor.NoteInput();
+        _scheduler.NoteInput();
     }
 
-    /// <summary>Notes that the monitor's link to the broker has gone down or come back, which explains silence.</summary>
+    /// <summary>Notes that the monitor's link to the broker is down, which explains silence, or is back.</summary>
     public void LinkChanged(bool isDown)
     {
-        Alarms.LinkChanged(isDown, _layout.SilentAfter);
-        _assessor.WakeBy(Alarms.NextDue);
+        Alarms.SetLinkDown(isDown, maxGrace: _compiled.SilentAfter);
+        _scheduler.WakeBy(Alarms.NextDue);
     }
 
+    /// <summary>Carries out a command that <see cref="CommandValidator"/> has accepted.</summary>
     public void Execute(OperatorCommand command)
     {
-        var now = State.Now;
         var alarm = Alarms.Find(command.Alarm);
         _clock.Emit(new OperatorChange(command));
         switch (command.Action)
         {
             case OperatorAction.Acknowledge:
-                Alarms.Acknowledge(alarm!, new Acknowledgement(command.By, now, command.Note));
+                Alarms.Acknowledge(alarm!, new Acknowledgement(command.By, State.Now, command.Note));
                 break;
             case OperatorAction.Shelve:
-                Alarms.Shelve(
-                    alarm!.Kind,
-                    alarm.Block,
-                    new Shelving(command.By, now, command.Until!.Value, command.Note)
-                );
+                var shelving = new Shelving(command.By, State.Now, command.Until!.Value, command.Note);
+                Alarms.Shelve(alarm!.Kind, alarm.Block, shelving);
                 break;
             case OperatorAction.Unshelve:
-                Alarms.Shelve(alarm!.Kind, alarm.Block, null);
+                Alarms.Shelve(alarm!.Kind, alarm.Block, shelving: null);
                 break;
             case OperatorAction.Switch:
                 Events.Take(command, EventType.Switched);
@@ -191,6 +192,13 @@ internal sealed class AssetEngine
                 return;
         }
 
-        _assessor.AssessNow();
+        _scheduler.RequestAssessment();
     }
+
+    private static bool IsIntact(BlockMonitor block) =>
+        block.Health < HealthState.Critical && block.Units.All(unit => unit.IsAvailable);
+
+    /// <summary>A batch is exempt, because its principal need not be a block of the model.</summary>
+    private bool IsOnRemovedBlock(Alarm alarm) =>
+        alarm.Kind != AlarmKind.FailureBatch && alarm.Block is not null && Find(alarm.Block) is null;
 }

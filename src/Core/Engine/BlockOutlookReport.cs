@@ -1,3 +1,4 @@
+using Sparewatch.Core.Health;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.Status;
 using Sparewatch.Core.Switching;
@@ -16,22 +17,26 @@ internal static class BlockOutlookReport
         }
 
         now = engine.TimeOf(asset, now);
-        var outlook = asset.RiskAt(now);
-        return new BlockOutlook(
-            new WhatIf(outlook.Failure, outlook.Interruption),
-            ReserveChoice.Best(block) is { } best ? outlook.If(block, best) : null,
-            outlook.If(block, next: null),
-            [
-                .. block
-                    .Parameters.Index()
-                    .Where(entry => !entry.Item.IsStatus)
-                    .Select(entry => new ParameterOutlook(
-                        entry.Item.Parameter.Channel,
-                        entry.Item.Envelope,
-                        block.Forecaster.Of(entry.Index),
-                        block.Forecaster.Fan(entry.Index, now + engine.Model.Horizon)
-                    )),
-            ]
-        );
+        var risk = asset.RiskAt(now);
+        var asItIs = new WhatIf(risk.Failure, risk.Interruption);
+        var ifSwitched = ReserveChoice.Best(block) is { } best ? risk.If(block, best) : null;
+        var ifLost = risk.If(block, next: null);
+        return new BlockOutlook(asItIs, ifSwitched, ifLost, NumericParametersOf(block, now + engine.Model.Horizon));
+    }
+
+    private static List<ParameterOutlook> NumericParametersOf(BlockMonitor block, DateTime until)
+    {
+        List<ParameterOutlook> outlooks = [];
+        foreach (var (index, parameter) in block.Parameters.Index())
+        {
+            if (!parameter.IsStatus)
+            {
+                var forecast = block.Forecaster.Of(index);
+                var bands = block.Forecaster.Fan(index, until);
+                outlooks.Add(new ParameterOutlook(parameter.Parameter.Channel, parameter.Envelope, forecast, bands));
+            }
+        }
+
+        return outlooks;
     }
 }

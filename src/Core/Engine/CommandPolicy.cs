@@ -7,23 +7,31 @@ using Sparewatch.Core.Switching;
 
 namespace Sparewatch.Core.Engine;
 
-/// <param name="Until">When the decision lapses.</param>
-internal sealed record CommandVerdict(CommandDecision Decision, DateTime? Until = null);
+/// <summary>A decision of <see cref="CommandPolicy"/>, and when it must be made again.</summary>
+internal sealed record CommandVerdict(CommandDecision Decision, DateTime? Until = null)
+{
+    public static CommandVerdict Held(CommandStep step, string reason, DateTime? until = null) =>
+        new(new CommandDecision(CommandOutcome.Held, step, reason), until);
+
+    public static CommandVerdict Sent(CommandStep step, string reason, DateTime expires) =>
+        new(new CommandDecision(CommandOutcome.Sent, step, reason), expires);
+}
 
 /// <summary>The one place that decides what is commanded.</summary>
 /// <remarks>
-/// When something calls for a switch, the command goes out unless one of the steps gives a reason to hold it, and the
-/// first reason counts. A held command goes through the steps again whenever anything changes.
+/// When a block needs a switch, the command goes out unless one of the steps in <see cref="Decide"/> holds it. A step
+/// returns null if it does not apply, and the first that applies decides. A held command goes through the steps again
+/// whenever anything changes. docs/guide/units.md lists the steps.
 /// </remarks>
 internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
 {
     /// <summary>A backlog arrives far faster than it was measured, so this is time enough for its next part.</summary>
-    private static readonly TimeSpan BacklogTime = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan BacklogWait = TimeSpan.FromSeconds(5);
 
-    /// <summary>Set at the end of a file, after which no packet is to be waited for.</summary>
+    /// <summary>Set at the end of a file, after which no command waits for another packet.</summary>
     public bool HasInputEnded { get; set; }
 
-    /// <param name="next">The unit to switch to, if one would help.</param>
+    /// <param name="next">The unit to switch to, or null if none would help.</param>
     public CommandVerdict Decide(BlockMonitor block, SwitchNeed need, UnitMonitor? next) =>
         FaultUpstream(block, need)
         ?? NoReserve(block, next)
@@ -38,9 +46,27 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
         ?? AwaitingUpstream(block, need)
         ?? Send(block, need, next.Value);
 
-    private static CommandVerdict Held(CommandStep step, string reason, DateTime? until = null) =>
-        new(new(CommandOutcome.Held, step, reason), until);
+    /// <summary>A switch would not mend a symptom of a supply's fault.</summary>
+    private CommandVerdict? FaultUpstream(BlockMonitor block, SwitchNeed need)
+    {
+        var supply = need.SymptomOf;
+        if (need.Ground == SwitchGround.Forecast)
+        {
+            // A forecast cannot tell wear from the effect of a sinking supply, so it waits until no symptom is left.
+            supply = asset.Supplies.TroubledSupply(block, clock.Now);
+            supply ??= need.Parameter?.Reading.Dangerous.Excursion?.SymptomOf;
+        }
 
+        if (supply is null)
+        {
+            return null;
+        }
+
+        var reason = $"The fault may be that of {supply}, upstream, which a switch here would not mend.";
+        return CommandVerdict.Held(CommandStep.FaultUpstream, reason);
+    }
+
+    /// <summary>No unit can take over, or none would help. The steps after this one can count on a next unit.</summary>
     private static CommandVerdict? NoReserve(BlockMonitor block, UnitMonitor? next)
     {
         if (next is not null)
@@ -50,80 +76,24 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
 
         if (ReserveChoice.Best(block) is { } best)
         {
-            return Held(
-                CommandStep.NoBetterUnit,
-                $"The best reserve, unit {best.Name}, is about as worn as the active one, or worse."
-            );
+            var reason = $"The best reserve, unit {best.Name}, is about as worn as the active one, or worse.";
+            return CommandVerdict.Held(CommandStep.NoBetterUnit, reason);
         }
 
-        return Held(CommandStep.NoReserve, "No other unit can take over.");
-    }
-
-    private static CommandVerdict? ReserveInDoubt(UnitMonitor next)
-    {
-        if (next.IsJudgedWhileIdle && next.OwnChannels.Any(channel => channel.Reading.Critical.IsPending))
-        {
-            return Held(CommandStep.ReserveInDoubt, $"The last sample of unit {next.Name} was critical too.");
-        }
-
-        return null;
+        return CommandVerdict.Held(CommandStep.NoReserve, "No other unit can take over.");
     }
 
     private static CommandVerdict? AdviseOnly(BlockMonitor block)
     {
-        if (block.Block.Switch.Mode == SwitchMode.Advise)
-        {
-            return Held(CommandStep.AdviseOnly, "The model leaves this block's switches to an operator.");
-        }
-
-        return null;
-    }
-
-    /// <summary>Under the raw policy one sample is the whole reason, so the next does not take it back.</summary>
-    private static CommandVerdict? Recovering(BlockMonitor block, SwitchNeed need)
-    {
-        if (need is not { Ground: SwitchGround.Limit, Parameter.Reading: var reading })
+        if (block.Block.Switch.Mode != SwitchMode.Advise)
         {
             return null;
         }
 
-        var isConfirmed =
-            block.Block.Switch.Policy == SwitchPolicy.Raw || reading.SwitchLimit.Excursion is { IsBeyond: true };
-        var isStillBad =
-            reading.Critical is { IsOwnFault: true, Excursion.IsBeyond: true }
-            || (reading.SwitchLimit.IsOwnFault && isConfirmed);
-
-        if (isStillBad)
-        {
-            return null;
-        }
-
-        return Held(
-            CommandStep.Recovering,
-            $"The last sample of {need.Parameter.Parameter.Channel} was back within its limit."
-        );
+        return CommandVerdict.Held(CommandStep.AdviseOnly, "The model leaves this block's switches to an operator.");
     }
 
-    private CommandVerdict? FaultUpstream(BlockMonitor block, SwitchNeed need)
-    {
-        // A forecast cannot tell wear from the drag of a supply, so it waits until no symptom of that is left.
-        var supply =
-            need.Ground == SwitchGround.Forecast
-                ? asset.Supplies.TroubledSupply(block, clock.Now)
-                    ?? need.Parameter?.Reading.Dangerous.Excursion?.SymptomOf
-                : need.SymptomOf;
-
-        if (supply is null)
-        {
-            return null;
-        }
-
-        return Held(
-            CommandStep.FaultUpstream,
-            $"The fault may be that of {supply}, upstream, which a switch here would not mend."
-        );
-    }
-
+    /// <summary>An earlier command has not expired.</summary>
     private CommandVerdict? Outstanding(BlockMonitor block)
     {
         if (block.State.Command is not { } command || command.Expires <= clock.Now)
@@ -131,94 +101,126 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
             return null;
         }
 
-        var decision = block.State.CommandDecision is { Outcome: CommandOutcome.Sent } sent
-            ? sent
-            : new(CommandOutcome.Sent, CommandStep.Outstanding, "A command has been sent, and awaits its answer.");
-        return new CommandVerdict(decision with { Step = CommandStep.Outstanding }, command.Expires);
+        // Operators go on seeing why the command was sent, as long as that is known.
+        var reason = "A command has been sent, and awaits its answer.";
+        if (block.State.CommandDecision is { Outcome: CommandOutcome.Sent } sent)
+        {
+            reason = sent.Reason;
+        }
+
+        return CommandVerdict.Sent(CommandStep.Outstanding, reason, command.Expires);
     }
 
+    /// <summary>A command must rest on current, valid data from the unit that it would switch off.</summary>
     private CommandVerdict? NoFreshData(BlockMonitor block, SwitchNeed need)
     {
-        // A dead unit may say nothing itself, so it is enough that its asset is heard.
+        // A failed unit may send nothing itself, so it is enough that its asset is heard.
         if (need.Ground == SwitchGround.Failure)
         {
-            return asset.IsSilent ? Held(CommandStep.NoFreshData, "The asset is silent.") : null;
+            return asset.IsSilent ? CommandVerdict.Held(CommandStep.NoFreshData, "The asset is silent.") : null;
         }
 
         if (block.UnitComingAlive(clock.Now) is { } alive)
         {
-            var reason =
+            var mayHaveSwitched =
                 $"The channels of unit {alive.Unit.Name} have come alive, so the asset may have switched by itself.";
-            return Held(CommandStep.NoFreshData, reason, alive.Since + Onset.PacketSkew);
+            return CommandVerdict.Held(CommandStep.NoFreshData, mayHaveSwitched, alive.Since + Onset.PacketSkew);
         }
 
-        var doubtful = (need.Parameter is { } one ? [one] : block.Parameters).FirstOrDefault(parameter =>
-            !parameter.IsCurrent
-            || parameter.IsBlind
-            || parameter.Reading.IsUnjudged
-            || parameter.StaleAt <= clock.Now
-            || (parameter.Parameter.ModeChannel is not null && parameter.ModeHeardAt is null)
-        );
-
-        if (doubtful is null)
+        var relevant = need.Parameter is null ? block.Parameters : [need.Parameter];
+        if (Array.Find(relevant, LacksFreshData) is not { } parameter)
         {
             return null;
         }
 
-        return Held(
-            CommandStep.NoFreshData,
-            $"There is no fresh, valid sample of {doubtful.Parameter.Channel} from this unit, or of its mode."
-        );
+        var channel = parameter.Parameter.Channel;
+        var reason = $"There is no fresh, valid sample of {channel} from this unit, or of its mode.";
+        return CommandVerdict.Held(CommandStep.NoFreshData, reason);
     }
 
+    private bool LacksFreshData(ParameterMonitor parameter) =>
+        !parameter.IsCurrent
+        || parameter.IsBlind
+        || parameter.Reading.IsUnjudged
+        || parameter.StaleAt <= clock.Now
+        || (parameter.Parameter.ModeChannel is not null && parameter.ModeHeardAt is null);
+
+    /// <summary>The chosen reserve is hot, and may be about to turn critical itself.</summary>
+    private static CommandVerdict? ReserveInDoubt(UnitMonitor next)
+    {
+        if (!next.IsJudgedWhileIdle || !next.OwnChannels.Any(channel => channel.Reading.Critical.IsPending))
+        {
+            return null;
+        }
+
+        var reason = $"The last sample of unit {next.Name} was critical too.";
+        return CommandVerdict.Held(CommandStep.ReserveInDoubt, reason);
+    }
+
+    /// <summary>A forecast calls for the switch, and its switch-by time has not come.</summary>
     private CommandVerdict? NotYet(BlockMonitor block, SwitchNeed need)
     {
-        var time = block.Forecaster.Advice.SwitchBy;
-
-        if (need.Ground != SwitchGround.Forecast || time <= clock.Now)
+        var switchBy = block.Forecaster.Advice.SwitchBy;
+        if (need.Ground != SwitchGround.Forecast || switchBy <= clock.Now)
         {
             return null;
         }
 
-        return Held(CommandStep.NotYet, "It goes out at the switch-by time.", time);
+        return CommandVerdict.Held(CommandStep.NotYet, "It goes out at the switch-by time.", switchBy);
     }
 
-    /// <summary>Old news may have its sequel right behind it: good samples, or the asset's own switch.</summary>
-    private CommandVerdict? Backlog(BlockMonitor block, SwitchNeed need)
+    /// <summary>A limit calls for the switch, but the last sample was back within it.</summary>
+    private static CommandVerdict? Recovering(BlockMonitor block, SwitchNeed need)
     {
-        var seenAt =
-            need.Ground == SwitchGround.Failure ? block.Active.Service.LastFailureAt : need.Parameter?.Reading.At;
-        var until = block.State.OverdueSince + BacklogTime;
-
-        if (!HasInputEnded && clock.Now < until && clock.Now - seenAt > Onset.SameTime)
+        if (need is not { Ground: SwitchGround.Limit, Parameter: { } parameter })
         {
-            return Held(
-                CommandStep.Backlog,
-                "The data that calls for it is old, and newer may be about to follow.",
-                until
-            );
+            return null;
         }
 
-        return null;
+        // Under the raw policy one sample is the whole reason for a switch, so the next sample does not take it back.
+        var reading = parameter.Reading;
+        var isRaw = block.Block.Switch.Policy == SwitchPolicy.Raw;
+        var isPastSwitchLimit = isRaw || reading.SwitchLimit.Excursion is { IsBeyond: true };
+        var isStillCritical = reading.Critical is { IsOwnFault: true, Excursion.IsBeyond: true };
+        if (isStillCritical || (reading.SwitchLimit.IsOwnFault && isPastSwitchLimit))
+        {
+            return null;
+        }
+
+        var reason = $"The last sample of {parameter.Parameter.Channel} was back within its limit.";
+        return CommandVerdict.Held(CommandStep.Recovering, reason);
     }
 
-    /// <summary>A visit may have replaced the active unit too, and its report be a moment behind.</summary>
+    /// <summary>Old data that has just arrived may be followed by good samples, or by the asset's own switch.</summary>
+    private CommandVerdict? Backlog(BlockMonitor block, SwitchNeed need)
+    {
+        var isFailure = need.Ground == SwitchGround.Failure;
+        var dataTime = isFailure ? block.Active.Service.LastFailureAt : need.Parameter?.Reading.At;
+        var isDataOld = clock.Now - dataTime > Onset.SameTime;
+        var until = block.State.OverdueSince + BacklogWait;
+        if (!isDataOld || !MayWaitUntil(until))
+        {
+            return null;
+        }
+
+        const string reason = "The data that calls for it is old, and newer may be about to follow.";
+        return CommandVerdict.Held(CommandStep.Backlog, reason, until);
+    }
+
+    /// <summary>A crew that replaced a reserve may have replaced the active unit too, and report that next.</summary>
     private CommandVerdict? JustReplaced(BlockMonitor block)
     {
         var until = block.IdleUnits.Max(unit => unit.Service.ReplacedAt) + Onset.PacketSkew;
-
-        if (!HasInputEnded && clock.Now < until)
+        if (!MayWaitUntil(until))
         {
-            return Held(
-                CommandStep.JustReplaced,
-                "A reserve has just been replaced, and the active unit may have been too.",
-                until
-            );
+            return null;
         }
 
-        return null;
+        const string reason = "A reserve has just been replaced, and the active unit may have been too.";
+        return CommandVerdict.Held(CommandStep.JustReplaced, reason, until);
     }
 
+    /// <summary>The packet that shows a supply's fault may arrive after the packet of its load.</summary>
     private CommandVerdict? AwaitingUpstream(BlockMonitor block, SwitchNeed need)
     {
         if (HasInputEnded || !block.HasUpstream || block.State.OverdueSince is not { } since)
@@ -226,18 +228,29 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
             return null;
         }
 
-        // A supply that is sampled less often than its load has yet to say how it was.
-        var unheard = need.Ground == SwitchGround.Limit ? asset.Supplies.UnheardSupply(block, need.Onset!) : null;
-        var until = since + (unheard is null ? Onset.PacketSkew : Onset.SameTime);
+        // A supply that is sampled less often than its load may have sent nothing since the problem began.
+        var hasUnheardSupply =
+            need.Ground == SwitchGround.Limit && asset.Supplies.UnheardSupply(block, need.Onset!) is not null;
+        var wait = hasUnheardSupply ? Onset.SameTime : Onset.PacketSkew;
+        var until = since + wait;
+        if (clock.Now >= until)
+        {
+            return null;
+        }
+
         var reason = $"The fault may lie upstream. It goes out by {DisplayText.Second(until)} unless one shows there.";
-        return clock.Now < until ? Held(CommandStep.AwaitingUpstream, reason, until) : null;
+        return CommandVerdict.Held(CommandStep.AwaitingUpstream, reason, until);
     }
 
+    /// <summary>No step has held the command, so it goes out.</summary>
     private CommandVerdict Send(BlockMonitor block, SwitchNeed need, UnitMonitor next)
     {
-        var passedOver = block.IdleUnits.Where(unit => !unit.IsAvailable).Select(unit => $"unit {unit.Name}").ToList();
-        var others = passedOver.Count == 0 ? "" : $"; {string.Join(" and ", passedOver)} cannot be used";
+        var unusable = block.IdleUnits.Where(unit => !unit.IsAvailable).Select(unit => $"unit {unit.Name}").ToList();
+        var others = unusable.Count == 0 ? "" : $"; {string.Join(" and ", unusable)} cannot be used";
         var reason = $"{need.Describe(block)} Unit {next.Name} is the best reserve{others}.";
-        return new(new(CommandOutcome.Sent, CommandStep.Send, reason), clock.Now + block.Block.Switch.Expires);
+        return CommandVerdict.Sent(CommandStep.Send, reason, clock.Now + block.Block.Switch.Expires);
     }
+
+    /// <summary>Whether more input can come, and the time has not passed. A null time gives no wait.</summary>
+    private bool MayWaitUntil(DateTime? time) => !HasInputEnded && clock.Now < time;
 }

@@ -1,3 +1,4 @@
+using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
@@ -5,48 +6,58 @@ using Sparewatch.Core.Primitives;
 namespace Sparewatch.Core.Engine;
 
 /// <summary>Why a command cannot be carried out.</summary>
-/// <param name="NotFound">Whether what it names does not exist, as against its being wrong in itself.</param>
+/// <param name="NotFound">True if the command names something that does not exist, false if it is malformed.</param>
 internal sealed record CommandError(string Cause, bool NotFound = false);
 
-/// <summary>Checks an operator's command against the present state.</summary>
+/// <summary>Checks an operator's command against the present state. Each check returns null if it passes.</summary>
 internal static class CommandValidator
 {
-    /// <summary>A shelf is a pause, not a way to be rid of an alarm.</summary>
+    /// <summary>An error quotes this much of an unknown alarm id, which is more than any real id has.</summary>
+    private const int MaxQuotedIdCharacters = 40;
+
+    /// <summary>Shelving is meant to pause an alarm, so it cannot last for ever.</summary>
     public static readonly TimeSpan MaxShelf = TimeSpan.FromDays(30);
 
-    /// <summary>For a command on an alarm that the monitor has open.</summary>
-    public static CommandError? OfMonitorAlarm(OperatorCommand command, DateTime now) =>
-        OfWording(command) ?? OfShelf(command, now);
+    /// <summary>Whether the command acts on an alarm, as against a block or an asset.</summary>
+    public static bool IsAlarmCommand(OperatorCommand command) =>
+        command.Action is OperatorAction.Acknowledge or OperatorAction.Shelve or OperatorAction.Unshelve;
 
+    /// <summary>Checks a command on one of the monitor's own open alarms.</summary>
+    public static CommandError? OfMonitorAlarm(OperatorCommand command, DateTime now) =>
+        CheckNameAndNote(command) ?? CheckShelf(command, now);
+
+    /// <summary>Checks a command on an asset.</summary>
+    /// <param name="asset">Null if there is no asset with the id that the command names.</param>
     public static CommandError? Of(OperatorCommand command, AssetEngine? asset, DateTime now)
     {
-        if (OfWording(command) is { } refusal)
+        if (CheckNameAndNote(command) is { } error)
         {
-            return refusal;
+            return error;
+        }
+
+        if (IsAlarmCommand(command) && asset?.Alarms.Find(command.Alarm) is null)
+        {
+            var id = DisplayText.Printable(command.Alarm ?? "", MaxQuotedIdCharacters);
+            return new CommandError($"no open alarm has the id '{id}'", NotFound: true);
+        }
+
+        if (asset is null)
+        {
+            return new CommandError($"unknown asset '{DisplayText.Printable(command.Asset)}'", NotFound: true);
         }
 
         return command.Action switch
         {
-            OperatorAction.Acknowledge
-            or OperatorAction.Shelve
-            or OperatorAction.Unshelve when asset?.Alarms.Find(command.Alarm) is null => new CommandError(
-                $"no open alarm has the id '{DisplayText.Printable(command.Alarm ?? "", 40)}'",
-                NotFound: true
-            ),
-            _ when asset is null => new CommandError(
-                $"unknown asset '{DisplayText.Printable(command.Asset)}'",
-                NotFound: true
-            ),
-            OperatorAction.Shelve => OfShelf(command, now),
-            OperatorAction.Switch => OfBlock(command, EventType.Switched, asset, now),
-            OperatorAction.Restore => OfBlock(command, EventType.Restored, asset, now),
-            OperatorAction.Replace => OfBlock(command, EventType.Replaced, asset, now),
+            OperatorAction.Shelve => CheckShelf(command, now),
+            OperatorAction.Switch => CheckBlockCommand(command, EventType.Switched, asset, now),
+            OperatorAction.Restore => CheckBlockCommand(command, EventType.Restored, asset, now),
+            OperatorAction.Replace => CheckBlockCommand(command, EventType.Replaced, asset, now),
             _ => null,
         };
     }
 
     /// <summary>Why an event of this type cannot be about this unit, or null when it can.</summary>
-    /// <param name="unit">Null when none is named, or none that the block has.</param>
+    /// <param name="unit">Null when no unit is named, or one that the block does not have.</param>
     public static string? UnitFault(Block block, EventType type, bool namesUnit, int? unit)
     {
         var mayBeLeftOut = type == EventType.Restored || (type == EventType.Replaced && block.Reserves == 0);
@@ -63,24 +74,27 @@ internal static class CommandValidator
         };
     }
 
-    private static CommandError? OfBlock(OperatorCommand command, EventType type, AssetEngine asset, DateTime now)
+    private static CommandError? CheckBlockCommand(
+        OperatorCommand command,
+        EventType type,
+        AssetEngine asset,
+        DateTime now
+    )
     {
-        if (asset.Find(command.Block) is not { Block: var block } watch)
+        if (asset.Find(command.Block) is not { } block)
         {
             return new CommandError($"unknown block '{DisplayText.Printable(command.Block ?? "")}'", NotFound: true);
         }
 
-        var unit = command.Unit >= 0 && command.Unit <= block.Reserves ? command.Unit : null;
-        if (UnitFault(block, type, command.Unit is not null, unit) is { } cause)
+        var hasUnit = command.Unit >= 0 && command.Unit <= block.Block.Reserves;
+        var unit = hasUnit ? command.Unit : null;
+        if (UnitFault(block.Block, type, namesUnit: command.Unit is not null, unit) is { } cause)
         {
             return new CommandError(cause);
         }
 
-        // An idle unit can have been replaced at any time since it left service.
-        var isOfIdleUnit = type == EventType.Replaced && unit is not null && unit != watch.ActiveUnit;
-        var since = isOfIdleUnit ? watch.Service.Of(unit!.Value).LeftAt ?? default : watch.Service.CurrentSpell().Since;
-        var earliest = Times.Later(since, asset.State.FirstDataTime ?? asset.State.WatchedSince);
-
+        var knownSince = asset.State.FirstDataTime ?? asset.State.WatchedSince;
+        var earliest = Times.Later(EarliestTimeOf(block, type, unit), knownSince);
         if (command.At > now || command.At < earliest)
         {
             return new CommandError($"the time must lie between {DisplayText.Second(earliest)} and now");
@@ -89,8 +103,21 @@ internal static class CommandValidator
         return null;
     }
 
-    private static CommandError? OfWording(OperatorCommand command)
+    /// <summary>How far back an operator may date an event: as a rule, to when the active unit took over.</summary>
+    private static DateTime EarliestTimeOf(BlockMonitor block, EventType type, int? unit)
     {
+        // An idle unit can have been replaced at any time since it left service.
+        if (type == EventType.Replaced && unit is { } replaced && replaced != block.ActiveUnit)
+        {
+            return block.Service.Of(replaced).LeftAt ?? default;
+        }
+
+        return block.Service.CurrentSpell().Since;
+    }
+
+    private static CommandError? CheckNameAndNote(OperatorCommand command)
+    {
+        // An operator's name may hold a backslash, as in DOMAIN\user, which other names may not.
         if (Names.Fault(command.By.Replace('\\', '/')) is { } fault)
         {
             return new CommandError($"say who gives the command: {fault}");
@@ -104,13 +131,13 @@ internal static class CommandValidator
         return null;
     }
 
-    private static CommandError? OfShelf(OperatorCommand command, DateTime now)
+    private static CommandError? CheckShelf(OperatorCommand command, DateTime now)
     {
-        if (command.Action == OperatorAction.Shelve && !(command.Until > now && command.Until <= now + MaxShelf))
+        if (command.Action != OperatorAction.Shelve || (command.Until > now && command.Until <= now + MaxShelf))
         {
-            return new CommandError($"a shelf must end in the future, within {Durations.Exact(MaxShelf)}");
+            return null;
         }
 
-        return null;
+        return new CommandError($"a shelf must end in the future, within {Durations.Exact(MaxShelf)}");
     }
 }

@@ -7,65 +7,70 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>Gives an asset's events to its blocks and its batches, whether the asset or an operator reports them.</summary>
+/// <summary>Applies events to an asset's blocks and batches, whether the asset or an operator reports them.</summary>
+/// <remarks>
+/// An event that equals an earlier one is usually a redelivery. But a block can also fail, be restored and fail again
+/// under one timestamp. So such a repeat is held for a moment. In a redelivery the other events of that timestamp
+/// follow, and the last of them agrees with what is known. A repeat that contradicts what is known is taken as new.
+/// </remarks>
 internal sealed class EventIntake(
     AssetEngine asset,
     AssetClock clock,
     BatchAlarms batches,
-    AssessmentScheduler assessor
+    AssessmentScheduler scheduler
 )
 {
-    /// <summary>A redelivery brings the rest of its events within this.</summary>
+    /// <summary>The rest of a redelivery is expected within this time.</summary>
     private static readonly TimeSpan RedeliveryTime = TimeSpan.FromSeconds(1);
 
-    public void Take(BlockEvent report, int twins)
+    /// <param name="timestampOrdinal">How many of the asset's earlier events have the same time.</param>
+    public void Take(BlockEvent report, int timestampOrdinal)
     {
         var block = asset.Find(report.Block);
         if (block?.State.Repeat is { } repeat && repeat.Event.Time == report.Time)
         {
-            TakeRepeat(block);
+            ResolveRepeat(block);
         }
 
         var unit = block?.Block.UnitOf(report);
-        clock.Emit(new EventChange(report with { Unit = unit ?? report.Unit }, twins));
-        var batch =
-            report.Type == EventType.Failure
-                ? batches.Add(
-                    new FlowEvent(report.Time, report.Block, report.Id),
-                    ReserveAlarms.RemarkOn(report, block, unit)
-                )
-                : null;
+        clock.Emit(new EventChange(report with { Unit = unit ?? report.Unit }, timestampOrdinal));
 
-        // A failure of a unit that the block does not have is announced by its batch, and charged to none.
-        if (block is not null && (unit is not null || !report.NamesUnit))
+        var isFailure = report.Type == EventType.Failure;
+        BatchPlace? batch = null;
+        if (isFailure)
         {
-            var hadService = asset.Service != ServiceLevel.Lost;
-            Apply(block, report with { Unit = unit, UnitName = null }, by: null);
-            var lostService = hadService && asset.Service == ServiceLevel.Lost;
-            assessor.ReviewNow(block, report.Type == EventType.Failure ? new FailureReport(batch, lostService) : null);
+            var remark = ReserveAlarms.BatchRemarkOn(report, block, unit);
+            batch = batches.Add(new FlowEvent(report.Time, report.Block, report.Id), remark);
         }
 
-        assessor.AssessNow();
+        // A failure of a unit that the block does not have is announced by its batch, but counts against no unit.
+        var namesUnknownUnit = report.NamesUnit && unit is null;
+        if (block is not null && !namesUnknownUnit)
+        {
+            var hadService = asset.Service != ServiceLevel.Lost;
+            Apply(block, report with { Unit = unit, UnitName = null }, operatorName: null);
+            var lostService = hadService && asset.Service == ServiceLevel.Lost;
+            scheduler.ReviewNow(block, isFailure ? new FailureReport(batch, lostService) : null);
+        }
+
+        scheduler.RequestAssessment();
     }
 
+    /// <summary>Takes an operator's report of a switch, a restoration or a replacement.</summary>
     public void Take(OperatorCommand command, EventType type)
     {
         var block = asset.Find(command.Block)!;
         var time = command.At ?? block.AfterAllReports(clock.Now);
         Apply(block, new BlockEvent(time, command.Block, type) { Unit = command.Unit }, command.By);
-        assessor.ReviewNow(block);
+        scheduler.ReviewNow(block);
     }
 
     /// <summary>Whether an event that has been seen before could be a new one.</summary>
     public bool MayRecur(BlockEvent report) =>
-        asset.Find(report.Block) is { } block
-        && block.State.Log.MayRecur(report with { Unit = block.Block.UnitOf(report) });
+        asset.Find(report.Block) is { } block && block.State.Log.MayRecur(WithUnitNumber(block, report));
 
-    /// <summary>
-    /// Holds such an event for a moment. In a redelivery the rest follow, and the last of them says what was known
-    /// already. Otherwise it is new.
-    /// </summary>
-    public void Hold(BlockEvent report, int twins)
+    /// <summary>Holds an event for which <see cref="MayRecur"/> is true, until it is clear whether it is new.</summary>
+    public void HoldRepeat(BlockEvent report, int timestampOrdinal)
     {
         if (asset.Find(report.Block) is not { } block)
         {
@@ -74,102 +79,111 @@ internal sealed class EventIntake(
 
         if (block.State.Repeat?.Event.Time != report.Time)
         {
-            TakeRepeat(block);
+            ResolveRepeat(block);
         }
 
-        block.State.Repeat = new RepeatedEvent(report, twins, clock.Now + RedeliveryTime);
-        assessor.WakeBy(block.State.Repeat.Until);
+        block.State.Repeat = new RepeatedEvent(report, timestampOrdinal, clock.Now + RedeliveryTime);
+        scheduler.WakeBy(block.State.Repeat.Until);
     }
 
-    /// <summary>Ends the wait of a held event, and takes it if it is new.</summary>
-    public void TakeRepeat(BlockMonitor block)
+    /// <summary>Ends the wait of the block's held event, if it has one, and takes the event if it is new.</summary>
+    public void ResolveRepeat(BlockMonitor block)
     {
-        var repeat = block.State.Repeat;
+        if (block.State.Repeat is not { } repeat)
+        {
+            return;
+        }
+
         block.State.Repeat = null;
-        if (
-            repeat is not null
-            && block.State.Log.Contradicts(repeat.Event with { Unit = block.Block.UnitOf(repeat.Event) })
-        )
+        if (block.State.Log.Contradicts(WithUnitNumber(block, repeat.Event)))
         {
             Take(repeat.Event, repeat.TimestampOrdinal);
         }
     }
 
     /// <summary>Takes the newest sample of the block's <c>active</c> channel as a switch, if it is one.</summary>
-    /// <param name="previous">The time of the sample before it.</param>
-    public void FollowActiveChannel(BlockMonitor block, DateTime previous)
+    public void FollowActiveChannel(BlockMonitor block, DateTime previousSampleAt)
     {
-        if (SwitchAsChannelSays(block, previous))
+        if (SwitchShownByActiveChannel(block, previousSampleAt) is { } switched)
         {
-            assessor.ReviewNow(block);
+            Record(block, switched, operatorName: null);
+            scheduler.ReviewNow(block);
         }
     }
 
-    private bool SwitchAsChannelSays(BlockMonitor block, DateTime? previous = null)
+    private static BlockEvent WithUnitNumber(BlockMonitor block, BlockEvent report) =>
+        report with
+        {
+            Unit = block.Block.UnitOf(report),
+        };
+
+    /// <returns>Null unless the <c>active</c> channel names another unit than is on record for its time.</returns>
+    private BlockEvent? SwitchShownByActiveChannel(BlockMonitor block, DateTime? previousSampleAt)
     {
-        if (
-            block.Block.ActiveChannel is not { } channel
-            || asset.State.Modes[channel] is not { Word: { } word, At: var time }
-        )
+        if (block.Block.ActiveChannel is not { } channel)
         {
-            return false;
+            return null;
         }
 
-        if (
-            block.Block.FindUnit(word) is not { } unit
-            || block.Service.TenureAt(time).Unit is not { } known
-            || unit == known
-        )
+        var selector = asset.State.Modes[channel];
+        if (selector.Word is not { } word || block.Block.FindUnit(word) is not { } unit)
         {
-            return false;
+            return null;
         }
 
-        // The switch was some time since the sample before. The unit's own channels may show when.
-        if (
-            block.CameAliveAt(unit) is { } alive
-            && alive > previous
-            && alive < time
-            && alive > block.Service.CurrentSpell().Since
-        )
+        var time = selector.At;
+        if (block.Service.TenureAt(time).Unit is not { } recordedUnit || unit == recordedUnit)
         {
-            time = alive;
+            return null;
         }
 
-        Record(block, new BlockEvent(time, block.Block.Id, EventType.Switched) { Unit = unit }, by: null);
-        return true;
-    }
-
-    private void Apply(BlockMonitor block, BlockEvent report, string? by)
-    {
-        Record(block, report, by);
-
-        // Telemetry that is newer than a reported switch outranks it.
-        if (report.Type == EventType.Switched)
+        // The switch was made some time since the previous sample. The unit's own channels may show when.
+        if (block.CameAliveAt(unit) is { } aliveAt)
         {
-            SwitchAsChannelSays(block);
-        }
-    }
-
-    private void Record(BlockMonitor block, BlockEvent report, string? by)
-    {
-        foreach (var spell in block.Take(report, byOperator: by is not null))
-        {
-            var place = block.Service.Spells.IndexOf(spell);
-            if (place > 0 && block.Service.Spells[place - 1].Unit is var from && from != spell.Unit)
+            var isBetweenSamples = aliveAt > previousSampleAt && aliveAt < time;
+            if (isBetweenSamples && aliveAt > block.Service.CurrentSpell().Since)
             {
-                clock.Emit(
-                    new SwitchChange(
-                        block.Block.Id,
-                        from,
-                        spell.Unit,
-                        spell.Since,
-                        spell.Since == report.Time ? by : null
-                    )
-                );
+                time = aliveAt;
+            }
+        }
+
+        return new BlockEvent(time, block.Block.Id, EventType.Switched) { Unit = unit };
+    }
+
+    private void Apply(BlockMonitor block, BlockEvent report, string? operatorName)
+    {
+        Record(block, report, operatorName);
+
+        // Telemetry that is newer than a reported switch overrules it.
+        if (report.Type == EventType.Switched && SwitchShownByActiveChannel(block, previousSampleAt: null) is { } newer)
+        {
+            Record(block, newer, operatorName: null);
+        }
+    }
+
+    /// <summary>Adds an event to the block's record, and emits the switches that follow from it.</summary>
+    private void Record(BlockMonitor block, BlockEvent report, string? operatorName)
+    {
+        var newPeriods = block.Take(report, byOperator: operatorName is not null);
+        var periods = block.Service.Spells;
+        foreach (var period in newPeriods)
+        {
+            var index = periods.IndexOf(period);
+            if (index <= 0)
+            {
+                continue;
+            }
+
+            var previousUnit = periods[index - 1].Unit;
+            if (previousUnit != period.Unit)
+            {
+                // A late report can bring other switches to light. Those are not the operator's.
+                var by = period.Since == report.Time ? operatorName : null;
+                clock.Emit(new SwitchChange(block.Block.Id, previousUnit, period.Unit, period.Since, by));
             }
         }
 
         asset.Supplies.Note(block);
-        assessor.CheckSilenceNow();
+        scheduler.RequestStaleCheck();
     }
 }

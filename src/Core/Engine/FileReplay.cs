@@ -3,21 +3,24 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>
-/// Feeds an engine from input in time order, each asset's clock being its own data's time. In that order a repeat
-/// can only share the time of its channel's last sample, so duplicates are found with no store.
-/// </summary>
-/// <param name="latest">Later times are rejected, as they are at the service's door.</param>
+/// <summary>Feeds an engine from input that is in time order. Each asset's clock is the time of its own data.</summary>
+/// <remarks>
+/// In time order, a duplicate can only have the time of its channel's last sample. So it is enough to remember the
+/// input of that one instant, and duplicates are found with no store.
+/// </remarks>
+/// <param name="latest">Input with a later time is rejected, as the live service would reject it.</param>
 internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSink
 {
-    private readonly Dictionary<string, Trail> _trails = [];
-    private Trail? _last;
+    private readonly Dictionary<string, RecentInput> _recentByAsset = [];
+
+    /// <summary>The entry that was used last, which saves a lookup for most samples.</summary>
+    private RecentInput? _current;
     private DateTime _now = DateTime.UnixEpoch;
 
-    /// <summary>Called before each input with its time; a paced replay waits here.</summary>
+    /// <summary>Called before each input with its time. A paced replay waits here.</summary>
     public Action<DateTime>? Reaching { get; init; }
 
-    /// <summary>Called with each sample that counted.</summary>
+    /// <summary>Called with each sample that the engine accepted.</summary>
     public SampleHandler? Took { get; init; }
 
     /// <summary>Plays all that the source gives, and then brings each asset up to date with its last input.</summary>
@@ -31,68 +34,58 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
 
     public void Add(string asset, in Sample sample)
     {
-        if (Reach(asset, sample.Time) is not { } trail)
+        if (Admit(asset, sample.Time) is not { } recent)
         {
             return;
         }
 
-        if (trail.Channels.Find(sample.Channel) is not { } channel)
+        if (recent.Channels.Find(sample.Channel) is not { } channel)
         {
-            if (InputValidator.ChannelFault(sample.Channel, trail.Channels.Count, engine.CompiledModel) is { } fault)
+            if (InputValidator.ChannelFault(sample.Channel, recent.Channels.Count, engine.CompiledModel) is { } fault)
             {
                 Reject(asset, fault);
                 return;
             }
 
-            channel = trail.Channels.Add(sample.Channel, new ChannelTrail());
+            channel = recent.Channels.Add(sample.Channel, new RecentSamples());
         }
 
-        var value = sample.Identity;
-        var twins = 0;
-        if (channel.Time != sample.Time)
-        {
-            channel.Time = sample.Time;
-            channel.First = value;
-            channel.Others = null;
-        }
-        else if (channel.First == value || !(channel.Others ??= []).Add(value))
+        if (!channel.TryAdd(sample.Time, sample.Identity))
         {
             engine.Input.Duplicate++;
             return;
         }
-        else
-        {
-            twins = channel.Others.Count;
-        }
 
-        var accepted = engine.Input.Accepted;
+        var acceptedBefore = engine.Input.Accepted;
         var expected = engine.Take(sample.Time, asset, sample);
-        if (engine.Input.Accepted > accepted)
+        if (engine.Input.Accepted > acceptedBefore)
         {
-            Took?.Invoke(asset, sample, expected, twins);
+            Took?.Invoke(asset, sample, expected, channel.LastOrdinal);
         }
     }
 
     public void Add(string asset, BlockEvent blockEvent)
     {
-        if (Reach(asset, blockEvent.Time) is not { } trail)
+        if (Admit(asset, blockEvent.Time) is not { } recent)
         {
             return;
         }
 
-        if (trail.EventsAt != blockEvent.Time)
+        if (recent.EventsAt != blockEvent.Time)
         {
-            trail.Events.Clear();
-            trail.EventsAt = blockEvent.Time;
+            recent.Events.Clear();
+            recent.EventsAt = blockEvent.Time;
         }
 
-        if (trail.Events.Add(blockEvent))
+        var timestampOrdinal = recent.Events.Count;
+        var isNew = recent.Events.Add(blockEvent);
+        if (isNew)
         {
-            engine.Take(blockEvent.Time, asset, blockEvent, trail.Events.Count - 1);
+            engine.Take(blockEvent.Time, asset, blockEvent, timestampOrdinal);
         }
         else if (engine.MayRecur(asset, blockEvent))
         {
-            engine.TakeRepeat(blockEvent.Time, asset, blockEvent, trail.Events.Count);
+            engine.TakeRepeat(blockEvent.Time, asset, blockEvent, timestampOrdinal);
         }
         else
         {
@@ -103,10 +96,22 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
     public void Reject(string place, string cause) =>
         engine.Input.Reject(_now, InputCounters.Shortened(place), InputCounters.Shortened(cause));
 
-    private Trail? Reach(string asset, DateTime time)
+    /// <summary>Checks an input's asset and time, and moves the replay to that time.</summary>
+    /// <returns>The asset's recent input, or null if the input is rejected.</returns>
+    private RecentInput? Admit(string asset, DateTime time)
     {
-        var known = _last?.Asset == asset || _trails.TryGetValue(asset, out _last);
-        if ((InputValidator.TimeFault(time, latest) ?? (known ? null : engine.AssetFault(asset))) is { } fault)
+        if (_current?.Asset != asset)
+        {
+            _recentByAsset.TryGetValue(asset, out _current);
+        }
+
+        var fault = InputValidator.TimeFault(time, latest);
+        if (fault is null && _current is null)
+        {
+            fault = engine.AssetFault(asset);
+        }
+
+        if (fault is not null)
         {
             Reject($"{asset} at {DisplayText.Iso(time)}", fault);
             return null;
@@ -114,21 +119,54 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
 
         _now = time;
         Reaching?.Invoke(time);
-        return _last ??= _trails[asset] = new Trail(asset);
+        if (_current is null)
+        {
+            _current = new RecentInput(asset);
+            _recentByAsset[asset] = _current;
+        }
+
+        return _current;
     }
 
-    private sealed class ChannelTrail
+    /// <summary>The distinct values that one channel has had at its latest time.</summary>
+    private sealed class RecentSamples
     {
-        public DateTime Time;
-        public double First;
-        public HashSet<double>? Others;
+        private DateTime _time;
+
+        // Nearly every time has one value, which needs no set.
+        private double _first;
+        private HashSet<double>? _others;
+
+        /// <summary>How many values with the same time came before the one that was added last.</summary>
+        public int LastOrdinal => _others?.Count ?? 0;
+
+        /// <returns>False for a duplicate.</returns>
+        public bool TryAdd(DateTime time, double value)
+        {
+            if (time != _time)
+            {
+                _time = time;
+                _first = value;
+                _others = null;
+                return true;
+            }
+
+            if (value == _first)
+            {
+                return false;
+            }
+
+            _others ??= [];
+            return _others.Add(value);
+        }
     }
 
-    private sealed class Trail(string asset)
+    /// <summary>One asset's latest samples by channel, and the events of its latest time.</summary>
+    private sealed class RecentInput(string asset)
     {
         public string Asset => asset;
 
-        public NameTable<ChannelTrail> Channels { get; } = new();
+        public NameTable<RecentSamples> Channels { get; } = new();
 
         public HashSet<BlockEvent> Events { get; } = [];
 

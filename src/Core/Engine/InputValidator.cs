@@ -5,30 +5,33 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Engine;
 
-/// <param name="expected">The parameter's expected value after the sample, or NaN when it moved none.</param>
-/// <param name="twins">How many of the channel's earlier samples have the same time.</param>
-internal delegate void SampleHandler(string asset, in Sample sample, double expected, int twins);
-
-/// <summary>What every way in refuses, whether the input comes from a broker or a file.</summary>
+/// <summary>
+/// Checks input in the same way whether it comes from a broker or a file. Each check returns why the input is rejected,
+/// or null if it is not.
+/// </summary>
 internal static class InputValidator
 {
-    /// <summary>Channels of one asset beyond those that the model names.</summary>
+    /// <summary>How many channels an asset may have besides those that the model names.</summary>
     public const int MaxUnknownChannels = 10_000;
 
+    /// <summary>An error quotes this much of an unknown name, so that it stays short.</summary>
+    private const int MaxQuotedCharacters = 60;
+
+    /// <summary>How far ahead of the monitor's clock an input's time may be, unless --max-ahead is given.</summary>
     public static readonly TimeSpan DefaultAhead = TimeSpan.FromMinutes(5);
 
     /// <summary>Earlier times are a clock's fault, and InfluxDB's nanoseconds do not reach much further back.</summary>
-    private static readonly DateTime Earliest = new(1900, 1, 1, 0, 0, 0, DateTimeKind.Utc);
+    private static readonly DateTime MinTime = new(1900, 1, 1, 0, 0, 0, DateTimeKind.Utc);
 
-    /// <summary>One wrong clock must not make all later data late.</summary>
     public static string? TimeFault(DateTime time, DateTime latest)
     {
+        // One sample from the future would make all the data after it count as late.
         if (time > latest)
         {
             return "the time lies in the future; check the sender's clock and time zone, or raise --max-ahead";
         }
 
-        if (time < Earliest)
+        if (time < MinTime)
         {
             return "the time lies before 1900";
         }
@@ -36,19 +39,61 @@ internal static class InputValidator
         return null;
     }
 
-    /// <summary>Why an asset that has this many channels cannot have this one too, or null when it can.</summary>
-    public static string? ChannelFault(string channel, int channels, CompiledModel layout)
+    /// <param name="assetCount">How many assets the fleet has already.</param>
+    public static string? NewAssetFault(string asset, int assetCount, CompiledModel compiled)
     {
-        if (layout.Routes.ContainsKey(channel))
+        if (compiled.Model.Assets is { } listed && !listed.Contains(asset))
+        {
+            var name = DisplayText.Printable(asset, MaxQuotedCharacters);
+            return $"the model's assets do not include '{name}'{Spelling.Suggestion(asset, listed)}";
+        }
+
+        if (assetCount >= compiled.MaxAssets)
+        {
+            return $"the limit of {DisplayText.Count(compiled.MaxAssets, "asset")} is reached";
+        }
+
+        return Names.AssetFault(asset);
+    }
+
+    /// <summary>Checks a channel that the asset has not sent before.</summary>
+    /// <param name="channelCount">How many channels the asset has already.</param>
+    public static string? ChannelFault(string channel, int channelCount, CompiledModel compiled)
+    {
+        if (compiled.Routes.ContainsKey(channel))
         {
             return null;
         }
 
-        if (channels >= layout.Routes.Count + MaxUnknownChannels)
+        if (channelCount >= compiled.Routes.Count + MaxUnknownChannels)
         {
-            return $"the asset has reached the limit of {DisplayText.Count(MaxUnknownChannels, "channel")} outside the model";
+            var limit = DisplayText.Count(MaxUnknownChannels, "channel");
+            return $"the asset has reached the limit of {limit} outside the model";
         }
 
         return Names.Fault(channel);
+    }
+
+    public static string? EventFault(BlockEvent report, CompiledModel compiled)
+    {
+        // A failure is taken even if its block or unit is unknown, so that none goes unannounced.
+        if (report.Type == EventType.Failure)
+        {
+            return report.Block is null ? null : Names.Fault(report.Block);
+        }
+
+        if (report.Block is null)
+        {
+            return $"a {DisplayText.Name(report.Type)} event needs its block";
+        }
+
+        if (!compiled.BlockIndex.TryGetValue(report.Block, out var index))
+        {
+            var name = DisplayText.Printable(report.Block, MaxQuotedCharacters);
+            return $"unknown block '{name}'{Spelling.Suggestion(report.Block, compiled.BlockIndex.Keys)}";
+        }
+
+        var block = compiled.Model.Blocks[index];
+        return CommandValidator.UnitFault(block, report.Type, report.NamesUnit, block.UnitOf(report));
     }
 }

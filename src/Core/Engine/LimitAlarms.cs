@@ -1,81 +1,73 @@
 using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Health;
-using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>Keeps the alarms on the samples of a block's active unit in step with them.</summary>
-/// <remarks>Each critical or blind parameter has an alarm of its own, since each is news. A block has one for being dangerous.</remarks>
+/// <summary>Raises and clears the alarms on the samples of a block's active unit.</summary>
+/// <remarks>
+/// Each critical or blind parameter has an alarm of its own, since each is news. A block has only one alarm for being
+/// dangerous, which moves to another dangerous parameter when its own recovers.
+/// </remarks>
 internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyMonitor supplies)
 {
-    /// <summary>A message is reworded when its value has moved by this share of the way from nominal to the limit.</summary>
-    private const double MoveWorthTelling = 0.05;
+    /// <summary>A message is reworded when its value moves by this share of the way from nominal to limit.</summary>
+    private const double RewordShare = 0.05;
 
-    private const int MaxQuotedCharacters = 60;
-
-    public void ReviewCritical(BlockMonitor block)
+    public void ReviewCriticalAndBlind(BlockMonitor block)
     {
-        Review(AlarmKind.Critical, block);
-        Review(AlarmKind.Blind, block);
+        ReviewEachParameter(AlarmKind.Critical, block);
+        ReviewEachParameter(AlarmKind.Blind, block);
     }
 
     public void ReviewDangerous(BlockMonitor block)
     {
         var alarm = alarms.ActiveOf(AlarmKind.Dangerous, block.Block.Id);
-        var parameter = Array.Find(block.Parameters, each =>
-            each.Reading.Dangerous.On && each.Parameter.Channel == alarm?.Channel
-        ) ?? Array.Find(block.Parameters, each => each.Reading.Dangerous.On);
-        if (parameter is null || (alarm is not null && alarm.Unit != block.ActiveUnit))
+        var parameter = FindDangerous(block, preferredChannel: alarm?.Channel);
+        if (parameter is null)
+        {
+            alarms.Clear(alarm);
+            return;
+        }
+
+        if (alarm is not null && alarm.Unit != block.ActiveUnit)
         {
             alarms.Clear(alarm);
             alarm = null;
         }
 
-        // A block that leaps straight to critical needs no second alarm, but one that was dangerous first keeps its own.
-        if (parameter is not null && (alarm is not null || block.Measured == HealthState.Dangerous))
+        // A block that leaps straight to critical needs no second alarm. One that was dangerous first keeps its alarm.
+        if (alarm is not null || block.Measured == HealthState.Dangerous)
         {
-            Keep(AlarmKind.Dangerous, block, parameter, alarm);
+            RaiseOrUpdate(AlarmKind.Dangerous, block, parameter, alarm);
         }
     }
 
     /// <summary>Rewords the messages whose values are out of date.</summary>
-    /// <param name="isFinal">Whether to do so for any change, since there will be no other occasion.</param>
-    public void Refresh(BlockMonitor block, bool isFinal)
+    /// <param name="isFinal">Whether to do so for any change, however small, since the input has ended.</param>
+    public void RefreshMessages(BlockMonitor block, bool isFinal)
     {
-        foreach (
-            var alarm in alarms
-                .ActiveOn(block.Block.Id)
-                .Where(alarm => alarm.Kind is AlarmKind.Critical or AlarmKind.Dangerous)
-        )
+        foreach (var alarm in alarms.ActiveOn(block.Block.Id))
         {
-            var parameter = Array.Find(block.Parameters, each => each.Parameter.Channel == alarm.Channel)!;
-            var facts = alarms.FactsOf(alarm);
-            var value = TripOf(alarm.Kind, parameter)!.Excursion!.LastBeyondValue;
-            var isSameValue = isFinal
-                ? value == facts.Quoted
-                : Math.Abs(value - facts.Quoted ?? double.MaxValue) <= MoveWorthTelling * parameter.Room;
-            if (
-                !isSameValue
-                || (parameter.IsStatus && !alarm.Message.Contains(StatusOf(parameter), StringComparison.Ordinal))
-            )
+            if (alarm.Kind is AlarmKind.Critical or AlarmKind.Dangerous)
             {
-                facts.Quoted = value;
-                alarms.Reword(alarm, Describe(alarm.Kind, block, parameter));
+                RefreshMessage(block, alarm, isFinal);
             }
         }
     }
 
-    public void TellPastExcursion(BlockMonitor block, ParameterMonitor parameter)
+    /// <summary>Raises an alarm and clears it at once, because the excursion is already over.</summary>
+    public void ReportPastExcursion(BlockMonitor block, ParameterMonitor parameter)
     {
-        var message =
-            $"Late data shows that {parameter.Parameter.Channel} was critical at {DisplayText.Time(parameter.State.LateRunSince)}.";
-        alarms.Clear(alarms.Raise(AlarmKind.PastExcursion, block.Block.Id, message));
+        var time = DisplayText.Time(parameter.State.LateRunSince);
+        var message = $"Late data shows that {parameter.Parameter.Channel} was critical at {time}.";
+        var alarm = alarms.Raise(AlarmKind.PastExcursion, block.Block.Id, message);
+        alarms.Clear(alarm);
     }
 
-    private static LimitDebouncer? TripOf(AlarmKind kind, ParameterMonitor parameter) =>
+    private static LimitDebouncer? DebouncerOf(AlarmKind kind, ParameterMonitor parameter) =>
         kind switch
         {
             AlarmKind.Critical => parameter.Reading.Critical,
@@ -83,49 +75,108 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
             _ => parameter.Reading.Invalid,
         };
 
-    private static string StatusOf(ParameterMonitor parameter) =>
-        $"'{DisplayText.Printable(parameter.State.LastText ?? DisplayText.Number(parameter.State.Last), MaxQuotedCharacters)}'";
+    private static bool IsInAlarm(AlarmKind kind, ParameterMonitor? parameter) =>
+        parameter is not null && DebouncerOf(kind, parameter) is { On: true };
 
-    /// <summary>A value is quoted with its time, so that the message stays true.</summary>
-    private static string Describe(AlarmKind kind, BlockMonitor block, ParameterMonitor parameter)
+    private static ParameterMonitor? ParameterOf(BlockMonitor block, Alarm alarm) =>
+        Array.Find(block.Parameters, parameter => parameter.Parameter.Channel == alarm.Channel);
+
+    /// <returns>The parameter with the preferred channel if that is dangerous, or else the first that is.</returns>
+    private static ParameterMonitor? FindDangerous(BlockMonitor block, string? preferredChannel)
     {
-        var excursion = TripOf(kind, parameter)!.Excursion!;
-        var channel = parameter.Parameter.Channel;
+        ParameterMonitor? first = null;
+        foreach (var parameter in block.Parameters)
+        {
+            if (!parameter.Reading.Dangerous.On)
+            {
+                continue;
+            }
+
+            if (parameter.Parameter.Channel == preferredChannel)
+            {
+                return parameter;
+            }
+
+            first ??= parameter;
+        }
+
+        return first;
+    }
+
+    private void RefreshMessage(BlockMonitor block, Alarm alarm, bool isFinal)
+    {
+        var parameter = ParameterOf(block, alarm)!;
+        var facts = alarms.FactsOf(alarm);
+        var excursion = DebouncerOf(alarm.Kind, parameter)!.Excursion!;
         var value = excursion.LastBeyondValue;
-        var at = DisplayText.Time(excursion.LastBeyondAt);
-        if (kind == AlarmKind.Blind)
+        var distance = Math.Abs((value - facts.Quoted) ?? double.MaxValue);
+        var isValueCurrent = isFinal ? value == facts.Quoted : distance <= RewordShare * parameter.Room;
+        var isStatusCurrent =
+            !parameter.IsStatus
+            || alarm.Message.Contains(LimitMessages.QuoteStatus(parameter), StringComparison.Ordinal);
+        if (isValueCurrent && isStatusCurrent)
         {
-            return $"{block.Block.Id} cannot be judged: {channel} read {DisplayText.Number(value)} at {at}, which is not a valid value.";
+            return;
         }
 
-        var level = DisplayText.Name(kind);
-        var start = $"{block.Block.Id} is {level}: {channel}";
-        if (parameter.IsStatus)
-        {
-            return $"{start} read {StatusOf(parameter)} at {DisplayText.Time(parameter.State.LastAt!.Value)}.";
-        }
-
-        var comesAndGoes = excursion.IsIntermittent ? " It comes and goes." : "";
-        return $"{start} was {DisplayText.Quantity(value, parameter.Parameter.Unit)} at {at}{LimitPassed(kind, parameter, value)}.{comesAndGoes}";
+        facts.Quoted = value;
+        alarms.Reword(alarm, LimitMessages.Describe(alarm.Kind, block, parameter, excursion));
     }
 
-    private static string LimitPassed(AlarmKind kind, ParameterMonitor parameter, double value)
+    private void ReviewEachParameter(AlarmKind kind, BlockMonitor block)
     {
-        var envelope = parameter.Envelope;
-        Func<Limits, double> limit = kind == AlarmKind.Critical ? side => side.Critical : side => side.Dangerous;
-        if (LimitEvaluator.Share(value, envelope, limit) < 1)
+        // The list stays null for a block with no such alarm, which is the usual case.
+        List<Alarm>? active = null;
+        if (alarms.ActiveOf(kind, block.Block.Id) is not null)
         {
-            return ", past the limit of its mode at the time";
+            active = alarms.ActiveOn(block.Block.Id).FindAll(alarm => alarm.Kind == kind);
+            foreach (var alarm in active)
+            {
+                if (alarm.Unit != block.ActiveUnit || !IsInAlarm(kind, ParameterOf(block, alarm)))
+                {
+                    alarms.Clear(alarm);
+                }
+            }
         }
 
-        var isLow = value < envelope.Nominal;
-        var passed = DisplayText.Quantity(limit(isLow ? envelope.Low! : envelope.High!), parameter.Parameter.Unit);
-        var isUsual = ReferenceEquals(envelope, parameter.Parameter.Envelope);
-        var inMode = isUsual
-            ? ""
-            : $" in mode {DisplayText.Printable(parameter.State.Mode ?? "", MaxQuotedCharacters)}";
-        return $", past its {(isLow ? "low" : "high")} {DisplayText.Name(kind)} limit of {passed}{inMode}";
+        foreach (var parameter in block.Parameters)
+        {
+            if (IsInAlarm(kind, parameter))
+            {
+                var channel = parameter.Parameter.Channel;
+                var existing = active?.Find(alarm => alarm.Channel == channel && alarm.Unit == block.ActiveUnit);
+                RaiseOrUpdate(kind, block, parameter, existing);
+            }
+        }
     }
+
+    /// <param name="alarm">The alarm to update, or null to raise one.</param>
+    private void RaiseOrUpdate(AlarmKind kind, BlockMonitor block, ParameterMonitor parameter, Alarm? alarm)
+    {
+        var excursion = DebouncerOf(kind, parameter)!.Excursion!;
+        var facts = alarm is null ? NewFacts(kind, block, excursion) : alarms.FactsOf(alarm);
+        facts.Evidence = EvidenceOf(block, parameter, excursion, facts.CauseEndedAt);
+        facts.SampleInterval = parameter.Log.Interval;
+
+        var level = kind == AlarmKind.Critical ? HealthState.Critical : HealthState.Dangerous;
+        var isUndecided = alarm is null || alarm.IsWaiting;
+        facts.IsSupplyTripping = isUndecided && supplies.IsSupplyTripping(block, excursion.Onset, level);
+
+        var subject = new AlarmSubject(block.Block.Id, parameter.Parameter.Channel, block.ActiveUnit);
+        if (alarm is null)
+        {
+            facts.Quoted = excursion.LastBeyondValue;
+            alarms.Raise(kind, subject, LimitMessages.Describe(kind, block, parameter, excursion), facts);
+        }
+        else if (alarm.Channel != subject.Channel)
+        {
+            facts.Quoted = excursion.LastBeyondValue;
+            alarms.Reword(alarm, LimitMessages.Describe(kind, block, parameter, excursion), subject);
+        }
+    }
+
+    private AlarmFacts NewFacts(AlarmKind kind, BlockMonitor block, Excursion excursion) =>
+        new() { Onset = excursion.Onset, LostService = kind == AlarmKind.Critical && asset.IsWhyServiceIsLost(block) };
 
     private Evidence EvidenceOf(
         BlockMonitor block,
@@ -134,7 +185,7 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
         DateTime? causeEndedAt
     )
     {
-        // No sample is going to say that it is over.
+        // No valid sample is coming that could show the problem to be over.
         if (parameter.State.Stale || parameter.IsBlind)
         {
             return Evidence.Confirmed;
@@ -145,63 +196,9 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
             return Evidence.Recovering;
         }
 
-        // Whatever else is wrong upstream may hold a command back, but it is not the news that explained this.
+        // Another problem upstream may still hold a command back, but it is not the cause that explained this alarm.
         var hasOutlastedCause =
             excursion.LastBeyondAt - causeEndedAt > Onset.SameTime && !supplies.IsSagGoingOn(block, excursion.Onset);
         return excursion.SymptomOf is null || hasOutlastedCause ? Evidence.Confirmed : Evidence.Symptom;
-    }
-
-    private void Review(AlarmKind kind, BlockMonitor block)
-    {
-        var active = alarms.ActiveOf(kind, block.Block.Id) is null
-            ? null
-            : alarms.ActiveOn(block.Block.Id).FindAll(alarm => alarm.Kind == kind);
-        foreach (var alarm in active ?? Enumerable.Empty<Alarm>())
-        {
-            var parameter = Array.Find(block.Parameters, each => each.Parameter.Channel == alarm.Channel);
-            if (alarm.Unit != block.ActiveUnit || parameter is null || TripOf(kind, parameter) is not { On: true })
-            {
-                alarms.Clear(alarm);
-            }
-        }
-
-        foreach (var parameter in block.Parameters)
-        {
-            if (TripOf(kind, parameter) is { On: true })
-            {
-                var alarm = active?.Find(each =>
-                    each.Channel == parameter.Parameter.Channel && each.Unit == block.ActiveUnit
-                );
-                Keep(kind, block, parameter, alarm);
-            }
-        }
-    }
-
-    private void Keep(AlarmKind kind, BlockMonitor block, ParameterMonitor parameter, Alarm? alarm)
-    {
-        var excursion = TripOf(kind, parameter)!.Excursion!;
-        var subject = new AlarmSubject(block.Block.Id, parameter.Parameter.Channel, block.ActiveUnit);
-        var facts = alarm is not null
-            ? alarms.FactsOf(alarm)
-            : new AlarmFacts
-            {
-                Onset = excursion.Onset,
-                LostService = kind == AlarmKind.Critical && asset.IsWhyServiceIsLost(block),
-            };
-        var level = kind == AlarmKind.Critical ? HealthState.Critical : HealthState.Dangerous;
-        facts.Evidence = EvidenceOf(block, parameter, excursion, facts.CauseEndedAt);
-        facts.SampleInterval = parameter.Log.Interval;
-        facts.IsSupplyTripping =
-            alarm is null or { IsWaiting: true } && supplies.IsSupplyTripping(block, excursion.Onset, level);
-        if (alarm is null)
-        {
-            facts.Quoted = excursion.LastBeyondValue;
-            alarms.Raise(kind, subject, Describe(kind, block, parameter), facts);
-        }
-        else if (alarm.Channel != subject.Channel)
-        {
-            facts.Quoted = excursion.LastBeyondValue;
-            alarms.Reword(alarm, Describe(kind, block, parameter), subject);
-        }
     }
 }

@@ -2,24 +2,26 @@ using Sparewatch.Core.Inputs;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>
-/// Holds back samples whose limits depend on a mode until their instant is over. A mode sent with them then applies to them,
-/// in whatever order a message or a row lists its channels.
-/// </summary>
+/// <summary>Holds back the samples whose limits depend on a mode until their instant is over.</summary>
+/// <remarks>
+/// A mode sent with those samples then applies to them, in whatever order a message or a row lists its channels.
+/// </remarks>
 internal sealed class ModeOrderingBuffer(FleetEngine engine, IInputSink sink) : IInputSink
 {
-    private const int MaxHeld = 100_000;
+    /// <summary>This bounds the memory that input with one timestamp can take.</summary>
+    private const int MaxHeldSamples = 100_000;
 
     private readonly List<(string Asset, Sample Sample)> _held = [];
 
     public void Add(string asset, in Sample sample)
     {
-        if (_held.Count > 0 && (_held[0].Sample.Time != sample.Time || _held.Count == MaxHeld))
+        if (_held.Count > 0 && (_held[0].Sample.Time != sample.Time || _held.Count == MaxHeldSamples))
         {
             Flush();
         }
 
-        if (engine.CompiledModel.ModeDependent is { Count: > 0 } channels && channels.Contains(sample.Channel))
+        var modeDependent = engine.CompiledModel.ModeDependent;
+        if (modeDependent.Count > 0 && modeDependent.Contains(sample.Channel))
         {
             _held.Add((asset, sample));
         }
@@ -37,7 +39,7 @@ internal sealed class ModeOrderingBuffer(FleetEngine engine, IInputSink sink) : 
 
     public void Reject(string place, string cause) => sink.Reject(place, cause);
 
-    /// <summary>Call it at the end of a message or a file.</summary>
+    /// <summary>Passes the held samples on. Call it at the end of a message or a file.</summary>
     public void Flush()
     {
         foreach (var (asset, sample) in _held)

@@ -7,50 +7,51 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>
-/// Alarms on the monitor itself. The service only journals when a fault comes and goes. The delays are applied here,
-/// so a replay pages as the service did: an on-delay lets a blip pass, and an off-delay makes flapping one alarm.
-/// </summary>
+/// <summary>Raises and clears the alarms on the monitor itself.</summary>
+/// <remarks>
+/// The service only journals when a fault comes and goes. The delays are applied here, so that a replay pages as the
+/// service did. An on-delay lets a brief fault pass with no alarm, and an off-delay makes a flapping fault one alarm.
+/// </remarks>
 internal sealed class MonitorAlarms
 {
     /// <summary>An alarm clears once its fault has stayed away this long.</summary>
     public static readonly TimeSpan OffDelay = TimeSpan.FromMinutes(5);
 
-    /// <summary>Covers a broker's restart, with the longest pause between two tries to connect.</summary>
+    /// <summary>This covers a broker's restart, with the longest pause between two tries to connect.</summary>
     public static readonly TimeSpan LinkOnDelay = TimeSpan.FromSeconds(10);
 
+    /// <summary>A disk that is full only for a moment pages nobody. The value is only tuned.</summary>
     public static readonly TimeSpan DiskOnDelay = TimeSpan.FromSeconds(5);
 
     /// <summary>An output loses nothing by waiting, so its receiver has time for a restart or an upgrade.</summary>
     public static readonly TimeSpan OutputOnDelay = TimeSpan.FromMinutes(5);
 
-    /// <summary>Blips closer together than this add up, or a link that keeps dropping would never page.</summary>
-    private static readonly TimeSpan BlipWindow = TimeSpan.FromMinutes(1);
+    /// <summary>Brief faults this close together add up, or a link that keeps dropping would never page.</summary>
+    private static readonly TimeSpan AccumulationWindow = TimeSpan.FromMinutes(1);
 
-    private readonly MonitorState _memory;
+    private readonly MonitorState _state;
     private readonly AssetClock _clock;
 
-    public MonitorAlarms(MonitorState memory, Action<Change> output)
+    public MonitorAlarms(MonitorState state, Action<Change> output)
     {
-        _memory = memory;
-        _clock = new AssetClock(memory.Asset, output);
-        Alarms = new AssetAlarms(memory.Asset.Alarms, _clock);
+        _state = state;
+        _clock = new AssetClock(state.Asset, output);
+        Alarms = new AssetAlarms(state.Asset.Alarms, _clock);
     }
 
     public AssetAlarms Alarms { get; }
 
     public IEnumerable<MonitorFault> PresentFaults =>
-        _memory.Episodes.Where(episode => episode.IsPresent).Select(episode => episode.Fault);
+        _state.Episodes.Where(episode => episode.IsPresent).Select(episode => episode.Fault);
 
     public DateTime NextDue
     {
         get
         {
             var next = Alarms.NextDue;
-            foreach (var episode in _memory.Episodes)
+            foreach (var episode in _state.Episodes)
             {
-                var due = DueOf(episode);
-                next = due < next ? due : next;
+                next = Times.Earlier(DueOf(episode), next);
             }
 
             return next;
@@ -58,22 +59,22 @@ internal sealed class MonitorAlarms
     }
 
     /// <summary>
-    /// A copy that tells nobody of its changes, to see what entries would do before they can be stored.
+    /// Makes a copy that emits no changes. It shows what journal entries would do before they can be stored.
     /// </summary>
     public MonitorAlarms Copy()
     {
-        var json = JsonSerializer.SerializeToUtf8Bytes(_memory, Json.Stored);
+        var json = JsonSerializer.SerializeToUtf8Bytes(_state, Json.Stored);
         return new MonitorAlarms(JsonSerializer.Deserialize<MonitorState>(json, Json.Stored)!, _ => { });
     }
 
-    /// <summary>Fires the timers that are due up to and at the time, each at its own.</summary>
+    /// <summary>Fires the timers that are due up to and at the time, each at its own due time.</summary>
     public void AdvanceTo(DateTime time)
     {
         while (NextDue <= time)
         {
             _clock.MoveTo(NextDue);
             Alarms.ExpireShelves();
-            foreach (var episode in _memory.Episodes.FindAll(episode => DueOf(episode) <= _clock.Now))
+            foreach (var episode in _state.Episodes.FindAll(episode => DueOf(episode) <= _clock.Now))
             {
                 if (episode.IsPresent)
                 {
@@ -81,7 +82,7 @@ internal sealed class MonitorAlarms
                 }
                 else
                 {
-                    Finish(episode);
+                    EndEpisode(episode);
                 }
             }
         }
@@ -89,11 +90,11 @@ internal sealed class MonitorAlarms
         _clock.MoveTo(time);
     }
 
-    /// <summary>Takes the news that a fault came, has another cause, or went.</summary>
+    /// <summary>Notes that a fault has begun, has another cause now, or has ended.</summary>
     public void Report(DateTime time, MonitorFault fault, bool isPresent)
     {
         AdvanceTo(time);
-        var episode = _memory.Episodes.Find(episode => episode.Fault.IsSameAs(fault));
+        var episode = _state.Episodes.Find(episode => episode.Fault.IsSameAs(fault));
         if (episode is null)
         {
             episode = new FaultEpisode
@@ -102,7 +103,7 @@ internal sealed class MonitorAlarms
                 Since = _clock.Now,
                 ChangedAt = _clock.Now,
             };
-            _memory.Episodes.Add(episode);
+            _state.Episodes.Add(episode);
         }
 
         episode.Fault = fault;
@@ -115,10 +116,10 @@ internal sealed class MonitorAlarms
         AdvanceTo(time);
     }
 
-    /// <summary>Nobody was looking after the last tick, so the time since then counts towards no on-delay.</summary>
+    /// <summary>The service has not run since the last tick, so that time counts towards no on-delay.</summary>
     public void Interrupt()
     {
-        foreach (var episode in _memory.Episodes.Where(episode => AlarmOf(episode) is null))
+        foreach (var episode in _state.Episodes.Where(episode => AlarmOf(episode) is null))
         {
             SetPresent(episode, isPresent: false);
         }
@@ -126,15 +127,14 @@ internal sealed class MonitorAlarms
 
     /// <summary>Whether the command is about one of these alarms.</summary>
     public bool Owns(OperatorCommand command) =>
-        command.Action is OperatorAction.Acknowledge or OperatorAction.Shelve or OperatorAction.Unshelve
-        && Alarms.Find(command.Alarm) is not null;
+        CommandValidator.IsAlarmCommand(command) && Alarms.Find(command.Alarm) is not null;
 
     /// <returns>Null when the command was carried out.</returns>
-    public CommandError? Obey(OperatorCommand command)
+    public CommandError? Execute(OperatorCommand command)
     {
-        if (CommandValidator.OfMonitorAlarm(command, _clock.Now) is { } refusal)
+        if (CommandValidator.OfMonitorAlarm(command, _clock.Now) is { } error)
         {
-            return refusal;
+            return error;
         }
 
         var alarm = Alarms.Find(command.Alarm)!;
@@ -149,7 +149,7 @@ internal sealed class MonitorAlarms
                 Alarms.Shelve(alarm.Kind, alarm.Block, shelving);
                 break;
             case OperatorAction.Unshelve:
-                Alarms.Shelve(alarm.Kind, alarm.Block, null);
+                Alarms.Shelve(alarm.Kind, alarm.Block, shelving: null);
                 break;
         }
 
@@ -165,12 +165,15 @@ internal sealed class MonitorAlarms
             _ => TimeSpan.Zero,
         };
 
-    private static string MessageOf(FaultEpisode episode) =>
-        episode.Fault.Describe(episode.Since, episode.IsPresent ? null : episode.ChangedAt);
+    private static string MessageOf(FaultEpisode episode)
+    {
+        DateTime? endedAt = episode.IsPresent ? null : episode.ChangedAt;
+        return episode.Fault.Describe(episode.Since, endedAt);
+    }
 
     private Alarm? AlarmOf(FaultEpisode episode) => Alarms.ActiveOf(episode.Fault.Kind, episode.Fault.Subject());
 
-    /// <summary>When a present fault gets its alarm, or an absent one is over.</summary>
+    /// <summary>When a present fault gets its alarm, or the episode of an absent one ends.</summary>
     private DateTime DueOf(FaultEpisode episode)
     {
         var hasAlarm = AlarmOf(episode) is not null;
@@ -185,7 +188,12 @@ internal sealed class MonitorAlarms
         }
 
         // An output that gets something through now and then is not stuck.
-        return episode.Fault.Kind == AlarmKind.OutputStuck ? episode.ChangedAt : episode.ChangedAt + BlipWindow;
+        if (episode.Fault.Kind == AlarmKind.OutputStuck)
+        {
+            return episode.ChangedAt;
+        }
+
+        return episode.ChangedAt + AccumulationWindow;
     }
 
     private void SetPresent(FaultEpisode episode, bool isPresent)
@@ -209,15 +217,15 @@ internal sealed class MonitorAlarms
         Alarms.Acknowledge(alarm, acknowledgement);
 
         // The operator has seen a fault that is gone, so its return would be news.
-        if (_memory.Episodes.Find(episode => AlarmOf(episode)?.Id == alarm.Id) is { IsPresent: false } gone)
+        if (_state.Episodes.Find(episode => AlarmOf(episode)?.Id == alarm.Id) is { IsPresent: false } gone)
         {
-            Finish(gone);
+            EndEpisode(gone);
         }
     }
 
-    private void Finish(FaultEpisode episode)
+    private void EndEpisode(FaultEpisode episode)
     {
         Alarms.Clear(AlarmOf(episode));
-        _memory.Episodes.Remove(episode);
+        _state.Episodes.Remove(episode);
     }
 }

@@ -6,12 +6,21 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>Gives an asset's samples to the parameters, modes and trends that they are for. This is the hot path.</summary>
-internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler assessor)
+/// <summary>What became of a sample that an asset has taken.</summary>
+/// <param name="Expected">The parameter's expected value after the sample, or NaN if the sample updated none.</param>
+internal readonly record struct SampleResult(bool IsLate, double Expected);
+
+/// <summary>Gives an asset's samples to the parameters, modes and trends that they are for.</summary>
+/// <remarks>
+/// This is the hot path, so an ordinary sample must allocate nothing. Only a sample that puts its parameter past a
+/// limit has its block reviewed at once. All other work is left to the <see cref="AssessmentScheduler"/>.
+/// </remarks>
+internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler scheduler)
 {
+    /// <summary>An error quotes this much of an unknown word, so that it stays short.</summary>
     private const int MaxQuotedCharacters = 60;
 
-    private readonly AssetState _memory = asset.State;
+    private readonly AssetState _state = asset.State;
     private readonly BlockMonitor[] _blocks = asset.Blocks;
 
     /// <summary>Why a sample cannot be taken, or null when it can.</summary>
@@ -22,9 +31,9 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler assess
             return $"'{sample.Channel}' needs a number, but got a word";
         }
 
-        foreach (var index in route.ActiveUnitOf)
+        foreach (var blockIndex in route.ActiveUnitOf)
         {
-            var block = _blocks[index].Block;
+            var block = _blocks[blockIndex].Block;
             if (block.FindUnit(sample.Word) is null)
             {
                 var word = DisplayText.Printable(sample.Word, MaxQuotedCharacters);
@@ -35,15 +44,19 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler assess
         return null;
     }
 
-    /// <returns>Whether the sample is late, and the expected value after it, or NaN when it moved none.</returns>
-    public (bool Late, double Expected) Take(ChannelRoute route, in Sample sample)
+    public SampleResult Take(ChannelRoute route, in Sample sample)
     {
-        var isLate = route.IsSelector && !TakeSelector(route, sample);
-        var expected = double.NaN;
-        foreach (var (index, place) in route.Parameters)
+        var isLate = false;
+        if (route.IsSelector)
         {
-            var block = _blocks[index];
-            var parameter = block.Channels[place];
+            isLate = !TryTakeSelector(route, sample);
+        }
+
+        var expected = double.NaN;
+        foreach (var (blockIndex, channelIndex) in route.Parameters)
+        {
+            var block = _blocks[blockIndex];
+            var parameter = block.Channels[channelIndex];
             parameter.State.Samples++;
             isLate = parameter.IsLate(sample.Time);
             if (isLate)
@@ -59,56 +72,60 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler assess
             }
         }
 
-        return (isLate, expected);
+        return new SampleResult(isLate, expected);
     }
 
     /// <summary>Notes the time of a sample from the past, whether or not it could be stored.</summary>
-    public void WatchClock(ChannelRoute route, DateTime time)
+    public void CheckForClockFallback(ChannelRoute route, DateTime time)
     {
-        foreach (var (block, place) in route.Parameters)
+        foreach (var (blockIndex, channelIndex) in route.Parameters)
         {
-            WatchClock(_blocks[block].Channels[place], time);
+            CheckForClockFallback(_blocks[blockIndex].Channels[channelIndex], time);
         }
     }
 
-    /// <summary>Whether the last sample belongs in the trend.</summary>
-    private static bool ShowsWear(UnitReading reading) =>
+    /// <summary>A sample belongs in the trend unless it is held back, or is critical because of a supply.</summary>
+    private static bool LastSampleShowsWear(UnitReading reading) =>
         !LimitEvaluator.IsHeldBack(reading)
         && reading.Critical.Excursion is not { IsBeyond: true, SymptomOf: not null };
 
-    private void WatchClock(ParameterMonitor parameter, DateTime time)
+    private void CheckForClockFallback(ParameterMonitor parameter, DateTime time)
     {
-        if (parameter.Late.WatchClock(time, _memory.Now))
+        var hasJustFallenBack = parameter.Late.WatchClock(time, _state.Now);
+        if (hasJustFallenBack)
         {
-            assessor.AssessNow();
+            scheduler.RequestAssessment();
         }
     }
 
+    /// <summary>Takes a sample of a channel that names a mode or an active unit.</summary>
     /// <returns>False for a late sample, which says nothing of the present.</returns>
-    private bool TakeSelector(ChannelRoute route, in Sample sample)
+    private bool TryTakeSelector(ChannelRoute route, in Sample sample)
     {
-        var selector = _memory.Modes[sample.Channel];
-        var previous = selector.At;
+        var selector = _state.Modes[sample.Channel];
+        var previousSampleAt = selector.At;
         if (!selector.Take(sample))
         {
             return false;
         }
 
-        foreach (var (index, place) in route.ModeOf)
+        foreach (var (blockIndex, channelIndex) in route.ModeOf)
         {
-            var parameter = _blocks[index].Channels[place];
-            if (parameter.FollowMode())
+            var block = _blocks[blockIndex];
+            var parameter = block.Channels[channelIndex];
+            var wasJudgedAgain = parameter.FollowMode();
+            if (wasJudgedAgain)
             {
-                asset.Supplies.Note(_blocks[index]);
-                assessor.AssessNow();
+                asset.Supplies.Note(block);
+                scheduler.RequestAssessment();
             }
 
             EndStaleness(parameter);
         }
 
-        foreach (var index in route.ActiveUnitOf)
+        foreach (var blockIndex in route.ActiveUnitOf)
         {
-            asset.Events.FollowActiveChannel(_blocks[index], previous);
+            asset.Events.FollowActiveChannel(_blocks[blockIndex], previousSampleAt);
         }
 
         return true;
@@ -116,17 +133,22 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler assess
 
     private void TakeNewest(BlockMonitor block, ParameterMonitor parameter, in Sample sample)
     {
-        var memory = parameter.State;
-        while (memory.HoldDueAt is not null && parameter.HoldsBefore(sample.Time))
+        // This sample may show that the last value lasted for its persistence before a timer saw it. That comes first.
+        var parameterState = parameter.State;
+        while (parameterState.HoldDueAt is not null && parameter.HoldsBefore(sample.Time))
         {
-            React(block, parameter, parameter.Hold(_memory.Now) ? SampleEffect.State : SampleEffect.None);
+            var hasStateChanged = parameter.Hold(_state.Now);
+            if (hasStateChanged)
+            {
+                ReactToStateChange(block, parameter);
+            }
         }
 
-        var effect = parameter.Take(sample, _memory.Now);
+        var effect = parameter.Take(sample, _state.Now);
         EndStaleness(parameter);
-        if (memory.HoldDueAt is { } due)
+        if (parameterState.HoldDueAt is { } due)
         {
-            assessor.WakeBy(due);
+            scheduler.WakeBy(due);
         }
 
         if (effect != SampleEffect.None)
@@ -134,42 +156,45 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler assess
             asset.Supplies.Note(block);
         }
 
-        if (memory.RunClass.Level != HealthState.Unknown && ShowsWear(memory.Reading))
+        if (parameterState.RunClass.Level != HealthState.Unknown && LastSampleShowsWear(parameterState.Reading))
         {
             AddToTrend(block, parameter, sample);
         }
 
-        React(block, parameter, effect);
-    }
-
-    private void React(BlockMonitor block, ParameterMonitor parameter, SampleEffect effect)
-    {
         if (effect.HasFlag(SampleEffect.State))
         {
-            // Alarms cannot wait for the timers, but a first sample that only finds its parameter normal can.
-            assessor.AssessNow();
-            if (parameter.Health > HealthState.Normal)
-            {
-                assessor.ReviewNow(block);
-            }
+            ReactToStateChange(block, parameter);
         }
         else if (effect != SampleEffect.None && (block.Block.Feeds.Count > 0 || parameter.Health > HealthState.Normal))
         {
-            // The sample may show whose fault a trouble is, here or downstream.
-            assessor.ReviewSoon();
+            // The sample may show whose fault a problem is, in this block or in one that it feeds.
+            scheduler.RequestReview();
+        }
+    }
+
+    private void ReactToStateChange(BlockMonitor block, ParameterMonitor parameter)
+    {
+        scheduler.RequestAssessment();
+
+        // An alarm cannot wait for the timers. A parameter that has turned normal, as at its first sample, can.
+        if (parameter.Health > HealthState.Normal)
+        {
+            scheduler.ReviewNow(block);
         }
     }
 
     private void TakeLate(BlockMonitor block, ParameterMonitor parameter, in Sample sample)
     {
-        WatchClock(parameter, sample.Time);
-        if (parameter.Late.Take(sample))
+        CheckForClockFallback(parameter, sample.Time);
+        var showsPastExcursion = parameter.Late.Take(sample);
+        if (showsPastExcursion)
         {
-            assessor.LimitAlarms.TellPastExcursion(block, parameter);
+            scheduler.LimitAlarms.ReportPastExcursion(block, parameter);
         }
 
         // The times of a clock that has fallen back would put today's values at the start of the trend.
-        if (parameter.IsValid(sample) && !parameter.HasFallenBack && !(sample.Time < _memory.FirstDataTime))
+        var isBeforeFirstData = sample.Time < _state.FirstDataTime;
+        if (parameter.IsValid(sample) && !parameter.HasFallenBack && !isBeforeFirstData)
         {
             AddToTrend(block, parameter, sample);
         }
@@ -184,24 +209,23 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler assess
 
         var isOfActiveUnit =
             parameter.IsCurrent && parameter.Owner is null && sample.Time >= parameter.State.Reading.Since;
-        if ((isOfActiveUnit ? block.Forecaster : block.Trends.For(parameter, sample.Time)) is { } forecaster)
+        var forecaster = isOfActiveUnit ? block.Forecaster : block.Trends.For(parameter, sample.Time);
+        if (forecaster is null)
         {
-            forecaster.Add(
-                parameter.Index,
-                sample.Time,
-                LimitEvaluator.Clamp(sample.Value),
-                parameter.Envelope,
-                _memory.Now
-            );
-            assessor.WakeBy(forecaster.NextDue);
+            return;
         }
+
+        var value = LimitEvaluator.Clamp(sample.Value);
+        forecaster.Add(parameter.Index, sample.Time, value, parameter.Envelope, _state.Now);
+        scheduler.WakeBy(forecaster.NextDue);
     }
 
+    /// <summary>Has the stale mark taken off a parameter that is fresh again.</summary>
     private void EndStaleness(ParameterMonitor parameter)
     {
-        if (parameter.State.Stale && parameter.StaleAt > _memory.Now)
+        if (parameter.State.Stale && parameter.StaleAt > _state.Now)
         {
-            assessor.CheckSilenceNow();
+            scheduler.RequestStaleCheck();
         }
     }
 }

@@ -6,148 +6,202 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>
-/// Notices what is no longer heard. A silent asset is one alarm. A block gets its own only while the rest of the asset is talking,
-/// and after a gap it has a moment to be heard too, since the channels of one pass do not arrive together.
-/// </summary>
+/// <summary>Raises and clears the alarms for a silent asset, a stale block and a clock that has fallen back.</summary>
+/// <remarks>
+/// A silent asset is one alarm. A block gets its own only if the rest of the asset is still heard. After a gap, each
+/// block has a grace period in which to be heard too, since the channels of one pass do not arrive together.
+/// </remarks>
+/// <param name="maxCountedGap">A longer gap in the data does not count as operating time.</param>
 internal sealed class StaleDataDetector(
     AssetEngine asset,
     AssetAlarms alarms,
     AssetClock clock,
     TimeSpan silentAfter,
-    TimeSpan longestCountedGap
+    TimeSpan maxCountedGap
 )
 {
-    private readonly AssetState _memory = asset.State;
-    private readonly TimeSpan _gap = silentAfter / 2;
+    /// <summary>The grace period is the time to silence divided by this. The value is only tuned.</summary>
+    private const int GraceDivisor = 10;
 
-    public DateTime SilentAt => (_memory.LastDataTime ?? _memory.WatchedSince) + silentAfter;
+    private readonly AssetState _state = asset.State;
 
-    public void Heard(DateTime time)
+    /// <summary>A pause of half the time to silence counts as a gap.</summary>
+    private readonly TimeSpan _minGap = silentAfter / 2;
+
+    /// <summary>When the asset counts as silent, unless it is heard before.</summary>
+    public DateTime SilentAt => (_state.LastDataTime ?? _state.WatchedSince) + silentAfter;
+
+    /// <summary>Notes the time that a sample or an event carries. It runs for every sample.</summary>
+    public void NoteInput(DateTime dataTime)
     {
-        if (time <= _memory.LastDataTime)
+        if (dataTime <= _state.LastDataTime)
         {
             // Input from before the first shows that the asset has been operating for longer.
-            if (time < _memory.FirstDataTime && _memory.FirstDataTime - time <= longestCountedGap)
+            if (dataTime < _state.FirstDataTime && _state.FirstDataTime - dataTime <= maxCountedGap)
             {
-                _memory.FirstDataTime = time;
+                _state.FirstDataTime = dataTime;
             }
 
             return;
         }
 
-        var step = time - _memory.LastDataTime;
-        if (!(step < _gap) || _memory.WasQuiet)
+        // The step is null for the first input, which then counts as the end of a gap.
+        var step = dataTime - _state.LastDataTime;
+        var isContinuous = step < _minGap;
+        if (!isContinuous || _state.WasQuiet)
         {
-            // Data that is only delayed looks quiet all the time, but has not been away.
-            var wasAway = !(step < _gap) || clock.Now - _memory.LastInputAt >= _gap || clock.Now >= SilentAt;
-            (_memory.ResumedAt, _memory.SilenceCheckAt, _memory.WasQuiet) = (
-                wasAway ? clock.Now : _memory.ResumedAt,
-                clock.Now,
-                false
-            );
+            NoteEndOfQuiet(hasGapInData: !isContinuous);
         }
 
-        _memory.FirstDataTime = step > longestCountedGap ? _memory.FirstDataTime + step : _memory.FirstDataTime ?? time;
-        _memory.LastDataTime = time;
+        if (step > maxCountedGap)
+        {
+            _state.FirstDataTime += step;
+        }
+        else
+        {
+            _state.FirstDataTime ??= dataTime;
+        }
+
+        _state.LastDataTime = dataTime;
     }
 
-    /// <summary>Sets the stale marks and alarms, and when to look again.</summary>
+    /// <summary>Sets the stale marks and alarms, and the time of the next check.</summary>
     public void Check()
     {
         var now = clock.Now;
-        var silent = now >= SilentAt;
-        var next = silent ? DateTime.MaxValue : SilentAt;
-        var alarm = alarms.ActiveOf(AlarmKind.Stale, null);
-        if (!silent)
-        {
-            alarms.Clear(alarm);
-        }
-        else if (alarm is null)
-        {
-            alarms.Raise(
-                AlarmKind.Stale,
-                null,
-                _memory.LastDataTime is { } last
-                    ? $"Nothing heard since {DisplayText.Time(last)}."
-                    : "Nothing heard yet."
-            );
-        }
+        var isSilent = now >= SilentAt;
+        ReviewAsset(isSilent);
+        _state.WasQuiet = now >= SilentAt - _minGap;
 
-        _memory.WasQuiet = now >= SilentAt - _gap;
-        var graceEnds = _memory.ResumedAt + (silentAfter / 10);
+        var nextCheck = isSilent ? DateTime.MaxValue : SilentAt;
         foreach (var block in asset.Blocks)
         {
-            foreach (var parameter in block.Parameters)
-            {
-                parameter.State.Stale = now >= parameter.StaleAt;
-                next = parameter.State.Stale || next < parameter.StaleAt ? next : parameter.StaleAt;
-            }
-
-            var staleAt = block.StaleAt;
-            next = now >= staleAt || next < staleAt ? next : staleAt;
-            alarm = alarms.ActiveOf(AlarmKind.Stale, block.Block.Id);
-            if (now < staleAt)
-            {
-                alarms.Clear(alarm);
-            }
-            else if (alarm is null && !silent && _memory.LastDataTime > staleAt - _gap && now >= graceEnds)
-            {
-                RaiseStale(block);
-            }
-            else if (alarm is null && now < graceEnds && graceEnds < next)
-            {
-                next = graceEnds;
-            }
+            nextCheck = Times.Earlier(nextCheck, MarkStaleParameters(block));
+            nextCheck = Times.Earlier(nextCheck, ReviewBlock(block, isSilent));
         }
 
-        _memory.SilenceCheckAt = next;
+        _state.SilenceCheckAt = nextCheck;
     }
 
-    /// <summary>Keeps the one alarm for all the channels whose device's clock has fallen back.</summary>
+    /// <summary>Keeps one alarm for all the channels whose device's clock has fallen back.</summary>
     public void ReviewClocks()
     {
-        var behind = asset
-            .Blocks.SelectMany(block => block.Parameters)
-            .FirstOrDefault(parameter => parameter.HasFallenBack);
-        var alarm = alarms.ActiveOf(AlarmKind.Blind, null);
-        if (behind is null)
+        var parameters = asset.Blocks.SelectMany(block => block.Parameters);
+        var fallenBack = parameters.FirstOrDefault(parameter => parameter.HasFallenBack);
+        var alarm = alarms.ActiveOf(AlarmKind.Blind, block: null);
+        if (fallenBack is null)
         {
             alarms.Clear(alarm);
         }
         else if (alarm is null)
         {
-            var channel = behind.Parameter.Channel;
-            var message =
-                $"A device's clock has fallen back: after {DisplayText.Time(behind.State.LastAt!.Value)}, the samples of {channel} "
-                + $"went on from {DisplayText.Time(behind.State.ClockFallback!.FirstTime)}. They are stored, but cannot be judged until the clock is set.";
-            alarms.Raise(AlarmKind.Blind, new AlarmSubject(null, channel), message, new AlarmFacts());
+            RaiseClockFallback(fallenBack);
         }
+    }
+
+    private void NoteEndOfQuiet(bool hasGapInData)
+    {
+        // An asset whose data is only delayed looks quiet all the time, but it has not been away.
+        var wasAway = hasGapInData || clock.Now - _state.LastInputAt >= _minGap || clock.Now >= SilentAt;
+        if (wasAway)
+        {
+            _state.ResumedAt = clock.Now;
+        }
+
+        _state.SilenceCheckAt = clock.Now;
+        _state.WasQuiet = false;
+    }
+
+    private void ReviewAsset(bool isSilent)
+    {
+        var alarm = alarms.ActiveOf(AlarmKind.Stale, block: null);
+        if (!isSilent)
+        {
+            alarms.Clear(alarm);
+        }
+        else if (alarm is null)
+        {
+            alarms.Raise(AlarmKind.Stale, block: null, $"Nothing heard {SinceOrYet(_state.LastDataTime)}.");
+        }
+    }
+
+    /// <returns>When the next of the block's fresh parameters turns stale.</returns>
+    private DateTime MarkStaleParameters(BlockMonitor block)
+    {
+        var nextStaleAt = DateTime.MaxValue;
+        foreach (var parameter in block.Parameters)
+        {
+            parameter.State.Stale = clock.Now >= parameter.StaleAt;
+            if (!parameter.State.Stale)
+            {
+                nextStaleAt = Times.Earlier(nextStaleAt, parameter.StaleAt);
+            }
+        }
+
+        return nextStaleAt;
+    }
+
+    /// <returns>When the block must be checked again.</returns>
+    private DateTime ReviewBlock(BlockMonitor block, bool isAssetSilent)
+    {
+        var staleAt = block.StaleAt;
+        var alarm = alarms.ActiveOf(AlarmKind.Stale, block.Block.Id);
+        if (clock.Now < staleAt)
+        {
+            alarms.Clear(alarm);
+            return staleAt;
+        }
+
+        if (alarm is not null)
+        {
+            return DateTime.MaxValue;
+        }
+
+        var graceEndsAt = _state.ResumedAt + (silentAfter / GraceDivisor);
+        if (clock.Now < graceEndsAt)
+        {
+            return graceEndsAt;
+        }
+
+        var areOtherBlocksHeard = !isAssetSilent && _state.LastDataTime > staleAt - _minGap;
+        if (areOtherBlocksHeard)
+        {
+            RaiseStale(block);
+        }
+
+        return DateTime.MaxValue;
     }
 
     private void RaiseStale(BlockMonitor block)
     {
-        var stale = block
-            .Parameters.Where(parameter => parameter.State.Stale)
-            .OrderBy(parameter => parameter.StaleAt)
-            .ToList();
+        var stale = block.Parameters.Where(each => each.State.Stale).OrderBy(each => each.StaleAt).ToList();
         var first = stale[0];
-        var isMode = first.ModeStaleAt < first.SamplesStaleAt;
-        var channel = isMode ? first.Parameter.ModeChannel : first.Parameter.Channel;
-        var last = isMode ? first.ModeHeardAt : first.State.LastAt;
-        var since = last is { } time ? $"since {DisplayText.Time(time)}" : "yet";
+        var isModeStale = first.ModeStaleAt < first.SamplesStaleAt;
+        var channel = isModeStale ? first.Parameter.ModeChannel : first.Parameter.Channel;
+        var lastSampleAt = isModeStale ? first.ModeHeardAt : first.State.LastAt;
+        var since = SinceOrYet(lastSampleAt);
         var others = stale.Count > 1 ? $" and {DisplayText.Count(stale.Count - 1, "other channel")}" : "";
-        var message = isMode
+        var message = isModeStale
             ? $"{block.Block.Id} cannot be judged: no sample of its mode channel {channel} {since}."
             : $"{block.Block.Id} is stale: no sample of {channel}{others} {since}.";
 
         // The silence began some time after the last sample.
-        var onset = last is { } heard ? new Onset(heard, heard + Onset.MaxUncertainty) : null;
-        alarms.Raise(
-            AlarmKind.Stale,
-            new AlarmSubject(block.Block.Id, channel),
-            message,
-            new AlarmFacts { Onset = onset }
-        );
+        var onset = lastSampleAt is { } last ? new Onset(last, last + Onset.MaxUncertainty) : null;
+        var subject = new AlarmSubject(block.Block.Id, channel);
+        alarms.Raise(AlarmKind.Stale, subject, message, new AlarmFacts { Onset = onset });
     }
+
+    private void RaiseClockFallback(ParameterMonitor parameter)
+    {
+        var channel = parameter.Parameter.Channel;
+        var lastGoodTime = DisplayText.Time(parameter.State.LastAt!.Value);
+        var firstBadTime = DisplayText.Time(parameter.State.ClockFallback!.FirstTime);
+        var message =
+            $"A device's clock has fallen back: after {lastGoodTime}, the samples of {channel} "
+            + $"went on from {firstBadTime}. They are stored, but cannot be judged until the clock is set.";
+        alarms.Raise(AlarmKind.Blind, new AlarmSubject(Block: null, channel), message, new AlarmFacts());
+    }
+
+    private static string SinceOrYet(DateTime? lastHeard) =>
+        lastHeard is { } time ? $"since {DisplayText.Time(time)}" : "yet";
 }

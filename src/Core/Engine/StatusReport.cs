@@ -7,158 +7,180 @@ using Sparewatch.Core.Switching;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>Turns the engine's state into the status document. Asking never changes what the engine will conclude.</summary>
+/// <summary>Turns the engine's state into the status document. Asking for it changes no later result.</summary>
 internal static class StatusReport
 {
-    private const int WearDigits = 4;
+    /// <summary>Wear is a share from 0 to 1, and is reported to a hundredth of a percent.</summary>
+    private const int WearDecimals = 4;
 
     public static AssetStatus Of(AssetEngine asset, DateTime now)
     {
-        var outlook = asset.RiskAt(now);
-        var contributions = outlook.Contributions();
-        List<BlockStatus> blocks =
-        [
-            .. asset.Blocks.Select(block => Of(block, asset, outlook, contributions[block.Index], now)),
-        ];
+        var risk = asset.RiskAt(now);
+        var contributions = risk.Contributions();
+        var blocks = asset
+            .Blocks.Select(block => OfBlock(block, asset, risk, contributions[block.Index], now))
+            .ToList();
+        var worstState = blocks.Max(block => block.State);
+        var firstSwitchBy = blocks.Min(block => block.SwitchBy);
         return new AssetStatus(
             asset.Id,
             now,
-            blocks.Max(block => block.State),
+            worstState,
             asset.IsSilent,
             asset.State.LastDataTime,
-            blocks.Min(block => block.SwitchBy),
-            outlook.Failure,
-            outlook.Interruption,
+            firstSwitchBy,
+            risk.Failure,
+            risk.Interruption,
             asset.GrowingBatch,
             blocks
         )
         {
             Service = asset.Service,
-            FailureProbabilityRange = outlook.FailureRange(),
+            FailureProbabilityRange = risk.FailureRange(),
         };
     }
 
-    public static InputStatus Of(InputCounters tally, CompiledModel layout) =>
-        new(
-            tally.Accepted,
-            tally.Duplicate,
-            tally.Late,
-            tally.Rejected,
-            tally.Unknown,
-            tally.Unmatched,
-            [
-                .. MostFrequentFirst(tally.UnknownChannels)
-                    .Select(entry => new UnknownChannel(
-                        entry.Key,
-                        entry.Value.Count,
-                        entry.Value.FirstPlace,
-                        layout.NearestChannel(entry.Key)
-                    )),
-            ],
-            [
-                .. MostFrequentFirst(tally.UnmatchedTopics)
-                    .Select(entry => new UnmatchedTopic(entry.Key, entry.Value.Count)),
-            ],
-            [
-                .. MostFrequentFirst(tally.Causes)
-                    .Select(entry => new RejectionCause(entry.Key, entry.Value.Count, entry.Value.FirstPlace)),
-            ],
-            [.. tally.Recent]
+    public static InputStatus Of(InputCounters counters, CompiledModel compiled)
+    {
+        var unknownChannels = MostFrequentFirst(counters.UnknownChannels, (channel, seen) =>
+            new UnknownChannel(channel, seen.Count, seen.FirstPlace, compiled.NearestChannel(channel))
         );
+        var unmatchedTopics = MostFrequentFirst(counters.UnmatchedTopics, (topic, seen) =>
+            new UnmatchedTopic(topic, seen.Count)
+        );
+        var causes = MostFrequentFirst(counters.Causes, (cause, seen) =>
+            new RejectionCause(cause, seen.Count, seen.FirstPlace)
+        );
+        return new InputStatus(
+            counters.Accepted,
+            counters.Duplicate,
+            counters.Late,
+            counters.Rejected,
+            counters.Unknown,
+            counters.Unmatched,
+            unknownChannels,
+            unmatchedTopics,
+            causes,
+            [.. counters.Recent]
+        );
+    }
 
-    private static IEnumerable<KeyValuePair<string, Occurrences>> MostFrequentFirst(
-        Dictionary<string, Occurrences> list
-    ) => list.OrderByDescending(entry => entry.Value.Count).ThenBy(entry => entry.Key, StringComparer.Ordinal);
+    private static List<T> MostFrequentFirst<T>(
+        Dictionary<string, Occurrences> occurrences,
+        Func<string, Occurrences, T> toRow
+    )
+    {
+        return occurrences
+            .OrderByDescending(entry => entry.Value.Count)
+            .ThenBy(entry => entry.Key, StringComparer.Ordinal)
+            .Select(entry => toRow(entry.Key, entry.Value))
+            .ToList();
+    }
 
-    private static BlockStatus Of(
-        BlockMonitor watch,
+    private static BlockStatus OfBlock(
+        BlockMonitor block,
         AssetEngine asset,
-        RiskCalculator outlook,
+        RiskCalculator risk,
         double contribution,
         DateTime now
     )
     {
-        var block = watch.Block;
-        var memory = watch.State;
-        var need = asset.NeedOf(watch);
-        var summary = AssessmentScheduler.Summary(watch, need, asset.State.Now);
-        var downSince = watch.Failure is { Permanent: false } ? watch.Service.DownSince() : null;
-        var heard =
-            watch.Parameters.Length == 0
-                ? watch.LastDataTime
-                : watch.Parameters.MinBy(parameter => parameter.State.LastAt ?? default)!.State.LastAt;
-        var recoverBy = block.CriticalTimes.Count > 0 ? downSince + RecoveryRecord.Allowed(block) : null;
+        var need = asset.NeedOf(block);
+        var summary = BlockPublisher.Summarize(block, need, asset.State.Now);
+        var downSince = block.Failure is { Permanent: false } ? block.Service.DownSince() : null;
         return new BlockStatus
         {
-            Id = block.Id,
+            Id = block.Block.Id,
             State = summary.State,
             Stale = summary.Stale,
-            AgeSeconds = now - heard is { } age ? Math.Max(0, age.TotalSeconds) : null,
+            AgeSeconds = AgeSecondsOf(block, now),
             ActiveUnit = summary.ActiveUnit,
             ReservesLeft = summary.ReservesLeft,
-            NextUnit = ReserveChoice.Next(watch, need)?.Number,
-            Units = [.. watch.Units.Select(Of)],
+            NextUnit = ReserveChoice.Next(block, need)?.Number,
+            Units = [.. block.Units.Select(OfUnit)],
             Forecast = summary.Forecast,
             CriticalAt = summary.CriticalAt,
             SwitchBy = summary.SwitchBy,
             SwitchDue = summary.SwitchDue,
-            Basis = watch.Forecaster.Advice.Basis,
-            Explanation = need?.Describe(watch) ?? watch.Forecaster.Advice.Explanation,
-            StressedBy = outlook.StressOn(watch) is { } stress ? asset.Blocks[stress.Block].Block.Id : null,
-            FailureProbability = outlook.FailureOf(watch),
-            InterruptionProbability = outlook.InterruptionOf(watch),
+            Basis = block.Forecaster.Advice.Basis,
+            Explanation = need?.Describe(block) ?? block.Forecaster.Advice.Explanation,
+            StressedBy = risk.StressOn(block) is { } stress ? asset.Blocks[stress.Block].Block.Id : null,
+            FailureProbability = risk.FailureOf(block),
+            InterruptionProbability = risk.InterruptionOf(block),
             Contribution = contribution,
-            Failure = watch.Failure is { } failure
-                ? new FailureStatus(
-                    failure.Since,
-                    failure.Permanent,
-                    failure.Message,
-                    recoverBy,
-                    (recoverBy - now)?.TotalSeconds
-                )
-                : null,
-            Recovery = watch.Service.Recovery.Status(block, now - downSince),
-            Mtbf = watch.Mtbf,
-            Command = memory.Command?.Expires > now ? memory.Command : null,
-            CommandDecision = memory.CommandDecision,
-            Parameters = [.. watch.Parameters.Select(parameter => Of(parameter, watch.NameOf(parameter)))],
+            Failure = OfFailure(block, downSince, now),
+            Recovery = block.Service.Recovery.Status(block.Block, now - downSince),
+            Mtbf = block.Mtbf,
+            Command = block.State.Command?.Expires > now ? block.State.Command : null,
+            CommandDecision = block.State.CommandDecision,
+            Parameters = [.. block.Parameters.Select(parameter => OfParameter(parameter, block.NameOf(parameter)))],
         };
     }
 
-    private static UnitStatus Of(UnitMonitor unit) =>
-        new(
+    /// <summary>The age of the block's data, by the parameter that has gone longest without a sample.</summary>
+    private static double? AgeSecondsOf(BlockMonitor block, DateTime now)
+    {
+        var oldest = block.Parameters.MinBy(parameter => parameter.State.LastAt ?? default);
+        var lastDataTime = oldest is null ? block.LastDataTime : oldest.State.LastAt;
+        if (lastDataTime is not { } time)
+        {
+            return null;
+        }
+
+        return Math.Max(0, (now - time).TotalSeconds);
+    }
+
+    /// <param name="downSince">Null for a permanent failure, which has no time to recover by.</param>
+    private static FailureStatus? OfFailure(BlockMonitor block, DateTime? downSince, DateTime now)
+    {
+        if (block.Failure is not { } failure)
+        {
+            return null;
+        }
+
+        var recoverBy = block.Block.CriticalTimes.Count > 0 ? downSince + RecoveryRecord.Allowed(block.Block) : null;
+        var secondsLeft = (recoverBy - now)?.TotalSeconds;
+        return new FailureStatus(failure.Since, failure.Permanent, failure.Message, recoverBy, secondsLeft);
+    }
+
+    private static UnitStatus OfUnit(UnitMonitor unit)
+    {
+        var service = unit.Service;
+        double? wear = unit.Wear is { } share ? Math.Round(Math.Max(0, share), WearDecimals) : null;
+        var failure = service.Failure is { } open ? new UnitFailure(open.Since, open.Permanent, open.Message) : null;
+        DateTime? replacedAt = service.ReplacedAt == default ? null : service.ReplacedAt;
+        return new UnitStatus(
             unit.Number,
             unit.Name,
             unit.Condition,
-            unit.Wear is { } wear ? Math.Round(Math.Max(0, wear), WearDigits) : null,
-            unit.Service.Failures,
+            wear,
+            service.Failures,
             unit.OperatingTime.TotalHours,
-            unit.Service.Failure is { } failure
-                ? new UnitFailure(failure.Since, failure.Permanent, failure.Message)
-                : null,
+            failure,
             unit.LastJudgedAt,
-            unit.Service.ReplacedAt == default ? null : unit.Service.ReplacedAt
+            replacedAt
         );
+    }
 
-    private static ParameterStatus Of(ParameterMonitor watch, string name)
+    private static ParameterStatus OfParameter(ParameterMonitor parameter, string name)
     {
-        var memory = watch.State;
-        var last = memory.LastAt is null || memory.LastText is not null ? (double?)null : memory.Last;
+        var state = parameter.State;
+        var hasNumber = state.LastAt is not null && state.LastText is null;
         return new ParameterStatus(
-            watch.Parameter.Channel,
-            watch.Parameter.Unit,
-            watch.Health,
-            memory.Stale,
-            memory.Samples,
-            last,
-            memory.LastText,
-            memory.LastAt,
-            watch.Expected,
-            memory.Mode
+            parameter.Parameter.Channel,
+            parameter.Parameter.Unit,
+            parameter.Health,
+            state.Stale,
+            state.Samples,
+            hasNumber ? state.Last : null,
+            state.LastText,
+            state.LastAt,
+            parameter.Expected,
+            state.Mode
         )
         {
             Parameter = name,
-            Blind = watch.IsBlind,
+            Blind = parameter.IsBlind,
         };
     }
 }

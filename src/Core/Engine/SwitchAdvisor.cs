@@ -1,0 +1,175 @@
+using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Forecasts;
+using Sparewatch.Core.Health;
+using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
+using Sparewatch.Core.Switching;
+
+namespace Sparewatch.Core.Engine;
+
+/// <summary>Raises, rewords and clears a block's <c>switch_due</c> alarm.</summary>
+/// <remarks>
+/// Forecasts jitter, and a message that followed them would change all the time. So the block's state remembers what
+/// the message quotes, and the message is reworded only when the advice has left a deadband around that.
+/// </remarks>
+internal sealed class SwitchAdvisor(AssetEngine asset, AssetAlarms alarms, AssetClock clock, AssetModel model)
+{
+    // A time's deadband is this share of the time that is left, plus this share of the lead time. Both are tuned.
+    private const double DeadbandShareOfTimeLeft = 0.25;
+    private const double DeadbandShareOfLeadTime = 0.02;
+
+    /// <summary>The deadband of the quoted chance of an interruption. It is tuned.</summary>
+    private const double DeadbandProbability = 0.1;
+
+    public static DateTime? SwitchBy(BlockMonitor block) =>
+        block.State.OverdueSince ?? block.Forecaster.Advice.SwitchBy;
+
+    /// <summary>Only advice that names a unit quotes the chance of an interruption.</summary>
+    public static bool QuotesOutdatedChance(BlockMonitor block, RiskCalculator risk) =>
+        block.State.Quoted is { Unit: not null } quoted
+        && Math.Abs(risk.Interruption.LeadTime - quoted.Interruption) > DeadbandProbability;
+
+    /// <summary>Whether a forecast time differs from the published one by more than jitter.</summary>
+    public bool HasMoved(DateTime? published, DateTime? present)
+    {
+        if (published is not { } before || present is not { } after)
+        {
+            return published != present;
+        }
+
+        var timeLeft = (before - clock.Now).Duration();
+        var deadband = (timeLeft * DeadbandShareOfTimeLeft) + (model.LeadTime * DeadbandShareOfLeadTime);
+        return (after - before).Duration() > deadband;
+    }
+
+    /// <param name="next">The unit to switch to, or null if none would help.</param>
+    public void Advise(BlockMonitor block, SwitchNeed? need, UnitMonitor? next)
+    {
+        var alarm = alarms.ActiveOf(AlarmKind.SwitchDue, block.Block.Id);
+        if (need is not { IsDue: true })
+        {
+            Withdraw(block, alarm);
+            return;
+        }
+
+        if (alarm is not null && alarm.Unit != block.ActiveUnit)
+        {
+            Withdraw(block, alarm);
+            alarm = null;
+        }
+
+        if (alarm is not null)
+        {
+            // A limit that is only held against chatter must not page when the alarm that covered it ends.
+            var isOnlyHeld = need is { Ground: SwitchGround.Limit, Parameter.State.RunClass.Level: HealthState.Normal };
+            alarms.FactsOf(alarm).Evidence = isOnlyHeld ? Evidence.Recovering : Evidence.Confirmed;
+        }
+
+        var times = TimesToQuote(block, need, next);
+        var subject = new AlarmSubject(block.Block.Id, need.Parameter?.Parameter.Channel, block.ActiveUnit);
+        if (alarm is not null && alarm.Channel == subject.Channel && IsQuoteCurrent(block, need, next, times))
+        {
+            return;
+        }
+
+        var risk = asset.RiskAt(clock.Now);
+        var message = next is { } unit ? DescribeSwitch(block, need, unit, risk) : DescribeLackOfReserve(block, need);
+        block.State.Quoted = new QuotedAdvice(
+            times.Time,
+            next?.Number,
+            times.IsOverdue,
+            need.Ground,
+            block.Active.IsLost,
+            risk.Interruption.LeadTime
+        )
+        {
+            Early = times.Early,
+        };
+        if (alarm is null)
+        {
+            alarms.Raise(AlarmKind.SwitchDue, subject, message, new AlarmFacts { Onset = need.Onset });
+        }
+        else
+        {
+            alarms.Reword(alarm, message, subject);
+        }
+    }
+
+    private static string DescribeLackOfReserve(BlockMonitor block, SwitchNeed need)
+    {
+        var lack = block.ReservesLeft == 0 ? "no reserve left" : "no reserve that would help";
+        var advice = block.Forecaster.Advice;
+        var isWearingOut = !block.Active.IsLost && advice.State == ForecastState.Crossing;
+        if (!isWearingOut || advice.CriticalAt is not { P50: { } median } criticalAt)
+        {
+            return $"{block.Block.Id} has {lack} to switch to. {need.Describe(block)}";
+        }
+
+        var expected = DisplayText.Time(median);
+        var earliest = DisplayText.Time(criticalAt.P05 ?? median);
+        return $"{block.Block.Id} has {lack}, and is expected to reach its critical limit at {expected}, "
+            + $"perhaps as early as {earliest}. {need.Describe(block)}";
+    }
+
+    private string DescribeSwitch(BlockMonitor block, SwitchNeed need, UnitMonitor next, RiskCalculator risk)
+    {
+        var when = SwitchBy(block) switch
+        {
+            { } time when time > clock.Now => $"by {DisplayText.Time(time)}",
+            { } time => $"now; it is overdue since {DisplayText.Time(time)}",
+            _ => "soon",
+        };
+        var advice = block.Forecaster.Advice;
+        var isWearing = need.Ground == SwitchGround.Limit && advice.State == ForecastState.Crossing;
+        var reason = isWearing ? $"{need.Describe(block)} {advice.Explanation}" : need.Describe(block);
+        var leadTime = Durations.Rounded(model.LeadTime);
+        var before = DisplayText.Chance(risk.Interruption.LeadTime);
+        var after = DisplayText.Chance(risk.If(block, next).InterruptionProbability.LeadTime);
+        return $"Switch {block.Block.Id} to unit {next.Name} {when}. {reason} "
+            + $"Switching now takes the chance of an interruption within {leadTime} from {before} to {after}.";
+    }
+
+    private void Withdraw(BlockMonitor block, Alarm? alarm)
+    {
+        alarms.Clear(alarm);
+        block.State.Quoted = null;
+    }
+
+    private AdviceTimes TimesToQuote(BlockMonitor block, SwitchNeed need, UnitMonitor? next)
+    {
+        if (next is null)
+        {
+            var criticalAt = block.Forecaster.Advice.CriticalAt;
+            return new AdviceTimes(criticalAt?.P50, criticalAt?.P05, IsOverdue: need.IsImmediate);
+        }
+
+        var switchBy = SwitchBy(block);
+        return new AdviceTimes(switchBy, Early: null, IsOverdue: need.IsImmediate || switchBy <= clock.Now);
+    }
+
+    private bool IsQuoteCurrent(BlockMonitor block, SwitchNeed need, UnitMonitor? next, AdviceTimes times)
+    {
+        if (block.State.Quoted is not { } quoted)
+        {
+            return false;
+        }
+
+        var isSameAdvice =
+            quoted.Unit == next?.Number
+            && quoted.IsOverdue == times.IsOverdue
+            && quoted.Ground == need.Ground
+            && quoted.IsLost == block.Active.IsLost;
+        var hasMovedIntoFuture = quoted.Time <= clock.Now && times.Time > clock.Now;
+        return isSameAdvice
+            && !hasMovedIntoFuture
+            && !HasMoved(quoted.Time, times.Time)
+            && !HasMoved(quoted.Early, times.Early);
+    }
+
+    /// <summary>The times that a message quotes.</summary>
+    /// <param name="Time">The switch-by time or, with no unit to switch to, the median critical time.</param>
+    /// <param name="Early">With no unit to switch to, the 5% critical time.</param>
+    private readonly record struct AdviceTimes(DateTime? Time, DateTime? Early, bool IsOverdue);
+}
