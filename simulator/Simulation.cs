@@ -8,53 +8,54 @@ using Sparewatch.Simulator.Truth;
 
 namespace Sparewatch.Simulator;
 
-/// <summary>
-/// A scenario in motion, with the truth behind what it sends. The output depends only on the scenario and on the switches made,
-/// not on the strides in which time is advanced. For one thread at a time.
-/// </summary>
+/// <summary>Runs a scenario, and keeps the truth behind what it sends.</summary>
+/// <remarks>
+/// The output depends only on the scenario and on the switches made, and not on the steps in which time is advanced.
+/// Only one thread at a time may use it.
+/// </remarks>
 internal sealed class Simulation
 {
-    private readonly EventQueue _agenda;
+    private readonly EventQueue _queue;
     private readonly Dictionary<string, SimulatedAsset> _assets;
     private readonly List<TrueFailure> _failures = [];
 
     public Simulation(Scenario scenario)
     {
         Scenario = scenario;
-        _agenda = new EventQueue(scenario.Start);
-        _assets = scenario.Assets.ToDictionary(id => id, id => new SimulatedAsset(scenario, id, _agenda, _failures));
+        _queue = new EventQueue(scenario.Start);
+        _assets = scenario.Assets.ToDictionary(id => id, id => new SimulatedAsset(scenario, id, _queue, _failures));
         foreach (var asset in _assets.Values)
         {
-            Plan(asset);
+            PlanFaults(asset);
         }
 
-        _agenda.After(TimeSpan.Zero, Measure);
+        _queue.After(TimeSpan.Zero, Measure);
     }
 
     public Scenario Scenario { get; }
 
-    public DateTime Now => _agenda.Now;
+    public DateTime Now => _queue.Now;
 
-    /// <summary>Where the scenario's duration ends. Nothing stops a caller from going on.</summary>
+    /// <summary>When the scenario's duration ends. Nothing stops a caller from going on.</summary>
     public DateTime End => Scenario.Start + Scenario.Duration;
 
     /// <summary>Every failure so far, in time order, with its true principal.</summary>
     public IReadOnlyList<TrueFailure> Failures => _failures;
 
-    /// <summary>Every spell of service so far, with the unit's true critical time.</summary>
+    /// <summary>Every period of service so far, with the unit's true critical time.</summary>
     public IEnumerable<TrueService> Services =>
         _assets.Values.SelectMany(asset => asset.Blocks.Values).SelectMany(block => block.Services);
 
     /// <summary>Every cause so far, by asset and then in time order.</summary>
     public IEnumerable<TrueCause> Causes => _assets.Values.SelectMany(asset => asset.Truth.Causes);
 
+    /// <summary>When something next happens.</summary>
+    public DateTime NextDue => _queue.NextDue;
+
     public AssetTruth TruthOf(string asset) => _assets[asset].Truth;
 
     /// <summary>Sends everything up to and including <paramref name="time"/>.</summary>
-    public void AdvanceTo(DateTime time, IInputSink sink) => _agenda.RunUntil(time, sink);
-
-    /// <summary>When something next happens.</summary>
-    public DateTime NextDue => _agenda.NextDue;
+    public void AdvanceTo(DateTime time, IInputSink sink) => _queue.RunUntil(time, sink);
 
     public bool Has(string asset) => _assets.ContainsKey(asset);
 
@@ -68,17 +69,17 @@ internal sealed class Simulation
     /// <summary>Why this switch cannot be made, or null when it can.</summary>
     public string? SwitchFault(string asset, string block, int unit)
     {
-        if (!_assets.TryGetValue(asset, out var found))
+        if (!_assets.TryGetValue(asset, out var simulatedAsset))
         {
             return $"the scenario has no asset '{DisplayText.Printable(asset)}'";
         }
 
-        if (!found.Blocks.TryGetValue(block, out var units))
+        if (!simulatedAsset.Blocks.TryGetValue(block, out var simulatedBlock))
         {
             return $"the model has no block '{DisplayText.Printable(block)}'";
         }
 
-        if (unit < 0 || unit > units.Block.Reserves)
+        if (unit < 0 || unit > simulatedBlock.Block.Reserves)
         {
             return $"the block '{block}' has no unit {unit}";
         }
@@ -87,8 +88,8 @@ internal sealed class Simulation
     }
 
     /// <summary>
-    /// Obeys the ground, and makes any unit active now. The next advance sends the <c>switched</c> event, which carries
-    /// <paramref name="id"/>.
+    /// Carries out a command from the ground, which may name any unit. The next advance sends the <c>switched</c>
+    /// event, which carries <paramref name="id"/>.
     /// </summary>
     public void Switch(string asset, string block, int unit, string? id = null)
     {
@@ -97,7 +98,8 @@ internal sealed class Simulation
             throw new ArgumentException(fault);
         }
 
-        _assets[asset].Obey(_assets[asset].Blocks[block], unit, id);
+        var simulatedAsset = _assets[asset];
+        simulatedAsset.ExecuteCommand(simulatedAsset.Blocks[block], unit, id);
     }
 
     /// <summary>Makes a switch that the ground wants, unless it is made already or cannot be.</summary>
@@ -109,30 +111,29 @@ internal sealed class Simulation
         }
     }
 
-    private void Plan(SimulatedAsset asset)
+    private void PlanFaults(SimulatedAsset asset)
     {
         // An entry's place in its list names its random stream.
         void PlanEach<T>(IReadOnlyList<T> faults, Action<T, int> plan)
             where T : Fault
         {
-            foreach (var (index, fault) in faults.Index().Where(entry => entry.Item.Befalls(asset.Id)))
+            foreach (var (index, fault) in faults.Index().Where(entry => entry.Item.AppliesTo(asset.Id)))
             {
                 plan(fault, index);
             }
         }
 
-        void PlanCascades(FailureSource source, int index) =>
-            new Cascades(
-                asset,
-                _agenda,
-                source,
-                new RandomStream(Scenario.Seed, $"failures/{asset.Id}/{index}")
-            ).Plan();
+        void PlanCascades(FailureSource source, int index)
+        {
+            var random = new RandomStream(Scenario.Seed, $"failures/{asset.Id}/{index}");
+            new Cascades(asset, _queue, source, random).Plan();
+        }
 
-        var disturbances = new Disturbances(asset, _agenda, Scenario.Seed);
-        var crew = new Crew(asset, _agenda);
+        var unitFailures = new UnitFailures(asset, _queue, Scenario.Seed);
+        var disturbances = new Disturbances(asset, _queue, Scenario.Seed);
+        var crew = new Crew(asset, _queue);
         PlanEach(Scenario.Failures, PlanCascades);
-        PlanEach(Scenario.UnitFailures, new UnitFailures(asset, _agenda, Scenario.Seed).Plan);
+        PlanEach(Scenario.UnitFailures, unitFailures.Plan);
         PlanEach(Scenario.Sags, disturbances.Plan);
         PlanEach(Scenario.SensorFaults, disturbances.Plan);
         PlanEach(Scenario.Gaps, disturbances.Plan);
@@ -142,12 +143,12 @@ internal sealed class Simulation
 
     private void Measure(IInputSink sink)
     {
-        var interval = Scenario.IntervalAt(_agenda.Elapsed);
+        var interval = Scenario.IntervalAt(_queue.Elapsed);
         foreach (var asset in _assets.Values)
         {
             asset.Measure(interval, sink);
         }
 
-        _agenda.After(interval, Measure);
+        _queue.After(interval, Measure);
     }
 }

@@ -4,8 +4,8 @@ using Sparewatch.Simulator.Truth;
 
 namespace Sparewatch.Simulator.Hardware;
 
-/// <summary>Watches one asset's hardware, and records each turn for the worse with its cause.</summary>
-internal sealed class LossRecorder(Condition structure, SimulatedBlock[] blocks, AssetTruth truth, EventQueue agenda)
+/// <summary>Records each loss of a last reserve, a block or the mission on one asset, with its true cause.</summary>
+internal sealed class LossRecorder(Condition structure, SimulatedBlock[] blocks, AssetTruth truth, EventQueue queue)
 {
     private readonly BlockRecord[] _records = [.. blocks.Select(block => new BlockRecord(block))];
 
@@ -28,47 +28,52 @@ internal sealed class LossRecorder(Condition structure, SimulatedBlock[] blocks,
             foreach (var unit in block.Units)
             {
                 var showsIt = unit.ReadsLost && block.IsMeasured(unit) && block.Disturbance is null;
-                (unit.Failure ?? unit.Wear)?.CountFrame(showsIt, block.FramesToShow, agenda.Now);
+                var cause = unit.Failure ?? unit.Wear;
+                cause?.CountFrame(showsIt, block.FramesToShow, queue.Now);
             }
 
             foreach (var sag in block.Sags)
             {
                 if (sag.Block == block.Block.Id)
                 {
-                    sag.CountFrame(block.SensorFaults.Count == 0, block.FramesToShow, agenda.Now);
+                    sag.CountFrame(showsIt: block.SensorFaults.Count == 0, block.FramesToShow, queue.Now);
                 }
             }
 
             foreach (var fault in block.SensorFaults)
             {
-                fault.Cause.CountFrame(showsIt: true, block.FramesToShow, agenda.Now);
+                fault.Cause.CountFrame(showsIt: true, block.FramesToShow, queue.Now);
             }
         }
     }
 
+    /// <summary>The earliest time at which a page could have been about this cause.</summary>
     private static DateTime NewsFrom(TrueCause cause) => cause.NearLimitAt ?? cause.From;
 
     private void ReviewReserves(BlockRecord record)
     {
         var units = record.Block.Units;
-        var usable = 0;
-        TrueCause? newest = null;
+        var usableUnits = 0;
+        TrueCause? newLoss = null;
         for (var number = 0; number < units.Length; number++)
         {
             var loss = units[number].Loss;
-            usable += loss is null ? 1 : 0;
-            if (loss is not null && record.UnitLosses[number] is null)
+            if (loss is null)
             {
-                newest = loss;
+                usableUnits++;
+            }
+            else if (record.UnitLosses[number] is null)
+            {
+                newLoss = loss;
             }
 
             record.UnitLosses[number] = loss;
         }
 
-        if (usable == 1 && newest is not null)
+        if (usableUnits == 1 && newLoss is not null)
         {
             var id = record.Block.Block.Id;
-            truth.Losses.Add(new TrueLoss(LossKind.LastReserve, id, agenda.Now, NewsFrom(newest), newest));
+            truth.Losses.Add(new TrueLoss(LossKind.LastReserve, id, queue.Now, NewsFrom(newLoss), newLoss));
         }
     }
 
@@ -93,13 +98,15 @@ internal sealed class LossRecorder(Condition structure, SimulatedBlock[] blocks,
         // A switch onto a unit that was lost long ago is news of its own.
         var switchedOnto = cause == block.ActiveUnit.Loss && block.Active.From > NewsFrom(cause);
         var newsFrom = switchedOnto ? block.Active.From : NewsFrom(cause);
-        truth.Losses.Add(new TrueLoss(kind, block.Block.Id, agenda.Now, newsFrom, cause));
+        truth.Losses.Add(new TrueLoss(kind, block.Block.Id, queue.Now, newsFrom, cause));
     }
 
     private bool MissionWorks()
     {
         var down = _records.Where(record => record.DownCauses.Count > 0).Select(record => record.Block.Block.Id);
         var downBlocks = down.ToHashSet();
+
+        // Each condition comes after its members. One that is neither a block nor a vote is a negation.
         var holds = new Dictionary<Condition, bool>();
         foreach (var condition in structure.MembersFirst())
         {
@@ -114,13 +121,14 @@ internal sealed class LossRecorder(Condition structure, SimulatedBlock[] blocks,
         return holds[structure];
     }
 
+    /// <summary>The losses of one block that are already recorded.</summary>
     private sealed class BlockRecord(SimulatedBlock block)
     {
         public SimulatedBlock Block { get; } = block;
 
         public TrueCause?[] UnitLosses { get; } = new TrueCause?[block.Units.Length];
 
-        /// <summary>All that has kept it down since it last worked.</summary>
+        /// <summary>Every cause that has kept the block down since it last worked.</summary>
         public List<TrueCause> DownCauses { get; } = [];
     }
 }

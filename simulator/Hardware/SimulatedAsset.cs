@@ -5,7 +5,7 @@ using Sparewatch.Simulator.Truth;
 
 namespace Sparewatch.Simulator.Hardware;
 
-/// <summary>One asset: its blocks, its sensors and its link to the ground.</summary>
+/// <summary>Simulates one asset: its blocks, its sensors and its link to the ground.</summary>
 internal sealed class SimulatedAsset
 {
     /// <summary>
@@ -14,34 +14,31 @@ internal sealed class SimulatedAsset
     private static readonly TimeSpan RelayTime = TimeSpan.FromMilliseconds(1);
 
     private readonly Scenario _scenario;
-    private readonly EventQueue _agenda;
+    private readonly EventQueue _queue;
     private readonly Instruments _instruments;
     private readonly LossRecorder _losses;
     private DateTime? _measuredAt;
 
-    public SimulatedAsset(Scenario scenario, string id, EventQueue agenda, List<TrueFailure> failures)
+    public SimulatedAsset(Scenario scenario, string id, EventQueue queue, List<TrueFailure> failures)
     {
         Id = id;
         _scenario = scenario;
-        _agenda = agenda;
-        SimulatedBlock[] blocks =
-        [
-            .. scenario.Model.Blocks.Select(block => new SimulatedBlock(scenario, id, block, agenda)),
-        ];
+        _queue = queue;
+        var blocks = scenario.Model.Blocks.Select(block => new SimulatedBlock(scenario, id, block, queue)).ToArray();
         Blocks = blocks.ToDictionary(block => block.Block.Id);
-        Truth = new AssetTruth(id, agenda, failures);
-        _losses = new LossRecorder(scenario.Model.Structure, blocks, Truth, agenda);
+        Truth = new AssetTruth(id, queue, failures);
+        _losses = new LossRecorder(scenario.Model.Structure, blocks, Truth, queue);
         _instruments = new Instruments(scenario, id, blocks);
-        var network = new GroundNetwork(scenario, id, _instruments.Senders(), agenda, Truth.Arrived);
+        var network = new GroundNetwork(scenario, id, _instruments.Senders(), queue, Truth.NoteArrival);
         Downlink = new Downlink(network, scenario.Passes, new RandomStream(scenario.Seed, $"passes/{id}"));
         foreach (var block in blocks)
         {
-            ProtectWhenCritical(block);
+            PlanProtection(block);
         }
 
-        foreach (var planned in scenario.Switches.Where(planned => planned.Befalls(id)))
+        foreach (var planned in scenario.Switches.Where(planned => planned.AppliesTo(id)))
         {
-            agenda.After(planned.At, _ => Switch(Blocks[planned.Block], planned.Unit, "switched as planned"));
+            queue.After(planned.At, _ => Switch(Blocks[planned.Block], planned.Unit, "switched as planned"));
         }
     }
 
@@ -57,41 +54,44 @@ internal sealed class SimulatedAsset
     /// <param name="interval">The time from one frame to the next.</param>
     public void Measure(TimeSpan interval, IInputSink sink)
     {
-        if (_measuredAt == _agenda.Now)
+        if (_measuredAt == _queue.Now)
         {
             return;
         }
 
-        _measuredAt = _agenda.Now;
+        _measuredAt = _queue.Now;
         _losses.Review();
-        if (Downlink.Send(_agenda.Elapsed, _instruments.Measure(_agenda, interval), sink))
+        var frame = _instruments.Measure(_queue, interval);
+        var wasSent = Downlink.Send(_queue.Elapsed, frame, sink);
+        if (wasSent)
         {
             _losses.CountFrame();
         }
     }
 
-    public void Report(BlockEvent blockEvent, IInputSink sink) => Downlink.Send(_agenda.Elapsed, blockEvent, sink);
+    public void Report(BlockEvent blockEvent, IInputSink sink) => Downlink.Send(_queue.Elapsed, blockEvent, sink);
 
     /// <summary>Records what a change to the hardware has done to the mission.</summary>
     public void RecordLosses() => _losses.Review();
 
     /// <summary>Makes a switch that the ground has commanded, and records the truth behind it.</summary>
-    public void Obey(SimulatedBlock block, int unit, string? id)
+    public void ExecuteCommand(SimulatedBlock block, int unit, string? id)
     {
         if (block.Active.Unit != unit)
         {
             _losses.Review();
             var from = block.ActiveUnit.Describe();
             var to = block.Units[unit].Describe();
-            Truth.Commands.Add(new TrueCommand(_agenda.Now, block.Active, from, to, block.Disturbance));
+            Truth.Commands.Add(new TrueCommand(_queue.Now, block.Active, from, to, block.Disturbance));
             block.ActiveUnit.IsRetired = true;
         }
 
-        Switch(block, unit, null, id);
+        Switch(block, unit, message: null, id);
     }
 
     /// <summary>
-    /// Makes the unit active and says so, even when it was: the ground may have missed the first answer.
+    /// Makes the unit active and reports it, even if it was active already, since the ground may have missed
+    /// the first report.
     /// </summary>
     public void Switch(SimulatedBlock block, int unit, string? message, string? id = null)
     {
@@ -99,85 +99,95 @@ internal sealed class SimulatedAsset
         {
             _losses.Review();
             block.SwitchTo(unit);
-            Reconsider(block);
+            ApplyUnitChange(block);
         }
 
-        var report = new BlockEvent(_agenda.Now + RelayTime, block.Block.Id, EventType.Switched)
+        var report = new BlockEvent(_queue.Now + RelayTime, block.Block.Id, EventType.Switched)
         {
             Unit = unit,
             Id = id,
             Message = message,
         };
-        _agenda.After(RelayTime, sink => Report(report, sink));
+        _queue.After(RelayTime, sink => Report(report, sink));
     }
 
     public void Replace(SimulatedBlock block, int unit)
     {
         block.Replace(unit);
-        Reconsider(block);
-        var report = new BlockEvent(_agenda.Now + RelayTime, block.Block.Id, EventType.Replaced) { Unit = unit };
-        _agenda.After(RelayTime, sink => Report(report, sink));
+        ApplyUnitChange(block);
+        var report = new BlockEvent(_queue.Now + RelayTime, block.Block.Id, EventType.Replaced) { Unit = unit };
+        _queue.After(RelayTime, sink => Report(report, sink));
     }
 
-    /// <summary>Draws the consequences of a change to a block's units.</summary>
-    public void Reconsider(SimulatedBlock block)
+    /// <summary>Updates the loads, the losses and the fault protection after a change to a block's units.</summary>
+    public void ApplyUnitChange(SimulatedBlock block)
     {
         // A broken supply drags its loads down only while it is the active unit.
-        var drags = block.ActiveUnit is { Drags: true, Failure: { } failure } ? failure : null;
+        var draggingFailure = block.ActiveUnit is { Drags: true, Failure: { } failure } ? failure : null;
         foreach (var load in LoadsOf(block))
         {
             load.Sags.RemoveAll(cause => cause.Kind != CauseKind.Sag && cause.Block == block.Block.Id);
-            if (drags is not null)
+            if (draggingFailure is not null)
             {
-                load.Sags.Add(drags);
-                drags.Reached.Add(load.Block.Id);
+                load.Sags.Add(draggingFailure);
+                draggingFailure.Reached.Add(load.Block.Id);
             }
         }
 
         _losses.Review();
-        ProtectWhenCritical(block);
+        PlanProtection(block);
     }
 
     /// <summary>The blocks that a supply feeds, directly or not, and whose readings can show its sag.</summary>
     public List<SimulatedBlock> LoadsOf(SimulatedBlock supply)
     {
+        // This is a breadth-first search, and the list is its queue.
         List<SimulatedBlock> reached = [supply];
         HashSet<string> seen = [supply.Block.Id];
         for (var next = 0; next < reached.Count; next++)
         {
-            reached.AddRange(reached[next].Block.Feeds.Where(seen.Add).Select(fed => Blocks[fed]));
+            foreach (var fed in reached[next].Block.Feeds)
+            {
+                if (seen.Add(fed))
+                {
+                    reached.Add(Blocks[fed]);
+                }
+            }
         }
 
         return [.. reached.Skip(1).Where(load => load.FaultParameter is not null)];
     }
 
-    private void ProtectWhenCritical(SimulatedBlock block)
+    /// <summary>Plans the switch that the asset makes by itself if its active unit stays failed or critical.</summary>
+    private void PlanProtection(SimulatedBlock block)
     {
-        if (block.ActiveUnit.Failure is not null || block.Active.CriticalAt <= _agenda.Now)
-        {
-            Protect(block, TimeSpan.Zero);
-        }
-        else if (block.Active.CriticalAt is { } critical)
-        {
-            Protect(block, critical - _agenda.Now);
-        }
-    }
-
-    private void Protect(SimulatedBlock block, TimeSpan untilFault)
-    {
-        if (_scenario.Protection is not { } patience)
+        if (_scenario.Protection is not { } delay || TimeUntilLost(block) is not { } untilLost)
         {
             return;
         }
 
         var service = block.Active;
-        _agenda.After(untilFault + patience, _ =>
+        _queue.After(untilLost + delay, _ => Protect(block, service));
+    }
+
+    /// <returns>Null if the active unit has not failed and will never turn critical.</returns>
+    private TimeSpan? TimeUntilLost(SimulatedBlock block)
+    {
+        if (block.ActiveUnit.Failure is not null || block.Active.CriticalAt <= _queue.Now)
         {
-            var isLost = block.ActiveUnit.Failure is not null || block.ActiveUnit.IsCritical;
-            if (block.Active == service && isLost && block.FreshReserve is { } reserve)
-            {
-                Switch(block, reserve.Number, "switched by on-board fault protection");
-            }
-        });
+            return TimeSpan.Zero;
+        }
+
+        return block.Active.CriticalAt - _queue.Now;
+    }
+
+    /// <param name="service">The period of service for which the switch was planned, which may have ended.</param>
+    private void Protect(SimulatedBlock block, TrueService service)
+    {
+        var isLost = block.ActiveUnit.Failure is not null || block.ActiveUnit.IsCritical;
+        if (block.Active == service && isLost && block.FreshReserve is { } reserve)
+        {
+            Switch(block, reserve.Number, "switched by on-board fault protection");
+        }
     }
 }

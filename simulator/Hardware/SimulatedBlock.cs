@@ -8,22 +8,22 @@ namespace Sparewatch.Simulator.Hardware;
 /// <summary>A sensor that sends a fault code in place of a parameter's values.</summary>
 internal sealed record FaultySensor(int Parameter, double Reads, TrueCause Cause);
 
-/// <summary>The units of one block of one asset, and the passing faults that it is under.</summary>
+/// <summary>Simulates one block of one asset: its units, and the temporary faults that act on it.</summary>
 internal sealed class SimulatedBlock
 {
     private readonly Scenario _scenario;
-    private readonly EventQueue _agenda;
+    private readonly EventQueue _queue;
     private readonly List<TrueService> _services = [];
     private int _openOutages;
     private TrueCause? _outage;
 
-    public SimulatedBlock(Scenario scenario, string asset, Block block, EventQueue agenda)
+    public SimulatedBlock(Scenario scenario, string asset, Block block, EventQueue queue)
     {
         Block = block;
         _scenario = scenario;
-        _agenda = agenda;
+        _queue = queue;
         var places = Enumerable.Range(0, block.Reserves + 1).Select(number => new UnitPlace(asset, block, number));
-        Units = [.. places.Select(place => new SimulatedUnit(scenario, place, agenda))];
+        Units = [.. places.Select(place => new SimulatedUnit(scenario, place, queue))];
         FaultParameter = FaultTargets.FaultParameterOf(block);
         FramesToShow = FaultParameter is { } index ? block.Parameters[index].Persistence.Samples : 1;
         BeginService(0);
@@ -36,10 +36,12 @@ internal sealed class SimulatedBlock
     /// <summary>The parameter in which a sag or a broken unit shows.</summary>
     public int? FaultParameter { get; }
 
+    /// <summary>How many bad frames in a row meet the persistence of that parameter.</summary>
     public int FramesToShow { get; }
 
     public IReadOnlyList<TrueService> Services => _services;
 
+    /// <summary>The active unit's present period of service.</summary>
     public TrueService Active => _services[^1];
 
     public SimulatedUnit ActiveUnit => Units[Active.Unit];
@@ -49,7 +51,7 @@ internal sealed class SimulatedBlock
 
     public List<FaultySensor> SensorFaults { get; } = [];
 
-    /// <summary>What makes its readings say nothing of its units.</summary>
+    /// <summary>The sag or sensor fault that falsifies the block's readings, if there is one.</summary>
     public TrueCause? Disturbance => Sags.FirstOrDefault() ?? SensorFaults.FirstOrDefault()?.Cause;
 
     /// <summary>Why it does not work; null when it does.</summary>
@@ -58,7 +60,7 @@ internal sealed class SimulatedBlock
     /// <summary>The first reserve that has never been in service and is not known to be dead.</summary>
     public SimulatedUnit? FreshReserve => Units.FirstOrDefault(unit => !unit.HasServed && !unit.IsDead);
 
-    /// <summary>The first sound unit after the active one, going round.</summary>
+    /// <summary>The first sound unit after the active one, wrapping round from the last unit to unit 0.</summary>
     public SimulatedUnit? NextInTurn =>
         Units.Skip(Active.Unit + 1).Concat(Units.Take(Active.Unit)).FirstOrDefault(unit => unit.IsSound);
 
@@ -81,7 +83,14 @@ internal sealed class SimulatedBlock
         _outage ??= cause;
     }
 
-    public void EndOutage() => _outage = --_openOutages == 0 ? null : _outage;
+    public void EndOutage()
+    {
+        _openOutages--;
+        if (_openOutages == 0)
+        {
+            _outage = null;
+        }
+    }
 
     public void ReviewWear(AssetTruth truth)
     {
@@ -93,7 +102,8 @@ internal sealed class SimulatedBlock
         // A unit that was switched on when already critical did not fail in service.
         if (ActiveUnit is { Failure: null, WayToLimit: >= 1, Wear: { } wear } && Active.CriticalAt >= Active.From)
         {
-            wear.FailedInService |= Units.Any(unit => unit is { Failure: null, IsPastDangerous: false });
+            var hasUnwornReserve = Units.Any(unit => unit is { Failure: null, IsPastDangerous: false });
+            wear.FailedInService |= hasUnwornReserve;
         }
     }
 
@@ -108,7 +118,7 @@ internal sealed class SimulatedBlock
     {
         var place = Units[unit].Place;
         Units[unit].Remove();
-        Units[unit] = new SimulatedUnit(_scenario, place with { Replacements = place.Replacements + 1 }, _agenda);
+        Units[unit] = new SimulatedUnit(_scenario, place with { Replacements = place.Replacements + 1 }, _queue);
         if (unit == Active.Unit)
         {
             EndService();
@@ -116,18 +126,24 @@ internal sealed class SimulatedBlock
         }
     }
 
-    private void EndService() => _services[^1] = Active with { Until = _agenda.Now };
+    private void EndService() => _services[^1] = Active with { Until = _queue.Now };
 
     private void BeginService(int number)
     {
         var unit = Units[number];
         unit.Activate();
-        var (asset, _, _, replacements) = unit.Place;
-        _services.Add(
-            new TrueService(asset, Block.Id, number, _agenda.Now, null, unit.CriticalAt, unit.CriticalChannel)
-            {
-                Replacements = replacements,
-            }
-        );
+        var service = new TrueService(
+            unit.Place.Asset,
+            Block.Id,
+            number,
+            From: _queue.Now,
+            Until: null,
+            unit.CriticalAt,
+            unit.CriticalChannel
+        )
+        {
+            Replacements = unit.Place.Replacements,
+        };
+        _services.Add(service);
     }
 }

@@ -5,29 +5,29 @@ using Sparewatch.Simulator.Truth;
 
 namespace Sparewatch.Simulator.Hardware;
 
-/// <summary>One piece of hardware, from new until it is replaced. It ages while it is powered.</summary>
+/// <summary>Simulates one unit from new until it is replaced. The unit ages only while it is powered.</summary>
 internal sealed class SimulatedUnit
 {
     /// <summary>Within this share of the way to a critical limit, noise decides which side a reading is on.</summary>
     private const double DoubtfulShare = 0.15;
 
     private readonly Block _block;
-    private readonly EventQueue _agenda;
+    private readonly EventQueue _queue;
     private readonly TimeSpan _horizon;
     private readonly TruePath[] _paths;
     private readonly TruePath? _firstToFail;
     private TimeSpan _ageWhenPowered;
     private DateTime? _poweredSince;
 
-    public SimulatedUnit(Scenario scenario, UnitPlace place, EventQueue agenda)
+    public SimulatedUnit(Scenario scenario, UnitPlace place, EventQueue queue)
     {
         Place = place;
         _block = place.Block;
-        _agenda = agenda;
+        _queue = queue;
         _horizon = scenario.Model.Horizon;
         _paths = [.. _block.Parameters.Select(parameter => new TruePath(scenario, place, parameter))];
         _firstToFail = _paths.Where(path => path.CriticalAge is not null).MinBy(path => path.CriticalAge);
-        _poweredSince = _block.Standby == Standby.Hot ? agenda.Now : null;
+        _poweredSince = _block.Standby == Standby.Hot ? queue.Now : null;
     }
 
     public UnitPlace Place { get; }
@@ -43,16 +43,16 @@ internal sealed class SimulatedUnit
 
     public TrueCause? Failure { get; private set; }
 
-    /// <summary>It has failed and is silent.</summary>
+    /// <summary>Whether it has failed and is silent.</summary>
     public bool IsDead => Failure is not null && !IsBroken;
 
-    /// <summary>It has failed and says nothing of that, but reads far past a critical limit.</summary>
+    /// <summary>Whether it has failed with no event to say so, and reads far past a critical limit.</summary>
     public bool IsBroken { get; private set; }
 
     /// <summary>Whether, when broken and active, it drags down the readings of what its block feeds.</summary>
     public bool Drags { get; private set; }
 
-    /// <summary>Its wear or step, once that is a cause.</summary>
+    /// <summary>Its wear or step, once that has gone far enough to count as a cause.</summary>
     public TrueCause? Wear { get; private set; }
 
     /// <summary>Its true value when last reviewed, from 0 at nominal to 1 at a critical limit.</summary>
@@ -65,17 +65,17 @@ internal sealed class SimulatedUnit
     /// <summary>Whether its samples leave no doubt that it is lost.</summary>
     public bool ReadsLost => IsBroken || (!IsDead && WayToLimit >= 1 + DoubtfulShare);
 
-    /// <summary>What has put it plainly beyond use; null while it is usable.</summary>
+    /// <summary>The cause that has plainly made it unusable; null while it is usable.</summary>
     public TrueCause? Loss => Failure ?? (ReadsLost ? Wear : null);
 
     public bool IsSound => Failure is null && !IsPastDangerous && !IsRetired;
 
     /// <summary>When it turns critical if it is powered from now on.</summary>
-    public DateTime? CriticalAt => _agenda.Now + (_firstToFail?.CriticalAge - Age);
+    public DateTime? CriticalAt => _queue.Now + (_firstToFail?.CriticalAge - Age);
 
     public string? CriticalChannel => _firstToFail?.Channel;
 
-    private TimeSpan Age => _ageWhenPowered + (_agenda.Now - _poweredSince ?? TimeSpan.Zero);
+    private TimeSpan Age => _poweredSince is { } since ? _ageWhenPowered + (_queue.Now - since) : _ageWhenPowered;
 
     public double TrueValue(int parameter) => _paths[parameter].ValueAt(Age);
 
@@ -83,7 +83,7 @@ internal sealed class SimulatedUnit
     {
         HasServed = true;
         IsRetired = false;
-        _poweredSince ??= _agenda.Now;
+        _poweredSince ??= _queue.Now;
     }
 
     public void StandBy()
@@ -107,15 +107,16 @@ internal sealed class SimulatedUnit
     /// <summary>Ends its causes, as a new unit takes its place.</summary>
     public void Remove()
     {
-        Failure?.Until = _agenda.Now;
-        Wear?.Until = _agenda.Now;
+        Failure?.Until = _queue.Now;
+        Wear?.Until = _queue.Now;
     }
 
     public TrueUnit Describe()
     {
-        var lifeLeft = 1 - (Age / _firstToFail?.CriticalAge) ?? 1;
+        var lifeUsed = _firstToFail?.CriticalAge is { } life ? Age / life : 0;
         var isLost = Failure is not null || WayToLimit >= 1;
-        return new TrueUnit(Number, WayToLimit, isLost ? 0 : Math.Max(0, lifeLeft), Failure, Wear);
+        var lifeLeft = isLost ? 0 : Math.Max(0, 1 - lifeUsed);
+        return new TrueUnit(Number, WayToLimit, lifeLeft, Failure, Wear);
     }
 
     /// <summary>Brings its true condition up to date, and begins or ends its wear as a cause.</summary>
@@ -140,7 +141,7 @@ internal sealed class SimulatedUnit
         var wearsOutSoon = wears && _firstToFail?.CriticalAge - age <= _horizon;
         if (!wearsOutSoon && !IsPastDangerous)
         {
-            Wear?.Until = _agenda.Now;
+            Wear?.Until = _queue.Now;
             Wear = null;
             return;
         }
@@ -148,7 +149,7 @@ internal sealed class SimulatedUnit
         Wear ??= truth.Begin(wears ? CauseKind.Wear : CauseKind.Step, _block.Id, Number);
         if (WayToLimit >= 1 - DoubtfulShare)
         {
-            Wear.NearLimitAt ??= _agenda.Now;
+            Wear.NearLimitAt ??= _queue.Now;
         }
     }
 }

@@ -1,39 +1,39 @@
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Simulator.Physics;
 using Sparewatch.Simulator.Scenarios;
 
 namespace Sparewatch.Simulator.Loop;
 
-/// <summary>
-/// A simulated fleet flown by a monitor: the fleet obeys every command at once, and an operator acknowledges every
-/// page after a while and does nothing else.
-/// </summary>
+/// <summary>Runs a simulated fleet against a monitor, whose commands act on the fleet.</summary>
+/// <remarks>
+/// The fleet carries out every command at once. An operator acknowledges every page after a log-normal delay, and does
+/// nothing else.
+/// </remarks>
 internal sealed class ClosedLoop : IInputSink
 {
+    /// <summary>The standard deviation of the logarithm of the operator's delay. It is chosen, not measured.</summary>
     private const double AnswerScatter = 0.7;
 
+    /// <summary>The median delay. It is chosen, not measured.</summary>
     private static readonly TimeSpan MedianAnswerTime = TimeSpan.FromMinutes(15);
 
     private readonly IGround _ground;
-    private readonly RandomStream _operator;
+    private readonly RandomStream _operatorRandom;
     private readonly Queue<GroundCommand> _commands = [];
     private readonly PriorityQueue<Page, DateTime> _unanswered = new();
-    private readonly Dictionary<(string Asset, string Channel), DateTime> _lastSamples = [];
-    private readonly HashSet<(string Asset, BlockEvent Report)> _events = [];
+    private readonly Dictionary<(string Asset, string Channel), DateTime> _lastSampleTimes = [];
+    private readonly HashSet<(string Asset, BlockEvent Report)> _seenEvents = [];
     private readonly bool _sendsTwice;
 
     public ClosedLoop(Scenario scenario, IGround ground)
     {
         Fleet = new Simulation(scenario);
         _ground = ground;
-        _operator = new RandomStream(scenario.Seed, $"operator/{scenario.Assets[0]}");
+        _operatorRandom = new RandomStream(scenario.Seed, $"operator/{scenario.Assets[0]}");
         _sendsTwice = scenario.Packets?.Twice > 0;
         ground.Commanded += _commands.Enqueue;
-        ground.Paged += page =>
-        {
-            Pages.Add(page);
-            _unanswered.Enqueue(page, page.Time + _operator.Around(MedianAnswerTime, AnswerScatter));
-        };
+        ground.Paged += PlanAnswer;
     }
 
     public Simulation Fleet { get; }
@@ -60,17 +60,17 @@ internal sealed class ClosedLoop : IInputSink
         }
     }
 
-    /// <summary>Drops a repeat, as the service does before its engine sees it.</summary>
+    /// <summary>Drops a duplicate, as the service does before its engine sees it.</summary>
     void IInputSink.Add(string asset, in Sample sample)
     {
         if (_sendsTwice)
         {
-            if (_lastSamples.GetValueOrDefault((asset, sample.Channel)) == sample.Time)
+            if (_lastSampleTimes.GetValueOrDefault((asset, sample.Channel)) == sample.Time)
             {
                 return;
             }
 
-            _lastSamples[(asset, sample.Channel)] = sample.Time;
+            _lastSampleTimes[(asset, sample.Channel)] = sample.Time;
         }
 
         _ground.Take(Fleet.Now, asset, sample);
@@ -78,7 +78,7 @@ internal sealed class ClosedLoop : IInputSink
 
     void IInputSink.Add(string asset, BlockEvent blockEvent)
     {
-        if (_events.Add((asset, blockEvent)))
+        if (_seenEvents.Add((asset, blockEvent)))
         {
             _ground.Take(Fleet.Now, asset, blockEvent);
         }
@@ -87,9 +87,16 @@ internal sealed class ClosedLoop : IInputSink
     void IInputSink.Reject(string place, string cause) =>
         throw new InvalidOperationException($"The simulator rejected its own output: {cause}");
 
+    private void PlanAnswer(Page page)
+    {
+        Pages.Add(page);
+        var delay = _operatorRandom.Around(MedianAnswerTime, AnswerScatter);
+        _unanswered.Enqueue(page, page.Time + delay);
+    }
+
     private DateTime NextDue()
     {
-        var next = Fleet.NextDue < _ground.NextDue ? Fleet.NextDue : _ground.NextDue;
-        return _unanswered.TryPeek(out _, out var answerAt) && answerAt < next ? answerAt : next;
+        var nextAnswer = _unanswered.TryPeek(out _, out var answerAt) ? answerAt : DateTime.MaxValue;
+        return Times.Earlier(nextAnswer, Times.Earlier(Fleet.NextDue, _ground.NextDue));
     }
 }

@@ -6,20 +6,16 @@ using Sparewatch.Core.Results;
 
 namespace Sparewatch.Simulator.Loop;
 
-/// <summary>This build's engine, with every block commanding its switches under one policy.</summary>
+/// <summary>Puts this build's engine in the closed loop, with every block commanded under one policy.</summary>
 internal sealed class EngineGround : IGround
 {
     private readonly FleetEngine _engine;
 
     public EngineGround(AssetModel model, SwitchPolicy policy)
     {
-        var blocks = model.Blocks.Select(block =>
-            block with
-            {
-                Switch = block.Switch with { Policy = policy, Mode = SwitchMode.Command },
-            }
-        );
-        _engine = new FleetEngine(model with { Blocks = [.. blocks] }, Tell);
+        SwitchRule Commanding(SwitchRule rule) => rule with { Policy = policy, Mode = SwitchMode.Command };
+        var blocks = model.Blocks.Select(block => block with { Switch = Commanding(block.Switch) });
+        _engine = new FleetEngine(model with { Blocks = [.. blocks] }, OnChange);
     }
 
     public event Action<Page>? Paged;
@@ -37,14 +33,14 @@ internal sealed class EngineGround : IGround
     public void Acknowledge(DateTime now, string asset, string alarm) =>
         _engine.Execute(now, new OperatorCommand(OperatorAction.Acknowledge, asset, "operator") { Alarm = alarm });
 
-    private void Tell(Change change)
+    private void OnChange(Change change)
     {
-        if (change is AlarmChange { Pages: true, Alarm: var alarm })
+        if (change is AlarmChange { Pages: true, Alarm: { } alarm })
         {
             var kind = DisplayText.Name(alarm.Kind);
             Paged?.Invoke(new Page(change.Time, change.Asset, alarm.Block, kind, alarm.Id, alarm.Message));
         }
-        else if (change is CommandChange { Command: var command })
+        else if (change is CommandChange { Command: { } command })
         {
             Commanded?.Invoke(new GroundCommand(change.Asset, command.Block, command.Unit, command.Id));
         }

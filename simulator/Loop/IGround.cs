@@ -2,10 +2,12 @@ using Sparewatch.Core.Inputs;
 
 namespace Sparewatch.Simulator.Loop;
 
+/// <summary>A page that the monitor has sent.</summary>
 /// <param name="Block">Null for a page about the whole asset.</param>
 /// <param name="Alarm">The id by which it is acknowledged.</param>
 internal sealed record Page(DateTime Time, string Asset, string? Block, string Kind, string Alarm, string Message);
 
+/// <summary>A switch command that the monitor has sent.</summary>
 internal sealed record GroundCommand(string Asset, string Block, int Unit, string Id);
 
 /// <summary>A monitor as the closed loop drives it: this build's engine, or another release's.</summary>

@@ -3,23 +3,25 @@ using Sparewatch.Simulator.Scenarios;
 
 namespace Sparewatch.Simulator.Physics;
 
-/// <summary>One asset's contact with the ground. Between passes its events wait, and its samples are lost or go to the recorder.</summary>
-internal sealed class Downlink(GroundNetwork network, PassPlan? plan, RandomStream dice)
+/// <summary>Simulates one asset's contact with the ground.</summary>
+/// <remarks>Between passes, its events wait, and its samples are lost or go to the recorder.</remarks>
+/// <param name="plan">Null for unbroken contact.</param>
+internal sealed class Downlink(GroundNetwork network, PassPlan? plan, RandomStream random)
 {
     private readonly List<Sample> _recorder = [];
-    private readonly List<BlockEvent> _waiting = [];
-    private TimeSpan _passStart = (plan?.Every - plan?.Length ?? TimeSpan.Zero) * dice.NextDouble();
-    private long _pass;
+    private readonly List<BlockEvent> _waitingEvents = [];
+    private TimeSpan _passStart = plan is null ? TimeSpan.Zero : OffsetInSlot(plan, random);
+    private long _passNumber;
 
     /// <summary>While a gap is open there is no contact, in a pass or not.</summary>
     public int OpenGaps { get; set; }
 
     public void Send(TimeSpan elapsed, BlockEvent blockEvent, IInputSink sink)
     {
-        _waiting.Add(blockEvent);
+        _waitingEvents.Add(blockEvent);
         if (InContact(elapsed))
         {
-            SendWaiting(sink);
+            SendWaitingEvents(sink);
         }
     }
 
@@ -28,40 +30,54 @@ internal sealed class Downlink(GroundNetwork network, PassPlan? plan, RandomStre
     {
         if (!InContact(elapsed))
         {
-            _recorder.AddRange(plan is { Recorder: true } ? frame : []);
+            if (plan is { Recorder: true })
+            {
+                _recorder.AddRange(frame);
+            }
+
             return false;
         }
 
-        // As in a real pass, the present comes first and the recorder after it, so its samples arrive late.
-        SendWaiting(sink);
+        // As in a real pass, live data comes first and the recorder after it, so recorded samples arrive late.
+        SendWaitingEvents(sink);
         network.Send(frame, sink);
         network.Send(_recorder, sink);
         _recorder.Clear();
         return true;
     }
 
-    private void SendWaiting(IInputSink sink)
+    /// <summary>Each pass falls at a random place in its slot, as a ground track shifts from orbit to orbit.</summary>
+    private static TimeSpan OffsetInSlot(PassPlan plan, RandomStream random) =>
+        (plan.Every - plan.Length) * random.NextDouble();
+
+    private void SendWaitingEvents(IInputSink sink)
     {
-        foreach (var blockEvent in _waiting)
+        foreach (var blockEvent in _waitingEvents)
         {
             network.Send(blockEvent, sink);
         }
 
-        _waiting.Clear();
+        _waitingEvents.Clear();
     }
 
     private bool InContact(TimeSpan elapsed)
     {
-        // Each pass falls at a random place in its slot, as a ground track shifts from orbit to orbit.
         while (plan is not null && elapsed >= _passStart + plan.Length)
         {
-            do
-            {
-                _pass++;
-            } while (dice.Chance(plan.Missed));
-            _passStart = (plan.Every * _pass) + ((plan.Every - plan.Length) * dice.NextDouble());
+            PlanNextPass(plan);
         }
 
         return elapsed >= _passStart && OpenGaps == 0;
+    }
+
+    private void PlanNextPass(PassPlan passes)
+    {
+        _passNumber++;
+        while (random.Chance(passes.Missed))
+        {
+            _passNumber++;
+        }
+
+        _passStart = (passes.Every * _passNumber) + OffsetInSlot(passes, random);
     }
 }

@@ -1,9 +1,11 @@
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Simulator.Scenarios;
 
 namespace Sparewatch.Simulator.Physics;
 
-/// <summary>What is yet to happen, in order of time and then of planning.</summary>
+/// <summary>The clock and the pending actions of a discrete-event simulation.</summary>
+/// <remarks>Actions run in time order, and those of one time run in the order in which they were planned.</remarks>
 internal sealed class EventQueue(DateTime start)
 {
     private readonly PriorityQueue<Action<IInputSink>, (DateTime Time, long Order)> _planned = new();
@@ -17,15 +19,18 @@ internal sealed class EventQueue(DateTime start)
 
     public DateTime NextDue => _planned.TryPeek(out _, out var due) ? due.Time : DateTime.MaxValue;
 
-    public void After(TimeSpan wait, Action<IInputSink> happening) =>
-        _planned.Enqueue(happening, (Now + wait, _order++));
+    public void After(TimeSpan wait, Action<IInputSink> action)
+    {
+        _planned.Enqueue(action, (Now + wait, _order));
+        _order++;
+    }
 
-    /// <summary>Plans each time that an incident comes.</summary>
-    public void Plan(Incident incident, RandomStream dice, Action<IInputSink> happening)
+    /// <summary>Plans an action for each occurrence of an incident: once, as a Poisson flow, or both.</summary>
+    public void Plan(Incident incident, RandomStream random, Action<IInputSink> action)
     {
         if (incident.At is { } at)
         {
-            After(at, happening);
+            After(at, action);
         }
 
         if (incident.Every is not { } mean)
@@ -33,13 +38,13 @@ internal sealed class EventQueue(DateTime start)
             return;
         }
 
-        void HappenAndPlanNext(IInputSink sink)
+        void RunAndPlanNext(IInputSink sink)
         {
-            happening(sink);
-            After(dice.Wait(mean), HappenAndPlanNext);
+            action(sink);
+            After(random.Wait(mean), RunAndPlanNext);
         }
 
-        After(dice.Wait(mean), HappenAndPlanNext);
+        After(random.Wait(mean), RunAndPlanNext);
     }
 
     public void RunUntil(DateTime time, IInputSink sink)
@@ -47,9 +52,10 @@ internal sealed class EventQueue(DateTime start)
         while (_planned.TryPeek(out _, out var due) && due.Time <= time)
         {
             Now = due.Time;
-            _planned.Dequeue()(sink);
+            var action = _planned.Dequeue();
+            action(sink);
         }
 
-        Now = time > Now ? time : Now;
+        Now = Times.Later(time, Now);
     }
 }

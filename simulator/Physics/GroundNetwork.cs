@@ -1,36 +1,38 @@
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Simulator.Scenarios;
 
 namespace Sparewatch.Simulator.Physics;
 
-/// <summary>
-/// The way from the ground station to the monitor, for one asset. Each block's samples travel as a packet, and each
-/// event as another. Packets overtake each other, but those of one block stay in order.
-/// </summary>
+/// <summary>Simulates the network from the ground station to the monitor, for one asset.</summary>
+/// <remarks>
+/// Each block's samples travel as one packet, and each event as another. Packets overtake each other, but those of one
+/// block stay in order.
+/// </remarks>
 /// <param name="senders">The block whose packet carries each channel. All other channels share one packet.</param>
-/// <param name="arrived">Told of each event as it reaches the monitor.</param>
+/// <param name="onArrival">Called with each event as it reaches the monitor.</param>
 internal sealed class GroundNetwork(
     Scenario scenario,
     string asset,
     Dictionary<string, string> senders,
-    EventQueue agenda,
-    Action<BlockEvent> arrived
+    EventQueue queue,
+    Action<BlockEvent> onArrival
 )
 {
-    private readonly RandomStream _dice = new(scenario.Seed, $"packets/{asset}");
+    private readonly RandomStream _random = new(scenario.Seed, $"packets/{asset}");
     private readonly Dictionary<string, DateTime> _lastArrivals = [];
 
     public void Send(BlockEvent report, IInputSink sink)
     {
         void Deliver(IInputSink receiver)
         {
-            arrived(report);
+            onArrival(report);
             receiver.Add(asset, report);
         }
 
         if (scenario.Packets is { } plan)
         {
-            Dispatch(plan, agenda.Now, Deliver);
+            Dispatch(plan, queue.Now, Deliver);
         }
         else
         {
@@ -46,6 +48,7 @@ internal sealed class GroundNetwork(
             return;
         }
 
+        // Each run of samples from one sender is a packet.
         var first = 0;
         while (first < samples.Count)
         {
@@ -73,15 +76,16 @@ internal sealed class GroundNetwork(
         }
     }
 
+    /// <summary>Plans the delivery of a packet after a random delay, and perhaps of a second copy.</summary>
     /// <returns>When the last copy arrives.</returns>
     private DateTime Dispatch(PacketPlan plan, DateTime earliest, Action<IInputSink> deliver)
     {
-        var copies = _dice.Chance(plan.Twice) ? 2 : 1;
+        var copies = _random.Chance(plan.Twice) ? 2 : 1;
         for (var copy = 0; copy < copies; copy++)
         {
-            var arrival = agenda.Now + _dice.UpTo(plan.Delay);
-            earliest = arrival > earliest ? arrival : earliest;
-            agenda.After(earliest - agenda.Now, deliver);
+            var arrival = queue.Now + _random.UpTo(plan.Delay);
+            earliest = Times.Later(arrival, earliest);
+            queue.After(earliest - queue.Now, deliver);
         }
 
         return earliest;

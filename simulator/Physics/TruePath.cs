@@ -3,34 +3,42 @@ using Sparewatch.Simulator.Scenarios;
 
 namespace Sparewatch.Simulator.Physics;
 
-/// <summary>The true value of one parameter of one unit against the unit's age: its level, wear and steps, with no swing or noise.</summary>
+/// <summary>The true value of one parameter of one unit, as a function of the unit's age.</summary>
+/// <remarks>The value is the unit's level, plus its wear and its steps. It has no swing and no noise.</remarks>
 internal sealed class TruePath
 {
     private readonly Envelope _envelope;
     private readonly double _level;
     private readonly WearPath? _wear;
-    private readonly double _wayToLimit;
+
+    /// <summary>How far the value has moved from its level when the damage is 1.</summary>
+    private readonly double _changeAtLimit;
     private readonly Step[] _steps;
 
     public TruePath(Scenario scenario, UnitPlace place, Parameter parameter)
     {
-        var (asset, _, unit, replacements) = place;
-        var channel = Channel = parameter.Channel;
+        var asset = place.Asset;
+        var unit = place.Number;
+        var channel = parameter.Channel;
+        Channel = channel;
         _envelope = parameter.Envelope;
         _level = scenario.Channels.GetValueOrDefault(channel)?.Level ?? _envelope.Nominal;
-        var steps = scenario.Steps.Where(step => step.Channel == channel && step.Unit == unit && step.Befalls(asset));
-        _steps = replacements == 0 ? [.. steps] : [];
-        if (
-            scenario.Wear.LastOrDefault(wear =>
-                wear.Channel == channel && wear.Units?.Contains(unit) != false && wear.Befalls(asset)
-            ) is
-            { } wear
-        )
+
+        // A step happens only to the original unit, and not to one that replaces it.
+        var steps = scenario.Steps.Where(step => step.Channel == channel && step.Unit == unit && step.AppliesTo(asset));
+        _steps = place.Replacements == 0 ? [.. steps] : [];
+
+        bool Applies(Wear wear) =>
+            wear.Channel == channel && wear.Units?.Contains(unit) != false && wear.AppliesTo(asset);
+        if (scenario.Wear.LastOrDefault(Applies) is { } wear)
         {
-            var limits = FaultTargets.LimitsOn(wear.Side, _envelope)
-                ?? throw new ArgumentException($"'{channel}' has no limit to wear towards.", nameof(scenario));
+            if (FaultTargets.LimitsOn(wear.Side, _envelope) is not { } limits)
+            {
+                throw new ArgumentException($"'{channel}' has no limit to wear towards.", nameof(scenario));
+            }
+
             _wear = new WearPath(wear, new RandomStream(scenario.Seed, $"wear/{asset}/{channel}/{place.StreamName}"));
-            _wayToLimit = limits.Critical - _level;
+            _changeAtLimit = limits.Critical - _level;
         }
 
         CriticalAge = FindCriticalAge();
@@ -45,10 +53,12 @@ internal sealed class TruePath
 
     public double ValueAt(TimeSpan age)
     {
-        var value = _level + (_wayToLimit * (_wear?.DamageAt(age) ?? 0));
+        var value = _level + (_changeAtLimit * (_wear?.DamageAt(age) ?? 0));
         foreach (var step in _steps)
         {
-            value += age >= step.At && !(age >= step.At + step.Lasts) ? step.By : 0;
+            var hasEnded = age >= step.At + step.Lasts;
+            var isInEffect = age >= step.At && !hasEnded;
+            value += isInEffect ? step.By : 0;
         }
 
         return value;
@@ -63,33 +73,36 @@ internal sealed class TruePath
 
     public bool IsDangerous(double value) => value <= _envelope.Low?.Dangerous || value >= _envelope.High?.Dangerous;
 
-    public bool IsCriticalAt(TimeSpan age) =>
-        ValueAt(age) is var value && (value <= _envelope.Low?.Critical || value >= _envelope.High?.Critical);
+    public bool IsCriticalAt(TimeSpan age)
+    {
+        var value = ValueAt(age);
+        return value <= _envelope.Low?.Critical || value >= _envelope.High?.Critical;
+    }
 
     /// <summary>The value is monotone between the edges of steps, so each such stretch can be bisected.</summary>
     private TimeSpan? FindCriticalAge()
     {
         var edges = _steps
             .SelectMany(step => new[] { step.At, step.At + step.Lasts })
-            .Append(_wear?.Settled)
+            .Append(_wear?.SettledAge)
             .OfType<TimeSpan>();
-        var sound = TimeSpan.Zero;
+        var stretchStart = TimeSpan.Zero;
         foreach (var edge in edges.Where(edge => edge > TimeSpan.Zero).Order())
         {
-            if (IsCriticalAt(sound))
+            if (IsCriticalAt(stretchStart))
             {
-                return sound;
+                return stretchStart;
             }
 
             if (IsCriticalAt(edge - TimeSpan.FromTicks(1)))
             {
-                return Bisect(sound, edge);
+                return Bisect(stretchStart, edge);
             }
 
-            sound = edge;
+            stretchStart = edge;
         }
 
-        return IsCriticalAt(sound) ? sound : null;
+        return IsCriticalAt(stretchStart) ? stretchStart : null;
     }
 
     private TimeSpan Bisect(TimeSpan sound, TimeSpan critical)
@@ -97,7 +110,14 @@ internal sealed class TruePath
         while ((critical - sound).Ticks > 1)
         {
             var middle = sound + TimeSpan.FromTicks((critical - sound).Ticks / 2);
-            (sound, critical) = IsCriticalAt(middle) ? (sound, middle) : (middle, critical);
+            if (IsCriticalAt(middle))
+            {
+                critical = middle;
+            }
+            else
+            {
+                sound = middle;
+            }
         }
 
         return TimeSpan.FromMilliseconds((long)Math.Round(critical.TotalMilliseconds));

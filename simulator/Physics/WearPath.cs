@@ -3,52 +3,64 @@ using Sparewatch.Simulator.Scenarios;
 
 namespace Sparewatch.Simulator.Physics;
 
-/// <summary>
-/// The damage of one unit against its age: 0 when new and 1 at the critical limit. The shape is run on a gamma-process clock,
-/// so wear comes in fits and starts. The whole path is drawn at once, which is how the truth is known in advance.
-/// </summary>
+/// <summary>The damage of one unit as a function of its age: 0 when it is new, and 1 at the critical limit.</summary>
+/// <remarks>
+/// The wear's shape is run on the clock of a gamma process, so that wear comes in fits and starts. The whole path is
+/// drawn at once, which is how the truth is known in advance.
+/// </remarks>
 internal sealed class WearPath
 {
+    /// <summary>The life is cut into this many stretches, each with its own pace of wear.</summary>
     private const int Stretches = 40;
-    private const double Growth = 3;
-    private const double KneeAt = 0.7;
+
+    /// <summary>Accelerating wear speeds up by e to this power over the life. It is chosen, not measured.</summary>
+    private const double GrowthExponent = 3;
+
+    // The knee comes at this share of the life, with this much damage. Both are chosen, not measured.
+    private const double KneeShareOfLife = 0.7;
     private const double DamageAtKnee = 0.25;
 
     /// <summary>A ruined unit's reading levels off; it does not run to infinity.</summary>
     private const double MaxDamage = 1.6;
 
+    /// <summary>The gamma process at the end of each stretch.</summary>
     private readonly double[] _clock = new double[Stretches + 1];
     private readonly Wear _wear;
     private readonly TimeSpan _life;
 
-    public WearPath(Wear wear, RandomStream dice)
+    public WearPath(Wear wear, RandomStream random)
     {
-        (_wear, _life) = (wear, dice.Around(wear.Life, wear.Scatter));
+        _wear = wear;
+        _life = random.Around(wear.Life, wear.Scatter);
+
+        // Each pace has a mean of 1, and the roughness is its coefficient of variation.
+        // With no roughness, the shape is infinite and every pace is 1.
         var shape = 1 / (wear.Roughness * wear.Roughness);
         for (var stretch = 1; stretch <= Stretches; stretch++)
         {
-            _clock[stretch] = _clock[stretch - 1] + (double.IsFinite(shape) ? Gamma.Sample(dice, shape, shape) : 1);
+            var pace = double.IsFinite(shape) ? Gamma.Sample(random, shape, rate: shape) : 1;
+            _clock[stretch] = _clock[stretch - 1] + pace;
         }
     }
 
     /// <summary>The age after which the damage grows no more.</summary>
-    public TimeSpan Settled => _wear.Onset + (_life * MaxDamage);
+    public TimeSpan SettledAge => _wear.Onset + (_life * MaxDamage);
 
     public double DamageAt(TimeSpan age)
     {
-        var used = Progress(Math.Clamp((age - _wear.Onset) / _life, 0, MaxDamage));
-        return Math.Min(
-            MaxDamage,
-            _wear.Shape switch
-            {
-                WearShape.Accelerating => (Math.Exp(Growth * used) - 1) / (Math.Exp(Growth) - 1),
-                WearShape.Knee when used < KneeAt => DamageAtKnee * used / KneeAt,
-                WearShape.Knee => 1 - ((1 - DamageAtKnee) * (1 - used) / (1 - KneeAt)),
-                _ => used,
-            }
-        );
+        var shareOfLife = Math.Clamp((age - _wear.Onset) / _life, 0, MaxDamage);
+        var used = Progress(shareOfLife);
+        var damage = _wear.Shape switch
+        {
+            WearShape.Accelerating => (Math.Exp(GrowthExponent * used) - 1) / (Math.Exp(GrowthExponent) - 1),
+            WearShape.Knee when used < KneeShareOfLife => DamageAtKnee * used / KneeShareOfLife,
+            WearShape.Knee => 1 - ((1 - DamageAtKnee) * (1 - used) / (1 - KneeShareOfLife)),
+            _ => used,
+        };
+        return Math.Min(MaxDamage, damage);
     }
 
+    /// <summary>Reads the gamma process, scaled so that it reaches 1 exactly at the end of the life.</summary>
     private double Progress(double shareOfLife)
     {
         if (shareOfLife >= 1)
@@ -56,8 +68,8 @@ internal sealed class WearPath
             return shareOfLife;
         }
 
-        var stretch = (int)(shareOfLife * Stretches);
-        return double.Lerp(_clock[stretch], _clock[stretch + 1], (shareOfLife * Stretches) - stretch)
-            / _clock[Stretches];
+        var position = shareOfLife * Stretches;
+        var stretch = (int)position;
+        return double.Lerp(_clock[stretch], _clock[stretch + 1], position - stretch) / _clock[Stretches];
     }
 }

@@ -3,34 +3,52 @@ using Sparewatch.Simulator.Scenarios;
 
 namespace Sparewatch.Simulator.Playback;
 
-/// <summary>Plays a simulation to a broker. What is already past goes at once, and no report is ever sent before its own time.</summary>
+/// <summary>Plays a simulation to a broker.</summary>
+/// <remarks>Reports that are already past go at once, and no report is ever sent before its own time.</remarks>
 internal sealed class BrokerPlayback(Simulation simulation, MqttTransport link, Action<string> warn)
 {
-    private static readonly TimeSpan Beat = TimeSpan.FromMilliseconds(50),
-        Patience = TimeSpan.FromSeconds(10);
+    /// <summary>After this many refusals in a row on a connection that stays up, another try will not help.</summary>
+    private const int MaxRefusals = 3;
+
+    /// <summary>How often the playback sends what is due, or looks whether it is connected. It is only tuned.</summary>
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);
+
+    /// <summary>The pause before a failed send is tried again. It is only tuned.</summary>
+    private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(500);
+
+    /// <summary>A broker that does not answer within this time at the start is reported as unreachable.</summary>
+    private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(10);
 
     public ReportFeed Reports { get; } = new();
 
     public Uplink Uplink { get; } = new(simulation, warn);
 
-    /// <summary>Where the scenario must start so that, played from now at this speed, it ends on the wall clock's time.</summary>
+    /// <summary>
+    /// The whole second at which the scenario must start so that, played from now at this speed, it ends on the wall
+    /// clock's time.
+    /// </summary>
     public static DateTime StartOf(Scenario scenario, double speed, DateTime now)
     {
-        var start = now - scenario.Duration + ((scenario.Duration - (scenario.History ?? scenario.Duration)) / speed);
+        var livePart = scenario.Duration - (scenario.History ?? scenario.Duration);
+        var start = now - scenario.Duration + (livePart / speed);
         return start.AddTicks(-(start.Ticks % TimeSpan.TicksPerSecond));
     }
 
     /// <summary>Runs up to the present without sending, as if the assets had been out of contact.</summary>
     public void SkipThePast(CancellationToken stop)
     {
-        for (var until = DueBy(DateTime.UtcNow, 1); simulation.Now < until; stop.ThrowIfCancellationRequested())
+        var until = DueBy(DateTime.UtcNow, speed: 1);
+        while (simulation.Now < until)
         {
             new ReportFeed().Take(simulation, until);
+            stop.ThrowIfCancellationRequested();
         }
     }
 
     /// <param name="caughtUp">Called once the history has been sent.</param>
-    /// <exception cref="IOException">The broker cannot be reached at the start, or keeps refusing a message. Later outages are waited out.</exception>
+    /// <exception cref="IOException">
+    /// The broker cannot be reached at the start, or keeps refusing a message. Later outages are waited out.
+    /// </exception>
     public async Task RunAsync(double speed, Action caughtUp, CancellationToken stop)
     {
         using var ended = new CancellationTokenSource();
@@ -38,23 +56,12 @@ internal sealed class BrokerPlayback(Simulation simulation, MqttTransport link, 
         var running = link.RunAsync(Uplink, ended.Token);
         try
         {
-            for (
-                var giveUp = DateTime.UtcNow + Patience;
-                link.Status is { Ready: false, Reason: var reason };
-                await Task.Delay(Beat, stop)
-            )
-            {
-                if (DateTime.UtcNow > giveUp)
-                {
-                    throw new IOException(reason);
-                }
-            }
-
+            await WaitForBrokerAsync(stop);
             await SendUntilAsync(DueBy(DateTime.UtcNow, speed), stop);
             caughtUp();
             while (simulation.Now < simulation.End)
             {
-                await Task.Delay(Beat, stop);
+                await Task.Delay(PollInterval, stop);
                 await SendUntilAsync(DueBy(DateTime.UtcNow, speed), stop);
             }
         }
@@ -65,6 +72,21 @@ internal sealed class BrokerPlayback(Simulation simulation, MqttTransport link, 
         }
     }
 
+    private async Task WaitForBrokerAsync(CancellationToken stop)
+    {
+        var giveUpAt = DateTime.UtcNow + ConnectTimeout;
+        while (link.Status is { Ready: false } status)
+        {
+            if (DateTime.UtcNow > giveUpAt)
+            {
+                throw new IOException(status.Reason);
+            }
+
+            await Task.Delay(PollInterval, stop);
+        }
+    }
+
+    /// <summary>The simulated time that is due at a wall clock time. The two meet at the scenario's end.</summary>
     private DateTime DueBy(DateTime now, double speed)
     {
         if (now >= simulation.End)
@@ -72,8 +94,9 @@ internal sealed class BrokerPlayback(Simulation simulation, MqttTransport link, 
             return simulation.End;
         }
 
-        return simulation.End
-            - TimeSpan.FromTicks((long)Math.Min((simulation.End - now).Ticks * speed, simulation.End.Ticks));
+        // The cap keeps a high speed from reaching back past the start of the calendar.
+        var simulatedTicksLeft = Math.Min((simulation.End - now).Ticks * speed, simulation.End.Ticks);
+        return simulation.End - TimeSpan.FromTicks((long)simulatedTicksLeft);
     }
 
     private async Task SendUntilAsync(DateTime time, CancellationToken stop)
@@ -81,40 +104,44 @@ internal sealed class BrokerPlayback(Simulation simulation, MqttTransport link, 
         do
         {
             Uplink.Obey(DateTime.UtcNow);
-            await SendAsync([.. Messages.Of(Reports.Take(simulation, time))], stop);
+            var reports = Reports.Take(simulation, time);
+            await SendAsync([.. Messages.Of(reports)], stop);
         } while (simulation.Now < time);
     }
 
-    /// <summary>Sends all again after a failure: every report has a time, so the monitor counts it once.</summary>
+    /// <summary>After a failure it sends all again. Every report has a time, so the monitor counts it once.</summary>
     private async Task SendAsync(InboundMessage[] messages, CancellationToken stop)
     {
-        for (var (failures, refusals) = (0, 0); ; failures++)
+        var refusalsInARow = 0;
+        var hasWarned = false;
+        while (true)
         {
-            var before = link.Status;
+            var statusBefore = link.Status;
             try
             {
-                await Task.WhenAll(
-                    messages.Select(message =>
-                        link.PublishAsync(message.Topic, message.Payload, retain: false, expiry: null, stop)
-                    )
-                );
+                await Task.WhenAll(messages.Select(message => PublishAsync(message, stop)));
                 return;
             }
             catch (IOException error)
             {
-                refusals = before.Ready && link.Status == before ? refusals + 1 : 0;
-                if (refusals == 3)
+                var linkStayedUp = statusBefore.Ready && link.Status == statusBefore;
+                refusalsInARow = linkStayedUp ? refusalsInARow + 1 : 0;
+                if (refusalsInARow == MaxRefusals)
                 {
                     throw;
                 }
 
-                if (failures == 0)
+                if (!hasWarned)
                 {
                     warn($"{error.Message.TrimEnd('.')}. Trying again.");
+                    hasWarned = true;
                 }
             }
 
-            await Task.Delay(10 * Beat, stop);
+            await Task.Delay(RetryDelay, stop);
         }
     }
+
+    private Task PublishAsync(InboundMessage message, CancellationToken stop) =>
+        link.PublishAsync(message.Topic, message.Payload, retain: false, expiry: null, stop);
 }

@@ -6,28 +6,29 @@ using Sparewatch.Ingest.Mqtt;
 
 namespace Sparewatch.Simulator.Playback;
 
-/// <summary>Reports as Sparewatch's own MQTT messages.</summary>
+/// <summary>Encodes reports as Sparewatch's own MQTT messages.</summary>
 internal static class Messages
 {
-    private const int MaxFrames = 50;
+    /// <summary>This keeps a message small. The value is only tuned.</summary>
+    private const int MaxFramesInMessage = 50;
 
     /// <summary>Each asset's reports stay in order, and its consecutive frames share a message.</summary>
     public static IEnumerable<InboundMessage> Of(IEnumerable<Report> reports)
     {
-        foreach (var asset in reports.GroupBy(report => report.Asset))
+        foreach (var ofOneAsset in reports.GroupBy(report => report.Asset))
         {
             List<Report> frames = [];
-            foreach (var report in asset)
+            foreach (var report in ofOneAsset)
             {
-                if (frames.Count == MaxFrames || (frames.Count > 0 && report.Event is not null))
+                if (frames.Count == MaxFramesInMessage || (frames.Count > 0 && report.Event is not null))
                 {
                     yield return Telemetry(frames);
                     frames.Clear();
                 }
 
-                if (report.Event is { } happened)
+                if (report.Event is { } blockEvent)
                 {
-                    yield return Write(Topics.Events(asset.Key), json => WriteEvent(json, happened));
+                    yield return Write(Topics.Events(ofOneAsset.Key), json => WriteEvent(json, blockEvent));
                 }
                 else
                 {
@@ -42,18 +43,8 @@ internal static class Messages
         }
     }
 
-    private static InboundMessage Telemetry(List<Report> frames) => Write(Topics.Telemetry(frames[0].Asset), json =>
-        {
-            if (frames is [var only])
-            {
-                WriteFrame(json, only);
-                return;
-            }
-
-            json.WriteStartArray();
-            frames.ForEach(frame => WriteFrame(json, frame));
-            json.WriteEndArray();
-        });
+    private static InboundMessage Telemetry(List<Report> frames) =>
+        Write(Topics.Telemetry(frames[0].Asset), json => WriteFrames(json, frames));
 
     private static InboundMessage Write(string topic, Action<Utf8JsonWriter> write)
     {
@@ -64,6 +55,23 @@ internal static class Messages
         }
 
         return new InboundMessage(topic, payload.WrittenMemory);
+    }
+
+    private static void WriteFrames(Utf8JsonWriter json, List<Report> frames)
+    {
+        if (frames.Count == 1)
+        {
+            WriteFrame(json, frames[0]);
+            return;
+        }
+
+        json.WriteStartArray();
+        foreach (var frame in frames)
+        {
+            WriteFrame(json, frame);
+        }
+
+        json.WriteEndArray();
     }
 
     private static void WriteFrame(Utf8JsonWriter json, Report frame)
@@ -87,17 +95,17 @@ internal static class Messages
         json.WriteEndObject();
     }
 
-    private static void WriteEvent(Utf8JsonWriter json, BlockEvent happened)
+    private static void WriteEvent(Utf8JsonWriter json, BlockEvent blockEvent)
     {
         Dictionary<string, object?> fields = new()
         {
-            ["time"] = happened.Time,
-            ["block"] = happened.Block,
-            ["type"] = DisplayText.Name(happened.Type),
-            ["id"] = happened.Id,
-            ["unit"] = happened.Unit,
-            ["permanent"] = happened.Permanent ? true : null,
-            ["message"] = happened.Message,
+            ["time"] = blockEvent.Time,
+            ["block"] = blockEvent.Block,
+            ["type"] = DisplayText.Name(blockEvent.Type),
+            ["id"] = blockEvent.Id,
+            ["unit"] = blockEvent.Unit,
+            ["permanent"] = blockEvent.Permanent ? true : null,
+            ["message"] = blockEvent.Message,
         };
         JsonSerializer.Serialize(json, fields.Where(field => field.Value is not null).ToDictionary(), Json.Compact);
     }

@@ -1,4 +1,5 @@
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Simulator.Playback;
 
@@ -7,7 +8,11 @@ internal sealed record Report(string Asset, DateTime Time, List<Sample> Samples,
 {
     public void SendTo(IInputSink sink)
     {
-        Samples.ForEach(sample => sink.Add(Asset, sample));
+        foreach (var sample in Samples)
+        {
+            sink.Add(Asset, sample);
+        }
+
         if (Event is not null)
         {
             sink.Add(Asset, Event);
@@ -18,9 +23,12 @@ internal sealed record Report(string Asset, DateTime Time, List<Sample> Samples,
 /// <summary>Gathers a simulation's output into reports, in the order sent.</summary>
 internal sealed class ReportFeed : IInputSink
 {
+    /// <summary>A call stops once it has this many samples and events, which bounds its memory.</summary>
+    private const int MaxGatheredInputs = 5000;
+
     private readonly HashSet<string> _channelsInLastReport = [];
     private List<Report> _gathered = [];
-    private int _size;
+    private int _gatheredInputs;
 
     public long Samples { get; private set; }
 
@@ -30,42 +38,43 @@ internal sealed class ReportFeed : IInputSink
     public List<Report> Take(Simulation simulation, DateTime until)
     {
         _gathered = [];
-        _size = 0;
+        _gatheredInputs = 0;
         do
         {
-            simulation.AdvanceTo(simulation.NextDue < until ? simulation.NextDue : until, this);
-        } while (_size < 5000 && simulation.Now < until);
+            simulation.AdvanceTo(Times.Earlier(simulation.NextDue, until), this);
+        } while (_gatheredInputs < MaxGatheredInputs && simulation.Now < until);
 
         return _gathered;
     }
 
     void IInputSink.Add(string asset, in Sample sample)
     {
-        // A sample that is sent twice begins a report of its own, as a frame holds each channel once.
-        if (
-            _gathered is not [.., { Event: null } last]
-            || last.Asset != asset
-            || last.Time != sample.Time
-            || _channelsInLastReport.Contains(sample.Channel)
-        )
+        if (!FitsLastReport(asset, sample))
         {
-            _gathered.Add(last = new Report(asset, sample.Time, []));
+            _gathered.Add(new Report(asset, sample.Time, []));
             _channelsInLastReport.Clear();
         }
 
         _channelsInLastReport.Add(sample.Channel);
-        last.Samples.Add(sample);
+        _gathered[^1].Samples.Add(sample);
         Samples++;
-        _size++;
+        _gatheredInputs++;
     }
 
     void IInputSink.Add(string asset, BlockEvent blockEvent)
     {
         _gathered.Add(new Report(asset, blockEvent.Time, [], blockEvent));
         Events++;
-        _size++;
+        _gatheredInputs++;
     }
 
     void IInputSink.Reject(string place, string cause) =>
         throw new InvalidOperationException($"The simulator rejected its own output: {cause}");
+
+    /// <summary>A frame holds each channel once, so a sample that is sent twice begins a report of its own.</summary>
+    private bool FitsLastReport(string asset, in Sample sample) =>
+        _gathered is [.., { Event: null } last]
+        && last.Asset == asset
+        && last.Time == sample.Time
+        && !_channelsInLastReport.Contains(sample.Channel);
 }

@@ -7,30 +7,36 @@ using Sparewatch.Simulator.Truth;
 
 namespace Sparewatch.Simulator.Playback;
 
-/// <summary>What the simulated assets hear from the ground: switch commands, and switches that an operator has confirmed.</summary>
+/// <summary>Makes the simulated assets follow switch commands, and switches that an operator has confirmed.</summary>
 internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMessageReceiver
 {
-    private const int MaxRemembered = 100_000;
+    /// <summary>This bounds the memory for the ids by which a command that comes twice is carried out once.</summary>
+    private const int MaxRememberedCommands = 100_000;
 
-    private readonly Channel<InboundMessage> _heard = Channel.CreateBounded<InboundMessage>(1000);
-    private readonly HashSet<(string Asset, string Id)> _obeyed = [];
+    /// <summary>When this many messages wait for the simulation's thread, the receiver waits too.</summary>
+    private const int MaxQueuedMessages = 1000;
+
+    private readonly Channel<InboundMessage> _received = Channel.CreateBounded<InboundMessage>(MaxQueuedMessages);
+    private readonly HashSet<(string Asset, string Id)> _executed = [];
+
+    /// <summary>For each block, the last period of service that the monitor's status has caught up with.</summary>
     private readonly Dictionary<(string Asset, string Block), TrueService> _knownToGround = [];
 
     public static string[] TopicFilters => [Topics.Commands("+"), Topics.Status("+")];
 
     public int CommandsObeyed { get; private set; }
 
-    public async ValueTask ReceiveAsync(InboundMessage message, IAcknowledger receipt, CancellationToken stop)
+    public async ValueTask ReceiveAsync(InboundMessage message, IAcknowledger acknowledger, CancellationToken stop)
     {
-        await _heard.Writer.WriteAsync(message, stop);
-        receipt.Stored();
+        await _received.Writer.WriteAsync(message, stop);
+        acknowledger.Stored();
     }
 
-    /// <summary>Acts on what has been heard. Call it on the simulation's thread.</summary>
+    /// <summary>Acts on the messages that have been received. Call it on the simulation's thread.</summary>
     /// <param name="now">The monitor's clock, on which commands expire.</param>
     public void Obey(DateTime now)
     {
-        while (_heard.Reader.TryRead(out var message))
+        while (_received.Reader.TryRead(out var message))
         {
             var asset = message.Topic.Split('/')[1];
             if (message.Payload.IsEmpty || !simulation.Has(asset))
@@ -40,18 +46,7 @@ internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMess
 
             try
             {
-                if (message.Topic == Topics.Commands(asset))
-                {
-                    Obey(asset, JsonSerializer.Deserialize<Command>(message.Payload.Span, Json.Compact), now);
-                }
-                else
-                {
-                    var status = JsonSerializer.Deserialize<Status>(message.Payload.Span, Json.Compact);
-                    foreach (var block in status?.Blocks ?? [])
-                    {
-                        Follow(asset, block?.Id ?? "", block?.ActiveUnit ?? 0, status?.LastDataTime?.UtcDateTime);
-                    }
-                }
+                Handle(asset, message, now);
             }
             catch (JsonException error)
             {
@@ -60,24 +55,46 @@ internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMess
         }
     }
 
-    private void Obey(string asset, Command? command, DateTime now)
+    private void Handle(string asset, InboundMessage message, DateTime now)
+    {
+        if (message.Topic == Topics.Commands(asset))
+        {
+            var command = JsonSerializer.Deserialize<Command>(message.Payload.Span, Json.Compact);
+            Execute(asset, command, now);
+            return;
+        }
+
+        var status = JsonSerializer.Deserialize<Status>(message.Payload.Span, Json.Compact);
+        var lastDataTime = status?.LastDataTime?.UtcDateTime;
+        foreach (var block in status?.Blocks ?? [])
+        {
+            FollowStatus(asset, block?.Id ?? "", block?.ActiveUnit ?? 0, lastDataTime);
+        }
+    }
+
+    private void Execute(string asset, Command? command, DateTime now)
     {
         if (command is not { Id: { } id, Block: { } block, Unit: { } unit, Expires: { } expires })
         {
             warn($"{asset} ignored a command: it needs id, block, unit and expires");
+            return;
         }
-        else if (
-            (
-                expires.UtcDateTime <= now
-                    ? $"it expired at {DisplayText.Iso(expires.UtcDateTime)}"
-                    : simulation.SwitchFault(asset, block, unit)
-            ) is
-            { } fault
-        )
+
+        if (expires.UtcDateTime <= now)
+        {
+            warn($"{asset} ignored the command '{id}': it expired at {DisplayText.Iso(expires.UtcDateTime)}");
+            return;
+        }
+
+        if (simulation.SwitchFault(asset, block, unit) is { } fault)
         {
             warn($"{asset} ignored the command '{id}': {fault}");
+            return;
         }
-        else if (_obeyed.Count >= MaxRemembered || _obeyed.Add((asset, id)))
+
+        // Once the set is full, every command counts as new.
+        var isNew = _executed.Count >= MaxRememberedCommands || _executed.Add((asset, id));
+        if (isNew)
         {
             simulation.Switch(asset, block, unit, id);
             CommandsObeyed++;
@@ -85,10 +102,10 @@ internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMess
     }
 
     /// <summary>
-    /// The ground's view lags, so another unit in it is an operator's switch only if the view had caught up before,
-    /// or if that unit has never been active.
+    /// The monitor's status lags behind the asset. So another active unit in it means an operator's switch only if the
+    /// status had caught up before, or if that unit has never been active.
     /// </summary>
-    private void Follow(string asset, string block, int unit, DateTime? lastHeard)
+    private void FollowStatus(string asset, string block, int unit, DateTime? lastDataTime)
     {
         if (simulation.SwitchFault(asset, block, unit) is not null)
         {
@@ -98,15 +115,17 @@ internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMess
         var active = simulation.Active(asset, block);
         if (unit == active.Unit)
         {
-            if (lastHeard > active.From + (simulation.Scenario.Packets?.Delay ?? TimeSpan.Zero))
+            var maxPacketDelay = simulation.Scenario.Packets?.Delay ?? TimeSpan.Zero;
+            if (lastDataTime > active.From + maxPacketDelay)
             {
                 _knownToGround[(asset, block)] = active;
             }
+
+            return;
         }
-        else if (
-            _knownToGround.GetValueOrDefault((asset, block)) == active
-            || !simulation.HasServed(asset, block, unit)
-        )
+
+        var hadCaughtUp = _knownToGround.GetValueOrDefault((asset, block)) == active;
+        if (hadCaughtUp || !simulation.HasServed(asset, block, unit))
         {
             simulation.Switch(asset, block, unit);
         }

@@ -1,19 +1,19 @@
 namespace Sparewatch.Simulator.Scenarios;
 
-/// <summary>Something that befalls some of a scenario's assets.</summary>
+/// <summary>An entry of a scenario that applies to some or all of its assets.</summary>
 internal abstract record Fault
 {
     /// <summary>Null means every asset.</summary>
     public IReadOnlyList<string>? Assets { get; init; }
 
-    public bool Befalls(string asset) => Assets?.Contains(asset) != false;
+    public bool AppliesTo(string asset) => Assets?.Contains(asset) != false;
 }
 
 internal enum WearShape
 {
     Linear,
 
-    /// <summary>Damage that feeds itself, and so grows exponentially.</summary>
+    /// <summary>Damage that speeds up further damage, and so grows exponentially.</summary>
     Accelerating,
 
     /// <summary>A slow fade that turns into a fast one, as in a lithium cell.</summary>
@@ -47,7 +47,7 @@ internal sealed record Wear(string Channel, TimeSpan Life, WearShape Shape = Wea
 }
 
 /// <summary>A sudden change in the true value of one unit, at an age.</summary>
-/// <param name="Lasts">Null means for good.</param>
+/// <param name="Lasts">Null means that the step is permanent.</param>
 internal sealed record Step(string Channel, TimeSpan At, double By, TimeSpan? Lasts = null, int Unit = 0) : Fault;
 
 /// <summary>A switch that the asset makes without being told.</summary>

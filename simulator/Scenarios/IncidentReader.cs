@@ -7,9 +7,12 @@ namespace Sparewatch.Simulator.Scenarios;
 /// <summary>Reads the sections of a scenario whose faults come once or at random.</summary>
 internal sealed class IncidentReader(ScenarioNames names)
 {
+    /// <summary>This lies far beyond any real fault, and only keeps durations in range.</summary>
     private const double MaxScatter = 2;
 
+    /// <summary>A shorter wait would swamp the simulation with incidents or frames.</summary>
     private static readonly TimeSpan MinWait = TimeSpan.FromSeconds(1);
+
     private static readonly string[] TimingKeys = ["assets", "at", "every"];
     private static readonly string[] DisturbanceKeys = [.. TimingKeys, "lasts", "scatter"];
 
@@ -20,7 +23,7 @@ internal sealed class IncidentReader(ScenarioNames names)
             UnitFailures = ReadAll(keys["unit_failures"], ReadUnitFailure),
             Sags = ReadAll(keys["sags"], ReadSag),
             SensorFaults = ReadAll(keys["sensor_faults"], ReadSensorFault),
-            Gaps = ReadAll(keys["gaps"], item => WithDuration(new Gap(), "a gap", item, item.Mapping(DisturbanceKeys))),
+            Gaps = ReadAll(keys["gaps"], ReadGap),
         };
 
     private static void RequireLimits(YamlValue item, Block? block, string purpose)
@@ -80,18 +83,23 @@ internal sealed class IncidentReader(ScenarioNames names)
         var keys = item.Mapping(["block", .. DisturbanceKeys, "interval"]);
         var block = names.ReadBlock(keys.Required("block"));
         RequireLimits(item, block, "a sag");
-        return WithDuration(new Sag(block?.Id ?? "", keys["interval"]?.AtLeast(MinWait)), "a sag", item, keys);
+        var sag = new Sag(block?.Id ?? "", keys["interval"]?.AtLeast(MinWait));
+        return WithDuration(sag, "a sag", item, keys);
     }
 
     private SensorFault ReadSensorFault(YamlValue item)
     {
         var keys = item.Mapping(["channel", "reads", .. DisturbanceKeys]);
-        var (block, parameter) = names.Numeric.GetValueOrDefault(names.ReadNumericChannel(keys.Required("channel")));
+        var channel = names.ReadNumericChannel(keys.Required("channel"));
+        var (block, parameter) = names.Numeric.GetValueOrDefault(channel);
         var index = block?.Parameters.ToList().IndexOf(parameter) ?? 0;
         var reads = keys.Required("reads")?.Number(-MaxValue, MaxValue) ?? 0;
         return WithDuration(new SensorFault(block?.Id ?? "", index, reads), "a sensor's fault", item, keys);
     }
 
+    private Gap ReadGap(YamlValue item) => WithDuration(new Gap(), "a gap", item, item.Mapping(DisturbanceKeys));
+
+    /// <param name="name">What an error calls the entry, such as "a sag".</param>
     private T WithDuration<T>(T disturbance, string name, YamlValue item, YamlMapping keys)
         where T : Disturbance =>
         WithTiming(disturbance, name, item, keys) with

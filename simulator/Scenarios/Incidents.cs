@@ -15,7 +15,7 @@ internal sealed record FailureSource(string Block) : Incident
     /// <summary>The chance that a failed block takes down a block that it feeds.</summary>
     public double Spread { get; init; }
 
-    /// <summary>The median time that it takes to do so.</summary>
+    /// <summary>The median time that a failure takes to spread to such a block.</summary>
     public TimeSpan Delay { get; init; } = TimeSpan.FromSeconds(5);
 
     /// <summary>The median time from a failure to its <c>restored</c> event.</summary>
@@ -42,13 +42,13 @@ internal enum FailureSign
     Reading,
 }
 
-/// <summary>Failures for good of single units.</summary>
+/// <summary>Permanent failures of single units.</summary>
 internal sealed record UnitFailure(string Block) : Incident
 {
     /// <summary>Null means that each unit has a flow of its own.</summary>
     public int? Unit { get; init; }
 
-    /// <summary>A unit on another duty is spared; null spares none.</summary>
+    /// <summary>Only a unit on this duty can fail; null means either duty.</summary>
     public Duty? While { get; init; }
 
     public FailureSign Shows { get; init; }
@@ -59,7 +59,7 @@ internal sealed record UnitFailure(string Block) : Incident
     public string? Message { get; init; }
 }
 
-/// <summary>An incident that passes.</summary>
+/// <summary>An incident that ends by itself.</summary>
 internal abstract record Disturbance : Incident
 {
     /// <summary>The median duration.</summary>

@@ -4,8 +4,9 @@ using static Sparewatch.Simulator.Scenarios.ScenarioNames;
 namespace Sparewatch.Simulator.Scenarios;
 
 /// <summary>Reads the sections of a scenario that say how units are switched and replaced without a command.</summary>
-internal sealed class CareReader(ScenarioNames names)
+internal sealed class MaintenanceReader(ScenarioNames names)
 {
+    /// <summary>A shorter period would swamp the simulation with swaps or visits.</summary>
     private static readonly TimeSpan MinPeriod = TimeSpan.FromSeconds(1);
 
     public Scenario Read(Scenario scenario, YamlMapping keys) =>

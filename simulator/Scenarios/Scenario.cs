@@ -1,4 +1,5 @@
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Simulator.Scenarios;
 
@@ -34,7 +35,9 @@ internal sealed record Scenario
     /// <summary>Null means that everything arrives at once, and once.</summary>
     public PacketPlan? Packets { get; init; }
 
-    /// <summary>How long an asset bears a worn-out or dead unit before it takes a reserve by itself; null means for ever.</summary>
+    /// <summary>
+    /// How long an asset's fault protection waits before it switches from a worn-out or dead unit; null means for ever.
+    /// </summary>
     public TimeSpan? Protection { get; init; }
 
     /// <summary>A channel of the model that is not here is sent at its nominal value, with no noise.</summary>
@@ -60,36 +63,33 @@ internal sealed record Scenario
 
     public IReadOnlyList<Replacement> Replacements { get; init; } = [];
 
-    /// <summary>The time from a measurement to the next. One always falls on the end of the history when the interval changes there.</summary>
+    /// <summary>
+    /// The time from a measurement to the next. If the interval changes at the end of the history, a measurement falls
+    /// exactly there.
+    /// </summary>
     public TimeSpan IntervalAt(TimeSpan elapsed)
     {
-        if ((History - elapsed, LiveInterval) is not ({ } left, { } live))
+        if (History is not { } history || LiveInterval is not { } liveInterval)
         {
             return Interval;
         }
 
-        if (left <= TimeSpan.Zero)
-        {
-            return live;
-        }
-
-        if (left < Interval)
-        {
-            return left;
-        }
-
-        return Interval;
+        var historyLeft = history - elapsed;
+        return historyLeft <= TimeSpan.Zero ? liveInterval : Times.Shorter(historyLeft, Interval);
     }
 }
 
+/// <summary>The orbit that gives the assets their sunlight and shadow.</summary>
 /// <param name="Eclipse">The mean share of an orbit spent in shadow.</param>
 /// <param name="Channel">A channel that says <c>sun</c> or <c>eclipse</c>.</param>
 internal sealed record OrbitPlan(TimeSpan Period, double Eclipse = 0.35, string? Channel = null);
 
+/// <summary>The passes in which an asset is in contact with the ground.</summary>
 /// <param name="Missed">The chance that a pass does not take place.</param>
 /// <param name="Recorder">Whether samples taken out of contact are sent, late, in the next pass.</param>
 internal sealed record PassPlan(TimeSpan Every, TimeSpan Length, double Missed = 0, bool Recorder = false);
 
+/// <summary>How the ground network delays and repeats packets.</summary>
 /// <param name="Delay">The longest that a packet takes to arrive.</param>
 /// <param name="Twice">The chance that a packet is sent twice.</param>
 internal sealed record PacketPlan(TimeSpan Delay, double Twice);
@@ -106,7 +106,7 @@ internal sealed record Signal
     /// <summary>About half the rise from shadow to sunlight; negative for a value that is higher in shadow.</summary>
     public double Swing { get; init; }
 
-    /// <summary>The chance that a sample is a wild one.</summary>
+    /// <summary>The chance that a sample is a spike.</summary>
     public double Spikes { get; init; }
 
     /// <summary>The converter's step; 0 means none.</summary>

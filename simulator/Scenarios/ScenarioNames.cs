@@ -10,7 +10,7 @@ namespace Sparewatch.Simulator.Scenarios;
 /// </summary>
 internal sealed class ScenarioNames(Scenario scenario)
 {
-    /// <summary>Far beyond any measurement, and small enough that no sum overflows.</summary>
+    /// <summary>This is far beyond any measurement, and small enough that no sum overflows.</summary>
     public const double MaxValue = 1e100;
 
     private readonly HashSet<string> _assets = [.. scenario.Assets];
@@ -27,31 +27,35 @@ internal sealed class ScenarioNames(Scenario scenario)
     public static List<T> ReadAll<T>(YamlValue? section, Func<YamlValue, T> read) =>
         [.. (section?.List() ?? []).Select(read)];
 
-    public static string? Unknown(string kind, string name, ICollection<string> names) =>
+    public static string? UnknownNameFault(string kind, string name, ICollection<string> names) =>
         names.Contains(name) ? null : $"unknown {kind} '{name}'{Spelling.Suggestion(name, names)}";
 
     public static int? ReadUnit(YamlValue? value, Block? block) =>
         value?.Integer(0, block?.Reserves ?? BlockReader.MaxReserves);
 
     /// <returns>Null when it is missing or unknown.</returns>
-    public Block? ReadBlock(YamlValue? value) => _blocks.GetValueOrDefault(Known(value, "block", _blocks.Keys));
+    public Block? ReadBlock(YamlValue? value) => _blocks.GetValueOrDefault(ReadKnownName(value, "block", _blocks.Keys));
 
-    public string ReadNumericChannel(YamlValue? value) => Known(value, "numeric channel", Numeric.Keys);
+    public string ReadNumericChannel(YamlValue? value) => ReadKnownName(value, "numeric channel", Numeric.Keys);
 
     public List<string>? ReadAssets(YamlMapping keys) =>
-        keys["assets"]?.List().Select(asset => Known(asset, "asset", _assets)).ToList();
+        keys["assets"]?.List().Select(asset => ReadKnownName(asset, "asset", _assets)).ToList();
 
     /// <summary>A time since the start, or since the end of the history: <c>history + 15s</c>.</summary>
     public TimeSpan? ReadMoment(YamlValue? value)
     {
-        if (value?.Scalar?.Split('+', 2, StringSplitOptions.TrimEntries) is not ["history", var after])
+        var parts = value?.Scalar?.Split('+', count: 2, StringSplitOptions.TrimEntries);
+        if (value is null || parts is not ["history", { } offsetText])
         {
             return value?.Duration(allowZero: true);
         }
 
-        return (scenario.History ?? scenario.Duration) + (value with { Scalar = after }).Duration(allowZero: true);
+        var endOfHistory = scenario.History ?? scenario.Duration;
+        var offset = value with { Scalar = offsetText };
+        return endOfHistory + offset.Duration(allowZero: true);
     }
 
-    private static string Known(YamlValue? value, string kind, ICollection<string> names) =>
-        value?.Name(name => Unknown(kind, name, names)) ?? "";
+    /// <returns>An empty string when the name is missing or unknown.</returns>
+    private static string ReadKnownName(YamlValue? value, string kind, ICollection<string> names) =>
+        value?.Name(name => UnknownNameFault(kind, name, names)) ?? "";
 }

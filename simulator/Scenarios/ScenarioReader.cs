@@ -13,6 +13,64 @@ internal static class ScenarioReader
     /// <summary>The most assets times units times parameters, each of which holds a path in memory.</summary>
     public const int MaxPaths = 2_000_000;
 
+    // A start in these years leaves room in the calendar for any duration.
+    private const int MinStartYear = 1970;
+    private const int MaxStartYear = 2200;
+
+    // These bounds lie beyond any real mission, and only keep the times in range.
+    private const int MaxHistoryYears = 50;
+    private const int MaxPacketDelayYears = 1;
+    private const int MaxPassPeriodYears = 1;
+
+    /// <summary>This leaves some sunlight in every orbit, even in the season with the longest shadow.</summary>
+    private const double MaxEclipseShare = 0.8;
+
+    /// <summary>Some passes must take place, or the search for the next one would never end.</summary>
+    private const double MaxMissedShare = 0.9;
+
+    private static readonly TimeSpan MinInterval = TimeSpan.FromMilliseconds(1);
+    private static readonly TimeSpan MinProtectionDelay = TimeSpan.FromSeconds(1);
+
+    /// <summary>A century stands in for a missing or bad duration, so that the history gets no error for it.</summary>
+    private static readonly TimeSpan StandInDuration = TimeSpan.FromDays(36_525);
+
+    private static readonly string[] StartFormats =
+    [
+        "yyyy-MM-dd",
+        "yyyy-MM-dd'T'HH:mmK",
+        "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK",
+        "yyyy-MM-dd HH:mmK",
+        "yyyy-MM-dd HH:mm:ss.FFFFFFFK",
+    ];
+
+    private static readonly string[] TopLevelKeys =
+    [
+        "version",
+        "model",
+        "seed",
+        "start",
+        "duration",
+        "history",
+        "interval",
+        "live_interval",
+        "assets",
+        "orbit",
+        "passes",
+        "protection",
+        "packets",
+        "channels",
+        "wear",
+        "steps",
+        "failures",
+        "unit_failures",
+        "sags",
+        "sensor_faults",
+        "gaps",
+        "switches",
+        "swaps",
+        "replacements",
+    ];
+
     /// <param name="loadModel">Loads the model that the scenario names.</param>
     public static Scenario Parse(string text, Func<string, AssetModel> loadModel, string file = "scenario")
     {
@@ -22,97 +80,68 @@ internal static class ScenarioReader
         return scenario!;
     }
 
-    /// <summary>A time in ISO 8601, taken as UTC when it has no zone, in a range that leaves room for any duration.</summary>
-    private static DateTime? ParseStart(string? text)
-    {
-        if (
-            DateTime.TryParseExact(
-                text,
-                [
-                    "yyyy-MM-dd",
-                    "yyyy-MM-dd'T'HH:mmK",
-                    "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK",
-                    "yyyy-MM-dd HH:mmK",
-                    "yyyy-MM-dd HH:mm:ss.FFFFFFFK",
-                ],
-                CultureInfo.InvariantCulture,
-                DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal,
-                out var time
-            ) && time.Year is >= 1970 and <= 2200
-        )
-        {
-            return time;
-        }
-
-        return null;
-    }
-
     private static Scenario? Read(YamlValue root, Func<string, AssetModel> loadModel)
     {
-        if (
-            root.Entries?.FirstOrDefault(entry => entry.Key == "version") is { } version
-            && version.Integer(1, int.MaxValue) > Scenario.FormatVersion
-        )
+        if (!CheckKindOfFile(root))
         {
-            version.Error(
-                $"this scenario has format version {version.Scalar}, and this Sparewatch reads up to {Scenario.FormatVersion}; upgrade it"
-            );
             return null;
         }
 
-        if (root.Entries?.FirstOrDefault(entry => entry.Key == "blocks") is { } blocks)
-        {
-            blocks.Error("this is a model, not a scenario; a scenario names its model with 'model:'");
-            return null;
-        }
-
-        var keys = root.Mapping(
-            "version",
-            "model",
-            "seed",
-            "start",
-            "duration",
-            "history",
-            "interval",
-            "live_interval",
-            "assets",
-            "orbit",
-            "passes",
-            "protection",
-            "packets",
-            "channels",
-            "wear",
-            "steps",
-            "failures",
-            "unit_failures",
-            "sags",
-            "sensor_faults",
-            "gaps",
-            "switches",
-            "swaps",
-            "replacements"
-        );
+        var keys = root.Mapping(TopLevelKeys);
         keys.Required("version");
         if (keys.Required("model")?.Text() is not { } modelFile)
         {
             return null;
         }
 
-        var scenario = new Scenario { Model = loadModel(modelFile) };
-        var interval = keys["interval"]?.AtLeast(TimeSpan.FromMilliseconds(1)) ?? scenario.Interval;
-        scenario = scenario with
+        var scenario = ReadSettings(keys, loadModel(modelFile));
+        var names = new ScenarioNames(scenario);
+        scenario = new ChannelReader(scenario, names).Read(keys);
+        scenario = new IncidentReader(names).Read(scenario, keys);
+        return new MaintenanceReader(names).Read(scenario, keys);
+    }
+
+    /// <summary>A newer format or a model gets one clear error, in place of one for each unknown key.</summary>
+    /// <returns>Whether the file can be read as a scenario.</returns>
+    private static bool CheckKindOfFile(YamlValue root)
+    {
+        var version = root.Entries?.FirstOrDefault(entry => entry.Key == "version");
+        if (version?.Integer(1, int.MaxValue) > Scenario.FormatVersion)
         {
-            Seed = keys["seed"]?.Integer(0, int.MaxValue) ?? scenario.Seed,
-            Start = keys["start"] is { } start ? ReadStart(start) : scenario.Start,
-            Duration = keys.Required("duration")?.Duration() ?? TimeSpan.FromDays(36_525),
-            History = keys["history"]?.Duration(allowZero: true, mostYears: 50),
+            version.Error(
+                $"this scenario has format version {version.Scalar}, "
+                    + $"and this Sparewatch reads up to {Scenario.FormatVersion}; upgrade it"
+            );
+            return false;
+        }
+
+        if (root.Entries?.FirstOrDefault(entry => entry.Key == "blocks") is { } blocks)
+        {
+            blocks.Error("this is a model, not a scenario; a scenario names its model with 'model:'");
+            return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>Reads all but the channels, faults and maintenance, which refer to what is read here.</summary>
+    private static Scenario ReadSettings(YamlMapping keys, AssetModel model)
+    {
+        var defaults = new Scenario { Model = model };
+        var interval = keys["interval"]?.AtLeast(MinInterval) ?? defaults.Interval;
+        var scenario = defaults with
+        {
+            Seed = keys["seed"]?.Integer(0, int.MaxValue) ?? defaults.Seed,
+            Start = keys["start"] is { } start ? ReadStart(start) : defaults.Start,
+            Duration = keys.Required("duration")?.Duration() ?? StandInDuration,
+            History = keys["history"]?.Duration(allowZero: true, mostYears: MaxHistoryYears),
             Interval = interval,
-            LiveInterval = keys["live_interval"]?.AtLeast(TimeSpan.FromMilliseconds(1)),
-            Assets = keys["assets"] is { } assets ? ReadAssets(assets, scenario.Model) : [scenario.Model.Name],
-            Orbit = ReadOrbit(keys["orbit"], scenario),
+            LiveInterval = keys["live_interval"]?.AtLeast(MinInterval),
+            Assets = keys["assets"] is { } assets ? ReadAssets(assets, model) : [model.Name],
+            Orbit = ReadOrbit(keys["orbit"], model, defaults.Orbit),
             Passes = keys["passes"] is { } passes ? ReadPasses(passes, interval) : null,
             Packets = keys["packets"] is { } packets ? ReadPackets(packets) : null,
-            Protection = keys["protection"]?.AtLeast(TimeSpan.FromSeconds(1)),
+            Protection = keys["protection"]?.AtLeast(MinProtectionDelay),
         };
         if (scenario.History > scenario.Duration)
         {
@@ -121,61 +150,49 @@ internal static class ScenarioReader
 
         if (scenario is { LiveInterval: not null, History: null })
         {
-            keys["live_interval"]
-                ?.Error("live_interval applies after the history, so it needs 'history' (which can be 0s)");
+            const string cause = "live_interval applies after the history, so it needs 'history' (which can be 0s)";
+            keys["live_interval"]?.Error(cause);
         }
 
-        var names = new ScenarioNames(scenario);
-        scenario = new ChannelReader(scenario, names).Read(keys);
-        scenario = new IncidentReader(names).Read(scenario, keys);
-        return new CareReader(names).Read(scenario, keys);
+        return scenario;
     }
 
     private static PacketPlan ReadPackets(YamlValue section)
     {
         var keys = section.Mapping("delay", "twice");
-        var delay = keys["delay"]?.Duration(allowZero: true, mostYears: 1) ?? TimeSpan.Zero;
+        var delay = keys["delay"]?.Duration(allowZero: true, mostYears: MaxPacketDelayYears) ?? TimeSpan.Zero;
         return new PacketPlan(delay, keys["twice"]?.Number(0, 1) ?? 0);
     }
 
+    /// <summary>Reads a time in ISO 8601, which is taken as UTC when it has no zone.</summary>
     private static DateTime ReadStart(YamlValue start)
     {
-        var time = ParseStart(start.Scalar);
-        if (time is null)
+        const DateTimeStyles asUtc = DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal;
+        var isTime = DateTime.TryParseExact(
+            start.Scalar,
+            StartFormats,
+            CultureInfo.InvariantCulture,
+            asUtc,
+            out var time
+        );
+        if (isTime && time.Year is >= MinStartYear and <= MaxStartYear)
         {
-            start.Error("start must be a time from 1970 to 2200, such as 2020-01-01T00:00:00Z");
+            return time;
         }
 
-        return time ?? default;
+        start.Error($"start must be a time from {MinStartYear} to {MaxStartYear}, such as 2020-01-01T00:00:00Z");
+        return default;
     }
 
     private static List<string> ReadAssets(YamlValue section, AssetModel model)
     {
-        List<string> assets;
-        if (section.Entries is null)
-        {
-            assets = [.. section.List().Select(asset => asset.Name(Names.AssetFault)).OfType<string>()];
-        }
-        else
-        {
-            var keys = section.Mapping("count", "prefix");
-            var prefix = keys["prefix"]?.Name(prefix => Names.AssetFault($"{prefix}{MaxAssets}")) ?? "sat-";
-            assets =
-            [
-                .. Enumerable
-                    .Range(1, keys.Required("count")?.Integer(1, MaxAssets) ?? 1)
-                    .Select(number => $"{prefix}{number}"),
-            ];
-        }
-
+        var assets = section.Entries is null ? ReadListedAssets(section) : ReadNumberedAssets(section);
+        var pathsPerAsset = model.Blocks.Sum(block => (block.Reserves + 1L) * Math.Max(1, block.Parameters.Count));
         if (section.Items is { Count: 0 or > MaxAssets })
         {
             section.Error($"a scenario has from 1 to {MaxAssets} assets, but this has {section.Items.Count}");
         }
-        else if (
-            assets.Count * model.Blocks.Sum(block => (block.Reserves + 1L) * Math.Max(1, block.Parameters.Count))
-            > MaxPaths
-        )
+        else if (assets.Count * pathsPerAsset > MaxPaths)
         {
             section.Error($"assets times units times parameters passes the limit of {MaxPaths}");
         }
@@ -188,37 +205,49 @@ internal static class ScenarioReader
         return assets;
     }
 
-    private static OrbitPlan ReadOrbit(YamlValue? section, Scenario scenario)
+    private static List<string> ReadListedAssets(YamlValue section) =>
+        [.. section.List().Select(asset => asset.Name(Names.AssetFault)).OfType<string>()];
+
+    private static List<string> ReadNumberedAssets(YamlValue section)
+    {
+        var keys = section.Mapping("count", "prefix");
+
+        // The prefix is checked with the longest number that it can get.
+        var prefix = keys["prefix"]?.Name(text => Names.AssetFault($"{text}{MaxAssets}")) ?? "sat-";
+        var count = keys.Required("count")?.Integer(1, MaxAssets) ?? 1;
+        return [.. Enumerable.Range(1, count).Select(number => $"{prefix}{number}")];
+    }
+
+    private static OrbitPlan ReadOrbit(YamlValue? section, AssetModel model, OrbitPlan defaults)
     {
         var keys = section?.Mapping("period", "eclipse", "channel");
-        var numeric = scenario.Model.Channels.Except(scenario.Model.TextChannels);
-        return new OrbitPlan(
-            keys?["period"]?.Duration()
-                ?? scenario
-                    .Model.Parameters.Select(parameter => parameter.Period)
-                    .FirstOrDefault(period => period is not null)
-                ?? scenario.Orbit.Period,
-            keys?["eclipse"]?.Number(0, 0.8) ?? scenario.Orbit.Eclipse,
-            keys?["channel"]?.Name(channel =>
-                numeric.Contains(channel)
-                    ? $"the channel '{channel}' holds numbers, not 'sun' and 'eclipse'"
-                    : Names.Fault(channel)
-            )
-        );
+        var modelPeriod = model.Parameters.FirstOrDefault(parameter => parameter.Period is not null)?.Period;
+        var period = keys?["period"]?.Duration() ?? modelPeriod ?? defaults.Period;
+        var eclipse = keys?["eclipse"]?.Number(0, MaxEclipseShare) ?? defaults.Eclipse;
+        var channel = keys?["channel"]?.Name(name => OrbitChannelFault(name, model));
+        return new OrbitPlan(period, eclipse, channel);
+    }
+
+    private static string? OrbitChannelFault(string channel, AssetModel model)
+    {
+        if (model.Channels.Except(model.TextChannels).Contains(channel))
+        {
+            return $"the channel '{channel}' holds numbers, not 'sun' and 'eclipse'";
+        }
+
+        return Names.Fault(channel);
     }
 
     private static PassPlan? ReadPasses(YamlValue section, TimeSpan interval)
     {
         var keys = section.Mapping("every", "length", "missed", "recorder");
-        var missed = keys["missed"]?.Number(0, 0.9) ?? 0;
+        var missed = keys["missed"]?.Number(0, MaxMissedShare) ?? 0;
         var recorder = keys["recorder"]?.Boolean() ?? false;
+        var every = keys.Required("every")?.Duration(mostYears: MaxPassPeriodYears);
 
         // A pass shorter than the interval could hold no sample.
-        if (
-            (keys.Required("every")?.Duration(mostYears: 1), keys.Required("length")?.AtLeast(interval))
-            is not
-            ({ } every, { } length)
-        )
+        var length = keys.Required("length")?.AtLeast(interval);
+        if (every is null || length is null)
         {
             return null;
         }
@@ -228,6 +257,6 @@ internal static class ScenarioReader
             section.Error("a pass cannot be longer than the time from one to the next");
         }
 
-        return new PassPlan(every, length, missed, recorder);
+        return new PassPlan(every.Value, length.Value, missed, recorder);
     }
 }

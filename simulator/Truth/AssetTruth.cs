@@ -3,11 +3,12 @@ using Sparewatch.Simulator.Physics;
 
 namespace Sparewatch.Simulator.Truth;
 
-/// <summary>All that has truly befallen one asset, each list in time order.</summary>
-internal sealed class AssetTruth(string asset, EventQueue agenda, List<TrueFailure> failures)
+/// <summary>Records what has truly happened to one asset. Each list is in time order.</summary>
+internal sealed class AssetTruth(string asset, EventQueue queue, List<TrueFailure> failures)
 {
+    /// <summary>The causes of the failures whose events have not reached the monitor, by event id.</summary>
     private readonly Dictionary<string, TrueCause> _unreported = [];
-    private int _failures;
+    private int _failureCount;
 
     public List<TrueCause> Causes { get; } = [];
 
@@ -17,7 +18,7 @@ internal sealed class AssetTruth(string asset, EventQueue agenda, List<TrueFailu
 
     public TrueCause Begin(CauseKind kind, string? block, int? unit = null)
     {
-        var cause = new TrueCause(asset, kind, block, unit, agenda.Now);
+        var cause = new TrueCause(asset, kind, block, unit, queue.Now);
         Causes.Add(cause);
         return cause;
     }
@@ -26,18 +27,20 @@ internal sealed class AssetTruth(string asset, EventQueue agenda, List<TrueFailu
     /// <param name="principal">Null when it is the principal itself.</param>
     public TrueFailure AddFailure(string block, TrueCause cause, TrueFailure? principal = null)
     {
-        var id = $"f{++_failures}";
-        var failure = new TrueFailure(asset, id, agenda.Now, block, principal?.Id ?? id, principal?.Block ?? block);
+        _failureCount++;
+        var id = $"f{_failureCount}";
+        var failure = new TrueFailure(asset, id, queue.Now, block, principal?.Id ?? id, principal?.Block ?? block);
         failures.Add(failure);
         _unreported[id] = cause;
         return failure;
     }
 
-    public void Arrived(BlockEvent report)
+    /// <summary>Notes that an event has reached the monitor.</summary>
+    public void NoteArrival(BlockEvent report)
     {
         if (report is { Type: EventType.Failure, Id: { } id } && _unreported.Remove(id, out var cause))
         {
-            cause.ShownAt ??= agenda.Now;
+            cause.ShownAt ??= queue.Now;
         }
     }
 }

@@ -8,10 +8,10 @@ internal enum CauseKind
     /// <summary>A unit that does not wear has stepped past a dangerous limit.</summary>
     Step,
 
-    /// <summary>The active unit failed for good.</summary>
+    /// <summary>The active unit failed permanently.</summary>
     ActiveFailure,
 
-    /// <summary>An idle unit failed for good.</summary>
+    /// <summary>An idle unit failed permanently.</summary>
     IdleFailure,
 
     /// <summary>A block failed and recovers, with all that it took down.</summary>
@@ -22,7 +22,7 @@ internal enum CauseKind
 }
 
 /// <summary>One thing that went wrong, however many symptoms it has.</summary>
-/// <param name="block">Null for a gap, which befalls the whole asset.</param>
+/// <param name="block">Null for a gap, which affects the whole asset.</param>
 internal sealed class TrueCause(string asset, CauseKind kind, string? block, int? unit, DateTime from)
 {
     private int _framesInARow;
@@ -52,7 +52,7 @@ internal sealed class TrueCause(string asset, CauseKind kind, string? block, int
     /// </summary>
     public DateTime? ShownAt { get; set; }
 
-    /// <summary>Whether wear or a step turned the active unit critical while a reserve stood by that was not worn.</summary>
+    /// <summary>Whether wear or a step turned the active unit critical while an unworn reserve stood by.</summary>
     public bool FailedInService { get; set; }
 
     public bool Touches(string other) => other == block || Reached.Contains(other);

@@ -12,6 +12,6 @@ internal enum LossKind
     Mission,
 }
 
-/// <summary>A turn for the worse of which somebody should be told.</summary>
+/// <summary>A true loss, for which somebody should be paged.</summary>
 /// <param name="NewsFrom">The earliest time at which a page could have been about this loss.</param>
 internal sealed record TrueLoss(LossKind Kind, string Block, DateTime Time, DateTime NewsFrom, TrueCause Cause);

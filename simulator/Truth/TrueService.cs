@@ -1,6 +1,6 @@
 namespace Sparewatch.Simulator.Truth;
 
-/// <summary>One spell of service of one unit.</summary>
+/// <summary>One period of service of one unit.</summary>
 /// <param name="Until">When it was switched off or replaced; null while it is active.</param>
 /// <param name="CriticalAt">
 /// When its true value reaches a critical limit, or would have if it had stayed in service; null for never.

@@ -5,18 +5,20 @@ using Sparewatch.Simulator.Truth;
 
 namespace Sparewatch.Simulator.Hardware.Faults;
 
-/// <summary>
-/// One source of failures of one asset. A principal spreads along the model's <c>feeds</c> as a branching process with
-/// log-normal delays, so cascades can overlap and no gap rule separates them perfectly.
-/// </summary>
-internal sealed class Cascades(SimulatedAsset asset, EventQueue agenda, FailureSource source, RandomStream dice)
+/// <summary>Simulates one source of failures on one asset.</summary>
+/// <remarks>
+/// A principal failure spreads along the model's <c>feeds</c> as a branching process with log-normal delays. So
+/// cascades can overlap, and no gap rule separates them perfectly.
+/// </remarks>
+internal sealed class Cascades(SimulatedAsset asset, EventQueue queue, FailureSource source, RandomStream random)
 {
+    // These are the standard deviations of the logarithms of the two times. They are chosen, not measured.
     private const double DelayScatter = 0.6;
     private const double RepairScatter = 0.5;
 
-    public void Plan() => agenda.Plan(source, dice, Begin);
+    public void Plan() => queue.Plan(source, random, FailPrincipal);
 
-    private void Begin(IInputSink sink)
+    private void FailPrincipal(IInputSink sink)
     {
         var block = asset.Blocks[source.Block];
         if (block.ActiveUnit.Failure is not null)
@@ -28,7 +30,7 @@ internal sealed class Cascades(SimulatedAsset asset, EventQueue agenda, FailureS
             ? asset.Truth.Begin(CauseKind.ActiveFailure, source.Block, block.Active.Unit)
             : asset.Truth.Begin(CauseKind.Outage, source.Block);
         var cascade = new Cascade(cause, asset.Truth.AddFailure(source.Block, cause));
-        var report = new BlockEvent(agenda.Now, source.Block)
+        var report = new BlockEvent(queue.Now, source.Block)
         {
             Id = cascade.Principal.Id,
             Permanent = source.Permanent,
@@ -38,11 +40,11 @@ internal sealed class Cascades(SimulatedAsset asset, EventQueue agenda, FailureS
         if (source.Permanent)
         {
             block.ActiveUnit.Die(cause);
-            asset.Reconsider(block);
+            asset.ApplyUnitChange(block);
         }
         else
         {
-            Interrupt(block, cascade.Principal.Id, cascade);
+            BeginOutage(block, cascade.Principal.Id, cascade);
         }
 
         Spread(block, cascade);
@@ -52,14 +54,21 @@ internal sealed class Cascades(SimulatedAsset asset, EventQueue agenda, FailureS
     {
         foreach (var fed in block.Block.Feeds)
         {
-            if (dice.Chance(source.Spread) && fed != source.Block && cascade.Cause.Reached.Add(fed))
+            if (!random.Chance(source.Spread) || fed == source.Block)
             {
-                agenda.After(dice.Around(source.Delay, DelayScatter), sink => Follow(asset.Blocks[fed], cascade, sink));
+                continue;
+            }
+
+            var isFirstReached = cascade.Cause.Reached.Add(fed);
+            if (isFirstReached)
+            {
+                var delay = random.Around(source.Delay, DelayScatter);
+                queue.After(delay, sink => FailLoad(asset.Blocks[fed], cascade, sink));
             }
         }
     }
 
-    private void Follow(SimulatedBlock block, Cascade cascade, IInputSink sink)
+    private void FailLoad(SimulatedBlock block, Cascade cascade, IInputSink sink)
     {
         if (block.ActiveUnit.Failure is not null)
         {
@@ -67,14 +76,16 @@ internal sealed class Cascades(SimulatedAsset asset, EventQueue agenda, FailureS
         }
 
         var failure = asset.Truth.AddFailure(block.Block.Id, cascade.Cause, cascade.Principal);
-        asset.Report(new BlockEvent(agenda.Now, block.Block.Id) { Id = failure.Id }, sink);
-        Interrupt(block, failure.Id, cascade);
+        asset.Report(new BlockEvent(queue.Now, block.Block.Id) { Id = failure.Id }, sink);
+        BeginOutage(block, failure.Id, cascade);
         Spread(block, cascade);
     }
 
-    private void Interrupt(SimulatedBlock block, string id, Cascade cascade)
+    private void BeginOutage(SimulatedBlock block, string failureId, Cascade cascade)
     {
         cascade.BlocksDown++;
+
+        // The cause may have been ended already, if all earlier blocks were restored before this one failed.
         if (!source.Permanent)
         {
             cascade.Cause.Until = null;
@@ -82,24 +93,27 @@ internal sealed class Cascades(SimulatedAsset asset, EventQueue agenda, FailureS
 
         block.BeginOutage(cascade.Cause);
         asset.RecordLosses();
-        agenda.After(dice.Around(source.Repair, RepairScatter), sink => Restore(block, id, cascade, sink));
+        var repairTime = random.Around(source.Repair, RepairScatter);
+        queue.After(repairTime, sink => Restore(block, failureId, cascade, sink));
     }
 
-    private void Restore(SimulatedBlock block, string id, Cascade cascade, IInputSink sink)
+    private void Restore(SimulatedBlock block, string failureId, Cascade cascade, IInputSink sink)
     {
         block.EndOutage();
         asset.RecordLosses();
-        if (--cascade.BlocksDown == 0 && !source.Permanent)
+        cascade.BlocksDown--;
+        if (cascade.BlocksDown == 0 && !source.Permanent)
         {
-            cascade.Cause.Until = agenda.Now;
+            cascade.Cause.Until = queue.Now;
         }
 
         if (!block.ActiveUnit.IsDead)
         {
-            asset.Report(new BlockEvent(agenda.Now, block.Block.Id, EventType.Restored) { Id = id }, sink);
+            asset.Report(new BlockEvent(queue.Now, block.Block.Id, EventType.Restored) { Id = failureId }, sink);
         }
     }
 
+    /// <summary>One principal failure, with the count of the blocks that it keeps down.</summary>
     private sealed record Cascade(TrueCause Cause, TrueFailure Principal)
     {
         public int BlocksDown { get; set; }

@@ -5,8 +5,8 @@ using Sparewatch.Simulator.Truth;
 
 namespace Sparewatch.Simulator.Hardware.Faults;
 
-/// <summary>Makes single units of one asset fail for good, active or idle.</summary>
-internal sealed class UnitFailures(SimulatedAsset asset, EventQueue agenda, int seed)
+/// <summary>Makes single units of one asset fail permanently, whether they are active or idle.</summary>
+internal sealed class UnitFailures(SimulatedAsset asset, EventQueue queue, int seed)
 {
     public void Plan(UnitFailure source, int index)
     {
@@ -14,15 +14,16 @@ internal sealed class UnitFailures(SimulatedAsset asset, EventQueue agenda, int 
         int[] numbers = source.Unit is { } only ? [only] : [.. block.Units.Select(unit => unit.Number)];
         foreach (var number in numbers)
         {
-            var dice = new RandomStream(seed, $"unit-failures/{asset.Id}/{index}/{number}");
-            agenda.Plan(source, dice, sink => Fail(source, block, block.Units[number], sink));
+            var random = new RandomStream(seed, $"unit-failures/{asset.Id}/{index}/{number}");
+            queue.Plan(source, random, sink => Fail(source, block, block.Units[number], sink));
         }
     }
 
     private void Fail(UnitFailure source, SimulatedBlock block, SimulatedUnit unit, IInputSink sink)
     {
         var duty = unit == block.ActiveUnit ? Duty.Active : Duty.Idle;
-        if (unit.Failure is not null || (source.While is { } wanted && wanted != duty))
+        var isSpared = source.While is not null && source.While != duty;
+        if (unit.Failure is not null || isSpared)
         {
             return;
         }
@@ -36,9 +37,10 @@ internal sealed class UnitFailures(SimulatedAsset asset, EventQueue agenda, int 
         else
         {
             unit.Die(cause);
-            var report = new BlockEvent(agenda.Now, source.Block)
+            var failure = asset.Truth.AddFailure(source.Block, cause);
+            var report = new BlockEvent(queue.Now, source.Block)
             {
-                Id = asset.Truth.AddFailure(source.Block, cause).Id,
+                Id = failure.Id,
                 Unit = unit.Number,
                 Permanent = true,
                 Message = source.Message,
@@ -46,6 +48,6 @@ internal sealed class UnitFailures(SimulatedAsset asset, EventQueue agenda, int 
             asset.Report(report, sink);
         }
 
-        asset.Reconsider(block);
+        asset.ApplyUnitChange(block);
     }
 }
