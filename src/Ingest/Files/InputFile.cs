@@ -1,24 +1,37 @@
-using System.IO.Compression;
+using System.Text;
 using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Files;
 
-/// <summary>
-/// A file's content, unzipped and decoded, which can be read from its start any number of times at once.
-/// Settling an ambiguity needs that, so a pipe is first copied to disk.
-/// </summary>
+/// <summary>An input file, unzipped and decoded, that several readers can read from its start at once.</summary>
+/// <remarks>
+/// A second reader looks ahead to resolve an ambiguous date or number. A pipe can be read only once, so it is first
+/// copied to disk.
+/// </remarks>
 internal sealed class InputFile : IDisposable
 {
-    private const int HeadBytes = 1 << 18,
-        MaxWorkbookInflation = 50;
+    /// <summary>The format and the encoding are detected from this much of the file's start.</summary>
+    private const int HeadBytes = 1 << 18;
+
+    /// <summary>A workbook is compressed already, so one that gzip shrank more than this is not a real one.</summary>
+    private const int MaxWorkbookCompressionRatio = 50;
+
+    // A file is taken for binary when its start holds more control bytes than this. It is a rule of thumb.
+    private const int BinaryCheckBytes = 1000;
+    private const int MaxControlBytes = 2;
+
+    private const int BufferBytes = 1 << 16;
+    private const int MaxPathCharacters = 1000;
+    private const int MaxWarnings = 100;
+    private const int CellsBetweenReports = 1 << 14;
 
     private readonly FileStream _file;
     private readonly long _length;
-    private readonly bool _zipped;
+    private readonly bool _isGzipped;
     private readonly byte[] _head;
     private readonly HashSet<string> _warned = [];
-    private View? _newest;
-    private int _cells;
+    private View? _lastReadView;
+    private int _cellsSinceReport;
 
     private InputFile(string name, FileStream file, ReadOptions options)
     {
@@ -27,42 +40,47 @@ internal sealed class InputFile : IDisposable
         _length = file.Length;
         Options = options;
         Span<byte> magic = stackalloc byte[2];
-        _zipped = RandomAccess.Read(file.SafeFileHandle, magic, 0) == 2 && magic is [0x1F, 0x8B];
+        var magicLength = RandomAccess.Read(file.SafeFileHandle, magic, fileOffset: 0);
+        _isGzipped = magic[..magicLength] is [0x1F, 0x8B];
         using var content = OpenBytes();
         _head = new byte[HeadBytes];
-        Array.Resize(ref _head, content.ReadAtLeast(_head, HeadBytes, throwOnEndOfStream: false));
+        var headLength = content.ReadAtLeast(_head, HeadBytes, throwOnEndOfStream: false);
+        Array.Resize(ref _head, headLength);
     }
 
     public string Name { get; }
 
     public ReadOptions Options { get; }
 
+    /// <summary>Whether the file starts like a zip archive (xlsx) or an OLE compound file (xls).</summary>
     public bool IsWorkbook => _head is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
 
-    /// <summary>Told now and then the share of the file that has been read. It may throw to stop the reading.</summary>
+    /// <summary>
+    /// Receives, now and then, the share of the file that has been read. It may throw to stop the reading.
+    /// </summary>
     public Action<double>? Progress { get; set; }
 
+    /// <param name="path">A file, or <c>-</c> for standard input.</param>
     public static InputFile Open(string path, ReadOptions options)
     {
-        var source = path == "-" ? options.StandardInput() : OpenPath(path);
+        var isStandardInput = path == "-";
+        var name = isStandardInput ? "standard input" : DisplayText.Printable(path, MaxPathCharacters);
+        var source = isStandardInput ? options.StandardInput() : OpenPath(path);
         var file = source is FileStream { CanSeek: true, Length: > 0 } seekable
             ? seekable
-            : CopyToDisk(source, long.MaxValue)!;
-        var opened = Over(file, path == "-" ? "standard input" : DisplayText.Printable(path, 1000), options);
-        if (opened is not { _zipped: true, IsWorkbook: true })
+            : CopyToDisk(source, maxBytes: long.MaxValue)!;
+        var opened = TakeOwnership(file, name, options);
+        if (opened is not { _isGzipped: true, IsWorkbook: true })
         {
             return opened;
         }
 
-        // A workbook is read out of order. It is compressed already, so one that gzip shrank much is no real one.
+        // A workbook is read out of order, which a gzip stream does not allow.
         using (opened)
         {
-            return Over(
-                CopyToDisk(opened.OpenBytes(), MaxWorkbookInflation * opened._length)
-                    ?? throw new BadInputException($"{opened.Name}: unpack this workbook first"),
-                opened.Name,
-                options
-            );
+            var unzipped = CopyToDisk(opened.OpenBytes(), MaxWorkbookCompressionRatio * opened._length)
+                ?? throw new BadInputException($"{name}: unpack this workbook first");
+            return TakeOwnership(unzipped, name, options);
         }
     }
 
@@ -71,9 +89,8 @@ internal sealed class InputFile : IDisposable
     {
         if (!File.Exists(path))
         {
-            throw new BadInputException(
-                $"{DisplayText.Printable(path, 1000)}: {(Directory.Exists(path) ? "this is a folder, not a file" : "no such file")}"
-            );
+            var cause = Directory.Exists(path) ? "this is a folder, not a file" : "no such file";
+            throw new BadInputException($"{DisplayText.Printable(path, MaxPathCharacters)}: {cause}");
         }
 
         return new FileStream(
@@ -88,54 +105,34 @@ internal sealed class InputFile : IDisposable
     /// <summary>Passes an assumption on to the user, once for this file.</summary>
     public void Warn(string message)
     {
-        if (_warned.Count < 100 && _warned.Add(message))
+        if (_warned.Count < MaxWarnings && _warned.Add(message))
         {
             Options.Warn?.Invoke($"{Name}: {message}");
         }
     }
 
-    /// <summary>Counts a row, on the first pass through the file or any other.</summary>
-    public void Tick(int cells)
+    /// <summary>Counts a row that any reader has read, and reports progress now and then.</summary>
+    public void CountRow(int cells)
     {
-        if ((_cells += 1 + cells) > 1 << 14)
+        _cellsSinceReport += 1 + cells;
+        if (_cellsSinceReport > CellsBetweenReports)
         {
-            _cells = 0;
-            Progress?.Invoke(Math.Min(1, (_newest?.Position ?? 0) / (double)_length));
+            _cellsSinceReport = 0;
+            var position = _lastReadView?.Position ?? 0;
+            Progress?.Invoke(Math.Min(1, position / (double)_length));
         }
     }
 
     public Stream OpenBytes()
     {
         var view = new View(this);
-        return _zipped ? new Unzipped(view, Name) : view;
+        return _isGzipped ? new GunzipStream(view, Name) : view;
     }
 
     public TextReader OpenText()
     {
-        var encoding = TextDecoding.Shown(_head) ?? Options.Encoding;
-        if (encoding is null)
-        {
-            if (_head.Take(1000).Count(value => value < '\t') > 2)
-            {
-                throw new BadInputException(
-                    $"{Name}: this is not a text file or a workbook; export it as CSV, JSON Lines or xlsx"
-                );
-            }
-
-            var whole = _head.Length < HeadBytes ? _head.Length : _head.AsSpan().LastIndexOf((byte)'\n') + 1;
-            if (TextDecoding.FirstLineOfAnotherScript(_head.AsSpan(0, whole)) is { } line)
-            {
-                throw new BadInputException(
-                    $"{Name}:{line}: the text is in a code page that the file does not name; set --encoding, such as windows-1251"
-                );
-            }
-
-            encoding = TextDecoding.Utf8OrWestern(() =>
-                Warn("the text is not UTF-8 and is read as windows-1252; if names look wrong, set --encoding")
-            );
-        }
-
-        var reader = new StreamReader(OpenBytes(), encoding, detectEncodingFromByteOrderMarks: false, 1 << 16);
+        var encoding = TextDecoding.DetectUnicode(_head) ?? Options.Encoding ?? AssumeEncoding();
+        var reader = new StreamReader(OpenBytes(), encoding, detectEncodingFromByteOrderMarks: false, BufferBytes);
         while (reader.Peek() == '\uFEFF')
         {
             reader.Read();
@@ -146,7 +143,34 @@ internal sealed class InputFile : IDisposable
 
     public void Dispose() => _file.Dispose();
 
-    private static InputFile Over(FileStream file, string name, ReadOptions options)
+    /// <summary>Returns the encoding of a file that shows none, unless its start rules that encoding out.</summary>
+    private Encoding AssumeEncoding()
+    {
+        var controlBytes = _head.Take(BinaryCheckBytes).Count(value => value < '\t');
+        if (controlBytes > MaxControlBytes)
+        {
+            throw new BadInputException(
+                $"{Name}: this is not a text file or a workbook; export it as CSV, JSON Lines or xlsx"
+            );
+        }
+
+        // The head may end in the middle of a character, so only its whole lines are checked.
+        var wholeLinesLength = _head.Length < HeadBytes ? _head.Length : _head.AsSpan().LastIndexOf((byte)'\n') + 1;
+        if (TextDecoding.FirstLineOfAnotherScript(_head.AsSpan(0, wholeLinesLength)) is { } line)
+        {
+            throw new BadInputException(
+                $"{Name}:{line}: the text is in a code page that the file does not name; "
+                    + "set --encoding, such as windows-1251"
+            );
+        }
+
+        return TextDecoding.Utf8OrWestern(() =>
+            Warn("the text is not UTF-8 and is read as windows-1252; if names look wrong, set --encoding")
+        );
+    }
+
+    /// <summary>Wraps the stream, and closes it if that fails.</summary>
+    private static InputFile TakeOwnership(FileStream file, string name, ReadOptions options)
     {
         try
         {
@@ -159,54 +183,33 @@ internal sealed class InputFile : IDisposable
         }
     }
 
-    /// <returns>Null when there is more than <paramref name="mostBytes"/>.</returns>
-    private static FileStream? CopyToDisk(Stream source, long mostBytes)
+    /// <returns>Null when there is more than <paramref name="maxBytes"/>.</returns>
+    private static FileStream? CopyToDisk(Stream source, long maxBytes)
     {
         using (source)
         {
             var copy = TemporaryFile.Create();
-            var buffer = new byte[1 << 16];
-            while (source.Read(buffer) is > 0 and var count)
+            var buffer = new byte[BufferBytes];
+            while (true)
             {
+                var count = source.Read(buffer);
+                if (count == 0)
+                {
+                    copy.Flush();
+                    return copy;
+                }
+
                 copy.Write(buffer, 0, count);
-                if (copy.Position > mostBytes)
+                if (copy.Position > maxBytes)
                 {
                     copy.Dispose();
                     return null;
                 }
             }
-
-            copy.Flush();
-            return copy;
         }
     }
 
-    private abstract class ReadOnlyStream : Stream
-    {
-        public override bool CanRead => true;
-
-        public override bool CanWrite => false;
-
-        public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
-
-        public override long Seek(long offset, SeekOrigin origin) =>
-            Position =
-                offset
-                + origin switch
-                {
-                    SeekOrigin.Begin => 0,
-                    SeekOrigin.Current => Position,
-                    _ => Length,
-                };
-
-        public override void Flush() { }
-
-        public override void SetLength(long value) => throw new NotSupportedException();
-
-        public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
-    }
-
-    /// <summary>The file's bytes, with a position of its own.</summary>
+    /// <summary>Reads the file's bytes from a position of its own.</summary>
     private sealed class View(InputFile owner) : ReadOnlyStream
     {
         public override bool CanSeek => true;
@@ -217,44 +220,11 @@ internal sealed class InputFile : IDisposable
 
         public override int Read(Span<byte> buffer)
         {
-            var count = RandomAccess.Read(
-                owner._file.SafeFileHandle,
-                buffer[..(int)Math.Clamp(Length - Position, 0, buffer.Length)],
-                Position
-            );
+            var wanted = (int)Math.Clamp(Length - Position, 0, buffer.Length);
+            var count = RandomAccess.Read(owner._file.SafeFileHandle, buffer[..wanted], Position);
             Position += count;
-            owner._newest = this;
+            owner._lastReadView = this;
             return count;
-        }
-    }
-
-    /// <summary>Unzips, and reports damage as bad input.</summary>
-    private sealed class Unzipped(View zipped, string name) : ReadOnlyStream
-    {
-        private readonly GZipStream _content = new(zipped, CompressionMode.Decompress);
-
-        public override bool CanSeek => false;
-
-        public override long Length => throw new NotSupportedException();
-
-        public override long Position { get; set; }
-
-        public override int Read(Span<byte> buffer)
-        {
-            try
-            {
-                return _content.Read(buffer);
-            }
-            catch (InvalidDataException error)
-            {
-                throw new BadInputException($"{name}: the gzip file is damaged or cut short", error);
-            }
-        }
-
-        protected override void Dispose(bool disposing)
-        {
-            _content.Dispose();
-            base.Dispose(disposing);
         }
     }
 }

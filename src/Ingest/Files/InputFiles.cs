@@ -7,16 +7,21 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Files;
 
-/// <summary>The one way in for recorded telemetry and events. The sink and the progress are called on the caller's thread.</summary>
+/// <summary>Reads files of telemetry and events. It calls the sink and the progress on the caller's thread.</summary>
 internal static class InputFiles
 {
     /// <summary>The asset of rows that name none, when there is no model and no option to name it.</summary>
     public const string UnnamedAsset = "asset";
 
+    /// <summary>
+    /// The part of the progress bar that parsing takes. It is a rough guess; the merge takes the rest.
+    /// </summary>
     private const double ParsingShare = 0.4;
 
-    /// <summary>Merges the files into time order, keeping file order within an instant. Rejections come first.</summary>
-    /// <param name="progress">Told the share done, from 0 to 1.</param>
+    /// <summary>
+    /// Merges the files into time order, keeping file order within an instant. Rejections come first.
+    /// </summary>
+    /// <param name="progress">Receives the share done, from 0 to 1.</param>
     public static void ReadInTimeOrder(
         IReadOnlyList<string> paths,
         AssetModel? model,
@@ -52,7 +57,7 @@ internal static class InputFiles
         ReadThrough(channels, paths, options.Asset ?? model?.Name ?? UnnamedAsset, options, sink, progress, stop);
     }
 
-    /// <summary>Likewise, through a table of channels that the caller can ask afterwards for their units.</summary>
+    /// <summary>Reads the files in row order, into a channel table that the caller can then ask for units.</summary>
     public static void ReadThrough(
         ChannelTable channels,
         IReadOnlyList<string> paths,
@@ -65,18 +70,21 @@ internal static class InputFiles
     {
         // macOS writes an accented letter as two characters, which must not make a second asset.
         var assets = new StringPool(name => NameMatcher.Normalized(name, NormalizationForm.FormC));
-        asset = assets.Intern(asset);
-        var reached = 0.0;
-        foreach (var (done, path) in paths.Index())
+        var defaultAsset = assets.Intern(asset);
+        var shareDone = 0.0;
+        foreach (var (filesDone, path) in paths.Index())
         {
             using var file = InputFile.Open(path, options);
             file.Progress = share =>
             {
                 stop.ThrowIfCancellationRequested();
-                progress?.Invoke(reached = Math.Max(reached, (done + share) / paths.Count));
+
+                // A reader that looks ahead starts again at the top, which must not move the progress back.
+                shareDone = Math.Max(shareDone, (filesDone + share) / paths.Count);
+                progress?.Invoke(shareDone);
             };
             using var table = Table.Open(file);
-            new TableInput(table, channels, assets, asset, sink).ReadAll();
+            new TableInput(table, channels, assets, defaultAsset, sink).ReadAll();
             file.Progress(1);
         }
     }

@@ -4,7 +4,7 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Files;
 
-/// <summary>What the user says about files that cannot say it themselves. Whatever is null is worked out from the file.</summary>
+/// <summary>The user's options for reading files. An option that is null is worked out from the file.</summary>
 internal sealed record ReadOptions
 {
     /// <summary>The asset of rows that name none; by default the model's name.</summary>
@@ -30,9 +30,9 @@ internal sealed record ReadOptions
 
     public string? AssetColumn { get; init; }
 
-    /// <summary>Told, once each, of the assumptions that reading had to make.</summary>
+    /// <summary>Receives one warning for each assumption that reading had to make.</summary>
     public Action<string>? Warn { get; init; }
 
-    /// <summary>What the path <c>-</c> reads.</summary>
+    /// <summary>Opens the stream that the path <c>-</c> stands for.</summary>
     public Func<Stream> StandardInput { get; init; } = Console.OpenStandardInput;
 }

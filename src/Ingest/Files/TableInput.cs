@@ -16,11 +16,18 @@ internal sealed class TableInput(
     IInputSink sink
 )
 {
-    private const int RowsToGiveUp = 1000;
-    private const int BlocksWarnedOf = 10;
+    /// <summary>A file is refused when none of this many first rows has a time.</summary>
+    private const int MaxLeadingUntimedRows = 1000;
+
+    private const int MaxUnknownBlockWarnings = 10;
+
+    /// <summary>Bounds the memory that the search for merged series takes.</summary>
+    private const int MaxLabelHashes = 10 * InputLimits.Names;
 
     private readonly TableTimes _times = new(table);
-    private readonly Dictionary<(string Asset, Channel Channel, int[] Labels), int[]> _labelsOfSeries = [];
+
+    /// <summary>For each series, the hashes of the labels in its first row.</summary>
+    private readonly Dictionary<(string Asset, Channel Channel, int[] LabelColumns), int[]> _labelHashes = [];
     private readonly HashSet<string> _unknownBlocks = [];
     private TableLayout? _layout;
     private Channel?[] _columnChannels = [];
@@ -36,56 +43,67 @@ internal sealed class TableInput(
             ReadRow();
         }
 
-        GiveUpAfter(1);
+        RefuseIfNoRowHasTime(minRows: 1);
     }
 
     private void ReadRow()
     {
         var time = default(DateTime);
-        if ((table.Fault ?? _times.Read(out time)) is { } fault)
+        var fault = table.Fault ?? _times.Read(out time);
+        if (fault is not null)
         {
             _firstFault ??= $"{table.Place}: {fault}";
             _untimedRows++;
-            GiveUpAfter(RowsToGiveUp);
+            RefuseIfNoRowHasTime(MaxLeadingUntimedRows);
             sink.Reject(table.Place, fault);
             return;
         }
 
         _timedRows++;
-        if (!ReferenceEquals(_layout?.Columns, table.Columns))
+        if (_layout is null || !ReferenceEquals(_layout.Columns, table.Columns))
         {
             _layout = new TableLayout(table, _times, channels);
-            _columnChannels = new Channel[_layout.Values.Length];
+            _columnChannels = new Channel[_layout.ValueColumns.Length];
         }
 
-        var layout = _layout!;
-        var named = layout.AssetOfRow();
-        var asset = named.IsEmpty ? defaultAsset : assets.Intern(named);
-        if (layout.Asset >= 0 && named.IsEmpty && table.File.Options.Asset is null)
+        var layout = _layout;
+        var asset = ReadAsset(layout);
+        if (layout.EventColumns is { } eventColumns && layout.IsEvent())
+        {
+            ReadEvent(asset, time, eventColumns);
+        }
+        else if (layout.ChannelColumn >= 0)
+        {
+            ReadLongRow(asset, time, layout);
+        }
+        else
+        {
+            ReadWideRow(asset, time, layout);
+        }
+    }
+
+    private string ReadAsset(TableLayout layout)
+    {
+        var name = layout.AssetOfRow();
+        if (!name.IsEmpty)
+        {
+            return assets.Intern(name);
+        }
+
+        if (layout.AssetColumn >= 0 && table.File.Options.Asset is null)
         {
             table.File.Warn(
                 $"rows with no asset are taken as '{defaultAsset}'; if that is wrong, fill them in or set --asset"
             );
         }
 
-        if (layout.Events is { } fields && layout.IsEvent())
-        {
-            ReadEvent(asset, time, fields);
-        }
-        else if (layout.Name >= 0)
-        {
-            ReadLong(asset, time, layout);
-        }
-        else
-        {
-            ReadWide(asset, time, layout);
-        }
+        return defaultAsset;
     }
 
-    /// <summary>When no row has a time, the cause is the file's, and one message serves better than a rejection for each row.</summary>
-    private void GiveUpAfter(int rows)
+    /// <summary>If no row has a time, the file is at fault, and one message is clearer than one for each row.</summary>
+    private void RefuseIfNoRowHasTime(int minRows)
     {
-        if (_timedRows == 0 && _untimedRows >= rows)
+        if (_timedRows == 0 && _untimedRows >= minRows)
         {
             throw new BadInputException(_firstFault!);
         }
@@ -93,17 +111,13 @@ internal sealed class TableInput(
 
     private void ReadEvent(string asset, DateTime time, Dictionary<string, int> columns)
     {
-        if (
-            (
-                EventFields.From(key => table[columns[key]].ToString()) with
-                {
-                    StrayType = table.StrayEventType(),
-                }
-            ).ToEvent(time, out var fault) is
-            { } blockEvent
-        )
+        var fields = EventFields.From(key => table[columns[key]].ToString()) with
         {
-            sink.Add(asset, blockEvent with { Block = BlockMeant(blockEvent.Block) });
+            StrayType = table.StrayEventType(),
+        };
+        if (fields.ToEvent(time, out var fault) is { } blockEvent)
+        {
+            sink.Add(asset, blockEvent with { Block = MatchBlock(blockEvent.Block) });
         }
         else
         {
@@ -111,96 +125,104 @@ internal sealed class TableInput(
         }
     }
 
-    private string? BlockMeant(string? block)
+    /// <summary>Returns the model's spelling of a block's id, and warns of a block that the model lacks.</summary>
+    private string? MatchBlock(string? block)
     {
         if (block is null || channels.Blocks is not { } blocks)
         {
             return block;
         }
 
-        var meant = blocks.Find(block);
-        if (meant is null && _unknownBlocks.Count < BlocksWarnedOf && _unknownBlocks.Add(block))
+        var match = blocks.Find(block);
+        if (match is null && _unknownBlocks.Count < MaxUnknownBlockWarnings && _unknownBlocks.Add(block))
         {
             table.File.Warn($"the model has no block '{Excerpt.Of(block)}'{Spelling.Suggestion(block, blocks.All)}");
         }
 
-        return meant ?? block;
+        return match ?? block;
     }
 
-    private void ReadLong(string asset, DateTime time, TableLayout layout)
+    private void ReadLongRow(string asset, DateTime time, TableLayout layout)
     {
-        if (table[layout.Name].IsEmpty)
+        if (table[layout.ChannelColumn].IsEmpty)
         {
             sink.Reject(table.Place, "the row names no channel");
             return;
         }
 
-        var channel = channels.Qualified(
-            layout.Group.Length > 0 ? table[layout.Group[0]] : default,
-            table[layout.Name]
-        );
-        ReadValue(asset, time, channel, layout.Value, table[layout.Unit]);
+        var group = layout.GroupColumns.Length > 0 ? table[layout.GroupColumns[0]] : default;
+        var channel = channels.FindQualified(group, table[layout.ChannelColumn]);
+        ReadValue(asset, time, channel, layout.LongValueColumn, table[layout.UnitColumn]);
     }
 
-    /// <summary>Warns when one channel is fed by two series, which differ in a tag or in a group that the model leaves out.</summary>
-    private void NoticeMergedSeries(string asset, Channel channel, int[] labels)
+    /// <summary>
+    /// Warns when two series feed one channel. They differ in a tag, or a group that the model omits.
+    /// </summary>
+    private void WarnOfMergedSeries(string asset, Channel channel, int[] labelColumns)
     {
-        ref var first = ref CollectionsMarshal.GetValueRefOrNullRef(_labelsOfSeries, (asset, channel, labels));
-        if (Unsafe.IsNullRef(ref first))
+        var series = (asset, channel, labelColumns);
+        ref var firstHashes = ref CollectionsMarshal.GetValueRefOrNullRef(_labelHashes, series);
+        if (Unsafe.IsNullRef(ref firstHashes))
         {
-            if (_labelsOfSeries.Count * labels.Length < 10 * InputLimits.Names)
+            if (_labelHashes.Count * labelColumns.Length < MaxLabelHashes)
             {
-                _labelsOfSeries[(asset, channel, labels)] =
-                [
-                    .. labels.Select(column => string.GetHashCode(table[column])),
-                ];
+                _labelHashes[series] = Array.ConvertAll(labelColumns, HashOfCell);
             }
 
             return;
         }
 
-        for (var i = 0; i < first.Length; i++)
+        for (var i = 0; i < firstHashes.Length; i++)
         {
-            if (first[i] != string.GetHashCode(table[labels[i]]))
+            if (firstHashes[i] != HashOfCell(labelColumns[i]))
             {
-                var label = Excerpt.Of(table.Columns[labels[i]]);
+                var label = Excerpt.Of(table.Columns[labelColumns[i]]);
                 table.File.Warn(
                     $"series that differ in '{label}' are read as one; if that names the asset, set --asset-column"
                 );
-                first = [];
+
+                // One warning is enough, so this series is not compared again.
+                firstHashes = [];
                 return;
             }
         }
     }
 
-    private void ReadWide(string asset, DateTime time, TableLayout layout)
-    {
-        if (layout.Group.Length > 0)
-        {
-            var group = layout.Group is [var target, var packet]
-                ? $"{table[target]}.{table[packet]}"
-                : table[layout.Group[0]];
-            if (!group.SequenceEqual(_group))
-            {
-                _group = group.ToString();
-                Array.Clear(_columnChannels);
-            }
-        }
+    private int HashOfCell(int column) => string.GetHashCode(table[column]);
 
-        for (var i = 0; i < layout.Values.Length; i++)
+    private void ReadWideRow(string asset, DateTime time, TableLayout layout)
+    {
+        var group = ReadGroup(layout);
+        for (var i = 0; i < layout.ValueColumns.Length; i++)
         {
-            var (column, name, unit) = layout.Values[i];
+            var (column, name, unit) = layout.ValueColumns[i];
             if (!table[column].IsEmpty)
             {
-                ReadValue(
-                    asset,
-                    time,
-                    _columnChannels[i] ??= channels.Qualified(layout.Group.Length > 0 ? _group : "", name),
-                    column,
-                    unit
-                );
+                ref var channel = ref _columnChannels[i];
+                channel ??= channels.FindQualified(group, name);
+                ReadValue(asset, time, channel, column, unit);
             }
         }
+    }
+
+    /// <summary>Reads a wide row's group. In a new group the same columns stand for other channels.</summary>
+    private string ReadGroup(TableLayout layout)
+    {
+        if (layout.GroupColumns.Length == 0)
+        {
+            return "";
+        }
+
+        var group = layout.GroupColumns is [var target, var packet]
+            ? $"{table[target]}.{table[packet]}"
+            : table[layout.GroupColumns[0]];
+        if (!group.SequenceEqual(_group))
+        {
+            _group = group.ToString();
+            Array.Clear(_columnChannels);
+        }
+
+        return _group;
     }
 
     private void ReadValue(string asset, DateTime time, Channel channel, int column, ReadOnlySpan<char> unit)
@@ -211,15 +233,16 @@ internal sealed class TableInput(
             return;
         }
 
-        if (_layout!.Labels.Length > 0)
+        if (_layout!.LabelColumns.Length > 0)
         {
-            NoticeMergedSeries(asset, channel, _layout.Labels);
+            WarnOfMergedSeries(asset, channel, _layout.LabelColumns);
         }
 
-        var fault =
-            isNumber && rest.IsEmpty && !(channel.IsStatus && channel.IsCode(table[column]))
-                ? channel.Convert(value, unit, time, out var sample)
-                : channel.Read(table[column], isNumber ? value : null, rest, time, out sample);
+        var isPlainNumber = isNumber && rest.IsEmpty && !(channel.IsStatus && channel.IsCode(table[column]));
+        double? number = isNumber ? value : null;
+        var fault = isPlainNumber
+            ? channel.Convert(value, unit, time, out var sample)
+            : channel.Read(table[column], number, rest, time, out sample);
         if (fault is null)
         {
             sink.Add(asset, in sample);

@@ -5,20 +5,33 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Files;
 
-/// <summary>What each column of a header is for: wide or long telemetry, events, or an export of InfluxDB or OpenC3.</summary>
+/// <summary>A column of values in a wide table.</summary>
+/// <param name="Name">The channel's name, before any group qualifies it.</param>
+/// <param name="Unit">The unit of measure that the heading gives, if any.</param>
+internal readonly record struct ValueColumn(int Column, string Name, string? Unit);
+
+/// <summary>Works out from a table's headings what each column is for.</summary>
+/// <remarks>
+/// The columns of the time, the asset and the group are set aside first. The rest make the table one of four kinds,
+/// tried in this order: records whose values have a prefix such as <c>values.</c>; a long table, with a channel and a
+/// value in each row; a table of events; or a wide table, with a column for each channel. A column's number is -1 when
+/// the table has no such column.
+/// </remarks>
 internal sealed class TableLayout
 {
-    private static readonly string[] InfluxOwn = ["result", "table", "_start", "_stop"];
+    private static readonly string[] InfluxBookkeepingColumns = ["result", "table", "_start", "_stop"];
 
     /// <summary>What the values' names start with in our own JSON, and in Telegraf's and line protocol.</summary>
     private static readonly string[] ValuePrefixes = ["values.", Fields.ValuePrefix];
 
     private readonly Table _table;
     private readonly ChannelTable _channels;
-    private readonly HashSet<int> _taken;
+    private readonly HashSet<int> _usedColumns;
 
     /// <summary>InfluxDB 1 packs the tags that a query groups by into one column, as a=1,b=2.</summary>
-    private readonly int _packedTags;
+    private readonly int _packedTagsColumn;
+
+    /// <summary>What starts the asset's tag in that column, when the asset has no column of its own.</summary>
     private readonly string? _assetTag;
 
     public TableLayout(Table table, TableTimes times, ChannelTable channels)
@@ -26,81 +39,64 @@ internal sealed class TableLayout
         _table = table;
         _channels = channels;
         Columns = table.Columns;
-        _taken = [times.Column, times.DateColumn];
-        _packedTags = Columns is ["name", "tags", "time", ..] ? 1 : -1;
-        var option = table.File.Options.AssetColumn;
-        _assetTag =
-            _packedTags >= 0 && table.Find(option is null ? Headings.Asset : [option]) < 0
-                ? $"{option ?? "asset"}="
-                : null;
-        Asset =
-            _assetTag is null ? table.FindAsset()
-            : option is null ? -1
-            : _packedTags;
-        _taken.Add(Asset);
-        Group = FindGroup();
-        var name = table.Find(["_field", .. Headings.Channel]);
-        var prefix = table.HoldsRecords ? Array.Find(ValuePrefixes, prefix => FreeStartingWith(prefix).Any()) : null;
-        if (prefix is not null)
+        _packedTagsColumn = Columns is ["name", "tags", "time", ..] ? 1 : -1;
+        var assetOption = table.File.Options.AssetColumn;
+        if (_packedTagsColumn >= 0 && table.Find(assetOption is null ? Headings.Asset : [assetOption]) < 0)
         {
-            Group = prefix == Fields.ValuePrefix && table.Find("name") is >= 0 and var measurement ? [measurement] : [];
-            Values = [.. FreeStartingWith(prefix).Select(column => ValueColumn(column, prefix.Length))];
-            Labels = [.. Group, .. FreeStartingWith(Fields.TagPrefix)];
-            Events = prefix == Fields.ValuePrefix ? null : EventColumns();
-        }
-        else if (table.Find("value") >= 0 && name >= 0)
-        {
-            // Our own InfluxDB series carry the channel as a tag, beside a field named value.
-            Group = Columns[name] == "_field" && table.Find("channel") is >= 0 and var tag ? [tag] : Group;
-            (Name, Value, Unit) = (name, table.Find("value"), table.Find("unit", "units"));
-            _taken.UnionWith([Name, Value, Unit, .. Group]);
-            Labels = Columns[name] == "_field" ? [.. Group, .. Free()] : [];
-            Events = table.Find("block") >= 0 && Group.Length == 0 ? EventColumns() : null;
-        }
-        else if (HoldsEvents())
-        {
-            Events = EventColumns();
+            _assetTag = $"{assetOption ?? "asset"}=";
+            AssetColumn = assetOption is null ? -1 : _packedTagsColumn;
         }
         else
         {
-            Values = [.. Free().Select(column => ValueColumn(column, 0))];
-            Labels = _packedTags < 0 ? Group : [.. Group, _packedTags];
-            RefuseTwins();
+            AssetColumn = table.FindAsset();
         }
+
+        GroupColumns = [.. FindGroupColumns().Where(column => column >= 0 && column != AssetColumn)];
+        _usedColumns = [times.Column, times.DateColumn, AssetColumn, _packedTagsColumn, .. GroupColumns];
+        if (IsInflux2Export)
+        {
+            _usedColumns.UnionWith(InfluxBookkeepingColumns.Select(name => table.Find(name)));
+        }
+
+        AssignRemainingColumns();
     }
 
     public IReadOnlyList<string> Columns { get; }
 
-    public int Asset { get; }
+    public int AssetColumn { get; }
 
     /// <summary>The columns that qualify a row's channel names: a measurement, or a target and a packet.</summary>
-    public int[] Group { get; }
+    public int[] GroupColumns { get; private set; }
 
-    /// <summary>In a long table, the column of the channel's name; otherwise -1, like <see cref="Value"/> and <see cref="Unit"/>.</summary>
-    public int Name { get; } = -1;
+    /// <summary>In a long table, the column of the channel's name.</summary>
+    public int ChannelColumn { get; private set; } = -1;
 
-    public int Value { get; } = -1;
+    /// <summary>In a long table, the column of the value.</summary>
+    public int LongValueColumn { get; private set; } = -1;
 
-    public int Unit { get; } = -1;
+    /// <summary>In a long table, the column of the unit of measure.</summary>
+    public int UnitColumn { get; private set; } = -1;
 
     /// <summary>The columns that may tell one series from another: the group's, and InfluxDB's tags.</summary>
-    public int[] Labels { get; } = [];
+    public int[] LabelColumns { get; private set; } = [];
 
-    /// <summary>In a table of events, the column of each field, or -1.</summary>
-    public Dictionary<string, int>? Events { get; }
+    /// <summary>In a table that may hold events, the column of each of an event's fields.</summary>
+    public Dictionary<string, int>? EventColumns { get; private set; }
 
-    /// <summary>In a wide table, the columns of values, with the unit that the heading gives.</summary>
-    public (int Column, string Name, string? Unit)[] Values { get; } = [];
+    /// <summary>In a wide table, the columns of values.</summary>
+    public ValueColumn[] ValueColumns { get; private set; } = [];
+
+    private bool IsInflux2Export => Columns.Contains("_time") || Columns.Contains("_measurement");
 
     /// <summary>The asset that the present row names; empty when it names none.</summary>
     public ReadOnlySpan<char> AssetOfRow()
     {
         if (_assetTag is null)
         {
-            return _table[Asset];
+            return _table[AssetColumn];
         }
 
-        var tags = _table[_packedTags];
+        var tags = _table[_packedTagsColumn];
         foreach (var range in tags.Split(','))
         {
             if (tags[range].StartsWith(_assetTag))
@@ -112,14 +108,25 @@ internal sealed class TableLayout
         return default;
     }
 
-    /// <summary>Whether the present row is an event. In a table of both, it is when it has an event's fields and no values.</summary>
-    public bool IsEvent() =>
-        (Name < 0 && Values.Length == 0)
-        || (_table[Name].IsEmpty && !HasValue() && Events!.Values.Any(column => !_table[column].IsEmpty));
+    /// <summary>
+    /// Whether the present row is an event. In a mixed table, it must have event fields and no values.
+    /// </summary>
+    public bool IsEvent()
+    {
+        var holdsOnlyEvents = ChannelColumn < 0 && ValueColumns.Length == 0;
+        if (holdsOnlyEvents)
+        {
+            return true;
+        }
+
+        return _table[ChannelColumn].IsEmpty && !HasValue() && HasEventField();
+    }
+
+    private bool HasEventField() => EventColumns!.Values.Any(column => !_table[column].IsEmpty);
 
     private bool HasValue()
     {
-        foreach (var value in Values)
+        foreach (var value in ValueColumns)
         {
             if (!_table[value.Column].IsEmpty)
             {
@@ -130,78 +137,163 @@ internal sealed class TableLayout
         return false;
     }
 
-    private Dictionary<string, int> EventColumns() =>
-        EventFields.Keys.ToDictionary(
-            key => key,
-            key => _table.Find(key) is var column && column == Asset ? -1 : column
-        );
-
-    private int[] FindGroup()
+    private void AssignRemainingColumns()
     {
-        var influx = Columns.Contains("_time") || Columns.Contains("_measurement");
-        _taken.UnionWith(influx ? InfluxOwn.Select(name => _table.Find(name)) : []);
-        int[] group =
-            influx ? [_table.Find("_measurement")]
-            : _table.Find("target") >= 0 && _table.Find("packet") >= 0 ? [_table.Find("target"), _table.Find("packet")]
-            : Columns is ["name", "time" or "tags", ..] ? [0]
-            : [];
-        _taken.Add(_packedTags);
-        group = [.. group.Where(column => column >= 0 && column != Asset)];
-        _taken.UnionWith(group);
-        return group;
+        var channelColumn = _table.Find(["_field", .. Headings.Channel]);
+        if (FindValuePrefix() is { } prefix)
+        {
+            AssignRecordColumns(prefix);
+        }
+        else if (channelColumn >= 0 && _table.Find("value") >= 0)
+        {
+            AssignLongColumns(channelColumn);
+        }
+        else if (HoldsEvents())
+        {
+            EventColumns = FindEventColumns();
+        }
+        else
+        {
+            AssignWideColumns();
+        }
     }
 
-    /// <summary>Columns with no use so far. One with no heading is a row number or a spreadsheet's margin.</summary>
-    private IEnumerable<int> Free() =>
-        Enumerable.Range(0, Columns.Count).Where(column => !_taken.Contains(column) && Columns[column].Length > 0);
+    private string? FindValuePrefix() =>
+        _table.HoldsRecords ? Array.Find(ValuePrefixes, prefix => UnusedStartingWith(prefix).Any()) : null;
 
-    private IEnumerable<int> FreeStartingWith(string prefix) =>
-        Free().Where(column => Columns[column].StartsWith(prefix, StringComparison.Ordinal));
+    private void AssignRecordColumns(string valuePrefix)
+    {
+        var isTelegraf = valuePrefix == Fields.ValuePrefix;
+        var measurementColumn = isTelegraf ? _table.Find("name") : -1;
+        GroupColumns = measurementColumn >= 0 ? [measurementColumn] : [];
+        ValueColumns = [.. UnusedStartingWith(valuePrefix).Select(column => ReadHeading(column, valuePrefix.Length))];
+        LabelColumns = [.. GroupColumns, .. UnusedStartingWith(Fields.TagPrefix)];
+        if (!isTelegraf)
+        {
+            EventColumns = FindEventColumns();
+        }
+    }
+
+    private void AssignLongColumns(int channelColumn)
+    {
+        // Our own InfluxDB series carry the channel as a tag, beside a field named value.
+        var namesInfluxField = Columns[channelColumn] == "_field";
+        var channelTagColumn = _table.Find("channel");
+        if (namesInfluxField && channelTagColumn >= 0)
+        {
+            GroupColumns = [channelTagColumn];
+        }
+
+        ChannelColumn = channelColumn;
+        LongValueColumn = _table.Find("value");
+        UnitColumn = _table.Find("unit", "units");
+        _usedColumns.UnionWith([ChannelColumn, LongValueColumn, UnitColumn, .. GroupColumns]);
+        if (namesInfluxField)
+        {
+            LabelColumns = [.. GroupColumns, .. UnusedColumns()];
+        }
+
+        if (_table.Find("block") >= 0 && GroupColumns.Length == 0)
+        {
+            EventColumns = FindEventColumns();
+        }
+    }
+
+    private void AssignWideColumns()
+    {
+        ValueColumns = [.. UnusedColumns().Select(column => ReadHeading(column, prefixLength: 0))];
+        LabelColumns = _packedTagsColumn < 0 ? GroupColumns : [.. GroupColumns, _packedTagsColumn];
+        RefuseDuplicateChannels();
+    }
+
+    private Dictionary<string, int> FindEventColumns() => EventFields.Keys.ToDictionary(key => key, FindEventColumn);
+
+    private int FindEventColumn(string key)
+    {
+        var column = _table.Find(key);
+        return column == AssetColumn ? -1 : column;
+    }
+
+    private int[] FindGroupColumns()
+    {
+        if (IsInflux2Export)
+        {
+            return [_table.Find("_measurement")];
+        }
+
+        // OpenC3 groups its items by target and packet.
+        var target = _table.Find("target");
+        var packet = _table.Find("packet");
+        if (target >= 0 && packet >= 0)
+        {
+            return [target, packet];
+        }
+
+        // InfluxDB 1 gives the measurement first.
+        return Columns is ["name", "time" or "tags", ..] ? [0] : [];
+    }
+
+    /// <summary>
+    /// The columns with no use so far. One with no heading is a row number or a margin, and is left out.
+    /// </summary>
+    private IEnumerable<int> UnusedColumns() =>
+        Enumerable
+            .Range(0, Columns.Count)
+            .Where(column => !_usedColumns.Contains(column) && Columns[column].Length > 0);
+
+    private IEnumerable<int> UnusedStartingWith(string prefix) =>
+        UnusedColumns().Where(column => Columns[column].StartsWith(prefix, StringComparison.Ordinal));
 
     private bool HoldsEvents()
     {
-        var free = Free().Select(column => Columns[column]).ToList();
-        var keys = free.ConvertAll(Headings.Key);
-        return Group.Length == 0
-            && !free.Any(heading => _channels.Match(Headings.Split(heading).Name) is not null)
-            && (keys.Contains("block") || keys.All(EventFields.Keys.Contains));
+        var headings = UnusedColumns().Select(column => Columns[column]).ToList();
+        var namesChannel = headings.Any(heading => _channels.Match(Headings.Split(heading).Name) is not null);
+        if (GroupColumns.Length > 0 || namesChannel)
+        {
+            return false;
+        }
+
+        var keys = headings.ConvertAll(Headings.Key);
+        return keys.Contains("block") || keys.All(EventFields.Keys.Contains);
     }
 
-    private (int, string, string?) ValueColumn(int column, int prefixLength)
+    /// <summary>
+    /// Reads a heading such as "voltage (mV)". The note is a unit unless the channel's name includes it.
+    /// </summary>
+    private ValueColumn ReadHeading(int column, int prefixLength)
     {
         var heading = Columns[column][prefixLength..];
         var (name, note) = Headings.Split(heading);
 
         if (_channels.Match(heading) is { } whole)
         {
-            return (column, whole.Name, null);
+            return new(column, whole.Name, Unit: null);
         }
 
-        if (note is not null && Ingest.Values.UnitOfMeasure.IsKnown(note))
+        if (note is not null && UnitOfMeasure.IsKnown(note))
         {
-            return (column, _channels.Match(name)?.Name ?? name, (string?)note);
+            return new(column, _channels.Match(name)?.Name ?? name, Unit: note);
         }
 
         if (_channels.Match(name) is { } channel && channel.Symbol == note)
         {
-            return (column, channel.Name, null);
+            return new(column, channel.Name, Unit: null);
         }
 
-        return (column, heading, null);
+        return new(column, heading, Unit: null);
     }
 
-    private void RefuseTwins()
+    private void RefuseDuplicateChannels()
     {
-        if (
-            Values
-                .GroupBy(value => value.Name)
-                .FirstOrDefault(same => same.Count() > 1 && _channels.InModel(same.Key) is not null) is
-            { } twins
-        )
+        var duplicates = ValueColumns
+            .GroupBy(value => value.Name)
+            .FirstOrDefault(group => group.Count() > 1 && _channels.FindInModel(group.Key) is not null);
+        if (duplicates is null)
         {
-            throw new BadInputException(
-                $"{_table.File.Name}: columns {string.Join(" and ", twins.Take(2).Select(twin => twin.Column + 1))} both hold '{twins.Key}'; rename one"
-            );
+            return;
         }
+
+        var numbers = string.Join(" and ", duplicates.Take(2).Select(value => value.Column + 1));
+        throw new BadInputException($"{_table.File.Name}: columns {numbers} both hold '{duplicates.Key}'; rename one");
     }
 }

@@ -1,23 +1,26 @@
 namespace Sparewatch.Ingest.Files;
 
-/// <summary>Working space on disk that only this user can read and that is gone when the process is, however it ends.</summary>
+/// <summary>Creates a file that only this user can read, and that goes when the process ends in any way.</summary>
 internal static class TemporaryFile
 {
-    /// <param name="folder">In place of the system's temporary folder; its own permissions then say who can read.</param>
+    private const int BufferBytes = 1 << 16;
+
+    /// <param name="folder">Replaces the system's temporary folder. Its permissions then say who can read.</param>
     public static FileStream Create(string? folder = null)
     {
         var path = folder is null ? Path.GetTempFileName() : Path.Combine(folder, Path.GetRandomFileName());
-        var windows = OperatingSystem.IsWindows();
+        var isWindows = OperatingSystem.IsWindows();
         var stream = new FileStream(
             path,
             folder is null ? FileMode.Open : FileMode.CreateNew,
             FileAccess.ReadWrite,
             FileShare.None,
-            1 << 16,
-            windows ? FileOptions.DeleteOnClose : FileOptions.None
+            BufferBytes,
+            isWindows ? FileOptions.DeleteOnClose : FileOptions.None
         );
-        if (!windows)
+        if (!isWindows)
         {
+            // On Unix an open file outlives its name, so even a killed process leaves nothing behind.
             File.Delete(path);
         }
 

@@ -6,16 +6,27 @@ namespace Sparewatch.Ingest.Files;
 /// <summary>Reads a model, a scenario or a plan, however its editor saved it.</summary>
 internal static class TextFile
 {
-    /// <summary>The file's text, with no byte-order mark and with lines that end in a line feed.</summary>
+    /// <summary>The limit is in characters, and UTF-16 takes two bytes for each.</summary>
+    private const long MaxBytes = 2L * YamlDocument.MaxCharacters;
+
+    private const int BufferBytes = 1 << 16;
+
+    /// <summary>Returns the file's text, with no byte-order mark and with lines that end in a line feed.</summary>
     public static string Read(string path)
     {
         using var stream = InputFile.OpenPath(path);
         using var copy = new MemoryStream();
-        var buffer = new byte[1 << 16];
-        for (int count; (count = stream.Read(buffer)) > 0; )
+        var buffer = new byte[BufferBytes];
+        while (true)
         {
+            var count = stream.Read(buffer);
+            if (count == 0)
+            {
+                break;
+            }
+
             copy.Write(buffer, 0, count);
-            if (copy.Length > 2L * YamlDocument.MaxCharacters)
+            if (copy.Length > MaxBytes)
             {
                 throw new BadInputException(
                     $"{path}: the file is larger than the limit of {YamlDocument.MaxCharacters >> 20} MB"
@@ -28,7 +39,7 @@ internal static class TextFile
 
     public static string Decode(ReadOnlySpan<byte> bytes, string name)
     {
-        var encoding = TextDecoding.Shown(bytes);
+        var encoding = TextDecoding.DetectUnicode(bytes);
         if (encoding is null && TextDecoding.FirstLineOfAnotherScript(bytes, comment: '#') is { } line)
         {
             throw new BadInputException(
@@ -36,8 +47,12 @@ internal static class TextFile
             );
         }
 
-        var text = (encoding ?? TextDecoding.Utf8OrWestern(() => { })).GetString(bytes);
-        return text.TrimStart('\uFEFF')
+        encoding ??= TextDecoding.Utf8OrWestern(onWesternByte: () => { });
+
+        // Old DOS tools end a file with Ctrl-Z.
+        return encoding
+            .GetString(bytes)
+            .TrimStart('\uFEFF')
             .TrimEnd('\u001A')
             .Replace("\r\n", "\n", StringComparison.Ordinal)
             .Replace('\r', '\n');

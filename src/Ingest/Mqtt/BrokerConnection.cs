@@ -9,30 +9,39 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Mqtt;
 
-/// <summary>A client's connection to a broker: signing in, keeping alive and leaving.</summary>
+/// <summary>A client's connection to a broker. It signs in, keeps the connection alive, and disconnects.</summary>
 internal sealed class BrokerConnection : IDisposable
 {
+    /// <summary>The broker keeps our session, and queues its messages, for a week after we leave.</summary>
     private const uint SessionExpirySeconds = 7 * 86400;
+
+    private const int PingsPerKeepAlive = 4;
+
+    /// <summary>Three of the four ping intervals, so that silence is noticed before the fourth has passed.</summary>
+    private const double MaxSilentShare = 0.75;
+
+    private static readonly TimeSpan MaxCloseWait = TimeSpan.FromSeconds(2);
 
     private readonly TimeSpan _keepAlive;
     private readonly Timer _watchdog;
-    private volatile bool _silent;
+    private volatile bool _hasTimedOut;
 
-    private BrokerConnection(PacketConnection packets, MqttConnAckPacket welcome, TimeSpan keepAlive)
+    private BrokerConnection(PacketConnection packets, MqttConnAckPacket connAck, TimeSpan keepAlive)
     {
         Packets = packets;
-        Welcome = welcome;
+        ConnAck = connAck;
         _keepAlive = keepAlive;
-        var beat = TimeSpan.FromSeconds(
-            Math.Min(keepAlive.TotalSeconds, welcome.ServerKeepAlive > 0 ? welcome.ServerKeepAlive : double.MaxValue)
-                / 4
-        );
-        _watchdog = new Timer(_ => Watch(), null, beat, beat);
+
+        // An MQTT 5 broker may ask for a shorter keep-alive than ours.
+        var brokerSeconds = connAck.ServerKeepAlive > 0 ? connAck.ServerKeepAlive : double.MaxValue;
+        var pingInterval = TimeSpan.FromSeconds(Math.Min(keepAlive.TotalSeconds, brokerSeconds) / PingsPerKeepAlive);
+        _watchdog = new Timer(_ => PingOrTimeOut(), state: null, pingInterval, pingInterval);
     }
 
     public PacketConnection Packets { get; }
 
-    public MqttConnAckPacket Welcome { get; }
+    /// <summary>The broker's answer to CONNECT, which holds its limits.</summary>
+    public MqttConnAckPacket ConnAck { get; }
 
     public bool IsMqtt5 => Packets.Formatter.ProtocolVersion == MqttProtocolVersion.V500;
 
@@ -43,38 +52,23 @@ internal sealed class BrokerConnection : IDisposable
         CancellationToken stop
     )
     {
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        patience.CancelAfter(settings.KeepAlive);
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        timeout.CancelAfter(settings.KeepAlive);
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
         try
         {
-            await socket.ConnectAsync(settings.Host, settings.Port, patience.Token);
+            await socket.ConnectAsync(settings.Host, settings.Port, timeout.Token);
             Stream stream = new NetworkStream(socket, ownsSocket: true);
-            stream = settings.UsesTls ? await SecureAsync(stream, settings, patience.Token) : stream;
-            var packets = new PacketConnection(
-                stream,
-                settings.UsesMqtt311 ? MqttProtocolVersion.V311 : MqttProtocolVersion.V500
-            );
-            packets.Writer.Post(
-                new MqttConnectPacket
-                {
-                    ClientId = clientId,
-                    CleanSession = !persistent,
-                    SessionExpiryInterval = persistent ? SessionExpirySeconds : 0,
-                    KeepAlivePeriod = (ushort)Math.Ceiling(settings.KeepAlive.TotalSeconds),
+            if (settings.UsesTls)
+            {
+                stream = await SecureAsync(stream, settings, timeout.Token);
+            }
 
-                    // Acknowledgements wait for a commit, so a small window would fill the broker's queue, which then drops.
-                    ReceiveMaximum = ushort.MaxValue,
-                    RequestProblemInformation = true,
-                    Username = settings.User,
-                    Password = settings.Password is null ? null : Encoding.UTF8.GetBytes(settings.Password),
-                }
-            );
-            return new BrokerConnection(
-                packets,
-                await ReadWelcomeAsync(packets, settings, patience.Token),
-                settings.KeepAlive
-            );
+            var version = settings.UsesMqtt311 ? MqttProtocolVersion.V311 : MqttProtocolVersion.V500;
+            var packets = new PacketConnection(stream, version);
+            packets.Writer.Post(CreateConnectPacket(settings, clientId, persistent));
+            var connAck = await ReadConnAckAsync(packets, settings, timeout.Token);
+            return new BrokerConnection(packets, connAck, settings.KeepAlive);
         }
         catch (Exception error)
         {
@@ -88,7 +82,7 @@ internal sealed class BrokerConnection : IDisposable
         }
     }
 
-    /// <summary>The next packet other than a farewell, which is thrown as an <see cref="IOException"/>.</summary>
+    /// <summary>Reads the next packet. A DISCONNECT is thrown as an <see cref="IOException"/>.</summary>
     public async ValueTask<MqttPacket> ReadAsync(CancellationToken stop)
     {
         MqttPacket packet;
@@ -96,39 +90,42 @@ internal sealed class BrokerConnection : IDisposable
         {
             packet = await Packets.Reader.ReadAsync(stop);
         }
-        catch (Exception) when (_silent)
+        catch (Exception) when (_hasTimedOut)
         {
             throw new IOException($"no answer within {Durations.Rounded(_keepAlive)}");
         }
 
-        if (packet is not MqttDisconnectPacket farewell)
+        if (packet is not MqttDisconnectPacket disconnect)
         {
             return packet;
         }
 
         throw new IOException(
-            farewell.ReasonCode == MqttDisconnectReasonCode.SessionTakenOver
+            disconnect.ReasonCode == MqttDisconnectReasonCode.SessionTakenOver
                 ? "another client connected with the same client id"
-                : $"the broker ended the connection: {Words(farewell.ReasonCode)}"
+                : $"the broker ended the connection: {Describe(disconnect.ReasonCode)}"
         );
     }
 
-    /// <summary>Reads on until the broker closes: closing first, with input unread, resets the connection and can lose acknowledgements.</summary>
-    public async Task LeaveAsync()
+    /// <summary>
+    /// Disconnects, and reads on until the broker closes. Closing first, with input unread, would reset the connection
+    /// and could lose acknowledgements.
+    /// </summary>
+    public async Task DisconnectAsync()
     {
-        await Packets.SettleAsync();
+        await Packets.FlushAcknowledgementsAsync();
         Packets.Writer.Post(new MqttDisconnectPacket());
-        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(2));
+        using var timeout = new CancellationTokenSource(MaxCloseWait);
         try
         {
             while (true)
             {
-                await Packets.Reader.ReadAsync(patience.Token);
+                await Packets.Reader.ReadAsync(timeout.Token);
             }
         }
         catch (Exception error) when (error is IOException or ObjectDisposedException or OperationCanceledException)
         {
-            // Closed, or too slow to wait for.
+            // The broker has closed, or is too slow to wait for.
         }
     }
 
@@ -138,8 +135,24 @@ internal sealed class BrokerConnection : IDisposable
         Packets.Dispose();
     }
 
-    public static string Words<T>(T code)
+    /// <summary>Writes one of MQTT's reason codes as words.</summary>
+    public static string Describe<T>(T code)
         where T : struct, Enum => DisplayText.Name(code).Replace('_', ' ');
+
+    private static MqttConnectPacket CreateConnectPacket(BrokerSettings settings, string clientId, bool persistent) =>
+        new()
+        {
+            ClientId = clientId,
+            CleanSession = !persistent,
+            SessionExpiryInterval = persistent ? SessionExpirySeconds : 0,
+            KeepAlivePeriod = (ushort)Math.Ceiling(settings.KeepAlive.TotalSeconds),
+
+            // Acknowledgements wait for a commit. With a small window the broker's queue would fill and drop messages.
+            ReceiveMaximum = ushort.MaxValue,
+            RequestProblemInformation = true,
+            Username = settings.User,
+            Password = settings.Password is null ? null : Encoding.UTF8.GetBytes(settings.Password),
+        };
 
     private static async Task<Stream> SecureAsync(Stream stream, BrokerSettings settings, CancellationToken stop)
     {
@@ -165,54 +178,67 @@ internal sealed class BrokerConnection : IDisposable
         return secure;
     }
 
-    private static async Task<MqttConnAckPacket> ReadWelcomeAsync(
+    private static async Task<MqttConnAckPacket> ReadConnAckAsync(
         PacketConnection packets,
         BrokerSettings settings,
         CancellationToken stop
     )
     {
-        MqttConnAckPacket? welcome;
+        MqttConnAckPacket? connAck;
         try
         {
-            welcome = await packets.Reader.ReadAsync(stop) as MqttConnAckPacket;
+            connAck = await packets.Reader.ReadAsync(stop) as MqttConnAckPacket;
         }
         catch (IOException error)
         {
-            var wants = settings.UsesTls ? "a client certificate" : "TLS (mqtts://)";
-            throw new IOException(
-                $"{error.GetBaseException().Message.TrimEnd('.')}; it may need {wants}{(settings.UsesMqtt311 ? "" : " or MQTT 3.1.1")}"
-            );
+            var cause = error.GetBaseException().Message.TrimEnd('.');
+            var security = settings.UsesTls ? "a client certificate" : "TLS (mqtts://)";
+            var version = settings.UsesMqtt311 ? "" : " or MQTT 3.1.1";
+            throw new IOException($"{cause}; it may need {security}{version}");
         }
 
-        var refusal = welcome switch
+        if (connAck is null)
         {
-            null => "it does not answer as an MQTT broker",
-            { ReasonCode: MqttConnectReasonCode.NotAuthorized or MqttConnectReasonCode.BadUserNameOrPassword }
-            or {
-                ReturnCode: MqttConnectReturnCode.ConnectionRefusedNotAuthorized
-                    or MqttConnectReturnCode.ConnectionRefusedBadUsernameOrPassword
-            } => settings.User is null
-                ? "not authorized: it needs a user name and password"
-                : "not authorized: the user name or password is wrong",
-            { ReasonCode: not MqttConnectReasonCode.Success } => $"refused: {Words(welcome.ReasonCode)}",
-            { ReturnCode: not MqttConnectReturnCode.ConnectionAccepted } => Words(welcome.ReturnCode),
-            _ => null,
-        };
-
-        if (refusal is null)
-        {
-            return welcome!;
+            throw new IOException("it does not answer as an MQTT broker");
         }
 
-        throw new IOException(refusal);
+        if (FindRefusal(connAck, settings) is { } refusal)
+        {
+            throw new IOException(refusal);
+        }
+
+        return connAck;
     }
 
-    private void Watch()
+    /// <summary>An MQTT 5 broker answers with a reason code, and an MQTT 3.1.1 broker with a return code.</summary>
+    private static string? FindRefusal(MqttConnAckPacket connAck, BrokerSettings settings)
     {
-        // Three of the four beats, so that the silence is noticed before the fourth has passed.
-        if (Packets.Reader.Silence > _keepAlive * 0.75)
+        var isMqtt5Denial =
+            connAck.ReasonCode is MqttConnectReasonCode.NotAuthorized or MqttConnectReasonCode.BadUserNameOrPassword;
+        var isMqtt3Denial =
+            connAck.ReturnCode
+            is MqttConnectReturnCode.ConnectionRefusedNotAuthorized
+                or MqttConnectReturnCode.ConnectionRefusedBadUsernameOrPassword;
+        if (isMqtt5Denial || isMqtt3Denial)
         {
-            _silent = true;
+            return settings.User is null
+                ? "not authorized: it needs a user name and password"
+                : "not authorized: the user name or password is wrong";
+        }
+
+        if (connAck.ReasonCode != MqttConnectReasonCode.Success)
+        {
+            return $"refused: {Describe(connAck.ReasonCode)}";
+        }
+
+        return connAck.ReturnCode == MqttConnectReturnCode.ConnectionAccepted ? null : Describe(connAck.ReturnCode);
+    }
+
+    private void PingOrTimeOut()
+    {
+        if (Packets.Reader.Silence > _keepAlive * MaxSilentShare)
+        {
+            _hasTimedOut = true;
             Packets.Dispose();
         }
         else

@@ -2,22 +2,33 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace Sparewatch.Ingest.Mqtt;
 
-/// <summary>How to reach an external broker. A class, so that printing it cannot show the password.</summary>
+/// <summary>How to reach an external broker. It is not a record, since printing one would show the password.</summary>
 /// <param name="url">mqtt://host[:port] or mqtts://host[:port].</param>
 internal sealed class BrokerSettings(Uri url)
 {
+    public const int DefaultPort = 1883;
+    private const int DefaultTlsPort = 8883;
+
     public bool UsesTls => url.Scheme == "mqtts";
 
     public string Host => url.IdnHost;
 
-    public int Port =>
-        url.Port > 0 ? url.Port
-        : UsesTls ? 8883
-        : 1883;
+    public int Port
+    {
+        get
+        {
+            if (url.Port > 0)
+            {
+                return url.Port;
+            }
+
+            return UsesTls ? DefaultTlsPort : DefaultPort;
+        }
+    }
 
     public string Address => $"{url.Scheme}://{url.Host}:{Port}";
 
-    /// <summary>Names the session, so it must be the same after a restart and differ from every other client's.</summary>
+    /// <summary>Names the session. It must survive a restart, and differ from every other client's.</summary>
     public string ClientId { get; set; } = "sparewatch";
 
     /// <summary>Whether the broker keeps the subscriptions, and queues messages, while we are away.</summary>

@@ -15,27 +15,32 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Mqtt;
 
-/// <summary>A broker inside the process. The receiver gets every message that a client publishes, whatever its topic.</summary>
-/// <remarks>It keeps no sessions, so a subscriber that was away is never sent a command that has expired since.</remarks>
+/// <summary>A broker inside the process. The receiver gets every message that any client publishes.</summary>
+/// <remarks>
+/// This class accepts the sockets, and hands each to MQTTnet's server as an <see cref="EmbeddedClient"/>. It keeps no
+/// sessions, so a subscriber that was away is never sent a command that has expired since.
+/// </remarks>
 internal sealed partial class EmbeddedBroker : MqttTransport
 {
     /// <summary>The most messages that wait for one subscriber.</summary>
     public const int MaxQueue = 20_000;
 
     private const int MaxClients = 2000;
-    private const long MaxRetainedBytes = 16 << 20;
-    private static readonly TimeSpan SignInTime = TimeSpan.FromSeconds(10);
+    private const int MinWarningIntervalMs = 1000;
+    private static readonly TimeSpan SignInTimeout = TimeSpan.FromSeconds(10);
+
+    /// <summary>Keeps a lasting failure to accept, such as a lack of file handles, from spinning.</summary>
+    private static readonly TimeSpan AcceptRetryDelay = TimeSpan.FromMilliseconds(100);
 
     private readonly EmbeddedBrokerSettings _settings;
     private readonly ILogger _logger;
     private readonly TcpListener _listener;
-    private readonly Entrance _entrance = new();
+    private readonly ServerAdapter _adapter = new();
     private readonly MqttServer _server;
-    private readonly Dictionary<string, long> _retainedSizes = [];
-    private long _retainedBytes,
-        _nextWarningAt;
+    private readonly RetainedBudget _retained = new();
+    private long _nextWarningAt;
     private IPEndPoint _endpoint;
-    private volatile bool _running;
+    private volatile bool _isRunning;
 
     public EmbeddedBroker(EmbeddedBrokerSettings settings, ILogger logger)
     {
@@ -45,12 +50,12 @@ internal sealed partial class EmbeddedBroker : MqttTransport
         _listener = new TcpListener(_endpoint);
         var options = new MqttServerOptions
         {
-            DefaultCommunicationTimeout = SignInTime,
+            DefaultCommunicationTimeout = SignInTimeout,
             MaxPendingMessagesPerClient = MaxQueue,
             PendingMessagesOverflowStrategy = MqttPendingMessagesOverflowStrategy.DropNewMessage,
         };
-        _server = new MqttServer(options, [_entrance], MqttNetNullLogger.Instance);
-        _server.InterceptingPublishAsync += publish => BoundRetained(publish.ApplicationMessage);
+        _server = new MqttServer(options, [_adapter], MqttNetNullLogger.Instance);
+        _server.InterceptingPublishAsync += publish => LimitRetained(publish.ApplicationMessage);
         _server.ApplicationMessageEnqueuedOrDroppedAsync += queued =>
         {
             if (queued.IsDropped)
@@ -64,8 +69,20 @@ internal sealed partial class EmbeddedBroker : MqttTransport
 
     public override string Address => $"{(_settings.Certificate is null ? "mqtt" : "mqtts")}://{_endpoint}";
 
-    public override LinkStatus Status =>
-        new(_running, _running ? null : "the embedded broker is not running", _running ? 1 : 0, 0, 0);
+    public override LinkStatus Status
+    {
+        get
+        {
+            var isRunning = _isRunning;
+            return new LinkStatus(
+                Ready: isRunning,
+                Reason: isRunning ? null : "the embedded broker is not running",
+                Connects: isRunning ? 1 : 0,
+                DroppedByBroker: 0,
+                SessionsLost: 0
+            );
+        }
+    }
 
     /// <exception cref="BadInputException">The address cannot be listened on.</exception>
     public override async Task StartAsync()
@@ -76,12 +93,11 @@ internal sealed partial class EmbeddedBroker : MqttTransport
         }
         catch (SocketException error)
         {
-            throw new BadInputException(
+            var cause =
                 error.SocketErrorCode == SocketError.AddressAlreadyInUse
-                    ? $"The embedded broker cannot listen on {_endpoint}: the port is in use. If a broker is running there, add --broker {Address}."
-                    : $"The embedded broker cannot listen on {_endpoint}: {error.Message}.",
-                error
-            );
+                    ? $"the port is in use. If a broker is running there, add --broker {Address}"
+                    : error.Message;
+            throw new BadInputException($"The embedded broker cannot listen on {_endpoint}: {cause}.", error);
         }
 
         _endpoint = (IPEndPoint)_listener.LocalEndpoint;
@@ -93,7 +109,7 @@ internal sealed partial class EmbeddedBroker : MqttTransport
     public override async Task RunAsync(IMessageReceiver receiver, CancellationToken stop)
     {
         var clients = new ConcurrentDictionary<Task, bool>();
-        _running = true;
+        _isRunning = true;
         while (await AcceptAsync(stop) is { } socket)
         {
             if (clients.Count >= MaxClients)
@@ -108,7 +124,7 @@ internal sealed partial class EmbeddedBroker : MqttTransport
             _ = client.ContinueWith(done => clients.TryRemove(done, out _), TaskScheduler.Default);
         }
 
-        _running = false;
+        _isRunning = false;
         _listener.Stop();
         await _server.StopAsync(
             new MqttServerStopOptions
@@ -167,7 +183,7 @@ internal sealed partial class EmbeddedBroker : MqttTransport
             catch (SocketException error)
             {
                 Warn($"A client could not connect: {error.Message}");
-                await Task.Delay(100, CancellationToken.None);
+                await Task.Delay(AcceptRetryDelay, CancellationToken.None);
             }
         }
 
@@ -181,14 +197,15 @@ internal sealed partial class EmbeddedBroker : MqttTransport
         {
             socket.NoDelay = true;
             var remote = (IPEndPoint)socket.RemoteEndPoint!;
-            var packets = new PacketConnection(
-                await SecureAsync(new NetworkStream(socket, ownsSocket: true), stop),
-                MqttProtocolVersion.Unknown
-            );
-            using var client = new EmbeddedClient(packets, remote, _settings, receiver, cause =>
-                Warn($"The client at {remote} was refused: {cause}")
-            );
-            await (_entrance.ClientHandler?.Invoke(client) ?? Task.CompletedTask);
+            var stream = await SecureAsync(new NetworkStream(socket, ownsSocket: true), stop);
+            var packets = new PacketConnection(stream, MqttProtocolVersion.Unknown);
+            void LogRefusal(string cause) => Warn($"The client at {remote} was refused: {cause}");
+            using var client = new EmbeddedClient(packets, remote, _settings, receiver, LogRefusal);
+            if (_adapter.ClientHandler is { } serveClient)
+            {
+                await serveClient(client);
+            }
+
             await client.FinishAsync(stop);
         }
         catch (AuthenticationException error)
@@ -209,47 +226,41 @@ internal sealed partial class EmbeddedBroker : MqttTransport
             return stream;
         }
 
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        patience.CancelAfter(SignInTime);
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        timeout.CancelAfter(SignInTimeout);
         var secure = new SslStream(stream);
         await secure.AuthenticateAsServerAsync(
             new SslServerAuthenticationOptions { ServerCertificateContext = _settings.Certificate },
-            patience.Token
+            timeout.Token
         );
         return secure;
     }
 
-    private Task BoundRetained(MqttApplicationMessage message)
+    private Task LimitRetained(MqttApplicationMessage message)
     {
-        const int Overhead = 300;
-        if (message.Retain && !Topics.IsOutgoing(message.Topic))
+        var isRetainedByClient = message.Retain && !Topics.IsOutgoing(message.Topic);
+        if (isRetainedByClient && !_retained.TryReplace(message.Topic, message.Payload.Length))
         {
-            lock (_retainedSizes)
-            {
-                _retainedBytes -= _retainedSizes.Remove(message.Topic, out var earlier) ? earlier : 0;
-                var size = message.Payload.Length + (2 * message.Topic.Length) + Overhead;
-                if (!message.Payload.IsEmpty && _retainedBytes + size <= MaxRetainedBytes)
-                {
-                    _retainedBytes += _retainedSizes[message.Topic] = size;
-                }
-                else if (!message.Payload.IsEmpty)
-                {
-                    _retainedBytes += earlier > 0 ? _retainedSizes[message.Topic] = earlier : 0;
-                    message.Retain = false;
-                    Warn($"A message was passed on but not retained, as {MaxRetainedBytes >> 20} MB already are");
-                }
-            }
+            message.Retain = false;
+            Warn($"A message was passed on but not retained, as {RetainedBudget.MaxBytes >> 20} MB already are");
         }
 
         return Task.CompletedTask;
     }
 
-    /// <summary>At most one line a second, however many clients misbehave.</summary>
+    /// <summary>Logs at most one line a second, however many clients misbehave.</summary>
     private void Warn(string what)
     {
         var now = Environment.TickCount64;
         var due = Volatile.Read(ref _nextWarningAt);
-        if (now >= due && Interlocked.CompareExchange(ref _nextWarningAt, now + 1000, due) == due)
+        if (now < due)
+        {
+            return;
+        }
+
+        // Of several threads that get here at once, only the one that moves the time on logs.
+        var replaced = Interlocked.CompareExchange(ref _nextWarningAt, now + MinWarningIntervalMs, due);
+        if (replaced == due)
         {
             LogWarning(what);
         }
@@ -258,12 +269,12 @@ internal sealed partial class EmbeddedBroker : MqttTransport
     [LoggerMessage(LogLevel.Warning, "Embedded broker: {What}.")]
     private partial void LogWarning(string what);
 
-    /// <summary>Where the server leaves the function that takes a new connection.</summary>
-    private sealed class Entrance : IMqttServerAdapter
+    /// <summary>Receives from MQTTnet's server the function that serves a new connection.</summary>
+    private sealed class ServerAdapter : IMqttServerAdapter
     {
         public Func<IMqttChannelAdapter, Task>? ClientHandler { get; set; }
 
-        public Task StartAsync(MqttServerOptions options, IMqttNetLogger _logger) => Task.CompletedTask;
+        public Task StartAsync(MqttServerOptions options, IMqttNetLogger logger) => Task.CompletedTask;
 
         public Task StopAsync() => Task.CompletedTask;
 

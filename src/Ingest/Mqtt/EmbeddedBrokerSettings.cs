@@ -3,22 +3,27 @@ using System.Net.Security;
 
 namespace Sparewatch.Ingest.Mqtt;
 
+/// <summary>What a client of the embedded broker may do.</summary>
 internal enum BrokerAccess
 {
     None,
     Subscribe,
 
-    /// <summary>May also subscribe.</summary>
+    /// <summary>The client may publish and subscribe.</summary>
     Publish,
 }
 
+/// <summary>Where the embedded broker listens, and whom it admits.</summary>
 internal sealed record EmbeddedBrokerSettings
 {
-    /// <summary>Port 0 takes a free one.</summary>
-    public IPEndPoint Endpoint { get; init; } = new(IPAddress.Loopback, 1883);
+    /// <summary>The address to listen on. Port 0 takes a free port.</summary>
+    public IPEndPoint Endpoint { get; init; } = new(IPAddress.Loopback, BrokerSettings.DefaultPort);
 
-    /// <summary>What a user name and password, each empty when not given, may do from an address. Without it, anyone may publish.</summary>
-    /// <remarks>It may throw <see cref="TimeoutException"/> when it is too busy to say, and the client is told to come back.</remarks>
+    /// <summary>
+    /// Decides a client's access from its user name, password and address. The first two are empty when not given.
+    /// Without this function, anyone may publish.
+    /// </summary>
+    /// <remarks>It may throw <see cref="TimeoutException"/> when too busy. The client is then told to retry.</remarks>
     public Func<string, string, IPAddress, CancellationToken, Task<BrokerAccess>>? Authorize { get; init; }
 
     /// <summary>When given, clients must use TLS.</summary>

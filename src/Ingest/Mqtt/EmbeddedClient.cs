@@ -10,23 +10,24 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Mqtt;
 
-/// <summary>One client of the embedded broker. Its messages go to the receiver first, and then to MQTTnet's server for other subscribers.</summary>
+/// <summary>One client of the embedded broker, as MQTTnet's server sees it.</summary>
 /// <remarks>
-/// The server's acknowledgements are discarded in favour of the receipts'. So they follow the commit, yet many messages of one
-/// connection can share a commit, where waiting inside the server would allow one at a time.
+/// Each message goes to the receiver first, and then to the server for other subscribers. The server's own
+/// acknowledgements are discarded, and ours are sent after the commit. Many messages of one connection can then share
+/// a commit, whereas waiting inside the server would allow only one at a time.
 /// </remarks>
 internal sealed class EmbeddedClient(
     PacketConnection packets,
     IPEndPoint remote,
     EmbeddedBrokerSettings settings,
     IMessageReceiver receiver,
-    Action<string> refuse
+    Action<string> logRefusal
 ) : IMqttChannelAdapter
 {
     private BrokerAccess _access;
     private MqttPublishPacket? _will;
     private string? _assignedId;
-    private int _unconfirmed;
+    private int _unacknowledgedCount;
 
     public MqttPacketFormatterAdapter PacketFormatterAdapter => packets.Formatter;
 
@@ -42,7 +43,7 @@ internal sealed class EmbeddedClient(
 
     public long BytesSent => 0;
 
-    /// <summary>The next packet for the server, or null to end the connection.</summary>
+    /// <summary>Returns the next packet for the server, or null to end the connection.</summary>
     public async Task<MqttPacket?> ReceivePacketAsync(CancellationToken cancellationToken)
     {
         MqttPacket packet;
@@ -59,26 +60,14 @@ internal sealed class EmbeddedClient(
         {
             case MqttConnectPacket connect:
                 return await AdmitAsync(connect, cancellationToken) ? connect : null;
-            case MqttPublishPacket message when Objection(message.Topic) is { } objection:
-                // An MQTT 3.1.1 publisher would take any acknowledgement for success, so the connection ends instead.
-                refuse(objection);
-                if (packets.Formatter.ProtocolVersion == MqttProtocolVersion.V500)
-                {
-                    packets.Writer.Post(
-                        new MqttDisconnectPacket
-                        {
-                            ReasonCode = MqttDisconnectReasonCode.NotAuthorized,
-                            ReasonString = objection,
-                        }
-                    );
-                }
-
+            case MqttPublishPacket message when PublishFault(message.Topic) is { } fault:
+                RefusePublish(fault);
                 return null;
             case MqttPublishPacket message:
                 await packets.DeliverAsync(message, retained: false, receiver, cancellationToken);
                 break;
             case MqttPubAckPacket or MqttPubCompPacket:
-                Interlocked.Decrement(ref _unconfirmed);
+                Interlocked.Decrement(ref _unacknowledgedCount);
                 break;
             case MqttDisconnectPacket:
                 _will = null;
@@ -94,15 +83,12 @@ internal sealed class EmbeddedClient(
         {
             case MqttPubAckPacket or MqttPubRecPacket:
                 return Task.CompletedTask;
-            case MqttConnAckPacket welcome:
-                welcome.TopicAliasMaximum = 0;
-                welcome.AssignedClientIdentifier = _assignedId;
+            case MqttConnAckPacket connAck:
+                connAck.TopicAliasMaximum = 0;
+                connAck.AssignedClientIdentifier = _assignedId;
                 break;
-            case MqttPublishPacket { QualityOfServiceLevel: > 0 }
-                when Interlocked.Increment(ref _unconfirmed) > EmbeddedBroker.MaxQueue:
-                // The server keeps every message until it is acknowledged.
-                refuse("it does not acknowledge what it is sent");
-                packets.Dispose();
+            case MqttPublishPacket { QualityOfServiceLevel: > MqttQualityOfServiceLevel.AtMostOnce }:
+                CountUnacknowledged();
                 break;
         }
 
@@ -124,7 +110,7 @@ internal sealed class EmbeddedClient(
             await packets.DeliverAsync(_will, retained: false, receiver, stop);
         }
 
-        await packets.SettleAsync();
+        await packets.FlushAcknowledgementsAsync();
     }
 
     public Task ConnectAsync(CancellationToken cancellationToken) => Task.CompletedTask;
@@ -134,6 +120,34 @@ internal sealed class EmbeddedClient(
     public void ResetStatistics() { }
 
     public void Dispose() => packets.Dispose();
+
+    /// <summary>
+    /// The server keeps every message until it is acknowledged, so a client that never does is cut off.
+    /// </summary>
+    private void CountUnacknowledged()
+    {
+        var count = Interlocked.Increment(ref _unacknowledgedCount);
+        if (count > EmbeddedBroker.MaxQueue)
+        {
+            logRefusal("it does not acknowledge what it is sent");
+            packets.Dispose();
+        }
+    }
+
+    /// <summary>
+    /// An MQTT 3.1.1 publisher would take any acknowledgement for success, so a refused message ends the connection.
+    /// Only MQTT 5 can say why.
+    /// </summary>
+    private void RefusePublish(string cause)
+    {
+        logRefusal(cause);
+        if (packets.Formatter.ProtocolVersion == MqttProtocolVersion.V500)
+        {
+            packets.Writer.Post(
+                new MqttDisconnectPacket { ReasonCode = MqttDisconnectReasonCode.NotAuthorized, ReasonString = cause }
+            );
+        }
+    }
 
     private async Task<bool> AdmitAsync(MqttConnectPacket connect, CancellationToken stop)
     {
@@ -147,7 +161,7 @@ internal sealed class EmbeddedClient(
         }
         catch (TimeoutException)
         {
-            TurnAway(
+            RefuseConnect(
                 "too many sign-ins are waiting",
                 MqttConnectReasonCode.ServerUnavailable,
                 MqttConnectReturnCode.ConnectionRefusedServerUnavailable
@@ -155,17 +169,10 @@ internal sealed class EmbeddedClient(
             return false;
         }
 
-        if (
-            (
-                _access == BrokerAccess.None ? "its user name or password is wrong"
-                : connect.WillFlag ? Objection(connect.WillTopic)
-                : null
-            ) is
-            { } objection
-        )
+        if (ConnectFault(connect) is { } fault)
         {
-            TurnAway(
-                objection,
+            RefuseConnect(
+                fault,
                 MqttConnectReasonCode.NotAuthorized,
                 MqttConnectReturnCode.ConnectionRefusedNotAuthorized
             );
@@ -175,23 +182,32 @@ internal sealed class EmbeddedClient(
         // Each user has client ids of their own, so that a viewer cannot evict a publisher by taking its id.
         _assignedId = string.IsNullOrEmpty(connect.ClientId) ? Guid.NewGuid().ToString("N") : null;
         connect.ClientId = $"{user}\0{_assignedId ?? connect.ClientId}";
-        _will = connect.WillFlag
-            ? new MqttPublishPacket
-            {
-                Topic = connect.WillTopic,
-                Payload = new ReadOnlySequence<byte>(connect.WillMessage ?? []),
-            }
-            : null;
+        _will = connect.WillFlag ? WillOf(connect) : null;
         return true;
     }
 
-    private void TurnAway(string cause, MqttConnectReasonCode forMqtt5, MqttConnectReturnCode forMqtt3)
+    private static MqttPublishPacket WillOf(MqttConnectPacket connect) =>
+        new() { Topic = connect.WillTopic, Payload = new ReadOnlySequence<byte>(connect.WillMessage ?? []) };
+
+    private void RefuseConnect(string cause, MqttConnectReasonCode forMqtt5, MqttConnectReturnCode forMqtt3)
     {
-        refuse(cause);
+        logRefusal(cause);
         packets.Writer.Post(new MqttConnAckPacket { ReasonCode = forMqtt5, ReturnCode = forMqtt3 });
     }
 
-    private string? Objection(string? topic)
+    /// <summary>Returns why this client may not connect, or null.</summary>
+    private string? ConnectFault(MqttConnectPacket connect)
+    {
+        if (_access == BrokerAccess.None)
+        {
+            return "its user name or password is wrong";
+        }
+
+        return connect.WillFlag ? PublishFault(connect.WillTopic) : null;
+    }
+
+    /// <summary>Returns why this client may not publish on a topic, or null.</summary>
+    private string? PublishFault(string? topic)
     {
         if (_access != BrokerAccess.Publish)
         {

@@ -8,28 +8,30 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Mqtt;
 
-/// <summary>The link to a broker elsewhere, which reconnects for as long as it runs.</summary>
+/// <summary>The transport to an external broker. It reconnects for as long as it runs.</summary>
 /// <remarks>
-/// Input and output each have a connection. Input can then be held back by simply not reading it, which needs no queue and drops nothing,
-/// while the broker's answers to what we publish never wait behind it. MQTTnet's client is not used, as its receive queue is unbounded.
+/// Input and output each have a connection. Input can then be held back by not reading it, which needs no queue and
+/// drops nothing, while the broker's answers to what we publish never wait behind it. MQTTnet's client is not used,
+/// because its receive queue is unbounded.
 /// </remarks>
 internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger logger) : MqttTransport
 {
+    /// <summary>Mosquitto publishes its count of dropped messages here.</summary>
     private const string DroppedTopic = "$SYS/broker/publish/messages/dropped";
-    private const int MaxPromptRetries = 25;
     private const string Connecting = "connecting";
-    private static readonly TimeSpan MinPause = TimeSpan.FromMilliseconds(100),
-        MaxPause = TimeSpan.FromSeconds(5);
+    private const int MaxFaultCharacters = 400;
 
     private readonly Subscriptions _subscriptions = new();
-    private readonly Side _input = new("input"),
-        _output = new("output");
+    private readonly Direction _input = new("input");
+    private readonly Direction _output = new("output");
     private volatile Publisher? _publisher;
-    private long _connects,
-        _sessionsLost,
-        _droppedAtLastReport;
+    private long _connects;
+    private long _sessionsLost;
+    private long _droppedAtLastReport;
+
+    /// <summary>This stays -1 until the broker has reported a count.</summary>
     private long _dropped = -1;
-    private bool _askingForDrops;
+    private bool _isDropSubscriptionPending;
 
     public override string Address => settings.Address;
 
@@ -43,11 +45,11 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
             var reason = fault is null ? null : $"{Address}: {fault}";
             var drops = Volatile.Read(ref _dropped);
             return new LinkStatus(
-                fault is null,
-                reason,
-                Volatile.Read(ref _connects),
-                drops < 0 ? null : drops,
-                Volatile.Read(ref _sessionsLost)
+                Ready: fault is null,
+                Reason: reason,
+                Connects: Volatile.Read(ref _connects),
+                DroppedByBroker: drops < 0 ? null : drops,
+                SessionsLost: Volatile.Read(ref _sessionsLost)
             );
         }
     }
@@ -58,7 +60,7 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
     {
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(stop);
         var token = ended.Token;
-        Task[] sides =
+        Task[] directions =
         [
             StayConnectedAsync(
                 _input,
@@ -76,10 +78,10 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
             ),
         ];
 
-        // If the receiver throws, the link must end and say so, not go on looking ready with half of it dead.
-        await Task.WhenAny(sides);
+        // If the receiver throws, both directions must end. The transport would otherwise still look ready.
+        await Task.WhenAny(directions);
         await ended.CancelAsync();
-        await Task.WhenAll(sides);
+        await Task.WhenAll(directions);
     }
 
     public override Task PublishAsync(
@@ -98,23 +100,26 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
             Retain = retain,
             MessageExpiryInterval = ExpirySeconds(expiry),
         };
-        return _publisher?.PublishAsync(packet).WaitAsync(stop)
-            ?? Task.FromException(new IOException($"{Address}: {_output.Fault ?? Connecting}"));
+        if (_publisher is not { } publisher)
+        {
+            return Task.FromException(new IOException($"{Address}: {_output.Fault ?? Connecting}"));
+        }
+
+        return publisher.PublishAsync(packet).WaitAsync(stop);
     }
 
     public override ValueTask DisposeAsync() => ValueTask.CompletedTask;
 
     private async Task StayConnectedAsync(
-        Side side,
+        Direction direction,
         string clientId,
         bool persistent,
         Func<BrokerConnection, Task> serve,
         CancellationToken stop
     )
     {
-        var pause = MinPause;
-        var briefConnections = 0;
-        string? logged = null;
+        var backoff = new ReconnectBackoff();
+        string? loggedFault = null;
         while (!stop.IsCancellationRequested)
         {
             long? connectedAt = null;
@@ -122,65 +127,70 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
             {
                 using var connection = await BrokerConnection.OpenAsync(settings, clientId, persistent, stop);
                 connectedAt = Environment.TickCount64;
-                LogConnected(side == _input ? LogLevel.Information : LogLevel.Debug, Address, side.Name);
+                var level = direction == _input ? LogLevel.Information : LogLevel.Debug;
+                LogConnected(level, Address, direction.Name);
                 try
                 {
                     await serve(connection);
                 }
                 catch (OperationCanceledException) when (stop.IsCancellationRequested)
                 {
-                    await connection.LeaveAsync();
+                    await connection.DisconnectAsync();
                 }
             }
-            catch (Exception error)
-                when (error
-                        is IOException
-                            or SocketException
-                            or AuthenticationException
-                            or ObjectDisposedException
-                            or OperationCanceledException
-                )
+            catch (Exception error) when (IsConnectionFailure(error))
             {
-                briefConnections =
-                    connectedAt is null ? briefConnections
-                    : Environment.TickCount64 - connectedAt < 2 * MaxPause.TotalMilliseconds ? briefConnections + 1
-                    : 0;
-                side.Fault =
-                    DisplayText.Printable(
-                        error is AuthenticationException
-                            ? $"TLS failed: {error.GetBaseException().Message}"
-                            : error.Message,
-                        400
-                    )
-                    + (
-                        connectedAt is not null && briefConnections > 3
-                            ? $"; is another client using the id '{DisplayText.Printable(clientId)}'?"
-                            : ""
-                    );
-                if (
-                    !stop.IsCancellationRequested
-                    && (side.Fault != logged || connectedAt is not null)
-                    && (side == _input || _input.Fault is null)
-                )
+                if (connectedAt is { } start)
                 {
-                    LogLost(Address, side.Name, logged = side.Fault);
+                    backoff.CountLostConnection(TimeSpan.FromMilliseconds(Environment.TickCount64 - start));
+                }
+
+                var wasConnected = connectedAt is not null;
+                var fault = Describe(error);
+                if (wasConnected && backoff.SuspectsDuplicateId)
+                {
+                    fault += $"; is another client using the id '{DisplayText.Printable(clientId)}'?";
+                }
+
+                direction.Fault = fault;
+
+                // A fault is not logged again for each attempt, nor for the output while the input is down too.
+                var isNew = wasConnected || fault != loggedFault;
+                var repeatsInputFault = direction == _output && _input.Fault is not null;
+                if (isNew && !repeatsInputFault && !stop.IsCancellationRequested)
+                {
+                    loggedFault = fault;
+                    LogLost(Address, direction.Name, fault);
                 }
             }
 
-            // A flapping network gets prompt retries, but two clients with one id must not evict each other at that pace for ever.
-            pause = connectedAt is not null && briefConnections < MaxPromptRetries ? MinPause : pause;
-            await Task.Delay(pause * (0.5 + (Random.Shared.NextDouble() / 2)), stop)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            pause = pause * 2 < MaxPause ? pause * 2 : MaxPause;
+            var pause = backoff.NextPause(wasConnected: connectedAt is not null);
+            await Task.Delay(pause, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
-        side.Fault = "stopped";
+        direction.Fault = "stopped";
+    }
+
+    private static bool IsConnectionFailure(Exception error) =>
+        error
+            is IOException
+                or SocketException
+                or AuthenticationException
+                or ObjectDisposedException
+                or OperationCanceledException;
+
+    private static string Describe(Exception error)
+    {
+        var cause =
+            error is AuthenticationException ? $"TLS failed: {error.GetBaseException().Message}" : error.Message;
+        return DisplayText.Printable(cause, MaxFaultCharacters);
     }
 
     private async Task ReceiveAsync(BrokerConnection connection, IMessageReceiver receiver, CancellationToken stop)
     {
-        var returning = Interlocked.Increment(ref _connects) > 1 || settings.SessionExpected;
-        if (returning && settings.Persistent && !connection.Welcome.IsSessionPresent)
+        var connects = Interlocked.Increment(ref _connects);
+        var expectsSession = settings.Persistent && (connects > 1 || settings.SessionExpected);
+        if (expectsSession && !connection.ConnAck.IsSessionPresent)
         {
             Interlocked.Increment(ref _sessionsLost);
             LogSessionLost(Address);
@@ -197,7 +207,7 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
                     await connection.Packets.DeliverAsync(message, message.Retain, receiver, stop);
                     break;
                 case MqttSubAckPacket answer:
-                    _subscriptions.Answered(answer);
+                    _subscriptions.HandleSubAck(answer);
                     break;
                 case MqttPubRelPacket release:
                     connection.Packets.Writer.Post(
@@ -213,20 +223,9 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
 
     private async Task SendAsync(BrokerConnection connection, CancellationToken stop)
     {
-        // Some brokers hang up on a client that asks for $SYS, so a question left unanswered is not put on the next connection.
-        _askingForDrops = !_askingForDrops;
-        if (_askingForDrops)
-        {
-            connection.Packets.Writer.Post(
-                new MqttSubscribePacket
-                {
-                    PacketIdentifier = Publisher.ReservedIdentifier,
-                    TopicFilters = [new() { Topic = DroppedTopic }],
-                }
-            );
-        }
-
-        var current = _publisher = new Publisher(connection);
+        SubscribeToDropCount(connection);
+        var publisher = new Publisher(connection);
+        _publisher = publisher;
         _output.Fault = null;
         try
         {
@@ -235,10 +234,10 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
                 switch (await connection.ReadAsync(stop))
                 {
                     case MqttPubAckPacket answer:
-                        current.Answered(answer);
+                        publisher.HandlePubAck(answer);
                         break;
                     case MqttSubAckPacket:
-                        _askingForDrops = false;
+                        _isDropSubscriptionPending = false;
                         break;
                     case MqttPublishPacket { Topic: DroppedTopic } report
                         when long.TryParse(report.Payload.FirstSpan, out var total):
@@ -250,19 +249,41 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
         finally
         {
             _publisher = null;
-            current.End();
+            publisher.Close();
         }
     }
 
-    /// <summary>Counts from the broker's start, since it drops most while we are away. Its count begins again when it restarts.</summary>
+    private void SubscribeToDropCount(BrokerConnection connection)
+    {
+        // Some brokers hang up on a client that asks for $SYS. If the last request got no answer, this one is skipped.
+        if (_isDropSubscriptionPending)
+        {
+            _isDropSubscriptionPending = false;
+            return;
+        }
+
+        _isDropSubscriptionPending = true;
+        connection.Packets.Writer.Post(
+            new MqttSubscribePacket
+            {
+                PacketIdentifier = Publisher.ReservedIdentifier,
+                TopicFilters = [new() { Topic = DroppedTopic }],
+            }
+        );
+    }
+
+    /// <summary>
+    /// Counts drops from the broker's start, since it drops most while we are away. The broker's own count begins again
+    /// when it restarts.
+    /// </summary>
     private void CountDrops(long total)
     {
-        var more = total >= _droppedAtLastReport ? total - _droppedAtLastReport : total;
+        var newDrops = total >= _droppedAtLastReport ? total - _droppedAtLastReport : total;
         _droppedAtLastReport = total;
-        Volatile.Write(ref _dropped, Math.Max(_dropped, 0) + more);
-        if (more > 0)
+        Volatile.Write(ref _dropped, Math.Max(_dropped, 0) + newDrops);
+        if (newDrops > 0)
         {
-            LogDropped(Address, more);
+            LogDropped(Address, newDrops);
         }
     }
 
@@ -274,7 +295,8 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
 
     [LoggerMessage(
         LogLevel.Warning,
-        "{Address} had forgotten our session: what was published while we were away is lost. Turn on its persistence."
+        "{Address} had forgotten our session: what was published while we were away is lost. "
+            + "Turn on its persistence."
     )]
     private partial void LogSessionLost(string address);
 
@@ -284,7 +306,8 @@ internal sealed partial class ExternalBroker(BrokerSettings settings, ILogger lo
     )]
     private partial void LogDropped(string address, long count);
 
-    private sealed class Side(string name)
+    /// <summary>The state of the connection for input, or of the one for output.</summary>
+    private sealed class Direction(string name)
     {
         public volatile string? Fault = Connecting;
 

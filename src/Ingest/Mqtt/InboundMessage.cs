@@ -1,13 +1,17 @@
 namespace Sparewatch.Ingest.Mqtt;
 
+/// <summary>A message that has come from a broker or one of its clients.</summary>
 /// <param name="Retained">Whether the broker kept it from before the subscription, so that its age is unknown.</param>
 internal readonly record struct InboundMessage(string Topic, ReadOnlyMemory<byte> Payload, bool Retained = false)
 {
-    /// <summary>A link holds no more of a payload than a little over this, which is enough for the receiver to refuse it by its size.</summary>
+    /// <summary>
+    /// A transport cuts a payload a little above this size, so that the receiver can still reject it.
+    /// </summary>
     public const int MaxPayload = 4 << 20;
 }
 
-/// <summary>Tells a message's sender what became of it. Called once, on the journal's thread, so it must not block.</summary>
+/// <summary>Tells a message's sender what became of it.</summary>
+/// <remarks>It is called once, on the journal's thread, so it must not block.</remarks>
 internal interface IAcknowledger
 {
     /// <summary>The message is on disk, and can be acknowledged.</summary>
@@ -17,10 +21,13 @@ internal interface IAcknowledger
     void Dropped();
 }
 
-/// <summary>Where a link to a broker puts what it receives.</summary>
+/// <summary>Takes the messages that a transport receives.</summary>
 internal interface IMessageReceiver
 {
-    /// <summary>Queues a message, whose payload must stay valid until its receipt is called. Waits while the queue is full.</summary>
-    /// <remarks>Receipts are called in the order in which messages were queued.</remarks>
+    /// <summary>Queues a message, and waits while the queue is full.</summary>
+    /// <remarks>
+    /// The payload must stay valid until the acknowledger is called. Acknowledgers are called in the order in which
+    /// their messages were queued.
+    /// </remarks>
     ValueTask ReceiveAsync(InboundMessage message, IAcknowledger receipt, CancellationToken stop);
 }

@@ -2,9 +2,10 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Ingest.Mqtt;
 
-/// <param name="Reason">Why the link is not ready.</param>
-/// <param name="DroppedByBroker">Messages that the broker says it dropped, for any of its clients; null when it does not say.</param>
-/// <param name="SessionsLost">How often the broker had forgotten the session, and with it whatever was sent meanwhile.</param>
+/// <summary>The state of the connection to the broker.</summary>
+/// <param name="Reason">Why the transport is not ready.</param>
+/// <param name="DroppedByBroker">How many messages the broker dropped for any client, if it says.</param>
+/// <param name="SessionsLost">How often the broker had forgotten the session, with its queued messages.</param>
 internal sealed record LinkStatus(
     [property: JsonPropertyName("ready")] bool Ready,
     [property: JsonPropertyName("reason")] string? Reason,
@@ -13,31 +14,34 @@ internal sealed record LinkStatus(
     [property: JsonPropertyName("sessions_lost")] long SessionsLost
 );
 
-/// <summary>The way to and from MQTT: a broker elsewhere, or one inside this process.</summary>
+/// <summary>Receives and publishes MQTT messages, through an external broker or the embedded one.</summary>
 internal abstract class MqttTransport : IAsyncDisposable
 {
     public abstract LinkStatus Status { get; }
 
-    /// <summary>
-    /// Whether messages can arrive. They can on a link that only cannot publish, or was refused a topic.
-    /// </summary>
+    /// <summary>Whether messages can arrive. This holds even if publishing fails, or one topic was refused.</summary>
     public virtual bool IsReceiving => Status.Ready;
 
-    /// <summary>Where clients find the broker. Holds no credentials.</summary>
+    /// <summary>Where clients find the broker. It holds no credentials.</summary>
     public abstract string Address { get; }
 
-    /// <summary>Takes what the link needs of this machine. Await it before running.</summary>
+    /// <summary>Acquires local resources, such as a port. Await it before running.</summary>
     public virtual Task StartAsync() => Task.CompletedTask;
 
     /// <summary>Replaces the subscriptions, before or while running.</summary>
-    /// <param name="topicFilters">No two may share a topic, since a broker may send a copy of a message for each.</param>
+    /// <param name="topicFilters">
+    /// No two may share a topic, since a broker may send a copy of a message for each.
+    /// </param>
     public abstract void Subscribe(IReadOnlyList<string> topicFilters);
 
     /// <summary>Hands messages to the receiver until stopped, and then returns normally.</summary>
-    /// <remarks>Stop the receiver afterwards: the link waits briefly for the last receipts, so that those messages are not sent again.</remarks>
+    /// <remarks>
+    /// Stop the receiver only afterwards. The transport waits briefly to acknowledge the last messages, so that they
+    /// are not sent again.
+    /// </remarks>
     public abstract Task RunAsync(IMessageReceiver receiver, CancellationToken stop);
 
-    /// <summary>Publishes at QoS 1, never waiting behind input. Calls may overlap, and are sent in the order in which they were made.</summary>
+    /// <summary>Publishes at QoS 1, never waiting behind input. Calls may overlap, and keep their order.</summary>
     /// <exception cref="IOException">The broker did not take the message.</exception>
     public abstract Task PublishAsync(
         string topic,

@@ -5,32 +5,42 @@ using MQTTnet.Protocol;
 
 namespace Sparewatch.Ingest.Mqtt;
 
-/// <summary>One MQTT connection, at either end, which acknowledges a message only once the receiver has stored it.</summary>
+/// <summary>Either end of an MQTT connection. It acknowledges a message only once the receiver has stored it.</summary>
 /// <remarks>
-/// A receipt belongs to the connection that its message came on, so it cannot acknowledge another message on a later one.
-/// Nothing is queued here: while the receiver is full the socket is not read, and TCP holds the sender back.
+/// An acknowledger belongs to the connection that its message came on, so it cannot acknowledge another message on a
+/// later one. Nothing is queued here: while the receiver is full the socket is not read, and TCP holds the sender back.
 /// </remarks>
 internal sealed class PacketConnection : IDisposable
 {
-    /// <summary>A sender that allows itself no more messages in flight than this is waiting for us, so a pause would only slow it.</summary>
-    private const int SmallWindow = 32;
+    /// <summary>
+    /// A sender with no more messages in flight than this is waiting for us, so a pause would slow it.
+    /// </summary>
+    private const int SmallWindowMessages = 32;
 
+    // The pause in a flood grows with the messages in flight. Both values are only tuned.
+    private const int PauseMsPerWindow = 2;
     private const int MaxPauseMs = 10;
 
-    private static readonly TimeSpan MaxSettling = TimeSpan.FromSeconds(3);
+    private const int InitialEncodeBufferBytes = 1024;
+    private const int MaxEncodeBufferBytes = 65535;
+
+    private static readonly TimeSpan MaxFlushWait = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan FlushPollInterval = TimeSpan.FromMilliseconds(5);
 
     private readonly Stream _stream;
-    private readonly Receipt _unacknowledged;
-    private int _awaitedReceipts;
+
+    /// <summary>Shared by all messages at QoS 0, which get no acknowledgement.</summary>
+    private readonly Acknowledger _qos0Acknowledger;
+    private int _messagesInFlight;
 
     public PacketConnection(Stream stream, MqttProtocolVersion version)
     {
         _stream = stream;
-        var buffer = new MqttBufferWriter(1024, 65535);
+        var buffer = new MqttBufferWriter(InitialEncodeBufferBytes, MaxEncodeBufferBytes);
         Formatter = version == MqttProtocolVersion.Unknown ? new(buffer) : new(version, buffer);
         Reader = new PacketReader(stream, Formatter);
         Writer = new PacketWriter(stream, Formatter);
-        _unacknowledged = new Receipt(this, null);
+        _qos0Acknowledger = new Acknowledger(this, acknowledgement: null);
     }
 
     public MqttPacketFormatterAdapter Formatter { get; }
@@ -39,6 +49,7 @@ internal sealed class PacketConnection : IDisposable
 
     public PacketWriter Writer { get; }
 
+    /// <summary>Hands a message to the receiver. The acknowledgement is sent later, once it has been stored.</summary>
     public async ValueTask DeliverAsync(
         MqttPublishPacket packet,
         bool retained,
@@ -51,38 +62,45 @@ internal sealed class PacketConnection : IDisposable
             await Writer.Flushed.WaitAsync(stop);
         }
 
-        var receipt = packet.QualityOfServiceLevel switch
-        {
-            MqttQualityOfServiceLevel.AtMostOnce => _unacknowledged,
-            MqttQualityOfServiceLevel.AtLeastOnce => new Receipt(
-                this,
-                new MqttPubAckPacket { PacketIdentifier = packet.PacketIdentifier }
-            ),
-            _ => new Receipt(this, new MqttPubRecPacket { PacketIdentifier = packet.PacketIdentifier }),
-        };
+        var acknowledger = AcknowledgerFor(packet);
         var payload = packet.Payload.IsSingleSegment ? packet.Payload.First : packet.Payload.ToArray();
-        await receiver.ReceiveAsync(new InboundMessage(packet.Topic, payload, retained), receipt, stop);
+        await receiver.ReceiveAsync(new InboundMessage(packet.Topic, payload, retained), acknowledger, stop);
 
-        // Waking for each message of a flood costs both ends more than the message does, so let the next ones gather in the socket.
-        if (Interlocked.Increment(ref _awaitedReceipts) is > SmallWindow and var awaited && Reader.HasCaughtUp)
+        // Waking for each message of a flood costs both ends more than the message does.
+        // A short pause lets the next ones gather in the socket.
+        var inFlight = Interlocked.Increment(ref _messagesInFlight);
+        if (inFlight > SmallWindowMessages && Reader.HasCaughtUp)
         {
-            await Task.Delay(Math.Min(2 * awaited / SmallWindow, MaxPauseMs), stop);
+            await Task.Delay(Math.Min(PauseMsPerWindow * inFlight / SmallWindowMessages, MaxPauseMs), stop);
         }
     }
 
-    /// <summary>Waits briefly for the last receipts and sends their acknowledgements, so that a clean stop repeats nothing.</summary>
-    public async Task SettleAsync()
+    /// <summary>Waits briefly until the last acknowledgements are sent, so that a clean stop repeats nothing.</summary>
+    public async Task FlushAcknowledgementsAsync()
     {
-        var deadline = Task.Delay(MaxSettling);
-        while ((Volatile.Read(ref _awaitedReceipts) > 0 || !Writer.Flushed.IsCompleted) && !deadline.IsCompleted)
+        var deadline = Task.Delay(MaxFlushWait);
+        while (HasPendingWork() && !deadline.IsCompleted)
         {
-            await Task.Delay(5);
+            await Task.Delay(FlushPollInterval);
         }
     }
 
     public void Dispose() => _stream.Dispose();
 
-    private sealed class Receipt(PacketConnection connection, MqttPacket? acknowledgement) : IAcknowledger
+    private bool HasPendingWork() => Volatile.Read(ref _messagesInFlight) > 0 || !Writer.Flushed.IsCompleted;
+
+    private Acknowledger AcknowledgerFor(MqttPublishPacket packet)
+    {
+        var id = packet.PacketIdentifier;
+        return packet.QualityOfServiceLevel switch
+        {
+            MqttQualityOfServiceLevel.AtMostOnce => _qos0Acknowledger,
+            MqttQualityOfServiceLevel.AtLeastOnce => new(this, new MqttPubAckPacket { PacketIdentifier = id }),
+            _ => new(this, new MqttPubRecPacket { PacketIdentifier = id }),
+        };
+    }
+
+    private sealed class Acknowledger(PacketConnection connection, MqttPacket? acknowledgement) : IAcknowledger
     {
         public void Stored()
         {
@@ -91,14 +109,14 @@ internal sealed class PacketConnection : IDisposable
                 connection.Writer.Post(acknowledgement);
             }
 
-            Interlocked.Decrement(ref connection._awaitedReceipts);
+            Interlocked.Decrement(ref connection._messagesInFlight);
         }
 
-        // A sender repeats a message only on a new connection.
+        // A sender repeats a message only on a new connection, so this one is closed.
         public void Dropped()
         {
             connection.Dispose();
-            Interlocked.Decrement(ref connection._awaitedReceipts);
+            Interlocked.Decrement(ref connection._messagesInFlight);
         }
     }
 }

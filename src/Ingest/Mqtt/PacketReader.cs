@@ -5,42 +5,50 @@ using MQTTnet.Packets;
 namespace Sparewatch.Ingest.Mqtt;
 
 /// <summary>Cuts a stream into packets for MQTTnet to decode.</summary>
-/// <remarks>MQTTnet's own reader makes three system calls a packet, and allocates whatever size a header claims, up to 256 MB.</remarks>
+/// <remarks>
+/// MQTTnet's own reader makes three system calls for each packet, and allocates whatever size a header claims, up to
+/// 256 MB. This one reads many packets at once into a fixed buffer.
+/// </remarks>
 internal sealed class PacketReader(Stream stream, MqttPacketFormatterAdapter formatter)
 {
     /// <summary>Leaves room for a topic and properties beside the payload.</summary>
-    private const int MaxPacket = InboundMessage.MaxPayload + (128 << 10);
-    private const int BufferSize = 32 << 10;
+    private const int MaxPacketBytes = InboundMessage.MaxPayload + (128 << 10);
+    private const int BufferBytes = 32 << 10;
     private const long NotWaiting = long.MaxValue;
 
-    private readonly byte[] _buffer = new byte[BufferSize];
-    private int _start,
-        _end;
+    // A fixed header is one byte of flags, and then the body's length in one to four bytes.
+    private const int MinHeaderBytes = 2;
+    private const int MaxHeaderBytes = 5;
+
+    private readonly byte[] _buffer = new byte[BufferBytes];
+
+    // The bytes that have been read but not yet decoded lie between these places in the buffer.
+    private int _start;
+    private int _end;
     private long _waitingSince = NotWaiting;
 
-    /// <summary>How long the peer has left the present read unanswered. Time in which nobody was reading does not count.</summary>
+    /// <summary>How long the present read has waited for the peer. It is zero while nobody is reading.</summary>
     public TimeSpan Silence =>
         TimeSpan.FromMilliseconds(Math.Max(0, Environment.TickCount64 - Volatile.Read(ref _waitingSince)));
 
     /// <summary>Whether all that the peer had sent by the last read has been taken.</summary>
-    public bool HasCaughtUp => _start == _end && _end < BufferSize;
+    public bool HasCaughtUp => _start == _end && _end < BufferBytes;
+
+    private int UnreadBytes => _end - _start;
 
     /// <exception cref="IOException">The connection ended, or the peer does not speak MQTT.</exception>
     public async ValueTask<MqttPacket> ReadAsync(CancellationToken stop)
     {
-        int headerSize,
-            bodySize;
-        while (
-            !TryReadHeader(out headerSize, out bodySize)
-            || (headerSize + bodySize <= BufferSize && headerSize + bodySize > _end - _start)
-        )
+        int headerSize;
+        int bodySize;
+        while (!TryReadHeader(out headerSize, out bodySize) || CanBufferMoreOf(headerSize + bodySize))
         {
             await FillAsync(stop);
         }
 
         var flags = _buffer[_start];
         _start += headerSize;
-        if (bodySize <= _end - _start)
+        if (bodySize <= UnreadBytes)
         {
             _start += bodySize;
             return Decode(flags, new ArraySegment<byte>(_buffer, _start - bodySize, bodySize));
@@ -54,19 +62,25 @@ internal sealed class PacketReader(Stream stream, MqttPacketFormatterAdapter for
         return Decode(flags, await ReadLargeBodyAsync(bodySize, stop));
     }
 
+    /// <summary>Whether a packet is still incomplete, and small enough to be completed in the buffer.</summary>
+    private bool CanBufferMoreOf(int packetSize) => packetSize > UnreadBytes && packetSize <= BufferBytes;
+
+    /// <summary>
+    /// Reads the fixed header. Each byte of the length holds seven bits, and its top bit says more follow.
+    /// </summary>
     private bool TryReadHeader(out int headerSize, out int bodySize)
     {
         bodySize = 0;
-        for (headerSize = 2; headerSize <= _end - _start; headerSize++)
+        for (headerSize = MinHeaderBytes; headerSize <= UnreadBytes; headerSize++)
         {
             var digit = _buffer[_start + headerSize - 1];
-            bodySize |= (digit & 0x7F) << (7 * (headerSize - 2));
+            bodySize |= (digit & 0x7F) << (7 * (headerSize - MinHeaderBytes));
             if (digit < 0x80)
             {
                 return true;
             }
 
-            if (headerSize == 5)
+            if (headerSize == MaxHeaderBytes)
             {
                 throw new IOException("the peer does not speak MQTT");
             }
@@ -75,18 +89,22 @@ internal sealed class PacketReader(Stream stream, MqttPacketFormatterAdapter for
         return false;
     }
 
-    /// <summary>Keeps only the start of an oversized body. Closing the connection instead would have it sent again for ever.</summary>
+    /// <summary>
+    /// Reads a body that is larger than the buffer, and keeps only the start of an oversized one. Closing the
+    /// connection instead would make the peer send it again for ever.
+    /// </summary>
     private async Task<byte[]> ReadLargeBodyAsync(int size, CancellationToken stop)
     {
-        var body = new byte[Math.Min(size, MaxPacket)];
-        for (var done = 0; done < size; )
+        var body = new byte[Math.Min(size, MaxPacketBytes)];
+        var done = 0;
+        while (done < size)
         {
             if (_start == _end)
             {
                 await FillAsync(stop);
             }
 
-            var count = Math.Min(_end - _start, size - done);
+            var count = Math.Min(UnreadBytes, size - done);
             if (done < body.Length)
             {
                 Array.Copy(_buffer, _start, body, done, Math.Min(count, body.Length - done));
@@ -101,19 +119,25 @@ internal sealed class PacketReader(Stream stream, MqttPacketFormatterAdapter for
 
     private async ValueTask FillAsync(CancellationToken stop)
     {
-        Array.Copy(_buffer, _start, _buffer, 0, _end - _start);
-        (_start, _end) = (0, _end - _start);
+        Array.Copy(_buffer, _start, _buffer, 0, UnreadBytes);
+        _end -= _start;
+        _start = 0;
         Volatile.Write(ref _waitingSince, Environment.TickCount64);
         var count = await stream.ReadAsync(_buffer.AsMemory(_end), stop);
         Volatile.Write(ref _waitingSince, NotWaiting);
-        _end += count > 0 ? count : throw new EndOfStreamException("the other side closed the connection");
+        if (count <= 0)
+        {
+            throw new EndOfStreamException("the other side closed the connection");
+        }
+
+        _end += count;
     }
 
     private MqttPacket Decode(byte flags, ArraySegment<byte> body)
     {
         try
         {
-            var packet = new ReceivedMqttPacket(flags, body, body.Count + 2);
+            var packet = new ReceivedMqttPacket(flags, body, body.Count + MinHeaderBytes);
             if (formatter.ProtocolVersion == MqttProtocolVersion.Unknown)
             {
                 formatter.DetectProtocolVersion(packet);

@@ -4,28 +4,35 @@ using MQTTnet.Packets;
 
 namespace Sparewatch.Ingest.Mqtt;
 
-/// <summary>Sends packets in order without making the caller wait. What gathers during one write goes out together in the next.</summary>
+/// <summary>Sends packets in order, without making the caller wait.</summary>
+/// <remarks>
+/// It uses two buffers. Packets gather in one while the other is being written, and then the two swap. Whatever
+/// gathers during one write therefore goes out together in the next.
+/// </remarks>
 internal sealed class PacketWriter(Stream stream, MqttPacketFormatterAdapter formatter)
 {
-    private const int MaxIdleBuffer = 256 << 10;
+    /// <summary>More waiting bytes than this are a backlog, and a buffer that grew larger is not reused.</summary>
+    private const int MaxBufferBytes = 256 << 10;
 
-    private readonly Lock _gate = new();
-    private ArrayBufferWriter<byte> _gathering = new(),
-        _sending = new();
-    private TaskCompletionSource? _busy;
-    private bool _broken;
+    private readonly Lock _lock = new();
+    private ArrayBufferWriter<byte> _gathering = new();
+    private ArrayBufferWriter<byte> _sending = new();
 
-    /// <summary>Whether the peer is so far behind that no more should be posted before <see cref="Flushed"/>.</summary>
-    public bool IsBacklogged => _gathering.WrittenCount > MaxIdleBuffer;
+    /// <summary>Null while nothing is being written.</summary>
+    private TaskCompletionSource? _drained;
+    private bool _isBroken;
 
-    /// <summary>Completes when everything posted has been written, or the connection has broken, which its reader will report.</summary>
-    public Task Flushed => Volatile.Read(ref _busy)?.Task ?? Task.CompletedTask;
+    /// <summary>Whether the peer is so far behind that callers should wait for <see cref="Flushed"/>.</summary>
+    public bool IsBacklogged => _gathering.WrittenCount > MaxBufferBytes;
+
+    /// <summary>Completes when all is written, or when the connection breaks, which its reader will report.</summary>
+    public Task Flushed => Volatile.Read(ref _drained)?.Task ?? Task.CompletedTask;
 
     public void Post(MqttPacket packet)
     {
-        lock (_gate)
+        lock (_lock)
         {
-            if (_broken)
+            if (_isBroken)
             {
                 return;
             }
@@ -38,9 +45,9 @@ internal sealed class PacketWriter(Stream stream, MqttPacketFormatterAdapter for
             }
 
             formatter.Cleanup();
-            if (_busy is null)
+            if (_drained is null)
             {
-                _busy = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+                _drained = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
                 _ = Task.Run(DrainAsync);
             }
         }
@@ -48,7 +55,7 @@ internal sealed class PacketWriter(Stream stream, MqttPacketFormatterAdapter for
 
     private async Task DrainAsync()
     {
-        while (TakeGathered())
+        while (SwapBuffers())
         {
             try
             {
@@ -56,28 +63,34 @@ internal sealed class PacketWriter(Stream stream, MqttPacketFormatterAdapter for
             }
             catch (Exception error) when (error is IOException or ObjectDisposedException or InvalidOperationException)
             {
-                lock (_gate)
+                lock (_lock)
                 {
-                    _broken = true;
+                    _isBroken = true;
                     _gathering.ResetWrittenCount();
                 }
             }
         }
     }
 
-    private bool TakeGathered()
+    /// <returns>False when there is nothing more to send.</returns>
+    private bool SwapBuffers()
     {
-        lock (_gate)
+        lock (_lock)
         {
             _sending.ResetWrittenCount();
-            (_gathering, _sending) = (_sending.Capacity > MaxIdleBuffer ? new() : _sending, _gathering);
-            if (_sending.WrittenCount == 0)
+            if (_sending.Capacity > MaxBufferBytes)
             {
-                _busy!.SetResult();
-                _busy = null;
+                _sending = new();
             }
 
-            return _busy is not null;
+            (_gathering, _sending) = (_sending, _gathering);
+            if (_sending.WrittenCount == 0)
+            {
+                _drained!.SetResult();
+                _drained = null;
+            }
+
+            return _drained is not null;
         }
     }
 }

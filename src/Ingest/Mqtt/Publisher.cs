@@ -7,52 +7,54 @@ namespace Sparewatch.Ingest.Mqtt;
 /// <summary>Publishes at QoS 1 on one connection, with no more messages in flight than the broker allows.</summary>
 internal sealed class Publisher(BrokerConnection connection)
 {
-    /// <summary>Kept for the one subscription that shares the connection.</summary>
+    /// <summary>This packet identifier is kept for the one subscription that shares the connection.</summary>
     public const ushort ReservedIdentifier = ushort.MaxValue;
 
-    private const int MaxWindow = 1000;
+    private const int MaxInFlight = 1000;
 
-    private readonly Lock _gate = new();
+    // These overestimate a packet's size: the header, and a topic of the widest characters.
+    private const int MaxHeaderBytes = 16;
+    private const int MaxUtf8BytesPerChar = 3;
+
+    private readonly Lock _lock = new();
     private readonly Queue<Pending> _waiting = [];
     private readonly Dictionary<ushort, Pending> _inFlight = [];
-    private readonly int _window = connection.Welcome.ReceiveMaximum is > 0 and < MaxWindow and var most
-        ? most
-        : MaxWindow;
+    private readonly int _window = WindowOf(connection.ConnAck);
     private ushort _identifier;
-    private bool _ended;
+    private bool _isClosed;
 
+    /// <summary>Completes when the broker has acknowledged the message.</summary>
     public Task PublishAsync(MqttPublishPacket packet)
     {
+        // An MQTT 5 broker states its limits, and ends the connection if one is broken.
         if (connection.IsMqtt5)
         {
-            // Breaking either limit would end the connection. The slack covers the header, and a topic of the widest characters.
-            packet.Retain &= connection.Welcome.RetainAvailable;
-            if (
-                connection.Welcome.MaximumPacketSize is > 0 and var largest
-                && packet.Payload.Length + (3 * packet.Topic.Length) + 16 > largest
-            )
+            packet.Retain &= connection.ConnAck.RetainAvailable;
+            var maxBytes = connection.ConnAck.MaximumPacketSize;
+            var bytes = packet.Payload.Length + (MaxUtf8BytesPerChar * packet.Topic.Length) + MaxHeaderBytes;
+            if (maxBytes > 0 && bytes > maxBytes)
             {
-                return Task.FromException(
-                    new PublishRefusedException(
-                        Failure(packet, $"the broker takes at most {DisplayText.Count(largest, "byte")}")
-                    )
+                var failure = DescribeFailure(
+                    packet,
+                    $"the broker takes at most {DisplayText.Count(maxBytes, "byte")}"
                 );
+                return Task.FromException(new PublishRefusedException(failure));
             }
         }
 
         var pending = new Pending(packet, new(TaskCreationOptions.RunContinuationsAsynchronously));
-        lock (_gate)
+        lock (_lock)
         {
             _waiting.Enqueue(pending);
             SendWaiting();
         }
 
-        return pending.Taken.Task;
+        return pending.Acknowledged.Task;
     }
 
-    public void Answered(MqttPubAckPacket answer)
+    public void HandlePubAck(MqttPubAckPacket answer)
     {
-        lock (_gate)
+        lock (_lock)
         {
             if (!_inFlight.Remove(answer.PacketIdentifier, out var pending))
             {
@@ -61,45 +63,52 @@ internal sealed class Publisher(BrokerConnection connection)
 
             if (answer.ReasonCode < MqttPubAckReasonCode.UnspecifiedError)
             {
-                pending.Taken.SetResult();
+                pending.Acknowledged.SetResult();
             }
             else
             {
-                var failure = Failure(
-                    pending.Packet,
-                    $"the broker refused it: {BrokerConnection.Words(answer.ReasonCode)}"
-                );
-                var lasting =
-                    answer.ReasonCode
-                    is MqttPubAckReasonCode.NotAuthorized
-                        or MqttPubAckReasonCode.TopicNameInvalid
-                        or MqttPubAckReasonCode.PayloadFormatInvalid;
-                pending.Taken.SetException(lasting ? new PublishRefusedException(failure) : new IOException(failure));
+                pending.Acknowledged.SetException(RefusalOf(pending.Packet, answer.ReasonCode));
             }
 
             SendWaiting();
         }
     }
 
-    public void End()
+    /// <summary>Fails every message that the broker has not acknowledged, and any that come later.</summary>
+    public void Close()
     {
-        lock (_gate)
+        lock (_lock)
         {
-            _ended = true;
+            _isClosed = true;
             SendWaiting();
         }
     }
 
-    private static string Failure(MqttPublishPacket packet, string cause) =>
+    /// <summary>A receive maximum of 0 means that the broker has stated none.</summary>
+    private static int WindowOf(MqttConnAckPacket connAck) =>
+        connAck.ReceiveMaximum is > 0 and < MaxInFlight ? connAck.ReceiveMaximum : MaxInFlight;
+
+    private static IOException RefusalOf(MqttPublishPacket packet, MqttPubAckReasonCode reason)
+    {
+        var failure = DescribeFailure(packet, $"the broker refused it: {BrokerConnection.Describe(reason)}");
+        var isPermanent =
+            reason
+            is MqttPubAckReasonCode.NotAuthorized
+                or MqttPubAckReasonCode.TopicNameInvalid
+                or MqttPubAckReasonCode.PayloadFormatInvalid;
+        return isPermanent ? new PublishRefusedException(failure) : new IOException(failure);
+    }
+
+    private static string DescribeFailure(MqttPublishPacket packet, string cause) =>
         $"Nothing was published on '{DisplayText.Printable(packet.Topic)}': {cause}.";
 
     private void SendWaiting()
     {
-        if (_ended)
+        if (_isClosed)
         {
             foreach (var lost in _inFlight.Values.Concat(_waiting))
             {
-                lost.Taken.SetException(
+                lost.Acknowledged.SetException(
                     new IOException("The connection to the broker ended before it confirmed the message.")
                 );
             }
@@ -110,6 +119,7 @@ internal sealed class Publisher(BrokerConnection connection)
 
         while (_inFlight.Count < _window && _waiting.TryDequeue(out var next))
         {
+            // Identifiers run from 1 to just below the reserved one, and skip those still in flight.
             do
             {
                 _identifier = (ushort)((_identifier % (ReservedIdentifier - 1)) + 1);
@@ -120,5 +130,5 @@ internal sealed class Publisher(BrokerConnection connection)
         }
     }
 
-    private sealed record Pending(MqttPublishPacket Packet, TaskCompletionSource Taken);
+    private sealed record Pending(MqttPublishPacket Packet, TaskCompletionSource Acknowledged);
 }

@@ -4,62 +4,62 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Mqtt;
 
-/// <summary>The topic filters that are wanted, and what the broker has said to them.</summary>
+/// <summary>Keeps the broker subscribed to the wanted topic filters, and records what it refuses.</summary>
 internal sealed class Subscriptions
 {
-    private readonly Lock _gate = new();
+    private readonly Lock _lock = new();
     private readonly HashSet<string> _unwanted = [];
     private string[] _wanted = [];
     private PacketWriter? _writer;
-    private ushort _request;
+    private ushort _lastRequestId;
     private volatile string? _fault;
-    private volatile bool _refused;
+    private volatile bool _wasRefused;
 
     /// <summary>Why messages will not arrive as they should, or null when they will.</summary>
     public string? Fault => _fault;
 
     public void Replace(IReadOnlyList<string> filters)
     {
-        lock (_gate)
+        lock (_lock)
         {
             if (!filters.SequenceEqual(_wanted))
             {
                 _unwanted.UnionWith(_wanted);
                 _unwanted.ExceptWith(filters);
                 _wanted = [.. filters];
-                Request();
+                SendRequests();
             }
         }
     }
 
-    /// <summary>Subscribes on every new connection, since even a broker that kept the session may have changed its mind.</summary>
-    public void Attach(PacketWriter connection)
+    /// <summary>Subscribes on a new connection. Even a broker that kept the session may now refuse a topic.</summary>
+    public void Attach(PacketWriter writer)
     {
-        lock (_gate)
+        lock (_lock)
         {
-            _writer = connection;
-            _refused = false;
-            Request();
+            _writer = writer;
+            _wasRefused = false;
+            SendRequests();
         }
     }
 
-    /// <summary>Asks again for what was refused: the broker's access list may have been mended.</summary>
+    /// <summary>Asks again for what was refused, since the broker's access list may have been corrected.</summary>
     public void RetryRefused()
     {
-        lock (_gate)
+        lock (_lock)
         {
-            if (_refused)
+            if (_wasRefused)
             {
-                Request();
+                SendRequests();
             }
         }
     }
 
-    public void Answered(MqttSubAckPacket answer)
+    public void HandleSubAck(MqttSubAckPacket answer)
     {
-        lock (_gate)
+        lock (_lock)
         {
-            if (answer.PacketIdentifier != _request)
+            if (answer.PacketIdentifier != _lastRequestId)
             {
                 return;
             }
@@ -68,25 +68,36 @@ internal sealed class Subscriptions
             var (filter, code) = _wanted
                 .Zip(answer.ReasonCodes)
                 .FirstOrDefault(pair => pair.Second != MqttSubscribeReasonCode.GrantedQoS1);
-            _refused = filter is not null;
-            _fault =
-                filter is null ? null
-                : code == MqttSubscribeReasonCode.GrantedQoS0
-                    ? $"it grants only QoS 0 on '{DisplayText.Printable(filter)}', which can lose messages"
-                : $"it refused the subscription to '{DisplayText.Printable(filter)}': {BrokerConnection.Words(code)}";
+            _wasRefused = filter is not null;
+            _fault = filter is null ? null : DescribeRefusal(filter, code);
         }
     }
 
-    private void Request()
+    private static string DescribeRefusal(string filter, MqttSubscribeReasonCode code)
     {
-        _fault =
-            _wanted.Length == 0 ? null
-            : _refused ? _fault
-            : "subscribing";
+        if (code == MqttSubscribeReasonCode.GrantedQoS0)
+        {
+            return $"it grants only QoS 0 on '{DisplayText.Printable(filter)}', which can lose messages";
+        }
+
+        return $"it refused the subscription to '{DisplayText.Printable(filter)}': {BrokerConnection.Describe(code)}";
+    }
+
+    private void SendRequests()
+    {
+        if (_wanted.Length == 0)
+        {
+            _fault = null;
+        }
+        else if (!_wasRefused)
+        {
+            _fault = "subscribing";
+        }
+
         if (_unwanted.Count > 0)
         {
             _writer?.Post(
-                new MqttUnsubscribePacket { PacketIdentifier = NextRequest(), TopicFilters = [.. _unwanted] }
+                new MqttUnsubscribePacket { PacketIdentifier = NextRequestId(), TopicFilters = [.. _unwanted] }
             );
         }
 
@@ -98,9 +109,14 @@ internal sealed class Subscriptions
                 QualityOfServiceLevel = MqttQualityOfServiceLevel.AtLeastOnce,
                 RetainHandling = MqttRetainHandling.SendAtSubscribeIfNewSubscriptionOnly,
             });
-            _writer?.Post(new MqttSubscribePacket { PacketIdentifier = NextRequest(), TopicFilters = [.. filters] });
+            _writer?.Post(new MqttSubscribePacket { PacketIdentifier = NextRequestId(), TopicFilters = [.. filters] });
         }
     }
 
-    private ushort NextRequest() => _request = (ushort)((_request % ushort.MaxValue) + 1);
+    /// <summary>Packet identifiers run from 1 to 65535, and then start again.</summary>
+    private ushort NextRequestId()
+    {
+        _lastRequestId = (ushort)((_lastRequestId % ushort.MaxValue) + 1);
+        return _lastRequestId;
+    }
 }

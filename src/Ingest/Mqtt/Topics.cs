@@ -24,6 +24,7 @@ internal static class Topics
         }
 
         var rest = topic[Root.Length..];
-        return rest.IndexOf('/') is >= 0 and var slash && rest[(slash + 1)..] is "status" or "alarms" or "commands";
+        var slash = rest.IndexOf('/');
+        return slash >= 0 && rest[(slash + 1)..] is "status" or "alarms" or "commands";
     }
 }

@@ -5,19 +5,22 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Payloads;
 
-/// <summary>Holds what a message yields until all of it has been read, so that an unreadable one adds nothing.</summary>
+/// <summary>Holds a message's results until all of it has been read, so that an unreadable one adds nothing.</summary>
 internal sealed class DecodedMessage
 {
-    private const int CausesKept = 1000;
+    /// <summary>Further rejections still count, but share one text, so that a message's memory is bounded.</summary>
+    private const int MaxCausesKept = 1000;
 
     private readonly List<(string Asset, Sample Sample)> _samples = [];
     private readonly List<(string Asset, BlockEvent Event)> _events = [];
     private readonly List<string> _faults = [];
-    private bool _retained;
-    private bool _refusedAsOld;
-    private int _untimed;
+    private bool _isRetained;
+    private bool _isRejectedAsOld;
+    private int _untimedRecords;
 
     public string Topic { get; private set; } = "";
+
+    public bool IsOnEventsTopic => Topic.EndsWith("/events", StringComparison.Ordinal);
 
     public DateTime Arrival { get; private set; }
 
@@ -25,26 +28,31 @@ internal sealed class DecodedMessage
     {
         Topic = topic;
         Arrival = arrival;
-        _retained = retained;
-        _refusedAsOld = false;
-        _untimed = 0;
+        _isRetained = retained;
+        _isRejectedAsOld = false;
+        _untimedRecords = 0;
         _samples.Clear();
         _events.Clear();
         _faults.Clear();
     }
 
-    /// <summary>The time of a record that has none. Each gets a tick of its own, so that equal values are not taken for duplicates.</summary>
+    /// <summary>
+    /// Returns the time for a record that has none. Each record gets a tick of its own, so that equal values are not
+    /// taken for duplicates.
+    /// </summary>
     /// <returns>Null, after a rejection, when the message's age is unknown.</returns>
-    public DateTime? NextUntimed()
+    public DateTime? NextArrivalTime()
     {
-        if (!_retained)
+        if (!_isRetained)
         {
-            return Arrival.AddTicks(_untimed++);
+            var time = Arrival.AddTicks(_untimedRecords);
+            _untimedRecords++;
+            return time;
         }
 
-        if (!_refusedAsOld)
+        if (!_isRejectedAsOld)
         {
-            _refusedAsOld = true;
+            _isRejectedAsOld = true;
             Reject("a retained message with no time is of unknown age, and is not taken as fresh");
         }
 
@@ -53,7 +61,7 @@ internal sealed class DecodedMessage
 
     public void Add(string asset, in Sample sample)
     {
-        CheckRoom();
+        ThrowIfFull();
         _samples.Add((asset, sample));
     }
 
@@ -61,7 +69,7 @@ internal sealed class DecodedMessage
     {
         if (fields.ToEvent(time, out var fault) is { } blockEvent)
         {
-            CheckRoom();
+            ThrowIfFull();
             _events.Add((asset, blockEvent));
         }
         else
@@ -72,8 +80,8 @@ internal sealed class DecodedMessage
 
     public void Reject(string cause)
     {
-        CheckRoom();
-        _faults.Add(_faults.Count < CausesKept ? cause : "one of very many bad values in one message");
+        ThrowIfFull();
+        _faults.Add(_faults.Count < MaxCausesKept ? cause : "one of very many bad values in one message");
     }
 
     public void Deliver(IInputSink sink)
@@ -94,7 +102,7 @@ internal sealed class DecodedMessage
         }
     }
 
-    private void CheckRoom()
+    private void ThrowIfFull()
     {
         if (_samples.Count + _events.Count + _faults.Count >= InputLimits.ValuesInMessage)
         {

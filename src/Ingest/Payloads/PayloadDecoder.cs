@@ -10,7 +10,12 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Payloads;
 
-/// <summary>Turns MQTT messages into samples and events, by the first source that matches their topic. For one thread at a time.</summary>
+/// <summary>Turns MQTT messages into samples and events. It is not thread-safe.</summary>
+/// <remarks>
+/// The first source whose pattern matches the topic takes the message. The reader of that source's format flattens
+/// the payload into records, and the source's mapping turns each record into samples and events. These are held back
+/// until the whole message has been read.
+/// </remarks>
 internal sealed class PayloadDecoder
 {
     private static readonly Source[] OwnSources =
@@ -33,14 +38,10 @@ internal sealed class PayloadDecoder
     public PayloadDecoder(IReadOnlyList<Source> sources, DecodingContext context)
     {
         // A source can take over our own topics by naming them, but not by a wildcard.
-        var overriding = sources.ToLookup(source => source.Topic.StartsWith("sparewatch/", StringComparison.Ordinal));
-        _mappings =
-        [
-            .. overriding[true]
-                .Concat(OwnSources)
-                .Concat(overriding[false])
-                .Select(source => new SourceMapping(source, context)),
-        ];
+        var ownTopics = sources.Where(NamesOwnTopic);
+        var otherTopics = sources.Where(source => !NamesOwnTopic(source));
+        Source[] byPriority = [.. ownTopics, .. OwnSources, .. otherTopics];
+        _mappings = Array.ConvertAll(byPriority, source => new SourceMapping(source, context));
         TopicFilters = TopicPattern.Disjoint(_mappings.Select(mapping => mapping.Pattern));
         _decoded = context.Output;
         _json = new(context);
@@ -49,11 +50,14 @@ internal sealed class PayloadDecoder
         _sparkplug = new(context);
     }
 
-    /// <summary>What to subscribe to. No topic matches two of them.</summary>
+    /// <summary>The filters to subscribe to. No topic matches two of them.</summary>
     public IReadOnlyList<string> TopicFilters { get; }
 
     /// <summary>Reads one message. Whatever it holds, this does not throw.</summary>
-    /// <returns>False when no source matches the topic. Our own outgoing topics, which a wildcard brings back, are passed over as matched.</returns>
+    /// <returns>
+    /// False when no source matches the topic. Our own outgoing messages, which a wildcard brings back, are skipped
+    /// and count as matched.
+    /// </returns>
     public bool Decode(in InboundMessage message, DateTime arrival, IInputSink sink)
     {
         if (Topics.IsOutgoing(message.Topic))
@@ -74,16 +78,7 @@ internal sealed class PayloadDecoder
         catch (Exception error) when (error is not OutOfMemoryException)
         {
             // Even a fault of ours must only cost this message: the broker would send it again after every restart.
-            sink.Reject(
-                message.Topic,
-                error switch
-                {
-                    UnreadableException => error.Message,
-                    JsonException json => JsonFields.Explain(json),
-                    _ =>
-                        $"a fault in Sparewatch itself; please report it: {error.GetType().Name}: {Excerpt.Of(error.Message)}",
-                }
-            );
+            sink.Reject(message.Topic, Explain(error));
             return true;
         }
 
@@ -91,13 +86,27 @@ internal sealed class PayloadDecoder
         return true;
     }
 
-    /// <summary>What must outlive a restart, as versioned JSON, if it has changed since the last call.</summary>
+    /// <summary>
+    /// Returns the state that must outlive a restart, as versioned JSON, if it has changed since the last call.
+    /// </summary>
     public string? TakeChangedState() => _sparkplug.Nodes.TakeChanged();
 
     public void Restore(string state) => _sparkplug.Nodes.Restore(state);
 
     /// <summary>The Sparkplug rebirth requests to publish, which must not be retained.</summary>
     public IReadOnlyList<(string Topic, byte[] Payload)> TakeRequests() => _sparkplug.TakeRequests();
+
+    private static bool NamesOwnTopic(Source source) =>
+        source.Topic.StartsWith("sparewatch/", StringComparison.Ordinal);
+
+    private static string Explain(Exception error) =>
+        error switch
+        {
+            UnreadableException => error.Message,
+            JsonException json => JsonFields.Explain(json),
+            _ => "a fault in Sparewatch itself; please report it: "
+                + $"{error.GetType().Name}: {Excerpt.Of(error.Message)}",
+        };
 
     private SourceMapping? FindMapping(string topic)
     {
@@ -128,11 +137,19 @@ internal sealed class PayloadDecoder
         }
 
         // C programs often send a string's closing zero, and Windows programs a byte-order mark.
-        var text = (payload.StartsWith(Encoding.UTF8.Preamble) ? payload[3..] : payload).TrimEnd("\0 \t\r\n"u8);
+        var text = payload.TrimEnd("\0 \t\r\n"u8);
+        if (text.StartsWith(Encoding.UTF8.Preamble))
+        {
+            text = text[Encoding.UTF8.Preamble.Length..];
+        }
+
+        if (text.IsEmpty)
+        {
+            throw new UnreadableException("the message is empty");
+        }
+
         switch (mapping.Source.Format)
         {
-            case var _ when text.IsEmpty:
-                throw new UnreadableException("the message is empty");
             case PayloadFormat.Value:
                 _text.ReadValue(text, mapping);
                 break;

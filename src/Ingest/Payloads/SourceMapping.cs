@@ -6,23 +6,15 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Payloads;
 
-/// <summary>What the sources of one decoder share.</summary>
-/// <param name="Asset">The asset of messages that name none.</param>
-internal sealed record DecodingContext(ChannelTable Channels, string Asset, TimeZoneInfo Zone)
-{
-    public Fields Fields { get; } = new();
-
-    public DecodedMessage Output { get; } = new();
-
-    public StringPool Assets { get; } = new();
-}
-
 /// <summary>Turns a record of any format into samples and events, as its source says.</summary>
 internal sealed class SourceMapping
 {
     private const string OwnValuePrefix = "values.";
 
-    private static readonly string[] DefaultTimes =
+    /// <summary>A shorter text is not taken for a time. This is the length of yyyyMMdd.</summary>
+    private const int MinTimeCharacters = 8;
+
+    private static readonly string[] DefaultTimeNames =
     [
         "time",
         "timestamp",
@@ -55,18 +47,15 @@ internal sealed class SourceMapping
         _output = context.Output;
         Pattern = new TopicPattern(source.Topic);
         _names = new RecordNames(Pattern, _fields);
-        _times = new TimeParser(
-            source.Zone is null ? context.Zone : Zones.Find(source.Zone),
-            source.DateOrder,
-            source.TimeUnit
-        );
+        var zone = source.Zone is null ? context.Zone : Zones.Find(source.Zone);
+        _times = new TimeParser(zone, source.DateOrder, source.TimeUnit);
         _asset = source.Asset is null ? null : new Template(source.Asset);
         _naming = new ValueNaming(source, Pattern, _names);
         _events = new EventMapping(source.Events, _names);
         _rules = source
             .Channels.ToDictionary(rule => rule.From, StringComparer.Ordinal)
             .GetAlternateLookup<ReadOnlySpan<char>>();
-        _calibration = source.Calibration == Calibration.None ? null : source.Calibration;
+        _calibration = NullIfNone(source.Calibration);
         _valuePrefix = source.Format switch
         {
             PayloadFormat.Sparewatch => OwnValuePrefix,
@@ -83,95 +72,92 @@ internal sealed class SourceMapping
     public bool Match(string topic) => _names.Match(topic);
 
     /// <summary>Maps the present record, whose time is one of its fields.</summary>
-    /// <param name="inherited">How many of its first fields come from the message around it, and so are no values of its own.</param>
+    /// <param name="inherited">How many first fields come from the message around it, and are not its values.</param>
     public void Map(int inherited = 0)
     {
-        var field = FindTime(inherited);
-        if (
-            field < 0
-            && Source is { Time: null, Format: PayloadFormat.Sparewatch }
-            && NameOfFirst(IsMisspeltTime) is { } misspelt
-        )
+        var timeField = FindTimeField(inherited);
+        if (timeField < 0 && FindMisspeltTime() is { } misspelt)
         {
             _output.Reject($"the message has no 'time', but has '{Excerpt.Of(misspelt)}'; it is not taken as new");
             return;
         }
 
-        if (Source.Time == Source.ArrivalTime || (field < 0 && Source.Time is null))
+        var usesArrivalTime = Source.Time == Source.ArrivalTime || (timeField < 0 && Source.Time is null);
+        var recordTime = usesArrivalTime ? _output.NextArrivalTime() : ReadTime(timeField);
+        if (recordTime is { } time)
         {
-            Map(_output.NextUntimed(), inherited, field);
-            return;
-        }
-
-        _times.Near = _output.Arrival;
-        var fault = _times.Read(_fields.Text(field), out var time);
-        if (fault == TimeFault.None)
-        {
-            Map(time, inherited, field);
-        }
-        else
-        {
-            _output.Reject(
-                field < 0
-                    ? $"the message has no time at '{Source.Time}'"
-                    : TimeParser.Explain(
-                        fault,
-                        _fields.Text(field),
-                        "the source's time_unit",
-                        "the source's date_order"
-                    )
-            );
+            MapRecord(time, inherited, timeField, unit: default, onlyModelled: false);
         }
     }
 
-    /// <summary>Maps the present record, of a format that has rules of its own for time. Null is the time of arrival.</summary>
-    /// <param name="onlyModelled">Whether to pass over values that the model does not name, as for a protocol's own bookkeeping.</param>
-    public void MapAt(DateTime? time, ReadOnlySpan<char> unit = default, bool onlyModelled = false) =>
-        Map(
-            time is null || Source.Time == Source.ArrivalTime ? _output.NextUntimed() : time,
-            0,
-            -1,
-            unit,
-            onlyModelled
-        );
-
-    /// <summary>A scale is the user's own conversion, so a unit after the number must not be applied as well.</summary>
-    private static double? Unconverted(ReadOnlySpan<char> text)
+    /// <summary>Maps the present record, for a format that has its own rules for time.</summary>
+    /// <param name="time">Null stands for the time of arrival.</param>
+    /// <param name="unit">The unit of measure that the format declares, if any.</param>
+    /// <param name="onlyModelled">
+    /// Whether to skip values that the model lacks, such as a protocol's bookkeeping.
+    /// </param>
+    public void MapAt(DateTime? time, ReadOnlySpan<char> unit = default, bool onlyModelled = false)
     {
-        if (
-            NumberText.TryRead(text.Trim(), out var number)
-            && !number.Ambiguous
-            && UnitOfMeasure.IsKnown(text.Trim()[number.Length..].Trim())
-        )
+        if (time is null || Source.Time == Source.ArrivalTime)
         {
-            return number.Value;
+            time = _output.NextArrivalTime();
+        }
+
+        if (time is not null)
+        {
+            MapRecord(time.Value, inherited: 0, timeField: -1, unit, onlyModelled);
+        }
+    }
+
+    private static Calibration? NullIfNone(Calibration calibration) =>
+        calibration == Calibration.None ? null : calibration;
+
+    /// <summary>Reads a number that has a known unit after it, and ignores the unit.</summary>
+    private static double? NumberBeforeUnit(ReadOnlySpan<char> text)
+    {
+        text = text.Trim();
+        if (!NumberText.TryRead(text, out var number) || number.Ambiguous)
+        {
+            return null;
+        }
+
+        return UnitOfMeasure.IsKnown(text[number.Length..].Trim()) ? number.Value : null;
+    }
+
+    private string? NameOfFirst(Func<int, bool> predicate)
+    {
+        for (var field = 0; field < _fields.Count; field++)
+        {
+            if (predicate(field))
+            {
+                return _fields.Name(field).ToString();
+            }
         }
 
         return null;
     }
 
-    private string? NameOfFirst(Func<int, bool> holds) =>
-        Enumerable
-            .Range(0, _fields.Count)
-            .Where(holds)
-            .Select(field => _fields.Name(field).ToString())
-            .FirstOrDefault();
+    /// <summary>Finds a field such as "tiem" in our own format. Ignoring it would make old data look new.</summary>
+    private string? FindMisspeltTime() =>
+        Source is { Time: null, Format: PayloadFormat.Sparewatch } ? NameOfFirst(IsMisspeltTime) : null;
 
     private bool IsMisspeltTime(int field) =>
         !_fields.Name(field).StartsWith(OwnValuePrefix)
-        && _fields.Text(field) is [>= '0' and <= '9', _, _, _, _, _, _, _, ..]
-        && Spelling.Nearest(_fields.Name(field).ToString(), DefaultTimes) is not null;
+        && _fields.Text(field).Length >= MinTimeCharacters
+        && char.IsAsciiDigit(_fields.Text(field)[0])
+        && Spelling.Nearest(_fields.Name(field).ToString(), DefaultTimeNames) is not null;
 
-    private int FindTime(int inherited)
+    private int FindTimeField(int inherited)
     {
         if (Source.Time is not (null or Source.ArrivalTime))
         {
-            return _fields.Find(Source.Time) is >= 0 and var field ? field : _fields.Find(Source.Time, _valuePrefix);
+            var named = _fields.Find(Source.Time);
+            return named >= 0 ? named : _fields.Find(Source.Time, _valuePrefix);
         }
 
         // A record's own time outranks that of the message around it, whatever they are called.
         var outer = -1;
-        foreach (var name in DefaultTimes)
+        foreach (var name in DefaultTimeNames)
         {
             var field = _fields.Find(name);
             if (field >= inherited)
@@ -179,43 +165,52 @@ internal sealed class SourceMapping
                 return field;
             }
 
-            outer = outer < 0 ? field : outer;
+            if (outer < 0)
+            {
+                outer = field;
+            }
         }
 
         return outer;
     }
 
-    private void Map(
-        DateTime? recordTime,
-        int inherited,
-        int timeField,
-        ReadOnlySpan<char> unit = default,
-        bool onlyModelled = false
-    )
+    /// <returns>Null, after a rejection, when the field holds no time.</returns>
+    private DateTime? ReadTime(int field)
     {
-        if (recordTime is not { } time || FindAsset() is not { } asset)
+        var text = _fields.Text(field);
+        _times.ReferenceTime = _output.Arrival;
+        var fault = _times.Read(text, out var time);
+        if (fault == TimeFault.None)
+        {
+            return time;
+        }
+
+        var cause =
+            field < 0
+                ? $"the message has no time at '{Source.Time}'"
+                : TimeParser.Explain(fault, text, "the source's time_unit", "the source's date_order");
+        _output.Reject(cause);
+        return null;
+    }
+
+    private void MapRecord(DateTime time, int inherited, int timeField, ReadOnlySpan<char> unit, bool onlyModelled)
+    {
+        if (FindAsset() is not { } asset)
         {
             return;
         }
 
-        var happened = _events.Match()
-            ?? (
-                Source.Format == PayloadFormat.Sparewatch && _output.Topic.EndsWith("/events", StringComparison.Ordinal)
-                    ? EventFields.From(key => _fields.Text(_fields.Find(key)).ToString()) with
-                    {
-                        StrayType = NameOfFirst(field =>
-                            EventFields.IsStrayType(_fields.Name(field), _fields.Text(field))
-                        ),
-                    }
-                    : null
-            );
-        if (happened is not null)
+        var eventFields = _events.Match() ?? ReadOwnEvent();
+        if (eventFields is not null)
         {
-            _output.Add(asset, happened, time);
+            _output.Add(asset, eventFields, time);
+
+            // An event's fields must not also become channels that the model lacks.
+            onlyModelled = true;
         }
 
         // A source that makes events need not name channels as well.
-        if (_naming.Begin() is { } missing)
+        if (_naming.BeginRecord() is { } missing)
         {
             if (Source.Events.Count == 0)
             {
@@ -227,37 +222,61 @@ internal sealed class SourceMapping
 
         for (var field = inherited; field < _fields.Count; field++)
         {
-            if (
-                field != timeField
-                && _fields.Name(field).StartsWith(_valuePrefix)
-                && _naming.Of(_fields.Name(field)[_valuePrefix.Length..], out var name)
-            )
+            var fieldName = _fields.Name(field);
+            var isValue = field != timeField && fieldName.StartsWith(_valuePrefix);
+            if (isValue && _naming.TryName(fieldName[_valuePrefix.Length..], out var name))
             {
-                MapValue(asset, time, field, name, unit, onlyModelled || happened is not null);
+                MapValue(asset, time, field, name, unit, onlyModelled);
             }
         }
     }
 
+    /// <summary>Reads the record as an event, if it is in our own format and came on an events topic.</summary>
+    private EventFields? ReadOwnEvent()
+    {
+        if (Source.Format != PayloadFormat.Sparewatch || !_output.IsOnEventsTopic)
+        {
+            return null;
+        }
+
+        var strayType = NameOfFirst(field => EventFields.IsStrayType(_fields.Name(field), _fields.Text(field)));
+        return EventFields.From(key => _fields.Text(_fields.Find(key)).ToString()) with { StrayType = strayType };
+    }
+
+    /// <returns>Null, after a rejection, when the record lacks a field that names its asset.</returns>
     private string? FindAsset()
     {
-        ReadOnlySpan<char> asset;
         if (_asset is not null)
         {
-            // A SenML base name ends in the mark that joins it to what follows.
-            asset = _names.Render(_asset, out var missing);
-            asset = Source.Format == PayloadFormat.Senml ? asset.TrimEnd("/:.") : asset;
-            if (missing is not null)
-            {
-                _output.Reject($"the message has no '{missing}', which names the asset");
-                return null;
-            }
+            return RenderAsset(_asset);
         }
-        else if (
-            !_names.TryFind("asset", out asset)
-            && !(Source.Format == PayloadFormat.Sparkplug && _names.TryFind("node", out asset))
-        )
+
+        if (_names.TryFind("asset", out var asset))
         {
-            return _context.Asset;
+            return _context.Assets.Intern(asset);
+        }
+
+        if (Source.Format == PayloadFormat.Sparkplug && _names.TryFind("node", out var node))
+        {
+            return _context.Assets.Intern(node);
+        }
+
+        return _context.Asset;
+    }
+
+    private string? RenderAsset(Template template)
+    {
+        var asset = _names.Render(template, out var missing);
+        if (missing is not null)
+        {
+            _output.Reject($"the message has no '{missing}', which names the asset");
+            return null;
+        }
+
+        // A SenML base name ends in the mark that joins it to what follows.
+        if (Source.Format == PayloadFormat.Senml)
+        {
+            asset = asset.TrimEnd("/:.");
         }
 
         return _context.Assets.Intern(asset);
@@ -273,38 +292,16 @@ internal sealed class SourceMapping
     )
     {
         var rule = _rules.Dictionary.Count > 0 && _rules.TryGetValue(name, out var found) ? found : null;
-        if (
-            (onlyModelled ? _context.Channels.InModel(rule?.Channel ?? name) : _context.Channels[rule?.Channel ?? name])
-            is not { } channel
-        )
+        var channelName = rule?.Channel ?? name;
+        var channel = onlyModelled ? _context.Channels.FindInModel(channelName) : _context.Channels[channelName];
+        if (channel is null)
         {
             return;
         }
 
-        var calibration = rule is not null
-            ? rule.Calibration == Calibration.None
-                ? null
-                : rule.Calibration
-            : channel.IsStatus
-                ? null
-                : _calibration;
-        var fault = (_fields.Number(field) ?? (calibration is null ? null : Unconverted(_fields.Text(field))))
-            is { } number
-            ? channel.Convert(
-                number,
-                calibration is null && channel.CanCompare(unit) ? unit : default,
-                time,
-                out var sample
-            )
-            : channel.Read(_fields.Text(field), time, out sample);
-        if (fault is null && calibration is not null && sample.Text is null)
-        {
-            sample = new Sample(channel.Name, time, calibration.Apply(sample.Value));
-            fault = double.IsFinite(sample.Value)
-                ? null
-                : $"{Excerpt.Of(channel.Name)}: the value is too large once scaled";
-        }
-
+        var fault = CalibrationFor(channel, rule) is { } calibration
+            ? ReadCalibrated(channel, field, calibration, time, out var sample)
+            : ReadUncalibrated(channel, field, unit, time, out sample);
         if (fault is null)
         {
             _output.Add(asset, in sample);
@@ -313,5 +310,64 @@ internal sealed class SourceMapping
         {
             _output.Reject(fault);
         }
+    }
+
+    /// <summary>A channel's own rule outranks the source's calibration, which never applies to a status.</summary>
+    private Calibration? CalibrationFor(Channel channel, ChannelRule? rule)
+    {
+        if (rule is not null)
+        {
+            return NullIfNone(rule.Calibration);
+        }
+
+        return channel.IsStatus ? null : _calibration;
+    }
+
+    /// <returns>Why no sample can be made, or null.</returns>
+    private string? ReadUncalibrated(
+        Channel channel,
+        int field,
+        ReadOnlySpan<char> unit,
+        DateTime time,
+        out Sample sample
+    )
+    {
+        if (_fields.Number(field) is { } number)
+        {
+            return channel.Convert(number, channel.CanCompare(unit) ? unit : default, time, out sample);
+        }
+
+        return channel.Read(_fields.Text(field), time, out sample);
+    }
+
+    /// <returns>Why no sample can be made, or null.</returns>
+    private string? ReadCalibrated(
+        Channel channel,
+        int field,
+        Calibration calibration,
+        DateTime time,
+        out Sample sample
+    )
+    {
+        // A calibration is the user's own conversion, so a unit after the number must not be applied as well.
+        var raw = _fields.Number(field) ?? NumberBeforeUnit(_fields.Text(field));
+        if (raw is null)
+        {
+            var fault = channel.Read(_fields.Text(field), time, out sample);
+            if (fault is not null || sample.Text is not null)
+            {
+                return fault;
+            }
+
+            raw = sample.Value;
+        }
+
+        sample = new Sample(channel.Name, time, calibration.Apply(raw.Value));
+        if (!double.IsFinite(sample.Value))
+        {
+            return $"{Excerpt.Of(channel.Name)}: the value is too large once scaled";
+        }
+
+        return null;
     }
 }

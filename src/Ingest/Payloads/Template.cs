@@ -8,8 +8,12 @@ internal sealed partial class Template(string text)
     /// <summary>Plain text at the even places, and names at the odd ones.</summary>
     public string[] Parts { get; } = Placeholder().Split(text);
 
-    public IEnumerable<string> Names => Parts.Where((_, place) => place % 2 == 1);
+    public IEnumerable<string> Names => Parts.Where((_, place) => IsName(place));
 
+    /// <summary>Whether the part at this place is a name.</summary>
+    public static bool IsName(int place) => place % 2 == 1;
+
+    /// <summary>Returns why this is not a template, or null when it is one.</summary>
     public static string? Fault(string text)
     {
         if (Placeholder().Replace(text, "").AsSpan().ContainsAny('{', '}'))

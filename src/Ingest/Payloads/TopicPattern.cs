@@ -3,7 +3,11 @@ namespace Sparewatch.Ingest.Payloads;
 /// <summary>An MQTT topic filter whose wildcards may have names: <c>plant/{asset}/+/data/#</c>.</summary>
 internal sealed class TopicPattern
 {
+    private const int MaxCharacters = 1000;
+
     private readonly string[] _levels;
+
+    /// <summary>For each level, its index in <see cref="Captures"/>, or -1.</summary>
     private readonly int[] _captureOfLevel;
 
     public TopicPattern(string pattern)
@@ -17,54 +21,66 @@ internal sealed class TopicPattern
         Filter = string.Join('/', _levels);
     }
 
+    /// <summary>The names of the wildcards, from left to right.</summary>
     public string[] Captures { get; }
 
-    /// <summary>What to subscribe to.</summary>
+    /// <summary>The plain MQTT filter, with a plus sign for each name.</summary>
     public string Filter { get; }
 
-    /// <summary>Why this is no pattern, or null when it is one.</summary>
+    /// <summary>Returns why this is not a pattern, or null when it is one.</summary>
     public static string? Fault(string pattern)
     {
-        var levels = pattern.Split('/');
-        return levels switch
+        if (pattern.Length is 0 or > MaxCharacters || pattern.Any(char.IsControl))
         {
-            _ when pattern.Length is 0 or > 1000 || pattern.Any(char.IsControl) =>
-                "a topic must be 1 to 1000 characters, none of them a control character",
-            ["$share", ..] => "a shared subscription would split an asset's samples among subscribers",
-            _ when levels.AsSpan(..^1).Contains("#") => "'#' can only be the last level of a topic",
-            _ when Array.Find(levels, level =>
-                    !IsCapture(level) && level is not ("+" or "#") && level.AsSpan().ContainsAny("+#{}")
-                )
-                    is { } mixed =>
-                $"a wildcard or a {{name}} must be a whole level of the topic, but here is part of '{mixed}'",
-            _ when levels.Where(IsCapture).CountBy(level => level).FirstOrDefault(count => count.Value > 1).Key
-                    is { } twice => $"{twice} stands twice in the topic",
-            _ => null,
-        };
+            return $"a topic must be 1 to {MaxCharacters} characters, none of them a control character";
+        }
+
+        var levels = pattern.Split('/');
+        if (levels[0] == "$share")
+        {
+            return "a shared subscription would split an asset's samples among subscribers";
+        }
+
+        if (levels.AsSpan(..^1).Contains("#"))
+        {
+            return "'#' can only be the last level of a topic";
+        }
+
+        if (Array.Find(levels, MixesWildcardAndText) is { } mixed)
+        {
+            return $"a wildcard or a {{name}} must be a whole level of the topic, but here is part of '{mixed}'";
+        }
+
+        var repeated = levels.Where(IsCapture).CountBy(level => level).FirstOrDefault(count => count.Value > 1).Key;
+        return repeated is null ? null : $"{repeated} stands twice in the topic";
     }
 
-    /// <summary>Filters that cover all these and of which no two share a topic, since a broker may deliver a message once for each.</summary>
+    /// <summary>
+    /// Merges overlapping patterns into wider filters, until no topic matches two of them. A broker may otherwise
+    /// deliver a message once for each filter.
+    /// </summary>
     public static List<string> Disjoint(IEnumerable<TopicPattern> patterns)
     {
-        var apart = new List<TopicPattern>();
+        var disjoint = new List<TopicPattern>();
         foreach (var pattern in patterns)
         {
             var merged = pattern;
-            while (apart.Find(merged.Overlaps) is { } other)
+            while (disjoint.Find(merged.Overlaps) is { } other)
             {
-                apart.Remove(other);
+                disjoint.Remove(other);
                 merged = merged.Union(other);
             }
 
-            apart.Add(merged);
+            disjoint.Add(merged);
         }
 
-        return apart.ConvertAll(pattern => pattern.Filter);
+        return disjoint.ConvertAll(pattern => pattern.Filter);
     }
 
     /// <param name="captured">Receives the place in the topic of each of <see cref="Captures"/>.</param>
     public bool Match(ReadOnlySpan<char> topic, Span<Range> captured)
     {
+        // In MQTT, a leading wildcard does not match a broker's own topics, such as $SYS.
         if (topic is ['$', ..] && _levels[0] is "+" or "#")
         {
             return false;
@@ -99,6 +115,9 @@ internal sealed class TopicPattern
     private static bool IsCapture(string level) =>
         level is ['{', _, .., '}'] && !level.AsSpan(1..^1).ContainsAny("+#{}");
 
+    private static bool MixesWildcardAndText(string level) =>
+        !IsCapture(level) && level is not ("+" or "#") && level.AsSpan().ContainsAny("+#{}");
+
     private bool Overlaps(TopicPattern other)
     {
         if (_levels[0].StartsWith('$') != other._levels[0].StartsWith('$'))
@@ -115,19 +134,22 @@ internal sealed class TopicPattern
                 return true;
             }
 
-            if (mine is null || theirs is null || (mine != theirs && mine != "+" && theirs != "+"))
+            var canBeEqual = mine == theirs || mine == "+" || theirs == "+";
+            if (mine is null || theirs is null || !canBeEqual)
             {
                 return false;
             }
         }
     }
 
+    /// <summary>Returns one pattern that covers two that overlap.</summary>
     private TopicPattern Union(TopicPattern other)
     {
         var shared = _levels
             .Zip(other._levels)
             .TakeWhile(pair => pair.First != "#" && pair.Second != "#")
             .Select(pair => pair.First == pair.Second ? pair.First : "+");
-        return new(string.Join('/', _levels[^1] == "#" || other._levels[^1] == "#" ? shared.Append("#") : shared));
+        var isOpenEnded = _levels[^1] == "#" || other._levels[^1] == "#";
+        return new(string.Join('/', isOpenEnded ? shared.Append("#") : shared));
     }
 }

@@ -3,66 +3,74 @@ using Sparewatch.Core.Models;
 namespace Sparewatch.Ingest.Payloads;
 
 /// <summary>Names each value of a record by its source's <c>channel</c> template, or by the format's own.</summary>
+/// <remarks>
+/// The template is split at <c>{field}</c> into a prefix and a suffix. Both are filled in once for each record, so
+/// that naming a value only copies its field's name between them.
+/// </remarks>
 internal sealed class ValueNaming
 {
-    private const int Room = Names.Longest + 1;
+    /// <summary>One character past the limit is enough for a name to be rejected as too long.</summary>
+    private const int MaxPartCharacters = Names.Longest + 1;
 
     private readonly RecordNames _names;
-    private readonly Template _before;
-    private readonly Template? _after;
-    private readonly bool _byDefault;
-    private readonly bool _byDevice;
-    private readonly string[] _labels;
-    private readonly char[] _name = new char[3 * Room];
-    private readonly char[] _ending = new char[Room];
-    private int _beforeLength;
-    private int _endingLength;
+    private readonly Template _prefixTemplate;
+
+    /// <summary>Null when the template has no <c>{field}</c>.</summary>
+    private readonly Template? _suffixTemplate;
+    private readonly bool _isDefaultTemplate;
+    private readonly bool _prefixIsDevice;
+
+    /// <summary>The JSON fields that name the asset or the channel, and so are not values.</summary>
+    private readonly string[] _labels = [];
+
+    /// <summary>Holds the prefix, the field's name and the suffix.</summary>
+    private readonly char[] _name = new char[3 * MaxPartCharacters];
+    private readonly char[] _suffix = new char[MaxPartCharacters];
+    private int _prefixLength;
+    private int _suffixLength;
 
     public ValueNaming(Source source, TopicPattern pattern, RecordNames names)
     {
         var assetNames = new Template(source.Asset ?? "{asset}").Names.ToList();
-        var named = pattern.Captures.Contains("channel");
-        var template = source.Channel
-            ?? source.Format switch
-            {
-                PayloadFormat.Value => "{channel}",
-                PayloadFormat.LineProtocol or PayloadFormat.Telegraf when !assetNames.Contains("measurement") =>
-                    "{measurement}.{field}",
-                PayloadFormat.Senml when !assetNames.Contains("base") => "{base}{field}",
-                PayloadFormat.Sparkplug when !assetNames.Contains("device") => "{device}/{field}",
-                _ => named ? "{channel}.{field}" : "{field}",
-            };
-        var halves = template.Split("{field}", 2);
+        var template = source.Channel ?? DefaultTemplate(source.Format, pattern, assetNames);
+        var halves = template.Split("{field}", count: 2);
         _names = names;
-        _byDefault = source.Channel is null;
-        _byDevice = _byDefault && template.StartsWith("{device}", StringComparison.Ordinal);
-        _before = new Template(halves[0]);
-        _after = halves.Length > 1 ? new Template(halves[1]) : null;
-        _labels =
-            source.Format == PayloadFormat.Json
-                ? [.. assetNames.Concat(new Template(template).Names).Except([.. pattern.Captures, "field"])]
-                : [];
+        _isDefaultTemplate = source.Channel is null;
+        _prefixIsDevice = _isDefaultTemplate && template.StartsWith("{device}", StringComparison.Ordinal);
+        _prefixTemplate = new Template(halves[0]);
+        _suffixTemplate = halves.Length > 1 ? new Template(halves[1]) : null;
+        if (source.Format == PayloadFormat.Json)
+        {
+            _labels = [.. assetNames.Concat(new Template(template).Names).Except([.. pattern.Captures, "field"])];
+        }
     }
 
     /// <summary>Prepares for the values of the present record.</summary>
     /// <returns>A name that the template needs and the record lacks, or null.</returns>
-    public string? Begin()
+    public string? BeginRecord()
     {
-        _beforeLength = Put(_names.Render(_before, out var missing), _name);
-        if (_after is not null && missing is null)
+        _prefixLength = CopyPart(_names.Render(_prefixTemplate, out var missing), _name);
+        if (_suffixTemplate is not null && missing is null)
         {
-            _endingLength = Put(_names.Render(_after, out missing), _ending);
+            _suffixLength = CopyPart(_names.Render(_suffixTemplate, out missing), _suffix);
         }
 
-        // In its own messages a Sparkplug node stands in for the device, and its metrics go by their plain names.
-        _beforeLength = _byDevice && _names.TryFind("kind", out var kind) && kind is ['N', ..] ? 0 : _beforeLength;
+        // A Sparkplug node's own messages, such as NDATA, have no device, so their metrics keep their plain names.
+        if (_prefixIsDevice && _names.TryFind("kind", out var kind) && kind is ['N', ..])
+        {
+            _prefixLength = 0;
+        }
+
         return missing;
     }
 
-    /// <returns>False for a field that is no value: a template's label, or any but <c>value</c> when there is no <c>{field}</c>.</returns>
-    public bool Of(ReadOnlySpan<char> field, out ReadOnlySpan<char> name)
+    /// <returns>
+    /// False for a field that is not a value: a label, or any field but <c>value</c> when the template has no
+    /// <c>{field}</c>.
+    /// </returns>
+    public bool TryName(ReadOnlySpan<char> field, out ReadOnlySpan<char> name)
     {
-        name = _name.AsSpan(0, _beforeLength);
+        name = _name.AsSpan(0, _prefixLength);
         foreach (var label in _labels)
         {
             if (field.SequenceEqual(label))
@@ -71,32 +79,50 @@ internal sealed class ValueNaming
             }
         }
 
-        if (_after is null)
+        if (_suffixTemplate is null)
         {
             return field is "value";
         }
 
-        if (_byDefault && field is "value" && name is [.. var group, '.'])
+        if (_isDefaultTemplate && field is "value" && name is [.. var group, '.'])
         {
             name = group;
         }
-        else if (_beforeLength + _endingLength == 0)
+        else if (_prefixLength + _suffixLength == 0)
         {
             name = field;
         }
         else
         {
-            var length = _beforeLength + Put(field, _name.AsSpan(_beforeLength));
-            name = _name.AsSpan(0, length + Put(_ending.AsSpan(0, _endingLength), _name.AsSpan(length)));
+            var length = _prefixLength;
+            length += CopyPart(field, _name.AsSpan(length));
+            length += CopyPart(_suffix.AsSpan(0, _suffixLength), _name.AsSpan(length));
+            name = _name.AsSpan(0, length);
         }
 
         return true;
     }
 
-    private static int Put(ReadOnlySpan<char> text, Span<char> place)
+    /// <summary>
+    /// A format's group, such as the measurement, starts the channel's name unless it names the asset.
+    /// </summary>
+    private static string DefaultTemplate(PayloadFormat format, TopicPattern pattern, List<string> assetNames) =>
+        format switch
+        {
+            PayloadFormat.Value => "{channel}",
+            PayloadFormat.LineProtocol or PayloadFormat.Telegraf when !assetNames.Contains("measurement") =>
+                "{measurement}.{field}",
+            PayloadFormat.Senml when !assetNames.Contains("base") => "{base}{field}",
+            PayloadFormat.Sparkplug when !assetNames.Contains("device") => "{device}/{field}",
+            _ when pattern.Captures.Contains("channel") => "{channel}.{field}",
+            _ => "{field}",
+        };
+
+    /// <returns>How many characters were copied.</returns>
+    private static int CopyPart(ReadOnlySpan<char> text, Span<char> destination)
     {
-        text = text[..Math.Min(text.Length, Room)];
-        text.CopyTo(place);
+        text = text[..Math.Min(text.Length, MaxPartCharacters)];
+        text.CopyTo(destination);
         return text.Length;
     }
 }

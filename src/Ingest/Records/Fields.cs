@@ -2,13 +2,17 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Records;
 
-/// <summary>One record of any format as a flat list of named values, in buffers that are used again for the next.</summary>
+/// <summary>One record of any format, as a flat list of named values. Its buffers are reused for the next.</summary>
 internal sealed class Fields
 {
     /// <summary>Starts the name of a measured value, in formats that tell those from labels.</summary>
     public const string ValuePrefix = "fields.";
 
+    /// <summary>Starts the name of a label, in the same formats.</summary>
     public const string TagPrefix = "tags.";
+
+    /// <summary>A record has room for a longest line, and as much again for the names of its fields.</summary>
+    private const int MaxCharacters = 2 * InputLimits.LineCharacters;
 
     private Field[] _fields = new Field[64];
     private char[] _text = new char[4096];
@@ -27,48 +31,46 @@ internal sealed class Fields
     public double? Number(int field) =>
         field >= 0 && double.IsFinite(_fields[field].Number) ? _fields[field].Number : null;
 
-    /// <summary>The last field with this name, or -1.</summary>
+    /// <summary>Finds the last field whose name is the prefix followed by this name, or returns -1.</summary>
     public int Find(ReadOnlySpan<char> name, ReadOnlySpan<char> prefix = default)
     {
-        var field = Count - 1;
-        while (
-            field >= 0
-            && !(
-                Name(field).Length == prefix.Length + name.Length
-                && Name(field).EndsWith(name)
-                && Name(field).StartsWith(prefix)
-            )
-        )
+        for (var field = Count - 1; field >= 0; field--)
         {
-            field--;
+            var fullName = Name(field);
+            if (
+                fullName.Length == prefix.Length + name.Length
+                && fullName.EndsWith(name)
+                && fullName.StartsWith(prefix)
+            )
+            {
+                return field;
+            }
         }
 
-        return field;
+        return -1;
     }
 
     public bool AnyStartsWith(ReadOnlySpan<char> prefix)
     {
-        var field = 0;
-        while (field < Count && !Name(field).StartsWith(prefix))
+        for (var field = 0; field < Count; field++)
         {
-            field++;
+            if (Name(field).StartsWith(prefix))
+            {
+                return true;
+            }
         }
 
-        return field < Count;
+        return false;
     }
 
     public void Add(ReadOnlySpan<char> name, ReadOnlySpan<char> text, double number = double.NaN) =>
-        Add(default, name, text, number);
+        Add(prefix: default, name, text, number);
 
     public void Add(ReadOnlySpan<char> prefix, ReadOnlySpan<char> name, ReadOnlySpan<char> text, double number)
     {
-        var field = new Field(
-            End,
-            End + prefix.Length + name.Length,
-            End + prefix.Length + name.Length + text.Length,
-            number
-        );
-        if (Count == InputLimits.Columns || field.End > 2 * InputLimits.LineCharacters)
+        var textStart = End + prefix.Length + name.Length;
+        var field = new Field(Start: End, textStart, End: textStart + text.Length, number);
+        if (Count == InputLimits.Columns || field.End > MaxCharacters)
         {
             throw new UnreadableException(
                 $"one record passes the limit of {InputLimits.Columns} values, or is too long"
@@ -88,11 +90,15 @@ internal sealed class Fields
         prefix.CopyTo(_text.AsSpan(field.Start));
         name.CopyTo(_text.AsSpan(field.Start + prefix.Length));
         text.CopyTo(_text.AsSpan(field.TextStart));
-        _fields[Count++] = field;
+        _fields[Count] = field;
+        Count++;
     }
 
-    /// <summary>Drops all fields but the first few.</summary>
+    public void Clear() => Count = 0;
+
+    /// <summary>Drops all fields after the first <paramref name="count"/>.</summary>
     public void Keep(int count) => Count = Math.Min(Count, count);
 
+    /// <summary>Where a field lies in the text buffer: its name first, and then its value.</summary>
     private readonly record struct Field(int Start, int TextStart, int End, double Number);
 }

@@ -6,7 +6,8 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Records;
 
-/// <summary>Flattens a JSON object into fields named by their paths, such as <c>energy.cells.0</c>. Nulls are left out.</summary>
+/// <summary>Flattens a JSON object into fields named by their paths, such as <c>energy.cells.0</c>.</summary>
+/// <remarks>It walks the object depth first, and keeps the present path in one buffer. Nulls are left out.</remarks>
 internal sealed class JsonFields(Fields fields)
 {
     public static readonly JsonReaderOptions Options = new()
@@ -17,8 +18,10 @@ internal sealed class JsonFields(Fields fields)
         CommentHandling = JsonCommentHandling.Skip,
     };
 
-    // Longer than any name that is accepted, so that a path that is cut short matches nothing.
-    private readonly char[] _path = new char[512];
+    /// <summary>This is longer than any accepted name, so a path that is cut short matches nothing.</summary>
+    private const int MaxPathCharacters = 512;
+
+    private readonly char[] _path = new char[MaxPathCharacters];
     private char[] _text = new char[256];
 
     /// <summary>The reader's message, without its advice to programmers and its position.</summary>
@@ -29,20 +32,24 @@ internal sealed class JsonFields(Fields fields)
             return $"the JSON is nested deeper than the limit of {InputLimits.Nesting} levels";
         }
 
-        return $"not valid JSON: {DisplayText.Printable(error.Message.Split(" LineNumber:")[0].Split(" Change the reader")[0])}";
+        var cause = error.Message.Split(" LineNumber:")[0].Split(" Change the reader")[0];
+        return $"not valid JSON: {DisplayText.Printable(cause)}";
     }
 
     /// <summary>Adds the fields of the object that the reader is at, and leaves the reader at its end.</summary>
     public void Add(ref Utf8JsonReader reader)
     {
         var unused = reader;
-        Add(ref reader, null, ref unused);
+        Add(ref reader, recordsPath: null, ref unused);
     }
 
-    /// <summary>Likewise, but passes over the array at the path <paramref name="records"/>, and leaves <paramref name="array"/> at its start.</summary>
+    /// <summary>
+    /// Adds the object's fields, except for the array at <paramref name="recordsPath"/>. It leaves
+    /// <paramref name="array"/> at the start of that array, so that the caller can read its records afterwards.
+    /// </summary>
     /// <returns>Whether there is such an array.</returns>
-    public bool Add(ref Utf8JsonReader reader, string? records, ref Utf8JsonReader array) =>
-        AddMembers(ref reader, 0, records, ref array);
+    public bool Add(ref Utf8JsonReader reader, string? recordsPath, ref Utf8JsonReader array) =>
+        AddMembers(ref reader, nameStart: 0, recordsPath, ref array);
 
     /// <summary>The text of the present name, string, number or Boolean, valid until the next call.</summary>
     public ReadOnlySpan<char> TextOf(scoped ref Utf8JsonReader reader)
@@ -54,12 +61,10 @@ internal sealed class JsonFields(Fields fields)
 
         try
         {
-            return _text.AsSpan(
-                0,
-                reader.TokenType is JsonTokenType.String or JsonTokenType.PropertyName
-                    ? reader.CopyString(_text)
-                    : Encoding.UTF8.GetChars(reader.ValueSpan, _text)
-            );
+            var length = reader.TokenType is JsonTokenType.String or JsonTokenType.PropertyName
+                ? reader.CopyString(_text)
+                : Encoding.UTF8.GetChars(reader.ValueSpan, _text);
+            return _text.AsSpan(0, length);
         }
         catch (InvalidOperationException error)
         {
@@ -67,18 +72,18 @@ internal sealed class JsonFields(Fields fields)
         }
     }
 
-    private bool AddMembers(ref Utf8JsonReader reader, int start, string? records, ref Utf8JsonReader array)
+    private bool AddMembers(ref Utf8JsonReader reader, int nameStart, string? recordsPath, ref Utf8JsonReader array)
     {
         var found = false;
-        for (
-            var index = 0;
-            reader.Read() && reader.TokenType is not (JsonTokenType.EndObject or JsonTokenType.EndArray);
-            index++
-        )
+        for (var index = 0; MoveToNextMember(ref reader); index++)
         {
-            var end = start + WriteName(ref reader, index, _path.AsSpan(start));
+            var end = nameStart + WriteName(ref reader, index, _path.AsSpan(nameStart));
             var path = _path.AsSpan(0, end);
-            if (reader.TokenType == JsonTokenType.StartArray && records is not null && path.SequenceEqual(records))
+            if (
+                reader.TokenType == JsonTokenType.StartArray
+                && recordsPath is not null
+                && path.SequenceEqual(recordsPath)
+            )
             {
                 array = reader;
                 found = true;
@@ -88,14 +93,11 @@ internal sealed class JsonFields(Fields fields)
             {
                 end = Math.Min(end, _path.Length - 1);
                 _path[end] = '.';
-                found |= AddMembers(ref reader, end + 1, records, ref array);
+                found |= AddMembers(ref reader, end + 1, recordsPath, ref array);
             }
             else if (reader.TokenType != JsonTokenType.Null)
             {
-                var number =
-                    reader.TokenType == JsonTokenType.Number && reader.TryGetDouble(out var parsed)
-                        ? parsed
-                        : double.NaN;
+                var number = NumberOf(ref reader);
                 fields.Add(path, TextOf(ref reader), number);
             }
         }
@@ -103,17 +105,23 @@ internal sealed class JsonFields(Fields fields)
         return found;
     }
 
+    private static bool MoveToNextMember(ref Utf8JsonReader reader) =>
+        reader.Read() && reader.TokenType is not (JsonTokenType.EndObject or JsonTokenType.EndArray);
+
+    private static double NumberOf(ref Utf8JsonReader reader) =>
+        reader.TokenType == JsonTokenType.Number && reader.TryGetDouble(out var number) ? number : double.NaN;
+
     /// <summary>Writes as much of a member's name or an element's index as fits, and moves to its value.</summary>
-    private int WriteName(ref Utf8JsonReader reader, int index, scoped Span<char> room)
+    private int WriteName(ref Utf8JsonReader reader, int index, scoped Span<char> destination)
     {
         if (reader.TokenType != JsonTokenType.PropertyName)
         {
-            return index.TryFormat(room, out var digits, provider: CultureInfo.InvariantCulture) ? digits : 0;
+            return index.TryFormat(destination, out var digits, provider: CultureInfo.InvariantCulture) ? digits : 0;
         }
 
         var name = TextOf(ref reader).Trim();
-        name = name[..Math.Min(name.Length, room.Length)];
-        name.CopyTo(room);
+        name = name[..Math.Min(name.Length, destination.Length)];
+        name.CopyTo(destination);
         reader.Read();
         return name.Length;
     }

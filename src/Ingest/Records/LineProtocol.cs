@@ -4,17 +4,18 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Records;
 
-/// <summary>Reads InfluxDB's line protocol into the fields that Telegraf's JSON gives: name, tags.*, fields.* and timestamp.</summary>
+/// <summary>Reads InfluxDB's line protocol into Telegraf's JSON fields: name, tags.*, fields.* and timestamp.</summary>
 internal sealed class LineProtocol(Fields fields)
 {
-    private const string Shape = "not line protocol, which reads: measurement,tag=a field=1.5 1767225600000000000";
+    private const string SyntaxFault =
+        "not line protocol, which reads: measurement,tag=a field=1.5 1767225600000000000";
 
     private static readonly SearchValues<char> NumberCharacters = SearchValues.Create("0123456789+-.eE");
 
     private char[] _name = [];
     private char[] _value = [];
 
-    /// <summary>Blank lines and comments hold no point, nor do the statements that head an export.</summary>
+    /// <summary>Whether a line holds data. Blank lines, comments and an export's opening statement do not.</summary>
     public static bool HoldsPoint(ReadOnlySpan<char> line) =>
         line.Trim() is not ([] or ['#', ..]) && !line.StartsWith("CREATE DATABASE ");
 
@@ -29,38 +30,58 @@ internal sealed class LineProtocol(Fields fields)
         }
 
         line = line.Trim();
-        fields.Keep(0);
-        fields.Add("name", Unescape(ref line, ", ", _name));
+        fields.Clear();
+        fields.Add("name", TakeUnescaped(ref line, stops: ", ", _name));
+        var hasMeasurement = !fields.Text(0).IsEmpty;
+        if (!ReadTags(ref line) || line.IsEmpty || !hasMeasurement)
+        {
+            return SyntaxFault;
+        }
+
+        return ReadFields(ref line) ?? ReadTimestamp(line);
+    }
+
+    private bool ReadTags(ref ReadOnlySpan<char> line)
+    {
         while (line is [',', ..])
         {
             line = line[1..];
-            var tag = Unescape(ref line, ",= ", _name);
+            var tag = TakeUnescaped(ref line, stops: ",= ", _name);
             if (tag.IsEmpty || line is not ['=', ..])
             {
-                return Shape;
+                return false;
             }
 
             line = line[1..];
-            fields.Add(Fields.TagPrefix, tag, Unescape(ref line, ", ", _value), double.NaN);
+            var value = TakeUnescaped(ref line, stops: ", ", _value);
+            fields.Add(Fields.TagPrefix, tag, value, double.NaN);
         }
 
-        if (line.IsEmpty || fields.Text(0).IsEmpty)
-        {
-            return Shape;
-        }
+        return true;
+    }
 
+    private string? ReadFields(ref ReadOnlySpan<char> line)
+    {
         do
         {
             line = line[1..].TrimStart(' ');
-            var name = Unescape(ref line, ",= ", _name);
-            if (name.IsEmpty || line is not ['=', ..] || !ReadValue(name, ref line))
+            var name = TakeUnescaped(ref line, stops: ",= ", _name);
+            if (name.IsEmpty)
             {
-                return name.IsEmpty || line.IsEmpty
-                    ? Shape
-                    : $"the field '{Excerpt.Of(name)}' has no valid value: {Shape}";
+                return SyntaxFault;
+            }
+
+            if (line is not ['=', ..] || !ReadValue(name, ref line))
+            {
+                return line.IsEmpty ? SyntaxFault : $"the field '{Excerpt.Of(name)}' has no valid value: {SyntaxFault}";
             }
         } while (line is [',', ..]);
 
+        return null;
+    }
+
+    private string? ReadTimestamp(ReadOnlySpan<char> line)
+    {
         if (line.IsEmpty)
         {
             return null;
@@ -73,21 +94,19 @@ internal sealed class LineProtocol(Fields fields)
             return null;
         }
 
-        return Shape;
+        return SyntaxFault;
     }
 
+    /// <summary>Reads a field's value. The line starts at the equals sign before it.</summary>
     private bool ReadValue(ReadOnlySpan<char> name, ref ReadOnlySpan<char> line)
     {
         if (line is ['=', '"', ..])
         {
-            line = line[2..];
-            fields.Add(Fields.ValuePrefix, name, Unescape(ref line, "\"", _value, "\"\\"), double.NaN);
-            var closed = !line.IsEmpty;
-            line = closed ? line[1..] : line;
-            return closed;
+            return ReadQuotedValue(name, ref line);
         }
 
-        var end = line.IndexOfAny(',', ' ') is >= 0 and var stop ? stop : line.Length;
+        var stop = line.IndexOfAny(',', ' ');
+        var end = stop >= 0 ? stop : line.Length;
         var text = line[1..end] switch
         {
             "t" or "T" or "true" or "True" or "TRUE" => "true",
@@ -96,13 +115,7 @@ internal sealed class LineProtocol(Fields fields)
             var written => written,
         };
         var number = double.NaN;
-        if (
-            text is not ("true" or "false")
-            && (
-                text.ContainsAnyExcept(NumberCharacters)
-                || !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out number)
-            )
-        )
+        if (text is not ("true" or "false") && !TryParseNumber(text, out number))
         {
             return false;
         }
@@ -112,8 +125,30 @@ internal sealed class LineProtocol(Fields fields)
         return true;
     }
 
+    private bool ReadQuotedValue(ReadOnlySpan<char> name, ref ReadOnlySpan<char> line)
+    {
+        line = line["=\"".Length..];
+        var text = TakeUnescaped(ref line, stops: "\"", _value, escapable: "\"\\");
+        fields.Add(Fields.ValuePrefix, name, text, double.NaN);
+        if (line.IsEmpty)
+        {
+            return false;
+        }
+
+        line = line[1..];
+        return true;
+    }
+
+    /// <summary>The framework's parser also takes words such as NaN, which line protocol does not allow.</summary>
+    private static bool TryParseNumber(ReadOnlySpan<char> text, out double number)
+    {
+        number = double.NaN;
+        return !text.ContainsAnyExcept(NumberCharacters)
+            && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out number);
+    }
+
     /// <summary>Takes the text up to the first stop that has no backslash before it.</summary>
-    private static ReadOnlySpan<char> Unescape(
+    private static ReadOnlySpan<char> TakeUnescaped(
         scoped ref ReadOnlySpan<char> line,
         string stops,
         char[] buffer,
@@ -124,8 +159,14 @@ internal sealed class LineProtocol(Fields fields)
         var length = 0;
         for (; at < line.Length && !stops.Contains(line[at]); at++)
         {
-            at += line[at] == '\\' && at + 1 < line.Length && escapable.Contains(line[at + 1]) ? 1 : 0;
-            buffer[length++] = line[at];
+            var isEscape = line[at] == '\\' && at + 1 < line.Length && escapable.Contains(line[at + 1]);
+            if (isEscape)
+            {
+                at++;
+            }
+
+            buffer[length] = line[at];
+            length++;
         }
 
         line = line[at..];

@@ -6,41 +6,50 @@ namespace Sparewatch.Ingest.Values;
 /// <summary>A channel as input names it, with what the model says about its values.</summary>
 internal sealed class Channel(string name, ChannelTable table)
 {
-    private string? _symbol;
-    private UnitOfMeasure? _symbolUnit;
+    /// <summary>A longer text after a number is not taken for a new unit. It is a rule of thumb.</summary>
+    private const int MaxSymbolCharacters = 12;
+
+    // The unit of the last converted value is kept, since the next value nearly always has the same.
+    private string? _lastSymbol;
+    private UnitOfMeasure? _lastUnit;
 
     public string Name => name;
 
     public bool InModel { get; init; }
 
-    /// <summary>For a channel that the model lacks, the one whose name differs only in letter case and spaces.</summary>
-    public Channel? Alike { get; init; }
+    /// <summary>If the model lacks this channel, the model's channel that differs only in case and spaces.</summary>
+    public Channel? LooseMatch { get; init; }
 
     /// <summary>Whether the model takes its values as words.</summary>
     public bool IsStatus { get; init; }
 
-    /// <summary>The unit that values are converted to: the model's, or else the first that the input shows, without its prefix.</summary>
+    /// <summary>
+    /// The unit of measure that values are converted to. It is the model's, or else the first one in the input,
+    /// without its prefix.
+    /// </summary>
     public string? Symbol { get; set; }
 
     /// <summary>Makes a sample of a text on its own, where nothing else shows what a comma means.</summary>
-    /// <returns>Why it cannot be one, or null.</returns>
+    /// <returns>Why no sample can be made, or null.</returns>
     public string? Read(ReadOnlySpan<char> text, DateTime time, out Sample sample)
     {
         text = text.Trim();
-        var isNumber =
-            NumberText.TryRead(text, out var number) && number is not { Ambiguous: true, Mark: DecimalMark.Comma };
-
-        if (isNumber && number.Length == text.Length && !IsCode(text))
+        if (!NumberText.TryRead(text, out var number) || number is { Ambiguous: true, Mark: DecimalMark.Comma })
         {
-            return Convert(number.Value, default, time, out sample);
+            return Read(text, number: null, afterNumber: default, time, out sample);
         }
 
-        return Read(text, isNumber ? number.Value : null, isNumber ? text[number.Length..] : default, time, out sample);
+        if (number.Length == text.Length && !IsCode(text))
+        {
+            return Convert(number.Value, symbol: default, time, out sample);
+        }
+
+        return Read(text, number.Value, text[number.Length..], time, out sample);
     }
 
     /// <summary>Makes a sample of a text that is no plain number: a number with a unit, a Boolean or a word.</summary>
     /// <param name="number">The number that the text starts with, if any.</param>
-    /// <returns>Why it cannot be one, or null.</returns>
+    /// <returns>Why no sample can be made, or null.</returns>
     public string? Read(
         ReadOnlySpan<char> text,
         double? number,
@@ -61,24 +70,29 @@ internal sealed class Channel(string name, ChannelTable table)
             return null;
         }
 
-        if (
-            !InModel
-            && table.OtherWords != OtherWords.Refuse
-            && (table.OtherWords == OtherWords.Note || text.Length > InputLimits.WordCharacters)
-        )
+        return ReadWord(text, time, out sample);
+    }
+
+    private string? ReadWord(ReadOnlySpan<char> text, DateTime time, out Sample sample)
+    {
+        sample = default;
+        var isTooLong = text.Length > InputLimits.WordCharacters;
+        var takesAnyWord = !InModel && table.OtherWords != OtherWords.Refuse;
+        if (takesAnyWord && (table.OtherWords == OtherWords.Note || isTooLong))
         {
             sample = new(name, time, 0, "");
             return null;
         }
 
-        if (!IsStatus && (InModel || table.OtherWords == OtherWords.Refuse))
+        if (!IsStatus && !takesAnyWord)
         {
             return $"{DisplayText.Printable(name)}: '{Excerpt.Of(text)}' is not a number";
         }
 
-        if (text.Length > InputLimits.WordCharacters)
+        if (isTooLong)
         {
-            return $"{DisplayText.Printable(name)}: the word '{Excerpt.Of(text)}' is longer than {InputLimits.WordCharacters} characters";
+            return $"{DisplayText.Printable(name)}: the word '{Excerpt.Of(text)}' "
+                + $"is longer than {InputLimits.WordCharacters} characters";
         }
 
         sample = new(name, time, 0, table.Words.Intern(text));
@@ -86,7 +100,7 @@ internal sealed class Channel(string name, ChannelTable table)
     }
 
     /// <summary>Makes a sample of a value in the given unit.</summary>
-    /// <returns>Why it cannot be one, or null.</returns>
+    /// <returns>Why no sample can be made, or null.</returns>
     public string? Convert(double value, ReadOnlySpan<char> symbol, DateTime time, out Sample sample)
     {
         sample = new(name, time, value);
@@ -95,20 +109,21 @@ internal sealed class Channel(string name, ChannelTable table)
             return null;
         }
 
-        if (!symbol.SequenceEqual(_symbol))
+        if (!symbol.SequenceEqual(_lastSymbol))
         {
-            _symbol = table.Words.Intern(symbol);
-            _symbolUnit = UnitOfMeasure.Of(_symbol);
+            _lastSymbol = table.Words.Intern(symbol);
+            _lastUnit = UnitOfMeasure.Of(_lastSymbol);
         }
 
-        Symbol ??= Adopt(_symbol!, _symbolUnit!);
+        Symbol ??= AdoptUnit(_lastSymbol!, _lastUnit!);
         var wanted = UnitOfMeasure.Of(Symbol);
-        if (_symbolUnit!.Base != wanted.Base)
+        if (_lastUnit!.Base != wanted.Base)
         {
-            return $"{DisplayText.Printable(name)}: a value in {Excerpt.Of(symbol)} cannot be converted to {Excerpt.Of(Symbol)}";
+            return $"{DisplayText.Printable(name)}: a value in {Excerpt.Of(symbol)} "
+                + $"cannot be converted to {Excerpt.Of(Symbol)}";
         }
 
-        sample = sample with { Value = _symbolUnit.Convert(value, wanted) };
+        sample = sample with { Value = _lastUnit.Convert(value, wanted) };
 
         if (double.IsFinite(sample.Value))
         {
@@ -118,15 +133,19 @@ internal sealed class Channel(string name, ChannelTable table)
         return $"{DisplayText.Printable(name)}: the value is too large in {Symbol}";
     }
 
-    /// <summary>A status such as 0x1F stays as it is written, since that is how the model lists it.</summary>
+    /// <summary>Whether this is a status such as 0x1F, which stays a word because the model lists it so.</summary>
     public bool IsCode(ReadOnlySpan<char> text) => IsStatus && text is ['0', 'x' or 'X', ..];
 
-    /// <summary>Whether a unit that a protocol declares can be checked against this channel's: we must know that one, or with none the declared one.</summary>
+    /// <summary>
+    /// Whether a unit that a protocol declares can be checked against this channel's unit. The channel's unit must be
+    /// a known one. If the channel has none yet, the declared unit must be.
+    /// </summary>
     public bool CanCompare(ReadOnlySpan<char> symbol) => !symbol.IsEmpty && UnitOfMeasure.IsKnown(Symbol ?? symbol);
 
-    private string Adopt(string symbol, UnitOfMeasure unit)
+    /// <summary>Chooses the unit of a channel that has none, from the first unit in the input.</summary>
+    private string AdoptUnit(string symbol, UnitOfMeasure unit)
     {
-        // A temperature keeps its scale, which is no prefix.
+        // A temperature keeps its scale, because a scale is not a prefix.
         var adopted = unit.Zero != 0 || unit.Size == 1 ? symbol : unit.Base;
         if (InModel && (adopted != symbol || symbol == "K"))
         {
@@ -139,23 +158,26 @@ internal sealed class Channel(string name, ChannelTable table)
         return adopted;
     }
 
-    /// <summary>Whether this follows a number as a unit does. Multipliers such as the "Mil" of "3 Mil" do not.</summary>
+    /// <summary>Whether the text after a number is a unit. A multiplier, as in "3 Mil", is not.</summary>
     private bool IsUnit(ReadOnlySpan<char> afterNumber)
     {
         var symbol = afterNumber.Trim();
-        return symbol.SequenceEqual(Symbol)
-            || symbol.SequenceEqual(_symbol)
-            || (
-                symbol.Length is > 0 and <= 12
-                && (
-                    UnitOfMeasure.IsKnown(symbol)
-                    || (
-                        char.IsWhiteSpace(afterNumber[0])
-                        && char.IsLetter(symbol[0])
-                        && !symbol.Contains(' ')
-                        && symbol is not ("k" or "M" or "G" or "Mil" or "Bil" or "Tri")
-                    )
-                )
-            );
+        if (symbol.SequenceEqual(Symbol) || symbol.SequenceEqual(_lastSymbol))
+        {
+            return true;
+        }
+
+        if (symbol.Length is 0 or > MaxSymbolCharacters)
+        {
+            return false;
+        }
+
+        if (UnitOfMeasure.IsKnown(symbol))
+        {
+            return true;
+        }
+
+        var isSeparateWord = char.IsWhiteSpace(afterNumber[0]) && char.IsLetter(symbol[0]) && !symbol.Contains(' ');
+        return isSeparateWord && symbol is not ("k" or "M" or "G" or "Mil" or "Bil" or "Tri");
     }
 }

@@ -5,10 +5,13 @@ namespace Sparewatch.Ingest.Values;
 /// <summary>What becomes of a word on a channel that the model lacks.</summary>
 internal enum OtherWords
 {
+    /// <summary>It is rejected as not being a number.</summary>
     Refuse,
 
     /// <summary>It is passed on with an empty text, so that the channel can be reported as unknown.</summary>
     Note,
+
+    /// <summary>It is passed on as it is.</summary>
     Keep,
 }
 
@@ -21,8 +24,8 @@ internal sealed class ChannelTable
 
     public ChannelTable(AssetModel? model, OtherWords otherWords)
     {
-        var worded = model?.TextChannels.ToHashSet() ?? [];
-        var units = (model?.Parameters ?? [])
+        var statusChannels = model?.TextChannels.ToHashSet() ?? [];
+        var parametersWithUnit = (model?.Parameters ?? [])
             .Where(parameter => parameter.Unit is not null)
             .ToLookup(parameter => parameter.Channel);
         foreach (var name in model?.Channels ?? [])
@@ -30,16 +33,15 @@ internal sealed class ChannelTable
             _modelled[name] = new Channel(name, this)
             {
                 InModel = true,
-                IsStatus = worded.Contains(name),
-                Symbol = units[name].FirstOrDefault()?.Unit,
+                IsStatus = statusChannels.Contains(name),
+                Symbol = parametersWithUnit[name].FirstOrDefault()?.Unit,
             };
         }
 
         _names = new NameMatcher(_modelled.Keys);
         Blocks = model is null ? null : new NameMatcher(model.Blocks.Select(block => block.Id));
-        _seen = new Dictionary<string, Channel>(_modelled, StringComparer.Ordinal).GetAlternateLookup<
-            ReadOnlySpan<char>
-        >();
+        var seen = new Dictionary<string, Channel>(_modelled, StringComparer.Ordinal);
+        _seen = seen.GetAlternateLookup<ReadOnlySpan<char>>();
         OtherWords = otherWords;
     }
 
@@ -66,8 +68,8 @@ internal sealed class ChannelTable
             }
 
             // One character too many is enough for the name to be refused as too long.
-            var kept = name[..Math.Min(name.Length, Names.Longest + 1)].ToString();
-            channel = new Channel(kept, this) { Alike = Match(kept) };
+            var keptName = name[..Math.Min(name.Length, Names.Longest + 1)].ToString();
+            channel = new Channel(keptName, this) { LooseMatch = Match(keptName) };
             if (_seen.Dictionary.Count < InputLimits.Names)
             {
                 _seen.Dictionary.TryAdd(channel.Name, channel);
@@ -77,41 +79,47 @@ internal sealed class ChannelTable
         }
     }
 
-    public Channel? InModel(ReadOnlySpan<char> name) =>
+    /// <summary>The model's channel of exactly this name, or null.</summary>
+    public Channel? FindInModel(ReadOnlySpan<char> name) =>
         _seen.TryGetValue(name, out var channel) && channel.InModel ? channel : null;
 
     /// <summary>The one model channel that a heading stands for, whatever its letter case and spaces.</summary>
     public Channel? Match(string heading) => _names.Find(heading) is { } name ? _modelled[name] : null;
 
-    /// <summary>The channel of a field in a group, such as a measurement: the model may name it with the group or without.</summary>
-    public Channel Qualified(ReadOnlySpan<char> group, ReadOnlySpan<char> field)
+    /// <summary>
+    /// Finds the channel of a field in a group, such as an InfluxDB measurement. The model may name it
+    /// <c>group.field</c> or <c>field</c>. A field called <c>value</c> may also go by the group's name.
+    /// </summary>
+    public Channel FindQualified(ReadOnlySpan<char> group, ReadOnlySpan<char> field)
     {
+        // The bound on the length keeps the stack buffer below small.
         if (group.IsEmpty || group.Length + field.Length > 2 * Names.Longest)
         {
             var channel = this[field];
-            return channel.Alike ?? channel;
+            return channel.LooseMatch ?? channel;
         }
 
-        Span<char> full = stackalloc char[group.Length + 1 + field.Length];
-        group.CopyTo(full);
-        full[group.Length] = '.';
-        field.CopyTo(full[(group.Length + 1)..]);
-        return Known(full)
-            ?? (field is "value" ? Known(group) ?? Known(field) ?? this[group] : Known(field) ?? this[full]);
+        Span<char> fullName = stackalloc char[group.Length + 1 + field.Length];
+        group.CopyTo(fullName);
+        fullName[group.Length] = '.';
+        field.CopyTo(fullName[(group.Length + 1)..]);
+        if (field is "value")
+        {
+            return FindLoosely(fullName) ?? FindLoosely(group) ?? FindLoosely(field) ?? this[group];
+        }
+
+        return FindLoosely(fullName) ?? FindLoosely(field) ?? this[fullName];
     }
 
-    private Channel? Known(ReadOnlySpan<char> name)
+    /// <summary>Does what <see cref="Match"/> does, but without allocation for a name that has been seen.</summary>
+    private Channel? FindLoosely(ReadOnlySpan<char> name)
     {
         if (_modelled.Count == 0)
         {
             return null;
         }
 
-        if (this[name] is var channel && channel.InModel)
-        {
-            return channel;
-        }
-
-        return channel.Alike;
+        var channel = this[name];
+        return channel.InModel ? channel : channel.LooseMatch;
     }
 }

@@ -3,7 +3,7 @@ using Sparewatch.Core.Inputs;
 
 namespace Sparewatch.Ingest.Values;
 
-/// <summary>An event's fields as text, from a row or a message. Absent ones are null.</summary>
+/// <summary>An event's fields as text, from a row or a message. A field that is absent is null.</summary>
 internal sealed record EventFields
 {
     public static readonly string[] Keys = ["block", "type", "id", "unit", "permanent", "message"];
@@ -22,7 +22,10 @@ internal sealed record EventFields
 
     public string? Message { get; init; }
 
-    /// <summary>Another field that reads like a type. With no type the event would pass for a failure, which may be the opposite of what was meant.</summary>
+    /// <summary>
+    /// The name of another field whose text reads like a type, such as "restored". An event with no type counts as a
+    /// failure, which may then be the opposite of what was meant.
+    /// </summary>
     public string? StrayType { get; init; }
 
     public static bool IsStrayType(ReadOnlySpan<char> name, ReadOnlySpan<char> text) =>
@@ -36,56 +39,27 @@ internal sealed record EventFields
     /// <param name="field">Gives the text under one of <see cref="Keys"/>.</param>
     public static EventFields From(Func<string, string?> field)
     {
-        string? Given(string key) => field(key)?.Trim() is { Length: > 0 } text ? text : null;
+        string? TextOrNull(string key) => field(key)?.Trim() is { Length: > 0 } text ? text : null;
 
         return new()
         {
-            Block = Given("block"),
-            Type = Given("type"),
-            Id = Given("id"),
-            Unit = Given("unit"),
-            Permanent = Given("permanent"),
-            Message = Given("message"),
+            Block = TextOrNull("block"),
+            Type = TextOrNull("type"),
+            Id = TextOrNull("id"),
+            Unit = TextOrNull("unit"),
+            Permanent = TextOrNull("permanent"),
+            Message = TextOrNull("message"),
         };
     }
 
     /// <returns>Null when the fields make no event; <paramref name="fault"/> then says why.</returns>
     public BlockEvent? ToEvent(DateTime time, out string fault)
     {
-        EventType? type = Type?.ToUpperInvariant() switch
-        {
-            null or "FAILURE" => EventType.Failure,
-            "RESTORED" => EventType.Restored,
-            "SWITCHED" => EventType.Switched,
-            "REPLACED" => EventType.Replaced,
-            _ => null,
-        };
-        bool? permanent = Permanent?.ToUpperInvariant() switch
-        {
-            null or "FALSE" or "NO" or "N" or "0" => false,
-            "TRUE" or "YES" or "Y" or "1" => true,
-            _ => null,
-        };
-        var isNumber = double.TryParse(Unit, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
-        int? unit = isNumber && number is >= 0 and <= MaxUnitNumber && double.IsInteger(number) ? (int)number : null;
-        fault = this switch
-        {
-            _ when type is null =>
-                $"the event type '{Excerpt.Of(Type)}' is not failure, restored, switched or replaced",
-            { Type: null, StrayType: not null } =>
-                $"the event has no 'type', but '{Excerpt.Of(StrayType)}' reads like one; name that 'type', or add the type",
-            _ when permanent is null => $"'permanent' must be true or false, but is '{Excerpt.Of(Permanent)}'",
-            _ when isNumber && unit is null =>
-                $"'unit' must be a name or a whole number from 0, but is '{Excerpt.Of(Unit)}'",
-            { Unit: null } when type == EventType.Switched => "a switched event needs 'unit', the unit now active",
-            { Block: null } when type == EventType.Switched => "a switched event needs its 'block'",
-            { Id.Length: > InputLimits.WordCharacters }
-            or { Block.Length: > InputLimits.WordCharacters }
-            or { Unit.Length: > InputLimits.WordCharacters } =>
-                $"the event's id, block or unit is longer than {InputLimits.WordCharacters} characters",
-            _ => "",
-        };
-
+        var type = ParseType();
+        var permanent = ParsePermanent();
+        var unitIsNumber = double.TryParse(Unit, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
+        var unitIsIndex = unitIsNumber && number is >= 0 and <= MaxUnitNumber && double.IsInteger(number);
+        fault = FindFault(type, permanent, unitIsBadNumber: unitIsNumber && !unitIsIndex) ?? "";
         if (fault.Length > 0)
         {
             return null;
@@ -94,23 +68,89 @@ internal sealed record EventFields
         return new BlockEvent(time, Block, type!.Value)
         {
             Id = Id,
-            Unit = unit,
-            UnitName = isNumber ? null : Unit,
+            Unit = unitIsIndex ? (int)number : null,
+            UnitName = unitIsNumber ? null : Unit,
             Permanent = permanent!.Value,
-            Message = Shortened(Message),
+            Message = Shorten(Message),
         };
     }
 
-    /// <summary>A failure must not go unannounced because its message is long, so the message is cut instead.</summary>
-    private static string? Shortened(string? message)
-    {
-        const int kept = InputLimits.MessageCharacters - 1;
-
-        if (message?.Length > InputLimits.MessageCharacters)
+    private EventType? ParseType() =>
+        Type?.ToUpperInvariant() switch
         {
-            return message[..(char.IsLowSurrogate(message[kept]) ? kept - 1 : kept)] + "…";
+            null or "FAILURE" => EventType.Failure,
+            "RESTORED" => EventType.Restored,
+            "SWITCHED" => EventType.Switched,
+            "REPLACED" => EventType.Replaced,
+            _ => null,
+        };
+
+    private bool? ParsePermanent() =>
+        Permanent?.ToUpperInvariant() switch
+        {
+            null or "FALSE" or "NO" or "N" or "0" => false,
+            "TRUE" or "YES" or "Y" or "1" => true,
+            _ => null,
+        };
+
+    private string? FindFault(EventType? type, bool? permanent, bool unitIsBadNumber)
+    {
+        if (type is null)
+        {
+            return $"the event type '{Excerpt.Of(Type)}' is not failure, restored, switched or replaced";
         }
 
-        return message;
+        if (Type is null && StrayType is not null)
+        {
+            return $"the event has no 'type', but '{Excerpt.Of(StrayType)}' reads like one; "
+                + "name that 'type', or add the type";
+        }
+
+        if (permanent is null)
+        {
+            return $"'permanent' must be true or false, but is '{Excerpt.Of(Permanent)}'";
+        }
+
+        if (unitIsBadNumber)
+        {
+            return $"'unit' must be a name or a whole number from 0, but is '{Excerpt.Of(Unit)}'";
+        }
+
+        if (type == EventType.Switched && Unit is null)
+        {
+            return "a switched event needs 'unit', the unit now active";
+        }
+
+        if (type == EventType.Switched && Block is null)
+        {
+            return "a switched event needs its 'block'";
+        }
+
+        if (IsTooLong(Id) || IsTooLong(Block) || IsTooLong(Unit))
+        {
+            return $"the event's id, block or unit is longer than {InputLimits.WordCharacters} characters";
+        }
+
+        return null;
+    }
+
+    private static bool IsTooLong(string? name) => name?.Length > InputLimits.WordCharacters;
+
+    /// <summary>Cuts a long message, because rejecting the event would leave a failure unannounced.</summary>
+    private static string? Shorten(string? message)
+    {
+        if (message is null || message.Length <= InputLimits.MessageCharacters)
+        {
+            return message;
+        }
+
+        // The cut leaves room for the ellipsis, and must not split a surrogate pair.
+        var length = InputLimits.MessageCharacters - 1;
+        if (char.IsLowSurrogate(message[length]))
+        {
+            length--;
+        }
+
+        return message[..length] + "…";
     }
 }

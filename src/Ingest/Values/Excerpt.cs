@@ -2,11 +2,11 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Values;
 
-/// <summary>The start of some input, fit to quote in a message.</summary>
+/// <summary>Shortens a piece of input so that an error message can quote it.</summary>
 internal static class Excerpt
 {
-    private const int Longest = 60;
+    private const int MaxCharacters = 60;
 
     public static string Of(ReadOnlySpan<char> text) =>
-        DisplayText.Printable(text[..Math.Min(text.Length, Longest + 1)].ToString(), Longest);
+        DisplayText.Printable(text[..Math.Min(text.Length, MaxCharacters + 1)].ToString(), MaxCharacters);
 }

@@ -2,10 +2,12 @@ using System.Text;
 
 namespace Sparewatch.Ingest.Values;
 
-/// <summary>Finds the name that a typed one stands for, whatever its letter case, spaces and Unicode form, unless it could stand for two.</summary>
+/// <summary>Matches a typed name to a known one, ignoring letter case, spaces and Unicode form.</summary>
 internal sealed class NameMatcher
 {
     private readonly HashSet<string> _exact;
+
+    /// <summary>The names by their loose form. A form that two names share maps to null, and matches neither.</summary>
     private readonly Dictionary<string, string?> _loose = new(StringComparer.OrdinalIgnoreCase);
 
     public NameMatcher(IEnumerable<string> names)
@@ -13,13 +15,14 @@ internal sealed class NameMatcher
         _exact = [.. names];
         foreach (var name in _exact)
         {
-            _loose[Loose(name)] = _loose.ContainsKey(Loose(name)) ? null : name;
+            var loose = LooseForm(name);
+            _loose[loose] = _loose.ContainsKey(loose) ? null : name;
         }
     }
 
     public IEnumerable<string> All => _exact;
 
-    /// <summary>The framework's normalization throws on half a surrogate pair and on U+FFFE, so those go first.</summary>
+    /// <summary>Normalizes any text without throwing.</summary>
     public static string Normalized(string name, NormalizationForm form)
     {
         if (Ascii.IsValid(name))
@@ -27,15 +30,17 @@ internal sealed class NameMatcher
             return name;
         }
 
+        // The framework throws on U+FFFE and on half a surrogate pair. Enumerating runes replaces the latter.
         return string.Concat(name.EnumerateRunes().Where(rune => rune.Value != 0xFFFE)).Normalize(form);
     }
 
     public string? Find(string typed) =>
-        _exact.TryGetValue(typed, out var name) ? name : _loose.GetValueOrDefault(Loose(typed));
+        _exact.TryGetValue(typed, out var name) ? name : _loose.GetValueOrDefault(LooseForm(typed));
 
-    private static string Loose(string name) =>
-        string.Join(
-            ' ',
-            Normalized(name, NormalizationForm.FormKC).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
-        );
+    private static string LooseForm(string name)
+    {
+        var normalized = Normalized(name, NormalizationForm.FormKC);
+        var words = normalized.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+        return string.Join(' ', words);
+    }
 }

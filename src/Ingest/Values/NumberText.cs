@@ -2,21 +2,33 @@ using System.Globalization;
 
 namespace Sparewatch.Ingest.Values;
 
+/// <summary>The character that starts a number's fraction.</summary>
 internal enum DecimalMark
 {
     Point,
     Comma,
 }
 
-/// <summary>A number as people write it: with either decimal mark, grouped digits and perhaps a unit after it.</summary>
+/// <summary>
+/// A number as people write it: with either decimal mark, grouped digits and perhaps a unit after it.
+/// </summary>
+/// <remarks>
+/// Nearly all numbers are plain, like -8.05. A fast path reads their digits as one integer and divides by a power of
+/// ten. Any other spelling is checked, rewritten in plain form and given to the framework's parser.
+/// </remarks>
 /// <param name="Value">The value, with <paramref name="Mark"/> read as the decimal mark.</param>
 /// <param name="Length">How many characters the number takes.</param>
 /// <param name="Mark">The decimal mark that the spelling shows, if any.</param>
 /// <param name="Ambiguous">Whether that mark could also group thousands, as in 1,234.</param>
 internal readonly record struct NumberText(double Value, int Length, DecimalMark? Mark = null, bool Ambiguous = false)
 {
-    private const int MaxNumber = 400;
-    private const int ExactDigits = 15;
+    /// <summary>Bounds the stack buffer in which a number is rewritten.</summary>
+    private const int MaxCharacters = 400;
+
+    /// <summary>A double holds any integer of this many digits exactly.</summary>
+    private const int MaxExactDigits = 15;
+
+    private const int DigitsInGroup = 3;
 
     private static readonly double[] PowersOfTen =
     [
@@ -38,7 +50,8 @@ internal readonly record struct NumberText(double Value, int Length, DecimalMark
         1e15,
     ];
 
-    public double Under(DecimalMark mark) => Ambiguous && mark != Mark ? Math.Round(Value * 1000) : Value;
+    /// <summary>Returns the value where this is the decimal mark. With a point, 1,234 is 1234.</summary>
+    public double ValueWith(DecimalMark mark) => Ambiguous && mark != Mark ? Math.Round(Value * 1000) : Value;
 
     /// <summary>Whether this is a number, alone or with a unit that we know.</summary>
     public static bool IsQuantity(ReadOnlySpan<char> text) =>
@@ -68,19 +81,23 @@ internal readonly record struct NumberText(double Value, int Length, DecimalMark
             }
         }
 
-        var count = end - first - (point < 0 ? 0 : 1);
-        var ends =
+        var hasPoint = point >= 0;
+        var digitCount = end - first - (hasPoint ? 1 : 0);
+
+        // A space before another digit groups thousands, and does not end the number.
+        var endsHere =
             end == text.Length || (text[end] == ' ' && end + 1 < text.Length && !char.IsAsciiDigit(text[end + 1]));
-        if (!ends || count is 0 or > ExactDigits)
+        if (!endsHere || digitCount is 0 or > MaxExactDigits)
         {
             return TryReadAnySpelling(text, out number);
         }
 
         // Both operands are exact, so the quotient is the correctly rounded value.
-        var decimals = point < 0 ? 0 : end - point - 1;
-        var value = digits / PowersOfTen[decimals];
-        var ambiguous = decimals == 3 && CouldLeadGroups(text[first..point]);
-        number = new(first == 0 ? value : -value, end, point < 0 ? null : DecimalMark.Point, ambiguous);
+        var decimals = hasPoint ? end - point - 1 : 0;
+        var magnitude = digits / PowersOfTen[decimals];
+        var value = first == 0 ? magnitude : -magnitude;
+        var isAmbiguous = decimals == DigitsInGroup && CouldLeadGroups(text[first..point]);
+        number = new(value, end, hasPoint ? DecimalMark.Point : null, isAmbiguous);
         return true;
     }
 
@@ -89,50 +106,64 @@ internal readonly record struct NumberText(double Value, int Length, DecimalMark
         number = default;
         if (text is ['0', 'x' or 'X', .. var hex])
         {
-            var read = ulong.TryParse(hex, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var bits);
+            var isHex = ulong.TryParse(hex, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var bits);
             number = new(bits, text.Length);
-            return read;
+            return isHex;
         }
 
-        var first = text is ['-' or '+' or '\u2212' or '\u2013', ..] ? 1 : 0;
+        // Typeset text has a minus sign or an en dash in place of the hyphen.
+        var isNegative = text is ['-' or '\u2212' or '\u2013', ..];
+        var first = isNegative || text is ['+', ..] ? 1 : 0;
         var end = first;
-        while (
-            end < text.Length
-            && (
-                char.IsAsciiDigit(text[end])
-                || text[end] is '.' or ','
-                || (IsGroupSpace(text[end]) && end + 1 < text.Length && char.IsAsciiDigit(text[end + 1]))
-            )
-        )
+        while (ContinuesNumber(text[end..]))
         {
             end++;
         }
 
         var body = text[first..end];
         var exponent = text.Slice(end, ExponentLength(text[end..]));
-        if (body.Length + exponent.Length > MaxNumber || !body.ContainsAnyInRange('0', '9'))
+        if (body.Length + exponent.Length > MaxCharacters || !body.ContainsAnyInRange('0', '9'))
         {
             return false;
         }
 
         // The last point or comma is the decimal mark, unless it stands more than once.
-        var last = body.LastIndexOfAny('.', ',');
-        var grouping = last >= 0 && body.IndexOf(body[last]) < last;
-        var whole = last < 0 || grouping ? body : body[..last];
-        var fraction = last < 0 || grouping ? [] : body[(last + 1)..];
+        var lastMark = body.LastIndexOfAny('.', ',');
+        var hasFraction = lastMark >= 0 && body.IndexOf(body[lastMark]) == lastMark;
+        var whole = hasFraction ? body[..lastMark] : body;
+        var fraction = hasFraction ? body[(lastMark + 1)..] : [];
         if (!IsGrouped(whole) || fraction.ContainsAnyExceptInRange('0', '9'))
         {
             return false;
         }
 
-        var size = Magnitude(whole, fraction, exponent);
-        DecimalMark? mark =
-            last < 0 ? null
-            : (body[last] == '.') != grouping ? DecimalMark.Point
-            : DecimalMark.Comma;
-        var ambiguous = fraction.Length == 3 && exponent.IsEmpty && CouldLeadGroups(whole);
-        number = new(first == 0 || text[0] == '+' ? size : -size, end + exponent.Length, mark, ambiguous);
-        return double.IsFinite(size);
+        DecimalMark? mark = null;
+        if (lastMark >= 0)
+        {
+            // Where points group the digits, the decimal mark is the comma, and the other way round.
+            var isPoint = hasFraction ? body[lastMark] == '.' : body[lastMark] == ',';
+            mark = isPoint ? DecimalMark.Point : DecimalMark.Comma;
+        }
+
+        var magnitude = Magnitude(whole, fraction, exponent);
+        var isAmbiguous = fraction.Length == DigitsInGroup && exponent.IsEmpty && CouldLeadGroups(whole);
+        number = new(isNegative ? -magnitude : magnitude, end + exponent.Length, mark, isAmbiguous);
+        return double.IsFinite(magnitude);
+    }
+
+    private static bool ContinuesNumber(ReadOnlySpan<char> rest)
+    {
+        if (rest.IsEmpty)
+        {
+            return false;
+        }
+
+        if (char.IsAsciiDigit(rest[0]) || rest[0] is '.' or ',')
+        {
+            return true;
+        }
+
+        return IsGroupSpace(rest[0]) && rest.Length > 1 && char.IsAsciiDigit(rest[1]);
     }
 
     private static double Magnitude(ReadOnlySpan<char> whole, ReadOnlySpan<char> fraction, ReadOnlySpan<char> exponent)
@@ -141,18 +172,20 @@ internal readonly record struct NumberText(double Value, int Length, DecimalMark
         var length = 0;
         foreach (var character in whole)
         {
-            plain[length] = character;
-            length += char.IsAsciiDigit(character) ? 1 : 0;
+            if (char.IsAsciiDigit(character))
+            {
+                plain[length] = character;
+                length++;
+            }
         }
 
-        plain[length++] = '.';
+        plain[length] = '.';
+        length++;
         fraction.CopyTo(plain[length..]);
-        exponent.CopyTo(plain[(length + fraction.Length)..]);
-        return double.Parse(
-            plain[..(length + fraction.Length + exponent.Length)],
-            NumberStyles.Float,
-            CultureInfo.InvariantCulture
-        );
+        length += fraction.Length;
+        exponent.CopyTo(plain[length..]);
+        length += exponent.Length;
+        return double.Parse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture);
     }
 
     private static int ExponentLength(ReadOnlySpan<char> text)
@@ -177,17 +210,23 @@ internal readonly record struct NumberText(double Value, int Length, DecimalMark
         }
 
         var rest = whole[mark..];
-        while (rest.Length >= 4 && rest[0] == whole[mark] && !rest[1..4].ContainsAnyExceptInRange('0', '9'))
+        while (StartsWithGroup(rest, whole[mark]))
         {
-            rest = rest[4..];
+            rest = rest[(1 + DigitsInGroup)..];
         }
 
         return rest.IsEmpty && CouldLeadGroups(whole[..mark]);
     }
 
-    private static bool CouldLeadGroups(ReadOnlySpan<char> digits) =>
-        digits.Length is >= 1 and <= 3 && digits[0] != '0';
+    private static bool StartsWithGroup(ReadOnlySpan<char> text, char separator) =>
+        text.Length > DigitsInGroup
+        && text[0] == separator
+        && !text.Slice(1, DigitsInGroup).ContainsAnyExceptInRange('0', '9');
 
+    private static bool CouldLeadGroups(ReadOnlySpan<char> digits) =>
+        digits.Length is >= 1 and <= DigitsInGroup && digits[0] != '0';
+
+    /// <summary>Whether this is one of the spaces or apostrophes that group digits, as in 1 234 or 1'234.</summary>
     private static bool IsGroupSpace(char character) =>
         character is ' ' or '\u00A0' or '\u202F' or '\u2009' or '\'' or '\u2019';
 }

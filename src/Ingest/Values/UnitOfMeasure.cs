@@ -7,7 +7,14 @@ internal sealed record UnitOfMeasure(string Base, decimal Size = 1, decimal Zero
 {
     /// <summary>The units that take prefixes. Spellings of one unit are joined by equals signs.</summary>
     private const string Prefixable =
-        "V A W VA var Wh Ah J Hz Pa N Nm T F H S g m s L Gy rad rad/s m/s lx B b bps=b/s=bit/s B/s \u03A9=\u2126=Ohm=ohm";
+        "V A W VA var Wh Ah J Hz Pa N Nm T F H S g m s L Gy rad rad/s m/s lx B b "
+        + "bps=b/s=bit/s B/s \u03A9=\u2126=Ohm=ohm";
+
+    // Outside these bounds a decimal would overflow or lose digits, so a conversion uses doubles.
+    private const double MinDecimalValue = 1e-9;
+    private const double MaxDecimalValue = 1e12;
+    private const double MinDecimalRatio = 1e-10;
+    private const double MaxDecimalRatio = 1e13;
 
     private static readonly Dictionary<string, UnitOfMeasure> Known = ListKnown();
 
@@ -27,7 +34,10 @@ internal sealed record UnitOfMeasure(string Base, decimal Size = 1, decimal Zero
 
         var ratio = (double)Size / (double)to.Size;
 
-        if (Math.Abs(value) is > 1e-9 and < 1e12 && ratio is > 1e-10 and < 1e13)
+        var fitsDecimal =
+            Math.Abs(value) is > MinDecimalValue and < MaxDecimalValue
+            && ratio is > MinDecimalRatio and < MaxDecimalRatio;
+        if (fitsDecimal)
         {
             return (double)((((decimal)value - Zero) * Size / to.Size) + to.Zero);
         }
@@ -35,7 +45,7 @@ internal sealed record UnitOfMeasure(string Base, decimal Size = 1, decimal Zero
         return ((value - (double)Zero) * ratio) + (double)to.Zero;
     }
 
-    private static Dictionary<string, UnitOfMeasure> ListKnown()
+    private static Dictionary<string, UnitOfMeasure> ListPrefixed()
     {
         (string Symbol, decimal Size)[] prefixes =
         [
@@ -57,32 +67,51 @@ internal sealed record UnitOfMeasure(string Base, decimal Size = 1, decimal Zero
             var symbols = spellings.Split('=');
             foreach (var (prefix, size) in prefixes)
             {
-                Array.ForEach(symbols, symbol => units.TryAdd(prefix + symbol, new UnitOfMeasure(symbols[0], size)));
+                foreach (var symbol in symbols)
+                {
+                    units.TryAdd(prefix + symbol, new UnitOfMeasure(symbols[0], size));
+                }
             }
         }
 
-        void Add(string symbols, UnitOfMeasure unit) =>
-            Array.ForEach(symbols.Split(' '), symbol => units[symbol] = unit);
+        return units;
+    }
+
+    private static Dictionary<string, UnitOfMeasure> ListKnown()
+    {
+        var units = ListPrefixed();
+
+        void Add(string spellings, UnitOfMeasure unit)
+        {
+            foreach (var symbol in spellings.Split(' '))
+            {
+                units[symbol] = unit;
+            }
+        }
 
         Add("°C ºC ℃ degC Cel C celsius Celsius", new("°C"));
-        Add("°F ºF ℉ degF", new("°C", 5m / 9, 32));
-        Add("K", new("°C", 1, 273.15m));
+        Add("°F ºF ℉ degF", new("°C", Size: 5m / 9, Zero: 32));
+        Add("K", new("°C", Zero: 273.15m));
         Add("v volt volts Volt Volts", new("V"));
         Add("amp amps Amps", new("A"));
         Add("hPa mbar", new("Pa", 100));
         Add("bar", new("Pa", 1e5m));
         Add("cm", new("m", 0.01m));
-        Add("min mins", new("s", 60));
-        Add("h hour hours", new("s", 3600));
-        Add("d day days", new("s", 86400));
-        Add("week weeks", new("s", 604800));
+        Add("min mins", new("s", TimeSpan.SecondsPerMinute));
+        Add("h hour hours", new("s", TimeSpan.SecondsPerHour));
+        Add("d day days", new("s", TimeSpan.SecondsPerDay));
+        Add("week weeks", new("s", 7 * TimeSpan.SecondsPerDay));
         Add("KiB", new("B", 1 << 10));
         Add("MiB", new("B", 1 << 20));
         Add("GiB", new("B", 1 << 30));
         Add("° deg", new("°"));
         Add("rpm RPM 1/min", new("rpm"));
         Add("% %RH %EL", new("%"));
-        Array.ForEach(["dB", "dBm", "dBW", "ppm", "psi"], symbol => units[symbol] = new(symbol));
+        foreach (var symbol in "dB dBm dBW ppm psi".Split(' '))
+        {
+            Add(symbol, new(symbol));
+        }
+
         return units;
     }
 }

@@ -4,10 +4,13 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Values;
 
-/// <summary>Time zones as users name them.</summary>
+/// <summary>Finds a time zone by its name or by its offset from UTC.</summary>
 internal static partial class Zones
 {
     public const string Hint = "a zone such as Europe/Berlin or UTC, or an offset such as +03:00";
+
+    /// <summary>No zone is further from UTC, and .NET accepts no larger offset.</summary>
+    public const int MaxOffsetHours = 14;
 
     public static TimeZoneInfo Find(string name) =>
         TryFind(name) ?? throw new BadInputException($"unknown time zone '{Excerpt.Of(name)}'; give {Hint}");
@@ -20,18 +23,32 @@ internal static partial class Zones
             return TimeZoneInfo.Utc;
         }
 
-        if (Offset().Match(name) is { Success: true, Groups: var parts })
+        var match = OffsetPattern().Match(name);
+        if (match.Success)
         {
-            var minutes =
-                (int.Parse(parts[2].Value, CultureInfo.InvariantCulture) * 60)
-                + int.Parse("0" + parts[3].Value, CultureInfo.InvariantCulture);
-            var offset = TimeSpan.FromMinutes(parts[1].Value == "-" ? -minutes : minutes);
-            return minutes > 14 * 60 ? null : TimeZoneInfo.CreateCustomTimeZone(name, offset, name, name);
+            return FromOffset(name, match.Groups);
         }
 
         return TimeZoneInfo.TryFindSystemTimeZoneById(name, out var zone) ? zone : null;
     }
 
-    [GeneratedRegex("^(?:UTC|GMT)?([+-])([0-9]{1,2})(?::?([0-5][0-9]))?$", RegexOptions.IgnoreCase)]
-    private static partial Regex Offset();
+    private static TimeZoneInfo? FromOffset(string name, GroupCollection parts)
+    {
+        var hours = int.Parse(parts["hours"].Value, CultureInfo.InvariantCulture);
+        var minutes = parts["minutes"].Success ? int.Parse(parts["minutes"].Value, CultureInfo.InvariantCulture) : 0;
+        var size = new TimeSpan(hours, minutes, seconds: 0);
+        if (size.TotalHours > MaxOffsetHours)
+        {
+            return null;
+        }
+
+        var offset = parts["sign"].Value == "-" ? -size : size;
+        return TimeZoneInfo.CreateCustomTimeZone(name, offset, name, name);
+    }
+
+    [GeneratedRegex(
+        "^(?:UTC|GMT)?(?<sign>[+-])(?<hours>[0-9]{1,2})(?::?(?<minutes>[0-5][0-9]))?$",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex OffsetPattern();
 }

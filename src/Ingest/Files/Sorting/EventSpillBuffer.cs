@@ -4,19 +4,20 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Files.Sorting;
 
-/// <summary>Keeps events, whose size varies, while their tickets are sorted. The first few stay in memory and the rest go to disk.</summary>
+/// <summary>Holds events while the sorter orders references to them, since events vary in size.</summary>
 internal sealed class EventSpillBuffer : IDisposable
 {
-    private const int HeldInMemory = 4096;
+    /// <summary>Further events go to a temporary file, so that memory stays bounded.</summary>
+    private const int MaxEventsInMemory = 4096;
 
     private readonly List<BlockEvent> _held = [];
     private FileStream? _file;
     private byte[] _buffer = [];
 
-    /// <summary>The ticket is the event's place and its length in bytes; the length is 0 in memory.</summary>
+    /// <returns>The event's offset and length in the file. For an event in memory, its index and 0.</returns>
     public (long Place, int Length) Put(BlockEvent blockEvent)
     {
-        if (_held.Count < HeldInMemory)
+        if (_held.Count < MaxEventsInMemory)
         {
             _held.Add(blockEvent);
             return (_held.Count - 1, 0);
@@ -35,7 +36,11 @@ internal sealed class EventSpillBuffer : IDisposable
             return _held[(int)place];
         }
 
-        _buffer = _buffer.Length < length ? new byte[length] : _buffer;
+        if (_buffer.Length < length)
+        {
+            _buffer = new byte[length];
+        }
+
         _file!.Flush();
         RandomAccess.Read(_file.SafeFileHandle, _buffer.AsSpan(0, length), place);
         return JsonSerializer.Deserialize<BlockEvent>(_buffer.AsSpan(0, length), Json.Compact)!;

@@ -3,8 +3,8 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Files.Sorting;
 
-/// <summary>Numbers names, in the order in which they first come.</summary>
-/// <param name="what">What the names are, in the plural.</param>
+/// <summary>Gives each name a number, in the order in which the names first appear.</summary>
+/// <param name="what">What the names are, in the plural, for an error message.</param>
 internal sealed class NameNumbers(string what)
 {
     private readonly NameTable<int?> _numbers = new();
@@ -19,7 +19,8 @@ internal sealed class NameNumbers(string what)
         if (_names.Count == InputLimits.Names)
         {
             throw new BadInputException(
-                $"the files hold more than the limit of {InputLimits.Names} different {what}, such as '{Excerpt.Of(name)}'"
+                $"the files hold more than the limit of {InputLimits.Names} different {what}, "
+                    + $"such as '{Excerpt.Of(name)}'"
             );
         }
 

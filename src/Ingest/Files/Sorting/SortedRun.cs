@@ -43,11 +43,16 @@ internal sealed class SortedRun
 
         _next = 0;
         _count = (int)Math.Min(_buffer.Length, (_end - _position) / SortEntry.Bytes);
-        for (var bytes = MemoryMarshal.AsBytes(_buffer.AsSpan(0, _count)); !bytes.IsEmpty; )
+        var unfilled = MemoryMarshal.AsBytes(_buffer.AsSpan(0, _count));
+        while (!unfilled.IsEmpty)
         {
-            var read = RandomAccess.Read(_file!, bytes, _position);
-            bytes =
-                read > 0 ? bytes[read..] : throw new EndOfStreamException("The sort's temporary file is cut short.");
+            var read = RandomAccess.Read(_file!, unfilled, _position);
+            if (read <= 0)
+            {
+                throw new EndOfStreamException("The sort's temporary file is cut short.");
+            }
+
+            unfilled = unfilled[read..];
             _position += read;
         }
 

@@ -3,42 +3,56 @@ using Sparewatch.Core.Inputs;
 
 namespace Sparewatch.Ingest.Files.Sorting;
 
-/// <summary>
-/// A stable external merge sort by time. Input is packed into rows of one asset and instant; each full buffer has its rows
-/// sorted, unless they already are, and goes to a temporary file as one run. Input that fits one buffer never touches the disk.
-/// </summary>
-internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) : IInputSink, IDisposable
+/// <summary>Sorts any amount of samples and events by time, in bounded memory.</summary>
+/// <remarks>
+/// This is a stable external merge sort. Input is packed into rows, each of one asset and instant. When the buffer is
+/// full, its rows are sorted, unless they already are, and go to a temporary file as one run. At the end a priority
+/// queue merges the runs. Input that fits in one buffer never touches the disk.
+/// </remarks>
+internal sealed class TimeSorter(IInputSink sink, int bufferEntries = TimeSorter.DefaultBufferEntries)
+    : IInputSink,
+        IDisposable
 {
+    /// <summary>This many entries take 24 MB.</summary>
+    private const int DefaultBufferEntries = 1 << 21;
+
+    // The buffer starts small and grows, so that a small file takes little memory.
+    private const int InitialBufferEntries = 1 << 12;
+    private const int BufferGrowthFactor = 8;
+
+    // During the merge the runs share half a buffer's worth of memory, within these bounds for each run.
+    private const int MinRunBufferEntries = 64;
+    private const int MaxRunBufferEntries = 1 << 14;
+
     private const int EntriesBetweenReports = 1 << 14;
+
+    /// <summary>A row is its own entry and at least one sample or event.</summary>
+    private const int MinEntriesInRow = 2;
 
     private readonly NameNumbers _assets = new("assets");
     private readonly NameNumbers _channels = new("channels");
     private readonly NameNumbers _words = new("status words");
     private readonly EventSpillBuffer _events = new();
     private readonly List<long> _runEnds = [];
-    private SortEntry[] _entries = new SortEntry[Math.Min(bufferEntries, 1 << 12)];
-    private SortEntry[] _spare = [];
+    private SortEntry[] _entries = new SortEntry[Math.Min(bufferEntries, InitialBufferEntries)];
+    private SortEntry[] _scratch = [];
     private RowKey[] _keys = [];
     private FileStream? _file;
-    private string? _asset;
-    private long _ticks;
-    private int _count;
-    private int _rows;
-    private long _total;
-    private bool _inOrder = true;
+    private string? _rowAsset;
+    private long _rowTicks;
+    private int _entryCount;
+    private int _rowCount;
+    private long _inputCount;
+    private bool _isBufferSorted = true;
 
-    public void Add(string asset, in Sample sample) =>
-        Append(
-            asset,
-            sample.Time.Ticks,
-            sample.Text is null
-                ? new SortEntry(
-                    SortEntryKind.Number,
-                    _channels.Of(sample.Channel),
-                    BitConverter.DoubleToInt64Bits(sample.Value)
-                )
-                : new SortEntry(SortEntryKind.Word, _channels.Of(sample.Channel), _words.Of(sample.Text))
-        );
+    public void Add(string asset, in Sample sample)
+    {
+        var channel = _channels.Of(sample.Channel);
+        var entry = sample.Text is null
+            ? new SortEntry(SortEntryKind.Number, channel, BitConverter.DoubleToInt64Bits(sample.Value))
+            : new SortEntry(SortEntryKind.Word, channel, _words.Of(sample.Text));
+        Append(asset, sample.Time.Ticks, entry);
+    }
 
     public void Add(string asset, BlockEvent blockEvent)
     {
@@ -48,43 +62,39 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
 
     public void Reject(string place, string cause) => sink.Reject(place, cause);
 
-    /// <summary>Passes everything on to the sink, in order.</summary>
+    /// <summary>Passes everything on to the sink, in time order.</summary>
     public void Drain(Action<double> progress)
     {
         SortBuffer();
-        _spare = [];
+        _scratch = [];
         _keys = [];
-        _file?.Flush();
-        var share = Math.Clamp(bufferEntries / 2 / Math.Max(1, _runEnds.Count), 64, 1 << 14);
-        List<SortedRun> runs =
-        [
-            .. _runEnds.Select(
-                (end, run) => new SortedRun(_file!.SafeFileHandle, run == 0 ? 0 : _runEnds[run - 1], end, share)
-            ),
-            new(_entries, _count),
-        ];
-        var waiting = new PriorityQueue<SortedRun, RowKey>(
-            runs.Index()
-                .Where(run => run.Item.HasMore())
-                .Select(run => (run.Item, new RowKey(run.Item.Current.Payload, run.Index)))
-        );
-        var done = 0L;
+        var queue = QueueRuns();
+        var emitted = 0L;
         var reported = 0L;
-        while (waiting.TryDequeue(out var run, out var key))
+        while (queue.TryDequeue(out var run, out var key))
         {
-            var rival = waiting.TryPeek(out _, out var next) ? next : new RowKey(long.MaxValue, 0);
-            do
+            // A run stays out of the queue while it is the earliest, so sorted input needs few queue operations.
+            var nextRunKey = queue.TryPeek(out _, out var peeked) ? peeked : new RowKey(long.MaxValue, 0);
+            while (true)
             {
-                done += EmitRow(run);
-                if (done - reported > EntriesBetweenReports)
+                emitted += EmitRow(run);
+                if (emitted - reported > EntriesBetweenReports)
                 {
-                    progress((reported = done) / (double)_total);
+                    reported = emitted;
+                    progress(emitted / (double)_inputCount);
                 }
-            } while (run.HasMore() && (key = key with { Ticks = run.Current.Payload }).CompareTo(rival) < 0);
 
-            if (run.HasMore())
-            {
-                waiting.Enqueue(run, key);
+                if (!run.HasMore())
+                {
+                    break;
+                }
+
+                key = key with { Ticks = run.Current.Payload };
+                if (key.CompareTo(nextRunKey) >= 0)
+                {
+                    queue.Enqueue(run, key);
+                    break;
+                }
             }
         }
 
@@ -97,66 +107,97 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
         _events.Dispose();
     }
 
+    /// <summary>Queues the runs on disk and the one in the buffer, by the time of their first rows.</summary>
+    private PriorityQueue<SortedRun, RowKey> QueueRuns()
+    {
+        _file?.Flush();
+        var evenShare = bufferEntries / 2 / Math.Max(1, _runEnds.Count);
+        var entriesPerRun = Math.Clamp(evenShare, MinRunBufferEntries, MaxRunBufferEntries);
+        var runs = new List<SortedRun>();
+        var start = 0L;
+        foreach (var end in _runEnds)
+        {
+            runs.Add(new SortedRun(_file!.SafeFileHandle, start, end, entriesPerRun));
+            start = end;
+        }
+
+        runs.Add(new SortedRun(_entries, _entryCount));
+        var queue = new PriorityQueue<SortedRun, RowKey>();
+        foreach (var (index, run) in runs.Index())
+        {
+            if (run.HasMore())
+            {
+                queue.Enqueue(run, new RowKey(run.Current.Payload, index));
+            }
+        }
+
+        return queue;
+    }
+
     private void Append(string asset, long ticks, SortEntry entry)
     {
-        if (_count + 2 > _entries.Length)
+        if (_entryCount + MinEntriesInRow > _entries.Length)
         {
             MakeRoom();
         }
 
-        if (ticks != _ticks || !ReferenceEquals(asset, _asset))
+        if (ticks != _rowTicks || !ReferenceEquals(asset, _rowAsset))
         {
-            _inOrder &= ticks >= _ticks;
-            _asset = asset;
-            _ticks = ticks;
-            _entries[_count++] = new SortEntry(SortEntryKind.Row, _assets.Of(asset), ticks);
-            _rows++;
+            _isBufferSorted &= ticks >= _rowTicks;
+            _rowAsset = asset;
+            _rowTicks = ticks;
+            _entries[_entryCount] = new SortEntry(SortEntryKind.Row, _assets.Of(asset), ticks);
+            _entryCount++;
+            _rowCount++;
         }
 
-        _entries[_count++] = entry;
-        _total++;
+        _entries[_entryCount] = entry;
+        _entryCount++;
+        _inputCount++;
     }
 
+    /// <summary>Grows the buffer or, once it has its full size, writes it out as a run.</summary>
     private void MakeRoom()
     {
         if (_entries.Length < bufferEntries)
         {
-            Array.Resize(ref _entries, Math.Min(bufferEntries, 8 * _entries.Length));
+            Array.Resize(ref _entries, Math.Min(bufferEntries, BufferGrowthFactor * _entries.Length));
             return;
         }
 
         SortBuffer();
         _file ??= TemporaryFile.Create();
-        _file.Write(MemoryMarshal.AsBytes(_entries.AsSpan(0, _count)));
+        _file.Write(MemoryMarshal.AsBytes(_entries.AsSpan(0, _entryCount)));
         _runEnds.Add(_file.Position);
-        _count = 0;
-        _rows = 0;
-        _asset = null;
-        _ticks = 0;
-        _inOrder = true;
+        _entryCount = 0;
+        _rowCount = 0;
+        _rowAsset = null;
+        _rowTicks = 0;
+        _isBufferSorted = true;
     }
 
+    /// <summary>Sorts one key for each row, and then copies the rows in the order of their keys.</summary>
     private void SortBuffer()
     {
-        if (_inOrder)
+        if (_isBufferSorted)
         {
             return;
         }
 
-        if (_spare.Length < _entries.Length)
+        if (_scratch.Length < _entries.Length)
         {
-            (_spare, _keys) = (
-                GC.AllocateUninitializedArray<SortEntry>(_entries.Length),
-                GC.AllocateUninitializedArray<RowKey>(_entries.Length / 2)
-            );
+            _scratch = GC.AllocateUninitializedArray<SortEntry>(_entries.Length);
+            _keys = GC.AllocateUninitializedArray<RowKey>(_entries.Length / MinEntriesInRow);
         }
 
-        var keys = _keys.AsSpan(0, _rows);
-        for (int at = 0, row = 0; at < _count; at++)
+        var keys = _keys.AsSpan(0, _rowCount);
+        var row = 0;
+        for (var at = 0; at < _entryCount; at++)
         {
             if (_entries[at].Kind == SortEntryKind.Row)
             {
-                keys[row++] = new RowKey(_entries[at].Payload, at);
+                keys[row] = new RowKey(_entries[at].Payload, at);
+                row++;
             }
         }
 
@@ -167,37 +208,40 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = 1 << 21) :
             var at = key.Place;
             do
             {
-                _spare[written++] = _entries[at++];
-            } while (at < _count && _entries[at].Kind != SortEntryKind.Row);
+                _scratch[written] = _entries[at];
+                written++;
+                at++;
+            } while (at < _entryCount && _entries[at].Kind != SortEntryKind.Row);
         }
 
-        (_entries, _spare) = (_spare, _entries);
+        (_entries, _scratch) = (_scratch, _entries);
     }
 
+    /// <returns>How many samples and events the row held.</returns>
     private int EmitRow(SortedRun run)
     {
         var asset = _assets[run.Current.Name];
         var time = new DateTime(run.Current.Payload, DateTimeKind.Utc);
         var count = 0;
-        for (
-            run.Advance();
-            run.HasMore() && run.Current is { Kind: not SortEntryKind.Row } entry;
-            run.Advance(), count++
-        )
+        run.Advance();
+        while (run.HasMore() && run.Current.Kind != SortEntryKind.Row)
         {
-            if (entry.Kind == SortEntryKind.Event)
+            var entry = run.Current;
+            if (entry.Kind == SortEntryKind.Number)
             {
-                sink.Add(asset, _events.Get(entry.Payload, entry.Name));
+                sink.Add(asset, new Sample(_channels[entry.Name], time, BitConverter.Int64BitsToDouble(entry.Payload)));
+            }
+            else if (entry.Kind == SortEntryKind.Word)
+            {
+                sink.Add(asset, new Sample(_channels[entry.Name], time, 0, _words[(int)entry.Payload]));
             }
             else
             {
-                sink.Add(
-                    asset,
-                    entry.Kind == SortEntryKind.Number
-                        ? new Sample(_channels[entry.Name], time, BitConverter.Int64BitsToDouble(entry.Payload))
-                        : new Sample(_channels[entry.Name], time, 0, _words[(int)entry.Payload])
-                );
+                sink.Add(asset, _events.Get(place: entry.Payload, length: entry.Name));
             }
+
+            run.Advance();
+            count++;
         }
 
         return count;

@@ -1,32 +1,37 @@
 namespace Sparewatch.Ingest.Files.Tables;
 
-/// <summary>
-/// Splits CSV and its kin. A quote opens a cell only at the cell's start, so that a stray one, as in 5" disk,
-/// cannot swallow the rows after it. A space as the separator stands for any run of spaces and tabs.
-/// </summary>
+/// <summary>Splits CSV and similar text into rows and cells.</summary>
+/// <remarks>
+/// Text is read a block at a time, and cells are slices of that block. A quote opens a cell only at the cell's start,
+/// so that a stray one, as in 5" disk, cannot swallow the rows after it. A space as the separator stands for any run
+/// of spaces and tabs.
+/// </remarks>
 internal sealed class DelimitedRows(TextReader text, char separator, string file) : Rows(file)
 {
     /// <summary>The separator of a file with one column.</summary>
     public const char None = '\n';
 
-    private const string OpenQuote = "; is a quote left open?";
+    private const string OpenQuoteHint = "; is a quote left open?";
 
+    // The text that has been read but not yet split lies between these places in the buffer.
     private int _start;
     private int _end;
-    private bool _ended;
+    private bool _isAtEnd;
     private long _nextLine = 1;
 
     public bool SplitsAtSpaces => separator == ' ';
+
+    private Span<char> Unread => Buffer.AsSpan(_start.._end);
 
     public override bool Read()
     {
         Line = _nextLine;
         Count = 0;
-        int length;
-        bool quoted;
-        while ((length = RowLength(Buffer.AsSpan(_start.._end), out quoted)) < 0)
+        var length = RowLength(Unread, out var hasQuotes);
+        while (length < 0)
         {
-            Fill(quoted);
+            Fill(hasQuotes);
+            length = RowLength(Unread, out hasQuotes);
         }
 
         if (_start == _end)
@@ -35,8 +40,8 @@ internal sealed class DelimitedRows(TextReader text, char separator, string file
         }
 
         var row = Buffer.AsSpan(_start, length);
-        _nextLine += 1 + (quoted ? row.Count('\n') : 0);
-        if (quoted || separator == ' ')
+        _nextLine += 1 + (hasQuotes ? row.Count('\n') : 0);
+        if (hasQuotes || SplitsAtSpaces)
         {
             SplitWithQuotes(row);
         }
@@ -46,7 +51,9 @@ internal sealed class DelimitedRows(TextReader text, char separator, string file
         }
 
         _start += length;
-        _start += Buffer.AsSpan(_start.._end) switch
+
+        // Skip the line break.
+        _start += Unread switch
         {
             [] => 0,
             ['\r', '\n', ..] => 2,
@@ -57,57 +64,70 @@ internal sealed class DelimitedRows(TextReader text, char separator, string file
 
     public override void Dispose() => text.Dispose();
 
-    /// <returns>-1 when more text is needed to tell.</returns>
-    private int RowLength(ReadOnlySpan<char> rest, out bool quoted)
+    /// <returns>The length of the row without its line break, or -1 when more text is needed to tell.</returns>
+    private int RowLength(ReadOnlySpan<char> rest, out bool hasQuotes)
     {
-        quoted = false;
-        for (var at = 0; rest[at..].IndexOfAny('\n', '\r', '"') is >= 0 and var found; )
+        hasQuotes = false;
+        var at = 0;
+        while (true)
         {
+            var found = rest[at..].IndexOfAny('\n', '\r', '"');
+            if (found < 0)
+            {
+                return _isAtEnd ? rest.Length : -1;
+            }
+
             at += found;
             if (rest[at] != '"')
             {
-                return at + 1 < rest.Length || _ended ? at : -1;
+                // A line break at the very end of the block may be the first half of CR LF.
+                return at + 1 < rest.Length || _isAtEnd ? at : -1;
             }
 
-            var before = separator == ' ' ? rest[..at] : rest[..at].TrimEnd(' ');
-            if (before.IsEmpty || IsSeparator(before[^1]))
+            var before = SplitsAtSpaces ? rest[..at] : rest[..at].TrimEnd(' ');
+            var opensCell = before.IsEmpty || IsSeparator(before[^1]);
+            if (opensCell)
             {
-                quoted = true;
-                var close = ClosingQuote(rest, at);
-                if (close < 0)
+                hasQuotes = true;
+                at = FindClosingQuote(rest, at);
+                if (at < 0 && _isAtEnd)
                 {
-                    if (_ended)
-                    {
-                        throw Refusal("a quote opens here and never closes");
-                    }
-
-                    return -1;
+                    throw ErrorInRow("a quote opens here and never closes");
                 }
 
-                at = close;
+                if (at < 0)
+                {
+                    return -1;
+                }
             }
 
             at++;
         }
-
-        return _ended ? rest.Length : -1;
     }
 
-    private static int ClosingQuote(ReadOnlySpan<char> text, int opening)
+    /// <summary>Returns the place of the closing quote, or -1. A doubled quote does not close the cell.</summary>
+    private static int FindClosingQuote(ReadOnlySpan<char> text, int opening)
     {
-        for (var at = opening + 1; text[at..].IndexOf('"') is >= 0 and var found; at += 2)
+        var at = opening + 1;
+        while (true)
         {
+            var found = text[at..].IndexOf('"');
+            if (found < 0)
+            {
+                return -1;
+            }
+
             at += found;
             if (at + 1 == text.Length || text[at + 1] != '"')
             {
                 return at;
             }
-        }
 
-        return -1;
+            at += 2;
+        }
     }
 
-    private bool IsSeparator(char character) => character == separator || (separator == ' ' && character == '\t');
+    private bool IsSeparator(char character) => character == separator || (SplitsAtSpaces && character == '\t');
 
     private void Split(ReadOnlySpan<char> row)
     {
@@ -124,12 +144,12 @@ internal sealed class DelimitedRows(TextReader text, char separator, string file
         Add(_start + start, row.Length - start);
     }
 
-    /// <summary>Takes the quotes out in place.</summary>
+    /// <summary>Splits a row that has quotes or runs of spaces, and removes the quotes in place.</summary>
     private void SplitWithQuotes(Span<char> row)
     {
         for (var at = 0; at <= row.Length; at++)
         {
-            while (at < row.Length && (row[at] == ' ' || (separator == ' ' && row[at] == '\t')))
+            while (at < row.Length && (row[at] == ' ' || (SplitsAtSpaces && row[at] == '\t')))
             {
                 at++;
             }
@@ -138,9 +158,14 @@ internal sealed class DelimitedRows(TextReader text, char separator, string file
             var written = at;
             if (at < row.Length && row[at] == '"')
             {
-                for (var close = ClosingQuote(row, at++); at < close; at += row[at] == '"' ? 2 : 1)
+                var close = FindClosingQuote(row, at);
+                at++;
+                while (at < close)
                 {
-                    row[written++] = row[at];
+                    var isDoubledQuote = row[at] == '"';
+                    row[written] = row[at];
+                    written++;
+                    at += isDoubledQuote ? 2 : 1;
                 }
 
                 at++;
@@ -148,34 +173,46 @@ internal sealed class DelimitedRows(TextReader text, char separator, string file
 
             while (at < row.Length && !IsSeparator(row[at]))
             {
-                row[written++] = row[at++];
+                row[written] = row[at];
+                written++;
+                at++;
             }
 
-            if (separator != ' ' || at > start)
+            if (!SplitsAtSpaces || at > start)
             {
                 Add(_start + start, written - start);
             }
         }
     }
 
-    /// <summary>Drops the apostrophe that writers, ours too, put before text that a spreadsheet would take for a formula.</summary>
     private void Add(int start, int length)
     {
-        var guard = length > 1 && Buffer[start] == '\'' && Buffer[start + 1] is '=' or '+' or '-' or '@' ? 1 : 0;
-        AddCell(start + guard, length - guard);
+        // Exporters, ours too, put an apostrophe before text that a spreadsheet would take for a formula.
+        if (length > 1 && Buffer[start] == '\'' && Buffer[start + 1] is '=' or '+' or '-' or '@')
+        {
+            start++;
+            length--;
+        }
+
+        AddCell(start, length);
     }
 
-    private void Fill(bool quoted)
+    /// <summary>Moves the unread text to the start of the buffer, and reads more after it.</summary>
+    private void Fill(bool hasQuotes)
     {
-        Buffer.AsSpan(_start.._end).CopyTo(Buffer);
-        (_start, _end) = (0, _end - _start);
-        Reserve(_end + 1, quoted ? OpenQuote : "");
+        Unread.CopyTo(Buffer);
+        _end -= _start;
+        _start = 0;
+        Reserve(_end + 1, hasQuotes ? OpenQuoteHint : "");
         var wanted = Buffer.Length - _end;
         var count = text.ReadBlock(Buffer, _end, wanted);
-        _end = _end + count;
-        _ended = count < wanted;
+        _end += count;
+        _isAtEnd = count < wanted;
 
         // Old DOS tools end a file with Ctrl-Z, and a crash can leave zeros.
-        _end = _ended ? Buffer.AsSpan(0, _end).TrimEnd("\u001A\0").Length : _end;
+        if (_isAtEnd)
+        {
+            _end = Buffer.AsSpan(0, _end).TrimEnd("\u001A\0").Length;
+        }
     }
 }

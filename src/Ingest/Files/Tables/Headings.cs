@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace Sparewatch.Ingest.Files.Tables;
 
-/// <summary>The names that people and tools give to the columns that we look for, best first.</summary>
+/// <summary>Lists the usual headings of the columns that we look for, best first, and compares headings.</summary>
 internal static partial class Headings
 {
     public static readonly string[] Time =
@@ -32,14 +32,14 @@ internal static partial class Headings
     /// <summary>Takes a heading such as "voltage (mV)" or "Time [UTC]" apart.</summary>
     public static (string Name, string? Note) Split(string heading)
     {
-        if (heading is [.., ')' or ']'] && Noted().Match(heading) is { Success: true, Groups: var parts })
+        if (heading is [.., ')' or ']'] && NameWithNote().Match(heading) is { Success: true } match)
         {
-            return (parts[1].Value, parts[2].Value.Trim());
+            return (match.Groups[1].Value, match.Groups[2].Value.Trim());
         }
 
         return (heading, null);
     }
 
     [GeneratedRegex(@"^(.*\S)\s*[(\[]([^()\[\]]+)[)\]]$", RegexOptions.NonBacktracking)]
-    private static partial Regex Noted();
+    private static partial Regex NameWithNote();
 }

@@ -6,41 +6,58 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Files.Tables;
 
-/// <summary>JSON Lines, a JSON array or line protocol as a table, whose header is every name that any record has.</summary>
+/// <summary>Presents JSON Lines, a JSON array or line protocol as a table.</summary>
+/// <remarks>A first pass collects the name of every field in any record. These names make the header row.</remarks>
 internal sealed class RecordRows : Rows
 {
+    /// <summary>The format is recognised from this much of the file's start.</summary>
+    private const int CharactersExamined = 1 << 16;
+
+    private const int MaxUtf8BytesPerChar = 3;
+
     private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> _columns;
     private readonly Fields _fields = new();
-    private readonly HashSet<int> _numbers = [];
+    private readonly HashSet<int> _numberColumns = [];
     private readonly Rows _texts;
     private readonly JsonFields? _json;
     private readonly LineProtocol? _lines;
     private byte[] _utf8 = [];
-    private bool _headerGiven;
+    private bool _isPastHeader;
 
     private RecordRows(InputFile file, bool isJson, Dictionary<string, int> columns)
         : base(file.Name)
     {
         _columns = columns.GetAlternateLookup<ReadOnlySpan<char>>();
         _texts = new RecordTexts(file.OpenText(), isJson, file.Name);
-        (_json, _lines) = isJson ? (new JsonFields(_fields), (LineProtocol?)null) : (null, new LineProtocol(_fields));
+        if (isJson)
+        {
+            _json = new JsonFields(_fields);
+        }
+        else
+        {
+            _lines = new LineProtocol(_fields);
+        }
     }
 
-    /// <summary>When the file is one of records, reads it through for their names, and gives a way to open it as rows.</summary>
+    /// <summary>If the file holds records, collects their names and returns a function that opens its rows.</summary>
     public static Func<Rows>? Recognise(InputFile file)
     {
-        if (IsJson(file) is not { } isJson)
+        if (!HoldsRecords(file, out var isJson))
         {
             return null;
         }
 
         var columns = new Dictionary<string, int>(StringComparer.Ordinal);
-        using var rows = new RecordRows(file, isJson, columns) { _headerGiven = true };
+        using var rows = new RecordRows(file, isJson, columns) { _isPastHeader = true };
         (long Line, string Cause)? firstFault = null;
         while (rows.Read())
         {
-            firstFault ??= rows.Fault is null ? null : (rows.Line, rows.Fault);
-            file.Tick(rows.Count);
+            if (rows.Fault is not null)
+            {
+                firstFault ??= (rows.Line, rows.Fault);
+            }
+
+            file.CountRow(rows.Count);
         }
 
         if (columns.Count == 0 && firstFault is { } fault)
@@ -55,16 +72,17 @@ internal sealed class RecordRows : Rows
     {
         Count = 0;
         Fault = null;
-        _numbers.Clear();
+        _numberColumns.Clear();
         var end = 0;
-        if (!_headerGiven)
+        if (!_isPastHeader)
         {
             foreach (var (name, column) in _columns.Dictionary)
             {
                 end = PutCell(column, name, end);
             }
 
-            return _headerGiven = true;
+            _isPastHeader = true;
+            return true;
         }
 
         if (!_texts.Read())
@@ -72,74 +90,80 @@ internal sealed class RecordRows : Rows
             return false;
         }
 
-        (Line, Fault) = (_texts.Line, _texts.Fault ?? Parse(_texts[0]));
-        for (var field = 0; Fault is null && field < _fields.Count; field++)
+        Line = _texts.Line;
+        Fault = _texts.Fault ?? Parse(_texts[0]);
+        if (Fault is not null)
+        {
+            return true;
+        }
+
+        for (var field = 0; field < _fields.Count; field++)
         {
             var column = ColumnOf(_fields.Name(field));
             end = PutCell(column, _fields.Text(field), end);
             if (_fields.Number(field) is not null)
             {
-                _numbers.Add(column);
+                _numberColumns.Add(column);
             }
         }
 
         return true;
     }
 
-    public override bool IsNumber(int column) => _numbers.Contains(column);
+    public override bool IsNumber(int column) => _numberColumns.Contains(column);
 
     public override void Dispose() => _texts.Dispose();
 
-    /// <returns>False for line protocol, and null for neither.</returns>
-    private static bool? IsJson(InputFile file)
+    /// <summary>Tells the format from the first line that is neither blank nor a comment.</summary>
+    /// <param name="isJson">False when the records are line protocol.</param>
+    private static bool HoldsRecords(InputFile file, out bool isJson)
     {
+        isJson = false;
         using var text = file.OpenText();
-        var head = new char[1 << 16];
-        var start = head.AsSpan(0, text.ReadBlock(head));
-        foreach (var range in start.SplitAny('\n', '\r'))
+        var buffer = new char[CharactersExamined];
+        var head = buffer.AsSpan(0, text.ReadBlock(buffer));
+        foreach (var range in head.SplitAny('\n', '\r'))
         {
-            var line = start[range].Trim();
-            if (LineProtocol.HoldsPoint(line) && line is not ['/', '/', ..])
+            var line = head[range].Trim();
+            if (!LineProtocol.HoldsPoint(line) || line is ['/', '/', ..])
             {
-                var inner = start[range.Start..].TrimStart();
-                var opensObject =
-                    inner is ['{', ..] || (inner is ['[', .. var rest] && rest.TrimStart() is ['{' or ']', ..]);
-
-                if (opensObject)
-                {
-                    return true;
-                }
-
-                if (IsTimedPoint(line))
-                {
-                    return false;
-                }
-
-                return null;
+                continue;
             }
+
+            isJson = StartsJsonRecords(head[range.Start..].TrimStart());
+            return isJson || IsTimedPoint(line);
         }
 
-        return null;
+        return false;
     }
+
+    private static bool StartsJsonRecords(ReadOnlySpan<char> text) =>
+        text is ['{', ..] || (text is ['[', .. var elements] && elements.TrimStart() is ['{' or ']', ..]);
 
     private static bool IsTimedPoint(ReadOnlySpan<char> line)
     {
+        // A very wide CSV row must not be refused here, as a record with too many values.
+        if (line.Count(',') >= InputLimits.Columns / 2)
+        {
+            return false;
+        }
+
         var fields = new Fields();
-        return line.Count(',') < InputLimits.Columns / 2
-            && new LineProtocol(fields).Read(line) is null
-            && fields.Find("timestamp") >= 0;
+        return new LineProtocol(fields).Read(line) is null && fields.Find("timestamp") >= 0;
     }
 
     private int ColumnOf(ReadOnlySpan<char> name)
     {
         if (!_columns.TryGetValue(name, out var column))
         {
-            _columns[name] = column = _columns.Dictionary.Count;
+            column = _columns.Dictionary.Count;
+            _columns[name] = column;
         }
 
         return column;
     }
 
+    /// <returns>Why the record cannot be read, or null.</returns>
     private string? Parse(ReadOnlySpan<char> text)
     {
         try
@@ -149,16 +173,25 @@ internal sealed class RecordRows : Rows
                 return _lines!.Read(text);
             }
 
-            _utf8 = _utf8.Length < 3 * text.Length ? new byte[3 * text.Length] : _utf8;
-            var reader = new Utf8JsonReader(_utf8.AsSpan(0, Encoding.UTF8.GetBytes(text, _utf8)), JsonFields.Options);
+            if (_utf8.Length < MaxUtf8BytesPerChar * text.Length)
+            {
+                _utf8 = new byte[MaxUtf8BytesPerChar * text.Length];
+            }
+
+            var length = Encoding.UTF8.GetBytes(text, _utf8);
+            var reader = new Utf8JsonReader(_utf8.AsSpan(0, length), JsonFields.Options);
             reader.Read();
-            _fields.Keep(0);
+            _fields.Clear();
             _json.Add(ref reader);
             return null;
         }
-        catch (Exception error) when (error is JsonException or UnreadableException)
+        catch (JsonException error)
         {
-            return error is JsonException json ? JsonFields.Explain(json) : error.Message;
+            return JsonFields.Explain(error);
+        }
+        catch (UnreadableException error)
+        {
+            return error.Message;
         }
     }
 }

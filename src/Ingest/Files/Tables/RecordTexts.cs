@@ -3,13 +3,14 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Files.Tables;
 
-/// <summary>
-/// Cuts a file into records, each a row of one cell: lines of line protocol, or JSON objects however they are laid out.
-/// In JSON Lines a line that was cut short spoils only itself.
-/// </summary>
+/// <summary>Cuts a file into records, each a row of one cell: a line of line protocol, or a JSON object.</summary>
+/// <remarks>
+/// An object ends where its braces balance, so any layout works. But if the first object stands on one line, a line
+/// break ends every later one. In JSON Lines, a line that was cut short then spoils only itself.
+/// </remarks>
 internal sealed class RecordTexts(TextReader text, bool isJson, string file) : Rows(file)
 {
-    private readonly char[] _block = new char[1 << 16];
+    private readonly char[] _block = new char[BlockCharacters];
     private int _next;
     private int _end;
     private long _line = 1;
@@ -24,10 +25,7 @@ internal sealed class RecordTexts(TextReader text, bool isJson, string file) : R
         {
             Count = 0;
             Fault = null;
-            while (
-                Peek() is >= 0 and var next
-                && (char.IsWhiteSpace((char)next) || next is '\uFEFF' or 0x1A || (isJson && next is '[' or ']' or ','))
-            )
+            while (IsBetweenRecords(Peek()))
             {
                 Take();
             }
@@ -40,7 +38,10 @@ internal sealed class RecordTexts(TextReader text, bool isJson, string file) : R
             Line = _line;
             var isObject = isJson && Peek() == '{';
             AddCell(0, isObject ? CopyObject() : CopyLine());
-            Fault ??= isJson && !isObject ? $"'{Excerpt.Of(this[0])}' is not a JSON object" : null;
+            if (isJson && !isObject)
+            {
+                Fault = $"'{Excerpt.Of(this[0])}' is not a JSON object";
+            }
         } while (!LineProtocol.HoldsPoint(this[0]) || this[0] is ['/', '/', ..]);
 
         return true;
@@ -48,12 +49,25 @@ internal sealed class RecordTexts(TextReader text, bool isJson, string file) : R
 
     public override void Dispose() => text.Dispose();
 
+    /// <summary>Whether this is white space, a byte-order mark, Ctrl-Z or the punctuation of a JSON array.</summary>
+    private bool IsBetweenRecords(int character)
+    {
+        if (character < 0)
+        {
+            return false;
+        }
+
+        var isBlank = char.IsWhiteSpace((char)character) || character is '\uFEFF' or '\u001A';
+        return isBlank || (isJson && character is '[' or ']' or ',');
+    }
+
     private int CopyLine()
     {
         var length = 0;
         while (Peek() is not (< 0 or '\n' or '\r'))
         {
-            Copy(length++);
+            Copy(length);
+            length++;
         }
 
         return length;
@@ -73,13 +87,22 @@ internal sealed class RecordTexts(TextReader text, bool isJson, string file) : R
                 return length;
             }
 
-            var character = Copy(length++);
-            depth +=
-                inString ? 0
-                : character == '{' ? 1
-                : character == '}' ? -1
-                : 0;
-            inString ^= character == '"' && !escaped;
+            var character = Copy(length);
+            length++;
+            if (!inString && character == '{')
+            {
+                depth++;
+            }
+            else if (!inString && character == '}')
+            {
+                depth--;
+            }
+
+            if (character == '"' && !escaped)
+            {
+                inString = !inString;
+            }
+
             escaped = inString && character == '\\' && !escaped;
         } while (depth > 0);
 
@@ -94,9 +117,12 @@ internal sealed class RecordTexts(TextReader text, bool isJson, string file) : R
             Reserve(place + 1);
         }
 
-        return Buffer[place] = Take();
+        var character = Take();
+        Buffer[place] = character;
+        return character;
     }
 
+    /// <summary>Returns the next character, or -1 at the end.</summary>
     private int Peek()
     {
         if (_next == _end)
@@ -110,8 +136,14 @@ internal sealed class RecordTexts(TextReader text, bool isJson, string file) : R
 
     private char Take()
     {
-        var character = _block[_next++];
-        _line += character == '\r' || (character == '\n' && _previous != '\r') ? 1 : 0;
-        return _previous = character;
+        var character = _block[_next];
+        _next++;
+        if (character == '\r' || (character == '\n' && _previous != '\r'))
+        {
+            _line++;
+        }
+
+        _previous = character;
+        return character;
     }
 }

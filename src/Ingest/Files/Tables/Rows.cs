@@ -3,14 +3,17 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Files.Tables;
 
-/// <summary>A file as rows of cells, one row at a time. Cells are slices of one buffer, so reading allocates nothing.</summary>
+/// <summary>Reads a file one row at a time. Cells are slices of one buffer, so reading allocates nothing.</summary>
 internal abstract class Rows(string file) : IDisposable
 {
+    /// <summary>How much text is read from a file at a time, unless a row is longer.</summary>
+    protected const int BlockCharacters = 1 << 16;
+
     private (int Start, int Length)[] _cells = new (int, int)[64];
 
     public int Count { get; protected set; }
 
-    /// <summary>Where the row starts, from 1.</summary>
+    /// <summary>The line on which the row starts, from 1.</summary>
     public long Line { get; protected set; }
 
     /// <summary>Why the row cannot be read, if it cannot.</summary>
@@ -18,15 +21,18 @@ internal abstract class Rows(string file) : IDisposable
 
     protected string FileName => file;
 
-    protected char[] Buffer { get; set; } = new char[1 << 16];
+    protected char[] Buffer { get; set; } = new char[BlockCharacters];
 
     /// <summary>A cell without the spaces around it; empty where the row has none.</summary>
     public ReadOnlySpan<char> this[int column] =>
         (uint)column < (uint)Count ? Buffer.AsSpan(_cells[column].Start, _cells[column].Length).Trim() : default;
 
+    /// <summary>Moves to the next row, and returns false at the end.</summary>
     public abstract bool Read();
 
-    /// <summary>Whether the file itself marks this cell as a number, so that its point is surely a decimal point.</summary>
+    /// <summary>
+    /// Whether the file itself marks this cell as a number, so that its point is surely a decimal point.
+    /// </summary>
     public virtual bool IsNumber(int column) => false;
 
     public string[] ToArray() => [.. Enumerable.Range(0, Count).Select(column => this[column].ToString())];
@@ -49,12 +55,12 @@ internal abstract class Rows(string file) : IDisposable
     {
         if (column >= _cells.Length)
         {
-            Array.Resize(
-                ref _cells,
-                column < InputLimits.Columns
-                    ? Math.Min(2 * column, InputLimits.Columns)
-                    : throw Refusal($"the row has more than the limit of {InputLimits.Columns} columns")
-            );
+            if (column >= InputLimits.Columns)
+            {
+                throw ErrorInRow($"the row has more than the limit of {InputLimits.Columns} columns");
+            }
+
+            Array.Resize(ref _cells, Math.Min(2 * column, InputLimits.Columns));
         }
 
         if (column > Count)
@@ -71,7 +77,7 @@ internal abstract class Rows(string file) : IDisposable
     {
         if (length > InputLimits.LineCharacters)
         {
-            throw Refusal(
+            throw ErrorInRow(
                 $"the row is longer than the limit of {InputLimits.LineCharacters >> 20} million characters{hint}"
             );
         }
@@ -84,5 +90,5 @@ internal abstract class Rows(string file) : IDisposable
         }
     }
 
-    protected BadInputException Refusal(string cause) => new($"{file}:{Line}: {cause}");
+    protected BadInputException ErrorInRow(string cause) => new($"{file}:{Line}: {cause}");
 }

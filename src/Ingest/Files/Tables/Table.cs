@@ -5,16 +5,21 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Files.Tables;
 
-/// <summary>
-/// Any file of rows and columns, read one row at a time. Title rows, blank rows, comments and repeated headers are passed over.
-/// </summary>
+/// <summary>Reads any file of rows and columns, one row of data at a time.</summary>
+/// <remarks>It skips title rows, blank rows, comments and repeated headers.</remarks>
 internal sealed class Table : IDisposable
 {
+    private const int MaxColumnsListed = 30;
+
     private readonly Func<Rows> _open;
     private readonly TableShape _shape;
     private readonly Rows _rows;
     private readonly bool _ownsFile;
+
+    /// <summary>The headings in the loose form of <see cref="Headings.Key"/>.</summary>
     private string[] _keys = [];
+
+    /// <summary>A row that repeats this column's heading is another header. It is -1 when no column can tell.</summary>
     private int _headerColumn;
 
     private Table(InputFile file, Func<Rows> open, TableShape shape, bool ownsFile)
@@ -25,23 +30,25 @@ internal sealed class Table : IDisposable
         _ownsFile = ownsFile;
         _rows = open();
         Numbers = new TableNumbers(this);
-        for (var row = 0; row < shape.Skipped + (shape.HasHeader ? 1 : 0); row++)
+        for (var row = 0; row < shape.Skipped; row++)
         {
             _rows.Read();
         }
 
-        var numbered = Enumerable.Range(1, shape.Width).Select(number => number.ToString(CultureInfo.InvariantCulture));
-        SetColumns(shape.HasHeader ? _rows.ToArray() : [.. numbered]);
+        if (shape.HasHeader)
+        {
+            _rows.Read();
+            SetColumns(_rows.ToArray());
+        }
+        else
+        {
+            var numbers = Enumerable.Range(1, shape.Width);
+            SetColumns([.. numbers.Select(number => number.ToString(CultureInfo.InvariantCulture))]);
+        }
+
         if (shape.HasUnitsRow && _rows.Read())
         {
-            SetColumns([
-                .. Columns.Select(
-                    (heading, column) =>
-                        column != _headerColumn && TableShape.UnitIn(_rows[column]) is { } unit
-                            ? $"{heading} ({unit})"
-                            : heading
-                ),
-            ]);
+            SetColumns([.. Columns.Select(AppendUnit)]);
         }
     }
 
@@ -91,40 +98,30 @@ internal sealed class Table : IDisposable
     {
         if (file.IsWorkbook)
         {
-            var (sheet, sheetShape) = SheetRows.Choose(file);
+            var (sheet, sheetShape) = WorkbookFile.ChooseSheet(file);
             return new Table(file, sheet, sheetShape, ownsFile);
         }
 
         if (RecordRows.Recognise(file) is { } records)
         {
-            return new Table(file, records, new TableShape(0, true, 0, TableShape.Fit.Headings), ownsFile)
-            {
-                HoldsRecords = true,
-            };
+            var recordShape = new TableShape(Skipped: 0, HasHeader: true, Width: 0, TableFit.Headings);
+            return new Table(file, records, recordShape, ownsFile) { HoldsRecords = true };
         }
 
-        var (separator, shape) = TableShape.OfText(file);
+        var (separator, shape) = TableShapeDetector.DetectInText(file);
         return new Table(file, () => new DelimitedRows(file.OpenText(), separator, file.Name), shape, ownsFile)
         {
             Separator = separator,
         };
     }
 
-    /// <summary>The column with the first of these names that there is, whatever its letter case and punctuation; -1 for none.</summary>
+    /// <summary>Finds the column of the first name that exists, ignoring case and punctuation, or returns -1.</summary>
     public int Find(params ReadOnlySpan<string> names)
     {
         foreach (var name in names)
         {
-            var exact = Columns.ToList().IndexOf(name);
-            if (
-                (
-                    exact >= 0 ? exact
-                    : Headings.Key(name) is { Length: > 0 } key ? Array.IndexOf(_keys, key)
-                    : -1
-                )
-                is >= 0
-                    and var column
-            )
+            var column = FindOne(name);
+            if (column >= 0)
             {
                 return column;
             }
@@ -133,36 +130,34 @@ internal sealed class Table : IDisposable
         return -1;
     }
 
-    /// <summary>The column that the user has named with an option.</summary>
+    /// <summary>Finds the column that the user has named with an option, and throws if there is none.</summary>
     public int Require(string name, string option)
     {
-        if (Find(name) is >= 0 and var column)
+        var column = Find(name);
+        if (column >= 0)
         {
             return column;
         }
 
         throw new BadInputException(
-            $"{File.Name}: {option} names the column '{Excerpt.Of(name)}', but {DescribeColumns()}{Spelling.Suggestion(name, Columns)}"
+            $"{File.Name}: {option} names the column '{Excerpt.Of(name)}', "
+                + $"but {DescribeColumns()}{Spelling.Suggestion(name, Columns)}"
         );
     }
 
     /// <summary>The column that names the asset, or -1.</summary>
     public int FindAsset()
     {
-        if (File.Options.AssetColumn is { } name)
+        if (File.Options.AssetColumn is not { } name)
         {
-            if (Find(name, Fields.TagPrefix + name) is >= 0 and var column)
-            {
-                return column;
-            }
-
-            return Require(name, "--asset-column");
+            return Find(Headings.Asset);
         }
 
-        return Find(Headings.Asset);
+        var column = Find(name, Fields.TagPrefix + name);
+        return column >= 0 ? column : Require(name, "--asset-column");
     }
 
-    /// <summary>The heading of a cell in the present row that reads like an event's type, though its column is not for that.</summary>
+    /// <summary>The heading of a column that is not for an event's type, but holds one in the present row.</summary>
     public string? StrayEventType() =>
         Columns.Where((heading, column) => EventFields.IsStrayType(heading, this[column])).FirstOrDefault();
 
@@ -178,7 +173,9 @@ internal sealed class Table : IDisposable
             return "the file has no header row";
         }
 
-        return $"the columns are {string.Join(", ", Columns.Take(30).Select(column => $"'{Excerpt.Of(column)}'"))}{(Columns.Count > 30 ? " and more" : "")}";
+        var listed = string.Join(", ", Columns.Take(MaxColumnsListed).Select(column => $"'{Excerpt.Of(column)}'"));
+        var ending = Columns.Count > MaxColumnsListed ? " and more" : "";
+        return $"the columns are {listed}{ending}";
     }
 
     /// <summary>Moves to the next row of data.</summary>
@@ -186,7 +183,7 @@ internal sealed class Table : IDisposable
     {
         while (_rows.Read())
         {
-            File.Tick(_rows.Count);
+            File.CountRow(_rows.Count);
             Fault = _rows.Fault;
             var filled = _rows.Count;
             while (filled > 0 && _rows[filled - 1].IsEmpty)
@@ -194,7 +191,19 @@ internal sealed class Table : IDisposable
                 filled--;
             }
 
-            if (Fault is null && (filled == 0 || (!HoldsRecords && (TakeHeader() || IsComment(filled)))))
+            if (Fault is null && filled == 0)
+            {
+                continue;
+            }
+
+            var mayBeHeaderOrComment = Fault is null && !HoldsRecords;
+            if (mayBeHeaderOrComment && IsRepeatedHeader())
+            {
+                SetColumns(_rows.ToArray());
+                continue;
+            }
+
+            if (mayBeHeaderOrComment && IsComment(filled))
             {
                 continue;
             }
@@ -202,7 +211,8 @@ internal sealed class Table : IDisposable
             if (filled > Columns.Count)
             {
                 Fault =
-                    $"the row has {filled} cells, but the table has {DisplayText.Count(Columns.Count, "column")}; quote any cell that holds the separator";
+                    $"the row has {filled} cells, but the table has {DisplayText.Count(Columns.Count, "column")}; "
+                    + "quote any cell that holds the separator";
             }
 
             return true;
@@ -226,51 +236,86 @@ internal sealed class Table : IDisposable
 
     internal bool IsNumber(int column) => _rows.IsNumber(column);
 
-    private bool IsComment(int filled) =>
-        _rows[0] is ['#', ..] and not ("#N/A" or "#DIV/0!" or "#VALUE!" or "#REF!" or "#NUM!" or "#NAME?") and var first
-        && (
-            filled != Columns.Count
-            || filled == 1
-            || first is ['#', ' ', ..] or "#" or "#group" or "#datatype" or "#default"
-        );
-
-    /// <summary>Notices a header below the first, as in joined files and InfluxDB's exports.</summary>
-    private bool TakeHeader()
+    private int FindOne(string name)
     {
-        if (
-            _headerColumn < 0
-            || !_rows[_headerColumn]
-                .TrimStart('\uFEFF')
-                .Trim('"')
-                .Equals(Columns[_headerColumn], StringComparison.OrdinalIgnoreCase)
-        )
+        var exact = Columns.ToList().IndexOf(name);
+        if (exact >= 0)
+        {
+            return exact;
+        }
+
+        var key = Headings.Key(name);
+        return key.Length > 0 ? Array.IndexOf(_keys, key) : -1;
+    }
+
+    /// <summary>Adds to a heading the unit that the present row gives for its column.</summary>
+    private string AppendUnit(string heading, int column)
+    {
+        if (column != _headerColumn && TableShapeDetector.UnitIn(_rows[column]) is { } unit)
+        {
+            return $"{heading} ({unit})";
+        }
+
+        return heading;
+    }
+
+    private bool IsComment(int filled)
+    {
+        var first = _rows[0];
+        if (first is not ['#', ..] || first is "#N/A" or "#DIV/0!" or "#VALUE!" or "#REF!" or "#NUM!" or "#NAME?")
         {
             return false;
         }
 
-        SetColumns(_rows.ToArray());
-        return true;
+        // A full row may be data that starts with a hash, unless it reads as a comment or an InfluxDB annotation.
+        var isFullRow = filled == Columns.Count && filled != 1;
+        return !isFullRow || first is ['#', ' ', ..] or "#" or "#group" or "#datatype" or "#default";
+    }
+
+    /// <summary>Whether the row is a header below the first, as in joined files and InfluxDB's exports.</summary>
+    private bool IsRepeatedHeader()
+    {
+        if (_headerColumn < 0)
+        {
+            return false;
+        }
+
+        var cell = _rows[_headerColumn].TrimStart('\uFEFF').Trim('"');
+        return cell.Equals(Columns[_headerColumn], StringComparison.OrdinalIgnoreCase);
     }
 
     private void SetColumns(string[] headings)
     {
-        // Tools for numbers mark the header as a comment, and a joined file has a byte-order mark before each header.
-        headings =
-            headings is ["#" or "%", _, ..] && _rows is DelimitedRows { SplitsAtSpaces: true }
-                ? headings[1..]
-                : headings;
-        if (headings.Length > 0)
+        // Numerical tools mark the header as a comment. Between spaces, the mark becomes a cell of its own.
+        if (headings is ["#" or "%", _, ..] && _rows is DelimitedRows { SplitsAtSpaces: true })
         {
-            var first = headings[0].StartsWith('\uFEFF') ? headings[0][1..].Trim('"') : headings[0];
-            headings[0] = first is ['#' or '%', _, ..] ? first[1..].Trim() : first;
+            headings = headings[1..];
         }
 
-        if (!headings.SequenceEqual(Columns))
+        if (headings.Length > 0)
         {
-            (Columns, _keys) = (headings, Array.ConvertAll(headings, Headings.Key));
-            _headerColumn = !HasHeader
-                ? -1
-                : Find(["table", File.Options.DateColumn ?? File.Options.TimeColumn ?? "time", .. Headings.Time]);
+            headings[0] = CleanFirstHeading(headings[0]);
         }
+
+        if (headings.SequenceEqual(Columns))
+        {
+            return;
+        }
+
+        Columns = headings;
+        _keys = Array.ConvertAll(headings, Headings.Key);
+        var timeHeading = File.Options.DateColumn ?? File.Options.TimeColumn ?? "time";
+        _headerColumn = HasHeader ? Find(["table", timeHeading, .. Headings.Time]) : -1;
+    }
+
+    /// <summary>Removes a comment mark, and the byte-order mark that a joined file has before each header.</summary>
+    private static string CleanFirstHeading(string heading)
+    {
+        if (heading.StartsWith('\uFEFF'))
+        {
+            heading = heading[1..].Trim('"');
+        }
+
+        return heading is ['#' or '%', _, ..] ? heading[1..].Trim() : heading;
     }
 }

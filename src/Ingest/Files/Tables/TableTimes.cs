@@ -4,13 +4,21 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Files.Tables;
 
-/// <summary>Reads each row's time, from one column or from a date and a time of day. Dates further down settle whether days come first.</summary>
+/// <summary>Reads each row's time, from one column or from a date and a time of day.</summary>
+/// <remarks>
+/// When a date such as 01/02/2026 is ambiguous, a second reader searches the file for a day above 12.
+/// </remarks>
 internal sealed class TableTimes
 {
+    /// <summary>This is room for any usual spelling of a time. A longer one is parsed each time.</summary>
+    private const int MaxCachedCharacters = 48;
+
     private readonly Table _table;
     private readonly TimeParser _parser;
-    private readonly char[] _lastText = new char[48];
     private IReadOnlyList<string>? _columns;
+
+    // A long table repeats a time for many rows, so the last one is cached.
+    private readonly char[] _lastText = new char[MaxCachedCharacters];
     private int _lastLength;
     private DateTime _lastTime;
 
@@ -25,13 +33,13 @@ internal sealed class TableTimes
         _parser = new TimeParser(zone ?? options.Zone, options.DateOrder, options.TimeUnit)
         {
             OneWriter = true,
-            Assumed = table.File.Warn,
+            Warn = table.File.Warn,
         };
     }
 
     public int Column { get; private set; }
 
-    /// <summary>-1 when <see cref="Column"/> holds the date too.</summary>
+    /// <summary>The column of the date, or -1 when <see cref="Column"/> holds the date too.</summary>
     public int DateColumn { get; private set; }
 
     /// <summary>Reads the present row's time, in UTC.</summary>
@@ -60,66 +68,80 @@ internal sealed class TableTimes
             fault = Parse(date, text, out time);
         }
 
-        _lastLength = fault == TimeFault.None && date.IsEmpty && text.TryCopyTo(_lastText) ? text.Length : 0;
+        _lastLength = 0;
+        if (fault == TimeFault.None && date.IsEmpty && text.TryCopyTo(_lastText))
+        {
+            _lastLength = text.Length;
+        }
+
         _lastTime = time;
         return fault == TimeFault.None ? null : Explain(fault, date, text);
     }
 
-    private static string Explain(TimeFault fault, ReadOnlySpan<char> date, ReadOnlySpan<char> text) =>
-        TimeParser.Explain(
-            fault,
-            date.IsEmpty || text.IsEmpty ? text : $"{date} {text}",
-            "--time-unit",
-            "--date-order"
-        );
+    private static string Explain(TimeFault fault, ReadOnlySpan<char> date, ReadOnlySpan<char> text)
+    {
+        var written = date.IsEmpty || text.IsEmpty ? text : $"{date} {text}";
+        return TimeParser.Explain(fault, written, "--time-unit", "--date-order");
+    }
 
-    /// <summary>A date beside a full time is only a convenience of the file's.</summary>
     private TimeFault Parse(ReadOnlySpan<char> date, ReadOnlySpan<char> text, out DateTime time)
     {
-        if (
-            date.IsEmpty
-            || !WrittenTime.TryReadClock(text.TrimEnd('Z'), out _) && _table.File.Options.DateColumn is null
-        )
+        if (date.IsEmpty)
         {
             return _parser.Read(text, out time);
         }
 
-        return _parser.Read(date, text, out time);
+        // A date beside a full time adds nothing, and is ignored unless the user has named its column.
+        var needsDate = WrittenClock.TryRead(text.TrimEnd('Z'), out _) || _table.File.Options.DateColumn is not null;
+        return needsDate ? _parser.Read(date, text, out time) : _parser.Read(text, out time);
     }
 
     private void FindColumns()
     {
-        var options = _table.File.Options;
         _columns = _table.Columns;
-        DateColumn =
-            options.DateColumn is { } date ? _table.Require(date, "--date-column")
-            : options.TimeColumn is null ? _table.Find("date")
-            : -1;
-        Column = options.TimeColumn is { } time ? _table.Require(time, "--time-column") : _table.Find(Headings.Time);
-        Column = Column < 0 ? DateColumn : Column;
-        DateColumn = DateColumn == Column ? -1 : DateColumn;
-        Column = Column < 0 ? FirstColumnOfDates() : Column;
+        DateColumn = FindDateColumn();
+        Column = _table.File.Options.TimeColumn is { } name
+            ? _table.Require(name, "--time-column")
+            : _table.Find(Headings.Time);
+        if (Column < 0 || Column == DateColumn)
+        {
+            // There is no separate time of day, so one column holds the whole time.
+            Column = DateColumn >= 0 ? DateColumn : RequireDatesInFirstColumn();
+            DateColumn = -1;
+        }
     }
 
-    /// <summary>A first column of dates is the time, whatever its heading and language.</summary>
-    private int FirstColumnOfDates()
+    private int FindDateColumn()
     {
-        using var ahead = _table.Reopen();
+        var options = _table.File.Options;
+        if (options.DateColumn is { } name)
+        {
+            return _table.Require(name, "--date-column");
+        }
 
-        if (
-            _table.HasHeader
-            && ahead.Read()
-            && ahead[0].ContainsAnyExceptInRange('0', '9')
-            && WrittenTime.TryRead(ahead[0], out _)
-        )
+        return options.TimeColumn is null ? _table.Find("date") : -1;
+    }
+
+    /// <summary>Takes the first column as the time if it holds dates, whatever its heading and language.</summary>
+    private int RequireDatesInFirstColumn()
+    {
+        if (!_table.HasHeader)
+        {
+            throw new BadInputException(
+                $"{_table.File.Name}: {_table.DescribeColumns()}; "
+                    + "its first row should name the columns, as in time,asset,voltage"
+            );
+        }
+
+        using var ahead = _table.Reopen();
+        if (ahead.Read() && ahead[0].ContainsAnyExceptInRange('0', '9') && WrittenTime.TryRead(ahead[0], out _))
         {
             return 0;
         }
 
         throw new BadInputException(
-            _table.HasHeader
-                ? $"{_table.File.Name}: no column is named 'time'; {_table.DescribeColumns()}; name the right one with --time-column"
-                : $"{_table.File.Name}: {_table.DescribeColumns()}; its first row should name the columns, as in time,asset,voltage"
+            $"{_table.File.Name}: no column is named 'time'; {_table.DescribeColumns()}; "
+                + "name the right one with --time-column"
         );
     }
 
@@ -128,7 +150,8 @@ internal sealed class TableTimes
         using var ahead = _table.Reopen();
         while (ahead.Read())
         {
-            if ((TimeParser.OrderShownBy(ahead[Column]) ?? TimeParser.OrderShownBy(ahead[DateColumn])) is { } order)
+            var order = TimeParser.OrderProvenBy(ahead[Column]) ?? TimeParser.OrderProvenBy(ahead[DateColumn]);
+            if (order is not null)
             {
                 return order;
             }

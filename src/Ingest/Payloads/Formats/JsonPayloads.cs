@@ -5,11 +5,11 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Payloads.Formats;
 
-/// <summary>Reads our own JSON, Telegraf's and any other: an object, an array of objects, or one object after another.</summary>
+/// <summary>Reads a JSON payload in any shape: an object, an array of objects, or one object after another.</summary>
 internal sealed class JsonPayloads(DecodingContext context)
 {
-    /// <summary>The message around an array is searched again for each record, so only its first fields count.</summary>
-    private const int MaxInherited = 100;
+    /// <summary>The fields around an array are searched again for each record, so only the first count.</summary>
+    private const int MaxInheritedFields = 100;
 
     private readonly Fields _fields = context.Fields;
     private readonly JsonFields _json = new(context.Fields);
@@ -17,12 +17,12 @@ internal sealed class JsonPayloads(DecodingContext context)
     public void Read(ReadOnlySpan<byte> payload, SourceMapping mapping)
     {
         var reader = new Utf8JsonReader(payload, JsonFields.Options);
-        var path = mapping.Source.Format == PayloadFormat.Telegraf ? "metrics" : mapping.Source.Records;
+        var recordsPath = mapping.Source.Format == PayloadFormat.Telegraf ? "metrics" : mapping.Source.Records;
         while (NextObject(ref reader))
         {
             var array = reader;
-            _fields.Keep(0);
-            if (_json.Add(ref reader, path, ref array))
+            _fields.Clear();
+            if (_json.Add(ref reader, recordsPath, ref array))
             {
                 ReadRecords(ref array, mapping);
             }
@@ -47,7 +47,8 @@ internal sealed class JsonPayloads(DecodingContext context)
                 return true;
             }
 
-            if (reader.CurrentDepth > 0 || reader.TokenType is not (JsonTokenType.StartArray or JsonTokenType.EndArray))
+            var isBracket = reader.TokenType is JsonTokenType.StartArray or JsonTokenType.EndArray;
+            if (reader.CurrentDepth > 0 || !isBracket)
             {
                 throw new UnreadableException(
                     "the message must be a JSON object or an array of objects; a bare value needs the format 'value'"
@@ -60,7 +61,7 @@ internal sealed class JsonPayloads(DecodingContext context)
 
     private void ReadRecords(ref Utf8JsonReader array, SourceMapping mapping)
     {
-        var inherited = Math.Min(_fields.Count, MaxInherited);
+        var inherited = Math.Min(_fields.Count, MaxInheritedFields);
         while (array.Read() && array.TokenType == JsonTokenType.StartObject)
         {
             _fields.Keep(inherited);
@@ -77,6 +78,7 @@ internal sealed class JsonPayloads(DecodingContext context)
         }
     }
 
+    /// <summary>Returns why an object with no array of records does not fit its source's format, or null.</summary>
     private string? ShapeFault(Source source)
     {
         if (source.Format == PayloadFormat.Json)
@@ -86,7 +88,7 @@ internal sealed class JsonPayloads(DecodingContext context)
 
         if (source.Format == PayloadFormat.Telegraf)
         {
-            if (Has(Fields.ValuePrefix))
+            if (HasFieldUnder(Fields.ValuePrefix))
             {
                 return null;
             }
@@ -94,27 +96,32 @@ internal sealed class JsonPayloads(DecodingContext context)
             return """Telegraf's JSON looks like {"name": …, "tags": {…}, "fields": {…}, "timestamp": …}""";
         }
 
-        if (Has("time."))
+        if (HasFieldUnder("time."))
         {
             return "the time cannot be an object or an array";
         }
 
-        if (!context.Output.Topic.EndsWith("/events", StringComparison.Ordinal))
-        {
-            if (Has("values."))
-            {
-                return null;
-            }
+        return context.Output.IsOnEventsTopic ? OwnEventFault() : OwnTelemetryFault();
+    }
 
-            return """the message has no values; telemetry looks like {"time": …, "values": {"channel": 1.5}}""";
+    private string? OwnTelemetryFault()
+    {
+        if (HasFieldUnder("values."))
+        {
+            return null;
         }
 
-        if (Has("values."))
+        return """the message has no values; telemetry looks like {"time": …, "values": {"channel": 1.5}}""";
+    }
+
+    private string? OwnEventFault()
+    {
+        if (HasFieldUnder("values."))
         {
             return "this is telemetry, but the topic is for events";
         }
 
-        if (Array.Find(EventFields.Keys, key => key != "message" && Has(key + ".")) is { } nested)
+        if (Array.Find(EventFields.Keys, key => key != "message" && HasFieldUnder(key + ".")) is { } nested)
         {
             return $"an event's '{nested}' cannot be an object or an array";
         }
@@ -127,5 +134,5 @@ internal sealed class JsonPayloads(DecodingContext context)
         return null;
     }
 
-    private bool Has(string prefix) => _fields.AnyStartsWith(prefix);
+    private bool HasFieldUnder(string prefix) => _fields.AnyStartsWith(prefix);
 }

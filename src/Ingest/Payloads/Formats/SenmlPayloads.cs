@@ -6,13 +6,21 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Payloads.Formats;
 
-/// <summary>Reads SenML's JSON (RFC 8428), in which base fields carry forward from one record to the next.</summary>
+/// <summary>Reads SenML's JSON (RFC 8428).</summary>
+/// <remarks>
+/// A record has a name (n), a unit (u), a time (t), and a number (v), text (vs), Boolean (vb) or sum (s). A base field,
+/// such as bn or bt, is added to its counterpart, and holds for later records until another replaces it.
+/// </remarks>
 internal sealed class SenmlPayloads
 {
+    /// <summary>The version that RFC 8428 defines.</summary>
     private const int Version = 10;
 
-    /// <summary>Times below 2^28 seconds count from now.</summary>
-    private const decimal FirstAbsoluteTime = 1 << 28;
+    /// <summary>By the standard, times below 2^28 seconds count from now.</summary>
+    private const decimal MinAbsoluteSeconds = 1 << 28;
+
+    /// <summary>Keeps a time, and the sum of two, within what a decimal holds.</summary>
+    private const double MaxSeconds = 1e20;
 
     private readonly DecodingContext _context;
     private readonly Fields _record = new();
@@ -28,10 +36,10 @@ internal sealed class SenmlPayloads
     public void Read(ReadOnlySpan<byte> payload, SourceMapping mapping)
     {
         var reader = new Utf8JsonReader(payload, JsonFields.Options);
-        var bases = new Bases("", "", 0, 0, 0);
+        var bases = new Bases(Name: "", Unit: "", Time: 0, Value: 0, Sum: 0);
         while (JsonPayloads.NextObject(ref reader))
         {
-            _record.Keep(0);
+            _record.Clear();
             _json.Add(ref reader);
             RefuseExtensions();
             bases = new(
@@ -48,19 +56,16 @@ internal sealed class SenmlPayloads
         }
     }
 
+    /// <summary>Copies the record into the form that a mapping reads. Returns false when it has no value.</summary>
     private bool FillFields(Bases bases)
     {
         var value = Number("v");
-        var sum = Number("s");
-        var field = _record.Find(
-            value is not null ? "v"
-            : _record.Find("vs") >= 0 ? "vs"
-            : sum is not null ? "s"
-            : "vb"
-        );
+        var field = FindValueField(value, sum: Number("s"));
         if (field < 0)
         {
-            if (_record.Find("n") >= 0 || (_record.Count > 0 && _record.Name(0) is not ['b', ..]))
+            // A record may hold only base fields, for the records after it.
+            var needsValue = _record.Find("n") >= 0 || (_record.Count > 0 && _record.Name(0) is not ['b', ..]);
+            if (needsValue)
             {
                 _context.Output.Reject("a SenML record has none of the values v, vs, vb and s");
             }
@@ -68,32 +73,43 @@ internal sealed class SenmlPayloads
             return false;
         }
 
-        var (sent, start) = value is not null
-            ? (value.Value, bases.Value)
-            : (_record.Number(field) ?? double.NaN, bases.Sum);
+        var sent = _record.Number(field) ?? double.NaN;
+        var baseValue = value is not null ? bases.Value : bases.Sum;
+        var number = baseValue == 0 ? sent : new Calibration(1, baseValue).Apply(sent);
         var name = _record.Text(_record.Find("n"));
         var fields = _context.Fields;
-        fields.Keep(0);
+        fields.Clear();
         fields.Add("base", bases.Name);
         fields.Add("field", name);
         fields.Add("value", _record.Text(field));
-        fields.Add(
-            Fields.ValuePrefix,
-            name,
-            _record.Text(field),
-            start == 0 ? sent : new Calibration(1, start).Apply(sent)
-        );
+        fields.Add(Fields.ValuePrefix, name, _record.Text(field), number);
         return true;
+    }
+
+    private int FindValueField(double? value, double? sum)
+    {
+        if (value is not null)
+        {
+            return _record.Find("v");
+        }
+
+        var text = _record.Find("vs");
+        if (text >= 0)
+        {
+            return text;
+        }
+
+        return _record.Find(sum is not null ? "s" : "vb");
     }
 
     private bool TryFindTime(decimal seconds, out DateTime? time)
     {
         time = null;
-        if (seconds >= FirstAbsoluteTime && _seconds.Read(seconds, out var absolute) == TimeFault.None)
+        if (seconds >= MinAbsoluteSeconds && _seconds.Read(seconds, out var absolute) == TimeFault.None)
         {
             time = absolute;
         }
-        else if (Math.Abs(seconds) >= FirstAbsoluteTime)
+        else if (Math.Abs(seconds) >= MinAbsoluteSeconds)
         {
             _context.Output.Reject(
                 string.Create(
@@ -102,7 +118,7 @@ internal sealed class SenmlPayloads
                 )
             );
         }
-        else if (_context.Output.NextUntimed() is { } now)
+        else if (_context.Output.NextArrivalTime() is { } now)
         {
             time = now.AddTicks((long)(seconds * TimeSpan.TicksPerSecond));
         }
@@ -110,7 +126,7 @@ internal sealed class SenmlPayloads
         return time is not null;
     }
 
-    /// <summary>The standard forbids using a pack of a later version, or one with a field that must be understood and is not.</summary>
+    /// <summary>The standard forbids using a pack of a later version, or with an unknown mandatory field.</summary>
     private void RefuseExtensions()
     {
         if (Number("bver") > Version)
@@ -131,34 +147,30 @@ internal sealed class SenmlPayloads
 
     private string? Word(string label)
     {
-        if (_record.Find(label) is >= 0 and var field)
-        {
-            return _context.Channels.Words.Intern(_record.Text(field));
-        }
-
-        return null;
+        var field = _record.Find(label);
+        return field < 0 ? null : _context.Channels.Words.Intern(_record.Text(field));
     }
 
     private double? Number(string label)
     {
-        if (_record.Find(label) is >= 0 and var field)
-        {
-            return _record.Number(field)
-                ?? throw new UnreadableException($"the SenML field '{label}' must be a number");
-        }
-
-        return null;
-    }
-
-    /// <summary>In decimal, since a double cannot hold today's date to the microsecond.</summary>
-    private decimal? Seconds(string label)
-    {
-        if (Number(label) is not { } rough)
+        var field = _record.Find(label);
+        if (field < 0)
         {
             return null;
         }
 
-        if (Math.Abs(rough) < 1e20)
+        return _record.Number(field) ?? throw new UnreadableException($"the SenML field '{label}' must be a number");
+    }
+
+    /// <summary>Reads a time as a decimal, since a double cannot hold today's date to the microsecond.</summary>
+    private decimal? Seconds(string label)
+    {
+        if (Number(label) is not { } approximate)
+        {
+            return null;
+        }
+
+        if (Math.Abs(approximate) < MaxSeconds)
         {
             return decimal.Parse(_record.Text(_record.Find(label)), NumberStyles.Float, CultureInfo.InvariantCulture);
         }

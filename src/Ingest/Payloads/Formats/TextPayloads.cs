@@ -13,9 +13,9 @@ internal sealed class TextPayloads(DecodingContext context)
     public void ReadValue(ReadOnlySpan<byte> payload, SourceMapping mapping)
     {
         var text = Decode(payload).Trim();
-        context.Fields.Keep(0);
+        context.Fields.Clear();
         context.Fields.Add("value", text is ['"', .. var quoted, '"'] ? quoted : text);
-        mapping.MapAt(null);
+        mapping.MapAt(time: null);
     }
 
     public void ReadLines(ReadOnlySpan<byte> payload, SourceMapping mapping)
@@ -50,13 +50,17 @@ internal sealed class TextPayloads(DecodingContext context)
 
     private ReadOnlySpan<char> Decode(ReadOnlySpan<byte> payload)
     {
-        _text = _text.Length < payload.Length ? new char[2 * payload.Length] : _text;
-
-        if (Utf8.IsValid(payload))
+        if (!Utf8.IsValid(payload))
         {
-            return _text.AsSpan(0, Encoding.UTF8.GetChars(payload, _text));
+            throw new UnreadableException("the message is not UTF-8 text");
         }
 
-        throw new UnreadableException("the message is not UTF-8 text");
+        if (_text.Length < payload.Length)
+        {
+            _text = new char[2 * payload.Length];
+        }
+
+        var length = Encoding.UTF8.GetChars(payload, _text);
+        return _text.AsSpan(0, length);
     }
 }

@@ -4,32 +4,10 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Payloads.Sparkplug;
 
-/// <summary>One metric as it was sent, before its alias and type are resolved.</summary>
-internal sealed class Metric
-{
-    public string? Name { get; set; }
-
-    public ulong? Alias { get; set; }
-
-    public ulong? Milliseconds { get; set; }
-
-    public uint Type { get; set; }
-
-    public bool Historical { get; set; }
-
-    public bool IsNull { get; set; }
-
-    /// <summary>The Quality property, in which 192 is good.</summary>
-    public ulong? Quality { get; set; }
-
-    /// <summary>A <see cref="ulong"/> of either width, a float, a double, a Boolean, a string, or a template's list of metrics.</summary>
-    public object? Value { get; set; }
-}
-
-/// <summary>The parts of a Sparkplug B payload that we use. Tags are a field's number times eight, plus its wire type.</summary>
+/// <summary>Reads the parts of a Sparkplug B payload that we use, and writes a rebirth request.</summary>
 internal sealed class SparkplugMessage
 {
-    private const int MaxTemplate = 8;
+    private const int MaxTemplateDepth = 8;
 
     private int _metricCount;
 
@@ -56,24 +34,23 @@ internal sealed class SparkplugMessage
     /// <summary>The command that makes a node send its births again.</summary>
     public static byte[] RebirthRequest(DateTime now)
     {
-        const uint boolean = 11;
         var milliseconds = (ulong)Math.Max(0, (now - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerMillisecond);
         var metric = Write(output =>
         {
-            output.WriteTag(1, WireFormat.WireType.LengthDelimited);
+            output.WriteTag(SparkplugTags.MetricName);
             output.WriteString("Node Control/Rebirth");
-            output.WriteTag(3, WireFormat.WireType.Varint);
+            output.WriteTag(SparkplugTags.MetricTimestamp);
             output.WriteUInt64(milliseconds);
-            output.WriteTag(4, WireFormat.WireType.Varint);
-            output.WriteUInt32(boolean);
-            output.WriteTag(14, WireFormat.WireType.Varint);
+            output.WriteTag(SparkplugTags.MetricDataType);
+            output.WriteUInt32(MetricTypes.Boolean);
+            output.WriteTag(SparkplugTags.MetricBooleanValue);
             output.WriteBool(true);
         });
         return Write(output =>
         {
-            output.WriteTag(1, WireFormat.WireType.Varint);
+            output.WriteTag(SparkplugTags.PayloadTimestamp);
             output.WriteUInt64(milliseconds);
-            output.WriteTag(2, WireFormat.WireType.LengthDelimited);
+            output.WriteTag(SparkplugTags.PayloadMetric);
             output.WriteBytes(ByteString.CopyFrom(metric));
         });
     }
@@ -87,24 +64,31 @@ internal sealed class SparkplugMessage
         return bytes.ToArray();
     }
 
-    private static CodedInputStream Nested(CodedInputStream input) => input.ReadBytes().CreateCodedInput();
+    /// <summary>Returns false at the end of the message.</summary>
+    private static bool TryReadTag(CodedInputStream input, out uint tag)
+    {
+        tag = input.ReadTag();
+        return tag != 0;
+    }
+
+    private static CodedInputStream ReadNested(CodedInputStream input) => input.ReadBytes().CreateCodedInput();
 
     private void Read(CodedInputStream input)
     {
-        while (input.ReadTag() is not 0 and var tag)
+        while (TryReadTag(input, out var tag))
         {
             switch (tag)
             {
-                case (1 * 8) + 0:
+                case SparkplugTags.PayloadTimestamp:
                     Milliseconds = input.ReadUInt64();
                     break;
-                case (2 * 8) + 2:
-                    Metrics.Add(ReadMetric(Nested(input), 0));
+                case SparkplugTags.PayloadMetric:
+                    Metrics.Add(ReadMetric(ReadNested(input), depth: 0));
                     break;
-                case (3 * 8) + 0:
+                case SparkplugTags.PayloadSequence:
                     Sequence = input.ReadUInt64();
                     break;
-                case (4 * 8) + 2:
+                case SparkplugTags.PayloadUuid:
                     RefuseCompressed(input.ReadString());
                     break;
                 default:
@@ -126,59 +110,61 @@ internal sealed class SparkplugMessage
 
     private Metric ReadMetric(CodedInputStream input, int depth)
     {
-        if (++_metricCount > InputLimits.Names || depth > MaxTemplate)
+        _metricCount++;
+        if (_metricCount > InputLimits.Names || depth > MaxTemplateDepth)
         {
             throw new UnreadableException(
-                $"the message passes the limit of {InputLimits.Names} metrics, or of {MaxTemplate} nested templates"
+                $"the message passes the limit of {InputLimits.Names} metrics, "
+                    + $"or of {MaxTemplateDepth} nested templates"
             );
         }
 
         var metric = new Metric();
-        while (input.ReadTag() is not 0 and var tag)
+        while (TryReadTag(input, out var tag))
         {
             switch (tag)
             {
-                case (1 * 8) + 2:
+                case SparkplugTags.MetricName:
                     metric.Name = input.ReadString() is { Length: > 0 } name ? name : null;
                     break;
-                case (2 * 8) + 0:
+                case SparkplugTags.MetricAlias:
                     metric.Alias = input.ReadUInt64();
                     break;
-                case (3 * 8) + 0:
+                case SparkplugTags.MetricTimestamp:
                     metric.Milliseconds = input.ReadUInt64();
                     break;
-                case (4 * 8) + 0:
+                case SparkplugTags.MetricDataType:
                     metric.Type = input.ReadUInt32();
                     break;
-                case (5 * 8) + 0:
-                    metric.Historical = input.ReadBool();
+                case SparkplugTags.MetricIsHistorical:
+                    metric.IsHistorical = input.ReadBool();
                     break;
-                case (7 * 8) + 0:
+                case SparkplugTags.MetricIsNull:
                     metric.IsNull = input.ReadBool();
                     break;
-                case (9 * 8) + 2:
-                    metric.Quality = ReadQuality(Nested(input));
+                case SparkplugTags.MetricProperties:
+                    metric.Quality = ReadQuality(ReadNested(input));
                     break;
-                case (10 * 8) + 0:
+                case SparkplugTags.MetricIntValue:
                     metric.Value = (ulong)input.ReadUInt32();
                     break;
-                case (11 * 8) + 0:
+                case SparkplugTags.MetricLongValue:
                     metric.Value = input.ReadUInt64();
                     break;
-                case (12 * 8) + 5:
+                case SparkplugTags.MetricFloatValue:
                     metric.Value = input.ReadFloat();
                     break;
-                case (13 * 8) + 1:
+                case SparkplugTags.MetricDoubleValue:
                     metric.Value = input.ReadDouble();
                     break;
-                case (14 * 8) + 0:
+                case SparkplugTags.MetricBooleanValue:
                     metric.Value = input.ReadBool();
                     break;
-                case (15 * 8) + 2:
+                case SparkplugTags.MetricStringValue:
                     metric.Value = input.ReadString();
                     break;
-                case (18 * 8) + 2:
-                    metric.Value = ReadTemplate(Nested(input), depth);
+                case SparkplugTags.MetricTemplateValue:
+                    metric.Value = ReadTemplate(ReadNested(input), depth);
                     break;
                 default:
                     input.SkipLastField();
@@ -189,19 +175,19 @@ internal sealed class SparkplugMessage
         return metric;
     }
 
-    /// <returns>An instance's members. A definition's hold no measurements, and are left out.</returns>
+    /// <returns>The members of a template's instance. A definition holds no measurements, so it gives none.</returns>
     private List<Metric> ReadTemplate(CodedInputStream input, int depth)
     {
         var members = new List<Metric>();
         var isDefinition = false;
-        while (input.ReadTag() is not 0 and var tag)
+        while (TryReadTag(input, out var tag))
         {
             switch (tag)
             {
-                case (2 * 8) + 2:
-                    members.Add(ReadMetric(Nested(input), depth + 1));
+                case SparkplugTags.TemplateMetric:
+                    members.Add(ReadMetric(ReadNested(input), depth + 1));
                     break;
-                case (5 * 8) + 0:
+                case SparkplugTags.TemplateIsDefinition:
                     isDefinition = input.ReadBool();
                     break;
                 default:
@@ -213,27 +199,36 @@ internal sealed class SparkplugMessage
         return isDefinition ? [] : members;
     }
 
-    /// <summary>A property set is a list of keys and a list of values, in step.</summary>
+    /// <summary>Reads the Quality property from a property set, which is a list of keys and a list of values.</summary>
     private static ulong? ReadQuality(CodedInputStream input)
     {
-        var keys = 0;
-        var values = 0;
-        var place = -1;
+        var keyIndex = 0;
+        var valueIndex = 0;
+        var qualityIndex = -1;
         ulong? quality = null;
-        while (input.ReadTag() is not 0 and var tag)
+        while (TryReadTag(input, out var tag))
         {
-            if (tag == (1 * 8) + 2)
+            switch (tag)
             {
-                place = input.ReadString() == "Quality" ? keys : place;
-                keys = keys + 1;
-            }
-            else if (tag == (2 * 8) + 2 && values++ == place)
-            {
-                quality = ReadInteger(Nested(input));
-            }
-            else
-            {
-                input.SkipLastField();
+                case SparkplugTags.PropertySetKey:
+                    if (input.ReadString() == "Quality")
+                    {
+                        qualityIndex = keyIndex;
+                    }
+
+                    keyIndex++;
+                    break;
+                case SparkplugTags.PropertySetValue when valueIndex == qualityIndex:
+                    quality = ReadInteger(ReadNested(input));
+                    valueIndex++;
+                    break;
+                case SparkplugTags.PropertySetValue:
+                    input.SkipLastField();
+                    valueIndex++;
+                    break;
+                default:
+                    input.SkipLastField();
+                    break;
             }
         }
 
@@ -242,9 +237,9 @@ internal sealed class SparkplugMessage
 
     private static ulong? ReadInteger(CodedInputStream property)
     {
-        while (property.ReadTag() is not 0 and var tag)
+        while (TryReadTag(property, out var tag))
         {
-            if (tag == (3 * 8) + 0)
+            if (tag == SparkplugTags.PropertyIntValue)
             {
                 return property.ReadUInt32();
             }

@@ -15,6 +15,7 @@ internal sealed class Birth
     [JsonPropertyName("signed_types")]
     public Dictionary<string, uint> SignedTypes { get; init; } = [];
 
+    /// <summary>How much this birth counts towards <see cref="SparkplugNodes.MaxAnnounced"/>.</summary>
     [JsonIgnore]
     public int Size => 1 + Aliases.Count + SignedTypes.Count;
 }
@@ -26,7 +27,7 @@ internal sealed class Node
     [JsonPropertyName("session")]
     public ulong? Session { get; set; }
 
-    /// <summary>The node's own under the empty name, and each living device's.</summary>
+    /// <summary>The birth of each living device by its name, and the node's own under the empty name.</summary>
     [JsonPropertyName("births")]
     public Dictionary<string, Birth> Births { get; init; } = [];
 
@@ -37,11 +38,12 @@ internal sealed class Node
     [JsonIgnore]
     public ulong? Sequence { get; set; }
 
+    /// <summary>When the node was last asked for a rebirth.</summary>
     [JsonIgnore]
-    public DateTime AskedAt { get; set; }
+    public DateTime LastRequestTime { get; set; }
 }
 
-/// <summary>The sessions of all nodes, by group and node id, within limits.</summary>
+/// <summary>Keeps the sessions of all nodes, by group and node id, in bounded memory.</summary>
 internal sealed class SparkplugNodes
 {
     public const int MaxNodes = 10_000;
@@ -50,41 +52,47 @@ internal sealed class SparkplugNodes
     private const int FormatVersion = 1;
 
     private Dictionary<string, Node> _nodes = [];
-    private int _announced;
-    private bool _changed;
+    private int _announcedSize;
+    private bool _hasChanged;
 
-    /// <summary>The node, new if need be. At the limit, nodes that are dead or were never born make room.</summary>
-    public Node Find(string id)
+    /// <summary>Finds or adds a node. At the limit, nodes that are dead or were never born make room.</summary>
+    public Node GetOrAdd(string id)
     {
         if (_nodes.TryGetValue(id, out var node))
         {
             return node;
         }
 
-        foreach (var (idle, _) in _nodes.Count < MaxNodes ? [] : _nodes.Where(known => known.Value.Births.Count == 0))
+        if (_nodes.Count >= MaxNodes)
         {
-            _nodes.Remove(idle);
+            RemoveIdleNodes();
         }
 
-        if (_nodes.Count < MaxNodes)
+        if (_nodes.Count >= MaxNodes)
         {
-            return _nodes[id] = new Node();
+            throw new UnreadableException($"there are more than the limit of {MaxNodes} Sparkplug nodes");
         }
 
-        throw new UnreadableException($"there are more than the limit of {MaxNodes} Sparkplug nodes");
+        node = new Node();
+        _nodes[id] = node;
+        return node;
     }
 
-    /// <summary>Replaces what a device, or with the empty name the node, has announced. Null forgets it.</summary>
+    /// <summary>Replaces a device's birth, or the node's own if the name is empty. Null forgets the birth.</summary>
     public void Announce(Node node, string device, Birth? birth)
     {
-        _changed = true;
-        _announced -= node.Births.Remove(device, out var earlier) ? earlier.Size : 0;
+        _hasChanged = true;
+        if (node.Births.Remove(device, out var earlier))
+        {
+            _announcedSize -= earlier.Size;
+        }
+
         if (birth is null)
         {
             return;
         }
 
-        if (_announced + birth.Size > MaxAnnounced)
+        if (_announcedSize + birth.Size > MaxAnnounced)
         {
             throw new UnreadableException(
                 $"Sparkplug births have announced more than the limit of {MaxAnnounced} aliases"
@@ -92,36 +100,56 @@ internal sealed class SparkplugNodes
         }
 
         node.Births[device] = birth;
-        _announced += birth.Size;
+        _announcedSize += birth.Size;
     }
 
     /// <summary>Forgets all that a node's last session announced.</summary>
     public void Reset(Node node, bool dead, ulong? session)
     {
-        _announced -= node.Births.Values.Sum(birth => birth.Size);
+        _announcedSize -= node.Births.Values.Sum(birth => birth.Size);
         node.Births.Clear();
         node.Dead = dead;
         node.Session = session;
-        _changed = true;
+        _hasChanged = true;
     }
 
+    /// <summary>Returns all sessions as versioned JSON, or null if nothing has changed since the last call.</summary>
     public string? TakeChanged()
     {
-        var state = _changed ? JsonSerializer.Serialize(new Stored(FormatVersion, _nodes), Json.Compact) : null;
-        _changed = false;
+        if (!_hasChanged)
+        {
+            return null;
+        }
+
+        var state = JsonSerializer.Serialize(new Stored(FormatVersion, _nodes), Json.Compact);
+        _hasChanged = false;
         return state;
     }
 
     public void Restore(string state)
     {
         var stored = JsonSerializer.Deserialize<Stored>(state, Json.Compact)!;
-        _nodes =
-            stored.Version <= FormatVersion
-                ? stored.Nodes
-                : throw new BadInputException(
-                    $"the stored Sparkplug aliases have format version {stored.Version}, and this Sparewatch reads up to {FormatVersion}; upgrade it"
-                );
-        _announced = _nodes.Values.SelectMany(node => node.Births.Values).Sum(birth => birth.Size);
+        if (stored.Version > FormatVersion)
+        {
+            throw new BadInputException(
+                $"the stored Sparkplug aliases have format version {stored.Version}, "
+                    + $"and this Sparewatch reads up to {FormatVersion}; upgrade it"
+            );
+        }
+
+        _nodes = stored.Nodes;
+        _announcedSize = _nodes.Values.SelectMany(node => node.Births.Values).Sum(birth => birth.Size);
+    }
+
+    private void RemoveIdleNodes()
+    {
+        foreach (var (id, node) in _nodes)
+        {
+            if (node.Births.Count == 0)
+            {
+                _nodes.Remove(id);
+            }
+        }
     }
 
     private sealed record Stored(

@@ -6,78 +6,99 @@ using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Payloads.Sparkplug;
 
-/// <summary>
-/// Follows Sparkplug B sessions as a listening host. Nodes report only changes, so whenever one may have been missed
-/// (no birth, an unknown alias, a gap in the sequence, a restart of ours) the node is asked for a rebirth, which repeats every value.
-/// </summary>
+/// <summary>Follows Sparkplug B sessions as a listening host, and maps their metrics.</summary>
+/// <remarks>
+/// Nodes report only changes. A change may have been missed when there is no birth, an unknown alias, a gap in the
+/// sequence or a restart of ours. The node is then asked for a rebirth, which repeats every value.
+/// </remarks>
 internal sealed class SparkplugPayloads(DecodingContext context)
 {
-    private const int MaxRequestsASecond = 50;
-    private const ulong GoodQuality = 192;
-    private const ulong LatestMillisecond = 200_000_000_000_000;
-    private const uint Int8 = 1,
-        Int16 = 2,
-        Int32 = 3,
-        Int64 = 4;
+    /// <summary>Spreads out the births of a large fleet, all of whose nodes are asked after our restart.</summary>
+    private const int MaxRequestsPerSecond = 50;
 
-    private static readonly TimeSpan BetweenRequests = TimeSpan.FromSeconds(30);
+    private const ulong GoodQuality = 192;
+    private const ulong SequenceModulus = 256;
+
+    /// <summary>This falls in the year 8307, within what DateTime holds.</summary>
+    private const ulong MaxEpochMilliseconds = 200_000_000_000_000;
+
+    /// <summary>A node gets this long to answer before it is asked again.</summary>
+    private static readonly TimeSpan MinRequestInterval = TimeSpan.FromSeconds(30);
 
     private readonly Fields _fields = context.Fields;
     private readonly DecodedMessage _output = context.Output;
     private List<(string Topic, byte[] Payload)> _requests = [];
-    private (long Second, int Count) _recentRequests;
+    private long _lastRequestSecond;
+    private int _requestsInLastSecond;
 
     public SparkplugNodes Nodes { get; } = new();
 
-    public IReadOnlyList<(string Topic, byte[] Payload)> TakeRequests() =>
-        _requests.Count == 0 ? Array.Empty<(string, byte[])>() : Interlocked.Exchange(ref _requests, []);
+    public IReadOnlyList<(string Topic, byte[] Payload)> TakeRequests()
+    {
+        if (_requests.Count == 0)
+        {
+            return [];
+        }
+
+        return Interlocked.Exchange(ref _requests, []);
+    }
 
     public void Read(ReadOnlySpan<byte> payload, SourceMapping mapping)
     {
+        // A host's state and its commands to nodes hold no telemetry.
         var levels = _output.Topic.Split('/');
         if (levels is [_, "STATE", ..] or [_, _, "NCMD" or "DCMD", ..])
         {
             return;
         }
 
-        if (
-            levels
-                is not (
-                    [_, _, "NBIRTH" or "NDATA" or "NDEATH", _]
-                    or [_, _, "DBIRTH" or "DDATA" or "DDEATH", _, [_, ..]]
-                )
-            || levels.Any(level => level.Length > Names.Longest)
-        )
-        {
-            throw new UnreadableException("not a Sparkplug B topic, which reads spBv1.0/GROUP/DDATA/NODE/DEVICE");
-        }
-
+        var sender = ParseTopic(levels, mapping);
         var message = SparkplugMessage.Parse(payload);
-        var sender = new Sender(levels[1], levels[2], levels[3], levels.ElementAtOrDefault(4) ?? "", mapping);
-        var node = Nodes.Find($"{sender.Group}/{sender.Node}");
+        var node = Nodes.GetOrAdd($"{sender.Group}/{sender.Node}");
         if (sender.Kind == "NDEATH")
         {
             EndSession(sender, node, message);
             return;
         }
 
-        var inStep =
-            sender.Kind == "NBIRTH" || (node.Births.ContainsKey("") && IsInSequence(node.Sequence, message.Sequence));
+        var isBorn = node.Births.ContainsKey("");
+        var missedNothing = sender.Kind == "NBIRTH" || (isBorn && IsInSequence(node.Sequence, message.Sequence));
         node.Sequence = message.Sequence ?? 0;
-        var understood = sender.Kind switch
+        var isUnderstood = true;
+        switch (sender.Kind)
         {
-            "NBIRTH" or "DBIRTH" => ReadBirth(sender, node, message),
-            "DDEATH" => ReadDeath(sender, node, message),
-            _ => ReadData(sender, node.Births.GetValueOrDefault(sender.Device), message),
-        };
-        if (!inStep || !understood)
+            case "NBIRTH" or "DBIRTH":
+                isUnderstood = ReadBirth(sender, node, message);
+                break;
+            case "DDEATH":
+                ReadDeviceDeath(sender, node, message);
+                break;
+            default:
+                isUnderstood = ReadData(sender, node.Births.GetValueOrDefault(sender.Device), message);
+                break;
+        }
+
+        if (!missedNothing || !isUnderstood)
         {
             AskForRebirth(sender, node);
         }
     }
 
+    private static Sender ParseTopic(string[] levels, SourceMapping mapping)
+    {
+        var isFromNode = levels is [_, _, "NBIRTH" or "NDATA" or "NDEATH", _];
+        var isFromDevice = levels is [_, _, "DBIRTH" or "DDATA" or "DDEATH", _, not ""];
+        if (!(isFromNode || isFromDevice) || levels.Any(level => level.Length > Names.Longest))
+        {
+            throw new UnreadableException("not a Sparkplug B topic, which reads spBv1.0/GROUP/DDATA/NODE/DEVICE");
+        }
+
+        var device = isFromDevice ? levels[4] : "";
+        return new Sender(Group: levels[1], Kind: levels[2], Node: levels[3], device, mapping);
+    }
+
     private static bool IsInSequence(ulong? last, ulong? present) =>
-        last is not null && (present is null || present == last || present == (last + 1) % 256);
+        last is not null && (present is null || present == last || present == (last + 1) % SequenceModulus);
 
     private static ulong? SessionOf(SparkplugMessage message) =>
         message.Metrics.Find(metric => metric.Name == "bdSeq")?.Value as ulong?;
@@ -85,7 +106,8 @@ internal sealed class SparkplugPayloads(DecodingContext context)
     private void EndSession(Sender sender, Node node, SparkplugMessage message)
     {
         // The will of an earlier connection can arrive after the next birth.
-        if (node.Dead || (node.Session is { } session && SessionOf(message) is { } ended && session != ended))
+        var isOtherSession = node.Session is { } session && SessionOf(message) is { } ended && session != ended;
+        if (node.Dead || isOtherSession)
         {
             return;
         }
@@ -94,15 +116,17 @@ internal sealed class SparkplugPayloads(DecodingContext context)
         Nodes.Reset(node, dead: true, node.Session);
 
         // A will's time is that of the connection, not of the death.
-        MapLifeEvent(sender, "death", null);
-        devices.ForEach(device => MapLifeEvent(sender with { Kind = "DDEATH", Device = device }, "death", null));
+        MapLifeEvent(sender, "death", milliseconds: null);
+        foreach (var device in devices)
+        {
+            MapLifeEvent(sender with { Kind = "DDEATH", Device = device }, "death", milliseconds: null);
+        }
     }
 
-    private bool ReadDeath(Sender sender, Node node, SparkplugMessage message)
+    private void ReadDeviceDeath(Sender sender, Node node, SparkplugMessage message)
     {
-        Nodes.Announce(node, sender.Device, null);
+        Nodes.Announce(node, sender.Device, birth: null);
         MapLifeEvent(sender, "death", message.Milliseconds);
-        return true;
     }
 
     private bool ReadBirth(Sender sender, Node node, SparkplugMessage message)
@@ -113,126 +137,137 @@ internal sealed class SparkplugPayloads(DecodingContext context)
         }
 
         var birth = new Birth();
-        Learn(birth, "", message.Metrics);
+        RecordMetrics(birth, folder: "", message.Metrics);
         Nodes.Announce(node, sender.Device, birth);
         MapLifeEvent(sender, "birth", message.Milliseconds);
         return ReadData(sender, birth, message);
     }
 
-    private static void Learn(Birth birth, string folder, List<Metric> metrics)
+    /// <summary>Adds the metrics' aliases and signed types to a birth.</summary>
+    /// <param name="folder">The path of the template that holds these metrics, or empty at the top.</param>
+    private static void RecordMetrics(Birth birth, string folder, List<Metric> metrics)
     {
         foreach (var metric in metrics.Where(metric => metric.Name is not null))
         {
-            var name = Joined(folder, metric.Name!);
+            var name = FullName(folder, metric.Name!);
             if (metric.Alias is { } alias)
             {
                 birth.Aliases[alias] = name;
             }
 
-            if (metric.Type is >= Int8 and <= Int64)
+            if (metric.Type is >= MetricTypes.Int8 and <= MetricTypes.Int64)
             {
                 birth.SignedTypes[name] = metric.Type;
             }
 
-            Learn(birth, name + "/", metric.Value as List<Metric> ?? []);
+            if (metric.Value is List<Metric> members)
+            {
+                RecordMetrics(birth, name + "/", members);
+            }
         }
     }
 
-    private static string Joined(string folder, string name) =>
+    /// <summary>Cuts a name one character past the limit, which is enough for it to be rejected.</summary>
+    private static string FullName(string folder, string name) =>
         folder + name[..Math.Clamp(Names.Longest + 1 - folder.Length, 0, name.Length)];
 
     /// <returns>Whether the birth was there and explained every metric.</returns>
     private bool ReadData(Sender sender, Birth? birth, SparkplugMessage message)
     {
-        var unexplained = MapMetrics(sender, birth, "", message.Metrics, message.Milliseconds);
+        var unexplained = MapMetrics(sender, birth, folder: "", message.Metrics, message.Milliseconds);
         if (unexplained > 0)
         {
-            _output.Reject(
-                $"{DisplayText.Count(unexplained, "metric")} cannot be read without the Sparkplug birth that announces them"
-                    + (sender.Mapping.Source.Rebirth ? "; the node is being asked for it" : "")
-            );
+            var metrics = DisplayText.Count(unexplained, "metric");
+            var remedy = sender.Mapping.Source.Rebirth ? "; the node is being asked for it" : "";
+            _output.Reject($"{metrics} cannot be read without the Sparkplug birth that announces them{remedy}");
         }
 
         return birth is not null && unexplained == 0;
     }
 
+    /// <returns>How many metrics could not be read for lack of a birth that announces them.</returns>
     private int MapMetrics(Sender sender, Birth? birth, string folder, List<Metric> metrics, ulong? milliseconds)
     {
         var unexplained = 0;
         foreach (var metric in metrics.Where(metric => metric is { IsNull: false, Value: not null }))
         {
-            var name =
-                metric.Name is not null ? Joined(folder, metric.Name)
-                : metric.Alias is { } alias ? birth?.Aliases.GetValueOrDefault(alias)
-                : null;
-            if (name is null || (birth is null && metric is { Type: 0, Value: ulong }))
+            var name = ResolveName(metric, birth, folder);
+            var time = metric.Milliseconds ?? milliseconds;
+
+            // Without a type, nothing shows whether an integer is signed.
+            var isUntypedInteger = birth is null && metric is { Type: MetricTypes.Unknown, Value: ulong };
+            if (name is null || isUntypedInteger)
             {
                 unexplained++;
             }
             else if (metric.Value is List<Metric> members)
             {
-                unexplained += MapMetrics(sender, birth, name + "/", members, metric.Milliseconds ?? milliseconds);
+                unexplained += MapMetrics(sender, birth, name + "/", members, time);
             }
             else if (metric.Quality is { } quality and not GoodQuality)
             {
                 _output.Reject($"{Excerpt.Of(name)}: the node marks the value as bad or stale, with quality {quality}");
             }
-            else if (metric is { Historical: true, Milliseconds: null or 0 })
+            else if (metric is { IsHistorical: true, Milliseconds: null or 0 })
             {
                 _output.Reject($"{Excerpt.Of(name)}: a historical value needs its own time");
             }
             else
             {
-                MapMetric(
-                    sender,
-                    name,
-                    Typed(metric, birth?.SignedTypes.GetValueOrDefault(name) ?? 0),
-                    metric.Milliseconds ?? milliseconds
-                );
+                var announcedType = birth?.SignedTypes.GetValueOrDefault(name) ?? MetricTypes.Unknown;
+                MapMetric(sender, name, TypedValue(metric, announcedType), time);
             }
         }
 
         return unexplained;
     }
 
-    /// <summary>Signed integers travel as unsigned bits, widened by some encoders and not by others.</summary>
-    private static object Typed(Metric metric, uint announcedType) =>
-        (metric.Value, metric.Type == 0 ? announcedType : metric.Type) switch
+    private static string? ResolveName(Metric metric, Birth? birth, string folder)
+    {
+        if (metric.Name is not null)
         {
-            (ulong bits, Int8) => (sbyte)bits,
-            (ulong bits, Int16) => (short)bits,
-            (ulong bits, Int32) => (int)bits,
-            (ulong bits, Int64) => (long)bits,
+            return FullName(folder, metric.Name);
+        }
+
+        return metric.Alias is { } alias ? birth?.Aliases.GetValueOrDefault(alias) : null;
+    }
+
+    /// <summary>Signed integers travel as unsigned bits, which some encoders widen and others do not.</summary>
+    private static object TypedValue(Metric metric, uint announcedType)
+    {
+        var type = metric.Type == MetricTypes.Unknown ? announcedType : metric.Type;
+        return (metric.Value, type) switch
+        {
+            (ulong bits, MetricTypes.Int8) => (sbyte)bits,
+            (ulong bits, MetricTypes.Int16) => (short)bits,
+            (ulong bits, MetricTypes.Int32) => (int)bits,
+            (ulong bits, MetricTypes.Int64) => (long)bits,
             (bool truth, _) => truth ? "true" : "false",
-            (var value, _) => value!,
+            _ => metric.Value!,
         };
+    }
 
     private void MapMetric(Sender sender, string name, object value, ulong? milliseconds)
     {
-        // By way of its shortest digits, the float 8.05 stays 8.05 and does not become 8.050000190734863.
+        // Going through text keeps the float 8.05 as 8.05, where a cast would give 8.050000190734863.
         var text = Convert.ToString(value, CultureInfo.InvariantCulture)!;
-        Label(sender);
+        var number = value is string ? double.NaN : double.Parse(text, CultureInfo.InvariantCulture);
+        BeginRecord(sender);
         _fields.Add("field", name);
         _fields.Add("value", text);
-        _fields.Add(
-            Fields.ValuePrefix,
-            name,
-            text,
-            value is string ? double.NaN : double.Parse(text, CultureInfo.InvariantCulture)
-        );
-        MapAt(
-            sender,
-            milliseconds,
-            onlyModelled: name == "bdSeq"
-                || name.Split('/') is ["Node Control" or "Device Control" or "Properties", _, ..]
-        );
+        _fields.Add(Fields.ValuePrefix, name, text, number);
+        MapAt(sender, milliseconds, onlyModelled: IsBookkeeping(name));
     }
 
+    private static bool IsBookkeeping(string name) =>
+        name == "bdSeq" || name.Split('/') is ["Node Control" or "Device Control" or "Properties", _, ..];
+
+    /// <summary>Offers a birth or a death to the source's event rules.</summary>
     private void MapLifeEvent(Sender sender, string state, ulong? milliseconds)
     {
         if (sender.Mapping.Source.Events.Count > 0)
         {
-            Label(sender);
+            BeginRecord(sender);
             _fields.Add("state", state);
             MapAt(sender, milliseconds, onlyModelled: true);
         }
@@ -240,21 +275,24 @@ internal sealed class SparkplugPayloads(DecodingContext context)
 
     private void MapAt(Sender sender, ulong? milliseconds, bool onlyModelled)
     {
-        if (milliseconds > LatestMillisecond)
+        if (milliseconds > MaxEpochMilliseconds)
         {
             _output.Reject($"the Sparkplug time {milliseconds} is out of range; it must count milliseconds");
             return;
         }
 
-        DateTime? time = milliseconds is > 0 and var count
-            ? DateTime.UnixEpoch.AddTicks((long)count * TimeSpan.TicksPerMillisecond)
-            : null;
+        DateTime? time = null;
+        if (milliseconds > 0)
+        {
+            time = DateTime.UnixEpoch.AddTicks((long)milliseconds.Value * TimeSpan.TicksPerMillisecond);
+        }
+
         sender.Mapping.MapAt(time, onlyModelled: onlyModelled);
     }
 
-    private void Label(Sender sender)
+    private void BeginRecord(Sender sender)
     {
-        _fields.Keep(0);
+        _fields.Clear();
         _fields.Add("group", sender.Group);
         _fields.Add("kind", sender.Kind);
         _fields.Add("node", sender.Node);
@@ -264,21 +302,26 @@ internal sealed class SparkplugPayloads(DecodingContext context)
     private void AskForRebirth(Sender sender, Node node)
     {
         var now = _output.Arrival;
-        var second = now.Ticks / TimeSpan.TicksPerSecond;
-        var recent = _recentRequests.Second == second ? _recentRequests.Count : 0;
-        if (
-            sender.Mapping.Source.Rebirth
-            && (now - node.AskedAt).Duration() >= BetweenRequests
-            && recent < MaxRequestsASecond
-            && _requests.Count < SparkplugNodes.MaxNodes
-        )
+        var wasAskedRecently = (now - node.LastRequestTime).Duration() < MinRequestInterval;
+        if (!sender.Mapping.Source.Rebirth || wasAskedRecently)
         {
-            node.AskedAt = now;
-            _recentRequests = (second, recent + 1);
-            _requests.Add(($"spBv1.0/{sender.Group}/NCMD/{sender.Node}", SparkplugMessage.RebirthRequest(now)));
+            return;
         }
+
+        var second = now.Ticks / TimeSpan.TicksPerSecond;
+        var requestsInSecond = second == _lastRequestSecond ? _requestsInLastSecond : 0;
+        if (requestsInSecond >= MaxRequestsPerSecond || _requests.Count >= SparkplugNodes.MaxNodes)
+        {
+            return;
+        }
+
+        node.LastRequestTime = now;
+        _lastRequestSecond = second;
+        _requestsInLastSecond = requestsInSecond + 1;
+        _requests.Add(($"spBv1.0/{sender.Group}/NCMD/{sender.Node}", SparkplugMessage.RebirthRequest(now)));
     }
 
+    /// <summary>The levels of a message's topic, and the source that it matched.</summary>
     /// <param name="Device">Empty in a node's own messages.</param>
     private sealed record Sender(string Group, string Kind, string Node, string Device, SourceMapping Mapping);
 }

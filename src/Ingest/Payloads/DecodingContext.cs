@@ -1,0 +1,16 @@
+using Sparewatch.Ingest.Records;
+using Sparewatch.Ingest.Values;
+
+namespace Sparewatch.Ingest.Payloads;
+
+/// <summary>The settings and buffers that all sources of one decoder share.</summary>
+/// <param name="Asset">The asset of messages that name none.</param>
+internal sealed record DecodingContext(ChannelTable Channels, string Asset, TimeZoneInfo Zone)
+{
+    /// <summary>The present record. A format's reader fills it, and a <see cref="SourceMapping"/> reads it.</summary>
+    public Fields Fields { get; } = new();
+
+    public DecodedMessage Output { get; } = new();
+
+    public StringPool Assets { get; } = new();
+}
