@@ -2,7 +2,8 @@ using System.Buffers.Binary;
 
 namespace Sparewatch.Ingest.Journal;
 
-/// <summary>Reads what <see cref="ByteWriter"/> wrote. Bytes that end too soon or make no sense are an <see cref="InvalidDataException"/>.</summary>
+/// <summary>Reads what <see cref="ByteWriter"/> wrote.</summary>
+/// <remarks>Bytes that end too soon or make no sense throw an <see cref="InvalidDataException"/>.</remarks>
 internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
 {
     private ReadOnlySpan<byte> _rest = bytes;
@@ -12,7 +13,7 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
     public ulong ReadCount()
     {
         var count = 0UL;
-        for (var used = 0; used < 10 && used < _rest.Length; used++)
+        for (var used = 0; used < ByteWriter.MaxCountBytes && used < _rest.Length; used++)
         {
             count |= (_rest[used] & 0x7FUL) << (7 * used);
             if (_rest[used] < 0x80)
@@ -30,7 +31,10 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
     public (long Number, int Tag) ReadTagged()
     {
         var bits = ReadCount();
-        return ((long)(bits >> 3) ^ -(long)((bits >> 2) & 1), (int)(bits & 3));
+        var tag = (int)(bits & 3);
+        var zigzag = bits >> 2;
+        var number = (long)(zigzag >> 1) ^ -(long)(zigzag & 1);
+        return (number, tag);
     }
 
     public long ReadStep()
@@ -49,20 +53,30 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
             return BinaryPrimitives.ReadDoubleLittleEndian(Read(sizeof(double)));
         }
 
-        last =
-            tag == ByteWriter.SamePlaces ? last with { Digits = last.Digits + number }
-            : tag == ByteWriter.NewPlaces && (ulong)number < (ulong)ByteWriter.PowersOfTen.Length
-                ? new LastDecimal(ReadTagged().Number, (int)number)
-            : throw new InvalidDataException("a value has an unknown form");
+        if (tag == ByteWriter.SamePlaces)
+        {
+            last.Digits += number;
+        }
+        else if (tag == ByteWriter.NewPlaces && (ulong)number < (ulong)ByteWriter.PowersOfTen.Length)
+        {
+            last = new LastDecimal(Digits: ReadTagged().Number, Places: (int)number);
+        }
+        else
+        {
+            throw new InvalidDataException("a value has an unknown form");
+        }
+
         return last.Digits / ByteWriter.PowersOfTen[last.Places];
     }
 
     private ReadOnlySpan<byte> Read(ulong length)
     {
-        var read =
-            length <= (ulong)_rest.Length
-                ? _rest[..(int)length]
-                : throw new InvalidDataException("the data is cut short");
+        if (length > (ulong)_rest.Length)
+        {
+            throw new InvalidDataException("the data is cut short");
+        }
+
+        var read = _rest[..(int)length];
         _rest = _rest[read.Length..];
         return read;
     }

@@ -2,23 +2,41 @@ using System.Buffers.Binary;
 
 namespace Sparewatch.Ingest.Journal;
 
-/// <summary>The last value of a series as a decimal, against which the next is written.</summary>
+/// <summary>The last value of a series as a decimal: 27.35 has the digits 2735 and two places.</summary>
 internal record struct LastDecimal(long Digits, int Places);
 
 /// <summary>Writes the packed numbers of pages and chunks. <see cref="ByteReader"/> reads them.</summary>
+/// <remarks>
+/// A count is a LEB128 varint: seven bits a byte, lowest first, with the top bit set on every byte but the last. A
+/// tagged number is a count that holds a zigzag-encoded signed number above a two-bit tag. Time steps and values are
+/// tagged numbers, so a small change takes one byte.
+/// </remarks>
 internal sealed class ByteWriter
 {
-    /// <summary>In a value's low bits: the same places as the last value, other places, or eight bytes as they are.</summary>
-    public const int SamePlaces = 0,
-        NewPlaces = 1,
-        Verbatim = 2;
+    /// <summary>The tag of a value with as many decimal places as the last. The change in its digits is written.</summary>
+    public const int SamePlaces = 0;
 
-    private byte[] _bytes = new byte[256];
+    /// <summary>The tag of a value with another number of decimal places. Its places and digits are written.</summary>
+    public const int NewPlaces = 1;
+
+    /// <summary>The tag of a value that is no short decimal. Its eight bytes follow.</summary>
+    public const int Verbatim = 2;
+
+    /// <summary>A 64-bit count takes this many bytes at seven bits each.</summary>
+    public const int MaxCountBytes = 10;
+
+    /// <summary>Digits below this are exact in a double, and their differences fit a tagged number.</summary>
+    private const double MaxDigits = 1e14;
+
+    private const int InitialBytes = 256;
+
+    private byte[] _bytes = new byte[InitialBytes];
 
     public static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
 
-    /// <summary>Ticks in the units that a step in time is written in: 100 ns, a microsecond, a millisecond and a second.</summary>
-    public static ReadOnlySpan<long> TimeUnits => [1, 10, 10_000, 10_000_000];
+    /// <summary>The ticks in each unit that a time step can be written in. The step's tag is the index.</summary>
+    public static ReadOnlySpan<long> TimeUnits =>
+        [1, TimeSpan.TicksPerMicrosecond, TimeSpan.TicksPerMillisecond, TimeSpan.TicksPerSecond];
 
     public int Length { get; private set; }
 
@@ -28,50 +46,71 @@ internal sealed class ByteWriter
 
     public void Write(ReadOnlySpan<byte> bytes)
     {
-        bytes.CopyTo(Room(bytes.Length));
+        bytes.CopyTo(Reserve(bytes.Length));
         Length += bytes.Length;
     }
 
     public void WriteCount(ulong count)
     {
-        var room = Room(10);
+        var buffer = Reserve(MaxCountBytes);
         var used = 0;
-        for (; count >= 0x80; count >>= 7)
+        while (count >= 0x80)
         {
-            room[used++] = (byte)(count | 0x80);
+            buffer[used] = (byte)(count | 0x80);
+            used++;
+            count >>= 7;
         }
 
-        room[used] = (byte)count;
+        buffer[used] = (byte)count;
         Length += used + 1;
     }
 
+    /// <summary>Writes the length of the bytes, and then the bytes.</summary>
     public void WriteSized(ReadOnlySpan<byte> bytes)
     {
         WriteCount((ulong)bytes.Length);
         Write(bytes);
     }
 
-    /// <summary>A signed number with a two-bit tag.</summary>
-    public void WriteTagged(long number, int tag) =>
-        WriteCount(((ulong)((number << 1) ^ (number >> 63)) << 2) | (uint)tag);
+    /// <summary>Writes a signed number with a two-bit tag.</summary>
+    public void WriteTagged(long number, int tag)
+    {
+        var zigzag = (ulong)((number << 1) ^ (number >> 63));
+        WriteCount((zigzag << 2) | (uint)tag);
+    }
 
+    /// <summary>Writes a time step in the largest of the <see cref="TimeUnits"/> that divides it.</summary>
     public void WriteStep(long ticks)
     {
-        var (count, unit) =
-            ticks % 10_000_000 == 0 ? (ticks / 10_000_000, 3)
-            : ticks % 10_000 == 0 ? (ticks / 10_000, 2)
-            : ticks % 10 == 0 ? (ticks / 10, 1)
-            : (ticks, 0);
-        WriteTagged(count, unit);
+        // The divisors are constants because this runs for every sample, and dividing by a variable is slower.
+        if (ticks % TimeSpan.TicksPerSecond == 0)
+        {
+            WriteTagged(ticks / TimeSpan.TicksPerSecond, tag: 3);
+        }
+        else if (ticks % TimeSpan.TicksPerMillisecond == 0)
+        {
+            WriteTagged(ticks / TimeSpan.TicksPerMillisecond, tag: 2);
+        }
+        else if (ticks % TimeSpan.TicksPerMicrosecond == 0)
+        {
+            WriteTagged(ticks / TimeSpan.TicksPerMicrosecond, tag: 1);
+        }
+        else
+        {
+            WriteTagged(ticks, tag: 0);
+        }
     }
 
     public void WriteSingle(float value)
     {
-        BinaryPrimitives.WriteSingleLittleEndian(Room(sizeof(float)), value);
+        BinaryPrimitives.WriteSingleLittleEndian(Reserve(sizeof(float)), value);
         Length += sizeof(float);
     }
 
-    /// <summary>Telemetry is mostly short decimals that change little, so a value is the change in its digits. Every double comes back bit for bit.</summary>
+    /// <summary>
+    /// Writes a value as the change in its decimal digits, because telemetry is mostly short decimals that change
+    /// little. Every double is read back bit for bit.
+    /// </summary>
     public void WriteValue(double value, ref LastDecimal last)
     {
         if (DigitsOf(value, last.Places) is { } digits)
@@ -86,21 +125,22 @@ internal sealed class ByteWriter
             if (DigitsOf(value, places) is { } found)
             {
                 WriteTagged(places, NewPlaces);
-                WriteTagged(found, 0);
+                WriteTagged(found, tag: 0);
                 last = new LastDecimal(found, places);
                 return;
             }
         }
 
         WriteTagged(0, Verbatim);
-        BinaryPrimitives.WriteDoubleLittleEndian(Room(sizeof(double)), value);
+        BinaryPrimitives.WriteDoubleLittleEndian(Reserve(sizeof(double)), value);
         Length += sizeof(double);
     }
 
+    /// <returns>Null when no decimal with this many places gives exactly the value.</returns>
     private static long? DigitsOf(double value, int places)
     {
         var scaled = Math.Round(value * PowersOfTen[places]);
-        var digits = Math.Abs(scaled) < 1e14 ? (long)scaled : 0;
+        var digits = Math.Abs(scaled) < MaxDigits ? (long)scaled : 0;
 
         if (BitConverter.DoubleToInt64Bits(digits / PowersOfTen[places]) == BitConverter.DoubleToInt64Bits(value))
         {
@@ -110,7 +150,7 @@ internal sealed class ByteWriter
         return null;
     }
 
-    private Span<byte> Room(int length)
+    private Span<byte> Reserve(int length)
     {
         if (Length + length > _bytes.Length)
         {

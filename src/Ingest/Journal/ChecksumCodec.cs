@@ -5,73 +5,104 @@ using System.Numerics;
 
 namespace Sparewatch.Ingest.Journal;
 
-/// <summary>Wraps stored bytes with a CRC-32C, so that damage is never read as data, and with Brotli where asked.</summary>
+/// <summary>Wraps stored bytes with a checksum, so that damage is never read as data, and can compress them.</summary>
+/// <remarks>
+/// The header holds a CRC-32C of all that follows it (4 bytes), a flag that says whether the body is compressed with
+/// Brotli (1 byte) and the length of the original content (4 bytes).
+/// </remarks>
 internal static class ChecksumCodec
 {
     /// <summary>Nothing that we write comes near this, so a forged length cannot exhaust memory.</summary>
     public const int MaxBytes = 256 << 20;
 
-    public const int Plain = -1,
-        Quick = 1,
-        Tight = 4;
+    /// <summary>The quality that stands for no compression.</summary>
+    public const int Plain = -1;
 
-    private const int HeadBytes = 9;
+    /// <summary>The Brotli quality for snapshots, which are large and mostly replaced by the next.</summary>
+    public const int Quick = 1;
+
+    /// <summary>The Brotli quality for pages, which are kept.</summary>
+    public const int Tight = 4;
+
+    private const int FlagOffset = 4;
+    private const int LengthOffset = 5;
+    private const int HeaderBytes = 9;
+
+    /// <summary>Brotli's window, 128 kB. The size was only tuned.</summary>
     private const int WindowBits = 17;
 
-    /// <param name="effort">Brotli's quality, or <see cref="Plain"/>.</param>
-    public static byte[] Close(ReadOnlySpan<byte> content, int effort)
+    /// <param name="quality">Brotli's quality, or <see cref="Plain"/>.</param>
+    public static byte[] Close(ReadOnlySpan<byte> content, int quality)
     {
-        var room = ArrayPool<byte>.Shared.Rent(effort == Plain ? 0 : content.Length);
-        var length = 0;
-        var packed = effort != Plain && BrotliEncoder.TryCompress(content, room, out length, effort, WindowBits);
-        var body = packed ? room.AsSpan(0, length) : content;
-        var bytes = new byte[HeadBytes + body.Length];
-        bytes[4] = (byte)(packed ? 1 : 0);
-        BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(5), content.Length);
-        body.CopyTo(bytes.AsSpan(HeadBytes));
-        BinaryPrimitives.WriteUInt32LittleEndian(bytes, Checksum(bytes.AsSpan(4)));
-        ArrayPool<byte>.Shared.Return(room);
+        if (quality == Plain)
+        {
+            return WithHeader(content, content.Length, isCompressed: false);
+        }
+
+        // Content that compression would make larger does not fit the buffer, and is stored as it is.
+        var buffer = ArrayPool<byte>.Shared.Rent(content.Length);
+        var isCompressed = BrotliEncoder.TryCompress(content, buffer, out var length, quality, WindowBits);
+        var body = isCompressed ? buffer.AsSpan(0, length) : content;
+        var bytes = WithHeader(body, content.Length, isCompressed);
+        ArrayPool<byte>.Shared.Return(buffer);
         return bytes;
     }
 
-    /// <param name="room">Where to unpack, if not into a new array.</param>
-    public static ReadOnlySpan<byte> Open(ReadOnlySpan<byte> bytes, IBufferWriter<byte>? room = null)
+    /// <param name="buffer">Where to decompress. Without one, a new array is made.</param>
+    public static ReadOnlySpan<byte> Open(ReadOnlySpan<byte> bytes, IBufferWriter<byte>? buffer = null)
     {
-        if (bytes.Length < HeadBytes || BinaryPrimitives.ReadUInt32LittleEndian(bytes) != Checksum(bytes[4..]))
+        var isIntact =
+            bytes.Length >= HeaderBytes
+            && BinaryPrimitives.ReadUInt32LittleEndian(bytes) == Checksum(bytes[FlagOffset..]);
+        if (!isIntact)
         {
             throw new InvalidDataException("a checksum does not match");
         }
 
-        if (bytes[4] == 0)
+        var body = bytes[HeaderBytes..];
+        var isCompressed = bytes[FlagOffset] != 0;
+        if (!isCompressed)
         {
-            return bytes[HeadBytes..];
+            return body;
         }
 
-        var length = BinaryPrimitives.ReadInt32LittleEndian(bytes[5..]);
-        var content =
-            length is < 0 or > MaxBytes ? throw new InvalidDataException("a length is out of range")
-            : room is null ? GC.AllocateUninitializedArray<byte>(length)
-            : room.GetSpan(length)[..length];
-
-        if (BrotliDecoder.TryDecompress(bytes[HeadBytes..], content, out var written) && written == length)
+        var length = BinaryPrimitives.ReadInt32LittleEndian(bytes[LengthOffset..]);
+        if (length is < 0 or > MaxBytes)
         {
-            return content;
+            throw new InvalidDataException("a length is out of range");
         }
 
-        throw new InvalidDataException("compressed data does not unpack");
+        var content = buffer is null ? GC.AllocateUninitializedArray<byte>(length) : buffer.GetSpan(length)[..length];
+        if (!BrotliDecoder.TryDecompress(body, content, out var written) || written != length)
+        {
+            throw new InvalidDataException("compressed data does not unpack");
+        }
+
+        return content;
+    }
+
+    private static byte[] WithHeader(ReadOnlySpan<byte> body, int contentLength, bool isCompressed)
+    {
+        var bytes = new byte[HeaderBytes + body.Length];
+        bytes[FlagOffset] = (byte)(isCompressed ? 1 : 0);
+        BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(LengthOffset), contentLength);
+        body.CopyTo(bytes.AsSpan(HeaderBytes));
+        BinaryPrimitives.WriteUInt32LittleEndian(bytes, Checksum(bytes.AsSpan(FlagOffset)));
+        return bytes;
     }
 
     private static uint Checksum(ReadOnlySpan<byte> bytes)
     {
         var sum = uint.MaxValue;
-        for (; bytes.Length >= sizeof(ulong); bytes = bytes[sizeof(ulong)..])
+        while (bytes.Length >= sizeof(ulong))
         {
             sum = BitOperations.Crc32C(sum, BinaryPrimitives.ReadUInt64LittleEndian(bytes));
+            bytes = bytes[sizeof(ulong)..];
         }
 
-        foreach (var last in bytes)
+        foreach (var remaining in bytes)
         {
-            sum = BitOperations.Crc32C(sum, last);
+            sum = BitOperations.Crc32C(sum, remaining);
         }
 
         return ~sum;

@@ -11,7 +11,8 @@ namespace Sparewatch.Ingest.Journal;
 /// </remarks>
 internal static class FormatOneIds
 {
-    private const int MaxDrift = 500;
+    /// <summary>How many alarm numbers are tried on each side of the newest. The bound was only tuned.</summary>
+    private const int MaxDriftAlarms = 500;
 
     public static OperatorCommand Translate(OperatorCommand command, FleetEngine engine)
     {
@@ -26,17 +27,17 @@ internal static class FormatOneIds
         }
 
         var raised = asset.State.Alarms.Raised;
-        foreach (var instant in asset.Alarms.Open.Reverse().GroupBy(alarm => alarm.RaisedAt))
+        var firstNumber = Math.Max(1, raised - MaxDriftAlarms);
+        var lastNumber = raised + MaxDriftAlarms;
+        foreach (var raisedTogether in asset.Alarms.Open.Reverse().GroupBy(alarm => alarm.RaisedAt))
         {
-            for (var number = Math.Max(1, raised - MaxDrift); number <= raised + MaxDrift; number++)
+            for (var number = firstNumber; number <= lastNumber; number++)
             {
-                // Of the alarms of one instant, the one that heads their group is the one that operators are shown.
-                if (AssetClock.IdOf("alarm", number, instant.Key, asset.Id) == id)
+                if (AssetClock.IdOf("alarm", number, raisedTogether.Key, asset.Id) == id)
                 {
-                    return command with
-                    {
-                        Alarm = (instant.LastOrDefault(alarm => alarm.GroupedUnder is null) ?? instant.Last()).Id,
-                    };
+                    // Of the alarms of one instant, operators are shown the one that heads their group.
+                    var head = raisedTogether.LastOrDefault(alarm => alarm.GroupedUnder is null);
+                    return command with { Alarm = (head ?? raisedTogether.Last()).Id };
                 }
             }
         }

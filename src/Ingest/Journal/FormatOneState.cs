@@ -12,7 +12,7 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Ingest.Journal;
 
-/// <summary>Reads an asset from a snapshot of format 1, in which reserves were a count and alarms gave no reasons.</summary>
+/// <summary>Reads an asset from a snapshot of format 1, where reserves were a count and alarms had no reasons.</summary>
 internal static class FormatOneState
 {
     private const string NoReason = "It was raised before reasons were recorded.";
@@ -23,7 +23,8 @@ internal static class FormatOneState
         var asset = stored.Deserialize<AssetState>(Json.Stored)!;
         foreach (var (id, block) in asset.Blocks)
         {
-            var old = stored["blocks"]![id].Deserialize<OldBlock>(Json.Stored)!;
+            var storedBlock = stored["blocks"]![id]!;
+            var old = storedBlock.Deserialize<OldBlock>(Json.Stored)!;
             block.Log = new EventLog { Settled = ServiceOf(old) };
             var since = old.SwitchedAt ?? default;
             block.Units[old.ActiveUnit] = new UnitState { History = old.History, SpellSince = since };
@@ -34,9 +35,8 @@ internal static class FormatOneState
 
             foreach (var (channel, parameter) in block.Parameters)
             {
-                var rawPassAt = stored["blocks"]![id]!["parameters"]![channel]!
-                    ["reading"]
-                    ?["raw_pass_at"]?.GetValue<DateTime>();
+                var storedReading = storedBlock["parameters"]![channel]!["reading"];
+                var rawPassAt = storedReading?["raw_pass_at"]?.GetValue<DateTime>();
                 Upgrade(parameter, old, rawPassAt ?? default);
             }
         }
@@ -45,12 +45,14 @@ internal static class FormatOneState
         return asset;
     }
 
-    /// <summary>Makes alarms of format 1 the asset's open ones. Those that had not paged are decided anew at the next review.</summary>
+    /// <summary>
+    /// Makes alarms of format 1 the asset's open ones. The next review decides anew on those that had not paged.
+    /// </summary>
     public static void AdoptAlarms(AssetState asset, AssetModel model, List<Alarm> alarms)
     {
-        var book = asset.Alarms;
-        book.Open = alarms.ConvertAll(alarm => Upgrade(alarm, asset, model));
-        book.Facts = book.Open.ToDictionary(alarm => alarm.Id, alarm => FactsOf(alarm, asset, model));
+        var state = asset.Alarms;
+        state.Open = alarms.ConvertAll(alarm => Upgrade(alarm, asset, model));
+        state.Facts = state.Open.ToDictionary(alarm => alarm.Id, alarm => FactsOf(alarm, asset, model));
     }
 
     private static IEnumerable<int> UnitsIn(int bits) =>
@@ -71,23 +73,7 @@ internal static class FormatOneState
             record.FirstSpellEnd = old.LeftUnitSince == default ? switchedAt : null;
             foreach (var unit in UnitsIn(old.UsedUnits | old.LostUnits))
             {
-                var isLost = UnitsIn(old.LostUnits).Contains(unit);
-                var leftAt = unit == old.LeftUnit ? switchedAt : old.LeftUnitSince;
-                record.Units[unit] = new UnitService
-                {
-                    LeftAt = leftAt,
-                    InService =
-                        unit == old.LeftUnit && old.LeftUnitSince != default ? switchedAt - old.LeftUnitSince : default,
-                    Failure = isLost
-                        ? new OpenFailure(
-                            leftAt,
-                            Permanent: true,
-                            null,
-                            "It was switched off as failed or critical.",
-                            default
-                        )
-                        : null,
-                };
+                record.Units[unit] = ServiceOfLeftUnit(old, unit, switchedAt);
             }
         }
 
@@ -102,6 +88,27 @@ internal static class FormatOneState
         return record;
     }
 
+    /// <summary>Format 1 knew only the last switch, so a unit left earlier is taken to have gone at the one before.</summary>
+    private static UnitService ServiceOfLeftUnit(OldBlock old, int unit, DateTime switchedAt)
+    {
+        var wasLeftLast = unit == old.LeftUnit;
+        var leftAt = wasLeftLast ? switchedAt : old.LeftUnitSince;
+        var isSpellKnown = wasLeftLast && old.LeftUnitSince != default;
+        OpenFailure? failure = null;
+        if (UnitsIn(old.LostUnits).Contains(unit))
+        {
+            const string Message = "It was switched off as failed or critical.";
+            failure = new OpenFailure(leftAt, Permanent: true, Id: null, Message, default);
+        }
+
+        return new UnitService
+        {
+            LeftAt = leftAt,
+            InService = isSpellKnown ? switchedAt - old.LeftUnitSince : default,
+            Failure = failure,
+        };
+    }
+
     private static void Upgrade(ParameterState parameter, OldBlock block, DateTime rawPassAt)
     {
         var reading = parameter.Reading;
@@ -113,19 +120,16 @@ internal static class FormatOneState
         }
 
         reading.At = last;
-        foreach (
-            var trip in new[] { reading.Dangerous, reading.Critical, reading.SwitchLimit }.Where(trip =>
-                trip.On || trip.Run > 0
-            )
-        )
+        LimitDebouncer[] limits = [reading.Dangerous, reading.Critical, reading.SwitchLimit];
+        foreach (var limit in limits.Where(limit => limit.On || limit.Run > 0))
         {
-            var onset = Onset.Exactly(trip.On ? trip.ChangedAt : trip.RunSince);
-            var isRaw = trip == reading.SwitchLimit && rawPassAt != default;
-            trip.Excursion = new Excursion
+            var onset = Onset.Exactly(limit.On ? limit.ChangedAt : limit.RunSince);
+            var isRaw = limit == reading.SwitchLimit && rawPassAt != default;
+            limit.Excursion = new Excursion
             {
                 Onset = onset,
                 LatestOnset = onset,
-                IsBeyond = trip.On == (trip.Run == 0),
+                IsBeyond = limit.On == (limit.Run == 0),
                 LastBeyondAt = isRaw ? rawPassAt : last,
                 LastBeyondValue = LimitEvaluator.Clamp(parameter.Last),
             };
@@ -133,9 +137,8 @@ internal static class FormatOneState
 
         // The samples themselves are gone, so the present state stands for as many as it took to reach it.
         var worst = reading.Critical.On ? reading.Critical : reading.Dangerous;
-        parameter.RunFrom = worst.On
-            ? worst.ChangedAt
-            : Times.Later(reading.Since, Times.Earlier(parameter.WatchedSince, last));
+        var watchedFrom = Times.Later(reading.Since, Times.Earlier(parameter.WatchedSince, last));
+        parameter.RunFrom = worst.On ? worst.ChangedAt : watchedFrom;
         parameter.RunCount = parameter.RunFrom < last ? parameter.Samples : 1;
         parameter.RunClass = new SampleClass(worst.On ? 1 : 0, reading.Health, parameter.Mode, IsModeStale: false);
     }
@@ -169,6 +172,7 @@ internal static class FormatOneState
         };
     }
 
+    /// <summary>The channel that passed a limit first, of those that are still beyond it.</summary>
     private static string? FirstToPass(BlockState block, Func<UnitReading, LimitDebouncer> limit) =>
         block
             .Parameters.Where(parameter => limit(parameter.Value.Reading).On)
@@ -176,7 +180,7 @@ internal static class FormatOneState
             .Select(parameter => parameter.Key)
             .FirstOrDefault();
 
-    /// <summary>By the data's own clock, where the state still says.</summary>
+    /// <summary>When the alarm's condition began by the data's own clock, or null if the state no longer says.</summary>
     private static DateTime? BeganAt(Alarm alarm, AssetState asset, AssetModel model)
     {
         if (!alarm.Active || asset.Blocks.GetValueOrDefault(alarm.Block ?? "") is not { } block)
@@ -206,15 +210,14 @@ internal static class FormatOneState
 
         // An alarm that an old cause has hidden is released from it, and pages unless today's rules explain it.
         var staysGrouped = !alarm.Active || isInBatch || alarm.Kind == AlarmKind.SystemRisk;
+        var isPermanent =
+            isFailure && alarm.Message.StartsWith($"{alarm.Block} failed permanently", StringComparison.Ordinal);
+        var hasOnset = alarm.Kind != AlarmKind.SystemRisk;
         return new AlarmFacts
         {
-            Onset =
-                alarm.Kind == AlarmKind.SystemRisk
-                    ? null
-                    : Onset.Exactly(BeganAt(alarm, asset, model) ?? alarm.RaisedAt),
+            Onset = hasOnset ? Onset.Exactly(BeganAt(alarm, asset, model) ?? alarm.RaisedAt) : null,
             IsReported = isFailure || alarm.Kind == AlarmKind.FailureBatch,
-            IsPermanent =
-                isFailure && alarm.Message.StartsWith($"{alarm.Block} failed permanently", StringComparison.Ordinal),
+            IsPermanent = isPermanent,
             Batch = isInBatch ? group!.Id : null,
             Cause = staysGrouped ? group?.Id : null,
             CauseName = group is null ? null : PagePolicy.NameOf(group),
@@ -222,9 +225,10 @@ internal static class FormatOneState
         };
     }
 
+    /// <summary>A block as format 1 stored it.</summary>
     /// <param name="UsedUnits">A bit for each unit that was in service and was left.</param>
     /// <param name="LostUnits">A bit for each that was left while critical or permanently failed.</param>
-    /// <param name="LeftUnit">The one that the last switch left.</param>
+    /// <param name="LeftUnit">The unit that the last switch left.</param>
     private sealed record OldBlock(
         [property: JsonPropertyName("active_unit")] int ActiveUnit,
         [property: JsonPropertyName("used_units")] int UsedUnits,

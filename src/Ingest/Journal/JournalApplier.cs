@@ -9,12 +9,13 @@ using Sparewatch.Ingest.Models;
 
 namespace Sparewatch.Ingest.Journal;
 
-/// <summary>Runs journal entries through an engine. A live run, a restart and a replay all come through here, and so agree.</summary>
+/// <summary>Runs journal entries through an engine.</summary>
+/// <remarks>A live run, a restart and a replay all use this class, which is why they agree.</remarks>
 internal sealed class JournalApplier
 {
-    private readonly bool _keepsModel;
+    private readonly bool _hasOtherModel;
 
-    /// <param name="otherModel">A model to use in place of the journal's own, whose changes of model are then passed over.</param>
+    /// <param name="otherModel">A model to use in place of the journal's. Changes of model are then skipped.</param>
     public JournalApplier(Snapshot start, Action<Change> output, AssetModel? otherModel = null)
     {
         var (model, fleet, assets, series) = start.Read();
@@ -23,7 +24,7 @@ internal sealed class JournalApplier
         Clock = fleet.Clock;
         if (otherModel is not null)
         {
-            _keepsModel = true;
+            _hasOtherModel = true;
             Engine.ChangeModel(Clock, new CompiledModel(otherModel));
         }
     }
@@ -34,13 +35,13 @@ internal sealed class JournalApplier
 
     public DateTime Clock { get; private set; }
 
-    /// <summary>Called with each sample that the model judged.</summary>
+    /// <summary>Called with each sample that the engine accepted.</summary>
     public SampleHandler? Took { get; set; }
 
     /// <summary>Why the last command was not carried out; null if it was.</summary>
     public CommandError? LastRefusal { get; private set; }
 
-    /// <summary>Only between groups.</summary>
+    /// <summary>Takes a snapshot of the present state. Call it only between groups.</summary>
     public Snapshot Snapshot() => Journal.Snapshot.Of(Engine, Series);
 
     /// <returns>For a sample, the parameter's expected value after it; otherwise NaN.</returns>
@@ -57,7 +58,7 @@ internal sealed class JournalApplier
                 Engine.Tick(Clock);
                 break;
             default:
-                Play(entry.Payload);
+                PlayPayload(entry.Payload);
                 break;
         }
 
@@ -68,10 +69,14 @@ internal sealed class JournalApplier
     {
         var series = Series[entry.Series];
         var sample = new Sample(series.Channel, entry.Time, entry.Value, entry.Text);
-        var accepted = Engine.Input.Accepted;
+        var acceptedBefore = Engine.Input.Accepted;
         var expected = Engine.Take(Clock, series.Asset, sample);
-        series.Newest = entry.Time > series.Newest ? entry.Time : series.Newest;
-        if (Engine.Input.Accepted > accepted)
+        if (entry.Time > series.Newest)
+        {
+            series.Newest = entry.Time;
+        }
+
+        if (Engine.Input.Accepted > acceptedBefore)
         {
             Took?.Invoke(series.Asset, sample, expected, entry.TimestampOrdinal);
         }
@@ -79,9 +84,9 @@ internal sealed class JournalApplier
         return expected;
     }
 
-    private void Play(EntryPayload? note)
+    private void PlayPayload(EntryPayload? payload)
     {
-        switch (note)
+        switch (payload)
         {
             case SeriesEntry series:
                 Series.Add(series.Asset, series.Channel);
@@ -95,14 +100,18 @@ internal sealed class JournalApplier
             case OutdatedEntry outdated:
                 Engine.TakeOutdated(Clock, outdated.Asset, outdated.Channel, outdated.Time);
                 break;
-            case UpgradeEntry upgrade when !_keepsModel:
+            case UpgradeEntry upgrade when !_hasOtherModel:
                 Engine.State.HasFormatOneIds = false;
-                upgrade.Assets.ForEach(asset => Engine.Adopt(Clock, asset.Deserialize<AssetState>(Json.Stored)!));
+                foreach (var asset in upgrade.Assets)
+                {
+                    Engine.Adopt(Clock, asset.Deserialize<AssetState>(Json.Stored)!);
+                }
+
                 break;
             case CommandEntry command:
                 LastRefusal = Engine.Execute(Clock, FormatOneIds.Translate(command.Command, Engine));
                 break;
-            case ModelEntry model when !_keepsModel:
+            case ModelEntry model when !_hasOtherModel:
                 Engine.ChangeModel(Clock, new CompiledModel(ModelReader.Parse(model.Text, "the stored model")));
                 break;
             case RejectedEntry rejected:

@@ -5,81 +5,76 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Journal;
 
-/// <summary>
-/// A run of journal entries in four columns (what, when, value and text), each written as its change from the one before.
-/// Like is then next to like, which is what lets a page compress to a few bytes a sample.
-/// </summary>
+/// <summary>Packs a run of journal entries into bytes, and reads them back.</summary>
+/// <remarks>
+/// A page has four columns: kinds, times, values and texts. Series numbers, times and values are delta-encoded, that
+/// is, written as their change from the one before. Similar bytes then lie together, so a page compresses to a few
+/// bytes a sample.
+/// </remarks>
 internal sealed class JournalPage
 {
-    /// <summary>A page is turned at the first end of a group after this many entries.</summary>
+    /// <summary>A new page is started at the first end of a group after this many entries.</summary>
     public const int FullEntries = 1 << 16;
 
-    /// <summary>More than a full page and the largest message together.</summary>
+    /// <summary>A page of long texts is full at this size, however few entries it has.</summary>
+    private const int FullTextBytes = 16 * FullEntries;
+
+    /// <summary>This is more than a full page and the largest message hold together.</summary>
     private const int MaxEntries = 1 << 22;
 
-    /// <summary>About the year 7000, which leaves room to add any horizon.</summary>
-    private const long LatestTicks = 2_200_000_000_000_000_000;
+    /// <summary>This is about the year 7000, which leaves room to add any horizon.</summary>
+    private const long MaxTicks = 2_200_000_000_000_000_000;
 
-    // The tag of an entry in the first column. A plain sample's number is the step from the series before it.
-    private const int PlainSample = 0,
-        TwinSample = 1,
-        WordSample = 2,
-        Other = 3;
+    // Each entry has a tagged number in the column of kinds. For a sample, the number is the step from the series
+    // before, and a sample that is not plain is followed by its timestamp ordinal. Otherwise it is the EntryKind.
+    private const int PlainSampleTag = 0;
+    private const int SharedTimeSampleTag = 1;
+    private const int TextSampleTag = 2;
+    private const int NonSampleTag = 3;
 
-    private readonly ByteWriter _kinds = new(),
-        _times = new(),
-        _values = new(),
-        _texts = new(),
-        _whole = new();
+    private readonly ByteWriter _kinds = new();
+    private readonly ByteWriter _times = new();
+    private readonly ByteWriter _values = new();
+    private readonly ByteWriter _texts = new();
+    private readonly ByteWriter _joinedColumns = new();
     private readonly Dictionary<int, LastDecimal> _lastValues = [];
-    private long _time,
-        _clock;
-    private int _series;
+    private long _lastSampleTicks;
+    private long _lastClockTicks;
+    private int _lastSeries;
 
     public int Count { get; private set; }
 
-    public bool IsFull => Count >= FullEntries || _texts.Length >= 16 * FullEntries;
+    public bool IsFull => Count >= FullEntries || _texts.Length >= FullTextBytes;
 
     /// <summary>Replaces the list's content with the page's entries.</summary>
     public static void Read(ReadOnlySpan<byte> page, List<JournalEntry> entries)
     {
-        var whole = new ByteReader(ChecksumCodec.Open(page));
-        ByteReader kinds = new(whole.ReadSized()),
-            times = new(whole.ReadSized()),
-            values = new(whole.ReadSized()),
-            texts = new(whole.ReadSized());
+        var columns = new ByteReader(ChecksumCodec.Open(page));
+        var kinds = new ByteReader(columns.ReadSized());
+        var times = new ByteReader(columns.ReadSized());
+        var values = new ByteReader(columns.ReadSized());
+        var texts = new ByteReader(columns.ReadSized());
         var lastValues = new Dictionary<int, LastDecimal>();
-        var time = 0L;
-        var clock = 0L;
+        var sampleTicks = 0L;
+        var clockTicks = 0L;
         var series = 0;
         entries.Clear();
         while (!kinds.AtEnd && entries.Count < MaxEntries)
         {
             var (number, tag) = kinds.ReadTagged();
-            if (tag == Other)
+            if (tag == NonSampleTag)
             {
-                entries.Add(
-                    (EntryKind)number switch
-                    {
-                        EntryKind.Clock => new JournalEntry(EntryKind.Clock, TimeOf(clock += times.ReadStep())),
-                        EntryKind.Tick => new JournalEntry(EntryKind.Tick),
-                        EntryKind.Note => JournalEntry.Of(
-                            JsonSerializer.Deserialize<EntryPayload>(texts.ReadSized(), Json.Stored)
-                                ?? throw new InvalidDataException("a note is empty")
-                        ),
-                        _ => throw new InvalidDataException("an entry is of an unknown kind"),
-                    }
-                );
+                entries.Add(ReadNonSample((EntryKind)number, ref times, ref texts, ref clockTicks));
                 continue;
             }
 
             series += (int)number;
-            var twins = tag == PlainSample ? 0 : (int)kinds.ReadCount();
-            var text = tag == WordSample ? Encoding.UTF8.GetString(texts.ReadSized()) : null;
-            var value = values.ReadValue(ref CollectionsMarshal.GetValueRefOrAddDefault(lastValues, series, out _));
-            entries.Add(
-                new JournalEntry(EntryKind.Sample, TimeOf(time += times.ReadStep()), series, value, text, twins)
-            );
+            var ordinal = tag == PlainSampleTag ? 0 : (int)kinds.ReadCount();
+            var text = tag == TextSampleTag ? Encoding.UTF8.GetString(texts.ReadSized()) : null;
+            ref var lastValue = ref CollectionsMarshal.GetValueRefOrAddDefault(lastValues, series, out _);
+            var value = values.ReadValue(ref lastValue);
+            sampleTicks += times.ReadStep();
+            entries.Add(new JournalEntry(EntryKind.Sample, TimeOf(sampleTicks), series, value, text, ordinal));
         }
 
         if (!kinds.AtEnd)
@@ -88,7 +83,7 @@ internal sealed class JournalPage
         }
     }
 
-    /// <summary>The entries that follow the first groups of a page.</summary>
+    /// <summary>The entries that follow the first groups of a page. A tick ends each group.</summary>
     public static IEnumerable<JournalEntry> After(List<JournalEntry> entries, long groups)
     {
         if (groups == 0)
@@ -96,7 +91,18 @@ internal sealed class JournalPage
             return entries;
         }
 
-        return entries.SkipWhile(entry => groups > 0 && (groups -= entry.Kind == EntryKind.Tick ? 1 : 0) >= 0);
+        var skipped = 0;
+        while (groups > 0 && skipped < entries.Count)
+        {
+            if (entries[skipped].Kind == EntryKind.Tick)
+            {
+                groups--;
+            }
+
+            skipped++;
+        }
+
+        return entries.Skip(skipped);
     }
 
     public void Add(in JournalEntry entry)
@@ -104,26 +110,13 @@ internal sealed class JournalPage
         Count++;
         if (entry.Kind != EntryKind.Sample)
         {
-            _kinds.WriteTagged((int)entry.Kind, Other);
-            if (entry.Kind == EntryKind.Clock)
-            {
-                _times.WriteStep(entry.Time.Ticks - _clock);
-                _clock = entry.Time.Ticks;
-            }
-            else if (entry.Kind == EntryKind.Note)
-            {
-                _texts.WriteSized(JsonSerializer.SerializeToUtf8Bytes(entry.Payload, Json.Stored));
-            }
-
+            AddNonSample(entry);
             return;
         }
 
-        var tag =
-            entry.Text is not null ? WordSample
-            : entry.TimestampOrdinal > 0 ? TwinSample
-            : PlainSample;
-        _kinds.WriteTagged(entry.Series - _series, tag);
-        if (tag != PlainSample)
+        var tag = TagOf(entry);
+        _kinds.WriteTagged(entry.Series - _lastSeries, tag);
+        if (tag != PlainSampleTag)
         {
             _kinds.WriteCount((ulong)entry.TimestampOrdinal);
         }
@@ -133,56 +126,98 @@ internal sealed class JournalPage
             _texts.WriteSized(Encoding.UTF8.GetBytes(entry.Text));
         }
 
-        _values.WriteValue(
-            entry.Value,
-            ref CollectionsMarshal.GetValueRefOrAddDefault(_lastValues, entry.Series, out _)
-        );
-        _times.WriteStep(entry.Time.Ticks - _time);
-        _series = entry.Series;
-        _time = entry.Time.Ticks;
+        ref var lastValue = ref CollectionsMarshal.GetValueRefOrAddDefault(_lastValues, entry.Series, out _);
+        _values.WriteValue(entry.Value, ref lastValue);
+        _times.WriteStep(entry.Time.Ticks - _lastSampleTicks);
+        _lastSeries = entry.Series;
+        _lastSampleTicks = entry.Time.Ticks;
     }
 
-    /// <summary>The page's bytes as it stands.</summary>
-    public byte[] Pack(int effort)
+    /// <summary>Gives the page's bytes. More entries can still be added.</summary>
+    public byte[] Pack(int quality)
     {
-        _whole.Clear();
-        foreach (var column in (ReadOnlySpan<ByteWriter>)[_kinds, _times, _values, _texts])
-        {
-            _whole.WriteSized(column.Written);
-        }
-
-        return ChecksumCodec.Close(_whole.Written, effort);
+        _joinedColumns.Clear();
+        _joinedColumns.WriteSized(_kinds.Written);
+        _joinedColumns.WriteSized(_times.Written);
+        _joinedColumns.WriteSized(_values.Written);
+        _joinedColumns.WriteSized(_texts.Written);
+        return ChecksumCodec.Close(_joinedColumns.Written, quality);
     }
 
     public void Clear()
     {
-        foreach (var column in (ReadOnlySpan<ByteWriter>)[_kinds, _times, _values, _texts])
-        {
-            column.Clear();
-        }
-
+        _kinds.Clear();
+        _times.Clear();
+        _values.Clear();
+        _texts.Clear();
         _lastValues.Clear();
         Count = 0;
-        _time = 0;
-        _clock = 0;
-        _series = 0;
+        _lastSampleTicks = 0;
+        _lastClockTicks = 0;
+        _lastSeries = 0;
     }
 
-    /// <summary>Gives the page's bytes, and starts a new one.</summary>
-    public byte[] Turn(int effort)
+    /// <summary>Gives the page's bytes, and starts a new page.</summary>
+    public byte[] Turn(int quality)
     {
-        var bytes = Pack(effort);
+        var bytes = Pack(quality);
         Clear();
         return bytes;
     }
 
+    private static JournalEntry ReadNonSample(
+        EntryKind kind,
+        ref ByteReader times,
+        ref ByteReader texts,
+        ref long clockTicks
+    )
+    {
+        switch (kind)
+        {
+            case EntryKind.Clock:
+                clockTicks += times.ReadStep();
+                return new JournalEntry(EntryKind.Clock, TimeOf(clockTicks));
+            case EntryKind.Tick:
+                return new JournalEntry(EntryKind.Tick);
+            case EntryKind.Note:
+                var payload = JsonSerializer.Deserialize<EntryPayload>(texts.ReadSized(), Json.Stored);
+                return JournalEntry.Of(payload ?? throw new InvalidDataException("a note is empty"));
+            default:
+                throw new InvalidDataException("an entry is of an unknown kind");
+        }
+    }
+
+    private static int TagOf(in JournalEntry sample)
+    {
+        if (sample.Text is not null)
+        {
+            return TextSampleTag;
+        }
+
+        return sample.TimestampOrdinal > 0 ? SharedTimeSampleTag : PlainSampleTag;
+    }
+
     private static DateTime TimeOf(long ticks)
     {
-        if (ticks is >= 0 and < LatestTicks)
+        if (ticks is >= 0 and < MaxTicks)
         {
             return new DateTime(ticks, DateTimeKind.Utc);
         }
 
         throw new InvalidDataException("a time is out of range");
+    }
+
+    private void AddNonSample(in JournalEntry entry)
+    {
+        _kinds.WriteTagged((int)entry.Kind, NonSampleTag);
+        if (entry.Kind == EntryKind.Clock)
+        {
+            _times.WriteStep(entry.Time.Ticks - _lastClockTicks);
+            _lastClockTicks = entry.Time.Ticks;
+        }
+        else if (entry.Kind == EntryKind.Note)
+        {
+            _texts.WriteSized(JsonSerializer.SerializeToUtf8Bytes(entry.Payload, Json.Stored));
+        }
     }
 }

@@ -4,7 +4,7 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Journal;
 
-/// <summary>A starting state and the journal that follows it: a stretch of a data folder, or a file made by <c>export</c>.</summary>
+/// <summary>A starting state and the journal that follows it, from a data folder or an exported file.</summary>
 internal abstract class Recording(string name) : IDisposable
 {
     public string Name => name;
@@ -21,10 +21,7 @@ internal abstract class Recording(string name) : IDisposable
         {
             return read();
         }
-        catch (Exception error)
-            when (error is InvalidDataException or JsonException or NotSupportedException or EndOfStreamException
-                || SqliteErrors.IsDamage(error as SqliteException)
-            )
+        catch (Exception error) when (IsDamage(error))
         {
             throw new BadInputException(
                 $"{name} is damaged: {error.Message.TrimEnd('.')}. Nothing in it was changed; use a backup.",
@@ -33,25 +30,25 @@ internal abstract class Recording(string name) : IDisposable
         }
     }
 
-    /// <summary>Every entry, from the start. Can be called again.</summary>
+    /// <summary>Reads every entry from the start. It can be called more than once.</summary>
     public IEnumerable<JournalEntry> Entries()
     {
         var entries = new List<JournalEntry>();
         using var pages = Pages().GetEnumerator();
         bool ReadNext()
         {
-            var more = pages.MoveNext();
-            if (more)
+            if (!pages.MoveNext())
             {
-                JournalPage.Read(pages.Current.Page, entries);
+                return false;
             }
 
-            return more;
+            JournalPage.Read(pages.Current.Page, entries);
+            return true;
         }
 
         while (Guard(name, ReadNext))
         {
-            foreach (var entry in JournalPage.After(entries, pages.Current.Before))
+            foreach (var entry in JournalPage.After(entries, pages.Current.GroupsToSkip))
             {
                 yield return entry;
             }
@@ -61,5 +58,9 @@ internal abstract class Recording(string name) : IDisposable
     public abstract void Dispose();
 
     /// <summary>Each page, with the number of its groups that lie before the start.</summary>
-    protected abstract IEnumerable<(byte[] Page, long Before)> Pages();
+    protected abstract IEnumerable<(byte[] Page, long GroupsToSkip)> Pages();
+
+    private static bool IsDamage(Exception error) =>
+        error is InvalidDataException or JsonException or NotSupportedException or EndOfStreamException
+        || SqliteErrors.IsDamage(error as SqliteException);
 }

@@ -2,20 +2,22 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Journal;
 
-/// <summary>
-/// The portable recording: a signature, a version, and frames of a kind, a length and sealed bytes.
-/// The snapshot's parts come first, then the pages, then an end mark, so that a file that was cut short is never taken for whole.
-/// </summary>
+/// <summary>Reads and writes a recording as one portable file.</summary>
+/// <remarks>
+/// The file holds a signature, a version, and frames. A frame is a kind, a length and checksummed bytes. The snapshot's
+/// parts come first, then the pages, then an end mark, so that a file that was cut short is never taken for whole.
+/// </remarks>
 internal sealed class RecordingFile : Recording
 {
     public const int FormatVersion = 2;
 
-    private const byte PartFrame = 1,
-        PageFrame = 2,
-        EndFrame = 3;
+    private const byte SnapshotPartFrame = 1;
+    private const byte PageFrame = 2;
+    private const byte EndFrame = 3;
+    private const int FrameHeaderBytes = sizeof(byte) + sizeof(int);
 
     private readonly BinaryReader _file;
-    private readonly long _firstPage;
+    private readonly long _firstPagePosition;
 
     public RecordingFile(string path)
         : base(path)
@@ -23,26 +25,18 @@ internal sealed class RecordingFile : Recording
         _file = new BinaryReader(File.OpenRead(path));
         try
         {
-            if (!_file.ReadBytes(Signature.Length).AsSpan().SequenceEqual(Signature))
-            {
-                throw new BadInputException($"{path} is not a Sparewatch recording");
-            }
-
-            if (_file.ReadInt32() is > FormatVersion and var version)
-            {
-                throw new BadInputException(
-                    $"{path} has format version {version}, and this Sparewatch reads up to {FormatVersion}; upgrade it"
-                );
-            }
-
+            CheckHeader(path);
             var parts = new List<byte[]>();
-            for (
-                _firstPage = _file.BaseStream.Position;
-                ReadFrame() is (PartFrame, var part);
-                _firstPage = _file.BaseStream.Position
-            )
+            while (true)
             {
-                parts.Add(part);
+                _firstPagePosition = _file.BaseStream.Position;
+                var (kind, content) = ReadFrame();
+                if (kind != SnapshotPartFrame)
+                {
+                    break;
+                }
+
+                parts.Add(content);
             }
 
             Start = new Snapshot(parts);
@@ -61,11 +55,9 @@ internal sealed class RecordingFile : Recording
     /// <summary>Whether the file begins as a recording does. A pipe has no length, and is left unread.</summary>
     public static bool HasSignature(string path)
     {
-        if (
-            !File.Exists(path)
-            || File.ResolveLinkTarget(path, returnFinalTarget: true) is { Exists: false }
-            || new FileInfo(path).Length == 0
-        )
+        var isMissing =
+            !File.Exists(path) || File.ResolveLinkTarget(path, returnFinalTarget: true) is { Exists: false };
+        if (isMissing || new FileInfo(path).Length == 0)
         {
             return false;
         }
@@ -88,64 +80,63 @@ internal sealed class RecordingFile : Recording
     )
     {
         using var file = new BinaryWriter(target, System.Text.Encoding.UTF8, leaveOpen: true);
-        void WriteFrame(byte kind, byte[] content)
-        {
-            file.Write(kind);
-            file.Write(content.Length);
-            file.Write(content);
-        }
-
         file.Write(Signature);
         file.Write(FormatVersion);
-        var player = from is null ? null : Guard(source.Name, () => new JournalApplier(source.Start, _ => { }));
+        var applier = from is null ? null : Guard(source.Name, () => new JournalApplier(source.Start, _ => { }));
         using var entries = source.Entries().GetEnumerator();
-        var more = entries.MoveNext();
-        for (
-            ;
-            more && player is not null && !(entries.Current.Kind == EntryKind.Clock && entries.Current.Time >= from);
-            more = entries.MoveNext()
-        )
+        var hasEntry = entries.MoveNext();
+
+        // The entries before the range are played, not written, to find the state at its beginning.
+        while (hasEntry && applier is not null && !(ClockOf(entries.Current) >= from))
         {
             stop.ThrowIfCancellationRequested();
-            player.Play(entries.Current);
+            applier.Play(entries.Current);
+            hasEntry = entries.MoveNext();
         }
 
-        foreach (var part in (player?.Snapshot() ?? source.Start).Parts)
+        var start = applier?.Snapshot() ?? source.Start;
+        foreach (var part in start.Parts)
         {
-            WriteFrame(PartFrame, part);
+            WriteFrame(file, SnapshotPartFrame, part);
         }
 
         var page = new JournalPage();
         var samples = 0L;
-        var first = (DateTime?)null;
-        var last = (DateTime?)null;
-        for (
-            ;
-            more && !(entries.Current.Kind == EntryKind.Clock && entries.Current.Time > to);
-            more = entries.MoveNext()
-        )
+        DateTime? firstClock = null;
+        DateTime? lastClock = null;
+        while (hasEntry && !(ClockOf(entries.Current) > to))
         {
             var entry = entries.Current;
             page.Add(entry);
-            samples += entry.Kind == EntryKind.Sample ? 1 : 0;
-            (first, last) = entry.Kind == EntryKind.Clock ? (first ?? entry.Time, entry.Time) : (first, last);
-            if (entry.Kind == EntryKind.Tick && page.IsFull)
+            switch (entry.Kind)
             {
-                stop.ThrowIfCancellationRequested();
-                WriteFrame(PageFrame, page.Turn(ChecksumCodec.Tight));
+                case EntryKind.Sample:
+                    samples++;
+                    break;
+                case EntryKind.Clock:
+                    firstClock ??= entry.Time;
+                    lastClock = entry.Time;
+                    break;
+                case EntryKind.Tick when page.IsFull:
+                    stop.ThrowIfCancellationRequested();
+                    WriteFrame(file, PageFrame, page.Turn(ChecksumCodec.Tight));
+                    break;
             }
+
+            hasEntry = entries.MoveNext();
         }
 
-        WriteFrame(PageFrame, page.Turn(ChecksumCodec.Tight));
-        WriteFrame(EndFrame, []);
-        return (samples, first, last);
+        WriteFrame(file, PageFrame, page.Turn(ChecksumCodec.Tight));
+        WriteFrame(file, EndFrame, []);
+        return (samples, firstClock, lastClock);
     }
 
     public override void Dispose() => _file.Dispose();
 
-    protected override IEnumerable<(byte[] Page, long Before)> Pages()
+    protected override IEnumerable<(byte[] Page, long GroupsToSkip)> Pages()
     {
-        for (var position = _firstPage; ; Progress = position / (double)_file.BaseStream.Length)
+        var position = _firstPagePosition;
+        while (true)
         {
             _file.BaseStream.Position = position;
             var (kind, content) = ReadFrame();
@@ -155,18 +146,53 @@ internal sealed class RecordingFile : Recording
                 yield break;
             }
 
-            yield return kind == PageFrame ? (content, 0) : throw new InvalidDataException("a frame is out of place");
+            if (kind != PageFrame)
+            {
+                throw new InvalidDataException("a frame is out of place");
+            }
+
+            yield return (content, 0);
+            Progress = position / (double)_file.BaseStream.Length;
+        }
+    }
+
+    /// <summary>The time that an entry sets the clock to, or null for any other kind of entry.</summary>
+    private static DateTime? ClockOf(in JournalEntry entry) => entry.Kind == EntryKind.Clock ? entry.Time : null;
+
+    private static void WriteFrame(BinaryWriter file, byte kind, byte[] content)
+    {
+        file.Write(kind);
+        file.Write(content.Length);
+        file.Write(content);
+    }
+
+    private void CheckHeader(string path)
+    {
+        if (!_file.ReadBytes(Signature.Length).AsSpan().SequenceEqual(Signature))
+        {
+            throw new BadInputException($"{path} is not a Sparewatch recording");
+        }
+
+        var version = _file.ReadInt32();
+        if (version > FormatVersion)
+        {
+            throw new BadInputException(
+                $"{path} has format version {version}, and this Sparewatch reads up to {FormatVersion}; upgrade it"
+            );
         }
     }
 
     private (byte Kind, byte[] Content) ReadFrame()
     {
-        var left = _file.BaseStream.Length - _file.BaseStream.Position - 5;
-        var (kind, length) = left >= 0 ? (_file.ReadByte(), _file.ReadInt32()) : (EndFrame, -1);
-
-        if (length >= 0 && length <= left)
+        var bytesAfterHeader = _file.BaseStream.Length - _file.BaseStream.Position - FrameHeaderBytes;
+        if (bytesAfterHeader >= 0)
         {
-            return (kind, _file.ReadBytes(length));
+            var kind = _file.ReadByte();
+            var length = _file.ReadInt32();
+            if (length >= 0 && length <= bytesAfterHeader)
+            {
+                return (kind, _file.ReadBytes(length));
+            }
         }
 
         throw new InvalidDataException("it ends before its end mark, as if cut short");

@@ -10,30 +10,29 @@ using Sparewatch.Ingest.Models;
 
 namespace Sparewatch.Ingest.Journal;
 
-/// <summary>The whole state at one point of the journal, as sealed JSON parts: the head, then each asset, then the series in runs.</summary>
+/// <summary>The engine's whole state at one point of the journal.</summary>
+/// <remarks>
+/// Each part is checksummed JSON. The head comes first, then one part for each asset, then the series in runs. Parts
+/// are packed and unpacked in parallel.
+/// </remarks>
 internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
 {
     private const int FormatVersion = 2;
+
+    /// <summary>Keeps each part small in a fleet with many channels. The size was only tuned.</summary>
     private const int SeriesInPart = 10_000;
 
     /// <summary>The state before any input.</summary>
     public static Snapshot Initial(string modelText) =>
-        new(Pack([new Head(modelText, new FleetState(), 0, FormatVersion)]));
+        new(Pack([new Head(modelText, new FleetState(), Assets: 0, FormatVersion)]));
 
-    public static Snapshot Of(FleetEngine engine, SeriesList series) =>
-        new(
-            Pack([
-                new Head(engine.Model.Text, engine.State, engine.Assets.Count, FormatVersion),
-                .. engine.Assets.Select(asset => asset.State),
-                .. series
-                    .All.Chunk(SeriesInPart)
-                    .Select(run => new SeriesRun(
-                        [.. run.Select(one => one.Asset)],
-                        [.. run.Select(one => one.Channel)],
-                        [.. run.Select(one => one.Newest.Ticks)]
-                    )),
-            ])
-        );
+    public static Snapshot Of(FleetEngine engine, SeriesList series)
+    {
+        var head = new Head(engine.Model.Text, engine.State, engine.Assets.Count, FormatVersion);
+        var assets = engine.Assets.Select(asset => asset.State);
+        var runs = series.All.Chunk(SeriesInPart).Select(SeriesRun.Of);
+        return new Snapshot(Pack([head, .. assets, .. runs]));
+    }
 
     /// <summary>The state in today's form, whichever format it was stored in.</summary>
     public (AssetModel Model, FleetState Fleet, IReadOnlyList<AssetState> Assets, SeriesList Series) Read()
@@ -45,42 +44,56 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
             throw new InvalidDataException("a snapshot lacks some of its assets");
         }
 
-        var series = new SeriesList();
-        var names = new Dictionary<string, string>();
-        string Shared(string name) => names.TryAdd(name, name) ? name : names[name];
-        foreach (var run in Unpack<SeriesRun>(Parts.Skip(1 + head.Assets)))
+        var series = ReadSeries(Parts.Skip(1 + head.Assets));
+        var model = ModelReader.Parse(head.Model, "the stored model");
+        var assetParts = Parts.Skip(1).Take(head.Assets);
+        if (head.Version != 1)
         {
-            foreach (var (asset, channel, newest) in run.Assets.Zip(run.Channels, run.Newest))
+            return (model, head.Fleet, Unpack<AssetState>(assetParts), series);
+        }
+
+        var upgraded = assetParts.Select(part => FormatOneState.Read(Unpack<JsonObject>([part])[0], model)).ToArray();
+        head.Fleet.HasFormatOneIds = true;
+        return (model, head.Fleet, upgraded, series);
+    }
+
+    private static SeriesList ReadSeries(IEnumerable<byte[]> parts)
+    {
+        // Each name recurs in many series, which share one string to save memory.
+        var names = new Dictionary<string, string>();
+        string Intern(string name)
+        {
+            names.TryAdd(name, name);
+            return names[name];
+        }
+
+        var list = new SeriesList();
+        foreach (var run in Unpack<SeriesRun>(parts))
+        {
+            foreach (var (asset, channel, newestTicks) in run.Assets.Zip(run.Channels, run.Newest))
             {
-                series.Add(Shared(asset), Shared(channel)).Newest = new DateTime(newest, DateTimeKind.Utc);
+                var series = list.Add(Intern(asset), Intern(channel));
+                series.Newest = new DateTime(newestTicks, DateTimeKind.Utc);
             }
         }
 
-        var model = ModelReader.Parse(head.Model, "the stored model");
-        var parts = Parts.Skip(1).Take(head.Assets);
-        var assets =
-            head.Version == 1
-                ? parts.Select(part => FormatOneState.Read(Unpack<JsonObject>([part])[0], model)).ToArray()
-                : Unpack<AssetState>(parts);
-        head.Fleet.HasFormatOneIds |= head.Version == 1;
-        return (model, head.Fleet, assets, series);
+        return list;
     }
 
-    private static byte[][] Pack(object[] parts) => OnAllCores(parts, (part, room) =>
-        {
-            using var json = new Utf8JsonWriter(room, new() { Encoder = Json.Stored.Encoder, SkipValidation = true });
-            JsonSerializer.Serialize(json, part, part.GetType(), Json.Stored);
-            return ChecksumCodec.Close(room.WrittenSpan, ChecksumCodec.Quick);
-        });
+    private static byte[][] Pack(object[] parts) => ConvertInParallel(parts, PackPart);
+
+    private static byte[] PackPart(object part, ArrayBufferWriter<byte> buffer)
+    {
+        using var json = new Utf8JsonWriter(buffer, new() { Encoder = Json.Stored.Encoder, SkipValidation = true });
+        JsonSerializer.Serialize(json, part, part.GetType(), Json.Stored);
+        return ChecksumCodec.Close(buffer.WrittenSpan, ChecksumCodec.Quick);
+    }
 
     private static T[] Unpack<T>(IEnumerable<byte[]> parts)
     {
         try
         {
-            return OnAllCores([.. parts], (part, room) =>
-                JsonSerializer.Deserialize<T>(ChecksumCodec.Open(part, room), Json.Stored)
-                ?? throw new InvalidDataException("a snapshot is empty")
-            );
+            return ConvertInParallel<byte[], T>([.. parts], UnpackPart<T>);
         }
         catch (AggregateException error)
         {
@@ -88,26 +101,33 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
         }
     }
 
-    /// <summary>Each thread has one buffer for all its parts, since a large array for each would keep the collector busy.</summary>
-    private static TOut[] OnAllCores<TIn, TOut>(TIn[] parts, Func<TIn, ArrayBufferWriter<byte>, TOut> convert)
+    private static T UnpackPart<T>(byte[] part, ArrayBufferWriter<byte> buffer) =>
+        JsonSerializer.Deserialize<T>(ChecksumCodec.Open(part, buffer), Json.Stored)
+        ?? throw new InvalidDataException("a snapshot is empty");
+
+    /// <summary>
+    /// Each thread reuses one buffer, because a large array for each part would keep the garbage collector busy.
+    /// </summary>
+    private static TOut[] ConvertInParallel<TIn, TOut>(TIn[] parts, Func<TIn, ArrayBufferWriter<byte>, TOut> convert)
     {
         var results = new TOut[parts.Length];
         Parallel.For(
             0,
             parts.Length,
             new() { MaxDegreeOfParallelism = Environment.ProcessorCount },
-            () => new ArrayBufferWriter<byte>(),
-            (index, _, room) =>
+            localInit: () => new ArrayBufferWriter<byte>(),
+            body: (index, _, buffer) =>
             {
-                results[index] = convert(parts[index], room);
-                room.ResetWrittenCount();
-                return room;
+                results[index] = convert(parts[index], buffer);
+                buffer.ResetWrittenCount();
+                return buffer;
             },
-            _ => { }
+            localFinally: _ => { }
         );
         return results;
     }
 
+    /// <summary>The first part. Format 1 stored no version.</summary>
     private sealed record Head(
         [property: JsonPropertyName("model")] string Model,
         [property: JsonPropertyName("fleet")] FleetState Fleet,
@@ -115,9 +135,18 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
         [property: JsonPropertyName("version")] int Version = 1
     );
 
+    /// <summary>Consecutive series, as three columns.</summary>
     private sealed record SeriesRun(
         [property: JsonPropertyName("assets")] string[] Assets,
         [property: JsonPropertyName("channels")] string[] Channels,
         [property: JsonPropertyName("newest")] long[] Newest
-    );
+    )
+    {
+        public static SeriesRun Of(Series[] run) =>
+            new(
+                [.. run.Select(series => series.Asset)],
+                [.. run.Select(series => series.Channel)],
+                [.. run.Select(series => series.Newest.Ticks)]
+            );
+    }
 }

@@ -2,6 +2,7 @@ using Microsoft.Data.Sqlite;
 
 namespace Sparewatch.Ingest.Journal;
 
+/// <summary>Tells a damaged SQLite file from other errors, such as a full disk.</summary>
 internal static class SqliteErrors
 {
     public static bool IsDamage(SqliteException? error) =>

@@ -2,28 +2,31 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Storage;
 
-/// <summary>Writes a file beside its place and moves it in, so that a failure leaves no half of it and spares an earlier one.</summary>
+/// <summary>Writes a file whole or not at all.</summary>
+/// <remarks>It writes a draft beside the target and then moves it in, so a failure spares an earlier file.</remarks>
 internal static class AtomicFile
 {
+    /// <summary>This many bytes tell a backup ("SQLite") from a recording ("Sparew").</summary>
     private const int SignatureBytes = 6;
 
-    /// <param name="signed">Whether its first bytes tell its kind. It then replaces only a file of that kind.</param>
-    public static T Write<T>(string path, Func<string, T> write, bool signed = false)
+    /// <param name="write">Writes the content to the path that it is given.</param>
+    /// <param name="hasSignature">Whether the first bytes tell the file's kind. Only that kind is then replaced.</param>
+    public static T Write<T>(string path, Func<string, T> write, bool hasSignature = false)
     {
-        var full = Path.GetFullPath(path);
-        if (Directory.Exists(full) || !Directory.Exists(Path.GetDirectoryName(full)))
+        var target = Path.GetFullPath(path);
+        if (Directory.Exists(target) || !Directory.Exists(Path.GetDirectoryName(target)))
         {
             throw new BadInputException($"{path} cannot be written: it is a folder, or its folder does not exist");
         }
 
-        if (Path.GetFileName(full).StartsWith(Store.FileName, StringComparison.Ordinal) && File.Exists(full))
+        if (Path.GetFileName(target).StartsWith(Store.FileName, StringComparison.Ordinal) && File.Exists(target))
         {
             throw new BadInputException(
                 $"{path} belongs to a data folder, and is not overwritten; choose another name"
             );
         }
 
-        var draft = $"{full}.{Path.GetRandomFileName()}.part";
+        var draft = $"{target}.{Path.GetRandomFileName()}.part";
         try
         {
             var result = write(draft);
@@ -32,14 +35,14 @@ internal static class AtomicFile
                 file.Flush(flushToDisk: true);
             }
 
-            if (signed && File.Exists(full) && !SignatureOf(draft).AsSpan().StartsWith(SignatureOf(full)))
+            if (hasSignature && File.Exists(target) && !SignatureOf(draft).AsSpan().StartsWith(SignatureOf(target)))
             {
                 throw new BadInputException(
                     $"{path} is another kind of file, and is not overwritten; choose another name"
                 );
             }
 
-            File.Move(draft, full, overwrite: true);
+            File.Move(draft, target, overwrite: true);
             return result;
         }
         finally

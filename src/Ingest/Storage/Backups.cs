@@ -4,23 +4,12 @@ using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;
 
-/// <summary>A backup is the store as one transaction saw it, in one SQLite file.</summary>
+/// <summary>Writes and restores backups. A backup is one SQLite file with the store as one transaction saw it.</summary>
 internal static class Backups
 {
-    public static void Write(string folder, string path) => Recording.Guard(folder, () =>
-        {
-            using var store = Store.OpenToRead(folder) ?? throw Store.Missing(folder);
-            try
-            {
-                return AtomicFile.Write(path, draft => store.Run("VACUUM INTO $1", draft), signed: true);
-            }
-            catch (SqliteException error) when (!SqliteErrors.IsDamage(error))
-            {
-                throw new IOException($"{path} cannot be written: {error.Message}", error);
-            }
-        });
+    public static void Write(string folder, string path) => Recording.Guard(folder, () => CopyStore(folder, path));
 
-    /// <summary>Never replaces data: the folder must hold none.</summary>
+    /// <summary>Checks a backup and makes it a folder's store. The folder must hold no data yet.</summary>
     public static void Restore(string path, string folder)
     {
         if (!File.Exists(path))
@@ -49,6 +38,20 @@ internal static class Backups
         }
     }
 
+    private static int CopyStore(string folder, string path)
+    {
+        using var store = Store.OpenToRead(folder) ?? throw Store.Missing(folder);
+        try
+        {
+            return AtomicFile.Write(path, draft => store.Run("VACUUM INTO $1", draft), hasSignature: true);
+        }
+        catch (SqliteException error) when (!SqliteErrors.IsDamage(error))
+        {
+            throw new IOException($"{path} cannot be written: {error.Message}", error);
+        }
+    }
+
+    /// <summary>Throws unless SQLite's own check passes, every page is intact and the newest snapshot loads.</summary>
     private static JournalApplier Check(string folder, string name)
     {
         using var store = Store.OpenToRead(folder, name)!;
@@ -57,9 +60,10 @@ internal static class Backups
             throw new InvalidDataException(verdict.ReplaceLineEndings(" "));
         }
 
-        foreach (var (_, _, _, page) in store.PagesFrom(store.SnapshotBefore(default).Seq))
+        var firstSeq = store.SnapshotBefore(DateTime.MinValue).Seq;
+        foreach (var page in store.PagesFrom(firstSeq))
         {
-            ChecksumCodec.Open(page);
+            ChecksumCodec.Open(page.Bytes);
         }
 
         return new JournalApplier(store.SnapshotBefore(DateTime.MaxValue).Snapshot, _ => { });

@@ -6,12 +6,14 @@ using Sparewatch.Core.Results;
 
 namespace Sparewatch.Ingest.Storage;
 
+/// <summary>A change with its number in the store.</summary>
 /// <param name="Id">Its place among all changes, which is what an output's cursor holds.</param>
 internal sealed record StoredChange(
     [property: JsonPropertyName("id")] long Id,
     [property: JsonPropertyName("change")] Change Change
 );
 
+/// <summary>The filters of a search for alarms. One that is null matches every alarm.</summary>
 /// <param name="Text">Words to find in the message, the names and the notes.</param>
 /// <param name="Before">The <see cref="AlarmPage.Next"/> of the page before.</param>
 internal sealed record AlarmSearch(
@@ -27,13 +29,14 @@ internal sealed record AlarmSearch(
     int Limit = 100
 );
 
+/// <summary>One page of the alarms that a search found.</summary>
 /// <param name="Next">What to pass as <c>before</c> for the next page; null on the last.</param>
 internal sealed record AlarmPage(
     [property: JsonPropertyName("alarms")] IReadOnlyList<Alarm> Alarms,
     [property: JsonPropertyName("next")] long? Next
 );
 
-/// <summary>The history of what the engine concluded: every change in order, and each alarm as it last stood.</summary>
+/// <summary>Stores and finds what the engine concluded: every change in order, and each alarm's last state.</summary>
 internal static class ChangeTables
 {
     private static readonly Dictionary<Type, string> TypeNames = typeof(Change)
@@ -55,6 +58,7 @@ internal static class ChangeTables
         }
     }
 
+    /// <summary>Adds an alarm, or updates it. Its searchable words are stored in upper case.</summary>
     public static void Keep(this Store store, Alarm alarm)
     {
         string?[] words =
@@ -69,7 +73,8 @@ internal static class ChangeTables
             alarm.Shelved?.Note,
         ];
         store.Run(
-            "INSERT INTO alarms VALUES (NULL, $1, $2, $3, $4, $5, $6, $7, $8, $9) ON CONFLICT (id) DO UPDATE SET block = $3, open = $7, words = $8, json = $9",
+            "INSERT INTO alarms VALUES (NULL, $1, $2, $3, $4, $5, $6, $7, $8, $9) "
+                + "ON CONFLICT (id) DO UPDATE SET block = $3, open = $7, words = $8, json = $9",
             alarm.Id,
             alarm.Asset,
             alarm.Block,
@@ -87,44 +92,48 @@ internal static class ChangeTables
     public static long LastChange(this Store store) =>
         store.Number("SELECT seq FROM sqlite_sequence WHERE name = 'changes'") ?? 0;
 
-    public static List<StoredChange> ChangesAfter(this Store store, long id, int most) =>
-        [
-            .. store.Rows(
-                row => new StoredChange(row.GetInt64(0), Read<Change>(row.GetString(1))),
-                "SELECT id, json FROM changes WHERE id > $1 ORDER BY id LIMIT $2",
-                id,
-                most
-            ),
-        ];
+    public static List<StoredChange> ChangesAfter(this Store store, long id, int limit)
+    {
+        var changes = store.Rows(
+            row => new StoredChange(row.GetInt64(0), Read<Change>(row.GetString(1))),
+            "SELECT id, json FROM changes WHERE id > $1 ORDER BY id LIMIT $2",
+            id,
+            limit
+        );
+        return [.. changes];
+    }
 
-    /// <summary>The newest changes of one type in a range, oldest first. Events, batches and switches go by their own time, the rest by the clock.</summary>
+    /// <summary>
+    /// The newest changes of one type in a range, oldest first. Events, batches and switches are found by their own
+    /// time, and other changes by the engine's clock.
+    /// </summary>
     /// <param name="asset">Null for every asset.</param>
     public static List<T> Changes<T>(this Store store, string? asset, DateTime from, DateTime to, int most)
         where T : Change
     {
         var sql =
-            $"SELECT json FROM changes WHERE type = $1 AND {(asset is null ? "$2 IS NULL" : "asset = $2")} AND time BETWEEN $3 AND $4 ORDER BY time DESC, id DESC LIMIT $5";
-        return
-        [
-            .. store
-                .Rows(row => (T)Read<Change>(row.GetString(0)), sql, TypeNames[typeof(T)], asset, from, to, most)
-                .Reverse(),
-        ];
+            $"SELECT json FROM changes WHERE type = $1 AND {AssetCondition(asset, "$2")} "
+            + "AND time BETWEEN $3 AND $4 ORDER BY time DESC, id DESC LIMIT $5";
+        var type = TypeNames[typeof(T)];
+        var newestFirst = store.Rows(row => (T)Read<Change>(row.GetString(0)), sql, type, asset, from, to, most);
+        return [.. newestFirst.Reverse()];
     }
 
-    /// <summary>The newest first.</summary>
+    /// <summary>Finds a page of alarms, newest first.</summary>
     public static AlarmPage Alarms(this Store store, AlarmSearch search)
     {
+        var sql =
+            $"SELECT number, json FROM alarms WHERE {AssetCondition(search.Asset, "$1")} "
+            + "AND number < $2 AND raised BETWEEN $3 AND $4\n"
+            + "    AND ($5 IS NULL OR block = $5) AND ($6 IS NULL OR kind = $6) "
+            + "AND ($7 IS NULL OR severity = $7) AND ($8 IS NULL OR open = $8)\n"
+            + "    AND ($9 IS NULL OR instr(words, $9)) ORDER BY number DESC LIMIT $10";
+
+        // One row more than the limit shows whether another page follows.
         var rows = store
             .Rows(
                 row => (Number: row.GetInt64(0), Alarm: Read<Alarm>(row.GetString(1))),
-                $"""
-                SELECT number, json FROM alarms WHERE {(
-                    search.Asset is null ? "$1 IS NULL" : "asset = $1"
-                )} AND number < $2 AND raised BETWEEN $3 AND $4
-                    AND ($5 IS NULL OR block = $5) AND ($6 IS NULL OR kind = $6) AND ($7 IS NULL OR severity = $7) AND ($8 IS NULL OR open = $8)
-                    AND ($9 IS NULL OR instr(words, $9)) ORDER BY number DESC LIMIT $10
-                """,
+                sql,
                 search.Asset,
                 search.Before ?? long.MaxValue,
                 search.From ?? default,
@@ -137,14 +146,16 @@ internal static class ChangeTables
                 search.Limit + 1
             )
             .ToList();
-        return new AlarmPage(
-            [.. rows.Take(search.Limit).Select(row => row.Alarm)],
-            rows.Count > search.Limit ? rows[^2].Number : null
-        );
+        long? next = rows.Count > search.Limit ? rows[^2].Number : null;
+        return new AlarmPage([.. rows.Take(search.Limit).Select(row => row.Alarm)], next);
     }
 
     public static Alarm? Alarm(this Store store, string id) =>
         store.Value("SELECT json FROM alarms WHERE id = $1", id) is string json ? Read<Alarm>(json) : null;
+
+    /// <summary>Matches one asset, or all for null. It has no OR, so that SQLite can use its index by asset.</summary>
+    private static string AssetCondition(string? asset, string parameter) =>
+        asset is null ? $"{parameter} IS NULL" : $"asset = {parameter}";
 
     private static DateTime TimeOf(Change change) =>
         change switch

@@ -2,12 +2,16 @@ using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;
 
-/// <param name="Expected">NaN where the sample moved no estimate. Only charts read it, so single precision does.</param>
+/// <summary>A sample as the history stores it.</summary>
+/// <param name="Expected">NaN if the sample moved no expected value. Only charts read it, so a float is enough.</param>
 internal readonly record struct Point(long Ticks, double Value, float Expected);
 
-/// <summary>A run of one series' samples in time order, as the history stores it.</summary>
+/// <summary>Packs and unpacks a chunk, which is a run of one series' samples in time order.</summary>
 internal static class Chunk
 {
+    /// <summary>A point takes at least a byte of time, a byte of value and a float.</summary>
+    private const int MinPointBytes = 6;
+
     public static byte[] Pack(ReadOnlySpan<Point> points, ByteWriter bytes)
     {
         var ticks = 0L;
@@ -26,18 +30,22 @@ internal static class Chunk
 
     public static List<Point> Unpack(ReadOnlySpan<byte> chunk)
     {
-        var points = new List<Point>(chunk.Length / 6);
+        var points = new List<Point>(chunk.Length / MinPointBytes);
         var ticks = 0L;
         var last = default(LastDecimal);
-        for (var bytes = new ByteReader(ChecksumCodec.Open(chunk)); !bytes.AtEnd; )
+        var bytes = new ByteReader(ChecksumCodec.Open(chunk));
+        while (!bytes.AtEnd)
         {
-            points.Add(new Point(ticks += bytes.ReadStep(), bytes.ReadValue(ref last), bytes.ReadSingle()));
+            ticks += bytes.ReadStep();
+            var value = bytes.ReadValue(ref last);
+            var expected = bytes.ReadSingle();
+            points.Add(new Point(ticks, value, expected));
         }
 
         return points;
     }
 
-    /// <summary>The place of the first point at or after a time.</summary>
+    /// <summary>Finds the index of the first point at or after a time, by binary search.</summary>
     public static int FirstFrom(ReadOnlySpan<Point> points, long ticks)
     {
         var low = 0;
@@ -45,7 +53,14 @@ internal static class Chunk
         while (low < high)
         {
             var middle = (low + high) / 2;
-            (low, high) = points[middle].Ticks < ticks ? (middle + 1, high) : (low, middle);
+            if (points[middle].Ticks < ticks)
+            {
+                low = middle + 1;
+            }
+            else
+            {
+                high = middle;
+            }
         }
 
         return low;

@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Ingest.Storage;
 
+/// <summary>A sample and its expected value, as a chart draws them.</summary>
 internal sealed record ChartSample(
     [property: JsonPropertyName("time")] DateTime Time,
     [property: JsonPropertyName("value")] double Value,
@@ -9,21 +10,30 @@ internal sealed record ChartSample(
 );
 
 /// <summary>A channel's samples in a range, few enough to draw.</summary>
-/// <param name="Count">How many samples the range holds. When that is more than were asked for, each slice of time gives its lowest and highest.</param>
+/// <remarks>
+/// A range with more samples than were asked for is reduced by min-max downsampling: it is cut into equal slices of
+/// time, and each slice gives its lowest and its highest sample.
+/// </remarks>
+/// <param name="Count">How many samples the range holds.</param>
 internal sealed record DownsampledSeries(
     [property: JsonPropertyName("count")] long Count,
     [property: JsonPropertyName("samples")] IReadOnlyList<ChartSample> Samples
 )
 {
+    /// <summary>The chunks of series $1 that overlap the times from $2 to $3.</summary>
+    private const string ChunksInRange =
+        "FROM chunks WHERE series = $1 AND first <= $3 AND last >= $2 AND first >= "
+        + "coalesce((SELECT max(first) FROM chunks WHERE series = $1 AND first <= $2), 0)";
+
     /// <param name="store">A connection of the caller's own.</param>
     public static DownsampledSeries Read(
-        DurableEngine ledger,
+        DurableEngine durableEngine,
         Store store,
         string asset,
         string channel,
         DateTime from,
         DateTime to,
-        int most
+        int maxSamples
     )
     {
         while (true)
@@ -31,26 +41,26 @@ internal sealed record DownsampledSeries(
             int series;
             long checkpoint;
             List<Point> unflushed;
-            lock (ledger.SyncRoot)
+            lock (durableEngine.SyncRoot)
             {
-                if (ledger.Applier.Series.Of(asset)?.GetValueOrDefault(channel) is not { } known)
+                if (durableEngine.Applier.Series.Of(asset)?.GetValueOrDefault(channel) is not { } known)
                 {
                     return new DownsampledSeries(0, []);
                 }
 
                 series = known.Number;
-                checkpoint = ledger.SnapshotSeq;
-                unflushed = ledger.History.Unflushed(known.Number);
+                checkpoint = durableEngine.SnapshotSeq;
+                unflushed = durableEngine.History.Unflushed(known.Number);
             }
 
             store.Run("BEGIN");
             try
             {
-                // A checkpoint in between would have moved the same samples into the store.
+                // A checkpoint in between would have moved the same samples into the store, so the read starts again.
                 if (store.Number("SELECT max(seq) FROM snapshots") == checkpoint)
                 {
                     unflushed.RemoveAll(point => point.Ticks < from.Ticks || point.Ticks > to.Ticks);
-                    return Thin(store, series, unflushed, from, to, most);
+                    return ReadRange(store, series, unflushed, from, to, maxSamples);
                 }
             }
             finally
@@ -60,74 +70,76 @@ internal sealed record DownsampledSeries(
         }
     }
 
-    private static DownsampledSeries Thin(
+    private static DownsampledSeries ReadRange(
         Store store,
         int series,
         List<Point> unflushed,
         DateTime from,
         DateTime to,
-        int most
+        int maxSamples
     )
     {
-        const string Chunks =
-            "FROM chunks WHERE series = $1 AND first <= $3 AND last >= $2 AND first >= "
-            + "coalesce((SELECT max(first) FROM chunks WHERE series = $1 AND first <= $2), 0)";
-
         // Slices divide the time that has samples, however wide a range was asked for.
-        var ends = unflushed.Select(point => (long?)point.Ticks).ToList();
-        var first = Math.Max(
-            from.Ticks,
-            ends.Append(store.Number($"SELECT min(first) {Chunks}", series, from, to)).Min() ?? 0
-        );
-        var last = Math.Min(
-            to.Ticks,
-            ends.Append(store.Number($"SELECT max(last) {Chunks}", series, from, to)).Max() ?? 0
-        );
-        var slices = new (Point Low, Point High)?[Math.Max(1, most / 2)];
+        var unflushedTicks = unflushed.Select(point => (long?)point.Ticks).ToList();
+        var firstStored = store.Number($"SELECT min(first) {ChunksInRange}", series, from, to);
+        var lastStored = store.Number($"SELECT max(last) {ChunksInRange}", series, from, to);
+        var firstTicks = Math.Max(from.Ticks, unflushedTicks.Append(firstStored).Min() ?? 0);
+        var lastTicks = Math.Min(to.Ticks, unflushedTicks.Append(lastStored).Max() ?? 0);
+
+        var chunks = store.Rows(row => Chunk.Unpack((byte[])row[0]), $"SELECT data {ChunksInRange}", series, from, to);
+        var points = chunks.Append(unflushed).SelectMany(chunk => chunk);
+        return Downsample(points, firstTicks, lastTicks, maxSamples);
+    }
+
+    private static DownsampledSeries Downsample(
+        IEnumerable<Point> points,
+        long firstTicks,
+        long lastTicks,
+        int maxSamples
+    )
+    {
+        var slices = new Extremes?[Math.Max(1, maxSamples / 2)];
         var all = new List<Point>();
         var count = 0L;
-        foreach (
-            var point in store
-                .Rows(row => Chunk.Unpack((byte[])row[0]), $"SELECT data {Chunks}", series, from, to)
-                .Append(unflushed)
-                .SelectMany(points => points)
-        )
+        foreach (var point in points)
         {
-            if (point.Ticks < first || point.Ticks > last)
+            if (point.Ticks < firstTicks || point.Ticks > lastTicks)
             {
                 continue;
             }
 
-            if (++count <= most)
+            count++;
+            if (count <= maxSamples)
             {
                 all.Add(point);
             }
 
-            ref var slice = ref slices[
-                Math.Min(slices.Length - 1, (int)((point.Ticks - first) / (last - first + 1.0) * slices.Length))
-            ];
-            slice = slice is var (low, high)
-                ? (point.Value < low.Value ? point : low, point.Value >= high.Value ? point : high)
-                : (point, point);
+            var share = (point.Ticks - firstTicks) / (lastTicks - firstTicks + 1.0);
+            var index = Math.Min(slices.Length - 1, (int)(share * slices.Length));
+            slices[index] = slices[index]?.Including(point) ?? new Extremes(point, point);
         }
 
-        var kept =
-            count <= most
-                ? all
-                : slices
-                    .OfType<(Point Low, Point High)>()
-                    .SelectMany(slice => new[] { slice.Low, slice.High })
-                    .Distinct();
-        return new DownsampledSeries(
-            count,
-            [
-                .. kept.OrderBy(point => point.Ticks)
-                    .Select(point => new ChartSample(
-                        new DateTime(point.Ticks, DateTimeKind.Utc),
-                        point.Value,
-                        float.IsFinite(point.Expected) ? point.Expected : null
-                    )),
-            ]
-        );
+        var kept = count <= maxSamples ? all : PointsOf(slices);
+        return new DownsampledSeries(count, [.. kept.OrderBy(point => point.Ticks).Select(ToChartSample)]);
+    }
+
+    private static IEnumerable<Point> PointsOf(Extremes?[] slices) =>
+        slices.OfType<Extremes>().SelectMany(slice => new[] { slice.Low, slice.High }).Distinct();
+
+    private static ChartSample ToChartSample(Point point)
+    {
+        double? expected = float.IsFinite(point.Expected) ? point.Expected : null;
+        return new ChartSample(new DateTime(point.Ticks, DateTimeKind.Utc), point.Value, expected);
+    }
+
+    /// <summary>The lowest and the highest point of a slice.</summary>
+    private readonly record struct Extremes(Point Low, Point High)
+    {
+        public Extremes Including(Point point)
+        {
+            var low = point.Value < Low.Value ? point : Low;
+            var high = point.Value >= High.Value ? point : High;
+            return new Extremes(low, high);
+        }
     }
 }

@@ -8,68 +8,56 @@ using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;
 
-/// <summary>
-/// An engine with its store. Entries are played as they are written, and one transaction then stores them with the changes that they
-/// caused. So nothing is acknowledged or sent that a restart would not find, and a restart repeats no change. It has one writer.
-/// </summary>
+/// <summary>An engine together with the store that lets it survive a restart. One thread writes to it.</summary>
+/// <remarks>
+/// Entries are played as they are written, and one transaction then stores them with the changes that they caused. So
+/// nothing is acknowledged or sent that a restart would not find, and a restart repeats no change. Each commit stores a
+/// small page. Its entries also go into a compacted page, which replaces the small ones when it is full or at a
+/// checkpoint. A "seq" is the number of a group, counted from 1.
+/// </remarks>
 internal sealed class DurableEngine : IDisposable
 {
     // A checkpoint costs time in proportion to the series, so the samples between two grow with them too.
-    private const int MinCheckpointLoad = 50_000;
-    private const int CheckpointLoadPerSeries = 50;
+    private const int MinCheckpointSamples = 50_000;
+    private const int CheckpointSamplesPerSeries = 50;
 
-    private readonly JournalPage _commit = new(),
-        _compacted = new();
+    /// <summary>An entry with a payload counts as this many samples towards a checkpoint. It was only tuned.</summary>
+    private const int PayloadWeightInSamples = 10;
+
+    private readonly JournalPage _commitPage = new();
+    private readonly JournalPage _compactedPage = new();
     private readonly List<Change> _changes = [];
-    private readonly List<double> _expected = [];
-    private readonly Dictionary<(string Asset, DateTime Time), HashSet<string>> _events = [];
-    private byte[]? _commitPage,
-        _compactedPage;
-    private long _seq,
-        _compactedFrom,
-        _snapshotSeq,
-        _notes,
-        _groups;
+    private readonly List<double> _expectedValues = [];
+    private readonly Dictionary<(string Asset, DateTime Time), HashSet<string>> _eventIdentities = [];
+
+    // Packing empties a page, so its bytes are held here until the commit succeeds.
+    private byte[]? _commitBytes;
+    private byte[]? _compactedBytes;
+
+    private long _committedSeq;
+    private long _compactedFromSeq;
+    private long _nonSampleLoad;
+    private long _pendingGroups;
 
     private DurableEngine(Store reader, AssetModel? otherModel)
     {
         var (seq, snapshot) = reader.SnapshotBefore(DateTime.MaxValue);
         Applier = new JournalApplier(snapshot, _changes.Add, otherModel);
-        _seq = seq;
-        _snapshotSeq = seq;
-        _compactedFrom = seq + 1;
-        var entries = new List<JournalEntry>();
-        foreach (var (first, last, before, page) in reader.PagesFrom(seq))
-        {
-            JournalPage.Read(page, entries);
-            foreach (var entry in JournalPage.After(entries, before))
-            {
-                Play(entry);
-            }
-
-            _changes.Clear();
-            _seq = last;
-
-            // The last page that was not full, and the small ones after it, go on being joined.
-            if (_compacted.IsFull || _compacted.Count + entries.Count >= JournalPage.FullEntries)
-            {
-                _compacted.Clear();
-                _compactedFrom = last + 1;
-                continue;
-            }
-
-            _compactedFrom = _compacted.Count == 0 ? first : _compactedFrom;
-            entries.ForEach(entry => _compacted.Add(entry));
-        }
-
         Store = reader;
+        SnapshotSeq = seq;
+        _committedSeq = seq;
+        _compactedFromSeq = seq + 1;
+        PlayTail();
     }
 
-    /// <summary>The writer holds this while it writes entries, and other threads while they read the engine. Commits do without it.</summary>
+    /// <summary>
+    /// The writer holds this while it writes entries, and other threads hold it while they read the engine. A commit
+    /// does not need it.
+    /// </summary>
     public Lock SyncRoot { get; } = new();
 
-    /// <summary>The last checkpoint, up to which samples are in the store and not in <see cref="History"/>'s memory.</summary>
-    public long SnapshotSeq => _snapshotSeq;
+    /// <summary>The last checkpoint. Samples up to it are in the store, and later ones are in memory.</summary>
+    public long SnapshotSeq { get; private set; }
 
     public JournalApplier Applier { get; }
 
@@ -82,15 +70,19 @@ internal sealed class DurableEngine : IDisposable
     /// <summary>Whether committed samples also wait in the <see cref="Outbox"/>.</summary>
     public bool FillsOutbox { get; set; }
 
-    public bool HasUncheckpointed => _seq > _snapshotSeq;
+    public bool HasUncheckpointed => _committedSeq > SnapshotSeq;
 
     public bool CheckpointIsDue =>
-        History.Load + _notes >= MinCheckpointLoad + (CheckpointLoadPerSeries * (long)Applier.Series.All.Count);
+        History.Load + _nonSampleLoad
+        >= MinCheckpointSamples + (CheckpointSamplesPerSeries * (long)Applier.Series.All.Count);
 
-    /// <summary>The entries written since the last commit.</summary>
-    public int Pending => _commit.Count;
+    /// <summary>The number of entries written since the last commit.</summary>
+    public int Pending => _commitPage.Count;
 
-    /// <summary>Opens a folder's store, or makes one. All that a start needs is read before anything is written, so a damaged store stays as it is.</summary>
+    /// <summary>
+    /// Opens a folder's store, or makes one. It reads all that it needs before it writes anything, so a damaged store
+    /// stays as it is.
+    /// </summary>
     /// <param name="start">The state of a new store.</param>
     /// <param name="otherModel">For a replay, a model to use in place of the journal's own.</param>
     public static DurableEngine Open(
@@ -98,36 +90,23 @@ internal sealed class DurableEngine : IDisposable
         Func<Snapshot> start,
         bool durable = true,
         AssetModel? otherModel = null
-    ) => Recording.Guard(folder, () =>
-        {
-            if (!File.Exists(Path.Combine(folder, Store.FileName)))
-            {
-                var first = start();
-                Store.Create(folder, store => store.AddSnapshot(0, default, first, kept: true));
-            }
-
-            using var reader = Store.OpenToRead(folder)!;
-            var ledger = new DurableEngine(reader, otherModel);
-            var upgrade = reader.Version == 1 ? FormatOneHistory.Rebuild(ledger) : null;
-            ledger.Store = Store.OpenToWrite(folder, durable);
-            if (upgrade is not null)
-            {
-                ledger.Upgrade(upgrade);
-            }
-
-            return ledger;
-        });
+    ) => Recording.Guard(folder, () => OpenOrCreate(folder, start, durable, otherModel));
 
     public void Write(in JournalEntry entry)
     {
-        _commit.Add(entry);
-        _compacted.Add(entry);
-        _groups += entry.Kind == EntryKind.Tick ? 1 : 0;
-        var accepted = Engine.Input.Accepted;
+        _commitPage.Add(entry);
+        _compactedPage.Add(entry);
+        if (entry.Kind == EntryKind.Tick)
+        {
+            _pendingGroups++;
+        }
+
+        var acceptedBefore = Engine.Input.Accepted;
         var expected = Play(entry);
         if (entry.Kind == EntryKind.Sample && FillsOutbox)
         {
-            _expected.Add(Engine.Input.Accepted > accepted ? expected : Outbox.Unjudged);
+            var wasAccepted = Engine.Input.Accepted > acceptedBefore;
+            _expectedValues.Add(wasAccepted ? expected : Outbox.NotEvaluated);
         }
         else if (entry.Payload is EventEntry report)
         {
@@ -136,57 +115,54 @@ internal sealed class DurableEngine : IDisposable
     }
 
     /// <summary>How many events the asset has at this one's time, and whether it is one of them.</summary>
-    public (int Twins, bool IsKnown) TimestampOrdinalOf(string asset, BlockEvent report)
+    public (int Ordinal, bool IsKnown) TimestampOrdinalOf(string asset, BlockEvent report)
     {
         var known = EventsAt(asset, report.Time);
         return (known.Count, known.Contains(Identity(report)));
     }
 
     /// <summary>Stores what was written, which must end with a tick. After a failure it can be called again.</summary>
-    /// <param name="also">More to write in the same transaction.</param>
+    /// <param name="writeMore">Writes more in the same transaction.</param>
     /// <returns>The number of changes stored.</returns>
-    public int Commit(Action<Store>? also = null)
+    public int Commit(Action<Store>? writeMore = null)
     {
-        _commitPage ??= _commit.Count > 0 ? _commit.Turn(ChecksumCodec.Plain) : null;
-        _compactedPage ??= _compacted.IsFull && _groups > 0 ? _compacted.Turn(ChecksumCodec.Tight) : null;
-        var seq = _seq + _groups;
+        if (_commitBytes is null && _commitPage.Count > 0)
+        {
+            _commitBytes = _commitPage.Turn(ChecksumCodec.Plain);
+        }
+
+        if (_compactedBytes is null && _compactedPage.IsFull && _pendingGroups > 0)
+        {
+            _compactedBytes = _compactedPage.Turn(ChecksumCodec.Tight);
+        }
+
+        var lastSeq = _committedSeq + _pendingGroups;
         Store.Commit(() =>
         {
-            if ((_compactedPage ?? _commitPage) is { } page)
-            {
-                Store.AddPage(_compactedPage is null ? _seq + 1 : _compactedFrom, seq, page);
-            }
-
-            if (_expected.Count > 0)
-            {
-                Store.AddToOutbox(Applier.Clock, _commitPage!, _expected);
-            }
-
-            foreach (var ((asset, time), known) in _events)
-            {
-                foreach (var identity in known)
-                {
-                    Store.Run("INSERT OR IGNORE INTO events VALUES ($1, $2, $3)", asset, time, identity);
-                }
-            }
-
-            _changes.ForEach(Store.AddChange);
-            also?.Invoke(Store);
+            StorePending(lastSeq);
+            writeMore?.Invoke(Store);
         });
 
-        var changes = _changes.Count;
-        _compactedFrom = _compactedPage is null ? _compactedFrom : seq + 1;
-        _seq = seq;
-        _groups = 0;
-        _commitPage = null;
-        _compactedPage = null;
+        if (_compactedBytes is not null)
+        {
+            _compactedFromSeq = lastSeq + 1;
+        }
+
+        var changeCount = _changes.Count;
+        _committedSeq = lastSeq;
+        _pendingGroups = 0;
+        _commitBytes = null;
+        _compactedBytes = null;
         _changes.Clear();
-        _expected.Clear();
-        _events.Clear();
-        return changes;
+        _expectedValues.Clear();
+        _eventIdentities.Clear();
+        return changeCount;
     }
 
-    /// <summary>Right after a commit, stores the state and the samples held in memory, so that a restart has no tail to play.</summary>
+    /// <summary>
+    /// Stores the state and the samples held in memory, so that a restart has no tail to play. Call it right after a
+    /// commit.
+    /// </summary>
     /// <param name="kept">Whether the snapshot stays when the next is taken.</param>
     public void Checkpoint(bool kept)
     {
@@ -196,51 +172,139 @@ internal sealed class DurableEngine : IDisposable
         }
 
         // The page stays open, so that a slow feed's pages still grow large enough to compress.
-        var page = _compacted.Count > 0 ? _compacted.Pack(ChecksumCodec.Tight) : null;
+        var page = _compactedPage.Count > 0 ? _compactedPage.Pack(ChecksumCodec.Tight) : null;
         var snapshot = Applier.Snapshot();
         Store.Commit(() =>
         {
             if (page is not null)
             {
-                Store.AddPage(_compactedFrom, _seq, page);
+                Store.AddPage(_compactedFromSeq, _committedSeq, page);
             }
 
             History.Flush(Store);
-            Store.AddSnapshot(_seq, Applier.Clock, snapshot, kept);
+            Store.AddSnapshot(_committedSeq, Applier.Clock, snapshot, kept);
         });
         lock (SyncRoot)
         {
             History.Flushed();
-            _snapshotSeq = _seq;
-            _notes = 0;
+            SnapshotSeq = _committedSeq;
+            _nonSampleLoad = 0;
         }
     }
 
     public void Dispose() => Store.Dispose();
 
-    private static string Identity(BlockEvent report) =>
-        JsonSerializer.Serialize<object?[]>(
-            [
-                report.Type,
-                report.Block,
-                report.Id,
-                (object?)report.UnitName ?? report.Unit,
-                report.Permanent,
-                report.Message,
-            ],
-            Json.Compact
-        );
+    private static DurableEngine OpenOrCreate(string folder, Func<Snapshot> start, bool durable, AssetModel? otherModel)
+    {
+        if (!File.Exists(Path.Combine(folder, Store.FileName)))
+        {
+            var first = start();
+            Store.Create(folder, store => store.AddSnapshot(seq: 0, clock: default, first, kept: true));
+        }
 
-    /// <summary>The rebuilt state is journalled, so that a restart and a replay come to it too.</summary>
+        using var reader = Store.OpenToRead(folder)!;
+        var engine = new DurableEngine(reader, otherModel);
+        var upgrade = reader.Version == 1 ? FormatOneHistory.Rebuild(engine) : null;
+        engine.Store = Store.OpenToWrite(folder, durable);
+        if (upgrade is not null)
+        {
+            engine.Upgrade(upgrade);
+        }
+
+        return engine;
+    }
+
+    /// <summary>The stored text that tells an event from the asset's others at the same time.</summary>
+    private static string Identity(BlockEvent report)
+    {
+        var unit = (object?)report.UnitName ?? report.Unit;
+        object?[] fields = [report.Type, report.Block, report.Id, unit, report.Permanent, report.Message];
+        return JsonSerializer.Serialize(fields, Json.Compact);
+    }
+
+    /// <summary>Plays the entries after the last snapshot. Their changes are dropped, being stored already.</summary>
+    private void PlayTail()
+    {
+        var entries = new List<JournalEntry>();
+        foreach (var page in Store.PagesFrom(SnapshotSeq))
+        {
+            JournalPage.Read(page.Bytes, entries);
+            foreach (var entry in JournalPage.After(entries, page.GroupsToSkip))
+            {
+                Play(entry);
+            }
+
+            _changes.Clear();
+            _committedSeq = page.LastSeq;
+            ResumeCompacting(page, entries);
+        }
+    }
+
+    /// <summary>Puts the last page that was not full, and the small ones after it, back in the compacted page.</summary>
+    private void ResumeCompacting(StoredPage page, List<JournalEntry> entries)
+    {
+        if (_compactedPage.IsFull || _compactedPage.Count + entries.Count >= JournalPage.FullEntries)
+        {
+            _compactedPage.Clear();
+            _compactedFromSeq = page.LastSeq + 1;
+            return;
+        }
+
+        if (_compactedPage.Count == 0)
+        {
+            _compactedFromSeq = page.FirstSeq;
+        }
+
+        foreach (var entry in entries)
+        {
+            _compactedPage.Add(entry);
+        }
+    }
+
+    private void StorePending(long lastSeq)
+    {
+        if (_compactedBytes is not null)
+        {
+            Store.AddPage(_compactedFromSeq, lastSeq, _compactedBytes);
+        }
+        else if (_commitBytes is not null)
+        {
+            Store.AddPage(_committedSeq + 1, lastSeq, _commitBytes);
+        }
+
+        if (_expectedValues.Count > 0)
+        {
+            Store.AddToOutbox(Applier.Clock, _commitBytes!, _expectedValues);
+        }
+
+        foreach (var ((asset, time), identities) in _eventIdentities)
+        {
+            foreach (var identity in identities)
+            {
+                Store.Run("INSERT OR IGNORE INTO events VALUES ($1, $2, $3)", asset, time, identity);
+            }
+        }
+
+        foreach (var change in _changes)
+        {
+            Store.AddChange(change);
+        }
+    }
+
+    /// <summary>Journals the state rebuilt from format 1, so that a restart and a replay reach it too.</summary>
     private void Upgrade(UpgradeEntry upgrade)
     {
-        // A moment later, so that no new alarm can have the id of an old one.
+        // The clock moves on a moment, so that no new alarm can have the id of an old one.
         Write(new JournalEntry(EntryKind.Clock, Applier.Clock.AddMilliseconds(1)));
         Write(JournalEntry.Of(upgrade));
         Write(new JournalEntry(EntryKind.Tick));
         Commit(store =>
         {
-            Engine.OpenAlarms.ToList().ForEach(store.Keep);
+            foreach (var alarm in Engine.OpenAlarms)
+            {
+                store.Keep(alarm);
+            }
+
             store.Run($"PRAGMA user_version = {Store.FormatVersion}");
         });
         Checkpoint(kept: true);
@@ -250,34 +314,28 @@ internal sealed class DurableEngine : IDisposable
     {
         if (entry.Kind != EntryKind.Sample)
         {
-            _notes += entry.Kind == EntryKind.Note ? 10 : 1;
+            _nonSampleLoad += entry.Kind == EntryKind.Note ? PayloadWeightInSamples : 1;
             return Applier.Play(entry);
         }
 
         var newest = Applier.Series[entry.Series].Newest;
         var expected = Applier.Play(entry);
-        History.Add(
-            entry.Series,
-            newest,
-            new Point(entry.Time.Ticks, new Sample("", entry.Time, entry.Value, entry.Text).Identity, (float)expected)
-        );
+        var value = new Sample(Channel: "", entry.Time, entry.Value, entry.Text).Identity;
+        History.Add(entry.Series, newest, new Point(entry.Time.Ticks, value, (float)expected));
         return expected;
     }
 
+    /// <summary>The identities of an asset's events at one time, whether stored or still to be committed.</summary>
     private HashSet<string> EventsAt(string asset, DateTime time)
     {
-        if (_events.TryGetValue((asset, time), out var known))
+        if (_eventIdentities.TryGetValue((asset, time), out var known))
         {
             return known;
         }
 
-        return _events[(asset, time)] = [
-            .. Store.Rows(
-                row => row.GetString(0),
-                "SELECT event FROM events WHERE asset = $1 AND time = $2",
-                asset,
-                time
-            ),
-        ];
+        const string Sql = "SELECT event FROM events WHERE asset = $1 AND time = $2";
+        known = [.. Store.Rows(row => row.GetString(0), Sql, asset, time)];
+        _eventIdentities[(asset, time)] = known;
+        return known;
     }
 }

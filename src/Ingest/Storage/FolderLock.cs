@@ -2,7 +2,8 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Storage;
 
-/// <summary>Keeps a second writer out of a data folder. The system lets go of it when the process ends, however it ends.</summary>
+/// <summary>Keeps a second writer out of a data folder.</summary>
+/// <remarks>The operating system releases the lock when the process ends, however it ends.</remarks>
 internal static class FolderLock
 {
     public static FileStream Take(string folder)

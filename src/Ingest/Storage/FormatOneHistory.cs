@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Sparewatch.Core.Health;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.State;
@@ -6,61 +7,62 @@ using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;
 
-/// <summary>Rebuilds the assets of a data folder of format 1 from its history. Only reads.</summary>
+/// <summary>Rebuilds the assets of a data folder of format 1 from its history. It writes nothing.</summary>
 /// <remarks>
 /// The journal's tail has just been played under today's rules, which can raise other alarms and send other commands
-/// than operators and assets were given. What the store says was given is what counts.
+/// than operators and assets were given. So the stored alarms and commands replace those of the engine.
 /// </remarks>
 internal static class FormatOneHistory
 {
-    public static UpgradeEntry Rebuild(DurableEngine ledger)
+    public static UpgradeEntry Rebuild(DurableEngine durableEngine)
     {
-        var open = ledger
-            .Store.Alarms(new AlarmSearch(Open: true, Limit: int.MaxValue - 1))
-            .Alarms.Reverse()
-            .ToLookup(alarm => alarm.Asset);
+        var search = new AlarmSearch(Open: true, Limit: int.MaxValue - 1);
+        var openAlarms = durableEngine.Store.Alarms(search).Alarms.Reverse().ToLookup(alarm => alarm.Asset);
         var rebuilt = new List<JsonElement>();
-        foreach (var asset in ledger.Engine.Assets)
+        foreach (var asset in durableEngine.Engine.Assets)
         {
-            var hasHistory = Array.Exists(asset.Blocks, block =>
-                block.Service.Units.Values.Any(unit => unit.LeftAt is not null || unit.LastFailureAt != default)
-            );
-            if (hasHistory || asset.Alarms.Open.Count > 0 || open.Contains(asset.Id))
+            var hasHistory = Array.Exists(asset.Blocks, HasSwitchedOrFailed);
+            if (!hasHistory && asset.Alarms.Open.Count == 0 && !openAlarms.Contains(asset.Id))
             {
-                var memory = JsonSerializer
-                    .SerializeToElement(asset.State, Json.Stored)
-                    .Deserialize<AssetState>(Json.Stored)!;
-                var history = ChangesOf(ledger.Store, memory);
-                AdoptCommands(memory, history);
-                AdoptAlarms(memory, ledger.Engine.CompiledModel, [.. open[asset.Id]]);
-                new FormatOneUnits(ledger, memory, history).Rebuild();
-                rebuilt.Add(JsonSerializer.SerializeToElement(memory, Json.Stored));
+                continue;
             }
+
+            var state = CopyOf(asset.State);
+            var history = ChangesOf(durableEngine.Store, state);
+            AdoptCommands(state, history);
+            AdoptAlarms(state, durableEngine.Engine.CompiledModel, [.. openAlarms[asset.Id]]);
+            new FormatOneUnits(durableEngine, state, history).Rebuild();
+            rebuilt.Add(JsonSerializer.SerializeToElement(state, Json.Stored));
         }
 
         return new UpgradeEntry(rebuilt);
     }
 
-    /// <summary>In the order in which they were made, and since the asset was last removed.</summary>
-    private static List<Change> ChangesOf(Store store, AssetState asset) =>
-        [
-            .. store
-                .Rows(
-                    row => JsonSerializer.Deserialize<Change>(row.GetString(0), Json.Compact)!,
-                    "SELECT json FROM changes WHERE type IN ('block', 'event', 'switch', 'operator', 'command') AND asset = $1 ORDER BY id",
-                    asset.Id
-                )
-                .Where(change => change.Time >= asset.WatchedSince),
-        ];
+    private static bool HasSwitchedOrFailed(BlockMonitor block) =>
+        block.Service.Units.Values.Any(unit => unit.LeftAt is not null || unit.LastFailureAt != default);
 
-    private static void AdoptAlarms(AssetState asset, CompiledModel layout, List<Alarm> open)
+    private static AssetState CopyOf(AssetState state) =>
+        JsonSerializer.SerializeToElement(state, Json.Stored).Deserialize<AssetState>(Json.Stored)!;
+
+    /// <summary>The asset's changes since it was last removed, in the order in which they were made.</summary>
+    private static List<Change> ChangesOf(Store store, AssetState asset)
     {
-        FormatOneState.AdoptAlarms(asset, layout.Model, open);
+        var changes = store.Rows(
+            row => JsonSerializer.Deserialize<Change>(row.GetString(0), Json.Compact)!,
+            "SELECT json FROM changes WHERE type IN ('block', 'event', 'switch', 'operator', 'command') "
+                + "AND asset = $1 ORDER BY id",
+            asset.Id
+        );
+        return [.. changes.Where(change => change.Time >= asset.WatchedSince)];
+    }
+
+    private static void AdoptAlarms(AssetState asset, CompiledModel compiled, List<Alarm> open)
+    {
+        FormatOneState.AdoptAlarms(asset, compiled.Model, open);
         if (asset.Batches.GrowingAlarm is not null)
         {
-            asset.Batches.GrowingAlarm = open.FindLast(alarm =>
-                alarm is { Kind: AlarmKind.FailureBatch, Active: true }
-            )?.Id;
+            var growing = open.FindLast(alarm => alarm is { Kind: AlarmKind.FailureBatch, Active: true });
+            asset.Batches.GrowingAlarm = growing?.Id;
         }
 
         foreach (var alarm in open)
@@ -77,18 +79,14 @@ internal static class FormatOneHistory
     {
         foreach (var (id, block) in asset.Blocks)
         {
-            var last = history.FindLast(change =>
+            // A command is still outstanding unless a switch came after it.
+            var lastCommandOrSwitch = history.FindLast(change =>
                 (change as CommandChange)?.Command.Block == id || (change as SwitchChange)?.Block == id
             );
-            block.Command = (last as CommandChange)?.Command;
-            block.LastPublished = history.OfType<BlockChange>().LastOrDefault(change => change.Block == id) is { } told
-                ? told with
-                {
-                    Asset = "",
-                    Time = default,
-                    Order = 0,
-                }
-                : null;
+            block.Command = (lastCommandOrSwitch as CommandChange)?.Command;
+
+            var published = history.OfType<BlockChange>().LastOrDefault(change => change.Block == id);
+            block.LastPublished = published is null ? null : published with { Asset = "", Time = default, Order = 0 };
             block.LastPublishedConditions = null;
             block.Quoted = null;
         }

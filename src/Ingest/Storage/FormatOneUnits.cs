@@ -7,45 +7,31 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Ingest.Storage;
 
-/// <summary>Gives the units of one asset of format 1 the past that the folder's history still shows.</summary>
+/// <summary>Rebuilds the past of each unit of an asset of format 1, from the folder's history.</summary>
 /// <remarks>
 /// Switches and failures say which unit served when and which failed. A block's last state before a switch says how its
 /// unit was left, and the stored samples of that spell give the unit its trend back.
 /// </remarks>
-internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, List<Change> history)
+internal sealed class FormatOneUnits(DurableEngine durableEngine, AssetState asset, List<Change> history)
 {
     /// <summary>A trend keeps far fewer points than this.</summary>
     private const int MaxSamples = 4000;
 
-    private readonly CompiledModel _layout = ledger.Engine.CompiledModel;
-    private readonly DateTime _forgottenBefore = Pruner.ForgottenBefore(ledger.Store);
+    private readonly CompiledModel _compiled = durableEngine.Engine.CompiledModel;
+    private readonly DateTime _forgottenBefore = Pruner.ForgottenBefore(durableEngine.Store);
 
     public void Rebuild()
     {
-        foreach (var block in _layout.Model.Blocks)
+        foreach (var block in _compiled.Model.Blocks)
         {
             RebuildService(block, asset.Blocks[block.Id]);
         }
 
-        foreach (var block in new AssetEngine(asset, _layout, _ => { }).Blocks)
+        foreach (var block in new AssetEngine(asset, _compiled, _ => { }).Blocks)
         {
             foreach (var unit in block.IdleUnits)
             {
-                // One that was left in the journal's tail has its true past already.
-                if (
-                    unit.Service.LeftAt is not null
-                    && !unit.Readings.Any()
-                    && block.Service.Spells.FindLast(spell => spell.Unit == unit.Number) is { } spell
-                )
-                {
-                    RebuildWear(block, unit, spell);
-                }
-
-                var wasLostInService =
-                    unit.IsLost
-                    && unit.Service.LeftAt is not null
-                    && !(unit.Service.Failure?.Since > unit.Service.LeftAt);
-                block.Trends.MemoryOf(unit.Number).KnownLoss = wasLostInService ? KnownLoss.InService : KnownLoss.None;
+                RebuildIdleUnit(block, unit);
             }
         }
     }
@@ -63,6 +49,7 @@ internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, Lis
             _ => null,
         };
 
+    /// <summary>The state of a limit that was passed at a given time.</summary>
     private static LimitDebouncer Passed(DateTime time)
     {
         var onset = Onset.Exactly(time);
@@ -82,15 +69,60 @@ internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, Lis
         };
     }
 
-    private void RebuildService(Block block, BlockState memory)
+    /// <summary>Whether a unit has a failure that began after it was switched off.</summary>
+    private static bool FailedAfterLeaving(UnitService unit) => unit.Failure?.Since > unit.LeftAt;
+
+    /// <summary>Gives a unit's most worn channel the state that the block had when the unit was left.</summary>
+    private static void RestoreHealth(UnitReading worst, BlockChange left, DateTime criticalAt, DateTime leftAt)
     {
-        var known = memory.Log.Sum(block);
+        if (left.State == HealthState.Critical)
+        {
+            worst.Health = HealthState.Critical;
+            worst.Critical = Passed(criticalAt);
+        }
+        else if (left.State == HealthState.Dangerous)
+        {
+            worst.Health = HealthState.Dangerous;
+            worst.Dangerous = Passed(leftAt);
+        }
+
+        if (left is { SwitchDue: true, State: < HealthState.Failed })
+        {
+            worst.SwitchLimit = Passed(leftAt);
+        }
+    }
+
+    private static float? WearOf(double value, Envelope envelope)
+    {
+        if (!envelope.HasLimits)
+        {
+            return null;
+        }
+
+        var share = LimitEvaluator.Share(value, envelope, side => side.Critical);
+        return (float)Math.Min(share, LimitEvaluator.MaxWear);
+    }
+
+    private void RebuildIdleUnit(BlockMonitor block, UnitMonitor unit)
+    {
+        // A unit that was left in the journal's tail has readings, and so has its true past already.
+        var needsWear = unit.Service.LeftAt is not null && !unit.Readings.Any();
+        if (needsWear && block.Service.Spells.FindLast(spell => spell.Unit == unit.Number) is { } lastSpell)
+        {
+            RebuildWear(block, unit, lastSpell);
+        }
+
+        var wasLostInService = unit.IsLost && unit.Service.LeftAt is not null && !FailedAfterLeaving(unit.Service);
+        block.Trends.MemoryOf(unit.Number).KnownLoss = wasLostInService ? KnownLoss.InService : KnownLoss.None;
+    }
+
+    private void RebuildService(Block block, BlockState blockState)
+    {
+        var known = blockState.Log.Sum(block);
         var events = history.Select(change => EventOf(change, block)).OfType<LoggedEvent>().ToList();
         var firstSwitch = history.OfType<SwitchChange>().FirstOrDefault(made => made.Block == block.Id);
-        var log = new EventLog
-        {
-            Settled = new() { Spells = [firstSwitch is null ? known.CurrentSpell() : new(firstSwitch.From, default)] },
-        };
+        var firstSpell = firstSwitch is null ? known.CurrentSpell() : new Spell(firstSwitch.From, Since: default);
+        var log = new EventLog { Settled = new() { Spells = [firstSpell] } };
         foreach (var logged in events.OrderBy(logged => logged.Event.Time))
         {
             log.Add(logged, block);
@@ -102,7 +134,7 @@ internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, Lis
             return;
         }
 
-        // Of what retention has taken, the snapshot still knows the units that were used and those that were lost.
+        // Where retention has removed the history, the snapshot still knows which units were used and which were lost.
         foreach (var (number, unit) in known.Units)
         {
             var found = rebuilt.Of(number);
@@ -113,7 +145,7 @@ internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, Lis
             };
         }
 
-        memory.Log = new EventLog
+        blockState.Log = new EventLog
         {
             Settled = new ServiceRecord
             {
@@ -128,25 +160,21 @@ internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, Lis
         };
     }
 
-    /// <summary>Whether what the snapshot holds against a unit is older than anything that could bear it out or correct it.</summary>
+    /// <summary>Whether the snapshot's failure of a unit is older than any history that could confirm or correct it.</summary>
     private bool IsBeyondHistory(Block block, int number, UnitService known, UnitService found)
     {
-        if (known.LeftAt is null || known.Failure?.Since > known.LeftAt)
+        if (known.LeftAt is null || FailedAfterLeaving(known))
         {
             return known.Failure?.Since < _forgottenBefore;
         }
 
         // A unit that was left as failed, with no failure of its own on record, was charged with another's.
         var state = StateWhenLeft(block.Id, number)?.State;
-        var namesOthers = history
-            .OfType<EventChange>()
-            .Any(change =>
-                change.Event.Block == block.Id
-                && change.Event.Unit is { } other
-                && other != number
-                && change.Event.Permanent
-            );
-        return found.LeftAt is null || state is null || (state == HealthState.Failed && !namesOthers);
+        var events = history.OfType<EventChange>().Select(change => change.Event);
+        var anotherUnitFailed = events.Any(report =>
+            report.Block == block.Id && report.Unit is { } other && other != number && report.Permanent
+        );
+        return found.LeftAt is null || state is null || (state == HealthState.Failed && !anotherUnitFailed);
     }
 
     private int LastSwitchFrom(string block, int unit) =>
@@ -162,14 +190,24 @@ internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, Lis
     private bool WasSymptom(BlockMonitor block, int unit, DateTime badAt)
     {
         var before = history.Take(LastSwitchFrom(block.Block.Id, unit)).OfType<BlockChange>().ToList();
-        return _layout
-            .Feeds.Upstream(block.Index)
-            .Any(feeder =>
+        foreach (var feeder in _compiled.Feeds.Upstream(block.Index))
+        {
+            var feederId = _compiled.Model.Blocks[feeder.Block].Id;
+            var newestFirst = before.Where(change => change.Block == feederId).Reverse();
+            var turnedBad = newestFirst.TakeWhile(change => change.State >= HealthState.Critical).LastOrDefault();
+            if (turnedBad is null)
             {
-                var states = before.Where(change => change.Block == _layout.Model.Blocks[feeder.Block].Id).Reverse();
-                var turnedBad = states.TakeWhile(change => change.State >= HealthState.Critical).LastOrDefault();
-                return ((turnedBad?.CriticalAt?.P50 ?? turnedBad?.Time) - badAt)?.Duration() <= Onset.SameTime;
-            });
+                continue;
+            }
+
+            var feederBadAt = turnedBad.CriticalAt?.P50 ?? turnedBad.Time;
+            if ((feederBadAt - badAt).Duration() <= Onset.SameTime)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private void RebuildWear(BlockMonitor block, UnitMonitor unit, Spell spell)
@@ -181,10 +219,9 @@ internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, Lis
         var readings = new List<UnitReading>();
         foreach (var parameter in block.Channels)
         {
+            // What a unit read while its feeder was bad says nothing about its own wear.
             var until = isSymptom ? badAt - Onset.MaxUncertainty : leftAt.AddTicks(-1);
-            var samples = DownsampledSeries
-                .Read(ledger, ledger.Store, asset.Id, parameter.Parameter.Channel, spell.Since, until, MaxSamples)
-                .Samples;
+            var samples = ReadSamples(parameter.Parameter.Channel, spell.Since, until);
             var reading = new UnitReading
             {
                 Unit = unit.Number,
@@ -192,38 +229,32 @@ internal sealed class FormatOneUnits(DurableEngine ledger, AssetState asset, Lis
                 At = samples.Count > 0 ? samples[^1].Time : leftAt,
                 Health = HealthState.Normal,
             };
-            (parameter.State.EarlierReadings ??= [])[unit.Number] = reading;
+            parameter.State.EarlierReadings ??= [];
+            parameter.State.EarlierReadings[unit.Number] = reading;
             readings.Add(reading);
 
             // The history holds no modes, so a value that depends on one says nothing.
-            if (parameter is { IsStatus: false, Parameter: { ModeChannel: null, Envelope: var envelope } })
+            if (parameter.IsStatus || parameter.Parameter.ModeChannel is not null)
             {
-                foreach (var sample in samples)
-                {
-                    var value = LimitEvaluator.Clamp(sample.Expected ?? sample.Value);
-                    block.Trends.Of(unit.Number).Add(parameter.Index, sample.Time, value, envelope, sample.Time);
-                    reading.Wear = envelope.HasLimits
-                        ? (float)
-                            Math.Min(
-                                LimitEvaluator.Share(value, envelope, side => side.Critical),
-                                LimitEvaluator.MaxWear
-                            )
-                        : null;
-                }
+                continue;
+            }
+
+            var envelope = parameter.Parameter.Envelope;
+            foreach (var sample in samples)
+            {
+                var value = LimitEvaluator.Clamp(sample.Expected ?? sample.Value);
+                block.Trends.Of(unit.Number).Add(parameter.Index, sample.Time, value, envelope, sample.Time);
+                reading.Wear = WearOf(value, envelope);
             }
         }
 
         block.Trends.Of(unit.Number).Update(leftAt);
         if (!isSymptom && left is not null && readings.MaxBy(reading => reading.Wear ?? 0) is { } worst)
         {
-            worst.Health = left.State is HealthState.Dangerous or HealthState.Critical
-                ? left.State
-                : HealthState.Normal;
-            worst.Critical = left.State == HealthState.Critical ? Passed(badAt) : worst.Critical;
-            worst.Dangerous = left.State == HealthState.Dangerous ? Passed(leftAt) : worst.Dangerous;
-            worst.SwitchLimit = left is { SwitchDue: true, State: < HealthState.Failed }
-                ? Passed(leftAt)
-                : worst.SwitchLimit;
+            RestoreHealth(worst, left, badAt, leftAt);
         }
     }
+
+    private IReadOnlyList<ChartSample> ReadSamples(string channel, DateTime from, DateTime to) =>
+        DownsampledSeries.Read(durableEngine, durableEngine.Store, asset.Id, channel, from, to, MaxSamples).Samples;
 }

@@ -2,35 +2,47 @@ using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;
 
-/// <summary>The journal's pages and snapshots in the store. Groups are numbered from 1; a snapshot has the number of the last before it.</summary>
+/// <summary>A row of the journal: a page, and the numbers of its first and last group.</summary>
+/// <param name="GroupsToSkip">How many of its groups lie before the place where reading starts.</param>
+internal readonly record struct StoredPage(long FirstSeq, long LastSeq, long GroupsToSkip, byte[] Bytes);
+
+/// <summary>Stores and reads the journal's pages and snapshots.</summary>
+/// <remarks>
+/// Groups are numbered from 1, and a group's number is its "seq". A snapshot has the number of the last group before it.
+/// </remarks>
 internal static class JournalTables
 {
-    /// <summary>Adds a page that holds a range of groups, in place of the smaller pages that held some of them.</summary>
+    /// <summary>Adds a page with a range of groups, in place of the smaller pages that held some of them.</summary>
     public static void AddPage(this Store store, long first, long last, byte[] page)
     {
         store.Run("DELETE FROM journal WHERE last >= $1", first);
         store.Run("INSERT INTO journal VALUES ($1, $2, $3)", last, first, page);
     }
 
-    /// <summary>The pages from the one that holds a group onwards, each with the number of its groups that are not after that one.</summary>
-    public static IEnumerable<(long First, long Last, long Before, byte[] Page)> PagesFrom(this Store store, long seq)
+    /// <summary>Reads the page that holds a group, and all later pages. A gap between them is damage.</summary>
+    public static IEnumerable<StoredPage> PagesFrom(this Store store, long seq)
     {
-        foreach (
-            var (last, first, page) in store.Rows(
-                row => (row.GetInt64(0), row.GetInt64(1), (byte[])row[2]),
-                "SELECT * FROM journal WHERE last >= $1 ORDER BY last",
-                seq
-            )
-        )
+        var rows = store.Rows(
+            row => (row.GetInt64(0), row.GetInt64(1), (byte[])row[2]),
+            "SELECT * FROM journal WHERE last >= $1 ORDER BY last",
+            seq
+        );
+        var nextSeq = seq + 1;
+        foreach (var (last, first, bytes) in rows)
         {
-            yield return first <= seq + 1
-                ? (first, last, seq + 1 - first, page)
-                : throw new InvalidDataException($"the journal lacks group {seq + 1}");
-            seq = last;
+            if (first > nextSeq)
+            {
+                throw new InvalidDataException($"the journal lacks group {nextSeq}");
+            }
+
+            yield return new StoredPage(first, last, GroupsToSkip: nextSeq - first, bytes);
+            nextSeq = last + 1;
         }
     }
 
-    /// <param name="kept">Whether it stays as a place for replays to start and retention to cut. Otherwise the next one replaces it.</param>
+    /// <param name="kept">
+    /// Whether it stays as a place for replays to start and retention to cut. Otherwise the next snapshot replaces it.
+    /// </param>
     public static void AddSnapshot(this Store store, long seq, DateTime clock, Snapshot snapshot, bool kept)
     {
         store.Run("DELETE FROM snapshot_parts WHERE seq IN (SELECT seq FROM snapshots WHERE NOT kept)");
@@ -45,19 +57,11 @@ internal static class JournalTables
     /// <summary>The last snapshot before a time, or failing that the first of all.</summary>
     public static (long Seq, Snapshot Snapshot) SnapshotBefore(this Store store, DateTime time)
     {
-        var seq = store.Number(
-            "SELECT coalesce((SELECT max(seq) FROM snapshots WHERE clock < $1), min(seq)) FROM snapshots",
-            time
-        ) ?? 0;
-        return (
-            seq,
-            new Snapshot([
-                .. store.Rows(
-                    row => (byte[])row[0],
-                    "SELECT data FROM snapshot_parts WHERE seq = $1 ORDER BY part",
-                    seq
-                ),
-            ])
-        );
+        const string FindSeq =
+            "SELECT coalesce((SELECT max(seq) FROM snapshots WHERE clock < $1), min(seq)) FROM snapshots";
+        const string ReadParts = "SELECT data FROM snapshot_parts WHERE seq = $1 ORDER BY part";
+        var seq = store.Number(FindSeq, time) ?? 0;
+        var parts = store.Rows(row => (byte[])row[0], ReadParts, seq);
+        return (seq, new Snapshot([.. parts]));
     }
 }

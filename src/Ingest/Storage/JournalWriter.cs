@@ -5,23 +5,28 @@ using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;
 
-/// <summary>Decides what becomes of live input: written to the journal, counted as a duplicate, or rejected with its cause.</summary>
-/// <param name="rejected">Told of each rejection's place and cause.</param>
-internal sealed class JournalWriter(DurableEngine ledger, TimeSpan mostAhead, Action<string, string> rejected)
+/// <summary>Writes live input to the journal, unless it is a duplicate or must be rejected.</summary>
+/// <param name="maxAhead">How far ahead of the clock a time may be.</param>
+/// <param name="onRejected">Called with each rejection's place and cause.</param>
+internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhead, Action<string, string> onRejected)
     : IInputSink
 {
-    /// <summary>Different values of a channel, or different events of an asset, at one time. InfluxDB keeps them apart within a microsecond.</summary>
+    /// <summary>
+    /// How many different values of a channel, or events of an asset, may share one time. InfluxDB keeps them apart by
+    /// the nanoseconds of one microsecond.
+    /// </summary>
     public const int MaxTimestampOrdinal = 1000;
 
-    private string? _asset;
+    // Input comes in runs of one asset, so the last asset admitted and its series are cached.
+    private string? _admittedAsset;
     private IReadOnlyDictionary<string, Series>? _channels;
-    private DateTime _latest;
+    private DateTime _latestAllowed;
     private int _duplicates;
 
     /// <summary>Where the input now being added came from.</summary>
     public string Place { get; set; } = "";
 
-    /// <summary>Retention has removed the history before this, so a repeat from then could not be told.</summary>
+    /// <summary>Retention has removed the history before this, so a repeat from then cannot be detected.</summary>
     public DateTime ForgottenBefore { get; set; }
 
     public bool IsOpen { get; private set; }
@@ -32,16 +37,15 @@ internal sealed class JournalWriter(DurableEngine ledger, TimeSpan mostAhead, Ac
     /// <summary>Starts a group. The journal's clock is in whole milliseconds, and never goes back.</summary>
     public void Open(DateTime now)
     {
-        var clock = new DateTime(
-            Math.Max(ledger.Applier.Clock.Ticks, now.Ticks - (now.Ticks % TimeSpan.TicksPerMillisecond)),
-            DateTimeKind.Utc
-        );
-        ledger.Write(new JournalEntry(EntryKind.Clock, clock));
+        var nowTicks = now.Ticks - (now.Ticks % TimeSpan.TicksPerMillisecond);
+        var clock = new DateTime(Math.Max(durableEngine.Applier.Clock.Ticks, nowTicks), DateTimeKind.Utc);
+        durableEngine.Write(new JournalEntry(EntryKind.Clock, clock));
         IsOpen = true;
-        _latest = now + mostAhead;
-        _asset = null;
+        _latestAllowed = now + maxAhead;
+        _admittedAsset = null;
     }
 
+    /// <summary>Ends the group.</summary>
     public void Close()
     {
         if (_duplicates > 0)
@@ -49,67 +53,88 @@ internal sealed class JournalWriter(DurableEngine ledger, TimeSpan mostAhead, Ac
             Write(new DuplicatesEntry(_duplicates));
         }
 
-        ledger.Write(new JournalEntry(EntryKind.Tick));
+        durableEngine.Write(new JournalEntry(EntryKind.Tick));
         IsOpen = false;
         _duplicates = 0;
     }
 
     /// <summary>Writes something that is no sample or event. It may change which assets are admitted.</summary>
-    public void Write(EntryPayload note)
+    public void Write(EntryPayload payload)
     {
-        _asset = null;
-        ledger.Write(JournalEntry.Of(note));
+        _admittedAsset = null;
+        durableEngine.Write(JournalEntry.Of(payload));
     }
 
     public void Add(string asset, in Sample sample)
     {
-        Stamp = Stamp?.Time > sample.Time ? Stamp : (asset, sample.Time);
-        if (
-            !Admits(asset, sample.Time)
-            || (_channels?.GetValueOrDefault(sample.Channel) ?? NewSeries(asset, sample.Channel)) is not { } series
-        )
+        if (Stamp is null || sample.Time >= Stamp.Value.Time)
+        {
+            Stamp = (asset, sample.Time);
+        }
+
+        if (!TryAdmit(asset, sample.Time))
         {
             return;
         }
 
-        var twins =
-            sample.Time > series.Newest
-                ? 0
-                : ledger.History.TwinsOf(ledger.Store, series, sample.Time.Ticks, sample.Identity);
-        var isForgotten = sample.Time < series.Newest && sample.Time < ForgottenBefore;
-        if (IsNew(twins, isForgotten))
+        var series = _channels?.GetValueOrDefault(sample.Channel) ?? AddSeries(asset, sample.Channel);
+        if (series is null)
         {
-            ledger.Write(
-                new JournalEntry(EntryKind.Sample, sample.Time, series.Number, sample.Value, sample.Text, twins!.Value)
-            );
+            return;
         }
-        else if (isForgotten && twins is not null)
+
+        if (TimestampOrdinalOf(series, sample) is not { } ordinal)
         {
-            ledger.Write(JournalEntry.Of(new OutdatedEntry(asset, sample.Channel, sample.Time)));
+            _duplicates++;
+            return;
         }
+
+        if (sample.Time < series.Newest && sample.Time < ForgottenBefore)
+        {
+            RejectOutdated(asset, sample);
+            return;
+        }
+
+        if (ordinal >= MaxTimestampOrdinal)
+        {
+            RejectCrowdedTime();
+            return;
+        }
+
+        durableEngine.Write(
+            new JournalEntry(EntryKind.Sample, sample.Time, series.Number, sample.Value, sample.Text, ordinal)
+        );
     }
 
     public void Add(string asset, BlockEvent blockEvent)
     {
-        if (ledger.Engine.EventFault(blockEvent) is { } fault)
+        if (durableEngine.Engine.EventFault(blockEvent) is { } fault)
         {
             Reject(Place, fault);
             return;
         }
 
-        if (!Admits(asset, blockEvent.Time))
+        if (!TryAdmit(asset, blockEvent.Time))
         {
             return;
         }
 
-        var (twins, isKnown) = ledger.TimestampOrdinalOf(asset, blockEvent);
-        if (isKnown && ledger.Engine.MayRecur(asset, blockEvent))
+        var (ordinal, isKnown) = durableEngine.TimestampOrdinalOf(asset, blockEvent);
+        if (isKnown && durableEngine.Engine.MayRecur(asset, blockEvent))
         {
-            ledger.Write(JournalEntry.Of(new RepeatEntry(asset, blockEvent, twins)));
+            durableEngine.Write(JournalEntry.Of(new RepeatEntry(asset, blockEvent, ordinal)));
         }
-        else if (IsNew(isKnown ? null : twins, forgotten: false))
+        else if (isKnown)
         {
-            ledger.Write(JournalEntry.Of(new EventEntry(asset, blockEvent, twins)));
+            _duplicates++;
+        }
+        else if (ordinal >= MaxTimestampOrdinal)
+        {
+            RejectCrowdedTime();
+        }
+        else
+        {
+            durableEngine.Write(JournalEntry.Of(new EventEntry(asset, blockEvent, ordinal)));
         }
     }
 
@@ -117,68 +142,85 @@ internal sealed class JournalWriter(DurableEngine ledger, TimeSpan mostAhead, Ac
     {
         place = InputCounters.Shortened(place);
         cause = InputCounters.Shortened(cause);
-        ledger.Write(JournalEntry.Of(new RejectedEntry(place, cause)));
-        rejected(place, cause);
+        durableEngine.Write(JournalEntry.Of(new RejectedEntry(place, cause)));
+        onRejected(place, cause);
     }
 
-    private bool Admits(string asset, DateTime time)
+    /// <summary>Checks an input's time and asset, and rejects the input if either is at fault.</summary>
+    private bool TryAdmit(string asset, DateTime time)
     {
-        if (
-            (InputValidator.TimeFault(time, _latest) ?? (asset == _asset ? null : ledger.Engine.AssetFault(asset))) is
-            { } fault
-        )
+        var isOtherAsset = asset != _admittedAsset;
+        var fault = InputValidator.TimeFault(time, _latestAllowed);
+        if (fault is null && isOtherAsset)
+        {
+            fault = durableEngine.Engine.AssetFault(asset);
+        }
+
+        if (fault is not null)
         {
             Reject(Place, fault);
             return false;
         }
 
-        if (asset != _asset)
+        if (isOtherAsset)
         {
-            (_asset, _channels) = (asset, ledger.Applier.Series.Of(asset));
+            _admittedAsset = asset;
+            _channels = durableEngine.Applier.Series.Of(asset);
         }
 
         return true;
     }
 
-    private bool IsNew(int? twins, bool forgotten)
+    /// <summary>How many samples the series has at this one's time, or null if it is a duplicate.</summary>
+    private int? TimestampOrdinalOf(Series series, in Sample sample)
     {
-        if (twins is null)
+        if (sample.Time > series.Newest)
         {
-            _duplicates++;
-        }
-        else if (twins >= MaxTimestampOrdinal || forgotten)
-        {
-            Reject(
-                Place,
-                forgotten
-                    ? $"retention has removed the samples before {DisplayText.Time(ForgottenBefore)}, so this one cannot be told from a repeat"
-                    : $"more than {MaxTimestampOrdinal} different values or events share one time"
-            );
+            return 0;
         }
 
-        return twins < MaxTimestampOrdinal && !forgotten;
+        return durableEngine.History.TimestampOrdinalOf(
+            durableEngine.Store,
+            series,
+            sample.Time.Ticks,
+            sample.Identity
+        );
     }
 
-    private Series? NewSeries(string asset, string channel)
+    private void RejectOutdated(string asset, in Sample sample)
     {
-        var all = ledger.Applier.Series;
-        var layout = ledger.Engine.CompiledModel;
-        var full = all.All.Count >= SeriesList.Most && !layout.Routes.ContainsKey(channel);
-        if (
-            (
-                full
-                    ? $"the limit of {DisplayText.Count(SeriesList.Most, "channel")} over all assets is reached"
-                    : InputValidator.ChannelFault(channel, _channels?.Count ?? 0, layout)
-            ) is
-            { } fault
-        )
+        var cut = DisplayText.Time(ForgottenBefore);
+        Reject(Place, $"retention has removed the samples before {cut}, so this one cannot be told from a repeat");
+        durableEngine.Write(JournalEntry.Of(new OutdatedEntry(asset, sample.Channel, sample.Time)));
+    }
+
+    private void RejectCrowdedTime() =>
+        Reject(Place, $"more than {MaxTimestampOrdinal} different values or events share one time");
+
+    /// <returns>Null when the channel is rejected.</returns>
+    private Series? AddSeries(string asset, string channel)
+    {
+        if (NewChannelFault(channel) is { } fault)
         {
             Reject(Place, fault);
             return null;
         }
 
-        ledger.Write(JournalEntry.Of(new SeriesEntry(asset, channel)));
-        _channels = all.Of(asset);
-        return all.All[^1];
+        durableEngine.Write(JournalEntry.Of(new SeriesEntry(asset, channel)));
+        var series = durableEngine.Applier.Series;
+        _channels = series.Of(asset);
+        return series.All[^1];
+    }
+
+    private string? NewChannelFault(string channel)
+    {
+        var compiled = durableEngine.Engine.CompiledModel;
+        var isFull = durableEngine.Applier.Series.All.Count >= SeriesList.MaxSeries;
+        if (isFull && !compiled.Routes.ContainsKey(channel))
+        {
+            return $"the limit of {DisplayText.Count(SeriesList.MaxSeries, "channel")} over all assets is reached";
+        }
+
+        return InputValidator.ChannelFault(channel, _channels?.Count ?? 0, compiled);
     }
 }

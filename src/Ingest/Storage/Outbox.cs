@@ -3,17 +3,19 @@ using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;
 
-/// <summary>Samples that wait on disk for InfluxDB: each commit's page, with the expected value that the engine gave each sample.</summary>
+/// <summary>Holds on disk the samples that wait for InfluxDB.</summary>
+/// <remarks>A row is one commit's page, with the expected value that the engine gave each of its samples.</remarks>
 internal static class Outbox
 {
-    /// <summary>In place of an expected value, marks a sample that the model did not judge.</summary>
-    public const double Unjudged = double.NegativeInfinity;
+    /// <summary>In place of an expected value, marks a sample that the engine did not evaluate.</summary>
+    public const double NotEvaluated = double.NegativeInfinity;
 
     public static void AddToOutbox(this Store store, DateTime clock, byte[] page, List<double> expected) =>
         store.Run(
-            "INSERT INTO outbox VALUES (NULL, $1, $2, $2 + coalesce((SELECT total FROM outbox ORDER BY id DESC LIMIT 1), 0), $3, $4)",
+            "INSERT INTO outbox VALUES (NULL, $1, $2, "
+                + "$2 + coalesce((SELECT total FROM outbox ORDER BY id DESC LIMIT 1), 0), $3, $4)",
             clock,
-            expected.Count(value => value != Unjudged),
+            expected.Count(value => value != NotEvaluated),
             page,
             MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(expected)).ToArray()
         );
@@ -23,42 +25,39 @@ internal static class Outbox
     public static long ReadOutbox(
         this Store store,
         long after,
-        int enough,
+        int enoughSamples,
         List<(JournalEntry Sample, double Expected)> samples
     )
     {
         var entries = new List<JournalEntry>();
-        foreach (
-            var (id, page, bytes) in store.Rows(
-                row => (row.GetInt64(0), (byte[])row[1], (byte[])row[2]),
-                "SELECT id, page, expected FROM outbox WHERE id > $1 ORDER BY id",
-                after
-            )
-        )
+        var rows = store.Rows(
+            row => (row.GetInt64(0), (byte[])row[1], (byte[])row[2]),
+            "SELECT id, page, expected FROM outbox WHERE id > $1 ORDER BY id",
+            after
+        );
+        var lastId = after;
+        foreach (var (id, page, expectedBytes) in rows)
         {
             JournalPage.Read(page, entries);
-            var expected = MemoryMarshal.Cast<byte, double>(bytes.AsSpan()).ToArray();
-            samples.AddRange(
-                entries
-                    .Where(entry => entry.Kind == EntryKind.Sample)
-                    .Zip(expected)
-                    .Where(pair => pair.Second != Unjudged)
-            );
-            after = id;
-            if (samples.Count >= enough)
+            var expected = MemoryMarshal.Cast<byte, double>(expectedBytes.AsSpan()).ToArray();
+            var pageSamples = entries.Where(entry => entry.Kind == EntryKind.Sample);
+            samples.AddRange(pageSamples.Zip(expected).Where(pair => pair.Second != NotEvaluated));
+            lastId = id;
+            if (samples.Count >= enoughSamples)
             {
                 break;
             }
         }
 
-        return after;
+        return lastId;
     }
 
     public static void ClearOutbox(this Store store, long upTo) => store.Run("DELETE FROM outbox WHERE id <= $1", upTo);
 
-    /// <summary>Rows carry a running total, so that counting is as quick after a day's outage as after none.</summary>
+    /// <summary>Counts the waiting samples. Rows carry a running total, so a long outage does not slow this.</summary>
     public static long OutboxSamples(this Store store) =>
         store.Number(
-            "SELECT (SELECT total FROM outbox ORDER BY id DESC LIMIT 1) - total + samples FROM outbox ORDER BY id LIMIT 1"
+            "SELECT (SELECT total FROM outbox ORDER BY id DESC LIMIT 1) - total + samples "
+                + "FROM outbox ORDER BY id LIMIT 1"
         ) ?? 0;
 }

@@ -1,56 +1,74 @@
 namespace Sparewatch.Ingest.Storage;
 
-/// <summary>
-/// Carries out retention. It cuts only at a kept snapshot, so what remains always replays. A cut just moves the start;
-/// what lies before it is then swept out a slice at a time, so that removing gigabytes never holds up an alarm.
-/// </summary>
+/// <summary>Removes the data that retention no longer keeps.</summary>
+/// <remarks>
+/// It cuts only at a kept snapshot, so what remains always replays. A cut only moves the start. What lies before it is
+/// then swept out a slice at a time, so that removing gigabytes never holds up an alarm.
+/// </remarks>
 /// <param name="cursors">The names of the running outputs.</param>
 internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollection<string> cursors)
 {
-    /// <summary>A cut removes about this share of the limit.</summary>
-    private const int Cuts = 10;
+    /// <summary>Snapshots are kept so often that a cut removes about a tenth of the limit on age or size.</summary>
+    private const int CutsPerLimit = 10;
 
-    private const string Forgotten = "forgotten_before",
-        Swept = "swept_before",
-        BytesAtKept = "bytes_at_kept_snapshot";
-    private const string UnsentSamples = "unsent_samples",
-        UnsentChanges = "unsent_changes";
+    // Keys in the table of settings.
+    private const string ForgottenBeforeKey = "forgotten_before";
+    private const string SweptBeforeKey = "swept_before";
+    private const string BytesAtKeptSnapshotKey = "bytes_at_kept_snapshot";
+    private const string UnsentSamplesKey = "unsent_samples";
+    private const string UnsentChangesKey = "unsent_changes";
 
     private const string PageOfOpenAlarm =
         "type = 'alarm' AND json ->> '$.pages' "
         + "AND EXISTS (SELECT 1 FROM alarms WHERE id = changes.json ->> '$.alarm.id' AND open)";
 
-    // Rows in a slice, by how large a table's rows can be. A series keeps its last chunk, by which a repeat of its newest sample is still known.
-    // An alarm that stays keeps its deliveries, and an open one also the changes that paged, which an output may have
-    // yet to send.
-    private static readonly (string Table, int Rows, string Gone)[] Tables =
+    // In a condition, $3 and $4 are the cut's seq and clock, $5 is the last change that every output has sent, and $6
+    // says whether unsent rows go too. A table whose rows can be large has fewer in a slice.
+    private static readonly SweptTable[] Tables =
     [
-        ("journal", 20, "last <= $3"),
-        ("snapshot_parts", 50, "seq < $3"),
-        (
+        new("journal", RowsInSlice: 20, "last <= $3"),
+        new("snapshot_parts", RowsInSlice: 50, "seq < $3"),
+        // A series keeps its last chunk, so that a repeat of its newest sample is still detected.
+        new(
             "chunks",
-            500,
+            RowsInSlice: 500,
             "last < $4 AND first < (SELECT max(first) FROM chunks AS other WHERE other.series = chunks.series)"
         ),
-        ("deliveries", 500, "time < $4 AND NOT EXISTS (SELECT 1 FROM alarms WHERE id = deliveries.json ->> '$.alarm')"),
-        ("changes", 500, $"time < $4 AND (id <= $5 OR $6) AND NOT ({PageOfOpenAlarm})"),
-        ("outbox", 50, "clock <= $4 AND $6"),
+        // An alarm that stays keeps its deliveries.
+        new(
+            "deliveries",
+            RowsInSlice: 500,
+            "time < $4 AND NOT EXISTS (SELECT 1 FROM alarms WHERE id = deliveries.json ->> '$.alarm')"
+        ),
+        // An open alarm keeps the changes that paged, which an output may have yet to send.
+        new("changes", RowsInSlice: 500, $"time < $4 AND (id <= $5 OR $6) AND NOT ({PageOfOpenAlarm})"),
+        new("outbox", RowsInSlice: 50, "clock <= $4 AND $6"),
     ];
 
     private Sweep? _sweep;
 
-    public static DateTime ForgottenBefore(Store store) => new(Count(store, Forgotten), DateTimeKind.Utc);
+    /// <summary>The time of the last cut.</summary>
+    public static DateTime ForgottenBefore(Store store) => new(ReadNumber(store, ForgottenBeforeKey), DateTimeKind.Utc);
 
-    /// <summary>Over the life of the folder.</summary>
-    public static Unsent Lost(Store store) => new(Count(store, UnsentSamples), Count(store, UnsentChanges));
+    /// <summary>What was removed before it was sent, over the life of the folder.</summary>
+    public static Unsent Lost(Store store) =>
+        new(ReadNumber(store, UnsentSamplesKey), ReadNumber(store, UnsentChangesKey));
 
     /// <summary>Whether enough time or data has gone by for another place to cut.</summary>
-    public bool WantsKeptSnapshot(DateTime now) =>
-        now.Ticks - store.Number("SELECT max(clock) FROM snapshots WHERE kept")
-            >= Math.Min(TimeSpan.TicksPerDay, retention.Age?.Ticks / Cuts ?? long.MaxValue)
-        || store.UsedBytes - Count(store, BytesAtKept) >= retention.Bytes / Cuts;
+    public bool WantsKeptSnapshot(DateTime now)
+    {
+        var ticksSinceKept = now.Ticks - store.Number("SELECT max(clock) FROM snapshots WHERE kept");
+        var intervalTicks = Math.Min(TimeSpan.TicksPerDay, (retention.Age?.Ticks / CutsPerLimit) ?? long.MaxValue);
+        if (ticksSinceKept >= intervalTicks)
+        {
+            return true;
+        }
 
-    public void NoteKeptSnapshot() => store.Set(BytesAtKept, store.UsedBytes);
+        var bytesSinceKept = store.UsedBytes - ReadNumber(store, BytesAtKeptSnapshotKey);
+        return bytesSinceKept >= retention.Bytes / CutsPerLimit;
+    }
+
+    public void NoteKeptSnapshot() => store.Set(BytesAtKeptSnapshotKey, store.UsedBytes);
 
     /// <summary>Does a few milliseconds' work. After a failure it can be called again.</summary>
     /// <returns>Whether there was any to do.</returns>
@@ -62,20 +80,23 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
             return true;
         }
 
-        var tooLarge = store.UsedBytes > retention.Bytes;
-        var starts = store
-            .Rows(
-                row => (Seq: row.GetInt64(0), Clock: row.GetInt64(1)),
-                "SELECT seq, clock FROM snapshots WHERE kept ORDER BY seq LIMIT 2"
-            )
-            .ToList();
-        if (Count(store, Swept) < Count(store, Forgotten))
+        var isTooLarge = store.UsedBytes > retention.Bytes;
+        var oldest = OldestKeptSnapshots();
+        var isSweepDue = ReadNumber(store, SweptBeforeKey) < ReadNumber(store, ForgottenBeforeKey);
+        if (isSweepDue)
         {
-            _sweep = new Sweep(starts[0].Seq, starts[0].Clock, tooLarge, new AlarmSweep(store, starts[0].Clock), 0, 0);
+            var start = oldest[0];
+            _sweep = new Sweep(start, RemovesUnsent: isTooLarge, new AlarmSweep(store, start.ClockTicks));
             return true;
         }
 
-        if (starts is not [_, var cut] || !(tooLarge || cut.Clock <= now.Ticks - retention.Age?.Ticks))
+        if (oldest is not [_, var cut])
+        {
+            return false;
+        }
+
+        var isTooOld = cut.ClockTicks <= now.Ticks - retention.Age?.Ticks;
+        if (!isTooLarge && !isTooOld)
         {
             return false;
         }
@@ -83,55 +104,98 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
         store.Commit(() =>
         {
             store.Run("DELETE FROM snapshots WHERE seq < $1", cut.Seq);
-            store.Set(Forgotten, cut.Clock);
-            store.Set(Swept, 0L);
+            store.Set(ForgottenBeforeKey, cut.ClockTicks);
+            store.Set(SweptBeforeKey, 0L);
         });
         return true;
     }
 
-    private static long Count(Store store, string name) => (long?)store.Setting(name) ?? 0;
+    private static long ReadNumber(Store store, string key) => (long?)store.Setting(key) ?? 0;
 
-    private void Add(string name, long? amount)
+    private void AddToNumber(string key, long? amount)
     {
         if (amount is not (null or 0))
         {
-            store.Set(name, Count(store, name) + amount);
+            store.Set(key, ReadNumber(store, key) + amount);
         }
     }
 
+    /// <summary>The snapshot at which the data starts, and the next one if there is one.</summary>
+    private List<KeptSnapshot> OldestKeptSnapshots()
+    {
+        const string Sql = "SELECT seq, clock FROM snapshots WHERE kept ORDER BY seq LIMIT 2";
+        return [.. store.Rows(row => new KeptSnapshot(row.GetInt64(0), row.GetInt64(1)), Sql)];
+    }
+
+    /// <summary>The last change that every running output has sent.</summary>
+    private long LastSentChange() =>
+        cursors.Select(name => (long?)store.Setting(Retention.CursorPrefix + name)).Min() ?? long.MaxValue;
+
+    /// <summary>Sweeps one slice: of the alarms first, and then of each table in turn.</summary>
+    /// <returns>Where to go on, or null when the sweep is done.</returns>
     private Sweep? SweepSlice(Sweep sweep)
     {
-        if (sweep.Table == Tables.Length)
+        if (sweep.TableIndex == Tables.Length)
         {
-            store.Set(Swept, sweep.Clock);
+            store.Set(SweptBeforeKey, sweep.Cut.ClockTicks);
             return null;
         }
 
-        var sent = cursors.Select(name => (long?)store.Setting(Retention.CursorPrefix + name)).Min() ?? long.MaxValue;
+        var lastSent = LastSentChange();
         if (!sweep.Alarms.IsDone)
         {
-            sweep.Alarms.Step(sweep.TakesUnsent ? long.MaxValue : sent);
+            sweep.Alarms.Step(sweep.RemovesUnsent ? long.MaxValue : lastSent);
             return sweep;
         }
 
-        var (table, rows, gone) = Tables[sweep.Table];
-        var next = store.Number(
-            $"SELECT rowid FROM {table} WHERE rowid >= $1 ORDER BY rowid LIMIT 1 OFFSET {rows}",
-            sweep.From
+        var table = Tables[sweep.TableIndex];
+        var nextRow = store.Number(
+            $"SELECT rowid FROM {table.Name} WHERE rowid >= $1 ORDER BY rowid LIMIT 1 OFFSET {table.RowsInSlice}",
+            sweep.FromRow
         );
-        object?[] values = [sweep.From, next ?? long.MaxValue, sweep.Seq, sweep.Clock, sent, sweep.TakesUnsent];
-        var slice = $"FROM {table} WHERE rowid >= $1 AND rowid < $2 AND {gone}";
-        store.Commit(() =>
+        var endRow = nextRow ?? long.MaxValue;
+        object?[] values = [sweep.FromRow, endRow, sweep.Cut.Seq, sweep.Cut.ClockTicks, lastSent, sweep.RemovesUnsent];
+        store.Commit(() => DeleteSlice(table, values));
+        if (nextRow is null)
         {
-            var before = store.UsedBytes;
-            Add(UnsentChanges, table == "changes" ? store.Number($"SELECT count(*) {slice} AND id > $5", values) : 0);
-            Add(UnsentSamples, table == "outbox" ? store.Number($"SELECT sum(samples) {slice}", values) : 0);
-            store.Run($"DELETE {slice}", values);
-            Add(BytesAtKept, store.UsedBytes - before);
-        });
-        return next is { } from ? sweep with { From = from } : sweep with { Table = sweep.Table + 1, From = 0 };
+            return sweep with { TableIndex = sweep.TableIndex + 1, FromRow = 0 };
+        }
+
+        return sweep with
+        {
+            FromRow = endRow,
+        };
     }
 
-    /// <summary>How far the sweep of all that lies before a snapshot has got.</summary>
-    private sealed record Sweep(long Seq, long Clock, bool TakesUnsent, AlarmSweep Alarms, int Table, long From);
+    private void DeleteSlice(SweptTable table, object?[] values)
+    {
+        var slice = $"FROM {table.Name} WHERE rowid >= $1 AND rowid < $2 AND {table.ExpiredCondition}";
+        var bytesBefore = store.UsedBytes;
+        if (table.Name == "changes")
+        {
+            AddToNumber(UnsentChangesKey, store.Number($"SELECT count(*) {slice} AND id > $5", values));
+        }
+        else if (table.Name == "outbox")
+        {
+            AddToNumber(UnsentSamplesKey, store.Number($"SELECT sum(samples) {slice}", values));
+        }
+
+        store.Run($"DELETE {slice}", values);
+
+        // The mark falls by what was freed, so that it still measures the growth since the last kept snapshot.
+        AddToNumber(BytesAtKeptSnapshotKey, store.UsedBytes - bytesBefore);
+    }
+
+    private sealed record SweptTable(string Name, int RowsInSlice, string ExpiredCondition);
+
+    private sealed record KeptSnapshot(long Seq, long ClockTicks);
+
+    /// <summary>How far the sweep of all that lies before a cut has got.</summary>
+    private sealed record Sweep(
+        KeptSnapshot Cut,
+        bool RemovesUnsent,
+        AlarmSweep Alarms,
+        int TableIndex = 0,
+        long FromRow = 0
+    );
 }

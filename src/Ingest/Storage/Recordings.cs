@@ -9,11 +9,28 @@ internal static class Recordings
     public static bool IsRecording(string path) =>
         Directory.Exists(path) || Path.GetFileName(path) == Store.FileName || RecordingFile.HasSignature(path);
 
-    /// <param name="from">For a data folder, start from the last snapshot before this time; by default from the first.</param>
+    /// <param name="from">A data folder starts at its last snapshot before this time, or else at its first.</param>
     public static Recording Open(string path, DateTime? from = null) =>
-        Recording.Guard<Recording>(path, () => Directory.Exists(path) ? new StoredRecording(path, from)
-            : !File.Exists(path) ? throw new BadInputException($"{path}: no such file or folder")
-            : Path.GetFileName(path) == Store.FileName
-                ? new StoredRecording(Path.GetDirectoryName(Path.GetFullPath(path))!, from)
-            : new RecordingFile(path));
+        Recording.Guard(path, () => OpenFolderOrFile(path, from));
+
+    private static Recording OpenFolderOrFile(string path, DateTime? from)
+    {
+        if (Directory.Exists(path))
+        {
+            return new StoredRecording(path, from);
+        }
+
+        if (!File.Exists(path))
+        {
+            throw new BadInputException($"{path}: no such file or folder");
+        }
+
+        if (Path.GetFileName(path) == Store.FileName)
+        {
+            var folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
+            return new StoredRecording(folder, from);
+        }
+
+        return new RecordingFile(path);
+    }
 }

@@ -8,10 +8,15 @@ internal sealed record Unsent(
     [property: JsonPropertyName("changes")] long Changes
 );
 
-/// <summary>The bounds on a data folder. Age never takes what an output still needs; size does when it must, and says how much.</summary>
+/// <summary>The limits on the age and size of a data folder.</summary>
+/// <remarks>
+/// The age limit never removes what an output has yet to send. The size limit does when it must, and counts it.
+/// </remarks>
 /// <param name="Age">Null keeps everything that fits.</param>
 internal sealed record Retention(TimeSpan? Age, long Bytes)
 {
     public const long DefaultBytes = 20_000_000_000;
+
+    /// <summary>An output's cursor is the setting with this prefix and the output's name.</summary>
     public const string CursorPrefix = "cursor/";
 }

@@ -3,24 +3,30 @@ using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;
 
-/// <summary>
-/// Every sample by series and time, for charts and for telling a repeat however old. Samples since the last checkpoint are in memory,
-/// and a restart gets them back from the journal. A series' stored chunks never overlap, so one look-up finds any time.
-/// </summary>
+/// <summary>Keeps every sample by series and time, for charts and for detecting a repeat however old.</summary>
+/// <remarks>
+/// Samples since the last checkpoint are buffered in memory, and a restart gets them back from the journal. A
+/// checkpoint merges them into the stored chunks. A series' chunks never overlap, so one look-up finds any time.
+/// </remarks>
 internal sealed class SampleHistory
 {
-    private const int MaxChunk = 1024;
+    /// <summary>A late sample rewrites its whole chunk, so chunks stay small. The size was only tuned.</summary>
+    private const int MaxChunkPoints = 1024;
 
-    /// <summary>A last chunk with fewer samples is extended, so that a slow channel does not take a row for each.</summary>
-    private const int SmallChunk = 32;
+    /// <summary>A last chunk with fewer is extended, so that a slow channel does not take a row a sample.</summary>
+    private const int SmallChunkPoints = 32;
 
+    /// <summary>Bounds the memory of the chunks that are cached for detecting repeats.</summary>
     private const int MaxCachedPoints = 500_000;
 
     /// <summary>A late sample takes about this many times the memory of one in order.</summary>
-    private const int LateWeight = 4;
+    private const int LateSampleWeight = 4;
 
-    private readonly List<Head> _heads = [];
-    private readonly Dictionary<int, Window> _windows = [];
+    /// <summary>A buffer this many times too large is freed, so that memory follows the present rates.</summary>
+    private const int MaxCapacityFactor = 3;
+
+    private readonly List<SeriesBuffer> _buffers = [];
+    private readonly Dictionary<int, Window> _cachedWindows = [];
     private readonly ByteWriter _bytes = new();
     private int _cachedPoints;
 
@@ -30,134 +36,167 @@ internal sealed class SampleHistory
     /// <param name="newest">The series' newest time before this sample.</param>
     public void Add(int series, DateTime newest, Point point)
     {
-        var head = HeadOf(series, newest);
+        var buffer = BufferOf(series, newest);
         if (point.Ticks >= newest.Ticks)
         {
-            head.InOrder.Add(point);
+            buffer.InOrder.Add(point);
             Load++;
             return;
         }
 
-        ref var values = ref CollectionsMarshal.GetValueRefOrAddDefault(head.Late ??= [], point.Ticks, out _);
+        buffer.Late ??= [];
+        ref var values = ref CollectionsMarshal.GetValueRefOrAddDefault(buffer.Late, point.Ticks, out _);
         values = [.. values ?? [], point.Value];
-        Load += LateWeight;
+        Load += LateSampleWeight;
     }
 
     /// <summary>How many samples the series has at this time, or null when one of them has this value.</summary>
-    public int? TwinsOf(Store store, Series series, long ticks, double value)
+    public int? TimestampOrdinalOf(Store store, Series series, long ticks, double value)
     {
-        var head = HeadOf(series.Number, series.Newest);
-        var late = head.Late?.GetValueOrDefault(ticks) ?? [];
-
+        var buffer = BufferOf(series.Number, series.Newest);
+        var late = buffer.Late?.GetValueOrDefault(ticks) ?? [];
         if (late.Contains(value))
         {
             return null;
         }
 
-        return late.Length
-            + TwinsIn(head.InOrder, ticks, value)
-            + (ticks > head.StoredUntil ? 0 : TwinsIn(CachedWindow(store, series.Number, ticks).Points, ticks, value));
+        // A sum is null if either of its terms is.
+        var inMemory = late.Length + TimestampOrdinalIn(buffer.InOrder, ticks, value);
+        if (ticks > buffer.StoredUntilTicks)
+        {
+            return inMemory;
+        }
+
+        var stored = CachedWindow(store, series.Number, ticks).Points;
+        return inMemory + TimestampOrdinalIn(stored, ticks, value);
     }
 
     /// <summary>The series' samples that are not in the store yet.</summary>
     public List<Point> Unflushed(int series) =>
-        series < _heads.Count ? [.. _heads[series].InOrder, .. _heads[series].LatePoints] : [];
+        series < _buffers.Count ? [.. _buffers[series].InOrder, .. _buffers[series].LatePoints] : [];
 
     /// <summary>Writes what is in memory. Call <see cref="Flushed"/> once the transaction is committed.</summary>
     public void Flush(Store store)
     {
-        foreach (var (series, head) in _heads.Index())
+        foreach (var (series, buffer) in _buffers.Index())
         {
-            var points = head.Late is null
-                ? head.InOrder
-                : [.. head.InOrder.Concat(head.LatePoints).OrderBy(point => point.Ticks)];
-            var rest = CollectionsMarshal.AsSpan(points);
-            head.NextTail = head.Tail;
-            while (!rest.IsEmpty && (rest[0].Ticks <= head.StoredUntil || head.Tail is > 0 and < SmallChunk))
-            {
-                var window = ReadWindow(store, series, rest[0].Ticks);
-                var inside = Chunk.FirstFrom(rest, window.Until);
-                store.Run(
-                    "DELETE FROM chunks WHERE series = $1 AND first = $2",
-                    series,
-                    window.Points.FirstOrDefault().Ticks
-                );
-                window.Points.AddRange(rest[..inside]);
-                var tail = Write(store, series, [.. window.Points.OrderBy(point => point.Ticks)]);
-                head.NextTail = window.Until == long.MaxValue ? tail : head.NextTail;
-                rest = rest[inside..];
-            }
-
-            head.NextTail = rest.IsEmpty ? head.NextTail : Write(store, series, rest);
+            FlushSeries(store, series, buffer);
         }
     }
 
+    /// <summary>Drops from memory what <see cref="Flush"/> wrote.</summary>
     public void Flushed()
     {
-        foreach (var head in _heads)
+        foreach (var buffer in _buffers)
         {
-            // A list that was mostly empty gives its room back, so that memory follows the present rates.
-            var used = head.InOrder.Count;
-            head.StoredUntil = used > 0 ? head.InOrder[^1].Ticks : head.StoredUntil;
-            head.InOrder.Clear();
-            head.InOrder.Capacity = used * 3 < head.InOrder.Capacity ? 0 : head.InOrder.Capacity;
-            head.Late = null;
-            head.Tail = head.NextTail;
+            var used = buffer.InOrder.Count;
+            if (used > 0)
+            {
+                buffer.StoredUntilTicks = buffer.InOrder[^1].Ticks;
+            }
+
+            buffer.InOrder.Clear();
+            if (used * MaxCapacityFactor < buffer.InOrder.Capacity)
+            {
+                buffer.InOrder.Capacity = 0;
+            }
+
+            buffer.Late = null;
+            buffer.LastChunkPoints = buffer.UncommittedLastChunkPoints;
         }
 
         Load = 0;
-        ForgetWindows();
+        ClearCache();
     }
 
-    private static int? TwinsIn(List<Point> points, long ticks, double value)
+    /// <summary>How many of the points have this time, or null when one of those has this value.</summary>
+    private static int? TimestampOrdinalIn(List<Point> points, long ticks, double value)
     {
         var span = CollectionsMarshal.AsSpan(points);
-        var twins = 0;
-        for (
-            var place = Chunk.FirstFrom(span, ticks);
-            place < span.Length && span[place].Ticks == ticks;
-            place++, twins++
-        )
+        var count = 0;
+        for (var index = Chunk.FirstFrom(span, ticks); index < span.Length && span[index].Ticks == ticks; index++)
         {
-            if (span[place].Value == value)
+            if (span[index].Value == value)
             {
                 return null;
             }
+
+            count++;
         }
 
-        return twins;
+        return count;
     }
 
-    /// <summary>The chunk that a time belongs in, with the times that it answers for. Times before all chunks belong in the first.</summary>
+    /// <summary>Reads the chunk that a time belongs in. A time before all chunks belongs in the first.</summary>
     private static Window ReadWindow(Store store, int series, long ticks)
     {
         var before = store.Number("SELECT max(first) FROM chunks WHERE series = $1 AND first <= $2", series, ticks);
         var first = before ?? store.Number("SELECT min(first) FROM chunks WHERE series = $1", series);
-
         if (first is null)
         {
             return new Window(long.MinValue, long.MaxValue, []);
         }
 
-        return new Window(
-            before ?? long.MinValue,
-            store.Number("SELECT min(first) FROM chunks WHERE series = $1 AND first > $2", series, first)
-                ?? long.MaxValue,
-            Chunk.Unpack(
-                (byte[])store.Value("SELECT data FROM chunks WHERE series = $1 AND first = $2", series, first)!
-            )
-        );
+        var next = store.Number("SELECT min(first) FROM chunks WHERE series = $1 AND first > $2", series, first);
+        var data = (byte[])store.Value("SELECT data FROM chunks WHERE series = $1 AND first = $2", series, first)!;
+        return new Window(before ?? long.MinValue, next ?? long.MaxValue, Chunk.Unpack(data));
     }
 
-    private void ForgetWindows()
+    private static int NextChunkSize(ReadOnlySpan<Point> points)
     {
-        _windows.Clear();
+        if (points.Length <= MaxChunkPoints)
+        {
+            return points.Length;
+        }
+
+        // Samples that share a time stay in one chunk.
+        var size = Math.Min(MaxChunkPoints, points.Length / 2);
+        return Chunk.FirstFrom(points, points[size - 1].Ticks + 1);
+    }
+
+    private void FlushSeries(Store store, int series, SeriesBuffer buffer)
+    {
+        var rest = CollectionsMarshal.AsSpan(buffer.InTimeOrder());
+        var extendsLastChunk = buffer.LastChunkPoints is > 0 and < SmallChunkPoints;
+        buffer.UncommittedLastChunkPoints = buffer.LastChunkPoints;
+
+        // Samples that belong in a stored chunk are merged with it, and the chunk is written again.
+        while (!rest.IsEmpty && (rest[0].Ticks <= buffer.StoredUntilTicks || extendsLastChunk))
+        {
+            var window = ReadWindow(store, series, rest[0].Ticks);
+            var firstTicks = window.Points.FirstOrDefault().Ticks;
+            store.Run("DELETE FROM chunks WHERE series = $1 AND first = $2", series, firstTicks);
+
+            var countInside = Chunk.FirstFrom(rest, window.UntilTicks);
+            window.Points.AddRange(rest[..countInside]);
+            var lastSize = WriteChunks(store, series, [.. window.Points.OrderBy(point => point.Ticks)]);
+            if (window.UntilTicks == long.MaxValue)
+            {
+                buffer.UncommittedLastChunkPoints = lastSize;
+            }
+
+            rest = rest[countInside..];
+        }
+
+        if (!rest.IsEmpty)
+        {
+            buffer.UncommittedLastChunkPoints = WriteChunks(store, series, rest);
+        }
+    }
+
+    private void ClearCache()
+    {
+        _cachedWindows.Clear();
         _cachedPoints = 0;
     }
 
     private Window CachedWindow(Store store, int series, long ticks)
     {
-        if (_windows.TryGetValue(series, out var window) && ticks >= window.From && ticks < window.Until)
+        if (
+            _cachedWindows.TryGetValue(series, out var window)
+            && ticks >= window.FromTicks
+            && ticks < window.UntilTicks
+        )
         {
             return window;
         }
@@ -165,67 +204,72 @@ internal sealed class SampleHistory
         _cachedPoints -= window?.Points.Count ?? 0;
         if (_cachedPoints > MaxCachedPoints)
         {
-            ForgetWindows();
+            ClearCache();
         }
 
-        _windows[series] = window = ReadWindow(store, series, ticks);
+        window = ReadWindow(store, series, ticks);
+        _cachedWindows[series] = window;
         _cachedPoints += window.Points.Count;
         return window;
     }
 
     /// <returns>The size of the last chunk written.</returns>
-    private int Write(Store store, int series, ReadOnlySpan<Point> points)
+    private int WriteChunks(Store store, int series, ReadOnlySpan<Point> points)
     {
         var size = 0;
-        for (; !points.IsEmpty; points = points[size..])
+        while (!points.IsEmpty)
         {
-            // Samples that share a time stay in one chunk.
-            size =
-                points.Length <= MaxChunk
-                    ? points.Length
-                    : Chunk.FirstFrom(points, points[Math.Min(MaxChunk, points.Length / 2) - 1].Ticks + 1);
-            store.Run(
-                "INSERT INTO chunks VALUES ($1, $2, $3, $4)",
-                series,
-                points[0].Ticks,
-                points[size - 1].Ticks,
-                Chunk.Pack(points[..size], _bytes)
-            );
+            size = NextChunkSize(points);
+            var chunk = points[..size];
+            var data = Chunk.Pack(chunk, _bytes);
+            store.Run("INSERT INTO chunks VALUES ($1, $2, $3, $4)", series, chunk[0].Ticks, chunk[^1].Ticks, data);
+            points = points[size..];
         }
 
         return size;
     }
 
-    /// <summary>Until a series has a head, all of it is in the store.</summary>
-    private Head HeadOf(int series, DateTime newest)
+    private SeriesBuffer BufferOf(int series, DateTime newest)
     {
-        while (_heads.Count <= series)
+        while (_buffers.Count <= series)
         {
-            _heads.Add(new Head());
+            _buffers.Add(new SeriesBuffer());
         }
 
-        var head = _heads[series];
-        head.StoredUntil = head.StoredUntil < 0 ? newest.Ticks : head.StoredUntil;
-        return head;
+        // Until a series' buffer is first used, all of its samples are in the store.
+        var buffer = _buffers[series];
+        if (buffer.StoredUntilTicks < 0)
+        {
+            buffer.StoredUntilTicks = newest.Ticks;
+        }
+
+        return buffer;
     }
 
-    private sealed record Window(long From, long Until, List<Point> Points);
+    /// <summary>A stored chunk, with the range of times that belong in it.</summary>
+    private sealed record Window(long FromTicks, long UntilTicks, List<Point> Points);
 
-    private sealed class Head
+    /// <summary>One series' samples since the last checkpoint.</summary>
+    private sealed class SeriesBuffer
     {
         public List<Point> InOrder { get; } = [];
 
+        /// <summary>The values of the samples that came out of order, by their time in ticks.</summary>
         public Dictionary<long, double[]>? Late { get; set; }
 
         public IEnumerable<Point> LatePoints =>
             (Late ?? []).SelectMany(late => late.Value.Select(value => new Point(late.Key, value, float.NaN)));
 
         /// <summary>The newest stored time; negative until it is known.</summary>
-        public long StoredUntil { get; set; } = -1;
+        public long StoredUntilTicks { get; set; } = -1;
 
         /// <summary>The size of the last stored chunk; 0 when it is not known.</summary>
-        public int Tail { get; set; }
+        public int LastChunkPoints { get; set; }
 
-        public int NextTail { get; set; }
+        /// <summary>What <see cref="LastChunkPoints"/> becomes if the flush is committed.</summary>
+        public int UncommittedLastChunkPoints { get; set; }
+
+        public List<Point> InTimeOrder() =>
+            Late is null ? InOrder : [.. InOrder.Concat(LatePoints).OrderBy(point => point.Ticks)];
     }
 }

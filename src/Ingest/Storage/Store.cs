@@ -3,7 +3,7 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Storage;
 
-/// <summary>One connection to a data folder's SQLite file. For one thread at a time.</summary>
+/// <summary>One connection to a data folder's SQLite file. Only one thread may use it at a time.</summary>
 internal sealed class Store : IDisposable
 {
     public const string FileName = "sparewatch.db";
@@ -12,7 +12,10 @@ internal sealed class Store : IDisposable
     /// <summary>"SpWt", in the file's header.</summary>
     private const int ApplicationId = 0x53705774;
 
-    // Times are .NET ticks in UTC.
+    /// <summary>SQLite truncates its write-ahead log to this size, so that a burst does not hold disk for ever.</summary>
+    private const int MaxIdleLogBytes = 64 << 20;
+
+    // Times are .NET ticks in UTC. SQLite stores this text in the file, so its lines are not wrapped.
     private const string Schema = """
         CREATE TABLE journal (last INTEGER PRIMARY KEY, first INTEGER NOT NULL, page BLOB NOT NULL);
         CREATE TABLE snapshots (seq INTEGER PRIMARY KEY, clock INTEGER NOT NULL, kept INTEGER NOT NULL);
@@ -36,14 +39,13 @@ internal sealed class Store : IDisposable
     private Store(string folder, SqliteOpenMode mode)
     {
         Folder = folder;
-        _connection = new SqliteConnection(
-            new SqliteConnectionStringBuilder
-            {
-                DataSource = Path.Combine(folder, FileName),
-                Mode = mode,
-                Pooling = false,
-            }.ToString()
-        );
+        var options = new SqliteConnectionStringBuilder
+        {
+            DataSource = Path.Combine(folder, FileName),
+            Mode = mode,
+            Pooling = false,
+        };
+        _connection = new SqliteConnection(options.ToString());
         _connection.Open();
     }
 
@@ -53,8 +55,14 @@ internal sealed class Store : IDisposable
     public long Version => Number("PRAGMA user_version") ?? 0;
 
     /// <summary>The bytes in use. The file can be larger, since freed pages are reused, not returned.</summary>
-    public long UsedBytes =>
-        (Number("PRAGMA page_count") - Number("PRAGMA freelist_count")) * Number("PRAGMA page_size") ?? 0;
+    public long UsedBytes
+    {
+        get
+        {
+            var usedPages = Number("PRAGMA page_count") - Number("PRAGMA freelist_count");
+            return (usedPages * Number("PRAGMA page_size")) ?? 0;
+        }
+    }
 
     public static BadInputException Missing(string folder) =>
         new($"{folder} is not a data folder: it has no {FileName}");
@@ -71,22 +79,8 @@ internal sealed class Store : IDisposable
         var store = new Store(folder, SqliteOpenMode.ReadOnly);
         try
         {
-            var application = store.Number("PRAGMA application_id");
-            var version = store.Number("PRAGMA user_version");
-
-            if (application != ApplicationId)
-            {
-                throw new InvalidDataException("it is not a Sparewatch store");
-            }
-
-            if (version <= FormatVersion)
-            {
-                return store;
-            }
-
-            throw new BadInputException(
-                $"{name ?? folder} has format version {version}, and this Sparewatch reads up to {FormatVersion}; upgrade it. Nothing in it was changed."
-            );
+            store.CheckFormat(name ?? folder);
+            return store;
         }
         catch
         {
@@ -99,13 +93,15 @@ internal sealed class Store : IDisposable
     public static Store OpenToWrite(string folder, bool durable)
     {
         var store = new Store(folder, SqliteOpenMode.ReadWrite);
+        var synchronous = durable ? "FULL" : "OFF";
         store.Run(
-            $"PRAGMA journal_mode = WAL; PRAGMA synchronous = {(durable ? "FULL" : "OFF")}; PRAGMA journal_size_limit = 67108864"
+            $"PRAGMA journal_mode = WAL; PRAGMA synchronous = {synchronous}; "
+                + $"PRAGMA journal_size_limit = {MaxIdleLogBytes}"
         );
         return store;
     }
 
-    /// <summary>Builds the store beside its place and moves it in whole, so that a crash leaves none or a good one.</summary>
+    /// <summary>Builds the store in a subfolder and moves it in, so that a crash leaves a good store or none.</summary>
     public static void Create(string folder, Action<Store> fill)
     {
         var draft = Path.Combine(folder, "new");
@@ -129,6 +125,7 @@ internal sealed class Store : IDisposable
         Directory.Delete(draft);
     }
 
+    /// <summary>Runs the writes in one transaction, and rolls it back if they fail.</summary>
     public void Commit(Action write)
     {
         Run("BEGIN IMMEDIATE");
@@ -153,8 +150,12 @@ internal sealed class Store : IDisposable
     /// <returns>The number of rows that it changed.</returns>
     public int Run(string sql, params ReadOnlySpan<object?> values) => Prepare(sql, values).ExecuteNonQuery();
 
-    public object? Value(string sql, params ReadOnlySpan<object?> values) =>
-        Prepare(sql, values).ExecuteScalar() is var value and not DBNull ? value : null;
+    /// <summary>The first column of a query's first row, or null if there is none.</summary>
+    public object? Value(string sql, params ReadOnlySpan<object?> values)
+    {
+        var value = Prepare(sql, values).ExecuteScalar();
+        return value is DBNull ? null : value;
+    }
 
     public long? Number(string sql, params ReadOnlySpan<object?> values) => (long?)Value(sql, values);
 
@@ -181,11 +182,30 @@ internal sealed class Store : IDisposable
         _connection.Dispose();
     }
 
+    private void CheckFormat(string name)
+    {
+        if (Number("PRAGMA application_id") != ApplicationId)
+        {
+            throw new InvalidDataException("it is not a Sparewatch store");
+        }
+
+        var version = Version;
+        if (version > FormatVersion)
+        {
+            throw new BadInputException(
+                $"{name} has format version {version}, and this Sparewatch reads up to {FormatVersion}; upgrade it. "
+                    + "Nothing in it was changed."
+            );
+        }
+    }
+
+    /// <summary>Binds values to a statement. Each statement is compiled once and cached.</summary>
     private SqliteCommand Prepare(string sql, ReadOnlySpan<object?> values)
     {
         if (!_commands.TryGetValue(sql, out var command))
         {
-            _commands[sql] = command = _connection.CreateCommand();
+            command = _connection.CreateCommand();
+            _commands[sql] = command;
             command.CommandText = sql;
             for (var number = 1; number <= values.Length; number++)
             {
@@ -195,9 +215,8 @@ internal sealed class Store : IDisposable
 
         for (var index = 0; index < values.Length; index++)
         {
-            command.Parameters[index].Value = values[index] is DateTime time
-                ? time.Ticks
-                : values[index] ?? DBNull.Value;
+            var value = values[index] ?? DBNull.Value;
+            command.Parameters[index].Value = value is DateTime time ? time.Ticks : value;
         }
 
         return command;

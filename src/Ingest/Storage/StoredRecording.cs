@@ -2,31 +2,34 @@ using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;
 
-/// <summary>A data folder's journal as it stands now. It is one read transaction, so a running service can go on writing.</summary>
+/// <summary>Reads a data folder's journal as a recording.</summary>
+/// <remarks>It reads in one transaction, so a running service can go on writing.</remarks>
 internal sealed class StoredRecording : Recording
 {
     private readonly Store _store;
-    private readonly long _seq;
+    private readonly long _startSeq;
 
     public StoredRecording(string folder, DateTime? from)
         : base(folder)
     {
         _store = Store.OpenToRead(folder) ?? throw Store.Missing(folder);
         _store.Run("BEGIN");
-        (_seq, Start) = _store.SnapshotBefore(from ?? default);
+        var (seq, snapshot) = _store.SnapshotBefore(from ?? default);
+        _startSeq = seq;
+        Start = snapshot;
     }
 
     public override Snapshot Start { get; }
 
     public override void Dispose() => _store.Dispose();
 
-    protected override IEnumerable<(byte[] Page, long Before)> Pages()
+    protected override IEnumerable<(byte[] Page, long GroupsToSkip)> Pages()
     {
-        var end = _store.Number("SELECT max(last) FROM journal") ?? 0;
-        foreach (var (_, last, before, page) in _store.PagesFrom(_seq))
+        var endSeq = _store.Number("SELECT max(last) FROM journal") ?? 0;
+        foreach (var page in _store.PagesFrom(_startSeq))
         {
-            Progress = (last - _seq) / Math.Max(1.0, end - _seq);
-            yield return (page, before);
+            Progress = (page.LastSeq - _startSeq) / Math.Max(1.0, endSeq - _startSeq);
+            yield return (page.Bytes, page.GroupsToSkip);
         }
     }
 }

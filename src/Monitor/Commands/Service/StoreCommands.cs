@@ -50,7 +50,7 @@ internal static class StoreCommands
 
                         return range;
                     },
-                    signed: true
+                    hasSignature: true
                 );
                 var bytes = new FileInfo(path).Length;
                 if (parsed.GetValue(json))
