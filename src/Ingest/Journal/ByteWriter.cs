@@ -13,7 +13,9 @@ internal record struct LastDecimal(long Digits, int Places);
 /// </remarks>
 internal sealed class ByteWriter
 {
-    /// <summary>The tag of a value with as many decimal places as the last. The change in its digits is written.</summary>
+    /// <summary>
+    /// The tag of a value with as many decimal places as the last. The change in its digits is written.
+    /// </summary>
     public const int SamePlaces = 0;
 
     /// <summary>The tag of a value with another number of decimal places. Its places and digits are written.</summary>

@@ -12,7 +12,9 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Ingest.Journal;
 
-/// <summary>Reads an asset from a snapshot of format 1, where reserves were a count and alarms had no reasons.</summary>
+/// <summary>
+/// Reads an asset from a snapshot of format 1, where reserves were a count and alarms had no reasons.
+/// </summary>
 internal static class FormatOneState
 {
     private const string NoReason = "It was raised before reasons were recorded.";
@@ -88,7 +90,9 @@ internal static class FormatOneState
         return record;
     }
 
-    /// <summary>Format 1 knew only the last switch, so a unit left earlier is taken to have gone at the one before.</summary>
+    /// <summary>
+    /// Format 1 knew only the last switch, so a unit left earlier is taken to have gone at the one before.
+    /// </summary>
     private static UnitService ServiceOfLeftUnit(OldBlock old, int unit, DateTime switchedAt)
     {
         var wasLeftLast = unit == old.LeftUnit;
@@ -180,7 +184,9 @@ internal static class FormatOneState
             .Select(parameter => parameter.Key)
             .FirstOrDefault();
 
-    /// <summary>When the alarm's condition began by the data's own clock, or null if the state no longer says.</summary>
+    /// <summary>
+    /// When the alarm's condition began by the data's own clock, or null if the state no longer says.
+    /// </summary>
     private static DateTime? BeganAt(Alarm alarm, AssetState asset, AssetModel model)
     {
         if (!alarm.Active || asset.Blocks.GetValueOrDefault(alarm.Block ?? "") is not { } block)

@@ -10,7 +10,9 @@ internal static class AtomicFile
     private const int SignatureBytes = 6;
 
     /// <param name="write">Writes the content to the path that it is given.</param>
-    /// <param name="hasSignature">Whether the first bytes tell the file's kind. Only that kind is then replaced.</param>
+    /// <param name="hasSignature">
+    /// Whether the first bytes tell the file's kind. Only that kind is then replaced.
+    /// </param>
     public static T Write<T>(string path, Func<string, T> write, bool hasSignature = false)
     {
         var target = Path.GetFullPath(path);

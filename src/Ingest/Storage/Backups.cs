@@ -4,7 +4,9 @@ using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;
 
-/// <summary>Writes and restores backups. A backup is one SQLite file with the store as one transaction saw it.</summary>
+/// <summary>
+/// Writes and restores backups. A backup is one SQLite file with the store as one transaction saw it.
+/// </summary>
 internal static class Backups
 {
     public static void Write(string folder, string path) => Recording.Guard(folder, () => CopyStore(folder, path));

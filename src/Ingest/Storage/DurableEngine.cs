@@ -240,7 +240,9 @@ internal sealed class DurableEngine : IDisposable
         }
     }
 
-    /// <summary>Puts the last page that was not full, and the small ones after it, back in the compacted page.</summary>
+    /// <summary>
+    /// Puts the last page that was not full, and the small ones after it, back in the compacted page.
+    /// </summary>
     private void ResumeCompacting(StoredPage page, List<JournalEntry> entries)
     {
         if (_compactedPage.IsFull || _compactedPage.Count + entries.Count >= JournalPage.FullEntries)

@@ -160,7 +160,9 @@ internal sealed class FormatOneUnits(DurableEngine durableEngine, AssetState ass
         };
     }
 
-    /// <summary>Whether the snapshot's failure of a unit is older than any history that could confirm or correct it.</summary>
+    /// <summary>
+    /// Whether the snapshot's failure of a unit is older than any history that could confirm or correct it.
+    /// </summary>
     private bool IsBeyondHistory(Block block, int number, UnitService known, UnitService found)
     {
         if (known.LeftAt is null || FailedAfterLeaving(known))

@@ -8,7 +8,8 @@ internal readonly record struct StoredPage(long FirstSeq, long LastSeq, long Gro
 
 /// <summary>Stores and reads the journal's pages and snapshots.</summary>
 /// <remarks>
-/// Groups are numbered from 1, and a group's number is its "seq". A snapshot has the number of the last group before it.
+/// Groups are numbered from 1, and a group's number is its "seq". A snapshot has the number of the last group before
+/// it.
 /// </remarks>
 internal static class JournalTables
 {

@@ -12,7 +12,9 @@ internal sealed class Store : IDisposable
     /// <summary>"SpWt", in the file's header.</summary>
     private const int ApplicationId = 0x53705774;
 
-    /// <summary>SQLite truncates its write-ahead log to this size, so that a burst does not hold disk for ever.</summary>
+    /// <summary>
+    /// SQLite truncates its write-ahead log to this size, so that a burst does not hold disk for ever.
+    /// </summary>
     private const int MaxIdleLogBytes = 64 << 20;
 
     // Times are .NET ticks in UTC. SQLite stores this text in the file, so its lines are not wrapped.

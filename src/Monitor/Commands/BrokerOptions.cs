@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Monitor.Access;
@@ -7,11 +8,15 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Commands;
 
-/// <summary>The options that name an external broker. Each can also be a variable: --broker-user is SPAREWATCH_BROKER_USER.</summary>
+/// <summary>The options that name an external broker.</summary>
+/// <remarks>Each can also be a variable: --broker-user is SPAREWATCH_BROKER_USER.</remarks>
 /// <param name="purpose">The description of --broker.</param>
 internal sealed class BrokerOptions(Command command, string purpose)
 {
     private const string PasswordVariable = "SPAREWATCH_BROKER_PASSWORD";
+
+    /// <summary>A random client id has this many hex digits, so that two commands at one broker do not clash.</summary>
+    private const int ClientIdDigits = 8;
 
     private readonly EnvironmentOption _url = new(command, "--broker", "mqtt[s]://host:port", purpose);
     private readonly EnvironmentOption _user = new(command, "--broker-user", "name", "The user name at the broker.");
@@ -53,75 +58,104 @@ internal sealed class BrokerOptions(Command command, string purpose)
     );
 
     /// <summary>The settings, or null when no broker is named.</summary>
-    /// <param name="lastingClientId">The default id of a persistent session. Without it, the session ends with the command.</param>
+    /// <param name="lastingClientId">
+    /// The default id of a persistent session. Without it, the session ends with the command.
+    /// </param>
     public BrokerSettings? Read(ParseResult parsed, string? lastingClientId = null)
     {
         if (_url.Text(parsed) is not { } address)
         {
-            var stray = new[]
-            {
-                _user,
-                _passwordFile,
-                _authorities,
-                _certificate,
-                _key,
-                _clientId,
-                _version,
-            }.FirstOrDefault(option => option.IsTyped(parsed));
-
-            if (stray is null)
-            {
-                return null;
-            }
-
-            throw new BadInputException($"{stray.Name} needs --broker.");
+            RefuseOptionsWithoutBroker(parsed);
+            return null;
         }
 
         var password = _passwordFile.Secret(parsed, PasswordVariable);
-        var settings = new BrokerSettings(ReadUrl(address))
+        var url = ReadUrl(address);
+        var user = _user.Text(parsed);
+        if (password is not null && user is null)
         {
-            // The variable names the service's session, which a passing command with that id would wipe.
-            ClientId = (lastingClientId is null && !_clientId.IsTyped(parsed) ? null : _clientId.Text(parsed))
-                ?? lastingClientId
-                ?? "sparewatch-" + RandomNumberGenerator.GetHexString(8, lowercase: true),
-            Persistent = lastingClientId is not null,
-            User = _user.Text(parsed),
-            Password =
-                password is null || _user.Text(parsed) is not null
-                    ? password
-                    : throw new BadInputException("A broker password needs --broker-user."),
-            Authorities = _authorities.Text(parsed) is { } trusted
-                ? PemFiles.ReadCertificates(_authorities.Name, trusted)
-                : null,
-            Certificates =
-                _certificate.Text(parsed) is { } own ? PemFiles.ReadIdentity(_certificate.Name, own, _key.Text(parsed))
-                : _key.Text(parsed) is null ? null
-                : throw new BadInputException("--broker-key needs --broker-certificate."),
-            UsesMqtt311 = _version.Text(parsed) switch
-            {
-                null or "5" or "5.0" => false,
-                "3.1.1" => true,
-                var other => throw _version.Wrong("5 or 3.1.1", other),
-            },
-        };
-
-        if (settings.UsesTls || (settings.Authorities ?? settings.Certificates) is null)
-        {
-            return settings;
+            throw new BadInputException("A broker password needs --broker-user.");
         }
 
-        throw new BadInputException(
-            $"Certificates are given, but {settings.Address} is not encrypted: begin it with mqtts://."
-        );
+        var settings = new BrokerSettings(url)
+        {
+            ClientId = ReadClientId(parsed, lastingClientId),
+            Persistent = lastingClientId is not null,
+            User = user,
+            Password = password,
+            Authorities = ReadAuthorities(parsed),
+            Certificates = ReadCertificates(parsed),
+            UsesMqtt311 = IsMqtt311(parsed),
+        };
+        var hasCertificates = settings.Authorities is not null || settings.Certificates is not null;
+        if (hasCertificates && !settings.UsesTls)
+        {
+            throw new BadInputException(
+                $"Certificates are given, but {settings.Address} is not encrypted: begin it with mqtts://."
+            );
+        }
+
+        return settings;
+    }
+
+    private void RefuseOptionsWithoutBroker(ParseResult parsed)
+    {
+        EnvironmentOption[] dependents = [_user, _passwordFile, _authorities, _certificate, _key, _clientId, _version];
+        if (Array.Find(dependents, option => option.IsTyped(parsed)) is { } stray)
+        {
+            throw new BadInputException($"{stray.Name} needs --broker.");
+        }
+    }
+
+    private string ReadClientId(ParseResult parsed, string? lastingClientId)
+    {
+        if (lastingClientId is not null)
+        {
+            return _clientId.Text(parsed) ?? lastingClientId;
+        }
+
+        // The variable is ignored here. It names the service's session, which a short-lived command would wipe.
+        var typed = _clientId.IsTyped(parsed) ? _clientId.Text(parsed) : null;
+        return typed ?? "sparewatch-" + RandomNumberGenerator.GetHexString(ClientIdDigits, lowercase: true);
+    }
+
+    private X509Certificate2Collection? ReadAuthorities(ParseResult parsed) =>
+        _authorities.Text(parsed) is { } file ? PemFiles.ReadCertificates(_authorities.Name, file) : null;
+
+    private X509Certificate2Collection? ReadCertificates(ParseResult parsed)
+    {
+        if (_certificate.Text(parsed) is { } file)
+        {
+            return PemFiles.ReadIdentity(_certificate.Name, file, _key.Text(parsed));
+        }
+
+        if (_key.Text(parsed) is not null)
+        {
+            throw new BadInputException("--broker-key needs --broker-certificate.");
+        }
+
+        return null;
+    }
+
+    private bool IsMqtt311(ParseResult parsed)
+    {
+        var version = _version.Text(parsed);
+        return version switch
+        {
+            null or "5" or "5.0" => false,
+            "3.1.1" => true,
+            _ => throw _version.Wrong("5 or 3.1.1", version),
+        };
     }
 
     private Uri ReadUrl(string text)
     {
-        // Checked first, so that no message repeats a password.
+        // This is checked first, so that no message repeats a password.
         if (text.Contains('@'))
         {
             throw new BadInputException(
-                $"--broker cannot hold credentials, which other users of the machine could read: use --broker-user and {PasswordVariable}."
+                "--broker cannot hold credentials, which other users of the machine could read: "
+                    + $"use --broker-user and {PasswordVariable}."
             );
         }
 

@@ -10,31 +10,25 @@ using Sparewatch.Monitor.Commands.Structures;
 
 namespace Sparewatch.Monitor.Commands;
 
-/// <summary>The <c>sparewatch</c> command: exit 0 on success, 2 on bad input or usage, 1 otherwise.</summary>
+/// <summary>Parses the <c>sparewatch</c> command line, runs the command, and turns errors into exit codes.</summary>
 internal static class CommandLine
 {
+    /// <summary>The exit code for bad input or usage.</summary>
     public const int BadInput = 2;
+
+    /// <summary>The exit code for any other failure.</summary>
+    private const int Failure = 1;
+
+    /// <summary>How long a command has to finish after Ctrl+C or SIGTERM.</summary>
+    private static readonly TimeSpan TerminationTimeout = TimeSpan.FromSeconds(30);
 
     public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken stop = default)
     {
-        var root = new RootCommand(
-            "Predicts when to switch hardware to its reserve, and what that does to the mission."
-        );
-
-        // Scripts call this one many times over, and building every other command's options would be a tenth of a small tree's time.
-        var commands = args is ["reliability", ..] ? StructureCommands.Create(terminal) : All(terminal);
-        Array.ForEach(commands, root.Add);
-
-        var parsed = root.Parse(
-            args.Length == 0 ? ["--help"] : args,
-            new ParserConfiguration { ResponseFileTokenReplacer = null }
-        );
-        if (
-            UsageValidator.In(parsed).Concat(parsed.Errors.Select(error => error.Message)).ToList() is
-            { Count: > 0 } errors
-        )
+        var parsed = Parse(args, terminal);
+        List<string> errors = [.. UsageValidator.FindErrors(parsed), .. parsed.Errors.Select(error => error.Message)];
+        if (errors.Count > 0)
         {
-            terminal.Error.WriteLine(string.Join('\n', errors.Select(error => $"error: {error}")));
+            WriteErrors(errors, terminal);
             terminal.Error.WriteLine("Add --help to see the usage.");
             return BadInput;
         }
@@ -46,40 +40,77 @@ internal static class CommandLine
                 Output = terminal.Out,
                 Error = terminal.Error,
                 EnableDefaultExceptionHandler = false,
-                ProcessTerminationTimeout = TimeSpan.FromSeconds(30),
+                ProcessTerminationTimeout = TerminationTimeout,
             };
             return await parsed.InvokeAsync(configuration, stop);
         }
         catch (OperationCanceledException)
         {
             terminal.Error.WriteLine("Stopped before the end.");
-            return 1;
+            return Failure;
         }
         catch (Exception error) when (error is BadInputException or IOException or UnauthorizedAccessException)
         {
-            terminal.Error.WriteLine(string.Join('\n', error.Message.Split('\n').Select(line => $"error: {line}")));
-            return error is BadInputException or FileNotFoundException or DirectoryNotFoundException ? BadInput : 1;
+            WriteErrors(error.Message.Split('\n'), terminal);
+            var isBadInput = error is BadInputException or FileNotFoundException or DirectoryNotFoundException;
+            return isBadInput ? BadInput : Failure;
         }
         catch (Exception error)
         {
             terminal.Error.WriteLine($"error: a fault in Sparewatch itself; please report it.\n{error}");
-            return 1;
+            return Failure;
         }
     }
 
-    private static Command[] All(Terminal terminal) =>
+    private static ParseResult Parse(string[] args, Terminal terminal)
+    {
+        var root = new RootCommand(
+            "Predicts when to switch hardware to its reserve, and what that does to the mission."
+        );
+
+        // Scripts call 'reliability' many times over, and building all the other commands would take a tenth of the
+        // time of a small tree.
+        var commands = args is ["reliability", ..] ? StructureCommands(terminal) : AllCommands(terminal);
+        foreach (var command in commands)
+        {
+            root.Add(command);
+        }
+
+        string[] words = args.Length == 0 ? ["--help"] : args;
+        return root.Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
+    }
+
+    private static void WriteErrors(IEnumerable<string> errors, Terminal terminal) =>
+        terminal.Error.WriteLine(string.Join('\n', errors.Select(error => $"error: {error}")));
+
+    /// <summary>The commands, in the order in which the help lists them.</summary>
+    private static Command[] AllCommands(Terminal terminal) =>
         [
-            .. SimulationCommands.Create(terminal),
+            new DemoCommand(terminal),
+            new SimulateCommand(terminal),
             RunCommand.Create(terminal),
-            ReplayCommand.Create(terminal),
-            CheckCommand.Create(terminal),
-            StoreCommands.Export(terminal),
-            StoreCommands.Backup(terminal),
-            StoreCommands.Restore(terminal),
-            AccountCommand.Create(terminal),
-            .. InputCommands.Create(terminal),
-            .. ForecastCommands.Create(terminal),
-            .. StructureCommands.Create(terminal),
-            .. FlowCommands.Create(terminal),
+            new ReplayCommand(terminal),
+            new CheckCommand(terminal),
+            new ExportCommand(terminal),
+            new BackupCommand(terminal),
+            new RestoreCommand(terminal),
+            new AccountCommand(terminal),
+            new InitCommand(terminal),
+            new LearnCommand(terminal),
+            new BacktestCommand(terminal),
+            .. StructureCommands(terminal),
+            new BatchesCommand(terminal),
+            new RecoveryCommand(terminal),
+            new Command("plan", "How many to build and test, and where the money goes.")
+            {
+                new FleetCommand(terminal),
+                new ConfirmCommand(terminal),
+                new ProgrammeCommand(terminal),
+                new AllocateCommand(terminal),
+            },
         ];
+
+    /// <summary>The commands that study a model with no telemetry.</summary>
+    private static Command[] StructureCommands(Terminal terminal) =>
+        [new ReliabilityCommand(terminal), new SurvivabilityCommand(terminal), new LifetimeCommand(terminal)];
 }

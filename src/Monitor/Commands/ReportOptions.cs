@@ -3,7 +3,8 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Monitor.Commands;
 
-/// <summary>The options that send a command's result to files. A path that cannot be written is refused before the work starts.</summary>
+/// <summary>Makes the options that send a command's result to files.</summary>
+/// <remarks>A path that cannot be written is refused before the work starts.</remarks>
 internal static class ReportOptions
 {
     public static Option<string> Chart(string description = "Write a chart to this SVG file.") =>
@@ -14,7 +15,7 @@ internal static class ReportOptions
 
     public static Option<string> Output(string name, string description, string? extension = null)
     {
-        var option = new Option<string>(name) { Description = description, HelpName = "file" };
+        var option = SharedOptions.Text(name, "file", description);
         option.Validators.Add(result =>
         {
             if (result.Tokens is [{ Value: var path }] && Fault(path, extension) is { } cause)

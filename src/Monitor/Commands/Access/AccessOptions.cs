@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Security.Cryptography.X509Certificates;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Monitor.Access;
 using Sparewatch.Monitor.Settings;
@@ -8,19 +9,20 @@ namespace Sparewatch.Monitor.Commands.Access;
 /// <summary>The options that say who may reach the service.</summary>
 internal sealed class AccessOptions
 {
-    private const string OperatorName = "operator",
-        PasswordVariable = "SPAREWATCH_OPERATOR_PASSWORD",
-        UnencryptedVariable = "SPAREWATCH_ALLOW_UNENCRYPTED";
+    private const string OperatorName = "operator";
+    private const string PasswordVariable = "SPAREWATCH_OPERATOR_PASSWORD";
+    private const string UnencryptedVariable = "SPAREWATCH_ALLOW_UNENCRYPTED";
 
-    private readonly EnvironmentOption _accounts,
-        _password,
-        _certificate,
-        _key,
-        _publicUrl;
+    private readonly EnvironmentOption _accounts;
+    private readonly EnvironmentOption _password;
+    private readonly EnvironmentOption _certificate;
+    private readonly EnvironmentOption _key;
+    private readonly EnvironmentOption _publicUrl;
     private readonly Option<bool> _unencrypted = new("--allow-unencrypted")
     {
         Description =
-            "Permit plain HTTP and MQTT beyond loopback: behind a TLS proxy, or in a container whose ports are published on loopback.",
+            "Permit plain HTTP and MQTT beyond loopback: behind a TLS proxy, "
+            + "or in a container whose ports are published on loopback.",
     };
 
     public AccessOptions(Command command)
@@ -57,24 +59,9 @@ internal sealed class AccessOptions
         new()
         {
             Accounts = ReadAccounts(parsed),
-            Certificates =
-                _certificate.Text(parsed) is { } file
-                    ? PemFiles.ReadIdentity(_certificate.Name, file, _key.Text(parsed))
-                : _key.Text(parsed) is null ? null
-                : throw new BadInputException($"{_key.Name} needs {_certificate.Name}."),
-            AllowUnencrypted = parsed.GetResult(_unencrypted) is { Implicit: false }
-                ? parsed.GetValue(_unencrypted)
-                : EnvironmentOption.Variable(UnencryptedVariable)?.ToUpperInvariant() switch
-                {
-                    null or "FALSE" or "0" => false,
-                    "TRUE" or "1" => true,
-                    _ => throw new BadInputException($"{UnencryptedVariable} must be true or false."),
-                },
-            PublicUrl = _publicUrl.Url(parsed, "https://sparewatch.example.org") switch
-            {
-                { AbsolutePath: not "/" } url => throw _publicUrl.Wrong("an address with no path", url.ToString()),
-                var url => url,
-            },
+            Certificates = ReadCertificates(parsed),
+            AllowUnencrypted = AllowsUnencrypted(parsed),
+            PublicUrl = ReadPublicUrl(parsed),
         };
 
     private List<Account> ReadAccounts(ParseResult parsed)
@@ -83,23 +70,68 @@ internal sealed class AccessOptions
         var accounts = file is null ? [] : AccountsFile.Load(file);
         if (_password.Secret(parsed, PasswordVariable) is { } password)
         {
-            var fault = PasswordHash.Fault(password)
-                ?? (accounts.Exists(account => account.Name == OperatorName) ? $"{file} has that account too" : null);
-            accounts.Add(
-                fault is null
-                    ? new Account(OperatorName, Role.Operator, PasswordHash.Of(password))
-                    : throw new BadInputException(
-                        $"{_password.Text(parsed) ?? PasswordVariable} cannot give the password of '{OperatorName}': {fault}."
-                    )
-            );
+            var fault = PasswordHash.Fault(password);
+            if (fault is null && accounts.Exists(account => account.Name == OperatorName))
+            {
+                fault = $"{file} has that account too";
+            }
+
+            if (fault is not null)
+            {
+                var source = _password.Text(parsed) ?? PasswordVariable;
+                throw new BadInputException($"{source} cannot give the password of '{OperatorName}': {fault}.");
+            }
+
+            accounts.Add(new Account(OperatorName, Role.Operator, PasswordHash.Of(password)));
         }
 
         // No accounts would mean no sign-in, which is the opposite of what was asked for.
-        if (file is null || accounts.Count > 0)
+        if (file is not null && accounts.Count == 0)
         {
-            return accounts;
+            throw new BadInputException($"{file} holds no account; add one with 'sparewatch account'.");
         }
 
-        throw new BadInputException($"{file} holds no account; add one with 'sparewatch account'.");
+        return accounts;
+    }
+
+    private X509Certificate2Collection? ReadCertificates(ParseResult parsed)
+    {
+        if (_certificate.Text(parsed) is { } file)
+        {
+            return PemFiles.ReadIdentity(_certificate.Name, file, _key.Text(parsed));
+        }
+
+        if (_key.Text(parsed) is not null)
+        {
+            throw new BadInputException($"{_key.Name} needs {_certificate.Name}.");
+        }
+
+        return null;
+    }
+
+    private bool AllowsUnencrypted(ParseResult parsed)
+    {
+        if (parsed.GetResult(_unencrypted) is { Implicit: false })
+        {
+            return parsed.GetValue(_unencrypted);
+        }
+
+        return EnvironmentOption.Variable(UnencryptedVariable)?.ToUpperInvariant() switch
+        {
+            null or "FALSE" or "0" => false,
+            "TRUE" or "1" => true,
+            _ => throw new BadInputException($"{UnencryptedVariable} must be true or false."),
+        };
+    }
+
+    private Uri? ReadPublicUrl(ParseResult parsed)
+    {
+        var url = _publicUrl.Url(parsed, "https://sparewatch.example.org");
+        if (url is { AbsolutePath: not "/" })
+        {
+            throw _publicUrl.Wrong("an address with no path", url.ToString());
+        }
+
+        return url;
     }
 }

@@ -7,82 +7,97 @@ using Spectre.Console;
 
 namespace Sparewatch.Monitor.Commands.Access;
 
-internal static class AccountCommand
+/// <summary><c>account</c>: adds an account to an accounts file, or changes one.</summary>
+internal sealed class AccountCommand : Command
 {
-    public static Command Create(Terminal terminal)
+    private readonly Terminal _terminal;
+    private readonly Argument<string> _name = new("name")
     {
-        var name = new Argument<string>("name")
-        {
-            Description = "The name to sign in with, which the account's commands are recorded under.",
-        };
-        var role = new Option<string>("--role")
-        {
-            HelpName = "viewer|operator",
-            Description = "Default: viewer, or the role that the account has.",
-        };
-        var passwordFile = new Option<string>("--password-file")
-        {
-            HelpName = "file",
-            Description = "Holds the password. Default: ask, or read standard input.",
-        };
-        var command = new Command("account", "Add an account to an accounts file, or give one a new password.")
-        {
-            name,
-            role,
-            passwordFile,
-        };
-        var file = new EnvironmentOption(
-            command,
-            "--accounts",
-            "file",
-            "The accounts file. It is made if there is none."
-        );
-        command.SetAction(parsed =>
-        {
-            var who = parsed.GetRequiredValue(name);
-            var path = file.Text(parsed) ?? throw new BadInputException($"Name the file with {file.Name}.");
-            var chosen = Account.NameFault(who) is { } wrongName
-                ? throw new BadInputException(wrongName)
-                : ArgumentParser.Choice<Role>(role.Name, parsed.GetValue(role));
-            var accounts = File.Exists(path) ? AccountsFile.Load(path) : [];
-            var password = parsed.GetValue(passwordFile) is { } source and not "-"
-                ? TextFile.Read(source).TrimEnd('\n')
-                : Ask(terminal);
-            var hash = PasswordHash.Fault(password) is { } fault
-                ? throw new BadInputException(fault)
-                : PasswordHash.Of(password);
+        Description = "The name to sign in with, which the account's commands are recorded under.",
+    };
+    private readonly Option<string> _role = SharedOptions.Text(
+        "--role",
+        "viewer|operator",
+        "Default: viewer, or the role that the account has."
+    );
+    private readonly Option<string> _passwordFile = SharedOptions.Text(
+        "--password-file",
+        "file",
+        "Holds the password. Default: ask, or read standard input."
+    );
+    private readonly EnvironmentOption _accountsFile;
 
-            var earlier = accounts.Find(account => account.Name == who);
-            var added = new Account(who, chosen ?? earlier?.Role ?? Role.Viewer, hash);
-            AccountsFile.Save(path, accounts.Where(account => account != earlier).Append(added));
-            terminal.Out.WriteLine(
-                $"{path}: {(earlier is null ? "added" : "changed")} the {DisplayText.Name(added.Role)} '{who}'. The service reads this file when it starts."
-            );
-        });
-        return command;
+    public AccountCommand(Terminal terminal)
+        : base("account", "Add an account to an accounts file, or give one a new password.")
+    {
+        _terminal = terminal;
+        Add(_name);
+        this.AddOptions(_role, _passwordFile);
+        _accountsFile = new(this, "--accounts", "file", "The accounts file. It is made if there is none.");
+        SetAction(Run);
     }
 
-    private static string Ask(Terminal terminal)
+    private void Run(ParseResult parsed)
     {
+        var name = parsed.GetRequiredValue(_name);
+        if (_accountsFile.Text(parsed) is not { } path)
+        {
+            throw new BadInputException($"Name the file with {_accountsFile.Name}.");
+        }
+
+        if (Account.NameFault(name) is { } nameFault)
+        {
+            throw new BadInputException(nameFault);
+        }
+
+        var role = ArgumentParser.Choice<Role>(_role.Name, parsed.GetValue(_role));
+        var accounts = File.Exists(path) ? AccountsFile.Load(path) : [];
+        var password = ReadPassword(parsed);
+        if (PasswordHash.Fault(password) is { } passwordFault)
+        {
+            throw new BadInputException(passwordFault);
+        }
+
+        var earlier = accounts.Find(account => account.Name == name);
+        var added = new Account(name, role ?? earlier?.Role ?? Role.Viewer, PasswordHash.Of(password));
+        AccountsFile.Save(path, accounts.Where(account => account != earlier).Append(added));
+        var verb = earlier is null ? "added" : "changed";
+        _terminal.Out.WriteLine(
+            $"{path}: {verb} the {DisplayText.Name(added.Role)} '{name}'. The service reads this file when it starts."
+        );
+    }
+
+    private string ReadPassword(ParseResult parsed)
+    {
+        var file = parsed.GetValue(_passwordFile);
+        if (file is not (null or "-"))
+        {
+            return TextFile.Read(file).TrimEnd('\n');
+        }
+
         if (Console.IsInputRedirected)
         {
             return Console.In.ReadLine() ?? "";
         }
 
-        var screen = AnsiConsole.Create(
-            new AnsiConsoleSettings
-            {
-                Out = new AnsiConsoleOutput(terminal.Error),
-                Interactive = InteractionSupport.Yes,
-            }
-        );
-        var password = screen.Prompt(new TextPrompt<string>("Password:").Secret(null));
+        return AskForPassword();
+    }
 
-        if (password == screen.Prompt(new TextPrompt<string>("Again:").Secret(null)))
+    private string AskForPassword()
+    {
+        var settings = new AnsiConsoleSettings
         {
-            return password;
+            Out = new AnsiConsoleOutput(_terminal.Error),
+            Interactive = InteractionSupport.Yes,
+        };
+        var console = AnsiConsole.Create(settings);
+        var password = console.Prompt(new TextPrompt<string>("Password:").Secret(mask: null));
+        var repeated = console.Prompt(new TextPrompt<string>("Again:").Secret(mask: null));
+        if (password != repeated)
+        {
+            throw new BadInputException("The two passwords differ.");
         }
 
-        throw new BadInputException("The two passwords differ.");
+        return password;
     }
 }

@@ -3,22 +3,22 @@ using Sparewatch.Monitor.Analysis.Reports;
 
 namespace Sparewatch.Monitor.Commands.Flows;
 
-/// <summary>The forms that a command's answer can take: words or JSON, and a chart.</summary>
+/// <summary>The options --json and --chart, and the writing of a command's answer as they ask.</summary>
 internal sealed class AnswerOptions
 {
-    private readonly Option<bool> _json = Options.Json();
+    private readonly Option<bool> _json = SharedOptions.Json();
     private readonly Option<string> _chart;
     private readonly Terminal _terminal;
 
-    /// <param name="drawn">What the chart shows.</param>
-    public AnswerOptions(Command command, Terminal terminal, string drawn)
+    /// <param name="chartSubject">What the chart shows.</param>
+    public AnswerOptions(Command command, Terminal terminal, string chartSubject)
     {
-        (_terminal, _chart) = (terminal, ReportOptions.Chart($"Draw {drawn} in this SVG file."));
-        command.Add(_json);
-        command.Add(_chart);
+        _terminal = terminal;
+        _chart = ReportOptions.Chart($"Draw {chartSubject} in this SVG file.");
+        command.AddOptions(_json, _chart);
     }
 
-    public void Give(ParseResult parsed, object document, Action explain, Func<ChartFile> chart)
+    public void Write(ParseResult parsed, object document, Action writeText, Func<ChartFile> chart)
     {
         if (parsed.GetValue(_chart) is { } path)
         {
@@ -31,7 +31,7 @@ internal sealed class AnswerOptions
         }
         else
         {
-            explain();
+            writeText();
         }
     }
 }

@@ -9,17 +9,23 @@ namespace Sparewatch.Monitor.Commands.Flows;
 /// <summary>The results of <c>batches</c> as JSON, CSV and a chart.</summary>
 internal static class BatchesFiles
 {
-    public static object Document(List<FlowAnalysis> analyses, BatchRule? shared, RowCounts counts) =>
+    /// <summary>The fitted law is drawn in this many steps, which looks smooth.</summary>
+    private const int LawSteps = 100;
+
+    /// <summary>A distribution is thinned to about this many points, so that a long log gives a small chart.</summary>
+    private const int MaxDistributionPoints = 500;
+
+    public static object Document(List<FlowAnalysis> analyses, BatchRule? suggested, RowCounts counts) =>
         new
         {
             Input = counts,
-            SuggestedRule = Section(shared),
+            SuggestedRule = ModelSection(suggested),
             Flows = analyses.Select(analysis => new
             {
                 Asset = analysis.Flow.Asset,
                 Failures = analysis.Flow.Failures.Length,
                 Verdict = analysis.Verdict,
-                Rule = Section(analysis.Grouping.Rule),
+                Rule = ModelSection(analysis.Grouping.Rule),
                 TestsBefore = analysis.Before,
                 TestsAfter = analysis.Grouping.Tests,
                 IntervalLaws = analysis.IntervalLaws,
@@ -43,54 +49,28 @@ internal static class BatchesFiles
         };
 
     /// <summary>The rule as the keys of a model's <c>batches</c>.</summary>
-    public static Dictionary<string, object>? Section(BatchRule? rule)
+    public static Dictionary<string, object>? ModelSection(BatchRule? rule)
     {
         if (rule is null)
         {
             return null;
         }
 
-        return BatchRule
-            .ConstantsOf(rule.Method)
-            .Prepend("method")
-            .ToDictionary(
-                key => key,
-                object (key) =>
-                    key switch
-                    {
-                        "method" => BatchRule.NameOf(rule.Method),
-                        "d" => rule.D,
-                        _ => Durations.Exact(
-                            key == "h0" ? rule.H0
-                            : key == "h1" ? rule.H1
-                            : rule.H2
-                        ),
-                    }
-            );
+        var keys = BatchRule.ConstantsOf(rule.Method).Prepend("method");
+        return keys.ToDictionary(key => key, key => ValueOf(rule, key));
     }
 
     public static CsvFile Csv(List<FlowAnalysis> analyses) =>
-        new(
-            ["asset", "start", "end", "size", "principal", "blocks"],
-            analyses.SelectMany(analysis =>
-                analysis.Grouping.Batches.Select(batch =>
-                    new object?[]
-                    {
-                        analysis.Flow.Asset,
-                        batch.Start,
-                        batch.End,
-                        batch.Size,
-                        batch.Principal,
-                        string.Join("; ", batch.Blocks),
-                    }
-                )
-            )
-        );
+        new(["asset", "start", "end", "size", "principal", "blocks"], analyses.SelectMany(RowsOf));
 
-    /// <summary>On a logarithmic axis, cascades show as a first step in the distribution of the intervals, which grouping removes.</summary>
+    /// <summary>
+    /// Draws the distribution of the intervals. On a logarithmic axis, cascades show as a first step, which grouping
+    /// removes.
+    /// </summary>
     public static ChartFile Chart(FlowAnalysis analysis)
     {
-        var before = Distribution(new Grouping(analysis.Flow, null).Intervals());
+        var ungrouped = new Grouping(analysis.Flow, null);
+        var before = Distribution(ungrouped.Intervals());
         var after = Distribution(analysis.Grouping.Intervals());
         List<ChartSeries> series = [new ChartLine("Between failures", before) { Steps = true }];
         if (analysis.Grouping.Rule is not null)
@@ -101,11 +81,10 @@ internal static class BatchesFiles
         if (analysis.IntervalLaws is [var law, ..])
         {
             var seconds = Enumerable
-                .Range(0, 101)
-                .Select(step => after[0].X * Math.Pow(after[^1].X / after[0].X, step / 100.0));
-            series.Add(
-                new ChartLine($"Fitted {law.Law} law", [.. seconds.Select(x => (x, law.Cdf(x)))]) { Dashed = true }
-            );
+                .Range(0, LawSteps + 1)
+                .Select(step => after[0].X * Math.Pow(after[^1].X / after[0].X, step / (double)LawSteps));
+            var curve = seconds.Select(x => (x, law.Cdf(x)));
+            series.Add(new ChartLine($"Fitted {law.Law} law", [.. curve]) { Dashed = true });
         }
 
         return new ChartFile($"Intervals of {analysis.Flow.Asset}", "Interval, s", "Cumulative share", series)
@@ -114,15 +93,31 @@ internal static class BatchesFiles
         };
     }
 
+    private static object ValueOf(BatchRule rule, string key) =>
+        key switch
+        {
+            "method" => BatchRule.NameOf(rule.Method),
+            "d" => rule.D,
+            "h0" => Durations.Exact(rule.H0),
+            "h1" => Durations.Exact(rule.H1),
+            _ => Durations.Exact(rule.H2),
+        };
+
+    private static IEnumerable<object?[]> RowsOf(FlowAnalysis analysis)
+    {
+        foreach (var batch in analysis.Grouping.Batches)
+        {
+            var blocks = string.Join("; ", batch.Blocks);
+            yield return [analysis.Flow.Asset, batch.Start, batch.End, batch.Size, batch.Principal, blocks];
+        }
+    }
+
+    /// <summary>The empirical cumulative distribution.</summary>
     private static List<(double X, double Y)> Distribution(double[] intervals)
     {
         Array.Sort(intervals);
-        var stride = 1 + (intervals.Length / 500);
-        return
-        [
-            .. intervals
-                .Select((interval, i) => (interval, (i + 1.0) / intervals.Length))
-                .Where((_, i) => i % stride == 0 || i == intervals.Length - 1),
-        ];
+        var stride = 1 + (intervals.Length / MaxDistributionPoints);
+        var points = intervals.Select((interval, i) => (interval, (i + 1.0) / intervals.Length));
+        return [.. points.Where((_, i) => i % stride == 0 || i == intervals.Length - 1)];
     }
 }

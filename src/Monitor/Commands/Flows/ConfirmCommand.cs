@@ -6,37 +6,51 @@ using Sparewatch.Monitor.Analysis.Reports;
 
 namespace Sparewatch.Monitor.Commands.Flows;
 
-internal static class ConfirmCommand
+/// <summary><c>plan confirm</c>: says what confidence a test campaign can be expected to give.</summary>
+internal sealed class ConfirmCommand : Command
 {
+    /// <summary>The curve is drawn in this many steps, which looks smooth.</summary>
+    private const int ChartSteps = 200;
+
+    /// <summary>The chart reaches at least this far when no number of tests is enough.</summary>
+    private const int DefaultChartTests = 10;
+
+    /// <summary>The answer says how many tests each of these would need.</summary>
     private static readonly double[] DefaultConfidences = [0.8, 0.9, 0.95, 0.99];
 
-    public static Command Create(Terminal terminal)
+    private readonly Terminal _terminal;
+    private readonly Option<int?> _tests = NumberOptions.Count(
+        "--tests",
+        "How many articles will be tested.",
+        DemonstrationTest.MaxTests,
+        required: true
+    );
+    private readonly Option<double?> _assured = NumberOptions.Share(
+        "--assured",
+        "The reliability that they are believed to have."
+    );
+    private readonly Option<double?> _level = NumberOptions.Share(
+        "--level",
+        "The reliability that the tests are to confirm."
+    );
+    private readonly AnswerOptions _output;
+
+    public ConfirmCommand(Terminal terminal)
+        : base("confirm", "What a test campaign can be expected to confirm.")
     {
-        var tests = NumberOptions.Count(
-            "--tests",
-            "How many articles will be tested.",
-            DemonstrationTest.MaxTests,
-            required: true
-        );
-        var assured = NumberOptions.Share("--assured", "The reliability that they are believed to have.");
-        var level = NumberOptions.Share("--level", "The reliability that the tests are to confirm.");
-        var command = new Command("confirm", "What a test campaign can be expected to confirm.")
-        {
-            tests,
-            assured,
-            level,
-        };
-        var answers = new AnswerOptions(command, terminal, "the confidence against the number of tests");
-        command.SetAction(parsed =>
-        {
-            var answer = Solve(
-                parsed.GetValue(tests)!.Value,
-                parsed.GetValue(assured)!.Value,
-                parsed.GetValue(level)!.Value
-            );
-            answers.Give(parsed, answer, () => Explain(answer, terminal), () => Chart(answer));
-        });
-        return command;
+        _terminal = terminal;
+        this.AddOptions(_tests, _assured, _level);
+        _output = new AnswerOptions(this, terminal, "the confidence against the number of tests");
+        SetAction(Run);
+    }
+
+    private void Run(ParseResult parsed)
+    {
+        var tests = parsed.GetValue(_tests)!.Value;
+        var assured = parsed.GetValue(_assured)!.Value;
+        var level = parsed.GetValue(_level)!.Value;
+        var answer = Solve(tests, assured, level);
+        _output.Write(parsed, answer, () => WriteText(answer), () => Chart(answer));
     }
 
     private static Answer Solve(int tests, double assured, double level)
@@ -48,71 +62,60 @@ internal static class ConfirmCommand
             );
         }
 
-        return new Answer(
-            new DemonstrationTest(tests, level).Confidence(assured),
-            tests,
-            assured,
-            level,
-            assured > level
-                ?
-                [
-                    .. DefaultConfidences.Select(confidence => new Need(
-                        confidence,
-                        DemonstrationTest.MinTests(assured, level, confidence)
-                    )),
-                ]
-                : []
-        );
+        var expectedConfidence = new DemonstrationTest(tests, level).Confidence(assured);
+        var needs = new List<Need>();
+        if (assured > level)
+        {
+            foreach (var confidence in DefaultConfidences)
+            {
+                needs.Add(new Need(confidence, DemonstrationTest.MinTests(assured, level, confidence)));
+            }
+        }
+
+        return new Answer(expectedConfidence, tests, assured, level, needs);
     }
 
-    private static void Explain(Answer answer, Terminal terminal)
+    private void WriteText(Answer answer)
     {
-        terminal.Out.WriteLine(
-            $"Expect {Percent.Of(answer.Confidence)} confidence that the reliability is at least {Percent.Of(answer.Level)} "
+        _terminal.Out.WriteLine(
+            $"Expect {Percent.Of(answer.Confidence)} confidence "
+                + $"that the reliability is at least {Percent.Of(answer.Level)} "
                 + $"after {DisplayText.Count(answer.Tests, "test")}, if it is really {Percent.Of(answer.Assured)}.\n"
         );
         if (answer.TestsNeeded.Count == 0)
         {
-            terminal.Out.WriteLine("More tests will not confirm it: the level is not below the assured reliability.");
+            _terminal.Out.WriteLine("More tests will not confirm it: the level is not below the assured reliability.");
             return;
         }
 
-        terminal.WriteTable(
-            ["Confidence", "Tests needed"],
-            answer.TestsNeeded.Select(need =>
-                new[]
-                {
-                    Percent.Of(need.Confidence),
-                    need.Tests is { } count
-                        ? DisplayText.Number(count)
-                        : $"more than {DisplayText.Number(DemonstrationTest.MaxTests)}",
-                }
-            )
-        );
+        _terminal.WriteTable(["Confidence", "Tests needed"], answer.TestsNeeded.Select(RowOf));
+    }
+
+    private static string[] RowOf(Need need)
+    {
+        var tests = need.Tests is { } count
+            ? DisplayText.Number(count)
+            : $"more than {DisplayText.Number(DemonstrationTest.MaxTests)}";
+        return [Percent.Of(need.Confidence), tests];
     }
 
     private static ChartFile Chart(Answer answer)
     {
-        var most = Math.Max(2 * answer.Tests, answer.TestsNeeded.Max(need => need.Tests) ?? 10);
-        var counts = Enumerable.Range(0, 201).Select(step => Math.Max(1, most * step / 200)).Distinct();
+        var maxTests = Math.Max(2 * answer.Tests, answer.TestsNeeded.Max(need => need.Tests) ?? DefaultChartTests);
+        var curve = Enumerable
+            .Range(0, ChartSteps + 1)
+            .Select(step => Math.Max(1, maxTests * step / ChartSteps))
+            .Distinct()
+            .Select(tests => ((double)tests, new DemonstrationTest(tests, answer.Level).Confidence(answer.Assured)));
         return new ChartFile(
             $"Confirming {Percent.Of(answer.Level)} when the reliability is {Percent.Of(answer.Assured)}",
             "Tests",
             "Expected confidence",
-            [
-                new ChartLine(
-                    "",
-                    [
-                        .. counts.Select(tests =>
-                            (tests, new DemonstrationTest(tests, answer.Level).Confidence(answer.Assured))
-                        ),
-                    ]
-                ),
-                new ChartPoints("Planned", [(answer.Tests, answer.Confidence)]),
-            ]
+            [new ChartLine("", [.. curve]), new ChartPoints("Planned", [(answer.Tests, answer.Confidence)])]
         );
     }
 
+    /// <summary>The tests that a confidence needs, or null if they are more than the limit.</summary>
     private sealed record Need(
         [property: JsonPropertyName("confidence")] double Confidence,
         [property: JsonPropertyName("tests")] int? Tests

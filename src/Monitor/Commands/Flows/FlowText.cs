@@ -6,30 +6,41 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Monitor.Commands.Flows;
 
-/// <summary>One flow's analysis for a reader: the answer first, then the evidence.</summary>
-internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool searched, TimeSpan? intervalUnit)
+/// <summary>Writes one flow's analysis as text: the answer first, then the evidence.</summary>
+/// <param name="isRuleSearched">Whether the rule was found by <c>auto</c>.</param>
+/// <param name="intervalUnit">Set for a list of intervals, whose failures have only a time since the first.</param>
+internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool isRuleSearched, TimeSpan? intervalUnit)
 {
-    private const int MaxRows = 10;
+    // These keep the tables to about a screen. With more batches than are listed, only the largest are shown.
+    private const int MaxPrincipalRows = 10;
+    private const int MaxBatchRows = 30;
+    private const int LargestBatchRows = 5;
+    private const int MaxBlockListCharacters = 70;
 
-    private static readonly (string Fault, Func<FlowTests, double?> PValue)[] Tests =
+    /// <summary>A fitted time can be longer than a <see cref="TimeSpan"/> holds, so it is cut to this.</summary>
+    private const double MaxShownSeconds = 9e11;
+
+    private static readonly NamedTest[] Tests =
     [
-        ("too many short gaps", tests => tests.ShortGaps),
-        ("runs in the intervals", tests => tests.Intervals?.Phases),
-        ("each interval follows the last", tests => tests.Intervals?.SerialCorrelation),
-        ("a trend in the intervals", tests => tests.Intervals?.Trend),
-        ("runs in the sizes", tests => tests.Sizes?.Phases),
-        ("each size follows the last", tests => tests.Sizes?.SerialCorrelation),
-        ("a trend in the sizes", tests => tests.Sizes?.Trend),
+        new("too many short gaps", tests => tests.ShortGaps),
+        new("runs in the intervals", tests => tests.Intervals?.Phases),
+        new("each interval follows the last", tests => tests.Intervals?.SerialCorrelation),
+        new("a trend in the intervals", tests => tests.Intervals?.Trend),
+        new("runs in the sizes", tests => tests.Sizes?.Phases),
+        new("each size follows the last", tests => tests.Sizes?.SerialCorrelation),
+        new("a trend in the sizes", tests => tests.Sizes?.Trend),
     ];
 
     private Grouping Grouping => analysis.Grouping;
 
     private int Failures => analysis.Flow.Failures.Length;
 
+    /// <summary>The rule as a model spells it, such as "method: gap, h0: 30s".</summary>
     public static string Constants(BatchRule rule) =>
-        string.Join(", ", BatchesFiles.Section(rule)!.Select(entry => $"{entry.Key}: {entry.Value}"));
+        string.Join(", ", BatchesFiles.ModelSection(rule)!.Select(entry => $"{entry.Key}: {entry.Value}"));
 
-    public static string WorstFault(FlowTests tests) => Tests.MinBy(test => test.PValue(tests) ?? 1).Fault;
+    /// <summary>What the test with the smallest p-value found.</summary>
+    public static string WorstFault(FlowTests tests) => Tests.MinBy(test => test.PValue(tests) ?? 1)!.Fault;
 
     public void Write()
     {
@@ -40,41 +51,59 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool se
         WriteBatches();
     }
 
-    private static string Seconds(double seconds) => Durations.Rounded(TimeSpan.FromSeconds(Math.Min(seconds, 9e11)));
+    private static string FormatSeconds(double seconds) =>
+        Durations.Rounded(TimeSpan.FromSeconds(Math.Min(seconds, MaxShownSeconds)));
 
-    private static string PValue(double? p) =>
+    private static string FormatPValue(double? p) =>
         p switch
         {
             null => "-",
-            < 1e-4 => "<0.0001",
-            _ => DisplayText.Number(Math.Round(p.Value, p < 0.01 ? 4 : 3)),
+            < 0.0001 => "<0.0001",
+            < 0.01 => DisplayText.Number(Math.Round(p.Value, digits: 4)),
+            _ => DisplayText.Number(Math.Round(p.Value, digits: 3)),
         };
 
     private static string Advice(Maintenance maintenance) =>
-        $"{Seconds(maintenance.IntervalSeconds)} after its last failure or maintenance, "
+        $"{FormatSeconds(maintenance.IntervalSeconds)} after its last failure or maintenance, "
         + $"which prevents {DisplayText.Chance(maintenance.FailuresAvoided)} of its batches";
+
+    private static string? DescribeBestLaw(string series, List<FittedLaw> laws)
+    {
+        if (laws is not [var best, ..])
+        {
+            return null;
+        }
+
+        var parameters = best.Parameters.Select(parameter => DescribeParameter(parameter.Key, parameter.Value));
+        return $"{series}: the best law is {best.Law} with {string.Join(" and ", parameters)}; {DescribeFit(best)}.";
+    }
+
+    private static string DescribeParameter(string key, double value)
+    {
+        if (key.Split('_') is [var name, "seconds"])
+        {
+            return $"{name} {FormatSeconds(value)}";
+        }
+
+        return $"{key} {DisplayText.Number(value)}";
+    }
+
+    private static string DescribeFit(FittedLaw law)
+    {
+        if (law.FitPValue is not { } p)
+        {
+            return "too few to test the fit";
+        }
+
+        var verdict = p < FlowTests.Level ? "a poor fit" : "it fits";
+        return $"{verdict}, p {FormatPValue(p)}";
+    }
 
     private void WriteAnswer()
     {
-        var batches = Grouping.Rule is { } rule
-            ? $" in {DisplayText.Number(Grouping.Batches.Count)} batch{(Grouping.Batches.Count == 1 ? "" : "es")} ({Constants(rule)})"
-            : "";
         var failures = $"{DisplayText.Count(Failures, "failure")} over {Durations.Rounded(analysis.Flow.Span)}";
-        terminal.Out.WriteLine($"{DisplayText.Printable(analysis.Flow.Asset)}: {failures}{batches}.");
-        terminal.Out.WriteLine(
-            analysis.Verdict switch
-            {
-                FlowVerdict.NoGroupingNeeded =>
-                    "No grouping is needed: as far as the tests can tell, these failures come independently.",
-                FlowVerdict.PassesGrouped =>
-                    "The failures do not come independently, but the batches do, as far as the tests can tell.",
-                FlowVerdict.Fails =>
-                    $"{(searched ? "No rule that was tried passes" : "These batches fail")} the tests: "
-                        + $"{WorstFault(Grouping.Tests)}. Take what follows as rough.",
-                _ => $"That is too few to test, which takes {FlowTests.MinBatches} batches."
-                    + (Grouping.Rule is null ? " Give --h0 to group them all the same." : ""),
-            }
-        );
+        terminal.Out.WriteLine($"{DisplayText.Printable(analysis.Flow.Asset)}: {failures}{DescribeGrouping()}.");
+        terminal.Out.WriteLine(DescribeVerdict());
         if (Grouping.Ungrouped > 0)
         {
             terminal.Out.WriteLine(
@@ -85,16 +114,43 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool se
         if (analysis.Count is { } count)
         {
             terminal.Out.WriteLine(
-                $"Expect {DisplayText.Number(count.Mean)} failures in {Durations.Rounded(analysis.Period)}, with a variance of {DisplayText.Number(count.Variance)}."
+                $"Expect {DisplayText.Number(count.Mean)} failures in {Durations.Rounded(analysis.Period)}, "
+                    + $"with a variance of {DisplayText.Number(count.Variance)}."
             );
         }
 
-        if (
-            analysis.Maintenance is { } maintenance
-            && !analysis.Principals.Exists(principal => principal.Maintenance is not null)
-        )
+        var hasWornBlock = analysis.Principals.Exists(principal => principal.Maintenance is not null);
+        if (analysis.Maintenance is { } maintenance && !hasWornBlock)
         {
             terminal.Out.WriteLine($"The asset shows wear: maintain it {Advice(maintenance)}.");
+        }
+    }
+
+    private string DescribeGrouping()
+    {
+        if (Grouping.Rule is not { } rule)
+        {
+            return "";
+        }
+
+        var noun = Grouping.Batches.Count == 1 ? "batch" : "batches";
+        return $" in {DisplayText.Number(Grouping.Batches.Count)} {noun} ({Constants(rule)})";
+    }
+
+    private string DescribeVerdict()
+    {
+        switch (analysis.Verdict)
+        {
+            case FlowVerdict.NoGroupingNeeded:
+                return "No grouping is needed: as far as the tests can tell, these failures come independently.";
+            case FlowVerdict.PassesGrouped:
+                return "The failures do not come independently, but the batches do, as far as the tests can tell.";
+            case FlowVerdict.Fails:
+                var opening = isRuleSearched ? "No rule that was tried passes" : "These batches fail";
+                return $"{opening} the tests: {WorstFault(Grouping.Tests)}. Take what follows as rough.";
+            default:
+                var hint = Grouping.Rule is null ? " Give --h0 to group them all the same." : "";
+                return $"That is too few to test, which takes {FlowTests.MinBatches} batches.{hint}";
         }
     }
 
@@ -107,7 +163,7 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool se
         }
 
         terminal.Out.WriteLine(
-            $"'{DisplayText.Printable(top.Block)}' leads the most failures, {DisplayText.Chance((double)top.FailuresLed / Failures)} of them."
+            $"'{DisplayText.Printable(top.Block)}' leads the most failures, {ShareLedBy(top)} of them."
         );
         foreach (var worn in analysis.Principals.Where(principal => principal.Maintenance is not null))
         {
@@ -117,28 +173,36 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool se
         }
 
         terminal.Out.WriteLine();
-        string[] headings = ["Principal", "Batches", "Failures led", "Share", "Mean left", "Variance left"];
         terminal.WriteTable(
-            headings,
-            analysis
-                .Principals.Take(MaxRows)
-                .Select(principal =>
-                    new[]
-                    {
-                        principal.Block,
-                        DisplayText.Number(principal.Batches),
-                        DisplayText.Number(principal.FailuresLed),
-                        DisplayText.Chance((double)principal.FailuresLed / Failures),
-                        principal.CountIfMaintained is { } left ? DisplayText.Number(left.Mean) : "-",
-                        principal.CountIfMaintained is { Variance: var variance } ? DisplayText.Number(variance) : "-",
-                    }
-                )
+            ["Principal", "Batches", "Failures led", "Share", "Mean left", "Variance left"],
+            analysis.Principals.Take(MaxPrincipalRows).Select(RowOf)
         );
-        terminal.Out.WriteLine(
-            analysis.Count is null
-                ? ""
-                : $"Left: the failures in {Durations.Rounded(analysis.Period)} if maintenance kept this block, and those above it, from starting any batch.\n"
-        );
+        if (analysis.Count is not null)
+        {
+            terminal.Out.WriteLine(
+                $"Left: the failures in {Durations.Rounded(analysis.Period)} if maintenance kept this block, "
+                    + "and those above it, from starting any batch."
+            );
+        }
+
+        terminal.Out.WriteLine();
+    }
+
+    private string ShareLedBy(Principal principal) => DisplayText.Chance((double)principal.FailuresLed / Failures);
+
+    private string[] RowOf(Principal principal)
+    {
+        var mean = "-";
+        var variance = "-";
+        if (principal.CountIfMaintained is { } left)
+        {
+            mean = DisplayText.Number(left.Mean);
+            variance = DisplayText.Number(left.Variance);
+        }
+
+        var batches = DisplayText.Number(principal.Batches);
+        var failuresLed = DisplayText.Number(principal.FailuresLed);
+        return [principal.Block, batches, failuresLed, ShareLedBy(principal), mean, variance];
     }
 
     private void WriteTests()
@@ -148,46 +212,41 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool se
             return;
         }
 
-        FlowTests[] columns = Grouping.Rule is null ? [analysis.Before] : [analysis.Before, Grouping.Tests];
-        terminal.WriteTable(
-            ["Test for", "p ungrouped", .. columns.Skip(1).Select(_ => "p grouped")],
-            [
-                .. Tests
-                    .Where(test => columns.Any(tests => test.PValue(tests) is not null))
-                    .Select(test => (string[])[test.Fault, .. columns.Select(tests => PValue(test.PValue(tests)))]),
-                ["any of these (fails below 0.05)", .. columns.Select(tests => PValue(tests.PValue))],
-            ]
-        );
+        List<string> headings = ["Test for", "p ungrouped"];
+        List<FlowTests> columns = [analysis.Before];
+        if (Grouping.Rule is not null)
+        {
+            headings.Add("p grouped");
+            columns.Add(Grouping.Tests);
+        }
+
+        var rows = new List<string[]>();
+        foreach (var test in Tests)
+        {
+            var pValues = columns.Select(test.PValue).ToList();
+            if (pValues.Exists(p => p is not null))
+            {
+                rows.Add([test.Fault, .. pValues.Select(FormatPValue)]);
+            }
+        }
+
+        rows.Add(["any of these (fails below 0.05)", .. columns.Select(tests => FormatPValue(tests.PValue))]);
+        terminal.WriteTable([.. headings], rows);
         terminal.Out.WriteLine();
     }
 
     private void WriteLaws()
     {
-        var sentences = new[] { Law("Intervals", analysis.IntervalLaws), Law("Sizes", analysis.SizeLaws) }
-            .OfType<string>()
-            .ToList();
+        string?[] laws =
+        [
+            DescribeBestLaw("Intervals", analysis.IntervalLaws),
+            DescribeBestLaw("Sizes", analysis.SizeLaws),
+        ];
+        var sentences = laws.OfType<string>().ToList();
         if (sentences.Count > 0)
         {
             terminal.Out.WriteLine(string.Join('\n', sentences) + "\n");
         }
-    }
-
-    private static string? Law(string series, List<FittedLaw> laws)
-    {
-        if (laws is not [var best, ..])
-        {
-            return null;
-        }
-
-        var parameters = best.Parameters.Select(parameter =>
-            parameter.Key.Split('_') is [var name, "seconds"]
-                ? $"{name} {Seconds(parameter.Value)}"
-                : $"{parameter.Key} {DisplayText.Number(parameter.Value)}"
-        );
-        var fit = best.FitPValue is not { } p
-            ? "too few to test the fit"
-            : $"{(p < FlowTests.Level ? "a poor fit" : "it fits")}, p {PValue(p)}";
-        return $"{series}: the best law is {best.Law} with {string.Join(" and ", parameters)}; {fit}.";
     }
 
     private void WriteBatches()
@@ -197,24 +256,38 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool se
             return;
         }
 
-        var all = Grouping.Batches.Count <= 3 * MaxRows;
-        IEnumerable<Batch> shown = all
-            ? Grouping.Batches
-            : Grouping.Batches.OrderByDescending(batch => batch.Size).Take(MaxRows / 2);
-        terminal.WriteTable(
-            [all ? "Batch at" : "Largest batches", "Size", "Lasted", "Blocks, in order"],
-            shown.Select(batch =>
-                new[]
-                {
-                    intervalUnit is { } unit
-                        ? DisplayText.Quantity((batch.Start - DateTime.UnixEpoch) / unit, Durations.Exact(unit)[1..])
-                        : DisplayText.Iso(batch.Start),
-                    DisplayText.Number(batch.Size),
-                    Durations.Rounded(batch.End - batch.Start),
-                    DisplayText.Printable(string.Join(", ", batch.Blocks), 70),
-                }
-            )
-        );
+        var heading = "Batch at";
+        IEnumerable<Batch> shown = Grouping.Batches;
+        if (Grouping.Batches.Count > MaxBatchRows)
+        {
+            heading = "Largest batches";
+            shown = shown.OrderByDescending(batch => batch.Size).Take(LargestBatchRows);
+        }
+
+        terminal.WriteTable([heading, "Size", "Lasted", "Blocks, in order"], shown.Select(RowOf));
         terminal.Out.WriteLine();
     }
+
+    private string[] RowOf(Batch batch) =>
+        [
+            FormatStart(batch.Start),
+            DisplayText.Number(batch.Size),
+            Durations.Rounded(batch.End - batch.Start),
+            DisplayText.Printable(string.Join(", ", batch.Blocks), MaxBlockListCharacters),
+        ];
+
+    private string FormatStart(DateTime start)
+    {
+        if (intervalUnit is not { } unit)
+        {
+            return DisplayText.Iso(start);
+        }
+
+        // A list of intervals is counted from the Unix epoch. Its unit reads "1h", so the 1 is dropped.
+        var unitName = Durations.Exact(unit)[1..];
+        return DisplayText.Quantity((start - DateTime.UnixEpoch) / unit, unitName);
+    }
+
+    /// <summary>A statistical test, with the words for what it finds and the way to read its p-value.</summary>
+    private sealed record NamedTest(string Fault, Func<FlowTests, double?> PValue);
 }

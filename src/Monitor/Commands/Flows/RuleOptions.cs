@@ -9,20 +9,25 @@ internal sealed class RuleOptions
 {
     private const string Auto = "auto";
 
+    /// <summary>No log spans this long, so a longer gap is a mistake.</summary>
+    private const int MaxGapYears = 200;
+
+    private const double DaysPerYear = 365.25;
+
     private readonly Option<string> _method = new Option<string>("--method")
     {
         Description = "How to group. Default: gap with --h0, else auto, which searches for a rule.",
     }.AcceptOnlyFromAmong([.. Enum.GetValues<BatchMethod>().Select(BatchRule.NameOf), Auto]);
 
-    private readonly Option<TimeSpan?> _h0 = Options.Duration(
+    private readonly Option<TimeSpan?> _h0 = SharedOptions.Duration(
         "--h0",
         "The gap that starts a new batch; for window, the length of a batch."
     );
-    private readonly Option<TimeSpan?> _h1 = Options.Duration(
+    private readonly Option<TimeSpan?> _h1 = SharedOptions.Duration(
         "--h1",
         "For merge and merge-equal: a longer gap, across which small batches join."
     );
-    private readonly Option<TimeSpan?> _h2 = Options.Duration(
+    private readonly Option<TimeSpan?> _h2 = SharedOptions.Duration(
         "--h2",
         "For merge: a still longer gap, across which two small batches join."
     );
@@ -34,46 +39,59 @@ internal sealed class RuleOptions
 
     private Option[] Constants => [_h0, _h1, _h2, _d];
 
-    public void AddTo(Command command) => Array.ForEach([_method, .. Constants], command.Add);
+    public void AddTo(Command command) => command.AddOptions([_method, .. Constants]);
 
     /// <returns>Null for <c>auto</c>.</returns>
     public BatchRule? Read(ParseResult parsed)
     {
-        string[] given =
-        [
-            .. Constants.Where(option => parsed.GetResult(option) is not null).Select(option => option.Name[2..]),
-        ];
-        var method = parsed.GetValue(_method) ?? (given.Length > 0 ? BatchRule.NameOf(BatchMethod.Gap) : Auto);
-        if (method == Auto)
+        var given = Constants
+            .Where(option => parsed.GetResult(option) is not null)
+            .Select(option => option.Name.TrimStart('-'))
+            .ToArray();
+        var defaultMethod = given.Length > 0 ? BatchRule.NameOf(BatchMethod.Gap) : Auto;
+        var method = parsed.GetValue(_method) ?? defaultMethod;
+        if (method != Auto)
         {
-            if (given.Length == 0)
-            {
-                return null;
-            }
+            return ReadRule(parsed, method, given);
+        }
 
+        if (given.Length > 0)
+        {
             throw new BadInputException(
                 $"the auto method finds its own constants; leave out --{given[0]}, or name another method"
             );
         }
 
+        return null;
+    }
+
+    /// <param name="given">The names of the constants that the command line gives.</param>
+    private BatchRule ReadRule(ParseResult parsed, string method, string[] given)
+    {
+        if (parsed.GetValue(_h0) is not { Ticks: > 0 } h0)
+        {
+            throw new BadInputException($"the {method} method needs --h0, a positive time such as 30s");
+        }
+
         var rule = new BatchRule
         {
             Method = Enum.GetValues<BatchMethod>().First(known => BatchRule.NameOf(known) == method),
-            H0 = parsed.GetValue(_h0) is { Ticks: > 0 } h0
-                ? h0
-                : throw new BadInputException($"the {method} method needs --h0, a positive time such as 30s"),
+            H0 = h0,
             H1 = parsed.GetValue(_h1) ?? default,
             H2 = parsed.GetValue(_h2) ?? default,
             D = parsed.GetValue(_d) ?? 1,
         };
         var faults = rule.Faults(given.Contains).Select(fault => fault.Message).ToList();
-        faults.AddRange(rule.Reach.TotalDays > 200 * 365.25 ? ["a gap must be at most 200y"] : []);
-
-        if (faults.Count == 0)
+        if (rule.Reach.TotalDays > MaxGapYears * DaysPerYear)
         {
-            return rule;
+            faults.Add($"a gap must be at most {MaxGapYears}y");
         }
 
-        throw new BadInputException(string.Join('\n', faults));
+        if (faults.Count > 0)
+        {
+            throw new BadInputException(string.Join('\n', faults));
+        }
+
+        return rule;
     }
 }

@@ -5,54 +5,52 @@ using Sparewatch.Monitor.Analysis.Reports;
 
 namespace Sparewatch.Monitor.Commands.Forecasts;
 
-/// <summary>A backtest's chart and its table of forecasts.</summary>
+/// <summary>Makes a backtest's chart and CSV table.</summary>
 internal static class BacktestFiles
 {
     /// <summary>A forecast that is missing, or longer than this percentage of the life, is drawn here.</summary>
-    private const double Top = 150;
+    private const double MaxDrawnPercent = 150;
+
+    // Places in the chart's palette.
+    private const int ForecastColour = 0;
+    private const int StraightLineColour = 1;
+    private const int TruthColour = 2;
+
+    private static readonly string[] TrialHeadings =
+    [
+        "block",
+        "asset",
+        "unit",
+        "time",
+        "life_used",
+        "basis",
+        "true_hours",
+        "p05_hours",
+        "p50_hours",
+        "p95_hours",
+        "line_hours",
+    ];
 
     /// <summary>The alpha-lambda plot: forecast against true remaining life, each the median over the units.</summary>
     public static ChartFile Chart(IReadOnlyList<UnitTrial> trials)
     {
-        var steps = trials
-            .SelectMany(trial => trial.Checkpoints.Select(check => (Check: check, Life: trial.Watched)))
-            .GroupBy(each => each.Check.Percent)
-            .OrderBy(step => step.Key)
-            .ToList();
-        List<(double X, double Y)> Middle(Func<Checkpoint, double> forecast) =>
-            steps.ConvertAll(step =>
-                (
-                    (double)step.Key,
-                    step.Select(each => Math.Clamp((100 * forecast(each.Check) / each.Life) - step.Key, 0, Top))
-                        .Median()
-                )
-            );
-
+        var early = MedianCurve(trials, check => check.Early);
+        var late = MedianCurve(trials, check => check.Late);
+        var band = early.Zip(late, (low, high) => (low.X, low.Y, high.Y));
+        var toleranceAtStart = (0, 100 * (1 - Scorecard.Alpha), 100 * (1 + Scorecard.Alpha));
         return new(
             "Forecast against true remaining life, median of the units",
             "Life used (%)",
             "Remaining life (% of the whole)",
             [
-                new ChartBand(
-                    "90% band",
-                    [
-                        .. Middle(check => check.Early)
-                            .Zip(Middle(check => check.Late), (early, late) => (early.X, early.Y, late.Y)),
-                    ]
-                )
+                new ChartBand("90% band", [.. band]) { Colour = ForecastColour },
+                new ChartBand("Truth within 20%", [toleranceAtStart, (100, 0, 0)]) { Colour = TruthColour },
+                new ChartLine("Truth", [(0, 100), (100, 0)]) { Colour = TruthColour, Dashed = true },
+                new ChartLine("Sparewatch", MedianCurve(trials, check => check.Median)) { Colour = ForecastColour },
+                new ChartLine("Straight line", MedianCurve(trials, check => check.Line))
                 {
-                    Colour = 0,
+                    Colour = StraightLineColour,
                 },
-                new ChartBand(
-                    "Truth within 20%",
-                    [(0, 100 * (1 - Scorecard.Alpha), 100 * (1 + Scorecard.Alpha)), (100, 0, 0)]
-                )
-                {
-                    Colour = 2,
-                },
-                new ChartLine("Truth", [(0, 100), (100, 0)]) { Colour = 2, Dashed = true },
-                new ChartLine("Sparewatch", Middle(check => check.Median)) { Colour = 0 },
-                new ChartLine("Straight line", Middle(check => check.Line)) { Colour = 1 },
             ]
         );
     }
@@ -78,51 +76,52 @@ internal static class BacktestFiles
     }
 
     public static CsvFile Table(List<PolicyScore> policies) =>
-        new(
-            ["policy", "switches", "needless", "failed_first", "life_unused"],
-            policies.Select(score =>
-                new object?[]
-                {
-                    DisplayText.Name(score.Policy),
-                    score.Switches,
-                    score.Needless,
-                    score.FailedFirst,
-                    score.LifeUnused,
-                }
-            )
-        );
+        new(["policy", "switches", "needless", "failed_first", "life_unused"], policies.Select(RowOf));
 
     public static CsvFile Table(IReadOnlyList<UnitTrial> trials) =>
-        new(
-            [
-                "block",
-                "asset",
-                "unit",
-                "time",
-                "life_used",
-                "basis",
-                "true_hours",
-                "p05_hours",
-                "p50_hours",
-                "p95_hours",
-                "line_hours",
-            ],
-            trials.SelectMany(trial =>
-                trial.Checkpoints.Select(check =>
-                    (object?[])
-                        [
-                            trial.Block,
-                            trial.Unit.Asset,
-                            trial.Unit.Unit,
-                            trial.Unit.Began.AddSeconds(check.Age),
-                            check.Percent / 100.0,
-                            check.Basis,
-                            .. ((double[])[trial.Watched, check.Early, check.Median, check.Late, check.Line]).Select(
-                                age =>
-                                    double.IsFinite(age) ? (object)((age - check.Age) / TimeSpan.SecondsPerHour) : null
-                            ),
-                        ]
-                )
+        new(TrialHeadings, trials.SelectMany(trial => trial.Checkpoints.Select(check => RowOf(trial, check))));
+
+    /// <summary>For each percentage of life used, the median forecast of the percentage that remains.</summary>
+    /// <param name="forecastAge">Picks a checkpoint's forecast of the unit's age at its end.</param>
+    private static List<(double X, double Y)> MedianCurve(
+        IReadOnlyList<UnitTrial> trials,
+        Func<Checkpoint, double> forecastAge
+    )
+    {
+        double RemainingPercent(UnitTrial trial, Checkpoint check) =>
+            Math.Clamp((100 * forecastAge(check) / trial.Watched) - check.Percent, 0, MaxDrawnPercent);
+
+        return trials
+            .SelectMany(
+                trial => trial.Checkpoints,
+                (trial, check) => (check.Percent, Remaining: RemainingPercent(trial, check))
             )
-        );
+            .GroupBy(point => point.Percent, point => point.Remaining)
+            .OrderBy(step => step.Key)
+            .Select(step => ((double)step.Key, step.Median()))
+            .ToList();
+    }
+
+    private static object?[] RowOf(PolicyScore score) =>
+        [DisplayText.Name(score.Policy), score.Switches, score.Needless, score.FailedFirst, score.LifeUnused];
+
+    private static object?[] RowOf(UnitTrial trial, Checkpoint check)
+    {
+        double? HoursUntil(double age) => double.IsFinite(age) ? (age - check.Age) / TimeSpan.SecondsPerHour : null;
+
+        return
+        [
+            trial.Block,
+            trial.Unit.Asset,
+            trial.Unit.Unit,
+            trial.Unit.Began.AddSeconds(check.Age),
+            check.Percent / 100.0,
+            check.Basis,
+            HoursUntil(trial.Watched),
+            HoursUntil(check.Early),
+            HoursUntil(check.Median),
+            HoursUntil(check.Late),
+            HoursUntil(check.Line),
+        ];
+    }
 }

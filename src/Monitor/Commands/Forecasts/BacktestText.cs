@@ -4,9 +4,12 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Monitor.Commands.Forecasts;
 
-/// <summary>A backtest's figures as a table.</summary>
+/// <summary>Writes a backtest's figures as tables.</summary>
 internal static class BacktestText
 {
+    /// <summary>A forecast can be longer than a <see cref="TimeSpan"/> holds, so it is cut to this.</summary>
+    private const double MaxShownHours = 2e8;
+
     private static readonly (string Name, Func<Scorecard, string> Figure)[] Rows =
     [
         ("Error, of the remaining life", card => Percent(card.Error)),
@@ -19,11 +22,30 @@ internal static class BacktestText
         ("False alarms", card => $"{card.FalseAlarms}"),
     ];
 
-    public static void Write(BlockScore score, Terminal terminal)
+    public static void Write(List<BlockScore> scores, Terminal terminal)
     {
+        foreach (var score in scores)
+        {
+            WriteBlock(score, terminal);
+        }
+    }
+
+    public static void Write(List<PolicyScore> policies, Terminal terminal) =>
+        terminal.WriteTable(
+            ["Policy", "Switches", "Needless", "Failed before a switch", "Life left unused"],
+            policies.Select(RowOf)
+        );
+
+    public static string Hours(double? hours) =>
+        hours is { } known ? Durations.Rounded(TimeSpan.FromHours(Math.Min(known, MaxShownHours))) : "-";
+
+    private static void WriteBlock(BlockScore score, Terminal terminal)
+    {
+        var watched = Hours(score.Years * BlockScore.DaysPerYear * TimeSpan.HoursPerDay);
         terminal.Out.WriteLine(
-            $"{DisplayText.Printable(score.Block)}: {DisplayText.Count(score.Units, "unit")} watched for {Hours(score.Years * 365.25 * 24)} in all; "
-                + $"{score.Ended} wore out, giving {DisplayText.Count(score.Forecast.Forecasts, "forecast")} at 50, 70 and 90% of life."
+            $"{DisplayText.Printable(score.Block)}: {DisplayText.Count(score.Units, "unit")} "
+                + $"watched for {watched} in all; {score.Ended} wore out, "
+                + $"giving {DisplayText.Count(score.Forecast.Forecasts, "forecast")} at 50, 70 and 90% of life."
         );
         terminal.WriteTable(
             ["Measure", "Sparewatch", "Straight line"],
@@ -32,23 +54,14 @@ internal static class BacktestText
         terminal.Out.WriteLine();
     }
 
-    public static void Write(List<PolicyScore> policies, Terminal terminal) =>
-        terminal.WriteTable(
-            ["Policy", "Switches", "Needless", "Failed before a switch", "Life left unused"],
-            policies.Select(score =>
-                new[]
-                {
-                    DisplayText.Name(score.Policy),
-                    $"{score.Switches}",
-                    $"{score.Needless}",
-                    $"{score.FailedFirst}",
-                    Percent(score.LifeUnused),
-                }
-            )
-        );
-
-    public static string Hours(double? hours) =>
-        hours is { } known ? Durations.Rounded(TimeSpan.FromHours(Math.Min(known, 2e8))) : "-";
+    private static string[] RowOf(PolicyScore score) =>
+        [
+            DisplayText.Name(score.Policy),
+            $"{score.Switches}",
+            $"{score.Needless}",
+            $"{score.FailedFirst}",
+            Percent(score.LifeUnused),
+        ];
 
     private static string Percent(double? share) =>
         share is { } known ? (100 * known).ToString("0", CultureInfo.InvariantCulture) + "%" : "-";

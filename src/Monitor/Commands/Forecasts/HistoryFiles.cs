@@ -1,3 +1,4 @@
+using System.CommandLine;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Forecasts.Learning;
 using Sparewatch.Core.Models;
@@ -9,6 +10,12 @@ namespace Sparewatch.Monitor.Commands.Forecasts;
 /// <summary>Reads the histories of earlier units.</summary>
 internal static class HistoryFiles
 {
+    public static Option<bool> RunToFailureOption() =>
+        new("--run-to-failure")
+        {
+            Description = "Every unit in the files failed at its last sample. Channels then need no limits.",
+        };
+
     /// <returns>The units by block.</returns>
     public static Dictionary<string, List<UnitRecord>> Read(
         string[] files,
@@ -20,22 +27,22 @@ internal static class HistoryFiles
     {
         var recorder = new UnitRecorder(model, DateTime.UtcNow + InputValidator.DefaultAhead);
         var ordered = new ModeOrderingBuffer(new FleetEngine(model, _ => { }), recorder);
-        InputFiles.ReadInTimeOrder(files, model, options, ordered, null, stop);
+        InputFiles.ReadInTimeOrder(files, model, options, ordered, progress: null, stop);
         ordered.Flush();
         if (recorder.Rejected > 0)
         {
             terminal.Warn(
-                $"{DisplayText.Count(recorder.Rejected, "input")} could not be used; the first: {recorder.FirstRejection}"
+                $"{DisplayText.Count(recorder.Rejected, "input")} could not be used; "
+                    + $"the first: {recorder.FirstRejection}"
             );
         }
 
-        var channels = DisplayText.Printable(string.Join(", ", model.Channels));
-
-        if (recorder.Readings > 0)
+        if (recorder.Readings == 0)
         {
-            return recorder.Units;
+            var channels = DisplayText.Printable(string.Join(", ", model.Channels));
+            throw new BadInputException($"the files hold no usable sample of the model's channels ({channels})");
         }
 
-        throw new BadInputException($"the files hold no usable sample of the model's channels ({channels})");
+        return recorder.Units;
     }
 }

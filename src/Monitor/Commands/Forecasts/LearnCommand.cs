@@ -11,69 +11,59 @@ using FileOptions = Sparewatch.Monitor.Commands.Inputs.FileOptions;
 namespace Sparewatch.Monitor.Commands.Forecasts;
 
 /// <summary><c>learn</c>: writes a model whose forecasts draw on earlier units.</summary>
-internal static class LearnCommand
+internal sealed class LearnCommand : Command
 {
-    public static Command Create(Terminal terminal)
+    private readonly Terminal _terminal;
+    private readonly Argument<string[]> _files = new("files")
     {
-        var files = new Argument<string[]>("files")
-        {
-            Description = "Telemetry, and any events, of earlier units.",
-            Arity = ArgumentArity.OneOrMore,
-        };
-        var modelFile = Options.Model();
-        var runToFailure = ForecastCommands.RunToFailure();
-        var json = Options.Json();
-        var fileOptions = new FileOptions();
-        var output = ReportOptions.Output(
-            "--out",
-            "Where to write the model with what was learned. It may be the model itself."
-        );
-        output.Required = true;
-        var command = new Command("learn", "Learn how units wear from the histories of earlier ones.")
-        {
-            files,
-            modelFile,
-            output,
-            runToFailure,
-            json,
-        };
-        fileOptions.AddTo(command);
-        command.SetAction(
-            (parsed, stop) =>
-            {
-                var path = parsed.GetRequiredValue(modelFile);
-                var target = parsed.GetRequiredValue(output);
-                var toFailure = parsed.GetValue(runToFailure);
-                var text = TextFile.Read(path);
-                var model = ModelReader.Parse(LearnedWearWriter.Clear(text, path), path);
-                var units = HistoryFiles.Read(
-                    parsed.GetRequiredValue(files),
-                    model,
-                    fileOptions.Read(parsed),
-                    terminal,
-                    stop
-                );
-                var learned = Learner.Learn(model, units, toFailure);
-                if (learned.Paths.Count + learned.Lives.Count == 0)
-                {
-                    throw new BadInputException($"nothing could be learned: {WhyNothing(model, toFailure)}");
-                }
+        Description = "Telemetry, and any events, of earlier units.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+    private readonly Option<string> _model = SharedOptions.Model();
+    private readonly Option<string> _out = ReportOptions.Output(
+        "--out",
+        "Where to write the model with what was learned. It may be the model itself."
+    );
+    private readonly Option<bool> _runToFailure = HistoryFiles.RunToFailureOption();
+    private readonly Option<bool> _json = SharedOptions.Json();
+    private readonly FileOptions _fileOptions = new();
 
-                WarnOfTheRest(model, learned, units, toFailure, terminal);
-                Save(LearnedWearWriter.Write(text, learned), target);
-                Report(Lessons(learned, units), parsed.GetValue(json), terminal);
-                return Task.CompletedTask;
-            }
-        );
-        return command;
+    public LearnCommand(Terminal terminal)
+        : base("learn", "Learn how units wear from the histories of earlier ones.")
+    {
+        _terminal = terminal;
+        _out.Required = true;
+        Add(_files);
+        this.AddOptions(_model, _out, _runToFailure, _json);
+        _fileOptions.AddTo(this);
+        this.SetCancellableAction(Run);
     }
 
-    private static string WhyNothing(AssetModel model, bool runToFailure)
+    private void Run(ParseResult parsed, CancellationToken stop)
+    {
+        var modelPath = parsed.GetRequiredValue(_model);
+        var runToFailure = parsed.GetValue(_runToFailure);
+        var text = TextFile.Read(modelPath);
+        var model = ModelReader.Parse(LearnedWearWriter.Clear(text, modelPath), modelPath);
+        var files = parsed.GetRequiredValue(_files);
+        var units = HistoryFiles.Read(files, model, _fileOptions.Read(parsed), _terminal, stop);
+        var learned = Learner.Learn(model, units, runToFailure);
+        if (learned.Paths.Count + learned.Lives.Count == 0)
+        {
+            throw new BadInputException($"nothing could be learned: {WhyNothingWasLearned(model, runToFailure)}");
+        }
+
+        WarnOfUnlearnedBlocks(model, learned, units, runToFailure);
+        Save(LearnedWearWriter.Write(text, learned), parsed.GetRequiredValue(_out));
+        Report(Summarise(learned, units), parsed.GetValue(_json));
+    }
+
+    private static string WhyNothingWasLearned(AssetModel model, bool runToFailure)
     {
         if (runToFailure)
         {
-            return $"--run-to-failure needs at least {RulLearner.MinUnits} units of a block, with channels that change. "
-                + "Each asset is one unit, or several with 'switched' events";
+            return $"--run-to-failure needs at least {RulLearner.MinUnits} units of a block, "
+                + "with channels that change. Each asset is one unit, or several with 'switched' events";
         }
 
         if (model.Parameters.Any(parameter => parameter.Envelope.HasLimits || parameter.Modes.Count > 0))
@@ -84,33 +74,37 @@ internal static class LearnCommand
         return "no parameter has limits. If every unit ran until it failed, add --run-to-failure";
     }
 
-    private static void WarnOfTheRest(
+    private void WarnOfUnlearnedBlocks(
         AssetModel model,
         LearnedWear learned,
         Dictionary<string, List<UnitRecord>> units,
-        bool runToFailure,
-        Terminal terminal
+        bool runToFailure
     )
     {
-        var left = model
-            .Blocks.Where(block => block.Parameters.Count > 0 && !learned.Lives.ContainsKey(block.Id))
-            .Where(block => runToFailure || !learned.Paths.Keys.Any(key => key.Block == block.Id));
-        foreach (var block in left)
+        var missing = runToFailure ? "no remaining life" : "no wear";
+        foreach (var block in model.Blocks.Where(block => block.Parameters.Count > 0))
         {
-            var lesson = runToFailure ? "no remaining life" : "no wear";
-            terminal.Warn(
-                $"{lesson} was learned for '{block.Id}' from its {DisplayText.Count(units[block.Id].Count, "unit")}"
-            );
+            var hasLife = learned.Lives.ContainsKey(block.Id);
+            var hasWear = learned.Paths.Keys.Any(key => key.Block == block.Id);
+            var isLearned = hasLife || (hasWear && !runToFailure);
+            if (!isLearned)
+            {
+                var count = DisplayText.Count(units[block.Id].Count, "unit");
+                _terminal.Warn($"{missing} was learned for '{block.Id}' from its {count}");
+            }
         }
     }
 
-    /// <summary>Reads the result back first, and replaces the file in one step, since it may be the only copy of the model.</summary>
+    /// <summary>
+    /// Checks that the text parses, and then replaces the file in one step, since it may be the only copy of the model.
+    /// </summary>
     private static void Save(string text, string path)
     {
         ModelReader.Parse(text, $"{path} (not written)");
         var file = new FileInfo(path);
         if (file is { Exists: true, Length: > 0, LinkTarget: null })
         {
+            // The draft starts as a copy, so that it has the file's permissions.
             var draft = $"{path}.{Environment.ProcessId}.tmp";
             file.CopyTo(draft, overwrite: true);
             File.WriteAllText(draft, text);
@@ -122,55 +116,57 @@ internal static class LearnCommand
         }
     }
 
-    private static List<Lesson> Lessons(LearnedWear learned, Dictionary<string, List<UnitRecord>> units) =>
-        [
-            .. learned.Paths.Select(entry => new Lesson(
-                entry.Key.Block,
-                entry.Key.Channel,
-                units[entry.Key.Block].Count,
-                entry.Value.Units.Count(path => path.Seen == path.Ages.Length),
-                entry.Value.Units.Count(path => path.Seen < path.Ages.Length),
-                entry.Value.Steady,
-                entry.Value.Units.Select(path => path.Ages[^1]).Median() / TimeSpan.SecondsPerHour
-            )),
-            .. learned.Lives.Select(entry => new Lesson(
-                entry.Key,
-                null,
-                units[entry.Key].Count,
-                entry.Value.Units,
-                0,
-                0,
-                entry.Value.MedianLifeSeconds / TimeSpan.SecondsPerHour
-            )),
-        ];
+    private static List<LearnedSummary> Summarise(LearnedWear learned, Dictionary<string, List<UnitRecord>> units)
+    {
+        var wear = learned.Paths.Select(entry => new LearnedSummary(
+            entry.Key.Block,
+            entry.Key.Channel,
+            Units: units[entry.Key.Block].Count,
+            WornOut: entry.Value.Units.Count(path => path.Seen == path.Ages.Length),
+            PartWorn: entry.Value.Units.Count(path => path.Seen < path.Ages.Length),
+            Steady: entry.Value.Steady,
+            MedianLifeHours: entry.Value.Units.Select(path => path.Ages[^1]).Median() / TimeSpan.SecondsPerHour
+        ));
+        var lives = learned.Lives.Select(entry => new LearnedSummary(
+            Block: entry.Key,
+            Channel: null,
+            Units: units[entry.Key].Count,
+            WornOut: entry.Value.Units,
+            PartWorn: 0,
+            Steady: 0,
+            MedianLifeHours: entry.Value.MedianLifeSeconds / TimeSpan.SecondsPerHour
+        ));
+        return [.. wear, .. lives];
+    }
 
-    private static void Report(List<Lesson> lessons, bool json, Terminal terminal)
+    private void Report(List<LearnedSummary> summaries, bool json)
     {
         if (json)
         {
-            terminal.WriteJson(new { Learned = lessons });
+            _terminal.WriteJson(new { Learned = summaries });
             return;
         }
 
-        terminal.WriteTable(
+        _terminal.WriteTable(
             ["Block", "Channel", "Units read", "Worn out", "Part worn", "Steady", "Median life"],
-            lessons.Select(lesson =>
-                new[]
-                {
-                    lesson.Block,
-                    lesson.Channel ?? "(all together)",
-                    $"{lesson.Units}",
-                    $"{lesson.WornOut}",
-                    $"{lesson.PartWorn}",
-                    $"{lesson.Steady}",
-                    BacktestText.Hours(lesson.MedianLifeHours),
-                }
-            )
+            summaries.Select(RowOf)
         );
     }
 
+    private static string[] RowOf(LearnedSummary summary) =>
+        [
+            summary.Block,
+            summary.Channel ?? "(all together)",
+            $"{summary.Units}",
+            $"{summary.WornOut}",
+            $"{summary.PartWorn}",
+            $"{summary.Steady}",
+            BacktestText.Hours(summary.MedianLifeHours),
+        ];
+
+    /// <summary>What was learned for one channel or block.</summary>
     /// <param name="Channel">Null for a block's remaining life.</param>
-    private sealed record Lesson(
+    private sealed record LearnedSummary(
         [property: JsonPropertyName("block")] string Block,
         [property: JsonPropertyName("channel")] string? Channel,
         [property: JsonPropertyName("units")] int Units,

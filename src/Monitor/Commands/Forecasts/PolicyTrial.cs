@@ -6,7 +6,8 @@ using Sparewatch.Simulator.Truth;
 
 namespace Sparewatch.Monitor.Commands.Forecasts;
 
-/// <param name="Switches">Those that the policy commanded.</param>
+/// <summary>How one switch policy did on a simulated fleet.</summary>
+/// <param name="Switches">The switches that the policy commanded.</param>
 /// <param name="Needless">Switches from a unit that would not have reached a critical limit within the horizon.</param>
 /// <param name="FailedFirst">Units that reached a critical limit in service while a reserve stood by.</param>
 /// <param name="LifeUnused">The mean share of its life that a wearing unit had left when it was switched off.</param>
@@ -29,13 +30,13 @@ internal static class PolicyTrial
         loop.Run(stop);
 
         var commands = scenario.Assets.SelectMany(asset => loop.Fleet.TruthOf(asset).Commands).ToList();
-        var offWearingUnits = commands.Where(command => command.Left.CriticalAt > command.Left.From);
+        var switchesFromWearingUnits = commands.Where(command => command.Left.CriticalAt > command.Left.From);
         return new PolicyScore(
             policy,
-            commands.Count,
-            commands.Count(command => IsNeedless(command, scenario.Model.Horizon)),
-            loop.Fleet.Causes.Count(cause => cause.FailedInService),
-            offWearingUnits.Average(command => (double?)command.From.LifeLeft)
+            Switches: commands.Count,
+            Needless: commands.Count(command => IsNeedless(command, scenario.Model.Horizon)),
+            FailedFirst: loop.Fleet.Causes.Count(cause => cause.FailedInService),
+            LifeUnused: switchesFromWearingUnits.Average(command => (double?)command.From.LifeLeft)
         );
     }
 

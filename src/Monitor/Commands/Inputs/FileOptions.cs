@@ -9,12 +9,12 @@ namespace Sparewatch.Monitor.Commands.Inputs;
 /// <summary>The options of every command that reads telemetry or event files.</summary>
 internal sealed class FileOptions
 {
-    private readonly Option<string> _asset = Text(
+    private readonly Option<string> _asset = SharedOptions.Text(
         "--asset",
         "name",
         "The asset of rows that name none. Default: the model's name."
     );
-    private readonly Option<string> _zone = Text(
+    private readonly Option<string> _zone = SharedOptions.Text(
         "--zone",
         "zone",
         "The zone of times that name none, such as Europe/Berlin or +03:00. Default: UTC."
@@ -31,66 +31,85 @@ internal sealed class FileOptions
         "--decimal",
         "The decimal mark, when the file does not show it."
     );
-    private readonly Option<string> _encoding = Text(
+    private readonly Option<string> _encoding = SharedOptions.Text(
         "--encoding",
         "name",
         "The code page of a file that is not Unicode, such as windows-1251."
     );
-    private readonly Option<string> _sheet = Text("--sheet", "name", "The one sheet of a workbook to read.");
-    private readonly Option<string> _timeColumn = Text(
+    private readonly Option<string> _sheet = SharedOptions.Text(
+        "--sheet",
+        "name",
+        "The one sheet of a workbook to read."
+    );
+    private readonly Option<string> _timeColumn = SharedOptions.Text(
         "--time-column",
         "heading",
         "The column of the time, or of the time of day beside --date-column."
     );
-    private readonly Option<string> _dateColumn = Text(
+    private readonly Option<string> _dateColumn = SharedOptions.Text(
         "--date-column",
         "heading",
         "The column of the date, when the time of day has its own."
     );
-    private readonly Option<string> _assetColumn = Text(
+    private readonly Option<string> _assetColumn = SharedOptions.Text(
         "--asset-column",
         "heading",
         "The column that names the asset."
     );
 
     public void AddTo(Command command) =>
-        Array.ForEach(
-            [_asset, _zone, _dateOrder, _timeUnit, _decimal, _encoding, _sheet, _timeColumn, _dateColumn, _assetColumn],
-            command.Add
-        );
+        command.AddOptions([
+            _asset,
+            _zone,
+            _dateOrder,
+            _timeUnit,
+            _decimal,
+            _encoding,
+            _sheet,
+            _timeColumn,
+            _dateColumn,
+            _assetColumn,
+        ]);
+
+    /// <summary>Adds only the options about a file's format, for files that have no dates or assets.</summary>
+    public void AddFormatOptionsTo(Command command) => command.AddOptions(_decimal, _encoding, _sheet);
 
     /// <summary>The options as given. Warnings go to the command's standard error.</summary>
-    public ReadOptions Read(ParseResult parsed) =>
-        new()
+    public ReadOptions Read(ParseResult parsed)
+    {
+        var asset = parsed.GetValue(_asset);
+        if (asset is not null && Names.AssetFault(asset) is { } fault)
         {
-            Asset =
-                parsed.GetValue(_asset) is { } asset && Names.AssetFault(asset) is { } fault
-                    ? throw new BadInputException($"--asset: {fault}")
-                    : parsed.GetValue(_asset),
+            throw new BadInputException($"--asset: {fault}");
+        }
+
+        var terminal = new Terminal(parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error);
+        return new ReadOptions
+        {
+            Asset = asset,
             Zone = parsed.GetValue(_zone) is { } zone ? Zones.Find(zone) : TimeZoneInfo.Utc,
-            DateOrder = Chosen<DateOrder>(parsed.GetValue(_dateOrder)),
-            TimeUnit = Chosen<TimeUnit>(parsed.GetValue(_timeUnit)),
-            DecimalMark = Chosen<DecimalMark>(parsed.GetValue(_decimal)),
+            DateOrder = ParseChoice<DateOrder>(parsed.GetValue(_dateOrder)),
+            TimeUnit = ParseChoice<TimeUnit>(parsed.GetValue(_timeUnit)),
+            DecimalMark = ParseChoice<DecimalMark>(parsed.GetValue(_decimal)),
             Encoding = parsed.GetValue(_encoding) is { } encoding ? TextDecoding.Named(encoding) : null,
             Sheet = parsed.GetValue(_sheet),
             TimeColumn = parsed.GetValue(_timeColumn),
             DateColumn = parsed.GetValue(_dateColumn),
             AssetColumn = parsed.GetValue(_assetColumn),
-            Warn = new Terminal(parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error).Warn,
+            Warn = terminal.Warn,
         };
-
-    private static Option<string> Text(string name, string value, string description) =>
-        new(name) { Description = description, HelpName = value };
+    }
 
     private static Option<string> Choice<T>(string name, string description)
-        where T : struct, Enum =>
-        new Option<string>(name) { Description = description }.AcceptOnlyFromAmong([
-            .. Enum.GetValues<T>().Select(Spelt),
-        ]);
+        where T : struct, Enum
+    {
+        var option = new Option<string>(name) { Description = description };
+        return option.AcceptOnlyFromAmong([.. Enum.GetValues<T>().Select(WordFor)]);
+    }
 
-    private static T? Chosen<T>(string? text)
-        where T : struct, Enum => text is null ? null : Enum.GetValues<T>().First(choice => Spelt(choice) == text);
+    private static T? ParseChoice<T>(string? text)
+        where T : struct, Enum => text is null ? null : Enum.GetValues<T>().First(choice => WordFor(choice) == text);
 
-    private static string Spelt<T>(T choice)
+    private static string WordFor<T>(T choice)
         where T : struct, Enum => DisplayText.Name(choice).Replace('_', '-');
 }

@@ -12,9 +12,15 @@ using Sparewatch.Ingest.Payloads;
 namespace Sparewatch.Monitor.Commands.Inputs;
 
 /// <summary><c>init</c>: drafts a model from recorded telemetry, or from what a broker carries.</summary>
-internal sealed class InitCommand
+internal sealed class InitCommand : Command
 {
     private const string DefaultName = "my-asset";
+    private const int MaxListeningDays = 7;
+
+    /// <summary>A warning names this many topics, so that it stays one readable line.</summary>
+    private const int MaxTopicsNamed = 10;
+
+    private static readonly TimeSpan DefaultListeningTime = TimeSpan.FromMinutes(1);
 
     private readonly Terminal _terminal;
     private readonly Argument<string[]> _files = new("files")
@@ -35,7 +41,7 @@ internal sealed class InitCommand
         Description = "A topic filter to listen to; may be repeated. Default: #.",
         HelpName = "filter",
     };
-    private readonly Option<TimeSpan?> _duration = Options.Duration(
+    private readonly Option<TimeSpan?> _duration = SharedOptions.Duration(
         "--for",
         "How long to listen. Default: 1min. Ctrl+C ends it early."
     );
@@ -43,22 +49,16 @@ internal sealed class InitCommand
     private readonly BrokerOptions _broker;
 
     public InitCommand(Terminal terminal)
+        : base("init", "Draft a model from recorded telemetry, or by listening to a broker.")
     {
         _terminal = terminal;
-        Command = new Command("init", "Draft a model from recorded telemetry, or by listening to a broker.")
-        {
-            _files,
-            _out,
-            _json,
-        };
-        _fileOptions.AddTo(Command);
-        _broker = new BrokerOptions(Command, "Listen to this broker instead of reading files.");
-        Command.Add(_topics);
-        Command.Add(_duration);
-        Command.SetAction(RunAsync);
+        Add(_files);
+        this.AddOptions(_out, _json);
+        _fileOptions.AddTo(this);
+        _broker = new BrokerOptions(this, "Listen to this broker instead of reading files.");
+        this.AddOptions(_topics, _duration);
+        SetAction(RunAsync);
     }
-
-    public Command Command { get; }
 
     private async Task RunAsync(ParseResult parsed, CancellationToken stop)
     {
@@ -72,106 +72,116 @@ internal sealed class InitCommand
             );
         }
 
-        if (
-            files.Length > 0
-            && (parsed.GetResult("--broker") ?? parsed.GetResult(_topics) ?? parsed.GetResult(_duration)) is not null
-        )
+        var brokerOption = parsed.GetResult("--broker") ?? parsed.GetResult(_topics) ?? parsed.GetResult(_duration);
+        if (files.Length > 0 && brokerOption is not null)
         {
             throw new BadInputException("give either files, or --broker with its --topic and --for");
         }
 
-        var survey = new TelemetryProfile();
-        var (origin, name, sources) =
+        var profile = new TelemetryProfile();
+        var input =
             files.Length > 0
-                ? ReadFiles(files, options, survey, stop)
-                : await ListenAsync(parsed, options, survey, stop);
-        if (survey.Channels.All(channel => channel.IsStatus) && survey.EventBlocks.Count == 0)
+                ? ReadFiles(files, options, profile, stop)
+                : await ListenAsync(parsed, options, profile, stop);
+        CheckProfile(profile, input.Origin);
+        var text = ModelDraft.Write(profile, input.Name, input.Origin, input.Sources);
+        WriteDraft(ModelReader.Parse(text, "the draft"), profile, path, parsed.GetValue(_json));
+    }
+
+    private void CheckProfile(TelemetryProfile profile, string origin)
+    {
+        if (profile.Channels.All(channel => channel.IsStatus) && profile.EventBlocks.Count == 0)
         {
-            var reason = survey.FirstRejection is null ? "" : $"; the first rejection: {survey.FirstRejection}";
+            var reason = profile.FirstRejection is null ? "" : $"; the first rejection: {profile.FirstRejection}";
             throw new BadInputException($"no numbers were found in {origin}{reason}");
         }
 
-        if (survey.Rejected > 0)
+        if (profile.Rejected > 0)
         {
             _terminal.Warn(
-                $"{DisplayText.Count(survey.Rejected, "input")} could not be read; the first: {survey.FirstRejection}"
+                $"{DisplayText.Count(profile.Rejected, "input")} could not be read; the first: {profile.FirstRejection}"
             );
         }
-
-        var text = ModelDraft.Write(survey, name, origin, sources);
-        Deliver(ModelReader.Parse(text, "the draft"), survey, path, parsed.GetValue(_json));
     }
 
-    private static (string Origin, string Name, List<Source> Sources) ReadFiles(
+    private static DraftInput ReadFiles(
         string[] files,
         ReadOptions options,
-        TelemetryProfile survey,
+        TelemetryProfile profile,
         CancellationToken stop
     )
     {
-        var stem = Path.GetFileName(files[0]).Split('.')[0];
-        var name = options.Asset ?? (stem != "-" && Names.AssetFault(stem) is null ? stem : DefaultName);
-        using var sorter = new TimeSorter(survey);
-        InputFiles.ReadThrough(survey.Table, files, name, options, sorter, null, stop);
+        var name = options.Asset ?? NameFromFile(files[0]);
+        using var sorter = new TimeSorter(profile);
+        InputFiles.ReadThrough(profile.Table, files, name, options, sorter, progress: null, stop);
         sorter.Drain(_ => stop.ThrowIfCancellationRequested());
-        return (
-            string.Join(", ", files.Select(file => file == "-" ? "standard input" : Path.GetFileName(file))),
-            name,
-            []
-        );
+        var fileNames = files.Select(file => file == "-" ? "standard input" : Path.GetFileName(file));
+        return new DraftInput(string.Join(", ", fileNames), name, Sources: []);
     }
 
-    private async Task<(string Origin, string Name, List<Source> Sources)> ListenAsync(
+    private static string NameFromFile(string file)
+    {
+        var stem = Path.GetFileName(file).Split('.')[0];
+        var isUsable = stem != "-" && Names.AssetFault(stem) is null;
+        return isUsable ? stem : DefaultName;
+    }
+
+    private async Task<DraftInput> ListenAsync(
         ParseResult parsed,
         ReadOptions options,
-        TelemetryProfile survey,
+        TelemetryProfile profile,
         CancellationToken stop
     )
     {
         var settings = _broker.Read(parsed)
             ?? throw new BadInputException("give telemetry files to read, or --broker to listen to");
-        var filters = parsed.GetValue(_topics) is { Length: > 0 } given ? given : ["#"];
-        var duration = parsed.GetValue(_duration) ?? TimeSpan.FromMinutes(1);
-        if (filters.Select(TopicPattern.Fault).FirstOrDefault(fault => fault is not null) is { } cause)
+        var filters = ReadTopicFilters(parsed);
+        var duration = parsed.GetValue(_duration) ?? DefaultListeningTime;
+        if (duration > TimeSpan.FromDays(MaxListeningDays))
         {
-            throw new BadInputException($"--topic: {cause}");
+            throw new BadInputException($"--for can be at most {MaxListeningDays}d");
         }
 
-        if (duration > TimeSpan.FromDays(7))
-        {
-            throw new BadInputException("--for can be at most 7d");
-        }
-
-        var listener = new BrokerSampler();
-        await using var link = new ExternalBroker(settings, NullLogger.Instance);
-        var notice = $"Listening to {link.Address} for {Durations.Exact(duration)}.";
-        await listener.ListenAsync(link, filters, duration, () => _terminal.Error.WriteLine(notice), stop);
-        if (listener.IsFull)
+        var sampler = new BrokerSampler();
+        await using var transport = new ExternalBroker(settings, NullLogger.Instance);
+        var message = $"Listening to {transport.Address} for {Durations.Exact(duration)}.";
+        await sampler.ListenAsync(transport, filters, duration, () => _terminal.Error.WriteLine(message), stop);
+        if (sampler.IsFull)
         {
             _terminal.Warn(
-                $"listening ended early, after {DisplayText.Count(listener.Messages, "message")}; narrow it with --topic to hear slower ones"
+                $"listening ended early, after {DisplayText.Count(sampler.Messages, "message")}; "
+                    + "narrow it with --topic to hear slower ones"
             );
         }
 
         var name = options.Asset ?? DefaultName;
         var unread = new SortedSet<string>(StringComparer.Ordinal);
-        var sources = listener.Read(
-            survey,
-            name,
-            ReferenceEquals(options.Zone, TimeZoneInfo.Utc) ? null : options.Zone.Id,
-            unread
-        );
+        var zone = ReferenceEquals(options.Zone, TimeZoneInfo.Utc) ? null : options.Zone.Id;
+        var sources = sampler.Read(profile, name, zone, unread);
         if (unread.Count > 0)
         {
-            _terminal.Warn(
-                $"{DisplayText.Count(unread.Count, "topic")} had no numbers in a known format: {string.Join(", ", unread.Take(10))}"
-            );
+            var topics = string.Join(", ", unread.Take(MaxTopicsNamed));
+            _terminal.Warn($"{DisplayText.Count(unread.Count, "topic")} had no numbers in a known format: {topics}");
         }
 
-        return (link.Address, name, sources);
+        return new DraftInput(transport.Address, name, sources);
     }
 
-    private void Deliver(AssetModel model, TelemetryProfile survey, string? path, bool json)
+    private string[] ReadTopicFilters(ParseResult parsed)
+    {
+        var filters = parsed.GetValue(_topics) is { Length: > 0 } given ? given : ["#"];
+        foreach (var filter in filters)
+        {
+            if (TopicPattern.Fault(filter) is { } fault)
+            {
+                throw new BadInputException($"--topic: {fault}");
+            }
+        }
+
+        return filters;
+    }
+
+    private void WriteDraft(AssetModel model, TelemetryProfile profile, string? path, bool json)
     {
         if (path is not null)
         {
@@ -184,19 +194,26 @@ internal sealed class InitCommand
                 new
                 {
                     Model = model.Text,
-                    Samples = survey.Samples,
-                    Rejected = survey.Rejected,
+                    Samples = profile.Samples,
+                    Rejected = profile.Rejected,
                     Channels = model.Channels,
                 }
             );
         }
+        else if (path is null)
+        {
+            _terminal.Out.Write(model.Text);
+        }
         else
         {
-            var content =
-                $"{DisplayText.Count(model.Channels.Count(), "channel")} in {DisplayText.Count(model.Blocks.Count, "block")}";
-            _terminal.Out.Write(
-                path is null ? model.Text : $"Drafted {path}: {content}. Its limits are only suggestions.\n"
-            );
+            var channels = DisplayText.Count(model.Channels.Count(), "channel");
+            var blocks = DisplayText.Count(model.Blocks.Count, "block");
+            _terminal.Out.Write($"Drafted {path}: {channels} in {blocks}. Its limits are only suggestions.\n");
         }
     }
+
+    /// <summary>What a draft needs besides the profile of the telemetry.</summary>
+    /// <param name="Origin">The files or the broker, in words.</param>
+    /// <param name="Name">The model's name.</param>
+    private sealed record DraftInput(string Origin, string Name, List<Source> Sources);
 }

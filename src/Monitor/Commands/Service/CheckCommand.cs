@@ -6,44 +6,62 @@ using Sparewatch.Ingest.Models;
 
 namespace Sparewatch.Monitor.Commands.Service;
 
-internal static class CheckCommand
+/// <summary><c>check</c>: reads a model, and reports its errors or its size.</summary>
+internal sealed class CheckCommand : Command
 {
-    public static Command Create(Terminal terminal)
+    /// <summary>A list of blocks is cut to this length, so that a warning stays a few lines.</summary>
+    private const int MaxBlockListCharacters = 300;
+
+    private readonly Terminal _terminal;
+    private readonly Argument<string> _file = new("model") { Description = "The model file." };
+    private readonly Option<bool> _json = SharedOptions.Json();
+
+    public CheckCommand(Terminal terminal)
+        : base("check", "Check a model, and list every error with its line.")
     {
-        var file = new Argument<string>("model") { Description = "The model file." };
-        var json = Options.Json();
-        var command = new Command("check", "Check a model, and list every error with its line.") { file, json };
-        command.SetAction(parsed =>
+        _terminal = terminal;
+        Add(_file);
+        Add(_json);
+        SetAction(Run);
+    }
+
+    private void Run(ParseResult parsed)
+    {
+        var path = parsed.GetRequiredValue(_file);
+
+        // Compiling the model finds the errors that reading it does not.
+        var model = new CompiledModel(ModelFile.Load(path)).Model;
+        WarnOfBlocksOutsideStructure(model);
+
+        var blocks = model.Blocks.Count;
+        var parameters = model.Parameters.Count();
+        if (parsed.GetValue(_json))
         {
-            var path = parsed.GetRequiredValue(file);
-            var model = new CompiledModel(ModelFile.Load(path)).Model;
-            var blocks = model.Blocks.Count;
-            var parameters = model.Parameters.Count();
-            var needed = model.Structure.MembersFirst().OfType<BlockWorks>().Select(part => part.Block);
-            if (model.Blocks.Select(block => block.Id).Except(needed).ToList() is { Count: > 0 } apart)
-            {
-                terminal.Warn(
-                    $"not in the structure, and so no part of the system's probabilities: {DisplayText.Printable(string.Join(", ", apart), 300)}"
-                );
-            }
-
-            if (parsed.GetValue(json))
-            {
-                terminal.WriteJson(
-                    new
-                    {
-                        Name = model.Name,
-                        Blocks = blocks,
-                        Parameters = parameters,
-                    }
-                );
-                return;
-            }
-
-            terminal.Out.WriteLine(
-                $"{path}: {model.Name} is valid, with {DisplayText.Count(blocks, "block")} and {DisplayText.Count(parameters, "parameter")}."
+            _terminal.WriteJson(
+                new
+                {
+                    Name = model.Name,
+                    Blocks = blocks,
+                    Parameters = parameters,
+                }
             );
-        });
-        return command;
+            return;
+        }
+
+        _terminal.Out.WriteLine(
+            $"{path}: {model.Name} is valid, "
+                + $"with {DisplayText.Count(blocks, "block")} and {DisplayText.Count(parameters, "parameter")}."
+        );
+    }
+
+    private void WarnOfBlocksOutsideStructure(AssetModel model)
+    {
+        var inStructure = model.Structure.MembersFirst().OfType<BlockWorks>().Select(part => part.Block);
+        var outside = model.Blocks.Select(block => block.Id).Except(inStructure).ToList();
+        if (outside.Count > 0)
+        {
+            var list = DisplayText.Printable(string.Join(", ", outside), MaxBlockListCharacters);
+            _terminal.Warn($"not in the structure, and so no part of the system's probabilities: {list}");
+        }
     }
 }

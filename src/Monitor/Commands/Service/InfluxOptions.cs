@@ -44,7 +44,8 @@ internal sealed class InfluxOptions(Command command)
             );
         }
 
-        if (new[] { _bucket, _org, _tokenFile }.FirstOrDefault(setting => setting.IsTyped(parsed)) is { } stray)
+        EnvironmentOption[] dependents = [_bucket, _org, _tokenFile];
+        if (Array.Find(dependents, option => option.IsTyped(parsed)) is { } stray)
         {
             throw new BadInputException($"{stray.Name} needs --influx.");
         }

@@ -9,122 +9,121 @@ using Sparewatch.Ingest.Storage;
 
 namespace Sparewatch.Monitor.Commands.Service;
 
-/// <summary>One run of recorded input through the engine. It has no way to a broker or a pager.</summary>
-/// <param name="speed">Null for as fast as possible.</param>
+/// <summary>What a replay found, and the model that was in use at its end.</summary>
+internal sealed record ReplayResult(ReplayDocument Document, AssetModel Model);
+
+/// <summary>Runs recorded input through the engine once. It cannot reach a broker or page anyone.</summary>
+/// <param name="speed">A multiple of real time, or null for as fast as possible.</param>
 internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<double>? progress, CancellationToken stop)
 {
+    /// <summary>The operating system cannot wait for less than about this.</summary>
+    private const double MinWaitSeconds = 0.001;
+
+    /// <summary>A long wait is cut into steps, so that points for InfluxDB go out meanwhile.</summary>
+    private const double MaxWaitSeconds = 1;
+
     private readonly OrderedDictionary<string, Alarm> _alarms = [];
     private readonly List<ReplayedPage> _pages = [];
     private readonly List<ReplayedCommand> _commands = [];
-    private (DateTime Time, long Timestamp)? _began;
 
-    public (ReplayDocument Status, AssetModel Model) OfFiles(
+    /// <summary>The first recorded time, and the stopwatch's reading when it was played.</summary>
+    private (DateTime Time, long Timestamp)? _start;
+
+    public ReplayResult PlayFiles(
         IReadOnlyList<string> files,
         AssetModel model,
         ReadOptions options,
-        TimeSpan? mostAhead
+        TimeSpan? maxAhead
     )
     {
-        var engine = new FleetEngine(model, Take);
-        var replay = new FileReplay(engine, DateTime.UtcNow + (mostAhead ?? InputValidator.DefaultAhead))
+        var engine = new FleetEngine(model, OnChange);
+        var replay = new FileReplay(engine, DateTime.UtcNow + (maxAhead ?? InputValidator.DefaultAhead))
         {
             Reaching = speed is null ? null : WaitFor,
-            Took = SamplesOf(engine),
+            Took = SampleHandlerFor(engine),
         };
         replay.Play(sink => InputFiles.ReadInTimeOrder(files, model, options, sink, progress, stop));
-        return End(engine);
+        return Finish(engine);
     }
 
     /// <param name="otherModel">Used in place of the recording's own.</param>
-    public (ReplayDocument Status, AssetModel Model) OfRecording(string path, AssetModel? otherModel)
+    public ReplayResult PlayRecording(string path, AssetModel? otherModel)
     {
         using var recording = Recordings.Open(path);
-        return Recording.Guard(path, () =>
-        {
-            var player = new JournalApplier(recording.Start, Take, otherModel);
-            player.Took = SamplesOf(player.Engine);
-            foreach (var alarm in player.Engine.OpenAlarms)
-            {
-                _alarms.TryAdd(alarm.Id, alarm);
-            }
-
-            foreach (var entry in recording.Entries())
-            {
-                if (entry.Kind == EntryKind.Clock)
-                {
-                    stop.ThrowIfCancellationRequested();
-                    progress?.Invoke(recording.Progress);
-                    WaitFor(entry.Time);
-                }
-
-                player.Play(entry);
-            }
-
-            return End(player.Engine);
-        });
+        return Recording.Guard(path, () => PlayEntries(recording, otherModel));
     }
 
-    private SampleHandler? SamplesOf(FleetEngine engine)
+    private ReplayResult PlayEntries(Recording recording, AssetModel? otherModel)
+    {
+        var applier = new JournalApplier(recording.Start, OnChange, otherModel);
+        applier.Took = SampleHandlerFor(applier.Engine);
+        foreach (var alarm in applier.Engine.OpenAlarms)
+        {
+            _alarms.TryAdd(alarm.Id, alarm);
+        }
+
+        foreach (var entry in recording.Entries())
+        {
+            if (entry.Kind == EntryKind.Clock)
+            {
+                stop.ThrowIfCancellationRequested();
+                progress?.Invoke(recording.Progress);
+                WaitFor(entry.Time);
+            }
+
+            applier.Play(entry);
+        }
+
+        return Finish(applier.Engine);
+    }
+
+    private SampleHandler? SampleHandlerFor(FleetEngine engine)
     {
         if (influx is null)
         {
             return null;
         }
 
-        return (string asset, in Sample sample, double expected, int twins) =>
-            influx.Add(engine.CompiledModel, asset, sample, expected, twins);
+        return (string asset, in Sample sample, double expected, int timestampOrdinal) =>
+            influx.Add(engine.CompiledModel, asset, sample, expected, timestampOrdinal);
     }
 
-    private void Take(Change change)
+    private void OnChange(Change change)
     {
         influx?.Add(change);
-        if (change is AlarmChange { Alarm: var alarm })
+        if (change is AlarmChange alarmChange)
         {
-            _alarms[alarm.Id] = alarm;
+            _alarms[alarmChange.Alarm.Id] = alarmChange.Alarm;
+            if (alarmChange.Pages)
+            {
+                _pages.Add(ReplayedPage.Of(alarmChange));
+            }
         }
-
-        if (change is AlarmChange { Pages: true, Alarm: var paged })
+        else if (change is CommandChange commandChange)
         {
-            _pages.Add(
-                new(
-                    change.Time,
-                    paged.Asset,
-                    paged.Block,
-                    paged.Kind,
-                    paged.Severity,
-                    paged.Id,
-                    paged.Message,
-                    paged.Paging!.Reason
-                )
-            );
-        }
-
-        if (change is CommandChange { Command: var command, Reason: var reason })
-        {
-            _commands.Add(
-                new(change.Time, change.Asset, command.Block, command.Unit, command.Id, command.Expires, reason!)
-            );
+            _commands.Add(ReplayedCommand.Of(commandChange));
         }
     }
 
-    private (ReplayDocument, AssetModel) End(FleetEngine engine)
+    private ReplayResult Finish(FleetEngine engine)
     {
-        // The upgrade of a data folder puts the alarms that operators had in place of those that this engine would raise.
+        // Open alarms are taken from the engine, not from its changes, because the upgrade of a data folder replaces
+        // those that this engine raised with those that operators had.
         var open = engine.OpenAlarms.ToList();
         var closed = _alarms.Values.Where(alarm => !alarm.Open);
         var order = _alarms.Keys.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
         var status = engine.Status(alarms: closed.Concat(open).OrderBy(alarm => order.GetValueOrDefault(alarm.Id)));
         influx?.Finish(status, engine.Model);
+
         var pages = _pages.OrderBy(page => page.Time).ThenBy(page => page.Asset, StringComparer.Ordinal);
         var commands = _commands
             .OrderBy(command => command.Time)
             .ThenBy(command => command.Asset, StringComparer.Ordinal);
-        return (
-            new ReplayDocument(status.Assets, status.Alarms, status.Input, [.. pages], [.. commands]),
-            engine.Model
-        );
+        var document = new ReplayDocument(status.Assets, status.Alarms, status.Input, [.. pages], [.. commands]);
+        return new ReplayResult(document, engine.Model);
     }
 
+    /// <summary>Waits until a recorded time is due at the chosen speed.</summary>
     private void WaitFor(DateTime time)
     {
         if (speed is not { } factor)
@@ -132,13 +131,18 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
             return;
         }
 
-        var began = _began ??= (time, Stopwatch.GetTimestamp());
-        double SecondsLeft() =>
-            ((time - began.Time).TotalSeconds / factor) - Stopwatch.GetElapsedTime(began.Timestamp).TotalSeconds;
-        while (SecondsLeft() is > 0.001 and var seconds)
+        _start ??= (time, Stopwatch.GetTimestamp());
+        var dueSeconds = (time - _start.Value.Time).TotalSeconds / factor;
+        while (true)
         {
+            var secondsLeft = dueSeconds - Stopwatch.GetElapsedTime(_start.Value.Timestamp).TotalSeconds;
+            if (secondsLeft <= MinWaitSeconds)
+            {
+                return;
+            }
+
             influx?.SendIfIdle();
-            stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(Math.Min(seconds, 1)));
+            stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(Math.Min(secondsLeft, MaxWaitSeconds)));
             stop.ThrowIfCancellationRequested();
         }
     }

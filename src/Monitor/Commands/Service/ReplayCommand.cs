@@ -11,60 +11,125 @@ using FileOptions = Sparewatch.Monitor.Commands.Inputs.FileOptions;
 
 namespace Sparewatch.Monitor.Commands.Service;
 
-internal sealed class ReplayCommand
+/// <summary><c>replay</c>: runs a recording, a data folder or telemetry files through the engine.</summary>
+internal sealed class ReplayCommand : Command
 {
+    private const double MinSpeedFactor = 0.001;
+
+    private readonly Terminal _terminal;
     private readonly Argument<string[]> _files = new("file")
     {
         Description = "A recording or a data folder; or files of telemetry and events.",
         Arity = ArgumentArity.OneOrMore,
     };
-    private readonly Option<string> _model = Options.Model(required: false);
-    private readonly Option<string> _speed = new("--speed")
-    {
-        Description = "Play at this many times real time. Default: as fast as possible.",
-        HelpName = "factor",
-    };
-    private readonly Option<string> _run = new("--run")
-    {
-        Description = "The replay's name in InfluxDB. Default: from the first file.",
-        HelpName = "name",
-    };
-    private readonly Option<bool> _json = Options.Json();
-    private readonly FileOptions _reading = new();
-    private readonly Command _command = new(
-        "replay",
-        "Run recorded input through the engine, and show the final status and every alarm."
+    private readonly Option<string> _model = SharedOptions.Model(required: false);
+    private readonly Option<string> _speed = SharedOptions.Text(
+        "--speed",
+        "factor",
+        "Play at this many times real time. Default: as fast as possible."
     );
+    private readonly Option<string> _runName = SharedOptions.Text(
+        "--run",
+        "name",
+        "The replay's name in InfluxDB. Default: from the first file."
+    );
+    private readonly Option<bool> _json = SharedOptions.Json();
+    private readonly FileOptions _fileOptions = new();
     private readonly InfluxOptions _influx;
-    private readonly EnvironmentOption _ahead;
+    private readonly EnvironmentOption _maxAhead;
 
-    private ReplayCommand(Terminal terminal)
+    public ReplayCommand(Terminal terminal)
+        : base("replay", "Run recorded input through the engine, and show the final status and every alarm.")
     {
-        _command.Add(_files);
-        Array.ForEach<Option>([_model, _speed, _json], _command.Add);
-        _reading.AddTo(_command);
-        _ahead = new EnvironmentOption(
-            _command,
+        _terminal = terminal;
+        Add(_files);
+        this.AddOptions(_model, _speed, _json);
+        _fileOptions.AddTo(this);
+        _maxAhead = new EnvironmentOption(
+            this,
             "--max-ahead",
             "duration",
             "In files, times further ahead of the clock are rejected. Default: 5min."
         );
-        _influx = new InfluxOptions(_command);
-        _command.Add(_run);
-        _command.SetAction((parsed, stop) => Task.Run(() => Run(parsed, terminal, stop), stop));
+        _influx = new InfluxOptions(this);
+        Add(_runName);
+        SetAction((parsed, stop) => Task.Run(() => Run(parsed, stop), stop));
     }
 
-    public static Command Create(Terminal terminal) => new ReplayCommand(terminal)._command;
-
-    private static T WithProgress<T>(Terminal terminal, Func<Action<double>?, T> play)
+    private void Run(ParseResult parsed, CancellationToken stop)
     {
-        if (!terminal.Interactive)
+        var files = parsed.GetRequiredValue(_files);
+        var model = parsed.GetValue(_model) is { } file ? ModelFile.Load(file) : null;
+        var recording = files.FirstOrDefault(Recordings.IsRecording);
+        CheckInputs(files, recording, model);
+
+        using var influx = OpenInflux(parsed, files[0], stop);
+        var result = WithProgress(progress =>
+        {
+            var replay = new Replay(ReadSpeed(parsed), influx, progress, stop);
+            if (recording is not null)
+            {
+                return replay.PlayRecording(recording, model);
+            }
+
+            return replay.PlayFiles(files, model!, _fileOptions.Read(parsed), _maxAhead.Duration(parsed));
+        });
+        ReplayWarnings.Write(result, _terminal);
+        ReplayWarnings.ThrowIfNothingAccepted(result.Document.Input, isFromFiles: recording is null);
+        if (parsed.GetValue(_json))
+        {
+            _terminal.WriteJson(result.Document);
+        }
+        else
+        {
+            ReplayReport.Write(result.Document, _terminal);
+        }
+    }
+
+    private static void CheckInputs(string[] files, string? recording, AssetModel? model)
+    {
+        if (recording is not null && files.Length > 1)
+        {
+            throw new BadInputException($"{recording} is a recording or a folder, which is replayed alone.");
+        }
+
+        if (recording is not null || model is not null)
+        {
+            return;
+        }
+
+        // A file that does not exist may be a misspelt recording, which would need no model.
+        if (files.FirstOrDefault(path => path != "-" && !File.Exists(path)) is { } missing)
+        {
+            throw new BadInputException($"{missing}: no such file or folder");
+        }
+
+        throw new BadInputException(
+            "Files of telemetry or events need --model. 'sparewatch init' drafts one from them."
+        );
+    }
+
+    private ReplayToInflux? OpenInflux(ParseResult parsed, string firstFile, CancellationToken stop)
+    {
+        // Only the command line sends a replay to InfluxDB, since a service's variables may be set in this shell.
+        if (!_influx.IsTyped(parsed))
+        {
+            return null;
+        }
+
+        return new ReplayToInflux(_influx.Read(parsed)!, ReadRunName(parsed, firstFile), _terminal, stop);
+    }
+
+    /// <summary>Plays with a progress bar if a person is watching.</summary>
+    private ReplayResult WithProgress(Func<Action<double>?, ReplayResult> play)
+    {
+        if (!_terminal.Interactive)
         {
             return play(null);
         }
 
         return AnsiConsole
-            .Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(terminal.Error) })
+            .Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(_terminal.Error) })
             .Progress()
             .AutoClear(true)
             .Columns(
@@ -80,51 +145,16 @@ internal sealed class ReplayCommand
             });
     }
 
-    private void Run(ParseResult parsed, Terminal terminal, CancellationToken stop)
-    {
-        var files = parsed.GetRequiredValue(_files);
-        var model = parsed.GetValue(_model) is { } file ? ModelFile.Load(file) : null;
-        var recorded = files.FirstOrDefault(Recordings.IsRecording);
-        if (recorded is null ? model is null : files.Length > 1)
-        {
-            throw new BadInputException(
-                recorded is null
-                    ? files.FirstOrDefault(path => path != "-" && !File.Exists(path)) is { } missing
-                        ? $"{missing}: no such file or folder"
-                        : "Files of telemetry or events need --model. 'sparewatch init' drafts one from them."
-                    : $"{recorded} is a recording or a folder, which is replayed alone."
-            );
-        }
-
-        // Only the command line sends a replay to InfluxDB, since a service's variables may be set in this shell.
-        using var influx = _influx.IsTyped(parsed)
-            ? new ReplayToInflux(_influx.Read(parsed)!, RunName(parsed, files[0]), terminal, stop)
-            : null;
-        var (status, lastModel) = WithProgress(terminal, progress =>
-        {
-            var replay = new Replay(Speed(parsed), influx, progress, stop);
-
-            if (recorded is not null)
-            {
-                return replay.OfRecording(recorded, model);
-            }
-
-            return replay.OfFiles(files, model!, _reading.Read(parsed), _ahead.Duration(parsed));
-        });
-        ReplayReport.Write(status, lastModel, terminal, parsed.GetValue(_json), fromFiles: recorded is null);
-    }
-
-    private double? Speed(ParseResult parsed)
+    private double? ReadSpeed(ParseResult parsed)
     {
         if (parsed.GetValue(_speed) is not { } text)
         {
             return null;
         }
 
-        if (
-            double.TryParse(text.TrimEnd('x'), NumberStyles.Float, CultureInfo.InvariantCulture, out var speed)
-            && speed is >= 0.001 and < double.PositiveInfinity
-        )
+        var number = text.TrimEnd('x');
+        var isNumber = double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out var speed);
+        if (isNumber && double.IsFinite(speed) && speed >= MinSpeedFactor)
         {
             return speed;
         }
@@ -134,16 +164,21 @@ internal sealed class ReplayCommand
         );
     }
 
-    private string RunName(ParseResult parsed, string file)
+    private string ReadRunName(ParseResult parsed, string firstFile)
     {
-        var name = parsed.GetValue(_run)
-            ?? $"replay-{Path.GetFileNameWithoutExtension(Path.TrimEndingDirectorySeparator(Path.GetFullPath(file)))}";
-
-        if ((name == InfluxPoints.Live ? "a replay cannot be named 'live'" : Names.Fault(name)) is { } fault)
+        var name = parsed.GetValue(_runName) ?? DefaultRunName(firstFile);
+        var fault = name == InfluxPoints.Live ? "a replay cannot be named 'live'" : Names.Fault(name);
+        if (fault is not null)
         {
             throw new BadInputException($"--run: {fault}.");
         }
 
         return name;
+    }
+
+    private static string DefaultRunName(string file)
+    {
+        var path = Path.TrimEndingDirectorySeparator(Path.GetFullPath(file));
+        return $"replay-{Path.GetFileNameWithoutExtension(path)}";
     }
 }

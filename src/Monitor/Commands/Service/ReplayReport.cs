@@ -1,98 +1,73 @@
-using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.Status;
 
 namespace Sparewatch.Monitor.Commands.Service;
 
-/// <summary>What a replay prints: the status, and on standard error why any input did not count.</summary>
+/// <summary>Writes a replay's final status, alarms and commands as text.</summary>
 internal static class ReplayReport
 {
-    private const int MaxReasons = 10;
-    private const int MaxAlarms = 200;
+    /// <summary>A table shows only its newest rows. The JSON document has them all.</summary>
+    private const int MaxRows = 200;
 
-    public static void Write(ReplayDocument status, AssetModel model, Terminal terminal, bool json, bool fromFiles)
+    public static void Write(ReplayDocument status, Terminal terminal)
     {
-        var input = status.Input;
-        WarnOf(terminal, input.UnknownChannels, "unknown channels", unknown =>
-            $"the model has no channel '{unknown.Channel}' ({DisplayText.Count(unknown.Samples, "sample")}){(unknown.Nearest is { } near ? $"; did you mean '{near}'?" : "")}"
-        );
-        WarnOf(terminal, input.UnmatchedTopics, "topics", topic =>
-            $"no source matches the topic '{topic.Topic}' ({DisplayText.Count(topic.Messages, "message")})"
-        );
-        WarnOf(terminal, input.RejectionCauses, "causes", cause =>
-            $"{cause.Count:N0} rejected, first at {cause.FirstPlace}: {cause.Cause}"
-        );
-        WarnOf(terminal, FarFromNominal(status, model), "such channels", far => far);
-        if (input.Accepted == 0 && (fromFiles || input.Unknown > 0))
-        {
-            throw new BadInputException(
-                input.Unknown > 0
-                    ? "No channel of the input is in the model. Rename its channels, or draft a model with 'sparewatch init'."
-                : input.Rejected > 0 ? "All of the input was rejected."
-                : "The input holds no samples and no events."
-            );
-        }
-
-        if (json)
-        {
-            terminal.WriteJson(status);
-            return;
-        }
-
         foreach (var asset in status.Assets)
         {
             WriteAsset(asset, terminal);
         }
 
-        WriteAlarms(status, terminal);
-        WriteCommands(status, terminal);
+        WriteAlarms(status.Alarms, terminal);
+        WriteCommands(status.Commands, terminal);
+        var input = status.Input;
         terminal.Out.WriteLine(
-            $"Input: {input.Accepted:N0} accepted ({input.Late:N0} of them late), {input.Duplicate:N0} duplicate, {input.Rejected:N0} rejected, {input.Unknown:N0} of unknown channels."
+            $"Input: {input.Accepted:N0} accepted ({input.Late:N0} of them late), {input.Duplicate:N0} duplicate, "
+                + $"{input.Rejected:N0} rejected, {input.Unknown:N0} of unknown channels."
         );
     }
 
-    /// <summary>On a side with no limit, a wrong prefix would read as the best of health.</summary>
-    private static List<string> FarFromNominal(ReplayDocument status, AssetModel model)
+    private static void WriteAsset(AssetStatus asset, Terminal terminal)
     {
-        var nominals = model
-            .Parameters.Where(parameter =>
-                parameter.Envelope is { HasLimits: true, Nominal: not 0 } && parameter.ModeChannel is null
-            )
-            .ToLookup(parameter => parameter.Channel, parameter => parameter.Envelope.Nominal);
-        return
+        var failure = asset.FailureProbability;
+        var interruption = asset.InterruptionProbability;
+        terminal.Out.WriteLine($"{asset.Id}, as of {DisplayText.Time(asset.Time)}");
+        terminal.Out.WriteLine($"  Service:      {DisplayText.Name(asset.Service)}");
+        terminal.Out.WriteLine(
+            $"  Failure:      {DisplayText.Chance(failure.Now)} now, "
+                + $"{DisplayText.Chance(failure.Horizon)} within the horizon{FailureRangeOf(asset)}"
+        );
+        terminal.Out.WriteLine(
+            $"  Interruption: {DisplayText.Chance(interruption.Now)} now, "
+                + $"{DisplayText.Chance(interruption.LeadTime)} within the lead time\n"
+        );
+        terminal.WriteTable(
+            ["Block", "State", "Unit", "Reserves", "Forecast", "Critical (median)", "Switch by"],
+            asset.Blocks.Select(block => RowOf(block, asset.Time))
+        );
+        terminal.Out.WriteLine();
+    }
+
+    private static string FailureRangeOf(AssetStatus asset)
+    {
+        var (lower, upper) = asset.FailureProbabilityRange;
+        if (upper > lower)
+        {
+            return $" ({DisplayText.Chance(lower)} to {DisplayText.Chance(upper)}, by the MTBFs' uncertainty)";
+        }
+
+        return "";
+    }
+
+    private static string[] RowOf(BlockStatus block, DateTime now) =>
         [
-            .. status
-                .Assets.SelectMany(asset => asset.Blocks)
-                .SelectMany(block => block.Parameters)
-                .Where(read =>
-                    read is { State: HealthState.Normal, Expected: { } expected and not 0 }
-                    && nominals[read.Channel].Any(nominal => expected / nominal is > 100 or (> 0 and < 0.01))
-                )
-                .DistinctBy(read => read.Channel)
-                .Select(read =>
-                    $"'{read.Channel}' reads {DisplayText.Quantity(read.Expected!.Value, read.Unit)}, but its nominal value is {DisplayText.Number(nominals[read.Channel].First())}; check its unit"
-                ),
+            block.Id,
+            DisplayText.Name(block.State) + (block.Stale ? ", stale" : ""),
+            block.Units.ElementAtOrDefault(block.ActiveUnit)?.Name ?? $"{block.ActiveUnit}",
+            ReservesOf(block),
+            block.Parameters.Count == 0 ? "-" : DisplayText.Name(block.Forecast).Replace('_', ' '),
+            FormatTime(block.CriticalAt?.P50),
+            SwitchBy(block, now),
         ];
-    }
-
-    private static void WarnOf<T>(Terminal terminal, IReadOnlyList<T> reasons, string what, Func<T, string> describe)
-    {
-        foreach (var reason in reasons.Take(MaxReasons))
-        {
-            terminal.Warn(describe(reason));
-        }
-
-        if (reasons.Count > MaxReasons)
-        {
-            terminal.Warn($"and {reasons.Count - MaxReasons} more {what}; --json lists them");
-        }
-    }
-
-    private static string Time(DateTime? time) => time is { } known ? DisplayText.Time(known) : "-";
-
-    private static string NameOf(BlockStatus block, int unit) =>
-        block.Units.ElementAtOrDefault(unit)?.Name ?? $"{unit}";
 
     private static string ReservesOf(BlockStatus block)
     {
@@ -106,75 +81,13 @@ internal static class ReplayReport
         {
             { SwitchBy: null } => "-",
             { NextUnit: null } => "no reserve",
-            _ when block.SwitchBy <= now => $"overdue since {Time(block.SwitchBy)}",
-            _ => Time(block.SwitchBy),
+            _ when block.SwitchBy <= now => $"overdue since {FormatTime(block.SwitchBy)}",
+            _ => FormatTime(block.SwitchBy),
         };
 
-    private static void WriteCommands(ReplayDocument status, Terminal terminal)
+    private static void WriteAlarms(IReadOnlyList<Alarm> alarms, Terminal terminal)
     {
-        // An unanswered command is renewed for as long as the need lasts.
-        var runs = status
-            .Commands.GroupBy(command => (command.Asset, command.Block, command.Unit))
-            .TakeLast(MaxAlarms)
-            .ToList();
-        if (runs.Count > 0)
-        {
-            terminal.WriteTable(
-                ["First commanded", "Times", "Asset", "Block", "To unit", "Why"],
-                runs.Select(run =>
-                    new[]
-                    {
-                        Time(run.First().Time),
-                        $"{run.Count()}",
-                        run.Key.Asset,
-                        run.Key.Block,
-                        $"{run.Key.Unit}",
-                        run.First().Reason,
-                    }
-                )
-            );
-            terminal.Out.WriteLine();
-        }
-    }
-
-    private static void WriteAsset(AssetStatus asset, Terminal terminal)
-    {
-        var failure = asset.FailureProbability;
-        var interruption = asset.InterruptionProbability;
-        terminal.Out.WriteLine($"{asset.Id}, as of {DisplayText.Time(asset.Time)}");
-        var (lower, upper) = asset.FailureProbabilityRange;
-        var range =
-            upper > lower
-                ? $" ({DisplayText.Chance(lower)} to {DisplayText.Chance(upper)}, by the MTBFs' uncertainty)"
-                : "";
-        terminal.Out.WriteLine($"  Service:      {DisplayText.Name(asset.Service)}");
-        terminal.Out.WriteLine(
-            $"  Failure:      {DisplayText.Chance(failure.Now)} now, {DisplayText.Chance(failure.Horizon)} within the horizon{range}"
-        );
-        terminal.Out.WriteLine(
-            $"  Interruption: {DisplayText.Chance(interruption.Now)} now, {DisplayText.Chance(interruption.LeadTime)} within the lead time\n"
-        );
-        terminal.WriteTable(
-            ["Block", "State", "Unit", "Reserves", "Forecast", "Critical (median)", "Switch by"],
-            asset.Blocks.Select(block =>
-                new[]
-                {
-                    block.Id,
-                    DisplayText.Name(block.State) + (block.Stale ? ", stale" : ""),
-                    NameOf(block, block.ActiveUnit),
-                    ReservesOf(block),
-                    block.Parameters.Count == 0 ? "-" : DisplayText.Name(block.Forecast).Replace('_', ' '),
-                    Time(block.CriticalAt?.P50),
-                    SwitchBy(block, asset.Time),
-                }
-            )
-        );
-        terminal.Out.WriteLine();
-    }
-
-    private static void WriteAlarms(ReplayDocument status, Terminal terminal)
-    {
-        if (status.Alarms.Count == 0)
+        if (alarms.Count == 0)
         {
             terminal.Out.WriteLine("No alarms.");
             return;
@@ -182,25 +95,48 @@ internal static class ReplayReport
 
         terminal.WriteTable(
             ["Raised", "Cleared", "Asset", "Alarm", "Page", "Message"],
-            status
-                .Alarms.TakeLast(MaxAlarms)
-                .Select(alarm =>
-                    new[]
-                    {
-                        // Advice is judged by what it said at first, and a batch by what it came to.
-                        Time(alarm.RaisedAt),
-                        Time(alarm.ClearedAt),
-                        alarm.Asset,
-                        DisplayText.Name(alarm.Kind),
-                        alarm.Paging is { } paging ? DisplayText.Name(paging.Outcome) : "-",
-                        (alarm.Kind == AlarmKind.SwitchDue ? alarm.FirstMessage : null) ?? alarm.Message,
-                    }
-                )
+            alarms.TakeLast(MaxRows).Select(RowOf)
         );
-        terminal.Out.WriteLine(
-            status.Alarms.Count > MaxAlarms
-                ? $"These are the last {MaxAlarms} of {status.Alarms.Count:N0} alarms; --json lists them all.\n"
-                : ""
-        );
+        if (alarms.Count > MaxRows)
+        {
+            terminal.Out.WriteLine($"These are the last {MaxRows} of {alarms.Count:N0} alarms; --json lists them all.");
+        }
+
+        terminal.Out.WriteLine();
     }
+
+    private static string[] RowOf(Alarm alarm) =>
+        [
+            FormatTime(alarm.RaisedAt),
+            FormatTime(alarm.ClearedAt),
+            alarm.Asset,
+            DisplayText.Name(alarm.Kind),
+            alarm.Paging is { } paging ? DisplayText.Name(paging.Outcome) : "-",
+            MessageOf(alarm),
+        ];
+
+    /// <summary>Advice to switch is judged by what it said at first. A batch is judged by what it grew to.</summary>
+    private static string MessageOf(Alarm alarm) =>
+        alarm is { Kind: AlarmKind.SwitchDue, FirstMessage: { } first } ? first : alarm.Message;
+
+    private static void WriteCommands(IReadOnlyList<ReplayedCommand> commands, Terminal terminal)
+    {
+        if (commands.Count == 0)
+        {
+            return;
+        }
+
+        // An unanswered command is renewed for as long as the need lasts, so its repeats share a row.
+        var rows = commands
+            .GroupBy(command => (command.Asset, command.Block, command.Unit))
+            .TakeLast(MaxRows)
+            .Select(repeats => RowOf(repeats.First(), repeats.Count()));
+        terminal.WriteTable(["First commanded", "Times", "Asset", "Block", "To unit", "Why"], rows);
+        terminal.Out.WriteLine();
+    }
+
+    private static string[] RowOf(ReplayedCommand first, int times) =>
+        [FormatTime(first.Time), $"{times}", first.Asset, first.Block, $"{first.Unit}", first.Reason];
+
+    private static string FormatTime(DateTime? time) => time is { } known ? DisplayText.Time(known) : "-";
 }

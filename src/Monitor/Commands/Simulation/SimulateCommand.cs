@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Globalization;
-using System.Text.Json;
 using System.Text.Json.Serialization;
 using Microsoft.Extensions.Logging.Abstractions;
 using Sparewatch.Core.Primitives;
@@ -10,12 +9,12 @@ using Sparewatch.Simulator.Scenarios;
 
 namespace Sparewatch.Monitor.Commands.Simulation;
 
-/// <summary><c>sparewatch simulate</c>.</summary>
+/// <summary><c>simulate</c>: plays a scenario to a broker or to CSV files.</summary>
 internal sealed class SimulateCommand : Command
 {
     private readonly Terminal _terminal;
     private readonly BrokerOptions _broker;
-    private readonly Option<bool> _json = Commands.Options.Json();
+    private readonly Option<bool> _json = SharedOptions.Json();
     private readonly Option<int?> _seed = new("--seed") { Description = "Use this seed instead of the scenario's." };
 
     private readonly Argument<string> _scenario = new("scenario")
@@ -24,37 +23,33 @@ internal sealed class SimulateCommand : Command
         Arity = ArgumentArity.ZeroOrOne,
     };
 
-    private readonly Option<string> _out = new("--out")
-    {
-        Description = "Write telemetry.csv and events.csv to this folder.",
-        HelpName = "folder",
-    };
-
-    private readonly Option<string> _truth = new("--truth")
-    {
-        Description = "Write the truth to this folder: units' critical times, failures' principals, and causes.",
-        HelpName = "folder",
-    };
-
-    private readonly Option<string> _speed = new("--speed")
-    {
-        Description = "To a broker: play what follows the history this many times faster than real time. Default: 1.",
-        HelpName = "number|max",
-    };
-
-    private readonly Option<string> _resume = new("--resume")
-    {
-        Description =
-            "To a broker in real time: note the start in this file, so that a restart goes on instead of beginning again.",
-        HelpName = "file",
-    };
+    private readonly Option<string> _out = SharedOptions.Text(
+        "--out",
+        "folder",
+        "Write telemetry.csv and events.csv to this folder."
+    );
+    private readonly Option<string> _truth = SharedOptions.Text(
+        "--truth",
+        "folder",
+        "Write the truth to this folder: units' critical times, failures' principals, and causes."
+    );
+    private readonly Option<string> _speed = SharedOptions.Text(
+        "--speed",
+        "number|max",
+        "To a broker: play what follows the history this many times faster than real time. Default: 1."
+    );
+    private readonly Option<string> _resume = SharedOptions.Text(
+        "--resume",
+        "file",
+        "To a broker in real time: note the start in this file, so that a restart goes on instead of beginning again."
+    );
 
     public SimulateCommand(Terminal terminal)
         : base("simulate", "Play a scenario with a known truth to an MQTT broker or to CSV files.")
     {
         _terminal = terminal;
         Add(_scenario);
-        Array.ForEach<Option>([_out, _truth, _seed, _speed, _resume, _json], Add);
+        this.AddOptions(_out, _truth, _seed, _speed, _resume, _json);
         _broker = new BrokerOptions(this, "Publish to this broker, and obey the switch commands that it brings.");
         SetAction(RunAsync);
     }
@@ -81,102 +76,82 @@ internal sealed class SimulateCommand : Command
         );
     }
 
-    private static DateTime? ReadStart(string? file)
-    {
-        try
-        {
-            if (!File.Exists(file))
-            {
-                return null;
-            }
-
-            if (
-                JsonSerializer.Deserialize<Bookmark>(File.ReadAllText(file), Json.Compact) is
-                { Version: 1, Start.Year: >= 1970 and <= 2200 } mark
-            )
-            {
-                return mark.Start.UtcDateTime;
-            }
-
-            throw new JsonException();
-        }
-        catch (JsonException)
-        {
-            throw new BadInputException(
-                $"{file}: this file was not written by --resume of this version; name another, or delete it to begin again."
-            );
-        }
-    }
-
     private async Task RunAsync(ParseResult parsed, CancellationToken stop)
     {
         var scenario = parsed.GetValue(_scenario) is { } file ? ScenarioFile.Load(file) : ScenarioFile.Demo();
         scenario = scenario with { Seed = parsed.GetValue(_seed) ?? scenario.Seed };
-        var folder = parsed.GetValue(_out);
-        var truth = parsed.GetValue(_truth);
-        if (
-            folder is not null
-            && Options.FirstOrDefault(option => !IsForFiles(option) && parsed.GetResult(option) is { Implicit: false })
-                is { } stray
-        )
+        var broker = ReadBroker(parsed);
+        var outFolder = parsed.GetValue(_out);
+        var truthFolder = parsed.GetValue(_truth);
+        SimulationFiles.CreateFolder(outFolder, _out.Name);
+        SimulationFiles.CreateFolder(truthFolder, _truth.Name);
+
+        var result = broker is null
+            ? WriteFiles(scenario, outFolder!, stop)
+            : await PublishAsync(scenario, broker, parsed, stop);
+        if (truthFolder is not null)
+        {
+            SimulationFiles.WriteTruth(result.Simulation, truthFolder);
+        }
+
+        var summary = new Summary(
+            scenario.Assets.Count,
+            From: result.Simulation.Scenario.Start,
+            Until: result.Simulation.Now,
+            result.Reports.Samples,
+            result.Reports.Events,
+            result.CommandsObeyed
+        );
+        WriteSummary(summary, parsed.GetValue(_json));
+    }
+
+    /// <returns>Null when the scenario goes to files.</returns>
+    private BrokerSettings? ReadBroker(ParseResult parsed)
+    {
+        if (parsed.GetValue(_out) is null)
+        {
+            return _broker.Read(parsed)
+                ?? throw new BadInputException("Say where to play the scenario: --broker or --out.");
+        }
+
+        var brokerOnly = Options.Except([_out, _truth, _seed, _json]);
+        if (brokerOnly.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } stray)
         {
             throw new BadInputException(
                 $"{stray.Name} cannot be used with --out, which writes the whole scenario at once."
             );
         }
 
-        var broker = folder is null
-            ? _broker.Read(parsed) ?? throw new BadInputException("Say where to play the scenario: --broker or --out.")
-            : null;
-        SimulationFiles.Prepare(folder, _out.Name);
-        SimulationFiles.Prepare(truth, _truth.Name);
-        var (simulation, reports, commands) = broker is null
-            ? Write(scenario, folder!, stop)
-            : await PublishAsync(scenario, broker, parsed, stop);
-        if (truth is not null)
-        {
-            SimulationFiles.WriteTruth(simulation, truth);
-        }
+        return null;
+    }
 
-        var summary = new Summary(
-            scenario.Assets.Count,
-            simulation.Scenario.Start,
-            simulation.Now,
-            reports.Samples,
-            reports.Events,
-            commands
-        );
-        if (parsed.GetValue(_json))
+    private void WriteSummary(Summary summary, bool json)
+    {
+        if (json)
         {
             _terminal.WriteJson(summary);
+            return;
         }
-        else
-        {
-            _terminal.WriteTable(
-                ["assets", "from", "until", "samples", "events", "commands obeyed"],
-                [
-                    [
-                        $"{summary.Assets}",
-                        DisplayText.Time(summary.From),
-                        DisplayText.Time(summary.Until),
-                        $"{summary.Samples}",
-                        $"{summary.Events}",
-                        $"{commands}",
-                    ],
-                ]
-            );
-        }
+
+        string[] row =
+        [
+            $"{summary.Assets}",
+            DisplayText.Time(summary.From),
+            DisplayText.Time(summary.Until),
+            $"{summary.Samples}",
+            $"{summary.Events}",
+            $"{summary.CommandsObeyed}",
+        ];
+        _terminal.WriteTable(["assets", "from", "until", "samples", "events", "commands obeyed"], [row]);
     }
 
-    private bool IsForFiles(Option option) => option == _out || option == _truth || option == _seed || option == _json;
-
-    private static Played Write(Scenario scenario, string folder, CancellationToken stop)
+    private static PlayResult WriteFiles(Scenario scenario, string folder, CancellationToken stop)
     {
         var simulation = new Simulator.Simulation(scenario with { LiveInterval = null });
-        return new Played(simulation, SimulationFiles.WriteOutput(simulation, folder, stop), 0);
+        return new PlayResult(simulation, SimulationFiles.WriteOutput(simulation, folder, stop), CommandsObeyed: 0);
     }
 
-    private async Task<Played> PublishAsync(
+    private async Task<PlayResult> PublishAsync(
         Scenario scenario,
         BrokerSettings broker,
         ParseResult parsed,
@@ -184,58 +159,55 @@ internal sealed class SimulateCommand : Command
     )
     {
         var speed = ReadSpeed(parsed.GetValue(_speed));
-        var bookmark = parsed.GetValue(_resume);
-        if (bookmark is not null && speed != 1)
+        var resumeFile = parsed.GetValue(_resume);
+        if (resumeFile is not null && speed != 1)
         {
             throw new BadInputException("--resume goes on in real time, so it cannot be used with --speed.");
         }
 
-        var begun = ReadStart(bookmark);
+        var earlierStart = ResumeFile.ReadStart(resumeFile);
         var simulation = new Simulator.Simulation(
             scenario with
             {
-                Start = begun ?? BrokerPlayback.StartOf(scenario, speed, DateTime.UtcNow),
+                Start = earlierStart ?? BrokerPlayback.StartOf(scenario, speed, DateTime.UtcNow),
                 LiveInterval = speed == 1 ? scenario.LiveInterval : null,
             }
         );
-        await using var link = new ExternalBroker(broker, NullLogger.Instance);
-        var playback = new BrokerPlayback(simulation, link, _terminal.Warn);
+        await using var transport = new ExternalBroker(broker, NullLogger.Instance);
+        var playback = new BrokerPlayback(simulation, transport, _terminal.Warn);
         try
         {
-            if (begun is not null)
+            if (earlierStart is not null)
             {
                 playback.SkipThePast(stop);
             }
 
-            await playback.RunAsync(speed, () => CaughtUp(simulation, link, bookmark), stop);
+            await playback.RunAsync(speed, () => OnCaughtUp(simulation, transport, resumeFile), stop);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
-            // The usual way to end a live scenario. The summary says how far it got.
+            // Ctrl+C is the usual way to end a live scenario. The summary says how far it got.
         }
 
-        return new Played(simulation, playback.Reports, playback.Uplink.CommandsObeyed);
+        return new PlayResult(simulation, playback.Reports, playback.Uplink.CommandsObeyed);
     }
 
-    private void CaughtUp(Simulator.Simulation simulation, MqttTransport link, string? bookmark)
+    private void OnCaughtUp(Simulator.Simulation simulation, MqttTransport transport, string? resumeFile)
     {
-        if (bookmark is not null)
+        if (resumeFile is not null)
         {
-            File.WriteAllText(
-                bookmark,
-                JsonSerializer.Serialize(new Bookmark(1, simulation.Scenario.Start), Json.Compact)
-            );
+            ResumeFile.WriteStart(resumeFile, simulation.Scenario.Start);
         }
 
         if (simulation.Now < simulation.End)
         {
             _terminal.Error.WriteLine(
-                $"Playing to {link.Address} until {DisplayText.Time(simulation.End)}. Press Ctrl+C to stop."
+                $"Playing to {transport.Address} until {DisplayText.Time(simulation.End)}. Press Ctrl+C to stop."
             );
         }
     }
 
-    private sealed record Played(Simulator.Simulation Simulation, ReportFeed Reports, int CommandsObeyed);
+    private sealed record PlayResult(Simulator.Simulation Simulation, ReportFeed Reports, int CommandsObeyed);
 
     private sealed record Summary(
         [property: JsonPropertyName("assets")] int Assets,
@@ -244,10 +216,5 @@ internal sealed class SimulateCommand : Command
         [property: JsonPropertyName("samples")] long Samples,
         [property: JsonPropertyName("events")] long Events,
         [property: JsonPropertyName("commands_obeyed")] int CommandsObeyed
-    );
-
-    private sealed record Bookmark(
-        [property: JsonPropertyName("version")] int Version,
-        [property: JsonPropertyName("start")] DateTimeOffset Start
     );
 }

@@ -9,124 +9,132 @@ namespace Sparewatch.Monitor.Commands.Simulation;
 /// <summary>Writes what a simulation sends, and the truth behind it, as CSV files.</summary>
 internal static class SimulationFiles
 {
-    public static void Prepare(string? folder, string option)
+    /// <summary>Makes the folder that an option names, if it names one.</summary>
+    public static void CreateFolder(string? folder, string option)
     {
-        if (folder is not null)
+        if (folder is null)
         {
-            var unfit = string.IsNullOrWhiteSpace(folder) || File.Exists(folder);
-            Directory.CreateDirectory(unfit ? throw new BadInputException($"{option} must name a folder.") : folder);
+            return;
         }
+
+        if (string.IsNullOrWhiteSpace(folder) || File.Exists(folder))
+        {
+            throw new BadInputException($"{option} must name a folder.");
+        }
+
+        Directory.CreateDirectory(folder);
     }
 
+    /// <summary>Runs the simulation to its end, and writes telemetry.csv and events.csv.</summary>
     public static ReportFeed WriteOutput(Simulator.Simulation simulation, string folder, CancellationToken stop)
     {
+        string[] telemetryHeadings = ["time", "asset", .. ChannelsOf(simulation)];
+        string[] eventHeadings = ["time", "asset", .. EventFields.Keys];
+        var telemetryPath = WritablePath(folder, "telemetry.csv", telemetryHeadings);
+        var eventPath = WritablePath(folder, "events.csv", eventHeadings);
+        var columns = telemetryHeadings.Index().ToDictionary(heading => heading.Item, heading => heading.Index);
         var reports = new ReportFeed();
-        List<Report> events = [];
-        string[] channels =
-        [
-            .. simulation.Scenario.Model.Channels.Append(simulation.Scenario.Orbit.Channel).OfType<string>().Distinct(),
-        ];
-        var columns = channels.Index().ToDictionary(channel => channel.Item, channel => channel.Index + 2);
-        if (channels.FirstOrDefault(channel => channel.ToUpperInvariant() is "TIME" or "ASSET") is { } taken)
-        {
-            throw new BadInputException(
-                $"A channel named '{taken}' cannot be written to telemetry.csv, which has a column of that name already."
-            );
-        }
+        var eventReports = new List<Report>();
 
-        string[] telemetryHeadings = ["time", "asset", .. channels],
-            eventHeadings = ["time", "asset", .. EventFields.Keys];
-        string telemetryPath = Vacant(folder, "telemetry.csv", telemetryHeadings),
-            eventPath = Vacant(folder, "events.csv", eventHeadings);
-        IEnumerable<object?[]> Frames()
+        // Telemetry is written as it is made, since it can be large. The few events are set aside meanwhile.
+        IEnumerable<object?[]> TelemetryRows()
         {
             while (simulation.NextDue <= simulation.End)
             {
                 stop.ThrowIfCancellationRequested();
-                var next = reports.Take(simulation, simulation.End);
-                events.AddRange(next.Where(report => report.Event is not null));
-                foreach (var frame in next.Where(report => report.Event is null))
+                foreach (var report in reports.Take(simulation, simulation.End))
                 {
-                    var row = new object?[channels.Length + 2];
-                    (row[0], row[1]) = (frame.Time, frame.Asset);
-                    frame.Samples.ForEach(sample => row[columns[sample.Channel]] = sample.Text ?? (object)sample.Value);
-                    yield return row;
+                    if (report.Event is null)
+                    {
+                        yield return TelemetryRow(report, columns);
+                    }
+                    else
+                    {
+                        eventReports.Add(report);
+                    }
                 }
             }
         }
 
-        new CsvFile(telemetryHeadings, Frames()).Write(telemetryPath);
-        new CsvFile(
-            eventHeadings,
-            events
-                .Select(report => (report.Asset, It: report.Event!))
-                .Select(row =>
-                    new object?[]
-                    {
-                        row.It.Time,
-                        row.Asset,
-                        row.It.Block,
-                        row.It.Type,
-                        row.It.Id,
-                        row.It.Unit,
-                        row.It.Permanent ? true : null,
-                        row.It.Message,
-                    }
-                )
-        ).Write(eventPath);
+        new CsvFile(telemetryHeadings, TelemetryRows()).Write(telemetryPath);
+        new CsvFile(eventHeadings, eventReports.Select(EventRow)).Write(eventPath);
         return reports;
     }
 
     public static void WriteTruth(Simulator.Simulation simulation, string folder)
     {
-        new CsvFile(
+        var units = new CsvFile(
             ["asset", "block", "unit", "from", "until", "critical_at", "channel"],
-            simulation.Services.Select(unit =>
-                new object?[]
-                {
-                    unit.Asset,
-                    unit.Block,
-                    unit.Unit,
-                    unit.From,
-                    unit.Until,
-                    unit.CriticalAt,
-                    unit.Channel,
-                }
-            )
-        ).Write(Path.Combine(folder, "true-units.csv"));
-        new CsvFile(
+            simulation.Services.Select(RowOf)
+        );
+        units.Write(Path.Combine(folder, "true-units.csv"));
+
+        var failures = new CsvFile(
             ["time", "asset", "block", "id", "principal_id", "principal"],
-            simulation.Failures.Select(failure =>
-                new object?[]
-                {
-                    failure.Time,
-                    failure.Asset,
-                    failure.Block,
-                    failure.Id,
-                    failure.Cascade,
-                    failure.Principal,
-                }
-            )
-        ).Write(Path.Combine(folder, "true-failures.csv"));
-        new CsvFile(
+            simulation.Failures.Select(RowOf)
+        );
+        failures.Write(Path.Combine(folder, "true-failures.csv"));
+
+        var causes = new CsvFile(
             ["asset", "kind", "block", "unit", "from", "until", "reached"],
             simulation.Causes.Select(RowOf)
-        ).Write(Path.Combine(folder, "true-causes.csv"));
+        );
+        causes.Write(Path.Combine(folder, "true-causes.csv"));
     }
+
+    private static string[] ChannelsOf(Simulator.Simulation simulation)
+    {
+        var scenario = simulation.Scenario;
+        var channels = scenario.Model.Channels.Append(scenario.Orbit.Channel).OfType<string>().Distinct().ToArray();
+        if (channels.FirstOrDefault(channel => channel.ToUpperInvariant() is "TIME" or "ASSET") is { } taken)
+        {
+            throw new BadInputException(
+                $"A channel named '{taken}' cannot be written to telemetry.csv, "
+                    + "which has a column of that name already."
+            );
+        }
+
+        return channels;
+    }
+
+    private static object?[] TelemetryRow(Report report, Dictionary<string, int> columns)
+    {
+        var row = new object?[columns.Count];
+        row[0] = report.Time;
+        row[1] = report.Asset;
+        foreach (var sample in report.Samples)
+        {
+            row[columns[sample.Channel]] = sample.Text ?? (object)sample.Value;
+        }
+
+        return row;
+    }
+
+    private static object?[] EventRow(Report report)
+    {
+        var sent = report.Event!;
+        bool? permanent = sent.Permanent ? true : null;
+        return [sent.Time, report.Asset, sent.Block, sent.Type, sent.Id, sent.Unit, permanent, sent.Message];
+    }
+
+    private static object?[] RowOf(TrueService unit) =>
+        [unit.Asset, unit.Block, unit.Unit, unit.From, unit.Until, unit.CriticalAt, unit.Channel];
+
+    private static object?[] RowOf(TrueFailure failure) =>
+        [failure.Time, failure.Asset, failure.Block, failure.Id, failure.Cascade, failure.Principal];
 
     private static object?[] RowOf(TrueCause cause) =>
         [cause.Asset, cause.Kind, cause.Block, cause.Unit, cause.From, cause.Until, string.Join("; ", cause.Reached)];
 
-    /// <summary>People give their real data these names too, so only a file with the same columns is taken for an earlier run's.</summary>
-    private static string Vacant(string folder, string name, string[] headings)
+    /// <summary>
+    /// Gives a file's path, unless other data is there. People give their real data these names too, so only a file
+    /// with the same columns is taken for an earlier run's.
+    /// </summary>
+    private static string WritablePath(string folder, string name, string[] headings)
     {
         var path = Path.Combine(folder, name);
-
-        if (
-            File.Exists(path)
-            && File.ReadLines(path).FirstOrDefault() is { } first
-            && first + "\n" != new CsvFile(headings, []).ToText()
-        )
+        var firstLine = File.Exists(path) ? File.ReadLines(path).FirstOrDefault() : null;
+        if (firstLine is not null && firstLine + "\n" != new CsvFile(headings, []).ToText())
         {
             throw new BadInputException($"{path} holds other data, and is not overwritten; choose another folder.");
         }

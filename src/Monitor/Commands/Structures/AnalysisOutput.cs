@@ -4,55 +4,57 @@ using Sparewatch.Monitor.Analysis;
 
 namespace Sparewatch.Monitor.Commands.Structures;
 
-/// <summary>The options that say where a command's findings go, and the writing of them.</summary>
+/// <summary>The options --json, --csv and --chart, and the writing of an analysis as they ask.</summary>
+/// <param name="table">What the help calls the table that goes to the CSV file.</param>
 internal sealed class AnalysisOutput(Terminal terminal, string table)
 {
-    private readonly Option<bool> _json = Options.Json();
+    private readonly Option<bool> _json = SharedOptions.Json();
     private readonly Option<string> _csv = ReportOptions.Csv($"Write {table} to this CSV file.");
     private readonly Option<string> _chart = ReportOptions.Chart("Draw the same in this SVG file.");
 
     public Option[] All => [_json, _csv, _chart];
 
-    public void Write(AnalysisResult findings, ParseResult parsed)
+    public void Write(AnalysisResult result, ParseResult parsed)
     {
         if (parsed.GetValue(_csv) is { } csv)
         {
-            findings.Listings[0].ToCsv().Write(csv);
+            result.Listings[0].ToCsv().Write(csv);
         }
 
         if (parsed.GetValue(_chart) is { } chart)
         {
-            findings.Listings[0].Chart!().Write(chart);
+            result.Listings[0].Chart!().Write(chart);
         }
 
         if (parsed.GetValue(_json))
         {
-            terminal.Out.WriteLine(AnalysisJson.ToJson(findings));
+            terminal.Out.WriteLine(AnalysisJson.ToJson(result));
         }
         else
         {
-            WriteText(findings);
+            WriteText(result);
         }
     }
 
-    private void WriteText(AnalysisResult findings)
+    private void WriteText(AnalysisResult result)
     {
-        var width = findings.Figures.Max(figure => figure.Field.Label.Length);
-        foreach (var figure in findings.Figures)
+        var width = result.Figures.Max(figure => figure.Field.Label.Length);
+        foreach (var figure in result.Figures)
         {
-            terminal.Out.WriteLine(
-                $"{figure.Field.Label.PadRight(width)}  {DisplayText.Printable(figure.Shown, 1000)}"
-            );
+            var value = DisplayText.Printable(figure.Shown, Terminal.MaxTextCharacters);
+            terminal.Out.WriteLine($"{figure.Field.Label.PadRight(width)}  {value}");
         }
 
-        foreach (var listing in findings.Listings)
+        foreach (var listing in result.Listings)
         {
             var rows = listing.ShownRows().ToList();
-            var part =
-                rows.Count < listing.Rows.Count
-                    ? $" ({rows.Count} of {listing.Rows.Count} rows; --json has them all)"
-                    : "";
-            terminal.Out.WriteLine($"\n{listing.Title}{part}");
+            var title = listing.Title;
+            if (rows.Count < listing.Rows.Count)
+            {
+                title += $" ({rows.Count} of {listing.Rows.Count} rows; --json has them all)";
+            }
+
+            terminal.Out.WriteLine($"\n{title}");
             terminal.WriteTable(Array.ConvertAll(listing.Columns, column => column.Label), rows);
         }
     }

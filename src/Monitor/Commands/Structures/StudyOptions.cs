@@ -8,21 +8,26 @@ using Sparewatch.Monitor.Analysis;
 
 namespace Sparewatch.Monitor.Commands.Structures;
 
-/// <summary>The arguments that <c>reliability</c> and <c>survivability</c> share: what to study, when, and under what stress.</summary>
+/// <summary>The options that <c>reliability</c> and <c>survivability</c> share.</summary>
+/// <remarks>They say what to study, at what time, and under what stress.</remarks>
 internal sealed class StudyOptions
 {
+    // The default and the largest value of --memory.
     private const int DefaultMegabytes = 2048;
+    private const int MaxMegabytes = 32_768;
+
+    private const int BytesPerMegabyte = 1 << 20;
 
     private readonly Argument<string[]> _files = new("file")
     {
         Description = "A model, or one or more Open-PSA files.",
         Arity = ArgumentArity.OneOrMore,
     };
-    private readonly Option<TimeSpan?> _at = Options.Duration(
+    private readonly Option<TimeSpan?> _at = SharedOptions.Duration(
         "--at",
         "The time since the start. The default is 8760h."
     );
-    private readonly Option<string> _top = Text(
+    private readonly Option<string> _top = SharedOptions.Text(
         "--top",
         "gate",
         "The Open-PSA gate to study, if there are several at the top."
@@ -35,60 +40,66 @@ internal sealed class StudyOptions
         "--mechanical",
         "Elements under mechanical stress, likewise."
     );
-    private readonly Option<string> _memory = Text(
+    private readonly Option<string> _memory = SharedOptions.Text(
         "--memory",
         "MB",
         "Refuse a structure that needs more memory than this. The default is 2048, or all there is."
     );
 
-    public static Option<string> Text(string name, string kind, string description) =>
-        new(name) { Description = description, HelpName = kind };
-
+    /// <summary>An option for a list of elements.</summary>
     public static Option<string[]> Elements(string name, string description) =>
         new(name) { Description = description, HelpName = "a,b,…" };
 
-    public static int? Count(ParseResult parsed, Option<string> option, int least, int most) =>
-        parsed.GetValue(option) switch
-        {
-            null => null,
-            var text
-                when int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var count)
-                    && count >= least
-                    && count <= most => count,
-            var text => throw new BadInputException(
-                $"{option.Name} must be a whole number from {least} to {most}, but is '{DisplayText.Printable(text)}'"
-            ),
-        };
-
-    public Command Create(string name, string description, Option[] own, AnalysisOutput output)
+    /// <summary>Reads a whole number in a range, or null if the option is not given.</summary>
+    public static int? ReadCount(ParseResult parsed, Option<string> option, int min, int max)
     {
-        var command = new Command(name, description) { _files, _at };
-        Array.ForEach([.. own, _thermal, _mechanical, _top, _memory, .. output.All], command.Add);
-        return command;
+        if (parsed.GetValue(option) is not { } text)
+        {
+            return null;
+        }
+
+        var isNumber = int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var count);
+        if (isNumber && count >= min && count <= max)
+        {
+            return count;
+        }
+
+        throw new BadInputException(
+            $"{option.Name} must be a whole number from {min} to {max}, but is '{DisplayText.Printable(text)}'"
+        );
     }
 
-    public double? Hours(ParseResult parsed) => parsed.GetValue(_at)?.TotalHours;
+    /// <summary>Adds the shared options, with the command's own among them where the help should list them.</summary>
+    public void AddTo(Command command, Option[] own)
+    {
+        command.Add(_files);
+        command.AddOptions([_at, .. own, _thermal, _mechanical, _top, _memory]);
+    }
 
-    public StudyFile[] Files(ParseResult parsed) => Array.ConvertAll(parsed.GetRequiredValue(_files), StudyFile.Read);
+    public double? ReadHours(ParseResult parsed) => parsed.GetValue(_at)?.TotalHours;
+
+    public StudyFile[] ReadFiles(ParseResult parsed) =>
+        Array.ConvertAll(parsed.GetRequiredValue(_files), StudyFile.Read);
 
     public FaultTreeEvaluator Compile(StudyFile[] files, ParseResult parsed)
     {
-        var available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20;
-        var limits = new CompileLimits(Count(parsed, _memory, 1, 32_768) ?? (int)Math.Min(DefaultMegabytes, available))
+        var availableMegabytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / BytesPerMegabyte;
+        var defaultMegabytes = (int)Math.Min(DefaultMegabytes, availableMegabytes);
+        var limits = new CompileLimits(ReadCount(parsed, _memory, min: 1, MaxMegabytes) ?? defaultMegabytes)
         {
             RunAll = jobs =>
                 Parallel.Invoke(new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, jobs),
             Advice = "allow more with --memory, or study a part of it",
         };
-        var study = FaultTreeEvaluator.Of(StudyFile.Tree(files, parsed.GetValue(_top)), limits);
+        var evaluator = FaultTreeEvaluator.Of(StudyFile.Tree(files, parsed.GetValue(_top)), limits);
         foreach (var stress in new[] { _thermal, _mechanical })
         {
             if (parsed.GetValue(stress) is { Length: > 0 } lists)
             {
-                StudyConditions.Stress(study, stress.Name, lists);
+                StudyConditions.Stress(evaluator, stress.Name, lists);
             }
         }
 
-        return study;
+        return evaluator;
     }
 }

@@ -4,10 +4,11 @@ using Sparewatch.Monitor.Analysis;
 
 namespace Sparewatch.Monitor.Commands.Structures;
 
-/// <summary>
-/// Most fault trees take less time to solve than the solver takes to be compiled to machine code. Solving a toy tree on another core,
-/// while the first is busy with the command line and the file, gets that done in time.
-/// </summary>
+/// <summary>Has the fault tree solver compiled to machine code before it is needed.</summary>
+/// <remarks>
+/// Most trees take less time to solve than the JIT takes to compile the solver. So another core solves a toy tree while
+/// the first is busy with the command line and the file.
+/// </remarks>
 internal static class WarmUp
 {
     public static void Start()
@@ -20,19 +21,16 @@ internal static class WarmUp
 
     private static void Run()
     {
-        var logic = new GateGraph(3);
-        logic.Top = logic.Or(
-            logic.And(GateGraph.Event(0), GateGraph.Event(1)),
-            logic.And(GateGraph.Event(0), GateGraph.Event(2))
-        );
         var element = new Element("a", (_, _) => 0.1, TimeLaw.Constant);
-        var tree = new FaultTree(
-            "toy",
-            logic,
-            [element, element, element],
-            new CommonCauseSplit([], keepsTotals: true)
+        Element[] elements = [element, element, element];
+        var gates = new GateGraph(elements.Length);
+        gates.Top = gates.Or(
+            gates.And(GateGraph.Event(0), GateGraph.Event(1)),
+            gates.And(GateGraph.Event(0), GateGraph.Event(2))
         );
-        AnalysisJson.ToJson(new ReliabilityAnalysis(0).Answer(FaultTreeEvaluator.Of(tree, new CompileLimits())));
-        VariableOrders.Rivals(logic);
+        var tree = new FaultTree("toy", gates, [.. elements], new CommonCauseSplit([], keepsTotals: true));
+        var evaluator = FaultTreeEvaluator.Of(tree, new CompileLimits());
+        AnalysisJson.ToJson(new ReliabilityAnalysis(0).Answer(evaluator));
+        VariableOrders.Rivals(gates);
     }
 }
