@@ -6,68 +6,80 @@ using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Access;
 
-/// <summary>Every request passes here before any route. It goes by method, not by route, so that a new route is guarded without asking.</summary>
+/// <summary>Checks who sends each request, and whether they may, before any route sees it.</summary>
+/// <remarks>It decides by the HTTP method and not by the route, so that a new route is guarded by default.</remarks>
 /// <param name="passwords">Null when there are no accounts.</param>
-internal sealed class AccessMiddleware(LiveService service, PasswordCheck? passwords)
+internal sealed class AccessMiddleware(LiveService service, PasswordCheck? passwords = null)
 {
-    private static readonly Caller OnLoopback = new(null, MayOperate: true);
+    /// <summary>A client that waited too long to sign in is asked to pause for this long.</summary>
+    private const string RetryAfterSeconds = "5";
 
-    public async Task PassAsync(HttpContext context, RequestDelegate next)
+    private static readonly Caller OnLoopback = new(Name: null, MayOperate: true);
+
+    public async Task InvokeAsync(HttpContext context, RequestDelegate next)
     {
-        // Last of all, since Blazor sets laxer headers of its own.
+        // The headers are set last of all, since Blazor sets laxer headers of its own.
         context.Response.OnStarting(() =>
         {
             CrossSiteProtection.AddHeaders(context.Response);
             return Task.CompletedTask;
         });
-        await (await AnswerInsteadAsync(context) is { } answer ? answer.ExecuteAsync(context) : next(context));
-    }
-
-    /// <summary>A viewer needs the console's circuit too, so the console checks each command itself.</summary>
-    private static bool MayChangeSomething(HttpRequest request) =>
-        !request.Path.StartsWithSegments("/_blazor")
-        && (
-            !(HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method))
-            || request.Headers.Upgrade.ToString().Contains("websocket", StringComparison.OrdinalIgnoreCase)
-        );
-
-    private static (string Name, string Password) CredentialsOf(HttpRequest request)
-    {
-        if (
-            AuthenticationHeaderValue.TryParse(request.Headers.Authorization, out var header)
-            && header.Scheme.Equals("Basic", StringComparison.OrdinalIgnoreCase)
-            && header.Parameter is { } encoded
-            && Base64.IsValid(encoded)
-            && Encoding.UTF8.GetString(Convert.FromBase64String(encoded)).Split(':', 2) is [var name, var password]
-        )
+        if (await AnswerInsteadAsync(context) is { } answer)
         {
-            return (name, password);
+            await answer.ExecuteAsync(context);
+            return;
         }
 
-        return ("", "");
+        await next(context);
+    }
+
+    private static bool MayChangeSomething(HttpRequest request)
+    {
+        // A viewer needs the console's circuit too, so the console checks each command itself.
+        if (request.Path.StartsWithSegments("/_blazor"))
+        {
+            return false;
+        }
+
+        var isRead = HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method);
+        return !isRead || request.Headers.Upgrade.ToString().Contains("websocket", StringComparison.OrdinalIgnoreCase);
+    }
+
+    /// <summary>Reads HTTP Basic credentials. Both parts are empty when the request has no valid ones.</summary>
+    private static (string Name, string Password) CredentialsOf(HttpRequest request)
+    {
+        if (!AuthenticationHeaderValue.TryParse(request.Headers.Authorization, out var header))
+        {
+            return ("", "");
+        }
+
+        var isBasic = header.Scheme.Equals("Basic", StringComparison.OrdinalIgnoreCase);
+        if (!isBasic || header.Parameter is not { } encoded || !Base64.IsValid(encoded))
+        {
+            return ("", "");
+        }
+
+        var parts = Encoding.UTF8.GetString(Convert.FromBase64String(encoded)).Split(':', 2);
+        return parts.Length == 2 ? (parts[0], parts[1]) : ("", "");
     }
 
     /// <returns>Null when the request may go on to its route.</returns>
     private async Task<IResult?> AnswerInsteadAsync(HttpContext context)
     {
-        if (CrossSiteProtection.Objection(context.Request, service.Settings) is var (status, cause))
+        if (CrossSiteProtection.Check(context.Request, service.Settings) is { } refusal)
         {
-            return Results.Problem(cause, statusCode: status);
+            return refusal;
         }
 
         Caller? caller;
         try
         {
-            var (name, password) = CredentialsOf(context.Request);
-            var from = context.Connection.RemoteIpAddress ?? IPAddress.None;
-            caller = passwords is null
-                ? OnLoopback
-                : await passwords.FindAsync(name, password, from, context.RequestAborted);
+            caller = await IdentifyAsync(context);
         }
         catch (TimeoutException busy)
         {
-            context.Response.Headers.RetryAfter = "5";
-            return Results.Problem(busy.Message, statusCode: 429);
+            context.Response.Headers.RetryAfter = RetryAfterSeconds;
+            return Results.Problem(busy.Message, statusCode: StatusCodes.Status429TooManyRequests);
         }
 
         if (caller is null)
@@ -82,23 +94,44 @@ internal sealed class AccessMiddleware(LiveService service, PasswordCheck? passw
             return null;
         }
 
-        return Results.Problem("This needs the operator role.", statusCode: 403);
+        return Results.Problem("This needs the operator role.", statusCode: StatusCodes.Status403Forbidden);
     }
 
-    /// <summary>A stranger may probe, but is not told why the service is not ready: the reason names hosts and folders.</summary>
+    /// <returns>Null when the request has no right name and password.</returns>
+    private async Task<Caller?> IdentifyAsync(HttpContext context)
+    {
+        if (passwords is null)
+        {
+            return OnLoopback;
+        }
+
+        var (name, password) = CredentialsOf(context.Request);
+        var address = context.Connection.RemoteIpAddress ?? IPAddress.None;
+        return await passwords.FindAsync(name, password, address, context.RequestAborted);
+    }
+
+    /// <summary>Answers a caller who has not signed in, and so may use only the probes.</summary>
     private IResult AnswerStranger(HttpContext context)
     {
-        switch (MayChangeSomething(context.Request) ? null : context.Request.Path.Value)
+        var isRead = !MayChangeSomething(context.Request);
+        var path = context.Request.Path.Value;
+        if (isRead && path == "/healthz")
         {
-            case "/healthz":
-                return Results.Text("ok\n");
-            case "/readyz":
-                return service.NotReady is null
-                    ? Results.Text("ready\n")
-                    : Results.Text("not ready\n", statusCode: 503);
-            default:
-                context.Response.Headers.WWWAuthenticate = "Basic realm=\"Sparewatch\", charset=\"UTF-8\"";
-                return Results.Problem("Sign in with an account's name and password.", statusCode: 401);
+            return Results.Text("ok\n");
         }
+
+        if (isRead && path == "/readyz")
+        {
+            // The reason is left out, since it names hosts and folders.
+            return service.NotReady is null
+                ? Results.Text("ready\n")
+                : Results.Text("not ready\n", statusCode: StatusCodes.Status503ServiceUnavailable);
+        }
+
+        context.Response.Headers.WWWAuthenticate = "Basic realm=\"Sparewatch\", charset=\"UTF-8\"";
+        return Results.Problem(
+            "Sign in with an account's name and password.",
+            statusCode: StatusCodes.Status401Unauthorized
+        );
     }
 }

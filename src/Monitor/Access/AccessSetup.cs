@@ -1,5 +1,7 @@
 using System.Net;
 using System.Net.Security;
+using System.Security.Cryptography.X509Certificates;
+using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Monitor.Settings;
@@ -47,56 +49,84 @@ internal static class AccessSetup
         }
     }
 
+    /// <summary>Adds the certificate and the check of passwords to the embedded broker's settings.</summary>
     /// <param name="passwords">Null when there are no accounts.</param>
     public static EmbeddedBrokerSettings Guard(
         EmbeddedBrokerSettings broker,
         AccessSettings access,
         PasswordCheck? passwords
-    ) =>
-        broker with
+    )
+    {
+        SslStreamCertificateContext? certificate = null;
+        if (access.Certificates is { } chain)
         {
-            Certificate = access.Certificates is { } chain
-                ? SslStreamCertificateContext.Create(chain[0], [.. chain.Skip(1)], offline: true)
-                : null,
-            Authorize = passwords is null
-                ? null
-                : async (name, password, from, stop) =>
-                    await passwords.FindAsync(name, password, from, stop) switch
-                    {
-                        null => BrokerAccess.None,
-                        { MayOperate: true } => BrokerAccess.Publish,
-                        _ => BrokerAccess.Subscribe,
-                    },
-        };
+            certificate = SslStreamCertificateContext.Create(chain[0], [.. chain.Skip(1)], offline: true);
+        }
 
+        if (passwords is null)
+        {
+            return broker with { Certificate = certificate, Authorize = null };
+        }
+
+        return broker with
+        {
+            Certificate = certificate,
+            Authorize = async (name, password, address, stop) =>
+                BrokerAccessOf(await passwords.FindAsync(name, password, address, stop)),
+        };
+    }
+
+    /// <summary>Registers the checks of requests, and gives the web server its certificate.</summary>
     public static void Add(WebApplicationBuilder builder, AccessSettings access)
     {
+        if (access.Accounts.Count > 0)
+        {
+            builder.Services.AddSingleton(provider => new PasswordCheck(
+                access.Accounts,
+                provider.GetRequiredService<ILogger<PasswordCheck>>()
+            ));
+        }
+
+        builder.Services.AddSingleton<AccessMiddleware>();
         builder.WebHost.ConfigureKestrel(server => server.AddServerHeader = false);
         if (access.Certificates is { } chain)
         {
-            builder
-                .WebHost.UseKestrelHttpsConfiguration()
-                .ConfigureKestrel(server =>
-                    server.ConfigureHttpsDefaults(https =>
-                        (https.ServerCertificate, https.ServerCertificateChain) = (chain[0], [.. chain.Skip(1)])
-                    )
-                );
+            builder.WebHost.UseKestrelHttpsConfiguration();
+            builder.WebHost.ConfigureKestrel(server => server.ConfigureHttpsDefaults(https => UseChain(https, chain)));
         }
     }
 
-    private static void CheckExposed(string what, bool encrypted, string encryption, AccessSettings access)
+    private static void UseChain(HttpsConnectionAdapterOptions https, X509Certificate2Collection chain)
+    {
+        https.ServerCertificate = chain[0];
+        https.ServerCertificateChain = [.. chain.Skip(1)];
+    }
+
+    private static BrokerAccess BrokerAccessOf(Caller? caller) =>
+        caller switch
+        {
+            null => BrokerAccess.None,
+            { MayOperate: true } => BrokerAccess.Publish,
+            _ => BrokerAccess.Subscribe,
+        };
+
+    /// <summary>Checks that an address beyond loopback has accounts and encryption.</summary>
+    /// <param name="option">The option that gives the address, with its value.</param>
+    /// <param name="remedy">What the user must give to encrypt it.</param>
+    private static void CheckExposed(string option, bool isEncrypted, string remedy, AccessSettings access)
     {
         if (access.Accounts.Count == 0)
         {
             throw new BadInputException(
-                $"{what} reaches beyond loopback, so it needs credentials: give --accounts, or --operator-password-file."
+                $"{option} reaches beyond loopback, so it needs credentials: "
+                    + "give --accounts, or --operator-password-file."
             );
         }
 
-        if (!encrypted && !access.AllowUnencrypted)
+        if (!isEncrypted && !access.AllowUnencrypted)
         {
             throw new BadInputException(
-                $"{what} would take passwords unencrypted from beyond loopback: give {encryption}. "
+                $"{option} would take passwords unencrypted from beyond loopback: give {remedy}. "
                     + "If something else protects the way, such as a TLS proxy, add --allow-unencrypted."
             );
         }

@@ -3,8 +3,8 @@ using System.Security.Claims;
 namespace Sparewatch.Monitor.Access;
 
 /// <summary>Who is behind a request or a console's circuit.</summary>
-/// <param name="Name">The account; null when the service has no accounts, so that a command must say who gives it.</param>
-/// <param name="MayOperate">Whether they may change anything. Nobody may who has not been given the role.</param>
+/// <param name="Name">The account. It is null with no accounts, and then a command must say who gives it.</param>
+/// <param name="MayOperate">Whether they have the operator role, which any change needs.</param>
 internal sealed record Caller(string? Name, bool MayOperate)
 {
     private const string OperatorRole = "operator";
@@ -14,8 +14,16 @@ internal sealed record Caller(string? Name, bool MayOperate)
     public ClaimsPrincipal ToPrincipal()
     {
         var identity = new ClaimsIdentity(Name is null ? "Loopback" : "Basic");
-        identity.AddClaims(Name is null ? [] : [new Claim(ClaimTypes.Name, Name)]);
-        identity.AddClaims(MayOperate ? [new Claim(ClaimTypes.Role, OperatorRole)] : []);
+        if (Name is not null)
+        {
+            identity.AddClaim(new Claim(ClaimTypes.Name, Name));
+        }
+
+        if (MayOperate)
+        {
+            identity.AddClaim(new Claim(ClaimTypes.Role, OperatorRole));
+        }
+
         return new ClaimsPrincipal(identity);
     }
 }

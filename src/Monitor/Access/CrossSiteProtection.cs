@@ -3,30 +3,37 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Access;
 
-/// <summary>Keeps other sites from using an operator's browser, which can reach loopback and sends its passwords by itself.</summary>
+/// <summary>Keeps other sites from using an operator's browser against the service.</summary>
+/// <remarks>
+/// A browser can reach loopback, and sends its saved passwords by itself. So the Host header is checked against DNS
+/// rebinding, and the Origin and Sec-Fetch headers against cross-site request forgery.
+/// </remarks>
 internal static class CrossSiteProtection
 {
-    /// <summary>Charts and diagrams are placed by style attributes. No script may be inline, and nothing may come from elsewhere.</summary>
+    /// <summary>
+    /// Style attributes are allowed, since they place the charts and diagrams. No script may be inline, and nothing may
+    /// come from elsewhere.
+    /// </summary>
     private const string ContentPolicy =
-        "default-src 'self'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; object-src 'none'; "
-        + "base-uri 'self'; form-action 'self'; frame-ancestors 'none'";
+        "default-src 'self'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
+        + "object-src 'none'; base-uri 'self'; form-action 'self'; frame-ancestors 'none'";
 
-    /// <summary>Why a request is refused whoever sends it, or null.</summary>
-    public static (int Status, string Cause)? Objection(HttpRequest request, ServiceSettings settings)
+    /// <returns>The answer to a request that is refused whoever sends it, or null for any other.</returns>
+    public static IResult? Check(HttpRequest request, ServiceSettings settings)
     {
         if (!IsOwnHost(request.Host.Host, settings))
         {
-            return (
-                400,
-                "This service does not go by that host name. Behind a proxy, give its address with --public-url."
+            return Results.Problem(
+                "This service does not go by that host name. Behind a proxy, give its address with --public-url.",
+                statusCode: StatusCodes.Status400BadRequest
             );
         }
 
         if (!IsOwnOrigin(request, settings.Access.PublicUrl))
         {
-            return (
-                403,
-                "Pages of other origins cannot use this service. Behind a proxy, give its address with --public-url."
+            return Results.Problem(
+                "Pages of other origins cannot use this service. Behind a proxy, give its address with --public-url.",
+                statusCode: StatusCodes.Status403Forbidden
             );
         }
 
@@ -44,7 +51,10 @@ internal static class CrossSiteProtection
         headers.TryAdd("Cache-Control", "no-store");
     }
 
-    /// <summary>Any site can point a name of its own at 127.0.0.1. Beyond loopback every request needs a password, which such a name is not given.</summary>
+    /// <summary>
+    /// Any site can point a name of its own at 127.0.0.1, so on loopback only known names pass. Beyond loopback every
+    /// request needs a password, which the browser does not send to such a name.
+    /// </summary>
     private static bool IsOwnHost(string host, ServiceSettings settings) =>
         !settings.Listen.IsLoopback
         || host.Length == 0
@@ -52,26 +62,33 @@ internal static class CrossSiteProtection
         || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address))
         || host.Equals(settings.Access.PublicUrl?.Host, StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>Browsers name the origin of every post and WebSocket, and mark what another site merely loads. Other clients send neither.</summary>
+    /// <summary>
+    /// Browsers name the origin of every post and WebSocket, and mark what another site merely loads. Other clients
+    /// send neither header.
+    /// </summary>
     private static bool IsOwnOrigin(HttpRequest request, Uri? publicUrl)
     {
         var headers = request.Headers;
         if (headers.Origin.Count > 0)
         {
-            return Uri.TryCreate(headers.Origin, UriKind.Absolute, out var origin)
-                && (
-                    IsSame(origin, publicUrl)
-                    || (
-                        Uri.TryCreate($"{request.Scheme}://{request.Host}", UriKind.Absolute, out var own)
-                        && IsSame(origin, own)
-                    )
-                );
+            if (!Uri.TryCreate(headers.Origin, UriKind.Absolute, out var origin))
+            {
+                return false;
+            }
+
+            return IsSameOrigin(origin, publicUrl) || IsSameOrigin(origin, AddressOf(request));
         }
 
         var followsLink = HttpMethods.IsGet(request.Method) && headers["Sec-Fetch-Dest"] == "document";
         return followsLink || headers["Sec-Fetch-Site"].ToString() is "" or "none" or "same-origin";
     }
 
-    private static bool IsSame(Uri origin, Uri? other) =>
-        other is not null && (origin.Scheme, origin.IdnHost, origin.Port) == (other.Scheme, other.IdnHost, other.Port);
+    private static Uri? AddressOf(HttpRequest request) =>
+        Uri.TryCreate($"{request.Scheme}://{request.Host}", UriKind.Absolute, out var address) ? address : null;
+
+    private static bool IsSameOrigin(Uri origin, Uri? other) =>
+        other is not null
+        && origin.Scheme == other.Scheme
+        && origin.IdnHost == other.IdnHost
+        && origin.Port == other.Port;
 }

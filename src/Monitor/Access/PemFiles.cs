@@ -5,7 +5,7 @@ using Sparewatch.Ingest.Files;
 
 namespace Sparewatch.Monitor.Access;
 
-/// <summary>Reads certificates and keys.</summary>
+/// <summary>Reads certificates and keys from PEM files.</summary>
 internal static class PemFiles
 {
     /// <param name="option">The option that names the file.</param>
@@ -29,7 +29,7 @@ internal static class PemFiles
         throw new BadInputException($"{file}: {option} needs a PEM certificate, and there is none here.");
     }
 
-    /// <summary>A certificate with its key, followed by any intermediate ones.</summary>
+    /// <summary>Reads a certificate with its key, followed by any intermediate ones.</summary>
     /// <param name="keyFile">Null when the key is in the same file.</param>
     public static X509Certificate2Collection ReadIdentity(string option, string file, string? keyFile)
     {
@@ -41,7 +41,7 @@ internal static class PemFiles
                 chain[0].ExportCertificatePem(),
                 TextFile.Read(keyFile ?? file)
             );
-            chain[0] = X509CertificateLoader.LoadPkcs12(paired.Export(X509ContentType.Pkcs12), null);
+            chain[0] = X509CertificateLoader.LoadPkcs12(paired.Export(X509ContentType.Pkcs12), password: null);
             return chain;
         }
         catch (Exception error) when (error is CryptographicException or ArgumentException)

@@ -1,9 +1,9 @@
+using System.Net.Sockets;
 using Microsoft.AspNetCore.Connections;
+using Microsoft.Extensions.Hosting.Systemd;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Monitor.Access;
 using Sparewatch.Monitor.Api;
-using Sparewatch.Monitor.Outputs;
-using Sparewatch.Monitor.Outputs.Influx;
 using Sparewatch.Monitor.Outputs.Notifications;
 using Sparewatch.Monitor.Service;
 using Sparewatch.Monitor.Settings;
@@ -11,7 +11,7 @@ using Sparewatch.Monitor.Web;
 
 namespace Sparewatch.Monitor.Hosting;
 
-/// <summary>The service with its web server: the API, the probes and the console.</summary>
+/// <summary>Starts and stops the live service with its web server: the API, the probes and the console.</summary>
 internal sealed class MonitorHost : IAsyncDisposable
 {
     private readonly WebApplication _app;
@@ -24,9 +24,10 @@ internal sealed class MonitorHost : IAsyncDisposable
 
     public LiveService Service { get; }
 
-    /// <summary>Where the console is, with the port that was really taken.</summary>
+    /// <summary>The console's address, with the port that was really taken.</summary>
     public Uri Address => new(_app.Urls.First());
 
+    /// <summary>Opens the data folder, the broker's port and then the console's. A failure releases all.</summary>
     /// <param name="log">Where the log goes.</param>
     public static async Task<MonitorHost> StartAsync(
         ServiceSettings settings,
@@ -34,38 +35,26 @@ internal sealed class MonitorHost : IAsyncDisposable
         CancellationToken stop = default
     )
     {
-        var logger = new TerminalLog(log);
         AccessSetup.Check(settings);
-        var passwords =
-            settings.Access.Accounts.Count == 0 ? null : new PasswordCheck(settings.Access.Accounts, logger);
-        var service = LiveService.Open(
-            settings with
-            {
-                Embedded = AccessSetup.Guard(settings.Embedded, settings.Access, passwords),
-            },
-            logger
-        );
-        WebApplication? app = null;
+        var app = Build(settings, log);
         try
         {
-            service.Outputs.Add(new MqttOutput(service, logger));
-            service.Outputs.AddRange(settings.Influx is { } influx ? [new InfluxOutput(influx, service, logger)] : []);
-            var notifier = new Notifier(service);
-            service.Outputs.AddRange(settings.Receivers.SelectMany(receiver => notifier.OutputsOf(receiver, logger)));
+            var service = OpenService(app.Services);
             await service.Link.StartAsync();
-            app = Build(service, new AccessMiddleware(service, passwords), logger);
+            MapRoutes(app);
             await app.StartAsync(stop);
             var host = new MonitorHost(app, service);
-            notifier.LinkTo(host.Address);
+            app.Services.GetRequiredService<Notifier>().SetListeningAddress(host.Address);
             return host;
         }
         catch (Exception error)
         {
-            await (app is null ? service.DisposeAsync() : new MonitorHost(app, service).DisposeAsync());
-            if (error.InnerException is AddressInUseException || error is System.Net.Sockets.SocketException)
+            await StopAndDisposeAsync(app);
+            if (error.InnerException is AddressInUseException || error is SocketException)
             {
+                var cause = error.GetBaseException().Message;
                 throw new BadInputException(
-                    $"Cannot listen on {settings.Listen}: {error.GetBaseException().Message}. Choose another address with --listen.",
+                    $"Cannot listen on {settings.Listen}: {cause}. Choose another address with --listen.",
                     error
                 );
             }
@@ -74,7 +63,7 @@ internal sealed class MonitorHost : IAsyncDisposable
         }
     }
 
-    /// <summary>Waits until told to stop, or until the service fails, and then throws its fault.</summary>
+    /// <summary>Runs until told to stop. If the service fails first, this throws its fault.</summary>
     public async Task RunUntilAsync(CancellationToken stop)
     {
         var work = _app.Services.GetServices<IHostedService>().OfType<MonitorWorker>().Single().ExecuteTask!;
@@ -83,16 +72,12 @@ internal sealed class MonitorHost : IAsyncDisposable
         await work;
     }
 
-    public async ValueTask DisposeAsync()
-    {
-        await _app.StopAsync();
-        await _app.DisposeAsync();
-        await Service.DisposeAsync();
-    }
+    public ValueTask DisposeAsync() => StopAndDisposeAsync(_app);
 
-    private static WebApplication Build(LiveService service, AccessMiddleware gate, TerminalLog logger)
+    private static WebApplication Build(ServiceSettings settings, TextWriter log)
     {
-        // The empty builder reads no settings files and no ASPNETCORE_ variables, which could otherwise move the listener off loopback.
+        // The empty builder reads no settings files and no ASPNETCORE_ variables, which could otherwise move the
+        // listener off loopback.
         var builder = WebApplication.CreateEmptyBuilder(
             new WebApplicationOptions
             {
@@ -101,33 +86,37 @@ internal sealed class MonitorHost : IAsyncDisposable
                 EnvironmentName = Environments.Production,
             }
         );
-        builder.WebHost.UseKestrelCore().UseUrls(service.Settings.Listen.GetLeftPart(UriPartial.Authority));
-        builder
-            .Logging.AddProvider(logger)
-            .SetMinimumLevel(LogLevel.Warning)
-            .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None);
-        builder
-            .Services.AddRouting()
-            .AddSingleton(service)
-            .AddSingleton<IHostLifetime, CommandLifetime>()
-            .AddHostedService<MonitorWorker>();
-        ApiSetup.Add(builder.Services, service);
-        AccessSetup.Add(builder, service.Settings.Access);
+        builder.WebHost.UseKestrelCore().UseUrls(settings.Listen.GetLeftPart(UriPartial.Authority));
+        builder.Services.AddRouting();
+        builder.Services.AddSingleton<ISystemdNotifier, SystemdNotifier>();
+        builder.Services.AddSingleton<IHostLifetime, CommandLifetime>();
+        LogSetup.Add(builder.Logging, settings.Log, log);
+        ServiceSetup.Add(builder.Services, settings);
+        ApiSetup.Add(builder.Services);
+        AccessSetup.Add(builder, settings.Access);
         ConsoleSetup.Add(builder);
+        return builder.Build();
+    }
 
-        var app = builder.Build();
-        app.Use(gate.PassAsync);
+    /// <summary>Creates the service's parts, which opens the data folder, and then the outputs.</summary>
+    private static LiveService OpenService(IServiceProvider provider)
+    {
+        var service = provider.GetRequiredService<LiveService>();
+        provider.GetRequiredService<OutputRegistry>().All = [.. provider.GetServices<Output>()];
+        return service;
+    }
+
+    private static void MapRoutes(WebApplication app)
+    {
+        app.Use(app.Services.GetRequiredService<AccessMiddleware>().InvokeAsync);
         ApiSetup.Map(app);
         DeliveryRoutes.Map(app);
         ConsoleSetup.Map(app);
-        return app;
     }
 
-    /// <summary>The command line owns Ctrl+C and SIGTERM, so the host must not take them too.</summary>
-    private sealed class CommandLifetime : IHostLifetime
+    private static async ValueTask StopAndDisposeAsync(WebApplication app)
     {
-        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+        await app.StopAsync();
+        await app.DisposeAsync();
     }
 }

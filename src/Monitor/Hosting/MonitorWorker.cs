@@ -1,52 +1,77 @@
+using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Hosting;
 
-/// <summary>Runs the link, the journal and the outputs, and stops them in that order of need: input first, the journal last.</summary>
-internal sealed class MonitorWorker(LiveService service) : BackgroundService
+/// <summary>Runs the link to the broker, the write loop and the outputs.</summary>
+/// <remarks>
+/// A stop ends the input first, then the outputs, and the write loop last, since the other two need it to store their
+/// last messages and cursors.
+/// </remarks>
+internal sealed partial class MonitorWorker(
+    MqttTransport link,
+    WriteLoop writeLoop,
+    StoreMaintenance maintenance,
+    FaultReporter faults,
+    IEnumerable<Output> outputs,
+    ILogger<MonitorWorker> logger
+) : BackgroundService
 {
     /// <summary>Outputs get this long to catch up at a stop. What is left goes out after the next start.</summary>
-    private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan MaxCatchUpTime = TimeSpan.FromSeconds(5);
+
+    /// <summary>The link has no event for becoming ready, so it is polled this often until it is.</summary>
+    private static readonly TimeSpan LinkPollInterval = TimeSpan.FromMilliseconds(100);
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        using CancellationTokenSource input = new(),
-            finish = new(),
-            abandon = new();
-        var journal = Task.Factory.StartNew(
-            service.RunWriteLoop,
+        using var stopInput = new CancellationTokenSource();
+        using var finishOutputs = new CancellationTokenSource();
+        using var abandonOutputs = new CancellationTokenSource();
+        var writing = Task.Factory.StartNew(
+            () => writeLoop.Run(maintenance),
             CancellationToken.None,
             TaskCreationOptions.LongRunning,
             TaskScheduler.Default
         );
-        var link = Task.WhenAll(service.Link.RunAsync(service.WriteLoop, input.Token), NoteSessionAsync(input.Token));
-        var outputs = Task.WhenAll(
-            service.Outputs.Select(output =>
-                Task.Run(() => output.RunAsync(finish.Token, abandon.Token), CancellationToken.None)
-            )
+        var receiving = Task.WhenAll(link.RunAsync(writeLoop, stopInput.Token), RememberSessionAsync(stopInput.Token));
+        var sending = RunOutputsAsync(finishOutputs.Token, abandonOutputs.Token);
+
+        await Task.WhenAny(writing, receiving, Task.Delay(Timeout.Infinite, stoppingToken));
+
+        LogStopping(logger, "the input");
+        faults.Stop();
+        await stopInput.CancelAsync();
+        await receiving.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        LogStopping(logger, "the outputs");
+        abandonOutputs.CancelAfter(MaxCatchUpTime);
+        await finishOutputs.CancelAsync();
+        await sending.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        LogStopping(logger, "the write loop");
+        writeLoop.Stop();
+        await Task.WhenAll(writing, receiving, sending);
+    }
+
+    private Task RunOutputsAsync(CancellationToken finish, CancellationToken abandon) =>
+        Task.WhenAll(
+            outputs.Select(output => Task.Run(() => output.RunAsync(finish, abandon), CancellationToken.None))
         );
 
-        await Task.WhenAny(journal, link, Task.Delay(Timeout.Infinite, stoppingToken));
-        service.Faults.Stop();
-        await input.CancelAsync();
-        await link.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        abandon.CancelAfter(Farewell);
-        await finish.CancelAsync();
-        await outputs.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        service.WriteLoop.Stop();
-        await Task.WhenAll(journal, link, outputs);
-    }
-
-    private async Task NoteSessionAsync(CancellationToken stop)
+    private async Task RememberSessionAsync(CancellationToken stop)
     {
-        while (!stop.IsCancellationRequested && !service.Link.Status.Ready)
+        while (!stop.IsCancellationRequested && !link.Status.Ready)
         {
-            await Task.Delay(100, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(LinkPollInterval, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
-        if (service.Link.Status.Ready)
+        if (link.Status.Ready)
         {
-            service.NoteSession();
+            BrokerSession.Remember(link.Address, writeLoop);
         }
     }
+
+    [LoggerMessage(LogLevel.Debug, "Stopping {Part}.")]
+    private static partial void LogStopping(ILogger logger, string part);
 }

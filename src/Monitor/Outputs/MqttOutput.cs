@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Sparewatch.Core.Engine;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.State;
@@ -9,22 +10,31 @@ using Sparewatch.Monitor.Service;
 namespace Sparewatch.Monitor.Outputs;
 
 /// <summary>Publishes each alarm change and switch command, and keeps each asset's retained status fresh.</summary>
-internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("mqtt", service, logger)
+/// <remarks>
+/// Statuses go out in rounds. A round holds each asset that has changed or is due for a refresh, and is sent a few
+/// assets at a time, between the batches of changes.
+/// </remarks>
+internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger) : Output("mqtt", service, logger)
 {
-    private const int ChangesInBatch = 200;
+    /// <summary>This bounds the publications that are in flight at once. The value is only tuned.</summary>
+    private const int MaxChangesInBatch = 200;
 
     /// <summary>Statuses go out a few at a time, so that an alarm never waits long behind them.</summary>
-    private const int ParametersInStep = 200;
+    private const int MaxParametersInStep = 200;
 
-    /// <summary>A large fleet's statuses are refreshed more slowly, so that they take a bounded share of the machine.</summary>
-    private const double ParametersPerSecond = 2000;
+    /// <summary>A large fleet's statuses are refreshed more slowly, which bounds their share of the machine.</summary>
+    private const double MaxParametersPerSecond = 2000;
 
-    private static readonly TimeSpan Heartbeat = TimeSpan.FromMinutes(1);
+    /// <summary>A small fleet's statuses are not sent for every sample either. The value is only tuned.</summary>
+    private const double MinSecondsBetweenRounds = 0.2;
+
+    /// <summary>A status changes with time alone, so an asset with no input is published this often too.</summary>
+    private static readonly TimeSpan RefreshInterval = TimeSpan.FromMinutes(1);
 
     private readonly Dictionary<string, DateTime> _publishedAt = [];
-    private readonly HashSet<string> _changed = [];
+    private readonly HashSet<string> _changedAssets = [];
     private readonly Queue<string> _round = [];
-    private DateTime _nextRound;
+    private DateTime _nextRoundAt;
     private long _connects;
 
     /// <summary>The alarm that was published before it could be stored.</summary>
@@ -33,15 +43,16 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
     /// <summary>While the link is down, that is the fault, and it has an alarm of its own.</summary>
     public override string? Fault => Service.Link.Status.Ready ? base.Fault : null;
 
-    protected override TimeSpan Pace => TimeSpan.FromMilliseconds(250);
+    /// <summary>Switch commands wait behind a retry, so the backoff stays short.</summary>
+    protected override TimeSpan MaxRetryDelay => TimeSpan.FromSeconds(1);
 
-    protected override TimeSpan MaxRetry => TimeSpan.FromSeconds(1);
-
-    /// <summary>The alarm's own fields, with what happened to it.</summary>
+    /// <summary>Makes an alarm topic's payload: the alarm's own fields, with what happened to it.</summary>
     public static byte[] Describe(AlarmChange change)
     {
         var alarm = JsonSerializer.SerializeToNode(change.Alarm, Json.Compact)!;
-        (alarm["action"], alarm["pages"], alarm["time"]) = (DisplayText.Name(change.Action), change.Pages, change.Time);
+        alarm["action"] = DisplayText.Name(change.Action);
+        alarm["pages"] = change.Pages;
+        alarm["time"] = change.Time;
         return JsonSerializer.SerializeToUtf8Bytes(alarm, Json.Compact);
     }
 
@@ -53,55 +64,64 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
             return false;
         }
 
-        var changes = Reader.ChangesAfter(Cursor, ChangesInBatch);
+        var changes = Store.ChangesAfter(Cursor, MaxChangesInBatch);
         if (changes.Count > 0)
         {
             await Task.WhenAll([.. changes.Select(stored => PublishAsync(stored.Change, stop))]);
-            MoveTo(changes[^1].Id);
+            MoveCursorTo(changes[^1].Id);
         }
 
-        // Only with nothing left in the store, which may hold the last such alarm.
+        // An unstored alarm waits until the stored changes are sent, since they may hold an earlier such alarm.
         if (changes.Count == 0 && UnstoredRaise() is { } raise && raise.Alarm.Id != _publishedUnstored)
         {
             await PublishAsync(raise, stop);
             _publishedUnstored = raise.Alarm.Id;
         }
 
-        return await PublishStatusesAsync(stop) || changes.Count == ChangesInBatch;
+        var hasMoreStatuses = await PublishStatusesAsync(stop);
+        return hasMoreStatuses || changes.Count == MaxChangesInBatch;
     }
 
     private Task PublishAsync(Change change, CancellationToken stop)
     {
         if (change.Asset != MonitorState.AssetName)
         {
-            _changed.Add(change.Asset);
+            _changedAssets.Add(change.Asset);
         }
 
         return change switch
         {
-            AlarmChange { Action: AlarmAction.Raised } alarm when alarm.Alarm.Id == _publishedUnstored =>
-                Task.CompletedTask,
-            AlarmChange alarm => SendAsync(
-                Topics.Alarms(change.Asset),
-                Describe(alarm),
-                retain: false,
-                expiry: null,
-                stop
-            ),
-            CommandChange { Command: var command }
-                when command.Expires - Service.Reader.Now is { TotalSeconds: >= 1 } left
-                    && IsStillWanted(change.Asset, command) => SendAsync(
-                Topics.Commands(change.Asset),
-                JsonSerializer.SerializeToUtf8Bytes(command, Json.Compact),
-                retain: false,
-                left,
-                stop
-            ),
+            AlarmChange alarm => PublishAlarmAsync(alarm, stop),
+            CommandChange sent => PublishCommandAsync(sent.Asset, sent.Command, stop),
             _ => Task.CompletedTask,
         };
     }
 
-    /// <summary>A message that the broker will never take is counted and passed over, or it would hold up every later alarm.</summary>
+    private Task PublishAlarmAsync(AlarmChange change, CancellationToken stop)
+    {
+        var isAlreadyPublished = change.Action == AlarmAction.Raised && change.Alarm.Id == _publishedUnstored;
+        if (isAlreadyPublished)
+        {
+            return Task.CompletedTask;
+        }
+
+        return SendAsync(Topics.Alarms(change.Asset), Describe(change), retain: false, expiry: null, stop);
+    }
+
+    private Task PublishCommandAsync(string asset, SwitchCommand command, CancellationToken stop)
+    {
+        // MQTT counts an expiry in whole seconds, so a command with less than one left has expired.
+        var timeLeft = command.Expires - Service.Reader.Now;
+        if (timeLeft.TotalSeconds < 1 || !IsStillWanted(asset, command))
+        {
+            return Task.CompletedTask;
+        }
+
+        var payload = JsonSerializer.SerializeToUtf8Bytes(command, Json.Compact);
+        return SendAsync(Topics.Commands(asset), payload, retain: false, expiry: timeLeft, stop);
+    }
+
+    /// <summary>A message that the broker will never take is counted and skipped, or it would block the rest.</summary>
     private async Task SendAsync(string topic, byte[]? payload, bool retain, TimeSpan? expiry, CancellationToken stop)
     {
         try
@@ -115,7 +135,7 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
         }
     }
 
-    /// <summary>After an outage the switch may have been made by other means, or the need for it have passed.</summary>
+    /// <summary>After an outage the switch may have been made by other means, or may no longer be needed.</summary>
     private bool IsStillWanted(string asset, SwitchCommand command) =>
         Service.Reader.Read(engine =>
             engine.Find(asset)?.Find(command.Block)?.State is { CommandDecision.Outcome: CommandOutcome.Sent } block
@@ -126,14 +146,17 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
     private async Task<bool> PublishStatusesAsync(CancellationToken stop)
     {
         var now = Service.Reader.Now;
-        var size = Service.Reader.Model.Blocks.Sum(block => block.Parameters.Count + 1);
-        if (_round.Count == 0 && now >= _nextRound)
+
+        // A block counts as one more parameter, for its own fields.
+        var parametersPerAsset = Service.Reader.Model.Blocks.Sum(block => block.Parameters.Count + 1);
+        if (_round.Count == 0 && now >= _nextRoundAt)
         {
             PlanRound(now);
-            _nextRound = now.AddSeconds(Math.Max(0.2, _round.Count * size / ParametersPerSecond));
+            var roundSeconds = _round.Count * parametersPerAsset / MaxParametersPerSecond;
+            _nextRoundAt = now.AddSeconds(Math.Max(MinSecondsBetweenRounds, roundSeconds));
         }
 
-        var assets = _round.Take(Math.Max(1, ParametersInStep / size)).ToList();
+        var assets = _round.Take(Math.Max(1, MaxParametersInStep / parametersPerAsset)).ToList();
         var statuses = Service
             .Reader.StatusOf(assets)
             .ToDictionary(status => status.Id, status => JsonSerializer.SerializeToUtf8Bytes(status, Json.Compact));
@@ -146,8 +169,12 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
         ]);
         foreach (var asset in assets)
         {
-            _publishedAt[_round.Dequeue()] = now;
-            if (!statuses.ContainsKey(asset))
+            _round.Dequeue();
+            if (statuses.ContainsKey(asset))
+            {
+                _publishedAt[asset] = now;
+            }
+            else
             {
                 _publishedAt.Remove(asset);
             }
@@ -165,22 +192,24 @@ internal sealed class MqttOutput(LiveService service, ILogger logger) : Output("
             _publishedAt.Clear();
         }
 
-        _changed.UnionWith(
-            Service.Reader.Read(engine =>
-                engine
-                    .Assets.Where(asset =>
-                        _publishedAt.GetValueOrDefault(asset.Id) is var at
-                        && (asset.State.LastInputAt.AddMilliseconds(1) > at || now - at >= Heartbeat)
-                    )
-                    .Select(asset => asset.Id)
-                    .ToList()
-            )
+        var outdated = Service.Reader.Read(engine =>
+            engine.Assets.Where(asset => IsStatusOutdated(asset, now)).Select(asset => asset.Id).ToList()
         );
-        foreach (var asset in _changed)
+        _changedAssets.UnionWith(outdated);
+        foreach (var asset in _changedAssets)
         {
             _round.Enqueue(asset);
         }
 
-        _changed.Clear();
+        _changedAssets.Clear();
+    }
+
+    private bool IsStatusOutdated(AssetEngine asset, DateTime now)
+    {
+        var publishedAt = _publishedAt.GetValueOrDefault(asset.Id);
+
+        // The journal's clock is rounded down to a millisecond, so the input may have come that much later.
+        var hasNewInput = asset.State.LastInputAt.AddMilliseconds(1) > publishedAt;
+        return hasNewInput || now - publishedAt >= RefreshInterval;
     }
 }

@@ -3,7 +3,7 @@ using Sparewatch.Core.Status;
 
 namespace Sparewatch.Monitor.Service;
 
-/// <summary>InfluxDB stores these numbers.</summary>
+/// <summary>What an operator is advised about a block. InfluxDB stores these numbers.</summary>
 internal enum AdviceKind
 {
     None = 0,
@@ -21,7 +21,7 @@ internal enum AdviceKind
 }
 
 /// <summary>What the console and the dashboards say of a block's next switch.</summary>
-/// <remarks>The status has a switch-by time even with nothing to switch to, and no operator should see that.</remarks>
+/// <remarks>The status has a switch-by time even with nothing to switch to. No operator should see that.</remarks>
 /// <param name="At">When to switch; with no reserve, when the limit is or was reached, if that is known.</param>
 internal readonly record struct BlockAdvice(AdviceKind Kind, DateTime? At)
 {

@@ -20,13 +20,15 @@ internal sealed record FeedHealth(
     [property: JsonPropertyName("clock_offsets")] IReadOnlyList<ClockOffset> ClockOffsets
 );
 
-/// <param name="RemovedUnsent">What the size limit removed before an output had sent it, over the life of the folder.</param>
+/// <summary>How full the data folder is.</summary>
+/// <param name="RemovedUnsent">All that the size limit has ever removed before an output had sent it.</param>
 internal sealed record StoreHealth(
     [property: JsonPropertyName("used_bytes")] long UsedBytes,
     [property: JsonPropertyName("limit_bytes")] long LimitBytes,
     [property: JsonPropertyName("removed_unsent")] Unsent RemovedUnsent
 );
 
+/// <summary>How one output is doing.</summary>
 /// <param name="Fault">Why the last try failed; null when it worked.</param>
 /// <param name="Behind">Samples and changes that it has yet to go through.</param>
 /// <param name="Refused">What the receiver refused for good since the service started.</param>

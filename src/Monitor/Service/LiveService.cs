@@ -1,8 +1,6 @@
-using System.Security.Cryptography;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Primitives;
 using Sparewatch.Core.State;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Mqtt;
@@ -12,238 +10,143 @@ using Sparewatch.Monitor.Settings;
 namespace Sparewatch.Monitor.Service;
 
 /// <summary>The running monitor, as the API, the console and the outputs see it.</summary>
-internal sealed partial class LiveService : IAsyncDisposable
+internal sealed partial class LiveService(
+    ServiceSettings settings,
+    DurableEngine durableEngine,
+    MqttTransport link,
+    MessageHandler messageHandler,
+    WriteLoop writeLoop,
+    [FromKeyedServices(MonitorReader.LiveKey)] MonitorReader reader,
+    OutputRegistry outputs,
+    ILogger<LiveService> logger
+)
 {
-    private const string ModelFileSetting = "model_file",
-        ClientIdSetting = "client_id",
-        SessionSetting = "session_at";
+    public ServiceSettings Settings => settings;
 
-    private readonly FileStream _lock;
-    private readonly DurableEngine _ledger;
-    private readonly MessageHandler _intake;
-    private readonly ILogger _logger;
+    public MqttTransport Link => link;
 
-    private LiveService(FileStream folderLock, DurableEngine ledger, ServiceSettings settings, ILogger logger)
-    {
-        _lock = folderLock;
-        _ledger = ledger;
-        Settings = settings;
-        _logger = logger;
-        ledger.FillsOutbox = settings.Influx is not null;
-        Link = settings.Broker is { } broker
-            ? new ExternalBroker(WithSession(broker), logger)
-            : new EmbeddedBroker(settings.Embedded, logger);
-        _intake = new MessageHandler(ledger, Link, settings, logger);
-        Reader = new MonitorReader(ledger, settings.Time);
-        Faults = new FaultReporter(ledger, Link, Outputs, Reader);
-        WriteLoop = new WriteLoop(ledger, _intake, Faults, settings, logger);
-    }
+    public WriteLoop WriteLoop => writeLoop;
 
-    public ServiceSettings Settings { get; }
+    public MonitorReader Reader => reader;
 
-    public MqttTransport Link { get; }
-
-    public WriteLoop WriteLoop { get; }
-
-    public MonitorReader Reader { get; }
-
-    public FaultReporter Faults { get; }
-
-    /// <summary>Filled before the service starts.</summary>
-    public List<Output> Outputs { get; } = [];
+    public IReadOnlyList<Output> Outputs => outputs.All;
 
     /// <summary>Why input cannot get in, or null when it can.</summary>
-    public string? NotReady =>
-        WriteLoop.Fault ?? (Link.Status is { Ready: false } link ? link.Reason ?? "not subscribed" : null);
-
-    public static LiveService Open(ServiceSettings settings, ILogger logger)
+    public string? NotReady
     {
-        if (settings.Model is null && !File.Exists(Path.Combine(settings.Folder, Store.FileName)))
+        get
         {
-            throw new BadInputException(
-                $"{settings.Folder} holds no data yet, so give a model with --model. 'sparewatch init' drafts one."
-            );
-        }
+            if (writeLoop.Fault is { } fault)
+            {
+                return fault;
+            }
 
-        // A structure that is too large is refused before it is stored.
-        _ = settings.Model is null ? null : new CompiledModel(settings.Model);
-        var folderLock = FolderLock.Take(settings.Folder);
-        DurableEngine? ledger = null;
-        try
-        {
-            ledger = DurableEngine.Open(settings.Folder, () => Snapshot.Initial(settings.Model!.Text));
-            NoteRestart(ledger, settings);
-            AdoptModelFile(ledger, settings, logger);
-            return new LiveService(folderLock, ledger, settings, logger);
-        }
-        catch
-        {
-            ledger?.Dispose();
-            folderLock.Dispose();
-            throw;
+            var status = link.Status;
+            if (status.Ready)
+            {
+                return null;
+            }
+
+            return status.Reason ?? "not subscribed";
         }
     }
-
-    /// <summary>The journal's thread.</summary>
-    public void RunWriteLoop()
-    {
-        var pruner = new Pruner(_ledger.Store, Settings.Retention, [.. Outputs.Select(output => output.Name)]);
-        WriteLoop.Run(new StoreMaintenance(_ledger, _intake.Door, pruner, Faults, _logger));
-    }
-
-    /// <summary>Notes that the broker now holds a session, so that finding none after a restart counts as a loss.</summary>
-    public void NoteSession() => WriteLoop.WriteSoon(SessionSetting, store => store.Set(SessionSetting, Link.Address));
 
     /// <summary>Journals an operator's command and carries it out.</summary>
-    /// <returns>Null once it is stored and done.</returns>
+    /// <returns>Why the command was refused, or null once it is stored and done.</returns>
     /// <exception cref="IOException">The journal cannot be written.</exception>
     public async Task<CommandError?> ExecuteAsync(OperatorCommand command)
     {
-        CommandError? refusal = null;
-        await JournalAsync(door =>
+        CommandError? error = null;
+        await JournalAsync(writer =>
         {
-            refusal = _ledger.Engine.Monitor.Owns(command)
-                ? CommandValidator.OfMonitorAlarm(command, _ledger.Applier.Clock)
-                : CommandValidator.Of(command, _ledger.Engine.Find(command.Asset), _ledger.Applier.Clock);
-            if (refusal is null)
+            error = Validate(command);
+            if (error is null)
             {
-                door.Write(new CommandEntry(command));
-                refusal = _ledger.Applier.LastRefusal;
+                writer.Write(new CommandEntry(command));
+                error = durableEngine.Applier.LastRefusal;
             }
         });
-        return refusal;
+        return error;
     }
 
-    /// <summary>The same for a command on an alarm, whose asset is looked up.</summary>
+    /// <summary>Journals and carries out a command on an alarm, after looking up the alarm's asset.</summary>
     public Task<CommandError?> ExecuteAsync(
         OperatorAction action,
         string alarm,
         string by,
         string? note = null,
         DateTime? until = null
-    ) =>
-        ExecuteAsync(
-            new OperatorCommand(
-                action,
-                Reader.Read(engine => engine.OpenAlarms.FirstOrDefault(open => open.Id == alarm)?.Asset) ?? "",
-                by
-            )
-            {
-                Alarm = alarm,
-                Note = note,
-                Until = until,
-            }
-        );
+    )
+    {
+        var asset = reader.Read(engine => engine.OpenAlarms.FirstOrDefault(open => open.Id == alarm)?.Asset);
+        var command = new OperatorCommand(action, asset ?? "", by)
+        {
+            Alarm = alarm,
+            Note = note,
+            Until = until,
+        };
+        return ExecuteAsync(command);
+    }
 
-    /// <summary>Carries on under another model.</summary>
-    /// <exception cref="BadInputException">Its structure is too large; nothing has changed.</exception>
+    /// <summary>Journals another model, and carries on under it.</summary>
+    /// <exception cref="Core.Primitives.BadInputException">Its structure is too large; nothing has changed.</exception>
     public async Task ReplaceModelAsync(AssetModel model, string by)
     {
+        // Compiling refuses a structure that is too large, before it is stored.
         _ = new CompiledModel(model);
-        await JournalAsync(door => door.Write(new ModelEntry(model.Text, by)));
-        LogModelReplaced(_logger, InputCounters.Shortened(by));
+        await JournalAsync(writer => writer.Write(new ModelEntry(model.Text, by)));
+        var shortName = InputCounters.Shortened(by);
+        LogModelReplaced(logger, shortName);
     }
 
     public FeedHealth Health()
     {
-        var (offsets, lastInput) = Reader.Read(engine =>
-            (
-                _intake.Offsets.Steady.ToList(),
-                engine
-                    .Assets.Where(asset => asset.State.LastDataTime is not null)
-                    .Max(asset => (DateTime?)asset.State.LastInputAt)
-            )
-        );
+        // The write loop changes the offsets too, so they are read under the engine's lock.
+        var (offsets, lastInput) = reader.Read(engine => (messageHandler.Offsets.Steady.ToList(), LastInputOf(engine)));
         var reason = NotReady;
-        return Reader.Query(store => new FeedHealth(
-            reason is null,
+        return reader.Query(store => new FeedHealth(
+            Ready: reason is null,
             reason,
-            Link.Address,
-            Link.Status,
-            WriteLoop.Waiting,
+            link.Address,
+            link.Status,
+            writeLoop.Waiting,
             lastInput,
-            new StoreHealth(store.UsedBytes, Settings.Retention.Bytes, Pruner.Lost(store)),
+            new StoreHealth(store.UsedBytes, settings.Retention.Bytes, Pruner.Lost(store)),
             [.. Outputs.Select(output => output.Health(store))],
             offsets
         ));
     }
 
-    public async ValueTask DisposeAsync()
+    private static DateTime? LastInputOf(FleetEngine engine)
     {
-        await Link.DisposeAsync();
-        Outputs.ForEach(output => output.Dispose());
-        WriteLoop.Dispose();
-        _ledger.Dispose();
-        await _lock.DisposeAsync();
+        var assetsWithData = engine.Assets.Where(asset => asset.State.LastDataTime is not null);
+        return assetsWithData.Max(asset => (DateTime?)asset.State.LastInputAt);
     }
 
-    /// <summary>
-    /// Comes before anything that moves the clock, or the assets would page for the service's own absence.
-    /// </summary>
-    private static void NoteRestart(DurableEngine ledger, ServiceSettings settings)
+    private CommandError? Validate(OperatorCommand command)
     {
-        if (ledger.Applier.Clock == default)
+        var engine = durableEngine.Engine;
+        var now = durableEngine.Applier.Clock;
+        if (engine.Monitor.Owns(command))
         {
-            return;
+            return CommandValidator.OfMonitorAlarm(command, now);
         }
 
-        var door = new JournalWriter(ledger, settings.MaxAhead, (_, _) => { });
-        door.Open(ledger.Applier.Clock);
-        door.Write(new InterruptionEntry());
-        door.Close();
+        return CommandValidator.Of(command, engine.Find(command.Asset), now);
     }
 
-    /// <summary>The file's model takes over when the file has been edited. Otherwise a change made while running holds.</summary>
-    private static void AdoptModelFile(DurableEngine ledger, ServiceSettings settings, ILogger logger)
+    /// <summary>Runs the action on the write loop, and waits until what it wrote is stored.</summary>
+    private async Task JournalAsync(Action<JournalWriter> write)
     {
-        if (settings.Model is not { Text: var text })
+        if (writeLoop.Fault is { } fault)
         {
-            return;
+            throw new IOException(fault);
         }
 
-        var edited = text != (string?)ledger.Store.Setting(ModelFileSetting);
-        var differs = text != ledger.Engine.Model.Text;
-        if (edited && differs)
-        {
-            var door = new JournalWriter(ledger, settings.MaxAhead, (_, _) => { });
-            door.Open(settings.Time.GetUtcNow().UtcDateTime);
-            door.Write(new ModelEntry(text, "the model file"));
-            door.Close();
-            LogModelReplaced(logger, "the model file");
-        }
-        else if (differs)
-        {
-            LogModelKept(logger);
-        }
-
-        if (edited)
-        {
-            ledger.Commit(store => store.Set(ModelFileSetting, text));
-        }
+        var stored = await writeLoop.QueueAsync(write);
+        await stored;
     }
 
     [LoggerMessage(LogLevel.Information, "The model was replaced by {By}.")]
     private static partial void LogModelReplaced(ILogger logger, string by);
-
-    [LoggerMessage(
-        LogLevel.Warning,
-        "Carrying on with the model that was set while running; it differs from the file, which has not been edited since. GET /api/v1/model shows it."
-    )]
-    private static partial void LogModelKept(ILogger logger);
-
-    private async Task JournalAsync(Action<JournalWriter> input) =>
-        await (WriteLoop.Fault is { } fault ? throw new IOException(fault) : await WriteLoop.QueueAsync(input));
-
-    private BrokerSettings WithSession(BrokerSettings broker)
-    {
-        if (broker.ClientId.Length == 0)
-        {
-            broker.ClientId = (string?)_ledger.Store.Setting(ClientIdSetting)
-                ?? $"sparewatch-{RandomNumberGenerator.GetHexString(8, lowercase: true)}";
-            _ledger.Store.Set(ClientIdSetting, broker.ClientId);
-        }
-
-        broker.SessionExpected = (string?)_ledger.Store.Setting(SessionSetting) == broker.Address;
-        return broker;
-    }
 }

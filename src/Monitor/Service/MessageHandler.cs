@@ -9,90 +9,181 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Service;
 
-/// <summary>Decodes messages into the door, with the sources of whichever model is in force. Runs on the journal's thread.</summary>
+/// <summary>Decodes messages with the sources of the model in force, and writes them to the journal.</summary>
+/// <remarks>It runs on the write loop's thread.</remarks>
 internal sealed partial class MessageHandler
 {
-    private const string StateSetting = "decoder";
+    private const string DecoderStateSetting = "decoder";
 
-    /// <summary>Rejections logged in a minute; the rest are only counted.</summary>
-    private const int LoggedPerMinute = 10;
+    /// <summary>Further rejections are only counted, so that a faulty sender cannot flood the log.</summary>
+    private const int MaxLoggedRejectionsPerMinute = 10;
 
-    private readonly DurableEngine _ledger;
+    private readonly DurableEngine _durableEngine;
     private readonly MqttTransport _link;
     private readonly ServiceSettings _settings;
     private readonly ILogger _logger;
-    private readonly ModeOrderingBuffer _ordered;
-    private (AssetModel Model, PayloadDecoder Decoder) _sources;
-    private string? _state;
-    private DateTime _arrival,
-        _logMinute;
-    private long _rejectedThisMinute;
+    private readonly ModeOrderingBuffer _orderingBuffer;
+    private AssetModel _model;
+    private PayloadDecoder _decoder;
+    private string? _decoderState;
+    private DateTime _lastArrival;
+    private DateTime _minuteStart;
+    private long _rejectionsThisMinute;
 
-    public MessageHandler(DurableEngine ledger, MqttTransport link, ServiceSettings settings, ILogger logger)
+    public MessageHandler(
+        DurableEngine durableEngine,
+        MqttTransport link,
+        ServiceSettings settings,
+        ILogger<MessageHandler> logger
+    )
     {
-        _ledger = ledger;
+        _durableEngine = durableEngine;
         _link = link;
         _settings = settings;
         _logger = logger;
-        Door = new JournalWriter(ledger, settings.MaxAhead, LogRejection)
+        Writer = new JournalWriter(durableEngine, settings.MaxAhead, LogRejection)
         {
-            ForgottenBefore = Pruner.ForgottenBefore(ledger.Store),
+            ForgottenBefore = Pruner.ForgottenBefore(durableEngine.Store),
         };
-        _ordered = new ModeOrderingBuffer(ledger.Engine, Door);
-        _state = (string?)ledger.Store.Setting(StateSetting);
-        FollowModel();
+        _orderingBuffer = new ModeOrderingBuffer(durableEngine.Engine, Writer);
+        _decoderState = (string?)durableEngine.Store.Setting(DecoderStateSetting);
+        _model = durableEngine.Engine.Model;
+        _decoder = CreateDecoderAndSubscribe();
     }
 
-    public JournalWriter Door { get; }
+    public JournalWriter Writer { get; }
 
-    public ClockOffsets Offsets { get; } = new();
+    public ClockOffsetDetector Offsets { get; } = new();
 
-    public void Take(in Work work)
+    public void Handle(in WorkItem work)
     {
-        if (work.Input is not null)
+        if (work.Input is null)
         {
-            Door.Place = "simulation";
-            work.Input(Door);
-            FollowModel();
+            Decode(work);
             return;
         }
 
-        // Equal values with no time of their own must not look like repeats.
-        _arrival = work.Arrival > _arrival ? work.Arrival : _arrival.AddTicks(TimeSpan.TicksPerMicrosecond);
-        Door.Place = work.Message.Topic;
-        Door.Stamp = null;
-        if (!_sources.Decoder.Decode(work.Message, _arrival, _ordered))
+        Writer.Place = "simulation";
+        work.Input(Writer);
+        FollowModelChange();
+    }
+
+    /// <summary>Ends a group of messages, and publishes the requests that the decoder has for their senders.</summary>
+    /// <returns>
+    /// A write of the decoder's state if it has changed. It must be committed with the messages that changed it.
+    /// </returns>
+    public Action<Store>? EndGroup()
+    {
+        foreach (var (topic, payload) in _decoder.TakeRequests())
         {
-            Door.Write(new UnmatchedEntry(InputCounters.Shortened(work.Message.Topic)));
+            _ = PublishRequestAsync(topic, payload);
         }
 
-        _ordered.Flush();
-        if (
-            Door.Stamp is var (asset, time)
-            && !work.Message.Retained
-            && Offsets.Observe(asset, time, work.Arrival) is { } offset
-        )
+        if (_decoder.TakeChangedState() is not { } state)
+        {
+            return null;
+        }
+
+        _decoderState = state;
+        return store => store.Set(DecoderStateSetting, state);
+    }
+
+    private void Decode(in WorkItem work)
+    {
+        // Each message gets a later arrival than the last, or equal values with no time would look like duplicates.
+        _lastArrival = work.Arrival > _lastArrival ? work.Arrival : _lastArrival.AddTicks(TimeSpan.TicksPerMicrosecond);
+        Writer.Place = work.Message.Topic;
+        Writer.Stamp = null;
+        var matchesSource = _decoder.Decode(work.Message, _lastArrival, _orderingBuffer);
+        if (!matchesSource)
+        {
+            Writer.Write(new UnmatchedEntry(InputCounters.Shortened(work.Message.Topic)));
+        }
+
+        _orderingBuffer.Flush();
+        if (!work.Message.Retained)
+        {
+            CheckClockOffset(work.Arrival);
+        }
+    }
+
+    private void CheckClockOffset(DateTime arrival)
+    {
+        if (Writer.Stamp is not { } stamp)
+        {
+            return;
+        }
+
+        var (asset, time) = stamp;
+        if (Offsets.Observe(asset, time, arrival) is { } offset)
         {
             LogOffset(_logger, offset.Warning);
         }
     }
 
-    /// <summary>What the decoder has learned must be stored with the messages that taught it.</summary>
-    public Action<Store>? EndGroup()
+    private async Task PublishRequestAsync(string topic, byte[] payload)
     {
-        foreach (var (topic, payload) in _sources.Decoder.TakeRequests())
+        try
         {
-            _ = RequestAsync(topic, payload);
+            await _link.PublishAsync(topic, payload, retain: false, expiry: null, CancellationToken.None);
         }
-
-        if (_sources.Decoder.TakeChangedState() is not { } state)
+        catch (IOException)
         {
-            return null;
+            // The decoder asks again while it still lacks the answer.
         }
-
-        _state = state;
-        return store => store.Set(StateSetting, state);
     }
+
+    private void FollowModelChange()
+    {
+        if (ReferenceEquals(_model, _durableEngine.Engine.Model))
+        {
+            return;
+        }
+
+        _decoderState = _decoder.TakeChangedState() ?? _decoderState;
+        _model = _durableEngine.Engine.Model;
+        _decoder = CreateDecoderAndSubscribe();
+    }
+
+    private PayloadDecoder CreateDecoderAndSubscribe()
+    {
+        var decoder = new PayloadDecoder(_model, _settings.Zone);
+        if (_decoderState is not null)
+        {
+            decoder.Restore(_decoderState);
+        }
+
+        _link.Subscribe(decoder.TopicFilters);
+        foreach (var filter in decoder.TopicFilters)
+        {
+            LogTopicFilter(_logger, filter);
+        }
+
+        return decoder;
+    }
+
+    private void LogRejection(string place, string cause)
+    {
+        var now = _durableEngine.Applier.Clock;
+        if (now - _minuteStart >= TimeSpan.FromMinutes(1))
+        {
+            _minuteStart = now;
+            _rejectionsThisMinute = 0;
+        }
+
+        _rejectionsThisMinute++;
+        if (_rejectionsThisMinute <= MaxLoggedRejectionsPerMinute)
+        {
+            LogRejected(_logger, place, cause);
+        }
+        else if (_rejectionsThisMinute == MaxLoggedRejectionsPerMinute + 1)
+        {
+            LogMuted(_logger);
+        }
+    }
+
+    [LoggerMessage(LogLevel.Debug, "Taking input from the topics {TopicFilter}")]
+    private static partial void LogTopicFilter(ILogger logger, string topicFilter);
 
     [LoggerMessage(LogLevel.Warning, "{Warning}")]
     private static partial void LogOffset(ILogger logger, string warning);
@@ -105,49 +196,4 @@ internal sealed partial class MessageHandler
         "Further rejections in this minute are counted, but not logged; see input.rejection_causes in the status."
     )]
     private static partial void LogMuted(ILogger logger);
-
-    private async Task RequestAsync(string topic, byte[] payload)
-    {
-        try
-        {
-            await _link.PublishAsync(topic, payload, retain: false, expiry: null, CancellationToken.None);
-        }
-        catch (IOException)
-        {
-            // The decoder asks again while it still lacks the answer.
-        }
-    }
-
-    private void FollowModel()
-    {
-        if (!ReferenceEquals(_sources.Model, _ledger.Engine.Model))
-        {
-            _state = _sources.Decoder?.TakeChangedState() ?? _state;
-            _sources = (_ledger.Engine.Model, new PayloadDecoder(_ledger.Engine.Model, _settings.Zone));
-            if (_state is not null)
-            {
-                _sources.Decoder.Restore(_state);
-            }
-
-            _link.Subscribe(_sources.Decoder.TopicFilters);
-        }
-    }
-
-    private void LogRejection(string place, string cause)
-    {
-        if (_ledger.Applier.Clock - _logMinute >= TimeSpan.FromMinutes(1))
-        {
-            _logMinute = _ledger.Applier.Clock;
-            _rejectedThisMinute = 0;
-        }
-
-        if (++_rejectedThisMinute <= LoggedPerMinute)
-        {
-            LogRejected(_logger, place, cause);
-        }
-        else if (_rejectedThisMinute == LoggedPerMinute + 1)
-        {
-            LogMuted(_logger);
-        }
-    }
 }

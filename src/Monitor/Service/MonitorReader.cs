@@ -9,15 +9,18 @@ using Sparewatch.Ingest.Storage;
 
 namespace Sparewatch.Monitor.Service;
 
-/// <summary>A ledger as any thread may read it: the present from the engine, the past from the store.</summary>
-internal sealed class MonitorReader(DurableEngine ledger, TimeProvider time)
+/// <summary>Lets any thread read a durable engine: the present from the engine, the past from the store.</summary>
+internal sealed class MonitorReader(DurableEngine durableEngine, TimeProvider time)
 {
-    /// <summary>A reader lets the journal's thread go on after this long.</summary>
-    private static readonly TimeSpan MaxHold = TimeSpan.FromMilliseconds(10);
+    /// <summary>The live reader's key in the container. A request's unkeyed reader may be a replay's.</summary>
+    public const string LiveKey = "live";
+
+    /// <summary>Input waits while a reader holds the engine's lock, so a long read lets go after this.</summary>
+    private static readonly TimeSpan MaxLockTime = TimeSpan.FromMilliseconds(10);
 
     private volatile Alarm? _unstoredAlarm;
 
-    /// <summary>The alarm that the store cannot be written, as it stands, until it is in the store.</summary>
+    /// <summary>The disk-full alarm as it now stands, for as long as it cannot be stored.</summary>
     public Alarm? UnstoredAlarm
     {
         get => _unstoredAlarm;
@@ -26,20 +29,23 @@ internal sealed class MonitorReader(DurableEngine ledger, TimeProvider time)
 
     public DateTime Now => time.GetUtcNow().UtcDateTime;
 
-    public AssetModel Model => ledger.Engine.Model;
+    public AssetModel Model => durableEngine.Engine.Model;
 
-    public string Folder => ledger.Store.Folder;
+    public string Folder => durableEngine.Store.Folder;
 
-    /// <summary>Input waits meanwhile, so be brief, and take nothing away that the engine can change.</summary>
+    /// <summary>
+    /// Reads the engine under its lock. Input waits meanwhile, so be brief, and return nothing that the engine can
+    /// change.
+    /// </summary>
     public T Read<T>(Func<FleetEngine, T> read)
     {
-        lock (ledger.SyncRoot)
+        lock (durableEngine.SyncRoot)
         {
-            return read(ledger.Engine);
+            return read(durableEngine.Engine);
         }
     }
 
-    /// <summary>Reads the store on a connection of its own, which holds nothing up.</summary>
+    /// <summary>Reads the store on a connection of its own, which does not delay input.</summary>
     public T Query<T>(Func<Store, T> query)
     {
         using var store = OpenStore();
@@ -49,47 +55,47 @@ internal sealed class MonitorReader(DurableEngine ledger, TimeProvider time)
     public Store OpenStore() =>
         Store.OpenToRead(Folder) ?? throw new IOException($"{Folder} has lost its {Store.FileName}");
 
-    /// <summary>The assets are at least as new as the counts and the alarms.</summary>
+    /// <summary>Reads the whole status. Its assets are at least as new as its counts and alarms.</summary>
     public StatusDocument Status()
     {
         var (alarms, input) = Read(engine => (OpenAlarms(), StatusReport.Of(engine.Input, engine.CompiledModel)));
-        return new StatusDocument(
-            StatusOf(Read(engine => engine.Assets.Select(asset => asset.Id).Order(StringComparer.Ordinal).ToList())),
-            alarms,
-            input
-        );
+        var assets = Read(engine => engine.Assets.Select(asset => asset.Id).Order(StringComparer.Ordinal).ToList());
+        return new StatusDocument(StatusOf(assets), alarms, input);
     }
 
-    /// <summary>The oldest first.</summary>
+    /// <summary>Lists the open alarms, stored or not, with the oldest first.</summary>
     public List<Alarm> OpenAlarms() =>
         Read(engine =>
-            FleetEngine.InOrder(
-                UnstoredAlarm is { } unstored
-                    ? engine.OpenAlarms.Where(alarm => alarm.Id != unstored.Id).Append(unstored)
-                    : engine.OpenAlarms
-            )
-        );
+        {
+            if (UnstoredAlarm is not { } unstored)
+            {
+                return FleetEngine.InOrder(engine.OpenAlarms);
+            }
+
+            var others = engine.OpenAlarms.Where(alarm => alarm.Id != unstored.Id);
+            return FleetEngine.InOrder(others.Append(unstored));
+        });
 
     public AssetStatus? StatusOf(string asset) => StatusOf([asset]).SingleOrDefault();
 
-    /// <summary>Leaves out any that is not watched.</summary>
+    /// <summary>Reads the statuses of these assets, and leaves out any that the engine does not know.</summary>
     public List<AssetStatus> StatusOf(IReadOnlyList<string> assets)
     {
         var statuses = new List<AssetStatus>(assets.Count);
         var next = 0;
         while (next < assets.Count)
         {
-            lock (ledger.SyncRoot)
+            lock (durableEngine.SyncRoot)
             {
-                for (
-                    var began = Stopwatch.GetTimestamp();
-                    next < assets.Count && Stopwatch.GetElapsedTime(began) < MaxHold;
-                    next++
-                )
+                var began = Stopwatch.GetTimestamp();
+                while (next < assets.Count && Stopwatch.GetElapsedTime(began) < MaxLockTime)
                 {
-                    statuses.AddRange(
-                        ledger.Engine.Find(assets[next]) is { } asset ? [ledger.Engine.StatusOf(asset, Now)] : []
-                    );
+                    if (durableEngine.Engine.Find(assets[next]) is { } asset)
+                    {
+                        statuses.Add(durableEngine.Engine.StatusOf(asset, Now));
+                    }
+
+                    next++;
                 }
             }
 
@@ -103,13 +109,13 @@ internal sealed class MonitorReader(DurableEngine ledger, TimeProvider time)
         return statuses;
     }
 
-    /// <summary>The assets and channels that the journal knows by these numbers, and the model that they are now read by.</summary>
-    public (CompiledModel Layout, List<Series> Series) Name(List<int> series) =>
-        Read(engine => (engine.CompiledModel, series.ConvertAll(number => ledger.Applier.Series[number])));
+    /// <summary>Looks up the journal's series by their numbers, together with the model in force.</summary>
+    public (CompiledModel Model, List<Series> Series) FindSeries(List<int> numbers) =>
+        Read(engine => (engine.CompiledModel, numbers.ConvertAll(number => durableEngine.Applier.Series[number])));
 
     public BlockOutlook? OutlookOf(string asset, string block) =>
         Read(engine => BlockOutlookReport.Of(engine, asset, block, Now));
 
-    public DownsampledSeries Samples(string asset, string channel, DateTime from, DateTime to, int most) =>
-        Query(store => DownsampledSeries.Read(ledger, store, asset, channel, from, to, most));
+    public DownsampledSeries Samples(string asset, string channel, DateTime from, DateTime to, int maxPoints) =>
+        Query(store => DownsampledSeries.Read(durableEngine, store, asset, channel, from, to, maxPoints));
 }

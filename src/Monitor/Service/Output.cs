@@ -4,25 +4,36 @@ using Sparewatch.Ingest.Storage;
 
 namespace Sparewatch.Monitor.Service;
 
-/// <summary>
-/// Follows the stored changes at its own pace, from a cursor that is stored too. It holds one batch in memory at most, so an absent
-/// receiver costs only disk, and it moves the cursor after sending, so a crash repeats a message and never skips one.
-/// </summary>
+/// <summary>The base of everything that sends stored changes out of the service.</summary>
+/// <remarks>
+/// An output follows the changes at its own pace, from a cursor that is stored too. It holds at most one batch in
+/// memory, so the backlog of an absent receiver waits on disk. It moves the cursor only after sending, so a crash can
+/// repeat a message but never skips one. A failed step is retried with exponential backoff.
+/// </remarks>
 internal abstract partial class Output : IDisposable
 {
-    private static readonly TimeSpan FirstRetry = TimeSpan.FromMilliseconds(250);
+    /// <summary>New samples and the passing of time wake no output, so they are noticed within this.</summary>
+    private static readonly TimeSpan DefaultPollInterval = TimeSpan.FromMilliseconds(250);
+
+    /// <summary>The backoff starts here, so that a brief fault delays little.</summary>
+    private static readonly TimeSpan MinRetryDelay = TimeSpan.FromMilliseconds(250);
+
+    /// <summary>The backoff ends here, so that an output resumes soon after its receiver does.</summary>
+    private static readonly TimeSpan DefaultMaxRetryDelay = TimeSpan.FromSeconds(10);
+
+    /// <summary>A receiver's Retry-After is obeyed up to this, so that a wrong one cannot stop an output.</summary>
+    private static readonly TimeSpan MaxRequestedDelay = TimeSpan.FromHours(1);
 
     /// <summary>
-    /// Longer than any request's timeout. A step that takes longer hangs, and would never report a fault.
+    /// This exceeds every request's timeout. A step that takes longer hangs, and would never report a fault.
     /// </summary>
-    private static readonly TimeSpan MaxStep = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan MaxStepTime = TimeSpan.FromMinutes(1);
 
-    private readonly ILogger _logger;
-    private volatile string? _fault,
-        _refusalCause;
+    private volatile string? _fault;
+    private volatile string? _refusalCause;
     private volatile bool _lastWasRefused;
-    private long _cursor,
-        _refused;
+    private long _cursor;
+    private long _refused;
     private long _stepDeadlineMs = long.MaxValue;
 
     /// <param name="name">Names the cursor. An output that has none yet starts with the next change.</param>
@@ -30,9 +41,9 @@ internal abstract partial class Output : IDisposable
     {
         Name = name;
         Service = service;
-        _logger = logger;
-        Reader = service.Reader.OpenStore();
-        MoveTo((long?)Reader.Setting(Retention.CursorPrefix + name) ?? Reader.LastChange());
+        Logger = logger;
+        Store = service.Reader.OpenStore();
+        MoveCursorTo((long?)Store.Setting(CursorSetting) ?? Store.LastChange());
     }
 
     public string Name { get; }
@@ -44,69 +55,76 @@ internal abstract partial class Output : IDisposable
         {
             if (Environment.TickCount64 > Volatile.Read(ref _stepDeadlineMs))
             {
-                return $"it has had no answer for over {Durations.Rounded(MaxStep)}";
+                return $"it has had no answer for over {Durations.Rounded(MaxStepTime)}";
             }
 
-            return _fault ?? (_lastWasRefused ? $"its last message was refused: {_refusalCause}" : null);
+            if (_fault is { } fault)
+            {
+                return fault;
+            }
+
+            return _lastWasRefused ? $"its last message was refused: {_refusalCause}" : null;
         }
     }
 
     protected LiveService Service { get; }
 
-    /// <summary>This output's own connection.</summary>
-    protected Store Reader { get; }
+    protected ILogger Logger { get; }
 
+    /// <summary>This output's own connection for reading the store.</summary>
+    protected Store Store { get; }
+
+    /// <summary>The id of the last change that this output is done with.</summary>
     protected long Cursor => Volatile.Read(ref _cursor);
 
     /// <summary>The longest wait between two steps when no change comes.</summary>
-    protected abstract TimeSpan Pace { get; }
+    protected virtual TimeSpan PollInterval => DefaultPollInterval;
 
-    protected virtual TimeSpan MaxRetry => TimeSpan.FromSeconds(10);
+    protected virtual TimeSpan MaxRetryDelay => DefaultMaxRetryDelay;
 
-    /// <param name="finish">Send what waits, if that works, and end.</param>
-    /// <param name="abandon">End now.</param>
+    private string CursorSetting => Retention.CursorPrefix + Name;
+
+    /// <param name="finish">Asks the output to send what waits, if that works, and then to end.</param>
+    /// <param name="abandon">Ends the output at once.</param>
     public async Task RunAsync(CancellationToken finish, CancellationToken abandon)
     {
-        var retry = FirstRetry;
+        var backoff = MinRetryDelay;
         while (!abandon.IsCancellationRequested)
         {
             var changed = Service.WriteLoop.Changed.Next;
-            var finishing = finish.IsCancellationRequested;
+            var isFinishing = finish.IsCancellationRequested;
             Task pause;
             try
             {
-                var more = await TimedStepAsync(abandon);
-                Report(null);
-                retry = FirstRetry;
-                if (more)
+                var hasMore = await TimedStepAsync(abandon);
+                ClearFault();
+                backoff = MinRetryDelay;
+                if (hasMore)
                 {
                     continue;
                 }
 
-                pause = changed.WaitAsync(Pace, finish);
+                pause = changed.WaitAsync(PollInterval, finish);
             }
             catch (Exception error) when (!abandon.IsCancellationRequested)
             {
-                // Whatever is wrong with one output, the alarms must go on.
-                Report(
-                    finishing ? _fault
-                    : error is IOException ? error.Message
-                    : error.ToString()
-                );
-                pause = Task.Delay(
-                    RetryAfter(error) is { } asked && asked > retry
-                        ? TimeSpan.FromTicks(Math.Min(asked.Ticks, TimeSpan.TicksPerHour))
-                        : retry,
-                    finish
-                );
-                retry = retry * 2 < MaxRetry ? retry * 2 : MaxRetry;
+                // Every kind of error is caught: whatever is wrong with one output, the alarms must go on.
+                if (isFinishing)
+                {
+                    return;
+                }
+
+                var delay = DelayAfter(error, backoff);
+                SetFault(error, delay);
+                pause = Task.Delay(delay, finish);
+                backoff = Min(backoff * 2, MaxRetryDelay);
             }
             catch (Exception) when (abandon.IsCancellationRequested)
             {
                 return;
             }
 
-            if (finishing)
+            if (isFinishing)
             {
                 return;
             }
@@ -116,31 +134,33 @@ internal abstract partial class Output : IDisposable
     }
 
     public OutputHealth Health(Store store) =>
-        new(Name, Fault, Behind(store), Volatile.Read(ref _refused), _refusalCause);
+        new(Name, Fault, CountBacklog(store), Volatile.Read(ref _refused), _refusalCause);
 
-    public virtual void Dispose() => Reader.Dispose();
+    public virtual void Dispose() => Store.Dispose();
 
     /// <summary>Sends one batch. Throws <see cref="IOException"/> when it should be tried again.</summary>
     /// <returns>Whether more is waiting.</returns>
     protected abstract Task<bool> StepAsync(CancellationToken stop);
 
-    protected virtual long Behind(Store store) => Math.Max(0, store.LastChange() - Cursor);
+    /// <summary>Counts what this output has yet to go through.</summary>
+    protected virtual long CountBacklog(Store store) => Math.Max(0, store.LastChange() - Cursor);
 
     /// <summary>How long the receiver asked to be left alone.</summary>
     protected virtual TimeSpan? RetryAfter(Exception error) => null;
 
-    protected void MoveTo(long change)
+    /// <summary>Moves the cursor, and has it stored with the next commit.</summary>
+    protected void MoveCursorTo(long change)
     {
         Volatile.Write(ref _cursor, change);
-        Service.WriteLoop.WriteSoon(Retention.CursorPrefix + Name, store =>
-            store.Set(Retention.CursorPrefix + Name, change)
-        );
+        Service.WriteLoop.WriteSoon(CursorSetting, store => store.Set(CursorSetting, change));
     }
 
-    /// <summary>The raising of an alarm that a full disk keeps out of the store, or null when there is none.</summary>
+    /// <summary>
+    /// Returns the raise of an alarm that a full disk keeps out of the store, or null if there is none.
+    /// </summary>
     protected AlarmChange? UnstoredRaise()
     {
-        if (Service.Reader.UnstoredAlarm is not { } alarm || Reader.Alarm(alarm.Id) is not null)
+        if (Service.Reader.UnstoredAlarm is not { } alarm || Store.Alarm(alarm.Id) is not null)
         {
             return null;
         }
@@ -156,18 +176,23 @@ internal abstract partial class Output : IDisposable
     /// <param name="sent">How many items it answered for, refused or not.</param>
     protected void CountRefused(int count, int sent, string? cause)
     {
-        if (
-            count > 0
-            && Interlocked.Add(ref _refused, count) is var total
-            && Math.ILogB(total) != Math.ILogB(total - count)
-        )
+        if (count > 0)
         {
-            LogRefused(_logger, Name, total, cause);
+            var total = Interlocked.Add(ref _refused, count);
+            var passedPowerOfTwo = Math.ILogB(total) != Math.ILogB(total - count);
+            if (passedPowerOfTwo)
+            {
+                LogRefused(Logger, Name, total, cause);
+            }
+
+            _refusalCause = cause;
         }
 
-        _refusalCause = count > 0 ? cause : _refusalCause;
         _lastWasRefused = count == sent;
     }
+
+    [LoggerMessage(LogLevel.Debug, "The output {Name} tries again in {DelayMs} ms: {Fault}")]
+    private static partial void LogRetry(ILogger logger, string name, long delayMs, string fault);
 
     [LoggerMessage(LogLevel.Warning, "The output {Name} is held up, and will catch up: {Fault}")]
     private static partial void LogFault(ILogger logger, string name, string fault);
@@ -180,7 +205,7 @@ internal abstract partial class Output : IDisposable
 
     private async Task<bool> TimedStepAsync(CancellationToken stop)
     {
-        Volatile.Write(ref _stepDeadlineMs, Environment.TickCount64 + (long)MaxStep.TotalMilliseconds);
+        Volatile.Write(ref _stepDeadlineMs, Environment.TickCount64 + (long)MaxStepTime.TotalMilliseconds);
         try
         {
             return await StepAsync(stop);
@@ -191,17 +216,38 @@ internal abstract partial class Output : IDisposable
         }
     }
 
-    private void Report(string? fault)
+    private static TimeSpan Min(TimeSpan first, TimeSpan second) => first < second ? first : second;
+
+    private TimeSpan DelayAfter(Exception error, TimeSpan backoff)
     {
-        if (fault is not null && _fault is null)
+        if (RetryAfter(error) is { } requested && requested > backoff)
         {
-            LogFault(_logger, Name, fault);
-        }
-        else if (fault is null && _fault is not null)
-        {
-            LogMended(_logger, Name);
+            return Min(requested, MaxRequestedDelay);
         }
 
+        return backoff;
+    }
+
+    private void SetFault(Exception error, TimeSpan retryDelay)
+    {
+        // An error of any other kind is a bug, so its stack trace is kept.
+        var fault = error is IOException ? error.Message : error.ToString();
+        if (_fault is null)
+        {
+            LogFault(Logger, Name, fault);
+        }
+
+        LogRetry(Logger, Name, (long)retryDelay.TotalMilliseconds, fault);
         _fault = fault;
+    }
+
+    private void ClearFault()
+    {
+        if (_fault is not null)
+        {
+            LogMended(Logger, Name);
+        }
+
+        _fault = null;
     }
 }

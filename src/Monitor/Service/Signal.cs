@@ -1,12 +1,17 @@
 namespace Sparewatch.Monitor.Service;
 
-/// <summary>Wakes everyone who waits. Take <see cref="Next"/> before looking at the state, and no wake-up is missed.</summary>
+/// <summary>Wakes every task that waits for the next change.</summary>
+/// <remarks>Take <see cref="Next"/> before reading the state, so that no change is missed.</remarks>
 internal sealed class Signal
 {
     private TaskCompletionSource _next = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     public Task Next => Volatile.Read(ref _next).Task;
 
-    public void Give() =>
-        Interlocked.Exchange(ref _next, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
+    public void Give()
+    {
+        var following = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var awaited = Interlocked.Exchange(ref _next, following);
+        awaited.SetResult();
+    }
 }

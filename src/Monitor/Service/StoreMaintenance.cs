@@ -3,21 +3,26 @@ using Sparewatch.Ingest.Storage;
 
 namespace Sparewatch.Monitor.Service;
 
-/// <summary>Checkpoints and retention, between two groups on the journal's thread.</summary>
+/// <summary>Writes checkpoints and removes old history, between two groups on the write loop's thread.</summary>
 internal sealed partial class StoreMaintenance(
-    DurableEngine ledger,
-    JournalWriter door,
+    DurableEngine durableEngine,
+    MessageHandler messageHandler,
     Pruner pruner,
     FaultReporter faults,
-    ILogger logger
+    ILogger<StoreMaintenance> logger
 )
 {
-    private static readonly TimeSpan LookEvery = TimeSpan.FromSeconds(1),
-        MaxTurn = TimeSpan.FromMilliseconds(10);
-    private static readonly TimeSpan ReportLossEvery = TimeSpan.FromMinutes(1);
+    /// <summary>Asking the pruner for work costs queries, so it is not asked after every group.</summary>
+    private static readonly TimeSpan CheckInterval = TimeSpan.FromSeconds(1);
 
-    private Unsent _lost = Pruner.Lost(ledger.Store);
-    private DateTime _lookedAt;
+    /// <summary>Input waits while history is removed, so pruning pauses after this long.</summary>
+    private static readonly TimeSpan MaxPruneTime = TimeSpan.FromMilliseconds(10);
+
+    /// <summary>Under heavy input pruning may never finish, so a loss is also reported this often meanwhile.</summary>
+    private static readonly TimeSpan LossReportInterval = TimeSpan.FromMinutes(1);
+
+    private Unsent _reportedLoss = Pruner.Lost(durableEngine.Store);
+    private DateTime _checkedAt;
     private DateTime _lossReportedAt;
 
     /// <summary>Whether it has more to do as soon as input allows.</summary>
@@ -25,49 +30,70 @@ internal sealed partial class StoreMaintenance(
 
     public void Run(DateTime now)
     {
-        if (!IsBusy && !ledger.CheckpointIsDue && (now - _lookedAt).Duration() < LookEvery)
+        var isDue = IsBusy || durableEngine.CheckpointIsDue || (now - _checkedAt).Duration() >= CheckInterval;
+        if (!isDue)
         {
             return;
         }
 
-        var keeps = ledger.HasUncheckpointed && pruner.WantsKeptSnapshot(now);
-        if (keeps || ledger.CheckpointIsDue)
+        CheckpointIfDue(now);
+        Prune(now);
+        _checkedAt = now;
+        ReportLoss(now);
+    }
+
+    private void CheckpointIfDue(DateTime now)
+    {
+        var keepsSnapshot = durableEngine.HasUncheckpointed && pruner.WantsKeptSnapshot(now);
+        if (keepsSnapshot || durableEngine.CheckpointIsDue)
         {
-            ledger.Checkpoint(keeps);
+            durableEngine.Checkpoint(keepsSnapshot);
+            LogCheckpoint(logger);
         }
 
-        if (keeps)
+        if (keepsSnapshot)
         {
             pruner.NoteKeptSnapshot();
         }
+    }
 
+    private void Prune(DateTime now)
+    {
         var began = Stopwatch.GetTimestamp();
         do
         {
             IsBusy = pruner.Step(now);
-        } while (IsBusy && Stopwatch.GetElapsedTime(began) < MaxTurn);
+        } while (IsBusy && Stopwatch.GetElapsedTime(began) < MaxPruneTime);
 
-        door.ForgottenBefore = Pruner.ForgottenBefore(ledger.Store);
-        _lookedAt = now;
-        ReportLoss(now);
+        messageHandler.Writer.ForgottenBefore = Pruner.ForgottenBefore(durableEngine.Store);
     }
 
-    /// <summary>It cannot just wait for the pruner to finish, which under heavy input may never happen.</summary>
     private void ReportLoss(DateTime now)
     {
-        var mayReport = !IsBusy || (now - _lossReportedAt).Duration() >= ReportLossEvery;
-        if (mayReport && Pruner.Lost(ledger.Store) is var lost && lost != _lost)
+        if (IsBusy && (now - _lossReportedAt).Duration() < LossReportInterval)
         {
-            LogUnsent(logger, lost.Samples - _lost.Samples, lost.Changes - _lost.Changes);
-            faults.DataLost(lost);
-            _lost = lost;
-            _lossReportedAt = now;
+            return;
         }
+
+        var lost = Pruner.Lost(durableEngine.Store);
+        if (lost == _reportedLoss)
+        {
+            return;
+        }
+
+        LogUnsent(logger, lost.Samples - _reportedLoss.Samples, lost.Changes - _reportedLoss.Changes);
+        faults.ReportDataLoss(lost);
+        _reportedLoss = lost;
+        _lossReportedAt = now;
     }
+
+    [LoggerMessage(LogLevel.Debug, "Saved a checkpoint of the state.")]
+    private static partial void LogCheckpoint(ILogger logger);
 
     [LoggerMessage(
         LogLevel.Error,
-        "The data folder reached --max-size, so {Samples} samples and {Changes} changes that an output had not yet sent were removed."
+        "The data folder reached --max-size, so {Samples} samples and {Changes} changes that an output had not yet "
+            + "sent were removed."
     )]
     private static partial void LogUnsent(ILogger logger, long samples, long changes);
 }

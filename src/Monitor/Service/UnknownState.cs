@@ -3,7 +3,7 @@ using Sparewatch.Core.Status;
 
 namespace Sparewatch.Monitor.Service;
 
-/// <summary>An asset's service as far as it can be seen, the gravest last. InfluxDB stores these numbers.</summary>
+/// <summary>An asset's service as far as it is known, the gravest last. InfluxDB stores these numbers.</summary>
 internal enum KnownService
 {
     Full = 0,
@@ -14,11 +14,14 @@ internal enum KnownService
     Lost = 3,
 }
 
-/// <summary>What is not known. The engine counts such a block as working, but no screen may show it as safe.</summary>
+/// <summary>Tells whether the state of a block or an asset is unknown.</summary>
+/// <remarks>The engine counts such a block as working, but no screen may show it as safe.</remarks>
 internal static class UnknownState
 {
+    /// <summary>Whether one of the block's parameters cannot be evaluated.</summary>
     public static bool IsBlind(BlockStatus block) => block.Parameters.Any(parameter => parameter.Blind);
 
+    /// <summary>Whether the block's data is stale, or has never come.</summary>
     public static bool IsUnheard(BlockStatus block) =>
         block.Stale || (block.State == HealthState.Unknown && !IsBlind(block));
 

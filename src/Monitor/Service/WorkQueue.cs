@@ -5,41 +5,44 @@ using Sparewatch.Ingest.Storage;
 namespace Sparewatch.Monitor.Service;
 
 /// <summary>A message from the broker or, with <paramref name="Input"/>, input from inside the process.</summary>
-/// <param name="OwnClock">Whether <paramref name="Arrival"/> is to be the journal's clock, as when a simulation fills in history.</param>
-internal readonly record struct Work(
-    IAcknowledger Receipt,
+/// <param name="SetsClock">
+/// Whether <paramref name="Arrival"/> becomes the journal's clock, as when a simulation fills in history.
+/// </param>
+internal readonly record struct WorkItem(
+    IAcknowledger Acknowledger,
     DateTime Arrival,
     InboundMessage Message,
     Action<JournalWriter>? Input = null,
-    bool OwnClock = false
+    bool SetsClock = false
 );
 
-/// <summary>What waits for the journal, bounded in number and in bytes. A full queue holds its senders back; it never drops.</summary>
+/// <summary>The queue in front of the write loop. When it is full it holds its senders back, and never drops.</summary>
 internal sealed class WorkQueue : IDisposable
 {
-    private const int MaxWaiting = 4096;
-    private const int MaxBytes = 16 << 20;
+    // These two bound the memory that waiting input takes, whether its messages are small or large.
+    private const int MaxItems = 4096;
+    private const int MaxPayloadBytes = 16 << 20;
 
-    private readonly Channel<Work> _waiting = Channel.CreateBounded<Work>(
-        new BoundedChannelOptions(MaxWaiting) { SingleReader = true }
+    private readonly Channel<WorkItem> _waiting = Channel.CreateBounded<WorkItem>(
+        new BoundedChannelOptions(MaxItems) { SingleReader = true }
     );
-    private readonly ManualResetEventSlim _stirred = new(false, spinCount: 0);
+    private readonly ManualResetEventSlim _wakeUp = new(false, spinCount: 0);
     private long _bytes;
 
     public int Count => _waiting.Reader.Count;
 
-    public ValueTask AddAsync(Work work, CancellationToken stop)
+    public ValueTask AddAsync(WorkItem work, CancellationToken stop)
     {
-        if (Volatile.Read(ref _bytes) >= MaxBytes || !_waiting.Writer.TryWrite(work))
+        if (Volatile.Read(ref _bytes) >= MaxPayloadBytes || !_waiting.Writer.TryWrite(work))
         {
             return AddWhenFreeAsync(work, stop);
         }
 
-        Added(work);
+        OnAdded(work);
         return ValueTask.CompletedTask;
     }
 
-    public bool TryTake(out Work work)
+    public bool TryTake(out WorkItem work)
     {
         var taken = _waiting.Reader.TryRead(out work);
         Interlocked.Add(ref _bytes, -work.Message.Payload.Length);
@@ -47,35 +50,35 @@ internal sealed class WorkQueue : IDisposable
     }
 
     /// <summary>Ends the reader's wait although nothing was queued.</summary>
-    public void Stir() => _stirred.Set();
+    public void Wake() => _wakeUp.Set();
 
-    public void Wait(TimeSpan longest)
+    public void Wait(TimeSpan timeout)
     {
         if (Count == 0)
         {
-            _stirred.Wait(longest);
+            _wakeUp.Wait(timeout);
         }
 
-        _stirred.Reset();
+        _wakeUp.Reset();
     }
 
-    /// <summary>Whatever is added from now on is told that it was dropped.</summary>
+    /// <summary>Closes the queue. The sender of anything added later is told that it was dropped.</summary>
     public void Close() => _waiting.Writer.TryComplete();
 
-    public void Dispose() => _stirred.Dispose();
+    public void Dispose() => _wakeUp.Dispose();
 
-    private void Added(in Work work)
+    private void OnAdded(in WorkItem work)
     {
         Interlocked.Add(ref _bytes, work.Message.Payload.Length);
-        if (!_stirred.IsSet)
+        if (!_wakeUp.IsSet)
         {
-            _stirred.Set();
+            _wakeUp.Set();
         }
     }
 
-    private async ValueTask AddWhenFreeAsync(Work work, CancellationToken stop)
+    private async ValueTask AddWhenFreeAsync(WorkItem work, CancellationToken stop)
     {
-        while (Volatile.Read(ref _bytes) >= MaxBytes)
+        while (Volatile.Read(ref _bytes) >= MaxPayloadBytes)
         {
             await Task.Delay(1, stop);
         }
@@ -83,11 +86,11 @@ internal sealed class WorkQueue : IDisposable
         try
         {
             await _waiting.Writer.WriteAsync(work, stop);
-            Added(work);
+            OnAdded(work);
         }
         catch (ChannelClosedException)
         {
-            work.Receipt.Dropped();
+            work.Acknowledger.Dropped();
         }
     }
 }

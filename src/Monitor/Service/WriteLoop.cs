@@ -8,33 +8,38 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Service;
 
-/// <summary>
-/// The one thread that writes. It takes all that waits as a group, commits it, and only then gives the receipts.
-/// While the store cannot be written it takes nothing more and tries again, so input waits at the broker.
-/// </summary>
+/// <summary>Runs the one thread that changes the engine and writes to the store.</summary>
+/// <remarks>
+/// It uses group commit: it takes all the input that waits, commits it in one transaction, and only then acknowledges
+/// it. While the store cannot be written it takes nothing more and tries again, so input waits at the broker.
+/// </remarks>
 internal sealed partial class WriteLoop(
-    DurableEngine ledger,
-    MessageHandler intake,
+    DurableEngine durableEngine,
+    MessageHandler messageHandler,
     FaultReporter faults,
     ServiceSettings settings,
-    ILogger logger
+    ILogger<WriteLoop> logger
 ) : IMessageReceiver, IDisposable
 {
     /// <summary>The first alarm of a group waits for the last message, so a group is cut short after this.</summary>
-    private static readonly TimeSpan MaxGroup = TimeSpan.FromMilliseconds(15);
+    private static readonly TimeSpan MaxGroupTime = TimeSpan.FromMilliseconds(15);
 
     /// <summary>Under load, a short pause makes groups larger and commits fewer.</summary>
-    private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(2);
+    private static readonly TimeSpan LingerTime = TimeSpan.FromMilliseconds(2);
 
-    private static readonly TimeSpan MaxIdle = TimeSpan.FromMilliseconds(200);
+    /// <summary>With no input, the loop still looks at timers and faults this often.</summary>
+    private static readonly TimeSpan MaxIdleTime = TimeSpan.FromMilliseconds(200);
+
+    /// <summary>A failed write is tried again this often, so that input resumes soon after there is room.</summary>
+    private static readonly TimeSpan RetryInterval = TimeSpan.FromMilliseconds(200);
 
     private readonly WorkQueue _queue = new();
-    private readonly List<IAcknowledger> _receipts = [];
-    private readonly ConcurrentDictionary<string, Action<Store>> _writes = [];
+    private readonly List<IAcknowledger> _unacknowledged = [];
+    private readonly ConcurrentDictionary<string, Action<Store>> _waitingWrites = [];
     private volatile string? _fault;
-    private volatile bool _stopping;
+    private volatile bool _isStopping;
 
-    /// <summary>Given after each commit that stored changes.</summary>
+    /// <summary>Signalled after each commit that stored changes.</summary>
     public Signal Changed { get; } = new();
 
     /// <summary>Why the store cannot be written, or null when it can.</summary>
@@ -44,8 +49,8 @@ internal sealed partial class WriteLoop(
 
     private DateTime Now => settings.Time.GetUtcNow().UtcDateTime;
 
-    public ValueTask ReceiveAsync(InboundMessage message, IAcknowledger receipt, CancellationToken stop) =>
-        _queue.AddAsync(new Work(receipt, Now, message), stop);
+    public ValueTask ReceiveAsync(InboundMessage message, IAcknowledger acknowledger, CancellationToken stop) =>
+        _queue.AddAsync(new WorkItem(acknowledger, Now, message), stop);
 
     /// <summary>Queues input from inside the process, waiting while the queue is full.</summary>
     /// <param name="clock">The journal's clock for it, when that is not the present.</param>
@@ -56,127 +61,161 @@ internal sealed partial class WriteLoop(
         CancellationToken stop = default
     )
     {
-        var receipt = new AwaitedReceipt();
-        await _queue.AddAsync(new Work(receipt, clock ?? Now, default, input, clock is not null), stop);
-        return receipt.Task;
+        var acknowledger = new AwaitableAcknowledger();
+        var work = new WorkItem(acknowledger, clock ?? Now, Message: default, input, SetsClock: clock is not null);
+        await _queue.AddAsync(work, stop);
+        return acknowledger.Task;
     }
 
-    /// <summary>Writes with the next commit. A later write with the same key replaces one that is still waiting.</summary>
+    /// <summary>Writes with the next commit. A later write with the same key replaces one that still waits.</summary>
     public void WriteSoon(string key, Action<Store> write)
     {
-        _writes[key] = write;
-        _queue.Stir();
+        _waitingWrites[key] = write;
+        _queue.Wake();
     }
 
     /// <summary>Runs until <see cref="Stop"/>, and ends with a checkpoint.</summary>
-    public void Run(StoreMaintenance upkeep)
+    public void Run(StoreMaintenance maintenance)
     {
         try
         {
-            while (!_stopping || _queue.Count > 0)
+            while (!_isStopping || _queue.Count > 0)
             {
-                _queue.Wait(upkeep.IsBusy ? TimeSpan.Zero : MaxIdle);
+                _queue.Wait(maintenance.IsBusy ? TimeSpan.Zero : MaxIdleTime);
                 var taken = CommitGroup(mustTick: false);
-                Persist(() => upkeep.Run(Now));
+                RetryUntilWritten(() => maintenance.Run(Now));
                 if (taken > 1 && _queue.Count < taken)
                 {
-                    Thread.Sleep(Linger);
+                    Thread.Sleep(LingerTime);
                 }
             }
 
             // The last tick tells a replay how far the run got.
             CommitGroup(mustTick: true);
-            Persist(() => ledger.Checkpoint(kept: false));
+            RetryUntilWritten(() => durableEngine.Checkpoint(kept: false));
         }
         finally
         {
             _queue.Close();
-            _receipts.ForEach(receipt => receipt.Dropped());
-            while (_queue.TryTake(out var work))
-            {
-                work.Receipt.Dropped();
-            }
+            DropUnstoredInput();
         }
     }
 
     public void Stop()
     {
-        _stopping = true;
+        _isStopping = true;
         _queue.Close();
-        _queue.Stir();
+        _queue.Wake();
     }
 
     public void Dispose() => _queue.Dispose();
 
-    [LoggerMessage(LogLevel.Error, "{Fault} No input is taken or acknowledged until that is mended.")]
-    private static partial void LogFault(ILogger logger, string fault);
-
-    [LoggerMessage(LogLevel.Information, "The data folder can be written again.")]
-    private static partial void LogMended(ILogger logger);
-
+    /// <param name="mustTick">Whether to journal the time even if there is no input and no timer is due.</param>
     /// <returns>The number of inputs taken.</returns>
     private int CommitGroup(bool mustTick)
     {
         Action<Store>? writes;
-        lock (ledger.SyncRoot)
+        lock (durableEngine.SyncRoot)
         {
-            faults.Report(intake.Door);
-            var door = intake.Door;
-            var began = Stopwatch.GetTimestamp();
-            while (Stopwatch.GetElapsedTime(began) < MaxGroup && _queue.TryTake(out var work))
-            {
-                if (door.IsOpen && work.OwnClock)
-                {
-                    door.Close();
-                }
-
-                if (!door.IsOpen)
-                {
-                    door.Open(work.OwnClock ? work.Arrival : Now);
-                }
-
-                _receipts.Add(work.Receipt);
-                intake.Take(work);
-            }
-
-            // Timers fire at their due time whenever the tick comes, so ticks that would fire none are left out.
-            if (!door.IsOpen && (mustTick || ledger.Engine.NextDue <= Now))
-            {
-                door.Open(Now);
-            }
-
-            if (door.IsOpen)
-            {
-                door.Close();
-            }
-
-            writes = intake.EndGroup();
+            faults.Report(messageHandler.Writer);
+            JournalGroup(mustTick);
+            writes = messageHandler.EndGroup();
         }
 
-        foreach (var key in _writes.IsEmpty ? [] : _writes.Keys)
-        {
-            writes += _writes.TryRemove(key, out var write) ? write : null;
-        }
-
+        writes += TakeWaitingWrites();
         var changes = 0;
-        var taken = _receipts.Count;
-        if (ledger.Pending > 0 || writes is not null)
+        var taken = _unacknowledged.Count;
+        if (durableEngine.Pending > 0 || writes is not null)
         {
-            Persist(() => changes = ledger.Commit(writes));
+            RetryUntilWritten(() => changes = durableEngine.Commit(writes));
+            LogCommitted(logger, taken, changes);
         }
 
-        faults.Committed();
+        faults.OnCommitted();
         if (changes > 0)
         {
             Changed.Give();
         }
 
-        _receipts.ForEach(receipt => receipt.Stored());
-        _receipts.Clear();
+        foreach (var acknowledger in _unacknowledged)
+        {
+            acknowledger.Stored();
+        }
+
+        _unacknowledged.Clear();
         return taken;
     }
 
-    private void Persist(Action write)
+    private void JournalGroup(bool mustTick)
+    {
+        var writer = messageHandler.Writer;
+        var began = Stopwatch.GetTimestamp();
+        while (Stopwatch.GetElapsedTime(began) < MaxGroupTime && _queue.TryTake(out var work))
+        {
+            if (writer.IsOpen && work.SetsClock)
+            {
+                writer.Close();
+            }
+
+            if (!writer.IsOpen)
+            {
+                writer.Open(work.SetsClock ? work.Arrival : Now);
+            }
+
+            _unacknowledged.Add(work.Acknowledger);
+            messageHandler.Handle(work);
+        }
+
+        // Timers fire at their due time whenever the tick comes, so ticks that would fire none are left out.
+        if (!writer.IsOpen && (mustTick || durableEngine.Engine.NextDue <= Now))
+        {
+            writer.Open(Now);
+        }
+
+        if (writer.IsOpen)
+        {
+            writer.Close();
+        }
+    }
+
+    /// <returns>The writes of <see cref="WriteSoon"/> as one delegate, or null when none waits.</returns>
+    private Action<Store>? TakeWaitingWrites()
+    {
+        if (_waitingWrites.IsEmpty)
+        {
+            return null;
+        }
+
+        Action<Store>? writes = null;
+        foreach (var key in _waitingWrites.Keys)
+        {
+            if (_waitingWrites.TryRemove(key, out var write))
+            {
+                writes += write;
+            }
+        }
+
+        return writes;
+    }
+
+    private void DropUnstoredInput()
+    {
+        foreach (var acknowledger in _unacknowledged)
+        {
+            acknowledger.Dropped();
+        }
+
+        while (_queue.TryTake(out var work))
+        {
+            work.Acknowledger.Dropped();
+        }
+    }
+
+    /// <summary>A full or failing disk can recover. A damaged store or a broken constraint cannot.</summary>
+    private static bool CanRecoverFrom(SqliteException error) =>
+        !SqliteErrors.IsDamage(error) && error.SqliteErrorCode != SQLitePCL.raw.SQLITE_CONSTRAINT;
+
+    private void RetryUntilWritten(Action write)
     {
         while (true)
         {
@@ -185,11 +224,10 @@ internal sealed partial class WriteLoop(
                 write();
                 break;
             }
-            catch (SqliteException error)
-                when (!SqliteErrors.IsDamage(error) && error.SqliteErrorCode != SQLitePCL.raw.SQLITE_CONSTRAINT)
+            catch (SqliteException error) when (CanRecoverFrom(error))
             {
-                var fault = $"The data folder {ledger.Store.Folder} cannot be written: {error.Message}";
-                if (_stopping)
+                var fault = $"The data folder {durableEngine.Store.Folder} cannot be written: {error.Message}";
+                if (_isStopping)
                 {
                     throw new IOException(fault, error);
                 }
@@ -200,8 +238,8 @@ internal sealed partial class WriteLoop(
                 }
 
                 _fault = fault;
-                faults.WriteFailed(error.Message);
-                Thread.Sleep(MaxIdle);
+                faults.OnWriteFailed(error.Message);
+                Thread.Sleep(RetryInterval);
             }
         }
 
@@ -212,7 +250,16 @@ internal sealed partial class WriteLoop(
         }
     }
 
-    private sealed class AwaitedReceipt()
+    [LoggerMessage(LogLevel.Trace, "Committed a group. Inputs: {Inputs}. Changes: {Changes}.")]
+    private static partial void LogCommitted(ILogger logger, int inputs, int changes);
+
+    [LoggerMessage(LogLevel.Error, "{Fault} No input is taken or acknowledged until that is mended.")]
+    private static partial void LogFault(ILogger logger, string fault);
+
+    [LoggerMessage(LogLevel.Information, "The data folder can be written again.")]
+    private static partial void LogMended(ILogger logger);
+
+    private sealed class AwaitableAcknowledger()
         : TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously),
             IAcknowledger
     {

@@ -2,6 +2,7 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Monitor.Settings;
 
+/// <summary>What an account may do.</summary>
 internal enum Role
 {
     /// <summary>Reads and subscribes.</summary>
@@ -11,14 +12,23 @@ internal enum Role
     Operator,
 }
 
+/// <summary>Somebody who may sign in to the console, the API and the embedded broker.</summary>
 internal sealed record Account(string Name, Role Role, PasswordHash Password)
 {
-    /// <summary>Why this cannot name an account, or null when it can. HTTP ends the name at its first colon.</summary>
-    public static string? NameFault(string name) =>
-        Names.Fault(name)
-        ?? (
-            name.Contains(':') || name != name.Trim()
-                ? "an account's name has no colon, and no space at either end"
-                : null
-        );
+    /// <summary>Says why this cannot name an account, or returns null when it can.</summary>
+    public static string? NameFault(string name)
+    {
+        if (Names.Fault(name) is { } fault)
+        {
+            return fault;
+        }
+
+        // HTTP Basic authentication ends the name at its first colon.
+        if (name.Contains(':') || name != name.Trim())
+        {
+            return "an account's name has no colon, and no space at either end";
+        }
+
+        return null;
+    }
 }

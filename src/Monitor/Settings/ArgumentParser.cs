@@ -6,7 +6,19 @@ namespace Sparewatch.Monitor.Settings;
 /// <summary>Reads what a request or a command line gives as text, with an error that names it.</summary>
 internal static class ArgumentParser
 {
-    /// <summary>ISO 8601, taken as UTC when it names no zone.</summary>
+    /// <summary>An error quotes only this much of a wrong value, which is more than any right one has.</summary>
+    private const int MaxQuotedCharacters = 60;
+
+    private static readonly string[] TimeFormats =
+    [
+        "yyyy-MM-dd",
+        "yyyy-MM-dd'T'HH:mmK",
+        "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK",
+        "yyyy-MM-dd HH:mmK",
+        "yyyy-MM-dd HH:mm:ss.FFFFFFFK",
+    ];
+
+    /// <summary>Reads an ISO 8601 time, which is taken as UTC when it names no zone.</summary>
     public static DateTime? Time(string name, string? text)
     {
         if (text is null)
@@ -14,43 +26,29 @@ internal static class ArgumentParser
             return null;
         }
 
-        if (
-            DateTime.TryParseExact(
-                text,
-                [
-                    "yyyy-MM-dd",
-                    "yyyy-MM-dd'T'HH:mmK",
-                    "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK",
-                    "yyyy-MM-dd HH:mmK",
-                    "yyyy-MM-dd HH:mm:ss.FFFFFFFK",
-                ],
-                CultureInfo.InvariantCulture,
-                DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal,
-                out var time
-            )
-        )
+        const DateTimeStyles AsUtc = DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal;
+        if (DateTime.TryParseExact(text, TimeFormats, CultureInfo.InvariantCulture, AsUtc, out var time))
         {
             return time;
         }
 
-        throw new BadInputException(
-            $"{name} must be a time such as 2026-01-31T23:00:00Z, but is '{DisplayText.Printable(text, 60)}'"
-        );
+        throw Wrong(name, "a time such as 2026-01-31T23:00:00Z", text);
     }
 
+    /// <summary>Reads a range of time. An end that is not given is open.</summary>
     public static (DateTime From, DateTime To) Range(string? from, string? to)
     {
-        if (
-            (Time("from", from) ?? default, Time("to", to) ?? DateTime.MaxValue) is var range
-            && range.Item1 <= range.Item2
-        )
+        var start = Time("from", from) ?? DateTime.MinValue;
+        var end = Time("to", to) ?? DateTime.MaxValue;
+        if (start > end)
         {
-            return range;
+            throw new BadInputException("from lies after to");
         }
 
-        throw new BadInputException("from lies after to");
+        return (start, end);
     }
 
+    /// <summary>Reads the name of one of an enum's members.</summary>
     public static T? Choice<T>(string name, string? text)
         where T : struct, Enum
     {
@@ -59,27 +57,39 @@ internal static class ArgumentParser
             return null;
         }
 
-        return Enum.GetValues<T>().Cast<T?>().FirstOrDefault(choice => DisplayText.Name(choice!.Value) == text)
-            ?? throw new BadInputException(
-                $"{name} must be one of {string.Join(", ", Enum.GetValues<T>().Select(DisplayText.Name))}, but is '{DisplayText.Printable(text, 60)}'"
-            );
+        var choices = Enum.GetValues<T>();
+        foreach (var choice in choices)
+        {
+            if (DisplayText.Name(choice) == text)
+            {
+                return choice;
+            }
+        }
+
+        throw Wrong(name, $"one of {string.Join(", ", choices.Select(DisplayText.Name))}", text);
     }
 
-    public static int Count(string name, int? count, int usual, int most)
+    public static int Count(string name, int? count, int defaultCount, int maxCount)
     {
         if (count is null)
         {
-            return usual;
+            return defaultCount;
         }
 
-        if (count >= 1 && count <= most)
+        if (count >= 1 && count <= maxCount)
         {
             return count.Value;
         }
 
-        throw new BadInputException($"{name} must be from 1 to {most}");
+        throw new BadInputException($"{name} must be from 1 to {maxCount}");
     }
 
-    /// <summary>A block's id may hold a slash, which is the one character that routing leaves encoded.</summary>
+    /// <summary>
+    /// Decodes a segment of a route. A block's id may hold a slash, which is the one character that routing leaves
+    /// encoded.
+    /// </summary>
     public static string Segment(string text) => text.Replace("%2F", "/", StringComparison.OrdinalIgnoreCase);
+
+    private static BadInputException Wrong(string name, string expected, string text) =>
+        new($"{name} must be {expected}, but is '{DisplayText.Printable(text, MaxQuotedCharacters)}'");
 }

@@ -1,5 +1,6 @@
 namespace Sparewatch.Monitor.Settings;
 
+/// <summary>Where to write to InfluxDB, and with which credentials.</summary>
 /// <param name="Bucket">For InfluxDB 1, the database.</param>
 /// <param name="Token">For InfluxDB 1, user:password.</param>
 internal sealed record InfluxSettings(Uri Url, string Bucket, string? Org, string? Token)

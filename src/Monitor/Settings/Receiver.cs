@@ -2,7 +2,10 @@ using Sparewatch.Core.Results;
 
 namespace Sparewatch.Monitor.Settings;
 
-/// <summary>Somewhere that pages go. A class, so that printing it cannot show the address or the token, both of which are secrets.</summary>
+/// <summary>A destination for notifications.</summary>
+/// <remarks>
+/// It is a class and not a record, so that printing it cannot show the address or the token. Both are secrets.
+/// </remarks>
 internal sealed class Receiver(string name, ReceiverFormat format, Uri url)
 {
     public static readonly TimeSpan DefaultReminder = TimeSpan.FromMinutes(30);
@@ -13,15 +16,15 @@ internal sealed class Receiver(string name, ReceiverFormat format, Uri url)
 
     public ReceiverFormat Format => format;
 
-    /// <summary>May hold a user name and password.</summary>
+    /// <summary>The address, which may hold a user name and password.</summary>
     public Uri Url => url;
 
     public string? Token { get; init; }
 
-    /// <summary>Empty for a receiver that takes only a heartbeat.</summary>
+    /// <summary>The severities that it takes. There are none if it takes only a heartbeat.</summary>
     public IReadOnlyList<Severity> Severities { get; init; } = AllThatPage;
 
-    /// <summary>Null for never.</summary>
+    /// <summary>How often an unacknowledged alarm pages again, or null for never.</summary>
     public TimeSpan? RemindEvery { get; init; } = DefaultReminder;
 
     public Heartbeat? Heartbeat { get; init; }

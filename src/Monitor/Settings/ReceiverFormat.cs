@@ -1,5 +1,6 @@
 namespace Sparewatch.Monitor.Settings;
 
+/// <summary>The kind of request that a receiver takes.</summary>
 internal enum ReceiverFormat
 {
     Json,

@@ -5,22 +5,25 @@ using Sparewatch.Ingest.Storage;
 
 namespace Sparewatch.Monitor.Settings;
 
-/// <summary>How to run the service. The defaults need nothing else on the machine, and listen on loopback only.</summary>
+/// <summary>How to run the service. The defaults need no other server, and listen on loopback only.</summary>
 internal sealed record ServiceSettings
 {
     public const string DefaultFolder = "sparewatch-data";
 
     public static readonly Uri DefaultAddress = new("http://127.0.0.1:8080");
 
-    /// <summary>Null carries on with the data folder's own.</summary>
+    /// <summary>The model file's model, or null to carry on with the one in the data folder.</summary>
     public AssetModel? Model { get; init; }
 
     public string Folder { get; init; } = DefaultFolder;
 
-    /// <summary>Port 0 takes a free one.</summary>
+    /// <summary>The address of the console and the API. Port 0 takes a free port.</summary>
     public Uri Listen { get; init; } = DefaultAddress;
 
-    /// <summary>Null runs the embedded broker. An empty client id stands for the data folder's own.</summary>
+    /// <summary>
+    /// The external broker, or null to run the embedded one. An empty client id stands for the one that the data folder
+    /// keeps.
+    /// </summary>
     public BrokerSettings? Broker { get; init; }
 
     public EmbeddedBrokerSettings Embedded { get; init; } = new();
@@ -38,6 +41,8 @@ internal sealed record ServiceSettings
     public TimeSpan MaxAhead { get; init; } = InputValidator.DefaultAhead;
 
     public Retention Retention { get; init; } = new(null, Retention.DefaultBytes);
+
+    public LogSettings Log { get; init; } = new();
 
     public TimeProvider Time { get; init; } = TimeProvider.System;
 }

@@ -3,15 +3,16 @@ using Sparewatch.Ingest.Yaml;
 
 namespace Sparewatch.Monitor.Settings;
 
-/// <summary>A versioned YAML file that lists named things and may hold secrets, so that no error quotes a value that stands out of place.</summary>
+/// <summary>Reads a versioned YAML file that lists named items, such as accounts or receivers.</summary>
+/// <remarks>The file may hold secrets, so no error quotes a value that stands out of place.</remarks>
 internal static class SettingsFile
 {
-    /// <param name="list">The key of the list.</param>
+    /// <param name="listKey">The key of the list.</param>
     /// <param name="read">Reads one mapping of the list. May give null once it has reported an error.</param>
     public static List<T> Load<T>(
         string path,
         int formatVersion,
-        string list,
+        string listKey,
         Func<YamlValue, T?> read,
         Func<T, string> nameOf
     )
@@ -21,18 +22,19 @@ internal static class SettingsFile
         var found = new List<T>();
         var names = new HashSet<string>();
         var root = YamlDocument.Parse(TextFile.Read(path), "the file", errors);
-        foreach (var item in root is null ? [] : ItemsOf(root, formatVersion, list))
+        var items = root is null ? [] : ItemsOf(root, formatVersion, listKey);
+        foreach (var item in items)
         {
             if (item.Entries is null)
             {
-                item.Error($"each item of {list} must be a mapping of keys to values");
+                item.Error($"each item of {listKey} must be a mapping of keys to values");
             }
-            else if (read(WithoutStrays(item)) is { } thing)
+            else if (read(WithoutStrayValues(item)) is { } value)
             {
-                found.Add(thing);
-                if (!names.Add(nameOf(thing)))
+                found.Add(value);
+                if (!names.Add(nameOf(value)))
                 {
-                    item.Error($"the name '{nameOf(thing)}' is given twice");
+                    item.Error($"the name '{nameOf(value)}' is given twice");
                 }
             }
         }
@@ -41,48 +43,49 @@ internal static class SettingsFile
         return found;
     }
 
-    /// <summary>A value whose key was left out reads as a key, and an unknown key would be quoted.</summary>
-    private static YamlValue WithoutStrays(YamlValue mapping)
+    /// <summary>Reports and removes the entries whose key does not look like one.</summary>
+    /// <remarks>A secret whose key was left out reads as a key, and an unknown key's error would quote it.</remarks>
+    private static YamlValue WithoutStrayValues(YamlValue mapping)
     {
-        var entries = mapping.Entries!.ToLookup(entry =>
-            entry.Key.All(letter => char.IsAsciiLetter(letter) || letter is '_' or '-')
-        );
-        foreach (var stray in entries[false])
+        var entries = mapping.Entries!;
+        foreach (var stray in entries.Where(entry => !HasPlainKey(entry)))
         {
             stray.Error("a value stands where a key should; a key is followed by a colon and a space");
         }
 
         return mapping with
         {
-            Entries = [.. entries[true]],
+            Entries = [.. entries.Where(HasPlainKey)],
         };
     }
 
-    private static IReadOnlyList<YamlValue> ItemsOf(YamlValue root, int formatVersion, string list)
+    private static bool HasPlainKey(YamlValue entry) =>
+        entry.Key.All(letter => char.IsAsciiLetter(letter) || letter is '_' or '-');
+
+    private static IReadOnlyList<YamlValue> ItemsOf(YamlValue root, int formatVersion, string listKey)
     {
         if (root.Entries is null)
         {
-            root.Error($"the file must be a mapping with the keys version and {list}");
+            root.Error($"the file must be a mapping with the keys version and {listKey}");
             return [];
         }
 
-        if (
-            root.Entries.FirstOrDefault(entry => entry.Key == "version") is { } version
-            && version.Integer(1, int.MaxValue) > formatVersion
-        )
+        var version = root.Entries.FirstOrDefault(entry => entry.Key == "version");
+        if (version is not null && version.Integer(1, int.MaxValue) > formatVersion)
         {
             version.Error(
-                $"this file has format version {version.Scalar}, and this Sparewatch reads up to {formatVersion}; upgrade it"
+                $"this file has format version {version.Scalar}, "
+                    + $"and this Sparewatch reads up to {formatVersion}; upgrade it"
             );
             return [];
         }
 
-        var keys = WithoutStrays(root).Mapping("version", list);
+        var keys = WithoutStrayValues(root).Mapping("version", listKey);
         keys.Required("version");
-        var items = keys.Required(list);
+        var items = keys.Required(listKey);
         if (items is { Items: null, Scalar: not "" })
         {
-            items.Error($"{list} must be a list");
+            items.Error($"{listKey} must be a list");
         }
 
         return items?.Items ?? [];

@@ -17,7 +17,7 @@ public sealed class PasswordCheckTests
     [Fact]
     public async Task A_password_is_hashed_once_however_many_use_it_and_so_is_a_stale_one()
     {
-        var check = new PasswordCheck(Accounts, NullLogger.Instance, TimeSpan.FromMinutes(1));
+        var check = new PasswordCheck(Accounts, NullLogger<PasswordCheck>.Instance, TimeSpan.FromMinutes(1));
         var fleet = Enumerable.Range(1, 200).Select(number => new IPAddress([192, 0, 2, (byte)number])).ToList();
 
         var right = await Task.WhenAll(
@@ -35,7 +35,7 @@ public sealed class PasswordCheckTests
     [Fact]
     public async Task An_unknown_name_costs_a_hash_too_and_no_password_fits_it()
     {
-        var check = new PasswordCheck(Accounts, NullLogger.Instance);
+        var check = new PasswordCheck(Accounts, NullLogger<PasswordCheck>.Instance);
 
         Assert.Null(await check.FindAsync("nobody", Password, Desk, default));
         Assert.Equal(1, check.Hashes);
@@ -44,7 +44,7 @@ public sealed class PasswordCheckTests
     [Fact]
     public async Task Guessing_holds_up_neither_those_signed_in_nor_a_newcomer_and_a_right_guess_is_no_quicker()
     {
-        var check = new PasswordCheck(Accounts, NullLogger.Instance, TimeSpan.FromMinutes(5));
+        var check = new PasswordCheck(Accounts, NullLogger<PasswordCheck>.Instance, TimeSpan.FromMinutes(5));
         using var stop = new CancellationTokenSource();
         await check.FindAsync("flight", Password, Desk, default);
         var guesses = Enumerable
@@ -72,7 +72,7 @@ public sealed class PasswordCheckTests
     [Fact]
     public async Task An_attempt_that_waits_too_long_is_told_to_come_back()
     {
-        var check = new PasswordCheck(Accounts, NullLogger.Instance, TimeSpan.FromMilliseconds(20));
+        var check = new PasswordCheck(Accounts, NullLogger<PasswordCheck>.Instance, TimeSpan.FromMilliseconds(20));
 
         await Assert.ThrowsAsync<TimeoutException>(() =>
             Task.WhenAll(

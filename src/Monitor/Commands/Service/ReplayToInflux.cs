@@ -10,82 +10,99 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Commands.Service;
 
-/// <summary>Writes a replay's points under its own run name. One batch is on its way while the next is filled, and the replay waits for it.</summary>
+/// <summary>Writes a replay's points to InfluxDB, under the replay's own run name.</summary>
+/// <remarks>One batch is sent while the next is filled. The replay waits when that one is full too.</remarks>
 internal sealed class ReplayToInflux(InfluxSettings settings, string run, Terminal terminal, CancellationToken stop)
     : IDisposable
 {
-    private const int Tries = 4;
+    /// <summary>A replay outlasts a brief fault, but somebody waits for it, so it does not retry for ever.</summary>
+    private const int MaxAttempts = 4;
+
+    /// <summary>The pause after a failure grows by this much with each attempt. The value is only tuned.</summary>
+    private const double RetryStepSeconds = 0.5;
+
+    /// <summary>InfluxDB's Retry-After is obeyed up to this.</summary>
+    private const double MaxRetrySeconds = 60;
+
+    /// <summary>A paced replay sends a partial batch after this long, so that it can be watched as it goes.</summary>
+    private const double MaxIdleSeconds = 0.5;
 
     private readonly InfluxWriter _writer = new(settings);
     private readonly InfluxPoints _points = new(run);
     private Task _sending = Task.CompletedTask;
-    private long _written,
-        _refused,
-        _sentAt;
-    private string? _cause;
+    private long _written;
+    private long _refused;
+    private long _lastSendTimestamp;
+    private string? _firstRefusalCause;
 
-    public void Add(CompiledModel layout, string asset, in Sample sample, double expected, int twins)
+    public void Add(CompiledModel compiledModel, string asset, in Sample sample, double expected, int timestampOrdinal)
     {
-        _points.Add(layout, asset, sample, expected, twins);
-        Send(atLeast: InfluxOutput.LinesInBatch);
+        _points.Add(compiledModel, asset, sample, expected, timestampOrdinal);
+        Send(minLines: InfluxOutput.LinesInBatch);
     }
 
     public void Add(Change change)
     {
         _points.Add(change);
-        Send(atLeast: InfluxOutput.LinesInBatch);
+        Send(minLines: InfluxOutput.LinesInBatch);
     }
 
-    /// <summary>Lets a paced replay be watched as it goes.</summary>
-    public void SendIfIdle() => Send(atLeast: Stopwatch.GetElapsedTime(_sentAt).TotalSeconds < 0.5 ? int.MaxValue : 1);
+    /// <summary>Sends whatever waits, if nothing has been sent for a while.</summary>
+    public void SendIfIdle()
+    {
+        if (Stopwatch.GetElapsedTime(_lastSendTimestamp).TotalSeconds >= MaxIdleSeconds)
+        {
+            Send(minLines: 1);
+        }
+    }
 
     public void Finish(StatusDocument status, AssetModel model)
     {
         _points.AddHeartbeat(status);
         _points.AddLimits(status, model);
-        Send(atLeast: 1);
+        Send(minLines: 1);
         _sending.GetAwaiter().GetResult();
         terminal.Error.WriteLine(
             $"Wrote {DisplayText.Count(_written - _refused, "point")} to {settings}, as the run '{run}'."
         );
         if (_refused > 0)
         {
-            throw new IOException($"InfluxDB refused {DisplayText.Count(_refused, "point")}: {_cause}");
+            throw new IOException($"InfluxDB refused {DisplayText.Count(_refused, "point")}: {_firstRefusalCause}");
         }
     }
 
     public void Dispose() => _writer.Dispose();
 
-    private void Send(int atLeast)
+    private void Send(int minLines)
     {
-        if (_points.Lines.Count >= atLeast)
+        if (_points.Lines.Count < minLines)
         {
-            _sending.GetAwaiter().GetResult();
-            string[] lines = [.. _points.Lines];
-            _points.Lines.Clear();
-            _sending = Task.Run(() => WriteAsync(lines), stop);
-            _sentAt = Stopwatch.GetTimestamp();
+            return;
         }
+
+        _sending.GetAwaiter().GetResult();
+        string[] lines = [.. _points.Lines];
+        _points.Lines.Clear();
+        _sending = Task.Run(() => WriteAsync(lines), stop);
+        _lastSendTimestamp = Stopwatch.GetTimestamp();
     }
 
     private async Task WriteAsync(string[] lines)
     {
-        for (var tries = 1; ; tries++)
+        for (var attempt = 1; ; attempt++)
         {
             try
             {
                 var result = await _writer.WriteAsync(lines, stop);
-                _written = _written + lines.Length;
-                _refused = _refused + result.Refused;
-                _cause = _cause ?? result.Cause;
+                _written += lines.Length;
+                _refused += result.Refused;
+                _firstRefusalCause ??= result.Cause;
                 return;
             }
-            catch (InfluxUnavailableException error) when (tries < Tries)
+            catch (InfluxUnavailableException error) when (attempt < MaxAttempts)
             {
-                await Task.Delay(
-                    TimeSpan.FromSeconds(Math.Min(60, error.RetryAfter?.TotalSeconds ?? (tries / 2.0))),
-                    stop
-                );
+                var seconds = error.RetryAfter?.TotalSeconds ?? (attempt * RetryStepSeconds);
+                await Task.Delay(TimeSpan.FromSeconds(Math.Min(MaxRetrySeconds, seconds)), stop);
             }
         }
     }

@@ -5,6 +5,7 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Commands.Service;
 
+/// <summary><c>sparewatch run</c>: runs the live service until it is stopped.</summary>
 internal static class RunCommand
 {
     public static Command Create(Terminal terminal)
@@ -23,10 +24,12 @@ internal static class RunCommand
         command.SetAction(
             async (parsed, stop) =>
             {
-                var settings = options.Read(parsed) with
+                var settings = options.Read(parsed);
+                if (model.Text(parsed) is { } file)
                 {
-                    Model = model.Text(parsed) is { } file ? ModelFile.Load(file) : null,
-                };
+                    settings = settings with { Model = ModelFile.Load(file) };
+                }
+
                 await using var host = await MonitorHost.StartAsync(settings, terminal.Error, stop);
                 terminal.Out.WriteLine($"Console: {host.Address}");
                 terminal.Out.WriteLine($"Broker:  {host.Service.Link.Address}");

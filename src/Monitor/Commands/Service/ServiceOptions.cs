@@ -8,7 +8,7 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Commands.Service;
 
-/// <summary>The options of the service, other than its model.</summary>
+/// <summary>Declares and reads the options of the service, other than its model.</summary>
 internal sealed class ServiceOptions(Command command)
 {
     private const int MqttsPort = 8883;
@@ -46,7 +46,7 @@ internal sealed class ServiceOptions(Command command)
         "zone",
         "The zone of times that name none, such as Europe/Berlin. Default: UTC."
     );
-    private readonly EnvironmentOption _ahead = new(
+    private readonly EnvironmentOption _maxAhead = new(
         command,
         "--max-ahead",
         "duration",
@@ -58,59 +58,89 @@ internal sealed class ServiceOptions(Command command)
         "duration",
         "Remove history older than this. Default: keep all that fits."
     );
-    private readonly EnvironmentOption _size = new(
+    private readonly EnvironmentOption _maxSize = new(
         command,
         "--max-size",
         "size",
         "Remove the oldest history when the data folder passes this. Default: 20GB."
     );
+    private readonly EnvironmentOption _logLevel = new(
+        command,
+        "--log-level",
+        "level",
+        "The lowest level to log: trace, debug, information, warning, error, critical or none. Default: information."
+    );
+    private readonly EnvironmentOption _logFormat = new(
+        command,
+        "--log-format",
+        "text|json",
+        "The format of the log on standard error. Default: text."
+    );
 
     public ServiceSettings Read(ParseResult parsed)
     {
-        var usual = new ServiceSettings();
         var access = _access.Read(parsed);
-        if (access.Certificates is not null)
-        {
-            var https = new UriBuilder(usual.Listen) { Scheme = Uri.UriSchemeHttps }.Uri;
-            usual = usual with
-            {
-                Listen = https,
-                Embedded = usual.Embedded with { Endpoint = new IPEndPoint(IPAddress.Loopback, MqttsPort) },
-            };
-        }
-
+        var defaults = access.Certificates is null ? new ServiceSettings() : DefaultsWithTls();
         return new ServiceSettings
         {
-            Folder = _data.Text(parsed) ?? usual.Folder,
-            Listen = ReadListen(parsed) ?? usual.Listen,
+            Folder = _data.Text(parsed) ?? defaults.Folder,
+            Listen = ReadListen(parsed) ?? defaults.Listen,
             Broker = _broker.Read(parsed, lastingClientId: ""),
-            Embedded = _mqttListen.Text(parsed) is { } text
-                ? usual.Embedded with
-                {
-                    Endpoint = ReadEndpoint(text),
-                }
-                : usual.Embedded,
+            Embedded = defaults.Embedded with { Endpoint = ReadMqttListen(parsed) ?? defaults.Embedded.Endpoint },
             Access = access,
             Influx = _influx.Read(parsed),
             Receivers = _notify.Text(parsed) is { } file ? ReceiversFile.Load(file) : [],
-            Zone = _zone.Text(parsed) is { } zone ? Zones.Find(zone) : usual.Zone,
-            MaxAhead = _ahead.Duration(parsed) ?? usual.MaxAhead,
-            Retention = new Retention(_retain.Duration(parsed), _size.Bytes(parsed) ?? Retention.DefaultBytes),
+            Zone = _zone.Text(parsed) is { } zone ? Zones.Find(zone) : defaults.Zone,
+            MaxAhead = _maxAhead.Duration(parsed) ?? defaults.MaxAhead,
+            Retention = new Retention(_retain.Duration(parsed), _maxSize.Bytes(parsed) ?? Retention.DefaultBytes),
+            Log = new LogSettings(
+                _logLevel.Choice<LogLevel>(parsed) ?? defaults.Log.Level,
+                _logFormat.Choice<LogFormat>(parsed) ?? defaults.Log.Format
+            ),
         };
     }
 
-    /// <summary>The web server would take any other host name to mean every interface.</summary>
-    private Uri? ReadListen(ParseResult parsed) =>
-        _listen.Url(parsed, "http://127.0.0.1:8080") switch
-        {
-            null => null,
-            { AbsolutePath: "/", Host: "localhost", Port: 0 } url => new UriBuilder(url) { Host = "127.0.0.1" }.Uri,
-            { AbsolutePath: "/" } url when url.Host == "localhost" || url.HostNameType != UriHostNameType.Dns => url,
-            var url => throw _listen.Wrong("an IP address or localhost, with a port and no path", url.ToString()),
-        };
-
-    private IPEndPoint ReadEndpoint(string text)
+    private static ServiceSettings DefaultsWithTls()
     {
+        var plain = new ServiceSettings();
+        return plain with
+        {
+            Listen = new UriBuilder(plain.Listen) { Scheme = Uri.UriSchemeHttps }.Uri,
+            Embedded = plain.Embedded with { Endpoint = new IPEndPoint(IPAddress.Loopback, MqttsPort) },
+        };
+    }
+
+    private Uri? ReadListen(ParseResult parsed)
+    {
+        if (_listen.Url(parsed, "http://127.0.0.1:8080") is not { } url)
+        {
+            return null;
+        }
+
+        // The web server would take any other host name to mean every interface.
+        var isLocalhost = url.Host == "localhost";
+        var isAddress = url.HostNameType != UriHostNameType.Dns;
+        if (url.AbsolutePath != "/" || !(isLocalhost || isAddress))
+        {
+            throw _listen.Wrong("an IP address or localhost, with a port and no path", url.ToString());
+        }
+
+        // The web server cannot pick a free port for localhost, which stands for two addresses.
+        if (isLocalhost && url.Port == 0)
+        {
+            return new UriBuilder(url) { Host = "127.0.0.1" }.Uri;
+        }
+
+        return url;
+    }
+
+    private IPEndPoint? ReadMqttListen(ParseResult parsed)
+    {
+        if (_mqttListen.Text(parsed) is not { } text)
+        {
+            return null;
+        }
+
         if (text.Contains(':') && IPEndPoint.TryParse(text.Replace("localhost:", "127.0.0.1:"), out var endpoint))
         {
             return endpoint;

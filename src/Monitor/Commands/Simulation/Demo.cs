@@ -7,11 +7,18 @@ using Sparewatch.Simulator.Scenarios;
 
 namespace Sparewatch.Monitor.Commands.Simulation;
 
-/// <summary>The service with a simulated fleet wired to it. The history is lived through on a clock of its own, so every alarm in it has its true time.</summary>
+/// <summary>Runs the service with a simulated fleet wired to it.</summary>
+/// <remarks>The history is simulated on a clock of its own, so every alarm in it has its true time.</remarks>
 internal sealed class Demo : IAsyncDisposable
 {
-    private static readonly TimeSpan HistoryStride = TimeSpan.FromHours(6),
-        LiveStride = TimeSpan.FromMilliseconds(250);
+    /// <summary>In the history, switches are carried out and old alarms are acknowledged this often.</summary>
+    private static readonly TimeSpan HistoryStep = TimeSpan.FromHours(6);
+
+    /// <summary>Once live, the fleet reacts to an operator's switch within this time.</summary>
+    private static readonly TimeSpan LiveStep = TimeSpan.FromMilliseconds(250);
+
+    /// <summary>A switch that the simulation has only just made is not undone to follow the monitor.</summary>
+    private static readonly TimeSpan MinTimeBetweenSwitches = TimeSpan.FromSeconds(1);
 
     private readonly Clock _clock;
 
@@ -26,7 +33,10 @@ internal sealed class Demo : IAsyncDisposable
 
     public Simulator.Simulation Simulation { get; }
 
-    /// <summary>Starts the service and fills in the history, which ends at <paramref name="present"/>. The clock then stands still until it is moved.</summary>
+    /// <summary>
+    /// Starts the service and fills in the history, which ends at <paramref name="present"/>. The clock then stands
+    /// still until it is moved.
+    /// </summary>
     public static async Task<Demo> StartAsync(
         Scenario scenario,
         DateTime present,
@@ -36,27 +46,18 @@ internal sealed class Demo : IAsyncDisposable
     )
     {
         present = present.AddTicks(-(present.Ticks % TimeSpan.TicksPerSecond));
-        var simulation = new Simulator.Simulation(
-            scenario with
-            {
-                Start = present - (scenario.History ?? scenario.Duration),
-            }
-        );
+        var start = present - (scenario.History ?? scenario.Duration);
+        var simulation = new Simulator.Simulation(scenario with { Start = start });
         var clock = new Clock(simulation.Now);
-        var demo = new Demo(
-            await MonitorHost.StartAsync(settings with { Model = scenario.Model, Time = clock }, log, stop),
-            simulation,
-            clock
-        );
+        var host = await MonitorHost.StartAsync(settings with { Model = scenario.Model, Time = clock }, log, stop);
+        var demo = new Demo(host, simulation, clock);
         try
         {
             while (simulation.Now < present)
             {
-                await demo.AdvanceToAsync(
-                    simulation.Now + HistoryStride < present ? simulation.Now + HistoryStride : present,
-                    stop
-                );
-                await demo.AcknowledgeWhatIsOverAsync();
+                var stepEnd = simulation.Now + HistoryStep;
+                await demo.AdvanceToAsync(stepEnd < present ? stepEnd : present, stop);
+                await demo.AcknowledgePastAlarmsAsync();
             }
 
             return demo;
@@ -68,17 +69,23 @@ internal sealed class Demo : IAsyncDisposable
         }
     }
 
-    /// <summary>Carries out the switches that have been commanded or confirmed, and then lets the fleet live until the time.</summary>
+    /// <summary>Carries out the switches that were commanded or confirmed, and simulates up to the time.</summary>
     public async Task AdvanceToAsync(DateTime time, CancellationToken stop = default)
     {
-        FollowTheGround();
+        ApplySwitches();
         var feed = new ReportFeed();
         var stored = Task.CompletedTask;
         while (Simulation.NextDue <= time)
         {
             var reports = feed.Take(Simulation, Simulation.NextDue);
             stored = await Host.Service.WriteLoop.QueueAsync(
-                door => reports.ForEach(report => report.SendTo(door)),
+                writer =>
+                {
+                    foreach (var report in reports)
+                    {
+                        report.SendTo(writer);
+                    }
+                },
                 Simulation.Now,
                 stop
             );
@@ -94,10 +101,10 @@ internal sealed class Demo : IAsyncDisposable
     /// <summary>Catches up with the wall clock, and keeps pace with it until stopped.</summary>
     public async Task RunLiveAsync(CancellationToken stop)
     {
-        using var beat = new PeriodicTimer(LiveStride);
+        using var timer = new PeriodicTimer(LiveStep);
         await AdvanceToAsync(DateTime.UtcNow, stop);
         _clock.Release();
-        while (await beat.WaitForNextTickAsync(stop))
+        while (await timer.WaitForNextTickAsync(stop))
         {
             await AdvanceToAsync(DateTime.UtcNow, stop);
         }
@@ -105,43 +112,41 @@ internal sealed class Demo : IAsyncDisposable
 
     public ValueTask DisposeAsync() => Host.DisposeAsync();
 
-    private void FollowTheGround()
+    /// <summary>Makes the simulated blocks obey the monitor's commands and its record of the active units.</summary>
+    private void ApplySwitches()
     {
-        var blocks = Host.Service.Reader.Read(engine =>
-            engine
-                .Assets.Select(asset => engine.StatusOf(asset))
-                .SelectMany(asset =>
-                    asset.Blocks.Select(block => (Asset: asset.Id, Block: block.Id, block.ActiveUnit, block.Command))
-                )
-                .ToList()
-        );
+        var assets = Host.Service.Reader.Read(engine => engine.Assets.Select(asset => engine.StatusOf(asset)).ToList());
+        var blocks = assets
+            .SelectMany(
+                asset => asset.Blocks,
+                (asset, block) => (Asset: asset.Id, Block: block.Id, block.ActiveUnit, block.Command)
+            )
+            .ToList();
 
         // The model may have been replaced by one with other blocks or units.
         blocks.RemoveAll(block => Simulation.SwitchFault(block.Asset, block.Block, block.ActiveUnit) is not null);
         foreach (var (asset, block, unit, command) in blocks)
         {
-            // All that was sent has been stored, so unlike over a broker the ground's view cannot lag.
+            // All that was sent has been stored, so the monitor's view cannot lag as it could over a broker.
             if (command?.Expires > Simulation.Now)
             {
                 Simulation.Follow(asset, block, command.Unit, command.Id);
+                continue;
             }
-            else if (
-                Simulation.Active(asset, block) is var active
-                && active.Unit != unit
-                && Simulation.Now - active.From > TimeSpan.FromSeconds(1)
-            )
+
+            var active = Simulation.Active(asset, block);
+            if (active.Unit != unit && Simulation.Now - active.From > MinTimeBetweenSwitches)
             {
                 Simulation.Switch(asset, block, unit);
             }
         }
     }
 
-    /// <summary>Or two months of latched alarms would bury the present ones.</summary>
-    private async Task AcknowledgeWhatIsOverAsync()
+    /// <summary>Without this, two months of latched alarms would bury the present ones.</summary>
+    private async Task AcknowledgePastAlarmsAsync()
     {
-        var over = Host
-            .Service.Reader.OpenAlarms()
-            .Where(alarm => !alarm.Active || alarm.Kind == AlarmKind.ReserveLost);
+        var open = Host.Service.Reader.OpenAlarms();
+        var over = open.Where(alarm => !alarm.Active || alarm.Kind == AlarmKind.ReserveLost);
         foreach (var alarm in over)
         {
             var note = alarm.Active ? "The spare is written off." : "Nothing more to do.";
@@ -149,16 +154,17 @@ internal sealed class Demo : IAsyncDisposable
         }
     }
 
+    /// <summary>A clock that is moved by hand until it is released, and then shows the real time.</summary>
     private sealed class Clock(DateTime start) : TimeProvider
     {
         private long _ticks = start.Ticks;
-        private volatile bool _released;
+        private volatile bool _isReleased;
 
         public void MoveTo(DateTime time) => Volatile.Write(ref _ticks, time.Ticks);
 
-        public void Release() => _released = true;
+        public void Release() => _isReleased = true;
 
         public override DateTimeOffset GetUtcNow() =>
-            _released ? base.GetUtcNow() : new DateTimeOffset(Volatile.Read(ref _ticks), TimeSpan.Zero);
+            _isReleased ? base.GetUtcNow() : new DateTimeOffset(Volatile.Read(ref _ticks), TimeSpan.Zero);
     }
 }

@@ -8,12 +8,13 @@ using Sparewatch.Simulator.Scenarios;
 
 namespace Sparewatch.Monitor.Commands.Simulation;
 
-/// <summary><c>sparewatch demo</c>. It takes no address or folder from the environment, which may name those of a real service.</summary>
+/// <summary><c>sparewatch demo</c>: runs the service on a simulated fleet.</summary>
+/// <remarks>It takes no address or folder from the environment, which may name those of a real service.</remarks>
 internal sealed class DemoCommand : Command
 {
     private readonly Terminal _terminal;
-    private readonly EnvironmentOption _listen,
-        _data;
+    private readonly EnvironmentOption _listen;
+    private readonly EnvironmentOption _data;
     private readonly InfluxOptions _influx;
 
     public DemoCommand(Terminal terminal)
@@ -24,7 +25,8 @@ internal sealed class DemoCommand : Command
             this,
             "--listen",
             "url",
-            $"The console's loopback address. Default: {ServiceSettings.DefaultAddress}, or a free port if that is taken."
+            $"The console's loopback address. Default: {ServiceSettings.DefaultAddress}, "
+                + "or a free port if that is taken."
         );
         _data = new(this, "--data", "folder", "Keep the demo's data in this new folder. Default: a temporary one.");
         _influx = new(this);
@@ -45,39 +47,52 @@ internal sealed class DemoCommand : Command
         }
     }
 
+    private static bool IsNewOrEmptyFolder(string path)
+    {
+        if (path.Trim().Length == 0 || File.Exists(path))
+        {
+            return false;
+        }
+
+        return !Directory.Exists(path) || !Directory.EnumerateFileSystemEntries(path).Any();
+    }
+
     private Uri ReadListen(ParseResult parsed)
     {
-        var usual = ServiceSettings.DefaultAddress;
-        return (_listen.IsTyped(parsed) ? _listen.Url(parsed, usual.ToString()) : null) switch
+        var defaultAddress = ServiceSettings.DefaultAddress;
+        var url = _listen.IsTyped(parsed) ? _listen.Url(parsed, defaultAddress.ToString()) : null;
+        if (url is null)
         {
-            null => IsFree(usual.Port) ? usual : new UriBuilder(usual) { Port = 0 }.Uri,
-            { Scheme: "http", AbsolutePath: "/", IsLoopback: true } url => url.HostNameType == UriHostNameType.Dns
-                ? new UriBuilder(url) { Host = usual.Host }.Uri
-                : url,
-            var url => throw _listen.Wrong(
-                "an http address on loopback, as the demo asks for no credentials",
-                url.ToString()
-            ),
-        };
+            return IsFree(defaultAddress.Port) ? defaultAddress : new UriBuilder(defaultAddress) { Port = 0 }.Uri;
+        }
+
+        if (url is not { Scheme: "http", AbsolutePath: "/", IsLoopback: true })
+        {
+            throw _listen.Wrong("an http address on loopback, as the demo asks for no credentials", url.ToString());
+        }
+
+        return url.HostNameType == UriHostNameType.Dns ? new UriBuilder(url) { Host = defaultAddress.Host }.Uri : url;
     }
 
     private async Task RunAsync(ParseResult parsed, CancellationToken stop)
     {
-        var kept = _data.IsTyped(parsed) ? _data.Text(parsed) : null;
-        var used = File.Exists(kept) || (Directory.Exists(kept) && Directory.EnumerateFileSystemEntries(kept).Any());
-        if (used || kept?.Trim() == "")
+        var keptFolder = _data.IsTyped(parsed) ? _data.Text(parsed) : null;
+        if (keptFolder is not null && !IsNewOrEmptyFolder(keptFolder))
         {
             throw new BadInputException(
-                $"--data must name a new or empty folder, so that invented data joins no other, but is '{DisplayText.Printable(kept!)}'."
+                "--data must name a new or empty folder, so that invented data joins no other, "
+                    + $"but is '{DisplayText.Printable(keptFolder)}'."
             );
         }
 
+        var listen = ReadListen(parsed);
+        var influx = _influx.Read(parsed);
         var settings = new ServiceSettings
         {
-            Listen = ReadListen(parsed),
-            Embedded = new() { Endpoint = new(IPAddress.Loopback, 0) },
-            Influx = _influx.Read(parsed) is var influx && _influx.IsTyped(parsed) ? influx : null,
-            Folder = kept ?? Directory.CreateTempSubdirectory("sparewatch-demo-").FullName,
+            Listen = listen,
+            Embedded = new() { Endpoint = new(IPAddress.Loopback, port: 0) },
+            Influx = _influx.IsTyped(parsed) ? influx : null,
+            Folder = keptFolder ?? Directory.CreateTempSubdirectory("sparewatch-demo-").FullName,
         };
         try
         {
@@ -85,11 +100,11 @@ internal sealed class DemoCommand : Command
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
-            // The usual way to end it.
+            // Ctrl+C is the usual way to end the demo.
         }
         finally
         {
-            if (kept is null)
+            if (keptFolder is null)
             {
                 Directory.Delete(settings.Folder, recursive: true);
             }
@@ -116,15 +131,20 @@ internal sealed class DemoCommand : Command
             Press Ctrl+C to stop.
             """
         );
+        await RunUntilStoppedAsync(demo, stop);
+    }
 
-        using var ended = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        using var fed = new CancellationTokenSource();
-        var service = demo.Host.RunUntilAsync(fed.Token);
-        var fleet = demo.RunLiveAsync(ended.Token);
+    /// <summary>Stops the fleet before the service, so that the fleet never writes to a closed journal.</summary>
+    private static async Task RunUntilStoppedAsync(Demo demo, CancellationToken stop)
+    {
+        using var stopFleet = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        using var stopService = new CancellationTokenSource();
+        var service = demo.Host.RunUntilAsync(stopService.Token);
+        var fleet = demo.RunLiveAsync(stopFleet.Token);
         await Task.WhenAny(service, fleet);
-        await ended.CancelAsync();
+        await stopFleet.CancelAsync();
         await fleet.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await fed.CancelAsync();
+        await stopService.CancelAsync();
         await service;
         await fleet;
     }

@@ -4,23 +4,23 @@ using Sparewatch.Core.Results;
 
 namespace Sparewatch.Monitor.Outputs.Influx;
 
-/// <summary>The points that are written when something changes. The heartbeat adds its own fields to some.</summary>
+/// <summary>Makes the InfluxDB points for a change. <see cref="HeartbeatPoints"/> adds fields to some.</summary>
 internal sealed class ChangePoints(string run)
 {
-    /// <summary>This many batches in a row can start at one time and stay apart.</summary>
-    private const int BatchOffsets = 100;
+    /// <summary>This many batches in a row can start at the same time and still get points of their own.</summary>
+    private const int MaxBatchesAtOneTime = 100;
 
     public string[] Of(Change change) =>
         change switch
         {
-            BlockChange { CommandHeld: { } step } block => [Dated(Block(block), block), Held(block, step)],
-            BlockChange block => [Dated(Block(block), block)],
-            UnitChange unit => [Dated(Unit(unit), unit)],
-            SystemChange system => [Dated(System(system), system)],
+            BlockChange { CommandHeld: { } step } block => [AtTimeOf(Block(block), block), HeldCommand(block, step)],
+            BlockChange block => [AtTimeOf(Block(block), block)],
+            UnitChange unit => [AtTimeOf(Unit(unit), unit)],
+            SystemChange system => [AtTimeOf(System(system), system)],
             EventChange { Event.Type: EventType.Failure } report => [Failure(report)],
             BatchChange { Batch.Grouped: true } closed => [Batch(closed)],
-            SwitchChange made => [Switch(made)],
-            CommandChange sent => [Sent(sent)],
+            SwitchChange switched => [Switch(switched)],
+            CommandChange sent => [SentCommand(sent)],
             AlarmChange alarm => [Alarm(alarm)],
             _ => [],
         };
@@ -54,7 +54,7 @@ internal sealed class ChangePoints(string run)
             .Count("number", unit.Unit)
             .Count("condition", (int)unit.Condition);
 
-    private static string Dated(Line line, Change change) => line.At(change.Time, change.Order);
+    private static string AtTimeOf(Line line, Change change) => line.At(change.Time, change.Order);
 
     private string Failure(EventChange report) =>
         Point("failure", report.Asset, report.Event.Block)
@@ -69,16 +69,16 @@ internal sealed class ChangePoints(string run)
             .Count("size", closed.Batch.Size)
             .Number("seconds", (closed.Batch.End - closed.Batch.Start).TotalSeconds)
             .Text("blocks", string.Join(", ", closed.Batch.Blocks))
-            .At(closed.Batch.Start, closed.Number % BatchOffsets);
+            .At(closed.Batch.Start, closed.Number % MaxBatchesAtOneTime);
 
-    private string Switch(SwitchChange made) =>
-        Point("switch", made.Asset, made.Block)
-            .Count("from_unit", made.From)
-            .Count("unit", made.Unit)
-            .Text("operator", made.By)
-            .At(made.At, made.Order);
+    private string Switch(SwitchChange switched) =>
+        Point("switch", switched.Asset, switched.Block)
+            .Count("from_unit", switched.From)
+            .Count("unit", switched.Unit)
+            .Text("operator", switched.By)
+            .At(switched.At, switched.Order);
 
-    private string Sent(CommandChange sent) =>
+    private string SentCommand(CommandChange sent) =>
         Command(sent.Asset, sent.Command.Block, CommandOutcome.Sent, CommandStep.Send)
             .Text("id", sent.Command.Id)
             .Count("unit", sent.Command.Unit)
@@ -86,8 +86,8 @@ internal sealed class ChangePoints(string run)
             .Text("reason", sent.Reason)
             .At(sent.Time, sent.Order);
 
-    private string Held(BlockChange block, CommandStep step) =>
-        Dated(Command(block.Asset, block.Block, CommandOutcome.Held, step), block);
+    private string HeldCommand(BlockChange block, CommandStep step) =>
+        AtTimeOf(Command(block.Asset, block.Block, CommandOutcome.Held, step), block);
 
     private Line Command(string asset, string block, CommandOutcome outcome, CommandStep step) =>
         Point("command", asset, block).Text("outcome", DisplayText.Name(outcome)).Text("step", DisplayText.Name(step));
@@ -109,7 +109,7 @@ internal sealed class ChangePoints(string run)
                 .Text("paging_reason", paging.Reason);
         }
 
-        return Dated(line, change);
+        return AtTimeOf(line, change);
     }
 
     private Line Point(string measurement, string asset, string? block, string? kind = null) =>

@@ -7,11 +7,12 @@ using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Outputs.Influx;
 
-/// <summary>The present state, again and again: Grafana takes a series that stops for a problem that ended.</summary>
+/// <summary>Makes the InfluxDB points that repeat the present state at each heartbeat.</summary>
+/// <remarks>Without them, Grafana would take a series that stops for a problem that has ended.</remarks>
 internal sealed class HeartbeatPoints(string run)
 {
-    /// <summary>The last nanosecond of a microsecond, which no change at the same time takes.</summary>
-    private const int Offset = 999;
+    /// <summary>A heartbeat takes the last nanosecond of its microsecond, so that it overwrites no change.</summary>
+    private const int OffsetNanoseconds = 999;
 
     private readonly ChangePoints _changes = new(run);
 
@@ -32,21 +33,31 @@ internal sealed class HeartbeatPoints(string run)
         }
     }
 
-    /// <summary>The limits in force, for drawing beside the samples.</summary>
+    /// <summary>Makes points of the limits in force, for drawing beside the samples.</summary>
     public IEnumerable<string> Limits(StatusDocument status, AssetModel model)
     {
         var parameters = model
             .Blocks.SelectMany(block => block.ReportedParameters, (block, parameter) => (block.Id, parameter))
             .ToDictionary(each => (each.Id, each.parameter.Channel), each => each.parameter);
-        return from asset in status.Assets
-            from block in asset.Blocks
-            from sensed in block.Parameters
-            let limits = parameters.GetValueOrDefault((block.Id, sensed.Channel))?.EnvelopeIn(sensed.Mode)
-            where limits is { HasLimits: true }
-            select Limits(asset, block.Id, sensed.Channel, limits);
+        foreach (var asset in status.Assets)
+        {
+            foreach (var block in asset.Blocks)
+            {
+                foreach (var parameter in block.Parameters)
+                {
+                    var limits = parameters
+                        .GetValueOrDefault((block.Id, parameter.Channel))
+                        ?.EnvelopeIn(parameter.Mode);
+                    if (limits is { HasLimits: true })
+                    {
+                        yield return Limits(asset, block.Id, parameter.Channel, limits);
+                    }
+                }
+            }
+        }
     }
 
-    /// <summary>How the service itself is doing.</summary>
+    /// <summary>Makes the point that says how the service itself is doing.</summary>
     public string Health(FeedHealth health, StatusDocument status, DateTime now) =>
         new Line(Line.Series("monitor", ("run", run)))
             .Flag("ready", health.Ready)
@@ -64,7 +75,7 @@ internal sealed class HeartbeatPoints(string run)
             .Count("connects", health.Broker.Connects)
             .Count("broker_dropped", health.Broker.DroppedByBroker ?? 0)
             .Count("sessions_lost", health.Broker.SessionsLost)
-            .At(now, 0);
+            .At(now, offset: 0);
 
     private string System(AssetStatus asset, List<Alarm> alarms)
     {
@@ -87,7 +98,7 @@ internal sealed class HeartbeatPoints(string run)
             .Flag("risk", alarms.Exists(alarm => alarm is { Kind: AlarmKind.SystemRisk, Active: true }))
             .Count("open_alarms", alarms.Count)
             .Count("unacknowledged", alarms.Count(alarm => alarm.WantsAttention))
-            .At(asset.Time, Offset);
+            .At(asset.Time, OffsetNanoseconds);
     }
 
     private string Block(AssetStatus asset, BlockStatus block)
@@ -106,7 +117,7 @@ internal sealed class HeartbeatPoints(string run)
         var advice = BlockAdvice.Of(block, asset.Time);
         var decision = block.CommandDecision;
 
-        // Empty text in place of none, so that the last point never shows a decision that has lapsed.
+        // No decision is written as empty text, so that the last point never shows a decision that has lapsed.
         return _changes
             .Block(summary with { Asset = asset.Id, Time = asset.Time })
             .Flag("blind", UnknownState.IsBlind(block))
@@ -126,7 +137,7 @@ internal sealed class HeartbeatPoints(string run)
             .Number("mtbf_hours", block.Mtbf?.EstimateHours)
             .Number("mtbf_lower_hours", block.Mtbf?.LowerHours)
             .Number("mtbf_upper_hours", block.Mtbf?.UpperHours)
-            .At(asset.Time, Offset);
+            .At(asset.Time, OffsetNanoseconds);
     }
 
     private string Unit(AssetStatus asset, BlockStatus block, UnitStatus unit) =>
@@ -137,7 +148,7 @@ internal sealed class HeartbeatPoints(string run)
             .Count("failures", unit.Failures)
             .Number("operating_hours", unit.OperatingHours)
             .Time("last_judged", unit.LastJudgedAt)
-            .At(asset.Time, Offset);
+            .At(asset.Time, OffsetNanoseconds);
 
     private string Limits(AssetStatus asset, string block, string channel, Envelope limits) =>
         new Line(Line.Series("limits", ("asset", asset.Id), ("block", block), ("channel", channel), ("run", run)))
@@ -148,5 +159,5 @@ internal sealed class HeartbeatPoints(string run)
             .Number("high_dangerous", limits.High?.Dangerous)
             .Number("high_switch", limits.High?.Switch)
             .Number("high_critical", limits.High?.Critical)
-            .At(asset.Time, 0);
+            .At(asset.Time, offset: 0);
 }

@@ -8,9 +8,8 @@ using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Outputs.Influx;
 
-/// <summary>
-/// The points for one write. A point depends only on what it describes, so writing it again changes nothing.
-/// </summary>
+/// <summary>Collects the points for one write to InfluxDB, as line protocol.</summary>
+/// <remarks>A point depends only on what it describes, so writing it again changes nothing.</remarks>
 /// <param name="run">The tag that keeps a replay apart from live data.</param>
 internal sealed class InfluxPoints(string run)
 {
@@ -19,15 +18,15 @@ internal sealed class InfluxPoints(string run)
     private readonly Dictionary<(string Asset, string Channel), SampleSeries[]> _series = [];
     private readonly ChangePoints _changes = new(run);
     private readonly HeartbeatPoints _heartbeat = new(run);
-    private CompiledModel? _layout;
+    private CompiledModel? _compiledModel;
 
     public List<string> Lines { get; } = [];
 
-    public void Add(CompiledModel layout, string asset, in Sample sample, double expected, int twins)
+    public void Add(CompiledModel compiledModel, string asset, in Sample sample, double expected, int timestampOrdinal)
     {
-        foreach (var series in SeriesOf(layout, asset, sample.Channel))
+        foreach (var series in SeriesOf(compiledModel, asset, sample.Channel))
         {
-            Lines.Add(LineOf(series, sample, expected, twins));
+            Lines.Add(LineOf(series, sample, expected, timestampOrdinal));
         }
     }
 
@@ -40,20 +39,21 @@ internal sealed class InfluxPoints(string run)
     public void AddHealth(FeedHealth health, StatusDocument status, DateTime now) =>
         Lines.Add(_heartbeat.Health(health, status, now));
 
-    private static string LineOf(SampleSeries series, in Sample sample, double expected, int twins)
+    private static string LineOf(SampleSeries series, in Sample sample, double expected, int timestampOrdinal)
     {
         if (sample.Text is not null)
         {
-            return new Line(series.Key).Text("text", sample.Text).At(sample.Time, twins);
+            return new Line(series.Key).Text("text", sample.Text).At(sample.Time, timestampOrdinal);
         }
 
         // A sensor's fault code is kept, but in a field that nobody draws or averages as a reading.
         if (series.Valid?.Contains(sample.Value) == false)
         {
-            return new Line(series.Key).Number("invalid", sample.Value).At(sample.Time, twins);
+            return new Line(series.Key).Number("invalid", sample.Value).At(sample.Time, timestampOrdinal);
         }
 
-        var time = Line.Nanoseconds(sample.Time, twins);
+        // This is the common case, so it is formatted in one step, with no builder.
+        var time = Line.Nanoseconds(sample.Time, timestampOrdinal);
         var culture = CultureInfo.InvariantCulture;
 
         if (double.IsFinite(expected))
@@ -64,37 +64,41 @@ internal sealed class InfluxPoints(string run)
         return string.Create(culture, $"{series.Key} value={sample.Value:R} {time}");
     }
 
-    /// <summary>One for each block that reads the channel, or one with no block if it names a mode or a unit.</summary>
-    private SampleSeries[] SeriesOf(CompiledModel layout, string asset, string channel)
+    /// <summary>
+    /// Finds the series of a channel: one for each block that reads it. A channel that names a mode or a unit has one
+    /// series, with no block.
+    /// </summary>
+    private SampleSeries[] SeriesOf(CompiledModel compiledModel, string asset, string channel)
     {
-        if (_layout != layout)
+        if (_compiledModel != compiledModel)
         {
-            _layout = layout;
+            _compiledModel = compiledModel;
             _series.Clear();
         }
 
         if (!_series.TryGetValue((asset, channel), out var series))
         {
-            series = NewSeries(layout, asset, channel);
+            series = NewSeries(compiledModel, asset, channel);
             _series[(asset, channel)] = series;
         }
 
         return series;
     }
 
-    private SampleSeries[] NewSeries(CompiledModel layout, string asset, string channel)
+    private SampleSeries[] NewSeries(CompiledModel compiledModel, string asset, string channel)
     {
         string KeyOf(string? block) =>
             Line.Series("parameter", ("asset", asset), ("block", block), ("channel", channel), ("run", run));
 
-        var places = layout.Routes.GetValueOrDefault(channel)?.Parameters ?? [];
+        var places = compiledModel.Routes.GetValueOrDefault(channel)?.Parameters ?? [];
         var series = places.Select(at => new SampleSeries(
-            KeyOf(layout.Model.Blocks[at.Block].Id),
-            layout.Places[at.Block][at.Place].Parameter.Valid
+            KeyOf(compiledModel.Model.Blocks[at.Block].Id),
+            compiledModel.Places[at.Block][at.Place].Parameter.Valid
         ));
-        return [.. series.DefaultIfEmpty(new SampleSeries(KeyOf(null), null))];
+        return [.. series.DefaultIfEmpty(new SampleSeries(KeyOf(block: null), Valid: null))];
     }
 
+    /// <summary>An InfluxDB series that a channel's samples are written to.</summary>
     /// <param name="Key">The measurement and its tags.</param>
     private sealed record SampleSeries(string Key, ValidRange? Valid);
 }

@@ -8,19 +8,24 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Outputs.Influx;
 
+/// <summary>The outcome of a write.</summary>
 /// <param name="Refused">Lines that InfluxDB will never take. All others are stored.</param>
 /// <param name="Cause">InfluxDB's reason for the first of them.</param>
 internal readonly record struct InfluxResult(int Refused, string? Cause);
 
-/// <summary>A write failed for a reason that may pass. Some of its lines may be stored; writing them again does no harm.</summary>
-internal sealed class InfluxUnavailableException(string reason, TimeSpan? retryAfter = null) : IOException(reason)
-{
-    public TimeSpan? RetryAfter => retryAfter;
-}
-
 /// <summary>Writes line protocol to InfluxDB 1 or 2, so that one bad line never costs the others.</summary>
+/// <remarks>A refused write is bisected: each half is written again, until the bad lines stand alone.</remarks>
 internal sealed partial class InfluxWriter : IDisposable
 {
+    /// <summary>An answer can quote every bad line, so only its start goes into an error.</summary>
+    public const int MaxQuotedCharacters = 300;
+
+    /// <summary>This is below the time after which an output counts as hung.</summary>
+    private static readonly TimeSpan DefaultTimeout = TimeSpan.FromSeconds(30);
+
+    /// <summary>The handler times each request, so the client's own timeout is set out of its way.</summary>
+    private static readonly TimeSpan ClientTimeout = TimeSpan.FromHours(1);
+
     private readonly InfluxSettings _settings;
     private readonly HttpClient _http;
     private readonly InfluxDBClient _client;
@@ -29,12 +34,12 @@ internal sealed partial class InfluxWriter : IDisposable
     public InfluxWriter(InfluxSettings settings, TimeSpan? timeout = null)
     {
         _settings = settings;
-        _http = new HttpClient(new InfluxWriterHandler(settings, timeout ?? TimeSpan.FromSeconds(30)))
+        _http = new HttpClient(new InfluxWriterHandler(settings, timeout ?? DefaultTimeout))
         {
             Timeout = Timeout.InfiniteTimeSpan,
         };
         _client = new InfluxDBClient(
-            new InfluxDBClientOptions(settings.Address) { HttpClient = _http, Timeout = TimeSpan.FromHours(1) }
+            new InfluxDBClientOptions(settings.Address) { HttpClient = _http, Timeout = ClientTimeout }
         );
         _api = _client.GetWriteApiAsync();
     }
@@ -53,19 +58,14 @@ internal sealed partial class InfluxWriter : IDisposable
             return new InfluxResult(1, refusal.Message);
         }
 
-        // Old points come by the thousand, and InfluxDB has stored the rest and counted them, so they need not be found one by one.
-        if (
-            refusal.Status != HttpStatusCode.RequestEntityTooLarge
-            && BeyondRetention().Match(refusal.Answer) is { Success: true } old
-        )
+        // Points beyond the retention come by the thousand. InfluxDB has counted them and stored the rest, so they
+        // need not be found one by one.
+        if (CountBeyondRetention(refusal) is { } dropped)
         {
-            return new InfluxResult(
-                Math.Min(lines.Count, int.Parse(old.Groups[1].ValueSpan, CultureInfo.InvariantCulture)),
-                refusal.Message
-            );
+            return new InfluxResult(Math.Min(lines.Count, dropped), refusal.Message);
         }
 
-        // Whether the good lines of a refused write were stored differs by version and cause. Writing them again settles it.
+        // Whether the good lines of a refused write were stored differs by version and cause, so all are written again.
         var first = await WriteAsync([.. lines.Take(lines.Count / 2)], stop);
         var second = await WriteAsync([.. lines.Skip(lines.Count / 2)], stop);
         return new InfluxResult(first.Refused + second.Refused, first.Cause ?? second.Cause);
@@ -77,11 +77,23 @@ internal sealed partial class InfluxWriter : IDisposable
         _http.Dispose();
     }
 
+    private static int? CountBeyondRetention(InfluxRefusalException refusal)
+    {
+        if (refusal.Status == HttpStatusCode.RequestEntityTooLarge)
+        {
+            return null;
+        }
+
+        var match = BeyondRetention().Match(refusal.Answer);
+        return match.Success ? int.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture) : null;
+    }
+
     [GeneratedRegex(
         @"partial write: (?:points beyond|dropped \d+ points outside) retention policy.* dropped=([1-9]\d{0,8})$"
     )]
     private static partial Regex BeyondRetention();
 
+    /// <returns>The refusal, or null when every line is stored.</returns>
     private async Task<InfluxRefusalException?> TryWriteAsync(IReadOnlyList<string> lines, CancellationToken stop)
     {
         try
@@ -93,12 +105,21 @@ internal sealed partial class InfluxWriter : IDisposable
         catch (Exception error)
         {
             stop.ThrowIfCancellationRequested();
+
+            // The client wraps what the handler throws.
             var cause = error.GetBaseException();
-            return cause as InfluxRefusalException
-                ?? throw (
-                    cause as InfluxUnavailableException
-                    ?? new($"{_settings.Address}: {DisplayText.Printable(cause.Message, 300)}")
-                );
+            if (cause is InfluxRefusalException refusal)
+            {
+                return refusal;
+            }
+
+            if (cause is InfluxUnavailableException unavailable)
+            {
+                throw unavailable;
+            }
+
+            var message = DisplayText.Printable(cause.Message, MaxQuotedCharacters);
+            throw new InfluxUnavailableException($"{_settings.Address}: {message}");
         }
     }
 }

@@ -4,16 +4,23 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Monitor.Outputs.Influx;
 
-/// <summary>
-/// One point in line protocol. The client's own builder is half as fast and drops what it cannot write in silence.
-/// Names are refused at the door if they hold a backslash or a control character, which a tag cannot carry.
-/// </summary>
+/// <summary>Builds one point in InfluxDB's line protocol.</summary>
+/// <remarks>
+/// The client library's builder is half as fast, and silently drops what it cannot write. A tag cannot carry a
+/// backslash or a control character, but input with such a name is rejected before it is journalled.
+/// </remarks>
 internal sealed class Line(string series)
 {
+    /// <summary>Users' text is cut here, well below InfluxDB's limit of 64 KB for a string field.</summary>
+    private const int MaxTextCharacters = 2000;
+
     private readonly StringBuilder _text = new(series);
     private char _separator = ' ';
 
-    /// <summary>The measurement and its tags. Give the tags sorted by key, as InfluxDB prefers; one with no value is left out.</summary>
+    /// <summary>
+    /// Formats a measurement and its tags. Give the tags sorted by key, as InfluxDB prefers. A tag with no value is
+    /// left out.
+    /// </summary>
     public static string Series(string measurement, params ReadOnlySpan<(string Key, string? Value)> tags)
     {
         var text = new StringBuilder(measurement);
@@ -21,10 +28,8 @@ internal sealed class Line(string series)
         {
             if (!string.IsNullOrEmpty(value))
             {
-                text.Append(',')
-                    .Append(key)
-                    .Append('=')
-                    .Append(value.Replace(",", @"\,").Replace("=", @"\=").Replace(" ", @"\ "));
+                var escaped = value.Replace(",", @"\,").Replace("=", @"\=").Replace(" ", @"\ ");
+                text.Append(',').Append(key).Append('=').Append(escaped);
             }
         }
 
@@ -34,7 +39,7 @@ internal sealed class Line(string series)
     public static long Nanoseconds(DateTime time, long offset) =>
         ((time.Ticks - DateTime.UnixEpoch.Ticks) * TimeSpan.NanosecondsPerTick) + offset;
 
-    /// <summary>InfluxDB has no NaN or infinity, so such a field is left out and the rest of the point is kept.</summary>
+    /// <summary>Adds a float field. InfluxDB has no NaN or infinity, so such a field is left out.</summary>
     public Line Number(string field, double? value)
     {
         if (value is { } number && double.IsFinite(number))
@@ -49,7 +54,10 @@ internal sealed class Line(string series)
 
     public Line Flag(string field, bool value) => Count(field, value ? 1 : 0);
 
-    /// <summary>Milliseconds since 1970, as Grafana shows times; 0 for none, so that the last point never shows a withdrawn time.</summary>
+    /// <summary>
+    /// Adds a time as milliseconds since 1970, as Grafana expects. No time is written as 0, so that the last point
+    /// never shows a time that was withdrawn.
+    /// </summary>
     public Line Time(string field, DateTime? value) =>
         Count(field, value is { } time ? (time - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerMillisecond : 0);
 
@@ -60,9 +68,11 @@ internal sealed class Line(string series)
             return this;
         }
 
-        return Add(field, $"\"{DisplayText.Printable(value, 2000).Replace(@"\", @"\\").Replace("\"", "\\\"")}\"");
+        var escaped = DisplayText.Printable(value, MaxTextCharacters).Replace(@"\", @"\\").Replace("\"", "\\\"");
+        return Add(field, $"\"{escaped}\"");
     }
 
+    /// <summary>Ends the line with its time.</summary>
     /// <param name="offset">Nanoseconds that keep it apart from other points with its tags and time.</param>
     public string At(DateTime time, long offset) =>
         _text.Append(CultureInfo.InvariantCulture, $" {Nanoseconds(time, offset)}").ToString();

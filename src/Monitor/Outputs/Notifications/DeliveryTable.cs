@@ -6,6 +6,7 @@ using Sparewatch.Ingest.Storage;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
+/// <summary>How an attempt to send a notification ended.</summary>
 internal enum DeliveryResult
 {
     Delivered,
@@ -17,9 +18,9 @@ internal enum DeliveryResult
     Refused,
 }
 
-/// <summary>An attempt to send a notice.</summary>
+/// <summary>An attempt to send a notification.</summary>
 /// <param name="Alarm">The alarm's id.</param>
-/// <param name="Attempt">From 1.</param>
+/// <param name="Attempt">Which attempt this was, counted from 1.</param>
 /// <param name="Cause">Why it was not delivered.</param>
 internal sealed record Delivery(
     [property: JsonPropertyName("id")] long Id,
@@ -36,15 +37,17 @@ internal sealed record Delivery(
     [property: JsonPropertyName("cause")] string? Cause
 );
 
+/// <summary>One page of the delivery log.</summary>
 /// <param name="Next">What to pass as <c>before</c> for the next page; null on the last.</param>
 internal sealed record DeliveryPage(
     [property: JsonPropertyName("deliveries")] IReadOnlyList<Delivery> Deliveries,
     [property: JsonPropertyName("next")] long? Next
 );
 
-/// <summary>The delivery log in the store.</summary>
+/// <summary>Reads and writes the delivery log in the store.</summary>
 internal static class DeliveryTable
 {
+    /// <summary>Older deliveries are removed, so that a failing receiver cannot fill the disk.</summary>
     public const int MaxKept = 20_000;
 
     public static long LastDelivery(this Store store) =>
@@ -61,9 +64,10 @@ internal static class DeliveryTable
         store.Run("DELETE FROM deliveries WHERE id <= $1", delivery.Id - MaxKept);
     }
 
-    /// <summary>The newest first.</summary>
+    /// <summary>Reads one page of the log, with the newest first.</summary>
     public static DeliveryPage Deliveries(this Store store, string? receiver, string? alarm, long? before, int limit)
     {
+        // One more row than the limit shows whether another page follows.
         var rows = store
             .Rows(
                 row => JsonSerializer.Deserialize<Delivery>(row.GetString(0), Json.Compact)!,

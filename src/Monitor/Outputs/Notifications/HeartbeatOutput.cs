@@ -6,28 +6,31 @@ using Sparewatch.Monitor.Settings;
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
 /// <summary>Sends one receiver's heartbeat, for as long as the service could take input and page somebody.</summary>
-internal sealed class HeartbeatOutput(Receiver receiver, Heartbeat heartbeat, LiveService service, ILogger logger)
-    : Output($"heartbeat/{receiver.Name}", service, logger)
+internal sealed class HeartbeatOutput(
+    Receiver receiver,
+    Heartbeat heartbeat,
+    LiveService service,
+    ILogger<HeartbeatOutput> logger
+) : Output($"heartbeat/{receiver.Name}", service, logger)
 {
-    private readonly WebhookClient _courier = new(receiver);
+    private readonly WebhookClient _client = new(receiver);
     private DateTime _sentAt;
-
-    protected override TimeSpan Pace => TimeSpan.FromMilliseconds(250);
 
     public override void Dispose()
     {
-        _courier.Dispose();
+        _client.Dispose();
         base.Dispose();
     }
 
-    protected override long Behind(Store store) => 0;
+    protected override long CountBacklog(Store store) => 0;
 
     protected override async Task<bool> StepAsync(CancellationToken stop)
     {
         // It sends no changes, so its cursor must not hold retention back.
-        if (Reader.LastChange() is var newest && newest != Cursor)
+        var newest = Store.LastChange();
+        if (newest != Cursor)
         {
-            MoveTo(newest);
+            MoveCursorTo(newest);
         }
 
         var isDue = (Service.Reader.Now - _sentAt).Duration() >= heartbeat.Every;
@@ -36,17 +39,12 @@ internal sealed class HeartbeatOutput(Receiver receiver, Heartbeat heartbeat, Li
             return false;
         }
 
-        // An empty entry proves that the write loop turns and the store takes it, also while no asset talks.
+        // An empty entry proves that the write loop and the store work, even while no asset sends data.
         var stored = await Service.WriteLoop.QueueAsync(_ => { }, stop: stop);
         await stored.WaitAsync(stop);
 
         var now = Service.Reader.Now;
-        var attempt = heartbeat.UsesGet
-            ? await _courier.GetAsync(stop)
-            : await _courier.PostAsync(
-                MessageFormat.Of(receiver).HeartbeatBody(receiver.Name, heartbeat.Every, now),
-                stop
-            );
+        var attempt = await SendAsync(now, stop);
         if (attempt.Result != DeliveryResult.Delivered)
         {
             throw new IOException(attempt.Cause);
@@ -56,15 +54,32 @@ internal sealed class HeartbeatOutput(Receiver receiver, Heartbeat heartbeat, Li
         return false;
     }
 
+    private Task<SendResult> SendAsync(DateTime now, CancellationToken stop)
+    {
+        if (heartbeat.UsesGet)
+        {
+            return _client.GetAsync(stop);
+        }
+
+        var body = MessageFormat.Of(receiver).HeartbeatBody(receiver.Name, heartbeat.Every, now);
+        return _client.PostAsync(body, stop);
+    }
+
     /// <summary>When every receiver is stuck, only the outside watcher is left to say so.</summary>
     private bool NobodyCanBePaged()
     {
         var receivers = Service.Outputs.OfType<ReceiverOutput>().ToList();
-        return receivers.Count > 0 && receivers.TrueForAll(IsStuckUnseen);
+        return receivers.Count > 0 && receivers.TrueForAll(IsStuckAndUnacknowledged);
     }
 
-    private bool IsStuckUnseen(ReceiverOutput output) =>
-        output.Fault is not null
-        && Service.Reader.Read(engine => engine.Monitor.Alarms.ActiveOf(AlarmKind.OutputStuck, output.Name))
-            is { WantsAttention: true };
+    private bool IsStuckAndUnacknowledged(ReceiverOutput output)
+    {
+        if (output.Fault is null)
+        {
+            return false;
+        }
+
+        var alarm = Service.Reader.Read(engine => engine.Monitor.Alarms.ActiveOf(AlarmKind.OutputStuck, output.Name));
+        return alarm is { WantsAttention: true };
+    }
 }

@@ -1,27 +1,28 @@
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
-/// <summary>One notice a request, for users' own programs. Add to its fields; never rename or remove.</summary>
+/// <summary>Formats one notification for each request, as JSON for users' own programs.</summary>
+/// <remarks>The fields are released: add to them, but never rename or remove one.</remarks>
 internal sealed class JsonFormat : MessageFormat
 {
     private const int FormatVersion = 1;
 
-    public override object Body(IReadOnlyList<Notification> notices, DateTime now)
+    public override object Body(IReadOnlyList<Notification> notifications, DateTime now)
     {
-        var notice = notices.Single();
+        var notification = notifications.Single();
         return new
         {
             Version = FormatVersion,
-            Id = notice.Id,
-            Type = notice.Type,
-            Pages = notice.Pages,
-            Time = notice.Time,
+            Id = notification.Id,
+            Type = notification.Type,
+            Pages = notification.Pages,
+            Time = notification.Time,
             SentAt = now,
-            Text = string.Join('\n', notice.Lines(now)),
-            Alarm = notice.Alarm,
-            Service = notice.Status?.Service,
-            FailureProbability = notice.Status?.FailureProbability,
-            InterruptionProbability = notice.Status?.InterruptionProbability,
-            Link = notice.Link?.AbsoluteUri,
+            Text = string.Join('\n', notification.Lines(now)),
+            Alarm = notification.Alarm,
+            Service = notification.Status?.Service,
+            FailureProbability = notification.Status?.FailureProbability,
+            InterruptionProbability = notification.Status?.InterruptionProbability,
+            Link = notification.Link?.AbsoluteUri,
         };
     }
 }

@@ -2,11 +2,14 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
-/// <summary>How one kind of receiver takes its notices.</summary>
+/// <summary>Turns notifications into the requests that one kind of receiver takes.</summary>
 internal abstract class MessageFormat
 {
-    /// <summary>For a receiver that forgets an alarm unless it hears of it again, and that sends reminders itself.</summary>
-    public virtual TimeSpan? RenewEvery => null;
+    /// <summary>
+    /// How often a receiver must hear of an alarm again, or null if it never forgets one. A receiver that needs
+    /// renewals sends its own reminders.
+    /// </summary>
+    public virtual TimeSpan? RenewalInterval => null;
 
     public static MessageFormat Of(Receiver receiver) =>
         receiver.Format switch
@@ -18,11 +21,11 @@ internal abstract class MessageFormat
 
     public virtual Uri AddressOf(Uri url) => url;
 
-    /// <summary>Whether another notice can go in the same request as these, of which there is at least one.</summary>
-    public virtual bool Joins(IReadOnlyList<Notification> notices, Notification next) => false;
+    /// <summary>Whether the next notification can share a request with these, which are at least one.</summary>
+    public virtual bool CanShareRequest(IReadOnlyList<Notification> notifications, Notification next) => false;
 
     /// <summary>The request's body, to be written as JSON.</summary>
-    public abstract object Body(IReadOnlyList<Notification> notices, DateTime now);
+    public abstract object Body(IReadOnlyList<Notification> notifications, DateTime now);
 
     /// <summary>The body of a heartbeat, to be written as JSON. Add to its fields; never rename or remove.</summary>
     public virtual object HeartbeatBody(string receiver, TimeSpan every, DateTime now) =>

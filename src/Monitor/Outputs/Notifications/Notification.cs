@@ -5,12 +5,13 @@ using Sparewatch.Core.Status;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
+/// <summary>Why a receiver is told of an alarm.</summary>
 internal enum NotificationType
 {
     Page,
     Reminder,
 
-    /// <summary>A page that came too late: the alarm was over, acknowledged or shelved before it could be sent.</summary>
+    /// <summary>A page that came too late: the alarm was over, acknowledged or shelved before it was sent.</summary>
     Missed,
 
     /// <summary>A batch turned out to have another principal.</summary>
@@ -23,17 +24,20 @@ internal enum NotificationType
 /// <summary>One thing that a receiver is told about an alarm.</summary>
 /// <param name="Id">The same each time that it is sent.</param>
 /// <param name="Time">When it fell due.</param>
-/// <param name="Told">What the receiver knows once it has this.</param>
+/// <param name="StateAfter">What the receiver knows once it has this.</param>
 internal sealed record Notification(
     string Id,
     NotificationType Type,
     DateTime Time,
     Alarm Alarm,
-    NotificationState Told
+    NotificationState StateAfter
 )
 {
-    /// <summary>A notice that is sent later than this says so.</summary>
-    public static readonly TimeSpan Prompt = TimeSpan.FromMinutes(1);
+    /// <summary>A notification that is sent later than this says so.</summary>
+    public static readonly TimeSpan MaxPromptDelay = TimeSpan.FromMinutes(1);
+
+    /// <summary>A line holds users' text, which is cut here to keep a message readable.</summary>
+    private const int MaxLineCharacters = 1500;
 
     public bool Pages => Type is NotificationType.Page or NotificationType.Reminder;
 
@@ -47,36 +51,61 @@ internal sealed record Notification(
 
     private bool IsAboutMonitor => Alarm.Asset == MonitorState.AssetName;
 
-    /// <summary>The notice in words, as plain text of one or more lines.</summary>
+    /// <summary>Puts the notification in words, as plain text of one or more lines.</summary>
     public List<string> Lines(DateTime now)
+    {
+        var subject = IsAboutMonitor ? "Sparewatch itself" : Alarm.Asset;
+        string?[] lines =
+        [
+            $"{Heading(now)} on {subject}: {Alarm.Message}",
+            HandlingLine(),
+            ServiceLine(),
+            ProbabilityLine(),
+            DelayLine(now),
+        ];
+        var filled = lines.OfType<string>().Where(line => line.Length > 0);
+        return [.. filled.Select(line => DisplayText.Printable(line, MaxLineCharacters))];
+    }
+
+    private static string EndWithNote(string? note) => string.IsNullOrWhiteSpace(note) ? "." : $": \"{note}\".";
+
+    private string Heading(DateTime now)
     {
         var severity = DisplayText.Name(Alarm.Severity);
         var urgent = severity.ToUpperInvariant() + (Alarm.Active ? "" : " (already over)");
-        var heading = Type switch
+        var whyMissed = Alarm.Active ? "Already in hand" : "Already over";
+        return Type switch
         {
             NotificationType.Page => urgent,
             NotificationType.Reminder => $"{urgent}, unacknowledged for {Durations.Rounded(now - Alarm.RaisedAt)},",
-            NotificationType.Missed =>
-                $"{(Alarm.Active ? "Already in hand" : "Already over")} (no page): {severity} of {DisplayText.Time(Alarm.RaisedAt)}",
+            NotificationType.Missed => $"{whyMissed} (no page): {severity} of {DisplayText.Time(Alarm.RaisedAt)}",
             _ => $"{Type} (no page): {severity}",
         };
-        string?[] lines =
-        [
-            $"{heading} on {(IsAboutMonitor ? "Sparewatch itself" : Alarm.Asset)}: {Alarm.Message}",
-            Standing(),
-            ServiceLine(),
-            Status is { FailureProbability: var failure, InterruptionProbability: var interruption }
-                ? $"Failure probability {DisplayText.Chance(failure.Now)} now, {DisplayText.Chance(failure.Horizon)} within the horizon. "
-                    + $"Interruption {DisplayText.Chance(interruption.Now)} now, {DisplayText.Chance(interruption.LeadTime)} within the lead time."
-                : null,
-            Type is not (NotificationType.Missed or NotificationType.Reminder) && now - Time > Prompt
-                ? $"This was due at {DisplayText.Time(Time)}, and could not be sent sooner."
-                : null,
-        ];
-        return [.. lines.Where(line => line?.Length > 0).Select(line => DisplayText.Printable(line!, 1500))];
     }
 
-    private static string Noted(string? note) => string.IsNullOrWhiteSpace(note) ? "." : $": \"{note}\".";
+    /// <summary>Says whether the alarm has ended, and who has acknowledged or shelved it.</summary>
+    private string HandlingLine()
+    {
+        var sentences = new List<string>();
+        if (Alarm.ClearedAt is { } clearedAt)
+        {
+            var waiting = Alarm.WantsAttention ? ", and waits to be acknowledged" : "";
+            sentences.Add($"It ended at {DisplayText.Time(clearedAt)}{waiting}.");
+        }
+
+        if (Alarm.Acknowledged is { } acknowledged)
+        {
+            var time = DisplayText.Time(acknowledged.At);
+            sentences.Add($"Acknowledged by {acknowledged.By} at {time}{EndWithNote(acknowledged.Note)}");
+        }
+
+        if (Alarm is { Open: true, Shelved: { } shelf })
+        {
+            sentences.Add($"Shelved by {shelf.By} until {DisplayText.Time(shelf.Until)}{EndWithNote(shelf.Note)}");
+        }
+
+        return string.Join(' ', sentences);
+    }
 
     private string? ServiceLine() =>
         Status?.Service switch
@@ -88,20 +117,29 @@ internal sealed record Notification(
             _ => null,
         };
 
-    private string Standing()
+    private string? ProbabilityLine()
     {
-        string?[] facts =
-        [
-            Alarm.ClearedAt is { } cleared
-                ? $"It ended at {DisplayText.Time(cleared)}{(Alarm.WantsAttention ? ", and waits to be acknowledged" : "")}."
-                : null,
-            Alarm.Acknowledged is { } seen
-                ? $"Acknowledged by {seen.By} at {DisplayText.Time(seen.At)}{Noted(seen.Note)}"
-                : null,
-            Alarm is { Open: true, Shelved: { } shelf }
-                ? $"Shelved by {shelf.By} until {DisplayText.Time(shelf.Until)}{Noted(shelf.Note)}"
-                : null,
-        ];
-        return string.Join(' ', facts.OfType<string>());
+        if (Status is null)
+        {
+            return null;
+        }
+
+        var failure = Status.FailureProbability;
+        var interruption = Status.InterruptionProbability;
+        return $"Failure probability {DisplayText.Chance(failure.Now)} now, "
+            + $"{DisplayText.Chance(failure.Horizon)} within the horizon. "
+            + $"Interruption {DisplayText.Chance(interruption.Now)} now, "
+            + $"{DisplayText.Chance(interruption.LeadTime)} within the lead time.";
+    }
+
+    private string? DelayLine(DateTime now)
+    {
+        var headingShowsAge = Type is NotificationType.Missed or NotificationType.Reminder;
+        if (headingShowsAge || now - Time <= MaxPromptDelay)
+        {
+            return null;
+        }
+
+        return $"This was due at {DisplayText.Time(Time)}, and could not be sent sooner.";
     }
 }

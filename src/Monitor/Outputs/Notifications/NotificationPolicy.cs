@@ -3,13 +3,20 @@ using Sparewatch.Core.Results;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
-/// <summary>What a receiver is told, and when. The engine says what pages; this adds what has happened since.</summary>
+/// <summary>Decides which notification a receiver gets for a change of an alarm.</summary>
+/// <remarks>
+/// The engine decides what pages. This class allows for what has happened to the alarm since, and for what the receiver
+/// already knows.
+/// </remarks>
 internal static class NotificationPolicy
 {
-    /// <summary>In place of a change's id. Stored ones count from 1.</summary>
+    /// <summary>This stands for the id of a change that is not stored. Stored ones count from 1.</summary>
     private const long Unstored = 0;
 
-    /// <summary>For a change that pages. It tells of the alarm as it now stands, since the change may have waited long.</summary>
+    /// <summary>
+    /// Makes the notification for a change that pages. It describes the alarm as it now stands, since the change may
+    /// have waited long.
+    /// </summary>
     /// <param name="id">The change's id.</param>
     /// <param name="newest">The newest change that <paramref name="present"/> includes.</param>
     public static Notification Page(
@@ -22,39 +29,50 @@ internal static class NotificationPolicy
     )
     {
         // A critical alarm that came and went in a moment still pages, and is then followed by its end like any other.
-        var fleeting = present is { WantsAttention: true, Active: false } && now - change.Time <= Notification.Prompt;
-        var type =
-            fleeting || present is { WantsAttention: true, Active: true }
-                ? NotificationType.Page
-                : NotificationType.Missed;
-        var pagesAgain = earlier is not null && type == NotificationType.Page;
-        var told = new NotificationState(fleeting ? id : newest, present.Block, now, now, earlier?.Reminders ?? 0)
+        var isPrompt = now - change.Time <= Notification.MaxPromptDelay;
+        var isFleeting = present.WantsAttention && !present.Active && isPrompt;
+        var pages = isFleeting || (present.WantsAttention && present.Active);
+        var type = pages ? NotificationType.Page : NotificationType.Missed;
+
+        var pageNumber = earlier?.PageNumber ?? 1;
+        if (pages && earlier is not null)
         {
-            PageNumber = (earlier?.PageNumber ?? 1) + (pagesAgain ? 1 : 0),
+            pageNumber++;
+        }
+
+        var state = new NotificationState(
+            Through: isFleeting ? id : newest,
+            present.Block,
+            PagedAt: now,
+            RemindedAt: now,
+            Reminders: earlier?.Reminders ?? 0
+        )
+        {
+            PageNumber = pageNumber,
         };
-        return new Notification($"{present.Id}-{DisplayText.Name(type)}-{id}", type, change.Time, present, told);
+        return new Notification($"{present.Id}-{DisplayText.Name(type)}-{id}", type, change.Time, present, state);
     }
 
-    /// <summary>For an alarm that a full disk keeps out of the store.</summary>
+    /// <summary>Makes the page for an alarm that a full disk keeps out of the store.</summary>
     public static Notification PageUnstored(AlarmChange raise, DateTime now) =>
-        Page(Unstored, raise, raise.Alarm, Unstored, earlier: null, now);
+        Page(id: Unstored, raise, raise.Alarm, newest: Unstored, earlier: null, now);
 
     /// <summary>Whether an earlier page covered this change, or went out for it before it could be stored.</summary>
-    public static bool IsKnown(long id, AlarmChange change, NotificationState told)
+    public static bool IsKnown(long id, AlarmChange change, NotificationState state)
     {
-        var pagedUnstored = change.Alarm.Kind == AlarmKind.DiskFull && told.Through == Unstored;
-        return id <= told.Through || (pagedUnstored && change.Pages && change.Time <= told.PagedAt);
+        var pagedUnstored = change.Alarm.Kind == AlarmKind.DiskFull && state.Through == Unstored;
+        return id <= state.Through || (pagedUnstored && change.Pages && change.Time <= state.PagedAt);
     }
 
-    /// <summary>For any other change of an alarm that the receiver knows. Null when it is no news.</summary>
-    public static Notification? FollowUp(long id, AlarmChange change, NotificationState told)
+    /// <summary>Makes the notification for any other change of a known alarm, or null if it is no news.</summary>
+    public static Notification? FollowUp(long id, AlarmChange change, NotificationState state)
     {
         NotificationType? type = change.Action switch
         {
             AlarmAction.Acknowledged => NotificationType.Acknowledged,
             AlarmAction.Cleared => NotificationType.Cleared,
             AlarmAction.Shelved => NotificationType.Shelved,
-            AlarmAction.Updated when change.Alarm.Block != told.Block => NotificationType.Updated,
+            AlarmAction.Updated when change.Alarm.Block != state.Block => NotificationType.Updated,
             _ => null,
         };
 
@@ -63,28 +81,16 @@ internal static class NotificationPolicy
             return null;
         }
 
-        return new Notification(
-            $"{change.Alarm.Id}-{DisplayText.Name(type.Value)}-{id}",
-            type.Value,
-            change.Time,
-            change.Alarm,
-            told with
-            {
-                Block = change.Alarm.Block,
-            }
-        );
+        var notificationId = $"{change.Alarm.Id}-{DisplayText.Name(type.Value)}-{id}";
+        var next = state with { Block = change.Alarm.Block };
+        return new Notification(notificationId, type.Value, change.Time, change.Alarm, next);
     }
 
-    /// <param name="told">Null when the alarm was open before the receiver was added.</param>
-    public static Notification Remind(Alarm alarm, NotificationState? told, DateTime now)
+    /// <param name="state">Null when the alarm was open before the receiver was added.</param>
+    public static Notification Remind(Alarm alarm, NotificationState? state, DateTime now)
     {
-        var next = told is null
-            ? new NotificationState(0, alarm.Block, now, now, 1)
-            : told with
-            {
-                RemindedAt = now,
-                Reminders = told.Reminders + 1,
-            };
+        state ??= new NotificationState(Through: 0, alarm.Block, PagedAt: now, RemindedAt: now);
+        var next = state with { RemindedAt = now, Reminders = state.Reminders + 1 };
         return new Notification($"{alarm.Id}-reminder-{next.Reminders}", NotificationType.Reminder, now, alarm, next);
     }
 }

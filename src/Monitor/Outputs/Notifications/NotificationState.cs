@@ -23,46 +23,43 @@ internal sealed record NotificationState(
     [JsonPropertyName("version")]
     public int Version { get; init; } = FormatVersion;
 
-    /// <summary>From 1. An alarm pages again when it gets worse or comes off its shelf.</summary>
+    /// <summary>This counts from 1. An alarm pages again when it gets worse or comes off its shelf.</summary>
     [JsonPropertyName("page_number")]
     public int PageNumber { get; init; } = 1;
 
-    /// <summary>By the alarm's id.</summary>
+    /// <summary>Reads a receiver's stored states, by the alarm's id.</summary>
     public static Dictionary<string, NotificationState> Load(Store store, string receiver)
     {
         var prefix = SettingOf(receiver, "");
-        var all = store
-            .Rows(
-                row =>
-                    (
-                        row.GetString(0)[prefix.Length..],
-                        JsonSerializer.Deserialize<NotificationState>(row.GetString(1), Json.Compact)!
-                    ),
-                "SELECT name, value FROM settings WHERE instr(name, $1) = 1",
-                prefix
-            )
-            .ToDictionary();
-
-        if (all.Values.All(told => told.Version <= FormatVersion))
+        var settings = store.Rows(
+            row => (Name: row.GetString(0), Value: row.GetString(1)),
+            "SELECT name, value FROM settings WHERE instr(name, $1) = 1",
+            prefix
+        );
+        var states = settings.ToDictionary(
+            setting => setting.Name[prefix.Length..],
+            setting => JsonSerializer.Deserialize<NotificationState>(setting.Value, Json.Compact)!
+        );
+        if (states.Values.Any(state => state.Version > FormatVersion))
         {
-            return all;
+            throw new BadInputException($"{store.Folder} holds notifications of a newer Sparewatch; upgrade this one.");
         }
 
-        throw new BadInputException($"{store.Folder} holds notifications of a newer Sparewatch; upgrade this one.");
+        return states;
     }
 
     public static string SettingOf(string receiver, string alarm) => $"told/{receiver}/{alarm}";
 
-    /// <param name="told">Null forgets the alarm.</param>
-    public static void Save(Store store, string setting, NotificationState? told)
+    /// <param name="state">Null forgets the alarm.</param>
+    public static void Save(Store store, string setting, NotificationState? state)
     {
-        if (told is null)
+        if (state is null)
         {
             store.Run("DELETE FROM settings WHERE name = $1", setting);
         }
         else
         {
-            store.Set(setting, JsonSerializer.Serialize(told, Json.Compact));
+            store.Set(setting, JsonSerializer.Serialize(state, Json.Compact));
         }
     }
 }

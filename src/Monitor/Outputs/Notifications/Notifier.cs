@@ -4,45 +4,38 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
-/// <summary>What the receivers share: the console's address and the delivery log.</summary>
+/// <summary>Holds what the receivers share: the console's address and the delivery log.</summary>
 internal sealed class Notifier(LiveService service)
 {
-    private readonly TaskCompletionSource<Uri> _console = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource<Uri> _consoleAddress = new(
+        TaskCreationOptions.RunContinuationsAsynchronously
+    );
 
-    // Numbered here, since writes that share a commit are made in no order.
+    // Deliveries are numbered here, since writes that share a commit are made in no order.
     private long _lastDelivery = service.Reader.Query(store => store.LastDelivery());
 
-    /// <summary>Known once the web server has taken its port.</summary>
-    public Task<Uri> Console => _console.Task;
+    /// <summary>The address for links to the console. It is known once the web server has taken its port.</summary>
+    public Task<Uri> ConsoleAddress => _consoleAddress.Task;
 
-    /// <summary>A receiver takes alarms, a heartbeat or both.</summary>
-    public IEnumerable<Output> OutputsOf(Receiver receiver, ILogger logger)
+    /// <summary>Works out the console's address, for links, from the address that the web server listens on.</summary>
+    public void SetListeningAddress(Uri listening)
     {
-        if (receiver.Severities.Count > 0)
+        if (service.Settings.Access.PublicUrl is { } publicUrl)
         {
-            yield return new ReceiverOutput(receiver, this, service, logger);
+            _consoleAddress.SetResult(publicUrl);
+            return;
         }
 
-        if (receiver.Heartbeat is { } heartbeat)
-        {
-            yield return new HeartbeatOutput(receiver, heartbeat, service, logger);
-        }
+        var isEveryInterface = listening.Host is "0.0.0.0" or "[::]";
+        var address = isEveryInterface ? new UriBuilder(listening) { Host = Dns.GetHostName() }.Uri : listening;
+        _consoleAddress.SetResult(address);
     }
 
-    public void LinkTo(Uri listening) =>
-        _console.SetResult(
-            service.Settings.Access.PublicUrl
-                ?? (
-                    listening.Host is "0.0.0.0" or "[::]"
-                        ? new UriBuilder(listening) { Host = Dns.GetHostName() }.Uri
-                        : listening
-                )
-        );
-
+    /// <summary>Adds an attempt to the delivery log.</summary>
     /// <param name="number">Which attempt this was, from 1.</param>
-    public void Log(Receiver receiver, Notification notice, SendResult attempt, int number)
+    public void RecordDelivery(Receiver receiver, Notification notification, SendResult attempt, int number)
     {
-        var alarm = notice.Alarm;
+        var alarm = notification.Alarm;
         var delivery = new Delivery(
             Interlocked.Increment(ref _lastDelivery),
             service.Reader.Now,
@@ -51,8 +44,8 @@ internal sealed class Notifier(LiveService service)
             alarm.Asset,
             alarm.Block,
             alarm.Kind,
-            notice.Type,
-            notice.Pages,
+            notification.Type,
+            notification.Pages,
             attempt.Result,
             number,
             attempt.Cause

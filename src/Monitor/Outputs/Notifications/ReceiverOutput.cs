@@ -7,139 +7,157 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
-/// <summary>Tells one receiver of alarms, in order. Reminders go only when nothing else waits.</summary>
-internal sealed class ReceiverOutput : Output
+/// <summary>Sends one receiver its pages, follow-ups and reminders, in the order of the alarms' changes.</summary>
+/// <remarks>
+/// It keeps a <see cref="NotificationState"/> for each open alarm that the receiver knows, and updates it only after
+/// the receiver has taken the request. Each step sends stored changes if there are any. Only when there are none does
+/// it send the page for a full disk, which cannot be stored, and then reminders.
+/// </remarks>
+internal sealed partial class ReceiverOutput : Output
 {
-    private const int ChangesInBatch = 100;
+    /// <summary>One step looks at this many changes or reminders. No format takes more in one request.</summary>
+    private const int MaxItemsInStep = 100;
 
-    // By the index of types, every step would read all alarm changes that there have ever been.
-    private const string AlarmChanges = "FROM changes NOT INDEXED WHERE id > $1 AND id <= $2 AND type = 'alarm'";
+    // With the index of types, every step would read all the alarm changes that there have ever been.
+    private const string FromAlarmChanges = "FROM changes NOT INDEXED WHERE id > $1 AND id <= $2 AND type = 'alarm'";
 
-    private static readonly TimeSpan SearchEvery = TimeSpan.FromMinutes(1);
+    /// <summary>The search for unsent pages reads every open alarm, so it runs only this often.</summary>
+    private static readonly TimeSpan SearchInterval = TimeSpan.FromMinutes(1);
 
     private readonly Receiver _receiver;
     private readonly MessageFormat _format;
     private readonly Notifier _notifier;
-    private readonly WebhookClient _courier;
-    private readonly Dictionary<string, NotificationState> _told;
+    private readonly WebhookClient _client;
 
-    /// <summary>The alarms to look at for a reminder.</summary>
-    private readonly List<string> _due;
-    private DateTime _lookedAt,
-        _searchedAt;
+    /// <summary>What the receiver knows, by the alarm's id.</summary>
+    private readonly Dictionary<string, NotificationState> _states;
+
+    /// <summary>The ids of the alarms that may need a reminder.</summary>
+    private readonly List<string> _reminderQueue;
+    private DateTime _queueFilledAt;
+    private DateTime _searchedAt;
     private SendResult? _lastAttempt;
-    private int _failures;
+    private int _failuresInARow;
 
-    public ReceiverOutput(Receiver receiver, Notifier notifier, LiveService service, ILogger logger)
+    public ReceiverOutput(Receiver receiver, Notifier notifier, LiveService service, ILogger<ReceiverOutput> logger)
         : base($"notify/{receiver.Name}", service, logger)
     {
-        (_receiver, _notifier, _courier, _told) = (
-            receiver,
-            notifier,
-            new WebhookClient(receiver),
-            NotificationState.Load(Reader, receiver.Name)
-        );
+        _receiver = receiver;
+        _notifier = notifier;
+        _client = new WebhookClient(receiver);
+        _states = NotificationState.Load(Store, receiver.Name);
         _format = MessageFormat.Of(receiver);
 
         // A receiver that is new, or newly takes a severity, has not heard of what is already open.
-        _due = [.. service.Reader.OpenAlarms().Select(alarm => alarm.Id).Union(_told.Keys)];
+        _reminderQueue = [.. service.Reader.OpenAlarms().Select(alarm => alarm.Id).Union(_states.Keys)];
     }
 
-    protected override TimeSpan Pace => TimeSpan.FromSeconds(1);
+    /// <summary>A change wakes the output at once, and reminders need no finer timing than this.</summary>
+    protected override TimeSpan PollInterval => TimeSpan.FromSeconds(1);
 
-    private bool Renews => _format.RenewEvery is not null;
+    private bool NeedsRenewals => _format.RenewalInterval is not null;
 
     public override void Dispose()
     {
-        _courier.Dispose();
+        _client.Dispose();
         base.Dispose();
     }
 
     protected override async Task<bool> StepAsync(CancellationToken stop)
     {
         var now = Service.Reader.Now;
-        var newest = Reader.LastChange();
+        var newest = Store.LastChange();
         var changes = AlarmChangesUpTo(newest);
         if (changes.Count > 0)
         {
-            await TellAsync(changes, newest, now, stop);
+            await SendChangesAsync(changes, newest, now, stop);
             return true;
         }
 
         if (newest != Cursor)
         {
-            MoveTo(newest);
+            MoveCursorTo(newest);
         }
 
         await PageUnstoredAsync(now, stop);
         return await RemindAsync(now, stop);
     }
 
-    protected override long Behind(Store store) =>
-        store.Number($"SELECT count(*) {AlarmChanges}", Cursor, long.MaxValue) ?? 0;
+    protected override long CountBacklog(Store store) =>
+        store.Number($"SELECT count(*) {FromAlarmChanges}", Cursor, long.MaxValue) ?? 0;
 
     protected override TimeSpan? RetryAfter(Exception error) => _lastAttempt?.RetryAfter;
 
-    private List<(long Id, AlarmChange Change)> AlarmChangesUpTo(long newest) =>
-        [
-            .. Reader.Rows(
-                row =>
-                    (row.GetInt64(0), (AlarmChange)JsonSerializer.Deserialize<Change>(row.GetString(1), Json.Compact)!),
-                $"SELECT id, json {AlarmChanges} ORDER BY id LIMIT {ChangesInBatch}",
-                Cursor,
-                newest
-            ),
-        ];
+    private List<StoredAlarmChange> AlarmChangesUpTo(long newest)
+    {
+        var changes = Store.Rows(
+            row => new StoredAlarmChange(row.GetInt64(0), ParseAlarmChange(row.GetString(1))),
+            $"SELECT id, json {FromAlarmChanges} ORDER BY id LIMIT {MaxItemsInStep}",
+            Cursor,
+            newest
+        );
+        return [.. changes];
+    }
 
-    /// <summary>Sends as many of the changes as fit one request. Nothing is noted as told until the receiver has it.</summary>
-    private async Task TellAsync(
-        List<(long Id, AlarmChange Change)> changes,
+    private static AlarmChange ParseAlarmChange(string json) =>
+        (AlarmChange)JsonSerializer.Deserialize<Change>(json, Json.Compact)!;
+
+    /// <summary>Sends as many of the changes as fit one request, and only then updates the states.</summary>
+    private async Task SendChangesAsync(
+        List<StoredAlarmChange> changes,
         long newest,
         DateTime now,
         CancellationToken stop
     )
     {
-        var notices = new List<Notification>();
-        var learnt = new Dictionary<string, NotificationState?>();
-        var reached = Cursor;
+        var notifications = new List<Notification>();
+        var nextStates = new Dictionary<string, NotificationState?>();
+        var lastHandled = Cursor;
         foreach (var (id, change) in changes)
         {
             var alarm = change.Alarm;
-            var told = learnt.GetValueOrDefault(alarm.Id, _told.GetValueOrDefault(alarm.Id));
-            var notice = NoticeOf(id, change, told, newest, now);
-            if (notice is not null && !TryAdd(notices, notice))
+            var state = nextStates.GetValueOrDefault(alarm.Id, _states.GetValueOrDefault(alarm.Id));
+            var notification = NotificationOf(id, change, state, newest, now);
+            if (notification is not null && !TryAdd(notifications, notification))
             {
                 break;
             }
 
-            learnt[alarm.Id] = alarm.Open ? notice?.Told ?? told : null;
-            reached = id;
+            var nextState = notification?.StateAfter ?? state;
+            nextStates[alarm.Id] = alarm.Open ? nextState : null;
+            lastHandled = id;
         }
 
-        await SendAsync(notices, now, logged: true, stop);
-        foreach (var (alarm, told) in learnt.Where(pair => pair.Value != _told.GetValueOrDefault(pair.Key)))
+        await SendAsync(notifications, now, recordsSuccess: true, stop);
+        foreach (var (alarm, state) in nextStates.Where(pair => pair.Value != _states.GetValueOrDefault(pair.Key)))
         {
-            Note(alarm, told);
+            SetState(alarm, state);
         }
 
-        MoveTo(reached);
+        MoveCursorTo(lastHandled);
     }
 
     /// <returns>Null when the change is no news to this receiver.</returns>
-    private Notification? NoticeOf(long id, AlarmChange change, NotificationState? told, long newest, DateTime now)
+    private Notification? NotificationOf(
+        long id,
+        AlarmChange change,
+        NotificationState? state,
+        long newest,
+        DateTime now
+    )
     {
-        if (told is not null && NotificationPolicy.IsKnown(id, change, told))
+        if (state is not null && NotificationPolicy.IsKnown(id, change, state))
         {
             return null;
         }
 
         if (change.Pages && Takes(change.Alarm))
         {
-            var present = Present(change.Alarm.Id) ?? change.Alarm with { Open = false };
-            return NotificationPolicy.Page(id, change, present, newest, told, now);
+            var present = FindAlarm(change.Alarm.Id) ?? change.Alarm with { Open = false };
+            return NotificationPolicy.Page(id, change, present, newest, state, now);
         }
 
-        return told is null ? null : NotificationPolicy.FollowUp(id, change, told);
+        return state is null ? null : NotificationPolicy.FollowUp(id, change, state);
     }
 
     private async Task PageUnstoredAsync(DateTime now, CancellationToken stop)
@@ -149,14 +167,14 @@ internal sealed class ReceiverOutput : Output
             return;
         }
 
-        var notice = NotificationPolicy.PageUnstored(raise, now);
-        await SendAsync([notice], now, logged: true, stop);
-        Note(raise.Alarm.Id, notice.Told);
+        var notification = NotificationPolicy.PageUnstored(raise, now);
+        await SendAsync([notification], now, recordsSuccess: true, stop);
+        SetState(raise.Alarm.Id, notification.StateAfter);
     }
 
     private AlarmChange? UnsentPage()
     {
-        if (UnstoredRaise() is { Pages: true } raise && Takes(raise.Alarm) && !_told.ContainsKey(raise.Alarm.Id))
+        if (UnstoredRaise() is { Pages: true } raise && Takes(raise.Alarm) && !_states.ContainsKey(raise.Alarm.Id))
         {
             return raise;
         }
@@ -164,158 +182,233 @@ internal sealed class ReceiverOutput : Output
         return null;
     }
 
-    private Alarm? Present(string id) =>
-        Service.Reader.UnstoredAlarm is { } unstored && unstored.Id == id ? unstored : Reader.Alarm(id);
+    /// <summary>Finds an alarm as it now stands, whether or not it could be stored.</summary>
+    private Alarm? FindAlarm(string id)
+    {
+        var unstored = Service.Reader.UnstoredAlarm;
+        return unstored?.Id == id ? unstored : Store.Alarm(id);
+    }
 
     /// <returns>Whether more is waiting.</returns>
     private async Task<bool> RemindAsync(DateTime now, CancellationToken stop)
     {
-        if (_due.Count == 0 && (now - _lookedAt).Duration() >= Pace)
+        if (_reminderQueue.Count == 0 && (now - _queueFilledAt).Duration() >= PollInterval)
         {
-            _lookedAt = now;
-            _due.AddRange(
-                _told
-                    .Where(pair => IsDue(pair.Value, now))
-                    .OrderBy(pair => pair.Value.RemindedAt)
-                    .Select(pair => pair.Key)
-            );
-
-            // An earlier version's size limit can have removed a page that was never sent.
-            if ((now - _searchedAt).Duration() >= SearchEvery)
-            {
-                _searchedAt = now;
-                _due.AddRange(
-                    Service
-                        .Reader.OpenAlarms()
-                        .Where(alarm => alarm is { Active: true, WantsAttention: true } && Takes(alarm))
-                        .Select(alarm => alarm.Id)
-                        .Except(_told.Keys)
-                );
-            }
+            FillReminderQueue(now);
         }
 
-        var alarms = _due.Take(ChangesInBatch).Select(id => (Id: id, Alarm: Present(id))).ToList();
-        if (alarms.Count == 0 || AlarmChangesUpTo(long.MaxValue).Count > 0 || UnsentPage() is not null)
+        var alarms = _reminderQueue.Take(MaxItemsInStep).Select(id => (Id: id, Alarm: FindAlarm(id))).ToList();
+        if (alarms.Count == 0)
         {
-            // What was just read may be news, which goes first.
-            return alarms.Count > 0;
+            return false;
         }
 
-        var notices = new List<Notification>();
-        var seen = 0;
+        // The alarms that were just read may hold a change that has not been sent, and that goes first.
+        if (AlarmChangesUpTo(long.MaxValue).Count > 0 || UnsentPage() is not null)
+        {
+            return true;
+        }
+
+        var reminders = new List<Notification>();
+        var handled = 0;
         foreach (var (id, alarm) in alarms)
         {
-            var told = _told.GetValueOrDefault(id);
-            var due = told is null || IsDue(told, now);
-            if (
-                due
-                && alarm is { WantsAttention: true }
-                && Takes(alarm)
-                && (alarm.Active || (told is not null && !Renews))
-            )
+            var state = _states.GetValueOrDefault(id);
+            if (alarm is not null && NeedsReminder(alarm, state, now))
             {
-                if (!TryAdd(notices, NotificationPolicy.Remind(alarm, told, now)))
+                if (!TryAdd(reminders, NotificationPolicy.Remind(alarm, state, now)))
                 {
                     break;
                 }
             }
-            else if (told is not null && alarm is not { Open: true })
+            else if (state is not null)
             {
-                Note(id, null);
-            }
-            else if (told is not null && due)
-            {
-                _told[id] = told with { RemindedAt = now };
+                SkipReminder(id, alarm, state, now);
             }
 
-            seen++;
+            handled++;
         }
 
-        // A renewal pages nobody, so it is worth neither a line of the log nor a write.
-        var renewal = Renews && notices.TrueForAll(notice => _told.ContainsKey(notice.Alarm.Id));
-        await SendAsync(notices, now, logged: !renewal, stop);
-        notices.ForEach(notice => Note(notice.Alarm.Id, notice.Told, stored: !renewal));
-        _due.RemoveRange(0, seen);
-        return _due.Count > 0;
+        await SendRemindersAsync(reminders, now, stop);
+        _reminderQueue.RemoveRange(0, handled);
+        return _reminderQueue.Count > 0;
+    }
+
+    private void FillReminderQueue(DateTime now)
+    {
+        _queueFilledAt = now;
+        var due = _states.Where(pair => IsDue(pair.Value, now)).OrderBy(pair => pair.Value.RemindedAt);
+        _reminderQueue.AddRange(due.Select(pair => pair.Key));
+
+        // An earlier version's size limit can have removed a page that was never sent.
+        if ((now - _searchedAt).Duration() >= SearchInterval)
+        {
+            _searchedAt = now;
+            var paging = Service
+                .Reader.OpenAlarms()
+                .Where(alarm => alarm.Active && alarm.WantsAttention && Takes(alarm));
+            _reminderQueue.AddRange(paging.Select(alarm => alarm.Id).Except(_states.Keys));
+        }
+    }
+
+    /// <param name="state">Null when the receiver has not heard of the alarm.</param>
+    private bool NeedsReminder(Alarm alarm, NotificationState? state, DateTime now)
+    {
+        if (!alarm.WantsAttention || !Takes(alarm))
+        {
+            return false;
+        }
+
+        if (state is null)
+        {
+            return alarm.Active;
+        }
+
+        // An alarm that has ended still waits to be acknowledged, but its alert must not be renewed.
+        return IsDue(state, now) && (alarm.Active || !NeedsRenewals);
+    }
+
+    /// <summary>Forgets an alarm that has closed, and puts off the reminder for any other by one interval.</summary>
+    private void SkipReminder(string id, Alarm? alarm, NotificationState state, DateTime now)
+    {
+        if (alarm is not { Open: true })
+        {
+            SetState(id, state: null);
+        }
+        else if (IsDue(state, now))
+        {
+            _states[id] = state with { RemindedAt = now };
+        }
+    }
+
+    private async Task SendRemindersAsync(List<Notification> reminders, DateTime now, CancellationToken stop)
+    {
+        // A renewal pages nobody, so it is worth neither an entry in the delivery log nor a write.
+        var isRenewal = NeedsRenewals && reminders.TrueForAll(reminder => _states.ContainsKey(reminder.Alarm.Id));
+        await SendAsync(reminders, now, recordsSuccess: !isRenewal, stop);
+        foreach (var reminder in reminders)
+        {
+            SetState(reminder.Alarm.Id, reminder.StateAfter, isStored: !isRenewal);
+        }
     }
 
     /// <summary>
-    /// That this receiver is stuck is for the others to say. Once it could hear that, it would be untrue.
+    /// Whether the receiver takes this alarm. It never takes the alarm that it is itself stuck, which would be untrue
+    /// by the time that it arrived.
     /// </summary>
     private bool Takes(Alarm alarm) =>
         _receiver.Severities.Contains(alarm.Severity) && !(alarm.Kind == AlarmKind.OutputStuck && alarm.Block == Name);
 
     /// <summary>A clock that was set back must not put reminders off.</summary>
-    private bool IsDue(NotificationState told, DateTime now) =>
-        (now - told.RemindedAt).Duration() >= (_format.RenewEvery ?? _receiver.RemindEvery);
+    private bool IsDue(NotificationState state, DateTime now) =>
+        (now - state.RemindedAt).Duration() >= (_format.RenewalInterval ?? _receiver.RemindEvery);
 
-    private bool TryAdd(List<Notification> notices, Notification notice)
+    private bool TryAdd(List<Notification> notifications, Notification notification)
     {
-        var fits = notices.Count == 0 || _format.Joins(notices, notice);
-        notices.AddRange(fits ? [notice] : []);
+        var fits = notifications.Count == 0 || _format.CanShareRequest(notifications, notification);
+        if (fits)
+        {
+            notifications.Add(notification);
+        }
+
         return fits;
     }
 
-    private void Note(string alarm, NotificationState? told, bool stored = true)
+    /// <param name="state">Null forgets the alarm.</param>
+    private void SetState(string alarm, NotificationState? state, bool isStored = true)
     {
-        if (told is null)
+        if (state is null)
         {
-            _told.Remove(alarm);
+            _states.Remove(alarm);
         }
         else
         {
-            _told[alarm] = told;
+            _states[alarm] = state;
         }
 
-        if (stored)
+        if (isStored)
         {
             var setting = NotificationState.SettingOf(_receiver.Name, alarm);
-            Service.WriteLoop.WriteSoon(setting, store => NotificationState.Save(store, setting, told));
+            Service.WriteLoop.WriteSoon(setting, store => NotificationState.Save(store, setting, state));
         }
     }
 
-    /// <param name="logged">Whether success goes into the delivery log. Of a run of failures, the 1st, 2nd, 4th and so on do.</param>
-    /// <exception cref="IOException">Try again.</exception>
-    private async Task SendAsync(List<Notification> notices, DateTime now, bool logged, CancellationToken stop)
+    /// <param name="recordsSuccess">Whether a success at the first attempt goes into the delivery log.</param>
+    /// <exception cref="IOException">The request failed, and should be tried again.</exception>
+    private async Task SendAsync(
+        List<Notification> notifications,
+        DateTime now,
+        bool recordsSuccess,
+        CancellationToken stop
+    )
     {
-        if (notices.Count == 0)
+        if (notifications.Count == 0)
         {
             return;
         }
 
-        var console = await _notifier.Console.WaitAsync(stop);
-        var wanted = notices
-            .Where(notice => notice.Alarm.WantsAttention)
-            .Select(notice => notice.Alarm.Asset)
-            .Distinct()
-            .ToList();
-        var statuses = Service.Reader.StatusOf(wanted).ToDictionary(status => status.Id);
-        var body = _format.Body(
-            notices.ConvertAll(notice =>
-                notice with
-                {
-                    Status = notice.Alarm.WantsAttention ? statuses.GetValueOrDefault(notice.Alarm.Asset) : null,
-                    Link = new Uri(console, notice.ConsolePath),
-                }
-            ),
-            now
-        );
+        var consoleAddress = await _notifier.ConsoleAddress.WaitAsync(stop);
+        var body = _format.Body(WithStatusAndLink(notifications, consoleAddress), now);
+        var attempt = await _client.PostAsync(body, stop);
+        _lastAttempt = attempt;
 
-        var attempt = _lastAttempt = await _courier.PostAsync(body, stop);
-        var number = _failures + 1;
-        _failures = attempt.Result == DeliveryResult.Failed ? number : 0;
-        var entries = attempt.Result switch
+        var attemptNumber = _failuresInARow + 1;
+        _failuresInARow = attempt.Result == DeliveryResult.Failed ? attemptNumber : 0;
+        foreach (var notification in SelectForDeliveryLog(notifications, attempt.Result, attemptNumber, recordsSuccess))
         {
-            DeliveryResult.Failed => int.IsPow2(number) ? notices[..1] : [],
-            _ when logged => notices,
-            DeliveryResult.Delivered when number == 1 => [],
-            _ => notices[..1],
-        };
-        entries.ForEach(notice => _notifier.Log(_receiver, notice, attempt, number));
-        CountRefused(attempt.Result == DeliveryResult.Refused ? notices.Count : 0, notices.Count, attempt.Cause);
+            _notifier.RecordDelivery(_receiver, notification, attempt, attemptNumber);
+            LogAttempt(Logger, notification.Id, _receiver.Name, attempt.Result);
+        }
+
+        var refused = attempt.Result == DeliveryResult.Refused ? notifications.Count : 0;
+        CountRefused(refused, notifications.Count, attempt.Cause);
         if (attempt.Result == DeliveryResult.Failed)
         {
             throw new IOException(attempt.Cause);
         }
     }
+
+    private List<Notification> WithStatusAndLink(List<Notification> notifications, Uri consoleAddress)
+    {
+        var assets = notifications
+            .Where(notification => notification.Alarm.WantsAttention)
+            .Select(notification => notification.Alarm.Asset)
+            .Distinct()
+            .ToList();
+        var statuses = Service.Reader.StatusOf(assets).ToDictionary(status => status.Id);
+        return notifications.ConvertAll(notification =>
+        {
+            var alarm = notification.Alarm;
+            var status = alarm.WantsAttention ? statuses.GetValueOrDefault(alarm.Asset) : null;
+            return notification with { Status = status, Link = new Uri(consoleAddress, notification.ConsolePath) };
+        });
+    }
+
+    /// <summary>Picks which of a request's notifications go into the delivery log.</summary>
+    private static List<Notification> SelectForDeliveryLog(
+        List<Notification> notifications,
+        DeliveryResult result,
+        int attemptNumber,
+        bool recordsSuccess
+    )
+    {
+        // Of a run of failures, only the 1st, 2nd, 4th and so on are recorded.
+        if (result == DeliveryResult.Failed)
+        {
+            return int.IsPow2(attemptNumber) ? notifications[..1] : [];
+        }
+
+        if (recordsSuccess)
+        {
+            return notifications;
+        }
+
+        var isRoutine = result == DeliveryResult.Delivered && attemptNumber == 1;
+        return isRoutine ? [] : notifications[..1];
+    }
+
+    [LoggerMessage(LogLevel.Debug, "Notification {Notification} to {Receiver}: {Result}.")]
+    private static partial void LogAttempt(ILogger logger, string notification, string receiver, DeliveryResult result);
+
+    private readonly record struct StoredAlarmChange(long Id, AlarmChange Change);
 }

@@ -9,13 +9,18 @@ namespace Sparewatch.Monitor.Outputs.Notifications;
 /// <summary>Reads the file that <c>--notify</c> names. No error repeats an address or a token.</summary>
 internal static class ReceiversFile
 {
-    private const int FormatVersion = 1,
-        MaxName = 64,
-        MaxReceivers = 100;
+    private const int FormatVersion = 1;
 
-    private static readonly TimeSpan MinReminder = TimeSpan.FromMinutes(1);
-    private static readonly TimeSpan MinHeartbeat = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan MaxHeartbeat = TimeSpan.FromDays(1);
+    /// <summary>A name becomes a metric's label and part of stored keys, so it is kept short.</summary>
+    private const int MaxNameCharacters = 64;
+
+    /// <summary>Each receiver has its own task and its own connection to the store.</summary>
+    private const int MaxReceivers = 100;
+
+    // The error messages below, and the manual, repeat these bounds.
+    private static readonly TimeSpan MinReminderInterval = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan MinHeartbeatInterval = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan MaxHeartbeatInterval = TimeSpan.FromDays(1);
 
     private enum MethodName
     {
@@ -23,20 +28,23 @@ internal static class ReceiversFile
         Get,
     }
 
-    public static List<Receiver> Load(string path) =>
-        SettingsFile.Load(
+    public static List<Receiver> Load(string path)
+    {
+        var folder = Path.GetDirectoryName(path) ?? "";
+        var receivers = SettingsFile.Load(
             path,
             FormatVersion,
             "receivers",
-            item => Read(item, Path.GetDirectoryName(path) ?? ""),
+            item => Read(item, folder),
             receiver => receiver.Name
-        ) switch
+        );
+        if (receivers.Count is 0 or > MaxReceivers)
         {
-            { Count: 0 or > MaxReceivers } => throw new BadInputException(
-                $"{path}: receivers must list from 1 to {MaxReceivers}"
-            ),
-            var receivers => receivers,
-        };
+            throw new BadInputException($"{path}: receivers must list from 1 to {MaxReceivers}");
+        }
+
+        return receivers;
+    }
 
     private static Receiver? Read(YamlValue item, string folder)
     {
@@ -53,7 +61,8 @@ internal static class ReceiversFile
         var name = ReadName(keys.Required("name"));
         var url = ReadUrl(keys.Required("url"), folder);
         var token = ReadSecret(keys["token"], folder);
-        if (token is not null && (!token.All(letter => letter is > ' ' and <= '~') || url is { UserInfo.Length: > 0 }))
+        var urlHasUser = url is { UserInfo.Length: > 0 };
+        if (token is not null && (!IsOneAsciiWord(token) || urlHasUser))
         {
             keys["token"]!.Error("token must be one word of ASCII, and cannot go with a user name in the url");
         }
@@ -64,7 +73,8 @@ internal static class ReceiversFile
         var heartbeat = ReadHeartbeat(keys["heartbeat_every"], keys["method"], format);
         if (format == ReceiverFormat.Heartbeat)
         {
-            (keys["severities"] ?? keys["remind_every"])?.Error("a receiver of the format heartbeat is sent no alarms");
+            var alarmKey = keys["severities"] ?? keys["remind_every"];
+            alarmKey?.Error("a receiver of the format heartbeat is sent no alarms");
             severities = [];
         }
 
@@ -82,17 +92,24 @@ internal static class ReceiversFile
         };
     }
 
+    private static bool IsOneAsciiWord(string text) => text.All(letter => char.IsBetween(letter, '!', '~'));
+
+    private static bool IsValidName(string name) =>
+        name.Length <= MaxNameCharacters
+        && name.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or '.');
+
     private static Heartbeat? ReadHeartbeat(YamlValue? interval, YamlValue? method, ReceiverFormat? format)
     {
         var every = interval?.Duration();
-        if (every < MinHeartbeat || every > MaxHeartbeat)
+        if (every < MinHeartbeatInterval || every > MaxHeartbeatInterval)
         {
             interval!.Error("heartbeat_every must be from 1s to 1d");
         }
 
         if (format == ReceiverFormat.Heartbeat)
         {
-            return new Heartbeat(every ?? Heartbeat.DefaultInterval, method?.Choice<MethodName>() == MethodName.Get);
+            var usesGet = method?.Choice<MethodName>() == MethodName.Get;
+            return new Heartbeat(every ?? Heartbeat.DefaultInterval, usesGet);
         }
 
         method?.Error("method is only for the format heartbeat");
@@ -107,15 +124,9 @@ internal static class ReceiversFile
     private static string? ReadName(YamlValue? value)
     {
         var name = value?.Text();
-        if (
-            name is not null
-            && (
-                name.Length > MaxName
-                || !name.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or '.')
-            )
-        )
+        if (name is not null && !IsValidName(name))
         {
-            value!.Error($"a receiver's name has at most {MaxName} letters, digits, '-', '_' and '.'");
+            value!.Error($"a receiver's name has at most {MaxNameCharacters} letters, digits, '-', '_' and '.'");
             return null;
         }
 
@@ -129,11 +140,8 @@ internal static class ReceiversFile
             return null;
         }
 
-        if (
-            !text.Any(char.IsWhiteSpace)
-            && Uri.TryCreate(text, UriKind.Absolute, out var url)
-            && url.Scheme is "http" or "https"
-        )
+        var url = text.Any(char.IsWhiteSpace) ? null : ParseAbsolute(text);
+        if (url?.Scheme is "http" or "https")
         {
             return url;
         }
@@ -142,35 +150,51 @@ internal static class ReceiversFile
         return null;
     }
 
-    /// <summary>The value itself, or where it is kept.</summary>
+    private static Uri? ParseAbsolute(string text) => Uri.TryCreate(text, UriKind.Absolute, out var url) ? url : null;
+
+    /// <summary>Reads a secret, which is given as text or by naming the file or the variable that holds it.</summary>
     private static string? ReadSecret(YamlValue? value, string folder)
     {
+        if (value is null)
+        {
+            return null;
+        }
+
         try
         {
-            var secret = value switch
-            {
-                null => null,
-                { Scalar: { } text } => text,
-                { Entries: [{ Key: "file", Scalar: { Length: > 0 } file }] } => TextFile.Read(
-                    Path.Combine(folder, file)
-                ),
-                { Entries: [{ Key: "variable", Scalar: { Length: > 0 } name }] } => EnvironmentOption.Variable(name)
-                    ?? throw new BadInputException("its variable is not set"),
-                _ => throw new BadInputException("give it as text, as {file: path} or as {variable: NAME}"),
-            };
-
-            if (secret?.Trim() is "")
+            var secret = FetchSecret(value, folder).Trim();
+            if (secret.Length == 0)
             {
                 throw new BadInputException("it is empty");
             }
 
-            return secret?.Trim();
+            return secret;
         }
         catch (Exception error) when (error is BadInputException or IOException or UnauthorizedAccessException)
         {
-            value!.Error($"{value.Key}: {error.Message}");
+            value.Error($"{value.Key}: {error.Message}");
             return null;
         }
+    }
+
+    private static string FetchSecret(YamlValue value, string folder)
+    {
+        if (value.Scalar is { } text)
+        {
+            return text;
+        }
+
+        if (value.Entries is [{ Key: "file", Scalar: { Length: > 0 } file }])
+        {
+            return TextFile.Read(Path.Combine(folder, file));
+        }
+
+        if (value.Entries is [{ Key: "variable", Scalar: { Length: > 0 } name }])
+        {
+            return EnvironmentOption.Variable(name) ?? throw new BadInputException("its variable is not set");
+        }
+
+        throw new BadInputException("give it as text, as {file: path} or as {variable: NAME}");
     }
 
     private static List<Severity> ReadSeverities(YamlValue? value)
@@ -191,9 +215,14 @@ internal static class ReceiversFile
 
     private static TimeSpan? ReadReminder(YamlValue? value, ReceiverFormat? format)
     {
-        if (value is null || value.Scalar == "never")
+        if (value is null)
         {
-            return value is null ? Receiver.DefaultReminder : null;
+            return Receiver.DefaultReminder;
+        }
+
+        if (value.Scalar == "never")
+        {
+            return null;
         }
 
         var every = value.Duration();
@@ -201,7 +230,7 @@ internal static class ReceiversFile
         {
             value.Error("Alertmanager sends its own reminders: set repeat_interval in its route instead");
         }
-        else if (every < MinReminder)
+        else if (every < MinReminderInterval)
         {
             value.Error("remind_every must be at least 1min, or never");
         }

@@ -8,14 +8,22 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
-/// <param name="Cause">In our own words only: a library's message or a receiver's answer could repeat the address or the token.</param>
+/// <summary>The outcome of one request to a receiver.</summary>
+/// <param name="Cause">
+/// Why it failed, in our own words only. A library's message or a receiver's answer could repeat the address or the
+/// token.
+/// </param>
 /// <param name="RetryAfter">How long the receiver asked to be left alone.</param>
 internal sealed record SendResult(DeliveryResult Result, string? Cause = null, TimeSpan? RetryAfter = null);
 
-/// <summary>Posts to one receiver.</summary>
+/// <summary>Sends HTTP requests to one receiver.</summary>
 internal sealed class WebhookClient : IDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(15);
+    /// <summary>Later notifications wait behind a request, so it is given up after this.</summary>
+    private static readonly TimeSpan RequestTimeout = TimeSpan.FromSeconds(15);
+
+    /// <summary>Connections are renewed, so that a change in DNS is followed.</summary>
+    private static readonly TimeSpan MaxConnectionAge = TimeSpan.FromMinutes(5);
 
     private readonly HttpClient _http;
     private readonly Uri _address;
@@ -31,18 +39,11 @@ internal sealed class WebhookClient : IDisposable
             AllowAutoRedirect = false,
             UseCookies = false,
             UseProxy = !url.IsLoopback,
-            PooledConnectionLifetime = TimeSpan.FromMinutes(5),
+            PooledConnectionLifetime = MaxConnectionAge,
         };
-        _http = new HttpClient(handler) { Timeout = Patience };
+        _http = new HttpClient(handler) { Timeout = RequestTimeout };
         _http.DefaultRequestHeaders.UserAgent.ParseAdd("Sparewatch");
-        _http.DefaultRequestHeaders.Authorization =
-            receiver.Token is { } token ? new AuthenticationHeaderValue("Bearer", token)
-            : url.UserInfo.Length > 0
-                ? new AuthenticationHeaderValue(
-                    "Basic",
-                    Convert.ToBase64String(Encoding.UTF8.GetBytes(Uri.UnescapeDataString(url.UserInfo)))
-                )
-            : null;
+        _http.DefaultRequestHeaders.Authorization = AuthorizationOf(receiver);
     }
 
     public async Task<SendResult> PostAsync(object body, CancellationToken stop)
@@ -63,56 +64,86 @@ internal sealed class WebhookClient : IDisposable
 
     public void Dispose() => _http.Dispose();
 
+    private static AuthenticationHeaderValue? AuthorizationOf(Receiver receiver)
+    {
+        if (receiver.Token is { } token)
+        {
+            return new AuthenticationHeaderValue("Bearer", token);
+        }
+
+        if (receiver.Url.UserInfo.Length == 0)
+        {
+            return null;
+        }
+
+        var credentials = Encoding.UTF8.GetBytes(Uri.UnescapeDataString(receiver.Url.UserInfo));
+        return new AuthenticationHeaderValue("Basic", Convert.ToBase64String(credentials));
+    }
+
     private async Task<SendResult> SendAsync(HttpRequestMessage request, CancellationToken stop)
     {
         try
         {
             using var response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, stop);
-            return Judge(response);
+            return ResultOf(response);
         }
         catch (OperationCanceledException) when (!stop.IsCancellationRequested)
         {
-            return new SendResult(DeliveryResult.Failed, $"no answer within {Durations.Rounded(Patience)}");
+            return new SendResult(DeliveryResult.Failed, $"no answer within {Durations.Rounded(RequestTimeout)}");
         }
         catch (HttpRequestException error)
         {
-            return new SendResult(
-                DeliveryResult.Failed,
-                error.HttpRequestError switch
-                {
-                    HttpRequestError.NameResolutionError => "its host name is unknown",
-                    HttpRequestError.SecureConnectionError => "TLS failed; is its certificate trusted here?",
-                    _ when error.GetBaseException() is SocketException socket =>
-                        $"no connection: {Words(socket.SocketErrorCode)}",
-                    var kind => $"no usable answer: {Words(kind)}",
-                }
-            );
+            return new SendResult(DeliveryResult.Failed, CauseOf(error));
         }
     }
 
-    private static string Words<T>(T value)
+    private static string CauseOf(HttpRequestException error) =>
+        error.HttpRequestError switch
+        {
+            HttpRequestError.NameResolutionError => "its host name is unknown",
+            HttpRequestError.SecureConnectionError => "TLS failed; is its certificate trusted here?",
+            _ when error.GetBaseException() is SocketException socket =>
+                $"no connection: {InWords(socket.SocketErrorCode)}",
+            _ => $"no usable answer: {InWords(error.HttpRequestError)}",
+        };
+
+    private static string InWords<T>(T value)
         where T : struct, Enum => DisplayText.Name(value).Replace('_', ' ');
 
-    /// <summary>Only an objection to the message itself is final. A wrong token or address can be mended, and then nothing must be missing.</summary>
-    private static SendResult Judge(HttpResponseMessage response)
+    /// <summary>
+    /// Only an objection to the message itself is final. A wrong token or address can be mended, and then no
+    /// notification may be missing.
+    /// </summary>
+    private static SendResult ResultOf(HttpResponseMessage response)
     {
-        var status = response.StatusCode;
-        var wait = response.Headers.RetryAfter;
-        var cause = $"it answered {(int)status}";
-        return status switch
+        if (response.IsSuccessStatusCode)
         {
-            _ when response.IsSuccessStatusCode => new SendResult(DeliveryResult.Delivered),
-            HttpStatusCode.BadRequest or HttpStatusCode.RequestEntityTooLarge or HttpStatusCode.UnprocessableEntity =>
-                new SendResult(DeliveryResult.Refused, cause),
-            HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden => new SendResult(
-                DeliveryResult.Failed,
-                $"{cause}; check its url and token"
-            ),
-            < HttpStatusCode.BadRequest => new SendResult(
-                DeliveryResult.Failed,
-                $"{cause}; redirects are not followed"
-            ),
-            _ => new SendResult(DeliveryResult.Failed, cause, wait?.Delta ?? wait?.Date - DateTimeOffset.UtcNow),
-        };
+            return new SendResult(DeliveryResult.Delivered);
+        }
+
+        var status = response.StatusCode;
+        var cause = $"it answered {(int)status}";
+        if (ObjectsToMessage(status))
+        {
+            return new SendResult(DeliveryResult.Refused, cause);
+        }
+
+        if (status is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden)
+        {
+            return new SendResult(DeliveryResult.Failed, $"{cause}; check its url and token");
+        }
+
+        if (status < HttpStatusCode.BadRequest)
+        {
+            return new SendResult(DeliveryResult.Failed, $"{cause}; redirects are not followed");
+        }
+
+        return new SendResult(DeliveryResult.Failed, cause, RetryAfterHeader.Read(response));
     }
+
+    private static bool ObjectsToMessage(HttpStatusCode status) =>
+        status
+            is HttpStatusCode.BadRequest
+                or HttpStatusCode.RequestEntityTooLarge
+                or HttpStatusCode.UnprocessableEntity;
 }

@@ -1,0 +1,20 @@
+using System.Net;
+using Sparewatch.Core.Primitives;
+
+namespace Sparewatch.Monitor.Outputs.Influx;
+
+/// <summary>A write failed for a reason that may pass.</summary>
+/// <remarks>Some of its lines may be stored. Writing them again does no harm.</remarks>
+internal sealed class InfluxUnavailableException(string reason, TimeSpan? retryAfter = null) : IOException(reason)
+{
+    public TimeSpan? RetryAfter => retryAfter;
+}
+
+/// <summary>InfluxDB objects to the lines themselves, or to their size.</summary>
+internal sealed class InfluxRefusalException(HttpStatusCode status, string answer)
+    : Exception(DisplayText.Printable(answer, InfluxWriter.MaxQuotedCharacters))
+{
+    public HttpStatusCode Status => status;
+
+    public string Answer => answer;
+}
