@@ -1,46 +1,67 @@
-// The server draws every screen. This file does what it cannot: it notices when the server has gone quiet, and moves the focus.
+// The server draws every screen. This file does what it cannot: it notices a silent server, and moves the focus.
 import "./charts.js";
 
-const longestQuietMs = 10_000, deadAfterMs = 45_000, retryMs = 2_000;
-const lost = document.getElementById("lost");
-const pause = ms => new Promise(resolve => setTimeout(resolve, ms));
-const serverIsUp = () => fetch("healthz").then(answer => answer.ok, () => false);
-let lastBeat = performance.now(), down = false;
+// The server sends a heartbeat every second. Without one, the screen is marked as frozen and later reloaded.
+const frozenAfterMs = 10_000;
+const reloadAfterMs = 45_000;
+const checkIntervalMs = 1000;
+const retryMs = 2000;
+
+const banner = document.getElementById("lost");
+let lastHeartbeat = performance.now();
+let isDisconnected = false;
+
+function pause(ms) {
+  return new Promise(resolve => setTimeout(resolve, ms));
+}
+
+async function isServerUp() {
+  try {
+    const response = await fetch("healthz");
+    return response.ok;
+  } catch {
+    return false;
+  }
+}
 
 function showConnection() {
-  const quiet = performance.now() - lastBeat;
-  lost.hidden = !down && (quiet < longestQuietMs || !document.querySelector("[data-beat]"));
-  lost.lastElementChild.textContent = lost.hidden ? "" : `Last update ${new Date(Date.now() - quiet).toISOString().slice(11, 19)} UTC. Trying again…`;
-  document.body.classList.toggle("frozen", !lost.hidden);
+  const silenceMs = performance.now() - lastHeartbeat;
+  const isSilent = silenceMs >= frozenAfterMs && document.querySelector("[data-beat]") !== null;
+  const lastUpdate = new Date(Date.now() - silenceMs).toISOString().slice(11, 19);
+  banner.hidden = !isDisconnected && !isSilent;
+  banner.lastElementChild.textContent = banner.hidden ? "" : `Last update ${lastUpdate} UTC. Trying again…`;
+  document.body.classList.toggle("frozen", !banner.hidden);
 }
 
 // A control-room screen is left alone for days, so it never gives up. A server that has restarted needs a new page.
 async function reconnect() {
-  if (down) return;
-  down = true;
+  if (isDisconnected) return;
+  isDisconnected = true;
   showConnection();
-  while (down) {
+  while (isDisconnected) {
     try {
       if (await Blazor.reconnect()) return;
-      if (await serverIsUp()) return location.reload();
+      if (await isServerUp()) return location.reload();
     } catch {
-      // Still away.
+      // The server is still away.
     }
     await pause(retryMs);
   }
 }
 
 new MutationObserver(() => {
-  lastBeat = performance.now();
-  if (!lost.hidden) showConnection();
+  lastHeartbeat = performance.now();
+  if (!banner.hidden) showConnection();
 }).observe(document.body, { subtree: true, attributeFilter: ["data-beat"] });
-setInterval(showConnection, 1000);
+setInterval(showConnection, checkIntervalMs);
 
-// A screen that died on the server sends nothing more, though the line stays up.
+// A screen that died on the server sends nothing more, though the connection stays up.
 setInterval(async () => {
-  if (!down && !lost.hidden && performance.now() - lastBeat > deadAfterMs && await serverIsUp()) location.reload();
-}, longestQuietMs);
+  const isDead = !isDisconnected && !banner.hidden && performance.now() - lastHeartbeat > reloadAfterMs;
+  if (isDead && (await isServerUp())) location.reload();
+}, frozenAfterMs);
 
+// Only a script can open a dialog as modal, so the server asks for it with an attribute.
 new MutationObserver(changes => {
   for (const { target: dialog } of changes) {
     if (!dialog.hasAttribute("data-open")) dialog.close();
@@ -56,7 +77,9 @@ Blazor.start({
   circuit: {
     reconnectionHandler: {
       onConnectionDown: reconnect,
-      onConnectionUp: () => { down = false; },
+      onConnectionUp: () => {
+        isDisconnected = false;
+      },
     },
   },
 });
