@@ -8,10 +8,12 @@ namespace Sparewatch.Monitor.Analysis;
 /// <summary>Writes the result of an analysis as JSON.</summary>
 internal static class AnalysisJson
 {
-    /// <summary>Written directly, since preparing the serializer takes longer than solving most fault trees.</summary>
-    public static string ToJson(AnalysisResult findings)
+    private const int InitialBufferBytes = 1 << 16;
+
+    /// <summary>Avoids the serializer, since preparing it takes longer than solving most fault trees.</summary>
+    public static string ToJson(AnalysisResult result)
     {
-        var bytes = new ArrayBufferWriter<byte>(1 << 16);
+        var bytes = new ArrayBufferWriter<byte>(InitialBufferBytes);
         var options = new JsonWriterOptions
         {
             Indented = true,
@@ -21,8 +23,16 @@ internal static class AnalysisJson
         using (var json = new Utf8JsonWriter(bytes, options))
         {
             json.WriteStartObject();
-            findings.Figures.ForEach(figure => WriteField(json, figure.Field, figure.Value));
-            findings.Listings.ForEach(listing => WriteRows(json, listing));
+            foreach (var figure in result.Figures)
+            {
+                WriteField(json, figure.Field, figure.Value);
+            }
+
+            foreach (var listing in result.Listings)
+            {
+                WriteRows(json, listing);
+            }
+
             json.WriteEndObject();
         }
 
@@ -63,6 +73,7 @@ internal static class AnalysisJson
                 json.WriteStringValue("Infinity");
                 break;
             case double number:
+                // Adding zero turns -0 into 0.
                 json.WriteNumberValue(number + 0);
                 break;
             case int count:
@@ -73,7 +84,11 @@ internal static class AnalysisJson
                 break;
             case object[] items:
                 json.WriteStartArray();
-                Array.ForEach(items, item => WriteValue(json, item));
+                foreach (var item in items)
+                {
+                    WriteValue(json, item);
+                }
+
                 json.WriteEndArray();
                 break;
             default:

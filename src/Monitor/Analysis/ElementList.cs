@@ -4,31 +4,34 @@ using Sparewatch.Core.Structures;
 
 namespace Sparewatch.Monitor.Analysis;
 
-/// <summary>Reads a list of elements as users type it: <c>radio,battery</c>, or with values, <c>radio=0.98,battery</c>.</summary>
+/// <summary>Reads a list of elements as typed: <c>radio,battery</c> or <c>radio=0.98,battery</c>.</summary>
 internal static class ElementList
 {
-    /// <param name="usual">The value of an element given without one; null when the list takes no values.</param>
-    /// <returns>The value for each element's place.</returns>
-    public static Dictionary<int, double> Read(string option, string[]? lists, FaultTree tree, double? usual = null)
+    /// <param name="defaultValue">The value of an element given without one. Null if the list takes no values.</param>
+    /// <returns>The value of each element listed, by its index in the tree.</returns>
+    public static Dictionary<int, double> Read(
+        string option,
+        string[]? lists,
+        FaultTree tree,
+        double? defaultValue = null
+    )
     {
-        var places = tree.Elements.Index().ToDictionary(element => element.Item.Name, element => element.Index);
+        var indexes = tree.Elements.Index().ToDictionary(element => element.Item.Name, element => element.Index);
         var values = new Dictionary<int, double>();
-        foreach (
-            var item in (lists ?? []).SelectMany(list =>
-                places.ContainsKey(list)
-                    ? [list]
-                    : list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
-            )
-        )
+        foreach (var item in (lists ?? []).SelectMany(list => Split(list, indexes)))
         {
-            var sign = places.ContainsKey(item) || usual is null ? -1 : item.LastIndexOf('=');
-            var name = sign < 0 ? item : item[..sign].TrimEnd();
-            var place = places.TryGetValue(name, out var found)
-                ? found
-                : throw new BadInputException(
-                    $"{option}: there is no element '{DisplayText.Printable(name)}'{Spelling.Suggestion(name, places.Keys)}"
-                );
-            values[place] = sign < 0 ? usual ?? 0 : Probability(option, item[(sign + 1)..]);
+            // An element's own name may hold an equals sign.
+            var hasValue = defaultValue is not null && item.Contains('=') && !indexes.ContainsKey(item);
+            if (hasValue)
+            {
+                var sign = item.LastIndexOf('=');
+                var index = IndexOf(option, item[..sign].TrimEnd(), indexes);
+                values[index] = Probability(option, item[(sign + 1)..]);
+            }
+            else
+            {
+                values[IndexOf(option, item, indexes)] = defaultValue ?? 0;
+            }
         }
 
         return values;
@@ -36,14 +39,29 @@ internal static class ElementList
 
     public static double Probability(string option, string text)
     {
-        if (
-            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
-            && value is >= 0 and <= 1
-        )
+        var isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value);
+        if (isNumber && value is >= 0 and <= 1)
         {
             return value;
         }
 
         throw new BadInputException($"{option}: '{DisplayText.Printable(text)}' is not a number from 0 to 1");
+    }
+
+    /// <summary>Splits a list at its commas, unless the whole of it is an element's name.</summary>
+    private static string[] Split(string list, Dictionary<string, int> indexes) =>
+        indexes.ContainsKey(list)
+            ? [list]
+            : list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+
+    private static int IndexOf(string option, string name, Dictionary<string, int> indexes)
+    {
+        if (indexes.TryGetValue(name, out var index))
+        {
+            return index;
+        }
+
+        var suggestion = Spelling.Suggestion(name, indexes.Keys);
+        throw new BadInputException($"{option}: there is no element '{DisplayText.Printable(name)}'{suggestion}");
     }
 }

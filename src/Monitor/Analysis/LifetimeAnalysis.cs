@@ -6,19 +6,30 @@ using Sparewatch.Monitor.Analysis.Reports;
 
 namespace Sparewatch.Monitor.Analysis;
 
-/// <summary>What to work out about a system that ages with no telemetry.</summary>
+/// <summary>Works out how a system ages, with no telemetry.</summary>
 internal sealed record LifetimeAnalysis
 {
-    /// <summary>The ageing model takes a waiting reserve to be new. This is the figure of <c>reliability</c>, where it can fail in service too.</summary>
+    private const int DefaultSteps = 200;
+
+    // By default the curve runs a little past the last change, to the next fifth of a power of ten.
+    private const double EndMarginFactor = 1.05;
+    private const int EndStepsPerPowerOfTen = 5;
+
+    // The ageing model takes a waiting reserve to be new. This is the figure of the reliability command, in which the
+    // reserve can fail in service too.
     private static readonly Field Cumulative = new("cumulative_failure_probability", "Cumulative, as in reliability");
 
-    /// <summary>The end of the curve, in hours. By default, a round time soon after the system is lost or its last block is.</summary>
+    /// <summary>The curve's end, in hours. By default it is soon after the system or its last block is lost.</summary>
     public double? To { get; init; }
 
-    public int Steps { get; init; } = 200;
+    public int Steps { get; init; } = DefaultSteps;
 
     /// <summary>A block whose own course is added to the curve.</summary>
     public string? Block { get; init; }
+
+    private Field BlockDeviation => new("block_deviation", $"{Block}: deviation");
+
+    private Field BlockFailure => new("block_failure_probability", $"{Block}: failure probability");
 
     public AnalysisResult Answer(AssetModel model)
     {
@@ -28,88 +39,94 @@ internal sealed record LifetimeAnalysis
         }
 
         var structure = SystemStructure.Compile(model);
-        var whole = new AgeingSystem(model, structure);
-        while (double.IsFinite(whole.NextChange))
+        var aged = new AgeingSystem(model, structure);
+        while (double.IsFinite(aged.NextChange))
         {
-            whole.AdvanceTo(whole.NextChange);
+            aged.AdvanceTo(aged.NextChange);
         }
 
-        var end = To ?? RoundedUp(Math.Max(1, whole.Lost ?? whole.Hours));
-        var curve = Curve(model, structure, end > 0 ? end : throw new BadInputException("--to must be later than 0h"));
-        var switches = whole.Blocks.SelectMany(block => block?.Switches ?? []).Order().ToList();
+        var end = To ?? RoundUp(Math.Max(1, aged.Lost ?? aged.Hours));
+        if (end is not > 0)
+        {
+            throw new BadInputException("--to must be later than 0h");
+        }
+
+        var curve = ListCurve(model, structure, end);
+        var switches = aged.Blocks.SelectMany(block => block?.Switches ?? []).Order().ToList();
+        var initialFailure = curve.Cells(ReliabilityAnalysis.Failure).First();
+        var whyNeverLost = aged.Lost is null ? "blocks that do not age keep it working" : null;
         List<Figure> figures =
         [
             new(new("name", "System"), model.Name),
-            new(new("initial_failure_probability", "Failure probability at the start", 9), curve.Rows[0][1]),
-            new(new("first_switch_hours", "First switch (h)"), switches.Count > 0 ? switches[0] : null),
             new(
-                new("worn_out_hours", "System worn out (h)"),
-                whole.Lost,
-                whole.Lost is null ? "blocks that do not age keep it working" : null
+                new("initial_failure_probability", "Failure probability at the start", Field.PreciseDigits),
+                initialFailure
             ),
+            new(new("first_switch_hours", "First switch (h)"), switches.Count > 0 ? switches[0] : null),
+            new(new("worn_out_hours", "System worn out (h)"), aged.Lost, whyNeverLost),
         ];
-        return new AnalysisResult(
-            figures,
-            [curve with { Chart = () => Chart(model, curve, switches) }, Blocks(model, whole)]
-        );
+        var chartedCurve = curve with { Chart = () => ChartCurve(model, curve, switches) };
+        return new AnalysisResult(figures, [chartedCurve, ListBlocks(model, aged)]);
     }
 
-    private static double RoundedUp(double hours)
+    private static double RoundUp(double hours)
     {
-        var unit = Math.Pow(10, Math.Floor(Math.Log10(hours))) / 5;
-        return Math.Ceiling(1.05 * hours / unit) * unit;
+        var step = Math.Pow(10, Math.Floor(Math.Log10(hours))) / EndStepsPerPowerOfTen;
+        return Math.Ceiling(EndMarginFactor * hours / step) * step;
     }
 
-    private static Listing Blocks(AssetModel model, AgeingSystem aged) =>
-        new(
-            "blocks",
-            "Blocks",
-            [
-                new("block", "Block"),
-                new("dangerous_hours", "First dangerous (h)"),
-                new("lost_hours", "Last unit critical (h)"),
-                new("switch_hours", "Switches (h)"),
-            ],
-            [
-                .. model.Blocks.Zip(aged.Blocks, (block, life) =>
-                    new object?[]
-                    {
-                        block.Id,
-                        life?.FirstDangerous,
-                        life?.Lost,
-                        life?.Switches.Cast<object>().ToArray() ?? [],
-                    }
-                ),
-            ]
-        );
-
-    private ChartFile Chart(AssetModel model, Listing curve, List<double> switches)
+    private static Listing ListBlocks(AssetModel model, AgeingSystem aged)
     {
-        var points = curve.Points(0, 1);
-        var marks = switches
+        Field[] columns =
+        [
+            new("block", "Block"),
+            new("dangerous_hours", "First dangerous (h)"),
+            new("lost_hours", "Last unit critical (h)"),
+            new("switch_hours", "Switches (h)"),
+        ];
+        var rows = new List<object?[]>();
+        foreach (var (block, life) in model.Blocks.Zip(aged.Blocks))
+        {
+            var switches = life?.Switches.Cast<object>().ToArray() ?? [];
+            rows.Add([block.Id, life?.FirstDangerous, life?.Lost, switches]);
+        }
+
+        return new Listing("blocks", "Blocks", columns, rows);
+    }
+
+    private ChartFile ChartCurve(AssetModel model, Listing curve, List<double> switches)
+    {
+        var time = ReliabilityAnalysis.Time;
+        var points = curve.Points(time, ReliabilityAnalysis.Failure);
+        var afterSwitches = switches
             .Where(hours => hours <= points[^1].X)
             .Select(hours => points.First(point => point.X >= hours))
             .Distinct()
             .ToList();
-        ChartSeries[] series =
+        List<ChartSeries> series =
         [
             new ChartLine("System", points),
-            new ChartPoints(marks.Count > 0 ? "After a switch" : "", marks),
-            new ChartLine(Cumulative.Label, curve.Points(0, 2)) { Dashed = true },
-            .. Block is null ? [] : new[] { new ChartLine(Block, curve.Points(0, 4)) },
+            new ChartPoints(afterSwitches.Count > 0 ? "After a switch" : "", afterSwitches),
+            new ChartLine(Cumulative.Label, curve.Points(time, Cumulative)) { Dashed = true },
         ];
-        return ReliabilityAnalysis.OverTime(model.Name, points) with { Series = series };
+        if (Block is not null)
+        {
+            series.Add(new ChartLine(Block, curve.Points(time, BlockFailure)));
+        }
+
+        return ReliabilityAnalysis.ChartOverTime(model.Name, points) with
+        {
+            Series = series,
+        };
     }
 
-    private Listing Curve(AssetModel model, SystemStructure structure, double end)
+    private Listing ListCurve(AssetModel model, SystemStructure structure, double end)
     {
-        var ids = model.Blocks.Select(block => block.Id).ToList();
-        var place = Block is null ? -1 : ids.IndexOf(Block);
-        if (Block is not null && place < 0)
+        var followed = FindFollowedBlock(model);
+        List<Field> columns = [ReliabilityAnalysis.Time, ReliabilityAnalysis.Failure, Cumulative];
+        if (followed is not null)
         {
-            throw new BadInputException(
-                $"--block: there is no block '{DisplayText.Printable(Block)}'{Spelling.Suggestion(Block, ids)}"
-            );
+            columns.AddRange(BlockDeviation, BlockFailure);
         }
 
         var system = new AgeingSystem(model, structure);
@@ -118,31 +135,41 @@ internal sealed record LifetimeAnalysis
         for (var step = 0; step <= Steps; step++)
         {
             system.AdvanceTo(end * step / Steps);
-            object?[] own =
-                place < 0 ? [] : [system.Blocks[place]?.Deviation(system.Hours) ?? 0, system.BlockFailure(place)];
-            var cumulative = structure.FailureProbability([
-                .. elements.Select(element => element.Failure(system.Hours, 1)),
-            ]);
-            rows.Add([system.Hours, system.FailureProbability(), cumulative, .. own]);
+            var failures = elements.Select(element => element.Failure(system.Hours, 1));
+            var cumulative = structure.FailureProbability([.. failures]);
+            List<object?> row = [system.Hours, system.FailureProbability(), cumulative];
+            if (followed is { } block)
+            {
+                row.Add(system.Blocks[block]?.Deviation(system.Hours) ?? 0);
+                row.Add(system.BlockFailure(block));
+            }
+
+            rows.Add([.. row]);
         }
 
-        Field[] ofBlock =
-            place < 0
-                ? []
-                :
-                [
-                    new("block_deviation", $"{Block}: deviation"),
-                    new("block_failure_probability", $"{Block}: failure probability"),
-                ];
-        return new Listing(
-            "curve",
-            "Over time",
-            [ReliabilityAnalysis.Time, ReliabilityAnalysis.Failure, Cumulative, .. ofBlock],
-            rows
-        )
+        return new Listing("curve", "Over time", [.. columns], rows)
         {
-            MaxShown = 21,
-            Thinned = true,
+            MaxShown = Listing.MaxCurveRowsShown,
+            IsThinned = true,
         };
+    }
+
+    /// <returns>The index of <see cref="Block"/> in the model, or null when none is asked for.</returns>
+    private int? FindFollowedBlock(AssetModel model)
+    {
+        if (Block is null)
+        {
+            return null;
+        }
+
+        var ids = model.Blocks.Select(block => block.Id).ToList();
+        if (!ids.Contains(Block))
+        {
+            throw new BadInputException(
+                $"--block: there is no block '{DisplayText.Printable(Block)}'{Spelling.Suggestion(Block, ids)}"
+            );
+        }
+
+        return ids.IndexOf(Block);
     }
 }

@@ -4,15 +4,30 @@ using Sparewatch.Monitor.Analysis.Reports;
 
 namespace Sparewatch.Monitor.Analysis;
 
-/// <summary>What to work out about a system's reliability at a time, in hours.</summary>
+/// <summary>Works out a system's reliability at a time, in hours, and what contributes to it.</summary>
 internal sealed record ReliabilityAnalysis(double Hours)
 {
+    /// <summary>This bounds the work of a curve or a sweep.</summary>
     public const int MaxSteps = 10_000;
 
     public static readonly Field Time = new("hours", "Time (h)");
     public static readonly Field Failure = new("failure_probability", "Failure probability");
 
+    private const int DefaultSteps = 20;
+
+    // These many bars and rows can be read on one screen.
     private const int MaxBars = 15;
+    private const int MaxImportancesShown = 20;
+
+    // A curve whose highest value is more than this many times its lowest gets a logarithmic axis.
+    private const double MaxLinearRatio = 100;
+
+    // Decimal steps are not exact in binary. These keep a sweep's last value, and make each value read as typed.
+    private const double SweepStepTolerance = 1e-9;
+    private const int SweepDecimals = 15;
+
+    // Cut sets whose probabilities differ only by rounding are ordered by their elements.
+    private const int LogProbabilityDecimals = 9;
 
     private static readonly Field Reliability = new("reliability", "Reliability");
 
@@ -21,7 +36,7 @@ internal sealed record ReliabilityAnalysis(double Hours)
 
     public double From { get; init; }
 
-    public int Steps { get; init; } = 20;
+    public int Steps { get; init; } = DefaultSteps;
 
     public int CutSets { get; init; }
 
@@ -31,118 +46,121 @@ internal sealed record ReliabilityAnalysis(double Hours)
     /// <summary>The elements that a sweep leaves alone.</summary>
     public string[] Fixed { get; init; } = [];
 
-    public AnalysisResult Answer(FaultTreeEvaluator study)
+    public AnalysisResult Answer(FaultTreeEvaluator evaluator)
     {
-        var events = study.EventsAt(Hours);
-        var (failure, works) = study.Diagram.Evaluate(events, []);
-        var life = MeanLife.Of(study);
+        var events = evaluator.EventsAt(Hours);
+        var (failure, reliability) = evaluator.Diagram.Evaluate(events, []);
+        var life = MeanLife.Of(evaluator);
+        var singlePoints = NamesOf(evaluator, evaluator.SinglePointsOfFailure().ToArray());
         List<Figure> figures =
         [
-            new(new("name", "System"), study.Tree.Name),
+            new(new("name", "System"), evaluator.Tree.Name),
             new(Time, Hours),
-            new(Failure with { Digits = 9 }, failure),
-            new(Reliability with { Digits = 9 }, works),
+            new(Failure with { Digits = Field.PreciseDigits }, failure),
+            new(Reliability with { Digits = Field.PreciseDigits }, reliability),
             new(new("mean_time_to_failure_hours", "Mean time to failure (h)"), life.Hours, life.Reason),
-            new(
-                new("single_points_of_failure", "Single points of failure"),
-                Names(study, study.SinglePointsOfFailure().ToArray())
-            ),
+            new(new("single_points_of_failure", "Single points of failure"), singlePoints),
         ];
-        Listing?[] listings =
-        [
-            Sweep is null ? null : Swept(study, Sweep),
-            To is { } end ? Curve(study, end) : null,
-            CutSets > 0 ? Cuts(study, events, failure) : null,
-            Importances(study, events),
-        ];
-        return new AnalysisResult(figures, [.. listings.OfType<Listing>()]);
+
+        var listings = new List<Listing>();
+        if (Sweep is not null)
+        {
+            listings.Add(ListSweep(evaluator, Sweep));
+        }
+
+        if (To is { } end)
+        {
+            listings.Add(ListCurve(evaluator, end));
+        }
+
+        if (CutSets > 0)
+        {
+            listings.Add(ListCutSets(evaluator, events, failure));
+        }
+
+        listings.Add(ListImportances(evaluator, events));
+        return new AnalysisResult(figures, listings);
     }
 
-    public static object[] Names(FaultTreeEvaluator study, int[] events) =>
-        Array.ConvertAll<int, object>(events, study.Tree.EventName);
+    public static object[] NamesOf(FaultTreeEvaluator evaluator, int[] events) =>
+        Array.ConvertAll<int, object>(events, evaluator.Tree.EventName);
 
-    /// <summary>A failure probability against time, on a log axis when it spans several orders of magnitude.</summary>
-    public static ChartFile OverTime(string system, (double X, double Y)[] points) =>
-        new($"{system}: failure probability over time", Time.Label, Failure.Label, [new ChartLine("", points)])
-        {
-            LogY = points.Min(point => point.Y) is > 0 and var least && points.Max(point => point.Y) > 100 * least,
-        };
-
-    private static Listing Importances(FaultTreeEvaluator study, double[] events)
+    /// <summary>Charts a failure probability against time.</summary>
+    public static ChartFile ChartOverTime(string system, (double X, double Y)[] points)
     {
+        var lowest = points.Min(point => point.Y);
+        var highest = points.Max(point => point.Y);
+        var title = $"{system}: failure probability over time";
+        return new ChartFile(title, Time.Label, Failure.Label, [new ChartLine("", points)])
+        {
+            LogY = lowest > 0 && highest > MaxLinearRatio * lowest,
+        };
+    }
+
+    private static Listing ListImportances(FaultTreeEvaluator evaluator, double[] events)
+    {
+        var element = new Field("element", "Element");
+        var criticality = new Field("criticality", "Criticality", Field.BriefDigits);
         Field[] columns =
         [
-            new("element", "Element"),
-            Failure with
-            {
-                Digits = 4,
-            },
-            new("birnbaum", "Birnbaum", 4),
-            new("criticality", "Criticality", 4),
-            new("diagnosis", "Diagnosis", 4),
-            new("risk_achievement_worth", "Risk achievement", 4),
-            new("risk_reduction_worth", "Risk reduction", 4),
+            element,
+            new(Failure.Key, Failure.Label, Field.BriefDigits),
+            new("birnbaum", "Birnbaum", Field.BriefDigits),
+            criticality,
+            new("diagnosis", "Diagnosis", Field.BriefDigits),
+            new("risk_achievement_worth", "Risk achievement", Field.BriefDigits),
+            new("risk_reduction_worth", "Risk reduction", Field.BriefDigits),
         ];
         var rows = Importance
-            .OfAll(study.Diagram, events)
-            .ConvertAll<object?[]>(one =>
+            .OfAll(evaluator.Diagram, events)
+            .ConvertAll<object?[]>(importance =>
                 [
-                    study.Tree.EventName(one.Event),
-                    one.Probability,
-                    one.Birnbaum,
-                    one.Criticality,
-                    one.Diagnosis,
-                    one.AchievementWorth,
-                    one.ReductionWorth,
+                    evaluator.Tree.EventName(importance.Event),
+                    importance.Probability,
+                    importance.Birnbaum,
+                    importance.Criticality,
+                    importance.Diagnosis,
+                    importance.AchievementWorth,
+                    importance.ReductionWorth,
                 ]
             );
-        return new Listing("importance", "Importance", columns, rows)
+        var listing = new Listing("importance", "Importance", columns, rows) { MaxShown = MaxImportancesShown };
+        var title = $"{evaluator.Tree.Name}: the most critical elements";
+        return listing with { Chart = () => ChartTopRows(title, listing, element, criticality) };
+    }
+
+    /// <param name="names">A column whose cells are each a name or an array of names.</param>
+    private static ChartFile ChartTopRows(string title, Listing listing, Field names, Field heights)
+    {
+        var bars = listing.Cells(heights).Take(MaxBars).Select((height, index) => ((double)index, (double)height!));
+        var labels = listing
+            .Cells(names)
+            .Take(MaxBars)
+            .Select(cell => cell is object[] several ? string.Join(" + ", several) : (string)cell!);
+        return new ChartFile(title, XTitle: "", heights.Label, [new ChartBars("", [.. bars])])
         {
-            MaxShown = 20,
-            Chart = () =>
-                Bars($"{study.Tree.Name}: the most critical elements", "Criticality", rows, 3, row => (string)row[0]!),
+            Categories = [.. labels],
         };
     }
 
-    private static ChartFile Bars(
-        string title,
-        string measure,
-        List<object?[]> rows,
-        int column,
-        Func<object?[], string> name
-    ) =>
-        new(
-            title,
-            "",
-            measure,
-            [new ChartBars("", [.. rows.Take(MaxBars).Select((row, place) => ((double)place, (double)row[column]!))])]
-        )
-        {
-            Categories = [.. rows.Take(MaxBars).Select(name)],
-        };
-
-    private static double[] SweepValues(string sweep)
+    private static double[] ParseSweep(string sweep)
     {
-        var range = sweep.Contains(':');
-        var numbers = Array.ConvertAll(sweep.Split(range ? ':' : ','), text =>
-            ElementList.Probability("--sweep", text)
-        );
-        if (!range)
+        var isRange = sweep.Contains(':');
+        var parts = sweep.Split(isRange ? ':' : ',');
+        var numbers = Array.ConvertAll(parts, text => ElementList.Probability("--sweep", text));
+        if (!isRange)
         {
             return numbers;
         }
 
-        if (
-            numbers is [var first, var last, > 0 and var step]
-            && (last - first) / step is >= 0 and <= MaxSteps and var steps
-        )
+        if (numbers is [var first, var last, var step] && step > 0)
         {
-            return
-            [
-                .. Enumerable
-                    .Range(0, (int)(steps + 1e-9) + 1)
-                    .Select(i => Math.Min(last, Math.Round(first + (i * step), 15))),
-            ];
+            var steps = (last - first) / step;
+            if (steps is >= 0 and <= MaxSteps)
+            {
+                var indexes = Enumerable.Range(0, (int)(steps + SweepStepTolerance) + 1);
+                return [.. indexes.Select(i => Math.Min(last, Math.Round(first + (i * step), SweepDecimals)))];
+            }
         }
 
         throw new BadInputException(
@@ -150,36 +168,35 @@ internal sealed record ReliabilityAnalysis(double Hours)
         );
     }
 
-    private static object?[] Row(double x, (double Fails, double Works) system) => [x, system.Fails, system.Works];
-
-    private Listing Swept(FaultTreeEvaluator study, string sweep)
+    private static object?[] EvaluateRow(FaultTreeEvaluator evaluator, double x, double[] events)
     {
-        var held = ElementList.Read("--fixed", Fixed, study.Tree).Keys.ToHashSet();
-        var listing = new Listing(
-            "sweep",
-            "Sweep",
-            [new("unit_reliability", "Unit reliability"), Failure, Reliability with { Digits = 9 }],
-            [
-                .. SweepValues(sweep)
-                    .Select(value => Row(value, study.Diagram.Evaluate(study.EventsSwept(value, Hours, held), []))),
-            ]
-        );
+        var (failure, reliability) = evaluator.Diagram.Evaluate(events, []);
+        return [x, failure, reliability];
+    }
+
+    private Listing ListSweep(FaultTreeEvaluator evaluator, string sweep)
+    {
+        var fixedElements = ElementList.Read("--fixed", Fixed, evaluator.Tree).Keys.ToHashSet();
+        var unitReliability = new Field("unit_reliability", "Unit reliability");
+        Field[] columns = [unitReliability, Failure, Reliability with { Digits = Field.PreciseDigits }];
+        var rows = ParseSweep(sweep)
+            .Select(value => EvaluateRow(evaluator, value, evaluator.EventsSwept(value, Hours, fixedElements)));
+        var listing = new Listing("sweep", "Sweep", columns, [.. rows]);
+
+        ChartFile Chart()
+        {
+            var points = listing.Points(unitReliability, Reliability);
+            ChartSeries[] series = [new ChartLine("", [.. points.Order()]), new ChartPoints("", points) { Colour = 0 }];
+            return new ChartFile($"{evaluator.Tree.Name}: sweep", unitReliability.Label, "System reliability", series);
+        }
+
         return listing with
         {
-            Chart = () =>
-                new(
-                    $"{study.Tree.Name}: sweep",
-                    "Unit reliability",
-                    "System reliability",
-                    [
-                        new ChartLine("", [.. listing.Points(0, 2).Order()]),
-                        new ChartPoints("", listing.Points(0, 2)) { Colour = 0 },
-                    ]
-                ),
+            Chart = Chart,
         };
     }
 
-    private Listing Curve(FaultTreeEvaluator study, double end)
+    private Listing ListCurve(FaultTreeEvaluator evaluator, double end)
     {
         if (end <= From)
         {
@@ -187,43 +204,35 @@ internal sealed record ReliabilityAnalysis(double Hours)
         }
 
         var times = Enumerable.Range(0, Steps + 1).Select(step => From + ((end - From) * step / Steps));
-        var listing = new Listing(
-            "curve",
-            "Over time",
-            [Time, Failure, Reliability],
-            [.. times.Select(hours => Row(hours, study.Diagram.Evaluate(study.EventsAt(hours), [])))]
-        );
+        var rows = times.Select(hours => EvaluateRow(evaluator, hours, evaluator.EventsAt(hours)));
+        var listing = new Listing("curve", "Over time", [Time, Failure, Reliability], [.. rows]);
         return listing with
         {
-            MaxShown = 21,
-            Thinned = true,
-            Chart = () => OverTime(study.Tree.Name, listing.Points(0, 1)),
+            MaxShown = Listing.MaxCurveRowsShown,
+            IsThinned = true,
+            Chart = () => ChartOverTime(evaluator.Tree.Name, listing.Points(Time, Failure)),
         };
     }
 
-    private Listing Cuts(FaultTreeEvaluator study, double[] events, double failure)
+    private Listing ListCutSets(FaultTreeEvaluator evaluator, double[] events, double failure)
     {
-        var rows = Core
-            .Structures.CutSets.MostProbable(study.Diagram, events, CutSets)
-            .Select(set => (Set: set, Probability: set.Aggregate(1.0, (product, member) => product * events[member])))
-            .OrderByDescending(cut => Math.Round(Math.Log(cut.Probability), 9))
-            .ThenBy(cut => cut.Set, Comparer<int[]>.Create((a, b) => a.SequenceCompareTo(b)))
-            .Select(cut =>
-                new object?[] { cut.Probability, failure > 0 ? cut.Probability / failure : null, Names(study, cut.Set) }
-            )
-            .ToList();
-        Field[] columns =
-        [
-            new("probability", "Probability"),
-            new("share", "Share of failure", 4),
-            new("elements", "Elements"),
-        ];
-        return new Listing("cut_sets", "Most probable minimal cut sets", columns, rows)
+        double ProbabilityOf(int[] set) => set.Aggregate(1.0, (product, member) => product * events[member]);
+
+        var sets = Core.Structures.CutSets.MostProbable(evaluator.Diagram, events, CutSets);
+        var ordered = sets.OrderByDescending(set => Math.Round(Math.Log(ProbabilityOf(set)), LogProbabilityDecimals))
+            .ThenBy(set => set, Comparer<int[]>.Create((first, second) => first.SequenceCompareTo(second)));
+        var rows = new List<object?[]>();
+        foreach (var set in ordered)
         {
-            Chart = () =>
-                Bars($"{study.Tree.Name}: the most probable cut sets", "Probability", rows, 0, row =>
-                    string.Join(" + ", (object[])row[2]!)
-                ),
-        };
+            var probability = ProbabilityOf(set);
+            rows.Add([probability, failure > 0 ? probability / failure : null, NamesOf(evaluator, set)]);
+        }
+
+        var probabilities = new Field("probability", "Probability");
+        var elements = new Field("elements", "Elements");
+        Field[] columns = [probabilities, new("share", "Share of failure", Field.BriefDigits), elements];
+        var listing = new Listing("cut_sets", "Most probable minimal cut sets", columns, rows);
+        var title = $"{evaluator.Tree.Name}: the most probable cut sets";
+        return listing with { Chart = () => ChartTopRows(title, listing, elements, probabilities) };
     }
 }

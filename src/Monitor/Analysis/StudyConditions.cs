@@ -9,11 +9,12 @@ internal static class StudyConditions
     public const double DefaultHours = 8760;
 
     /// <summary>Multiplies the factors of the elements that a list names.</summary>
-    public static void Stress(FaultTreeEvaluator study, string option, string[]? lists)
+    public static void Stress(FaultTreeEvaluator evaluator, string option, string[]? lists)
     {
-        foreach (var (place, factor) in ElementList.Read(option, lists, study.Tree, FaultTreeEvaluator.DefaultFactor))
+        var factors = ElementList.Read(option, lists, evaluator.Tree, FaultTreeEvaluator.DefaultFactor);
+        foreach (var (element, factor) in factors)
         {
-            study.Factors[place] *= factor;
+            evaluator.Factors[element] *= factor;
         }
     }
 }

@@ -4,12 +4,19 @@ using Sparewatch.Monitor.Analysis.Reports;
 
 namespace Sparewatch.Monitor.Analysis;
 
-/// <summary>What to work out about damage to a system at a time, in hours.</summary>
+/// <summary>Works out how likely a system is to survive damage at a time, in hours.</summary>
 internal sealed record SurvivabilityAnalysis(double Hours)
 {
     public const int MaxHits = 1000;
 
     private const int DefaultHits = 10;
+    private const int DefaultWorstSets = 3;
+
+    // Up to this many points each get a tick, since a number axis could put ticks between whole numbers.
+    private const int MaxLabelledPoints = 25;
+
+    private static readonly Field Mean = new("mean", "Mean");
+    private static readonly Field Worst = new("worst", "Worst");
 
     private static readonly Field Hits = new("damaged", "Damaged");
     private static readonly Field Proven = new("proven", "Proven worst");
@@ -24,27 +31,22 @@ internal sealed record SurvivabilityAnalysis(double Hours)
     /// <summary>The probability that the damage happens at all.</summary>
     public double Chance { get; init; } = 1;
 
-    public int WorstSets { get; init; } = 3;
+    public int WorstSets { get; init; } = DefaultWorstSets;
 
     public string[] Protected { get; init; } = [];
 
     /// <summary>Elements to damage together, as a case of its own.</summary>
     public string[] Damaged { get; init; } = [];
 
-    public AnalysisResult Answer(FaultTreeEvaluator study)
+    public AnalysisResult Answer(FaultTreeEvaluator evaluator)
     {
-        var spared = ElementList.Read("--protect", Protected, study.Tree);
-        var places = Enumerable.Range(0, study.Tree.Elements.Count).ToList();
-        var damage = Damage.Of(
-            study,
-            Hours,
-            [.. places.Select(place => spared.ContainsKey(place) ? (double?)null : Remaining)]
-        );
-        var mostHits = UpTo ?? Math.Min(DefaultHits, damage.Exposed.Length);
-        if (mostHits > damage.Exposed.Length)
+        var protectedElements = ElementList.Read("--protect", Protected, evaluator.Tree);
+        var damage = DamageOf(evaluator, element => protectedElements.ContainsKey(element) ? null : Remaining);
+        var maxHits = UpTo ?? Math.Min(DefaultHits, damage.Exposed.Length);
+        if (maxHits > damage.Exposed.Length)
         {
             throw new BadInputException(
-                $"--up-to is {mostHits}, but only {DisplayText.Count(damage.Exposed.Length, "element")} can be damaged"
+                $"--up-to is {maxHits}, but only {DisplayText.Count(damage.Exposed.Length, "element")} can be damaged"
             );
         }
 
@@ -52,93 +54,97 @@ internal sealed record SurvivabilityAnalysis(double Hours)
         double Overall(double survival) => (Chance * survival) + ((1 - Chance) * intact);
         List<Figure> figures =
         [
-            new(new("name", "System"), study.Tree.Name),
+            new(new("name", "System"), evaluator.Tree.Name),
             new(ReliabilityAnalysis.Time, Hours),
             new(new("exposed", "Elements exposed"), damage.Exposed.Length),
-            new(new("reliability", "Reliability, undamaged", 9), intact),
+            new(new("reliability", "Reliability, undamaged", Field.PreciseDigits), intact),
         ];
-        if (ElementList.Read("--damage", Damaged, study.Tree, Remaining) is { Count: > 0 } named)
+        if (ReadNamedDamage(evaluator, protectedElements) is { } named)
         {
-            if (named.Keys.Where(spared.ContainsKey).ToList() is [var both, ..])
-            {
-                throw new BadInputException($"'{study.Tree.EventName(both)}' is named by both --damage and --protect");
-            }
-
-            var chosen = Damage.Of(
-                study,
-                Hours,
-                [.. places.Select(place => named.TryGetValue(place, out var left) ? left : (double?)null)]
-            );
-            figures.Add(new(new("damaged", "Damaged"), ReliabilityAnalysis.Names(study, chosen.Exposed)));
-            figures.Add(new(Survival with { Digits = 9 }, Overall(chosen.Survival(chosen.Exposed))));
+            figures.Add(new(Hits, ReliabilityAnalysis.NamesOf(evaluator, named.Exposed)));
+            figures.Add(new(Survival with { Digits = Field.PreciseDigits }, Overall(named.Survival(named.Exposed))));
         }
 
-        var means = MeanSurvival.UpTo(mostHits, damage);
-        var worst = Core.Structures.WorstSets.UpTo(mostHits, WorstSets, damage);
-        return new AnalysisResult(figures, [Curve(study, means, worst, Overall), Worst(study, worst, Overall)]);
+        var means = MeanSurvival.UpTo(maxHits, damage);
+        var worst = Core.Structures.WorstSets.UpTo(maxHits, WorstSets, damage);
+        var curve = ListCurve(evaluator.Tree.Name, means, worst, Overall);
+        return new AnalysisResult(figures, [curve, ListWorstSets(evaluator, worst, Overall)]);
     }
 
-    private static Listing Curve(
-        FaultTreeEvaluator study,
+    /// <param name="overall">Weighs a survival probability by the chance that the damage happens.</param>
+    private static Listing ListCurve(
+        string system,
         double[] means,
         List<WorstSet[]> worst,
         Func<double, double> overall
     )
     {
-        var listing = new Listing(
-            "curve",
-            "Survival probability by the number of damaged elements",
-            [Hits, new("mean", "Mean"), new("worst", "Worst"), Proven],
-            [
-                .. worst
-                    .Select(sets => sets[0])
-                    .Prepend(new WorstSet([], means[0], Proven: true))
-                    .Select(
-                        (set, hits) => new object?[] { hits, overall(means[hits]), overall(set.Survival), set.Proven }
-                    ),
-            ]
-        );
-        return listing with
+        var undamaged = new WorstSet([], means[0], Proven: true);
+        var rows = new List<object?[]>();
+        foreach (var (hits, set) in worst.Select(sets => sets[0]).Prepend(undamaged).Index())
         {
-            Chart = () =>
-                new(
-                    $"{study.Tree.Name}: survivability",
-                    "Damaged elements",
-                    Survival.Label,
-                    [
-                        new ChartLine("Mean over all sets", listing.Points(0, 1)),
-                        new ChartLine("Worst set", listing.Points(0, 2)) { Dashed = true },
-                        new ChartPoints("", listing.Points(0, 1)) { Colour = 0 },
-                        new ChartPoints("", listing.Points(0, 2)) { Colour = 1 },
-                    ]
-                )
-                {
-                    Categories = means.Length <= 25 ? [.. means.Select((_, hits) => $"{hits}")] : null,
-                },
+            rows.Add([hits, overall(means[hits]), overall(set.Survival), set.Proven]);
+        }
+
+        var title = "Survival probability by the number of damaged elements";
+        var listing = new Listing("curve", title, [Hits, Mean, Worst, Proven], rows);
+        return listing with { Chart = () => ChartCurve(system, listing, means.Length) };
+    }
+
+    private static ChartFile ChartCurve(string system, Listing curve, int pointCount)
+    {
+        var mean = curve.Points(Hits, Mean);
+        var worst = curve.Points(Hits, Worst);
+        ChartSeries[] series =
+        [
+            new ChartLine("Mean over all sets", mean),
+            new ChartLine("Worst set", worst) { Dashed = true },
+            new ChartPoints("", mean) { Colour = 0 },
+            new ChartPoints("", worst) { Colour = 1 },
+        ];
+        var labels = Enumerable.Range(0, pointCount).Select(hits => $"{hits}");
+        return new ChartFile($"{system}: survivability", "Damaged elements", Survival.Label, series)
+        {
+            Categories = pointCount <= MaxLabelledPoints ? [.. labels] : null,
         };
     }
 
-    private static Listing Worst(FaultTreeEvaluator study, List<WorstSet[]> worst, Func<double, double> overall)
+    private static Listing ListWorstSets(
+        FaultTreeEvaluator evaluator,
+        List<WorstSet[]> worst,
+        Func<double, double> overall
+    )
     {
         // Once every set shown is fatal, larger ones tell nothing new.
-        var telling = worst.TakeWhile((_, level) => level == 0 || worst[level - 1][^1].Survival > 0);
-        return new Listing(
-            "worst_sets",
-            "Worst sets",
-            [Hits, Survival, Proven, new("elements", "Elements")],
-            [
-                .. telling
-                    .SelectMany(sets => sets)
-                    .Select(set =>
-                        new object?[]
-                        {
-                            set.Hit.Length,
-                            overall(set.Survival),
-                            set.Proven,
-                            ReliabilityAnalysis.Names(study, set.Hit),
-                        }
-                    ),
-            ]
-        );
+        var informative = worst.TakeWhile((_, level) => level == 0 || worst[level - 1][^1].Survival > 0);
+        var rows = new List<object?[]>();
+        foreach (var set in informative.SelectMany(sets => sets))
+        {
+            var names = ReliabilityAnalysis.NamesOf(evaluator, set.Hit);
+            rows.Add([set.Hit.Length, overall(set.Survival), set.Proven, names]);
+        }
+
+        return new Listing("worst_sets", "Worst sets", [Hits, Survival, Proven, new("elements", "Elements")], rows);
     }
+
+    /// <returns>The damage to the elements in <see cref="Damaged"/>, or null when it names none.</returns>
+    private Damage? ReadNamedDamage(FaultTreeEvaluator evaluator, Dictionary<int, double> protectedElements)
+    {
+        var named = ElementList.Read("--damage", Damaged, evaluator.Tree, Remaining);
+        if (named.Count == 0)
+        {
+            return null;
+        }
+
+        if (named.Keys.Where(protectedElements.ContainsKey).ToList() is [var both, ..])
+        {
+            throw new BadInputException($"'{evaluator.Tree.EventName(both)}' is named by both --damage and --protect");
+        }
+
+        return DamageOf(evaluator, element => named.TryGetValue(element, out var remaining) ? remaining : null);
+    }
+
+    /// <param name="remainingOf">Gives the reliability that damage leaves an element, or null if it is safe.</param>
+    private Damage DamageOf(FaultTreeEvaluator evaluator, Func<int, double?> remainingOf) =>
+        Damage.Of(evaluator, Hours, [.. Enumerable.Range(0, evaluator.Tree.Elements.Count).Select(remainingOf)]);
 }

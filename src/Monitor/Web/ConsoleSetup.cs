@@ -9,42 +9,28 @@ using Sparewatch.Monitor.Web.Views;
 
 namespace Sparewatch.Monitor.Web;
 
-/// <summary>The console's place in the web server.</summary>
+/// <summary>Adds the console's services and pages to the web server.</summary>
 internal static class ConsoleSetup
 {
+    // The editor's text box sends a whole model in one message.
+    private const int MaxMessageBytes = 1 << 20;
+
     public static void Add(WebApplicationBuilder builder)
     {
+        var services = builder.Services;
         builder.WebHost.UseStaticWebAssets();
-        builder.Services.AddRazorComponents().AddInteractiveServerComponents();
-        builder
-            .Services.AddSingleton<ViewSourceRegistry>()
-            .AddHostedService(services => services.GetRequiredService<ViewSourceRegistry>())
-            .AddScoped<CommandDispatcher>();
-        ReplayRoutes.Add(builder.Services);
-
-        // A page lasts no longer than the process, so its keys need not reach the user's home folder.
-        builder.Services.Configure<KeyManagementOptions>(keys =>
-            (keys.XmlRepository, keys.XmlEncryptor) = (
-                keys.XmlRepository ?? new KeysInMemory(),
-                keys.XmlEncryptor ?? new NullXmlEncryptor()
-            )
-        );
-
-        // Making the first key loads the XML and cryptography libraries, which can wait until somebody opens a page.
-        builder
-            .Services.Where(service => service.ImplementationType?.Name == "DataProtectionHostedService")
-            .ToList()
-            .ForEach(service => builder.Services.Remove(service));
-
-        // The editor's text box sends a whole model in one message.
-        builder
-            .Services.AddScoped<Analysis.Workbench>()
-            .Configure<HubOptions>(hub => hub.MaximumReceiveMessageSize = 1 << 20);
+        services.AddRazorComponents().AddInteractiveServerComponents();
+        services.AddSingleton<ViewSourceRegistry>();
+        services.AddHostedService(provider => provider.GetRequiredService<ViewSourceRegistry>());
+        services.AddScoped<CommandDispatcher>();
+        ReplayRoutes.Add(services);
+        KeepKeysInMemory(services);
+        services.AddScoped<Analysis.Workbench>();
+        services.Configure<HubOptions>(hub => hub.MaximumReceiveMessageSize = MaxMessageBytes);
 
         // No form is ever posted to a page, and a browser that outlives a restart would be logged as an error.
-        builder
-            .Logging.AddFilter("Microsoft.AspNetCore.Antiforgery", LogLevel.None)
-            .AddFilter("Microsoft.AspNetCore.StaticFiles", LogLevel.Error);
+        builder.Logging.AddFilter("Microsoft.AspNetCore.Antiforgery", LogLevel.None);
+        builder.Logging.AddFilter("Microsoft.AspNetCore.StaticFiles", LogLevel.Error);
     }
 
     public static void Map(WebApplication app)
@@ -59,7 +45,24 @@ internal static class ConsoleSetup
         app.MapRazorComponents<App>().AddInteractiveServerRenderMode().DisableAntiforgery();
     }
 
-    private sealed class KeysInMemory : IXmlRepository
+    private static void KeepKeysInMemory(IServiceCollection services)
+    {
+        // A page lasts no longer than the process, so its keys need not reach the user's home folder.
+        services.Configure<KeyManagementOptions>(keys =>
+        {
+            keys.XmlRepository ??= new InMemoryKeyRepository();
+            keys.XmlEncryptor ??= new NullXmlEncryptor();
+        });
+
+        // Making the first key loads the XML and cryptography libraries, which can wait until somebody opens a page.
+        var keyLoaders = services.Where(service => service.ImplementationType?.Name == "DataProtectionHostedService");
+        foreach (var loader in keyLoaders.ToList())
+        {
+            services.Remove(loader);
+        }
+    }
+
+    private sealed class InMemoryKeyRepository : IXmlRepository
     {
         private XElement[] _keys = [];
 

@@ -1,3 +1,4 @@
+using Sparewatch.Monitor.Analysis.Charts;
 using Sparewatch.Monitor.Web.Charts;
 
 namespace Sparewatch.Browser.Tests.Charts;
@@ -16,7 +17,8 @@ public sealed class AxisTests
     [InlineData(true, 1, 1)]
     public void Any_values_fit_between_ticks_that_can_be_told_apart(bool chances, double low, double high)
     {
-        var axis = new ValueAxis([low, double.NaN, high], chances);
+        double[] values = [low, double.NaN, high];
+        Axis axis = chances ? new ProbabilityAxis(values, maxSteps: 6) : new LinearAxis(values, maxSteps: 6);
         var ticks = axis.Ticks().ToList();
 
         Assert.InRange(ticks.Count, 2, 7);

@@ -1,224 +1,174 @@
-using System.Globalization;
 using System.Xml.Linq;
-using OxyPlot;
-using OxyPlot.Axes;
-using OxyPlot.Legends;
-using OxyPlot.Series;
-using Sparewatch.Core.Primitives;
+using Sparewatch.Monitor.Analysis.Charts;
 
 namespace Sparewatch.Monitor.Analysis.Reports;
 
-/// <summary>Draws a <see cref="ChartFile"/> with OxyPlot.</summary>
-internal static class ChartDrawing
+/// <summary>Draws a <see cref="ChartFile"/> as one self-contained SVG element.</summary>
+/// <remarks>
+/// The title, labels and legend take the room that they need at the edges, and the plot area gets the rest. Colours are
+/// attributes, which a page's style sheet can override by class. There are no ids, so a page can hold many charts.
+/// </remarks>
+internal sealed class ChartDrawing
 {
-    // Okabe and Ito's colours, which colour-blind readers can tell apart.
-    private static readonly OxyColor[] Palette = Array.ConvertAll(
-        ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555"],
-        OxyColor.Parse
-    );
+    // These sizes were chosen by eye.
+    private const int MaxTitleCharacters = 120;
+    private const int MaxAxisTitleCharacters = 100;
+    private const double TitleFontSizePx = 15;
+    private const double TitleHeightPx = 40;
+    private const double AxisTitleHeightPx = 28;
+    private const double LabelHeightPx = 18;
+    private const double PaddingPx = 8;
+    private const double MinRightMarginPx = 24;
+    private const double SlantDegrees = 40;
 
-    public static string ToSvg(ChartFile chart, int width, int height)
+    private readonly ChartFile _chart;
+    private readonly double _width;
+    private readonly double _height;
+    private readonly ChartLegend _legend;
+    private readonly PlotArea _area;
+    private readonly bool _slantsXLabels;
+
+    public ChartDrawing(ChartFile chart, int width, int height)
     {
-        var plot = new PlotModel
-        {
-            Title = Label(chart.Title, 120),
-            TitleFontSize = 15,
-            DefaultFont = "Helvetica, Arial, sans-serif",
-            Culture = CultureInfo.InvariantCulture,
-            Background = OxyColors.White,
-            PlotAreaBorderColor = OxyColors.Gray,
-            Padding = new OxyThickness(8, 8, 24, 8),
-            IsLegendVisible = chart.Series.Count(series => series.Name.Length > 0) > 1,
-        };
-        plot.Legends.Add(
-            new Legend
-            {
-                LegendPlacement = LegendPlacement.Outside,
-                LegendPosition = LegendPosition.BottomCenter,
-                LegendOrientation = LegendOrientation.Horizontal,
-                LegendItemSpacing = 48,
-            }
+        _chart = chart;
+        _width = width;
+        _height = height;
+        _legend = new ChartLegend(chart, width);
+
+        var xAxis = ChartAxes.Horizontal(chart);
+        var yAxis = ChartAxes.Vertical(chart);
+        var area = new PlotArea(
+            xAxis,
+            yAxis,
+            Left: AxisTitleHeightPx + WidestLabel(yAxis) + (2 * PaddingPx),
+            Top: TitleHeightPx,
+            Right: width - MinRightMarginPx,
+            Bottom: XTitleTop - LabelHeightPx - PaddingPx
         );
-        plot.Axes.Add(Place(XAxis(chart), AxisPosition.Bottom, chart.XTitle));
-        plot.Axes.Add(Place(NumberAxis(chart.LogY), AxisPosition.Left, chart.YTitle));
-        foreach (var (index, series) in chart.Series.Index())
-        {
-            var drawn = Draw(chart, series, Palette[(series.Colour ?? index) % Palette.Length]);
-
-            // The legend clips to a width measured for a narrower font than some browsers use.
-            drawn.Title =
-                series.Name.Length > 0
-                    ? Label(series.Name, 60) + new string('\u00A0', 2 + (Math.Min(series.Name.Length, 60) / 5))
-                    : null;
-            plot.Series.Add(drawn);
-        }
-
-        var svg = XElement.Parse(
-            SvgExporter.ExportToString(plot, width, height, isDocument: false).TrimStart('\uFEFF')
-        );
-        if (plot.GetLastPlotException() is { } fault)
-        {
-            throw new InvalidOperationException("The chart could not be drawn.", fault);
-        }
-
-        return Embeddable(svg, chart, width, height);
+        _slantsXLabels = WidestLabel(xAxis) > XTickSpacing(area);
+        _area = _slantsXLabels ? WithRoomForSlantedLabels(area) : WithRoomForLastLabel(area);
     }
 
-    private static string Embeddable(XElement svg, ChartFile chart, int width, int height)
+    private double LegendTop => _height - PaddingPx - _legend.Height;
+
+    private double XTitleTop => _chart.XTitle.Length > 0 ? LegendTop - AxisTitleHeightPx : LegendTop;
+
+    public string ToSvg()
     {
-        svg.SetAttributeValue("viewBox", $"0 0 {width} {height}");
-        svg.SetAttributeValue("style", "max-width:100%;height:auto");
-        svg.SetAttributeValue("role", "img");
-        svg.AddFirst(new XElement(svg.Name.Namespace + "title", Label(chart.Title, 120)));
+        var title = Svg.Printable(_chart.Title, MaxTitleCharacters);
+        var svg = Svg.Element(
+            "svg",
+            ("width", _width),
+            ("height", _height),
+            ("viewBox", FormattableString.Invariant($"0 0 {_width} {_height}")),
+            ("style", "max-width:100%;height:auto"),
+            ("role", "img"),
+            ("font-family", "Helvetica, Arial, sans-serif"),
+            ("font-size", Svg.FontSizePx),
+            ("stroke-linecap", "round"),
+            ("stroke-linejoin", "round")
+        );
+        var accessibleName = Svg.Element("title");
+        accessibleName.Value = title;
+        svg.Add(accessibleName);
+        svg.Add(Svg.Element("rect", ("class", "paper"), ("width", _width), ("height", _height), ("fill", "white")));
+        svg.Add(DrawTitle(title), DrawXAxis(), DrawYAxis(), DrawFrame());
 
-        // Ids are global in a page, and OxyPlot numbers every chart's clip paths from one. Named by their shape, they can be shared.
-        var names = new Dictionary<string, string>();
-        foreach (var clip in svg.Descendants(svg.Name.Namespace + "clipPath"))
-        {
-            var name =
-                "clip-"
-                + string.Join(
-                    '-',
-                    clip.Elements().Attributes().Select(side => side.Value).Where(side => double.TryParse(side, out _))
-                );
-            names[$"url(#{clip.Attribute("id")?.Value})"] = $"url(#{name})";
-            clip.SetAttributeValue("id", name);
-        }
-
-        foreach (var use in svg.Descendants().Attributes("clip-path"))
-        {
-            use.Value = names.GetValueOrDefault(use.Value, use.Value);
-        }
-
+        var series = new SeriesDrawing(_chart, _area);
+        svg.Add(Enumerable.Range(0, _chart.Series.Count).Select(series.Draw));
+        svg.Add(_legend.Draw(series, LegendTop));
         return svg.ToString(SaveOptions.DisableFormatting);
     }
 
-    private static string Label(string text, int longest) =>
-        DisplayText.Printable(text, longest).Replace('\uFFFE', '?').Replace('\uFFFF', '?');
+    private static double WidestLabel(Axis axis) =>
+        axis.Ticks().Select(tick => Svg.WidthOf(tick.Label)).DefaultIfEmpty().Max();
 
-    private static Axis NumberAxis(bool log)
+    private static double XTickSpacing(PlotArea area) =>
+        ChartAxes.SmallestGap([.. area.XAxis.Ticks().Select(tick => area.X(tick.Value))], whenAlone: area.Width);
+
+    /// <summary>A slanted label ends at its tick, and reaches down and to the left.</summary>
+    private static PlotArea WithRoomForSlantedLabels(PlotArea area)
     {
-        Axis axis = log ? new LogarithmicAxis() : new LinearAxis();
-        axis.LabelFormatter = value =>
+        var (sin, cos) = Math.SinCos(double.DegreesToRadians(SlantDegrees));
+        var overhang = area.XAxis.Ticks().Max(tick => (Svg.WidthOf(tick.Label) * cos) - area.X(tick.Value));
+        return area with
         {
-            // Ticks are sums and powers, which are a little off.
-            value =
-                Math.Abs(value) < 1e-9 * axis.ActualMajorStep && !log
-                    ? 0
-                    : double.Parse($"{value:G12}", CultureInfo.CurrentCulture);
-            return value.ToString(
-                value == 0 || Math.Abs(value) is >= 1e-3 and < 1e7 ? "0.############" : "0.####e0",
-                CultureInfo.InvariantCulture
-            );
+            Left = area.Left + Math.Max(0, overhang + PaddingPx),
+            Bottom = area.Bottom - (WidestLabel(area.XAxis) * sin),
         };
-        return axis;
     }
 
-    private static Axis XAxis(ChartFile chart)
+    private static PlotArea WithRoomForLastLabel(PlotArea area)
     {
-        if (chart.Categories is not { } names)
+        if (area.XAxis.Ticks() is not [.., var last])
         {
-            return NumberAxis(chart.LogX);
+            return area;
         }
 
-        return new LinearAxis
-        {
-            Minimum = -0.6,
-            Maximum = names.Count - 0.4,
-            MajorStep = 1,
-            MinorStep = 1,
-            Angle = names.Sum(name => name.Length + 2) > 90 ? -40 : 0,
-            LabelFormatter = value => Label(names.ElementAtOrDefault((int)Math.Round(value)) ?? "", 28),
-        };
+        var overhang = area.X(last.Value) + (Svg.WidthOf(last.Label) / 2) - (area.Right + MinRightMarginPx);
+        return area with { Right = area.Right - Math.Max(0, overhang) };
     }
 
-    private static Axis Place(Axis axis, AxisPosition position, string title)
-    {
-        (axis.Position, axis.Title, axis.AxisTitleDistance) = (
-            position,
-            Label(title, 100),
-            position == AxisPosition.Left ? 24 : 10
+    private static XElement DrawGridLine(double x1, double y1, double x2, double y2) =>
+        Svg.Element(
+            "line",
+            ("class", "gridline"),
+            ("x1", x1),
+            ("y1", y1),
+            ("x2", x2),
+            ("y2", y2),
+            ("stroke", "#E6E6E6")
         );
-        axis.MajorGridlineStyle = LineStyle.Solid;
-        axis.MajorGridlineColor = OxyColor.Parse("#E6E6E6");
-        axis.MinorTickSize = 0;
-        axis.MaximumPadding = 0.03;
-        axis.IntervalLength = position == AxisPosition.Left ? 45 : axis.IntervalLength;
-        return axis;
+
+    private XElement DrawTitle(string title)
+    {
+        var sizeThatFits = (_width - (2 * PaddingPx)) / (title.Length * Svg.CharacterWidthEm);
+        var text = Svg.Text(title, _width / 2, TitleHeightPx / 2);
+        text.SetAttributeValue("font-size", Math.Floor(Math.Min(TitleFontSizePx, sizeThatFits)));
+        text.SetAttributeValue("font-weight", "bold");
+        return text;
     }
 
-    private static bool Shows(ChartFile chart, double x, double y) =>
-        double.IsFinite(x) && double.IsFinite(y) && (x > 0 || !chart.LogX) && (y > 0 || !chart.LogY);
-
-    private static Series Draw(ChartFile chart, ChartSeries series, OxyColor colour)
+    private IEnumerable<XElement> DrawXAxis()
     {
-        switch (series)
+        // When even slanted labels would overlap, only every so many are drawn.
+        var stride = _slantsXLabels ? (int)Math.Ceiling(LabelHeightPx / XTickSpacing(_area)) : 1;
+        var labelY = _area.Bottom + ((PaddingPx + LabelHeightPx) / 2);
+        foreach (var tick in _area.XAxis.Ticks().Where((_, index) => index % stride == 0))
         {
-            case ChartLine line:
-                var stroke = line.Steps ? new StairStepSeries() : new LineSeries();
-                stroke.Color = colour;
-                stroke.LineStyle = line.Dashed ? LineStyle.Dash : LineStyle.Solid;
-                stroke.Points.AddRange(
-                    line.Points.Select(point =>
-                        Shows(chart, point.X, point.Y) ? new(point.X, point.Y) : DataPoint.Undefined
-                    )
-                );
-                return stroke;
-            case ChartPoints points:
-                var dots = new ScatterSeries
-                {
-                    MarkerType = MarkerType.Circle,
-                    MarkerSize = points.Points.Count > 200 ? 1.5 : 3,
-                    MarkerFill = colour,
-                };
-                dots.Points.AddRange(
-                    points
-                        .Points.Where(point => Shows(chart, point.X, point.Y))
-                        .Select(point => new ScatterPoint(point.X, point.Y))
-                );
-                return dots;
-            case ChartBand band:
-                var area = new AreaSeries
-                {
-                    Color = OxyColors.Transparent,
-                    Color2 = OxyColors.Transparent,
-                    Fill = OxyColor.FromAColor(60, colour),
-                };
-                foreach (
-                    var (x, low, high) in band.Points.Where(point =>
-                        Shows(chart, point.X, point.Low) && Shows(chart, point.X, point.High)
-                    )
-                )
-                {
-                    area.Points.Add(new DataPoint(x, low));
-                    area.Points2.Add(new DataPoint(x, high));
-                }
-
-                return area;
-            default:
-                return DrawBars(chart, (ChartBars)series, colour);
-        }
-    }
-
-    private static RectangleBarSeries DrawBars(ChartFile chart, ChartBars bars, OxyColor colour)
-    {
-        var all = chart.Series.OfType<ChartBars>().ToList();
-        var shown = all.SelectMany(series => series.Points).Where(point => Shows(chart, point.X, point.Y)).ToList();
-        var places = shown.Select(point => point.X).Distinct().Order().ToList();
-        var width = 0.8 * places.Zip(places.Skip(1), (left, right) => right - left).DefaultIfEmpty(1).Min() / all.Count;
-        var offset = (all.IndexOf(bars) - (all.Count / 2.0)) * width;
-        var floor = chart.LogY && shown.Count > 0 ? shown.Min(point => point.Y) / 3 : 0;
-        var drawn = new RectangleBarSeries
-        {
-            FillColor = colour,
-            StrokeThickness = 0,
-            LabelFormatString = null,
-        };
-        foreach (var (x, y) in bars.Points.Where(point => Shows(chart, point.X, point.Y)))
-        {
-            drawn.Items.Add(new RectangleBarItem(x + offset, floor, x + offset + width, y));
+            var x = _area.X(tick.Value);
+            yield return DrawGridLine(x, _area.Top, x, _area.Bottom);
+            yield return _slantsXLabels
+                ? Svg.Text(tick.Label, x, labelY, anchor: "end", degrees: -SlantDegrees)
+                : Svg.Text(tick.Label, x, labelY);
         }
 
-        return drawn;
+        var title = Svg.Printable(_chart.XTitle, MaxAxisTitleCharacters);
+        yield return Svg.Text(title, _area.Left + (_area.Width / 2), XTitleTop + (LabelHeightPx / 2));
     }
+
+    private IEnumerable<XElement> DrawYAxis()
+    {
+        foreach (var tick in _area.YAxis.Ticks())
+        {
+            var y = _area.Y(tick.Value);
+            yield return DrawGridLine(_area.Left, y, _area.Right, y);
+            yield return Svg.Text(tick.Label, _area.Left - PaddingPx, y, anchor: "end");
+        }
+
+        var title = Svg.Printable(_chart.YTitle, MaxAxisTitleCharacters);
+        yield return Svg.Text(title, PaddingPx + (LabelHeightPx / 2), _area.Top + (_area.Height / 2), degrees: -90);
+    }
+
+    private XElement DrawFrame() =>
+        Svg.Element(
+            "rect",
+            ("class", "frame"),
+            ("x", _area.Left),
+            ("y", _area.Top),
+            ("width", _area.Width),
+            ("height", _area.Height),
+            ("fill", "none"),
+            ("stroke", "gray")
+        );
 }

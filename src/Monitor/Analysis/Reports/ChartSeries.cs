@@ -1,12 +1,14 @@
 namespace Sparewatch.Monitor.Analysis.Reports;
 
-/// <summary>Something drawn on a chart. An empty name keeps it out of the legend; a value that the axes cannot show leaves a gap.</summary>
+/// <summary>Something drawn on a chart. A value that the axes cannot show leaves a gap.</summary>
+/// <param name="Name">The name in the legend. An empty one keeps the series out of it.</param>
 internal abstract record ChartSeries(string Name)
 {
-    /// <summary>A place in the palette, to give related series one colour. By default each series has the next.</summary>
+    /// <summary>An index in the palette, so that related series share a colour. By default each has the next.</summary>
     public int? Colour { get; init; }
 }
 
+/// <summary>A line through points.</summary>
 internal sealed record ChartLine(string Name, IReadOnlyList<(double X, double Y)> Points) : ChartSeries(Name)
 {
     public bool Dashed { get; init; }
@@ -15,8 +17,10 @@ internal sealed record ChartLine(string Name, IReadOnlyList<(double X, double Y)
     public bool Steps { get; init; }
 }
 
+/// <summary>A dot at each point.</summary>
 internal sealed record ChartPoints(string Name, IReadOnlyList<(double X, double Y)> Points) : ChartSeries(Name);
 
+/// <summary>A shaded area between a low and a high value.</summary>
 internal sealed record ChartBand(string Name, IReadOnlyList<(double X, double Low, double High)> Points)
     : ChartSeries(Name);
 

@@ -12,11 +12,8 @@ internal sealed record CsvFile(IReadOnlyList<string> Headings, IEnumerable<objec
 
     public void Write(string path)
     {
-        using var file = new StreamWriter(
-            path,
-            append: false,
-            new UTF8Encoding(encoderShouldEmitUTF8Identifier: false)
-        );
+        var encoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        using var file = new StreamWriter(path, append: false, encoding);
         Write(file);
     }
 
@@ -24,7 +21,7 @@ internal sealed record CsvFile(IReadOnlyList<string> Headings, IEnumerable<objec
     {
         foreach (var row in Rows.Prepend([.. Headings]))
         {
-            writer.Write(string.Join(',', row.Select(Cell)));
+            writer.Write(string.Join(',', row.Select(FormatCell)));
             writer.Write('\n');
         }
     }
@@ -36,7 +33,7 @@ internal sealed record CsvFile(IReadOnlyList<string> Headings, IEnumerable<objec
         return text.ToString();
     }
 
-    private static string Cell(object? value) =>
+    private static string FormatCell(object? value) =>
         value switch
         {
             null or double.NaN => "",
@@ -44,10 +41,10 @@ internal sealed record CsvFile(IReadOnlyList<string> Headings, IEnumerable<objec
             DateTime time => DisplayText.Iso(time),
             Enum member => System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(member.ToString()),
             IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
-            _ => Text(value.ToString() ?? ""),
+            _ => EscapeText(value.ToString() ?? ""),
         };
 
-    private static string Text(string text)
+    private static string EscapeText(string text)
     {
         // A spreadsheet would run text that starts like a formula; the apostrophe makes it show the text instead.
         if (text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..])

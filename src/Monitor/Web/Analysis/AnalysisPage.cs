@@ -4,27 +4,32 @@ using Sparewatch.Monitor.Analysis;
 
 namespace Sparewatch.Monitor.Web.Analysis;
 
-/// <summary>Findings with their charts drawn, and the elements of what was studied.</summary>
-internal sealed record Answer(AnalysisResult Findings, IReadOnlyList<Element> Elements)
+/// <summary>The result of an analysis with its charts drawn, and the elements of what was studied.</summary>
+internal sealed record Answer(AnalysisResult Result, IReadOnlyList<Element> Elements)
 {
+    // A chart of this size fits beside its table.
+    private const int ChartWidthPx = 760;
+    private const int ChartHeightPx = 420;
+
+    /// <summary>The SVG of each listing that has a chart, by the listing's key.</summary>
     public Dictionary<string, string> Charts { get; } =
-        Findings
+        Result
             .Listings.Where(listing => listing.Chart is not null)
-            .ToDictionary(listing => listing.Key, listing => listing.Chart!().ToSvg(760, 420));
+            .ToDictionary(listing => listing.Key, listing => listing.Chart!().ToSvg(ChartWidthPx, ChartHeightPx));
 }
 
-/// <summary>A page that asks one of the commands' questions again whenever a field changes. <see cref="AnalysisView"/> shows it.</summary>
+/// <summary>A page that runs an analysis again whenever a field changes. <see cref="AnalysisView"/> shows it.</summary>
 public abstract class AnalysisPage : ComponentBase, IDisposable
 {
     internal Calculation Calculation { get; } = new();
 
     internal Answer? Answer { get; private set; }
 
-    /// <summary>Kept through an error, so that the box that caused it can be cleared.</summary>
+    /// <summary>These are kept after an error, so that the box that caused it can be cleared.</summary>
     internal IReadOnlyList<Element> Elements { get; private set; } = [];
 
     [Inject]
-    internal Workbench Bench { get; set; } = null!;
+    internal Workbench Workbench { get; set; } = null!;
 
     public void Dispose()
     {
@@ -32,13 +37,23 @@ public abstract class AnalysisPage : ComponentBase, IDisposable
         GC.SuppressFinalize(this);
     }
 
-    internal async Task AskAsync()
+    internal async Task RecalculateAsync()
     {
-        await Calculation.RunAsync(Prepare, answer => (Answer, Elements) = (answer, answer?.Elements ?? Elements));
+        await Calculation.RunAsync(Prepare, Show);
         StateHasChanged();
     }
 
-    protected override Task OnInitializedAsync() => AskAsync();
+    protected override Task OnInitializedAsync() => RecalculateAsync();
 
+    /// <summary>Reads the page's fields, and gives the work to do on another thread.</summary>
     private protected abstract Func<CancellationToken, Answer> Prepare();
+
+    private void Show(Answer? answer)
+    {
+        Answer = answer;
+        if (answer is not null)
+        {
+            Elements = answer.Elements;
+        }
+    }
 }

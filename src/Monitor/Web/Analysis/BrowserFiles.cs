@@ -9,15 +9,14 @@ namespace Sparewatch.Monitor.Web.Analysis;
 internal static class BrowserFiles
 {
     private const int MaxFiles = 50;
+    private const int BytesPerMegabyte = 1 << 20;
 
     public static async Task<List<StudyFile>> ReadAsync(InputFileChangeEventArgs chosen)
     {
-        if (
-            chosen.FileCount > MaxFiles
-            || chosen.GetMultipleFiles(MaxFiles).Sum(file => file.Size) > StudyFile.MaxBytes
-        )
+        if (IsTooMuch(chosen))
         {
-            throw new BadInputException($"Choose at most {MaxFiles} files, of {StudyFile.MaxBytes >> 20} MB in all.");
+            var megabytes = StudyFile.MaxBytes / BytesPerMegabyte;
+            throw new BadInputException($"Choose at most {MaxFiles} files, of {megabytes} MB in all.");
         }
 
         var files = new List<StudyFile>();
@@ -46,4 +45,7 @@ internal static class BrowserFiles
         await using var module = await browser.InvokeAsync<IJSObjectReference>("import", "./analysis/save.js");
         await module.InvokeVoidAsync("save", name, text);
     }
+
+    private static bool IsTooMuch(InputFileChangeEventArgs chosen) =>
+        chosen.FileCount > MaxFiles || chosen.GetMultipleFiles(MaxFiles).Sum(file => file.Size) > StudyFile.MaxBytes;
 }

@@ -4,9 +4,11 @@ using Sparewatch.Ingest.OpenPsa;
 using Sparewatch.Monitor.Analysis;
 using Sparewatch.Monitor.Service;
 using Sparewatch.Monitor.Web.Analysis.Editor;
+using Sparewatch.Monitor.Web.Parts;
 
 namespace Sparewatch.Monitor.Web.Analysis;
 
+/// <summary>Where the structure that is analysed comes from.</summary>
 internal enum Subject
 {
     Running,
@@ -17,11 +19,12 @@ internal enum Subject
 /// <summary>What one browser tab is studying, which it keeps from one analysis page to the next.</summary>
 internal sealed class Workbench(LiveService service)
 {
-    public const string Thermal = "Thermal",
-        Mechanical = "Mechanical",
-        Fixed = "Fixed",
-        Protected = "Protected",
-        Damaged = "Damaged";
+    // The marks that an element can be given. Each is also the label of its box.
+    public const string Thermal = "Thermal";
+    public const string Mechanical = "Mechanical";
+    public const string Fixed = "Fixed";
+    public const string Protected = "Protected";
+    public const string Damaged = "Damaged";
 
     private EditSession? _session;
 
@@ -31,11 +34,12 @@ internal sealed class Workbench(LiveService service)
 
     public IReadOnlyList<StudyFile> Files { get; set; } = [];
 
+    /// <summary>The top gate of an Open-PSA tree, as typed.</summary>
     public string Top { get; set; } = "";
 
-    public string At { get; set; } = "8760h";
+    public string TimeText { get; set; } = "8760h";
 
-    public double Hours => FieldParser.Hours("Time", At) ?? StudyConditions.DefaultHours;
+    public double Hours => FieldParser.Hours("Time", TimeText) ?? StudyConditions.DefaultHours;
 
     /// <summary>The boxes ticked beside elements.</summary>
     public HashSet<(string Mark, string Element)> Marks { get; } = [];
@@ -45,28 +49,27 @@ internal sealed class Workbench(LiveService service)
         {
             Subject.Running => [new StudyFile("the running model", service.Reader.Model.Text)],
             Subject.Draft => [new StudyFile("the draft", Session.Draft.Yaml.Text)],
-            _ => Files.Count > 0
-                ? Files
-                : throw new BadInputException("Choose a model, or the Open-PSA files of a fault tree."),
+            _ when Files.Count > 0 => Files,
+            _ => throw new BadInputException("Choose a model, or the Open-PSA files of a fault tree."),
         };
 
     /// <summary>Takes the settings as they are now, for work on another thread.</summary>
-    /// <returns>What compiles the subject, and tells which of its elements have a mark.</returns>
-    public Func<CancellationToken, (FaultTreeEvaluator Study, ILookup<string, string> Marked)> Prepare()
+    /// <returns>A function that compiles the subject, and lists the elements that have each mark.</returns>
+    public Func<CancellationToken, (FaultTreeEvaluator Evaluator, ILookup<string, string> Marked)> Prepare()
     {
         var files = SubjectFiles();
-        var top = Subject == Subject.Files && Top.Trim().Length > 0 ? Top.Trim() : null;
+        var top = Subject == Subject.Files ? FieldParser.Text(Top) : null;
         var marks = Marks.ToList();
         return stop =>
         {
-            var study = FaultTreeEvaluator.Of(StudyFile.Tree(files, top), Calculation.Limits(stop));
-            var names = study.Tree.Elements.Select(element => element.Name).ToHashSet();
+            var evaluator = FaultTreeEvaluator.Of(StudyFile.Tree(files, top), Calculation.Limits(stop));
+            var names = evaluator.Tree.Elements.Select(element => element.Name).ToHashSet();
             var marked = marks
                 .Where(mark => names.Contains(mark.Element))
                 .ToLookup(mark => mark.Mark, mark => mark.Element);
-            StudyConditions.Stress(study, Thermal, [.. marked[Thermal]]);
-            StudyConditions.Stress(study, Mechanical, [.. marked[Mechanical]]);
-            return (study, marked);
+            StudyConditions.Stress(evaluator, Thermal, [.. marked[Thermal]]);
+            StudyConditions.Stress(evaluator, Mechanical, [.. marked[Mechanical]]);
+            return (evaluator, marked);
         };
     }
 }

@@ -7,103 +7,137 @@ using Sparewatch.Monitor.Web.Views;
 
 namespace Sparewatch.Monitor.Web.Assets;
 
-/// <summary>An asset's probabilities as they were assessed, with its switches.</summary>
+/// <summary>Builds the chart of an asset's probabilities as they were assessed, with its switches.</summary>
 internal static class RiskPlot
 {
+    // These two bound what one chart reads from the history.
     public const int MaxSwitches = 100;
+    private const int MaxAssessments = 50_000;
 
-    private const int MaxAssessments = 50_000,
-        Slices = 600;
+    // A line is thinned in this many slices of time, each a pixel or two wide.
+    private const int SliceCount = 600;
+
     private const int MaxLabelCharacters = 20;
+    private const int MaxSwitchesInSummary = 5;
 
-    public static Plot Read(ViewData picture, string asset, TimeWindow window)
+    public static Plot Read(ViewData view, string asset, TimeWindow window)
     {
-        var now = picture.Now;
-        var model = picture.Model;
+        var now = view.Now;
+        var model = view.Model;
         var asked = window.Range(now, (now - model.Horizon, now));
-        var (before, history, switches) = picture.Reader.Query(store =>
+        var (before, history, switches) = view.Reader.Query(store =>
             (
                 store.Changes<SystemChange>(asset, default, asked.From, 1),
                 store.Changes<SystemChange>(asset, asked.From, asked.To, MaxAssessments),
                 store.Changes<SwitchChange>(asset, asked.From, asked.To, MaxSwitches)
             )
         );
-        var cut = history.Count == MaxAssessments;
 
-        // An assessment holds until the next, so the line starts with the one before the range and ends with the present.
-        history.InsertRange(0, before.Where(_ => !cut).Select(change => change with { Time = asked.From }));
-        if (asked.From <= now && now <= asked.To && picture.Asset(asset) is { } status)
+        // An assessment holds until the next, so the line starts with the one before the range.
+        var isTruncated = history.Count == MaxAssessments;
+        if (!isTruncated)
         {
-            history.Add(new SystemChange(status.FailureProbability, status.InterruptionProbability) { Time = now });
-        }
-        else if (history.Count > 0 && asked.To < now)
-        {
-            history.Add(history[^1] with { Time = asked.To });
+            history.InsertRange(0, before.Select(change => change with { Time = asked.From }));
         }
 
-        history.RemoveAll(change => change.Time > now);
+        ExtendToEnd(history, view, asset, asked);
         var range = window.Fit(asked, history.FirstOrDefault()?.Time, now);
-        List<Reading> Line(Func<SystemChange, double> value) =>
-            Steps(history.Select(change => new Reading(change.Time, value(change))), (range.To - range.From) / Slices);
+        var slice = (range.To - range.From) / SliceCount;
         var horizon = Durations.Rounded(model.Horizon);
+        var interruption = Line(history, change => change.InterruptionProbability.LeadTime, slice);
+        var failure = Line(history, change => change.FailureProbability.Horizon, slice);
         return new Plot
         {
-            Summary =
-                $"Failure probability of {asset} within {horizon}"
-                + (
-                    history.Count == 0
-                        ? "."
-                        : $", from {DisplayText.Chance(history[0].FailureProbability.Horizon)} to {DisplayText.Chance(history[^1].FailureProbability.Horizon)}."
-                )
-                + string.Concat(
-                    switches.TakeLast(5).Select(made => $" {made.Block} was switched at {DisplayText.Time(made.At)}.")
-                ),
+            Summary = Summarise($"Failure probability of {asset} within {horizon}", history, switches),
             Range = range,
-            Chances = true,
-            Traces =
+            ShowsProbabilities = true,
+            Series =
             [
-                new(
-                    $"Interruption within {Durations.Rounded(model.LeadTime)}",
-                    "second",
-                    Line(change => change.InterruptionProbability.LeadTime)
-                ),
-                new($"Failure within {horizon}", "main", Line(change => change.FailureProbability.Horizon)),
+                new($"Interruption within {Durations.Rounded(model.LeadTime)}", "second", interruption),
+                new($"Failure within {horizon}", "main", failure),
             ],
             Levels = model.RiskLimit is { } limit ? [new("limit", "critical", limit)] : [],
-            Moments = [.. switches.AsEnumerable().Reverse().Select(made => MomentOf(picture, made))],
-            Notice = history.Count == 0 ? "Nothing was assessed in this range." : null,
-            Caption = cut
+            Markers = [.. switches.AsEnumerable().Reverse().Select(change => MarkerOf(view, change))],
+            EmptyText = history.Count == 0 ? "Nothing was assessed in this range." : null,
+            Caption = isTruncated
                 ? $"Only the newest {DisplayFormat.Count(MaxAssessments)} assessments; zoom in for earlier ones."
                 : "Logarithmic scale",
         };
     }
 
-    private static Moment MomentOf(ViewData picture, SwitchChange made)
+    /// <summary>Ends the history at the present, or at the end of a range that lies in the past.</summary>
+    private static void ExtendToEnd(
+        List<SystemChange> history,
+        ViewData view,
+        string asset,
+        (DateTime From, DateTime To) range
+    )
     {
-        var block = DisplayText.Printable(made.Block, MaxLabelCharacters);
-        var unit = DisplayText.Printable(picture.UnitName(made.Block, made.Unit), MaxLabelCharacters);
-        return new Moment($"{block} → unit {unit}", "switched", made.At);
+        var now = view.Now;
+        if (range.From <= now && now <= range.To && view.Asset(asset) is { } status)
+        {
+            history.Add(new SystemChange(status.FailureProbability, status.InterruptionProbability) { Time = now });
+        }
+        else if (history.Count > 0 && range.To < now)
+        {
+            history.Add(history[^1] with { Time = range.To });
+        }
+
+        history.RemoveAll(change => change.Time > now);
     }
 
-    /// <summary>Keeps each slice's lowest, highest and last, and holds each value until the next.</summary>
-    private static List<Reading> Steps(IEnumerable<Reading> readings, TimeSpan slice)
+    private static string Summarise(string subject, List<SystemChange> history, List<SwitchChange> switches)
     {
-        var kept = readings
-            .Index()
-            .GroupBy(one => one.Item.Time.Ticks / Math.Max(1, slice.Ticks))
-            .SelectMany(part =>
-                new[] { part.MinBy(one => one.Item.Value), part.MaxBy(one => one.Item.Value), part.Last() }
-                    .Distinct()
-                    .OrderBy(one => one.Index)
-            )
-            .Select(one => one.Item)
-            .ToList();
-        return
-        [
-            .. kept.SelectMany(
-                (reading, index) =>
-                    index == 0 ? [reading] : new[] { reading with { Value = kept[index - 1].Value }, reading }
-            ),
-        ];
+        var course = "";
+        if (history.Count > 0)
+        {
+            var first = DisplayText.Chance(history[0].FailureProbability.Horizon);
+            var last = DisplayText.Chance(history[^1].FailureProbability.Horizon);
+            course = $", from {first} to {last}";
+        }
+
+        var sentences = switches
+            .TakeLast(MaxSwitchesInSummary)
+            .Select(change => $" {change.Block} was switched at {DisplayText.Time(change.At)}.");
+        return $"{subject}{course}.{string.Concat(sentences)}";
+    }
+
+    private static TimeMarker MarkerOf(ViewData view, SwitchChange change)
+    {
+        var block = DisplayText.Printable(change.Block, MaxLabelCharacters);
+        var unit = DisplayText.Printable(view.UnitName(change.Block, change.Unit), MaxLabelCharacters);
+        return new TimeMarker($"{block} → unit {unit}", "switched", change.At);
+    }
+
+    /// <summary>Makes a thinned line that holds each value until the next.</summary>
+    private static List<PlotPoint> Line(List<SystemChange> history, Func<SystemChange, double> valueOf, TimeSpan slice)
+    {
+        var points = history.Select(change => new PlotPoint(change.Time, valueOf(change)));
+        var line = new List<PlotPoint>();
+        foreach (var point in Thin(points, slice))
+        {
+            if (line.Count > 0)
+            {
+                line.Add(point with { Value = line[^1].Value });
+            }
+
+            line.Add(point);
+        }
+
+        return line;
+    }
+
+    /// <summary>Keeps the lowest, the highest and the last point of each slice, in their order.</summary>
+    private static IEnumerable<PlotPoint> Thin(IEnumerable<PlotPoint> points, TimeSpan slice)
+    {
+        foreach (var group in points.Index().GroupBy(point => point.Item.Time.Ticks / Math.Max(1, slice.Ticks)))
+        {
+            var lowest = group.MinBy(point => point.Item.Value);
+            var highest = group.MaxBy(point => point.Item.Value);
+            foreach (var point in new[] { lowest, highest, group.Last() }.Distinct().OrderBy(point => point.Index))
+            {
+                yield return point.Item;
+            }
+        }
     }
 }

@@ -8,83 +8,96 @@ using Sparewatch.Monitor.Web.Views;
 
 namespace Sparewatch.Monitor.Web.Failures;
 
-/// <param name="Open">Whether it can still grow.</param>
-internal sealed record SeenBatch(string Asset, Batch Batch, bool Open);
+/// <summary>A batch of failures of one asset.</summary>
+/// <param name="IsOpen">Whether it can still grow.</param>
+internal sealed record AssetBatch(string Asset, Batch Batch, bool IsOpen);
 
-/// <summary>The batches of a stretch of time, the newest first, with a lane for each of the assets that had most.</summary>
+/// <summary>How many batches a block started, and how many failures they held.</summary>
+internal sealed record PrincipalCount(string Block, int Batches, int Failures);
+
+/// <summary>The batches of a stretch of time, newest first, with a lane for each of the assets that had most.</summary>
 internal sealed record BatchTimeline(
     Plot Plot,
-    IReadOnlyList<SeenBatch> Batches,
-    IReadOnlyList<(string Block, int Batches, int Failures)> Principals
+    IReadOnlyList<AssetBatch> Batches,
+    IReadOnlyList<PrincipalCount> Principals
 )
 {
-    private const int MaxBatches = 1000,
-        MaxLanes = 15;
+    // These bound what one chart reads from the history, and its height.
+    private const int MaxBatches = 1000;
+    private const int MaxLanes = 15;
+
+    // The chart starts earlier than the first batch by its age over this, so that its circle is not on the frame.
+    private const int LeftMarginDivisor = 40;
 
     /// <param name="asset">Null for all.</param>
-    public static BatchTimeline Read(ViewData picture, string? asset, TimeWindow window)
+    public static BatchTimeline Read(ViewData view, string? asset, TimeWindow window)
     {
-        var range = window.Range(picture.Now, (picture.Now - picture.Model.Horizon, picture.Now));
-        var closed = picture.Reader.Query(store => store.Changes<BatchChange>(asset, range.From, range.To, MaxBatches));
-        var open = picture.Status.Assets.Where(one =>
-            (asset ?? one.Id) == one.Id
-            && one.OpenBatch?.Start >= range.From
-            && one.OpenBatch.Start <= range.To
-            && !closed.Exists(change => (change.Asset, change.Batch.Start) == (one.Id, one.OpenBatch.Start))
-        );
-        List<SeenBatch> batches =
-        [
-            .. closed
-                .Select(change => new SeenBatch(change.Asset, change.Batch, Open: false))
-                .Concat(open.Select(one => new SeenBatch(one.Id, one.OpenBatch!, Open: true)))
-                .OrderByDescending(seen => seen.Batch.Start),
-        ];
+        var now = view.Now;
+        var range = window.Range(now, (now - view.Model.Horizon, now));
+        var closed = view
+            .Reader.Query(store => store.Changes<BatchChange>(asset, range.From, range.To, MaxBatches))
+            .ConvertAll(change => new AssetBatch(change.Asset, change.Batch, IsOpen: false));
+        var open = OpenBatches(view, asset)
+            .Where(entry => entry.Batch.Start >= range.From && entry.Batch.Start <= range.To)
+            .Where(entry => !closed.Exists(other => IsSameBatch(entry, other)));
+        var batches = closed.Concat(open).OrderByDescending(entry => entry.Batch.Start).ToList();
+
         var assets = batches
-            .CountBy(seen => seen.Asset)
+            .CountBy(entry => entry.Asset)
             .OrderByDescending(count => count.Value)
             .Select(count => count.Key)
             .ToList();
         var lanes = assets.Take(MaxLanes).Order(DisplayFormat.NameOrder).ToList();
+        var spots = batches
+            .Where(entry => lanes.Contains(entry.Asset))
+            .OrderBy(entry => (entry.IsOpen, entry.Batch.Size))
+            .Select(entry => SpotOf(entry, lanes.IndexOf(entry.Asset)));
+        var first = batches.LastOrDefault()?.Batch.Start;
         var plot = new Plot
         {
             Summary = $"Timeline of {batches.Count} failure batches. The table below lists them.",
-            Range = window.Fit(
-                range,
-                batches.LastOrDefault()?.Batch.Start is { } first ? first - ((picture.Now - first) / 40) : null,
-                picture.Now
-            ),
+            Range = window.Fit(range, first - ((now - first) / LeftMarginDivisor), now),
             Lanes = lanes.Count > 0 ? lanes : ["", ""],
-            Spots =
-            [
-                .. batches
-                    .Where(seen => lanes.Contains(seen.Asset))
-                    .OrderBy(seen => (seen.Open, seen.Batch.Size))
-                    .Select(seen => SpotOf(seen, lanes.IndexOf(seen.Asset))),
-            ],
-            Moments = [new("now", "now", picture.Now)],
-            Notice = batches.Count == 0 ? "No failure in this range." : null,
-            Caption =
-                (
-                    closed.Count == MaxBatches
-                        ? $"Only the newest {DisplayFormat.Count(MaxBatches)} batches; zoom in for earlier ones. "
-                        : ""
-                )
-                + (assets.Count > MaxLanes ? $"The {MaxLanes} assets with most batches, of {assets.Count}. " : "")
-                + "A dot is a lone failure; a circle is a batch, with its size.",
+            Spots = [.. spots],
+            Markers = [new("now", "now", now)],
+            EmptyText = batches.Count == 0 ? "No failure in this range." : null,
+            Caption = CaptionOf(isTruncated: closed.Count == MaxBatches, assets.Count),
         };
-        var principals = batches
-            .Where(seen => seen.Batch is { Grouped: true, Principal: not null })
-            .GroupBy(seen => seen.Batch.Principal!)
-            .Select(led => (Block: led.Key, Batches: led.Count(), Failures: led.Sum(seen => seen.Batch.Size)));
-        return new BatchTimeline(plot, batches, [.. principals.OrderByDescending(principal => principal.Failures)]);
+        return new BatchTimeline(plot, batches, CountPrincipals(batches));
     }
 
-    private static Spot SpotOf(SeenBatch seen, int lane) =>
-        new(
-            lane,
-            seen.Batch.Start,
-            seen.Batch.Size,
-            seen.Open ? "open" : "",
-            $"{DisplayText.Time(seen.Batch.Start)}: {DisplayText.Count(seen.Batch.Size, "failure")}, first {seen.Batch.Principal ?? "unnamed"}"
-        );
+    private static IEnumerable<AssetBatch> OpenBatches(ViewData view, string? asset) =>
+        view
+            .Status.Assets.Where(status => (asset is null || status.Id == asset) && status.OpenBatch is not null)
+            .Select(status => new AssetBatch(status.Id, status.OpenBatch!, IsOpen: true));
+
+    private static bool IsSameBatch(AssetBatch first, AssetBatch second) =>
+        first.Asset == second.Asset && first.Batch.Start == second.Batch.Start;
+
+    private static List<PrincipalCount> CountPrincipals(List<AssetBatch> batches) =>
+        [
+            .. batches
+                .Select(entry => entry.Batch)
+                .Where(batch => batch is { Grouped: true, Principal: not null })
+                .GroupBy(batch => batch.Principal!)
+                .Select(group => new PrincipalCount(group.Key, group.Count(), group.Sum(batch => batch.Size)))
+                .OrderByDescending(principal => principal.Failures),
+        ];
+
+    private static string CaptionOf(bool isTruncated, int assetCount)
+    {
+        var batchLimit = isTruncated
+            ? $"Only the newest {DisplayFormat.Count(MaxBatches)} batches; zoom in for earlier ones. "
+            : "";
+        var laneLimit = assetCount > MaxLanes ? $"The {MaxLanes} assets with most batches, of {assetCount}. " : "";
+        return batchLimit + laneLimit + "A dot is a lone failure; a circle is a batch, with its size.";
+    }
+
+    private static Spot SpotOf(AssetBatch entry, int lane)
+    {
+        var batch = entry.Batch;
+        var failures = DisplayText.Count(batch.Size, "failure");
+        var title = $"{DisplayText.Time(batch.Start)}: {failures}, first {batch.Principal ?? "unnamed"}";
+        return new Spot(lane, batch.Start, batch.Size, entry.IsOpen ? "open" : "", title);
+    }
 }

@@ -7,15 +7,17 @@ namespace Sparewatch.Monitor.Web.Feed;
 /// <summary>The worst thing that can be said of the data feed, in a word and a phrase.</summary>
 internal sealed record FeedVerdict(string Tone, string Word, string Detail)
 {
-    /// <summary>A rejection older than this is history, not a present fault.</summary>
-    private static readonly TimeSpan Recent = TimeSpan.FromMinutes(15);
+    private const int MaxDetailCharacters = 80;
 
-    /// <param name="picture">Of the live service.</param>
-    public static FeedVerdict Of(ViewData picture)
+    /// <summary>A rejection older than this is history, not a present fault.</summary>
+    private static readonly TimeSpan MaxRejectionAge = TimeSpan.FromMinutes(15);
+
+    /// <param name="view">A view of the live service, since a replay has no feed.</param>
+    public static FeedVerdict Of(ViewData view)
     {
-        var feed = picture.Feed!;
-        var input = picture.Status.Input;
-        var now = picture.Now;
+        var feed = view.Feed!;
+        var input = view.Status.Input;
+        var now = view.Now;
         var heard = $"last input {DisplayFormat.Ago(feed.LastInput, now)}";
 
         if (!feed.Ready)
@@ -25,12 +27,13 @@ internal sealed record FeedVerdict(string Tone, string Word, string Detail)
 
         if (feed.Outputs.FirstOrDefault(output => output.Fault is not null) is { } held)
         {
-            return new("warning", "Output held up", $"{held.Name}: {DisplayText.Printable(held.Fault!, 80)}");
+            var fault = DisplayText.Printable(held.Fault!, MaxDetailCharacters);
+            return new("warning", "Output held up", $"{held.Name}: {fault}");
         }
 
-        if (input.RecentRejections is [.., var last] && now - last.Time < Recent)
+        if (input.RecentRejections is [.., var last] && now - last.Time < MaxRejectionAge)
         {
-            return new("warning", "Input rejected", DisplayText.Printable(last.Cause, 80));
+            return new("warning", "Input rejected", DisplayText.Printable(last.Cause, MaxDetailCharacters));
         }
 
         if (input.Accepted == 0 && input.Unknown + input.Unmatched + input.Rejected > 0)
@@ -48,17 +51,13 @@ internal sealed record FeedVerdict(string Tone, string Word, string Detail)
             return new("unknown", "No data yet", "waiting for the first message");
         }
 
-        if (now - feed.LastInput > picture.Model.StaleAfter)
+        if (now - feed.LastInput > view.Model.StaleAfter)
         {
             return new("stale", "Feed silent", heard);
         }
 
-        return new(
-            "normal",
-            "Receiving",
-            input.UnknownChannels.Count == 0
-                ? heard
-                : $"{heard}; {DisplayText.Count(input.UnknownChannels.Count, "unknown channel")}"
-        );
+        var unknownChannels = input.UnknownChannels.Count;
+        var detail = unknownChannels == 0 ? heard : $"{heard}; {DisplayText.Count(unknownChannels, "unknown channel")}";
+        return new("normal", "Receiving", detail);
     }
 }

@@ -6,10 +6,16 @@ using Sparewatch.Core.Status;
 
 namespace Sparewatch.Monitor.Web.Parts;
 
-/// <summary>How times and figures read on a screen. Every time is UTC.</summary>
+/// <summary>Formats times and figures for a screen. Every time is UTC.</summary>
 internal static class DisplayFormat
 {
-    /// <summary>sat-2 before sat-10.</summary>
+    private const long Mebibyte = 1 << 20;
+    private const long Gibibyte = 1 << 30;
+
+    // From this many days on, the hours of a span no longer matter.
+    private const int MinDaysWithoutHours = 100;
+
+    /// <summary>Sorts sat-2 before sat-10.</summary>
     public static readonly StringComparer NameOrder = StringComparer.Create(
         CultureInfo.InvariantCulture,
         CompareOptions.NumericOrdering
@@ -25,24 +31,27 @@ internal static class DisplayFormat
 
     public static string Bytes(long bytes)
     {
-        if (bytes < 1 << 30)
+        if (bytes < Gibibyte)
         {
-            return $"{Count((bytes + (1 << 20) - 1) >> 20)} MiB";
+            return $"{Count((bytes + Mebibyte - 1) / Mebibyte)} MiB";
         }
 
-        return $"{DisplayText.Number(Math.Round(bytes / (double)(1 << 30), 1))} GiB";
+        return $"{DisplayText.Number(Math.Round(bytes / (double)Gibibyte, 1))} GiB";
     }
+
+    /// <summary>Formats an operator's note to follow other text.</summary>
+    public static string Note(string? note) => note is null ? "" : $": {note}";
 
     public static string Unit(BlockStatus block, int unit) => $"unit {block.Units[unit].Name}";
 
-    /// <summary>An asset with one of its blocks, or the monitor itself.</summary>
+    /// <summary>Names an asset with one of its blocks, or the monitor itself.</summary>
     public static string Place(string asset, string? block)
     {
         var name = asset == MonitorState.AssetName ? "The monitor" : asset;
         return block is null ? name : $"{name} / {block}";
     }
 
-    /// <summary>Null when its ends would read the same, as they do with no MTBF in the model.</summary>
+    /// <summary>Gives null when the ends would read the same, as they do with no MTBF in the model.</summary>
     public static string? Range(ProbabilityRange range)
     {
         var lower = DisplayText.Chance(range.Lower);
@@ -55,11 +64,11 @@ internal static class DisplayFormat
 
     public static string Kind(AlarmKind kind) => kind.ToString()[0] + DisplayText.Name(kind)[1..].Replace('_', ' ');
 
-    /// <summary>The two largest units, rounded down, so that a countdown never promises time that is not there.</summary>
+    /// <summary>Gives the two largest units, rounded down, so that a countdown never promises too much.</summary>
     public static string Span(TimeSpan span) =>
         span.Duration() switch
         {
-            { Days: >= 100 } length => $"{length.Days} d",
+            { Days: >= MinDaysWithoutHours } length => $"{length.Days} d",
             { Days: > 0 } length => $"{length.Days} d {length.Hours} h",
             { Hours: > 0 } length => $"{length.Hours} h {length.Minutes} min",
             { Minutes: > 0 } length => $"{length.Minutes} min {length.Seconds} s",
@@ -69,6 +78,14 @@ internal static class DisplayFormat
     public static string Left(DateTime deadline, DateTime now) =>
         deadline > now ? $"in {Span(deadline - now)}" : $"{Span(now - deadline)} overdue";
 
-    public static string Ago(DateTime? time, DateTime now) =>
-        time is { } then ? $"{Span(then < now ? now - then : default)} ago" : "never";
+    public static string Ago(DateTime? time, DateTime now)
+    {
+        if (time is not { } then)
+        {
+            return "never";
+        }
+
+        var age = then < now ? now - then : TimeSpan.Zero;
+        return $"{Span(age)} ago";
+    }
 }

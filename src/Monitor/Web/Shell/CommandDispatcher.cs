@@ -11,10 +11,11 @@ namespace Sparewatch.Monitor.Web.Shell;
 /// <param name="Effect">What confirming will do.</param>
 internal sealed record PendingCommand(string Verb, string Subject, string Effect, OperatorCommand Command);
 
-/// <summary>The one way from a browser tab to the journal. Hidden buttons are a courtesy; the checks are here.</summary>
+/// <summary>Passes a browser tab's commands to the service.</summary>
+/// <remarks>Screens hide the buttons that a caller may not use, but the permission is checked here.</remarks>
 internal sealed class CommandDispatcher(
     LiveService service,
-    ViewSourceRegistry stage,
+    ViewSourceRegistry sources,
     AuthenticationStateProvider authentication
 )
 {
@@ -22,25 +23,29 @@ internal sealed class CommandDispatcher(
 
     public Caller Caller { get; private set; } = new(null, MayOperate: false);
 
-    /// <summary>Whether the tab shows a replay, or what is left of one.</summary>
+    /// <summary>Whether the tab shows a replay, even one that has ended.</summary>
     public bool InReplay { get; private set; }
 
     public bool MayCommand => Caller.MayOperate && !InReplay;
 
     public PendingCommand? Pending { get; private set; }
 
-    public async Task SignInAsync() => Caller = Caller.Of((await authentication.GetAuthenticationStateAsync()).User);
-
-    public void Turn(bool toReplay)
+    public async Task SignInAsync()
     {
-        InReplay = toReplay;
+        var state = await authentication.GetAuthenticationStateAsync();
+        Caller = Caller.Of(state.User);
+    }
+
+    public void Turn(bool inReplay)
+    {
+        InReplay = inReplay;
         Pending = null;
     }
 
-    /// <param name="order">Null withdraws the one that waits.</param>
-    public void Propose(PendingCommand? order)
+    /// <summary>Asks the operator to confirm a command. Null withdraws the one that waits.</summary>
+    public void Propose(PendingCommand? command)
     {
-        Pending = order;
+        Pending = command;
         Changed?.Invoke();
     }
 
@@ -66,7 +71,7 @@ internal sealed class CommandDispatcher(
             return $"Not done. {error.Message}";
         }
 
-        await Task.Run(stage.Live.Refresh);
+        await Task.Run(sources.Live.Refresh);
         Propose(null);
         return null;
     }

@@ -5,21 +5,21 @@ using Sparewatch.Monitor.Web.Parts;
 
 namespace Sparewatch.Monitor.Web.Shell;
 
-/// <summary>Each command as it is put to the operator.</summary>
+/// <summary>Words each command for the dialog in which the operator confirms it.</summary>
 internal static class CommandPrompts
 {
-    public static PendingCommand Acknowledge(Alarm alarm, int members) =>
-        On(
-            alarm,
-            OperatorAction.Acknowledge,
-            $"Reminders stop{(members == 0 ? "" : $", also for the {members} grouped under it")}. It stays listed while its cause lasts."
-        );
+    public static PendingCommand Acknowledge(Alarm alarm, int members)
+    {
+        var scope = members == 0 ? "" : $", also for the {members} grouped under it";
+        var effect = $"Reminders stop{scope}. It stays listed while its cause lasts.";
+        return ForAlarm(alarm, OperatorAction.Acknowledge, effect);
+    }
 
     public static PendingCommand Shelve(Alarm alarm) =>
-        On(alarm, OperatorAction.Shelve, "No alarm of this kind, in this place, will page until the shelf ends.");
+        ForAlarm(alarm, OperatorAction.Shelve, "No alarm of this kind, in this place, will page until the shelf ends.");
 
     public static PendingCommand Unshelve(Alarm alarm) =>
-        On(alarm, OperatorAction.Unshelve, "It returns to the list, and pages if it still holds.");
+        ForAlarm(alarm, OperatorAction.Unshelve, "It returns to the list, and pages if it still holds.");
 
     public static PendingCommand Switch(string asset, BlockStatus block) =>
         new(
@@ -54,7 +54,7 @@ internal static class CommandPrompts
             new(OperatorAction.Remove, asset, "")
         );
 
-    private static PendingCommand On(Alarm alarm, OperatorAction action, string effect) =>
+    private static PendingCommand ForAlarm(Alarm alarm, OperatorAction action, string effect) =>
         new(
             action.ToString(),
             $"{DisplayFormat.Place(alarm.Asset, null)}: {alarm.Message}",

@@ -8,52 +8,53 @@ internal sealed record AlarmGroup(Alarm Cause, IReadOnlyList<Alarm> Members, Dat
 {
     public IEnumerable<Alarm> All => Members.Prepend(Cause);
 
-    public bool Active => All.Any(alarm => alarm.Active);
+    public bool IsActive => All.Any(alarm => alarm.Active);
 
     public bool IsNew => ViewData.IsUnhandled(Cause);
 
+    public bool IsShelved => Cause.Shelved is not null;
+
     /// <summary>Acknowledging a failure does not stop its critical time from running out.</summary>
-    private bool Presses => IsNew || (Cause.Severity == Severity.Critical && Deadline is not null);
+    private bool IsUrgent => IsNew || (Cause.Severity == Severity.Critical && Deadline is not null);
 
     /// <summary>
-    /// Problems that still hold come before latched ones; then those that press, the severe, those of a lost asset,
-    /// the soonest and the newest.
+    /// Groups the open alarms. Problems that still hold come before latched ones; then the urgent, the severe, those of
+    /// a lost asset, the soonest and the newest.
     /// </summary>
-    public static List<AlarmGroup> Of(IReadOnlyList<Alarm> open, ViewData picture)
+    public static List<AlarmGroup> Of(IReadOnlyList<Alarm> open, ViewData view)
     {
         var ids = open.Select(alarm => alarm.Id).ToHashSet();
-        var members = open.ToLookup(alarm => alarm.GroupedUnder is { } cause && ids.Contains(cause) ? cause : null);
-        DateTime? DeadlineOf(Alarm alarm)
+        var byCause = open.ToLookup(alarm => alarm.GroupedUnder is { } cause && ids.Contains(cause) ? cause : null);
+        var groups = new List<AlarmGroup>();
+        foreach (var cause in byCause[null])
         {
-            if (!alarm.Active)
-            {
-                return null;
-            }
-
-            return alarm.Kind switch
-            {
-                AlarmKind.SwitchDue when picture.Block(alarm.Asset, alarm.Block) is { } block => picture
-                    .AdviceFor(block)
-                    .SwitchBy,
-                AlarmKind.Failed or AlarmKind.RecoveryDue => picture
-                    .Block(alarm.Asset, alarm.Block)
-                    ?.Failure?.RecoverBy,
-                _ => null,
-            };
+            var members = byCause[cause.Id].ToList();
+            var deadline = members.Append(cause).Min(alarm => DeadlineOf(alarm, view));
+            groups.Add(new AlarmGroup(cause, members, deadline));
         }
 
         return
         [
-            .. members[null]
-                .Select(cause => new AlarmGroup(
-                    cause,
-                    [.. members[cause.Id]],
-                    members[cause.Id].Append(cause).Min(DeadlineOf)
-                ))
-                .OrderByDescending(group => (group.Active, group.Presses, group.Cause.Severity))
-                .ThenByDescending(group => picture.Asset(group.Cause.Asset)?.Service == ServiceLevel.Lost)
+            .. groups
+                .OrderByDescending(group => (group.IsActive, group.IsUrgent, group.Cause.Severity))
+                .ThenByDescending(group => view.Asset(group.Cause.Asset)?.Service == ServiceLevel.Lost)
                 .ThenBy(group => group.Deadline ?? DateTime.MaxValue)
                 .ThenByDescending(group => group.Cause.RaisedAt),
         ];
+    }
+
+    private static DateTime? DeadlineOf(Alarm alarm, ViewData view)
+    {
+        if (!alarm.Active || view.Block(alarm.Asset, alarm.Block) is not { } block)
+        {
+            return null;
+        }
+
+        return alarm.Kind switch
+        {
+            AlarmKind.SwitchDue => view.AdviceFor(block).SwitchBy,
+            AlarmKind.Failed or AlarmKind.RecoveryDue => block.Failure?.RecoverBy,
+            _ => null,
+        };
     }
 }

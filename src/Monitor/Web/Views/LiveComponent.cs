@@ -1,11 +1,15 @@
 using Microsoft.AspNetCore.Components;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Monitor.Web.Shell;
 
 namespace Sparewatch.Monitor.Web.Views;
 
-/// <summary>A page, or a part of one, that is drawn again with each new picture. It cannot tell a replay from the live service unless it asks.</summary>
+/// <summary>A page, or a part of one, that is drawn again with each new view of the live service or a replay.</summary>
 public abstract class LiveComponent : ComponentBase
 {
+    // A chart that ends at the present must move on even when nothing is written.
+    private const long ChartRefreshTicks = 5 * TimeSpan.TicksPerSecond;
+
     [CascadingParameter]
     private protected ViewData View { get; set; } = null!;
 
@@ -14,25 +18,34 @@ public abstract class LiveComponent : ComponentBase
 
     private protected DateTime Now => View.Now;
 
-    /// <summary>For the browser's tab, which may be all that is in sight.</summary>
-    private protected string Title(string name) =>
-        $"{(View.Replay is not null ? "REPLAY · " : View.Unacknowledged > 0 ? $"({View.Unacknowledged}) " : "")}{name} · Sparewatch";
+    /// <summary>The model's forecast horizon, as people read it.</summary>
+    private protected string HorizonText => Durations.Rounded(View.Model.Horizon);
 
-    /// <summary>Call it while drawing. It gives the last answer, and draws again when there is a newer one.</summary>
-    private protected T? Fetched<T>(Fetch<T> fetch, object question, object version, Func<ViewData, T?> read)
-        where T : class
+    private protected string LeadTimeText => Durations.Rounded(View.Model.LeadTime);
+
+    /// <summary>A version for <see cref="Query"/> that changes with the history, and every few seconds.</summary>
+    private protected object HistoryVersion => (View.LastChange, Now.Ticks / ChartRefreshTicks);
+
+    /// <summary>Makes the title of the browser's tab, which counts alarms since it may be all that is seen.</summary>
+    private protected string Title(string name)
     {
-        // After a replay has jumped, the old answer is wrong and not merely old. Live, the clock is left to the version.
-        var picture = View;
-        fetch.Want(
-            (question, picture.Reader, picture.Replay is null ? default : picture.Now),
-            version,
-            () => read(picture),
-            StateHasChanged
-        );
-        return fetch.Answer;
+        var title = $"{name} · Sparewatch";
+        if (View.Replay is not null)
+        {
+            return $"REPLAY · {title}";
+        }
+
+        return View.Unacknowledged > 0 ? $"({View.Unacknowledged}) {title}" : title;
     }
 
-    /// <summary>A version that changes with the history, and every few seconds for charts whose edge is the clock.</summary>
-    private protected object Lately() => (View.LastChange, Now.Ticks / (5 * TimeSpan.TicksPerSecond));
+    /// <summary>Call it while drawing. It gives the last result, and draws again when there is a newer one.</summary>
+    private protected T? Query<T>(BackgroundQuery<T> query, object key, object version, Func<ViewData, T?> read)
+        where T : class
+    {
+        // After a replay has jumped, the old result is wrong and not merely old, so its position is part of the key.
+        var view = View;
+        var position = view.Replay is null ? default : view.Now;
+        query.Refresh((key, view.Reader, position), version, () => read(view), StateHasChanged);
+        return query.Result;
+    }
 }

@@ -5,7 +5,7 @@ using Sparewatch.Monitor.Web.Parts;
 
 namespace Sparewatch.Monitor.Web.Views;
 
-/// <summary>What an operator should look at first.</summary>
+/// <summary>Sorts assets so that an operator sees the most urgent first.</summary>
 internal static class Urgency
 {
     private enum Rank
@@ -15,14 +15,14 @@ internal static class Urgency
         BlockDown,
         SwitchDue,
         Warning,
-        InDoubt,
+        Unknown,
 
         /// <summary>It works, and nothing more can be done about what it has lost.</summary>
         Degraded,
-        Well,
+        Healthy,
     }
 
-    /// <summary>By rank, then by the nearest deadline, then by name, so that calm rows never change places.</summary>
+    /// <summary>Sorts by rank, nearest deadline and name, so that healthy rows never change places.</summary>
     public static List<AssetStatus> Sort(IEnumerable<AssetStatus> assets, ILookup<string, Alarm> alarms, DateTime now)
     {
         var sorted = assets
@@ -49,9 +49,9 @@ internal static class Urgency
             _ when blocks.Exists(block => block.State >= HealthState.Critical) => Rank.BlockDown,
             _ when blocks.Exists(block => block.SwitchDue) => Rank.SwitchDue,
             _ when unhandled.Count > 0 || blocks.Exists(block => block.State == HealthState.Dangerous) => Rank.Warning,
-            _ when asset.Stale || blocks.Exists(UnknownState.Exists) => Rank.InDoubt,
+            _ when asset.Stale || blocks.Exists(UnknownState.Exists) => Rank.Unknown,
             ServiceLevel.Degraded => Rank.Degraded,
-            _ => Rank.Well,
+            _ => Rank.Healthy,
         };
     }
 }

@@ -9,41 +9,44 @@ using Sparewatch.Monitor.Web.Parts;
 
 namespace Sparewatch.Monitor.Web.Views;
 
+/// <summary>A block together with its asset.</summary>
+internal sealed record AssetBlock(AssetStatus Asset, BlockStatus Block);
+
 /// <summary>One reading of the live service or of a replay, shared by every screen that shows it.</summary>
 internal sealed record ViewData
 {
     private readonly Dictionary<string, AssetStatus> _assets;
-    private readonly HashSet<string> _forecast;
+    private readonly HashSet<string> _blocksWithLimits;
 
-    public ViewData(MonitorReader watch)
+    public ViewData(MonitorReader reader)
     {
-        (Reader, Now, LastChange) = (watch, watch.Now, watch.Query(store => store.LastChange()));
-        (Status, Model) = (watch.Status(), watch.Model);
+        Reader = reader;
+        Now = reader.Now;
+        LastChange = reader.Query(store => store.LastChange());
+        Status = reader.Status();
+        Model = reader.Model;
         _assets = Status.Assets.ToDictionary(asset => asset.Id);
         AlarmsOf = Status.Alarms.ToLookup(alarm => alarm.Asset);
         ByUrgency = Urgency.Sort(Status.Assets, AlarmsOf, Now);
         Problems = AlarmGroup.Of(Status.Alarms, this);
         Unacknowledged = Status.Alarms.Count(IsUnhandled);
-        var advised = Status
-            .Assets.SelectMany(asset => asset.Blocks, (asset, block) => (Asset: asset, Block: block))
-            .Where(each => each.Block.SwitchBy is not null)
-            .OrderBy(each => AdviceFor(each.Block).At ?? DateTime.MaxValue)
+        var advised = AllBlocks()
+            .Where(entry => entry.Block.SwitchBy is not null)
+            .OrderBy(entry => AdviceFor(entry.Block).At ?? DateTime.MaxValue)
             .ToList();
-        Switches = advised.FindAll(each => AdviceFor(each.Block).SwitchBy is not null);
-        LimitsAhead = advised.FindAll(each => AdviceFor(each.Block).Kind == AdviceKind.LimitAhead);
-        _forecast =
-        [
-            .. Model
-                .Blocks.Where(block => block.Parameters.Any(parameter => parameter.Envelope.HasLimits))
-                .Select(block => block.Id),
-        ];
+        Switches = advised.FindAll(entry => AdviceFor(entry.Block).SwitchBy is not null);
+        LimitsAhead = advised.FindAll(entry => AdviceFor(entry.Block).Kind == AdviceKind.LimitAhead);
+        _blocksWithLimits = Model
+            .Blocks.Where(block => block.Parameters.Any(parameter => parameter.Envelope.HasLimits))
+            .Select(block => block.Id)
+            .ToHashSet();
     }
 
     public MonitorReader Reader { get; }
 
     public DateTime Now { get; init; }
 
-    /// <summary>Differs between two pictures when the history does.</summary>
+    /// <summary>Differs between two views when the history does.</summary>
     public long LastChange { get; }
 
     public AssetModel Model { get; }
@@ -54,16 +57,16 @@ internal sealed record ViewData
 
     public IReadOnlyList<AssetStatus> ByUrgency { get; }
 
-    /// <summary>The most pressing first.</summary>
+    /// <summary>The open alarms in their groups, the most urgent first.</summary>
     public IReadOnlyList<AlarmGroup> Problems { get; }
 
     public int Unacknowledged { get; }
 
     /// <summary>The blocks that have a switch ahead and a unit to switch to, the soonest first.</summary>
-    public IReadOnlyList<(AssetStatus Asset, BlockStatus Block)> Switches { get; }
+    public IReadOnlyList<AssetBlock> Switches { get; }
 
     /// <summary>The blocks that are wearing out with nothing to switch to, the soonest first.</summary>
-    public IReadOnlyList<(AssetStatus Asset, BlockStatus Block)> LimitsAhead { get; }
+    public IReadOnlyList<AssetBlock> LimitsAhead { get; }
 
     /// <summary>Null in a replay.</summary>
     public FeedHealth? Feed { get; init; }
@@ -71,39 +74,45 @@ internal sealed record ViewData
     /// <summary>The replay's id; null when live.</summary>
     public string? Replay { get; init; }
 
-    /// <summary>An alarm whose page waits for a cause to show is no less new to whoever is looking.</summary>
+    /// <summary>An alarm counts as new on screen even while its page waits for a cause to appear.</summary>
     public static bool IsUnhandled(Alarm alarm) => alarm.WantsAttention || alarm is { Open: true, IsWaiting: true };
 
     public AssetStatus? Asset(string id) => _assets.GetValueOrDefault(id);
 
     public BlockStatus? Block(string asset, string? block) =>
-        Asset(asset)?.Blocks.FirstOrDefault(one => one.Id == block);
+        Asset(asset)?.Blocks.FirstOrDefault(status => status.Id == block);
+
+    public IEnumerable<AssetBlock> AllBlocks() =>
+        Status.Assets.SelectMany(asset => asset.Blocks, (asset, block) => new AssetBlock(asset, block));
+
+    /// <summary>Finds a block as the model describes it.</summary>
+    public Block? DefinitionOf(string? block) => Model.Blocks.FirstOrDefault(definition => definition.Id == block);
 
     public Parameter? ParameterOf(string block, string channel) =>
-        Model
-            .Blocks.FirstOrDefault(each => each.Id == block)
-            ?.ReportedParameters.FirstOrDefault(parameter => parameter.Channel == channel);
+        DefinitionOf(block)?.ReportedParameters.FirstOrDefault(parameter => parameter.Channel == channel);
 
     public BlockAdvice AdviceFor(BlockStatus block) => BlockAdvice.Of(block, Now);
 
-    /// <summary>A unit of the history, which the model may no longer have.</summary>
-    public string UnitName(string block, int unit) =>
-        Model.Blocks.FirstOrDefault(each => each.Id == block)?.UnitName(unit) ?? DisplayFormat.Count(unit);
+    /// <summary>Names a unit of the history, which the model may no longer have.</summary>
+    public string UnitName(string block, int unit) => DefinitionOf(block)?.UnitName(unit) ?? DisplayFormat.Count(unit);
 
     /// <summary>Whether the block has a limit for a forecast to reach.</summary>
-    public bool IsForecast(BlockStatus block) => _forecast.Contains(block.Id);
+    public bool IsForecast(BlockStatus block) => _blocksWithLimits.Contains(block.Id);
 
-    /// <summary>Whether a switch could be needed and nobody know, for want of fresh, valid data.</summary>
+    /// <summary>Whether the block should have a forecast, but has too little fresh, valid data for one.</summary>
     public bool LacksForecast(BlockStatus block) =>
         IsForecast(block)
         && block.SwitchBy is null
         && (block.Stale || UnknownState.IsBlind(block) || block.Forecast == ForecastState.Insufficient);
 
-    /// <summary>The address of another screen, within the same replay.</summary>
-    public string Link(string path) =>
-        Replay is null ? path : $"{path}{(path.Contains('?') ? '&' : '?')}replay={Replay}";
+    /// <summary>Gives the address of another screen, within the same replay.</summary>
+    public string Link(string path)
+    {
+        var separator = path.Contains('?') ? '&' : '?';
+        return Replay is null ? path : $"{path}{separator}replay={Replay}";
+    }
 
-    /// <summary>The screen that tells of an alarm's place; null when the asset is not being watched.</summary>
+    /// <summary>Gives the address of the screen for an alarm's place, or null if the asset is not watched.</summary>
     public string? ScreenOf(string asset, string? block)
     {
         if (asset == MonitorState.AssetName)
@@ -114,6 +123,9 @@ internal sealed record ViewData
         return Asset(asset) is null ? null : LinkTo(asset, Block(asset, block)?.Id);
     }
 
-    public string LinkTo(string asset, string? block = null) =>
-        Link($"assets/{Uri.EscapeDataString(asset)}{(block is null ? "" : $"/blocks/{Uri.EscapeDataString(block)}")}");
+    public string LinkTo(string asset, string? block = null)
+    {
+        var assetPath = $"assets/{Uri.EscapeDataString(asset)}";
+        return Link(block is null ? assetPath : $"{assetPath}/blocks/{Uri.EscapeDataString(block)}");
+    }
 }

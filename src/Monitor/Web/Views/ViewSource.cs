@@ -3,52 +3,57 @@ using System.Diagnostics;
 
 namespace Sparewatch.Monitor.Web.Views;
 
-/// <summary>Something that screens follow. However many do, it is read once for all of them, and not at all for none.</summary>
+/// <summary>Reads the live service or a replay once for all the screens that subscribe, and never for none.</summary>
 internal abstract partial class ViewSource(ILogger logger)
 {
-    /// <summary>Reading takes the engine's lock in short turns. A large fleet is read less often, so that this stays a small share of the time.</summary>
-    private const int RestPerReading = 9;
+    // A read takes the engine's lock in short turns. The next waits this many times as long as it took, so that even a
+    // large fleet is read for only a small share of the time.
+    private const int PauseFactor = 9;
 
-    private static readonly TimeSpan Beat = TimeSpan.FromSeconds(1),
-        MaxRest = TimeSpan.FromSeconds(5),
-        MinBeat = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan MaxPause = TimeSpan.FromSeconds(5);
 
-    private readonly Lock _reading = new();
-    private ImmutableList<Func<Task>> _followers = [];
+    // Screens are drawn once a second for the clock, and no more than five times for a stream of changes.
+    private static readonly TimeSpan MaxInterval = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan MinInterval = TimeSpan.FromMilliseconds(200);
+
+    private readonly Lock _readLock = new();
+    private ImmutableList<Func<Task>> _subscribers = [];
     private ViewData? _latest;
     private long _readAt;
-    private TimeSpan _rest;
+    private TimeSpan _pause;
 
     public ViewData Latest => _latest ?? Refresh();
 
-    /// <summary>Ends when there is something new to show.</summary>
+    /// <summary>Completes when there is something new to show.</summary>
     protected abstract Task Changed { get; }
 
-    /// <summary>Whether a picture is old as soon as there is a change, however long it takes to read.</summary>
+    /// <summary>Whether every change is read at once, with no pause.</summary>
     protected virtual bool ShowsEveryChange => false;
 
     /// <summary>Calls back about once a second, and sooner after a change, until disposed.</summary>
-    public IDisposable Follow(Func<Task> show)
+    public IDisposable Subscribe(Func<Task> redraw)
     {
-        if (_followers.IsEmpty)
+        if (_subscribers.IsEmpty)
         {
             _latest = null;
         }
 
-        ImmutableInterlocked.Update(ref _followers, followers => followers.Add(show));
-        return new Following(this, show);
+        ImmutableInterlocked.Update(ref _subscribers, subscribers => subscribers.Add(redraw));
+        return new Subscription(this, redraw);
     }
 
     /// <summary>Reads at once, so that an operator sees what a command did.</summary>
     public ViewData Refresh()
     {
-        lock (_reading)
+        lock (_readLock)
         {
-            var began = Stopwatch.GetTimestamp();
-            var picture = _latest = Read();
+            var startedAt = Stopwatch.GetTimestamp();
+            var view = Read();
+            _latest = view;
             _readAt = Stopwatch.GetTimestamp();
-            _rest = TimeSpan.FromTicks(Math.Min(MaxRest.Ticks, Stopwatch.GetElapsedTime(began).Ticks * RestPerReading));
-            return picture;
+            var pauseTicks = Stopwatch.GetElapsedTime(startedAt).Ticks * PauseFactor;
+            _pause = TimeSpan.FromTicks(Math.Min(MaxPause.Ticks, pauseTicks));
+            return view;
         }
     }
 
@@ -57,16 +62,16 @@ internal abstract partial class ViewSource(ILogger logger)
         while (!stop.IsCancellationRequested)
         {
             var changed = Changed;
-            if (!_followers.IsEmpty)
+            if (!_subscribers.IsEmpty)
             {
-                Advance();
+                UpdateSubscribers();
             }
 
+            await Task.Delay(MinInterval, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
             // Waking on the second keeps the clock from skipping one.
-            await Task.Delay(MinBeat, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            await changed
-                .WaitAsync(Beat - TimeSpan.FromMilliseconds(DateTime.UtcNow.Millisecond), stop)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var untilNextSecond = MaxInterval - TimeSpan.FromMilliseconds(DateTime.UtcNow.Millisecond);
+            await changed.WaitAsync(untilNextSecond, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -75,33 +80,45 @@ internal abstract partial class ViewSource(ILogger logger)
     [LoggerMessage(LogLevel.Error, "The console cannot read the status: {Cause}")]
     private static partial void LogFault(ILogger logger, string cause);
 
-    private void Advance()
+    private void UpdateSubscribers()
     {
         try
         {
-            lock (_reading)
-            {
-                _latest =
-                    _latest is { } last && !ShowsEveryChange && Stopwatch.GetElapsedTime(_readAt) < _rest
-                        ? last with
-                        {
-                            Now = last.Reader.Now,
-                        }
-                        : Refresh();
-            }
+            UpdateLatest();
         }
         catch (Exception error)
         {
-            // Monitoring must go on. The screens get no beat, and so mark themselves as frozen.
+            // Monitoring must go on. The screens get no heartbeat, and so mark themselves as frozen.
             LogFault(logger, error.Message);
             return;
         }
 
-        _followers.ForEach(show => _ = show());
+        foreach (var redraw in _subscribers)
+        {
+            _ = redraw();
+        }
     }
 
-    private sealed class Following(ViewSource scene, Func<Task> show) : IDisposable
+    /// <summary>Reads a new view, or during the pause only moves the last one's clock on.</summary>
+    private void UpdateLatest()
     {
-        public void Dispose() => ImmutableInterlocked.Update(ref scene._followers, followers => followers.Remove(show));
+        lock (_readLock)
+        {
+            var isPaused = !ShowsEveryChange && Stopwatch.GetElapsedTime(_readAt) < _pause;
+            if (isPaused && _latest is { } last)
+            {
+                _latest = last with { Now = last.Reader.Now };
+            }
+            else
+            {
+                Refresh();
+            }
+        }
+    }
+
+    private sealed class Subscription(ViewSource source, Func<Task> redraw) : IDisposable
+    {
+        public void Dispose() =>
+            ImmutableInterlocked.Update(ref source._subscribers, subscribers => subscribers.Remove(redraw));
     }
 }

@@ -4,7 +4,7 @@ using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Web.Views;
 
-/// <summary>The scenes that there are: the running service, and one for each replay that somebody has opened.</summary>
+/// <summary>Holds and runs the view source of the live service, and one for each open replay.</summary>
 internal sealed class ViewSourceRegistry(
     LiveService service,
     ReplaySessions replays,
@@ -13,25 +13,28 @@ internal sealed class ViewSourceRegistry(
 {
     private readonly ConditionalWeakTable<ReplaySession, ViewSource> _replays = [];
 
-    public ViewSource Live { get; } = new LiveScene(service, logger);
+    public ViewSource Live { get; } = new LiveSource(service, logger);
 
-    public ViewSource Of(ReplaySession session) => _replays.GetValue(session, replay =>
-        {
-            var scene = new ReplayScene(replays, replay, logger);
-            _ = Task.Run(() => scene.RunAsync(replay.Ended));
-            return scene;
-        });
+    public ViewSource Of(ReplaySession session) => _replays.GetValue(session, StartSource);
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken) => Live.RunAsync(stoppingToken);
 
-    private sealed class LiveScene(LiveService service, ILogger logger) : ViewSource(logger)
+    private ReplaySource StartSource(ReplaySession session)
+    {
+        var source = new ReplaySource(replays, session, logger);
+        _ = Task.Run(() => source.RunAsync(session.Ended));
+        return source;
+    }
+
+    private sealed class LiveSource(LiveService service, ILogger logger) : ViewSource(logger)
     {
         protected override Task Changed => service.WriteLoop.Changed.Next;
 
         protected override ViewData Read() => new(service.Reader) { Feed = service.Health() };
     }
 
-    private sealed class ReplayScene(ReplaySessions replays, ReplaySession session, ILogger logger) : ViewSource(logger)
+    private sealed class ReplaySource(ReplaySessions replays, ReplaySession session, ILogger logger)
+        : ViewSource(logger)
     {
         private ViewData? _last;
 
@@ -39,11 +42,16 @@ internal sealed class ViewSourceRegistry(
 
         protected override bool ShowsEveryChange => true;
 
-        /// <summary>The moments that a seek runs through are not shown.</summary>
-        protected override ViewData Read() =>
-            _last =
-                (replays.Find(session.Id) is null || session.Status.Seeking) && _last is not null
-                    ? _last
-                    : new(session.Watch) { Replay = session.Id };
+        protected override ViewData Read()
+        {
+            // The last view stays when the replay has ended, and while a seek runs through the times between.
+            var keepsLast = replays.Find(session.Id) is null || session.Status.Seeking;
+            if (_last is null || !keepsLast)
+            {
+                _last = new ViewData(session.Watch) { Replay = session.Id };
+            }
+
+            return _last;
+        }
     }
 }

@@ -7,6 +7,7 @@ namespace Sparewatch.Monitor.Web.Analysis.Editor;
 /// <summary>A draft with its history and its selection.</summary>
 internal sealed class EditSession
 {
+    // Each step of the undo history is a whole text, so the history is bounded by size.
     private const long MaxCharactersKept = 8 << 20;
 
     private readonly List<string> _past = [];
@@ -58,12 +59,7 @@ internal sealed class EditSession
             var edited = edit(Draft);
             if (edited.Yaml.Text != Draft.Yaml.Text)
             {
-                _past.Add(Draft.Yaml.Text);
-                _future.Clear();
-                while (_past.Count > 1 && _past.Sum(text => (long)text.Length) > MaxCharactersKept)
-                {
-                    _past.RemoveAt(0);
-                }
+                RememberForUndo();
             }
 
             Show(edited, select is null ? _selected : edited.Graph.Named(select)?.Id);
@@ -80,6 +76,8 @@ internal sealed class EditSession
 
     public void Connect(DraftNode member, DraftNode gate) =>
         Edit(gate, (draft, current) => draft.Connect(Current(member), current));
+
+    public void Delete(DraftNode node) => Edit(node, (draft, current) => draft.Delete(current));
 
     public void Refuse(string cause)
     {
@@ -103,6 +101,16 @@ internal sealed class EditSession
         {
             _past.Add(Draft.Yaml.Text);
             Show(Parse(next), _selected);
+        }
+    }
+
+    private void RememberForUndo()
+    {
+        _past.Add(Draft.Yaml.Text);
+        _future.Clear();
+        while (_past.Count > 1 && _past.Sum(text => (long)text.Length) > MaxCharactersKept)
+        {
+            _past.RemoveAt(0);
         }
     }
 

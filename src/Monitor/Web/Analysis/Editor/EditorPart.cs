@@ -3,7 +3,7 @@ using Sparewatch.Ingest.Models.Editing;
 
 namespace Sparewatch.Monitor.Web.Analysis.Editor;
 
-/// <summary>A part of the editor's page, which is drawn again whenever that is.</summary>
+/// <summary>A part of the editor's page, which is drawn again whenever the page is.</summary>
 public abstract class EditorPart : ComponentBase
 {
     [CascadingParameter]

@@ -3,25 +3,22 @@ using Sparewatch.Ingest.Models.Editing;
 
 namespace Sparewatch.Monitor.Web.Analysis.Editor;
 
-/// <summary>What the editor calls a node.</summary>
-internal static class NodeWording
+/// <summary>Gives the words with which the editor labels a node.</summary>
+internal static class NodeLabels
 {
-    public static string Kind(NodeKind kind) =>
-        kind switch
-        {
-            NodeKind.AtLeast => "At least",
-            _ => kind.ToString(),
-        };
+    private const int MaxInputsCharacters = 40;
 
-    /// <summary>When a gate holds, or what a block has in reserve.</summary>
+    public static string Kind(NodeKind kind) => kind == NodeKind.AtLeast ? "At least" : kind.ToString();
+
+    /// <summary>Says when a gate holds, or what a block has in reserve.</summary>
     public static string Rule(DraftNode node) =>
         node.Kind switch
         {
             NodeKind.Block when ReservesOf(node) is null or "0" => "",
             NodeKind.Block => $"+{ReservesOf(node)} {Entry(node, "standby") ?? "cold"}",
             NodeKind.Not => "not",
-            _ =>
-                $"{(node.Kind == NodeKind.AtLeast ? Entry(node, "at_least") : DraftNode.KeyOf(node.Kind))} of {node.Members.Count}",
+            NodeKind.AtLeast => $"{Entry(node, "at_least")} of {node.Members.Count}",
+            _ => $"{DraftNode.KeyOf(node.Kind)} of {node.Members.Count}",
         };
 
     /// <summary>A gate with no name is known by its rule and its first inputs.</summary>
@@ -32,8 +29,13 @@ internal static class NodeWording
             return "System";
         }
 
-        return node.Name
-            ?? $"{Rule(node)} ({DisplayText.Printable(string.Join(", ", node.Members.Select(member => member.Node.Name ?? "…")), 40)})";
+        if (node.Name is not null)
+        {
+            return node.Name;
+        }
+
+        var inputs = string.Join(", ", node.Members.Select(member => member.Node.Name ?? "…"));
+        return $"{Rule(node)} ({DisplayText.Printable(inputs, MaxInputsCharacters)})";
     }
 
     private static string? ReservesOf(DraftNode block)
