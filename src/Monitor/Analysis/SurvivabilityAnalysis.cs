@@ -17,7 +17,6 @@ internal sealed record SurvivabilityAnalysis(double Hours)
 
     private static readonly Field Mean = new("mean", "Mean");
     private static readonly Field Worst = new("worst", "Worst");
-
     private static readonly Field Hits = new("damaged", "Damaged");
     private static readonly Field Proven = new("proven", "Proven worst");
     private static readonly Field Survival = new("survival_probability", "Survival probability");
