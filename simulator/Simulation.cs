@@ -103,7 +103,7 @@ internal sealed class Simulation
     }
 
     /// <summary>Makes a switch that the ground wants, unless it is made already or cannot be.</summary>
-    public void Follow(string asset, string block, int unit, string? id = null)
+    public void SwitchIfPossible(string asset, string block, int unit, string? id = null)
     {
         if (SwitchFault(asset, block, unit) is null && unit != Active(asset, block).Unit)
         {

@@ -38,14 +38,14 @@ internal sealed class Attribution(
             return isAboutSilence;
         }
 
-        return page.Block is null ? !isAboutSilence : cause.Touches(page.Block);
+        return page.Block is null ? !isAboutSilence : cause.Affects(page.Block);
     }
 
     private bool Disturbs(TrueCause cause, string block, DateTime time)
     {
         if (cause.Kind is CauseKind.Sag or CauseKind.SensorFault)
         {
-            return cause.Touches(block);
+            return cause.Affects(block);
         }
 
         return cause.Reached.Contains(block) && HasJustStruck(cause, time);

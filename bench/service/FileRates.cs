@@ -137,7 +137,7 @@ internal static class FileRates
             {
                 EndRow(checkpoint: sample.Time.Date != rowTime.Date);
                 rowTime = sample.Time;
-                writer.Open(rowTime.AddMilliseconds(random.Next(1000)));
+                writer.BeginGroup(rowTime.AddMilliseconds(random.Next(1000)));
             }
 
             writer.Add("sat", sample);
@@ -147,7 +147,7 @@ internal static class FileRates
 
         void EndRow(bool checkpoint)
         {
-            writer.Close();
+            writer.EndGroup();
             engine.Commit();
             if (checkpoint)
             {

@@ -108,7 +108,7 @@ internal sealed class LossRecorder(Condition structure, SimulatedBlock[] blocks,
 
         // Each condition comes after its members. One that is neither a block nor a vote is a negation.
         var holds = new Dictionary<Condition, bool>();
-        foreach (var condition in structure.MembersFirst())
+        foreach (var condition in structure.InPostOrder())
         {
             holds[condition] = condition switch
             {

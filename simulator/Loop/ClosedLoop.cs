@@ -55,7 +55,7 @@ internal sealed class ClosedLoop : IInputSink
             _ground.Tick(now);
             while (_commands.TryDequeue(out var command))
             {
-                Fleet.Follow(command.Asset, command.Block, command.Unit, command.Id);
+                Fleet.SwitchIfPossible(command.Asset, command.Block, command.Unit, command.Id);
             }
         }
     }

@@ -35,7 +35,7 @@ internal sealed class BrokerPlayback(Simulation simulation, MqttTransport link, 
     }
 
     /// <summary>Runs up to the present without sending, as if the assets had been out of contact.</summary>
-    public void SkipThePast(CancellationToken stop)
+    public void SkipToPresent(CancellationToken stop)
     {
         var until = DueBy(DateTime.UtcNow, speed: 1);
         while (simulation.Now < until)
@@ -103,9 +103,9 @@ internal sealed class BrokerPlayback(Simulation simulation, MqttTransport link, 
     {
         do
         {
-            Uplink.Obey(DateTime.UtcNow);
+            Uplink.ProcessReceived(DateTime.UtcNow);
             var reports = Reports.Take(simulation, time);
-            await SendAsync([.. Messages.Of(reports)], stop);
+            await SendAsync([.. MessageEncoder.Of(reports)], stop);
         } while (simulation.Now < time);
     }
 

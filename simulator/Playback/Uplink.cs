@@ -24,7 +24,7 @@ internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMess
 
     public static string[] TopicFilters => [Topics.Commands("+"), Topics.Status("+")];
 
-    public int CommandsObeyed { get; private set; }
+    public int CommandsExecuted { get; private set; }
 
     public async ValueTask ReceiveAsync(InboundMessage message, IAcknowledger acknowledger, CancellationToken stop)
     {
@@ -34,7 +34,7 @@ internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMess
 
     /// <summary>Acts on the messages that have been received. Call it on the simulation's thread.</summary>
     /// <param name="now">The monitor's clock, on which commands expire.</param>
-    public void Obey(DateTime now)
+    public void ProcessReceived(DateTime now)
     {
         while (_received.Reader.TryRead(out var message))
         {
@@ -97,7 +97,7 @@ internal sealed class Uplink(Simulation simulation, Action<string> warn) : IMess
         if (isNew)
         {
             simulation.Switch(asset, block, unit, id);
-            CommandsObeyed++;
+            CommandsExecuted++;
         }
     }
 

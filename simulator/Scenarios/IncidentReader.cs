@@ -83,7 +83,7 @@ internal sealed class IncidentReader(ScenarioNames names)
         var keys = item.Mapping(["block", .. DisturbanceKeys, "interval"]);
         var block = names.ReadBlock(keys.Required("block"));
         RequireLimits(item, block, "a sag");
-        var sag = new Sag(block?.Id ?? "", keys["interval"]?.AtLeast(MinWait));
+        var sag = new Sag(block?.Id ?? "", keys["interval"]?.DurationAtLeast(MinWait));
         return WithDuration(sag, "a sag", item, keys);
     }
 
@@ -120,7 +120,7 @@ internal sealed class IncidentReader(ScenarioNames names)
         {
             Assets = names.ReadAssets(keys),
             At = names.ReadMoment(keys["at"]),
-            Every = keys["every"]?.AtLeast(MinWait),
+            Every = keys["every"]?.DurationAtLeast(MinWait),
         };
     }
 }

@@ -35,7 +35,7 @@ internal sealed class MaintenanceReader(ScenarioNames names)
             item.Error($"the block '{block.Id}' has no reserve to swap to");
         }
 
-        var every = keys.Required("every")?.AtLeast(MinPeriod) ?? default;
+        var every = keys.Required("every")?.DurationAtLeast(MinPeriod) ?? default;
         return new Swap(block?.Id ?? "", every) { Assets = names.ReadAssets(keys) };
     }
 
@@ -57,7 +57,7 @@ internal sealed class MaintenanceReader(ScenarioNames names)
         {
             Assets = names.ReadAssets(keys),
             At = names.ReadMoment(keys["at"]),
-            Every = keys["every"]?.AtLeast(MinPeriod),
+            Every = keys["every"]?.DurationAtLeast(MinPeriod),
         };
     }
 }

@@ -128,20 +128,20 @@ internal static class ScenarioReader
     private static Scenario ReadSettings(YamlMapping keys, AssetModel model)
     {
         var defaults = new Scenario { Model = model };
-        var interval = keys["interval"]?.AtLeast(MinInterval) ?? defaults.Interval;
+        var interval = keys["interval"]?.DurationAtLeast(MinInterval) ?? defaults.Interval;
         var scenario = defaults with
         {
             Seed = keys["seed"]?.Integer(0, int.MaxValue) ?? defaults.Seed,
             Start = keys["start"] is { } start ? ReadStart(start) : defaults.Start,
             Duration = keys.Required("duration")?.Duration() ?? StandInDuration,
-            History = keys["history"]?.Duration(allowZero: true, mostYears: MaxHistoryYears),
+            History = keys["history"]?.Duration(allowZero: true, maxYears: MaxHistoryYears),
             Interval = interval,
-            LiveInterval = keys["live_interval"]?.AtLeast(MinInterval),
+            LiveInterval = keys["live_interval"]?.DurationAtLeast(MinInterval),
             Assets = keys["assets"] is { } assets ? ReadAssets(assets, model) : [model.Name],
             Orbit = ReadOrbit(keys["orbit"], model, defaults.Orbit),
             Passes = keys["passes"] is { } passes ? ReadPasses(passes, interval) : null,
             Packets = keys["packets"] is { } packets ? ReadPackets(packets) : null,
-            Protection = keys["protection"]?.AtLeast(MinProtectionDelay),
+            Protection = keys["protection"]?.DurationAtLeast(MinProtectionDelay),
         };
         if (scenario.History > scenario.Duration)
         {
@@ -160,7 +160,7 @@ internal static class ScenarioReader
     private static PacketPlan ReadPackets(YamlValue section)
     {
         var keys = section.Mapping("delay", "twice");
-        var delay = keys["delay"]?.Duration(allowZero: true, mostYears: MaxPacketDelayYears) ?? TimeSpan.Zero;
+        var delay = keys["delay"]?.Duration(allowZero: true, maxYears: MaxPacketDelayYears) ?? TimeSpan.Zero;
         return new PacketPlan(delay, keys["twice"]?.Number(0, 1) ?? 0);
     }
 
@@ -243,10 +243,10 @@ internal static class ScenarioReader
         var keys = section.Mapping("every", "length", "missed", "recorder");
         var missed = keys["missed"]?.Number(0, MaxMissedShare) ?? 0;
         var recorder = keys["recorder"]?.Boolean() ?? false;
-        var every = keys.Required("every")?.Duration(mostYears: MaxPassPeriodYears);
+        var every = keys.Required("every")?.Duration(maxYears: MaxPassPeriodYears);
 
         // A pass shorter than the interval could hold no sample.
-        var length = keys.Required("length")?.AtLeast(interval);
+        var length = keys.Required("length")?.DurationAtLeast(interval);
         if (every is null || length is null)
         {
             return null;

@@ -55,7 +55,7 @@ internal sealed class TrueCause(string asset, CauseKind kind, string? block, int
     /// <summary>Whether wear or a step turned the active unit critical while an unworn reserve stood by.</summary>
     public bool FailedInService { get; set; }
 
-    public bool Touches(string other) => other == block || Reached.Contains(other);
+    public bool Affects(string other) => other == block || Reached.Contains(other);
 
     /// <summary>Notes a frame that was sent to the ground.</summary>
     public void CountFrame(bool showsIt, int framesNeeded, DateTime now)

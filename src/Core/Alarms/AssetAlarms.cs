@@ -13,7 +13,7 @@ namespace Sparewatch.Core.Alarms;
 internal sealed class AssetAlarms
 {
     /// <summary>If nobody acknowledges, the oldest latched alarms leave the list. They stay in the history.</summary>
-    public const int MaxLatched = 100;
+    public const int MaxLatchedAlarms = 100;
 
     private readonly AssetAlarmState _state;
     private readonly AssetClock _clock;
@@ -83,8 +83,8 @@ internal sealed class AssetAlarms
 
     public Alarm Raise(AlarmKind kind, AlarmSubject subject, string message, AlarmFacts facts)
     {
-        _state.Raised++;
-        var id = _clock.IdOf("alarm", _state.Raised);
+        _state.RaisedCount++;
+        var id = _clock.IdOf("alarm", _state.RaisedCount);
         var alarm = new Alarm(id, kind, _clock.Asset, subject.Block, message, _clock.Now)
         {
             Channel = subject.Channel,
@@ -265,7 +265,10 @@ internal sealed class AssetAlarms
         _list.Replace(cleared, AlarmAction.Cleared);
 
         var latchedCount = _state.Open.Count(other => !other.Active);
-        if (latchedCount > MaxLatched && _state.Open.Find(other => !other.Active && !other.IsWaiting) is { } oldest)
+        if (
+            latchedCount > MaxLatchedAlarms
+            && _state.Open.Find(other => !other.Active && !other.IsWaiting) is { } oldest
+        )
         {
             _list.Close(oldest, AlarmAction.Closed);
         }

@@ -137,8 +137,8 @@ internal sealed class BatchAlarms(BatchRule rule, BatchAlarmState state, AssetAl
             state.GrowingAlarm = null;
         }
 
-        state.Closed++;
-        clock.Emit(new BatchChange(batch, alarmId, state.Closed));
+        state.ClosedCount++;
+        clock.Emit(new BatchChange(batch, alarmId, state.ClosedCount));
         return alarmId;
     }
 

@@ -314,7 +314,7 @@ internal sealed class PagePolicy(AssetAlarmState state, AssetClock clock, Compil
             return null;
         }
 
-        var wait = facts.IsSupplyTripping ? MaxWaitForSupply : Onset.PacketSkew;
+        var wait = facts.IsSupplyLimitPending ? MaxWaitForSupply : Onset.PacketSkew;
         var until = facts.WaitingSince + wait;
         if (clock.Now >= until)
         {

@@ -80,7 +80,7 @@ internal sealed class AssessmentScheduler
     /// <summary>Schedules a check for stale data for the end of this instant.</summary>
     public void RequestStaleCheck()
     {
-        _state.SilenceCheckAt = _state.Now;
+        _state.StaleCheckAt = _state.Now;
         WakeBy(_state.Now);
     }
 
@@ -94,8 +94,8 @@ internal sealed class AssessmentScheduler
     /// <summary>Input ends the slower pace of a gap, and may be what a page or a command waits for.</summary>
     public void NoteInput()
     {
-        _state.AssessAt = Times.Earlier(_state.AssessAt, _state.AssessSoon);
-        WakeBy(Times.Earlier(_state.AssessAt, _state.SilenceCheckAt));
+        _state.AssessAt = Times.Earlier(_state.AssessAt, _state.AssessAtIfHeard);
+        WakeBy(Times.Earlier(_state.AssessAt, _state.StaleCheckAt));
         if (_state.AwaitsSamples)
         {
             RequestReview();
@@ -139,7 +139,7 @@ internal sealed class AssessmentScheduler
             _state.AssessAt = now;
         }
 
-        var isStaleCheckDue = _state.SilenceCheckAt <= now;
+        var isStaleCheckDue = _state.StaleCheckAt <= now;
         if (isStaleCheckDue)
         {
             _staleData.Check();
@@ -173,17 +173,17 @@ internal sealed class AssessmentScheduler
     /// A hot reserve with a symptom has no alarm that waits, yet its next sample may show that the fault is its own.
     /// </summary>
     private static bool HasCriticalSymptom(BlockMonitor block) =>
-        Array.Exists(block.Channels, channel => channel.Reading.Critical is { On: true, IsOwnFault: false });
+        Array.Exists(block.Channels, channel => channel.Reading.Critical is { IsSet: true, IsOwnFault: false });
 
     private void FireBlockTimers(BlockMonitor block, bool isStaleCheckDue)
     {
         var now = _state.Now;
         var needsReview = ReviewDueOf(block) <= now || (isStaleCheckDue && HasStalenessChanged(block));
-        foreach (var channel in block.HeldChannels)
+        foreach (var channel in block.TimedChannels)
         {
             if (channel.State.HoldDueAt <= now)
             {
-                var hasStateChanged = channel.Hold(now);
+                var hasStateChanged = channel.EvaluateHeldValue(now);
                 if (hasStateChanged)
                 {
                     _state.AssessAt = now;
@@ -221,8 +221,8 @@ internal sealed class AssessmentScheduler
     /// <summary>Brings a block's alarms and commands up to date, and tells the outputs what has changed.</summary>
     private void Review(BlockMonitor block, FailureReport? report = null, bool mayCommand = true)
     {
-        _asset.Supplies.Attribute(block);
-        _asset.Supplies.UndoDrag(block);
+        _asset.Supplies.MarkSymptoms(block);
+        _asset.Supplies.RemoveSupplyEffect(block);
         var need = _asset.NeedOf(block);
 
         // The most severe alarms come first, so that the lesser ones find their causes.
@@ -279,8 +279,8 @@ internal sealed class AssessmentScheduler
     {
         var watchedFor = now - _state.WatchedSince;
         var silentFor = now - _state.LastInputAt;
-        var interval = Times.Shorter(Times.Longer(watchedFor / 2, MinInterval), _compiled.AssessEvery);
-        _state.AssessSoon = now + interval;
+        var interval = Times.Shorter(Times.Longer(watchedFor / 2, MinInterval), _compiled.AssessmentInterval);
+        _state.AssessAtIfHeard = now + interval;
         _state.AssessAt = now + Times.Longer(interval, silentFor / 2);
     }
 
@@ -301,7 +301,7 @@ internal sealed class AssessmentScheduler
     {
         NextDue = DateTime.MaxValue;
         WakeBy(_state.AssessAt);
-        WakeBy(_state.SilenceCheckAt);
+        WakeBy(_state.StaleCheckAt);
         WakeBy(_state.ReviewAt ?? DateTime.MaxValue);
         WakeBy(_asset.Alarms.NextDue);
         WakeBy(_batches.NextDue);
@@ -310,7 +310,7 @@ internal sealed class AssessmentScheduler
             WakeBy(block.Trends.NextDue);
             WakeBy(ReviewDueOf(block));
             WakeBy(block.State.Repeat?.Until ?? DateTime.MaxValue);
-            foreach (var channel in block.HeldChannels)
+            foreach (var channel in block.TimedChannels)
             {
                 WakeBy(channel.State.HoldDueAt ?? DateTime.MaxValue);
             }

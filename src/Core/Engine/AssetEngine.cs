@@ -154,7 +154,7 @@ internal sealed class AssetEngine
     }
 
     /// <summary>Notes that the monitor's link to the broker is down, which explains silence, or is back.</summary>
-    public void LinkChanged(bool isDown)
+    public void SetLinkDown(bool isDown)
     {
         Alarms.SetLinkDown(isDown, maxGrace: _compiled.SilentAfter);
         _scheduler.WakeBy(Alarms.NextDue);

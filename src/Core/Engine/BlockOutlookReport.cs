@@ -19,8 +19,8 @@ internal static class BlockOutlookReport
         now = engine.TimeOf(asset, now);
         var risk = asset.RiskAt(now);
         var asItIs = new WhatIf(risk.Failure, risk.Interruption);
-        var ifSwitched = ReserveChoice.Best(block) is { } best ? risk.If(block, best) : null;
-        var ifLost = risk.If(block, next: null);
+        var ifSwitched = ReserveChoice.Best(block) is { } best ? risk.Suppose(block, best) : null;
+        var ifLost = risk.Suppose(block, next: null);
         return new BlockOutlook(asItIs, ifSwitched, ifLost, NumericParametersOf(block, now + engine.Model.Horizon));
     }
 
@@ -31,7 +31,7 @@ internal static class BlockOutlookReport
         {
             if (!parameter.IsStatus)
             {
-                var forecast = block.Forecaster.Of(index);
+                var forecast = block.Forecaster.ForecastOf(index);
                 var bands = block.Forecaster.Fan(index, until);
                 outlooks.Add(new ParameterOutlook(parameter.Parameter.Channel, parameter.Envelope, forecast, bands));
             }

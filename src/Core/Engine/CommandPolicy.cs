@@ -53,7 +53,7 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
         if (need.Ground == SwitchGround.Forecast)
         {
             // A forecast cannot tell wear from the effect of a sinking supply, so it waits until no symptom is left.
-            supply = asset.Supplies.TroubledSupply(block, clock.Now);
+            supply = asset.Supplies.FindDegradedSupply(block, clock.Now);
             supply ??= need.Parameter?.Reading.Dangerous.Excursion?.SymptomOf;
         }
 
@@ -230,7 +230,7 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
 
         // A supply that is sampled less often than its load may have sent nothing since the problem began.
         var hasUnheardSupply =
-            need.Ground == SwitchGround.Limit && asset.Supplies.UnheardSupply(block, need.Onset!) is not null;
+            need.Ground == SwitchGround.Limit && asset.Supplies.FindUnheardSupply(block, need.Onset!) is not null;
         var wait = hasUnheardSupply ? Onset.SameTime : Onset.PacketSkew;
         var until = since + wait;
         if (clock.Now >= until)

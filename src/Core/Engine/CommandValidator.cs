@@ -16,19 +16,19 @@ internal static class CommandValidator
     private const int MaxQuotedIdCharacters = 40;
 
     /// <summary>Shelving is meant to pause an alarm, so it cannot last for ever.</summary>
-    public static readonly TimeSpan MaxShelf = TimeSpan.FromDays(30);
+    public static readonly TimeSpan MaxShelfDuration = TimeSpan.FromDays(30);
 
     /// <summary>Whether the command acts on an alarm, as against a block or an asset.</summary>
     public static bool IsAlarmCommand(OperatorCommand command) =>
         command.Action is OperatorAction.Acknowledge or OperatorAction.Shelve or OperatorAction.Unshelve;
 
     /// <summary>Checks a command on one of the monitor's own open alarms.</summary>
-    public static CommandError? OfMonitorAlarm(OperatorCommand command, DateTime now) =>
+    public static CommandError? CheckOnMonitorAlarm(OperatorCommand command, DateTime now) =>
         CheckNameAndNote(command) ?? CheckShelf(command, now);
 
     /// <summary>Checks a command on an asset.</summary>
     /// <param name="asset">Null if there is no asset with the id that the command names.</param>
-    public static CommandError? Of(OperatorCommand command, AssetEngine? asset, DateTime now)
+    public static CommandError? Check(OperatorCommand command, AssetEngine? asset, DateTime now)
     {
         if (CheckNameAndNote(command) is { } error)
         {
@@ -112,7 +112,7 @@ internal static class CommandValidator
             return block.Service.Of(replaced).LeftAt ?? default;
         }
 
-        return block.Service.CurrentSpell().Since;
+        return block.Service.CurrentPeriod().Since;
     }
 
     private static CommandError? CheckNameAndNote(OperatorCommand command)
@@ -123,9 +123,9 @@ internal static class CommandValidator
             return new CommandError($"say who gives the command: {fault}");
         }
 
-        if (command.Note?.Length > OperatorCommand.MaxNote)
+        if (command.Note?.Length > OperatorCommand.MaxNoteLength)
         {
-            return new CommandError($"a note has at most {OperatorCommand.MaxNote} characters");
+            return new CommandError($"a note has at most {OperatorCommand.MaxNoteLength} characters");
         }
 
         return null;
@@ -133,11 +133,11 @@ internal static class CommandValidator
 
     private static CommandError? CheckShelf(OperatorCommand command, DateTime now)
     {
-        if (command.Action != OperatorAction.Shelve || (command.Until > now && command.Until <= now + MaxShelf))
+        if (command.Action != OperatorAction.Shelve || (command.Until > now && command.Until <= now + MaxShelfDuration))
         {
             return null;
         }
 
-        return new CommandError($"a shelf must end in the future, within {Durations.Exact(MaxShelf)}");
+        return new CommandError($"a shelf must end in the future, within {Durations.Exact(MaxShelfDuration)}");
     }
 }

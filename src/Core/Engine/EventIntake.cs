@@ -60,7 +60,7 @@ internal sealed class EventIntake(
     public void Take(OperatorCommand command, EventType type)
     {
         var block = asset.Find(command.Block)!;
-        var time = command.At ?? block.AfterAllReports(clock.Now);
+        var time = command.At ?? block.TimeAfterAllReports(clock.Now);
         Apply(block, new BlockEvent(time, command.Block, type) { Unit = command.Unit }, command.By);
         scheduler.ReviewNow(block);
     }
@@ -132,7 +132,7 @@ internal sealed class EventIntake(
         }
 
         var time = selector.At;
-        if (block.Service.TenureAt(time).Unit is not { } recordedUnit || unit == recordedUnit)
+        if (block.Service.AssignmentAt(time).Unit is not { } recordedUnit || unit == recordedUnit)
         {
             return null;
         }
@@ -141,7 +141,7 @@ internal sealed class EventIntake(
         if (block.CameAliveAt(unit) is { } aliveAt)
         {
             var isBetweenSamples = aliveAt > previousSampleAt && aliveAt < time;
-            if (isBetweenSamples && aliveAt > block.Service.CurrentSpell().Since)
+            if (isBetweenSamples && aliveAt > block.Service.CurrentPeriod().Since)
             {
                 time = aliveAt;
             }
@@ -164,8 +164,8 @@ internal sealed class EventIntake(
     /// <summary>Adds an event to the block's record, and emits the switches that follow from it.</summary>
     private void Record(BlockMonitor block, BlockEvent report, string? operatorName)
     {
-        var newPeriods = block.Take(report, byOperator: operatorName is not null);
-        var periods = block.Service.Spells;
+        var newPeriods = block.Apply(report, byOperator: operatorName is not null);
+        var periods = block.Service.Periods;
         foreach (var period in newPeriods)
         {
             var index = periods.IndexOf(period);
@@ -183,7 +183,7 @@ internal sealed class EventIntake(
             }
         }
 
-        asset.Supplies.Note(block);
+        asset.Supplies.Update(block);
         scheduler.RequestStaleCheck();
     }
 }

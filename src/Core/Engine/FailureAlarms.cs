@@ -52,7 +52,7 @@ internal sealed class FailureAlarms(AssetAlarms alarms, AssetClock clock)
     private static string DescribeRecovery(BlockMonitor block)
     {
         var since = block.Service.DownSince()!.Value;
-        var allowed = RecoveryRecord.Allowed(block.Block);
+        var allowed = RecoveryRecord.AllowedTime(block.Block);
         return $"{block.Block.Id} has been down since {DisplayText.Time(since)}; "
             + $"its critical time of {Durations.Rounded(allowed)} ends at {DisplayText.Time(since + allowed)}.";
     }
@@ -93,7 +93,7 @@ internal sealed class FailureAlarms(AssetAlarms alarms, AssetClock clock)
         // An alarm for a recoverable failure, or for another unit's, has told nobody of this one. So it gets a new one.
         alarms.Clear(alarm);
         var failedAt = failure.Permanent ? block.Active.Service.LastFailureAt : failure.Since;
-        var since = Times.Later(failedAt, block.Service.CurrentSpell().Since);
+        var since = Times.Later(failedAt, block.Service.CurrentPeriod().Since);
         var worsening = WorseningOf(block, wasRecoverable: isSameUnit);
         var facts = FailureReport.FactsOf(report, since, failure.Permanent, worsening);
         var subject = new AlarmSubject(block.Block.Id, Unit: block.ActiveUnit);

@@ -18,10 +18,10 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
     private DateTime _now = DateTime.UnixEpoch;
 
     /// <summary>Called before each input with its time. A paced replay waits here.</summary>
-    public Action<DateTime>? Reaching { get; init; }
+    public Action<DateTime>? OnTimeReached { get; init; }
 
     /// <summary>Called with each sample that the engine accepted.</summary>
-    public SampleHandler? Took { get; init; }
+    public SampleHandler? OnSampleAccepted { get; init; }
 
     /// <summary>Plays all that the source gives, and then brings each asset up to date with its last input.</summary>
     public void Play(Action<IInputSink> source)
@@ -60,7 +60,7 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
         var expected = engine.Take(sample.Time, asset, sample);
         if (engine.Input.Accepted > acceptedBefore)
         {
-            Took?.Invoke(asset, sample, expected, channel.LastOrdinal);
+            OnSampleAccepted?.Invoke(asset, sample, expected, channel.LastOrdinal);
         }
     }
 
@@ -94,7 +94,7 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
     }
 
     public void Reject(string place, string cause) =>
-        engine.Input.Reject(_now, InputCounters.Shortened(place), InputCounters.Shortened(cause));
+        engine.Input.Reject(_now, InputCounters.Shorten(place), InputCounters.Shorten(cause));
 
     /// <summary>Checks an input's asset and time, and moves the replay to that time.</summary>
     /// <returns>The asset's recent input, or null if the input is rejected.</returns>
@@ -118,7 +118,7 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
         }
 
         _now = time;
-        Reaching?.Invoke(time);
+        OnTimeReached?.Invoke(time);
         if (_current is null)
         {
             _current = new RecentInput(asset);

@@ -59,7 +59,7 @@ internal sealed class FleetEngine
     /// <summary>A tick before this would change nothing.</summary>
     public DateTime NextDue => Times.Earlier(Monitor.NextDue, _nextAssetDue);
 
-    public static List<Alarm> InOrder(IEnumerable<Alarm> alarms) =>
+    public static List<Alarm> SortByRaisedTime(IEnumerable<Alarm> alarms) =>
         [.. alarms.OrderBy(alarm => alarm.RaisedAt).ThenBy(alarm => alarm.Asset, StringComparer.Ordinal)];
 
     public AssetEngine? Find(string asset) => _assets.GetValueOrDefault(asset);
@@ -111,7 +111,7 @@ internal sealed class FleetEngine
     {
         if (EventFault(report) is { } fault)
         {
-            Input.Reject(clock, InputCounters.Shortened(assetId), fault);
+            Input.Reject(clock, InputCounters.Shorten(assetId), fault);
             return;
         }
 
@@ -173,7 +173,7 @@ internal sealed class FleetEngine
 
         var asset = Find(command.Asset);
         asset?.AdvanceTo(clock);
-        if (CommandValidator.Of(command, asset, clock) is { } error)
+        if (CommandValidator.Check(command, asset, clock) is { } error)
         {
             return error;
         }
@@ -200,7 +200,7 @@ internal sealed class FleetEngine
         foreach (var asset in Assets)
         {
             asset.AdvanceTo(clock);
-            asset.LinkChanged(isCut);
+            asset.SetLinkDown(isCut);
             NoteNextDue(asset);
         }
     }
@@ -297,7 +297,11 @@ internal sealed class FleetEngine
     public StatusDocument Status(DateTime now = default, IEnumerable<Alarm>? alarms = null)
     {
         var assets = Assets.OrderBy(asset => asset.Id, StringComparer.Ordinal).Select(asset => StatusOf(asset, now));
-        return new StatusDocument([.. assets], InOrder(alarms ?? OpenAlarms), StatusReport.Of(Input, CompiledModel));
+        return new StatusDocument(
+            [.. assets],
+            SortByRaisedTime(alarms ?? OpenAlarms),
+            StatusReport.Of(Input, CompiledModel)
+        );
     }
 
     /// <summary>Call it after anything that may have set one of the asset's timers.</summary>
@@ -327,7 +331,7 @@ internal sealed class FleetEngine
         {
             if (AssetFault(id) is { } fault)
             {
-                Input.Reject(clock, InputCounters.Shortened(id), fault);
+                Input.Reject(clock, InputCounters.Shorten(id), fault);
                 return null;
             }
 
@@ -352,7 +356,7 @@ internal sealed class FleetEngine
         _assets[id] = asset;
         if (State.Monitor.InputIsCut)
         {
-            asset.LinkChanged(isDown: true);
+            asset.SetLinkDown(isDown: true);
         }
 
         return asset;

@@ -18,7 +18,7 @@ internal static class InputValidator
     private const int MaxQuotedCharacters = 60;
 
     /// <summary>How far ahead of the monitor's clock an input's time may be, unless --max-ahead is given.</summary>
-    public static readonly TimeSpan DefaultAhead = TimeSpan.FromMinutes(5);
+    public static readonly TimeSpan DefaultMaxAhead = TimeSpan.FromMinutes(5);
 
     /// <summary>Earlier times are a clock's fault, and InfluxDB's nanoseconds do not reach much further back.</summary>
     private static readonly DateTime MinTime = new(1900, 1, 1, 0, 0, 0, DateTimeKind.Utc);

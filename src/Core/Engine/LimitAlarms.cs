@@ -39,7 +39,7 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
         }
 
         // A block that leaps straight to critical needs no second alarm. One that was dangerous first keeps its alarm.
-        if (alarm is not null || block.Measured == HealthState.Dangerous)
+        if (alarm is not null || block.MeasuredHealth == HealthState.Dangerous)
         {
             RaiseOrUpdate(AlarmKind.Dangerous, block, parameter, alarm);
         }
@@ -76,7 +76,7 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
         };
 
     private static bool IsInAlarm(AlarmKind kind, ParameterMonitor? parameter) =>
-        parameter is not null && DebouncerOf(kind, parameter) is { On: true };
+        parameter is not null && DebouncerOf(kind, parameter) is { IsSet: true };
 
     private static ParameterMonitor? ParameterOf(BlockMonitor block, Alarm alarm) =>
         Array.Find(block.Parameters, parameter => parameter.Parameter.Channel == alarm.Channel);
@@ -87,7 +87,7 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
         ParameterMonitor? first = null;
         foreach (var parameter in block.Parameters)
         {
-            if (!parameter.Reading.Dangerous.On)
+            if (!parameter.Reading.Dangerous.IsSet)
             {
                 continue;
             }
@@ -109,8 +109,10 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
         var facts = alarms.FactsOf(alarm);
         var excursion = DebouncerOf(alarm.Kind, parameter)!.Excursion!;
         var value = excursion.LastBeyondValue;
-        var distance = Math.Abs((value - facts.Quoted) ?? double.MaxValue);
-        var isValueCurrent = isFinal ? value == facts.Quoted : distance <= RewordShare * parameter.Room;
+        var distance = Math.Abs((value - facts.QuotedValue) ?? double.MaxValue);
+        var isValueCurrent = isFinal
+            ? value == facts.QuotedValue
+            : distance <= RewordShare * parameter.CriticalDistance;
         var isStatusCurrent =
             !parameter.IsStatus
             || alarm.Message.Contains(LimitMessages.QuoteStatus(parameter), StringComparison.Ordinal);
@@ -119,7 +121,7 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
             return;
         }
 
-        facts.Quoted = value;
+        facts.QuotedValue = value;
         alarms.Reword(alarm, LimitMessages.Describe(alarm.Kind, block, parameter, excursion));
     }
 
@@ -160,17 +162,17 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
 
         var level = kind == AlarmKind.Critical ? HealthState.Critical : HealthState.Dangerous;
         var isUndecided = alarm is null || alarm.IsWaiting;
-        facts.IsSupplyTripping = isUndecided && supplies.IsSupplyTripping(block, excursion.Onset, level);
+        facts.IsSupplyLimitPending = isUndecided && supplies.IsSupplyLimitPending(block, excursion.Onset, level);
 
         var subject = new AlarmSubject(block.Block.Id, parameter.Parameter.Channel, block.ActiveUnit);
         if (alarm is null)
         {
-            facts.Quoted = excursion.LastBeyondValue;
+            facts.QuotedValue = excursion.LastBeyondValue;
             alarms.Raise(kind, subject, LimitMessages.Describe(kind, block, parameter, excursion), facts);
         }
         else if (alarm.Channel != subject.Channel)
         {
-            facts.Quoted = excursion.LastBeyondValue;
+            facts.QuotedValue = excursion.LastBeyondValue;
             alarms.Reword(alarm, LimitMessages.Describe(kind, block, parameter, excursion), subject);
         }
     }
@@ -198,7 +200,8 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
 
         // Another problem upstream may still hold a command back, but it is not the cause that explained this alarm.
         var hasOutlastedCause =
-            excursion.LastBeyondAt - causeEndedAt > Onset.SameTime && !supplies.IsSagGoingOn(block, excursion.Onset);
+            excursion.LastBeyondAt - causeEndedAt > Onset.SameTime
+            && !supplies.IsSupplyStillCritical(block, excursion.Onset);
         return excursion.SymptomOf is null || hasOutlastedCause ? Evidence.Confirmed : Evidence.Symptom;
     }
 }

@@ -47,7 +47,7 @@ internal static class LimitMessages
         double LimitOf(Limits limits) => kind == AlarmKind.Critical ? limits.Critical : limits.Dangerous;
 
         // A value that is within the present limits was judged in another mode.
-        if (LimitEvaluator.Share(value, envelope, LimitOf) < 1)
+        if (LimitEvaluator.ShareOfLimit(value, envelope, LimitOf) < 1)
         {
             return "past the limit of its mode at the time";
         }

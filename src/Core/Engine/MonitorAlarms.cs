@@ -132,7 +132,7 @@ internal sealed class MonitorAlarms
     /// <returns>Null when the command was carried out.</returns>
     public CommandError? Execute(OperatorCommand command)
     {
-        if (CommandValidator.OfMonitorAlarm(command, _clock.Now) is { } error)
+        if (CommandValidator.CheckOnMonitorAlarm(command, _clock.Now) is { } error)
         {
             return error;
         }

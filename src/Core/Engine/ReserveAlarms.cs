@@ -19,7 +19,7 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
     /// <param name="unit">The unit that the failure names, or null if the block has no such unit.</param>
     public static string? BatchRemarkOn(BlockEvent failure, BlockMonitor? block, int? unit)
     {
-        if (block is null || !failure.NamesUnit || unit == block.Service.TenureAt(failure.Time).Unit)
+        if (block is null || !failure.NamesUnit || unit == block.Service.AssignmentAt(failure.Time).Unit)
         {
             return failure.Permanent ? "It is permanent." : null;
         }
@@ -70,7 +70,7 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
         }
 
         var lostAt = OnsetOf(unit).At;
-        var wasInService = unit.Service.LeftAt >= lostAt || block.Service.TenureAt(lostAt).Unit == unit.Number;
+        var wasInService = unit.Service.LeftAt >= lostAt || block.Service.AssignmentAt(lostAt).Unit == unit.Number;
         return wasInService ? KnownLoss.InService : KnownLoss.WhileIdle;
     }
 
@@ -142,7 +142,7 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
             return;
         }
 
-        block.Trends.MemoryOf(unit.Number).KnownLoss = loss;
+        block.Trends.StateOf(unit.Number).KnownLoss = loss;
         if (loss is KnownLoss.WhileIdle or KnownLoss.Passing)
         {
             RaiseLoss(block, unit, report);
@@ -182,7 +182,7 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
     {
         var parameter = unit.BlindChannel!;
         var channel = parameter.Parameter.Channel;
-        var invalidRun = parameter.Reading.Invalid is { On: true } invalid ? invalid.Excursion : null;
+        var invalidRun = parameter.Reading.Invalid is { IsSet: true } invalid ? invalid.Excursion : null;
         var cause = invalidRun is null ? "is silent" : "has only invalid values";
         var message = $"Unit {unit.Name} of {block.Block.Id}, a hot reserve, cannot be judged: {channel} {cause}.";
         var subject = new AlarmSubject(block.Block.Id, channel, unit.Number);

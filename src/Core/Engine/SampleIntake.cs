@@ -91,7 +91,7 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
 
     private void CheckForClockFallback(ParameterMonitor parameter, DateTime time)
     {
-        var hasJustFallenBack = parameter.Late.WatchClock(time, _state.Now);
+        var hasJustFallenBack = parameter.Late.CheckClock(time, _state.Now);
         if (hasJustFallenBack)
         {
             scheduler.RequestAssessment();
@@ -104,7 +104,7 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
     {
         var selector = _state.Modes[sample.Channel];
         var previousSampleAt = selector.At;
-        if (!selector.Take(sample))
+        if (!selector.Add(sample))
         {
             return false;
         }
@@ -116,7 +116,7 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
             var wasJudgedAgain = parameter.FollowMode();
             if (wasJudgedAgain)
             {
-                asset.Supplies.Note(block);
+                asset.Supplies.Update(block);
                 scheduler.RequestAssessment();
             }
 
@@ -135,16 +135,16 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
     {
         // This sample may show that the last value lasted for its persistence before a timer saw it. That comes first.
         var parameterState = parameter.State;
-        while (parameterState.HoldDueAt is not null && parameter.HoldsBefore(sample.Time))
+        while (parameterState.HoldDueAt is not null && parameter.IsHoldDueBefore(sample.Time))
         {
-            var hasStateChanged = parameter.Hold(_state.Now);
+            var hasStateChanged = parameter.EvaluateHeldValue(_state.Now);
             if (hasStateChanged)
             {
                 ReactToStateChange(block, parameter);
             }
         }
 
-        var effect = parameter.Take(sample, _state.Now);
+        var effect = parameter.Add(sample, _state.Now);
         EndStaleness(parameter);
         if (parameterState.HoldDueAt is { } due)
         {
@@ -153,7 +153,7 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
 
         if (effect != SampleEffect.None)
         {
-            asset.Supplies.Note(block);
+            asset.Supplies.Update(block);
         }
 
         if (parameterState.RunClass.Level != HealthState.Unknown && LastSampleShowsWear(parameterState.Reading))
@@ -186,7 +186,7 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
     private void TakeLate(BlockMonitor block, ParameterMonitor parameter, in Sample sample)
     {
         CheckForClockFallback(parameter, sample.Time);
-        var showsPastExcursion = parameter.Late.Take(sample);
+        var showsPastExcursion = parameter.Late.Add(sample);
         if (showsPastExcursion)
         {
             scheduler.LimitAlarms.ReportPastExcursion(block, parameter);
@@ -194,7 +194,7 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
 
         // The times of a clock that has fallen back would put today's values at the start of the trend.
         var isBeforeFirstData = sample.Time < _state.FirstDataTime;
-        if (parameter.IsValid(sample) && !parameter.HasFallenBack && !isBeforeFirstData)
+        if (parameter.IsValid(sample) && !parameter.HasClockFallenBack && !isBeforeFirstData)
         {
             AddToTrend(block, parameter, sample);
         }
@@ -202,14 +202,14 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
 
     private void AddToTrend(BlockMonitor block, ParameterMonitor parameter, in Sample sample)
     {
-        if (parameter.IsStatus || sample.Text is not null || asset.Supplies.Distorts(block, sample.Time))
+        if (parameter.IsStatus || sample.Text is not null || asset.Supplies.IsDistortedBySupply(block, sample.Time))
         {
             return;
         }
 
         var isOfActiveUnit =
             parameter.IsCurrent && parameter.Owner is null && sample.Time >= parameter.State.Reading.Since;
-        var forecaster = isOfActiveUnit ? block.Forecaster : block.Trends.For(parameter, sample.Time);
+        var forecaster = isOfActiveUnit ? block.Forecaster : block.Trends.ForecasterForSample(parameter, sample.Time);
         if (forecaster is null)
         {
             return;

@@ -48,7 +48,7 @@ internal sealed class StaleDataDetector(
         // The step is null for the first input, which then counts as the end of a gap.
         var step = dataTime - _state.LastDataTime;
         var isContinuous = step < _minGap;
-        if (!isContinuous || _state.WasQuiet)
+        if (!isContinuous || _state.WasInGap)
         {
             NoteEndOfQuiet(hasGapInData: !isContinuous);
         }
@@ -71,7 +71,7 @@ internal sealed class StaleDataDetector(
         var now = clock.Now;
         var isSilent = now >= SilentAt;
         ReviewAsset(isSilent);
-        _state.WasQuiet = now >= SilentAt - _minGap;
+        _state.WasInGap = now >= SilentAt - _minGap;
 
         var nextCheck = isSilent ? DateTime.MaxValue : SilentAt;
         foreach (var block in asset.Blocks)
@@ -80,14 +80,14 @@ internal sealed class StaleDataDetector(
             nextCheck = Times.Earlier(nextCheck, ReviewBlock(block, isSilent));
         }
 
-        _state.SilenceCheckAt = nextCheck;
+        _state.StaleCheckAt = nextCheck;
     }
 
     /// <summary>Keeps one alarm for all the channels whose device's clock has fallen back.</summary>
     public void ReviewClocks()
     {
         var parameters = asset.Blocks.SelectMany(block => block.Parameters);
-        var fallenBack = parameters.FirstOrDefault(parameter => parameter.HasFallenBack);
+        var fallenBack = parameters.FirstOrDefault(parameter => parameter.HasClockFallenBack);
         var alarm = alarms.ActiveOf(AlarmKind.Blind, block: null);
         if (fallenBack is null)
         {
@@ -108,8 +108,8 @@ internal sealed class StaleDataDetector(
             _state.ResumedAt = clock.Now;
         }
 
-        _state.SilenceCheckAt = clock.Now;
-        _state.WasQuiet = false;
+        _state.StaleCheckAt = clock.Now;
+        _state.WasInGap = false;
     }
 
     private void ReviewAsset(bool isSilent)

@@ -138,7 +138,8 @@ internal static class StatusReport
             return null;
         }
 
-        var recoverBy = block.Block.CriticalTimes.Count > 0 ? downSince + RecoveryRecord.Allowed(block.Block) : null;
+        var recoverBy =
+            block.Block.CriticalTimes.Count > 0 ? downSince + RecoveryRecord.AllowedTime(block.Block) : null;
         var secondsLeft = (recoverBy - now)?.TotalSeconds;
         return new FailureStatus(failure.Since, failure.Permanent, failure.Message, recoverBy, secondsLeft);
     }

@@ -28,7 +28,7 @@ internal sealed class SwitchAdvisor(AssetEngine asset, AssetAlarms alarms, Asset
 
     /// <summary>Only advice that names a unit quotes the chance of an interruption.</summary>
     public static bool QuotesOutdatedChance(BlockMonitor block, RiskCalculator risk) =>
-        block.State.Quoted is { Unit: not null } quoted
+        block.State.QuotedAdvice is { Unit: not null } quoted
         && Math.Abs(risk.Interruption.LeadTime - quoted.Interruption) > DeadbandProbability;
 
     /// <summary>Whether a forecast time differs from the published one by more than jitter.</summary>
@@ -76,7 +76,7 @@ internal sealed class SwitchAdvisor(AssetEngine asset, AssetAlarms alarms, Asset
 
         var risk = asset.RiskAt(clock.Now);
         var message = next is { } unit ? DescribeSwitch(block, need, unit, risk) : DescribeLackOfReserve(block, need);
-        block.State.Quoted = new QuotedAdvice(
+        block.State.QuotedAdvice = new QuotedAdvice(
             times.Time,
             next?.Number,
             times.IsOverdue,
@@ -126,7 +126,7 @@ internal sealed class SwitchAdvisor(AssetEngine asset, AssetAlarms alarms, Asset
         var reason = isWearing ? $"{need.Describe(block)} {advice.Explanation}" : need.Describe(block);
         var leadTime = Durations.Rounded(model.LeadTime);
         var before = DisplayText.Chance(risk.Interruption.LeadTime);
-        var after = DisplayText.Chance(risk.If(block, next).InterruptionProbability.LeadTime);
+        var after = DisplayText.Chance(risk.Suppose(block, next).InterruptionProbability.LeadTime);
         return $"Switch {block.Block.Id} to unit {next.Name} {when}. {reason} "
             + $"Switching now takes the chance of an interruption within {leadTime} from {before} to {after}.";
     }
@@ -134,7 +134,7 @@ internal sealed class SwitchAdvisor(AssetEngine asset, AssetAlarms alarms, Asset
     private void Withdraw(BlockMonitor block, Alarm? alarm)
     {
         alarms.Clear(alarm);
-        block.State.Quoted = null;
+        block.State.QuotedAdvice = null;
     }
 
     private AdviceTimes TimesToQuote(BlockMonitor block, SwitchNeed need, UnitMonitor? next)
@@ -151,7 +151,7 @@ internal sealed class SwitchAdvisor(AssetEngine asset, AssetAlarms alarms, Asset
 
     private bool IsQuoteCurrent(BlockMonitor block, SwitchNeed need, UnitMonitor? next, AdviceTimes times)
     {
-        if (block.State.Quoted is not { } quoted)
+        if (block.State.QuotedAdvice is not { } quoted)
         {
             return false;
         }

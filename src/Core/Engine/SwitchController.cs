@@ -53,7 +53,7 @@ internal sealed class SwitchController(AssetEngine asset, SwitchAdvisor advisor,
     {
         if (SwitchAdvisor.QuotesOutdatedChance(block, risk))
         {
-            block.State.Quoted = null;
+            block.State.QuotedAdvice = null;
             Review(block, asset.NeedOf(block), mayCommand: true);
         }
     }
@@ -80,7 +80,7 @@ internal sealed class SwitchController(AssetEngine asset, SwitchAdvisor advisor,
 
         // Advice to switch by some time must be reworded as overdue when that time comes.
         var advisesLaterSwitch =
-            need.Ground == SwitchGround.Forecast && state.Quoted is { IsOverdue: false, Unit: not null };
+            need.Ground == SwitchGround.Forecast && state.QuotedAdvice is { IsOverdue: false, Unit: not null };
         if (advisesLaterSwitch && SwitchAdvisor.SwitchBy(block) is { } switchBy && switchBy > clock.Now)
         {
             state.DecideAt = Times.Earlier(switchBy, state.DecideAt ?? DateTime.MaxValue);
@@ -94,8 +94,8 @@ internal sealed class SwitchController(AssetEngine asset, SwitchAdvisor advisor,
 
     private void Send(BlockMonitor block, UnitMonitor next, CommandDecision decision, DateTime expires)
     {
-        asset.State.Commands++;
-        var id = clock.IdOf("command", asset.State.Commands);
+        asset.State.CommandCount++;
+        var id = clock.IdOf("command", asset.State.CommandCount);
         var command = new SwitchCommand(id, block.Block.Id, next.Number, expires);
         block.State.Command = command;
         block.State.CommandDecision = decision with { Step = CommandStep.Outstanding };

@@ -45,12 +45,12 @@ internal static class SystemRiskAlarm
         }
         else if (alarm is null && probability > limit)
         {
-            var facts = new AlarmFacts { Quoted = quoted };
+            var facts = new AlarmFacts { QuotedValue = quoted };
             alarms.Raise(AlarmKind.SystemRisk, new AlarmSubject(Block: null), Describe(figures, risk, model), facts);
         }
-        else if (alarm is not null && !IsQuoteCurrent(alarms.FactsOf(alarm).Quoted, quoted))
+        else if (alarm is not null && !IsQuoteCurrent(alarms.FactsOf(alarm).QuotedValue, quoted))
         {
-            alarms.FactsOf(alarm).Quoted = quoted;
+            alarms.FactsOf(alarm).QuotedValue = quoted;
             alarms.Reword(alarm, Describe(figures, risk, model));
         }
     }

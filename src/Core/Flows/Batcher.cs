@@ -16,7 +16,7 @@ internal sealed class Batcher(BatchRule rule, FlowState state)
         {
             if (state.Current is not { } current)
             {
-                return state.Held?.End.Ticks + rule.Reach.Ticks;
+                return state.Held?.End.Ticks + rule.MaxJoiningGap.Ticks;
             }
 
             var countedFrom = rule.Method == BatchMethod.Window ? current.Start : current.End;
@@ -123,7 +123,7 @@ internal sealed class Batcher(BatchRule rule, FlowState state)
 
     private void CloseHeld(List<Batch> closed)
     {
-        closed.Add(state.Held!.Close());
+        closed.Add(state.Held!.ToBatch());
         state.PreviousSize = state.Held.Size;
         state.Held = null;
     }

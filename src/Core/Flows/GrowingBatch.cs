@@ -50,7 +50,7 @@ internal sealed class GrowingBatch
             Blocks = [.. Blocks],
         };
 
-    public Batch Close() => new(Start, End, Size, Principal, Blocks);
+    public Batch ToBatch() => new(Start, End, Size, Principal, Blocks);
 
     private void AddBlock(string? block)
     {

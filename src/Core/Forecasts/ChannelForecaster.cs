@@ -1,5 +1,5 @@
+using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Forecasts.Learning;
-using Sparewatch.Core.Forecasts.Traces;
 using Sparewatch.Core.Forecasts.Trends;
 using Sparewatch.Core.Models;
 
@@ -35,16 +35,16 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale sca
     {
         var series = channel.CopyTo(stackalloc SeriesBin[BinnedSeries.MaxPoints], scale);
         var fit = Fit(series);
-        channel.Fitted = channel.Samples;
-        channel.Judged = fit.HasEnoughData;
-        channel.Unlike = fit.IsUnlike;
+        channel.FittedSamples = channel.Samples;
+        channel.HasEnoughData = fit.HasEnoughData;
+        channel.IsUnlike = fit.IsUnlike;
 
         var crossings = fit.Forecast is null ? null : CrossingsOf(fit.Forecast, fit.OwnTrend, series);
         var crossedSide = CrossedSide(series);
         if (crossedSide != 0)
         {
             crossings = MarkCrossed(crossings, crossedSide, series[^1].Time);
-            channel.Judged = true;
+            channel.HasEnoughData = true;
         }
 
         channel.Crossings = crossings;
@@ -80,8 +80,8 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale sca
         }
 
         var length = series[^1].Time - series[0].Time;
-        var points = Window.Of(series, length, scale.Period, stackalloc SeriesBin[series.Length]);
-        if (points.Length < 2 || channel.Span < Window.MinPeriods * scale.Period)
+        var points = Window.Of(series, length, scale.PeriodSeconds, stackalloc SeriesBin[series.Length]);
+        if (points.Length < 2 || channel.Span < Window.MinPeriods * scale.PeriodSeconds)
         {
             return trendAlone with { HasEnoughData = trend is not null };
         }
@@ -107,9 +107,9 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale sca
             Dangerous = forecast.TimeTo(scale.Wear(limits.Dangerous, side)).After(origin),
             Switch = limits.Switch is null ? CrossingDistribution.Never : forecast.TimeTo(switchWear).After(origin),
             Side = side,
-            Rate = trend?.Rate * scale.Reach(side),
-            Units = isLearned ? paths!.Units.Count + paths.Steady : 0,
-            Established =
+            Rate = trend?.Rate * scale.DistanceToLimit(side),
+            Units = isLearned ? paths!.Units.Count + paths.SteadyUnits : 0,
+            IsEstablished =
                 trend is not null
                 && new TrendAlarmRule(channel, scale).IsEstablished(trend, switchWear, isLearned, series),
         };
@@ -118,7 +118,7 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale sca
     private LimitCrossings MarkCrossed(LimitCrossings? forecast, int side, double latestTime)
     {
         // A channel that stays past its limit keeps the time at which it was first seen there.
-        var crossedAt = channel.Crossings is { Crossed: true } earlier
+        var crossedAt = channel.Crossings is { HasCrossed: true } earlier
             ? earlier.Critical
             : CrossingDistribution.Certain(EpochSeconds.Of(channel.Origin) + latestTime);
         return (forecast ?? new LimitCrossings(crossedAt)) with
@@ -127,14 +127,14 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale sca
             Dangerous = crossedAt,
             Switch = scale.LimitsOn(side)!.Switch is null ? CrossingDistribution.Never : crossedAt,
             Side = side,
-            Crossed = true,
+            HasCrossed = true,
         };
     }
 
     private double SecondsToNextFit(LimitCrossings? crossings, Trend? trend)
     {
-        var pause = Math.Min(channel.Span / FitsPerHistory, scale.LeadTime / FitsPerLeadTime);
-        if (crossings is not { Crossed: false })
+        var pause = Math.Min(channel.Span / FitsPerHistory, scale.LeadSeconds / FitsPerLeadTime);
+        if (crossings is not { HasCrossed: false })
         {
             return pause;
         }
@@ -147,7 +147,7 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale sca
     /// <summary>Sets the band outside which a sample causes a fit at once.</summary>
     private void SetRefitBand(LimitCrossings? crossings, ReadOnlySpan<SeriesBin> series)
     {
-        if (crossings is { Crossed: true })
+        if (crossings is { HasCrossed: true })
         {
             // Past the limit, only a return towards nominal changes the forecast.
             var returned = scale.Value(ReturnedWear, crossings.Side);

@@ -1,5 +1,5 @@
 using System.Text.Json.Serialization;
-using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Forecasts.Binning;
 
 namespace Sparewatch.Core.Forecasts;
 
@@ -12,15 +12,15 @@ internal sealed class ChannelHistory : BinnedSeries
 
     /// <summary>How many samples the last fit had. Any count but the present one causes a new fit.</summary>
     [JsonPropertyName("fitted")]
-    public long Fitted { get; set; }
+    public long FittedSamples { get; set; }
 
     /// <summary>Whether there was enough data to tell if it is heading for a limit.</summary>
     [JsonPropertyName("judged")]
-    public bool Judged { get; set; }
+    public bool HasEnoughData { get; set; }
 
     /// <summary>Whether it was unlike all the units learned.</summary>
     [JsonPropertyName("unlike")]
-    public bool Unlike { get; set; }
+    public bool IsUnlike { get; set; }
 
     /// <summary>Null when the channel is heading for no limit.</summary>
     [JsonPropertyName("prospect")]

@@ -1,4 +1,4 @@
-using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Forecasts;
@@ -22,7 +22,7 @@ internal static class Explanations
         var criticalValue = scale.Value(1, crossings.Side);
         var limit = $"its critical limit of {DisplayText.Quantity(criticalValue, scale.Parameter.Unit)}";
         var data = DescribeData(channel.Samples, channel.Span);
-        if (crossings.Crossed)
+        if (crossings.HasCrossed)
         {
             return $"{name} has passed {limit}, judged from {data}.";
         }
@@ -54,7 +54,7 @@ internal static class Explanations
             return $" and {DisplayText.Count(crossings.Units, "earlier unit")}";
         }
 
-        return channel.Unlike ? " alone, since it is unlike the units learned" : "";
+        return channel.IsUnlike ? " alone, since it is unlike the units learned" : "";
     }
 
     /// <summary>Uses the longest unit of time in which the channel would not cover its whole range.</summary>

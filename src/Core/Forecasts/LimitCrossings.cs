@@ -1,5 +1,5 @@
 using System.Text.Json.Serialization;
-using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Forecasts.Binning;
 
 namespace Sparewatch.Core.Forecasts;
 
@@ -32,9 +32,9 @@ internal sealed record LimitCrossings(
 
     /// <summary>Whether the evidence is enough to raise the switch alarm.</summary>
     [JsonPropertyName("established")]
-    public bool Established { get; init; }
+    public bool IsEstablished { get; init; }
 
     /// <summary>Whether the channel is already past its critical limit.</summary>
     [JsonPropertyName("crossed")]
-    public bool Crossed { get; init; }
+    public bool HasCrossed { get; init; }
 }

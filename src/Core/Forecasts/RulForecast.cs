@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
+using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Forecasts.Learning;
-using Sparewatch.Core.Forecasts.Traces;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts;
@@ -8,12 +8,12 @@ namespace Sparewatch.Core.Forecasts;
 /// <summary>The remaining life that a learned <see cref="RulModel"/> predicts from a unit's channels.</summary>
 /// <param name="Crossings">Null for a unit that is unlike those learned.</param>
 /// <param name="Channel">The channel that has moved most for its noise.</param>
-/// <param name="Pause">The seconds until another forecast is worth its cost.</param>
+/// <param name="PauseSeconds">The seconds until another forecast is worth its cost.</param>
 internal sealed record RulForecast(
     [property: JsonPropertyName("prospect")] LimitCrossings? Crossings,
     [property: JsonPropertyName("channel")] string Channel,
     [property: JsonPropertyName("explanation")] string Explanation,
-    [property: JsonPropertyName("pause")] double Pause
+    [property: JsonPropertyName("pause")] double PauseSeconds
 )
 {
     // Forecasts come more often as the end nears, and seldom for a unit that is unlike those learned. The counts
@@ -51,7 +51,7 @@ internal sealed record RulForecast(
             samples += history.Samples;
             channelsWithData++;
             var change = channelFeatures[ChannelFeatures.MainChange];
-            var deviations = Math.Abs(change) / learned.Scale;
+            var deviations = Math.Abs(change) / learned.NoiseScale;
             if (deviations > mostMoved.Deviations)
             {
                 mostMoved = new ChannelMove(scales[parameter].Parameter, change, deviations);
@@ -72,10 +72,13 @@ internal sealed record RulForecast(
         }
 
         return new RulForecast(
-            new LimitCrossings(remaining.After(newest)) { Units = model.Units, Established = true },
+            new LimitCrossings(remaining.After(newest)) { Units = model.Units, IsEstablished = true },
             channel,
             Explanations.OfLife(channel, mostMoved.Change, mostMoved.Parameter.Unit, samples, age, model.Units),
-            Pause: Math.Max(remaining.Median / ForecastsPerTimeLeft, model.MedianLifeSeconds / MaxForecastsPerLife)
+            PauseSeconds: Math.Max(
+                remaining.Median / ForecastsPerTimeLeft,
+                model.MedianLifeSeconds / MaxForecastsPerLife
+            )
         );
     }
 

@@ -36,7 +36,7 @@ internal sealed record ParameterForecast(
 /// <summary>The forecast for a block's active unit, and what to do about it.</summary>
 /// <param name="Due">Whether <paramref name="SwitchBy"/> is within the lead time. It is held against jitter.</param>
 /// <param name="Channel">The parameter that reaches its limit first.</param>
-/// <param name="Basis">One of the words in <see cref="Bases"/>.</param>
+/// <param name="Basis">One of the words in <see cref="ForecastBasis"/>.</param>
 /// <param name="Explanation">One sentence: which parameter, how fast, from how much data.</param>
 internal sealed record SwitchAdvice(
     [property: JsonPropertyName("state")] ForecastState State,
@@ -55,7 +55,7 @@ internal sealed record SwitchAdvice(
             SwitchBy: null,
             Due: false,
             Channel: null,
-            Bases.OwnTrend,
+            ForecastBasis.OwnTrend,
             "There is too little data for a forecast."
         );
 
@@ -66,13 +66,13 @@ internal sealed record SwitchAdvice(
             SwitchBy: null,
             Due: false,
             Channel: null,
-            Bases.OwnTrend,
+            ForecastBasis.OwnTrend,
             "No parameter is heading for a critical limit within the horizon."
         );
 }
 
 /// <summary>The words that say what a forecast is based on.</summary>
-internal static class Bases
+internal static class ForecastBasis
 {
     public const string OwnTrend = "own_trend";
     public const string Learned = "learned";

@@ -1,4 +1,4 @@
-using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Forecasts.Trends;
 
 namespace Sparewatch.Core.Forecasts;
@@ -57,12 +57,12 @@ internal readonly struct TrendAlarmRule(ChannelHistory channel, WearScale scale)
 
     private Requirement RequirementFor(double trendSeconds)
     {
-        if (trendSeconds > 2 * scale.LeadTime)
+        if (trendSeconds > 2 * scale.LeadSeconds)
         {
             return LongTrend;
         }
 
-        return trendSeconds > scale.LeadTime / 2 ? MediumTrend : BriefTrend;
+        return trendSeconds > scale.LeadSeconds / 2 ? MediumTrend : BriefTrend;
     }
 
     /// <summary>A fit takes a leap for a step, but the level after it may be a run of wild samples.</summary>
@@ -91,8 +91,8 @@ internal readonly struct TrendAlarmRule(ChannelHistory channel, WearScale scale)
     private bool FollowsSteadyPeriod(Trend trend, ReadOnlySpan<SeriesBin> series)
     {
         var onset = trend.Time - trend.Duration;
-        var minSteadySeconds = Math.Max(scale.LeadTime, MinSteadyToTrendDuration * trend.Duration);
-        var rise = trend.Rise * Math.Abs(scale.Reach(trend.Side));
+        var minSteadySeconds = Math.Max(scale.LeadSeconds, MinSteadyToTrendDuration * trend.Duration);
+        var rise = trend.Rise * Math.Abs(scale.DistanceToLimit(trend.Side));
         return onset - channel.Oldest >= minSteadySeconds
             && rise >= MinRiseDeviations * NoiseEstimate.Before(series, onset)?.Samples;
     }

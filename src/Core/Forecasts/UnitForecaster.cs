@@ -1,4 +1,4 @@
-using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts;
@@ -132,9 +132,9 @@ internal sealed class UnitForecaster
         _history.Advice = AdviceOf(StateOfUnit(hasCrossed, failure), advised);
     }
 
-    public ParameterForecast Of(int parameter)
+    public ParameterForecast ForecastOf(int parameter)
     {
-        if (_channels[parameter] is not { Judged: true } channel)
+        if (_channels[parameter] is not { HasEnoughData: true } channel)
         {
             return ParameterForecast.Insufficient;
         }
@@ -159,7 +159,7 @@ internal sealed class UnitForecaster
     /// <summary>Empty for a parameter that is heading for no limit.</summary>
     public IReadOnlyList<FanPoint> Fan(int parameter, DateTime until)
     {
-        if (_channels[parameter] is { Crossings.Crossed: false } channel)
+        if (_channels[parameter] is { Crossings.HasCrossed: false } channel)
         {
             return ForecasterOf(parameter, channel).Fan(until);
         }
@@ -177,7 +177,7 @@ internal sealed class UnitForecaster
             return;
         }
 
-        channel.Fitted = 0;
+        channel.FittedSamples = 0;
         _history.HasNewSamples = true;
         _history.FirstDataTime = earlier._history.FirstDataTime;
         _history.Advice = earlier.Advice;
@@ -198,7 +198,7 @@ internal sealed class UnitForecaster
         }
 
         channel.CutFrom((time - channel.Origin).TotalSeconds, _scales[parameter]);
-        channel.Fitted = NotFitted;
+        channel.FittedSamples = NotFitted;
         channel.Crossings = null;
         _history.Plan.Crossing = _history.Plan.Crossing.AsOf(time);
         _history.Plan.Due = _history.Plan.Due.AsOf(time);
@@ -212,7 +212,7 @@ internal sealed class UnitForecaster
         foreach (var channel in _channels.OfType<ChannelHistory>())
         {
             channel.Origin += idle;
-            channel.Fitted = NotFitted;
+            channel.FittedSamples = NotFitted;
         }
 
         _history.Plan.Crossing.Since += idle;
@@ -262,12 +262,12 @@ internal sealed class UnitForecaster
                 earliest = deadline;
             }
 
-            if (crossings.Established && deadline.SwitchBy < established.SwitchBy)
+            if (crossings.IsEstablished && deadline.SwitchBy < established.SwitchBy)
             {
                 established = deadline;
             }
 
-            hasCrossed |= crossings.Crossed;
+            hasCrossed |= crossings.HasCrossed;
         }
 
         return (earliest, established, hasCrossed);
@@ -312,12 +312,16 @@ internal sealed class UnitForecaster
         if (_rulModel is not null)
         {
             _history.Life = RulForecast.Of(_rulModel, _channels, _scales);
-            pause = _history.Life?.Pause ?? 0;
+            pause = _history.Life?.PauseSeconds ?? 0;
         }
 
         for (var i = 0; i < _channels.Length; i++)
         {
-            if (_scales[i].Envelope.HasLimits && _channels[i] is { } channel && channel.Fitted != channel.Samples)
+            if (
+                _scales[i].Envelope.HasLimits
+                && _channels[i] is { } channel
+                && channel.FittedSamples != channel.Samples
+            )
             {
                 pause = Math.Min(pause, ForecasterOf(i, channel).Refit());
             }
@@ -333,7 +337,7 @@ internal sealed class UnitForecaster
 
     private ForecastState StateOf(LimitCrossings crossings)
     {
-        if (crossings.Crossed)
+        if (crossings.HasCrossed)
         {
             return ForecastState.Crossed;
         }
@@ -367,7 +371,7 @@ internal sealed class UnitForecaster
                 continue;
             }
 
-            if (_channels[i] is not { Judged: true })
+            if (_channels[i] is not { HasEnoughData: true })
             {
                 return false;
             }
@@ -398,7 +402,15 @@ internal sealed class UnitForecaster
         if (deadline.Index == LearnedLifeIndex)
         {
             var life = _history.Life!;
-            return new SwitchAdvice(state, criticalAt, switchBy, isDue, life.Channel, Bases.Learned, life.Explanation);
+            return new SwitchAdvice(
+                state,
+                criticalAt,
+                switchBy,
+                isDue,
+                life.Channel,
+                ForecastBasis.Learned,
+                life.Explanation
+            );
         }
 
         var channel = _channels[deadline.Index]!;
@@ -418,14 +430,14 @@ internal sealed class UnitForecaster
     private SwitchAdvice AdviceWithNoSwitch(ForecastState state)
     {
         var advice = state == ForecastState.Insufficient ? SwitchAdvice.Insufficient : SwitchAdvice.Steady;
-        if (IsUnlikeLearnedLife || Array.Exists(_channels, channel => channel?.Unlike == true))
+        if (IsUnlikeLearnedLife || Array.Exists(_channels, channel => channel?.IsUnlike == true))
         {
-            return advice with { Basis = Bases.UnlikeLearned, Explanation = Explanations.Unlike };
+            return advice with { Basis = ForecastBasis.UnlikeLearned, Explanation = Explanations.Unlike };
         }
 
         if (_history.Life is not null || Array.Exists(_channels, channel => channel?.Crossings?.Units > 0))
         {
-            return advice with { Basis = Bases.Learned };
+            return advice with { Basis = ForecastBasis.Learned };
         }
 
         return advice;
@@ -435,10 +447,10 @@ internal sealed class UnitForecaster
     {
         if (channel.Crossings!.Units > 0)
         {
-            return Bases.Learned;
+            return ForecastBasis.Learned;
         }
 
-        return channel.Unlike || IsUnlikeLearnedLife ? Bases.UnlikeLearned : Bases.OwnTrend;
+        return channel.IsUnlike || IsUnlikeLearnedLife ? ForecastBasis.UnlikeLearned : ForecastBasis.OwnTrend;
     }
 
     /// <summary>A switch-by time in <see cref="EpochSeconds"/>, and the index of the forecast that gave it.</summary>

@@ -25,7 +25,7 @@ internal sealed class BlockMonitor
         Block = compiled.Model.Blocks[index];
         HasUpstream = compiled.Feeds.HasUpstream(index);
         State = asset.Blocks.GetValueOrDefault(Block.Id) ?? new BlockState { WatchedSince = asset.Now };
-        Service = State.Log.Sum(Block);
+        Service = State.Log.BuildRecord(Block);
         var places = compiled.Places[index];
 
         // Only the state of channels that the model still names is kept.
@@ -37,7 +37,7 @@ internal sealed class BlockMonitor
                 channel => stored.GetValueOrDefault(channel) ?? new ParameterState { WatchedSince = asset.Now }
             );
         Channels = [.. places.Select(place => CreateMonitor(place, compiled))];
-        HeldChannels = Array.FindAll(Channels, channel => channel.Parameter.Persistence.IsDuration);
+        TimedChannels = Array.FindAll(Channels, channel => channel.Parameter.Persistence.IsDuration);
         Parameters = ParametersOf(ActiveUnit);
         Units = [.. Enumerable.Range(0, Block.Reserves + 1).Select(unit => new UnitMonitor(this, unit))];
         IdleUnits = Array.FindAll(Units, unit => !unit.IsActive);
@@ -58,7 +58,7 @@ internal sealed class BlockMonitor
     public ParameterMonitor[] Channels { get; }
 
     /// <summary>The channels whose persistence is a duration, and which therefore need a timer.</summary>
-    public ParameterMonitor[] HeldChannels { get; }
+    public ParameterMonitor[] TimedChannels { get; }
 
     /// <summary>The active unit's channels, one for each parameter.</summary>
     public ParameterMonitor[] Parameters { get; private set; }
@@ -68,7 +68,7 @@ internal sealed class BlockMonitor
     /// <summary>The active unit's forecaster.</summary>
     public UnitForecaster Forecaster => Trends.Active;
 
-    public int ActiveUnit => Service.CurrentSpell().Unit;
+    public int ActiveUnit => Service.CurrentPeriod().Unit;
 
     public UnitMonitor Active => new(this, ActiveUnit);
 
@@ -79,12 +79,12 @@ internal sealed class BlockMonitor
     /// <summary>The active unit's open failure.</summary>
     public OpenFailure? Failure => Service.Units.Count == 0 ? null : Service.Of(ActiveUnit).Failure;
 
-    public HealthState Health => Failure is null ? Measured : HealthState.Failed;
+    public HealthState Health => Failure is null ? MeasuredHealth : HealthState.Failed;
 
     /// <summary>
     /// The worst state of the parameters. A block with no parameters is normal once its asset has been heard.
     /// </summary>
-    public HealthState Measured
+    public HealthState MeasuredHealth
     {
         get
         {
@@ -218,34 +218,34 @@ internal sealed class BlockMonitor
     /// Returns the time to give an operator's command. It comes after all that the operator has seen, even if the
     /// asset's clock is ahead.
     /// </summary>
-    public DateTime AfterAllReports(DateTime now)
+    public DateTime TimeAfterAllReports(DateTime now)
     {
-        var lastEvent = State.Log.Events.LastOrDefault()?.Event.Time ?? Service.CurrentSpell().Since;
+        var lastEvent = State.Log.Events.LastOrDefault()?.Event.Time ?? Service.CurrentPeriod().Since;
         var lastSample = Channels.Max(channel => channel.State.LastAt)?.AddTicks(1) ?? now;
         return Times.Later(now, Times.Later(lastEvent, lastSample));
     }
 
     /// <summary>Applies an event. If the event names a unit, it must do so by number.</summary>
     /// <returns>The periods of service that were not known before.</returns>
-    public List<Spell> Take(BlockEvent report, bool byOperator = false)
+    public List<ServicePeriod> Apply(BlockEvent report, bool byOperator = false)
     {
         var isOld = report.Type == EventType.Failure && _asset.Now - report.Time >= RecoveryRecord.WarnAfter(Block);
         var quietUntil = isOld ? _asset.Now + _model.Batches.ReorderWindow : default;
-        var periodsBefore = Service.Spells.ToList();
-        var currentBefore = Service.CurrentSpell();
+        var periodsBefore = Service.Periods.ToList();
+        var currentBefore = Service.CurrentPeriod();
         State.Log.Add(new LoggedEvent(report, byOperator, quietUntil), Block);
-        Service = State.Log.Sum(Block);
+        Service = State.Log.BuildRecord(Block);
         if (report.Type is EventType.Failure or EventType.Restored)
         {
             return [];
         }
 
-        if (!Service.Spells.SequenceEqual(periodsBefore) || report.Type == EventType.Replaced)
+        if (!Service.Periods.SequenceEqual(periodsBefore) || report.Type == EventType.Replaced)
         {
             FollowService(report.Time);
         }
 
-        var current = Service.CurrentSpell();
+        var current = Service.CurrentPeriod();
         if (current.Unit != currentBefore.Unit || current.Since > currentBefore.Since)
         {
             State.OverdueSince = null;
@@ -258,14 +258,14 @@ internal sealed class BlockMonitor
     /// <summary>
     /// Lists the periods of service that a report added. A known switch that it only moved earlier is not new.
     /// </summary>
-    private List<Spell> NewPeriods(List<Spell> periodsBefore, DateTime reportTime)
+    private List<ServicePeriod> NewPeriods(List<ServicePeriod> periodsBefore, DateTime reportTime)
     {
         var movedUnits = periodsBefore
-            .Except(Service.Spells)
+            .Except(Service.Periods)
             .Where(period => period.Since > reportTime)
             .Select(period => period.Unit)
             .ToList();
-        return [.. Service.Spells.Except(periodsBefore).Where(period => !movedUnits.Contains(period.Unit))];
+        return [.. Service.Periods.Except(periodsBefore).Where(period => !movedUnits.Contains(period.Unit))];
     }
 
     private void FollowService(DateTime from)

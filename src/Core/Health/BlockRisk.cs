@@ -46,7 +46,7 @@ internal readonly struct BlockRisk(
 
     private double InitialReliability => block.Block.InitialReliability;
 
-    public BlockChances AsItIs() => Chances(ActiveLoss(), Array.FindAll(block.IdleUnits, unit => unit.IsAvailable));
+    public BlockChances Current() => Chances(ActiveLoss(), Array.FindAll(block.IdleUnits, unit => unit.IsAvailable));
 
     /// <summary>
     /// Computes the probabilities after a switch. The outgoing unit becomes a reserve if it is still usable.
@@ -176,7 +176,7 @@ internal readonly struct BlockRisk(
             return MeasuredLoss(health, wear);
         }
 
-        var since = Times.Later(watchedSince, block.Service.CurrentSpell().Since);
+        var since = Times.Later(watchedSince, block.Service.CurrentPeriod().Since);
         var lost = StandbyFormulas.Either(1 - InitialReliability, RandomLoss(failuresPerHour, now - since));
         return ahead => StandbyFormulas.Either(lost, wear?.ChanceWithin(ahead) ?? 0);
     }

@@ -9,7 +9,7 @@ internal readonly struct LateSamples(ParameterMonitor parameter)
 {
     /// <summary>Counts a late sample towards a run of critical ones.</summary>
     /// <returns>Whether the sample completes a critical run that operators have not been shown.</returns>
-    public bool Take(in Sample sample)
+    public bool Add(in Sample sample)
     {
         var state = parameter.State;
         if (!IsUnseenCritical(sample))
@@ -39,7 +39,7 @@ internal readonly struct LateSamples(ParameterMonitor parameter)
 
     /// <summary>Checks the time of a late sample, whether or not the sample could be stored.</summary>
     /// <returns>Whether this is the sample that shows that the device's clock has fallen back.</returns>
-    public bool WatchClock(DateTime time, DateTime now)
+    public bool CheckClock(DateTime time, DateTime now)
     {
         var isFarBehind = parameter.State.LastAt - time > ClockFallback.MinStep;
         if (!isFarBehind)
@@ -47,22 +47,22 @@ internal readonly struct LateSamples(ParameterMonitor parameter)
             return false;
         }
 
-        var wasKnown = parameter.HasFallenBack;
+        var wasKnown = parameter.HasClockFallenBack;
         parameter.State.ClockFallback ??= new ClockFallback();
         parameter.State.ClockFallback.Observe(time, now);
-        return parameter.HasFallenBack && !wasKnown;
+        return parameter.HasClockFallenBack && !wasKnown;
     }
 
     /// <summary>Whether a sample is critical, and is no part of the excursion that is already known.</summary>
     private bool IsUnseenCritical(in Sample sample)
     {
         var critical = parameter.Reading.Critical;
-        if (critical.On && sample.Time >= critical.Excursion?.Onset.At)
+        if (critical.IsSet && sample.Time >= critical.Excursion?.Onset.At)
         {
             return false;
         }
 
-        if (!parameter.IsValid(sample) || parameter.TenureAt(sample.Time).Unit is null)
+        if (!parameter.IsValid(sample) || parameter.AssignmentAt(sample.Time).Unit is null)
         {
             return false;
         }

@@ -66,11 +66,11 @@ internal sealed class LimitEvaluator(
     public Envelope Envelope => _limits.Envelope;
 
     /// <summary>The distance from nominal to the nearer critical limit.</summary>
-    public double Room => _limits.Room;
+    public double CriticalDistance => _limits.CriticalDistance;
 
     /// <summary>Whether a step past a limit is more than a spike, but has not yet lasted for the persistence.</summary>
     public static bool IsHeldBack(UnitReading reading) =>
-        Math.Abs(reading.Estimate.Held) >= MaxSpikeSamples
+        Math.Abs(reading.Filter.HeldCount) >= MaxSpikeSamples
         && (reading.Dangerous.IsPending || reading.Critical.IsPending);
 
     public static double Clamp(double value) => double.ClampNative(value, -MaxValue, MaxValue);
@@ -87,7 +87,7 @@ internal sealed class LimitEvaluator(
 
         var value = sample.Value;
         var envelopes = parameter.Modes.Values.Append(parameter.Envelope);
-        return sample.Text is null && envelopes.All(limits => Share(value, limits, side => side.Critical) >= 1);
+        return sample.Text is null && envelopes.All(limits => ShareOfLimit(value, limits, side => side.Critical) >= 1);
     }
 
     /// <summary>Returns a number that is the same for two samples if every mode would evaluate them alike.</summary>
@@ -149,8 +149,9 @@ internal sealed class LimitEvaluator(
     public bool TryEvaluateFast(UnitReading reading, in Sample sample)
     {
         // The new mean lies between the old one and the samples, so it is well inside if they are and none is held.
-        var filter = reading.Estimate;
-        var isWellInside = _limits.IsWellInside(sample.Value) && _limits.IsWellInside(filter.Mean) && filter.Held == 0;
+        var filter = reading.Filter;
+        var isWellInside =
+            _limits.IsWellInside(sample.Value) && _limits.IsWellInside(filter.Mean) && filter.HeldCount == 0;
         if (!isWellInside || reading.Health != HealthState.Normal || !reading.IsAtRest || !IsValid(sample))
         {
             return false;
@@ -163,7 +164,7 @@ internal sealed class LimitEvaluator(
             parameter,
             Envelope.Nominal,
             _filterMemory,
-            MinScatterShare * Room,
+            MinScatterShare * CriticalDistance,
             freezeScatter: false
         );
         reading.Wear = _limits.WearAt(filter.Mean);
@@ -187,8 +188,8 @@ internal sealed class LimitEvaluator(
             return invalidDue;
         }
 
-        var filter = reading.Estimate;
-        DateTime? restartDue = filter.Held == 0 ? null : filter.HeldSince + persistence.Duration;
+        var filter = reading.Filter;
+        DateTime? restartDue = filter.HeldCount == 0 ? null : filter.HeldSince + persistence.Duration;
         var dangerousDue = reading.Dangerous.DueAt(persistence, last);
         var criticalDue = reading.Critical.DueAt(persistence, last);
         DateTime?[] times = [invalidDue, restartDue, dangerousDue, criticalDue];
@@ -196,7 +197,7 @@ internal sealed class LimitEvaluator(
     }
 
     /// <summary>A value's share of the way from nominal to a limit on its side; 0 where there is none.</summary>
-    public static double Share(double value, Envelope envelope, Func<Limits, double> limit)
+    public static double ShareOfLimit(double value, Envelope envelope, Func<Limits, double> limit)
     {
         var side = value < envelope.Nominal ? envelope.Low : envelope.High;
         if (side is null)
@@ -224,9 +225,9 @@ internal sealed class LimitEvaluator(
         static int Passed(double share) => (share >= 1 - HysteresisShare ? 1 : 0) + (share >= 1 ? 1 : 0);
 
         var passed =
-            Passed(Share(value, envelope, side => side.Dangerous))
-            + Passed(Share(value, envelope, SwitchLimit))
-            + Passed(Share(value, envelope, side => side.Critical));
+            Passed(ShareOfLimit(value, envelope, side => side.Dangerous))
+            + Passed(ShareOfLimit(value, envelope, SwitchLimit))
+            + Passed(ShareOfLimit(value, envelope, side => side.Critical));
 
         // These zones are even, so none equals InvalidZone.
         return 2 * (value < envelope.Nominal ? -passed : passed);
@@ -234,12 +235,12 @@ internal sealed class LimitEvaluator(
 
     private static HealthState HealthOf(UnitReading reading, HealthState level)
     {
-        if (reading.Critical.On)
+        if (reading.Critical.IsSet)
         {
             return HealthState.Critical;
         }
 
-        if (reading.Dangerous.On)
+        if (reading.Dangerous.IsSet)
         {
             return HealthState.Dangerous;
         }
@@ -284,13 +285,13 @@ internal sealed class LimitEvaluator(
         }
 
         UpdateEstimate(reading, sample);
-        if (reading.IsAtRest && _limits.IsWellInside(sample.Value) && _limits.IsWellInside(reading.Estimate.Mean))
+        if (reading.IsAtRest && _limits.IsWellInside(sample.Value) && _limits.IsWellInside(reading.Filter.Mean))
         {
             return HealthState.Normal;
         }
 
-        var dangerousShare = Share(sample.Value, Envelope, side => side.Dangerous);
-        var criticalShare = Share(sample.Value, Envelope, side => side.Critical);
+        var dangerousShare = ShareOfLimit(sample.Value, Envelope, side => side.Dangerous);
+        var criticalShare = ShareOfLimit(sample.Value, Envelope, side => side.Critical);
         var isInsideDangerous = dangerousShare < 1 - DangerousHysteresis(reading, sample.Value);
         var isInsideCritical = criticalShare < 1 - HysteresisShare;
         Debounce(reading.Dangerous, isBeyond: dangerousShare >= 1, isInsideDangerous, sample);
@@ -311,7 +312,7 @@ internal sealed class LimitEvaluator(
     {
         if (Envelope.HasLimits)
         {
-            return _limits.Room;
+            return _limits.CriticalDistance;
         }
 
         // The last term keeps the scale above zero.
@@ -321,25 +322,25 @@ internal sealed class LimitEvaluator(
     private void UpdateEstimate(UnitReading reading, in Observation sample)
     {
         var value = sample.Value;
-        var minScatter = MinScatterShare * ScaleOf(value, reading.Estimate.Mean);
-        if (reading.Health == HealthState.Unknown && Share(value, Envelope, side => side.Dangerous) < 1)
+        var minScatter = MinScatterShare * ScaleOf(value, reading.Filter.Mean);
+        if (reading.Health == HealthState.Unknown && ShareOfLimit(value, Envelope, side => side.Dangerous) < 1)
         {
             // The unit's bad values at start-up never persisted, so the expected value forgets them.
-            reading.Estimate = new();
+            reading.Filter = new();
         }
 
         var freezeScatter = IsHeldBack(reading);
-        reading.Estimate.Add(value, sample.Time, parameter, Envelope.Nominal, _filterMemory, minScatter, freezeScatter);
+        reading.Filter.Add(value, sample.Time, parameter, Envelope.Nominal, _filterMemory, minScatter, freezeScatter);
         if (Envelope.HasLimits)
         {
-            reading.Wear = _limits.WearAt(reading.Estimate.Mean);
+            reading.Wear = _limits.WearAt(reading.Filter.Mean);
         }
     }
 
     private void EvaluateSwitchLimit(UnitReading reading, in Observation sample)
     {
         var debouncer = reading.SwitchLimit;
-        var sampleShare = Share(sample.Value, Envelope, SwitchLimit);
+        var sampleShare = ShareOfLimit(sample.Value, Envelope, SwitchLimit);
         if (policy == SwitchPolicy.Raw)
         {
             // One sample sets the limit, so it must stay set for a while. Clearing on the next good sample would flap.
@@ -351,8 +352,8 @@ internal sealed class LimitEvaluator(
 
         // Only a persistent change moves the mean past the limit, so one sample is enough. The mean lags behind a
         // recovery, so the sample must agree with it.
-        var isSettled = reading.Health != HealthState.Unknown && reading.Estimate.Seen >= MinSettledSamples;
-        var meanShare = isSettled ? Share(reading.Estimate.Mean, Envelope, SwitchLimit) : 0;
+        var isSettled = reading.Health != HealthState.Unknown && reading.Filter.SampleCount >= MinSettledSamples;
+        var meanShare = isSettled ? ShareOfLimit(reading.Filter.Mean, Envelope, SwitchLimit) : 0;
         var isMeanBeyond = meanShare >= 1 && sampleShare >= 1 - HysteresisShare;
         var isMeanInside = meanShare < 1 - HysteresisShare;
         debouncer.Observe(isMeanBeyond, isMeanInside, sample, OneSample, _chatterWindow);
@@ -360,8 +361,8 @@ internal sealed class LimitEvaluator(
 
     private double DangerousHysteresis(UnitReading reading, double value)
     {
-        var scatter = Math.CopySign(Math.Sqrt(reading.Estimate.Variance), value - Envelope.Nominal);
-        var share = Share(Envelope.Nominal + scatter, Envelope, side => side.Dangerous);
+        var scatter = Math.CopySign(Math.Sqrt(reading.Filter.Variance), value - Envelope.Nominal);
+        var share = ShareOfLimit(Envelope.Nominal + scatter, Envelope, side => side.Dangerous);
         return Math.Clamp(HysteresisSigmas * share, HysteresisShare, MaxHysteresisShare);
     }
 
@@ -373,8 +374,8 @@ internal sealed class LimitEvaluator(
     {
         var envelope = parameter.EnvelopeIn(word);
         var shift = envelope.Nominal - Envelope.Nominal;
-        reading.Estimate.Mean += shift;
-        reading.Estimate.HeldLevel += shift;
+        reading.Filter.Mean += shift;
+        reading.Filter.HeldLevel += shift;
         _limits = new(envelope);
         state.Mode = word;
     }
@@ -391,7 +392,7 @@ internal sealed class LimitEvaluator(
 
         public Envelope Envelope { get; } = envelope;
 
-        public double Room { get; } = Nearest(envelope, side => side.Critical);
+        public double CriticalDistance { get; } = Nearest(envelope, side => side.Critical);
 
         /// <summary>
         /// Whether a value is inside every limit by more than the hysteresis, as nearly all values are.

@@ -25,7 +25,7 @@ internal sealed class ParameterMonitor
     private readonly TimeSpan _modeStaleAfter;
     private readonly LimitEvaluator _evaluator;
     private readonly bool _allowsFastPath;
-    private Tenure _assignment;
+    private UnitAssignment _assignment;
 
     public ParameterMonitor(
         BlockMonitor block,
@@ -70,7 +70,7 @@ internal sealed class ParameterMonitor
     public Envelope Envelope => _evaluator.Envelope;
 
     /// <summary>The distance from nominal to the nearer critical limit.</summary>
-    public double Room => _evaluator.Room;
+    public double CriticalDistance => _evaluator.CriticalDistance;
 
     /// <summary>Whether the channel has been heard from the unit that it now carries.</summary>
     public bool IsCurrent { get; private set; }
@@ -84,12 +84,12 @@ internal sealed class ParameterMonitor
     public HealthState Health => Reading.Health == HealthState.Normal && IsBlind ? HealthState.Unknown : Reading.Health;
 
     /// <summary>Whether samples arrive, but no limit can be applied to them.</summary>
-    public bool IsBlind => HasFallenBack || HasInvalidValues || IsBlindByStaleMode;
+    public bool IsBlind => HasClockFallenBack || HasInvalidValues || IsBlindByStaleMode;
 
     /// <summary>Whether the device's clock has fallen back, so that its new samples look late.</summary>
-    public bool HasFallenBack => State.ClockFallback is { IsConfirmed: true };
+    public bool HasClockFallenBack => State.ClockFallback is { IsConfirmed: true };
 
-    public double? Expected => Reading.Estimate.Seen > 0 ? Reading.Estimate.Mean : null;
+    public double? Expected => Reading.Filter.SampleCount > 0 ? Reading.Filter.Mean : null;
 
     /// <summary>When the channel's own samples or those of its mode go stale.</summary>
     public DateTime StaleAt => Times.Earlier(SamplesStaleAt, ModeStaleAt);
@@ -99,7 +99,7 @@ internal sealed class ParameterMonitor
     /// previous one was silent.
     /// </summary>
     public DateTime SamplesStaleAt =>
-        Times.Later(State.LastAt ?? State.WatchedSince, _block.Service.CurrentSpell().Since) + Parameter.StaleAfter;
+        Times.Later(State.LastAt ?? State.WatchedSince, _block.Service.CurrentPeriod().Since) + Parameter.StaleAfter;
 
     public DateTime ModeStaleAt =>
         _mode is null ? DateTime.MaxValue : (ModeHeardAt ?? State.WatchedSince) + _modeStaleAfter;
@@ -120,7 +120,7 @@ internal sealed class ParameterMonitor
     }
 
     private bool HasInvalidValues =>
-        Reading.Invalid is { On: true } invalid && invalid.Run < Parameter.Persistence.Samples;
+        Reading.Invalid is { IsSet: true } invalid && invalid.RunLength < Parameter.Persistence.Samples;
 
     private bool IsBlindByStaleMode => Reading.IsUnjudged && State.RunClass.IsModeStale;
 
@@ -134,17 +134,17 @@ internal sealed class ParameterMonitor
     /// <summary>
     /// Finds the unit that a sample of this time belongs to. An idle cold unit's samples belong to none.
     /// </summary>
-    public Tenure TenureAt(DateTime time)
+    public UnitAssignment AssignmentAt(DateTime time)
     {
         var service = _block.Service;
         if (Owner is not { } owner)
         {
-            return service.TenureAt(time);
+            return service.AssignmentAt(time);
         }
 
         if (_block.Block.Standby == Standby.Cold)
         {
-            var period = service.TenureAt(time);
+            var period = service.AssignmentAt(time);
             return period.Unit == owner ? period : period with { Unit = null };
         }
 
@@ -152,10 +152,10 @@ internal sealed class ParameterMonitor
         var replacedAt = service.Of(owner).ReplacedAt;
         if (time < replacedAt)
         {
-            return new Tenure(owner, Since: default, Until: replacedAt);
+            return new UnitAssignment(owner, Since: default, Until: replacedAt);
         }
 
-        return new Tenure(owner, Since: replacedAt, Until: DateTime.MaxValue);
+        return new UnitAssignment(owner, Since: replacedAt, Until: DateTime.MaxValue);
     }
 
     /// <summary>
@@ -169,7 +169,7 @@ internal sealed class ParameterMonitor
     }
 
     /// <summary>Takes the channel's newest sample.</summary>
-    public SampleEffect Take(in Sample sample, DateTime now)
+    public SampleEffect Add(in Sample sample, DateTime now)
     {
         if (TryTakeFast(sample))
         {
@@ -197,14 +197,14 @@ internal sealed class ParameterMonitor
     /// <summary>
     /// Whether the last value completed a persistence before the next sample's time, although no timer saw it.
     /// </summary>
-    public bool HoldsBefore(DateTime next) => NextHold() < next;
+    public bool IsHoldDueBefore(DateTime next) => NextHold() < next;
 
     /// <summary>
     /// Evaluates the last value again at the time when it completes a persistence that is given as a duration. A device
     /// that sends only changes gives no sample at that time.
     /// </summary>
     /// <returns>Whether anything that alarms depend on has changed.</returns>
-    public bool Hold(DateTime now)
+    public bool EvaluateHeldValue(DateTime now)
     {
         if (NextHold() is not { } time)
         {
@@ -297,8 +297,8 @@ internal sealed class ParameterMonitor
         var reading = State.Reading;
         return ((int)reading.Health << 4)
             | (Bit(IsCurrent) << 3)
-            | (Bit(reading.SwitchLimit.On) << 2)
-            | (Bit(reading.Invalid is { On: true }) << 1)
+            | (Bit(reading.SwitchLimit.IsSet) << 2)
+            | (Bit(reading.Invalid is { IsSet: true }) << 1)
             | Bit(IsBlind);
     }
 
@@ -306,7 +306,7 @@ internal sealed class ParameterMonitor
     {
         if (sample.Time >= _assignment.Until)
         {
-            EnterAssignment(TenureAt(sample.Time));
+            EnterAssignment(AssignmentAt(sample.Time));
         }
 
         // If another unit is coming alive, this one has probably been switched off.
@@ -323,7 +323,7 @@ internal sealed class ParameterMonitor
     /// <summary>
     /// Starts a new reading if the assignment is to another unit or period, and keeps the old reading.
     /// </summary>
-    private void EnterAssignment(Tenure assignment)
+    private void EnterAssignment(UnitAssignment assignment)
     {
         _assignment = assignment;
         var reading = State.Reading;
@@ -346,7 +346,7 @@ internal sealed class ParameterMonitor
     {
         if (State.LastAt is { } last)
         {
-            EnterAssignment(TenureAt(last));
+            EnterAssignment(AssignmentAt(last));
         }
     }
 
@@ -360,7 +360,7 @@ internal sealed class ParameterMonitor
     }
 
     /// <summary>
-    /// Sets the timer for <see cref="Hold"/>. The wait counts from now, or a spike in a backlog would be due at once.
+    /// Sets the timer for <see cref="EvaluateHeldValue"/>. The wait counts from now, or a spike in a backlog would be due at once.
     /// </summary>
     private void PlanHold(DateTime now, DateTime sampleTime) => State.HoldDueAt = now + (NextHold() - sampleTime);
 
@@ -372,7 +372,7 @@ internal sealed class ParameterMonitor
             return;
         }
 
-        foreach (var period in _block.Service.Spells)
+        foreach (var period in _block.Service.Periods)
         {
             runs = [.. runs.SelectMany(run => run.SplitAt(period.Since))];
         }
@@ -396,9 +396,9 @@ internal sealed class ParameterMonitor
         var isSamePeriod = rebuilt.Unit == original.Unit && rebuilt.Since == original.Since;
         var isSameState = rebuilt.Health == original.Health && State.Mode == originalMode;
         var isInsideLimits = original.Dangerous.IsAtRest && rebuilt.Dangerous.IsAtRest;
-        if (isSamePeriod && isSameState && isInsideLimits && original.Estimate.Seen > 0)
+        if (isSamePeriod && isSameState && isInsideLimits && original.Filter.SampleCount > 0)
         {
-            rebuilt.Estimate = original.Estimate;
+            rebuilt.Filter = original.Filter;
         }
     }
 

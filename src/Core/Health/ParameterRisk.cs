@@ -26,10 +26,10 @@ internal static class ParameterRisk
             return 0;
         }
 
-        var filter = parameter.Reading.Estimate;
+        var filter = parameter.Reading.Filter;
         var horizonsUnheard = Math.Max(0, (now - filter.At) / model.Horizon);
-        var walk = RandomWalkSharePerHorizon * parameter.Room * Math.Sqrt(horizonsUnheard);
-        var uncertainty = Math.Max(filter.Uncertainty(), LimitEvaluator.MinScatterShare * parameter.Room);
+        var walk = RandomWalkSharePerHorizon * parameter.CriticalDistance * Math.Sqrt(horizonsUnheard);
+        var uncertainty = Math.Max(filter.Uncertainty(), LimitEvaluator.MinScatterShare * parameter.CriticalDistance);
         var spread = double.Hypot(uncertainty, walk);
         var mean = envelope.Nominal + ((expected - envelope.Nominal) * deviationFactor);
         return LimitRisk.Outside(mean, spread, envelope.Low?.Critical, envelope.High?.Critical);

@@ -26,7 +26,7 @@ internal sealed class RiskCalculator
         _blocks = blocks;
         _watchedSince = asset.FirstDataTime ?? asset.WatchedSince;
         _now = now;
-        _chances = Array.ConvertAll(blocks, block => RiskOf(block, block.FailuresPerHour).AsItIs());
+        _chances = Array.ConvertAll(blocks, block => RiskOf(block, block.FailuresPerHour).Current());
     }
 
     public FailureChance Failure =>
@@ -59,7 +59,7 @@ internal sealed class RiskCalculator
                 return _chances[block.Index].FailureInHorizon;
             }
 
-            return RiskOf(block, 1 / mtbfHours(mtbf)).AsItIs().FailureInHorizon;
+            return RiskOf(block, 1 / mtbfHours(mtbf)).Current().FailureInHorizon;
         }
 
         double SystemFailure(Func<MtbfEstimate, double> mtbfHours) =>
@@ -77,7 +77,7 @@ internal sealed class RiskCalculator
 
     /// <summary>Computes the system's probabilities if a block were switched or lost now.</summary>
     /// <param name="next">The unit that takes over, or null to suppose that the whole block is lost.</param>
-    public WhatIf If(BlockMonitor block, UnitMonitor? next)
+    public WhatIf Suppose(BlockMonitor block, UnitMonitor? next)
     {
         var actual = _chances[block.Index];
         _chances[block.Index] = next is { } unit
@@ -109,9 +109,9 @@ internal sealed class RiskCalculator
     /// <summary>Finds the nearest drifting block upstream that stresses this one.</summary>
     public (int Block, int Steps)? StressOn(BlockMonitor block)
     {
-        foreach (var feeder in _compiled.Coupled[block.Index])
+        foreach (var feeder in _compiled.CoupledUpstream[block.Index])
         {
-            if (_blocks[feeder.Block].Measured >= HealthState.Dangerous)
+            if (_blocks[feeder.Block].MeasuredHealth >= HealthState.Dangerous)
             {
                 return feeder;
             }

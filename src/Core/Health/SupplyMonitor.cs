@@ -33,7 +33,7 @@ internal sealed class SupplyMonitor
         _asset = asset;
         foreach (var block in blocks)
         {
-            Note(block);
+            Update(block);
         }
     }
 
@@ -41,7 +41,7 @@ internal sealed class SupplyMonitor
     /// Records whether a block is a bad supply. Call it when the block's failure or the level of one of its samples has
     /// changed.
     /// </summary>
-    public void Note(BlockMonitor block)
+    public void Update(BlockMonitor block)
     {
         if (block.Block.Feeds.Count > 0 && WorstLevelNow(block) >= HealthState.Dangerous)
         {
@@ -54,7 +54,7 @@ internal sealed class SupplyMonitor
     }
 
     /// <summary>Works out which of the block's excursions, of any unit, are symptoms.</summary>
-    public void Attribute(BlockMonitor block)
+    public void MarkSymptoms(BlockMonitor block)
     {
         if (!block.HasUpstream || !Array.Exists(block.Channels, channel => channel.MayHaveExcursions))
         {
@@ -77,7 +77,7 @@ internal sealed class SupplyMonitor
     /// </summary>
     /// <param name="seenAt">When the problem was last seen.</param>
     /// <param name="channel">The channel that shows the problem, or null if an event reported it.</param>
-    public string? FaultBehind(BlockMonitor block, Onset onset, DateTime seenAt, ParameterMonitor? channel = null)
+    public string? FindFaultySupply(BlockMonitor block, Onset onset, DateTime seenAt, ParameterMonitor? channel = null)
     {
         var problem = new LoadProblem(block, onset, seenAt, channel);
         foreach (var supply in Upstream(block))
@@ -97,12 +97,13 @@ internal sealed class SupplyMonitor
     /// <summary>
     /// Finds a supply that this block needs, and that is wearing out, past a limit or recently failed.
     /// </summary>
-    public string? TroubledSupply(BlockMonitor block, DateTime now)
+    public string? FindDegradedSupply(BlockMonitor block, DateTime now)
     {
         foreach (var supply in Upstream(block))
         {
             var hasJustFailed = now - supply.Service.DownSince() <= _compiled.ChatterWindow;
-            var isDegraded = supply.Measured >= HealthState.Dangerous || supply.Forecaster.Advice.Due || hasJustFailed;
+            var isDegraded =
+                supply.MeasuredHealth >= HealthState.Dangerous || supply.Forecaster.Advice.Due || hasJustFailed;
             if (isDegraded && IsNeeded(supply, block, now))
             {
                 return supply.Block.Id;
@@ -117,14 +118,14 @@ internal sealed class SupplyMonitor
     /// A supply that sinks gradually pulls its loads down before it passes any limit itself. So this applies to a
     /// forecast that has only just turned bad, close in time to a fault upstream.
     /// </remarks>
-    public void UndoDrag(BlockMonitor block)
+    public void RemoveSupplyEffect(BlockMonitor block)
     {
         if (!block.HasUpstream)
         {
             return;
         }
 
-        var unit = block.Trends.MemoryOf(block.ActiveUnit);
+        var unit = block.Trends.StateOf(block.ActiveUnit);
         var plan = unit.History.Plan;
         if ((plan.Due.Since ?? plan.Crossing.Since) is not { } turnedBadAt)
         {
@@ -132,7 +133,7 @@ internal sealed class SupplyMonitor
         }
 
         var isOld = _asset.Now - turnedBadAt > _compiled.ChatterWindow;
-        var isAlreadyChecked = turnedBadAt <= unit.CheckedForDragAt;
+        var isAlreadyChecked = turnedBadAt <= unit.SupplyEffectRemovedAt;
         if (isOld || isAlreadyChecked)
         {
             return;
@@ -151,20 +152,20 @@ internal sealed class SupplyMonitor
     /// <summary>
     /// Whether a supply's samples have been at this level since about that onset, but have not persisted yet.
     /// </summary>
-    public bool IsSupplyTripping(BlockMonitor block, Onset onset, HealthState level) =>
+    public bool IsSupplyLimitPending(BlockMonitor block, Onset onset, HealthState level) =>
         UpstreamParameters(block)
             .Select(parameter => parameter.Reading)
             .Select(reading => level == HealthState.Critical ? reading.Critical : reading.Dangerous)
             .Any(limit => limit.IsPending && limit.Excursion!.Onset.IsAboutSameTimeAs(onset));
 
     /// <summary>Whether a supply's samples are still critical, and have been since about that onset.</summary>
-    public bool IsSagGoingOn(BlockMonitor block, Onset onset) =>
+    public bool IsSupplyStillCritical(BlockMonitor block, Onset onset) =>
         UpstreamParameters(block)
             .Select(parameter => parameter.Reading.Critical.Excursion)
             .Any(sag => sag is { IsBeyond: true } && sag.Onset.IsAboutSameTimeAs(onset));
 
     /// <summary>Finds a supply that is not stale, but has not been heard since the onset.</summary>
-    public string? UnheardSupply(BlockMonitor block, Onset onset)
+    public string? FindUnheardSupply(BlockMonitor block, Onset onset)
     {
         bool IsAwaited(BlockMonitor supply) =>
             supply.Parameters.Length > 0 && supply.LastDataTime < onset.At && supply.StaleAt > _asset.Now;
@@ -175,7 +176,7 @@ internal sealed class SupplyMonitor
     /// <summary>
     /// Whether a sample reflects a fault upstream more than the unit's wear, and must stay out of the unit's trend.
     /// </summary>
-    public bool Distorts(BlockMonitor block, DateTime time)
+    public bool IsDistortedBySupply(BlockMonitor block, DateTime time)
     {
         if (_badSupplies.Count == 0 || !block.HasUpstream)
         {
@@ -262,7 +263,7 @@ internal sealed class SupplyMonitor
         }
 
         // Only the shared channels count, and those of a unit that was active at the time.
-        int?[] owners = [null, supply.Service.TenureAt(from).Unit, supply.Service.TenureAt(time).Unit];
+        int?[] owners = [null, supply.Service.AssignmentAt(from).Unit, supply.Service.AssignmentAt(time).Unit];
         foreach (var channel in supply.Channels.Where(channel => owners.Contains(channel.Owner)))
         {
             if (channel.Log.OnsetDuring(HealthState.Critical, from, to) is { } critical)
@@ -285,7 +286,7 @@ internal sealed class SupplyMonitor
 
     private void MarkSymptom(BlockMonitor block, ParameterMonitor channel, LimitDebouncer limit)
     {
-        if (limit is not { On: true, Excursion: { } excursion })
+        if (limit is not { IsSet: true, Excursion: { } excursion })
         {
             return;
         }
@@ -294,7 +295,7 @@ internal sealed class SupplyMonitor
         var isRecent = _asset.LastDataTime - excursion.LastBeyondAt <= _compiled.ChatterWindow;
         if (!excursion.IsAttributed || isRecent)
         {
-            excursion.SymptomOf = FaultBehind(block, excursion.LatestOnset, excursion.LastBeyondAt, channel);
+            excursion.SymptomOf = FindFaultySupply(block, excursion.LatestOnset, excursion.LastBeyondAt, channel);
             excursion.IsAttributed = true;
         }
     }

@@ -103,7 +103,7 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
 
             var lastDataTime = block.LastDataTime;
             return OwnChannels.FirstOrDefault(channel =>
-                channel.Reading.Invalid is { On: true } || channel.SamplesStaleAt <= lastDataTime
+                channel.Reading.Invalid is { IsSet: true } || channel.SamplesStaleAt <= lastDataTime
             );
         }
     }
@@ -157,7 +157,7 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
             return reading.At;
         }
 
-        return reading.Estimate.Seen > 0 ? reading.Estimate.At : null;
+        return reading.Filter.SampleCount > 0 ? reading.Filter.At : null;
     }
 
     private static bool ShowsWear(UnitReading reading) =>
@@ -182,7 +182,7 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
         }
 
         // A deviation that a supply caused is not wear.
-        var isSymptom = reading.Dangerous is { On: true, IsOwnFault: false };
+        var isSymptom = reading.Dangerous is { IsSet: true, IsOwnFault: false };
         return isSymptom ? null : reading.Wear;
     }
 
@@ -198,14 +198,14 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
 
         // The original primary's first period has no recorded start, so it counts from the first input.
         var isOriginalPrimary = number == 0 && Service.ReplacedAt == default;
-        if (isOriginalPrimary && block.Service.FirstSpellEnd is { } end && end > first)
+        if (isOriginalPrimary && block.Service.FirstPeriodEnd is { } end && end > first)
         {
             time += end - first;
         }
 
         if (IsActive)
         {
-            var since = Times.Later(block.Service.CurrentSpell().Since, first);
+            var since = Times.Later(block.Service.CurrentPeriod().Since, first);
 
             // InService has each outage subtracted up to its end, which may be later than the last sample.
             var until = Times.Later(last, block.Service.Outages.LastOrDefault()?.Until ?? last);

@@ -22,7 +22,7 @@ internal sealed class UnitTrends
     {
         _block = block;
         _model = model;
-        Active = Of(block.ActiveUnit);
+        Active = ForecasterOf(block.ActiveUnit);
     }
 
     public UnitForecaster Active { get; private set; }
@@ -50,14 +50,14 @@ internal sealed class UnitTrends
     private bool IsCold => _block.Block.Standby == Standby.Cold;
 
     /// <summary>Returns a unit's state, and creates it if there is none.</summary>
-    public UnitState MemoryOf(int unit)
+    public UnitState StateOf(int unit)
     {
         if (!States.TryGetValue(unit, out var state))
         {
             state = new UnitState
             {
                 NewSince = _block.Service.Of(unit).ReplacedAt,
-                SpellSince = LastPeriodOf(unit)?.Since ?? default,
+                PeriodSince = LastPeriodOf(unit)?.Since ?? default,
             };
             States[unit] = state;
         }
@@ -65,11 +65,11 @@ internal sealed class UnitTrends
         return state;
     }
 
-    public UnitForecaster Of(int unit)
+    public UnitForecaster ForecasterOf(int unit)
     {
         if (!_forecasters.TryGetValue(unit, out var forecaster))
         {
-            forecaster = new UnitForecaster(_model, _block.Block, MemoryOf(unit).History);
+            forecaster = new UnitForecaster(_model, _block.Block, StateOf(unit).History);
             _forecasters[unit] = forecaster;
         }
 
@@ -80,16 +80,16 @@ internal sealed class UnitTrends
     /// Returns the forecaster that a sample belongs to, or null if it has no unit or is too old for that unit's
     /// history.
     /// </summary>
-    public UnitForecaster? For(ParameterMonitor parameter, DateTime time)
+    public UnitForecaster? ForecasterForSample(ParameterMonitor parameter, DateTime time)
     {
-        if (parameter.TenureAt(time).Unit is not { } unit)
+        if (parameter.AssignmentAt(time).Unit is not { } unit)
         {
             return null;
         }
 
-        var state = MemoryOf(unit);
-        var isTooOld = time < state.NewSince || (IsCold && time < state.SpellSince);
-        return isTooOld ? null : Of(unit);
+        var state = StateOf(unit);
+        var isTooOld = time < state.NewSince || (IsCold && time < state.PeriodSince);
+        return isTooOld ? null : ForecasterOf(unit);
     }
 
     /// <summary>Updates the forecasts that are due.</summary>
@@ -99,7 +99,7 @@ internal sealed class UnitTrends
         {
             if (DueOf(unit, state) <= now)
             {
-                Of(unit).Update(AgedUntil(unit, now));
+                ForecasterOf(unit).Update(AgedUntil(unit, now));
             }
         }
     }
@@ -109,7 +109,7 @@ internal sealed class UnitTrends
     {
         foreach (var (unit, _) in States.Where(unit => unit.Value.History.HasNewSamples))
         {
-            Of(unit).Update(AgedUntil(unit, now));
+            ForecasterOf(unit).Update(AgedUntil(unit, now));
         }
     }
 
@@ -127,7 +127,7 @@ internal sealed class UnitTrends
             Active.Update(now);
         }
 
-        MemoryOf(_block.ActiveUnit).CheckedForDragAt = now;
+        StateOf(_block.ActiveUnit).SupplyEffectRemovedAt = now;
     }
 
     /// <summary>
@@ -145,11 +145,11 @@ internal sealed class UnitTrends
             }
             else if (FollowPeriods(unit, state))
             {
-                Of(unit).Update(AgedUntil(unit, now));
+                ForecasterOf(unit).Update(AgedUntil(unit, now));
             }
         }
 
-        Active = Of(_block.ActiveUnit);
+        Active = ForecasterOf(_block.ActiveUnit);
     }
 
     /// <summary>Takes over the trends that were gathered under another model's description of this block.</summary>
@@ -166,18 +166,18 @@ internal sealed class UnitTrends
             {
                 if (!parameter.IsStatus && earlierIndexes.TryGetValue(parameter.Channel, out var earlierIndex))
                 {
-                    Of(unit).Inherit(index, forecaster, earlierIndex);
+                    ForecasterOf(unit).Inherit(index, forecaster, earlierIndex);
                 }
             }
 
-            Of(unit).Update(AgedUntil(unit, now));
+            ForecasterOf(unit).Update(AgedUntil(unit, now));
         }
     }
 
     /// <summary>Empties the stored histories, and returns the forecasters that still hold the old ones.</summary>
     public Dictionary<int, UnitForecaster> Detach()
     {
-        var forecasters = States.Keys.ToDictionary(unit => unit, Of);
+        var forecasters = States.Keys.ToDictionary(unit => unit, ForecasterOf);
         foreach (var state in States.Values)
         {
             state.History = new UnitHistory { WearLife = state.History.WearLife };
@@ -208,7 +208,7 @@ internal sealed class UnitTrends
         return isFrozen ? DateTime.MaxValue : state.History.NextDue;
     }
 
-    private Spell? LastPeriodOf(int unit) => _block.Service.Spells.FindLast(period => period.Unit == unit);
+    private ServicePeriod? LastPeriodOf(int unit) => _block.Service.Periods.FindLast(period => period.Unit == unit);
 
     /// <summary>
     /// Cuts other units' samples from a unit's history, and skips the time for which a cold unit was idle.
@@ -216,22 +216,22 @@ internal sealed class UnitTrends
     /// <returns>Whether the history has changed.</returns>
     private bool FollowPeriods(int unit, UnitState state)
     {
-        var end = EndOfPeriod(unit, state.SpellSince);
+        var end = EndOfPeriod(unit, state.PeriodSince);
         var changed = false;
         if (end < DateTime.MaxValue)
         {
             changed = CutFrom(unit, end);
         }
 
-        if (LastPeriodOf(unit) is not { } last || last.Since == state.SpellSince)
+        if (LastPeriodOf(unit) is not { } last || last.Since == state.PeriodSince)
         {
             return changed;
         }
 
-        state.SpellSince = last.Since;
+        state.PeriodSince = last.Since;
         if (IsCold && last.Since > end)
         {
-            Of(unit).Skip(last.Since - end);
+            ForecasterOf(unit).Skip(last.Since - end);
             return true;
         }
 
@@ -241,7 +241,7 @@ internal sealed class UnitTrends
     /// <summary>Returns when a unit's period of service ended, or the largest time if it goes on.</summary>
     private DateTime EndOfPeriod(int unit, DateTime since)
     {
-        var assignment = _block.Service.TenureAt(since);
+        var assignment = _block.Service.AssignmentAt(since);
         if (assignment.Unit is null)
         {
             // That period is too old to be kept, so no report can have moved its end.
@@ -263,7 +263,7 @@ internal sealed class UnitTrends
         {
             if (channel.Owner is null || (IsCold && channel.Owner == unit))
             {
-                changed |= Of(unit).CutFrom(channel.Index, time);
+                changed |= ForecasterOf(unit).CutFrom(channel.Index, time);
             }
         }
 

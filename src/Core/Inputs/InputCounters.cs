@@ -60,7 +60,7 @@ internal sealed class InputCounters
     [JsonPropertyName("recent")]
     public List<Rejection> Recent { get; set; } = [];
 
-    public static string Shortened(string text) => DisplayText.Printable(text, MaxTextLength);
+    public static string Shorten(string text) => DisplayText.Printable(text, MaxTextLength);
 
     public void Reject(DateTime time, string place, string cause)
     {

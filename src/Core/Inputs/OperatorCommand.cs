@@ -29,7 +29,7 @@ internal sealed record OperatorCommand(
     [property: JsonPropertyName("by")] string By
 )
 {
-    public const int MaxNote = 2000;
+    public const int MaxNoteLength = 2000;
 
     [JsonPropertyName("alarm")]
     public string? Alarm { get; init; }

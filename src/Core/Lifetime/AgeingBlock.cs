@@ -61,10 +61,10 @@ internal sealed class AgeingBlock
     /// <summary>The times of the switches so far.</summary>
     public List<double> Switches { get; } = [];
 
-    public double? FirstDangerous { get; private set; }
+    public double? FirstDangerousAt { get; private set; }
 
     /// <summary>When the last unit became critical.</summary>
-    public double? Lost { get; private set; }
+    public double? LostAt { get; private set; }
 
     private bool HasReserve => _activeUnit < _block.Reserves;
 
@@ -109,8 +109,8 @@ internal sealed class AgeingBlock
         else
         {
             State = _peakDeviation >= _law.Critical ? HealthState.Critical : HealthState.Dangerous;
-            FirstDangerous ??= hours;
-            Lost = State == HealthState.Critical ? hours : null;
+            FirstDangerousAt ??= hours;
+            LostAt = State == HealthState.Critical ? hours : null;
             _stressSteps = 0;
         }
 

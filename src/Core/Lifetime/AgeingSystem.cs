@@ -34,7 +34,7 @@ internal sealed class AgeingSystem
     public double NextChange => _blocks.Min(block => block?.NextChange) ?? double.PositiveInfinity;
 
     /// <summary>When the blocks past their critical limits first sufficed to fail the system.</summary>
-    public double? Lost { get; private set; }
+    public double? LostAt { get; private set; }
 
     public double FailureProbability() =>
         _structure.FailureProbability([.. _blocks.Select((_, index) => BlockFailure(index))]);
@@ -54,10 +54,10 @@ internal sealed class AgeingSystem
             }
 
             SpreadStress(due);
-            var hasLostBlock = Array.Exists(changing, block => block!.Lost is not null);
-            if (Lost is null && hasLostBlock && DoLostBlocksFailSystem())
+            var hasLostBlock = Array.Exists(changing, block => block!.LostAt is not null);
+            if (LostAt is null && hasLostBlock && DoLostBlocksFailSystem())
             {
-                Lost = due;
+                LostAt = due;
             }
         }
 
@@ -68,7 +68,7 @@ internal sealed class AgeingSystem
         block.Mtbf is { } mtbf ? new AgeingBlock(block, mtbf, _model.Coupling) : null;
 
     private bool DoLostBlocksFailSystem() =>
-        _structure.FailureProbability([.. _blocks.Select(block => block?.Lost is null ? 0.0 : 1)]) == 1;
+        _structure.FailureProbability([.. _blocks.Select(block => block?.LostAt is null ? 0.0 : 1)]) == 1;
 
     /// <summary>Tells each block how many steps along <c>feeds</c> it is from a dangerous or critical block.</summary>
     private void SpreadStress(double hours)
@@ -76,7 +76,7 @@ internal sealed class AgeingSystem
         var steps = Array.ConvertAll(_blocks, block =>
             block?.State >= HealthState.Dangerous ? 0 : AgeingBlock.Unstressed
         );
-        for (var step = 0; step < Coupling.Reach; step++)
+        for (var step = 0; step < Coupling.MaxSteps; step++)
         {
             for (var feeder = 0; feeder < steps.Length; feeder++)
             {

@@ -32,7 +32,7 @@ internal sealed record BatchRule
     public TimeSpan ReorderWindow { get; init; } = TimeSpan.FromSeconds(30);
 
     /// <summary>The longest gap that the method uses.</summary>
-    public TimeSpan Reach =>
+    public TimeSpan MaxJoiningGap =>
         Method switch
         {
             BatchMethod.Merge => H2,

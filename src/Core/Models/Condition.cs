@@ -15,7 +15,7 @@ internal abstract class Condition
     /// <summary>
     /// Lists this condition and all within it in post-order, once each. It uses its own stack, so deep nesting is safe.
     /// </summary>
-    public IEnumerable<Condition> MembersFirst()
+    public IEnumerable<Condition> InPostOrder()
     {
         var seen = new HashSet<Condition>();
         var path = new Stack<(Condition Condition, int NextMember)>([(this, 0)]);

@@ -5,7 +5,7 @@ namespace Sparewatch.Core.Models;
 /// <summary>Checks names, so that each stays one topic level, one path segment and one InfluxDB tag.</summary>
 internal static class Names
 {
-    public const int Longest = 200;
+    public const int MaxLength = 200;
 
     /// <summary>The number of characters that a message quotes of a name that is too long.</summary>
     private const int MaxQuotedLength = 40;
@@ -18,9 +18,9 @@ internal static class Names
             return "a name cannot be empty";
         }
 
-        if (name.Length > Longest)
+        if (name.Length > MaxLength)
         {
-            return $"the name '{DisplayText.Printable(name, MaxQuotedLength)}' is longer than {Longest} characters";
+            return $"the name '{DisplayText.Printable(name, MaxQuotedLength)}' is longer than {MaxLength} characters";
         }
 
         if (DisplayText.Printable(name, maxLength: int.MaxValue) != name)

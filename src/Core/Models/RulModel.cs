@@ -2,9 +2,9 @@ namespace Sparewatch.Core.Models;
 
 /// <summary>How one channel takes part in a <see cref="RulModel"/>.</summary>
 /// <param name="Centre">The channel's usual value in a new unit.</param>
-/// <param name="Scale">The size of the channel's noise.</param>
+/// <param name="NoiseScale">The size of the channel's noise.</param>
 /// <param name="Loadings">The channel's weight in each direction of wear.</param>
-internal sealed record RulChannel(string Channel, double Centre, double Scale, double[] Loadings);
+internal sealed record RulChannel(string Channel, double Centre, double NoiseScale, double[] Loadings);
 
 /// <summary>
 /// A model of a block's remaining useful life (RUL) from many channels at once. It is learned from units that ran until

@@ -1,8 +1,8 @@
 namespace Sparewatch.Core.Models;
 
 /// <summary>The paths along which one parameter wore in earlier units, all towards the same limit.</summary>
-/// <param name="Steady">The number of further units that outlived the usual life without wearing.</param>
-internal sealed record WearPaths(IReadOnlyList<WearPath> Units, int Steady)
+/// <param name="SteadyUnits">The number of further units that outlived the usual life without wearing.</param>
+internal sealed record WearPaths(IReadOnlyList<WearPath> Units, int SteadyUnits)
 {
     /// <summary>The direction of wear: -1 towards the low limit, and 1 towards the high limit.</summary>
     public int Side => Units[0].To < Units[0].From ? -1 : 1;
@@ -14,10 +14,10 @@ internal sealed record WearPaths(IReadOnlyList<WearPath> Units, int Steady)
 /// <param name="Ages">
 /// The age at each step after <paramref name="From"/>. The last step is at <paramref name="To"/>.
 /// </param>
-/// <param name="Seen">
+/// <param name="ObservedSteps">
 /// How many of the ages were observed. The rest were forecast, for a unit that never reached the limit.
 /// </param>
-internal sealed record WearPath(double From, double To, double[] Ages, int Seen)
+internal sealed record WearPath(double From, double To, double[] Ages, int ObservedSteps)
 {
     /// <summary>
     /// Interpolates the age at a value. Beyond either end, it extrapolates from the nearest quarter of the path.
@@ -43,15 +43,15 @@ internal sealed record WearPath(double From, double To, double[] Ages, int Seen)
     }
 
     /// <summary>Returns how much of the path beyond a value was observed rather than forecast, as a share.</summary>
-    public double SeenBeyond(double value)
+    public double ObservedShareBeyond(double value)
     {
-        if (Seen == Ages.Length)
+        if (ObservedSteps == Ages.Length)
         {
             return 1;
         }
 
         var position = PositionOf(value);
-        return Math.Max(0, Seen - position) / Math.Max(1, Ages.Length - position);
+        return Math.Max(0, ObservedSteps - position) / Math.Max(1, Ages.Length - position);
     }
 
     /// <summary>Returns the number of steps, with a fraction, from the start of the path to a value.</summary>

@@ -36,7 +36,11 @@ internal sealed class DemonstrationTest
 
     /// <returns>Null when no campaign within the limit gives this confidence.</returns>
     public static int? MinTests(double assured, double level, double confidence) =>
-        Threshold.Count(tests => new DemonstrationTest(tests, level).Confidence(assured) >= confidence, 1, MaxTests);
+        Threshold.FindCount(
+            tests => new DemonstrationTest(tests, level).Confidence(assured) >= confidence,
+            1,
+            MaxTests
+        );
 
     /// <summary>The confidence in the level, averaged over the campaign's outcomes.</summary>
     /// <param name="assured">The true reliability.</param>

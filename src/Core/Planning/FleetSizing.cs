@@ -34,7 +34,7 @@ internal static class FleetSizing
 
         var maxRisk = ((1 - guarantee) * (1 + RelativeSlack)) + AbsoluteSlack;
         bool IsEnough(int built) => 1 - Guarantee(required, built, reliability) <= maxRisk;
-        if (Threshold.Count(IsEnough, required, MaxBuilt) is { } count)
+        if (Threshold.FindCount(IsEnough, required, MaxBuilt) is { } count)
         {
             return count;
         }
@@ -49,5 +49,5 @@ internal static class FleetSizing
 
     /// <summary>The reliability at which this fleet just gives the guarantee.</summary>
     public static double MinReliability(int required, int built, double guarantee) =>
-        Threshold.Value(reliability => Guarantee(required, built, reliability) >= guarantee, 0, 1);
+        Threshold.FindValue(reliability => Guarantee(required, built, reliability) >= guarantee, 0, 1);
 }

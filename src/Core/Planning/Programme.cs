@@ -2,17 +2,17 @@ namespace Sparewatch.Core.Planning;
 
 /// <summary>One factor of an article's reliability, which rises with what is spent on it.</summary>
 /// <param name="Reliability">The factor at the least spending.</param>
-/// <param name="Least">The least spending: money for each article, or a number of test articles.</param>
+/// <param name="MinSpending">The least spending: money for each article, or a number of test articles.</param>
 /// <param name="Growth">α: each further 1/α that is spent divides the unreliability by e.</param>
-internal sealed record ReliabilityGrowth(double Reliability, double Least, double Growth)
+internal sealed record ReliabilityGrowth(double Reliability, double MinSpending, double Growth)
 {
-    public double ReliabilityAt(double spent) => 1 - ((1 - Reliability) * Math.Exp(-Growth * (spent - Least)));
+    public double ReliabilityAt(double spent) => 1 - ((1 - Reliability) * Math.Exp(-Growth * (spent - MinSpending)));
 
     public double SpendingFor(double reliability)
     {
         if (reliability <= Reliability)
         {
-            return Least;
+            return MinSpending;
         }
 
         if (reliability >= 1)
@@ -20,7 +20,7 @@ internal sealed record ReliabilityGrowth(double Reliability, double Least, doubl
             return double.PositiveInfinity;
         }
 
-        return Least + (Math.Log((1 - Reliability) / (1 - reliability)) / Growth);
+        return MinSpending + (Math.Log((1 - Reliability) / (1 - reliability)) / Growth);
     }
 }
 
@@ -35,7 +35,7 @@ internal sealed record Programme(
     bool Confirm = false
 )
 {
-    public double BaseCost => Redundancy.Least + Quality.Least;
+    public double BaseCost => Redundancy.MinSpending + Quality.MinSpending;
 
     /// <summary>The cheapest spending on one article that gives this reliability; infinite when none does.</summary>
     public (double Redundancy, double Quality) Spending(double reliability, int developmentArticles)

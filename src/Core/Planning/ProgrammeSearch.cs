@@ -11,7 +11,7 @@ namespace Sparewatch.Core.Planning;
 /// </remarks>
 internal sealed class ProgrammeSearch(Programme programme)
 {
-    public const int MaxDevelopment = 100_000;
+    public const int MaxDevelopmentArticles = 100_000;
     public const int MaxTests = 100_000;
 
     /// <summary>
@@ -36,10 +36,10 @@ internal sealed class ProgrammeSearch(Programme programme)
         var leastCost = double.PositiveInfinity;
         var fewest = new Counts(
             built ?? programme.Required,
-            (int)programme.Development.Least,
+            (int)programme.Development.MinSpending,
             programme.Confirm ? 1 : 0
         );
-        var most = new Counts(built ?? FleetSizing.MaxBuilt, MaxDevelopment, programme.Confirm ? MaxTests : 0);
+        var most = new Counts(built ?? FleetSizing.MaxBuilt, MaxDevelopmentArticles, programme.Confirm ? MaxTests : 0);
         Consider(fewest, most);
         while (boxes.TryDequeue(out var box, out var bound) && bound < leastCost)
         {
@@ -164,7 +164,7 @@ internal sealed class ProgrammeSearch(Programme programme)
         var total = price * counts.Total;
         var guaranteeShare = (counts.Built - (programme.Required / reliability)) / counts.Total;
         var testShare = counts.Tests / counts.Total;
-        var baseShare = programme.BaseCost * (programme.Required + programme.Development.Least) / total;
+        var baseShare = programme.BaseCost * (programme.Required + programme.Development.MinSpending) / total;
         return new ProgrammePlan(
             counts.Built,
             counts.Development,

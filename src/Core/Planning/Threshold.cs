@@ -9,7 +9,7 @@ internal static class Threshold
 
     /// <summary>The least count in a range for which the condition holds. It doubles first, and then bisects.</summary>
     /// <returns>Null when the condition holds nowhere in the range.</returns>
-    public static int? Count(Func<int, bool> holds, int min, int max)
+    public static int? FindCount(Func<int, bool> holds, int min, int max)
     {
         var low = min;
         var high = min;
@@ -41,7 +41,7 @@ internal static class Threshold
     }
 
     /// <returns><paramref name="high"/> when it holds nowhere below.</returns>
-    public static double Value(Func<double, bool> holds, double low, double high)
+    public static double FindValue(Func<double, bool> holds, double low, double high)
     {
         for (var step = 0; step < Halvings; step++)
         {

@@ -30,11 +30,11 @@ internal sealed class RecoveryRecord
     public TimeSpan[] CountedAgainst { get; set; } = [];
 
     /// <summary>An open failure is counted against the shortest critical time, since harm can start then.</summary>
-    public static TimeSpan Allowed(Block block) =>
+    public static TimeSpan AllowedTime(Block block) =>
         block.CriticalTimes.Count == 0 ? TimeSpan.MaxValue : block.CriticalTimes.Min();
 
     /// <summary>How long a failure may stay open before the alarm, which leaves a quarter of the time to act.</summary>
-    public static TimeSpan WarnAfter(Block block) => TimeSpan.FromTicks(Allowed(block).Ticks / 4 * 3);
+    public static TimeSpan WarnAfter(Block block) => TimeSpan.FromTicks(AllowedTime(block).Ticks / 4 * 3);
 
     /// <param name="dwell">From the failure to its <c>restored</c> event.</param>
     public void AddDwell(TimeSpan dwell, Block block)
@@ -71,7 +71,7 @@ internal sealed class RecoveryRecord
             return null;
         }
 
-        var isOverdue = openFor is { } open && open >= Allowed(block);
+        var isOverdue = openFor is { } open && open >= AllowedTime(block);
         var missed = isOverdue ? Missed + 1 : Missed;
         if (
             _latest is { } latest

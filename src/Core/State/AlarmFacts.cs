@@ -66,11 +66,11 @@ internal sealed class AlarmFacts
 
     /// <summary>Whether a supply's samples are bad too, but have not persisted yet.</summary>
     [JsonPropertyName("is_supply_tripping")]
-    public bool IsSupplyTripping { get; set; }
+    public bool IsSupplyLimitPending { get; set; }
 
     /// <summary>The figure that the alarm's message quotes.</summary>
     [JsonPropertyName("quoted")]
-    public double? Quoted { get; set; }
+    public double? QuotedValue { get; set; }
 
     [JsonPropertyName("waiting_since")]
     public DateTime WaitingSince { get; set; }

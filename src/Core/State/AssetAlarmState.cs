@@ -21,7 +21,7 @@ internal sealed class AssetAlarmState
 
     /// <summary>The number of alarms raised so far. Alarm ids are derived from it.</summary>
     [JsonPropertyName("raised")]
-    public long Raised { get; set; }
+    public long RaisedCount { get; set; }
 
     /// <summary>The facts of each open alarm, by the alarm's id.</summary>
     [JsonPropertyName("facts")]

@@ -17,14 +17,14 @@ internal sealed class AssetClock(AssetState state, Action<Change> output)
         if (time > state.Now)
         {
             state.Now = time;
-            state.ChangesNow = 0;
+            state.ChangeCountAtNow = 0;
         }
     }
 
     public void Emit(Change change)
     {
-        var stamped = change with { Asset = Asset, Time = Now, Order = state.ChangesNow };
-        state.ChangesNow++;
+        var stamped = change with { Asset = Asset, Time = Now, Order = state.ChangeCountAtNow };
+        state.ChangeCountAtNow++;
         output(stamped);
     }
 

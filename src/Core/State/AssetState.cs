@@ -18,7 +18,7 @@ internal sealed class AssetState
 
     /// <summary>The number of changes that have been emitted at the time <see cref="Now"/>.</summary>
     [JsonPropertyName("changes_now")]
-    public int ChangesNow { get; set; }
+    public int ChangeCountAtNow { get; set; }
 
     /// <summary>The asset's clock when monitoring began.</summary>
     [JsonPropertyName("watched_since")]
@@ -44,11 +44,11 @@ internal sealed class AssetState
 
     /// <summary>Whether the last check for stale data found the asset in a gap.</summary>
     [JsonPropertyName("was_quiet")]
-    public bool WasQuiet { get; set; }
+    public bool WasInGap { get; set; }
 
     /// <summary>When the next check for stale data is due.</summary>
     [JsonPropertyName("silence_check_at")]
-    public DateTime SilenceCheckAt { get; set; }
+    public DateTime StaleCheckAt { get; set; }
 
     /// <summary>When the next assessment is due if no more input comes.</summary>
     [JsonPropertyName("assess_at")]
@@ -56,7 +56,7 @@ internal sealed class AssetState
 
     /// <summary>When the next assessment is due if input keeps coming.</summary>
     [JsonPropertyName("assess_soon")]
-    public DateTime AssessSoon { get; set; }
+    public DateTime AssessAtIfHeard { get; set; }
 
     /// <summary>
     /// When to review the blocks again, because a page or a command waited for the input that has come.
@@ -73,7 +73,7 @@ internal sealed class AssetState
 
     /// <summary>The number of switch commands issued so far. Command ids are derived from it.</summary>
     [JsonPropertyName("commands")]
-    public long Commands { get; set; }
+    public long CommandCount { get; set; }
 
     [JsonPropertyName("blocks")]
     public Dictionary<string, BlockState> Blocks { get; set; } = [];

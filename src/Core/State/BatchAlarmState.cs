@@ -19,5 +19,5 @@ internal sealed class BatchAlarmState
 
     /// <summary>The number of batches that have closed.</summary>
     [JsonPropertyName("closed")]
-    public long Closed { get; set; }
+    public long ClosedCount { get; set; }
 }

@@ -25,7 +25,7 @@ internal sealed class BlockState
 
     /// <summary>The figures that the <c>switch_due</c> alarm's message quotes.</summary>
     [JsonPropertyName("quoted")]
-    public QuotedAdvice? Quoted { get; set; }
+    public QuotedAdvice? QuotedAdvice { get; set; }
 
     /// <summary>The last switch command since the active unit took over.</summary>
     [JsonPropertyName("command")]

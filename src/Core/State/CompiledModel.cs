@@ -34,7 +34,7 @@ internal sealed class CompiledModel
         Structure = SystemStructure.Compile(model);
         BlockIndex = model.Blocks.Index().ToFrozenDictionary(entry => entry.Item.Id, entry => entry.Index);
         Feeds = new FeedGraph(model, BlockIndex);
-        Coupled = [.. model.Blocks.Select((_, block) => Feeds.Upstream(block, Coupling.Reach).ToArray())];
+        CoupledUpstream = [.. model.Blocks.Select((_, block) => Feeds.Upstream(block, Coupling.MaxSteps).ToArray())];
         Working = new WorkingState(model, BlockIndex);
         Places = [.. model.Blocks.Select(block => block.Places.ToArray())];
         Routes = RoutesOf(model, Places);
@@ -54,7 +54,7 @@ internal sealed class CompiledModel
     public FeedGraph Feeds { get; }
 
     /// <summary>For each block, the blocks upstream whose drift stresses it, nearest first.</summary>
-    public (int Block, int Steps)[][] Coupled { get; }
+    public (int Block, int Steps)[][] CoupledUpstream { get; }
 
     public WorkingState Working { get; }
 
@@ -78,7 +78,7 @@ internal sealed class CompiledModel
     public TimeSpan MaxCountedGap => TimeSpan.FromDays(Math.Max(MinCountedGapDays, Model.Horizon.TotalDays));
 
     /// <summary>The usual time between two assessments of an asset.</summary>
-    public TimeSpan AssessEvery => LeadTimeOver(AssessmentsPerLeadTime);
+    public TimeSpan AssessmentInterval => LeadTimeOver(AssessmentsPerLeadTime);
 
     /// <summary>The time over which a sample's weight in the expected value fades.</summary>
     public TimeSpan FilterMemory => LeadTimeOver(FilterMemoriesPerLeadTime);

@@ -10,7 +10,7 @@ namespace Sparewatch.Core.State;
 internal static class Coupling
 {
     /// <summary>The number of steps along <c>feeds</c> over which a drifting block has an effect.</summary>
-    public const int Reach = 2;
+    public const int MaxSteps = 2;
 
     /// <param name="deviation">The unshifted deviation from nominal, so that shifts never compound.</param>
     /// <param name="dangerous">The dangerous limit's deviation, on the same side.</param>
@@ -34,7 +34,7 @@ internal static class Coupling
             HealthState.Dangerous => 2,
             _ => 1,
         };
-        var u = steps <= Reach ? Reach + 1 - steps : 0;
+        var u = steps <= MaxSteps ? MaxSteps + 1 - steps : 0;
         var mu = Membership(Math.Abs(deviation), Math.Abs(dangerous), Math.Abs(critical));
         return deviation * (1 + (gain * w * u * mu));
     }

@@ -43,7 +43,7 @@ internal sealed class EventLog
     }
 
     /// <summary>Applies the logged events to a copy of the settled record.</summary>
-    public ServiceRecord Sum(Block block)
+    public ServiceRecord BuildRecord(Block block)
     {
         if (Events.Count == 0)
         {

@@ -50,7 +50,7 @@ internal sealed class ExpectedValueFilter
 
     /// <summary>The number of samples so far, up to <see cref="VarianceWindowSamples"/>.</summary>
     [JsonPropertyName("seen")]
-    public int Seen { get; set; }
+    public int SampleCount { get; set; }
 
     /// <summary>The time of the last sample.</summary>
     [JsonPropertyName("at")]
@@ -64,7 +64,7 @@ internal sealed class ExpectedValueFilter
     /// The number of samples in a row that were held back. It is negative if they were below the mean.
     /// </summary>
     [JsonPropertyName("held")]
-    public int Held { get; set; }
+    public int HeldCount { get; set; }
 
     [JsonPropertyName("held_since")]
     public DateTime HeldSince { get; set; }
@@ -95,7 +95,7 @@ internal sealed class ExpectedValueFilter
         bool freezeScatter
     )
     {
-        if (Seen < WarmUpSamples)
+        if (SampleCount < WarmUpSamples)
         {
             WarmUp(value, time, nominal);
             return;
@@ -108,11 +108,11 @@ internal sealed class ExpectedValueFilter
         var clipped = double.ClampNative(residual, -ClipSigmas * scatter, ClipSigmas * scatter);
         Weight = (Weight * keptShare) + 1;
         At = time;
-        Seen = Math.Min(Seen + 1, VarianceWindowSamples);
+        SampleCount = Math.Min(SampleCount + 1, VarianceWindowSamples);
         if (!freezeScatter)
         {
             // An orbit's swing is part of the scatter, so the variance must span whole orbits.
-            var windowSamples = parameter.Period is null ? Seen : Math.Max(Seen, Weight);
+            var windowSamples = parameter.Period is null ? SampleCount : Math.Max(SampleCount, Weight);
             Variance += ((clipped * clipped) - Variance) / windowSamples;
         }
 
@@ -122,7 +122,7 @@ internal sealed class ExpectedValueFilter
             return;
         }
 
-        Held = 0;
+        HeldCount = 0;
         if (parameter.Period is null)
         {
             FollowRamp(clipped / scatter);
@@ -136,33 +136,33 @@ internal sealed class ExpectedValueFilter
     /// </summary>
     private void WarmUp(double value, DateTime time, double nominal)
     {
-        if (Seen == 0 || Math.Abs(value - nominal) < Math.Abs(Mean - nominal))
+        if (SampleCount == 0 || Math.Abs(value - nominal) < Math.Abs(Mean - nominal))
         {
             Mean = value;
         }
 
-        Seen++;
-        Weight = Seen;
+        SampleCount++;
+        Weight = SampleCount;
         At = time;
     }
 
     /// <summary>Counts an outlier, and restarts the mean once outliers on one side have persisted.</summary>
     private void HoldBack(double value, DateTime time, int side, Persistence persistence)
     {
-        if (Math.Sign(Held) != side)
+        if (Math.Sign(HeldCount) != side)
         {
-            Held = 0;
+            HeldCount = 0;
             HeldSince = time;
             HeldLevel = value;
         }
 
-        Held += side;
+        HeldCount += side;
         HeldLevel = side > 0 ? Math.Min(HeldLevel, value) : Math.Max(HeldLevel, value);
-        if (Math.Abs(Held) >= persistence.Samples && time - HeldSince >= persistence.Duration)
+        if (Math.Abs(HeldCount) >= persistence.Samples && time - HeldSince >= persistence.Duration)
         {
             Mean = HeldLevel;
             Weight = 1;
-            Held = 0;
+            HeldCount = 0;
             Cusum = 0;
         }
     }

@@ -22,12 +22,12 @@ internal sealed class LimitDebouncer
     /// <summary>Whether the limit counts as passed.</summary>
     [JsonPropertyName("on")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
-    public bool On { get; set; }
+    public bool IsSet { get; set; }
 
-    /// <summary>The number of samples in a row that disagree with <see cref="On"/>.</summary>
+    /// <summary>The number of samples in a row that disagree with <see cref="IsSet"/>.</summary>
     [JsonPropertyName("run")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
-    public int Run { get; set; }
+    public int RunLength { get; set; }
 
     [JsonPropertyName("run_since")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
@@ -47,7 +47,7 @@ internal sealed class LimitDebouncer
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public TimeSpan OffDelay { get; set; }
 
-    /// <summary>The present stay past the limit. It is never null while <see cref="On"/> is true.</summary>
+    /// <summary>The present stay past the limit. It is never null while <see cref="IsSet"/> is true.</summary>
     [JsonPropertyName("excursion")]
     public Excursion? Excursion { get; set; }
 
@@ -57,23 +57,23 @@ internal sealed class LimitDebouncer
 
     /// <summary>Whether samples are past the limit, but not yet for long enough.</summary>
     [JsonIgnore]
-    public bool IsPending => !On && Run > 0;
+    public bool IsPending => !IsSet && RunLength > 0;
 
     /// <summary>Whether the limit is passed through the unit's own fault, and not because of a supply.</summary>
     [JsonIgnore]
-    public bool IsOwnFault => On && Excursion!.SymptomOf is null;
+    public bool IsOwnFault => IsSet && Excursion!.SymptomOf is null;
 
     /// <summary>
     /// Returns when the present run will have lasted long enough if no sample ends it, or null if there is no run.
     /// </summary>
     public DateTime? DueAt(Persistence persistence, DateTime lastSample)
     {
-        if (Run == 0)
+        if (RunLength == 0)
         {
             return null;
         }
 
-        if (!On)
+        if (!IsSet)
         {
             return RunSince + persistence.Duration;
         }
@@ -108,7 +108,7 @@ internal sealed class LimitDebouncer
         }
 
         Excursion.Observe(isBeyond, sample, persistence);
-        if (On)
+        if (IsSet)
         {
             var hasRecovered = CountRun(isInside, sample.Time, persistence);
             if (hasRecovered && sample.Time - RunSince >= OffDelay && !Excursion.IsIntermittent)
@@ -139,17 +139,17 @@ internal sealed class LimitDebouncer
     {
         if (!continues)
         {
-            Run = 0;
+            RunLength = 0;
             return false;
         }
 
-        if (Run == 0)
+        if (RunLength == 0)
         {
             RunSince = time;
         }
 
-        Run++;
-        return Run >= persistence.Samples && time - RunSince >= persistence.Duration;
+        RunLength++;
+        return RunLength >= persistence.Samples && time - RunSince >= persistence.Duration;
     }
 
     private void Set(DateTime time, TimeSpan chatterWindow)
@@ -166,15 +166,15 @@ internal sealed class LimitDebouncer
             OffDelay = Times.Shorter(OffDelayFactor * (clearTime + OffDelay), chatterWindow);
         }
 
-        On = true;
-        Run = 0;
+        IsSet = true;
+        RunLength = 0;
         ChangedAt = time;
     }
 
     private void Clear(DateTime time)
     {
-        On = false;
-        Run = 0;
+        IsSet = false;
+        RunLength = 0;
         ChangedAt = time;
         Excursion = null;
     }

@@ -37,7 +37,7 @@ internal sealed class ModeState
 
     /// <summary>Records a sample of the mode channel.</summary>
     /// <returns>False for a late sample, which says nothing of the present mode.</returns>
-    public bool Take(in Sample sample)
+    public bool Add(in Sample sample)
     {
         var word = sample.Word;
         var previous = LastStartBy(sample.Time);

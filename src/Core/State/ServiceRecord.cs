@@ -7,14 +7,14 @@ using Sparewatch.Core.Recovery;
 namespace Sparewatch.Core.State;
 
 /// <summary>A period of service: the unit is active from this time until the next period begins.</summary>
-internal sealed record Spell(
+internal sealed record ServicePeriod(
     [property: JsonPropertyName("unit")] int Unit,
     [property: JsonPropertyName("since")] DateTime Since
 );
 
 /// <summary>Says which unit a channel's samples belong to for a stretch of time.</summary>
 /// <param name="Unit">Null if the samples belong to no known, powered unit. They are then not evaluated.</param>
-internal readonly record struct Tenure(int? Unit, DateTime Since, DateTime Until);
+internal readonly record struct UnitAssignment(int? Unit, DateTime Since, DateTime Until);
 
 /// <summary>A stretch of time in which the active unit had an open failure.</summary>
 internal sealed record Outage(
@@ -35,10 +35,10 @@ internal sealed class ServiceRecord
 
     /// <summary>The newest periods of service, in time order. The list is never empty.</summary>
     [JsonPropertyName("spells")]
-    public List<Spell> Spells { get; init; } = [new(Unit: 0, Since: default)];
+    public List<ServicePeriod> Periods { get; init; } = [new(Unit: 0, Since: default)];
 
     [JsonPropertyName("first_spell_end")]
-    public DateTime? FirstSpellEnd { get; set; }
+    public DateTime? FirstPeriodEnd { get; set; }
 
     /// <summary>The record of each unit that an event has affected, by the unit's number.</summary>
     [JsonPropertyName("units")]
@@ -58,41 +58,41 @@ internal sealed class ServiceRecord
     [JsonPropertyName("recovery")]
     public RecoveryRecord Recovery { get; init; } = new();
 
-    public Spell CurrentSpell() => Spells[^1];
+    public ServicePeriod CurrentPeriod() => Periods[^1];
 
     public UnitService Of(int unit) => Units.GetValueOrDefault(unit, UnitService.Unused);
 
     /// <summary>
     /// Finds the unit that was active at a time. No unit is known before the oldest period that is kept.
     /// </summary>
-    public Tenure TenureAt(DateTime time)
+    public UnitAssignment AssignmentAt(DateTime time)
     {
         var until = DateTime.MaxValue;
-        for (var index = Spells.Count - 1; index >= 0; index--)
+        for (var index = Periods.Count - 1; index >= 0; index--)
         {
-            if (Spells[index].Since <= time)
+            if (Periods[index].Since <= time)
             {
-                return new Tenure(Spells[index].Unit, Spells[index].Since, until);
+                return new UnitAssignment(Periods[index].Unit, Periods[index].Since, until);
             }
 
-            until = Spells[index].Since;
+            until = Periods[index].Since;
         }
 
-        return new Tenure(Unit: null, Since: default, until);
+        return new UnitAssignment(Unit: null, Since: default, until);
     }
 
     /// <summary>Since when the block has had no working unit in service; null while it has one.</summary>
     public DateTime? DownSince()
     {
-        var period = CurrentSpell();
+        var period = CurrentPeriod();
         return Of(period.Unit).Failure is { } failure ? Times.Later(failure.Since, period.Since) : null;
     }
 
     public ServiceRecord Copy() =>
         new()
         {
-            Spells = [.. Spells],
-            FirstSpellEnd = FirstSpellEnd,
+            Periods = [.. Periods],
+            FirstPeriodEnd = FirstPeriodEnd,
             Units = new(Units),
             Outages = [.. Outages],
             DownTime = DownTime,
@@ -115,14 +115,14 @@ internal sealed class ServiceRecord
                 Switch(report.Unit!.Value, report.Time, block);
                 break;
             case EventType.Replaced:
-                Replace(report.Unit ?? CurrentSpell().Unit, report.Time, block);
+                Replace(report.Unit ?? CurrentPeriod().Unit, report.Time, block);
                 break;
         }
     }
 
     private void Fail(BlockEvent report, DateTime quietUntil)
     {
-        var assignment = TenureAt(report.Time);
+        var assignment = AssignmentAt(report.Time);
         var failedUnit = report.Unit ?? assignment.Unit;
         if (failedUnit is not { } number || report.Time < Of(number).ReplacedAt)
         {
@@ -185,7 +185,7 @@ internal sealed class ServiceRecord
             return;
         }
 
-        if (number == CurrentSpell().Unit)
+        if (number == CurrentPeriod().Unit)
         {
             EndOutage(report.Time, block);
         }
@@ -196,7 +196,7 @@ internal sealed class ServiceRecord
     /// <summary>The unit whose last failure had this id, or else the active one.</summary>
     private int UnitThatFailedAs(string? id)
     {
-        var active = CurrentSpell().Unit;
+        var active = CurrentPeriod().Unit;
         if (id is null || Of(active).LastFailureId == id)
         {
             return active;
@@ -208,7 +208,7 @@ internal sealed class ServiceRecord
 
     private void Switch(int unit, DateTime time, Block block)
     {
-        if (unit != CurrentSpell().Unit && time >= CurrentSpell().Since)
+        if (unit != CurrentPeriod().Unit && time >= CurrentPeriod().Since)
         {
             BeginPeriod(unit, time, block);
         }
@@ -216,7 +216,7 @@ internal sealed class ServiceRecord
 
     private void Replace(int unit, DateTime time, Block block)
     {
-        var period = CurrentSpell();
+        var period = CurrentPeriod();
         if (time < Of(unit).ReplacedAt || time < Of(unit).LastFailureAt || time < period.Since)
         {
             return;
@@ -233,13 +233,13 @@ internal sealed class ServiceRecord
     private void BeginPeriod(int next, DateTime time, Block block)
     {
         EndOutage(time, block);
-        var period = CurrentSpell();
+        var period = CurrentPeriod();
         var outgoing = Of(period.Unit);
         var inService = outgoing.InService;
         var isFirstPeriod = period.Since == default;
         if (isFirstPeriod)
         {
-            FirstSpellEnd = time;
+            FirstPeriodEnd = time;
         }
         else
         {
@@ -249,8 +249,8 @@ internal sealed class ServiceRecord
         // Switching a unit off ends a recoverable failure.
         var failure = outgoing.Failure is { Permanent: true } ? outgoing.Failure : null;
         Units[period.Unit] = outgoing with { InService = inService, LeftAt = time, Failure = failure };
-        Spells.Add(new Spell(next, time));
-        Spells.RemoveRange(0, Math.Max(0, Spells.Count - MaxPeriods));
+        Periods.Add(new ServicePeriod(next, time));
+        Periods.RemoveRange(0, Math.Max(0, Periods.Count - MaxPeriods));
     }
 
     private void EndOutage(DateTime time, Block block)
@@ -260,7 +260,7 @@ internal sealed class ServiceRecord
             return;
         }
 
-        var number = CurrentSpell().Unit;
+        var number = CurrentPeriod().Unit;
         var unit = Of(number);
         var duration = time - since;
         Units[number] = unit with { InService = unit.InService - duration };

@@ -28,7 +28,7 @@ internal sealed class UnitReading
     public HealthState Health { get; set; }
 
     [JsonPropertyName("estimate")]
-    public ExpectedValueFilter Estimate { get; set; } = new();
+    public ExpectedValueFilter Filter { get; set; } = new();
 
     /// <summary>The expected value's share of the way to a critical limit, in the last mode that had one.</summary>
     [JsonPropertyName("wear")]

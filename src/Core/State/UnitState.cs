@@ -15,7 +15,7 @@ internal sealed class UnitState
 
     /// <summary>The start of the period of service that the history's newest samples come from.</summary>
     [JsonPropertyName("spell_since")]
-    public DateTime SpellSince { get; set; }
+    public DateTime PeriodSince { get; set; }
 
     [JsonPropertyName("history")]
     public UnitHistory History { get; set; } = new();
@@ -24,7 +24,7 @@ internal sealed class UnitState
     /// When the forecast was last made again without the samples that a sinking supply may have distorted.
     /// </summary>
     [JsonPropertyName("checked_for_drag_at")]
-    public DateTime? CheckedForDragAt { get; set; }
+    public DateTime? SupplyEffectRemovedAt { get; set; }
 
     [JsonPropertyName("known_loss")]
     public KnownLoss KnownLoss { get; set; }

@@ -14,7 +14,7 @@ namespace Sparewatch.Core.Structures;
 internal sealed class CutSets
 {
     /// <summary>The most cut sets that a user may ask for.</summary>
-    public const int Most = 1000;
+    public const int MaxCount = 1000;
 
     /// <summary>The cost of a literal that no set makes true. Two of these can be added without overflow.</summary>
     private const long ImpossibleCost = long.MaxValue / 2;

@@ -4,11 +4,11 @@ using Sparewatch.Core.Structures.Bdd;
 namespace Sparewatch.Core.Structures;
 
 /// <summary>Says when a system has failed and how its elements fail. It comes from a model or from Open-PSA.</summary>
-/// <param name="Logic">Its events are the elements' own failures, in order, and then the common causes.</param>
-internal sealed record FaultTree(string Name, GateGraph Logic, IReadOnlyList<Element> Elements, CommonCauseSplit Causes)
+/// <param name="Graph">Its events are the elements' own failures, in order, and then the common causes.</param>
+internal sealed record FaultTree(string Name, GateGraph Graph, IReadOnlyList<Element> Elements, CommonCauseSplit Causes)
 {
     public static FaultTree Of(AssetModel model) =>
-        new(model.Name, ModelLogic.Of(model), [.. model.Blocks.Select(Element.Of)], CommonCauseSplit.Of(model));
+        new(model.Name, ModelGateGraph.Of(model), [.. model.Blocks.Select(Element.Of)], CommonCauseSplit.Of(model));
 
     public string EventName(int index) =>
         index < Elements.Count ? Elements[index].Name : Causes.Groups[index - Elements.Count].Name;
@@ -16,7 +16,7 @@ internal sealed record FaultTree(string Name, GateGraph Logic, IReadOnlyList<Ele
     /// <summary>The probability of each event of the graph, given that of each element's failure.</summary>
     public double[] Events(ReadOnlySpan<double> elementFailure)
     {
-        var events = new double[Logic.Events];
+        var events = new double[Graph.Events];
         Causes.ToEvents(elementFailure, events);
         return events;
     }

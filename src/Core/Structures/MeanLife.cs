@@ -40,7 +40,7 @@ internal sealed record MeanLife(double? Hours, string? Reason = null)
             return new(Hours: null, "elements are repaired or tested");
         }
 
-        if (HasNegatedEvent(evaluator.Tree.Logic))
+        if (HasNegatedEvent(evaluator.Tree.Graph))
         {
             return new(Hours: null, "a failure can make the system work again");
         }

@@ -17,7 +17,7 @@ internal sealed class SystemStructure
 
     private SystemStructure(AssetModel model)
     {
-        _diagram = DiagramCompiler.Compile(ModelLogic.Of(model), new CompileLimits());
+        _diagram = DiagramCompiler.Compile(ModelGateGraph.Of(model), new CompileLimits());
         _causes = CommonCauseSplit.Of(model);
     }
 

@@ -13,7 +13,7 @@ internal sealed class WorkingState
     public WorkingState(AssetModel model, IReadOnlyDictionary<string, int> blockIndex)
     {
         _blockIndex = blockIndex;
-        _membersFirst = [.. model.Structure.MembersFirst()];
+        _membersFirst = [.. model.Structure.InPostOrder()];
         _worksWithAllBlocks = Evaluate([]);
         _isEssential = new bool?[model.Blocks.Count];
     }

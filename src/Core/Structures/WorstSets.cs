@@ -23,10 +23,10 @@ internal static class WorstSets
     private const int HarmDecimals = 15;
 
     /// <returns>For each k from 1, the worst sets, worst first.</returns>
-    public static List<WorstSet[]> UpTo(int maxHits, int shown, Damage damage, int mostKept = MaxBeamWidth)
+    public static List<WorstSet[]> UpTo(int maxHits, int shown, Damage damage, int maxKept = MaxBeamWidth)
     {
         var affordableWidth = MaxNodeVisits / ((long)damage.Diagram.Nodes * Math.Max(1, maxHits));
-        var width = Math.Max(shown, (int)Math.Min(mostKept, affordableWidth));
+        var width = Math.Max(shown, (int)Math.Min(maxKept, affordableWidth));
         var worstByHits = new List<WorstSet[]>();
         var beam = new List<int[]> { Array.Empty<int>() };
         var hasEverySet = true;

@@ -23,7 +23,7 @@ internal sealed record SwitchNeed(SwitchGround Ground, ParameterMonitor? Paramet
         {
             // The unit is lost whatever the cause, but the next one must not be put on a supply that is still bad.
             var onset = Onset.Exactly(block.Service.DownSince()!.Value);
-            var faultySupply = supplies.FaultBehind(block, onset, seenAt: Times.Later(now, onset.At));
+            var faultySupply = supplies.FindFaultySupply(block, onset, seenAt: Times.Later(now, onset.At));
             return new(SwitchGround.Failure, Parameter: null, onset, faultySupply);
         }
 
@@ -99,13 +99,13 @@ internal sealed record SwitchNeed(SwitchGround Ground, ParameterMonitor? Paramet
     }
 
     private static bool HasPassedLimit(ParameterMonitor parameter) =>
-        parameter.Reading.Critical.On || parameter.Reading.SwitchLimit.On;
+        parameter.Reading.Critical.IsSet || parameter.Reading.SwitchLimit.IsSet;
 
     private static IEnumerable<SwitchNeed> PassedLimitsOf(ParameterMonitor parameter)
     {
         LimitDebouncer[] limits = [parameter.Reading.Critical, parameter.Reading.SwitchLimit];
         return limits
-            .Where(limit => limit.On)
+            .Where(limit => limit.IsSet)
             .Select(limit => limit.Excursion!)
             .Select(excursion => new SwitchNeed(SwitchGround.Limit, parameter, excursion.Onset, excursion.SymptomOf));
     }

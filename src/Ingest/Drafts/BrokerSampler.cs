@@ -37,7 +37,7 @@ internal sealed class BrokerSampler : IMessageReceiver
     )
     {
         using var done = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        transport.Subscribe(TopicPattern.Disjoint(filters.Select(filter => new TopicPattern(filter))));
+        transport.Subscribe(TopicPattern.MergeOverlapping(filters.Select(filter => new TopicPattern(filter))));
         await transport.StartAsync();
         var running = transport.RunAsync(this, done.Token);
         try

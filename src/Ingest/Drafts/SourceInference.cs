@@ -36,7 +36,7 @@ internal static class SourceInference
         var proposed = topics
             .GroupBy(topic => topic.Family)
             .Select(family => Propose([.. family]))
-            .Where(source => TopicPattern.Fault(source.Topic) is null)
+            .Where(source => TopicPattern.FindFault(source.Topic) is null)
             .OrderBy(source => source.Topic.Count(character => character is '{' or '#'))
             .ThenBy(source => source.Topic, StringComparer.Ordinal)
             .Take(MaxSources);
@@ -99,7 +99,8 @@ internal static class SourceInference
             return null;
         }
 
-        bool IsInEveryTopic(string tag) => family.TrueForAll(topic => topic.Names.Contains(Fields.TagPrefix + tag));
+        bool IsInEveryTopic(string tag) =>
+            family.TrueForAll(topic => topic.Names.Contains(RecordFields.TagPrefix + tag));
         return Array.Find(AssetTags, IsInEveryTopic) is { } found ? $"{{{found}}}" : null;
     }
 
@@ -149,7 +150,7 @@ internal static class SourceInference
             return new TopicProfile(levels, PayloadFormat.Sparkplug, []);
         }
 
-        var fields = new Fields();
+        var fields = new RecordFields();
         try
         {
             if (DetectFormat(message.Payload.Span, fields) is not { } format)
@@ -167,7 +168,7 @@ internal static class SourceInference
     }
 
     /// <param name="fields">Receives the payload's fields.</param>
-    private static PayloadFormat? DetectFormat(ReadOnlySpan<byte> payload, Fields fields)
+    private static PayloadFormat? DetectFormat(ReadOnlySpan<byte> payload, RecordFields fields)
     {
         if (!Utf8.IsValid(payload))
         {
@@ -178,7 +179,7 @@ internal static class SourceInference
         return isJson ? DetectJsonFormat(payload, fields) : DetectTextFormat(payload, fields);
     }
 
-    private static PayloadFormat? DetectJsonFormat(ReadOnlySpan<byte> payload, Fields fields)
+    private static PayloadFormat? DetectJsonFormat(ReadOnlySpan<byte> payload, RecordFields fields)
     {
         var reader = new Utf8JsonReader(payload, JsonFields.Options);
         if (JsonPayloads.NextObject(ref reader))
@@ -186,7 +187,7 @@ internal static class SourceInference
             new JsonFields(fields).Add(ref reader);
         }
 
-        if (fields.AnyStartsWith(Fields.ValuePrefix) || fields.AnyStartsWith("metrics.0.fields."))
+        if (fields.AnyStartsWith(RecordFields.ValuePrefix) || fields.AnyStartsWith("metrics.0.fields."))
         {
             return PayloadFormat.Telegraf;
         }
@@ -209,7 +210,7 @@ internal static class SourceInference
         return null;
     }
 
-    private static PayloadFormat? DetectTextFormat(ReadOnlySpan<byte> payload, Fields fields)
+    private static PayloadFormat? DetectTextFormat(ReadOnlySpan<byte> payload, RecordFields fields)
     {
         var text = Encoding.UTF8.GetString(payload).Trim();
         if (NumberText.IsQuantity(text))

@@ -54,11 +54,11 @@ internal static class InputFiles
         {
             Warn = options.Warn,
         };
-        ReadThrough(channels, paths, options.Asset ?? model?.Name ?? UnnamedAsset, options, sink, progress, stop);
+        ReadWithChannels(channels, paths, options.Asset ?? model?.Name ?? UnnamedAsset, options, sink, progress, stop);
     }
 
     /// <summary>Reads the files in row order, into a channel table that the caller can then ask for units.</summary>
-    public static void ReadThrough(
+    public static void ReadWithChannels(
         ChannelTable channels,
         IReadOnlyList<string> paths,
         string asset,
@@ -69,7 +69,7 @@ internal static class InputFiles
     )
     {
         // macOS writes an accented letter as two characters, which must not make a second asset.
-        var assets = new StringPool(name => NameMatcher.Normalized(name, NormalizationForm.FormC));
+        var assets = new StringPool(name => NameMatcher.Normalize(name, NormalizationForm.FormC));
         var defaultAsset = assets.Intern(asset);
         var shareDone = 0.0;
         foreach (var (filesDone, path) in paths.Index())

@@ -22,7 +22,7 @@ internal sealed class TableInput(
     private const int MaxUnknownBlockWarnings = 10;
 
     /// <summary>Bounds the memory that the search for merged series takes.</summary>
-    private const int MaxLabelHashes = 10 * InputLimits.Names;
+    private const int MaxLabelHashes = 10 * InputLimits.MaxNames;
 
     private readonly TableTimes _times = new(table);
 
@@ -113,7 +113,7 @@ internal sealed class TableInput(
     {
         var fields = EventFields.From(key => table[columns[key]].ToString()) with
         {
-            StrayType = table.StrayEventType(),
+            StrayType = table.FindStrayEventType(),
         };
         if (fields.ToEvent(time, out var fault) is { } blockEvent)
         {

@@ -22,7 +22,7 @@ internal sealed class TableLayout
     private static readonly string[] InfluxBookkeepingColumns = ["result", "table", "_start", "_stop"];
 
     /// <summary>What the values' names start with in our own JSON, and in Telegraf's and line protocol.</summary>
-    private static readonly string[] ValuePrefixes = ["values.", Fields.ValuePrefix];
+    private static readonly string[] ValuePrefixes = ["values.", RecordFields.ValuePrefix];
 
     private readonly Table _table;
     private readonly ChannelTable _channels;
@@ -163,11 +163,11 @@ internal sealed class TableLayout
 
     private void AssignRecordColumns(string valuePrefix)
     {
-        var isTelegraf = valuePrefix == Fields.ValuePrefix;
+        var isTelegraf = valuePrefix == RecordFields.ValuePrefix;
         var measurementColumn = isTelegraf ? _table.Find("name") : -1;
         GroupColumns = measurementColumn >= 0 ? [measurementColumn] : [];
         ValueColumns = [.. UnusedStartingWith(valuePrefix).Select(column => ReadHeading(column, valuePrefix.Length))];
-        LabelColumns = [.. GroupColumns, .. UnusedStartingWith(Fields.TagPrefix)];
+        LabelColumns = [.. GroupColumns, .. UnusedStartingWith(RecordFields.TagPrefix)];
         if (!isTelegraf)
         {
             EventColumns = FindEventColumns();

@@ -36,7 +36,7 @@ internal static class TextDecoding
     ];
 
     /// <summary>Finds an encoding by its name, such as shift_jis, or by its code page, such as cp1251.</summary>
-    public static Encoding Named(string name)
+    public static Encoding FindByName(string name)
     {
         try
         {

@@ -151,7 +151,7 @@ internal sealed class FailureLogReader
             _table.File.Warn("rows whose type is not failure, restored, switched or replaced are counted as failures");
         }
 
-        if (type is null && _table.StrayEventType() is { } strayHeading)
+        if (type is null && _table.FindStrayEventType() is { } strayHeading)
         {
             var heading = DisplayText.Printable(strayHeading, MaxQuotedCharacters);
             _table.File.Warn(

@@ -16,13 +16,13 @@ internal static class ChecksumCodec
     public const int MaxBytes = 256 << 20;
 
     /// <summary>The quality that stands for no compression.</summary>
-    public const int Plain = -1;
+    public const int Uncompressed = -1;
 
     /// <summary>The Brotli quality for snapshots, which are large and mostly replaced by the next.</summary>
-    public const int Quick = 1;
+    public const int FastQuality = 1;
 
     /// <summary>The Brotli quality for pages, which are kept.</summary>
-    public const int Tight = 4;
+    public const int CompactQuality = 4;
 
     private const int FlagOffset = 4;
     private const int LengthOffset = 5;
@@ -31,10 +31,10 @@ internal static class ChecksumCodec
     /// <summary>Brotli's window, 128 kB. The size was only tuned.</summary>
     private const int WindowBits = 17;
 
-    /// <param name="quality">Brotli's quality, or <see cref="Plain"/>.</param>
-    public static byte[] Close(ReadOnlySpan<byte> content, int quality)
+    /// <param name="quality">Brotli's quality, or <see cref="Uncompressed"/>.</param>
+    public static byte[] Encode(ReadOnlySpan<byte> content, int quality)
     {
-        if (quality == Plain)
+        if (quality == Uncompressed)
         {
             return WithHeader(content, content.Length, isCompressed: false);
         }
@@ -49,7 +49,7 @@ internal static class ChecksumCodec
     }
 
     /// <param name="buffer">Where to decompress. Without one, a new array is made.</param>
-    public static ReadOnlySpan<byte> Open(ReadOnlySpan<byte> bytes, IBufferWriter<byte>? buffer = null)
+    public static ReadOnlySpan<byte> Decode(ReadOnlySpan<byte> bytes, IBufferWriter<byte>? buffer = null)
     {
         var isIntact =
             bytes.Length >= HeaderBytes

@@ -26,7 +26,7 @@ internal static class FormatOneIds
             return command;
         }
 
-        var raised = asset.State.Alarms.Raised;
+        var raised = asset.State.Alarms.RaisedCount;
         var firstNumber = Math.Max(1, raised - MaxDriftAlarms);
         var lastNumber = raised + MaxDriftAlarms;
         foreach (var raisedTogether in asset.Alarms.Open.Reverse().GroupBy(alarm => alarm.RaisedAt))

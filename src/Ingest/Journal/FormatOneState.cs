@@ -29,7 +29,7 @@ internal static class FormatOneState
             var old = storedBlock.Deserialize<OldBlock>(Json.Stored)!;
             block.Log = new EventLog { Settled = ServiceOf(old) };
             var since = old.SwitchedAt ?? default;
-            block.Units[old.ActiveUnit] = new UnitState { History = old.History, SpellSince = since };
+            block.Units[old.ActiveUnit] = new UnitState { History = old.History, PeriodSince = since };
             foreach (var unit in UnitsIn(old.LostUnits))
             {
                 block.Units[unit] = new UnitState { KnownLoss = KnownLoss.InService };
@@ -70,9 +70,9 @@ internal static class FormatOneState
         };
         if (old.SwitchedAt is { } switchedAt)
         {
-            record.Spells[0] = new Spell(old.LeftUnit, old.LeftUnitSince);
-            record.Spells.Add(new Spell(old.ActiveUnit, switchedAt));
-            record.FirstSpellEnd = old.LeftUnitSince == default ? switchedAt : null;
+            record.Periods[0] = new ServicePeriod(old.LeftUnit, old.LeftUnitSince);
+            record.Periods.Add(new ServicePeriod(old.ActiveUnit, switchedAt));
+            record.FirstPeriodEnd = old.LeftUnitSince == default ? switchedAt : null;
             foreach (var unit in UnitsIn(old.UsedUnits | old.LostUnits))
             {
                 record.Units[unit] = ServiceOfLeftUnit(old, unit, switchedAt);
@@ -125,26 +125,26 @@ internal static class FormatOneState
 
         reading.At = last;
         LimitDebouncer[] limits = [reading.Dangerous, reading.Critical, reading.SwitchLimit];
-        foreach (var limit in limits.Where(limit => limit.On || limit.Run > 0))
+        foreach (var limit in limits.Where(limit => limit.IsSet || limit.RunLength > 0))
         {
-            var onset = Onset.Exactly(limit.On ? limit.ChangedAt : limit.RunSince);
+            var onset = Onset.Exactly(limit.IsSet ? limit.ChangedAt : limit.RunSince);
             var isRaw = limit == reading.SwitchLimit && rawPassAt != default;
             limit.Excursion = new Excursion
             {
                 Onset = onset,
                 LatestOnset = onset,
-                IsBeyond = limit.On == (limit.Run == 0),
+                IsBeyond = limit.IsSet == (limit.RunLength == 0),
                 LastBeyondAt = isRaw ? rawPassAt : last,
                 LastBeyondValue = LimitEvaluator.Clamp(parameter.Last),
             };
         }
 
         // The samples themselves are gone, so the present state stands for as many as it took to reach it.
-        var worst = reading.Critical.On ? reading.Critical : reading.Dangerous;
+        var worst = reading.Critical.IsSet ? reading.Critical : reading.Dangerous;
         var watchedFrom = Times.Later(reading.Since, Times.Earlier(parameter.WatchedSince, last));
-        parameter.RunFrom = worst.On ? worst.ChangedAt : watchedFrom;
+        parameter.RunFrom = worst.IsSet ? worst.ChangedAt : watchedFrom;
         parameter.RunCount = parameter.RunFrom < last ? parameter.Samples : 1;
-        parameter.RunClass = new SampleClass(worst.On ? 1 : 0, reading.Health, parameter.Mode, IsModeStale: false);
+        parameter.RunClass = new SampleClass(worst.IsSet ? 1 : 0, reading.Health, parameter.Mode, IsModeStale: false);
     }
 
     private static Alarm Upgrade(Alarm alarm, AssetState asset, AssetModel model)
@@ -162,7 +162,7 @@ internal static class FormatOneState
             return alarm;
         }
 
-        var unit = ServiceOf(block, alarm.Block!, model).CurrentSpell().Unit;
+        var unit = ServiceOf(block, alarm.Block!, model).CurrentPeriod().Unit;
         return alarm.Kind switch
         {
             AlarmKind.Critical => alarm with { Unit = unit, Channel = FirstToPass(block, reading => reading.Critical) },
@@ -179,7 +179,7 @@ internal static class FormatOneState
     /// <summary>The channel that passed a limit first, of those that are still beyond it.</summary>
     private static string? FirstToPass(BlockState block, Func<UnitReading, LimitDebouncer> limit) =>
         block
-            .Parameters.Where(parameter => limit(parameter.Value.Reading).On)
+            .Parameters.Where(parameter => limit(parameter.Value.Reading).IsSet)
             .OrderBy(parameter => limit(parameter.Value.Reading).ChangedAt)
             .Select(parameter => parameter.Key)
             .FirstOrDefault();
@@ -205,7 +205,7 @@ internal static class FormatOneState
     }
 
     private static ServiceRecord ServiceOf(BlockState block, string id, AssetModel model) =>
-        block.Log.Sum(model.Blocks.Single(each => each.Id == id));
+        block.Log.BuildRecord(model.Blocks.Single(each => each.Id == id));
 
     private static AlarmFacts FactsOf(Alarm alarm, AssetState asset, AssetModel model)
     {

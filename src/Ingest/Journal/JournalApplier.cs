@@ -36,21 +36,21 @@ internal sealed class JournalApplier
     public DateTime Clock { get; private set; }
 
     /// <summary>Called with each sample that the engine accepted.</summary>
-    public SampleHandler? Took { get; set; }
+    public SampleHandler? OnSampleAccepted { get; set; }
 
     /// <summary>Why the last command was not carried out; null if it was.</summary>
-    public CommandError? LastRefusal { get; private set; }
+    public CommandError? LastCommandError { get; private set; }
 
     /// <summary>Takes a snapshot of the present state. Call it only between groups.</summary>
-    public Snapshot Snapshot() => Journal.Snapshot.Of(Engine, Series);
+    public Snapshot TakeSnapshot() => Journal.Snapshot.Of(Engine, Series);
 
     /// <returns>For a sample, the parameter's expected value after it; otherwise NaN.</returns>
-    public double Play(in JournalEntry entry)
+    public double Apply(in JournalEntry entry)
     {
         switch (entry.Kind)
         {
             case EntryKind.Sample:
-                return PlaySample(entry);
+                return ApplySample(entry);
             case EntryKind.Clock:
                 Clock = entry.Time;
                 break;
@@ -58,14 +58,14 @@ internal sealed class JournalApplier
                 Engine.Tick(Clock);
                 break;
             default:
-                PlayPayload(entry.Payload);
+                ApplyPayload(entry.Payload);
                 break;
         }
 
         return double.NaN;
     }
 
-    private double PlaySample(in JournalEntry entry)
+    private double ApplySample(in JournalEntry entry)
     {
         var series = Series[entry.Series];
         var sample = new Sample(series.Channel, entry.Time, entry.Value, entry.Text);
@@ -78,13 +78,13 @@ internal sealed class JournalApplier
 
         if (Engine.Input.Accepted > acceptedBefore)
         {
-            Took?.Invoke(series.Asset, sample, expected, entry.TimestampOrdinal);
+            OnSampleAccepted?.Invoke(series.Asset, sample, expected, entry.TimestampOrdinal);
         }
 
         return expected;
     }
 
-    private void PlayPayload(EntryPayload? payload)
+    private void ApplyPayload(EntryPayload? payload)
     {
         switch (payload)
         {
@@ -109,7 +109,7 @@ internal sealed class JournalApplier
 
                 break;
             case CommandEntry command:
-                LastRefusal = Engine.Execute(Clock, FormatOneIds.Translate(command.Command, Engine));
+                LastCommandError = Engine.Execute(Clock, FormatOneIds.Translate(command.Command, Engine));
                 break;
             case ModelEntry model when !_hasOtherModel:
                 Engine.ChangeModel(Clock, new CompiledModel(ModelReader.Parse(model.Text, "the stored model")));

@@ -49,7 +49,7 @@ internal sealed class JournalPage
     /// <summary>Replaces the list's content with the page's entries.</summary>
     public static void Read(ReadOnlySpan<byte> page, List<JournalEntry> entries)
     {
-        var columns = new ByteReader(ChecksumCodec.Open(page));
+        var columns = new ByteReader(ChecksumCodec.Decode(page));
         var kinds = new ByteReader(columns.ReadSized());
         var times = new ByteReader(columns.ReadSized());
         var values = new ByteReader(columns.ReadSized());
@@ -84,7 +84,7 @@ internal sealed class JournalPage
     }
 
     /// <summary>The entries that follow the first groups of a page. A tick ends each group.</summary>
-    public static IEnumerable<JournalEntry> After(List<JournalEntry> entries, long groups)
+    public static IEnumerable<JournalEntry> SkipGroups(List<JournalEntry> entries, long groups)
     {
         if (groups == 0)
         {
@@ -141,7 +141,7 @@ internal sealed class JournalPage
         _joinedColumns.WriteSized(_times.Written);
         _joinedColumns.WriteSized(_values.Written);
         _joinedColumns.WriteSized(_texts.Written);
-        return ChecksumCodec.Close(_joinedColumns.Written, quality);
+        return ChecksumCodec.Encode(_joinedColumns.Written, quality);
     }
 
     public void Clear()
@@ -158,7 +158,7 @@ internal sealed class JournalPage
     }
 
     /// <summary>Gives the page's bytes, and starts a new page.</summary>
-    public byte[] Turn(int quality)
+    public byte[] PackAndClear(int quality)
     {
         var bytes = Pack(quality);
         Clear();

@@ -15,7 +15,7 @@ internal abstract class Recording(string name) : IDisposable
     public double Progress { get; protected set; }
 
     /// <summary>Turns the many ways in which stored bytes can be wrong into one message.</summary>
-    public static T Guard<T>(string name, Func<T> read)
+    public static T ReportingDamage<T>(string name, Func<T> read)
     {
         try
         {
@@ -46,9 +46,9 @@ internal abstract class Recording(string name) : IDisposable
             return true;
         }
 
-        while (Guard(name, ReadNext))
+        while (ReportingDamage(name, ReadNext))
         {
-            foreach (var entry in JournalPage.After(entries, pages.Current.GroupsToSkip))
+            foreach (var entry in JournalPage.SkipGroups(entries, pages.Current.GroupsToSkip))
             {
                 yield return entry;
             }

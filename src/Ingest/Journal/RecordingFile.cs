@@ -82,7 +82,9 @@ internal sealed class RecordingFile : Recording
         using var file = new BinaryWriter(target, System.Text.Encoding.UTF8, leaveOpen: true);
         file.Write(Signature);
         file.Write(FormatVersion);
-        var applier = from is null ? null : Guard(source.Name, () => new JournalApplier(source.Start, _ => { }));
+        var applier = from is null
+            ? null
+            : ReportingDamage(source.Name, () => new JournalApplier(source.Start, _ => { }));
         using var entries = source.Entries().GetEnumerator();
         var hasEntry = entries.MoveNext();
 
@@ -90,11 +92,11 @@ internal sealed class RecordingFile : Recording
         while (hasEntry && applier is not null && !(ClockOf(entries.Current) >= from))
         {
             stop.ThrowIfCancellationRequested();
-            applier.Play(entries.Current);
+            applier.Apply(entries.Current);
             hasEntry = entries.MoveNext();
         }
 
-        var start = applier?.Snapshot() ?? source.Start;
+        var start = applier?.TakeSnapshot() ?? source.Start;
         foreach (var part in start.Parts)
         {
             WriteFrame(file, SnapshotPartFrame, part);
@@ -119,14 +121,14 @@ internal sealed class RecordingFile : Recording
                     break;
                 case EntryKind.Tick when page.IsFull:
                     stop.ThrowIfCancellationRequested();
-                    WriteFrame(file, PageFrame, page.Turn(ChecksumCodec.Tight));
+                    WriteFrame(file, PageFrame, page.PackAndClear(ChecksumCodec.CompactQuality));
                     break;
             }
 
             hasEntry = entries.MoveNext();
         }
 
-        WriteFrame(file, PageFrame, page.Turn(ChecksumCodec.Tight));
+        WriteFrame(file, PageFrame, page.PackAndClear(ChecksumCodec.CompactQuality));
         WriteFrame(file, EndFrame, []);
         return (samples, firstClock, lastClock);
     }

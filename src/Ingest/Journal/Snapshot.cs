@@ -86,7 +86,7 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
     {
         using var json = new Utf8JsonWriter(buffer, new() { Encoder = Json.Stored.Encoder, SkipValidation = true });
         JsonSerializer.Serialize(json, part, part.GetType(), Json.Stored);
-        return ChecksumCodec.Close(buffer.WrittenSpan, ChecksumCodec.Quick);
+        return ChecksumCodec.Encode(buffer.WrittenSpan, ChecksumCodec.FastQuality);
     }
 
     private static T[] Unpack<T>(IEnumerable<byte[]> parts)
@@ -102,7 +102,7 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
     }
 
     private static T UnpackPart<T>(byte[] part, ArrayBufferWriter<byte> buffer) =>
-        JsonSerializer.Deserialize<T>(ChecksumCodec.Open(part, buffer), Json.Stored)
+        JsonSerializer.Deserialize<T>(ChecksumCodec.Decode(part, buffer), Json.Stored)
         ?? throw new InvalidDataException("a snapshot is empty");
 
     /// <summary>

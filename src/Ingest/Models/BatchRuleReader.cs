@@ -23,7 +23,7 @@ internal static class BatchRuleReader
             H1 = keys["h1"]?.Duration() ?? rule.H1,
             H2 = keys["h2"]?.Duration() ?? rule.H2,
             D = keys["d"]?.Integer(1, BatchRule.MaxD) ?? rule.D,
-            ReorderWindow = keys["reorder_window"]?.Duration(allowZero: true, mostYears: 1) ?? rule.ReorderWindow,
+            ReorderWindow = keys["reorder_window"]?.Duration(allowZero: true, maxYears: 1) ?? rule.ReorderWindow,
         };
 
         // Comparing a default that stands in for an unreadable value would only mislead.

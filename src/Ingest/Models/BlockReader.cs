@@ -72,7 +72,7 @@ internal static class BlockReader
         var block = new Block { Id = keys.Required("id")?.Name(Names.Fault) ?? "" };
         block = block with
         {
-            Mtbf = keys["mtbf"]?.Duration(mostYears: MaxMtbfYears),
+            Mtbf = keys["mtbf"]?.Duration(maxYears: MaxMtbfYears),
             MtbfWeight = keys["mtbf_weight"]?.Number(MinMtbfWeight, MaxMtbfWeight) ?? block.MtbfWeight,
             CriticalTimes = [.. ReadDurations(keys["critical_time"])],
             InitialReliability = keys["initial_reliability"]?.Number(0, 1) ?? block.InitialReliability,
@@ -115,7 +115,7 @@ internal static class BlockReader
             keys["mode"]?.Choice<SwitchMode>() ?? defaults.Mode
         )
         {
-            Expires = keys["expires"]?.AtLeast(MinCommandExpiry) ?? defaults.Expires,
+            Expires = keys["expires"]?.DurationAtLeast(MinCommandExpiry) ?? defaults.Expires,
         };
     }
 }

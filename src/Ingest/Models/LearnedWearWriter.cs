@@ -70,7 +70,7 @@ internal static class LearnedWearWriter
         {
             ["block"] = block,
             ["channel"] = channel,
-            ["steady"] = paths.Steady,
+            ["steady"] = paths.SteadyUnits,
             ["units"] = List(paths.Units, UnitPath),
         };
 
@@ -79,7 +79,7 @@ internal static class LearnedWearWriter
         {
             ["from"] = Rounded(path.From, PathEndDigits),
             ["to"] = Rounded(path.To, PathEndDigits),
-            ["seen"] = path.Seen,
+            ["seen"] = path.ObservedSteps,
             ["hours"] = List(path.Ages, age => Rounded(age / TimeSpan.SecondsPerHour, AgeDigits)),
         };
 
@@ -95,7 +95,7 @@ internal static class LearnedWearWriter
             {
                 ["channel"] = channel.Channel,
                 ["centre"] = Rounded(channel.Centre, CentreDigits),
-                ["scale"] = Rounded(channel.Scale),
+                ["scale"] = Rounded(channel.NoiseScale),
                 ["loadings"] = Numbers(channel.Loadings),
             }),
             ["means"] = Numbers(life.Means),

@@ -72,13 +72,13 @@ internal static class SourceReader
             "events",
             "rebirth"
         );
-        var topic = AsTemplate(keys.Required("topic"))?.Name(TopicPattern.Fault);
+        var topic = AsTemplate(keys.Required("topic"))?.Name(TopicPattern.FindFault);
         var format = keys.Required("format")?.Choice<PayloadFormat>();
         var calibration = ReadCalibration(keys, Calibration.None);
         var source = new Source(topic ?? "", format ?? default)
         {
             Asset = AsTemplate(keys["asset"])?.Name(AssetFault),
-            Channel = AsTemplate(keys["channel"])?.Name(Template.Fault),
+            Channel = AsTemplate(keys["channel"])?.Name(Template.FindFault),
             Records = keys["records"]?.Text(),
             Time = keys["time"]?.Text(),
             TimeUnit = keys["time_unit"]?.Choice<TimeUnit>(),
@@ -89,7 +89,7 @@ internal static class SourceReader
             Events = [.. ReadEvents(keys["events"], blocks)],
             Rebirth = keys["rebirth"]?.Boolean() ?? true,
         };
-        if (topic is null || format is null || TopicPattern.Fault(topic) is not null)
+        if (topic is null || format is null || TopicPattern.FindFault(topic) is not null)
         {
             return null;
         }
@@ -99,7 +99,7 @@ internal static class SourceReader
     }
 
     private static string? AssetFault(string text) =>
-        text.Contains('{') ? Template.Fault(text) : Names.AssetFault(text);
+        text.Contains('{') ? Template.FindFault(text) : Names.AssetFault(text);
 
     private static string? ZoneFault(string zone) =>
         Zones.TryFind(zone) is null ? $"unknown time zone '{zone}'; give {Zones.Hint}" : null;
@@ -181,7 +181,7 @@ internal static class SourceReader
     {
         var keys = item.Mapping(["when", .. EventFields.Keys]);
         var fields = EventFields
-            .Keys.Select(key => (Key: key, Text: AsTemplate(keys[key])?.Name(Template.Fault)))
+            .Keys.Select(key => (Key: key, Text: AsTemplate(keys[key])?.Name(Template.FindFault)))
             .Where(field => field.Text is not null)
             .ToDictionary(field => field.Key, field => field.Text!);
 

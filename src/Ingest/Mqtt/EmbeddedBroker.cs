@@ -23,7 +23,7 @@ namespace Sparewatch.Ingest.Mqtt;
 internal sealed partial class EmbeddedBroker : MqttTransport
 {
     /// <summary>The most messages that wait for one subscriber.</summary>
-    public const int MaxQueue = 20_000;
+    public const int MaxQueuedMessages = 20_000;
 
     private const int MaxClients = 2000;
     private const int MinWarningIntervalMs = 1000;
@@ -51,7 +51,7 @@ internal sealed partial class EmbeddedBroker : MqttTransport
         var options = new MqttServerOptions
         {
             DefaultCommunicationTimeout = SignInTimeout,
-            MaxPendingMessagesPerClient = MaxQueue,
+            MaxPendingMessagesPerClient = MaxQueuedMessages,
             PendingMessagesOverflowStrategy = MqttPendingMessagesOverflowStrategy.DropNewMessage,
         };
         _server = new MqttServer(options, [_adapter], MqttNetNullLogger.Instance);

@@ -127,7 +127,7 @@ internal sealed class EmbeddedClient(
     private void CountUnacknowledged()
     {
         var count = Interlocked.Increment(ref _unacknowledgedCount);
-        if (count > EmbeddedBroker.MaxQueue)
+        if (count > EmbeddedBroker.MaxQueuedMessages)
         {
             logRefusal("it does not acknowledge what it is sent");
             packets.Dispose();

@@ -7,7 +7,7 @@ internal readonly record struct InboundMessage(string Topic, ReadOnlyMemory<byte
     /// <summary>
     /// A transport cuts a payload a little above this size, so that the receiver can still reject it.
     /// </summary>
-    public const int MaxPayload = 4 << 20;
+    public const int MaxPayloadBytes = 4 << 20;
 }
 
 /// <summary>Tells a message's sender what became of it.</summary>

@@ -12,7 +12,7 @@ namespace Sparewatch.Ingest.Mqtt;
 internal sealed class PacketReader(Stream stream, MqttPacketFormatterAdapter formatter)
 {
     /// <summary>Leaves room for a topic and properties beside the payload.</summary>
-    private const int MaxPacketBytes = InboundMessage.MaxPayload + (128 << 10);
+    private const int MaxPacketBytes = InboundMessage.MaxPayloadBytes + (128 << 10);
     private const int BufferBytes = 32 << 10;
     private const long NotWaiting = long.MaxValue;
 

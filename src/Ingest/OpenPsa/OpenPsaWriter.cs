@@ -25,7 +25,7 @@ internal sealed class OpenPsaWriter
     public static string Write(AssetModel model)
     {
         var writer = new OpenPsaWriter();
-        var conditions = model.Structure.MembersFirst().ToList();
+        var conditions = model.Structure.InPostOrder().ToList();
         var blocks = writer.DefineBlocks(model, [.. conditions.OfType<BlockWorks>().Select(works => works.Block)]);
         var fails = new Dictionary<Condition, XElement>();
         foreach (var condition in conditions)

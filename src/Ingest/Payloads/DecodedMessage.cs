@@ -104,10 +104,10 @@ internal sealed class DecodedMessage
 
     private void ThrowIfFull()
     {
-        if (_samples.Count + _events.Count + _faults.Count >= InputLimits.ValuesInMessage)
+        if (_samples.Count + _events.Count + _faults.Count >= InputLimits.MaxValuesInMessage)
         {
             throw new UnreadableException(
-                $"the message holds more than the limit of {InputLimits.ValuesInMessage} values"
+                $"the message holds more than the limit of {InputLimits.MaxValuesInMessage} values"
             );
         }
     }

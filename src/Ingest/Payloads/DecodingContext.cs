@@ -8,7 +8,7 @@ namespace Sparewatch.Ingest.Payloads;
 internal sealed record DecodingContext(ChannelTable Channels, string Asset, TimeZoneInfo Zone)
 {
     /// <summary>The present record. A format's reader fills it, and a <see cref="SourceMapping"/> reads it.</summary>
-    public Fields Fields { get; } = new();
+    public RecordFields Fields { get; } = new();
 
     public DecodedMessage Output { get; } = new();
 

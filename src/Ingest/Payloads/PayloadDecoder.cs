@@ -42,7 +42,7 @@ internal sealed class PayloadDecoder
         var otherTopics = sources.Where(source => !NamesOwnTopic(source));
         Source[] byPriority = [.. ownTopics, .. OwnSources, .. otherTopics];
         _mappings = Array.ConvertAll(byPriority, source => new SourceMapping(source, context));
-        TopicFilters = TopicPattern.Disjoint(_mappings.Select(mapping => mapping.Pattern));
+        TopicFilters = TopicPattern.MergeOverlapping(_mappings.Select(mapping => mapping.Pattern));
         _decoded = context.Output;
         _json = new(context);
         _text = new(context);
@@ -123,10 +123,10 @@ internal sealed class PayloadDecoder
 
     private void Read(ReadOnlySpan<byte> payload, SourceMapping mapping)
     {
-        if (payload.Length > InboundMessage.MaxPayload)
+        if (payload.Length > InboundMessage.MaxPayloadBytes)
         {
             throw new UnreadableException(
-                $"the message is larger than the limit of {InboundMessage.MaxPayload >> 20} MiB"
+                $"the message is larger than the limit of {InboundMessage.MaxPayloadBytes >> 20} MiB"
             );
         }
 

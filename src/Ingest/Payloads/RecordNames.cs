@@ -6,10 +6,10 @@ namespace Sparewatch.Ingest.Payloads;
 /// <summary>
 /// Looks up the names in a source's templates. Each is a level of the topic or a field of the record.
 /// </summary>
-internal sealed class RecordNames(TopicPattern pattern, Fields fields)
+internal sealed class RecordNames(TopicPattern pattern, RecordFields fields)
 {
     private readonly Range[] _captured = new Range[pattern.Captures.Length];
-    private readonly char[] _rendered = new char[InputLimits.MessageCharacters + 1];
+    private readonly char[] _rendered = new char[InputLimits.MaxMessageCharacters + 1];
     private string _topic = "";
 
     /// <summary>Makes this the present topic, and returns whether it matches the pattern.</summary>
@@ -60,7 +60,7 @@ internal sealed class RecordNames(TopicPattern pattern, Fields fields)
     {
         // A tag cannot stand in for the measurement, which Telegraf calls the name.
         var isMeasurement = name == "measurement";
-        var field = isMeasurement ? -1 : fields.Find(name, Fields.TagPrefix);
+        var field = isMeasurement ? -1 : fields.Find(name, RecordFields.TagPrefix);
         if (field < 0)
         {
             field = fields.Find(name);
@@ -71,6 +71,6 @@ internal sealed class RecordNames(TopicPattern pattern, Fields fields)
             field = fields.Find("name");
         }
 
-        return field >= 0 ? field : fields.Find(name, Fields.ValuePrefix);
+        return field >= 0 ? field : fields.Find(name, RecordFields.ValuePrefix);
     }
 }

@@ -28,7 +28,7 @@ internal sealed class SourceMapping
     ];
 
     private readonly DecodingContext _context;
-    private readonly Fields _fields;
+    private readonly RecordFields _fields;
     private readonly DecodedMessage _output;
     private readonly RecordNames _names;
     private readonly TimeParser _times;
@@ -60,7 +60,7 @@ internal sealed class SourceMapping
         {
             PayloadFormat.Sparewatch => OwnValuePrefix,
             PayloadFormat.Json or PayloadFormat.Value => "",
-            _ => Fields.ValuePrefix,
+            _ => RecordFields.ValuePrefix,
         };
     }
 
@@ -116,7 +116,7 @@ internal sealed class SourceMapping
     private static double? NumberBeforeUnit(ReadOnlySpan<char> text)
     {
         text = text.Trim();
-        if (!NumberText.TryRead(text, out var number) || number.Ambiguous)
+        if (!NumberText.TryRead(text, out var number) || number.IsAmbiguous)
         {
             return null;
         }

@@ -14,7 +14,7 @@ internal sealed partial class Template(string text)
     public static bool IsName(int place) => place % 2 == 1;
 
     /// <summary>Returns why this is not a template, or null when it is one.</summary>
-    public static string? Fault(string text)
+    public static string? FindFault(string text)
     {
         if (Placeholder().Replace(text, "").AsSpan().ContainsAny('{', '}'))
         {

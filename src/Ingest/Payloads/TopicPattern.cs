@@ -28,7 +28,7 @@ internal sealed class TopicPattern
     public string Filter { get; }
 
     /// <summary>Returns why this is not a pattern, or null when it is one.</summary>
-    public static string? Fault(string pattern)
+    public static string? FindFault(string pattern)
     {
         if (pattern.Length is 0 or > MaxCharacters || pattern.Any(char.IsControl))
         {
@@ -59,7 +59,7 @@ internal sealed class TopicPattern
     /// Merges overlapping patterns into wider filters, until no topic matches two of them. A broker may otherwise
     /// deliver a message once for each filter.
     /// </summary>
-    public static List<string> Disjoint(IEnumerable<TopicPattern> patterns)
+    public static List<string> MergeOverlapping(IEnumerable<TopicPattern> patterns)
     {
         var disjoint = new List<TopicPattern>();
         foreach (var pattern in patterns)

@@ -10,7 +10,7 @@ namespace Sparewatch.Ingest.Payloads;
 internal sealed class ValueNaming
 {
     /// <summary>One character past the limit is enough for a name to be rejected as too long.</summary>
-    private const int MaxPartCharacters = Names.Longest + 1;
+    private const int MaxPartCharacters = Names.MaxLength + 1;
 
     private readonly RecordNames _names;
     private readonly Template _prefixTemplate;

@@ -129,7 +129,7 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
         var mass = Amount("mass", needsMass);
         var graded = block with
         {
-            Mtbf = keys["mtbf"]?.Duration(mostYears: BlockReader.MaxMtbfYears) ?? block.Mtbf,
+            Mtbf = keys["mtbf"]?.Duration(maxYears: BlockReader.MaxMtbfYears) ?? block.Mtbf,
             InitialReliability = keys["initial_reliability"]?.Number(0, 1) ?? block.InitialReliability,
         };
         return reserves.Select(count => BlockOption.Of(graded with { Reserves = count }, mission, name, cost, mass));
@@ -145,7 +145,7 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
         }
 
         var named = model
-            .Structure.MembersFirst()
+            .Structure.InPostOrder()
             .ToLookup(condition => (condition as BlockWorks)?.Block ?? condition.Name ?? "");
         if (named[name].FirstOrDefault() is { } part)
         {

@@ -43,7 +43,8 @@ internal static class ProgrammeReader
 
     private static double? ReadCost(YamlValue cost) => cost.Number(MinCost, PlanFile.MaxAmount);
 
-    private static double? ReadArticles(YamlValue articles) => articles.Integer(0, ProgrammeSearch.MaxDevelopment);
+    private static double? ReadArticles(YamlValue articles) =>
+        articles.Integer(0, ProgrammeSearch.MaxDevelopmentArticles);
 
     private static ReliabilityGrowth ReadGrowth(
         YamlValue? section,

@@ -8,11 +8,11 @@ namespace Sparewatch.Ingest.Records;
 
 /// <summary>Flattens a JSON object into fields named by their paths, such as <c>energy.cells.0</c>.</summary>
 /// <remarks>It walks the object depth first, and keeps the present path in one buffer. Nulls are left out.</remarks>
-internal sealed class JsonFields(Fields fields)
+internal sealed class JsonFields(RecordFields fields)
 {
     public static readonly JsonReaderOptions Options = new()
     {
-        MaxDepth = InputLimits.Nesting,
+        MaxDepth = InputLimits.MaxJsonDepth,
         AllowTrailingCommas = true,
         AllowMultipleValues = true,
         CommentHandling = JsonCommentHandling.Skip,
@@ -29,7 +29,7 @@ internal sealed class JsonFields(Fields fields)
     {
         if (error.Message.Contains("maximum configured depth", StringComparison.Ordinal))
         {
-            return $"the JSON is nested deeper than the limit of {InputLimits.Nesting} levels";
+            return $"the JSON is nested deeper than the limit of {InputLimits.MaxJsonDepth} levels";
         }
 
         var cause = error.Message.Split(" LineNumber:")[0].Split(" Change the reader")[0];

@@ -5,7 +5,7 @@ using Sparewatch.Ingest.Values;
 namespace Sparewatch.Ingest.Records;
 
 /// <summary>Reads InfluxDB's line protocol into Telegraf's JSON fields: name, tags.*, fields.* and timestamp.</summary>
-internal sealed class LineProtocol(Fields fields)
+internal sealed class LineProtocol(RecordFields fields)
 {
     private const string SyntaxFault =
         "not line protocol, which reads: measurement,tag=a field=1.5 1767225600000000000";
@@ -54,7 +54,7 @@ internal sealed class LineProtocol(Fields fields)
 
             line = line[1..];
             var value = TakeUnescaped(ref line, stops: ", ", _value);
-            fields.Add(Fields.TagPrefix, tag, value, double.NaN);
+            fields.Add(RecordFields.TagPrefix, tag, value, double.NaN);
         }
 
         return true;
@@ -120,7 +120,7 @@ internal sealed class LineProtocol(Fields fields)
             return false;
         }
 
-        fields.Add(Fields.ValuePrefix, name, text, number);
+        fields.Add(RecordFields.ValuePrefix, name, text, number);
         line = line[end..];
         return true;
     }
@@ -129,7 +129,7 @@ internal sealed class LineProtocol(Fields fields)
     {
         line = line["=\"".Length..];
         var text = TakeUnescaped(ref line, stops: "\"", _value, escapable: "\"\\");
-        fields.Add(Fields.ValuePrefix, name, text, double.NaN);
+        fields.Add(RecordFields.ValuePrefix, name, text, double.NaN);
         if (line.IsEmpty)
         {
             return false;

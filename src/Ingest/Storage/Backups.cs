@@ -9,7 +9,8 @@ namespace Sparewatch.Ingest.Storage;
 /// </summary>
 internal static class Backups
 {
-    public static void Write(string folder, string path) => Recording.Guard(folder, () => CopyStore(folder, path));
+    public static void Write(string folder, string path) =>
+        Recording.ReportingDamage(folder, () => CopyStore(folder, path));
 
     /// <summary>Checks a backup and makes it a folder's store. The folder must hold no data yet.</summary>
     public static void Restore(string path, string folder)
@@ -31,7 +32,7 @@ internal static class Backups
         try
         {
             File.Copy(path, Path.Combine(draft, Store.FileName));
-            Recording.Guard(path, () => Check(draft, path));
+            Recording.ReportingDamage(path, () => Check(draft, path));
             File.Move(Path.Combine(draft, Store.FileName), Path.Combine(folder, Store.FileName));
         }
         finally
@@ -65,7 +66,7 @@ internal static class Backups
         var firstSeq = store.SnapshotBefore(DateTime.MinValue).Seq;
         foreach (var page in store.PagesFrom(firstSeq))
         {
-            ChecksumCodec.Open(page.Bytes);
+            ChecksumCodec.Decode(page.Bytes);
         }
 
         return new JournalApplier(store.SnapshotBefore(DateTime.MaxValue).Snapshot, _ => { });

@@ -54,12 +54,12 @@ internal static class ChangeTables
         );
         if (change is AlarmChange { Alarm: var alarm })
         {
-            store.Keep(alarm);
+            store.SaveAlarm(alarm);
         }
     }
 
     /// <summary>Adds an alarm, or updates it. Its searchable words are stored in upper case.</summary>
-    public static void Keep(this Store store, Alarm alarm)
+    public static void SaveAlarm(this Store store, Alarm alarm)
     {
         string?[] words =
         [

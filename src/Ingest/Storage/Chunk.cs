@@ -4,7 +4,7 @@ namespace Sparewatch.Ingest.Storage;
 
 /// <summary>A sample as the history stores it.</summary>
 /// <param name="Expected">NaN if the sample moved no expected value. Only charts read it, so a float is enough.</param>
-internal readonly record struct Point(long Ticks, double Value, float Expected);
+internal readonly record struct HistoryPoint(long Ticks, double Value, float Expected);
 
 /// <summary>Packs and unpacks a chunk, which is a run of one series' samples in time order.</summary>
 internal static class Chunk
@@ -12,7 +12,7 @@ internal static class Chunk
     /// <summary>A point takes at least a byte of time, a byte of value and a float.</summary>
     private const int MinPointBytes = 6;
 
-    public static byte[] Pack(ReadOnlySpan<Point> points, ByteWriter bytes)
+    public static byte[] Pack(ReadOnlySpan<HistoryPoint> points, ByteWriter bytes)
     {
         var ticks = 0L;
         var last = default(LastDecimal);
@@ -25,28 +25,28 @@ internal static class Chunk
             ticks = point.Ticks;
         }
 
-        return ChecksumCodec.Close(bytes.Written, ChecksumCodec.Plain);
+        return ChecksumCodec.Encode(bytes.Written, ChecksumCodec.Uncompressed);
     }
 
-    public static List<Point> Unpack(ReadOnlySpan<byte> chunk)
+    public static List<HistoryPoint> Unpack(ReadOnlySpan<byte> chunk)
     {
-        var points = new List<Point>(chunk.Length / MinPointBytes);
+        var points = new List<HistoryPoint>(chunk.Length / MinPointBytes);
         var ticks = 0L;
         var last = default(LastDecimal);
-        var bytes = new ByteReader(ChecksumCodec.Open(chunk));
+        var bytes = new ByteReader(ChecksumCodec.Decode(chunk));
         while (!bytes.AtEnd)
         {
             ticks += bytes.ReadStep();
             var value = bytes.ReadValue(ref last);
             var expected = bytes.ReadSingle();
-            points.Add(new Point(ticks, value, expected));
+            points.Add(new HistoryPoint(ticks, value, expected));
         }
 
         return points;
     }
 
     /// <summary>Finds the index of the first point at or after a time, by binary search.</summary>
-    public static int FirstFrom(ReadOnlySpan<Point> points, long ticks)
+    public static int FirstFrom(ReadOnlySpan<HistoryPoint> points, long ticks)
     {
         var low = 0;
         var high = points.Length;

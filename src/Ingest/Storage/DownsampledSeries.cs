@@ -40,7 +40,7 @@ internal sealed record DownsampledSeries(
         {
             int series;
             long checkpoint;
-            List<Point> unflushed;
+            List<HistoryPoint> unflushed;
             lock (durableEngine.SyncRoot)
             {
                 if (durableEngine.Applier.Series.Of(asset)?.GetValueOrDefault(channel) is not { } known)
@@ -73,7 +73,7 @@ internal sealed record DownsampledSeries(
     private static DownsampledSeries ReadRange(
         Store store,
         int series,
-        List<Point> unflushed,
+        List<HistoryPoint> unflushed,
         DateTime from,
         DateTime to,
         int maxSamples
@@ -92,14 +92,14 @@ internal sealed record DownsampledSeries(
     }
 
     private static DownsampledSeries Downsample(
-        IEnumerable<Point> points,
+        IEnumerable<HistoryPoint> points,
         long firstTicks,
         long lastTicks,
         int maxSamples
     )
     {
         var slices = new Extremes?[Math.Max(1, maxSamples / 2)];
-        var all = new List<Point>();
+        var all = new List<HistoryPoint>();
         var count = 0L;
         foreach (var point in points)
         {
@@ -123,19 +123,19 @@ internal sealed record DownsampledSeries(
         return new DownsampledSeries(count, [.. kept.OrderBy(point => point.Ticks).Select(ToChartSample)]);
     }
 
-    private static IEnumerable<Point> PointsOf(Extremes?[] slices) =>
+    private static IEnumerable<HistoryPoint> PointsOf(Extremes?[] slices) =>
         slices.OfType<Extremes>().SelectMany(slice => new[] { slice.Low, slice.High }).Distinct();
 
-    private static ChartSample ToChartSample(Point point)
+    private static ChartSample ToChartSample(HistoryPoint point)
     {
         double? expected = float.IsFinite(point.Expected) ? point.Expected : null;
         return new ChartSample(new DateTime(point.Ticks, DateTimeKind.Utc), point.Value, expected);
     }
 
     /// <summary>The lowest and the highest point of a slice.</summary>
-    private readonly record struct Extremes(Point Low, Point High)
+    private readonly record struct Extremes(HistoryPoint Low, HistoryPoint High)
     {
-        public Extremes Including(Point point)
+        public Extremes Including(HistoryPoint point)
         {
             var low = point.Value < Low.Value ? point : Low;
             var high = point.Value >= High.Value ? point : High;

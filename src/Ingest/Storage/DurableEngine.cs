@@ -72,12 +72,12 @@ internal sealed class DurableEngine : IDisposable
 
     public bool HasUncheckpointed => _committedSeq > SnapshotSeq;
 
-    public bool CheckpointIsDue =>
+    public bool IsCheckpointDue =>
         History.Load + _nonSampleLoad
         >= MinCheckpointSamples + (CheckpointSamplesPerSeries * (long)Applier.Series.All.Count);
 
     /// <summary>The number of entries written since the last commit.</summary>
-    public int Pending => _commitPage.Count;
+    public int PendingEntries => _commitPage.Count;
 
     /// <summary>
     /// Opens a folder's store, or makes one. It reads all that it needs before it writes anything, so a damaged store
@@ -90,7 +90,7 @@ internal sealed class DurableEngine : IDisposable
         Func<Snapshot> start,
         bool durable = true,
         AssetModel? otherModel = null
-    ) => Recording.Guard(folder, () => OpenOrCreate(folder, start, durable, otherModel));
+    ) => Recording.ReportingDamage(folder, () => OpenOrCreate(folder, start, durable, otherModel));
 
     public void Write(in JournalEntry entry)
     {
@@ -128,12 +128,12 @@ internal sealed class DurableEngine : IDisposable
     {
         if (_commitBytes is null && _commitPage.Count > 0)
         {
-            _commitBytes = _commitPage.Turn(ChecksumCodec.Plain);
+            _commitBytes = _commitPage.PackAndClear(ChecksumCodec.Uncompressed);
         }
 
         if (_compactedBytes is null && _compactedPage.IsFull && _pendingGroups > 0)
         {
-            _compactedBytes = _compactedPage.Turn(ChecksumCodec.Tight);
+            _compactedBytes = _compactedPage.PackAndClear(ChecksumCodec.CompactQuality);
         }
 
         var lastSeq = _committedSeq + _pendingGroups;
@@ -172,8 +172,8 @@ internal sealed class DurableEngine : IDisposable
         }
 
         // The page stays open, so that a slow feed's pages still grow large enough to compress.
-        var page = _compactedPage.Count > 0 ? _compactedPage.Pack(ChecksumCodec.Tight) : null;
-        var snapshot = Applier.Snapshot();
+        var page = _compactedPage.Count > 0 ? _compactedPage.Pack(ChecksumCodec.CompactQuality) : null;
+        var snapshot = Applier.TakeSnapshot();
         Store.Commit(() =>
         {
             if (page is not null)
@@ -186,7 +186,7 @@ internal sealed class DurableEngine : IDisposable
         });
         lock (SyncRoot)
         {
-            History.Flushed();
+            History.ClearFlushed();
             SnapshotSeq = _committedSeq;
             _nonSampleLoad = 0;
         }
@@ -229,7 +229,7 @@ internal sealed class DurableEngine : IDisposable
         foreach (var page in Store.PagesFrom(SnapshotSeq))
         {
             JournalPage.Read(page.Bytes, entries);
-            foreach (var entry in JournalPage.After(entries, page.GroupsToSkip))
+            foreach (var entry in JournalPage.SkipGroups(entries, page.GroupsToSkip))
             {
                 Play(entry);
             }
@@ -304,7 +304,7 @@ internal sealed class DurableEngine : IDisposable
         {
             foreach (var alarm in Engine.OpenAlarms)
             {
-                store.Keep(alarm);
+                store.SaveAlarm(alarm);
             }
 
             store.Run($"PRAGMA user_version = {Store.FormatVersion}");
@@ -317,13 +317,13 @@ internal sealed class DurableEngine : IDisposable
         if (entry.Kind != EntryKind.Sample)
         {
             _nonSampleLoad += entry.Kind == EntryKind.Note ? PayloadWeightInSamples : 1;
-            return Applier.Play(entry);
+            return Applier.Apply(entry);
         }
 
         var newest = Applier.Series[entry.Series].Newest;
-        var expected = Applier.Play(entry);
+        var expected = Applier.Apply(entry);
         var value = new Sample(Channel: "", entry.Time, entry.Value, entry.Text).Identity;
-        History.Add(entry.Series, newest, new Point(entry.Time.Ticks, value, (float)expected));
+        History.Add(entry.Series, newest, new HistoryPoint(entry.Time.Ticks, value, (float)expected));
         return expected;
     }
 

@@ -88,7 +88,7 @@ internal static class FormatOneHistory
             var published = history.OfType<BlockChange>().LastOrDefault(change => change.Block == id);
             block.LastPublished = published is null ? null : published with { Asset = "", Time = default, Order = 0 };
             block.LastPublishedConditions = null;
-            block.Quoted = null;
+            block.QuotedAdvice = null;
         }
     }
 }

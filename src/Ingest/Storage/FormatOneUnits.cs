@@ -18,7 +18,7 @@ internal sealed class FormatOneUnits(DurableEngine durableEngine, AssetState ass
     private const int MaxSamples = 4000;
 
     private readonly CompiledModel _compiled = durableEngine.Engine.CompiledModel;
-    private readonly DateTime _forgottenBefore = Pruner.ForgottenBefore(durableEngine.Store);
+    private readonly DateTime _forgottenBefore = Pruner.PrunedBefore(durableEngine.Store);
 
     public void Rebuild()
     {
@@ -63,7 +63,7 @@ internal sealed class FormatOneUnits(DurableEngine durableEngine, AssetState ass
         };
         return new LimitDebouncer
         {
-            On = true,
+            IsSet = true,
             ChangedAt = time,
             Excursion = excursion,
         };
@@ -99,7 +99,7 @@ internal sealed class FormatOneUnits(DurableEngine durableEngine, AssetState ass
             return null;
         }
 
-        var share = LimitEvaluator.Share(value, envelope, side => side.Critical);
+        var share = LimitEvaluator.ShareOfLimit(value, envelope, side => side.Critical);
         return (float)Math.Min(share, LimitEvaluator.MaxWear);
     }
 
@@ -107,29 +107,31 @@ internal sealed class FormatOneUnits(DurableEngine durableEngine, AssetState ass
     {
         // A unit that was left in the journal's tail has readings, and so has its true past already.
         var needsWear = unit.Service.LeftAt is not null && !unit.Readings.Any();
-        if (needsWear && block.Service.Spells.FindLast(spell => spell.Unit == unit.Number) is { } lastSpell)
+        if (needsWear && block.Service.Periods.FindLast(spell => spell.Unit == unit.Number) is { } lastSpell)
         {
             RebuildWear(block, unit, lastSpell);
         }
 
         var wasLostInService = unit.IsLost && unit.Service.LeftAt is not null && !FailedAfterLeaving(unit.Service);
-        block.Trends.MemoryOf(unit.Number).KnownLoss = wasLostInService ? KnownLoss.InService : KnownLoss.None;
+        block.Trends.StateOf(unit.Number).KnownLoss = wasLostInService ? KnownLoss.InService : KnownLoss.None;
     }
 
     private void RebuildService(Block block, BlockState blockState)
     {
-        var known = blockState.Log.Sum(block);
+        var known = blockState.Log.BuildRecord(block);
         var events = history.Select(change => EventOf(change, block)).OfType<LoggedEvent>().ToList();
         var firstSwitch = history.OfType<SwitchChange>().FirstOrDefault(made => made.Block == block.Id);
-        var firstSpell = firstSwitch is null ? known.CurrentSpell() : new Spell(firstSwitch.From, Since: default);
-        var log = new EventLog { Settled = new() { Spells = [firstSpell] } };
+        var firstSpell = firstSwitch is null
+            ? known.CurrentPeriod()
+            : new ServicePeriod(firstSwitch.From, Since: default);
+        var log = new EventLog { Settled = new() { Periods = [firstSpell] } };
         foreach (var logged in events.OrderBy(logged => logged.Event.Time))
         {
             log.Add(logged, block);
         }
 
-        var rebuilt = log.Sum(block);
-        if (events.Count == 0 || rebuilt.CurrentSpell() != known.CurrentSpell())
+        var rebuilt = log.BuildRecord(block);
+        if (events.Count == 0 || rebuilt.CurrentPeriod() != known.CurrentPeriod())
         {
             return;
         }
@@ -149,8 +151,8 @@ internal sealed class FormatOneUnits(DurableEngine durableEngine, AssetState ass
         {
             Settled = new ServiceRecord
             {
-                Spells = rebuilt.Spells,
-                FirstSpellEnd = rebuilt.FirstSpellEnd,
+                Periods = rebuilt.Periods,
+                FirstPeriodEnd = rebuilt.FirstPeriodEnd,
                 Units = rebuilt.Units,
                 Outages = rebuilt.Outages,
                 DownTime = known.DownTime,
@@ -212,7 +214,7 @@ internal sealed class FormatOneUnits(DurableEngine durableEngine, AssetState ass
         return false;
     }
 
-    private void RebuildWear(BlockMonitor block, UnitMonitor unit, Spell spell)
+    private void RebuildWear(BlockMonitor block, UnitMonitor unit, ServicePeriod spell)
     {
         var leftAt = unit.Service.LeftAt!.Value;
         var left = StateWhenLeft(block.Block.Id, unit.Number);
@@ -245,12 +247,12 @@ internal sealed class FormatOneUnits(DurableEngine durableEngine, AssetState ass
             foreach (var sample in samples)
             {
                 var value = LimitEvaluator.Clamp(sample.Expected ?? sample.Value);
-                block.Trends.Of(unit.Number).Add(parameter.Index, sample.Time, value, envelope, sample.Time);
+                block.Trends.ForecasterOf(unit.Number).Add(parameter.Index, sample.Time, value, envelope, sample.Time);
                 reading.Wear = WearOf(value, envelope);
             }
         }
 
-        block.Trends.Of(unit.Number).Update(leftAt);
+        block.Trends.ForecasterOf(unit.Number).Update(leftAt);
         if (!isSymptom && left is not null && readings.MaxBy(reading => reading.Wear ?? 0) is { } worst)
         {
             RestoreHealth(worst, left, badAt, leftAt);

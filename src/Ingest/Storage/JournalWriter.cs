@@ -27,26 +27,26 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
     public string Place { get; set; } = "";
 
     /// <summary>Retention has removed the history before this, so a repeat from then cannot be detected.</summary>
-    public DateTime ForgottenBefore { get; set; }
+    public DateTime PrunedBefore { get; set; }
 
-    public bool IsOpen { get; private set; }
+    public bool IsGroupOpen { get; private set; }
 
     /// <summary>The asset and the newest time of the samples since it was last cleared, accepted or not.</summary>
-    public (string Asset, DateTime Time)? Stamp { get; set; }
+    public (string Asset, DateTime Time)? NewestSample { get; set; }
 
     /// <summary>Starts a group. The journal's clock is in whole milliseconds, and never goes back.</summary>
-    public void Open(DateTime now)
+    public void BeginGroup(DateTime now)
     {
         var nowTicks = now.Ticks - (now.Ticks % TimeSpan.TicksPerMillisecond);
         var clock = new DateTime(Math.Max(durableEngine.Applier.Clock.Ticks, nowTicks), DateTimeKind.Utc);
         durableEngine.Write(new JournalEntry(EntryKind.Clock, clock));
-        IsOpen = true;
+        IsGroupOpen = true;
         _latestAllowed = now + maxAhead;
         _admittedAsset = null;
     }
 
     /// <summary>Ends the group.</summary>
-    public void Close()
+    public void EndGroup()
     {
         if (_duplicates > 0)
         {
@@ -54,7 +54,7 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
         }
 
         durableEngine.Write(new JournalEntry(EntryKind.Tick));
-        IsOpen = false;
+        IsGroupOpen = false;
         _duplicates = 0;
     }
 
@@ -67,9 +67,9 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
 
     public void Add(string asset, in Sample sample)
     {
-        if (Stamp is null || sample.Time >= Stamp.Value.Time)
+        if (NewestSample is null || sample.Time >= NewestSample.Value.Time)
         {
-            Stamp = (asset, sample.Time);
+            NewestSample = (asset, sample.Time);
         }
 
         if (!TryAdmit(asset, sample.Time))
@@ -89,7 +89,7 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
             return;
         }
 
-        if (sample.Time < series.Newest && sample.Time < ForgottenBefore)
+        if (sample.Time < series.Newest && sample.Time < PrunedBefore)
         {
             RejectOutdated(asset, sample);
             return;
@@ -140,8 +140,8 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
 
     public void Reject(string place, string cause)
     {
-        place = InputCounters.Shortened(place);
-        cause = InputCounters.Shortened(cause);
+        place = InputCounters.Shorten(place);
+        cause = InputCounters.Shorten(cause);
         durableEngine.Write(JournalEntry.Of(new RejectedEntry(place, cause)));
         onRejected(place, cause);
     }
@@ -189,7 +189,7 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
 
     private void RejectOutdated(string asset, in Sample sample)
     {
-        var cut = DisplayText.Time(ForgottenBefore);
+        var cut = DisplayText.Time(PrunedBefore);
         Reject(Place, $"retention has removed the samples before {cut}, so this one cannot be told from a repeat");
         durableEngine.Write(JournalEntry.Of(new OutdatedEntry(asset, sample.Channel, sample.Time)));
     }

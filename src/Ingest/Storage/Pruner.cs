@@ -48,14 +48,14 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
     private Sweep? _sweep;
 
     /// <summary>The time of the last cut.</summary>
-    public static DateTime ForgottenBefore(Store store) => new(ReadNumber(store, ForgottenBeforeKey), DateTimeKind.Utc);
+    public static DateTime PrunedBefore(Store store) => new(ReadNumber(store, ForgottenBeforeKey), DateTimeKind.Utc);
 
     /// <summary>What was removed before it was sent, over the life of the folder.</summary>
-    public static Unsent Lost(Store store) =>
+    public static Unsent RemovedUnsent(Store store) =>
         new(ReadNumber(store, UnsentSamplesKey), ReadNumber(store, UnsentChangesKey));
 
     /// <summary>Whether enough time or data has gone by for another place to cut.</summary>
-    public bool WantsKeptSnapshot(DateTime now)
+    public bool IsKeptSnapshotDue(DateTime now)
     {
         var ticksSinceKept = now.Ticks - store.Number("SELECT max(clock) FROM snapshots WHERE kept");
         var intervalTicks = Math.Min(TimeSpan.TicksPerDay, (retention.Age?.Ticks / CutsPerLimit) ?? long.MaxValue);

@@ -11,7 +11,7 @@ internal static class Recordings
 
     /// <param name="from">A data folder starts at its last snapshot before this time, or else at its first.</param>
     public static Recording Open(string path, DateTime? from = null) =>
-        Recording.Guard(path, () => OpenFolderOrFile(path, from));
+        Recording.ReportingDamage(path, () => OpenFolderOrFile(path, from));
 
     private static Recording OpenFolderOrFile(string path, DateTime? from)
     {

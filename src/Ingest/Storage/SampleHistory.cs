@@ -34,7 +34,7 @@ internal sealed class SampleHistory
     public long Load { get; private set; }
 
     /// <param name="newest">The series' newest time before this sample.</param>
-    public void Add(int series, DateTime newest, Point point)
+    public void Add(int series, DateTime newest, HistoryPoint point)
     {
         var buffer = BufferOf(series, newest);
         if (point.Ticks >= newest.Ticks)
@@ -72,10 +72,10 @@ internal sealed class SampleHistory
     }
 
     /// <summary>The series' samples that are not in the store yet.</summary>
-    public List<Point> Unflushed(int series) =>
+    public List<HistoryPoint> Unflushed(int series) =>
         series < _buffers.Count ? [.. _buffers[series].InOrder, .. _buffers[series].LatePoints] : [];
 
-    /// <summary>Writes what is in memory. Call <see cref="Flushed"/> once the transaction is committed.</summary>
+    /// <summary>Writes what is in memory. Call <see cref="ClearFlushed"/> once the transaction is committed.</summary>
     public void Flush(Store store)
     {
         foreach (var (series, buffer) in _buffers.Index())
@@ -85,7 +85,7 @@ internal sealed class SampleHistory
     }
 
     /// <summary>Drops from memory what <see cref="Flush"/> wrote.</summary>
-    public void Flushed()
+    public void ClearFlushed()
     {
         foreach (var buffer in _buffers)
         {
@@ -110,7 +110,7 @@ internal sealed class SampleHistory
     }
 
     /// <summary>How many of the points have this time, or null when one of those has this value.</summary>
-    private static int? TimestampOrdinalIn(List<Point> points, long ticks, double value)
+    private static int? TimestampOrdinalIn(List<HistoryPoint> points, long ticks, double value)
     {
         var span = CollectionsMarshal.AsSpan(points);
         var count = 0;
@@ -142,7 +142,7 @@ internal sealed class SampleHistory
         return new Window(before ?? long.MinValue, next ?? long.MaxValue, Chunk.Unpack(data));
     }
 
-    private static int NextChunkSize(ReadOnlySpan<Point> points)
+    private static int NextChunkSize(ReadOnlySpan<HistoryPoint> points)
     {
         if (points.Length <= MaxChunkPoints)
         {
@@ -214,7 +214,7 @@ internal sealed class SampleHistory
     }
 
     /// <returns>The size of the last chunk written.</returns>
-    private int WriteChunks(Store store, int series, ReadOnlySpan<Point> points)
+    private int WriteChunks(Store store, int series, ReadOnlySpan<HistoryPoint> points)
     {
         var size = 0;
         while (!points.IsEmpty)
@@ -247,18 +247,18 @@ internal sealed class SampleHistory
     }
 
     /// <summary>A stored chunk, with the range of times that belong in it.</summary>
-    private sealed record Window(long FromTicks, long UntilTicks, List<Point> Points);
+    private sealed record Window(long FromTicks, long UntilTicks, List<HistoryPoint> Points);
 
     /// <summary>One series' samples since the last checkpoint.</summary>
     private sealed class SeriesBuffer
     {
-        public List<Point> InOrder { get; } = [];
+        public List<HistoryPoint> InOrder { get; } = [];
 
         /// <summary>The values of the samples that came out of order, by their time in ticks.</summary>
         public Dictionary<long, double[]>? Late { get; set; }
 
-        public IEnumerable<Point> LatePoints =>
-            (Late ?? []).SelectMany(late => late.Value.Select(value => new Point(late.Key, value, float.NaN)));
+        public IEnumerable<HistoryPoint> LatePoints =>
+            (Late ?? []).SelectMany(late => late.Value.Select(value => new HistoryPoint(late.Key, value, float.NaN)));
 
         /// <summary>The newest stored time; negative until it is known.</summary>
         public long StoredUntilTicks { get; set; } = -1;
@@ -269,7 +269,7 @@ internal sealed class SampleHistory
         /// <summary>What <see cref="LastChunkPoints"/> becomes if the flush is committed.</summary>
         public int UncommittedLastChunkPoints { get; set; }
 
-        public List<Point> InTimeOrder() =>
+        public List<HistoryPoint> InTimeOrder() =>
             Late is null ? InOrder : [.. InOrder.Concat(LatePoints).OrderBy(point => point.Ticks)];
     }
 }

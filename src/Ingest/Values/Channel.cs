@@ -34,7 +34,7 @@ internal sealed class Channel(string name, ChannelTable table)
     public string? Read(ReadOnlySpan<char> text, DateTime time, out Sample sample)
     {
         text = text.Trim();
-        if (!NumberText.TryRead(text, out var number) || number is { Ambiguous: true, Mark: DecimalMark.Comma })
+        if (!NumberText.TryRead(text, out var number) || number is { IsAmbiguous: true, Mark: DecimalMark.Comma })
         {
             return Read(text, number: null, afterNumber: default, time, out sample);
         }
@@ -76,7 +76,7 @@ internal sealed class Channel(string name, ChannelTable table)
     private string? ReadWord(ReadOnlySpan<char> text, DateTime time, out Sample sample)
     {
         sample = default;
-        var isTooLong = text.Length > InputLimits.WordCharacters;
+        var isTooLong = text.Length > InputLimits.MaxWordCharacters;
         var takesAnyWord = !InModel && table.OtherWords != OtherWords.Refuse;
         if (takesAnyWord && (table.OtherWords == OtherWords.Note || isTooLong))
         {
@@ -92,7 +92,7 @@ internal sealed class Channel(string name, ChannelTable table)
         if (isTooLong)
         {
             return $"{DisplayText.Printable(name)}: the word '{Excerpt.Of(text)}' "
-                + $"is longer than {InputLimits.WordCharacters} characters";
+                + $"is longer than {InputLimits.MaxWordCharacters} characters";
         }
 
         sample = new(name, time, 0, table.Words.Intern(text));

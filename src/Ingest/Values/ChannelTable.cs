@@ -68,9 +68,9 @@ internal sealed class ChannelTable
             }
 
             // One character too many is enough for the name to be refused as too long.
-            var keptName = name[..Math.Min(name.Length, Names.Longest + 1)].ToString();
+            var keptName = name[..Math.Min(name.Length, Names.MaxLength + 1)].ToString();
             channel = new Channel(keptName, this) { LooseMatch = Match(keptName) };
-            if (_seen.Dictionary.Count < InputLimits.Names)
+            if (_seen.Dictionary.Count < InputLimits.MaxNames)
             {
                 _seen.Dictionary.TryAdd(channel.Name, channel);
             }
@@ -93,7 +93,7 @@ internal sealed class ChannelTable
     public Channel FindQualified(ReadOnlySpan<char> group, ReadOnlySpan<char> field)
     {
         // The bound on the length keeps the stack buffer below small.
-        if (group.IsEmpty || group.Length + field.Length > 2 * Names.Longest)
+        if (group.IsEmpty || group.Length + field.Length > 2 * Names.MaxLength)
         {
             var channel = this[field];
             return channel.LooseMatch ?? channel;

@@ -128,24 +128,24 @@ internal sealed record EventFields
 
         if (IsTooLong(Id) || IsTooLong(Block) || IsTooLong(Unit))
         {
-            return $"the event's id, block or unit is longer than {InputLimits.WordCharacters} characters";
+            return $"the event's id, block or unit is longer than {InputLimits.MaxWordCharacters} characters";
         }
 
         return null;
     }
 
-    private static bool IsTooLong(string? name) => name?.Length > InputLimits.WordCharacters;
+    private static bool IsTooLong(string? name) => name?.Length > InputLimits.MaxWordCharacters;
 
     /// <summary>Cuts a long message, because rejecting the event would leave a failure unannounced.</summary>
     private static string? Shorten(string? message)
     {
-        if (message is null || message.Length <= InputLimits.MessageCharacters)
+        if (message is null || message.Length <= InputLimits.MaxMessageCharacters)
         {
             return message;
         }
 
         // The cut leaves room for the ellipsis, and must not split a surrogate pair.
-        var length = InputLimits.MessageCharacters - 1;
+        var length = InputLimits.MaxMessageCharacters - 1;
         if (char.IsLowSurrogate(message[length]))
         {
             length--;

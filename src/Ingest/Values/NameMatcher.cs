@@ -23,7 +23,7 @@ internal sealed class NameMatcher
     public IEnumerable<string> All => _exact;
 
     /// <summary>Normalizes any text without throwing.</summary>
-    public static string Normalized(string name, NormalizationForm form)
+    public static string Normalize(string name, NormalizationForm form)
     {
         if (Ascii.IsValid(name))
         {
@@ -39,7 +39,7 @@ internal sealed class NameMatcher
 
     private static string LooseForm(string name)
     {
-        var normalized = Normalized(name, NormalizationForm.FormKC);
+        var normalized = Normalize(name, NormalizationForm.FormKC);
         var words = normalized.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
         return string.Join(' ', words);
     }

@@ -19,8 +19,8 @@ internal enum DecimalMark
 /// <param name="Value">The value, with <paramref name="Mark"/> read as the decimal mark.</param>
 /// <param name="Length">How many characters the number takes.</param>
 /// <param name="Mark">The decimal mark that the spelling shows, if any.</param>
-/// <param name="Ambiguous">Whether that mark could also group thousands, as in 1,234.</param>
-internal readonly record struct NumberText(double Value, int Length, DecimalMark? Mark = null, bool Ambiguous = false)
+/// <param name="IsAmbiguous">Whether that mark could also group thousands, as in 1,234.</param>
+internal readonly record struct NumberText(double Value, int Length, DecimalMark? Mark = null, bool IsAmbiguous = false)
 {
     /// <summary>Bounds the stack buffer in which a number is rewritten.</summary>
     private const int MaxCharacters = 400;
@@ -51,7 +51,7 @@ internal readonly record struct NumberText(double Value, int Length, DecimalMark
     ];
 
     /// <summary>Returns the value where this is the decimal mark. With a point, 1,234 is 1234.</summary>
-    public double ValueWith(DecimalMark mark) => Ambiguous && mark != Mark ? Math.Round(Value * 1000) : Value;
+    public double ValueWith(DecimalMark mark) => IsAmbiguous && mark != Mark ? Math.Round(Value * 1000) : Value;
 
     /// <summary>Whether this is a number, alone or with a unit that we know.</summary>
     public static bool IsQuantity(ReadOnlySpan<char> text) =>

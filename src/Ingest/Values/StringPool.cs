@@ -11,7 +11,7 @@ internal sealed class StringPool(Func<string, string>? standardize = null)
     public string Intern(ReadOnlySpan<char> text)
     {
         // One character past the limit is enough for the name to be rejected later as too long.
-        text = text[..Math.Min(text.Length, InputLimits.WordCharacters + 1)];
+        text = text[..Math.Min(text.Length, InputLimits.MaxWordCharacters + 1)];
         if (text.SequenceEqual(_last))
         {
             return _last;
@@ -32,7 +32,7 @@ internal sealed class StringPool(Func<string, string>? standardize = null)
     private string Add(string written)
     {
         var strings = _strings.Dictionary;
-        if (strings.Count >= InputLimits.Names)
+        if (strings.Count >= InputLimits.MaxNames)
         {
             strings.Clear();
         }

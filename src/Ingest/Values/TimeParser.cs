@@ -60,7 +60,7 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
     public DateOrder? Order { get; set; } = order;
 
     /// <summary>Whether all times come from one writer, so that one of them can show how to read the rest.</summary>
-    public bool OneWriter { get; init; }
+    public bool HasOneWriter { get; init; }
 
     /// <summary>
     /// The last time read, unless the caller sets another. In the hour that repeats when clocks go back, the reading
@@ -167,7 +167,7 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
     private TimeUnit? InferUnit(decimal count) =>
         count switch
         {
-            < MaxSpreadsheetDays when OneWriter && !_sawSmallCount => TimeUnit.Spreadsheet,
+            < MaxSpreadsheetDays when HasOneWriter && !_sawSmallCount => TimeUnit.Spreadsheet,
             < MinEpochSeconds => null,
             < MinEpochMilliseconds => TimeUnit.S,
             < MinEpochMicroseconds => TimeUnit.Ms,
@@ -237,7 +237,7 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
                 return day <= 12 && month <= 12 ? TimeFault.DayOrMonth : TimeFault.Unreadable;
             }
 
-            if (OneWriter)
+            if (HasOneWriter)
             {
                 Order = knownOrder;
             }
@@ -315,5 +315,5 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
             .First();
     }
 
-    private bool ReversesRowOrder(DateTime time) => OneWriter && time.CompareTo(ReferenceTime) == -_direction;
+    private bool ReversesRowOrder(DateTime time) => HasOneWriter && time.CompareTo(ReferenceTime) == -_direction;
 }

@@ -54,7 +54,7 @@ internal sealed record YamlValue(YamlErrors Errors, int Line, string Key)
 
     public bool? Boolean() => bool.TryParse(Scalar, out var truth) ? truth : Reject<bool?>("true or false");
 
-    public TimeSpan? Duration(bool allowZero = false, double mostYears = DefaultMaxYears)
+    public TimeSpan? Duration(bool allowZero = false, double maxYears = DefaultMaxYears)
     {
         if (!Durations.TryParse(Scalar, out var duration))
         {
@@ -66,16 +66,16 @@ internal sealed record YamlValue(YamlErrors Errors, int Line, string Key)
             return Reject<TimeSpan?>(allowZero ? "zero or longer" : "longer than zero");
         }
 
-        if (duration.TotalDays <= mostYears * DaysPerYear)
+        if (duration.TotalDays <= maxYears * DaysPerYear)
         {
             return duration;
         }
 
-        return Reject<TimeSpan?>($"at most {DisplayText.Number(mostYears)}y");
+        return Reject<TimeSpan?>($"at most {DisplayText.Number(maxYears)}y");
     }
 
     /// <summary>Reads a duration that has a lower bound.</summary>
-    public TimeSpan? AtLeast(TimeSpan shortest)
+    public TimeSpan? DurationAtLeast(TimeSpan shortest)
     {
         var duration = Duration();
         if (duration < shortest)

@@ -123,7 +123,7 @@ internal sealed class AccessMiddleware(LiveService service, PasswordCheck? passw
         if (isRead && path == "/readyz")
         {
             // The reason is left out, since it names hosts and folders.
-            return service.NotReady is null
+            return service.NotReadyReason is null
                 ? Results.Text("ready\n")
                 : Results.Text("not ready\n", statusCode: StatusCodes.Status503ServiceUnavailable);
         }

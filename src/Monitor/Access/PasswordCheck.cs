@@ -59,7 +59,7 @@ internal sealed partial class PasswordCheck(
     private long _nextWarningAtMs;
 
     /// <summary>How many slow hashes have been computed.</summary>
-    public long Hashes => Volatile.Read(ref _hashes);
+    public long HashCount => Volatile.Read(ref _hashes);
 
     /// <returns>Null when the name or the password is wrong.</returns>
     /// <exception cref="TimeoutException">Too many attempts are waiting.</exception>

@@ -9,16 +9,16 @@ internal sealed record AnalysisResult(List<Figure> Figures, List<Listing> Listin
 internal sealed record Figure(Field Field, object? Value, string? Note = null)
 {
     /// <summary>The value and its note, as people read them.</summary>
-    public string Shown
+    public string Text
     {
         get
         {
             if (Note is null)
             {
-                return Field.Show(Value);
+                return Field.Format(Value);
             }
 
-            return Value is null ? $"none ({Note})" : $"{Field.Show(Value)} ({Note})";
+            return Value is null ? $"none ({Note})" : $"{Field.Format(Value)} ({Note})";
         }
     }
 }

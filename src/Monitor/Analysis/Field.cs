@@ -25,7 +25,7 @@ internal sealed record Field(string Key, string Label, int Digits = Field.Defaul
     private const int MaxDigits = 16;
 
     /// <summary>Formats a value for people. It is text, a number, a Boolean, null or an array of those.</summary>
-    public string Show(object? value) =>
+    public string Format(object? value) =>
         value switch
         {
             null or double.NaN => "-",
@@ -33,7 +33,7 @@ internal sealed record Field(string Key, string Label, int Digits = Field.Defaul
             double number => FormatNumber(number),
             bool truth => truth ? "yes" : "no",
             object[] { Length: 0 } => "none",
-            object[] items => string.Join(", ", Array.ConvertAll(items, Show)),
+            object[] items => string.Join(", ", Array.ConvertAll(items, Format)),
             _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
         };
 

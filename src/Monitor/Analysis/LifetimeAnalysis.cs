@@ -31,7 +31,7 @@ internal sealed record LifetimeAnalysis
 
     private Field BlockFailure => new("block_failure_probability", $"{Block}: failure probability");
 
-    public AnalysisResult Answer(AssetModel model)
+    public AnalysisResult Run(AssetModel model)
     {
         if (model.Blocks.All(block => block.Mtbf is null))
         {
@@ -45,7 +45,7 @@ internal sealed record LifetimeAnalysis
             aged.AdvanceTo(aged.NextChange);
         }
 
-        var end = To ?? RoundUp(Math.Max(1, aged.Lost ?? aged.Hours));
+        var end = To ?? RoundUp(Math.Max(1, aged.LostAt ?? aged.Hours));
         if (end is not > 0)
         {
             throw new BadInputException("--to must be later than 0h");
@@ -54,7 +54,7 @@ internal sealed record LifetimeAnalysis
         var curve = ListCurve(model, structure, end);
         var switches = aged.Blocks.SelectMany(block => block?.Switches ?? []).Order().ToList();
         var initialFailure = curve.Cells(ReliabilityAnalysis.Failure).First();
-        var whyNeverLost = aged.Lost is null ? "blocks that do not age keep it working" : null;
+        var whyNeverLost = aged.LostAt is null ? "blocks that do not age keep it working" : null;
         List<Figure> figures =
         [
             new(new("name", "System"), model.Name),
@@ -63,7 +63,7 @@ internal sealed record LifetimeAnalysis
                 initialFailure
             ),
             new(new("first_switch_hours", "First switch (h)"), switches.Count > 0 ? switches[0] : null),
-            new(new("worn_out_hours", "System worn out (h)"), aged.Lost, whyNeverLost),
+            new(new("worn_out_hours", "System worn out (h)"), aged.LostAt, whyNeverLost),
         ];
         var chartedCurve = curve with { Chart = () => ChartCurve(model, curve, switches) };
         return new AnalysisResult(figures, [chartedCurve, ListBlocks(model, aged)]);
@@ -88,7 +88,7 @@ internal sealed record LifetimeAnalysis
         foreach (var (block, life) in model.Blocks.Zip(aged.Blocks))
         {
             var switches = life?.Switches.Cast<object>().ToArray() ?? [];
-            rows.Add([block.Id, life?.FirstDangerous, life?.Lost, switches]);
+            rows.Add([block.Id, life?.FirstDangerousAt, life?.LostAt, switches]);
         }
 
         return new Listing("blocks", "Blocks", columns, rows);

@@ -22,7 +22,7 @@ internal sealed record Listing(string Key, string Title, Field[] Columns, List<o
         var stride = IsThinned && Rows.Count > MaxShown ? (int)Math.Ceiling((Rows.Count - 1.0) / (MaxShown - 1)) : 1;
         return Rows.Where((_, index) => index % stride == 0 || index == Rows.Count - 1)
             .Take(MaxShown)
-            .Select(row => Columns.Select((column, index) => column.Show(row[index])).ToArray());
+            .Select(row => Columns.Select((column, index) => column.Format(row[index])).ToArray());
     }
 
     public CsvFile ToCsv() =>

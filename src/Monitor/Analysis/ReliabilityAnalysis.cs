@@ -46,7 +46,7 @@ internal sealed record ReliabilityAnalysis(double Hours)
     /// <summary>The elements that a sweep leaves alone.</summary>
     public string[] Fixed { get; init; } = [];
 
-    public AnalysisResult Answer(FaultTreeEvaluator evaluator)
+    public AnalysisResult Run(FaultTreeEvaluator evaluator)
     {
         var events = evaluator.EventsAt(Hours);
         var (failure, reliability) = evaluator.Diagram.Evaluate(events, []);
@@ -180,7 +180,9 @@ internal sealed record ReliabilityAnalysis(double Hours)
         var unitReliability = new Field("unit_reliability", "Unit reliability");
         Field[] columns = [unitReliability, Failure, Reliability with { Digits = Field.PreciseDigits }];
         var rows = ParseSweep(sweep)
-            .Select(value => EvaluateRow(evaluator, value, evaluator.EventsSwept(value, Hours, fixedElements)));
+            .Select(value =>
+                EvaluateRow(evaluator, value, evaluator.EventsAtUnitReliability(value, Hours, fixedElements))
+            );
         var listing = new Listing("sweep", "Sweep", columns, [.. rows]);
 
         ChartFile Chart()

@@ -11,10 +11,10 @@ internal static class StudyConditions
     /// <summary>Multiplies the factors of the elements that a list names.</summary>
     public static void Stress(FaultTreeEvaluator evaluator, string option, string[]? lists)
     {
-        var factors = ElementList.Read(option, lists, evaluator.Tree, FaultTreeEvaluator.DefaultFactor);
+        var factors = ElementList.Read(option, lists, evaluator.Tree, FaultTreeEvaluator.DefaultStressFactor);
         foreach (var (element, factor) in factors)
         {
-            evaluator.Factors[element] *= factor;
+            evaluator.StressFactors[element] *= factor;
         }
     }
 }

@@ -37,7 +37,7 @@ internal sealed record SurvivabilityAnalysis(double Hours)
     /// <summary>Elements to damage together, as a case of its own.</summary>
     public string[] Damaged { get; init; } = [];
 
-    public AnalysisResult Answer(FaultTreeEvaluator evaluator)
+    public AnalysisResult Run(FaultTreeEvaluator evaluator)
     {
         var protectedElements = ElementList.Read("--protect", Protected, evaluator.Tree);
         var damage = DamageOf(evaluator, element => protectedElements.ContainsKey(element) ? null : Remaining);

@@ -74,7 +74,7 @@ internal static class ApiSetup
                 var service = provider.GetRequiredService<LiveService>();
                 var everyMetric = new MetricStreamConfiguration
                 {
-                    CardinalityLimit = ServiceMetrics.MaxLabels(service),
+                    CardinalityLimit = ServiceMetrics.MaxSeriesPerMetric(service),
                 };
                 metrics.AddInstrumentation(() => ServiceMetrics.Create(service));
                 metrics.AddView("*", everyMetric);
@@ -84,7 +84,7 @@ internal static class ApiSetup
 
     private static IResult AnswerReadiness(LiveService service)
     {
-        if (service.NotReady is { } reason)
+        if (service.NotReadyReason is { } reason)
         {
             return Results.Text($"not ready: {reason}\n", statusCode: StatusCodes.Status503ServiceUnavailable);
         }

@@ -22,7 +22,7 @@ internal static class CommandRoutes
     private const int MaxBodyBytes = 64 << 10;
 
     /// <summary>The engine refuses a shelf that is too long, and says why. This only keeps its end from overflowing.</summary>
-    private static readonly TimeSpan MaxParsedShelf = CommandValidator.MaxShelf * 2;
+    private static readonly TimeSpan MaxParsedShelf = CommandValidator.MaxShelfDuration * 2;
 
     public static void Map(RouteGroupBuilder api)
     {
@@ -90,7 +90,7 @@ internal static class CommandRoutes
             return now + duration;
         }
 
-        var longest = Durations.Exact(CommandValidator.MaxShelf);
+        var longest = Durations.Exact(CommandValidator.MaxShelfDuration);
         throw new BadInputException(
             $"give either 'until', a time, or 'for', a duration such as 8h, of at most {longest}"
         );

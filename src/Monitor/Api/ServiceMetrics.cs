@@ -15,7 +15,7 @@ internal static class ServiceMetrics
     private const int MaxFixedSeries = 10;
 
     /// <summary>OpenTelemetry reserves memory for this many series of every metric, and for 2,000 by default.</summary>
-    public static int MaxLabels(LiveService service) => MaxFixedSeries + service.Outputs.Count;
+    public static int MaxSeriesPerMetric(LiveService service) => MaxFixedSeries + service.Outputs.Count;
 
     public static Meter Create(LiveService service)
     {
@@ -59,7 +59,7 @@ internal static class ServiceMetrics
     {
         meter.CreateObservableGauge(
             "sparewatch_ready",
-            () => service.NotReady is null ? 1 : 0,
+            () => service.NotReadyReason is null ? 1 : 0,
             description: "1 while input can get in."
         );
         meter.CreateObservableGauge(

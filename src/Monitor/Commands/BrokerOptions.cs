@@ -101,7 +101,7 @@ internal sealed class BrokerOptions(Command command, string purpose)
     private void RefuseOptionsWithoutBroker(ParseResult parsed)
     {
         EnvironmentOption[] dependents = [_user, _passwordFile, _authorities, _certificate, _key, _clientId, _version];
-        if (Array.Find(dependents, option => option.IsTyped(parsed)) is { } stray)
+        if (Array.Find(dependents, option => option.IsOnCommandLine(parsed)) is { } stray)
         {
             throw new BadInputException($"{stray.Name} needs --broker.");
         }
@@ -115,7 +115,7 @@ internal sealed class BrokerOptions(Command command, string purpose)
         }
 
         // The variable is ignored here. It names the service's session, which a short-lived command would wipe.
-        var typed = _clientId.IsTyped(parsed) ? _clientId.Text(parsed) : null;
+        var typed = _clientId.IsOnCommandLine(parsed) ? _clientId.Text(parsed) : null;
         return typed ?? "sparewatch-" + RandomNumberGenerator.GetHexString(ClientIdDigits, lowercase: true);
     }
 
@@ -144,7 +144,7 @@ internal sealed class BrokerOptions(Command command, string purpose)
         {
             null or "5" or "5.0" => false,
             "3.1.1" => true,
-            _ => throw _version.Wrong("5 or 3.1.1", version),
+            _ => throw _version.InvalidValueError("5 or 3.1.1", version),
         };
     }
 
@@ -167,6 +167,6 @@ internal sealed class BrokerOptions(Command command, string purpose)
             return url;
         }
 
-        throw _url.Wrong("mqtt://host[:port] or mqtts://host[:port]", text);
+        throw _url.InvalidValueError("mqtt://host[:port] or mqtts://host[:port]", text);
     }
 }

@@ -61,7 +61,7 @@ internal sealed record RecordingScan(
                 samples++;
             }
 
-            applier.Play(entry);
+            applier.Apply(entry);
         }
 
         if (from is null)
@@ -69,7 +69,13 @@ internal sealed record RecordingScan(
             throw new BadInputException("Nothing was recorded in that range.");
         }
 
-        return new RecordingScan(from.Value, applier.Clock, entries, samples, FleetEngine.InOrder(alarms.Values));
+        return new RecordingScan(
+            from.Value,
+            applier.Clock,
+            entries,
+            samples,
+            FleetEngine.SortByRaisedTime(alarms.Values)
+        );
     }
 
     private static BadInputException TooLarge() =>

@@ -122,7 +122,7 @@ internal sealed class ReplayCursor : TimeProvider, IDisposable
         {
             foreach (var alarm in _engine.Engine.OpenAlarms)
             {
-                _engine.Store.Keep(alarm);
+                _engine.Store.SaveAlarm(alarm);
             }
         });
         if (_otherModel is not null)
@@ -163,10 +163,10 @@ internal sealed class ReplayCursor : TimeProvider, IDisposable
         {
             SaveCopy();
         }
-        else if (_engine.Pending >= MaxEntriesInCommit)
+        else if (_engine.PendingEntries >= MaxEntriesInCommit)
         {
             _engine.Commit();
-            if (_engine.CheckpointIsDue)
+            if (_engine.IsCheckpointDue)
             {
                 _engine.Checkpoint(kept: false);
             }

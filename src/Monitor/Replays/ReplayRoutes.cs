@@ -19,7 +19,7 @@ internal static class ReplayRoutes
 {
     public const string Root = ApiSetup.Root + "/replays";
 
-    private const long MaxUploadBytes = (long)ScratchFolder.MaxRecording + YamlDocument.MaxCharacters;
+    private const long MaxUploadBytes = (long)ScratchFolder.MaxRecordingBytes + YamlDocument.MaxCharacters;
 
     /// <summary>A model as a JSON string may be twice its own length, with its escapes.</summary>
     private const long MaxOpenBodyBytes = 2L * YamlDocument.MaxCharacters;
@@ -60,7 +60,7 @@ internal static class ReplayRoutes
         one.MapPost("/step", StepAsync).WithSummary("Pauses, and takes the next group of input.");
         one.MapPost("/seek", SeekAsync).WithSummary("Goes to a time, forwards or backwards, and answers once there.");
         one.MapPost("/speed", SetSpeed).WithSummary("Sets how many recorded seconds pass in a real one.");
-        one.MapGet("/timeline", (ReplaySessions replays, string replay) => Find(replays, replay).Timeline)
+        one.MapGet("/timeline", (ReplaySessions replays, string replay) => Find(replays, replay).AllAlarms)
             .WithSummary("Every alarm from the replay's start to its end, wherever its position is.");
         one.MapGet("/differences", (ReplaySessions replays, string replay) => Find(replays, replay).Differences ?? [])
             .WithSummary(
@@ -98,7 +98,7 @@ internal static class ReplayRoutes
         var request = provider.GetRequiredService<IHttpContextAccessor>().HttpContext;
         if (request?.GetRouteValue("replay") is string replay)
         {
-            return Find(provider.GetRequiredService<ReplaySessions>(), replay).Watch;
+            return Find(provider.GetRequiredService<ReplaySessions>(), replay).Reader;
         }
 
         return provider.GetRequiredService<LiveService>().Reader;

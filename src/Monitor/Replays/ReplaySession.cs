@@ -70,10 +70,10 @@ internal sealed class ReplaySession : IAsyncDisposable
 
     public string Id { get; }
 
-    public MonitorReader Watch => _cursor.Reader;
+    public MonitorReader Reader => _cursor.Reader;
 
     /// <summary>Every alarm from start to end, wherever the position is.</summary>
-    public IReadOnlyList<Alarm> Timeline => _scan.Alarms;
+    public IReadOnlyList<Alarm> AllAlarms => _scan.Alarms;
 
     /// <summary>Null with no other model.</summary>
     public IReadOnlyList<AlarmDifference>? Differences => _otherModel?.Differences;
@@ -106,7 +106,7 @@ internal sealed class ReplaySession : IAsyncDisposable
         }
 
         _speed = speed;
-        Changed.Give();
+        Changed.Raise();
     }
 
     /// <summary>Plays on, or starts again if the position is at the end.</summary>
@@ -140,7 +140,7 @@ internal sealed class ReplaySession : IAsyncDisposable
         finally
         {
             Interlocked.Decrement(ref _seeksInProgress);
-            Changed.Give();
+            Changed.Raise();
         }
     }
 
@@ -154,7 +154,7 @@ internal sealed class ReplaySession : IAsyncDisposable
         ScratchFolder.Delete(_folder);
         _cursorLock.Release();
         _end.Dispose();
-        Changed.Give();
+        Changed.Raise();
     }
 
     private async Task RunAsync()
@@ -210,7 +210,7 @@ internal sealed class ReplaySession : IAsyncDisposable
         finally
         {
             _cursorLock.Release();
-            Changed.Give();
+            Changed.Raise();
         }
     }
 }

@@ -15,7 +15,7 @@ namespace Sparewatch.Monitor.Replays;
 /// </summary>
 internal sealed class ReplaySessions(LiveService service) : BackgroundService
 {
-    public const int Most = 4;
+    public const int MaxOpen = 4;
 
     public static readonly TimeSpan MaxIdle = TimeSpan.FromMinutes(30);
     public static readonly TimeSpan MaxLife = TimeSpan.FromHours(12);
@@ -114,9 +114,11 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
         RecordingFile? recording = null;
         try
         {
-            recording = Recording.Guard(path, () => new RecordingFile(path));
+            recording = Recording.ReportingDamage(path, () => new RecordingFile(path));
             var folder = Path.GetDirectoryName(path)!;
-            return Recording.Guard(path, () => new ReplaySession(id, name, recording, otherModel, folder, stop));
+            return Recording.ReportingDamage(path, () =>
+                new ReplaySession(id, name, recording, otherModel, folder, stop)
+            );
         }
         catch (Exception error)
         {
@@ -143,9 +145,9 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
         var slotsTaken = Interlocked.Increment(ref _slotsTaken);
         try
         {
-            if (slotsTaken > Most)
+            if (slotsTaken > MaxOpen)
             {
-                throw new BadInputException($"{Most} replays are open, which is the limit. End one first.");
+                throw new BadInputException($"{MaxOpen} replays are open, which is the limit. End one first.");
             }
 
             var session = await Task.Run(CopyAndLoadAsync, stop);

@@ -5,14 +5,14 @@ namespace Sparewatch.Monitor.Replays;
 /// <summary>The files of a replay, which nothing needs once it has ended.</summary>
 internal static class ScratchFolder
 {
-    public const int MaxRecording = 256 << 20;
+    public const int MaxRecordingBytes = 256 << 20;
 
-    /// <summary>A new file that refuses to grow past <see cref="MaxRecording"/>.</summary>
+    /// <summary>A new file that refuses to grow past <see cref="MaxRecordingBytes"/>.</summary>
     public static Stream CreateRecording(string path) => new BoundedFile(path);
 
     public static BadInputException TooLarge() =>
         new(
-            $"A replay here holds at most {MaxRecording >> 20} MiB of recording. "
+            $"A replay here holds at most {MaxRecordingBytes >> 20} MiB of recording. "
                 + "Choose a shorter range, or use 'sparewatch replay'."
         );
 
@@ -33,7 +33,7 @@ internal static class ScratchFolder
     {
         public override void Write(byte[] buffer, int offset, int count)
         {
-            if (Position + count > MaxRecording)
+            if (Position + count > MaxRecordingBytes)
             {
                 throw TooLarge();
             }

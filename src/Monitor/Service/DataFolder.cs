@@ -101,9 +101,9 @@ internal sealed partial class DataFolder : IDisposable
     private void Journal(EntryPayload entry, DateTime clock)
     {
         var writer = new JournalWriter(DurableEngine, _settings.MaxAhead, (_, _) => { });
-        writer.Open(clock);
+        writer.BeginGroup(clock);
         writer.Write(entry);
-        writer.Close();
+        writer.EndGroup();
     }
 
     [LoggerMessage(LogLevel.Debug, "Opened the data folder {Folder}. Blocks in its model: {Blocks}.")]

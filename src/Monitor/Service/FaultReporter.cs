@@ -91,13 +91,13 @@ internal sealed class FaultReporter(
             return;
         }
 
-        writer.Open(clock);
+        writer.BeginGroup(clock);
         foreach (var entry in entries)
         {
             writer.Write(entry);
         }
 
-        writer.Close();
+        writer.EndGroup();
     }
 
     private DiskOutage BeginOutage(string cause)

@@ -32,7 +32,7 @@ internal sealed partial class LiveService(
     public IReadOnlyList<Output> Outputs => outputs.All;
 
     /// <summary>Why input cannot get in, or null when it can.</summary>
-    public string? NotReady
+    public string? NotReadyReason
     {
         get
         {
@@ -63,7 +63,7 @@ internal sealed partial class LiveService(
             if (error is null)
             {
                 writer.Write(new CommandEntry(command));
-                error = durableEngine.Applier.LastRefusal;
+                error = durableEngine.Applier.LastCommandError;
             }
         });
         return error;
@@ -95,7 +95,7 @@ internal sealed partial class LiveService(
         // Compiling refuses a structure that is too large, before it is stored.
         _ = new CompiledModel(model);
         await JournalAsync(writer => writer.Write(new ModelEntry(model.Text, by)));
-        var shortName = InputCounters.Shortened(by);
+        var shortName = InputCounters.Shorten(by);
         LogModelReplaced(logger, shortName);
     }
 
@@ -103,7 +103,7 @@ internal sealed partial class LiveService(
     {
         // The write loop changes the offsets too, so they are read under the engine's lock.
         var (offsets, lastInput) = reader.Read(engine => (messageHandler.Offsets.Steady.ToList(), LastInputOf(engine)));
-        var reason = NotReady;
+        var reason = NotReadyReason;
         return reader.Query(store => new FeedHealth(
             Ready: reason is null,
             reason,
@@ -111,7 +111,7 @@ internal sealed partial class LiveService(
             link.Status,
             writeLoop.Waiting,
             lastInput,
-            new StoreHealth(store.UsedBytes, settings.Retention.Bytes, Pruner.Lost(store)),
+            new StoreHealth(store.UsedBytes, settings.Retention.Bytes, Pruner.RemovedUnsent(store)),
             [.. Outputs.Select(output => output.Health(store))],
             offsets
         ));
@@ -129,10 +129,10 @@ internal sealed partial class LiveService(
         var now = durableEngine.Applier.Clock;
         if (engine.Monitor.Owns(command))
         {
-            return CommandValidator.OfMonitorAlarm(command, now);
+            return CommandValidator.CheckOnMonitorAlarm(command, now);
         }
 
-        return CommandValidator.Of(command, engine.Find(command.Asset), now);
+        return CommandValidator.Check(command, engine.Find(command.Asset), now);
     }
 
     /// <summary>Runs the action on the write loop, and waits until what it wrote is stored.</summary>

@@ -43,7 +43,7 @@ internal sealed partial class MessageHandler
         _logger = logger;
         Writer = new JournalWriter(durableEngine, settings.MaxAhead, LogRejection)
         {
-            ForgottenBefore = Pruner.ForgottenBefore(durableEngine.Store),
+            PrunedBefore = Pruner.PrunedBefore(durableEngine.Store),
         };
         _orderingBuffer = new ModeOrderingBuffer(durableEngine.Engine, Writer);
         _decoderState = (string?)durableEngine.Store.Setting(DecoderStateSetting);
@@ -93,11 +93,11 @@ internal sealed partial class MessageHandler
         // Each message gets a later arrival than the last, or equal values with no time would look like duplicates.
         _lastArrival = work.Arrival > _lastArrival ? work.Arrival : _lastArrival.AddTicks(TimeSpan.TicksPerMicrosecond);
         Writer.Place = work.Message.Topic;
-        Writer.Stamp = null;
+        Writer.NewestSample = null;
         var matchesSource = _decoder.Decode(work.Message, _lastArrival, _orderingBuffer);
         if (!matchesSource)
         {
-            Writer.Write(new UnmatchedEntry(InputCounters.Shortened(work.Message.Topic)));
+            Writer.Write(new UnmatchedEntry(InputCounters.Shorten(work.Message.Topic)));
         }
 
         _orderingBuffer.Flush();
@@ -109,7 +109,7 @@ internal sealed partial class MessageHandler
 
     private void CheckClockOffset(DateTime arrival)
     {
-        if (Writer.Stamp is not { } stamp)
+        if (Writer.NewestSample is not { } stamp)
         {
             return;
         }

@@ -69,11 +69,11 @@ internal sealed class MonitorReader(DurableEngine durableEngine, TimeProvider ti
         {
             if (UnstoredAlarm is not { } unstored)
             {
-                return FleetEngine.InOrder(engine.OpenAlarms);
+                return FleetEngine.SortByRaisedTime(engine.OpenAlarms);
             }
 
             var others = engine.OpenAlarms.Where(alarm => alarm.Id != unstored.Id);
-            return FleetEngine.InOrder(others.Append(unstored));
+            return FleetEngine.SortByRaisedTime(others.Append(unstored));
         });
 
     public AssetStatus? StatusOf(string asset) => StatusOf([asset]).SingleOrDefault();

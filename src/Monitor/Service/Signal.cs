@@ -8,7 +8,7 @@ internal sealed class Signal
 
     public Task Next => Volatile.Read(ref _next).Task;
 
-    public void Give()
+    public void Raise()
     {
         var following = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         var awaited = Interlocked.Exchange(ref _next, following);

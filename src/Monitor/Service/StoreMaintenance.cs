@@ -21,7 +21,7 @@ internal sealed partial class StoreMaintenance(
     /// <summary>Under heavy input pruning may never finish, so a loss is also reported this often meanwhile.</summary>
     private static readonly TimeSpan LossReportInterval = TimeSpan.FromMinutes(1);
 
-    private Unsent _reportedLoss = Pruner.Lost(durableEngine.Store);
+    private Unsent _reportedLoss = Pruner.RemovedUnsent(durableEngine.Store);
     private DateTime _checkedAt;
     private DateTime _lossReportedAt;
 
@@ -30,7 +30,7 @@ internal sealed partial class StoreMaintenance(
 
     public void Run(DateTime now)
     {
-        var isDue = IsBusy || durableEngine.CheckpointIsDue || (now - _checkedAt).Duration() >= CheckInterval;
+        var isDue = IsBusy || durableEngine.IsCheckpointDue || (now - _checkedAt).Duration() >= CheckInterval;
         if (!isDue)
         {
             return;
@@ -44,8 +44,8 @@ internal sealed partial class StoreMaintenance(
 
     private void CheckpointIfDue(DateTime now)
     {
-        var keepsSnapshot = durableEngine.HasUncheckpointed && pruner.WantsKeptSnapshot(now);
-        if (keepsSnapshot || durableEngine.CheckpointIsDue)
+        var keepsSnapshot = durableEngine.HasUncheckpointed && pruner.IsKeptSnapshotDue(now);
+        if (keepsSnapshot || durableEngine.IsCheckpointDue)
         {
             durableEngine.Checkpoint(keepsSnapshot);
             LogCheckpoint(logger);
@@ -65,7 +65,7 @@ internal sealed partial class StoreMaintenance(
             IsBusy = pruner.Step(now);
         } while (IsBusy && Stopwatch.GetElapsedTime(began) < MaxPruneTime);
 
-        messageHandler.Writer.ForgottenBefore = Pruner.ForgottenBefore(durableEngine.Store);
+        messageHandler.Writer.PrunedBefore = Pruner.PrunedBefore(durableEngine.Store);
     }
 
     private void ReportLoss(DateTime now)
@@ -75,7 +75,7 @@ internal sealed partial class StoreMaintenance(
             return;
         }
 
-        var lost = Pruner.Lost(durableEngine.Store);
+        var lost = Pruner.RemovedUnsent(durableEngine.Store);
         if (lost == _reportedLoss)
         {
             return;

@@ -22,19 +22,19 @@ internal static class UnknownState
     public static bool IsBlind(BlockStatus block) => block.Parameters.Any(parameter => parameter.Blind);
 
     /// <summary>Whether the block's data is stale, or has never come.</summary>
-    public static bool IsUnheard(BlockStatus block) =>
+    public static bool LacksData(BlockStatus block) =>
         block.Stale || (block.State == HealthState.Unknown && !IsBlind(block));
 
-    public static bool Exists(BlockStatus block) => IsUnheard(block) || IsBlind(block);
+    public static bool IsUnknown(BlockStatus block) => LacksData(block) || IsBlind(block);
 
-    public static bool Exists(AssetStatus asset) => asset.Stale || asset.Blocks.Any(Exists);
+    public static bool IsUnknown(AssetStatus asset) => asset.Stale || asset.Blocks.Any(IsUnknown);
 
     public static KnownService ServiceOf(AssetStatus asset) =>
         asset.Service switch
         {
             ServiceLevel.Lost => KnownService.Lost,
             ServiceLevel.Degraded => KnownService.Degraded,
-            _ when Exists(asset) => KnownService.Unknown,
+            _ when IsUnknown(asset) => KnownService.Unknown,
             _ => KnownService.Full,
         };
 }

@@ -125,7 +125,7 @@ internal sealed partial class WriteLoop(
         writes += TakeWaitingWrites();
         var changes = 0;
         var taken = _unacknowledged.Count;
-        if (durableEngine.Pending > 0 || writes is not null)
+        if (durableEngine.PendingEntries > 0 || writes is not null)
         {
             RetryUntilWritten(() => changes = durableEngine.Commit(writes));
             LogCommitted(logger, taken, changes);
@@ -134,7 +134,7 @@ internal sealed partial class WriteLoop(
         faults.OnCommitted();
         if (changes > 0)
         {
-            Changed.Give();
+            Changed.Raise();
         }
 
         foreach (var acknowledger in _unacknowledged)
@@ -152,14 +152,14 @@ internal sealed partial class WriteLoop(
         var began = Stopwatch.GetTimestamp();
         while (Stopwatch.GetElapsedTime(began) < MaxGroupTime && _queue.TryTake(out var work))
         {
-            if (writer.IsOpen && work.SetsClock)
+            if (writer.IsGroupOpen && work.SetsClock)
             {
-                writer.Close();
+                writer.EndGroup();
             }
 
-            if (!writer.IsOpen)
+            if (!writer.IsGroupOpen)
             {
-                writer.Open(work.SetsClock ? work.Arrival : Now);
+                writer.BeginGroup(work.SetsClock ? work.Arrival : Now);
             }
 
             _unacknowledged.Add(work.Acknowledger);
@@ -167,14 +167,14 @@ internal sealed partial class WriteLoop(
         }
 
         // Timers fire at their due time whenever the tick comes, so ticks that would fire none are left out.
-        if (!writer.IsOpen && (mustTick || durableEngine.Engine.NextDue <= Now))
+        if (!writer.IsGroupOpen && (mustTick || durableEngine.Engine.NextDue <= Now))
         {
-            writer.Open(Now);
+            writer.BeginGroup(Now);
         }
 
-        if (writer.IsOpen)
+        if (writer.IsGroupOpen)
         {
-            writer.Close();
+            writer.EndGroup();
         }
     }
 

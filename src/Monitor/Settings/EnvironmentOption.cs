@@ -37,7 +37,7 @@ internal sealed class EnvironmentOption
         Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 
     /// <summary>Whether the command line itself gives it.</summary>
-    public bool IsTyped(ParseResult parsed) => parsed.GetValue(_option) is not null;
+    public bool IsOnCommandLine(ParseResult parsed) => parsed.GetValue(_option) is not null;
 
     public string? Text(ParseResult parsed) => parsed.GetValue(_option) ?? Variable(VariableName);
 
@@ -66,7 +66,7 @@ internal sealed class EnvironmentOption
             }
         }
 
-        throw Wrong($"one of {string.Join(", ", choices.Select(DisplayText.Name))}", text);
+        throw InvalidValueError($"one of {string.Join(", ", choices.Select(DisplayText.Name))}", text);
     }
 
     public TimeSpan? Duration(ParseResult parsed)
@@ -85,7 +85,7 @@ internal sealed class EnvironmentOption
             return duration;
         }
 
-        throw Wrong(Durations.Hint, text);
+        throw InvalidValueError(Durations.Hint, text);
     }
 
     public long? Bytes(ParseResult parsed)
@@ -100,7 +100,7 @@ internal sealed class EnvironmentOption
             return (long)bytes;
         }
 
-        throw Wrong("at least 1MB, as a number and MB, GB or TB", text);
+        throw InvalidValueError("at least 1MB, as a number and MB, GB or TB", text);
     }
 
     /// <summary>Reads an http or https address. An error does not quote it, in case it holds a password.</summary>
@@ -120,7 +120,7 @@ internal sealed class EnvironmentOption
         throw new BadInputException($"{Name} must be an address such as {example}, with no credentials in it.");
     }
 
-    public BadInputException Wrong(string expected, string text) =>
+    public BadInputException InvalidValueError(string expected, string text) =>
         new($"{Name} must be {expected}, but is '{DisplayText.Printable(text)}'.");
 
     private static double? ParseBytes(string text)

@@ -9,8 +9,8 @@ namespace Sparewatch.Monitor.Settings;
 internal sealed class PasswordHash
 {
     // The bounds of a new password's length, in characters.
-    public const int MinPassword = 12;
-    public const int MaxPassword = 1000;
+    public const int MinPasswordCharacters = 12;
+    public const int MaxPasswordCharacters = 1000;
 
     /// <summary>OWASP recommends this many rounds for PBKDF2 with SHA-256.</summary>
     public const int DefaultRounds = 600_000;
@@ -36,9 +36,9 @@ internal sealed class PasswordHash
     /// <summary>Says why this cannot be a new password, or returns null when it can.</summary>
     public static string? Fault(string password)
     {
-        if (password.Length is < MinPassword or > MaxPassword)
+        if (password.Length is < MinPasswordCharacters or > MaxPasswordCharacters)
         {
-            return $"a password has from {MinPassword} to {MaxPassword} characters";
+            return $"a password has from {MinPasswordCharacters} to {MaxPasswordCharacters} characters";
         }
 
         if (password.Any(char.IsControl))

@@ -8,9 +8,9 @@ namespace Sparewatch.Monitor.Settings;
 /// </remarks>
 internal sealed class Receiver(string name, ReceiverFormat format, Uri url)
 {
-    public static readonly TimeSpan DefaultReminder = TimeSpan.FromMinutes(30);
+    public static readonly TimeSpan DefaultReminderInterval = TimeSpan.FromMinutes(30);
 
-    public static readonly IReadOnlyList<Severity> AllThatPage = [Severity.Warning, Severity.Critical];
+    public static readonly IReadOnlyList<Severity> PagingSeverities = [Severity.Warning, Severity.Critical];
 
     public string Name => name;
 
@@ -22,10 +22,10 @@ internal sealed class Receiver(string name, ReceiverFormat format, Uri url)
     public string? Token { get; init; }
 
     /// <summary>The severities that it takes. There are none if it takes only a heartbeat.</summary>
-    public IReadOnlyList<Severity> Severities { get; init; } = AllThatPage;
+    public IReadOnlyList<Severity> Severities { get; init; } = PagingSeverities;
 
     /// <summary>How often an unacknowledged alarm pages again, or null for never.</summary>
-    public TimeSpan? RemindEvery { get; init; } = DefaultReminder;
+    public TimeSpan? RemindEvery { get; init; } = DefaultReminderInterval;
 
     public Heartbeat? Heartbeat { get; init; }
 }

@@ -38,7 +38,7 @@ internal sealed record ServiceSettings
     public TimeZoneInfo Zone { get; init; } = TimeZoneInfo.Utc;
 
     /// <summary>How far ahead of the clock an input's time may be.</summary>
-    public TimeSpan MaxAhead { get; init; } = InputValidator.DefaultAhead;
+    public TimeSpan MaxAhead { get; init; } = InputValidator.DefaultMaxAhead;
 
     public Retention Retention { get; init; } = new(null, Retention.DefaultBytes);
 

@@ -133,13 +133,13 @@ public sealed class ReplayApiTests(Chromium chromium) : IAsyncLifetime
             _http.PostAsync("replays/upload", new MultipartFormDataContent { { new StringContent("1"), "x" } }),
             "send a multipart form"
         );
-        await RefusedAsync(UploadAsync(new byte[ScratchFolder.MaxRecording + 1]), "at most 256 MiB");
+        await RefusedAsync(UploadAsync(new byte[ScratchFolder.MaxRecordingBytes + 1]), "at most 256 MiB");
         await RefusedAsync(UploadAsync(recording[..^9]), "pass.swr is damaged");
         await RefusedAsync(_http.PostAsJsonAsync("replays", new { from = "2030-01-01" }), "Nothing was recorded");
         await RefusedAsync(_http.PostAsJsonAsync("replays", new { model = "version: 1\nblcoks: []" }), "blcoks");
         Assert.Empty(Directory.GetFileSystemEntries(Scratch));
 
-        for (var opened = 0; opened < ReplaySessions.Most; opened++)
+        for (var opened = 0; opened < ReplaySessions.MaxOpen; opened++)
         {
             Assert.Equal(HttpStatusCode.Created, (await UploadAsync(recording)).StatusCode);
         }

@@ -78,11 +78,11 @@ public sealed class OperatorCommandTests(Chromium chromium)
             stage,
             new SignedIn(new Caller("account", mayOperate).ToPrincipal())
         );
-        desk.Turn(inReplay);
+        desk.SetReplayMode(inReplay);
 
         Assert.Equal(
             refusal,
-            await desk.GiveAsync(
+            await desk.ExecuteAsync(
                 CommandPrompts.Acknowledge(station.Service.Reader.OpenAlarms()[0], 0).Command with
                 {
                     By = "somebody else",

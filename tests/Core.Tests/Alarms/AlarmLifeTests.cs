@@ -139,7 +139,7 @@ public class AlarmLifeTests
         var batches = timeline.Wait(60).Changes.OfType<BatchChange>().ToList();
         Assert.Equal(300, batches.Sum(closed => closed.Batch.Size));
         Assert.Equal(batches.Select(closed => closed.Alarm).Order(), timeline.Pages.Select(alarm => alarm.Id).Order());
-        Assert.InRange(timeline.Open.Count, 1, AssetAlarms.MaxLatched);
+        Assert.InRange(timeline.Open.Count, 1, AssetAlarms.MaxLatchedAlarms);
     }
 
     [Fact]

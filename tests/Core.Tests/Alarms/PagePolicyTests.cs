@@ -352,10 +352,10 @@ public class PagePolicyTests
     public void Silence_does_not_page_while_the_link_is_down_nor_until_the_asset_has_had_time_to_be_heard()
     {
         var timeline = new Timeline("stale_after: 10min\n" + Bus).Rows(5, Well);
-        timeline.Engine.Find(Timeline.Asset).LinkChanged(isDown: true);
+        timeline.Engine.Find(Timeline.Asset).SetLinkDown(isDown: true);
         Assert.Equal(PageStep.LinkDown, timeline.Wait(60).OpenOf(AlarmKind.Stale).Paging.Step);
         timeline.Engine.Find(Timeline.Asset).AdvanceTo(timeline.Now);
-        timeline.Engine.Find(Timeline.Asset).LinkChanged(isDown: false);
+        timeline.Engine.Find(Timeline.Asset).SetLinkDown(isDown: false);
         timeline.Engine.Find(Timeline.Asset).Settle(timeline.Now.AddMinutes(9));
         Assert.Empty(timeline.Pages);
         timeline.Engine.Find(Timeline.Asset).Settle(timeline.Now.AddMinutes(10));

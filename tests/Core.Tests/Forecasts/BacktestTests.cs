@@ -78,7 +78,7 @@ public class BacktestTests
         var trials = Backtest.Run(ModelOf(), units, learn: true, runToFailure: false).ToList();
 
         Assert.NotEmpty(trials[0].Checkpoints);
-        Assert.All(trials[0].Checkpoints, check => Assert.Equal(Bases.OwnTrend, check.Basis));
+        Assert.All(trials[0].Checkpoints, check => Assert.Equal(ForecastBasis.OwnTrend, check.Basis));
     }
 
     private static UnitTrial Trial(List<(double Day, double Value)> samples)

@@ -94,7 +94,10 @@ public class ForecastPropertyTests
                 JsonSerializer.Deserialize<UnitHistory>(original.Snapshot, Json.Compact)
             );
 
-            Assert.Equal((original.Advice, original.Forecaster.Of(0)), (restored.Advice, restored.Forecaster.Of(0)));
+            Assert.Equal(
+                (original.Advice, original.Forecaster.ForecastOf(0)),
+                (restored.Advice, restored.Forecaster.ForecastOf(0))
+            );
             samples[cut..]
                 .ForEach(sample => Array.ForEach([original, restored], unit => SendWithSomeLate(unit, sample)));
             Assert.Equal(original.Finish().Snapshot, restored.Finish().Snapshot);
@@ -110,7 +113,7 @@ public class ForecastPropertyTests
         var stored = new WatchedUnit(ModelOf()).Feed(History(1)).History;
         stored.Version++;
 
-        Assert.Equal(ForecastState.Insufficient, new WatchedUnit(ModelOf(), stored).Forecaster.Of(0).State);
+        Assert.Equal(ForecastState.Insufficient, new WatchedUnit(ModelOf(), stored).Forecaster.ForecastOf(0).State);
     }
 
     [Fact]
@@ -162,7 +165,7 @@ public class ForecastPropertyTests
                     $"seed {seed}"
                 );
                 Assert.InRange(unit.Forecaster.CrossingChance(unit.Time(now + 10)), 0, 1);
-                Assert.True(double.IsFinite(unit.Forecaster.Of(0).RatePerDay ?? 0), $"seed {seed}");
+                Assert.True(double.IsFinite(unit.Forecaster.ForecastOf(0).RatePerDay ?? 0), $"seed {seed}");
                 Assert.DoesNotContain("NaN", unit.Advice.Explanation);
             }
 

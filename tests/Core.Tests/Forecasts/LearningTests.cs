@@ -28,7 +28,7 @@ public class LearningTests
         var learned = new WatchedUnit(Learned).Feed(Bathtub(life, 0.5, 99));
         var alone = new WatchedUnit(ModelOf()).Feed(Bathtub(life, 0.5, 99));
 
-        Assert.Equal(Bases.Learned, learned.Advice.Basis);
+        Assert.Equal(ForecastBasis.Learned, learned.Advice.Basis);
         Assert.EndsWith("and 12 earlier units.", learned.Advice.Explanation);
         Assert.InRange(learned.Median / life, 0.9, 1.1);
         Assert.True(alone.Median / life > 1.3);
@@ -48,7 +48,7 @@ public class LearningTests
     {
         var unit = new WatchedUnit(Learned).Feed(Series(day => day / 5, 3, 0.05, 0.004));
 
-        Assert.Equal(Bases.UnlikeLearned, unit.Advice.Basis);
+        Assert.Equal(ForecastBasis.UnlikeLearned, unit.Advice.Basis);
         Assert.Contains("unlike the units learned", unit.Advice.Explanation);
         Assert.InRange(unit.Median, 4.7, 5.3);
     }
@@ -61,7 +61,7 @@ public class LearningTests
                 .Concat(Series(day => 0.22 + (day / 2), 0.6, 0.01).Select(s => (30.01 + s.Day, s.Value)))
         );
 
-        Assert.Equal(Bases.UnlikeLearned, unit.Advice.Basis);
+        Assert.Equal(ForecastBasis.UnlikeLearned, unit.Advice.Basis);
         Assert.InRange(unit.Median, 31.2, 32.2);
     }
 
@@ -70,7 +70,10 @@ public class LearningTests
     {
         var unit = new WatchedUnit(Learned).Feed(Series(_ => 0, 300, 0.5, 0.004));
 
-        Assert.Equal((ForecastState.NoneInHorizon, Bases.UnlikeLearned), (unit.Advice.State, unit.Advice.Basis));
+        Assert.Equal(
+            (ForecastState.NoneInHorizon, ForecastBasis.UnlikeLearned),
+            (unit.Advice.State, unit.Advice.Basis)
+        );
         Assert.Empty(unit.DueChanges);
     }
 
@@ -81,7 +84,10 @@ public class LearningTests
         var model = Taught(ModelOf(), WornOut.Concat(slow));
         double NewUnit(AssetModel taught) => new WatchedUnit(taught).Feed(Series(_ => 0.01, 0.05, 0.01)).Median;
 
-        Assert.Equal(12, model.Learned.Paths[("part", "wear")].Units.Count(path => path.Seen < path.Ages.Length));
+        Assert.Equal(
+            12,
+            model.Learned.Paths[("part", "wear")].Units.Count(path => path.ObservedSteps < path.Ages.Length)
+        );
         Assert.True(NewUnit(model) > 1.15 * NewUnit(Learned));
     }
 
@@ -126,7 +132,7 @@ public class LearningTests
     {
         var unit = new WatchedUnit(LearnedTurbines).Feed(Turbine(life, 0.85, 99));
 
-        Assert.Equal((ForecastState.Crossing, Bases.Learned), (unit.Advice.State, unit.Advice.Basis));
+        Assert.Equal((ForecastState.Crossing, ForecastBasis.Learned), (unit.Advice.State, unit.Advice.Basis));
         Assert.Equal(life, unit.Median, 5.0);
         Assert.InRange(life - Assert.Single(unit.DueChanges), 14, 60);
         Assert.Contains("20 earlier units", unit.Advice.Explanation);
@@ -146,7 +152,7 @@ public class LearningTests
     {
         var unit = new WatchedUnit(LearnedTurbines).Feed(Turbine(100, 0.5, 99, oddity: 1));
 
-        Assert.Equal((ForecastState.Insufficient, Bases.UnlikeLearned), (unit.Advice.State, unit.Advice.Basis));
+        Assert.Equal((ForecastState.Insufficient, ForecastBasis.UnlikeLearned), (unit.Advice.State, unit.Advice.Basis));
     }
 
     [Fact]

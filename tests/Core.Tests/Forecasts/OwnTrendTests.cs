@@ -26,7 +26,7 @@ public class OwnTrendTests
     {
         var unit = new WatchedUnit(ModelOf()).Feed(Series(Paths[shape], 70, 0.05, 0.01));
 
-        Assert.Equal((ForecastState.Crossing, Bases.OwnTrend), (unit.Advice.State, unit.Advice.Basis));
+        Assert.Equal((ForecastState.Crossing, ForecastBasis.OwnTrend), (unit.Advice.State, unit.Advice.Basis));
         Assert.InRange(unit.Median, 94, 106);
         Assert.InRange(100, unit.Day(unit.Advice.CriticalAt.P05), unit.Day(unit.Advice.CriticalAt.P95));
     }
@@ -49,7 +49,7 @@ public class OwnTrendTests
             Series(day => 8 - (0.02 * day), 40, 1)
         );
 
-        var forecast = unit.Forecaster.Of(0);
+        var forecast = unit.Forecaster.ForecastOf(0);
         Assert.Equal(70, unit.Day(forecast.DangerousAt.P50), 0.3);
         Assert.Equal(80, unit.Day(forecast.SwitchAt.P50), 0.3);
         Assert.Equal(100, unit.Day(forecast.CriticalAt.P50), 0.3);
@@ -99,7 +99,7 @@ public class OwnTrendTests
         );
 
         Assert.Equal(SwitchAdvice.Steady, unit.Advice);
-        Assert.NotNull(unit.Forecaster.Of(0).RatePerDay);
+        Assert.NotNull(unit.Forecaster.ForecastOf(0).RatePerDay);
     }
 
     [Fact]
@@ -133,7 +133,7 @@ public class OwnTrendTests
     {
         var unit = new WatchedUnit(ModelOf()).Feed(Series(day => (day / 100) + (day > 41 ? shift : 0), 60, 0.05, 0.01));
 
-        Assert.Equal(0.01, unit.Forecaster.Of(0).RatePerDay.Value, 0.0015);
+        Assert.Equal(0.01, unit.Forecaster.ForecastOf(0).RatePerDay.Value, 0.0015);
         Assert.InRange(unit.Median - 60, 0.8 * (crossing - 60), 1.25 * (crossing - 60));
     }
 

@@ -60,7 +60,7 @@ public sealed class AgeingTests
         var system = Aged(Model($"{{id: a, mtbf: 27000h, reserves: 2, {rule}}}", "ageing: {dangerous: 10000h}"), 1e6);
 
         Assert.Equal([first, second], system.Blocks[0].Switches, (a, b) => Math.Abs(a - b) < 1e-6);
-        Assert.Equal(rule.Contains("hot") ? 10_000 : second + 10_000, system.Lost.Value, 1e-6);
+        Assert.Equal(rule.Contains("hot") ? 10_000 : second + 10_000, system.LostAt.Value, 1e-6);
         Assert.Equal(1, system.FailureProbability());
     }
 
@@ -123,7 +123,7 @@ public sealed class AgeingTests
             );
         }
 
-        Assert.Equal(hours, Aged(model, 1e6).Lost.Value, 1.0);
+        Assert.Equal(hours, Aged(model, 1e6).LostAt.Value, 1.0);
     }
 
     [Theory]

@@ -35,7 +35,7 @@ public sealed class AllocatorTests
         for (var seed = 0; seed < 600; seed++)
         {
             var plan = RandomPlan(new Random(seed));
-            double Objective(Allocated design)
+            double Objective(ChosenDesign design)
             {
                 if (plan.Reliability is null)
                 {
@@ -60,7 +60,7 @@ public sealed class AllocatorTests
             }
 
             var best = Allocator.Solve(plan);
-            Assert.True(best.Proven && Meets(plan, best), $"seed {seed}");
+            Assert.True(best.IsProven && Meets(plan, best), $"seed {seed}");
             Assert.True(Math.Abs(allowed.Min(Objective) - Objective(best)) < 1e-12, $"seed {seed}");
             solved++;
         }
@@ -77,7 +77,7 @@ public sealed class AllocatorTests
             CostBudget = 30 + 45,
         };
         var best = Allocator.Solve(plan);
-        Assert.True(best.Proven);
+        Assert.True(best.IsProven);
         Assert.Equal((1 - Math.Pow(0.9, 15)) * (1 - Math.Pow(0.9999, 15)), best.FailureProbability, 1e-12);
     }
 
@@ -86,7 +86,7 @@ public sealed class AllocatorTests
     {
         var blocks = Blocks(20);
         var best = Allocator.Solve(Graded(blocks, new AtLeast(19, blocks)) with { CostBudget = 40 });
-        Assert.False(best.Proven);
+        Assert.False(best.IsProven);
         Assert.Equal(40, best.Cost);
         Assert.InRange(best.FailureProbability, 0, 1.001 * (1 - Math.Pow(0.99, 20) - (20 * 0.01 * Math.Pow(0.99, 19))));
     }
@@ -147,7 +147,7 @@ public sealed class AllocatorTests
         };
     }
 
-    private static bool Meets(AllocationPlan plan, Allocated design) =>
+    private static bool Meets(AllocationPlan plan, ChosenDesign design) =>
         !(
             design.Cost > plan.CostBudget
             || design.Mass > plan.MassBudget
@@ -155,7 +155,7 @@ public sealed class AllocatorTests
             || 1 - design.SafetyFailureProbability < plan.Safety?.Reliability
         );
 
-    private static IEnumerable<Allocated> EveryDesign(AllocationPlan plan)
+    private static IEnumerable<ChosenDesign> EveryDesign(AllocationPlan plan)
     {
         var system = SystemStructure.Compile(plan.Model);
         var safety = plan.Safety is null
@@ -172,7 +172,7 @@ public sealed class AllocatorTests
             .Select(design =>
             {
                 var failure = Array.ConvertAll(design, option => option.FailureProbability);
-                return new Allocated(
+                return new ChosenDesign(
                     design,
                     system.FailureProbability(failure),
                     safety?.FailureProbability(failure),

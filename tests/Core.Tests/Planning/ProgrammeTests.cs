@@ -67,7 +67,7 @@ public sealed class ProgrammeTests
                 .Select(built =>
                     (
                         built,
-                        Threshold.Value(
+                        Threshold.FindValue(
                             reliability =>
                                 1 - Binomial.CDF(reliability, built, programme.Required - 1) >= programme.Guarantee,
                             0,
@@ -99,7 +99,7 @@ public sealed class ProgrammeTests
                             return 1;
                         }
 
-                        return Threshold.Value(assured => campaign.Confidence(assured) * applied >= 0.8, level, 1);
+                        return Threshold.FindValue(assured => campaign.Confidence(assured) * applied >= 0.8, level, 1);
                     });
             AssertCheapest(
                 programme,
@@ -130,13 +130,13 @@ public sealed class ProgrammeTests
     {
         var least = needs.Min(need =>
             Enumerable
-                .Range((int)programme.Development.Least, 25)
+                .Range((int)programme.Development.MinSpending, 25)
                 .Min(development =>
                     Enumerable
                         .Range(0, 500)
                         .Min(step =>
                         {
-                            var redundancy = programme.Redundancy.Least + (step * 0.02);
+                            var redundancy = programme.Redundancy.MinSpending + (step * 0.02);
                             var quality =
                                 need.Reliability
                                 / programme.Redundancy.ReliabilityAt(redundancy)

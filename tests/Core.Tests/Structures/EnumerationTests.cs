@@ -21,19 +21,19 @@ public sealed class EnumerationTests
     [Fact]
     public void Every_order_of_variables_gives_the_same_probability() => ForSeeds(300, 8, random =>
         {
-            var whole = random.Study.Tree.Logic;
+            var whole = random.Study.Tree.Graph;
             if (whole.Top >> 1 <= whole.Events)
             {
                 return;
             }
 
-            var modules = new Modules(whole);
+            var modules = new ModuleFinder(whole);
             var module = Module.Cut(whole, whole.Top >> 1, modules);
             double[] leaves = [.. module.Leaves.Select(leaf => 1.0 / (leaf + 1))];
-            Assert.All(VariableOrders.Rivals(module.Logic), order =>
+            Assert.All(VariableOrders.Candidates(module.Graph), order =>
             {
                 // Tiny turns and a tiny table make it pause, collect and grow all the time.
-                var attempt = new ModuleBuild(module.Logic, order);
+                var attempt = new ModuleBuild(module.Graph, order);
                 var target = new DiagramBuilder(leaves.Length);
                 while (attempt.StepsLeft > 0)
                 {
@@ -44,7 +44,7 @@ public sealed class EnumerationTests
                     attempt.CopyTo(target, [.. leaves.Select((_, index) => GateGraph.Event(index))])
                 );
                 Assert.Equal(
-                    DiagramCompiler.Compile(module.Logic, new CompileLimits()).Probability(leaves),
+                    DiagramCompiler.Compile(module.Graph, new CompileLimits()).Probability(leaves),
                     diagram.Probability(leaves),
                     1e-13
                 );
@@ -83,7 +83,7 @@ public sealed class EnumerationTests
                 .ToList();
             double Probability(int[] set) => set.Aggregate(1.0, (product, block) => product * random.Failure[block]);
 
-            var all = CutSets.MostProbable(random.Study.Diagram, random.Failure, CutSets.Most);
+            var all = CutSets.MostProbable(random.Study.Diagram, random.Failure, CutSets.MaxCount);
 
             Assert.Equal(
                 minimal.Select(set => string.Join(' ', set)).Order(),
@@ -145,7 +145,7 @@ public sealed class EnumerationTests
             // A search that keeps too few sets may miss the worst, but then it must not claim to have found it.
             Assert.All(
                 WorstSets
-                    .UpTo(damage.Exposed.Length, 1, damage, mostKept: 2)
+                    .UpTo(damage.Exposed.Length, 1, damage, maxKept: 2)
                     .Select(sets => sets[0])
                     .Where(set => set.Proven),
                 set => Assert.Equal(survival[set.Hit.Length].Min(), set.Survival, 1e-13)

@@ -58,7 +58,7 @@ internal sealed class RandomStructure
             Blocks = [.. Failure.Select((failure, id) => new Block { Id = $"{id}", InitialReliability = 1 - failure })],
             Structure = Gate([.. Enumerable.Range(0, blocks).Select(id => new BlockWorks($"{id}"))], random.Next(1, 4)),
         };
-        var order = Model.Structure.MembersFirst().ToList();
+        var order = Model.Structure.InPostOrder().ToList();
         _fails = [.. States.Select(state => !Works(order, state))];
         Study = FaultTreeEvaluator.Of(FaultTree.Of(Model), new CompileLimits());
     }

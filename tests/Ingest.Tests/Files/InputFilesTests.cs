@@ -85,7 +85,7 @@ public class InputFilesTests
     [InlineData("windows-1252", false)]
     public void Encodings_agree_and_a_code_page_is_announced(string name, bool marked)
     {
-        var encoding = TextDecoding.Named(name);
+        var encoding = TextDecoding.FindByName(name);
         var found = Collected.From([.. marked ? encoding.Preamble : [], .. encoding.GetBytes(Clean)]);
         AssertExpected(found);
         Assert.Equal(
@@ -97,7 +97,7 @@ public class InputFilesTests
     [Fact]
     public void Another_script_needs_its_code_page_named()
     {
-        var cyrillic = TextDecoding.Named("cp1251");
+        var cyrillic = TextDecoding.FindByName("cp1251");
         var bytes = cyrillic.GetBytes("time,asset,count\n2026-01-01,Спутник,1\n");
         Assert.Matches(":2: .*--encoding", Assert.Throws<BadInputException>(() => Collected.From(bytes)).Message);
         Assert.StartsWith("Спутник ", Collected.From(bytes, new() { Encoding = cyrillic }).Samples[0]);

@@ -15,7 +15,7 @@ public class TextFileTests
     public void A_model_saved_by_a_Windows_editor_loads(string name, string comment)
     {
         using var scratch = new Scratch();
-        var encoding = TextDecoding.Named(name);
+        var encoding = TextDecoding.FindByName(name);
         File.WriteAllBytes(
             scratch.PathOf("m.yaml"),
             [.. encoding.Preamble, .. encoding.GetBytes((comment + Collected.ModelText).ReplaceLineEndings("\r\n"))]
@@ -30,7 +30,7 @@ public class TextFileTests
             "m.yaml:2:",
             Assert
                 .Throws<BadInputException>(() =>
-                    TextFile.Decode(TextDecoding.Named("1251").GetBytes("version: 1\nname: Спутник\n"), "m.yaml")
+                    TextFile.Decode(TextDecoding.FindByName("1251").GetBytes("version: 1\nname: Спутник\n"), "m.yaml")
                 )
                 .Message
         );

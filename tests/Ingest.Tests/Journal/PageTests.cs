@@ -44,8 +44,8 @@ public class PageTests
     );
 
     [Theory]
-    [InlineData(ChecksumCodec.Plain)]
-    [InlineData(ChecksumCodec.Tight)]
+    [InlineData(ChecksumCodec.Uncompressed)]
+    [InlineData(ChecksumCodec.CompactQuality)]
     public void Every_entry_comes_back_bit_for_bit(int effort)
     {
         var page = new JournalPage();
@@ -55,7 +55,7 @@ public class PageTests
         {
             var entries = Entries.List[0, 200].Generate(seed, null, out _);
             entries.ForEach(entry => page.Add(entry));
-            JournalPage.Read(page.Turn(effort), read);
+            JournalPage.Read(page.PackAndClear(effort), read);
             Assert.Equal(entries, read);
             Assert.Equal(
                 entries.Select(entry => BitConverter.DoubleToInt64Bits(entry.Value)),
@@ -69,7 +69,7 @@ public class PageTests
     {
         var page = new JournalPage();
         Entries.List[20].Generate(new PCG(1, 2), null, out _).ForEach(entry => page.Add(entry));
-        var bytes = page.Turn(ChecksumCodec.Tight);
+        var bytes = page.PackAndClear(ChecksumCodec.CompactQuality);
         for (var bit = 0; bit < bytes.Length * 8; bit++)
         {
             bytes[bit / 8] ^= (byte)(1 << (bit % 8));
@@ -85,14 +85,14 @@ public class PageTests
         var random = new Random(5);
         var refused = 0;
         Entries.List[60].Generate(new PCG(1, 3), null, out _).ForEach(entry => page.Add(entry));
-        var content = ChecksumCodec.Open(page.Turn(ChecksumCodec.Plain)).ToArray();
+        var content = ChecksumCodec.Decode(page.PackAndClear(ChecksumCodec.Uncompressed)).ToArray();
         for (var trial = 0; trial < 3000; trial++)
         {
             var forged = content.ToArray();
             forged[random.Next(forged.Length)] = (byte)random.Next(256);
-            var error = Record.Exception(() => Recording.Guard("page", () =>
+            var error = Record.Exception(() => Recording.ReportingDamage("page", () =>
                 {
-                    JournalPage.Read(ChecksumCodec.Close(forged, ChecksumCodec.Plain), []);
+                    JournalPage.Read(ChecksumCodec.Encode(forged, ChecksumCodec.Uncompressed), []);
                     return true;
                 }));
             Assert.True(error is null or BadInputException, error?.ToString());

@@ -29,7 +29,10 @@ public sealed class OpenPsaReaderTests
         Tree("<event name='x'/>", $"<define-basic-event name='x'>{expression}</define-basic-event>{more}");
 
     private static FaultTreeEvaluator Read(string tree, string top = null) =>
-        FaultTreeEvaluator.Of(StudyFile.Tree([new("tree.xml", tree), new("data.xml", Data)], top), new CompileLimits());
+        FaultTreeEvaluator.Of(
+            AnalysisFile.Tree([new("tree.xml", tree), new("data.xml", Data)], top),
+            new CompileLimits()
+        );
 
     private static double Probability(string tree, string top = null) =>
         Read(tree, top) is var study ? study.Diagram.Probability(study.EventsAt(100)) : 0;
@@ -193,7 +196,7 @@ public sealed class OpenPsaReaderTests
             $"<?xml version=\"1.0\" encoding=\"{declared}\"?>\r\n"
             + Event("<int value='0'/>").Replace("'x'", "'насос'");
 
-        var tree = StudyFile.Tree([StudyFile.Decode([.. encoding.Preamble, .. encoding.GetBytes(text)], "tree")]);
+        var tree = AnalysisFile.Tree([AnalysisFile.Decode([.. encoding.Preamble, .. encoding.GetBytes(text)], "tree")]);
 
         Assert.Equal("насос", tree.Elements.Single().Name);
     }

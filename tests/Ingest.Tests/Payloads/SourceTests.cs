@@ -235,7 +235,7 @@ public class SourceTests
     public void No_topic_is_subscribed_to_twice(string patterns, string filters) =>
         Assert.Equal(
             filters.Split(' '),
-            TopicPattern.Disjoint(patterns.Split(' ').Select(pattern => new TopicPattern(pattern)))
+            TopicPattern.MergeOverlapping(patterns.Split(' ').Select(pattern => new TopicPattern(pattern)))
         );
 
     [Fact]

@@ -37,9 +37,9 @@ internal sealed class Folder : IDisposable
 
     public void Group(Action<JournalWriter> input)
     {
-        Door.Open(Now);
+        Door.BeginGroup(Now);
         input(Door);
-        Door.Close();
+        Door.EndGroup();
         Ledger.Commit();
     }
 
@@ -77,7 +77,7 @@ internal sealed class Folder : IDisposable
         Ledger = DurableEngine.Open(Path, () => Snapshot.Initial(Model), durable: false);
         Door = new JournalWriter(Ledger, TimeSpan.FromMinutes(5), (_, _) => { })
         {
-            ForgottenBefore = Pruner.ForgottenBefore(Ledger.Store),
+            PrunedBefore = Pruner.PrunedBefore(Ledger.Store),
         };
     }
 }

@@ -22,7 +22,7 @@ public sealed class RetentionTests : IDisposable
                     .Range(0, 2000)
                     .Select(n => (_folder.Now.AddSeconds(n - 2000), 8 + (_random.NextDouble() / 10)))
             );
-            Assert.True(pruner.WantsKeptSnapshot(_folder.Now));
+            Assert.True(pruner.IsKeptSnapshotDue(_folder.Now));
             _folder.Ledger.Checkpoint(kept: true);
             pruner.NoteKeptSnapshot();
 
@@ -33,7 +33,7 @@ public sealed class RetentionTests : IDisposable
             }
         }
 
-        return Pruner.Lost(_folder.Ledger.Store);
+        return Pruner.RemovedUnsent(_folder.Ledger.Store);
     }
 
     [Fact]
@@ -43,9 +43,9 @@ public sealed class RetentionTests : IDisposable
         using var journal = Recordings.Open(_folder.Path);
         var player = new JournalApplier(journal.Start, _ => { });
         var entries = journal.Entries().ToList();
-        entries.ForEach(entry => player.Play(entry));
+        entries.ForEach(entry => player.Apply(entry));
         Assert.Equal(5 * 2000, entries.Count(entry => entry.Kind == EntryKind.Sample));
-        Assert.Equal(_folder.Ledger.Applier.Snapshot().Parts, player.Snapshot().Parts);
+        Assert.Equal(_folder.Ledger.Applier.TakeSnapshot().Parts, player.TakeSnapshot().Parts);
         Assert.InRange(_folder.Samples().Count, 5 * 2000, 6 * 2000);
     }
 

@@ -136,7 +136,7 @@ public class FuzzTests
         Core.Models.TimeUnit?[] units = [null, null, null, .. Enum.GetValues<Core.Models.TimeUnit>()];
         var round = 0;
         Fuzz(Encoding.UTF8.GetBytes(text), 10_000, bytes =>
-            new TimeParser(zone, unit: units[round++ % units.Length]) { OneWriter = true }.Read(
+            new TimeParser(zone, unit: units[round++ % units.Length]) { HasOneWriter = true }.Read(
                 Encoding.UTF8.GetString(bytes),
                 out _
             ) == TimeFault.None

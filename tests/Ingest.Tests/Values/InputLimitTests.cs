@@ -10,19 +10,19 @@ public class InputLimitTests
 {
     private static readonly Dictionary<string, Func<string>> Messages = new()
     {
-        ["4 MiB"] = () => new string(' ', InboundMessage.MaxPayload + 1),
+        ["4 MiB"] = () => new string(' ', InboundMessage.MaxPayloadBytes + 1),
         ["32 levels"] = () => Repeat("{\"a\":", 100_000),
-        ["20000 values"] = () => $"{{\"a\": [{Repeat("1,", InputLimits.Columns)}1]}}",
+        ["20000 values"] = () => $"{{\"a\": [{Repeat("1,", InputLimits.MaxColumns)}1]}}",
         ["500000 values"] = () => Repeat($"{{\"a\": [{Repeat("1,", 9999)}1]}}", 51),
     };
 
     private static readonly Dictionary<string, Func<string>> Files = new()
     {
         [":2: the row is longer than the limit"] = () =>
-            "time,count\n" + new string('1', InputLimits.LineCharacters + 1),
+            "time,count\n" + new string('1', InputLimits.MaxLineCharacters + 1),
         ["is a quote left open"] = () => "time,mode\n2026-01-01,\"" + Repeat("2026-01-01,SAFE\n", 300_000),
-        [":1: the row is longer than the limit"] = () => "{\"a\": \"" + new string('x', InputLimits.LineCharacters),
-        ["20000 columns"] = () => "time" + Repeat(",c", InputLimits.Columns),
+        [":1: the row is longer than the limit"] = () => "{\"a\": \"" + new string('x', InputLimits.MaxLineCharacters),
+        ["20000 columns"] = () => "time" + Repeat(",c", InputLimits.MaxColumns),
         ["32 levels"] = () => Repeat("{\"a\":", 1000) + "1" + new string('}', 1000),
         ["100000 different channels"] = () => "time,channel,value\n" + Lines(row => $"2026-01-01,c{row},1\n"),
         ["100000 different assets"] = () => "time,asset,count\n" + Lines(row => $"2026-01-01,a{row},1\n"),
@@ -70,10 +70,10 @@ public class InputLimitTests
     [Fact]
     public void A_table_just_inside_the_limit_is_read() =>
         Assert.Equal(
-            InputLimits.Columns - 1,
+            InputLimits.MaxColumns - 1,
             Collected
                 .From(
-                    $"time{string.Concat(Enumerable.Range(1, InputLimits.Columns - 1).Select(i => $",c{i}"))}\n2026-01-01{Repeat(",1", InputLimits.Columns - 1)}"
+                    $"time{string.Concat(Enumerable.Range(1, InputLimits.MaxColumns - 1).Select(i => $",c{i}"))}\n2026-01-01{Repeat(",1", InputLimits.MaxColumns - 1)}"
                 )
                 .Samples.Count
         );
@@ -81,5 +81,5 @@ public class InputLimitTests
     private static string Repeat(string text, int times) => string.Concat(Enumerable.Repeat(text, times));
 
     private static string Lines(Func<int, string> line) =>
-        string.Concat(Enumerable.Range(0, InputLimits.Names + 1).Select(line));
+        string.Concat(Enumerable.Range(0, InputLimits.MaxNames + 1).Select(line));
 }

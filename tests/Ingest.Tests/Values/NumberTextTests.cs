@@ -17,7 +17,7 @@ public class NumberTextTests
     public void Local_spellings_are_read(string text, double value)
     {
         Assert.True(NumberText.TryRead(text, out var number));
-        Assert.Equal((value, text.Length, false), (number.Value, number.Length, number.Ambiguous));
+        Assert.Equal((value, text.Length, false), (number.Value, number.Length, number.IsAmbiguous));
     }
 
     [Theory]

@@ -65,7 +65,7 @@ public class TimeParserTests
     [Fact]
     public void The_repeated_hour_follows_the_rows_and_the_skipped_hour_is_refused()
     {
-        var parser = new TimeParser(Zones.Find("Europe/Berlin")) { OneWriter = true };
+        var parser = new TimeParser(Zones.Find("Europe/Berlin")) { HasOneWriter = true };
         Assert.Equal(
             ["24T23:50", "25T00:10", "25T00:50", "25T01:10", "25T01:50", "25T02:10"],
             "01:50 02:10 02:50 02:10 02:50 03:10".Split(' ').Select(clock => Read($"2026-10-25 {clock}", parser)[8..16])
@@ -91,7 +91,7 @@ public class TimeParserTests
     private static string Read(string text, TimeParser parser = null)
     {
         if (
-            (parser ?? new(TimeZoneInfo.Utc) { OneWriter = true }).Read(text, out var time) is var fault
+            (parser ?? new(TimeZoneInfo.Utc) { HasOneWriter = true }).Read(text, out var time) is var fault
             && fault == TimeFault.None
         )
         {

@@ -128,7 +128,7 @@ public sealed class SecretTests
         var text = "";
         while (frames.ReadByte() > 0 && frames.ReadBytes(frames.ReadInt32()) is { Length: > 0 } frame)
         {
-            text += Encoding.UTF8.GetString(ChecksumCodec.Open(frame));
+            text += Encoding.UTF8.GetString(ChecksumCodec.Decode(frame));
         }
 
         Assert.Contains("27000h", text);

@@ -169,7 +169,7 @@ public sealed class DashboardQueryTests
         {
             Paging = new(PageOutcome.Paged, PageStep.News, "No other alarm explains it."),
         };
-        var points = new InfluxPoints(InfluxPoints.Live);
+        var points = new InfluxPoints(InfluxPoints.LiveRun);
         points.Add(new AlarmChange(AlarmAction.Raised, alarm, Pages: true) { Asset = alarm.Asset, Time = now });
         using var writer = new InfluxWriter(settings);
         Assert.Equal(0, (await writer.WriteAsync([.. points.Lines], CancellationToken.None)).Refused);

@@ -35,7 +35,7 @@ public sealed class MonitorHostTests : IDisposable
         }
 
         await using var host = await MonitorHost.StartAsync(settings, TextWriter.Null);
-        await Eventually.TrueAsync(() => host.Service.NotReady is null);
+        await Eventually.TrueAsync(() => host.Service.NotReadyReason is null);
     }
 
     [Fact]

@@ -110,7 +110,7 @@ public sealed class SourcesOnABrokerTests : IDisposable
             Broker = new BrokerSettings(new Uri(broker.Url)) { ClientId = "monitor", Persistent = true },
         };
         var host = await MonitorHost.StartAsync(settings, TextWriter.Null);
-        await Eventually.TrueAsync(() => host.Service.NotReady is null);
+        await Eventually.TrueAsync(() => host.Service.NotReadyReason is null);
         return host;
     }
 }

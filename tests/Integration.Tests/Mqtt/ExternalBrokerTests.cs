@@ -191,7 +191,7 @@ public sealed class ExternalBrokerTests
         using var peer = await MqttPeer.ConnectAsync(broker.Port);
         await using var link = await To(broker.Url).ReadyAsync();
 
-        link.Link.Subscribe(TopicPattern.Disjoint([new("plant/+/volts"), new("plant/#")]));
+        link.Link.Subscribe(TopicPattern.MergeOverlapping([new("plant/+/volts"), new("plant/#")]));
         await link.ReadyAsync();
         await peer.PublishAsync(Telemetry, "unwanted");
         await peer.PublishAsync("plant/pump/volts", "once");
@@ -209,15 +209,15 @@ public sealed class ExternalBrokerTests
         await using var link = await To(broker.Url).ReadyAsync();
         var large = string.Join(',', Numbers(30_000));
 
-        await peer.PublishAsync(Telemetry, new string('x', 3 * InboundMessage.MaxPayload));
+        await peer.PublishAsync(Telemetry, new string('x', 3 * InboundMessage.MaxPayloadBytes));
         await peer.PublishAsync(Telemetry, large);
         await peer.PublishAsync(Telemetry, "");
 
         await link.StoredAsync(3);
         Assert.InRange(
             link.Stored.First().Payload.Length,
-            InboundMessage.MaxPayload + 1,
-            1.1 * InboundMessage.MaxPayload
+            InboundMessage.MaxPayloadBytes + 1,
+            1.1 * InboundMessage.MaxPayloadBytes
         );
         Assert.Equal([large, ""], link.Payloads[1..]);
     }

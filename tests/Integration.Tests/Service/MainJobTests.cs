@@ -79,7 +79,7 @@ public class MainJobTests
             var player = new JournalApplier(recording.Start, change =>
                 replayed.Add(JsonSerializer.Serialize<Change>(change, Json.Compact))
             );
-            recording.Entries().ToList().ForEach(entry => player.Play(entry));
+            recording.Entries().ToList().ForEach(entry => player.Apply(entry));
         }
 
         Assert.Equal(live, replayed.Take(live.Count));

@@ -29,7 +29,7 @@ public sealed class PasswordCheckTests
 
         Assert.All(right, caller => Assert.Equal(new Caller("flight", MayOperate: true), caller));
         Assert.All(stale, Assert.Null);
-        Assert.Equal(2, check.Hashes);
+        Assert.Equal(2, check.HashCount);
     }
 
     [Fact]
@@ -38,7 +38,7 @@ public sealed class PasswordCheckTests
         var check = new PasswordCheck(Accounts, NullLogger<PasswordCheck>.Instance);
 
         Assert.Null(await check.FindAsync("nobody", Password, Desk, default));
-        Assert.Equal(1, check.Hashes);
+        Assert.Equal(1, check.HashCount);
     }
 
     [Fact]

@@ -66,15 +66,15 @@ public sealed class DeterminismTests : IDisposable
         var player = new JournalApplier(journal.Start, change => changes.Add(SimulatedRun.Text(change)));
         foreach (var entry in journal.Entries())
         {
-            player.Play(entry);
+            player.Apply(entry);
 
             // Asking for the status must change nothing either.
             if (entry.Kind != EntryKind.Sample || random.Next(20) == 0)
             {
                 var clock = player.Clock;
                 _ = player.Engine.Status();
-                player = new JournalApplier(player.Snapshot(), change => changes.Add(SimulatedRun.Text(change)));
-                player.Play(new JournalEntry(EntryKind.Clock, clock));
+                player = new JournalApplier(player.TakeSnapshot(), change => changes.Add(SimulatedRun.Text(change)));
+                player.Apply(new JournalEntry(EntryKind.Clock, clock));
             }
         }
 

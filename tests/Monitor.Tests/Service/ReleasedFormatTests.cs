@@ -56,10 +56,10 @@ public sealed class ReleasedFormatTests : IDisposable
         {
             var first = DownsampledSeries.Read(ledger, ledger.Store, "two", "volts", default, End, 2000).Samples[0];
             var door = new JournalWriter(ledger, TimeSpan.Zero, (_, cause) => Assert.Fail(cause));
-            door.Open(End.AddHours(1));
+            door.BeginGroup(End.AddHours(1));
             door.Add("two", new Sample("volts", first.Time, first.Value));
             door.Add("two", new Sample("volts", End.AddHours(1), 8));
-            door.Close();
+            door.EndGroup();
             ledger.Commit();
             ledger.Checkpoint(kept: false);
         }

@@ -90,16 +90,16 @@ internal static class SimulatedRun
             var now = simulation.Scenario.Start.AddHours(3 * (group + 1));
             for (var tick = idleTicks; tick > 0; tick--)
             {
-                door.Open(now.AddMinutes(-17 * tick));
-                door.Close();
+                door.BeginGroup(now.AddMinutes(-17 * tick));
+                door.EndGroup();
             }
 
-            door.Open(now);
+            door.BeginGroup(now);
             simulation.AdvanceTo(now, door);
-            door.Close();
-            door.Open(now);
+            door.EndGroup();
+            door.BeginGroup(now);
             Operate(group, now, ledger.Engine, door, simulation);
-            door.Close();
+            door.EndGroup();
             ledger.Commit();
         }
 
@@ -123,7 +123,7 @@ internal static class SimulatedRun
 
         if (
             group % 10 == 0
-            && FleetEngine.InOrder(engine.OpenAlarms).LastOrDefault(alarm => alarm.WantsAttention) is { } open
+            && FleetEngine.SortByRaisedTime(engine.OpenAlarms).LastOrDefault(alarm => alarm.WantsAttention) is { } open
         )
         {
             var action = group % 20 == 0 ? OperatorAction.Acknowledge : OperatorAction.Shelve;

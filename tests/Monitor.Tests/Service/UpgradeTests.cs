@@ -64,10 +64,10 @@ public sealed class UpgradeTests : IDisposable
         using var ledger = Open();
         var now = ledger.Applier.Clock.AddHours(1);
         var door = new JournalWriter(ledger, TimeSpan.Zero, (_, cause) => Assert.Fail(cause));
-        door.Open(now);
+        door.BeginGroup(now);
         door.Add("sat", new BlockEvent(now.AddMinutes(-1), "battery", EventType.Switched) { Unit = 0 });
         door.Add("sat", new Sample("volts", now, 7.2));
-        door.Close();
+        door.EndGroup();
 
         Assert.Equal(ForecastState.Crossing, Block(ledger, "battery").Forecast);
         Assert.InRange((Block(ledger, "battery").CriticalAt.P50.Value - now).TotalDays, 7, 14);
@@ -80,8 +80,8 @@ public sealed class UpgradeTests : IDisposable
         using (var ledger = Open())
         {
             var door = new JournalWriter(ledger, TimeSpan.Zero, (_, _) => { });
-            door.Open(ledger.Applier.Clock.AddMinutes(10));
-            door.Close();
+            door.BeginGroup(ledger.Applier.Clock.AddMinutes(10));
+            door.EndGroup();
             ledger.Commit();
         }
 

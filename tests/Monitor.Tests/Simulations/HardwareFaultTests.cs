@@ -11,8 +11,8 @@ public sealed class HardwareFaultTests
     {
         var flight = new Flight("wear: [{channel: watts, life: 8d}]");
 
-        flight.Until(day: 2).Fleet.Follow("sat", "radio", 2);
-        flight.Until(day: 5).Fleet.Follow("sat", "radio", 0);
+        flight.Until(day: 2).Fleet.SwitchIfPossible("sat", "radio", 2);
+        flight.Until(day: 5).Fleet.SwitchIfPossible("sat", "radio", 0);
         flight.Until(day: 6);
 
         Assert.Equal([2, 0], flight.Events(EventType.Switched).Select(report => report.Unit));
@@ -92,14 +92,14 @@ public sealed class HardwareFaultTests
             """
         );
 
-        flight.Until(day: 2).Fleet.Follow("sat", "radio", 1);
+        flight.Until(day: 2).Fleet.SwitchIfPossible("sat", "radio", 1);
         flight.Until(day: 9);
 
         var replaced = flight.Events(EventType.Replaced).Select(report => $"{report.Block} {report.Unit}");
         Assert.Equal(["bus 0", "radio 0", "radio 2"], replaced);
         Assert.Equal(28, flight.Value("volts", day: 5));
         Assert.All(flight.Truth.Causes, cause => Assert.Equal(flight.Day(4), cause.Until));
-        flight.Fleet.Follow("sat", "radio", 0);
+        flight.Fleet.SwitchIfPossible("sat", "radio", 0);
         Assert.Equal(flight.Day(109), flight.Fleet.Active("sat", "radio").CriticalAt);
     }
 
@@ -121,7 +121,7 @@ public sealed class HardwareFaultTests
     {
         var flight = new Flight("unit_failures: [{block: bus, unit: 0, at: 1d, shows: reading, drags: true}]");
 
-        flight.Until(day: 2).Fleet.Follow("sat", "bus", 1);
+        flight.Until(day: 2).Fleet.SwitchIfPossible("sat", "bus", 1);
         flight.Until(day: 3);
 
         Assert.True(flight.Value("watts", day: 2) < 3);

@@ -76,7 +76,7 @@ public sealed class JudgeTests
     {
         var flight = new Flight(faults).Until(day: 1.003);
 
-        flight.Fleet.Follow("sat", "radio", 1);
+        flight.Fleet.SwitchIfPossible("sat", "radio", 1);
 
         Assert.Equal(harm, $"{Assert.Single(Judged(flight).Commands).Harm}");
     }
@@ -86,9 +86,9 @@ public sealed class JudgeTests
     {
         var flight = new Flight("wear: [{channel: watts, life: 10d}]");
 
-        flight.Until(day: 2).Fleet.Follow("sat", "radio", 1);
+        flight.Until(day: 2).Fleet.SwitchIfPossible("sat", "radio", 1);
         Assert.Equal(0.8, Judged(flight).LivesThrownAway, 3);
-        flight.Until(day: 9).Fleet.Follow("sat", "radio", 0);
+        flight.Until(day: 9).Fleet.SwitchIfPossible("sat", "radio", 0);
         Assert.Equal(0.3, Judged(flight).LivesThrownAway, 3);
     }
 

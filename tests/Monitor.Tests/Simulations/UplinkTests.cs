@@ -16,7 +16,7 @@ public sealed class UplinkTests : IAcknowledger
             var blocks = new[] { new { id = "radio", active_unit = unit } };
             var status = JsonSerializer.SerializeToUtf8Bytes(new { last_heard = flight.Day(heardOnDay), blocks });
             await uplink.ReceiveAsync(new InboundMessage(Topics.Status("sat"), status), this, default);
-            uplink.Obey(flight.Fleet.Now);
+            uplink.ProcessReceived(flight.Fleet.Now);
             return flight.Fleet.Active("sat", "radio").Unit;
         }
 

@@ -54,7 +54,7 @@ internal sealed record FlowAnalysis(
     )
     {
         var ungrouped = new Grouping(flow, null);
-        var grouping = rule is null ? RuleSearch.Best(flow, ungrouped, stop) : new Grouping(flow, rule);
+        var grouping = rule is null ? RuleSearch.FindBest(flow, ungrouped, stop) : new Grouping(flow, rule);
         var countPeriod = period ?? DefaultPeriodFor(flow);
         return new FlowAnalysis(
             flow,
@@ -65,7 +65,7 @@ internal sealed record FlowAnalysis(
             countPeriod,
             new RenewalCycles(grouping).CountIn(countPeriod),
             PrincipalRanking.Of(grouping, countPeriod, maintenanceCost),
-            Maintenance.For(grouping, grouping.Batches, maintenanceCost, FlowTests.Level)
+            Maintenance.For(grouping, grouping.Batches, maintenanceCost, FlowTests.SignificanceLevel)
         );
     }
 

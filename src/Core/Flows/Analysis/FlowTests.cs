@@ -43,7 +43,7 @@ internal sealed record FlowTests(
 )
 {
     /// <summary>The significance level of all the tests together.</summary>
-    public const double Level = 0.05;
+    public const double SignificanceLevel = 0.05;
 
     /// <summary>The rank tests use normal approximations, which need about this many values.</summary>
     public const int MinBatches = 20;
@@ -69,7 +69,7 @@ internal sealed record FlowTests(
         var shortGaps = grouping.ShortGapsPValue!.Value;
         double[] pValues = [shortGaps, .. intervals?.PValues() ?? [], .. sizes?.PValues() ?? []];
         var familyPValue = Math.Min(1, pValues.Min() * pValues.Length);
-        var outcome = familyPValue >= Level ? TestOutcome.Passed : TestOutcome.Failed;
+        var outcome = familyPValue >= SignificanceLevel ? TestOutcome.Passed : TestOutcome.Failed;
         return new FlowTests(outcome, familyPValue, shortGaps, intervals, sizes);
     }
 }

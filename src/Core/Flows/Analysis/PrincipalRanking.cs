@@ -34,7 +34,7 @@ internal static class PrincipalRanking
 
         // The significance level is shared among all the blocks that are tested for wear.
         var testedBlocks = ranked.Count(led => led.Count() > Maintenance.MinIntervals);
-        var significance = FlowTests.Level / Math.Max(1, testedBlocks);
+        var significance = FlowTests.SignificanceLevel / Math.Max(1, testedBlocks);
         var cycles = new RenewalCycles(grouping);
         var principals = new List<Principal>();
         foreach (var led in ranked)

@@ -31,7 +31,7 @@ internal static class RuleSearch
     /// <returns>
     /// If nothing passes, the least merging that removes the excess of short gaps, or else the one that comes nearest.
     /// </returns>
-    public static Grouping Best(FailureFlow flow, Grouping ungrouped, CancellationToken stop)
+    public static Grouping FindBest(FailureFlow flow, Grouping ungrouped, CancellationToken stop)
     {
         var outcome = ungrouped.Tests.Outcome;
         if (outcome == TestOutcome.Passed || (outcome == TestOutcome.TooFew && !HasCascades(ungrouped)))
@@ -64,7 +64,7 @@ internal static class RuleSearch
     }
 
     /// <summary>Of the rules found for single assets, picks the one with which most assets pass.</summary>
-    public static (BatchRule Rule, int Passing)? ForAll(IReadOnlyList<FlowAnalysis> analyses)
+    public static (BatchRule Rule, int Passing)? FindSharedRule(IReadOnlyList<FlowAnalysis> analyses)
     {
         var testable = analyses
             .Where(analysis => analysis.Before.Outcome != TestOutcome.TooFew)
@@ -91,7 +91,7 @@ internal static class RuleSearch
     }
 
     private static bool HasCascades(Grouping grouping) =>
-        grouping.ShortGapsPValue < FlowTests.Level / FlowTests.MaxTests;
+        grouping.ShortGapsPValue < FlowTests.SignificanceLevel / FlowTests.MaxTests;
 
     // The first condition is implied by the second, and spares most rules the rank tests.
     private static bool Passes(Grouping grouping) =>
@@ -100,7 +100,7 @@ internal static class RuleSearch
     private static bool IsReachAllowed(Grouping grouping)
     {
         var maxShare = grouping.Batches.Count < FlowTests.MinBatches ? MaxUntestedReachShare : MaxReachShare;
-        return grouping.Rule!.Reach.TotalSeconds <= maxShare * grouping.MeanWaitSeconds;
+        return grouping.Rule!.MaxJoiningGap.TotalSeconds <= maxShare * grouping.MeanWaitSeconds;
     }
 
     /// <summary>The distinct groupings by the gap method, each with its h0's index among the round durations.</summary>

@@ -1,5 +1,5 @@
+using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Forecasts.Learning;
-using Sparewatch.Core.Forecasts.Traces;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Backtests;

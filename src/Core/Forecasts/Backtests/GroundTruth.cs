@@ -1,6 +1,6 @@
 using MathNet.Numerics.Statistics;
+using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Forecasts.Learning;
-using Sparewatch.Core.Forecasts.Traces;
 
 namespace Sparewatch.Core.Forecasts.Backtests;
 

@@ -60,7 +60,7 @@ internal sealed record Scorecard(
         IReadOnlyList<UnitTrial> trials,
         TimeSpan leadTime,
         Func<Checkpoint, double> forecastOf,
-        Func<UnitTrial, List<Warning>> warningsOf
+        Func<UnitTrial, List<TrialAlarm>> warningsOf
     )
     {
         var errors = ScoredCheckpoints(trials).ConvertAll(each => each.ErrorOf(forecastOf(each.Check)));
@@ -83,16 +83,19 @@ internal sealed record Scorecard(
     private static double PrognosticHorizonSeconds(UnitTrial trial, Func<Checkpoint, double> forecastOf) =>
         Enumerable
             .Reverse(trial.Checkpoints)
-            .TakeWhile(check => Math.Abs(forecastOf(check) - trial.Watched) <= HorizonTolerance * trial.Watched)
-            .Select(check => trial.Watched - check.Age)
+            .TakeWhile(check =>
+                Math.Abs(forecastOf(check) - trial.ReplayedSeconds) <= HorizonTolerance * trial.ReplayedSeconds
+            )
+            .Select(check => trial.ReplayedSeconds - check.Age)
             .LastOrDefault();
 
-    private static double WarningSeconds(UnitTrial trial, List<Warning> warnings) =>
-        warnings is [.., { Cleared: null } open] ? trial.Watched - open.Raised : 0;
+    private static double WarningSeconds(UnitTrial trial, List<TrialAlarm> warnings) =>
+        warnings is [.., { Cleared: null } open] ? trial.ReplayedSeconds - open.Raised : 0;
 
-    private static bool IsFalseAlarm(Warning warning, UnitTrial trial, TimeSpan leadTime)
+    private static bool IsFalseAlarm(TrialAlarm warning, UnitTrial trial, TimeSpan leadTime)
     {
-        var outlivedForecast = trial.Life is null && warning.Promised + leadTime.TotalSeconds < trial.Watched;
+        var outlivedForecast =
+            trial.Life is null && warning.CrossingAge + leadTime.TotalSeconds < trial.ReplayedSeconds;
         return warning.Cleared is not null || outlivedForecast;
     }
 
@@ -102,7 +105,7 @@ internal sealed record Scorecard(
         foreach (var trial in trials)
         {
             var checks = trial.Checkpoints.Where(check => ScoredPercents.Contains(check.Percent));
-            scored.AddRange(checks.Select(check => new ScoredCheckpoint(check, trial.Watched)));
+            scored.AddRange(checks.Select(check => new ScoredCheckpoint(check, trial.ReplayedSeconds)));
         }
 
         return scored;

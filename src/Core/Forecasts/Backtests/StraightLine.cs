@@ -1,4 +1,4 @@
-using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Forecasts.Binning;
 
 namespace Sparewatch.Core.Forecasts.Backtests;
 
@@ -49,7 +49,7 @@ internal sealed class StraightLine(WearScale scale)
 
         if (double.IsNormal(slope) && scale.LimitsOn(side) is not null)
         {
-            return meanTime + ((scale.Reach(side) - meanValue) / slope);
+            return meanTime + ((scale.DistanceToLimit(side) - meanValue) / slope);
         }
 
         return double.PositiveInfinity;

@@ -1,4 +1,4 @@
-using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Backtests;
@@ -42,7 +42,7 @@ internal sealed class TrialRunner
 
     public void Run()
     {
-        var readings = _trial.Unit.Readings.TakeWhile(reading => AgeAt(reading.Time) <= _trial.Watched);
+        var readings = _trial.Unit.Readings.TakeWhile(reading => AgeAt(reading.Time) <= _trial.ReplayedSeconds);
         foreach (var (time, value, parameter) in readings)
         {
             AdvanceTo(AgeAt(time));
@@ -51,10 +51,10 @@ internal sealed class TrialRunner
             _lines[parameter]?.Add(_lastSampleAge, value);
         }
 
-        AdvanceTo(_trial.Watched + InstantSeconds);
+        AdvanceTo(_trial.ReplayedSeconds + InstantSeconds);
     }
 
-    private static void TrackAlarm(List<Warning> warnings, bool isDue, double age, double crossingAge)
+    private static void TrackAlarm(List<TrialAlarm> warnings, bool isDue, double age, double crossingAge)
     {
         var isOpen = warnings is [.., { Cleared: null }];
         if (isOpen && !isDue)
@@ -63,7 +63,7 @@ internal sealed class TrialRunner
         }
         else if (!isOpen && isDue)
         {
-            warnings.Add(new Warning(age, crossingAge));
+            warnings.Add(new TrialAlarm(age, crossingAge));
         }
     }
 

@@ -1,5 +1,5 @@
+using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Forecasts.Learning;
-using Sparewatch.Core.Forecasts.Traces;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Backtests;
@@ -17,20 +17,20 @@ internal sealed record Checkpoint(
 );
 
 /// <summary>One alarm, from the age at which it was raised to the age at which it cleared.</summary>
-/// <param name="Promised">The crossing that was forecast when it was raised.</param>
-internal sealed record Warning(double Raised, double Promised, double? Cleared = null);
+/// <param name="CrossingAge">The crossing that was forecast when it was raised.</param>
+internal sealed record TrialAlarm(double Raised, double CrossingAge, double? Cleared = null);
 
 /// <summary>What the forecaster and the straight line made of one unit. Times are ages in seconds.</summary>
 /// <param name="Life">When it reached a critical limit or failed; null if it never did.</param>
-/// <param name="Watched">How long it was replayed: to the end of its life or of its record.</param>
+/// <param name="ReplayedSeconds">How long it was replayed: to the end of its life or of its record.</param>
 internal sealed record UnitTrial(
     string Block,
     UnitRecord Unit,
     double? Life,
-    double Watched,
+    double ReplayedSeconds,
     List<Checkpoint> Checkpoints,
-    List<Warning> Warnings,
-    List<Warning> LineWarnings
+    List<TrialAlarm> Warnings,
+    List<TrialAlarm> LineWarnings
 )
 {
     /// <param name="runToFailure">Whether a unit that reaches no limit failed at its last sample.</param>
@@ -44,7 +44,7 @@ internal sealed record UnitTrial(
             block.Id,
             unit,
             life,
-            Watched: life ?? span,
+            ReplayedSeconds: life ?? span,
             Checkpoints: [],
             Warnings: [],
             LineWarnings: []

@@ -1,4 +1,4 @@
-using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Forecasts.Trends;
 using Sparewatch.Core.Models;
 
@@ -123,7 +123,7 @@ internal static class PathLearner
             return own;
         }
 
-        var similarity = new SimilarityForecast(new WearPaths(Thin(earlier), Steady: 0), outline, scale, own);
+        var similarity = new SimilarityForecast(new WearPaths(Thin(earlier), SteadyUnits: 0), outline, scale, own);
         return similarity.IsUnlike() ? own : similarity;
     }
 }

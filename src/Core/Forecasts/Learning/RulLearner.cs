@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
-using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Learning;

@@ -125,7 +125,7 @@ internal sealed class RulPredictor(RulModel model)
             for (var k = 0; k < ChannelFeatures.Count; k++)
             {
                 var centre = k == ChannelFeatures.EarlyLevel ? channel.Centre : 0;
-                projection[k] += loading * (features[k] - centre) / channel.Scale;
+                projection[k] += loading * (features[k] - centre) / channel.NoiseScale;
             }
         }
 
@@ -148,7 +148,7 @@ internal sealed class RulPredictor(RulModel model)
             }
 
             var channel = model.Channels[c];
-            var error = features[ChannelFeatures.MainChange] / channel.Scale;
+            var error = features[ChannelFeatures.MainChange] / channel.NoiseScale;
             for (var direction = 0; direction < model.Directions; direction++)
             {
                 error -= channel.Loadings[direction] * inputs[FirstInputOf(direction) + ChannelFeatures.MainChange];

@@ -1,5 +1,5 @@
 using MathNet.Numerics.Distributions;
-using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Forecasts.Trends;
 using Sparewatch.Core.Models;
 
@@ -160,7 +160,9 @@ internal sealed class SimilarityForecast : IWearForecast
         }
 
         // Until it shows wear, the unit may be one of those that never do.
-        var chanceOfWear = _ownTrend is null ? _paths.Units.Count / (double)(_paths.Units.Count + _paths.Steady) : 1;
+        var chanceOfWear = _ownTrend is null
+            ? _paths.Units.Count / (double)(_paths.Units.Count + _paths.SteadyUnits)
+            : 1;
         var chances = CrossingDistribution.Chances;
         var crossing = CrossingDistribution.Never;
         for (var knot = 0; knot < chances.Length && chances[knot] < chanceOfWear; knot++)
@@ -259,7 +261,7 @@ internal sealed class SimilarityForecast : IWearForecast
         var yy = 0.0;
         foreach (var (i, path) in _paths.Units.Index())
         {
-            var weight = path.SeenBeyond(_scale.Value(Level, Side));
+            var weight = path.ObservedShareBeyond(_scale.Value(Level, Side));
             var x = _slowness[i] - meanSlowness;
             var y = logWaits[i] - meanLogWait;
             observedUnits += weight;

@@ -1,4 +1,4 @@
-using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Forecasts.Trends;
 
 namespace Sparewatch.Core.Forecasts.Learning;
@@ -42,7 +42,7 @@ internal sealed class UnitRecord(string asset, int unit, List<Reading> readings)
     /// </summary>
     public SeriesBin[] Outline(int parameter, WearScale scale, int maxCells = DefaultCells)
     {
-        var cellSeconds = CellSeconds(scale.Period, maxCells);
+        var cellSeconds = CellSeconds(scale.PeriodSeconds, maxCells);
         var cells = Readings
             .Where(reading => reading.Parameter == parameter)
             .Select(reading => new SeriesBin((reading.Time - Began).TotalSeconds, reading.Value))

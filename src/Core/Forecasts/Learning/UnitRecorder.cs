@@ -1,4 +1,4 @@
-using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
@@ -128,7 +128,7 @@ internal sealed class UnitRecorder : IInputSink
         }
 
         var service = state.InService[block] ??= PutInService(block, unit: 0);
-        var reading = new Reading(sample.Time, Math.Clamp(value, scale.Least, scale.Most), place.Index);
+        var reading = new Reading(sample.Time, Math.Clamp(value, scale.MinValue, scale.MaxValue), place.Index);
         if (service.Record?.Failed == true || double.IsNaN(value) || reading == service.Last[place.Index])
         {
             return;

@@ -1,4 +1,4 @@
-using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Forecasts.Binning;
 
 namespace Sparewatch.Core.Forecasts.Trends;
 

@@ -1,5 +1,5 @@
 using System.Runtime.Intrinsics;
-using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Trends;

@@ -1,4 +1,4 @@
-using Sparewatch.Core.Forecasts.Traces;
+using Sparewatch.Core.Forecasts.Binning;
 
 namespace Sparewatch.Core.Forecasts.Trends;
 
@@ -71,7 +71,7 @@ internal static class TrendSearch
         for (var length = span; length >= minLength && length > 0; length /= ZoomFactor)
         {
             var isWhole = length == span;
-            var points = Window.Of(series, length, scale.Period, buffer);
+            var points = Window.Of(series, length, scale.PeriodSeconds, buffer);
             if (isWhole)
             {
                 isInconclusive = IsInconclusive(points, span, scale);
@@ -93,7 +93,7 @@ internal static class TrendSearch
             // A shorter window resolves a recent onset better.
             if (line.Duration * ZoomFactor < length)
             {
-                points = Window.Of(series, WindowToTrendLength * line.Duration, scale.Period, buffer);
+                points = Window.Of(series, WindowToTrendLength * line.Duration, scale.PeriodSeconds, buffer);
             }
 
             var extraEvidence = isWhole ? 0 : ShorterWindowEvidence;
@@ -135,7 +135,7 @@ internal static class TrendSearch
 
     private static bool IsInconclusive(ReadOnlySpan<SeriesBin> points, double span, WearScale scale)
     {
-        var hasLittleData = points.Length < MinConclusivePoints || span < Window.MinPeriods * scale.Period;
+        var hasLittleData = points.Length < MinConclusivePoints || span < Window.MinPeriods * scale.PeriodSeconds;
         var move = points[^1].Value - points[0].Value;
         return hasLittleData
             && Math.Abs(move) > SuspectRangeShare * scale.Range
@@ -143,7 +143,7 @@ internal static class TrendSearch
     }
 
     private static bool IsMuchFaster(ChangePointFit line, Trend trend, WearScale scale) =>
-        Math.Abs(line.Rise / scale.Reach(line.Side)) > MinSpeedUpFactor * trend.Rate * line.Duration;
+        Math.Abs(line.Rise / scale.DistanceToLimit(line.Side)) > MinSpeedUpFactor * trend.Rate * line.Duration;
 
     /// <summary>Between two limits, a move back to nominal is a recovery, not a start towards the other.</summary>
     private static bool IsWorsening(double level, int side, WearScale scale) =>
@@ -156,7 +156,7 @@ internal static class TrendSearch
             return false;
         }
 
-        var progress = Progress(line.Rise / scale.Reach(line.Side), scale.Wear(line.Level, line.Side));
+        var progress = Progress(line.Rise / scale.DistanceToLimit(line.Side), scale.Wear(line.Level, line.Side));
         var required = MinTStatistic * Math.Max(1, Math.Sqrt(ScreenReferenceProgress / progress));
         return progress > MinProgress && line.TStatistic > required;
     }
@@ -168,7 +168,7 @@ internal static class TrendSearch
         var span = series[^1].Time - series[0].Time;
 
         // Until a few periods have been seen, only a value that no healthy swing would reach can be told from a swing.
-        var fewPeriods = Window.MinPeriods * scale.Period;
+        var fewPeriods = Window.MinPeriods * scale.PeriodSeconds;
         if (span < fewPeriods && wear < scale.Wear(scale.LimitsOn(line.Side)!.Dangerous, line.Side))
         {
             return false;
@@ -180,7 +180,7 @@ internal static class TrendSearch
         }
 
         var excess = Math.Min(Math.Abs(line.Rise), line.Side * (line.Level - noise.Mean));
-        var briefSeconds = Math.Min(scale.LeadTime / BriefMovesPerLeadTime, span / BriefMovesPerHistory);
+        var briefSeconds = Math.Min(scale.LeadSeconds / BriefMovesPerLeadTime, span / BriefMovesPerHistory);
         if (line.Duration < Math.Max(briefSeconds, fewPeriods))
         {
             return excess > BriefMoveDeviations * noise.Samples;

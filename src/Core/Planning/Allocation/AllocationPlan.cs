@@ -70,12 +70,12 @@ internal sealed record AllocationPlan(
 }
 
 /// <summary>The chosen option for each block, in the model's order.</summary>
-/// <param name="Proven">False when the search had to drop designs that might have been better.</param>
-internal sealed record Allocated(
+/// <param name="IsProven">False when the search had to drop designs that might have been better.</param>
+internal sealed record ChosenDesign(
     IReadOnlyList<BlockOption> Options,
     double FailureProbability,
     double? SafetyFailureProbability,
-    bool Proven
+    bool IsProven
 )
 {
     public double Cost => Options.Sum(option => option.Cost);

@@ -58,10 +58,10 @@ internal sealed class Allocator
     }
 
     /// <exception cref="BadInputException">No design meets the plan. The message names the demand.</exception>
-    public static Allocated Solve(AllocationPlan plan, CancellationToken stop = default) =>
+    public static ChosenDesign Solve(AllocationPlan plan, CancellationToken stop = default) =>
         new Allocator(plan, stop).Solve();
 
-    private Allocated Solve()
+    private ChosenDesign Solve()
     {
         foreach (var subsystem in Subsystems.InnermostFirst(_plan.Model))
         {
@@ -73,7 +73,7 @@ internal sealed class Allocator
         var options = new BlockOption[_blockIndexes.Count];
         best.ForEachChoice((block, option) => options[block] = option);
         double? safetyFailure = _safety is { } safety ? Failure(safety.Structure, best) : null;
-        var found = new Allocated(options, best.Failure, safetyFailure, _isProven);
+        var found = new ChosenDesign(options, best.Failure, safetyFailure, _isProven);
 
         if (_isProven)
         {
@@ -260,7 +260,7 @@ internal sealed class Allocator
     /// <summary>The condition's own blocks, and those that share a common cause with them.</summary>
     private HashSet<int> BlocksOf(Condition condition)
     {
-        var own = condition.MembersFirst().OfType<BlockWorks>().Select(works => works.Block).ToHashSet();
+        var own = condition.InPostOrder().OfType<BlockWorks>().Select(works => works.Block).ToHashSet();
         var sharing = _plan
             .Model.CommonCauses.Where(cause => own.Overlaps(cause.Blocks))
             .SelectMany(cause => cause.Blocks);

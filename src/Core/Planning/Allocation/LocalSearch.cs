@@ -14,7 +14,7 @@ internal sealed class LocalSearch(AllocationPlan plan, SystemStructure system, S
         .. plan.Options.SelectMany((options, block) => options.Select(option => new Change(block, option))),
     ];
 
-    public Allocated Improve(Allocated best, CancellationToken stop)
+    public ChosenDesign Improve(ChosenDesign best, CancellationToken stop)
     {
         for (var pass = 0; pass < MaxPasses; pass++)
         {
@@ -38,7 +38,7 @@ internal sealed class LocalSearch(AllocationPlan plan, SystemStructure system, S
     }
 
     /// <summary>The best of a design and those that differ from it by this change and one other.</summary>
-    private Allocated BestWith(Allocated start, Change first)
+    private ChosenDesign BestWith(ChosenDesign start, Change first)
     {
         var best = start;
         var cost = start.Cost;
@@ -69,18 +69,18 @@ internal sealed class LocalSearch(AllocationPlan plan, SystemStructure system, S
         return best;
     }
 
-    private Allocated Evaluate(BlockOption[] options)
+    private ChosenDesign Evaluate(BlockOption[] options)
     {
         var failures = Array.ConvertAll(options, option => option.FailureProbability);
-        return new Allocated(
+        return new ChosenDesign(
             options,
             system.FailureProbability(failures),
             safety?.FailureProbability(failures),
-            Proven: false
+            IsProven: false
         );
     }
 
-    private bool MeetsTargets(Allocated design)
+    private bool MeetsTargets(ChosenDesign design)
     {
         var missesReliability = 1 - design.FailureProbability < plan.Reliability;
         var missesSafety = 1 - design.SafetyFailureProbability < plan.Safety?.Reliability;
@@ -88,7 +88,7 @@ internal sealed class LocalSearch(AllocationPlan plan, SystemStructure system, S
     }
 
     /// <summary>Lower is better. Spending counts only when the plan has a target reliability.</summary>
-    private (double Spent, double Failure) Rank(Allocated design) =>
+    private (double Spent, double Failure) Rank(ChosenDesign design) =>
         (plan.Reliability is null ? 0 : plan.Spent(design.Cost, design.Mass), design.FailureProbability);
 
     private readonly record struct Change(int Block, BlockOption Option);

@@ -28,7 +28,7 @@ internal sealed class Subsystems
             Link(block.Id, model.CommonCauses.Where(cause => cause.Blocks.Contains(block.Id)));
         }
 
-        foreach (var condition in model.Structure.MembersFirst().Where(condition => condition is not BlockWorks))
+        foreach (var condition in model.Structure.InPostOrder().Where(condition => condition is not BlockWorks))
         {
             Link(condition, condition.Members.Select(Node));
             if (condition is Negation)
@@ -43,7 +43,7 @@ internal sealed class Subsystems
     {
         var subsystems = new Subsystems(model);
         return model
-            .Structure.MembersFirst()
+            .Structure.InPostOrder()
             .OfType<AtLeast>()
             .Where(gate => !subsystems._negated.Contains(gate))
             .SelectMany(subsystems.Under);

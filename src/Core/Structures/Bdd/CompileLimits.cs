@@ -25,7 +25,7 @@ internal sealed record CompileLimits(int Megabytes = CompileLimits.DefaultMegaby
 
     public int MaxNodes => (int)Math.Min(((long)Megabytes << 20) / BytesPerNode, MaxAddressableNodes);
 
-    public BadInputException TooLarge() =>
+    public BadInputException TooLargeError() =>
         new($"the structure is too large to compute exactly within {Megabytes} MB of memory; {Advice}");
 
     private static void RunInTurn(Action[] jobs)

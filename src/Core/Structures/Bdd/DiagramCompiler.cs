@@ -9,9 +9,9 @@ internal static class DiagramCompiler
     /// <exception cref="BadInputException">It does not fit within the limits.</exception>
     public static Diagram Compile(GateGraph graph, CompileLimits limits)
     {
-        graph = Modules.Expose(Simplifier.Simplify(graph));
-        var modules = new Modules(graph);
-        var compiled = new Rewrite(graph);
+        graph = ModuleFinder.Expose(Simplifier.Simplify(graph));
+        var modules = new ModuleFinder(graph);
+        var compiled = new GraphRewriter(graph);
         var target = new DiagramBuilder(graph.Events);
         for (var node = graph.Events + 1; node < graph.Nodes; node++)
         {
@@ -22,11 +22,11 @@ internal static class DiagramCompiler
 
             var module = Module.Cut(graph, node, modules);
             var leaves = Array.ConvertAll(module.Leaves, leaf => compiled.Of(2 * leaf));
-            var build = VariableOrderSelector.Run(module.Logic, limits);
+            var build = VariableOrderSelector.Run(module.Graph, limits);
             compiled.Set(node, build.CopyTo(target, leaves));
             if (target.Count > limits.MaxNodes)
             {
-                throw limits.TooLarge();
+                throw limits.TooLargeError();
             }
         }
 

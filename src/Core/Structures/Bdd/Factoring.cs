@@ -9,8 +9,8 @@ internal static class Factoring
 {
     public static GateGraph Apply(GateGraph graph)
     {
-        var uses = graph.Uses();
-        var rewrite = new Rewrite(graph);
+        var uses = graph.CountUses();
+        var rewrite = new GraphRewriter(graph);
         for (var node = graph.Events + 1; node < graph.Nodes; node++)
         {
             if (uses[node] == 0)

@@ -114,7 +114,7 @@ internal sealed class GateGraph
     }
 
     /// <summary>Counts how often each node is an input on the way to the top. The top itself counts once.</summary>
-    public int[] Uses()
+    public int[] CountUses()
     {
         var uses = new int[Nodes];
         uses[Top >> 1] = 1;

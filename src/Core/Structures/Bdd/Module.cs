@@ -1,11 +1,11 @@
 namespace Sparewatch.Core.Structures.Bdd;
 
 /// <summary>One module, cut out of the whole gate graph.</summary>
-/// <param name="Logic">Its events stand for the events and the modules that lie directly within this module.</param>
+/// <param name="Graph">Its events stand for the events and the modules that lie directly within this module.</param>
 /// <param name="Leaves">For each of those events, its node in the whole graph.</param>
-internal sealed record Module(GateGraph Logic, int[] Leaves)
+internal sealed record Module(GateGraph Graph, int[] Leaves)
 {
-    public static Module Cut(GateGraph whole, int root, Modules modules)
+    public static Module Cut(GateGraph whole, int root, ModuleFinder modules)
     {
         List<int> leaves = [];
         List<int> gates = [root];

@@ -4,7 +4,7 @@ namespace Sparewatch.Core.Structures.Bdd;
 
 /// <summary>Builds one module's diagram under one variable order. The build can be paused and resumed.</summary>
 /// <remarks>
-/// It runs the steps of a <see cref="Schedule"/> in a <see cref="NodeTable"/>. When the table is full, it grows the
+/// It runs the steps of a <see cref="AndSchedule"/> in a <see cref="NodeTable"/>. When the table is full, it grows the
 /// table or collects the nodes that no later step needs.
 /// </remarks>
 internal sealed class ModuleBuild
@@ -21,7 +21,7 @@ internal sealed class ModuleBuild
     /// <summary>A step that does more work than this for each node of capacity has outgrown the cache.</summary>
     private const long MaxStepWorkPerNode = 2;
 
-    private readonly Schedule _schedule;
+    private readonly AndSchedule _schedule;
     private readonly NodeTable _table;
     private readonly int[] _order;
 
@@ -34,7 +34,7 @@ internal sealed class ModuleBuild
 
     public ModuleBuild(GateGraph graph, int[] order)
     {
-        _schedule = new Schedule(graph, order);
+        _schedule = new AndSchedule(graph, order);
         _table = new NodeTable(order.Length);
         _order = order;
         _edges = new int[_schedule.FirstResult + _schedule.Steps];

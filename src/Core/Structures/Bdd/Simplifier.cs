@@ -30,7 +30,7 @@ internal static class Simplifier
     private static int Size(GateGraph graph)
     {
         var size = 0;
-        foreach (var uses in graph.Uses())
+        foreach (var uses in graph.CountUses())
         {
             size += uses;
         }
@@ -41,9 +41,9 @@ internal static class Simplifier
     /// <summary>Merges an AND into the AND that is its only user.</summary>
     private static GateGraph Flatten(GateGraph graph)
     {
-        var uses = graph.Uses();
+        var uses = graph.CountUses();
         var isMerged = FindMergeableGates(graph, uses);
-        var rewrite = new Rewrite(graph);
+        var rewrite = new GraphRewriter(graph);
         var inputs = new List<int>();
         var pending = new List<int>();
         for (var node = graph.Events + 1; node < graph.Nodes; node++)

@@ -30,10 +30,10 @@ internal static class VariableOrderSelector
 
     public static ModuleBuild Run(GateGraph graph, CompileLimits limits)
     {
-        var steps = Schedule.MaxSteps(graph);
+        var steps = AndSchedule.MaxSteps(graph);
         if (steps > limits.MaxNodes)
         {
-            throw limits.TooLarge();
+            throw limits.TooLargeError();
         }
 
         // Most modules are done before other orders could even be worked out.
@@ -52,7 +52,7 @@ internal static class VariableOrderSelector
             return Race([firstTry], limits);
         }
 
-        var builds = VariableOrders.Rivals(graph).ConvertAll(order => new ModuleBuild(graph, order));
+        var builds = VariableOrders.Candidates(graph).ConvertAll(order => new ModuleBuild(graph, order));
         return Race(builds, limits);
     }
 
@@ -82,7 +82,7 @@ internal static class VariableOrderSelector
             }
         }
 
-        throw limits.TooLarge();
+        throw limits.TooLargeError();
     }
 
     /// <summary>Makes one job for each build. The leading builds get their room to grow first.</summary>

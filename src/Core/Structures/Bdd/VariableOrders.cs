@@ -31,7 +31,7 @@ internal static class VariableOrders
     }
 
     /// <summary>Gives the orders that are worth trying on a hard module.</summary>
-    public static List<int[]> Rivals(GateGraph graph)
+    public static List<int[]> Candidates(GateGraph graph)
     {
         if ((long)graph.Events * graph.Nodes > MaxEventsTimesNodes)
         {

@@ -16,10 +16,10 @@ internal sealed class NameNumbers(string what)
 
     private int Add(string name)
     {
-        if (_names.Count == InputLimits.Names)
+        if (_names.Count == InputLimits.MaxNames)
         {
             throw new BadInputException(
-                $"the files hold more than the limit of {InputLimits.Names} different {what}, "
+                $"the files hold more than the limit of {InputLimits.MaxNames} different {what}, "
                     + $"such as '{Excerpt.Of(name)}'"
             );
         }

@@ -16,7 +16,7 @@ internal sealed class RecordRows : Rows
     private const int MaxUtf8BytesPerChar = 3;
 
     private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> _columns;
-    private readonly Fields _fields = new();
+    private readonly RecordFields _fields = new();
     private readonly HashSet<int> _numberColumns = [];
     private readonly Rows _texts;
     private readonly JsonFields? _json;
@@ -143,12 +143,12 @@ internal sealed class RecordRows : Rows
     private static bool IsTimedPoint(ReadOnlySpan<char> line)
     {
         // A very wide CSV row must not be refused here, as a record with too many values.
-        if (line.Count(',') >= InputLimits.Columns / 2)
+        if (line.Count(',') >= InputLimits.MaxColumns / 2)
         {
             return false;
         }
 
-        var fields = new Fields();
+        var fields = new RecordFields();
         return new LineProtocol(fields).Read(line) is null && fields.Find("timestamp") >= 0;
     }
 

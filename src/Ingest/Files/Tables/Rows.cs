@@ -55,12 +55,12 @@ internal abstract class Rows(string file) : IDisposable
     {
         if (column >= _cells.Length)
         {
-            if (column >= InputLimits.Columns)
+            if (column >= InputLimits.MaxColumns)
             {
-                throw ErrorInRow($"the row has more than the limit of {InputLimits.Columns} columns");
+                throw ErrorInRow($"the row has more than the limit of {InputLimits.MaxColumns} columns");
             }
 
-            Array.Resize(ref _cells, Math.Min(2 * column, InputLimits.Columns));
+            Array.Resize(ref _cells, Math.Min(2 * column, InputLimits.MaxColumns));
         }
 
         if (column > Count)
@@ -75,16 +75,16 @@ internal abstract class Rows(string file) : IDisposable
     /// <summary>Makes the buffer hold at least this many characters, keeping its content.</summary>
     protected void Reserve(int length, string hint = "")
     {
-        if (length > InputLimits.LineCharacters)
+        if (length > InputLimits.MaxLineCharacters)
         {
             throw ErrorInRow(
-                $"the row is longer than the limit of {InputLimits.LineCharacters >> 20} million characters{hint}"
+                $"the row is longer than the limit of {InputLimits.MaxLineCharacters >> 20} million characters{hint}"
             );
         }
 
         if (length > Buffer.Length)
         {
-            var larger = new char[Math.Min(Math.Max(length, 2 * Buffer.Length), InputLimits.LineCharacters)];
+            var larger = new char[Math.Min(Math.Max(length, 2 * Buffer.Length), InputLimits.MaxLineCharacters)];
             Buffer.CopyTo(larger, 0);
             Buffer = larger;
         }

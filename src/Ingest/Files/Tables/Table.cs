@@ -153,12 +153,12 @@ internal sealed class Table : IDisposable
             return Find(Headings.Asset);
         }
 
-        var column = Find(name, Fields.TagPrefix + name);
+        var column = Find(name, RecordFields.TagPrefix + name);
         return column >= 0 ? column : Require(name, "--asset-column");
     }
 
     /// <summary>The heading of a column that is not for an event's type, but holds one in the present row.</summary>
-    public string? StrayEventType() =>
+    public string? FindStrayEventType() =>
         Columns.Where((heading, column) => EventFields.IsStrayType(heading, this[column])).FirstOrDefault();
 
     public string DescribeColumns()

@@ -52,7 +52,7 @@ internal sealed class TableNumbers(Table table)
 
     private DecimalMark InferMark(NumberText number, ReadOnlySpan<char> cell)
     {
-        if (number.Ambiguous)
+        if (number.IsAmbiguous)
         {
             return number.Mark == DecimalMark.Point ? ResolveAmbiguousPoint() : ResolveAmbiguousComma(cell);
         }
@@ -113,7 +113,7 @@ internal sealed class TableNumbers(Table table)
         {
             for (var column = 0; column < ahead.Count; column++)
             {
-                if (!ahead.IsNumber(column) && NumberText.TryRead(ahead[column], out var number) && !number.Ambiguous)
+                if (!ahead.IsNumber(column) && NumberText.TryRead(ahead[column], out var number) && !number.IsAmbiguous)
                 {
                     NoteEvidence(number, ahead[column]);
                 }

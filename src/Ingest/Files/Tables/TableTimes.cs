@@ -32,7 +32,7 @@ internal sealed class TableTimes
         var zone = note is null ? null : Zones.TryFind(note);
         _parser = new TimeParser(zone ?? options.Zone, options.DateOrder, options.TimeUnit)
         {
-            OneWriter = true,
+            HasOneWriter = true,
             Warn = table.File.Warn,
         };
     }

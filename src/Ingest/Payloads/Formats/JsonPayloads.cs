@@ -11,7 +11,7 @@ internal sealed class JsonPayloads(DecodingContext context)
     /// <summary>The fields around an array are searched again for each record, so only the first count.</summary>
     private const int MaxInheritedFields = 100;
 
-    private readonly Fields _fields = context.Fields;
+    private readonly RecordFields _fields = context.Fields;
     private readonly JsonFields _json = new(context.Fields);
 
     public void Read(ReadOnlySpan<byte> payload, SourceMapping mapping)
@@ -88,7 +88,7 @@ internal sealed class JsonPayloads(DecodingContext context)
 
         if (source.Format == PayloadFormat.Telegraf)
         {
-            if (HasFieldUnder(Fields.ValuePrefix))
+            if (HasFieldUnder(RecordFields.ValuePrefix))
             {
                 return null;
             }

@@ -23,7 +23,7 @@ internal sealed class SenmlPayloads
     private const double MaxSeconds = 1e20;
 
     private readonly DecodingContext _context;
-    private readonly Fields _record = new();
+    private readonly RecordFields _record = new();
     private readonly JsonFields _json;
     private readonly TimeParser _seconds = new(TimeZoneInfo.Utc, unit: TimeUnit.S);
 
@@ -82,7 +82,7 @@ internal sealed class SenmlPayloads
         fields.Add("base", bases.Name);
         fields.Add("field", name);
         fields.Add("value", _record.Text(field));
-        fields.Add(Fields.ValuePrefix, name, _record.Text(field), number);
+        fields.Add(RecordFields.ValuePrefix, name, _record.Text(field), number);
         return true;
     }
 

@@ -111,10 +111,10 @@ internal sealed class SparkplugMessage
     private Metric ReadMetric(CodedInputStream input, int depth)
     {
         _metricCount++;
-        if (_metricCount > InputLimits.Names || depth > MaxTemplateDepth)
+        if (_metricCount > InputLimits.MaxNames || depth > MaxTemplateDepth)
         {
             throw new UnreadableException(
-                $"the message passes the limit of {InputLimits.Names} metrics, "
+                $"the message passes the limit of {InputLimits.MaxNames} metrics, "
                     + $"or of {MaxTemplateDepth} nested templates"
             );
         }

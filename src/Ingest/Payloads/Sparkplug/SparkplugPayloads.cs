@@ -25,7 +25,7 @@ internal sealed class SparkplugPayloads(DecodingContext context)
     /// <summary>A node gets this long to answer before it is asked again.</summary>
     private static readonly TimeSpan MinRequestInterval = TimeSpan.FromSeconds(30);
 
-    private readonly Fields _fields = context.Fields;
+    private readonly RecordFields _fields = context.Fields;
     private readonly DecodedMessage _output = context.Output;
     private List<(string Topic, byte[] Payload)> _requests = [];
     private long _lastRequestSecond;
@@ -88,7 +88,7 @@ internal sealed class SparkplugPayloads(DecodingContext context)
     {
         var isFromNode = levels is [_, _, "NBIRTH" or "NDATA" or "NDEATH", _];
         var isFromDevice = levels is [_, _, "DBIRTH" or "DDATA" or "DDEATH", _, not ""];
-        if (!(isFromNode || isFromDevice) || levels.Any(level => level.Length > Names.Longest))
+        if (!(isFromNode || isFromDevice) || levels.Any(level => level.Length > Names.MaxLength))
         {
             throw new UnreadableException("not a Sparkplug B topic, which reads spBv1.0/GROUP/DDATA/NODE/DEVICE");
         }
@@ -169,7 +169,7 @@ internal sealed class SparkplugPayloads(DecodingContext context)
 
     /// <summary>Cuts a name one character past the limit, which is enough for it to be rejected.</summary>
     private static string FullName(string folder, string name) =>
-        folder + name[..Math.Clamp(Names.Longest + 1 - folder.Length, 0, name.Length)];
+        folder + name[..Math.Clamp(Names.MaxLength + 1 - folder.Length, 0, name.Length)];
 
     /// <returns>Whether the birth was there and explained every metric.</returns>
     private bool ReadData(Sender sender, Birth? birth, SparkplugMessage message)
@@ -255,7 +255,7 @@ internal sealed class SparkplugPayloads(DecodingContext context)
         BeginRecord(sender);
         _fields.Add("field", name);
         _fields.Add("value", text);
-        _fields.Add(Fields.ValuePrefix, name, text, number);
+        _fields.Add(RecordFields.ValuePrefix, name, text, number);
         MapAt(sender, milliseconds, onlyModelled: IsBookkeeping(name));
     }
 

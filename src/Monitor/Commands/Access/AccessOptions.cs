@@ -129,7 +129,7 @@ internal sealed class AccessOptions
         var url = _publicUrl.Url(parsed, "https://sparewatch.example.org");
         if (url is { AbsolutePath: not "/" })
         {
-            throw _publicUrl.Wrong("an address with no path", url.ToString());
+            throw _publicUrl.InvalidValueError("an address with no path", url.ToString());
         }
 
         return url;

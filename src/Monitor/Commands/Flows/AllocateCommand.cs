@@ -34,7 +34,7 @@ internal sealed class AllocateCommand : Command
         _output.Write(parsed, answer, () => WriteText(plan, answer), () => Chart(answer));
     }
 
-    private static Answer Describe(AllocationPlan plan, Allocated best)
+    private static Answer Describe(AllocationPlan plan, ChosenDesign best)
     {
         var importance = new double[best.Options.Count];
         var structure = SystemStructure.Compile(plan.Model);
@@ -56,7 +56,7 @@ internal sealed class AllocateCommand : Command
             best.Cost,
             best.Mass,
             SafetyReliability: 1 - best.SafetyFailureProbability,
-            best.Proven,
+            best.IsProven,
             blocks
         );
     }

@@ -73,7 +73,7 @@ internal sealed class BatchesCommand : Command
         var log = FailureLogReader.Read(path, _fileOptions.Read(parsed), parsed.GetValue(_blockColumn), unit, stop);
         var flows = FlowsOf(log.Flows, parsed.GetValue(_only));
         var analyses = flows.ConvertAll(flow => FlowAnalysis.Of(flow, rule, period, maintenanceCost, stop));
-        var suggested = rule is null ? RuleSearch.ForAll(analyses) : null;
+        var suggested = rule is null ? RuleSearch.FindSharedRule(analyses) : null;
         if (parsed.GetValue(_csv) is { } csvPath)
         {
             BatchesFiles.Csv(analyses).Write(csvPath);

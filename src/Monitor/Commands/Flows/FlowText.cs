@@ -95,7 +95,7 @@ internal sealed class FlowText(Terminal terminal, FlowAnalysis analysis, bool is
             return "too few to test the fit";
         }
 
-        var verdict = p < FlowTests.Level ? "a poor fit" : "it fits";
+        var verdict = p < FlowTests.SignificanceLevel ? "a poor fit" : "it fits";
         return $"{verdict}, p {FormatPValue(p)}";
     }
 

@@ -42,7 +42,7 @@ internal sealed class ProgrammeCommand : Command
             throw new BadInputException(
                 $"{path}: the guarantee is unreachable "
                     + $"with {DisplayText.Count(FleetSizing.MaxBuilt, "article")} built, "
-                    + $"{DisplayText.Number(ProgrammeSearch.MaxDevelopment)} used in development "
+                    + $"{DisplayText.Number(ProgrammeSearch.MaxDevelopmentArticles)} used in development "
                     + $"and {DisplayText.Number(ProgrammeSearch.MaxTests)} tested"
             );
         }

@@ -82,7 +82,7 @@ internal sealed class RuleOptions
             D = parsed.GetValue(_d) ?? 1,
         };
         var faults = rule.Faults(given.Contains).Select(fault => fault.Message).ToList();
-        if (rule.Reach.TotalDays > MaxGapYears * DaysPerYear)
+        if (rule.MaxJoiningGap.TotalDays > MaxGapYears * DaysPerYear)
         {
             faults.Add($"a gap must be at most {MaxGapYears}y");
         }

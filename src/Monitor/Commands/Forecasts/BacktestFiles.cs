@@ -89,7 +89,7 @@ internal static class BacktestFiles
     )
     {
         double RemainingPercent(UnitTrial trial, Checkpoint check) =>
-            Math.Clamp((100 * forecastAge(check) / trial.Watched) - check.Percent, 0, MaxDrawnPercent);
+            Math.Clamp((100 * forecastAge(check) / trial.ReplayedSeconds) - check.Percent, 0, MaxDrawnPercent);
 
         return trials
             .SelectMany(
@@ -117,7 +117,7 @@ internal static class BacktestFiles
             trial.Unit.Began.AddSeconds(check.Age),
             check.Percent / 100.0,
             check.Basis,
-            HoursUntil(trial.Watched),
+            HoursUntil(trial.ReplayedSeconds),
             HoursUntil(check.Early),
             HoursUntil(check.Median),
             HoursUntil(check.Late),

@@ -22,7 +22,7 @@ internal sealed record BlockScore(
             block,
             Units: trials.Count,
             Ended: trials.Count(trial => trial.Life is not null),
-            Years: trials.Sum(trial => trial.Watched) / TimeSpan.SecondsPerDay / DaysPerYear,
+            Years: trials.Sum(trial => trial.ReplayedSeconds) / TimeSpan.SecondsPerDay / DaysPerYear,
             Forecast: Scorecard.OfForecaster([.. trials], leadTime),
             StraightLine: Scorecard.OfLine([.. trials], leadTime)
         );

@@ -25,7 +25,7 @@ internal static class HistoryFiles
         CancellationToken stop
     )
     {
-        var recorder = new UnitRecorder(model, DateTime.UtcNow + InputValidator.DefaultAhead);
+        var recorder = new UnitRecorder(model, DateTime.UtcNow + InputValidator.DefaultMaxAhead);
         var ordered = new ModeOrderingBuffer(new FleetEngine(model, _ => { }), recorder);
         InputFiles.ReadInTimeOrder(files, model, options, ordered, progress: null, stop);
         ordered.Flush();

@@ -122,9 +122,9 @@ internal sealed class LearnCommand : Command
             entry.Key.Block,
             entry.Key.Channel,
             Units: units[entry.Key.Block].Count,
-            WornOut: entry.Value.Units.Count(path => path.Seen == path.Ages.Length),
-            PartWorn: entry.Value.Units.Count(path => path.Seen < path.Ages.Length),
-            Steady: entry.Value.Steady,
+            WornOut: entry.Value.Units.Count(path => path.ObservedSteps == path.Ages.Length),
+            PartWorn: entry.Value.Units.Count(path => path.ObservedSteps < path.Ages.Length),
+            Steady: entry.Value.SteadyUnits,
             MedianLifeHours: entry.Value.Units.Select(path => path.Ages[^1]).Median() / TimeSpan.SecondsPerHour
         ));
         var lives = learned.Lives.Select(entry => new LearnedSummary(

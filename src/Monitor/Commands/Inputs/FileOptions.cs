@@ -91,7 +91,7 @@ internal sealed class FileOptions
             DateOrder = ParseChoice<DateOrder>(parsed.GetValue(_dateOrder)),
             TimeUnit = ParseChoice<TimeUnit>(parsed.GetValue(_timeUnit)),
             DecimalMark = ParseChoice<DecimalMark>(parsed.GetValue(_decimal)),
-            Encoding = parsed.GetValue(_encoding) is { } encoding ? TextDecoding.Named(encoding) : null,
+            Encoding = parsed.GetValue(_encoding) is { } encoding ? TextDecoding.FindByName(encoding) : null,
             Sheet = parsed.GetValue(_sheet),
             TimeColumn = parsed.GetValue(_timeColumn),
             DateColumn = parsed.GetValue(_dateColumn),

@@ -84,7 +84,7 @@ internal sealed class InitCommand : Command
                 ? ReadFiles(files, options, profile, stop)
                 : await ListenAsync(parsed, options, profile, stop);
         CheckProfile(profile, input.Origin);
-        var text = ModelDraft.Write(profile, input.Name, input.Origin, input.Sources);
+        var text = DraftWriter.Write(profile, input.Name, input.Origin, input.Sources);
         WriteDraft(ModelReader.Parse(text, "the draft"), profile, path, parsed.GetValue(_json));
     }
 
@@ -113,7 +113,7 @@ internal sealed class InitCommand : Command
     {
         var name = options.Asset ?? NameFromFile(files[0]);
         using var sorter = new TimeSorter(profile);
-        InputFiles.ReadThrough(profile.Table, files, name, options, sorter, progress: null, stop);
+        InputFiles.ReadWithChannels(profile.Table, files, name, options, sorter, progress: null, stop);
         sorter.Drain(_ => stop.ThrowIfCancellationRequested());
         var fileNames = files.Select(file => file == "-" ? "standard input" : Path.GetFileName(file));
         return new DraftInput(string.Join(", ", fileNames), name, Sources: []);
@@ -172,7 +172,7 @@ internal sealed class InitCommand : Command
         var filters = parsed.GetValue(_topics) is { Length: > 0 } given ? given : ["#"];
         foreach (var filter in filters)
         {
-            if (TopicPattern.Fault(filter) is { } fault)
+            if (TopicPattern.FindFault(filter) is { } fault)
             {
                 throw new BadInputException($"--topic: {fault}");
             }

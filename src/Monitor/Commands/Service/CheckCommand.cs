@@ -56,7 +56,7 @@ internal sealed class CheckCommand : Command
 
     private void WarnOfBlocksOutsideStructure(AssetModel model)
     {
-        var inStructure = model.Structure.MembersFirst().OfType<BlockWorks>().Select(part => part.Block);
+        var inStructure = model.Structure.InPostOrder().OfType<BlockWorks>().Select(part => part.Block);
         var outside = model.Blocks.Select(block => block.Id).Except(inStructure).ToList();
         if (outside.Count > 0)
         {

@@ -29,7 +29,7 @@ internal sealed class InfluxOptions(Command command)
         $"Holds its token, or for version 1 user:password. Or set {TokenVariable}."
     );
 
-    public bool IsTyped(ParseResult parsed) => _url.IsTyped(parsed);
+    public bool IsTyped(ParseResult parsed) => _url.IsOnCommandLine(parsed);
 
     /// <returns>Null when none is named.</returns>
     public InfluxSettings? Read(ParseResult parsed)
@@ -45,7 +45,7 @@ internal sealed class InfluxOptions(Command command)
         }
 
         EnvironmentOption[] dependents = [_bucket, _org, _tokenFile];
-        if (Array.Find(dependents, option => option.IsTyped(parsed)) is { } stray)
+        if (Array.Find(dependents, option => option.IsOnCommandLine(parsed)) is { } stray)
         {
             throw new BadInputException($"{stray.Name} needs --influx.");
         }

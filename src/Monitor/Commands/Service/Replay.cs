@@ -37,10 +37,10 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
     )
     {
         var engine = new FleetEngine(model, OnChange);
-        var replay = new FileReplay(engine, DateTime.UtcNow + (maxAhead ?? InputValidator.DefaultAhead))
+        var replay = new FileReplay(engine, DateTime.UtcNow + (maxAhead ?? InputValidator.DefaultMaxAhead))
         {
-            Reaching = speed is null ? null : WaitFor,
-            Took = SampleHandlerFor(engine),
+            OnTimeReached = speed is null ? null : WaitFor,
+            OnSampleAccepted = SampleHandlerFor(engine),
         };
         replay.Play(sink => InputFiles.ReadInTimeOrder(files, model, options, sink, progress, stop));
         return Finish(engine);
@@ -50,13 +50,13 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
     public ReplayResult PlayRecording(string path, AssetModel? otherModel)
     {
         using var recording = Recordings.Open(path);
-        return Recording.Guard(path, () => PlayEntries(recording, otherModel));
+        return Recording.ReportingDamage(path, () => PlayEntries(recording, otherModel));
     }
 
     private ReplayResult PlayEntries(Recording recording, AssetModel? otherModel)
     {
         var applier = new JournalApplier(recording.Start, OnChange, otherModel);
-        applier.Took = SampleHandlerFor(applier.Engine);
+        applier.OnSampleAccepted = SampleHandlerFor(applier.Engine);
         foreach (var alarm in applier.Engine.OpenAlarms)
         {
             _alarms.TryAdd(alarm.Id, alarm);
@@ -71,7 +71,7 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
                 WaitFor(entry.Time);
             }
 
-            applier.Play(entry);
+            applier.Apply(entry);
         }
 
         return Finish(applier.Engine);

@@ -167,7 +167,7 @@ internal sealed class ReplayCommand : Command
     private string ReadRunName(ParseResult parsed, string firstFile)
     {
         var name = parsed.GetValue(_runName) ?? DefaultRunName(firstFile);
-        var fault = name == InfluxPoints.Live ? "a replay cannot be named 'live'" : Names.Fault(name);
+        var fault = name == InfluxPoints.LiveRun ? "a replay cannot be named 'live'" : Names.Fault(name);
         if (fault is not null)
         {
             throw new BadInputException($"--run: {fault}.");

@@ -122,7 +122,7 @@ internal sealed class ServiceOptions(Command command)
         var isAddress = url.HostNameType != UriHostNameType.Dns;
         if (url.AbsolutePath != "/" || !(isLocalhost || isAddress))
         {
-            throw _listen.Wrong("an IP address or localhost, with a port and no path", url.ToString());
+            throw _listen.InvalidValueError("an IP address or localhost, with a port and no path", url.ToString());
         }
 
         // The web server cannot pick a free port for localhost, which stands for two addresses.
@@ -146,6 +146,6 @@ internal sealed class ServiceOptions(Command command)
             return endpoint;
         }
 
-        throw _mqttListen.Wrong("an IP address and a port, such as 127.0.0.1:1883", text);
+        throw _mqttListen.InvalidValueError("an IP address and a port, such as 127.0.0.1:1883", text);
     }
 }

@@ -130,7 +130,7 @@ internal sealed class Demo : IAsyncDisposable
             // All that was sent has been stored, so the monitor's view cannot lag as it could over a broker.
             if (command?.Expires > Simulation.Now)
             {
-                Simulation.Follow(asset, block, command.Unit, command.Id);
+                Simulation.SwitchIfPossible(asset, block, command.Unit, command.Id);
                 continue;
             }
 

@@ -60,7 +60,7 @@ internal sealed class DemoCommand : Command
     private Uri ReadListen(ParseResult parsed)
     {
         var defaultAddress = ServiceSettings.DefaultAddress;
-        var url = _listen.IsTyped(parsed) ? _listen.Url(parsed, defaultAddress.ToString()) : null;
+        var url = _listen.IsOnCommandLine(parsed) ? _listen.Url(parsed, defaultAddress.ToString()) : null;
         if (url is null)
         {
             return IsFree(defaultAddress.Port) ? defaultAddress : new UriBuilder(defaultAddress) { Port = 0 }.Uri;
@@ -68,7 +68,10 @@ internal sealed class DemoCommand : Command
 
         if (url is not { Scheme: "http", AbsolutePath: "/", IsLoopback: true })
         {
-            throw _listen.Wrong("an http address on loopback, as the demo asks for no credentials", url.ToString());
+            throw _listen.InvalidValueError(
+                "an http address on loopback, as the demo asks for no credentials",
+                url.ToString()
+            );
         }
 
         return url.HostNameType == UriHostNameType.Dns ? new UriBuilder(url) { Host = defaultAddress.Host }.Uri : url;
@@ -76,7 +79,7 @@ internal sealed class DemoCommand : Command
 
     private async Task RunAsync(ParseResult parsed, CancellationToken stop)
     {
-        var keptFolder = _data.IsTyped(parsed) ? _data.Text(parsed) : null;
+        var keptFolder = _data.IsOnCommandLine(parsed) ? _data.Text(parsed) : null;
         if (keptFolder is not null && !IsNewOrEmptyFolder(keptFolder))
         {
             throw new BadInputException(

@@ -179,7 +179,7 @@ internal sealed class SimulateCommand : Command
         {
             if (earlierStart is not null)
             {
-                playback.SkipThePast(stop);
+                playback.SkipToPresent(stop);
             }
 
             await playback.RunAsync(speed, () => OnCaughtUp(simulation, transport, resumeFile), stop);
@@ -189,7 +189,7 @@ internal sealed class SimulateCommand : Command
             // Ctrl+C is the usual way to end a live scenario. The summary says how far it got.
         }
 
-        return new PlayResult(simulation, playback.Reports, playback.Uplink.CommandsObeyed);
+        return new PlayResult(simulation, playback.Reports, playback.Uplink.CommandsExecuted);
     }
 
     private void OnCaughtUp(Simulator.Simulation simulation, MqttTransport transport, string? resumeFile)

@@ -41,7 +41,7 @@ internal sealed class AnalysisOutput(Terminal terminal, string table)
         var width = result.Figures.Max(figure => figure.Field.Label.Length);
         foreach (var figure in result.Figures)
         {
-            var value = DisplayText.Printable(figure.Shown, Terminal.MaxTextCharacters);
+            var value = DisplayText.Printable(figure.Text, Terminal.MaxTextCharacters);
             terminal.Out.WriteLine($"{figure.Field.Label.PadRight(width)}  {value}");
         }
 

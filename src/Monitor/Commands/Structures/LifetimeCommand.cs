@@ -41,7 +41,7 @@ internal sealed class LifetimeCommand : Command
             analysis = analysis with { Steps = steps };
         }
 
-        var model = StudyFile.Read(parsed.GetRequiredValue(_model)).Model();
-        _output.Write(analysis.Answer(model), parsed);
+        var model = AnalysisFile.Read(parsed.GetRequiredValue(_model)).Model();
+        _output.Write(analysis.Run(model), parsed);
     }
 }

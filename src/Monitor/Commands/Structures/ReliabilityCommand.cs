@@ -67,7 +67,7 @@ internal sealed class ReliabilityCommand : Command
             File.WriteAllText(path, OpenPsaWriter.Write(files[0].Model()));
         }
 
-        _output.Write(analysis.Answer(_study.Compile(files, parsed)), parsed);
+        _output.Write(analysis.Run(_study.Compile(files, parsed)), parsed);
     }
 
     private ReliabilityAnalysis ReadAnalysis(ParseResult parsed)
@@ -77,7 +77,7 @@ internal sealed class ReliabilityCommand : Command
         {
             To = endHours,
             From = parsed.GetValue(_from)?.TotalHours ?? 0,
-            CutSets = StudyOptions.ReadCount(parsed, _cutSets, min: 1, CutSets.Most) ?? 0,
+            CutSets = StudyOptions.ReadCount(parsed, _cutSets, min: 1, CutSets.MaxCount) ?? 0,
             Sweep = parsed.GetValue(_sweep),
             Fixed = parsed.GetValue(_fixed) ?? [],
         };

@@ -78,10 +78,10 @@ internal sealed class StudyOptions
 
     public double? ReadHours(ParseResult parsed) => parsed.GetValue(_at)?.TotalHours;
 
-    public StudyFile[] ReadFiles(ParseResult parsed) =>
-        Array.ConvertAll(parsed.GetRequiredValue(_files), StudyFile.Read);
+    public AnalysisFile[] ReadFiles(ParseResult parsed) =>
+        Array.ConvertAll(parsed.GetRequiredValue(_files), AnalysisFile.Read);
 
-    public FaultTreeEvaluator Compile(StudyFile[] files, ParseResult parsed)
+    public FaultTreeEvaluator Compile(AnalysisFile[] files, ParseResult parsed)
     {
         var availableMegabytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / BytesPerMegabyte;
         var defaultMegabytes = (int)Math.Min(DefaultMegabytes, availableMegabytes);
@@ -91,7 +91,7 @@ internal sealed class StudyOptions
                 Parallel.Invoke(new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, jobs),
             Advice = "allow more with --memory, or study a part of it",
         };
-        var evaluator = FaultTreeEvaluator.Of(StudyFile.Tree(files, parsed.GetValue(_top)), limits);
+        var evaluator = FaultTreeEvaluator.Of(AnalysisFile.Tree(files, parsed.GetValue(_top)), limits);
         foreach (var stress in new[] { _thermal, _mechanical })
         {
             if (parsed.GetValue(stress) is { Length: > 0 } lists)

@@ -50,7 +50,7 @@ internal sealed class SurvivabilityCommand : Command
     {
         var analysis = ReadAnalysis(parsed);
         var evaluator = _study.Compile(_study.ReadFiles(parsed), parsed);
-        _output.Write(analysis.Answer(evaluator), parsed);
+        _output.Write(analysis.Run(evaluator), parsed);
     }
 
     private SurvivabilityAnalysis ReadAnalysis(ParseResult parsed)

@@ -30,7 +30,7 @@ internal static class WarmUp
         );
         var tree = new FaultTree("toy", gates, [.. elements], new CommonCauseSplit([], keepsTotals: true));
         var evaluator = FaultTreeEvaluator.Of(tree, new CompileLimits());
-        AnalysisJson.ToJson(new ReliabilityAnalysis(0).Answer(evaluator));
-        VariableOrders.Rivals(gates);
+        AnalysisJson.ToJson(new ReliabilityAnalysis(0).Run(evaluator));
+        VariableOrders.Candidates(gates);
     }
 }

@@ -25,7 +25,7 @@ internal sealed class ChangePoints(string run)
             _ => [],
         };
 
-    public Line System(SystemChange system)
+    public LineBuilder System(SystemChange system)
     {
         var line = Point("system", system.Asset, block: null)
             .Number("failure_now", system.FailureProbability.Now)
@@ -35,7 +35,7 @@ internal sealed class ChangePoints(string run)
         return system.Service is { } service ? line.Count("service", (int)service) : line;
     }
 
-    public Line Block(BlockChange block) =>
+    public LineBuilder Block(BlockChange block) =>
         Point("block", block.Asset, block.Block)
             .Count("state", (int)block.State)
             .Flag("stale", block.Stale)
@@ -49,12 +49,14 @@ internal sealed class ChangePoints(string run)
             .Time("critical_p50", block.CriticalAt?.P50)
             .Time("critical_p95", block.CriticalAt?.P95);
 
-    public Line Unit(UnitChange unit) =>
-        new Line(Line.Series("unit", ("asset", unit.Asset), ("block", unit.Block), ("run", run), ("unit", unit.Name)))
+    public LineBuilder Unit(UnitChange unit) =>
+        new LineBuilder(
+            LineBuilder.Series("unit", ("asset", unit.Asset), ("block", unit.Block), ("run", run), ("unit", unit.Name))
+        )
             .Count("number", unit.Unit)
             .Count("condition", (int)unit.Condition);
 
-    private static string AtTimeOf(Line line, Change change) => line.At(change.Time, change.Order);
+    private static string AtTimeOf(LineBuilder line, Change change) => line.At(change.Time, change.Order);
 
     private string Failure(EventChange report) =>
         Point("failure", report.Asset, report.Event.Block)
@@ -89,7 +91,7 @@ internal sealed class ChangePoints(string run)
     private string HeldCommand(BlockChange block, CommandStep step) =>
         AtTimeOf(Command(block.Asset, block.Block, CommandOutcome.Held, step), block);
 
-    private Line Command(string asset, string block, CommandOutcome outcome, CommandStep step) =>
+    private LineBuilder Command(string asset, string block, CommandOutcome outcome, CommandStep step) =>
         Point("command", asset, block).Text("outcome", DisplayText.Name(outcome)).Text("step", DisplayText.Name(step));
 
     private string Alarm(AlarmChange change)
@@ -112,6 +114,6 @@ internal sealed class ChangePoints(string run)
         return AtTimeOf(line, change);
     }
 
-    private Line Point(string measurement, string asset, string? block, string? kind = null) =>
-        new(Line.Series(measurement, ("asset", asset), ("block", block), ("kind", kind), ("run", run)));
+    private LineBuilder Point(string measurement, string asset, string? block, string? kind = null) =>
+        new(LineBuilder.Series(measurement, ("asset", asset), ("block", block), ("kind", kind), ("run", run)));
 }

@@ -59,7 +59,7 @@ internal sealed class HeartbeatPoints(string run)
 
     /// <summary>Makes the point that says how the service itself is doing.</summary>
     public string Health(FeedHealth health, StatusDocument status, DateTime now) =>
-        new Line(Line.Series("monitor", ("run", run)))
+        new LineBuilder(LineBuilder.Series("monitor", ("run", run)))
             .Flag("ready", health.Ready)
             .Count("assets", status.Assets.Count)
             .Count("open_alarms", status.Alarms.Count)
@@ -151,7 +151,9 @@ internal sealed class HeartbeatPoints(string run)
             .At(asset.Time, OffsetNanoseconds);
 
     private string Limits(AssetStatus asset, string block, string channel, Envelope limits) =>
-        new Line(Line.Series("limits", ("asset", asset.Id), ("block", block), ("channel", channel), ("run", run)))
+        new LineBuilder(
+            LineBuilder.Series("limits", ("asset", asset.Id), ("block", block), ("channel", channel), ("run", run))
+        )
             .Number("nominal", limits.Nominal)
             .Number("low_dangerous", limits.Low?.Dangerous)
             .Number("low_switch", limits.Low?.Switch)

@@ -23,7 +23,7 @@ internal sealed partial class InfluxOutput(InfluxSettings settings, LiveService 
     private static readonly TimeSpan HeartbeatInterval = TimeSpan.FromSeconds(10);
 
     private readonly InfluxWriter _writer = new(settings);
-    private readonly InfluxPoints _points = new(InfluxPoints.Live);
+    private readonly InfluxPoints _points = new(InfluxPoints.LiveRun);
     private readonly List<(JournalEntry Sample, double Expected)> _samples = [];
     private long _lastSentOutboxRow;
     private long _lastHeartbeatTimestamp;

@@ -13,7 +13,7 @@ namespace Sparewatch.Monitor.Outputs.Influx;
 /// <param name="run">The tag that keeps a replay apart from live data.</param>
 internal sealed class InfluxPoints(string run)
 {
-    public const string Live = "live";
+    public const string LiveRun = "live";
 
     private readonly Dictionary<(string Asset, string Channel), SampleSeries[]> _series = [];
     private readonly ChangePoints _changes = new(run);
@@ -43,17 +43,17 @@ internal sealed class InfluxPoints(string run)
     {
         if (sample.Text is not null)
         {
-            return new Line(series.Key).Text("text", sample.Text).At(sample.Time, timestampOrdinal);
+            return new LineBuilder(series.Key).Text("text", sample.Text).At(sample.Time, timestampOrdinal);
         }
 
         // A sensor's fault code is kept, but in a field that nobody draws or averages as a reading.
         if (series.Valid?.Contains(sample.Value) == false)
         {
-            return new Line(series.Key).Number("invalid", sample.Value).At(sample.Time, timestampOrdinal);
+            return new LineBuilder(series.Key).Number("invalid", sample.Value).At(sample.Time, timestampOrdinal);
         }
 
         // This is the common case, so it is formatted in one step, with no builder.
-        var time = Line.Nanoseconds(sample.Time, timestampOrdinal);
+        var time = LineBuilder.Nanoseconds(sample.Time, timestampOrdinal);
         var culture = CultureInfo.InvariantCulture;
 
         if (double.IsFinite(expected))
@@ -88,7 +88,7 @@ internal sealed class InfluxPoints(string run)
     private SampleSeries[] NewSeries(CompiledModel compiledModel, string asset, string channel)
     {
         string KeyOf(string? block) =>
-            Line.Series("parameter", ("asset", asset), ("block", block), ("channel", channel), ("run", run));
+            LineBuilder.Series("parameter", ("asset", asset), ("block", block), ("channel", channel), ("run", run));
 
         var places = compiledModel.Routes.GetValueOrDefault(channel)?.Parameters ?? [];
         var series = places.Select(at => new SampleSeries(

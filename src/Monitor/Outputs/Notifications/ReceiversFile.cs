@@ -201,7 +201,7 @@ internal static class ReceiversFile
     {
         if (value is null)
         {
-            return [.. Receiver.AllThatPage];
+            return [.. Receiver.PagingSeverities];
         }
 
         var severities = value.List().Select(item => item.Choice<Severity>()).ToList();
@@ -217,7 +217,7 @@ internal static class ReceiversFile
     {
         if (value is null)
         {
-            return Receiver.DefaultReminder;
+            return Receiver.DefaultReminderInterval;
         }
 
         if (value.Scalar == "never")

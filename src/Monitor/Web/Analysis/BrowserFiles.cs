@@ -11,21 +11,21 @@ internal static class BrowserFiles
     private const int MaxFiles = 50;
     private const int BytesPerMegabyte = 1 << 20;
 
-    public static async Task<List<StudyFile>> ReadAsync(InputFileChangeEventArgs chosen)
+    public static async Task<List<AnalysisFile>> ReadAsync(InputFileChangeEventArgs chosen)
     {
         if (IsTooMuch(chosen))
         {
-            var megabytes = StudyFile.MaxBytes / BytesPerMegabyte;
+            var megabytes = AnalysisFile.MaxBytes / BytesPerMegabyte;
             throw new BadInputException($"Choose at most {MaxFiles} files, of {megabytes} MB in all.");
         }
 
-        var files = new List<StudyFile>();
+        var files = new List<AnalysisFile>();
         foreach (var file in chosen.GetMultipleFiles(MaxFiles))
         {
             var bytes = new byte[file.Size];
             try
             {
-                await using var stream = file.OpenReadStream(StudyFile.MaxBytes);
+                await using var stream = file.OpenReadStream(AnalysisFile.MaxBytes);
                 await stream.ReadExactlyAsync(bytes);
             }
             catch (Exception error)
@@ -34,7 +34,7 @@ internal static class BrowserFiles
                 throw new BadInputException($"{file.Name} could not be read; choose it again.", error);
             }
 
-            files.Add(StudyFile.Decode(bytes, file.Name));
+            files.Add(AnalysisFile.Decode(bytes, file.Name));
         }
 
         return files;
@@ -47,5 +47,5 @@ internal static class BrowserFiles
     }
 
     private static bool IsTooMuch(InputFileChangeEventArgs chosen) =>
-        chosen.FileCount > MaxFiles || chosen.GetMultipleFiles(MaxFiles).Sum(file => file.Size) > StudyFile.MaxBytes;
+        chosen.FileCount > MaxFiles || chosen.GetMultipleFiles(MaxFiles).Sum(file => file.Size) > AnalysisFile.MaxBytes;
 }

@@ -32,7 +32,7 @@ internal sealed class Workbench(LiveService service)
 
     public Subject Subject { get; set; }
 
-    public IReadOnlyList<StudyFile> Files { get; set; } = [];
+    public IReadOnlyList<AnalysisFile> Files { get; set; } = [];
 
     /// <summary>The top gate of an Open-PSA tree, as typed.</summary>
     public string Top { get; set; } = "";
@@ -44,11 +44,11 @@ internal sealed class Workbench(LiveService service)
     /// <summary>The boxes ticked beside elements.</summary>
     public HashSet<(string Mark, string Element)> Marks { get; } = [];
 
-    public IReadOnlyList<StudyFile> SubjectFiles() =>
+    public IReadOnlyList<AnalysisFile> SubjectFiles() =>
         Subject switch
         {
-            Subject.Running => [new StudyFile("the running model", service.Reader.Model.Text)],
-            Subject.Draft => [new StudyFile("the draft", Session.Draft.Yaml.Text)],
+            Subject.Running => [new AnalysisFile("the running model", service.Reader.Model.Text)],
+            Subject.Draft => [new AnalysisFile("the draft", Session.Draft.Yaml.Text)],
             _ when Files.Count > 0 => Files,
             _ => throw new BadInputException("Choose a model, or the Open-PSA files of a fault tree."),
         };
@@ -62,7 +62,7 @@ internal sealed class Workbench(LiveService service)
         var marks = Marks.ToList();
         return stop =>
         {
-            var evaluator = FaultTreeEvaluator.Of(StudyFile.Tree(files, top), Calculation.Limits(stop));
+            var evaluator = FaultTreeEvaluator.Of(AnalysisFile.Tree(files, top), Calculation.Limits(stop));
             var names = evaluator.Tree.Elements.Select(element => element.Name).ToHashSet();
             var marked = marks
                 .Where(mark => names.Contains(mark.Element))

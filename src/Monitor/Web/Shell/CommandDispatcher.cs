@@ -36,7 +36,7 @@ internal sealed class CommandDispatcher(
         Caller = Caller.Of(state.User);
     }
 
-    public void Turn(bool inReplay)
+    public void SetReplayMode(bool inReplay)
     {
         InReplay = inReplay;
         Pending = null;
@@ -51,7 +51,7 @@ internal sealed class CommandDispatcher(
 
     /// <param name="command">Its name counts only where there are no accounts.</param>
     /// <returns>Why it was not carried out; null when it was.</returns>
-    public async Task<string?> GiveAsync(OperatorCommand command)
+    public async Task<string?> ExecuteAsync(OperatorCommand command)
     {
         await SignInAsync();
         if (!MayCommand)

@@ -49,7 +49,7 @@ internal static class Urgency
             _ when blocks.Exists(block => block.State >= HealthState.Critical) => Rank.BlockDown,
             _ when blocks.Exists(block => block.SwitchDue) => Rank.SwitchDue,
             _ when unhandled.Count > 0 || blocks.Exists(block => block.State == HealthState.Dangerous) => Rank.Warning,
-            _ when asset.Stale || blocks.Exists(UnknownState.Exists) => Rank.Unknown,
+            _ when asset.Stale || blocks.Exists(UnknownState.IsUnknown) => Rank.Unknown,
             ServiceLevel.Degraded => Rank.Degraded,
             _ => Rank.Healthy,
         };

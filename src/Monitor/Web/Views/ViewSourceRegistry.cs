@@ -48,7 +48,7 @@ internal sealed class ViewSourceRegistry(
             var keepsLast = replays.Find(session.Id) is null || session.Status.Seeking;
             if (_last is null || !keepsLast)
             {
-                _last = new ViewData(session.Watch) { Replay = session.Id };
+                _last = new ViewData(session.Reader) { Replay = session.Id };
             }
 
             return _last;

@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Text.Json.Serialization;
 
-namespace Sparewatch.Core.Forecasts.Traces;
+namespace Sparewatch.Core.Forecasts.Binning;
 
 /// <summary>One channel's whole history in a bounded number of points, finest for the recent past.</summary>
 /// <remarks>
@@ -88,7 +88,7 @@ internal class BinnedSeries
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Add(double time, double value, WearScale scale)
     {
-        value = double.MinNative(double.MaxNative(value, scale.Least), scale.Most);
+        value = double.MinNative(double.MaxNative(value, scale.MinValue), scale.MaxValue);
         if (Samples == 0)
         {
             Oldest = time;
@@ -211,11 +211,11 @@ internal class BinnedSeries
             AddPoint(bin.ToPoint());
         }
 
-        var width = Math.Min(Span / BinsPerHistory, scale.LeadTime / BinsPerLeadTime);
-        if (scale.Period > 0 && Span > MinPeriodsToAlign * scale.Period)
+        var width = Math.Min(Span / BinsPerHistory, scale.LeadSeconds / BinsPerLeadTime);
+        if (scale.PeriodSeconds > 0 && Span > MinPeriodsToAlign * scale.PeriodSeconds)
         {
-            var periods = Math.Max(1, Math.Floor(width / scale.Period));
-            width = scale.Period * (periods - PeriodEdgeShare);
+            var periods = Math.Max(1, Math.Floor(width / scale.PeriodSeconds));
+            width = scale.PeriodSeconds * (periods - PeriodEdgeShare);
         }
 
         bin = new OpenBin(time, time + Math.Max(width, MinSeconds), value);

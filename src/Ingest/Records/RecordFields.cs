@@ -3,7 +3,7 @@ using Sparewatch.Ingest.Values;
 namespace Sparewatch.Ingest.Records;
 
 /// <summary>One record of any format, as a flat list of named values. Its buffers are reused for the next.</summary>
-internal sealed class Fields
+internal sealed class RecordFields
 {
     /// <summary>Starts the name of a measured value, in formats that tell those from labels.</summary>
     public const string ValuePrefix = "fields.";
@@ -12,7 +12,7 @@ internal sealed class Fields
     public const string TagPrefix = "tags.";
 
     /// <summary>A record has room for a longest line, and as much again for the names of its fields.</summary>
-    private const int MaxCharacters = 2 * InputLimits.LineCharacters;
+    private const int MaxCharacters = 2 * InputLimits.MaxLineCharacters;
 
     private Field[] _fields = new Field[64];
     private char[] _text = new char[4096];
@@ -70,10 +70,10 @@ internal sealed class Fields
     {
         var textStart = End + prefix.Length + name.Length;
         var field = new Field(Start: End, textStart, End: textStart + text.Length, number);
-        if (Count == InputLimits.Columns || field.End > MaxCharacters)
+        if (Count == InputLimits.MaxColumns || field.End > MaxCharacters)
         {
             throw new UnreadableException(
-                $"one record passes the limit of {InputLimits.Columns} values, or is too long"
+                $"one record passes the limit of {InputLimits.MaxColumns} values, or is too long"
             );
         }
 

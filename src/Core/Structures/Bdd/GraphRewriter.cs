@@ -1,12 +1,12 @@
 namespace Sparewatch.Core.Structures.Bdd;
 
 /// <summary>Builds a changed copy of a gate graph, and maps each original node to its literal in the copy.</summary>
-internal sealed class Rewrite
+internal sealed class GraphRewriter
 {
     private readonly int[] _literals;
     private readonly int _top;
 
-    public Rewrite(GateGraph source)
+    public GraphRewriter(GateGraph source)
     {
         Target = new GateGraph(source.Events);
         _literals = new int[source.Nodes];

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace Sparewatch.Core.Forecasts.Traces;
+namespace Sparewatch.Core.Forecasts.Binning;
 
 /// <summary>One point of a series: the summary of some neighbouring samples.</summary>
 /// <param name="Time">Their mean time, in seconds since the channel's first sample.</param>

@@ -8,7 +8,7 @@ using Sparewatch.Ingest.Models;
 namespace Sparewatch.Ingest.OpenPsa;
 
 /// <summary>The text of a file to analyse, which is a model or a part of an Open-PSA fault tree.</summary>
-internal sealed record StudyFile(string Name, string Text)
+internal sealed record AnalysisFile(string Name, string Text)
 {
     public const int MaxBytes = 32 << 20;
 
@@ -21,7 +21,7 @@ internal sealed record StudyFile(string Name, string Text)
     public bool IsOpenPsa =>
         Text.AsSpan().TrimStart().StartsWith('<') || Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase);
 
-    public static StudyFile Read(string path)
+    public static AnalysisFile Read(string path)
     {
         using var stream = InputFile.OpenPath(path);
         var expectedBytes = stream is { CanSeek: true, Length: > 0 } ? stream.Length : MaxBytes;
@@ -32,18 +32,18 @@ internal sealed record StudyFile(string Name, string Text)
         return Decode(bytes.AsSpan(0, length), path);
     }
 
-    public static StudyFile Decode(ReadOnlySpan<byte> bytes, string name)
+    public static AnalysisFile Decode(ReadOnlySpan<byte> bytes, string name)
     {
         if (bytes.Length > MaxBytes)
         {
             throw new BadInputException($"{name}: the file is larger than the limit of {MaxBytes >> 20} MB");
         }
 
-        return new StudyFile(name, DecodeText(bytes, name));
+        return new AnalysisFile(name, DecodeText(bytes, name));
     }
 
     /// <param name="top">The gate to study, in Open-PSA files with several at the top.</param>
-    public static FaultTree Tree(IReadOnlyList<StudyFile> files, string? top = null)
+    public static FaultTree Tree(IReadOnlyList<AnalysisFile> files, string? top = null)
     {
         if (files is [{ IsOpenPsa: false } only])
         {
@@ -93,7 +93,7 @@ internal sealed record StudyFile(string Name, string Text)
         // the bytes are not UTF-8.
         if (!System.Text.Unicode.Utf8.IsValid(bytes) && DeclaredCodePage(bytes) is { } codePage)
         {
-            return TextDecoding.Named(codePage).GetString(bytes);
+            return TextDecoding.FindByName(codePage).GetString(bytes);
         }
 
         return TextFile.Decode(bytes, name);

@@ -5,17 +5,17 @@ namespace Sparewatch.Core.Structures.Bdd;
 /// Its nodes are false, the variables by level, and then the steps' results. Literals are formed from nodes as in
 /// <see cref="GateGraph"/>.
 /// </remarks>
-internal sealed class Schedule
+internal sealed class AndSchedule
 {
     private readonly List<int> _operands = [];
 
     /// <param name="order">The graph's event nodes, from the top level down.</param>
-    public Schedule(GateGraph graph, int[] order)
+    public AndSchedule(GateGraph graph, int[] order)
     {
         FirstResult = graph.Events + 1;
         var literals = new int[graph.Nodes];
         var topLevel = new int[graph.Nodes];
-        var uses = graph.Uses();
+        var uses = graph.CountUses();
         for (var level = 0; level < order.Length; level++)
         {
             literals[order[level]] = GateGraph.Event(level);

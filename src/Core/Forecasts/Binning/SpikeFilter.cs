@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace Sparewatch.Core.Forecasts.Traces;
+namespace Sparewatch.Core.Forecasts.Binning;
 
 /// <summary>Replaces a lone spike with the nearer of its neighbours.</summary>
 /// <remarks>

@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
-namespace Sparewatch.Core.Forecasts.Traces;
+namespace Sparewatch.Core.Forecasts.Binning;
 
 /// <summary>Stores a struct's bytes in a snapshot, as base64.</summary>
 /// <remarks>A change to the struct's fields needs a new <see cref="UnitHistory.Version"/>.</remarks>

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using Sparewatch.Core.Models;
 
-namespace Sparewatch.Core.Forecasts.Traces;
+namespace Sparewatch.Core.Forecasts.Binning;
 
 /// <summary>Converts between a parameter's values and wear.</summary>
 /// <remarks>
@@ -22,16 +22,16 @@ internal sealed class WearScale
     {
         Parameter = parameter;
         Envelope = ReferenceEnvelope(parameter);
-        var low = Math.Abs(Reach(Envelope, -1));
-        var high = Math.Abs(Reach(Envelope, 1));
+        var low = Math.Abs(DistanceToLimit(Envelope, -1));
+        var high = Math.Abs(DistanceToLimit(Envelope, 1));
         Range = Envelope.HasLimits ? Math.Min(low, high) : double.PositiveInfinity;
         var maxOffset = Envelope.HasLimits ? MaxWear * Math.Max(low, high) : MaxMagnitude;
-        Least = Envelope.Nominal - maxOffset;
-        Most = Envelope.Nominal + maxOffset;
-        Period = parameter.Period?.TotalSeconds ?? 0;
-        Frequency = Period > 0 ? 1 / Period : 0;
+        MinValue = Envelope.Nominal - maxOffset;
+        MaxValue = Envelope.Nominal + maxOffset;
+        PeriodSeconds = parameter.Period?.TotalSeconds ?? 0;
+        Frequency = PeriodSeconds > 0 ? 1 / PeriodSeconds : 0;
         var leadSeconds = model.LeadTime.TotalSeconds > 0 ? model.LeadTime.TotalSeconds : double.MaxValue;
-        LeadTime = Math.Min(leadSeconds, model.Horizon.TotalSeconds);
+        LeadSeconds = Math.Min(leadSeconds, model.Horizon.TotalSeconds);
     }
 
     public Parameter Parameter { get; }
@@ -42,18 +42,18 @@ internal sealed class WearScale
     /// <summary>The distance from nominal to the nearer critical limit; infinite with no limits.</summary>
     public double Range { get; }
 
-    /// <summary>Samples are clamped between this and <see cref="Most"/>.</summary>
-    public double Least { get; }
+    /// <summary>Samples are clamped between this and <see cref="MaxValue"/>.</summary>
+    public double MinValue { get; }
 
-    public double Most { get; }
+    public double MaxValue { get; }
 
     /// <summary>The declared period, or zero when there is none.</summary>
-    public double Period { get; }
+    public double PeriodSeconds { get; }
 
     public double Frequency { get; }
 
     /// <summary>The time scale on which the operator plans.</summary>
-    public double LeadTime { get; }
+    public double LeadSeconds { get; }
 
     /// <summary>One scale for each parameter. A model's assets share them, so they stay in the CPU cache.</summary>
     public static WearScale[] AllOf(AssetModel model, Block block) =>
@@ -63,19 +63,19 @@ internal sealed class WearScale
 
     public Limits? LimitsOn(int side) => side > 0 ? Envelope.High : Envelope.Low;
 
-    public double Wear(double value, int side) => (value - Envelope.Nominal) / Reach(Envelope, side);
+    public double Wear(double value, int side) => (value - Envelope.Nominal) / DistanceToLimit(Envelope, side);
 
-    public double Value(double wear, int side) => Envelope.Nominal + (wear * Reach(side));
+    public double Value(double wear, int side) => Envelope.Nominal + (wear * DistanceToLimit(side));
 
     /// <summary>The signed distance from nominal to the critical limit of a side.</summary>
-    public double Reach(int side) => Reach(Envelope, side);
+    public double DistanceToLimit(int side) => DistanceToLimit(Envelope, side);
 
     /// <summary>Maps a mode's value to the value with the same wear in <see cref="Envelope"/>.</summary>
     /// <returns>NaN in a mode with no limits.</returns>
     public double Translate(double value, Envelope mode)
     {
         var side = value < mode.Nominal ? -1 : 1;
-        var stretch = Envelope.HasLimits ? Reach(side) / Reach(mode, side) : 1;
+        var stretch = Envelope.HasLimits ? DistanceToLimit(side) / DistanceToLimit(mode, side) : 1;
         return Envelope.Nominal + ((value - mode.Nominal) * stretch);
     }
 
@@ -90,7 +90,7 @@ internal sealed class WearScale
         return modes.FirstOrDefault(envelope => envelope.HasLimits) ?? parameter.Envelope;
     }
 
-    private static double Reach(Envelope envelope, int side)
+    private static double DistanceToLimit(Envelope envelope, int side)
     {
         var limits = side > 0 ? envelope.High : envelope.Low;
         if (limits is not null)

@@ -5,7 +5,7 @@ namespace Sparewatch.Core.Structures.Bdd;
 /// This is Dutuit and Rauzy's linear-time test. A depth-first walk numbers its visits. A gate is a module if every
 /// visit to its descendants falls between entering and leaving it.
 /// </remarks>
-internal sealed class Modules
+internal sealed class ModuleFinder
 {
     // For each node, these hold the visits at which the walk entered and left it. Zero means that it is not in use.
     private readonly int[] _entered;
@@ -16,7 +16,7 @@ internal sealed class Modules
     private readonly int[] _latest;
     private readonly bool[] _isIndependent;
 
-    public Modules(GateGraph graph)
+    public ModuleFinder(GateGraph graph)
     {
         _entered = new int[graph.Nodes];
         _exited = new int[graph.Nodes];
@@ -51,9 +51,9 @@ internal sealed class Modules
     /// <summary>Joins independent inputs that only ever occur together.</summary>
     private static GateGraph JoinCooccurringInputs(GateGraph graph)
     {
-        var uses = graph.Uses();
+        var uses = graph.CountUses();
         var groupOf = FindCooccurringInputs(graph, uses);
-        var rewrite = new Rewrite(graph);
+        var rewrite = new GraphRewriter(graph);
         for (var node = graph.Events + 1; node < graph.Nodes; node++)
         {
             if (uses[node] > 0)
@@ -80,7 +80,7 @@ internal sealed class Modules
     /// <returns>For each independent literal that only ANDs use, all such literals that have the same users.</returns>
     private static List<int>?[] FindCooccurringInputs(GateGraph graph, int[] uses)
     {
-        var modules = new Modules(graph);
+        var modules = new ModuleFinder(graph);
         var usersOf = FindAndUsers(graph, uses);
         var groupByUsers = new Dictionary<int[], List<int>>(new IntArrayComparer());
         var groupOf = new List<int>?[usersOf.Length];
@@ -131,8 +131,8 @@ internal sealed class Modules
     /// <summary>Splits each wide AND into the groups of its inputs that are modules.</summary>
     private static GateGraph SplitGates(GateGraph graph)
     {
-        var modules = new Modules(graph);
-        var rewrite = new Rewrite(graph);
+        var modules = new ModuleFinder(graph);
+        var rewrite = new GraphRewriter(graph);
         for (var node = graph.Events + 1; node < graph.Nodes; node++)
         {
             if (!modules.IsInUse(node))

@@ -7,7 +7,7 @@ using Sparewatch.Ingest.Mqtt;
 namespace Sparewatch.Simulator.Playback;
 
 /// <summary>Encodes reports as Sparewatch's own MQTT messages.</summary>
-internal static class Messages
+internal static class MessageEncoder
 {
     /// <summary>This keeps a message small. The value is only tuned.</summary>
     private const int MaxFramesInMessage = 50;

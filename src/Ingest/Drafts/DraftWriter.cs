@@ -7,7 +7,7 @@ using Sparewatch.Core.Primitives;
 namespace Sparewatch.Ingest.Drafts;
 
 /// <summary>Writes a telemetry profile as a commented model file, for the <c>init</c> command.</summary>
-internal sealed partial class ModelDraft
+internal sealed partial class DraftWriter
 {
     private const string Guidance = """
         # Whatever is marked "suggested" comes from the data alone, which cannot show what the hardware tolerates.
@@ -68,12 +68,12 @@ internal sealed partial class ModelDraft
     private readonly StringBuilder _text = new();
     private readonly TelemetryProfile _profile;
 
-    private ModelDraft(TelemetryProfile profile) => _profile = profile;
+    private DraftWriter(TelemetryProfile profile) => _profile = profile;
 
     /// <param name="origin">Where the data came from.</param>
     public static string Write(TelemetryProfile profile, string name, string origin, IReadOnlyList<Source> sources)
     {
-        var draft = new ModelDraft(profile);
+        var draft = new DraftWriter(profile);
         draft.WriteHead(name, origin);
         draft.WriteBlocks();
         draft.WriteSources(sources);

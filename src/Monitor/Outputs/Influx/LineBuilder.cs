@@ -9,7 +9,7 @@ namespace Sparewatch.Monitor.Outputs.Influx;
 /// The client library's builder is half as fast, and silently drops what it cannot write. A tag cannot carry a
 /// backslash or a control character, but input with such a name is rejected before it is journalled.
 /// </remarks>
-internal sealed class Line(string series)
+internal sealed class LineBuilder(string series)
 {
     /// <summary>Users' text is cut here, well below InfluxDB's limit of 64 KB for a string field.</summary>
     private const int MaxTextCharacters = 2000;
@@ -40,7 +40,7 @@ internal sealed class Line(string series)
         ((time.Ticks - DateTime.UnixEpoch.Ticks) * TimeSpan.NanosecondsPerTick) + offset;
 
     /// <summary>Adds a float field. InfluxDB has no NaN or infinity, so such a field is left out.</summary>
-    public Line Number(string field, double? value)
+    public LineBuilder Number(string field, double? value)
     {
         if (value is { } number && double.IsFinite(number))
         {
@@ -50,18 +50,19 @@ internal sealed class Line(string series)
         return this;
     }
 
-    public Line Count(string field, long value) => Add(field, string.Create(CultureInfo.InvariantCulture, $"{value}i"));
+    public LineBuilder Count(string field, long value) =>
+        Add(field, string.Create(CultureInfo.InvariantCulture, $"{value}i"));
 
-    public Line Flag(string field, bool value) => Count(field, value ? 1 : 0);
+    public LineBuilder Flag(string field, bool value) => Count(field, value ? 1 : 0);
 
     /// <summary>
     /// Adds a time as milliseconds since 1970, as Grafana expects. No time is written as 0, so that the last point
     /// never shows a time that was withdrawn.
     /// </summary>
-    public Line Time(string field, DateTime? value) =>
+    public LineBuilder Time(string field, DateTime? value) =>
         Count(field, value is { } time ? (time - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerMillisecond : 0);
 
-    public Line Text(string field, string? value)
+    public LineBuilder Text(string field, string? value)
     {
         if (value is null)
         {
@@ -77,7 +78,7 @@ internal sealed class Line(string series)
     public string At(DateTime time, long offset) =>
         _text.Append(CultureInfo.InvariantCulture, $" {Nanoseconds(time, offset)}").ToString();
 
-    private Line Add(string field, string value)
+    private LineBuilder Add(string field, string value)
     {
         _text.Append(_separator).Append(field).Append('=').Append(value);
         _separator = ',';

@@ -5,7 +5,7 @@ namespace Sparewatch.Core.Structures;
 
 /// <summary>Builds the gate graph that is true when a model's system has failed.</summary>
 /// <remarks>Its events are the blocks' own failures, in order, and then the common causes.</remarks>
-internal static class ModelLogic
+internal static class ModelGateGraph
 {
     public static GateGraph Of(AssetModel model)
     {
@@ -22,7 +22,7 @@ internal static class ModelLogic
         }
 
         var holds = new Dictionary<Condition, int>();
-        foreach (var condition in model.Structure.MembersFirst())
+        foreach (var condition in model.Structure.InPostOrder())
         {
             holds[condition] = condition switch
             {

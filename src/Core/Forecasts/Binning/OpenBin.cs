@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace Sparewatch.Core.Forecasts.Traces;
+namespace Sparewatch.Core.Forecasts.Binning;
 
 /// <summary>The running sums of the samples that will become the next <see cref="SeriesBin"/>.</summary>
 /// <remarks>Times are summed from the bin's start and values from its first, which keeps the sums precise.</remarks>
