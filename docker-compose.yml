@@ -1,9 +1,12 @@
 # The monitor with mosquitto, InfluxDB, Grafana and the demo's simulated fleet; see docs/guide/deployment.md.
 #   sh deploy/make-secrets.sh && docker compose up --build
+# Images have their full names, since Podman assumes no registry. The option z lets SELinux share a folder of the host.
 
 x-confined: &confined
   restart: unless-stopped
   read_only: true
+  # Docker gives a read-only container no /tmp of its own. Podman takes no owner among these options.
+  tmpfs: ["/tmp:mode=1777"]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
 
@@ -15,7 +18,7 @@ x-often: &often
 services:
   mosquitto:
     <<: *confined
-    image: eclipse-mosquitto:2.1.2-alpine
+    image: docker.io/library/eclipse-mosquitto:2.1.2-alpine
     user: "1883:1883"
     entrypoint: [/bin/sh, /mosquitto/config/start.sh]
     environment:
@@ -23,15 +26,14 @@ services:
       MQTT_ASSET_PASSWORD: ${MQTT_ASSET_PASSWORD:?run deploy/make-secrets.sh}
     ports: ["127.0.0.1:1883:1883"]
     volumes:
-      - ./deploy/mosquitto:/mosquitto/config:ro
+      - ./deploy/mosquitto:/mosquitto/config:ro,z
       - mosquitto:/mosquitto/data
-    tmpfs: ["/mosquitto/secrets:uid=1883,gid=1883,mode=0700"]
     healthcheck:
       <<: *often
       test: [CMD, nc, -z, 127.0.0.1, "1883"]
 
   influxdb:
-    image: influxdb:2.9.1
+    image: docker.io/library/influxdb:2.9.1
     restart: unless-stopped
     environment:
       DOCKER_INFLUXDB_INIT_MODE: setup
@@ -50,7 +52,7 @@ services:
       test: [CMD, influx, ping, --host, "http://127.0.0.1:8086"]
 
   grafana:
-    image: grafana/grafana:13.1.3
+    image: docker.io/grafana/grafana:13.1.3
     restart: unless-stopped
     depends_on:
       influxdb: {condition: service_healthy}
@@ -66,8 +68,8 @@ services:
       SPAREWATCH_INFLUX_TOKEN: ${INFLUX_TOKEN:?run deploy/make-secrets.sh}
     ports: ["127.0.0.1:3000:3000"]
     volumes:
-      - ./dashboards/provisioning:/etc/grafana/provisioning:ro
-      - ./dashboards/json:/etc/grafana/sparewatch:ro
+      - ./dashboards/provisioning:/etc/grafana/provisioning:ro,z
+      - ./dashboards/json:/etc/grafana/sparewatch:ro,z
       - grafana:/var/lib/grafana
     healthcheck:
       <<: *often
@@ -95,9 +97,8 @@ services:
       SPAREWATCH_INFLUX_TOKEN: ${INFLUX_TOKEN:?run deploy/make-secrets.sh}
     ports: ["127.0.0.1:8080:8080"]
     volumes:
-      - ./examples/demo:/model:ro
+      - ./examples/demo:/model:ro,z
       - monitor:/data
-    tmpfs: [/tmp]
     stop_grace_period: 45s
     healthcheck:
       <<: *often
@@ -116,7 +117,6 @@ services:
       SPAREWATCH_BROKER_USER: asset
       SPAREWATCH_BROKER_PASSWORD: ${MQTT_ASSET_PASSWORD:?run deploy/make-secrets.sh}
     volumes: ["simulator:/data"]
-    tmpfs: [/tmp]
     healthcheck:
       <<: *often
       test: [CMD, test, -f, /data/simulator.json]

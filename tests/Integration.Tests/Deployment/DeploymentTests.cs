@@ -26,7 +26,11 @@ public sealed class DeploymentTests : IDisposable
         );
         foreach (var service in Services.Select(service => service.Value))
         {
-            Assert.Matches(@"^\.$|:\d+\.\d+\.\d+(-alpine)?$", service.Text("image") ?? service.Text("build"));
+            Assert.Matches(
+                @"^\.$|^docker\.io/.*:\d+\.\d+\.\d+(-alpine)?$",
+                service.Text("image") ?? service.Text("build")
+            );
+            Assert.All(service["tmpfs"].Items(), mount => Assert.DoesNotMatch("[ug]id=", (string)mount));
             Assert.NotEmpty(service["healthcheck"]["test"].Items());
             Assert.All(service["ports"].Items(), port => Assert.StartsWith("127.0.0.1:", (string)port));
             Assert.All(
@@ -38,7 +42,7 @@ public sealed class DeploymentTests : IDisposable
                     .Items()
                     .Select(volume => ((string)volume).Split(':'))
                     .Where(volume => volume[0].StartsWith('.')),
-                mount => Assert.True(Directory.Exists(Repository.PathOf(mount[0])) && mount[2] == "ro", mount[0])
+                mount => Assert.True(Directory.Exists(Repository.PathOf(mount[0])) && mount[2] == "ro,z", mount[0])
             );
         }
     }
@@ -61,7 +65,10 @@ public sealed class DeploymentTests : IDisposable
         var grafana = Services["grafana"];
         var folder = GrafanaFiles.Provisioning("dashboards")["providers"][0]["options"].Text("path");
 
-        Assert.Contains($"./dashboards/json:{folder}:ro", grafana["volumes"].Items().Select(volume => (string)volume));
+        Assert.Contains(
+            $"./dashboards/json:{folder}:ro,z",
+            grafana["volumes"].Items().Select(volume => (string)volume)
+        );
         Assert.All(
             Regex
                 .Matches(GrafanaFiles.DataSource.ToJsonString(), @"\$\{(\w+)\}")
@@ -103,56 +110,53 @@ public sealed class DeploymentTests : IDisposable
     }
 
     [Fact]
-    public async Task The_stack_works_as_plain_processes()
+    public async Task The_stack_works_within_its_confinement()
     {
         var secrets = await MakeSecretsAsync();
         Repository.RequireProgram("mosquitto_passwd");
         await using var influx = await InfluxServer.StartAsync();
-        await using var broker = new ServerProcess("env", "");
-        var console = ServerProcess.FreePort();
-        string Local(string text) =>
+        var brokerPort = ServerProcess.FreePort();
+        var consolePort = ServerProcess.FreePort();
+
+        // The containers share this machine's network, so each address becomes a free port on loopback.
+        string Localise(string text) =>
             Regex
                 .Replace(text, @"\$\{(\w+):\?[^}]*\}", secret => secrets[secret.Groups[1].Value])
-                .Replace("mosquitto:1883", $"127.0.0.1:{broker.Port}")
+                .Replace("mosquitto:1883", $"127.0.0.1:{brokerPort}")
+                .Replace("listener 1883", $"listener {brokerPort} 127.0.0.1")
                 .Replace("http://influxdb:8086", influx.Url)
-                .Replace("0.0.0.0:8080", $"127.0.0.1:{console}")
-                .Replace("/model/", Repository.PathOf("examples/demo/"))
-                .Replace("/data/", _files.Folder + "/");
-        Dictionary<string, string> Variables(string name) =>
-            Services[name]["environment"].AsObject().ToDictionary(pair => pair.Key, pair => Local((string)pair.Value));
-        MonitorProcess Start(string name) =>
-            new(
-                Services[name]["command"].Items().Select(word => Local((string)word)),
-                variables: new(Variables(name)) { ["SPAREWATCH_DATA"] = _files.PathOf(name) }
-            );
-        async Task<bool> IsReadyAsync() =>
-            (await RunAsync(Repository.RequireProgram("bash"), Repository.PathOf("deploy/ready.sh"), $"{console}")).Exit
-            == 0;
+                .Replace("0.0.0.0:8080", $"127.0.0.1:{consolePort}");
+        using var broker = new ConfinedService(Services["mosquitto"], Localise);
+        using var monitor = new ConfinedService(Services["monitor"], Localise);
+        using var simulator = new ConfinedService(Services["simulator"], Localise);
+        Task<bool> IsReadyAsync() => monitor.IsHealthyAsync($"{consolePort}");
 
-        using var monitor = Start("monitor");
+        monitor.Start();
         await Eventually.TrueAsync(() => monitor.Log.Contains("Console:"));
         Assert.False(await IsReadyAsync());
-        await StartBrokerAsync(broker, Variables("mosquitto"));
+        broker.Start();
+        await Eventually.TrueAsync(() => broker.Log.Contains(" running"));
         await Eventually.TrueAsync(IsReadyAsync);
-        using var asset = await MqttPeer.ConnectAsync(broker.Port, "sparewatch/+/+", options =>
+        using var asset = await MqttPeer.ConnectAsync(brokerPort, "sparewatch/+/+", options =>
             options.WithCredentials("asset", secrets["MQTT_ASSET_PASSWORD"])
         );
         await asset.PublishAsync("sparewatch/aurora/commands", "forged");
-        using var simulator = Start("simulator");
+        Assert.False(await simulator.IsHealthyAsync());
+        simulator.Start();
 
         await Eventually.TrueAsync(() =>
             asset.Heard.Any(heard =>
                 heard.Topic == "sparewatch/aurora/alarms" && heard.Payload.Contains("\"switch_due\"")
             )
         );
-        await Eventually.TrueAsync(() => File.Exists(_files.PathOf("simulator.json")));
+        await Eventually.TrueAsync(() => simulator.IsHealthyAsync());
         await Eventually.TrueAsync(async () =>
             await influx.CountAsync("sparewatch", "alarm", "message", "\"kind\" = 'switch_due'") > 0
         );
         Assert.DoesNotContain(asset.Heard, heard => heard.Payload == "forged");
-        await Assert.ThrowsAsync<UnauthorizedAccessException>(() => MqttPeer.ConnectAsync(broker.Port));
+        await Assert.ThrowsAsync<UnauthorizedAccessException>(() => MqttPeer.ConnectAsync(brokerPort));
 
-        using var http = new HttpClient { BaseAddress = new($"http://127.0.0.1:{console}") };
+        using var http = new HttpClient { BaseAddress = new($"http://127.0.0.1:{consolePort}") };
         Assert.Equal(HttpStatusCode.Unauthorized, (await http.GetAsync("api/v1/status")).StatusCode);
         http.DefaultRequestHeaders.Authorization = new AuthenticationHeaderValue(
             "Basic",
@@ -167,31 +171,6 @@ public sealed class DeploymentTests : IDisposable
         var path = Repository.FindProgram(program);
         Assert.SkipWhen(path is null, $"{program} is not on PATH.");
         return path;
-    }
-
-    /// <summary>The shipped script, configuration and access list, with the container's folders and port moved.</summary>
-    private static Task StartBrokerAsync(ServerProcess broker, Dictionary<string, string> variables)
-    {
-        Array.ForEach(["config", "secrets", "data"], folder => Directory.CreateDirectory(broker.Files.PathOf(folder)));
-        foreach (var file in Directory.GetFiles(Repository.PathOf("deploy/mosquitto")))
-        {
-            broker.Files.Write(
-                $"config/{Path.GetFileName(file)}",
-                File.ReadAllText(file)
-                    .Replace("/mosquitto/", broker.Files.Folder + "/")
-                    .Replace("listener 1883", $"user {Environment.UserName}\nlistener {broker.Port} 127.0.0.1")
-                    .Replace("exec mosquitto", $"exec {Repository.RequireProgram("mosquitto")}")
-            );
-        }
-
-        return broker.StartAsync(
-            [
-                .. variables.Select(pair => $"{pair.Key}={pair.Value}"),
-                "/bin/sh",
-                broker.Files.PathOf("config/start.sh"),
-            ],
-            broker.AcceptsAsync
-        );
     }
 
     private async Task<Dictionary<string, string>> MakeSecretsAsync()
