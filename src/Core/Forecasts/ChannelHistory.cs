@@ -25,4 +25,9 @@ internal sealed class ChannelHistory : BinnedSeries
     /// <summary>Null when the channel is heading for no limit.</summary>
     [JsonPropertyName("prospect")]
     public LimitCrossings? Crossings { get; set; }
+
+    /// <summary>The samples with their operating regime's effect taken out. Null unless regimes were learned.</summary>
+    [JsonPropertyName("within_regimes")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public BinnedSeries? WithinRegimes { get; set; }
 }

@@ -30,7 +30,7 @@ internal sealed class UnitForecaster
     private readonly UnitHistory _history;
     private readonly ChannelHistory?[] _channels;
     private readonly WearScale[] _scales;
-    private readonly RulModel? _rulModel;
+    private readonly RulForecaster? _rul;
 
     public UnitForecaster(AssetModel model, Block block, UnitHistory history)
     {
@@ -38,16 +38,17 @@ internal sealed class UnitForecaster
         _block = block;
         _history = history;
         _scales = WearScale.AllOf(model, block);
-        _rulModel = model.Learned?.Lives.GetValueOrDefault(block.Id);
         if (history.Version != UnitHistory.CurrentVersion || history.Channels.Length != block.Parameters.Count)
         {
             history.Version = UnitHistory.CurrentVersion;
             history.Channels = new ChannelHistory[block.Parameters.Count];
             history.Failure = null;
             history.Life = null;
+            history.Regimes = null;
         }
 
         _channels = history.Channels;
+        _rul = RulForecaster.For(model.Learned?.Lives.GetValueOrDefault(block.Id), history, _scales);
     }
 
     /// <summary>When <see cref="Update"/> should next run; <see cref="DateTime.MaxValue"/> for never.</summary>
@@ -83,6 +84,7 @@ internal sealed class UnitForecaster
         var channel = _channels[parameter] ??= new ChannelHistory { Origin = time };
         var seconds = (time.Ticks - channel.Origin.Ticks) / (double)TimeSpan.TicksPerSecond;
         var isUrgent = channel.Add(seconds, value, scale);
+        _rul?.Add(parameter, time, value);
         if (isUrgent || !_history.HasNewSamples)
         {
             _history.FirstDataTime ??= now;
@@ -200,6 +202,7 @@ internal sealed class UnitForecaster
         channel.CutFrom((time - channel.Origin).TotalSeconds, _scales[parameter]);
         channel.FittedSamples = NotFitted;
         channel.Crossings = null;
+        _rul?.CutFrom(parameter, time);
         _history.Plan.Crossing = _history.Plan.Crossing.AsOf(time);
         _history.Plan.Due = _history.Plan.Due.AsOf(time);
         _history.HasNewSamples = true;
@@ -215,6 +218,7 @@ internal sealed class UnitForecaster
             channel.FittedSamples = NotFitted;
         }
 
+        _history.Regimes?.Clear();
         _history.Plan.Crossing.Since += idle;
         _history.HasNewSamples = true;
     }
@@ -309,9 +313,9 @@ internal sealed class UnitForecaster
     {
         _history.Life = null;
         var pause = double.PositiveInfinity;
-        if (_rulModel is not null)
+        if (_rul is not null)
         {
-            _history.Life = RulForecast.Of(_rulModel, _channels, _scales);
+            _history.Life = _rul.Forecast();
             pause = _history.Life?.PauseSeconds ?? 0;
         }
 

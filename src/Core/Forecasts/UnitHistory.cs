@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Sparewatch.Core.Forecasts.Regimes;
 
 namespace Sparewatch.Core.Forecasts;
 
@@ -39,6 +40,11 @@ internal sealed class UnitHistory
     /// <summary>Null unless the block has a learned life and enough of its channels have data.</summary>
     [JsonPropertyName("life")]
     public RulForecast? Life { get; set; }
+
+    /// <summary>Null unless the block's learned life has operating regimes.</summary>
+    [JsonPropertyName("regimes")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public RegimeHistory? Regimes { get; set; }
 
     /// <summary>How long a new unit would last if it wore as this one has; null without an established trend.</summary>
     [JsonPropertyName("wear_life")]

@@ -8,5 +8,12 @@ internal sealed record LearnedWear(
     IReadOnlyDictionary<string, RulModel> Lives
 )
 {
-    public const int FormatVersion = 1;
+    public const int FirstFormatVersion = 1;
+
+    /// <summary>This version adds operating regimes.</summary>
+    public const int FormatVersion = 2;
+
+    /// <summary>The oldest version that can hold all of this, so that earlier releases read it where they can.</summary>
+    public int NeededFormatVersion =>
+        Lives.Values.Any(life => life.Regimes is not null) ? FormatVersion : FirstFormatVersion;
 }

@@ -77,7 +77,9 @@ internal static class LearnedWearReader
                 "means",
                 "scales",
                 "weights",
-                "table"
+                "table",
+                "instant_seconds",
+                "regimes"
             );
             if (FindBlock(entry, blocks) is { } block && !lives.TryAdd(block.Id, ReadLife(entry, block)))
             {
@@ -160,7 +162,41 @@ internal static class LearnedWearReader
             Numbers(entry.Required("scales"), inputs, inputs, 1 / MaxMagnitude, MaxMagnitude),
             Numbers(entry.Required("weights"), inputs + 1, MaxListItems, -MaxMagnitude, MaxMagnitude),
             table
-        );
+        )
+        {
+            Regimes = entry["regimes"] is null ? null : ReadRegimes(entry, block),
+        };
+    }
+
+    private static OperatingRegimes ReadRegimes(YamlMapping entry, Block block)
+    {
+        List<RegimeChannel> channels = [];
+        foreach (var item in Items(entry["regimes"], minCount: 1))
+        {
+            // Every channel must have as many levels and spreads as the first has levels.
+            var firstCount = channels.FirstOrDefault()?.Levels.Length ?? 0;
+            var minCount = firstCount > 0 ? firstCount : 2;
+            var maxCount = firstCount > 0 ? firstCount : MaxListItems;
+
+            var keys = item.Mapping("channel", "levels", "spreads");
+            var name = FindChannel(keys, block) ?? "";
+            var levels = Numbers(keys.Required("levels"), minCount, maxCount, -MaxMagnitude, MaxMagnitude);
+            var spreads = Numbers(
+                keys.Required("spreads"),
+                levels.Length,
+                levels.Length,
+                1 / MaxMagnitude,
+                MaxMagnitude
+            );
+            if (name != "" && channels.Exists(channel => channel.Channel == name))
+            {
+                item.Error($"the regimes of '{name}' are given twice");
+            }
+
+            channels.Add(new RegimeChannel(name, levels, spreads));
+        }
+
+        return new OperatingRegimes(entry.Required("instant_seconds")?.Number(0, MaxMagnitude) ?? 0, channels);
     }
 
     private static List<RulChannel> ReadChannels(YamlValue? list, Block block)

@@ -51,7 +51,7 @@ internal static class LearnedWearWriter
 
     private static JsonObject Section(LearnedWear learned)
     {
-        var section = new JsonObject { ["version"] = LearnedWear.FormatVersion };
+        var section = new JsonObject { ["version"] = learned.NeededFormatVersion };
         if (learned.Paths.Count > 0)
         {
             section["paths"] = List(learned.Paths, entry => Paths(entry.Key.Block, entry.Key.Channel, entry.Value));
@@ -83,8 +83,9 @@ internal static class LearnedWearWriter
             ["hours"] = List(path.Ages, age => Rounded(age / TimeSpan.SecondsPerHour, AgeDigits)),
         };
 
-    private static JsonObject Life(string block, RulModel life) =>
-        new()
+    private static JsonObject Life(string block, RulModel life)
+    {
+        var entry = new JsonObject
         {
             ["block"] = block,
             ["units"] = life.Units,
@@ -102,6 +103,22 @@ internal static class LearnedWearWriter
             ["scales"] = Numbers(life.Scales),
             ["weights"] = Numbers(life.Weights),
             ["table"] = List(life.Table, Numbers),
+        };
+        if (life.Regimes is { } regimes)
+        {
+            entry["instant_seconds"] = Rounded(regimes.InstantSeconds);
+            entry["regimes"] = List(regimes.Channels, RegimesOfChannel);
+        }
+
+        return entry;
+    }
+
+    private static JsonObject RegimesOfChannel(RegimeChannel channel) =>
+        new()
+        {
+            ["channel"] = channel.Channel,
+            ["levels"] = List(channel.Levels, level => Rounded(level, CentreDigits)),
+            ["spreads"] = Numbers(channel.Spreads),
         };
 
     private static JsonArray Numbers(double[] values) => List(values, value => Rounded(value));

@@ -32,6 +32,9 @@ internal sealed class WearScale
         Frequency = PeriodSeconds > 0 ? 1 / PeriodSeconds : 0;
         var leadSeconds = model.LeadTime.TotalSeconds > 0 ? model.LeadTime.TotalSeconds : double.MaxValue;
         LeadSeconds = Math.Min(leadSeconds, model.Horizon.TotalSeconds);
+        WithoutLimits = Envelope.HasLimits
+            ? new WearScale(model, new Parameter { Channel = parameter.Channel, Period = parameter.Period })
+            : this;
     }
 
     public Parameter Parameter { get; }
@@ -54,6 +57,9 @@ internal sealed class WearScale
 
     /// <summary>The time scale on which the operator plans.</summary>
     public double LeadSeconds { get; }
+
+    /// <summary>The scale for values that are derived from the parameter's, and to which its limits do not apply.</summary>
+    public WearScale WithoutLimits { get; }
 
     /// <summary>One scale for each parameter. A model's assets share them, so they stay in the CPU cache.</summary>
     public static WearScale[] AllOf(AssetModel model, Block block) =>

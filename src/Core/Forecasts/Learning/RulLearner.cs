@@ -50,6 +50,31 @@ internal static class RulLearner
     /// <returns>Null when no channel varies.</returns>
     public static RulModel? Learn(IReadOnlyList<UnitRecord> units, IReadOnlyList<WearScale> scales)
     {
+        if (RegimeLearner.Learn(units, scales) is not { } regimes)
+        {
+            return Fit(units, scales);
+        }
+
+        var normalised = units
+            .Select(unit => RegimeLearner.Normalise(unit, regimes, scales))
+            .Where(unit => unit.Readings.Count > 0 && unit.Ended > unit.Began)
+            .ToList();
+        if (
+            normalised.Count < MinUnits
+            || Fit(normalised, [.. scales.Select(scale => scale.WithoutLimits)]) is not { } model
+        )
+        {
+            return null;
+        }
+
+        return model with
+        {
+            Regimes = regimes,
+        };
+    }
+
+    private static RulModel? Fit(IReadOnlyList<UnitRecord> units, IReadOnlyList<WearScale> scales)
+    {
         var varying = scales
             .Select((scale, parameter) => new SourceChannel(parameter, scale, EstimateNoise(units, parameter)))
             .Where(channel => channel.Noise > 0)
