@@ -51,9 +51,12 @@ internal static class Ridge
             .Select(k => Array.ConvertAll(members, i => rows[i][k]))
             .ToArray();
         var foldTargets = Array.ConvertAll(members, i => targets[i]);
+
+        // The matrix is symmetric, and the solver reads only its lower half.
+        double LowerProduct(int row, int column) => column <= row ? Vectors.Dot(columns[row], columns[column]) : 0;
         return new Fold(
             members,
-            Matrix<double>.Build.Dense(columns.Length, columns.Length, (j, k) => Vectors.Dot(columns[j], columns[k])),
+            Matrix<double>.Build.Dense(columns.Length, columns.Length, LowerProduct),
             Vector<double>.Build.Dense(columns.Length, k => Vectors.Dot(columns[k], foldTargets))
         );
     }

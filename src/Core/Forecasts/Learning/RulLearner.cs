@@ -25,8 +25,8 @@ internal static class RulLearner
     /// <summary>Multiples of this stagger the units' observations evenly within a step.</summary>
     private const double GoldenRatioFraction = 0.618;
 
-    /// <summary>The width of the random layer. It is tuned.</summary>
-    private const int RandomFeatures = 200;
+    /// <summary>The width of the random layer. A wider one gains little, and costs time and space.</summary>
+    private const int RandomFeatures = 500;
 
     /// <summary>With more than this share of a life left, units look alike. Asking for more would fit noise.</summary>
     private const double MaxTargetLifeShare = 0.6;
@@ -41,11 +41,12 @@ internal static class RulLearner
     private const double MinVarianceOfNoise = 0.5;
     private const double MinVarianceOfFirstDirection = 1e-3;
 
-    // The age and the main change have an emphasis of 1, and the rest are tuned. Early levels count least, because
-    // with them the fit could tell units apart and learn each by heart.
-    private const double EarlyLevelEmphasis = 0.25;
-    private const double OtherTimeScaleEmphasis = 0.5;
-    private const double LaterDirectionEmphasis = 0.5;
+    // An input's emphasis is its deviation after scaling. These were chosen by cross-validation over whole units. Early
+    // levels count least, because with them the fit could tell units apart and learn each by heart.
+    private const double MainEmphasis = 1.4;
+    private const double EarlyLevelEmphasis = 0.15;
+    private const double OtherTimeScaleEmphasis = 0.6;
+    private const double LaterDirectionFactor = 0.8;
 
     /// <returns>Null when no channel varies.</returns>
     public static RulModel? Learn(IReadOnlyList<UnitRecord> units, IReadOnlyList<WearScale> scales)
@@ -156,17 +157,17 @@ internal static class RulLearner
     {
         if (input == 0)
         {
-            return 1;
+            return MainEmphasis;
         }
 
         var (direction, feature) = Math.DivRem(input - 1, ChannelFeatures.Count);
         var emphasis = feature switch
         {
             ChannelFeatures.EarlyLevel => EarlyLevelEmphasis,
-            ChannelFeatures.MainChange => 1,
+            ChannelFeatures.MainChange => MainEmphasis,
             _ => OtherTimeScaleEmphasis,
         };
-        return direction == 0 ? emphasis : LaterDirectionEmphasis * emphasis;
+        return direction == 0 ? emphasis : LaterDirectionFactor * emphasis;
     }
 
     /// <summary>Estimates a channel's noise from its steps between samples. It is 0 for a constant channel.</summary>

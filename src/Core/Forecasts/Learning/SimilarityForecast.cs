@@ -1,114 +1,92 @@
-using MathNet.Numerics.Distributions;
 using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Forecasts.Trends;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 
-/// <summary>Forecasts a channel from earlier units' paths, matched to its level and its pace.</summary>
+/// <summary>Forecasts a channel from the earlier units' paths that its whole history resembles.</summary>
 /// <remarks>
-/// Over the earlier units, the logarithm of the time left from this level is regressed on the logarithm of the time
-/// taken to get here. Priors on the slope and the scatter make that work with only two or three units. The result is
-/// joined with the unit's own trend by their precisions, so the own trend counts for more where the earlier units are
-/// few, scattered or far from this one. All priors and thresholds are tuned; see docs/methods/forecasts.md.
+/// Each of the <see cref="PathMatcher"/>'s matches gives a wait. Their weighted logarithms give the forecast and its
+/// band, which is wider the fewer the earlier units are. The unit's own trend then joins in as about one more unit, so
+/// it matters while they are few. Progress is 0 where a unit began and 1 at the critical limit.
 /// </remarks>
 internal sealed class SimilarityForecast : IWearForecast
 {
-    // A unit that has been slow is expected to stay so, but not quite as much.
-    private const double PriorSlope = 0.7;
-    private const double PriorSlopeVariance = 0.05;
-    private const double MaxSlope = 1.2;
-
-    /// <summary>The expected deviation of log times between units. It counts as much as one unit does.</summary>
-    private const double PriorScatter = 0.25;
-
-    /// <summary>The mean takes one degree of freedom, and a slope that is held by a prior takes half.</summary>
-    private const double FittedParameters = 1.5;
-
     /// <summary>A unit whose pace is this many deviations from the earlier units' is unlike them.</summary>
     private const double UnlikeDeviations = 4;
 
-    // So is a unit whose own trend leaves this many times less life than the short end of what the paths predict.
-    private const double UnlikeLifeFactor = 3;
-    private const double ShortEndDeviations = 2;
+    // The deviation of the log pace is at least the first of these. One unit says little about how much units differ,
+    // so the second is added, and fades as they grow in number.
+    private const double MinPaceDeviation = 0.25;
+    private const double OneUnitPaceDeviation = 1;
 
-    /// <summary>Levels that are closer than this are not told apart.</summary>
+    // A unit is also unlike them if its own trend leaves this many times less life than the short end of the paths'.
+    private const double UnlikeLifeFactor = 3;
+    private const double ShortEndDeviations = -2;
+
+    // When paces are compared, the level may be off by this many times the sum of its error and the resolution.
+    private const double PaceMatchErrors = 3;
     private const double ResolutionWear = 0.005;
 
-    /// <summary>A fall in wear of this much is a repair. A smaller one is a recovery, which soon wears off.</summary>
-    private const double MinRepairWear = 0.3;
+    // A unit was already worn when watching began if it started this far beyond the earlier units: so many deviations
+    // of their starts, and so many errors of its own. One unit's start is taken to vary by the last figure.
+    private const double WornStartDeviations = 3;
+    private const double WornStartErrors = 2;
+    private const double OneUnitStartDeviation = 0.1;
 
-    // These are multiples of the level's error: the rise that shows wear, and how far off a matched level may be.
-    private const double MinRiseErrors = 4;
-    private const double PaceMatchErrors = 3;
-    private const double StartMatchErrors = 2;
-
-    // The recent pace is measured over this last share of the rise, once the rise exceeds both minimums.
-    private const double RecentRiseShare = 0.4;
-    private const double MinRiseErrorsForRecentPace = 10;
-    private const double MinRiseWearForRecentPace = 0.1;
-
-    /// <summary>A path's change of pace is measured between two stretches of at least this share of it.</summary>
-    private const double MinSlowingStretchShare = 0.4;
-
-    // These floors keep logarithms finite.
+    // These bounds keep quotients and logarithms finite.
+    private const double MaxStartWear = 0.95;
+    private const double MinProgressLeft = 1e-3;
     private const double MinAgeSeconds = 1e-6;
     private const double MinAgeRatio = 1e-3;
     private const double MinWaitLifeShare = 1e-6;
 
-    /// <summary>The own trend's 95% wait may be infinite, so it is capped at this many times its median.</summary>
-    private const double MaxLateToMedianWait = 10;
-
-    /// <summary>A normal distribution's 5% and 95% quantiles are this many deviations apart.</summary>
-    private const double BandDeviations = 2 * 1.645;
-
-    private readonly WearPaths _paths;
-    private readonly WearScale _scale;
+    private readonly WearPaths _learned;
     private readonly Trend? _ownTrend;
+    private readonly PathTuning _tuning;
     private readonly double _levelError;
-    private readonly double _rise;
+    private readonly double _startWear;
+    private readonly double _ageSeconds;
+    private readonly List<ScaledPath> _paths;
+    private readonly List<PathMatch> _matches = [];
 
-    /// <summary>How many deviations the unit's overall or recent pace lies from the earlier units'.</summary>
-    private readonly double _paceDeviations;
+    /// <summary>The number of earlier units. One whose path was partly forecast counts in part.</summary>
+    private readonly double _observedUnits;
 
-    /// <summary>For each earlier unit, its age when it stood where this one does.</summary>
-    private readonly double[] _matchedAges;
+    /// <summary>The wait until the critical limit, which is asked for more than once.</summary>
+    private LogWait? _criticalWait;
 
-    /// <summary>For each earlier unit, the logarithm of how much longer it took to get here than this one.</summary>
-    private readonly double[] _slowness;
-
-    public SimilarityForecast(WearPaths paths, ReadOnlySpan<SeriesBin> points, WearScale scale, Trend? ownTrend)
+    public SimilarityForecast(
+        WearPaths paths,
+        ReadOnlySpan<SeriesBin> points,
+        WearScale scale,
+        Trend? ownTrend,
+        PathTuning? tuning = null
+    )
     {
-        _paths = paths;
-        _scale = scale;
+        _learned = paths;
         _ownTrend = ownTrend;
+        _tuning = tuning ?? PathTuning.Default;
         Side = paths.Side;
         var curve = new WearCurve(points, scale, Side);
-        if (ownTrend?.Side == Side)
+        Time = curve.Time;
+        Level = curve.Level;
+        _levelError = curve.Error;
+        _startWear = Math.Min(curve.Start, MaxStartWear);
+        _ageSeconds = Math.Max(Time - curve.Began, MinAgeSeconds);
+        _paths = ScalePaths(scale);
+        _observedUnits = Math.Max(1, _paths.Sum(path => path.ObservedShare));
+        if (_paths.Count > 0)
         {
-            Time = ownTrend.Time;
-            Level = (ownTrend.Level + curve.Level) / 2;
-            _levelError = ownTrend.LevelError;
-        }
-        else
-        {
-            Time = curve.Time;
-            Level = curve.Level;
-            _levelError = curve.Error;
-        }
+            Span<SeriesBin> history = stackalloc SeriesBin[points.Length];
+            for (var i = 0; i < points.Length; i++)
+            {
+                var shareOfAge = (points[i].Time - curve.Began) / _ageSeconds;
+                history[i] = new SeriesBin(shareOfAge, ProgressOf(scale.Wear(points[i].Value, Side)));
+            }
 
-        // Paths record when a level was first passed, so a unit that has recovered is matched near its highest wear.
-        var recovered = curve.Highest - Level;
-        if (recovered < MinRepairWear)
-        {
-            Level += Math.Max(0, recovered - _levelError);
+            _matches = PathMatcher.Match(_paths, history, _ageSeconds, 1 - _startWear, _tuning);
         }
-
-        _rise = Level - curve.Start;
-        _matchedAges = new double[paths.Units.Count];
-        _slowness = new double[paths.Units.Count];
-        var recentSlowness = MatchPaths(curve);
-        _paceDeviations = Math.Max(DeviationsFromOthers(_slowness), DeviationsFromOthers(recentSlowness));
     }
 
     public int Side { get; }
@@ -117,14 +95,17 @@ internal sealed class SimilarityForecast : IWearForecast
 
     public double Level { get; }
 
-    private double LevelTolerance => _levelError + ResolutionWear;
-
-    private bool IsRiseWithinError => _rise <= MinRiseErrors * LevelTolerance;
-
     /// <summary>Whether the unit wears at a far different pace or the other way, or has got sharply worse.</summary>
+    /// <remarks>A far faster unit that has no trend yet keeps this forecast, since having none would call it safe.</remarks>
     public bool IsUnlike()
     {
-        if (_paceDeviations > UnlikeDeviations)
+        if (_matches.Count == 0)
+        {
+            return true;
+        }
+
+        var paceDeviations = PaceDeviations();
+        if (paceDeviations < -UnlikeDeviations)
         {
             return true;
         }
@@ -134,9 +115,9 @@ internal sealed class SimilarityForecast : IWearForecast
             return false;
         }
 
-        var (mean, deviation) = PredictLogWait(1);
-        var shortWait = Math.Exp(mean - (ShortEndDeviations * deviation));
-        return _ownTrend.Side != Side || _ownTrend.TimeTo(1).Median - Time < shortWait / UnlikeLifeFactor;
+        var isSharplyWorse =
+            _ownTrend.TimeTo(1).Median - Time < WaitUntil(1).SecondsAt(ShortEndDeviations) / UnlikeLifeFactor;
+        return _ownTrend.Side != Side || paceDeviations > UnlikeDeviations || isSharplyWorse;
     }
 
     public CrossingDistribution TimeTo(double wear)
@@ -146,162 +127,97 @@ internal sealed class SimilarityForecast : IWearForecast
             return CrossingDistribution.Certain(Time);
         }
 
-        var (mean, deviation) = PredictLogWait(wear);
-        if (_ownTrend?.TimeTo(wear) is { } own && double.IsFinite(own.Median) && own.Early > Time)
+        var wait = WaitUntil(wear);
+        if (_ownTrend is null)
         {
-            var lateWait = Math.Min(own.Late - Time, MaxLateToMedianWait * (own.Median - Time));
-            var ownDeviation = Math.Log(lateWait / (own.Early - Time)) / BandDeviations;
-
-            // The two forecasts share their evidence. So the own trend gets half of its weight, and joining them does
-            // not make the band narrower than both.
-            var ownShare = deviation * deviation / ((deviation * deviation) + (2 * ownDeviation * ownDeviation));
-            mean = double.Lerp(mean, Math.Log(own.Median - Time), ownShare);
-            deviation = double.Lerp(deviation, Math.Min(deviation, ownDeviation), ownShare);
+            // Until it shows wear, the unit may be one of those that never do.
+            return wait.After(Time, _learned.Units.Count / (double)(_learned.Units.Count + _learned.SteadyUnits));
         }
 
-        // Until it shows wear, the unit may be one of those that never do.
-        var chanceOfWear = _ownTrend is null
-            ? _paths.Units.Count / (double)(_paths.Units.Count + _paths.SteadyUnits)
-            : 1;
-        var chances = CrossingDistribution.Chances;
-        var crossing = CrossingDistribution.Never;
-        for (var knot = 0; knot < chances.Length && chances[knot] < chanceOfWear; knot++)
+        if (_ownTrend.Side == Side && LogWait.Until(_ownTrend.TimeTo(wear), Time) is { } own)
         {
-            var z = Normal.InvCDF(0, 1, chances[knot] / chanceOfWear);
-            crossing[knot] = Time + Math.Exp(mean + (deviation * z));
+            var ownWeight = _tuning.OwnTrendUnits * wait.Variance;
+            wait = wait.MixedWith(own, ownWeight / (ownWeight + (_observedUnits * own.Variance)));
         }
 
-        return crossing;
+        return wait.After(Time, chanceOfEver: 1);
     }
 
-    /// <summary>How many deviations this unit, whose slowness is 0, lies from the others.</summary>
-    private static double DeviationsFromOthers(double[] slowness)
+    private double ProgressOf(double wear) => (wear - _startWear) / (1 - _startWear);
+
+    /// <summary>A unit that was worn when watching began is compared with the paths from that wear onwards.</summary>
+    private List<ScaledPath> ScalePaths(WearScale scale)
     {
-        var mean = slowness.Average();
-        var variance = slowness.Average(each => (each - mean) * (each - mean));
-        return Math.Abs(mean) / Math.Sqrt((PriorScatter * PriorScatter) + variance);
+        var starts = _learned.Units.Select(path => scale.Wear(path.From, Side)).ToArray();
+        var deviation = Deviation(starts, OneUnitStartDeviation);
+        var wasWorn =
+            _startWear > starts.Average() + (WornStartDeviations * deviation) + (WornStartErrors * _levelError);
+        var start = scale.Value(_startWear, Side);
+        var limit = scale.Value(1, Side);
+
+        // A limit that has been moved may lie before the start of a path, which then has no life.
+        return
+        [
+            .. _learned
+                .Units.Select(path => new ScaledPath(path, wasWorn ? start : path.From, limit))
+                .Where(path => path.LifeSeconds > 0),
+        ];
     }
 
-    /// <summary>Fills in each earlier unit's matched age and slowness.</summary>
-    /// <returns>Their slowness over the latest part of the rise alone; zeros if that cannot be measured yet.</returns>
-    private double[] MatchPaths(WearCurve curve)
+    /// <summary>The standard deviation of some units' values, widened for how few they are.</summary>
+    private static double Deviation(double[] values, double oneUnitDeviation)
     {
-        var age = Math.Max(Time - curve.Began, MinAgeSeconds);
-        var startTolerance = (StartMatchErrors * curve.Error) + ResolutionWear;
-        var paceTolerance = PaceMatchErrors * LevelTolerance;
-        var recentFrom = Level - (RecentRiseShare * _rise);
-        var recentSeconds = Time - curve.TimeOfFirstPassing(recentFrom);
-        var minRiseForRecentPace = Math.Max(MinRiseErrorsForRecentPace * _levelError, MinRiseWearForRecentPace);
-        var recentSlowness = new double[_paths.Units.Count];
-        foreach (var (i, path) in _paths.Units.Index())
-        {
-            var startAge = ClampAge(0, path, curve.Start - startTolerance, curve.Start + startTolerance);
-            double reachedAge;
-            if (IsRiseWithinError)
-            {
-                // The level says nothing yet, so within its error the path is matched by age.
-                var sameAge = startAge + age;
-                _matchedAges[i] = ClampAge(sameAge, path, Level - LevelTolerance, Level + LevelTolerance);
-                reachedAge = ClampAge(
-                    sameAge,
-                    path,
-                    Level - paceTolerance,
-                    Math.Max(Level, curve.Start) + paceTolerance
-                );
-            }
-            else
-            {
-                reachedAge = AgeAt(path, Level);
-                _matchedAges[i] = reachedAge;
-                if (recentSeconds > 0 && _rise > minRiseForRecentPace)
-                {
-                    recentSlowness[i] = Math.Log(SecondsBetween(path, recentFrom, Level) / recentSeconds);
-                }
-            }
-
-            _slowness[i] = Math.Log(Math.Max(reachedAge - startAge, MinAgeRatio * age) / age);
-        }
-
-        return recentSlowness;
+        var mean = values.Average();
+        var squares = values.Sum(value => (value - mean) * (value - mean));
+        return Math.Sqrt((squares + (oneUnitDeviation * oneUnitDeviation)) / values.Length);
     }
 
-    private double AgeAt(WearPath path, double wear) => path.AgeAt(_scale.Value(wear, Side));
-
-    /// <summary>The nearest age at which a path was between two levels.</summary>
-    private double ClampAge(double age, WearPath path, double minWear, double maxWear) =>
-        Math.Clamp(age, AgeAt(path, minWear), AgeAt(path, maxWear));
-
-    private double SecondsBetween(WearPath path, double fromWear, double toWear) =>
-        Math.Max(AgeAt(path, toWear) - AgeAt(path, fromWear), MinWaitLifeShare * path.Ages[^1]);
-
-    /// <summary>The mean and deviation of the logarithm of the wait until a wear, from the paths alone.</summary>
-    private (double Mean, double Deviation) PredictLogWait(double wear)
+    /// <summary>By how many deviations the unit reached its level faster than the earlier units did.</summary>
+    private double PaceDeviations()
     {
-        var n = _matchedAges.Length;
-        Span<double> logWaits = stackalloc double[n];
-        var meanLogWait = 0.0;
-        var meanSmoothedLogWait = 0.0;
-        var matchError = 0.0;
-        foreach (var (i, path) in _paths.Units.Index())
+        var tolerance = PaceMatchErrors * (_levelError + ResolutionWear);
+        var least = ProgressOf(Level - tolerance);
+        var most = ProgressOf(Math.Max(Level, _startWear) + tolerance);
+        var logPaces = new double[_paths.Count];
+        foreach (var (i, path) in _paths.Index())
         {
-            var wait = Math.Max(AgeAt(path, wear) - _matchedAges[i], MinWaitLifeShare * path.Ages[^1]);
-            logWaits[i] = Math.Log(wait);
-            meanLogWait += logWaits[i] / n;
-            meanSmoothedLogWait += (SmoothedLogWait(path, wear) ?? logWaits[i]) / n;
-            var secondsWithinError = SecondsBetween(path, Level - _levelError, Level + _levelError);
-            matchError += Math.Min(secondsWithinError / (2 * wait), 1) / n;
+            var nearestShare = Math.Min(
+                Math.Max(_ageSeconds / path.LifeSeconds, path.ShareAt(least)),
+                path.ShareAt(most)
+            );
+            logPaces[i] = Math.Log(Math.Max(nearestShare * path.LifeSeconds / _ageSeconds, MinAgeRatio));
         }
 
-        // The log wait y is regressed on the slowness x. A path is weighted by how much of its rest was observed,
-        // because the forecast part of a path would only confirm the forecast.
-        var meanSlowness = _slowness.Average();
-        var observedUnits = 0.0;
-        var xx = 0.0;
-        var xy = 0.0;
-        var yy = 0.0;
-        foreach (var (i, path) in _paths.Units.Index())
-        {
-            var weight = path.ObservedShareBeyond(_scale.Value(Level, Side));
-            var x = _slowness[i] - meanSlowness;
-            var y = logWaits[i] - meanLogWait;
-            observedUnits += weight;
-            xx += weight * x * x;
-            xy += weight * x * y;
-            yy += weight * y * y;
-        }
-
-        var priorWeight = ResidualVariance(PriorSlope, parameters: 1) / PriorSlopeVariance;
-        var slope = Math.Clamp((xy + (PriorSlope * priorWeight)) / (xx + priorWeight), 0, MaxSlope);
-        var predictionFactor = 1 + (1.0 / n) + (meanSlowness * meanSlowness / (xx + priorWeight));
-        var variance = (ResidualVariance(slope, FittedParameters) * predictionFactor) + (matchError * matchError);
-        return (meanSmoothedLogWait - (slope * meanSlowness), Math.Sqrt(variance));
-
-        double ResidualVariance(double b, double parameters)
-        {
-            var squares = Math.Max(0, yy - (2 * b * xy) + (b * b * xx));
-            return (squares + (PriorScatter * PriorScatter)) / (Math.Max(observedUnits - parameters, 0) + 1);
-        }
+        return logPaces.Average() / double.Hypot(MinPaceDeviation, Deviation(logPaces, OneUnitPaceDeviation));
     }
 
-    /// <summary>
-    /// A few units' times over a short stretch of wear are mostly chance. So the logarithm of the wait is taken from
-    /// the pace over a longer stretch, and corrected for how the pace changes along the path.
-    /// </summary>
-    /// <returns>Null where the stretch is long enough as it is.</returns>
-    private double? SmoothedLogWait(WearPath path, double wear)
+    private LogWait WaitUntil(double wear) => wear == 1 ? _criticalWait ??= PredictWait(wear) : PredictWait(wear);
+
+    /// <summary>The wait until a wear, from the paths alone.</summary>
+    private LogWait PredictWait(double wear)
     {
-        var distance = wear - Level;
-        var stretch = Math.Min(1 / Math.Sqrt(_matchedAges.Length), distance + (_rise / 2));
-        if (stretch <= distance || IsRiseWithinError)
+        var progressLeft = Math.Max(1 - ProgressOf(Level), MinProgressLeft);
+        var distance = ProgressOf(wear) - ProgressOf(Level);
+        var weights = 0.0;
+        var sum = 0.0;
+        var squares = 0.0;
+        foreach (var (path, share, progress, weight) in _matches)
         {
-            return null;
+            // The unit stands a little above or below the path. That lead may last or may be chance, so half counts.
+            var rise = distance * Math.Sqrt((1 - progress) / progressLeft);
+            var logWait = Math.Log(Math.Max(path.ShareAt(progress + rise) - share, MinWaitLifeShare) / share);
+            weights += weight;
+            sum += weight * logWait;
+            squares += weight * logWait * logWait;
         }
 
-        var step = Math.Max(stretch, MinSlowingStretchShare * (distance + _rise));
-        var lastStepSeconds = SecondsBetween(path, wear - step, wear);
-        var stepBeforeSeconds = SecondsBetween(path, wear - (2 * step), wear - step);
-        var slowing = Math.Log(lastStepSeconds / stepBeforeSeconds) / step;
-        var wait = SecondsBetween(path, wear - stretch, wear) * distance / stretch;
-        return Math.Log(wait) + (slowing * (stretch - distance) / 2);
+        var mean = sum / weights;
+        var matchVariance = _tuning.MatchVarianceShare * Math.Max(0, (squares / weights) - (mean * mean));
+        var fewUnitsVariance = _tuning.OneUnitDeviation * _tuning.OneUnitDeviation / _observedUnits;
+        var distanceError = Math.Min(1, _levelError / (wear - Level));
+        return new LogWait(
+            mean + Math.Log(_ageSeconds),
+            matchVariance + fewUnitsVariance + (distanceError * distanceError)
+        );
     }
 }
