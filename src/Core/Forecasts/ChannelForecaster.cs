@@ -107,7 +107,7 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale sca
             Dangerous = forecast.TimeTo(scale.Wear(limits.Dangerous, side)).After(origin),
             Switch = limits.Switch is null ? CrossingDistribution.Never : forecast.TimeTo(switchWear).After(origin),
             Side = side,
-            Rate = trend?.Rate * scale.DistanceToLimit(side),
+            Rate = trend?.Kind == TrendKind.Wandering ? null : trend?.Rate * scale.DistanceToLimit(side),
             Units = isLearned ? paths!.Units.Count + paths.SteadyUnits : 0,
             IsEstablished =
                 trend is not null

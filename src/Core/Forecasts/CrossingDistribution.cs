@@ -13,6 +13,9 @@ internal struct CrossingDistribution
 
     public static ReadOnlySpan<double> Chances => [0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995];
 
+    /// <summary>The standard normal distribution's quantiles at <see cref="Chances"/>.</summary>
+    public static ReadOnlySpan<double> NormalScores => [-2.5758, -1.6449, -0.6745, 0, 0.6745, 1.6449, 2.5758];
+
     public static CrossingDistribution Never => Certain(double.PositiveInfinity);
 
     /// <summary>The 5% time.</summary>

@@ -30,8 +30,11 @@ internal static class Explanations
         var basis = DescribeBasis(channel, crossings);
         if (crossings.Rate is not { } rate)
         {
-            return $"{name} shows no trend of its own yet, but is expected to wear to {limit}, "
-                + $"judged from {data}{basis}.";
+            var outlook =
+                crossings.Units > 0
+                    ? "shows no trend of its own yet, but is expected to wear to"
+                    : "shows no clear trend, but wanders widely enough to reach";
+            return $"{name} {outlook} {limit}, judged from {data}{basis}.";
         }
 
         var direction = crossings.Side > 0 ? "rising" : "falling";

@@ -34,7 +34,7 @@ internal readonly struct TrendAlarmRule(ChannelHistory channel, WearScale scale)
     /// <param name="switchWear">The wear at the switch limit, or at the critical limit if there is none.</param>
     public bool IsEstablished(Trend trend, double switchWear, bool isLikeEarlierUnits, ReadOnlySpan<SeriesBin> series)
     {
-        if (!trend.HasPersisted || HasJustLeapt(series))
+        if (trend.Kind != TrendKind.Clear || !trend.HasPersisted || HasJustLeapt(series))
         {
             return false;
         }

@@ -31,7 +31,7 @@ public class LearningTests
         Assert.Equal(ForecastBasis.Learned, learned.Advice.Basis);
         Assert.EndsWith("and 12 earlier units.", learned.Advice.Explanation);
         Assert.InRange(learned.Median / life, 0.9, 1.1);
-        Assert.True(alone.Median / life > 1.3);
+        Assert.True(Math.Abs(alone.Median - life) > Math.Abs(learned.Median - life));
     }
 
     [Fact]

@@ -5,8 +5,9 @@ namespace Sparewatch.Core.Forecasts.Trends;
 /// <summary>Looks for a credible trend towards a limit.</summary>
 /// <remarks>
 /// It tries the whole history first, and then ever shorter windows. A cheap <see cref="ChangePointFit"/> screens each.
-/// A window that passes is cleaned of <see cref="LevelShifts"/> and fitted as a <see cref="Trend"/>, which must have
-/// enough evidence. All thresholds are tuned; see docs/methods/forecasts.md.
+/// A window that passes is cleaned of <see cref="LevelShifts"/> and fitted as a <see cref="Trend"/>. If none passes
+/// although the channel has moved far, it gets a second look, so that it is not called safe for want of a fit. All
+/// thresholds are tuned; see docs/methods/forecasts.md.
 /// </remarks>
 internal static class TrendSearch
 {
@@ -31,18 +32,12 @@ internal static class TrendSearch
     private const int MinConclusivePoints = 8;
     private const double SuspectRangeShare = 0.1;
 
-    // The screen asks for a minimum of progress and a minimum t statistic, which rises below the reference progress.
-    private const double MinProgress = 0.005;
+    // The screen asks for a minimum t statistic, which rises below the reference progress.
     private const double MinTStatistic = 2.5;
     private const double ScreenReferenceProgress = 0.3;
 
-    // The log Bayes factor needed at the reference progress, and how it rises as the logarithm of the progress falls.
-    private const double BaseEvidence = -1;
-    private const double EvidenceReferenceProgress = 0.5;
-    private const double EvidencePerLogProgress = 1.3;
-
-    /// <summary>A shorter window needs more evidence, since one of many will look like a trend by chance.</summary>
-    private const double ShorterWindowEvidence = 3;
+    /// <summary>One of many shorter windows will look like a trend by chance, so it needs this much evidence.</summary>
+    private const double ShorterWindowEvidence = 4;
 
     // A move is brief if it is shorter than both the lead time and the history, each divided by its number here.
     private const double BriefMovesPerLeadTime = 2;
@@ -67,6 +62,7 @@ internal static class TrendSearch
         }
 
         Trend? found = null;
+        var hasMovedFar = false;
         isInconclusive = false;
         for (var length = span; length >= minLength && length > 0; length /= ZoomFactor)
         {
@@ -75,6 +71,7 @@ internal static class TrendSearch
             if (isWhole)
             {
                 isInconclusive = IsInconclusive(points, span, scale);
+                hasMovedFar = Window.RangeOf(points) > SuspectRangeShare * scale.Range;
             }
 
             var minPoints = isWhole ? MinPoints : MinPointsInShorterWindow;
@@ -96,8 +93,16 @@ internal static class TrendSearch
                 points = Window.Of(series, WindowToTrendLength * line.Duration, scale.PeriodSeconds, buffer);
             }
 
-            var extraEvidence = isWhole ? 0 : ShorterWindowEvidence;
-            found = Fit(LevelShifts.Remove(points, scale.Range), scale, line.Side, extraEvidence) ?? found;
+            var trend = Fit(LevelShifts.Remove(points, scale.Range), scale);
+            if (trend?.Side == line.Side && (isWhole || trend.Evidence > ShorterWindowEvidence))
+            {
+                found = trend;
+            }
+        }
+
+        if (found is null && hasMovedFar && span >= Window.MinPeriods * scale.PeriodSeconds)
+        {
+            return LookAgain(Window.Of(series, span, scale.PeriodSeconds, buffer), scale);
         }
 
         return found;
@@ -107,7 +112,19 @@ internal static class TrendSearch
     public static double Progress(double rise, double level, double target = 1) =>
         rise <= 0 ? 0 : rise / (rise + Math.Max(0, target - level));
 
-    private static Trend? Fit(ReadOnlySpan<SeriesBin> points, WearScale scale, int side, double extraEvidence)
+    /// <summary>Stray points or an earlier excursion can hide a plain move from the screen.</summary>
+    private static Trend? LookAgain(Span<SeriesBin> points, WearScale scale)
+    {
+        if (points.Length < MinConclusivePoints)
+        {
+            return null;
+        }
+
+        var cleaned = LevelShifts.Remove(points, scale.Range);
+        return Fit(cleaned, scale, TrendKind.Tentative) ?? Wandering.Forecast(cleaned, scale);
+    }
+
+    private static Trend? Fit(ReadOnlySpan<SeriesBin> points, WearScale scale, TrendKind kind = TrendKind.Clear)
     {
         if (points.Length < MinPoints)
         {
@@ -116,7 +133,7 @@ internal static class TrendSearch
 
         // The points have been cleaned, so they must pass the screen again.
         var line = ChangePointFit.Of(points);
-        if (line.Side != side || !IsWorthFitting(line, scale))
+        if (!IsWorthFitting(line, scale))
         {
             return null;
         }
@@ -126,11 +143,10 @@ internal static class TrendSearch
             return null;
         }
 
-        // The further a trend must be extrapolated to reach the limit, the more evidence it needs.
-        var trend = new Trend(points, scale, side);
-        var progress = Progress(trend.Rise, trend.Level);
-        var evidenceToExtrapolate = EvidencePerLogProgress * Math.Log(EvidenceReferenceProgress / progress);
-        return progress > 0 && trend.Evidence > extraEvidence + BaseEvidence + evidenceToExtrapolate ? trend : null;
+        // A unit that has paused will wear on, unless a repair or a recovery has undone most of its rise.
+        var trend = new Trend(points, line, scale, line.Side, kind);
+        var isUndone = trend.Level < line.Rise / scale.DistanceToLimit(line.Side) / 2;
+        return isUndone && !trend.IsMoving ? null : trend;
     }
 
     private static bool IsInconclusive(ReadOnlySpan<SeriesBin> points, double span, WearScale scale)
@@ -158,7 +174,7 @@ internal static class TrendSearch
 
         var progress = Progress(line.Rise / scale.DistanceToLimit(line.Side), scale.Wear(line.Level, line.Side));
         var required = MinTStatistic * Math.Max(1, Math.Sqrt(ScreenReferenceProgress / progress));
-        return progress > MinProgress && line.TStatistic > required;
+        return line.TStatistic > required;
     }
 
     /// <summary>Whether the move is larger than the channel's moves before its onset.</summary>

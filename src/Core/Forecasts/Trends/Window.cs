@@ -75,6 +75,20 @@ internal static class Window
         }
     }
 
+    /// <summary>The distance from the lowest point to the highest.</summary>
+    public static double RangeOf(ReadOnlySpan<SeriesBin> points)
+    {
+        var lowest = points[0].Value;
+        var highest = points[0].Value;
+        foreach (ref readonly var point in points)
+        {
+            lowest = double.MinNative(lowest, point.Value);
+            highest = double.MaxNative(highest, point.Value);
+        }
+
+        return highest - lowest;
+    }
+
     private static double MeanCount(ReadOnlySpan<SeriesBin> points)
     {
         var count = 0.0;
