@@ -8,6 +8,7 @@ internal enum Finding
     Missed,
     Harmful,
     Surplus,
+    Failed,
 }
 
 /// <summary>Tells each thing that a monitor did wrong on one asset, with the truth and the pages around it.</summary>
@@ -27,6 +28,9 @@ internal sealed class Stories(Verdict verdict, TextWriter output)
                 break;
             case Finding.Surplus:
                 TellSurplusPages();
+                break;
+            case Finding.Failed:
+                TellFailuresInService();
                 break;
         }
     }
@@ -86,6 +90,15 @@ internal sealed class Stories(Verdict verdict, TextWriter output)
                 var pages = string.Join(", ", group.Select(page => $"{page.Kind} {page.Block}".Trim()));
                 Tell($"SURPLUS {Label(cause.Kind)}: {pages}", cause.Block, [.. group.Select(page => page.Time)], cause);
             }
+        }
+    }
+
+    private void TellFailuresInService()
+    {
+        foreach (var cause in verdict.Causes.Where(cause => cause.FailedInService))
+        {
+            var pageTimes = verdict.Pages.Where(page => page.Cause == cause).Select(page => page.Page.Time);
+            Tell($"FAILED in service: {Text(cause)}", cause.Block, [cause.ShownAt ?? cause.From, .. pageTimes], cause);
         }
     }
 

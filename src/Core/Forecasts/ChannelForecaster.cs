@@ -8,7 +8,8 @@ namespace Sparewatch.Core.Forecasts;
 /// <summary>Forecasts one channel that has limits, and stores the result in its history.</summary>
 /// <remarks>
 /// The forecast is the channel's own <see cref="Trend"/>. If there are paths of earlier units and this unit is like
-/// them, it is a <see cref="SimilarityForecast"/> instead, which joins those paths with the trend.
+/// them, it is a <see cref="SimilarityForecast"/> instead, which joins those paths with the trend. With a period, the
+/// <see cref="SwingForecaster"/> may find that the peaks or the troughs reach a limit sooner.
 /// </remarks>
 internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale scale, WearPaths? paths)
 {
@@ -47,14 +48,20 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale sca
             channel.HasEnoughData = true;
         }
 
-        channel.Crossings = crossings;
         SetRefitBand(crossings, series);
-        return SecondsToNextFit(crossings, fit.OwnTrend);
+        channel.Crossings = new SwingForecaster(channel, scale).Earliest(crossings);
+        channel.HasEnoughData |= channel.Crossings is not null;
+        return SecondsToNextFit(channel.Crossings, fit.OwnTrend);
     }
 
     /// <summary>The forecast values over time. They meet each limit at the forecast crossing times.</summary>
     public IReadOnlyList<FanPoint> Fan(DateTime until)
     {
+        if (channel.Crossings is { IsOfSwing: true } ofSwing)
+        {
+            return new SwingForecaster(channel, scale).Fan(ofSwing.Side, until);
+        }
+
         var series = channel.CopyTo(stackalloc SeriesBin[BinnedSeries.MaxPoints], scale);
         if (Fit(series).Forecast is not { } forecast)
         {
@@ -157,7 +164,8 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale sca
         else if (!series.IsEmpty)
         {
             var noise = NoiseEstimate.Of(series).Samples;
-            var halfWidth = Math.Max(RefitBandRangeShare * scale.Range, RefitBandDeviations * noise);
+            var swing = 2 * (channel.Swing?.Amplitude ?? 0);
+            var halfWidth = Math.Max((RefitBandRangeShare * scale.Range) + swing, RefitBandDeviations * noise);
             channel.Floor = series[^1].Value - halfWidth;
             channel.Ceiling = series[^1].Value + halfWidth;
         }

@@ -25,4 +25,23 @@ internal sealed class ChannelHistory : BinnedSeries
     /// <summary>Null when the channel is heading for no limit.</summary>
     [JsonPropertyName("prospect")]
     public LimitCrossings? Crossings { get; set; }
+
+    /// <summary>Null unless the parameter has limits and a period.</summary>
+    [JsonPropertyName("swing")]
+    public SwingHistory? Swing { get; set; }
+
+    /// <summary>Takes a sample for the peaks and troughs, after <see cref="BinnedSeries.Add"/> has taken it.</summary>
+    /// <returns>Whether the channel should be fitted at once.</returns>
+    public bool AddToSwing(double time, double value, WearScale scale)
+    {
+        var isLate = time < Newest;
+        var isModeUnknown = isLate && scale.Parameter.ModeChannel is not null;
+        if (isModeUnknown || !scale.Envelope.HasLimits)
+        {
+            return false;
+        }
+
+        Swing ??= new SwingHistory();
+        return Swing.Add(time, value, isLate, scale);
+    }
 }

@@ -18,7 +18,7 @@ internal static class Explanations
 
     public static string OfChannel(ChannelHistory channel, LimitCrossings crossings, WearScale scale)
     {
-        var name = scale.Parameter.Channel;
+        var name = NameOf(scale.Parameter.Channel, crossings);
         var criticalValue = scale.Value(1, crossings.Side);
         var limit = $"its critical limit of {DisplayText.Quantity(criticalValue, scale.Parameter.Unit)}";
         var data = DescribeData(channel.Samples, channel.Span);
@@ -48,6 +48,16 @@ internal static class Explanations
         var amount = DisplayText.Quantity(RoundToTwoDigits(Math.Abs(change)), unit);
         return $"The channels look as those of {DisplayText.Count(units, "earlier unit")} did before they failed, "
             + $"{channel} most of all, which has {direction} by {amount}, judged from {DescribeData(samples, age)}.";
+    }
+
+    private static string NameOf(string channel, LimitCrossings crossings)
+    {
+        if (!crossings.IsOfSwing)
+        {
+            return channel;
+        }
+
+        return crossings.Side > 0 ? $"The peak of {channel} in each period" : $"The trough of {channel} in each period";
     }
 
     private static string DescribeBasis(ChannelHistory channel, LimitCrossings crossings)

@@ -37,4 +37,8 @@ internal sealed record LimitCrossings(
     /// <summary>Whether the channel is already past its critical limit.</summary>
     [JsonPropertyName("crossed")]
     public bool HasCrossed { get; init; }
+
+    /// <summary>Whether it is the peak or the trough of each period that is forecast, and not the mean.</summary>
+    [JsonPropertyName("swing")]
+    public bool IsOfSwing { get; init; }
 }

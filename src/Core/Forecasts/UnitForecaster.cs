@@ -83,6 +83,11 @@ internal sealed class UnitForecaster
         var channel = _channels[parameter] ??= new ChannelHistory { Origin = time };
         var seconds = (time.Ticks - channel.Origin.Ticks) / (double)TimeSpan.TicksPerSecond;
         var isUrgent = channel.Add(seconds, value, scale);
+        if (scale.PeriodSeconds > 0)
+        {
+            isUrgent |= channel.AddToSwing(seconds, value, scale);
+        }
+
         if (isUrgent || !_history.HasNewSamples)
         {
             _history.FirstDataTime ??= now;
@@ -197,7 +202,9 @@ internal sealed class UnitForecaster
             return false;
         }
 
-        channel.CutFrom((time - channel.Origin).TotalSeconds, _scales[parameter]);
+        var seconds = (time - channel.Origin).TotalSeconds;
+        channel.CutFrom(seconds, _scales[parameter]);
+        channel.Swing?.CutFrom(seconds, _scales[parameter]);
         channel.FittedSamples = NotFitted;
         channel.Crossings = null;
         _history.Plan.Crossing = _history.Plan.Crossing.AsOf(time);

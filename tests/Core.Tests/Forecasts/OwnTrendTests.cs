@@ -1,3 +1,4 @@
+using MathNet.Numerics.Distributions;
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Models;
 using static Sparewatch.Core.Tests.Forecasts.WatchedUnit;
@@ -92,6 +93,80 @@ public class OwnTrendTests
     }
 
     [Fact]
+    public void A_plain_move_is_forecast_although_an_earlier_excursion_hides_it_but_calls_nobody_yet()
+    {
+        var unit = new WatchedUnit(ModelOf()).Feed(
+            Series(day => (day / 200) + (day is > 8 and < 9.3 ? 0.9 : 0), 55, 0.1, 0.01)
+        );
+
+        Assert.InRange(unit.Median, 140, 230);
+        Assert.Empty(unit.DueChanges);
+    }
+
+    [Fact]
+    public void A_worn_unit_that_has_paused_is_not_called_safe()
+    {
+        var unit = new WatchedUnit(ModelOf()).Feed(Series(day => 0.6 * Math.Tanh(day / 12), 50, 0.25, 0.005));
+
+        Assert.Equal(ForecastState.Crossing, unit.Advice.State);
+        Assert.True(unit.Median > 100);
+    }
+
+    [Fact]
+    public void A_channel_that_wanders_as_far_as_its_limit_is_not_called_safe_but_calls_nobody()
+    {
+        var unit = new WatchedUnit(ModelOf()).Feed(
+            Series(day => (0.4 * Math.Cos(day / 5)) + (0.1 * Math.Sin(day / 1.7)), 97, 0.25, 0.02)
+        );
+
+        Assert.Contains("wanders widely enough to reach", unit.Advice.Explanation);
+        Assert.Null(unit.Advice.CriticalAt.P95);
+        Assert.False(unit.Advice.Due);
+    }
+
+    [Theory]
+    [InlineData(0.3)]
+    [InlineData(0.6)]
+    [InlineData(0.85)]
+    public void The_band_holds_wear_that_comes_in_random_fits(double shareOfLife)
+    {
+        const int Units = 100;
+        var surprises = 0;
+        var held = 0;
+        for (var seed = 0; seed < Units; seed++)
+        {
+            // This is a gamma process, which takes about 25 fits to reach the limit.
+            var random = new Random(seed);
+            List<(double Day, double Value)> path = [(0, 0)];
+            while (path[^1].Value < 1)
+            {
+                path.Add((path.Count, path[^1].Value + Gamma.Sample(random, shape: 0.25, rate: 25)));
+            }
+
+            var life = path[^1].Day;
+            var unit = new WatchedUnit(ModelOf()).Feed(path.Where(sample => sample.Day <= shareOfLife * life));
+            var isSurprise = life < unit.Day(unit.Advice.CriticalAt?.P05);
+            surprises += isSurprise ? 1 : 0;
+            held += !isSurprise && life <= unit.Day(unit.Advice.CriticalAt?.P95) ? 1 : 0;
+        }
+
+        Assert.InRange(surprises, 0, 10);
+        Assert.InRange(held, 80, Units);
+    }
+
+    [Fact]
+    public void The_band_is_wider_for_a_unit_that_scatters_more()
+    {
+        double Width(double noise)
+        {
+            var unit = new WatchedUnit(ModelOf()).Feed(Series(day => day / 100, 80, 2, noise));
+            return unit.Day(unit.Advice.CriticalAt.P95) - unit.Day(unit.Advice.CriticalAt.P05);
+        }
+
+        Assert.True(Width(0.04) > 1.5 * Width(0.002));
+    }
+
+    [Fact]
     public void A_crossing_beyond_the_horizon_is_not_quoted()
     {
         var unit = new WatchedUnit(ModelOf() with { Horizon = TimeSpan.FromDays(20) }).Feed(
@@ -160,7 +235,7 @@ public class OwnTrendTests
 
         Assert.Empty(Watch(0).DueChanges);
         Assert.Equal(ForecastState.NoneInHorizon, Watch(0).Advice.State);
-        Assert.InRange(Watch(0.01).Median, 90, 110);
+        Assert.Equal(0.01, Watch(0.01).Forecaster.ForecastOf(0).RatePerDay.Value, 0.002);
     }
 
     [Fact]

@@ -32,6 +32,7 @@ internal sealed class WearScale
         Frequency = PeriodSeconds > 0 ? 1 / PeriodSeconds : 0;
         var leadSeconds = model.LeadTime.TotalSeconds > 0 ? model.LeadTime.TotalSeconds : double.MaxValue;
         LeadSeconds = Math.Min(leadSeconds, model.Horizon.TotalSeconds);
+        OfExtremes = PeriodSeconds > 0 ? new WearScale(model, parameter with { Period = null }) : this;
     }
 
     public Parameter Parameter { get; }
@@ -54,6 +55,9 @@ internal sealed class WearScale
 
     /// <summary>The time scale on which the operator plans.</summary>
     public double LeadSeconds { get; }
+
+    /// <summary>The scale for the peak or the trough of each cycle, which do not swing themselves.</summary>
+    public WearScale OfExtremes { get; }
 
     /// <summary>One scale for each parameter. A model's assets share them, so they stay in the CPU cache.</summary>
     public static WearScale[] AllOf(AssetModel model, Block block) =>

@@ -93,7 +93,7 @@ internal static class TrendSearch
                 points = Window.Of(series, WindowToTrendLength * line.Duration, scale.PeriodSeconds, buffer);
             }
 
-            var trend = Fit(LevelShifts.Remove(points, scale.Range), scale);
+            var trend = Fit(LevelShifts.Remove(points, scale.Range), series, scale, TrendKind.Clear);
             if (trend?.Side == line.Side && (isWhole || trend.Evidence > ShorterWindowEvidence))
             {
                 found = trend;
@@ -102,7 +102,7 @@ internal static class TrendSearch
 
         if (found is null && hasMovedFar && span >= Window.MinPeriods * scale.PeriodSeconds)
         {
-            return LookAgain(Window.Of(series, span, scale.PeriodSeconds, buffer), scale);
+            return LookAgain(Window.Of(series, span, scale.PeriodSeconds, buffer), series, scale);
         }
 
         return found;
@@ -113,7 +113,7 @@ internal static class TrendSearch
         rise <= 0 ? 0 : rise / (rise + Math.Max(0, target - level));
 
     /// <summary>Stray points or an earlier excursion can hide a plain move from the screen.</summary>
-    private static Trend? LookAgain(Span<SeriesBin> points, WearScale scale)
+    private static Trend? LookAgain(Span<SeriesBin> points, ReadOnlySpan<SeriesBin> series, WearScale scale)
     {
         if (points.Length < MinConclusivePoints)
         {
@@ -121,10 +121,15 @@ internal static class TrendSearch
         }
 
         var cleaned = LevelShifts.Remove(points, scale.Range);
-        return Fit(cleaned, scale, TrendKind.Tentative) ?? Wandering.Forecast(cleaned, scale);
+        return Fit(cleaned, series, scale, TrendKind.Tentative) ?? Wandering.Forecast(cleaned, scale);
     }
 
-    private static Trend? Fit(ReadOnlySpan<SeriesBin> points, WearScale scale, TrendKind kind = TrendKind.Clear)
+    private static Trend? Fit(
+        ReadOnlySpan<SeriesBin> points,
+        ReadOnlySpan<SeriesBin> series,
+        WearScale scale,
+        TrendKind kind
+    )
     {
         if (points.Length < MinPoints)
         {
@@ -143,10 +148,24 @@ internal static class TrendSearch
             return null;
         }
 
-        // A unit that has paused will wear on, unless a repair or a recovery has undone most of its rise.
         var trend = new Trend(points, line, scale, line.Side, kind);
-        var isUndone = trend.Level < line.Rise / scale.DistanceToLimit(line.Side) / 2;
-        return isUndone && !trend.IsMoving ? null : trend;
+        return trend.IsMoving || !IsUndone(trend, line, series, scale) ? trend : null;
+    }
+
+    /// <summary>
+    /// A unit that has paused will wear on. That is not so if a repair or a recovery has taken back over half of its
+    /// rise, and has left it nearer to nominal than that.
+    /// </summary>
+    private static bool IsUndone(Trend trend, ChangePointFit line, ReadOnlySpan<SeriesBin> series, WearScale scale)
+    {
+        var highest = double.NegativeInfinity;
+        foreach (var point in series)
+        {
+            highest = Math.Max(highest, scale.Wear(point.Value, trend.Side));
+        }
+
+        var halfRise = line.Rise / scale.DistanceToLimit(line.Side) / 2;
+        return highest - trend.Level > halfRise && trend.Level < halfRise;
     }
 
     private static bool IsInconclusive(ReadOnlySpan<SeriesBin> points, double span, WearScale scale)

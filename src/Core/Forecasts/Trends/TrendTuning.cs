@@ -20,12 +20,12 @@ internal sealed record TrendTuning(
 {
     public static TrendTuning Default { get; } =
         new(
-            IndependentPoints: 4,
+            IndependentPoints: 3,
             BendDeviation: 1,
-            MinRateErrors: 0.5,
+            MinRateErrors: 0.75,
             PaceDeviation: 0.3,
-            ScatterShare: 0.5,
-            SeenGrowthDeviation: 0.6,
+            ScatterShare: 0.25,
+            SeenGrowthDeviation: 0.4,
             UnseenGrowthDeviation: 0.2
         );
 }
