@@ -76,6 +76,7 @@ internal sealed class RecordingFile : Recording
         DateTime? from,
         DateTime? to,
         Stream target,
+        long? maxBytes,
         CancellationToken stop
     )
     {
@@ -122,6 +123,7 @@ internal sealed class RecordingFile : Recording
                 case EntryKind.Tick when page.IsFull:
                     stop.ThrowIfCancellationRequested();
                     WriteFrame(file, PageFrame, page.PackAndClear(ChecksumCodec.CompactQuality));
+                    RefuseIfLarger(target, maxBytes);
                     break;
             }
 
@@ -130,6 +132,7 @@ internal sealed class RecordingFile : Recording
 
         WriteFrame(file, PageFrame, page.PackAndClear(ChecksumCodec.CompactQuality));
         WriteFrame(file, EndFrame, []);
+        RefuseIfLarger(target, maxBytes);
         return (samples, firstClock, lastClock);
     }
 
@@ -160,6 +163,17 @@ internal sealed class RecordingFile : Recording
 
     /// <summary>The time that an entry sets the clock to, or null for any other kind of entry.</summary>
     private static DateTime? ClockOf(in JournalEntry entry) => entry.Kind == EntryKind.Clock ? entry.Time : null;
+
+    private static void RefuseIfLarger(Stream target, long? maxBytes)
+    {
+        if (maxBytes is not null && target.Position > maxBytes)
+        {
+            throw new BadInputException(
+                $"This recording would be larger than {maxBytes >> 20} MiB. "
+                    + "Choose a shorter range, or use 'sparewatch export'."
+            );
+        }
+    }
 
     private static void WriteFrame(BinaryWriter file, byte kind, byte[] content)
     {

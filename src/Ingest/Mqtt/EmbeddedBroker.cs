@@ -230,7 +230,7 @@ internal sealed partial class EmbeddedBroker : MqttTransport
         timeout.CancelAfter(SignInTimeout);
         var secure = new SslStream(stream);
         await secure.AuthenticateAsServerAsync(
-            new SslServerAuthenticationOptions { ServerCertificateContext = _settings.Certificate },
+            new SslServerAuthenticationOptions { ServerCertificateContext = _settings.Certificate() },
             timeout.Token
         );
         return secure;

@@ -13,6 +13,10 @@ internal enum BrokerAccess
     Publish,
 }
 
+/// <summary>The access that a client is given when it signs in.</summary>
+/// <param name="Revoked">Ends the client's connection when cancelled.</param>
+internal readonly record struct BrokerGrant(BrokerAccess Access, CancellationToken Revoked = default);
+
 /// <summary>Where the embedded broker listens, and whom it admits.</summary>
 internal sealed record EmbeddedBrokerSettings
 {
@@ -24,8 +28,8 @@ internal sealed record EmbeddedBrokerSettings
     /// Without this function, anyone may publish.
     /// </summary>
     /// <remarks>It may throw <see cref="TimeoutException"/> when too busy. The client is then told to retry.</remarks>
-    public Func<string, string, IPAddress, CancellationToken, Task<BrokerAccess>>? Authorize { get; init; }
+    public Func<string, string, IPAddress, CancellationToken, Task<BrokerGrant>>? Authorize { get; init; }
 
-    /// <summary>When given, clients must use TLS.</summary>
-    public SslStreamCertificateContext? Certificate { get; init; }
+    /// <summary>Gives the certificate for each new connection. When set, clients must use TLS.</summary>
+    public Func<SslStreamCertificateContext>? Certificate { get; init; }
 }

@@ -25,6 +25,7 @@ internal sealed class EmbeddedClient(
 ) : IMqttChannelAdapter
 {
     private BrokerAccess _access;
+    private CancellationTokenRegistration _revocation;
     private MqttPublishPacket? _will;
     private string? _assignedId;
     private int _unacknowledgedCount;
@@ -119,7 +120,18 @@ internal sealed class EmbeddedClient(
 
     public void ResetStatistics() { }
 
-    public void Dispose() => packets.Dispose();
+    public void Dispose()
+    {
+        _revocation.Unregister();
+        packets.Dispose();
+    }
+
+    /// <summary>The device has not failed, so its will is dropped.</summary>
+    private void EndRevokedConnection()
+    {
+        _will = null;
+        packets.Dispose();
+    }
 
     /// <summary>
     /// The server keeps every message until it is acknowledged, so a client that never does is cut off.
@@ -155,9 +167,11 @@ internal sealed class EmbeddedClient(
         var password = Encoding.UTF8.GetString(connect.Password ?? []);
         try
         {
-            _access = settings.Authorize is { } authorize
+            var grant = settings.Authorize is { } authorize
                 ? await authorize(user, password, remote.Address, stop)
-                : BrokerAccess.Publish;
+                : new BrokerGrant(BrokerAccess.Publish);
+            _access = grant.Access;
+            _revocation = grant.Revoked.Register(EndRevokedConnection);
         }
         catch (TimeoutException)
         {

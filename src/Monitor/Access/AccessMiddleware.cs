@@ -8,8 +8,8 @@ namespace Sparewatch.Monitor.Access;
 
 /// <summary>Checks who sends each request, and whether they may, before any route sees it.</summary>
 /// <remarks>It decides by the HTTP method and not by the route, so that a new route is guarded by default.</remarks>
-/// <param name="passwords">Null when there are no accounts.</param>
-internal sealed class AccessMiddleware(LiveService service, PasswordCheck? passwords = null)
+/// <param name="accounts">Null when there are no accounts.</param>
+internal sealed class AccessMiddleware(LiveService service, AccountDirectory? accounts = null)
 {
     /// <summary>A client that waited too long to sign in is asked to pause for this long.</summary>
     private const string RetryAfterSeconds = "5";
@@ -89,6 +89,9 @@ internal sealed class AccessMiddleware(LiveService service, PasswordCheck? passw
 
         context.User = caller.ToPrincipal();
 
+        // A console's WebSocket or a stream of changes would otherwise outlive its account.
+        context.Response.RegisterForDispose(caller.Revoked.Register(context.Abort));
+
         if (caller.MayOperate || !MayChangeSomething(context.Request))
         {
             return null;
@@ -100,14 +103,14 @@ internal sealed class AccessMiddleware(LiveService service, PasswordCheck? passw
     /// <returns>Null when the request has no right name and password.</returns>
     private async Task<Caller?> IdentifyAsync(HttpContext context)
     {
-        if (passwords is null)
+        if (accounts is null)
         {
             return OnLoopback;
         }
 
         var (name, password) = CredentialsOf(context.Request);
         var address = context.Connection.RemoteIpAddress ?? IPAddress.None;
-        return await passwords.FindAsync(name, password, address, context.RequestAborted);
+        return await accounts.FindAsync(name, password, address, context.RequestAborted);
     }
 
     /// <summary>Answers a caller who has not signed in, and so may use only the probes.</summary>

@@ -1,6 +1,4 @@
 using System.Net;
-using System.Net.Security;
-using System.Security.Cryptography.X509Certificates;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Mqtt;
@@ -50,30 +48,23 @@ internal static class AccessSetup
     }
 
     /// <summary>Adds the certificate and the check of passwords to the embedded broker's settings.</summary>
-    /// <param name="passwords">Null when there are no accounts.</param>
-    public static EmbeddedBrokerSettings Guard(
-        EmbeddedBrokerSettings broker,
-        AccessSettings access,
-        PasswordCheck? passwords
-    )
+    public static EmbeddedBrokerSettings Guard(EmbeddedBrokerSettings broker, IServiceProvider provider)
     {
-        SslStreamCertificateContext? certificate = null;
-        if (access.Certificates is { } chain)
+        if (provider.GetService<ServerCertificate>() is { } certificate)
         {
-            certificate = SslStreamCertificateContext.Create(chain[0], [.. chain.Skip(1)], offline: true);
+            broker = broker with { Certificate = () => certificate.Current };
         }
 
-        if (passwords is null)
+        if (provider.GetService<AccountDirectory>() is { } accounts)
         {
-            return broker with { Certificate = certificate, Authorize = null };
+            broker = broker with
+            {
+                Authorize = async (name, password, address, stop) =>
+                    GrantOf(await accounts.FindAsync(name, password, address, stop)),
+            };
         }
 
-        return broker with
-        {
-            Certificate = certificate,
-            Authorize = async (name, password, address, stop) =>
-                BrokerAccessOf(await passwords.FindAsync(name, password, address, stop)),
-        };
+        return broker;
     }
 
     /// <summary>Registers the checks of requests, and gives the web server its certificate.</summary>
@@ -81,33 +72,37 @@ internal static class AccessSetup
     {
         if (access.Accounts.Count > 0)
         {
-            builder.Services.AddSingleton(provider => new PasswordCheck(
+            builder.Services.AddSingleton(provider => new AccountDirectory(
                 access.Accounts,
                 provider.GetRequiredService<ILogger<PasswordCheck>>()
             ));
         }
 
         builder.Services.AddSingleton<AccessMiddleware>();
+        builder.Services.AddHostedService<CredentialReloader>();
         builder.WebHost.ConfigureKestrel(server => server.AddServerHeader = false);
         if (access.Certificates is { } chain)
         {
+            var certificate = new ServerCertificate(chain);
+            builder.Services.AddSingleton(certificate);
             builder.WebHost.UseKestrelHttpsConfiguration();
-            builder.WebHost.ConfigureKestrel(server => server.ConfigureHttpsDefaults(https => UseChain(https, chain)));
+            builder.WebHost.ConfigureKestrel(server => server.ConfigureHttpsDefaults(https => Use(https, certificate)));
         }
     }
 
-    private static void UseChain(HttpsConnectionAdapterOptions https, X509Certificate2Collection chain)
+    private static void Use(HttpsConnectionAdapterOptions https, ServerCertificate certificate)
     {
-        https.ServerCertificate = chain[0];
-        https.ServerCertificateChain = [.. chain.Skip(1)];
+        // Kestrel wants a certificate when it starts. The context that each connection is given takes precedence.
+        https.ServerCertificate = certificate.Current.TargetCertificate;
+        https.OnAuthenticate = (_, options) => options.ServerCertificateContext = certificate.Current;
     }
 
-    private static BrokerAccess BrokerAccessOf(Caller? caller) =>
+    private static BrokerGrant GrantOf(Caller? caller) =>
         caller switch
         {
-            null => BrokerAccess.None,
-            { MayOperate: true } => BrokerAccess.Publish,
-            _ => BrokerAccess.Subscribe,
+            null => new(BrokerAccess.None),
+            { MayOperate: true } => new(BrokerAccess.Publish, caller.Revoked),
+            _ => new(BrokerAccess.Subscribe, caller.Revoked),
         };
 
     /// <summary>Checks that an address beyond loopback has accounts and encryption.</summary>

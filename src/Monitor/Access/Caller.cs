@@ -9,6 +9,9 @@ internal sealed record Caller(string? Name, bool MayOperate)
 {
     private const string OperatorRole = "operator";
 
+    /// <summary>Cancelled when the account is removed, or its password or role changes.</summary>
+    public CancellationToken Revoked { get; init; }
+
     public static Caller Of(ClaimsPrincipal user) => new(user.Identity?.Name, user.IsInRole(OperatorRole));
 
     public ClaimsPrincipal ToPrincipal()

@@ -2,8 +2,6 @@ using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Results;
-using Sparewatch.Ingest.Files;
-using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Service;
 using Sparewatch.Monitor.Settings;
@@ -148,23 +146,9 @@ internal static class HistoryRoutes
     private static bool IsKnown(FleetEngine engine, string channel) =>
         engine.CompiledModel.Routes.ContainsKey(channel) || engine.Input.UnknownChannels.ContainsKey(channel);
 
-    private static IResult Export(LiveService service, string? from, string? to, CancellationToken stop)
+    private static IResult Export(RecordingDownloads downloads, HttpContext context, string? from, string? to)
     {
         var range = ArgumentParser.Range(from, to);
-
-        // The file lies beside the store, because the temporary folder is often in memory.
-        var file = TemporaryFile.Create(service.Reader.Folder);
-        try
-        {
-            using var journal = Recordings.Open(service.Reader.Folder, range.From);
-            RecordingFile.Write(journal, from is null ? null : range.From, range.To, file, stop);
-            file.Position = 0;
-            return Results.File(file, "application/octet-stream", "sparewatch.swr");
-        }
-        catch
-        {
-            file.Dispose();
-            throw;
-        }
+        return downloads.Download(context, from is null ? null : range.From, range.To);
     }
 }

@@ -20,6 +20,12 @@ internal static class ServiceMetrics
     public static Meter Create(LiveService service)
     {
         var meter = new Meter(MeterName);
+        var startedAt = DateTimeOffset.UtcNow.ToUnixTimeSeconds();
+        meter.CreateObservableGauge(
+            "sparewatch_start_time_seconds",
+            () => startedAt,
+            description: "When the monitor started, as Unix time. The broker's and the outputs' counters count from then."
+        );
         AddEngineMetrics(meter, service.Reader);
         AddInputMetrics(meter, service);
         AddOutputMetrics(meter, service);

@@ -54,7 +54,7 @@ internal static class ServiceSetup
             return new ExternalBroker(broker, provider.GetRequiredService<ILogger<ExternalBroker>>());
         }
 
-        var guarded = AccessSetup.Guard(settings.Embedded, settings.Access, provider.GetService<PasswordCheck>());
+        var guarded = AccessSetup.Guard(settings.Embedded, provider);
         return new EmbeddedBroker(guarded, provider.GetRequiredService<ILogger<EmbeddedBroker>>());
     }
 

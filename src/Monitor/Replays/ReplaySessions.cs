@@ -51,7 +51,7 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
             file =>
             {
                 using var journal = Recordings.Open(service.Reader.Folder, from);
-                RecordingFile.Write(journal, from, to, file, stop);
+                RecordingFile.Write(journal, from, to, file, maxBytes: null, stop);
                 return Task.CompletedTask;
             },
             stop

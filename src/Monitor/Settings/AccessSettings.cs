@@ -11,6 +11,12 @@ internal sealed record AccessSettings
     /// <summary>The server's certificate, with its key, followed by any intermediate ones.</summary>
     public X509Certificate2Collection? Certificates { get; init; }
 
+    /// <summary>Null when the accounts come from no file.</summary>
+    public SettingSource<List<Account>>? AccountSource { get; init; }
+
+    /// <summary>Null when the certificate comes from no file.</summary>
+    public SettingSource<X509Certificate2Collection>? CertificateSource { get; init; }
+
     /// <summary>Whether passwords may travel unencrypted beyond loopback.</summary>
     public bool AllowUnencrypted { get; init; }
 

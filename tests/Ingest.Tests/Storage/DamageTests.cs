@@ -74,6 +74,14 @@ public sealed class DamageTests : IDisposable
     }
 
     [Fact]
+    public void A_recording_that_would_pass_its_size_limit_is_refused()
+    {
+        var whole = Export();
+        Assert.Equal(whole, Export(maxBytes: whole.Length));
+        Assert.Contains("shorter range", Assert.Throws<BadInputException>(() => Export(whole.Length - 1)).Message);
+    }
+
+    [Fact]
     public void A_newer_recording_asks_for_an_upgrade()
     {
         var bytes = Export();
@@ -100,11 +108,11 @@ public sealed class DamageTests : IDisposable
         Assert.False(File.Exists(Path.Combine(target, Store.FileName)));
     }
 
-    private byte[] Export()
+    private byte[] Export(long? maxBytes = null)
     {
         using var journal = Recordings.Open(_folder.Path);
         using var bytes = new MemoryStream();
-        RecordingFile.Write(journal, null, null, bytes, default);
+        RecordingFile.Write(journal, from: null, to: null, bytes, maxBytes, default);
         return bytes.ToArray();
     }
 

@@ -121,7 +121,9 @@ public sealed class EmbeddedBrokerTests
                         throw new TimeoutException();
                     }
 
-                    return Task.FromResult(password == "right" ? Enum.Parse<BrokerAccess>(user) : BrokerAccess.None);
+                    return Task.FromResult(
+                        new BrokerGrant(password == "right" ? Enum.Parse<BrokerAccess>(user) : BrokerAccess.None)
+                    );
                 },
             }
         );
@@ -156,7 +158,7 @@ public sealed class EmbeddedBrokerTests
             null,
             offline: true
         );
-        await using var link = await StartAsync(AnyPort with { Certificate = identity });
+        await using var link = await StartAsync(AnyPort with { Certificate = () => identity });
 
         await using var secure = await To(link.Link.Address, "--broker-ca", authority.File).ReadyAsync();
         await secure.PublishAsync(Telemetry, "secret");

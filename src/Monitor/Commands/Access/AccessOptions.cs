@@ -24,6 +24,7 @@ internal sealed class AccessOptions
             "Permit plain HTTP and MQTT beyond loopback: behind a TLS proxy, "
             + "or in a container whose ports are published on loopback.",
     };
+    private Account? _operator;
 
     public AccessOptions(Command command)
     {
@@ -55,14 +56,25 @@ internal sealed class AccessOptions
         );
     }
 
-    public AccessSettings Read(ParseResult parsed) =>
-        new()
+    public AccessSettings Read(ParseResult parsed)
+    {
+        var accounts = new SettingSource<List<Account>>(
+            () => ReadAccounts(parsed),
+            _accounts.Text(parsed),
+            _password.Text(parsed)
+        );
+        var firstAccounts = accounts.Read();
+        var certificate = CertificateSource(parsed);
+        return new()
         {
-            Accounts = ReadAccounts(parsed),
-            Certificates = ReadCertificates(parsed),
+            Accounts = firstAccounts,
+            AccountSource = accounts.Files.Count > 0 ? accounts : null,
+            Certificates = certificate?.Read(),
+            CertificateSource = certificate,
             AllowUnencrypted = AllowsUnencrypted(parsed),
             PublicUrl = ReadPublicUrl(parsed),
         };
+    }
 
     private List<Account> ReadAccounts(ParseResult parsed)
     {
@@ -82,7 +94,13 @@ internal sealed class AccessOptions
                 throw new BadInputException($"{source} cannot give the password of '{OperatorName}': {fault}.");
             }
 
-            accounts.Add(new Account(OperatorName, Role.Operator, PasswordHash.Of(password)));
+            // A new hash has a new salt, and would look like a change of password.
+            if (_operator?.Password.Matches(password) != true)
+            {
+                _operator = new Account(OperatorName, Role.Operator, PasswordHash.Of(password));
+            }
+
+            accounts.Add(_operator!);
         }
 
         // No accounts would mean no sign-in, which is the opposite of what was asked for.
@@ -94,11 +112,12 @@ internal sealed class AccessOptions
         return accounts;
     }
 
-    private X509Certificate2Collection? ReadCertificates(ParseResult parsed)
+    private SettingSource<X509Certificate2Collection>? CertificateSource(ParseResult parsed)
     {
         if (_certificate.Text(parsed) is { } file)
         {
-            return PemFiles.ReadIdentity(_certificate.Name, file, _key.Text(parsed));
+            var keyFile = _key.Text(parsed);
+            return new(() => PemFiles.ReadIdentity(_certificate.Name, file, keyFile), file, keyFile);
         }
 
         if (_key.Text(parsed) is not null)

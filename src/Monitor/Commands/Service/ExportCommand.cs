@@ -78,7 +78,7 @@ internal sealed class ExportCommand : Command
     )
     {
         using var file = File.Create(path);
-        var written = RecordingFile.Write(journal, from, to, file, stop);
+        var written = RecordingFile.Write(journal, from, to, file, maxBytes: null, stop);
         if (written.From is null)
         {
             throw new BadInputException($"{journal.Name} holds nothing that arrived in that range.");
