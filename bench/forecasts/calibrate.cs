@@ -219,6 +219,9 @@ internal static class Search
     /// <summary>The 5% time is aimed at this chance, since a surprise costs more than a little caution.</summary>
     private const double EarlyChance = 0.035;
 
+    /// <summary>A constant is changed only to save this share of the loss. A smaller gain would be luck.</summary>
+    private const double MinGain = 0.005;
+
     // A tail quantile's loss is small by nature. These weights make the three count about alike, the early one most.
     private const double EarlyWeight = 4;
     private const double LateWeight = 2;
@@ -248,7 +251,11 @@ internal static class Search
             before = best;
             foreach (var (values, with) in Constants)
             {
-                best = values.Select(value => with(best, value)).MinBy(Loss)!;
+                var candidate = values.Select(value => with(best, value)).MinBy(Loss)!;
+                if (Loss(candidate) < (1 - MinGain) * Loss(best))
+                {
+                    best = candidate;
+                }
             }
         } while (best != before);
 

@@ -22,7 +22,7 @@ internal sealed record TrendTuning(
         new(
             IndependentPoints: 3,
             BendDeviation: 1,
-            MinRateErrors: 0.75,
+            MinRateErrors: 0.5,
             PaceDeviation: 0.3,
             ScatterShare: 0.25,
             SeenGrowthDeviation: 0.4,
