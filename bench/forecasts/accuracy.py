@@ -9,10 +9,22 @@ import re
 import shlex
 import subprocess
 import tempfile
+from collections import namedtuple
 from datetime import datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
+from statistics import linear_regression, mean, median
+
+import coverage_plot
 
 START = datetime(2020, 1, 1)
+LIFE_PERCENTS = (30, 50, 70, 90)
+MIN_SAMPLES = 5
+FOLDS = 4
+MAX_ERROR_FACTOR = 10  # a missing or wild forecast counts as wrong by this factor
+
+Forecast = namedtuple("Forecast", "left line early median late")  # remaining lives in hours, the true one first
+Score = namedtuple("Score", "error before_early before_median before_late early_share")
 
 
 def run(*words):
@@ -43,19 +55,105 @@ def show(*cells):
     print("|", " | ".join(map(str, cells)), "|")
 
 
+def wear_of(value, limits):
+    return (value - limits["nominal"]) / (limits["critical"] - limits["nominal"])
+
+
+def life_of(samples, limits):
+    """The hour at which the centred median of five samples first passes the limit, or None."""
+    wear = [wear_of(value, limits) for _, value in samples]
+    smooth = wear[:2] + [median(wear[i - 2:i + 3]) for i in range(2, len(wear) - 2)] + wear[-2:]
+    for ((hour, _), before), ((next_hour, _), after) in pairwise(zip(samples, smooth)):
+        if before >= 1:
+            return None
+        if after >= 1:
+            return hour + (next_hour - hour) * (1 - before) / (after - before)
+    return None
+
+
+def line_wait(samples, limits):
+    """The hours left by a straight line through the last quarter of the samples."""
+    recent = samples[-max(3, len(samples) // 4):]
+    rate, level = linear_regression([hour - samples[-1][0] for hour, _ in recent],
+                                    [wear_of(value, limits) for _, value in recent])
+    return (1 - level) / rate if rate > 0 else math.inf
+
+
+def write_units(units):
+    return write_telemetry(sorted((START + timedelta(hours=hour), unit, value)
+                                  for unit, samples in units.items() for hour, value in samples))
+
+
+def forecast_units(units, lives, limits, model):
+    """Each history is cut before it is replayed, so a forecast cannot see what came next."""
+    cuts = {f"{unit}-{percent}": [sample for sample in units[unit] if sample[0] <= life * percent / 100]
+            for unit, life in lives.items() for percent in LIFE_PERCENTS}
+    cuts = {name: samples for name, samples in cuts.items() if len(samples) >= MIN_SAMPLES}
+    if not cuts:
+        return
+    for asset in run("replay", write_units(cuts), "--model", model)["assets"]:
+        samples, times = cuts[asset["id"]], asset["blocks"][0].get("critical_at") or {}
+        now = START + timedelta(hours=samples[-1][0])
+        waits = [(datetime.fromisoformat(times[key]).replace(tzinfo=None) - now) / timedelta(hours=1)
+                 if times.get(key) else math.inf for key in ("p05", "p50", "p95")]
+        yield Forecast(lives[asset["id"].rpartition("-")[0]] - samples[-1][0], line_wait(samples, limits), *waits)
+
+
+def forecast_set(name, limits):
+    """The forecasts from each unit's own trend, and those after learning from the units of the other folds."""
+    units = {}
+    with (options.data / f"degradation/{name}.csv").open() as file:
+        for row in csv.DictReader(file):
+            units.setdefault("u" + row["unit"], []).append((float(row["hours"]), float(row["value"])))
+    lives = {unit: life for unit, samples in units.items() if (life := life_of(samples, limits))}
+    model, taught = write_model(with_limits(limits), "20000h"), folder / "learned.yaml"
+    own, learned = list(forecast_units(units, lives, limits, model)), []
+    for fold in range(FOLDS):
+        unseen = dict(list(lives.items())[fold::FOLDS])
+        history = write_units({unit: samples for unit, samples in units.items() if unit not in unseen})
+        run("learn", history, "--model", model, "--out", taught)
+        learned += forecast_units(units, unseen, limits, taught)
+    return own, learned
+
+
+def log_error(wait, left):
+    return abs(math.log(min(max(wait / left, 1 / MAX_ERROR_FACTOR), MAX_ERROR_FACTOR)))
+
+
+def score(forecasts):
+    """A missing forecast counts in the error. The band is judged wherever there is a 5% time."""
+    banded = [each for each in forecasts if each.early < math.inf]
+    return Score(error=mean(log_error(each.median, each.left) for each in forecasts),
+                 before_early=mean(each.left < each.early for each in banded),
+                 before_median=mean(each.left < each.median for each in banded),
+                 before_late=mean(each.left <= each.late for each in banded),
+                 early_share=median(min(max(each.early / each.left, 0), 1) for each in banded))
+
+
+def cells_of(scored):
+    return (f"{scored.error:.2f}", f"{scored.before_early:.0%}", f"{scored.before_late - scored.before_early:.0%}",
+            f"{scored.early_share:.2f}")
+
+
 def degradation():
-    show("Set", "Forecasts", "Line's error", "Own trend: error", "holds", "width", "Learned: error", "holds", "width")
-    errors = []
+    measures = ("error", "too late", "holds", "5% time")
+    show("Set", "Forecasts", "Line's error", "Own trend: error", *measures[1:], "Learned: error", *measures[1:])
+    line_errors, own_scores, learned_scores = [], [], []
     for name, limits in json.loads((options.data / "degradation/limits.json").read_text()).items():
-        with (options.data / f"degradation/{name}.csv").open() as file:
-            history = write_telemetry((START + timedelta(hours=float(row["hours"])), "u" + row["unit"], row["value"]) for row in csv.DictReader(file))
-        model = write_model(with_limits(limits), "20000h")
-        own, learned = (run("backtest", history, "--model", model, *more)["blocks"][0] for more in ([], ["--learn"]))
-        show(name, own["forecast"]["forecasts"], f"{own['straight_line']['error']:.0%}",
-             *(f"{block['forecast'][key] or math.inf:.0%}" for block in (own, learned) for key in ("error", "coverage", "band_width")))
-        errors.append((own["straight_line"]["error"], own["forecast"]["error"], learned["forecast"]["error"]))
-    line, own, learned = map(sum, zip(*errors))
-    print(f"Error as a share of the line's: {own / line:.2f} from the own trend, {learned / line:.2f} with learning")
+        own, learned = forecast_set(name, limits)
+        line_errors.append(mean(log_error(each.line, each.left) for each in own))
+        own_scores.append(score(own))
+        learned_scores.append(score(learned))
+        show(name, len(own), f"{line_errors[-1]:.2f}", *cells_of(own_scores[-1]), *cells_of(learned_scores[-1]))
+    line = mean(line_errors)
+    own, learned = (Score(*map(mean, zip(*scores))) for scores in (own_scores, learned_scores))
+    show("Mean", "", f"{line:.2f}", *cells_of(own), *cells_of(learned))
+    print(f"Error as a share of the line's: {own.error / line:.2f} from the own trend, {learned.error / line:.2f} with learning")
+    if options.plot:
+        panels = {"From the unit's own trend": own_scores, "With earlier units": learned_scores}
+        options.plot.write_text(coverage_plot.draw({
+            title: [(each.before_early, each.before_median, each.before_late) for each in scores]
+            for title, scores in panels.items()}))
 
 
 def healthy():
@@ -88,8 +186,8 @@ def turbofan():
     squares, held = [], []
     for asset, truth in zip(run("replay", engines("test"), "--model", learned)["assets"], map(int, (options.data / "turbofan/remaining.txt").read_text().split())):
         at, now = asset["blocks"][0]["critical_at"] or {}, datetime.fromisoformat(asset["time"])
-        early, median, late = ((datetime.fromisoformat(at[key]) - now) / timedelta(hours=1) if at.get(key) else math.inf for key in ("p05", "p50", "p95"))
-        squares.append((min(median, 125) - min(truth, 125)) ** 2)
+        early, middle, late = ((datetime.fromisoformat(at[key]) - now) / timedelta(hours=1) if at.get(key) else math.inf for key in ("p05", "p50", "p95"))
+        squares.append((min(middle, 125) - min(truth, 125)) ** 2)
         held.append(early <= truth <= late)
     print(f"Simulated turbofans: RMSE {math.sqrt(sum(squares) / len(squares)):.2f} cycles, capped at 125; "
           f"the band holds {sum(held)} of {len(held)}; the learned model takes {learned.stat().st_size} bytes")
@@ -98,6 +196,7 @@ def turbofan():
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("data", type=Path, help="the folder of public data, with degradation/, exports/ and turbofan/")
 parser.add_argument("--command", default="sparewatch")
+parser.add_argument("--plot", type=Path, help="where to write the SVG of stated against observed chances")
 options = parser.parse_args()
 with tempfile.TemporaryDirectory() as scratch:
     folder = Path(scratch)
