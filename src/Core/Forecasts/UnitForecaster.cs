@@ -85,6 +85,12 @@ internal sealed class UnitForecaster
         var seconds = (time.Ticks - channel.Origin.Ticks) / (double)TimeSpan.TicksPerSecond;
         var isUrgent = channel.Add(seconds, value, scale);
         _rul?.Add(parameter, time, value);
+
+        if (scale.PeriodSeconds > 0)
+        {
+            isUrgent |= channel.AddToSwing(seconds, value, scale);
+        }
+
         if (isUrgent || !_history.HasNewSamples)
         {
             _history.FirstDataTime ??= now;
@@ -199,7 +205,9 @@ internal sealed class UnitForecaster
             return false;
         }
 
-        channel.CutFrom((time - channel.Origin).TotalSeconds, _scales[parameter]);
+        var seconds = (time - channel.Origin).TotalSeconds;
+        channel.CutFrom(seconds, _scales[parameter]);
+        channel.Swing?.CutFrom(seconds, _scales[parameter]);
         channel.FittedSamples = NotFitted;
         channel.Crossings = null;
         _rul?.CutFrom(parameter, time);

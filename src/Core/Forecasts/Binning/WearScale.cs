@@ -35,6 +35,8 @@ internal sealed class WearScale
         WithoutLimits = Envelope.HasLimits
             ? new WearScale(model, new Parameter { Channel = parameter.Channel, Period = parameter.Period })
             : this;
+
+        OfExtremes = PeriodSeconds > 0 ? new WearScale(model, parameter with { Period = null }) : this;
     }
 
     public Parameter Parameter { get; }
@@ -60,6 +62,9 @@ internal sealed class WearScale
 
     /// <summary>The scale for values that are derived from the parameter's, and to which its limits do not apply.</summary>
     public WearScale WithoutLimits { get; }
+
+    /// <summary>The scale for the peak or the trough of each cycle, which do not swing themselves.</summary>
+    public WearScale OfExtremes { get; }
 
     /// <summary>One scale for each parameter. A model's assets share them, so they stay in the CPU cache.</summary>
     public static WearScale[] AllOf(AssetModel model, Block block) =>
