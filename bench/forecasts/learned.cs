@@ -1,10 +1,9 @@
 // Scores the forecast from earlier units' paths on measured wear, and chooses its constants with each family left out:
-//   dotnet run -c Release bench/forecasts/learned.cs DATA [CONSTANT=VALUE,VALUE ...]
+//   dotnet run -c Release bench/forecasts/learned.cs DATA
 #:project ../../src/Core/Core.csproj
 #:property AssemblyName=Sparewatch.Bench
 #:property PublishAot=false
 
-using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json;
 using MathNet.Numerics.Statistics;
@@ -14,52 +13,108 @@ using Sparewatch.Core.Forecasts.Learning;
 using Sparewatch.Core.Forecasts.Trends;
 using Sparewatch.Core.Models;
 
-CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
-var folder = Path.Combine(args[0], "degradation");
-using var limits = JsonDocument.Parse(File.ReadAllText(Path.Combine(folder, "limits.json")));
-var sets = limits.RootElement.EnumerateObject().Select(entry => WearSet.Read(folder, entry)).ToList();
-int[] cuts = (Environment.GetEnvironmentVariable("CUTS") ?? "30,50,70,90").Split(',').Select(int.Parse).ToArray();
-var trials = sets.SelectMany(set => set.Trials(cuts)).ToList();
-Show("default", PathTuning.Default, true);
-foreach (var arg in args.Skip(1))
+if (args is not [var data])
 {
-    var tuning = PathTuning.Default with { };
-    foreach (var pair in arg.Split(','))
-    {
-        typeof(PathTuning).GetProperty(pair.Split('=')[0])!.SetValue(tuning, double.Parse(pair.Split('=')[1]));
-    }
-
-    Show(arg, tuning, false);
+    Console.Error.WriteLine("Give the folder of public data, which holds degradation/limits.json.");
+    return 2;
 }
 
-void Show(string name, PathTuning tuning, bool all)
+CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+var folder = Path.Combine(data, "degradation");
+using var limits = JsonDocument.Parse(File.ReadAllText(Path.Combine(folder, "limits.json")));
+var sets = limits.RootElement.EnumerateObject().Select(entry => WearSet.Read(folder, entry)).ToList();
+var search = new Search([.. sets.SelectMany(set => set.Trials(cutPercents: [30, 50, 70, 90]))]);
+
+List<Result> unseen = [];
+foreach (var family in sets.Select(set => set.Family).Distinct())
 {
-    var text = "";
-    foreach (var units in new[] { 1, 2, 3, Trial.AllUnits })
+    var tuning = search.Best(leftOut: family);
+    unseen.AddRange(search.Run(tuning).Where(result => result.Trial.Set.Family == family));
+    Console.WriteLine($"Without {family}: {tuning}");
+}
+
+var best = search.Best(leftOut: null);
+Console.WriteLine(best == PathTuning.Default ? $"In use: {best}" : $"Best, but not in use: {best}");
+var withAllUnits = unseen.Where(result => result.Trial.Units == Trial.AllUnits).ToList();
+PrintTable("Family left out", withAllUnits.GroupBy(result => result.Trial.Set.Family));
+PrintTable("Earlier units, family left out", unseen.GroupBy(result => result.Trial.UnitsText));
+PrintTable("Earlier units, constants in use", search.Run(PathTuning.Default).GroupBy(result => result.Trial.UnitsText));
+
+var otherAges = sets.SelectMany(set => set.Trials(cutPercents: [10, 97])).Where(trial => trial.Units == Trial.AllUnits);
+PrintTable(
+    "Other ages, constants in use",
+    otherAges.GroupBy(trial => $"{trial.Percent}%", trial => trial.Run(PathTuning.Default))
+);
+return 0;
+
+static void PrintTable(string heading, IEnumerable<IGrouping<string, Result>> rows)
+{
+    Console.WriteLine(
+        $"\n| {heading} | Error over the line's | Limit before the 5% time | Band holds | 5% time over the life left |"
+    );
+    foreach (var row in rows)
     {
-        var watch = Stopwatch.StartNew();
-        var results = trials.Where(trial => trial.Units == units).Select(trial => trial.Run(tuning)).ToList();
-        var score = Score.Of(results);
-        text +=
-            $" | {score.Ratio:F3} L{score.Loss:F3} {score.Surprised:F2}/{score.Covered:F2}/{score.Usable:F2} u{results.Count(r => r.IsUnlike)}";
-        if (units == Trial.AllUnits)
+        var (ratio, _, surprised, covered, usable) = Score.Of(row);
+        Console.WriteLine($"| {row.Key} | {ratio:F2} | {100 * surprised:F0}% | {100 * covered:F0}% | {usable:F2} |");
+    }
+}
+
+/// <summary>Chooses the constants one at a time, for the least quantile loss, until none changes.</summary>
+internal sealed class Search(List<Trial> trials)
+{
+    /// <summary>Operators plan by the 5% time, so constants pay extra if the limit comes before it more often.</summary>
+    private const double MaxSurprised = 0.06;
+
+    private static readonly (double[] Values, Func<PathTuning, double, PathTuning> Set)[] Constants =
+    [
+        ([2, 4, 8, 16], (tuning, value) => tuning with { Recency = value }),
+        ([1, 0.1, 0.03, 0.01, 0.003], (tuning, value) => tuning with { OffsetWeight = value }),
+        ([0.001, 0.003, 0.01], (tuning, value) => tuning with { MinMisfitWear = value }),
+        ([0.25, 0.4, 0.6], (tuning, value) => tuning with { LifeDeviation = value }),
+        ([1, 0.8, 0.6], (tuning, value) => tuning with { MatchVarianceShare = value }),
+        ([0.2, 0.3, 0.4, 0.6], (tuning, value) => tuning with { OneUnitDeviation = value }),
+        ([0.5, 1, 2, 4], (tuning, value) => tuning with { OwnTrendUnits = value }),
+    ];
+
+    private readonly Dictionary<PathTuning, List<Result>> _results = [];
+
+    public List<Result> Run(PathTuning tuning)
+    {
+        if (!_results.TryGetValue(tuning, out var results))
         {
-            text += $" {watch.Elapsed.TotalMicroseconds / results.Count:F0}us";
-            text += all
-                ? "\n"
-                    + string.Join(
-                        " ",
-                        results
-                            .GroupBy(r => r.Trial.Set)
-                            .Select(g =>
-                                $"{g.Key.Name[..3]} {g.Average(r => r.Error) * 100:F0}/u{g.Count(r => r.IsUnlike)}"
-                            )
-                    )
-                : "";
+            results = trials.ConvertAll(trial => trial.Run(tuning));
+            _results[tuning] = results;
         }
+
+        return results;
     }
 
-    Console.WriteLine(name.PadRight(26) + text);
+    public PathTuning Best(string? leftOut)
+    {
+        // The search starts at the first of each list, since the constants in use have seen every family.
+        var best = Constants.Aggregate(PathTuning.Default, (tuning, each) => each.Set(tuning, each.Values[0]));
+        PathTuning before;
+        do
+        {
+            before = best;
+            foreach (var (values, set) in Constants)
+            {
+                best = values.Select(value => set(best, value)).MinBy(tuning => Loss(tuning, leftOut))!;
+            }
+        } while (best != before);
+
+        return best;
+    }
+
+    /// <summary>The forecasts with all earlier units count as much as those with one to three together.</summary>
+    private double Loss(PathTuning tuning, string? leftOut)
+    {
+        var scores = Run(tuning)
+            .Where(result => result.Trial.Set.Family != leftOut)
+            .GroupBy(result => result.Trial.Units == Trial.AllUnits)
+            .Select(Score.Of);
+        return scores.Sum(score => score.Loss + Math.Max(0, score.Surprised - MaxSurprised));
+    }
 }
 
 /// <summary>One data set of measured wear.</summary>
@@ -68,6 +123,20 @@ internal sealed record WearSet(string Name, WearScale Scale, List<UnitRecord> Un
     private const int Folds = 4;
 
     private static readonly DateTime Epoch = new(2020, 1, 1, 0, 0, 0, DateTimeKind.Utc);
+
+    /// <summary>Sets that wear by one mechanism are left out together. Any other set is a family of its own.</summary>
+    private static readonly Dictionary<string, string[]> Families = new()
+    {
+        ["Batteries"] = ["nasa-battery", "mit", "tju-nca", "tju-ncm", "harris", "hnei"],
+        ["Electronics and optics"] = ["laser-current", "rf-power-drop", "aia-sensitivity"],
+        ["Coatings and films"] = ["epoxy-uv-dose", "outdoor-coating", "perovskite-film"],
+        ["Cracks, cutters and bearings"] = ["virkler-crack", "phm10-cutter", "femto-bearing"],
+        ["Filters"] = ["dust-filter"],
+    };
+
+    public string Family { get; } = Families.FirstOrDefault(family => family.Value.Contains(Name)).Key ?? Name;
+
+    private int Side => Scale.LimitsOn(1) is null ? -1 : 1;
 
     public static WearSet Read(string folder, JsonProperty entry)
     {
@@ -132,8 +201,6 @@ internal sealed record WearSet(string Name, WearScale Scale, List<UnitRecord> Un
         }
     }
 
-    private int Side => Scale.LimitsOn(1) is null ? -1 : 1;
-
     /// <summary>When the centred median of five samples first passes the limit.</summary>
     private DateTime? EndOf(UnitRecord unit)
     {
@@ -173,7 +240,10 @@ internal sealed record WearSet(string Name, WearScale Scale, List<UnitRecord> Un
         var (intercept, slope) = MathNet.Numerics.Fit.Line(times[^lastQuarter..], wear[^lastQuarter..]);
         var lineLeft = slope > 0 ? ((1 - intercept) / slope) - times[^1] : double.PositiveInfinity;
         var left = (end - seen[^1].Time).TotalSeconds;
-        return new Trial(this, points, TrendSearch.Find(series, Scale, out _), times[^1], left, lineLeft / left);
+        return new Trial(this, points, TrendSearch.Find(series, Scale, out _), times[^1], left, lineLeft / left)
+        {
+            Percent = percent,
+        };
     }
 }
 
@@ -183,7 +253,11 @@ internal sealed record Trial(WearSet Set, SeriesBin[] Points, Trend? Own, double
 {
     public const int AllUnits = int.MaxValue;
 
+    public int Percent { get; init; }
+
     public int Units { get; init; } = AllUnits;
+
+    public string UnitsText => Units == AllUnits ? "All" : $"{Units}";
 
     public WearPaths? Paths { get; init; }
 
@@ -193,12 +267,12 @@ internal sealed record Trial(WearSet Set, SeriesBin[] Points, Trend? Own, double
         var isUnlike = similarity?.IsUnlike() != false;
         IWearForecast? forecast = isUnlike ? Own : similarity;
         var wait = (forecast?.TimeTo(1) ?? CrossingDistribution.Never).After(-Now);
-        return new Result(this, wait.Early / Left, wait.Median / Left, wait.Late / Left, isUnlike);
+        return new Result(this, wait.Early / Left, wait.Median / Left, wait.Late / Left);
     }
 }
 
 /// <summary>The three times of a forecast, each over the true life left.</summary>
-internal sealed record Result(Trial Trial, double Early, double Median, double Late, bool IsUnlike)
+internal sealed record Result(Trial Trial, double Early, double Median, double Late)
 {
     public double Error => Math.Abs(LogOf(Median));
 

@@ -99,7 +99,8 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale sca
             return trendAlone with { IsUnlike = true };
         }
 
-        return new ChannelFit(trend, similarity, HasEnoughData: true);
+        // A doubtful trend towards the other limit has no part in this forecast.
+        return new ChannelFit(trend?.Side == similarity.Side ? trend : null, similarity, HasEnoughData: true);
     }
 
     private LimitCrossings CrossingsOf(IWearForecast forecast, Trend? trend, ReadOnlySpan<SeriesBin> series)

@@ -21,6 +21,11 @@ internal sealed class RulForecaster
     /// <summary>Wear that goes unseen for this share of the median life would change the forecast noticeably.</summary>
     private const double MaxUnseenLifeShare = 0.05;
 
+    // A past that was not normalised is filled in with this many points. Wear usually speeds up, so it is taken to have
+    // grown with the square of the age.
+    private const int FilledPoints = 16;
+    private const double FilledWearPower = 2;
+
     private readonly RulModel _model;
     private readonly UnitHistory _history;
     private readonly WearScale[] _scales;
@@ -37,6 +42,8 @@ internal sealed class RulForecaster
             _tracker = new RegimeTracker(RegimeClassifier.For(regimes, scales), history.Regimes, AddNormalised);
         }
     }
+
+    private double MaxUnseenSeconds => MaxUnseenLifeShare * _model.MedianLifeSeconds;
 
     /// <returns>Null for a block with no learned life.</returns>
     public static RulForecaster? For(RulModel? model, UnitHistory history, WearScale[] scales)
@@ -82,14 +89,16 @@ internal sealed class RulForecaster
                 continue;
             }
 
-            features[i] = ChannelFeatures.Of(series, _scales[parameter], _model.MedianLifeSeconds);
+            features[i] = _tracker is null
+                ? ChannelFeatures.Of(series, _scales[parameter], _model.MedianLifeSeconds)
+                : FeaturesWithinRegimes(channel!, series, _scales[parameter]);
             if (features[i] is not { } channelFeatures)
             {
                 continue;
             }
 
             var origin = EpochSeconds.Of(channel!.Origin);
-            oldest = Math.Min(oldest, origin + series.Oldest);
+            oldest = Math.Min(oldest, origin + channel.Oldest);
             newest = Math.Max(newest, origin + series.Newest);
             samples += series.Samples;
             channelsWithData++;
@@ -101,7 +110,7 @@ internal sealed class RulForecaster
             }
         }
 
-        if (_history.Regimes?.UnknownSeconds > MaxUnseenLifeShare * _model.MedianLifeSeconds)
+        if (_history.Regimes?.UnknownSeconds > MaxUnseenSeconds)
         {
             return Unlike(_model.Channels[0].Channel);
         }
@@ -135,20 +144,39 @@ internal sealed class RulForecaster
     private void AddNormalised(int parameter, DateTime time, double value)
     {
         var channel = _history.Channels[parameter]!;
-        var scale = _scales[parameter].WithoutLimits;
-        var seconds = (time - channel.Origin).TotalSeconds;
-        if (channel.WithinRegimes is null)
+        channel.WithinRegimes ??= new BinnedSeries();
+        channel.WithinRegimes.Add((time - channel.Origin).TotalSeconds, value, _scales[parameter].WithoutLimits);
+    }
+
+    /// <summary>
+    /// The regimes may be learned long after a unit went into service, and it must not then pass for a new one. So its
+    /// past is filled in, from zero, which is where the earlier units began, up to its first normalised samples.
+    /// </summary>
+    private ChannelFeatures? FeaturesWithinRegimes(ChannelHistory channel, BinnedSeries series, WearScale scale)
+    {
+        Span<SeriesBin> buffer = stackalloc SeriesBin[FilledPoints + BinnedSeries.MaxPoints];
+        var seen = series.CopyTo(buffer[FilledPoints..], scale);
+        var unseenSeconds = series.Oldest - channel.Oldest;
+        if (seen.IsEmpty || unseenSeconds <= MaxUnseenSeconds)
         {
-            // The regimes may be learned long after the unit went into service. It must not then pass for a new one, so
-            // it is taken to have begun at the earlier units' level, which is zero.
-            channel.WithinRegimes = new BinnedSeries();
-            if (seconds - channel.Oldest > MaxUnseenLifeShare * _model.MedianLifeSeconds)
-            {
-                channel.WithinRegimes.Add(channel.Oldest, 0, scale);
-            }
+            return ChannelFeatures.Of(seen, _model.MedianLifeSeconds);
         }
 
-        channel.WithinRegimes.Add(seconds, value, scale);
+        var first = seen[0];
+        for (var i = 1; i < seen.Length && seen[i].Time < seen[0].Time + MaxUnseenSeconds; i++)
+        {
+            first = first.Join(seen[i]);
+        }
+
+        var count = Math.Max(1, (float)(channel.Samples - series.Samples) / FilledPoints);
+        for (var i = 0; i < FilledPoints; i++)
+        {
+            var age = unseenSeconds * (i + 0.5) / FilledPoints;
+            var value = first.Value * Math.Pow(age / (first.Time - channel.Oldest), FilledWearPower);
+            buffer[i] = new SeriesBin(channel.Oldest + age, value, count);
+        }
+
+        return ChannelFeatures.Of(buffer[..(FilledPoints + seen.Length)], _model.MedianLifeSeconds);
     }
 
     /// <summary>A channel's change from its early level, in its own unit and in deviations of its noise.</summary>

@@ -34,6 +34,76 @@ public class LearningTests
         Assert.True(Math.Abs(alone.Median - life) > Math.Abs(learned.Median - life));
     }
 
+    [Theory]
+    [InlineData(1, 70)]
+    [InlineData(1, 140)]
+    [InlineData(2, 140)]
+    [InlineData(3, 70)]
+    public void A_few_earlier_units_give_a_wider_band_that_holds(int units, double life)
+    {
+        var few = new WatchedUnit(Taught(ModelOf(), WornOut.Take(units))).Feed(Bathtub(life, 0.6, 99));
+        var many = new WatchedUnit(Learned).Feed(Bathtub(life, 0.6, 99));
+        static double Width(WatchedUnit unit) =>
+            (unit.Advice.CriticalAt.P95 - unit.Advice.CriticalAt.P05).Value.TotalDays;
+
+        Assert.Equal(ForecastBasis.Learned, few.Advice.Basis);
+        Assert.InRange(life, few.Day(few.Advice.CriticalAt.P05), few.Day(few.Advice.CriticalAt.P95));
+        Assert.InRange(few.Median / life, 0.85, 1.15);
+        Assert.True(Width(few) > Width(many));
+    }
+
+    [Theory]
+    [InlineData(0.5)]
+    [InlineData(3)]
+    public void The_shape_so_far_picks_between_two_kinds_of_unit_at_one_level_and_age(double power)
+    {
+        // Both kinds stand at 0.4 on day 50. One then needs 262 days more, and the other 18.
+        static double Wear(double day, double power) => 0.4 * Math.Pow(day / 50, power);
+        static double LifeOf(double power) => 50 * Math.Pow(2.5, 1 / power);
+        static UnitRecord Earlier(double power, int unit) =>
+            Record(
+                Series(day => Wear(day * 100 / Life(unit), power), LifeOf(power) * Life(unit) / 95, 0.5, 0.004, unit)
+            );
+        var model = Taught(ModelOf(), Enumerable.Range(1, 12).Select(unit => Earlier(unit % 2 == 0 ? 0.5 : 3, unit)));
+
+        var unit = new WatchedUnit(model).Feed(Series(day => Wear(day, power), 50, 0.5, 0.004, 99));
+
+        Assert.Equal(ForecastBasis.Learned, unit.Advice.Basis);
+        Assert.InRange((unit.Median - 50) / (LifeOf(power) - 50), 0.75, 1.3);
+    }
+
+    [Fact]
+    public void A_unit_that_was_half_worn_when_watching_began_does_not_pass_for_new()
+    {
+        var lastPart = Bathtub(100, 0.85, 99).Where(sample => sample.Day >= 75);
+
+        var unit = new WatchedUnit(Learned).Feed(lastPart);
+
+        Assert.Equal(ForecastBasis.Learned, unit.Advice.Basis);
+        Assert.Equal(100, unit.Median, 3.0);
+    }
+
+    [Theory]
+    [InlineData(0.7, 88.6)]
+    [InlineData(1.2, 104.8)]
+    public void Paths_still_serve_when_the_limit_is_moved(double limit, double life)
+    {
+        var model = ModelOf(Limited(critical: limit)) with { Learned = Learned.Learned };
+
+        Assert.Equal(life, new WatchedUnit(model).Feed(Bathtub(100, 0.7, 99)).Median, 5.0);
+    }
+
+    [Fact]
+    public void Paths_that_begin_beyond_a_moved_limit_are_set_aside()
+    {
+        var model = ModelOf(Limited(nominal: -2, critical: -1)) with { Learned = Learned.Learned };
+
+        var unit = new WatchedUnit(model).Feed(Series(day => (day / 100) - 2, 50, 1, 0.004));
+
+        Assert.Equal(ForecastBasis.UnlikeLearned, unit.Advice.Basis);
+        Assert.Equal(100, unit.Median, 15.0);
+    }
+
     [Fact]
     public void A_new_unit_is_expected_to_live_as_the_others_did_and_calls_nobody()
     {

@@ -32,9 +32,11 @@ internal struct ChannelFeatures
     private double _first;
 
     /// <param name="life">The median life of the units learned, in seconds.</param>
-    public static ChannelFeatures? Of(BinnedSeries series, WearScale scale, double life)
+    public static ChannelFeatures? Of(BinnedSeries series, WearScale scale, double life) =>
+        Of(series.CopyTo(stackalloc SeriesBin[BinnedSeries.MaxPoints], scale), life);
+
+    public static ChannelFeatures? Of(ReadOnlySpan<SeriesBin> points, double life)
     {
-        var points = series.CopyTo(stackalloc SeriesBin[BinnedSeries.MaxPoints], scale);
         if (points.IsEmpty)
         {
             return null;

@@ -113,7 +113,7 @@ internal static class PathLearner
 
     private static IWearForecast? ForecastRest(SeriesBin[] outline, WearScale scale, int side, List<WearPath> earlier)
     {
-        if (TrendSearch.Find(outline, scale, out _) is not { } own || own.Side != side)
+        if (TrendSearch.Find(outline, scale, out _) is not { Kind: not TrendKind.Wandering } own || own.Side != side)
         {
             return null;
         }

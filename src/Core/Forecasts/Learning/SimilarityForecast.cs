@@ -7,7 +7,7 @@ namespace Sparewatch.Core.Forecasts.Learning;
 /// <summary>Forecasts a channel from the earlier units' paths that its whole history resembles.</summary>
 /// <remarks>
 /// Each of the <see cref="PathMatcher"/>'s matches gives a wait. Their weighted logarithms give the forecast and its
-/// band, which is wider the fewer the earlier units are. The unit's own trend then joins in as about one more unit, so
+/// band, which is wider the fewer the earlier units are. The unit's own trend then joins in as about two more units, so
 /// it matters while they are few. Progress is 0 where a unit began and 1 at the critical limit.
 /// </remarks>
 internal sealed class SimilarityForecast : IWearForecast
@@ -95,6 +95,8 @@ internal sealed class SimilarityForecast : IWearForecast
 
     public double Level { get; }
 
+    private bool HasClearTrend => _ownTrend?.Kind == TrendKind.Clear;
+
     /// <summary>Whether the unit wears at a far different pace or the other way, or has got sharply worse.</summary>
     /// <remarks>A far faster unit that has no trend yet keeps this forecast, since having none would call it safe.</remarks>
     public bool IsUnlike()
@@ -117,7 +119,8 @@ internal sealed class SimilarityForecast : IWearForecast
 
         var isSharplyWorse =
             _ownTrend.TimeTo(1).Median - Time < WaitUntil(1).SecondsAt(ShortEndDeviations) / UnlikeLifeFactor;
-        return _ownTrend.Side != Side || paceDeviations > UnlikeDeviations || isSharplyWorse;
+        var differsClearly = HasClearTrend && (_ownTrend.Side != Side || paceDeviations > UnlikeDeviations);
+        return differsClearly || isSharplyWorse;
     }
 
     public CrossingDistribution TimeTo(double wear)
@@ -128,19 +131,24 @@ internal sealed class SimilarityForecast : IWearForecast
         }
 
         var wait = WaitUntil(wear);
-        if (_ownTrend is null)
-        {
-            // Until it shows wear, the unit may be one of those that never do.
-            return wait.After(Time, _learned.Units.Count / (double)(_learned.Units.Count + _learned.SteadyUnits));
-        }
-
-        if (_ownTrend.Side == Side && LogWait.Until(_ownTrend.TimeTo(wear), Time) is { } own)
+        if (_ownTrend?.Side == Side && LogWait.Until(_ownTrend.TimeTo(wear), Time) is { } own)
         {
             var ownWeight = _tuning.OwnTrendUnits * wait.Variance;
             wait = wait.MixedWith(own, ownWeight / (ownWeight + (_observedUnits * own.Variance)));
         }
 
-        return wait.After(Time, chanceOfEver: 1);
+        // Until it shows wear, the unit may be one of those that never do.
+        var showsWear = _ownTrend?.Side == Side && _ownTrend.Kind != TrendKind.Wandering;
+        var wornShare = _learned.Units.Count / (double)(_learned.Units.Count + _learned.SteadyUnits);
+        return wait.After(Time, chanceOfEver: showsWear ? 1 : wornShare);
+    }
+
+    /// <summary>The standard deviation of some units' values, widened for how few they are.</summary>
+    private static double Deviation(double[] values, double oneUnitDeviation)
+    {
+        var mean = values.Average();
+        var squares = values.Sum(value => (value - mean) * (value - mean));
+        return Math.Sqrt((squares + (oneUnitDeviation * oneUnitDeviation)) / values.Length);
     }
 
     private double ProgressOf(double wear) => (wear - _startWear) / (1 - _startWear);
@@ -162,14 +170,6 @@ internal sealed class SimilarityForecast : IWearForecast
                 .Units.Select(path => new ScaledPath(path, wasWorn ? start : path.From, limit))
                 .Where(path => path.LifeSeconds > 0),
         ];
-    }
-
-    /// <summary>The standard deviation of some units' values, widened for how few they are.</summary>
-    private static double Deviation(double[] values, double oneUnitDeviation)
-    {
-        var mean = values.Average();
-        var squares = values.Sum(value => (value - mean) * (value - mean));
-        return Math.Sqrt((squares + (oneUnitDeviation * oneUnitDeviation)) / values.Length);
     }
 
     /// <summary>By how many deviations the unit reached its level faster than the earlier units did.</summary>

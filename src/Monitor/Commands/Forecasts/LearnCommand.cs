@@ -134,7 +134,8 @@ internal sealed class LearnCommand : Command
             WornOut: entry.Value.Units,
             PartWorn: 0,
             Steady: 0,
-            MedianLifeHours: entry.Value.MedianLifeSeconds / TimeSpan.SecondsPerHour
+            MedianLifeHours: entry.Value.MedianLifeSeconds / TimeSpan.SecondsPerHour,
+            Regimes: entry.Value.Regimes?.Count
         ));
         return [.. wear, .. lives];
     }
@@ -156,7 +157,7 @@ internal sealed class LearnCommand : Command
     private static string[] RowOf(LearnedSummary summary) =>
         [
             summary.Block,
-            summary.Channel ?? "(all together)",
+            summary.Channel ?? (summary.Regimes is { } regimes ? $"(all, in {regimes} regimes)" : "(all together)"),
             $"{summary.Units}",
             $"{summary.WornOut}",
             $"{summary.PartWorn}",
@@ -166,6 +167,7 @@ internal sealed class LearnCommand : Command
 
     /// <summary>What was learned for one channel or block.</summary>
     /// <param name="Channel">Null for a block's remaining life.</param>
+    /// <param name="Regimes">Null unless operating regimes were found.</param>
     private sealed record LearnedSummary(
         [property: JsonPropertyName("block")] string Block,
         [property: JsonPropertyName("channel")] string? Channel,
@@ -173,6 +175,7 @@ internal sealed class LearnCommand : Command
         [property: JsonPropertyName("worn_out")] int WornOut,
         [property: JsonPropertyName("part_worn")] int PartWorn,
         [property: JsonPropertyName("steady")] int Steady,
-        [property: JsonPropertyName("median_life_hours")] double MedianLifeHours
+        [property: JsonPropertyName("median_life_hours")] double MedianLifeHours,
+        [property: JsonPropertyName("regimes")] int? Regimes = null
     );
 }

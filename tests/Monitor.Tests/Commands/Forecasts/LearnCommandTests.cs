@@ -151,7 +151,7 @@ public sealed class LearnCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData("  version: 1", "  version: 2", "upgrade it, or run learn again")]
+    [InlineData("  version: 1", "  version: 3", "upgrade it, or run learn again")]
     [InlineData("block: \"fan\"", "block: blower", "the model has no block 'blower'")]
     [InlineData("channel: \"speed\"", "channel: rpm", "has no channel 'rpm'")]
     [InlineData("hours: [", "hours: [1e9, ", "hours must never fall")]
