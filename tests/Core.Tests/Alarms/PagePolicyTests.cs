@@ -73,7 +73,7 @@ public class PagePolicyTests
     public void A_sag_that_comes_gradually_leaves_no_trend_in_its_loads()
     {
         var timeline = Dragged(3000, 1, minute => 1 - (Math.Abs(minute - 1460) / 20));
-        Assert.Equal([(AlarmKind.Dangerous, "bus"), (AlarmKind.Critical, "bus")], Paged(timeline));
+        Assert.Equal([(AlarmKind.SwitchDue, "bus"), (AlarmKind.Critical, "bus")], Paged(timeline));
         Assert.Empty(timeline.Commands);
     }
 
