@@ -22,8 +22,8 @@ MODEL = "version: 1\nname: sat\nblocks:\n" + "".join(
 
 def write_export(path, megabytes, shuffled):
     """Returns the number of samples. A stride that shares no factor with the row count visits every row once."""
-    dice = random.Random(1)
-    cells = [",".join(f"{dice.gauss(8, 0.05):.4f} V" for _ in range(CHANNELS)) for _ in range(10_007)]
+    noise = random.Random(1)
+    cells = [",".join(f"{noise.gauss(8, 0.05):.4f} V" for _ in range(CHANNELS)) for _ in range(10_007)]
     rows = megabytes * 10**6 // len(f"2020-09-13 12:26:40,sat-0,{cells[0]}\n")
     stride = next(s for s in range(int(rows * 0.618), rows) if math.gcd(s, rows) == 1) if shuffled else 1
     with open(path, "w") as out:

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 using ArchUnitNET.Domain;
-using ArchUnitNET.Fluent;
+using ArchUnitNET.Fluent.Syntax.Elements.Types;
 using ArchUnitNET.Loader;
 using static ArchUnitNET.Fluent.ArchRuleDefinition;
 
@@ -61,7 +61,7 @@ public class ArchitectureTests
         Assert.DoesNotContain(used, impure.IsMatch);
     }
 
-    private static void AssertHolds(IArchRule rule)
+    private static void AssertHolds(TypesShouldConjunction rule)
     {
         var breaches = rule.Evaluate(Product)
             .Where(result => !result.Passed)
