@@ -67,7 +67,8 @@ internal sealed class Search(List<Trial> trials)
 
     private static readonly (double[] Values, Func<PathTuning, double, PathTuning> Set)[] Constants =
     [
-        ([2, 4, 8, 16], (tuning, value) => tuning with { Recency = value }),
+        // Beyond 8, little but the last tenth of a history would count, and its shape would be lost.
+        ([2, 4, 8], (tuning, value) => tuning with { Recency = value }),
         ([1, 0.1, 0.03, 0.01, 0.003], (tuning, value) => tuning with { OffsetWeight = value }),
         ([0.001, 0.003, 0.01], (tuning, value) => tuning with { MinMisfitWear = value }),
         ([0.25, 0.4, 0.6], (tuning, value) => tuning with { LifeDeviation = value }),
