@@ -11,20 +11,28 @@ using Sparewatch.Core.Models;
 
 const int Channels = 2000;
 var envelope = new Envelope(0, null, new Limits(0.7, null, 1));
-var block = new Block { Id = "part", Parameters = [new Parameter { Channel = "value", Envelope = envelope }] };
-var model = new AssetModel
-{
-    Name = "bench",
-    Blocks = [block],
-    Structure = new BlockWorks("part"),
-};
+const double PeriodSeconds = 60;
 var noise = Normal.Samples(new Random(1), 0, 0.02).Take(1 << 14).ToArray();
 
 Console.WriteLine(
     "| Channels | Samples of each | Sample, ns | Update, µs | Updates of each | Both, ns a sample | Bytes a channel |"
 );
-foreach (var (name, rise) in new[] { ("steady", 0.0), ("all wearing", 0.9) })
+foreach (var (name, rise, swing) in new[] { ("steady", 0.0, 0.0), ("swinging", 0.0, 0.3), ("all wearing", 0.9, 0.0) })
 {
+    var period = swing > 0 ? TimeSpan.FromSeconds(PeriodSeconds) : (TimeSpan?)null;
+    var parameter = new Parameter
+    {
+        Channel = "value",
+        Envelope = envelope,
+        Period = period,
+    };
+    var block = new Block { Id = "part", Parameters = [parameter] };
+    var model = new AssetModel
+    {
+        Name = "bench",
+        Blocks = [block],
+        Structure = new BlockWorks("part"),
+    };
     var memory = GC.GetTotalMemory(true);
     var units = Enumerable.Range(0, Channels).Select(_ => new UnitForecaster(model, block, new())).ToArray();
     var random = new Random(2);
@@ -38,7 +46,7 @@ foreach (var (name, rise) in new[] { ("steady", 0.0), ("all wearing", 0.9) })
         for (; second < until; second++)
         {
             var now = DateTime.UnixEpoch.AddSeconds(second);
-            var level = rise * second / 20_000;
+            var level = (rise * second / 20_000) + (swing * Math.Sin(Math.Tau * second / PeriodSeconds));
             var draw = random.Next(noise.Length - Channels);
             var began = Environment.CpuUsage.TotalTime;
             foreach (var unit in units)

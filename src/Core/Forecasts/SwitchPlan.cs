@@ -59,7 +59,11 @@ internal sealed class SwitchPlan
         // The longer the switch has been due, the further the forecast must recede to withdraw it.
         var dueSeconds = Due.Since is { } since ? (now - since).TotalSeconds : 0;
         var deadband = Math.Max(leadSeconds, dueSeconds);
-        var isClear = switchBy - EpochSeconds.Of(now) > leadSeconds + deadband;
+        var hasReceded = switchBy - EpochSeconds.Of(now) > leadSeconds + deadband;
+
+        // Wear that comes in fits moves its 5% time to and fro, and would page again with the next fit.
+        var isStillWearing = establishedSwitchBy - EpochSeconds.Of(now) <= model.Horizon.TotalSeconds;
+        var isClear = hasReceded && !isStillWearing;
         Due.Observe(now, holds: dueAt <= now, isClear, hasNewSamples, model.LeadTime);
         return Due.Since is null ? dueAt : DateTime.MaxValue;
     }

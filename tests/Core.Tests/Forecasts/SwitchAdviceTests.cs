@@ -61,6 +61,16 @@ public class SwitchAdviceTests
     }
 
     [Fact]
+    public void Wear_that_slows_after_a_fit_keeps_its_alarm()
+    {
+        static double Path(double day) => (day / 400) + Math.Clamp((day - 100) / 60, 0, 0.3);
+
+        var unit = new WatchedUnit(ModelOf()).Feed(Series(Path, 270, 0.5, 0.005));
+
+        Assert.InRange(Assert.Single(unit.DueChanges), 100, 120);
+    }
+
+    [Fact]
     public void A_clear_drift_after_a_long_calm_is_due_early()
     {
         var unit = new WatchedUnit(ModelOf()).Feed(Series(day => Math.Max(0, day - 100) / 10, 104, 0.02, 0.01));
