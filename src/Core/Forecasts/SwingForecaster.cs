@@ -2,8 +2,8 @@ using Sparewatch.Core.Forecasts.Binning;
 
 namespace Sparewatch.Core.Forecasts;
 
-/// <summary>Forecasts the peaks and troughs of a channel that has a period, which reach a limit before its mean.</summary>
-/// <remarks>Each series of extremes is forecast as a channel is, so a swing that grows about a steady mean shows.</remarks>
+/// <summary>Forecasts the peaks and troughs of a channel with a period, which reach a limit first.</summary>
+/// <remarks>Each series of extremes is forecast as a channel is, so a swing may grow about a steady mean.</remarks>
 internal readonly struct SwingForecaster(ChannelHistory channel, WearScale scale)
 {
     /// <summary>Fits the extremes, and returns whichever forecast reaches a critical limit first.</summary>

@@ -7,7 +7,7 @@ namespace Sparewatch.Core.Forecasts;
 /// <remarks>Late samples have their own cycle, since a recorder dump is in order within itself.</remarks>
 internal sealed class SwingHistory
 {
-    /// <summary>Extremes that are within this share of the range from the middle say nothing that the mean does not.</summary>
+    /// <summary>A swing within this share of the range says nothing that the mean does not.</summary>
     private const double MinAmplitudeRangeShare = 0.05;
 
     [JsonInclude]
