@@ -20,9 +20,7 @@ if (args is not [var data])
 
 var trials = Trial.ReadAll(Path.Combine(data, "degradation"));
 List<Outcome> unseen = [];
-Console.WriteLine(
-    "| Left out | Error over the line's | Limit before the 5% time | Band holds | 5% time over the life left | Constants chosen |"
-);
+Console.WriteLine("| Family left out | Error over the line's | Too late | Holds | 5% time | Constants chosen |");
 foreach (var family in trials.GroupBy(trial => trial.Family))
 {
     var tuning = Search.Best([.. trials.Where(trial => trial.Family != family.Key)]);

@@ -33,31 +33,6 @@ internal struct CrossingDistribution
         return distribution;
     }
 
-    /// <summary>The quantiles of a weighted sample of waits. It sorts both spans in place.</summary>
-    /// <param name="from">The time at which the waits begin.</param>
-    /// <param name="weights">They add up to 1. Half of each counts as lying below its wait.</param>
-    public static CrossingDistribution OfWeighted(double from, Span<double> waits, Span<double> weights)
-    {
-        waits.Sort(weights);
-        var distribution = default(CrossingDistribution);
-        var i = 0;
-        var weightBelow = weights[0] / 2;
-        for (var knot = 0; knot < Count; knot++)
-        {
-            while (i < waits.Length - 2 && weightBelow + ((weights[i] + weights[i + 1]) / 2) < Chances[knot])
-            {
-                weightBelow += (weights[i] + weights[i + 1]) / 2;
-                i++;
-            }
-
-            var share = Math.Clamp((Chances[knot] - weightBelow) * 2 / (weights[i] + weights[i + 1]), 0, 1);
-            var wait = double.IsFinite(waits[i + 1]) ? double.Lerp(waits[i], waits[i + 1], share) : waits[i + 1];
-            distribution[knot] = from + wait;
-        }
-
-        return distribution;
-    }
-
     /// <summary>The same distribution, moved later by some seconds.</summary>
     public readonly CrossingDistribution After(double seconds)
     {
