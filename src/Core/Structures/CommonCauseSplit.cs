@@ -3,12 +3,17 @@ using Sparewatch.Core.Models;
 namespace Sparewatch.Core.Structures;
 
 /// <summary>The elements that one common cause fails together. The members are indexes of elements.</summary>
-internal sealed record CauseGroup(string Name, double Beta, int[] Members);
+/// <param name="Beta">The cause's probability, as a share of a member's.</param>
+/// <param name="OwnShare">
+/// The share with which a member fails alone. It is needed when several causes fail one element, as in the alpha-factor
+/// model. Otherwise a member has what the cause leaves.
+/// </param>
+internal sealed record CauseGroup(string Name, double Beta, int[] Members, double? OwnShare = null);
 
 /// <summary>Splits elements' failures into independent events: their own failures, then the common causes.</summary>
 /// <remarks>
-/// This is the beta-factor model. A cause occurs with beta times the least failure probability in its group, so one
-/// worn or failed block says nothing about the others.
+/// A cause occurs with beta times the least failure probability in its group, so one worn or failed block says nothing
+/// about the others.
 /// </remarks>
 /// <param name="keepsTotals">
 /// Whether an element stays exactly as likely to fail, as a block that is known to have failed must. Open-PSA only
@@ -30,7 +35,7 @@ internal sealed class CommonCauseSplit(CauseGroup[] groups, bool keepsTotals)
         ArgumentOutOfRangeException.ThrowIfNotEqual(elementFailure.Length, events.Length - groups.Length);
         elementFailure.CopyTo(events);
         var causeEvent = elementFailure.Length;
-        foreach (var (_, beta, members) in groups)
+        foreach (var (_, beta, members, ownShare) in groups)
         {
             var common = beta;
             foreach (var member in members)
@@ -40,7 +45,8 @@ internal sealed class CommonCauseSplit(CauseGroup[] groups, bool keepsTotals)
 
             foreach (var member in members)
             {
-                events[member] = OwnFailure(elementFailure[member], common);
+                var total = elementFailure[member];
+                events[member] = ownShare is { } share ? share * total : OwnFailure(total, common);
             }
 
             events[causeEvent] = common;

@@ -8,6 +8,9 @@ internal enum TimeLaw
     Constant,
     Ageing,
     Repaired,
+
+    /// <summary>The probability may jump or swing, so it need not be that of a life that has ended.</summary>
+    Irregular,
 }
 
 /// <summary>Gives the probability that an element has failed.</summary>

@@ -51,5 +51,5 @@ internal static class FailureLaws
     }
 
     /// <summary>The integral of exp(−rate·t) up to a time.</summary>
-    private static double DecayIntegral(double rate, double time) => rate > 0 ? Exponential(rate, time) / rate : time;
+    public static double DecayIntegral(double rate, double time) => rate > 0 ? Exponential(rate, time) / rate : time;
 }

@@ -40,6 +40,11 @@ internal sealed record MeanLife(double? Hours, string? Reason = null)
             return new(Hours: null, "elements are repaired or tested");
         }
 
+        if (law == TimeLaw.Irregular)
+        {
+            return new(Hours: null, "a probability may jump or swing with time");
+        }
+
         if (HasNegatedEvent(evaluator.Tree.Graph))
         {
             return new(Hours: null, "a failure can make the system work again");

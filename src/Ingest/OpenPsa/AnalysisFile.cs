@@ -18,10 +18,15 @@ internal sealed record AnalysisFile(string Name, string Text)
     /// <summary>DOS programs end a text file with this byte.</summary>
     private const byte EndOfFileMark = 0x1A;
 
+    /// <summary>Where the file lies. An upload or a pipe has no such place, and so can include no other file.</summary>
+    public string? FullPath { get; private init; }
+
     public bool IsOpenPsa =>
         Text.AsSpan().TrimStart().StartsWith('<') || Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase);
 
-    public static AnalysisFile Read(string path)
+    public static AnalysisFile Read(string path) => Read(path, name: path);
+
+    public static AnalysisFile Read(string path, string name)
     {
         using var stream = InputFile.OpenPath(path);
         var expectedBytes = stream is { CanSeek: true, Length: > 0 } ? stream.Length : MaxBytes;
@@ -29,7 +34,7 @@ internal sealed record AnalysisFile(string Name, string Text)
         // One byte more reveals a file that is too large.
         var bytes = new byte[Math.Min(MaxBytes, expectedBytes) + 1];
         var length = stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
-        return Decode(bytes.AsSpan(0, length), path);
+        return Decode(bytes.AsSpan(0, length), name) with { FullPath = stream.CanSeek ? Path.GetFullPath(path) : null };
     }
 
     public static AnalysisFile Decode(ReadOnlySpan<byte> bytes, string name)
@@ -65,7 +70,7 @@ internal sealed record AnalysisFile(string Name, string Text)
                 throw new BadInputException($"{file.Name}: only Open-PSA files can be given together");
             }
 
-            reader.Add(file.Text, file.Name);
+            reader.Add(file);
         }
 
         return reader.Build(top);

@@ -11,13 +11,16 @@ internal sealed class OpenPsaReader
     private const int MaxNamesShown = 10;
     private const int MaxMessageCharacters = 2000;
 
+    /// <summary>A short group can stand for a thousand causes, so the file's size does not bound them.</summary>
+    private const int MaxCauses = 100_000;
+
     private readonly PsaDefinitions _definitions = new();
     private readonly List<string> _files = [];
 
-    public void Add(string xml, string file)
+    public void Add(AnalysisFile file)
     {
-        _definitions.Add(PsaNode.Parse(xml, file));
-        _files.Add(file);
+        _definitions.Add(PsaParser.Parse(file));
+        _files.Add(file.Name);
     }
 
     /// <param name="top">The gate to study; by default the only one that no other uses.</param>
@@ -44,26 +47,21 @@ internal sealed class OpenPsaReader
         return new FaultTree(PsaNames.NameOf(topGate), graph, elements, causes);
     }
 
-    /// <returns>The literal of each basic event: its own failure, or else its group's common cause.</returns>
+    /// <returns>The literal of each basic event: its own failure, or else any common cause that fails it.</returns>
     private static Dictionary<PsaNode, int> AddBasicEvents(
         GateGraph graph,
         List<PsaNode> basicEvents,
         CauseGroup[] groups
     )
     {
+        var causesOf = groups
+            .SelectMany((group, index) => group.Members.Select(member => (Member: member, Cause: index)))
+            .ToLookup(pair => pair.Member, pair => GateGraph.Event(basicEvents.Count + pair.Cause));
         var literals = new Dictionary<PsaNode, int>();
         for (var i = 0; i < basicEvents.Count; i++)
         {
-            literals[basicEvents[i]] = GateGraph.Event(i);
-        }
-
-        for (var i = 0; i < groups.Length; i++)
-        {
-            var commonCause = GateGraph.Event(basicEvents.Count + i);
-            foreach (var member in groups[i].Members)
-            {
-                literals[basicEvents[member]] = graph.Or(GateGraph.Event(member), commonCause);
-            }
+            var own = GateGraph.Event(i);
+            literals[basicEvents[i]] = causesOf.Contains(i) ? graph.Or([own, .. causesOf[i]]) : own;
         }
 
         return literals;
@@ -92,19 +90,6 @@ internal sealed class OpenPsaReader
         }
 
         return new Element(name, Failure, value.Law);
-    }
-
-    private static CauseGroup ReadGroup(PsaNode group, int[] members, PsaExpressions expressions)
-    {
-        var expression = PsaDefinitions.Beta(group);
-        var beta = expressions.Read(expression);
-        var isValid = beta.Law == TimeLaw.Constant && beta.At(0) is >= 0 and <= 1;
-        if (!isValid)
-        {
-            throw expression.Error("a beta factor must be a constant from 0 to 1");
-        }
-
-        return new CauseGroup(group.Required("name"), beta.At(0), members);
     }
 
     private static string ExplainNoTop(List<PsaNode> tops, string? wanted)
@@ -157,7 +142,7 @@ internal sealed class OpenPsaReader
         {
             if (_definitions.GroupOf.TryGetValue(definition, out var group))
             {
-                values[definition] = expressions.Read(PsaDefinitions.Distribution(group));
+                values[definition] = expressions.Read(group.Distribution);
             }
             else if (definition.Children is [var expression])
             {
@@ -170,10 +155,20 @@ internal sealed class OpenPsaReader
 
     private CauseGroup[] ReadGroups(List<PsaNode> basicEvents, PsaExpressions expressions)
     {
-        var membersByGroup = Enumerable
-            .Range(0, basicEvents.Count)
-            .Where(index => _definitions.GroupOf.ContainsKey(basicEvents[index]))
-            .GroupBy(index => _definitions.GroupOf[basicEvents[index]]);
-        return [.. membersByGroup.Select(members => ReadGroup(members.Key, [.. members], expressions))];
+        var elementOf = basicEvents.Index().ToDictionary(pair => pair.Item, pair => pair.Index);
+        var causes = new List<CauseGroup>();
+        foreach (var group in _definitions.Groups)
+        {
+            causes.AddRange(group.Causes(expressions, elementOf));
+            if (causes.Count > MaxCauses)
+            {
+                throw group.Error(
+                    $"the tree has more than the limit of {DisplayText.Count(MaxCauses, "common cause")}"
+                );
+            }
+        }
+
+        // Causes follow the order of the elements, wherever the files define their groups.
+        return [.. causes.OrderBy(cause => cause.Members.Min())];
     }
 }

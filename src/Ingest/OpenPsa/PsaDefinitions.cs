@@ -8,12 +8,10 @@ internal sealed class PsaDefinitions
 
     public PsaNames Parameters { get; } = new();
 
+    public List<PsaCauseGroup> Groups { get; } = [];
+
     /// <summary>The common-cause group of each of its members.</summary>
-    public Dictionary<PsaNode, PsaNode> GroupOf { get; } = [];
-
-    public static PsaNode Distribution(PsaNode group) => group.Children[1].Children[0];
-
-    public static PsaNode Beta(PsaNode group) => Factor(group).Children[0];
+    public Dictionary<PsaNode, PsaCauseGroup> GroupOf { get; } = [];
 
     public void Add(PsaNode root)
     {
@@ -25,9 +23,6 @@ internal sealed class PsaDefinitions
         AddContents(root);
     }
 
-    private static PsaNode Factor(PsaNode group) =>
-        group.Children[2] is { Tag: "factors", Children: [var only] } ? only : group.Children[2];
-
     private void AddContents(PsaNode container)
     {
         container.Expect(0, PsaNode.Unlimited, "name", "role");
@@ -35,7 +30,8 @@ internal sealed class PsaDefinitions
         {
             switch (node.Tag)
             {
-                case "define-fault-tree" or "model-data" when container.Tag == "opsa-mef":
+                // One <opsa-mef> stands in another when a whole file is included.
+                case "define-fault-tree" or "model-data" or "opsa-mef" when container.Tag == "opsa-mef":
                 case "define-component":
                     AddContents(node);
                     break;
@@ -48,7 +44,7 @@ internal sealed class PsaDefinitions
                     Parameters.Define(node);
                     break;
                 case "define-CCF-group":
-                    AddGroup(node);
+                    AddGroup(new PsaCauseGroup(node));
                     break;
                 default:
                     throw node.Unsupported($"in <{container.Tag}>");
@@ -56,41 +52,11 @@ internal sealed class PsaDefinitions
         }
     }
 
-    private void AddGroup(PsaNode group)
+    private void AddGroup(PsaCauseGroup group)
     {
-        var model = group.Required("model");
-        if (model != "beta-factor")
+        Groups.Add(group);
+        foreach (var member in group.Members)
         {
-            throw group.Error($"the common-cause model '{model}' is not supported; beta-factor is");
-        }
-
-        group.Expect(minChildren: 3, maxChildren: 3, "name", "model");
-        var members = group.Children[0];
-        var distribution = group.Children[1];
-        var factor = Factor(group);
-        if (members.Tag != "members" || distribution.Tag != "distribution" || factor.Tag != "factor")
-        {
-            throw group.Error("a beta-factor group holds <members>, <distribution> and one <factor>, in that order");
-        }
-
-        members.Expect(2, PsaNode.Unlimited);
-        distribution.Expect(1, 1);
-        factor.Expect(1, 1, "level");
-        if (factor["level"] is { } level && level != $"{members.Children.Count}")
-        {
-            throw factor.Error(
-                $"the level of a beta factor is the number of members, {members.Children.Count}, but is '{level}'"
-            );
-        }
-
-        foreach (var member in members.Children)
-        {
-            member.Expect(0, 0, "name");
-            if (member.Tag != "basic-event")
-            {
-                throw member.Unsupported("in <members>");
-            }
-
             Events.Define(member);
             GroupOf[member] = group;
         }

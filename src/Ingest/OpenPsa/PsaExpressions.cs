@@ -1,4 +1,5 @@
 using System.Globalization;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Structures;
 
 namespace Sparewatch.Ingest.OpenPsa;
@@ -21,6 +22,9 @@ internal sealed class PsaExpressions(PsaNames parameters)
 
     // A parameter's value is null while it is being read, which reveals a cycle.
     private readonly Dictionary<PsaNode, PsaValue?> _values = [];
+
+    /// <summary>How many choices, ite or switch, enclose the expression that is being read.</summary>
+    private int _openChoices;
 
     public PsaValue Parameter(PsaNode definition, int depth = 0)
     {
@@ -59,6 +63,12 @@ internal sealed class PsaExpressions(PsaNames parameters)
                 node.Expect(0, 0, "name", "unit");
                 CheckUnit(node);
                 return new PsaValue(hours => hours, TimeLaw.Ageing, Terms: 1);
+            case "ite":
+                node.Expect(3, 3);
+                return ReadChoice(node, node.Children, depth);
+            case "switch":
+                node.Expect(1, PsaNode.Unlimited);
+                return ReadChoice(node, [.. Pairs(node.Children[..^1], "case"), node.Children[^1]], depth);
             default:
                 return ReadOperation(node, depth);
         }
@@ -95,7 +105,7 @@ internal sealed class PsaExpressions(PsaNames parameters)
 
         if (node.Tag == "periodic-test")
         {
-            throw node.Unsupported($"with {node.Children.Count} arguments, but with 4 or 5");
+            throw node.Unsupported($"with {node.Children.Count} arguments, but with 4, 5 or 11");
         }
 
         throw node.Unsupported("in an expression");
@@ -112,11 +122,71 @@ internal sealed class PsaExpressions(PsaNames parameters)
         return repairRate.Law != TimeLaw.Constant || repairRate.At(0) > 0;
     }
 
+    /// <summary>Lists the two expressions of each case of a switch, or of each bin of a histogram.</summary>
+    private static IEnumerable<PsaNode> Pairs(List<PsaNode> pairs, string tag)
+    {
+        foreach (var pair in pairs)
+        {
+            if (pair.Tag != tag)
+            {
+                throw pair.Unsupported($"in the place of a <{tag}>");
+            }
+
+            pair.Expect(2, 2);
+        }
+
+        return pairs.SelectMany(pair => pair.Children);
+    }
+
+    /// <summary>Gives the value after the first condition that holds, or else the last value.</summary>
+    private static PsaValue Choose(PsaValue[] parts, double hours)
+    {
+        for (var condition = 0; condition < parts.Length - 1; condition += 2)
+        {
+            if (parts[condition].At(hours) != 0)
+            {
+                return parts[condition + 1];
+            }
+        }
+
+        return parts[^1];
+    }
+
+    private static int CountTerms(PsaNode node, PsaValue[] arguments)
+    {
+        var terms = 1 + arguments.Sum(argument => (long)argument.Terms);
+        if (terms > MaxTerms)
+        {
+            throw node.Error(
+                $"with its parameters written out, the expression has more than the limit of {MaxTerms} terms"
+            );
+        }
+
+        return (int)terms;
+    }
+
+    /// <param name="nodes">Conditions, each followed by its value, and then the value for when none holds.</param>
+    private PsaValue ReadChoice(PsaNode node, List<PsaNode> nodes, int depth)
+    {
+        _openChoices++;
+        var parts = nodes.Select(part => Read(part, depth + 1)).ToArray();
+        _openChoices--;
+
+        var conditions = parts.SkipLast(1).Where((_, index) => index % 2 == 0);
+        if (conditions.Any(condition => condition.Law != TimeLaw.Constant))
+        {
+            return new PsaValue(hours => Choose(parts, hours).At(hours), TimeLaw.Irregular, CountTerms(node, parts));
+        }
+
+        return Evaluate(() => Choose(parts, hours: 0));
+    }
+
     private PsaValue ReadOperation(PsaNode node, int depth)
     {
         var operation = FindOperation(node);
         node.Expect(operation.MinArguments, operation.MaxArguments);
-        var arguments = node.Children.Select(child => Read(child, depth + 1)).ToArray();
+        var nodes = node.Tag == "histogram" ? [node.Children[0], .. Pairs(node.Children[1..], "bin")] : node.Children;
+        var arguments = nodes.Select(child => Read(child, depth + 1)).ToArray();
         double At(double hours)
         {
             var value = operation.Apply(Array.ConvertAll(arguments, argument => argument.At(hours)));
@@ -131,18 +201,23 @@ internal sealed class PsaExpressions(PsaNames parameters)
 
         if (arguments.All(argument => argument.Law == TimeLaw.Constant))
         {
-            return PsaValue.Constant(At(0));
-        }
-
-        var terms = 1 + arguments.Sum(argument => (long)argument.Terms);
-        if (terms > MaxTerms)
-        {
-            throw node.Error(
-                $"with its parameters written out, the expression has more than the limit of {MaxTerms} terms"
-            );
+            return Evaluate(() => PsaValue.Constant(At(0)));
         }
 
         var law = IsRepaired(node, arguments) ? TimeLaw.Repaired : arguments.Max(argument => argument.Law);
-        return new PsaValue(At, law, (int)terms);
+        return new PsaValue(At, operation.IsIrregular ? TimeLaw.Irregular : law, CountTerms(node, arguments));
+    }
+
+    /// <summary>Works a value out now. Within a choice, a fault counts only if its branch is taken.</summary>
+    private PsaValue Evaluate(Func<PsaValue> evaluate)
+    {
+        try
+        {
+            return evaluate();
+        }
+        catch (BadInputException fault) when (_openChoices > 0)
+        {
+            return new PsaValue(_ => throw fault, TimeLaw.Constant, Terms: 1);
+        }
     }
 }

@@ -130,6 +130,11 @@ internal sealed class PsaFormulas(PsaNames events)
                 break;
             case "cardinality":
                 node.Expect(1, PsaNode.Unlimited, "min", "max");
+                if (Bound(node, "min") > Bound(node, "max"))
+                {
+                    throw node.Error($"'min' is {node["min"]} and 'max' is {node["max"]}, so this can never be true");
+                }
+
                 break;
             default:
                 throw node.Unsupported("in a formula");

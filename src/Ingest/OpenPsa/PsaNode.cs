@@ -4,24 +4,18 @@ using Sparewatch.Core.Primitives;
 namespace Sparewatch.Ingest.OpenPsa;
 
 /// <summary>An XML element of an Open-PSA file, with its file and line.</summary>
-/// <remarks>
-/// Labels and attribute lists carry no logic, and are left out. XDocument is not used because its time grows with the
-/// square of the nesting, and a fault tree may nest very deeply.
-/// </remarks>
 internal sealed class PsaNode
 {
     /// <summary>Stands for no upper bound on a number of children.</summary>
     public const int Unlimited = int.MaxValue;
 
-    // Errors quote the file, so their length is bounded.
+    /// <summary>Errors quote the file, so their length is bounded.</summary>
     private const int MaxMessageCharacters = 600;
-    private const int MaxXmlErrorCharacters = 400;
-    private const int MaxQuotedCharacters = 40;
 
     private readonly List<(string Name, string Value)> _attributes = [];
     private readonly string _file;
 
-    private PsaNode(XmlReader reader, string file, PsaNode? parent)
+    public PsaNode(XmlReader reader, string file, PsaNode? parent)
     {
         Tag = reader.Name;
         Line = ((IXmlLineInfo)reader).LineNumber;
@@ -62,30 +56,6 @@ internal sealed class PsaNode
             }
 
             return null;
-        }
-    }
-
-    public static PsaNode Parse(string xml, string file)
-    {
-        // Some tools write a DOCTYPE line. It is skipped unread, so no entity is ever defined, let alone fetched.
-        var settings = new XmlReaderSettings
-        {
-            DtdProcessing = DtdProcessing.Ignore,
-            XmlResolver = null,
-            IgnoreComments = true,
-            IgnoreWhitespace = true,
-            IgnoreProcessingInstructions = true,
-        };
-        try
-        {
-            using var reader = XmlReader.Create(new StringReader(xml), settings);
-            reader.MoveToContent();
-            return ReadTree(reader, file);
-        }
-        catch (XmlException error)
-        {
-            var cause = DisplayText.Printable(error.Message, MaxXmlErrorCharacters);
-            throw new BadInputException($"{file}:{Math.Max(1, error.LineNumber)}: not valid XML: {cause}", error);
         }
     }
 
@@ -138,44 +108,5 @@ internal sealed class PsaNode
         }
 
         return max == Unlimited ? $"at least {min}" : $"{min} to {max}";
-    }
-
-    private static PsaNode ReadTree(XmlReader reader, string file)
-    {
-        var open = new Stack<PsaNode>();
-        PsaNode? root = null;
-        while (!reader.EOF)
-        {
-            if (reader.NodeType == XmlNodeType.Element && open.Count > 0 && reader.Name is "label" or "attributes")
-            {
-                reader.Skip();
-                continue;
-            }
-
-            switch (reader.NodeType)
-            {
-                case XmlNodeType.Element:
-                    var isEmpty = reader.IsEmptyElement;
-                    var node = new PsaNode(reader, file, open.Count > 0 ? open.Peek() : null);
-                    root ??= node;
-                    if (!isEmpty)
-                    {
-                        open.Push(node);
-                    }
-
-                    break;
-                case XmlNodeType.EndElement:
-                    open.Pop();
-                    break;
-                case XmlNodeType.Text or XmlNodeType.CDATA when !string.IsNullOrWhiteSpace(reader.Value):
-                    var parent = open.Peek();
-                    var text = DisplayText.Printable(reader.Value.Trim(), MaxQuotedCharacters);
-                    throw parent.Error($"<{parent.Tag}> cannot hold the text '{text}'");
-            }
-
-            reader.Read();
-        }
-
-        return root!;
     }
 }

@@ -80,6 +80,82 @@ public sealed class OpenPsaReaderTests
             1e-12 * probability
         );
 
+    [Theory]
+    [InlineData("mod(T 0.75)", 0.25)]
+    [InlineData("histogram(100 bin(110 0.2) bin(140 0.6))", 0.5)]
+    [InlineData("ite(gt(T 50) 0.3 log(-1))", 0.3)]
+    [InlineData("ite(0 div(0 0) 0.4)", 0.4)]
+    [InlineData("switch(case(lt(T 50) 0.1) case(lt(T 150) 0.2) case(1 0.3) 0.4)", 0.2)]
+    [InlineData("switch(0.4)", 0.4)]
+    public void Choices_remainders_and_histograms_follow_the_standard(string expression, double probability) =>
+        Assert.Equal(probability, Probability(Event(PsaText.Expression(expression))), 1e-15);
+
+    [Theory]
+    [InlineData("ite(1 acos(2) 0)", "<acos> is outside its range")]
+    [InlineData("ite(gt(T 1) mod(1 0) 0)", "<mod> is outside its range")]
+    [InlineData("histogram(1 bin(1 0.5))", "<histogram> is outside its range")]
+    [InlineData("switch(0.1 0.2)", "<float> is not supported in the place of a <case>")]
+    [InlineData("periodic-test(0.1 0.1 0.1 10 0 0 11 1 1 0 T)", "<periodic-test> is outside its range")]
+    public void A_bad_expression_is_refused(string expression, string message) =>
+        Assert.Contains(message, Refusal(Event(PsaText.Expression(expression))));
+
+    [Theory]
+    [InlineData("exponential(0.001 mod(T 720))", null)]
+    [InlineData("ite(lt(T 5) 0 1)", null)]
+    [InlineData("ite(1 exponential(0.001 T) 0)", 1000.0)]
+    public void A_probability_that_may_jump_has_no_mean_life(string expression, double? hours) =>
+        Assert.Equal(hours, (float?)MeanLife.Of(Read(Event(PsaText.Expression(expression)))).Hours);
+
+    // Three members with a probability of 0.1. The numbers are the standard's Q1, Q2 and Q3.
+    [Theory]
+    [InlineData("MGL", "0.2 0.3", 0.08, 0.007, 0.006)]
+    [InlineData("alpha-factor", "0.8 0.15 0.05", 0.064, 0.012, 0.012)]
+    [InlineData("phi-factor", "0.85 0.1 0.05", 0.085, 0.01, 0.005)]
+    [InlineData("phi-factor", "0.75 0.1 0.05", 0.075, 0.01, 0.005)]
+    public void A_group_has_a_cause_for_each_combination(
+        string model,
+        string factors,
+        double one,
+        double two,
+        double three
+    )
+    {
+        var study = Read(Tree("<event name='m1'/>", PsaText.Group(model, 3, factors)));
+
+        Assert.Equal(
+            ["m1", "g[m1 m2]", "g[m1 m3]", "g[m1 m2 m3]"],
+            Enumerable.Range(0, 4).Select(study.Tree.EventName)
+        );
+        Assert.Equal([one, two, two, three], study.EventsAt(0), (a, b) => Math.Abs(a - b) < 1e-15);
+    }
+
+    [Fact]
+    public void Levels_and_parts_of_a_group_may_come_in_any_order()
+    {
+        const string Group = """
+            <define-CCF-group name="g" model="MGL">
+              <members><basic-event name="m1"/><basic-event name="m2"/><basic-event name="m3"/></members>
+              <factors><factor level="3"><float value="0.3"/></factor><factor level="2"><float value="0.2"/></factor></factors>
+              <distribution><float value="0.1"/></distribution>
+            </define-CCF-group>
+            """;
+        const string Both = "<and><event name='m1'/><event name='m2'/></and>";
+
+        Assert.Equal(Probability(Tree(Both, PsaText.Group("MGL", 3, "0.2 0.3"))), Probability(Tree(Both, Group)));
+        Assert.Contains("one factor of each level from 2 to 3", Refusal(Tree(Both, Group.Replace("\"3\"", "\"2\""))));
+    }
+
+    [Theory]
+    [InlineData("MGL", 2, "0.1 0.1", "<factors> holds 2 elements, but takes 1")]
+    [InlineData("MGL", 3, "1.5", "a constant from 0 to 1")]
+    [InlineData("MGL", 3, "T", "a constant from 0 to 1")]
+    [InlineData("alpha-factor", 2, "0 0", "all 0")]
+    [InlineData("phi-factor", 2, "0.9 0.2", "must add up to 1, but add up to 1.1")]
+    [InlineData("MGL", 60, "0.1 0.1 0.1 0.1 0.1 0.1 0.1 0.1", "limit of 1024 combinations")]
+    [InlineData("MGL", 101, "0", "limit of 100 members")]
+    public void A_bad_or_huge_group_is_refused(string model, int members, string factors, string message) =>
+        Assert.Contains(message, Refusal(Tree("<event name='m1'/>", PsaText.Group(model, members, factors))));
+
     [Fact]
     public void A_weibull_life_has_its_mean()
     {
@@ -113,8 +189,8 @@ public sealed class OpenPsaReaderTests
     [InlineData(A, "<include file='other.xml'/>", "<include> is not supported")]
     [InlineData(
         A,
-        "<define-parameter name='unused'><histogram/></define-parameter>",
-        "<histogram> is not supported in an expression"
+        "<define-parameter name='unused'><extern-function/></define-parameter>",
+        "<extern-function> is not supported in an expression"
     )]
     [InlineData(
         A,
@@ -122,7 +198,8 @@ public sealed class OpenPsaReaderTests
         "the unit 'fit' is not supported"
     )]
     [InlineData(A, "<define-parameter name='p'><parameter name='p'/></define-parameter>", "'p' depends on itself")]
-    [InlineData(A, "<define-CCF-group name='g' model='MGL'/>", "the common-cause model 'MGL' is not supported")]
+    [InlineData(A, "<define-CCF-group name='g' model='BFR'/>", "the common-cause model 'BFR' is not supported")]
+    [InlineData($"<cardinality min='2' max='1'>{A}{B}</cardinality>", "", "'min' is 2 and 'max' is 1")]
     [InlineData(A, $"<define-gate name='other'>{B}</define-gate>", "2 top gates (top, other); choose one with --top")]
     [InlineData(A, "<define-basic-event name='b'/>", "data.xml:3: 'b' is already defined at tree.xml:3")]
     [InlineData(

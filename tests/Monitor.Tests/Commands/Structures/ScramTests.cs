@@ -56,6 +56,9 @@ public sealed class ScramTests : IDisposable
     [InlineData("periodic-test", "1e-3 2e-3 720 100")]
     [InlineData("periodic-test", "1e-3 1e-3 500 9000")]
     [InlineData("periodic-test", "1e-3 1e-3 500 10")]
+    [InlineData("periodic-test", "1e-3 5e-3 2e-2 720 100 0.02 30 1 0.9 0.05")]
+    [InlineData("periodic-test", "1e-3 5e-3 2e-3 720 100 0.02 30 0 0.9 0.05")]
+    [InlineData("periodic-test", "1e-4 5e-3 1e-4 500 10 0.01 8 0 0.7 0.1")]
     public async Task The_laws_and_a_common_cause_agree(string law, string arguments)
     {
         var tree = _scratch.Write(
@@ -72,6 +75,59 @@ public sealed class ScramTests : IDisposable
               </define-CCF-group>
             </opsa-mef>
             """
+        );
+
+        var theirs = await Scram(tree, "8760");
+
+        Assert.Equal(theirs, await Ours(tree, "8760"), 1e-5 * theirs);
+    }
+
+    [Theory]
+    [InlineData("MGL", 4, 4, 3, "0.1 0.2 0.3")]
+    [InlineData("MGL", 5, 3, 2, "0.1 0.4")]
+    [InlineData("alpha-factor", 5, 5, 3, "0.9 0.05 0.03 0.015 0.005")]
+    [InlineData("alpha-factor", 4, 2, 2, "0.7 0 0.1")]
+    [InlineData("phi-factor", 4, 4, 4, "0.94 0.03 0.02 0.01")]
+    public async Task The_common_cause_models_agree(string model, int members, int used, int needed, string factors)
+    {
+        var inputs = string.Concat(Enumerable.Range(1, used).Select(i => $"<event name='m{i}'/>"));
+        var formula = needed == used ? $"<and>{inputs}</and>" : $"<atleast min='{needed}'>{inputs}</atleast>";
+
+        await AssertAgreement(formula, PsaText.Group(model, members, factors));
+    }
+
+    [Theory]
+    [InlineData("div(add(acos(0.8) mul(2 asin(0.3)) mul(3 atan(2))) 10)")]
+    [InlineData("div(add(cos(1) mul(2 sin(1)) mul(3 tan(1))) 10)")]
+    [InlineData("div(add(cosh(1) mul(2 sinh(1)) mul(3 tanh(1))) 10)")]
+    [InlineData("div(add(ceil(1.2) mul(2 floor(1.8)) mod(7 4) mod(-7 5)) 10)")]
+    [InlineData("div(add(eq(1 1) mul(2 df(1 1)) mul(4 lt(1 1)) mul(8 leq(1 1)) mul(16 gt(2 1)) mul(32 geq(1 2))) 64)")]
+    [InlineData("div(add(not(0) mul(2 and(1 0)) mul(4 or(0 3))) 8)")]
+    [InlineData("ite(gt(T 100) 0.3 0.1)")]
+    [InlineData("switch(case(lt(T 100) 0.1) case(lt(T 9000) 0.2) 0.3)")]
+    public async Task The_expressions_agree(string expression) =>
+        await AssertAgreement(
+            "<event name='x'/>",
+            $"<model-data><define-basic-event name='x'>{PsaText.Expression(expression)}</define-basic-event></model-data>"
+        );
+
+    [Fact]
+    public async Task An_include_means_the_same()
+    {
+        _scratch.Write("group.xml", $"<opsa-mef>{PsaText.Group("MGL", 2, "0.1")}</opsa-mef>");
+
+        await AssertAgreement(
+            "<and><event name='m1'/><event name='m2'/></and>",
+            "<xi:include xmlns:xi='http://www.w3.org/2001/XInclude' href='group.xml' xpointer='xpointer(/opsa-mef/*)'/>"
+        );
+    }
+
+    private async Task AssertAgreement(string formula, string definitions)
+    {
+        var gate = $"<define-gate name='top'>{formula}</define-gate>";
+        var tree = _scratch.Write(
+            "t.xml",
+            $"<opsa-mef><define-fault-tree name='t'>{gate}</define-fault-tree>{definitions}</opsa-mef>"
         );
 
         var theirs = await Scram(tree, "8760");
