@@ -39,9 +39,7 @@ internal sealed class InputFile : IDisposable
         _file = file;
         _length = file.Length;
         Options = options;
-        Span<byte> magic = stackalloc byte[2];
-        var magicLength = RandomAccess.Read(file.SafeFileHandle, magic, fileOffset: 0);
-        _isGzipped = magic[..magicLength] is [0x1F, 0x8B];
+        _isGzipped = IsGzipped(file);
         using var content = OpenBytes();
         _head = new byte[HeadBytes];
         var headLength = content.ReadAtLeast(_head, HeadBytes, throwOnEndOfStream: false);
@@ -51,6 +49,15 @@ internal sealed class InputFile : IDisposable
     public string Name { get; }
 
     public ReadOptions Options { get; }
+
+    /// <summary>How many bytes the file has as it is stored.</summary>
+    public long Length => _length;
+
+    /// <summary>Whether the file starts like a zip archive, with members or empty. An xlsx file is one too.</summary>
+    public bool IsZip => _head is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..];
+
+    /// <summary>Whether the file starts with Parquet's signature, and is not text that starts with those letters.</summary>
+    public bool IsParquet => (_head.StartsWith("PAR1"u8) || _head.StartsWith("PARE"u8)) && _head.Contains((byte)0);
 
     /// <summary>Whether the file starts like a zip archive (xlsx) or an OLE compound file (xls).</summary>
     public bool IsWorkbook => _head is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
@@ -69,19 +76,32 @@ internal sealed class InputFile : IDisposable
         var file = source is FileStream { CanSeek: true, Length: > 0 } seekable
             ? seekable
             : CopyToDisk(source, maxBytes: long.MaxValue)!;
+        return Open(file, name, options);
+    }
+
+    /// <summary>Takes over a file that is open already.</summary>
+    public static InputFile Open(FileStream file, string name, ReadOptions options)
+    {
         var opened = TakeOwnership(file, name, options);
-        if (opened is not { _isGzipped: true, IsWorkbook: true })
+        if (!opened._isGzipped || !(opened.IsWorkbook || opened.IsZip || opened.IsParquet))
         {
             return opened;
         }
 
-        // A workbook is read out of order, which a gzip stream does not allow.
+        // These formats are read out of order, which a gzip stream does not allow.
         using (opened)
         {
             var unzipped = CopyToDisk(opened.OpenBytes(), MaxWorkbookCompressionRatio * opened._length)
-                ?? throw new BadInputException($"{name}: unpack this workbook first");
+                ?? throw new BadInputException($"{name}: unpack this gzip file first");
             return TakeOwnership(unzipped, name, options);
         }
+    }
+
+    public static bool IsGzipped(FileStream file)
+    {
+        Span<byte> magic = stackalloc byte[2];
+        var magicLength = RandomAccess.Read(file.SafeFileHandle, magic, fileOffset: 0);
+        return magic[..magicLength] is [0x1F, 0x8B];
     }
 
     /// <summary>Opens a file even while a spreadsheet or a logger holds it.</summary>

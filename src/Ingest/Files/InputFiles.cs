@@ -72,15 +72,16 @@ internal static class InputFiles
         var assets = new StringPool(name => NameMatcher.Normalize(name, NormalizationForm.FormC));
         var defaultAsset = assets.Intern(asset);
         var shareDone = 0.0;
-        foreach (var (filesDone, path) in paths.Index())
+        var parts = paths.SelectMany((path, index) => ZipMembers.OpenEach(path, options).Select(part => (index, part)));
+        foreach (var (filesDone, part) in parts)
         {
-            using var file = InputFile.Open(path, options);
+            using var file = part.File;
             file.Progress = share =>
             {
                 stop.ThrowIfCancellationRequested();
 
                 // A reader that looks ahead starts again at the top, which must not move the progress back.
-                shareDone = Math.Max(shareDone, (filesDone + share) / paths.Count);
+                shareDone = Math.Max(shareDone, (filesDone + part.Start + (part.Share * share)) / paths.Count);
                 progress?.Invoke(shareDone);
             };
             using var table = Table.Open(file);

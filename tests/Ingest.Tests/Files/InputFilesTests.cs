@@ -170,7 +170,7 @@ public class InputFilesTests
     [InlineData("time,count,Count\n2026-01-01,1,2\n", "columns 2 and 3 both hold 'count'")]
     [InlineData("time,count\n2026-01-01,1\n2026-01-02,\"2\n2026-01-03,3\n", ":3: a quote opens here and never closes")]
     [InlineData("", "empty")]
-    [InlineData("PK\u0003\u0004 and no more", "not a workbook")]
+    [InlineData("PK\u0003\u0004 and no more", "workbook is damaged")]
     [InlineData("SQLite format 3\0\u0010\0\u0001\u0001", "not a text file")]
     [InlineData("{\"time\": oops}\n", ":1: not valid JSON")]
     public void What_cannot_be_settled_is_refused_with_the_remedy(string text, string message) =>

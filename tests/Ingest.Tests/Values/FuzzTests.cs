@@ -110,6 +110,25 @@ public class FuzzTests
             bytes => Collected.From(bytes).Samples.Count > 0
         );
 
+    [Theory]
+    [InlineData("types")]
+    [InlineData("long")]
+    [InlineData("series-none")]
+    [InlineData("series-snappy-v2")]
+    [InlineData("series-zstd")]
+    [InlineData("series-lz4")]
+    [InlineData("series-delta")]
+    public void A_damaged_Parquet_file_is_read_or_refused(string name) =>
+        Fuzz(ParquetTests.Fixture(name), 150, bytes => Collected.From(bytes).Samples.Count > 0, Overwrite);
+
+    [Fact]
+    public void A_damaged_archive_is_read_or_refused()
+    {
+        var archive = ZipTests.Zip(("a.csv", ZipTests.Csv(1)), ("b/c.zip", ZipTests.Zip(("d.csv", ZipTests.Csv(2)))));
+        Fuzz(archive, 300, bytes => Collected.From(bytes).Samples.Count > 0, Overwrite);
+        Fuzz(archive, 300, bytes => Collected.From(bytes).Samples.Count > 0);
+    }
+
     [Fact]
     public void A_damaged_source_is_read_or_refused() =>
         Fuzz(
@@ -144,13 +163,18 @@ public class FuzzTests
     }
 
     /// <param name="read">Says whether the input was accepted. Both answers must occur, or the damage tests nothing.</param>
-    private static void Fuzz(byte[] original, int rounds, Func<byte[], bool> read)
+    private static void Fuzz(
+        byte[] original,
+        int rounds,
+        Func<byte[], bool> read,
+        Func<byte[], Random, byte[]> damage = null
+    )
     {
         var random = new Random(original.Length);
         var outcomes = new HashSet<bool>();
         for (var round = 0; round < rounds * Factor; round++)
         {
-            var damaged = Damage(original, random);
+            var damaged = (damage ?? Damage)(original, random);
             try
             {
                 outcomes.Add(read(damaged));
@@ -166,6 +190,20 @@ public class FuzzTests
         }
 
         Assert.Equal(2, outcomes.Count);
+    }
+
+    /// <summary>Leaves every offset as it was, so that the damage gets past a binary format's first checks.</summary>
+    private static byte[] Overwrite(byte[] original, Random random)
+    {
+        var bytes = original.ToArray();
+        for (var edits = random.Next(1, 4); edits > 0; edits--)
+        {
+            var at = random.Next(bytes.Length);
+            var length = random.Next(4) == 0 ? Math.Min(4, bytes.Length - at) : 1;
+            bytes.AsSpan(at, length).Fill((byte)random.Next(256));
+        }
+
+        return bytes;
     }
 
     private static byte[] Damage(byte[] original, Random random)

@@ -82,7 +82,7 @@ internal sealed class Table : IDisposable
     /// <param name="path">A file, or <c>-</c> for standard input.</param>
     public static Table Open(string path, ReadOptions options)
     {
-        var file = InputFile.Open(path, options);
+        var file = ZipMembers.OpenOnly(path, options);
         try
         {
             return Open(file, ownsFile: true);
@@ -96,6 +96,12 @@ internal sealed class Table : IDisposable
 
     public static Table Open(InputFile file, bool ownsFile = false)
     {
+        if (file.IsParquet)
+        {
+            var parquetShape = new TableShape(Skipped: 0, HasHeader: true, Width: 0, TableFit.Headings);
+            return new Table(file, () => new ParquetRows(file), parquetShape, ownsFile) { HoldsRecords = true };
+        }
+
         if (file.IsWorkbook)
         {
             var (sheet, sheetShape) = WorkbookFile.ChooseSheet(file);
