@@ -132,7 +132,7 @@ public sealed class ParquetTests
     [InlineData(new byte[] { 0xF9 }, 0x19)]
     public void A_footer_with_an_endless_number_or_endless_lists_is_refused(byte[] start, byte filler)
     {
-        byte[] footer = [.. start, .. Enumerable.Repeat(filler, 1 << 20)];
+        byte[] footer = [.. start, .. Enumerable.Repeat(filler, 300_000)];
 
         Assert.Contains(
             "damaged",

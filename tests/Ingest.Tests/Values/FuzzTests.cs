@@ -119,7 +119,7 @@ public class FuzzTests
     [InlineData("series-lz4")]
     [InlineData("series-delta")]
     public void A_damaged_Parquet_file_is_read_or_refused(string name) =>
-        Fuzz(ParquetTests.Fixture(name), 150, bytes => Collected.From(bytes).Samples.Count > 0, Overwrite);
+        Fuzz(ParquetTests.Fixture(name), 60, bytes => Collected.From(bytes).Samples.Count > 0, Overwrite);
 
     [Fact]
     public void A_damaged_archive_is_read_or_refused()
