@@ -97,7 +97,7 @@ public sealed class ScramTests : IDisposable
     }
 
     [Theory]
-    [InlineData("div(add(acos(0.8) mul(2 asin(0.3)) mul(3 atan(2))) 10)")]
+    [InlineData("div(add(acos(0.8) mul(2 asin(0.3)) mul(3 atan(2)) 10) 30)")]
     [InlineData("div(add(cos(1) mul(2 sin(1)) mul(3 tan(1))) 10)")]
     [InlineData("div(add(cosh(1) mul(2 sinh(1)) mul(3 tanh(1))) 10)")]
     [InlineData("div(add(ceil(1.2) mul(2 floor(1.8)) mod(7 4) mod(-7 5)) 10)")]
