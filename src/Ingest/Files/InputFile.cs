@@ -56,7 +56,7 @@ internal sealed class InputFile : IDisposable
     /// <summary>Whether the file starts like a zip archive, with members or empty. An xlsx file is one too.</summary>
     public bool IsZip => _head is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..];
 
-    /// <summary>Whether the file starts with Parquet's signature, and is not text that starts with those letters.</summary>
+    /// <summary>Whether the file starts with Parquet's signature, and is not text with a heading like it.</summary>
     public bool IsParquet => (_head.StartsWith("PAR1"u8) || _head.StartsWith("PARE"u8)) && _head.Contains((byte)0);
 
     /// <summary>Whether the file starts like a zip archive (xlsx) or an OLE compound file (xls).</summary>

@@ -37,7 +37,7 @@ internal sealed class ZipMembers
     private static readonly string[] DocumentExtensions =
         ".md .pdf .doc .docx .rtf .html .xml .yaml .yml .png .jpg .jpeg .gif .svg .py .sh .md5 .sha256".Split(' ');
 
-    /// <summary>A workbook is a zip archive too. Office's formats hold the first two, and OpenDocument the last.</summary>
+    /// <summary>A workbook is a zip archive too. Excel's hold the first two, and OpenDocument's the last.</summary>
     private static readonly string[] WorkbookParts = ["[Content_Types].xml", "xl/workbook.xml", "mimetype"];
 
     private readonly ZipUnpacker _unpacker;
@@ -68,7 +68,8 @@ internal sealed class ZipMembers
 
             using var second = parts.Current.File;
             throw new BadInputException(
-                $"one table is needed here, but the archive holds several; name one, as in {first.Name} or {second.Name}"
+                $"one table is needed here, but the archive holds several; "
+                    + $"name one, as in {first.Name} or {second.Name}"
             );
         }
         catch
@@ -77,6 +78,9 @@ internal sealed class ZipMembers
             throw;
         }
     }
+
+    /// <summary>Whether the path names a file, or leads into one that may be an archive.</summary>
+    public static bool LeadsToFile(string path) => File.Exists(SplitAtArchive(path).File);
 
     /// <returns>The file that the path leads to or through, and the rest of the path.</returns>
     private static (string File, string Wanted) SplitAtArchive(string path)

@@ -202,7 +202,7 @@ internal sealed class PsaCauseGroup
         return [.. failures.Select((failure, index) => failure / total / CausesPerMember(index + 1))];
     }
 
-    /// <summary>The standard asks for a sum of 1 over the levels in one place, and over the causes in another.</summary>
+    /// <summary>The standard wants a sum of 1 over levels in one place, and over causes in another.</summary>
     private double[] PhiShares(double[] phis)
     {
         var overLevels = phis.Sum();

@@ -47,7 +47,7 @@ internal sealed class ParquetRows : Rows
     private static bool IsRowNumber(ParquetColumn column) =>
         column.Type.IsNumber && column.Name.StartsWith(UnnamedIndex, StringComparison.Ordinal);
 
-    /// <summary>A table takes its first column for the time if no heading names one. So a lone timestamp goes there.</summary>
+    /// <summary>If no heading names the time, the first column is tried. So a lone timestamp goes there.</summary>
     private static ParquetColumn[] WithTimeFirst(ParquetColumn[] columns)
     {
         var timestamps = Array.FindAll(columns, column =>

@@ -7,7 +7,7 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Files.Tables;
 
-/// <summary>Writes a Parquet column's values as a clean CSV file would have them. A text lasts until the next.</summary>
+/// <summary>Writes a Parquet column's values as a CSV file would have them. A text lasts until the next.</summary>
 /// <param name="unreadable">Makes the error for a value that is not read, from its cause.</param>
 internal sealed class ParquetText(ParquetType type, Func<string, BadInputException> unreadable)
 {

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
+using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Outputs.Influx;
@@ -99,7 +100,7 @@ internal sealed class ReplayCommand : Command
         }
 
         // A file that does not exist may be a misspelt recording, which would need no model.
-        if (files.FirstOrDefault(path => path != "-" && !File.Exists(path)) is { } missing)
+        if (files.FirstOrDefault(path => path != "-" && !ZipMembers.LeadsToFile(path)) is { } missing)
         {
             throw new BadInputException($"{missing}: no such file or folder");
         }
