@@ -34,6 +34,9 @@ internal sealed class DurableEngine : IDisposable
     private byte[]? _commitBytes;
     private byte[]? _compactedBytes;
 
+    /// <summary>The text of the model that the pending entries replace.</summary>
+    private string? _replacedModel;
+
     private long _committedSeq;
     private long _compactedFromSeq;
     private long _nonSampleLoad;
@@ -101,6 +104,11 @@ internal sealed class DurableEngine : IDisposable
             _pendingGroups++;
         }
 
+        if (entry.Payload is ModelEntry)
+        {
+            _replacedModel ??= Engine.Model.Text;
+        }
+
         var acceptedBefore = Engine.Input.Accepted;
         var expected = Play(entry);
         if (entry.Kind == EntryKind.Sample && FillsOutbox)
@@ -153,6 +161,7 @@ internal sealed class DurableEngine : IDisposable
         _pendingGroups = 0;
         _commitBytes = null;
         _compactedBytes = null;
+        _replacedModel = null;
         _changes.Clear();
         _expectedValues.Clear();
         _eventIdentities.Clear();
@@ -272,6 +281,11 @@ internal sealed class DurableEngine : IDisposable
         else if (_commitBytes is not null)
         {
             Store.AddPage(_committedSeq + 1, lastSeq, _commitBytes);
+        }
+
+        if (_replacedModel is not null)
+        {
+            Store.KeepModelForOutbox(_replacedModel);
         }
 
         if (_expectedValues.Count > 0)

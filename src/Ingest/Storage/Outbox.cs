@@ -3,12 +3,37 @@ using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;
 
+/// <summary>A model that has been replaced, and the last row of the outbox whose samples arrived under it.</summary>
+internal sealed record EarlierModel(string Text, long LastRow);
+
 /// <summary>Holds on disk the samples that wait for InfluxDB.</summary>
 /// <remarks>A row is one commit's page, with the expected value that the engine gave each of its samples.</remarks>
 internal static class Outbox
 {
     /// <summary>In place of an expected value, marks a sample that the engine did not evaluate.</summary>
     public const double NotEvaluated = double.NegativeInfinity;
+
+    // An earlier model is a setting, whose name is a prefix of 13 characters and then its last row.
+    private const string IsEarlierModel = "name GLOB 'outbox_model/*'";
+    private const string LastRowOfModel = "CAST(substr(name, 14) AS INTEGER)";
+
+    /// <summary>Keeps a model that is being replaced, for the samples that arrived under it and still wait.</summary>
+    public static void KeepModelForOutbox(this Store store, string modelText) =>
+        store.Run(
+            "INSERT OR IGNORE INTO settings SELECT 'outbox_model/' || id, $1 FROM outbox ORDER BY id DESC LIMIT 1",
+            modelText
+        );
+
+    /// <summary>Finds the model of the first row after an id. Null means the present model.</summary>
+    public static EarlierModel? EarlierModelOfOutbox(this Store store, long after) =>
+        store
+            .Rows(
+                row => new EarlierModel(row.GetString(0), row.GetInt64(1)),
+                $"SELECT value, {LastRowOfModel} AS last_row FROM settings WHERE {IsEarlierModel} "
+                    + "AND last_row >= (SELECT min(id) FROM outbox WHERE id > $1) ORDER BY last_row LIMIT 1",
+                after
+            )
+            .FirstOrDefault();
 
     public static void AddToOutbox(this Store store, DateTime clock, byte[] page, List<double> expected) =>
         store.Run(
@@ -25,6 +50,7 @@ internal static class Outbox
     public static long ReadOutbox(
         this Store store,
         long after,
+        long? upTo,
         int enoughSamples,
         List<(JournalEntry Sample, double Expected)> samples
     )
@@ -32,8 +58,9 @@ internal static class Outbox
         var entries = new List<JournalEntry>();
         var rows = store.Rows(
             row => (row.GetInt64(0), (byte[])row[1], (byte[])row[2]),
-            "SELECT id, page, expected FROM outbox WHERE id > $1 ORDER BY id",
-            after
+            "SELECT id, page, expected FROM outbox WHERE id > $1 AND id <= $2 ORDER BY id",
+            after,
+            upTo ?? long.MaxValue
         );
         var lastId = after;
         foreach (var (id, page, expectedBytes) in rows)
@@ -52,7 +79,11 @@ internal static class Outbox
         return lastId;
     }
 
-    public static void ClearOutbox(this Store store, long upTo) => store.Run("DELETE FROM outbox WHERE id <= $1", upTo);
+    public static void ClearOutbox(this Store store, long upTo)
+    {
+        store.Run("DELETE FROM outbox WHERE id <= $1", upTo);
+        store.Run($"DELETE FROM settings WHERE {IsEarlierModel} AND {LastRowOfModel} <= $1", upTo);
+    }
 
     /// <summary>Counts the waiting samples. Rows carry a running total, so a long outage does not slow this.</summary>
     public static long OutboxSamples(this Store store) =>

@@ -1,7 +1,7 @@
 namespace Sparewatch.Monitor.Settings;
 
 /// <summary>Where to write to InfluxDB, and with which credentials.</summary>
-/// <param name="Bucket">For InfluxDB 1, the database.</param>
+/// <param name="Bucket">For InfluxDB 1 and 3, the database.</param>
 /// <param name="Token">For InfluxDB 1, user:password.</param>
 internal sealed record InfluxSettings(Uri Url, string Bucket, string? Org, string? Token)
 {

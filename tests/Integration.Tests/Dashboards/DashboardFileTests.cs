@@ -39,6 +39,8 @@ public sealed class DashboardFileTests
         [
             "timeFilter",
             "__interval",
+            "__from",
+            "__to",
             "__all",
             "__url_time_range",
             "__data",

@@ -88,6 +88,8 @@ public sealed class DashboardQueryTests
             var filled = Regex
                 .Replace(query, @"\$\{(\w+):regex\}", variable => variables[variable.Groups[1].Value])
                 .Replace("$timeFilter", Range(now, range))
+                .Replace("${__from}", $"{new DateTimeOffset(now - range).ToUnixTimeMilliseconds()}")
+                .Replace("${__to}", $"{new DateTimeOffset(now).ToUnixTimeMilliseconds()}")
                 .Replace("$__interval", "6h")
                 .Replace("now()", $"'{now:O}'");
             var rows = await influx.QueryAsync(Bucket, filled);
@@ -169,8 +171,11 @@ public sealed class DashboardQueryTests
         {
             Paging = new(PageOutcome.Paged, PageStep.News, "No other alarm explains it."),
         };
-        var points = new InfluxPoints(InfluxPoints.LiveRun);
-        points.Add(new AlarmChange(AlarmAction.Raised, alarm, Pages: true) { Asset = alarm.Asset, Time = now });
+        var points = new InfluxPoints(InfluxPoints.LiveRun, (_, _, _) => null);
+        points.Add(
+            new AlarmChange(AlarmAction.Raised, alarm, Pages: true) { Asset = alarm.Asset, Time = now },
+            model: null
+        );
         using var writer = new InfluxWriter(settings);
         Assert.Equal(0, (await writer.WriteAsync([.. points.Lines], CancellationToken.None)).Refused);
     }
@@ -201,9 +206,20 @@ public sealed class DashboardQueryTests
         foreach (var target in dashboard["annotations"]["list"].Items().Select(annotation => annotation["target"]))
         {
             var rows = await ask(target.Text("query"), variables);
-            Assert.All(["textColumn", "tagsColumn"], column =>
-                Assert.Equal(JsonValueKind.String, rows[0][target.Text(column)].ValueKind)
-            );
+
+            // Grafana names a column "measurement.column". It wants that whole name for the title, and a part of it for
+            // the text and the tags. It drops a row that has an empty cell, and shows the time if there is no title.
+            var measurement = Regex.Match(target.Text("query"), "FROM \"(\\w+)\"").Groups[1].Value;
+            var columns = rows[0].Keys.Except(["time"]).Select(column => $"{measurement}.{column}").ToList();
+            string[] roles =
+            [
+                Assert.Single(columns, column => column == target.Text("titleColumn")),
+                Assert.Single(columns, column => column.Contains(target.Text("textColumn"))),
+                Assert.Single(columns, column => column.Contains(target.Text("tagsColumn"))),
+            ];
+            Assert.Equal(columns, roles);
+            Assert.All(rows.SelectMany(row => row.Values), cell => Assert.Equal(JsonValueKind.String, cell.ValueKind));
+            Assert.True((bool)target["fromAnnotations"]);
         }
 
         foreach (

@@ -13,13 +13,13 @@ internal sealed class InfluxOptions(Command command)
         command,
         "--influx",
         "url",
-        "Also write to this InfluxDB, version 1 or 2."
+        "Also write to this InfluxDB, version 1, 2 or 3."
     );
     private readonly EnvironmentOption _bucket = new(
         command,
         "--bucket",
         "name",
-        "Its bucket, or for version 1 its database. Default: sparewatch."
+        "Its bucket, or for versions 1 and 3 its database. Default: sparewatch."
     );
     private readonly EnvironmentOption _org = new(command, "--influx-org", "name", "Its organisation, for version 2.");
     private readonly EnvironmentOption _tokenFile = new(

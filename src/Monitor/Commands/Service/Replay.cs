@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Sparewatch.Core.Engine;
-using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Files;
@@ -40,7 +39,7 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
         var replay = new FileReplay(engine, DateTime.UtcNow + (maxAhead ?? InputValidator.DefaultMaxAhead))
         {
             OnTimeReached = speed is null ? null : WaitFor,
-            OnSampleAccepted = SampleHandlerFor(engine),
+            OnSampleAccepted = influx?.Follow(engine),
         };
         replay.Play(sink => InputFiles.ReadInTimeOrder(files, model, options, sink, progress, stop));
         return Finish(engine);
@@ -56,7 +55,7 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
     private ReplayResult PlayEntries(Recording recording, AssetModel? otherModel)
     {
         var applier = new JournalApplier(recording.Start, OnChange, otherModel);
-        applier.OnSampleAccepted = SampleHandlerFor(applier.Engine);
+        applier.OnSampleAccepted = influx?.Follow(applier.Engine);
         foreach (var alarm in applier.Engine.OpenAlarms)
         {
             _alarms.TryAdd(alarm.Id, alarm);
@@ -75,17 +74,6 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
         }
 
         return Finish(applier.Engine);
-    }
-
-    private SampleHandler? SampleHandlerFor(FleetEngine engine)
-    {
-        if (influx is null)
-        {
-            return null;
-        }
-
-        return (string asset, in Sample sample, double expected, int timestampOrdinal) =>
-            influx.Add(engine.CompiledModel, asset, sample, expected, timestampOrdinal);
     }
 
     private void OnChange(Change change)

@@ -1,9 +1,9 @@
 using System.Diagnostics;
+using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
-using Sparewatch.Core.State;
 using Sparewatch.Core.Status;
 using Sparewatch.Monitor.Outputs.Influx;
 using Sparewatch.Monitor.Settings;
@@ -28,22 +28,43 @@ internal sealed class ReplayToInflux(InfluxSettings settings, string run, Termin
     private const double MaxIdleSeconds = 0.5;
 
     private readonly InfluxWriter _writer = new(settings);
-    private readonly InfluxPoints _points = new(run);
+    private readonly ReplayHeartbeats _heartbeats = new();
+    private readonly List<Change> _changesBeforeStart = [];
+    private FleetEngine? _engine;
     private Task _sending = Task.CompletedTask;
     private long _written;
     private long _refused;
     private long _lastSendTimestamp;
     private string? _firstRefusalCause;
 
-    public void Add(CompiledModel compiledModel, string asset, in Sample sample, double expected, int timestampOrdinal)
+    private InfluxPoints Points =>
+        field ??= new InfluxPoints(run, (asset, channel, time) => KnownMode.At(_engine!, asset, channel, time));
+
+    /// <summary>Starts to follow an engine, which may have emitted changes while it was being built.</summary>
+    /// <returns>The handler for its samples.</returns>
+    public SampleHandler Follow(FleetEngine engine)
     {
-        _points.Add(compiledModel, asset, sample, expected, timestampOrdinal);
-        Send(minLines: InfluxOutput.LinesInBatch);
+        _engine = engine;
+        _changesBeforeStart.ForEach(change => Points.Add(change, engine.Model));
+        _changesBeforeStart.Clear();
+        return Add;
     }
 
     public void Add(Change change)
     {
-        _points.Add(change);
+        if (_engine is null)
+        {
+            _changesBeforeStart.Add(change);
+            return;
+        }
+
+        Points.Add(change, _engine.Model);
+        if (change is SystemChange assessment && _heartbeats.TryTake(assessment, _engine.Model))
+        {
+            var asset = _engine.Find(change.Asset)!;
+            Points.AddHeartbeat(StatusReport.Of(asset, change.Time), asset.Alarms.Open);
+        }
+
         Send(minLines: InfluxOutput.LinesInBatch);
     }
 
@@ -58,8 +79,8 @@ internal sealed class ReplayToInflux(InfluxSettings settings, string run, Termin
 
     public void Finish(StatusDocument status, AssetModel model)
     {
-        _points.AddHeartbeat(status);
-        _points.AddLimits(status, model);
+        Points.AddHeartbeat(status);
+        Points.AddLimits(status, model);
         Send(minLines: 1);
         _sending.GetAwaiter().GetResult();
         terminal.Error.WriteLine(
@@ -73,16 +94,22 @@ internal sealed class ReplayToInflux(InfluxSettings settings, string run, Termin
 
     public void Dispose() => _writer.Dispose();
 
+    private void Add(string asset, in Sample sample, double expected, int timestampOrdinal)
+    {
+        Points.Add(_engine!.CompiledModel, asset, sample, expected, timestampOrdinal);
+        Send(minLines: InfluxOutput.LinesInBatch);
+    }
+
     private void Send(int minLines)
     {
-        if (_points.Lines.Count < minLines)
+        if (Points.Lines.Count < minLines)
         {
             return;
         }
 
         _sending.GetAwaiter().GetResult();
-        string[] lines = [.. _points.Lines];
-        _points.Lines.Clear();
+        string[] lines = [.. Points.Lines, .. Points.LimitLines];
+        Points.Clear();
         _sending = Task.Run(() => WriteAsync(lines), stop);
         _lastSendTimestamp = Stopwatch.GetTimestamp();
     }

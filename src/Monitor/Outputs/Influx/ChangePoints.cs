@@ -1,4 +1,6 @@
+using System.Globalization;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
 
@@ -10,7 +12,8 @@ internal sealed class ChangePoints(string run)
     /// <summary>This many batches in a row can start at the same time and still get points of their own.</summary>
     private const int MaxBatchesAtOneTime = 100;
 
-    public string[] Of(Change change) =>
+    /// <param name="model">Gives the units their names.</param>
+    public string[] Of(Change change, AssetModel model) =>
         change switch
         {
             BlockChange { CommandHeld: { } step } block => [AtTimeOf(Block(block), block), HeldCommand(block, step)],
@@ -19,8 +22,8 @@ internal sealed class ChangePoints(string run)
             SystemChange system => [AtTimeOf(System(system), system)],
             EventChange { Event.Type: EventType.Failure } report => [Failure(report)],
             BatchChange { Batch.Grouped: true } closed => [Batch(closed)],
-            SwitchChange switched => [Switch(switched)],
-            CommandChange sent => [SentCommand(sent)],
+            SwitchChange switched => [Switch(switched, model)],
+            CommandChange sent => [SentCommand(sent, model)],
             AlarmChange alarm => [Alarm(alarm)],
             _ => [],
         };
@@ -58,6 +61,10 @@ internal sealed class ChangePoints(string run)
 
     private static string AtTimeOf(LineBuilder line, Change change) => line.At(change.Time, change.Order);
 
+    private static string NameOfUnit(AssetModel model, string block, int unit) =>
+        model.Blocks.FirstOrDefault(each => each.Id == block)?.UnitName(unit)
+        ?? unit.ToString(CultureInfo.InvariantCulture);
+
     private string Failure(EventChange report) =>
         Point("failure", report.Asset, report.Event.Block)
             .Count("count", 1)
@@ -73,17 +80,20 @@ internal sealed class ChangePoints(string run)
             .Text("blocks", string.Join(", ", closed.Batch.Blocks))
             .At(closed.Batch.Start, closed.Number % MaxBatchesAtOneTime);
 
-    private string Switch(SwitchChange switched) =>
+    private string Switch(SwitchChange switched, AssetModel model) =>
         Point("switch", switched.Asset, switched.Block)
             .Count("from_unit", switched.From)
             .Count("unit", switched.Unit)
+            .Text("from_unit_name", NameOfUnit(model, switched.Block, switched.From))
+            .Text("unit_name", NameOfUnit(model, switched.Block, switched.Unit))
             .Text("operator", switched.By)
             .At(switched.At, switched.Order);
 
-    private string SentCommand(CommandChange sent) =>
+    private string SentCommand(CommandChange sent, AssetModel model) =>
         Command(sent.Asset, sent.Command.Block, CommandOutcome.Sent, CommandStep.Send)
             .Text("id", sent.Command.Id)
             .Count("unit", sent.Command.Unit)
+            .Text("unit_name", NameOfUnit(model, sent.Command.Block, sent.Command.Unit))
             .Time("expires", sent.Command.Expires)
             .Text("reason", sent.Reason)
             .At(sent.Time, sent.Order);

@@ -14,21 +14,31 @@ internal sealed class HeartbeatPoints(string run)
     /// <summary>A heartbeat takes the last nanosecond of its microsecond, so that it overwrites no change.</summary>
     private const int OffsetNanoseconds = 999;
 
+    private const int HeartbeatsPerLeadTime = 14;
+
     private readonly ChangePoints _changes = new(run);
+
+    /// <summary>
+    /// How often a clock that runs faster than real time gets a heartbeat. It is a day for a lead time of 14 d, which
+    /// draws wear smoothly and adds little to a replay.
+    /// </summary>
+    public static TimeSpan IntervalInHistory(AssetModel model) => model.LeadTime / HeartbeatsPerLeadTime;
 
     public IEnumerable<string> Of(StatusDocument status)
     {
-        var alarms = status.Alarms.Where(alarm => alarm.Open).ToLookup(alarm => alarm.Asset);
-        foreach (var asset in status.Assets)
+        var alarms = status.Alarms.ToLookup(alarm => alarm.Asset);
+        return status.Assets.SelectMany(asset => Of(asset, alarms[asset.Id]));
+    }
+
+    public IEnumerable<string> Of(AssetStatus asset, IEnumerable<Alarm> alarms)
+    {
+        yield return System(asset, [.. alarms.Where(alarm => alarm.Open)]);
+        foreach (var block in asset.Blocks)
         {
-            yield return System(asset, [.. alarms[asset.Id]]);
-            foreach (var block in asset.Blocks)
+            yield return Block(asset, block);
+            foreach (var unit in block.Units)
             {
-                yield return Block(asset, block);
-                foreach (var unit in block.Units)
-                {
-                    yield return Unit(asset, block, unit);
-                }
+                yield return Unit(asset, block, unit);
             }
         }
     }
@@ -45,12 +55,11 @@ internal sealed class HeartbeatPoints(string run)
             {
                 foreach (var parameter in block.Parameters)
                 {
-                    var limits = parameters
-                        .GetValueOrDefault((block.Id, parameter.Channel))
-                        ?.EnvelopeIn(parameter.Mode);
-                    if (limits is { HasLimits: true })
+                    if (parameters.GetValueOrDefault((block.Id, parameter.Channel)) is { HasLimits: true } modelled)
                     {
-                        yield return Limits(asset, block.Id, parameter.Channel, limits);
+                        var series = LimitPoints.Series(run, asset.Id, block.Id, parameter.Channel);
+                        var limits = modelled.EnvelopeIn(parameter.Mode);
+                        yield return LimitPoints.Line(series, limits, asset.Time, offset: 0);
                     }
                 }
             }
@@ -149,17 +158,4 @@ internal sealed class HeartbeatPoints(string run)
             .Number("operating_hours", unit.OperatingHours)
             .Time("last_judged", unit.LastJudgedAt)
             .At(asset.Time, OffsetNanoseconds);
-
-    private string Limits(AssetStatus asset, string block, string channel, Envelope limits) =>
-        new LineBuilder(
-            LineBuilder.Series("limits", ("asset", asset.Id), ("block", block), ("channel", channel), ("run", run))
-        )
-            .Number("nominal", limits.Nominal)
-            .Number("low_dangerous", limits.Low?.Dangerous)
-            .Number("low_switch", limits.Low?.Switch)
-            .Number("low_critical", limits.Low?.Critical)
-            .Number("high_dangerous", limits.High?.Dangerous)
-            .Number("high_switch", limits.High?.Switch)
-            .Number("high_critical", limits.High?.Critical)
-            .At(asset.Time, offset: 0);
 }

@@ -1,6 +1,3 @@
-using System.Net;
-using Sparewatch.Core.Primitives;
-
 namespace Sparewatch.Monitor.Outputs.Influx;
 
 /// <summary>A write failed for a reason that may pass.</summary>
@@ -11,10 +8,7 @@ internal sealed class InfluxUnavailableException(string reason, TimeSpan? retryA
 }
 
 /// <summary>InfluxDB objects to the lines themselves, or to their size.</summary>
-internal sealed class InfluxRefusalException(HttpStatusCode status, string answer)
-    : Exception(DisplayText.Printable(answer, InfluxWriter.MaxQuotedCharacters))
+internal sealed class InfluxRefusalException(InfluxAnswer answer) : Exception(answer.Cause)
 {
-    public HttpStatusCode Status => status;
-
-    public string Answer => answer;
+    public InfluxAnswer Answer => answer;
 }

@@ -1,8 +1,10 @@
 using System.Diagnostics;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.State;
 using Sparewatch.Ingest.Journal;
+using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Service;
 using Sparewatch.Monitor.Settings;
@@ -23,10 +25,15 @@ internal sealed partial class InfluxOutput(InfluxSettings settings, LiveService 
     private static readonly TimeSpan HeartbeatInterval = TimeSpan.FromSeconds(10);
 
     private readonly InfluxWriter _writer = new(settings);
-    private readonly InfluxPoints _points = new(InfluxPoints.LiveRun);
+    private readonly InfluxPoints _points = new(InfluxPoints.LiveRun, (asset, channel, time) =>
+        service.Reader.Read(engine => KnownMode.At(engine, asset, channel, time))
+    );
+    private readonly UnsentHeartbeats _unsentHeartbeats = new();
     private readonly List<(JournalEntry Sample, double Expected)> _samples = [];
     private long _lastSentOutboxRow;
     private long _lastHeartbeatTimestamp;
+    private DateTime _lastHeartbeatAt;
+    private CompiledModel? _earlierModel;
 
     public override void Dispose()
     {
@@ -40,31 +47,24 @@ internal sealed partial class InfluxOutput(InfluxSettings settings, LiveService 
 
     protected override async Task<bool> StepAsync(CancellationToken stop)
     {
-        _points.Lines.Clear();
-        _samples.Clear();
-        var lastRow = Store.ReadOutbox(_lastSentOutboxRow, LinesInBatch, _samples);
-        var (compiledModel, series) = Service.Reader.FindSeries(_samples.ConvertAll(pair => pair.Sample.Series));
-        AddSamples(compiledModel, series);
+        var model = Service.Reader.Model;
+        if (IsHeartbeatDue(model))
+        {
+            TakeHeartbeat(model);
+        }
 
+        _points.Clear();
+        var earlierModel = Store.EarlierModelOfOutbox(_lastSentOutboxRow);
+        var lastRow = AddSamples(earlierModel);
         var changes = Store.ChangesAfter(Cursor, LinesInBatch);
         foreach (var stored in changes)
         {
-            _points.Add(stored.Change);
+            _points.Add(stored.Change, model);
         }
 
-        var heartbeatIsDue =
-            _lastHeartbeatTimestamp == 0 || Stopwatch.GetElapsedTime(_lastHeartbeatTimestamp) >= HeartbeatInterval;
-        if (heartbeatIsDue)
-        {
-            AddHeartbeat(compiledModel.Model);
-        }
-
+        _points.Lines.AddRange(_unsentHeartbeats.Lines);
         await WritePointsAsync(stop);
-
-        if (heartbeatIsDue)
-        {
-            _lastHeartbeatTimestamp = Stopwatch.GetTimestamp();
-        }
+        _unsentHeartbeats.Clear();
 
         if (changes.Count > 0)
         {
@@ -77,35 +77,77 @@ internal sealed partial class InfluxOutput(InfluxSettings settings, LiveService 
             Service.WriteLoop.WriteSoon("outbox", store => store.ClearOutbox(lastRow));
         }
 
-        return _samples.Count >= LinesInBatch || changes.Count == LinesInBatch;
+        return earlierModel is not null || _samples.Count >= LinesInBatch || changes.Count == LinesInBatch;
     }
 
-    /// <param name="series">The series of each sample that was read, in the same order.</param>
-    private void AddSamples(CompiledModel compiledModel, List<Series> series)
+    /// <summary>Adds the next samples, under the model that was in force when they arrived.</summary>
+    /// <returns>The last row of the outbox that was read.</returns>
+    private long AddSamples(EarlierModel? earlierModel)
     {
+        _samples.Clear();
+        var lastRow = Store.ReadOutbox(_lastSentOutboxRow, earlierModel?.LastRow, LinesInBatch, _samples);
+        var (presentModel, series) = Service.Reader.FindSeries(_samples.ConvertAll(pair => pair.Sample.Series));
+        var compiledModel = earlierModel is null ? presentModel : Compile(earlierModel);
         for (var i = 0; i < _samples.Count; i++)
         {
             var (entry, expected) = _samples[i];
             var sample = new Sample(series[i].Channel, entry.Time, entry.Value, entry.Text);
             _points.Add(compiledModel, series[i].Asset, sample, expected, entry.TimestampOrdinal);
         }
+
+        return lastRow;
     }
 
-    private void AddHeartbeat(AssetModel model)
+    private CompiledModel Compile(EarlierModel earlierModel)
     {
+        if (_earlierModel?.Model.Text != earlierModel.Text)
+        {
+            _earlierModel = new CompiledModel(ModelReader.Parse(earlierModel.Text, "the stored model"));
+        }
+
+        return _earlierModel;
+    }
+
+    /// <summary>The service's clock counts too, since the demo runs through weeks in seconds.</summary>
+    private bool IsHeartbeatDue(AssetModel model) =>
+        _lastHeartbeatTimestamp == 0
+        || Stopwatch.GetElapsedTime(_lastHeartbeatTimestamp) >= HeartbeatInterval
+        || Service.Reader.Now - _lastHeartbeatAt
+            >= Times.Longer(HeartbeatPoints.IntervalInHistory(model), HeartbeatInterval);
+
+    private void TakeHeartbeat(AssetModel model)
+    {
+        _lastHeartbeatTimestamp = Stopwatch.GetTimestamp();
+        _lastHeartbeatAt = Service.Reader.Now;
+        _points.Clear();
         var status = Service.Reader.Status();
         _points.AddHeartbeat(status);
         _points.AddLimits(status, model);
         _points.AddHealth(Service.Health(), status, Service.Reader.Now);
+        _unsentHeartbeats.Add([.. _points.Lines]);
     }
 
     private async Task WritePointsAsync(CancellationToken stop)
     {
-        foreach (var lines in _points.Lines.Chunk(MaxLinesInRequest))
+        try
         {
-            var result = await _writer.WriteAsync(lines, stop);
-            CountRefused(result.Refused, lines.Length, result.Cause);
-            LogWritten(Logger, lines.Length, result.Refused);
+            foreach (var lines in _points.Lines.Chunk(MaxLinesInRequest))
+            {
+                var result = await _writer.WriteAsync(lines, stop);
+                CountRefused(result.Refused, lines.Length, result.Cause);
+                LogWritten(Logger, lines.Length, result.Refused);
+            }
+
+            // These go apart, so that a sample which is too old for the bucket counts as one refusal.
+            foreach (var lines in _points.LimitLines.Chunk(MaxLinesInRequest))
+            {
+                await _writer.WriteAsync(lines, stop);
+            }
+        }
+        catch (InfluxUnavailableException)
+        {
+            _points.ForgetSeries();
+            throw;
         }
     }
 

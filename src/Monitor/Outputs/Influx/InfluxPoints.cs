@@ -9,28 +9,49 @@ using Sparewatch.Monitor.Service;
 namespace Sparewatch.Monitor.Outputs.Influx;
 
 /// <summary>Collects the points for one write to InfluxDB, as line protocol.</summary>
-/// <remarks>A point depends only on what it describes, so writing it again changes nothing.</remarks>
+/// <remarks>A point depends only on what it describes, so writing it again does no harm.</remarks>
 /// <param name="run">The tag that keeps a replay apart from live data.</param>
-internal sealed class InfluxPoints(string run)
+/// <param name="findMode">Says which mode a sample was taken in.</param>
+internal sealed class InfluxPoints(string run, ModeFinder findMode)
 {
     public const string LiveRun = "live";
 
-    private readonly Dictionary<(string Asset, string Channel), SampleSeries[]> _series = [];
+    private readonly Dictionary<(string Asset, string Channel), ChannelSeries> _channels = [];
+    private readonly Dictionary<(string Asset, string Block, string Channel), LimitPoints> _limits = [];
     private readonly ChangePoints _changes = new(run);
     private readonly HeartbeatPoints _heartbeat = new(run);
     private CompiledModel? _compiledModel;
 
     public List<string> Lines { get; } = [];
 
+    /// <summary>The limits beside the samples. They only repeat the model, so their loss is no loss of data.</summary>
+    public List<string> LimitLines { get; } = [];
+
+    public void Clear()
+    {
+        Lines.Clear();
+        LimitLines.Clear();
+    }
+
     public void Add(CompiledModel compiledModel, string asset, in Sample sample, double expected, int timestampOrdinal)
     {
-        foreach (var series in SeriesOf(compiledModel, asset, sample.Channel))
+        var channel = SeriesOf(compiledModel, asset, sample.Channel);
+        foreach (var limits in channel.LimitsThatFollowIt)
+        {
+            limits.FollowMode(sample, LimitLines);
+        }
+
+        foreach (var series in channel.Samples)
         {
             Lines.Add(LineOf(series, sample, expected, timestampOrdinal));
+            series.Limits?.FollowSample(sample.Time, LimitLines);
         }
     }
 
-    public void Add(Change change) => Lines.AddRange(_changes.Of(change));
+    public void Add(Change change, AssetModel model) => Lines.AddRange(_changes.Of(change, model));
+
+    public void AddHeartbeat(AssetStatus asset, IEnumerable<Alarm> alarms) =>
+        Lines.AddRange(_heartbeat.Of(asset, alarms));
 
     public void AddHeartbeat(StatusDocument status) => Lines.AddRange(_heartbeat.Of(status));
 
@@ -38,6 +59,13 @@ internal sealed class InfluxPoints(string run)
 
     public void AddHealth(FeedHealth health, StatusDocument status, DateTime now) =>
         Lines.Add(_heartbeat.Health(health, status, now));
+
+    /// <summary>Forgets which limits were added. Call it when the lines were not written, and will be made again.</summary>
+    public void ForgetSeries()
+    {
+        _channels.Clear();
+        _limits.Clear();
+    }
 
     private static string LineOf(SampleSeries series, in Sample sample, double expected, int timestampOrdinal)
     {
@@ -68,37 +96,61 @@ internal sealed class InfluxPoints(string run)
     /// Finds the series of a channel: one for each block that reads it. A channel that names a mode or a unit has one
     /// series, with no block.
     /// </summary>
-    private SampleSeries[] SeriesOf(CompiledModel compiledModel, string asset, string channel)
+    private ChannelSeries SeriesOf(CompiledModel compiledModel, string asset, string channel)
     {
         if (_compiledModel != compiledModel)
         {
             _compiledModel = compiledModel;
-            _series.Clear();
+            ForgetSeries();
         }
 
-        if (!_series.TryGetValue((asset, channel), out var series))
+        if (!_channels.TryGetValue((asset, channel), out var series))
         {
             series = NewSeries(compiledModel, asset, channel);
-            _series[(asset, channel)] = series;
+            _channels[(asset, channel)] = series;
         }
 
         return series;
     }
 
-    private SampleSeries[] NewSeries(CompiledModel compiledModel, string asset, string channel)
+    private ChannelSeries NewSeries(CompiledModel compiledModel, string asset, string channel)
     {
         string KeyOf(string? block) =>
             LineBuilder.Series("parameter", ("asset", asset), ("block", block), ("channel", channel), ("run", run));
 
-        var places = compiledModel.Routes.GetValueOrDefault(channel)?.Parameters ?? [];
-        var series = places.Select(at => new SampleSeries(
-            KeyOf(compiledModel.Model.Blocks[at.Block].Id),
-            compiledModel.Places[at.Block][at.Place].Parameter.Valid
-        ));
-        return [.. series.DefaultIfEmpty(new SampleSeries(KeyOf(block: null), Valid: null))];
+        (string Block, Parameter Parameter) Find((int Block, int Place) at) =>
+            (compiledModel.Model.Blocks[at.Block].Id, compiledModel.Places[at.Block][at.Place].Parameter);
+
+        var route = compiledModel.Routes.GetValueOrDefault(channel);
+        var samples = (route?.Parameters ?? [])
+            .Select(Find)
+            .Select(place => new SampleSeries(
+                KeyOf(place.Block),
+                place.Parameter.Valid,
+                LimitsOf(asset, place.Block, place.Parameter)
+            ))
+            .DefaultIfEmpty(new SampleSeries(KeyOf(block: null), Valid: null, Limits: null));
+        var limits = (route?.ModeOf ?? []).Select(Find).Select(place => LimitsOf(asset, place.Block, place.Parameter));
+        return new ChannelSeries([.. samples], [.. limits.OfType<LimitPoints>()]);
     }
+
+    private LimitPoints? LimitsOf(string asset, string block, Parameter parameter)
+    {
+        var key = (asset, block, parameter.Channel);
+        if (!_limits.TryGetValue(key, out var limits) && parameter.HasLimits)
+        {
+            limits = new LimitPoints(run, asset, block, parameter, findMode);
+            _limits[key] = limits;
+        }
+
+        return limits;
+    }
+
+    /// <summary>The series that a channel's samples bear on.</summary>
+    /// <param name="LimitsThatFollowIt">The limits of each parameter whose mode the channel names.</param>
+    private sealed record ChannelSeries(SampleSeries[] Samples, LimitPoints[] LimitsThatFollowIt);
 
     /// <summary>An InfluxDB series that a channel's samples are written to.</summary>
     /// <param name="Key">The measurement and its tags.</param>
-    private sealed record SampleSeries(string Key, ValidRange? Valid);
+    private sealed record SampleSeries(string Key, ValidRange? Valid, LimitPoints? Limits);
 }

@@ -1,6 +1,3 @@
-using System.Globalization;
-using System.Net;
-using System.Text.RegularExpressions;
 using InfluxDB.Client;
 using InfluxDB.Client.Api.Domain;
 using Sparewatch.Core.Primitives;
@@ -8,18 +5,9 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Outputs.Influx;
 
-/// <summary>The outcome of a write.</summary>
-/// <param name="Refused">Lines that InfluxDB will never take. All others are stored.</param>
-/// <param name="Cause">InfluxDB's reason for the first of them.</param>
-internal readonly record struct InfluxResult(int Refused, string? Cause);
-
-/// <summary>Writes line protocol to InfluxDB 1 or 2, so that one bad line never costs the others.</summary>
-/// <remarks>A refused write is bisected: each half is written again, until the bad lines stand alone.</remarks>
-internal sealed partial class InfluxWriter : IDisposable
+/// <summary>Writes line protocol to InfluxDB 1, 2 or 3, so that one bad line never costs the others.</summary>
+internal sealed class InfluxWriter : IDisposable
 {
-    /// <summary>An answer can quote every bad line, so only its start goes into an error.</summary>
-    public const int MaxQuotedCharacters = 300;
-
     /// <summary>This is below the time after which an output counts as hung.</summary>
     private static readonly TimeSpan DefaultTimeout = TimeSpan.FromSeconds(30);
 
@@ -46,30 +34,8 @@ internal sealed partial class InfluxWriter : IDisposable
 
     /// <summary>Returns when every line, timed in nanoseconds, is stored or refused for good.</summary>
     /// <exception cref="InfluxUnavailableException">Try again later.</exception>
-    public async Task<InfluxResult> WriteAsync(IReadOnlyList<string> lines, CancellationToken stop)
-    {
-        if (lines.Count == 0 || await TryWriteAsync(lines, stop) is not { } refusal)
-        {
-            return default;
-        }
-
-        if (lines.Count == 1)
-        {
-            return new InfluxResult(1, refusal.Message);
-        }
-
-        // Points beyond the retention come by the thousand. InfluxDB has counted them and stored the rest, so they
-        // need not be found one by one.
-        if (CountBeyondRetention(refusal) is { } dropped)
-        {
-            return new InfluxResult(Math.Min(lines.Count, dropped), refusal.Message);
-        }
-
-        // Whether the good lines of a refused write were stored differs by version and cause, so all are written again.
-        var first = await WriteAsync([.. lines.Take(lines.Count / 2)], stop);
-        var second = await WriteAsync([.. lines.Skip(lines.Count / 2)], stop);
-        return new InfluxResult(first.Refused + second.Refused, first.Cause ?? second.Cause);
-    }
+    public Task<InfluxResult> WriteAsync(IReadOnlyList<string> lines, CancellationToken stop) =>
+        new BatchWrite(part => TryWriteAsync(part, stop)).RunAsync(lines);
 
     public void Dispose()
     {
@@ -77,24 +43,8 @@ internal sealed partial class InfluxWriter : IDisposable
         _http.Dispose();
     }
 
-    private static int? CountBeyondRetention(InfluxRefusalException refusal)
-    {
-        if (refusal.Status == HttpStatusCode.RequestEntityTooLarge)
-        {
-            return null;
-        }
-
-        var match = BeyondRetention().Match(refusal.Answer);
-        return match.Success ? int.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture) : null;
-    }
-
-    [GeneratedRegex(
-        @"partial write: (?:points beyond|dropped \d+ points outside) retention policy.* dropped=([1-9]\d{0,8})$"
-    )]
-    private static partial Regex BeyondRetention();
-
     /// <returns>The refusal, or null when every line is stored.</returns>
-    private async Task<InfluxRefusalException?> TryWriteAsync(IReadOnlyList<string> lines, CancellationToken stop)
+    private async Task<InfluxAnswer?> TryWriteAsync(IReadOnlyList<string> lines, CancellationToken stop)
     {
         try
         {
@@ -110,7 +60,7 @@ internal sealed partial class InfluxWriter : IDisposable
             var cause = error.GetBaseException();
             if (cause is InfluxRefusalException refusal)
             {
-                return refusal;
+                return refusal.Answer;
             }
 
             if (cause is InfluxUnavailableException unavailable)
@@ -118,7 +68,7 @@ internal sealed partial class InfluxWriter : IDisposable
                 throw unavailable;
             }
 
-            var message = DisplayText.Printable(cause.Message, MaxQuotedCharacters);
+            var message = DisplayText.Printable(cause.Message, InfluxAnswer.MaxQuotedCharacters);
             throw new InfluxUnavailableException($"{_settings.Address}: {message}");
         }
     }

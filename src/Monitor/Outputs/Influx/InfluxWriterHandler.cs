@@ -1,8 +1,6 @@
 using System.Net;
 using System.Net.Http.Headers;
 using System.Text;
-using System.Text.Json;
-using System.Text.RegularExpressions;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Monitor.Settings;
 
@@ -10,10 +8,11 @@ namespace Sparewatch.Monitor.Outputs.Influx;
 
 /// <summary>Adapts the client library's writes to the server's version, and turns failures into exceptions.</summary>
 /// <remarks>
-/// The library speaks only version 2, so a write to version 1 is sent to that version's route. A failure is either a
-/// refusal of the lines, which is final, or an outage, after which the write is tried again.
+/// The library speaks only version 2, so a write to version 1 or 3 is sent to that version's own route. Version 3 also
+/// has the route of version 2, but there it rejects a whole write for one line, and may not say which. A failure is
+/// either a refusal of the lines, which is final, or an outage, after which the write is tried again.
 /// </remarks>
-internal sealed partial class InfluxWriterHandler(InfluxSettings settings, TimeSpan timeout)
+internal sealed class InfluxWriterHandler(InfluxSettings settings, TimeSpan timeout)
     : DelegatingHandler(
         new SocketsHttpHandler { AllowAutoRedirect = false, PooledConnectionLifetime = MaxConnectionAge }
     )
@@ -21,7 +20,11 @@ internal sealed partial class InfluxWriterHandler(InfluxSettings settings, TimeS
     /// <summary>Connections are renewed, so that a change in DNS is followed.</summary>
     private static readonly TimeSpan MaxConnectionAge = TimeSpan.FromMinutes(5);
 
-    private bool? _isVersion1;
+    /// <summary>The major version whose route is used, or null until the server has been asked.</summary>
+    private int? _version;
+
+    /// <summary>The hosted editions of version 3 lack its own route, and a proxy may hide it.</summary>
+    private bool _lacksVersion3Route;
 
     protected override async Task<HttpResponseMessage> SendAsync(
         HttpRequestMessage request,
@@ -37,7 +40,8 @@ internal sealed partial class InfluxWriterHandler(InfluxSettings settings, TimeS
         catch (Exception error) when (error is not InfluxRefusalException)
         {
             // What comes back after an outage may be another version.
-            _isVersion1 = null;
+            _version = null;
+            _lacksVersion3Route = false;
             if (deadline.IsCancellationRequested && !cancellationToken.IsCancellationRequested)
             {
                 throw new InfluxUnavailableException(
@@ -49,70 +53,94 @@ internal sealed partial class InfluxWriterHandler(InfluxSettings settings, TimeS
         }
     }
 
-    /// <summary>
-    /// Matches an error about the request rather than its lines. Better settings mend it, so no line may be given up.
-    /// </summary>
-    [GeneratedRegex(
-        @"^(?!.*(?:partial write|pars(?:e|ing)))(?=.*\b(?:org|orgID|organization|bucket|database is|db|precision)\b)",
-        RegexOptions.Singleline
-    )]
-    private static partial Regex AboutSettings();
+    private static bool IsDenied(HttpStatusCode status) =>
+        status is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden;
 
-    private static string? ReadError(string body)
+    /// <summary>A server that gives no version, or calls itself a cloud, has the route of version 2.</summary>
+    private static int VersionOf(HttpResponseMessage ping)
     {
-        try
+        var version = ping.Headers.TryGetValues("X-Influxdb-Version", out var values) ? values.First() : "";
+        return version.TrimStart('v') switch
         {
-            var answer = JsonSerializer.Deserialize<JsonElement>(body);
-            if (answer.ValueKind != JsonValueKind.Object)
-            {
-                return null;
-            }
-
-            var hasText = answer.TryGetProperty("message", out var text) || answer.TryGetProperty("error", out text);
-            return hasText ? text.ToString().Trim() : null;
-        }
-        catch (JsonException)
-        {
-            return null;
-        }
+            ['1', '.', ..] => 1,
+            ['3', '.', ..] => 3,
+            _ => 2,
+        };
     }
 
     private async Task<HttpResponseMessage> WriteAsync(HttpRequestMessage request, CancellationToken stop)
     {
-        var isVersion1 = _isVersion1 ?? await IsVersion1Async(stop);
-        _isVersion1 = isVersion1;
-        if (isVersion1)
+        _version ??= await AskVersionAsync(stop);
+        var version2Route = request.RequestUri!;
+        var hasCreatedDatabase = false;
+        while (true)
         {
-            // Nanoseconds are the default there.
-            request.RequestUri = new Uri($"{settings.Address}/write?db={Uri.EscapeDataString(settings.Bucket)}");
-        }
+            request.RequestUri = OwnRoute() ?? version2Route;
+            var response = await SendWithTokenAsync(request, stop);
 
-        var response = await SendWithTokenAsync(request, isVersion1, stop);
-        if (isVersion1 && response.StatusCode == HttpStatusCode.NotFound)
-        {
-            response.Dispose();
-            await CreateDatabaseAsync(stop);
-            response = await SendWithTokenAsync(request, isVersion1, stop);
-        }
+            // Any other success is some other server's, such as a proxy's sign-in page.
+            if (response.StatusCode == HttpStatusCode.NoContent)
+            {
+                return response;
+            }
 
-        // Any other success is some other server's, such as a proxy's sign-in page.
-        if (response.StatusCode == HttpStatusCode.NoContent)
-        {
-            return response;
-        }
-
-        using (response)
-        {
-            throw await ExplainAsync(response, stop);
+            using var failure = response;
+            var answer = new InfluxAnswer(failure.StatusCode, await failure.Content.ReadAsStringAsync(stop));
+            if (_version == 1 && answer.Status == HttpStatusCode.NotFound && !hasCreatedDatabase)
+            {
+                await CreateDatabaseAsync(stop);
+                hasCreatedDatabase = true;
+            }
+            else if (!TryChangeRoute(answer))
+            {
+                throw answer.IsRefusal ? new InfluxRefusalException(answer) : Outage(answer, failure);
+            }
         }
     }
 
-    private async Task<bool> IsVersion1Async(CancellationToken stop)
+    private Uri? OwnRoute()
+    {
+        var database = Uri.EscapeDataString(settings.Bucket);
+        return _version switch
+        {
+            // Nanoseconds are the default on version 1, but version 3 would guess the precision.
+            1 => new Uri($"{settings.Address}/write?db={database}"),
+            3 => new Uri($"{settings.Address}/api/v3/write_lp?db={database}&precision=nanosecond&accept_partial=true"),
+            _ => null,
+        };
+    }
+
+    /// <summary>Corrects the version by what an answer shows. Not every token may ask version 3 for its version.</summary>
+    private bool TryChangeRoute(InfluxAnswer answer)
+    {
+        if (_version == 3 && answer.Status == HttpStatusCode.NotFound)
+        {
+            _version = 2;
+            _lacksVersion3Route = true;
+            return true;
+        }
+
+        if (_version == 2 && answer.IsFromCompatibleRoute && !_lacksVersion3Route)
+        {
+            _version = 3;
+            return true;
+        }
+
+        return false;
+    }
+
+    private async Task<int> AskVersionAsync(CancellationToken stop)
     {
         using var ping = new HttpRequestMessage(HttpMethod.Get, $"{settings.Address}/ping");
         using var response = await base.SendAsync(ping, stop);
-        return response.Headers.TryGetValues("X-Influxdb-Version", out var versions)
-            && versions.First().TrimStart('v').StartsWith("1.", StringComparison.Ordinal);
+        if (!IsDenied(response.StatusCode) || VersionOf(response) == 1)
+        {
+            return VersionOf(response);
+        }
+
+        // Version 3 wants the token even for this.
+        using var secondResponse = await SendWithTokenAsync(ping, stop);
+        return VersionOf(secondResponse);
     }
 
     private async Task CreateDatabaseAsync(CancellationToken stop)
@@ -124,26 +152,22 @@ internal sealed partial class InfluxWriterHandler(InfluxSettings settings, TimeS
         };
 
         // If this is refused, the write that follows says that the database is missing.
-        using var response = await SendWithTokenAsync(create, isVersion1: true, stop);
+        using var response = await SendWithTokenAsync(create, stop);
     }
 
-    private Task<HttpResponseMessage> SendWithTokenAsync(
-        HttpRequestMessage request,
-        bool isVersion1,
-        CancellationToken stop
-    )
+    private Task<HttpResponseMessage> SendWithTokenAsync(HttpRequestMessage request, CancellationToken stop)
     {
         if (settings.Token is { } token)
         {
-            request.Headers.Authorization = AuthorizationOf(token, isVersion1);
+            request.Headers.Authorization = AuthorizationOf(token);
         }
 
         return base.SendAsync(request, stop);
     }
 
-    private AuthenticationHeaderValue AuthorizationOf(string token, bool isVersion1)
+    private AuthenticationHeaderValue AuthorizationOf(string token)
     {
-        if (isVersion1)
+        if (_version == 1)
         {
             return new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(token)));
         }
@@ -156,52 +180,33 @@ internal sealed partial class InfluxWriterHandler(InfluxSettings settings, TimeS
             );
         }
 
-        return new AuthenticationHeaderValue("Token", token);
+        return new AuthenticationHeaderValue(_version == 3 ? "Bearer" : "Token", token);
     }
 
-    private async Task<Exception> ExplainAsync(HttpResponseMessage response, CancellationToken stop)
+    private InfluxUnavailableException Outage(InfluxAnswer answer, HttpResponseMessage response)
     {
-        var status = response.StatusCode;
-        var error = ReadError(await response.Content.ReadAsStringAsync(stop));
-        if (IsDenied(status) && settings.Token is { Length: > 0 } token)
+        var text = answer.Text == "" ? response.ReasonPhrase ?? "" : answer.Text;
+        if (IsDenied(answer.Status) && settings.Token is { Length: > 0 } token)
         {
-            error = error?.Replace(token, "***");
+            text = text.Replace(token, "***");
         }
 
-        if (IsAboutLines(status, error))
-        {
-            return new InfluxRefusalException(status, error ?? "the request is too large");
-        }
-
-        var answer = DisplayText.Printable(error ?? response.ReasonPhrase ?? "", InfluxWriter.MaxQuotedCharacters);
+        var cause = DisplayText.Printable(text, InfluxAnswer.MaxQuotedCharacters);
         var wait = RetryAfterHeader.Read(response);
         return new InfluxUnavailableException(
-            $"{settings.Address} answered {(int)status}: {answer}{HintFor(status)}",
+            $"{settings.Address} answered {(int)answer.Status}: {cause}{HintFor(answer.Status)}",
             wait < TimeSpan.Zero ? TimeSpan.Zero : wait
         );
-    }
-
-    private static bool IsDenied(HttpStatusCode status) =>
-        status is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden;
-
-    private static bool IsAboutLines(HttpStatusCode status, string? error)
-    {
-        if (status is HttpStatusCode.BadRequest or HttpStatusCode.UnprocessableEntity)
-        {
-            return error is not null && !AboutSettings().IsMatch(error);
-        }
-
-        return status == HttpStatusCode.RequestEntityTooLarge;
     }
 
     private string HintFor(HttpStatusCode status)
     {
         if (IsDenied(status))
         {
-            return _isVersion1 == true ? "; the token must be user:password" : "; check the token";
+            return _version == 1 ? "; the token must be user:password" : "; check the token";
         }
 
-        if (status == HttpStatusCode.NotFound && _isVersion1 == false)
+        if (status == HttpStatusCode.NotFound && _version == 2)
         {
             return "; check the organisation and the bucket";
         }

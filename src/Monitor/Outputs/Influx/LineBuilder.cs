@@ -7,7 +7,8 @@ namespace Sparewatch.Monitor.Outputs.Influx;
 /// <summary>Builds one point in InfluxDB's line protocol.</summary>
 /// <remarks>
 /// The client library's builder is half as fast, and silently drops what it cannot write. A tag cannot carry a
-/// backslash or a control character, but input with such a name is rejected before it is journalled.
+/// backslash or a control character. Input with such a name is rejected before it is journalled, but the monitor's own
+/// alarms can be about anything. A line break would split the point, so no text is written with one.
 /// </remarks>
 internal sealed class LineBuilder(string series)
 {
@@ -28,7 +29,7 @@ internal sealed class LineBuilder(string series)
         {
             if (!string.IsNullOrEmpty(value))
             {
-                var escaped = value.Replace(",", @"\,").Replace("=", @"\=").Replace(" ", @"\ ");
+                var escaped = ForTag(value).Replace(",", @"\,").Replace("=", @"\=").Replace(" ", @"\ ");
                 text.Append(',').Append(key).Append('=').Append(escaped);
             }
         }
@@ -77,6 +78,9 @@ internal sealed class LineBuilder(string series)
     /// <param name="offset">Nanoseconds that keep it apart from other points with its tags and time.</param>
     public string At(DateTime time, long offset) =>
         _text.Append(CultureInfo.InvariantCulture, $" {Nanoseconds(time, offset)}").ToString();
+
+    private static string ForTag(string value) =>
+        string.Concat(value.Select(letter => char.IsControl(letter) || letter == '\\' ? '\uFFFD' : letter));
 
     private LineBuilder Add(string field, string value)
     {

@@ -60,6 +60,39 @@ public sealed class InfluxWriterTests(InfluxServer shared) : IClassFixture<Influ
     }
 
     [Fact]
+    public async Task A_field_of_another_type_costs_only_its_own_lines()
+    {
+        var influx = await shared.StartedAsync();
+        using var writer = Writer(influx, "taken");
+        await writer.WriteAsync(["m v=\"text\" 1"], default);
+
+        var result = await writer.WriteAsync([.. Lines(5000), "other v=1 1"], default);
+
+        Assert.Equal(5000, result.Refused);
+        Assert.Contains("field type conflict", result.Cause);
+        Assert.Equal(1, await influx.CountAsync("taken", "other", "v"));
+    }
+
+    [Theory]
+    [InlineData("two\nlines", "two\uFFFDlines", @"two\u000alines")]
+    [InlineData("two\r\nlines\\", "two\uFFFD\uFFFDlines\uFFFD", @"two\u000d\u000alines\")]
+    public async Task A_line_break_in_a_tag_or_a_text_splits_no_point(string given, string tag, string text)
+    {
+        var influx = await shared.StartedAsync();
+        var database = $"breaks{given.Length}";
+        using var writer = Writer(influx, database);
+        var line = new LineBuilder(LineBuilder.Series("m", ("about", given)))
+            .Text("said", given)
+            .At(DateTime.UnixEpoch, 1);
+
+        Assert.Equal(default, await writer.WriteAsync([line], default));
+
+        Assert.DoesNotContain('\n', line);
+        var point = Assert.Single(await influx.QueryAsync(database, "SELECT * FROM m"));
+        Assert.Equal((tag, text), (point["about"].GetString(), point["said"].GetString()));
+    }
+
+    [Fact]
     public async Task A_write_too_large_is_split_and_an_outage_is_reported_until_it_ends()
     {
         await using var influx = await InfluxServer.StartAsync("max-body-size = 2000");

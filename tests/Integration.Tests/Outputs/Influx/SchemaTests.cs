@@ -83,10 +83,18 @@ public sealed class SchemaTests
         );
         Assert.Equal(["5 0 held No other unit can take over."], advice);
 
-        var commands = await AskAsync("SELECT * FROM command", "asset", "outcome", "step", "unit", "reason");
-        Assert.Contains("worn held no_reserve  ", commands);
+        var commands = await AskAsync(
+            "SELECT * FROM command",
+            "asset",
+            "outcome",
+            "step",
+            "unit",
+            "unit_name",
+            "reason"
+        );
+        Assert.Contains("worn held no_reserve   ", commands);
         var sent = Assert.Single(commands, command => command.Contains(" sent ", StringComparison.Ordinal));
-        Assert.StartsWith("dead sent send 2 Unit main side has failed permanently. Unit C is the best reserve", sent);
+        Assert.StartsWith("dead sent send 2 C Unit main side has failed permanently. Unit C is the best reserve", sent);
 
         var pages = await AskAsync("SELECT * FROM alarm WHERE asset = 'blind'", "kind", "paging", "paging_reason");
         Assert.Contains("blind paged No other alarm explains it.", pages);
