@@ -102,14 +102,18 @@ internal sealed partial class InfluxAnswer
     [GeneratedRegex("^(?:parsing failed for write_lp endpoint|line protocol parsing error|write buffer error)")]
     private static partial Regex CompatibleRouteWording();
 
-    /// <summary>Newer releases go on after the count. Lines that cannot be parsed are quoted, and not counted.</summary>
+    /// <summary>
+    /// Newer releases go on after the count. Lines that cannot be parsed are quoted, and not counted.
+    /// </summary>
     [GeneratedRegex(@"^[\w :]*partial write: (?!unable to parse).* dropped=([1-9]\d{0,8})(?: for [^=]*)?$")]
     private static partial Regex PartialWrite();
 
     [GeneratedRegex(@"^[\w :]*unable to parse '(.*)': ", RegexOptions.Multiline)]
     private static partial Regex QuotedLine();
 
-    /// <summary>Each number starts a line of the text, or follows its heading. So a quoted value cannot pass for one.</summary>
+    /// <summary>
+    /// Each number starts a line of the text, or follows its heading. So a quoted value cannot pass for one.
+    /// </summary>
     [GeneratedRegex(
         @"^(?:[\w :,]*line\(s\):)? *(?:error \w+ )?line (\d{1,9})(?: \(1-based\))?:",
         RegexOptions.Multiline
@@ -139,7 +143,9 @@ internal sealed partial class InfluxAnswer
     private static string? TextOf(JsonElement parent, string name) =>
         PropertyOf(parent, name) is { ValueKind: not JsonValueKind.Undefined } value ? value.ToString().Trim() : null;
 
-    /// <summary>Version 3 lists every bad line of a partial write, but only the first of a write that it rejects.</summary>
+    /// <summary>
+    /// Version 3 lists every bad line of a partial write, but only the first of a write that it rejects.
+    /// </summary>
     private static List<JsonElement> ListedLinesOf(JsonElement document)
     {
         var data = PropertyOf(document, "data");

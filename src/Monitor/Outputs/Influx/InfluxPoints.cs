@@ -60,7 +60,9 @@ internal sealed class InfluxPoints(string run, ModeFinder findMode)
     public void AddHealth(FeedHealth health, StatusDocument status, DateTime now) =>
         Lines.Add(_heartbeat.Health(health, status, now));
 
-    /// <summary>Forgets which limits were added. Call it when the lines were not written, and will be made again.</summary>
+    /// <summary>
+    /// Forgets which limits were added. Call it when the lines were not written, and will be made again.
+    /// </summary>
     public void ForgetSeries()
     {
         _channels.Clear();

@@ -110,7 +110,9 @@ internal sealed class InfluxWriterHandler(InfluxSettings settings, TimeSpan time
         };
     }
 
-    /// <summary>Corrects the version by what an answer shows. Not every token may ask version 3 for its version.</summary>
+    /// <summary>
+    /// Corrects the version by what an answer shows. Not every token may ask version 3 for its version.
+    /// </summary>
     private bool TryChangeRoute(InfluxAnswer answer)
     {
         if (_version == 3 && answer.Status == HttpStatusCode.NotFound)
@@ -186,7 +188,7 @@ internal sealed class InfluxWriterHandler(InfluxSettings settings, TimeSpan time
     private InfluxUnavailableException Outage(InfluxAnswer answer, HttpResponseMessage response)
     {
         var text = answer.Text == "" ? response.ReasonPhrase ?? "" : answer.Text;
-        if (IsDenied(answer.Status) && settings.Token is { Length: > 0 } token)
+        if (settings.Token is { Length: > 0 } token)
         {
             text = text.Replace(token, "***");
         }

@@ -14,7 +14,9 @@ internal sealed class LimitPoints(string run, string asset, string block, Parame
     /// <summary>This adds one point in a hundred, and gives most ranges of a fast channel some limits.</summary>
     private const int MaxSamplesBetweenPoints = 100;
 
-    /// <summary>A change of mode comes after a point of the same time, which may have been made in the old mode.</summary>
+    /// <summary>
+    /// A change of mode comes after a point of the same time, which may have been made in the old mode.
+    /// </summary>
     private const int ModeOffsetNanoseconds = 1;
 
     /// <summary>The dashboard looks twice this far beyond its range, so its lines reach both edges.</summary>
@@ -75,7 +77,9 @@ internal sealed class LimitPoints(string run, string asset, string block, Parame
         _lastModeAt = sample.Time;
     }
 
-    /// <summary>Repeats the old mode's limits at its last sample, where the line of a limit that ends must stop.</summary>
+    /// <summary>
+    /// Repeats the old mode's limits at its last sample, where the line of a limit that ends must stop.
+    /// </summary>
     private void EndMode(DateTime nextModeAt, List<string> lines)
     {
         var lastAt = _lastSampleAt < nextModeAt ? Times.Later(_lastSampleAt, _lastModeAt) : _lastModeAt;

@@ -7,7 +7,9 @@ namespace Sparewatch.Monitor.Outputs.Influx;
 /// <remarks>A status costs several assessments, so most assessments get none.</remarks>
 internal sealed class ReplayHeartbeats
 {
-    /// <summary>A probability that moves by this factor gets a new range, so that it is not drawn outside the old one.</summary>
+    /// <summary>
+    /// A probability that moves by this factor gets a new range, so that it is not drawn outside the old one.
+    /// </summary>
     private const double MaxProbabilityFactor = 1.25;
 
     private readonly Dictionary<string, SystemChange> _lastByAsset = [];

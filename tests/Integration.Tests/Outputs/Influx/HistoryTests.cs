@@ -136,7 +136,9 @@ public sealed class HistoryTests(InfluxServer shared) : IClassFixture<InfluxServ
             }
         });
 
-    /// <summary>The critical limit at each hour of a range, as the dashboard's query and its stepped line give it.</summary>
+    /// <summary>
+    /// The critical limit at each hour of a range, as the dashboard's query and its stepped line give it.
+    /// </summary>
     private static async Task<string> CriticalLineAsync(InfluxServer influx, string database, int fromHour, int hours)
     {
         static string Milliseconds(int hour) => $"{new DateTimeOffset(Start.AddHours(hour)).ToUnixTimeMilliseconds()}";

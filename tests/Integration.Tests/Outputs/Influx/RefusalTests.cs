@@ -3,7 +3,9 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Integration.Tests.Outputs.Influx;
 
-/// <summary>No answer of any edition may lose a good line, hold up the output for good, or cost many requests.</summary>
+/// <summary>
+/// No answer of any edition may lose a good line, hold up the output for good, or cost many requests.
+/// </summary>
 public sealed class RefusalTests
 {
     private const int Count = 3000;
