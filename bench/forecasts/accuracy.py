@@ -175,31 +175,36 @@ def healthy():
              *(f"{drifts[who]['warning_hours'] / 24:.0f}" for who in ("forecast", "straight_line")))
 
 
-def turbofan():
-    channels, learned = [f"s{i}" for i in range(1, 22)], folder / "learned.yaml"
+def turbofan(data="turbofan", settings=0):
+    """`settings` is how many of the three operating settings are sent, as channels like any other."""
+    channels, learned = [f"s{i}" for i in range(1, 22 + settings)], folder / "learned.yaml"
 
     def engines(name):
-        with gzip.open(options.data / f"turbofan/{name}.txt.gz", "rt") as file:
-            return write_telemetry(((START + timedelta(hours=int(cells[1])), f"e{cells[0]:0>3}", *cells[5:]) for cells in map(str.split, file)), channels)
+        with gzip.open(options.data / f"{data}/{name}.txt.gz", "rt") as file:
+            return write_telemetry(((START + timedelta(hours=int(cells[1])), f"e{cells[0]:0>3}", *cells[5 - settings:]) for cells in map(str.split, file)), channels)
 
     run("learn", engines("train"), "--run-to-failure", "--model", write_model([{"channel": name} for name in channels], "1000h"), "--out", learned)
     squares, held = [], []
-    for asset, truth in zip(run("replay", engines("test"), "--model", learned)["assets"], map(int, (options.data / "turbofan/remaining.txt").read_text().split())):
+    for asset, truth in zip(run("replay", engines("test"), "--model", learned)["assets"], map(int, (options.data / data / "remaining.txt").read_text().split())):
         at, now = asset["blocks"][0]["critical_at"] or {}, datetime.fromisoformat(asset["time"])
         early, middle, late = ((datetime.fromisoformat(at[key]) - now) / timedelta(hours=1) if at.get(key) else math.inf for key in ("p05", "p50", "p95"))
         squares.append((min(middle, 125) - min(truth, 125)) ** 2)
         held.append(early <= truth <= late)
-    print(f"Simulated turbofans: RMSE {math.sqrt(sum(squares) / len(squares)):.2f} cycles, capped at 125; "
+    print(f"Simulated engines of {data}: RMSE {math.sqrt(sum(squares) / len(squares)):.2f} cycles, capped at 125; "
           f"the band holds {sum(held)} of {len(held)}; the learned model takes {learned.stat().st_size} bytes")
 
 
+def regimes():
+    turbofan("turbofan-regimes", settings=3)
+
+
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("data", type=Path, help="the folder of public data, with degradation/, exports/ and turbofan/")
+parser.add_argument("data", type=Path, help="the folder of public data, with degradation/, exports/, turbofan/ and turbofan-regimes/")
 parser.add_argument("--command", default="sparewatch")
 parser.add_argument("--plot", type=Path, help="where to write the SVG of stated against observed chances")
 options = parser.parse_args()
 with tempfile.TemporaryDirectory() as scratch:
     folder = Path(scratch)
-    for measure in (degradation, healthy, turbofan):
+    for measure in (degradation, healthy, turbofan, regimes):
         measure()
         print()

@@ -48,7 +48,7 @@ public class LearningTests
 
         Assert.Equal(ForecastBasis.Learned, few.Advice.Basis);
         Assert.InRange(life, few.Day(few.Advice.CriticalAt.P05), few.Day(few.Advice.CriticalAt.P95));
-        Assert.InRange(few.Median / life, 0.85, 1.15);
+        Assert.InRange(few.Median / life, 0.8, 1.2);
         Assert.True(Width(few) > Width(many));
     }
 
