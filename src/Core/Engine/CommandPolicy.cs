@@ -46,7 +46,7 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
         ?? AwaitingUpstream(block, need)
         ?? Send(block, need, next.Value);
 
-    /// <summary>A switch would not mend a symptom of a supply's fault.</summary>
+    /// <summary>A switch would not fix a symptom of a supply's fault.</summary>
     private CommandVerdict? FaultUpstream(BlockMonitor block, SwitchNeed need)
     {
         var supply = need.SymptomOf;
@@ -62,7 +62,7 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
             return null;
         }
 
-        var reason = $"The fault may be that of {supply}, upstream, which a switch here would not mend.";
+        var reason = $"The fault may be that of {supply}, upstream, which a switch here would not fix.";
         return CommandVerdict.Held(CommandStep.FaultUpstream, reason);
     }
 

@@ -4,5 +4,10 @@ namespace Sparewatch.Core.Models;
 /// <param name="Except">Fault codes that lie within the range.</param>
 internal sealed record ValidRange(double? Min, double? Max, IReadOnlyList<double> Except)
 {
-    public bool Contains(double value) => !(value < Min || value > Max || Except.Contains(value));
+    public bool Contains(double value)
+    {
+        var isBelow = Min is not null && value < Min;
+        var isAbove = Max is not null && value > Max;
+        return !isBelow && !isAbove && !Except.Contains(value);
+    }
 }

@@ -1,7 +1,7 @@
 namespace Sparewatch.Core.Recovery;
 
 /// <summary>A sample of dwell times and one of critical times. All are positive and in one unit.</summary>
-/// <param name="missed">Failures that were never mended, and so have no dwell time.</param>
+/// <param name="missed">Failures that were never repaired, and so have no dwell time.</param>
 internal sealed class RecoverySamples(double[] dwell, double[] critical, int missed = 0)
 {
     private readonly double[] _critical = [.. critical.Order()];

@@ -2,7 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Core.Recovery;
 
-/// <summary>How likely a block's failure is to be mended within its critical time, on the evidence so far.</summary>
+/// <summary>How likely a block's failure is to be repaired within its critical time, on the evidence so far.</summary>
 /// <param name="Restored">Failures that have ended, in time or not.</param>
 /// <param name="Missed">Permanent failures, and an open one that is overdue.</param>
 /// <param name="Lower">

@@ -85,7 +85,7 @@ internal static class RecoveryFiles
         options.Warn?.Invoke($"{file}: times with no unit are taken to be in the unit of the others, {symbol}");
     }
 
-    /// <param name="allowsNever">Whether a cell may say "never", for a failure that was not mended.</param>
+    /// <param name="allowsNever">Whether a cell may say "never", for a failure that was not repaired.</param>
     private static (List<TimeValue> Times, int Missed) ReadTimes(
         string path,
         string? heading,
@@ -103,7 +103,7 @@ internal static class RecoveryFiles
         {
             throw new BadInputException(
                 $"{table.File.Name}: '{DisplayText.Printable(loneHeading, MaxQuotedCharacters)}' is neither a heading "
-                    + "nor a time that can be read; mend it, or put a heading above it"
+                    + "nor a time that can be read; correct it, or put a heading above it"
             );
         }
 
@@ -130,7 +130,7 @@ internal static class RecoveryFiles
         {
             var cause =
                 missed > 0
-                    ? "no failure was ever mended, so there are no times"
+                    ? "no failure was ever repaired, so there are no times"
                     : "the file is empty below its header: it holds no times";
             throw new BadInputException($"{table.File.Name}: {cause}");
         }

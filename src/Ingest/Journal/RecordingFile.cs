@@ -90,7 +90,7 @@ internal sealed class RecordingFile : Recording
         var hasEntry = entries.MoveNext();
 
         // The entries before the range are played, not written, to find the state at its beginning.
-        while (hasEntry && applier is not null && !(ClockOf(entries.Current) >= from))
+        while (hasEntry && applier is not null && !BeginsGroupAtOrAfter(entries.Current, from))
         {
             stop.ThrowIfCancellationRequested();
             applier.Apply(entries.Current);
@@ -107,7 +107,7 @@ internal sealed class RecordingFile : Recording
         var samples = 0L;
         DateTime? firstClock = null;
         DateTime? lastClock = null;
-        while (hasEntry && !(ClockOf(entries.Current) > to))
+        while (hasEntry && !BeginsGroupAfter(entries.Current, to))
         {
             var entry = entries.Current;
             page.Add(entry);
@@ -162,7 +162,12 @@ internal sealed class RecordingFile : Recording
     }
 
     /// <summary>The time that an entry sets the clock to, or null for any other kind of entry.</summary>
-    private static DateTime? ClockOf(in JournalEntry entry) => entry.Kind == EntryKind.Clock ? entry.Time : null;
+    // A range is cut only between groups, and each group begins with a clock entry.
+    private static bool BeginsGroupAtOrAfter(in JournalEntry entry, DateTime? time) =>
+        entry.Kind == EntryKind.Clock && time is not null && entry.Time >= time;
+
+    private static bool BeginsGroupAfter(in JournalEntry entry, DateTime? time) =>
+        entry.Kind == EntryKind.Clock && time is not null && entry.Time > time;
 
     private static void RefuseIfLarger(Stream target, long? maxBytes)
     {

@@ -188,7 +188,11 @@ internal sealed record ReliabilityAnalysis(double Hours)
         ChartFile Chart()
         {
             var points = listing.Points(unitReliability, Reliability);
-            ChartSeries[] series = [new ChartLine("", [.. points.Order()]), new ChartPoints("", points) { Colour = 0 }];
+            ChartSeries[] series =
+            [
+                new ChartLine("", [.. points.Order()]),
+                new ChartPoints("", points) { Colour = ChartSeries.FirstColour },
+            ];
             return new ChartFile($"{evaluator.Tree.Name}: sweep", unitReliability.Label, "System reliability", series);
         }
 

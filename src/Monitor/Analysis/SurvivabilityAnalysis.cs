@@ -98,8 +98,8 @@ internal sealed record SurvivabilityAnalysis(double Hours)
         [
             new ChartLine("Mean over all sets", mean),
             new ChartLine("Worst set", worst) { Dashed = true },
-            new ChartPoints("", mean) { Colour = 0 },
-            new ChartPoints("", worst) { Colour = 1 },
+            new ChartPoints("", mean) { Colour = ChartSeries.FirstColour },
+            new ChartPoints("", worst) { Colour = ChartSeries.SecondColour },
         ];
         var labels = Enumerable.Range(0, pointCount).Select(hits => $"{hits}");
         return new ChartFile($"{system}: survivability", "Damaged elements", Survival.Label, series)

@@ -37,7 +37,8 @@ internal sealed record AlarmDifference(
                 differences.Add(new(null, candidates.Dequeue()));
             }
 
-            var overlaps = candidates.TryPeek(out var next) && !(alarm.ClearedAt < next.RaisedAt);
+            var overlaps =
+                candidates.TryPeek(out var next) && (alarm.ClearedAt is null || alarm.ClearedAt >= next.RaisedAt);
             var counterpart = overlaps ? candidates.Dequeue() : null;
             counterparts[alarm.Id] = counterpart?.Id;
             if (alarm.RaisedAt != counterpart?.RaisedAt || alarm.ClearedAt != counterpart.ClearedAt)

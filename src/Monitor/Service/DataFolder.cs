@@ -109,7 +109,7 @@ internal sealed partial class DataFolder : IDisposable
     [LoggerMessage(LogLevel.Debug, "Opened the data folder {Folder}. Blocks in its model: {Blocks}.")]
     private static partial void LogOpened(ILogger logger, string folder, int blocks);
 
-    [LoggerMessage(LogLevel.Information, "The model was replaced by {By}.")]
+    [LoggerMessage(LogLevel.Information, "A new model is in force. It came from {By}.")]
     private static partial void LogModelReplaced(ILogger logger, string by);
 
     [LoggerMessage(

@@ -147,6 +147,6 @@ internal sealed partial class LiveService(
         await stored;
     }
 
-    [LoggerMessage(LogLevel.Information, "The model was replaced by {By}.")]
+    [LoggerMessage(LogLevel.Information, "A new model is in force. It came from {By}.")]
     private static partial void LogModelReplaced(ILogger logger, string by);
 }

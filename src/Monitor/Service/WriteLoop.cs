@@ -253,7 +253,7 @@ internal sealed partial class WriteLoop(
     [LoggerMessage(LogLevel.Trace, "Committed a group. Inputs: {Inputs}. Changes: {Changes}.")]
     private static partial void LogCommitted(ILogger logger, int inputs, int changes);
 
-    [LoggerMessage(LogLevel.Error, "{Fault} No input is taken or acknowledged until that is mended.")]
+    [LoggerMessage(LogLevel.Error, "{Fault} No input is taken or acknowledged until that is fixed.")]
     private static partial void LogFault(ILogger logger, string fault);
 
     [LoggerMessage(LogLevel.Information, "The data folder can be written again.")]

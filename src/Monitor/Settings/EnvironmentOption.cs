@@ -117,11 +117,16 @@ internal sealed class EnvironmentOption
             return url;
         }
 
-        throw new BadInputException($"{Name} must be an address such as {example}, with no credentials in it.");
+        throw new BadInputException(
+            $"{SourceOf(text)} must be an address such as {example}, with no credentials in it."
+        );
     }
 
     public BadInputException InvalidValueError(string expected, string text) =>
-        new($"{Name} must be {expected}, but is '{DisplayText.Printable(text)}'.");
+        new($"{SourceOf(text)} must be {expected}, but is '{DisplayText.Printable(text)}'.");
+
+    /// <summary>Names where a value came from. Under systemd, a user has typed no option at all.</summary>
+    private string SourceOf(string text) => Variable(VariableName) == text ? $"{VariableName} ({Name})" : Name;
 
     private static double? ParseBytes(string text)
     {

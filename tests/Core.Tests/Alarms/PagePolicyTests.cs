@@ -109,7 +109,7 @@ public class PagePolicyTests
             new(
                 CommandOutcome.Held,
                 CommandStep.FaultUpstream,
-                "The fault may be that of bus, upstream, which a switch here would not mend."
+                "The fault may be that of bus, upstream, which a switch here would not fix."
             ),
             timeline.Block("radio").CommandDecision
         );

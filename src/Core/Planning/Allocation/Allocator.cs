@@ -35,8 +35,8 @@ internal sealed class Allocator
     private readonly (SystemStructure Structure, HashSet<int> Blocks)? _safety;
 
     // These are what the budgets leave above the cheapest and the lightest design.
-    private readonly double _spareCost;
-    private readonly double _spareMass;
+    private readonly double _costHeadroom;
+    private readonly double _massHeadroom;
 
     // When designs must be dropped by the heuristic, a block that is not chosen yet counts as its median option.
     private readonly double[] _typicalFailure;
@@ -49,8 +49,8 @@ internal sealed class Allocator
         _plan = plan;
         _stop = stop;
         _blockIndexes = plan.Model.Blocks.Index().ToDictionary(block => block.Item.Id, block => block.Index);
-        _spareCost = Spare("cost", plan.CostBudget, option => option.Cost);
-        _spareMass = Spare("mass", plan.MassBudget, option => option.Mass);
+        _costHeadroom = Headroom("cost", plan.CostBudget, option => option.Cost);
+        _massHeadroom = Headroom("mass", plan.MassBudget, option => option.Mass);
         _front = new ParetoFront(Matters(Resource.Cost, plan.CostBudget), Matters(Resource.Mass, plan.MassBudget));
         _safety = plan.Safety is { } floor ? (Compile(floor.Part), BlocksOf(floor.Part)) : null;
         _typicalFailure = [.. plan.Options.Select(MedianFailure)];
@@ -192,7 +192,7 @@ internal sealed class Allocator
     private List<Design> KeepAffordable(IEnumerable<Design> designs)
     {
         var affordable = designs
-            .Where(design => design.ExtraCost <= _spareCost && design.ExtraMass <= _spareMass)
+            .Where(design => design.ExtraCost <= _costHeadroom && design.ExtraMass <= _massHeadroom)
             .ToList();
         if (affordable.Count > 0)
         {
@@ -233,14 +233,14 @@ internal sealed class Allocator
         return structure.FailureProbability(failure);
     }
 
-    private double Spare(string resource, double? budget, Func<BlockOption, double> amount)
+    private double Headroom(string resource, double? budget, Func<BlockOption, double> amount)
     {
         var least = _plan.Options.Sum(options => options.Min(amount));
-        var spare = ((budget ?? double.PositiveInfinity) * SlackFactor) - least;
+        var headroom = ((budget ?? double.PositiveInfinity) * SlackFactor) - least;
 
-        if (spare >= 0)
+        if (headroom >= 0)
         {
-            return spare;
+            return headroom;
         }
 
         throw Unreachable($"a {resource} budget of {budget}", $"the least {resource} of any design is {least:G6}");

@@ -4,6 +4,10 @@ namespace Sparewatch.Monitor.Analysis.Reports;
 /// <param name="Name">The name in the legend. An empty one keeps the series out of it.</param>
 internal abstract record ChartSeries(string Name)
 {
+    // The colours that the first two series of a chart get by default.
+    public const int FirstColour = 0;
+    public const int SecondColour = 1;
+
     /// <summary>An index in the palette, so that related series share a colour. By default each has the next.</summary>
     public int? Colour { get; init; }
 }

@@ -91,7 +91,7 @@ internal sealed class FleetCommand : Command
         {
             Dashed = true,
         };
-        var chosen = new ChartPoints("", [(answer.Build, answer.Achieved)]) { Colour = 0 };
+        var chosen = new ChartPoints("", [(answer.Build, answer.Achieved)]) { Colour = ChartSeries.FirstColour };
         return new ChartFile(
             $"Build {DisplayText.Number(answer.Build)}",
             "Built",

@@ -21,7 +21,7 @@ internal sealed class RecoveryCommand : Command
     private readonly Option<string> _dwell = SharedOptions.Text(
         "--dwell",
         "file",
-        "How long each failure lasted; 'never' for one that was not mended."
+        "How long each failure lasted; 'never' for one that was not repaired."
     );
     private readonly Option<string> _critical = SharedOptions.Text(
         "--critical",
@@ -47,7 +47,7 @@ internal sealed class RecoveryCommand : Command
     private readonly AnswerOptions _output;
 
     public RecoveryCommand(Terminal terminal)
-        : base("recovery", "Will a failure be repaired in time? Bounds that assume no law.")
+        : base("recovery", "Will a failure be repaired in time? Bounds that assume no distribution.")
     {
         _terminal = terminal;
         this.AddOptions(_moments, _dwell, _critical, _order, _dwellColumn, _criticalColumn);
@@ -159,7 +159,7 @@ internal sealed class RecoveryCommand : Command
 
     private void WriteSampleSummary(SampleSummary sample)
     {
-        var missed = sample.Missed > 0 ? $" ({DisplayText.Number(sample.Missed)} never mended)" : "";
+        var missed = sample.Missed > 0 ? $" ({DisplayText.Number(sample.Missed)} never repaired)" : "";
         _terminal.Out.WriteLine(
             $"The moments are those of {DisplayText.Count(sample.Restored + sample.Missed, "failure")}{missed} and "
                 + $"{DisplayText.Count(sample.CriticalTimes, "critical time")}; "
@@ -190,12 +190,17 @@ internal sealed class RecoveryCommand : Command
             ends.Add((index, row.Upper));
         }
 
-        List<ChartSeries> series = [new ChartBand("Possible", band), new ChartPoints("", ends) { Colour = 0 }];
+        List<ChartSeries> series =
+        [
+            new ChartBand("Possible", band),
+            new ChartPoints("", ends) { Colour = ChartSeries.FirstColour },
+        ];
         if (answer.Sample is { } sample)
         {
             var limit = sample.ConfidenceLimit;
             var lastIndex = answer.Orders.Count - 1;
-            series.Add(new ChartLine("95% confidence limit", [(0, limit), (lastIndex, limit)]) { Dashed = true });
+            var name = $"{Percent.Of(RecoveryConfidence.Level)} confidence limit";
+            series.Add(new ChartLine(name, [(0, limit), (lastIndex, limit)]) { Dashed = true });
         }
 
         return new ChartFile("Repair in time", "Moments used", "Probability", series)

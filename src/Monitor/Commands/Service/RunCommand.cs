@@ -24,6 +24,8 @@ internal static class RunCommand
         command.SetAction(
             async (parsed, stop) =>
             {
+                // The command line handles SIGTERM only once this action has returned its task.
+                await Task.Yield();
                 var settings = options.Read(parsed);
                 if (model.Text(parsed) is { } file)
                 {

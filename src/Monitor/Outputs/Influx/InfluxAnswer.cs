@@ -83,7 +83,7 @@ internal sealed partial class InfluxAnswer
     }
 
     /// <summary>
-    /// Matches an error about the request rather than its lines. Better settings mend it, so no line may be given up.
+    /// Matches an error about the request rather than its lines. Better settings fix it, so no line may be given up.
     /// </summary>
     [GeneratedRegex(
         @"Adding a new database would exceed"

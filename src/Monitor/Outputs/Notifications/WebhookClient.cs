@@ -111,7 +111,7 @@ internal sealed class WebhookClient : IDisposable
         where T : struct, Enum => DisplayText.Name(value).Replace('_', ' ');
 
     /// <summary>
-    /// Only an objection to the message itself is final. A wrong token or address can be mended, and then no
+    /// Only an objection to the message itself is final. A wrong token or address can be fixed, and then no
     /// notification may be missing.
     /// </summary>
     private static SendResult ResultOf(HttpResponseMessage response)
