@@ -23,6 +23,7 @@ internal enum AlarmKind
     DiskFull,
     OutputStuck,
     DataLost,
+    PublishRefused,
 }
 
 /// <summary>How urgent an alarm is.</summary>

@@ -51,6 +51,7 @@ internal sealed record MonitorFault(
                 "cannot be written, so no input is taken",
                 "can be written again since"
             ),
+            AlarmKind.PublishRefused => new("The broker at", "refuses messages", "has refused no message since"),
             _ => new("The output", "is stuck", "stopped failing at"),
         };
 

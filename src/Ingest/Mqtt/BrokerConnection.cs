@@ -1,7 +1,4 @@
-using System.Net.Security;
 using System.Net.Sockets;
-using System.Security.Cryptography.X509Certificates;
-using System.Text;
 using MQTTnet.Formatter;
 using MQTTnet.Packets;
 using MQTTnet.Protocol;
@@ -9,12 +6,9 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Mqtt;
 
-/// <summary>A client's connection to a broker. It signs in, keeps the connection alive, and disconnects.</summary>
+/// <summary>A client's open connection to a broker. It keeps the connection alive, and says why it ended.</summary>
 internal sealed class BrokerConnection : IDisposable
 {
-    /// <summary>The broker keeps our session, and queues its messages, for a week after we leave.</summary>
-    private const uint SessionExpirySeconds = 7 * 86400;
-
     private const int PingsPerKeepAlive = 4;
 
     /// <summary>Three of the four ping intervals, so that silence is noticed before the fourth has passed.</summary>
@@ -24,9 +18,11 @@ internal sealed class BrokerConnection : IDisposable
 
     private readonly TimeSpan _keepAlive;
     private readonly Timer _watchdog;
+    private readonly Lock _pingLock = new();
+    private long _pingsSent;
     private volatile bool _hasTimedOut;
 
-    private BrokerConnection(PacketConnection packets, MqttConnAckPacket connAck, TimeSpan keepAlive)
+    public BrokerConnection(PacketConnection packets, MqttConnAckPacket connAck, TimeSpan keepAlive)
     {
         Packets = packets;
         ConnAck = connAck;
@@ -45,44 +41,20 @@ internal sealed class BrokerConnection : IDisposable
 
     public bool IsMqtt5 => Packets.Formatter.ProtocolVersion == MqttProtocolVersion.V500;
 
-    public static async Task<BrokerConnection> OpenAsync(
-        BrokerSettings settings,
-        string clientId,
-        bool persistent,
-        CancellationToken stop
-    )
-    {
-        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        timeout.CancelAfter(settings.KeepAlive);
-        var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
-        try
-        {
-            await socket.ConnectAsync(settings.Host, settings.Port, timeout.Token);
-            Stream stream = new NetworkStream(socket, ownsSocket: true);
-            if (settings.UsesTls)
-            {
-                stream = await SecureAsync(stream, settings, timeout.Token);
-            }
+    // Only MQTT 5 states a broker's limits. Under 3.1.1, a broker is taken to have none.
+    public bool TakesQos1 => !IsMqtt5 || ConnAck.MaximumQoS != MqttQualityOfServiceLevel.AtMostOnce;
 
-            var version = settings.UsesMqtt311 ? MqttProtocolVersion.V311 : MqttProtocolVersion.V500;
-            var packets = new PacketConnection(stream, version);
-            packets.Writer.Post(CreateConnectPacket(settings, clientId, persistent));
-            var connAck = await ReadConnAckAsync(packets, settings, timeout.Token);
-            return new BrokerConnection(packets, connAck, settings.KeepAlive);
-        }
-        catch (Exception error)
-        {
-            socket.Dispose();
-            if (error is OperationCanceledException && !stop.IsCancellationRequested)
-            {
-                throw new IOException($"no answer within {Durations.Rounded(settings.KeepAlive)}");
-            }
+    public bool TakesRetained => !IsMqtt5 || ConnAck.RetainAvailable;
 
-            throw;
-        }
-    }
+    public long MaxPacketBytes => ConnAck.MaximumPacketSize > 0 ? ConnAck.MaximumPacketSize : long.MaxValue;
+
+    public int MaxInFlight => ConnAck.ReceiveMaximum > 0 ? ConnAck.ReceiveMaximum : ushort.MaxValue;
+
+    /// <summary>A broker does not give its name. But under MQTT 5, RabbitMQ states that its highest QoS is 1.</summary>
+    public bool MayBeRabbitMq => !IsMqtt5 || ConnAck.MaximumQoS == MqttQualityOfServiceLevel.AtLeastOnce;
 
     /// <summary>Reads the next packet. A DISCONNECT is thrown as an <see cref="IOException"/>.</summary>
+    /// <exception cref="HangUpException">The broker may have objected to a request.</exception>
     public async ValueTask<MqttPacket> ReadAsync(CancellationToken stop)
     {
         MqttPacket packet;
@@ -94,17 +66,28 @@ internal sealed class BrokerConnection : IDisposable
         {
             throw new IOException($"no answer within {Durations.Rounded(_keepAlive)}");
         }
-
-        if (packet is not MqttDisconnectPacket disconnect)
+        catch (IOException error) when (IsClosedByPeer(error))
         {
-            return packet;
+            throw new HangUpException(reason: null);
         }
 
-        throw new IOException(
-            disconnect.ReasonCode == MqttDisconnectReasonCode.SessionTakenOver
-                ? "another client connected with the same client id"
-                : $"the broker ended the connection: {Describe(disconnect.ReasonCode)}"
-        );
+        if (packet is MqttDisconnectPacket disconnect)
+        {
+            throw ErrorOf(disconnect.ReasonCode);
+        }
+
+        return packet;
+    }
+
+    /// <summary>Sends a ping. Its answer shows that the broker has read everything before it.</summary>
+    /// <returns>How many pings have been sent, with this one.</returns>
+    public long Ping()
+    {
+        lock (_pingLock)
+        {
+            Packets.Writer.Post(MqttPingReqPacket.Instance);
+            return ++_pingsSent;
+        }
     }
 
     /// <summary>
@@ -139,100 +122,34 @@ internal sealed class BrokerConnection : IDisposable
     public static string Describe<T>(T code)
         where T : struct, Enum => DisplayText.Name(code).Replace('_', ' ');
 
-    private static MqttConnectPacket CreateConnectPacket(BrokerSettings settings, string clientId, bool persistent) =>
-        new()
-        {
-            ClientId = clientId,
-            CleanSession = !persistent,
-            SessionExpiryInterval = persistent ? SessionExpirySeconds : 0,
-            KeepAlivePeriod = (ushort)Math.Ceiling(settings.KeepAlive.TotalSeconds),
+    private static bool IsClosedByPeer(IOException error) =>
+        error is EndOfStreamException
+        || error.InnerException is SocketException { SocketErrorCode: SocketError.ConnectionReset };
 
-            // Acknowledgements wait for a commit. With a small window the broker's queue would fill and drop messages.
-            ReceiveMaximum = ushort.MaxValue,
-            RequestProblemInformation = true,
-            Username = settings.User,
-            Password = settings.Password is null ? null : Encoding.UTF8.GetBytes(settings.Password),
+    private static IOException ErrorOf(MqttDisconnectReasonCode reason) =>
+        reason switch
+        {
+            MqttDisconnectReasonCode.SessionTakenOver => new IOException(
+                "another client connected with the same client id"
+            ),
+            _ when IsAboutBroker(reason) => new IOException($"the broker ended the connection: {Describe(reason)}"),
+            _ => new HangUpException(Describe(reason)),
         };
 
-    private static async Task<Stream> SecureAsync(Stream stream, BrokerSettings settings, CancellationToken stop)
-    {
-        var options = new SslClientAuthenticationOptions { TargetHost = settings.Host };
-        if (settings.Authorities is { } authorities)
-        {
-            // A private authority seldom publishes revocations, and a control room is often offline.
-            options.CertificateChainPolicy = new()
-            {
-                TrustMode = X509ChainTrustMode.CustomRootTrust,
-                RevocationMode = X509RevocationMode.NoCheck,
-            };
-            options.CertificateChainPolicy.CustomTrustStore.AddRange(authorities);
-        }
-
-        if (settings.Certificates is { } own)
-        {
-            options.ClientCertificateContext = SslStreamCertificateContext.Create(own[0], own, offline: true);
-        }
-
-        var secure = new SslStream(stream);
-        await secure.AuthenticateAsClientAsync(options, stop);
-        return secure;
-    }
-
-    private static async Task<MqttConnAckPacket> ReadConnAckAsync(
-        PacketConnection packets,
-        BrokerSettings settings,
-        CancellationToken stop
-    )
-    {
-        MqttConnAckPacket? connAck;
-        try
-        {
-            connAck = await packets.Reader.ReadAsync(stop) as MqttConnAckPacket;
-        }
-        catch (IOException error)
-        {
-            var cause = error.GetBaseException().Message.TrimEnd('.');
-            var security = settings.UsesTls ? "a client certificate" : "TLS (mqtts://)";
-            var version = settings.UsesMqtt311 ? "" : " or MQTT 3.1.1";
-            throw new IOException($"{cause}; it may need {security}{version}");
-        }
-
-        if (connAck is null)
-        {
-            throw new IOException("it does not answer as an MQTT broker");
-        }
-
-        if (FindRefusal(connAck, settings) is { } refusal)
-        {
-            throw new IOException(refusal);
-        }
-
-        return connAck;
-    }
-
-    /// <summary>An MQTT 5 broker answers with a reason code, and an MQTT 3.1.1 broker with a return code.</summary>
-    private static string? FindRefusal(MqttConnAckPacket connAck, BrokerSettings settings)
-    {
-        var isMqtt5Denial =
-            connAck.ReasonCode is MqttConnectReasonCode.NotAuthorized or MqttConnectReasonCode.BadUserNameOrPassword;
-        var isMqtt3Denial =
-            connAck.ReturnCode
-            is MqttConnectReturnCode.ConnectionRefusedNotAuthorized
-                or MqttConnectReturnCode.ConnectionRefusedBadUsernameOrPassword;
-        if (isMqtt5Denial || isMqtt3Denial)
-        {
-            return settings.User is null
-                ? "not authorized: it needs a user name and password"
-                : "not authorized: the user name or password is wrong";
-        }
-
-        if (connAck.ReasonCode != MqttConnectReasonCode.Success)
-        {
-            return $"refused: {Describe(connAck.ReasonCode)}";
-        }
-
-        return connAck.ReturnCode == MqttConnectReturnCode.ConnectionAccepted ? null : Describe(connAck.ReturnCode);
-    }
+    /// <summary>These reasons tell of the broker's own state or load, so the same request may work later.</summary>
+    private static bool IsAboutBroker(MqttDisconnectReasonCode reason) =>
+        reason
+            is MqttDisconnectReasonCode.NormalDisconnection
+                or MqttDisconnectReasonCode.ServerBusy
+                or MqttDisconnectReasonCode.ServerShuttingDown
+                or MqttDisconnectReasonCode.KeepAliveTimeout
+                or MqttDisconnectReasonCode.MessageRateTooHigh
+                or MqttDisconnectReasonCode.QuotaExceeded
+                or MqttDisconnectReasonCode.AdministrativeAction
+                or MqttDisconnectReasonCode.UseAnotherServer
+                or MqttDisconnectReasonCode.ServerMoved
+                or MqttDisconnectReasonCode.ConnectionRateExceeded
+                or MqttDisconnectReasonCode.MaximumConnectTime;
 
     private void PingOrTimeOut()
     {
@@ -243,7 +160,7 @@ internal sealed class BrokerConnection : IDisposable
         }
         else
         {
-            Packets.Writer.Post(MqttPingReqPacket.Instance);
+            Ping();
         }
     }
 }

@@ -1,15 +1,24 @@
 using System.Security.Cryptography.X509Certificates;
+using MQTTnet.Formatter;
 
 namespace Sparewatch.Ingest.Mqtt;
 
 /// <summary>How to reach an external broker. It is not a record, since printing one would show the password.</summary>
-/// <param name="url">mqtt://host[:port] or mqtts://host[:port].</param>
+/// <param name="url">mqtt[s]://host[:port] or ws[s]://host[:port][/path].</param>
 internal sealed class BrokerSettings(Uri url)
 {
     public const int DefaultPort = 1883;
     private const int DefaultTlsPort = 8883;
 
-    public bool UsesTls => url.Scheme == "mqtts";
+    /// <summary>We ask the broker to keep our session, and queue its messages, for this long after we leave.</summary>
+    public static readonly TimeSpan SessionExpiry = TimeSpan.FromDays(7);
+
+    public bool UsesWebSocket => url.Scheme is "ws" or "wss";
+
+    /// <summary>The scheme that reaches the broker in the same way, but encrypted.</summary>
+    public string TlsScheme => UsesWebSocket ? "wss" : "mqtts";
+
+    public bool UsesTls => url.Scheme == TlsScheme;
 
     public string Host => url.IdnHost;
 
@@ -26,7 +35,9 @@ internal sealed class BrokerSettings(Uri url)
         }
     }
 
-    public string Address => $"{url.Scheme}://{url.Host}:{Port}";
+    public string Address => $"{url.Scheme}://{url.Host}:{Port}{Path}";
+
+    private string Path => url.AbsolutePath == "/" ? "" : url.AbsolutePath;
 
     /// <summary>Names the session. It must survive a restart, and differ from every other client's.</summary>
     public string ClientId { get; set; } = "sparewatch";
@@ -37,7 +48,11 @@ internal sealed class BrokerSettings(Uri url)
     /// <summary>Whether an earlier run left a session, so that finding none counts as a loss.</summary>
     public bool SessionExpected { get; set; }
 
-    public bool UsesMqtt311 { get; init; }
+    /// <summary>The topic filters that an earlier run may have left in the session.</summary>
+    public IReadOnlyList<string> EarlierFilters { get; set; } = [];
+
+    /// <summary>Null for MQTT 5 if the broker speaks it, and otherwise 3.1.1.</summary>
+    public MqttProtocolVersion? Version { get; init; }
 
     public string? User { get; init; }
 
@@ -51,4 +66,7 @@ internal sealed class BrokerSettings(Uri url)
 
     /// <summary>A broker that says nothing for this long is taken to be gone.</summary>
     public TimeSpan KeepAlive { get; init; } = TimeSpan.FromSeconds(15);
+
+    /// <summary>What the broker refused by hanging up is left alone this long, as each try costs a connection.</summary>
+    public TimeSpan RetryAfterHangUp { get; init; } = TimeSpan.FromMinutes(1);
 }

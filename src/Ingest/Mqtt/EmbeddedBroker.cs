@@ -161,6 +161,19 @@ internal sealed partial class EmbeddedBroker : MqttTransport
         }
     }
 
+    public override async Task PublishAtMostOnceAsync(string topic, ReadOnlyMemory<byte> payload)
+    {
+        var message = new MqttApplicationMessage { Topic = topic, PayloadSegment = payload.ToArray() };
+        try
+        {
+            await _server.InjectApplicationMessage(new InjectedMqttApplicationMessage(message));
+        }
+        catch (InvalidOperationException error)
+        {
+            throw new IOException("The embedded broker is not running.", error);
+        }
+    }
+
     public override ValueTask DisposeAsync()
     {
         _listener.Dispose();

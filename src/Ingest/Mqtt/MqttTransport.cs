@@ -19,8 +19,14 @@ internal abstract class MqttTransport : IAsyncDisposable
 {
     public abstract LinkStatus Status { get; }
 
+    /// <summary>Says where the broker falls short, although the link works.</summary>
+    public virtual IReadOnlyList<string> Warnings => [];
+
     /// <summary>Whether messages can arrive. This holds even if publishing fails, or one topic was refused.</summary>
     public virtual bool IsReceiving => Status.Ready;
+
+    /// <summary>Whether messages can go both ways. This holds even if one subscription was refused.</summary>
+    public virtual bool IsConnected => Status.Ready;
 
     /// <summary>Where clients find the broker. It holds no credentials.</summary>
     public abstract string Address { get; }
@@ -50,6 +56,10 @@ internal abstract class MqttTransport : IAsyncDisposable
         TimeSpan? expiry,
         CancellationToken stop
     );
+
+    /// <summary>Publishes at QoS 0 and not retained, as Sparkplug demands of a command to a node.</summary>
+    /// <exception cref="IOException">The broker did not take the message.</exception>
+    public abstract Task PublishAtMostOnceAsync(string topic, ReadOnlyMemory<byte> payload);
 
     public abstract ValueTask DisposeAsync();
 

@@ -1,4 +1,10 @@
+using Sparewatch.Core.Primitives;
+
 namespace Sparewatch.Ingest.Mqtt;
 
 /// <summary>The broker will not take this message, however often it is sent.</summary>
-internal sealed class PublishRefusedException(string message) : IOException(message);
+internal sealed class PublishRefusedException(string topic, string cause)
+    : IOException($"Nothing was published on '{DisplayText.Printable(topic)}': {cause}.")
+{
+    public string Cause => cause;
+}

@@ -12,6 +12,9 @@ internal sealed class ReconnectBackoff
     private const int MaxPromptRetries = 25;
     private const int MaxUnsuspiciousRetries = 3;
 
+    /// <summary>Messages wait while a refused one is sought. This only keeps the search from being a flood.</summary>
+    public static readonly TimeSpan PauseAfterRefusal = TimeSpan.FromMilliseconds(50);
+
     private static readonly TimeSpan MinPause = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan MaxPause = TimeSpan.FromSeconds(5);
 

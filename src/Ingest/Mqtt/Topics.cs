@@ -5,6 +5,9 @@ internal static class Topics
 {
     private const string Root = "sparewatch/";
 
+    /// <summary>A filter for the topics under our root that have more levels than any of ours.</summary>
+    public const string WithExtraLevels = Root + "+/+/+/#";
+
     public static string Telemetry(string asset) => $"{Root}{asset}/telemetry";
 
     public static string Events(string asset) => $"{Root}{asset}/events";

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using MQTTnet.Formatter;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Monitor.Access;
@@ -18,7 +19,7 @@ internal sealed class BrokerOptions(Command command, string purpose)
     /// <summary>A random client id has this many hex digits, so that two commands at one broker do not clash.</summary>
     private const int ClientIdDigits = 8;
 
-    private readonly EnvironmentOption _url = new(command, "--broker", "mqtt[s]://host:port", purpose);
+    private readonly EnvironmentOption _url = new(command, "--broker", "mqtt[s]|ws[s]://host:port", purpose);
     private readonly EnvironmentOption _user = new(command, "--broker-user", "name", "The user name at the broker.");
     private readonly EnvironmentOption _passwordFile = new(
         command,
@@ -30,13 +31,13 @@ internal sealed class BrokerOptions(Command command, string purpose)
         command,
         "--broker-ca",
         "file",
-        "PEM certificates to trust instead of the system's, for mqtts://."
+        "PEM certificates to trust instead of the system's, for mqtts:// and wss://."
     );
     private readonly EnvironmentOption _certificate = new(
         command,
         "--broker-certificate",
         "file",
-        "A PEM client certificate, for mqtts://."
+        "A PEM client certificate, for mqtts:// and wss://."
     );
     private readonly EnvironmentOption _key = new(
         command,
@@ -54,7 +55,7 @@ internal sealed class BrokerOptions(Command command, string purpose)
         command,
         "--broker-version",
         "5|3.1.1",
-        "The MQTT version. Default: 5."
+        "The MQTT version. Default: 5 if the broker speaks it, and otherwise 3.1.1."
     );
 
     /// <summary>The settings, or null when no broker is named.</summary>
@@ -85,13 +86,13 @@ internal sealed class BrokerOptions(Command command, string purpose)
             Password = password,
             Authorities = ReadAuthorities(parsed),
             Certificates = ReadCertificates(parsed),
-            UsesMqtt311 = IsMqtt311(parsed),
+            Version = ReadVersion(parsed),
         };
         var hasCertificates = settings.Authorities is not null || settings.Certificates is not null;
         if (hasCertificates && !settings.UsesTls)
         {
             throw new BadInputException(
-                $"Certificates are given, but {settings.Address} is not encrypted: begin it with mqtts://."
+                $"Certificates are given, but {settings.Address} is not encrypted: begin it with {settings.TlsScheme}://."
             );
         }
 
@@ -137,13 +138,14 @@ internal sealed class BrokerOptions(Command command, string purpose)
         return null;
     }
 
-    private bool IsMqtt311(ParseResult parsed)
+    private MqttProtocolVersion? ReadVersion(ParseResult parsed)
     {
         var version = _version.Text(parsed);
         return version switch
         {
-            null or "5" or "5.0" => false,
-            "3.1.1" => true,
+            null => null,
+            "5" or "5.0" => MqttProtocolVersion.V500,
+            "3.1.1" => MqttProtocolVersion.V311,
             _ => throw _version.InvalidValueError("5 or 3.1.1", version),
         };
     }
@@ -159,14 +161,21 @@ internal sealed class BrokerOptions(Command command, string purpose)
             );
         }
 
-        if (
-            Uri.TryCreate(text, UriKind.Absolute, out var url)
-            && url is { Scheme: "mqtt" or "mqtts", Host.Length: > 0, Port: not 0, PathAndQuery: "/" }
-        )
+        if (text.Contains('?'))
+        {
+            throw new BadInputException("--broker cannot hold a query, since that may hold credentials.");
+        }
+
+        if (Uri.TryCreate(text, UriKind.Absolute, out var url) && IsBrokerUrl(url))
         {
             return url;
         }
 
-        throw _url.InvalidValueError("mqtt://host[:port] or mqtts://host[:port]", text);
+        const string forms = "mqtt://host[:port], mqtts://host[:port], or ws:// or wss:// with host[:port][/path]";
+        throw _url.InvalidValueError(forms, text);
     }
+
+    private static bool IsBrokerUrl(Uri url) =>
+        url is { Host.Length: > 0, Port: not 0 }
+        && url is { Scheme: "mqtt" or "mqtts", AbsolutePath: "/" } or { Scheme: "ws" or "wss" };
 }

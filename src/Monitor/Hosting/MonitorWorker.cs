@@ -20,11 +20,13 @@ internal sealed partial class MonitorWorker(
     /// <summary>Outputs get this long to catch up at a stop. What is left goes out after the next start.</summary>
     private static readonly TimeSpan MaxCatchUpTime = TimeSpan.FromSeconds(5);
 
-    /// <summary>The link has no event for becoming ready, so it is polled this often until it is.</summary>
-    private static readonly TimeSpan LinkPollInterval = TimeSpan.FromMilliseconds(100);
-
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
+        if (link is ExternalBroker broker)
+        {
+            BrokerSession.Follow(broker, writeLoop);
+        }
+
         using var stopInput = new CancellationTokenSource();
         using var finishOutputs = new CancellationTokenSource();
         using var abandonOutputs = new CancellationTokenSource();
@@ -34,7 +36,7 @@ internal sealed partial class MonitorWorker(
             TaskCreationOptions.LongRunning,
             TaskScheduler.Default
         );
-        var receiving = Task.WhenAll(link.RunAsync(writeLoop, stopInput.Token), RememberSessionAsync(stopInput.Token));
+        var receiving = link.RunAsync(writeLoop, stopInput.Token);
         var sending = RunOutputsAsync(finishOutputs.Token, abandonOutputs.Token);
 
         await Task.WhenAny(writing, receiving, Task.Delay(Timeout.Infinite, stoppingToken));
@@ -58,19 +60,6 @@ internal sealed partial class MonitorWorker(
         Task.WhenAll(
             outputs.Select(output => Task.Run(() => output.RunAsync(finish, abandon), CancellationToken.None))
         );
-
-    private async Task RememberSessionAsync(CancellationToken stop)
-    {
-        while (!stop.IsCancellationRequested && !link.Status.Ready)
-        {
-            await Task.Delay(LinkPollInterval, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        }
-
-        if (link.Status.Ready)
-        {
-            BrokerSession.Remember(link.Address, writeLoop);
-        }
-    }
 
     [LoggerMessage(LogLevel.Debug, "Stopping {Part}.")]
     private static partial void LogStopping(ILogger logger, string part);

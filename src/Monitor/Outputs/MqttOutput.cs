@@ -34,6 +34,10 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
     private readonly Dictionary<string, DateTime> _publishedAt = [];
     private readonly HashSet<string> _changedAssets = [];
     private readonly Queue<string> _round = [];
+    private readonly RecentRefusals _refusals = new();
+
+    /// <summary>The ids of the changes after the cursor that are done, so that a retry does not repeat them.</summary>
+    private readonly HashSet<long> _doneChanges = [];
     private DateTime _nextRoundAt;
     private long _connects;
 
@@ -42,6 +46,8 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
 
     /// <summary>While the link is down, that is the fault, and it has an alarm of its own.</summary>
     public override string? Fault => Service.Link.Status.Ready ? base.Fault : null;
+
+    public override string? RefusedPublish => _refusals.Describe(Service.Reader.Now);
 
     /// <summary>Switch commands wait behind a retry, so the backoff stays short.</summary>
     protected override TimeSpan MaxRetryDelay => TimeSpan.FromSeconds(1);
@@ -59,7 +65,7 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
     protected override async Task<bool> StepAsync(CancellationToken stop)
     {
         // The link reports its own faults.
-        if (!Service.Link.Status.Ready)
+        if (!Service.Link.IsConnected)
         {
             return false;
         }
@@ -67,8 +73,7 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
         var changes = Store.ChangesAfter(Cursor, MaxChangesInBatch);
         if (changes.Count > 0)
         {
-            await Task.WhenAll([.. changes.Select(stored => PublishAsync(stored.Change, stop))]);
-            MoveCursorTo(changes[^1].Id);
+            await PublishBatchAsync(changes, stop);
         }
 
         // An unstored alarm waits until the stored changes are sent, since they may hold an earlier such alarm.
@@ -80,6 +85,25 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
 
         var hasMoreStatuses = await PublishStatusesAsync(stop);
         return hasMoreStatuses || changes.Count == MaxChangesInBatch;
+    }
+
+    private async Task PublishBatchAsync(IReadOnlyList<StoredChange> changes, CancellationToken stop)
+    {
+        var publications = changes
+            .Where(stored => !_doneChanges.Contains(stored.Id))
+            .ToDictionary(stored => stored.Id, stored => PublishAsync(stored.Change, stop));
+        try
+        {
+            await Task.WhenAll(publications.Values);
+        }
+        catch (IOException)
+        {
+            _doneChanges.UnionWith(publications.Keys.Where(id => publications[id].IsCompletedSuccessfully));
+            throw;
+        }
+
+        _doneChanges.Clear();
+        MoveCursorTo(changes[^1].Id);
     }
 
     private Task PublishAsync(Change change, CancellationToken stop)
@@ -105,7 +129,12 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
             return Task.CompletedTask;
         }
 
-        return SendAsync(Topics.Alarms(change.Asset), Describe(change), retain: false, expiry: null, stop);
+        // If the end of the alarm about refusals is refused too, that must not raise it again.
+        var message = new Message(Topics.Alarms(change.Asset), Describe(change))
+        {
+            PagesIfRefused = change.Alarm.Kind != AlarmKind.PublishRefused,
+        };
+        return SendAsync(message, stop);
     }
 
     private Task PublishCommandAsync(string asset, SwitchCommand command, CancellationToken stop)
@@ -118,20 +147,25 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
         }
 
         var payload = JsonSerializer.SerializeToUtf8Bytes(command, Json.Compact);
-        return SendAsync(Topics.Commands(asset), payload, retain: false, expiry: timeLeft, stop);
+        return SendAsync(new Message(Topics.Commands(asset), payload) { Expiry = timeLeft }, stop);
     }
 
     /// <summary>A message that the broker will never take is counted and skipped, or it would block the rest.</summary>
-    private async Task SendAsync(string topic, byte[]? payload, bool retain, TimeSpan? expiry, CancellationToken stop)
+    private async Task SendAsync(Message message, CancellationToken stop)
     {
         try
         {
-            await Service.Link.PublishAsync(topic, payload, retain, expiry, stop);
+            await Service.Link.PublishAsync(message.Topic, message.Payload, message.Retain, message.Expiry, stop);
             CountRefused(0, sent: 1, cause: null);
+            _refusals.Remove(message.Topic);
         }
         catch (PublishRefusedException refusal)
         {
             CountRefused(1, sent: 1, refusal.Message);
+            if (message.PagesIfRefused)
+            {
+                _refusals.Add(message.Topic, refusal.Cause, Service.Reader.Now);
+            }
         }
     }
 
@@ -164,7 +198,7 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
         // An empty retained message makes the broker forget a removed asset.
         await Task.WhenAll([
             .. assets.Select(asset =>
-                SendAsync(Topics.Status(asset), statuses.GetValueOrDefault(asset), retain: true, expiry: null, stop)
+                SendAsync(new Message(Topics.Status(asset), statuses.GetValueOrDefault(asset)) { Retain = true }, stop)
             ),
         ]);
         foreach (var asset in assets)
@@ -211,5 +245,14 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
         // The journal's clock is rounded down to a millisecond, so the input may have come that much later.
         var hasNewInput = asset.State.LastInputAt.AddMilliseconds(1) > publishedAt;
         return hasNewInput || now - publishedAt >= RefreshInterval;
+    }
+
+    private sealed record Message(string Topic, byte[]? Payload)
+    {
+        public bool Retain { get; init; }
+
+        public TimeSpan? Expiry { get; init; }
+
+        public bool PagesIfRefused { get; init; } = true;
     }
 }

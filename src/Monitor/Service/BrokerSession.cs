@@ -9,11 +9,15 @@ internal static class BrokerSession
 {
     private const string ClientIdSetting = "client_id";
     private const string SessionSetting = "session_at";
+    private const string FiltersSetting = "session_filters";
+
+    /// <summary>No topic filter holds a control character.</summary>
+    private const char FilterSeparator = '\n';
 
     /// <summary>The random part keeps the client ids of two data folders apart on one broker.</summary>
     private const int ClientIdHexDigits = 8;
 
-    /// <summary>Fills in the folder's client id, unless one is given, and whether the broker should know it.</summary>
+    /// <summary>Fills in the folder's client id, unless one is given, and what the broker should know of it.</summary>
     public static void Resume(BrokerSettings broker, Store store)
     {
         if (broker.ClientId.Length == 0)
@@ -23,11 +27,21 @@ internal static class BrokerSession
         }
 
         broker.SessionExpected = (string?)store.Setting(SessionSetting) == broker.Address;
+        var filters = (string?)store.Setting(FiltersSetting) ?? "";
+        broker.EarlierFilters = filters.Split(FilterSeparator, StringSplitOptions.RemoveEmptyEntries);
     }
 
-    /// <summary>Notes that the broker holds a session, so that finding none after a restart counts as a loss.</summary>
-    public static void Remember(string brokerAddress, WriteLoop writeLoop) =>
-        writeLoop.WriteSoon(SessionSetting, store => store.Set(SessionSetting, brokerAddress));
+    /// <summary>
+    /// Keeps note of the session that the broker holds. After a restart, finding none then counts as a loss, and the
+    /// filters of an earlier model can be unsubscribed. MQTT has no way to ask for them.
+    /// </summary>
+    public static void Follow(ExternalBroker broker, WriteLoop writeLoop) =>
+        broker.SessionChanged += filters =>
+            writeLoop.WriteSoon(SessionSetting, store =>
+            {
+                store.Set(SessionSetting, broker.Address);
+                store.Set(FiltersSetting, string.Join(FilterSeparator, filters));
+            });
 
     private static string NewClientId() =>
         $"sparewatch-{RandomNumberGenerator.GetHexString(ClientIdHexDigits, lowercase: true)}";

@@ -155,6 +155,11 @@ internal sealed class FaultReporter(
             {
                 faults.Add(FaultOf(AlarmKind.OutputStuck, output.Name, cause));
             }
+
+            if (output.RefusedPublish is { } refusal)
+            {
+                faults.Add(FaultOf(AlarmKind.PublishRefused, link.Address, refusal));
+            }
         }
 
         if (_dataLoss is not null)

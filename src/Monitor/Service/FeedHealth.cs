@@ -18,7 +18,12 @@ internal sealed record FeedHealth(
     [property: JsonPropertyName("store")] StoreHealth Store,
     [property: JsonPropertyName("outputs")] IReadOnlyList<OutputHealth> Outputs,
     [property: JsonPropertyName("clock_offsets")] IReadOnlyList<ClockOffset> ClockOffsets
-);
+)
+{
+    /// <summary>Says where the broker falls short, although the link works.</summary>
+    [JsonPropertyName("broker_warnings")]
+    public IReadOnlyList<string> BrokerWarnings { get; init; } = [];
+}
 
 /// <summary>How full the data folder is.</summary>
 /// <param name="RemovedUnsent">All that the size limit has ever removed before an output had sent it.</param>

@@ -114,7 +114,10 @@ internal sealed partial class LiveService(
             new StoreHealth(store.UsedBytes, settings.Retention.Bytes, Pruner.RemovedUnsent(store)),
             [.. Outputs.Select(output => output.Health(store))],
             offsets
-        ));
+        )
+        {
+            BrokerWarnings = link.Warnings,
+        });
     }
 
     private static DateTime? LastInputOf(FleetEngine engine)

@@ -125,7 +125,7 @@ internal sealed partial class MessageHandler
     {
         try
         {
-            await _link.PublishAsync(topic, payload, retain: false, expiry: null, CancellationToken.None);
+            await _link.PublishAtMostOnceAsync(topic, payload);
         }
         catch (IOException)
         {

@@ -67,6 +67,9 @@ internal abstract partial class Output : IDisposable
         }
     }
 
+    /// <summary>Names a topic on which the broker has lately refused a message, with the cause. Or null.</summary>
+    public virtual string? RefusedPublish => null;
+
     protected LiveService Service { get; }
 
     protected ILogger Logger { get; }
