@@ -8,9 +8,10 @@ namespace Sparewatch.Bench;
 /// <summary>Messages of one value through mosquitto at QoS 1, from the first publish until the consumer has the last.</summary>
 internal static class MessageRate
 {
-    private const int Burst = 100_000;
+    public const int Burst = 100_000;
+    public const string Topic = "sparewatch/a/telemetry";
     private const int Bursts = 9;
-    private const string Topic = "sparewatch/a/telemetry";
+    private const int SocketBursts = 3;
 
     public static async Task RunAsync(string? nodeRed)
     {
@@ -34,9 +35,29 @@ internal static class MessageRate
                 },
         ];
 
+        await CompareAsync(consumers, Bursts);
+    }
+
+    /// <summary>Compares our own socket code with MQTTnet's low-level client. Both only acknowledge and count.</summary>
+    public static async Task CompareSocketsAsync()
+    {
+        using Rig libraryRig = await Rig.StartAsync(),
+            ownRig = await Rig.StartAsync();
+        var library = libraryRig.Start(Environment.ProcessPath!, "low-level-subscriber", $"{libraryRig.BrokerPort}");
+        var own = ownRig.Start(Environment.ProcessPath!, "own-subscriber", $"{ownRig.BrokerPort}");
+        await library.SaysAsync("subscribed");
+        await own.SaysAsync("subscribed");
+        await CompareAsync(
+            [new("bare LowLevelMqttClient", libraryRig, library), new("our socket code", ownRig, own)],
+            SocketBursts
+        );
+    }
+
+    private static async Task CompareAsync(List<Consumer> consumers, int bursts)
+    {
         // They take turns, since a shared machine's speed drifts by more than they differ. The first turn only warms them up.
         var first = DateTime.UtcNow.Date.AddDays(-20);
-        for (var burst = 0; burst <= Bursts; burst++)
+        for (var burst = 0; burst <= bursts; burst++)
         {
             var packets = Enumerable
                 .Range(burst * Burst, Burst)
@@ -62,8 +83,8 @@ internal static class MessageRate
                 .Order()
                 .ToList();
             Console.WriteLine(
-                $"{consumer.Name}: {consumer.Rates.Skip(1).Order().ElementAt(Bursts / 2):N0} messages/s, {ratios[Bursts / 2]:0.00} of bare ({ratios[0]:0.00} to {ratios[^1]:0.00}), "
-                    + $"CPU {consumer.Process.Cpu.TotalMicroseconds / ((Bursts + 1) * Burst):0} µs a message, peak {consumer.Process.PeakMegabytes:0} MB"
+                $"{consumer.Name}: {consumer.Rates.Skip(1).Order().ElementAt(bursts / 2):N0} messages/s, {ratios[bursts / 2]:0.00} of bare ({ratios[0]:0.00} to {ratios[^1]:0.00}), "
+                    + $"CPU {consumer.Process.Cpu.TotalMicroseconds / ((bursts + 1) * Burst):0} µs a message, peak {consumer.Process.PeakMegabytes:0} MB"
             );
         }
     }

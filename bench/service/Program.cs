@@ -4,6 +4,7 @@ const string Usage = """
     dotnet run -c Release --project bench/service -- BENCHMARK
 
       mqtt [NODE-RED]   one value a message, beside a bare subscriber and, if its path is given, Node-RED
+      sockets           our socket code, beside MQTTnet's low-level client
       throughput        50 values a message over 10,000 channels, with and without InfluxDB
       latency           from publishing a bad sample to hearing its alarm, under load
       scale             ten times the channels and ten times the history: time, memory and restart
@@ -18,6 +19,7 @@ await (
     args switch
     {
         ["mqtt", .. var nodeRed] => MessageRate.RunAsync(nodeRed.FirstOrDefault()),
+        ["sockets"] => MessageRate.CompareSocketsAsync(),
         ["throughput"] => SampleRate.ThroughputAsync(),
         ["latency"] => Latency.RunAsync(),
         ["scale"] => SampleRate.ScaleAsync(),
@@ -28,6 +30,8 @@ await (
         ["replay-here"] => FileRates.ReplayHereAsync(),
         ["journal", .. var files] when files.Length > 0 => Task.Run(() => FileRates.Journal(files)),
         ["bare-subscriber", var port] => MessageRate.SubscribeAsync(int.Parse(port, null)),
+        ["low-level-subscriber", var port] => SocketSubscribers.RunLowLevelAsync(int.Parse(port, null)),
+        ["own-subscriber", var port] => SocketSubscribers.RunOwnAsync(int.Parse(port, null)),
         _ => Console.Error.WriteLineAsync(Usage),
     }
 );

@@ -70,7 +70,7 @@ internal sealed class BrokerConnector(BrokerSettings settings, string clientId, 
             var connAck = await ReadConnAckAsync(packets, stop);
             if (RefusesMqtt5(connAck))
             {
-                throw new NotUnderstoodException("it does not speak MQTT 5");
+                throw new NotUnderstoodException("it does not speak MQTT 5, and may need MQTT 3.1.1");
             }
 
             if (FindRefusal(connAck) is { } refusal)
@@ -141,7 +141,9 @@ internal sealed class BrokerConnector(BrokerSettings settings, string clientId, 
             return $"refused: {BrokerConnection.Describe(connAck.ReasonCode)}";
         }
 
-        return connAck.ReturnCode == MqttConnectReturnCode.ConnectionAccepted ? null : BrokerConnection.Describe(connAck.ReturnCode);
+        return connAck.ReturnCode == MqttConnectReturnCode.ConnectionAccepted
+            ? null
+            : BrokerConnection.Describe(connAck.ReturnCode);
     }
 
     /// <summary>The broker did not take the CONNECT for one of a version that it speaks.</summary>

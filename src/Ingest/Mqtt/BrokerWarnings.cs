@@ -70,18 +70,18 @@ internal sealed partial class BrokerWarnings(BrokerSettings settings, ILogger lo
         lock (_lock)
         {
             _filters = filters;
-        var dotted = filters.FirstOrDefault(filter => WithoutSparkplugPrefix(filter).Contains('.'));
-        Set(
-            Kind.DotInFilter,
-            _mayBeRabbitMq && dotted is not null,
-            $"{DotRule}. If this broker is one, no message will match '{DisplayText.Printable(dotted ?? "")}'. "
-                + "Write a slash in the source's topic."
-        );
-        Set(
-            Kind.DotInSparkplug,
-            _mayBeRabbitMq && filters.Any(IsSparkplug),
-            $"{DotRule}. If this broker is one, Sparkplug needs its setting mqtt.sparkplug = true."
-        );
+            var dotted = filters.FirstOrDefault(filter => WithoutSparkplugPrefix(filter).Contains('.'));
+            Set(
+                Kind.DotInFilter,
+                _mayBeRabbitMq && dotted is not null,
+                $"{DotRule}. If this broker is one, no message will match '{DisplayText.Printable(dotted ?? "")}'. "
+                    + "Write a slash in the source's topic."
+            );
+            Set(
+                Kind.DotInSparkplug,
+                _mayBeRabbitMq && filters.Any(IsSparkplug),
+                $"{DotRule}. If this broker is one, Sparkplug needs its setting mqtt.sparkplug = true."
+            );
         }
     }
 

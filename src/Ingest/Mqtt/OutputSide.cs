@@ -10,11 +10,15 @@ internal sealed partial class OutputSide(BrokerSettings settings, BrokerWarnings
     /// <summary>Mosquitto publishes its count of dropped messages here.</summary>
     private const string DroppedTopic = "$SYS/broker/publish/messages/dropped";
 
+    /// <summary>A few examples of split topics are enough. A flood would delay the answers to what we publish.</summary>
+    private const int MaxStrayMessages = 100;
+
     private readonly ILogger _logger = logger;
     private readonly OptionalSubscription _dropCount = new(DroppedTopic, Publisher.MaxIdentifier + 1);
 
     /// <summary>RabbitMQ delivers here what an asset with a dot in its id sends. No input filter matches that.</summary>
     private readonly OptionalSubscription _splitTopics = new(Topics.WithExtraLevels, Publisher.MaxIdentifier + 2);
+    private long _strayMessages;
     private long _droppedAtLastReport;
 
     /// <summary>This stays -1 until the broker has reported a count.</summary>
@@ -56,9 +60,7 @@ internal sealed partial class OutputSide(BrokerSettings settings, BrokerWarnings
                     CountDrops(report);
                     break;
                 case MqttPublishPacket stray:
-                    // One example is enough, and a flood would delay the answers to what we publish.
-                    warnings.CheckSplitTopic(stray.Topic);
-                    _splitTopics.End(connection.Packets.Writer);
+                    CheckStray(stray, connection);
                     break;
             }
         }
@@ -80,6 +82,16 @@ internal sealed partial class OutputSide(BrokerSettings settings, BrokerWarnings
     {
         base.SetFault(fault);
         Publisher.Fail($"{Address}: {fault}");
+    }
+
+    private void CheckStray(MqttPublishPacket stray, BrokerConnection connection)
+    {
+        warnings.CheckSplitTopic(stray.Topic);
+        _strayMessages++;
+        if (_strayMessages == MaxStrayMessages)
+        {
+            _splitTopics.End(connection.Packets.Writer);
+        }
     }
 
     /// <summary>

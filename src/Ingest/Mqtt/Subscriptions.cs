@@ -173,7 +173,7 @@ internal sealed class Subscriptions(BrokerSettings settings)
         }
 
         _refusals[filter] = new Refusal(DescribeRefusal(filter, code), RetryAtMs: 0);
-        _justRefused = filter;
+        _justRefused = code == MqttSubscribeReasonCode.GrantedQoS0 ? null : filter;
     }
 
     private void CountHangUp(string filter, HangUpException hangUp)

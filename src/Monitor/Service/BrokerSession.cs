@@ -36,8 +36,7 @@ internal static class BrokerSession
     /// filters of an earlier model can be unsubscribed. MQTT has no way to ask for them.
     /// </summary>
     public static void Follow(ExternalBroker broker, WriteLoop writeLoop) =>
-        broker.SessionChanged += filters =>
-            writeLoop.WriteSoon(SessionSetting, store =>
+        broker.SessionChanged += filters => writeLoop.WriteSoon(SessionSetting, store =>
             {
                 store.Set(SessionSetting, broker.Address);
                 store.Set(FiltersSetting, string.Join(FilterSeparator, filters));

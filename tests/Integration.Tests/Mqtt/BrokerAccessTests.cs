@@ -145,6 +145,8 @@ public sealed class BrokerAccessTests
     [InlineData("--broker localhost:1883", "must be mqtt://host[:port]")]
     [InlineData("--broker mqtt://localhost/topic", "must be mqtt://host[:port]")]
     [InlineData("--broker mqtt://me:hunter2@localhost", "cannot hold credentials")]
+    [InlineData("--broker wss://localhost/mqtt?token=hunter2", "cannot hold a query")]
+    [InlineData("--broker ws://localhost --broker-ca PEM", "begin it with wss://")]
     [InlineData("--broker mqtt://localhost --broker-version 4", "must be 5 or 3.1.1")]
     [InlineData("--broker-user me", "--broker-user needs --broker")]
     [InlineData("--broker mqtt://localhost --broker-password-file TEXT", "needs --broker-user")]
@@ -180,6 +182,8 @@ public sealed class BrokerAccessTests
     [Theory]
     [InlineData("mqtt://localhost", "mqtt://localhost:1883")]
     [InlineData("mqtts://localhost/", "mqtts://localhost:8883")]
+    [InlineData("ws://localhost", "ws://localhost:80")]
+    [InlineData("wss://localhost/mqtt", "wss://localhost:443/mqtt")]
     [InlineData("mqtt://[::1]:99", "mqtt://[::1]:99")]
     public void The_port_follows_the_scheme(string given, string address) =>
         Assert.Equal(address, Settings("--broker", given).Address);

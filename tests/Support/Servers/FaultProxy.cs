@@ -19,6 +19,9 @@ internal sealed class FaultProxy : IDisposable
 
     public int Port { get; }
 
+    /// <summary>Is shown all that a client sends. If it says so, that connection is closed instead.</summary>
+    public Func<ArraySegment<byte>, bool> HangsUpOn { get; set; } = _ => false;
+
     /// <summary>Closes the present connections.</summary>
     public void Cut()
     {
@@ -44,11 +47,16 @@ internal sealed class FaultProxy : IDisposable
         Cut();
     }
 
-    private static async Task CarryAsync(Socket from, Socket to, Func<bool> swallows)
+    private static async Task CarryAsync(
+        Socket from,
+        Socket to,
+        Func<bool> swallows,
+        Func<ArraySegment<byte>, bool> ends
+    )
     {
         var buffer = new byte[64 << 10];
         int count;
-        while ((count = await from.ReceiveAsync(buffer)) > 0)
+        while ((count = await from.ReceiveAsync(buffer)) > 0 && !ends(new(buffer, 0, count)))
         {
             var sent = 0;
             while (sent < count && !swallows())
@@ -73,8 +81,13 @@ internal sealed class FaultProxy : IDisposable
         {
             passage.Client.NoDelay = true;
             await passage.Server.ConnectAsync(IPAddress.Loopback, serverPort);
-            var up = CarryAsync(passage.Client, passage.Server, () => passage.SwallowsToServer);
-            var down = CarryAsync(passage.Server, passage.Client, () => passage.SwallowsToClient);
+            var up = CarryAsync(
+                passage.Client,
+                passage.Server,
+                () => passage.SwallowsToServer,
+                bytes => HangsUpOn(bytes)
+            );
+            var down = CarryAsync(passage.Server, passage.Client, () => passage.SwallowsToClient, _ => false);
 
             // A link that swallows bytes swallows the server's hanging up too.
             await (await Task.WhenAny(up, down) == down && passage.SwallowsToClient ? up : Task.CompletedTask);

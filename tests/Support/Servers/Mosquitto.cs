@@ -23,6 +23,14 @@ internal sealed class Mosquitto : IAsyncDisposable
         return broker;
     }
 
+    /// <summary>The lines of configuration for a further listener, which speaks WebSockets. TLS lines may follow.</summary>
+    public static string WebSocketListener(int port)
+    {
+        // A container publishes only the first listener's port.
+        Repository.RequireProgram("mosquitto");
+        return $"listener {port} 127.0.0.1\nprotocol websockets\nsocket_domain ipv4\n";
+    }
+
     /// <summary>The lines of configuration that admit only this user.</summary>
     public string RequirePassword(string user, string password)
     {
@@ -46,6 +54,7 @@ internal sealed class Mosquitto : IAsyncDisposable
                 user {Environment.UserName}
                 allow_anonymous true
                 max_queued_messages 1000000
+                max_packet_size 20000000
                 persistence true
                 persistence_location {Files.Folder}/
                 sys_interval 1

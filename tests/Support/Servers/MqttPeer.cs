@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using MQTTnet;
+using MQTTnet.Formatter;
 using MQTTnet.Protocol;
 
 namespace Sparewatch.Tests;
@@ -46,12 +47,16 @@ internal sealed class MqttPeer : IDisposable
         return peer;
     }
 
+    /// <summary>Every broker speaks MQTT 3.1.1.</summary>
+    public static Task<MqttPeer> ConnectWith311Async(int port, string listenTo = null) =>
+        ConnectAsync(port, listenTo, options => options.WithProtocolVersion(MqttProtocolVersion.V311));
+
     /// <summary>Sends each line as a message at QoS 1, as fast as mosquitto_pub can; without that program, through MQTTnet.</summary>
     public static async Task PublishLinesAsync(int port, string topic, IEnumerable<string> lines)
     {
         if (Repository.FindProgram("mosquitto_pub") is not { } program)
         {
-            using var peer = await ConnectAsync(port);
+            using var peer = await ConnectWith311Async(port);
             foreach (var line in lines)
             {
                 await peer.PublishAsync(topic, line);

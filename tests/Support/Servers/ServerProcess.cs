@@ -19,11 +19,12 @@ internal sealed class ServerProcess : IAsyncDisposable
     private Process _process;
     private IContainer _container;
 
-    public ServerProcess(string program, string image)
+    /// <param name="image">Null for a server that runs only from PATH.</param>
+    public ServerProcess(string program, string image = null)
     {
         _program = program;
         _image = image;
-        _path = Repository.FindProgram(program);
+        _path = image is null ? Repository.RequireProgram(program) : Repository.FindProgram(program);
         if (
             _path is null
             && Environment.GetEnvironmentVariable("DOCKER_HOST") is null
@@ -40,6 +41,9 @@ internal sealed class ServerProcess : IAsyncDisposable
 
     /// <summary>A folder that the server sees under the same path.</summary>
     public Scratch Files { get; }
+
+    /// <summary>Environment variables for a server that runs from PATH.</summary>
+    public Dictionary<string, string> Variables { get; } = [];
 
     /// <summary>What the server must bind to. A container's port is published on loopback only.</summary>
     public string BindAddress => _path is null ? "0.0.0.0" : "127.0.0.1";
@@ -92,9 +96,17 @@ internal sealed class ServerProcess : IAsyncDisposable
         }
         else
         {
-            _process = Process.Start(
-                new ProcessStartInfo(_path, arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
-            );
+            var start = new ProcessStartInfo(_path, arguments)
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            };
+            foreach (var (name, value) in Variables)
+            {
+                start.Environment[name] = value;
+            }
+
+            _process = Process.Start(start);
             _process.OutputDataReceived += Remember;
             _process.ErrorDataReceived += Remember;
             _process.BeginOutputReadLine();
@@ -108,6 +120,15 @@ internal sealed class ServerProcess : IAsyncDisposable
                     : isUp(),
             $"{_program} is up"
         );
+    }
+
+    /// <summary>Whether the last lines that the server wrote hold the text.</summary>
+    public Task<bool> HasSaidAsync(string text)
+    {
+        lock (_log)
+        {
+            return Task.FromResult(_log.ToString().Contains(text));
+        }
     }
 
     public async Task<bool> AcceptsAsync()

@@ -80,6 +80,38 @@ public sealed class MonitorFaultTests : IAsyncLifetime
         Assert.Empty((await _site.GetAsync("/api/v1/status")).GetProperty("assets").EnumerateArray());
     }
 
+    [Fact]
+    public async Task A_refused_publish_is_one_page_even_if_the_alarm_about_it_is_refused_too()
+    {
+        await using var broker = new Mosquitto();
+        await broker.ResumeAsync($"acl_file {broker.Files.Write("acl", "topic readwrite sparewatch/+/status\n")}");
+        await _site.StartAsync([.. Notify, "--broker", broker.Url]);
+        await LinkIsAsync(down: false);
+
+        await _site.MeasureAsync(6, "sat");
+        await FaultIsKnownAsync(AlarmKind.PublishRefused);
+        await Eventually.TrueAsync(() => PagedKinds.Contains("publish_refused"));
+        Assert.Contains(
+            "nothing is published on 'sparewatch/sat/alarms', because the broker refused it: not authorized",
+            _hook.Taken.First(post => post.Alarm.GetProperty("kind").GetString() == "publish_refused").Text
+        );
+
+        var output = _site.Service.Outputs.Single(output => output.Name == "mqtt");
+        async Task<bool> HasCaughtUpAsync() =>
+            (await _site.GetAsync("/api/v1/feed")).GetProperty("outputs")[0].GetProperty("behind").GetInt64() == 0;
+        await Eventually.TrueAsync(HasCaughtUpAsync);
+        await _site.PassAsync(TimeSpan.FromMinutes(5));
+        await Eventually.TrueAsync(() =>
+            _site.Service.Reader.Read(engine =>
+                engine.Monitor.PresentFaults.All(fault => fault.Kind != AlarmKind.PublishRefused)
+            )
+        );
+        await _site.PassAsync(TimeSpan.FromMinutes(5));
+        await Eventually.TrueAsync(() => _hook.Types.Contains("cleared"));
+        await Eventually.TrueAsync(HasCaughtUpAsync);
+        Assert.Null(output.RefusedPublish);
+    }
+
     [Theory]
     [InlineData("link")]
     [InlineData("service")]
