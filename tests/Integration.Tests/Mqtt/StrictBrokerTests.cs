@@ -23,7 +23,7 @@ public sealed class StrictBrokerTests
             var refused = Numbers(100).Select(number => link.PublishAsync("forbidden", number)).ToList();
             await link.PublishAsync("allowed", "last");
 
-            Assert.All(refused, task => Assert.IsType<PublishRefusedException>(task.Exception?.InnerException));
+            await Assert.AllAsync(refused, task => Assert.ThrowsAsync<PublishRefusedException>(() => task));
             Assert.InRange(hangUps, HangUpException.CountForRefusal, 3 * HangUpException.CountForRefusal);
         }
 

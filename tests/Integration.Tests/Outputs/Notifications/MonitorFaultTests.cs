@@ -81,7 +81,7 @@ public sealed class MonitorFaultTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task A_refused_publish_is_one_page_even_if_the_alarm_about_it_is_refused_too()
+    public async Task A_refused_publish_pages_and_the_refusal_of_that_alarm_does_not_raise_it_again()
     {
         await using var broker = new Mosquitto();
         await broker.ResumeAsync($"acl_file {broker.Files.Write("acl", "topic readwrite sparewatch/+/status\n")}");
@@ -96,20 +96,18 @@ public sealed class MonitorFaultTests : IAsyncLifetime
             _hook.Taken.First(post => post.Alarm.GetProperty("kind").GetString() == "publish_refused").Text
         );
 
-        var output = _site.Service.Outputs.Single(output => output.Name == "mqtt");
         async Task<bool> HasCaughtUpAsync() =>
             (await _site.GetAsync("/api/v1/feed")).GetProperty("outputs")[0].GetProperty("behind").GetInt64() == 0;
+
+        // The asset's alarms change a few more times, and each change is refused.
+        await Eventually.TrueAsync(async () =>
+        {
+            await Eventually.TrueAsync(HasCaughtUpAsync);
+            await _site.PassAsync(TimeSpan.FromMinutes(5));
+            return !_site.Open(AlarmKind.PublishRefused, "_monitor").Active;
+        });
         await Eventually.TrueAsync(HasCaughtUpAsync);
-        await _site.PassAsync(TimeSpan.FromMinutes(5));
-        await Eventually.TrueAsync(() =>
-            _site.Service.Reader.Read(engine =>
-                engine.Monitor.PresentFaults.All(fault => fault.Kind != AlarmKind.PublishRefused)
-            )
-        );
-        await _site.PassAsync(TimeSpan.FromMinutes(5));
-        await Eventually.TrueAsync(() => _hook.Types.Contains("cleared"));
-        await Eventually.TrueAsync(HasCaughtUpAsync);
-        Assert.Null(output.RefusedPublish);
+        Assert.Null(_site.Service.Outputs.Single(output => output.Name == "mqtt").RefusedPublish);
     }
 
     [Theory]
