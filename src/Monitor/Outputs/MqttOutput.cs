@@ -129,13 +129,16 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
             return Task.CompletedTask;
         }
 
-        // If the end of the alarm about refusals is refused too, that must not raise it again.
         var message = new Message(Topics.Alarms(change.Asset), Describe(change))
         {
-            PagesIfRefused = change.Alarm.Kind != AlarmKind.PublishRefused,
+            PagesIfRefused = !IsAboutThisOutput(change.Alarm),
         };
         return SendAsync(message, stop);
     }
+
+    /// <summary>If the end of such an alarm is refused too, that must not raise another, or they would never end.</summary>
+    private bool IsAboutThisOutput(Alarm alarm) =>
+        alarm.Kind == AlarmKind.PublishRefused || (alarm.Kind == AlarmKind.OutputStuck && alarm.Block == Name);
 
     private Task PublishCommandAsync(string asset, SwitchCommand command, CancellationToken stop)
     {
