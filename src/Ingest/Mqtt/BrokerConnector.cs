@@ -33,7 +33,7 @@ internal sealed class BrokerConnector(BrokerSettings settings, string clientId, 
         }
     }
 
-    /// <summary>A broker that knows only 3.1.1 answers with a return code, and none of those is a reason code.</summary>
+    /// <summary>A broker that knows only 3.1.1 answers with a return code, which is never a reason code.</summary>
     private static bool RefusesMqtt5(MqttConnAckPacket connAck) =>
         connAck.ReasonCode
             is MqttConnectReasonCode.UnsupportedProtocolVersion

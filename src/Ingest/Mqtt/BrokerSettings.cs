@@ -67,6 +67,6 @@ internal sealed class BrokerSettings(Uri url)
     /// <summary>A broker that says nothing for this long is taken to be gone.</summary>
     public TimeSpan KeepAlive { get; init; } = TimeSpan.FromSeconds(15);
 
-    /// <summary>What the broker refused by hanging up is left alone this long, as each try costs a connection.</summary>
+    /// <summary>What the broker hung up on is left alone this long, since a try costs a connection.</summary>
     public TimeSpan RetryAfterHangUp { get; init; } = TimeSpan.FromMinutes(1);
 }

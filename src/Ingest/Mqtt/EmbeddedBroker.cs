@@ -151,6 +151,21 @@ internal sealed partial class EmbeddedBroker : MqttTransport
             Retain = retain,
             MessageExpiryInterval = ExpirySeconds(expiry),
         };
+        await InjectAsync(message, stop);
+    }
+
+    public override Task PublishAtMostOnceAsync(string topic, ReadOnlyMemory<byte> payload) =>
+        InjectAsync(new MqttApplicationMessage { Topic = topic, PayloadSegment = payload.ToArray() }, default);
+
+    public override ValueTask DisposeAsync()
+    {
+        _listener.Dispose();
+        _server.Dispose();
+        return ValueTask.CompletedTask;
+    }
+
+    private async Task InjectAsync(MqttApplicationMessage message, CancellationToken stop)
+    {
         try
         {
             await _server.InjectApplicationMessage(new InjectedMqttApplicationMessage(message), stop);
@@ -159,26 +174,6 @@ internal sealed partial class EmbeddedBroker : MqttTransport
         {
             throw new IOException("The embedded broker is not running.", error);
         }
-    }
-
-    public override async Task PublishAtMostOnceAsync(string topic, ReadOnlyMemory<byte> payload)
-    {
-        var message = new MqttApplicationMessage { Topic = topic, PayloadSegment = payload.ToArray() };
-        try
-        {
-            await _server.InjectApplicationMessage(new InjectedMqttApplicationMessage(message));
-        }
-        catch (InvalidOperationException error)
-        {
-            throw new IOException("The embedded broker is not running.", error);
-        }
-    }
-
-    public override ValueTask DisposeAsync()
-    {
-        _listener.Dispose();
-        _server.Dispose();
-        return ValueTask.CompletedTask;
     }
 
     private async Task<Socket?> AcceptAsync(CancellationToken stop)

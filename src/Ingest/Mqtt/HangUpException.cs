@@ -1,6 +1,6 @@
 namespace Sparewatch.Ingest.Mqtt;
 
-/// <summary>The broker ended a connection in a way that may be its answer to a request that it does not allow.</summary>
+/// <summary>The broker ended a connection in a way that may be its refusal of a request.</summary>
 /// <param name="reason">What the broker said, or null if it just closed the connection.</param>
 internal sealed class HangUpException(string? reason)
     : IOException(reason is null ? "the broker closed the connection" : $"the broker ended the connection: {reason}")

@@ -3,20 +3,20 @@ using MQTTnet.Packets;
 
 namespace Sparewatch.Ingest.Mqtt;
 
-/// <summary>The connection on which messages go to an external broker. It also watches for signs of lost input.</summary>
+/// <summary>The connection that publishes to an external broker. It also watches for signs of lost input.</summary>
 internal sealed partial class OutputSide(BrokerSettings settings, BrokerWarnings warnings, ILogger logger)
     : LinkSide("output", settings.Address, new(settings, settings.ClientId + "-out", persistent: false), logger)
 {
     /// <summary>Mosquitto publishes its count of dropped messages here.</summary>
     private const string DroppedTopic = "$SYS/broker/publish/messages/dropped";
 
-    /// <summary>A few examples of split topics are enough. A flood would delay the answers to what we publish.</summary>
+    /// <summary>A few split topics are enough, and a flood would delay the answers to what we publish.</summary>
     private const int MaxStrayMessages = 100;
 
     private readonly ILogger _logger = logger;
     private readonly OptionalSubscription _dropCount = new(DroppedTopic, Publisher.MaxIdentifier + 1);
 
-    /// <summary>RabbitMQ delivers here what an asset with a dot in its id sends. No input filter matches that.</summary>
+    /// <summary>RabbitMQ delivers here what an asset with a dot in its id sends, and not to the input.</summary>
     private readonly OptionalSubscription _splitTopics = new(Topics.WithExtraLevels, Publisher.MaxIdentifier + 2);
     private long _strayMessages;
     private long _droppedAtLastReport;

@@ -4,7 +4,7 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Mqtt;
 
-/// <summary>Keeps the broker subscribed to the wanted topic filters and no others, and records what it refuses.</summary>
+/// <summary>Keeps the broker subscribed to just the wanted topic filters, and records what it refuses.</summary>
 /// <remarks>
 /// Each request holds one filter. Cloud brokers allow only a few, and RabbitMQ refuses all that follow a forbidden one.
 /// After a hang-up the requests go one at a time, which shows the one that the broker objects to. That filter is then

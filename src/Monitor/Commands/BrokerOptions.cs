@@ -92,7 +92,8 @@ internal sealed class BrokerOptions(Command command, string purpose)
         if (hasCertificates && !settings.UsesTls)
         {
             throw new BadInputException(
-                $"Certificates are given, but {settings.Address} is not encrypted: begin it with {settings.TlsScheme}://."
+                $"Certificates are given, but {settings.Address} is not encrypted: "
+                    + $"begin it with {settings.TlsScheme}://."
             );
         }
 

@@ -136,7 +136,7 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
         return SendAsync(message, stop);
     }
 
-    /// <summary>If the end of such an alarm is refused too, that must not raise another, or they would never end.</summary>
+    /// <summary>If the end of such an alarm is refused, that must not raise another, or they would never end.</summary>
     private bool IsAboutThisOutput(Alarm alarm) =>
         alarm.Kind == AlarmKind.PublishRefused || (alarm.Kind == AlarmKind.OutputStuck && alarm.Block == Name);
 
