@@ -59,10 +59,13 @@ internal sealed class BrokerSettings(Uri url)
     public string? Password { get; init; }
 
     /// <summary>The authorities to trust instead of the system's.</summary>
-    public X509Certificate2Collection? Authorities { get; init; }
+    public X509Certificate2Collection? Authorities { get; set; }
 
     /// <summary>The client's certificate, with its key, followed by any intermediate ones.</summary>
-    public X509Certificate2Collection? Certificates { get; init; }
+    public X509Certificate2Collection? Certificates { get; set; }
+
+    /// <summary>Brings the two above up to date. It is called before each TLS handshake.</summary>
+    public Action? RenewCertificates { get; set; }
 
     /// <summary>A broker that says nothing for this long is taken to be gone.</summary>
     public TimeSpan KeepAlive { get; init; } = TimeSpan.FromSeconds(15);

@@ -76,6 +76,7 @@ internal static class BrokerStreams
     private static SslClientAuthenticationOptions TlsOptionsOf(BrokerSettings settings)
     {
         var options = new SslClientAuthenticationOptions { TargetHost = settings.Host };
+        settings.RenewCertificates?.Invoke();
         if (settings.Authorities is { } authorities)
         {
             // A private authority seldom publishes revocations, and a control room is often offline.

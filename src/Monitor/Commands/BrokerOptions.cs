@@ -97,7 +97,21 @@ internal sealed class BrokerOptions(Command command, string purpose)
             );
         }
 
+        settings.RenewCertificates = () => RenewCertificates(settings, parsed);
         return settings;
+    }
+
+    private void RenewCertificates(BrokerSettings settings, ParseResult parsed)
+    {
+        try
+        {
+            settings.Authorities = ReadAuthorities(parsed);
+            settings.Certificates = ReadCertificates(parsed);
+        }
+        catch (Exception error) when (error is BadInputException or IOException or UnauthorizedAccessException)
+        {
+            // A renewal may be half written. The earlier certificates serve until the next connection.
+        }
     }
 
     private void RefuseOptionsWithoutBroker(ParseResult parsed)

@@ -101,7 +101,7 @@ public sealed class BrokerAccessTests
     }
 
     [Fact]
-    public async Task Tls_checks_the_broker_and_shows_the_client_certificate()
+    public async Task Tls_checks_the_broker_and_shows_the_client_certificate_as_their_files_now_are()
     {
         await using var broker = new Mosquitto();
         var authority = new TestAuthority(broker.Files);
@@ -117,15 +117,16 @@ public sealed class BrokerAccessTests
         await trusting.PublishAsync(Telemetry, "secret");
         await trusting.StoredAsync(1);
 
-        await using var doubting = To(
-            url,
-            ["--broker-ca", new TestAuthority(broker.Files, "another").File, .. identity]
-        );
+        var wrongAuthority = new TestAuthority(broker.Files, "another").File;
+        await using var doubting = To(url, ["--broker-ca", wrongAuthority, .. identity]);
         await using var nameless = To(url, "--broker-ca", authority.File);
         await using var plain = To(broker.Url);
         await doubting.NotReadyAsync("TLS failed");
         await nameless.NotReadyAsync("client certificate");
         await plain.NotReadyAsync("mqtts://");
+
+        File.Copy(authority.File, wrongAuthority, overwrite: true);
+        await doubting.ReadyAsync();
     }
 
     [Fact]
