@@ -1,3 +1,4 @@
+using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.State;
 
@@ -99,7 +100,7 @@ internal sealed class SupplyMonitor
     /// </summary>
     public string? FindDegradedSupply(BlockMonitor block, DateTime now)
     {
-        foreach (var supply in Upstream(block))
+        foreach (var supply in SuppliesThatReach(block, now))
         {
             var hasJustFailed = now - supply.Service.DownSince() <= _compiled.ChatterWindow;
             var isDegraded =
@@ -211,6 +212,13 @@ internal sealed class SupplyMonitor
             .Where(run => run.Class.Level is HealthState.Normal or HealthState.Dangerous)
             .Any(run => channel.IsStatus || channel.Parameter.EnvelopeIn(run.Class.Mode).HasLimits);
 
+    /// <summary>Whether fresh samples show a block to be normal, with no crossing in sight.</summary>
+    private static bool IsSteady(BlockMonitor block, DateTime now) =>
+        block.Parameters.Length > 0
+        && block.Health == HealthState.Normal
+        && block.StaleAt > now
+        && block.Forecaster.Advice is { State: ForecastState.NoneInHorizon, Due: false };
+
     private static HealthState WorstLevelNow(BlockMonitor block)
     {
         var level = block.Failure is null ? HealthState.Unknown : HealthState.Failed;
@@ -280,6 +288,29 @@ internal sealed class SupplyMonitor
 
     private IEnumerable<BlockMonitor> Upstream(BlockMonitor block) =>
         block.HasUpstream ? _compiled.Feeds.Upstream(block.Index).Select(feeder => _blocks[feeder.Block]) : [];
+
+    /// <summary>
+    /// Lists the supplies whose wear could show in a load. One that is measured and steady, such as a regulated bus,
+    /// shields its loads from the supplies behind it.
+    /// </summary>
+    private List<BlockMonitor> SuppliesThatReach(BlockMonitor load, DateTime now)
+    {
+        var supplies = new List<BlockMonitor>();
+        var unshielded = new Queue<BlockMonitor>([load]);
+        while (unshielded.TryDequeue(out var block))
+        {
+            foreach (var supply in _compiled.Feeds.FeedersOf(block.Index).Select(index => _blocks[index]))
+            {
+                if (supply != load && !supplies.Contains(supply) && !IsSteady(supply, now))
+                {
+                    supplies.Add(supply);
+                    unshielded.Enqueue(supply);
+                }
+            }
+        }
+
+        return supplies;
+    }
 
     private IEnumerable<ParameterMonitor> UpstreamParameters(BlockMonitor block) =>
         Upstream(block).SelectMany(supply => supply.Parameters);

@@ -124,6 +124,30 @@ public class CornerCaseTests
         Assert.Empty(timeline.Commands);
     }
 
+    [Theory]
+    [InlineData(0, true)]
+    [InlineData(0.003, false)]
+    public void A_worn_battery_holds_a_loads_command_only_if_the_bus_between_them_sinks(double busFall, bool isSent)
+    {
+        var timeline = new Timeline(
+            $$"""
+            horizon: 2d
+            lead_time: 8h
+            blocks:
+              - {id: battery, feeds: [bus], parameters: [{channel: u, {{Limits}} }]}
+              - {id: bus, feeds: [radio], parameters: [{channel: v, {{Limits}} }]}
+              - {id: radio, reserves: 1, switch: {mode: command}, parameters: [{channel: w, {{Limits}} }]}
+            """
+        );
+        for (var minute = 0; minute < 940; minute++)
+        {
+            Play(timeline, 1, ("u", 6.5), ("v", 10 - (minute * busFall)), ("w", 10 - (minute * 0.005)));
+        }
+
+        Assert.True(timeline.Block("radio").SwitchBy < timeline.Now);
+        Assert.Equal(isSent, timeline.Commands.Count > 0);
+    }
+
     [Fact]
     public void A_hot_reserve_that_stays_critical_after_a_sag_is_lost_and_pages()
     {
