@@ -43,6 +43,9 @@ internal sealed record Parameter
     /// <summary>The values that a working sensor can give. Null means that every value is valid.</summary>
     public ValidRange? Valid { get; init; }
 
+    /// <summary>The numbers that a logger writes where it has no reading, such as -9999. They make no sample.</summary>
+    public IReadOnlyList<double> MissingCodes { get; init; } = [];
+
     /// <summary>
     /// The length of a regular cycle, such as an orbit or a day. The swing within a cycle is not a trend.
     /// </summary>

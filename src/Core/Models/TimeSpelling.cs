@@ -21,4 +21,7 @@ internal enum DateOrder
 {
     DayFirst,
     MonthFirst,
+
+    /// <summary>For a year of two digits, as in 26.01.31.</summary>
+    YearFirst,
 }

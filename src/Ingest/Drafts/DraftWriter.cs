@@ -73,6 +73,11 @@ internal sealed partial class DraftWriter
     /// <param name="origin">Where the data came from.</param>
     public static string Write(TelemetryProfile profile, string name, string origin, IReadOnlyList<Source> sources)
     {
+        foreach (var channel in profile.Channels)
+        {
+            channel.SettleMissingCodes();
+        }
+
         var draft = new DraftWriter(profile);
         draft.WriteHead(name, origin);
         draft.WriteBlocks();
@@ -209,7 +214,12 @@ internal sealed partial class DraftWriter
             return;
         }
 
-        var seen = $"{DisplayText.Count(channel.Numbers, "sample")}, {Number(channel.Min)} to {Number(channel.Max)}";
+        var seen = DisplayText.Count(channel.Numbers, "sample");
+        if (channel.Numbers > 0)
+        {
+            seen += $", {Number(channel.Min)} to {Number(channel.Max)}";
+        }
+
         if (channel.WordCount > 0)
         {
             seen += $"; {DisplayText.Count(channel.WordCount, "word")} not read ({words})";
@@ -221,6 +231,30 @@ internal sealed partial class DraftWriter
             WriteLine($"        unit: {Scalar(unit)}");
         }
 
+        if (channel.MissingCodes.Count > 0)
+        {
+            var codes = string.Join(
+                ", ",
+                channel.MissingCodes.Select(code => code.ToString(CultureInfo.InvariantCulture))
+            );
+            var samples = DisplayText.Count(channel.MissingCount, "sample");
+            WriteLine($"        missing: [{codes}]  # suggested: {samples} taken to mean 'no reading'");
+        }
+
+        if (channel.IsCounter)
+        {
+            WriteLine(
+                "        # This rises like a counter, so it is only recorded. If it measures wear, give it limits."
+            );
+        }
+        else if (channel.HasReadings)
+        {
+            WriteSuggestions(channel);
+        }
+    }
+
+    private void WriteSuggestions(ChannelProfile channel)
+    {
         var envelope = SuggestedLimits.For(channel);
         var nominal = Math.Clamp(envelope.Nominal, -MaxNominal, MaxNominal);
         WriteLine($"        nominal: {Number(nominal)}  # suggested: the median");

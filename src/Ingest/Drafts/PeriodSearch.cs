@@ -20,6 +20,7 @@ internal sealed class PeriodSearch
     private const double MinSamplesPerCycle = 4;
 
     private readonly List<List<(double Seconds, double Value)>> _stretches = [];
+    private readonly HashSet<List<(double Seconds, double Value)>> _fullStretches = [];
     private ulong _count;
 
     /// <summary>Takes samples in time order.</summary>
@@ -38,7 +39,20 @@ internal sealed class PeriodSearch
             if (_stretches[level].Count < MaxStretchPoints)
             {
                 _stretches[level].Add((seconds, value));
+                if (_stretches[level].Count == MaxStretchPoints)
+                {
+                    _fullStretches.Add(_stretches[level]);
+                }
             }
+        }
+    }
+
+    /// <summary>Forgets the samples that have this value.</summary>
+    public void Remove(double value)
+    {
+        foreach (var stretch in _stretches)
+        {
+            stretch.RemoveAll(sample => sample.Value == value);
         }
     }
 
@@ -60,7 +74,7 @@ internal sealed class PeriodSearch
             }
 
             // A stretch that is not full already reaches the end of the series.
-            if (stretch.Count < MaxStretchPoints)
+            if (!_fullStretches.Contains(stretch))
             {
                 break;
             }

@@ -17,7 +17,7 @@ internal sealed class TelemetryProfile : IInputSink
     private readonly Dictionary<string, ChannelProfile> _channels = [];
 
     /// <summary>Learns each channel's unit from the input that is read through it.</summary>
-    public ChannelTable Table { get; } = new(null, OtherWords.Keep);
+    public ChannelTable Table { get; } = new(null, OtherWords.Keep) { IsForDraft = true };
 
     /// <summary>The channels, in the order in which the input first names them.</summary>
     public IEnumerable<ChannelProfile> Channels =>
@@ -54,7 +54,7 @@ internal sealed class TelemetryProfile : IInputSink
                 );
             }
 
-            profile = new ChannelProfile(sample.Channel);
+            profile = new ChannelProfile(Table[sample.Channel]);
             _channels[sample.Channel] = profile;
         }
 

@@ -1,4 +1,3 @@
-using System.Text;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Ingest.Files.Sorting;
@@ -68,9 +67,12 @@ internal static class InputFiles
         CancellationToken stop
     )
     {
-        // macOS writes an accented letter as two characters, which must not make a second asset.
-        var assets = new StringPool(name => NameMatcher.Normalize(name, NormalizationForm.FormC));
-        var defaultAsset = assets.Intern(asset);
+        var assets = new AssetNames(options.AssetCase);
+        foreach (var name in options.HexadecimalChannels)
+        {
+            channels.FindQualified(group: default, name).IsHexadecimal = true;
+        }
+
         var shareDone = 0.0;
         foreach (var (filesDone, path) in paths.Index())
         {
@@ -84,8 +86,10 @@ internal static class InputFiles
                 progress?.Invoke(shareDone);
             };
             using var table = Table.Open(file);
-            new TableInput(table, channels, assets, defaultAsset, sink).ReadAll();
+            new TableInput(table, channels, assets, asset, sink).ReadAll();
             file.Progress(1);
         }
+
+        RowCondition.RequireApplied(options.Where);
     }
 }

@@ -10,8 +10,8 @@ internal sealed record ReadOptions
     /// <summary>The asset of rows that name none; by default the model's name.</summary>
     public string? Asset { get; init; }
 
-    /// <summary>The zone of times that name none.</summary>
-    public TimeZoneInfo Zone { get; init; } = TimeZoneInfo.Utc;
+    /// <summary>The zone of times that name none; by default UTC.</summary>
+    public TimeZoneInfo? Zone { get; init; }
 
     public DateOrder? DateOrder { get; init; }
 
@@ -29,6 +29,23 @@ internal sealed record ReadOptions
     public string? DateColumn { get; init; }
 
     public string? AssetColumn { get; init; }
+
+    public AssetCase? AssetCase { get; init; }
+
+    /// <summary>In a long table, the column of the channel's name.</summary>
+    public string? ChannelColumn { get; init; }
+
+    /// <summary>In a long table, the column of the value.</summary>
+    public string? ValueColumn { get; init; }
+
+    /// <summary>The headings of a file that has no header.</summary>
+    public IReadOnlyList<string> Columns { get; init; } = [];
+
+    /// <summary>The channels whose cells are hexadecimal numbers with no 0x.</summary>
+    public IReadOnlyList<string> HexadecimalChannels { get; init; } = [];
+
+    /// <summary>A row is read only if it meets all of these.</summary>
+    public IReadOnlyList<RowCondition> Where { get; init; } = [];
 
     /// <summary>Receives one warning for each assumption that reading had to make.</summary>
     public Action<string>? Warn { get; init; }

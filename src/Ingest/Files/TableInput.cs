@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Sparewatch.Core.Inputs;
@@ -11,7 +12,7 @@ namespace Sparewatch.Ingest.Files;
 internal sealed class TableInput(
     Table table,
     ChannelTable channels,
-    StringPool assets,
+    AssetNames assets,
     string defaultAsset,
     IInputSink sink
 )
@@ -25,6 +26,7 @@ internal sealed class TableInput(
     private const int MaxLabelHashes = 10 * InputLimits.MaxNames;
 
     private readonly TableTimes _times = new(table);
+    private readonly NonFailureCheck _nonFailures = new(table);
 
     /// <summary>For each series, the hashes of the labels in its first row.</summary>
     private readonly Dictionary<(string Asset, Channel Channel, int[] LabelColumns), int[]> _labelHashes = [];
@@ -32,6 +34,7 @@ internal sealed class TableInput(
     private TableLayout? _layout;
     private Channel?[] _columnChannels = [];
     private string _group = "";
+    private string? _defaultAsset;
     private string? _firstFault;
     private long _timedRows;
     private long _untimedRows;
@@ -44,6 +47,27 @@ internal sealed class TableInput(
         }
 
         RefuseIfNoRowHasTime(minRows: 1);
+        RefuseUnmarkedHexadecimal();
+    }
+
+    /// <summary>Only the whole of a channel's cells can show this, so it is checked at the end of the file.</summary>
+    private void RefuseUnmarkedHexadecimal()
+    {
+        foreach (var channel in channels.All)
+        {
+            var signs = channel.HexadecimalSigns;
+            var isReadAsNumbers = channel.InModel ? !channel.IsStatus : channels.IsForDraft && signs.LookLikeNumbers;
+            if (isReadAsNumbers && signs.ShowHexadecimal(channel.ModelSymbol))
+            {
+                var name = Excerpt.Of(channel.Name);
+                throw new BadInputException(
+                    $"{table.File.Name}: '{name}' has cells such as '{signs.Example}', which look hexadecimal; "
+                        + $"if they are, set --hexadecimal '{name}'; if the letter is a unit, put a space before it"
+                );
+            }
+
+            signs.Clear();
+        }
     }
 
     private void ReadRow()
@@ -87,7 +111,7 @@ internal sealed class TableInput(
         var name = layout.AssetOfRow();
         if (!name.IsEmpty)
         {
-            return assets.Intern(name);
+            return assets.Intern(name, table);
         }
 
         if (layout.AssetColumn >= 0 && table.File.Options.Asset is null)
@@ -97,7 +121,7 @@ internal sealed class TableInput(
             );
         }
 
-        return defaultAsset;
+        return _defaultAsset ??= assets.Intern(defaultAsset, table);
     }
 
     /// <summary>If no row has a time, the file is at fault, and one message is clearer than one for each row.</summary>
@@ -115,6 +139,11 @@ internal sealed class TableInput(
         {
             StrayType = table.FindStrayEventType(),
         };
+        if (fields.Type is null)
+        {
+            _nonFailures.Check(_layout!.AssetColumn, columns["block"], columns["id"], columns["unit"]);
+        }
+
         if (fields.ToEvent(time, out var fault) is { } blockEvent)
         {
             sink.Add(asset, blockEvent with { Block = MatchBlock(blockEvent.Block) });
@@ -152,7 +181,8 @@ internal sealed class TableInput(
 
         var group = layout.GroupColumns.Length > 0 ? table[layout.GroupColumns[0]] : default;
         var channel = channels.FindQualified(group, table[layout.ChannelColumn]);
-        ReadValue(asset, time, channel, layout.LongValueColumn, table[layout.UnitColumn]);
+        var unit = table[layout.UnitColumn];
+        ReadValue(asset, time, channel, layout.LongValueColumn, unit.IsEmpty ? layout.LongValueUnit : unit);
     }
 
     /// <summary>
@@ -238,6 +268,19 @@ internal sealed class TableInput(
             WarnOfMergedSeries(asset, channel, _layout.LabelColumns);
         }
 
+        if (!channel.IsHexadecimal)
+        {
+            channel.HexadecimalSigns.Add(table[column], rest);
+        }
+        else if (
+            ulong.TryParse(table[column], NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var bits)
+        )
+        {
+            isNumber = true;
+            value = bits;
+            rest = default;
+        }
+
         var isPlainNumber = isNumber && rest.IsEmpty && !(channel.IsStatus && channel.IsCode(table[column]));
         double? number = isNumber ? value : null;
         var fault = isPlainNumber
@@ -247,7 +290,7 @@ internal sealed class TableInput(
         {
             sink.Add(asset, in sample);
         }
-        else
+        else if (!isNumber || !channel.IsMissingCode(value))
         {
             sink.Reject(table.Place, fault);
         }

@@ -1,14 +1,8 @@
-using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Files.Tables;
 using Sparewatch.Ingest.Records;
 using Sparewatch.Ingest.Values;
 
 namespace Sparewatch.Ingest.Files;
-
-/// <summary>A column of values in a wide table.</summary>
-/// <param name="Name">The channel's name, before any group qualifies it.</param>
-/// <param name="Unit">The unit of measure that the heading gives, if any.</param>
-internal readonly record struct ValueColumn(int Column, string Name, string? Unit);
 
 /// <summary>Works out from a table's headings what each column is for.</summary>
 /// <remarks>
@@ -26,6 +20,7 @@ internal sealed class TableLayout
 
     private readonly Table _table;
     private readonly ChannelTable _channels;
+    private readonly ValueHeadings _valueHeadings;
     private readonly HashSet<int> _usedColumns;
 
     /// <summary>InfluxDB 1 packs the tags that a query groups by into one column, as a=1,b=2.</summary>
@@ -38,6 +33,7 @@ internal sealed class TableLayout
     {
         _table = table;
         _channels = channels;
+        _valueHeadings = new ValueHeadings(table, channels);
         Columns = table.Columns;
         _packedTagsColumn = Columns is ["name", "tags", "time", ..] ? 1 : -1;
         var assetOption = table.File.Options.AssetColumn;
@@ -52,7 +48,7 @@ internal sealed class TableLayout
         }
 
         GroupColumns = [.. FindGroupColumns().Where(column => column >= 0 && column != AssetColumn)];
-        _usedColumns = [times.Column, times.DateColumn, AssetColumn, _packedTagsColumn, .. GroupColumns];
+        _usedColumns = [.. times.Columns.All, .. table.Twins.Copies, AssetColumn, _packedTagsColumn, .. GroupColumns];
         if (IsInflux2Export)
         {
             _usedColumns.UnionWith(InfluxBookkeepingColumns.Select(name => table.Find(name)));
@@ -76,6 +72,9 @@ internal sealed class TableLayout
 
     /// <summary>In a long table, the column of the unit of measure.</summary>
     public int UnitColumn { get; private set; } = -1;
+
+    /// <summary>In a long table, the unit that the values' heading gives to rows that have none.</summary>
+    public string? LongValueUnit { get; private set; }
 
     /// <summary>The columns that may tell one series from another: the group's, and InfluxDB's tags.</summary>
     public int[] LabelColumns { get; private set; } = [];
@@ -139,18 +138,21 @@ internal sealed class TableLayout
 
     private void AssignRemainingColumns()
     {
-        var channelColumn = _table.Find(["_field", .. Headings.Channel]);
         if (FindValuePrefix() is { } prefix)
         {
             AssignRecordColumns(prefix);
         }
-        else if (channelColumn >= 0 && _table.Find("value") >= 0)
+        else if (LongTableSearch.FindNamed(_table) is { } named)
         {
-            AssignLongColumns(channelColumn);
+            AssignLongColumns(named);
         }
         else if (HoldsEvents())
         {
             EventColumns = FindEventColumns();
+        }
+        else if (new LongTableSearch(_table, _channels, [.. UnusedColumns()], [.. _usedColumns]).Find() is { } found)
+        {
+            AssignLongColumns(found);
         }
         else
         {
@@ -166,7 +168,10 @@ internal sealed class TableLayout
         var isTelegraf = valuePrefix == RecordFields.ValuePrefix;
         var measurementColumn = isTelegraf ? _table.Find("name") : -1;
         GroupColumns = measurementColumn >= 0 ? [measurementColumn] : [];
-        ValueColumns = [.. UnusedStartingWith(valuePrefix).Select(column => ReadHeading(column, valuePrefix.Length))];
+        ValueColumns =
+        [
+            .. UnusedStartingWith(valuePrefix).Select(column => _valueHeadings.Read(column, valuePrefix.Length)),
+        ];
         LabelColumns = [.. GroupColumns, .. UnusedStartingWith(RecordFields.TagPrefix)];
         if (!isTelegraf)
         {
@@ -174,19 +179,21 @@ internal sealed class TableLayout
         }
     }
 
-    private void AssignLongColumns(int channelColumn)
+    private void AssignLongColumns(LongColumns columns)
     {
         // Our own InfluxDB series carry the channel as a tag, beside a field named value.
-        var namesInfluxField = Columns[channelColumn] == "_field";
+        var namesInfluxField = Columns[columns.Channel] == "_field";
         var channelTagColumn = _table.Find("channel");
         if (namesInfluxField && channelTagColumn >= 0)
         {
             GroupColumns = [channelTagColumn];
         }
 
-        ChannelColumn = channelColumn;
-        LongValueColumn = _table.Find("value");
-        UnitColumn = _table.Find("unit", "units");
+        ChannelColumn = columns.Channel;
+        LongValueColumn = columns.Value;
+        UnitColumn = _table.Find(Headings.Unit);
+        var note = Headings.Split(Columns[columns.Value]).Note;
+        LongValueUnit = UnitOfMeasure.IsKnown(note) ? note : _table.StatedUnit(columns.Value);
         _usedColumns.UnionWith([ChannelColumn, LongValueColumn, UnitColumn, .. GroupColumns]);
         if (namesInfluxField)
         {
@@ -201,9 +208,8 @@ internal sealed class TableLayout
 
     private void AssignWideColumns()
     {
-        ValueColumns = [.. UnusedColumns().Select(column => ReadHeading(column, prefixLength: 0))];
+        ValueColumns = _valueHeadings.ReadAll([.. UnusedColumns()]);
         LabelColumns = _packedTagsColumn < 0 ? GroupColumns : [.. GroupColumns, _packedTagsColumn];
-        RefuseDuplicateChannels();
     }
 
     private Dictionary<string, int> FindEventColumns() => EventFields.Keys.ToDictionary(key => key, FindEventColumn);
@@ -234,12 +240,15 @@ internal sealed class TableLayout
     }
 
     /// <summary>
-    /// The columns with no use so far. One with no heading is a row number or a margin, and is left out.
+    /// The columns with no use so far. One headed # or nothing is a row number or a margin, and is left out.
     /// </summary>
     private IEnumerable<int> UnusedColumns() =>
         Enumerable
             .Range(0, Columns.Count)
-            .Where(column => !_usedColumns.Contains(column) && Columns[column].Length > 0);
+            .Where(column => !_usedColumns.Contains(column) && !IsMargin(Columns[column]));
+
+    private bool IsMargin(string heading) =>
+        heading.Length == 0 || (heading == "#" && _channels.Match(heading) is null);
 
     private IEnumerable<int> UnusedStartingWith(string prefix) =>
         UnusedColumns().Where(column => Columns[column].StartsWith(prefix, StringComparison.Ordinal));
@@ -254,46 +263,10 @@ internal sealed class TableLayout
         }
 
         var keys = headings.ConvertAll(Headings.Key);
-        return keys.Contains("block") || keys.All(EventFields.Keys.Contains);
-    }
 
-    /// <summary>
-    /// Reads a heading such as "voltage (mV)". The note is a unit unless the channel's name includes it.
-    /// </summary>
-    private ValueColumn ReadHeading(int column, int prefixLength)
-    {
-        var heading = Columns[column][prefixLength..];
-        var (name, note) = Headings.Split(heading);
-
-        if (_channels.Match(heading) is { } whole)
-        {
-            return new(column, whole.Name, Unit: null);
-        }
-
-        if (note is not null && UnitOfMeasure.IsKnown(note))
-        {
-            return new(column, _channels.Match(name)?.Name ?? name, Unit: note);
-        }
-
-        if (_channels.Match(name) is { } channel && channel.Symbol == note)
-        {
-            return new(column, channel.Name, Unit: null);
-        }
-
-        return new(column, heading, Unit: null);
-    }
-
-    private void RefuseDuplicateChannels()
-    {
-        var duplicates = ValueColumns
-            .GroupBy(value => value.Name)
-            .FirstOrDefault(group => group.Count() > 1 && _channels.FindInModel(group.Key) is not null);
-        if (duplicates is null)
-        {
-            return;
-        }
-
-        var numbers = string.Join(" and ", duplicates.Take(2).Select(value => value.Column + 1));
-        throw new BadInputException($"{_table.File.Name}: columns {numbers} both hold '{duplicates.Key}'; rename one");
+        // A log's severity is no channel, once it has served to choose the rows.
+        var unchosenKeys = keys.Except(_table.Filter.Columns.Select(column => Headings.Key(Columns[column]))).ToList();
+        var fieldKeys = unchosenKeys.Count > 0 ? unchosenKeys : keys;
+        return keys.Contains("block") || fieldKeys.All(EventFields.Keys.Contains);
     }
 }

@@ -5,7 +5,9 @@ namespace Sparewatch.Ingest.Flows;
 
 /// <summary>Counts how a log's rows were used. The other counts add up to <paramref name="Rows"/>.</summary>
 /// <param name="NoUsableTime">Includes rows that cannot be split into cells.</param>
-/// <param name="OtherEvents">Rows of type <c>restored</c> or <c>switched</c>.</param>
+/// <param name="OtherEvents">
+/// Rows of type <c>restored</c> or <c>switched</c>, and rows that <c>--where</c> leaves out.
+/// </param>
 /// <param name="Duplicates">Repeats of a failure with the same asset, time, block and id.</param>
 internal sealed record RowCounts(
     [property: JsonPropertyName("rows")] int Rows,

@@ -24,6 +24,8 @@ internal sealed class FailureLogReader
 
     private readonly Table _table;
     private readonly string? _blockHeading;
+    private readonly AssetNames _assets;
+    private readonly NonFailureCheck _nonFailures;
     private readonly Dictionary<string, List<FlowEvent>> _failures = [];
     private readonly HashSet<(string Asset, FlowEvent Failure)> _seen = [];
     private readonly List<string> _timeFaults = [];
@@ -39,15 +41,19 @@ internal sealed class FailureLogReader
     {
         _table = table;
         _blockHeading = blockHeading;
+        _assets = new AssetNames(table.File.Options.AssetCase);
+        _nonFailures = new NonFailureCheck(table);
         if (table.Columns.Count == 0)
         {
             throw new BadInputException($"{table.File.Name}: the file is empty");
         }
 
+        RowCondition.RequireApplied(table.File.Options.Where);
         FindColumns();
     }
 
-    private string Asset => Cell(_columns.Asset) ?? _table.File.Options.Asset ?? InputFiles.UnnamedAsset;
+    private string Asset =>
+        _assets.Intern(Cell(_columns.Asset) ?? _table.File.Options.Asset ?? InputFiles.UnnamedAsset, _table);
 
     /// <param name="intervalUnit">
     /// For a list of intervals, their unit. Each flow then starts with a failure in 1970.
@@ -116,6 +122,13 @@ internal sealed class FailureLogReader
             );
         }
 
+        if (!_table.HasHeader && _table.File.Options.TimeColumn is null)
+        {
+            throw new BadInputException(
+                $"{_table.File.Name}: the file has no header row; name its columns, as in --columns time,asset,block"
+            );
+        }
+
         var times = new TableTimes(_table);
         return () => ReadEventRow(times);
     }
@@ -146,7 +159,12 @@ internal sealed class FailureLogReader
             return;
         }
 
-        if (type is not (null or "FAILURE"))
+        if (type != "FAILURE")
+        {
+            _nonFailures.Check(_columns.Asset, _columns.Block, _columns.Id);
+        }
+
+        if (type is not (null or "FAILURE") && !_table.Filter.Columns.Contains(_columns.Type))
         {
             _table.File.Warn("rows whose type is not failure, restored, switched or replaced are counted as failures");
         }
@@ -239,14 +257,20 @@ internal sealed class FailureLogReader
 
         WarnOfDoubtfulRows();
         var blocks = _failures.Values.SelectMany(failures => failures).Select(failure => failure.Block);
-        WarnOfSimilarNames("assets", _failures.Keys);
+        if (_table.File.Options.AssetCase != AssetCase.Keep)
+        {
+            WarnOfSimilarNames("assets", _failures.Keys);
+        }
+
         WarnOfSimilarNames("blocks", blocks.OfType<string>().Distinct());
 
         var flows = _failures
             .OrderBy(entry => entry.Key, StringComparer.Ordinal)
             .Select(entry => new FailureFlow(entry.Key, entry.Value));
         var used = _rows - _untimedRows - _otherEventRows - _duplicateRows;
-        return new FailureLog([.. flows], new RowCounts(_rows, used, _untimedRows, _otherEventRows, _duplicateRows));
+        var unchosen = _table.Filter.RowsLeftOut;
+        var counts = new RowCounts(_rows + unchosen, used, _untimedRows, _otherEventRows + unchosen, _duplicateRows);
+        return new FailureLog([.. flows], counts);
     }
 
     private string ExplainNoFailures()
@@ -255,6 +279,11 @@ internal sealed class FailureLogReader
         {
             return $"{_timeFaults[0]}\nno failure has a usable time; "
                 + "if the file lists the intervals between failures, give their unit, as in --intervals h";
+        }
+
+        if (_rows == 0 && _table.Filter.RowsLeftOut > 0)
+        {
+            return $"{_table.File.Name}: --where leaves no failures";
         }
 
         var cause = _rows == 0 ? "is empty below its header" : "holds no failures, only other events";

@@ -28,6 +28,7 @@ internal static class RecoveryFiles
     {
         var criticals = ReadCriticalTimes(critical, criticalHeading, options);
         var (dwells, missed) = ReadTimes(dwell, dwellHeading, "--dwell-column", options, allowsNever: true);
+        RowCondition.RequireApplied(options.Where);
         TimeSpan[] units = [.. dwells.Concat(criticals).Select(time => time.Unit).OfType<TimeSpan>().Distinct()];
         if (dwells.Exists(time => time.Unit is null))
         {
@@ -124,6 +125,11 @@ internal static class RecoveryFiles
                     $"{table.File.Name}: more than the limit of {DisplayText.Count(MaxTimes, "time")}"
                 );
             }
+        }
+
+        if (times.Count == 0 && missed == 0 && table.Filter.RowsLeftOut > 0)
+        {
+            throw new BadInputException($"{table.File.Name}: --where leaves no times");
         }
 
         if (times.Count == 0)

@@ -23,7 +23,7 @@ internal sealed partial class TimeSpanColumn
     {
         var free = Enumerable
             .Range(0, table.Columns.Count)
-            .Except(taken)
+            .Except([.. taken, .. table.Filter.Columns])
             .Where(column => table.Columns[column].Length > 0)
             .ToList();
         _table = table;

@@ -39,7 +39,8 @@ internal static class ParameterReader
             "mode_channel",
             "modes",
             "bad_values",
-            "valid"
+            "valid",
+            "missing"
         );
         inherited = inherited.With(keys["persistence"], keys["stale_after"]);
         var envelope = ReadEnvelope(keys, defaultNominal: null);
@@ -64,6 +65,7 @@ internal static class ParameterReader
             Unit = keys["unit"]?.Text(),
             Envelope = envelope,
             Valid = keys["valid"] is { } valid ? ReadValid(valid, envelope) : null,
+            MissingCodes = [.. (keys["missing"]?.List() ?? []).Select(code => code.Number()).OfType<double>()],
             Period = keys["period"]?.Duration(),
             Persistence = inherited.Persistence,
             StaleAfter = inherited.StaleAfter,

@@ -363,6 +363,11 @@ internal sealed class SourceMapping
         }
 
         sample = new Sample(channel.Name, time, calibration.Apply(raw.Value));
+        if (channel.IsMissingCode(raw.Value))
+        {
+            return channel.MissingFault;
+        }
+
         if (!double.IsFinite(sample.Value))
         {
             return $"{Excerpt.Of(channel.Name)}: the value is too large once scaled";

@@ -9,9 +9,14 @@ internal sealed class Channel(string name, ChannelTable table)
     /// <summary>A longer text after a number is not taken for a new unit. It is a rule of thumb.</summary>
     private const int MaxSymbolCharacters = 12;
 
+    /// <summary>Bounds the memory. A real channel has one or two codes for no reading.</summary>
+    private const int MaxSuspectedCodes = 32;
+
     // The unit of the last converted value is kept, since the next value nearly always has the same.
     private string? _lastSymbol;
     private UnitOfMeasure? _lastUnit;
+    private string? _missingFault;
+    private Dictionary<double, double>? _suspectedCodes;
 
     public string Name => name;
 
@@ -28,6 +33,30 @@ internal sealed class Channel(string name, ChannelTable table)
     /// without its prefix.
     /// </summary>
     public string? Symbol { get; set; }
+
+    /// <summary>The unit of measure that the model gives, if any.</summary>
+    public string? ModelSymbol { get; init; }
+
+    /// <summary>The numbers, as the input writes them, that stand for no reading.</summary>
+    public double[] MissingCodes { get; init; } = [];
+
+    /// <summary>Why one of the <see cref="MissingCodes"/> makes no sample.</summary>
+    public string MissingFault =>
+        _missingFault ??= $"{DisplayText.Printable(name)}: the value is one that the model lists as 'missing'";
+
+    /// <summary>Whether a file's cells for this channel are to be read as hexadecimal numbers.</summary>
+    public bool IsHexadecimal { get; set; }
+
+    /// <summary>What the present file's cells for this channel show of being hexadecimal.</summary>
+    public HexadecimalSigns HexadecimalSigns { get; } = new();
+
+    public bool IsMissingCode(double value) => MissingCodes.Length > 0 && MissingCodes.Contains(value);
+
+    /// <summary>
+    /// For a draft: if the input wrote this sample's value as a usual code for no reading, that code.
+    /// </summary>
+    public double? SuspectedCodeOf(double value) =>
+        _suspectedCodes is not null && _suspectedCodes.TryGetValue(value, out var code) ? code : null;
 
     /// <summary>Makes a sample of a text on its own, where nothing else shows what a comma means.</summary>
     /// <returns>Why no sample can be made, or null.</returns>
@@ -103,6 +132,32 @@ internal sealed class Channel(string name, ChannelTable table)
     /// <returns>Why no sample can be made, or null.</returns>
     public string? Convert(double value, ReadOnlySpan<char> symbol, DateTime time, out Sample sample)
     {
+        if (IsMissingCode(value))
+        {
+            sample = default;
+            return MissingFault;
+        }
+
+        var fault = ConvertUnit(value, symbol, time, out sample);
+        if (table.IsForDraft && UsualMissingCodes.Contains(value))
+        {
+            NoteSuspectedCode(value, sample.Value);
+        }
+
+        return fault;
+    }
+
+    private void NoteSuspectedCode(double code, double converted)
+    {
+        _suspectedCodes ??= [];
+        if (_suspectedCodes.Count < MaxSuspectedCodes)
+        {
+            _suspectedCodes[converted] = code;
+        }
+    }
+
+    private string? ConvertUnit(double value, ReadOnlySpan<char> symbol, DateTime time, out Sample sample)
+    {
         sample = new(name, time, value);
         if (symbol.IsEmpty || symbol.SequenceEqual(Symbol))
         {
@@ -117,13 +172,14 @@ internal sealed class Channel(string name, ChannelTable table)
 
         Symbol ??= AdoptUnit(_lastSymbol!, _lastUnit!);
         var wanted = UnitOfMeasure.Of(Symbol);
-        if (_lastUnit!.Base != wanted.Base)
+        var given = _lastUnit!.Beside(wanted);
+        if (given.Base != wanted.Base)
         {
             return $"{DisplayText.Printable(name)}: a value in {Excerpt.Of(symbol)} "
                 + $"cannot be converted to {Excerpt.Of(Symbol)}";
         }
 
-        sample = sample with { Value = _lastUnit.Convert(value, wanted) };
+        sample = sample with { Value = given.Convert(value, wanted) };
 
         if (double.IsFinite(sample.Value))
         {
@@ -167,17 +223,18 @@ internal sealed class Channel(string name, ChannelTable table)
             return true;
         }
 
-        if (symbol.Length is 0 or > MaxSymbolCharacters)
-        {
-            return false;
-        }
-
         if (UnitOfMeasure.IsKnown(symbol))
         {
             return true;
         }
 
-        var isSeparateWord = char.IsWhiteSpace(afterNumber[0]) && char.IsLetter(symbol[0]) && !symbol.Contains(' ');
+        if (symbol.Length is 0 or > MaxSymbolCharacters)
+        {
+            return false;
+        }
+
+        var isSeparateWord =
+            char.IsWhiteSpace(afterNumber[0]) && char.IsLetter(symbol[0]) && !symbol.ContainsAnyInRange('\0', ' ');
         return isSeparateWord && symbol is not ("k" or "M" or "G" or "Mil" or "Bil" or "Tri");
     }
 }

@@ -25,16 +25,17 @@ internal sealed class ChannelTable
     public ChannelTable(AssetModel? model, OtherWords otherWords)
     {
         var statusChannels = model?.TextChannels.ToHashSet() ?? [];
-        var parametersWithUnit = (model?.Parameters ?? [])
-            .Where(parameter => parameter.Unit is not null)
-            .ToLookup(parameter => parameter.Channel);
+        var parameters = (model?.Parameters ?? []).ToLookup(parameter => parameter.Channel);
         foreach (var name in model?.Channels ?? [])
         {
+            var symbol = parameters[name].FirstOrDefault(parameter => parameter.Unit is not null)?.Unit;
             _modelled[name] = new Channel(name, this)
             {
                 InModel = true,
                 IsStatus = statusChannels.Contains(name),
-                Symbol = parametersWithUnit[name].FirstOrDefault()?.Unit,
+                Symbol = symbol,
+                ModelSymbol = symbol,
+                MissingCodes = [.. parameters[name].SelectMany(parameter => parameter.MissingCodes)],
             };
         }
 
@@ -49,6 +50,11 @@ internal sealed class ChannelTable
     public NameMatcher? Blocks { get; }
 
     public OtherWords OtherWords { get; }
+
+    /// <summary>Whether a model is being drafted from the input, so that every channel matters.</summary>
+    public bool IsForDraft { get; init; }
+
+    public int ModelChannelCount => _modelled.Count;
 
     public StringPool Words { get; } = new();
 

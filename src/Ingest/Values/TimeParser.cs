@@ -68,6 +68,9 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
     /// </summary>
     public DateTime ReferenceTime { get; set; }
 
+    /// <summary>Whether any time so far has named no zone, and so was taken to be in the parser's.</summary>
+    public bool HasAssumedZone { get; private set; }
+
     /// <summary>Receives a warning for each reading that rests on an assumption.</summary>
     public Action<string>? Warn { get; init; }
 
@@ -103,7 +106,7 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
             return ReadCount(text, out time);
         }
 
-        return WrittenTime.TryRead(text, out var written) ? Resolve(written, out time) : TimeFault.Unreadable;
+        return WrittenTime.TryRead(text, out var written, Order) ? Resolve(written, out time) : TimeFault.Unreadable;
     }
 
     /// <summary>Reads a date with its time of day from another cell, where 838 is 08:38.</summary>
@@ -111,7 +114,7 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
     {
         time = default;
         clock = clock.Trim();
-        if (!WrittenTime.TryRead(date.Trim(), out var written))
+        if (!WrittenTime.TryRead(date.Trim(), out var written, Order))
         {
             return TimeFault.Unreadable;
         }
@@ -231,7 +234,7 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
         var day = written.Day;
         if (written.IsOrderAmbiguous && day != month)
         {
-            var knownOrder = Order ?? written.ProvenOrder;
+            var knownOrder = Order is null or DateOrder.YearFirst ? written.ProvenOrder : Order;
             if (knownOrder is null)
             {
                 return day <= 12 && month <= 12 ? TimeFault.DayOrMonth : TimeFault.Unreadable;
@@ -239,7 +242,7 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
 
             if (HasOneWriter)
             {
-                Order = knownOrder;
+                Order ??= knownOrder;
             }
 
             if (knownOrder != DateOrder.DayFirst)
@@ -283,6 +286,7 @@ internal sealed class TimeParser(TimeZoneInfo zone, DateOrder? order = null, Tim
 
     private TimeFault FromLocal(DateTime local, out DateTime time)
     {
+        HasAssumedZone = true;
         time = DateTime.SpecifyKind(local, DateTimeKind.Utc);
         if (!ReferenceEquals(zone, TimeZoneInfo.Utc))
         {

@@ -24,6 +24,10 @@ internal sealed record UnitOfMeasure(string Base, decimal Size = 1, decimal Zero
     public static UnitOfMeasure Of(string symbol) =>
         Known.GetValueOrDefault(symbol.Trim()) ?? new UnitOfMeasure(symbol.Trim());
 
+    /// <summary>What this unit means beside another. Beside a temperature, F is Fahrenheit and not farad.</summary>
+    public UnitOfMeasure Beside(UnitOfMeasure other) =>
+        Base == "F" && Size == 1 && other.Base == "°C" ? Known["°F"] : this;
+
     /// <summary>Converts in decimal arithmetic, so that 648 mA is the very same number as 0.648 A.</summary>
     public double Convert(double value, UnitOfMeasure to)
     {
@@ -77,6 +81,17 @@ internal sealed record UnitOfMeasure(string Base, decimal Size = 1, decimal Zero
         return units;
     }
 
+    /// <summary>Lists a scale's name, and the ways to write its degree: °F, Deg F, deg_F, degrees Fahrenheit.</summary>
+    private static IEnumerable<string> TemperatureSpellings(string name)
+    {
+        string[] degrees = ["°", "º", "˚", "*", "deg", "Deg", "DEG", "deg.", "Deg.", "degree", "degrees", "Degrees"];
+        string[] gaps = ["", " ", "_"];
+        string[] names = [name, name.ToLowerInvariant(), name.ToUpperInvariant()];
+        string[] scales = [.. names, name[..1], name[..1].ToLowerInvariant()];
+        var starts = degrees.SelectMany(degree => gaps.Select(gap => degree + gap));
+        return starts.SelectMany(start => scales.Select(scale => start + scale)).Concat(names);
+    }
+
     private static Dictionary<string, UnitOfMeasure> ListKnown()
     {
         var units = ListPrefixed();
@@ -89,11 +104,29 @@ internal sealed record UnitOfMeasure(string Base, decimal Size = 1, decimal Zero
             }
         }
 
-        Add("°C ºC ℃ degC Cel C celsius Celsius", new("°C"));
-        Add("°F ºF ℉ degF", new("°C", Size: 5m / 9, Zero: 32));
-        Add("K", new("°C", Zero: 273.15m));
-        Add("v volt volts Volt Volts", new("V"));
-        Add("amp amps Amps", new("A"));
+        void AddTemperature(string name, UnitOfMeasure unit)
+        {
+            foreach (var spelling in TemperatureSpellings(name))
+            {
+                units[spelling] = unit;
+            }
+        }
+
+        AddTemperature("Celsius", new("°C"));
+        AddTemperature("Fahrenheit", new("°C", Size: 5m / 9, Zero: 32));
+        AddTemperature("Kelvin", new("°C", Zero: 273.15m));
+        Add("℃ Cel C", units["°C"]);
+        Add("℉", units["°F"]);
+        Add("K \u212A", units["Kelvin"]);
+        Add("v volt volts Volt Volts VOLTS VDC Vdc", new("V"));
+        Add("amp amps Amp Amps AMPS ampere amperes Ampere Amperes", new("A"));
+        Add("watt watts Watt Watts", new("W"));
+        Add("ohms Ohms", units["Ohm"]);
+        Add("sec seconds Seconds", new("s"));
+        Add("meters metres", new("m"));
+        Add("meters/second m/sec", new("m/s"));
+        Add("lux Lux", new("lx"));
+        Add("psi PSI", new("psi"));
         Add("hPa mbar", new("Pa", 100));
         Add("bar", new("Pa", 1e5m));
         Add("cm", new("m", 0.01m));
@@ -104,10 +137,10 @@ internal sealed record UnitOfMeasure(string Base, decimal Size = 1, decimal Zero
         Add("KiB", new("B", 1 << 10));
         Add("MiB", new("B", 1 << 20));
         Add("GiB", new("B", 1 << 30));
-        Add("° deg", new("°"));
+        Add("° deg Deg degrees Degrees", new("°"));
         Add("rpm RPM 1/min", new("rpm"));
-        Add("% %RH %EL", new("%"));
-        foreach (var symbol in "dB dBm dBW ppm psi".Split(' '))
+        Add("% %RH %EL percent Percent", new("%"));
+        foreach (var symbol in "dB dBm dBW ppm".Split(' '))
         {
             Add(symbol, new(symbol));
         }

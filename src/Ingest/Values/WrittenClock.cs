@@ -1,16 +1,16 @@
 namespace Sparewatch.Ingest.Values;
 
-/// <summary>Reads a time of day: 8:38, 08:38:00.5, 8h38, 8:38 PM, or 838 for 08:38.</summary>
+/// <summary>Reads a time of day: 8:38, 08:38:00.5, 8h38, 08 38 00, 8:38 PM, or 838 for 08:38.</summary>
 internal static class WrittenClock
 {
     /// <summary>Reads a text that holds a time of day and nothing else.</summary>
     public static bool TryRead(ReadOnlySpan<char> text, out long ticks)
     {
         var cursor = new TextCursor(text);
-        return TryRead(ref cursor, out ticks) && cursor.Rest.IsEmpty;
+        return TryRead(ref cursor, followsDate: false, out ticks) && cursor.Rest.IsEmpty;
     }
 
-    public static bool TryRead(ref TextCursor cursor, out long ticks)
+    public static bool TryRead(ref TextCursor cursor, bool followsDate, out long ticks)
     {
         var first = cursor.TakeNumber(out var digits);
         var hour = first;
@@ -18,12 +18,12 @@ internal static class WrittenClock
         var second = 0;
         var isValid = digits > 0 && digits <= "HHmmss".Length;
         var hasSeconds = digits > "HHmm".Length;
-        if (digits <= 2 && cursor.Next is ':' or '.' or 'h')
+        if (digits <= 2 && StartsWithMinutes(cursor.Rest))
         {
             var separator = cursor.Take();
             minute = cursor.TakeNumber(out digits);
-            isValid &= digits == 2 || (digits == 1 && separator == ':');
-            hasSeconds = cursor.Next == separator;
+            isValid &= digits == 2 || (digits == 1 && separator is ':' or ' ');
+            hasSeconds = cursor.Rest is [var next, >= '0' and <= '9', ..] && next == separator;
             if (hasSeconds)
             {
                 cursor.Take();
@@ -31,9 +31,11 @@ internal static class WrittenClock
                 isValid &= digits is 1 or 2;
             }
         }
-        else if (!cursor.Rest.TrimStart().EndsWith("M", StringComparison.OrdinalIgnoreCase))
+        else if (
+            (digits > 2 || !followsDate) && !cursor.Rest.TrimStart().EndsWith("M", StringComparison.OrdinalIgnoreCase)
+        )
         {
-            // The digits run together as HHmm or HHmmss. Before AM or PM they are the hour alone.
+            // The digits run together as HHmm or HHmmss. Before AM or PM, and as in 2026-01-31T21, they are the hour.
             var hourAndMinute = hasSeconds ? first / 100 : first;
             hour = hourAndMinute / 100;
             minute = hourAndMinute % 100;
@@ -55,6 +57,10 @@ internal static class WrittenClock
         ticks = (((hour * 60L) + minute) * TimeSpan.TicksPerMinute) + ticksInMinute;
         return isValid && minute < 60 && second <= 60 && ticks <= TimeSpan.TicksPerDay;
     }
+
+    /// <summary>A dash must stand twice, as in 08-38-00, because 08-03 is an hour and its offset from UTC.</summary>
+    private static bool StartsWithMinutes(ReadOnlySpan<char> text) =>
+        text is [':' or '.' or 'h', ..] or [' ' or '_', >= '0' and <= '9', ..] or ['-', _, _, '-', ..];
 
     private static long ReadFractionTicks(ref TextCursor cursor)
     {

@@ -28,6 +28,11 @@ internal struct WrittenTime
     /// <summary>Whether <see cref="Day"/> is only the first number written, and could as well be the month.</summary>
     public bool IsOrderAmbiguous;
 
+    /// <summary>
+    /// Whether the date starts with two digits and ends with a year of two, so that it may be the other way round.
+    /// </summary>
+    public bool CouldBeYearFirst;
+
     public long TimeOfDayTicks;
 
     public TimeSpan? Offset;
@@ -41,17 +46,21 @@ internal struct WrittenTime
             _ => null,
         };
 
-    public static bool TryRead(ReadOnlySpan<char> text, out WrittenTime time)
+    /// <param name="order">Only year-first matters here. It makes the 26 of 26.01.31 the year.</param>
+    public static bool TryRead(ReadOnlySpan<char> text, out WrittenTime time, DateOrder? order = null)
     {
         time = default;
         var cursor = new TextCursor(text);
-        if (!time.ReadDate(ref cursor))
+        if (!time.ReadDate(ref cursor, order))
         {
             return false;
         }
 
         cursor.Skip("T t,_-:/\u00A0");
-        if (char.IsAsciiDigit(cursor.Next) && !WrittenClock.TryRead(ref cursor, out time.TimeOfDayTicks))
+        if (
+            char.IsAsciiDigit(cursor.Next)
+            && !WrittenClock.TryRead(ref cursor, followsDate: true, out time.TimeOfDayTicks)
+        )
         {
             return false;
         }
@@ -59,7 +68,7 @@ internal struct WrittenTime
         return time.ReadZone(ref cursor);
     }
 
-    private bool ReadDate(ref TextCursor cursor)
+    private bool ReadDate(ref TextCursor cursor, DateOrder? order)
     {
         var word = cursor.TakeWord();
         if (NumberOfName(Weekdays, word) > 0)
@@ -70,7 +79,7 @@ internal struct WrittenTime
 
         if (word.IsEmpty)
         {
-            return ReadNumberFirstDate(ref cursor);
+            return ReadNumberFirstDate(ref cursor, order);
         }
 
         // The month's name comes first, as in Jan 31st, 2026.
@@ -81,7 +90,7 @@ internal struct WrittenTime
         return Month > 0 && dayDigits is 1 or 2 && ReadTrailingYear(ref cursor);
     }
 
-    private bool ReadNumberFirstDate(ref TextCursor cursor)
+    private bool ReadNumberFirstDate(ref TextCursor cursor, DateOrder? order)
     {
         var first = cursor.TakeNumber(out var firstDigits);
         if (firstDigits == "yyyyDDD".Length)
@@ -119,9 +128,9 @@ internal struct WrittenTime
             return false;
         }
 
-        if (isYearFirst)
+        if (isYearFirst || (firstDigits == 2 && order == DateOrder.YearFirst))
         {
-            Year = first;
+            Year = isYearFirst ? first : FullYear(first);
             cursor.Skip("-/.: 月");
             Day = cursor.TakeNumber(out var dayDigits);
             cursor.Skip("日.");
@@ -131,17 +140,20 @@ internal struct WrittenTime
         // Dates with dots are written day first everywhere.
         Day = first;
         IsOrderAmbiguous = monthName.IsEmpty && separator != '.';
-        var looksLikeDate = firstDigits is 1 or 2 && (!monthName.IsEmpty || separator is '/' or '.' or '-');
+        var looksLikeDate = firstDigits is 1 or 2 && (!monthName.IsEmpty || separator is '/' or '.' or '-' or ' ');
         var lengthBeforeYear = cursor.Rest.Length;
         if (!looksLikeDate || !ReadTrailingYear(ref cursor))
         {
             return false;
         }
 
-        // With dashes and a short year, as in 01-02-03, even the year's place is unknown.
+        // With dashes or spaces and a short year, as in 01-02-03, even the year's place is unknown.
         var hasShortYear = lengthBeforeYear - cursor.Rest.Length < "-yyyy".Length;
-        return !(IsOrderAmbiguous && separator == '-' && hasShortYear);
+        CouldBeYearFirst = hasShortYear && firstDigits == 2;
+        return !(IsOrderAmbiguous && separator is '-' or ' ' && hasShortYear);
     }
+
+    private static int FullYear(int shortYear) => shortYear + (shortYear < FirstShortYearOf1900s ? 2000 : 1900);
 
     private bool ReadTrailingYear(ref TextCursor cursor)
     {
@@ -149,7 +161,7 @@ internal struct WrittenTime
         Year = cursor.TakeNumber(out var digits);
         if (digits == 2)
         {
-            Year += Year < FirstShortYearOf1900s ? 2000 : 1900;
+            Year = FullYear(Year);
         }
 
         // A number before a colon is an hour, so the date has no year.

@@ -19,11 +19,23 @@ internal static partial class Headings
         "epoch",
         "ts",
         "date",
+        "lastchanged",
     ];
 
     public static readonly string[] Asset = ["asset", "assetid", "tags.asset", "satellite", "spacecraft"];
 
     public static readonly string[] Channel = ["channel", "parameter", "series", "metric"];
+
+    public static readonly string[] Unit =
+    [
+        "unit",
+        "units",
+        "uom",
+        "unitofmeasure",
+        "unitofmeasurement",
+        "engunit",
+        "engunits",
+    ];
 
     /// <summary>A heading without its letter case, spaces, punctuation and note in brackets.</summary>
     public static string Key(string heading) =>

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Records;
@@ -15,14 +16,9 @@ internal sealed class Table : IDisposable
     private readonly TableShape _shape;
     private readonly Rows _rows;
     private readonly bool _ownsFile;
+    private readonly TableHeader _header;
 
-    /// <summary>The headings in the loose form of <see cref="Headings.Key"/>.</summary>
-    private string[] _keys = [];
-
-    /// <summary>A row that repeats this column's heading is another header. It is -1 when no column can tell.</summary>
-    private int _headerColumn;
-
-    private Table(InputFile file, Func<Rows> open, TableShape shape, bool ownsFile)
+    private Table(InputFile file, Func<Rows> open, TableShape shape, bool ownsFile, bool looksAhead = false)
     {
         File = file;
         _open = open;
@@ -30,37 +26,25 @@ internal sealed class Table : IDisposable
         _ownsFile = ownsFile;
         _rows = open();
         Numbers = new TableNumbers(this);
-        for (var row = 0; row < shape.Skipped; row++)
-        {
-            _rows.Read();
-        }
-
-        if (shape.HasHeader)
-        {
-            _rows.Read();
-            SetColumns(_rows.ToArray());
-        }
-        else
-        {
-            var numbers = Enumerable.Range(1, shape.Width);
-            SetColumns([.. numbers.Select(number => number.ToString(CultureInfo.InvariantCulture))]);
-        }
-
-        if (shape.HasUnitsRow && _rows.Read())
-        {
-            SetColumns([.. Columns.Select(AppendUnit)]);
-        }
+        Filter = new RowFilter(this, looksAhead ? [] : file.Options.Where);
+        _header = new TableHeader(_rows, file);
+        _header.ReadFirst(shape);
+        AdoptHeadings();
     }
 
     public InputFile File { get; }
 
-    /// <summary>Without a header, the columns are named 1, 2, 3 and so on.</summary>
-    public bool HasHeader => _shape.HasHeader;
+    /// <summary>Whether the file or the user names the columns. If not, they are named 1, 2, 3 and so on.</summary>
+    public bool HasHeader => _shape.HasHeader || File.Options.Columns.Count > 0;
 
     /// <summary>The headings. A file of several tables gets a new list at each header that differs.</summary>
     public IReadOnlyList<string> Columns { get; private set; } = [];
 
     public TableNumbers Numbers { get; }
+
+    public RowFilter Filter { get; }
+
+    public TwinColumns Twins { get; private set; }
 
     /// <summary>The file and line of the present row.</summary>
     public string Place => string.Create(CultureInfo.InvariantCulture, $"{File.Name}:{Math.Max(1, _rows.Line)}");
@@ -108,6 +92,12 @@ internal sealed class Table : IDisposable
             return new Table(file, records, recordShape, ownsFile) { HoldsRecords = true };
         }
 
+        if (LabViewRows.Recognise(file) is { } measurements)
+        {
+            var longShape = new TableShape(Skipped: 0, HasHeader: true, Width: 0, TableFit.TimeHeading);
+            return new Table(file, measurements, longShape, ownsFile);
+        }
+
         var (separator, shape) = TableShapeDetector.DetectInText(file);
         return new Table(file, () => new DelimitedRows(file.OpenText(), separator, file.Name), shape, ownsFile)
         {
@@ -116,34 +106,27 @@ internal sealed class Table : IDisposable
     }
 
     /// <summary>Finds the column of the first name that exists, ignoring case and punctuation, or returns -1.</summary>
-    public int Find(params ReadOnlySpan<string> names)
-    {
-        foreach (var name in names)
-        {
-            var column = FindOne(name);
-            if (column >= 0)
-            {
-                return column;
-            }
-        }
-
-        return -1;
-    }
+    public int Find(params ReadOnlySpan<string> names) => _header.Find(names);
 
     /// <summary>Finds the column that the user has named with an option, and throws if there is none.</summary>
     public int Require(string name, string option)
     {
         var column = Find(name);
-        if (column >= 0)
-        {
-            return column;
-        }
-
-        throw new BadInputException(
-            $"{File.Name}: {option} names the column '{Excerpt.Of(name)}', "
-                + $"but {DescribeColumns()}{Spelling.Suggestion(name, Columns)}"
-        );
+        return column >= 0 ? column : throw new BadInputException(DescribeUnknownColumn(name, option));
     }
+
+    public string DescribeUnknownColumn(string name, string option) =>
+        $"{File.Name}: {option} names the column '{Excerpt.Of(name)}', "
+        + $"but {DescribeColumns()}{Spelling.Suggestion(name, Columns)}";
+
+    /// <summary>Finds a column, or else the tag of that name in a file of records.</summary>
+    public int FindColumnOrTag(string name) => Find(name, RecordFields.TagPrefix + name);
+
+    /// <inheritdoc cref="TableHeader.FindZonedTime"/>
+    public int FindZonedTime() => _header.FindZonedTime();
+
+    /// <inheritdoc cref="TableHeader.StatedUnit"/>
+    public string? StatedUnit(int column) => _header.StatedUnit(column);
 
     /// <summary>The column that names the asset, or -1.</summary>
     public int FindAsset()
@@ -153,7 +136,7 @@ internal sealed class Table : IDisposable
             return Find(Headings.Asset);
         }
 
-        var column = Find(name, RecordFields.TagPrefix + name);
+        var column = FindColumnOrTag(name);
         return column >= 0 ? column : Require(name, "--asset-column");
     }
 
@@ -197,9 +180,9 @@ internal sealed class Table : IDisposable
             }
 
             var mayBeHeaderOrComment = Fault is null && !HoldsRecords;
-            if (mayBeHeaderOrComment && IsRepeatedHeader())
+            if (mayBeHeaderOrComment && _header.TryTakeRow())
             {
-                SetColumns(_rows.ToArray());
+                AdoptHeadings();
                 continue;
             }
 
@@ -215,15 +198,30 @@ internal sealed class Table : IDisposable
                     + "quote any cell that holds the separator";
             }
 
-            return true;
+            // The cells of a faulty row may be in the wrong columns, so it is always passed on to be reported.
+            if (Fault is not null)
+            {
+                return true;
+            }
+
+            if (Filter.KeepsRow())
+            {
+                Twins.RequireAgreement();
+                return true;
+            }
         }
 
+        Filter.WarnIfNoRowWasKept();
         return false;
     }
 
-    /// <summary>A second reader of the same rows from their start, to look ahead with.</summary>
+    /// <summary>A second reader from the start, to look ahead with. It sees the rows that are not chosen too.</summary>
     public Table Reopen() =>
-        new(File, _open, _shape, ownsFile: false) { Separator = Separator, HoldsRecords = HoldsRecords };
+        new(File, _open, _shape, ownsFile: false, looksAhead: true)
+        {
+            Separator = Separator,
+            HoldsRecords = HoldsRecords,
+        };
 
     public void Dispose()
     {
@@ -236,27 +234,13 @@ internal sealed class Table : IDisposable
 
     internal bool IsNumber(int column) => _rows.IsNumber(column);
 
-    private int FindOne(string name)
+    /// <summary>Looks up again the columns that are watched in every row.</summary>
+    [MemberNotNull(nameof(Twins))]
+    private void AdoptHeadings()
     {
-        var exact = Columns.ToList().IndexOf(name);
-        if (exact >= 0)
-        {
-            return exact;
-        }
-
-        var key = Headings.Key(name);
-        return key.Length > 0 ? Array.IndexOf(_keys, key) : -1;
-    }
-
-    /// <summary>Adds to a heading the unit that the present row gives for its column.</summary>
-    private string AppendUnit(string heading, int column)
-    {
-        if (column != _headerColumn && TableShapeDetector.UnitIn(_rows[column]) is { } unit)
-        {
-            return $"{heading} ({unit})";
-        }
-
-        return heading;
+        Columns = _header.Columns;
+        Twins = new TwinColumns(this);
+        Filter.FindColumns();
     }
 
     private bool IsComment(int filled)
@@ -270,52 +254,5 @@ internal sealed class Table : IDisposable
         // A full row may be data that starts with a hash, unless it reads as a comment or an InfluxDB annotation.
         var isFullRow = filled == Columns.Count && filled != 1;
         return !isFullRow || first is ['#', ' ', ..] or "#" or "#group" or "#datatype" or "#default";
-    }
-
-    /// <summary>Whether the row is a header below the first, as in joined files and InfluxDB's exports.</summary>
-    private bool IsRepeatedHeader()
-    {
-        if (_headerColumn < 0)
-        {
-            return false;
-        }
-
-        var cell = _rows[_headerColumn].TrimStart('\uFEFF').Trim('"');
-        return cell.Equals(Columns[_headerColumn], StringComparison.OrdinalIgnoreCase);
-    }
-
-    private void SetColumns(string[] headings)
-    {
-        // Numerical tools mark the header as a comment. Between spaces, the mark becomes a cell of its own.
-        if (headings is ["#" or "%", _, ..] && _rows is DelimitedRows { SplitsAtSpaces: true })
-        {
-            headings = headings[1..];
-        }
-
-        if (headings.Length > 0)
-        {
-            headings[0] = CleanFirstHeading(headings[0]);
-        }
-
-        if (headings.SequenceEqual(Columns))
-        {
-            return;
-        }
-
-        Columns = headings;
-        _keys = Array.ConvertAll(headings, Headings.Key);
-        var timeHeading = File.Options.DateColumn ?? File.Options.TimeColumn ?? "time";
-        _headerColumn = HasHeader ? Find(["table", timeHeading, .. Headings.Time]) : -1;
-    }
-
-    /// <summary>Removes a comment mark, and the byte-order mark that a joined file has before each header.</summary>
-    private static string CleanFirstHeading(string heading)
-    {
-        if (heading.StartsWith('\uFEFF'))
-        {
-            heading = heading[1..].Trim('"');
-        }
-
-        return heading is ['#' or '%', _, ..] ? heading[1..].Trim() : heading;
     }
 }

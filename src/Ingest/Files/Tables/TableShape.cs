@@ -28,4 +28,7 @@ internal sealed record TableShape(int Skipped, bool HasHeader, int Width, TableF
 {
     /// <summary>Whether the row under the header gives each column's unit.</summary>
     public bool HasUnitsRow { get; init; }
+
+    /// <summary>Whether the rows above the header hold a small table of their own, with a date in it.</summary>
+    public bool HasTitleBlock { get; init; }
 }

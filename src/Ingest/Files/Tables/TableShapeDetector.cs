@@ -22,13 +22,6 @@ internal static class TableShapeDetector
     /// <summary>Of two separators that fit equally well, the earlier is taken.</summary>
     private static readonly char[] Separators = ['\t', ';', ',', '|', ' ', DelimitedRows.None];
 
-    /// <summary>Returns the known unit of measure that a cell holds, with or without brackets.</summary>
-    public static string? UnitIn(ReadOnlySpan<char> cell)
-    {
-        var symbol = cell.Trim("()[]");
-        return UnitOfMeasure.IsKnown(symbol) ? symbol.ToString() : null;
-    }
-
     /// <summary>Tries each usual separator, and takes the one under which the file looks most like a table.</summary>
     public static (char Separator, TableShape Shape) DetectInText(InputFile file)
     {
@@ -63,22 +56,42 @@ internal static class TableShapeDetector
     public static TableShape Detect(Rows reader, ReadOptions options, int skip = 0)
     {
         var rows = ReadFirstRows(reader).Skip(skip).Where(row => CountFilled(row.Cells) > 0).ToList();
-        var width = CommonestDataWidth(rows);
-        var timeColumn = options.DateColumn ?? options.TimeColumn;
-        var timeKeys = timeColumn is null ? Headings.Time : [Headings.Key(timeColumn)];
-        var timeHeaders = rows.FindAll(row => IsTimeHeader(row.Cells, timeKeys, width));
-        if (timeHeaders.Count > 0)
-        {
-            var splitsAtSpaces = reader is DelimitedRows { SplitsAtSpaces: true };
-            return FromTimeHeader(rows, timeHeaders, width, splitsAtSpaces);
-        }
-
         if (rows.Count == 0)
         {
             return new TableShape(skip, HasHeader: false, Width: 0, TableFit.None);
         }
 
-        return FromFirstDataRow(rows, width);
+        var timeColumn = options.DateColumn ?? options.TimeColumn;
+        var timeKey = timeColumn is null ? null : Headings.Key(timeColumn);
+        bool NamesTime(string cell) => timeKey is null ? TimeHeading.NamesTime(cell) : Headings.Key(cell) == timeKey;
+        var splitsAtSpaces = reader is DelimitedRows { SplitsAtSpaces: true };
+        var shape = DetectIn(rows, NamesTime, splitsAtSpaces);
+        if (shape.HasHeader && new TitleBlock(rows, NamesTime).FindHeaderBelow(shape.Skipped) is { } header)
+        {
+            return DetectIn(rows[header..], NamesTime, splitsAtSpaces) with { HasTitleBlock = true };
+        }
+
+        return shape;
+    }
+
+    public static bool IsData(string[] cells) =>
+        !cells[0].StartsWith('#') && cells.Any(cell => IsTime(cell) || NumberText.IsQuantity(cell));
+
+    private static TableShape DetectIn(List<Row> rows, Predicate<string> namesTime, bool splitsAtSpaces)
+    {
+        var width = CommonestDataWidth(rows);
+        var timeHeaders = rows.FindAll(row => IsTimeHeader(row.Cells, namesTime, width));
+        if (timeHeaders.Count == 0)
+        {
+            return FromFirstDataRow(rows, width);
+        }
+
+        var header = ChooseTimeHeader(rows, timeHeaders);
+        var fit = FitOfTimeHeader(header.Cells, width, splitsAtSpaces);
+        return new TableShape(header.Index, HasHeader: true, header.Cells.Length, fit)
+        {
+            HasUnitsRow = HasUnitsRow(rows, header, Array.FindIndex(header.Cells, namesTime)),
+        };
     }
 
     /// <summary>Reads a first line such as <c>sep=;</c>, with which Excel names the separator.</summary>
@@ -123,22 +136,35 @@ internal static class TableShapeDetector
     }
 
     /// <returns>0 when there are no rows of data.</returns>
-    private static int CommonestDataWidth(List<Row> rows)
+    public static int CommonestDataWidth(List<Row> rows)
     {
         var rowsByWidth = rows.Where(row => IsData(row.Cells)).CountBy(row => row.Cells.Length);
         return rowsByWidth.OrderByDescending(count => count.Value).FirstOrDefault().Key;
     }
 
-    private static TableShape FromTimeHeader(List<Row> rows, List<Row> timeHeaders, int width, bool splitsAtSpaces)
+    /// <summary>
+    /// Takes the fullest above the data. Of equals it takes the last, unless that gives units or is a repeat.
+    /// </summary>
+    private static Row ChooseTimeHeader(List<Row> rows, List<Row> timeHeaders)
     {
         var firstData = rows.Find(row => row.Index > timeHeaders[0].Index && IsData(row.Cells));
-        var dataStart = firstData?.Index ?? int.MaxValue;
-        var header = timeHeaders.Where(row => row.Index < dataStart).MaxBy(row => CountFilled(row.Cells))!;
-        var fit = FitOfTimeHeader(header.Cells, width, splitsAtSpaces);
-        return new TableShape(header.Index, HasHeader: true, header.Cells.Length, fit)
+        var aboveData = timeHeaders.FindAll(row => row.Index < (firstData?.Index ?? int.MaxValue));
+        var mostFilled = aboveData.Max(row => CountFilled(row.Cells));
+        var fullest = aboveData.FindAll(row => CountFilled(row.Cells) == mostFilled);
+        var last = fullest.Last(row => !fullest.Exists(above => above.Index + 1 == row.Index));
+        return fullest.First(row => row.Cells.SequenceEqual(last.Cells));
+    }
+
+    private static bool HasUnitsRow(List<Row> rows, Row header, int timeColumn)
+    {
+        if (rows.Find(row => row.Index == header.Index + 1) is not { } below)
         {
-            HasUnitsRow = rows.Exists(row => row.Index == header.Index + 1 && IsUnitsRow(row.Cells)),
-        };
+            return false;
+        }
+
+        var data = rows.Find(row => row.Index > below.Index && IsData(row.Cells));
+        return UnitsRow.NamesKnownUnits(below.Cells)
+            || (data is not null && UnitsRow.IsAbove(below.Cells, data.Cells, timeColumn));
     }
 
     private static TableFit FitOfTimeHeader(string[] header, int width, bool splitsAtSpaces)
@@ -172,6 +198,14 @@ internal static class TableShapeDetector
             first--;
         }
 
+        if (first > 1 && IsHeaderAboveUnits(rows[first - 2], rows[first - 1], width))
+        {
+            return new TableShape(rows[first - 2].Index, HasHeader: true, width, TableFit.Headings)
+            {
+                HasUnitsRow = true,
+            };
+        }
+
         if (first > 0 && CanBeHeader(rows[first - 1].Cells, width))
         {
             var fit = width > 1 ? TableFit.Headings : TableFit.LoneHeading;
@@ -179,6 +213,12 @@ internal static class TableShapeDetector
         }
 
         return new TableShape(rows[first].Index, HasHeader: false, width, TableFit.Numbers);
+    }
+
+    private static bool IsHeaderAboveUnits(Row upper, Row lower, int width)
+    {
+        var isFullHeader = width > 1 && upper.Cells.Length == width && CountFilled(upper.Cells) == width;
+        return isFullHeader && upper.Index + 1 == lower.Index && UnitsRow.NamesKnownUnits(lower.Cells);
     }
 
     private static bool IsWordJustAbove(Row upper, Row lower) =>
@@ -190,10 +230,9 @@ internal static class TableShapeDetector
         return cells.Length == width && !isComment;
     }
 
-    private static bool IsTimeHeader(string[] cells, string[] timeKeys, int width)
+    public static bool IsTimeHeader(string[] cells, Predicate<string> namesTime, int width)
     {
-        var namesTime = cells.Any(cell => timeKeys.Contains(Headings.Key(cell)));
-        return namesTime && !cells.Any(IsTime) && !IsNote(cells, width);
+        return Array.Exists(cells, namesTime) && !cells.Any(IsTime) && !IsNote(cells, width);
     }
 
     /// <summary>A note above the table, such as "Time zone: UTC" or "Date,2026-01-31", may name a time too.</summary>
@@ -204,22 +243,7 @@ internal static class TableShapeDetector
         return startsWithLabel || isNameAndValue;
     }
 
-    private static bool IsUnitsRow(string[] cells)
-    {
-        if (IsData(cells))
-        {
-            return false;
-        }
-
-        // One unit is enough only when the row holds little else.
-        var units = cells.Count(cell => UnitIn(cell) is not null || cell is "-" or ['[', .., ']'] or ['(', .., ')']);
-        return units > 1 || (units == 1 && CountFilled(cells[1..]) <= 1);
-    }
-
-    private static int CountFilled(string[] cells) => cells.Count(cell => cell.Length > 0);
-
-    private static bool IsData(string[] cells) =>
-        !cells[0].StartsWith('#') && cells.Any(cell => IsTime(cell) || NumberText.IsQuantity(cell));
+    public static int CountFilled(string[] cells) => cells.Count(cell => cell.Length > 0);
 
     private static bool IsTime(string cell)
     {
@@ -232,5 +256,5 @@ internal static class TableShapeDetector
     }
 
     /// <param name="Index">The row's place in the file, from 0. Blank rows count.</param>
-    private sealed record Row(int Index, string[] Cells);
+    internal sealed record Row(int Index, string[] Cells);
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Values;
@@ -14,8 +15,16 @@ internal sealed class TableTimes
     private const int MaxCachedCharacters = 48;
 
     private readonly Table _table;
-    private readonly TimeParser _parser;
-    private IReadOnlyList<string>? _columns;
+    private TimeParser _parser;
+    private IReadOnlyList<string> _headings;
+
+    /// <summary>What the heading says of the zone, if it says anything.</summary>
+    private string? _zoneName;
+
+    /// <summary>Whether the heading names a zone that cannot be used, and the user has given none.</summary>
+    private bool _isZoneUnknown;
+
+    private bool _checkedShortYears;
 
     // A long table repeats a time for many rows, so the last one is cached.
     private readonly char[] _lastText = new char[MaxCachedCharacters];
@@ -26,38 +35,32 @@ internal sealed class TableTimes
     public TableTimes(Table table)
     {
         _table = table;
-        var options = table.File.Options;
         FindColumns();
-        var note = Headings.Split(table.Columns[Column]).Note;
-        var zone = note is null ? null : Zones.TryFind(note);
-        _parser = new TimeParser(zone ?? options.Zone, options.DateOrder, options.TimeUnit)
-        {
-            HasOneWriter = true,
-            Warn = table.File.Warn,
-        };
     }
 
-    public int Column { get; private set; }
-
-    /// <summary>The column of the date, or -1 when <see cref="Column"/> holds the date too.</summary>
-    public int DateColumn { get; private set; }
+    public TimeColumns Columns { get; private set; }
 
     /// <summary>Reads the present row's time, in UTC.</summary>
     /// <returns>Why the row has none, or null.</returns>
     /// <exception cref="BadInputException">Nothing in the file tells days from months.</exception>
     public string? Read(out DateTime time)
     {
-        if (!ReferenceEquals(_columns, _table.Columns))
+        if (!ReferenceEquals(_headings, _table.Columns))
         {
             FindColumns();
         }
 
-        var text = _table[Column];
-        var date = _table[DateColumn];
+        var text = Columns.Parts == 1 ? _table[Columns.Time] : JoinParts();
+        var date = _table[Columns.Date];
         if (date.IsEmpty && _lastLength > 0 && text.SequenceEqual(_lastText.AsSpan(0, _lastLength)))
         {
             time = _lastTime;
             return null;
+        }
+
+        if (!_checkedShortYears)
+        {
+            CheckShortYears();
         }
 
         var fault = Parse(date, text, out time);
@@ -66,6 +69,14 @@ internal sealed class TableTimes
             _parser.Order = SearchOrder()
                 ?? throw new BadInputException($"{_table.Place}: {Explain(fault, date, text)}");
             fault = Parse(date, text, out time);
+        }
+
+        if (_isZoneUnknown && _parser.HasAssumedZone)
+        {
+            throw new BadInputException(
+                $"{_table.Place}: the times are said to be in '{Excerpt.Of(_zoneName)}', "
+                    + $"which is not one definite zone; set --zone to {Zones.Hint}"
+            );
         }
 
         _lastLength = 0;
@@ -96,53 +107,67 @@ internal sealed class TableTimes
         return needsDate ? _parser.Read(date, text, out time) : _parser.Read(text, out time);
     }
 
+    /// <summary>Writes the cells of the year, month, day and so on as one time, with spaces between them.</summary>
+    private string JoinParts()
+    {
+        var parts = Enumerable
+            .Range(Columns.Time, Columns.Parts)
+            .Select(column => _table[column].ToString().PadLeft(2, '0'));
+        return _table[Columns.Time].IsEmpty ? "" : string.Join(' ', parts);
+    }
+
+    [MemberNotNull(nameof(_parser), nameof(_headings), nameof(Columns))]
     private void FindColumns()
     {
-        _columns = _table.Columns;
-        DateColumn = FindDateColumn();
-        Column = _table.File.Options.TimeColumn is { } name
-            ? _table.Require(name, "--time-column")
-            : _table.Find(Headings.Time);
-        if (Column < 0 || Column == DateColumn)
+        _headings = _table.Columns;
+        Columns = TimeColumns.Find(_table);
+        int[] columns = Columns.Date < 0 ? [Columns.Time] : [Columns.Time, Columns.Date];
+        string[] descriptions =
+        [
+            .. columns.Select(column => _headings[column]),
+            .. columns.Select(_table.StatedUnit).OfType<string>(),
+        ];
+        var zoneName = descriptions.Select(ZoneNameIn).FirstOrDefault(name => name is not null);
+        if (_parser is not null && zoneName == _zoneName)
         {
-            // There is no separate time of day, so one column holds the whole time.
-            Column = DateColumn >= 0 ? DateColumn : RequireDatesInFirstColumn();
-            DateColumn = -1;
+            return;
         }
-    }
 
-    private int FindDateColumn()
-    {
         var options = _table.File.Options;
-        if (options.DateColumn is { } name)
+        var zone = (zoneName is null ? null : Zones.TryFind(zoneName)) ?? options.Zone;
+        var statedOrder = descriptions.Select(TimeHeading.OrderIn).FirstOrDefault(order => order is not null);
+        var order = Columns.Parts > 1 ? DateOrder.YearFirst : options.DateOrder ?? statedOrder;
+        _zoneName = zoneName;
+        _isZoneUnknown = zoneName is not null && zone is null;
+        _checkedShortYears |= order is not null;
+        _lastLength = 0;
+        _parser = new TimeParser(zone ?? TimeZoneInfo.Utc, order, options.TimeUnit)
         {
-            return _table.Require(name, "--date-column");
+            HasOneWriter = true,
+            Warn = _table.File.Warn,
+        };
+        if (zone is null && descriptions.Any(text => text.Contains("local", StringComparison.OrdinalIgnoreCase)))
+        {
+            _table.File.Warn("the times are said to be local, but those with no zone are read as UTC; set --zone");
         }
-
-        return options.TimeColumn is null ? _table.Find("date") : -1;
     }
 
-    /// <summary>Takes the first column as the time if it holds dates, whatever its heading and language.</summary>
-    private int RequireDatesInFirstColumn()
+    private static string? ZoneNameIn(string heading) =>
+        Headings.Split(heading).Note is { } note && Zones.TryFind(note) is not null
+            ? note
+            : TimeHeading.ZoneIn(heading);
+
+    /// <summary>Makes the check at the first row that has a written date.</summary>
+    private void CheckShortYears()
     {
-        if (!_table.HasHeader)
+        var column =
+            Columns.Date >= 0 && !WrittenTime.TryRead(_table[Columns.Time], out _) ? Columns.Date : Columns.Time;
+        var isDate = WrittenTime.TryRead(_table[column], out var date);
+        _checkedShortYears = isDate || NumberText.IsQuantity(_table[column]);
+        if (isDate && date.CouldBeYearFirst)
         {
-            throw new BadInputException(
-                $"{_table.File.Name}: {_table.DescribeColumns()}; "
-                    + "its first row should name the columns, as in time,asset,voltage"
-            );
+            ShortYears.RequireYearLast(_table, column);
         }
-
-        using var ahead = _table.Reopen();
-        if (ahead.Read() && ahead[0].ContainsAnyExceptInRange('0', '9') && WrittenTime.TryRead(ahead[0], out _))
-        {
-            return 0;
-        }
-
-        throw new BadInputException(
-            $"{_table.File.Name}: no column is named 'time'; {_table.DescribeColumns()}; "
-                + "name the right one with --time-column"
-        );
     }
 
     private DateOrder? SearchOrder()
@@ -150,7 +175,7 @@ internal sealed class TableTimes
         using var ahead = _table.Reopen();
         while (ahead.Read())
         {
-            var order = TimeParser.OrderProvenBy(ahead[Column]) ?? TimeParser.OrderProvenBy(ahead[DateColumn]);
+            var order = TimeParser.OrderProvenBy(ahead[Columns.Time]) ?? TimeParser.OrderProvenBy(ahead[Columns.Date]);
             if (order is not null)
             {
                 return order;

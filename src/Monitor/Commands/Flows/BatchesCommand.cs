@@ -49,7 +49,7 @@ internal sealed class BatchesCommand : Command
         _ruleOptions.AddTo(this);
         _output = new AnswerOptions(this, terminal, "the intervals of the largest flow, before and after grouping,");
         this.AddOptions(_csv, _only, _period, _cost, _intervals, _blockColumn);
-        _fileOptions.AddTo(this);
+        _fileOptions.AddEventOptionsTo(this);
         this.SetCancellableAction(Run);
     }
 

@@ -21,7 +21,7 @@ internal sealed class FileOptions
     );
     private readonly Option<string> _dateOrder = Choice<DateOrder>(
         "--date-order",
-        "How to read 01/02/2026, when the file does not show it."
+        "How to read 01/02/2026 or 26.01.31, when the file does not show it."
     );
     private readonly Option<string> _timeUnit = Choice<TimeUnit>(
         "--time-unit",
@@ -56,8 +56,44 @@ internal sealed class FileOptions
         "heading",
         "The column that names the asset."
     );
+    private readonly Option<string> _assetCase = Choice<AssetCase>(
+        "--asset-case",
+        "Whether SAT-1 and sat-1 are one asset (ignore) or two (keep)."
+    );
+    private readonly Option<string> _columns = SharedOptions.Text(
+        "--columns",
+        "headings",
+        "The headings of a file that has none, such as time,voltage,current."
+    );
+    private readonly Option<string[]> _where = new("--where")
+    {
+        Description = "Read only the rows with severity=ERROR,FATAL, say, or with severity!=INFO; may be repeated.",
+        HelpName = "condition",
+    };
+    private readonly Option<string> _channelColumn = SharedOptions.Text(
+        "--channel-column",
+        "heading",
+        "The column that names the channel, in a table with a row for each sample."
+    );
+    private readonly Option<string> _valueColumn = SharedOptions.Text(
+        "--value-column",
+        "heading",
+        "The column of the value, in a table with a row for each sample."
+    );
+    private readonly Option<string[]> _hexadecimal = new("--hexadecimal")
+    {
+        Description = "A channel whose cells are hexadecimal with no 0x; may be repeated.",
+        HelpName = "channel",
+    };
 
-    public void AddTo(Command command) =>
+    public void AddTo(Command command)
+    {
+        AddEventOptionsTo(command);
+        command.AddOptions(_channelColumn, _valueColumn, _hexadecimal);
+    }
+
+    /// <summary>Adds the options for files that have dates and assets, but no channels.</summary>
+    public void AddEventOptionsTo(Command command) =>
         command.AddOptions([
             _asset,
             _zone,
@@ -69,10 +105,14 @@ internal sealed class FileOptions
             _timeColumn,
             _dateColumn,
             _assetColumn,
+            _assetCase,
+            _columns,
+            _where,
         ]);
 
-    /// <summary>Adds only the options about a file's format, for files that have no dates or assets.</summary>
-    public void AddFormatOptionsTo(Command command) => command.AddOptions(_decimal, _encoding, _sheet);
+    /// <summary>Adds only the options about a file's format and rows, for files that have no dates or assets.</summary>
+    public void AddFormatOptionsTo(Command command) =>
+        command.AddOptions(_decimal, _encoding, _sheet, _columns, _where);
 
     /// <summary>The options as given. Warnings go to the command's standard error.</summary>
     public ReadOptions Read(ParseResult parsed)
@@ -87,7 +127,7 @@ internal sealed class FileOptions
         return new ReadOptions
         {
             Asset = asset,
-            Zone = parsed.GetValue(_zone) is { } zone ? Zones.Find(zone) : TimeZoneInfo.Utc,
+            Zone = parsed.GetValue(_zone) is { } zone ? Zones.Find(zone) : null,
             DateOrder = ParseChoice<DateOrder>(parsed.GetValue(_dateOrder)),
             TimeUnit = ParseChoice<TimeUnit>(parsed.GetValue(_timeUnit)),
             DecimalMark = ParseChoice<DecimalMark>(parsed.GetValue(_decimal)),
@@ -96,6 +136,12 @@ internal sealed class FileOptions
             TimeColumn = parsed.GetValue(_timeColumn),
             DateColumn = parsed.GetValue(_dateColumn),
             AssetColumn = parsed.GetValue(_assetColumn),
+            AssetCase = ParseChoice<AssetCase>(parsed.GetValue(_assetCase)),
+            ChannelColumn = parsed.GetValue(_channelColumn),
+            ValueColumn = parsed.GetValue(_valueColumn),
+            Columns = parsed.GetValue(_columns)?.Split(',', StringSplitOptions.TrimEntries) ?? [],
+            HexadecimalChannels = parsed.GetValue(_hexadecimal) ?? [],
+            Where = [.. (parsed.GetValue(_where) ?? []).Select(RowCondition.Parse)],
             Warn = terminal.Warn,
         };
     }

@@ -156,7 +156,7 @@ internal sealed class InitCommand : Command
 
         var name = options.Asset ?? DefaultName;
         var unread = new SortedSet<string>(StringComparer.Ordinal);
-        var zone = ReferenceEquals(options.Zone, TimeZoneInfo.Utc) ? null : options.Zone.Id;
+        var zone = ReferenceEquals(options.Zone, TimeZoneInfo.Utc) ? null : options.Zone?.Id;
         var sources = sampler.Read(profile, name, zone, unread);
         if (unread.Count > 0)
         {

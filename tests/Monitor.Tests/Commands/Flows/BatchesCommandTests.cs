@@ -69,6 +69,17 @@ public sealed class BatchesCommandTests : IDisposable
         );
     }
 
+    [Fact]
+    public async Task A_log_with_other_rows_than_failures_needs_its_rows_chosen()
+    {
+        var log = _scratch.Write("log.csv", "time,level\n2025-01-01,ERROR\n2025-01-02,INFO\n2025-01-05,ERROR\n");
+        var refused = await CommandResult.RunAsync("batches", log);
+        Assert.Equal(2, refused.Exit);
+        Assert.Contains("--where 'level=", refused.Error);
+        var chosen = await CommandResult.RunAsync("batches", "--where", "level=ERROR", log);
+        Assert.Contains("Rows read: 3, of which 2 used, 1 not failures.", chosen.Out);
+    }
+
     [Theory]
     [InlineData("radio", "Radio", "'radio' and 'Radio' are taken as two blocks")]
     [InlineData("caf\u00e9", "cafe\u0301", "with the asset, time and block of another and no id: 1 row")]

@@ -109,6 +109,76 @@ public sealed class InitCommandTests : IDisposable
         Assert.EndsWith("Off\n", await File.ReadAllTextAsync(words));
     }
 
+    [Fact]
+    public async Task A_counter_gets_no_limits_but_steady_wear_does()
+    {
+        var rows = Enumerable
+            .Range(0, 200)
+            .Select(row =>
+                Invariant(
+                    $"{1767225600 + (3600 * row)},{3600 * (row % 90)},{row * 7 % 256},{row + 0.25},{row / 70},{9 + (0.013 * row):F3},{20 + (row % 3)}\n"
+                )
+            );
+        await DraftAndReplayAsync(
+            _scratch.Write("a.csv", "time,since,frame,age,reboot_count,crack,level\n" + string.Concat(rows))
+        );
+        var limited = ModelFile.Load(Draft).Parameters.Where(parameter => parameter.Envelope.HasLimits);
+        Assert.Equal(["crack", "level"], limited.Select(parameter => parameter.Channel));
+    }
+
+    [Theory]
+    [InlineData("v", "-9999", 20, true)]
+    [InlineData("v (mV)", "-9999", 8000, true)]
+    [InlineData("v", "65535", 400, true)]
+    [InlineData("v", "-127", 20, true)]
+    [InlineData("v", "9.9E+37", 20, true)]
+    [InlineData("v", "255", 250, false)]
+    [InlineData("v", "-99", -100, false)]
+    public async Task A_code_for_no_reading_is_left_out_unless_it_could_be_one(
+        string heading,
+        string code,
+        int level,
+        bool isCode
+    )
+    {
+        var rows = Enumerable
+            .Range(0, 100)
+            .Select(row => $"{1767225600 + (3600 * row)},{(row % 25 > 20 ? code : level + (row * 7 % 4))}\n");
+        var status = await DraftAndReplayAsync(_scratch.Write("a.csv", $"time,{heading}\n{string.Concat(rows)}"));
+        var parameter = status.GetProperty("assets")[0].GetProperty("blocks")[0].GetProperty("parameters")[0];
+        Assert.Equal(isCode ? 84 : 100, parameter.GetProperty("samples").GetInt32());
+        Assert.Empty(status.GetProperty("alarms").EnumerateArray());
+        var envelope = ModelFile.Load(Draft).Parameters.Single().Envelope;
+        Assert.InRange((envelope.High.Critical - envelope.Low.Critical) / Math.Abs(envelope.Nominal), 0, 0.5);
+    }
+
+    [Theory]
+    [InlineData("time,Probe,Probe\n2026-01-01,1,2\n", "Probe #1|Probe #2")]
+    [InlineData("time,Probe (A),Probe (B)\n2026-01-01,1,2\n", "Probe (A)|Probe (B)")]
+    [InlineData("time,sensor,reading,quality\n2026-01-01,a,1,192\n2026-01-01,b,2,192\n", "a|b")]
+    [InlineData(
+        "#,time,\"Temp, °F (LGR S/N: 1, LBL: in)\",\"Temp, °F (LGR S/N: 1, LBL: out)\"\n1,2026-01-01,1,2\n",
+        "Temp in|Temp out"
+    )]
+    [InlineData("2026-01-01,1,2\n", "2|3")]
+    public async Task Two_series_become_two_channels(string text, string channels)
+    {
+        var status = await DraftAndReplayAsync(_scratch.Write("a.csv", text));
+        Assert.Equal(channels.Split('|'), ModelFile.Load(Draft).Channels);
+        Assert.Equal(0, status.GetProperty("input").GetProperty("unknown").GetInt32());
+    }
+
+    [Fact]
+    public async Task Series_that_may_be_channels_or_assets_are_refused()
+    {
+        var result = await CommandResult.RunAsync(
+            "init",
+            _scratch.Write("a.csv", "time,Ort,Wert\n2026-01-01,a,1\n2026-01-01,b,2\n")
+        );
+        Assert.Equal(2, result.Exit);
+        Assert.Contains("--channel-column 'Ort'", result.Error);
+    }
+
     public void Dispose() => _scratch.Dispose();
 
     private async Task<JsonElement> DraftAndReplayAsync(params string[] files)
