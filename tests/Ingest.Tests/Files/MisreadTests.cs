@@ -88,6 +88,7 @@ public class MisreadTests
     [Theory]
     [InlineData("time,host,temp\n2026-01-01,a,1\n2026-01-01,b,2", "series that differ in 'host' are read as one")]
     [InlineData("time,temp\n24.03.15 22:00,1\n24.03.15 23:00,1", "is read with its year last")]
+    [InlineData("time,tz,temp\n2026-01-01 12:00,CET,1", "set --zone")]
     [InlineData("Local time,temp\n2026-01-01 12:00,1", "set --zone")]
     [InlineData("time,block,severity\n2026-01-01,battery,3\n2026-01-02,battery,6", "choose rows with --where")]
     public void An_assumption_is_announced(string text, string warning) =>

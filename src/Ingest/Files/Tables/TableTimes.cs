@@ -146,9 +146,18 @@ internal sealed class TableTimes
             HasOneWriter = true,
             Warn = _table.File.Warn,
         };
-        if (zone is null && descriptions.Any(text => text.Contains("local", StringComparison.OrdinalIgnoreCase)))
+        if (zone is null)
         {
-            _table.File.Warn("the times are said to be local, but those with no zone are read as UTC; set --zone");
+            WarnIfTimesSeemLocal(descriptions);
+        }
+    }
+
+    private void WarnIfTimesSeemLocal(string[] descriptions)
+    {
+        var hasZoneColumn = _table.Find("timezone", "tz", "utcoffset") >= 0;
+        if (hasZoneColumn || descriptions.Any(text => text.Contains("local", StringComparison.OrdinalIgnoreCase)))
+        {
+            _table.File.Warn("the headings suggest local times, but any with no zone are read as UTC; set --zone");
         }
     }
 

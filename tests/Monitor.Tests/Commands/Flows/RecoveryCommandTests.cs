@@ -17,6 +17,22 @@ public sealed class RecoveryCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task Rows_can_be_chosen()
+    {
+        var dwell = _scratch.Write("dwell.csv", "site,repair\nnorth,1h\nsouth,9h\nnorth,2h\nnorth,3h\n");
+        var result = await CommandResult.RunAsync(
+            "recovery",
+            "--dwell",
+            dwell,
+            "--critical",
+            "6h",
+            "--where",
+            "site=north"
+        );
+        Assert.Contains("those of 3 failures", result.Out);
+    }
+
+    [Fact]
     public async Task The_example_reads_as_an_answer_with_its_confidence_limit()
     {
         var result = await CommandResult.RunAsync(
