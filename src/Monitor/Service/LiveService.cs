@@ -114,7 +114,10 @@ internal sealed partial class LiveService(
             new StoreHealth(store.UsedBytes, settings.Retention.Bytes, Pruner.RemovedUnsent(store)),
             [.. Outputs.Select(output => output.Health(store))],
             offsets
-        ));
+        )
+        {
+            BrokerWarnings = link.Warnings,
+        });
     }
 
     private static DateTime? LastInputOf(FleetEngine engine)
@@ -147,6 +150,6 @@ internal sealed partial class LiveService(
         await stored;
     }
 
-    [LoggerMessage(LogLevel.Information, "The model was replaced by {By}.")]
+    [LoggerMessage(LogLevel.Information, "A new model is in force. It came from {By}.")]
     private static partial void LogModelReplaced(ILogger logger, string by);
 }
