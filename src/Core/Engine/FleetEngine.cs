@@ -162,6 +162,26 @@ internal sealed class FleetEngine
         }
     }
 
+    /// <summary>Makes channels stale at once because their sender has gone offline, or ends that.</summary>
+    public void Take(DateTime clock, Presence presence)
+    {
+        if (Find(presence.Asset) is not { } asset)
+        {
+            return;
+        }
+
+        asset.AdvanceTo(clock);
+        foreach (var channel in presence.Channels)
+        {
+            if (CompiledModel.Routes.TryGetValue(channel, out var route))
+            {
+                asset.Samples.SetOnline(channel, route, presence.IsOnline);
+            }
+        }
+
+        NoteNextDue(asset);
+    }
+
     /// <returns>Null when the command was carried out.</returns>
     public CommandError? Execute(DateTime clock, OperatorCommand command)
     {

@@ -37,6 +37,12 @@ internal sealed class ModeOrderingBuffer(FleetEngine engine, IInputSink sink) : 
         sink.Add(asset, blockEvent);
     }
 
+    public void Add(Presence presence)
+    {
+        Flush();
+        sink.Add(presence);
+    }
+
     public void Reject(string place, string cause) => sink.Reject(place, cause);
 
     /// <summary>Passes the held samples on. Call it at the end of a message or a file.</summary>

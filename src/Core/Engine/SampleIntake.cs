@@ -84,6 +84,24 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
         }
     }
 
+    /// <summary>Notes that a channel's sender has gone offline, or is back.</summary>
+    public void SetOnline(string channel, ChannelRoute route, bool isOnline)
+    {
+        DateTime? offlineSince = isOnline ? null : _state.Now;
+        if (route.IsSelector)
+        {
+            _state.Modes[channel].OfflineSince = offlineSince;
+        }
+
+        foreach (var (blockIndex, channelIndex) in route.Parameters)
+        {
+            _blocks[blockIndex].Channels[channelIndex].State.OfflineSince = offlineSince;
+        }
+
+        scheduler.RequestStaleCheck();
+        scheduler.RequestAssessment();
+    }
+
     /// <summary>A sample belongs in the trend unless it is held back, or is critical because of a supply.</summary>
     private static bool LastSampleShowsWear(UnitReading reading) =>
         !LimitEvaluator.IsHeldBack(reading)
@@ -144,6 +162,7 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
             }
         }
 
+        parameterState.OfflineSince = null;
         var effect = parameter.Add(sample, _state.Now);
         EndStaleness(parameter);
         if (parameterState.HoldDueAt is { } due)

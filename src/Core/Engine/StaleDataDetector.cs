@@ -157,6 +157,14 @@ internal sealed class StaleDataDetector(
             return DateTime.MaxValue;
         }
 
+        // A sender that has gone offline since the asset came back will not be heard by waiting.
+        var offline = Array.Find(block.Parameters, parameter => parameter.OfflineSince >= _state.ResumedAt);
+        if (offline is not null && !isAssetSilent)
+        {
+            RaiseOffline(block, offline);
+            return DateTime.MaxValue;
+        }
+
         var graceEndsAt = _state.ResumedAt + (silentAfter / GraceDivisor);
         if (clock.Now < graceEndsAt)
         {
@@ -189,6 +197,18 @@ internal sealed class StaleDataDetector(
         var onset = lastSampleAt is { } last ? new Onset(last, last + Onset.MaxUncertainty) : null;
         var subject = new AlarmSubject(block.Block.Id, channel);
         alarms.Raise(AlarmKind.Stale, subject, message, new AlarmFacts { Onset = onset });
+    }
+
+    /// <summary>The onset is when the sender went offline, so that all of its blocks share one page.</summary>
+    private void RaiseOffline(BlockMonitor block, ParameterMonitor parameter)
+    {
+        var since = parameter.OfflineSince!.Value;
+        var channel = parameter.State.OfflineSince is null
+            ? parameter.Parameter.ModeChannel
+            : parameter.Parameter.Channel;
+        var message = $"{block.Block.Id} is stale: the sender of {channel} went offline at {DisplayText.Time(since)}.";
+        var facts = new AlarmFacts { Onset = Onset.Exactly(since) };
+        alarms.Raise(AlarmKind.Stale, new AlarmSubject(block.Block.Id, channel), message, facts);
     }
 
     private void RaiseClockFallback(ParameterMonitor parameter)

@@ -98,11 +98,31 @@ internal sealed class ParameterMonitor
     /// When the channel's own samples go stale. A unit that is switched in gets the whole time, however long the
     /// previous one was silent.
     /// </summary>
-    public DateTime SamplesStaleAt =>
-        Times.Later(State.LastAt ?? State.WatchedSince, _block.Service.CurrentPeriod().Since) + Parameter.StaleAfter;
+    public DateTime SamplesStaleAt
+    {
+        get
+        {
+            var silentSince = Times.Later(State.LastAt ?? State.WatchedSince, _block.Service.CurrentPeriod().Since);
+            return Times.Earlier(silentSince + Parameter.StaleAfter, State.OfflineSince ?? DateTime.MaxValue);
+        }
+    }
 
-    public DateTime ModeStaleAt =>
-        _mode is null ? DateTime.MaxValue : (ModeHeardAt ?? State.WatchedSince) + _modeStaleAfter;
+    public DateTime ModeStaleAt
+    {
+        get
+        {
+            if (_mode is null)
+            {
+                return DateTime.MaxValue;
+            }
+
+            var silentSince = ModeHeardAt ?? State.WatchedSince;
+            return Times.Earlier(silentSince + _modeStaleAfter, _mode.OfflineSince ?? DateTime.MaxValue);
+        }
+    }
+
+    /// <summary>When the sender of the channel or of its mode went offline, if it still is.</summary>
+    public DateTime? OfflineSince => State.OfflineSince ?? _mode?.OfflineSince;
 
     public DateTime? ModeHeardAt => _mode?.Word is null ? null : _mode.At;
 

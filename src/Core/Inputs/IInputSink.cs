@@ -7,6 +7,9 @@ internal interface IInputSink
 
     void Add(string asset, BlockEvent blockEvent);
 
+    /// <summary>Only live input tells of presence, so a sink for other input need not take it.</summary>
+    void Add(Presence presence) { }
+
     /// <param name="place">A topic, or a file and line.</param>
     void Reject(string place, string cause);
 }

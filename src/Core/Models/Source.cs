@@ -30,7 +30,10 @@ internal sealed record Source(string Topic, PayloadFormat Format)
     /// <summary>A template for the name of each value, in which <c>{field}</c> is the value's own name.</summary>
     public string? Channel { get; init; }
 
-    /// <summary>The path of an array in the message, each of whose objects has its own time and values.</summary>
+    /// <summary>
+    /// The path of an array in the message, each of whose objects has its own time and values. If the last level is a
+    /// <c>{name}</c>, the objects stand under keys instead, and templates know the key by that name.
+    /// </summary>
     public string? Records { get; init; }
 
     /// <summary>The path of the timestamp in the message.</summary>
@@ -48,9 +51,15 @@ internal sealed record Source(string Topic, PayloadFormat Format)
 
     public IReadOnlyList<EventRule> Events { get; init; } = [];
 
+    public QualityRule? Quality { get; init; }
+
     /// <summary>Whether a Sparkplug node may be asked to announce itself again.</summary>
     public bool Rebirth { get; init; } = true;
 }
+
+/// <summary>Names the field in which a sender says whether its values can be trusted.</summary>
+/// <param name="Flag">The field's name, in which <c>{field}</c> stands for the name of the value that it is for.</param>
+internal sealed record QualityRule(string Flag, IReadOnlyList<string> Good);
 
 /// <summary>Feeds a channel of the model from a value that has another name in the source.</summary>
 internal sealed record ChannelRule(string Channel, string From, Calibration Calibration);

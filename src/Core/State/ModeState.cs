@@ -23,6 +23,11 @@ internal sealed class ModeState
     [JsonPropertyName("at")]
     public DateTime At { get; set; }
 
+    /// <summary>The asset's clock when the channel's sender went offline. A new sample ends that.</summary>
+    [JsonPropertyName("offline_since")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DateTime? OfflineSince { get; set; }
+
     /// <summary>The latest changes, in time order.</summary>
     [JsonPropertyName("starts")]
     public List<ModeStart> Starts { get; set; } = [];
@@ -50,6 +55,7 @@ internal sealed class ModeState
         {
             Word = word;
             At = sample.Time;
+            OfflineSince = null;
         }
         else if (Starts[^1].Word != Word)
         {

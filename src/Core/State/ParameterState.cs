@@ -23,6 +23,11 @@ internal sealed class ParameterState
     [JsonPropertyName("stale")]
     public bool Stale { get; set; }
 
+    /// <summary>The asset's clock when the channel's sender went offline. A new sample ends that.</summary>
+    [JsonPropertyName("offline_since")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DateTime? OfflineSince { get; set; }
+
     [JsonPropertyName("mode")]
     public string? Mode { get; set; }
 

@@ -170,13 +170,12 @@ internal static class SourceInference
     /// <param name="fields">Receives the payload's fields.</param>
     private static PayloadFormat? DetectFormat(ReadOnlySpan<byte> payload, RecordFields fields)
     {
-        if (!Utf8.IsValid(payload))
+        if (payload.TrimStart(" \t\r\n"u8) is [(byte)'{' or (byte)'[', ..])
         {
-            return null;
+            return DetectJsonFormat(JsonRepair.Apply(payload), fields);
         }
 
-        var isJson = payload.TrimStart(" \t\r\n"u8) is [(byte)'{' or (byte)'[', ..];
-        return isJson ? DetectJsonFormat(payload, fields) : DetectTextFormat(payload, fields);
+        return Utf8.IsValid(payload) ? DetectTextFormat(payload, fields) : null;
     }
 
     private static PayloadFormat? DetectJsonFormat(ReadOnlySpan<byte> payload, RecordFields fields)

@@ -12,6 +12,7 @@ namespace Sparewatch.Ingest.Journal;
 [JsonDerivedType(typeof(EventEntry), "event")]
 [JsonDerivedType(typeof(RepeatEntry), "repeat")]
 [JsonDerivedType(typeof(OutdatedEntry), "outdated")]
+[JsonDerivedType(typeof(PresenceEntry), "presence")]
 [JsonDerivedType(typeof(UpgradeEntry), "upgrade")]
 [JsonDerivedType(typeof(CommandEntry), "command")]
 [JsonDerivedType(typeof(ModelEntry), "model")]
@@ -49,6 +50,9 @@ internal sealed record OutdatedEntry(
     [property: JsonPropertyName("channel")] string Channel,
     [property: JsonPropertyName("time")] DateTime Time
 ) : EntryPayload;
+
+/// <summary>The sender of some channels went offline, or came back.</summary>
+internal sealed record PresenceEntry([property: JsonPropertyName("presence")] Presence Presence) : EntryPayload;
 
 /// <summary>Marks a folder's upgrade from format 1, and holds the state of each asset that was rebuilt.</summary>
 internal sealed record UpgradeEntry([property: JsonPropertyName("assets")] List<JsonElement> Assets) : EntryPayload;

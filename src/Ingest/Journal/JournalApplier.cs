@@ -100,6 +100,9 @@ internal sealed class JournalApplier
             case OutdatedEntry outdated:
                 Engine.TakeOutdated(Clock, outdated.Asset, outdated.Channel, outdated.Time);
                 break;
+            case PresenceEntry presence:
+                Engine.Take(Clock, presence.Presence);
+                break;
             case UpgradeEntry upgrade when !_hasOtherModel:
                 Engine.State.HasFormatOneIds = false;
                 foreach (var asset in upgrade.Assets)

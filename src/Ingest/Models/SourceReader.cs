@@ -1,6 +1,7 @@
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Payloads;
+using Sparewatch.Ingest.Records;
 using Sparewatch.Ingest.Values;
 using Sparewatch.Ingest.Yaml;
 
@@ -18,6 +19,7 @@ internal static class SourceReader
         ("time_unit", format => format is not (PayloadFormat.Value or PayloadFormat.Senml or PayloadFormat.Sparkplug)),
         ("zone", format => format is PayloadFormat.Sparewatch or PayloadFormat.Json or PayloadFormat.Telegraf),
         ("date_order", format => format is PayloadFormat.Sparewatch or PayloadFormat.Json or PayloadFormat.Telegraf),
+        ("quality", format => format is not (PayloadFormat.Value or PayloadFormat.Senml or PayloadFormat.Sparkplug)),
         ("rebirth", format => format == PayloadFormat.Sparkplug),
     ];
 
@@ -70,6 +72,7 @@ internal static class SourceReader
             "offset",
             "channels",
             "events",
+            "quality",
             "rebirth"
         );
         var topic = AsTemplate(keys.Required("topic"))?.Name(TopicPattern.FindFault);
@@ -79,7 +82,7 @@ internal static class SourceReader
         {
             Asset = AsTemplate(keys["asset"])?.Name(AssetFault),
             Channel = AsTemplate(keys["channel"])?.Name(Template.FindFault),
-            Records = keys["records"]?.Text(),
+            Records = AsTemplate(keys["records"])?.Name(RecordsPath.FindFault),
             Time = keys["time"]?.Text(),
             TimeUnit = keys["time_unit"]?.Choice<TimeUnit>(),
             Zone = keys["zone"]?.Name(ZoneFault),
@@ -87,6 +90,7 @@ internal static class SourceReader
             Calibration = calibration,
             Channels = ReadChannels(keys["channels"], calibration, channels),
             Events = [.. ReadEvents(keys["events"], blocks)],
+            Quality = ReadQuality(keys["quality"]),
             Rebirth = keys["rebirth"]?.Boolean() ?? true,
         };
         if (topic is null || format is null || TopicPattern.FindFault(topic) is not null)
@@ -128,6 +132,12 @@ internal static class SourceReader
             );
         }
 
+        var keyName = source.Records is null ? null : RecordsPath.Parse(source.Records).KeyName;
+        if (keyName is not null && pattern.Captures.Contains(keyName))
+        {
+            keys["records"]!.Error($"the topic has {{{keyName}}} too; give the key another name");
+        }
+
         var namesChannel = source.Channel is not null || pattern.Captures.Contains("channel");
         if (source.Format == PayloadFormat.Value && !namesChannel && source.Events is [])
         {
@@ -147,6 +157,39 @@ internal static class SourceReader
         }
 
         return calibration;
+    }
+
+    private static QualityRule? ReadQuality(YamlValue? section)
+    {
+        if (section?.Mapping("flag", "good") is not { } keys)
+        {
+            return null;
+        }
+
+        var flag = AsTemplate(keys.Required("flag"))?.Name(FlagFault);
+        var good = keys.Required("good")?.List();
+        if (good is { Count: 0 })
+        {
+            keys["good"]!.Error("'good' lists no value, so every flag would be bad");
+        }
+
+        if (flag is null || good is null)
+        {
+            return null;
+        }
+
+        return new QualityRule(flag, [.. good.Select(value => value.Text()).OfType<string>()]);
+    }
+
+    private static string? FlagFault(string flag)
+    {
+        var fixedText = string.Concat(flag.Split("{field}", count: 2));
+        if (fixedText.Length == 0 || fixedText.AsSpan().ContainsAny('{', '}'))
+        {
+            return $"'{flag}' is no flag's name; write a name such as quality, or one such as {{field}}_quality";
+        }
+
+        return null;
     }
 
     private static List<ChannelRule> ReadChannels(YamlValue? section, Calibration defaults, HashSet<string> channels)

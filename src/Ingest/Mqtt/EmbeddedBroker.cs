@@ -18,7 +18,7 @@ namespace Sparewatch.Ingest.Mqtt;
 /// <summary>A broker inside the process. The receiver gets every message that any client publishes.</summary>
 /// <remarks>
 /// This class accepts the sockets, and hands each to MQTTnet's server as an <see cref="EmbeddedClient"/>. It keeps no
-/// sessions, so a subscriber that was away is never sent a command that has expired since.
+/// sessions. Instead, each new subscription is sent the commands that are outstanding at that moment.
 /// </remarks>
 internal sealed partial class EmbeddedBroker : MqttTransport
 {
@@ -37,12 +37,13 @@ internal sealed partial class EmbeddedBroker : MqttTransport
     private readonly TcpListener _listener;
     private readonly ServerAdapter _adapter = new();
     private readonly MqttServer _server;
+    private readonly EmbeddedRouter _router;
     private readonly RetainedBudget _retained = new();
     private long _nextWarningAt;
     private IPEndPoint _endpoint;
     private volatile bool _isRunning;
 
-    public EmbeddedBroker(EmbeddedBrokerSettings settings, ILogger logger)
+    public EmbeddedBroker(EmbeddedBrokerSettings settings, ILogger logger, IOutstandingCommands? commands = null)
     {
         _settings = settings;
         _logger = logger;
@@ -55,6 +56,7 @@ internal sealed partial class EmbeddedBroker : MqttTransport
             PendingMessagesOverflowStrategy = MqttPendingMessagesOverflowStrategy.DropNewMessage,
         };
         _server = new MqttServer(options, [_adapter], MqttNetNullLogger.Instance);
+        _router = new EmbeddedRouter(_server, commands);
         _server.InterceptingPublishAsync += publish => LimitRetained(publish.ApplicationMessage);
         _server.ApplicationMessageEnqueuedOrDroppedAsync += queued =>
         {
@@ -200,7 +202,7 @@ internal sealed partial class EmbeddedBroker : MqttTransport
             var stream = await SecureAsync(new NetworkStream(socket, ownsSocket: true), stop);
             var packets = new PacketConnection(stream, MqttProtocolVersion.Unknown);
             void LogRefusal(string cause) => Warn($"The client at {remote} was refused: {cause}");
-            using var client = new EmbeddedClient(packets, remote, _settings, receiver, LogRefusal);
+            using var client = new EmbeddedClient(packets, remote, _settings, receiver, _router, LogRefusal);
             if (_adapter.ClientHandler is { } serveClient)
             {
                 await serveClient(client);

@@ -1,7 +1,8 @@
-using System.Buffers;
+using System.Collections.Concurrent;
 using System.Net;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
+using MQTTnet;
 using MQTTnet.Adapter;
 using MQTTnet.Formatter;
 using MQTTnet.Packets;
@@ -21,14 +22,19 @@ internal sealed class EmbeddedClient(
     IPEndPoint remote,
     EmbeddedBrokerSettings settings,
     IMessageReceiver receiver,
+    EmbeddedRouter router,
     Action<string> logRefusal
 ) : IMqttChannelAdapter
 {
+    private readonly SubscriberQueue _outgoing = new(packets.Writer, router.Commands);
+
+    /// <summary>The subscriptions that the server has not answered yet. It answers them in order.</summary>
+    private readonly ConcurrentQueue<MqttSubscribePacket> _subscribing = [];
     private BrokerAccess _access;
     private CancellationTokenRegistration _revocation;
-    private MqttPublishPacket? _will;
+    private MqttApplicationMessage? _will;
+    private string _clientId = "";
     private string? _assignedId;
-    private int _unacknowledgedCount;
 
     public MqttPacketFormatterAdapter PacketFormatterAdapter => packets.Formatter;
 
@@ -47,6 +53,12 @@ internal sealed class EmbeddedClient(
     /// <summary>Returns the next packet for the server, or null to end the connection.</summary>
     public async Task<MqttPacket?> ReceivePacketAsync(CancellationToken cancellationToken)
     {
+        // Only an acknowledgement makes the server forget a message.
+        if (_outgoing.TryTakeSkipped(out var skipped))
+        {
+            return new MqttPubAckPacket { PacketIdentifier = skipped };
+        }
+
         MqttPacket packet;
         try
         {
@@ -67,10 +79,17 @@ internal sealed class EmbeddedClient(
             case MqttPublishPacket message:
                 await packets.DeliverAsync(message, retained: false, receiver, cancellationToken);
                 break;
-            case MqttPubAckPacket or MqttPubCompPacket:
-                Interlocked.Decrement(ref _unacknowledgedCount);
+            case MqttPubAckPacket
+            or MqttPubCompPacket
+            or MqttPubRecPacket { ReasonCode: >= MqttPubRecReasonCode.UnspecifiedError }:
+                _outgoing.Acknowledge(((MqttPacketWithIdentifier)packet).PacketIdentifier);
                 break;
-            case MqttDisconnectPacket:
+            case MqttSubscribePacket subscribe:
+                // An asset that comes back may have just reported the switch that a command asks for.
+                await packets.FlushAcknowledgementsAsync();
+                _subscribing.Enqueue(subscribe);
+                break;
+            case MqttDisconnectPacket { ReasonCode: MqttDisconnectReasonCode.NormalDisconnection }:
                 _will = null;
                 break;
         }
@@ -88,27 +107,27 @@ internal sealed class EmbeddedClient(
                 connAck.TopicAliasMaximum = 0;
                 connAck.AssignedClientIdentifier = _assignedId;
                 break;
-            case MqttPublishPacket { QualityOfServiceLevel: > MqttQualityOfServiceLevel.AtMostOnce }:
-                CountUnacknowledged();
-                break;
+            case MqttPublishPacket message:
+                return SendMessageAsync(message, cancellationToken);
         }
 
         packets.Writer.Post(packet);
-
-        if (packets.Writer.IsBacklogged)
+        if (packet is MqttSubAckPacket && _subscribing.TryDequeue(out var subscribe))
         {
-            return packets.Writer.Flushed.WaitAsync(cancellationToken);
+            return SendOutstandingAsync(subscribe, cancellationToken);
         }
 
-        return Task.CompletedTask;
+        return WaitIfBackloggedAsync(cancellationToken);
     }
 
-    /// <summary>Hands over the will of a client that vanished, and sends the last acknowledgements.</summary>
+    /// <summary>Publishes the will, unless the client left normally, and sends the last acknowledgements.</summary>
     public async Task FinishAsync(CancellationToken stop)
     {
-        if (_will is not null && !stop.IsCancellationRequested)
+        if (_will is { } will && !stop.IsCancellationRequested)
         {
-            await packets.DeliverAsync(_will, retained: false, receiver, stop);
+            var message = new MqttPublishPacket { Topic = will.Topic, Payload = will.Payload };
+            await packets.DeliverAsync(message, retained: false, receiver, stop);
+            await router.PublishWillAsync(will, stop);
         }
 
         await packets.FlushAcknowledgementsAsync();
@@ -133,18 +152,26 @@ internal sealed class EmbeddedClient(
         packets.Dispose();
     }
 
-    /// <summary>
-    /// The server keeps every message until it is acknowledged, so a client that never does is cut off.
-    /// </summary>
-    private void CountUnacknowledged()
+    /// <summary>The server keeps every message until it is acknowledged, so a client far behind is cut off.</summary>
+    private Task SendMessageAsync(MqttPublishPacket message, CancellationToken stop)
     {
-        var count = Interlocked.Increment(ref _unacknowledgedCount);
-        if (count > EmbeddedBroker.MaxQueuedMessages)
+        if (!_outgoing.TryAdd(message))
         {
-            logRefusal("it does not acknowledge what it is sent");
+            logRefusal("it is too far behind with its acknowledgements");
             packets.Dispose();
         }
+
+        return WaitIfBackloggedAsync(stop);
     }
+
+    private async Task SendOutstandingAsync(MqttSubscribePacket subscribe, CancellationToken stop)
+    {
+        await router.SendOutstandingAsync(_clientId, subscribe.TopicFilters);
+        await WaitIfBackloggedAsync(stop);
+    }
+
+    private Task WaitIfBackloggedAsync(CancellationToken stop) =>
+        packets.Writer.IsBacklogged ? packets.Writer.Flushed.WaitAsync(stop) : Task.CompletedTask;
 
     /// <summary>
     /// An MQTT 3.1.1 publisher would take any acknowledgement for success, so a refused message ends the connection.
@@ -195,13 +222,33 @@ internal sealed class EmbeddedClient(
 
         // Each user has client ids of their own, so that a viewer cannot evict a publisher by taking its id.
         _assignedId = string.IsNullOrEmpty(connect.ClientId) ? Guid.NewGuid().ToString("N") : null;
-        connect.ClientId = $"{user}\0{_assignedId ?? connect.ClientId}";
+        _clientId = $"{user}\0{_assignedId ?? connect.ClientId}";
+        connect.ClientId = _clientId;
+        if (connect.ReceiveMaximum > 0)
+        {
+            _outgoing.ReceiveMaximum = connect.ReceiveMaximum;
+        }
+
+        // The server would drop the will after a DISCONNECT with any reason, or a takeover, so it is not told of it.
         _will = connect.WillFlag ? WillOf(connect) : null;
+        connect.WillFlag = false;
         return true;
     }
 
-    private static MqttPublishPacket WillOf(MqttConnectPacket connect) =>
-        new() { Topic = connect.WillTopic, Payload = new ReadOnlySequence<byte>(connect.WillMessage ?? []) };
+    private static MqttApplicationMessage WillOf(MqttConnectPacket connect) =>
+        new()
+        {
+            Topic = connect.WillTopic,
+            PayloadSegment = connect.WillMessage ?? [],
+            QualityOfServiceLevel = connect.WillQoS,
+            Retain = connect.WillRetain,
+            MessageExpiryInterval = connect.WillMessageExpiryInterval,
+            PayloadFormatIndicator = connect.WillPayloadFormatIndicator,
+            ContentType = connect.WillContentType,
+            ResponseTopic = connect.WillResponseTopic,
+            CorrelationData = connect.WillCorrelationData,
+            UserProperties = connect.WillUserProperties,
+        };
 
     private void RefuseConnect(string cause, MqttConnectReasonCode forMqtt5, MqttConnectReturnCode forMqtt3)
     {

@@ -15,6 +15,12 @@ internal static class Topics
 
     public static string Commands(string asset) => $"{Root}{asset}/commands";
 
+    public static bool IsCommands(string topic) =>
+        topic.EndsWith("/commands", StringComparison.Ordinal) && IsOutgoing(topic);
+
+    /// <summary>The asset that one of our own topics names.</summary>
+    public static string AssetOf(string topic) => topic[Root.Length..topic.LastIndexOf('/')];
+
     /// <summary>Whether only the monitor publishes on this topic.</summary>
     public static bool IsOutgoing(ReadOnlySpan<char> topic)
     {

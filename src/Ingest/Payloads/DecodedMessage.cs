@@ -14,7 +14,7 @@ internal sealed class DecodedMessage
     private readonly List<(string Asset, Sample Sample)> _samples = [];
     private readonly List<(string Asset, BlockEvent Event)> _events = [];
     private readonly List<string> _faults = [];
-    private bool _isRetained;
+    private readonly List<Presence> _presences = [];
     private bool _isRejectedAsOld;
     private int _untimedRecords;
 
@@ -24,16 +24,27 @@ internal sealed class DecodedMessage
 
     public DateTime Arrival { get; private set; }
 
+    public bool IsRetained { get; private set; }
+
+    public ReadOnlySpan<(string Asset, Sample Sample)> Samples => CollectionsMarshal.AsSpan(_samples);
+
     public void Begin(string topic, DateTime arrival, bool retained)
     {
         Topic = topic;
         Arrival = arrival;
-        _isRetained = retained;
+        IsRetained = retained;
+        Clear();
+    }
+
+    /// <summary>Forgets the results so far, so that the message can be read again.</summary>
+    public void Clear()
+    {
         _isRejectedAsOld = false;
         _untimedRecords = 0;
         _samples.Clear();
         _events.Clear();
         _faults.Clear();
+        _presences.Clear();
     }
 
     /// <summary>
@@ -43,7 +54,7 @@ internal sealed class DecodedMessage
     /// <returns>Null, after a rejection, when the message's age is unknown.</returns>
     public DateTime? NextArrivalTime()
     {
-        if (!_isRetained)
+        if (!IsRetained)
         {
             var time = Arrival.AddTicks(_untimedRecords);
             _untimedRecords++;
@@ -78,6 +89,8 @@ internal sealed class DecodedMessage
         }
     }
 
+    public void Add(Presence presence) => _presences.Add(presence);
+
     public void Reject(string cause)
     {
         ThrowIfFull();
@@ -86,6 +99,11 @@ internal sealed class DecodedMessage
 
     public void Deliver(IInputSink sink)
     {
+        foreach (var presence in _presences)
+        {
+            sink.Add(presence);
+        }
+
         foreach (ref var held in CollectionsMarshal.AsSpan(_samples))
         {
             sink.Add(held.Asset, in held.Sample);

@@ -44,7 +44,7 @@ internal sealed class EventMapping(IReadOnlyList<EventRule> rules, RecordNames n
     }
 
     /// <summary>Compares words without regard to case, and numbers by value, so that 1.0 matches 1.</summary>
-    private static bool IsAmong(ReadOnlySpan<char> text, string[] values)
+    public static bool IsAmong(ReadOnlySpan<char> text, string[] values)
     {
         var number = AsNumber(text);
         foreach (var value in values)

@@ -156,12 +156,35 @@ internal sealed class PayloadDecoder
             case PayloadFormat.LineProtocol:
                 _text.ReadLines(text, mapping);
                 break;
-            case PayloadFormat.Senml:
-                _senml.Read(text, mapping);
-                break;
             default:
-                _json.Read(text, mapping);
+                ReadOrRepairJson(text, mapping);
                 break;
+        }
+    }
+
+    /// <summary>Only JSON that cannot be read is searched for bad values, so a clean message pays nothing.</summary>
+    private void ReadOrRepairJson(ReadOnlySpan<byte> text, SourceMapping mapping)
+    {
+        try
+        {
+            ReadJson(text, mapping);
+        }
+        catch (JsonException)
+        {
+            _decoded.Clear();
+            ReadJson(JsonRepair.Apply(text), mapping);
+        }
+    }
+
+    private void ReadJson(ReadOnlySpan<byte> text, SourceMapping mapping)
+    {
+        if (mapping.Source.Format == PayloadFormat.Senml)
+        {
+            _senml.Read(text, mapping);
+        }
+        else
+        {
+            _json.Read(text, mapping);
         }
     }
 }

@@ -1,4 +1,3 @@
-using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Records;
@@ -38,6 +37,8 @@ internal sealed class SourceMapping
     private readonly Dictionary<string, ChannelRule>.AlternateLookup<ReadOnlySpan<char>> _rules;
     private readonly Calibration? _calibration;
     private readonly string _valuePrefix;
+    private readonly ValueReading _values;
+    private readonly QualityFlags? _quality;
 
     public SourceMapping(Source source, DecodingContext context)
     {
@@ -62,11 +63,18 @@ internal sealed class SourceMapping
             PayloadFormat.Json or PayloadFormat.Value => "",
             _ => RecordFields.ValuePrefix,
         };
+        _values = new ValueReading(_fields);
+        _quality = source.Quality is null ? null : new QualityFlags(source.Quality, _fields, _valuePrefix);
+        var records = source.Format == PayloadFormat.Telegraf ? "metrics" : source.Records;
+        Records = records is null ? null : RecordsPath.Parse(records);
     }
 
     public Source Source { get; }
 
     public TopicPattern Pattern { get; }
+
+    /// <summary>Where a JSON message keeps its records, if it has several.</summary>
+    public RecordsPath? Records { get; }
 
     /// <summary>Whether the topic is this source's. Records are then mapped as coming from it.</summary>
     public bool Match(string topic) => _names.Match(topic);
@@ -111,18 +119,6 @@ internal sealed class SourceMapping
 
     private static Calibration? NullIfNone(Calibration calibration) =>
         calibration == Calibration.None ? null : calibration;
-
-    /// <summary>Reads a number that has a known unit after it, and ignores the unit.</summary>
-    private static double? NumberBeforeUnit(ReadOnlySpan<char> text)
-    {
-        text = text.Trim();
-        if (!NumberText.TryRead(text, out var number) || number.IsAmbiguous)
-        {
-            return null;
-        }
-
-        return UnitOfMeasure.IsKnown(text[number.Length..].Trim()) ? number.Value : null;
-    }
 
     private string? NameOfFirst(Func<int, bool> predicate)
     {
@@ -200,6 +196,12 @@ internal sealed class SourceMapping
             return;
         }
 
+        if (RecordFields.HasLostBytes(asset))
+        {
+            _output.Reject($"the asset's name '{Excerpt.Of(asset)}' is not UTF-8 text");
+            return;
+        }
+
         var eventFields = _events.Match() ?? ReadOwnEvent();
         if (eventFields is not null)
         {
@@ -220,10 +222,11 @@ internal sealed class SourceMapping
             return;
         }
 
+        _quality?.BeginRecord();
         for (var field = inherited; field < _fields.Count; field++)
         {
             var fieldName = _fields.Name(field);
-            var isValue = field != timeField && fieldName.StartsWith(_valuePrefix);
+            var isValue = field != timeField && fieldName.StartsWith(_valuePrefix) && _quality?.IsFlag(field) != true;
             if (isValue && _naming.TryName(fieldName[_valuePrefix.Length..], out var name))
             {
                 MapValue(asset, time, field, name, unit, onlyModelled);
@@ -299,9 +302,15 @@ internal sealed class SourceMapping
             return;
         }
 
+        if ((FindBadQuality(channel, field) ?? _values.FindDamage(channel, field)) is { } cause)
+        {
+            _output.Reject(cause);
+            return;
+        }
+
         var fault = CalibrationFor(channel, rule) is { } calibration
-            ? ReadCalibrated(channel, field, calibration, time, out var sample)
-            : ReadUncalibrated(channel, field, unit, time, out sample);
+            ? _values.ReadCalibrated(channel, field, calibration, time, out var sample)
+            : _values.Read(channel, field, UnitFor(channel, unit), time, out sample);
         if (fault is null)
         {
             _output.Add(asset, in sample);
@@ -312,6 +321,15 @@ internal sealed class SourceMapping
         }
     }
 
+    private string? FindBadQuality(Channel channel, int field) =>
+        _quality?.BadFlagOf(field) is { } flag
+            ? $"{Excerpt.Of(channel.Name)}: the sender marks the value as bad, with quality '{flag}'"
+            : null;
+
+    /// <summary>If a parameter has no unit, its limits are in the Sparkplug node's own, so nothing is converted.</summary>
+    private ReadOnlySpan<char> UnitFor(Channel channel, ReadOnlySpan<char> declared) =>
+        channel.Symbol is null && Source.Format == PayloadFormat.Sparkplug ? default : declared;
+
     /// <summary>A channel's own rule outranks the source's calibration, which never applies to a status.</summary>
     private Calibration? CalibrationFor(Channel channel, ChannelRule? rule)
     {
@@ -321,53 +339,5 @@ internal sealed class SourceMapping
         }
 
         return channel.IsStatus ? null : _calibration;
-    }
-
-    /// <returns>Why no sample can be made, or null.</returns>
-    private string? ReadUncalibrated(
-        Channel channel,
-        int field,
-        ReadOnlySpan<char> unit,
-        DateTime time,
-        out Sample sample
-    )
-    {
-        if (_fields.Number(field) is { } number)
-        {
-            return channel.Convert(number, channel.CanCompare(unit) ? unit : default, time, out sample);
-        }
-
-        return channel.Read(_fields.Text(field), time, out sample);
-    }
-
-    /// <returns>Why no sample can be made, or null.</returns>
-    private string? ReadCalibrated(
-        Channel channel,
-        int field,
-        Calibration calibration,
-        DateTime time,
-        out Sample sample
-    )
-    {
-        // A calibration is the user's own conversion, so a unit after the number must not be applied as well.
-        var raw = _fields.Number(field) ?? NumberBeforeUnit(_fields.Text(field));
-        if (raw is null)
-        {
-            var fault = channel.Read(_fields.Text(field), time, out sample);
-            if (fault is not null || sample.Text is not null)
-            {
-                return fault;
-            }
-
-            raw = sample.Value;
-        }
-
-        sample = new Sample(channel.Name, time, calibration.Apply(raw.Value));
-        if (!double.IsFinite(sample.Value))
-        {
-            return $"{Excerpt.Of(channel.Name)}: the value is too large once scaled";
-        }
-
-        return null;
     }
 }

@@ -40,16 +40,16 @@ internal sealed class JsonFields(RecordFields fields)
     public void Add(ref Utf8JsonReader reader)
     {
         var unused = reader;
-        Add(ref reader, recordsPath: null, ref unused);
+        Add(ref reader, records: null, ref unused);
     }
 
     /// <summary>
-    /// Adds the object's fields, except for the array at <paramref name="recordsPath"/>. It leaves
-    /// <paramref name="array"/> at the start of that array, so that the caller can read its records afterwards.
+    /// Adds the object's fields, except for its records. It leaves <paramref name="container"/> at the start of the
+    /// array or object that holds them, so that the caller can read them afterwards.
     /// </summary>
-    /// <returns>Whether there is such an array.</returns>
-    public bool Add(ref Utf8JsonReader reader, string? recordsPath, ref Utf8JsonReader array) =>
-        AddMembers(ref reader, nameStart: 0, recordsPath, ref array);
+    /// <returns>Whether there is such a container.</returns>
+    public bool Add(ref Utf8JsonReader reader, RecordsPath? records, ref Utf8JsonReader container) =>
+        AddMembers(ref reader, nameStart: 0, records, ref container);
 
     /// <summary>The text of the present name, string, number or Boolean, valid until the next call.</summary>
     public ReadOnlySpan<char> TextOf(scoped ref Utf8JsonReader reader)
@@ -72,44 +72,76 @@ internal sealed class JsonFields(RecordFields fields)
         }
     }
 
-    private bool AddMembers(ref Utf8JsonReader reader, int nameStart, string? recordsPath, ref Utf8JsonReader array)
+    private bool AddMembers(
+        ref Utf8JsonReader reader,
+        int nameStart,
+        RecordsPath? records,
+        ref Utf8JsonReader container
+    )
     {
-        var found = false;
+        var holdsRecords =
+            records is not null
+            && reader.TokenType == JsonTokenType.StartObject
+            && records.HasKeysUnder(_path.AsSpan(0, nameStart));
+        if (holdsRecords)
+        {
+            container = reader;
+        }
+
+        var found = holdsRecords;
         for (var index = 0; MoveToNextMember(ref reader); index++)
         {
             var end = nameStart + WriteName(ref reader, index, _path.AsSpan(nameStart));
             var path = _path.AsSpan(0, end);
-            if (
-                reader.TokenType == JsonTokenType.StartArray
-                && recordsPath is not null
-                && path.SequenceEqual(recordsPath)
-            )
+            if (reader.TokenType is not (JsonTokenType.StartObject or JsonTokenType.StartArray))
             {
-                array = reader;
+                AddValue(ref reader, path);
+            }
+            else if (holdsRecords)
+            {
+                reader.Skip();
+            }
+            else if (reader.TokenType == JsonTokenType.StartArray && records?.IsArrayAt(path) == true)
+            {
+                container = reader;
                 found = true;
                 reader.Skip();
             }
-            else if (reader.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray)
+            else
             {
                 end = Math.Min(end, _path.Length - 1);
                 _path[end] = '.';
-                found |= AddMembers(ref reader, end + 1, recordsPath, ref array);
-            }
-            else if (reader.TokenType != JsonTokenType.Null)
-            {
-                var number = NumberOf(ref reader);
-                fields.Add(path, TextOf(ref reader), number);
+                found |= AddMembers(ref reader, end + 1, records, ref container);
             }
         }
 
         return found;
     }
 
+    private void AddValue(ref Utf8JsonReader reader, scoped ReadOnlySpan<char> path)
+    {
+        if (reader.TokenType == JsonTokenType.Null)
+        {
+            return;
+        }
+
+        var text = TextOf(ref reader);
+        if (reader.TokenType != JsonTokenType.Number)
+        {
+            fields.Add(path, text);
+        }
+        else if (reader.TryGetDouble(out var number) && double.IsFinite(number))
+        {
+            fields.Add(path, text, number);
+        }
+        else
+        {
+            fields.Add(path, text is JsonRepair.NotFinite ? "NaN" : text, RecordFields.NotFinite);
+        }
+    }
+
     private static bool MoveToNextMember(ref Utf8JsonReader reader) =>
         reader.Read() && reader.TokenType is not (JsonTokenType.EndObject or JsonTokenType.EndArray);
-
-    private static double NumberOf(ref Utf8JsonReader reader) =>
-        reader.TokenType == JsonTokenType.Number && reader.TryGetDouble(out var number) ? number : double.NaN;
 
     /// <summary>Writes as much of a member's name or an element's index as fits, and moves to its value.</summary>
     private int WriteName(ref Utf8JsonReader reader, int index, scoped Span<char> destination)

@@ -15,9 +15,35 @@ internal sealed class LineProtocol(RecordFields fields)
     private char[] _name = [];
     private char[] _value = [];
 
+    /// <summary>Whether the last line could not be read because it ended inside a string.</summary>
+    public bool EndedInString { get; private set; }
+
     /// <summary>Whether a line holds data. Blank lines, comments and an export's opening statement do not.</summary>
     public static bool HoldsPoint(ReadOnlySpan<char> line) =>
         line.Trim() is not ([] or ['#', ..]) && !line.StartsWith("CREATE DATABASE ");
+
+    /// <summary>Finds where a point ends, given the text that follows a line which ended inside a string.</summary>
+    /// <returns>The place of the first line break outside a string, or else the text's length.</returns>
+    public static int FindEndOfPoint(ReadOnlySpan<char> rest)
+    {
+        var isInString = true;
+        for (var at = 0; at < rest.Length; at++)
+        {
+            switch (rest[at])
+            {
+                case '\\':
+                    at++;
+                    break;
+                case '"':
+                    isInString = !isInString;
+                    break;
+                case '\n' when !isInString:
+                    return at;
+            }
+        }
+
+        return rest.Length;
+    }
 
     /// <summary>Replaces the fields with those of one line.</summary>
     /// <returns>Why the line cannot be read, or null.</returns>
@@ -30,6 +56,7 @@ internal sealed class LineProtocol(RecordFields fields)
         }
 
         line = line.Trim();
+        EndedInString = false;
         fields.Clear();
         fields.Add("name", TakeUnescaped(ref line, stops: ", ", _name));
         var hasMeasurement = !fields.Text(0).IsEmpty;
@@ -132,6 +159,7 @@ internal sealed class LineProtocol(RecordFields fields)
         fields.Add(RecordFields.ValuePrefix, name, text, double.NaN);
         if (line.IsEmpty)
         {
+            EndedInString = true;
             return false;
         }
 
@@ -139,12 +167,16 @@ internal sealed class LineProtocol(RecordFields fields)
         return true;
     }
 
-    /// <summary>The framework's parser also takes words such as NaN, which line protocol does not allow.</summary>
+    /// <summary>Line protocol has no NaN. A sender that writes one loses that value, and not the whole point.</summary>
     private static bool TryParseNumber(ReadOnlySpan<char> text, out double number)
     {
-        number = double.NaN;
-        return !text.ContainsAnyExcept(NumberCharacters)
-            && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out number);
+        if (text.ContainsAnyExcept(NumberCharacters))
+        {
+            number = RecordFields.NotFinite;
+            return NonFiniteWords.Contains(text);
+        }
+
+        return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out number);
     }
 
     /// <summary>Takes the text up to the first stop that has no backslash before it.</summary>

@@ -11,6 +11,9 @@ internal sealed class RecordFields
     /// <summary>Starts the name of a label, in the same formats.</summary>
     public const string TagPrefix = "tags.";
 
+    /// <summary>The number of a field that is written as a number, but is NaN, infinite or too large.</summary>
+    public const double NotFinite = double.PositiveInfinity;
+
     /// <summary>A record has room for a longest line, and as much again for the names of its fields.</summary>
     private const int MaxCharacters = 2 * InputLimits.MaxLineCharacters;
 
@@ -21,6 +24,9 @@ internal sealed class RecordFields
 
     private int End => Count == 0 ? 0 : _fields[Count - 1].End;
 
+    /// <summary>Whether a text has the replacement character, which stands for bytes that were not UTF-8.</summary>
+    public static bool HasLostBytes(ReadOnlySpan<char> text) => text.Contains('\uFFFD');
+
     public ReadOnlySpan<char> Name(int field) => _text.AsSpan(_fields[field].Start.._fields[field].TextStart);
 
     /// <summary>The value as it was written; empty for field -1.</summary>
@@ -30,6 +36,8 @@ internal sealed class RecordFields
     /// <summary>The value, when the format marks it as a number and it is finite.</summary>
     public double? Number(int field) =>
         field >= 0 && double.IsFinite(_fields[field].Number) ? _fields[field].Number : null;
+
+    public bool IsNotFinite(int field) => field >= 0 && double.IsInfinity(_fields[field].Number);
 
     /// <summary>Finds the last field whose name is the prefix followed by this name, or returns -1.</summary>
     public int Find(ReadOnlySpan<char> name, ReadOnlySpan<char> prefix = default)

@@ -52,7 +52,7 @@ internal sealed class DurableEngine : IDisposable
 
     /// <summary>
     /// The writer holds this while it writes entries, and other threads hold it while they read the engine. A commit
-    /// does not need it.
+    /// does not hold it while it waits for the disk.
     /// </summary>
     public Lock SyncRoot { get; } = new();
 
@@ -75,6 +75,9 @@ internal sealed class DurableEngine : IDisposable
     public bool IsCheckpointDue =>
         History.Load + _nonSampleLoad
         >= MinCheckpointSamples + (CheckpointSamplesPerSeries * (long)Applier.Series.All.Count);
+
+    /// <summary>The changes since the last commit. Hold <see cref="SyncRoot"/> to read them.</summary>
+    public IReadOnlyList<Change> UnstoredChanges => _changes;
 
     /// <summary>The number of entries written since the last commit.</summary>
     public int PendingEntries => _commitPage.Count;
@@ -153,7 +156,11 @@ internal sealed class DurableEngine : IDisposable
         _pendingGroups = 0;
         _commitBytes = null;
         _compactedBytes = null;
-        _changes.Clear();
+        lock (SyncRoot)
+        {
+            _changes.Clear();
+        }
+
         _expectedValues.Clear();
         _eventIdentities.Clear();
         return changeCount;

@@ -138,6 +138,14 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
         }
     }
 
+    public void Add(Presence presence)
+    {
+        if (durableEngine.Engine.Find(presence.Asset) is not null)
+        {
+            Write(new PresenceEntry(presence));
+        }
+    }
+
     public void Reject(string place, string cause)
     {
         place = InputCounters.Shorten(place);

@@ -55,7 +55,8 @@ internal static class ServiceSetup
         }
 
         var guarded = AccessSetup.Guard(settings.Embedded, provider);
-        return new EmbeddedBroker(guarded, provider.GetRequiredService<ILogger<EmbeddedBroker>>());
+        var commands = new OutstandingCommands(provider.GetRequiredService<DurableEngine>(), settings.Time);
+        return new EmbeddedBroker(guarded, provider.GetRequiredService<ILogger<EmbeddedBroker>>(), commands);
     }
 
     private static void AddOutputs(IServiceCollection services, ServiceSettings settings)

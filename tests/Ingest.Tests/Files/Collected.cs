@@ -34,6 +34,8 @@ internal sealed class Collected : IInputSink
 
     public List<string> Rejections { get; } = [];
 
+    public List<string> Presences { get; } = [];
+
     public List<string> Warnings { get; } = [];
 
     public static Collected From(string text, ReadOptions options = null) =>
@@ -63,6 +65,11 @@ internal sealed class Collected : IInputSink
     }
 
     public void Add(string asset, BlockEvent blockEvent) => Events.Add((asset, blockEvent));
+
+    public void Add(Presence presence) =>
+        Presences.Add(
+            $"{presence.Asset} {(presence.IsOnline ? "online" : "offline")}: {string.Join(' ', presence.Channels.Order())}"
+        );
 
     public void Reject(string place, string cause) => Rejections.Add($"{place}: {cause}");
 }

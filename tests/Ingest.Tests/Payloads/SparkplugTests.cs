@@ -40,10 +40,10 @@ public class SparkplugTests
                 "UInt32=4294967295",
                 "UInt64=5000000000",
                 "x/speed=-300",
-                "nan=NaN",
             ],
             Values(found)
         );
+        Assert.EndsWith("nan: 'NaN' is not a finite number", Assert.Single(found.Rejections));
     }
 
     [Fact]
@@ -100,10 +100,76 @@ public class SparkplugTests
     }
 
     [Fact]
-    public void A_gap_in_the_sequence_keeps_the_data_and_asks_for_a_rebirth()
+    public void A_gap_in_the_sequence_ends_the_aliases_until_the_next_birth()
     {
-        Assert.Equal(["eps.voltage=8.01"], Values(AfterBirths("DDATA", "afterGap")));
+        var found = AfterBirths("DDATA", "afterGap");
+        Assert.Empty(found.Samples);
+        Assert.Contains("without the Sparkplug birth", Assert.Single(found.Rejections));
         Assert.Single(_listener.Decoder.TakeRequests());
+        Assert.Equal(["eps.voltage=8.02"], Values(Hear("DDATA", "namedAfterGap")));
+
+        Restart();
+        Assert.Empty(Hear("DDATA", "deviceData").Samples);
+        Assert.Equal(["eps.voltage=8.04"], Values(AfterBirths("DDATA", "deviceData")));
+    }
+
+    [Fact]
+    public void A_declared_unit_is_converted_or_refused_if_the_parameter_has_one()
+    {
+        var birth = Hear("NBIRTH", "birthWithUnits");
+        Assert.Equal(["eps.voltage=8.05", "temp=20", "count=300"], Values(birth));
+        Assert.Contains("a value in bar cannot be converted to A", Assert.Single(birth.Rejections));
+
+        Restart();
+        Assert.Equal(["eps.voltage=8.04", "temp=21"], Values(Hear("NDATA", "dataWithUnits")));
+    }
+
+    [Fact]
+    public void A_scale_takes_the_place_of_the_declared_unit()
+    {
+        _listener = new("{topic: 'spBv1.0/#', format: sparkplug, channels: {eps.voltage: {scale: 0.001}}}");
+        Assert.Contains("eps.voltage=8.05", Values(Hear("NBIRTH", "birthWithUnits")));
+    }
+
+    [Fact]
+    public void A_byte_that_is_not_UTF8_costs_only_its_metric()
+    {
+        var payload = SparkplugSamples.All["nodeBirth"].ToArray();
+        payload[payload.AsSpan().IndexOf("NOMINAL"u8)] = 0xD1;
+        var found = _listener.Hear("spBv1.0/fleet/NBIRTH/sat-1", payload);
+        Assert.Equal(["temp=-5"], Values(found));
+        Assert.Contains("not UTF-8", Assert.Single(found.Rejections));
+    }
+
+    [Fact]
+    public void A_death_names_the_channels_that_its_sender_fed_even_after_a_restart()
+    {
+        Assert.Equal(["sat-1 offline: eps.current eps.voltage"], AfterBirths("DDEATH", "deviceDeath").Presences);
+        Hear("NBIRTH", "nodeBirth");
+        Assert.Equal(["sat-1 online: eps.current eps.voltage"], Hear("DBIRTH", "deviceBirth").Presences);
+        Assert.Empty(Hear("DDATA", "deviceData").Presences);
+
+        Restart();
+        Assert.Empty(Hear("NDEATH", "earlierDeath").Presences);
+        Assert.Equal(["sat-1 offline: eps.current eps.voltage mode temp"], Hear("NDEATH", "nodeDeath").Presences);
+        Assert.Empty(Hear("NDEATH", "nodeDeath").Presences);
+    }
+
+    [Fact]
+    public void The_death_of_another_session_counts_only_if_its_birth_may_have_been_missed()
+    {
+        Assert.Empty(AfterBirths("NDEATH", "secondDeath").Presences);
+        Hear("DDATA", "afterGap");
+        Assert.Single(Hear("NDEATH", "secondDeath").Presences);
+    }
+
+    [Fact]
+    public void A_node_whose_birth_was_never_seen_can_die()
+    {
+        Hear("DDATA", "namedAfterGap");
+        Assert.Equal(["sat-1 offline: eps.voltage"], Hear("NDEATH", "nodeDeath").Presences);
+        Hear("DDATA", "namedAfterGap");
+        Assert.Equal(["sat-1 offline: eps.voltage"], Hear("NDEATH", "secondDeath").Presences);
     }
 
     [Fact]
@@ -125,7 +191,7 @@ public class SparkplugTests
     public void A_new_birth_replaces_the_aliases()
     {
         AfterBirths("NBIRTH", "secondBirth");
-        Assert.StartsWith("count=", Assert.Single(Values(Hear("NDATA", "untypedNodeData"))));
+        Assert.StartsWith("count=", Assert.Single(Values(Hear("NDATA", "afterSecondBirth"))));
         Assert.Empty(Hear("DDATA", "deviceData").Samples);
     }
 
@@ -162,6 +228,13 @@ public class SparkplugTests
 
     private Collected Hear(string kind, string message) =>
         _listener.Hear($"spBv1.0/fleet/{kind}/sat-1{(kind[0] == 'D' ? "/eps" : "")}", SparkplugSamples.All[message]);
+
+    private void Restart()
+    {
+        var state = _listener.Decoder.TakeChangedState();
+        _listener = new(Source);
+        _listener.Decoder.Restore(state);
+    }
 
     private Collected AfterBirths(string kind, string message)
     {

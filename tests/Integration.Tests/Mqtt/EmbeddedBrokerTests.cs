@@ -4,6 +4,8 @@ using System.Net.Sockets;
 using System.Security.Cryptography.X509Certificates;
 using Microsoft.Extensions.Logging.Abstractions;
 using MQTTnet.Formatter;
+using MQTTnet.Packets;
+using MQTTnet.Protocol;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Mqtt;
 using static Sparewatch.Integration.Tests.Mqtt.RunningLink;
@@ -106,6 +108,76 @@ public sealed class EmbeddedBrokerTests
 
         await link.StoredAsync(1);
         Assert.Equal(["gone"], link.Payloads);
+    }
+
+    [Fact]
+    public async Task Only_a_normal_disconnect_withdraws_a_will()
+    {
+        await using var link = await StartAsync(AnyPort);
+        using var listener = await MqttPeer.ConnectAsync(link.Port, "plant/death");
+        Task<PacketPeer> ConnectWithWillAsync(string will) =>
+            PacketPeer.ConnectAsync(
+                link.Port,
+                new MqttConnectPacket
+                {
+                    ClientId = will,
+                    WillFlag = true,
+                    WillTopic = "plant/death",
+                    WillMessage = System.Text.Encoding.UTF8.GetBytes(will),
+                }
+            );
+        MqttDisconnectReasonCode[] reasons =
+        [
+            MqttDisconnectReasonCode.NormalDisconnection,
+            MqttDisconnectReasonCode.DisconnectWithWillMessage,
+            MqttDisconnectReasonCode.UnspecifiedError,
+        ];
+
+        foreach (var reason in reasons)
+        {
+            using var peer = await ConnectWithWillAsync($"{(int)reason}");
+            peer.Send(new MqttDisconnectPacket { ReasonCode = reason });
+            await Assert.ThrowsAnyAsync<IOException>(peer.ReadAsync<MqttPacket>);
+        }
+
+        using var evicted = await ConnectWithWillAsync("taken over");
+        using var successor = await PacketPeer.ConnectAsync(link.Port, new() { ClientId = "taken over" });
+
+        await Eventually.TrueAsync(() => listener.Heard.Count >= 3 && link.Stored.Count >= 3);
+        Assert.Equal(["128", "4", "taken over"], link.Payloads.Order());
+        Assert.Equal(link.Payloads.Order(), listener.Heard.Select(heard => heard.Payload).Order());
+    }
+
+    [Fact]
+    public async Task A_subscriber_is_sent_no_more_than_its_receive_maximum_and_loses_nothing()
+    {
+        await using var link = await StartAsync(AnyPort);
+        using var peer = await PacketPeer.ConnectAsync(link.Port, new() { ReceiveMaximum = 2 });
+        await peer.SubscribeAsync("out");
+        foreach (var number in Numbers(10))
+        {
+            await link.PublishAsync("out", number);
+        }
+
+        var heard = new List<string>();
+        while (heard.Count < 10)
+        {
+            MqttPublishPacket[] window =
+            [
+                await peer.ReadAsync<MqttPublishPacket>(),
+                await peer.ReadAsync<MqttPublishPacket>(),
+            ];
+            heard.AddRange(window.Select(PacketPeer.TextOf));
+
+            // A third message would come before this one, which is at QoS 0 and so needs no room.
+            peer.Publish("out", "echo");
+            Assert.Equal("echo", PacketPeer.TextOf(await peer.ReadAsync<MqttPublishPacket>()));
+            peer.Send(MqttPingReqPacket.Instance);
+            await peer.ReadAsync<MqttPingRespPacket>();
+            Array.ForEach(window, peer.Acknowledge);
+        }
+
+        Assert.Equal(Numbers(10), heard);
     }
 
     [Fact]

@@ -17,16 +17,15 @@ internal sealed class JsonPayloads(DecodingContext context)
     public void Read(ReadOnlySpan<byte> payload, SourceMapping mapping)
     {
         var reader = new Utf8JsonReader(payload, JsonFields.Options);
-        var recordsPath = mapping.Source.Format == PayloadFormat.Telegraf ? "metrics" : mapping.Source.Records;
         while (NextObject(ref reader))
         {
-            var array = reader;
+            var container = reader;
             _fields.Clear();
-            if (_json.Add(ref reader, recordsPath, ref array))
+            if (_json.Add(ref reader, mapping.Records, ref container))
             {
-                ReadRecords(ref array, mapping);
+                ReadRecords(ref container, mapping);
             }
-            else if (ShapeFault(mapping.Source) is { } fault)
+            else if (ShapeFault(mapping) is { } fault)
             {
                 context.Output.Reject(fault);
             }
@@ -59,17 +58,51 @@ internal sealed class JsonPayloads(DecodingContext context)
         return false;
     }
 
-    private void ReadRecords(ref Utf8JsonReader array, SourceMapping mapping)
+    private void ReadRecords(ref Utf8JsonReader container, SourceMapping mapping)
     {
         var inherited = Math.Min(_fields.Count, MaxInheritedFields);
-        while (array.Read() && array.TokenType == JsonTokenType.StartObject)
+        if (mapping.Records?.KeyName is { } keyName)
+        {
+            ReadKeyed(ref container, keyName, inherited, mapping);
+        }
+        else
+        {
+            ReadArray(ref container, inherited, mapping);
+        }
+    }
+
+    /// <summary>Reads an object in which each key holds a record, or an array of them.</summary>
+    private void ReadKeyed(ref Utf8JsonReader members, string keyName, int inherited, SourceMapping mapping)
+    {
+        var hasRecords = false;
+        while (members.Read() && members.TokenType == JsonTokenType.PropertyName)
         {
             _fields.Keep(inherited);
-            _json.Add(ref array);
-            if (_fields.Count > inherited)
+            _fields.Add(keyName, _json.TextOf(ref members));
+            members.Read();
+            if (members.TokenType == JsonTokenType.StartObject)
             {
-                mapping.Map(inherited);
+                hasRecords = true;
+                ReadRecord(ref members, inherited + 1, mapping);
             }
+            else if (members.TokenType == JsonTokenType.StartArray)
+            {
+                hasRecords = true;
+                ReadArray(ref members, inherited + 1, mapping);
+            }
+        }
+
+        if (!hasRecords)
+        {
+            context.Output.Reject($"no key at '{mapping.Source.Records}' holds an object");
+        }
+    }
+
+    private void ReadArray(ref Utf8JsonReader array, int inherited, SourceMapping mapping)
+    {
+        while (array.Read() && array.TokenType == JsonTokenType.StartObject)
+        {
+            ReadRecord(ref array, inherited, mapping);
         }
 
         if (array.TokenType != JsonTokenType.EndArray)
@@ -78,12 +111,24 @@ internal sealed class JsonPayloads(DecodingContext context)
         }
     }
 
-    /// <summary>Returns why an object with no array of records does not fit its source's format, or null.</summary>
-    private string? ShapeFault(Source source)
+    private void ReadRecord(ref Utf8JsonReader record, int inherited, SourceMapping mapping)
     {
+        _fields.Keep(inherited);
+        _json.Add(ref record);
+        if (_fields.Count > inherited)
+        {
+            mapping.Map(inherited);
+        }
+    }
+
+    /// <summary>Returns why an object with no records does not fit its source's format, or null.</summary>
+    private string? ShapeFault(SourceMapping mapping)
+    {
+        var source = mapping.Source;
         if (source.Format == PayloadFormat.Json)
         {
-            return source.Records is null ? null : $"the message has no array at '{source.Records}'";
+            var container = mapping.Records?.KeyName is null ? "array" : "object";
+            return source.Records is null ? null : $"the message has no {container} at '{source.Records}'";
         }
 
         if (source.Format == PayloadFormat.Telegraf)

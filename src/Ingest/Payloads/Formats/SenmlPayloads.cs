@@ -49,7 +49,11 @@ internal sealed class SenmlPayloads
                 Number("bv") ?? bases.Value,
                 Number("bs") ?? bases.Sum
             );
-            if (FillFields(bases) && TryFindTime(bases.Time + (Seconds("t") ?? 0), out var time))
+            if (_record.IsNotFinite(_record.Find("t")))
+            {
+                _context.Output.Reject("the time of a SenML record is not a finite number");
+            }
+            else if (FillFields(bases) && TryFindTime(bases.Time + (Seconds("t") ?? 0), out var time))
             {
                 mapping.MapAt(time, Word("u") ?? bases.Unit);
             }
@@ -73,9 +77,7 @@ internal sealed class SenmlPayloads
             return false;
         }
 
-        var sent = _record.Number(field) ?? double.NaN;
-        var baseValue = value is not null ? bases.Value : bases.Sum;
-        var number = baseValue == 0 ? sent : new Calibration(1, baseValue).Apply(sent);
+        var number = NumberOf(field, baseValue: value is not null ? bases.Value : bases.Sum);
         var name = _record.Text(_record.Find("n"));
         var fields = _context.Fields;
         fields.Clear();
@@ -84,6 +86,22 @@ internal sealed class SenmlPayloads
         fields.Add("value", _record.Text(field));
         fields.Add(RecordFields.ValuePrefix, name, _record.Text(field), number);
         return true;
+    }
+
+    /// <returns>NaN for a text or a Boolean.</returns>
+    private double NumberOf(int field, double baseValue)
+    {
+        if (_record.Number(field) is not { } sent)
+        {
+            return _record.IsNotFinite(field) ? RecordFields.NotFinite : double.NaN;
+        }
+
+        if (double.IsInfinity(baseValue))
+        {
+            return RecordFields.NotFinite;
+        }
+
+        return baseValue == 0 ? sent : new Calibration(1, baseValue).Apply(sent);
     }
 
     private int FindValueField(double? value, double? sum)
@@ -157,6 +175,11 @@ internal sealed class SenmlPayloads
         if (field < 0)
         {
             return null;
+        }
+
+        if (_record.IsNotFinite(field))
+        {
+            return RecordFields.NotFinite;
         }
 
         return _record.Number(field) ?? throw new UnreadableException($"the SenML field '{label}' must be a number");

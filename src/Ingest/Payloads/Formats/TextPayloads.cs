@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Unicode;
 using Sparewatch.Ingest.Records;
 
 namespace Sparewatch.Ingest.Payloads.Formats;
@@ -9,6 +8,9 @@ internal sealed class TextPayloads(DecodingContext context)
 {
     private readonly LineProtocol _lines = new(context.Fields);
     private char[] _text = [];
+
+    /// <summary>How far the present message has been searched for the ends of strings.</summary>
+    private int _searchedUpTo;
 
     public void ReadValue(ReadOnlySpan<byte> payload, SourceMapping mapping)
     {
@@ -23,14 +25,18 @@ internal sealed class TextPayloads(DecodingContext context)
         var text = Decode(payload);
         string? firstFault = null;
         var anyRead = false;
-        foreach (var range in text.Split('\n'))
+        _searchedUpTo = 0;
+        int end;
+        for (var start = 0; start < text.Length; start = end + 1)
         {
-            if (!LineProtocol.HoldsPoint(text[range]))
+            var length = text[start..].IndexOf('\n');
+            end = length < 0 ? text.Length : start + length;
+            if (!LineProtocol.HoldsPoint(text[start..end]))
             {
                 continue;
             }
 
-            if (_lines.Read(text[range]) is { } fault)
+            if (ReadPoint(text, start, ref end) is { } fault)
             {
                 firstFault ??= fault;
                 context.Output.Reject(fault);
@@ -48,13 +54,33 @@ internal sealed class TextPayloads(DecodingContext context)
         }
     }
 
-    private ReadOnlySpan<char> Decode(ReadOnlySpan<byte> payload)
+    /// <summary>
+    /// Reads the point on a line, and moves the end on if a string goes on over further lines. If those do not complete
+    /// the point, the line was cut short, and spoils only itself.
+    /// </summary>
+    /// <returns>Why the point cannot be read, or null.</returns>
+    private string? ReadPoint(ReadOnlySpan<char> text, int start, ref int end)
     {
-        if (!Utf8.IsValid(payload))
+        // No text is searched twice, so many unfinished strings cannot make a message slow.
+        var fault = _lines.Read(text[start..end]);
+        if (!_lines.EndedInString || end < _searchedUpTo)
         {
-            throw new UnreadableException("the message is not UTF-8 text");
+            return fault;
         }
 
+        _searchedUpTo = end + LineProtocol.FindEndOfPoint(text[end..]);
+        if (_lines.Read(text[start.._searchedUpTo]) is not null)
+        {
+            return fault;
+        }
+
+        end = _searchedUpTo;
+        return null;
+    }
+
+    /// <summary>A byte that is not UTF-8 becomes the replacement character, for which its value is rejected.</summary>
+    private ReadOnlySpan<char> Decode(ReadOnlySpan<byte> payload)
+    {
         if (_text.Length < payload.Length)
         {
             _text = new char[2 * payload.Length];

@@ -20,6 +20,9 @@ internal sealed class Metric
     /// <summary>The Quality property, in which 192 is good.</summary>
     public ulong? Quality { get; set; }
 
+    /// <summary>The engUnit property.</summary>
+    public string? Unit { get; set; }
+
     /// <summary>
     /// A <see cref="ulong"/> for any integer, or a float, double, Boolean, string or list of metrics.
     /// </summary>

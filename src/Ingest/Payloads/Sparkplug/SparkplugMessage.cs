@@ -73,6 +73,9 @@ internal sealed class SparkplugMessage
 
     private static CodedInputStream ReadNested(CodedInputStream input) => input.ReadBytes().CreateCodedInput();
 
+    /// <summary>The library's own method would refuse the whole message for one byte that is not UTF-8.</summary>
+    private static string ReadText(CodedInputStream input) => input.ReadBytes().ToStringUtf8();
+
     private void Read(CodedInputStream input)
     {
         while (TryReadTag(input, out var tag))
@@ -89,7 +92,7 @@ internal sealed class SparkplugMessage
                     Sequence = input.ReadUInt64();
                     break;
                 case SparkplugTags.PayloadUuid:
-                    RefuseCompressed(input.ReadString());
+                    RefuseCompressed(ReadText(input));
                     break;
                 default:
                     input.SkipLastField();
@@ -125,7 +128,7 @@ internal sealed class SparkplugMessage
             switch (tag)
             {
                 case SparkplugTags.MetricName:
-                    metric.Name = input.ReadString() is { Length: > 0 } name ? name : null;
+                    metric.Name = ReadText(input) is { Length: > 0 } name ? name : null;
                     break;
                 case SparkplugTags.MetricAlias:
                     metric.Alias = input.ReadUInt64();
@@ -143,7 +146,7 @@ internal sealed class SparkplugMessage
                     metric.IsNull = input.ReadBool();
                     break;
                 case SparkplugTags.MetricProperties:
-                    metric.Quality = ReadQuality(ReadNested(input));
+                    ReadProperties(ReadNested(input), metric);
                     break;
                 case SparkplugTags.MetricIntValue:
                     metric.Value = (ulong)input.ReadUInt32();
@@ -161,7 +164,7 @@ internal sealed class SparkplugMessage
                     metric.Value = input.ReadBool();
                     break;
                 case SparkplugTags.MetricStringValue:
-                    metric.Value = input.ReadString();
+                    metric.Value = ReadText(input);
                     break;
                 case SparkplugTags.MetricTemplateValue:
                     metric.Value = ReadTemplate(ReadNested(input), depth);
@@ -199,32 +202,20 @@ internal sealed class SparkplugMessage
         return isDefinition ? [] : members;
     }
 
-    /// <summary>Reads the Quality property from a property set, which is a list of keys and a list of values.</summary>
-    private static ulong? ReadQuality(CodedInputStream input)
+    /// <summary>Reads Quality and engUnit from a property set, which is a list of keys and a list of values.</summary>
+    private static void ReadProperties(CodedInputStream input, Metric metric)
     {
-        var keyIndex = 0;
-        var valueIndex = 0;
-        var qualityIndex = -1;
-        ulong? quality = null;
+        var keys = new List<string>();
+        var values = new List<ByteString>();
         while (TryReadTag(input, out var tag))
         {
             switch (tag)
             {
                 case SparkplugTags.PropertySetKey:
-                    if (input.ReadString() == "Quality")
-                    {
-                        qualityIndex = keyIndex;
-                    }
-
-                    keyIndex++;
-                    break;
-                case SparkplugTags.PropertySetValue when valueIndex == qualityIndex:
-                    quality = ReadInteger(ReadNested(input));
-                    valueIndex++;
+                    keys.Add(ReadText(input));
                     break;
                 case SparkplugTags.PropertySetValue:
-                    input.SkipLastField();
-                    valueIndex++;
+                    values.Add(input.ReadBytes());
                     break;
                 default:
                     input.SkipLastField();
@@ -232,19 +223,38 @@ internal sealed class SparkplugMessage
             }
         }
 
-        return quality;
+        foreach (var (key, value) in keys.Zip(values))
+        {
+            if (key == "Quality")
+            {
+                metric.Quality = FindField(value, SparkplugTags.PropertyIntValue)?.ReadUInt32();
+            }
+            else if (key == "engUnit" && FindField(value, SparkplugTags.PropertyStringValue) is { } text)
+            {
+                metric.Unit = ReadUnit(text);
+            }
+        }
     }
 
-    private static ulong? ReadInteger(CodedInputStream property)
+    /// <summary>A unit is stored with its birth, so its length is bounded. An empty one counts as none.</summary>
+    private static string? ReadUnit(CodedInputStream input)
     {
-        while (TryReadTag(property, out var tag))
+        var unit = ReadText(input).Trim();
+        return unit.Length == 0 ? null : unit[..Math.Min(unit.Length, InputLimits.MaxWordCharacters)];
+    }
+
+    /// <summary>Returns a stream that stands at the value of a message's field, or null if there is none.</summary>
+    private static CodedInputStream? FindField(ByteString message, uint wantedTag)
+    {
+        var input = message.CreateCodedInput();
+        while (TryReadTag(input, out var tag))
         {
-            if (tag == SparkplugTags.PropertyIntValue)
+            if (tag == wantedTag)
             {
-                return property.ReadUInt32();
+                return input;
             }
 
-            property.SkipLastField();
+            input.SkipLastField();
         }
 
         return null;

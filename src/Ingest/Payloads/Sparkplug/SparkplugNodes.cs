@@ -15,10 +15,20 @@ internal sealed class Birth
     [JsonPropertyName("signed_types")]
     public Dictionary<string, uint> SignedTypes { get; init; } = [];
 
+    /// <summary>The unit of measure of each metric that has one.</summary>
+    [JsonPropertyName("units")]
+    public Dictionary<string, string> Units { get; set; } = [];
+
     /// <summary>How much this birth counts towards <see cref="SparkplugNodes.MaxAnnounced"/>.</summary>
     [JsonIgnore]
-    public int Size => 1 + Aliases.Count + SignedTypes.Count;
+    public int Size => 1 + Aliases.Count + SignedTypes.Count + Units.Count;
 }
+
+/// <summary>A channel of the model, on one asset.</summary>
+internal readonly record struct AssetChannel(
+    [property: JsonPropertyName("asset")] string Asset,
+    [property: JsonPropertyName("channel")] string Channel
+);
 
 /// <summary>An edge node's session.</summary>
 internal sealed class Node
@@ -31,12 +41,20 @@ internal sealed class Node
     [JsonPropertyName("births")]
     public Dictionary<string, Birth> Births { get; init; } = [];
 
+    /// <summary>The channels that each device, or the node under the empty name, has fed since its last death.</summary>
+    [JsonPropertyName("channels")]
+    public Dictionary<string, HashSet<AssetChannel>> Channels { get; set; } = [];
+
     [JsonPropertyName("dead")]
     public bool Dead { get; set; }
 
     /// <summary>The last sequence number, which is unknown after a restart.</summary>
     [JsonIgnore]
     public ulong? Sequence { get; set; }
+
+    /// <summary>Whether every message since the node's birth has been seen. It is false after a restart.</summary>
+    [JsonIgnore]
+    public bool IsSeenWhole { get; set; }
 
     /// <summary>When the node was last asked for a rebirth.</summary>
     [JsonIgnore]
@@ -49,10 +67,14 @@ internal sealed class SparkplugNodes
     public const int MaxNodes = 10_000;
     public const int MaxAnnounced = 500_000;
 
+    /// <summary>A channel beyond this many is not remembered, so it turns stale only by its silence.</summary>
+    private const int MaxChannels = 500_000;
+
     private const int FormatVersion = 1;
 
     private Dictionary<string, Node> _nodes = [];
     private int _announcedSize;
+    private int _channelCount;
     private bool _hasChanged;
 
     /// <summary>Finds or adds a node. At the limit, nodes that are dead or were never born make room.</summary>
@@ -113,6 +135,51 @@ internal sealed class SparkplugNodes
         _hasChanged = true;
     }
 
+    /// <summary>Forgets the aliases of a node and its devices. What was announced by name stays.</summary>
+    public void ForgetAliases(Node node)
+    {
+        foreach (var birth in node.Births.Values.Where(birth => birth.Aliases.Count > 0))
+        {
+            _announcedSize -= birth.Aliases.Count;
+            birth.Aliases.Clear();
+            _hasChanged = true;
+        }
+    }
+
+    /// <summary>Notes that a device feeds a channel.</summary>
+    public void AddChannel(Node node, string device, AssetChannel channel)
+    {
+        if (_channelCount >= MaxChannels)
+        {
+            return;
+        }
+
+        if (!node.Channels.TryGetValue(device, out var channels))
+        {
+            channels = [];
+            node.Channels[device] = channels;
+        }
+
+        if (channels.Add(channel))
+        {
+            _channelCount++;
+            _hasChanged = true;
+        }
+    }
+
+    /// <summary>Returns the channels that a device has fed, and forgets them.</summary>
+    public HashSet<AssetChannel> TakeChannels(Node node, string device)
+    {
+        if (!node.Channels.Remove(device, out var channels))
+        {
+            return [];
+        }
+
+        _channelCount -= channels.Count;
+        _hasChanged = true;
+        return channels;
+    }
+
     /// <summary>Returns all sessions as versioned JSON, or null if nothing has changed since the last call.</summary>
     public string? TakeChanged()
     {
@@ -139,7 +206,10 @@ internal sealed class SparkplugNodes
 
         _nodes = stored.Nodes;
         _announcedSize = _nodes.Values.SelectMany(node => node.Births.Values).Sum(birth => birth.Size);
+        _channelCount = _nodes.Values.Sum(CountChannels);
     }
+
+    private static int CountChannels(Node node) => node.Channels.Values.Sum(channels => channels.Count);
 
     private void RemoveIdleNodes()
     {
@@ -148,6 +218,7 @@ internal sealed class SparkplugNodes
             if (node.Births.Count == 0)
             {
                 _nodes.Remove(id);
+                _channelCount -= CountChannels(node);
             }
         }
     }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Records;
@@ -9,7 +10,8 @@ namespace Sparewatch.Ingest.Payloads.Sparkplug;
 /// <summary>Follows Sparkplug B sessions as a listening host, and maps their metrics.</summary>
 /// <remarks>
 /// Nodes report only changes. A change may have been missed when there is no birth, an unknown alias, a gap in the
-/// sequence or a restart of ours. The node is then asked for a rebirth, which repeats every value.
+/// sequence or a restart of ours. The node is then asked for a rebirth, which repeats every value. A death is
+/// passed on as the list of channels that the node or device had fed.
 /// </remarks>
 internal sealed class SparkplugPayloads(DecodingContext context)
 {
@@ -61,9 +63,7 @@ internal sealed class SparkplugPayloads(DecodingContext context)
             return;
         }
 
-        var isBorn = node.Births.ContainsKey("");
-        var missedNothing = sender.Kind == "NBIRTH" || (isBorn && IsInSequence(node.Sequence, message.Sequence));
-        node.Sequence = message.Sequence ?? 0;
+        var missedNothing = FollowSequence(sender, node, message);
         var isUnderstood = true;
         switch (sender.Kind)
         {
@@ -78,6 +78,7 @@ internal sealed class SparkplugPayloads(DecodingContext context)
                 break;
         }
 
+        RememberChannels(sender, node);
         if (!missedNothing || !isUnderstood)
         {
             AskForRebirth(sender, node);
@@ -103,11 +104,55 @@ internal sealed class SparkplugPayloads(DecodingContext context)
     private static ulong? SessionOf(SparkplugMessage message) =>
         message.Metrics.Find(metric => metric.Name == "bdSeq")?.Value as ulong?;
 
+    /// <returns>Whether the node is born, and no message has been missed before this one.</returns>
+    private bool FollowSequence(Sender sender, Node node, SparkplugMessage message)
+    {
+        var last = node.Sequence;
+        node.Sequence = message.Sequence ?? 0;
+        if (sender.Kind == "NBIRTH")
+        {
+            node.IsSeenWhole = true;
+            return true;
+        }
+
+        if (IsInSequence(last, message.Sequence))
+        {
+            return node.Births.ContainsKey("");
+        }
+
+        // A gap may hide a birth that gave the aliases to other metrics.
+        if (last is not null)
+        {
+            node.IsSeenWhole = false;
+            Nodes.ForgetAliases(node);
+        }
+
+        return false;
+    }
+
+    /// <summary>Whether a death is the will of an earlier connection, which can arrive after the next birth.</summary>
+    private bool IsOfEarlierSession(Node node, SparkplugMessage death)
+    {
+        if (node.Session is not { } session || SessionOf(death) is not { } ended || session == ended)
+        {
+            return false;
+        }
+
+        // If a birth may have been missed, another number is more likely that of the session which it began.
+        var mayHaveMissedBirth = node.Dead || !node.IsSeenWhole;
+        var isPrevious = (ended + 1) % SequenceModulus == session % SequenceModulus;
+        return !mayHaveMissedBirth || isPrevious || _output.IsRetained;
+    }
+
     private void EndSession(Sender sender, Node node, SparkplugMessage message)
     {
-        // The will of an earlier connection can arrive after the next birth.
-        var isOtherSession = node.Session is { } session && SessionOf(message) is { } ended && session != ended;
-        if (node.Dead || isOtherSession)
+        if (IsOfEarlierSession(node, message))
+        {
+            return;
+        }
+
+        Report(node.Channels.Keys.ToList().SelectMany(device => Nodes.TakeChannels(node, device)), isOnline: false);
+        if (node.Dead)
         {
             return;
         }
@@ -126,7 +171,36 @@ internal sealed class SparkplugPayloads(DecodingContext context)
     private void ReadDeviceDeath(Sender sender, Node node, SparkplugMessage message)
     {
         Nodes.Announce(node, sender.Device, birth: null);
+        Report(Nodes.TakeChannels(node, sender.Device), isOnline: false);
         MapLifeEvent(sender, "death", message.Milliseconds);
+    }
+
+    /// <summary>Remembers which of the model's channels this message has fed, for its sender's death.</summary>
+    private void RememberChannels(Sender sender, Node node)
+    {
+        var fed = new List<AssetChannel>();
+        foreach (var (asset, sample) in _output.Samples)
+        {
+            if (context.Channels.FindInModel(sample.Channel) is not null)
+            {
+                fed.Add(new AssetChannel(asset, sample.Channel));
+                Nodes.AddChannel(node, sender.Device, fed[^1]);
+            }
+        }
+
+        // A birth can repeat a value with its old time, and that sample would not show that the channel is back.
+        if (sender.Kind is "NBIRTH" or "DBIRTH")
+        {
+            Report(fed, isOnline: true);
+        }
+    }
+
+    private void Report(IEnumerable<AssetChannel> channels, bool isOnline)
+    {
+        foreach (var ofAsset in channels.GroupBy(each => each.Asset, each => each.Channel))
+        {
+            _output.Add(new Presence(ofAsset.Key, [.. ofAsset.Distinct()], isOnline));
+        }
     }
 
     private bool ReadBirth(Sender sender, Node node, SparkplugMessage message)
@@ -143,7 +217,7 @@ internal sealed class SparkplugPayloads(DecodingContext context)
         return ReadData(sender, birth, message);
     }
 
-    /// <summary>Adds the metrics' aliases and signed types to a birth.</summary>
+    /// <summary>Adds the metrics' aliases, signed types and units to a birth.</summary>
     /// <param name="folder">The path of the template that holds these metrics, or empty at the top.</param>
     private static void RecordMetrics(Birth birth, string folder, List<Metric> metrics)
     {
@@ -158,6 +232,11 @@ internal sealed class SparkplugPayloads(DecodingContext context)
             if (metric.Type is >= MetricTypes.Int8 and <= MetricTypes.Int64)
             {
                 birth.SignedTypes[name] = metric.Type;
+            }
+
+            if (metric.Unit is { } unit)
+            {
+                birth.Units[name] = unit;
             }
 
             if (metric.Value is List<Metric> members)
@@ -215,7 +294,8 @@ internal sealed class SparkplugPayloads(DecodingContext context)
             else
             {
                 var announcedType = birth?.SignedTypes.GetValueOrDefault(name) ?? MetricTypes.Unknown;
-                MapMetric(sender, name, TypedValue(metric, announcedType), time);
+                var unit = metric.Unit ?? birth?.Units.GetValueOrDefault(name);
+                MapMetric(sender, name, TypedValue(metric, announcedType), unit, time);
             }
         }
 
@@ -247,16 +327,22 @@ internal sealed class SparkplugPayloads(DecodingContext context)
         };
     }
 
-    private void MapMetric(Sender sender, string name, object value, ulong? milliseconds)
+    private void MapMetric(Sender sender, string name, object value, string? unit, ulong? milliseconds)
     {
         // Going through text keeps the float 8.05 as 8.05, where a cast would give 8.050000190734863.
         var text = Convert.ToString(value, CultureInfo.InvariantCulture)!;
-        var number = value is string ? double.NaN : double.Parse(text, CultureInfo.InvariantCulture);
+        var number = value is string ? double.NaN : ParseNumber(text);
         BeginRecord(sender);
         _fields.Add("field", name);
         _fields.Add("value", text);
         _fields.Add(RecordFields.ValuePrefix, name, text, number);
-        MapAt(sender, milliseconds, onlyModelled: IsBookkeeping(name));
+        MapAt(sender, milliseconds, onlyModelled: IsBookkeeping(name), unit);
+    }
+
+    private static double ParseNumber(string text)
+    {
+        var number = double.Parse(text, CultureInfo.InvariantCulture);
+        return double.IsFinite(number) ? number : RecordFields.NotFinite;
     }
 
     private static bool IsBookkeeping(string name) =>
@@ -273,7 +359,7 @@ internal sealed class SparkplugPayloads(DecodingContext context)
         }
     }
 
-    private void MapAt(Sender sender, ulong? milliseconds, bool onlyModelled)
+    private void MapAt(Sender sender, ulong? milliseconds, bool onlyModelled, string? unit = null)
     {
         if (milliseconds > MaxEpochMilliseconds)
         {
@@ -287,7 +373,7 @@ internal sealed class SparkplugPayloads(DecodingContext context)
             time = DateTime.UnixEpoch.AddTicks((long)milliseconds.Value * TimeSpan.TicksPerMillisecond);
         }
 
-        sender.Mapping.MapAt(time, onlyModelled: onlyModelled);
+        sender.Mapping.MapAt(time, unit, onlyModelled);
     }
 
     private void BeginRecord(Sender sender)

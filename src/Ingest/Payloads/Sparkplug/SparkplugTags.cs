@@ -30,6 +30,7 @@ internal static class SparkplugTags
     public const uint PropertySetKey = (1 << 3) | LengthDelimited;
     public const uint PropertySetValue = (2 << 3) | LengthDelimited;
     public const uint PropertyIntValue = (3 << 3) | Varint;
+    public const uint PropertyStringValue = (8 << 3) | LengthDelimited;
 
     private const uint Varint = 0;
     private const uint Fixed64 = 1;

@@ -7,7 +7,8 @@ const start = Date.UTC(2026, 0, 1);
 const at = (second) => start + 1000 * second;
 const encode = (second, seq, metrics) => encodePayload({ timestamp: at(second), seq, metrics });
 const session = (value) => ({ name: 'bdSeq', type: 'UInt64', value });
-const quality = (value) => ({ engUnit: { type: 'String', value: 'V' }, Quality: { type: 'Int32', value } });
+const unit = (value) => ({ engUnit: { type: 'String', value } });
+const quality = (value) => ({ ...unit('A'), Quality: { type: 'Int32', value } });
 const wheel = (isDefinition, speed) => ({ isDefinition, metrics: [{ name: 'speed', type: 'Int16', value: speed }] });
 
 const messages = {
@@ -47,6 +48,19 @@ const messages = {
   nodeDeath: encodePayload({ timestamp: at(-99), metrics: [session(7)] }),
   earlierDeath: encodePayload({ timestamp: at(-999), metrics: [session(6)] }),
   secondBirth: encode(60, 0, [session(8), { name: 'count', alias: 1, type: 'UInt16', value: 1 }]),
+  afterSecondBirth: encode(70, 1, [{ alias: 1, type: 'UInt16', value: 2 }]),
+  secondDeath: encodePayload({ timestamp: at(55), metrics: [session(8)] }),
+  namedAfterGap: encode(40, 9, [{ name: 'voltage', type: 'Float', value: 8.02 }]),
+  birthWithUnits: encode(0, 0, [
+    { name: 'eps.voltage', alias: 1, type: 'Int16', value: 8050, properties: unit('mV') },
+    { name: 'temp', alias: 2, type: 'Double', value: 68, properties: unit('°F') },
+    { name: 'eps.current', alias: 3, type: 'Double', value: 5, properties: unit('bar') },
+    { name: 'count', alias: 4, type: 'Int16', value: 300, properties: unit('ms') },
+  ]),
+  dataWithUnits: encode(10, 1, [
+    { alias: 1, type: 'Int16', value: 8040 },
+    { alias: 2, type: 'Double', value: 21, properties: unit('degC') },
+  ]),
   rebirthRequest: encodePayload({ timestamp: at(3600), metrics: [{ name: 'Node Control/Rebirth', type: 'Boolean', value: true, timestamp: at(3600) }] }),
 };
 
