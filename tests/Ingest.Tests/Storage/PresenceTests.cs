@@ -69,7 +69,7 @@ public sealed class PresenceTests : IDisposable
 
         Assert.Equal(2, ActiveAlarms.Count);
         var page = Assert.Single(ActiveAlarms, alarm => alarm.GroupedUnder is null);
-        Assert.Equal("battery is stale: the sender of volts went offline at 2026-01-02T07:10:00Z.", page.Message);
+        Assert.Equal("battery is stale: the sender of volts went offline at 2026-01-02 07:10 UTC.", page.Message);
     }
 
     [Fact]
