@@ -302,9 +302,16 @@ internal sealed class SourceMapping
             return;
         }
 
-        if ((FindBadQuality(channel, field) ?? _values.FindDamage(channel, field)) is { } cause)
+        if (_quality?.BadFlagOf(field) is { } flag)
         {
-            _output.Reject(cause);
+            _output.Reject($"{Excerpt.Of(channel.Name)}: the sender marks the value as bad, with quality '{flag}'");
+            return;
+        }
+
+        var isPlainNumber = channel.InModel && _fields.Number(field) is not null;
+        if (!isPlainNumber && _values.FindDamage(channel, field) is { } damage)
+        {
+            _output.Reject(damage);
             return;
         }
 
@@ -320,11 +327,6 @@ internal sealed class SourceMapping
             _output.Reject(fault);
         }
     }
-
-    private string? FindBadQuality(Channel channel, int field) =>
-        _quality?.BadFlagOf(field) is { } flag
-            ? $"{Excerpt.Of(channel.Name)}: the sender marks the value as bad, with quality '{flag}'"
-            : null;
 
     /// <summary>If a parameter has no unit, its limits are in the Sparkplug node's own, so nothing is converted.</summary>
     private ReadOnlySpan<char> UnitFor(Channel channel, ReadOnlySpan<char> declared) =>

@@ -16,7 +16,7 @@ internal sealed class ValueReading(RecordFields fields)
             return $"{Excerpt.Of(channel.Name)}: '{Excerpt.Of(fields.Text(field))}' is not a finite number";
         }
 
-        if (fields.Number(field) is null && RecordFields.HasLostBytes(fields.Text(field)))
+        if (RecordFields.HasLostBytes(fields.Text(field)))
         {
             return $"{Excerpt.Of(channel.Name)}: '{Excerpt.Of(fields.Text(field))}' is not UTF-8 text";
         }

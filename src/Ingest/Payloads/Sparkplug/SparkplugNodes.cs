@@ -146,10 +146,10 @@ internal sealed class SparkplugNodes
         }
     }
 
-    /// <summary>Notes that a device feeds a channel.</summary>
-    public void AddChannel(Node node, string device, AssetChannel channel)
+    /// <summary>Notes that a device feeds these channels.</summary>
+    public void AddChannels(Node node, string device, List<AssetChannel> fed)
     {
-        if (_channelCount >= MaxChannels)
+        if (fed.Count == 0 || _channelCount >= MaxChannels)
         {
             return;
         }
@@ -160,10 +160,13 @@ internal sealed class SparkplugNodes
             node.Channels[device] = channels;
         }
 
-        if (channels.Add(channel))
+        foreach (var channel in fed)
         {
-            _channelCount++;
-            _hasChanged = true;
+            if (channels.Add(channel))
+            {
+                _channelCount++;
+                _hasChanged = true;
+            }
         }
     }
 

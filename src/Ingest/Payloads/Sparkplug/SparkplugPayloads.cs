@@ -29,6 +29,9 @@ internal sealed class SparkplugPayloads(DecodingContext context)
 
     private readonly RecordFields _fields = context.Fields;
     private readonly DecodedMessage _output = context.Output;
+
+    /// <summary>The model's channels that the present message feeds.</summary>
+    private readonly List<AssetChannel> _fed = [];
     private List<(string Topic, byte[] Payload)> _requests = [];
     private long _lastRequestSecond;
     private int _requestsInLastSecond;
@@ -178,20 +181,21 @@ internal sealed class SparkplugPayloads(DecodingContext context)
     /// <summary>Remembers which of the model's channels this message has fed, for its sender's death.</summary>
     private void RememberChannels(Sender sender, Node node)
     {
-        var fed = new List<AssetChannel>();
+        _fed.Clear();
         foreach (var (asset, sample) in _output.Samples)
         {
             if (context.Channels.FindInModel(sample.Channel) is not null)
             {
-                fed.Add(new AssetChannel(asset, sample.Channel));
-                Nodes.AddChannel(node, sender.Device, fed[^1]);
+                _fed.Add(new AssetChannel(asset, sample.Channel));
             }
         }
+
+        Nodes.AddChannels(node, sender.Device, _fed);
 
         // A birth can repeat a value with its old time, and that sample would not show that the channel is back.
         if (sender.Kind is "NBIRTH" or "DBIRTH")
         {
-            Report(fed, isOnline: true);
+            Report(_fed, isOnline: true);
         }
     }
 
@@ -331,7 +335,7 @@ internal sealed class SparkplugPayloads(DecodingContext context)
     {
         // Going through text keeps the float 8.05 as 8.05, where a cast would give 8.050000190734863.
         var text = Convert.ToString(value, CultureInfo.InvariantCulture)!;
-        var number = value is string ? double.NaN : ParseNumber(text);
+        var number = value is string ? double.NaN : NumberOf(value, text);
         BeginRecord(sender);
         _fields.Add("field", name);
         _fields.Add("value", text);
@@ -339,14 +343,17 @@ internal sealed class SparkplugPayloads(DecodingContext context)
         MapAt(sender, milliseconds, onlyModelled: IsBookkeeping(name), unit);
     }
 
-    private static double ParseNumber(string text)
+    private static double NumberOf(object value, string text)
     {
-        var number = double.Parse(text, CultureInfo.InvariantCulture);
+        var number = value as double? ?? double.Parse(text, CultureInfo.InvariantCulture);
         return double.IsFinite(number) ? number : RecordFields.NotFinite;
     }
 
     private static bool IsBookkeeping(string name) =>
-        name == "bdSeq" || name.Split('/') is ["Node Control" or "Device Control" or "Properties", _, ..];
+        name == "bdSeq"
+        || name.StartsWith("Node Control/", StringComparison.Ordinal)
+        || name.StartsWith("Device Control/", StringComparison.Ordinal)
+        || name.StartsWith("Properties/", StringComparison.Ordinal);
 
     /// <summary>Offers a birth or a death to the source's event rules.</summary>
     private void MapLifeEvent(Sender sender, string state, ulong? milliseconds)
