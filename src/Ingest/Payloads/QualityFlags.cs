@@ -33,6 +33,9 @@ internal sealed class QualityFlags
         _badFlags = new Dictionary<string, string>(StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
     }
 
+    public static string Explain(string channel, string badFlag) =>
+        $"{Excerpt.Of(channel)}: the sender marks the value as bad, with quality '{badFlag}'";
+
     /// <summary>Finds the bad flags of the present record, and of the message around it.</summary>
     public void BeginRecord()
     {

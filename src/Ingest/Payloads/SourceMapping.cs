@@ -304,7 +304,7 @@ internal sealed class SourceMapping
 
         if (_quality?.BadFlagOf(field) is { } flag)
         {
-            _output.Reject($"{Excerpt.Of(channel.Name)}: the sender marks the value as bad, with quality '{flag}'");
+            _output.Reject(QualityFlags.Explain(channel.Name, flag));
             return;
         }
 
