@@ -187,15 +187,6 @@ internal sealed class LineProtocol(RecordFields fields)
         string escapable = ",= "
     )
     {
-        // Nearly no text has an escape, and such text needs no copy.
-        var stop = line.IndexOfAny(stops);
-        if (stop >= 0 && !line[..stop].Contains('\\'))
-        {
-            var plain = line[..stop];
-            line = line[stop..];
-            return plain;
-        }
-
         var at = 0;
         var length = 0;
         for (; at < line.Length && !stops.Contains(line[at]); at++)
