@@ -13,6 +13,9 @@ internal struct CrossingDistribution
 
     public static ReadOnlySpan<double> Chances => [0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995];
 
+    /// <summary>The standard normal distribution's quantiles at <see cref="Chances"/>.</summary>
+    public static ReadOnlySpan<double> NormalScores => [-2.5758, -1.6449, -0.6745, 0, 0.6745, 1.6449, 2.5758];
+
     public static CrossingDistribution Never => Certain(double.PositiveInfinity);
 
     /// <summary>The 5% time.</summary>
@@ -27,31 +30,6 @@ internal struct CrossingDistribution
     {
         var distribution = default(CrossingDistribution);
         ((Span<double>)distribution).Fill(time);
-        return distribution;
-    }
-
-    /// <summary>The quantiles of a weighted sample of waits. It sorts both spans in place.</summary>
-    /// <param name="from">The time at which the waits begin.</param>
-    /// <param name="weights">They add up to 1. Half of each counts as lying below its wait.</param>
-    public static CrossingDistribution OfWeighted(double from, Span<double> waits, Span<double> weights)
-    {
-        waits.Sort(weights);
-        var distribution = default(CrossingDistribution);
-        var i = 0;
-        var weightBelow = weights[0] / 2;
-        for (var knot = 0; knot < Count; knot++)
-        {
-            while (i < waits.Length - 2 && weightBelow + ((weights[i] + weights[i + 1]) / 2) < Chances[knot])
-            {
-                weightBelow += (weights[i] + weights[i + 1]) / 2;
-                i++;
-            }
-
-            var share = Math.Clamp((Chances[knot] - weightBelow) * 2 / (weights[i] + weights[i + 1]), 0, 1);
-            var wait = double.IsFinite(waits[i + 1]) ? double.Lerp(waits[i], waits[i + 1], share) : waits[i + 1];
-            distribution[knot] = from + wait;
-        }
-
         return distribution;
     }
 

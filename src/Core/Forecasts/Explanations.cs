@@ -18,7 +18,7 @@ internal static class Explanations
 
     public static string OfChannel(ChannelHistory channel, LimitCrossings crossings, WearScale scale)
     {
-        var name = scale.Parameter.Channel;
+        var name = NameOf(scale.Parameter.Channel, crossings);
         var criticalValue = scale.Value(1, crossings.Side);
         var limit = $"its critical limit of {DisplayText.Quantity(criticalValue, scale.Parameter.Unit)}";
         var data = DescribeData(channel.Samples, channel.Span);
@@ -30,8 +30,11 @@ internal static class Explanations
         var basis = DescribeBasis(channel, crossings);
         if (crossings.Rate is not { } rate)
         {
-            return $"{name} shows no trend of its own yet, but is expected to wear to {limit}, "
-                + $"judged from {data}{basis}.";
+            var outlook =
+                crossings.Units > 0
+                    ? "shows no trend of its own yet, but is expected to wear to"
+                    : "shows no clear trend, but wanders widely enough to reach";
+            return $"{name} {outlook} {limit}, judged from {data}{basis}.";
         }
 
         var direction = crossings.Side > 0 ? "rising" : "falling";
@@ -45,6 +48,16 @@ internal static class Explanations
         var amount = DisplayText.Quantity(RoundToTwoDigits(Math.Abs(change)), unit);
         return $"The channels look as those of {DisplayText.Count(units, "earlier unit")} did before they failed, "
             + $"{channel} most of all, which has {direction} by {amount}, judged from {DescribeData(samples, age)}.";
+    }
+
+    private static string NameOf(string channel, LimitCrossings crossings)
+    {
+        if (!crossings.IsOfSwing)
+        {
+            return channel;
+        }
+
+        return crossings.Side > 0 ? $"The peak of {channel} in each period" : $"The trough of {channel} in each period";
     }
 
     private static string DescribeBasis(ChannelHistory channel, LimitCrossings crossings)

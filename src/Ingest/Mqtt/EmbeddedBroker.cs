@@ -153,6 +153,21 @@ internal sealed partial class EmbeddedBroker : MqttTransport
             Retain = retain,
             MessageExpiryInterval = ExpirySeconds(expiry),
         };
+        await InjectAsync(message, stop);
+    }
+
+    public override Task PublishAtMostOnceAsync(string topic, ReadOnlyMemory<byte> payload) =>
+        InjectAsync(new MqttApplicationMessage { Topic = topic, PayloadSegment = payload.ToArray() }, default);
+
+    public override ValueTask DisposeAsync()
+    {
+        _listener.Dispose();
+        _server.Dispose();
+        return ValueTask.CompletedTask;
+    }
+
+    private async Task InjectAsync(MqttApplicationMessage message, CancellationToken stop)
+    {
         try
         {
             await _server.InjectApplicationMessage(new InjectedMqttApplicationMessage(message), stop);
@@ -161,13 +176,6 @@ internal sealed partial class EmbeddedBroker : MqttTransport
         {
             throw new IOException("The embedded broker is not running.", error);
         }
-    }
-
-    public override ValueTask DisposeAsync()
-    {
-        _listener.Dispose();
-        _server.Dispose();
-        return ValueTask.CompletedTask;
     }
 
     private async Task<Socket?> AcceptAsync(CancellationToken stop)

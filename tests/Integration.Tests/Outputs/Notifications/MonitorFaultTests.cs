@@ -80,6 +80,36 @@ public sealed class MonitorFaultTests : IAsyncLifetime
         Assert.Empty((await _site.GetAsync("/api/v1/status")).GetProperty("assets").EnumerateArray());
     }
 
+    [Fact]
+    public async Task A_refused_publish_pages_and_the_refusal_of_that_alarm_does_not_raise_it_again()
+    {
+        await using var broker = new Mosquitto();
+        await broker.ResumeAsync($"acl_file {broker.Files.Write("acl", "topic readwrite sparewatch/+/status\n")}");
+        await _site.StartAsync([.. Notify, "--broker", broker.Url]);
+        await LinkIsAsync(down: false);
+
+        await _site.MeasureAsync(6, "sat");
+        await FaultIsKnownAsync(AlarmKind.PublishRefused);
+        await Eventually.TrueAsync(() => PagedKinds.Contains("publish_refused"));
+        Assert.Contains(
+            "nothing is published on 'sparewatch/sat/alarms', because the broker refused it: not authorized",
+            _hook.Taken.First(post => post.Alarm.GetProperty("kind").GetString() == "publish_refused").Text
+        );
+
+        async Task<bool> HasCaughtUpAsync() =>
+            (await _site.GetAsync("/api/v1/feed")).GetProperty("outputs")[0].GetProperty("behind").GetInt64() == 0;
+
+        // The asset's alarms change a few more times, and each change is refused.
+        await Eventually.TrueAsync(async () =>
+        {
+            await Eventually.TrueAsync(HasCaughtUpAsync);
+            await _site.PassAsync(TimeSpan.FromMinutes(5));
+            return !_site.Open(AlarmKind.PublishRefused, "_monitor").Active;
+        });
+        await Eventually.TrueAsync(HasCaughtUpAsync);
+        Assert.Null(_site.Service.Outputs.Single(output => output.Name == "mqtt").RefusedPublish);
+    }
+
     [Theory]
     [InlineData("link")]
     [InlineData("service")]
