@@ -22,13 +22,17 @@ internal sealed class EngineGround : IGround
 
     public event Action<GroundCommand>? Commanded;
 
-    public DateTime NextDue => _engine.NextDue;
+    public DateTime NextDue => Times.Earlier(_engine.NextDue, _engine.Exchange.NextDue);
 
     public void Take(DateTime now, string asset, in Sample sample) => _engine.Take(now, asset, sample);
 
     public void Take(DateTime now, string asset, BlockEvent report) => _engine.Take(now, asset, report);
 
-    public void Tick(DateTime now) => _engine.Tick(now);
+    public void Tick(DateTime now)
+    {
+        _engine.ExchangeIfDue(now);
+        _engine.Tick(now);
+    }
 
     public void Acknowledge(DateTime now, string asset, string alarm) =>
         _engine.Execute(now, new OperatorCommand(OperatorAction.Acknowledge, asset, "operator") { Alarm = alarm });

@@ -28,6 +28,7 @@ internal sealed class AssessmentScheduler
     private readonly ReserveAlarms _reserveAlarms;
     private readonly SwitchController _switches;
     private readonly BlockPublisher _publisher;
+    private readonly UnitEndDetector _unitEnds;
     private bool _hasInputEnded;
 
     public AssessmentScheduler(
@@ -49,6 +50,7 @@ internal sealed class AssessmentScheduler
         var advisor = new SwitchAdvisor(asset, asset.Alarms, clock, compiled.Model);
         _switches = new SwitchController(asset, advisor, clock);
         _publisher = new BlockPublisher(advisor, clock);
+        _unitEnds = new UnitEndDetector(_state, asset.Supplies, compiled);
         LimitAlarms = new LimitAlarms(asset, asset.Alarms, asset.Supplies);
         Reschedule();
     }
@@ -231,6 +233,7 @@ internal sealed class AssessmentScheduler
         _reserveAlarms.Review(block, report);
         _switches.Review(block, need, mayCommand);
         LimitAlarms.ReviewDangerous(block);
+        _unitEnds.Review(block);
 
         var hasBlockChanged = _publisher.PublishBlock(block, need);
         var hasUnitChanged = _publisher.PublishUnits(block);

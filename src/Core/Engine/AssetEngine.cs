@@ -1,5 +1,6 @@
 using Sparewatch.Core.Alarms;
 using Sparewatch.Core.Flows;
+using Sparewatch.Core.Forecasts.Fleet;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
@@ -35,6 +36,7 @@ internal sealed class AssetEngine
             .ToDictionary(channel => channel, channel => state.Modes.GetValueOrDefault(channel) ?? new ModeState());
         Blocks = [.. Enumerable.Range(0, model.Blocks.Count).Select(index => new BlockMonitor(index, state, compiled))];
         state.Blocks = Blocks.ToDictionary(block => block.Block.Id, block => block.State);
+        state.ReportsDueAt = Blocks.Min(block => block.Reporter.NextDue);
 
         Supplies = new SupplyMonitor(compiled, Blocks, state);
         Alarms = new AssetAlarms(state.Alarms, _clock, compiled);
@@ -141,6 +143,24 @@ internal sealed class AssetEngine
         _scheduler.RequestStaleCheck();
         _scheduler.RequestAssessment();
         Settle(State.Now);
+    }
+
+    /// <summary>Gives the asset the fleet's history as of an exchange. Each forecast uses it from its next fit on.</summary>
+    public void Receive(DateTime exchangedAt, FleetHistory history)
+    {
+        AdvanceTo(exchangedAt);
+        State.Fleet = history;
+    }
+
+    /// <summary>Notes that the fleet has had the reports that were due by a time.</summary>
+    public void MarkReportsExchanged(DateTime time)
+    {
+        foreach (var block in Blocks)
+        {
+            block.Reporter.MarkExchanged(time);
+        }
+
+        State.ReportsDueAt = Blocks.Min(block => block.Reporter.NextDue);
     }
 
     public void CloseBatches() => _batches.CloseAll();

@@ -6,7 +6,9 @@ namespace Sparewatch.Core.Engine;
 /// <summary>Feeds an engine from input that is in time order. Each asset's clock is the time of its own data.</summary>
 /// <remarks>
 /// In time order, a duplicate can only have the time of its channel's last sample. So it is enough to remember the
-/// input of that one instant, and duplicates are found with no store.
+/// input of that one instant, and duplicates are found with no store. Reports of units are exchanged as the data's clock
+/// passes their times. An asset receives the result with its next input, so one whose data has ended learns nothing
+/// from later times.
 /// </remarks>
 /// <param name="latest">Input with a later time is rejected, as the live service would reject it.</param>
 internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSink
@@ -16,6 +18,8 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
     /// <summary>The entry that was used last, which saves a lookup for most samples.</summary>
     private RecentInput? _current;
     private DateTime _now = DateTime.UnixEpoch;
+    private DateTime _exchangedAt;
+    private long _exchanges;
 
     /// <summary>Called before each input with its time. A paced replay waits here.</summary>
     public Action<DateTime>? OnTimeReached { get; init; }
@@ -30,6 +34,10 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
         source(ordered);
         ordered.Flush();
         engine.Finish();
+
+        // The record of forecasts also counts the units that ended with the data.
+        engine.Exchange.Reschedule();
+        ExchangeBefore(DateTime.MaxValue);
     }
 
     public void Add(string asset, in Sample sample)
@@ -125,7 +133,26 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
             _recentByAsset[asset] = _current;
         }
 
+        if (engine.Exchange.NextDue < time || _current.ExchangesReceived != _exchanges)
+        {
+            ExchangeBefore(time);
+            engine.Find(asset)?.Receive(_exchangedAt, engine.Exchange.History);
+            _current.ExchangesReceived = _exchanges;
+        }
+
         return _current;
+    }
+
+    private void ExchangeBefore(DateTime time)
+    {
+        var exchange = engine.Exchange;
+        while (exchange.NextDue < time)
+        {
+            // An asset that has been silent may have scheduled a report for an exchange that is over.
+            _exchangedAt = Times.Later(exchange.NextDue, _exchangedAt);
+            _exchanges++;
+            exchange.Accept(_exchangedAt, exchange.Collect(_exchangedAt));
+        }
     }
 
     /// <summary>The distinct values that one channel has had at its latest time.</summary>
@@ -171,5 +198,7 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
         public HashSet<BlockEvent> Events { get; } = [];
 
         public DateTime EventsAt { get; set; }
+
+        public long ExchangesReceived { get; set; }
     }
 }

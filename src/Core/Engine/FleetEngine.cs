@@ -1,3 +1,4 @@
+using Sparewatch.Core.Forecasts.Fleet;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
@@ -36,9 +37,10 @@ internal sealed class FleetEngine
         State = state ?? new FleetState();
         _routes = new(CompiledModel.Routes);
         Monitor = new MonitorAlarms(State.Monitor, output);
+        Exchange = new ReportExchange(State, model, _assets.Values);
         foreach (var asset in assets ?? [])
         {
-            _assets[asset.Id] = new AssetEngine(asset, CompiledModel, output);
+            Exchange.NoteNextDue(Start(asset));
         }
     }
 
@@ -53,6 +55,8 @@ internal sealed class FleetEngine
     public IReadOnlyList<AssetEngine> Assets => _assets.Values;
 
     public MonitorAlarms Monitor { get; }
+
+    public ReportExchange Exchange { get; }
 
     public IEnumerable<Alarm> OpenAlarms => Assets.SelectMany(asset => asset.Alarms.Open).Concat(Monitor.Alarms.Open);
 
@@ -233,6 +237,26 @@ internal sealed class FleetEngine
         }
     }
 
+    /// <summary>Gives every asset the reports that <see cref="Exchange"/> collected at this time.</summary>
+    public void Deliver(DateTime clock, IReadOnlyList<UnitReport> reports)
+    {
+        Exchange.Accept(clock, reports);
+        foreach (var asset in Assets)
+        {
+            asset.Receive(clock, Exchange.History);
+            NoteNextDue(asset);
+        }
+    }
+
+    /// <summary>Collects and delivers any reports that are due, where no journal carries them.</summary>
+    public void ExchangeIfDue(DateTime clock)
+    {
+        if (Exchange.NextDue <= clock)
+        {
+            Deliver(clock, Exchange.Collect(clock));
+        }
+    }
+
     /// <summary>Ends a replay of files, and brings each asset up to date with its last input.</summary>
     public void Finish()
     {
@@ -245,12 +269,12 @@ internal sealed class FleetEngine
     /// <summary>Carries on with an asset's state as a migration has rebuilt it.</summary>
     public void Adopt(DateTime clock, AssetState state)
     {
-        var asset = new AssetEngine(state, CompiledModel, _output);
-        _assets[state.Id] = asset;
+        var asset = Start(state);
         _lastAsset = null;
         asset.AdvanceTo(clock);
         asset.ReviewAll();
         NoteNextDue(asset);
+        Exchange.Reschedule();
     }
 
     /// <summary>Carries on under another model. Blocks and channels that keep their names keep their state.</summary>
@@ -261,9 +285,10 @@ internal sealed class FleetEngine
         _routes = new(compiled.Routes);
         _lastAsset = null;
         _nextAssetDue = default;
+        Exchange.ChangeModel(compiled.Model);
         foreach (var old in Assets.ToList())
         {
-            old.AdvanceTo(clock);
+            old.Receive(clock, Exchange.History);
             if (compiled.Model.Assets?.Contains(old.Id) == false)
             {
                 old.Execute(new OperatorCommand(OperatorAction.Remove, old.Id, "the model"));
@@ -276,6 +301,7 @@ internal sealed class FleetEngine
             asset.ReviewAll();
         }
 
+        Exchange.Reschedule();
         foreach (var channel in Input.UnknownChannels.Keys.Where(compiled.Routes.ContainsKey).ToList())
         {
             Input.UnknownChannels.Remove(channel);
@@ -300,12 +326,17 @@ internal sealed class FleetEngine
         return new StatusDocument(
             [.. assets],
             SortByRaisedTime(alarms ?? OpenAlarms),
-            StatusReport.Of(Input, CompiledModel)
+            StatusReport.Of(Input, CompiledModel),
+            Exchange.History.Records
         );
     }
 
     /// <summary>Call it after anything that may have set one of the asset's timers.</summary>
-    private void NoteNextDue(AssetEngine asset) => _nextAssetDue = Times.Earlier(asset.NextDue, _nextAssetDue);
+    private void NoteNextDue(AssetEngine asset)
+    {
+        _nextAssetDue = Times.Earlier(asset.NextDue, _nextAssetDue);
+        Exchange.NoteNextDue(asset);
+    }
 
     /// <summary>An asset that the model lists is monitored before it is heard, so its silence is noticed.</summary>
     private void AddExpectedAssets(DateTime clock)
@@ -352,8 +383,7 @@ internal sealed class FleetEngine
             WatchedSince = clock,
             LastInputAt = clock,
         };
-        var asset = new AssetEngine(state, CompiledModel, _output);
-        _assets[id] = asset;
+        var asset = Start(state);
         if (State.Monitor.InputIsCut)
         {
             asset.SetLinkDown(isDown: true);
@@ -362,8 +392,17 @@ internal sealed class FleetEngine
         return asset;
     }
 
+    private AssetEngine Start(AssetState state)
+    {
+        state.Fleet = Exchange.History;
+        var asset = new AssetEngine(state, CompiledModel, _output);
+        _assets[state.Id] = asset;
+        return asset;
+    }
+
     private void Remove(AssetEngine asset)
     {
+        Exchange.TakeLastReports(asset);
         _assets.Remove(asset.Id);
         _lastAsset = null;
     }

@@ -1,4 +1,6 @@
 using System.Text.Json;
+using Sparewatch.Core.Forecasts.Binning;
+using Sparewatch.Core.Forecasts.Fleet;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
@@ -47,11 +49,29 @@ internal sealed class ModelChange
         var asset = new AssetEngine(old.State, _after, output);
         foreach (var (block, forecasters) in detached)
         {
-            asset.Find(block.Id)!.Trends.Inherit(forecasters, block, asset.State.Now);
+            var monitor = asset.Find(block.Id)!;
+            monitor.Trends.Inherit(forecasters, block, asset.State.Now);
+
+            // A forecast cannot be scored against another limit than it was made for.
+            if (!CriticalLimitsOf(_before, block).SetEquals(CriticalLimitsOf(_after, monitor.Block)))
+            {
+                foreach (var unit in monitor.State.Units.Values)
+                {
+                    unit.Reporting.Log = new ForecastLog();
+                }
+            }
         }
 
         return asset;
     }
+
+    private static HashSet<(string Channel, double? Low, double? High)> CriticalLimitsOf(CompiledModel compiled, Block block) =>
+        [
+            .. WearScale
+                .AllOf(compiled.Model, block)
+                .Where(scale => scale.Envelope.HasLimits)
+                .Select(scale => (scale.Parameter.Channel, scale.Envelope.Low?.Critical, scale.Envelope.High?.Critical)),
+        ];
 
     private bool HasSameForecasts(Block oldBlock, Block newBlock)
     {

@@ -50,6 +50,9 @@ internal sealed class UnitForecaster
         _channels = history.Channels;
     }
 
+    /// <summary>Finds the paths to compare a parameter with. By default they are those of the model.</summary>
+    public Func<WearScale, WearPaths?>? FindPaths { get; init; }
+
     /// <summary>When <see cref="Update"/> should next run; <see cref="DateTime.MaxValue"/> for never.</summary>
     public DateTime NextDue => _history.NextDue;
 
@@ -301,6 +304,7 @@ internal sealed class UnitForecaster
     {
         var scale = _scales[parameter];
         var paths = _model.Learned?.Paths.GetValueOrDefault((_block.Id, scale.Parameter.Channel));
+        paths = FindPaths?.Invoke(scale) ?? paths;
         return new ChannelForecaster(channel, scale, paths);
     }
 

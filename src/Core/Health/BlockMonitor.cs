@@ -41,7 +41,8 @@ internal sealed class BlockMonitor
         Parameters = ParametersOf(ActiveUnit);
         Units = [.. Enumerable.Range(0, Block.Reserves + 1).Select(unit => new UnitMonitor(this, unit))];
         IdleUnits = Array.FindAll(Units, unit => !unit.IsActive);
-        Trends = new UnitTrends(this, _model);
+        Reporter = new UnitReporter(this, asset, compiled);
+        Trends = new UnitTrends(this, asset, _model);
     }
 
     public int Index { get; }
@@ -64,6 +65,8 @@ internal sealed class BlockMonitor
     public ParameterMonitor[] Parameters { get; private set; }
 
     public UnitTrends Trends { get; }
+
+    public UnitReporter Reporter { get; }
 
     /// <summary>The active unit's forecaster.</summary>
     public UnitForecaster Forecaster => Trends.Active;

@@ -15,12 +15,14 @@ namespace Sparewatch.Core.Health;
 internal sealed class UnitTrends
 {
     private readonly BlockMonitor _block;
+    private readonly AssetState _asset;
     private readonly AssetModel _model;
     private readonly Dictionary<int, UnitForecaster> _forecasters = [];
 
-    public UnitTrends(BlockMonitor block, AssetModel model)
+    public UnitTrends(BlockMonitor block, AssetState asset, AssetModel model)
     {
         _block = block;
+        _asset = asset;
         _model = model;
         Active = ForecasterOf(block.ActiveUnit);
     }
@@ -69,7 +71,12 @@ internal sealed class UnitTrends
     {
         if (!_forecasters.TryGetValue(unit, out var forecaster))
         {
-            forecaster = new UnitForecaster(_model, _block.Block, StateOf(unit).History);
+            var state = StateOf(unit);
+            var identity = _block.Reporter.IdentityOf(unit, state);
+            forecaster = new UnitForecaster(_model, _block.Block, state.History)
+            {
+                FindPaths = scale => _asset.Fleet?.PathsFor(identity, scale),
+            };
             _forecasters[unit] = forecaster;
         }
 
@@ -139,6 +146,7 @@ internal sealed class UnitTrends
         {
             if (state.NewSince != _block.Service.Of(unit).ReplacedAt)
             {
+                _block.Reporter.Retire(unit, state, _block.Service.Of(unit).ReplacedAt);
                 _block.State.ReplacedWearLife = state.History.WearLife ?? _block.State.ReplacedWearLife;
                 States.Remove(unit);
                 _forecasters.Remove(unit);

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Sparewatch.Core.Forecasts.Fleet;
 
 namespace Sparewatch.Core.State;
 
@@ -74,6 +75,14 @@ internal sealed class AssetState
     /// <summary>The number of switch commands issued so far. Command ids are derived from it.</summary>
     [JsonPropertyName("commands")]
     public long CommandCount { get; set; }
+
+    /// <summary>The earliest exchange that a report waits for. It is worked out again from the blocks' states.</summary>
+    [JsonIgnore]
+    public DateTime ReportsDueAt { get; set; } = DateTime.MaxValue;
+
+    /// <summary>The fleet's history as last delivered. <see cref="FleetState"/> stores it once for all assets.</summary>
+    [JsonIgnore]
+    public FleetHistory? Fleet { get; set; }
 
     [JsonPropertyName("blocks")]
     public Dictionary<string, BlockState> Blocks { get; set; } = [];

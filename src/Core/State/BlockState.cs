@@ -58,6 +58,10 @@ internal sealed class BlockState
     [JsonPropertyName("replaced_wear_life")]
     public TimeSpan? ReplacedWearLife { get; set; }
 
+    /// <summary>The reports of replaced units that the fleet has not had yet.</summary>
+    [JsonPropertyName("waiting_reports")]
+    public List<WaitingReport> WaitingReports { get; set; } = [];
+
     /// <summary>The state of each parameter, by channel.</summary>
     [JsonPropertyName("parameters")]
     public Dictionary<string, ParameterState> Parameters { get; set; } = [];

@@ -80,6 +80,11 @@ internal sealed class CompiledModel
     /// <summary>The usual time between two assessments of an asset.</summary>
     public TimeSpan AssessmentInterval => LeadTimeOver(AssessmentsPerLeadTime);
 
+    /// <summary>
+    /// Reports of units are exchanged at whole multiples of this. It is in whole milliseconds, like the journal's clock.
+    /// </summary>
+    public TimeSpan ExchangeInterval => TimeSpan.FromMilliseconds((long)AssessmentInterval.TotalMilliseconds);
+
     /// <summary>The time over which a sample's weight in the expected value fades.</summary>
     public TimeSpan FilterMemory => LeadTimeOver(FilterMemoriesPerLeadTime);
 

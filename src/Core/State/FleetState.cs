@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Sparewatch.Core.Forecasts.Fleet;
 using Sparewatch.Core.Inputs;
 
 namespace Sparewatch.Core.State;
@@ -25,4 +26,12 @@ internal sealed class FleetState
 
     [JsonPropertyName("monitor")]
     public MonitorState Monitor { get; set; } = new();
+
+    /// <summary>What the fleet has learned from its own units.</summary>
+    [JsonPropertyName("unit_reports")]
+    public IReadOnlyList<UnitReport> UnitReports { get; set; } = [];
+
+    /// <summary>The last reports of removed assets, until their exchange.</summary>
+    [JsonPropertyName("waiting_reports")]
+    public List<WaitingReport> WaitingReports { get; set; } = [];
 }

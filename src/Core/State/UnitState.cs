@@ -3,7 +3,7 @@ using Sparewatch.Core.Forecasts;
 
 namespace Sparewatch.Core.State;
 
-/// <summary>The stored state of one unit: its wear history, and whether its loss has been reported.</summary>
+/// <summary>The stored state of one unit: its wear history, and what operators and the fleet have been told.</summary>
 internal sealed class UnitState
 {
     /// <summary>
@@ -28,4 +28,7 @@ internal sealed class UnitState
 
     [JsonPropertyName("known_loss")]
     public KnownLoss KnownLoss { get; set; }
+
+    [JsonPropertyName("reporting")]
+    public UnitReportState Reporting { get; set; } = new();
 }

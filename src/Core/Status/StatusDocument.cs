@@ -1,15 +1,18 @@
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Flows;
+using Sparewatch.Core.Forecasts.Fleet;
 using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.Status;
 
 /// <summary>The present status of all assets, with their open alarms and the input's counters.</summary>
 /// <remarks>Users' programs read this record and its parts as JSON. Add keys, but never rename or remove one.</remarks>
+/// <param name="ForecastRecords">One for each block of the model.</param>
 internal sealed record StatusDocument(
     [property: JsonPropertyName("assets")] IReadOnlyList<AssetStatus> Assets,
     [property: JsonPropertyName("alarms")] IReadOnlyList<Alarm> Alarms,
-    [property: JsonPropertyName("input")] InputStatus Input
+    [property: JsonPropertyName("input")] InputStatus Input,
+    [property: JsonPropertyName("forecast_records")] IReadOnlyList<ForecastRecord> ForecastRecords
 );
 
 /// <summary>The present status of one asset.</summary>

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Sparewatch.Core.Forecasts.Fleet;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.State;
 
@@ -21,6 +22,7 @@ namespace Sparewatch.Ingest.Journal;
 [JsonDerivedType(typeof(FaultEntry), "fault")]
 [JsonDerivedType(typeof(InputEntry), "input")]
 [JsonDerivedType(typeof(InterruptionEntry), "interruption")]
+[JsonDerivedType(typeof(ExchangeEntry), "exchange")]
 internal abstract record EntryPayload;
 
 /// <summary>Gives the next series number to a channel of an asset.</summary>
@@ -87,3 +89,6 @@ internal sealed record InputEntry([property: JsonPropertyName("is_cut")] bool Is
 /// The service was stopped, or could not write, after the group before this. Input is cut from then on.
 /// </summary>
 internal sealed record InterruptionEntry : EntryPayload;
+
+/// <summary>What assets have reported of their units. It is for every asset.</summary>
+internal sealed record ExchangeEntry([property: JsonPropertyName("reports")] IReadOnlyList<UnitReport> Reports) : EntryPayload;

@@ -15,7 +15,10 @@ internal sealed class JournalApplier
 {
     private readonly bool _hasOtherModel;
 
-    /// <param name="otherModel">A model to use in place of the journal's. Changes of model are then skipped.</param>
+    /// <param name="otherModel">
+    /// A model to use in place of the journal's. Changes of model are then skipped. So are the journal's exchanges,
+    /// which hold what its own model concluded, and the engine makes its own.
+    /// </param>
     public JournalApplier(Snapshot start, Action<Change> output, AssetModel? otherModel = null)
     {
         var (model, fleet, assets, series) = start.Read();
@@ -55,6 +58,11 @@ internal sealed class JournalApplier
                 Clock = entry.Time;
                 break;
             case EntryKind.Tick:
+                if (_hasOtherModel)
+                {
+                    Engine.ExchangeIfDue(Clock);
+                }
+
                 Engine.Tick(Clock);
                 break;
             default:
@@ -113,6 +121,9 @@ internal sealed class JournalApplier
                 break;
             case ModelEntry model when !_hasOtherModel:
                 Engine.ChangeModel(Clock, new CompiledModel(ModelReader.Parse(model.Text, "the stored model")));
+                break;
+            case ExchangeEntry exchange when !_hasOtherModel:
+                Engine.Deliver(Clock, exchange.Reports);
                 break;
             case RejectedEntry rejected:
                 Engine.Input.Reject(Clock, rejected.Place, rejected.Cause);

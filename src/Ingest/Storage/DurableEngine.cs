@@ -114,6 +114,15 @@ internal sealed class DurableEngine : IDisposable
         }
     }
 
+    /// <summary>Journals the reports of units that are due, if any are. Call it just before a group's tick.</summary>
+    public void WriteExchangeIfDue()
+    {
+        if (Engine.Exchange.NextDue <= Applier.Clock)
+        {
+            Write(JournalEntry.Of(new ExchangeEntry(Engine.Exchange.Collect(Applier.Clock))));
+        }
+    }
+
     /// <summary>How many events the asset has at this one's time, and whether it is one of them.</summary>
     public (int Ordinal, bool IsKnown) TimestampOrdinalOf(string asset, BlockEvent report)
     {

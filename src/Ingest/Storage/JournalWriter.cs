@@ -45,6 +45,19 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
         _admittedAsset = null;
     }
 
+    /// <summary>
+    /// Writes a group for each exchange that fell due before a time. So an exchange has its own time on the journal's
+    /// clock, whenever the next input comes.
+    /// </summary>
+    public void WriteExchangesBefore(DateTime now)
+    {
+        while (durableEngine.Engine.Exchange.NextDue < now)
+        {
+            BeginGroup(durableEngine.Engine.Exchange.NextDue);
+            EndGroup();
+        }
+    }
+
     /// <summary>Ends the group.</summary>
     public void EndGroup()
     {
@@ -53,6 +66,7 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
             Write(new DuplicatesEntry(_duplicates));
         }
 
+        durableEngine.WriteExchangeIfDue();
         durableEngine.Write(new JournalEntry(EntryKind.Tick));
         IsGroupOpen = false;
         _duplicates = 0;

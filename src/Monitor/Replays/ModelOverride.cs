@@ -21,8 +21,8 @@ internal sealed class ModelOverride
     /// <summary>The entry as it applies under this model, or null if it does not apply.</summary>
     public JournalEntry? Translate(in JournalEntry entry)
     {
-        // A recorded change of model would undo the override.
-        if (entry.Payload is ModelEntry)
+        // A recorded change of model would undo the override, and an exchange holds what the recorded model concluded.
+        if (entry.Payload is ModelEntry or ExchangeEntry)
         {
             return null;
         }

@@ -145,6 +145,11 @@ internal sealed class ReplayCursor : TimeProvider, IDisposable
         {
             do
             {
+                if (_otherModel is not null && _entries.Current.Kind == EntryKind.Tick)
+                {
+                    _engine.WriteExchangeIfDue();
+                }
+
                 var translated = _otherModel is null ? _entries.Current : _otherModel.Translate(_entries.Current);
                 if (translated is { } entry)
                 {

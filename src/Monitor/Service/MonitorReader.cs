@@ -60,7 +60,8 @@ internal sealed class MonitorReader(DurableEngine durableEngine, TimeProvider ti
     {
         var (alarms, input) = Read(engine => (OpenAlarms(), StatusReport.Of(engine.Input, engine.CompiledModel)));
         var assets = Read(engine => engine.Assets.Select(asset => asset.Id).Order(StringComparer.Ordinal).ToList());
-        return new StatusDocument(StatusOf(assets), alarms, input);
+        var records = Read(engine => engine.Exchange.History.Records);
+        return new StatusDocument(StatusOf(assets), alarms, input, records);
     }
 
     /// <summary>Lists the open alarms, stored or not, with the oldest first.</summary>

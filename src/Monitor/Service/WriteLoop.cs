@@ -159,21 +159,27 @@ internal sealed partial class WriteLoop(
 
             if (!writer.IsGroupOpen)
             {
-                writer.BeginGroup(work.SetsClock ? work.Arrival : Now);
+                var clock = work.SetsClock ? work.Arrival : Now;
+                writer.WriteExchangesBefore(clock);
+                writer.BeginGroup(clock);
             }
 
             _unacknowledged.Add(work.Acknowledger);
             messageHandler.Handle(work);
         }
 
-        // Timers fire at their due time whenever the tick comes, so ticks that would fire none are left out.
-        if (!writer.IsGroupOpen && (mustTick || durableEngine.Engine.NextDue <= Now))
-        {
-            writer.BeginGroup(Now);
-        }
-
         if (writer.IsGroupOpen)
         {
+            writer.EndGroup();
+            return;
+        }
+
+        // Timers fire at their due time whenever the tick comes, so ticks that would fire none are left out.
+        var now = Now;
+        writer.WriteExchangesBefore(now);
+        if (mustTick || durableEngine.Engine.NextDue <= now)
+        {
+            writer.BeginGroup(now);
             writer.EndGroup();
         }
     }

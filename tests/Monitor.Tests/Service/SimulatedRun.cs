@@ -90,10 +90,12 @@ internal static class SimulatedRun
             var now = simulation.Scenario.Start.AddHours(3 * (group + 1));
             for (var tick = idleTicks; tick > 0; tick--)
             {
+                door.WriteExchangesBefore(now.AddMinutes(-17 * tick));
                 door.BeginGroup(now.AddMinutes(-17 * tick));
                 door.EndGroup();
             }
 
+            door.WriteExchangesBefore(now);
             door.BeginGroup(now);
             simulation.AdvanceTo(now, door);
             door.EndGroup();

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Sparewatch.Core.Forecasts.Fleet;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.Status;
 
@@ -12,7 +13,8 @@ internal sealed record ReplayDocument(
     [property: JsonPropertyName("alarms")] IReadOnlyList<Alarm> Alarms,
     [property: JsonPropertyName("input")] InputStatus Input,
     [property: JsonPropertyName("pages")] IReadOnlyList<ReplayedPage> Pages,
-    [property: JsonPropertyName("commands")] IReadOnlyList<ReplayedCommand> Commands
+    [property: JsonPropertyName("commands")] IReadOnlyList<ReplayedCommand> Commands,
+    [property: JsonPropertyName("forecast_records")] IReadOnlyList<ForecastRecord> ForecastRecords
 );
 
 /// <summary>A page that would have gone out.</summary>

@@ -1,4 +1,5 @@
 using Sparewatch.Core.Forecasts;
+using Sparewatch.Core.Forecasts.Fleet;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.State;
@@ -92,6 +93,10 @@ internal sealed record ViewData
         DefinitionOf(block)?.ReportedParameters.FirstOrDefault(parameter => parameter.Channel == channel);
 
     public BlockAdvice AdviceFor(BlockStatus block) => BlockAdvice.Of(block, Now);
+
+    /// <summary>How the block's past forecasts have turned out, on all assets.</summary>
+    public ForecastRecord? RecordOf(string block) =>
+        Status.ForecastRecords.FirstOrDefault(record => record.Block == block);
 
     /// <summary>Names a unit of the history, which the model may no longer have.</summary>
     public string UnitName(string block, int unit) => DefinitionOf(block)?.UnitName(unit) ?? DisplayFormat.Count(unit);
