@@ -29,6 +29,11 @@ internal static class Program
 
     private static readonly Option<bool> OnlyRelease = new("--only-release") { Description = "Leave this build out." };
 
+    private static readonly Option<bool> Together = new("--together")
+    {
+        Description = "Fly this build's assets under one monitor, so that they learn from each other.",
+    };
+
     public static int Main(string[] arguments)
     {
         var command = new RootCommand("Flies a simulated fleet in closed loop, and judges its pages and commands.")
@@ -40,6 +45,7 @@ internal static class Program
             Findings,
             Release,
             OnlyRelease,
+            Together,
         };
         command.SetAction(Run);
         try
@@ -60,9 +66,12 @@ internal static class Program
         var scenario = ReadScenario(parsed);
         var policies = parsed.GetValue(Policies) is [_, ..] chosen ? chosen : Enum.GetValues<SwitchPolicy>();
         var release = parsed.GetValue(Release) is { } folder ? ReleaseGround.LoadEngine(folder) : null;
+        Func<string, SwitchPolicy, Scenario, Func<IGround>, Score> fly = parsed.GetValue(Together)
+            ? Score.FlyTogether
+            : Score.Fly;
         var scores = policies
             .Where(_ => release is null || !parsed.GetValue(OnlyRelease))
-            .Select(policy => Score.Fly("Now", policy, scenario, () => new EngineGround(scenario.Model, policy)))
+            .Select(policy => fly("Now", policy, scenario, () => new EngineGround(scenario.Model, policy)))
             .ToList();
         if (release is not null)
         {

@@ -24,7 +24,7 @@ internal sealed record Score(string Build, SwitchPolicy Policy, IReadOnlyList<Ve
 
     public double PagesPerCause => Pages.Count() / (double)CountedCauses.Count();
 
-    /// <summary>Flies each asset alone. Its random streams are its own, so it fares as it would in the fleet.</summary>
+    /// <summary>Flies each asset alone, in parallel. It then learns only from its own earlier units.</summary>
     public static Score Fly(string build, SwitchPolicy policy, Scenario scenario, Func<IGround> newGround)
     {
         var verdicts = new Verdict[scenario.Assets.Count];
@@ -37,5 +37,18 @@ internal sealed record Score(string Build, SwitchPolicy Policy, IReadOnlyList<Ve
             verdicts[index] = Judge.Of(loop.Fleet, asset, loop.Pages);
         });
         return new Score(build, policy, verdicts);
+    }
+
+    /// <summary>Flies all assets under one monitor, so that each learns from the units of the others.</summary>
+    public static Score FlyTogether(string build, SwitchPolicy policy, Scenario scenario, Func<IGround> newGround)
+    {
+        var loop = new Simulator.Loop.ClosedLoop(scenario, newGround());
+        loop.Run();
+        var pages = loop.Pages.ToLookup(page => page.Asset);
+        return new Score(
+            build,
+            policy,
+            [.. scenario.Assets.Select(asset => Judge.Of(loop.Fleet, asset, pages[asset]))]
+        );
     }
 }

@@ -65,12 +65,17 @@ internal sealed class ModelChange
         return asset;
     }
 
-    private static HashSet<(string Channel, double? Low, double? High)> CriticalLimitsOf(CompiledModel compiled, Block block) =>
+    private static HashSet<(string Channel, double? Low, double? High)> CriticalLimitsOf(
+        CompiledModel compiled,
+        Block block
+    ) =>
         [
             .. WearScale
                 .AllOf(compiled.Model, block)
                 .Where(scale => scale.Envelope.HasLimits)
-                .Select(scale => (scale.Parameter.Channel, scale.Envelope.Low?.Critical, scale.Envelope.High?.Critical)),
+                .Select(scale =>
+                    (scale.Parameter.Channel, scale.Envelope.Low?.Critical, scale.Envelope.High?.Critical)
+                ),
         ];
 
     private bool HasSameForecasts(Block oldBlock, Block newBlock)

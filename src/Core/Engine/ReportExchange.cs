@@ -44,7 +44,9 @@ internal sealed class ReportExchange
     public List<UnitReport> Collect(DateTime time)
     {
         var ofRemoved = _state.WaitingReports.Where(waiting => waiting.DueAt <= time).Select(waiting => waiting.Report);
-        var ofAssets = AssetsDue(time).SelectMany(asset => asset.Blocks).SelectMany(block => block.Reporter.ReportsDue(time));
+        var ofAssets = AssetsDue(time)
+            .SelectMany(asset => asset.Blocks)
+            .SelectMany(block => block.Reporter.ReportsDue(time));
         return [.. ofRemoved.Concat(ofAssets).OrderBy(report => report.Identity.Asset, StringComparer.Ordinal)];
     }
 

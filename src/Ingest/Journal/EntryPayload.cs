@@ -91,4 +91,5 @@ internal sealed record InputEntry([property: JsonPropertyName("is_cut")] bool Is
 internal sealed record InterruptionEntry : EntryPayload;
 
 /// <summary>What assets have reported of their units. It is for every asset.</summary>
-internal sealed record ExchangeEntry([property: JsonPropertyName("reports")] IReadOnlyList<UnitReport> Reports) : EntryPayload;
+internal sealed record ExchangeEntry([property: JsonPropertyName("reports")] IReadOnlyList<UnitReport> Reports)
+    : EntryPayload;

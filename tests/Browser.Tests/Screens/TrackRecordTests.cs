@@ -43,15 +43,14 @@ public sealed class TrackRecordTests(Chromium chromium)
         await Expect(record.Locator("dd").Nth(0)).ToHaveTextAsync("1 of 2");
         await Expect(record.Locator("dd").Nth(1)).ToHaveTextAsync("1 of 2");
         await Expect(record).ToContainTextAsync("1 unit reached the limit suddenly");
-        await Expect(tab.Tile("Critical limit expected")).ToContainTextAsync("1 of 2 past forecasts held, 1 warned too late");
+        await Expect(tab.Tile("Critical limit expected"))
+            .ToContainTextAsync("1 of 2 past forecasts held, 1 warned too late");
         await Expect(tab.Panel("Forecast")).ToContainTextAsync("2 earlier units");
         await tab.InspectAsync("block-record");
 
-        await station.StopAsync();
-        await station.ResumeAsync();
-        await using var fleet = await chromium.OpenAsync(station.Address, "/");
-        await Expect(fleet.Panel("Next switches")).ToContainTextAsync("1 of 2 past forecasts held");
-        await fleet.InspectAsync("fleet-record");
+        await tab.Page.GotoAsync(station.Address.ToString());
+        await Expect(tab.Panel("Next switches")).ToContainTextAsync("1 of 2 past forecasts held");
+        await tab.InspectAsync("fleet-record");
     }
 
     [Theory]
@@ -61,13 +60,20 @@ public sealed class TrackRecordTests(Chromium chromium)
     public async Task A_replay_in_the_console_keeps_the_record_of_its_own_model(string limit, int scored)
     {
         await using var station = await Station.StartAsync(ModelReader.Parse(Model));
-        await FeedAsync(station, fromDay: 0, days: 60);
+        await FeedAsync(station, fromDay: 0, days: 55);
+        await station.StopAsync();
+        await station.ResumeAsync();
+        await FeedAsync(station, fromDay: 55, days: 5);
         using var http = new HttpClient { BaseAddress = new Uri(station.Address, "/api/v1/") };
         var stop = TestContext.Current.CancellationToken;
         var model = limit is null ? null : Model.Replace("critical: 3", limit);
         using var opened = await http.PostAsJsonAsync("replays", new { model }, stop);
         var replay = $"replays/{(await opened.Content.ReadFromJsonAsync<JsonNode>(stop))["id"]}";
-        using var moved = await http.PostAsJsonAsync($"{replay}/seek", new { time = DisplayText.Iso(station.Now) }, stop);
+        using var moved = await http.PostAsJsonAsync(
+            $"{replay}/seek",
+            new { time = DisplayText.Iso(station.Now) },
+            stop
+        );
 
         var status = await http.GetFromJsonAsync<JsonNode>($"{replay}/status", stop);
         Assert.Equal(scored, (int)status["forecast_records"][0]["scored"]);

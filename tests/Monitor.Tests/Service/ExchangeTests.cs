@@ -35,6 +35,7 @@ public sealed class ExchangeTests : IDisposable
     public void Each_end_is_journalled_once_on_the_exchange_clock_and_changes_later_forecasts()
     {
         using var journal = Recordings.Open(_files.PathOf("calm"));
+        var interval = TimeSpan.FromMilliseconds(TimeSpan.MillisecondsPerDay * 10 / 336);
         var clock = DateTime.MinValue;
         List<string> reports = [];
         foreach (var entry in journal.Entries())
@@ -42,12 +43,17 @@ public sealed class ExchangeTests : IDisposable
             clock = entry.Kind == EntryKind.Clock ? entry.Time : clock;
             if (entry.Payload is ExchangeEntry exchange)
             {
-                Assert.Equal(0, clock.Ticks % (TimeSpan.TicksPerMillisecond * (TimeSpan.MillisecondsPerDay * 10 / 336)));
+                // A timer finds the steady unit, and this run has no ticks between its inputs to fire it in time.
+                var hasEnd = exchange.Reports.Any(report => report.Paths.Count > 0);
+                Assert.True(!hasEnd || clock.Ticks % interval.Ticks == 0);
                 reports.AddRange(exchange.Reports.Select(report => $"{report.Identity.Asset} {report.Outcome}"));
             }
         }
 
-        Assert.Equal(["first WornOut", "replaced PartWorn", "steady NoWear", "second WornOut"], reports.Distinct().Take(4));
+        Assert.Equal(
+            ["first WornOut", "replaced PartWorn", "steady NoWear", "second WornOut"],
+            reports.Distinct().Take(4)
+        );
         Assert.Single(reports, "first WornOut");
         var young = AssetOf(JsonDocument.Parse(_undisturbed[^1]).RootElement, "young").GetProperty("blocks")[0];
         Assert.Equal("learned", young.GetProperty("basis").GetString());
@@ -101,7 +107,11 @@ public sealed class ExchangeTests : IDisposable
         Assert.Equal((await ReplayAsync(folder)).GetRawText(), same.GetRawText());
         Assert.Equal(2, RecordOf(same).GetProperty("scored").GetInt32());
 
-        var lax = await ReplayAsync(folder, "--model", _files.Write("lax.yaml", Model.Replace("critical: 3", "critical: 9")));
+        var lax = await ReplayAsync(
+            folder,
+            "--model",
+            _files.Write("lax.yaml", Model.Replace("critical: 3", "critical: 9"))
+        );
         Assert.Equal(0, RecordOf(lax).GetProperty("scored").GetInt32());
         Assert.Equal("own_trend", AssetOf(lax, "young").GetProperty("blocks")[0].GetProperty("basis").GetString());
     }
@@ -112,7 +122,10 @@ public sealed class ExchangeTests : IDisposable
         async Task<JsonElement> ReplayRowsAsync(IEnumerable<(string Asset, Sample Sample)> samples)
         {
             var rows = samples.Select(row =>
-                string.Create(CultureInfo.InvariantCulture, $"{DisplayText.Iso(row.Sample.Time)},{row.Asset},{row.Sample.Value}")
+                string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"{DisplayText.Iso(row.Sample.Time)},{row.Asset},{row.Sample.Value}"
+                )
             );
             var file = _files.Write("telemetry.csv", string.Join('\n', rows.Prepend("time,asset,amps")));
             return await ReplayAsync(file, "--model", _files.Write("model.yaml", Model));
@@ -199,7 +212,7 @@ public sealed class ExchangeTests : IDisposable
 
         if (group == 90)
         {
-            writer.Add("replaced", new BlockEvent(now, "pump", EventType.Replaced));
+            writer.Add("replaced", new BlockEvent(now, "pump", EventType.Replaced) { Unit = 0 });
         }
 
         writer.EndGroup();

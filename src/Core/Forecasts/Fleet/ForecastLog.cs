@@ -72,7 +72,8 @@ internal sealed class ForecastLog
         return real <= forecast.Late ? BandResult.WithinBand : BandResult.AfterBand;
     }
 
-    private TimeSpan NoticeAt(DateTime time, TimeSpan leadTime) => Times.Shorter(leadTime, (time - (Since ?? time)) / 2);
+    private TimeSpan NoticeAt(DateTime time, TimeSpan leadTime) =>
+        Times.Shorter(leadTime, (time - (Since ?? time)) / 2);
 
     /// <summary>The index of the forecast that stood at a time, or -1 if none did.</summary>
     private int IndexAt(DateTime time) => Forecasts.FindLastIndex(forecast => forecast.At <= time);

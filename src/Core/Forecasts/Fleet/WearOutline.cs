@@ -83,8 +83,7 @@ internal sealed class WearOutline
     }
 
     /// <summary>The path of a channel that had not reached its limit. A forecast completes it.</summary>
-    public WearPath? PartWornPath() =>
-        _isGradual && WearOf(_cells[^1]) >= MinPartWornWear ? PathThrough(_cells) : null;
+    public WearPath? PartWornPath() => _isGradual && WearOf(_cells[^1]) >= MinPartWornWear ? PathThrough(_cells) : null;
 
     private double WearOf(SeriesBin cell) => _scale.Wear(cell.Value, _side);
 
@@ -144,9 +143,11 @@ internal sealed class WearOutline
     /// <summary>The path is made as the <c>learn</c> command makes one, so that the two kinds can be compared.</summary>
     private WearPath? PathThrough(List<SeriesBin> points)
     {
-        var readings = points.ConvertAll(point =>
-            new Reading(_channel.Origin.AddSeconds(point.Time), point.Value, Parameter: 0)
-        );
+        var readings = points.ConvertAll(point => new Reading(
+            _channel.Origin.AddSeconds(point.Time),
+            point.Value,
+            Parameter: 0
+        ));
         var paths = PathLearner.Learn([new UnitRecord(asset: "", unit: 0, readings)], parameter: 0, _scale);
         return paths?.Side == _side ? paths.Units[0] : null;
     }

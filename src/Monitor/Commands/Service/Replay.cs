@@ -119,7 +119,14 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
         var commands = _commands
             .OrderBy(command => command.Time)
             .ThenBy(command => command.Asset, StringComparer.Ordinal);
-        var document = new ReplayDocument(status.Assets, status.Alarms, status.Input, [.. pages], [.. commands], status.ForecastRecords);
+        var document = new ReplayDocument(
+            status.Assets,
+            status.Alarms,
+            status.Input,
+            [.. pages],
+            [.. commands],
+            status.ForecastRecords
+        );
         return new ReplayResult(document, engine.Model);
     }
 

@@ -199,7 +199,11 @@ public class FleetLearningTests
     [InlineData("unit: A", "unit: mA", false)]
     [InlineData("high: {critical: 3}", "low: {critical: 1}", false)]
     [InlineData("pump", "fan", false)]
-    public void A_path_applies_under_a_new_model_that_still_measures_the_same_thing(string old, string now, bool applies)
+    public void A_path_applies_under_a_new_model_that_still_measures_the_same_thing(
+        string old,
+        string now,
+        bool applies
+    )
     {
         var fleet = new WearingFleet().Run("a", 0, 62, Usual).PlayLive();
         fleet.Engine.ChangeModel(Day(63), new CompiledModel(Timeline.Parse(Plant.Replace(old, now))));
@@ -230,7 +234,9 @@ public class FleetLearningTests
         var record = fleet.Record;
         Assert.Equal((3, 1, 2, 1), (record.Scored, record.WithinBand, record.BeforeBand, record.Unforeseen));
         Assert.Equal(240, record.NoticeHours);
-        var errors = fleet.Engine.State.UnitReports.Where(report => report.Score is not null).ToDictionary(report => report.Identity.Asset, report => report.Score.ErrorSeconds / SecondsPerDay);
+        var errors = fleet
+            .Engine.State.UnitReports.Where(report => report.Score is not null)
+            .ToDictionary(report => report.Identity.Asset, report => report.Score.ErrorSeconds / SecondsPerDay);
         Assert.InRange(errors["steady"].Value, -3, 3);
         Assert.InRange(errors["cliff"].Value, 30, 300);
     }
@@ -240,9 +246,18 @@ public class FleetLearningTests
     {
         var fleet = new WearingFleet().Run("a", 0, 62, Usual).PlayLive();
         var worn = fleet.Engine.State.UnitReports.Single(report => report.Outcome == UnitOutcome.WornOut);
-        var healthy = new UnitReport(worn.Identity, UnitOutcome.NoWear, [], new Dictionary<string, double> { ["amps"] = 1 });
+        var healthy = new UnitReport(
+            worn.Identity,
+            UnitOutcome.NoWear,
+            [],
+            new Dictionary<string, double> { ["amps"] = 1 }
+        );
         List<UnitReport> Many(UnitReport report, string name) =>
-            [.. Enumerable.Range(0, 500).Select(i => report with { Identity = report.Identity with { Asset = name + i } })];
+            [
+                .. Enumerable
+                    .Range(0, 500)
+                    .Select(i => report with { Identity = report.Identity with { Asset = name + i } }),
+            ];
         fleet.Engine.Deliver(Day(70), Many(worn, "worn"));
         fleet.Engine.Deliver(Day(71), Many(healthy, "healthy"));
 

@@ -20,7 +20,7 @@ internal sealed class WearingFleet(AssetModel model = null)
             parameters: [{channel: volts, nominal: 28, low: {critical: 24}}]
           - id: pump
             reserves: 1
-            parameters: [{channel: amps, unit: A, nominal: 2, valid: [0, 50], high: {critical: 3}}]
+            parameters: [{channel: amps, unit: A, nominal: 2, valid: {min: 0, max: 50}, high: {critical: 3}}]
         """;
 
     private const int SamplesPerDay = 6;
@@ -33,7 +33,11 @@ internal sealed class WearingFleet(AssetModel model = null)
     public ForecastRecord Record => Engine.Status().ForecastRecords.Single(record => record.Block == "pump");
 
     public List<ReportedPath> Paths =>
-        [.. Engine.State.UnitReports.Where(report => report.Identity.Block == "pump").SelectMany(report => report.Paths)];
+        [
+            .. Engine
+                .State.UnitReports.Where(report => report.Identity.Block == "pump")
+                .SelectMany(report => report.Paths),
+        ];
 
     public static DateTime Day(double day) => Timeline.Start.AddDays(day);
 
@@ -43,7 +47,14 @@ internal sealed class WearingFleet(AssetModel model = null)
     public BlockStatus Pump(string asset) => Engine.StatusOf(Engine.Find(asset)).Blocks[1];
 
     /// <param name="wear">By the days since <paramref name="from"/>.</param>
-    public WearingFleet Run(string asset, double from, double days, Func<double, double> wear, Func<double, double> supplyWear = null, double noise = 0.01)
+    public WearingFleet Run(
+        string asset,
+        double from,
+        double days,
+        Func<double, double> wear,
+        Func<double, double> supplyWear = null,
+        double noise = 0.01
+    )
     {
         for (var step = 0; step < days * SamplesPerDay; step++)
         {
