@@ -23,9 +23,9 @@ internal sealed class UnitEndDetector(AssetState asset, SupplyMonitor supplies, 
             var reporting = state.Reporting;
             var hasNews = FollowEnd(block, unit, reporting);
             var isWatched = unit.IsActive || unit.IsJudgedWhileIdle;
-            if (isWatched && reporting.End?.LimitChannel is null && state.History.FirstDataTime is not null)
+            if (isWatched && reporting.End?.LimitChannel is null && state.History.Updated != default)
             {
-                reporting.Log.Observe(asset.Now, state.History.Failure?.Critical, compiled.Model.LeadTime);
+                reporting.Log.Observe(state.History.Updated, state.History.Failure?.Critical, compiled.Model.LeadTime);
                 hasNews |= HasOutlivedOthers(block, state);
             }
 

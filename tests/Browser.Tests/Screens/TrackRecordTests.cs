@@ -36,7 +36,7 @@ public sealed class TrackRecordTests(Chromium chromium)
         var record = tab.Panel("Track record");
         await Expect(record).ToContainTextAsync("No record yet");
         await Expect(tab.Tile("Critical limit expected")).ToContainTextAsync("no past forecast checked yet");
-        await tab.InspectAsync("block-no-record");
+        await tab.ShootAsync("block-no-record");
 
         await FeedAsync(station, fromDay: 40, days: 20);
         await Expect(record).ToContainTextAsync("2 units of this block wore to the limit");
@@ -50,14 +50,11 @@ public sealed class TrackRecordTests(Chromium chromium)
 
         await tab.Page.GotoAsync(station.Address.ToString());
         await Expect(tab.Panel("Next switches")).ToContainTextAsync("1 of 2 past forecasts held");
-        await tab.InspectAsync("fleet-record");
+        await tab.ShootAsync("fleet-record");
     }
 
-    [Theory]
-    [InlineData(null, 2)]
-    [InlineData("critical: 3.0", 2)]
-    [InlineData("critical: 9", 0)]
-    public async Task A_replay_in_the_console_keeps_the_record_of_its_own_model(string limit, int scored)
+    [Fact]
+    public async Task A_replay_in_the_console_keeps_the_record_of_its_own_model()
     {
         await using var station = await Station.StartAsync(ModelReader.Parse(Model));
         await FeedAsync(station, fromDay: 0, days: 55);
@@ -66,17 +63,20 @@ public sealed class TrackRecordTests(Chromium chromium)
         await FeedAsync(station, fromDay: 55, days: 5);
         using var http = new HttpClient { BaseAddress = new Uri(station.Address, "/api/v1/") };
         var stop = TestContext.Current.CancellationToken;
-        var model = limit is null ? null : Model.Replace("critical: 3", limit);
-        using var opened = await http.PostAsJsonAsync("replays", new { model }, stop);
-        var replay = $"replays/{(await opened.Content.ReadFromJsonAsync<JsonNode>(stop))["id"]}";
-        using var moved = await http.PostAsJsonAsync(
-            $"{replay}/seek",
-            new { time = DisplayText.Iso(station.Now) },
-            stop
-        );
+        async Task<JsonNode> ReplayAsync(string model)
+        {
+            using var opened = await http.PostAsJsonAsync("replays", new { model }, stop);
+            var replay = $"replays/{(await opened.Content.ReadFromJsonAsync<JsonNode>(stop))["id"]}";
+            var end = new { time = DisplayText.Iso(station.Now) };
+            using var moved = await http.PostAsJsonAsync($"{replay}/seek", end, stop);
+            return (await http.GetFromJsonAsync<JsonNode>($"{replay}/status", stop))["forecast_records"][0];
+        }
 
-        var status = await http.GetFromJsonAsync<JsonNode>($"{replay}/status", stop);
-        Assert.Equal(scored, (int)status["forecast_records"][0]["scored"]);
+        var live = (await http.GetFromJsonAsync<JsonNode>("status", stop))["forecast_records"][0];
+        Assert.Equal(2, (int)live["scored"]);
+        Assert.Equal(live.ToJsonString(), (await ReplayAsync(model: null)).ToJsonString());
+        Assert.Equal(live.ToJsonString(), (await ReplayAsync(Model + "\n# edited")).ToJsonString());
+        Assert.Equal(0, (int)(await ReplayAsync(Model.Replace("critical: 3", "critical: 9")))["scored"]);
     }
 
     private static Task FeedAsync(Station station, int fromDay, int days) =>

@@ -10,7 +10,7 @@ namespace Sparewatch.Core.Forecasts.Fleet;
 /// </remarks>
 internal sealed class ForecastLog
 {
-    /// <summary>The forecast that is scored is older than it should be by at most this share of the notice.</summary>
+    /// <summary>Forecasts that follow the last one within this share of the notice are not kept.</summary>
     private const double SpacingShareOfNotice = 1.0 / 8;
 
     /// <summary>A limit is known some time after it was reached, so the log reaches back further than the notice.</summary>
@@ -24,21 +24,22 @@ internal sealed class ForecastLog
     [JsonPropertyName("forecasts")]
     public List<LoggedForecast> Forecasts { get; init; } = [];
 
+    /// <param name="madeAt">When the forecast was made. Observing the same forecast again changes nothing.</param>
     /// <param name="critical">The present forecast, or null if the unit is heading for no limit.</param>
-    public void Observe(DateTime now, CrossingDistribution? critical, TimeSpan leadTime)
+    public void Observe(DateTime madeAt, CrossingDistribution? critical, TimeSpan leadTime)
     {
-        Since ??= now;
+        Since ??= madeAt;
         var last = Forecasts.Count > 0 ? Forecasts[^1] : null;
-        var notice = NoticeAt(now, leadTime);
+        var notice = NoticeAt(madeAt, leadTime);
         var isStillNone = critical is null && last is not { Early: < double.PositiveInfinity };
-        if (isStillNone || now - last?.At <= notice * SpacingShareOfNotice)
+        if (isStillNone || madeAt - last?.At <= notice * SpacingShareOfNotice)
         {
             return;
         }
 
         var times = critical ?? CrossingDistribution.Never;
-        Forecasts.Add(new LoggedForecast(now, times.Early, times.Median, times.Late));
-        var oldestNeeded = IndexAt(now - (notice * ReachShareOfNotice));
+        Forecasts.Add(new LoggedForecast(madeAt, times.Early, times.Median, times.Late));
+        var oldestNeeded = IndexAt(madeAt - (notice * ReachShareOfNotice));
         Forecasts.RemoveRange(0, Math.Max(0, oldestNeeded));
     }
 
