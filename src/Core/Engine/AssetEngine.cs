@@ -145,7 +145,7 @@ internal sealed class AssetEngine
         Settle(State.Now);
     }
 
-    /// <summary>Gives the asset the fleet's history as of an exchange. Each forecast uses it from its next fit on.</summary>
+    /// <summary>Takes the fleet's history as of an exchange. Each forecast uses it from its next fit on.</summary>
     public void Receive(DateTime exchangedAt, FleetHistory history)
     {
         AdvanceTo(exchangedAt);

@@ -6,9 +6,9 @@ namespace Sparewatch.Core.Engine;
 /// <summary>Feeds an engine from input that is in time order. Each asset's clock is the time of its own data.</summary>
 /// <remarks>
 /// In time order, a duplicate can only have the time of its channel's last sample. So it is enough to remember the
-/// input of that one instant, and duplicates are found with no store. Reports of units are exchanged as the data's clock
-/// passes their times. An asset receives the result with its next input, so one whose data has ended learns nothing
-/// from later times.
+/// input of that one instant, and duplicates are found with no store. Reports of units are exchanged as the data's
+/// clock passes their times. An asset receives the result with its next input, so one whose data has ended learns
+/// nothing from later times.
 /// </remarks>
 /// <param name="latest">Input with a later time is rejected, as the live service would reject it.</param>
 internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSink

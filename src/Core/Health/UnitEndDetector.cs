@@ -11,7 +11,7 @@ namespace Sparewatch.Core.Health;
 /// </remarks>
 internal sealed class UnitEndDetector(AssetState asset, SupplyMonitor supplies, CompiledModel compiled)
 {
-    /// <summary>Deadband: a unit that hovers at its limit has reached it once, for as long as it is this worn.</summary>
+    /// <summary>Deadband: a unit that hovers at its limit has reached it once, while it stays this worn.</summary>
     private const double MinWearToStayAtLimit = 0.8;
 
     public void Review(BlockMonitor block)

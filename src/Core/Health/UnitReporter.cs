@@ -89,7 +89,7 @@ internal sealed class UnitReporter(BlockMonitor block, AssetState asset, Compile
         waiting.RemoveRange(0, Math.Max(0, waiting.Count - MaxWaitingReports));
     }
 
-    /// <summary>Retires every unit of an asset that is being removed, and returns all reports that still wait.</summary>
+    /// <summary>Retires every unit, since the asset is being removed, and returns the reports that wait.</summary>
     public List<WaitingReport> RetireAll()
     {
         foreach (var (unit, state) in block.State.Units.OrderBy(unit => unit.Key))

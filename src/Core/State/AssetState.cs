@@ -76,11 +76,11 @@ internal sealed class AssetState
     [JsonPropertyName("commands")]
     public long CommandCount { get; set; }
 
-    /// <summary>The earliest exchange that a report waits for. It is worked out again from the blocks' states.</summary>
+    /// <summary>The earliest exchange that a report waits for. It follows from the blocks' states.</summary>
     [JsonIgnore]
     public DateTime ReportsDueAt { get; set; } = DateTime.MaxValue;
 
-    /// <summary>The fleet's history as last delivered. <see cref="FleetState"/> stores it once for all assets.</summary>
+    /// <summary>The fleet's history as last delivered. <see cref="FleetState"/> stores it for all assets.</summary>
     [JsonIgnore]
     public FleetHistory? Fleet { get; set; }
 

@@ -81,7 +81,7 @@ internal sealed class CompiledModel
     public TimeSpan AssessmentInterval => LeadTimeOver(AssessmentsPerLeadTime);
 
     /// <summary>
-    /// Reports of units are exchanged at whole multiples of this. It is in whole milliseconds, like the journal's clock.
+    /// Reports of units are exchanged at multiples of this. It is in whole milliseconds, like the journal's clock.
     /// </summary>
     public TimeSpan ExchangeInterval => TimeSpan.FromMilliseconds((long)AssessmentInterval.TotalMilliseconds);
 

@@ -84,7 +84,7 @@ internal sealed class FleetHistory
     public double? MedianLifeOf(string block, string channel) =>
         _medianLives.TryGetValue((block, channel), out var seconds) ? seconds : null;
 
-    /// <summary>Each outcome has a bound of its own, so that many healthy units cannot push out a few worn ones.</summary>
+    /// <summary>Each outcome has its own bound, so that many healthy units cannot push out a few worn ones.</summary>
     private static List<UnitReport> NewestOf(IEnumerable<UnitReport> reports)
     {
         var kept = reports

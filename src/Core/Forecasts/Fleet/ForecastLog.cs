@@ -13,7 +13,7 @@ internal sealed class ForecastLog
     /// <summary>Forecasts that follow the last one within this share of the notice are not kept.</summary>
     private const double SpacingShareOfNotice = 1.0 / 8;
 
-    /// <summary>A limit is known some time after it was reached, so the log reaches back further than the notice.</summary>
+    /// <summary>A limit is known only some time after it is reached, so the log goes back a little further.</summary>
     private const double ReachShareOfNotice = 1.5;
 
     /// <summary>When the log began. It is null until the unit is heard.</summary>

@@ -17,19 +17,19 @@ internal sealed class WearOutline
     /// <summary>A cell is just under a period long, so that points one period apart get cells of their own.</summary>
     private const double MinCellPeriods = 0.9;
 
-    /// <summary>A change of this much wear between two cells is a leap. So is the rest of the way to the limit.</summary>
+    /// <summary>More wear than this between two cells, or from the last to the limit, is a leap.</summary>
     private const double LeapWear = 0.3;
 
     /// <summary>A channel that spent more of its life than this in excursions swings, and does not wear.</summary>
     private const double MaxExcursionShare = 0.1;
 
-    /// <summary>A healthy channel may drift by less than this, so a unit that left service must be further on.</summary>
+    /// <summary>A healthy channel may drift this far, so a part-worn one must be further on.</summary>
     private const double MinPartWornWear = 1.0 / 3;
 
     /// <summary>A channel that has moved by less than this is steady. It is the fifth that a path needs.</summary>
     private const double MaxSteadyWear = 0.2;
 
-    /// <summary>A swinging or noisy channel passes its limit when its mean is this many deviations short of it.</summary>
+    /// <summary>A swinging or noisy channel passes its limit with its mean this many deviations short.</summary>
     private const double SwingDeviations = 2;
 
     private readonly ChannelHistory _channel;
@@ -79,7 +79,9 @@ internal sealed class WearOutline
             return null;
         }
 
-        return PathThrough([.. _cells, new SeriesBin(_endSeconds, _scale.Value(1, _side))]);
+        // A path follows the mean, which is still short of the limit when the extreme of a swing reaches it.
+        var atLimit = new SeriesBin(_endSeconds, _scale.Value(1, _side));
+        return PathThrough(_scale.PeriodSeconds > 0 ? _cells : [.. _cells, atLimit]);
     }
 
     /// <summary>The path of a channel that had not reached its limit. A forecast completes it.</summary>
@@ -140,7 +142,7 @@ internal sealed class WearOutline
         return excursionSeconds;
     }
 
-    /// <summary>The path is made as the <c>learn</c> command makes one, so that the two kinds can be compared.</summary>
+    /// <summary>Makes the path as the <c>learn</c> command does, so that the two kinds are alike.</summary>
     private WearPath? PathThrough(List<SeriesBin> points)
     {
         var readings = points.ConvertAll(point => new Reading(

@@ -159,6 +159,16 @@ public class FleetLearningTests
     }
 
     [Fact]
+    public void A_unit_whose_peak_reaches_the_limit_is_scored_and_gives_the_path_of_its_mean()
+    {
+        var fleet = new WearingFleet(Timeline.Parse(Plant.Replace("unit: A,", "unit: A, period: 2d,")));
+        fleet.Run("a", 0, 75, age => (age / 80) + (0.35 * Math.Sin(Math.PI * age))).PlayLive();
+
+        Assert.InRange(Assert.Single(fleet.Paths).Ages[^1] / SecondsPerDay, 74, 86);
+        Assert.Equal((1, 0), (fleet.Record.Scored, fleet.Record.Sudden));
+    }
+
+    [Fact]
     public void Units_that_outlive_a_worn_one_tell_the_fleet_that_not_every_unit_wears()
     {
         var fleet = new WearingFleet().Run("worn", 0, 62, Usual).Run("new", 66, 4, _ => 0);
