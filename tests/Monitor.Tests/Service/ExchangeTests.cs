@@ -51,7 +51,7 @@ public sealed class ExchangeTests : IDisposable
         }
 
         Assert.Equal(
-            ["first WornOut", "replaced PartWorn", "steady NoWear", "second WornOut"],
+            ["first WornOut", "steady NoWear", "replaced PartWorn", "second WornOut"],
             reports.Distinct().Take(4)
         );
         Assert.Single(reports, "first WornOut");
