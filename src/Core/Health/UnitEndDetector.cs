@@ -22,10 +22,10 @@ internal sealed class UnitEndDetector(AssetState asset, SupplyMonitor supplies, 
             var unit = new UnitMonitor(block, number);
             var reporting = state.Reporting;
             var hasNews = FollowEnd(block, unit, reporting);
-            var isWatched = unit.IsActive || unit.IsJudgedWhileIdle;
-            if (isWatched && reporting.End?.LimitChannel is null && state.History.Updated != default)
+            var hasNewForecast = state.History.Updated == asset.Now && (unit.IsActive || unit.IsJudgedWhileIdle);
+            if (hasNewForecast && reporting.End?.LimitChannel is null)
             {
-                reporting.Log.Observe(state.History.Updated, state.History.Failure?.Critical, compiled.Model.LeadTime);
+                reporting.Log.Observe(asset.Now, state.History.Failure?.Critical, compiled.Model.LeadTime);
                 hasNews |= HasOutlivedOthers(block, state);
             }
 
@@ -46,9 +46,14 @@ internal sealed class UnitEndDetector(AssetState asset, SupplyMonitor supplies, 
     private void NoteDegradedSupply(BlockMonitor block)
     {
         var seemsToWear = block.Forecaster.Advice.State is ForecastState.Crossing or ForecastState.Crossed;
+        if (!block.HasUpstream || !seemsToWear)
+        {
+            return;
+        }
+
         var reporting = block.Trends.StateOf(block.ActiveUnit).Reporting;
         var isSettled = reporting is { End: not null, DueAt: null };
-        if (block.HasUpstream && seemsToWear && !isSettled && supplies.FindDegradedSupply(block, asset.Now) is not null)
+        if (!isSettled && supplies.FindDegradedSupply(block, asset.Now) is not null)
         {
             reporting.SupplyDegradedAt = asset.Now;
         }
