@@ -101,7 +101,7 @@ public sealed class BrokerAccessTests
     }
 
     [Fact]
-    public async Task Tls_checks_the_broker_and_shows_the_client_certificate()
+    public async Task Tls_checks_the_broker_and_shows_the_client_certificate_as_their_files_now_are()
     {
         await using var broker = new Mosquitto();
         var authority = new TestAuthority(broker.Files);
@@ -117,15 +117,16 @@ public sealed class BrokerAccessTests
         await trusting.PublishAsync(Telemetry, "secret");
         await trusting.StoredAsync(1);
 
-        await using var doubting = To(
-            url,
-            ["--broker-ca", new TestAuthority(broker.Files, "another").File, .. identity]
-        );
+        var wrongAuthority = new TestAuthority(broker.Files, "another").File;
+        await using var doubting = To(url, ["--broker-ca", wrongAuthority, .. identity]);
         await using var nameless = To(url, "--broker-ca", authority.File);
         await using var plain = To(broker.Url);
         await doubting.NotReadyAsync("TLS failed");
         await nameless.NotReadyAsync("client certificate");
         await plain.NotReadyAsync("mqtts://");
+
+        File.Copy(authority.File, wrongAuthority, overwrite: true);
+        await doubting.ReadyAsync();
     }
 
     [Fact]
@@ -145,6 +146,8 @@ public sealed class BrokerAccessTests
     [InlineData("--broker localhost:1883", "must be mqtt://host[:port]")]
     [InlineData("--broker mqtt://localhost/topic", "must be mqtt://host[:port]")]
     [InlineData("--broker mqtt://me:hunter2@localhost", "cannot hold credentials")]
+    [InlineData("--broker wss://localhost/mqtt?token=hunter2", "cannot hold a query")]
+    [InlineData("--broker ws://localhost --broker-ca PEM", "begin it with wss://")]
     [InlineData("--broker mqtt://localhost --broker-version 4", "must be 5 or 3.1.1")]
     [InlineData("--broker-user me", "--broker-user needs --broker")]
     [InlineData("--broker mqtt://localhost --broker-password-file TEXT", "needs --broker-user")]
@@ -180,6 +183,8 @@ public sealed class BrokerAccessTests
     [Theory]
     [InlineData("mqtt://localhost", "mqtt://localhost:1883")]
     [InlineData("mqtts://localhost/", "mqtts://localhost:8883")]
+    [InlineData("ws://localhost", "ws://localhost:80")]
+    [InlineData("wss://localhost/mqtt", "wss://localhost:443/mqtt")]
     [InlineData("mqtt://[::1]:99", "mqtt://[::1]:99")]
     public void The_port_follows_the_scheme(string given, string address) =>
         Assert.Equal(address, Settings("--broker", given).Address);
