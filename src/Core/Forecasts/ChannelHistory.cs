@@ -26,6 +26,11 @@ internal sealed class ChannelHistory : BinnedSeries
     [JsonPropertyName("prospect")]
     public LimitCrossings? Crossings { get; set; }
 
+    /// <summary>The samples with their operating regime's effect taken out. Null unless regimes were learned.</summary>
+    [JsonPropertyName("within_regimes")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public BinnedSeries? WithinRegimes { get; set; }
+
     /// <summary>Null unless the parameter has limits and a period.</summary>
     [JsonPropertyName("swing")]
     public SwingHistory? Swing { get; set; }

@@ -32,6 +32,10 @@ internal sealed class WearScale
         Frequency = PeriodSeconds > 0 ? 1 / PeriodSeconds : 0;
         var leadSeconds = model.LeadTime.TotalSeconds > 0 ? model.LeadTime.TotalSeconds : double.MaxValue;
         LeadSeconds = Math.Min(leadSeconds, model.Horizon.TotalSeconds);
+        WithoutLimits = Envelope.HasLimits
+            ? new WearScale(model, new Parameter { Channel = parameter.Channel, Period = parameter.Period })
+            : this;
+
         OfExtremes = PeriodSeconds > 0 ? new WearScale(model, parameter with { Period = null }) : this;
     }
 
@@ -55,6 +59,9 @@ internal sealed class WearScale
 
     /// <summary>The time scale on which the operator plans.</summary>
     public double LeadSeconds { get; }
+
+    /// <summary>The scale for values that are derived from the parameter's, and to which its limits do not apply.</summary>
+    public WearScale WithoutLimits { get; }
 
     /// <summary>The scale for the peak or the trough of each cycle, which do not swing themselves.</summary>
     public WearScale OfExtremes { get; }
