@@ -169,5 +169,5 @@ public sealed class AccessTests(Chromium chromium)
     }
 
     private static Task FailAsync(Station station, string asset) =>
-        station.FeedAsync([Station.Start], (door, time) => door.Add(asset, new BlockEvent(time, "radio")));
+        station.FeedAsync([Station.Start], (writer, time) => writer.Add(asset, new BlockEvent(time, "radio")));
 }

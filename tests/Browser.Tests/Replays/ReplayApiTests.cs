@@ -219,11 +219,11 @@ public sealed class ReplayApiTests(Chromium chromium) : IAsyncLifetime
 
     /// <summary>In every hundred minutes the voltage is 8, then 7.5 from minute 60, then 6.5 from minute 80.</summary>
     private Task FeedAsync(int first, int minutes, int assets = 1) =>
-        _station.FeedAsync(Station.Minutes(first, minutes), (door, time) =>
+        _station.FeedAsync(Station.Minutes(first, minutes), (writer, time) =>
         {
             for (var asset = 1; asset <= assets; asset++)
             {
-                door.Add(
+                writer.Add(
                     $"sat-{asset}",
                     new Sample(
                         "v",

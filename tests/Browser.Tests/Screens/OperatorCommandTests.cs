@@ -122,7 +122,7 @@ public sealed class OperatorCommandTests(Chromium chromium)
         await Expect(tab.Panel("Needs action")).ToContainTextAsync("sat-1 / radio");
 
         // Pages go out in order, so one from the replay would come before this one.
-        await station.FeedAsync([Station.Start], (door, time) => door.Add("sat-2", new BlockEvent(time, "radio")));
+        await station.FeedAsync([Station.Start], (writer, time) => writer.Add("sat-2", new BlockEvent(time, "radio")));
         await tab.GoAsync("/feed");
         await Expect(log).ToContainTextAsync(["sat-2 / radio", "sat-1 / radio"]);
         Assert.Equal(2, pages);
@@ -133,15 +133,18 @@ public sealed class OperatorCommandTests(Chromium chromium)
     public async Task A_list_left_on_its_second_page_returns_to_show_a_new_alarm()
     {
         await using var station = await FailedAsync(null);
-        await station.FeedAsync([Station.Start], (door, time) =>
-            Enumerable.Range(2, 6).ToList().ForEach(number => door.Add($"sat-{number}", new BlockEvent(time, "radio")))
+        await station.FeedAsync([Station.Start], (writer, time) =>
+            Enumerable
+                .Range(2, 6)
+                .ToList()
+                .ForEach(number => writer.Add($"sat-{number}", new BlockEvent(time, "radio")))
         );
         await using var tab = await chromium.OpenAsync(station.Address);
         await tab.Panel("Needs action").GetByText("Next").ClickAsync();
         await Expect(tab.Panel("Needs action")).ToContainTextAsync("6–7 of 7");
 
-        await station.FeedAsync([Station.Start.AddSeconds(1)], (door, time) =>
-            door.Add("newest", new BlockEvent(time, "radio"))
+        await station.FeedAsync([Station.Start.AddSeconds(1)], (writer, time) =>
+            writer.Add("newest", new BlockEvent(time, "radio"))
         );
         await Expect(tab.Panel("Needs action")).ToContainTextAsync("newest / radio");
     }
@@ -149,7 +152,7 @@ public sealed class OperatorCommandTests(Chromium chromium)
     private static async Task<Station> FailedAsync(Func<ServiceSettings, ServiceSettings> adjust)
     {
         var station = await Station.StartAsync(Model, adjust);
-        await station.FeedAsync([Station.Start], (door, time) => door.Add("sat-1", new BlockEvent(time, "radio")));
+        await station.FeedAsync([Station.Start], (writer, time) => writer.Add("sat-1", new BlockEvent(time, "radio")));
         return station;
     }
 

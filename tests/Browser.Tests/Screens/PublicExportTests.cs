@@ -20,8 +20,8 @@ public sealed class PublicExportTests(Chromium chromium)
         InputFiles.ReadInTimeOrder([file], model, new ReadOptions(), read, null, default);
         var byTime = read.ToLookup(sample => sample.Time);
         await using var station = await Station.StartAsync(model, start: read[0].Time);
-        await station.FeedAsync(byTime.Select(group => group.Key), (door, time) =>
-            byTime[time].ToList().ForEach(sample => door.Add("sat", sample))
+        await station.FeedAsync(byTime.Select(group => group.Key), (writer, time) =>
+            byTime[time].ToList().ForEach(sample => writer.Add("sat", sample))
         );
         await using var tab = await chromium.OpenAsync(station.Address);
         await tab.InspectAsync($"{name}-fleet");

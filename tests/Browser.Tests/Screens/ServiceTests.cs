@@ -39,13 +39,13 @@ public sealed class ServiceTests(Chromium chromium)
     public async Task A_dead_wheel_is_not_a_dead_asset_and_a_blind_one_is_not_safe()
     {
         await using var station = await HealthyAsync(Assets);
-        await station.FeedAsync(Station.Minutes(30, 5), (door, time) =>
-            Array.ForEach(Assets, asset => Report(door, asset, time, asset == "c-blind" ? -127 : 20))
+        await station.FeedAsync(Station.Minutes(30, 5), (writer, time) =>
+            Array.ForEach(Assets, asset => Report(writer, asset, time, asset == "c-blind" ? -127 : 20))
         );
-        await station.FeedAsync([station.Now], (door, time) =>
+        await station.FeedAsync([station.Now], (writer, time) =>
         {
-            door.Add("b-degraded", new BlockEvent(time, "wheel-1") { Permanent = true });
-            door.Add("d-lost", new BlockEvent(time, "bus") { Permanent = true });
+            writer.Add("b-degraded", new BlockEvent(time, "wheel-1") { Permanent = true });
+            writer.Add("d-lost", new BlockEvent(time, "bus") { Permanent = true });
         });
         await station.FeedAsync([station.Now.AddMinutes(1)], (_, _) => { });
         foreach (var alarm in station.Service.Reader.OpenAlarms().Where(alarm => alarm.WantsAttention))
@@ -91,7 +91,7 @@ public sealed class ServiceTests(Chromium chromium)
     {
         await using var station = await HealthyAsync(["sat"]);
         var sag = Enumerable.Range(0, 6).Select(second => Station.Start.AddMinutes(30).AddSeconds(second)).ToList();
-        await station.FeedAsync(sag[..3], (door, time) => door.Add("sat", new Sample("temp", time, 2)));
+        await station.FeedAsync(sag[..3], (writer, time) => writer.Add("sat", new Sample("temp", time, 2)));
         await using var tab = await chromium.OpenAsync(station.Address);
         var heater = tab.Panel("Needs action").Locator("tbody", new() { HasText = "heater is critical" });
 
@@ -99,7 +99,7 @@ public sealed class ServiceTests(Chromium chromium)
         await Expect(tab.Tile("Unacknowledged")).ToContainTextAsync("not paged yet");
         await tab.InspectAsync("fleet-waiting");
 
-        await station.FeedAsync(sag[3..], (door, time) => door.Add("sat", new Sample("volts", time, 18)));
+        await station.FeedAsync(sag[3..], (writer, time) => writer.Add("sat", new Sample("volts", time, 18)));
         await station.FeedAsync([station.Now.AddSeconds(5)], (_, _) => { });
         await Expect(heater.Locator(".what .paging")).ToHaveTextAsync("Paged. No other alarm explains it.");
         await heater.GetByText("why it is grouped").ClickAsync();
@@ -124,11 +124,11 @@ public sealed class ServiceTests(Chromium chromium)
         await using var station = await Station.StartAsync(Model);
         await station.FeedAsync(
             Enumerable.Range(0, 30 * 24).Select(hour => Station.Start.AddHours(hour)),
-            (door, time) =>
+            (writer, time) =>
             {
                 var noise = Math.Sin(time.Hour * 7.0) / 50;
-                door.Add("sat", new Sample("volts", time, 28 - ((time - Station.Start).TotalDays / 6) + noise));
-                door.Add("sat", new Sample("temp", time, 20 + noise));
+                writer.Add("sat", new Sample("volts", time, 28 - ((time - Station.Start).TotalDays / 6) + noise));
+                writer.Add("sat", new Sample("temp", time, 20 + noise));
             }
         );
         await using var tab = await chromium.OpenAsync(station.Address);
@@ -152,7 +152,7 @@ public sealed class ServiceTests(Chromium chromium)
     {
         await using var station = await Station.StartAsync(Model);
         var fault = new MonitorFault(AlarmKind.DataLost, "data", "unsent points were removed");
-        await station.FeedAsync([Station.Start], (door, _) => door.Write(new FaultEntry(fault, IsPresent: true)));
+        await station.FeedAsync([Station.Start], (writer, _) => writer.Write(new FaultEntry(fault, IsPresent: true)));
         await using var tab = await chromium.OpenAsync(station.Address);
 
         await Expect(tab.Panel("Needs action")).ToContainTextAsync("unsent points were removed");
@@ -171,17 +171,17 @@ public sealed class ServiceTests(Chromium chromium)
     private static Task SearchFromAsync(Tab tab, string text) =>
         Analysis.EditorTests.TypeAsync(tab, "Raised from (UTC)", text);
 
-    private static void Report(JournalWriter door, string asset, DateTime time, double temperature)
+    private static void Report(JournalWriter writer, string asset, DateTime time, double temperature)
     {
-        door.Add(asset, new Sample("volts", time, 28));
-        door.Add(asset, new Sample("temp", time, temperature));
+        writer.Add(asset, new Sample("volts", time, 28));
+        writer.Add(asset, new Sample("temp", time, temperature));
     }
 
     private static async Task<Station> HealthyAsync(string[] assets)
     {
         var station = await Station.StartAsync(Model);
-        await station.FeedAsync(Station.Minutes(0, 30), (door, time) =>
-            Array.ForEach(assets, asset => Report(door, asset, time, temperature: 20))
+        await station.FeedAsync(Station.Minutes(0, 30), (writer, time) =>
+            Array.ForEach(assets, asset => Report(writer, asset, time, temperature: 20))
         );
         return station;
     }

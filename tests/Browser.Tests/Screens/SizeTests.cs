@@ -15,7 +15,7 @@ public sealed class SizeTests(Chromium chromium)
     {
         var model = ModelFile.Load(Repository.PathOf("examples/demo/model.yaml"));
         await using var station = await Station.StartAsync(model);
-        Task FeedAsync(int minute, int troubled) => station.FeedAsync(Station.Minutes(minute, 3), (door, time) =>
+        Task FeedAsync(int minute, int troubled) => station.FeedAsync(Station.Minutes(minute, 3), (writer, time) =>
             {
                 foreach (
                     var (n, parameter) in Enumerable
@@ -23,7 +23,7 @@ public sealed class SizeTests(Chromium chromium)
                         .SelectMany(n => model.Parameters.Select(parameter => (n, parameter)))
                 )
                 {
-                    door.Add(
+                    writer.Add(
                         $"sat-{n}",
                         new Sample(
                             parameter.Channel,
@@ -57,7 +57,7 @@ public sealed class SizeTests(Chromium chromium)
         );
         await station.FeedAsync(
             Enumerable.Range(1, 1000).Select(group => Station.Start.AddSeconds(group * 1000)),
-            (door, end) =>
+            (writer, end) =>
             {
                 for (
                     var second = (int)(end - Station.Start).TotalSeconds - 999;
@@ -65,7 +65,7 @@ public sealed class SizeTests(Chromium chromium)
                     second++
                 )
                 {
-                    door.Add(
+                    writer.Add(
                         "sat",
                         new Sample(
                             "v",

@@ -35,7 +35,7 @@ public sealed class UnitTests(Chromium chromium)
             Permanent = true,
             Message = "no lock",
         };
-        await station.FeedAsync([station.Now], (door, _) => door.Add("sat", checkout));
+        await station.FeedAsync([station.Now], (writer, _) => writer.Add("sat", checkout));
         await PowerAsync(station, Station.Minutes(125, 10), watts: 2.5);
         await using var tab = await chromium.OpenAsync(station.Address, "/assets/sat/blocks/radio");
         var units = tab.Panel("Units").Locator("tbody tr");
@@ -99,7 +99,7 @@ public sealed class UnitTests(Chromium chromium)
         await using var station = await Station.StartAsync(Model);
         await PowerAsync(station, Station.Minutes(0, 5), watts: 5);
         var failure = new BlockEvent(station.Now, "radio") { Unit = 2 };
-        await station.FeedAsync([station.Now], (door, _) => door.Add("sat", failure));
+        await station.FeedAsync([station.Now], (writer, _) => writer.Add("sat", failure));
         await using var tab = await chromium.OpenAsync(station.Address, "/assets/sat/blocks/radio");
         var conditions = tab.Panel("Units").Locator(".mark");
         await Expect(conditions).ToHaveTextAsync(["Active", "Spare", "Failed, not restored"]);
@@ -112,7 +112,7 @@ public sealed class UnitTests(Chromium chromium)
     }
 
     private static Task PowerAsync(Station station, IEnumerable<DateTime> times, double watts) =>
-        station.FeedAsync(times, (door, time) => door.Add("sat", new Sample("power", time, watts)));
+        station.FeedAsync(times, (writer, time) => writer.Add("sat", new Sample("power", time, watts)));
 
     private static List<SwitchChange> SwitchesOf(Station station) =>
         station.Service.Reader.Query(store => store.Changes<SwitchChange>("sat", default, DateTime.MaxValue, 10));

@@ -26,11 +26,11 @@ public sealed class UnknownStateTests(Chromium chromium)
         await Expect(tab.Page.Locator("pre")).ToContainTextAsync("""{"values":{"b1.voltage":8""");
         await tab.InspectAsync("empty");
 
-        await station.FeedAsync([Station.Start], (door, time) =>
+        await station.FeedAsync([Station.Start], (writer, time) =>
         {
-            door.Add("sat", new Sample("b7.voltgae", time, 8));
-            door.Write(new Ingest.Journal.UnmatchedEntry("plant/pump/3"));
-            door.Reject("sparewatch/sat/telemetry", "the payload is not JSON");
+            writer.Add("sat", new Sample("b7.voltgae", time, 8));
+            writer.Write(new Ingest.Journal.UnmatchedEntry("plant/pump/3"));
+            writer.Reject("sparewatch/sat/telemetry", "the payload is not JSON");
         });
 
         await Expect(tab.Tile("Next switch")).ToContainTextAsync("Not known");
@@ -49,11 +49,11 @@ public sealed class UnknownStateTests(Chromium chromium)
         await using var station = await Station.StartAsync(Twenty);
         await station.FeedAsync(
             Station.Minutes(0, 101).Select(time => time + ((time - Station.Start) * 29)),
-            (door, time) =>
+            (writer, time) =>
             {
                 foreach (var n in Enumerable.Range(1, 20).Where(n => n != 7 || time <= Station.Start.AddHours(2)))
                 {
-                    door.Add("sat", new Sample($"b{n}.voltage", time, 8));
+                    writer.Add("sat", new Sample($"b{n}.voltage", time, 8));
                 }
             }
         );
@@ -78,7 +78,9 @@ public sealed class UnknownStateTests(Chromium chromium)
     public async Task A_lost_connection_is_marked_and_the_console_comes_back_by_itself()
     {
         await using var station = await Station.StartAsync(Twenty);
-        await station.FeedAsync([Station.Start], (door, time) => door.Add("before", new Sample("b1.voltage", time, 8)));
+        await station.FeedAsync([Station.Start], (writer, time) =>
+            writer.Add("before", new Sample("b1.voltage", time, 8))
+        );
         await using var tab = await chromium.OpenAsync(station.Address);
         await Expect(tab.Page.Locator("#lost")).ToBeHiddenAsync();
 
@@ -87,7 +89,9 @@ public sealed class UnknownStateTests(Chromium chromium)
         await tab.ShootAsync("lost");
 
         await station.ResumeAsync();
-        await station.FeedAsync([Station.Start], (door, time) => door.Add("after", new Sample("b1.voltage", time, 8)));
+        await station.FeedAsync([Station.Start], (writer, time) =>
+            writer.Add("after", new Sample("b1.voltage", time, 8))
+        );
         await Expect(tab.Panel("Assets")).ToContainTextAsync("after");
         await Expect(tab.Page.Locator("#lost")).ToBeHiddenAsync();
 
@@ -103,8 +107,8 @@ public sealed class UnknownStateTests(Chromium chromium)
         await using var station = await Station.StartAsync(
             ModelReader.Parse($"version: 1\nname: odd\nblocks: [{{id: '{Block}'}}]")
         );
-        await station.FeedAsync([Station.Start], (door, time) =>
-            door.Add(Asset, new BlockEvent(time, Block) { Id = "a/b", Message = "<img src=x>" })
+        await station.FeedAsync([Station.Start], (writer, time) =>
+            writer.Add(Asset, new BlockEvent(time, Block) { Id = "a/b", Message = "<img src=x>" })
         );
         await using var tab = await chromium.OpenAsync(station.Address);
 

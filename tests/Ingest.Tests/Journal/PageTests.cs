@@ -23,8 +23,8 @@ public class PageTests
     private static readonly Gen<JournalEntry> Entries = Gen.Frequency(
         (
             8,
-            Gen.Select(Times, Gen.Int[0, 5], Values, Gen.Int[0, 2], (time, series, value, twins) =>
-                new JournalEntry(EntryKind.Sample, time, series * 999, value, null, twins)
+            Gen.Select(Times, Gen.Int[0, 5], Values, Gen.Int[0, 2], (time, series, value, ordinal) =>
+                new JournalEntry(EntryKind.Sample, time, series * 999, value, null, ordinal)
             )
         ),
         (

@@ -72,11 +72,11 @@ public sealed class PsaIncludeTests : IDisposable
         File.CreateSymbolicLink(_scratch.PathOf("study/in.xml"), "sub/../whole.xml");
         File.CreateSymbolicLink(_scratch.PathOf("study/out.xml"), "../study2/data.xml");
         File.CreateSymbolicLink(_scratch.PathOf("study/loop.xml"), "loop.xml");
-        Directory.CreateSymbolicLink(_scratch.PathOf("study/door"), _scratch.PathOf("study2"));
+        Directory.CreateSymbolicLink(_scratch.PathOf("study/writer"), _scratch.PathOf("study2"));
 
         Assert.Equal(0.25, Probability(Include("in.xml")));
         Assert.Contains("leads out", Refusal(Include("out.xml")));
-        Assert.Contains("leads out", Refusal(Include("door/data.xml")));
+        Assert.Contains("leads out", Refusal(Include("writer/data.xml")));
         Assert.Contains("form a loop", Refusal(Include("loop.xml")));
     }
 

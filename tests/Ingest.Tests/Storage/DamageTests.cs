@@ -15,7 +15,7 @@ public sealed class DamageTests : IDisposable
             _folder.Send(Enumerable.Range(group * 100, 100).Select(second => (Folder.Start.AddSeconds(second), 8.0)));
             if (group == 2)
             {
-                _folder.Ledger.Checkpoint(kept: false);
+                _folder.Durable.Checkpoint(kept: false);
             }
         }
     }
@@ -38,8 +38,8 @@ public sealed class DamageTests : IDisposable
     )]
     public void A_store_that_is_newer_or_damaged_inside_is_refused_and_left_as_it_is(string damage, string message)
     {
-        _folder.Ledger.Store.Run(damage);
-        _folder.Ledger.Dispose();
+        _folder.Durable.Store.Run(damage);
+        _folder.Durable.Dispose();
         AssertRefused(message);
     }
 
@@ -49,7 +49,7 @@ public sealed class DamageTests : IDisposable
     [InlineData(10_000)]
     public void A_store_that_was_cut_short_is_refused_and_left_as_it_is(int bytes)
     {
-        _folder.Ledger.Dispose();
+        _folder.Durable.Dispose();
         File.WriteAllBytes(Database, File.ReadAllBytes(Database)[..bytes]);
         AssertRefused("is damaged");
     }

@@ -5,7 +5,7 @@ using Sparewatch.Ingest.Storage;
 
 namespace Sparewatch.Ingest.Tests.Storage;
 
-/// <summary>A data folder with its door, written as the service writes it, but with the test's clock and no threads.</summary>
+/// <summary>A data folder with its writer, written as the service writes it, but with the test's clock and no threads.</summary>
 internal sealed class Folder : IDisposable
 {
     public const string Model = """
@@ -27,31 +27,31 @@ internal sealed class Folder : IDisposable
 
     public string Path => Scratch.PathOf("data");
 
-    public DurableEngine Ledger { get; private set; }
+    public DurableEngine Durable { get; private set; }
 
-    public JournalWriter Door { get; private set; }
+    public JournalWriter Writer { get; private set; }
 
     public DateTime Now { get; set; } = Start.AddDays(1);
 
-    public InputStatus Input => Ledger.Engine.Status().Input;
+    public InputStatus Input => Durable.Engine.Status().Input;
 
     public void Group(Action<JournalWriter> input)
     {
-        Door.BeginGroup(Now);
-        input(Door);
-        Door.EndGroup();
-        Ledger.Commit();
+        Writer.BeginGroup(Now);
+        input(Writer);
+        Writer.EndGroup();
+        Durable.Commit();
     }
 
     public void Send(IEnumerable<(DateTime Time, double Value)> samples, string channel = "volts") =>
-        Group(door =>
-            samples.ToList().ForEach(sample => door.Add("sat", new Sample(channel, sample.Time, sample.Value)))
+        Group(writer =>
+            samples.ToList().ForEach(sample => writer.Add("sat", new Sample(channel, sample.Time, sample.Value)))
         );
 
     /// <summary>As after a kill: no checkpoint is taken.</summary>
     public void Restart()
     {
-        Ledger.Dispose();
+        Durable.Dispose();
         Open();
     }
 
@@ -63,21 +63,21 @@ internal sealed class Folder : IDisposable
     )
     {
         using var store = Store.OpenToRead(Path);
-        return DownsampledSeries.Read(Ledger, store, "sat", channel, from, to ?? DateTime.MaxValue, most);
+        return DownsampledSeries.Read(Durable, store, "sat", channel, from, to ?? DateTime.MaxValue, most);
     }
 
     public void Dispose()
     {
-        Ledger.Dispose();
+        Durable.Dispose();
         Scratch.Dispose();
     }
 
     private void Open()
     {
-        Ledger = DurableEngine.Open(Path, () => Snapshot.Initial(Model), durable: false);
-        Door = new JournalWriter(Ledger, TimeSpan.FromMinutes(5), (_, _) => { })
+        Durable = DurableEngine.Open(Path, () => Snapshot.Initial(Model), durable: false);
+        Writer = new JournalWriter(Durable, TimeSpan.FromMinutes(5), (_, _) => { })
         {
-            PrunedBefore = Pruner.PrunedBefore(Ledger.Store),
+            PrunedBefore = Pruner.PrunedBefore(Durable.Store),
         };
     }
 }

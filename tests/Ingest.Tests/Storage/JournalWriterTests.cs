@@ -45,7 +45,7 @@ public sealed class JournalWriterTests : IDisposable
                     _folder.Restart();
                     break;
                 case < 4:
-                    _folder.Ledger.Checkpoint(kept: false);
+                    _folder.Durable.Checkpoint(kept: false);
                     break;
             }
         }
@@ -74,14 +74,14 @@ public sealed class JournalWriterTests : IDisposable
     {
         BlockEvent first = new(Start, "battery") { Id = "a" },
             second = first with { Id = "b" };
-        _folder.Group(door => Array.ForEach([first, first], report => door.Add("sat", report)));
+        _folder.Group(writer => Array.ForEach([first, first], report => writer.Add("sat", report)));
         _folder.Restart();
-        _folder.Group(door => Array.ForEach([first, second], report => door.Add("sat", report)));
+        _folder.Group(writer => Array.ForEach([first, second], report => writer.Add("sat", report)));
         Assert.Equal((2, 2), (_folder.Input.Accepted, _folder.Input.Duplicate));
         Assert.Equal(
             [0, 1],
             _folder
-                .Ledger.Store.Changes<EventChange>("sat", default, DateTime.MaxValue, 10)
+                .Durable.Store.Changes<EventChange>("sat", default, DateTime.MaxValue, 10)
                 .Select(change => change.TimestampOrdinal)
         );
     }
@@ -90,11 +90,11 @@ public sealed class JournalWriterTests : IDisposable
     public void Words_are_told_apart_and_their_repeats_are_found()
     {
         void Send() =>
-            _folder.Group(door =>
-                Array.ForEach(["sun", "eclipse"], word => door.Add("sat", new Sample("light", Start, 0, word)))
+            _folder.Group(writer =>
+                Array.ForEach(["sun", "eclipse"], word => writer.Add("sat", new Sample("light", Start, 0, word)))
             );
         Send();
-        _folder.Ledger.Checkpoint(kept: false);
+        _folder.Durable.Checkpoint(kept: false);
         Send();
         Assert.Equal((2, 2), (_folder.Input.Unknown, _folder.Input.Duplicate));
     }
@@ -113,19 +113,19 @@ public sealed class JournalWriterTests : IDisposable
     [InlineData("", "volts", "cannot be empty")]
     public void A_name_that_an_output_could_not_carry_is_refused_by_name(string asset, string channel, string cause)
     {
-        _folder.Group(door => door.Add(asset, new Sample(channel, Start, 8)));
+        _folder.Group(writer => writer.Add(asset, new Sample(channel, Start, 8)));
         Assert.Contains(cause, Assert.Single(_folder.Input.RecentRejections).Cause);
-        Assert.Empty(_folder.Ledger.Applier.Series.All);
+        Assert.Empty(_folder.Durable.Applier.Series.All);
     }
 
     [Fact]
     public void Past_the_limit_of_unknown_channels_the_models_own_still_count()
     {
-        _folder.Group(door =>
+        _folder.Group(writer =>
             Enumerable
                 .Range(0, InputValidator.MaxUnknownChannels + 50)
                 .ToList()
-                .ForEach(number => door.Add("sat", new Sample($"c{number}", Start, 1)))
+                .ForEach(number => writer.Add("sat", new Sample($"c{number}", Start, 1)))
         );
         _folder.Send([(Start, 8)]);
         Assert.Equal((1, 48), (_folder.Input.Accepted, _folder.Input.Rejected));
@@ -155,7 +155,7 @@ public sealed class JournalWriterTests : IDisposable
             );
             if (block < 9)
             {
-                _folder.Ledger.Checkpoint(kept: false);
+                _folder.Durable.Checkpoint(kept: false);
             }
         }
 

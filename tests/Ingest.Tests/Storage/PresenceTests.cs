@@ -34,9 +34,9 @@ public sealed class PresenceTests : IDisposable
     }
 
     private IEnumerable<string> StaleBlocks =>
-        _folder.Ledger.Engine.Status().Assets[0].Blocks.Where(block => block.Stale).Select(block => block.Id);
+        _folder.Durable.Engine.Status().Assets[0].Blocks.Where(block => block.Stale).Select(block => block.Id);
 
-    private List<Alarm> ActiveAlarms => [.. _folder.Ledger.Engine.OpenAlarms.Where(alarm => alarm.Active)];
+    private List<Alarm> ActiveAlarms => [.. _folder.Durable.Engine.OpenAlarms.Where(alarm => alarm.Active)];
 
     public void Dispose() => _folder.Dispose();
 
@@ -50,7 +50,7 @@ public sealed class PresenceTests : IDisposable
 
         if (fromSnapshot)
         {
-            _folder.Ledger.Checkpoint(kept: false);
+            _folder.Durable.Checkpoint(kept: false);
         }
 
         _folder.Restart();

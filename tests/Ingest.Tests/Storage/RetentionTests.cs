@@ -13,7 +13,7 @@ public sealed class RetentionTests : IDisposable
 
     private Unsent RunDays(int days, Retention retention)
     {
-        var pruner = new Pruner(_folder.Ledger.Store, retention, ["influxdb"]);
+        var pruner = new Pruner(_folder.Durable.Store, retention, ["influxdb"]);
         for (var day = 0; day < days; day++)
         {
             _folder.Now = _folder.Now.AddDays(1);
@@ -23,17 +23,17 @@ public sealed class RetentionTests : IDisposable
                     .Select(n => (_folder.Now.AddSeconds(n - 2000), 8 + (_random.NextDouble() / 10)))
             );
             Assert.True(pruner.IsKeptSnapshotDue(_folder.Now));
-            _folder.Ledger.Checkpoint(kept: true);
+            _folder.Durable.Checkpoint(kept: true);
             pruner.NoteKeptSnapshot();
 
             // A new one takes over now and then, as after a restart in the middle of a sweep.
             for (var steps = 1; pruner.Step(_folder.Now); steps++)
             {
-                pruner = steps == day % 7 ? new Pruner(_folder.Ledger.Store, retention, ["influxdb"]) : pruner;
+                pruner = steps == day % 7 ? new Pruner(_folder.Durable.Store, retention, ["influxdb"]) : pruner;
             }
         }
 
-        return Pruner.RemovedUnsent(_folder.Ledger.Store);
+        return Pruner.RemovedUnsent(_folder.Durable.Store);
     }
 
     [Fact]
@@ -45,28 +45,28 @@ public sealed class RetentionTests : IDisposable
         var entries = journal.Entries().ToList();
         entries.ForEach(entry => player.Apply(entry));
         Assert.Equal(5 * 2000, entries.Count(entry => entry.Kind == EntryKind.Sample));
-        Assert.Equal(_folder.Ledger.Applier.TakeSnapshot().Parts, player.TakeSnapshot().Parts);
+        Assert.Equal(_folder.Durable.Applier.TakeSnapshot().Parts, player.TakeSnapshot().Parts);
         Assert.InRange(_folder.Samples().Count, 5 * 2000, 6 * 2000);
     }
 
     [Fact]
     public void Age_spares_what_an_output_has_not_sent()
     {
-        _folder.Ledger.FillsOutbox = true;
-        _folder.Ledger.Store.Set(Retention.CursorPrefix + "influxdb", 0L);
+        _folder.Durable.FillsOutbox = true;
+        _folder.Durable.Store.Set(Retention.CursorPrefix + "influxdb", 0L);
         Assert.Equal(new Unsent(0, 0), RunDays(20, new Retention(TimeSpan.FromDays(5), Retention.DefaultBytes)));
-        Assert.Equal(20 * 2000, _folder.Ledger.Store.OutboxSamples());
-        Assert.Equal(1, _folder.Ledger.Store.ChangesAfter(0, 1)[0].Id);
+        Assert.Equal(20 * 2000, _folder.Durable.Store.OutboxSamples());
+        Assert.Equal(1, _folder.Durable.Store.ChangesAfter(0, 1)[0].Id);
     }
 
     [Fact]
     public void Size_bounds_the_folder_and_says_what_it_took_unsent()
     {
-        _folder.Ledger.FillsOutbox = true;
-        _folder.Ledger.Store.Set(Retention.CursorPrefix + "influxdb", 0L);
+        _folder.Durable.FillsOutbox = true;
+        _folder.Durable.Store.Set(Retention.CursorPrefix + "influxdb", 0L);
         var unsent = RunDays(40, new Retention(null, 1_000_000));
-        Assert.InRange(_folder.Ledger.Store.UsedBytes, 500_000, 1_000_000);
-        Assert.Equal(40 * 2000, unsent.Samples + _folder.Ledger.Store.OutboxSamples());
+        Assert.InRange(_folder.Durable.Store.UsedBytes, 500_000, 1_000_000);
+        Assert.Equal(40 * 2000, unsent.Samples + _folder.Durable.Store.OutboxSamples());
         Assert.True(unsent is { Samples: > 0, Changes: > 0 });
     }
 
@@ -88,7 +88,7 @@ public sealed class RetentionTests : IDisposable
     [Fact]
     public void Age_spares_closed_alarms_until_an_output_has_told_of_them()
     {
-        var store = _folder.Ledger.Store;
+        var store = _folder.Durable.Store;
         var retention = new Retention(TimeSpan.FromDays(2), Retention.DefaultBytes);
         store.Set(Retention.CursorPrefix + "influxdb", 0L);
         RunDays(2, retention);
@@ -112,7 +112,7 @@ public sealed class RetentionTests : IDisposable
             .Range(0, 1200)
             .Select(number => Raise($"old-{number}") with { ClearedAt = _folder.Now })
             .ToList();
-        int Kept() => alarms.Count(alarm => _folder.Ledger.Store.Alarm(alarm.Id) is not null);
+        int Kept() => alarms.Count(alarm => _folder.Durable.Store.Alarm(alarm.Id) is not null);
         RunDays(20, retention);
         alarms.ForEach(alarm => Store(new AlarmChange(AlarmAction.Closed, alarm with { Open = false }, Pages: false)));
 
@@ -125,8 +125,8 @@ public sealed class RetentionTests : IDisposable
     [Fact]
     public void Size_takes_closed_alarms_but_no_open_one_nor_its_page_or_deliveries()
     {
-        var store = _folder.Ledger.Store;
-        _folder.Ledger.FillsOutbox = true;
+        var store = _folder.Durable.Store;
+        _folder.Durable.FillsOutbox = true;
         store.Set(Retention.CursorPrefix + "influxdb", 0L);
         Raise("open");
         Store(new AlarmChange(AlarmAction.Closed, Raise("closed") with { Open = false }, Pages: false));
@@ -152,5 +152,5 @@ public sealed class RetentionTests : IDisposable
     }
 
     private void Store(AlarmChange change) =>
-        _folder.Ledger.Store.AddChange(change with { Asset = change.Alarm.Asset, Time = _folder.Now });
+        _folder.Durable.Store.AddChange(change with { Asset = change.Alarm.Asset, Time = _folder.Now });
 }

@@ -140,12 +140,12 @@ internal sealed class Site : TimeProvider, IAsyncDisposable
 
     /// <summary>Enough samples for the battery to take the state that this voltage means.</summary>
     public Task MeasureAsync(double voltage, string asset = "sat-1") =>
-        FeedAsync(door =>
+        FeedAsync(writer =>
         {
             var now = Now;
             for (var sample = 0; sample < 30; sample++)
             {
-                door.Add(asset, new Sample("voltage", now.AddTicks(sample), voltage));
+                writer.Add(asset, new Sample("voltage", now.AddTicks(sample), voltage));
             }
         });
 

@@ -9,7 +9,7 @@ public class AlarmDifferenceTests
     public void An_alarm_that_the_other_model_lacks_has_no_twin_even_if_its_id_is_in_use()
     {
         Alarm On(string block, string id) => new(id, AlarmKind.Dangerous, "sat", block, "", DateTime.UnixEpoch);
-        var (_, twins) = AlarmDifference.Between([On("a", "first"), On("b", "second")], [On("b", "first")]);
-        Assert.Equal((null, "first"), (twins["first"], twins["second"]));
+        var (_, counterparts) = AlarmDifference.Between([On("a", "first"), On("b", "second")], [On("b", "first")]);
+        Assert.Equal((null, "first"), (counterparts["first"], counterparts["second"]));
     }
 }

@@ -32,36 +32,44 @@ public sealed class ReleasedFormatTests : IDisposable
     [Fact]
     public void A_data_folder_keeps_its_model_state_alarms_and_history()
     {
-        using var ledger = Open();
-        var status = ledger.Engine.Status();
+        using var durableEngine = Open();
+        var status = durableEngine.Engine.Status();
 
-        Assert.Contains("critical: 6.9", ledger.Engine.Model.Text);
+        Assert.Contains("critical: 6.9", durableEngine.Engine.Model.Text);
         Assert.Equal((8695, 6867), (status.Input.Accepted, status.Input.Late));
         Assert.All(status.Assets.SelectMany(asset => asset.Blocks), block =>
             Assert.Equal((1, ForecastState.NoneInHorizon), (block.ActiveUnit, block.Forecast))
         );
         Assert.Equal(19, status.Alarms.Count);
         Assert.Equal("dc30e20c39bb72c1", status.Alarms.Single(alarm => alarm.Id == "b23b3be313228fb7").GroupedUnder);
-        Assert.Equal(3126, ledger.Store.ChangesAfter(0, int.MaxValue).Count(stored => stored.Change.Time <= End));
-        Assert.Contains(ledger.Store.Alarms(new AlarmSearch(Limit: 1000)).Alarms, alarm =>
+        Assert.Equal(
+            3126,
+            durableEngine.Store.ChangesAfter(0, int.MaxValue).Count(stored => stored.Change.Time <= End)
+        );
+        Assert.Contains(durableEngine.Store.Alarms(new AlarmSearch(Limit: 1000)).Alarms, alarm =>
             alarm.Acknowledged?.By == "night shift"
         );
-        Assert.Equal(1439, DownsampledSeries.Read(ledger, ledger.Store, "two", "volts", default, End, 2000).Count);
+        Assert.Equal(
+            1439,
+            DownsampledSeries.Read(durableEngine, durableEngine.Store, "two", "volts", default, End, 2000).Count
+        );
     }
 
     [Fact]
     public void A_data_folder_takes_new_input_and_knows_its_old_samples()
     {
-        using (var ledger = Open())
+        using (var durableEngine = Open())
         {
-            var first = DownsampledSeries.Read(ledger, ledger.Store, "two", "volts", default, End, 2000).Samples[0];
-            var door = new JournalWriter(ledger, TimeSpan.Zero, (_, cause) => Assert.Fail(cause));
-            door.BeginGroup(End.AddHours(1));
-            door.Add("two", new Sample("volts", first.Time, first.Value));
-            door.Add("two", new Sample("volts", End.AddHours(1), 8));
-            door.EndGroup();
-            ledger.Commit();
-            ledger.Checkpoint(kept: false);
+            var first = DownsampledSeries
+                .Read(durableEngine, durableEngine.Store, "two", "volts", default, End, 2000)
+                .Samples[0];
+            var writer = new JournalWriter(durableEngine, TimeSpan.Zero, (_, cause) => Assert.Fail(cause));
+            writer.BeginGroup(End.AddHours(1));
+            writer.Add("two", new Sample("volts", first.Time, first.Value));
+            writer.Add("two", new Sample("volts", End.AddHours(1), 8));
+            writer.EndGroup();
+            durableEngine.Commit();
+            durableEngine.Checkpoint(kept: false);
         }
 
         using var again = Open();

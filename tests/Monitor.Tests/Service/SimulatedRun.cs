@@ -71,51 +71,57 @@ internal static class SimulatedRun
                 () => Snapshot.Initial(Model),
                 durable: false
             );
-        var ledger = Open();
+        var durableEngine = Open();
         foreach (var group in Enumerable.Range(0, Groups))
         {
             var (checkpoint, restart) = crashes(group);
             if (checkpoint)
             {
-                ledger.Checkpoint(kept: group == Groups / 2);
+                durableEngine.Checkpoint(kept: group == Groups / 2);
             }
 
             if (restart)
             {
-                ledger.Dispose();
-                ledger = Open();
+                durableEngine.Dispose();
+                durableEngine = Open();
             }
 
-            var door = new JournalWriter(ledger, TimeSpan.Zero, (_, _) => { });
+            var writer = new JournalWriter(durableEngine, TimeSpan.Zero, (_, _) => { });
             var now = simulation.Scenario.Start.AddHours(3 * (group + 1));
             for (var tick = idleTicks; tick > 0; tick--)
             {
-                door.WriteExchangesBefore(now.AddMinutes(-17 * tick));
-                door.BeginGroup(now.AddMinutes(-17 * tick));
-                door.EndGroup();
+                writer.WriteExchangesBefore(now.AddMinutes(-17 * tick));
+                writer.BeginGroup(now.AddMinutes(-17 * tick));
+                writer.EndGroup();
             }
 
-            door.WriteExchangesBefore(now);
-            door.BeginGroup(now);
-            simulation.AdvanceTo(now, door);
-            door.EndGroup();
-            door.BeginGroup(now);
-            Operate(group, now, ledger.Engine, door, simulation);
-            door.EndGroup();
-            ledger.Commit();
+            writer.WriteExchangesBefore(now);
+            writer.BeginGroup(now);
+            simulation.AdvanceTo(now, writer);
+            writer.EndGroup();
+            writer.BeginGroup(now);
+            Operate(group, now, durableEngine.Engine, writer, simulation);
+            writer.EndGroup();
+            durableEngine.Commit();
         }
 
-        using (ledger)
+        using (durableEngine)
         {
             return
             [
-                .. ledger.Store.ChangesAfter(0, int.MaxValue).Select(stored => Text(stored.Change)),
-                JsonSerializer.Serialize(ledger.Engine.Status(), Json.Compact),
+                .. durableEngine.Store.ChangesAfter(0, int.MaxValue).Select(stored => Text(stored.Change)),
+                JsonSerializer.Serialize(durableEngine.Engine.Status(), Json.Compact),
             ];
         }
     }
 
-    private static void Operate(int group, DateTime now, FleetEngine engine, JournalWriter door, Simulation simulation)
+    private static void Operate(
+        int group,
+        DateTime now,
+        FleetEngine engine,
+        JournalWriter writer,
+        Simulation simulation
+    )
     {
         // Only the first asset obeys, so the second wears out.
         if (engine.Find("one")?.Find("battery").State.Command is { } command && group % 4 == 0)
@@ -129,7 +135,7 @@ internal static class SimulatedRun
         )
         {
             var action = group % 20 == 0 ? OperatorAction.Acknowledge : OperatorAction.Shelve;
-            door.Write(
+            writer.Write(
                 new CommandEntry(
                     new OperatorCommand(action, open.Asset, "night shift") { Alarm = open.Id, Until = now.AddHours(10) }
                 )
@@ -138,7 +144,7 @@ internal static class SimulatedRun
 
         if (group == 100)
         {
-            door.Write(new ModelEntry(Model.Replace("6.8", "6.9"), "day shift"));
+            writer.Write(new ModelEntry(Model.Replace("6.8", "6.9"), "day shift"));
         }
     }
 }

@@ -37,21 +37,21 @@ public sealed class UpgradeTests : IDisposable
     [Fact]
     public void Each_unit_gets_the_condition_and_the_hours_that_its_history_shows()
     {
-        using var ledger = Open();
+        using var durableEngine = Open();
 
-        Assert.Equal([Worn, Active], Block(ledger, "battery").Units.Select(unit => unit.Condition));
-        Assert.Equal([Lost, Active, Spare], Block(ledger, "heater").Units.Select(unit => unit.Condition));
-        Assert.Equal([Spare, Active], Block(ledger, "pump").Units.Select(unit => unit.Condition));
-        Assert.Equal([Spare, Active], Block(ledger, "camera").Units.Select(unit => unit.Condition));
-        Assert.Equal(0.78, Block(ledger, "battery").Units[0].Wear.Value, 0.03);
-        Assert.Equal([10, 39], Block(ledger, "pump").Units.Select(unit => Math.Round(unit.OperatingHours / 24)));
+        Assert.Equal([Worn, Active], Block(durableEngine, "battery").Units.Select(unit => unit.Condition));
+        Assert.Equal([Lost, Active, Spare], Block(durableEngine, "heater").Units.Select(unit => unit.Condition));
+        Assert.Equal([Spare, Active], Block(durableEngine, "pump").Units.Select(unit => unit.Condition));
+        Assert.Equal([Spare, Active], Block(durableEngine, "camera").Units.Select(unit => unit.Condition));
+        Assert.Equal(0.78, Block(durableEngine, "battery").Units[0].Wear.Value, 0.03);
+        Assert.Equal([10, 39], Block(durableEngine, "pump").Units.Select(unit => Math.Round(unit.OperatingHours / 24)));
     }
 
     [Fact]
     public void A_spares_failure_is_taken_off_the_active_unit()
     {
-        using var ledger = Open();
-        var radio = Block(ledger, "radio");
+        using var durableEngine = Open();
+        var radio = Block(durableEngine, "radio");
 
         Assert.Equal((HealthState.Normal, 2), (radio.State, radio.NextUnit));
         Assert.Equal([Active, Lost, Spare], radio.Units.Select(unit => unit.Condition));
@@ -61,28 +61,28 @@ public sealed class UpgradeTests : IDisposable
     [Fact]
     public void A_worn_unit_has_its_trend_when_it_is_switched_back_in()
     {
-        using var ledger = Open();
-        var now = ledger.Applier.Clock.AddHours(1);
-        var door = new JournalWriter(ledger, TimeSpan.Zero, (_, cause) => Assert.Fail(cause));
-        door.BeginGroup(now);
-        door.Add("sat", new BlockEvent(now.AddMinutes(-1), "battery", EventType.Switched) { Unit = 0 });
-        door.Add("sat", new Sample("volts", now, 7.2));
-        door.EndGroup();
+        using var durableEngine = Open();
+        var now = durableEngine.Applier.Clock.AddHours(1);
+        var writer = new JournalWriter(durableEngine, TimeSpan.Zero, (_, cause) => Assert.Fail(cause));
+        writer.BeginGroup(now);
+        writer.Add("sat", new BlockEvent(now.AddMinutes(-1), "battery", EventType.Switched) { Unit = 0 });
+        writer.Add("sat", new Sample("volts", now, 7.2));
+        writer.EndGroup();
 
-        Assert.Equal(ForecastState.Crossing, Block(ledger, "battery").Forecast);
-        Assert.InRange((Block(ledger, "battery").CriticalAt.P50.Value - now).TotalDays, 7, 14);
+        Assert.Equal(ForecastState.Crossing, Block(durableEngine, "battery").Forecast);
+        Assert.InRange((Block(durableEngine, "battery").CriticalAt.P50.Value - now).TotalDays, 7, 14);
     }
 
     [Fact]
     public void What_was_hidden_or_mistaken_pages_and_nothing_else_does()
     {
         var before = LastChange();
-        using (var ledger = Open())
+        using (var durableEngine = Open())
         {
-            var door = new JournalWriter(ledger, TimeSpan.Zero, (_, _) => { });
-            door.BeginGroup(ledger.Applier.Clock.AddMinutes(10));
-            door.EndGroup();
-            ledger.Commit();
+            var writer = new JournalWriter(durableEngine, TimeSpan.Zero, (_, _) => { });
+            writer.BeginGroup(durableEngine.Applier.Clock.AddMinutes(10));
+            writer.EndGroup();
+            durableEngine.Commit();
         }
 
         using var again = Open();
@@ -106,10 +106,10 @@ public sealed class UpgradeTests : IDisposable
     public async Task The_upgrade_is_made_once_and_a_replay_comes_to_the_same_state()
     {
         string assets;
-        using (var ledger = Open())
+        using (var durableEngine = Open())
         {
-            assets = JsonSerializer.Serialize(ledger.Engine.Status().Assets, Json.Compact);
-            Assert.Equal(Store.FormatVersion, ledger.Store.Version);
+            assets = JsonSerializer.Serialize(durableEngine.Engine.Status().Assets, Json.Compact);
+            Assert.Equal(Store.FormatVersion, durableEngine.Store.Version);
         }
 
         var changes = LastChange();
@@ -133,8 +133,8 @@ public sealed class UpgradeTests : IDisposable
         Assert.Equal("night shift", batch.GetProperty("acknowledged").GetProperty("by").GetString());
     }
 
-    private static BlockStatus Block(DurableEngine ledger, string id) =>
-        ledger.Engine.Status().Assets.Single().Blocks.Single(block => block.Id == id);
+    private static BlockStatus Block(DurableEngine durableEngine, string id) =>
+        durableEngine.Engine.Status().Assets.Single().Blocks.Single(block => block.Id == id);
 
     private long LastChange()
     {

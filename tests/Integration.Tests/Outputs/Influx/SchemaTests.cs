@@ -39,17 +39,17 @@ public sealed class SchemaTests
         };
         await using var host = await MonitorHost.StartAsync(settings, TextWriter.Null);
         var start = DateTime.UtcNow.AddMinutes(-1);
-        await await host.Service.WriteLoop.QueueAsync(door =>
+        await await host.Service.WriteLoop.QueueAsync(writer =>
         {
             foreach (var (second, value) in new double[] { 19, 21, 20, -127, -127, -127 }.Index())
             {
-                door.Add("blind", new Sample("temp", start.AddSeconds(second), value));
+                writer.Add("blind", new Sample("temp", start.AddSeconds(second), value));
             }
 
-            door.Write(new FaultEntry(new MonitorFault(AlarmKind.DataLost, "data", "it is full"), IsPresent: true));
-            door.Add("worn", new BlockEvent(start, "wheel") { Permanent = true });
-            door.Add("dead", new BlockEvent(start, "radio") { UnitName = "B,1", Permanent = true });
-            door.Add("dead", new BlockEvent(start.AddSeconds(30), "radio") { Permanent = true });
+            writer.Write(new FaultEntry(new MonitorFault(AlarmKind.DataLost, "data", "it is full"), IsPresent: true));
+            writer.Add("worn", new BlockEvent(start, "wheel") { Permanent = true });
+            writer.Add("dead", new BlockEvent(start, "radio") { UnitName = "B,1", Permanent = true });
+            writer.Add("dead", new BlockEvent(start.AddSeconds(30), "radio") { Permanent = true });
         });
         await Eventually.TrueAsync(async () =>
             await influx.CountAsync(Bucket, "block", "blind", "blind = 1") > 0

@@ -157,7 +157,7 @@ public sealed class AlertmanagerTests : IAsyncLifetime
             slack = await Hook.StartAsync();
         await StartAsync(others: [json.As("json"), slack.As("slack")]);
         await _site.MeasureAsync(6);
-        await _site.FeedAsync(door => door.Add("sat-1", new BlockEvent(_site.Now, "radio", EventType.Failure)));
+        await _site.FeedAsync(writer => writer.Add("sat-1", new BlockEvent(_site.Now, "radio", EventType.Failure)));
         await json.NextAsync(1);
         await _site.ObeyAsync(OperatorAction.Acknowledge, _site.Open(AlarmKind.Critical));
         Assert.NotNull(_site.Open(AlarmKind.Failed).Acknowledged);

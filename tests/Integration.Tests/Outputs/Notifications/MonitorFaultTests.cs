@@ -242,12 +242,12 @@ public sealed class MonitorFaultTests : IAsyncLifetime
         var random = new Random(3);
         await Eventually.TrueAsync(async () =>
         {
-            await _site.FeedAsync(door =>
+            await _site.FeedAsync(writer =>
             {
                 var now = _site.Now;
                 for (var sample = 0; sample < 5000; sample++)
                 {
-                    door.Add("sat-1", new Sample("voltage", now.AddTicks(sample), 8 + (random.NextDouble() / 10)));
+                    writer.Add("sat-1", new Sample("voltage", now.AddTicks(sample), 8 + (random.NextDouble() / 10)));
                 }
             });
             return _hook.Taken.Count > 1;

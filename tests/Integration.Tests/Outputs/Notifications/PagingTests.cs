@@ -156,11 +156,11 @@ public sealed class PagingTests : IAsyncLifetime
         await StartAsync(_hook.As("json"));
         await _site.MeasureAsync(8);
 
-        await _site.FeedAsync(door =>
+        await _site.FeedAsync(writer =>
             Enumerable
                 .Range(0, 30)
                 .ToList()
-                .ForEach(second => door.Add("sat-1", new Sample("voltage", _site.Now.AddSeconds(second - 3600), 6)))
+                .ForEach(second => writer.Add("sat-1", new Sample("voltage", _site.Now.AddSeconds(second - 3600), 6)))
         );
 
         await NothingElseAsync();
@@ -172,13 +172,15 @@ public sealed class PagingTests : IAsyncLifetime
     {
         await StartAsync(_hook.As("json"));
 
-        await _site.FeedAsync(door =>
+        await _site.FeedAsync(writer =>
         {
             var now = _site.Now;
             Enumerable
                 .Range(0, 90)
                 .ToList()
-                .ForEach(number => door.Add("sat-1", new Sample("voltage", now.AddTicks(number), number < 10 ? 6 : 8)));
+                .ForEach(number =>
+                    writer.Add("sat-1", new Sample("voltage", now.AddTicks(number), number < 10 ? 6 : 8))
+                );
         });
 
         var page = await _hook.NextAsync(1);
@@ -207,7 +209,7 @@ public sealed class PagingTests : IAsyncLifetime
         _site.StartAsync("--notify", Hook.WriteFile(_site.Files, receivers));
 
     private Task FailAsync(string block, DateTime time) =>
-        _site.FeedAsync(door => door.Add("sat-1", new BlockEvent(time, block)));
+        _site.FeedAsync(writer => writer.Add("sat-1", new BlockEvent(time, block)));
 
     private async Task NothingElseAsync(params string[] types)
     {

@@ -126,14 +126,14 @@ internal sealed class Run
 
     private void Take(BlockEvent report)
     {
-        var twins = _events.Count(other => other.Time == report.Time);
+        var ordinal = _events.Count(other => other.Time == report.Time);
         if (_events.Add(report))
         {
-            _engine.Take(Now, Timeline.Asset, report, twins);
+            _engine.Take(Now, Timeline.Asset, report, ordinal);
         }
         else if (_engine.MayRecur(Timeline.Asset, report))
         {
-            _engine.TakeRepeat(Now, Timeline.Asset, report, twins);
+            _engine.TakeRepeat(Now, Timeline.Asset, report, ordinal);
         }
     }
 
