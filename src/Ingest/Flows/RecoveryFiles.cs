@@ -28,6 +28,7 @@ internal static class RecoveryFiles
     {
         var criticals = ReadCriticalTimes(critical, criticalHeading, options);
         var (dwells, missed) = ReadTimes(dwell, dwellHeading, "--dwell-column", options, allowsNever: true);
+        RowCondition.RequireApplied(options.Where);
         TimeSpan[] units = [.. dwells.Concat(criticals).Select(time => time.Unit).OfType<TimeSpan>().Distinct()];
         if (dwells.Exists(time => time.Unit is null))
         {
@@ -85,7 +86,7 @@ internal static class RecoveryFiles
         options.Warn?.Invoke($"{file}: times with no unit are taken to be in the unit of the others, {symbol}");
     }
 
-    /// <param name="allowsNever">Whether a cell may say "never", for a failure that was not mended.</param>
+    /// <param name="allowsNever">Whether a cell may say "never", for a failure that was not repaired.</param>
     private static (List<TimeValue> Times, int Missed) ReadTimes(
         string path,
         string? heading,
@@ -103,7 +104,7 @@ internal static class RecoveryFiles
         {
             throw new BadInputException(
                 $"{table.File.Name}: '{DisplayText.Printable(loneHeading, MaxQuotedCharacters)}' is neither a heading "
-                    + "nor a time that can be read; mend it, or put a heading above it"
+                    + "nor a time that can be read; correct it, or put a heading above it"
             );
         }
 
@@ -126,11 +127,16 @@ internal static class RecoveryFiles
             }
         }
 
+        if (times.Count == 0 && missed == 0 && table.Filter.RowsLeftOut > 0)
+        {
+            throw new BadInputException($"{table.File.Name}: --where leaves no times");
+        }
+
         if (times.Count == 0)
         {
             var cause =
                 missed > 0
-                    ? "no failure was ever mended, so there are no times"
+                    ? "no failure was ever repaired, so there are no times"
                     : "the file is empty below its header: it holds no times";
             throw new BadInputException($"{table.File.Name}: {cause}");
         }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Sparewatch.Core.Forecasts.Fleet;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.State;
 
@@ -12,6 +13,7 @@ namespace Sparewatch.Ingest.Journal;
 [JsonDerivedType(typeof(EventEntry), "event")]
 [JsonDerivedType(typeof(RepeatEntry), "repeat")]
 [JsonDerivedType(typeof(OutdatedEntry), "outdated")]
+[JsonDerivedType(typeof(PresenceEntry), "presence")]
 [JsonDerivedType(typeof(UpgradeEntry), "upgrade")]
 [JsonDerivedType(typeof(CommandEntry), "command")]
 [JsonDerivedType(typeof(ModelEntry), "model")]
@@ -21,6 +23,7 @@ namespace Sparewatch.Ingest.Journal;
 [JsonDerivedType(typeof(FaultEntry), "fault")]
 [JsonDerivedType(typeof(InputEntry), "input")]
 [JsonDerivedType(typeof(InterruptionEntry), "interruption")]
+[JsonDerivedType(typeof(ExchangeEntry), "exchange")]
 internal abstract record EntryPayload;
 
 /// <summary>Gives the next series number to a channel of an asset.</summary>
@@ -49,6 +52,9 @@ internal sealed record OutdatedEntry(
     [property: JsonPropertyName("channel")] string Channel,
     [property: JsonPropertyName("time")] DateTime Time
 ) : EntryPayload;
+
+/// <summary>The sender of some channels went offline, or came back.</summary>
+internal sealed record PresenceEntry([property: JsonPropertyName("presence")] Presence Presence) : EntryPayload;
 
 /// <summary>Marks a folder's upgrade from format 1, and holds the state of each asset that was rebuilt.</summary>
 internal sealed record UpgradeEntry([property: JsonPropertyName("assets")] List<JsonElement> Assets) : EntryPayload;
@@ -87,3 +93,7 @@ internal sealed record InputEntry([property: JsonPropertyName("is_cut")] bool Is
 /// The service was stopped, or could not write, after the group before this. Input is cut from then on.
 /// </summary>
 internal sealed record InterruptionEntry : EntryPayload;
+
+/// <summary>What assets have reported of their units. It is for every asset.</summary>
+internal sealed record ExchangeEntry([property: JsonPropertyName("reports")] IReadOnlyList<UnitReport> Reports)
+    : EntryPayload;

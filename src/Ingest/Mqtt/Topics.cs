@@ -5,6 +5,9 @@ internal static class Topics
 {
     private const string Root = "sparewatch/";
 
+    /// <summary>A filter for the topics under our root that have more levels than any of ours.</summary>
+    public const string WithExtraLevels = Root + "+/+/+/#";
+
     public static string Telemetry(string asset) => $"{Root}{asset}/telemetry";
 
     public static string Events(string asset) => $"{Root}{asset}/events";
@@ -14,6 +17,12 @@ internal static class Topics
     public static string Alarms(string asset) => $"{Root}{asset}/alarms";
 
     public static string Commands(string asset) => $"{Root}{asset}/commands";
+
+    public static bool IsCommands(string topic) =>
+        topic.EndsWith("/commands", StringComparison.Ordinal) && IsOutgoing(topic);
+
+    /// <summary>The asset that one of our own topics names.</summary>
+    public static string AssetOf(string topic) => topic[Root.Length..topic.LastIndexOf('/')];
 
     /// <summary>Whether only the monitor publishes on this topic.</summary>
     public static bool IsOutgoing(ReadOnlySpan<char> topic)

@@ -55,7 +55,7 @@ internal sealed class DurableEngine : IDisposable
 
     /// <summary>
     /// The writer holds this while it writes entries, and other threads hold it while they read the engine. A commit
-    /// does not need it.
+    /// does not hold it while it waits for the disk.
     /// </summary>
     public Lock SyncRoot { get; } = new();
 
@@ -78,6 +78,9 @@ internal sealed class DurableEngine : IDisposable
     public bool IsCheckpointDue =>
         History.Load + _nonSampleLoad
         >= MinCheckpointSamples + (CheckpointSamplesPerSeries * (long)Applier.Series.All.Count);
+
+    /// <summary>The changes since the last commit. Hold <see cref="SyncRoot"/> to read them.</summary>
+    public IReadOnlyList<Change> UnstoredChanges => _changes;
 
     /// <summary>The number of entries written since the last commit.</summary>
     public int PendingEntries => _commitPage.Count;
@@ -122,6 +125,15 @@ internal sealed class DurableEngine : IDisposable
         }
     }
 
+    /// <summary>Journals the reports of units that are due, if any are. Call it just before a group's tick.</summary>
+    public void WriteExchangeIfDue()
+    {
+        if (Engine.Exchange.NextDue <= Applier.Clock)
+        {
+            Write(JournalEntry.Of(new ExchangeEntry(Engine.Exchange.Collect(Applier.Clock))));
+        }
+    }
+
     /// <summary>How many events the asset has at this one's time, and whether it is one of them.</summary>
     public (int Ordinal, bool IsKnown) TimestampOrdinalOf(string asset, BlockEvent report)
     {
@@ -162,7 +174,11 @@ internal sealed class DurableEngine : IDisposable
         _commitBytes = null;
         _compactedBytes = null;
         _replacedModel = null;
-        _changes.Clear();
+        lock (SyncRoot)
+        {
+            _changes.Clear();
+        }
+
         _expectedValues.Clear();
         _eventIdentities.Clear();
         return changeCount;
