@@ -62,7 +62,9 @@ static void PrintTable(string heading, IEnumerable<IGrouping<string, Result>> ro
 /// <summary>Chooses the constants one at a time, for the least quantile loss, until none changes.</summary>
 internal sealed class Search(List<Trial> trials)
 {
-    /// <summary>Operators plan by the 5% time, so constants pay extra if the limit comes before it more often.</summary>
+    /// <summary>
+    /// Operators plan by the 5% time, so constants pay extra if the limit comes before it more often.
+    /// </summary>
     private const double MaxSurprised = 0.06;
 
     private static readonly (double[] Values, Func<PathTuning, double, PathTuning> Set)[] Constants =
@@ -168,7 +170,9 @@ internal sealed record WearSet(string Name, WearScale Scale, List<UnitRecord> Un
         }
     }
 
-    /// <summary>Each unit that wore out, at each cut, with all the units of the other folds and with one to three.</summary>
+    /// <summary>
+    /// Each unit that wore out, at each cut, with all the units of the other folds and with one to three.
+    /// </summary>
     public IEnumerable<Trial> Trials(int[] cutPercents)
     {
         var wornOut = Units.FindAll(unit => EndOf(unit) is not null);

@@ -5,10 +5,12 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts;
 
-/// <summary>Forecasts one unit's remaining life from all of its channels, by a learned <see cref="RulModel"/>.</summary>
+/// <summary>
+/// Forecasts one unit's remaining life from all of its channels, by a learned <see cref="RulModel"/>.
+/// </summary>
 /// <remarks>
-/// With operating regimes, each channel gets a second series, of normalised samples. The first stays as it was measured,
-/// because the channel's limits apply to that.
+/// With operating regimes, each channel gets a second series, of normalised samples. The first stays as it was
+/// measured, because the channel's limits apply to that.
 /// </remarks>
 internal sealed class RulForecaster
 {

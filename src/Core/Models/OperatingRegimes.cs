@@ -5,7 +5,9 @@ namespace Sparewatch.Core.Models;
 /// <param name="Spreads">The root mean square distance from that level over a whole life, for each regime.</param>
 internal sealed record RegimeChannel(string Channel, double[] Levels, double[] Spreads);
 
-/// <summary>The operating regimes between which the earlier units of a block moved, such as idle and full load.</summary>
+/// <summary>
+/// The operating regimes between which the earlier units of a block moved, such as idle and full load.
+/// </summary>
 /// <param name="InstantSeconds">Samples of different channels within this time are taken as measured together.</param>
 internal sealed record OperatingRegimes(double InstantSeconds, IReadOnlyList<RegimeChannel> Channels)
 {

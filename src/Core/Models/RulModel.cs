@@ -32,7 +32,9 @@ internal sealed record RulModel(
     IReadOnlyList<double[]> Table
 )
 {
-    /// <summary>Null if the units ran in one regime. Otherwise the model sees the channels normalised by these.</summary>
+    /// <summary>
+    /// Null if the units ran in one regime. Otherwise the model sees the channels normalised by these.
+    /// </summary>
     public OperatingRegimes? Regimes { get; init; }
 
     public int Directions => Channels[0].Loadings.Length;

@@ -177,7 +177,9 @@ public class RegimeTests
     private static OperatingRegimes RegimesOf(Func<int, UnitRecord> unit) =>
         RegimeLearner.Learn(Fleet(unit), WearScale.AllOf(Turbines, Turbines.Blocks[0]));
 
-    /// <summary>Two channels wear, one is noise and one is the setting. The second reads alike at two of the loads.</summary>
+    /// <summary>
+    /// Two channels wear, one is noise and one is the setting. The second reads alike at two of the loads.
+    /// </summary>
     private static UnitRecord Pump(double life, double share, int seed, Func<double, double?> load = null)
     {
         var random = new Random(seed);

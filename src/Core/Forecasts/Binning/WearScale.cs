@@ -60,7 +60,9 @@ internal sealed class WearScale
     /// <summary>The time scale on which the operator plans.</summary>
     public double LeadSeconds { get; }
 
-    /// <summary>The scale for values that are derived from the parameter's, and to which its limits do not apply.</summary>
+    /// <summary>
+    /// The scale for values that are derived from the parameter's, and to which its limits do not apply.
+    /// </summary>
     public WearScale WithoutLimits { get; }
 
     /// <summary>The scale for the peak or the trough of each cycle, which do not swing themselves.</summary>

@@ -1,7 +1,9 @@
 namespace Sparewatch.Core.Forecasts.Learning;
 
 /// <summary>The constants of the forecast from earlier units' paths that were chosen on measured wear.</summary>
-/// <remarks>bench/forecasts/learned.cs chooses them with each family of data left out, and scores that family.</remarks>
+/// <remarks>
+/// bench/forecasts/learned.cs chooses them with each family of data left out, and scores that family.
+/// </remarks>
 internal sealed record PathTuning
 {
     public static PathTuning Default { get; } = new();

@@ -5,7 +5,9 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 
-/// <summary>Finds the <see cref="OperatingRegimes"/> in the records of earlier units, with no channel named as a setting.</summary>
+/// <summary>
+/// Finds the <see cref="OperatingRegimes"/> in the records of earlier units, with no channel named as a setting.
+/// </summary>
 /// <remarks>
 /// A regime is a cluster of operating points that young units leave and come back to. A stage of wear is no regime,
 /// since units do not come back from it. Nor is a difference between units, since no unit moves across it.
@@ -146,7 +148,9 @@ internal static class RegimeLearner
         return values;
     }
 
-    /// <summary>Half of the least step between two values, so that rounding makes no regimes. It is 0 for a constant.</summary>
+    /// <summary>
+    /// Half of the least step between two values, so that rounding makes no regimes. It is 0 for a constant.
+    /// </summary>
     private static double ResolutionOf(double[] sorted) =>
         sorted
             .Zip(sorted.Skip(1), (lower, higher) => (higher - lower) / 2)

@@ -2,7 +2,9 @@ using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Learning;
 
-/// <summary>An earlier unit's path, scaled so that its life and its progress to the limit both run from 0 to 1.</summary>
+/// <summary>
+/// An earlier unit's path, scaled so that its life and its progress to the limit both run from 0 to 1.
+/// </summary>
 internal sealed class ScaledPath
 {
     private const int Steps = 24;

@@ -98,7 +98,9 @@ internal sealed class SimilarityForecast : IWearForecast
     private bool HasClearTrend => _ownTrend?.Kind == TrendKind.Clear;
 
     /// <summary>Whether the unit wears at a far different pace or the other way, or has got sharply worse.</summary>
-    /// <remarks>A far faster unit that has no trend yet keeps this forecast, since having none would call it safe.</remarks>
+    /// <remarks>
+    /// A far faster unit that has no trend yet keeps this forecast, since having none would call it safe.
+    /// </remarks>
     public bool IsUnlike()
     {
         if (_matches.Count == 0)

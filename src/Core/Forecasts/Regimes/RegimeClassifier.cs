@@ -11,15 +11,17 @@ internal readonly record struct RegimeMatch(int Regime, bool IsClear, bool IsKno
 
 /// <summary>Tells the operating regime of an instant, and takes that regime's effect out of its samples.</summary>
 /// <remarks>
-/// Only the channels that tell regimes apart are asked. Each adds ln(1 + z²) to a regime's cost, where z is its distance
-/// from the regime's level in spreads. That cost grows slowly, so one wild or worn channel cannot outvote the others.
-/// </remarks>
+/// Only the channels that tell regimes apart are asked. Each adds ln(1 + z²) to a regime's cost, where z is its
+/// distance from the regime's level in spreads. That cost grows slowly, so one wild or worn channel cannot outvote the
+/// others. </remarks>
 internal sealed class RegimeClassifier
 {
     /// <summary>A channel tells regimes apart if its levels differ by this many of its spreads.</summary>
     private const double MinTellingSpreads = 2;
 
-    /// <summary>A regime is ruled out when it costs this much more than the best, as one channel at z = 2 does.</summary>
+    /// <summary>
+    /// A regime is ruled out when it costs this much more than the best, as one channel at z = 2 does.
+    /// </summary>
     private const double ClearCostMargin = 1.6;
 
     /// <summary>The spreads cover whole lives, so even a worn unit stays well within this many.</summary>
@@ -87,7 +89,9 @@ internal sealed class RegimeClassifier
         return new RegimeMatch(best, isClear, IsNear(best, values));
     }
 
-    /// <summary>A sample's distance from its regime's level, on one scale for all regimes, in the channel's unit.</summary>
+    /// <summary>
+    /// A sample's distance from its regime's level, on one scale for all regimes, in the channel's unit.
+    /// </summary>
     public double Normalise(int parameter, int regime, double value) =>
         Distance(parameter, regime, value) * _meanSpreads[parameter];
 

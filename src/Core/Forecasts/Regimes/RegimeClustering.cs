@@ -16,7 +16,9 @@ internal sealed record OperatingPoint(int Unit, bool IsYoung, double[] Values);
 /// <param name="resolutions">For each parameter, the least deviation that its rounding lets it show.</param>
 internal sealed class RegimeClustering(int[] parameters, double[] resolutions)
 {
-    /// <summary>A cut explains 0.64 of the variance of normal noise, and at least 0.75 for evenly spaced levels.</summary>
+    /// <summary>
+    /// A cut explains 0.64 of the variance of normal noise, and at least 0.75 for evenly spaced levels.
+    /// </summary>
     private const double MinExplainedShare = 0.7;
 
     /// <summary>The two halves of a drift or of a sine wave lie under three of their deviations apart.</summary>
@@ -28,7 +30,9 @@ internal sealed class RegimeClustering(int[] parameters, double[] resolutions)
     /// <summary>Fewer points say too little of a group's deviation.</summary>
     private const int MinGroupSize = 12;
 
-    /// <summary>A group with fewer units shows how those units differ from the rest, and not how they were run.</summary>
+    /// <summary>
+    /// A group with fewer units shows how those units differ from the rest, and not how they were run.
+    /// </summary>
     private const int MinUnitsPerGroup = 3;
 
     /// <summary>The quartiles of a normal distribution are this many deviations apart.</summary>

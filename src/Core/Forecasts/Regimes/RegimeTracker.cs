@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Sparewatch.Core.Forecasts.Regimes;
 
-/// <summary>Follows one unit's operating regime, and passes its samples on with the regime's effect taken out.</summary>
+/// <summary>
+/// Follows one unit's operating regime, and passes its samples on with the regime's effect taken out.
+/// </summary>
 /// <remarks>
 /// A binned series mixes its samples for good, so each must be normalised before it is binned. One sample may not tell
 /// the regime, so samples wait until their instant is complete or the next has begun. The order in which an instant's
@@ -55,7 +57,9 @@ internal sealed class RegimeTracker(
         instant.Clear();
     }
 
-    /// <summary>A slow channel that comes alone may fit several regimes. The unit then stays in the one it was in.</summary>
+    /// <summary>
+    /// A slow channel that comes alone may fit several regimes. The unit then stays in the one it was in.
+    /// </summary>
     private int? FollowLive(ReadOnlySpan<double> values)
     {
         var match = classifier.Classify(values, history.Regime);
