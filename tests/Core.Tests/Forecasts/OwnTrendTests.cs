@@ -43,6 +43,17 @@ public class OwnTrendTests
         Assert.InRange(unit.Median / life, 0.95, 1.05);
     }
 
+    [Theory]
+    [InlineData(5, 190)]
+    [InlineData(6, 195)]
+    public void A_coarse_sensor_that_stands_between_two_steps_is_still_heading_for_its_limit(int steps, int today)
+    {
+        var unit = new WatchedUnit(ModelOf()).Feed(Series(day => Math.Floor(day / 200 * steps) / steps, today, 1));
+
+        Assert.InRange(unit.Median, today, today + 90);
+        Assert.InRange(unit.Day(unit.Advice.CriticalAt.P05), today, 200 + (200.0 / steps / 2));
+    }
+
     [Fact]
     public void Every_limit_and_the_rate_are_given()
     {

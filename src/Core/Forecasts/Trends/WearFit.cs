@@ -27,9 +27,13 @@ internal readonly record struct WearFit(Estimate Level, Estimate Rate, Estimate 
         Span<double> ratePrecisions = stackalloc double[fits.Length];
         for (var i = 0; i < fits.Length; i++)
         {
-            fits[i] = OfStretch(Latest(points, Stretches[i]), tuning);
+            var stretch = Latest(points, Stretches[i]);
+            fits[i] = OfStretch(stretch, tuning);
             levelPrecisions[i] = 1 / fits[i].Level.Variance;
-            ratePrecisions[i] = 1 / fits[i].Rate.Variance;
+
+            // A coarse sensor stands still between its steps. That fits perfectly, but does not show the rate.
+            var isBetweenSteps = i > 0 && IsConstant(stretch);
+            ratePrecisions[i] = isBetweenSteps ? 0 : 1 / fits[i].Rate.Variance;
         }
 
         return Mix(fits, ratePrecisions) with
@@ -47,6 +51,19 @@ internal readonly record struct WearFit(Estimate Level, Estimate Rate, Estimate 
         }
 
         return points[first..];
+    }
+
+    private static bool IsConstant(ReadOnlySpan<WearPoint> points)
+    {
+        foreach (var point in points)
+        {
+            if (Math.Abs(point.Wear - points[^1].Wear) > WearPoint.MinNoise)
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     private static WearFit OfStretch(ReadOnlySpan<WearPoint> points, TrendTuning tuning)
