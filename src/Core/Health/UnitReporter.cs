@@ -100,14 +100,23 @@ internal sealed class UnitReporter(BlockMonitor block, AssetState asset, Compile
         return block.State.WaitingReports;
     }
 
-    private static UnitOutcome OutcomeOf(UnitEnd end, List<ReportedPath> paths)
+    private UnitOutcome OutcomeOf(UnitState state, UnitEnd end, List<ReportedPath> paths)
     {
         if (end.LimitChannel is null)
         {
             return paths.Count > 0 ? UnitOutcome.PartWorn : UnitOutcome.NoWear;
         }
 
-        return paths.Exists(path => path.Channel == end.LimitChannel) ? UnitOutcome.WornOut : UnitOutcome.Sudden;
+        if (paths.Exists(path => path.Channel == end.LimitChannel))
+        {
+            return UnitOutcome.WornOut;
+        }
+
+        // A swing that grows about a steady mean is gradual wear too, although the mean gives no path.
+        var hasSwingWornOut = ChannelsWithLimits(state)
+            .Where(each => each.Scale.Parameter.Channel == end.LimitChannel)
+            .Any(each => WearOutline.HasSwingWornOut(each.Channel, each.Scale, end.At, compiled.ChatterWindow));
+        return hasSwingWornOut ? UnitOutcome.WornOut : UnitOutcome.Sudden;
     }
 
     private DateTime ScheduleExchange()
@@ -132,7 +141,7 @@ internal sealed class UnitReporter(BlockMonitor block, AssetState asset, Compile
         }
 
         var paths = PathsOf(state, end);
-        var outcome = OutcomeOf(end, paths);
+        var outcome = OutcomeOf(state, end, paths);
         return report with
         {
             Outcome = outcome,

@@ -64,6 +64,15 @@ internal sealed class WearOutline
     public static bool IsSteady(ChannelHistory channel, WearScale scale) =>
         channel.Points is [var first, .., var last] && Math.Abs(last.Value - first.Value) < MaxSteadyWear * scale.Range;
 
+    /// <summary>Whether a channel's peaks or troughs wore gradually to the limit, whatever its mean did.</summary>
+    public static bool HasSwingWornOut(ChannelHistory channel, WearScale scale, DateTime end, TimeSpan suddenTime)
+    {
+        ChannelHistory?[] series = [channel.Swing?.Peaks, channel.Swing?.Troughs];
+        return series
+            .OfType<ChannelHistory>()
+            .Any(extremes => new WearOutline(extremes, scale.OfExtremes, end, suddenTime).HasRisenToLimit());
+    }
+
     /// <summary>The path of a channel that reached its limit at the end. It is null if it leapt there.</summary>
     public WearPath? PathToLimit()
     {
@@ -86,6 +95,10 @@ internal sealed class WearOutline
 
     /// <summary>The path of a channel that had not reached its limit. A forecast completes it.</summary>
     public WearPath? PartWornPath() => _isGradual && WearOf(_cells[^1]) >= MinPartWornWear ? PathThrough(_cells) : null;
+
+    /// <summary>A healthy swing may always have come near the limit, so it must also have risen.</summary>
+    private bool HasRisenToLimit() =>
+        _isGradual && WearOf(_cells[^1]) >= 1 - LeapWear && WearOf(_cells[^1]) - WearOf(_cells[0]) > LeapWear;
 
     private double WearOf(SeriesBin cell) => _scale.Wear(cell.Value, _side);
 

@@ -169,6 +169,25 @@ public class FleetLearningTests
     }
 
     [Fact]
+    public void A_swing_that_grows_to_the_limit_about_a_steady_mean_is_scored_and_is_not_sudden()
+    {
+        var fleet = new WearingFleet(Timeline.Parse(Plant.Replace("unit: A,", "unit: A, period: 2d,")));
+        fleet.Run("a", 0, 90, age => (0.2 + (age / 80)) * Math.Sin(Math.PI * age)).PlayLive();
+
+        Assert.Equal((1, 0), (fleet.Record.Scored, fleet.Record.Sudden));
+        Assert.Empty(fleet.Paths);
+    }
+
+    [Fact]
+    public void A_leap_of_a_channel_whose_steady_swing_comes_near_the_limit_is_sudden()
+    {
+        var fleet = new WearingFleet(Timeline.Parse(Plant.Replace("unit: A,", "unit: A, period: 2d,")));
+        fleet.Run("a", 0, 60, age => age < 50 ? 0.85 * Math.Sin(Math.PI * age) : 1.5).PlayLive();
+
+        Assert.Equal((0, 1), (fleet.Record.Scored, fleet.Record.Sudden));
+    }
+
+    [Fact]
     public void Units_that_outlive_a_worn_one_tell_the_fleet_that_not_every_unit_wears()
     {
         var fleet = new WearingFleet().Run("worn", 0, 62, Usual).Run("new", 66, 4, _ => 0);
