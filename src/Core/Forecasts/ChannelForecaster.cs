@@ -11,7 +11,13 @@ namespace Sparewatch.Core.Forecasts;
 /// them, it is a <see cref="SimilarityForecast"/> instead, which joins those paths with the trend. With a period, the
 /// <see cref="SwingForecaster"/> may find that the peaks or the troughs reach a limit sooner.
 /// </remarks>
-internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale scale, WearPaths? paths)
+/// <param name="isOfExtremes">Whether the series is that of a channel's peaks or troughs.</param>
+internal readonly struct ChannelForecaster(
+    ChannelHistory channel,
+    WearScale scale,
+    WearPaths? paths,
+    bool isOfExtremes = false
+)
 {
     public const int MinSamples = 5;
 
@@ -110,6 +116,10 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale sca
         var limits = scale.LimitsOn(side)!;
         var switchWear = scale.Wear(limits.Switch ?? limits.Critical, side);
         var isLearned = forecast is SimilarityForecast;
+
+        // The start of any drift resembles some path, so only paths that a person chose to learn ease the alarm's rule.
+        var isLikeChosenUnits = isLearned && !paths!.IsSelfTaught;
+        var rule = new TrendAlarmRule(channel, scale, isOfExtremes);
         return new LimitCrossings(forecast.TimeTo(1).After(origin))
         {
             Dangerous = forecast.TimeTo(scale.Wear(limits.Dangerous, side)).After(origin),
@@ -117,9 +127,7 @@ internal readonly struct ChannelForecaster(ChannelHistory channel, WearScale sca
             Side = side,
             Rate = trend?.Kind == TrendKind.Wandering ? null : trend?.Rate * scale.DistanceToLimit(side),
             Units = isLearned ? paths!.Units.Count + paths.SteadyUnits : 0,
-            IsEstablished =
-                trend is not null
-                && new TrendAlarmRule(channel, scale).IsEstablished(trend, switchWear, isLearned, series),
+            IsEstablished = trend is not null && rule.IsEstablished(trend, switchWear, isLikeChosenUnits, series),
         };
     }
 

@@ -64,6 +64,6 @@ internal readonly struct SwingForecaster(ChannelHistory channel, WearScale scale
     {
         // The channel's origin moves on while its unit is idle.
         extremes.Origin = channel.Origin;
-        return new ChannelForecaster(extremes, scale.OfExtremes, paths: null);
+        return new ChannelForecaster(extremes, scale.OfExtremes, paths: null, isOfExtremes: true);
     }
 }

@@ -9,7 +9,11 @@ namespace Sparewatch.Core.Forecasts;
 /// the switch limit, and must have enough evidence. The briefer it is beside the lead time, the more it needs of both.
 /// The thresholds are tuned; docs/methods/forecasts.md lists them.
 /// </remarks>
-internal readonly struct TrendAlarmRule(ChannelHistory channel, WearScale scale)
+/// <param name="isOfExtremes">
+/// Whether the series is that of peaks or troughs. A season, such as one of eclipses, moves those far and after a long
+/// steady period, so only the strictest requirement serves for them.
+/// </param>
+internal readonly struct TrendAlarmRule(ChannelHistory channel, WearScale scale, bool isOfExtremes)
 {
     /// <summary>A switch limit that is closer to nominal than this would let a small swing raise the alarm.</summary>
     private const double MinTargetWear = 0.5;
@@ -50,13 +54,19 @@ internal readonly struct TrendAlarmRule(ChannelHistory channel, WearScale scale)
             return true;
         }
 
-        return progress >= AfterSteadyPeriod.Progress
+        return !isOfExtremes
+            && progress >= AfterSteadyPeriod.Progress
             && trend.Evidence >= AfterSteadyPeriod.Evidence
             && FollowsSteadyPeriod(trend, series);
     }
 
     private Requirement RequirementFor(double trendSeconds)
     {
+        if (isOfExtremes)
+        {
+            return BriefTrend;
+        }
+
         if (trendSeconds > 2 * scale.LeadSeconds)
         {
             return LongTrend;

@@ -4,6 +4,9 @@ namespace Sparewatch.Core.Models;
 /// <param name="SteadyUnits">The number of further units that outlived the usual life without wearing.</param>
 internal sealed record WearPaths(IReadOnlyList<WearPath> Units, int SteadyUnits)
 {
+    /// <summary>Whether the running fleet found all these paths by itself, so that nobody has reviewed them.</summary>
+    public bool IsSelfTaught { get; init; }
+
     /// <summary>The direction of wear: -1 towards the low limit, and 1 towards the high limit.</summary>
     public int Side => Units[0].To < Units[0].From ? -1 : 1;
 }

@@ -57,6 +57,17 @@ public class SwingTests
         Assert.Equal(crosses, unit.Median is > 90 and < 115);
     }
 
+    [Theory]
+    [InlineData(0.4)]
+    [InlineData(0.5)]
+    public void A_season_that_raises_the_peaks_part_of_the_way_and_passes_calls_nobody(double height)
+    {
+        double Season(double day) => height * Math.Sqrt(Math.Max(0, Math.Sin(Math.PI * (day - 45) / 45)));
+        var samples = Series(day => Sine(day) > 0.3 ? Season(day) : 0, 100, 5 * Minute, 0.005);
+
+        Assert.Empty(new WatchedUnit(Heater).Feed(samples).DueChanges);
+    }
+
     [Fact]
     public void A_recorder_dump_shows_the_swing()
     {

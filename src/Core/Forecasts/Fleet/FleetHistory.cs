@@ -130,6 +130,9 @@ internal sealed class FleetHistory
         var kept = onSide.TakeLast(MaxPaths).Select(path => path.ToWearPath()).ToList();
         var medianLife = MedianLife(kept);
         var steady = reports.Count(report => report.SteadySeconds.GetValueOrDefault(parameter.Channel) > medianLife);
-        return new WearPaths(kept, (int)Math.Round(steady * (double)kept.Count / onSide.Count()));
+        return new WearPaths(kept, (int)Math.Round(steady * (double)kept.Count / onSide.Count()))
+        {
+            IsSelfTaught = true,
+        };
     }
 }

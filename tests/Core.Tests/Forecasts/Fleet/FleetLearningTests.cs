@@ -4,6 +4,7 @@ using Sparewatch.Core.Forecasts.Fleet;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
 using Sparewatch.Core.State;
 using Sparewatch.Core.Tests.Engine;
 using static Sparewatch.Core.Tests.Forecasts.Fleet.WearingFleet;
@@ -30,6 +31,21 @@ public class FleetLearningTests
         Assert.Equal(ForecastBasis.Learned, young.Basis);
         Assert.Contains("1 earlier unit", young.Explanation);
         Assert.InRange(young.CriticalAt.P50.Value, Day(55 + 45), Day(55 + 75));
+    }
+
+    [Fact]
+    public void What_the_fleet_has_learned_raises_no_alarm_for_a_unit_that_only_settles()
+    {
+        var fleet = new WearingFleet().Run("new", 40, 60, age => 0.35 * (1 - Math.Exp(-age / 12)));
+        foreach (var asset in (string[])["a", "b", "c"])
+        {
+            fleet.Run(asset, 0, 32, age => age / 30);
+        }
+
+        fleet.PlayAsFiles();
+
+        Assert.Equal(3, fleet.Paths.Count);
+        Assert.DoesNotContain(fleet.Engine.OpenAlarms, alarm => alarm is { Asset: "new", Kind: AlarmKind.SwitchDue });
     }
 
     [Fact]
