@@ -330,7 +330,7 @@ internal sealed class SourceMapping
 
     /// <summary>If a parameter has no unit, its limits are in the Sparkplug node's own, so nothing is converted.</summary>
     private ReadOnlySpan<char> UnitFor(Channel channel, ReadOnlySpan<char> declared) =>
-        channel.Symbol is null && Source.Format == PayloadFormat.Sparkplug ? default : declared;
+        channel.ModelSymbol is null && Source.Format == PayloadFormat.Sparkplug ? default : declared;
 
     /// <summary>A channel's own rule outranks the source's calibration, which never applies to a status.</summary>
     private Calibration? CalibrationFor(Channel channel, ChannelRule? rule)

@@ -125,6 +125,25 @@ public class SparkplugTests
     }
 
     [Fact]
+    public void A_unit_that_another_source_gave_is_not_taken_for_the_models()
+    {
+        _listener = new("{topic: 'spBv1.0/#', format: sparkplug}", "{topic: bench, format: json}");
+        Assert.Equal(["count=5"], Values(_listener.Hear("bench", """{"count": "5 s"}""")));
+        Assert.Contains("count=300", Values(Hear("NBIRTH", "birthWithUnits")));
+    }
+
+    [Fact]
+    public void A_declared_unit_may_be_spelt_as_in_a_file()
+    {
+        // Protobuf's fields: a metric (2) with a name (1), the type Int32 (4), properties (9) and a value (10).
+        static byte[] Field(int number, byte[] content) =>
+            [(byte)((number << 3) | 2), (byte)content.Length, .. content];
+        byte[] properties = [.. Field(1, [.. "engUnit"u8]), .. Field(2, Field(8, [.. "Deg F"u8]))];
+        byte[] metric = [.. Field(1, [.. "temp"u8]), 4 << 3, 3, .. Field(9, properties), 10 << 3, 68];
+        Assert.Equal(["temp=20"], Values(_listener.Hear("spBv1.0/fleet/NBIRTH/sat-1", Field(2, metric))));
+    }
+
+    [Fact]
     public void A_scale_takes_the_place_of_the_declared_unit()
     {
         _listener = new("{topic: 'spBv1.0/#', format: sparkplug, channels: {eps.voltage: {scale: 0.001}}}");
