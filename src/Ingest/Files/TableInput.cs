@@ -84,6 +84,11 @@ internal sealed class TableInput(
         }
 
         _timedRows++;
+        foreach (var column in table.NotFiniteColumns)
+        {
+            sink.Reject(table.Place, $"{Excerpt.Of(table.Columns[column])}: the value is not a finite number");
+        }
+
         if (_layout is null || !ReferenceEquals(_layout.Columns, table.Columns))
         {
             _layout = new TableLayout(table, _times, channels);

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
 using Sparewatch.Core.Primitives;
@@ -18,7 +19,8 @@ internal sealed class RecordRows : Rows
     private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> _columns;
     private readonly RecordFields _fields = new();
     private readonly HashSet<int> _numberColumns = [];
-    private readonly Rows _texts;
+    private readonly List<int> _notFiniteColumns = [];
+    private readonly RecordTexts _texts;
     private readonly JsonFields? _json;
     private readonly LineProtocol? _lines;
     private byte[] _utf8 = [];
@@ -73,6 +75,7 @@ internal sealed class RecordRows : Rows
         Count = 0;
         Fault = null;
         _numberColumns.Clear();
+        _notFiniteColumns.Clear();
         var end = 0;
         if (!_isPastHeader)
         {
@@ -100,6 +103,12 @@ internal sealed class RecordRows : Rows
         for (var field = 0; field < _fields.Count; field++)
         {
             var column = ColumnOf(_fields.Name(field));
+            if (_fields.IsNotFinite(field))
+            {
+                _notFiniteColumns.Add(column);
+                continue;
+            }
+
             end = PutCell(column, _fields.Text(field), end);
             if (_fields.Number(field) is not null)
             {
@@ -109,6 +118,8 @@ internal sealed class RecordRows : Rows
 
         return true;
     }
+
+    public override ReadOnlySpan<int> NotFiniteColumns => CollectionsMarshal.AsSpan(_notFiniteColumns);
 
     public override bool IsNumber(int column) => _numberColumns.Contains(column);
 
@@ -131,7 +142,7 @@ internal sealed class RecordRows : Rows
             }
 
             isJson = StartsJsonRecords(head[range.Start..].TrimStart());
-            return isJson || IsTimedPoint(line);
+            return isJson || IsTimedPoint(line, following: head[range.End..]);
         }
 
         return false;
@@ -140,7 +151,7 @@ internal sealed class RecordRows : Rows
     private static bool StartsJsonRecords(ReadOnlySpan<char> text) =>
         text is ['{', ..] || (text is ['[', .. var elements] && elements.TrimStart() is ['{' or ']', ..]);
 
-    private static bool IsTimedPoint(ReadOnlySpan<char> line)
+    private static bool IsTimedPoint(ReadOnlySpan<char> line, ReadOnlySpan<char> following)
     {
         // A very wide CSV row must not be refused here, as a record with too many values.
         if (line.Count(',') >= InputLimits.MaxColumns / 2)
@@ -149,7 +160,14 @@ internal sealed class RecordRows : Rows
         }
 
         var fields = new RecordFields();
-        return new LineProtocol(fields).Read(line) is null && fields.Find("timestamp") >= 0;
+        var lines = new LineProtocol(fields);
+        var fault = lines.Read(line);
+        if (lines.EndedInString)
+        {
+            fault = lines.Read(string.Concat(line, following[..LineProtocol.FindEndOfPoint(following)]));
+        }
+
+        return fault is null && fields.Find("timestamp") >= 0;
     }
 
     private int ColumnOf(ReadOnlySpan<char> name)
@@ -168,30 +186,59 @@ internal sealed class RecordRows : Rows
     {
         try
         {
-            if (_json is null)
-            {
-                return _lines!.Read(text);
-            }
-
-            if (_utf8.Length < MaxUtf8BytesPerChar * text.Length)
-            {
-                _utf8 = new byte[MaxUtf8BytesPerChar * text.Length];
-            }
-
-            var length = Encoding.UTF8.GetBytes(text, _utf8);
-            var reader = new Utf8JsonReader(_utf8.AsSpan(0, length), JsonFields.Options);
-            reader.Read();
-            _fields.Clear();
-            _json.Add(ref reader);
-            return null;
-        }
-        catch (JsonException error)
-        {
-            return JsonFields.Explain(error);
+            return _json is null ? ParsePoint(text, _lines!) : ParseOrRepairJson(text, _json);
         }
         catch (UnreadableException error)
         {
             return error.Message;
         }
     }
+
+    private string? ParsePoint(ReadOnlySpan<char> line, LineProtocol lines)
+    {
+        var fault = lines.Read(line);
+        return lines.EndedInString && _texts.TryCompletePoint(lines) ? null : fault;
+    }
+
+    /// <summary>Only JSON that cannot be read is searched for a bare NaN, so a clean record pays nothing.</summary>
+    private string? ParseOrRepairJson(ReadOnlySpan<char> text, JsonFields json)
+    {
+        if (_utf8.Length < MaxUtf8BytesPerChar * text.Length)
+        {
+            _utf8 = new byte[MaxUtf8BytesPerChar * text.Length];
+        }
+
+        var utf8 = _utf8.AsSpan(0, Encoding.UTF8.GetBytes(text, _utf8));
+        if (ParseJson(utf8, json) is not { } fault)
+        {
+            return null;
+        }
+
+        // The repair also replaces half a surrogate pair, which would change a name without a word.
+        var isRepaired = ParseJson(JsonRepair.Apply(utf8), json) is null && !HasLostCharacters();
+        return isRepaired ? null : fault;
+    }
+
+    private string? ParseJson(ReadOnlySpan<byte> utf8, JsonFields json)
+    {
+        try
+        {
+            var reader = new Utf8JsonReader(utf8, JsonFields.Options);
+            reader.Read();
+            _fields.Clear();
+            json.Add(ref reader);
+            return null;
+        }
+        catch (JsonException error)
+        {
+            return JsonFields.Explain(error);
+        }
+    }
+
+    private bool HasLostCharacters() =>
+        Enumerable
+            .Range(0, _fields.Count)
+            .Any(field =>
+                RecordFields.HasLostBytes(_fields.Name(field)) || RecordFields.HasLostBytes(_fields.Text(field))
+            );
 }

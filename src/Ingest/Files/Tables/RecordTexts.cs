@@ -10,11 +10,19 @@ namespace Sparewatch.Ingest.Files.Tables;
 /// </remarks>
 internal sealed class RecordTexts(TextReader text, bool isJson, string file) : Rows(file)
 {
-    private readonly char[] _block = new char[BlockCharacters];
+    /// <summary>How far a point may go on after its first line. InfluxDB keeps no string longer than 64 KB.</summary>
+    private const int MaxFurtherCharacters = 1 << 16;
+
+    private readonly char[] _block = new char[BlockCharacters + MaxFurtherCharacters];
     private int _next;
     private int _end;
     private long _line = 1;
     private char _previous;
+    private int _length;
+    private long _taken;
+
+    /// <summary>How far the file has been searched for the ends of strings.</summary>
+    private long _searchedUpTo;
 
     /// <summary>Whether the first object stood on one line, as the others then must.</summary>
     private bool? _onePerLine;
@@ -37,7 +45,8 @@ internal sealed class RecordTexts(TextReader text, bool isJson, string file) : R
 
             Line = _line;
             var isObject = isJson && Peek() == '{';
-            AddCell(0, isObject ? CopyObject() : CopyLine());
+            _length = isObject ? CopyObject() : CopyLine();
+            AddCell(0, _length);
             if (isJson && !isObject)
             {
                 Fault = $"'{Excerpt.Of(this[0])}' is not a JSON object";
@@ -47,7 +56,54 @@ internal sealed class RecordTexts(TextReader text, bool isJson, string file) : R
         return true;
     }
 
+    /// <summary>
+    /// Reads a point whose line ended inside a string, together with the lines that complete it. If they do not, the
+    /// line was cut short, and they are left to be read on their own.
+    /// </summary>
+    public bool TryCompletePoint(LineProtocol lines)
+    {
+        // No text is searched twice, so many unfinished strings cannot make a file slow.
+        if (_taken < _searchedUpTo)
+        {
+            return false;
+        }
+
+        var ahead = LookAhead();
+        var further = LineProtocol.FindEndOfPoint(ahead);
+        _searchedUpTo = _taken + ahead[..further].TrimEnd('\r').Length;
+        if (further >= MaxFurtherCharacters)
+        {
+            return false;
+        }
+
+        if (lines.Read(string.Concat(Buffer.AsSpan(0, _length), ahead[..further])) is not null)
+        {
+            return false;
+        }
+
+        while (_taken < _searchedUpTo)
+        {
+            Take();
+        }
+
+        return true;
+    }
+
     public override void Dispose() => text.Dispose();
+
+    /// <summary>Returns the next <see cref="MaxFurtherCharacters"/> or more, or else the rest of the file.</summary>
+    private ReadOnlySpan<char> LookAhead()
+    {
+        var unread = _end - _next;
+        if (unread < MaxFurtherCharacters)
+        {
+            _block.AsSpan(_next, unread).CopyTo(_block);
+            _next = 0;
+            _end = unread + text.ReadBlock(_block.AsSpan(unread));
+        }
+
+        return _block.AsSpan(_next.._end);
+    }
 
     /// <summary>Whether this is white space, a byte-order mark, Ctrl-Z or the punctuation of a JSON array.</summary>
     private bool IsBetweenRecords(int character)
@@ -138,6 +194,7 @@ internal sealed class RecordTexts(TextReader text, bool isJson, string file) : R
     {
         var character = _block[_next];
         _next++;
+        _taken++;
         if (character == '\r' || (character == '\n' && _previous != '\r'))
         {
             _line++;

@@ -19,6 +19,12 @@ internal abstract class Rows(string file) : IDisposable
     /// <summary>Why the row cannot be read, if it cannot.</summary>
     public string? Fault { get; protected set; }
 
+    /// <summary>
+    /// The columns in which a record has a bare NaN or Infinity. Their cells are empty, so that none is taken for a
+    /// status word or a name.
+    /// </summary>
+    public virtual ReadOnlySpan<int> NotFiniteColumns => [];
+
     protected string FileName => file;
 
     protected char[] Buffer { get; set; } = new char[BlockCharacters];

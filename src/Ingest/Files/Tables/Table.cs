@@ -180,7 +180,7 @@ internal sealed class Table : IDisposable
                 filled--;
             }
 
-            if (Fault is null && filled == 0)
+            if (Fault is null && filled == 0 && NotFiniteColumns.IsEmpty)
             {
                 continue;
             }
@@ -237,6 +237,8 @@ internal sealed class Table : IDisposable
             File.Dispose();
         }
     }
+
+    internal ReadOnlySpan<int> NotFiniteColumns => _rows.NotFiniteColumns;
 
     internal bool IsNumber(int column) => _rows.IsNumber(column);
 
