@@ -135,8 +135,17 @@ internal sealed partial class ValueHeadings(Table table, ChannelTable channels)
             return value with { Unit = unit };
         }
 
-        if (channel.Symbol is null || channel.Symbol == unit)
+        if (channel.Symbol is null || UnitOfMeasure.InPlainText(channel.Symbol) == UnitOfMeasure.InPlainText(unit))
         {
+            return value;
+        }
+
+        if (RowMayHoldDescriptions())
+        {
+            table.File.Warn(
+                $"'{Excerpt.Of(unit)}' under '{Excerpt.Of(value.Name)}' is taken as a description, "
+                    + $"so the values are read as {Excerpt.Of(channel.Symbol)}"
+            );
             return value;
         }
 
@@ -144,6 +153,14 @@ internal sealed partial class ValueHeadings(Table table, ChannelTable channels)
             $"{table.File.Name}: '{Excerpt.Of(value.Name)}' is in '{Excerpt.Of(unit)}', which cannot be "
                 + $"converted to the model's '{Excerpt.Of(channel.Symbol)}'; if they are the same, spell them alike"
         );
+    }
+
+    /// <summary>Whether the row under the header has several texts, and none is a known unit or a ratio.</summary>
+    private bool RowMayHoldDescriptions()
+    {
+        var texts = Enumerable.Range(0, table.Columns.Count).Select(table.StatedUnit).OfType<string>();
+        var notOfTime = texts.Where(text => !TimeHeading.Describes(text)).ToList();
+        return notOfTime.Count > 1 && !notOfTime.Exists(text => UnitOfMeasure.IsKnown(text) || text.Contains('/'));
     }
 
     /// <summary>

@@ -24,6 +24,14 @@ internal sealed record UnitOfMeasure(string Base, decimal Size = 1, decimal Zero
     public static UnitOfMeasure Of(string symbol) =>
         Known.GetValueOrDefault(symbol.Trim()) ?? new UnitOfMeasure(symbol.Trim());
 
+    /// <summary>Spells a unit so that W/m², W/m^2 and W / m2 are equal. Letter case is kept: m is not M.</summary>
+    public static string InPlainText(string symbol) =>
+        string.Concat(symbol.Where(character => character is not (' ' or '^')))
+            .Replace('²', '2')
+            .Replace('³', '3')
+            .Replace('\u00B5', 'u')
+            .Replace('\u03BC', 'u');
+
     /// <summary>What this unit means beside another. Beside a temperature, F is Fahrenheit and not farad.</summary>
     public UnitOfMeasure Beside(UnitOfMeasure other) =>
         Base == "F" && Size == 1 && other.Base == "°C" ? Known["°F"] : this;
@@ -115,8 +123,8 @@ internal sealed record UnitOfMeasure(string Base, decimal Size = 1, decimal Zero
         AddTemperature("Celsius", new("°C"));
         AddTemperature("Fahrenheit", new("°C", Size: 5m / 9, Zero: 32));
         AddTemperature("Kelvin", new("°C", Zero: 273.15m));
-        Add("℃ Cel C", units["°C"]);
-        Add("℉", units["°F"]);
+        Add("℃ Cel C oC", units["°C"]);
+        Add("℉ oF", units["°F"]);
         Add("K \u212A", units["Kelvin"]);
         Add("v volt volts Volt Volts VOLTS VDC Vdc", new("V"));
         Add("amp amps Amp Amps AMPS ampere amperes Ampere Amperes", new("A"));
@@ -139,7 +147,8 @@ internal sealed record UnitOfMeasure(string Base, decimal Size = 1, decimal Zero
         Add("GiB", new("B", 1 << 30));
         Add("° deg Deg degrees Degrees", new("°"));
         Add("rpm RPM 1/min", new("rpm"));
-        Add("% %RH %EL percent Percent", new("%"));
+        Add("% %RH %EL percent Percent pct", new("%"));
+        units["% RH"] = units["%"];
         foreach (var symbol in "dB dBm dBW ppm".Split(' '))
         {
             Add(symbol, new(symbol));

@@ -155,7 +155,7 @@ internal sealed class TableTimes
     private void WarnIfTimesSeemLocal(string[] descriptions)
     {
         var hasZoneColumn = _table.Find("timezone", "tz", "utcoffset") >= 0;
-        if (hasZoneColumn || descriptions.Any(text => text.Contains("local", StringComparison.OrdinalIgnoreCase)))
+        if (hasZoneColumn || descriptions.Any(TimeHeading.SuggestsLocalTime))
         {
             _table.File.Warn("the headings suggest local times, but any with no zone are read as UTC; set --zone");
         }

@@ -100,6 +100,14 @@ internal sealed record TimeColumns(int Time, int Date = -1, int Parts = 1)
             .Columns.Skip(year)
             .Zip(PartHeadings, (heading, usual) => usual.Contains(Headings.Key(heading)));
         var parts = headings.TakeWhile(isPart => isPart).Count();
+
+        // Before "max", "min" is the lowest reading and not the minute.
+        var last = year + parts - 1;
+        if (table.Find("min") == last && table.Find("max") == last + 1)
+        {
+            parts--;
+        }
+
         return parts >= MinParts ? new TimeColumns(year, Parts: parts) : null;
     }
 

@@ -43,6 +43,9 @@ internal static partial class TimeHeading
             : null;
     }
 
+    /// <summary>Whether a heading hints at a zone, as "Local time", "Time (LST)" and "Time (UTC+5.5)" do.</summary>
+    public static bool SuggestsLocalTime(string heading) => LocalTimeHint().IsMatch(heading);
+
     /// <summary>Returns the order that a heading spells out, as in "Date (yy.mm.dd)".</summary>
     public static DateOrder? OrderIn(string heading) =>
         DatePattern().Match(heading).Value.ToUpperInvariant() switch
@@ -58,6 +61,12 @@ internal static partial class TimeHeading
 
     [GeneratedRegex(@"(?:^|[ ,_(\[])(" + Zone + @")[)\]]?$")]
     private static partial Regex ZoneAtEnd();
+
+    [GeneratedRegex(
+        @"local|ortszeit|(?:UTC|GMT) ?[+\-\u2212] ?[0-9]|\b(?:L[SD]?T|Eastern|Central|Mountain|Pacific)\b",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex LocalTimeHint();
 
     [GeneratedRegex("dd[-./]mm[-./]yy|mm[-./]dd[-./]yy|yy[-./]mm[-./]dd", RegexOptions.IgnoreCase)]
     private static partial Regex DatePattern();

@@ -11,6 +11,12 @@ internal static class UnitsRow
         StringComparer.OrdinalIgnoreCase
     );
 
+    /// <summary>What an export may write in the place of a unit: a column's data type, or a missing value.</summary>
+    private static readonly HashSet<string> NotUnits = new(
+        ["float", "float32", "float64", "double", "int", "int32", "int64", "integer", "long", "number", "NaN", "null"],
+        StringComparer.OrdinalIgnoreCase
+    );
+
     /// <summary>The ways in which a Campbell logger says that it made a value from its samples.</summary>
     private static readonly string[] Processing =
     [
@@ -31,7 +37,7 @@ internal static class UnitsRow
     public static string? TextOf(string cell)
     {
         var text = cell is ['[', .., ']'] or ['(', .., ')'] ? cell[1..^1].Trim() : cell;
-        return NoUnit.Contains(text) ? null : text;
+        return NoUnit.Contains(text) || NotUnits.Contains(text) ? null : text;
     }
 
     public static bool NamesKnownUnits(string[] cells)
