@@ -24,13 +24,19 @@ internal sealed record UnitOfMeasure(string Base, decimal Size = 1, decimal Zero
     public static UnitOfMeasure Of(string symbol) =>
         Known.GetValueOrDefault(symbol.Trim()) ?? new UnitOfMeasure(symbol.Trim());
 
-    /// <summary>Spells a unit so that W/m², W/m^2 and W / m2 are equal. Letter case is kept: m is not M.</summary>
+    /// <summary>
+    /// Spells a unit so that W/m², W/m^2 and W / m2 are equal. Letter case is kept, since m is not M, except in the many
+    /// spellings of km/h.
+    /// </summary>
     public static string InPlainText(string symbol) =>
         string.Concat(symbol.Where(character => character is not (' ' or '^')))
             .Replace('²', '2')
             .Replace('³', '3')
             .Replace('\u00B5', 'u')
-            .Replace('\u03BC', 'u');
+            .Replace('\u03BC', 'u')
+            .Replace("kph", "km/h", StringComparison.OrdinalIgnoreCase)
+            .Replace("km/hr", "km/h", StringComparison.OrdinalIgnoreCase)
+            .Replace("km/h", "km/h", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>What this unit means beside another. Beside a temperature, F is Fahrenheit and not farad.</summary>
     public UnitOfMeasure Beside(UnitOfMeasure other) =>

@@ -174,6 +174,8 @@ public class MisreadTests
     [InlineData("{channel: panel (A), unit: V}", "time,panel (A)\n2026-01-31 21:00,7.5")]
     [InlineData("{channel: v, unit: knots}", "time,v\n,knots\n2026-01-31 21:00,7.5")]
     [InlineData("{channel: v, unit: W/m²}", "time,v\n,W/m^2\n2026-01-31 21:00,7.5")]
+    [InlineData("{channel: v, unit: km/h}", "time,v\n,kph\n2026-01-31 21:00,7.5")]
+    [InlineData("{channel: v, unit: km/h}", "time,v\n,Km/h\n2026-01-31 21:00,7.5")]
     [InlineData("{channel: v, unit: µg/m³}", "time,v\n,ug / m3\n2026-01-31 21:00,7.5")]
     [InlineData("{channel: v, unit: '%'}", "time,v\n,% RH\n2026-01-31 21:00,7.5")]
     [InlineData("{channel: value}", "time,sensor,value\n2026-01-31 21:00,,7.5")]
