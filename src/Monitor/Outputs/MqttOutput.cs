@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text.Json;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Primitives;
@@ -31,6 +32,9 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
     /// <summary>A status changes with time alone, so an asset with no input is published this often too.</summary>
     private static readonly TimeSpan RefreshInterval = TimeSpan.FromMinutes(1);
 
+    /// <summary>A refused command goes out this soon after the broker's access list is mended.</summary>
+    private static readonly TimeSpan CommandRetryInterval = TimeSpan.FromSeconds(10);
+
     private readonly Dictionary<string, DateTime> _publishedAt = [];
     private readonly HashSet<string> _changedAssets = [];
     private readonly Queue<string> _round = [];
@@ -38,6 +42,10 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
 
     /// <summary>The ids of the changes after the cursor that are done, so that a retry does not repeat them.</summary>
     private readonly HashSet<long> _doneChanges = [];
+
+    /// <summary>The engine renews a command only when it expires, which is too late for one that never left.</summary>
+    private readonly ConcurrentQueue<CommandChange> _refusedCommands = [];
+    private DateTime _nextCommandRetryAt;
     private DateTime _nextRoundAt;
     private long _connects;
 
@@ -83,6 +91,7 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
             _publishedUnstored = raise.Alarm.Id;
         }
 
+        await RetryRefusedCommandsAsync(stop);
         var hasMoreStatuses = await PublishStatusesAsync(stop);
         return hasMoreStatuses || changes.Count == MaxChangesInBatch;
     }
@@ -116,7 +125,7 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
         return change switch
         {
             AlarmChange alarm => PublishAlarmAsync(alarm, stop),
-            CommandChange sent => PublishCommandAsync(sent.Asset, sent.Command, stop),
+            CommandChange sent => PublishCommandAsync(sent, stop),
             _ => Task.CompletedTask,
         };
     }
@@ -140,27 +149,76 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
     private bool IsAboutThisOutput(Alarm alarm) =>
         alarm.Kind == AlarmKind.PublishRefused || (alarm.Kind == AlarmKind.OutputStuck && alarm.Block == Name);
 
-    private Task PublishCommandAsync(string asset, SwitchCommand command, CancellationToken stop)
+    private async Task PublishCommandAsync(CommandChange change, CancellationToken stop)
     {
+        if (MessageOf(change) is { } message && !await SendAsync(message, stop))
+        {
+            _refusedCommands.Enqueue(change);
+        }
+    }
+
+    private async Task RetryRefusedCommandsAsync(CancellationToken stop)
+    {
+        var now = Service.Reader.Now;
+        if (_refusedCommands.IsEmpty || now < _nextCommandRetryAt)
+        {
+            return;
+        }
+
+        _nextCommandRetryAt = now + CommandRetryInterval;
+        var commands = _refusedCommands.ToList();
+        _refusedCommands.Clear();
+        await Task.WhenAll(commands.Select(change => RetryCommandAsync(change, stop)));
+    }
+
+    /// <summary>The command was counted when it was first refused, so another refusal only prolongs the fault.</summary>
+    private async Task RetryCommandAsync(CommandChange change, CancellationToken stop)
+    {
+        if (MessageOf(change) is not { } message)
+        {
+            return;
+        }
+
+        try
+        {
+            await DeliverAsync(message, stop);
+        }
+        catch (PublishRefusedException refusal)
+        {
+            _refusals.Add(message.Topic, refusal.Cause, Service.Reader.Now);
+            _refusedCommands.Enqueue(change);
+        }
+        catch (IOException)
+        {
+            _refusedCommands.Enqueue(change);
+            throw;
+        }
+    }
+
+    /// <returns>Null for a command that must no longer be sent.</returns>
+    private Message? MessageOf(CommandChange change)
+    {
+        var command = change.Command;
+
         // MQTT counts an expiry in whole seconds, so a command with less than one left has expired.
         var timeLeft = command.Expires - Service.Reader.Now;
-        if (timeLeft.TotalSeconds < 1 || !IsStillWanted(asset, command))
+        if (timeLeft.TotalSeconds < 1 || !IsStillWanted(change.Asset, command))
         {
-            return Task.CompletedTask;
+            return null;
         }
 
         var payload = JsonSerializer.SerializeToUtf8Bytes(command, Json.Compact);
-        return SendAsync(new Message(Topics.Commands(asset), payload) { Expiry = timeLeft }, stop);
+        return new Message(Topics.Commands(change.Asset), payload) { Expiry = timeLeft };
     }
 
     /// <summary>A message that the broker will never take is counted and skipped, or it would block the rest.</summary>
-    private async Task SendAsync(Message message, CancellationToken stop)
+    /// <returns>Whether the broker took it.</returns>
+    private async Task<bool> SendAsync(Message message, CancellationToken stop)
     {
         try
         {
-            await Service.Link.PublishAsync(message.Topic, message.Payload, message.Retain, message.Expiry, stop);
-            CountRefused(0, sent: 1, cause: null);
-            _refusals.Remove(message.Topic);
+            await DeliverAsync(message, stop);
+            return true;
         }
         catch (PublishRefusedException refusal)
         {
@@ -169,7 +227,16 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
             {
                 _refusals.Add(message.Topic, refusal.Cause, Service.Reader.Now);
             }
+
+            return false;
         }
+    }
+
+    private async Task DeliverAsync(Message message, CancellationToken stop)
+    {
+        await Service.Link.PublishAsync(message.Topic, message.Payload, message.Retain, message.Expiry, stop);
+        CountRefused(0, sent: 1, cause: null);
+        _refusals.Remove(message.Topic);
     }
 
     /// <summary>After an outage the switch may have been made by other means, or may no longer be needed.</summary>
