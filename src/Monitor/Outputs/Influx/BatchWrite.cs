@@ -34,6 +34,13 @@ internal sealed partial class BatchWrite(Func<IReadOnlyList<string>, Task<Influx
     {
         var refused = await WriteAsync(lines);
 
+        // A gateway's fault that ends during the search looks like a few bad lines. Only bad lines are refused twice.
+        if (refused < lines.Count && _firstRefusal is { BlamesLines: false })
+        {
+            _firstRefusal = null;
+            refused = await WriteAsync(lines);
+        }
+
         // A server that takes nothing, and does not blame the lines, is more likely at fault than all of them are.
         if (refused == lines.Count && _firstRefusal is { BlamesLines: false } answer)
         {

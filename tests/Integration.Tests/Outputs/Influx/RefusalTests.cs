@@ -119,6 +119,20 @@ public sealed class RefusalTests
     }
 
     [Fact]
+    public async Task A_fault_of_a_gateway_that_ends_during_the_search_gives_up_no_line()
+    {
+        var requests = 0;
+        await using var influx = new StandInInflux(Dialect.Version3, _ => false)
+        {
+            Override = _ => ++requests <= 12 ? (400, """{"message":"Bad Request"}""") : null,
+        };
+        await influx.StartAsync();
+
+        Assert.Equal(default, await WriteAsync(influx));
+        Assert.Equal(Count, influx.Stored.Count);
+    }
+
+    [Fact]
     public async Task A_table_beyond_the_limit_of_version_3_does_not_hold_up_the_others()
     {
         const string Body = """{"error":"Update to schema would exceed number of tables limit of 2000 tables"}""";
