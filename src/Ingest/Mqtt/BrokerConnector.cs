@@ -75,6 +75,7 @@ internal sealed class BrokerConnector(BrokerSettings settings, string clientId, 
 
             if (FindRefusal(connAck) is { } refusal)
             {
+                settings.RenewPassword?.Invoke();
                 throw new IOException(refusal);
             }
 

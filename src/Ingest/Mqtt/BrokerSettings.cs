@@ -56,7 +56,10 @@ internal sealed class BrokerSettings(Uri url)
 
     public string? User { get; init; }
 
-    public string? Password { get; init; }
+    public string? Password { get; set; }
+
+    /// <summary>Brings the password up to date. Both connections call it, each time that they are refused.</summary>
+    public Action? RenewPassword { get; set; }
 
     /// <summary>The authorities to trust instead of the system's.</summary>
     public X509Certificate2Collection? Authorities { get; set; }

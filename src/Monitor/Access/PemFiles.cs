@@ -47,7 +47,8 @@ internal static class PemFiles
         catch (Exception error) when (error is CryptographicException or ArgumentException)
         {
             throw new BadInputException(
-                $"{keyFile ?? file}: there is no unencrypted PEM key here that fits the certificate in {file}.",
+                $"{keyFile ?? file}: there is no unencrypted PEM key here that fits the certificate in {file}. "
+                    + "The key must be RSA or ECDSA.",
                 error
             );
         }

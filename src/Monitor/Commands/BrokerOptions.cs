@@ -98,7 +98,31 @@ internal sealed class BrokerOptions(Command command, string purpose)
         }
 
         settings.RenewCertificates = () => RenewCertificates(settings, parsed);
+        if (_passwordFile.Text(parsed) is { } file)
+        {
+            var source = new SettingSource<string?>(() => _passwordFile.Secret(parsed, PasswordVariable), file);
+            settings.RenewPassword = () => RenewPassword(settings, source);
+        }
+
         return settings;
+    }
+
+    private static void RenewPassword(BrokerSettings settings, SettingSource<string?> source)
+    {
+        try
+        {
+            lock (source)
+            {
+                if (source.CheckForChange() && source.Read() is { Length: > 0 } password)
+                {
+                    settings.Password = password;
+                }
+            }
+        }
+        catch (Exception error) when (error is BadInputException or IOException or UnauthorizedAccessException)
+        {
+            // The earlier password serves until the file changes again.
+        }
     }
 
     private void RenewCertificates(BrokerSettings settings, ParseResult parsed)

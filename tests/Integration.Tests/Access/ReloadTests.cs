@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
+using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Sparewatch.Monitor.Access;
 using Sparewatch.Monitor.Settings;
@@ -92,6 +93,30 @@ public sealed class ReloadTests : IAsyncDisposable
         await Eventually.TrueAsync(() => _site.Log.Contains("Read the certificate again"));
         Assert.Equal("CN=second", await SubjectAtAsync(_site.Address.Port, authority));
         Assert.Equal("CN=second", await SubjectAtAsync(_site.BrokerPort, authority));
+    }
+
+    [Theory]
+    [InlineData(2048, -1, "has expired")]
+    [InlineData(1024, 1, "fewer than 2048 bits")]
+    public async Task A_certificate_that_clients_would_refuse_does_not_replace_a_sound_one(
+        int bits,
+        int daysLeft,
+        string cause
+    )
+    {
+        var authority = new TestAuthority(_site.Files);
+        var (certificate, key) = authority.Issue("first");
+        await _site.StartAsync("--listen", "https://127.0.0.1:0", "--tls-certificate", certificate, "--tls-key", key);
+        using var newKey = RSA.Create(bits);
+        var request = new CertificateRequest("CN=flawed", newKey, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
+        using var flawed = request.CreateSelfSigned(_site.Now.AddDays(-2), _site.Now.AddDays(daysLeft));
+
+        File.WriteAllText(certificate, flawed.ExportCertificatePem());
+        File.WriteAllText(key, newKey.ExportPkcs8PrivateKeyPem());
+
+        await Eventually.TrueAsync(() => _site.Log.Contains(cause));
+        Assert.Equal("CN=first", await SubjectAtAsync(_site.Address.Port, authority));
+        Assert.Equal("CN=first", await SubjectAtAsync(_site.BrokerPort, authority));
     }
 
     private static async Task<string> SubjectAtAsync(int port, TestAuthority authority)

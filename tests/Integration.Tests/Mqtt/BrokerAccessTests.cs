@@ -37,6 +37,23 @@ public sealed class BrokerAccessTests
     }
 
     [Fact]
+    public async Task A_password_that_is_changed_at_the_broker_and_in_its_file_needs_no_restart()
+    {
+        await using var broker = new Mosquitto();
+        await broker.ResumeAsync(broker.RequirePassword("monitor", "first"));
+        var file = broker.Files.Write("secret", "first");
+        await using var link = await To(broker.Url, "--broker-user", "monitor", "--broker-password-file", file)
+            .ReadyAsync();
+
+        await broker.StopAsync();
+        await broker.ResumeAsync(broker.RequirePassword("monitor", "second"));
+        await link.NotReadyAsync("the user name or password is wrong");
+        File.WriteAllText(file, "second");
+
+        await link.ReadyAsync();
+    }
+
+    [Fact]
     public async Task A_publication_that_the_access_list_forbids_fails()
     {
         await using var broker = new Mosquitto();
