@@ -39,7 +39,7 @@ public class FleetLearningTests
         var fleet = new WearingFleet().Run("new", 40, 60, age => 0.35 * (1 - Math.Exp(-age / 12)));
         foreach (var asset in (string[])["a", "b", "c"])
         {
-            fleet.Run(asset, 0, 32, age => age / 30);
+            fleet.Run(asset, 0, 16, age => age / 14);
         }
 
         fleet.PlayAsFiles();
