@@ -26,13 +26,13 @@ channels:
 
 wear:
   # aurora's battery is due for a switch, which is left for you to confirm.
-  - {channel: battery.voltage, assets: [aurora], units: [0], onset: 25d, life: 46.5d, roughness: 0.3}
+  - {channel: battery.voltage, assets: [aurora], units: [0], onset: 25d, life: 51d, roughness: 0.3}
   # borealis's detector cooler is due too, and is switched while you watch.
   - {channel: payload.detector, assets: [borealis], units: [0], onset: 22d, life: 50d, roughness: 0.3}
   # corona's transmitter faded weeks ago, and Sparewatch commanded the switch in time, past a dead spare.
   - {channel: transmitter.power, assets: [corona], units: [0], onset: 5d, life: 38d, roughness: 0.3}
   # One of its wheels has begun to drift, with weeks to spare.
-  - {channel: wheel-y.current, assets: [corona], units: [0], onset: 20d, life: 75d, roughness: 0.3}
+  - {channel: wheel-y.current, assets: [corona], units: [0], onset: 20d, life: 100d, roughness: 0.3}
 
 unit_failures:
   - {block: transmitter, assets: [corona], unit: 1, at: 15d, message: failed its checkout}
