@@ -30,13 +30,15 @@ internal sealed partial class MonitorWorker(
         using var stopInput = new CancellationTokenSource();
         using var finishOutputs = new CancellationTokenSource();
         using var abandonOutputs = new CancellationTokenSource();
+
+        // The link starts first, or the write loop could find the embedded broker not yet running, and report a fault.
+        var receiving = link.RunAsync(writeLoop, stopInput.Token);
         var writing = Task.Factory.StartNew(
             () => writeLoop.Run(maintenance),
             CancellationToken.None,
             TaskCreationOptions.LongRunning,
             TaskScheduler.Default
         );
-        var receiving = link.RunAsync(writeLoop, stopInput.Token);
         var sending = RunOutputsAsync(finishOutputs.Token, abandonOutputs.Token);
 
         await Task.WhenAny(writing, receiving, Task.Delay(Timeout.Infinite, stoppingToken));
