@@ -76,6 +76,11 @@ internal static class InputValidator
 
     public static string? EventFault(BlockEvent report, CompiledModel compiled)
     {
+        if (report.Type == EventType.Contact)
+        {
+            return report.ContactFault();
+        }
+
         // A failure is taken even if its block or unit is unknown, so that none goes unannounced.
         if (report.Type == EventType.Failure)
         {

@@ -11,6 +11,9 @@ internal enum EventType
 
     /// <summary>The unit is new again.</summary>
     Replaced,
+
+    /// <summary>A contact of the asset is planned, moved or cancelled.</summary>
+    Contact,
 }
 
 /// <summary>Something that happened to a block at a UTC time. A failure may name no block.</summary>
@@ -42,4 +45,47 @@ internal sealed record BlockEvent(
 
     [JsonPropertyName("message")]
     public string? Message { get; init; }
+
+    /// <summary>When a contact starts. A cancellation that has an <see cref="Id"/> needs no times.</summary>
+    [JsonPropertyName("start")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DateTime? Start { get; init; }
+
+    [JsonPropertyName("end")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DateTime? End { get; init; }
+
+    [JsonPropertyName("station")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Station { get; init; }
+
+    /// <summary>Whether the event takes its contact out of the plan.</summary>
+    [JsonPropertyName("cancelled")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Cancelled { get; init; }
+
+    /// <summary>The contact that the event gives the times of, if it does.</summary>
+    public Contact? ToContact() =>
+        this is { Start: { } start, End: { } end } ? new(start, end, Station) { Id = Id } : null;
+
+    /// <summary>Why this contact event cannot be taken, or null when it can.</summary>
+    public string? ContactFault()
+    {
+        if (Station?.Length > Contact.MaxNameCharacters || Id?.Length > Contact.MaxNameCharacters)
+        {
+            return $"a contact's id or station is longer than {Contact.MaxNameCharacters} characters";
+        }
+
+        if (ToContact() is { } contact)
+        {
+            return Contact.TimesFault(contact.Start, contact.End);
+        }
+
+        if (!Cancelled)
+        {
+            return "a contact needs its 'start' and 'end'";
+        }
+
+        return Id is null ? "a cancelled contact needs its 'id', or its 'start' and 'end'" : null;
+    }
 }

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Forecasts;
+using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Planning;
 using Sparewatch.Core.Recovery;
 using Sparewatch.Core.Results;
@@ -47,6 +48,14 @@ internal sealed record BlockStatus
 
     [JsonPropertyName("switch_by")]
     public required DateTime? SwitchBy { get; init; }
+
+    /// <summary>The last contact that starts before <see cref="SwitchBy"/>, unless it is over or not planned yet.</summary>
+    [JsonPropertyName("switch_contact")]
+    public Contact? SwitchContact { get; init; }
+
+    /// <summary>Whether contacts are planned, but all that are left start after <see cref="SwitchBy"/>.</summary>
+    [JsonPropertyName("no_contact_left")]
+    public bool HasNoContactLeft { get; init; }
 
     [JsonPropertyName("switch_due")]
     public required bool SwitchDue { get; init; }

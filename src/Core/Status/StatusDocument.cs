@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Flows;
 using Sparewatch.Core.Forecasts.Fleet;
+using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.Status;
@@ -35,6 +36,10 @@ internal sealed record AssetStatus(
 {
     [JsonPropertyName("service")]
     public required ServiceLevel Service { get; init; }
+
+    /// <summary>The first of the contacts that are not over, in the order of their starts.</summary>
+    [JsonPropertyName("contacts")]
+    public IReadOnlyList<Contact> Contacts { get; init; } = [];
 
     /// <summary>
     /// The range of the probability of failure within the horizon, given how uncertain the MTBFs are.

@@ -140,8 +140,11 @@ internal sealed class TableInput(
 
     private void ReadEvent(string asset, DateTime time, Dictionary<string, int> columns)
     {
-        var fields = EventFields.From(key => table[columns[key]].ToString()) with
+        int ColumnOf(string key) => columns.TryGetValue(key, out var column) ? column : table.Find(key);
+
+        var fields = EventFields.From(key => table[ColumnOf(key)].ToString()) with
         {
+            ReadTime = _times.ReadOther,
             StrayType = table.FindStrayEventType(),
         };
         if (fields.Type is null)

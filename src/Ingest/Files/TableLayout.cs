@@ -87,6 +87,8 @@ internal sealed class TableLayout
 
     private bool IsInflux2Export => Columns.Contains("_time") || Columns.Contains("_measurement");
 
+    private bool MayHoldContacts => _table.Find("type") >= 0 && _table.Find("start") >= 0 && _table.Find("end") >= 0;
+
     /// <summary>The asset that the present row names; empty when it names none.</summary>
     public ReadOnlySpan<char> AssetOfRow()
     {
@@ -200,7 +202,7 @@ internal sealed class TableLayout
             LabelColumns = [.. GroupColumns, .. UnusedColumns()];
         }
 
-        if (_table.Find("block") >= 0 && GroupColumns.Length == 0)
+        if ((_table.Find("block") >= 0 || MayHoldContacts) && GroupColumns.Length == 0)
         {
             EventColumns = FindEventColumns();
         }
@@ -267,6 +269,6 @@ internal sealed class TableLayout
         // A log's severity is no channel, once it has served to choose the rows.
         var unchosenKeys = keys.Except(_table.Filter.Columns.Select(column => Headings.Key(Columns[column]))).ToList();
         var fieldKeys = unchosenKeys.Count > 0 ? unchosenKeys : keys;
-        return keys.Contains("block") || fieldKeys.All(EventFields.Keys.Contains);
+        return keys.Contains("block") || MayHoldContacts || fieldKeys.All(EventFields.Keys.Contains);
     }
 }

@@ -153,7 +153,7 @@ internal sealed class FailureLogReader
     private void AddEvent(DateTime time)
     {
         var type = Cell(_columns.Type)?.ToUpperInvariant();
-        if (EventFields.IsTypeOtherThanFailure(type))
+        if (EventFields.IsTypeOtherThanFailure(type) || ContactFields.IsContact(type))
         {
             _otherEventRows++;
             return;

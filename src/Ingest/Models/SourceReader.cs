@@ -222,9 +222,10 @@ internal static class SourceReader
 
     private static EventRule ReadEvent(YamlValue item, HashSet<string> blocks)
     {
-        var keys = item.Mapping(["when", .. EventFields.Keys]);
-        var fields = EventFields
-            .Keys.Select(key => (Key: key, Text: AsTemplate(keys[key])?.Name(Template.FindFault)))
+        string[] eventKeys = [.. EventFields.Keys, .. ContactFields.Keys];
+        var keys = item.Mapping(["when", .. eventKeys]);
+        var fields = eventKeys
+            .Select(key => (Key: key, Text: AsTemplate(keys[key])?.Name(Template.FindFault)))
             .Where(field => field.Text is not null)
             .ToDictionary(field => field.Key, field => field.Text!);
 
@@ -233,7 +234,13 @@ internal static class SourceReader
         {
             if (fields.TryGetValue(key, out var text) && text.Contains('{'))
             {
-                return key == "type" ? "failure" : "0";
+                return key switch
+                {
+                    "type" => "failure",
+                    "start" => "2000-01-01T00:00:00Z",
+                    "end" => "2000-01-01T00:10:00Z",
+                    _ => "0",
+                };
             }
 
             return text;

@@ -189,6 +189,14 @@ internal sealed class SourceMapping
         return null;
     }
 
+    private string? ReadEventTime(string text, out DateTime time)
+    {
+        var fault = _times.Read(text, out time);
+        return fault == TimeFault.None
+            ? null
+            : TimeParser.Explain(fault, text, "the source's time_unit", "the source's date_order");
+    }
+
     private void MapRecord(DateTime time, int inherited, int timeField, ReadOnlySpan<char> unit, bool onlyModelled)
     {
         if (FindAsset() is not { } asset)
@@ -205,7 +213,7 @@ internal sealed class SourceMapping
         var eventFields = _events.Match() ?? ReadOwnEvent();
         if (eventFields is not null)
         {
-            _output.Add(asset, eventFields, time);
+            _output.Add(asset, eventFields with { ReadTime = ReadEventTime }, time);
 
             // An event's fields must not also become channels that the model lacks.
             onlyModelled = true;

@@ -244,6 +244,11 @@ internal sealed class DurableEngine : IDisposable
     {
         var unit = (object?)report.UnitName ?? report.Unit;
         object?[] fields = [report.Type, report.Block, report.Id, unit, report.Permanent, report.Message];
+        if (report.Type == EventType.Contact)
+        {
+            fields = [.. fields, report.Start, report.End, report.Station, report.Cancelled];
+        }
+
         return JsonSerializer.Serialize(fields, Json.Compact);
     }
 

@@ -28,6 +28,12 @@ internal sealed record EventFields
     /// </summary>
     public string? StrayType { get; init; }
 
+    /// <summary>Null unless the event is a contact.</summary>
+    public ContactFields? Contact { get; init; }
+
+    /// <summary>Reads the event's further times, such as a contact's start. By default they are in UTC.</summary>
+    public EventTimeReader ReadTime { get; init; } = ReadUtc;
+
     public static bool IsStrayType(ReadOnlySpan<char> name, ReadOnlySpan<char> text) =>
         IsTypeOtherThanFailure(text.Trim()) && !Keys.Contains(name.Trim().ToString(), StringComparer.OrdinalIgnoreCase);
 
@@ -36,7 +42,7 @@ internal sealed record EventFields
         || text.Equals("switched", StringComparison.OrdinalIgnoreCase)
         || text.Equals("replaced", StringComparison.OrdinalIgnoreCase);
 
-    /// <param name="field">Gives the text under one of <see cref="Keys"/>.</param>
+    /// <param name="field">Gives the text under a key.</param>
     public static EventFields From(Func<string, string?> field)
     {
         string? TextOrNull(string key) => field(key)?.Trim() is { Length: > 0 } text ? text : null;
@@ -49,6 +55,7 @@ internal sealed record EventFields
             Unit = TextOrNull("unit"),
             Permanent = TextOrNull("permanent"),
             Message = TextOrNull("message"),
+            Contact = ContactFields.IsContact(TextOrNull("type")) ? ContactFields.From(TextOrNull) : null,
         };
     }
 
@@ -56,7 +63,7 @@ internal sealed record EventFields
     public BlockEvent? ToEvent(DateTime time, out string fault)
     {
         var type = ParseType();
-        var permanent = ParsePermanent();
+        var permanent = ParseFlag(Permanent);
         var unitIsNumber = double.TryParse(Unit, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
         var unitIsIndex = unitIsNumber && number is >= 0 and <= MaxUnitNumber && double.IsInteger(number);
         fault = FindFault(type, permanent, unitIsBadNumber: unitIsNumber && !unitIsIndex) ?? "";
@@ -65,7 +72,7 @@ internal sealed record EventFields
             return null;
         }
 
-        return new BlockEvent(time, Block, type!.Value)
+        var report = new BlockEvent(time, Block, type!.Value)
         {
             Id = Id,
             Unit = unitIsIndex ? (int)number : null,
@@ -73,6 +80,22 @@ internal sealed record EventFields
             Permanent = permanent!.Value,
             Message = Shorten(Message),
         };
+        return Contact is null ? report : Contact.AddTo(report, ReadTime, out fault);
+    }
+
+    /// <returns>False for no text, and null for text that is neither true nor false.</returns>
+    public static bool? ParseFlag(string? text) =>
+        text?.ToUpperInvariant() switch
+        {
+            null or "FALSE" or "NO" or "N" or "0" => false,
+            "TRUE" or "YES" or "Y" or "1" => true,
+            _ => null,
+        };
+
+    private static string? ReadUtc(string text, out DateTime time)
+    {
+        var fault = new TimeParser(TimeZoneInfo.Utc).Read(text, out time);
+        return fault == TimeFault.None ? null : TimeParser.Explain(fault, text, "time_unit", "date_order");
     }
 
     private EventType? ParseType() =>
@@ -82,14 +105,7 @@ internal sealed record EventFields
             "RESTORED" => EventType.Restored,
             "SWITCHED" => EventType.Switched,
             "REPLACED" => EventType.Replaced,
-            _ => null,
-        };
-
-    private bool? ParsePermanent() =>
-        Permanent?.ToUpperInvariant() switch
-        {
-            null or "FALSE" or "NO" or "N" or "0" => false,
-            "TRUE" or "YES" or "Y" or "1" => true,
+            "CONTACT" => EventType.Contact,
             _ => null,
         };
 
@@ -97,7 +113,7 @@ internal sealed record EventFields
     {
         if (type is null)
         {
-            return $"the event type '{Excerpt.Of(Type)}' is not failure, restored, switched or replaced";
+            return $"the event type '{Excerpt.Of(Type)}' is not failure, restored, switched, replaced or contact";
         }
 
         if (Type is null && StrayType is not null)

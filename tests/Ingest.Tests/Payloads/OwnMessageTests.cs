@@ -77,7 +77,11 @@ public class OwnMessageTests
     [InlineData(Events, """{"values": {"count": 1}}""", "this is telemetry")]
     [InlineData(Events, """{"block": "battery", "type": "switched"}""", "needs 'unit'")]
     [InlineData(Events, """{"block": "battery", "type": "switched", "unit": -1}""", "whole number")]
-    [InlineData(Events, """{"block": "battery", "type": "exploded"}""", "not failure, restored, switched or replaced")]
+    [InlineData(
+        Events,
+        """{"block": "battery", "type": "exploded"}""",
+        "not failure, restored, switched, replaced or contact"
+    )]
     [InlineData(Events, """{"block": ["battery"]}""", "cannot be an object")]
     public void An_unreadable_message_is_one_rejection_and_adds_nothing(string topic, string payload, string cause)
     {

@@ -16,6 +16,7 @@ internal sealed class TableTimes
 
     private readonly Table _table;
     private TimeParser _parser;
+    private TimeZoneInfo _zone = TimeZoneInfo.Utc;
     private IReadOnlyList<string> _headings;
 
     /// <summary>What the heading says of the zone, if it says anything.</summary>
@@ -89,6 +90,17 @@ internal sealed class TableTimes
         return fault == TimeFault.None ? null : Explain(fault, date, text);
     }
 
+    /// <summary>Reads another time of the present row, such as a contact's start, as the row's own is read.</summary>
+    /// <returns>Why the text is no time, or null.</returns>
+    public string? ReadOther(string text, out DateTime time)
+    {
+        // A parser remembers the direction of its times, so the row's own must not see this one.
+        var options = _table.File.Options;
+        var parser = new TimeParser(_zone, _parser.Order, options.TimeUnit) { ReferenceTime = _lastTime };
+        var fault = parser.Read(text, out time);
+        return fault == TimeFault.None ? null : Explain(fault, date: default, text);
+    }
+
     private static string Explain(TimeFault fault, ReadOnlySpan<char> date, ReadOnlySpan<char> text)
     {
         var written = date.IsEmpty || text.IsEmpty ? text : $"{date} {text}";
@@ -141,11 +153,8 @@ internal sealed class TableTimes
         _isZoneUnknown = zoneName is not null && zone is null;
         _checkedShortYears |= order is not null;
         _lastLength = 0;
-        _parser = new TimeParser(zone ?? TimeZoneInfo.Utc, order, options.TimeUnit)
-        {
-            HasOneWriter = true,
-            Warn = _table.File.Warn,
-        };
+        _zone = zone ?? TimeZoneInfo.Utc;
+        _parser = new TimeParser(_zone, order, options.TimeUnit) { HasOneWriter = true, Warn = _table.File.Warn };
         if (zone is null)
         {
             WarnIfTimesSeemLocal(descriptions);
