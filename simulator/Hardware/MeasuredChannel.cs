@@ -25,7 +25,7 @@ internal sealed record MeasuredChannel(SimulatedBlock Block, int Index, string N
             var isFaulty = Index == Block.FaultParameter && (Unit.IsBroken || Block.Sags.Count > 0);
             if (isFaulty && (envelope.Low ?? envelope.High) is { } limits)
             {
-                return double.Lerp(envelope.Nominal, limits.Critical, FaultWayToLimit);
+                return double.Lerp(envelope.Nominal, limits.FullWearValue(envelope.Nominal), FaultWayToLimit);
             }
 
             return Unit.TrueValue(Index);

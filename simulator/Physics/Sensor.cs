@@ -53,7 +53,7 @@ internal sealed class Sensor(Signal signal, Envelope envelope, RandomStream rand
     {
         if ((envelope.High ?? envelope.Low) is { } limits)
         {
-            return Math.Abs(limits.Critical - envelope.Nominal);
+            return Math.Abs(limits.FullWearValue(envelope.Nominal) - envelope.Nominal);
         }
 
         return Math.Max(SpikeDeviations * signal.Noise, 1);

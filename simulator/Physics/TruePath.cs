@@ -38,7 +38,7 @@ internal sealed class TruePath
             }
 
             _wear = new WearPath(wear, new RandomStream(scenario.Seed, $"wear/{asset}/{channel}/{place.StreamName}"));
-            _changeAtLimit = limits.Critical - _level;
+            _changeAtLimit = limits.FullWearValue(_envelope.Nominal) - _level;
         }
 
         CriticalAge = FindCriticalAge();
@@ -68,7 +68,7 @@ internal sealed class TruePath
     public double WayToLimit(double value)
     {
         var limits = value < _envelope.Nominal ? _envelope.Low : _envelope.High;
-        return limits is null ? 0 : (value - _envelope.Nominal) / (limits.Critical - _envelope.Nominal);
+        return ((value - _envelope.Nominal) / (limits?.Critical - _envelope.Nominal)) ?? 0;
     }
 
     public bool IsDangerous(double value) => value <= _envelope.Low?.Dangerous || value >= _envelope.High?.Dangerous;

@@ -44,7 +44,7 @@ internal static class LimitMessages
     private static string DescribeLimit(AlarmKind kind, ParameterMonitor parameter, double value)
     {
         var envelope = parameter.Envelope;
-        double LimitOf(Limits limits) => kind == AlarmKind.Critical ? limits.Critical : limits.Dangerous;
+        double? LimitOf(Limits limits) => kind == AlarmKind.Critical ? limits.Critical : limits.Dangerous;
 
         // A value that is within the present limits was judged in another mode.
         if (LimitEvaluator.ShareOfLimit(value, envelope, LimitOf) < 1)
@@ -55,10 +55,9 @@ internal static class LimitMessages
         var isLow = value < envelope.Nominal;
         var side = isLow ? "low" : "high";
         var limits = isLow ? envelope.Low! : envelope.High!;
-        var limit = DisplayText.Quantity(LimitOf(limits), parameter.Parameter.Unit);
+        var limit = DisplayText.Quantity(LimitOf(limits)!.Value, parameter.Parameter.Unit);
         var clause = $"past its {side} {DisplayText.Name(kind)} limit of {limit}";
-        var isDefaultEnvelope = ReferenceEquals(envelope, parameter.Parameter.Envelope);
-        if (isDefaultEnvelope)
+        if (parameter.HasOwnLimits)
         {
             return clause;
         }

@@ -87,7 +87,7 @@ internal readonly struct ChannelForecaster(
 
         var trend = TrendSearch.Find(series, scale, out var isInconclusive);
         var trendAlone = new ChannelFit(trend, Forecast: trend, HasEnoughData: trend is not null || !isInconclusive);
-        if (paths is null || scale.LimitsOn(paths.Side) is null)
+        if (paths is null || !scale.HasCriticalLimitOn(paths.Side))
         {
             return trendAlone;
         }
@@ -114,20 +114,22 @@ internal readonly struct ChannelForecaster(
         var side = forecast.Side;
         var origin = EpochSeconds.Of(channel.Origin);
         var limits = scale.LimitsOn(side)!;
-        var switchWear = scale.Wear(limits.Switch ?? limits.Critical, side);
+        var switchWear = scale.Wear(limits.Switch ?? limits.FullWearValue(scale.Envelope.Nominal), side);
+        var canFail = scale.HasCriticalLimitOn(side);
         var isLearned = forecast is SimilarityForecast;
 
         // The start of any drift resembles some path, so only paths that a person chose to learn ease the alarm's rule.
         var isLikeChosenUnits = isLearned && !paths!.IsSelfTaught;
         var rule = new TrendAlarmRule(channel, scale, isOfExtremes);
-        return new LimitCrossings(forecast.TimeTo(1).After(origin))
+        return new LimitCrossings(canFail ? forecast.TimeTo(1).After(origin) : CrossingDistribution.Never)
         {
             Dangerous = forecast.TimeTo(scale.Wear(limits.Dangerous, side)).After(origin),
             Switch = limits.Switch is null ? CrossingDistribution.Never : forecast.TimeTo(switchWear).After(origin),
             Side = side,
             Rate = trend?.Kind == TrendKind.Wandering ? null : trend?.Rate * scale.DistanceToLimit(side),
             Units = isLearned ? paths!.Units.Count + paths.SteadyUnits : 0,
-            IsEstablished = trend is not null && rule.IsEstablished(trend, switchWear, isLikeChosenUnits, series),
+            IsEstablished =
+                canFail && trend is not null && rule.IsEstablished(trend, switchWear, isLikeChosenUnits, series),
         };
     }
 
@@ -189,7 +191,7 @@ internal readonly struct ChannelForecaster(
         }
 
         var side = series[^1].Value < scale.Envelope.Nominal ? -1 : 1;
-        if (scale.LimitsOn(side) is null)
+        if (!scale.HasCriticalLimitOn(side))
         {
             return 0;
         }

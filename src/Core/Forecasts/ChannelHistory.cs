@@ -26,6 +26,11 @@ internal sealed class ChannelHistory : BinnedSeries
     [JsonPropertyName("prospect")]
     public LimitCrossings? Crossings { get; set; }
 
+    /// <summary>The nominal value that wear is measured from, if the model gives none.</summary>
+    [JsonPropertyName("nominal")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? LearnedNominal { get; set; }
+
     /// <summary>The samples with their operating regime's effect taken out. Null unless regimes were learned.</summary>
     [JsonPropertyName("within_regimes")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]

@@ -42,6 +42,15 @@ internal static class Explanations
             + $"judged from {data}{basis}.";
     }
 
+    public static string OfWarning(ChannelHistory channel, LimitCrossings crossings, WearScale scale)
+    {
+        var limit = DisplayText.Quantity(scale.LimitsOn(crossings.Side)!.Dangerous, scale.Parameter.Unit);
+        var time = DisplayText.Time(EpochSeconds.ToTime(crossings.Dangerous.Median));
+        return $"{NameOf(scale.Parameter.Channel, crossings)} is expected to reach its dangerous limit of {limit} "
+            + $"at about {time}, judged from {DescribeData(channel.Samples, channel.Span)}. "
+            + "That limit only warns, so no switch is advised.";
+    }
+
     public static string OfLife(string channel, double change, string? unit, long samples, double age, int units)
     {
         var direction = change > 0 ? "risen" : "fallen";

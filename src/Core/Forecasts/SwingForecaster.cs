@@ -32,7 +32,7 @@ internal readonly struct SwingForecaster(ChannelHistory channel, WearScale scale
     public IReadOnlyList<FanPoint> Fan(int side, DateTime until) =>
         channel.Swing?.ExtremesOn(side, scale) is { } extremes ? ForecasterOf(extremes).Fan(until) : [];
 
-    private static LimitCrossings Earlier(LimitCrossings? first, LimitCrossings second)
+    private LimitCrossings Earlier(LimitCrossings? first, LimitCrossings second)
     {
         if (first is null)
         {
@@ -42,6 +42,11 @@ internal readonly struct SwingForecaster(ChannelHistory channel, WearScale scale
         if (first.HasCrossed || second.HasCrossed)
         {
             return first.HasCrossed ? first : second;
+        }
+
+        if (!scale.HasCriticalLimitOn(first.Side) && !scale.HasCriticalLimitOn(second.Side))
+        {
+            return second.Dangerous.Median < first.Dangerous.Median ? second : first;
         }
 
         var earlier = second.Critical.Median < first.Critical.Median ? second : first;

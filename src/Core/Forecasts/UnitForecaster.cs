@@ -29,7 +29,7 @@ internal sealed class UnitForecaster
     private readonly Block _block;
     private readonly UnitHistory _history;
     private readonly ChannelHistory?[] _channels;
-    private readonly WearScale[] _scales;
+    private WearScale[] _scales;
     private readonly RulForecaster? _rul;
 
     public UnitForecaster(AssetModel model, Block block, UnitHistory history)
@@ -49,6 +49,10 @@ internal sealed class UnitForecaster
 
         _channels = history.Channels;
         _rul = RulForecaster.For(model.Learned?.Lives.GetValueOrDefault(block.Id), history, _scales);
+        for (var i = 0; i < _channels.Length; i++)
+        {
+            Rescale(i, _channels[i]?.LearnedNominal);
+        }
     }
 
     /// <summary>Finds the paths to compare a parameter with. By default they are those of the model.</summary>
@@ -76,6 +80,7 @@ internal sealed class UnitForecaster
         var scale = _scales[parameter];
         if (!ReferenceEquals(envelope, scale.Envelope))
         {
+            scale = FollowNominal(parameter, envelope, time);
             value = scale.Translate(value, envelope);
         }
 
@@ -188,6 +193,7 @@ internal sealed class UnitForecaster
             return;
         }
 
+        Rescale(parameter, channel.LearnedNominal);
         channel.FittedSamples = 0;
         _history.HasNewSamples = true;
         _history.FirstDataTime = earlier._history.FirstDataTime;
@@ -232,6 +238,41 @@ internal sealed class UnitForecaster
         _history.Regimes?.Clear();
         _history.Plan.Crossing.Since += idle;
         _history.HasNewSamples = true;
+    }
+
+    /// <summary>Takes over a nominal value that is being learned, and returns the parameter's scale.</summary>
+    private WearScale FollowNominal(int parameter, Envelope envelope, DateTime time)
+    {
+        var reference = _scales[parameter].Envelope;
+        var isSameLimits =
+            ReferenceEquals(envelope.Low, reference.Low) && ReferenceEquals(envelope.High, reference.High);
+
+        // Other modes' values are translated to the scale, so with modes it must stay as it was at the first sample.
+        var mayMove = _channels[parameter] is null || _scales[parameter].Parameter.Modes.Count == 0;
+        if (envelope.LearnsNominal && isSameLimits && mayMove && envelope.Nominal != reference.Nominal)
+        {
+            var channel = _channels[parameter] ??= new ChannelHistory { Origin = time };
+            channel.LearnedNominal = envelope.Nominal;
+            Rescale(parameter, envelope.Nominal);
+        }
+
+        return _scales[parameter];
+    }
+
+    private void Rescale(int parameter, double? learnedNominal)
+    {
+        if (learnedNominal is null)
+        {
+            return;
+        }
+
+        // The model's scales are shared by all its assets.
+        if (ReferenceEquals(_scales, WearScale.AllOf(_model, _block)))
+        {
+            _scales = [.. _scales];
+        }
+
+        _scales[parameter] = _scales[parameter].WithLearnedNominal(learnedNominal);
     }
 
     private void Throttle(DateTime now, double pauseSeconds)
@@ -446,6 +487,11 @@ internal sealed class UnitForecaster
     private SwitchAdvice AdviceWithNoSwitch(ForecastState state)
     {
         var advice = state == ForecastState.Insufficient ? SwitchAdvice.Insufficient : SwitchAdvice.Steady;
+        if (DescribeNextWarning() is { } warning)
+        {
+            return advice with { Explanation = warning };
+        }
+
         if (IsUnlikeLearnedLife || Array.Exists(_channels, channel => channel?.IsUnlike == true))
         {
             return advice with { Basis = ForecastBasis.UnlikeLearned, Explanation = Explanations.Unlike };
@@ -457,6 +503,30 @@ internal sealed class UnitForecaster
         }
 
         return advice;
+    }
+
+    /// <summary>Tells of the first crossing within the horizon of a limit that only warns, if there is one.</summary>
+    private string? DescribeNextWarning()
+    {
+        string? text = null;
+        var first = Horizon;
+        for (var i = 0; i < _channels.Length; i++)
+        {
+            if (_channels[i] is not { Crossings: { } crossings } channel)
+            {
+                continue;
+            }
+
+            var time = crossings.Dangerous.Median;
+            var isAhead = time > EpochSeconds.Of(_history.Updated) && time <= first;
+            if (isAhead && !_scales[i].HasCriticalLimitOn(crossings.Side))
+            {
+                first = time;
+                text = Explanations.OfWarning(channel, crossings, _scales[i]);
+            }
+        }
+
+        return text;
     }
 
     private string BasisOf(ChannelHistory channel)

@@ -12,11 +12,13 @@ namespace Sparewatch.Core.Health;
 /// has a <see cref="LimitDebouncer"/>, which adds persistence and hysteresis. The dangerous and critical limits apply
 /// to the samples. The switch limit applies to the expected value, unless the policy is raw.
 /// </remarks>
+/// <param name="nominals">Null unless the parameter has limits with no nominal value.</param>
 internal sealed class LimitEvaluator(
     Parameter parameter,
     SwitchPolicy policy,
     ParameterState state,
-    CompiledModel compiled
+    CompiledModel compiled,
+    NominalLearner? nominals
 )
 {
     /// <summary>A bound on values that is beyond any measurement, and small enough to square.</summary>
@@ -56,17 +58,21 @@ internal sealed class LimitEvaluator(
     private readonly bool _isStatus = parameter.IsStatus;
     private readonly bool _hasModes = parameter.Modes.Count > 0;
     private readonly TimeSpan _filterMemory = (parameter.Period * PeriodsPerWindow) ?? compiled.FilterMemory;
-    private readonly TimeSpan _chatterWindow = Times.Longer(
-        (parameter.Period * PeriodsPerWindow) ?? TimeSpan.Zero,
-        compiled.ChatterWindow
-    );
-    private LimitDistances _limits = new(parameter.EnvelopeIn(state.Mode));
+    private readonly TimeSpan _chatterWindow = ChatterWindowOf(parameter, compiled);
+    private LimitDistances _limits = new(parameter.EnvelopeIn(state.Mode), nominals);
 
     /// <summary>The limits in force at the last sample.</summary>
     public Envelope Envelope => _limits.Envelope;
 
     /// <summary>The distance from nominal to the nearer critical limit.</summary>
     public double CriticalDistance => _limits.CriticalDistance;
+
+    /// <summary>Whether the limits in force are the parameter's own, and not a mode's.</summary>
+    public bool HasOwnLimits => ReferenceEquals(_limits.Modelled, parameter.Envelope);
+
+    /// <summary>The time within which a problem that returns is the same one. It covers a channel's usual swings.</summary>
+    public static TimeSpan ChatterWindowOf(Parameter parameter, CompiledModel compiled) =>
+        Times.Longer((parameter.Period * PeriodsPerWindow) ?? TimeSpan.Zero, compiled.ChatterWindow);
 
     /// <summary>Whether a step past a limit is more than a spike, but has not yet lasted for the persistence.</summary>
     public static bool IsHeldBack(UnitReading reading) =>
@@ -105,15 +111,15 @@ internal sealed class LimitEvaluator(
 
         if (!_hasModes)
         {
-            return _limits.IsWellInside(sample.Value) ? 0 : ZoneIn(parameter.Envelope, sample.Value);
+            return _limits.IsWellInside(sample.Value) ? 0 : ZoneIn(Envelope, sample.Value);
         }
 
         // The zones of all modes are combined like a hash code.
         const int multiplier = 31;
-        var zone = ZoneIn(parameter.Envelope, sample.Value);
+        var zone = ZoneIn(nominals?.Apply(parameter.Envelope) ?? parameter.Envelope, sample.Value);
         foreach (var envelope in parameter.Modes.Values)
         {
-            zone = unchecked((zone * multiplier) + ZoneIn(envelope, sample.Value));
+            zone = unchecked((zone * multiplier) + ZoneIn(nominals?.Apply(envelope) ?? envelope, sample.Value));
         }
 
         return zone;
@@ -153,6 +159,11 @@ internal sealed class LimitEvaluator(
         var isWellInside =
             _limits.IsWellInside(sample.Value) && _limits.IsWellInside(filter.Mean) && filter.HeldCount == 0;
         if (!isWellInside || reading.Health != HealthState.Normal || !reading.IsAtRest || !IsValid(sample))
+        {
+            return false;
+        }
+
+        if (nominals?.IsLearning(_limits.Modelled) == true)
         {
             return false;
         }
@@ -197,18 +208,18 @@ internal sealed class LimitEvaluator(
     }
 
     /// <summary>A value's share of the way from nominal to a limit on its side; 0 where there is none.</summary>
-    public static double ShareOfLimit(double value, Envelope envelope, Func<Limits, double> limit)
+    public static double ShareOfLimit(double value, Envelope envelope, Func<Limits, double?> limit)
     {
         var side = value < envelope.Nominal ? envelope.Low : envelope.High;
-        if (side is null)
+        if (side is null || limit(side) is not { } limitValue)
         {
             return 0;
         }
 
-        return (value - envelope.Nominal) / (limit(side) - envelope.Nominal);
+        return (value - envelope.Nominal) / (limitValue - envelope.Nominal);
     }
 
-    private static double SwitchLimit(Limits side) => side.Switch ?? side.Critical;
+    private static double? SwitchLimit(Limits side) => side.Switch ?? side.Critical;
 
     private static bool IsListed(IReadOnlyList<string> words, in Sample sample)
     {
@@ -281,7 +292,11 @@ internal sealed class LimitEvaluator(
     {
         if (mode != state.Mode)
         {
-            EnterMode(mode, reading);
+            EnterMode(mode, reading, sample);
+        }
+        else if (nominals is not null)
+        {
+            LearnNominal(_limits.Modelled, sample);
         }
 
         UpdateEstimate(reading, sample);
@@ -361,8 +376,15 @@ internal sealed class LimitEvaluator(
 
     private double DangerousHysteresis(UnitReading reading, double value)
     {
+        // Where both limits are the same, they must clear together, or each recovery would raise a warning.
+        var side = value < Envelope.Nominal ? Envelope.Low : Envelope.High;
+        if (side is not null && side.Dangerous == side.Critical)
+        {
+            return HysteresisShare;
+        }
+
         var scatter = Math.CopySign(Math.Sqrt(reading.Filter.Variance), value - Envelope.Nominal);
-        var share = ShareOfLimit(Envelope.Nominal + scatter, Envelope, side => side.Dangerous);
+        var share = ShareOfLimit(Envelope.Nominal + scatter, Envelope, limits => limits.Dangerous);
         return Math.Clamp(HysteresisSigmas * share, HysteresisShare, MaxHysteresisShare);
     }
 
@@ -370,29 +392,60 @@ internal sealed class LimitEvaluator(
     /// Changes to a mode's limits. A mode moves the nominal value but not the unit's wear, so the deviation carries
     /// over.
     /// </summary>
-    private void EnterMode(string? word, UnitReading reading)
+    private void EnterMode(string? word, UnitReading reading, in Observation sample)
     {
-        var envelope = parameter.EnvelopeIn(word);
-        var shift = envelope.Nominal - Envelope.Nominal;
+        var left = Envelope;
+        LearnNominal(parameter.EnvelopeIn(word), sample);
+        var shift = Envelope.Nominal - left.Nominal;
         reading.Filter.Mean += shift;
         reading.Filter.HeldLevel += shift;
-        _limits = new(envelope);
         state.Mode = word;
+
+        // A mode with neither limits nor a nominal value has no deviation to carry over.
+        if (nominals is not null && left.HasLimits != Envelope.HasLimits)
+        {
+            reading.Filter = new();
+        }
+    }
+
+    /// <summary>Puts an envelope in force, after its nominal value has taken in the sample if it is learned.</summary>
+    private void LearnNominal(Envelope modelled, in Observation sample)
+    {
+        nominals?.Add(modelled, sample.Time, sample.Value);
+        if (!ReferenceEquals(nominals?.Apply(modelled) ?? modelled, Envelope))
+        {
+            _limits = new(modelled, nominals);
+        }
     }
 
     /// <summary>An envelope, with the distances that every sample needs computed in advance.</summary>
-    private readonly struct LimitDistances(Envelope envelope)
+    private readonly struct LimitDistances
     {
-        private readonly double _wellInsideDistance =
-            (1 - HysteresisShare) * Math.Min(Nearest(envelope, side => side.Dangerous), Nearest(envelope, SwitchLimit));
+        private readonly double _wellInsideDistance;
 
-        // These turn a deviation into wear. Each is 0 if its side has no limit.
-        private readonly double _highWearScale = (1 / (envelope.High?.Critical - envelope.Nominal)) ?? 0;
-        private readonly double _lowWearScale = (1 / (envelope.Low?.Critical - envelope.Nominal)) ?? 0;
+        // These turn a deviation into wear. Each is 0 if its side has no critical limit.
+        private readonly double _highWearScale;
+        private readonly double _lowWearScale;
 
-        public Envelope Envelope { get; } = envelope;
+        public LimitDistances(Envelope modelled, NominalLearner? nominals)
+        {
+            var envelope = nominals?.Apply(modelled) ?? modelled;
+            var nominal = envelope.Nominal;
+            Modelled = modelled;
+            Envelope = envelope;
+            CriticalDistance = Nearest(envelope, side => side.FullWearValue(nominal));
+            var nearest = Math.Min(Nearest(envelope, side => side.Dangerous), Nearest(envelope, SwitchLimit));
+            _wellInsideDistance = (1 - HysteresisShare) * nearest;
+            _highWearScale = (1 / (envelope.High?.Critical - nominal)) ?? 0;
+            _lowWearScale = (1 / (envelope.Low?.Critical - nominal)) ?? 0;
+        }
 
-        public double CriticalDistance { get; } = Nearest(envelope, side => side.Critical);
+        /// <summary>The envelope as the model has it, before any nominal value was learned.</summary>
+        public Envelope Modelled { get; }
+
+        public Envelope Envelope { get; }
+
+        public double CriticalDistance { get; }
 
         /// <summary>
         /// Whether a value is inside every limit by more than the hysteresis, as nearly all values are.
@@ -406,10 +459,11 @@ internal sealed class LimitEvaluator(
             return (float)double.MinNative(wear, MaxWear);
         }
 
-        private static double Nearest(Envelope envelope, Func<Limits, double> limit) =>
-            Math.Min(
-                envelope.High is { } high ? limit(high) - envelope.Nominal : double.MaxValue,
-                envelope.Low is { } low ? envelope.Nominal - limit(low) : double.MaxValue
-            );
+        private static double Nearest(Envelope envelope, Func<Limits, double?> limit)
+        {
+            var toHigh = envelope.High is { } high ? limit(high) - envelope.Nominal : null;
+            var toLow = envelope.Low is { } low ? envelope.Nominal - limit(low) : null;
+            return Math.Min(toHigh ?? double.MaxValue, toLow ?? double.MaxValue);
+        }
     }
 }

@@ -38,7 +38,9 @@ internal sealed class ParameterMonitor
         _block = block;
         _mode = mode;
         _modeStaleAfter = compiled.ModeStaleAfter(place.Parameter);
-        _evaluator = new LimitEvaluator(place.Parameter, block.Block.Switch.Policy, state, compiled);
+        var learningTime = LimitEvaluator.ChatterWindowOf(place.Parameter, compiled);
+        var nominals = place.Parameter.LearnsNominal ? new NominalLearner(place.Parameter, state, learningTime) : null;
+        _evaluator = new LimitEvaluator(place.Parameter, block.Block.Switch.Policy, state, compiled, nominals);
         Parameter = place.Parameter;
         Index = place.Index;
         Owner = place.Owner;
@@ -68,6 +70,16 @@ internal sealed class ParameterMonitor
 
     /// <summary>The limits in force at the last sample.</summary>
     public Envelope Envelope => _evaluator.Envelope;
+
+    /// <summary>Whether the limits in force are the parameter's own, and not a mode's.</summary>
+    public bool HasOwnLimits => _evaluator.HasOwnLimits;
+
+    /// <summary>Whether it is dangerous on a side that has no critical limit, which says nothing of a failure.</summary>
+    public bool OnlyWarns =>
+        Health == HealthState.Dangerous
+        && !IsStatus
+        && (Reading.Dangerous.Excursion!.LastBeyondValue < Envelope.Nominal ? Envelope.Low : Envelope.High)
+            is { Critical: null };
 
     /// <summary>The distance from nominal to the nearer critical limit.</summary>
     public double CriticalDistance => _evaluator.CriticalDistance;

@@ -49,12 +49,12 @@ internal static class ParameterRisk
         var envelope = parameter.Envelope;
         var deviation = (parameter.Expected - envelope.Nominal) ?? 0;
         var limits = deviation < 0 ? envelope.Low : envelope.High;
-        if (limits is null)
+        if (limits?.Critical is not { } criticalLimit)
         {
             return (0, 0);
         }
 
-        var critical = limits.Critical - envelope.Nominal;
+        var critical = criticalLimit - envelope.Nominal;
         var dangerous = limits.Dangerous - envelope.Nominal;
         var shifted = Coupling.Shift(deviation, dangerous, critical, blockState, stressSteps, model.Coupling);
         return (deviation / critical, shifted / critical);

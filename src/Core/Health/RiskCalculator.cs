@@ -111,7 +111,7 @@ internal sealed class RiskCalculator
     {
         foreach (var feeder in _compiled.CoupledUpstream[block.Index])
         {
-            if (_blocks[feeder.Block].MeasuredHealth >= HealthState.Dangerous)
+            if (Array.Exists(_blocks[feeder.Block].Parameters, IsDrifting))
             {
                 return feeder;
             }
@@ -119,6 +119,9 @@ internal sealed class RiskCalculator
 
         return null;
     }
+
+    private static bool IsDrifting(ParameterMonitor parameter) =>
+        parameter.Health >= HealthState.Dangerous && !parameter.OnlyWarns;
 
     private BlockRisk RiskOf(BlockMonitor block, double failuresPerHour) =>
         new(block, _compiled.Model, _watchedSince, _now, failuresPerHour, StressOn(block)?.Steps);

@@ -36,7 +36,7 @@ internal sealed class UnitReporter(BlockMonitor block, AssetState asset, Compile
         {
             if (channel is not null && scale.Envelope.HasLimits)
             {
-                yield return (channel, scale);
+                yield return (channel, scale.WithLearnedNominal(channel.LearnedNominal));
             }
         }
     }

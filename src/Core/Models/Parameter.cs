@@ -4,14 +4,21 @@ using Sparewatch.Core.Inputs;
 namespace Sparewatch.Core.Models;
 
 /// <summary>The limits on one side of a parameter's nominal value.</summary>
+/// <param name="Critical">Null on a side that only warns. Such a side has no switch limit either.</param>
 internal sealed record Limits(
     [property: JsonPropertyName("dangerous")] double Dangerous,
     [property: JsonPropertyName("switch")] double? Switch,
-    [property: JsonPropertyName("critical")] double Critical
+    [property: JsonPropertyName("critical")] double? Critical
 )
 {
     /// <summary>The default dangerous limit, as a share of the way from nominal to the critical limit.</summary>
     public const double DangerousShare = 0.7;
+
+    /// <summary>
+    /// The value at which wear is 1. It is the critical limit, or for a warning alone the place where one would
+    /// usually be, so that trends are judged on the same scale.
+    /// </summary>
+    public double FullWearValue(double nominal) => Critical ?? (nominal + ((Dangerous - nominal) / DangerousShare));
 }
 
 /// <summary>A nominal value with its limits. A parameter has one, and may have another for each mode.</summary>
@@ -21,8 +28,50 @@ internal sealed record Envelope(
     [property: JsonPropertyName("high")] Limits? High
 )
 {
+    /// <summary>A level within this share of the distance between two limits from their middle shows little wear.</summary>
+    private const double NearMiddleShare = 0.05;
+
     [JsonPropertyName("has_limits")]
     public bool HasLimits => Low is not null || High is not null;
+
+    /// <summary>
+    /// Whether the model gives no nominal value. <see cref="Nominal"/> is then a first guess, until a channel's samples
+    /// have shown its usual level.
+    /// </summary>
+    [JsonPropertyName("learns_nominal")]
+    public bool LearnsNominal { get; init; }
+
+    /// <summary>Whether a value is inside every limit.</summary>
+    public bool Contains(double value)
+    {
+        var isLow = value <= Low?.Dangerous || value <= Low?.Switch;
+        var isHigh = value >= High?.Dangerous || value >= High?.Switch;
+        return !isLow && !isHigh;
+    }
+
+    /// <summary>
+    /// Returns the nominal value for a channel that usually sits at a level. Between two limits it stays midway,
+    /// unless the level is far from there.
+    /// </summary>
+    public double NominalFor(double level)
+    {
+        if (Low is null || High is null)
+        {
+            return level;
+        }
+
+        var isNearMiddle = Math.Abs(level - Nominal) <= NearMiddleShare * (High.Dangerous - Low.Dangerous);
+        return isNearMiddle ? Nominal : level;
+    }
+
+    /// <summary>Returns these limits around a learned nominal value, or as they are if that does not suit them.</summary>
+    public Envelope WithLearnedNominal(double? nominal) =>
+        LearnsNominal && nominal is { } value && value != Nominal && Contains(value)
+            ? this with
+            {
+                Nominal = value,
+            }
+            : this;
 }
 
 /// <summary>How long a change must last before it counts: both this many samples and this much time.</summary>
@@ -70,6 +119,9 @@ internal sealed record Parameter
 
     /// <summary>Whether it has limits in any mode.</summary>
     public bool HasLimits => Envelope.HasLimits || Modes.Values.Any(envelope => envelope.HasLimits);
+
+    /// <summary>Whether it has limits with no nominal value, in any mode.</summary>
+    public bool LearnsNominal => Envelope.LearnsNominal || Modes.Values.Any(envelope => envelope.LearnsNominal);
 
     /// <summary>
     /// Returns the limits of a mode, or the parameter's own limits if the model does not list that mode.

@@ -31,6 +31,14 @@ internal sealed class ParameterState
     [JsonPropertyName("mode")]
     public string? Mode { get; set; }
 
+    /// <summary>
+    /// For limits with no nominal value, the channel's level in each mode. The parameter's own limits have the empty
+    /// name.
+    /// </summary>
+    [JsonPropertyName("usual_levels")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Dictionary<string, UsualLevel>? UsualLevels { get; set; }
+
     /// <summary>The reading of the unit that was evaluated last.</summary>
     [JsonPropertyName("reading")]
     public UnitReading Reading { get; set; } = new();

@@ -158,7 +158,7 @@ internal sealed partial class DraftWriter
     }
 
     private static string Flow(Limits limits) =>
-        $"{{dangerous: {Number(limits.Dangerous)}, critical: {Number(limits.Critical)}}}";
+        $"{{dangerous: {Number(limits.Dangerous)}, critical: {Number(limits.Critical!.Value)}}}";
 
     [GeneratedRegex(@"^[A-Za-z_/°][A-Za-z0-9_./°-]*\z")]
     private static partial Regex PlainScalar();

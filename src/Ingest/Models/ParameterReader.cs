@@ -43,7 +43,7 @@ internal static class ParameterReader
             "missing"
         );
         inherited = inherited.With(keys["persistence"], keys["stale_after"]);
-        var envelope = ReadEnvelope(keys, defaultNominal: null);
+        var envelope = EnvelopeReader.Read(keys);
         var modes = keys["modes"];
         var badValues = keys["bad_values"];
         var numericSetting = keys["nominal"] ?? keys["low"] ?? keys["high"] ?? modes;
@@ -72,7 +72,7 @@ internal static class ParameterReader
             ModeChannel = modes is null ? null : keys.Required("mode_channel")?.Name(Names.Fault),
             Modes = (modes?.Pairs() ?? []).ToDictionary(
                 mode => mode.Key,
-                mode => ReadEnvelope(mode.Mapping("nominal", "low", "high"), keys["nominal"])
+                mode => EnvelopeReader.Read(mode.Mapping("nominal", "low", "high"), keys["nominal"])
             ),
             DangerousValues = Words(graded?["dangerous"]),
             CriticalValues = Words(graded is null ? badValues : graded["critical"]),
@@ -88,7 +88,7 @@ internal static class ParameterReader
         {
             section.Error("valid's min must not be above its max");
         }
-        else if (envelope.HasLimits && !valid.Contains(envelope.Nominal))
+        else if (envelope is { HasLimits: true, LearnsNominal: false } && !valid.Contains(envelope.Nominal))
         {
             section.Error($"the nominal value {DisplayText.Number(envelope.Nominal)} must itself be valid");
         }
@@ -98,59 +98,4 @@ internal static class ParameterReader
 
     private static List<string> Words(YamlValue? list) =>
         [.. (list?.List() ?? []).Select(word => word.Text()).OfType<string>()];
-
-    private static Envelope ReadEnvelope(YamlMapping keys, YamlValue? defaultNominal)
-    {
-        var givenNominal = keys["nominal"] ?? defaultNominal;
-        var hasLimits = keys["low"] is not null || keys["high"] is not null;
-        if (hasLimits && givenNominal is null)
-        {
-            keys.Required("nominal");
-        }
-
-        var nominal = givenNominal?.Number();
-        var low = ReadLimits(keys["low"], nominal, direction: -1);
-        var high = ReadLimits(keys["high"], nominal, direction: 1);
-        return new Envelope(nominal ?? 0, low, high);
-    }
-
-    /// <param name="direction">-1 for the low side, and 1 for the high side.</param>
-    private static Limits? ReadLimits(YamlValue? side, double? givenNominal, int direction)
-    {
-        if (side is null)
-        {
-            return null;
-        }
-
-        var keys = side.Mapping("dangerous", "switch", "critical");
-        var dangerous = keys["dangerous"]?.Number();
-        var switchLimit = keys["switch"]?.Number();
-        if (keys.Required("critical")?.Number() is not { } critical || givenNominal is not { } nominal)
-        {
-            return null;
-        }
-
-        var criticalText = $"critical limit {DisplayText.Number(critical)}";
-        var nominalText = $"nominal value {DisplayText.Number(nominal)}";
-        if ((critical - nominal) * direction <= 0)
-        {
-            var where = direction < 0 ? "below" : "above";
-            keys["critical"]?.Error($"the {side.Key} {criticalText} must lie {where} the {nominalText}");
-            return null;
-        }
-
-        void CheckInnerLimit(string key, double? value)
-        {
-            if (value is { } limit && (limit - nominal) / (critical - nominal) is <= 0 or > 1)
-            {
-                var limitText = $"{side.Key} {key} limit {DisplayText.Number(limit)}";
-                keys[key]?.Error($"the {limitText} must lie between the {nominalText} and the {criticalText}");
-            }
-        }
-
-        CheckInnerLimit("dangerous", dangerous);
-        CheckInnerLimit("switch", switchLimit);
-        var defaultDangerous = nominal + (Limits.DangerousShare * (critical - nominal));
-        return new Limits(dangerous ?? defaultDangerous, switchLimit, critical);
-    }
 }

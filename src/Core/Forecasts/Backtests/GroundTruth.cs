@@ -31,7 +31,7 @@ internal static class GroundTruth
             var halfWidth = Math.Min(MedianHalfWidth, Math.Min(i, outline.Length - 1 - i));
             var value = outline[(i - halfWidth)..(i + halfWidth + 1)].Select(point => point.Value).Median();
             var side = value < scale.Envelope.Nominal ? -1 : 1;
-            var wear = scale.LimitsOn(side) is null ? 0 : scale.Wear(value, side);
+            var wear = scale.HasCriticalLimitOn(side) ? scale.Wear(value, side) : 0;
 
             // The first point has no neighbour before it to show whether it is a spike.
             if (wear >= 1 && i > 0)

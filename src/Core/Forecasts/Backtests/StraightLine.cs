@@ -47,7 +47,7 @@ internal sealed class StraightLine(WearScale scale)
             (to.TV - from.TV - (count * meanTime * meanValue)) / (to.TT - from.TT - (count * meanTime * meanTime));
         var side = slope < 0 ? -1 : 1;
 
-        if (double.IsNormal(slope) && scale.LimitsOn(side) is not null)
+        if (double.IsNormal(slope) && scale.HasCriticalLimitOn(side))
         {
             return meanTime + ((scale.DistanceToLimit(side) - meanValue) / slope);
         }

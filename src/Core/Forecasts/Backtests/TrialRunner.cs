@@ -1,4 +1,5 @@
 using Sparewatch.Core.Forecasts.Binning;
+using Sparewatch.Core.Forecasts.Learning;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts.Backtests;
@@ -30,7 +31,7 @@ internal sealed class TrialRunner
     public TrialRunner(AssetModel model, Block block, UnitTrial trial)
     {
         _trial = trial;
-        _scales = WearScale.AllOf(model, block);
+        _scales = [.. WearScale.AllOf(model, block).Select((scale, i) => UnitRecord.ScaleFor([trial.Unit], i, scale))];
         _forecaster = new UnitForecaster(model, block, _history);
         _lines = Array.ConvertAll(_scales, scale => scale.Envelope.HasLimits ? new StraightLine(scale) : null);
         _leadSeconds = model.LeadTime.TotalSeconds;

@@ -18,14 +18,25 @@ internal sealed class WearScale
 
     private static readonly ConditionalWeakTable<AssetModel, ConditionalWeakTable<Block, WearScale[]>> Cache = [];
 
-    private WearScale(AssetModel model, Parameter parameter)
+    private readonly AssetModel _model;
+
+    private WearScale(AssetModel model, Parameter parameter, double? learnedNominal = null)
     {
+        _model = model;
         Parameter = parameter;
-        Envelope = ReferenceEnvelope(parameter);
+        Envelope = ReferenceEnvelope(parameter).WithLearnedNominal(learnedNominal);
         var low = Math.Abs(DistanceToLimit(Envelope, -1));
         var high = Math.Abs(DistanceToLimit(Envelope, 1));
         Range = Envelope.HasLimits ? Math.Min(low, high) : double.PositiveInfinity;
         var maxOffset = Envelope.HasLimits ? MaxWear * Math.Max(low, high) : MaxMagnitude;
+        if (Envelope.LearnsNominal)
+        {
+            // A unit that was first seen at its limit gives a short distance, and its reserve may be far healthier.
+            // A first guess says nothing of the values' size.
+            var learnedOffset = MaxWear * Math.Abs(learnedNominal ?? MaxMagnitude);
+            maxOffset = Math.Max(maxOffset, Math.Min(learnedOffset, MaxMagnitude));
+        }
+
         MinValue = Envelope.Nominal - maxOffset;
         MaxValue = Envelope.Nominal + maxOffset;
         PeriodSeconds = parameter.Period?.TotalSeconds ?? 0;
@@ -36,7 +47,7 @@ internal sealed class WearScale
             ? new WearScale(model, new Parameter { Channel = parameter.Channel, Period = parameter.Period })
             : this;
 
-        OfExtremes = PeriodSeconds > 0 ? new WearScale(model, parameter with { Period = null }) : this;
+        OfExtremes = PeriodSeconds > 0 ? new WearScale(model, parameter with { Period = null }, learnedNominal) : this;
     }
 
     public Parameter Parameter { get; }
@@ -76,6 +87,13 @@ internal sealed class WearScale
 
     public Limits? LimitsOn(int side) => side > 0 ? Envelope.High : Envelope.Low;
 
+    /// <summary>Whether a unit can wear out towards a side. It cannot where there is only a warning.</summary>
+    public bool HasCriticalLimitOn(int side) => LimitsOn(side)?.Critical is not null;
+
+    /// <summary>Returns the scale around a nominal value that was learned, if the model gives none.</summary>
+    public WearScale WithLearnedNominal(double? nominal) =>
+        ReferenceEquals(Envelope.WithLearnedNominal(nominal), Envelope) ? this : new(_model, Parameter, nominal);
+
     public double Wear(double value, int side) => (value - Envelope.Nominal) / DistanceToLimit(Envelope, side);
 
     public double Value(double wear, int side) => Envelope.Nominal + (wear * DistanceToLimit(side));
@@ -108,13 +126,13 @@ internal sealed class WearScale
         var limits = side > 0 ? envelope.High : envelope.Low;
         if (limits is not null)
         {
-            return limits.Critical - envelope.Nominal;
+            return limits.FullWearValue(envelope.Nominal) - envelope.Nominal;
         }
 
         // A side with no limits mirrors the other side.
         if ((envelope.High ?? envelope.Low) is { } opposite)
         {
-            return envelope.Nominal - opposite.Critical;
+            return envelope.Nominal - opposite.FullWearValue(envelope.Nominal);
         }
 
         return double.NaN;

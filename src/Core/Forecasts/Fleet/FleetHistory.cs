@@ -118,7 +118,7 @@ internal sealed class FleetHistory
         var onSide = reports
             .SelectMany(report => report.Paths)
             .Where(path => path.Channel == parameter.Channel && path.UnitOfMeasure == parameter.Unit)
-            .Where(path => scale.LimitsOn(path.Side) is not null && path.Side == (learnedSide ?? path.Side))
+            .Where(path => scale.HasCriticalLimitOn(path.Side) && path.Side == (learnedSide ?? path.Side))
             .GroupBy(path => path.Side)
             .MaxBy(side => side.Count());
         if (onSide is null)

@@ -57,7 +57,7 @@ internal sealed class WearOutline
         _side = cells[^1].Value < scale.Envelope.Nominal ? -1 : 1;
         var excursionSeconds = KeepAllButExcursions(cells);
         var hasLeap = _cells.Zip(_cells.Skip(1)).Any(pair => WearOf(pair.Second) - WearOf(pair.First) > LeapWear);
-        _isGradual = scale.LimitsOn(_side) is not null && !hasLeap && excursionSeconds <= MaxExcursionShare * age;
+        _isGradual = scale.HasCriticalLimitOn(_side) && !hasLeap && excursionSeconds <= MaxExcursionShare * age;
     }
 
     /// <summary>Whether a channel is about where it began.</summary>

@@ -22,7 +22,8 @@ internal static class Learner
             var scales = WearScale.AllOf(model, block);
             foreach (var (parameter, scale) in scales.Index())
             {
-                if (scale.Envelope.HasLimits && PathLearner.Learn(records, parameter, scale) is { } found)
+                var ofUnits = UnitRecord.ScaleFor(records, parameter, scale);
+                if (scale.Envelope.HasLimits && PathLearner.Learn(records, parameter, ofUnits) is { } found)
                 {
                     paths[(block.Id, scale.Parameter.Channel)] = found;
                 }

@@ -29,7 +29,7 @@ internal static class PathLearner
         // The side towards which more units wore is kept.
         int[] sides = [1, -1];
         return sides
-            .Where(side => scale.LimitsOn(side) is not null)
+            .Where(scale.HasCriticalLimitOn)
             .Select(side => Learn(outlines, scale, side))
             .MaxBy(paths => paths?.Units.Count ?? 0);
     }

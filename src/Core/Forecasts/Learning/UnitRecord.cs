@@ -23,6 +23,9 @@ internal sealed class UnitRecord(string asset, int unit, List<Reading> readings)
 
     private const int MinValuesToTrim = 3;
 
+    /// <summary>This many first readings show a unit's healthy level, whatever a few wild ones say.</summary>
+    private const int FirstReadings = 15;
+
     public string Asset => asset;
 
     public int Unit => unit;
@@ -35,6 +38,26 @@ internal sealed class UnitRecord(string asset, int unit, List<Reading> readings)
     public DateTime Began => Readings[0].Time;
 
     public DateTime Ended => Readings[^1].Time;
+
+    /// <summary>
+    /// Returns a parameter's scale for some units. Where the model gives no nominal value, the median of the units'
+    /// first readings takes its place.
+    /// </summary>
+    public static WearScale ScaleFor(IEnumerable<UnitRecord> units, int parameter, WearScale scale)
+    {
+        var envelope = scale.Envelope;
+        if (!envelope.LearnsNominal)
+        {
+            return scale;
+        }
+
+        var first = units.SelectMany(unit =>
+            unit.Readings.Where(reading => reading.Parameter == parameter && envelope.Contains(reading.Value))
+                .Take(FirstReadings)
+        );
+        var values = first.Select(reading => reading.Value).Order().ToArray();
+        return values.Length == 0 ? scale : scale.WithLearnedNominal(envelope.NominalFor(values[values.Length / 2]));
+    }
 
     /// <summary>
     /// Smooths one parameter's whole record. Each point is the trimmed mean of a short stretch or of whole periods, and

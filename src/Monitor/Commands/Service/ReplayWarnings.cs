@@ -77,7 +77,7 @@ internal static class ReplayWarnings
     {
         var nominals = model
             .Parameters.Where(parameter => parameter.ModeChannel is null)
-            .Where(parameter => parameter.Envelope is { HasLimits: true, Nominal: not 0 })
+            .Where(parameter => parameter.Envelope is { HasLimits: true, LearnsNominal: false, Nominal: not 0 })
             .ToLookup(parameter => parameter.Channel, parameter => parameter.Envelope.Nominal);
         var suspects = status
             .Assets.SelectMany(asset => asset.Blocks)

@@ -34,7 +34,7 @@ internal sealed class LimitPoints(string run, string asset, string block, Parame
 
     public static string Line(string series, Envelope limits, DateTime time, int offset) =>
         new LineBuilder(series)
-            .Number("nominal", limits.Nominal)
+            .Number("nominal", limits.LearnsNominal ? null : limits.Nominal)
             .Number("low_dangerous", limits.Low?.Dangerous)
             .Number("low_switch", limits.Low?.Switch)
             .Number("low_critical", limits.Low?.Critical)

@@ -68,8 +68,16 @@ internal sealed class ParameterPlotBuilder
             yield break;
         }
 
-        yield return new Level("dangerous", "warning", limits.Dangerous);
-        yield return new Level("critical", "critical", limits.Critical);
+        if (limits.Dangerous != limits.Critical)
+        {
+            yield return new Level("dangerous", "warning", limits.Dangerous);
+        }
+
+        if (limits.Critical is { } critical)
+        {
+            yield return new Level("critical", "critical", critical);
+        }
+
         if (limits.Switch is { } limit && limit != limits.Dangerous && limit != limits.Critical)
         {
             yield return new Level("switch", "nominal", limit);

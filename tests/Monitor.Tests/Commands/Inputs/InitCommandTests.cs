@@ -149,7 +149,7 @@ public sealed class InitCommandTests : IDisposable
         Assert.Equal(isCode ? 84 : 100, parameter.GetProperty("samples").GetInt32());
         Assert.Empty(status.GetProperty("alarms").EnumerateArray());
         var envelope = ModelFile.Load(Draft).Parameters.Single().Envelope;
-        Assert.InRange((envelope.High.Critical - envelope.Low.Critical) / Math.Abs(envelope.Nominal), 0, 0.5);
+        Assert.InRange((envelope.High.Critical - envelope.Low.Critical).Value / Math.Abs(envelope.Nominal), 0, 0.5);
     }
 
     [Theory]
