@@ -43,13 +43,17 @@ internal sealed record AssetModel
 
     public LearnedWear? Learned { get; init; }
 
+    /// <summary>The channels that are computed from others, the hidden ones included.</summary>
+    public IReadOnlyList<DerivedChannel> Derived { get; init; } = [];
+
     /// <summary>The <see cref="Block.ReportedParameters"/> of all blocks.</summary>
     public IEnumerable<Parameter> Parameters => Blocks.SelectMany(block => block.ReportedParameters);
 
     /// <summary>
-    /// Every channel that the engine uses: the parameters' own, and those that name a mode or a unit.
+    /// Every channel that the engine uses: the parameters' own, those that name a mode or a unit, and the derived ones
+    /// with their inputs.
     /// </summary>
-    public IEnumerable<string> Channels => ChannelsOf(Blocks);
+    public IEnumerable<string> Channels => ChannelsOf(Blocks).Union(DerivedChannel.ChannelsOf(Derived));
 
     /// <summary>The channels whose samples may be words, not numbers.</summary>
     public IEnumerable<string> TextChannels
@@ -57,12 +61,17 @@ internal sealed record AssetModel
         get
         {
             var selectors = SelectorChannelsOf(Blocks).ToHashSet();
+            selectors.UnionWith(Derived.SelectMany(derived => derived.TextInputs()));
+            var numericInputs = Derived.SelectMany(derived => derived.Expression.Channels).Except(selectors);
+            var statuses = Parameters.Where(parameter => parameter.IsStatus).Select(parameter => parameter.Channel);
 
             // A mode channel may be listed as a parameter with no limits, to give it a stale_after of its own.
             bool IsOnlySelector(Parameter parameter) => !parameter.HasLimits && selectors.Contains(parameter.Channel);
 
             var numeric = Parameters.Where(parameter => !parameter.IsStatus && !IsOnlySelector(parameter));
-            return Channels.Except(numeric.Select(parameter => parameter.Channel));
+            return Channels
+                .Except(numeric.Select(parameter => parameter.Channel))
+                .Except(numericInputs.Except(statuses));
         }
     }
 
@@ -70,7 +79,7 @@ internal sealed record AssetModel
         blocks
             .SelectMany(block => block.ReportedParameters)
             .Select(parameter => parameter.Channel)
-            .Concat(SelectorChannelsOf(blocks))
+            .Concat(SelectorChannelsOf(blocks).Where(channel => !DerivedChannel.IsHiddenName(channel)))
             .Distinct();
 
     /// <summary>The channels that name a mode or an active unit.</summary>

@@ -36,6 +36,9 @@ internal sealed record Block
     /// <summary>The channel that names the active unit.</summary>
     public string? ActiveChannel { get; init; }
 
+    /// <summary>The channel that is 0 while the block is not in use. Null means that it always is.</summary>
+    public DerivedChannel? InUse { get; init; }
+
     public Standby Standby { get; init; }
 
     /// <summary>The ids of the blocks that this one supplies, and that suffer when it drifts.</summary>

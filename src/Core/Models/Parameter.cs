@@ -109,6 +109,10 @@ internal sealed record Parameter
 
     public IReadOnlyDictionary<string, Envelope> Modes { get; init; } = new Dictionary<string, Envelope>();
 
+    /// <summary>For a parameter with contexts, the channel that is its <see cref="ModeChannel"/>.</summary>
+    [JsonIgnore]
+    public DerivedChannel? Contexts { get; init; }
+
     /// <summary>For a text or Boolean status, the values that are dangerous.</summary>
     public IReadOnlyList<string> DangerousValues { get; init; } = [];
 

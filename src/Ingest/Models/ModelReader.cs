@@ -45,6 +45,7 @@ internal static class ModelReader
             "ageing",
             "risk_limit",
             "assets",
+            "derived",
             "blocks",
             "parts",
             "structure",
@@ -82,6 +83,7 @@ internal static class ModelReader
         var ageing = AgeingReader.Read(keys["ageing"], new Ageing());
         var inherited = new InheritedSettings(staleAfter, new Persistence(), ageing).With(keys["persistence"]);
         var blocks = BlockReader.ReadAll(keys.Required("blocks"), inherited);
+        var derived = DerivedReader.ReadAll(keys["derived"], blocks, keys.Errors);
         var horizon = keys["horizon"]?.Duration() ?? defaults.Horizon;
         var defaultLeadTime = horizon < defaults.LeadTime ? horizon / ShortHorizonLeadTimes : defaults.LeadTime;
         return new AssetModel
@@ -94,11 +96,12 @@ internal static class ModelReader
             Coupling = keys["coupling"]?.Number(0, 1) ?? defaults.Coupling,
             RiskLimit = keys["risk_limit"]?.Number(0, 1),
             Assets = keys["assets"]?.List().Select(asset => asset.Name(Names.AssetFault)).OfType<string>().ToHashSet(),
+            Derived = derived,
             Blocks = blocks,
             Structure = StructureReader.Read(keys["structure"], keys["parts"], blocks),
             CommonCauses = CommonCauseReader.ReadAll(keys["common_causes"], blocks),
             Batches = BatchRuleReader.Read(keys["batches"]),
-            Sources = SourceReader.ReadAll(keys["sources"], blocks),
+            Sources = SourceReader.ReadAll(keys["sources"], blocks, derived),
             Learned = LearnedWearReader.Read(keys["learned"], blocks),
         };
     }

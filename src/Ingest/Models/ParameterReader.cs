@@ -38,6 +38,7 @@ internal static class ParameterReader
             "stale_after",
             "mode_channel",
             "modes",
+            "contexts",
             "bad_values",
             "valid",
             "missing"
@@ -59,7 +60,7 @@ internal static class ParameterReader
 
         // bad_values is either a list of critical values, or a mapping with a list for each grade.
         var graded = badValues?.Entries is null ? null : badValues.Mapping("dangerous", "critical");
-        return new Parameter
+        var parameter = new Parameter
         {
             Channel = keys.Required("channel")?.Name(Names.Fault) ?? "",
             Unit = keys["unit"]?.Text(),
@@ -77,6 +78,7 @@ internal static class ParameterReader
             DangerousValues = Words(graded?["dangerous"]),
             CriticalValues = Words(graded is null ? badValues : graded["critical"]),
         };
+        return ContextReader.Read(keys, parameter);
     }
 
     private static ValidRange ReadValid(YamlValue section, Envelope envelope)

@@ -23,7 +23,11 @@ internal static class SourceReader
         ("rebirth", format => format == PayloadFormat.Sparkplug),
     ];
 
-    public static List<Source> ReadAll(YamlValue? section, IReadOnlyList<Block> blocks)
+    public static List<Source> ReadAll(
+        YamlValue? section,
+        IReadOnlyList<Block> blocks,
+        IReadOnlyList<DerivedChannel> derived
+    )
     {
         var items = section?.List() ?? [];
         if (items.Count > MaxSources)
@@ -32,7 +36,7 @@ internal static class SourceReader
             return [];
         }
 
-        var channels = AssetModel.ChannelsOf(blocks).ToHashSet();
+        var channels = AssetModel.ChannelsOf(blocks).Concat(DerivedChannel.ChannelsOf(derived)).ToHashSet();
         var ids = blocks.Select(block => block.Id).ToHashSet();
         var sources = new List<Source>();
         var earlier = new List<(TopicPattern Pattern, int Line)>();

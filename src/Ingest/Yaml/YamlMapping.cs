@@ -5,6 +5,8 @@ namespace Sparewatch.Ingest.Yaml;
 /// <summary>A mapping whose keys have been checked.</summary>
 internal sealed class YamlMapping(YamlValue mapping, string[] keys)
 {
+    public YamlErrors Errors => mapping.Errors;
+
     public YamlValue? this[string key] => mapping.Entry(key);
 
     public YamlValue? Required(string key)
