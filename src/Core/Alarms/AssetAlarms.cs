@@ -21,11 +21,11 @@ internal sealed class AssetAlarms
     private readonly OpenAlarmList _list;
 
     /// <param name="compiled">Null for the monitor's own alarms, which belong to no asset.</param>
-    public AssetAlarms(AssetAlarmState state, AssetClock clock, CompiledModel? compiled = null)
+    public AssetAlarms(AssetAlarmState state, AssetClock clock, CompiledModel? compiled = null, HoldRules? holds = null)
     {
         _state = state;
         _clock = clock;
-        _policy = new PagePolicy(state, clock, compiled);
+        _policy = new PagePolicy(state, clock, compiled, holds);
         _list = new OpenAlarmList(state, clock, _policy);
     }
 
@@ -54,7 +54,9 @@ internal sealed class AssetAlarms
     /// <summary>Whether a paging decision depends on the next samples.</summary>
     public bool AwaitsSamples =>
         _state.Open.Exists(alarm =>
-            alarm is { Active: true, Paging.Step: PageStep.Recovering or PageStep.AwaitingUpstream }
+            alarm
+                is { Active: true, Paging.Step: PageStep.Recovering or PageStep.AwaitingUpstream }
+                    or { Active: true, IsHeld: true }
         );
 
     public Alarm? Find(string? id) => _state.Find(id);
@@ -110,6 +112,9 @@ internal sealed class AssetAlarms
     /// <summary>Decides again on each alarm that has not paged.</summary>
     public void Reconsider() => _list.Reconsider();
 
+    /// <summary>Stops the reminders of alarms that paged before a window opened, and resumes them after it.</summary>
+    public void FollowMaintenance() => _list.FollowMaintenance();
+
     public void Reword(Alarm alarm, string message) => Reword(alarm, message, SubjectOf(alarm));
 
     public void Reword(Alarm alarm, string message, AlarmSubject subject)
@@ -141,7 +146,13 @@ internal sealed class AssetAlarms
 
         var cleared = active with { ClearedAt = _clock.Now };
         var isWarning = active.Severity == Severity.Warning;
-        if (active.IsWaiting && (isWarning || active.Paging!.Step == PageStep.Recovering))
+        if (active.IsHeld)
+        {
+            // Nobody was told of it, so nobody need acknowledge it.
+            var paging = active.Paging! with { Outcome = PageOutcome.Withheld };
+            _list.Close(cleared with { Paging = paging }, AlarmAction.Cleared);
+        }
+        else if (active.IsWaiting && (isWarning || active.Paging!.Step == PageStep.Recovering))
         {
             const string reason = "It ended while its page waited.";
             var withheld = active.Paging! with { Outcome = PageOutcome.Withheld, Reason = reason };
@@ -160,7 +171,8 @@ internal sealed class AssetAlarms
     /// <summary>Acknowledges an alarm, and the alarms that are grouped under it.</summary>
     public void Acknowledge(Alarm alarm, Acknowledgement acknowledgement)
     {
-        FactsOf(alarm).WasSymptom = false;
+        // An operator who acknowledges an alarm of planned work cannot know that it will stay.
+        FactsOf(alarm).WasSymptom = alarm.IsHeld;
         var members = _list.MembersOf(alarm);
         foreach (var member in members.Where(member => member.Acknowledged is null))
         {

@@ -15,6 +15,10 @@ internal sealed class CauseRules(AssetAlarmState state, AssetClock clock, Compil
     /// </summary>
     public static bool IsPermanentLossOfService(AlarmFacts facts) => facts is { IsPermanent: true, LostService: true };
 
+    /// <summary>Whether the alarm is for a permanent loss, of the service or of a reserve.</summary>
+    public static bool StaysWhateverTheCause(Alarm alarm, AlarmFacts facts) =>
+        IsPermanentLossOfService(facts) || (alarm.Kind == AlarmKind.ReserveLost && facts.IsPermanent);
+
     /// <summary>Whether the alarm adds nothing to another on the same block, however old that one is.</summary>
     public static bool AddsNothingTo(Alarm cause, Alarm alarm)
     {
@@ -32,8 +36,11 @@ internal sealed class CauseRules(AssetAlarmState state, AssetClock clock, Compil
     }
 
     /// <summary>The open alarms that match, without the alarm itself and those that it explains.</summary>
+    /// <remarks>An alarm that is held back has told nobody, so it explains nothing.</remarks>
     public IEnumerable<Alarm> CandidatesFor(Alarm alarm, Func<Alarm, bool> matches) =>
-        state.Open.Where(other => matches(other) && state.ChainOf(other).All(link => link.Id != alarm.Id));
+        state.Open.Where(other =>
+            matches(other) && state.ChainOf(other).All(link => link.Id != alarm.Id && !link.IsHeld)
+        );
 
     /// <summary>Whether the cause is still present, began at about the same time, and is itself news.</summary>
     public bool CouldCause(Alarm cause, Alarm alarm, AlarmFacts facts)
@@ -101,8 +108,7 @@ internal sealed class CauseRules(AssetAlarmState state, AssetClock clock, Compil
     /// <summary>Whether a supply's fault could account for the alarm, were there such a fault.</summary>
     public bool MayBeSymptom(Alarm alarm, AlarmFacts facts)
     {
-        var isPermanentLossOfReserve = alarm.Kind == AlarmKind.ReserveLost && facts.IsPermanent;
-        if (facts.Onset is null || IsPermanentLossOfService(facts) || isPermanentLossOfReserve)
+        if (facts.Onset is null || StaysWhateverTheCause(alarm, facts))
         {
             return false;
         }

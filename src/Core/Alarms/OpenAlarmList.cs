@@ -73,18 +73,41 @@ internal sealed class OpenAlarmList(AssetAlarmState state, AssetClock clock, Pag
             return;
         }
 
-        foreach (var id in state.Open.Where(MayYetPage).Select(alarm => alarm.Id).ToList())
+        // An alarm that is no longer held may be the one that others waited for.
+        int heldBefore;
+        do
         {
-            if (state.Find(id) is { } alarm)
-            {
-                Update(alarm, DecidePaging(alarm));
-            }
-        }
+            heldBefore = state.Open.Count(alarm => alarm.IsHeld);
+            DecideAgain(MayYetPage);
+        } while (state.Open.Count(alarm => alarm.IsHeld) < heldBefore);
 
         // A member that was decided before its leader may have another leader by now.
         foreach (var member in state.Open.FindAll(alarm => alarm.GroupedUnder is not null))
         {
             Update(member, member with { GroupedUnder = LeaderOf(member) });
+        }
+    }
+
+    /// <summary>Holds back the alarms that had paged before a window opened. One that has cleared does not page again.</summary>
+    public void FollowMaintenance()
+    {
+        DecideAgain(alarm =>
+            alarm is { Active: true, Acknowledged: null, Paging.Outcome: PageOutcome.Paged }
+            && policy.IsUnderMaintenance(alarm)
+        );
+        foreach (
+            var latched in state.Open.FindAll(alarm => alarm is { Active: false, Paging.Outcome: PageOutcome.Paged })
+        )
+        {
+            var mustBeHeld = policy.IsUnderMaintenance(latched);
+            if (mustBeHeld != latched.IsHeld)
+            {
+                var step = mustBeHeld ? PageStep.Maintenance : PageStep.News;
+                var reason = mustBeHeld
+                    ? "Its reminders wait for the end of the maintenance."
+                    : "No other alarm explained it.";
+                Update(latched, latched with { Paging = new PageDecision(PageOutcome.Paged, step, reason) });
+            }
         }
     }
 
@@ -139,6 +162,17 @@ internal sealed class OpenAlarmList(AssetAlarmState state, AssetClock clock, Pag
         if (verdict.Decision.Step == PageStep.Upstream && alarm.Acknowledged is null)
         {
             facts.WasSymptom = true;
+        }
+    }
+
+    private void DecideAgain(Func<Alarm, bool> matches)
+    {
+        foreach (var id in state.Open.Where(matches).Select(alarm => alarm.Id).ToList())
+        {
+            if (state.Find(id) is { } alarm)
+            {
+                Update(alarm, DecidePaging(alarm));
+            }
         }
     }
 

@@ -12,7 +12,8 @@ namespace Sparewatch.Core.Alarms;
 /// anything changes, so it is held back only while the reason is true. docs/guide/alarms.md lists the steps.
 /// </remarks>
 /// <param name="compiled">Null for the monitor's own alarms, which belong to no asset.</param>
-internal sealed class PagePolicy(AssetAlarmState state, AssetClock clock, CompiledModel? compiled)
+/// <param name="holds">Null for those too.</param>
+internal sealed class PagePolicy(AssetAlarmState state, AssetClock clock, CompiledModel? compiled, HoldRules? holds)
 {
     /// <summary>A fault that is at most this old is taken to be why the system's risk has risen.</summary>
     private static readonly TimeSpan MaxAgeOfRiskCause = TimeSpan.FromMinutes(1);
@@ -32,10 +33,13 @@ internal sealed class PagePolicy(AssetAlarmState state, AssetClock clock, Compil
     public static string NameOf(Alarm alarm) =>
         $"the {DisplayText.Name(alarm.Kind).Replace('_', ' ')} alarm on {alarm.Block ?? alarm.Asset}";
 
+    public bool IsUnderMaintenance(Alarm alarm) => holds?.Maintenance.IsUnderMaintenance(alarm) == true;
+
     public PageVerdict Decide(Alarm alarm)
     {
         var facts = state.FactsOf(alarm);
         return Informational(alarm)
+            ?? holds?.Maintenance.Decide(alarm, facts, HasInputEnded)
             ?? StillExplained(alarm, facts)
             ?? SameBlock(alarm, facts)
             ?? Upstream(alarm, facts)
@@ -159,7 +163,7 @@ internal sealed class PagePolicy(AssetAlarmState state, AssetClock clock, Compil
     private Alarm? CauseOfRisk(Alarm alarm, AlarmFacts facts)
     {
         // Once one fault has accounted for the risk, any fault that remains does, since each pages in its own right.
-        if (facts.Cause is not null)
+        if (facts.Cause is not null || alarm.IsHeld)
         {
             return _causes.CandidatesFor(alarm, other => other.Active && CauseRules.IsBlockDown(other)).LastOrDefault();
         }
@@ -330,6 +334,11 @@ internal sealed class PagePolicy(AssetAlarmState state, AssetClock clock, Compil
     /// <summary>No step has held the alarm back, so it pages.</summary>
     private static PageVerdict News(Alarm alarm, AlarmFacts facts)
     {
+        if (alarm.Paging?.Step == PageStep.Maintenance)
+        {
+            return PageVerdict.Paged("It still holds, and maintenance does not account for it any more.");
+        }
+
         if (facts.CauseEndedAt is not null)
         {
             return PageVerdict.Paged($"It has outlasted {facts.CauseName}.");

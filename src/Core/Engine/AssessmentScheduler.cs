@@ -134,6 +134,13 @@ internal sealed class AssessmentScheduler
             _state.AssessAt = now;
         }
 
+        if (_state.Maintenance is { } maintenance && maintenance.DueAt <= now)
+        {
+            maintenance.ScheduleAfter(now);
+            _asset.Alarms.FollowMaintenance();
+            _state.AssessAt = now;
+        }
+
         _asset.Alarms.ExpireShelves();
         if (_batches.NextDue <= now)
         {
@@ -308,6 +315,7 @@ internal sealed class AssessmentScheduler
         WakeBy(_state.ReviewAt ?? DateTime.MaxValue);
         WakeBy(_asset.Alarms.NextDue);
         WakeBy(_batches.NextDue);
+        WakeBy(_state.Maintenance?.DueAt ?? DateTime.MaxValue);
         foreach (var block in _asset.Blocks)
         {
             WakeBy(block.Trends.NextDue);

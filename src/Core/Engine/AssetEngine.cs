@@ -38,13 +38,15 @@ internal sealed class AssetEngine
         state.Blocks = Blocks.ToDictionary(block => block.Block.Id, block => block.State);
         state.ReportsDueAt = Blocks.Min(block => block.Reporter.NextDue);
 
+        PlannedWork = new MaintenanceMonitor(Blocks, state, compiled);
         Supplies = new SupplyMonitor(compiled, Blocks, state);
-        Alarms = new AssetAlarms(state.Alarms, _clock, compiled);
+        Alarms = new AssetAlarms(state.Alarms, _clock, compiled, new HoldRules(Blocks, state, compiled));
         _batches = new BatchAlarms(model.Batches, state.Batches, Alarms, _clock);
         _staleData = new StaleDataDetector(this, Alarms, _clock, compiled.SilentAfter, compiled.MaxCountedGap);
         _scheduler = new AssessmentScheduler(this, compiled, _clock, _batches, _staleData);
         Samples = new SampleIntake(this, _scheduler);
         Events = new EventIntake(this, _clock, _batches, _scheduler);
+        Maintenance = new MaintenanceIntake(this, _clock, _scheduler);
     }
 
     public string Id => State.Id;
@@ -60,6 +62,10 @@ internal sealed class AssetEngine
     public SampleIntake Samples { get; }
 
     public EventIntake Events { get; }
+
+    public MaintenanceIntake Maintenance { get; }
+
+    public MaintenanceMonitor PlannedWork { get; }
 
     public DateTime NextDue => _scheduler.NextDue;
 
@@ -205,6 +211,9 @@ internal sealed class AssetEngine
                 break;
             case OperatorAction.Replace:
                 Events.Take(command, EventType.Replaced);
+                break;
+            case OperatorAction.Maintain or OperatorAction.EndMaintenance:
+                Maintenance.Take(command);
                 break;
             case OperatorAction.Remove:
                 _batches.CloseAll();

@@ -33,7 +33,8 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
 
     /// <param name="next">The unit to switch to, or null if none would help.</param>
     public CommandVerdict Decide(BlockMonitor block, SwitchNeed need, UnitMonitor? next) =>
-        FaultUpstream(block, need)
+        Maintenance(block, need)
+        ?? FaultUpstream(block, need)
         ?? NoReserve(block, next)
         ?? AdviseOnly(block)
         ?? Outstanding(block)
@@ -45,6 +46,28 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
         ?? JustReplaced(block)
         ?? AwaitingUpstream(block, need)
         ?? Send(block, need, next.Value);
+
+    /// <summary>People are at work on the block or on its supply, or no sample shows yet how they have left it.</summary>
+    private CommandVerdict? Maintenance(BlockMonitor block, SwitchNeed need)
+    {
+        if (asset.PlannedWork.CauseOf(block, began: need.Onset?.At ?? clock.Now) is not { } cause)
+        {
+            return null;
+        }
+
+        if (cause.Window.Until > clock.Now)
+        {
+            return CommandVerdict.Held(CommandStep.Maintenance, $"{cause.Describe()}.", cause.Window.Until);
+        }
+
+        if (need is { Ground: SwitchGround.Limit, Parameter: { } parameter } && parameter.Reading.At < cause.SettledAt)
+        {
+            var reason = $"There is no sample of {parameter.Parameter.Channel} from after the maintenance yet.";
+            return CommandVerdict.Held(CommandStep.Maintenance, reason);
+        }
+
+        return null;
+    }
 
     /// <summary>A switch would not fix a symptom of a supply's fault.</summary>
     private CommandVerdict? FaultUpstream(BlockMonitor block, SwitchNeed need)

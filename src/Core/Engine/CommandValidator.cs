@@ -52,6 +52,7 @@ internal static class CommandValidator
             OperatorAction.Switch => CheckBlockCommand(command, EventType.Switched, asset, now),
             OperatorAction.Restore => CheckBlockCommand(command, EventType.Restored, asset, now),
             OperatorAction.Replace => CheckBlockCommand(command, EventType.Replaced, asset, now),
+            OperatorAction.Maintain or OperatorAction.EndMaintenance => MaintenanceValidator.Check(command, asset, now),
             _ => null,
         };
     }

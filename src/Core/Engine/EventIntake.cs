@@ -67,7 +67,9 @@ internal sealed class EventIntake(
 
     /// <summary>Whether an event that has been seen before could be a new one.</summary>
     public bool MayRecur(BlockEvent report) =>
-        asset.Find(report.Block) is { } block && block.State.Log.MayRecur(WithUnitNumber(block, report));
+        report.Type != EventType.Maintenance
+        && asset.Find(report.Block) is { } block
+        && block.State.Log.MayRecur(WithUnitNumber(block, report));
 
     /// <summary>Holds an event for which <see cref="MayRecur"/> is true, until it is clear whether it is new.</summary>
     public void HoldRepeat(BlockEvent report, int timestampOrdinal)

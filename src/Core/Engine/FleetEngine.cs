@@ -124,6 +124,12 @@ internal sealed class FleetEngine
             return;
         }
 
+        if (report.Type == EventType.Maintenance)
+        {
+            TakeMaintenance(clock, asset, report, timestampOrdinal);
+            return;
+        }
+
         Input.Accepted++;
         if (asset.Find(report.Block)?.Block is { } block && report.NamesUnit && block.UnitOf(report) is null)
         {
@@ -349,6 +355,19 @@ internal sealed class FleetEngine
             StatusReport.Of(Input, CompiledModel),
             Exchange.History.Records
         );
+    }
+
+    private void TakeMaintenance(DateTime clock, AssetEngine asset, BlockEvent report, int timestampOrdinal)
+    {
+        if (report.Until > clock && asset.Maintenance.LimitFault(report.Id) is { } fault)
+        {
+            Input.Reject(clock, asset.Id, fault);
+            return;
+        }
+
+        Input.Accepted++;
+        asset.Maintenance.Take(report, timestampOrdinal);
+        NoteNextDue(asset);
     }
 
     /// <summary>Call it after anything that may have set one of the asset's timers.</summary>

@@ -81,6 +81,11 @@ internal static class InputValidator
             return report.ContactFault();
         }
 
+        if (report.Type == EventType.Maintenance)
+        {
+            return MaintenanceValidator.EventFault(report, compiled);
+        }
+
         // A failure is taken even if its block or unit is unknown, so that none goes unannounced.
         if (report.Type == EventType.Failure)
         {

@@ -226,6 +226,11 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
             return;
         }
 
+        if (_state.Maintenance is not null && block.Maintenance.IsDisturbedAt(sample.Time))
+        {
+            return;
+        }
+
         var isOfActiveUnit =
             parameter.IsCurrent && parameter.Owner is null && sample.Time >= parameter.State.Reading.Since;
         var forecaster = isOfActiveUnit ? block.Forecaster : block.Trends.ForecasterForSample(parameter, sample.Time);

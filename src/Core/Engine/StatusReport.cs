@@ -36,6 +36,7 @@ internal static class StatusReport
         )
         {
             Service = asset.Service,
+            Maintenance = asset.State.Maintenance?.NotEndedBy(now) ?? [],
             FailureProbabilityRange = risk.FailureRange(),
         };
     }
@@ -113,6 +114,7 @@ internal static class StatusReport
             Mtbf = block.Mtbf,
             Command = block.State.Command?.Expires > now ? block.State.Command : null,
             CommandDecision = block.State.CommandDecision,
+            Maintenance = asset.State.Maintenance?.OpenAt(block.Block.Id, now),
             Parameters = [.. block.Parameters.Select(parameter => OfParameter(parameter, block.NameOf(parameter)))],
         };
     }

@@ -22,6 +22,7 @@ internal sealed class SwitchController(AssetEngine asset, SwitchAdvisor advisor,
                 or CommandStep.ReserveInDoubt
                 or CommandStep.Recovering
                 or CommandStep.Backlog
+                or CommandStep.Maintenance
                 or CommandStep.AwaitingUpstream;
 
     public void EndInput() => _policy.HasInputEnded = true;

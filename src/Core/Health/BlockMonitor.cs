@@ -41,6 +41,7 @@ internal sealed class BlockMonitor
         Parameters = ParametersOf(ActiveUnit);
         Units = [.. Enumerable.Range(0, Block.Reserves + 1).Select(unit => new UnitMonitor(this, unit))];
         IdleUnits = Array.FindAll(Units, unit => !unit.IsActive);
+        Maintenance = new BlockMaintenance(this, asset, compiled);
         Reporter = new UnitReporter(this, asset, compiled);
         Trends = new UnitTrends(this, asset, _model);
     }
@@ -67,6 +68,8 @@ internal sealed class BlockMonitor
     public UnitTrends Trends { get; }
 
     public UnitReporter Reporter { get; }
+
+    public BlockMaintenance Maintenance { get; }
 
     /// <summary>The active unit's forecaster.</summary>
     public UnitForecaster Forecaster => Trends.Active;
@@ -228,6 +231,13 @@ internal sealed class BlockMonitor
         return Times.Later(now, Times.Later(lastEvent, lastSample));
     }
 
+    /// <summary>Works out the record again, after an event or a change of the maintenance windows.</summary>
+    public void RebuildRecord()
+    {
+        Maintenance.MarkFailures();
+        Service = State.Log.BuildRecord(Block);
+    }
+
     /// <summary>Applies an event. If the event names a unit, it must do so by number.</summary>
     /// <returns>The periods of service that were not known before.</returns>
     public List<ServicePeriod> Apply(BlockEvent report, bool byOperator = false)
@@ -237,7 +247,7 @@ internal sealed class BlockMonitor
         var periodsBefore = Service.Periods.ToList();
         var currentBefore = Service.CurrentPeriod();
         State.Log.Add(new LoggedEvent(report, byOperator, quietUntil), Block);
-        Service = State.Log.BuildRecord(Block);
+        RebuildRecord();
         if (report.Type is EventType.Failure or EventType.Restored)
         {
             return [];

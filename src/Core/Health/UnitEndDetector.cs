@@ -94,7 +94,7 @@ internal sealed class UnitEndDetector(AssetState asset, SupplyMonitor supplies, 
     {
         // The readings of a unit that has failed say nothing more of its wear.
         var failedAt = unit.Service.Failure is { Permanent: true } failure ? failure.Since : (DateTime?)null;
-        if (unit.CriticalOnset is { } onset && !(failedAt <= onset.At))
+        if (unit.CriticalOnset is { } onset && !(failedAt <= onset.At) && !block.Maintenance.IsDisturbedAt(onset.At))
         {
             var (parameter, _) = unit.Readings.First(judged =>
                 judged.Reading.Critical.IsOwnFault && judged.Reading.Critical.Excursion!.Onset == onset

@@ -14,6 +14,9 @@ internal enum EventType
 
     /// <summary>A contact of the asset is planned, moved or cancelled.</summary>
     Contact,
+
+    /// <summary>Planned work on a block, or on the whole asset if no block is named.</summary>
+    Maintenance,
 }
 
 /// <summary>Something that happened to a block at a UTC time. A failure may name no block.</summary>
@@ -46,7 +49,7 @@ internal sealed record BlockEvent(
     [JsonPropertyName("message")]
     public string? Message { get; init; }
 
-    /// <summary>When a contact starts. A cancellation that has an <see cref="Id"/> needs no times.</summary>
+    /// <summary>When a contact or maintenance starts. A cancellation that has an <see cref="Id"/> needs no times.</summary>
     [JsonPropertyName("start")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public DateTime? Start { get; init; }
@@ -54,6 +57,11 @@ internal sealed record BlockEvent(
     [JsonPropertyName("end")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public DateTime? End { get; init; }
+
+    /// <summary>When maintenance ends.</summary>
+    [JsonPropertyName("until")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DateTime? Until { get; init; }
 
     [JsonPropertyName("station")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]

@@ -20,6 +20,12 @@ internal enum OperatorAction
 
     /// <summary>Says that a unit is new again.</summary>
     Replace,
+
+    /// <summary>Starts or plans a maintenance window, or changes the one that it names.</summary>
+    Maintain,
+
+    /// <summary>Ends a maintenance window early, or cancels one that is planned.</summary>
+    EndMaintenance,
 }
 
 /// <summary>An action that an operator took, with the operator's name.</summary>
@@ -40,11 +46,16 @@ internal sealed record OperatorCommand(
     [JsonPropertyName("unit")]
     public int? Unit { get; init; }
 
-    /// <summary>When a switch or a replacement was made, if that was before the command.</summary>
+    /// <summary>When a switch or a replacement was made, or when maintenance starts, if that is not now.</summary>
     [JsonPropertyName("at")]
     public DateTime? At { get; init; }
 
-    /// <summary>When a shelving ends.</summary>
+    /// <summary>The id of a maintenance window.</summary>
+    [JsonPropertyName("window")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Window { get; init; }
+
+    /// <summary>When a shelving or a maintenance window ends.</summary>
     [JsonPropertyName("until")]
     public DateTime? Until { get; init; }
 

@@ -124,7 +124,12 @@ internal sealed record Alarm(
         && Acknowledged is null
         && Shelved is null
         && GroupedUnder is null
-        && !IsWaiting;
+        && !IsWaiting
+        && !IsHeld;
+
+    /// <summary>Whether maintenance accounts for the alarm, so that it neither pages nor reminds.</summary>
+    [JsonIgnore]
+    public bool IsHeld => Paging?.Step is PageStep.Maintenance;
 
     /// <summary>Whether the page is delayed, to see if a cause appears or the problem ends.</summary>
     [JsonIgnore]

@@ -9,7 +9,7 @@ internal enum CommandOutcome
     Held,
 }
 
-/// <summary>The steps of <c>CommandPolicy</c>, in the order in which it takes them.</summary>
+/// <summary>The steps of <c>CommandPolicy</c>.</summary>
 internal enum CommandStep
 {
     FaultUpstream,
@@ -25,6 +25,7 @@ internal enum CommandStep
     JustReplaced,
     AwaitingUpstream,
     Send,
+    Maintenance,
 }
 
 /// <summary>Why a switch command was sent or is held. Users' programs read it as JSON.</summary>

@@ -15,7 +15,7 @@ internal enum PageOutcome
     Withheld,
 }
 
-/// <summary>The steps of <c>PagePolicy</c>, in the order in which it takes them.</summary>
+/// <summary>The steps of <c>PagePolicy</c>.</summary>
 internal enum PageStep
 {
     Informational,
@@ -30,6 +30,7 @@ internal enum PageStep
     LinkDown,
     AwaitingUpstream,
     News,
+    Maintenance,
 }
 
 /// <summary>Why an alarm did or did not page. Users' programs read it as JSON.</summary>

@@ -93,6 +93,10 @@ internal sealed class AssetState
     [JsonPropertyName("alarms")]
     public AssetAlarmState Alarms { get; set; } = new();
 
+    /// <summary>Null until the asset's first maintenance window.</summary>
+    [JsonPropertyName("maintenance")]
+    public MaintenanceLog? Maintenance { get; set; }
+
     [JsonPropertyName("batches")]
     public BatchAlarmState Batches { get; set; } = new();
 }

@@ -10,7 +10,13 @@ internal sealed record LoggedEvent(
     [property: JsonPropertyName("event")] BlockEvent Event,
     [property: JsonPropertyName("by_operator")] bool ByOperator = false,
     [property: JsonPropertyName("quiet_until")] DateTime QuietUntil = default
-);
+)
+{
+    /// <summary>Whether it is a failure during planned work, which says nothing of how reliable the block is.</summary>
+    [JsonPropertyName("in_maintenance")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsInMaintenance { get; init; }
+}
 
 /// <summary>Keeps a block's newest events in time order, so that the order of their arrival does not matter.</summary>
 /// <remarks>

@@ -106,7 +106,7 @@ internal sealed class ServiceRecord
         switch (report.Type)
         {
             case EventType.Failure:
-                Fail(report, logged.QuietUntil);
+                Fail(logged);
                 break;
             case EventType.Restored:
                 Restore(report, logged.ByOperator, block);
@@ -120,14 +120,15 @@ internal sealed class ServiceRecord
         }
     }
 
-    private void Fail(BlockEvent report, DateTime quietUntil)
+    private void Fail(LoggedEvent logged)
     {
+        var report = logged.Event;
         var assignment = AssignmentAt(report.Time);
         var failedUnit = report.Unit ?? assignment.Unit;
         if (failedUnit is not { } number || report.Time < Of(number).ReplacedAt)
         {
             // The unit is unknown or has been replaced since, so the failure counts only for the block's failure rate.
-            if (report.Permanent)
+            if (report.Permanent && !logged.IsInMaintenance)
             {
                 PermanentFailures++;
             }
@@ -138,12 +139,13 @@ internal sealed class ServiceRecord
         var unit = Of(number);
         var wasInService = number == assignment.Unit;
         var isNewLoss = report.Permanent && unit.Failure is not { Permanent: true };
-        if (isNewLoss)
+        var teachesRate = isNewLoss && !logged.IsInMaintenance;
+        if (teachesRate)
         {
             PermanentFailures++;
         }
 
-        if (isNewLoss && wasInService)
+        if (teachesRate && wasInService)
         {
             Recovery.AddMiss();
         }
@@ -158,7 +160,10 @@ internal sealed class ServiceRecord
         }
 
         // A failure that is already open stays, unless this one makes it permanent. The earlier start counts.
-        var reported = new OpenFailure(report.Time, report.Permanent, report.Id, report.Message, quietUntil);
+        var reported = new OpenFailure(report.Time, report.Permanent, report.Id, report.Message, logged.QuietUntil)
+        {
+            IsInMaintenance = logged.IsInMaintenance,
+        };
         var failure = isNewLoss ? reported : unit.Failure ?? reported;
         var since = Times.Earlier(report.Time, unit.Failure?.Since ?? report.Time);
         Units[number] = unit with
@@ -267,7 +272,7 @@ internal sealed class ServiceRecord
         DownTime += duration;
         Outages.Add(new Outage(since, time));
         Outages.RemoveRange(0, Math.Max(0, Outages.Count - MaxOutages));
-        if (!unit.Failure!.Permanent)
+        if (unit.Failure is { Permanent: false, IsInMaintenance: false })
         {
             Recovery.AddDwell(duration, block);
         }

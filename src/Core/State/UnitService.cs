@@ -48,4 +48,10 @@ internal sealed record OpenFailure(
     [property: JsonPropertyName("id")] string? Id,
     [property: JsonPropertyName("message")] string? Message,
     [property: JsonPropertyName("quiet_until")] DateTime QuietUntil
-);
+)
+{
+    /// <summary>See <see cref="LoggedEvent.IsInMaintenance"/>.</summary>
+    [JsonPropertyName("in_maintenance")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsInMaintenance { get; init; }
+}

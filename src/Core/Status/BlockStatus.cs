@@ -100,6 +100,10 @@ internal sealed record BlockStatus
     [JsonPropertyName("command_decision")]
     public required CommandDecision? CommandDecision { get; init; }
 
+    /// <summary>The window that is open on the block or on its whole asset.</summary>
+    [JsonPropertyName("maintenance")]
+    public MaintenanceWindow? Maintenance { get; init; }
+
     [JsonPropertyName("parameters")]
     public required IReadOnlyList<ParameterStatus> Parameters { get; init; }
 }

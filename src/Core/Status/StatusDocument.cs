@@ -37,6 +37,10 @@ internal sealed record AssetStatus(
     [JsonPropertyName("service")]
     public required ServiceLevel Service { get; init; }
 
+    /// <summary>The maintenance windows that are open or planned, on the asset or on its blocks, by their start.</summary>
+    [JsonPropertyName("maintenance")]
+    public IReadOnlyList<MaintenanceWindow> Maintenance { get; init; } = [];
+
     /// <summary>The first of the contacts that are not over, in the order of their starts.</summary>
     [JsonPropertyName("contacts")]
     public IReadOnlyList<Contact> Contacts { get; init; } = [];

@@ -89,6 +89,8 @@ internal sealed class TableLayout
 
     private bool MayHoldContacts => _table.Find("type") >= 0 && _table.Find("start") >= 0 && _table.Find("end") >= 0;
 
+    private bool MayHoldMaintenance => _table.Find("type") >= 0 && _table.Find("until") >= 0;
+
     /// <summary>The asset that the present row names; empty when it names none.</summary>
     public ReadOnlySpan<char> AssetOfRow()
     {
@@ -202,7 +204,7 @@ internal sealed class TableLayout
             LabelColumns = [.. GroupColumns, .. UnusedColumns()];
         }
 
-        if ((_table.Find("block") >= 0 || MayHoldContacts) && GroupColumns.Length == 0)
+        if ((_table.Find("block") >= 0 || MayHoldContacts || MayHoldMaintenance) && GroupColumns.Length == 0)
         {
             EventColumns = FindEventColumns();
         }
@@ -269,6 +271,9 @@ internal sealed class TableLayout
         // A log's severity is no channel, once it has served to choose the rows.
         var unchosenKeys = keys.Except(_table.Filter.Columns.Select(column => Headings.Key(Columns[column]))).ToList();
         var fieldKeys = unchosenKeys.Count > 0 ? unchosenKeys : keys;
-        return keys.Contains("block") || MayHoldContacts || fieldKeys.All(EventFields.Keys.Contains);
+        return keys.Contains("block")
+            || MayHoldContacts
+            || MayHoldMaintenance
+            || fieldKeys.All(EventFields.Keys.Contains);
     }
 }

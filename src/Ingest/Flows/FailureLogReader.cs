@@ -153,7 +153,10 @@ internal sealed class FailureLogReader
     private void AddEvent(DateTime time)
     {
         var type = Cell(_columns.Type)?.ToUpperInvariant();
-        if (EventFields.IsTypeOtherThanFailure(type) || ContactFields.IsContact(type))
+
+        // A log of repairs may give a failure the type "maintenance", but only a window has an end.
+        var isWindow = MaintenanceFields.IsMaintenance(type) && _table.Find("until") >= 0;
+        if (EventFields.IsTypeOtherThanFailure(type) || ContactFields.IsContact(type) || isWindow)
         {
             _otherEventRows++;
             return;

@@ -226,7 +226,7 @@ internal static class SourceReader
 
     private static EventRule ReadEvent(YamlValue item, HashSet<string> blocks)
     {
-        string[] eventKeys = [.. EventFields.Keys, .. ContactFields.Keys];
+        string[] eventKeys = [.. EventFields.Keys, .. ContactFields.Keys, "until"];
         var keys = item.Mapping(["when", .. eventKeys]);
         var fields = eventKeys
             .Select(key => (Key: key, Text: AsTemplate(keys[key])?.Name(Template.FindFault)))
@@ -242,7 +242,7 @@ internal static class SourceReader
                 {
                     "type" => "failure",
                     "start" => "2000-01-01T00:00:00Z",
-                    "end" => "2000-01-01T00:10:00Z",
+                    "end" or "until" => "2000-01-01T00:10:00Z",
                     _ => "0",
                 };
             }

@@ -249,6 +249,11 @@ internal sealed class DurableEngine : IDisposable
             fields = [.. fields, report.Start, report.End, report.Station, report.Cancelled];
         }
 
+        if (report.Until is not null)
+        {
+            fields = [.. fields, report.Start, report.Until];
+        }
+
         return JsonSerializer.Serialize(fields, Json.Compact);
     }
 

@@ -17,8 +17,8 @@ internal sealed record ContactFields(string? Start, string? End, string? Station
     /// <returns>Null when they make no contact; <paramref name="fault"/> then says why.</returns>
     public BlockEvent? AddTo(BlockEvent report, EventTimeReader readTime, out string fault)
     {
-        var start = Read("start", Start, readTime, out var startFault);
-        var end = Read("end", End, readTime, out var endFault);
+        var start = readTime.ReadField("the contact's 'start'", Start, out var startFault);
+        var end = readTime.ReadField("the contact's 'end'", End, out var endFault);
         var isCancelled = EventFields.ParseFlag(Cancelled);
         var contact = report with { Start = start, End = end, Station = Station, Cancelled = isCancelled == true };
         var flagFault = isCancelled is null
@@ -26,22 +26,5 @@ internal sealed record ContactFields(string? Start, string? End, string? Station
             : null;
         fault = startFault ?? endFault ?? flagFault ?? contact.ContactFault() ?? "";
         return fault.Length == 0 ? contact : null;
-    }
-
-    private static DateTime? Read(string key, string? text, EventTimeReader readTime, out string? fault)
-    {
-        fault = null;
-        if (text is null)
-        {
-            return null;
-        }
-
-        if (readTime(text, out var time) is { } cause)
-        {
-            fault = $"the contact's '{key}': {cause}";
-            return null;
-        }
-
-        return time;
     }
 }

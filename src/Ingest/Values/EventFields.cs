@@ -31,6 +31,9 @@ internal sealed record EventFields
     /// <summary>Null unless the event is a contact.</summary>
     public ContactFields? Contact { get; init; }
 
+    /// <summary>Null unless the event is maintenance.</summary>
+    public MaintenanceFields? Maintenance { get; init; }
+
     /// <summary>Reads the event's further times, such as a contact's start. By default they are in UTC.</summary>
     public EventTimeReader ReadTime { get; init; } = ReadUtc;
 
@@ -56,6 +59,9 @@ internal sealed record EventFields
             Permanent = TextOrNull("permanent"),
             Message = TextOrNull("message"),
             Contact = ContactFields.IsContact(TextOrNull("type")) ? ContactFields.From(TextOrNull) : null,
+            Maintenance = MaintenanceFields.IsMaintenance(TextOrNull("type"))
+                ? MaintenanceFields.From(TextOrNull)
+                : null,
         };
     }
 
@@ -80,6 +86,11 @@ internal sealed record EventFields
             Permanent = permanent!.Value,
             Message = Shorten(Message),
         };
+        if (Maintenance is not null)
+        {
+            return Maintenance.AddTo(report, ReadTime, out fault);
+        }
+
         return Contact is null ? report : Contact.AddTo(report, ReadTime, out fault);
     }
 
@@ -106,6 +117,7 @@ internal sealed record EventFields
             "SWITCHED" => EventType.Switched,
             "REPLACED" => EventType.Replaced,
             "CONTACT" => EventType.Contact,
+            "MAINTENANCE" => EventType.Maintenance,
             _ => null,
         };
 
@@ -113,7 +125,7 @@ internal sealed record EventFields
     {
         if (type is null)
         {
-            return $"the event type '{Excerpt.Of(Type)}' is not failure, restored, switched, replaced or contact";
+            return $"the event type '{Excerpt.Of(Type)}' is not failure, restored, switched, replaced, contact or maintenance";
         }
 
         if (Type is null && StrayType is not null)

@@ -48,6 +48,7 @@ internal static class CommandRoutes
         commands
             .MapPost("/assets/{asset}/remove", RemoveAssetAsync)
             .WithSummary("Stops watching an asset until it is heard from again. Its history stays.");
+        MaintenanceRoutes.Map(commands);
         api.MapPut("/model", ReplaceModelAsync)
             .WithMetadata(new RequestSizeLimitAttribute(YamlDocument.MaxCharacters))
             .WithSummary(
@@ -57,7 +58,7 @@ internal static class CommandRoutes
     }
 
     /// <summary>A signed-in account overrides the name that the request gives.</summary>
-    private static string NameOf(ClaimsPrincipal user, string? given)
+    public static string NameOf(ClaimsPrincipal user, string? given)
     {
         if (user.Identity?.Name is { } account)
         {
@@ -96,7 +97,7 @@ internal static class CommandRoutes
         );
     }
 
-    private static void ThrowIfRefused(CommandError? error)
+    public static void ThrowIfRefused(CommandError? error)
     {
         if (error is { NotFound: true })
         {

@@ -80,7 +80,7 @@ public class OwnMessageTests
     [InlineData(
         Events,
         """{"block": "battery", "type": "exploded"}""",
-        "not failure, restored, switched, replaced or contact"
+        "not failure, restored, switched, replaced, contact or maintenance"
     )]
     [InlineData(Events, """{"block": ["battery"]}""", "cannot be an object")]
     public void An_unreadable_message_is_one_rejection_and_adds_nothing(string topic, string payload, string cause)
