@@ -53,6 +53,11 @@ internal sealed class AssetEngine
 
     public AssetState State { get; }
 
+    /// <summary>The asset's own model, with its overrides applied.</summary>
+    public CompiledModel Compiled => _compiled;
+
+    public AssetModel Model => _compiled.Model;
+
     public BlockMonitor[] Blocks { get; }
 
     public SupplyMonitor Supplies { get; }
@@ -152,10 +157,10 @@ internal sealed class AssetEngine
     }
 
     /// <summary>Takes the fleet's history as of an exchange. Each forecast uses it from its next fit on.</summary>
-    public void Receive(DateTime exchangedAt, FleetHistory history)
+    public void Receive(DateTime exchangedAt, FleetHistories histories)
     {
         AdvanceTo(exchangedAt);
-        State.Fleet = history;
+        State.Fleet = histories.Of(Model);
     }
 
     /// <summary>Notes that the fleet has had the reports that were due by a time.</summary>

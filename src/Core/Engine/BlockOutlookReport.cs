@@ -21,7 +21,7 @@ internal static class BlockOutlookReport
         var asItIs = new WhatIf(risk.Failure, risk.Interruption);
         var ifSwitched = ReserveChoice.Best(block) is { } best ? risk.Suppose(block, best) : null;
         var ifLost = risk.Suppose(block, next: null);
-        return new BlockOutlook(asItIs, ifSwitched, ifLost, NumericParametersOf(block, now + engine.Model.Horizon));
+        return new BlockOutlook(asItIs, ifSwitched, ifLost, NumericParametersOf(block, now + asset.Model.Horizon));
     }
 
     private static List<ParameterOutlook> NumericParametersOf(BlockMonitor block, DateTime until)

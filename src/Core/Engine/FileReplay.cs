@@ -49,7 +49,8 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
 
         if (recent.Channels.Find(sample.Channel) is not { } channel)
         {
-            if (InputValidator.ChannelFault(sample.Channel, recent.Channels.Count, engine.CompiledModel) is { } fault)
+            var compiled = engine.CompiledModelOf(asset)!;
+            if (InputValidator.ChannelFault(sample.Channel, recent.Channels.Count, compiled) is { } fault)
             {
                 Reject(asset, fault);
                 return;

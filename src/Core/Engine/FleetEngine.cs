@@ -17,7 +17,10 @@ internal sealed class FleetEngine
 {
     private readonly OrderedDictionary<string, AssetEngine> _assets = [];
     private readonly Action<Change> _output;
-    private NameTable<ChannelRoute> _routes;
+    private readonly Dictionary<CompiledModel, NameTable<ChannelRoute>> _routesByModel = [];
+
+    /// <summary>The routes of <see cref="_lastAsset"/>.</summary>
+    private NameTable<ChannelRoute> _routes = new();
 
     /// <summary>The asset of the last input, which saves a lookup for most samples.</summary>
     private AssetEngine? _lastAsset;
@@ -25,28 +28,34 @@ internal sealed class FleetEngine
     /// <summary>No asset has a timer that is due before this.</summary>
     private DateTime _nextAssetDue;
 
+    /// <summary>The sum of the assets' <see cref="CompiledModel.SizePerAsset"/>.</summary>
+    private int _size;
+
+    /// <summary>Whether every asset that a model lists by name has been added, as far as there is room.</summary>
+    private bool _hasExpectedAssets;
+
     public FleetEngine(
-        AssetModel model,
+        ModelSet models,
         Action<Change> output,
         FleetState? state = null,
         IEnumerable<AssetState>? assets = null
     )
     {
-        CompiledModel = new CompiledModel(model);
+        CompiledModels = new CompiledModelSet(models);
         _output = output;
         State = state ?? new FleetState();
-        _routes = new(CompiledModel.Routes);
         Monitor = new MonitorAlarms(State.Monitor, output);
-        Exchange = new ReportExchange(State, model, _assets.Values);
+        Exchange = new ReportExchange(State, models, _assets.Values);
         foreach (var asset in assets ?? [])
         {
             Exchange.NoteNextDue(Start(asset));
         }
     }
 
-    public CompiledModel CompiledModel { get; private set; }
+    public CompiledModelSet CompiledModels { get; private set; }
 
-    public AssetModel Model => CompiledModel.Model;
+    /// <summary>The models in force. The model of one asset is <see cref="AssetEngine.Model"/>.</summary>
+    public ModelSet Models => CompiledModels.Models;
 
     public FleetState State { get; }
 
@@ -70,10 +79,14 @@ internal sealed class FleetEngine
 
     /// <summary>Why this asset cannot be monitored, or null when it can.</summary>
     public string? AssetFault(string asset) =>
-        _assets.ContainsKey(asset) ? null : InputValidator.NewAssetFault(asset, _assets.Count, CompiledModel);
+        _assets.ContainsKey(asset) ? null : InputValidator.NewAssetFault(asset, _assets.Count, _size, CompiledModels);
 
     /// <summary>Why this event cannot be taken, or null when it can.</summary>
-    public string? EventFault(BlockEvent report) => InputValidator.EventFault(report, CompiledModel);
+    public string? EventFault(string asset, BlockEvent report) =>
+        CompiledModelOf(asset) is { } compiled ? InputValidator.EventFault(report, compiled) : AssetFault(asset);
+
+    /// <summary>The model of an asset, whether it has been heard or not. Null if it has none.</summary>
+    public CompiledModel? CompiledModelOf(string asset) => Find(asset)?.Compiled ?? CompiledModels.Find(asset);
 
     /// <summary>Takes a sample that is not a duplicate.</summary>
     /// <returns>The parameter's expected value after the sample, or NaN if the sample updated none.</returns>
@@ -113,7 +126,7 @@ internal sealed class FleetEngine
     /// <param name="timestampOrdinal">How many of the asset's earlier events have the same time.</param>
     public void Take(DateTime clock, string assetId, BlockEvent report, int timestampOrdinal = 0)
     {
-        if (EventFault(report) is { } fault)
+        if (EventFault(assetId, report) is { } fault)
         {
             Input.Reject(clock, InputCounters.Shorten(assetId), fault);
             return;
@@ -164,7 +177,7 @@ internal sealed class FleetEngine
     /// <summary>Notes the time of a sample too old to be stored, which may show that a clock has fallen back.</summary>
     public void TakeOutdated(DateTime clock, string assetId, string channel, DateTime time)
     {
-        if (Find(assetId) is { } asset && CompiledModel.Routes.TryGetValue(channel, out var route))
+        if (Find(assetId) is { } asset && asset.Compiled.Routes.TryGetValue(channel, out var route))
         {
             asset.AdvanceTo(clock);
             asset.Samples.CheckForClockFallback(route, time);
@@ -183,7 +196,7 @@ internal sealed class FleetEngine
         asset.AdvanceTo(clock);
         foreach (var channel in presence.Channels)
         {
-            if (CompiledModel.Routes.TryGetValue(channel, out var route))
+            if (asset.Compiled.Routes.TryGetValue(channel, out var route))
             {
                 asset.Samples.SetOnline(channel, route, presence.IsOnline);
             }
@@ -303,34 +316,46 @@ internal sealed class FleetEngine
         Exchange.Reschedule();
     }
 
-    /// <summary>Carries on under another model. Blocks and channels that keep their names keep their state.</summary>
-    public void ChangeModel(DateTime clock, CompiledModel compiled)
+    /// <summary>
+    /// Carries on under other models. Blocks and channels that keep their names keep their state, even if their asset
+    /// moves from one model to another.
+    /// </summary>
+    public void ChangeModel(DateTime clock, ModelSet models)
     {
-        var change = new ModelChange(CompiledModel, compiled);
-        CompiledModel = compiled;
-        _routes = new(compiled.Routes);
+        var compiled = new CompiledModelSet(models);
+        foreach (var leaving in Assets.Where(asset => compiled.Find(asset.Id) is null).ToList())
+        {
+            leaving.AdvanceTo(clock);
+            leaving.Execute(new OperatorCommand(OperatorAction.Remove, leaving.Id, "the model"));
+            Remove(leaving);
+        }
+
+        CompiledModels = compiled;
+        _routesByModel.Clear();
         _lastAsset = null;
         _nextAssetDue = default;
-        Exchange.ChangeModel(compiled.Model);
+        _hasExpectedAssets = false;
+        Exchange.ChangeModel(models);
+        var changes = new Dictionary<(CompiledModel Before, CompiledModel After), ModelChange>();
         foreach (var old in Assets.ToList())
         {
-            old.Receive(clock, Exchange.History);
-            if (compiled.Model.Assets?.Contains(old.Id) == false)
-            {
-                old.Execute(new OperatorCommand(OperatorAction.Remove, old.Id, "the model"));
-                Remove(old);
-                continue;
-            }
-
+            var after = compiled.Of(old.Id);
+            var change = changes.GetValueOrDefault((old.Compiled, after)) ?? new ModelChange(old.Compiled, after);
+            changes[(old.Compiled, after)] = change;
+            old.AdvanceTo(clock);
+            Attach(old.State, after);
             var asset = change.Rebuild(old, _output);
-            _assets[asset.Id] = asset;
+            Keep(asset);
             asset.ReviewAll();
         }
 
         Exchange.Reschedule();
-        foreach (var channel in Input.UnknownChannels.Keys.Where(compiled.Routes.ContainsKey).ToList())
+        foreach (var (channel, seen) in Input.UnknownChannels.ToList())
         {
-            Input.UnknownChannels.Remove(channel);
+            if (compiled.Of(seen.FirstPlace ?? "").Routes.ContainsKey(channel))
+            {
+                Input.UnknownChannels.Remove(channel);
+            }
         }
     }
 
@@ -352,7 +377,7 @@ internal sealed class FleetEngine
         return new StatusDocument(
             [.. assets],
             SortByRaisedTime(alarms ?? OpenAlarms),
-            StatusReport.Of(Input, CompiledModel),
+            StatusReport.Of(Input, CompiledModels),
             Exchange.History.Records
         );
     }
@@ -380,15 +405,18 @@ internal sealed class FleetEngine
     /// <summary>An asset that the model lists is monitored before it is heard, so its silence is noticed.</summary>
     private void AddExpectedAssets(DateTime clock)
     {
-        if (Model.Assets is not { } expected || expected.Count <= _assets.Count)
+        if (_hasExpectedAssets)
         {
             return;
         }
 
-        var missing = expected.Where(id => !_assets.ContainsKey(id)).Order(StringComparer.Ordinal);
-        foreach (var id in missing.Take(CompiledModel.MaxAssets - _assets.Count))
+        _hasExpectedAssets = true;
+        foreach (var id in Models.NamedAssets.Where(id => !_assets.ContainsKey(id)).Order(StringComparer.Ordinal))
         {
-            NoteNextDue(Admit(id, clock)!);
+            if (AssetFault(id) is null)
+            {
+                NoteNextDue(Admit(id, clock)!);
+            }
         }
     }
 
@@ -396,8 +424,14 @@ internal sealed class FleetEngine
     /// <returns>Null if the asset cannot be monitored. The input is then counted as rejected.</returns>
     private AssetEngine? Admit(string id, DateTime clock)
     {
-        var asset = _lastAsset;
-        if (asset?.Id != id && !_assets.TryGetValue(id, out asset))
+        var asset = _lastAsset?.Id == id ? _lastAsset : TurnTo(id, clock);
+        asset?.AdvanceTo(clock);
+        return asset;
+    }
+
+    private AssetEngine? TurnTo(string id, DateTime clock)
+    {
+        if (!_assets.TryGetValue(id, out var asset))
         {
             if (AssetFault(id) is { } fault)
             {
@@ -408,7 +442,12 @@ internal sealed class FleetEngine
             asset = Add(id, clock);
         }
 
-        asset!.AdvanceTo(clock);
+        if (asset.Compiled != _lastAsset?.Compiled)
+        {
+            _routes = _routesByModel.GetValueOrDefault(asset.Compiled) ?? new(asset.Compiled.Routes);
+            _routesByModel[asset.Compiled] = _routes;
+        }
+
         _lastAsset = asset;
         return asset;
     }
@@ -433,16 +472,32 @@ internal sealed class FleetEngine
 
     private AssetEngine Start(AssetState state)
     {
-        state.Fleet = Exchange.History;
-        var asset = new AssetEngine(state, CompiledModel, _output);
-        _assets[state.Id] = asset;
+        var compiled = CompiledModels.Of(state.Id);
+        Attach(state, compiled);
+        var asset = new AssetEngine(state, compiled, _output);
+        Keep(asset);
         return asset;
+    }
+
+    /// <summary>Gives a state what it has from the models and the fleet, and does not store.</summary>
+    private void Attach(AssetState state, CompiledModel compiled)
+    {
+        state.Fleet = Exchange.History.Of(compiled.Model);
+        state.InService = Models.InServiceOf(state.Id);
+    }
+
+    private void Keep(AssetEngine asset)
+    {
+        _size += asset.Compiled.SizePerAsset - (Find(asset.Id)?.Compiled.SizePerAsset ?? 0);
+        _assets[asset.Id] = asset;
     }
 
     private void Remove(AssetEngine asset)
     {
         Exchange.TakeLastReports(asset);
         _assets.Remove(asset.Id);
+        _size -= asset.Compiled.SizePerAsset;
+        _hasExpectedAssets = false;
         _lastAsset = null;
     }
 }

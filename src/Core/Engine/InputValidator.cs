@@ -40,17 +40,18 @@ internal static class InputValidator
     }
 
     /// <param name="assetCount">How many assets the fleet has already.</param>
-    public static string? NewAssetFault(string asset, int assetCount, CompiledModel compiled)
+    /// <param name="fleetSize">The sum of their <see cref="CompiledModel.SizePerAsset"/>.</param>
+    public static string? NewAssetFault(string asset, int assetCount, int fleetSize, CompiledModelSet models)
     {
-        if (compiled.Model.Assets is { } listed && !listed.Contains(asset))
+        if (models.Find(asset) is not { } compiled)
         {
-            var name = DisplayText.Printable(asset, MaxQuotedCharacters);
-            return $"the model's assets do not include '{name}'{Spelling.Suggestion(asset, listed)}";
+            return models.Models.WhyNoneFor(asset);
         }
 
-        if (assetCount >= compiled.MaxAssets)
+        var isTooLarge = assetCount > 0 && fleetSize + compiled.SizePerAsset > CompiledModel.MaxFleetParameters;
+        if (isTooLarge || assetCount >= CompiledModel.MaxFleetAssets)
         {
-            return $"the limit of {DisplayText.Count(compiled.MaxAssets, "asset")} is reached";
+            return $"the limit of {DisplayText.Count(assetCount, "asset")} is reached";
         }
 
         return Names.AssetFault(asset);

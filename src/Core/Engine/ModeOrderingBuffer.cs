@@ -20,7 +20,7 @@ internal sealed class ModeOrderingBuffer(FleetEngine engine, IInputSink sink) : 
             Flush();
         }
 
-        var modeDependent = engine.CompiledModel.ModeDependent;
+        var modeDependent = engine.CompiledModels.ModeDependent;
         if (modeDependent.Count > 0 && modeDependent.Contains(sample.Channel))
         {
             _held.Add((asset, sample));

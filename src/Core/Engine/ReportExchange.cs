@@ -18,15 +18,15 @@ internal sealed class ReportExchange
     private readonly IReadOnlyList<AssetEngine> _assets;
 
     /// <param name="assets">A live view of the fleet's assets.</param>
-    public ReportExchange(FleetState state, AssetModel model, IReadOnlyList<AssetEngine> assets)
+    public ReportExchange(FleetState state, ModelSet models, IReadOnlyList<AssetEngine> assets)
     {
         _state = state;
         _assets = assets;
-        History = new FleetHistory(model, state.UnitReports);
+        History = new FleetHistories(models, state.UnitReports);
         Reschedule();
     }
 
-    public FleetHistory History { get; private set; }
+    public FleetHistories History { get; private set; }
 
     /// <summary>When the next exchange is due; <see cref="DateTime.MaxValue"/> while no report waits.</summary>
     public DateTime NextDue { get; private set; }
@@ -73,7 +73,21 @@ internal sealed class ReportExchange
     }
 
     /// <summary>Keeps the reports of the blocks that keep their names.</summary>
-    public void ChangeModel(AssetModel model) => Store(new FleetHistory(model, History.Reports));
+    public void ChangeModel(ModelSet models)
+    {
+        var waiting = _state.WaitingReports;
+        _state.WaitingReports = [];
+        foreach (var (report, dueAt) in waiting)
+        {
+            if (History.CarryOver(report, models) is { } kept)
+            {
+                _state.WaitingReports.Add(new WaitingReport(kept, dueAt));
+            }
+        }
+
+        var reports = History.Reports.Select(report => History.CarryOver(report, models)).OfType<UnitReport>();
+        Store(new FleetHistories(models, reports));
+    }
 
     public void Reschedule()
     {
@@ -87,7 +101,7 @@ internal sealed class ReportExchange
     private IEnumerable<AssetEngine> AssetsDue(DateTime time) =>
         _assets.Where(asset => asset.State.ReportsDueAt <= time);
 
-    private void Store(FleetHistory history)
+    private void Store(FleetHistories history)
     {
         History = history;
         _state.UnitReports = history.Reports;

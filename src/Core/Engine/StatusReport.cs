@@ -35,16 +35,18 @@ internal static class StatusReport
             blocks
         )
         {
+            Model = asset.Model.Name,
+            InService = asset.State.InService,
             Service = asset.Service,
             Maintenance = asset.State.Maintenance?.NotEndedBy(now) ?? [],
             FailureProbabilityRange = risk.FailureRange(),
         };
     }
 
-    public static InputStatus Of(InputCounters counters, CompiledModel compiled)
+    public static InputStatus Of(InputCounters counters, CompiledModelSet models)
     {
         var unknownChannels = MostFrequentFirst(counters.UnknownChannels, (channel, seen) =>
-            new UnknownChannel(channel, seen.Count, seen.FirstPlace, compiled.NearestChannel(channel))
+            new UnknownChannel(channel, seen.Count, seen.FirstPlace, models.Of(seen.FirstPlace ?? "").NearestChannel(channel))
         );
         var unmatchedTopics = MostFrequentFirst(counters.UnmatchedTopics, (topic, seen) =>
             new UnmatchedTopic(topic, seen.Count)
@@ -92,6 +94,8 @@ internal static class StatusReport
         return new BlockStatus
         {
             Id = block.Block.Id,
+            Definition = block.Block,
+            Horizon = asset.Model.Horizon,
             State = summary.State,
             Stale = summary.Stale,
             AgeSeconds = AgeSecondsOf(block, now),

@@ -27,8 +27,8 @@ internal sealed record AssetModel
     /// <summary>The probability of failure within the horizon that raises an alarm. Null means no such alarm.</summary>
     public double? RiskLimit { get; init; }
 
-    /// <summary>The only assets to monitor; null admits any.</summary>
-    public IReadOnlySet<string>? Assets { get; init; }
+    /// <summary>The only assets to monitor. Null admits any, and is also what a variant with overrides has.</summary>
+    public AssetList? Assets { get; init; }
 
     public required IReadOnlyList<Block> Blocks { get; init; }
 
@@ -74,6 +74,9 @@ internal sealed record AssetModel
                 .Except(numericInputs.Except(statuses));
         }
     }
+
+    /// <summary>This model with an asset's overrides applied. An asset that has none gets this very object.</summary>
+    public AssetModel For(string asset) => Assets?.VariantOf(asset) ?? this;
 
     public static IEnumerable<string> ChannelsOf(IReadOnlyList<Block> blocks) =>
         blocks

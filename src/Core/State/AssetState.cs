@@ -84,6 +84,10 @@ internal sealed class AssetState
     [JsonIgnore]
     public FleetHistory? Fleet { get; set; }
 
+    /// <summary>The model's <c>in_service</c> for this asset.</summary>
+    [JsonIgnore]
+    public DateTime? InService { get; set; }
+
     [JsonPropertyName("blocks")]
     public Dictionary<string, BlockState> Blocks { get; set; } = [];
 

@@ -40,8 +40,7 @@ internal sealed class CompiledModel
         Routes = RoutesOf(model, Places);
         _staleAfter = model.Parameters.ToLookup(parameter => parameter.Channel, parameter => parameter.StaleAfter);
         ModeDependent = ModeDependentChannelsOf(model, Routes);
-        var sizePerAsset = Math.Max(1, model.Parameters.Count() + model.Blocks.Count);
-        MaxAssets = Math.Clamp(MaxFleetParameters / sizePerAsset, 1, MaxFleetAssets);
+        SizePerAsset = Math.Max(1, model.Parameters.Count() + model.Blocks.Count);
         SilentAfter = model.Blocks.Min(ShortestStaleAfter);
     }
 
@@ -66,7 +65,8 @@ internal sealed class CompiledModel
     /// <summary>The channels whose meaning follows a mode or the active unit.</summary>
     public FrozenSet<string> ModeDependent { get; }
 
-    public int MaxAssets { get; }
+    /// <summary>What one asset counts towards <see cref="MaxFleetParameters"/>.</summary>
+    public int SizePerAsset { get; }
 
     /// <summary>How long a whole asset can be silent before its first block is stale.</summary>
     public TimeSpan SilentAfter { get; }

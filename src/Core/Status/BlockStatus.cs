@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Models;
 using Sparewatch.Core.Planning;
 using Sparewatch.Core.Recovery;
 using Sparewatch.Core.Results;
@@ -13,6 +14,14 @@ internal sealed record BlockStatus
 {
     [JsonPropertyName("id")]
     public required string Id { get; init; }
+
+    /// <summary>The block as its asset's model describes it. It is null in a status that was read from JSON.</summary>
+    [JsonIgnore]
+    public Block? Definition { get; init; }
+
+    /// <summary>The horizon of its asset's model.</summary>
+    [JsonIgnore]
+    public TimeSpan Horizon { get; init; }
 
     [JsonPropertyName("state")]
     public required HealthState State { get; init; }

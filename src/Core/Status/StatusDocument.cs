@@ -8,7 +8,7 @@ namespace Sparewatch.Core.Status;
 
 /// <summary>The present status of all assets, with their open alarms and the input's counters.</summary>
 /// <remarks>Users' programs read this record and its parts as JSON. Add keys, but never rename or remove one.</remarks>
-/// <param name="ForecastRecords">One for each block of the model.</param>
+/// <param name="ForecastRecords">One for each block of each model.</param>
 internal sealed record StatusDocument(
     [property: JsonPropertyName("assets")] IReadOnlyList<AssetStatus> Assets,
     [property: JsonPropertyName("alarms")] IReadOnlyList<Alarm> Alarms,
@@ -34,6 +34,14 @@ internal sealed record AssetStatus(
     [property: JsonPropertyName("blocks")] IReadOnlyList<BlockStatus> Blocks
 )
 {
+    /// <summary>The name of the asset's model.</summary>
+    [JsonPropertyName("model")]
+    public string Model { get; init; } = "";
+
+    /// <summary>Since when its hardware has aged, if the model says.</summary>
+    [JsonPropertyName("in_service")]
+    public DateTime? InService { get; init; }
+
     [JsonPropertyName("service")]
     public required ServiceLevel Service { get; init; }
 

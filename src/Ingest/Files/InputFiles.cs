@@ -23,7 +23,7 @@ internal static class InputFiles
     /// <param name="progress">Receives the share done, from 0 to 1.</param>
     public static void ReadInTimeOrder(
         IReadOnlyList<string> paths,
-        AssetModel? model,
+        ModelSet? model,
         ReadOptions options,
         IInputSink sink,
         Action<double>? progress,
@@ -42,7 +42,7 @@ internal static class InputFiles
     /// <summary>Reads the files in the order of their rows.</summary>
     public static void Read(
         IReadOnlyList<string> paths,
-        AssetModel? model,
+        ModelSet? model,
         ReadOptions options,
         IInputSink sink,
         Action<double>? progress,
@@ -53,7 +53,8 @@ internal static class InputFiles
         {
             Warn = options.Warn,
         };
-        ReadWithChannels(channels, paths, options.Asset ?? model?.Name ?? UnnamedAsset, options, sink, progress, stop);
+        var asset = options.Asset ?? (model?.Only ?? model?.Default)?.Name ?? UnnamedAsset;
+        ReadWithChannels(channels, paths, asset, options, sink, progress, stop);
     }
 
     /// <summary>Reads the files in row order, into a channel table that the caller can then ask for units.</summary>
@@ -70,7 +71,10 @@ internal static class InputFiles
         var assets = new AssetNames(options.AssetCase);
         foreach (var name in options.HexadecimalChannels)
         {
-            channels.FindQualified(group: default, name).IsHexadecimal = true;
+            foreach (var table in channels.OfAllModels)
+            {
+                table.FindQualified(group: default, name).IsHexadecimal = true;
+            }
         }
 
         var shareDone = 0.0;

@@ -33,6 +33,9 @@ internal sealed class TableInput(
     private readonly HashSet<string> _unknownBlocks = [];
     private TableLayout? _layout;
     private Channel?[] _columnChannels = [];
+
+    /// <summary>The table that <see cref="_columnChannels"/> come from.</summary>
+    private ChannelTable? _columnTable;
     private string _group = "";
     private string? _defaultAsset;
     private string? _firstFault;
@@ -53,7 +56,7 @@ internal sealed class TableInput(
     /// <summary>Only the whole of a channel's cells can show this, so it is checked at the end of the file.</summary>
     private void RefuseUnmarkedHexadecimal()
     {
-        foreach (var channel in channels.All)
+        foreach (var channel in channels.OfAllModels.SelectMany(ofModel => ofModel.All))
         {
             var signs = channel.HexadecimalSigns;
             var isReadAsNumbers = channel.InModel ? !channel.IsStatus : channels.IsForDraft && signs.LookLikeNumbers;
@@ -154,7 +157,7 @@ internal sealed class TableInput(
 
         if (fields.ToEvent(time, out var fault) is { } blockEvent)
         {
-            sink.Add(asset, blockEvent with { Block = MatchBlock(blockEvent.Block) });
+            sink.Add(asset, blockEvent with { Block = MatchBlock(asset, blockEvent.Block) });
         }
         else
         {
@@ -163,9 +166,9 @@ internal sealed class TableInput(
     }
 
     /// <summary>Returns the model's spelling of a block's id, and warns of a block that the model lacks.</summary>
-    private string? MatchBlock(string? block)
+    private string? MatchBlock(string asset, string? block)
     {
-        if (block is null || channels.Blocks is not { } blocks)
+        if (block is null || channels.For(asset).Blocks is not { } blocks)
         {
             return block;
         }
@@ -188,7 +191,7 @@ internal sealed class TableInput(
         }
 
         var group = layout.GroupColumns.Length > 0 ? table[layout.GroupColumns[0]] : default;
-        var channel = channels.FindQualified(group, table[layout.ChannelColumn]);
+        var channel = channels.For(asset).FindQualified(group, table[layout.ChannelColumn]);
         var unit = table[layout.UnitColumn];
         ReadValue(asset, time, channel, layout.LongValueColumn, unit.IsEmpty ? layout.LongValueUnit : unit);
     }
@@ -231,13 +234,20 @@ internal sealed class TableInput(
     private void ReadWideRow(string asset, DateTime time, TableLayout layout)
     {
         var group = ReadGroup(layout);
+        var assetChannels = channels.For(asset);
+        if (assetChannels != _columnTable)
+        {
+            _columnTable = assetChannels;
+            Array.Clear(_columnChannels);
+        }
+
         for (var i = 0; i < layout.ValueColumns.Length; i++)
         {
             var (column, name, unit) = layout.ValueColumns[i];
             if (!table[column].IsEmpty)
             {
                 ref var channel = ref _columnChannels[i];
-                channel ??= channels.FindQualified(group, name);
+                channel ??= assetChannels.FindQualified(group, name);
                 ReadValue(asset, time, channel, column, unit);
             }
         }

@@ -62,7 +62,7 @@ internal sealed record UpgradeEntry([property: JsonPropertyName("assets")] List<
 /// <summary>An operator's command.</summary>
 internal sealed record CommandEntry([property: JsonPropertyName("command")] OperatorCommand Command) : EntryPayload;
 
-/// <summary>A change of model, with the new model's text.</summary>
+/// <summary>A change of model, with the <see cref="Core.Models.ModelSet.Text"/> of all models from then on.</summary>
 internal sealed record ModelEntry(
     [property: JsonPropertyName("text")] string Text,
     [property: JsonPropertyName("by")] string By

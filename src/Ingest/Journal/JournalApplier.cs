@@ -13,22 +13,22 @@ namespace Sparewatch.Ingest.Journal;
 /// <remarks>A live run, a restart and a replay all use this class, which is why they agree.</remarks>
 internal sealed class JournalApplier
 {
-    private readonly bool _hasOtherModel;
+    private readonly ModelSet? _otherModel;
 
     /// <param name="otherModel">
-    /// A model to use in place of the journal's. Changes of model are then skipped. So are the journal's exchanges,
-    /// which hold what its own model concluded, and the engine makes its own.
+    /// Models to use in place of the journal's, whose changes are then skipped. So are the journal's exchanges, which
+    /// hold what its own models concluded, and the engine makes its own.
     /// </param>
-    public JournalApplier(Snapshot start, Action<Change> output, AssetModel? otherModel = null)
+    public JournalApplier(Snapshot start, Action<Change> output, ModelSet? otherModel = null)
     {
-        var (model, fleet, assets, series) = start.Read();
-        Engine = new FleetEngine(model, output, fleet, assets);
+        var (models, fleet, assets, series) = start.Read();
+        Engine = new FleetEngine(models, output, fleet, assets);
         Series = series;
         Clock = fleet.Clock;
+        _otherModel = otherModel;
         if (otherModel is not null)
         {
-            _hasOtherModel = true;
-            Engine.ChangeModel(Clock, new CompiledModel(otherModel));
+            Engine.ChangeModel(Clock, models.ReplacedBy(otherModel));
         }
     }
 
@@ -58,7 +58,7 @@ internal sealed class JournalApplier
                 Clock = entry.Time;
                 break;
             case EntryKind.Tick:
-                if (_hasOtherModel)
+                if (_otherModel is not null)
                 {
                     Engine.ExchangeIfDue(Clock);
                 }
@@ -92,6 +92,15 @@ internal sealed class JournalApplier
         return expected;
     }
 
+    private void ChangeModel(ModelSet recorded)
+    {
+        var models = _otherModel is null ? recorded : recorded.ReplacedBy(_otherModel);
+        if (_otherModel is null || models.Text != Engine.Models.Text)
+        {
+            Engine.ChangeModel(Clock, models);
+        }
+    }
+
     private void ApplyPayload(EntryPayload? payload)
     {
         switch (payload)
@@ -111,7 +120,7 @@ internal sealed class JournalApplier
             case PresenceEntry presence:
                 Engine.Take(Clock, presence.Presence);
                 break;
-            case UpgradeEntry upgrade when !_hasOtherModel:
+            case UpgradeEntry upgrade when _otherModel is null:
                 Engine.State.HasFormatOneIds = false;
                 foreach (var asset in upgrade.Assets)
                 {
@@ -122,10 +131,10 @@ internal sealed class JournalApplier
             case CommandEntry command:
                 LastCommandError = Engine.Execute(Clock, FormatOneIds.Translate(command.Command, Engine));
                 break;
-            case ModelEntry model when !_hasOtherModel:
-                Engine.ChangeModel(Clock, new CompiledModel(ModelReader.Parse(model.Text, "the stored model")));
+            case ModelEntry model:
+                ChangeModel(StoredModels.Parse(model.Text));
                 break;
-            case ExchangeEntry exchange when !_hasOtherModel:
+            case ExchangeEntry exchange when _otherModel is null:
                 Engine.Deliver(Clock, exchange.Reports);
                 break;
             case RejectedEntry rejected:

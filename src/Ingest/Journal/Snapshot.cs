@@ -28,14 +28,14 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
 
     public static Snapshot Of(FleetEngine engine, SeriesList series)
     {
-        var head = new Head(engine.Model.Text, engine.State, engine.Assets.Count, FormatVersion);
+        var head = new Head(engine.Models.Text, engine.State, engine.Assets.Count, FormatVersion);
         var assets = engine.Assets.Select(asset => asset.State);
         var runs = series.All.Chunk(SeriesInPart).Select(SeriesRun.Of);
         return new Snapshot(Pack([head, .. assets, .. runs]));
     }
 
     /// <summary>The state in today's form, whichever format it was stored in.</summary>
-    public (AssetModel Model, FleetState Fleet, IReadOnlyList<AssetState> Assets, SeriesList Series) Read()
+    public (ModelSet Models, FleetState Fleet, IReadOnlyList<AssetState> Assets, SeriesList Series) Read()
     {
         var head = Unpack<Head>(Parts.Take(1)).SingleOrDefault()
             ?? throw new InvalidDataException("there is no snapshot");
@@ -45,16 +45,17 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
         }
 
         var series = ReadSeries(Parts.Skip(1 + head.Assets));
-        var model = ModelReader.Parse(head.Model, "the stored model");
+        var models = StoredModels.Parse(head.Model);
         var assetParts = Parts.Skip(1).Take(head.Assets);
         if (head.Version != 1)
         {
-            return (model, head.Fleet, Unpack<AssetState>(assetParts), series);
+            return (models, head.Fleet, Unpack<AssetState>(assetParts), series);
         }
 
+        var model = models.All[0];
         var upgraded = assetParts.Select(part => FormatOneState.Read(Unpack<JsonObject>([part])[0], model)).ToArray();
         head.Fleet.HasFormatOneIds = true;
-        return (model, head.Fleet, upgraded, series);
+        return (models, head.Fleet, upgraded, series);
     }
 
     private static SeriesList ReadSeries(IEnumerable<byte[]> parts)
@@ -128,6 +129,7 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
     }
 
     /// <summary>The first part. Format 1 stored no version.</summary>
+    /// <param name="Model">The <see cref="ModelSet.Text"/>.</param>
     private sealed record Head(
         [property: JsonPropertyName("model")] string Model,
         [property: JsonPropertyName("fleet")] FleetState Fleet,

@@ -56,7 +56,8 @@ internal static class ModelReader
         );
         keys.Required("version");
         var model = ReadModel(keys, text);
-        return errors.Count == 0 ? model : null;
+        var assets = new AssetsReader(root, variant => ReadModel(new YamlMapping(variant, []), text)).Read();
+        return errors.Count == 0 ? model with { Assets = assets } : null;
     }
 
     /// <summary>Reads a name. It reports the error that <paramref name="fault"/> gives for it, if any.</summary>
@@ -95,7 +96,6 @@ internal static class ModelReader
             StaleAfter = staleAfter,
             Coupling = keys["coupling"]?.Number(0, 1) ?? defaults.Coupling,
             RiskLimit = keys["risk_limit"]?.Number(0, 1),
-            Assets = keys["assets"]?.List().Select(asset => asset.Name(Names.AssetFault)).OfType<string>().ToHashSet(),
             Derived = derived,
             Blocks = blocks,
             Structure = StructureReader.Read(keys["structure"], keys["parts"], blocks),

@@ -28,6 +28,8 @@ internal sealed class DecodedMessage
 
     public ReadOnlySpan<(string Asset, Sample Sample)> Samples => CollectionsMarshal.AsSpan(_samples);
 
+    public bool HasData => _samples.Count + _events.Count + _presences.Count > 0;
+
     public void Begin(string topic, DateTime arrival, bool retained)
     {
         Topic = topic;

@@ -4,7 +4,7 @@ using Sparewatch.Ingest.Values;
 namespace Sparewatch.Ingest.Payloads;
 
 /// <summary>The settings and buffers that all sources of one decoder share.</summary>
-/// <param name="Asset">The asset of messages that name none.</param>
+/// <param name="Asset">The asset of messages that name none, which is the name of the sources' model.</param>
 internal sealed record DecodingContext(ChannelTable Channels, string Asset, TimeZoneInfo Zone)
 {
     /// <summary>The present record. A format's reader fills it, and a <see cref="SourceMapping"/> reads it.</summary>
@@ -13,4 +13,7 @@ internal sealed record DecodingContext(ChannelTable Channels, string Asset, Time
     public DecodedMessage Output { get; } = new();
 
     public StringPool Assets { get; } = new();
+
+    /// <summary>Null unless there are several models.</summary>
+    public SourceRouter? Router { get; init; }
 }

@@ -24,7 +24,9 @@ internal sealed class PayloadDecoder
         new("sparewatch/{asset}/events", PayloadFormat.Sparewatch),
     ];
 
-    private readonly SourceMapping[] _mappings;
+    /// <summary>For each model, its sources in their order of priority.</summary>
+    private readonly SourceMapping[][] _mappings;
+    private readonly DecodingContext _context;
     private readonly DecodedMessage _decoded;
     private readonly JsonPayloads _json;
     private readonly TextPayloads _text;
@@ -32,17 +34,18 @@ internal sealed class PayloadDecoder
     private readonly SparkplugPayloads _sparkplug;
 
     /// <param name="zone">The zone of times that name none, unless their source sets its own.</param>
-    public PayloadDecoder(AssetModel model, TimeZoneInfo zone)
-        : this(model.Sources, new DecodingContext(new ChannelTable(model, OtherWords.Keep), model.Name, zone)) { }
+    public PayloadDecoder(ModelSet models, TimeZoneInfo zone)
+        : this([.. models.All.Select(model => (model.Name, model.Sources))], ContextOf(models, zone)) { }
 
     public PayloadDecoder(IReadOnlyList<Source> sources, DecodingContext context)
+        : this([(context.Asset, sources)], context) { }
+
+    private PayloadDecoder(List<(string Name, IReadOnlyList<Source> Sources)> models, DecodingContext context)
     {
-        // A source can take over our own topics by naming them, but not by a wildcard.
-        var ownTopics = sources.Where(NamesOwnTopic);
-        var otherTopics = sources.Where(source => !NamesOwnTopic(source));
-        Source[] byPriority = [.. ownTopics, .. OwnSources, .. otherTopics];
-        _mappings = Array.ConvertAll(byPriority, source => new SourceMapping(source, context));
-        TopicFilters = TopicPattern.MergeOverlapping(_mappings.Select(mapping => mapping.Pattern));
+        _context = context;
+        _mappings = [.. models.Select(model => MappingsOf(model.Sources, context with { Asset = model.Name }))];
+        var patterns = _mappings.SelectMany(ofModel => ofModel).Select(mapping => mapping.Pattern);
+        TopicFilters = TopicPattern.MergeOverlapping(patterns);
         _decoded = context.Output;
         _json = new(context);
         _text = new(context);
@@ -65,24 +68,18 @@ internal sealed class PayloadDecoder
             return true;
         }
 
-        if (FindMapping(message.Topic) is not { } mapping)
+        _decoded.Begin(message.Topic, arrival, message.Retained);
+        if (_context.Router is { } router)
+        {
+            return DecodeAmongModels(router, message, sink);
+        }
+
+        if (SourceMapping.FirstMatch(_mappings[0], message.Topic) is not { } mapping)
         {
             return false;
         }
 
-        _decoded.Begin(message.Topic, arrival, message.Retained);
-        try
-        {
-            Read(message.Payload.Span, mapping);
-        }
-        catch (Exception error) when (error is not OutOfMemoryException)
-        {
-            // Even a fault of ours must only cost this message: the broker would send it again after every restart.
-            sink.Reject(message.Topic, Explain(error));
-            return true;
-        }
-
-        _decoded.Deliver(sink);
+        ReadAndDeliver(message, mapping, sink);
         return true;
     }
 
@@ -108,17 +105,75 @@ internal sealed class PayloadDecoder
                 + $"{error.GetType().Name}: {Excerpt.Of(error.Message)}",
         };
 
-    private SourceMapping? FindMapping(string topic)
-    {
-        foreach (var mapping in _mappings)
+    private static DecodingContext ContextOf(ModelSet models, TimeZoneInfo zone) =>
+        new(new ChannelTable(models, OtherWords.Keep), models.All[0].Name, zone)
         {
-            if (mapping.Match(topic))
-            {
-                return mapping;
-            }
+            Router = models.Only is null ? new SourceRouter(models) : null,
+        };
+
+    private static SourceMapping[] MappingsOf(IReadOnlyList<Source> sources, DecodingContext context)
+    {
+        // A source can take over our own topics by naming them, but not by a wildcard.
+        var ownTopics = sources.Where(NamesOwnTopic);
+        var otherTopics = sources.Where(source => !NamesOwnTopic(source));
+        Source[] byPriority = [.. ownTopics, .. OwnSources, .. otherTopics];
+        return Array.ConvertAll(byPriority, source => new SourceMapping(source, context));
+    }
+
+    /// <summary>Where models lay one topic out differently, a reading that finds nothing was not meant.</summary>
+    private bool DecodeAmongModels(SourceRouter router, in InboundMessage message, IInputSink sink)
+    {
+        _context.Fields.Clear();
+        var readers = router.Begin(message.Topic, _mappings);
+        if (readers.Count == 0)
+        {
+            return false;
         }
 
-        return null;
+        var hasFoundData = false;
+        for (var index = 0; readers.Count > 1 && index < readers.Count; index++)
+        {
+            if (TryRead(message, readers[index]) is null && _decoded.HasData)
+            {
+                hasFoundData = true;
+                _decoded.Deliver(sink);
+            }
+
+            _decoded.Clear();
+        }
+
+        if (!hasFoundData)
+        {
+            ReadAndDeliver(message, readers[0], sink);
+        }
+
+        return true;
+    }
+
+    private void ReadAndDeliver(in InboundMessage message, SourceMapping mapping, IInputSink sink)
+    {
+        if (TryRead(message, mapping) is { } fault)
+        {
+            sink.Reject(message.Topic, fault);
+            return;
+        }
+
+        _decoded.Deliver(sink);
+    }
+
+    /// <returns>Why the message cannot be read, or null.</returns>
+    private string? TryRead(in InboundMessage message, SourceMapping mapping)
+    {
+        try
+        {
+            Read(message.Payload.Span, mapping);
+            return null;
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            // Even a fault of ours must only cost this message: the broker would send it again after every restart.
+            return Explain(error);
+        }
     }
 
     private void Read(ReadOnlySpan<byte> payload, SourceMapping mapping)

@@ -76,12 +76,56 @@ internal sealed class SourceMapping
     /// <summary>Where a JSON message keeps its records, if it has several.</summary>
     public RecordsPath? Records { get; }
 
+    public string ModelName => _context.Asset;
+
+    public static SourceMapping? FirstMatch(SourceMapping[] mappings, string topic)
+    {
+        foreach (var mapping in mappings)
+        {
+            if (mapping.Match(topic))
+            {
+                return mapping;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Whether another source finds the same records in a message as this one.</summary>
+    public bool HasLayoutOf(SourceMapping other) =>
+        Source.Format == other.Source.Format && Source.Records == other.Source.Records;
+
     /// <summary>Whether the topic is this source's. Records are then mapped as coming from it.</summary>
     public bool Match(string topic) => _names.Match(topic);
 
     /// <summary>Maps the present record, whose time is one of its fields.</summary>
     /// <param name="inherited">How many first fields come from the message around it, and are not its values.</param>
-    public void Map(int inherited = 0)
+    public void Map(int inherited = 0) => SourceOfRecord()?.MapWithTimeField(inherited);
+
+    /// <summary>Maps the present record, for a format that has its own rules for time.</summary>
+    /// <param name="time">Null stands for the time of arrival.</param>
+    /// <param name="unit">The unit of measure that the format declares, if any.</param>
+    /// <param name="onlyModelled">
+    /// Whether to skip values that the model lacks, such as a protocol's bookkeeping.
+    /// </param>
+    public void MapAt(DateTime? time, ReadOnlySpan<char> unit = default, bool onlyModelled = false) =>
+        SourceOfRecord()?.MapWithGivenTime(time, unit, onlyModelled);
+
+    /// <summary>The asset of the present record, or null if a field that names it is missing.</summary>
+    /// <param name="allowDefault">Whether a record that names no asset is taken to be of the model's name.</param>
+    public string? PeekAsset(bool allowDefault)
+    {
+        if (_asset is not null)
+        {
+            return RenderAsset(_asset, out _);
+        }
+
+        return NamedAsset() ?? (allowDefault ? _context.Asset : null);
+    }
+
+    private SourceMapping? SourceOfRecord() => _context.Router is { } router ? router.Route(this) : this;
+
+    private void MapWithTimeField(int inherited)
     {
         var timeField = FindTimeField(inherited);
         if (timeField < 0 && FindMisspeltTime() is { } misspelt)
@@ -98,13 +142,7 @@ internal sealed class SourceMapping
         }
     }
 
-    /// <summary>Maps the present record, for a format that has its own rules for time.</summary>
-    /// <param name="time">Null stands for the time of arrival.</param>
-    /// <param name="unit">The unit of measure that the format declares, if any.</param>
-    /// <param name="onlyModelled">
-    /// Whether to skip values that the model lacks, such as a protocol's bookkeeping.
-    /// </param>
-    public void MapAt(DateTime? time, ReadOnlySpan<char> unit = default, bool onlyModelled = false)
+    private void MapWithGivenTime(DateTime? time, ReadOnlySpan<char> unit, bool onlyModelled)
     {
         if (time is null || Source.Time == Source.ArrivalTime)
         {
@@ -210,6 +248,12 @@ internal sealed class SourceMapping
             return;
         }
 
+        if (_context.Router?.FaultOf(this, asset) is { } fault)
+        {
+            _output.Reject(fault);
+            return;
+        }
+
         var eventFields = _events.Match() ?? ReadOwnEvent();
         if (eventFields is not null)
         {
@@ -257,11 +301,22 @@ internal sealed class SourceMapping
     /// <returns>Null, after a rejection, when the record lacks a field that names its asset.</returns>
     private string? FindAsset()
     {
-        if (_asset is not null)
+        if (_asset is null)
         {
-            return RenderAsset(_asset);
+            return NamedAsset() ?? _context.Asset;
         }
 
+        var asset = RenderAsset(_asset, out var missing);
+        if (missing is not null)
+        {
+            _output.Reject($"the message has no '{missing}', which names the asset");
+        }
+
+        return asset;
+    }
+
+    private string? NamedAsset()
+    {
         if (_names.TryFind("asset", out var asset))
         {
             return _context.Assets.Intern(asset);
@@ -272,15 +327,14 @@ internal sealed class SourceMapping
             return _context.Assets.Intern(node);
         }
 
-        return _context.Asset;
+        return null;
     }
 
-    private string? RenderAsset(Template template)
+    private string? RenderAsset(Template template, out string? missing)
     {
-        var asset = _names.Render(template, out var missing);
+        var asset = _names.Render(template, out missing);
         if (missing is not null)
         {
-            _output.Reject($"the message has no '{missing}', which names the asset");
             return null;
         }
 
@@ -304,7 +358,8 @@ internal sealed class SourceMapping
     {
         var rule = _rules.Dictionary.Count > 0 && _rules.TryGetValue(name, out var found) ? found : null;
         var channelName = rule?.Channel ?? name;
-        var channel = onlyModelled ? _context.Channels.FindInModel(channelName) : _context.Channels[channelName];
+        var channels = _context.Channels.For(asset);
+        var channel = onlyModelled ? channels.FindInModel(channelName) : channels[channelName];
         if (channel is null)
         {
             return;

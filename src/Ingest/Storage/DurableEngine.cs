@@ -42,7 +42,7 @@ internal sealed class DurableEngine : IDisposable
     private long _nonSampleLoad;
     private long _pendingGroups;
 
-    private DurableEngine(Store reader, AssetModel? otherModel)
+    private DurableEngine(Store reader, ModelSet? otherModel)
     {
         var (seq, snapshot) = reader.SnapshotBefore(DateTime.MaxValue);
         Applier = new JournalApplier(snapshot, _changes.Add, otherModel);
@@ -95,7 +95,7 @@ internal sealed class DurableEngine : IDisposable
         string folder,
         Func<Snapshot> start,
         bool durable = true,
-        AssetModel? otherModel = null
+        ModelSet? otherModel = null
     ) => Recording.ReportingDamage(folder, () => OpenOrCreate(folder, start, durable, otherModel));
 
     public void Write(in JournalEntry entry)
@@ -109,7 +109,7 @@ internal sealed class DurableEngine : IDisposable
 
         if (entry.Payload is ModelEntry)
         {
-            _replacedModel ??= Engine.Model.Text;
+            _replacedModel ??= Engine.Models.Text;
         }
 
         var acceptedBefore = Engine.Input.Accepted;
@@ -219,7 +219,7 @@ internal sealed class DurableEngine : IDisposable
 
     public void Dispose() => Store.Dispose();
 
-    private static DurableEngine OpenOrCreate(string folder, Func<Snapshot> start, bool durable, AssetModel? otherModel)
+    private static DurableEngine OpenOrCreate(string folder, Func<Snapshot> start, bool durable, ModelSet? otherModel)
     {
         if (!File.Exists(Path.Combine(folder, Store.FileName)))
         {

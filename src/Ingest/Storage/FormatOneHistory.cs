@@ -30,7 +30,7 @@ internal static class FormatOneHistory
             var state = CopyOf(asset.State);
             var history = ChangesOf(durableEngine.Store, state);
             AdoptCommands(state, history);
-            AdoptAlarms(state, durableEngine.Engine.CompiledModel, [.. openAlarms[asset.Id]]);
+            AdoptAlarms(state, asset.Compiled, [.. openAlarms[asset.Id]]);
             new FormatOneUnits(durableEngine, state, history).Rebuild();
             rebuilt.Add(JsonSerializer.SerializeToElement(state, Json.Stored));
         }

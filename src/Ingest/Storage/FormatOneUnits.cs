@@ -17,7 +17,7 @@ internal sealed class FormatOneUnits(DurableEngine durableEngine, AssetState ass
     /// <summary>A trend keeps far fewer points than this.</summary>
     private const int MaxSamples = 4000;
 
-    private readonly CompiledModel _compiled = durableEngine.Engine.CompiledModel;
+    private readonly CompiledModel _compiled = durableEngine.Engine.CompiledModels.Of(asset.Id);
     private readonly DateTime _forgottenBefore = Pruner.PrunedBefore(durableEngine.Store);
 
     public void Rebuild()

@@ -122,7 +122,7 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
 
     public void Add(string asset, BlockEvent blockEvent)
     {
-        if (durableEngine.Engine.EventFault(blockEvent) is { } fault)
+        if (durableEngine.Engine.EventFault(asset, blockEvent) is { } fault)
         {
             Reject(Place, fault);
             return;
@@ -222,7 +222,7 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
     /// <returns>Null when the channel is rejected.</returns>
     private Series? AddSeries(string asset, string channel)
     {
-        if (NewChannelFault(channel) is { } fault)
+        if (NewChannelFault(asset, channel) is { } fault)
         {
             Reject(Place, fault);
             return null;
@@ -234,9 +234,9 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
         return series.All[^1];
     }
 
-    private string? NewChannelFault(string channel)
+    private string? NewChannelFault(string asset, string channel)
     {
-        var compiled = durableEngine.Engine.CompiledModel;
+        var compiled = durableEngine.Engine.CompiledModelOf(asset)!;
         var isFull = durableEngine.Applier.Series.All.Count >= SeriesList.MaxSeries;
         if (isFull && !compiled.Routes.ContainsKey(channel))
         {

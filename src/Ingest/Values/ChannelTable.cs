@@ -16,17 +16,36 @@ internal enum OtherWords
 }
 
 /// <summary>Finds the channel that input names, with no allocation once the name has been seen.</summary>
+/// <remarks>
+/// For several models it holds the channels of all, which is enough to tell what a file's columns are. Values are read
+/// with the table <see cref="For"/> their asset, since two models may give one name different units.
+/// </remarks>
 internal sealed class ChannelTable
 {
     private readonly Dictionary<string, Channel> _modelled = [];
     private readonly NameMatcher _names;
     private readonly Dictionary<string, Channel>.AlternateLookup<ReadOnlySpan<char>> _seen;
 
-    public ChannelTable(AssetModel? model, OtherWords otherWords)
+    /// <summary>Null if all assets read their channels alike.</summary>
+    private readonly ChannelTablesByAsset? _byAsset;
+
+    public ChannelTable(ModelSet? models, OtherWords otherWords)
+        : this([.. models?.Variants ?? []], otherWords)
     {
-        var statusChannels = model?.TextChannels.ToHashSet() ?? [];
-        var parameters = (model?.Parameters ?? []).ToLookup(parameter => parameter.Channel);
-        foreach (var name in model?.Channels ?? [])
+        if (models is not null)
+        {
+            _byAsset = ChannelTablesByAsset.IfNeeded(models, model => new ChannelTable([model], otherWords)
+            {
+                Warn = warning => Warn?.Invoke(warning),
+            });
+        }
+    }
+
+    private ChannelTable(List<AssetModel> models, OtherWords otherWords)
+    {
+        var statusChannels = models.SelectMany(model => model.TextChannels).ToHashSet();
+        var parameters = models.SelectMany(model => model.Parameters).ToLookup(parameter => parameter.Channel);
+        foreach (var name in models.SelectMany(model => model.Channels).Distinct())
         {
             var symbol = parameters[name].FirstOrDefault(parameter => parameter.Unit is not null)?.Unit;
             _modelled[name] = new Channel(name, this)
@@ -35,12 +54,13 @@ internal sealed class ChannelTable
                 IsStatus = statusChannels.Contains(name),
                 Symbol = symbol,
                 ModelSymbol = symbol,
-                MissingCodes = [.. parameters[name].SelectMany(parameter => parameter.MissingCodes)],
+                MissingCodes = [.. parameters[name].SelectMany(parameter => parameter.MissingCodes).Distinct()],
             };
         }
 
         _names = new NameMatcher(_modelled.Keys);
-        Blocks = model is null ? null : new NameMatcher(model.Blocks.Select(block => block.Id));
+        var blocks = models.SelectMany(model => model.Blocks).Select(block => block.Id);
+        Blocks = models.Count == 0 ? null : new NameMatcher(blocks);
         var seen = new Dictionary<string, Channel>(_modelled, StringComparer.Ordinal);
         _seen = seen.GetAlternateLookup<ReadOnlySpan<char>>();
         OtherWords = otherWords;
@@ -63,6 +83,9 @@ internal sealed class ChannelTable
     /// <summary>The channels that input has named, and the model's.</summary>
     public IEnumerable<Channel> All => _seen.Dictionary.Values;
 
+    /// <summary>This table, and every other that <see cref="For"/> can give.</summary>
+    public IEnumerable<ChannelTable> OfAllModels => (_byAsset?.All ?? []).Prepend(this);
+
     /// <summary>The channel of exactly this name, which the model may lack.</summary>
     public Channel this[ReadOnlySpan<char> name]
     {
@@ -84,6 +107,9 @@ internal sealed class ChannelTable
             return channel;
         }
     }
+
+    /// <summary>The table of an asset's own model.</summary>
+    public ChannelTable For(string asset) => _byAsset?.Find(asset) ?? this;
 
     /// <summary>The model's channel of exactly this name, or null.</summary>
     public Channel? FindInModel(ReadOnlySpan<char> name) =>

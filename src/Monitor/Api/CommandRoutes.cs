@@ -6,10 +6,7 @@ using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.Status;
-using Sparewatch.Ingest.Files;
-using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Storage;
-using Sparewatch.Ingest.Yaml;
 using Sparewatch.Monitor.Service;
 using Sparewatch.Monitor.Settings;
 
@@ -49,12 +46,7 @@ internal static class CommandRoutes
             .MapPost("/assets/{asset}/remove", RemoveAssetAsync)
             .WithSummary("Stops watching an asset until it is heard from again. Its history stays.");
         MaintenanceRoutes.Map(commands);
-        api.MapPut("/model", ReplaceModelAsync)
-            .WithMetadata(new RequestSizeLimitAttribute(YamlDocument.MaxCharacters))
-            .WithSummary(
-                "Replaces the model with the YAML in the body. "
-                    + "A bad one is refused with all its errors; unchanged blocks keep their state."
-            );
+        ModelRoutes.MapChanging(api);
     }
 
     /// <summary>A signed-in account overrides the name that the request gives.</summary>
@@ -196,21 +188,8 @@ internal static class CommandRoutes
     )
     {
         var id = ArgumentParser.Segment(blockSegment);
-        var block = service.Reader.Model.Blocks.FirstOrDefault(each => each.Id == id);
+        var block = service.Reader.ModelOf(command.Asset).Blocks.FirstOrDefault(each => each.Id == id);
         ThrowIfRefused(await service.ExecuteAsync(command with { Block = id, Unit = unit?.NumberIn(block) }));
         return service.Reader.StatusOf(command.Asset);
-    }
-
-    private static async Task<NoContent> ReplaceModelAsync(
-        LiveService service,
-        ClaimsPrincipal user,
-        HttpRequest request,
-        string? by
-    )
-    {
-        using var body = new MemoryStream();
-        await request.Body.CopyToAsync(body);
-        await service.ReplaceModelAsync(ModelReader.Parse(TextFile.Decode(body.ToArray(), "model")), NameOf(user, by));
-        return TypedResults.NoContent();
     }
 }

@@ -144,7 +144,7 @@ internal static class HistoryRoutes
     }
 
     private static bool IsKnown(FleetEngine engine, string channel) =>
-        engine.CompiledModel.Routes.ContainsKey(channel) || engine.Input.UnknownChannels.ContainsKey(channel);
+        engine.CompiledModels.HasChannel(channel) || engine.Input.UnknownChannels.ContainsKey(channel);
 
     private static IResult Export(RecordingDownloads downloads, HttpContext context, string? from, string? to)
     {

@@ -29,10 +29,6 @@ internal static class StatusRoutes
             .WithSummary(
                 "A block's limits and forecast fans, and the system's probabilities if it were switched or lost now."
             );
-        api.MapGet("/model", (MonitorReader reader) =>
-                Results.Text(reader.Model.Text, "application/yaml; charset=utf-8")
-            )
-            .Produces<string>(contentType: "application/yaml")
-            .WithSummary("The model in force, as it was written.");
+        ModelRoutes.MapReading(api);
     }
 }

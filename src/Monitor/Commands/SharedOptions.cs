@@ -11,6 +11,11 @@ internal static class SharedOptions
 
     public static Option<string> Model(bool required = true) => Text("--model", "file", "The model file.", required);
 
+    /// <summary>The <c>--model</c> of a command that takes several. <c>ModelFile.LoadSet</c> reads them.</summary>
+    public static Option<string[]> Models(
+        string description = "A model file, or a folder of them. It can be repeated."
+    ) => new("--model") { Description = description, HelpName = "file" };
+
     /// <param name="valueName">What the help calls the option's value.</param>
     public static Option<string> Text(string name, string valueName, string description, bool required = false) =>
         new(name)

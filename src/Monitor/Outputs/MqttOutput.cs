@@ -252,7 +252,9 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
         var now = Service.Reader.Now;
 
         // A block counts as one more parameter, for its own fields.
-        var parametersPerAsset = Service.Reader.Model.Blocks.Sum(block => block.Parameters.Count + 1);
+        var parametersPerAsset = Service.Reader.Models.All.Max(model =>
+            model.Blocks.Sum(block => block.Parameters.Count + 1)
+        );
         if (_round.Count == 0 && now >= _nextRoundAt)
         {
             PlanRound(now);

@@ -1,28 +1,37 @@
 using Sparewatch.Core.Models;
 using Sparewatch.Ingest.Journal;
+using Sparewatch.Ingest.Models;
 
 namespace Sparewatch.Monitor.Replays;
 
-/// <summary>A model used in place of a recording's own, with what it changes.</summary>
+/// <summary>Models used in place of a recording's own, with what they change.</summary>
 internal sealed class ModelOverride
 {
     private readonly Dictionary<string, string?> _counterparts;
 
-    public ModelOverride(AssetModel model, RecordingScan recorded, RecordingScan other)
+    public ModelOverride(ModelSet models, RecordingScan recorded, RecordingScan other)
     {
-        Model = model;
+        Models = models;
         (Differences, _counterparts) = AlarmDifference.Between(recorded.Alarms, other.Alarms);
     }
 
-    public AssetModel Model { get; }
+    public ModelSet Models { get; }
 
     public IReadOnlyList<AlarmDifference> Differences { get; }
 
     /// <summary>The entry as it applies under this model, or null if it does not apply.</summary>
-    public JournalEntry? Translate(in JournalEntry entry)
+    /// <param name="inForce">The models of the replay at that entry.</param>
+    public JournalEntry? Translate(in JournalEntry entry, ModelSet inForce)
     {
-        // A recorded change of model would undo the override, and an exchange holds what the recorded model concluded.
-        if (entry.Payload is ModelEntry or ExchangeEntry)
+        // A recorded change counts only for the models that are not overridden.
+        if (entry.Payload is ModelEntry change)
+        {
+            var text = StoredModels.Parse(change.Text).ReplacedBy(Models).Text;
+            return text == inForce.Text ? null : JournalEntry.Of(change with { Text = text });
+        }
+
+        // An exchange holds what the recorded model concluded.
+        if (entry.Payload is ExchangeEntry)
         {
             return null;
         }

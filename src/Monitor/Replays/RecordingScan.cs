@@ -23,7 +23,7 @@ internal sealed record RecordingScan(
     public const int MaxAlarms = 100_000;
 
     /// <param name="otherModel">Used in place of the recording's own.</param>
-    public static RecordingScan Of(Recording recording, AssetModel? otherModel, CancellationToken stop)
+    public static RecordingScan Of(Recording recording, ModelSet? otherModel, CancellationToken stop)
     {
         var alarms = new Dictionary<string, Alarm>();
         void KeepAlarm(Change change)

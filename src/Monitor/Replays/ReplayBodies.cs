@@ -7,10 +7,12 @@ namespace Sparewatch.Monitor.Replays;
 /// <param name="From">By default the start of the journal.</param>
 /// <param name="To">By default its end.</param>
 /// <param name="Model">The text of a model to use in place of the recorded one.</param>
+/// <param name="Models">The texts of several.</param>
 internal sealed record ReplayBody(
     [property: JsonPropertyName("from")] string? From = null,
     [property: JsonPropertyName("to")] string? To = null,
-    [property: JsonPropertyName("model")] string? Model = null
+    [property: JsonPropertyName("model")] string? Model = null,
+    [property: JsonPropertyName("models")] IReadOnlyList<string?>? Models = null
 );
 
 internal sealed record UploadBody(

@@ -128,7 +128,8 @@ internal sealed class ReplayCursor : TimeProvider, IDisposable
         if (_otherModel is not null)
         {
             // Written as an entry, so that a copy of the store already holds the other model.
-            _engine.Write(JournalEntry.Of(new ModelEntry(_otherModel.Model.Text, "the replay")));
+            var models = _engine.Engine.Models.ReplacedBy(_otherModel.Models);
+            _engine.Write(JournalEntry.Of(new ModelEntry(models.Text, "the replay")));
         }
     }
 
@@ -150,7 +151,9 @@ internal sealed class ReplayCursor : TimeProvider, IDisposable
                     _engine.WriteExchangeIfDue();
                 }
 
-                var translated = _otherModel is null ? _entries.Current : _otherModel.Translate(_entries.Current);
+                var translated = _otherModel is null
+                    ? _entries.Current
+                    : _otherModel.Translate(_entries.Current, _engine.Engine.Models);
                 if (translated is { } entry)
                 {
                     _engine.Write(entry);

@@ -165,8 +165,22 @@ internal static class ReplayRoutes
     {
         var range = ArgumentParser.Range(body.From, body.To);
         DateTime? from = body.From is null ? null : range.From;
-        var otherModel = body.Model is null ? null : ModelReader.Parse(body.Model);
-        return Created(await replays.OpenAsync(from, range.To, otherModel, stop));
+        return Created(await replays.OpenAsync(from, range.To, ModelsOf(body), stop));
+    }
+
+    private static ModelSet? ModelsOf(ReplayBody body)
+    {
+        if (body is { Model: not null, Models: not null })
+        {
+            throw new BadInputException("give either 'model' or 'models'");
+        }
+
+        if (body.Model is { } text)
+        {
+            return ModelReader.Parse(text);
+        }
+
+        return body.Models is null ? null : ModelRoutes.Parse(body.Models);
     }
 
     private static async Task<Created<ReplayStatus>> OpenUploadAsync(
@@ -175,10 +189,14 @@ internal static class ReplayRoutes
         CancellationToken stop
     )
     {
-        var (recording, model) = await ReadUploadAsync(request, stop);
-        var otherModel = model is null
-            ? null
-            : await ReadModelAsync(model.FileName, model.Length, model.OpenReadStream, stop);
+        var recording = (await ReadUploadAsync(request, stop)).Recording;
+        var models = new List<AssetModel>();
+        foreach (var model in request.Form.Files.GetFiles("model"))
+        {
+            models.Add(await ReadModelAsync(model.FileName, model.Length, model.OpenReadStream, stop));
+        }
+
+        var otherModel = models.Count == 0 ? null : new ModelSet(models);
         await using var upload = recording.OpenReadStream();
         return Created(await replays.OpenAsync(recording.FileName, upload, otherModel, stop));
     }

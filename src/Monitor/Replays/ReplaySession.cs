@@ -47,7 +47,7 @@ internal sealed class ReplaySession : IAsyncDisposable
         string id,
         string name,
         Recording recording,
-        AssetModel? otherModel,
+        ModelSet? otherModel,
         string folder,
         CancellationToken stop
     )
@@ -93,7 +93,7 @@ internal sealed class ReplaySession : IAsyncDisposable
             Volatile.Read(ref _seeksInProgress) > 0,
             _speed,
             _scan.Samples,
-            _otherModel?.Model.Name,
+            _otherModel?.Models.Names,
             Differences?.Count,
             _fault
         );

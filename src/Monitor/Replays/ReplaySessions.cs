@@ -39,12 +39,7 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
     }
 
     /// <summary>Copies a range of the journal, so that a replay holds no transaction open on the live store.</summary>
-    public Task<ReplaySession> OpenAsync(
-        DateTime? from,
-        DateTime? to,
-        AssetModel? otherModel,
-        CancellationToken stop
-    ) =>
+    public Task<ReplaySession> OpenAsync(DateTime? from, DateTime? to, ModelSet? otherModel, CancellationToken stop) =>
         OpenAsync(
             "the journal",
             otherModel,
@@ -57,7 +52,7 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
             stop
         );
 
-    public Task<ReplaySession> OpenAsync(string name, Stream upload, AssetModel? otherModel, CancellationToken stop) =>
+    public Task<ReplaySession> OpenAsync(string name, Stream upload, ModelSet? otherModel, CancellationToken stop) =>
         OpenAsync(DisplayText.Printable(name, MaxNameLength), otherModel, file => upload.CopyToAsync(file, stop), stop);
 
     /// <returns>False when there is no such replay.</returns>
@@ -103,13 +98,7 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
         }
     }
 
-    private static ReplaySession Load(
-        string id,
-        string name,
-        string path,
-        AssetModel? otherModel,
-        CancellationToken stop
-    )
+    private static ReplaySession Load(string id, string name, string path, ModelSet? otherModel, CancellationToken stop)
     {
         RecordingFile? recording = null;
         try
@@ -135,7 +124,7 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
 
     private async Task<ReplaySession> OpenAsync(
         string name,
-        AssetModel? otherModel,
+        ModelSet? otherModel,
         Func<Stream, Task> write,
         CancellationToken stop
     )
@@ -166,7 +155,7 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
             if (otherModel is not null)
             {
                 // Compiling refuses a structure that is too large, before the long work begins.
-                _ = new CompiledModel(otherModel);
+                _ = new CompiledModelSet(otherModel);
             }
 
             var path = Path.Combine(Directory.CreateDirectory(folder).FullName, "recording.swr");

@@ -4,7 +4,7 @@ namespace Sparewatch.Monitor.Replays;
 
 /// <summary>A replay's range, position and speed, as the API serves them.</summary>
 /// <param name="Speed">Recorded seconds for each real one.</param>
-/// <param name="OtherModel">The name of the model used in place of the recording's own.</param>
+/// <param name="OtherModel">The names of the models used in place of the recording's own.</param>
 /// <param name="Differences">How many alarms differ under that model.</param>
 /// <param name="Fault">Why it cannot go on.</param>
 internal sealed record ReplayStatus(

@@ -1,6 +1,8 @@
+using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.State;
 using Sparewatch.Ingest.Journal;
+using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Settings;
 
@@ -9,7 +11,7 @@ namespace Sparewatch.Monitor.Service;
 /// <summary>Locks and opens the service's data folder, and journals what has changed since the last run.</summary>
 internal sealed partial class DataFolder : IDisposable
 {
-    /// <summary>The stored setting that holds the model file's text as it was at the last start.</summary>
+    /// <summary>The stored setting that holds the model files' text as it was at the last start.</summary>
     private const string ModelFileSetting = "model_file";
 
     private readonly ServiceSettings _settings;
@@ -28,7 +30,8 @@ internal sealed partial class DataFolder : IDisposable
             JournalRestart();
             AdoptModelFile();
             DurableEngine.FillsOutbox = settings.Influx is not null;
-            LogOpened(logger, settings.Folder, DurableEngine.Engine.Model.Blocks.Count);
+            var blocks = DurableEngine.Engine.Models.All.Sum(model => model.Blocks.Count);
+            LogOpened(logger, settings.Folder, blocks);
         }
         catch
         {
@@ -51,7 +54,7 @@ internal sealed partial class DataFolder : IDisposable
         if (settings.Model is not null)
         {
             // Compiling refuses a structure that is too large, before it is stored.
-            _ = new CompiledModel(settings.Model);
+            _ = new CompiledModelSet(settings.Model);
         }
         else if (!File.Exists(Path.Combine(settings.Folder, Store.FileName)))
         {
@@ -78,24 +81,35 @@ internal sealed partial class DataFolder : IDisposable
             return;
         }
 
-        var text = _settings.Model.Text;
-        var fileWasEdited = text != (string?)DurableEngine.Store.Setting(ModelFileSetting);
-        var differsFromStored = text != DurableEngine.Engine.Model.Text;
-        if (fileWasEdited && differsFromStored)
+        var files = _settings.Model;
+        var running = DurableEngine.Engine.Models;
+        var atLastStart = (string?)DurableEngine.Store.Setting(ModelFileSetting);
+        var fileWasEdited = files.Text != atLastStart;
+        var models = fileWasEdited ? WithUneditedKept(files, running, atLastStart) : running;
+        if (models.Text != running.Text)
         {
             const string By = "the model file";
-            Journal(new ModelEntry(text, By), _settings.Time.GetUtcNow().UtcDateTime);
+            DurableEngine.Engine.Assets.Select(asset => asset.Id).ToList().ForEach(models.ThrowIfAmbiguous);
+            Journal(new ModelEntry(models.Text, By), _settings.Time.GetUtcNow().UtcDateTime);
             LogModelReplaced(_logger, By);
         }
-        else if (differsFromStored)
+
+        if (models.Text != files.Text)
         {
             LogModelKept(_logger);
         }
 
         if (fileWasEdited)
         {
-            DurableEngine.Commit(store => store.Set(ModelFileSetting, text));
+            DurableEngine.Commit(store => store.Set(ModelFileSetting, files.Text));
         }
+    }
+
+    /// <summary>An edit to one file does not undo what was set while running for another.</summary>
+    private static ModelSet WithUneditedKept(ModelSet files, ModelSet running, string? atLastStart)
+    {
+        var unedited = atLastStart is null ? [] : StoredModels.TextsOf(atLastStart);
+        return new(files.All.Select(file => unedited.Contains(file.Text) ? running.Named(file.Name) ?? file : file));
     }
 
     private void Journal(EntryPayload entry, DateTime clock)

@@ -88,13 +88,33 @@ internal sealed partial class LiveService(
         return ExecuteAsync(command);
     }
 
-    /// <summary>Journals another model, and carries on under it.</summary>
-    /// <exception cref="Core.Primitives.BadInputException">Its structure is too large; nothing has changed.</exception>
-    public async Task ReplaceModelAsync(AssetModel model, string by)
+    /// <summary>Journals a model in place of the only one or, among several, of the one with its name.</summary>
+    public Task ReplaceModelAsync(AssetModel model, string by) => ChangeModelsAsync(now => now.Updated(model), by);
+
+    /// <summary>Journals other models, and carries on under them.</summary>
+    /// <param name="change">Makes them from those in force. It is called again if somebody else was quicker.</param>
+    /// <exception cref="Core.Primitives.BadInputException">They cannot run; nothing has changed.</exception>
+    public async Task ChangeModelsAsync(Func<ModelSet, ModelSet> change, string by)
     {
-        // Compiling refuses a structure that is too large, before it is stored.
-        _ = new CompiledModel(model);
-        await JournalAsync(writer => writer.Write(new ModelEntry(model.Text, by)));
+        var isWritten = false;
+        while (!isWritten)
+        {
+            var before = reader.Models;
+            var after = change(before);
+            reader.Read(engine => engine.Assets.Select(asset => asset.Id).ToList()).ForEach(after.ThrowIfAmbiguous);
+
+            // Compiling refuses a structure that is too large, before it is stored.
+            _ = new CompiledModelSet(after);
+            await JournalAsync(writer =>
+            {
+                isWritten = reader.Models == before;
+                if (isWritten)
+                {
+                    writer.Write(new ModelEntry(after.Text, by));
+                }
+            });
+        }
+
         var shortName = InputCounters.Shorten(by);
         LogModelReplaced(logger, shortName);
     }

@@ -9,7 +9,7 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Service;
 
-/// <summary>Decodes messages with the sources of the model in force, and writes them to the journal.</summary>
+/// <summary>Decodes messages with the sources of the models in force, and writes them to the journal.</summary>
 /// <remarks>It runs on the write loop's thread.</remarks>
 internal sealed partial class MessageHandler
 {
@@ -23,7 +23,7 @@ internal sealed partial class MessageHandler
     private readonly ServiceSettings _settings;
     private readonly ILogger _logger;
     private readonly ModeOrderingBuffer _orderingBuffer;
-    private AssetModel _model;
+    private ModelSet _models;
     private PayloadDecoder _decoder;
     private string? _decoderState;
     private DateTime _lastArrival;
@@ -47,7 +47,7 @@ internal sealed partial class MessageHandler
         };
         _orderingBuffer = new ModeOrderingBuffer(durableEngine.Engine, Writer);
         _decoderState = (string?)durableEngine.Store.Setting(DecoderStateSetting);
-        _model = durableEngine.Engine.Model;
+        _models = durableEngine.Engine.Models;
         _decoder = CreateDecoderAndSubscribe();
     }
 
@@ -135,19 +135,19 @@ internal sealed partial class MessageHandler
 
     private void FollowModelChange()
     {
-        if (ReferenceEquals(_model, _durableEngine.Engine.Model))
+        if (ReferenceEquals(_models, _durableEngine.Engine.Models))
         {
             return;
         }
 
         _decoderState = _decoder.TakeChangedState() ?? _decoderState;
-        _model = _durableEngine.Engine.Model;
+        _models = _durableEngine.Engine.Models;
         _decoder = CreateDecoderAndSubscribe();
     }
 
     private PayloadDecoder CreateDecoderAndSubscribe()
     {
-        var decoder = new PayloadDecoder(_model, _settings.Zone);
+        var decoder = new PayloadDecoder(_models, _settings.Zone);
         if (_decoderState is not null)
         {
             decoder.Restore(_decoderState);

@@ -29,9 +29,13 @@ internal sealed class MonitorReader(DurableEngine durableEngine, TimeProvider ti
 
     public DateTime Now => time.GetUtcNow().UtcDateTime;
 
-    public AssetModel Model => durableEngine.Engine.Model;
+    /// <summary>The models in force. <see cref="ModelOf"/> gives that of one asset.</summary>
+    public ModelSet Models => durableEngine.Engine.Models;
 
     public string Folder => durableEngine.Store.Folder;
+
+    /// <inheritdoc cref="ModelSet.Of"/>
+    public AssetModel ModelOf(string asset) => Models.Of(asset);
 
     /// <summary>
     /// Reads the engine under its lock. Input waits meanwhile, so be brief, and return nothing that the engine can
@@ -58,7 +62,7 @@ internal sealed class MonitorReader(DurableEngine durableEngine, TimeProvider ti
     /// <summary>Reads the whole status. Its assets are at least as new as its counts and alarms.</summary>
     public StatusDocument Status()
     {
-        var (alarms, input) = Read(engine => (OpenAlarms(), StatusReport.Of(engine.Input, engine.CompiledModel)));
+        var (alarms, input) = Read(engine => (OpenAlarms(), StatusReport.Of(engine.Input, engine.CompiledModels)));
         var assets = Read(engine => engine.Assets.Select(asset => asset.Id).Order(StringComparer.Ordinal).ToList());
         var records = Read(engine => engine.Exchange.History.Records);
         return new StatusDocument(StatusOf(assets), alarms, input, records);
@@ -110,9 +114,9 @@ internal sealed class MonitorReader(DurableEngine durableEngine, TimeProvider ti
         return statuses;
     }
 
-    /// <summary>Looks up the journal's series by their numbers, together with the model in force.</summary>
-    public (CompiledModel Model, List<Series> Series) FindSeries(List<int> numbers) =>
-        Read(engine => (engine.CompiledModel, numbers.ConvertAll(number => durableEngine.Applier.Series[number])));
+    /// <summary>Looks up the journal's series by their numbers, together with the models in force.</summary>
+    public (CompiledModelSet Models, List<Series> Series) FindSeries(List<int> numbers) =>
+        Read(engine => (engine.CompiledModels, numbers.ConvertAll(number => durableEngine.Applier.Series[number])));
 
     public BlockOutlook? OutlookOf(string asset, string block) =>
         Read(engine => BlockOutlookReport.Of(engine, asset, block, Now));

@@ -12,8 +12,8 @@ internal sealed record ServiceSettings
 
     public static readonly Uri DefaultAddress = new("http://127.0.0.1:8080");
 
-    /// <summary>The model file's model, or null to carry on with the one in the data folder.</summary>
-    public AssetModel? Model { get; init; }
+    /// <summary>What the model files hold, or null to carry on with the models in the data folder.</summary>
+    public ModelSet? Model { get; init; }
 
     public string Folder { get; init; } = DefaultFolder;
 

@@ -89,7 +89,7 @@ public sealed class AccessTests(Chromium chromium)
         await tab.Button("Apply…").ClickAsync();
         await tab.Button("Replace the running model").ClickAsync();
         await Expect(tab.Page.GetByText("Only an operator may replace the model")).ToBeVisibleAsync();
-        Assert.Equal(Model.Text, station.Service.Reader.Model.Text);
+        Assert.Equal(Model.Text, station.Service.Reader.Models.Text);
 
         foreach (
             var route in typeof(Caller)

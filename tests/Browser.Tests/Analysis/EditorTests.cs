@@ -119,7 +119,7 @@ public sealed class EditorTests(Chromium chromium)
         await tab.Button("Replace the running model").ClickAsync();
 
         await Expect(tab.Page.GetByText("This is the running model.")).ToBeVisibleAsync();
-        Assert.Equal(Text.Replace("6.8", "7"), station.Service.Reader.Model.Text);
+        Assert.Equal(Text.Replace("6.8", "7"), station.Service.Reader.Models.Text);
     }
 
     [Fact]
@@ -187,7 +187,7 @@ public sealed class EditorTests(Chromium chromium)
         await tab.Button("Replace the running model").ClickAsync();
 
         await Expect(tab.Page.Locator(".error")).ToContainTextAsync("Only an operator");
-        Assert.Equal(model.Text, station.Service.Reader.Model.Text);
+        Assert.Equal(model.Text, station.Service.Reader.Models.Text);
     }
 
     [Fact]

@@ -82,7 +82,7 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
         await Expect(Page.Locator(".error")).ToContainTextAsync("from must be a time");
         await _tab.InspectAsync("replay-new");
 
-        var stricter = Watch.Model.Text.Replace("dangerous: 7.45", "dangerous: 7.8", StringComparison.Ordinal);
+        var stricter = Watch.Models.Only.Text.Replace("dangerous: 7.45", "dangerous: 7.8", StringComparison.Ordinal);
         await Page.GetByLabel("From (UTC)").FillAsync("2026-01-20 00:00");
         await Page.GetByLabel("Model file").SetInputFilesAsync(_scratch.Write("stricter.yaml", stricter));
         await _tab.Button("Use the recorded model").WaitForAsync();

@@ -113,7 +113,7 @@ public class RandomInputTests
                     );
                     break;
                 default:
-                    engine.ChangeModel(now, new CompiledModel(Timeline.Parse(AnyModel(random))));
+                    engine.ChangeModel(now, Timeline.Parse(AnyModel(random)));
                     break;
             }
 

@@ -152,7 +152,7 @@ internal sealed class Timeline
 
     public Timeline ChangeModel(string model)
     {
-        Engine.ChangeModel(Now, new CompiledModel(Parse(model)));
+        Engine.ChangeModel(Now, Parse(model));
         return Wait(0);
     }
 }

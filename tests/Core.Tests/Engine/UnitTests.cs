@@ -400,7 +400,7 @@ public class UnitTests
         double Risk(int reserves, int horizon) =>
             Wear(
                 Radio(reserves)
-                    .ChangeModel($"horizon: {horizon}d\n{Radio(reserves).Engine.Model.Text.Split('\n', 3)[2]}"),
+                    .ChangeModel($"horizon: {horizon}d\n{Radio(reserves).Engine.Models.Text.Split('\n', 3)[2]}"),
                 0,
                 80
             ).Status.FailureProbability.Horizon;

@@ -44,7 +44,7 @@ public sealed class OtherSiteTests
         Assert.All(responses, response => Assert.Equal(status, (int)response.StatusCode));
         Assert.Equal(status, await OpenCircuitAsync(site, header, value));
         Assert.Null(site.Open(AlarmKind.Critical).Acknowledged);
-        Assert.Equal(Site.Model, site.Service.Reader.Model.Text);
+        Assert.Equal(Site.Model, site.Service.Reader.Models.Text);
     }
 
     [Fact]

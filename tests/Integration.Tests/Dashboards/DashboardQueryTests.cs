@@ -174,7 +174,7 @@ public sealed class DashboardQueryTests
         var points = new InfluxPoints(InfluxPoints.LiveRun, (_, _, _) => null);
         points.Add(
             new AlarmChange(AlarmAction.Raised, alarm, Pages: true) { Asset = alarm.Asset, Time = now },
-            model: null
+            models: null
         );
         using var writer = new InfluxWriter(settings);
         Assert.Equal(0, (await writer.WriteAsync([.. points.Lines], CancellationToken.None)).Refused);

@@ -35,7 +35,7 @@ public sealed class ReleasedFormatTests : IDisposable
         using var durableEngine = Open();
         var status = durableEngine.Engine.Status();
 
-        Assert.Contains("critical: 6.9", durableEngine.Engine.Model.Text);
+        Assert.Contains("critical: 6.9", durableEngine.Engine.Models.Text);
         Assert.Equal((8695, 6867), (status.Input.Accepted, status.Input.Late));
         Assert.All(status.Assets.SelectMany(asset => asset.Blocks), block =>
             Assert.Equal((1, ForecastState.NoneInHorizon), (block.ActiveUnit, block.Forecast))

@@ -17,7 +17,7 @@ internal sealed class FleetHistory
 
     private readonly AssetModel _model;
     private readonly Dictionary<string, List<UnitReport>> _byBlock;
-    private readonly Dictionary<(string Block, string Channel), WearPaths> _allPaths = [];
+    private readonly Dictionary<(string Block, string Channel), (WearPaths Paths, string? Unit)> _allPaths = [];
     private readonly Dictionary<(string Block, string Channel), double> _medianLives = [];
 
     /// <param name="reports">The oldest first. Those of blocks that the model lacks are dropped.</param>
@@ -27,7 +27,15 @@ internal sealed class FleetHistory
         var byBlock = reports.ToLookup(report => report.Identity.Block);
         _byBlock = model.Blocks.ToDictionary(block => block.Id, block => NewestOf(byBlock[block.Id]));
         Reports = [.. model.Blocks.SelectMany(block => _byBlock[block.Id])];
-        Records = [.. model.Blocks.Select(block => ForecastRecord.Of(block.Id, _byBlock[block.Id]))];
+        Records =
+        [
+            .. model.Blocks.Select(block =>
+                ForecastRecord.Of(block.Id, _byBlock[block.Id]) with
+                {
+                    Model = model.Name,
+                }
+            ),
+        ];
         foreach (var block in model.Blocks.Where(block => byBlock.Contains(block.Id)))
         {
             foreach (var scale in WearScale.AllOf(model, block))
@@ -35,7 +43,7 @@ internal sealed class FleetHistory
                 if (FleetPathsOf(block.Id, scale, _byBlock[block.Id]) is { } paths)
                 {
                     var key = (block.Id, scale.Parameter.Channel);
-                    _allPaths[key] = Join(LearnedPathsOf(block.Id, scale), paths)!;
+                    _allPaths[key] = (Join(LearnedPathsOf(block.Id, scale), paths)!, scale.Parameter.Unit);
                     _medianLives[key] = MedianLife(paths.Units);
                 }
             }
@@ -70,14 +78,17 @@ internal sealed class FleetHistory
             return learned;
         }
 
+        // An asset's overrides may give the parameter another unit of measure, or a limit on the other side.
+        var isAlike = all.Unit == scale.Parameter.Unit && scale.LimitsOn(all.Paths.Side) is not null;
+
         // A unit's own path would only confirm the forecast that completed it.
         var reports = _byBlock[unit.Block];
-        if (reports.Exists(report => report.Paths.Count > 0 && report.Identity == unit))
+        if (!isAlike || reports.Exists(report => report.Paths.Count > 0 && report.Identity == unit))
         {
             return Join(learned, FleetPathsOf(unit.Block, scale, reports.FindAll(report => report.Identity != unit)));
         }
 
-        return all;
+        return all.Paths;
     }
 
     /// <summary>The median life in seconds of the fleet's units that wore on a channel, or null if none has.</summary>

@@ -3,10 +3,13 @@ using MathNet.Numerics.Statistics;
 
 namespace Sparewatch.Core.Forecasts.Fleet;
 
-/// <summary>How one block's past forecasts have turned out, over the whole fleet.</summary>
+/// <summary>How one block's past forecasts have turned out, over all assets of its model.</summary>
 /// <remarks>Users' programs read this record as JSON. Add keys, but never rename or remove one.</remarks>
 internal sealed record ForecastRecord
 {
+    [JsonPropertyName("model")]
+    public string Model { get; init; } = "";
+
     [JsonPropertyName("block")]
     public required string Block { get; init; }
 

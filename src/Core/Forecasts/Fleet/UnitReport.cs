@@ -39,7 +39,13 @@ internal sealed record UnitReport(
     [property: JsonPropertyName("paths")] IReadOnlyList<ReportedPath> Paths,
     [property: JsonPropertyName("steady_seconds")] IReadOnlyDictionary<string, double> SteadySeconds,
     [property: JsonPropertyName("score")] ForecastScore? Score = null
-);
+)
+{
+    /// <summary>Among several models, the one that the asset had last. It is set once no model matches the asset.</summary>
+    [JsonPropertyName("former_model")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? FormerModel { get; init; }
+}
 
 /// <summary>One parameter's <see cref="WearPath"/>, as a report stores it.</summary>
 /// <param name="UnitOfMeasure">The path does not apply under a model that gives the parameter another.</param>

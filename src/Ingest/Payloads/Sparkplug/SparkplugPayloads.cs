@@ -184,7 +184,7 @@ internal sealed class SparkplugPayloads(DecodingContext context)
         _fed.Clear();
         foreach (var (asset, sample) in _output.Samples)
         {
-            if (context.Channels.FindInModel(sample.Channel) is not null)
+            if (context.Channels.For(asset).FindInModel(sample.Channel) is not null)
             {
                 _fed.Add(new AssetChannel(asset, sample.Channel));
             }

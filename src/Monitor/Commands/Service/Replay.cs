@@ -8,8 +8,8 @@ using Sparewatch.Ingest.Storage;
 
 namespace Sparewatch.Monitor.Commands.Service;
 
-/// <summary>What a replay found, and the model that was in use at its end.</summary>
-internal sealed record ReplayResult(ReplayDocument Document, AssetModel Model);
+/// <summary>What a replay found, and the models that were in use at its end.</summary>
+internal sealed record ReplayResult(ReplayDocument Document, ModelSet Models);
 
 /// <summary>Runs recorded input through the engine once. It cannot reach a broker or page anyone.</summary>
 /// <param name="speed">A multiple of real time, or null for as fast as possible.</param>
@@ -28,31 +28,26 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
     /// <summary>The first recorded time, and the stopwatch's reading when it was played.</summary>
     private (DateTime Time, long Timestamp)? _start;
 
-    public ReplayResult PlayFiles(
-        IReadOnlyList<string> files,
-        AssetModel model,
-        ReadOptions options,
-        TimeSpan? maxAhead
-    )
+    public ReplayResult PlayFiles(IReadOnlyList<string> files, ModelSet models, ReadOptions options, TimeSpan? maxAhead)
     {
-        var engine = new FleetEngine(model, OnChange);
+        var engine = new FleetEngine(models, OnChange);
         var replay = new FileReplay(engine, DateTime.UtcNow + (maxAhead ?? InputValidator.DefaultMaxAhead))
         {
             OnTimeReached = speed is null ? null : WaitFor,
             OnSampleAccepted = influx?.Follow(engine),
         };
-        replay.Play(sink => InputFiles.ReadInTimeOrder(files, model, options, sink, progress, stop));
+        replay.Play(sink => InputFiles.ReadInTimeOrder(files, models, options, sink, progress, stop));
         return Finish(engine);
     }
 
     /// <param name="otherModel">Used in place of the recording's own.</param>
-    public ReplayResult PlayRecording(string path, AssetModel? otherModel)
+    public ReplayResult PlayRecording(string path, ModelSet? otherModel)
     {
         using var recording = Recordings.Open(path);
         return Recording.ReportingDamage(path, () => PlayEntries(recording, otherModel));
     }
 
-    private ReplayResult PlayEntries(Recording recording, AssetModel? otherModel)
+    private ReplayResult PlayEntries(Recording recording, ModelSet? otherModel)
     {
         var applier = new JournalApplier(recording.Start, OnChange, otherModel);
         applier.OnSampleAccepted = influx?.Follow(applier.Engine);
@@ -101,7 +96,7 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
         var closed = _alarms.Values.Where(alarm => !alarm.Open);
         var order = _alarms.Keys.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
         var status = engine.Status(alarms: closed.Concat(open).OrderBy(alarm => order.GetValueOrDefault(alarm.Id)));
-        influx?.Finish(status, engine.Model);
+        influx?.Finish(status, engine.Models);
 
         var pages = _pages.OrderBy(page => page.Time).ThenBy(page => page.Asset, StringComparer.Ordinal);
         var commands = _commands
@@ -115,7 +110,7 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
             [.. commands],
             status.ForecastRecords
         );
-        return new ReplayResult(document, engine.Model);
+        return new ReplayResult(document, engine.Models);
     }
 
     /// <summary>Waits until a recorded time is due at the chosen speed.</summary>

@@ -23,7 +23,7 @@ internal sealed class ReplayCommand : Command
         Description = "A recording or a data folder; or files of telemetry and events.",
         Arity = ArgumentArity.OneOrMore,
     };
-    private readonly Option<string> _model = SharedOptions.Model(required: false);
+    private readonly Option<string[]> _model = SharedOptions.Models();
     private readonly Option<string> _speed = SharedOptions.Text(
         "--speed",
         "factor",
@@ -60,7 +60,7 @@ internal sealed class ReplayCommand : Command
     private void Run(ParseResult parsed, CancellationToken stop)
     {
         var files = parsed.GetRequiredValue(_files);
-        var model = parsed.GetValue(_model) is { } file ? ModelFile.Load(file) : null;
+        var model = parsed.GetValue(_model) is [_, ..] paths ? ModelFile.LoadSet(paths) : null;
         var recording = files.FirstOrDefault(Recordings.IsRecording);
         CheckInputs(files, recording, model);
 
@@ -87,7 +87,7 @@ internal sealed class ReplayCommand : Command
         }
     }
 
-    private static void CheckInputs(string[] files, string? recording, AssetModel? model)
+    private static void CheckInputs(string[] files, string? recording, ModelSet? model)
     {
         if (recording is not null && files.Length > 1)
         {

@@ -45,7 +45,7 @@ internal sealed class ReplayToInflux(InfluxSettings settings, string run, Termin
     public SampleHandler Follow(FleetEngine engine)
     {
         _engine = engine;
-        _changesBeforeStart.ForEach(change => Points.Add(change, engine.Model));
+        _changesBeforeStart.ForEach(change => Points.Add(change, engine.Models));
         _changesBeforeStart.Clear();
         return Add;
     }
@@ -58,8 +58,8 @@ internal sealed class ReplayToInflux(InfluxSettings settings, string run, Termin
             return;
         }
 
-        Points.Add(change, _engine.Model);
-        if (change is SystemChange assessment && _heartbeats.TryTake(assessment, _engine.Model))
+        Points.Add(change, _engine.Models);
+        if (change is SystemChange assessment && _heartbeats.TryTake(assessment, _engine.Models.Of(change.Asset)))
         {
             var asset = _engine.Find(change.Asset)!;
             Points.AddHeartbeat(StatusReport.Of(asset, change.Time), asset.Alarms.Open);
@@ -77,10 +77,10 @@ internal sealed class ReplayToInflux(InfluxSettings settings, string run, Termin
         }
     }
 
-    public void Finish(StatusDocument status, AssetModel model)
+    public void Finish(StatusDocument status, ModelSet models)
     {
         Points.AddHeartbeat(status);
-        Points.AddLimits(status, model);
+        Points.AddLimits(status, models);
         Send(minLines: 1);
         _sending.GetAwaiter().GetResult();
         terminal.Error.WriteLine(
@@ -96,7 +96,7 @@ internal sealed class ReplayToInflux(InfluxSettings settings, string run, Termin
 
     private void Add(string asset, in Sample sample, double expected, int timestampOrdinal)
     {
-        Points.Add(_engine!.CompiledModel, asset, sample, expected, timestampOrdinal);
+        Points.Add(_engine!.CompiledModels, asset, sample, expected, timestampOrdinal);
         Send(minLines: InfluxOutput.LinesInBatch);
     }
 

@@ -26,7 +26,7 @@ internal static class ReplayWarnings
         WarnOf("unknown channels", [.. input.UnknownChannels.Select(Describe)], terminal);
         WarnOf("topics", [.. topics], terminal);
         WarnOf("causes", [.. rejections], terminal);
-        WarnOf("such channels", DescribeFarFromNominal(result.Document, result.Model), terminal);
+        WarnOf("such channels", DescribeFarFromNominal(result.Document, result.Models), terminal);
     }
 
     public static void ThrowIfNothingAccepted(InputStatus input, bool isFromFiles)
@@ -73,14 +73,24 @@ internal static class ReplayWarnings
     }
 
     /// <summary>On a side with no limit, a value with a wrong prefix (mV for V) would pass as healthy.</summary>
-    private static List<string> DescribeFarFromNominal(ReplayDocument status, AssetModel model)
+    private static List<string> DescribeFarFromNominal(ReplayDocument status, ModelSet models) =>
+        [
+            .. status
+                .Assets.GroupBy<AssetStatus, AssetModel>(
+                    asset => models.Of(asset.Id),
+                    ReferenceEqualityComparer.Instance
+                )
+                .SelectMany(assets => DescribeFarFromNominal(assets, assets.Key)),
+        ];
+
+    private static List<string> DescribeFarFromNominal(IEnumerable<AssetStatus> assets, AssetModel model)
     {
         var nominals = model
             .Parameters.Where(parameter => parameter.ModeChannel is null)
             .Where(parameter => parameter.Envelope is { HasLimits: true, LearnsNominal: false, Nominal: not 0 })
             .ToLookup(parameter => parameter.Channel, parameter => parameter.Envelope.Nominal);
-        var suspects = status
-            .Assets.SelectMany(asset => asset.Blocks)
+        var suspects = assets
+            .SelectMany(asset => asset.Blocks)
             .SelectMany(block => block.Parameters)
             .Where(parameter => nominals[parameter.Channel].Any(nominal => IsNormalButFarFrom(nominal, parameter)))
             .DistinctBy(parameter => parameter.Channel);

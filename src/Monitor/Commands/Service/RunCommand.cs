@@ -14,12 +14,10 @@ internal static class RunCommand
             "run",
             "Monitor live input. Each option can also be a variable: --max-size is SPAREWATCH_MAX_SIZE."
         );
-        var model = new EnvironmentOption(
-            command,
-            "--model",
-            "file",
-            "The model. A data folder that has one can do without."
+        var model = SharedOptions.Models(
+            "A model file, or a folder of them. It can be repeated. A data folder that has models can do without."
         );
+        command.Add(model);
         var options = new ServiceOptions(command);
         command.SetAction(
             async (parsed, stop) =>
@@ -27,9 +25,9 @@ internal static class RunCommand
                 // The command line handles SIGTERM only once this action has returned its task.
                 await Task.Yield();
                 var settings = options.Read(parsed);
-                if (model.Text(parsed) is { } file)
+                if (ModelPaths(parsed.GetValue(model)) is [_, ..] paths)
                 {
-                    settings = settings with { Model = ModelFile.Load(file) };
+                    settings = settings with { Model = ModelFile.LoadSet(paths) };
                 }
 
                 await using var host = await MonitorHost.StartAsync(settings, terminal.Error, stop);
@@ -39,5 +37,18 @@ internal static class RunCommand
             }
         );
         return command;
+    }
+
+    /// <summary>The variable separates several paths as PATH does. One that exists as a whole is not split.</summary>
+    private static string[] ModelPaths(string[]? typed)
+    {
+        if (typed is [_, ..] || EnvironmentOption.Variable("SPAREWATCH_MODEL") is not { } variable)
+        {
+            return typed ?? [];
+        }
+
+        return Path.Exists(variable)
+            ? [variable]
+            : variable.Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries);
     }
 }

@@ -44,12 +44,17 @@ internal sealed class HeartbeatPoints(string run)
     }
 
     /// <summary>Makes points of the limits in force, for drawing beside the samples.</summary>
-    public IEnumerable<string> Limits(StatusDocument status, AssetModel model)
+    public IEnumerable<string> Limits(StatusDocument status, ModelSet models) =>
+        status
+            .Assets.GroupBy<AssetStatus, AssetModel>(asset => models.Of(asset.Id), ReferenceEqualityComparer.Instance)
+            .SelectMany(assets => Limits(assets, assets.Key));
+
+    private IEnumerable<string> Limits(IEnumerable<AssetStatus> assets, AssetModel model)
     {
         var parameters = model
             .Blocks.SelectMany(block => block.ReportedParameters, (block, parameter) => (block.Id, parameter))
             .ToDictionary(each => (each.Id, each.parameter.Channel), each => each.parameter);
-        foreach (var asset in status.Assets)
+        foreach (var asset in assets)
         {
             foreach (var block in asset.Blocks)
             {

@@ -33,7 +33,7 @@ internal sealed partial class InfluxOutput(InfluxSettings settings, LiveService 
     private long _lastSentOutboxRow;
     private long _lastHeartbeatTimestamp;
     private DateTime _lastHeartbeatAt;
-    private CompiledModel? _earlierModel;
+    private CompiledModelSet? _earlierModel;
 
     public override void Dispose()
     {
@@ -47,10 +47,10 @@ internal sealed partial class InfluxOutput(InfluxSettings settings, LiveService 
 
     protected override async Task<bool> StepAsync(CancellationToken stop)
     {
-        var model = Service.Reader.Model;
-        if (IsHeartbeatDue(model))
+        var models = Service.Reader.Models;
+        if (IsHeartbeatDue(models))
         {
-            TakeHeartbeat(model);
+            TakeHeartbeat(models);
         }
 
         _points.Clear();
@@ -59,7 +59,7 @@ internal sealed partial class InfluxOutput(InfluxSettings settings, LiveService 
         var changes = Store.ChangesAfter(Cursor, LinesInBatch);
         foreach (var stored in changes)
         {
-            _points.Add(stored.Change, model);
+            _points.Add(stored.Change, models);
         }
 
         _points.Lines.AddRange(_unsentHeartbeats.Lines);
@@ -86,43 +86,43 @@ internal sealed partial class InfluxOutput(InfluxSettings settings, LiveService 
     {
         _samples.Clear();
         var lastRow = Store.ReadOutbox(_lastSentOutboxRow, earlierModel?.LastRow, LinesInBatch, _samples);
-        var (presentModel, series) = Service.Reader.FindSeries(_samples.ConvertAll(pair => pair.Sample.Series));
-        var compiledModel = earlierModel is null ? presentModel : Compile(earlierModel);
+        var (presentModels, series) = Service.Reader.FindSeries(_samples.ConvertAll(pair => pair.Sample.Series));
+        var compiledModels = earlierModel is null ? presentModels : Compile(earlierModel);
         for (var i = 0; i < _samples.Count; i++)
         {
             var (entry, expected) = _samples[i];
             var sample = new Sample(series[i].Channel, entry.Time, entry.Value, entry.Text);
-            _points.Add(compiledModel, series[i].Asset, sample, expected, entry.TimestampOrdinal);
+            _points.Add(compiledModels, series[i].Asset, sample, expected, entry.TimestampOrdinal);
         }
 
         return lastRow;
     }
 
-    private CompiledModel Compile(EarlierModel earlierModel)
+    private CompiledModelSet Compile(EarlierModel earlierModel)
     {
-        if (_earlierModel?.Model.Text != earlierModel.Text)
+        if (_earlierModel?.Models.Text != earlierModel.Text)
         {
-            _earlierModel = new CompiledModel(ModelReader.Parse(earlierModel.Text, "the stored model"));
+            _earlierModel = new CompiledModelSet(StoredModels.Parse(earlierModel.Text));
         }
 
         return _earlierModel;
     }
 
     /// <summary>The service's clock counts too, since the demo runs through weeks in seconds.</summary>
-    private bool IsHeartbeatDue(AssetModel model) =>
+    private bool IsHeartbeatDue(ModelSet models) =>
         _lastHeartbeatTimestamp == 0
         || Stopwatch.GetElapsedTime(_lastHeartbeatTimestamp) >= HeartbeatInterval
         || Service.Reader.Now - _lastHeartbeatAt
-            >= Times.Longer(HeartbeatPoints.IntervalInHistory(model), HeartbeatInterval);
+            >= Times.Longer(models.All.Min(HeartbeatPoints.IntervalInHistory), HeartbeatInterval);
 
-    private void TakeHeartbeat(AssetModel model)
+    private void TakeHeartbeat(ModelSet models)
     {
         _lastHeartbeatTimestamp = Stopwatch.GetTimestamp();
         _lastHeartbeatAt = Service.Reader.Now;
         _points.Clear();
         var status = Service.Reader.Status();
         _points.AddHeartbeat(status);
-        _points.AddLimits(status, model);
+        _points.AddLimits(status, models);
         _points.AddHealth(Service.Health(), status, Service.Reader.Now);
         _unsentHeartbeats.Add([.. _points.Lines]);
     }

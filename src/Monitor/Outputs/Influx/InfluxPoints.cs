@@ -20,7 +20,7 @@ internal sealed class InfluxPoints(string run, ModeFinder findMode)
     private readonly Dictionary<(string Asset, string Block, string Channel), LimitPoints> _limits = [];
     private readonly ChangePoints _changes = new(run);
     private readonly HeartbeatPoints _heartbeat = new(run);
-    private CompiledModel? _compiledModel;
+    private CompiledModelSet? _models;
 
     public List<string> Lines { get; } = [];
 
@@ -33,9 +33,9 @@ internal sealed class InfluxPoints(string run, ModeFinder findMode)
         LimitLines.Clear();
     }
 
-    public void Add(CompiledModel compiledModel, string asset, in Sample sample, double expected, int timestampOrdinal)
+    public void Add(CompiledModelSet models, string asset, in Sample sample, double expected, int timestampOrdinal)
     {
-        var channel = SeriesOf(compiledModel, asset, sample.Channel);
+        var channel = SeriesOf(models, asset, sample.Channel);
         foreach (var limits in channel.LimitsThatFollowIt)
         {
             limits.FollowMode(sample, LimitLines);
@@ -48,14 +48,14 @@ internal sealed class InfluxPoints(string run, ModeFinder findMode)
         }
     }
 
-    public void Add(Change change, AssetModel model) => Lines.AddRange(_changes.Of(change, model));
+    public void Add(Change change, ModelSet models) => Lines.AddRange(_changes.Of(change, models.Of(change.Asset)));
 
     public void AddHeartbeat(AssetStatus asset, IEnumerable<Alarm> alarms) =>
         Lines.AddRange(_heartbeat.Of(asset, alarms));
 
     public void AddHeartbeat(StatusDocument status) => Lines.AddRange(_heartbeat.Of(status));
 
-    public void AddLimits(StatusDocument status, AssetModel model) => Lines.AddRange(_heartbeat.Limits(status, model));
+    public void AddLimits(StatusDocument status, ModelSet models) => Lines.AddRange(_heartbeat.Limits(status, models));
 
     public void AddHealth(FeedHealth health, StatusDocument status, DateTime now) =>
         Lines.Add(_heartbeat.Health(health, status, now));
@@ -98,17 +98,17 @@ internal sealed class InfluxPoints(string run, ModeFinder findMode)
     /// Finds the series of a channel: one for each block that reads it. A channel that names a mode or a unit has one
     /// series, with no block.
     /// </summary>
-    private ChannelSeries SeriesOf(CompiledModel compiledModel, string asset, string channel)
+    private ChannelSeries SeriesOf(CompiledModelSet models, string asset, string channel)
     {
-        if (_compiledModel != compiledModel)
+        if (_models != models)
         {
-            _compiledModel = compiledModel;
+            _models = models;
             ForgetSeries();
         }
 
         if (!_channels.TryGetValue((asset, channel), out var series))
         {
-            series = NewSeries(compiledModel, asset, channel);
+            series = NewSeries(models.Of(asset), asset, channel);
             _channels[(asset, channel)] = series;
         }
 

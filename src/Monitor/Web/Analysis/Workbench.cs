@@ -1,3 +1,4 @@
+using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Structures;
 using Sparewatch.Ingest.OpenPsa;
@@ -28,7 +29,15 @@ internal sealed class Workbench(LiveService service)
 
     private EditSession? _session;
 
-    public EditSession Session => _session ??= new EditSession(service.Reader.Model.Text);
+    public EditSession Session => _session ??= new EditSession(RunningModel.Text);
+
+    public ModelSet Models => service.Reader.Models;
+
+    /// <summary>The running model that is studied and edited.</summary>
+    public AssetModel RunningModel => Models.Named(ModelName) ?? Models.All[0];
+
+    /// <summary>The name that was chosen among several running models.</summary>
+    public string ModelName { get; set; } = "";
 
     public Subject Subject { get; set; }
 
@@ -47,7 +56,7 @@ internal sealed class Workbench(LiveService service)
     public IReadOnlyList<AnalysisFile> SubjectFiles() =>
         Subject switch
         {
-            Subject.Running => [new AnalysisFile("the running model", service.Reader.Model.Text)],
+            Subject.Running => [new AnalysisFile("the running model", RunningModel.Text)],
             Subject.Draft => [new AnalysisFile("the draft", Session.Draft.Yaml.Text)],
             _ when Files.Count > 0 => Files,
             _ => throw new BadInputException("Choose a model, or the Open-PSA files of a fault tree."),

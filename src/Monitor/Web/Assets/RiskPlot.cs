@@ -23,7 +23,7 @@ internal static class RiskPlot
     public static Plot Read(ViewData view, string asset, TimeWindow window)
     {
         var now = view.Now;
-        var model = view.Model;
+        var model = view.ModelOf(asset);
         var asked = window.Range(now, (now - model.Horizon, now));
         var (before, history, switches) = view.Reader.Query(store =>
             (
@@ -105,7 +105,7 @@ internal static class RiskPlot
     private static TimeMarker MarkerOf(ViewData view, SwitchChange change)
     {
         var block = DisplayText.Printable(change.Block, MaxLabelCharacters);
-        var unit = DisplayText.Printable(view.UnitName(change.Block, change.Unit), MaxLabelCharacters);
+        var unit = DisplayText.Printable(view.UnitName(change.Asset, change.Block, change.Unit), MaxLabelCharacters);
         return new TimeMarker($"{block} → unit {unit}", "switched", change.At);
     }
 

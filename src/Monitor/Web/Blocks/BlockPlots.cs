@@ -11,6 +11,7 @@ namespace Sparewatch.Monitor.Web.Blocks;
 /// <summary>What all the charts of a block share.</summary>
 /// <param name="IsOverview">Whether the operator has left the range to the chart.</param>
 internal sealed record PlotFrame(
+    string Asset,
     BlockStatus Block,
     (DateTime From, DateTime To) Range,
     List<TimeMarker> Markers,
@@ -45,7 +46,7 @@ internal static class BlockPlots
         }
 
         var now = view.Now;
-        var horizon = view.Model.Horizon;
+        var horizon = block.Horizon;
         var parameters = outlook
             .Parameters.Where(parameter => channels.Contains(parameter.Channel))
             .DistinctBy(parameter => parameter.Channel)
@@ -63,7 +64,7 @@ internal static class BlockPlots
         }
 
         var markers = ReadMarkers(view, asset, block, range);
-        var frame = new PlotFrame(block, range, markers, IsOverview: window == TimeWindow.Auto);
+        var frame = new PlotFrame(asset, block, range, markers, IsOverview: window == TimeWindow.Auto);
         var plots = new Dictionary<string, Plot>();
         foreach (var (parameter, history) in parameters.Zip(histories))
         {
@@ -88,7 +89,7 @@ internal static class BlockPlots
         var minAhead = past * (hasForecast ? MinAheadShareWithForecast : MinAheadShareWithoutForecast);
         var crossing = block.CriticalAt?.P95 ?? block.CriticalAt?.P50 ?? block.SwitchBy ?? view.Now;
         var toCrossing = (crossing - view.Now) * CrossingMarginFactor;
-        return TimeSpan.FromTicks(Math.Min(view.Model.Horizon.Ticks, Math.Max(minAhead.Ticks, toCrossing.Ticks)));
+        return TimeSpan.FromTicks(Math.Min(block.Horizon.Ticks, Math.Max(minAhead.Ticks, toCrossing.Ticks)));
     }
 
     private static List<TimeMarker> ReadMarkers(
@@ -102,7 +103,11 @@ internal static class BlockPlots
             .Reader.Query(store => store.Changes<SwitchChange>(asset, range.From, range.To, RiskPlot.MaxSwitches))
             .Where(change => change.Block == block.Id)
             .Reverse()
-            .Select(change => new TimeMarker($"→ unit {view.UnitName(block.Id, change.Unit)}", "switched", change.At));
+            .Select(change => new TimeMarker(
+                $"→ unit {view.UnitName(asset, block.Id, change.Unit)}",
+                "switched",
+                change.At
+            ));
         return [.. AdviceMarkers(block, view.AdviceFor(block)), new("now", "now", view.Now), .. switches];
     }
 

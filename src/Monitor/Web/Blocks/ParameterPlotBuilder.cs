@@ -38,7 +38,7 @@ internal sealed class ParameterPlotBuilder
         _outlook = outlook;
         _history = history;
         _status = frame.Block.Parameters.First(parameter => parameter.Channel == outlook.Channel);
-        _parameter = view.ParameterOf(frame.Block.Id, _status.Channel);
+        _parameter = view.ParameterOf(frame.Asset, frame.Block.Id, _status.Channel);
         _validValues = [.. history.Samples.Where(IsValid).Select(sample => sample.Value)];
         _invalidTimes = [.. history.Samples.Where(sample => !IsValid(sample)).Select(sample => sample.Time)];
     }
@@ -145,7 +145,7 @@ internal sealed class ParameterPlotBuilder
 
     private TimeSpan MaxGap()
     {
-        var staleAfter = _parameter?.StaleAfter ?? _view.Model.StaleAfter;
+        var staleAfter = _parameter?.StaleAfter ?? _view.ModelOf(_frame.Asset).StaleAfter;
         var spacingTicks = IsThinned ? (_frame.Range.To - _frame.Range.From).Ticks / BlockPlots.MaxPoints : 0;
         return TimeSpan.FromTicks(Math.Max(staleAfter.Ticks, spacingTicks * ThinnedGapSpacings));
     }

@@ -33,7 +33,7 @@ internal sealed record BatchTimeline(
     public static BatchTimeline Read(ViewData view, string? asset, TimeWindow window)
     {
         var now = view.Now;
-        var range = window.Range(now, (now - view.Model.Horizon, now));
+        var range = window.Range(now, (now - view.Models.All.Max(model => model.Horizon), now));
         var closed = view
             .Reader.Query(store => store.Changes<BatchChange>(asset, range.From, range.To, MaxBatches))
             .ConvertAll(change => new AssetBatch(change.Asset, change.Batch, IsOpen: false));

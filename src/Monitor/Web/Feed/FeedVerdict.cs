@@ -51,7 +51,7 @@ internal sealed record FeedVerdict(string Tone, string Word, string Detail)
             return new("unknown", "No data yet", "waiting for the first message");
         }
 
-        if (now - feed.LastInput > view.Model.StaleAfter)
+        if (now - feed.LastInput > view.Models.All.Min(model => model.StaleAfter))
         {
             return new("stale", "Feed silent", heard);
         }

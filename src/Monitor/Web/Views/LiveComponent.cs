@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Components;
+using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Monitor.Web.Shell;
 
@@ -18,13 +19,21 @@ public abstract class LiveComponent : ComponentBase
 
     private protected DateTime Now => View.Now;
 
-    /// <summary>The model's forecast horizon, as people read it.</summary>
-    private protected string HorizonText => Durations.Rounded(View.Model.Horizon);
+    /// <summary>The fleet's forecast horizon as people read it, or a phrase if its models differ in that.</summary>
+    private protected string HorizonText => CommonText(model => model.Horizon) ?? "the horizon";
 
-    private protected string LeadTimeText => Durations.Rounded(View.Model.LeadTime);
+    private protected string LeadTimeText => CommonText(model => model.LeadTime) ?? "the lead time";
 
     /// <summary>A version for <see cref="Query"/> that changes with the history, and every few seconds.</summary>
     private protected object HistoryVersion => (View.LastChange, Now.Ticks / ChartRefreshTicks);
+
+    private protected string HorizonOf(string asset) => Durations.Rounded(View.ModelOf(asset).Horizon);
+
+    private protected string LeadTimeOf(string asset) => Durations.Rounded(View.ModelOf(asset).LeadTime);
+
+    /// <summary>A duration as people read it, if all models have the same.</summary>
+    private protected string? CommonText(Func<AssetModel, TimeSpan> duration) =>
+        View.Models.All.Select(duration).Distinct().ToList() is [var common] ? Durations.Rounded(common) : null;
 
     /// <summary>Makes the title of the browser's tab, which counts alarms since it may be all that is seen.</summary>
     private protected string Title(string name)

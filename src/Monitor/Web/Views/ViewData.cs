@@ -17,7 +17,6 @@ internal sealed record AssetBlock(AssetStatus Asset, BlockStatus Block);
 internal sealed record ViewData
 {
     private readonly Dictionary<string, AssetStatus> _assets;
-    private readonly HashSet<string> _blocksWithLimits;
 
     public ViewData(MonitorReader reader)
     {
@@ -25,7 +24,7 @@ internal sealed record ViewData
         Now = reader.Now;
         LastChange = reader.Query(store => store.LastChange());
         Status = reader.Status();
-        Model = reader.Model;
+        Models = reader.Models;
         _assets = Status.Assets.ToDictionary(asset => asset.Id);
         AlarmsOf = Status.Alarms.ToLookup(alarm => alarm.Asset);
         ByUrgency = Urgency.Sort(Status.Assets, AlarmsOf, Now);
@@ -37,10 +36,6 @@ internal sealed record ViewData
             .ToList();
         Switches = advised.FindAll(entry => AdviceFor(entry.Block).SwitchBy is not null);
         LimitsAhead = advised.FindAll(entry => AdviceFor(entry.Block).Kind == AdviceKind.LimitAhead);
-        _blocksWithLimits = Model
-            .Blocks.Where(block => block.Parameters.Any(parameter => parameter.Envelope.HasLimits))
-            .Select(block => block.Id)
-            .ToHashSet();
     }
 
     public MonitorReader Reader { get; }
@@ -50,7 +45,8 @@ internal sealed record ViewData
     /// <summary>Differs between two views when the history does.</summary>
     public long LastChange { get; }
 
-    public AssetModel Model { get; }
+    /// <summary>The models in force. <see cref="ModelOf"/> gives that of one asset.</summary>
+    public ModelSet Models { get; }
 
     public StatusDocument Status { get; }
 
@@ -86,26 +82,32 @@ internal sealed record ViewData
     public IEnumerable<AssetBlock> AllBlocks() =>
         Status.Assets.SelectMany(asset => asset.Blocks, (asset, block) => new AssetBlock(asset, block));
 
-    /// <summary>Finds a block as the model describes it.</summary>
-    public Block? DefinitionOf(string? block) => Model.Blocks.FirstOrDefault(definition => definition.Id == block);
+    /// <inheritdoc cref="ModelSet.Of"/>
+    public AssetModel ModelOf(string asset) => Models.Of(asset);
 
-    public Parameter? ParameterOf(string block, string channel) =>
-        DefinitionOf(block)?.ReportedParameters.FirstOrDefault(parameter => parameter.Channel == channel);
+    /// <summary>Finds a block as its asset's model describes it.</summary>
+    public Block? DefinitionOf(string asset, string? block) =>
+        ModelOf(asset).Blocks.FirstOrDefault(definition => definition.Id == block);
+
+    public Parameter? ParameterOf(string asset, string block, string channel) =>
+        DefinitionOf(asset, block)?.ReportedParameters.FirstOrDefault(parameter => parameter.Channel == channel);
 
     public BlockAdvice AdviceFor(BlockStatus block) => BlockAdvice.Of(block, Now);
 
-    /// <summary>How the block's past forecasts have turned out, on all assets.</summary>
-    public ForecastRecord? RecordOf(string block) =>
-        Status.ForecastRecords.FirstOrDefault(record => record.Block == block);
+    /// <summary>How the block's past forecasts have turned out, on all assets of the same model.</summary>
+    public ForecastRecord? RecordOf(string asset, string block) =>
+        Status.ForecastRecords.FirstOrDefault(record => record.Block == block && record.Model == Asset(asset)?.Model);
 
     /// <summary>Names a unit of the history, which the model may no longer have.</summary>
-    public string UnitName(string block, int unit) => DefinitionOf(block)?.UnitName(unit) ?? DisplayFormat.Count(unit);
+    public string UnitName(string asset, string block, int unit) =>
+        DefinitionOf(asset, block)?.UnitName(unit) ?? DisplayFormat.Count(unit);
 
     /// <summary>Whether the block has a limit for a forecast to reach.</summary>
-    public bool IsForecast(BlockStatus block) => _blocksWithLimits.Contains(block.Id);
+    public static bool IsForecast(BlockStatus block) =>
+        block.Definition!.Parameters.Any(parameter => parameter.Envelope.HasLimits);
 
     /// <summary>Whether the block should have a forecast, but has too little fresh, valid data for one.</summary>
-    public bool LacksForecast(BlockStatus block) =>
+    public static bool LacksForecast(BlockStatus block) =>
         IsForecast(block)
         && block.SwitchBy is null
         && (block.Stale || UnknownState.IsBlind(block) || block.Forecast == ForecastState.Insufficient);

@@ -251,7 +251,7 @@ public class FleetLearningTests
     )
     {
         var fleet = new WearingFleet().Run("a", 0, 62, Usual).PlayLive();
-        fleet.Engine.ChangeModel(Day(63), new CompiledModel(Timeline.Parse(Plant.Replace(old, now))));
+        fleet.Engine.ChangeModel(Day(63), Timeline.Parse(Plant.Replace(old, now)));
 
         Assert.Equal(applies, PathsFor(fleet) is not null);
     }
@@ -261,7 +261,7 @@ public class FleetLearningTests
     {
         var fleet = new WearingFleet().Run("a", 0, 50, Usual).PlayLive(waitDays: 0);
         var tighter = Timeline.Parse(Plant.Replace("critical: 3}", "critical: 2.85}"));
-        fleet.Engine.ChangeModel(Day(49.9), new CompiledModel(tighter));
+        fleet.Engine.ChangeModel(Day(49.9), tighter);
         fleet.Run("a", 50, 8, age => Usual(50 + age)).PlayLive();
 
         Assert.InRange(fleet.Record.NoticeHours.Value / 24, 2.5, 3.5);
@@ -314,8 +314,10 @@ public class FleetLearningTests
 
     private static WearPaths PathsFor(WearingFleet fleet)
     {
-        var model = fleet.Engine.Model;
+        var model = fleet.Engine.Models.Only;
         var scale = Core.Forecasts.Binning.WearScale.AllOf(model, model.Blocks[1])[0];
-        return fleet.Engine.Exchange.History.PathsFor(new UnitIdentity("any", model.Blocks[1].Id, 0, default), scale);
+        return fleet
+            .Engine.Exchange.History.Of(model)
+            .PathsFor(new UnitIdentity("any", model.Blocks[1].Id, 0, default), scale);
     }
 }
