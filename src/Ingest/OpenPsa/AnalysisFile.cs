@@ -86,7 +86,8 @@ internal sealed record AnalysisFile(string Name, string Text)
         return ModelReader.Parse(Text, Name);
     }
 
-    private static string DecodeText(ReadOnlySpan<byte> bytes, string name)
+    /// <summary>Decodes a text file, which may be XML that declares its code page.</summary>
+    public static string DecodeText(ReadOnlySpan<byte> bytes, string name)
     {
         var isPlainAscii = Ascii.IsValid(bytes) && !bytes.ContainsAny((byte)0, (byte)'\r', EndOfFileMark);
         if (isPlainAscii)
