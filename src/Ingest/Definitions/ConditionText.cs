@@ -13,7 +13,8 @@ internal static class ConditionText
             return Condition(channel, symbol, truth ? "1" : "0", word);
         }
 
-        var escaped = word.Replace("\\", "\\\\", StringComparison.Ordinal).Replace("'", "\\'", StringComparison.Ordinal);
+        var escaped = word.Replace("\\", "\\\\", StringComparison.Ordinal)
+            .Replace("'", "\\'", StringComparison.Ordinal);
         return Condition(channel, symbol, $"'{escaped}'", word);
     }
 

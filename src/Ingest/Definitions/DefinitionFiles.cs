@@ -89,7 +89,8 @@ internal sealed class DefinitionFiles
 
     /// <summary>A pipe or a device has no length, and reading one might never end.</summary>
     private static bool HasContent(string path) =>
-        File.Exists(path) && new FileInfo(IncludePath.RealPath(Path.GetFullPath(path))) is { Exists: true, Length: > 0 };
+        File.Exists(path)
+        && new FileInfo(IncludePath.RealPath(Path.GetFullPath(path))) is { Exists: true, Length: > 0 };
 
     private DefinitionFile Read(string path, string fullPath, DefinitionFile? including)
     {

@@ -115,7 +115,7 @@ internal sealed partial class ExpressionText
 
     [GeneratedRegex(
         """
-            '(\\.|[^'\\])*' | "(\\.|[^"\\])*" | \[[^\]]*\]
+            '(\\.|[^'\\])*' | "(\\.|[^"\\])*" | \[[^\]]*\] | \{[^}]*\}
             | (?<duration>[0-9]+(\.[0-9]+)?(ms|s|min|h|d|y)\b)
             | [0-9.][\w.]*
             | (?<name>[\p{L}_]\w*(\.\w+)*)

@@ -39,10 +39,16 @@ internal sealed partial class ErbTemplate(DefinitionFiles files, MissionDatabase
     private static partial Regex Render();
 
     /// <summary>Matches <c>name: 1</c> and <c>:name => "text"</c>, but no value that is computed.</summary>
-    [GeneratedRegex("""\b(\w+)(?::|\s*=>)\s*(?:"([^"#\\]*)"|'([^'\\]*)'|(-?[\d.]+))\s*[,}]""", RegexOptions.NonBacktracking)]
+    [GeneratedRegex(
+        """\b(\w+)(?::|\s*=>)\s*(?:"([^"#\\]*)"|'([^'\\]*)'|(-?[\d.]+))\s*[,}]""",
+        RegexOptions.NonBacktracking
+    )]
     private static partial Regex LiteralLocal();
 
-    [GeneratedRegex(@"^(\w+\s*=\s*)?(if|unless|case|while|until|for|begin|def|class|module)\b|(\bdo|\{)\s*(\|[^|]*\|)?$", RegexOptions.NonBacktracking)]
+    [GeneratedRegex(
+        @"^(\w+\s*=\s*)?(if|unless|case|while|until|for|begin|def|class|module)\b|(\bdo|\{)\s*(\|[^|]*\|)?$",
+        RegexOptions.NonBacktracking
+    )]
     private static partial Regex BlockStart();
 
     [GeneratedRegex(@"^(end\b|\})|\send$", RegexOptions.NonBacktracking)]

@@ -52,7 +52,11 @@ internal sealed partial class OpenC3Reader(MissionDatabase database, DefinitionF
 
         if (_openConversion is not null)
         {
-            database.Skip(_openConversion.Place, channel: null, "this conversion has no end, and hides what follows it");
+            database.Skip(
+                _openConversion.Place,
+                channel: null,
+                "this conversion has no end, and hides what follows it"
+            );
             _openConversion = null;
         }
     }
@@ -65,7 +69,11 @@ internal sealed partial class OpenC3Reader(MissionDatabase database, DefinitionF
             foreach (var (name, item) in packet.Items)
             {
                 var channel = (prefix + name).Replace(ErbTemplate.Unknown, '…');
-                item.AddTo(database, packet.Definition, new DefinedParameter(channel, item.Definition.Place, packet.Path));
+                item.AddTo(
+                    database,
+                    packet.Definition,
+                    new DefinedParameter(channel, item.Definition.Place, packet.Path)
+                );
             }
         }
     }
@@ -145,7 +153,9 @@ internal sealed partial class OpenC3Reader(MissionDatabase database, DefinitionF
         }
 
         // If this defines another item, the statements after it must not reach the last one.
-        var mayDefineItem = keyword.Contains("ITEM", StringComparison.Ordinal) || keyword.EndsWith("STRUCTURE", StringComparison.Ordinal);
+        var mayDefineItem =
+            keyword.Contains("ITEM", StringComparison.Ordinal)
+            || keyword.EndsWith("STRUCTURE", StringComparison.Ordinal);
         if (mayDefineItem || keyword == UnreadPartial || Statement.IsComputed(keyword))
         {
             _item = null;

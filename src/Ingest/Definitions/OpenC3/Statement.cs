@@ -81,9 +81,12 @@ internal sealed partial record Statement(string Keyword, IReadOnlyList<string> A
     [GeneratedRegex("""["']\s*[\\+]$""", RegexOptions.NonBacktracking)]
     private static partial Regex ContinuedString();
 
-    [GeneratedRegex("""
-        "(?:[^\\"]|\\.)*"|'(?:[^\\']|\\.)*'|\S+
-        """, RegexOptions.NonBacktracking)]
+    [GeneratedRegex(
+        """
+            "(?:[^\\"]|\\.)*"|'(?:[^\\']|\\.)*'|\S+
+            """,
+        RegexOptions.NonBacktracking
+    )]
     private static partial Regex Word();
 
     private static Statement Split(string text, TemplateLine first)
@@ -93,6 +96,5 @@ internal sealed partial record Statement(string Keyword, IReadOnlyList<string> A
         return new Statement(keyword, [.. words.Skip(1).Select(Unquote)], first.Place, first.IsInCode);
     }
 
-    private static string Unquote(string word) =>
-        word is ['"', .., '"'] or ['\'', .., '\''] ? word[1..^1] : word;
+    private static string Unquote(string word) => word is ['"', .., '"'] or ['\'', .., '\''] ? word[1..^1] : word;
 }

@@ -134,12 +134,11 @@ internal sealed class TelemetryItem(Statement definition)
             throw limits.Unusable("the limits must rise from red low through yellow low and yellow high to red high");
         }
 
-        double? middleOfGreen = count == AllLimits ? Middle(values[^2], values[^1]) : null;
+        double? middleOfGreen =
+            count == AllLimits ? DefinedNumber.Round(double.Lerp(values[^2], values[^1], 0.5)) : null;
         var isBetweenLimits = middleOfGreen > low.Dangerous && middleOfGreen < high.Dangerous;
         return new DefinedLimits(low, high, isBetweenLimits ? middleOfGreen : null);
     }
-
-    private static double Middle(double low, double high) => DefinedNumber.Round((low / 2) + (high / 2));
 
     private DefinedParameter WithStates(DefinedParameter parameter)
     {
@@ -176,7 +175,8 @@ internal sealed class TelemetryItem(Statement definition)
         {
             try
             {
-                contexts.Add(ReadSet(name, set, hasNominal: limits.Nominal is not null));
+                var when = ConditionText.Compare(LimitsSetChannel, "==", name);
+                contexts.Add(new DefinedContext(name, when, ReadLimits(set)));
                 if (!IsEnabled(set) || set.Number(PersistenceArgument) != persistence)
                 {
                     var used = $"enabled, with a persistence of {DisplayText.Count(persistence, "sample")}";
@@ -190,17 +190,5 @@ internal sealed class TelemetryItem(Statement definition)
         }
 
         database.Add(parameter with { Unit = _unit, Limits = limits, Persistence = persistence, Contexts = contexts });
-    }
-
-    /// <param name="hasNominal">Whether the set would inherit a nominal value, which may lie outside its limits.</param>
-    private static DefinedContext ReadSet(string name, Statement set, bool hasNominal)
-    {
-        var limits = ReadLimits(set);
-        if (hasNominal && limits is { Nominal: null, Low: { } low, High: { } high })
-        {
-            limits = limits with { Nominal = Middle(low.Dangerous, high.Dangerous) };
-        }
-
-        return new DefinedContext(name, ConditionText.Compare(LimitsSetChannel, "==", name), limits);
     }
 }

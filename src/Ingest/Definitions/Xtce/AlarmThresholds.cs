@@ -48,8 +48,6 @@ internal sealed class AlarmThresholds
                 .FirstOrDefault(found => found is not null);
 
         var critical = Choose(CriticalLevels);
-
-        // With no warning of its own, the model would add one at 70% of the way, which the mission never raises.
         var dangerous = Choose(DangerousLevels) ?? critical;
         if (dangerous is null)
         {

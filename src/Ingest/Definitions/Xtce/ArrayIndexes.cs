@@ -32,9 +32,10 @@ internal sealed class ArrayIndexes(XtceNames names)
 
     private static int SizeOf(XtceElement dimension)
     {
-        var size = dimension.Tag == "Size"
-            ? FixedValueOf(dimension)
-            : FixedValueOf(dimension.Child("EndingIndex")) - FixedValueOf(dimension.Child("StartingIndex")) + 1;
+        var size =
+            dimension.Tag == "Size"
+                ? FixedValueOf(dimension)
+                : FixedValueOf(dimension.Child("EndingIndex")) - FixedValueOf(dimension.Child("StartingIndex")) + 1;
         return size > 0 ? size.Value : throw dimension.Unusable("the array has no fixed size");
     }
 
@@ -45,7 +46,8 @@ internal sealed class ArrayIndexes(XtceNames names)
     {
         _entriesByChannel ??= names
             .Telemetry.SelectMany(telemetry =>
-                telemetry.Element.ItemsOf("ContainerSet")
+                telemetry
+                    .Element.ItemsOf("ContainerSet")
                     .SelectMany(container => container.ItemsOf("EntryList"))
                     .Where(entry => entry.Tag == "ArrayParameterRefEntry")
                     .Select(entry => telemetry with { Element = entry })

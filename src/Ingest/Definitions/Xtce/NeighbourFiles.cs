@@ -16,7 +16,10 @@ internal sealed class NeighbourFiles(IReadOnlyList<string> givenPaths, Definitio
         if (candidates.Count > 1)
         {
             var names = string.Join(" and ", candidates.Take(2));
-            throw new UnusableException(reference, $"both {names} define the space system '{name}'; give the right one");
+            throw new UnusableException(
+                reference,
+                $"both {names} define the space system '{name}'; give the right one"
+            );
         }
 
         return candidates is [var only] ? parser.Parse(files.Read(only)) : null;

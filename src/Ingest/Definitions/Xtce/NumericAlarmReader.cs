@@ -97,9 +97,11 @@ internal sealed class NumericAlarmReader(XtceConditions conditions, MissionDatab
     {
         bool IsAsSevere(Threshold other) => other.Level >= band.Min.Level;
 
-        var reachesTop = band.Max.Value >= valid?.Max
+        var reachesTop =
+            band.Max.Value >= valid?.Max
             || _thresholds.High.Any(other => IsAsSevere(other) && other.Value <= band.Max.Value);
-        var reachesBottom = band.Min.Value <= valid?.Min
+        var reachesBottom =
+            band.Min.Value <= valid?.Min
             || _thresholds.Low.Any(other => IsAsSevere(other) && other.Value >= band.Min.Value);
         if (reachesTop == reachesBottom)
         {
@@ -124,11 +126,16 @@ internal sealed class NumericAlarmReader(XtceConditions conditions, MissionDatab
             {
                 if (comparison.Value.Channel != channel || comparison.Operator is "==" or "!=")
                 {
-                    throw new UnusableException(comparison.Place, "its alarm condition is not a limit on its own value");
+                    throw new UnusableException(
+                        comparison.Place,
+                        "its alarm condition is not a limit on its own value"
+                    );
                 }
 
                 var side = comparison.Operator.StartsWith('<') ? _thresholds.Low : _thresholds.High;
-                side.Add(new Threshold(level, comparison.Number(), comparison.Operator.EndsWith('='), comparison.Place));
+                side.Add(
+                    new Threshold(level, comparison.Number(), comparison.Operator.EndsWith('='), comparison.Place)
+                );
             }
         }
         catch (UnusableException unusable)

@@ -84,7 +84,11 @@ internal sealed class XtceAlarms(XtceNames names, MissionDatabase database)
         var persistence = alarms.Select(MinViolations).FirstOrDefault(count => count is not null);
         foreach (var other in alarms.Where(alarm => MinViolations(alarm) is { } count && count != persistence))
         {
-            database.Skip(other.Element.Place, channel, $"this minViolations is not used; {persistence} holds throughout");
+            database.Skip(
+                other.Element.Place,
+                channel,
+                $"this minViolations is not used; {persistence} holds throughout"
+            );
         }
 
         return persistence;

@@ -25,7 +25,9 @@ internal sealed class XtceElement(string tag, Place place, KeyValuePair<string, 
     public string Required(string attribute) => this[attribute] ?? throw Unusable($"<{Tag}> has no {attribute}");
 
     public bool Flag(string attribute, bool byDefault) =>
-        this[attribute] is { } text ? text == "1" || text.Equals("true", StringComparison.OrdinalIgnoreCase) : byDefault;
+        this[attribute] is { } text
+            ? text == "1" || text.Equals("true", StringComparison.OrdinalIgnoreCase)
+            : byDefault;
 
     /// <returns>Null if the attribute is absent or infinite, for both mean that there is no bound.</returns>
     public double? Number(string attribute)

@@ -145,7 +145,8 @@ internal sealed class XtceReader(XtceNames names, MissionDatabase database)
                 ? [names.ElementTypeOf(type)]
                 : type.Members.Select(member => names.TypeOf(member, "typeRef"));
             var hasOwn = type.DefaultAlarm is not null || type.ContextAlarms.Any();
-            return _mayHaveAlarms[type] = hasOwn || depth > MaxNesting || parts.Any(part => MayHaveAlarms(part, depth + 1));
+            return _mayHaveAlarms[type] =
+                hasOwn || depth > MaxNesting || parts.Any(part => MayHaveAlarms(part, depth + 1));
         }
         catch (UnusableException)
         {

@@ -28,7 +28,8 @@ internal sealed class XtceType(IReadOnlyList<ScopedElement> lineage)
     public ScopedElement? DefaultAlarm => Find("DefaultAlarm");
 
     /// <summary>XTCE names the list differently for binary types.</summary>
-    public IEnumerable<ScopedElement> ContextAlarms => Items("ContextAlarmList").Concat(Items("BinaryContextAlarmList"));
+    public IEnumerable<ScopedElement> ContextAlarms =>
+        Items("ContextAlarmList").Concat(Items("BinaryContextAlarmList"));
 
     public IEnumerable<ScopedElement> Members => Items("MemberList");
 
@@ -111,7 +112,10 @@ internal sealed class XtceType(IReadOnlyList<ScopedElement> lineage)
         {
             if (type.Element.Child(tag) is { } child)
             {
-                yield return type with { Element = child };
+                yield return type with
+                {
+                    Element = child,
+                };
             }
         }
     }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Microsoft.Extensions.Logging.Abstractions;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
+using Sparewatch.Ingest.Definitions;
 using Sparewatch.Ingest.Drafts;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Files.Sorting;
@@ -11,7 +12,7 @@ using Sparewatch.Ingest.Payloads;
 
 namespace Sparewatch.Monitor.Commands.Inputs;
 
-/// <summary><c>init</c>: drafts a model from recorded telemetry, or from what a broker carries.</summary>
+/// <summary><c>init</c>: drafts a model from a mission's database, recorded telemetry or what a broker carries.</summary>
 internal sealed class InitCommand : Command
 {
     private const string DefaultName = "my-asset";
@@ -25,12 +26,12 @@ internal sealed class InitCommand : Command
     private readonly Terminal _terminal;
     private readonly Argument<string[]> _files = new("files")
     {
-        Description = "Telemetry or event files; - is standard input.",
+        Description = "XTCE or OpenC3 definitions, or telemetry or event files; - is standard input.",
         Arity = ArgumentArity.ZeroOrMore,
     };
     private readonly Option<string> _out = ReportOptions.Output(
         "--out",
-        "Write the model to this new file, not to standard output."
+        "Write the model to this file, not to standard output. Only definitions update a file that exists."
     );
     private readonly Option<bool> _json = new("--json")
     {
@@ -49,7 +50,7 @@ internal sealed class InitCommand : Command
     private readonly BrokerOptions _broker;
 
     public InitCommand(Terminal terminal)
-        : base("init", "Draft a model from recorded telemetry, or by listening to a broker.")
+        : base("init", "Draft a model from a mission's database, from telemetry, or by listening to a broker.")
     {
         _terminal = terminal;
         Add(_files);
@@ -65,17 +66,23 @@ internal sealed class InitCommand : Command
         var files = parsed.GetValue(_files) ?? [];
         var options = _fileOptions.Read(parsed);
         var path = parsed.GetValue(_out);
+        var brokerOption = parsed.GetResult("--broker") ?? parsed.GetResult(_topics) ?? parsed.GetResult(_duration);
+        if (files.Length > 0 && brokerOption is not null)
+        {
+            throw new BadInputException("give either files, or --broker with its --topic and --for");
+        }
+
+        if (files.Any(DatabaseReader.IsDatabase))
+        {
+            new DatabaseInit(_terminal, path, parsed.GetValue(_json)).Run(files, options.Asset, NameFromFile(files[0]));
+            return;
+        }
+
         if (File.Exists(path))
         {
             throw new BadInputException(
                 $"{path} exists, and a draft must not replace it; remove it or name another file"
             );
-        }
-
-        var brokerOption = parsed.GetResult("--broker") ?? parsed.GetResult(_topics) ?? parsed.GetResult(_duration);
-        if (files.Length > 0 && brokerOption is not null)
-        {
-            throw new BadInputException("give either files, or --broker with its --topic and --for");
         }
 
         var profile = new TelemetryProfile();
