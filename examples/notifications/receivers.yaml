@@ -25,3 +25,14 @@ receivers:
     format: heartbeat
     url: https://watcher.example.org/ping/sparewatch
     heartbeat_every: 5min
+
+  # Critical alarms by e-mail, and a handover report before each change of shift.
+  - name: shift-leads
+    format: email
+    url: smtp://mail.example.org    # port 587, with STARTTLS
+    user: sparewatch
+    password: {file: mail.password}
+    from: Sparewatch <sparewatch@example.org>
+    to: [shift-leads@example.org]
+    severities: [critical]
+    reports: ['05:45', '17:45']    # UTC, unless time_zone names another zone

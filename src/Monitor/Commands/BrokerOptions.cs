@@ -4,7 +4,6 @@ using System.Security.Cryptography.X509Certificates;
 using MQTTnet.Formatter;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Mqtt;
-using Sparewatch.Monitor.Access;
 using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Commands;

@@ -21,11 +21,14 @@ internal sealed class Receiver(string name, ReceiverFormat format, Uri url)
 
     public string? Token { get; init; }
 
-    /// <summary>The severities that it takes. There are none if it takes only a heartbeat.</summary>
+    /// <summary>The severities that it takes. There are none if it takes only a heartbeat or reports.</summary>
     public IReadOnlyList<Severity> Severities { get; init; } = PagingSeverities;
 
     /// <summary>How often an unacknowledged alarm pages again, or null for never.</summary>
     public TimeSpan? RemindEvery { get; init; } = DefaultReminderInterval;
 
     public Heartbeat? Heartbeat { get; init; }
+
+    /// <summary>Null unless it takes e-mail.</summary>
+    public MailSettings? Mail { get; init; }
 }

@@ -1,6 +1,6 @@
 namespace Sparewatch.Monitor.Settings;
 
-/// <summary>The kind of request that a receiver takes.</summary>
+/// <summary>The kind of message that a receiver takes.</summary>
 internal enum ReceiverFormat
 {
     Json,
@@ -9,4 +9,5 @@ internal enum ReceiverFormat
 
     /// <summary>Takes a heartbeat, and no alarms.</summary>
     Heartbeat,
+    Email,
 }

@@ -19,9 +19,10 @@ internal enum DeliveryResult
 }
 
 /// <summary>An attempt to send a notification.</summary>
-/// <param name="Alarm">The alarm's id.</param>
+/// <param name="Alarm">The alarm's id, or the report's.</param>
+/// <param name="Kind">Null for a report.</param>
 /// <param name="Attempt">Which attempt this was, counted from 1.</param>
-/// <param name="Cause">Why it was not delivered.</param>
+/// <param name="Cause">Why it was not delivered, or not to every recipient.</param>
 internal sealed record Delivery(
     [property: JsonPropertyName("id")] long Id,
     [property: JsonPropertyName("time")] DateTime Time,
@@ -29,7 +30,7 @@ internal sealed record Delivery(
     [property: JsonPropertyName("alarm")] string Alarm,
     [property: JsonPropertyName("asset")] string Asset,
     [property: JsonPropertyName("block")] string? Block,
-    [property: JsonPropertyName("kind")] AlarmKind Kind,
+    [property: JsonPropertyName("kind")] AlarmKind? Kind,
     [property: JsonPropertyName("type")] NotificationType Type,
     [property: JsonPropertyName("pages")] bool Pages,
     [property: JsonPropertyName("result")] DeliveryResult Result,

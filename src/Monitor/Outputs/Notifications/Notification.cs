@@ -5,7 +5,7 @@ using Sparewatch.Core.Status;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
-/// <summary>Why a receiver is told of an alarm.</summary>
+/// <summary>Why a receiver is sent a message.</summary>
 internal enum NotificationType
 {
     Page,
@@ -19,6 +19,9 @@ internal enum NotificationType
     Acknowledged,
     Shelved,
     Cleared,
+
+    /// <summary>A handover report, which is about no one alarm.</summary>
+    Report,
 }
 
 /// <summary>One thing that a receiver is told about an alarm.</summary>

@@ -1,4 +1,5 @@
 using System.Net;
+using Sparewatch.Core.State;
 using Sparewatch.Monitor.Service;
 using Sparewatch.Monitor.Settings;
 
@@ -50,6 +51,29 @@ internal sealed class Notifier(LiveService service)
             number,
             attempt.Cause
         );
-        service.WriteLoop.WriteSoon($"delivery/{delivery.Id}", store => store.AddDelivery(delivery));
+        Record(delivery);
     }
+
+    /// <summary>Adds an attempt to send a report to the delivery log.</summary>
+    public void RecordReport(Receiver receiver, string report, SendResult attempt, int number)
+    {
+        var delivery = new Delivery(
+            Interlocked.Increment(ref _lastDelivery),
+            service.Reader.Now,
+            receiver.Name,
+            report,
+            MonitorState.AssetName,
+            Block: null,
+            Kind: null,
+            NotificationType.Report,
+            Pages: false,
+            attempt.Result,
+            number,
+            attempt.Cause
+        );
+        Record(delivery);
+    }
+
+    private void Record(Delivery delivery) =>
+        service.WriteLoop.WriteSoon($"delivery/{delivery.Id}", store => store.AddDelivery(delivery));
 }

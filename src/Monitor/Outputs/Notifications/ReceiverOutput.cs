@@ -7,13 +7,13 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
-/// <summary>Sends one receiver its pages, follow-ups and reminders, in the order of the alarms' changes.</summary>
+/// <summary>Works out one receiver's pages, follow-ups and reminders, in the order of the alarms' changes.</summary>
 /// <remarks>
 /// It keeps a <see cref="NotificationState"/> for each open alarm that the receiver knows, and updates it only after
 /// the receiver has taken the request. Each step sends stored changes if there are any. Only when there are none does
 /// it send the page for a full disk, which cannot be stored, and then reminders.
 /// </remarks>
-internal sealed partial class ReceiverOutput : Output
+internal sealed class ReceiverOutput : DeliveringOutput
 {
     /// <summary>One step looks at this many changes or reminders. No format takes more in one request.</summary>
     private const int MaxItemsInStep = 100;
@@ -25,9 +25,7 @@ internal sealed partial class ReceiverOutput : Output
     private static readonly TimeSpan SearchInterval = TimeSpan.FromMinutes(1);
 
     private readonly Receiver _receiver;
-    private readonly MessageFormat _format;
-    private readonly Notifier _notifier;
-    private readonly WebhookClient _client;
+    private readonly NotificationSender _sender;
 
     /// <summary>What the receiver knows, by the alarm's id.</summary>
     private readonly Dictionary<string, NotificationState> _states;
@@ -37,16 +35,13 @@ internal sealed partial class ReceiverOutput : Output
     private DateTime _queueFilledAt;
     private DateTime _searchedAt;
     private SendResult? _lastAttempt;
-    private int _failuresInARow;
 
     public ReceiverOutput(Receiver receiver, Notifier notifier, LiveService service, ILogger<ReceiverOutput> logger)
         : base($"notify/{receiver.Name}", service, logger)
     {
         _receiver = receiver;
-        _notifier = notifier;
-        _client = new WebhookClient(receiver);
+        _sender = new NotificationSender(receiver, notifier, service.Reader, logger);
         _states = NotificationState.Load(Store, receiver.Name);
-        _format = MessageFormat.Of(receiver);
 
         // A receiver that is new, or newly takes a severity, has not heard of what is already open.
         _reminderQueue = [.. service.Reader.OpenAlarms().Select(alarm => alarm.Id).Union(_states.Keys)];
@@ -55,11 +50,11 @@ internal sealed partial class ReceiverOutput : Output
     /// <summary>A change wakes the output at once, and reminders need no finer timing than this.</summary>
     protected override TimeSpan PollInterval => TimeSpan.FromSeconds(1);
 
-    private bool NeedsRenewals => _format.RenewalInterval is not null;
+    private bool NeedsRenewals => _sender.Transport.RenewalInterval is not null;
 
     public override void Dispose()
     {
-        _client.Dispose();
+        _sender.Dispose();
         base.Dispose();
     }
 
@@ -301,11 +296,11 @@ internal sealed partial class ReceiverOutput : Output
 
     /// <summary>A clock that was set back must not put reminders off.</summary>
     private bool IsDue(NotificationState state, DateTime now) =>
-        (now - state.RemindedAt).Duration() >= (_format.RenewalInterval ?? _receiver.RemindEvery);
+        (now - state.RemindedAt).Duration() >= (_sender.Transport.RenewalInterval ?? _receiver.RemindEvery);
 
     private bool TryAdd(List<Notification> notifications, Notification notification)
     {
-        var fits = notifications.Count == 0 || _format.CanShareRequest(notifications, notification);
+        var fits = notifications.Count == 0 || _sender.Transport.CanSendTogether(notifications, notification);
         if (fits)
         {
             notifications.Add(notification);
@@ -347,68 +342,10 @@ internal sealed partial class ReceiverOutput : Output
             return;
         }
 
-        var consoleAddress = await _notifier.ConsoleAddress.WaitAsync(stop);
-        var body = _format.Body(WithStatusAndLink(notifications, consoleAddress), now);
-        var attempt = await _client.PostAsync(body, stop);
+        var attempt = await _sender.SendAsync(notifications, now, recordsSuccess, stop);
         _lastAttempt = attempt;
-
-        var attemptNumber = _failuresInARow + 1;
-        _failuresInARow = attempt.Result == DeliveryResult.Failed ? attemptNumber : 0;
-        foreach (var notification in SelectForDeliveryLog(notifications, attempt.Result, attemptNumber, recordsSuccess))
-        {
-            _notifier.RecordDelivery(_receiver, notification, attempt, attemptNumber);
-            LogAttempt(Logger, notification.Id, _receiver.Name, attempt.Result);
-        }
-
-        var refused = attempt.Result == DeliveryResult.Refused ? notifications.Count : 0;
-        CountRefused(refused, notifications.Count, attempt.Cause);
-        if (attempt.Result == DeliveryResult.Failed)
-        {
-            throw new IOException(attempt.Cause);
-        }
+        Conclude(attempt, notifications.Count);
     }
-
-    private List<Notification> WithStatusAndLink(List<Notification> notifications, Uri consoleAddress)
-    {
-        var assets = notifications
-            .Where(notification => notification.Alarm.WantsAttention)
-            .Select(notification => notification.Alarm.Asset)
-            .Distinct()
-            .ToList();
-        var statuses = Service.Reader.StatusOf(assets).ToDictionary(status => status.Id);
-        return notifications.ConvertAll(notification =>
-        {
-            var alarm = notification.Alarm;
-            var status = alarm.WantsAttention ? statuses.GetValueOrDefault(alarm.Asset) : null;
-            return notification with { Status = status, Link = new Uri(consoleAddress, notification.ConsolePath) };
-        });
-    }
-
-    /// <summary>Picks which of a request's notifications go into the delivery log.</summary>
-    private static List<Notification> SelectForDeliveryLog(
-        List<Notification> notifications,
-        DeliveryResult result,
-        int attemptNumber,
-        bool recordsSuccess
-    )
-    {
-        // Of a run of failures, only the 1st, 2nd, 4th and so on are recorded.
-        if (result == DeliveryResult.Failed)
-        {
-            return int.IsPow2(attemptNumber) ? notifications[..1] : [];
-        }
-
-        if (recordsSuccess)
-        {
-            return notifications;
-        }
-
-        var isRoutine = result == DeliveryResult.Delivered && attemptNumber == 1;
-        return isRoutine ? [] : notifications[..1];
-    }
-
-    [LoggerMessage(LogLevel.Debug, "Notification {Notification} to {Receiver}: {Result}.")]
-    private static partial void LogAttempt(ILogger logger, string notification, string receiver, DeliveryResult result);
 
     private readonly record struct StoredAlarmChange(long Id, AlarmChange Change);
 }

@@ -1,7 +1,7 @@
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
-using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Yaml;
+using Sparewatch.Monitor.Outputs.Notifications.Mail;
 using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
@@ -21,6 +21,18 @@ internal static class ReceiversFile
     private static readonly TimeSpan MinReminderInterval = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan MinHeartbeatInterval = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan MaxHeartbeatInterval = TimeSpan.FromDays(1);
+
+    private static readonly string[] CommonKeys =
+    [
+        "name",
+        "format",
+        "url",
+        "token",
+        "severities",
+        "remind_every",
+        "heartbeat_every",
+        "method",
+    ];
 
     private enum MethodName
     {
@@ -48,27 +60,19 @@ internal static class ReceiversFile
 
     private static Receiver? Read(YamlValue item, string folder)
     {
-        var keys = item.Mapping(
-            "name",
-            "format",
-            "url",
-            "token",
-            "severities",
-            "remind_every",
-            "heartbeat_every",
-            "method"
-        );
+        var keys = item.Mapping([.. CommonKeys, .. MailSettingsReader.Keys]);
         var name = ReadName(keys.Required("name"));
-        var url = ReadUrl(keys.Required("url"), folder);
-        var token = ReadSecret(keys["token"], folder);
+        var format = keys.Required("format")?.Choice<ReceiverFormat>();
+        var url = ReadUrl(keys.Required("url"), format, folder);
+        var token = SecretReader.Read(keys["token"], folder);
         var urlHasUser = url is { UserInfo.Length: > 0 };
         if (token is not null && (!IsOneAsciiWord(token) || urlHasUser))
         {
             keys["token"]!.Error("token must be one word of ASCII, and cannot go with a user name in the url");
         }
 
-        var format = keys.Required("format")?.Choice<ReceiverFormat>();
-        var severities = ReadSeverities(keys["severities"]);
+        var mail = ReadMail(keys, format, url, folder);
+        var severities = ReadSeverities(keys["severities"], takesReports: keys["reports"] is not null);
         var remindEvery = ReadReminder(keys["remind_every"], format);
         var heartbeat = ReadHeartbeat(keys["heartbeat_every"], keys["method"], format);
         if (format == ReceiverFormat.Heartbeat)
@@ -89,7 +93,23 @@ internal static class ReceiversFile
             Severities = severities,
             RemindEvery = remindEvery,
             Heartbeat = heartbeat,
+            Mail = mail,
         };
+    }
+
+    private static MailSettings? ReadMail(YamlMapping keys, ReceiverFormat? format, Uri? url, string folder)
+    {
+        if (format == ReceiverFormat.Email)
+        {
+            return MailSettingsReader.Read(keys, url, folder);
+        }
+
+        foreach (var key in MailSettingsReader.Keys)
+        {
+            keys[key]?.Error($"{key} is only for the format email");
+        }
+
+        return null;
     }
 
     private static bool IsOneAsciiWord(string text) => text.All(letter => char.IsBetween(letter, '!', '~'));
@@ -113,7 +133,7 @@ internal static class ReceiversFile
         }
 
         method?.Error("method is only for the format heartbeat");
-        if (format is ReceiverFormat.Json or ReceiverFormat.Slack)
+        if (format is ReceiverFormat.Json or ReceiverFormat.Slack or ReceiverFormat.Email)
         {
             interval?.Error("heartbeat_every is for the formats heartbeat and alertmanager");
         }
@@ -133,71 +153,27 @@ internal static class ReceiversFile
         return name;
     }
 
-    private static Uri? ReadUrl(YamlValue? value, string folder)
+    private static Uri? ReadUrl(YamlValue? value, ReceiverFormat? format, string folder)
     {
-        if (ReadSecret(value, folder) is not { } text)
+        if (SecretReader.Read(value, folder) is not { } text)
         {
             return null;
         }
 
         var url = text.Any(char.IsWhiteSpace) ? null : ParseAbsolute(text);
-        if (url?.Scheme is "http" or "https")
+        var scheme = format == ReceiverFormat.Email ? "smtp" : "http";
+        if (url is { Host.Length: > 0 } && (url.Scheme == scheme || url.Scheme == $"{scheme}s"))
         {
             return url;
         }
 
-        value!.Error("url must be one address that begins with http:// or https://");
+        value!.Error($"url must be one address that begins with {scheme}:// or {scheme}s://");
         return null;
     }
 
     private static Uri? ParseAbsolute(string text) => Uri.TryCreate(text, UriKind.Absolute, out var url) ? url : null;
 
-    /// <summary>Reads a secret, which is given as text or by naming the file or the variable that holds it.</summary>
-    private static string? ReadSecret(YamlValue? value, string folder)
-    {
-        if (value is null)
-        {
-            return null;
-        }
-
-        try
-        {
-            var secret = FetchSecret(value, folder).Trim();
-            if (secret.Length == 0)
-            {
-                throw new BadInputException("it is empty");
-            }
-
-            return secret;
-        }
-        catch (Exception error) when (error is BadInputException or IOException or UnauthorizedAccessException)
-        {
-            value.Error($"{value.Key}: {error.Message}");
-            return null;
-        }
-    }
-
-    private static string FetchSecret(YamlValue value, string folder)
-    {
-        if (value.Scalar is { } text)
-        {
-            return text;
-        }
-
-        if (value.Entries is [{ Key: "file", Scalar: { Length: > 0 } file }])
-        {
-            return TextFile.Read(Path.Combine(folder, file));
-        }
-
-        if (value.Entries is [{ Key: "variable", Scalar: { Length: > 0 } name }])
-        {
-            return EnvironmentOption.Variable(name) ?? throw new BadInputException("its variable is not set");
-        }
-
-        throw new BadInputException("give it as text, as {file: path} or as {variable: NAME}");
-    }
-
-    private static List<Severity> ReadSeverities(YamlValue? value)
+    private static List<Severity> ReadSeverities(YamlValue? value, bool takesReports)
     {
         if (value is null)
         {
@@ -205,7 +181,8 @@ internal static class ReceiversFile
         }
 
         var severities = value.List().Select(item => item.Choice<Severity>()).ToList();
-        if (value.Items is [] || severities.Contains(Severity.Info))
+        var takesNothing = value.Items is [] && !takesReports;
+        if (takesNothing || severities.Contains(Severity.Info))
         {
             value.Error("severities must list warning, critical or both; info alarms page nobody");
         }

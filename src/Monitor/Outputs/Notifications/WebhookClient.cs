@@ -8,14 +8,6 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
-/// <summary>The outcome of one request to a receiver.</summary>
-/// <param name="Cause">
-/// Why it failed, in our own words only. A library's message or a receiver's answer could repeat the address or the
-/// token.
-/// </param>
-/// <param name="RetryAfter">How long the receiver asked to be left alone.</param>
-internal sealed record SendResult(DeliveryResult Result, string? Cause = null, TimeSpan? RetryAfter = null);
-
 /// <summary>Sends HTTP requests to one receiver.</summary>
 internal sealed class WebhookClient : IDisposable
 {

@@ -11,6 +11,7 @@ public sealed class ReceiversFileTests
     {
         using var files = new Scratch();
         files.Write("on-call.token", "hunter2\r\n");
+        files.Write("mail.password", "swordfish\n");
         Environment.SetEnvironmentVariable("CONTROL_ROOM_WEBHOOK", "https://chat.invalid/hooks/abc");
 
         var receivers = ReceiversFile.Load(
@@ -19,7 +20,7 @@ public sealed class ReceiversFileTests
 
         Assert.Equal(
             [typeof(SlackFormat), typeof(JsonFormat), typeof(AlertmanagerFormat), typeof(JsonFormat)],
-            receivers.Select(receiver => MessageFormat.Of(receiver).GetType())
+            receivers.SkipLast(1).Select(receiver => MessageFormat.Of(receiver).GetType())
         );
         Assert.Equal("https://chat.invalid/hooks/abc", receivers[0].Url.ToString());
         Assert.Equal([Severity.Warning, Severity.Critical], receivers[0].Severities);
@@ -27,8 +28,11 @@ public sealed class ReceiversFileTests
             ("hunter2", Severity.Critical, TimeSpan.FromMinutes(10)),
             (receivers[1].Token, receivers[1].Severities.Single(), receivers[1].RemindEvery)
         );
-        Assert.Equal([null, null, 60, 300], receivers.Select(receiver => receiver.Heartbeat?.Every.TotalSeconds));
+        Assert.Equal([null, null, 60, 300, null], receivers.Select(receiver => receiver.Heartbeat?.Every.TotalSeconds));
         Assert.Empty(receivers[3].Severities);
+        var mail = receivers[4].Mail;
+        Assert.Equal(("mail.example.org", 587, "swordfish"), (mail.Host, mail.Port, mail.Password.Read()));
+        Assert.Equal([new TimeOnly(5, 45), new TimeOnly(17, 45)], mail.Reports.Times);
     }
 
     [Theory]
@@ -55,9 +59,34 @@ public sealed class ReceiversFileTests
     [InlineData("{name: a, format: heartbeat, URL, method: put}", "one of post, get")]
     [InlineData("{name: a, format: json, URL, method: get}", "only for the format heartbeat")]
     [InlineData("{name: a, format: json, URL}, {name: a, format: slack, URL}", "given twice")]
+    [InlineData("{name: a, format: json, URL, to: a@example.org}", "to is only for the format email")]
+    [InlineData(
+        "{name: a, format: email, URL, from: a@example.org, to: b@example.org}",
+        "begins with smtp:// or smtps://"
+    )]
+    [InlineData(
+        "{name: a, format: email, url: 'smtp://me:hunter2@mail.invalid', from: a@example.org, to: b@example.org}",
+        "only a host and a port"
+    )]
+    [InlineData("{MAIL}", "'to' is missing")]
+    [InlineData("{MAIL, to: []}", "from 1 to 100 addresses")]
+    [InlineData("{MAIL, to: hunter2}", "to needs an address")]
+    [InlineData("{MAIL, to: 'a@example.org, b@example.org'}", "to needs an address")]
+    [InlineData("{MAIL, TO, user: me, password: hunter2, tls: none}", "without TLS only to a server on loopback")]
+    [InlineData("{MAIL, TO, password: hunter2}", "user and password go together")]
+    [InlineData("{MAIL, TO, user: me, password: {file: absent}}", "password: ")]
+    [InlineData("{MAIL, TO, token: hunter2}", "and no token")]
+    [InlineData("{MAIL, TO, ca: receivers.yaml}", "needs a PEM certificate")]
+    [InlineData("{MAIL, TO, reports: ['24:00']}", "times of day, from 00:00")]
+    [InlineData("{MAIL, TO, reports: '06:00', time_zone: Moon/Base}", "time_zone must be a zone")]
+    [InlineData("{MAIL, TO, time_zone: UTC}", "only for the times in reports")]
+    [InlineData("{MAIL, TO, severities: []}", "must list warning, critical or both")]
     public void A_bad_receiver_is_named_and_no_secret_is_repeated(string receivers, string expected)
     {
         using var files = new Scratch();
+        receivers = receivers
+            .Replace("MAIL", "name: a, format: email, url: 'smtp://mail.invalid', from: a@example.org")
+            .Replace("TO", "to: b@example.org");
         var path = files.Write(
             "receivers.yaml",
             $"version: 1\nreceivers:\n  [{receivers.Replace("URL", "url: 'https://chat.invalid/hunter2'")}]"

@@ -3,7 +3,7 @@ using System.Security.Cryptography.X509Certificates;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Files;
 
-namespace Sparewatch.Monitor.Access;
+namespace Sparewatch.Monitor.Settings;
 
 /// <summary>Reads certificates and keys from PEM files.</summary>
 internal static class PemFiles
