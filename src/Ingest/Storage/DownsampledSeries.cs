@@ -53,7 +53,8 @@ internal sealed record DownsampledSeries(
                 unflushed = durableEngine.History.Unflushed(known.Number);
             }
 
-            store.Run("BEGIN");
+            // Unlike BEGIN, a savepoint also works within a transaction of the caller's.
+            store.Run("SAVEPOINT samples");
             try
             {
                 // A checkpoint in between would have moved the same samples into the store, so the read starts again.
@@ -65,7 +66,7 @@ internal sealed record DownsampledSeries(
             }
             finally
             {
-                store.Run("COMMIT");
+                store.Run("RELEASE samples");
             }
         }
     }

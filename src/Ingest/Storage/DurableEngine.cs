@@ -68,6 +68,9 @@ internal sealed class DurableEngine : IDisposable
 
     public Store Store { get; private set; }
 
+    /// <summary>Whether it came from <see cref="OpenToRead"/>. Only its own store then agrees with its engine.</summary>
+    public bool IsReadOnly { get; private init; }
+
     public SampleHistory History { get; } = new();
 
     /// <summary>Whether committed samples also wait in the <see cref="Outbox"/>.</summary>
@@ -97,6 +100,31 @@ internal sealed class DurableEngine : IDisposable
         bool durable = true,
         ModelSet? otherModel = null
     ) => Recording.ReportingDamage(folder, () => OpenOrCreate(folder, start, durable, otherModel));
+
+    /// <summary>Opens a folder as one transaction sees it, for one thread to read. Its service may go on writing.</summary>
+    /// <returns>Null for a folder of an earlier format, whose state only an upgrade or a replay can give.</returns>
+    public static DurableEngine? OpenToRead(string folder)
+    {
+        var store = Store.OpenToRead(folder) ?? throw Store.Missing(folder);
+        DurableEngine? engine = null;
+        try
+        {
+            store.Run("BEGIN");
+            if (store.Version == Store.FormatVersion)
+            {
+                engine = new DurableEngine(store, otherModel: null) { IsReadOnly = true };
+            }
+
+            return engine;
+        }
+        finally
+        {
+            if (engine is null)
+            {
+                store.Dispose();
+            }
+        }
+    }
 
     public void Write(in JournalEntry entry)
     {

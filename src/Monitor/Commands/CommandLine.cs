@@ -91,6 +91,7 @@ internal static class CommandLine
             RunCommand.Create(terminal),
             new ReplayCommand(terminal),
             new CheckCommand(terminal),
+            new ReportCommand(terminal),
             new ExportCommand(terminal),
             new BackupCommand(terminal),
             new RestoreCommand(terminal),

@@ -4,6 +4,7 @@ using Microsoft.Extensions.Hosting.Systemd;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Monitor.Access;
 using Sparewatch.Monitor.Api;
+using Sparewatch.Monitor.Handover;
 using Sparewatch.Monitor.Outputs.Notifications;
 using Sparewatch.Monitor.Service;
 using Sparewatch.Monitor.Settings;
@@ -111,6 +112,7 @@ internal sealed class MonitorHost : IAsyncDisposable
         app.Use(app.Services.GetRequiredService<AccessMiddleware>().InvokeAsync);
         ApiSetup.Map(app);
         DeliveryRoutes.Map(app);
+        HandoverRoutes.Map(app);
         ConsoleSetup.Map(app);
     }
 

@@ -1,6 +1,7 @@
 using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Access;
+using Sparewatch.Monitor.Handover;
 using Sparewatch.Monitor.Outputs;
 using Sparewatch.Monitor.Outputs.Influx;
 using Sparewatch.Monitor.Outputs.Notifications;
@@ -69,12 +70,17 @@ internal static class ServiceSetup
             AddOutput<InfluxOutput>(services, influx);
         }
 
-        // A receiver takes alarms, a heartbeat or both.
+        // A receiver takes any of alarms, reports and a heartbeat.
         foreach (var receiver in settings.Receivers)
         {
             if (receiver.Severities.Count > 0)
             {
                 AddOutput<ReceiverOutput>(services, receiver);
+            }
+
+            if (receiver.Mail?.Reports is { } schedule)
+            {
+                AddOutput<ReportOutput>(services, receiver, schedule);
             }
 
             if (receiver.Heartbeat is { } heartbeat)

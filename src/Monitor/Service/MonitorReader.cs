@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.State;
 using Sparewatch.Core.Status;
@@ -52,6 +53,11 @@ internal sealed class MonitorReader(DurableEngine durableEngine, TimeProvider ti
     /// <summary>Reads the store on a connection of its own, which does not delay input.</summary>
     public T Query<T>(Func<Store, T> query)
     {
+        if (durableEngine.IsReadOnly)
+        {
+            return query(durableEngine.Store);
+        }
+
         using var store = OpenStore();
         return query(store);
     }
@@ -120,6 +126,22 @@ internal sealed class MonitorReader(DurableEngine durableEngine, TimeProvider ti
 
     public BlockOutlook? OutlookOf(string asset, string block) =>
         Read(engine => BlockOutlookReport.Of(engine, asset, block, Now));
+
+    /// <summary>Reads the newest changes of one type since a time, over all assets, with the oldest first.</summary>
+    public List<T> ChangesSince<T>(DateTime from, int maxChanges)
+        where T : Change => Query(store => store.Changes<T>(asset: null, from, DateTime.MaxValue, maxChanges));
+
+    /// <summary>Finds an asset's last assessment up to a time.</summary>
+    public SystemChange? RiskBefore(string asset, DateTime time) =>
+        Query(store => store.Changes<SystemChange>(asset, from: default, time, most: 1)).SingleOrDefault();
+
+    /// <summary>Tells from when on the stored changes are complete.</summary>
+    public DateTime HistoryStart() =>
+        Query(store =>
+        {
+            var first = store.ChangesAfter(id: 0, limit: 1) is [var stored] ? stored.Change.Time : default;
+            return Times.Later(first, Pruner.PrunedBefore(store));
+        });
 
     public DownsampledSeries Samples(string asset, string channel, DateTime from, DateTime to, int maxPoints) =>
         Query(store => DownsampledSeries.Read(durableEngine, store, asset, channel, from, to, maxPoints));

@@ -1,0 +1,177 @@
+using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Primitives;
+using Sparewatch.Core.Results;
+using Sparewatch.Monitor.Web.Parts;
+using Sparewatch.Monitor.Web.Views;
+
+namespace Sparewatch.Monitor.Handover;
+
+/// <summary>The kinds of entry under "What changed". When there is no room for all, the first kinds are kept.</summary>
+internal enum HistoryRank
+{
+    Hardware,
+    CriticalAlarm,
+    OperatorAction,
+    Warning,
+    Information,
+}
+
+/// <summary>One thing that happened in the period.</summary>
+internal sealed record HistoryEntry(HistoryRank Rank, DateTime Time, string Place, string Heading, string Detail);
+
+/// <summary>Reads the changes of a period, and tells each thing that happened once.</summary>
+internal sealed class PeriodHistory
+{
+    /// <summary>Bounds the memory and the time that one type of change can take.</summary>
+    private const int MaxChangesOfType = 20_000;
+
+    /// <summary>Switches and events are stored by their own time, and a recorder may bring them this much later.</summary>
+    private static readonly TimeSpan MaxReportingDelay = TimeSpan.FromDays(30);
+
+    private readonly ViewData _view;
+    private readonly DateTime _from;
+
+    public PeriodHistory(ViewData view, DateTime from)
+    {
+        _view = view;
+        _from = from;
+        KnownSince = Times.Later(from, view.Reader.HistoryStart());
+        var lateFrom = new DateTime(Math.Max(0, from.Ticks - MaxReportingDelay.Ticks), DateTimeKind.Utc);
+        HistoryEntry?[] entries =
+        [
+            .. Read<SwitchChange>(lateFrom).Select(EntryOf),
+            .. Read<EventChange>(lateFrom).Select(EntryOf),
+            .. Read<CommandChange>(from).Select(EntryOf),
+            .. Read<UnitChange>(from).Select(EntryOf),
+            .. Read<OperatorChange>(from).Select(EntryOf),
+            .. AlarmEntries(Read<AlarmChange>(from)),
+        ];
+        Entries = [.. entries.OfType<HistoryEntry>().OrderBy(entry => entry.Rank).ThenByDescending(entry => entry.Time)];
+    }
+
+    /// <summary>The most urgent come first.</summary>
+    public IReadOnlyList<HistoryEntry> Entries { get; }
+
+    /// <summary>The entries are complete from this time on.</summary>
+    public DateTime KnownSince { get; private set; }
+
+    /// <summary>A problem that comes and goes is one entry, so that it cannot crowd out the others.</summary>
+    private IEnumerable<HistoryEntry> AlarmEntries(List<AlarmChange> changes)
+    {
+        // A forecast that moves rewords its alarm, which is no news.
+        return changes
+            .GroupBy(change => (change.Asset, change.Alarm.Block, change.Alarm.Kind))
+            .Where(problem => problem.Any(change => change.Pages || change.Action != AlarmAction.Updated))
+            .Select(problem => EntryOf([.. problem]));
+    }
+
+    private List<T> Read<T>(DateTime from)
+        where T : Change
+    {
+        var changes = _view.Reader.ChangesSince<T>(from, MaxChangesOfType);
+        if (changes.Count == MaxChangesOfType)
+        {
+            KnownSince = Times.Later(KnownSince, changes[0].Time);
+        }
+
+        return changes.FindAll(change => change.Time >= _from);
+    }
+
+    private HistoryEntry EntryOf(List<AlarmChange> changes)
+    {
+        var alarm = changes[^1].Alarm;
+        var raises = changes.Count(change => change.Action == AlarmAction.Raised);
+        var raised = raises switch
+        {
+            0 => $"open since {DisplayFormat.Minute(alarm.RaisedAt)}",
+            1 => "raised",
+            _ => $"raised {DisplayFormat.Count(raises)} times",
+        };
+        var ending = alarm.ClearedAt is { } ended ? $"ended at {DisplayFormat.Minute(ended)}" : "still holds";
+        var heading = $"{DisplayFormat.Kind(alarm.Kind)}: {raised}, {ending}";
+
+        // An alarm that is open has its message and its handling under "Open alarms".
+        var isListed = _view.AlarmsOf[alarm.Asset].Any(open => open.Id == alarm.Id);
+        var handled = changes.FindLast(change => change.Alarm.Acknowledged is not null)?.Alarm ?? alarm;
+        var message = isListed ? "" : ReportText.Quote(alarm.Message);
+        var first = changes.Find(change => change.Pages || change.Action != AlarmAction.Updated)!;
+        var place = DisplayFormat.Place(alarm.Asset, alarm.Block);
+        return new(RankOf(alarm.Severity), first.Time, place, heading, $"{message} {ReportText.Handling(handled)}");
+    }
+
+    private static HistoryRank RankOf(Severity severity) =>
+        severity switch
+        {
+            Severity.Critical => HistoryRank.CriticalAlarm,
+            Severity.Warning => HistoryRank.Warning,
+            _ => HistoryRank.Information,
+        };
+
+    private HistoryEntry EntryOf(SwitchChange change)
+    {
+        var from = UnitName(change, change.Block, change.From);
+        var to = UnitName(change, change.Block, change.Unit);
+        var by = change.By is { } name ? $"Confirmed by {ReportText.Quote(name)}" : "Reported by the asset";
+        var detail = change.At < _from ? $"{by} only at {DisplayFormat.Minute(change.Time)}." : $"{by}.";
+        return Hardware(change, change.Block, $"Switched from unit {from} to unit {to}", detail) with { Time = change.At };
+    }
+
+    /// <summary>The other events show as alarms, switches and lost units.</summary>
+    private HistoryEntry? EntryOf(EventChange change)
+    {
+        if (change.Event is not { Type: EventType.Replaced, Block: { } block } report)
+        {
+            return null;
+        }
+
+        var unit = report.Unit is { } number ? $"Unit {UnitName(change, block, number)}" : "The active unit";
+        var detail = ReportText.Quote(report.Message ?? "");
+        return Hardware(change, block, $"{unit} was replaced", detail) with { Time = report.Time };
+    }
+
+    private HistoryEntry EntryOf(CommandChange change)
+    {
+        var command = change.Command;
+        var heading = $"Command sent: switch to unit {UnitName(change, command.Block, command.Unit)}";
+        return Hardware(change, command.Block, heading, ReportText.Quote(change.Reason ?? ""));
+    }
+
+    private static HistoryEntry? EntryOf(UnitChange change)
+    {
+        if (change.Condition is not (UnitCondition.Lost or UnitCondition.Worn))
+        {
+            return null;
+        }
+
+        return Hardware(change, change.Block, $"Unit {change.Name} is {DisplayText.Name(change.Condition)}", "");
+    }
+
+    /// <summary>What was done to an alarm shows with that alarm. A switch or replacement has its own entry.</summary>
+    private static HistoryEntry? EntryOf(OperatorChange change)
+    {
+        var command = change.Command;
+        var hasNote = !string.IsNullOrWhiteSpace(command.Note);
+        var heading = command.Action switch
+        {
+            OperatorAction.Remove => "No longer watched",
+            OperatorAction.Restore => "Declared restored",
+            OperatorAction.Switch when hasNote => "Note on the switch",
+            OperatorAction.Replace when hasNote => "Note on the replacement",
+            _ => null,
+        };
+        if (heading is null)
+        {
+            return null;
+        }
+
+        var detail = $"By {ReportText.Quote(command.By)}{ReportText.EndWithNote(command.Note)}";
+        var place = DisplayFormat.Place(change.Asset, command.Block);
+        return new(HistoryRank.OperatorAction, change.Time, place, heading, detail);
+    }
+
+    private static HistoryEntry Hardware(Change change, string block, string heading, string detail) =>
+        new(HistoryRank.Hardware, change.Time, DisplayFormat.Place(change.Asset, block), heading, detail);
+
+    private string UnitName(Change change, string block, int unit) =>
+        _view.Block(change.Asset, block)?.Units.ElementAtOrDefault(unit)?.Name ?? DisplayFormat.Count(unit);
+}
