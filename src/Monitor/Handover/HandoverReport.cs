@@ -18,6 +18,9 @@ internal sealed record ReportSource(string Name, string? Warning = null)
 /// <summary>An asset, with its risk as it was last assessed before the period.</summary>
 internal sealed record AssetRisk(AssetStatus Asset, SystemChange? Before);
 
+/// <summary>A maintenance window together with its asset.</summary>
+internal sealed record AssetWindow(string Asset, MaintenanceWindow Window);
+
 /// <summary>What the next shift must know, as a monitor had it at one moment.</summary>
 /// <remarks>It is ordered by the console's own rules, so that paper and screen agree on what is most urgent.</remarks>
 internal sealed class HandoverReport
@@ -26,6 +29,7 @@ internal sealed class HandoverReport
     private const int MaxProblems = 25;
     private const int MaxSwitches = 20;
     private const int MaxLimitsAhead = 10;
+    private const int MaxWindows = 15;
     private const int MaxChanges = 40;
     private const int MaxAssets = 25;
 
@@ -38,6 +42,7 @@ internal sealed class HandoverReport
         Problems = new(View.Problems, MaxProblems);
         Switches = new(View.Switches, MaxSwitches);
         LimitsAhead = new(View.LimitsAhead, MaxLimitsAhead);
+        Maintenance = new(WindowsOf(View), MaxWindows);
         Assets = new(View.ByUrgency, MaxAssets);
         Risks = [.. Assets.Shown.Select(asset => new AssetRisk(asset, reader.RiskBefore(asset.Id, from)))];
 
@@ -67,6 +72,8 @@ internal sealed class HandoverReport
 
     public Excerpt<AssetBlock> LimitsAhead { get; }
 
+    public Excerpt<AssetWindow> Maintenance { get; }
+
     public Excerpt<HistoryEntry> Changes { get; }
 
     public Excerpt<AssetStatus> Assets { get; }
@@ -77,4 +84,14 @@ internal sealed class HandoverReport
     public ReportPlots Plots { get; }
 
     public string FileName => FormattableString.Invariant($"handover-{To:yyyyMMdd'T'HHmm'Z'}.html");
+
+    /// <summary>Lists those in force first, and each kind by when it next changes.</summary>
+    private static List<AssetWindow> WindowsOf(ViewData view)
+    {
+        var windows = view
+            .Status.Assets.SelectMany(asset => asset.Maintenance, (asset, window) => new AssetWindow(asset.Id, window))
+            .OrderByDescending(entry => entry.Window.IsOpenAt(view.Now))
+            .ThenBy(entry => entry.Window.IsOpenAt(view.Now) ? entry.Window.Until : entry.Window.Start);
+        return [.. windows];
+    }
 }

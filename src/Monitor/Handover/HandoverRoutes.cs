@@ -21,7 +21,7 @@ internal static class HandoverRoutes
                 AnswerAsync(reader, since, ReportSource.Replay)
             )
             .Produces<string>(contentType: "text/html")
-            .WithTags(OpenApiTags.General)
+            .WithTags("Replays")
             .WithSummary("A shift handover as of the replay's position.");
     }
 

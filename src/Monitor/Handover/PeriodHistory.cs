@@ -116,9 +116,16 @@ internal sealed class PeriodHistory
         return Hardware(change, change.Block, $"Switched from unit {from} to unit {to}", detail) with { Time = change.At };
     }
 
-    /// <summary>The other events show as alarms, switches and lost units.</summary>
+    /// <summary>Failures and switches show by what they caused.</summary>
     private HistoryEntry? EntryOf(EventChange change)
     {
+        if (change.Event is { Type: EventType.Maintenance } work)
+        {
+            var place = DisplayFormat.Place(change.Asset, work.Block);
+            var note = $"By an event{ReportText.EndWithNote(work.Message)}";
+            return new(HistoryRank.OperatorAction, work.Time, place, MaintenanceUntil(work.Until), note);
+        }
+
         if (change.Event is not { Type: EventType.Replaced, Block: { } block } report)
         {
             return null;
@@ -155,6 +162,8 @@ internal sealed class PeriodHistory
         {
             OperatorAction.Remove => "No longer watched",
             OperatorAction.Restore => "Declared restored",
+            OperatorAction.Maintain => MaintenanceUntil(command.Until),
+            OperatorAction.EndMaintenance => "Maintenance ended early or cancelled",
             OperatorAction.Switch when hasNote => "Note on the switch",
             OperatorAction.Replace when hasNote => "Note on the replacement",
             _ => null,
@@ -168,6 +177,9 @@ internal sealed class PeriodHistory
         var place = DisplayFormat.Place(change.Asset, command.Block);
         return new(HistoryRank.OperatorAction, change.Time, place, heading, detail);
     }
+
+    private static string MaintenanceUntil(DateTime? until) =>
+        until is { } end ? $"Maintenance set until {DisplayFormat.Minute(end)}" : "Maintenance changed";
 
     private static HistoryEntry Hardware(Change change, string block, string heading, string detail) =>
         new(HistoryRank.Hardware, change.Time, DisplayFormat.Place(change.Asset, block), heading, detail);

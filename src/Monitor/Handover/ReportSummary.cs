@@ -1,5 +1,6 @@
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
+using Sparewatch.Core.Status;
 using Sparewatch.Monitor.Service;
 using Sparewatch.Monitor.Web.Parts;
 using Sparewatch.Monitor.Web.Views;
@@ -23,7 +24,8 @@ internal static class ReportSummary
             return [new("Service", "unknown", "No asset has been heard", ""), Alarms(view)];
         }
 
-        return [Service(view), Alarms(view), Switches(view), Risk(view), Changes(history)];
+        SummaryLine?[] lines = [Service(view), Alarms(view), Switches(view), Maintenance(view), Risk(view), Changes(history)];
+        return [.. lines.OfType<SummaryLine>()];
     }
 
     private static SummaryLine Service(ViewData view)
@@ -80,9 +82,33 @@ internal static class ReportSummary
             .Where(kinds.Contains)
             .Select(kind => $"{DisplayFormat.Count(kinds[kind].Count())} {DisplayText.Name(kind)}");
         var advice = view.AdviceFor(block);
-        var first = $"First: {DisplayFormat.Place(asset.Id, block.Id)} by {DisplayText.Time(advice.SwitchBy!.Value)}.";
+        var deadline = DisplayText.Time(advice.SwitchBy!.Value);
+        var first = $"First: {DisplayFormat.Place(asset.Id, block.Id)} by {deadline}{ContactOf(block)}.";
         var firstTone = AdviceMarks.ToneOf(block, advice) ?? Calm;
         return new("Switches", firstTone, $"Switches: {string.Join(", ", counts)}", $"{first} {wearing}");
+    }
+
+    private static string ContactOf(BlockStatus block)
+    {
+        if (block.SwitchContact is { } contact)
+        {
+            return $", in the contact of {ReportText.Contact(contact)}";
+        }
+
+        return block.HasNoContactLeft ? ", with no contact left in time" : "";
+    }
+
+    private static SummaryLine? Maintenance(ViewData view)
+    {
+        var places = new List<string>();
+        foreach (var asset in view.ByUrgency)
+        {
+            var open = asset.Maintenance.Where(window => window.IsOpenAt(view.Now));
+            places.AddRange(open.Select(window => DisplayFormat.Place(asset.Id, window.Block)));
+        }
+
+        var lead = $"{DisplayText.Count(places.Count, "maintenance window")} in force";
+        return places.Count == 0 ? null : new("Maintenance", "unknown", lead, $"{ReportText.Names(places)}.");
     }
 
     private static SummaryLine Risk(ViewData view)

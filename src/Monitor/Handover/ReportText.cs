@@ -1,3 +1,4 @@
+using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
 using Sparewatch.Monitor.Web.Parts;
@@ -20,6 +21,14 @@ internal static class ReportText
         var excerpt = new Excerpt<string>([.. names], MaxNames);
         var shown = string.Join(", ", excerpt.Shown.Select(Quote));
         return excerpt.LeftOut.Count == 0 ? shown : $"{shown} and {DisplayFormat.Count(excerpt.LeftOut.Count)} more";
+    }
+
+    public static string Contact(Contact contact)
+    {
+        var isSameDay = contact.End.Date == contact.Start.Date;
+        var end = isSameDay ? FormattableString.Invariant($"{contact.End:HH:mm}") : DisplayFormat.Minute(contact.End);
+        var station = contact.Station is null ? "" : $", {Quote(contact.Station)}";
+        return $"{DisplayFormat.Minute(contact.Start)} to {end}{station}";
     }
 
     /// <summary>Says who has acknowledged or shelved an alarm. It is empty if nobody has.</summary>

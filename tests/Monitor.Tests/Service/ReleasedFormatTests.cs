@@ -30,6 +30,17 @@ public sealed class ReleasedFormatTests : IDisposable
     public void Dispose() => _data.Dispose();
 
     [Fact]
+    public async Task A_data_folder_gives_a_handover_report_without_being_upgraded()
+    {
+        var before = File.ReadAllBytes(_data.PathOf("sparewatch.db"));
+
+        var report = await CommandResult.RunAsync("report", _data.Folder, "--since", "7d", "--out", "-");
+
+        Assert.Contains("one / battery", report.Out);
+        Assert.Equal(before, File.ReadAllBytes(_data.PathOf("sparewatch.db")));
+    }
+
+    [Fact]
     public void A_data_folder_keeps_its_model_state_alarms_and_history()
     {
         using var durableEngine = Open();
