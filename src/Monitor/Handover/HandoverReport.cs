@@ -46,7 +46,8 @@ internal sealed class HandoverReport
         Assets = new(View.ByUrgency, MaxAssets);
         Risks = [.. Assets.Shown.Select(asset => new AssetRisk(asset, reader.RiskBefore(asset.Id, from)))];
 
-        var history = new PeriodHistory(View, from);
+        var listedAlarms = Problems.Shown.Select(problem => problem.Cause.Id).ToHashSet();
+        var history = new PeriodHistory(View, from, listedAlarms);
         Changes = new(history.Entries, MaxChanges);
         Summary = ReportSummary.Of(View, history.Entries);
         Caveats = [.. ReportCaveats.Of(View, from, history.KnownSince)];

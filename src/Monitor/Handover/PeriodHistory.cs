@@ -6,19 +6,6 @@ using Sparewatch.Monitor.Web.Views;
 
 namespace Sparewatch.Monitor.Handover;
 
-/// <summary>The kinds of entry under "What changed". When there is no room for all, the first kinds are kept.</summary>
-internal enum HistoryRank
-{
-    Hardware,
-    CriticalAlarm,
-    OperatorAction,
-    Warning,
-    Information,
-}
-
-/// <summary>One thing that happened in the period.</summary>
-internal sealed record HistoryEntry(HistoryRank Rank, DateTime Time, string Place, string Heading, string Detail);
-
 /// <summary>Reads the changes of a period, and tells each thing that happened once.</summary>
 internal sealed class PeriodHistory
 {
@@ -31,7 +18,8 @@ internal sealed class PeriodHistory
     private readonly ViewData _view;
     private readonly DateTime _from;
 
-    public PeriodHistory(ViewData view, DateTime from)
+    /// <param name="listedAlarms">The ids of the alarms whose messages the report has already.</param>
+    public PeriodHistory(ViewData view, DateTime from, IReadOnlySet<string> listedAlarms)
     {
         _view = view;
         _from = from;
@@ -44,9 +32,12 @@ internal sealed class PeriodHistory
             .. Read<CommandChange>(from).Select(EntryOf),
             .. Read<UnitChange>(from).Select(EntryOf),
             .. Read<OperatorChange>(from).Select(EntryOf),
-            .. AlarmEntries(Read<AlarmChange>(from)),
+            .. AlarmHistory.EntriesOf(Read<AlarmChange>(from), listedAlarms),
         ];
-        Entries = [.. entries.OfType<HistoryEntry>().OrderBy(entry => entry.Rank).ThenByDescending(entry => entry.Time)];
+        Entries =
+        [
+            .. entries.OfType<HistoryEntry>().OrderBy(entry => entry.Rank).ThenByDescending(entry => entry.Time),
+        ];
     }
 
     /// <summary>The most urgent come first.</summary>
@@ -54,16 +45,6 @@ internal sealed class PeriodHistory
 
     /// <summary>The entries are complete from this time on.</summary>
     public DateTime KnownSince { get; private set; }
-
-    /// <summary>A problem that comes and goes is one entry, so that it cannot crowd out the others.</summary>
-    private IEnumerable<HistoryEntry> AlarmEntries(List<AlarmChange> changes)
-    {
-        // A forecast that moves rewords its alarm, which is no news.
-        return changes
-            .GroupBy(change => (change.Asset, change.Alarm.Block, change.Alarm.Kind))
-            .Where(problem => problem.Any(change => change.Pages || change.Action != AlarmAction.Updated))
-            .Select(problem => EntryOf([.. problem]));
-    }
 
     private List<T> Read<T>(DateTime from)
         where T : Change
@@ -77,43 +58,16 @@ internal sealed class PeriodHistory
         return changes.FindAll(change => change.Time >= _from);
     }
 
-    private HistoryEntry EntryOf(List<AlarmChange> changes)
-    {
-        var alarm = changes[^1].Alarm;
-        var raises = changes.Count(change => change.Action == AlarmAction.Raised);
-        var raised = raises switch
-        {
-            0 => $"open since {DisplayFormat.Minute(alarm.RaisedAt)}",
-            1 => "raised",
-            _ => $"raised {DisplayFormat.Count(raises)} times",
-        };
-        var ending = alarm.ClearedAt is { } ended ? $"ended at {DisplayFormat.Minute(ended)}" : "still holds";
-        var heading = $"{DisplayFormat.Kind(alarm.Kind)}: {raised}, {ending}";
-
-        // An alarm that is open has its message and its handling under "Open alarms".
-        var isListed = _view.AlarmsOf[alarm.Asset].Any(open => open.Id == alarm.Id);
-        var handled = changes.FindLast(change => change.Alarm.Acknowledged is not null)?.Alarm ?? alarm;
-        var message = isListed ? "" : ReportText.Quote(alarm.Message);
-        var first = changes.Find(change => change.Pages || change.Action != AlarmAction.Updated)!;
-        var place = DisplayFormat.Place(alarm.Asset, alarm.Block);
-        return new(RankOf(alarm.Severity), first.Time, place, heading, $"{message} {ReportText.Handling(handled)}");
-    }
-
-    private static HistoryRank RankOf(Severity severity) =>
-        severity switch
-        {
-            Severity.Critical => HistoryRank.CriticalAlarm,
-            Severity.Warning => HistoryRank.Warning,
-            _ => HistoryRank.Information,
-        };
-
     private HistoryEntry EntryOf(SwitchChange change)
     {
         var from = UnitName(change, change.Block, change.From);
         var to = UnitName(change, change.Block, change.Unit);
         var by = change.By is { } name ? $"Confirmed by {ReportText.Quote(name)}" : "Reported by the asset";
         var detail = change.At < _from ? $"{by} only at {DisplayFormat.Minute(change.Time)}." : $"{by}.";
-        return Hardware(change, change.Block, $"Switched from unit {from} to unit {to}", detail) with { Time = change.At };
+        return Hardware(change, change.Block, $"Switched from unit {from} to unit {to}", detail) with
+        {
+            Time = change.At,
+        };
     }
 
     /// <summary>Failures and switches show by what they caused.</summary>

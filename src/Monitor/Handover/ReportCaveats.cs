@@ -21,7 +21,11 @@ internal static class ReportCaveats
             OfAssets(view, unheard, "No data from this period"),
             OfBlocks(blocks, UnknownState.LacksData, "No fresh data"),
             OfBlocks(blocks, UnknownState.IsBlind, "Limits cannot be applied"),
-            OfBlocks(blocks, block => view.LacksForecast(block) && !UnknownState.IsUnknown(block), "Too little data for a forecast"),
+            OfBlocks(
+                blocks,
+                block => ViewData.LacksForecast(block) && !UnknownState.IsUnknown(block),
+                "Too little data for a forecast"
+            ),
             OfRejections(view.Status.Input, from),
             knownSince > from ? $"Changes before {DisplayFormat.Minute(knownSince)} may be missing." : null,
         ];
@@ -30,7 +34,9 @@ internal static class ReportCaveats
 
     private static string? OfAssets(ViewData view, List<AssetStatus> assets, string lack)
     {
-        var names = assets.Select(asset => $"{asset.Id} (last data: {DisplayFormat.Ago(asset.LastDataTime, view.Now)})");
+        var names = assets.Select(asset =>
+            $"{asset.Id} (last data: {DisplayFormat.Ago(asset.LastDataTime, view.Now)})"
+        );
         return assets.Count == 0 ? null : $"{lack}: {ReportText.Names(names)}.";
     }
 

@@ -39,19 +39,32 @@ internal sealed class ReportPlots
     {
         var alarmed = view
             .Problems.Select(problem => problem.Cause)
-            .Select(alarm => view.Block(alarm.Asset, alarm.Block) is { } block ? new Subject(alarm.Asset, block, alarm.Channel) : null)
+            .Where(IsAboutSamples)
+            .Select(alarm =>
+                view.Block(alarm.Asset, alarm.Block) is { } block
+                    ? new Subject(alarm.Asset, block, alarm.Channel)
+                    : null
+            )
             .OfType<Subject>();
-        var advised = view.Switches.Concat(view.LimitsAhead).Select(entry => new Subject(entry.Asset.Id, entry.Block, Channel: null));
+        var advised = view
+            .Switches.Concat(view.LimitsAhead)
+            .Select(entry => new Subject(entry.Asset.Id, entry.Block, Channel: null));
         return alarmed
             .Concat(advised)
             .Where(subject => subject.Block.Parameters.Count > 0)
             .DistinctBy(subject => (subject.Asset, subject.Block.Id));
     }
 
+    /// <summary>A failure comes from an event, and a chart of sound samples would only reassure.</summary>
+    private static bool IsAboutSamples(Alarm alarm) =>
+        alarm.Kind
+            is not (AlarmKind.Failed or AlarmKind.FailureBatch or AlarmKind.RecoveryDue or AlarmKind.ReserveLost);
+
     private static TitledPlot? PlotOf(ViewData view, Subject subject)
     {
         var block = subject.Block;
-        var parameter = block.Parameters.FirstOrDefault(each => each.Channel == subject.Channel) ?? WorstOf(view, subject);
+        var parameter = block.Parameters.FirstOrDefault(each => each.Channel == subject.Channel)
+            ?? WorstOf(view, subject);
         var plots = BlockPlots.Read(view, subject.Asset, block, [parameter.Channel], TimeWindow.Auto);
         if (plots?.GetValueOrDefault(parameter.Channel) is not { } plot)
         {

@@ -24,7 +24,15 @@ internal static class ReportSummary
             return [new("Service", "unknown", "No asset has been heard", ""), Alarms(view)];
         }
 
-        SummaryLine?[] lines = [Service(view), Alarms(view), Switches(view), Maintenance(view), Risk(view), Changes(history)];
+        SummaryLine?[] lines =
+        [
+            Service(view),
+            Alarms(view),
+            Switches(view),
+            Maintenance(view),
+            Risk(view),
+            Changes(history),
+        ];
         return [.. lines.OfType<SummaryLine>()];
     }
 
@@ -45,9 +53,11 @@ internal static class ReportSummary
             KnownService.Degraded => "warning",
             _ => "unknown",
         };
-        var counts = present.Select(level => $"{DisplayFormat.Count(byService[level].Count())} {DisplayText.Name(level)}");
+        var counts = present.Select(level =>
+            $"{DisplayText.Name(level)} on {DisplayFormat.Count(byService[level].Count())}"
+        );
         var names = present.Select(level => $"{level}: {ReportText.Names(byService[level])}.");
-        return new("Service", tone, $"{string.Join(", ", counts)} of {total}", string.Join(' ', names));
+        return new("Service", tone, $"Service {string.Join(", ", counts)} of {total}", string.Join(' ', names));
     }
 
     private static SummaryLine Alarms(ViewData view)
@@ -61,7 +71,8 @@ internal static class ReportSummary
         var critical = problems.Count(problem => problem.Cause.Severity == Severity.Critical);
         var unhandled = problems.Count(problem => problem.IsNew);
         var shelved = problems.Count(problem => problem.IsShelved);
-        var lead = $"{DisplayText.Count(problems.Count, "open alarm")}, {DisplayFormat.Count(unhandled)} unacknowledged";
+        var lead =
+            $"{DisplayText.Count(problems.Count, "open alarm")}, {DisplayFormat.Count(unhandled)} unacknowledged";
         var detail = $"{DisplayFormat.Count(critical)} critical, {DisplayFormat.Count(shelved)} shelved.";
         return new("Alarms", critical > 0 ? "critical" : "warning", lead, detail);
     }
@@ -69,10 +80,13 @@ internal static class ReportSummary
     private static SummaryLine Switches(ViewData view)
     {
         var withoutReserve = view.LimitsAhead.Count;
-        var wearing = withoutReserve == 0 ? "" : $"{DisplayText.Count(withoutReserve, "block")} wearing out with nothing to switch to.";
+        var wearing =
+            withoutReserve == 0
+                ? ""
+                : $"{DisplayText.Count(withoutReserve, "block")} wearing out with nothing to switch to.";
         if (view.Switches is not [var (asset, block), ..])
         {
-            var tone = view.AllBlocks().Any(entry => view.LacksForecast(entry.Block)) ? "unknown" : Calm;
+            var tone = view.AllBlocks().Any(entry => ViewData.LacksForecast(entry.Block)) ? "unknown" : Calm;
             return new("Switches", withoutReserve > 0 ? "warning" : tone, "No switch advised", wearing);
         }
 
@@ -81,11 +95,12 @@ internal static class ReportSummary
         var counts = gravestFirst
             .Where(kinds.Contains)
             .Select(kind => $"{DisplayFormat.Count(kinds[kind].Count())} {DisplayText.Name(kind)}");
+        var total = view.Switches.Count == 1 ? "1 switch" : $"{DisplayFormat.Count(view.Switches.Count)} switches";
         var advice = view.AdviceFor(block);
         var deadline = DisplayText.Time(advice.SwitchBy!.Value);
         var first = $"First: {DisplayFormat.Place(asset.Id, block.Id)} by {deadline}{ContactOf(block)}.";
         var firstTone = AdviceMarks.ToneOf(block, advice) ?? Calm;
-        return new("Switches", firstTone, $"Switches: {string.Join(", ", counts)}", $"{first} {wearing}");
+        return new("Switches", firstTone, $"{total}: {string.Join(", ", counts)}", $"{first} {wearing}");
     }
 
     private static string ContactOf(BlockStatus block)
@@ -115,7 +130,7 @@ internal static class ReportSummary
     {
         var asset = view.Status.Assets.MaxBy(each => each.FailureProbability.Horizon)!;
         var chance = DisplayText.Chance(asset.FailureProbability.Horizon);
-        var horizon = Durations.Rounded(view.Model.Horizon);
+        var horizon = Durations.Rounded(view.ModelOf(asset.Id).Horizon);
         return new("Risk", Calm, $"Highest failure probability {chance}", $"For {asset.Id}, within {horizon}.");
     }
 

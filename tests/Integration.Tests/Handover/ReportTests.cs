@@ -79,7 +79,7 @@ public sealed class ReportTests : IAsyncDisposable
 
         var page = await GetAsync("1h");
 
-        Assert.Contains("1 lost of 61 assets", Section(page, "Summary"));
+        Assert.Contains("Service lost on 1 of 61 assets", Section(page, "Summary"));
         Assert.Contains("Handling worst / battery", Section(page, "Open alarms"));
         Assert.Contains("Left out: 36 more alarms, 0 critical and 36 unacknowledged", Section(page, "Open alarms"));
         Assert.Contains("worst / battery", Section(page, "What changed"));
@@ -107,7 +107,10 @@ public sealed class ReportTests : IAsyncDisposable
 
         Assert.DoesNotMatch("<script|<img|<i>|<b>sat|https?:", page);
         Assert.Contains(Markup, Section(page, "Open alarms"));
-        Assert.Matches("<b>sat / camera .* In force: no pages or commands. Set by <i>crew", Section(page, "Maintenance"));
+        Assert.Matches(
+            "<b>sat / camera .* In force: no pages or commands. Set by <i>crew",
+            Section(page, "Maintenance")
+        );
         Assert.Contains("1 maintenance window in force", Section(page, "Summary"));
         Assert.Contains("Maintenance set until", Section(page, "What changed"));
     }

@@ -38,9 +38,18 @@ public sealed class ScheduledReportTests
         var afterOutage = await mailpit.NextAsync(2);
         await Eventually.TrueAsync(() => Logged().Count(entry => entry.Result == DeliveryResult.Delivered) == 2);
 
-        Assert.Matches("^Shift handover .* UTC: 1 lost of 1 asset; 1 open alarm, 1 unacknowledged", morning.Subject);
-        Assert.Contains("sat-1 / battery", ReportTests.Section(await mailpit.AttachmentOfAsync(morning), "Open alarms"));
-        Assert.StartsWith($"Shift handover, {day:yyyy-MM-dd} 06:00 to {day.AddDays(1):yyyy-MM-dd} 19:", afterOutage.Text);
+        Assert.Matches(
+            "^Shift handover .* UTC: Service lost on 1 of 1 asset; 1 open alarm, 1 unacknowledged",
+            morning.Subject
+        );
+        Assert.Contains(
+            "sat-1 / battery",
+            ReportTests.Section(await mailpit.AttachmentOfAsync(morning), "Open alarms")
+        );
+        Assert.StartsWith(
+            $"Shift handover, {day:yyyy-MM-dd} 06:00 to {day.AddDays(1):yyyy-MM-dd} 19:",
+            afterOutage.Text
+        );
         Assert.NotEqual(morning.Id, afterOutage.Id);
         Assert.Equal((NotificationType.Report, DeliveryResult.Failed), (Logged()[0].Type, Logged()[0].Result));
         Assert.Equal($"report-{DisplayText.Iso(day.AddHours(42))}", Logged()[^1].Alarm);
