@@ -23,12 +23,6 @@ internal static class MailSettingsReader
     private const int ImplicitTlsPort = 465;
     private const int SubmissionPort = 587;
 
-    private static readonly ParserOptions StrictAddresses = new()
-    {
-        AddressParserComplianceMode = RfcComplianceMode.Strict,
-        AllowAddressesWithoutDomain = false,
-    };
-
     private enum TlsName
     {
         Starttls,
@@ -121,8 +115,13 @@ internal static class MailSettingsReader
             return null;
         }
 
+        var strict = new ParserOptions
+        {
+            AddressParserComplianceMode = RfcComplianceMode.Strict,
+            AllowAddressesWithoutDomain = false,
+        };
         var isOneLine = !text.Any(char.IsControl);
-        if (isOneLine && MailboxAddress.TryParse(StrictAddresses, text, out var address) && address.Domain.Length > 0)
+        if (isOneLine && MailboxAddress.TryParse(strict, text, out var address) && address.Domain.Length > 0)
         {
             return address;
         }
