@@ -44,6 +44,7 @@ internal sealed class PagePolicy(AssetAlarmState state, AssetClock clock, Compil
             ?? SameBlock(alarm, facts)
             ?? Upstream(alarm, facts)
             ?? SameSource(alarm)
+            ?? SameStore(alarm, facts)
             ?? Consequence(alarm, facts)
             ?? Recovering(alarm, facts)
             ?? InBatch(alarm, facts)
@@ -147,6 +148,28 @@ internal sealed class PagePolicy(AssetAlarmState state, AssetClock clock, Compil
         }
 
         return null;
+    }
+
+    /// <summary>One store that runs out can take the last reserve from many blocks.</summary>
+    private PageVerdict? SameStore(Alarm alarm, AlarmFacts facts)
+    {
+        if (facts.Store is null || facts.CauseEndedAt is not null)
+        {
+            return null;
+        }
+
+        bool IsOfSameDraw(Alarm other) =>
+            other.RaisedAt == alarm.RaisedAt && other.Active && state.FactsOf(other).Store == facts.Store;
+
+        if (
+            _causes.CandidatesFor(alarm, IsOfSameDraw).FirstOrDefault(other => _causes.IsNews(other, alarm))
+            is not { } cause
+        )
+        {
+            return null;
+        }
+
+        return PageVerdict.Grouped(PageStep.SameSource, cause, $"It has the same empty store as {NameOf(cause)}.");
     }
 
     /// <summary>The system's risk has risen because of a fault that has its own alarm.</summary>

@@ -52,10 +52,13 @@ internal sealed class AssessmentScheduler
         _publisher = new BlockPublisher(advisor, clock);
         _unitEnds = new UnitEndDetector(_state, asset.Supplies, compiled);
         LimitAlarms = new LimitAlarms(asset, asset.Alarms, asset.Supplies);
+        StoreAlarms = new StoreAlarms(asset, clock);
         Reschedule();
     }
 
     public LimitAlarms LimitAlarms { get; }
+
+    public StoreAlarms StoreAlarms { get; }
 
     /// <summary>No timer is due before this.</summary>
     public DateTime NextDue { get; private set; }
@@ -263,6 +266,11 @@ internal sealed class AssessmentScheduler
     private void Assess(DateTime now)
     {
         ReviewAllBlocks();
+        foreach (var store in _asset.Stores)
+        {
+            StoreAlarms.Review(store);
+        }
+
         _staleData.ReviewClocks();
         var risk = _asset.RiskAt(now);
         var figures = new SystemChange(risk.Failure, risk.Interruption) { Service = _asset.Service };

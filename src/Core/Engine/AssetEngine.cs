@@ -36,6 +36,7 @@ internal sealed class AssetEngine
             .ToDictionary(channel => channel, channel => state.Modes.GetValueOrDefault(channel) ?? new ModeState());
         Blocks = [.. Enumerable.Range(0, model.Blocks.Count).Select(index => new BlockMonitor(index, state, compiled))];
         state.Blocks = Blocks.ToDictionary(block => block.Block.Id, block => block.State);
+        Stores = StoreMonitor.AllOf(model, state, Blocks);
         state.ReportsDueAt = Blocks.Min(block => block.Reporter.NextDue);
 
         PlannedWork = new MaintenanceMonitor(Blocks, state, compiled);
@@ -59,6 +60,8 @@ internal sealed class AssetEngine
     public AssetModel Model => _compiled.Model;
 
     public BlockMonitor[] Blocks { get; }
+
+    public StoreMonitor[] Stores { get; }
 
     public SupplyMonitor Supplies { get; }
 
@@ -101,9 +104,11 @@ internal sealed class AssetEngine
     public BlockMonitor? Find(string? block) =>
         block is not null && _compiled.BlockIndex.TryGetValue(block, out var index) ? Blocks[index] : null;
 
+    public StoreMonitor? FindStore(string? id) => Array.Find(Stores, store => store.Store.Id == id);
+
     public SwitchNeed? NeedOf(BlockMonitor block) => SwitchNeed.Of(block, Supplies, State.Now);
 
-    public RiskCalculator RiskAt(DateTime now) => new(_compiled, Blocks, State, now);
+    public RiskCalculator RiskAt(DateTime now) => new(_compiled, Blocks, Stores, State, now);
 
     /// <summary>
     /// Fires the timers that are due before the time, and moves the clock there. Timers that are due at the time itself
@@ -151,6 +156,7 @@ internal sealed class AssetEngine
     public void ReviewAll()
     {
         Alarms.Withdraw(IsOnRemovedBlock);
+        Alarms.Withdraw(alarm => StoreAlarms.IsOutdated(alarm, this));
         _scheduler.RequestStaleCheck();
         _scheduler.RequestAssessment();
         Settle(State.Now);

@@ -58,7 +58,7 @@ internal sealed class BlockPublisher(SwitchAdvisor advisor, AssetClock clock)
     /// <returns>Whether any unit had changed.</returns>
     public bool PublishUnits(BlockMonitor block)
     {
-        if (block.Block.Reserves == 0)
+        if (block.Block.MaxUnit == 0)
         {
             return false;
         }

@@ -28,6 +28,9 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
     /// <summary>A backlog arrives far faster than it was measured, so this is time enough for its next part.</summary>
     private static readonly TimeSpan BacklogWait = TimeSpan.FromSeconds(5);
 
+    /// <summary>A command that expires is renewed or given up in the same instant, so any short wait would do.</summary>
+    private static readonly TimeSpan RenewalWait = TimeSpan.FromSeconds(1);
+
     /// <summary>Set at the end of a file, after which no command waits for another packet.</summary>
     public bool HasInputEnded { get; set; }
 
@@ -35,6 +38,7 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
     public CommandVerdict Decide(BlockMonitor block, SwitchNeed need, UnitMonitor? next) =>
         Maintenance(block, need)
         ?? FaultUpstream(block, need)
+        ?? SparePromised(block, next)
         ?? NoReserve(block, next)
         ?? AdviseOnly(block)
         ?? Outstanding(block)
@@ -87,6 +91,24 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
 
         var reason = $"The fault may be that of {supply}, upstream, which a switch here would not fix.";
         return CommandVerdict.Held(CommandStep.FaultUpstream, reason);
+    }
+
+    /// <summary>The only unit that would help is a spare that another block has been commanded to.</summary>
+    private CommandVerdict? SparePromised(BlockMonitor block, UnitMonitor? next)
+    {
+        if (next is not null || block.Store is not { } store || !store.IsPromisedAwayFrom(block))
+        {
+            return null;
+        }
+
+        var holders = string.Join(" and ", store.PromisedTo.Select(holder => holder.Block.Id));
+        var firstExpiry = store.PromisedTo.Min(holder => holder.State.Command!.Expires);
+        var reason = $"Every spare of {store.Store.Id} is promised, by a command to {holders}.";
+        return CommandVerdict.Held(
+            CommandStep.SparePromised,
+            reason,
+            Times.Later(firstExpiry, clock.Now + RenewalWait)
+        );
     }
 
     /// <summary>No unit can take over, or none would help. The steps after this one can count on a next unit.</summary>
@@ -270,7 +292,7 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
     {
         var unusable = block.IdleUnits.Where(unit => !unit.IsAvailable).Select(unit => $"unit {unit.Name}").ToList();
         var others = unusable.Count == 0 ? "" : $"; {string.Join(" and ", unusable)} cannot be used";
-        var reason = $"{need.Describe(block)} Unit {next.Name} is the best reserve{others}.";
+        var reason = $"{need.Describe(block)} Unit {next.Description} is the best reserve{others}.";
         return CommandVerdict.Sent(CommandStep.Send, reason, clock.Now + block.Block.Switch.Expires);
     }
 

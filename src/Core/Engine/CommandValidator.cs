@@ -61,7 +61,7 @@ internal static class CommandValidator
     /// <param name="unit">Null when no unit is named, or one that the block does not have.</param>
     public static string? UnitFault(Block block, EventType type, bool namesUnit, int? unit)
     {
-        var mayBeLeftOut = type == EventType.Restored || (type == EventType.Replaced && block.Reserves == 0);
+        var mayBeLeftOut = type == EventType.Restored || (type == EventType.Replaced && block.MaxUnit == 0);
         if (unit is not null || (mayBeLeftOut && !namesUnit))
         {
             return null;
@@ -75,6 +75,33 @@ internal static class CommandValidator
         };
     }
 
+    /// <summary>Why an event of this type cannot be about a store of spares, or null when it can.</summary>
+    public static string? StoreFault(SpareStore store, EventType type, bool namesUnit)
+    {
+        if (type != EventType.Replaced)
+        {
+            return $"'{store.Id}' is a store of spares, so a {DisplayText.Name(type)} event must name one of its blocks";
+        }
+
+        return namesUnit ? $"a replacement in the store '{store.Id}' fills it up, so it names no unit" : null;
+    }
+
+    private static CommandError? CheckStoreCommand(
+        OperatorCommand command,
+        EventType type,
+        StoreMonitor store,
+        DateTime now
+    )
+    {
+        if (StoreFault(store.Store, type, namesUnit: command.Unit is not null) is { } cause)
+        {
+            return new CommandError(cause);
+        }
+
+        var isTimeWrong = command.At > now || command.At < store.State.RestockedAt;
+        return isTimeWrong ? new CommandError("the time must lie between the last restocking and now") : null;
+    }
+
     private static CommandError? CheckBlockCommand(
         OperatorCommand command,
         EventType type,
@@ -82,12 +109,17 @@ internal static class CommandValidator
         DateTime now
     )
     {
+        if (asset.FindStore(command.Block) is { } store)
+        {
+            return CheckStoreCommand(command, type, store, now);
+        }
+
         if (asset.Find(command.Block) is not { } block)
         {
             return new CommandError($"unknown block '{DisplayText.Printable(command.Block ?? "")}'", NotFound: true);
         }
 
-        var hasUnit = command.Unit >= 0 && command.Unit <= block.Block.Reserves;
+        var hasUnit = command.Unit >= 0 && command.Unit <= block.Block.MaxUnit;
         var unit = hasUnit ? command.Unit : null;
         if (UnitFault(block.Block, type, namesUnit: command.Unit is not null, unit) is { } cause)
         {

@@ -35,11 +35,17 @@ internal sealed class EventIntake(
         var unit = block?.Block.UnitOf(report);
         clock.Emit(new EventChange(report with { Unit = unit ?? report.Unit }, timestampOrdinal));
 
+        var store = asset.FindStore(report.Block);
+        var stockBefore = (store ?? block?.Store)?.Stock;
+        store?.Apply(report);
+
         var isFailure = report.Type == EventType.Failure;
         BatchPlace? batch = null;
         if (isFailure)
         {
-            var remark = ReserveAlarms.BatchRemarkOn(report, block, unit);
+            var remark = store is null
+                ? ReserveAlarms.BatchRemarkOn(report, block, unit)
+                : StoreAlarms.BatchRemarkOn(report, store);
             batch = batches.Add(new FlowEvent(report.Time, report.Block, report.Id), remark);
         }
 
@@ -53,12 +59,24 @@ internal sealed class EventIntake(
             scheduler.ReviewNow(block, isFailure ? new FailureReport(batch, lostService) : null);
         }
 
+        // A failure that takes a spare from a store is one cause, so its batch may page for the sharers too.
+        if (isFailure && (store ?? block?.Store) is { } affected && affected.Stock < stockBefore)
+        {
+            scheduler.StoreAlarms.Review(affected, new FailureReport(batch, LostService: false));
+        }
+
         scheduler.RequestAssessment();
     }
 
-    /// <summary>Takes an operator's report of a switch, a restoration or a replacement.</summary>
+    /// <summary>Takes an operator's report of a switch, a restoration, a replacement or a restocking.</summary>
     public void Take(OperatorCommand command, EventType type)
     {
+        if (asset.FindStore(command.Block) is { } store)
+        {
+            store.Apply(new BlockEvent(command.At ?? store.TimeAfterAllReports(clock.Now), command.Block, type));
+            return;
+        }
+
         var block = asset.Find(command.Block)!;
         var time = command.At ?? block.TimeAfterAllReports(clock.Now);
         Apply(block, new BlockEvent(time, command.Block, type) { Unit = command.Unit }, command.By);

@@ -66,7 +66,7 @@ internal sealed class FailureAlarms(AssetAlarms alarms, AssetClock clock)
         }
 
         // One reserve is needed to take over from the failed unit.
-        if (block.Block.Reserves > 0 && block.ReservesLeft <= 1)
+        if (block.Block.MaxUnit > 0 && block.ReservesLeft <= 1)
         {
             return $"{block.Block.Id} has no unit to spare any more";
         }

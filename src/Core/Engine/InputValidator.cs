@@ -98,6 +98,11 @@ internal static class InputValidator
             return $"a {DisplayText.Name(report.Type)} event needs its block";
         }
 
+        if (compiled.Model.FindStore(report.Block) is { } store)
+        {
+            return CommandValidator.StoreFault(store, report.Type, report.NamesUnit);
+        }
+
         if (!compiled.BlockIndex.TryGetValue(report.Block, out var index))
         {
             var name = DisplayText.Printable(report.Block, MaxQuotedCharacters);

@@ -41,7 +41,7 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
             ClearEndedLosses(block);
         }
 
-        if (block.Block.Reserves > 0)
+        if (block.Block.MaxUnit > 0)
         {
             foreach (var unit in block.Units)
             {
@@ -52,9 +52,12 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
         ReviewBlindness(block);
     }
 
+    /// <summary>An alarm that names no unit is one of <see cref="StoreAlarms"/>.</summary>
+    private static bool IsOfLostUnit(Alarm alarm) => alarm is { Kind: AlarmKind.ReserveLost, Unit: not null };
+
     private static KnownLoss LossOf(BlockMonitor block, UnitMonitor unit)
     {
-        if (unit.IsAvailable)
+        if (unit.IsAvailable || unit.IsMissing)
         {
             return KnownLoss.None;
         }
@@ -116,10 +119,10 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
 
     private void ClearEndedLosses(BlockMonitor block)
     {
-        foreach (var alarm in alarms.ActiveOn(block.Block.Id).Where(alarm => alarm.Kind == AlarmKind.ReserveLost))
+        foreach (var alarm in alarms.ActiveOn(block.Block.Id).Where(IsOfLostUnit))
         {
             // A new model may have taken the unit away.
-            var isUnitGone = alarm.Unit > block.Block.Reserves;
+            var isUnitGone = alarm.Unit >= block.Units.Length;
             var presentLoss = isUnitGone ? KnownLoss.None : LossOf(block, new UnitMonitor(block, alarm.Unit!.Value));
 
             var facts = alarms.FactsOf(alarm);

@@ -39,6 +39,7 @@ internal static class StatusReport
             InService = asset.State.InService,
             Service = asset.Service,
             Maintenance = asset.State.Maintenance?.NotEndedBy(now) ?? [],
+            Stores = Array.ConvertAll(asset.Stores, OfStore),
             FailureProbabilityRange = risk.FailureRange(),
         };
     }
@@ -102,7 +103,7 @@ internal static class StatusReport
             ActiveUnit = summary.ActiveUnit,
             ReservesLeft = summary.ReservesLeft,
             NextUnit = ReserveChoice.Next(block, need)?.Number,
-            Units = [.. block.Units.Select(OfUnit)],
+            Units = [.. block.Units.Select(unit => OfUnit(block, unit))],
             Forecast = summary.Forecast,
             CriticalAt = summary.CriticalAt,
             SwitchBy = summary.SwitchBy,
@@ -150,7 +151,17 @@ internal static class StatusReport
         return new FailureStatus(failure.Since, failure.Permanent, failure.Message, recoverBy, secondsLeft);
     }
 
-    private static UnitStatus OfUnit(UnitMonitor unit)
+    private static StoreStatus OfStore(StoreMonitor store) =>
+        new(
+            store.Store.Id,
+            store.Store.Count,
+            store.Stock,
+            Array.ConvertAll(store.Sharers, block => block.Block.Id),
+            [.. store.PromisedTo.Select(block => block.Block.Id)],
+            store.State.RestockedAt
+        );
+
+    private static UnitStatus OfUnit(BlockMonitor block, UnitMonitor unit)
     {
         var service = unit.Service;
         double? wear = unit.Wear is { } share ? Math.Round(Math.Max(0, share), WearDecimals) : null;
@@ -166,7 +177,10 @@ internal static class StatusReport
             failure,
             unit.LastJudgedAt,
             replacedAt
-        );
+        )
+        {
+            Store = unit.IsInStore ? block.Block.Spares : null,
+        };
     }
 
     private static ParameterStatus OfParameter(ParameterMonitor parameter, string name)

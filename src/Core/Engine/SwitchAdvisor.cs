@@ -100,6 +100,11 @@ internal sealed class SwitchAdvisor(AssetEngine asset, AssetAlarms alarms, Asset
     private static string DescribeLackOfReserve(BlockMonitor block, SwitchNeed need)
     {
         var lack = block.ReservesLeft == 0 ? "no reserve left" : "no reserve that would help";
+        if (block.Store?.IsPromisedAwayFrom(block) == true)
+        {
+            lack = "no free spare";
+        }
+
         var advice = block.Forecaster.Advice;
         var isWearingOut = !block.Active.IsLost && advice.State == ForecastState.Crossing;
         if (!isWearingOut || advice.CriticalAt is not { P50: { } median } criticalAt)
@@ -127,7 +132,7 @@ internal sealed class SwitchAdvisor(AssetEngine asset, AssetAlarms alarms, Asset
         var leadTime = Durations.Rounded(model.LeadTime);
         var before = DisplayText.Chance(risk.Interruption.LeadTime);
         var after = DisplayText.Chance(risk.Suppose(block, next).InterruptionProbability.LeadTime);
-        return $"Switch {block.Block.Id} to unit {next.Name} {when}. {reason} "
+        return $"Switch {block.Block.Id} to unit {next.Description} {when}. {reason} "
             + $"Switching now takes the chance of an interruption within {leadTime} from {before} to {after}.";
     }
 

@@ -61,9 +61,12 @@ internal sealed class SwitchController(AssetEngine asset, SwitchAdvisor advisor,
 
     private void DecideCommand(BlockMonitor block, SwitchNeed? need, UnitMonitor? next)
     {
-        // If the unit of an outstanding command has been lost since, another must be named at once.
+        // If the unit of an outstanding command has been lost or taken since, another must be named at once.
         var state = block.State;
-        if (state.Command is { } outstanding && !new UnitMonitor(block, outstanding.Unit).IsAvailable)
+        if (
+            state.Command is { } outstanding
+            && new UnitMonitor(block, outstanding.Unit) is { IsAvailable: false } or { IsPromisedAway: true }
+        )
         {
             state.Command = null;
         }

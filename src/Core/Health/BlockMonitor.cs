@@ -39,7 +39,14 @@ internal sealed class BlockMonitor
         Channels = [.. places.Select(place => CreateMonitor(place, compiled))];
         TimedChannels = Array.FindAll(Channels, channel => channel.Parameter.Persistence.IsDuration);
         Parameters = ParametersOf(ActiveUnit);
-        Units = [.. Enumerable.Range(0, Block.Reserves + 1).Select(unit => new UnitMonitor(this, unit))];
+
+        // The active unit may be one that a new model has dropped, such as a spare from a store that is gone.
+        Units =
+        [
+            .. Enumerable
+                .Range(0, Math.Max(Block.Reserves, ActiveUnit) + 1)
+                .Select(unit => new UnitMonitor(this, unit)),
+        ];
         IdleUnits = Array.FindAll(Units, unit => !unit.IsActive);
         Maintenance = new BlockMaintenance(this, asset, compiled);
         Reporter = new UnitReporter(this, asset, compiled);
@@ -78,7 +85,18 @@ internal sealed class BlockMonitor
 
     public UnitMonitor Active => new(this, ActiveUnit);
 
-    public UnitMonitor[] Units { get; }
+    /// <summary>The block's own units, then the spares that it has drawn, and then those that it could draw.</summary>
+    public UnitMonitor[] Units { get; private set; }
+
+    /// <summary>The store of spares that the block shares, if any.</summary>
+    public StoreMonitor? Store { get; private set; }
+
+    /// <summary>The number that the next spare from the store will have in this block.</summary>
+    public int NextSpare { get; private set; }
+
+    /// <summary>When the block drew each of its spares. A new model may have made some of them its own units.</summary>
+    public IEnumerable<DateTime> DrawTimes =>
+        Service.Draws?.Where(draw => draw.Key > Block.Reserves).Select(draw => draw.Value) ?? [];
 
     public UnitMonitor[] IdleUnits { get; private set; }
 
@@ -236,6 +254,18 @@ internal sealed class BlockMonitor
     {
         Maintenance.MarkFailures();
         Service = State.Log.BuildRecord(Block);
+        Store?.Recount();
+    }
+
+    /// <summary>Lists the spares that are in the store now as the block's next units.</summary>
+    public void FollowStore(StoreMonitor store)
+    {
+        var lastDrawn = Service.Draws?.Keys.Max() ?? 0;
+        Store = store;
+        NextSpare = Math.Max(Math.Max(Block.Reserves, ActiveUnit), lastDrawn) + 1;
+        var count = Math.Min(NextSpare + store.Stock, Block.MaxUnit + 1);
+        Units = [.. Enumerable.Range(0, count).Select(unit => new UnitMonitor(this, unit))];
+        IdleUnits = Array.FindAll(Units, unit => !unit.IsActive);
     }
 
     /// <summary>Applies an event. If the event names a unit, it must do so by number.</summary>

@@ -2,6 +2,7 @@ using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.Structures;
+using Sparewatch.Core.Structures.Spares;
 
 namespace Sparewatch.Core.Health;
 
@@ -46,19 +47,51 @@ internal readonly struct BlockRisk(
 
     private double InitialReliability => block.Block.InitialReliability;
 
-    public BlockChances Current() => Chances(ActiveLoss(), Array.FindAll(block.IdleUnits, unit => unit.IsAvailable));
+    /// <summary>Computes the probabilities without the spares in a store, which <see cref="StoreRisk"/> adds.</summary>
+    public BlockChances Current() => Chances(ActiveLoss(), ReservesBeside(block.Active));
 
     /// <summary>
     /// Computes the probabilities after a switch. The outgoing unit becomes a reserve if it is still usable.
     /// </summary>
-    public BlockChances IfSwitchedTo(UnitMonitor next)
+    public BlockChances IfSwitchedTo(UnitMonitor next) => Chances(IdleLoss(next), ReservesBeside(next));
+
+    /// <summary>Tabulates when the block would draw from its store within the horizon.</summary>
+    /// <param name="next">A unit that is supposed to take over first, if any.</param>
+    public SpareDemand Demand(UnitMonitor? next = null)
     {
-        var reserves = Array.FindAll(block.Units, unit => unit.Number != next.Number && unit.IsAvailable);
-        return Chances(IdleLoss(next), reserves);
+        var ownLoss = NeverFalling(OverHorizon(next is { } unit ? IdleLoss(unit) : ActiveLoss()));
+        foreach (var reserve in ReservesBeside(next ?? block.Active))
+        {
+            ownLoss = StandbyFormulas.InSuccession(ownLoss, NeverFalling(OverHorizon(IdleLoss(reserve))));
+        }
+
+        var store = block.Store!;
+        var wear = UnitWear.Of(block, new UnitMonitor(block, block.NextSpare), _twinLife, now);
+        var spareLoss = OverHorizon(ahead => wear?.ChanceWithin(ahead) ?? 0);
+        return new TabulatedDemand(NeverFalling(ownLoss), NeverFalling(spareLoss), store.Stock)
+        {
+            HasPriority = next is null && store.PromisedTo.Contains(block),
+        };
+    }
+
+    /// <summary>Makes a loss curve a distribution. Its present figure can be above the forecast for a step later.</summary>
+    private static double[] NeverFalling(double[] curve)
+    {
+        var highest = 0.0;
+        for (var step = 0; step < curve.Length; step++)
+        {
+            highest = Math.Clamp(curve[step], highest, 1);
+            curve[step] = highest;
+        }
+
+        return curve;
     }
 
     private static double RandomLoss(double failuresPerHour, TimeSpan time) =>
         StandbyFormulas.UnitLoss(1, failuresPerHour * Math.Max(0, time.TotalHours));
+
+    private UnitMonitor[] ReservesBeside(UnitMonitor active) =>
+        Array.FindAll(block.Units, unit => unit.Number != active.Number && unit.IsAvailable && !unit.IsInStore);
 
     private BlockChances Chances(Func<TimeSpan, double> activeLoss, UnitMonitor[] reserves)
     {
@@ -146,7 +179,7 @@ internal readonly struct BlockRisk(
     /// </summary>
     private Func<TimeSpan, double> IdleLoss(UnitMonitor unit)
     {
-        var lost = 1 - InitialReliability;
+        var lost = 1 - unit.InitialReliability;
         if (block.Block.Standby == Standby.Hot)
         {
             var judgedAt = unit.BlindChannel is null ? unit.LastJudgedAt : null;
@@ -177,7 +210,10 @@ internal readonly struct BlockRisk(
         }
 
         var since = Times.Later(watchedSince, block.Service.CurrentPeriod().Since);
-        var lost = StandbyFormulas.Either(1 - InitialReliability, RandomLoss(failuresPerHour, now - since));
+        var lost = StandbyFormulas.Either(
+            1 - block.Active.InitialReliability,
+            RandomLoss(failuresPerHour, now - since)
+        );
         return ahead => StandbyFormulas.Either(lost, wear?.ChanceWithin(ahead) ?? 0);
     }
 

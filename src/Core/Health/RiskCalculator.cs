@@ -1,6 +1,7 @@
 using Sparewatch.Core.Planning;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.State;
+using Sparewatch.Core.Structures.Spares;
 
 namespace Sparewatch.Core.Health;
 
@@ -8,7 +9,7 @@ namespace Sparewatch.Core.Health;
 /// <remarks>
 /// Failure counts every reserve, as if switching were free and instant. Interruption supposes that nobody acts, so only
 /// hot reserves count. <see cref="BlockRisk"/> gives each block's probabilities, and the model's structure combines
-/// them.
+/// them. Blocks that share a store of spares are not independent, so <see cref="StoreRisk"/> gives their failures.
 /// </remarks>
 internal sealed class RiskCalculator
 {
@@ -19,18 +20,27 @@ internal sealed class RiskCalculator
     private readonly DateTime _watchedSince;
     private readonly DateTime _now;
     private readonly BlockChances[] _chances;
+    private readonly StoreMonitor[] _stores;
+    private readonly StoreRisk _storeRisk;
 
-    public RiskCalculator(CompiledModel compiled, BlockMonitor[] blocks, AssetState asset, DateTime now)
+    public RiskCalculator(
+        CompiledModel compiled,
+        BlockMonitor[] blocks,
+        StoreMonitor[] stores,
+        AssetState asset,
+        DateTime now
+    )
     {
         _compiled = compiled;
         _blocks = blocks;
         _watchedSince = asset.FirstDataTime ?? asset.WatchedSince;
         _now = now;
         _chances = Array.ConvertAll(blocks, block => RiskOf(block, block.FailuresPerHour).Current());
+        _stores = stores;
+        _storeRisk = StoreRiskAt(block => block.FailuresPerHour);
     }
 
-    public FailureChance Failure =>
-        new(SystemProbability(block => block.FailureNow), SystemProbability(block => block.FailureInHorizon));
+    public FailureChance Failure => FailureWith(_storeRisk);
 
     public InterruptionChance Interruption =>
         new(
@@ -39,7 +49,10 @@ internal sealed class RiskCalculator
         );
 
     public FailureChance FailureOf(BlockMonitor block) =>
-        new(_chances[block.Index].FailureNow, _chances[block.Index].FailureInHorizon);
+        new(
+            _storeRisk.Now.LossOf(block.Index) ?? _chances[block.Index].FailureNow,
+            _storeRisk.Horizon.LossOf(block.Index) ?? _chances[block.Index].FailureInHorizon
+        );
 
     public InterruptionChance InterruptionOf(BlockMonitor block) =>
         new(_chances[block.Index].InterruptionNow, _chances[block.Index].InterruptionInLeadTime);
@@ -62,15 +75,20 @@ internal sealed class RiskCalculator
             return RiskOf(block, 1 / mtbfHours(mtbf)).Current().FailureInHorizon;
         }
 
-        double SystemFailure(Func<MtbfEstimate, double> mtbfHours) =>
-            _compiled.Structure.FailureProbability(Array.ConvertAll(_blocks, block => BlockFailure(block, mtbfHours)));
+        double SystemFailure(Func<MtbfEstimate, double> mtbfHours)
+        {
+            var losses = Array.ConvertAll(_blocks, block => BlockFailure(block, mtbfHours));
+            var joint = StoreRiskAt(block => estimates[block.Index] is { } mtbf ? 1 / mtbfHours(mtbf) : 0).Horizon;
+            joint.WriteLosses(losses);
+            return _compiled.Structure.FailureProbability(losses, joint);
+        }
 
         // The best estimate can lie outside the other two if the prior is vague, or if a failure can help the system.
         double[] figures =
         [
             SystemFailure(mtbf => mtbf.UpperHours),
             SystemFailure(mtbf => mtbf.LowerHours),
-            SystemProbability(block => block.FailureInHorizon),
+            SystemFailureWith(_storeRisk.Horizon, block => block.FailureInHorizon, lost: null),
         ];
         return new ProbabilityRange(figures.Min(), figures.Max());
     }
@@ -83,7 +101,14 @@ internal sealed class RiskCalculator
         _chances[block.Index] = next is { } unit
             ? RiskOf(block, block.FailuresPerHour).IfSwitchedTo(unit)
             : CertainLoss;
-        var result = new WhatIf(Failure, Interruption);
+        var storeRisk = _storeRisk;
+        if (block.Store is not null && next is { } supposed)
+        {
+            var demand = RiskOf(block, block.FailuresPerHour).Demand(supposed);
+            storeRisk = storeRisk.With(block, demand, drawn: supposed.IsInStore ? 1 : 0);
+        }
+
+        var result = new WhatIf(FailureWith(storeRisk, lost: next is null ? block : null), Interruption);
         _chances[block.Index] = actual;
         return result;
     }
@@ -97,13 +122,16 @@ internal sealed class RiskCalculator
     public double[] Contributions()
     {
         var losses = Array.ConvertAll(_chances, block => block.FailureInHorizon);
-        var system = _compiled.Structure.FailureProbability(losses);
+        var joint = _storeRisk.Horizon;
+        joint.WriteLosses(losses);
+        var system = _compiled.Structure.FailureProbability(losses, joint);
         var birnbaum = new double[_blocks.Length];
-        _compiled.Structure.Birnbaum(losses, birnbaum);
+        _compiled.Structure.Birnbaum(losses, birnbaum, joint);
 
-        double ShareOf(double importance, double loss) => system > 0 ? Math.Clamp(importance * loss / system, 0, 1) : 0;
+        double RiskFrom(BlockMonitor block) =>
+            block.Store is null ? birnbaum[block.Index] * losses[block.Index] : system - FailureIfSound(block, losses);
 
-        return [.. birnbaum.Zip(losses, ShareOf)];
+        return Array.ConvertAll(_blocks, block => system > 0 ? Math.Clamp(RiskFrom(block) / system, 0, 1) : 0);
     }
 
     /// <summary>Finds the nearest drifting block upstream that stresses this one.</summary>
@@ -125,6 +153,40 @@ internal sealed class RiskCalculator
 
     private BlockRisk RiskOf(BlockMonitor block, double failuresPerHour) =>
         new(block, _compiled.Model, _watchedSince, _now, failuresPerHour, StressOn(block)?.Steps);
+
+    private StoreRisk StoreRiskAt(Func<BlockMonitor, double> failuresPerHour) =>
+        _stores.Length == 0
+            ? StoreRisk.None
+            : StoreRisk.Of(_stores, block => RiskOf(block, failuresPerHour(block)).Demand());
+
+    /// <summary>A sharer that cannot fail also leaves the spares to the others.</summary>
+    private double FailureIfSound(BlockMonitor sharer, double[] actualLosses)
+    {
+        var joint = _storeRisk.With(sharer, SpareDemand.Never).Horizon;
+        double[] losses = [.. actualLosses];
+        joint.WriteLosses(losses);
+        losses[sharer.Index] = actualLosses[sharer.Index];
+        return _compiled.Structure.FailureIfSound(sharer.Index, losses, joint);
+    }
+
+    /// <param name="lost">A block that is supposed to be lost, whatever its store holds.</param>
+    private FailureChance FailureWith(StoreRisk stores, BlockMonitor? lost = null) =>
+        new(
+            SystemFailureWith(stores.Now, block => block.FailureNow, lost),
+            SystemFailureWith(stores.Horizon, block => block.FailureInHorizon, lost)
+        );
+
+    private double SystemFailureWith(JointLosses joint, Converter<BlockChances, double> figure, BlockMonitor? lost)
+    {
+        var losses = Array.ConvertAll(_chances, figure);
+        joint.WriteLosses(losses);
+        if (lost is not null)
+        {
+            losses[lost.Index] = 1;
+        }
+
+        return _compiled.Structure.FailureProbability(losses, joint);
+    }
 
     private double SystemProbability(Converter<BlockChances, double> figure) =>
         _compiled.Structure.FailureProbability(Array.ConvertAll(_chances, figure));

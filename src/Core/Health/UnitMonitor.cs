@@ -22,12 +22,30 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
     /// <summary>The unit's wear history, or null if the unit has never been heard.</summary>
     public UnitHistory? History => block.State.Units.GetValueOrDefault(number)?.History;
 
-    public bool IsLost => Service.Failure is { Permanent: true } || CriticalOnset is not null;
+    /// <summary>Whether the unit is a spare that is still in the block's store.</summary>
+    public bool IsInStore => block.Store is not null && number >= block.NextSpare && number < block.Units.Length;
+
+    /// <summary>Whether it is in the store, but every spare there is set aside for another block.</summary>
+    public bool IsPromisedAway => IsInStore && block.Store!.IsPromisedAwayFrom(block);
+
+    /// <summary>Whether no spare stands behind this number: a switch has skipped it, or the store has run out.</summary>
+    public bool IsMissing => IsBeyondOwnUnits && !IsActive && !IsInStore && !IsDrawn;
+
+    /// <summary>Names the unit inside a sentence.</summary>
+    public string Description => IsInStore ? $"{Name} (a spare from {block.Block.Spares})" : Name;
+
+    /// <summary>The probability that the unit works when it is first needed.</summary>
+    public double InitialReliability =>
+        IsBeyondOwnUnits && block.Store is { } shared
+            ? shared.Store.InitialReliability
+            : block.Block.InitialReliability;
+
+    public bool IsLost => Service.Failure is { Permanent: true } || CriticalOnset is not null || IsMissing;
 
     /// <summary>
     /// Whether the unit could take over now. A recoverable failure keeps it out until it is restored.
     /// </summary>
-    public bool IsAvailable => Service.Failure is null && CriticalOnset is null;
+    public bool IsAvailable => Service.Failure is null && CriticalOnset is null && !IsMissing;
 
     /// <summary>
     /// When the unit turned critical through its own fault. It is null unless the unit was critical when it was last
@@ -130,6 +148,10 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
 
     /// <summary>The unit's last reading on each channel that has one.</summary>
     public IEnumerable<(ParameterMonitor Parameter, UnitReading Reading)> Readings => ReadingsOf(block, number);
+
+    private bool IsDrawn => block.Store is not null && block.Service.Draws?.ContainsKey(number) == true;
+
+    private bool IsBeyondOwnUnits => number > block.Block.Reserves;
 
     private bool HasOwnChannels => number < block.Block.Units.Count && block.Block.Units[number].Channels.Count > 0;
 

@@ -60,7 +60,7 @@ internal sealed class UnitWear
         }
 
         Add(block.State.ReplacedWearLife);
-        for (var unit = 0; unit <= block.Block.Reserves; unit++)
+        for (var unit = 0; unit < block.Units.Length; unit++)
         {
             Add(block.State.Units.GetValueOrDefault(unit)?.History.WearLife);
         }

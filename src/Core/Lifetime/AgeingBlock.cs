@@ -22,6 +22,7 @@ internal sealed class AgeingBlock
     private readonly Block _block;
     private readonly AgeingLaw _law;
     private readonly double _gain;
+    private readonly AgeingStore? _store;
 
     /// <summary>The age by which the predictive policy switches.</summary>
     private readonly double _plannedAge;
@@ -40,8 +41,10 @@ internal sealed class AgeingBlock
     private PendingChange _next;
 
     /// <param name="gain">The model's <c>coupling</c>.</param>
-    public AgeingBlock(Block block, TimeSpan mtbf, double gain)
+    /// <param name="store">The store that the block draws from once its own reserves are used, if any.</param>
+    public AgeingBlock(Block block, TimeSpan mtbf, double gain, AgeingStore? store)
     {
+        _store = store;
         _block = block;
         _law = new AgeingLaw(block, mtbf);
         _gain = gain;
@@ -66,7 +69,7 @@ internal sealed class AgeingBlock
     /// <summary>When the last unit became critical.</summary>
     public double? LostAt { get; private set; }
 
-    private bool HasReserve => _activeUnit < _block.Reserves;
+    private bool HasReserve => _activeUnit < _block.Reserves || _store?.Stock > 0;
 
     /// <summary>A hot reserve is as old as the active unit, so an early switch to it gains nothing.</summary>
     private bool SwitchesEarly => HasReserve && _block.Standby == Standby.Cold;
@@ -76,13 +79,14 @@ internal sealed class AgeingBlock
     /// <summary>The shifted deviation, which never falls while one unit is active.</summary>
     public double Deviation(double hours) => Shifted(OwnDeviationAt(hours));
 
+    /// <summary>The probability that the active unit and the block's own reserves are lost.</summary>
     public double FailureProbability(double hours)
     {
         var activeFailure = State == HealthState.Critical ? 1 : _law.FailureProbability(Deviation(hours));
 
         // A cold reserve does not age, so it counts as a hot one with no exposure.
         var exposure = _block.Standby == Standby.Hot ? hours / _block.Mtbf!.Value.TotalHours : 0;
-        var reservesLeft = _block.Reserves - _activeUnit;
+        var reservesLeft = Math.Max(0, _block.Reserves - _activeUnit);
         return StandbyFormulas.HotLoss(activeFailure, reservesLeft, _block.InitialReliability, exposure);
     }
 
@@ -93,6 +97,15 @@ internal sealed class AgeingBlock
         {
             RecordPeak(OwnDeviationAt(hours));
             _stressSteps = steps;
+            ScheduleNextChange(hours);
+        }
+    }
+
+    /// <summary>Gives up a switch that counted on a spare, if another block has drawn the last one.</summary>
+    public void NoteEmptyStore(double hours)
+    {
+        if (!HasReserve)
+        {
             ScheduleNextChange(hours);
         }
     }
@@ -119,6 +132,11 @@ internal sealed class AgeingBlock
 
     private void SwitchToReserve(double hours)
     {
+        if (_activeUnit >= _block.Reserves)
+        {
+            _store!.Draw();
+        }
+
         Switches.Add(hours);
         _activeUnit++;
         _ageOrigin = _block.Standby == Standby.Cold ? hours : 0;

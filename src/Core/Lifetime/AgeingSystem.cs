@@ -2,6 +2,7 @@ using Sparewatch.Core.Models;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.State;
 using Sparewatch.Core.Structures;
+using Sparewatch.Core.Structures.Spares;
 
 namespace Sparewatch.Core.Lifetime;
 
@@ -15,6 +16,7 @@ internal sealed class AgeingSystem
     private readonly AssetModel _model;
     private readonly SystemStructure _structure;
     private readonly AgeingBlock?[] _blocks;
+    private readonly AgeingStore[] _stores;
     private readonly int[][] _feeds;
 
     public AgeingSystem(AssetModel model, SystemStructure structure)
@@ -22,6 +24,7 @@ internal sealed class AgeingSystem
         var indexes = model.Blocks.Index().ToDictionary(block => block.Item.Id, block => block.Index);
         _model = model;
         _structure = structure;
+        _stores = [.. model.Stores.Select(store => new AgeingStore(store, store.SharersIn(model)))];
         _blocks = [.. model.Blocks.Select(CreateBlock)];
         _feeds = [.. model.Blocks.Select(block => block.Feeds.Select(id => indexes[id]).ToArray())];
     }
@@ -36,21 +39,27 @@ internal sealed class AgeingSystem
     /// <summary>When the blocks past their critical limits first sufficed to fail the system.</summary>
     public double? LostAt { get; private set; }
 
-    public double FailureProbability() =>
-        _structure.FailureProbability([.. _blocks.Select((_, index) => BlockFailure(index))]);
+    public double FailureProbability()
+    {
+        var joint = SharedLosses();
+        return _structure.FailureProbability(
+            [.. _blocks.Select((_, index) => joint.LossOf(index) ?? OwnLoss(index))],
+            joint
+        );
+    }
 
-    public double BlockFailure(int index) =>
-        _blocks[index]?.FailureProbability(Hours) ?? Element.Of(_model.Blocks[index]).Failure(0, 1);
+    public double BlockFailure(int index) => SharedLosses().LossOf(index) ?? OwnLoss(index);
 
     public void AdvanceTo(double hours)
     {
         for (var due = NextChange; due <= hours; due = NextChange)
         {
             // Blocks that change at one instant do so together, so that their order in the model means nothing.
+            // It decides only who gets a last spare.
             var changing = Array.FindAll(_blocks, block => block?.NextChange == due);
             foreach (var block in changing)
             {
-                block!.ApplyNextChange();
+                ApplyChange(block!, due);
             }
 
             SpreadStress(due);
@@ -64,8 +73,42 @@ internal sealed class AgeingSystem
         Hours = hours;
     }
 
-    private AgeingBlock? CreateBlock(Block block) =>
-        block.Mtbf is { } mtbf ? new AgeingBlock(block, mtbf, _model.Coupling) : null;
+    private AgeingBlock? CreateBlock(Block block)
+    {
+        var store = Array.Find(_stores, each => each.Store.Id == block.Spares);
+        return block.Mtbf is { } mtbf ? new AgeingBlock(block, mtbf, _model.Coupling, store) : null;
+    }
+
+    private void ApplyChange(AgeingBlock block, double due)
+    {
+        // The change may have been a switch to a spare that another block has just drawn.
+        if (block.NextChange != due)
+        {
+            return;
+        }
+
+        var stocked = Array.FindAll(_stores, store => store.Stock > 0);
+        block.ApplyNextChange();
+        foreach (var sharer in stocked.Where(store => store.Stock == 0).SelectMany(store => store.Sharers))
+        {
+            _blocks[sharer]?.NoteEmptyStore(due);
+        }
+    }
+
+    private double OwnLoss(int index) =>
+        _blocks[index]?.FailureProbability(Hours) ?? Element.Of(_model.Blocks[index]).Failure(0, 1);
+
+    /// <summary>The blocks that have lost their own units at this time compete for what is left in their store.</summary>
+    private JointLosses SharedLosses()
+    {
+        JointLosses LossesOf(AgeingStore store)
+        {
+            var demands = Array.ConvertAll(store.Sharers, index => new SpareDemand(OwnLoss(index)));
+            return JointLosses.OfStore(store.Stock, store.Store.InitialReliability, store.Sharers, demands);
+        }
+
+        return JointLosses.OfAll(_stores.Select(LossesOf));
+    }
 
     private bool DoLostBlocksFailSystem() =>
         _structure.FailureProbability([.. _blocks.Select(block => block?.LostAt is null ? 0.0 : 1)]) == 1;

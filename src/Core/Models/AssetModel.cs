@@ -37,6 +37,8 @@ internal sealed record AssetModel
 
     public IReadOnlyList<CommonCause> CommonCauses { get; init; } = [];
 
+    public IReadOnlyList<SpareStore> Stores { get; init; } = [];
+
     public BatchRule Batches { get; init; } = new();
 
     public IReadOnlyList<Source> Sources { get; init; } = [];
@@ -77,6 +79,8 @@ internal sealed record AssetModel
 
     /// <summary>This model with an asset's overrides applied. An asset that has none gets this very object.</summary>
     public AssetModel For(string asset) => Assets?.VariantOf(asset) ?? this;
+
+    public SpareStore? FindStore(string? id) => Stores.FirstOrDefault(store => store.Id == id);
 
     public static IEnumerable<string> ChannelsOf(IReadOnlyList<Block> blocks) =>
         blocks

@@ -14,6 +14,8 @@ internal enum Standby
 /// <summary>One function of an asset, which a primary unit or one of its reserves performs.</summary>
 internal sealed record Block
 {
+    public const double DefaultInitialReliability = 0.996;
+
     public required string Id { get; init; }
 
     /// <summary>The data sheet's mean time between failures. Null means no random failures.</summary>
@@ -26,9 +28,15 @@ internal sealed record Block
     public IReadOnlyList<TimeSpan> CriticalTimes { get; init; } = [];
 
     /// <summary>The probability that a unit works when it is first needed.</summary>
-    public double InitialReliability { get; init; } = 0.996;
+    public double InitialReliability { get; init; } = DefaultInitialReliability;
 
     public int Reserves { get; init; }
+
+    /// <summary>The id of the store whose spares the block shares. Those it draws follow its own units.</summary>
+    public string? Spares { get; init; }
+
+    /// <summary>The highest number that a unit of the block can have.</summary>
+    public int MaxUnit => Spares is null ? Reserves : SpareStore.MaxUnit;
 
     /// <summary>The named units. The list is empty if the model gives only a number of reserves.</summary>
     public IReadOnlyList<UnitDescription> Units { get; init; } = [];
@@ -104,7 +112,7 @@ internal sealed record Block
         }
 
         var isNumber = double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
-        var isUnitNumber = isNumber && double.IsInteger(number) && number >= 0 && number <= Reserves;
+        var isUnitNumber = isNumber && double.IsInteger(number) && number >= 0 && number <= MaxUnit;
         return isUnitNumber ? (int)number : null;
     }
 
@@ -116,7 +124,7 @@ internal sealed record Block
             return FindUnit(name);
         }
 
-        return report.Unit <= Reserves ? report.Unit : null;
+        return report.Unit <= MaxUnit ? report.Unit : null;
     }
 
     /// <summary>Lists the valid unit numbers and names, for an error message.</summary>
@@ -124,10 +132,10 @@ internal sealed record Block
     {
         if (Units.Count == 0)
         {
-            return $"from 0 to {Reserves}";
+            return $"from 0 to {MaxUnit}";
         }
 
         var names = string.Join(", ", Units.Select(unit => unit.Name));
-        return $"from 0 to {Reserves}, or {DisplayText.Printable(names)}";
+        return $"from 0 to {MaxUnit}, or {DisplayText.Printable(names)}";
     }
 }

@@ -15,6 +15,7 @@ namespace Sparewatch.Core.Results;
 [JsonDerivedType(typeof(AlarmChange), "alarm")]
 [JsonDerivedType(typeof(BlockChange), "block")]
 [JsonDerivedType(typeof(UnitChange), "unit")]
+[JsonDerivedType(typeof(StoreChange), "store")]
 [JsonDerivedType(typeof(SystemChange), "system")]
 [JsonDerivedType(typeof(EventChange), "event")]
 [JsonDerivedType(typeof(BatchChange), "batch")]
@@ -84,6 +85,14 @@ internal sealed record UnitChange(
     [property: JsonPropertyName("unit")] int Unit,
     [property: JsonPropertyName("name")] string Name,
     [property: JsonPropertyName("condition")] UnitCondition Condition
+) : Change;
+
+/// <summary>The number of spares in a store changed.</summary>
+/// <param name="Count">The number in the store when it is full.</param>
+internal sealed record StoreChange(
+    [property: JsonPropertyName("store")] string Store,
+    [property: JsonPropertyName("stock")] int Stock,
+    [property: JsonPropertyName("count")] int Count
 ) : Change;
 
 /// <summary>The probabilities or the service level of the whole asset changed.</summary>

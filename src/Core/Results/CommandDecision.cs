@@ -26,6 +26,7 @@ internal enum CommandStep
     AwaitingUpstream,
     Send,
     Maintenance,
+    SparePromised,
 }
 
 /// <summary>Why a switch command was sent or is held. Users' programs read it as JSON.</summary>

@@ -57,6 +57,10 @@ internal sealed class AlarmFacts
     [JsonPropertyName("remark")]
     public string? Remark { get; init; }
 
+    /// <summary>For the loss of a last reserve, the store of spares whose running out caused it.</summary>
+    [JsonPropertyName("store")]
+    public string? Store { get; init; }
+
     [JsonPropertyName("evidence")]
     public Evidence Evidence { get; set; }
 

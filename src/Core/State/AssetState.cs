@@ -91,6 +91,10 @@ internal sealed class AssetState
     [JsonPropertyName("blocks")]
     public Dictionary<string, BlockState> Blocks { get; set; } = [];
 
+    /// <summary>Null if the model has no store of spares.</summary>
+    [JsonPropertyName("stores")]
+    public Dictionary<string, StoreState>? Stores { get; set; }
+
     [JsonPropertyName("modes")]
     public Dictionary<string, ModeState> Modes { get; set; } = [];
 

@@ -58,6 +58,10 @@ internal sealed class ServiceRecord
     [JsonPropertyName("recovery")]
     public RecoveryRecord Recovery { get; init; } = new();
 
+    /// <summary>When each unit that came from a store of spares was drawn. Null until one has been.</summary>
+    [JsonPropertyName("draws")]
+    public Dictionary<int, DateTime>? Draws { get; set; }
+
     public ServicePeriod CurrentPeriod() => Periods[^1];
 
     public UnitService Of(int unit) => Units.GetValueOrDefault(unit, UnitService.Unused);
@@ -98,11 +102,13 @@ internal sealed class ServiceRecord
             DownTime = DownTime,
             PermanentFailures = PermanentFailures,
             Recovery = Recovery.Copy(),
+            Draws = Draws is null ? null : new(Draws),
         };
 
     public void Apply(LoggedEvent logged, Block block)
     {
         var report = logged.Event;
+        NoteDraw(report, block);
         switch (report.Type)
         {
             case EventType.Failure:
@@ -117,6 +123,17 @@ internal sealed class ServiceRecord
             case EventType.Replaced:
                 Replace(report.Unit ?? CurrentPeriod().Unit, report.Time, block);
                 break;
+        }
+    }
+
+    /// <summary>A spare's failure shows that it has left the store, even if the switch to it is reported later.</summary>
+    private void NoteDraw(BlockEvent report, Block block)
+    {
+        var showsUse = report.Type is EventType.Switched or EventType.Failure;
+        if (showsUse && block.Spares is not null && report.Unit is { } unit && unit > block.Reserves)
+        {
+            Draws ??= [];
+            Draws[unit] = Times.Earlier(report.Time, Draws.GetValueOrDefault(unit, report.Time));
         }
     }
 

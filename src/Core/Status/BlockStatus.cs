@@ -134,7 +134,12 @@ internal sealed record UnitStatus(
     [property: JsonPropertyName("failure")] UnitFailure? Failure,
     [property: JsonPropertyName("last_judged_at")] DateTime? LastJudgedAt,
     [property: JsonPropertyName("replaced_at")] DateTime? ReplacedAt
-);
+)
+{
+    /// <summary>The store that this spare is still in, and from which other blocks may draw it.</summary>
+    [JsonPropertyName("store")]
+    public string? Store { get; init; }
+}
 
 /// <summary>A unit's open failure.</summary>
 internal sealed record UnitFailure(

@@ -42,6 +42,10 @@ internal sealed record AssetStatus(
     [JsonPropertyName("in_service")]
     public DateTime? InService { get; init; }
 
+    /// <summary>The stores of spares that its blocks share.</summary>
+    [JsonPropertyName("spares")]
+    public IReadOnlyList<StoreStatus> Stores { get; init; } = [];
+
     [JsonPropertyName("service")]
     public required ServiceLevel Service { get; init; }
 

@@ -1,5 +1,6 @@
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Structures.Bdd;
+using Sparewatch.Core.Structures.Spares;
 
 namespace Sparewatch.Core.Structures;
 
@@ -7,8 +8,14 @@ namespace Sparewatch.Core.Structures;
 /// <param name="Graph">Its events are the elements' own failures, in order, and then the common causes.</param>
 internal sealed record FaultTree(string Name, GateGraph Graph, IReadOnlyList<Element> Elements, CommonCauseSplit Causes)
 {
+    /// <summary>The model's stores of spares, or null if it has none. An element's own law leaves them out.</summary>
+    public ModelStores? Stores { get; private init; }
+
     public static FaultTree Of(AssetModel model) =>
-        new(model.Name, ModelGateGraph.Of(model), [.. model.Blocks.Select(Element.Of)], CommonCauseSplit.Of(model));
+        new(model.Name, ModelGateGraph.Of(model), [.. model.Blocks.Select(Element.Of)], CommonCauseSplit.Of(model))
+        {
+            Stores = model.Blocks.Any(block => block.Spares is not null) ? new ModelStores(model) : null,
+        };
 
     public string EventName(int index) =>
         index < Elements.Count ? Elements[index].Name : Causes.Groups[index - Elements.Count].Name;

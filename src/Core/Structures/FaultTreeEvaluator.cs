@@ -1,4 +1,6 @@
+using Sparewatch.Core.Models;
 using Sparewatch.Core.Structures.Bdd;
+using Sparewatch.Core.Structures.Spares;
 
 namespace Sparewatch.Core.Structures;
 
@@ -16,11 +18,24 @@ internal sealed record FaultTreeEvaluator(FaultTree Tree, Diagram Diagram, doubl
         return new FaultTreeEvaluator(tree, DiagramCompiler.Compile(tree.Graph, limits), factors);
     }
 
-    public double[] EventsAt(double hours) => Tree.Events(ElementsAt(hours));
+    public EventChances ChancesAt(double hours) =>
+        ChancesOf(ElementsAt(hours), Tree.Stores?.Losses((block, i) => DemandOf(block, i, hours)));
 
-    /// <summary>Gives the events' probabilities when all units have the same reliability.</summary>
+    /// <summary>Gives the events' probabilities if a block that shares a store could not fail, and so drew nothing.</summary>
+    public EventChances ChancesIfSound(int sharer, double hours)
+    {
+        var joint = Tree.Stores!.Losses((block, i) => i == sharer ? SpareDemand.Never : DemandOf(block, i, hours));
+        var failure = ElementsAt(hours);
+        joint.WriteLosses(failure);
+
+        // A common cause is an event of its own, and keeps the share that it has of this block's failure.
+        failure[sharer] = Tree.Stores.Losses((block, i) => DemandOf(block, i, hours)).LossOf(sharer)!.Value;
+        return new EventChances(Tree.Events(failure), joint).With(sharer, 0);
+    }
+
+    /// <summary>Gives the events' probabilities when all units and spares have the same reliability.</summary>
     /// <param name="fixedElements">These elements keep their own reliability.</param>
-    public double[] EventsAtUnitReliability(double reliability, double hours, IReadOnlySet<int> fixedElements)
+    public EventChances ChancesAtUnitReliability(double reliability, double hours, IReadOnlySet<int> fixedElements)
     {
         var failure = ElementsAt(hours);
         for (var i = 0; i < failure.Length; i++)
@@ -31,7 +46,8 @@ internal sealed record FaultTreeEvaluator(FaultTree Tree, Diagram Diagram, doubl
             }
         }
 
-        return Tree.Events(failure);
+        // A sweep has no time in it, so every block that needs a spare needs it at once.
+        return ChancesOf(failure, Tree.Stores?.Losses((_, i) => new SpareDemand(failure[i]), reliability));
     }
 
     /// <summary>Finds the events that fail the system on their own.</summary>
@@ -45,13 +61,26 @@ internal sealed record FaultTreeEvaluator(FaultTree Tree, Diagram Diagram, doubl
         {
             // The loss of a block with reserves takes more than one failure.
             var isCommonCause = i >= StressFactors.Length;
-            if (slopes[i] > 0.5 && (isCommonCause || Tree.Elements[i].Units == 1))
+            if (slopes[i] > 0.5 && (isCommonCause || HasOneUnit(i)))
             {
                 points.Add(i);
             }
         }
 
         return points;
+    }
+
+    private bool HasOneUnit(int element) =>
+        Tree.Elements[element].Units == 1 && Tree.Stores?.HasSpareFor(element) != true;
+
+    private SpareDemand DemandOf(Block block, int element, double hours) =>
+        ModelStores.DemandOf(block, hours, StressFactors[element]);
+
+    /// <param name="elementFailure">Each element's failure probability without any store.</param>
+    private EventChances ChancesOf(double[] elementFailure, JointLosses? joint)
+    {
+        joint?.WriteLosses(elementFailure);
+        return new EventChances(Tree.Events(elementFailure), joint ?? JointLosses.None);
     }
 
     private double[] ElementsAt(double hours)

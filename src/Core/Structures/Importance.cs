@@ -25,10 +25,26 @@ internal sealed record Importance(
     private const double MinRelativeDifference = 1e-6;
 
     /// <returns>The most critical first.</returns>
-    public static List<Importance> OfAll(Diagram diagram, double[] events)
+    public static List<Importance> OfAll(FaultTreeEvaluator evaluator, double hours)
     {
+        var diagram = evaluator.Diagram;
+        var chances = evaluator.ChancesAt(hours);
+        var all = OfIndependent(diagram, chances)
+            .ConvertAll(each =>
+                chances.Joint.Covers(each.Event)
+                    ? OfSharer(each.Event, diagram, chances, evaluator.ChancesIfSound(each.Event, hours))
+                    : each
+            );
+        all.Sort(MostCriticalFirst);
+        return all;
+    }
+
+    /// <summary>Gives the measures as they are for an event that depends on no other, in the order of the events.</summary>
+    private static List<Importance> OfIndependent(Diagram diagram, EventChances chances)
+    {
+        var events = chances.Events;
         var slopes = new double[events.Length];
-        var systemFailure = diagram.Evaluate(events, slopes).True;
+        var systemFailure = chances.Joint.Evaluate(diagram, events, slopes).True;
 
         // The system's failure probability is linear in each event's, so the slope usually saves another pass.
         double FailureGiven(int index, double eventProbability)
@@ -39,9 +55,7 @@ internal sealed record Importance(
                 return estimate;
             }
 
-            var changed = (double[])events.Clone();
-            changed[index] = eventProbability;
-            return diagram.Probability(changed);
+            return chances.With(index, eventProbability).Evaluate(diagram).True;
         }
 
         var canFail = systemFailure > 0;
@@ -56,8 +70,33 @@ internal sealed record Importance(
             all.Add(new Importance(i, probability, slopes[i], criticality, diagnosis, achievement, reduction));
         }
 
-        all.Sort(MostCriticalFirst);
         return all;
+    }
+
+    /// <summary>A block that cannot fail also leaves its spares to the others, so no slope gives its measures.</summary>
+    private static Importance OfSharer(int index, Diagram diagram, EventChances chances, EventChances ifSound)
+    {
+        var failure = chances.Evaluate(diagram).True;
+        var failureIfLost = chances.With(index, 1).Evaluate(diagram).True;
+        var failureIfSound = ifSound.Evaluate(diagram).True;
+        var bothFail = 0.0;
+        foreach (var (weight, events) in chances.Joint.Cases(chances.Events))
+        {
+            var blockFails = weight * events[index];
+            events[index] = 1;
+            bothFail += blockFails * diagram.Probability(events);
+        }
+
+        var divisor = failure > 0 ? failure : double.NaN;
+        return new Importance(
+            index,
+            chances.Events[index],
+            Birnbaum: failureIfLost - failureIfSound,
+            Criticality: (failure - failureIfSound) / divisor,
+            Diagnosis: bothFail / divisor,
+            AchievementWorth: failureIfLost / divisor,
+            ReductionWorth: divisor / failureIfSound
+        );
     }
 
     private static int MostCriticalFirst(Importance first, Importance second)

@@ -62,7 +62,7 @@ internal sealed record MeanLife(double? Hours, string? Reason = null)
 
     private static MeanLife Integrate(FaultTreeEvaluator evaluator)
     {
-        double Reliability(double hours) => evaluator.Diagram.Evaluate(evaluator.EventsAt(hours), []).False;
+        double Reliability(double hours) => evaluator.ChancesAt(hours).Evaluate(evaluator.Diagram).False;
 
         var initial = Reliability(0);
         if (initial == 0)

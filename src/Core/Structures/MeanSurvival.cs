@@ -24,22 +24,36 @@ internal static class MeanSurvival
     /// <returns>The mean probability of survival for each number of hits, from 0.</returns>
     public static double[] UpTo(int maxHits, Damage damage)
     {
-        var diagram = damage.Diagram;
-        var values = (long)diagram.Nodes * 2 * (maxHits + OverheadValuesPerLiteral);
-        if (values > MaxValues || values * maxHits > MaxOperations)
+        var values = (long)damage.Diagram.Nodes * 2 * (maxHits + OverheadValuesPerLiteral);
+        if (values > MaxValues || values * maxHits * damage.Cases.Length > MaxOperations)
         {
             throw new BadInputException(
                 $"the structure is too large to study up to {maxHits} damaged elements; ask for fewer"
             );
         }
 
+        var means = new double[maxHits + 1];
+        foreach (var each in damage.Cases)
+        {
+            foreach (var (hits, mean) in UpTo(maxHits, damage, each).Index())
+            {
+                means[hits] = Math.Min(1, means[hits] + (each.Weight * mean));
+            }
+        }
+
+        return means;
+    }
+
+    private static double[] UpTo(int maxHits, Damage damage, DamageCase events)
+    {
+        var diagram = damage.Diagram;
         var means = new Means[2 * diagram.Nodes];
         means[GateGraph.False] = new Means(Elements: 0, ByHits: [0]);
         means[GateGraph.True] = new Means(Elements: 0, ByHits: [1]);
         var exposed = damage.Exposed.ToHashSet();
         for (var i = 0; i < diagram.Events; i++)
         {
-            double[] occurs = exposed.Contains(i) ? [damage.Intact[i], damage.Damaged[i]] : [damage.Intact[i]];
+            double[] occurs = exposed.Contains(i) ? [events.Intact[i], events.Damaged[i]] : [events.Intact[i]];
             var doesNotOccur = Array.ConvertAll(occurs, probability => 1 - probability);
             var elements = occurs.Length - 1;
             means[GateGraph.Event(i)] = new Means(elements, occurs);

@@ -13,6 +13,17 @@ internal static class StandbyFormulas
     public static double UnitLoss(double initialReliability, double exposure) =>
         Either(1 - initialReliability, FailureLaws.Exponential(1, exposure));
 
+    /// <summary>For each number from 0, the chance that just so many of some cold units would start.</summary>
+    public static double[] NumberStarting(int units, double initialReliability)
+    {
+        double ChanceOf(int k) =>
+            SpecialFunctions.Binomial(units, k)
+            * Math.Pow(initialReliability, k)
+            * Math.Pow(1 - initialReliability, units - k);
+
+        return [.. Enumerable.Range(0, units + 1).Select(ChanceOf)];
+    }
+
     /// <summary>Hot reserves age beside the active unit, so each is lost on its own.</summary>
     public static double HotLoss(double activeLoss, int reserves, double initialReliability, double reserveExposure) =>
         activeLoss * Math.Pow(UnitLoss(initialReliability, reserveExposure), reserves);

@@ -25,7 +25,7 @@ internal static class WorstSets
     /// <returns>For each k from 1, the worst sets, worst first.</returns>
     public static List<WorstSet[]> UpTo(int maxHits, int shown, Damage damage, int maxKept = MaxBeamWidth)
     {
-        var affordableWidth = MaxNodeVisits / ((long)damage.Diagram.Nodes * Math.Max(1, maxHits));
+        var affordableWidth = MaxNodeVisits / (damage.NodeVisits * Math.Max(1, maxHits));
         var width = Math.Max(shown, (int)Math.Min(maxKept, affordableWidth));
         var worstByHits = new List<WorstSet[]>();
         var beam = new List<int[]> { Array.Empty<int>() };
@@ -55,11 +55,11 @@ internal static class WorstSets
         // The queue drops its mildest set first, and among equals the latest.
         var worst = new PriorityQueue<int[], (double Harm, long Earliness)>();
         var queued = new HashSet<int[]>(new IntArrayComparer());
-        var slopes = new double[damage.Intact.Length];
+        var harm = new double[damage.Diagram.Events];
         candidates = 0;
         foreach (var set in sets)
         {
-            var survival = damage.Diagram.Evaluate(damage.EventsAfter(set), slopes).False;
+            var survival = damage.Survival(set, harm);
             foreach (var added in damage.Exposed)
             {
                 if (!ShouldAdd(set, added, hasEverySet))
@@ -68,8 +68,7 @@ internal static class WorstSets
                 }
 
                 candidates++;
-                var addedFailure = (damage.Damaged[added] - damage.Intact[added]) * slopes[added];
-                var rank = (Harm: Math.Round(addedFailure - survival, HarmDecimals), Earliness: -candidates);
+                var rank = (Harm: Math.Round(harm[added] - survival, HarmDecimals), Earliness: -candidates);
                 if (worst.Count == width && worst.TryPeek(out _, out var mildest) && rank.CompareTo(mildest) < 0)
                 {
                     continue;

@@ -16,7 +16,7 @@ internal static class ReserveChoice
     public static UnitMonitor? Best(BlockMonitor block)
     {
         UnitMonitor? best = null;
-        foreach (var unit in block.IdleUnits.Where(unit => unit.IsAvailable))
+        foreach (var unit in block.IdleUnits.Where(unit => unit is { IsAvailable: true, IsPromisedAway: false }))
         {
             if (best is null || RankOf(unit).CompareTo(RankOf(best.Value)) < 0)
             {
@@ -37,7 +37,9 @@ internal static class ReserveChoice
 
         if (need is { IsDue: true } && !Helps(best, block.Active))
         {
-            return null;
+            // A new spare may help where the block's own best reserve does not.
+            var spare = new UnitMonitor(block, block.NextSpare);
+            return spare is { IsInStore: true, IsPromisedAway: false } && Helps(spare, block.Active) ? spare : null;
         }
 
         return best;
@@ -58,13 +60,25 @@ internal static class ReserveChoice
     }
 
     /// <summary>Returns a sort key, whose fields are compared in order. The lowest key is the best unit.</summary>
-    private static (UnitCondition Condition, bool IsBlind, double Wear, int Failures, TimeSpan Used) RankOf(
-        UnitMonitor unit
-    )
+    private static (
+        UnitCondition Condition,
+        bool IsInStore,
+        bool IsBlind,
+        double Wear,
+        int Failures,
+        TimeSpan Used
+    ) RankOf(UnitMonitor unit)
     {
         var condition = unit.Condition;
         var isBlind = unit.BlindChannel is not null;
-        return (condition, isBlind, WearRankOf(unit, condition), unit.Service.Failures, unit.OperatingTime);
+        return (
+            condition,
+            unit.IsInStore,
+            isBlind,
+            WearRankOf(unit, condition),
+            unit.Service.Failures,
+            unit.OperatingTime
+        );
     }
 
     private static double WearRankOf(UnitMonitor unit, UnitCondition condition)

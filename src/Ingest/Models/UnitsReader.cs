@@ -90,7 +90,7 @@ internal static class UnitsReader
 
     private static string? ActiveChannelFault(string channel, Block block)
     {
-        if (block.Reserves == 0)
+        if (block.MaxUnit == 0)
         {
             return "'active' names one of several units, so the block needs 'units' or 'reserves'";
         }

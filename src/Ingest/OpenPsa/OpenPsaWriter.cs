@@ -2,6 +2,7 @@ using System.Xml;
 using System.Xml.Linq;
 using MathNet.Numerics.Distributions;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.OpenPsa;
 
@@ -24,6 +25,14 @@ internal sealed class OpenPsaWriter
 
     public static string Write(AssetModel model)
     {
+        if (model.Blocks.FirstOrDefault(block => block.Spares is not null) is { } sharer)
+        {
+            throw new BadInputException(
+                $"the block '{sharer.Id}' shares the store '{sharer.Spares}', which a fault tree cannot express: "
+                    + "its events are independent, and a spare goes to the block that needs it first"
+            );
+        }
+
         var writer = new OpenPsaWriter();
         var conditions = model.Structure.InPostOrder().ToList();
         var blocks = writer.DefineBlocks(model, [.. conditions.OfType<BlockWorks>().Select(works => works.Block)]);

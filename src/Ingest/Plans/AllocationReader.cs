@@ -33,6 +33,11 @@ internal sealed class AllocationReader(AssetModel model, TimeSpan mission, bool 
             );
         }
 
+        if (model.Blocks.FirstOrDefault(block => block.Spares is not null) is { } sharer)
+        {
+            keys["model"]!.Error($"the block '{sharer.Id}' shares a store, and an allocation takes only own reserves");
+        }
+
         var budget = keys["budget"]?.Mapping("cost", "mass");
         var cost = budget?["cost"];
         var mass = budget?["mass"];

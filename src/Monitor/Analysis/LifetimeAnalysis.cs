@@ -2,6 +2,7 @@ using Sparewatch.Core.Lifetime;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Structures;
+using Sparewatch.Core.Structures.Spares;
 using Sparewatch.Monitor.Analysis.Reports;
 
 namespace Sparewatch.Monitor.Analysis;
@@ -135,8 +136,10 @@ internal sealed record LifetimeAnalysis
         for (var step = 0; step <= Steps; step++)
         {
             system.AdvanceTo(end * step / Steps);
-            var failures = elements.Select(element => element.Failure(system.Hours, 1));
-            var cumulative = structure.FailureProbability([.. failures]);
+            double[] failures = [.. elements.Select(element => element.Failure(system.Hours, 1))];
+            var joint = new ModelStores(model).At(system.Hours);
+            joint.WriteLosses(failures);
+            var cumulative = structure.FailureProbability(failures, joint);
             List<object?> row = [system.Hours, system.FailureProbability(), cumulative];
             if (followed is { } block)
             {

@@ -48,8 +48,8 @@ internal sealed record ReliabilityAnalysis(double Hours)
 
     public AnalysisResult Run(FaultTreeEvaluator evaluator)
     {
-        var events = evaluator.EventsAt(Hours);
-        var (failure, reliability) = evaluator.Diagram.Evaluate(events, []);
+        var chances = evaluator.ChancesAt(Hours);
+        var (failure, reliability) = chances.Evaluate(evaluator.Diagram);
         var life = MeanLife.Of(evaluator);
         var singlePoints = NamesOf(evaluator, evaluator.SinglePointsOfFailure().ToArray());
         List<Figure> figures =
@@ -75,10 +75,10 @@ internal sealed record ReliabilityAnalysis(double Hours)
 
         if (CutSets > 0)
         {
-            listings.Add(ListCutSets(evaluator, events, failure));
+            listings.Add(ListCutSets(evaluator, chances.Events, failure));
         }
 
-        listings.Add(ListImportances(evaluator, events));
+        listings.Add(ListImportances(evaluator, Hours));
         return new AnalysisResult(figures, listings);
     }
 
@@ -97,7 +97,7 @@ internal sealed record ReliabilityAnalysis(double Hours)
         };
     }
 
-    private static Listing ListImportances(FaultTreeEvaluator evaluator, double[] events)
+    private static Listing ListImportances(FaultTreeEvaluator evaluator, double hours)
     {
         var element = new Field("element", "Element");
         var criticality = new Field("criticality", "Criticality", Field.BriefDigits);
@@ -112,7 +112,7 @@ internal sealed record ReliabilityAnalysis(double Hours)
             new("risk_reduction_worth", "Risk reduction", Field.BriefDigits),
         ];
         var rows = Importance
-            .OfAll(evaluator.Diagram, events)
+            .OfAll(evaluator, hours)
             .ConvertAll<object?[]>(importance =>
                 [
                     evaluator.Tree.EventName(importance.Event),
@@ -168,9 +168,9 @@ internal sealed record ReliabilityAnalysis(double Hours)
         );
     }
 
-    private static object?[] EvaluateRow(FaultTreeEvaluator evaluator, double x, double[] events)
+    private static object?[] EvaluateRow(FaultTreeEvaluator evaluator, double x, EventChances chances)
     {
-        var (failure, reliability) = evaluator.Diagram.Evaluate(events, []);
+        var (failure, reliability) = chances.Evaluate(evaluator.Diagram);
         return [x, failure, reliability];
     }
 
@@ -181,7 +181,7 @@ internal sealed record ReliabilityAnalysis(double Hours)
         Field[] columns = [unitReliability, Failure, Reliability with { Digits = Field.PreciseDigits }];
         var rows = ParseSweep(sweep)
             .Select(value =>
-                EvaluateRow(evaluator, value, evaluator.EventsAtUnitReliability(value, Hours, fixedElements))
+                EvaluateRow(evaluator, value, evaluator.ChancesAtUnitReliability(value, Hours, fixedElements))
             );
         var listing = new Listing("sweep", "Sweep", columns, [.. rows]);
 
@@ -210,7 +210,7 @@ internal sealed record ReliabilityAnalysis(double Hours)
         }
 
         var times = Enumerable.Range(0, Steps + 1).Select(step => From + ((end - From) * step / Steps));
-        var rows = times.Select(hours => EvaluateRow(evaluator, hours, evaluator.EventsAt(hours)));
+        var rows = times.Select(hours => EvaluateRow(evaluator, hours, evaluator.ChancesAt(hours)));
         var listing = new Listing("curve", "Over time", [Time, Failure, Reliability], [.. rows]);
         return listing with
         {
@@ -222,6 +222,14 @@ internal sealed record ReliabilityAnalysis(double Hours)
 
     private Listing ListCutSets(FaultTreeEvaluator evaluator, double[] events, double failure)
     {
+        if (evaluator.Tree.Stores is not null)
+        {
+            throw new BadInputException(
+                "cut sets are ranked as if blocks failed independently, and those that share a store of spares do not; "
+                    + "ask for no cut sets"
+            );
+        }
+
         double ProbabilityOf(int[] set) => set.Aggregate(1.0, (product, member) => product * events[member]);
 
         var sets = Core.Structures.CutSets.MostProbable(evaluator.Diagram, events, CutSets);

@@ -55,7 +55,7 @@ public sealed class EnumerationTests
     public void The_importance_measures_follow_their_definitions() => ForSeeds(300, 7, random =>
         {
             var system = random.Enumerated(random.Failure);
-            Assert.All(Importance.OfAll(random.Study.Diagram, random.Failure), measures =>
+            Assert.All(Importance.OfAll(random.Study, hours: 0), measures =>
             {
                 var q = measures.Probability;
                 var with = random.EnumeratedWith(measures.Event, 1);

@@ -35,7 +35,7 @@ public sealed class OpenPsaReaderTests
         );
 
     private static double Probability(string tree, string top = null) =>
-        Read(tree, top) is var study ? study.Diagram.Probability(study.EventsAt(100)) : 0;
+        Read(tree, top) is var study ? study.Diagram.Probability(study.ChancesAt(100).Events) : 0;
 
     private static string Refusal(string tree) => Assert.Throws<BadInputException>(() => Probability(tree)).Message;
 
@@ -126,7 +126,7 @@ public sealed class OpenPsaReaderTests
             ["m1", "g[m1 m2]", "g[m1 m3]", "g[m1 m2 m3]"],
             Enumerable.Range(0, 4).Select(study.Tree.EventName)
         );
-        Assert.Equal([one, two, two, three], study.EventsAt(0), (a, b) => Math.Abs(a - b) < 1e-15);
+        Assert.Equal([one, two, two, three], study.ChancesAt(0).Events, (a, b) => Math.Abs(a - b) < 1e-15);
     }
 
     [Fact]

@@ -40,6 +40,14 @@ internal static class ReplayReport
             $"  Interruption: {DisplayText.Chance(interruption.Now)} now, "
                 + $"{DisplayText.Chance(interruption.LeadTime)} within the lead time\n"
         );
+        foreach (var store in asset.Stores)
+        {
+            var sharers = string.Join(", ", store.Blocks);
+            terminal.Out.WriteLine(
+                $"  Store {store.Id}: {store.Stock} of {store.Count} in stock, shared by {sharers}\n"
+            );
+        }
+
         terminal.WriteTable(
             ["Block", "State", "Unit", "Reserves", "Forecast", "Critical (median)", "Switch by"],
             asset.Blocks.Select(block => RowOf(block, asset.Time))

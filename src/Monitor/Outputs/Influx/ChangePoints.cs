@@ -19,6 +19,7 @@ internal sealed class ChangePoints(string run)
             BlockChange { CommandHeld: { } step } block => [AtTimeOf(Block(block), block), HeldCommand(block, step)],
             BlockChange block => [AtTimeOf(Block(block), block)],
             UnitChange unit => [AtTimeOf(Unit(unit), unit)],
+            StoreChange store => [AtTimeOf(Store(store), store)],
             SystemChange system => [AtTimeOf(System(system), system)],
             EventChange { Event.Type: EventType.Failure } report => [Failure(report)],
             BatchChange { Batch.Grouped: true } closed => [Batch(closed)],
@@ -58,6 +59,11 @@ internal sealed class ChangePoints(string run)
         )
             .Count("number", unit.Unit)
             .Count("condition", (int)unit.Condition);
+
+    public LineBuilder Store(StoreChange store) =>
+        new LineBuilder(LineBuilder.Series("spares", ("asset", store.Asset), ("run", run), ("store", store.Store)))
+            .Count("stock", store.Stock)
+            .Count("count", store.Count);
 
     private static string AtTimeOf(LineBuilder line, Change change) => line.At(change.Time, change.Order);
 

@@ -33,10 +33,16 @@ internal sealed class HeartbeatPoints(string run)
     public IEnumerable<string> Of(AssetStatus asset, IEnumerable<Alarm> alarms)
     {
         yield return System(asset, [.. alarms.Where(alarm => alarm.Open)]);
+        foreach (var store in asset.Stores)
+        {
+            var stock = new StoreChange(store.Id, store.Stock, store.Count) { Asset = asset.Id };
+            yield return _changes.Store(stock).At(asset.Time, OffsetNanoseconds);
+        }
+
         foreach (var block in asset.Blocks)
         {
             yield return Block(asset, block);
-            foreach (var unit in block.Units)
+            foreach (var unit in block.Units.Where(unit => unit.Store is null))
             {
                 yield return Unit(asset, block, unit);
             }

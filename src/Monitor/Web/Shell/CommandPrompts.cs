@@ -38,6 +38,14 @@ internal static class CommandPrompts
             new(OperatorAction.Replace, asset, "") { Block = block.Id, Unit = unit }
         );
 
+    public static PendingCommand Restock(string asset, StoreStatus store) =>
+        new(
+            "Mark restocked",
+            $"{asset} / {store.Id}",
+            $"This records that the store is full again, with {store.Count} in stock.",
+            new(OperatorAction.Replace, asset, "") { Block = store.Id }
+        );
+
     public static PendingCommand Restore(string asset, BlockStatus block, int unit) =>
         new(
             "Mark restored",

@@ -78,11 +78,38 @@ public class SixRulesTests
         );
 
     [Fact]
-    public void Arrival_order_does_not_change_the_ending() => Check(SameEnding.Claims, (random, findings) =>
+    public void The_first_five_rules_hold_when_blocks_share_a_store() =>
+        Check(SparesAreShared.Claims, (random, findings) =>
+        {
+            Trouble[] troubles =
+            [
+                .. Any,
+                .. Enumerable.Repeat(FailureBatch, 4),
+                PermanentFailure,
+                OwnFault,
+                Switch,
+                Switch,
+                Replacement,
+            ];
+            var run = new Mission(random, troubles, sharesSpares: true).Fly(keepsFrames: true);
+            new SparesAreShared(run, findings).Judge();
+            new WorseNewsPages(run, findings).Judge();
+            new OneCauseOnePage(run, findings).Judge();
+            new SwitchMustHelp(run, findings).Judge();
+            new BlindIsNotNormal(run, findings).Judge();
+            new UnitsRemember(run, findings).Judge();
+            return [run];
+        });
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Arrival_order_does_not_change_the_ending(bool sharesSpares) =>
+        Check(SameEnding.Claims, (random, findings) =>
         {
             // A clock that falls back would put a channel's samples out of order.
             Trouble[] troubles = [.. Any.Except([ClockFallback]), Switch, Switch, OwnFault];
-            var inOrder = new Mission(random, troubles) { IsAttended = false }.Fly(keepsFrames: false);
+            var inOrder = new Mission(random, troubles, sharesSpares) { IsAttended = false }.Fly(keepsFrames: false);
             var longestDelay = inOrder.Design.Period * random.OneOf(0.5, 3, 10, 40);
             var disordered = Delivery.Disorder(inOrder.Inputs, longestDelay, random);
             var end = new[] { inOrder.Now, disordered[^1].Arrival }.Max() + TimeSpan.FromMinutes(10);
@@ -92,14 +119,16 @@ public class SixRulesTests
             return [inOrder, other];
         });
 
-    [Fact]
-    public void An_engine_restored_from_a_snapshot_gives_the_same_changes()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void An_engine_restored_from_a_snapshot_gives_the_same_changes(bool sharesSpares)
     {
         const string claim = "a restart changes nothing";
         const int inputsPerRestart = 300;
         Check([claim], (random, findings) =>
         {
-            var flown = new Mission(random, Any).Fly(keepsFrames: false);
+            var flown = new Mission(random, Any, sharesSpares).Fly(keepsFrames: false);
             var restarted = Delivery.Play(flown.Design, flown.Inputs, flown.Now, () => random.OneIn(inputsPerRestart));
             foreach (var (first, second) in flown.Changes.Zip(restarted.Changes))
             {
@@ -140,7 +169,7 @@ public class SixRulesTests
                 Assert.Fail($"{verdict}\n{transcripts}");
             }
 
-            foreach (var claim in findings.Tested)
+            foreach (var claim in findings.Tested.Intersect(claims))
             {
                 cases[claim]++;
             }

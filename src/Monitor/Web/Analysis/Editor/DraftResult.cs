@@ -20,11 +20,13 @@ internal sealed record DraftResult(double Failure, Dictionary<string, double> Fa
             FaultTreeEvaluator.Of(FaultTree.Of(model with { Structure = condition }), Calculation.Limits(stop));
 
         var system = Compile(model.Structure);
-        var events = system.EventsAt(hours);
-        var failures = model.Blocks.ToDictionary(
-            block => draft.Graph.Named(block.Id)!.Id,
-            block => Element.Of(block).Failure(hours, 1)
-        );
+        var chances = system.ChancesAt(hours);
+        var failures = model
+            .Blocks.Index()
+            .ToDictionary(
+                block => draft.Graph.Named(block.Item.Id)!.Id,
+                block => chances.Joint.LossOf(block.Index) ?? Element.Of(block.Item).Failure(hours, 1)
+            );
 
         // The draft's graph and the model's conditions have the same shape, and are walked together, breadth first.
         var pending = new Queue<(DraftNode Gate, Condition Condition)>([(draft.Graph.System, model.Structure)]);
@@ -37,7 +39,7 @@ internal sealed record DraftResult(double Failure, Dictionary<string, double> Fa
             }
 
             var evaluator = gate.IsSystem ? system : Compile(condition);
-            failures[gate.Id] = evaluator.Diagram.Probability(events);
+            failures[gate.Id] = chances.Evaluate(evaluator.Diagram).True;
 
             // A system that is written as one name has a node of its own in the draft, but no condition of its own.
             var members = gate is { IsSystem: true, Value.Scalar: not null } ? [condition] : condition.Members;

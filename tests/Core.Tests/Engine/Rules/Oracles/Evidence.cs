@@ -69,6 +69,14 @@ internal sealed class Evidence
 
     public List<BlockEvent> Events(BlockDesign block) => _events[block.Id];
 
+    /// <summary>The number of the block's own units, and of the spares that it has drawn.</summary>
+    public int FittedUnits(BlockDesign block, DateTime time) =>
+        Events(block)
+            .Where(report => report.Type == EventType.Switched && report.Time <= time)
+            .Select(report => report.Unit.Value + 1)
+            .Append(block.OwnUnits)
+            .Max();
+
     /// <summary>In order of time, both ends included.</summary>
     public List<Reading> Readings(BlockDesign block, DateTime from, DateTime to)
     {

@@ -203,6 +203,7 @@ internal sealed class OneCauseOnePage(Run run, Findings findings)
         return
         [
             .. run.PagesBetween(from, to)
+                .Where(page => !SparesAreShared.IsOfStore(page))
                 .Where(page =>
                     page.Alarm.Block is null ? isAlone : blocks.Exists(block => block.Id == page.Alarm.Block)
                 ),

@@ -35,7 +35,10 @@ internal sealed class SameEnding(Run inOrder, Run other, Findings findings)
         );
 
     private static IEnumerable<string> States(Frame frame) =>
-        frame.Status.Blocks.Select(block => $"{block.Id} {block.State}").Append($"service {frame.Status.Service}");
+        frame
+            .Status.Blocks.Select(block => $"{block.Id} {block.State}")
+            .Append($"service {frame.Status.Service}")
+            .Concat(frame.Status.Stores.Select(store => $"{store.Stock} in stock"));
 
     /// <summary>
     /// Whether a graver alarm stands for the same problem, so that only the way there decides on this one.

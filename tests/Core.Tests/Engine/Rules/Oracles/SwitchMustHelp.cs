@@ -58,7 +58,7 @@ internal sealed class SwitchMustHelp(Run run, Findings findings)
     {
         var units = UnitsAt(block, frame.Time);
         var active = units[_evidence.FactsAt(block, frame.Time).Active];
-        var idle = units.FindAll(unit => unit != active);
+        var idle = units[.._evidence.FittedUnits(block, frame.Time)].FindAll(unit => unit != active);
         void Expect(bool holds, string claim) => findings.Expect(holds, claim, frame.Time, block);
 
         var status = frame.Of(block);
@@ -105,7 +105,8 @@ internal sealed class SwitchMustHelp(Run run, Findings findings)
         var due = failure.Time + TimeSpan.FromMinutes(6);
         var facts = _evidence.FactsAt(block, due);
         var isAlone = !_evidence.Events(block).Exists(other => other.Time > failure.Time && other.Time <= due);
-        var hasSound = UnitsAt(block, due).Exists(unit => unit.IsSpotless && !unit.HasSentInvalid);
+        var hasSound = UnitsAt(block, due)[.._evidence.FittedUnits(block, due)]
+            .Exists(unit => unit.IsSpotless && !unit.HasSentInvalid);
         var isHeard = run.Frames.TrueForAll(frame =>
             frame.Time > due || !frame.Status.Blocks.Any(status => status.Stale)
         );

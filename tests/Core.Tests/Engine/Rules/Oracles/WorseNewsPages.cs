@@ -164,7 +164,11 @@ internal sealed class WorseNewsPages(Run run, Findings findings)
         }
 
         var hasPaged = run.PagesBetween(frame.Time, due)
-            .Any(page => page.Alarm.Block == block.Id || page.Alarm.Kind == AlarmKind.FailureBatch);
+            .Any(page =>
+                page.Alarm.Block == block.Id
+                || page.Alarm.Kind == AlarmKind.FailureBatch
+                || SparesAreShared.IsOfStore(page)
+            );
         findings.Expect(hasPaged || HasNewsNear(block, frame.Time, due), ReservePages, due, block);
     }
 

@@ -23,6 +23,11 @@ internal sealed record ParameterDesign(string Name, string Persistence, TimeSpan
 /// <param name="Phase">When in each round its packet is sent.</param>
 internal sealed record BlockDesign(string Id, int Units, string Policy, TimeSpan Phase)
 {
+    /// <summary>How many of its units, from the last, are spares that it might draw from the store.</summary>
+    public int Spares { get; init; }
+
+    public int OwnUnits => Units - Spares;
+
     public bool IsHot { get; init; }
 
     public bool HasOwnChannels { get; init; }
@@ -54,17 +59,25 @@ internal sealed class Design
     /// <summary>The rules allow the packets of one round to be this far apart.</summary>
     public static readonly TimeSpan PacketSpread = TimeSpan.FromSeconds(30);
 
+    public const string Store = "store";
+
+    /// <summary>The store is restocked at most so often, which bounds the units of a block.</summary>
+    public const int MostRestockings = 2;
+
     private readonly string _timeScales;
 
-    public Design(Random random)
+    public Design(Random random, bool sharesSpares = false)
     {
+        StoreCount = sharesSpares ? random.OneOf(1, 1, 2) : 0;
         Period = TimeSpan.FromSeconds(random.OneOf(10, 60, 60, 120, 120, 300));
         StaleAfter = random.OneIn(3) ? TimeSpan.FromHours(12) : Period * 15;
         _timeScales = random.OneIn(5) ? "horizon: 2d\nlead_time: 8h" : "horizon: 90d";
         var blockCount = random.Next(2, 6);
         while (Blocks.Count < blockCount)
         {
-            Blocks.Add(AnyBlock(random));
+            var block = AnyBlock(random);
+            var isSharer = sharesSpares && (Blocks.Count < 2 || random.OneIn(2));
+            Blocks.Add(isSharer ? AsSharer(block, random) : block);
         }
 
         var shuffled = Blocks.OrderBy(_ => random.Next()).Chunk(random.Next(1, 4));
@@ -75,6 +88,9 @@ internal sealed class Design
     public TimeSpan Period { get; }
 
     public TimeSpan StaleAfter { get; }
+
+    /// <summary>The spares in the full store; 0 if there is no store.</summary>
+    public int StoreCount { get; }
 
     /// <summary>Supplies come before their loads.</summary>
     public List<BlockDesign> Blocks { get; } = [];
@@ -97,6 +113,11 @@ internal sealed class Design
             yaml.AppendJoin("\n    ", LinesOf(block)).Append('\n');
         }
 
+        if (StoreCount > 0)
+        {
+            yaml.Append("spares: [{id: " + Store + ", count: ").Append(StoreCount).Append("}]\n");
+        }
+
         var groups = Groups.Select(group => $"{{at_least: {group.Needed}, of: {ListOf(group.Blocks)}}}");
         return $"{yaml}structure: {{all: {ListOf(groups)}}}\n";
     }
@@ -117,7 +138,12 @@ internal sealed class Design
         yield return $"switch: {{policy: {block.Policy}, mode: command}}";
         yield return block.HasOwnChannels
             ? $"units: {ListOf(Enumerable.Range(0, block.Units).Select(unit => UnitOf(block, unit)))}"
-            : $"reserves: {block.Units - 1}";
+            : $"reserves: {block.OwnUnits - 1}";
+        if (block.Spares > 0)
+        {
+            yield return $"spares: {Store}";
+        }
+
         if (block.HasActiveChannel)
         {
             yield return $"active: {block.ActiveChannel}";
@@ -149,6 +175,18 @@ internal sealed class Design
             HasActiveChannel = units > 1 && random.OneIn(4),
             Supplies = [.. Blocks.Where(_ => random.OneIn(2))],
             Parameters = [.. Enumerable.Range(0, random.Next(1, 3)).Select(i => AnyParameter(random, $"{id}.p{i}"))],
+        };
+    }
+
+    private BlockDesign AsSharer(BlockDesign block, Random random)
+    {
+        var spares = StoreCount * (MostRestockings + 1);
+        return block with
+        {
+            Units = random.OneOf(1, 1, 2) + spares,
+            Spares = spares,
+            IsHot = false,
+            HasOwnChannels = false,
         };
     }
 

@@ -23,17 +23,19 @@ internal sealed class Mission
     private readonly Dictionary<string, int> _active = [];
     private readonly HashSet<(string Block, int Unit)> _dead = [];
     private readonly PriorityQueue<Action, (DateTime Time, int Order)> _agenda = new();
+    private readonly Stockroom _stockroom;
     private int _planned;
     private int _round;
     private int _pagesSeen;
     private int _commandsSeen;
 
     /// <param name="troubles">Each entry is equally likely.</param>
-    public Mission(Random random, IReadOnlyList<Trouble> troubles)
+    public Mission(Random random, IReadOnlyList<Trouble> troubles, bool sharesSpares = false)
     {
         _random = random;
         _troubles = troubles;
-        _design = new Design(random);
+        _design = new Design(random, sharesSpares);
+        _stockroom = new Stockroom(_design.StoreCount);
         _run = new Run(_design);
     }
 
@@ -105,8 +107,9 @@ internal sealed class Mission
 
     private void Begin(Trouble trouble, BlockDesign block)
     {
-        var unit = _random.OneIn(4) ? _random.Next(block.Units) : ActiveOf(block);
-        var anyUnit = _random.Next(block.Units);
+        var fitted = _stockroom.UnitsOf(block);
+        var unit = _random.OneIn(4) ? _random.Next(fitted) : ActiveOf(block);
+        var anyUnit = _random.Next(fitted);
         switch (trouble)
         {
             case Trouble.PassingFailure or Trouble.PermanentFailure:
@@ -124,6 +127,12 @@ internal sealed class Mission
                     PlanFailure(first.AddSeconds(_random.Next(20)), member, ActiveOf(member), _random.OneIn(3));
                 }
 
+                break;
+            case Trouble.Switch when block.Spares > 0 && _random.OneIn(2):
+                Plan(Within(rounds: 1), () => Switch(block, _stockroom.UnitsOf(block)));
+                break;
+            case Trouble.Replacement when block.Spares > 0 && _random.OneIn(2):
+                Plan(Within(rounds: 1), Restock);
                 break;
             case Trouble.Switch:
                 Plan(Within(rounds: 1), () => Switch(block, anyUnit));
@@ -171,7 +180,7 @@ internal sealed class Mission
 
     private void Switch(BlockDesign block, int unit)
     {
-        if (unit == ActiveOf(block))
+        if (unit == ActiveOf(block) || !_stockroom.TryFit(block, unit))
         {
             return;
         }
@@ -184,6 +193,14 @@ internal sealed class Mission
         }
 
         Report(block, EventType.Switched, unit);
+    }
+
+    private void Restock()
+    {
+        if (_stockroom.TryRestock())
+        {
+            _run.Take(new EventInput(_run.Now, new BlockEvent(_run.Now, Design.Store, EventType.Replaced)));
+        }
     }
 
     private void Replace(BlockDesign block, int unit)
