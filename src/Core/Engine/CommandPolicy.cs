@@ -102,7 +102,7 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
         }
 
         var holders = string.Join(" and ", store.PromisedTo.Select(holder => holder.Block.Id));
-        var firstExpiry = store.PromisedTo.Min(holder => holder.State.Command!.Expires);
+        var firstExpiry = store.PromisedTo.Min(holder => holder.State.SpareCommand!.Expires);
         var reason = $"Every spare of {store.Store.Id} is promised, by a command to {holders}.";
         return CommandVerdict.Held(
             CommandStep.SparePromised,

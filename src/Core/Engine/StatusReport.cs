@@ -47,7 +47,12 @@ internal static class StatusReport
     public static InputStatus Of(InputCounters counters, CompiledModelSet models)
     {
         var unknownChannels = MostFrequentFirst(counters.UnknownChannels, (channel, seen) =>
-            new UnknownChannel(channel, seen.Count, seen.FirstPlace, models.Of(seen.FirstPlace ?? "").NearestChannel(channel))
+            new UnknownChannel(
+                channel,
+                seen.Count,
+                seen.FirstPlace,
+                models.Of(seen.FirstPlace ?? "").NearestChannel(channel)
+            )
         );
         var unmatchedTopics = MostFrequentFirst(counters.UnmatchedTopics, (topic, seen) =>
             new UnmatchedTopic(topic, seen.Count)

@@ -69,6 +69,7 @@ internal sealed class SwitchController(AssetEngine asset, SwitchAdvisor advisor,
         )
         {
             state.Command = null;
+            state.SpareCommand = null;
         }
 
         if (need is null)
@@ -102,6 +103,11 @@ internal sealed class SwitchController(AssetEngine asset, SwitchAdvisor advisor,
         var id = clock.IdOf("command", asset.State.CommandCount);
         var command = new SwitchCommand(id, block.Block.Id, next.Number, expires);
         block.State.Command = command;
+        if (next.IsInStore)
+        {
+            block.State.SpareCommand = command;
+        }
+
         block.State.CommandDecision = decision with { Step = CommandStep.Outstanding };
         clock.Emit(new CommandChange(command) { Reason = decision.Reason });
     }

@@ -44,7 +44,7 @@ internal sealed class StoreMonitor
 
     /// <summary>The blocks that have a spare set aside for them, because they have been commanded to it.</summary>
     public IEnumerable<BlockMonitor> PromisedTo =>
-        Sharers.Where(IsCommandedToSpare).OrderBy(block => block.State.Command!.Expires).Take(Stock);
+        Sharers.Where(IsCommandedToSpare).OrderBy(block => block.State.SpareCommand!.Expires).Take(Stock);
 
     /// <summary>Builds the monitors of an asset's stores. The state keeps only the stores that the model has.</summary>
     public static StoreMonitor[] AllOf(AssetModel model, AssetState asset, BlockMonitor[] blocks)
@@ -110,8 +110,15 @@ internal sealed class StoreMonitor
     }
 
     /// <summary>A command that has just expired still counts until it is decided again, since it may be renewed.</summary>
-    private bool IsCommandedToSpare(BlockMonitor block) =>
-        block.State.Command is { } command
-        && new UnitMonitor(block, command.Unit).IsInStore
-        && (command.Expires > _asset.Now || block.State.CommandDecision is { Outcome: CommandOutcome.Sent });
+    private bool IsCommandedToSpare(BlockMonitor block)
+    {
+        var state = block.State;
+        if (state.SpareCommand is not { } command || !new UnitMonitor(block, command.Unit).IsInStore)
+        {
+            return false;
+        }
+
+        var mayBeRenewed = command == state.Command && state.CommandDecision is { Outcome: CommandOutcome.Sent };
+        return command.Expires > _asset.Now || mayBeRenewed;
+    }
 }

@@ -31,6 +31,13 @@ internal sealed class BlockState
     [JsonPropertyName("command")]
     public SwitchCommand? Command { get; set; }
 
+    /// <summary>
+    /// The last command to a spare in a store. It outlives <see cref="Command"/>, since the asset may obey it until it
+    /// expires.
+    /// </summary>
+    [JsonPropertyName("spare_command")]
+    public SwitchCommand? SpareCommand { get; set; }
+
     /// <summary>Null when nothing calls for a switch.</summary>
     [JsonPropertyName("command_decision")]
     public CommandDecision? CommandDecision { get; set; }

@@ -9,6 +9,9 @@ internal sealed record EventChances(double[] Events, JointLosses Joint)
     /// <summary>The probabilities that the system has failed, and that it works.</summary>
     public (double True, double False) Evaluate(Diagram diagram) => Joint.Evaluate(diagram, Events, []);
 
+    /// <summary>The probability that every one of some events occurs.</summary>
+    public double ChanceOfAll(int[] set) => Joint.ChanceOfAll(set, Events);
+
     /// <summary>Gives one event another probability.</summary>
     public EventChances With(int index, double probability)
     {

@@ -75,7 +75,7 @@ internal sealed record ReliabilityAnalysis(double Hours)
 
         if (CutSets > 0)
         {
-            listings.Add(ListCutSets(evaluator, chances.Events, failure));
+            listings.Add(ListCutSets(evaluator, chances, failure));
         }
 
         listings.Add(ListImportances(evaluator, Hours));
@@ -220,25 +220,17 @@ internal sealed record ReliabilityAnalysis(double Hours)
         };
     }
 
-    private Listing ListCutSets(FaultTreeEvaluator evaluator, double[] events, double failure)
+    private Listing ListCutSets(FaultTreeEvaluator evaluator, EventChances chances, double failure)
     {
-        if (evaluator.Tree.Stores is not null)
-        {
-            throw new BadInputException(
-                "cut sets are ranked as if blocks failed independently, and those that share a store of spares do not; "
-                    + "ask for no cut sets"
-            );
-        }
-
-        double ProbabilityOf(int[] set) => set.Aggregate(1.0, (product, member) => product * events[member]);
-
-        var sets = Core.Structures.CutSets.MostProbable(evaluator.Diagram, events, CutSets);
-        var ordered = sets.OrderByDescending(set => Math.Round(Math.Log(ProbabilityOf(set)), LogProbabilityDecimals))
+        var sets = SharedCutSets.MostProbable(evaluator.Diagram, chances, CutSets);
+        var ordered = sets.OrderByDescending(set =>
+                Math.Round(Math.Log(chances.ChanceOfAll(set)), LogProbabilityDecimals)
+            )
             .ThenBy(set => set, Comparer<int[]>.Create((first, second) => first.SequenceCompareTo(second)));
         var rows = new List<object?[]>();
         foreach (var set in ordered)
         {
-            var probability = ProbabilityOf(set);
+            var probability = chances.ChanceOfAll(set);
             rows.Add([probability, failure > 0 ? probability / failure : null, NamesOf(evaluator, set)]);
         }
 

@@ -142,10 +142,17 @@ public class SharedSpareTests
     }
 
     [Theory]
-    [InlineData(EventType.Switched, "must name one of its blocks")]
-    [InlineData(EventType.Replaced, "names no unit")]
-    public void An_event_that_makes_no_sense_for_a_store_is_rejected(EventType type, string cause) =>
-        Assert.Contains(cause, Plant().Engine.EventFault(new BlockEvent(Timeline.Start, "store", type) { Unit = 1 }));
+    [InlineData("Switched", "must name one of its blocks")]
+    [InlineData("Replaced", "names no unit")]
+    public void An_event_that_makes_no_sense_for_a_store_is_rejected(string type, string cause) =>
+        Assert.Contains(
+            cause,
+            Plant()
+                .Engine.EventFault(
+                    Timeline.Asset,
+                    new BlockEvent(Timeline.Start, "store", Enum.Parse<EventType>(type)) { Unit = 1 }
+                )
+        );
 
     [Fact]
     public void A_switch_to_the_spare_costs_the_others_their_reserve_in_a_what_if()

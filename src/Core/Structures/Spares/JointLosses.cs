@@ -72,6 +72,28 @@ internal sealed class JointLosses
         }
     }
 
+    /// <summary>The probability that every one of some events occurs.</summary>
+    public double ChanceOfAll(int[] members, double[] events)
+    {
+        var ofOthers = members
+            .Where(member => !Covers(member))
+            .Aggregate(1.0, (product, member) => product * events[member]);
+        int[] sharers = [.. members.Where(Covers).Select(member => Array.IndexOf(_sharers, member))];
+        var ofSharers = 0.0;
+        for (var set = 0; set < _chances.Length; set++)
+        {
+            var chance = _chances[set];
+            foreach (var sharer in sharers)
+            {
+                chance *= EventGiven(IsLost(set, sharer), _losses[sharer], events[_sharers[sharer]]);
+            }
+
+            ofSharers += chance;
+        }
+
+        return ofOthers * ofSharers;
+    }
+
     /// <inheritdoc cref="Diagram.Evaluate"/>
     public (double True, double False) Evaluate(Diagram diagram, ReadOnlySpan<double> events, Span<double> slopes)
     {

@@ -46,6 +46,20 @@ public class ClosedFormTests
     }
 
     [Fact]
+    public void A_cut_set_of_sharers_is_ranked_by_their_joint_loss()
+    {
+        const string bus = "\n  - {id: bus, initial_reliability: 0.965}\nstructure: {all: [bus, {any: [p0, p1]}]}";
+        var study = StudyOf(Pumps(2, count: 1) + bus);
+        var chances = study.ChancesAt(500);
+
+        // Two failures come at twice the rate of one pump, and the third at the rate of the pump that is left.
+        var bothLost = 1 - (4 * Math.Exp(-0.5)) + (4 * Math.Exp(-1));
+        Assert.Equal(bothLost, chances.ChanceOfAll([0, 1]), 1e-12);
+        Assert.True(chances.Events[0] * chances.Events[1] < chances.Events[2]);
+        Assert.Equal([0, 1], Assert.Single(SharedCutSets.MostProbable(study.Diagram, chances, count: 1)));
+    }
+
+    [Fact]
     public void A_sweep_makes_two_blocks_and_a_spare_two_out_of_three()
     {
         var study = StudyOf(Pumps(2, count: 1));
