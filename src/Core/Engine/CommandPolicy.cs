@@ -28,7 +28,9 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
     /// <summary>A backlog arrives far faster than it was measured, so this is time enough for its next part.</summary>
     private static readonly TimeSpan BacklogWait = TimeSpan.FromSeconds(5);
 
-    /// <summary>A command that expires is renewed or given up in the same instant, so any short wait would do.</summary>
+    /// <summary>
+    /// A command that expires is renewed or given up in the same instant, so any short wait would do.
+    /// </summary>
     private static readonly TimeSpan RenewalWait = TimeSpan.FromSeconds(1);
 
     /// <summary>Set at the end of a file, after which no command waits for another packet.</summary>
@@ -51,7 +53,9 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
         ?? AwaitingUpstream(block, need)
         ?? Send(block, need, next.Value);
 
-    /// <summary>People are at work on the block or on its supply, or no sample shows yet how they have left it.</summary>
+    /// <summary>
+    /// People are at work on the block or on its supply, or no sample shows yet how they have left it.
+    /// </summary>
     private CommandVerdict? Maintenance(BlockMonitor block, SwitchNeed need)
     {
         if (asset.PlannedWork.CauseOf(block, began: need.Onset?.At ?? clock.Now) is not { } cause)

@@ -80,7 +80,7 @@ internal static class CommandValidator
     {
         if (type != EventType.Replaced)
         {
-            return $"'{store.Id}' is a store of spares, so a {DisplayText.Name(type)} event must name one of its blocks";
+            return $"'{store.Id}' is a store, so a {DisplayText.Name(type)} event must name one of its blocks";
         }
 
         return namesUnit ? $"a replacement in the store '{store.Id}' fills it up, so it names no unit" : null;

@@ -7,7 +7,9 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>Publishes each store's stock, and raises <c>reserve_lost</c> where an empty store leaves no reserve.</summary>
+/// <summary>
+/// Publishes each store's stock, and raises <c>reserve_lost</c> where an empty store leaves no reserve.
+/// </summary>
 /// <remarks>
 /// The block that took the last spare gets no alarm, as for any switch to a last reserve. The alarms of the others name
 /// no unit, and <see cref="PagePolicy"/> groups them into one page. Like the loss of a unit, such an alarm ends when it

@@ -74,7 +74,9 @@ internal readonly struct BlockRisk(
         };
     }
 
-    /// <summary>Makes a loss curve a distribution. Its present figure can be above the forecast for a step later.</summary>
+    /// <summary>
+    /// Makes a loss curve a distribution. Its present figure can be above the forecast for a step later.
+    /// </summary>
     private static double[] NeverFalling(double[] curve)
     {
         var highest = 0.0;

@@ -39,7 +39,9 @@ internal sealed class StoreMonitor
 
     public int Stock { get; private set; }
 
-    /// <summary>The withdrawal that took the last spare. Null while there is stock, or if there never was any.</summary>
+    /// <summary>
+    /// The withdrawal that took the last spare. Null while there is stock, or if there never was any.
+    /// </summary>
     public Withdrawal? EmptiedBy { get; private set; }
 
     /// <summary>The blocks that have a spare set aside for them, because they have been commanded to it.</summary>
@@ -109,7 +111,9 @@ internal sealed class StoreMonitor
         return [.. draws.Concat(failures).Where(each => each.Time >= since).OrderBy(each => each.Time)];
     }
 
-    /// <summary>A command that has just expired still counts until it is decided again, since it may be renewed.</summary>
+    /// <summary>
+    /// A command that has just expired still counts until it is decided again, since it may be renewed.
+    /// </summary>
     private bool IsCommandedToSpare(BlockMonitor block)
     {
         var state = block.State;

@@ -28,7 +28,9 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
     /// <summary>Whether it is in the store, but every spare there is set aside for another block.</summary>
     public bool IsPromisedAway => IsInStore && block.Store!.IsPromisedAwayFrom(block);
 
-    /// <summary>Whether no spare stands behind this number: a switch has skipped it, or the store has run out.</summary>
+    /// <summary>
+    /// Whether no spare stands behind this number: a switch has skipped it, or the store has run out.
+    /// </summary>
     public bool IsMissing => IsBeyondOwnUnits && !IsActive && !IsInStore && !IsDrawn;
 
     /// <summary>Names the unit inside a sentence.</summary>

@@ -98,7 +98,9 @@ internal sealed class AgeingSystem
     private double OwnLoss(int index) =>
         _blocks[index]?.FailureProbability(Hours) ?? Element.Of(_model.Blocks[index]).Failure(0, 1);
 
-    /// <summary>The blocks that have lost their own units at this time compete for what is left in their store.</summary>
+    /// <summary>
+    /// The blocks that have lost their own units at this time compete for what is left in their store.
+    /// </summary>
     private JointLosses SharedLosses()
     {
         JointLosses LossesOf(AgeingStore store)

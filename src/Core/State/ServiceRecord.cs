@@ -126,7 +126,9 @@ internal sealed class ServiceRecord
         }
     }
 
-    /// <summary>A spare's failure shows that it has left the store, even if the switch to it is reported later.</summary>
+    /// <summary>
+    /// A spare's failure shows that it has left the store, even if the switch to it is reported later.
+    /// </summary>
     private void NoteDraw(BlockEvent report, Block block)
     {
         var showsUse = report.Type is EventType.Switched or EventType.Failure;

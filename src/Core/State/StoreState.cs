@@ -2,7 +2,9 @@ using System.Text.Json.Serialization;
 
 namespace Sparewatch.Core.State;
 
-/// <summary>The stored state of one store of spares. Its draws are in the records of the blocks that made them.</summary>
+/// <summary>
+/// The stored state of one store of spares. Its draws are in the records of the blocks that made them.
+/// </summary>
 internal sealed class StoreState
 {
     /// <summary>When the store was last filled up. Null if that was before monitoring began.</summary>

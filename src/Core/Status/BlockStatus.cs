@@ -58,7 +58,9 @@ internal sealed record BlockStatus
     [JsonPropertyName("switch_by")]
     public required DateTime? SwitchBy { get; init; }
 
-    /// <summary>The last contact that starts before <see cref="SwitchBy"/>, unless it is over or not planned yet.</summary>
+    /// <summary>
+    /// The last contact that starts before <see cref="SwitchBy"/>, unless it is over or not planned yet.
+    /// </summary>
     [JsonPropertyName("switch_contact")]
     public Contact? SwitchContact { get; init; }
 

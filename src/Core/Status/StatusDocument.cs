@@ -49,7 +49,9 @@ internal sealed record AssetStatus(
     [JsonPropertyName("service")]
     public required ServiceLevel Service { get; init; }
 
-    /// <summary>The maintenance windows that are open or planned, on the asset or on its blocks, by their start.</summary>
+    /// <summary>
+    /// The maintenance windows that are open or planned, on the asset or on its blocks, by their start.
+    /// </summary>
     [JsonPropertyName("maintenance")]
     public IReadOnlyList<MaintenanceWindow> Maintenance { get; init; } = [];
 

@@ -7,7 +7,9 @@ namespace Sparewatch.Core.Status;
 /// <param name="Count">The number of spares in the store when it is full.</param>
 /// <param name="Stock">The number of spares in it now.</param>
 /// <param name="Blocks">The blocks that share it.</param>
-/// <param name="PromisedTo">The blocks that have been commanded to one of its spares, and have not switched yet.</param>
+/// <param name="PromisedTo">
+/// The blocks that have been commanded to one of its spares, and have not switched yet.
+/// </param>
 /// <param name="RestockedAt">Null if it has never been restocked.</param>
 internal sealed record StoreStatus(
     [property: JsonPropertyName("id")] string Id,

@@ -3,7 +3,9 @@ using Sparewatch.Core.Structures.Spares;
 
 namespace Sparewatch.Core.Structures;
 
-/// <summary>The probability of each event of a fault tree, and how those of blocks that share spares are tied.</summary>
+/// <summary>
+/// The probability of each event of a fault tree, and how those of blocks that share spares are tied.
+/// </summary>
 internal sealed record EventChances(double[] Events, JointLosses Joint)
 {
     /// <summary>The probabilities that the system has failed, and that it works.</summary>

@@ -21,7 +21,9 @@ internal sealed record FaultTreeEvaluator(FaultTree Tree, Diagram Diagram, doubl
     public EventChances ChancesAt(double hours) =>
         ChancesOf(ElementsAt(hours), Tree.Stores?.Losses((block, i) => DemandOf(block, i, hours)));
 
-    /// <summary>Gives the events' probabilities if a block that shares a store could not fail, and so drew nothing.</summary>
+    /// <summary>
+    /// Gives the events' probabilities if a block that shares a store could not fail, and so drew nothing.
+    /// </summary>
     public EventChances ChancesIfSound(int sharer, double hours)
     {
         var joint = Tree.Stores!.Losses((block, i) => i == sharer ? SpareDemand.Never : DemandOf(block, i, hours));

@@ -39,7 +39,9 @@ internal sealed record Importance(
         return all;
     }
 
-    /// <summary>Gives the measures as they are for an event that depends on no other, in the order of the events.</summary>
+    /// <summary>
+    /// Gives the measures as they are for an event that depends on no other, in the order of the events.
+    /// </summary>
     private static List<Importance> OfIndependent(Diagram diagram, EventChances chances)
     {
         var events = chances.Events;
@@ -73,7 +75,9 @@ internal sealed record Importance(
         return all;
     }
 
-    /// <summary>A block that cannot fail also leaves its spares to the others, so no slope gives its measures.</summary>
+    /// <summary>
+    /// A block that cannot fail also leaves its spares to the others, so no slope gives its measures.
+    /// </summary>
     private static Importance OfSharer(int index, Diagram diagram, EventChances chances, EventChances ifSound)
     {
         var failure = chances.Evaluate(diagram).True;

@@ -5,9 +5,9 @@ namespace Sparewatch.Core.Structures;
 
 /// <summary>Finds the most probable minimal cut sets of a system whose blocks may share spares.</summary>
 /// <remarks>
-/// <see cref="CutSets"/> ranks sets by a product, which is wrong for two sharers in one set. But with every sharer taken
-/// as lost, that product is an upper bound. So sets are fetched by that bound until no further one could be among the
-/// best by its true probability.
+/// <see cref="CutSets"/> ranks sets by a product, which is wrong for two sharers in one set. But with every sharer
+/// taken as lost, that product is an upper bound. So sets are fetched by that bound until no further one could be among
+/// the best by its true probability.
 /// </remarks>
 internal static class SharedCutSets
 {

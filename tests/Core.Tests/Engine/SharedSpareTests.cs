@@ -177,7 +177,8 @@ public class SharedSpareTests
         {
             var plant = new Timeline(
                 "spares: [{id: s, count: 1}]\n"
-                    + $"blocks: [{{id: p, mtbf: 2y, {reserve}, parameters: [{{channel: v, nominal: 10, low: {{critical: 5}}}}]}}]"
+                    + $"blocks: [{{id: p, mtbf: 2y, {reserve}, "
+                    + "parameters: [{channel: v, nominal: 10, low: {critical: 5}}]}]"
             );
             var noise = new Random(1);
             for (var hour = 0; hour < 40 * 24; hour += 4)

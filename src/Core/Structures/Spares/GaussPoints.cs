@@ -12,7 +12,9 @@ internal static class GaussPoints
 
     public static (double Place, double Weight)[] Of(int count) => Rules[count - 1];
 
-    /// <summary>The number of points that is exact for a straight line from each sharer but the one that draws.</summary>
+    /// <summary>
+    /// The number of points that is exact for a straight line from each sharer but the one that draws.
+    /// </summary>
     public static int ExactFor(int sharers) => (sharers + 1) / 2;
 
     private static (double Place, double Weight)[] Rule(int count)

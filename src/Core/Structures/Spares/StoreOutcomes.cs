@@ -106,7 +106,9 @@ internal sealed class StoreOutcomes
         }
     }
 
-    /// <summary>Adds one point of the integral. Two halves of the sharers are multiplied out, and then paired.</summary>
+    /// <summary>
+    /// Adds one point of the integral. Two halves of the sharers are multiplied out, and then paired.
+    /// </summary>
     private void AddEmptiedAt(DrawCounts[] counts, double weight)
     {
         var half = counts.Length / 2;

@@ -76,7 +76,8 @@ public class ClosedFormTests
         AgeingSystem Aged(string first, string second)
         {
             var model = Timeline.Parse(
-                $"spares: [{{id: s, count: 1}}]\nblocks: [{{id: a, mtbf: 1000h, {first}}}, {{id: b, mtbf: {otherMtbf}, {second}}}]"
+                "spares: [{id: s, count: 1}]\n"
+                    + $"blocks: [{{id: a, mtbf: 1000h, {first}}}, {{id: b, mtbf: {otherMtbf}, {second}}}]"
             );
             var system = new AgeingSystem(model, SystemStructure.Compile(model));
             system.AdvanceTo(1e6);

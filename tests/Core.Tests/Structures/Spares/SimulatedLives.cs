@@ -12,7 +12,9 @@ internal sealed class SimulatedLives(AssetModel model, Random random)
 
     private readonly List<Condition> _conditions = [.. model.Structure.InPostOrder()];
 
-    /// <summary>Draws the hours after which a unit wears out, from its block and its place in the order of use.</summary>
+    /// <summary>
+    /// Draws the hours after which a unit wears out, from its block and its place in the order of use.
+    /// </summary>
     public Func<Block, int, double> WearLife { get; init; } = (_, _) => double.PositiveInfinity;
 
     public static void AssertAgrees(double exact, double simulated, string what)

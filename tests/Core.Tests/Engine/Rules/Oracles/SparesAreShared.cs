@@ -3,7 +3,9 @@ using Sparewatch.Core.Tests.Engine.Rules.Timelines;
 
 namespace Sparewatch.Core.Tests.Engine.Rules.Oracles;
 
-/// <summary>What the rules mean for a store. It counts the stock from the input, and compares it with each frame.</summary>
+/// <summary>
+/// What the rules mean for a store. It counts the stock from the input, and compares it with each frame.
+/// </summary>
 internal sealed class SparesAreShared(Run run, Findings findings)
 {
     public const string Stock = "each sharer is offered the spares that nobody has drawn";
