@@ -34,6 +34,11 @@ internal sealed class AssetEngine
         state.Modes = AssetModel
             .SelectorChannelsOf(model.Blocks)
             .ToDictionary(channel => channel, channel => state.Modes.GetValueOrDefault(channel) ?? new ModeState());
+        var conditions = model.ConditionChannels.ToDictionary(
+            channel => channel,
+            channel => state.Conditions?.GetValueOrDefault(channel) ?? new()
+        );
+        state.Conditions = conditions.Count > 0 ? conditions : null;
         Blocks = [.. Enumerable.Range(0, model.Blocks.Count).Select(index => new BlockMonitor(index, state, compiled))];
         state.Blocks = Blocks.ToDictionary(block => block.Block.Id, block => block.State);
         Stores = StoreMonitor.AllOf(model, state, Blocks);

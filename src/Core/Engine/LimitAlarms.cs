@@ -76,7 +76,29 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
         };
 
     private static bool IsInAlarm(AlarmKind kind, ParameterMonitor? parameter) =>
-        parameter is not null && DebouncerOf(kind, parameter) is { IsSet: true };
+        parameter is not null && (DebouncerOf(kind, parameter) is { IsSet: true } || IsOfFrozenSensor(kind, parameter));
+
+    private static bool IsOfFrozenSensor(AlarmKind kind, ParameterMonitor parameter) =>
+        kind == AlarmKind.Blind && parameter.IsFrozen;
+
+    private static Excursion ExcursionOf(AlarmKind kind, ParameterMonitor parameter)
+    {
+        if (!IsOfFrozenSensor(kind, parameter))
+        {
+            return DebouncerOf(kind, parameter)!.Excursion!;
+        }
+
+        var flat = parameter.State.Flat!;
+        var onset = Onset.Exactly(flat.Since);
+        return new Excursion
+        {
+            Onset = onset,
+            LatestOnset = onset,
+            IsBeyond = true,
+            LastBeyondAt = flat.At!.Value,
+            LastBeyondValue = flat.Value,
+        };
+    }
 
     private static ParameterMonitor? ParameterOf(BlockMonitor block, Alarm alarm) =>
         Array.Find(block.Parameters, parameter => parameter.Parameter.Channel == alarm.Channel);
@@ -155,7 +177,7 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
     /// <param name="alarm">The alarm to update, or null to raise one.</param>
     private void RaiseOrUpdate(AlarmKind kind, BlockMonitor block, ParameterMonitor parameter, Alarm? alarm)
     {
-        var excursion = DebouncerOf(kind, parameter)!.Excursion!;
+        var excursion = ExcursionOf(kind, parameter);
         var facts = alarm is null ? NewFacts(kind, block, excursion) : alarms.FactsOf(alarm);
         facts.Evidence = EvidenceOf(block, parameter, excursion, facts.CauseEndedAt);
         facts.SampleInterval = parameter.Log.Interval;

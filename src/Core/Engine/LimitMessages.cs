@@ -18,6 +18,15 @@ internal static class LimitMessages
         var channel = parameter.Parameter.Channel;
         var value = excursion.LastBeyondValue;
         var time = DisplayText.Time(excursion.LastBeyondAt);
+        if (kind == AlarmKind.Blind && parameter.IsFrozen)
+        {
+            var held = parameter.State.LastText is null
+                ? DisplayText.Quantity(value, parameter.Parameter.Unit)
+                : QuoteStatus(parameter);
+            return $"{block.Block.Id} cannot be judged: {channel} has read exactly {held} since "
+                + $"{DisplayText.Time(excursion.Onset.At)}, so its sensor may be frozen.";
+        }
+
         if (kind == AlarmKind.Blind)
         {
             return $"{block.Block.Id} cannot be judged: {channel} read {DisplayText.Number(value)} at {time}, "

@@ -187,6 +187,11 @@ internal sealed class ReserveAlarms(AssetAlarms alarms)
         var channel = parameter.Parameter.Channel;
         var invalidRun = parameter.Reading.Invalid is { IsSet: true } invalid ? invalid.Excursion : null;
         var cause = invalidRun is null ? "is silent" : "has only invalid values";
+        if (parameter.IsFrozen)
+        {
+            cause = "has stopped changing, so its sensor may be frozen";
+        }
+
         var message = $"Unit {unit.Name} of {block.Block.Id}, a hot reserve, cannot be judged: {channel} {cause}.";
         var subject = new AlarmSubject(block.Block.Id, channel, unit.Number);
         alarms.Raise(AlarmKind.ReserveBlind, subject, message, new AlarmFacts { Onset = invalidRun?.Onset });

@@ -52,6 +52,11 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
             isLate = !TryTakeSelector(route, sample);
         }
 
+        if (route.IsCondition)
+        {
+            TakeCondition(route, sample);
+        }
+
         var expected = double.NaN;
         foreach (var (blockIndex, channelIndex) in route.Parameters)
         {
@@ -149,6 +154,22 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
         return true;
     }
 
+    /// <summary>A condition that is a parameter itself counts only while that parameter believes its sensor.</summary>
+    private void TakeCondition(ChannelRoute route, in Sample sample)
+    {
+        var isBelieved = sample.Text is null;
+        foreach (var (blockIndex, channelIndex) in route.Parameters)
+        {
+            var parameter = _blocks[blockIndex].Channels[channelIndex];
+            isBelieved &= parameter.IsValid(sample) && !parameter.IsFrozen;
+        }
+
+        if (isBelieved)
+        {
+            _state.Conditions![sample.Channel].Add(sample.Time, LimitEvaluator.Clamp(sample.Value));
+        }
+    }
+
     private void TakeNewest(BlockMonitor block, ParameterMonitor parameter, in Sample sample)
     {
         // This sample may show that the last value lasted for its persistence before a timer saw it. That comes first.
@@ -175,7 +196,11 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
             asset.Supplies.Update(block);
         }
 
-        if (parameterState.RunClass.Level != HealthState.Unknown && LastSampleShowsWear(parameterState.Reading))
+        if (parameter.IsFrozen)
+        {
+            RemoveFrozenFromTrend(block, parameter, hasJustFrozen: effect.HasFlag(SampleEffect.State));
+        }
+        else if (parameterState.RunClass.Level != HealthState.Unknown && LastSampleShowsWear(parameterState.Reading))
         {
             AddToTrend(block, parameter, sample);
         }
@@ -213,7 +238,8 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
 
         // The times of a clock that has fallen back would put today's values at the start of the trend.
         var isBeforeFirstData = sample.Time < _state.FirstDataTime;
-        if (parameter.IsValid(sample) && !parameter.HasClockFallenBack && !isBeforeFirstData)
+        var isFrozen = parameter.IsFrozen && sample.Time >= parameter.State.Flat!.Since;
+        if (parameter.IsValid(sample) && !parameter.HasClockFallenBack && !isBeforeFirstData && !isFrozen)
         {
             AddToTrend(block, parameter, sample);
         }
@@ -242,6 +268,22 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
         var value = LimitEvaluator.Clamp(sample.Value);
         forecaster.Add(parameter.Index, sample.Time, value, parameter.Envelope, _state.Now);
         scheduler.WakeBy(forecaster.NextDue);
+    }
+
+    /// <summary>The samples since the sensor froze would show a unit that has stopped wearing.</summary>
+    private void RemoveFrozenFromTrend(BlockMonitor block, ParameterMonitor parameter, bool hasJustFrozen)
+    {
+        var flat = parameter.State.Flat!;
+        if (!hasJustFrozen || block.Trends.ForecasterForSample(parameter, flat.At!.Value) is not { } forecaster)
+        {
+            return;
+        }
+
+        if (forecaster.CutFrom(parameter.Index, flat.Since))
+        {
+            forecaster.Update(_state.Now);
+            scheduler.WakeBy(forecaster.NextDue);
+        }
     }
 
     /// <summary>Has the stale mark taken off a parameter that is fresh again.</summary>

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Forecasts.Binning;
+using Sparewatch.Core.Forecasts.Conditions;
 
 namespace Sparewatch.Core.Forecasts;
 
@@ -31,6 +32,11 @@ internal sealed class ChannelHistory : BinnedSeries
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? LearnedNominal { get; set; }
 
+    /// <summary>Null unless the parameter has conditions. The series is then made from this at each fit.</summary>
+    [JsonPropertyName("conditions")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ConditionHistory? Conditions { get; set; }
+
     /// <summary>The samples with their operating regime's effect taken out. Null unless regimes were learned.</summary>
     [JsonPropertyName("within_regimes")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
@@ -39,6 +45,8 @@ internal sealed class ChannelHistory : BinnedSeries
     /// <summary>Null unless the parameter has limits and a period.</summary>
     [JsonPropertyName("swing")]
     public SwingHistory? Swing { get; set; }
+
+    public double SecondsAt(DateTime time) => (time.Ticks - Origin.Ticks) / (double)TimeSpan.TicksPerSecond;
 
     /// <summary>Takes a sample for the peaks and troughs, after <see cref="BinnedSeries.Add"/> has taken it.</summary>
     /// <returns>Whether the channel should be fitted at once.</returns>

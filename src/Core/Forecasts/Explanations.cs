@@ -1,4 +1,5 @@
 using Sparewatch.Core.Forecasts.Binning;
+using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Forecasts;
@@ -18,7 +19,7 @@ internal static class Explanations
 
     public static string OfChannel(ChannelHistory channel, LimitCrossings crossings, WearScale scale)
     {
-        var name = NameOf(scale.Parameter.Channel, crossings);
+        var name = NameOf(scale.Parameter, crossings);
         var criticalValue = scale.Value(1, crossings.Side);
         var limit = $"its critical limit of {DisplayText.Quantity(criticalValue, scale.Parameter.Unit)}";
         var data = DescribeData(channel.Samples, channel.Span);
@@ -46,10 +47,13 @@ internal static class Explanations
     {
         var limit = DisplayText.Quantity(scale.LimitsOn(crossings.Side)!.Dangerous, scale.Parameter.Unit);
         var time = DisplayText.Time(EpochSeconds.ToTime(crossings.Dangerous.Median));
-        return $"{NameOf(scale.Parameter.Channel, crossings)} is expected to reach its dangerous limit of {limit} "
+        return $"{NameOf(scale.Parameter, crossings)} is expected to reach its dangerous limit of {limit} "
             + $"at about {time}, judged from {DescribeData(channel.Samples, channel.Span)}. "
             + "That limit only warns, so no switch is advised.";
     }
+
+    public static string OfMissingCondition(string condition) =>
+        $"Wear cannot be judged, since there is no fresh sample of the condition {condition}.";
 
     public static string OfLife(string channel, double change, string? unit, long samples, double age, int units)
     {
@@ -59,8 +63,14 @@ internal static class Explanations
             + $"{channel} most of all, which has {direction} by {amount}, judged from {DescribeData(samples, age)}.";
     }
 
-    private static string NameOf(string channel, LimitCrossings crossings)
+    private static string NameOf(Parameter parameter, LimitCrossings crossings)
     {
+        var channel = parameter.Channel;
+        if (parameter.Conditions.Count > 0)
+        {
+            channel += $" at equal {string.Join(" and ", parameter.Conditions)}";
+        }
+
         if (!crossings.IsOfSwing)
         {
             return channel;

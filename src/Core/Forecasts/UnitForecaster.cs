@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using Sparewatch.Core.Forecasts.Binning;
+using Sparewatch.Core.Forecasts.Conditions;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts;
@@ -58,6 +60,9 @@ internal sealed class UnitForecaster
     /// <summary>Finds the paths to compare a parameter with. By default they are those of the model.</summary>
     public Func<WearScale, WearPaths?>? FindPaths { get; init; }
 
+    /// <summary>The conditions of each parameter. It is null if no parameter has any.</summary>
+    public ConditionSource[][]? Conditions { get; init; }
+
     /// <summary>When <see cref="Update"/> should next run; <see cref="DateTime.MaxValue"/> for never.</summary>
     public DateTime NextDue => _history.NextDue;
 
@@ -90,13 +95,16 @@ internal sealed class UnitForecaster
         }
 
         var channel = _channels[parameter] ??= new ChannelHistory { Origin = time };
-        var seconds = (time.Ticks - channel.Origin.Ticks) / (double)TimeSpan.TicksPerSecond;
-        var isUrgent = channel.Add(seconds, value, scale);
-        _rul?.Add(parameter, time, value);
-
-        if (scale.PeriodSeconds > 0)
+        bool isUrgent;
+        if (Conditions is not null && Conditions[parameter].Length > 0)
         {
-            isUrgent |= channel.AddToSwing(seconds, value, scale);
+            channel.Conditions ??= new ConditionHistory();
+            channel.Conditions.Waiting.Add(new WaitingSample(time.Ticks, value, now.Ticks));
+            isUrgent = TakeWaiting(parameter, channel, now);
+        }
+        else
+        {
+            isUrgent = AddToSeries(parameter, channel, time, value, scale);
         }
 
         if (isUrgent || !_history.HasNewSamples)
@@ -119,7 +127,7 @@ internal sealed class UnitForecaster
         _history.Updated = now;
         if (hasNewSamples)
         {
-            Throttle(now, pauseSeconds: Refit());
+            Throttle(now, pauseSeconds: Refit(now));
         }
 
         var failure = EarliestFailure();
@@ -186,7 +194,10 @@ internal sealed class UnitForecaster
     /// <summary>Takes over a channel's history after a change of model. The caller must then update.</summary>
     public void Inherit(int parameter, UnitForecaster earlier, int earlierParameter)
     {
-        var channel = earlier._channels[earlierParameter];
+        // A history that was corrected for other conditions, or for none, does not fit the samples that will come.
+        var earlierConditions = earlier._scales[earlierParameter].Parameter.Conditions;
+        var hasSameConditions = earlierConditions.SequenceEqual(_scales[parameter].Parameter.Conditions);
+        var channel = hasSameConditions ? earlier._channels[earlierParameter] : null;
         _channels[parameter] = channel;
         if (channel is null)
         {
@@ -209,6 +220,7 @@ internal sealed class UnitForecaster
     /// <returns>Whether there were any. The caller then updates.</returns>
     public bool CutFrom(int parameter, DateTime time)
     {
+        _channels[parameter]?.Conditions?.Waiting.RemoveAll(sample => sample.Ticks >= time.Ticks);
         if (_channels[parameter] is not { } channel || channel.Newest < (time - channel.Origin).TotalSeconds)
         {
             return false;
@@ -216,6 +228,7 @@ internal sealed class UnitForecaster
 
         var seconds = (time - channel.Origin).TotalSeconds;
         channel.CutFrom(seconds, _scales[parameter]);
+        channel.Conditions?.CutFrom(seconds);
         channel.Swing?.CutFrom(seconds, _scales[parameter]);
         channel.FittedSamples = NotFitted;
         channel.Crossings = null;
@@ -232,12 +245,68 @@ internal sealed class UnitForecaster
         foreach (var channel in _channels.OfType<ChannelHistory>())
         {
             channel.Origin += idle;
+            channel.Conditions?.Waiting.Clear();
             channel.FittedSamples = NotFitted;
         }
 
         _history.Regimes?.Clear();
         _history.Plan.Crossing.Since += idle;
         _history.HasNewSamples = true;
+    }
+
+    /// <returns>Whether the channel should be fitted at once.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool AddToSeries(int parameter, ChannelHistory channel, DateTime time, double value, WearScale scale)
+    {
+        var seconds = channel.SecondsAt(time);
+        var isUrgent = channel.Add(seconds, value, scale);
+        _rul?.Add(parameter, time, value);
+        if (scale.PeriodSeconds > 0)
+        {
+            isUrgent |= channel.AddToSwing(seconds, value, scale);
+        }
+
+        return isUrgent;
+    }
+
+    /// <summary>Adds the samples whose conditions have been heard, as they would be under the reference ones.</summary>
+    /// <returns>Whether the channel should be fitted at once.</returns>
+    private bool TakeWaiting(int parameter, ChannelHistory channel, DateTime now)
+    {
+        var scale = _scales[parameter];
+        var pairing = new ConditionPairing(channel.Conditions!, Conditions![parameter], scale);
+        var isUrgent = false;
+        while (pairing.TryTake(now, out var time, out var value, out var conditions))
+        {
+            // A late sample's mode is not known, and without its mode its value cannot be read.
+            var seconds = channel.SecondsAt(time);
+            if (seconds >= channel.Newest || scale.Parameter.ModeChannel is null)
+            {
+                var corrected = channel.Conditions!.Add(seconds, value, conditions, scale);
+                isUrgent |= AddToSeries(parameter, channel, time, corrected, scale);
+            }
+        }
+
+        return isUrgent;
+    }
+
+    /// <summary>Learns the effect of each channel's conditions anew, and makes its series again without it.</summary>
+    private void CorrectForConditions(DateTime now)
+    {
+        for (var i = 0; i < _channels.Length; i++)
+        {
+            if (_channels[i] is not { Conditions: { } history } channel)
+            {
+                continue;
+            }
+
+            TakeWaiting(i, channel, now);
+            if (channel.FittedSamples != channel.Samples)
+            {
+                history.Refit(_scales[i]);
+                channel.Replace(history.Corrected(_scales[i]));
+            }
+        }
     }
 
     /// <summary>Takes over a nominal value that is being learned, and returns the parameter's scale.</summary>
@@ -362,10 +431,18 @@ internal sealed class UnitForecaster
     }
 
     /// <returns>The seconds until another fit is worth its cost.</returns>
-    private double Refit()
+    private double Refit(DateTime now)
     {
-        _history.Life = null;
         var pause = double.PositiveInfinity;
+        if (Conditions is not null)
+        {
+            CorrectForConditions(now);
+
+            // Samples that still wait for their conditions cause no fit, which would otherwise set the pause.
+            pause = ConditionPairing.MaxWaitSeconds(_scales[0]);
+        }
+
+        _history.Life = null;
         if (_rul is not null)
         {
             _history.Life = _rul.Forecast();
@@ -386,6 +463,11 @@ internal sealed class UnitForecaster
 
         foreach (var channel in _channels)
         {
+            if (channel is { Conditions.MissingCondition: not null, Crossings: null })
+            {
+                channel.HasEnoughData = false;
+            }
+
             channel?.RefitSpan = channel.Span + (PausesBeforeForcedFit * pause);
         }
 
@@ -487,6 +569,14 @@ internal sealed class UnitForecaster
     private SwitchAdvice AdviceWithNoSwitch(ForecastState state)
     {
         var advice = state == ForecastState.Insufficient ? SwitchAdvice.Insufficient : SwitchAdvice.Steady;
+        if (Array.Find(_channels, channel => channel?.Conditions?.MissingCondition is not null) is { } unjudged)
+        {
+            return advice with
+            {
+                Explanation = Explanations.OfMissingCondition(unjudged.Conditions!.MissingCondition!),
+            };
+        }
+
         if (DescribeNextWarning() is { } warning)
         {
             return advice with { Explanation = warning };

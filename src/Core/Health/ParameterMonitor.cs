@@ -46,8 +46,13 @@ internal sealed class ParameterMonitor
         Owner = place.Owner;
         State = state;
         IsStatus = place.Parameter.IsStatus;
+        state.Flat = Parameter.FlatAfter is null ? null : state.Flat ?? new FlatRun();
         _allowsFastPath =
-            !IsStatus && mode is null && !Parameter.Persistence.IsDuration && Parameter.Envelope.HasLimits;
+            !IsStatus
+            && mode is null
+            && !Parameter.Persistence.IsDuration
+            && Parameter.Envelope.HasLimits
+            && state.Flat is null;
         RefreshAssignment();
     }
 
@@ -96,7 +101,10 @@ internal sealed class ParameterMonitor
     public HealthState Health => Reading.Health == HealthState.Normal && IsBlind ? HealthState.Unknown : Reading.Health;
 
     /// <summary>Whether samples arrive, but no limit can be applied to them.</summary>
-    public bool IsBlind => HasClockFallenBack || HasInvalidValues || IsBlindByStaleMode;
+    public bool IsBlind => HasClockFallenBack || HasInvalidValues || IsBlindByStaleMode || IsFrozen;
+
+    /// <summary>Whether the value has not changed for the parameter's <c>flat_after</c>.</summary>
+    public bool IsFrozen => State.Flat is { } flat && flat.Observed >= Parameter.FlatAfter && IsCurrent;
 
     /// <summary>Whether the device's clock has fallen back, so that its new samples look late.</summary>
     public bool HasClockFallenBack => State.ClockFallback is { IsConfirmed: true };
@@ -153,6 +161,8 @@ internal sealed class ParameterMonitor
 
     private bool HasInvalidValues =>
         Reading.Invalid is { IsSet: true } invalid && invalid.RunLength < Parameter.Persistence.Samples;
+
+    private bool IsSuspended => Parameter.IsSuspendedIn(Envelope);
 
     private bool IsBlindByStaleMode => Reading.IsUnjudged && State.RunClass.IsModeStale;
 
@@ -217,6 +227,7 @@ internal sealed class ParameterMonitor
         var sampleClass = new SampleClass(_evaluator.ZoneOf(sample), level, mode, isModeStale);
         var levelChanged = Log.Add(sample.Time, sampleClass, healthBefore);
         StoreAsLast(sample);
+        State.Flat?.Add(sample, shouldVary: level != HealthState.Unknown && !IsSuspended, Parameter.StaleAfter);
         if (Parameter.Persistence.IsDuration)
         {
             PlanHold(now, sample.Time);
@@ -327,7 +338,8 @@ internal sealed class ParameterMonitor
         static int Bit(bool isSet) => isSet ? 1 : 0;
 
         var reading = State.Reading;
-        return ((int)reading.Health << 4)
+        return ((int)reading.Health << 5)
+            | (Bit(IsFrozen) << 4)
             | (Bit(IsCurrent) << 3)
             | (Bit(reading.SwitchLimit.IsSet) << 2)
             | (Bit(reading.Invalid is { IsSet: true }) << 1)

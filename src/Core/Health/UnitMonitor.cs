@@ -110,7 +110,7 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
     public IEnumerable<ParameterMonitor> OwnChannels => ChannelsOf(block, number);
 
     /// <summary>
-    /// For a hot reserve, one of its own channels that is invalid, or silent while the active unit is heard.
+    /// For a hot reserve, one of its own channels that is invalid, frozen, or silent while the active unit is heard.
     /// </summary>
     public ParameterMonitor? BlindChannel
     {
@@ -123,7 +123,7 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
 
             var lastDataTime = block.LastDataTime;
             return OwnChannels.FirstOrDefault(channel =>
-                channel.Reading.Invalid is { IsSet: true } || channel.SamplesStaleAt <= lastDataTime
+                channel.Reading.Invalid is { IsSet: true } || channel.IsFrozen || channel.SamplesStaleAt <= lastDataTime
             );
         }
     }

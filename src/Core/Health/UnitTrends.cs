@@ -1,4 +1,5 @@
 using Sparewatch.Core.Forecasts;
+using Sparewatch.Core.Forecasts.Conditions;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.State;
@@ -76,6 +77,9 @@ internal sealed class UnitTrends
             forecaster = new UnitForecaster(_model, _block.Block, state.History)
             {
                 FindPaths = scale => _asset.Fleet?.PathsFor(identity, scale),
+                Conditions = ConditionSource.ByParameter(_model, _block.Block, unit, channel =>
+                    _asset.Conditions![channel]
+                ),
             };
             _forecasters[unit] = forecaster;
         }

@@ -52,10 +52,12 @@ internal sealed record AssetModel
     public IEnumerable<Parameter> Parameters => Blocks.SelectMany(block => block.ReportedParameters);
 
     /// <summary>
-    /// Every channel that the engine uses: the parameters' own, those that name a mode or a unit, and the derived ones
+    /// Every channel that the engine uses: the parameters' own, their conditions, those that name a mode or a unit, and the derived ones
     /// with their inputs.
     /// </summary>
     public IEnumerable<string> Channels => ChannelsOf(Blocks).Union(DerivedChannel.ChannelsOf(Derived));
+
+    public IEnumerable<string> ConditionChannels => Blocks.SelectMany(block => block.ConditionChannels).Distinct();
 
     /// <summary>The channels whose samples may be words, not numbers.</summary>
     public IEnumerable<string> TextChannels
@@ -73,7 +75,7 @@ internal sealed record AssetModel
             var numeric = Parameters.Where(parameter => !parameter.IsStatus && !IsOnlySelector(parameter));
             return Channels
                 .Except(numeric.Select(parameter => parameter.Channel))
-                .Except(numericInputs.Except(statuses));
+                .Except(numericInputs.Union(ConditionChannels.Except(selectors)).Except(statuses));
         }
     }
 
@@ -86,6 +88,7 @@ internal sealed record AssetModel
         blocks
             .SelectMany(block => block.ReportedParameters)
             .Select(parameter => parameter.Channel)
+            .Concat(blocks.SelectMany(block => block.ConditionChannels))
             .Concat(SelectorChannelsOf(blocks).Where(channel => !DerivedChannel.IsHiddenName(channel)))
             .Distinct();
 

@@ -90,12 +90,23 @@ internal sealed record Block
     /// </summary>
     public IEnumerable<Parameter> ReportedParameters => Places.Select(place => place.Parameter);
 
+    /// <summary>The channels that carry the conditions of any parameter, for any unit.</summary>
+    public IEnumerable<string> ConditionChannels =>
+        Parameters
+            .SelectMany(parameter => parameter.Conditions)
+            .SelectMany(name => Enumerable.Range(0, Reserves + 1).Select(unit => ChannelOf(unit, name)))
+            .Distinct();
+
     public static bool IsSameUnitName(string first, string second) =>
         first.Equals(second, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>The channel on which only this unit reports the parameter; null when it uses the shared one.</summary>
     public string? OwnChannel(int unit, Parameter parameter) =>
         unit < Units.Count ? Units[unit].Channels.GetValueOrDefault(parameter.Channel) : null;
+
+    /// <summary>The channel on which a unit reports what the model calls by this name.</summary>
+    public string ChannelOf(int unit, string name) =>
+        unit < Units.Count ? Units[unit].Channels.GetValueOrDefault(name, name) : name;
 
     public string UnitName(int unit) =>
         unit < Units.Count ? Units[unit].Name : unit.ToString(CultureInfo.InvariantCulture);

@@ -83,6 +83,9 @@ internal sealed record Persistence(int Samples = 3, TimeSpan Duration = default)
 /// <summary>One measured quantity or status of a block.</summary>
 internal sealed record Parameter
 {
+    /// <summary>The effects of more conditions than this cannot be told apart from a bounded history.</summary>
+    public const int MaxConditions = 4;
+
     public required string Channel { get; init; }
 
     public string? Unit { get; init; }
@@ -99,6 +102,12 @@ internal sealed record Parameter
     /// The length of a regular cycle, such as an orbit or a day. The swing within a cycle is not a trend.
     /// </summary>
     public TimeSpan? Period { get; init; }
+
+    /// <summary>A value that has not changed for this long is taken for a frozen sensor's. Null means never.</summary>
+    public TimeSpan? FlatAfter { get; init; }
+
+    /// <summary>The channels, such as a load, whose effect on the value is taken out before wear is judged.</summary>
+    public IReadOnlyList<string> Conditions { get; init; } = [];
 
     public Persistence Persistence { get; init; } = new();
 
@@ -123,6 +132,9 @@ internal sealed record Parameter
 
     /// <summary>Whether it has limits in any mode.</summary>
     public bool HasLimits => Envelope.HasLimits || Modes.Values.Any(envelope => envelope.HasLimits);
+
+    /// <summary>Whether an envelope is that of a mode in which the limits are off, as while the hardware is.</summary>
+    public bool IsSuspendedIn(Envelope envelope) => !envelope.HasLimits && HasLimits;
 
     /// <summary>Whether it has limits with no nominal value, in any mode.</summary>
     public bool LearnsNominal => Envelope.LearnsNominal || Modes.Values.Any(envelope => envelope.LearnsNominal);

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Sparewatch.Core.Forecasts.Conditions;
 using Sparewatch.Core.Forecasts.Fleet;
 
 namespace Sparewatch.Core.State;
@@ -97,6 +98,11 @@ internal sealed class AssetState
 
     [JsonPropertyName("modes")]
     public Dictionary<string, ModeState> Modes { get; set; } = [];
+
+    /// <summary>The newest samples of each channel that is a condition. It is null if the model has none.</summary>
+    [JsonPropertyName("conditions")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Dictionary<string, ConditionTrack>? Conditions { get; set; }
 
     [JsonPropertyName("alarms")]
     public AssetAlarmState Alarms { get; set; } = new();

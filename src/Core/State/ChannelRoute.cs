@@ -16,4 +16,7 @@ internal sealed record ChannelRoute(
 {
     /// <summary>Whether the channel names a mode or an active unit.</summary>
     public bool IsSelector { get; } = ModeOf.Length + ActiveUnitOf.Length > 0;
+
+    /// <summary>Whether the channel is a condition of some parameter.</summary>
+    public bool IsCondition { get; init; }
 }

@@ -136,6 +136,7 @@ internal sealed class CompiledModel
         var byChannel = all.ToLookup(place => place.Parameter.Channel, place => place.At);
         var byMode = all.ToLookup(place => place.Parameter.ModeChannel, place => place.At);
         var byActive = model.Blocks.Index().ToLookup(block => block.Item.ActiveChannel, block => block.Index);
+        var conditions = model.ConditionChannels.ToHashSet();
         var textChannels = model.TextChannels.ToHashSet();
         return model.Channels.ToFrozenDictionary(
             channel => channel,
@@ -145,6 +146,9 @@ internal sealed class CompiledModel
                 ActiveUnitOf: [.. byActive[channel]],
                 IsNumeric: !textChannels.Contains(channel)
             )
+            {
+                IsCondition = conditions.Contains(channel),
+            }
         );
     }
 

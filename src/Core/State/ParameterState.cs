@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Sparewatch.Core.Inputs;
 
 namespace Sparewatch.Core.State;
 
@@ -66,6 +67,11 @@ internal sealed class ParameterState
     /// </summary>
     [JsonPropertyName("hold_due_at")]
     public DateTime? HoldDueAt { get; set; }
+
+    /// <summary>Null unless the parameter has <c>flat_after</c>.</summary>
+    [JsonPropertyName("flat")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public FlatRun? Flat { get; set; }
 
     [JsonPropertyName("clock_fallback")]
     public ClockFallback? ClockFallback { get; set; }

@@ -41,13 +41,15 @@ internal static class ParameterReader
             "contexts",
             "bad_values",
             "valid",
-            "missing"
+            "missing",
+            "flat_after",
+            "conditions"
         );
         inherited = inherited.With(keys["persistence"], keys["stale_after"]);
         var envelope = EnvelopeReader.Read(keys);
         var modes = keys["modes"];
         var badValues = keys["bad_values"];
-        var numericSetting = keys["nominal"] ?? keys["low"] ?? keys["high"] ?? modes;
+        var numericSetting = keys["nominal"] ?? keys["low"] ?? keys["high"] ?? modes ?? keys["conditions"];
         if (badValues is not null && numericSetting is not null)
         {
             numericSetting.Error($"a status with bad_values cannot also have '{numericSetting.Key}'");
@@ -68,6 +70,8 @@ internal static class ParameterReader
             Valid = keys["valid"] is { } valid ? ReadValid(valid, envelope) : null,
             MissingCodes = [.. (keys["missing"]?.List() ?? []).Select(code => code.Number()).OfType<double>()],
             Period = keys["period"]?.Duration(),
+            FlatAfter = keys["flat_after"]?.Duration(),
+            Conditions = ReadConditions(keys["conditions"], keys["channel"]?.Scalar),
             Persistence = inherited.Persistence,
             StaleAfter = inherited.StaleAfter,
             ModeChannel = modes is null ? null : keys.Required("mode_channel")?.Name(Names.Fault),
@@ -79,6 +83,36 @@ internal static class ParameterReader
             CriticalValues = Words(graded is null ? badValues : graded["critical"]),
         };
         return ContextReader.Read(keys, parameter);
+    }
+
+    private static List<string> ReadConditions(YamlValue? section, string? ownChannel)
+    {
+        List<string> conditions = [];
+        foreach (var item in section?.List() ?? [])
+        {
+            if (item.Name(Names.Fault) is not { } channel)
+            {
+                continue;
+            }
+
+            if (channel == ownChannel)
+            {
+                item.Error($"'{channel}' cannot be a condition of itself");
+            }
+            else if (conditions.Contains(channel))
+            {
+                item.Error($"the condition '{channel}' stands twice");
+            }
+
+            conditions.Add(channel);
+        }
+
+        if (conditions.Count > Parameter.MaxConditions)
+        {
+            section!.Error($"a parameter may have at most {Parameter.MaxConditions} conditions");
+        }
+
+        return conditions;
     }
 
     private static ValidRange ReadValid(YamlValue section, Envelope envelope)

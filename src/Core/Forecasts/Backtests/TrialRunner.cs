@@ -19,6 +19,7 @@ internal sealed class TrialRunner
     private readonly UnitTrial _trial;
     private readonly WearScale[] _scales;
     private readonly UnitHistory _history = new();
+    private readonly RecordedConditions _conditions;
     private readonly UnitForecaster _forecaster;
     private readonly StraightLine?[] _lines;
     private readonly double _leadSeconds;
@@ -32,7 +33,8 @@ internal sealed class TrialRunner
     {
         _trial = trial;
         _scales = [.. WearScale.AllOf(model, block).Select((scale, i) => UnitRecord.ScaleFor([trial.Unit], i, scale))];
-        _forecaster = new UnitForecaster(model, block, _history);
+        _conditions = new RecordedConditions(model, block, trial.Unit);
+        _forecaster = new UnitForecaster(model, block, _history) { Conditions = _conditions.ByParameter };
         _lines = Array.ConvertAll(_scales, scale => scale.Envelope.HasLimits ? new StraightLine(scale) : null);
         _leadSeconds = model.LeadTime.TotalSeconds;
         _nextLineCheckAge = LineWindowSeconds;
@@ -47,6 +49,7 @@ internal sealed class TrialRunner
         foreach (var (time, value, parameter) in readings)
         {
             AdvanceTo(AgeAt(time));
+            _conditions.PlayUntil(time);
             _forecaster.Add(parameter, time, value, _scales[parameter].Envelope, now: time);
             _lastSampleAge = AgeAt(time);
             _lines[parameter]?.Add(_lastSampleAge, value);

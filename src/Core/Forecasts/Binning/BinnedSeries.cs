@@ -174,6 +174,18 @@ internal class BinnedSeries
         Ceiling = double.MaxValue;
     }
 
+    /// <summary>Puts other points in place of the history. The count of samples and their span stay.</summary>
+    public void Replace(IEnumerable<SeriesBin> points)
+    {
+        Points.Clear();
+        _live = default;
+        _late = default;
+        foreach (var point in points)
+        {
+            AddPoint(point);
+        }
+    }
+
     /// <summary>Puts a point into its place among the others, which fill all but the last slot.</summary>
     private static void Insert(Span<SeriesBin> points, in SeriesBin point)
     {

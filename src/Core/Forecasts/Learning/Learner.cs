@@ -18,7 +18,9 @@ internal static class Learner
         Dictionary<string, RulModel> lives = [];
         foreach (var block in model.Blocks)
         {
-            var records = units.GetValueOrDefault(block.Id)?.FindAll(record => record.Ended > record.Began) ?? [];
+            var records = (units.GetValueOrDefault(block.Id) ?? [])
+                .ConvertAll(record => RecordedConditions.Correct(model, block, record))
+                .FindAll(record => record.HasDuration);
             var scales = WearScale.AllOf(model, block);
             foreach (var (parameter, scale) in scales.Index())
             {

@@ -61,42 +61,19 @@ internal static class Ridge
         );
     }
 
-    /// <summary>Solves the penalised normal equations by Cholesky's method.</summary>
-    /// <remarks>MathNet's version starts threads for each column, which costs far more than the sums here.</remarks>
+    /// <summary>Solves the penalised normal equations.</summary>
     private static double[] Solve(Matrix<double> gram, Vector<double> moment, double penalty)
     {
-        var lower = gram.ToRowArrays();
-        var x = moment.ToArray();
+        var penalised = gram.ToRowArrays();
 
         // The first column is constant, so its square is the number of rows.
         var rowCount = gram[0, 0];
-        for (var i = 1; i < x.Length; i++)
+        for (var i = 1; i < moment.Count; i++)
         {
-            lower[i][i] += penalty * rowCount;
+            penalised[i][i] += penalty * rowCount;
         }
 
-        // Each row is factored and then used for forward substitution. Back substitution follows.
-        for (var i = 0; i < x.Length; i++)
-        {
-            for (var j = 0; j <= i; j++)
-            {
-                var rest = lower[i][j] - Vectors.Dot(lower[i].AsSpan(0, j), lower[j]);
-                lower[i][j] = j < i ? rest / lower[j][j] : Math.Sqrt(rest);
-            }
-
-            x[i] = (x[i] - Vectors.Dot(lower[i].AsSpan(0, i), x)) / lower[i][i];
-        }
-
-        for (var i = x.Length - 1; i >= 0; i--)
-        {
-            x[i] /= lower[i][i];
-            for (var j = 0; j < i; j++)
-            {
-                x[j] -= lower[i][j] * x[i];
-            }
-        }
-
-        return x;
+        return Cholesky.Solve(penalised, moment.ToArray());
     }
 
     /// <summary>The indexes of some rows X with targets y, and their sums XᵀX and Xᵀy.</summary>

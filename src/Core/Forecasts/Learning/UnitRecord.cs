@@ -1,4 +1,6 @@
+using System.Collections.ObjectModel;
 using Sparewatch.Core.Forecasts.Binning;
+using Sparewatch.Core.Forecasts.Conditions;
 using Sparewatch.Core.Forecasts.Trends;
 
 namespace Sparewatch.Core.Forecasts.Learning;
@@ -32,8 +34,14 @@ internal sealed class UnitRecord(string asset, int unit, List<Reading> readings)
 
     public List<Reading> Readings => readings;
 
+    /// <summary>The samples of each channel of its asset that is a condition, in time order.</summary>
+    public IReadOnlyDictionary<string, List<ConditionSample>> Conditions { get; init; } =
+        ReadOnlyDictionary<string, List<ConditionSample>>.Empty;
+
     /// <summary>Whether it ended in a permanent failure.</summary>
     public bool Failed { get; set; }
+
+    public bool HasDuration => Readings.Count > 0 && Ended > Began;
 
     public DateTime Began => Readings[0].Time;
 

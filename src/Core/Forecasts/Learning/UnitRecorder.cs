@@ -1,4 +1,5 @@
 using Sparewatch.Core.Forecasts.Binning;
+using Sparewatch.Core.Forecasts.Conditions;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
@@ -20,6 +21,7 @@ internal sealed class UnitRecorder : IInputSink
     private readonly Dictionary<string, Route[]> _routes;
     private readonly Dictionary<string, int[]> _blocksByActiveChannel;
     private readonly HashSet<string> _modeChannels;
+    private readonly HashSet<string> _conditionChannels;
     private readonly Dictionary<string, RecordedAsset> _assets = [];
 
     /// <param name="latest">Later times are rejected, as they are by the service.</param>
@@ -28,6 +30,7 @@ internal sealed class UnitRecorder : IInputSink
         _model = model;
         _latest = latest;
         _modeChannels = [.. model.Parameters.Select(parameter => parameter.ModeChannel).OfType<string>()];
+        _conditionChannels = [.. model.ConditionChannels];
         _routes = model
             .Blocks.SelectMany((block, index) => RoutesOf(model, block, index))
             .Where(route => !route.Place.Parameter.IsStatus)
@@ -69,6 +72,7 @@ internal sealed class UnitRecorder : IInputSink
 
         if (sample.Text is null)
         {
+            AddCondition(state, sample);
             foreach (var route in _routes.GetValueOrDefault(sample.Channel, []))
             {
                 AddReading(asset, state, route, sample);
@@ -112,6 +116,22 @@ internal sealed class UnitRecorder : IInputSink
 
     private static int ActiveUnit(RecordedAsset state, int block) => state.InService[block]?.Unit ?? 0;
 
+    private void AddCondition(RecordedAsset state, Sample sample)
+    {
+        if (!_conditionChannels.Contains(sample.Channel))
+        {
+            return;
+        }
+
+        var routes = _routes.GetValueOrDefault(sample.Channel, []);
+        if (Array.TrueForAll(routes, route => route.Place.Parameter.Valid?.Contains(sample.Value) != false))
+        {
+            state.Conditions.TryAdd(sample.Channel, []);
+            state.Conditions[sample.Channel].Add(new ConditionSample(sample.Time.Ticks, sample.Value));
+            CountReading();
+        }
+    }
+
     private void AddReading(string asset, RecordedAsset state, Route route, in Sample sample)
     {
         var (block, place, scale) = route;
@@ -134,14 +154,24 @@ internal sealed class UnitRecorder : IInputSink
             return;
         }
 
+        if (place.Parameter.FlatAfter is not null && service.DropIfFrozen(place, sample))
+        {
+            return;
+        }
+
         if (service.Record is null)
         {
-            service.Record = new UnitRecord(asset, service.Unit, []);
+            service.Record = new UnitRecord(asset, service.Unit, []) { Conditions = state.Conditions };
             Units[_model.Blocks[block].Id].Add(service.Record);
         }
 
         service.Record.Readings.Add(reading);
         service.Last[place.Index] = reading;
+        CountReading();
+    }
+
+    private void CountReading()
+    {
         Readings++;
         if (Readings > MaxReadings)
         {
@@ -184,15 +214,36 @@ internal sealed class UnitRecorder : IInputSink
     private sealed record Route(int Block, ChannelPlace Place, WearScale Scale);
 
     /// <summary>The unit in service in each of an asset's blocks, and the word on each mode channel.</summary>
-    private sealed record RecordedAsset(UnitInService?[] InService, Dictionary<string, string> Modes);
+    private sealed record RecordedAsset(UnitInService?[] InService, Dictionary<string, string> Modes)
+    {
+        public Dictionary<string, List<ConditionSample>> Conditions { get; } = [];
+    }
 
     private sealed class UnitInService(int unit, int parameters)
     {
+        private readonly FlatRun?[] _flatRuns = new FlatRun?[parameters];
+
         public int Unit => unit;
 
         /// <summary>The last reading of each parameter, so that a repeated row counts once.</summary>
         public Reading[] Last { get; } = new Reading[parameters];
 
         public UnitRecord? Record { get; set; }
+
+        /// <summary>Says whether a sample is a frozen sensor's, and takes back the readings since it froze.</summary>
+        public bool DropIfFrozen(ChannelPlace place, in Sample sample)
+        {
+            var flat = _flatRuns[place.Index] ??= new FlatRun();
+            var wasFrozen = flat.Observed >= place.Parameter.FlatAfter;
+            flat.Add(sample, shouldVary: true, place.Parameter.StaleAfter);
+            var isFrozen = flat.Observed >= place.Parameter.FlatAfter;
+            if (isFrozen && !wasFrozen)
+            {
+                // The first reading of that value may still have been measured, and it keeps the record from being empty.
+                Record?.Readings.RemoveAll(reading => reading.Parameter == place.Index && reading.Time > flat.Since);
+            }
+
+            return isFrozen;
+        }
     }
 }
