@@ -41,6 +41,13 @@ public class ManualTests
         );
 
     [Fact]
+    public void The_example_of_derived_channels_is_valid()
+    {
+        var example = File.ReadAllText(Repository.PathOf("docs/guide/derived.md")).Split("```yaml")[1].Split("```")[0];
+        Assert.Equal(5, ModelReader.Parse(example).Derived.Count);
+    }
+
+    [Fact]
     public async Task The_first_steps_of_the_readme_lead_to_a_forecast()
     {
         using var files = new Scratch();

@@ -130,6 +130,7 @@ internal sealed class AssessmentScheduler
     {
         _clock.MoveTo(NextDue);
         var now = _state.Now;
+        _asset.Deriver?.ComputeDue(now);
 
         // A page that has waited for input is decided on a fresh assessment, which takes that input into account.
         if (_asset.Alarms.NextDue <= now)
@@ -323,6 +324,7 @@ internal sealed class AssessmentScheduler
         WakeBy(_state.ReviewAt ?? DateTime.MaxValue);
         WakeBy(_asset.Alarms.NextDue);
         WakeBy(_batches.NextDue);
+        WakeBy(_asset.Deriver?.NextDue ?? DateTime.MaxValue);
         WakeBy(_state.Maintenance?.DueAt ?? DateTime.MaxValue);
         foreach (var block in _asset.Blocks)
         {

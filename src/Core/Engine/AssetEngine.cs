@@ -1,4 +1,5 @@
 using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Derived;
 using Sparewatch.Core.Flows;
 using Sparewatch.Core.Forecasts.Fleet;
 using Sparewatch.Core.Health;
@@ -39,7 +40,18 @@ internal sealed class AssetEngine
             channel => state.Conditions?.GetValueOrDefault(channel) ?? new()
         );
         state.Conditions = conditions.Count > 0 ? conditions : null;
-        Blocks = [.. Enumerable.Range(0, model.Blocks.Count).Select(index => new BlockMonitor(index, state, compiled))];
+        state.Derived = compiled.Derivations is null ? null : state.Derived ?? new DerivedState();
+        if (compiled.Derivations is { } plan)
+        {
+            Deriver = new Deriver(plan, state.Derived!, new DerivedIntake(this, compiled), state.Now);
+        }
+
+        Blocks =
+        [
+            .. Enumerable
+                .Range(0, model.Blocks.Count)
+                .Select(index => new BlockMonitor(index, state, compiled, Deriver)),
+        ];
         state.Blocks = Blocks.ToDictionary(block => block.Block.Id, block => block.State);
         Stores = StoreMonitor.AllOf(model, state, Blocks);
         state.ReportsDueAt = Blocks.Min(block => block.Reporter.NextDue);
@@ -73,6 +85,13 @@ internal sealed class AssetEngine
     public AssetAlarms Alarms { get; }
 
     public SampleIntake Samples { get; }
+
+    /// <summary>Null unless the model derives channels.</summary>
+    public Deriver? Deriver { get; }
+
+    public SampleHandler? OnSampleDerived { get; set; }
+
+    public AssessmentScheduler Scheduler => _scheduler;
 
     public EventIntake Events { get; }
 
@@ -141,6 +160,7 @@ internal sealed class AssetEngine
     /// <summary>Ends every wait for more input, because none will come.</summary>
     public void Finish()
     {
+        Deriver?.Finish();
         Settle(State.Now);
         _scheduler.EndInput();
         foreach (var block in Blocks)

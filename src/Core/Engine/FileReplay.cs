@@ -30,6 +30,7 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
     /// <summary>Plays all that the source gives, and then brings each asset up to date with its last input.</summary>
     public void Play(Action<IInputSink> source)
     {
+        engine.SampleDerived += OnSampleAccepted;
         var ordered = new ModeOrderingBuffer(engine, this);
         source(ordered);
         ordered.Flush();

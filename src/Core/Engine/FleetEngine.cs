@@ -57,6 +57,9 @@ internal sealed class FleetEngine
     /// <summary>The models in force. The model of one asset is <see cref="AssetEngine.Model"/>.</summary>
     public ModelSet Models => CompiledModels.Models;
 
+    /// <summary>Raised for each value of a derived channel. A revised value comes again, with the same time.</summary>
+    public event SampleHandler? SampleDerived;
+
     public FleetState State { get; }
 
     public InputCounters Input => State.Input;
@@ -490,6 +493,11 @@ internal sealed class FleetEngine
     {
         _size += asset.Compiled.SizePerAsset - (Find(asset.Id)?.Compiled.SizePerAsset ?? 0);
         _assets[asset.Id] = asset;
+        if (asset.Deriver is not null)
+        {
+            asset.OnSampleDerived = (id, in sample, expected, ordinal) =>
+                SampleDerived?.Invoke(id, sample, expected, ordinal);
+        }
     }
 
     private void Remove(AssetEngine asset)

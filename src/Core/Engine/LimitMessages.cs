@@ -18,6 +18,11 @@ internal static class LimitMessages
         var channel = parameter.Parameter.Channel;
         var value = excursion.LastBeyondValue;
         var time = DisplayText.Time(excursion.LastBeyondAt);
+        if (double.IsNaN(value))
+        {
+            return $"{block.Block.Id} cannot be judged: {channel} had no value at {time}. {DerivedMessages.WhyNoValue}";
+        }
+
         if (kind == AlarmKind.Blind && parameter.IsFrozen)
         {
             var held = parameter.State.LastText is null
@@ -71,6 +76,7 @@ internal static class LimitMessages
             return clause;
         }
 
-        return $"{clause} in mode {DisplayText.Printable(parameter.State.Mode ?? "", MaxQuotedCharacters)}";
+        var kindOfMode = parameter.Parameter.Contexts is null ? "mode" : "context";
+        return $"{clause} in {kindOfMode} {DisplayText.Printable(parameter.State.Mode ?? "", MaxQuotedCharacters)}";
     }
 }

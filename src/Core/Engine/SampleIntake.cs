@@ -1,3 +1,4 @@
+using Sparewatch.Core.Derived;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Primitives;
@@ -22,10 +23,16 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
 
     private readonly AssetState _state = asset.State;
     private readonly BlockMonitor[] _blocks = asset.Blocks;
+    private readonly Deriver? _deriver = asset.Deriver;
 
     /// <summary>Why a sample cannot be taken, or null when it can.</summary>
     public string? FaultOf(ChannelRoute route, in Sample sample)
     {
+        if (route.IsDerived)
+        {
+            return asset.Compiled.Derivations!.InputFault(sample.Channel);
+        }
+
         if (sample.Text is not null && route.IsNumeric)
         {
             return $"'{sample.Channel}' needs a number, but got a word";
@@ -57,6 +64,38 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
             TakeCondition(route, sample);
         }
 
+        if (_deriver is not null)
+        {
+            isLate |= !_deriver.Add(sample, _state.Now);
+            scheduler.WakeBy(_deriver.NextDue);
+            ComputePrerequisites(route, sample.Time);
+        }
+
+        return TakeValue(route, sample, isLate);
+    }
+
+    /// <summary>Gives a derived channel's sample to the parameters on that channel.</summary>
+    public SampleResult TakeDerived(ChannelRoute route, in Sample sample)
+    {
+        if (route.IsCondition && !double.IsNaN(sample.Value))
+        {
+            TakeCondition(route, sample);
+        }
+
+        ComputePrerequisites(route, sample.Time);
+        return TakeValue(route, sample, isLate: false);
+    }
+
+    private void ComputePrerequisites(ChannelRoute route, DateTime time)
+    {
+        foreach (var derivation in route.Prerequisites)
+        {
+            _deriver!.Hurry(derivation, time);
+        }
+    }
+
+    private SampleResult TakeValue(ChannelRoute route, in Sample sample, bool isLate)
+    {
         var expected = double.NaN;
         foreach (var (blockIndex, channelIndex) in route.Parameters)
         {
@@ -71,7 +110,7 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
             }
 
             TakeNewest(block, parameter, sample);
-            if (!parameter.Reading.IsUnjudged)
+            if (!parameter.Reading.IsUnjudged && parameter.State.RunClass.Use == Use.InUse)
             {
                 expected = parameter.Expected ?? expected;
             }
@@ -93,6 +132,7 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
     public void SetOnline(string channel, ChannelRoute route, bool isOnline)
     {
         DateTime? offlineSince = isOnline ? null : _state.Now;
+        _deriver?.SetOfflineSince(channel, offlineSince);
         if (route.IsSelector)
         {
             _state.Modes[channel].OfflineSince = offlineSince;
@@ -123,7 +163,7 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
 
     /// <summary>Takes a sample of a channel that names a mode or an active unit.</summary>
     /// <returns>False for a late sample, which says nothing of the present.</returns>
-    private bool TryTakeSelector(ChannelRoute route, in Sample sample)
+    public bool TryTakeSelector(ChannelRoute route, in Sample sample)
     {
         var selector = _state.Modes[sample.Channel];
         var previousSampleAt = selector.At;
@@ -239,7 +279,8 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
         // The times of a clock that has fallen back would put today's values at the start of the trend.
         var isBeforeFirstData = sample.Time < _state.FirstDataTime;
         var isFrozen = parameter.IsFrozen && sample.Time >= parameter.State.Flat!.Since;
-        if (parameter.IsValid(sample) && !parameter.HasClockFallenBack && !isBeforeFirstData && !isFrozen)
+        var isUsable = parameter.IsValid(sample) && parameter.IsInUseAt(sample.Time);
+        if (isUsable && !parameter.HasClockFallenBack && !isBeforeFirstData && !isFrozen)
         {
             AddToTrend(block, parameter, sample);
         }

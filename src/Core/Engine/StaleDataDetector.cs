@@ -182,6 +182,12 @@ internal sealed class StaleDataDetector(
 
     private void RaiseStale(BlockMonitor block)
     {
+        if (DerivedMessages.DescribeStale(block, clock.Now) is { } derived)
+        {
+            alarms.Raise(AlarmKind.Stale, derived.Subject, derived.Message, new AlarmFacts { Onset = derived.Onset });
+            return;
+        }
+
         var stale = block.Parameters.Where(each => each.State.Stale).OrderBy(each => each.StaleAt).ToList();
         var first = stale[0];
         var isModeStale = first.ModeStaleAt < first.SamplesStaleAt;

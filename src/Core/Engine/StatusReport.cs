@@ -122,6 +122,8 @@ internal static class StatusReport
             Failure = OfFailure(block, downSince, now),
             Recovery = block.Service.Recovery.Status(block.Block, now - downSince),
             Mtbf = block.Mtbf,
+            Use = block.Use?.Present,
+            Duty = block.Use?.DutyAt(now),
             Command = block.State.Command?.Expires > now ? block.State.Command : null,
             CommandDecision = block.State.CommandDecision,
             Maintenance = asset.State.Maintenance?.OpenAt(block.Block.Id, now),
@@ -191,7 +193,7 @@ internal static class StatusReport
     private static ParameterStatus OfParameter(ParameterMonitor parameter, string name)
     {
         var state = parameter.State;
-        var hasNumber = state.LastAt is not null && state.LastText is null;
+        var hasNumber = state.LastAt is not null && state.LastText is null && !double.IsNaN(state.Last);
         return new ParameterStatus(
             parameter.Parameter.Channel,
             parameter.Parameter.Unit,

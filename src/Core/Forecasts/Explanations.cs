@@ -55,6 +55,10 @@ internal static class Explanations
     public static string OfMissingCondition(string condition) =>
         $"Wear cannot be judged, since there is no fresh sample of the condition {condition}.";
 
+    /// <summary>The sentence that follows the others for a block that runs only at times.</summary>
+    public static string OfUse(double share) =>
+        $" That is time in use, which is expected to be {DisplayText.Number(RoundToTwoDigits(100 * share))}% of the time.";
+
     public static string OfLife(string channel, double change, string? unit, long samples, double age, int units)
     {
         var direction = change > 0 ? "risen" : "fallen";

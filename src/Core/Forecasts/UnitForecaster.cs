@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Sparewatch.Core.Derived;
 using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Forecasts.Conditions;
 using Sparewatch.Core.Models;
@@ -63,6 +64,9 @@ internal sealed class UnitForecaster
     /// <summary>The conditions of each parameter. It is null if no parameter has any.</summary>
     public ConditionSource[][]? Conditions { get; init; }
 
+    /// <summary>For a block that runs only at times. Its series and fits are then on the use clock.</summary>
+    public UseRecord? Use { get; init; }
+
     /// <summary>When <see cref="Update"/> should next run; <see cref="DateTime.MaxValue"/> for never.</summary>
     public DateTime NextDue => _history.NextDue;
 
@@ -77,15 +81,18 @@ internal sealed class UnitForecaster
     /// <summary>Forecasts are numbered by parameter, and the learned life's comes after the last parameter's.</summary>
     private int LearnedLifeIndex => _channels.Length;
 
+    private UseCalendar? Calendar => Use is null ? null : new UseCalendar(Use, _model, _history.Updated);
+
     private bool IsUnlikeLearnedLife => _history.Life is { Crossings: null };
 
     /// <param name="envelope">The one in force, which may be a mode's.</param>
     public void Add(int parameter, DateTime time, double value, Envelope envelope, DateTime now)
     {
+        var seriesTime = SeriesTimeOf(time);
         var scale = _scales[parameter];
         if (!ReferenceEquals(envelope, scale.Envelope))
         {
-            scale = FollowNominal(parameter, envelope, time);
+            scale = FollowNominal(parameter, envelope, seriesTime);
             value = scale.Translate(value, envelope);
         }
 
@@ -94,7 +101,7 @@ internal sealed class UnitForecaster
             return;
         }
 
-        var channel = _channels[parameter] ??= new ChannelHistory { Origin = time };
+        var channel = _channels[parameter] ??= new ChannelHistory { Origin = seriesTime };
         bool isUrgent;
         if (Conditions is not null && Conditions[parameter].Length > 0)
         {
@@ -104,7 +111,7 @@ internal sealed class UnitForecaster
         }
         else
         {
-            isUrgent = AddToSeries(parameter, channel, time, value, scale);
+            isUrgent = AddToSeries(parameter, channel, seriesTime, value, scale);
         }
 
         if (isUrgent || !_history.HasNewSamples)
@@ -150,6 +157,10 @@ internal sealed class UnitForecaster
         }
 
         _history.NextDue = plan.ObserveDue(now, earliest.SwitchBy, established.SwitchBy, _model, hasNewSamples);
+        if (failure is not null && !hasCrossed && Calendar is { } calendar)
+        {
+            _history.NextDue = calendar.NextUpdate;
+        }
 
         // A switch that is due may be commanded at its time, so no unproven trend may bring that time forward.
         var advised = plan.Due.Since is not null && established.Index >= 0 ? established : earliest;
@@ -163,7 +174,7 @@ internal sealed class UnitForecaster
             return ParameterForecast.Insufficient;
         }
 
-        if (channel.Crossings is not { } crossings)
+        if (InCalendarTime(channel.Crossings) is not { } crossings)
         {
             return ParameterForecast.Steady;
         }
@@ -185,7 +196,9 @@ internal sealed class UnitForecaster
     {
         if (_channels[parameter] is { Crossings.HasCrossed: false } channel)
         {
-            return ForecasterOf(parameter, channel).Fan(until);
+            var calendar = Calendar;
+            var fan = ForecasterOf(parameter, channel).Fan(calendar?.ToUseClock(until) ?? until);
+            return calendar is null ? fan : [.. fan.Select(calendar.ToCalendar)];
         }
 
         return [];
@@ -221,18 +234,19 @@ internal sealed class UnitForecaster
     public bool CutFrom(int parameter, DateTime time)
     {
         _channels[parameter]?.Conditions?.Waiting.RemoveAll(sample => sample.Ticks >= time.Ticks);
-        if (_channels[parameter] is not { } channel || channel.Newest < (time - channel.Origin).TotalSeconds)
+        var seriesTime = SeriesTimeOf(time);
+        if (_channels[parameter] is not { } channel || channel.Newest < (seriesTime - channel.Origin).TotalSeconds)
         {
             return false;
         }
 
-        var seconds = (time - channel.Origin).TotalSeconds;
+        var seconds = (seriesTime - channel.Origin).TotalSeconds;
         channel.CutFrom(seconds, _scales[parameter]);
         channel.Conditions?.CutFrom(seconds);
         channel.Swing?.CutFrom(seconds, _scales[parameter]);
         channel.FittedSamples = NotFitted;
         channel.Crossings = null;
-        _rul?.CutFrom(parameter, time);
+        _rul?.CutFrom(parameter, seriesTime);
         _history.Plan.Crossing = _history.Plan.Crossing.AsOf(time);
         _history.Plan.Due = _history.Plan.Due.AsOf(time);
         _history.HasNewSamples = true;
@@ -279,11 +293,12 @@ internal sealed class UnitForecaster
         while (pairing.TryTake(now, out var time, out var value, out var conditions))
         {
             // A late sample's mode is not known, and without its mode its value cannot be read.
-            var seconds = channel.SecondsAt(time);
+            var seriesTime = SeriesTimeOf(time);
+            var seconds = channel.SecondsAt(seriesTime);
             if (seconds >= channel.Newest || scale.Parameter.ModeChannel is null)
             {
                 var corrected = channel.Conditions!.Add(seconds, value, conditions, scale);
-                isUrgent |= AddToSeries(parameter, channel, time, corrected, scale);
+                isUrgent |= AddToSeries(parameter, channel, seriesTime, corrected, scale);
             }
         }
 
@@ -353,12 +368,17 @@ internal sealed class UnitForecaster
         _history.ThrottledUntil = now.AddMilliseconds(Math.Round(TimeSpan.MillisecondsPerSecond * seconds));
     }
 
+    private DateTime SeriesTimeOf(DateTime time) => Use is null ? time : Use.ClockAt(time);
+
+    private LimitCrossings? InCalendarTime(LimitCrossings? crossings) =>
+        crossings is null ? null : Calendar?.ToCalendar(crossings) ?? crossings;
+
     private CrossingDistribution? EarliestFailure()
     {
-        var failure = _history.Life?.Crossings?.Critical;
+        var failure = InCalendarTime(_history.Life?.Crossings)?.Critical;
         foreach (var channel in _channels)
         {
-            if (channel?.Crossings is { } crossings)
+            if (InCalendarTime(channel?.Crossings) is { } crossings)
             {
                 failure = failure?.Earlier(crossings.Critical) ?? crossings.Critical;
             }
@@ -375,7 +395,7 @@ internal sealed class UnitForecaster
         var hasCrossed = false;
         for (var i = 0; i <= LearnedLifeIndex; i++)
         {
-            var crossings = i == LearnedLifeIndex ? _history.Life?.Crossings : _channels[i]?.Crossings;
+            var crossings = InCalendarTime(i == LearnedLifeIndex ? _history.Life?.Crossings : _channels[i]?.Crossings);
             if (crossings is null)
             {
                 continue;
@@ -555,6 +575,11 @@ internal sealed class UnitForecaster
         var channel = _channels[deadline.Index]!;
         var scale = _scales[deadline.Index];
         var explanation = Explanations.OfChannel(channel, channel.Crossings!, scale);
+        if (Calendar is { } calendar)
+        {
+            explanation += Explanations.OfUse(calendar.Pace);
+        }
+
         return new SwitchAdvice(
             state,
             criticalAt,
@@ -607,7 +632,7 @@ internal sealed class UnitForecaster
                 continue;
             }
 
-            var time = crossings.Dangerous.Median;
+            var time = InCalendarTime(crossings)!.Dangerous.Median;
             var isAhead = time > EpochSeconds.Of(_history.Updated) && time <= first;
             if (isAhead && !_scales[i].HasCriticalLimitOn(crossings.Side))
             {

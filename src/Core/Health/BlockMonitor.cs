@@ -1,3 +1,4 @@
+using Sparewatch.Core.Derived;
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
@@ -17,7 +18,7 @@ internal sealed class BlockMonitor
     private readonly AssetState _asset;
     private readonly AssetModel _model;
 
-    public BlockMonitor(int index, AssetState asset, CompiledModel compiled)
+    public BlockMonitor(int index, AssetState asset, CompiledModel compiled, Deriver? deriver = null)
     {
         _asset = asset;
         _model = compiled.Model;
@@ -27,6 +28,13 @@ internal sealed class BlockMonitor
         State = asset.Blocks.GetValueOrDefault(Block.Id) ?? new BlockState { WatchedSince = asset.Now };
         Service = State.Log.BuildRecord(Block);
         var places = compiled.Places[index];
+        var earlierUse = State.Use;
+        State.Use = null;
+        if (deriver?.Find(Block.InUse?.Name) is { } inUse)
+        {
+            State.Use = earlierUse ?? new UseState();
+            Use = new UseMonitor(this, State.Use, inUse, asset, _model);
+        }
 
         // Only the state of channels that the model still names is kept.
         var stored = State.Parameters;
@@ -36,7 +44,7 @@ internal sealed class BlockMonitor
                 channel => channel,
                 channel => stored.GetValueOrDefault(channel) ?? new ParameterState { WatchedSince = asset.Now }
             );
-        Channels = [.. places.Select(place => CreateMonitor(place, compiled))];
+        Channels = [.. places.Select(place => CreateMonitor(place, compiled, deriver))];
         TimedChannels = Array.FindAll(Channels, channel => channel.Parameter.Persistence.IsDuration);
         Parameters = ParametersOf(ActiveUnit);
 
@@ -51,6 +59,10 @@ internal sealed class BlockMonitor
         Maintenance = new BlockMaintenance(this, asset, compiled);
         Reporter = new UnitReporter(this, asset, compiled);
         Trends = new UnitTrends(this, asset, _model);
+        if (Use is null && earlierUse is not null)
+        {
+            Trends.LeaveUseClock(earlierUse.Record, asset.Now);
+        }
     }
 
     public int Index { get; }
@@ -71,6 +83,9 @@ internal sealed class BlockMonitor
 
     /// <summary>The active unit's channels, one for each parameter.</summary>
     public ParameterMonitor[] Parameters { get; private set; }
+
+    /// <summary>Null for a block that is always in use.</summary>
+    public UseMonitor? Use { get; }
 
     public UnitTrends Trends { get; }
 
@@ -114,7 +129,8 @@ internal sealed class BlockMonitor
         {
             if (Parameters.Length == 0)
             {
-                return _asset.LastDataTime is null ? HealthState.Unknown : HealthState.Normal;
+                var isUnknown = _asset.LastDataTime is null || Use is { IsUnknown: true };
+                return isUnknown ? HealthState.Unknown : HealthState.Normal;
             }
 
             var worst = HealthState.Unknown;
@@ -152,7 +168,7 @@ internal sealed class BlockMonitor
         {
             if (Parameters.Length == 0)
             {
-                return (_asset.LastDataTime ?? State.WatchedSince) + Block.StaleAfter;
+                return Use?.Source.UnusableAt ?? ((_asset.LastDataTime ?? State.WatchedSince) + Block.StaleAfter);
             }
 
             return Parameters.Min(parameter => parameter.StaleAt);
@@ -171,7 +187,7 @@ internal sealed class BlockMonitor
         get
         {
             var served = (Service.DownSince() ?? LastDataTime) - FirstDataTime - Service.DownTime;
-            var hours = Math.Max(0, served?.TotalHours ?? 0);
+            var hours = Math.Max(0, (Use?.OperatingTime ?? served)?.TotalHours ?? 0);
             foreach (var unit in IdleUnits)
             {
                 if (unit.IsJudgedWhileIdle)
@@ -232,6 +248,15 @@ internal sealed class BlockMonitor
 
         return null;
     }
+
+    /// <summary>The time on the clock that the block's trends are kept by.</summary>
+    public DateTime TrendTimeOf(DateTime time) => Use?.Record.ClockAt(time) ?? time;
+
+    /// <summary>The share of the time to come for which the block is expected to run.</summary>
+    public double DutyAt(DateTime now) => Use?.DutyAt(now) ?? 1;
+
+    /// <summary>How long the block may have been running since a time.</summary>
+    public TimeSpan ExposureSince(DateTime since, DateTime now) => Use?.ExposureSince(since, now) ?? (now - since);
 
     /// <summary>
     /// The model's name for a channel's parameter, which differs where units have channels of their own.
@@ -320,13 +345,14 @@ internal sealed class BlockMonitor
 
         Parameters = ParametersOf(ActiveUnit);
         IdleUnits = Array.FindAll(Units, unit => !unit.IsActive);
+        Use?.FollowService();
         Trends.FollowService(_asset.Now);
     }
 
-    private ParameterMonitor CreateMonitor(ChannelPlace place, CompiledModel compiled)
+    private ParameterMonitor CreateMonitor(ChannelPlace place, CompiledModel compiled, Deriver? deriver)
     {
         var mode = place.Parameter.ModeChannel is { } channel ? _asset.Modes[channel] : null;
-        return new ParameterMonitor(this, place, State.Parameters[place.Parameter.Channel], mode, compiled);
+        return new ParameterMonitor(this, place, State.Parameters[place.Parameter.Channel], mode, compiled, deriver);
     }
 
     private ParameterMonitor[] ParametersOf(int unit)

@@ -21,7 +21,7 @@ internal readonly record struct BlockChances(
 /// multiply. Cold units serve one after another, so their lives are added by convolution. docs/methods/states.md gives
 /// the assumptions.
 /// </remarks>
-/// <param name="failuresPerHour">The rate of random failures.</param>
+/// <param name="failuresPerHour">The rate of random failures in calendar time, at the block's duty.</param>
 /// <param name="stressSteps">
 /// The number of steps upstream to the nearest drifting block, or null if there is none.
 /// </param>
@@ -232,7 +232,10 @@ internal readonly struct BlockRisk(
         // A lambda in a struct cannot capture the constructor's parameters.
         var present = now;
         var lastDataTime = Times.Earlier(block.LastDataTime ?? present, present);
-        var failedUnseen = RandomLoss(failuresPerHour, present - lastDataTime);
+        var failedUnseen = RandomLoss(
+            failuresPerHour / block.DutyAt(present),
+            block.ExposureSince(lastDataTime, present)
+        );
 
         // Samples outrank the forecast. For the present, only a crossing since the last sample counts.
         var crossedBefore = forecaster.CrossingChance(lastDataTime);

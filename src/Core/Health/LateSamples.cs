@@ -62,7 +62,11 @@ internal readonly struct LateSamples(ParameterMonitor parameter)
             return false;
         }
 
-        if (!parameter.IsValid(sample) || parameter.AssignmentAt(sample.Time).Unit is null)
+        if (
+            !parameter.IsValid(sample)
+            || !parameter.IsInUseAt(sample.Time)
+            || parameter.AssignmentAt(sample.Time).Unit is null
+        )
         {
             return false;
         }

@@ -81,8 +81,9 @@ internal sealed class LimitEvaluator(
 
     public static double Clamp(double value) => double.ClampNative(value, -MaxValue, MaxValue);
 
+    /// <summary>NaN is the sample of a derived channel that has no value.</summary>
     public bool IsValid(in Sample sample) =>
-        sample.Text is not null || parameter.Valid?.Contains(sample.Value) != false;
+        sample.Text is not null || (!double.IsNaN(sample.Value) && parameter.Valid?.Contains(sample.Value) != false);
 
     public bool IsCriticalInEveryMode(in Sample sample)
     {
@@ -129,7 +130,9 @@ internal sealed class LimitEvaluator(
     /// <returns>The limit that this sample is past, or unknown if no limit could be applied.</returns>
     public HealthState Evaluate(UnitReading reading, in Sample sample, string? mode, bool isModeStale)
     {
-        var observed = new Observation(sample.Time, reading.At, Clamp(sample.Value));
+        // What a native clamp makes of NaN depends on the processor.
+        var value = double.IsNaN(sample.Value) ? sample.Value : Clamp(sample.Value);
+        var observed = new Observation(sample.Time, reading.At, value);
         reading.At = sample.Time;
         var isValid = IsValid(sample);
         if (!isValid || reading.Invalid is not null)

@@ -1,3 +1,4 @@
+using Sparewatch.Core.Derived;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
@@ -32,11 +33,14 @@ internal sealed class ParameterMonitor
         ChannelPlace place,
         ParameterState state,
         ModeState? mode,
-        CompiledModel compiled
+        CompiledModel compiled,
+        Deriver? deriver
     )
     {
         _block = block;
         _mode = mode;
+        Source = deriver?.Find(place.Parameter.Channel);
+        ModeSource = deriver?.Find(place.Parameter.ModeChannel);
         _modeStaleAfter = compiled.ModeStaleAfter(place.Parameter);
         var learningTime = LimitEvaluator.ChatterWindowOf(place.Parameter, compiled);
         var nominals = place.Parameter.LearnsNominal ? new NominalLearner(place.Parameter, state, learningTime) : null;
@@ -50,6 +54,7 @@ internal sealed class ParameterMonitor
         _allowsFastPath =
             !IsStatus
             && mode is null
+            && block.Use is null
             && !Parameter.Persistence.IsDuration
             && Parameter.Envelope.HasLimits
             && state.Flat is null;
@@ -68,6 +73,16 @@ internal sealed class ParameterMonitor
     public ParameterState State { get; }
 
     public bool IsStatus { get; }
+
+    public BlockMonitor Block => _block;
+
+    /// <summary>Null unless the channel is a derived one.</summary>
+    public DerivedMonitor? Source { get; }
+
+    /// <summary>Null unless the mode comes from a derived channel or from contexts.</summary>
+    public DerivedMonitor? ModeSource { get; }
+
+    public SampleRevision Revision => new(this);
 
     public SampleLog Log => new(State);
 
@@ -101,7 +116,7 @@ internal sealed class ParameterMonitor
     public HealthState Health => Reading.Health == HealthState.Normal && IsBlind ? HealthState.Unknown : Reading.Health;
 
     /// <summary>Whether samples arrive, but no limit can be applied to them.</summary>
-    public bool IsBlind => HasClockFallenBack || HasInvalidValues || IsBlindByStaleMode || IsFrozen;
+    public bool IsBlind => HasClockFallenBack || HasInvalidValues || IsBlindByStaleMode || IsFrozen || LacksInput;
 
     /// <summary>Whether the value has not changed for the parameter's <c>flat_after</c>.</summary>
     public bool IsFrozen => State.Flat is { } flat && flat.Observed >= Parameter.FlatAfter && IsCurrent;
@@ -111,19 +126,37 @@ internal sealed class ParameterMonitor
 
     public double? Expected => Reading.Filter.SampleCount > 0 ? Reading.Filter.Mean : null;
 
-    /// <summary>When the channel's own samples or those of its mode go stale.</summary>
-    public DateTime StaleAt => Times.Earlier(SamplesStaleAt, ModeStaleAt);
+    /// <summary>When the channel's own samples go stale, or those of its mode, its inputs or its block's use.</summary>
+    public DateTime StaleAt
+    {
+        get
+        {
+            var others = Times.Earlier(ModeStaleAt, Source?.StaleAt ?? DateTime.MaxValue);
+            if (_block.Use is { } use)
+            {
+                others = Times.Earlier(use.Postpone(others), use.Source.UnusableAt);
+            }
+
+            return Times.Earlier(SamplesStaleAt, others);
+        }
+    }
 
     /// <summary>
     /// When the channel's own samples go stale. A unit that is switched in gets the whole time, however long the
-    /// previous one was silent.
+    /// previous one was silent. Only time in use counts.
     /// </summary>
     public DateTime SamplesStaleAt
     {
         get
         {
             var silentSince = Times.Later(State.LastAt ?? State.WatchedSince, _block.Service.CurrentPeriod().Since);
-            return Times.Earlier(silentSince + Parameter.StaleAfter, State.OfflineSince ?? DateTime.MaxValue);
+            var offlineAt = State.OfflineSince ?? DateTime.MaxValue;
+            if (_block.Use is { } use)
+            {
+                return Times.Earlier(use.AfterUse(silentSince, Parameter.StaleAfter), use.Postpone(offlineAt));
+            }
+
+            return Times.Earlier(silentSince + Parameter.StaleAfter, offlineAt);
         }
     }
 
@@ -134,6 +167,11 @@ internal sealed class ParameterMonitor
             if (_mode is null)
             {
                 return DateTime.MaxValue;
+            }
+
+            if (ModeSource is not null)
+            {
+                return ModeSource.UnusableAt;
             }
 
             var silentSince = ModeHeardAt ?? State.WatchedSince;
@@ -165,6 +203,48 @@ internal sealed class ParameterMonitor
     private bool IsSuspended => Parameter.IsSuspendedIn(Envelope);
 
     private bool IsBlindByStaleMode => Reading.IsUnjudged && State.RunClass.IsModeStale;
+
+    /// <summary>Whether its block's use is unknown, or it is derived and lacks an input while its block is in use.</summary>
+    private bool LacksInput
+    {
+        get
+        {
+            var use = _block.Use?.Present ?? Use.InUse;
+            return use == Use.Unknown || (use == Use.InUse && Source is { State.HasInputs: false });
+        }
+    }
+
+    public bool IsInUseAt(DateTime time) => _block.Use is not { } use || use.Record.At(time) == Use.InUse;
+
+    public int ZoneOf(in Sample sample) => _evaluator.ZoneOf(sample);
+
+    /// <summary>Gives a class of samples the mode and the use that are on record for a time.</summary>
+    public SampleClass InCircumstancesOf(DateTime time, SampleClass sampleClass)
+    {
+        if (_mode?.IsKnownAt(time) == true)
+        {
+            var mode = _mode.WordAt(time);
+            var hasNoValue = ModeSource is not null && mode is (null or DerivedChannel.NoValue);
+            sampleClass = sampleClass with { Mode = mode, IsModeStale = hasNoValue || time >= ModeStaleAt };
+        }
+
+        return _block.Use is { } use ? sampleClass with { Use = use.Record.At(time) } : sampleClass;
+    }
+
+    /// <summary>The times at which the mode or the use on record changes.</summary>
+    public IEnumerable<DateTime> ChangesOfCircumstances()
+    {
+        var ofMode = _mode?.Starts.Select(start => start.Time).Append(ModeStaleAt);
+        var ofUse = _block.Use?.Record.Changes.Select(change => change.Time).Append(_block.Use.Record.Expires);
+        return [.. ofMode ?? [], .. ofUse ?? []];
+    }
+
+    /// <summary>Replaces the log of samples, and evaluates it again.</summary>
+    public void Rewrite(List<SampleRun> runs)
+    {
+        Reevaluate(runs);
+        RefreshAssignment();
+    }
 
     /// <summary>Whether a sample says nothing of the present: a newer one has come, or its mode is not known.</summary>
     public bool IsLate(DateTime time) => time < State.LastAt || _mode?.IsKnownAt(time) == false;
@@ -221,10 +301,9 @@ internal sealed class ParameterMonitor
         var before = AlarmInputs();
         var healthBefore = State.Reading.Health;
         State.ClockFallback = null;
-        var mode = _mode?.WordAt(sample.Time);
-        var isModeStale = _mode is not null && sample.Time >= ModeStaleAt;
-        var level = Evaluate(sample, mode, isModeStale);
-        var sampleClass = new SampleClass(_evaluator.ZoneOf(sample), level, mode, isModeStale);
+        var circumstances = InCircumstancesOf(sample.Time, default);
+        var level = Evaluate(sample, circumstances);
+        var sampleClass = circumstances with { Zone = _evaluator.ZoneOf(sample), Level = level };
         var levelChanged = Log.Add(sample.Time, sampleClass, healthBefore);
         StoreAsLast(sample);
         State.Flat?.Add(sample, shouldVary: level != HealthState.Unknown && !IsSuspended, Parameter.StaleAfter);
@@ -282,6 +361,11 @@ internal sealed class ParameterMonitor
     public bool FollowMode()
     {
         var mode = _mode!;
+        if (ModeSource is not null)
+        {
+            return Revision.Reclassify(mode.At);
+        }
+
         var hasSamplesInMode = State.LastAt >= mode.At;
         var isAlreadyApplied = State.RunClass.Mode == mode.Word && !State.RunClass.IsModeStale;
         if (!hasSamplesInMode || isAlreadyApplied)
@@ -296,8 +380,7 @@ internal sealed class ParameterMonitor
         }
 
         var runs = Log.Read().SelectMany(run => run.SplitAt(mode.At)).SelectMany(run => run.SplitAt(ModeStaleAt));
-        Reevaluate([.. runs.Select(run => run.From >= mode.At ? InPresentMode(run) : run)]);
-        RefreshAssignment();
+        Rewrite([.. runs.Select(run => run.From >= mode.At ? InPresentMode(run) : run)]);
         return true;
     }
 
@@ -323,7 +406,7 @@ internal sealed class ParameterMonitor
         return true;
     }
 
-    private void StoreAsLast(in Sample sample)
+    public void StoreAsLast(in Sample sample)
     {
         State.LastAt = sample.Time;
         State.Last = sample.Value;
@@ -346,7 +429,7 @@ internal sealed class ParameterMonitor
             | Bit(IsBlind);
     }
 
-    private HealthState Evaluate(in Sample sample, string? mode, bool isModeStale)
+    private HealthState Evaluate(in Sample sample, in SampleClass circumstances)
     {
         if (sample.Time >= _assignment.Until)
         {
@@ -356,12 +439,12 @@ internal sealed class ParameterMonitor
         // If another unit is coming alive, this one has probably been switched off.
         var isSwitchedOff =
             _assignment.Unit is null || (Owner is not null && _block.UnitComingAlive(sample.Time) is not null);
-        if (isSwitchedOff)
+        if (isSwitchedOff || circumstances.Use != Use.InUse)
         {
             return HealthState.Unknown;
         }
 
-        return _evaluator.Evaluate(State.Reading, sample, mode, isModeStale);
+        return _evaluator.Evaluate(State.Reading, sample, circumstances.Mode, circumstances.IsModeStale);
     }
 
     /// <summary>
@@ -395,12 +478,18 @@ internal sealed class ParameterMonitor
     }
 
     /// <summary>
-    /// Returns when the last value will complete a persistence, or null if it goes stale or its unit leaves first.
+    /// Returns when the last value will complete a persistence, or null if it goes stale or its unit stops first.
     /// </summary>
     private DateTime? NextHold()
     {
         var time = _assignment.Unit is null ? null : _evaluator.HoldDueAt(State.Reading);
-        return time < StaleAt && time < _assignment.Until ? time : null;
+        if (time is not { } due || due >= StaleAt || due >= _assignment.Until)
+        {
+            return null;
+        }
+
+        var isInUseThroughout = _block.Use is not { } use || use.IsInUseBetween(State.Reading.At!.Value, due);
+        return isInUseThroughout ? due : null;
     }
 
     /// <summary>
@@ -469,7 +558,8 @@ internal sealed class ParameterMonitor
             level = EvaluateAt(time, run);
         }
 
-        while (Parameter.Persistence.IsDuration && NextHold() is { } held && held < until)
+        var mayHold = Parameter.Persistence.IsDuration && run.Class.Use == Use.InUse;
+        while (mayHold && NextHold() is { } held && held < until)
         {
             EvaluateAt(held, run);
         }
@@ -482,5 +572,5 @@ internal sealed class ParameterMonitor
     }
 
     private HealthState EvaluateAt(DateTime time, SampleRun run) =>
-        Evaluate(new Sample(Parameter.Channel, time, run.Value, run.Text), run.Class.Mode, run.Class.IsModeStale);
+        Evaluate(new Sample(Parameter.Channel, time, run.Value, run.Text), run.Class);
 }

@@ -27,7 +27,7 @@ internal static class ParameterRisk
         }
 
         var filter = parameter.Reading.Filter;
-        var horizonsUnheard = Math.Max(0, (now - filter.At) / model.Horizon);
+        var horizonsUnheard = Math.Max(0, parameter.Block.ExposureSince(filter.At, now) / model.Horizon);
         var walk = RandomWalkSharePerHorizon * parameter.CriticalDistance * Math.Sqrt(horizonsUnheard);
         var uncertainty = Math.Max(filter.Uncertainty(), LimitEvaluator.MinScatterShare * parameter.CriticalDistance);
         var spread = double.Hypot(uncertainty, walk);

@@ -152,7 +152,7 @@ internal sealed class RiskCalculator
         parameter.Health >= HealthState.Dangerous && !parameter.OnlyWarns;
 
     private BlockRisk RiskOf(BlockMonitor block, double failuresPerHour) =>
-        new(block, _compiled.Model, _watchedSince, _now, failuresPerHour, StressOn(block)?.Steps);
+        new(block, _compiled.Model, _watchedSince, _now, failuresPerHour * block.DutyAt(_now), StressOn(block)?.Steps);
 
     private StoreRisk StoreRiskAt(Func<BlockMonitor, double> failuresPerHour) =>
         _stores.Length == 0

@@ -81,6 +81,8 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
         }
     }
 
+    public DateTime? LostAt => Service.Failure is { Permanent: true } failure ? failure.Since : CriticalOnset?.At;
+
     public UnitCondition Condition
     {
         get
@@ -138,6 +140,11 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
     {
         get
         {
+            if (block.Use is { } use)
+            {
+                return use.OperatingTimeOf(this);
+            }
+
             if (block.FirstDataTime is not { } first || block.LastDataTime is not { } last)
             {
                 return TimeSpan.Zero;
@@ -212,8 +219,7 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
 
     private TimeSpan PoweredTime(DateTime first, DateTime last)
     {
-        var lostAt = Service.Failure is { Permanent: true } failure ? failure.Since : CriticalOnset?.At;
-        return Times.Earlier(lostAt ?? last, last) - Times.Later(first, Service.ReplacedAt);
+        return Times.Earlier(LostAt ?? last, last) - Times.Later(first, Service.ReplacedAt);
     }
 
     private TimeSpan ServedTime(DateTime first, DateTime last)

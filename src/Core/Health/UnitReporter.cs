@@ -115,7 +115,9 @@ internal sealed class UnitReporter(BlockMonitor block, AssetState asset, Compile
         // A swing that grows about a steady mean is gradual wear too, although the mean gives no path.
         var hasSwingWornOut = ChannelsWithLimits(state)
             .Where(each => each.Scale.Parameter.Channel == end.LimitChannel)
-            .Any(each => WearOutline.HasSwingWornOut(each.Channel, each.Scale, end.At, compiled.ChatterWindow));
+            .Any(each =>
+                WearOutline.HasSwingWornOut(each.Channel, each.Scale, block.TrendTimeOf(end.At), compiled.ChatterWindow)
+            );
         return hasSwingWornOut ? UnitOutcome.WornOut : UnitOutcome.Sudden;
     }
 
@@ -155,7 +157,12 @@ internal sealed class UnitReporter(BlockMonitor block, AssetState asset, Compile
         List<ReportedPath> paths = [];
         foreach (var (channel, scale) in ChannelsWithLimits(state))
         {
-            var outline = new WearOutline(channel, scale, end.At, suddenTime: compiled.ChatterWindow);
+            var outline = new WearOutline(
+                channel,
+                scale,
+                block.TrendTimeOf(end.At),
+                suddenTime: compiled.ChatterWindow
+            );
             var hasReachedLimit = scale.Parameter.Channel == end.LimitChannel;
             if ((hasReachedLimit ? outline.PathToLimit() : outline.PartWornPath()) is { } path)
             {

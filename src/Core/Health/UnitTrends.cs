@@ -1,3 +1,4 @@
+using Sparewatch.Core.Derived;
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Forecasts.Conditions;
 using Sparewatch.Core.Models;
@@ -80,6 +81,7 @@ internal sealed class UnitTrends
                 Conditions = ConditionSource.ByParameter(_model, _block.Block, unit, channel =>
                     _asset.Conditions![channel]
                 ),
+                Use = _block.Use?.Record,
             };
             _forecasters[unit] = forecaster;
         }
@@ -186,6 +188,17 @@ internal sealed class UnitTrends
         }
     }
 
+    /// <summary>Moves the histories on to calendar time, since a new model has dropped the block's <c>in_use</c>.</summary>
+    public void LeaveUseClock(UseRecord record, DateTime now)
+    {
+        foreach (var unit in States.Keys)
+        {
+            var until = AgedUntil(unit, now);
+            ForecasterOf(unit).Skip(until - record.ClockAt(until));
+            ForecasterOf(unit).Update(until);
+        }
+    }
+
     /// <summary>Empties the stored histories, and returns the forecasters that still hold the old ones.</summary>
     public Dictionary<int, UnitForecaster> Detach()
     {
@@ -243,7 +256,7 @@ internal sealed class UnitTrends
         state.PeriodSince = last.Since;
         if (IsCold && last.Since > end)
         {
-            ForecasterOf(unit).Skip(last.Since - end);
+            ForecasterOf(unit).Skip(_block.TrendTimeOf(last.Since) - _block.TrendTimeOf(end));
             return true;
         }
 

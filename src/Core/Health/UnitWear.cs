@@ -22,6 +22,7 @@ internal sealed class UnitWear
     private readonly LimitCrossings? _ownForecast;
     private readonly double _ownForecastFrom;
     private readonly TimeSpan? _twinLife;
+    private readonly double _duty;
     private readonly TimeSpan _age;
     private readonly TimeSpan _observedAge;
     private readonly double _wornByObservedAge;
@@ -31,6 +32,7 @@ internal sealed class UnitWear
         _ownForecast = unit.History?.Failure;
         _ownForecastFrom = EpochSeconds.Of(block.Trends.AgedUntil(unit.Number, now));
         _twinLife = unit.History?.WearLife is null ? twinLife : null;
+        _duty = block.DutyAt(now);
         _age = unit.OperatingTime;
 
         // A hot reserve ages unseen unless it has channels of its own.
@@ -81,7 +83,7 @@ internal sealed class UnitWear
         }
 
         var weight = 1 - (_observedAge / life);
-        return weight * (WornBy(_age + operation, life) - _wornByObservedAge) / (1 - _wornByObservedAge);
+        return weight * (WornBy(_age + (operation * _duty), life) - _wornByObservedAge) / (1 - _wornByObservedAge);
     }
 
     private static double WornBy(TimeSpan age, TimeSpan life) =>

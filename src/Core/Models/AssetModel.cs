@@ -52,8 +52,8 @@ internal sealed record AssetModel
     public IEnumerable<Parameter> Parameters => Blocks.SelectMany(block => block.ReportedParameters);
 
     /// <summary>
-    /// Every channel that the engine uses: the parameters' own, their conditions, those that name a mode or a unit, and the derived ones
-    /// with their inputs.
+    /// Every channel that the engine uses: the parameters' own, their conditions, those that name a mode or a unit,
+    /// and the derived ones with their inputs.
     /// </summary>
     public IEnumerable<string> Channels => ChannelsOf(Blocks).Union(DerivedChannel.ChannelsOf(Derived));
 
@@ -65,7 +65,8 @@ internal sealed record AssetModel
         get
         {
             var selectors = SelectorChannelsOf(Blocks).ToHashSet();
-            selectors.UnionWith(Derived.SelectMany(derived => derived.TextInputs()));
+            var limited = Parameters.Where(parameter => parameter.HasLimits).Select(each => each.Channel).ToHashSet();
+            selectors.UnionWith(Derived.SelectMany(derived => derived.TextInputs(limited.Contains(derived.Name))));
             var numericInputs = Derived.SelectMany(derived => derived.Expression.Channels).Except(selectors);
             var statuses = Parameters.Where(parameter => parameter.IsStatus).Select(parameter => parameter.Channel);
 

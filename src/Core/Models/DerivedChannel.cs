@@ -15,6 +15,9 @@ internal sealed record DerivedChannel(string Name, Expression Expression, IReadO
     /// <summary>The mode of a parameter while none of its contexts holds.</summary>
     public const string NoContext = "(none)";
 
+    /// <summary>The word of a derived mode or unit while it has no value.</summary>
+    public const string NoValue = "";
+
     /// <summary>No channel that a model or an asset names can hold a backslash.</summary>
     private const char HiddenMark = '\\';
 
@@ -48,7 +51,8 @@ internal sealed record DerivedChannel(string Name, Expression Expression, IReadO
     }
 
     /// <summary>The channels that may carry words: those that can be compared with one, or passed on as one.</summary>
-    public IEnumerable<string> TextInputs() => TextInputsOf(Expression, mayBeWord: !IsHidden);
+    /// <param name="isNumeric">Whether this channel's own values must be numbers.</param>
+    public IEnumerable<string> TextInputs(bool isNumeric) => TextInputsOf(Expression, !isNumeric && !IsHidden);
 
     private static IEnumerable<string> TextInputsOf(Expression expression, bool mayBeWord)
     {

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Sparewatch.Core.Derived;
 using Sparewatch.Core.Forecasts.Conditions;
 using Sparewatch.Core.Forecasts.Fleet;
 
@@ -103,6 +104,10 @@ internal sealed class AssetState
     [JsonPropertyName("conditions")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Dictionary<string, ConditionTrack>? Conditions { get; set; }
+
+    /// <summary>Null unless the model derives channels.</summary>
+    [JsonPropertyName("derived")]
+    public DerivedState? Derived { get; set; }
 
     [JsonPropertyName("alarms")]
     public AssetAlarmState Alarms { get; set; } = new();

@@ -69,6 +69,10 @@ internal sealed class BlockState
     [JsonPropertyName("waiting_reports")]
     public List<WaitingReport> WaitingReports { get; set; } = [];
 
+    /// <summary>Null unless the block has <c>in_use</c>.</summary>
+    [JsonPropertyName("use")]
+    public UseState? Use { get; set; }
+
     /// <summary>The state of each parameter, by channel.</summary>
     [JsonPropertyName("parameters")]
     public Dictionary<string, ParameterState> Parameters { get; set; } = [];

@@ -1,3 +1,5 @@
+using Sparewatch.Core.Derived;
+
 namespace Sparewatch.Core.State;
 
 /// <summary>Says where one channel's samples go.</summary>
@@ -19,4 +21,12 @@ internal sealed record ChannelRoute(
 
     /// <summary>Whether the channel is a condition of some parameter.</summary>
     public bool IsCondition { get; init; }
+
+    /// <summary>The blocks whose <c>in_use</c> the channel is.</summary>
+    public int[] UseOf { get; init; } = [];
+
+    /// <summary>The derived channels that give its parameters' mode, unit or use.</summary>
+    public Derivation[] Prerequisites { get; init; } = [];
+
+    public bool IsDerived { get; init; }
 }

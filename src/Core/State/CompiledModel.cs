@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Collections.Frozen;
+using Sparewatch.Core.Derived;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Structures;
@@ -37,10 +38,21 @@ internal sealed class CompiledModel
         CoupledUpstream = [.. model.Blocks.Select((_, block) => Feeds.Upstream(block, Coupling.MaxSteps).ToArray())];
         Working = new WorkingState(model, BlockIndex);
         Places = [.. model.Blocks.Select(block => block.Places.ToArray())];
+        Derivations = DerivationPlan.Of(model);
         Routes = RoutesOf(model, Places);
+        if (Derivations is not null)
+        {
+            Routes = DerivedRoutes.AddTo(Routes, model, Derivations);
+        }
+
         _staleAfter = model.Parameters.ToLookup(parameter => parameter.Channel, parameter => parameter.StaleAfter);
         ModeDependent = ModeDependentChannelsOf(model, Routes);
-        SizePerAsset = Math.Max(1, model.Parameters.Count() + model.Blocks.Count);
+        if (Derivations is not null)
+        {
+            ModeDependent = DerivedRoutes.ChannelsToHoldBack(ModeDependent, Routes, Derivations);
+        }
+
+        SizePerAsset = Math.Max(1, model.Parameters.Count() + model.Blocks.Count + model.Derived.Count);
         SilentAfter = model.Blocks.Min(ShortestStaleAfter);
     }
 
@@ -59,6 +71,9 @@ internal sealed class CompiledModel
 
     /// <summary>For each block, every channel that any of its units reports on.</summary>
     public ChannelPlace[][] Places { get; }
+
+    /// <summary>Null unless the model has derived channels, contexts or <c>in_use</c>.</summary>
+    public DerivationPlan? Derivations { get; }
 
     public FrozenDictionary<string, ChannelRoute> Routes { get; }
 
@@ -108,8 +123,16 @@ internal sealed class CompiledModel
         return parameter.StaleAfter;
     }
 
-    private static TimeSpan ShortestStaleAfter(Block block) =>
-        block.Parameters.Count == 0 ? block.StaleAfter : block.Parameters.Min(parameter => parameter.StaleAfter);
+    private TimeSpan ShortestStaleAfter(Block block)
+    {
+        // An idle block need send nothing but what says that it is idle.
+        if (Derivations?.Find(block.InUse?.Name) is { } use)
+        {
+            return use.StaleAfter.Min();
+        }
+
+        return block.Parameters.Count == 0 ? block.StaleAfter : block.Parameters.Min(each => each.StaleAfter);
+    }
 
     private static FrozenSet<string> ModeDependentChannelsOf(
         AssetModel model,
@@ -118,7 +141,7 @@ internal sealed class CompiledModel
     {
         static IEnumerable<Parameter> DependentParameters(Block block) =>
             block.ReportedParameters.Where(parameter =>
-                parameter.ModeChannel is not null || block.ActiveChannel is not null
+                parameter.ModeChannel is not null || block.ActiveChannel is not null || block.InUse is not null
             );
 
         return model
@@ -138,7 +161,8 @@ internal sealed class CompiledModel
         var byActive = model.Blocks.Index().ToLookup(block => block.Item.ActiveChannel, block => block.Index);
         var conditions = model.ConditionChannels.ToHashSet();
         var textChannels = model.TextChannels.ToHashSet();
-        return model.Channels.ToFrozenDictionary(
+        var channels = model.Channels.Union(model.Derived.Select(derived => derived.Name));
+        return channels.ToFrozenDictionary(
             channel => channel,
             channel => new ChannelRoute(
                 Parameters: [.. byChannel[channel]],

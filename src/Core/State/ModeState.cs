@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.State;
 
@@ -65,6 +66,13 @@ internal sealed class ModeState
 
         Starts.RemoveRange(0, Math.Max(0, Starts.Count - MaxStarts));
         return sample.Time == At;
+    }
+
+    /// <summary>Takes back the samples from a time on, so that they can be recorded anew.</summary>
+    public void RetractFrom(DateTime time)
+    {
+        Starts.RemoveAll(start => start.Time >= time);
+        At = Times.Earlier(At, time);
     }
 
     /// <summary>Returns the index of the last change at or before a time, or -1 if there is none.</summary>

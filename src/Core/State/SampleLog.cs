@@ -1,3 +1,4 @@
+using Sparewatch.Core.Derived;
 using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.State;
@@ -143,6 +144,14 @@ internal readonly struct SampleLog(ParameterState state)
     {
         while (runs.Count >= MaxRuns)
         {
+            // Samples from out of use go first. They say nothing, and must not push out the last that did.
+            var unused = runs.FindIndex(0, MaxRuns / 2, run => run.Class.Use != Use.InUse);
+            if (unused >= 0)
+            {
+                runs.RemoveAt(unused);
+                continue;
+            }
+
             // Only the older half is merged, so that the newer half stays exact.
             var index = Enumerable.Range(0, MaxRuns / 2).FirstOrDefault(i => runs[i].State == runs[i + 1].State, -1);
             if (index < 0)

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Sparewatch.Core.Derived;
 using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.State;
@@ -17,7 +18,13 @@ internal readonly record struct SampleClass(
     [property: JsonPropertyName("is_mode_stale")]
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
         bool IsModeStale
-);
+)
+{
+    /// <summary>Samples are evaluated only while their block is known to be in use.</summary>
+    [JsonPropertyName("use")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Use Use { get; init; }
+}
 
 /// <summary>
 /// Consecutive samples of one class. They are taken to be evenly spaced, and all to have the last one's value.

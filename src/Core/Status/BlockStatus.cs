@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Sparewatch.Core.Derived;
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
@@ -35,6 +36,14 @@ internal sealed record BlockStatus
     /// </summary>
     [JsonPropertyName("age_seconds")]
     public required double? AgeSeconds { get; init; }
+
+    /// <summary>Whether the block runs now. Null unless it has <c>in_use</c>.</summary>
+    [JsonPropertyName("use")]
+    public Use? Use { get; init; }
+
+    /// <summary>The share of the time for which it is expected to run. Null unless it has <c>in_use</c>.</summary>
+    [JsonPropertyName("duty")]
+    public double? Duty { get; init; }
 
     [JsonPropertyName("active_unit")]
     public required int ActiveUnit { get; init; }

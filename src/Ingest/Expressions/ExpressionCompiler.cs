@@ -63,7 +63,13 @@ internal static class ExpressionCompiler
             return LogicalExpressionParser.Parse(text.Rewritten, Options, CultureInfo.InvariantCulture, default);
         }
         catch (Exception error)
-            when (error is NCalcException or FormatException or OverflowException or ArgumentException)
+            when (error
+                    is NCalcException
+                        or FormatException
+                        or OverflowException
+                        or ArgumentException
+                        or InvalidOperationException
+            )
         {
             throw new BadInputException($"its syntax is wrong {text.PlaceOf(error.Message)}");
         }

@@ -69,7 +69,12 @@ internal sealed partial class ExpressionText
     public string PlaceOf(string parserMessage)
     {
         var position = ParserPosition().Match(parserMessage);
-        if (!int.TryParse(position.Groups[1].ValueSpan, out var column) || column < 1 || column > _origins.Count)
+        if (!int.TryParse(position.Groups[1].ValueSpan, out var column) || column < 1)
+        {
+            return "where two operators meet, or in a constant";
+        }
+
+        if (column > _origins.Count)
         {
             return "at its end";
         }

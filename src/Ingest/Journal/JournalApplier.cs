@@ -23,6 +23,8 @@ internal sealed class JournalApplier
     {
         var (models, fleet, assets, series) = start.Read();
         Engine = new FleetEngine(models, output, fleet, assets);
+        Engine.SampleDerived += (asset, in sample, expected, ordinal) =>
+            OnSampleAccepted?.Invoke(asset, sample, expected, ordinal);
         Series = series;
         Clock = fleet.Clock;
         _otherModel = otherModel;

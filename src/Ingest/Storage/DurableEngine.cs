@@ -26,6 +26,7 @@ internal sealed class DurableEngine : IDisposable
 
     private readonly JournalPage _commitPage = new();
     private readonly JournalPage _compactedPage = new();
+    private readonly DerivedSamples _derived;
     private readonly List<Change> _changes = [];
     private readonly List<double> _expectedValues = [];
     private readonly Dictionary<(string Asset, DateTime Time), HashSet<string>> _eventIdentities = [];
@@ -46,6 +47,8 @@ internal sealed class DurableEngine : IDisposable
     {
         var (seq, snapshot) = reader.SnapshotBefore(DateTime.MaxValue);
         Applier = new JournalApplier(snapshot, _changes.Add, otherModel);
+        _derived = new DerivedSamples(Applier.Series, History);
+        Engine.SampleDerived += (asset, in sample, expected, _) => _derived.Add(asset, sample, expected, FillsOutbox);
         Store = reader;
         SnapshotSeq = seq;
         _committedSeq = seq;
@@ -208,6 +211,7 @@ internal sealed class DurableEngine : IDisposable
         }
 
         _expectedValues.Clear();
+        _derived.MarkCommitted();
         _eventIdentities.Clear();
         return changeCount;
     }
@@ -347,6 +351,7 @@ internal sealed class DurableEngine : IDisposable
             Store.AddToOutbox(Applier.Clock, _commitBytes!, _expectedValues);
         }
 
+        _derived.StorePending(Store, Applier.Clock);
         foreach (var ((asset, time), identities) in _eventIdentities)
         {
             foreach (var identity in identities)

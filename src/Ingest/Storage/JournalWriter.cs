@@ -1,3 +1,4 @@
+using Sparewatch.Core.Derived;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Primitives;
@@ -17,9 +18,13 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
     /// </summary>
     public const int MaxTimestampOrdinal = 1000;
 
+    /// <summary>For each asset, the derived channels that are known to have their series.</summary>
+    private readonly Dictionary<string, DerivationPlan> _withSeries = [];
+
     // Input comes in runs of one asset, so the last asset admitted and its series are cached.
     private string? _admittedAsset;
     private IReadOnlyDictionary<string, Series>? _channels;
+    private DerivationPlan? _derivations;
     private DateTime _latestAllowed;
     private int _duplicates;
 
@@ -88,6 +93,12 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
 
         if (!TryAdmit(asset, sample.Time))
         {
+            return;
+        }
+
+        if (_derivations?.InputFault(sample.Channel) is { } fault)
+        {
+            Reject(Place, fault);
             return;
         }
 
@@ -188,9 +199,27 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
         {
             _admittedAsset = asset;
             _channels = durableEngine.Applier.Series.Of(asset);
+            _derivations = durableEngine.Engine.CompiledModelOf(asset)?.Derivations;
+            if (_derivations is not null && _withSeries.GetValueOrDefault(asset) != _derivations)
+            {
+                AddDerivedSeries(asset, _derivations);
+            }
         }
 
         return true;
+    }
+
+    /// <summary>Derived samples are not journaled, but the history and the outbox know a series by its number.</summary>
+    private void AddDerivedSeries(string asset, DerivationPlan derivations)
+    {
+        _withSeries[asset] = derivations;
+        foreach (var derivation in derivations.All)
+        {
+            if (_channels?.ContainsKey(derivation.Channel.Name) != true)
+            {
+                AddSeries(asset, derivation.Channel.Name);
+            }
+        }
     }
 
     /// <summary>How many samples the series has at this one's time, or null if it is a duplicate.</summary>

@@ -50,6 +50,32 @@ internal sealed class SampleHistory
         Load += LateSampleWeight;
     }
 
+    /// <summary>Replaces the sample that has this one's time, if it is still in memory.</summary>
+    public bool TryReplace(int series, HistoryPoint point)
+    {
+        if (series >= _buffers.Count)
+        {
+            return false;
+        }
+
+        var buffer = _buffers[series];
+        var points = CollectionsMarshal.AsSpan(buffer.InOrder);
+        var index = Chunk.FirstFrom(points, point.Ticks);
+        if (index < points.Length && points[index].Ticks == point.Ticks)
+        {
+            points[index] = point;
+            return true;
+        }
+
+        if (buffer.Late?.ContainsKey(point.Ticks) != true)
+        {
+            return false;
+        }
+
+        buffer.Late[point.Ticks] = [point.Value];
+        return true;
+    }
+
     /// <summary>How many samples the series has at this time, or null when one of them has this value.</summary>
     public int? TimestampOrdinalOf(Store store, Series series, long ticks, double value)
     {

@@ -1,3 +1,4 @@
+using Sparewatch.Core.Derived;
 using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Forecasts.Conditions;
 using Sparewatch.Core.Inputs;
@@ -46,6 +47,9 @@ internal sealed class UnitRecorder : IInputSink
 
     /// <summary>The records of each block, in the order in which they began.</summary>
     public Dictionary<string, List<UnitRecord>> Units { get; }
+
+    /// <summary>Finds the record of a block's use in an asset. A reading then has its time on the use clock.</summary>
+    public Func<string, Block, UseRecord?>? FindUse { get; set; }
 
     public long Readings { get; private set; }
 
@@ -141,6 +145,15 @@ internal sealed class UnitRecorder : IInputSink
             return;
         }
 
+        var use = FindUse?.Invoke(asset, _model.Blocks[block]);
+        var lacksMode =
+            scale.Parameter.ModeChannel is { } name && state.Modes.GetValueOrDefault(name) == DerivedChannel.NoValue;
+        if (lacksMode || (use is not null && use.At(sample.Time) != Use.InUse))
+        {
+            return;
+        }
+
+        var time = use?.ClockAt(sample.Time) ?? sample.Time;
         var value = sample.Value;
         if (scale.Parameter.ModeChannel is { } modeChannel)
         {
@@ -148,7 +161,7 @@ internal sealed class UnitRecorder : IInputSink
         }
 
         var service = state.InService[block] ??= PutInService(block, unit: 0);
-        var reading = new Reading(sample.Time, Math.Clamp(value, scale.MinValue, scale.MaxValue), place.Index);
+        var reading = new Reading(time, Math.Clamp(value, scale.MinValue, scale.MaxValue), place.Index);
         if (service.Record?.Failed == true || double.IsNaN(value) || reading == service.Last[place.Index])
         {
             return;

@@ -1,6 +1,8 @@
 using System.CommandLine;
+using Sparewatch.Core.Derived;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Forecasts.Learning;
+using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Files;
@@ -26,9 +28,12 @@ internal static class HistoryFiles
     )
     {
         var recorder = new UnitRecorder(model, DateTime.UtcNow + InputValidator.DefaultMaxAhead);
-        var ordered = new ModeOrderingBuffer(new FleetEngine(model, _ => { }), recorder);
+        var deriving = DerivationPlan.Of(model) is { } plan ? new DerivingSink(plan, model, recorder) : null;
+        recorder.FindUse = deriving is null ? null : deriving.UseOf;
+        var ordered = new ModeOrderingBuffer(new FleetEngine(model, _ => { }), (IInputSink?)deriving ?? recorder);
         InputFiles.ReadInTimeOrder(files, model, options, ordered, progress: null, stop);
         ordered.Flush();
+        deriving?.Flush();
         if (recorder.Rejected > 0)
         {
             terminal.Warn(

@@ -133,7 +133,12 @@ internal sealed class InfluxPoints(string run, ModeFinder findMode)
             ))
             .DefaultIfEmpty(new SampleSeries(KeyOf(block: null), Valid: null, Limits: null));
         var limits = (route?.ModeOf ?? []).Select(Find).Select(place => LimitsOf(asset, place.Block, place.Parameter));
-        return new ChannelSeries([.. samples], [.. limits.OfType<LimitPoints>()]);
+
+        // The channel behind a parameter's contexts only draws its limits.
+        return new ChannelSeries(
+            DerivedChannel.IsHiddenName(channel) ? [] : [.. samples],
+            [.. limits.OfType<LimitPoints>()]
+        );
     }
 
     private LimitPoints? LimitsOf(string asset, string block, Parameter parameter)
