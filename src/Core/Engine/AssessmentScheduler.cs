@@ -123,6 +123,10 @@ internal sealed class AssessmentScheduler
     {
         Review(block, report, mayCommand: false);
         RequestAssessment();
+        if (block.Experience.HasNewFailure)
+        {
+            block.Reporter.ScheduleExperience();
+        }
     }
 
     /// <summary>Moves the clock to <see cref="NextDue"/>, and does all the work that is due then.</summary>

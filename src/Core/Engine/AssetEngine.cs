@@ -23,6 +23,7 @@ internal sealed class AssetEngine
     private readonly BatchAlarms _batches;
     private readonly StaleDataDetector _staleData;
     private readonly AssessmentScheduler _scheduler;
+    private readonly ExperienceScheduler? _experience;
 
     public AssetEngine(AssetState state, CompiledModel compiled, Action<Change> output)
     {
@@ -62,6 +63,7 @@ internal sealed class AssetEngine
         _batches = new BatchAlarms(model.Batches, state.Batches, Alarms, _clock);
         _staleData = new StaleDataDetector(this, Alarms, _clock, compiled.SilentAfter, compiled.MaxCountedGap);
         _scheduler = new AssessmentScheduler(this, compiled, _clock, _batches, _staleData);
+        _experience = ExperienceScheduler.For(state, Blocks);
         Samples = new SampleIntake(this, _scheduler);
         Events = new EventIntake(this, _clock, _batches, _scheduler);
         Maintenance = new MaintenanceIntake(this, _clock, _scheduler);
@@ -213,6 +215,7 @@ internal sealed class AssetEngine
         _staleData.NoteInput(dataTime);
         State.LastInputAt = State.Now;
         _scheduler.NoteInput();
+        _experience?.NoteInput(dataTime);
     }
 
     /// <summary>Notes that the monitor's link to the broker is down, which explains silence, or is back.</summary>

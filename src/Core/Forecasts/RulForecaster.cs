@@ -71,7 +71,7 @@ internal sealed class RulForecaster
     }
 
     /// <returns>Null until at least half of the learned channels have some samples.</returns>
-    public RulForecast? Forecast()
+    public RulForecast? Forecast(TimeSpan ageBeforeMonitoring = default)
     {
         var features = new ChannelFeatures?[_model.Channels.Count];
         var oldest = double.MaxValue;
@@ -122,7 +122,7 @@ internal sealed class RulForecaster
             return null;
         }
 
-        var age = newest - oldest;
+        var age = newest - oldest + ageBeforeMonitoring.TotalSeconds;
         var name = mostMoved.Parameter!.Channel;
         if (RulPredictor.For(_model).PredictRemaining(age, features) is not { } remaining)
         {

@@ -67,6 +67,9 @@ internal sealed class UnitForecaster
     /// <summary>For a block that runs only at times. Its series and fits are then on the use clock.</summary>
     public UseRecord? Use { get; init; }
 
+    /// <summary>Finds how long the unit had run before monitoring began. By default it was new.</summary>
+    public Func<TimeSpan>? FindAgeBeforeMonitoring { get; init; }
+
     /// <summary>When <see cref="Update"/> should next run; <see cref="DateTime.MaxValue"/> for never.</summary>
     public DateTime NextDue => _history.NextDue;
 
@@ -465,7 +468,7 @@ internal sealed class UnitForecaster
         _history.Life = null;
         if (_rul is not null)
         {
-            _history.Life = _rul.Forecast();
+            _history.Life = _rul.Forecast(FindAgeBeforeMonitoring?.Invoke() ?? TimeSpan.Zero);
             pause = _history.Life?.PauseSeconds ?? 0;
         }
 

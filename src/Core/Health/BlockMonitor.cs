@@ -155,6 +155,10 @@ internal sealed class BlockMonitor
 
     public DateTime? FirstDataTime => _asset.FirstDataTime;
 
+    /// <summary>How long the block had run when its asset was first heard, supposing that its duty was as it is.</summary>
+    public TimeSpan AgeWhenFirstHeard =>
+        Times.Longer(TimeSpan.Zero, FirstDataTime - _asset.InService ?? TimeSpan.Zero) * DutyAt(_asset.Now);
+
     /// <summary>
     /// The time of the active unit's newest sample. A block with no parameters goes by its asset's newest input.
     /// </summary>
@@ -200,9 +204,13 @@ internal sealed class BlockMonitor
         }
     }
 
-    public double FailuresPerHour => FailureRate.PerHour(Block, OperatingHours, Service.PermanentFailures);
+    public ExperienceReporter Experience => new(this, _asset);
 
-    public MtbfEstimate? Mtbf => FailureRate.Estimate(Block, OperatingHours, Service.PermanentFailures);
+    public double FailuresPerHour =>
+        FailureRate.PerHour(Block, OperatingHours, Service.PermanentFailures, Experience.OfOthers);
+
+    public MtbfEstimate? Mtbf =>
+        FailureRate.Estimate(Block, OperatingHours, Service.PermanentFailures, Experience.OfOthers);
 
     /// <summary>
     /// Returns when a cold unit's own channels began to read like those of a working unit, or null if they have not.

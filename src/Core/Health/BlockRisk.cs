@@ -21,6 +21,7 @@ internal readonly record struct BlockChances(
 /// multiply. Cold units serve one after another, so their lives are added by convolution. docs/methods/states.md gives
 /// the assumptions.
 /// </remarks>
+/// <param name="ageingSince">When an original unit was last known to work, if nothing has measured it.</param>
 /// <param name="failuresPerHour">The rate of random failures in calendar time, at the block's duty.</param>
 /// <param name="stressSteps">
 /// The number of steps upstream to the nearest drifting block, or null if there is none.
@@ -28,7 +29,7 @@ internal readonly record struct BlockChances(
 internal readonly struct BlockRisk(
     BlockMonitor block,
     AssetModel model,
-    DateTime watchedSince,
+    DateTime ageingSince,
     DateTime now,
     double failuresPerHour,
     int? stressSteps
@@ -185,7 +186,7 @@ internal readonly struct BlockRisk(
         if (block.Block.Standby == Standby.Hot)
         {
             var judgedAt = unit.BlindChannel is null ? unit.LastJudgedAt : null;
-            var knownAt = judgedAt ?? Times.Later(watchedSince, unit.Service.LeftAt ?? unit.Service.ReplacedAt);
+            var knownAt = judgedAt ?? Times.Later(ageingSince, unit.Service.LeftAt ?? unit.Service.ReplacedAt);
 
             // A unit that has been seen to work has started.
             var failedToStart = judgedAt is null ? lost : 0;
@@ -211,7 +212,7 @@ internal readonly struct BlockRisk(
             return MeasuredLoss(health, wear);
         }
 
-        var since = Times.Later(watchedSince, block.Service.CurrentPeriod().Since);
+        var since = Times.Later(ageingSince, block.Service.CurrentPeriod().Since);
         var lost = StandbyFormulas.Either(
             1 - block.Active.InitialReliability,
             RandomLoss(failuresPerHour, now - since)

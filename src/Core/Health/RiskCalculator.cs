@@ -17,7 +17,7 @@ internal sealed class RiskCalculator
 
     private readonly CompiledModel _compiled;
     private readonly BlockMonitor[] _blocks;
-    private readonly DateTime _watchedSince;
+    private readonly DateTime _ageingSince;
     private readonly DateTime _now;
     private readonly BlockChances[] _chances;
     private readonly StoreMonitor[] _stores;
@@ -33,7 +33,7 @@ internal sealed class RiskCalculator
     {
         _compiled = compiled;
         _blocks = blocks;
-        _watchedSince = asset.FirstDataTime ?? asset.WatchedSince;
+        _ageingSince = asset.AgeingSince;
         _now = now;
         _chances = Array.ConvertAll(blocks, block => RiskOf(block, block.FailuresPerHour).Current());
         _stores = stores;
@@ -152,7 +152,7 @@ internal sealed class RiskCalculator
         parameter.Health >= HealthState.Dangerous && !parameter.OnlyWarns;
 
     private BlockRisk RiskOf(BlockMonitor block, double failuresPerHour) =>
-        new(block, _compiled.Model, _watchedSince, _now, failuresPerHour * block.DutyAt(_now), StressOn(block)?.Steps);
+        new(block, _compiled.Model, _ageingSince, _now, failuresPerHour * block.DutyAt(_now), StressOn(block)?.Steps);
 
     private StoreRisk StoreRiskAt(Func<BlockMonitor, double> failuresPerHour) =>
         _stores.Length == 0

@@ -155,6 +155,18 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
         }
     }
 
+    /// <summary>
+    /// How long the unit had been powered before monitoring began. Of cold units, the primary is taken to have served.
+    /// </summary>
+    public TimeSpan AgeBeforeMonitoring
+    {
+        get
+        {
+            var wasPowered = number == 0 || block.Block.Standby == Standby.Hot;
+            return wasPowered && Service.ReplacedAt == default ? block.AgeWhenFirstHeard : TimeSpan.Zero;
+        }
+    }
+
     /// <summary>The unit's last reading on each channel that has one.</summary>
     public IEnumerable<(ParameterMonitor Parameter, UnitReading Reading)> Readings => ReadingsOf(block, number);
 

@@ -23,7 +23,7 @@ internal sealed class UnitReporter(BlockMonitor block, AssetState asset, Compile
         {
             var ofUnits = block.State.Units.Values.Select(state => state.Reporting.DueAt);
             var ofReplaced = block.State.WaitingReports.Select(waiting => (DateTime?)waiting.DueAt);
-            return ofUnits.Concat(ofReplaced).Min() ?? DateTime.MaxValue;
+            return ofUnits.Concat(ofReplaced).Append(block.State.ExperienceDueAt).Min() ?? DateTime.MaxValue;
         }
     }
 
@@ -43,20 +43,36 @@ internal sealed class UnitReporter(BlockMonitor block, AssetState asset, Compile
 
     public void Schedule(UnitReportState reporting) => reporting.DueAt ??= ScheduleExchange();
 
+    /// <summary>Schedules a report of the block's hours and failures, if it has an MTBF.</summary>
+    public void ScheduleExperience()
+    {
+        if (block.Block.Mtbf is not null)
+        {
+            block.State.ExperienceDueAt ??= ScheduleExchange();
+        }
+    }
+
     /// <summary>The reports that are due by a time. Writing them changes nothing.</summary>
     public IEnumerable<UnitReport> ReportsDue(DateTime time)
     {
         var ofReplaced = block.State.WaitingReports.Where(waiting => waiting.DueAt <= time);
         var due = block.State.Units.Where(unit => unit.Value.Reporting.DueAt <= time).OrderBy(unit => unit.Key);
-        return ofReplaced
+        var reports = ofReplaced
             .Select(waiting => waiting.Report)
             .Concat(due.Select(unit => ReportOf(unit.Key, unit.Value, unit.Value.Reporting.End)));
+        var hasExperience = block.State.ExperienceDueAt <= time && block.Experience.HasNews;
+        return hasExperience ? reports.Append(block.Experience.Report) : reports;
     }
 
     /// <summary>Notes that the fleet has had the reports that were due by a time.</summary>
     public void MarkExchanged(DateTime time)
     {
         block.State.WaitingReports.RemoveAll(waiting => waiting.DueAt <= time);
+        if (block.State.ExperienceDueAt <= time)
+        {
+            block.State.ExperienceDueAt = null;
+        }
+
         foreach (var state in block.State.Units.Values.Where(state => state.Reporting.DueAt <= time))
         {
             state.Reporting.DueAt = null;
@@ -95,6 +111,11 @@ internal sealed class UnitReporter(BlockMonitor block, AssetState asset, Compile
         foreach (var (unit, state) in block.State.Units.OrderBy(unit => unit.Key))
         {
             Retire(unit, state, block.TimeAfterAllReports(asset.Now));
+        }
+
+        if (block.Experience.HasNews)
+        {
+            block.State.WaitingReports.Add(new WaitingReport(block.Experience.Report, ScheduleExchange()));
         }
 
         return block.State.WaitingReports;

@@ -82,6 +82,7 @@ internal sealed class UnitTrends
                     _asset.Conditions![channel]
                 ),
                 Use = _block.Use?.Record,
+                FindAgeBeforeMonitoring = _asset.InService is null ? null : AgeFinderOf(unit),
             };
             _forecasters[unit] = forecaster;
         }
@@ -294,4 +295,6 @@ internal sealed class UnitTrends
 
         return changed;
     }
+
+    private Func<TimeSpan> AgeFinderOf(int unit) => () => new UnitMonitor(_block, unit).AgeBeforeMonitoring;
 }

@@ -40,6 +40,13 @@ internal sealed class UnitWear
         var sinceLastJudged = (block.LastDataTime - unit.LastJudgedAt) ?? _age;
         var unseen = isUnseen ? sinceLastJudged : TimeSpan.Zero;
         _observedAge = Times.Longer(TimeSpan.Zero, _age - unseen);
+
+        // A unit that has been judged shows the wear of its earlier years in its readings. Any other may hide it.
+        if (isUnseen && unit.LastJudgedAt is null)
+        {
+            _age += unit.AgeBeforeMonitoring;
+        }
+
         _wornByObservedAge = _twinLife is { } life ? WornBy(_observedAge, life) : 0;
     }
 

@@ -13,7 +13,15 @@ internal sealed record MtbfEstimate(
     [property: JsonPropertyName("upper_hours")] double UpperHours,
     [property: JsonPropertyName("operating_hours")] double OperatingHours,
     [property: JsonPropertyName("permanent_failures")] int PermanentFailures
-);
+)
+{
+    /// <summary>The hours of the same block on the other assets of its model, which count as its own do.</summary>
+    [JsonPropertyName("other_assets_hours")]
+    public double OtherAssetsHours { get; init; }
+
+    [JsonPropertyName("other_assets_failures")]
+    public int OtherAssetsFailures { get; init; }
+}
 
 /// <summary>Updates the data sheet's failure rate with a block's operating hours and permanent failures.</summary>
 /// <remarks>
@@ -27,25 +35,32 @@ internal static class FailureRate
     private const double HighRateQuantile = 0.95;
 
     /// <summary>The posterior mean; 0 for a block with no MTBF.</summary>
-    public static double PerHour(Block block, double operatingHours, int permanentFailures)
+    /// <param name="others">What the same block has seen on other assets.</param>
+    public static double PerHour(Block block, double operatingHours, int permanentFailures, Experience others = default)
     {
         if (block.Mtbf is not { } mtbf)
         {
             return 0;
         }
 
-        return (1 + (permanentFailures / block.MtbfWeight)) / (mtbf.TotalHours + (operatingHours / block.MtbfWeight));
+        var (hours, failures) = new Experience(operatingHours, permanentFailures) + others;
+        return (1 + (failures / block.MtbfWeight)) / (mtbf.TotalHours + (hours / block.MtbfWeight));
     }
 
-    public static MtbfEstimate? Estimate(Block block, double operatingHours, int permanentFailures)
+    public static MtbfEstimate? Estimate(
+        Block block,
+        double operatingHours,
+        int permanentFailures,
+        Experience others = default
+    )
     {
         if (block.Mtbf is not { } mtbf)
         {
             return null;
         }
 
-        var shape = block.MtbfWeight + permanentFailures;
-        var hours = (block.MtbfWeight * mtbf.TotalHours) + operatingHours;
+        var shape = block.MtbfWeight + permanentFailures + others.Failures;
+        var hours = (block.MtbfWeight * mtbf.TotalHours) + operatingHours + others.Hours;
         return new MtbfEstimate(
             PriorHours: mtbf.TotalHours,
             EstimateHours: hours / shape,
@@ -53,7 +68,11 @@ internal static class FailureRate
             UpperHours: hours / GammaQuantile(shape, LowRateQuantile),
             operatingHours,
             permanentFailures
-        );
+        )
+        {
+            OtherAssetsHours = others.Hours,
+            OtherAssetsFailures = others.Failures,
+        };
     }
 
     // This is solved in logarithms, because a vague prior's lower quantile is as small as 1e-130.

@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 using Sparewatch.Core.Derived;
 using Sparewatch.Core.Forecasts.Conditions;
 using Sparewatch.Core.Forecasts.Fleet;
+using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.State;
 
@@ -78,6 +79,11 @@ internal sealed class AssetState
     [JsonPropertyName("commands")]
     public long CommandCount { get; set; }
 
+    /// <summary>Input with this timestamp or a later one has the blocks' operating hours reported again.</summary>
+    [JsonPropertyName("hours_outdated_at")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DateTime? HoursOutdatedAt { get; set; }
+
     /// <summary>The earliest exchange that a report waits for. It follows from the blocks' states.</summary>
     [JsonIgnore]
     public DateTime ReportsDueAt { get; set; } = DateTime.MaxValue;
@@ -89,6 +95,10 @@ internal sealed class AssetState
     /// <summary>The model's <c>in_service</c> for this asset.</summary>
     [JsonIgnore]
     public DateTime? InService { get; set; }
+
+    /// <summary>When the asset entered service or, if that is not known, when it was first heard.</summary>
+    [JsonIgnore]
+    public DateTime AgeingSince => Times.Earlier(FirstDataTime ?? WatchedSince, InService ?? DateTime.MaxValue);
 
     [JsonPropertyName("blocks")]
     public Dictionary<string, BlockState> Blocks { get; set; } = [];

@@ -73,6 +73,11 @@ internal sealed class BlockState
     [JsonPropertyName("use")]
     public UseState? Use { get; set; }
 
+    /// <summary>The exchange at which the block's hours and failures are to be reported.</summary>
+    [JsonPropertyName("experience_due_at")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DateTime? ExperienceDueAt { get; set; }
+
     /// <summary>The state of each parameter, by channel.</summary>
     [JsonPropertyName("parameters")]
     public Dictionary<string, ParameterState> Parameters { get; set; } = [];

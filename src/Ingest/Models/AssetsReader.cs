@@ -95,7 +95,7 @@ internal sealed class AssetsReader(YamlValue root, Func<YamlValue, AssetModel> r
             entry.Error(fault);
         }
 
-        if (YamlOverride.IsNull(entry))
+        if (entry.Scalar == "" || YamlOverride.IsNull(entry))
         {
             return new AssetEntry(entry.Key);
         }

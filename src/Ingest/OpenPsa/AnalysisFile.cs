@@ -21,6 +21,9 @@ internal sealed record AnalysisFile(string Name, string Text)
     /// <summary>Where the file lies. An upload or a pipe has no such place, and so can include no other file.</summary>
     public string? FullPath { get; private init; }
 
+    /// <summary>The asset to study, whose overrides then apply to the model.</summary>
+    public string? Asset { get; init; }
+
     public bool IsOpenPsa =>
         Text.AsSpan().TrimStart().StartsWith('<') || Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase);
 
@@ -70,20 +73,38 @@ internal sealed record AnalysisFile(string Name, string Text)
                 throw new BadInputException($"{file.Name}: only Open-PSA files can be given together");
             }
 
+            if (file.Asset is not null)
+            {
+                throw new BadInputException(
+                    $"{file.Name}: --asset names an asset of a model, but this is a fault tree"
+                );
+            }
+
             reader.Add(file);
         }
 
         return reader.Build(top);
     }
 
-    public AssetModel Model()
+    public AssetModel Model() => ModelWithServiceDate().Model;
+
+    /// <summary>The model, and the <c>in_service</c> of the <see cref="Asset"/> if it has one.</summary>
+    public (AssetModel Model, DateTime? InService) ModelWithServiceDate()
     {
         if (IsOpenPsa)
         {
             throw new BadInputException($"{Name}: this needs a model file, not an Open-PSA fault tree");
         }
 
-        return ModelReader.Parse(Text, Name);
+        var model = ModelReader.Parse(Text, Name);
+        if (Asset is null)
+        {
+            return (model, null);
+        }
+
+        var models = new ModelSet([model]);
+        var own = models.Find(Asset) ?? throw new BadInputException($"--asset: {models.WhyNoneFor(Asset)}");
+        return (own, models.InServiceOf(Asset));
     }
 
     /// <summary>Decodes a text file, which may be XML that declares its code page.</summary>

@@ -17,7 +17,8 @@ internal sealed class YamlOverride(YamlErrors errors)
     /// <summary>The keys that hold a list of named items, even in a document that leaves them out.</summary>
     private static readonly string[] NamedListKeys = ["parameters", "units", "spares", "contexts"];
 
-    public static bool IsNull(YamlValue value) => value.Scalar is "" or "null" or "~";
+    /// <summary>An empty value is not null here, so that an unfinished line cannot remove a block or a limit.</summary>
+    public static bool IsNull(YamlValue value) => value.Scalar is "null" or "~";
 
     /// <summary>The number of values in a value, including itself.</summary>
     public static long SizeOf(YamlValue value) => 1 + (value.Items ?? value.Entries ?? []).Sum(SizeOf);

@@ -28,6 +28,9 @@ internal sealed record LifetimeAnalysis
     /// <summary>A block whose own course is added to the curve.</summary>
     public string? Block { get; init; }
 
+    /// <summary>How long the asset has been in service, if that is known.</summary>
+    public TimeSpan? Age { get; init; }
+
     private Field BlockDeviation => new("block_deviation", $"{Block}: deviation");
 
     private Field BlockFailure => new("block_failure_probability", $"{Block}: failure probability");
@@ -65,6 +68,7 @@ internal sealed record LifetimeAnalysis
             ),
             new(new("first_switch_hours", "First switch (h)"), switches.Count > 0 ? switches[0] : null),
             new(new("worn_out_hours", "System worn out (h)"), aged.LostAt, whyNeverLost),
+            .. FiguresAtAge(model, structure, aged.LostAt),
         ];
         var chartedCurve = curve with { Chart = () => ChartCurve(model, curve, switches) };
         return new AnalysisResult(figures, [chartedCurve, ListBlocks(model, aged)]);
@@ -93,6 +97,29 @@ internal sealed record LifetimeAnalysis
         }
 
         return new Listing("blocks", "Blocks", columns, rows);
+    }
+
+    /// <summary>Says where on its curve the asset is today.</summary>
+    private Figure[] FiguresAtAge(AssetModel model, SystemStructure structure, double? lostAt)
+    {
+        if (Age is not { } age)
+        {
+            return [];
+        }
+
+        var hours = Math.Max(0, age.TotalHours);
+        var system = new AgeingSystem(model, structure);
+        system.AdvanceTo(hours);
+        double? hoursLeft = lostAt is { } end ? Math.Max(0, end - hours) : null;
+        return
+        [
+            new(new("age_hours", "Age today (h)"), hours),
+            new(
+                new("present_failure_probability", "Failure probability today", Field.PreciseDigits),
+                system.FailureProbability()
+            ),
+            new(new("hours_left", "Until worn out (h)"), hoursLeft),
+        ];
     }
 
     private ChartFile ChartCurve(AssetModel model, Listing curve, List<double> switches)

@@ -40,12 +40,14 @@ internal static class ModelRoutes
     public static void MapChanging(RouteGroupBuilder api)
     {
         api.MapPut("/model", ReplaceOneAsync)
+            .WithTags(OpenApiTags.Commands)
             .WithMetadata(new RequestSizeLimitAttribute(YamlDocument.MaxCharacters))
             .WithSummary(
                 "Replaces the model with the YAML in the body; among several, the one with its name or with 'name'. "
                     + "A bad one is refused with all its errors; unchanged blocks keep their state."
             );
         api.MapPut("/models", ReplaceAllAsync)
+            .WithTags(OpenApiTags.Commands)
             .WithMetadata(new RequestSizeLimitAttribute(YamlDocument.MaxCharacters))
             .WithSummary("Replaces all models at once, to add or drop one or to move an asset between two.");
     }

@@ -7,4 +7,5 @@ namespace Sparewatch.Monitor.Api;
 internal static class OpenApiTags
 {
     public const string General = "sparewatch";
+    public const string Commands = "CommandRoutes";
 }

@@ -174,7 +174,7 @@ public sealed class DashboardQueryTests
         var points = new InfluxPoints(InfluxPoints.LiveRun, (_, _, _) => null);
         points.Add(
             new AlarmChange(AlarmAction.Raised, alarm, Pages: true) { Asset = alarm.Asset, Time = now },
-            models: null
+            Ingest.Models.ModelReader.Parse("version: 1\nname: sat\nblocks: [{id: radio}]")
         );
         using var writer = new InfluxWriter(settings);
         Assert.Equal(0, (await writer.WriteAsync([.. points.Lines], CancellationToken.None)).Refused);

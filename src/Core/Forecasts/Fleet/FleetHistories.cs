@@ -17,7 +17,10 @@ internal sealed class FleetHistories
     {
         _models = models;
         var byModel = reports.ToLookup(ModelNameOf);
-        _byModel = models.All.ToDictionary(model => model.Name, model => new FleetHistory(model, byModel[model.Name]));
+        _byModel = models.All.ToDictionary(
+            model => model.Name,
+            model => new FleetHistory(model, [.. byModel[model.Name]])
+        );
     }
 
     private FleetHistories(ModelSet models, Dictionary<string, FleetHistory> byModel)

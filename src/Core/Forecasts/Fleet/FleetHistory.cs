@@ -21,12 +21,13 @@ internal sealed class FleetHistory
     private readonly Dictionary<(string Block, string Channel), double> _medianLives = [];
 
     /// <param name="reports">The oldest first. Those of blocks that the model lacks are dropped.</param>
-    public FleetHistory(AssetModel model, IEnumerable<UnitReport> reports)
+    public FleetHistory(AssetModel model, IReadOnlyCollection<UnitReport> reports)
     {
         _model = model;
-        var byBlock = reports.ToLookup(report => report.Identity.Block);
+        Experience = new FleetExperience(model, reports.Where(report => report.Experience is not null));
+        var byBlock = reports.Where(report => report.Experience is null).ToLookup(report => report.Identity.Block);
         _byBlock = model.Blocks.ToDictionary(block => block.Id, block => NewestOf(byBlock[block.Id]));
-        Reports = [.. model.Blocks.SelectMany(block => _byBlock[block.Id])];
+        Reports = [.. model.Blocks.SelectMany(block => _byBlock[block.Id]), .. Experience.Reports];
         Records =
         [
             .. model.Blocks.Select(block =>
@@ -56,6 +57,8 @@ internal sealed class FleetHistory
     /// <summary>One for each block of the model.</summary>
     public IReadOnlyList<ForecastRecord> Records { get; }
 
+    public FleetExperience Experience { get; }
+
     public bool HasPaths => _allPaths.Count > 0;
 
     /// <summary>Adds reports, each of which replaces any earlier one of its unit.</summary>
@@ -64,9 +67,9 @@ internal sealed class FleetHistory
         var reported = reports.Select(report => report.Identity).ToHashSet();
         var others = Reports.Where(report => !reported.Contains(report.Identity));
         var informative = reports.Where(report =>
-            report.Outcome != UnitOutcome.NoWear || report.SteadySeconds.Count > 0
+            report.Outcome != UnitOutcome.NoWear || report.SteadySeconds.Count > 0 || report.Experience is not null
         );
-        return new FleetHistory(_model, others.Concat(informative));
+        return new FleetHistory(_model, [.. others, .. informative]);
     }
 
     /// <summary>The paths to compare a unit with: the model's, and those of every other unit of the fleet.</summary>

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Models;
+using Sparewatch.Core.Planning;
 
 namespace Sparewatch.Core.Forecasts.Fleet;
 
@@ -26,7 +27,11 @@ internal sealed record UnitIdentity(
     [property: JsonPropertyName("block")] string Block,
     [property: JsonPropertyName("unit")] int Unit,
     [property: JsonPropertyName("since")] DateTime Since
-);
+)
+{
+    /// <summary>The <see cref="Unit"/> of a report on all of a block's units together.</summary>
+    public const int AllUnits = -1;
+}
 
 /// <summary>What an asset tells the fleet about one unit. It replaces any earlier report of that unit.</summary>
 /// <remarks>Journals and snapshots store this record and its parts. Add keys, but never rename or remove one.</remarks>
@@ -41,6 +46,11 @@ internal sealed record UnitReport(
     [property: JsonPropertyName("score")] ForecastScore? Score = null
 )
 {
+    /// <summary>Only a report on <see cref="UnitIdentity.AllUnits"/> has this, and it says nothing of wear.</summary>
+    [JsonPropertyName("experience")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Experience? Experience { get; init; }
+
     /// <summary>Among several models, the one that the asset had last. It is set once no model matches the asset.</summary>
     [JsonPropertyName("former_model")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]

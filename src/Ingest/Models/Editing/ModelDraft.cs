@@ -121,6 +121,8 @@ internal sealed class ModelDraft(YamlText yaml)
 
         if (node.Kind == NodeKind.Block)
         {
+            edited = OverridesOf(node)
+                .Aggregate(edited, (text, path) => text[path] is null ? text : text.RenameKey(path, name));
             return new(edited.Set([.. node.Path, "id"], flow));
         }
 
@@ -128,7 +130,7 @@ internal sealed class ModelDraft(YamlText yaml)
     }
 
     /// <summary>Removes a node and its connections. A gate's inputs stay.</summary>
-    /// <remarks>A block's event rules, and what was learned about it, go with it.</remarks>
+    /// <remarks>A block's event rules, its overrides, and what was learned about it, go with it.</remarks>
     public ModelDraft Delete(DraftNode node)
     {
         var draft = this;
@@ -144,6 +146,7 @@ internal sealed class ModelDraft(YamlText yaml)
         }
 
         var edited = node.Name is null ? Without(draft.Yaml, node.Path) : draft.Yaml.Remove(node.Path);
+        edited = OverridesOf(node).Aggregate(edited, (text, path) => text[path] is null ? text : text.Remove(path));
         if (edited["parts"]?.Entries is [])
         {
             edited = edited.Remove(["parts"]);
@@ -151,6 +154,12 @@ internal sealed class ModelDraft(YamlText yaml)
 
         return new(edited);
     }
+
+    /// <summary>The places in <c>assets</c> that override a block.</summary>
+    private IEnumerable<object[]> OverridesOf(DraftNode node) =>
+        (yaml["assets"]?.Entries ?? [])
+            .Where(asset => node.Kind == NodeKind.Block && asset.Entry("blocks")?.Entry(node.Name!) is not null)
+            .Select(asset => new object[] { "assets", asset.Key, "blocks", node.Name! });
 
     private static string? ConnectionFault(DraftNode member, DraftNode gate)
     {

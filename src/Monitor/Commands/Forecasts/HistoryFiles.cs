@@ -48,6 +48,21 @@ internal static class HistoryFiles
             throw new BadInputException($"the files hold no usable sample of the model's channels ({channels})");
         }
 
+        WarnOfOtherAssets(recorder, model, terminal);
         return recorder.Units;
+    }
+
+    /// <summary>Earlier units were often on a test rig, but in a mixed fleet's export they may be other hardware.</summary>
+    private static void WarnOfOtherAssets(UnitRecorder recorder, AssetModel model, Terminal terminal)
+    {
+        var assets = recorder.Units.Values.SelectMany(units => units).Select(unit => unit.Asset).Distinct();
+        var others = assets.Where(asset => model.Assets?.Contains(asset) == false).ToList();
+        if (others.Count > 0)
+        {
+            terminal.Warn(
+                $"the model's assets do not include {DisplayText.Printable(string.Join(", ", others))}, whose units "
+                    + "count too; if they are other hardware, leave them out with --where"
+            );
+        }
     }
 }

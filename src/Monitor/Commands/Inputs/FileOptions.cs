@@ -12,7 +12,7 @@ internal sealed class FileOptions
     private readonly Option<string> _asset = SharedOptions.Text(
         "--asset",
         "name",
-        "The asset of rows that name none. Default: the model's name."
+        "The asset of rows that name none. Default: the model's name; among several, of that with no assets."
     );
     private readonly Option<string> _zone = SharedOptions.Text(
         "--zone",

@@ -22,6 +22,7 @@ internal sealed class LifetimeCommand : Command
         "id",
         "Add this block's deviation and failure probability to the curve."
     );
+    private readonly Option<string> _asset = StudyOptions.Asset();
     private readonly AnalysisOutput _output;
 
     public LifetimeCommand(Terminal terminal)
@@ -29,7 +30,7 @@ internal sealed class LifetimeCommand : Command
     {
         _output = new AnalysisOutput(terminal, "the curve");
         Add(_model);
-        this.AddOptions([_to, _steps, _block, .. _output.All]);
+        this.AddOptions([_to, _steps, _block, _asset, .. _output.All]);
         SetAction(Run);
     }
 
@@ -41,7 +42,8 @@ internal sealed class LifetimeCommand : Command
             analysis = analysis with { Steps = steps };
         }
 
-        var model = AnalysisFile.Read(parsed.GetRequiredValue(_model)).Model();
-        _output.Write(analysis.Run(model), parsed);
+        var file = AnalysisFile.Read(parsed.GetRequiredValue(_model)) with { Asset = parsed.GetValue(_asset) };
+        var (model, inService) = file.ModelWithServiceDate();
+        _output.Write((analysis with { Age = DateTime.UtcNow - inService }).Run(model), parsed);
     }
 }

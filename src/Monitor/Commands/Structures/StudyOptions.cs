@@ -45,6 +45,10 @@ internal sealed class StudyOptions
         "MB",
         "Refuse a structure that needs more memory than this. The default is 2048, or all there is."
     );
+    private readonly Option<string> _asset = Asset();
+
+    public static Option<string> Asset() =>
+        SharedOptions.Text("--asset", "name", "Study this asset of the model, with its overrides.");
 
     /// <summary>An option for a list of elements.</summary>
     public static Option<string[]> Elements(string name, string description) =>
@@ -73,13 +77,18 @@ internal sealed class StudyOptions
     public void AddTo(Command command, Option[] own)
     {
         command.Add(_files);
-        command.AddOptions([_at, .. own, _thermal, _mechanical, _top, _memory]);
+        command.AddOptions([_at, .. own, _thermal, _mechanical, _asset, _top, _memory]);
     }
 
     public double? ReadHours(ParseResult parsed) => parsed.GetValue(_at)?.TotalHours;
 
     public AnalysisFile[] ReadFiles(ParseResult parsed) =>
-        Array.ConvertAll(parsed.GetRequiredValue(_files), AnalysisFile.Read);
+        Array.ConvertAll(parsed.GetRequiredValue(_files), path =>
+            AnalysisFile.Read(path) with
+            {
+                Asset = parsed.GetValue(_asset),
+            }
+        );
 
     public FaultTreeEvaluator Compile(AnalysisFile[] files, ParseResult parsed)
     {

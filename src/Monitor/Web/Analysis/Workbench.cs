@@ -39,6 +39,15 @@ internal sealed class Workbench(LiveService service)
     /// <summary>The name that was chosen among several running models.</summary>
     public string ModelName { get; set; } = "";
 
+    /// <summary>The asset of the running model to study, as typed.</summary>
+    public string Asset { get; set; } = "";
+
+    /// <summary>Whether any asset of the running model has overrides or an age, and so is worth a study.</summary>
+    public bool AssetsDiffer =>
+        RunningModel.Assets?.Entries.Any(entry => entry.HasOverrides || entry.InService is not null) == true;
+
+    public DateTime Now => service.Reader.Now;
+
     public Subject Subject { get; set; }
 
     public IReadOnlyList<AnalysisFile> Files { get; set; } = [];
@@ -53,10 +62,12 @@ internal sealed class Workbench(LiveService service)
     /// <summary>The boxes ticked beside elements.</summary>
     public HashSet<(string Mark, string Element)> Marks { get; } = [];
 
+    private string? StudiedAsset => AssetsDiffer ? FieldParser.Text(Asset) : null;
+
     public IReadOnlyList<AnalysisFile> SubjectFiles() =>
         Subject switch
         {
-            Subject.Running => [new AnalysisFile("the running model", RunningModel.Text)],
+            Subject.Running => [new AnalysisFile("the running model", RunningModel.Text) { Asset = StudiedAsset }],
             Subject.Draft => [new AnalysisFile("the draft", Session.Draft.Yaml.Text)],
             _ when Files.Count > 0 => Files,
             _ => throw new BadInputException("Choose a model, or the Open-PSA files of a fault tree."),
