@@ -43,6 +43,7 @@ public sealed class StoreTests(Chromium chromium)
         await later.InspectAsync("asset-store");
 
         await later.Button("Mark restocked: pump-store").ClickAsync();
+        await later.Page.GetByLabel("Your name").FillAsync("night shift");
         await later.ConfirmAsync();
         await Expect(later.Panel("Stores of spares")).ToContainTextAsync("1 of 1");
     }
