@@ -91,6 +91,7 @@ internal sealed class AssetAlarms
         {
             Channel = subject.Channel,
             Unit = subject.Unit,
+            Station = subject.Station,
             Shelved = ShelvingOf(kind, subject.Block),
         };
 
@@ -125,6 +126,7 @@ internal sealed class AssetAlarms
             Block = subject.Block,
             Channel = subject.Channel,
             Unit = subject.Unit,
+            Station = subject.Station,
         };
         if (reworded != alarm)
         {
@@ -249,7 +251,7 @@ internal sealed class AssetAlarms
         }
     }
 
-    private static AlarmSubject SubjectOf(Alarm alarm) => new(alarm.Block, alarm.Channel, alarm.Unit);
+    private static AlarmSubject SubjectOf(Alarm alarm) => new(alarm.Block, alarm.Channel, alarm.Unit, alarm.Station);
 
     /// <summary>The latched alarm that a new one replaces. A batch is always a separate problem.</summary>
     private Alarm? LatchedPredecessorOf(AlarmKind kind, AlarmSubject subject)

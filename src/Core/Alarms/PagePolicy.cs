@@ -45,12 +45,14 @@ internal sealed class PagePolicy(AssetAlarmState state, AssetClock clock, Compil
             ?? Upstream(alarm, facts)
             ?? SameSource(alarm)
             ?? SameStore(alarm, facts)
+            ?? SameSilence(alarm)
             ?? Consequence(alarm, facts)
             ?? Recovering(alarm, facts)
             ?? InBatch(alarm, facts)
             ?? Acknowledged(alarm, facts)
             ?? Shelved(alarm)
             ?? LinkDown(alarm)
+            ?? GroundAtFault(facts)
             ?? AwaitingUpstream(alarm, facts)
             ?? News(alarm, facts);
     }
@@ -170,6 +172,25 @@ internal sealed class PagePolicy(AssetAlarmState state, AssetClock clock, Compil
         }
 
         return PageVerdict.Grouped(PageStep.SameSource, cause, $"It has the same empty store as {NameOf(cause)}.");
+    }
+
+    /// <summary>An asset that has paged for a missed contact need not page for being silent, nor the reverse.</summary>
+    private PageVerdict? SameSilence(Alarm alarm)
+    {
+        static bool IsOnSilentAsset(Alarm other) =>
+            other is { Active: true, Kind: AlarmKind.Stale or AlarmKind.MissedContact, Block: null };
+
+        if (!IsOnSilentAsset(alarm))
+        {
+            return null;
+        }
+
+        var cause = _causes
+            .CandidatesFor(alarm, IsOnSilentAsset)
+            .FirstOrDefault(other => other.Paging?.Outcome == PageOutcome.Paged);
+        return cause is null
+            ? null
+            : PageVerdict.Grouped(PageStep.SameSource, cause, $"It is the same silence as {NameOf(cause)}.");
     }
 
     /// <summary>The system's risk has risen because of a fault that has its own alarm.</summary>
@@ -312,7 +333,7 @@ internal sealed class PagePolicy(AssetAlarmState state, AssetClock clock, Compil
     /// <summary>Silence says nothing of the asset while the monitor cannot listen, or just afterwards.</summary>
     private PageVerdict? LinkDown(Alarm alarm)
     {
-        if (alarm.Kind != AlarmKind.Stale)
+        if (alarm.Kind is not (AlarmKind.Stale or AlarmKind.MissedContact))
         {
             return null;
         }
@@ -330,6 +351,17 @@ internal sealed class PagePolicy(AssetAlarmState state, AssetClock clock, Compil
         }
 
         return null;
+    }
+
+    /// <summary>A missed contact says little of the asset if the monitor or the station was not listening.</summary>
+    private PageVerdict? GroundAtFault(AlarmFacts facts)
+    {
+        if (facts.Deferral is not { } deferral || clock.Now >= deferral.Until)
+        {
+            return null;
+        }
+
+        return PageVerdict.Waiting(deferral.Step, deferral.Reason, deferral.Until);
     }
 
     /// <summary>The packet that shows a supply's fault may arrive after the packet of its load.</summary>

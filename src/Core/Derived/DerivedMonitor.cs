@@ -1,3 +1,4 @@
+using Sparewatch.Core.Contacts;
 using Sparewatch.Core.Expressions;
 using Sparewatch.Core.Primitives;
 
@@ -27,6 +28,9 @@ internal sealed class DerivedMonitor(
     public string Name => derivation.Channel.Name;
 
     public InputHistory[] Inputs => inputs;
+
+    /// <summary>Finds the asset's plan of contacts, between which an input's silence is not stale.</summary>
+    public Func<ContactPlan?>? FindContacts { get; set; }
 
     /// <summary>When the first of the inputs goes stale.</summary>
     public DateTime StaleAt => StaleAtOf(StalestInput);
@@ -202,6 +206,7 @@ internal sealed class DerivedMonitor(
     {
         var input = inputs[index];
         var silentSince = input.Samples.Count > 0 ? input.NewestAt : input.WatchedSince;
-        return Times.Earlier(silentSince + derivation.StaleAfter[index], input.OfflineSince ?? DateTime.MaxValue);
+        var contacts = FindContacts?.Invoke();
+        return contacts.ModeStaleAt(silentSince, derivation.StaleAfter[index], input.OfflineSince);
     }
 }

@@ -1,3 +1,4 @@
+using Sparewatch.Core.Contacts;
 using Sparewatch.Core.Expressions;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Primitives;
@@ -144,6 +145,15 @@ internal sealed class Deriver
         foreach (var monitor in _monitors)
         {
             ComputeUntil(monitor, monitor.NewestAt);
+        }
+    }
+
+    /// <inheritdoc cref="DerivedMonitor.FindContacts"/>
+    public void FollowContacts(Func<ContactPlan?> findContacts)
+    {
+        foreach (var monitor in _monitors)
+        {
+            monitor.FindContacts = findContacts;
         }
     }
 

@@ -45,6 +45,7 @@ internal sealed class AssetEngine
         if (compiled.Derivations is { } plan)
         {
             Deriver = new Deriver(plan, state.Derived!, new DerivedIntake(this, compiled), state.Now);
+            Deriver.FollowContacts(() => state.Contacts);
         }
 
         Blocks =
@@ -61,9 +62,11 @@ internal sealed class AssetEngine
         Supplies = new SupplyMonitor(compiled, Blocks, state);
         Alarms = new AssetAlarms(state.Alarms, _clock, compiled, new HoldRules(Blocks, state, compiled));
         _batches = new BatchAlarms(model.Batches, state.Batches, Alarms, _clock);
+        ContactWatcher = new ContactWatcher(this);
         _staleData = new StaleDataDetector(this, Alarms, _clock, compiled.SilentAfter, compiled.MaxCountedGap);
         _scheduler = new AssessmentScheduler(this, compiled, _clock, _batches, _staleData);
         _experience = ExperienceScheduler.For(state, Blocks);
+        Contacts = new ContactIntake(state, _clock, _scheduler);
         Samples = new SampleIntake(this, _scheduler);
         Events = new EventIntake(this, _clock, _batches, _scheduler);
         Maintenance = new MaintenanceIntake(this, _clock, _scheduler);
@@ -100,6 +103,10 @@ internal sealed class AssetEngine
     public MaintenanceIntake Maintenance { get; }
 
     public MaintenanceMonitor PlannedWork { get; }
+
+    public ContactIntake Contacts { get; }
+
+    public ContactWatcher ContactWatcher { get; }
 
     public DateTime NextDue => _scheduler.NextDue;
 
@@ -221,6 +228,11 @@ internal sealed class AssetEngine
     /// <summary>Notes that the monitor's link to the broker is down, which explains silence, or is back.</summary>
     public void SetLinkDown(bool isDown)
     {
+        if (!isDown)
+        {
+            ContactWatcher.NoteLinkRestored();
+        }
+
         Alarms.SetLinkDown(isDown, maxGrace: _compiled.SilentAfter);
         _scheduler.WakeBy(Alarms.NextDue);
     }
@@ -229,7 +241,9 @@ internal sealed class AssetEngine
     public void Execute(OperatorCommand command)
     {
         var alarm = Alarms.Find(command.Alarm);
-        _clock.Emit(new OperatorChange(command));
+
+        // A plan can be long, and the journal has it.
+        _clock.Emit(new OperatorChange(command with { Contacts = null }));
         switch (command.Action)
         {
             case OperatorAction.Acknowledge:
@@ -253,6 +267,9 @@ internal sealed class AssetEngine
                 break;
             case OperatorAction.Maintain or OperatorAction.EndMaintenance:
                 Maintenance.Take(command);
+                break;
+            case OperatorAction.Plan:
+                Contacts.Take(command);
                 break;
             case OperatorAction.Remove:
                 _batches.CloseAll();

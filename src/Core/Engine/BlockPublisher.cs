@@ -38,6 +38,7 @@ internal sealed class BlockPublisher(SwitchAdvisor advisor, AssetClock clock)
         )
         {
             CommandHeld = block.State.CommandDecision is { Outcome: CommandOutcome.Held } held ? held.Step : null,
+            SwitchContact = SwitchAdvisor.OpportunityOf(block, need, now)?.Advised(isSwitchDue),
         };
     }
 

@@ -1,3 +1,4 @@
+using Sparewatch.Core.Contacts;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
@@ -206,13 +207,20 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
         return CommandVerdict.Held(CommandStep.ReserveInDoubt, reason);
     }
 
-    /// <summary>A forecast calls for the switch, and its switch-by time has not come.</summary>
+    /// <summary>A forecast calls for the switch, and its switch-by time or its contact has not come.</summary>
     private CommandVerdict? NotYet(BlockMonitor block, SwitchNeed need)
     {
         var switchBy = block.Forecaster.Advice.SwitchBy;
         if (need.Ground != SwitchGround.Forecast || switchBy <= clock.Now)
         {
             return null;
+        }
+
+        if (SwitchOpportunity.Find(block.Contacts, switchBy, clock.Now) is { IsPlanLongEnough: true } opportunity)
+        {
+            return opportunity.Last is { } last && last.Start > clock.Now
+                ? CommandVerdict.Held(CommandStep.NotYet, $"It goes out in {last.Describe()}.", last.Start)
+                : null;
         }
 
         return CommandVerdict.Held(CommandStep.NotYet, "It goes out at the switch-by time.", switchBy);
@@ -297,7 +305,9 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
         var unusable = block.IdleUnits.Where(unit => !unit.IsAvailable).Select(unit => $"unit {unit.Name}").ToList();
         var others = unusable.Count == 0 ? "" : $"; {string.Join(" and ", unusable)} cannot be used";
         var reason = $"{need.Describe(block)} Unit {next.Description} is the best reserve{others}.";
-        return CommandVerdict.Sent(CommandStep.Send, reason, clock.Now + block.Block.Switch.Expires);
+        var validFor = block.Block.Switch.Expires;
+        var expires = block.Contacts?.Windows.CommandExpiry(clock.Now, validFor) ?? clock.Now + validFor;
+        return CommandVerdict.Sent(CommandStep.Send, reason, expires);
     }
 
     /// <summary>Whether more input can come, and the time has not passed. A null time gives no wait.</summary>

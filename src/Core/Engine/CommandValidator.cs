@@ -41,6 +41,14 @@ internal static class CommandValidator
             return new CommandError($"no open alarm has the id '{id}'", NotFound: true);
         }
 
+        if (command.Action == OperatorAction.Plan)
+        {
+            var fault = command
+                .Contacts?.Select(contact => contact.ContactFault())
+                .FirstOrDefault(any => any is not null);
+            return fault is null ? null : new CommandError(fault);
+        }
+
         if (asset is null)
         {
             return new CommandError($"unknown asset '{DisplayText.Printable(command.Asset)}'", NotFound: true);

@@ -27,10 +27,14 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
     /// <summary>Called with each sample that the engine accepted.</summary>
     public SampleHandler? OnSampleAccepted { get; init; }
 
+    /// <summary>The contacts of each asset that come from a plan, as against from events in the input.</summary>
+    public ILookup<string, BlockEvent>? Contacts { get; init; }
+
     /// <summary>Plays all that the source gives, and then brings each asset up to date with its last input.</summary>
     public void Play(Action<IInputSink> source)
     {
         engine.SampleDerived += OnSampleAccepted;
+        engine.LacksArrivalTimes = true;
         var ordered = new ModeOrderingBuffer(engine, this);
         source(ordered);
         ordered.Flush();
@@ -133,7 +137,13 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
         {
             _current = new RecentInput(asset);
             _recentByAsset[asset] = _current;
+            if (Contacts?.Contains(asset) == true)
+            {
+                _current.Contacts = new ContactFeed(engine, asset, Contacts[asset]);
+            }
         }
+
+        _current.Contacts?.AdvanceTo(time);
 
         if (engine.Exchange.NextDue < time || _current.ExchangesReceived != _exchanges)
         {
@@ -202,5 +212,7 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
         public DateTime EventsAt { get; set; }
 
         public long ExchangesReceived { get; set; }
+
+        public ContactFeed? Contacts { get; set; }
     }
 }

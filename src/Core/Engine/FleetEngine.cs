@@ -70,6 +70,9 @@ internal sealed class FleetEngine
 
     public ReportExchange Exchange { get; }
 
+    /// <summary>Set for a replay of files, whose clock is the time of the data and not that of its arrival.</summary>
+    public bool LacksArrivalTimes { get; set; }
+
     public IEnumerable<Alarm> OpenAlarms => Assets.SelectMany(asset => asset.Alarms.Open).Concat(Monitor.Alarms.Open);
 
     /// <summary>A tick before this would change nothing.</summary>
@@ -147,6 +150,12 @@ internal sealed class FleetEngine
         }
 
         Input.Accepted++;
+        if (report.Type == EventType.Contact)
+        {
+            TakeContact(asset, report, timestampOrdinal);
+            return;
+        }
+
         if (asset.Find(report.Block)?.Block is { } block && report.NamesUnit && block.UnitOf(report) is null)
         {
             var cause =
@@ -224,7 +233,14 @@ internal sealed class FleetEngine
             return error;
         }
 
-        asset!.Execute(command);
+        // Contacts may be planned before their asset is first heard.
+        if (asset is null && AssetFault(command.Asset) is { } fault)
+        {
+            return new CommandError(fault);
+        }
+
+        asset ??= Add(command.Asset, clock);
+        asset.Execute(command);
         NoteNextDue(asset);
         if (command.Action == OperatorAction.Remove)
         {
@@ -398,6 +414,17 @@ internal sealed class FleetEngine
         NoteNextDue(asset);
     }
 
+    private void TakeContact(AssetEngine asset, BlockEvent report, int timestampOrdinal)
+    {
+        var hadRoom = asset.Contacts.Take(report, timestampOrdinal);
+        if (!hadRoom)
+        {
+            Input.Reject(asset.State.Now, asset.Id, ContactIntake.PlanIsFull);
+        }
+
+        NoteNextDue(asset);
+    }
+
     /// <summary>Call it after anything that may have set one of the asset's timers.</summary>
     private void NoteNextDue(AssetEngine asset)
     {
@@ -478,6 +505,7 @@ internal sealed class FleetEngine
         var compiled = CompiledModels.Of(state.Id);
         Attach(state, compiled);
         var asset = new AssetEngine(state, compiled, _output);
+        asset.ContactWatcher.LacksArrivalTimes = LacksArrivalTimes;
         Keep(asset);
         return asset;
     }

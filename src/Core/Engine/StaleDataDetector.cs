@@ -1,4 +1,5 @@
 using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Contacts;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
@@ -29,11 +30,19 @@ internal sealed class StaleDataDetector(
     private readonly TimeSpan _minGap = silentAfter / 2;
 
     /// <summary>When the asset counts as silent, unless it is heard before.</summary>
-    public DateTime SilentAt => (_state.LastDataTime ?? _state.WatchedSince) + silentAfter;
+    public DateTime SilentAt => _state.Contacts.StaleAt(_state.LastDataTime ?? _state.WatchedSince, silentAfter);
+
+    private bool HasMissedContact => _state.Contacts is { HasMissed: true };
 
     /// <summary>Notes the time that a sample or an event carries. It runs for every sample.</summary>
     public void NoteInput(DateTime dataTime)
     {
+        // Any input ends a run of missed contacts, however old it is.
+        if (_state.Contacts is { HasMissed: true })
+        {
+            _state.StaleCheckAt = clock.Now;
+        }
+
         if (dataTime <= _state.LastDataTime)
         {
             // Input from before the first shows that the asset has been operating for longer.
@@ -69,15 +78,17 @@ internal sealed class StaleDataDetector(
     public void Check()
     {
         var now = clock.Now;
+        var contactDue = asset.ContactWatcher.Check();
         var isSilent = now >= SilentAt;
         ReviewAsset(isSilent);
         _state.WasInGap = now >= SilentAt - _minGap;
 
-        var nextCheck = isSilent ? DateTime.MaxValue : SilentAt;
+        var nextCheck = Times.Earlier(contactDue, isSilent ? DateTime.MaxValue : SilentAt);
+        nextCheck = Times.Earlier(nextCheck, ContactGraceEnd() ?? DateTime.MaxValue);
         foreach (var block in asset.Blocks)
         {
             nextCheck = Times.Earlier(nextCheck, MarkStaleParameters(block));
-            nextCheck = Times.Earlier(nextCheck, ReviewBlock(block, isSilent));
+            nextCheck = Times.Earlier(nextCheck, ReviewBlock(block, isSilent || HasMissedContact));
         }
 
         _state.StaleCheckAt = nextCheck;
@@ -119,10 +130,27 @@ internal sealed class StaleDataDetector(
         {
             alarms.Clear(alarm);
         }
-        else if (alarm is null)
+        else if (alarm is null && !IsSilenceLeftToContacts())
         {
             alarms.Raise(AlarmKind.Stale, block: null, $"Nothing heard {SinceOrYet(_state.LastDataTime)}.");
         }
+    }
+
+    /// <summary>The alarm for a missed contact stands for the silence, until the plan runs out.</summary>
+    private bool IsSilenceLeftToContacts() =>
+        ContactGraceEnd() is not null || (HasMissedContact && _state.Contacts!.Upcoming(clock.Now).Any());
+
+    /// <summary>No silence gets an alarm early in a contact, since a recorder's dump takes time to catch up.</summary>
+    /// <returns>Null outside that time.</returns>
+    private DateTime? ContactGraceEnd()
+    {
+        if (_state.Contacts?.Windows.At(clock.Now) is not { } window)
+        {
+            return null;
+        }
+
+        var end = Times.Earlier(window.End, window.Start + ContactWindows.MinSilenceInContact);
+        return clock.Now < end ? end : null;
     }
 
     /// <returns>When the next of the block's fresh parameters turns stale.</returns>
@@ -152,7 +180,7 @@ internal sealed class StaleDataDetector(
             return staleAt;
         }
 
-        if (alarm is not null)
+        if (alarm is not null || ContactGraceEnd() is not null)
         {
             return DateTime.MaxValue;
         }
@@ -166,12 +194,13 @@ internal sealed class StaleDataDetector(
         }
 
         var graceEndsAt = _state.ResumedAt + (silentAfter / GraceDivisor);
-        if (clock.Now < graceEndsAt)
+        var hasHadWholeContact = _state.Contacts?.Windows.At(staleAt)?.End == staleAt && staleAt > _state.ResumedAt;
+        if (clock.Now < graceEndsAt && !hasHadWholeContact)
         {
             return graceEndsAt;
         }
 
-        var areOtherBlocksHeard = !isAssetSilent && _state.LastDataTime > staleAt - _minGap;
+        var areOtherBlocksHeard = !isAssetSilent && (hasHadWholeContact || _state.LastDataTime > staleAt - _minGap);
         if (areOtherBlocksHeard)
         {
             RaiseStale(block);

@@ -13,6 +13,9 @@ internal static class StatusReport
     /// <summary>Wear is a share from 0 to 1, and is reported to a hundredth of a percent.</summary>
     private const int WearDecimals = 4;
 
+    /// <summary>The status is published often, so it lists only this many contacts. The API has the whole plan.</summary>
+    private const int MaxContacts = 20;
+
     public static AssetStatus Of(AssetEngine asset, DateTime now)
     {
         var risk = asset.RiskAt(now);
@@ -38,6 +41,7 @@ internal static class StatusReport
             Model = asset.Model.Name,
             InService = asset.State.InService,
             Service = asset.Service,
+            Contacts = [.. asset.State.Contacts?.Upcoming(now).Take(MaxContacts) ?? []],
             Maintenance = asset.State.Maintenance?.NotEndedBy(now) ?? [],
             Stores = Array.ConvertAll(asset.Stores, OfStore),
             FailureProbabilityRange = risk.FailureRange(),
@@ -112,6 +116,8 @@ internal static class StatusReport
             Forecast = summary.Forecast,
             CriticalAt = summary.CriticalAt,
             SwitchBy = summary.SwitchBy,
+            SwitchContact = summary.SwitchContact,
+            HasNoContactLeft = SwitchAdvisor.OpportunityOf(block, need, asset.State.Now) is { Last: null },
             SwitchDue = summary.SwitchDue,
             Basis = block.Forecaster.Advice.Basis,
             Explanation = need?.Describe(block) ?? block.Forecaster.Advice.Explanation,

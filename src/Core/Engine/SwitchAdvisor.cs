@@ -1,6 +1,8 @@
 using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Contacts;
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Health;
+using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
@@ -25,6 +27,13 @@ internal sealed class SwitchAdvisor(AssetEngine asset, AssetAlarms alarms, Asset
 
     public static DateTime? SwitchBy(BlockMonitor block) =>
         block.State.OverdueSince ?? block.Forecaster.Advice.SwitchBy;
+
+    /// <summary>The contact to switch in. It is null with no contact ahead, or no unit to switch to.</summary>
+    public static SwitchOpportunity? OpportunityOf(BlockMonitor block, SwitchNeed? need, DateTime now)
+    {
+        var opportunity = SwitchOpportunity.Find(block.Contacts, SwitchBy(block), now);
+        return opportunity is null || ReserveChoice.Next(block, need) is null ? null : opportunity;
+    }
 
     /// <summary>Only advice that names a unit quotes the chance of an interruption.</summary>
     public static bool QuotesOutdatedChance(BlockMonitor block, RiskCalculator risk) =>
@@ -54,7 +63,8 @@ internal sealed class SwitchAdvisor(AssetEngine asset, AssetAlarms alarms, Asset
             return;
         }
 
-        if (alarm is not null && alarm.Unit != block.ActiveUnit)
+        var opportunity = OpportunityOf(block, need, clock.Now);
+        if (alarm is not null && (alarm.Unit != block.ActiveUnit || HasLostItsContact(block, opportunity)))
         {
             Withdraw(block, alarm);
             alarm = null;
@@ -69,13 +79,18 @@ internal sealed class SwitchAdvisor(AssetEngine asset, AssetAlarms alarms, Asset
 
         var times = TimesToQuote(block, need, next);
         var subject = new AlarmSubject(block.Block.Id, need.Parameter?.Parameter.Channel, block.ActiveUnit);
-        if (alarm is not null && alarm.Channel == subject.Channel && IsQuoteCurrent(block, need, next, times))
+        var contactText = opportunity?.Describe();
+        var isCurrent =
+            IsQuoteCurrent(block, need, next, times) && block.State.QuotedAdvice!.ContactText == contactText;
+        if (alarm is not null && alarm.Channel == subject.Channel && isCurrent)
         {
             return;
         }
 
         var risk = asset.RiskAt(clock.Now);
-        var message = next is { } unit ? DescribeSwitch(block, need, unit, risk) : DescribeLackOfReserve(block, need);
+        var message = next is { } unit
+            ? DescribeSwitch(block, need, unit, risk, contactText)
+            : DescribeLackOfReserve(block, need);
         block.State.QuotedAdvice = new QuotedAdvice(
             times.Time,
             next?.Number,
@@ -86,6 +101,8 @@ internal sealed class SwitchAdvisor(AssetEngine asset, AssetAlarms alarms, Asset
         )
         {
             Early = times.Early,
+            Contact = opportunity?.Last,
+            ContactText = contactText,
         };
         if (alarm is null)
         {
@@ -118,7 +135,13 @@ internal sealed class SwitchAdvisor(AssetEngine asset, AssetAlarms alarms, Asset
             + $"perhaps as early as {earliest}. {need.Describe(block)}";
     }
 
-    private string DescribeSwitch(BlockMonitor block, SwitchNeed need, UnitMonitor next, RiskCalculator risk)
+    private string DescribeSwitch(
+        BlockMonitor block,
+        SwitchNeed need,
+        UnitMonitor next,
+        RiskCalculator risk,
+        string? contactText
+    )
     {
         var when = SwitchBy(block) switch
         {
@@ -132,8 +155,27 @@ internal sealed class SwitchAdvisor(AssetEngine asset, AssetAlarms alarms, Asset
         var leadTime = Durations.Rounded(model.LeadTime);
         var before = DisplayText.Chance(risk.Interruption.LeadTime);
         var after = DisplayText.Chance(risk.Suppose(block, next).InterruptionProbability.LeadTime);
-        return $"Switch {block.Block.Id} to unit {next.Description} {when}. {reason} "
+        var contact = contactText is null ? "" : $" {contactText}";
+        return $"Switch {block.Block.Id} to unit {next.Description} {when}.{contact} {reason} "
             + $"Switching now takes the chance of an interruption within {leadTime} from {before} to {after}.";
+    }
+
+    /// <summary>
+    /// Whether the contact that operators were told of has been moved or cancelled, so that they must act sooner or
+    /// cannot act in time. That is worse news, so the advice is raised anew.
+    /// </summary>
+    private bool HasLostItsContact(BlockMonitor block, SwitchOpportunity? opportunity)
+    {
+        if (opportunity is null || block.State.QuotedAdvice?.Contact is not { } told)
+        {
+            return false;
+        }
+
+        var isSoonerOrNone = opportunity.Last is not { } last || last.End <= told.Start;
+        return told.End > clock.Now && isSoonerOrNone && !block.Contacts!.Upcoming(clock.Now).Any(IsAboutAsTold);
+
+        // A planner who gives new ids with each plan shifts a contact by seconds, and has not cancelled it.
+        bool IsAboutAsTold(Contact contact) => contact.Station == told.Station && contact.Overlaps(told);
     }
 
     private void Withdraw(BlockMonitor block, Alarm? alarm)

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Sparewatch.Core.Contacts;
 using Sparewatch.Core.Models;
 
 namespace Sparewatch.Core.Forecasts;
@@ -44,17 +45,25 @@ internal sealed class SwitchPlan
 
     /// <param name="switchBy">The earliest switch-by time of all forecasts. It keeps the latch set.</param>
     /// <param name="establishedSwitchBy">The earliest of the established forecasts. Only it sets the latch.</param>
+    /// <param name="contacts">If there are any, the lead time counts back from the contact to switch in.</param>
     /// <returns>When the switch becomes due if no more samples come.</returns>
     public DateTime ObserveDue(
         DateTime now,
         double switchBy,
         double establishedSwitchBy,
         AssetModel model,
-        bool hasNewSamples
+        bool hasNewSamples,
+        ContactPlan? contacts
     )
     {
         var leadSeconds = model.LeadTime.TotalSeconds;
-        var dueAt = EpochSeconds.ToTime(establishedSwitchBy - leadSeconds);
+        var deadline = establishedSwitchBy;
+        if (contacts is not null && deadline - EpochSeconds.Of(now) <= model.Horizon.TotalSeconds)
+        {
+            deadline = EpochSeconds.Of(SwitchOpportunity.Deadline(contacts, EpochSeconds.ToTime(deadline), now));
+        }
+
+        var dueAt = EpochSeconds.ToTime(deadline - leadSeconds);
 
         // The longer the switch has been due, the further the forecast must recede to withdraw it.
         var dueSeconds = Due.Since is { } since ? (now - since).TotalSeconds : 0;

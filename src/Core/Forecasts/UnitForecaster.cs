@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Sparewatch.Core.Contacts;
 using Sparewatch.Core.Derived;
 using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Forecasts.Conditions;
@@ -69,6 +70,9 @@ internal sealed class UnitForecaster
 
     /// <summary>Finds how long the unit had run before monitoring began. By default it was new.</summary>
     public Func<TimeSpan>? FindAgeBeforeMonitoring { get; init; }
+
+    /// <summary>Finds the asset's plan of contacts, if it has one.</summary>
+    public Func<ContactPlan?>? FindContacts { get; init; }
 
     /// <summary>When <see cref="Update"/> should next run; <see cref="DateTime.MaxValue"/> for never.</summary>
     public DateTime NextDue => _history.NextDue;
@@ -159,7 +163,15 @@ internal sealed class UnitForecaster
             plan.Due = plan.Due.WithoutOffDelay();
         }
 
-        _history.NextDue = plan.ObserveDue(now, earliest.SwitchBy, established.SwitchBy, _model, hasNewSamples);
+        var contacts = FindContacts?.Invoke();
+        _history.NextDue = plan.ObserveDue(
+            now,
+            earliest.SwitchBy,
+            established.SwitchBy,
+            _model,
+            hasNewSamples,
+            contacts
+        );
         if (failure is not null && !hasCrossed && Calendar is { } calendar)
         {
             _history.NextDue = calendar.NextUpdate;

@@ -1,3 +1,4 @@
+using Sparewatch.Core.Contacts;
 using Sparewatch.Core.Derived;
 using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Inputs;
@@ -153,6 +154,9 @@ internal sealed class BlockMonitor
     public bool Works =>
         Health < HealthState.Critical || (Block.Standby == Standby.Hot && IdleUnits.Any(unit => unit.IsAvailable));
 
+    /// <summary>The asset's plan of contacts, if it has one.</summary>
+    public ContactPlan? Contacts => _asset.Contacts;
+
     public DateTime? FirstDataTime => _asset.FirstDataTime;
 
     /// <summary>How long the block had run when its asset was first heard, supposing that its duty was as it is.</summary>
@@ -172,7 +176,7 @@ internal sealed class BlockMonitor
         {
             if (Parameters.Length == 0)
             {
-                return Use?.Source.UnusableAt ?? ((_asset.LastDataTime ?? State.WatchedSince) + Block.StaleAfter);
+                return Use?.Source.UnusableAt ?? Contacts.StaleAt(_asset.LastDataTime ?? State.WatchedSince, Block.StaleAfter);
             }
 
             return Parameters.Min(parameter => parameter.StaleAt);

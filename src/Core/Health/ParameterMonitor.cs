@@ -1,3 +1,4 @@
+using Sparewatch.Core.Contacts;
 using Sparewatch.Core.Derived;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
@@ -150,13 +151,16 @@ internal sealed class ParameterMonitor
         get
         {
             var silentSince = Times.Later(State.LastAt ?? State.WatchedSince, _block.Service.CurrentPeriod().Since);
-            var offlineAt = State.OfflineSince ?? DateTime.MaxValue;
+            var bySilence = silentSince + Parameter.StaleAfter;
+            var byOffline = State.OfflineSince ?? DateTime.MaxValue;
             if (_block.Use is { } use)
             {
-                return Times.Earlier(use.AfterUse(silentSince, Parameter.StaleAfter), use.Postpone(offlineAt));
+                bySilence = use.AfterUse(silentSince, Parameter.StaleAfter);
+                byOffline = use.Postpone(byOffline);
             }
 
-            return Times.Earlier(silentSince + Parameter.StaleAfter, offlineAt);
+            var contacts = _block.Contacts;
+            return Times.Earlier(contacts.PutOff(silentSince, bySilence), contacts.PutOff(State.OfflineSince, byOffline));
         }
     }
 
@@ -175,7 +179,7 @@ internal sealed class ParameterMonitor
             }
 
             var silentSince = ModeHeardAt ?? State.WatchedSince;
-            return Times.Earlier(silentSince + _modeStaleAfter, _mode.OfflineSince ?? DateTime.MaxValue);
+            return _block.Contacts.ModeStaleAt(silentSince, _modeStaleAfter, _mode.OfflineSince);
         }
     }
 

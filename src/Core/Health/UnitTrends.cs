@@ -83,6 +83,7 @@ internal sealed class UnitTrends
                 ),
                 Use = _block.Use?.Record,
                 FindAgeBeforeMonitoring = _asset.InService is null ? null : AgeFinderOf(unit),
+                FindContacts = () => _asset.Contacts,
             };
             _forecasters[unit] = forecaster;
         }

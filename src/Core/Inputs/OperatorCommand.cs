@@ -21,6 +21,9 @@ internal enum OperatorAction
     /// <summary>Says that a unit is new again.</summary>
     Replace,
 
+    /// <summary>Plans, moves or cancels contacts.</summary>
+    Plan,
+
     /// <summary>Starts or plans a maintenance window, or changes the one that it names.</summary>
     Maintain,
 
@@ -58,6 +61,16 @@ internal sealed record OperatorCommand(
     /// <summary>When a shelving or a maintenance window ends.</summary>
     [JsonPropertyName("until")]
     public DateTime? Until { get; init; }
+
+    /// <summary>The contact events of a plan. Their own times do not count.</summary>
+    [JsonPropertyName("contacts")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<BlockEvent>? Contacts { get; init; }
+
+    /// <summary>Whether a plan cancels the contacts ahead that it does not list.</summary>
+    [JsonPropertyName("replaces_plan")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool ReplacesPlan { get; init; }
 
     [JsonPropertyName("note")]
     public string? Note { get; init; }

@@ -24,6 +24,9 @@ internal enum AlarmKind
     OutputStuck,
     DataLost,
     PublishRefused,
+
+    // These are about an asset again. They come last because the members' numbers are stored.
+    MissedContact,
 }
 
 /// <summary>How urgent an alarm is.</summary>
@@ -70,6 +73,7 @@ internal sealed record Alarm(
         {
             AlarmKind.PastExcursion => Severity.Info,
             AlarmKind.Dangerous or AlarmKind.SwitchDue or AlarmKind.Stale => Severity.Warning,
+            AlarmKind.MissedContact => Severity.Warning,
             AlarmKind.Blind or AlarmKind.ReserveBlind => Severity.Warning,
             _ => Severity.Critical,
         };
@@ -81,6 +85,11 @@ internal sealed record Alarm(
     /// <summary>The unit that the alarm is about, if any.</summary>
     [JsonPropertyName("unit")]
     public int? Unit { get; init; }
+
+    /// <summary>For missed contacts, their station, unless they had several.</summary>
+    [JsonPropertyName("station")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Station { get; init; }
 
     /// <summary>
     /// Why the alarm did or did not page. It is null for an alarm that closed under storage format 1.

@@ -77,6 +77,11 @@ internal sealed record BlockChange(
     /// <summary>The step that holds a command back; null when none is held.</summary>
     [JsonPropertyName("command_held")]
     public CommandStep? CommandHeld { get; init; }
+
+    /// <summary>The contact to switch in, if one is advised.</summary>
+    [JsonPropertyName("switch_contact")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Contact? SwitchContact { get; init; }
 }
 
 /// <summary>A unit's condition changed.</summary>

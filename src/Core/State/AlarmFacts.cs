@@ -97,6 +97,10 @@ internal sealed class AlarmFacts
     [JsonPropertyName("was_symptom")]
     public bool WasSymptom { get; set; }
 
+    /// <summary>For a missed contact, what on the ground may account for it.</summary>
+    [JsonPropertyName("deferral")]
+    public PageDeferral? Deferral { get; set; }
+
     /// <summary>When the page decision must be made again.</summary>
     [JsonPropertyName("decide_at")]
     public DateTime? DecideAt { get; set; }

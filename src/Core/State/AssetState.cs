@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Sparewatch.Core.Contacts;
 using Sparewatch.Core.Derived;
 using Sparewatch.Core.Forecasts.Conditions;
 using Sparewatch.Core.Forecasts.Fleet;
@@ -118,6 +119,10 @@ internal sealed class AssetState
     /// <summary>Null unless the model derives channels.</summary>
     [JsonPropertyName("derived")]
     public DerivedState? Derived { get; set; }
+
+    /// <summary>Null unless a contact has been planned.</summary>
+    [JsonPropertyName("contacts")]
+    public ContactPlan? Contacts { get; set; }
 
     [JsonPropertyName("alarms")]
     public AssetAlarmState Alarms { get; set; } = new();

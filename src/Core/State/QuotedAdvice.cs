@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Results;
 
 namespace Sparewatch.Core.State;
@@ -19,4 +20,12 @@ internal sealed record QuotedAdvice(
     /// <summary>The 5% quantile of the time to the critical limit. It is quoted if there is no reserve.</summary>
     [JsonPropertyName("early")]
     public DateTime? Early { get; init; }
+
+    /// <summary>The contact to switch in, if the message names one.</summary>
+    [JsonPropertyName("contact")]
+    public Contact? Contact { get; init; }
+
+    /// <summary>What the message says of contacts, if anything.</summary>
+    [JsonPropertyName("contact_text")]
+    public string? ContactText { get; init; }
 }
