@@ -51,9 +51,10 @@ internal sealed class ContactPlan
     {
         var contact = report.ToContact();
         var earlier = Contacts.FindAll(planned => IsSame(planned.Contact, report.Id, contact));
+        var key = report.Id ?? $"{contact!.Station} {contact.Start:O}";
         var isOutdated =
             earlier.Exists(planned => planned.PlannedAt > report.Time)
-            || Cancellations.Exists(cancellation => cancellation.Id == report.Id && cancellation.At > report.Time);
+            || Cancellations.Exists(cancellation => cancellation.Key == key && cancellation.At > report.Time);
         if (isOutdated)
         {
             return true;
@@ -69,20 +70,20 @@ internal sealed class ContactPlan
         NoteChange();
         if (report.Cancelled)
         {
-            RememberCancellation(report.Id, report.Time);
+            RememberCancellation(key, report.Time);
             return true;
         }
 
         return Add(new PlannedContact(contact!, report.Time), now);
     }
 
-    /// <summary>Cancels the contacts that have not begun, other than these.</summary>
-    public void CancelAllBut(IReadOnlySet<Contact> kept, DateTime now)
+    /// <summary>Cancels the contacts that have not begun, other than these and those planned after a time.</summary>
+    public void CancelAllBut(IReadOnlySet<Contact> kept, DateTime plannedBy, DateTime now)
     {
-        foreach (var planned in Contacts.FindAll(each => each.Contact.Start > now && !kept.Contains(each.Contact)))
+        var cancellable = Contacts.FindAll(planned => planned.Contact.Start > now && planned.PlannedAt <= plannedBy);
+        foreach (var planned in cancellable.Where(planned => !kept.Contains(planned.Contact)))
         {
             Contacts.Remove(planned);
-            RememberCancellation(planned.Contact.Id, now);
             NoteChange();
         }
     }
@@ -143,13 +144,11 @@ internal sealed class ContactPlan
         }
     }
 
-    private void RememberCancellation(string? id, DateTime time)
+    private void RememberCancellation(string key, DateTime time)
     {
-        if (id is not null)
-        {
-            Cancellations.Add(new ContactCancellation(id, time));
-            Cancellations.RemoveRange(0, Math.Max(0, Cancellations.Count - MaxCancellations));
-        }
+        Cancellations.RemoveAll(cancellation => cancellation.Key == key);
+        Cancellations.Add(new ContactCancellation(key, time));
+        Cancellations.RemoveRange(0, Math.Max(0, Cancellations.Count - MaxCancellations));
     }
 
     private void NoteChange()

@@ -37,7 +37,8 @@ internal sealed record PlannedContact(
 }
 
 /// <summary>Records that a contact was cancelled, so that an older event that arrives later does not plan it.</summary>
+/// <param name="Key">The contact's id, or else its station and start.</param>
 internal sealed record ContactCancellation(
-    [property: JsonPropertyName("id")] string Id,
+    [property: JsonPropertyName("key")] string Key,
     [property: JsonPropertyName("at")] DateTime At
 );

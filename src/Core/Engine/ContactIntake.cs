@@ -26,17 +26,13 @@ internal sealed class ContactIntake(AssetState state, AssetClock clock, Assessme
     {
         var plan = state.Contacts ??= new ContactPlan();
         var reports = command.Contacts ?? [];
+        var time = command.At ?? TimeAfterAllPlanning(plan);
         if (command.ReplacesPlan)
         {
             var listed = reports.Select(report => report.ToContact()).OfType<Contact>();
-            plan.CancelAllBut(listed.ToHashSet(), clock.Now);
+            plan.CancelAllBut(listed.ToHashSet(), time, clock.Now);
         }
 
-        // An operator decides after all that is known, even if a planner's clock is ahead.
-        var knownTimes = plan
-            .Contacts.Select(planned => planned.PlannedAt)
-            .Concat(plan.Cancellations.Select(cancellation => cancellation.At));
-        var time = knownTimes.Append(clock.Now).Max();
         foreach (var report in reports)
         {
             plan.Apply(report with { Time = time }, clock.Now);
@@ -44,4 +40,12 @@ internal sealed class ContactIntake(AssetState state, AssetClock clock, Assessme
 
         scheduler.RequestStaleCheck();
     }
+
+    /// <summary>An operator decides after all that is known, even if a planner's clock is ahead.</summary>
+    private DateTime TimeAfterAllPlanning(ContactPlan plan) =>
+        plan
+            .Contacts.Select(planned => planned.PlannedAt)
+            .Concat(plan.Cancellations.Select(cancellation => cancellation.At))
+            .Append(clock.Now)
+            .Max();
 }

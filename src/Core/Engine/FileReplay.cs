@@ -27,8 +27,8 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
     /// <summary>Called with each sample that the engine accepted.</summary>
     public SampleHandler? OnSampleAccepted { get; init; }
 
-    /// <summary>The contacts of each asset that come from a plan, as against from events in the input.</summary>
-    public ILookup<string, BlockEvent>? Contacts { get; init; }
+    /// <summary>Finds those contacts of an asset that come from a plan, as against from events in the input.</summary>
+    public Func<string, IReadOnlyList<BlockEvent>>? FindContacts { get; init; }
 
     /// <summary>Plays all that the source gives, and then brings each asset up to date with its last input.</summary>
     public void Play(Action<IInputSink> source)
@@ -137,9 +137,9 @@ internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSi
         {
             _current = new RecentInput(asset);
             _recentByAsset[asset] = _current;
-            if (Contacts?.Contains(asset) == true)
+            if (FindContacts?.Invoke(asset) is { Count: > 0 } contacts)
             {
-                _current.Contacts = new ContactFeed(engine, asset, Contacts[asset]);
+                _current.Contacts = new ContactFeed(engine, asset, contacts);
             }
         }
 

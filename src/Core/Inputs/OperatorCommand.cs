@@ -49,7 +49,7 @@ internal sealed record OperatorCommand(
     [JsonPropertyName("unit")]
     public int? Unit { get; init; }
 
-    /// <summary>When a switch or a replacement was made, or when maintenance starts, if that is not now.</summary>
+    /// <summary>When a switch, a replacement or a plan was made, or when maintenance starts, if that is not now.</summary>
     [JsonPropertyName("at")]
     public DateTime? At { get; init; }
 

@@ -39,6 +39,10 @@ internal static class InputFiles
         });
     }
 
+    /// <summary>The asset of rows that name none.</summary>
+    public static string DefaultAssetOf(ModelSet? model, ReadOptions options) =>
+        options.Asset ?? (model?.Only ?? model?.Default)?.Name ?? UnnamedAsset;
+
     /// <summary>Reads the files in the order of their rows.</summary>
     public static void Read(
         IReadOnlyList<string> paths,
@@ -53,7 +57,7 @@ internal static class InputFiles
         {
             Warn = options.Warn,
         };
-        var asset = options.Asset ?? (model?.Only ?? model?.Default)?.Name ?? UnnamedAsset;
+        var asset = DefaultAssetOf(model, options);
         ReadWithChannels(channels, paths, asset, options, sink, progress, stop);
     }
 

@@ -26,6 +26,9 @@ internal sealed record ReadOptions
     /// <summary>The column of the time; with <see cref="DateColumn"/>, of the time of day.</summary>
     public string? TimeColumn { get; init; }
 
+    /// <summary>The keys of further headings that name a time, and so show which row is the header.</summary>
+    public IReadOnlyList<string> OtherTimeHeadings { get; init; } = [];
+
     public string? DateColumn { get; init; }
 
     public string? AssetColumn { get; init; }

@@ -20,7 +20,14 @@ internal sealed record ContactFields(string? Start, string? End, string? Station
         var start = readTime.ReadField("the contact's 'start'", Start, out var startFault);
         var end = readTime.ReadField("the contact's 'end'", End, out var endFault);
         var isCancelled = EventFields.ParseFlag(Cancelled);
-        var contact = report with { Start = start, End = end, Station = Station, Cancelled = isCancelled == true };
+        var contact = report with
+        {
+            Block = null,
+            Start = start,
+            End = end,
+            Station = Station,
+            Cancelled = isCancelled == true,
+        };
         var flagFault = isCancelled is null
             ? $"'cancelled' must be true or false, but is '{Excerpt.Of(Cancelled)}'"
             : null;

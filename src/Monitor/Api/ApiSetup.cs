@@ -58,6 +58,7 @@ internal static class ApiSetup
         StatusRoutes.Map(api);
         HistoryRoutes.Map(api);
         CommandRoutes.Map(api);
+        ContactRoutes.Map(api);
     }
 
     private static void AddMetrics(IServiceCollection services)

@@ -29,6 +29,7 @@ internal static class StatusRoutes
             .WithSummary(
                 "A block's limits and forecast fans, and the system's probabilities if it were switched or lost now."
             );
+        ContactRoutes.MapReading(api);
         ModelRoutes.MapReading(api);
     }
 }

@@ -124,6 +124,12 @@ internal sealed class MonitorReader(DurableEngine durableEngine, TimeProvider ti
     public (CompiledModelSet Models, List<Series> Series) FindSeries(List<int> numbers) =>
         Read(engine => (engine.CompiledModels, numbers.ConvertAll(number => durableEngine.Applier.Series[number])));
 
+    /// <summary>An asset's contacts in the order of their starts, or null if there is no such asset.</summary>
+    public List<ContactStatus>? ContactsOf(string asset) =>
+        Read(engine => engine.Find(asset) is { } found ? ContactStatus.AllOf(found.State.Contacts) : null);
+
+    public List<string> AssetIds() => Read(engine => engine.Assets.Select(asset => asset.Id).ToList());
+
     public BlockOutlook? OutlookOf(string asset, string block) =>
         Read(engine => BlockOutlookReport.Of(engine, asset, block, Now));
 

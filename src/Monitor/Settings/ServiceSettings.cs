@@ -37,6 +37,9 @@ internal sealed record ServiceSettings
     /// <summary>The zone of times that name none.</summary>
     public TimeZoneInfo Zone { get; init; } = TimeZoneInfo.Utc;
 
+    /// <summary>The zone unless it is the default, which must not overrule one that a file states.</summary>
+    public TimeZoneInfo? GivenZone => Zone.Equals(TimeZoneInfo.Utc) ? null : Zone;
+
     /// <summary>How far ahead of the clock an input's time may be.</summary>
     public TimeSpan MaxAhead { get; init; } = InputValidator.DefaultMaxAhead;
 

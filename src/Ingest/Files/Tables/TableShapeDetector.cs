@@ -63,7 +63,9 @@ internal static class TableShapeDetector
 
         var timeColumn = options.DateColumn ?? options.TimeColumn;
         var timeKey = timeColumn is null ? null : Headings.Key(timeColumn);
-        bool NamesTime(string cell) => timeKey is null ? TimeHeading.NamesTime(cell) : Headings.Key(cell) == timeKey;
+        bool IsUsualTime(string cell) =>
+            TimeHeading.NamesTime(cell) || options.OtherTimeHeadings.Any(key => key == Headings.Key(cell));
+        bool NamesTime(string cell) => timeKey is null ? IsUsualTime(cell) : Headings.Key(cell) == timeKey;
         var splitsAtSpaces = reader is DelimitedRows { SplitsAtSpaces: true };
         var shape = DetectIn(rows, NamesTime, splitsAtSpaces);
         if (shape.HasHeader && new TitleBlock(rows, NamesTime).FindHeaderBelow(shape.Skipped) is { } header)

@@ -15,6 +15,7 @@ internal sealed class TableTimes
     private const int MaxCachedCharacters = 48;
 
     private readonly Table _table;
+    private readonly Func<TimeColumns> _findColumns;
     private TimeParser _parser;
     private TimeZoneInfo _zone = TimeZoneInfo.Utc;
     private IReadOnlyList<string> _headings;
@@ -34,8 +35,13 @@ internal sealed class TableTimes
 
     /// <exception cref="BadInputException">The table has no time column.</exception>
     public TableTimes(Table table)
+        : this(table, () => TimeColumns.Find(table)) { }
+
+    /// <summary>Reads another time than the row's own, such as a contact's end.</summary>
+    public TableTimes(Table table, Func<TimeColumns> findColumns)
     {
         _table = table;
+        _findColumns = findColumns;
         FindColumns();
     }
 
@@ -132,7 +138,7 @@ internal sealed class TableTimes
     private void FindColumns()
     {
         _headings = _table.Columns;
-        Columns = TimeColumns.Find(_table);
+        Columns = _findColumns();
         int[] columns = Columns.Date < 0 ? [Columns.Time] : [Columns.Time, Columns.Date];
         string[] descriptions =
         [

@@ -28,11 +28,15 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
     /// <summary>The first recorded time, and the stopwatch's reading when it was played.</summary>
     private (DateTime Time, long Timestamp)? _start;
 
+    /// <summary>The planned contacts for a replay of files, besides those among its events.</summary>
+    public ReplayContacts? Contacts { get; init; }
+
     public ReplayResult PlayFiles(IReadOnlyList<string> files, ModelSet models, ReadOptions options, TimeSpan? maxAhead)
     {
         var engine = new FleetEngine(models, OnChange);
         var replay = new FileReplay(engine, DateTime.UtcNow + (maxAhead ?? InputValidator.DefaultMaxAhead))
         {
+            FindContacts = Contacts is null ? null : Contacts.Of,
             OnTimeReached = speed is null ? null : WaitFor,
             OnSampleAccepted = influx?.Follow(engine),
         };

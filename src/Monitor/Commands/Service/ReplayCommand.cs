@@ -34,6 +34,11 @@ internal sealed class ReplayCommand : Command
         "name",
         "The replay's name in InfluxDB. Default: from the first file."
     );
+    private readonly Option<string[]> _contacts = new("--contacts")
+    {
+        Description = "A table or an iCalendar file of planned contacts; may be repeated.",
+        HelpName = "file",
+    };
     private readonly Option<bool> _json = SharedOptions.Json();
     private readonly FileOptions _fileOptions = new();
     private readonly InfluxOptions _influx;
@@ -44,7 +49,7 @@ internal sealed class ReplayCommand : Command
     {
         _terminal = terminal;
         Add(_files);
-        this.AddOptions(_model, _speed, _json);
+        this.AddOptions(_model, _contacts, _speed, _json);
         _fileOptions.AddTo(this);
         _maxAhead = new EnvironmentOption(
             this,
@@ -64,10 +69,11 @@ internal sealed class ReplayCommand : Command
         var recording = files.FirstOrDefault(Recordings.IsRecording);
         CheckInputs(files, recording, model);
 
+        var contacts = ReadContacts(parsed, recording is null ? model : null);
         using var influx = OpenInflux(parsed, files[0], stop);
         var result = WithProgress(progress =>
         {
-            var replay = new Replay(ReadSpeed(parsed), influx, progress, stop);
+            var replay = new Replay(ReadSpeed(parsed), influx, progress, stop) { Contacts = contacts };
             if (recording is not null)
             {
                 return replay.PlayRecording(recording, model);
@@ -75,6 +81,7 @@ internal sealed class ReplayCommand : Command
 
             return replay.PlayFiles(files, model!, _fileOptions.Read(parsed), _maxAhead.Duration(parsed));
         });
+        contacts?.WarnOfUnclaimed(_terminal);
         ReplayWarnings.Write(result, _terminal);
         ReplayWarnings.ThrowIfNothingAccepted(result.Document.Input, isFromFiles: recording is null);
         if (parsed.GetValue(_json))
@@ -108,6 +115,23 @@ internal sealed class ReplayCommand : Command
         throw new BadInputException(
             "Files of telemetry or events need --model. 'sparewatch init' drafts one from them."
         );
+    }
+
+    /// <param name="model">Null for a recording.</param>
+    private ReplayContacts? ReadContacts(ParseResult parsed, ModelSet? model)
+    {
+        if (parsed.GetValue(_contacts) is not { Length: > 0 } paths)
+        {
+            return null;
+        }
+
+        if (model is null)
+        {
+            throw new BadInputException("--contacts is for files of telemetry. A recording has its own contacts.");
+        }
+
+        var options = _fileOptions.Read(parsed);
+        return new ReplayContacts(paths, options, InputFiles.DefaultAssetOf(model, options));
     }
 
     private ReplayToInflux? OpenInflux(ParseResult parsed, string firstFile, CancellationToken stop)

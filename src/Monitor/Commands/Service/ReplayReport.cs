@@ -52,6 +52,20 @@ internal static class ReplayReport
             ["Block", "State", "Unit", "Reserves", "Forecast", "Critical (median)", "Switch by"],
             asset.Blocks.Select(block => RowOf(block, asset.Time))
         );
+        foreach (var block in asset.Blocks)
+        {
+            if (block.SwitchContact is { } contact)
+            {
+                terminal.Out.WriteLine(
+                    DisplayText.Printable($"Switch {block.Id} in {contact.Describe()}.", int.MaxValue)
+                );
+            }
+            else if (block.HasNoContactLeft)
+            {
+                terminal.Out.WriteLine($"No contact is left before the switch-by time of {block.Id}.");
+            }
+        }
+
         terminal.Out.WriteLine();
     }
 

@@ -18,6 +18,12 @@ internal static class RunCommand
             "A model file, or a folder of them. It can be repeated. A data folder that has models can do without."
         );
         command.Add(model);
+        var contacts = new EnvironmentOption(
+            command,
+            "--contacts",
+            "file",
+            "A table or an iCalendar file of planned contacts. It is read again whenever it changes."
+        );
         var options = new ServiceOptions(command);
         command.SetAction(
             async (parsed, stop) =>
@@ -30,9 +36,18 @@ internal static class RunCommand
                     settings = settings with { Model = ModelFile.LoadSet(paths) };
                 }
 
+                var contactFile = contacts.Text(parsed);
+                if (contactFile is not null)
+                {
+                    ContactFileFollower.Check(contactFile, settings.GivenZone);
+                }
+
                 await using var host = await MonitorHost.StartAsync(settings, terminal.Error, stop);
                 terminal.Out.WriteLine($"Console: {host.Address}");
                 terminal.Out.WriteLine($"Broker:  {host.Service.Link.Address}");
+                await using var follower = contactFile is null
+                    ? null
+                    : new ContactFileFollower(contactFile, host.Service, terminal);
                 await host.RunUntilAsync(stop);
             }
         );

@@ -140,7 +140,7 @@ internal sealed class HeartbeatPoints(string run)
 
         // No decision is written as empty text, so that the last point never shows a decision that has lapsed.
         return _changes
-            .Block(summary with { Asset = asset.Id, Time = asset.Time })
+            .Block(summary with { Asset = asset.Id, Time = asset.Time, SwitchContact = block.SwitchContact })
             .Flag("blind", UnknownState.IsBlind(block))
             .Text("active_unit_name", block.Units[block.ActiveUnit].Name)
             .Count("advice", (int)advice.Kind)

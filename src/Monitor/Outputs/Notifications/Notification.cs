@@ -47,6 +47,9 @@ internal sealed record Notification(
     /// <summary>The asset as it stands, for a page.</summary>
     public AssetStatus? Status { get; init; }
 
+    /// <summary>A sentence on what else the receiver will or will not be told.</summary>
+    public string? Remark { get; init; }
+
     public Uri? Link { get; init; }
 
     /// <summary>The console's page that shows what the alarm is about.</summary>
@@ -61,6 +64,7 @@ internal sealed record Notification(
         string?[] lines =
         [
             $"{Heading(now)} on {subject}: {Alarm.Message}",
+            Remark,
             HandlingLine(),
             ServiceLine(),
             ProbabilityLine(),

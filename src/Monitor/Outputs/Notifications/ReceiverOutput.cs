@@ -26,6 +26,7 @@ internal sealed class ReceiverOutput : DeliveringOutput
 
     private readonly Receiver _receiver;
     private readonly NotificationSender _sender;
+    private readonly StationOutages _outages = new();
 
     /// <summary>What the receiver knows, by the alarm's id.</summary>
     private readonly Dictionary<string, NotificationState> _states;
@@ -146,10 +147,13 @@ internal sealed class ReceiverOutput : DeliveringOutput
             return null;
         }
 
-        if (change.Pages && Takes(change.Alarm))
+        if (change.Pages && Takes(change.Alarm) && (state is not null || _outages.Admit(change.Alarm, now)))
         {
             var present = FindAlarm(change.Alarm.Id) ?? change.Alarm with { Open = false };
-            return NotificationPolicy.Page(id, change, present, newest, state, now);
+            return NotificationPolicy.Page(id, change, present, newest, state, now) with
+            {
+                Remark = _outages.RemarkOn(present),
+            };
         }
 
         return state is null ? null : NotificationPolicy.FollowUp(id, change, state);
@@ -211,7 +215,8 @@ internal sealed class ReceiverOutput : DeliveringOutput
             var state = _states.GetValueOrDefault(id);
             if (alarm is not null && NeedsReminder(alarm, state, now))
             {
-                if (!TryAdd(reminders, NotificationPolicy.Remind(alarm, state, now)))
+                var reminder = NotificationPolicy.Remind(alarm, state, now) with { Remark = _outages.RemarkOn(alarm) };
+                if (!TryAdd(reminders, reminder))
                 {
                     break;
                 }
@@ -256,7 +261,7 @@ internal sealed class ReceiverOutput : DeliveringOutput
 
         if (state is null)
         {
-            return alarm.Active;
+            return alarm.Active && _outages.Admit(alarm, now);
         }
 
         // An alarm that has ended still waits to be acknowledged, but its alert must not be renewed.

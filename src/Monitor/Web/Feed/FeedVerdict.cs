@@ -53,7 +53,11 @@ internal sealed record FeedVerdict(string Tone, string Word, string Detail)
 
         if (now - feed.LastInput > view.Models.All.Min(model => model.StaleAfter))
         {
-            return new("stale", "Feed silent", heard);
+            var assets = view.Status.Assets;
+            var isAsPlanned = assets.All(asset => asset.Contacts is [var next, ..] && next.Start > now);
+            return isAsPlanned && assets.Any(asset => !asset.Stale)
+                ? new("normal", "Between contacts", heard)
+                : new("stale", "Feed silent", heard);
         }
 
         var unknownChannels = input.UnknownChannels.Count;

@@ -101,15 +101,36 @@ public class SixRulesTests
             return [run];
         });
 
+    [Fact]
+    public void The_first_five_rules_hold_for_an_asset_that_is_heard_in_contacts() =>
+        Check(ContactsAreWatched.Claims, (random, findings) =>
+        {
+            // The oracles time a silent mode channel by the clock, and not by contacts.
+            var run = new Mission(random, [.. Any.Except([ModeSilence])]) { HasContacts = true }.Fly(keepsFrames: true);
+            new WorseNewsPages(run, findings).Judge();
+            new OneCauseOnePage(run, findings).Judge();
+            new SwitchMustHelp(run, findings).Judge();
+            new BlindIsNotNormal(run, findings).Judge();
+            new UnitsRemember(run, findings).Judge();
+            new ContactsAreWatched(run, findings).Judge();
+            findings.Tested.IntersectWith(ContactsAreWatched.Claims);
+            return [run];
+        });
+
     [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void Arrival_order_does_not_change_the_ending(bool sharesSpares) =>
+    [InlineData(false, false)]
+    [InlineData(true, false)]
+    [InlineData(false, true)]
+    public void Arrival_order_does_not_change_the_ending(bool sharesSpares, bool hasContacts) =>
         Check(SameEnding.Claims, (random, findings) =>
         {
             // A clock that falls back would put a channel's samples out of order.
             Trouble[] troubles = [.. Any.Except([ClockFallback]), Switch, Switch, OwnFault];
-            var inOrder = new Mission(random, troubles, sharesSpares) { IsAttended = false }.Fly(keepsFrames: false);
+            var inOrder = new Mission(random, troubles, sharesSpares)
+            {
+                IsAttended = false,
+                HasContacts = hasContacts,
+            }.Fly(keepsFrames: false);
             var longestDelay = inOrder.Design.Period * random.OneOf(0.5, 3, 10, 40);
             var disordered = Delivery.Disorder(inOrder.Inputs, longestDelay, random);
             var end = new[] { inOrder.Now, disordered[^1].Arrival }.Max() + TimeSpan.FromMinutes(10);
@@ -120,15 +141,16 @@ public class SixRulesTests
         });
 
     [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void An_engine_restored_from_a_snapshot_gives_the_same_changes(bool sharesSpares)
+    [InlineData(false, false)]
+    [InlineData(true, false)]
+    [InlineData(false, true)]
+    public void An_engine_restored_from_a_snapshot_gives_the_same_changes(bool sharesSpares, bool hasContacts)
     {
         const string claim = "a restart changes nothing";
         const int inputsPerRestart = 300;
         Check([claim], (random, findings) =>
         {
-            var flown = new Mission(random, Any, sharesSpares).Fly(keepsFrames: false);
+            var flown = new Mission(random, Any, sharesSpares) { HasContacts = hasContacts }.Fly(keepsFrames: false);
             var restarted = Delivery.Play(flown.Design, flown.Inputs, flown.Now, () => random.OneIn(inputsPerRestart));
             foreach (var (first, second) in flown.Changes.Zip(restarted.Changes))
             {

@@ -38,7 +38,8 @@ internal sealed class SameEnding(Run inOrder, Run other, Findings findings)
         frame
             .Status.Blocks.Select(block => $"{block.Id} {block.State}")
             .Append($"service {frame.Status.Service}")
-            .Concat(frame.Status.Stores.Select(store => $"{store.Stock} in stock"));
+            .Concat(frame.Status.Stores.Select(store => $"{store.Stock} in stock"))
+            .Concat(frame.Status.Contacts.Select(contact => $"{contact}"));
 
     /// <summary>
     /// Whether a graver alarm stands for the same problem, so that only the way there decides on this one.
@@ -58,6 +59,8 @@ internal sealed class SameEnding(Run inOrder, Run other, Findings findings)
     private IEnumerable<string> Alarms(Frame frame) =>
         ActiveAlarms(frame)
             .Where(alarm => !IsOvertaken(alarm, frame) && !RestsOnForecast(alarm, frame))
+            // Whether a contact brought anything is a fact about arrival, which a delay rightly changes.
+            .Where(alarm => alarm.Kind != AlarmKind.MissedContact)
             .Select(alarm => $"{alarm.Block} {alarm.Kind}");
 
     /// <summary>

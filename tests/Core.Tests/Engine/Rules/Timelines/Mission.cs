@@ -24,6 +24,7 @@ internal sealed class Mission
     private readonly HashSet<(string Block, int Unit)> _dead = [];
     private readonly PriorityQueue<Action, (DateTime Time, int Order)> _agenda = new();
     private readonly Stockroom _stockroom;
+    private Passes _passes;
     private int _planned;
     private int _round;
     private int _pagesSeen;
@@ -42,11 +43,20 @@ internal sealed class Mission
     /// <summary>Whether an operator acknowledges pages.</summary>
     public bool IsAttended { get; init; } = true;
 
+    /// <summary>Whether the asset is heard only in contacts, which are planned, moved and cancelled as it flies.</summary>
+    public bool HasContacts { get; init; }
+
     private DateTime RoundStart => Timeline.Start + (_design.Period * _round);
 
     public Run Fly(bool keepsFrames)
     {
         _run.KeepsFrames = keepsFrames;
+        if (HasContacts)
+        {
+            _passes = new Passes(_random, _design.Period, Rounds);
+            _passes.Events.ForEach(report => Plan(report.Time, () => _run.Take(new EventInput(_run.Now, report))));
+        }
+
         for (_round = 0; _round < Rounds; _round++)
         {
             // Troubles often come together, which is when grouping can go wrong.
@@ -234,7 +244,7 @@ internal sealed class Mission
     private void SendPacket(BlockDesign block, bool isDragged)
     {
         var faults = FaultsNow().Where(fault => fault.Block == block).ToList();
-        if (faults.Exists(fault => fault.Trouble == Trouble.Silence))
+        if (faults.Exists(fault => fault.Trouble == Trouble.Silence) || _passes?.IsHeard(_round) == false)
         {
             return;
         }
