@@ -1,4 +1,3 @@
-using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Files.Tables;
