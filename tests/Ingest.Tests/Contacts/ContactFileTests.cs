@@ -75,8 +75,8 @@ public sealed class ContactFileTests : IDisposable
         );
 
     [Theory]
-    [InlineData("DTSTART;TZID=W. Europe Standard Time:20260327T100000", null, "09:00")]
-    [InlineData("DTSTART:20260327T100000", null, "10:00")]
+    [InlineData("DTSTART;TZID=W. Europe Standard Time:20260327T100000", "", "09:00")]
+    [InlineData("DTSTART:20260327T100000", "", "10:00")]
     [InlineData("DTSTART:20260327T100000", "+03:00", "07:00")]
     [InlineData("DTSTART:20260327T100000\nRRULE:FREQ=DAILY;COUNT=1", "+03:00", "07:00")]
     [InlineData("DTSTART:20260327T100000Z", "+03:00", "10:00")]
@@ -159,12 +159,12 @@ public sealed class ContactFileTests : IDisposable
         return string.Join(' ', words.OfType<string>());
     }
 
-    private ContactFile Open(string text, string zone = null)
+    private ContactFile Open(string text, string zone = "")
     {
-        var options = new ReadOptions { Zone = zone is null ? null : Zones.Find(zone), Warn = _warnings.Add };
+        var options = new ReadOptions { Zone = zone.Length == 0 ? null : Zones.Find(zone), Warn = _warnings.Add };
         return ContactFile.Read(_scratch.Write("plan", text), options, from: Now, Now);
     }
 
-    private List<string> Read(string text, string zone = null) =>
+    private List<string> Read(string text, string zone = "") =>
         [.. Open(text, zone).All.Select(contact => Describe(contact.Report))];
 }
