@@ -12,7 +12,12 @@ internal static class Staleness
     /// For a channel by which others are judged. A missed contact does not count against it, or the first samples of the
     /// next would be blind until it followed.
     /// </summary>
-    public static DateTime ModeStaleAt(this ContactPlan? plan, DateTime lastHeard, TimeSpan staleAfter, DateTime? offlineSince)
+    public static DateTime ModeStaleAt(
+        this ContactPlan? plan,
+        DateTime lastHeard,
+        TimeSpan staleAfter,
+        DateTime? offlineSince
+    )
     {
         var bySilence = plan.PutOff(lastHeard, lastHeard + staleAfter, skipsMissed: true);
         var byOffline = plan.PutOff(offlineSince, offlineSince ?? DateTime.MaxValue, skipsMissed: true);
@@ -21,7 +26,12 @@ internal static class Staleness
 
     /// <summary>Allows for the gaps between contacts in a time at which something would go stale.</summary>
     /// <param name="silentSince">Null if it is not silent.</param>
-    public static DateTime PutOff(this ContactPlan? plan, DateTime? silentSince, DateTime staleAt, bool skipsMissed = false)
+    public static DateTime PutOff(
+        this ContactPlan? plan,
+        DateTime? silentSince,
+        DateTime staleAt,
+        bool skipsMissed = false
+    )
     {
         if (plan is null || silentSince is not { } since)
         {

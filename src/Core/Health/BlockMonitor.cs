@@ -176,7 +176,8 @@ internal sealed class BlockMonitor
         {
             if (Parameters.Length == 0)
             {
-                return Use?.Source.UnusableAt ?? Contacts.StaleAt(_asset.LastDataTime ?? State.WatchedSince, Block.StaleAfter);
+                return Use?.Source.UnusableAt
+                    ?? Contacts.StaleAt(_asset.LastDataTime ?? State.WatchedSince, Block.StaleAfter);
             }
 
             return Parameters.Min(parameter => parameter.StaleAt);

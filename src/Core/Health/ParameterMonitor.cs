@@ -160,7 +160,10 @@ internal sealed class ParameterMonitor
             }
 
             var contacts = _block.Contacts;
-            return Times.Earlier(contacts.PutOff(silentSince, bySilence), contacts.PutOff(State.OfflineSince, byOffline));
+            return Times.Earlier(
+                contacts.PutOff(silentSince, bySilence),
+                contacts.PutOff(State.OfflineSince, byOffline)
+            );
         }
     }
 

@@ -104,7 +104,9 @@ public class ContactSilenceTests
         var timeline = new Timeline(model).PlanAt(0, 24, 48).Hear(0, row).Hear(24, row).Until(47);
 
         Assert.Empty(timeline.Raised);
-        Assert.All(timeline.Status.Blocks, block => Assert.Equal((HealthState.Normal, false), (block.State, block.Stale)));
+        Assert.All(timeline.Status.Blocks, block =>
+            Assert.Equal((HealthState.Normal, false), (block.State, block.Stale))
+        );
     }
 
     [Fact]
