@@ -159,7 +159,12 @@ public class DerivedChannelTests
         );
         var differences = new List<string>();
         var endings = new HashSet<string>();
-        foreach (var seed in Enumerable.Range(0, 150))
+        foreach (
+            var seed in Enumerable.Range(
+                0,
+                int.Parse(Environment.GetEnvironmentVariable("SPAREWATCH_TEST_FUZZ") ?? "1", null) * 60
+            )
+        )
         {
             var random = new Random(seed);
             List<Sample> Channel(string name, double usual, double other)

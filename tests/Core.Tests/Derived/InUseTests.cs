@@ -53,6 +53,33 @@ public class InUseTests
         Assert.Empty(run.Pages);
     }
 
+    [Theory]
+    [InlineData(0, false)]
+    [InlineData(0.5, true)]
+    public void A_derived_condition_tells_load_from_wear_in_a_block_that_rests(double wearPerDay, bool isDue)
+    {
+        var run = new Timeline(
+            """
+            derived: {load: volts * amps}
+            blocks:
+              - id: pump
+                reserves: 1
+                in_use: amps > 0
+                parameters: [{channel: t, nominal: 50, high: {critical: 90}, conditions: [load]}]
+            """
+        );
+        for (var hour = 0; hour < 65 * 24; hour++)
+        {
+            var day = hour / 24.0;
+            var addedLoad = wearPerDay == 0 ? 1.3 * Math.Max(0, day - 40) : 0;
+            var load = hour % 24 < 12 ? 30 + (5 * Math.Sin(hour / 5.0)) + addedLoad : 0;
+            var temperature = 20 + load + (wearPerDay * day) + (0.2 * Math.Sin(hour * hour));
+            run.Rows(1, ("volts", 10), ("amps", load / 10), ("t", temperature)).Wait(59);
+        }
+
+        Assert.Equal(isDue, run.Raised.Exists(alarm => alarm.Kind == AlarmKind.SwitchDue));
+    }
+
     [Fact]
     public void Silence_is_stale_only_by_the_time_in_use()
     {

@@ -16,8 +16,10 @@ public class RandomInputTests
         NumberHandling = JsonNumberHandling.Strict,
     };
 
-    [Fact]
-    public void No_model_and_no_input_breaks_the_engine_or_its_alarms()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void No_model_and_no_input_breaks_the_engine_or_its_alarms(bool hasExpressions)
     {
         foreach (
             var seed in Enumerable.Range(
@@ -26,7 +28,9 @@ public class RandomInputTests
             )
         )
         {
-            var error = Record.Exception(() => Run(new Random(seed)));
+            var error = Record.Exception(() =>
+                Run(new Random(seed), hasExpressions ? AnyModelWithExpressions : AnyModel)
+            );
             Assert.True(error is null, $"seed {seed}: {error}");
         }
     }
@@ -57,12 +61,31 @@ public class RandomInputTests
             + string.Concat(Enumerable.Range(0, random.Next(1, 4)).Select(Block));
     }
 
-    private static void Run(Random random)
+    private static string AnyModelWithExpressions(Random random)
+    {
+        var derived = Any(
+            random,
+            "c0 * c1 / 8",
+            "8 + rate(c0 - c2, 1s)",
+            "c1 / (c2 > 7.5)",
+            "if(c0 == 'word', c1, c2)"
+        );
+        var use = Any(random, "", "in_use: c1 > 7.5, ", "in_use: c0 / c2, ", "in_use: d > 1, ");
+        var contexts = "contexts: [{when: c2 < 7 and c0 > 0, nominal: -5}, {when: d == 8, high: {critical: 8.5}}], ";
+        var model = AnyModel(random)
+            .Replace("channel: c0,", "channel: d,")
+            .Replace("reserves:", $"{use}reserves:")
+            .Replace("mode_channel: c2", $"mode_channel: {Any(random, "c2", "d")}")
+            .Replace("nominal: 8, low: {critical: 7}}", contexts + "nominal: 8, low: {critical: 7}}");
+        return $"derived: {{d: \"{derived}\"}}\n{model}";
+    }
+
+    private static void Run(Random random, Func<Random, string> anyModel)
     {
         var changes = new List<Change>();
         var now = Timeline.Start;
         var level = 8.0;
-        var engine = new FleetEngine(Timeline.Parse(AnyModel(random)), change =>
+        var engine = new FleetEngine(Timeline.Parse(anyModel(random)), change =>
             changes.Add(changes.Count < 1_000_000 ? change : throw new TimeoutException("it spins"))
         );
         for (var step = 0; step < 400; step++)
@@ -113,7 +136,7 @@ public class RandomInputTests
                     );
                     break;
                 default:
-                    engine.ChangeModel(now, Timeline.Parse(AnyModel(random)));
+                    engine.ChangeModel(now, Timeline.Parse(anyModel(random)));
                     break;
             }
 

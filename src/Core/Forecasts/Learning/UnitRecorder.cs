@@ -76,7 +76,7 @@ internal sealed class UnitRecorder : IInputSink
 
         if (sample.Text is null)
         {
-            AddCondition(state, sample);
+            AddCondition(asset, state, sample);
             foreach (var route in _routes.GetValueOrDefault(sample.Channel, []))
             {
                 AddReading(asset, state, route, sample);
@@ -120,7 +120,7 @@ internal sealed class UnitRecorder : IInputSink
 
     private static int ActiveUnit(RecordedAsset state, int block) => state.InService[block]?.Unit ?? 0;
 
-    private void AddCondition(RecordedAsset state, Sample sample)
+    private void AddCondition(string asset, RecordedAsset state, Sample sample)
     {
         if (!_conditionChannels.Contains(sample.Channel))
         {
@@ -133,6 +133,35 @@ internal sealed class UnitRecorder : IInputSink
             state.Conditions.TryAdd(sample.Channel, []);
             state.Conditions[sample.Channel].Add(new ConditionSample(sample.Time.Ticks, sample.Value));
             CountReading();
+            AddConditionInUse(asset, state, sample);
+        }
+    }
+
+    /// <summary>A block that runs only at times needs its conditions on its own use clock, as its readings are.</summary>
+    private void AddConditionInUse(string asset, RecordedAsset state, Sample sample)
+    {
+        foreach (var (index, block) in _model.Blocks.Index())
+        {
+            if (FindUse?.Invoke(asset, block) is not { } use || !block.ConditionChannels.Contains(sample.Channel))
+            {
+                continue;
+            }
+
+            var conditions = state.ConditionsInUseOf(index);
+            conditions.TryAdd(sample.Channel, []);
+            var samples = conditions[sample.Channel];
+            var added = new ConditionSample(use.ClockAt(sample.Time).Ticks, sample.Value);
+
+            // The clock stands while the block is idle, and only the last value from then matters.
+            if (samples is [.., var last] && last.Ticks == added.Ticks)
+            {
+                samples[^1] = added;
+            }
+            else
+            {
+                samples.Add(added);
+                CountReading();
+            }
         }
     }
 
@@ -174,7 +203,8 @@ internal sealed class UnitRecorder : IInputSink
 
         if (service.Record is null)
         {
-            service.Record = new UnitRecord(asset, service.Unit, []) { Conditions = state.Conditions };
+            var conditions = use is null ? state.Conditions : state.ConditionsInUseOf(block);
+            service.Record = new UnitRecord(asset, service.Unit, []) { Conditions = conditions };
             Units[_model.Blocks[block].Id].Add(service.Record);
         }
 
@@ -229,7 +259,15 @@ internal sealed class UnitRecorder : IInputSink
     /// <summary>The unit in service in each of an asset's blocks, and the word on each mode channel.</summary>
     private sealed record RecordedAsset(UnitInService?[] InService, Dictionary<string, string> Modes)
     {
+        private readonly Dictionary<int, Dictionary<string, List<ConditionSample>>> _conditionsInUse = [];
+
         public Dictionary<string, List<ConditionSample>> Conditions { get; } = [];
+
+        public Dictionary<string, List<ConditionSample>> ConditionsInUseOf(int block)
+        {
+            _conditionsInUse.TryAdd(block, []);
+            return _conditionsInUse[block];
+        }
     }
 
     private sealed class UnitInService(int unit, int parameters)

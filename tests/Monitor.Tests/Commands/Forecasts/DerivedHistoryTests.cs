@@ -12,12 +12,14 @@ public class DerivedHistoryTests
         blocks: [{id: motor, in_use: amps > 0.5, parameters: [{channel: ohms, nominal: 10, high: {critical: 20}}]}]
         """;
 
-    [Fact]
-    public async Task A_derived_parameter_is_backtested_and_learned_by_its_time_in_use()
+    [Theory]
+    [InlineData("")]
+    [InlineData(", conditions: [amps]")]
+    public async Task A_derived_parameter_is_backtested_and_learned_by_its_time_in_use(string conditions)
     {
         using var files = new Scratch();
         var history = files.Write("rig.csv", Csv());
-        var model = files.Write("model.yaml", Model);
+        var model = files.Write("model.yaml", Model.Replace("nominal: 10", $"nominal: 10{conditions}"));
 
         var backtest = await CommandResult.RunAsync("backtest", history, "--model", model, "--json");
         var forecast = backtest.Json.GetProperty("blocks")[0].GetProperty("forecast");
