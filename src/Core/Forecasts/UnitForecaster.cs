@@ -174,7 +174,7 @@ internal sealed class UnitForecaster
         );
         if (failure is not null && !hasCrossed && Calendar is { } calendar)
         {
-            _history.NextDue = calendar.NextUpdate;
+            _history.NextDue = calendar.NextUpdate(_history.NextDue);
         }
 
         // A switch that is due may be commanded at its time, so no unproven trend may bring that time forward.

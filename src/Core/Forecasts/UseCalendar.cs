@@ -11,7 +11,12 @@ internal sealed class UseCalendar
     /// <summary>Idle time moves a forecast without any sample, so it is updated this often. With 14 d that is 6 h.</summary>
     private const int UpdatesPerLeadTime = 56;
 
+    /// <summary>A time that recedes must not be chased in ever smaller steps. With 14 d this is 5 min.</summary>
+    private const int MaxUpdatesPerLeadTime = 4032;
+
     private readonly UseRecord _record;
+    private readonly TimeSpan _leadTime;
+    private readonly DateTime _now;
     private readonly double _presentSeconds;
     private readonly double _presentOnUseClock;
 
@@ -20,18 +25,30 @@ internal sealed class UseCalendar
         // Once the use has gone stale, the block is taken to have carried on as before.
         var present = record.Changes.Count > 0 ? Times.Earlier(now, record.Expires) : now;
         _record = record;
+        _leadTime = model.LeadTime;
+        _now = now;
         _presentSeconds = EpochSeconds.Of(present);
         _presentOnUseClock = EpochSeconds.Of(record.ClockAt(present));
         Pace = Duty.PaceOfUseClock(record, model, now);
-        var interval = Times.Longer(model.LeadTime / UpdatesPerLeadTime, TimeSpan.FromSeconds(1));
-        NextUpdate = present < now ? DateTime.MaxValue : now + interval;
     }
 
     /// <summary>The seconds of use in a second.</summary>
     public double Pace { get; }
 
     /// <summary>When a forecast should be converted again.</summary>
-    public DateTime NextUpdate { get; }
+    /// <param name="dueAt">When its switch becomes due, by the present conversion.</param>
+    public DateTime NextUpdate(DateTime dueAt)
+    {
+        DateTime After(int parts) => _now + Times.Longer(_leadTime / parts, TimeSpan.FromSeconds(1));
+
+        // The conversion stays as it is while the use is stale.
+        if (_record.Expires < _now)
+        {
+            return dueAt;
+        }
+
+        return Times.Earlier(After(UpdatesPerLeadTime), Times.Later(dueAt, After(MaxUpdatesPerLeadTime)));
+    }
 
     /// <summary>What the use clock will read at a time to come.</summary>
     public DateTime ToUseClock(DateTime time) =>
