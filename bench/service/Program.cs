@@ -10,6 +10,7 @@ const string Usage = """
       scale             ten times the channels and ten times the history: time, memory and restart
       outage [MINUTES]  memory while InfluxDB is away, and whether every point arrives afterwards
       replay            CSV files of three shapes, beside only parsing them
+      import [SAMPLES]  a history of this size and one of ten times the size: time and memory
       journal FILE...   bytes a sample, for real exports
 
     Linux only. Needs mosquitto and influxd on PATH. All traffic stays on loopback.
@@ -28,6 +29,8 @@ await (
         ),
         ["replay"] => FileRates.ReplayAsync(),
         ["replay-here"] => FileRates.ReplayHereAsync(),
+        ["import", .. var samples] => ImportScale.RunAsync(int.Parse(samples.FirstOrDefault() ?? "3000000", null)),
+        ["import-here", .. var arguments] => ImportScale.ImportHereAsync(arguments),
         ["journal", .. var files] when files.Length > 0 => Task.Run(() => FileRates.Journal(files)),
         ["bare-subscriber", var port] => MessageRate.SubscribeAsync(int.Parse(port, null)),
         ["low-level-subscriber", var port] => SocketSubscribers.RunLowLevelAsync(int.Parse(port, null)),

@@ -35,6 +35,9 @@ internal sealed class Confirmation(BlockMonitor[] blocks, AssetState asset, Comp
         return asset.Now < staleAt && IsRecovering(alarm, parameters) ? staleAt : null;
     }
 
+    private static bool IsKnownFault(Alarm alarm) =>
+        alarm is { Active: true, IsHeld: false } && CauseRules.IsBlockDown(alarm);
+
     /// <summary>Whether the last samples were good, though the state has yet to clear.</summary>
     private static bool IsRecovering(Alarm alarm, ParameterMonitor[] parameters)
     {
@@ -53,7 +56,9 @@ internal sealed class Confirmation(BlockMonitor[] blocks, AssetState asset, Comp
             _ => [],
         };
 
-    /// <summary>The channels whose samples show the alarm's problem. There are none for an event or a silence.</summary>
+    /// <summary>
+    /// The channels whose samples show the alarm's problem. There are none for an event or a silence.
+    /// </summary>
     private ParameterMonitor[] ParametersOf(Alarm alarm)
     {
         var isReported = asset.Alarms.FactsOf(alarm).IsReported || alarm.Kind == AlarmKind.RecoveryDue;
@@ -90,7 +95,7 @@ internal sealed class Confirmation(BlockMonitor[] blocks, AssetState asset, Comp
 
         if (BlockOf(alarm.Block) is not { } block)
         {
-            return alarm.Kind == AlarmKind.SystemRisk;
+            return alarm.Kind == AlarmKind.SystemRisk && !asset.Alarms.Open.Exists(IsKnownFault);
         }
 
         if (block == supply)
@@ -98,8 +103,9 @@ internal sealed class Confirmation(BlockMonitor[] blocks, AssetState asset, Comp
             return CauseRules.IsBlockDown(other) && !CauseRules.IsBlockDown(alarm);
         }
 
-        // Blocks that feed each other must not wait for each other.
+        // Blocks that feed each other must not wait for each other, and a supply that is back explains nothing.
         var feeds = compiled.Feeds;
-        return feeds.IsUpstream(supply.Index, block.Index) && !feeds.IsUpstream(block.Index, supply.Index);
+        var isUpstream = feeds.IsUpstream(supply.Index, block.Index) && !feeds.IsUpstream(block.Index, supply.Index);
+        return isUpstream && !IsRecovering(other, ParametersOf(other));
     }
 }

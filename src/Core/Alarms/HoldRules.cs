@@ -10,7 +10,10 @@ internal sealed class HoldRules
     {
         var confirmation = new Confirmation(blocks, asset, compiled);
         Maintenance = new MaintenanceRules(asset, new MaintenanceMonitor(blocks, asset, compiled), confirmation);
+        Import = new ImportRules(asset, confirmation);
     }
 
     public MaintenanceRules Maintenance { get; }
+
+    public ImportRules Import { get; }
 }

@@ -20,11 +20,17 @@ internal sealed class MaintenanceRules(AssetState asset, MaintenanceMonitor main
 
     public PageVerdict? Decide(Alarm alarm, AlarmFacts facts, bool hasInputEnded)
     {
-        if (asset.Maintenance is null || CauseOf(alarm, facts) is not { } cause)
+        if (asset.Maintenance is null)
         {
             return null;
         }
 
+        if (CauseOf(alarm, facts) is not { } cause)
+        {
+            return AwaitLoad(alarm, facts, hasInputEnded);
+        }
+
+        facts.SupplySoundAt = null;
         if (cause.Window.Until > asset.Now)
         {
             return PageVerdict.Withheld(PageStep.Maintenance, $"{cause.Describe()}.");
@@ -46,12 +52,37 @@ internal sealed class MaintenanceRules(AssetState asset, MaintenanceMonitor main
         return until is null ? null : PageVerdict.Waiting(PageStep.Maintenance, Afterwards, until);
     }
 
-    /// <summary>The alarm of a silence is raised long after the silence began.</summary>
+    /// <summary>
+    /// A supply that was silent may have been off. When it is heard again, its load has time to follow.
+    /// </summary>
+    private PageVerdict? AwaitLoad(Alarm alarm, AlarmFacts facts, bool hasInputEnded)
+    {
+        var wasHeld = alarm.Paging?.Step == PageStep.Maintenance;
+        if (!wasHeld || hasInputEnded)
+        {
+            return null;
+        }
+
+        facts.SupplySoundAt ??= asset.Now;
+        var settledAt = facts.SupplySoundAt.Value + SupplyMonitor.SettlingTime;
+        var until = confirmation.AwaitedUntil(alarm, settledAt, settledAt + WaitFor(alarm));
+        const string reason = "The supply under maintenance reads normal. This pages if it does not end too.";
+        return until is null ? null : PageVerdict.Waiting(PageStep.Maintenance, reason, until);
+    }
+
+    /// <summary>When the alarm's problem began, which can be long before the alarm was raised.</summary>
     private DateTime BeginningOf(Alarm alarm, AlarmFacts facts, BlockMonitor? block)
     {
         if (alarm.Kind == AlarmKind.RecoveryDue)
         {
             return block?.Service.DownSince() ?? alarm.RaisedAt;
+        }
+
+        if (alarm.Kind == AlarmKind.SwitchDue && block is not null)
+        {
+            var limits = block.Parameters.SelectMany(each => new[] { each.Reading.Critical, each.Reading.SwitchLimit });
+            var passedAt = limits.Where(limit => limit.IsSet).Min(limit => limit.Excursion?.Onset.At);
+            return passedAt ?? alarm.RaisedAt;
         }
 
         if (alarm.Kind != AlarmKind.Stale)
@@ -60,8 +91,7 @@ internal sealed class MaintenanceRules(AssetState asset, MaintenanceMonitor main
         }
 
         var lastHeard = block is null ? asset.LastDataTime : facts.Onset?.After;
-        var wait = block is null ? confirmation.LongestWait : MaintenanceMonitor.WaitForSample(block);
-        return Times.Earlier(lastHeard + wait ?? alarm.RaisedAt, alarm.RaisedAt);
+        return Times.Earlier((lastHeard + WaitFor(alarm)) ?? alarm.RaisedAt, alarm.RaisedAt);
     }
 
     private MaintenanceCause? CauseOf(Alarm alarm, AlarmFacts facts)
@@ -81,7 +111,7 @@ internal sealed class MaintenanceRules(AssetState asset, MaintenanceMonitor main
         MaintenanceCause?[] causes =
         [
             maintenance.CauseOnAsset(began),
-            alarm.Kind == AlarmKind.Stale ? maintenance.CauseOfSilence(began) : null,
+            alarm.Kind is AlarmKind.Stale or AlarmKind.MissedContact ? maintenance.CauseOfSilence(began) : null,
             alarm.Kind == AlarmKind.SystemRisk ? maintenance.CauseOfRisk(began) : null,
         ];
         return causes.OfType<MaintenanceCause>().MaxBy(cause => cause.Window.Until);
@@ -110,8 +140,12 @@ internal sealed class MaintenanceRules(AssetState asset, MaintenanceMonitor main
             return facts.WaitingSince > cause.Window.Until ? facts.WaitingSince + Onset.PacketSkew : cause.SettledAt;
         }
 
-        var block = confirmation.BlockOf(alarm.Block);
-        var wait = block is null ? confirmation.LongestWait : MaintenanceMonitor.WaitForSample(block);
-        return Times.Later(cause.SettledAt, facts.WaitingSince) + wait;
+        return Times.Later(cause.SettledAt, facts.WaitingSince) + WaitFor(alarm);
     }
+
+    /// <summary>How long the next sample of the alarm's block, or of its asset's slowest block, may take.</summary>
+    private TimeSpan WaitFor(Alarm alarm) =>
+        confirmation.BlockOf(alarm.Block) is { } block
+            ? MaintenanceMonitor.WaitForSample(block)
+            : confirmation.LongestWait;
 }

@@ -88,7 +88,9 @@ internal sealed class OpenAlarmList(AssetAlarmState state, AssetClock clock, Pag
         }
     }
 
-    /// <summary>Holds back the alarms that had paged before a window opened. One that has cleared does not page again.</summary>
+    /// <summary>
+    /// Holds back the alarms that had paged before a window opened. One that has cleared does not page again.
+    /// </summary>
     public void FollowMaintenance()
     {
         DecideAgain(alarm =>

@@ -51,6 +51,7 @@ internal sealed class PagePolicy(AssetAlarmState state, AssetClock clock, Compil
             ?? InBatch(alarm, facts)
             ?? Acknowledged(alarm, facts)
             ?? Shelved(alarm)
+            ?? holds?.Import.Decide(alarm, facts)
             ?? LinkDown(alarm)
             ?? GroundAtFault(facts)
             ?? AwaitingUpstream(alarm, facts)
@@ -389,6 +390,11 @@ internal sealed class PagePolicy(AssetAlarmState state, AssetClock clock, Compil
     /// <summary>No step has held the alarm back, so it pages.</summary>
     private static PageVerdict News(Alarm alarm, AlarmFacts facts)
     {
+        if (alarm.Paging?.Step == PageStep.Imported)
+        {
+            return PageVerdict.Paged("It came with imported history, and still holds.");
+        }
+
         if (alarm.Paging?.Step == PageStep.Maintenance)
         {
             return PageVerdict.Paged("It still holds, and maintenance does not account for it any more.");

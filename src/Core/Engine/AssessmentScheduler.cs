@@ -101,7 +101,9 @@ internal sealed class AssessmentScheduler
     {
         _state.AssessAt = Times.Earlier(_state.AssessAt, _state.AssessAtIfHeard);
         WakeBy(Times.Earlier(_state.AssessAt, _state.StaleCheckAt));
-        if (_state.AwaitsSamples)
+
+        // Nothing pages during an import, so its samples need no review.
+        if (_state.AwaitsSamples && _state.Import is not { IsRunning: true })
         {
             RequestReview();
         }

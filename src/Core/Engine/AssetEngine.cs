@@ -139,7 +139,13 @@ internal sealed class AssetEngine
 
     public StoreMonitor? FindStore(string? id) => Array.Find(Stores, store => store.Store.Id == id);
 
-    public SwitchNeed? NeedOf(BlockMonitor block) => SwitchNeed.Of(block, Supplies, State.Now);
+    public SwitchNeed? NeedOf(BlockMonitor block)
+    {
+        var need = SwitchNeed.Of(block, Supplies, State.Now);
+        var isFromMaintenance =
+            need?.Ground == SwitchGround.Limit && State.Maintenance?.OpenAt(block.Block.Id, State.Now) is not null;
+        return isFromMaintenance ? need! with { IsFromMaintenance = true } : need;
+    }
 
     public RiskCalculator RiskAt(DateTime now) => new(_compiled, Blocks, Stores, State, now);
 
@@ -221,6 +227,12 @@ internal sealed class AssetEngine
     {
         _staleData.NoteInput(dataTime);
         State.LastInputAt = State.Now;
+        if (State.Import is { IsRunning: false, LiveSince: null } import)
+        {
+            import.LiveSince = State.Now;
+            _scheduler.RequestAssessment();
+        }
+
         _scheduler.NoteInput();
         _experience?.NoteInput(dataTime);
     }

@@ -45,6 +45,7 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
         ?? NoReserve(block, next)
         ?? AdviseOnly(block)
         ?? Outstanding(block)
+        ?? Imported(block, need)
         ?? NoFreshData(block, need)
         ?? ReserveInDoubt(next!.Value)
         ?? NotYet(block, need)
@@ -61,7 +62,7 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
     {
         if (asset.PlannedWork.CauseOf(block, began: need.Onset?.At ?? clock.Now) is not { } cause)
         {
-            return null;
+            return AwaitingLoad(block, need);
         }
 
         if (cause.Window.Until > clock.Now)
@@ -76,6 +77,23 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
         }
 
         return null;
+    }
+
+    /// <summary>A supply under maintenance has just been heard to be sound, and its load may yet follow.</summary>
+    private CommandVerdict? AwaitingLoad(BlockMonitor block, SwitchNeed need)
+    {
+        if (asset.State.Maintenance is null || need.Ground != SwitchGround.Limit)
+        {
+            return null;
+        }
+
+        var isAlarmHeld = asset
+            .Alarms.ActiveOn(block.Block.Id)
+            .Exists(alarm =>
+                alarm is { Kind: AlarmKind.Critical or AlarmKind.SwitchDue, Paging.Step: PageStep.Maintenance }
+            );
+        const string reason = "The problem came with maintenance, and may yet end.";
+        return isAlarmHeld ? CommandVerdict.Held(CommandStep.Maintenance, reason) : null;
     }
 
     /// <summary>A switch would not fix a symptom of a supply's fault.</summary>
@@ -159,6 +177,28 @@ internal sealed class CommandPolicy(AssetEngine asset, AssetClock clock)
         }
 
         return CommandVerdict.Sent(CommandStep.Outstanding, reason, command.Expires);
+    }
+
+    /// <summary>Only imported history calls for the switch, and the asset may have dealt with it since.</summary>
+    private CommandVerdict? Imported(BlockMonitor block, SwitchNeed need)
+    {
+        if (asset.State.Import is not { } import)
+        {
+            return null;
+        }
+
+        const string reason = "It rests on imported history. It goes out if live data confirms it.";
+        if (need.Ground == SwitchGround.Failure)
+        {
+            // The first live packets may say that another unit is active by now.
+            var until = import.LiveSince + Onset.PacketSkew;
+            var mustWait = until is null || (need.Onset!.At <= import.Until && clock.Now < until);
+            return mustWait ? CommandVerdict.Held(CommandStep.Imported, reason, until) : null;
+        }
+
+        var lastSampleAt = need.Parameter?.State.LastAt ?? block.LastDataTime;
+        var isConfirmed = import.LiveSince is not null && lastSampleAt > import.Until;
+        return isConfirmed ? null : CommandVerdict.Held(CommandStep.Imported, reason);
     }
 
     /// <summary>A command must rest on current, valid data from the unit that it would switch off.</summary>

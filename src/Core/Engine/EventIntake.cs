@@ -68,6 +68,10 @@ internal sealed class EventIntake(
         scheduler.RequestAssessment();
     }
 
+    /// <summary>Puts an imported event on record, without applying it.</summary>
+    public void Announce(BlockEvent report, int timestampOrdinal) =>
+        clock.Emit(new EventChange(report, timestampOrdinal));
+
     /// <summary>Takes an operator's report of a switch, a restoration, a replacement or a restocking.</summary>
     public void Take(OperatorCommand command, EventType type)
     {

@@ -62,6 +62,9 @@ internal sealed class FleetEngine
 
     public FleetState State { get; }
 
+    /// <summary>While history is imported, the assets that a model lists are not expected yet.</summary>
+    public bool IsImporting { get; set; }
+
     public InputCounters Input => State.Input;
 
     public IReadOnlyList<AssetEngine> Assets => _assets.Values;
@@ -215,6 +218,16 @@ internal sealed class FleetEngine
         }
 
         NoteNextDue(asset);
+    }
+
+    /// <summary>Finds or adds an asset, advances it to the clock, and changes it.</summary>
+    public void Update(DateTime clock, string assetId, Action<AssetEngine> change)
+    {
+        if (Admit(assetId, clock) is { } asset)
+        {
+            change(asset);
+            NoteNextDue(asset);
+        }
     }
 
     /// <returns>Null when the command was carried out.</returns>
@@ -435,7 +448,7 @@ internal sealed class FleetEngine
     /// <summary>An asset that the model lists is monitored before it is heard, so its silence is noticed.</summary>
     private void AddExpectedAssets(DateTime clock)
     {
-        if (_hasExpectedAssets)
+        if (_hasExpectedAssets || IsImporting)
         {
             return;
         }

@@ -14,7 +14,9 @@ internal sealed class MaintenanceIntake(AssetEngine asset, AssetClock clock, Ass
     public MaintenanceWindow? Find(string? id) =>
         _state.Maintenance?.NotEndedBy(clock.Now).Find(window => window.Id == id);
 
-    /// <summary>Why the asset can take no further window, or null when it can or the id is of one that it has.</summary>
+    /// <summary>
+    /// Why the asset can take no further window, or null when it can or the id is of one that it has.
+    /// </summary>
     public string? LimitFault(string? id)
     {
         var isFull = _state.Maintenance?.NotEndedBy(clock.Now).Count >= MaintenanceLog.MaxWindows;
@@ -23,7 +25,9 @@ internal sealed class MaintenanceIntake(AssetEngine asset, AssetClock clock, Ass
             : null;
     }
 
-    /// <summary>Takes an event. It does not count as hearing the asset, since a planning system may have sent it.</summary>
+    /// <summary>
+    /// Takes an event. It does not count as hearing the asset, since a planning system may have sent it.
+    /// </summary>
     public void Take(BlockEvent report, int timestampOrdinal)
     {
         clock.Emit(new EventChange(report, timestampOrdinal));
@@ -69,7 +73,9 @@ internal sealed class MaintenanceIntake(AssetEngine asset, AssetClock clock, Ass
             block.RebuildRecord();
         }
 
-        foreach (var block in undisturbed.Where(block => block.Maintenance.IsDisturbedAt(window.Start)))
+        // A window that is imported from the past must not cut the samples that came after it.
+        var isImported = _state.Import is { IsRunning: true } && window.Until <= _state.LastDataTime;
+        foreach (var block in undisturbed.Where(block => !isImported && block.Maintenance.IsDisturbedAt(window.Start)))
         {
             block.Maintenance.CutTrend(window);
         }

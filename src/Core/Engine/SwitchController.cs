@@ -23,6 +23,7 @@ internal sealed class SwitchController(AssetEngine asset, SwitchAdvisor advisor,
                 or CommandStep.Recovering
                 or CommandStep.Backlog
                 or CommandStep.Maintenance
+                or CommandStep.Imported
                 or CommandStep.AwaitingUpstream;
 
     public void EndInput() => _policy.HasInputEnded = true;

@@ -48,6 +48,24 @@ internal sealed class ChannelHistory : BinnedSeries
 
     public double SecondsAt(DateTime time) => (time.Ticks - Origin.Ticks) / (double)TimeSpan.TicksPerSecond;
 
+    /// <summary>Adds the samples of another history of this channel.</summary>
+    public void Absorb(ChannelHistory other, WearScale scale)
+    {
+        var shift = (other.Origin - Origin).TotalSeconds;
+        Absorb(other, shift, scale);
+        if (other.Conditions is not null)
+        {
+            Conditions ??= new ConditionHistory { PairedUntil = other.Conditions.PairedUntil };
+            Conditions.Absorb(other.Conditions, shift, scale);
+        }
+
+        if (other.Swing is not null)
+        {
+            Swing ??= new SwingHistory { Amplitude = other.Swing.Amplitude };
+            Swing.Absorb(other.Swing, shift, scale);
+        }
+    }
+
     /// <summary>Takes a sample for the peaks and troughs, after <see cref="BinnedSeries.Add"/> has taken it.</summary>
     /// <returns>Whether the channel should be fitted at once.</returns>
     public bool AddToSwing(double time, double value, WearScale scale)

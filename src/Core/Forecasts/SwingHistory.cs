@@ -69,6 +69,22 @@ internal sealed class SwingHistory
         return isUrgent;
     }
 
+    /// <summary>Adds the cycles of another history, whose times are moved by some seconds.</summary>
+    public void Absorb(SwingHistory other, double shift, WearScale scale)
+    {
+        if (other.Peaks is not null)
+        {
+            Peaks ??= new ChannelHistory();
+            Peaks.Absorb(other.Peaks, shift, scale.OfExtremes);
+        }
+
+        if (other.Troughs is not null)
+        {
+            Troughs ??= new ChannelHistory();
+            Troughs.Absorb(other.Troughs, shift, scale.OfExtremes);
+        }
+    }
+
     /// <summary>Forgets the cycles from a time on.</summary>
     public void CutFrom(double time, WearScale scale)
     {

@@ -244,6 +244,25 @@ internal sealed class UnitForecaster
         };
     }
 
+    /// <summary>
+    /// Adds the samples of another history of this unit, which is not used again. The caller must then update.
+    /// </summary>
+    public void Absorb(UnitForecaster other)
+    {
+        foreach (var (index, added) in other._channels.Index())
+        {
+            if (added is null)
+            {
+                continue;
+            }
+
+            var channel = _channels[index] ??= new ChannelHistory { Origin = added.Origin };
+            channel.Absorb(added, _scales[index]);
+            channel.FittedSamples = NotFitted;
+            _history.HasNewSamples = true;
+        }
+    }
+
     /// <summary>Forgets a channel's samples from a time on, which turned out not to be this unit's.</summary>
     /// <returns>Whether there were any. The caller then updates.</returns>
     public bool CutFrom(int parameter, DateTime time)

@@ -4,7 +4,9 @@ using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Health;
 
-/// <summary>Says when a block's data shows planned work, on the block or on a supply, and not the block itself.</summary>
+/// <summary>
+/// Says when a block's data shows planned work, on the block or on a supply, and not the block itself.
+/// </summary>
 internal sealed class BlockMaintenance(BlockMonitor block, AssetState asset, CompiledModel compiled)
 {
     /// <summary>

@@ -136,9 +136,9 @@ internal sealed record Alarm(
         && !IsWaiting
         && !IsHeld;
 
-    /// <summary>Whether maintenance accounts for the alarm, so that it neither pages nor reminds.</summary>
+    /// <summary>Whether the alarm comes from maintenance or imported history, and neither pages nor reminds.</summary>
     [JsonIgnore]
-    public bool IsHeld => Paging?.Step is PageStep.Maintenance;
+    public bool IsHeld => Paging?.Step is PageStep.Maintenance or PageStep.Imported;
 
     /// <summary>Whether the page is delayed, to see if a cause appears or the problem ends.</summary>
     [JsonIgnore]

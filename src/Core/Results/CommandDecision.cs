@@ -27,6 +27,7 @@ internal enum CommandStep
     Send,
     Maintenance,
     SparePromised,
+    Imported,
 }
 
 /// <summary>Why a switch command was sent or is held. Users' programs read it as JSON.</summary>

@@ -31,6 +31,7 @@ internal enum PageStep
     AwaitingUpstream,
     News,
     Maintenance,
+    Imported,
 }
 
 /// <summary>Why an alarm did or did not page. Users' programs read it as JSON.</summary>

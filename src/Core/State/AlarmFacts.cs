@@ -101,6 +101,10 @@ internal sealed class AlarmFacts
     [JsonPropertyName("deferral")]
     public PageDeferral? Deferral { get; set; }
 
+    /// <summary>When the supply under maintenance that the alarm was put down to was heard to be sound.</summary>
+    [JsonPropertyName("supply_sound_at")]
+    public DateTime? SupplySoundAt { get; set; }
+
     /// <summary>When the page decision must be made again.</summary>
     [JsonPropertyName("decide_at")]
     public DateTime? DecideAt { get; set; }

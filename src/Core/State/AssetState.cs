@@ -131,6 +131,10 @@ internal sealed class AssetState
     [JsonPropertyName("maintenance")]
     public MaintenanceLog? Maintenance { get; set; }
 
+    /// <summary>Null unless history has been imported for the asset.</summary>
+    [JsonPropertyName("import")]
+    public ImportState? Import { get; set; }
+
     [JsonPropertyName("batches")]
     public BatchAlarmState Batches { get; set; } = new();
 }

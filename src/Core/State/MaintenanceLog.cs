@@ -54,7 +54,9 @@ internal sealed class MaintenanceLog
         }
     }
 
-    /// <summary>Finds the window that is open over a block at a time. Of several, it is the one that ends last.</summary>
+    /// <summary>
+    /// Finds the window that is open over a block at a time. Of several, it is the one that ends last.
+    /// </summary>
     /// <param name="block">Null for the asset itself.</param>
     public MaintenanceWindow? OpenAt(string? block, DateTime time)
     {

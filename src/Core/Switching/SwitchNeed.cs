@@ -52,7 +52,12 @@ internal sealed record SwitchNeed(SwitchGround Ground, ParameterMonitor? Paramet
     /// Whether the switch is due. A symptom is no reason to switch, but a failed unit must be switched whatever the
     /// cause.
     /// </summary>
-    public bool IsDue => SymptomOf is null || Ground == SwitchGround.Failure;
+    public bool IsDue => (SymptomOf is null && !IsFromMaintenance) || Ground == SwitchGround.Failure;
+
+    /// <summary>
+    /// Whether a limit is passed while people work on the block, which is no reason to switch either.
+    /// </summary>
+    public bool IsFromMaintenance { get; init; }
 
     /// <summary>Whether the switch is due at once, rather than by a forecast time.</summary>
     public bool IsImmediate => IsDue && Ground != SwitchGround.Forecast;

@@ -24,7 +24,14 @@ namespace Sparewatch.Ingest.Journal;
 [JsonDerivedType(typeof(InputEntry), "input")]
 [JsonDerivedType(typeof(InterruptionEntry), "interruption")]
 [JsonDerivedType(typeof(ExchangeEntry), "exchange")]
+[JsonDerivedType(typeof(ImportEntry), "import")]
 internal abstract record EntryPayload;
+
+/// <summary>The asset's input from here on is imported history, or is so no longer.</summary>
+internal sealed record ImportEntry(
+    [property: JsonPropertyName("asset")] string Asset,
+    [property: JsonPropertyName("is_running")] bool IsRunning
+) : EntryPayload;
 
 /// <summary>Gives the next series number to a channel of an asset.</summary>
 internal sealed record SeriesEntry(

@@ -32,9 +32,13 @@ internal sealed class JournalApplier
         {
             Engine.ChangeModel(Clock, models.ReplacedBy(otherModel));
         }
+
+        Imports = new ImportIntake(Engine);
     }
 
     public FleetEngine Engine { get; }
+
+    public ImportIntake Imports { get; }
 
     public SeriesList Series { get; }
 
@@ -80,7 +84,9 @@ internal sealed class JournalApplier
         var series = Series[entry.Series];
         var sample = new Sample(series.Channel, entry.Time, entry.Value, entry.Text);
         var acceptedBefore = Engine.Input.Accepted;
-        var expected = Engine.Take(Clock, series.Asset, sample);
+        var expected = Engine.IsImporting
+            ? Imports.Take(Clock, series.Asset, sample)
+            : Engine.Take(Clock, series.Asset, sample);
         if (entry.Time > series.Newest)
         {
             series.Newest = entry.Time;
@@ -111,10 +117,10 @@ internal sealed class JournalApplier
                 Series.Add(series.Asset, series.Channel);
                 break;
             case EventEntry report:
-                Engine.Take(Clock, report.Asset, report.Event, report.TimestampOrdinal);
+                Imports.Take(Clock, report.Asset, report.Event, report.TimestampOrdinal);
                 break;
             case RepeatEntry repeat:
-                Engine.TakeRepeat(Clock, repeat.Asset, repeat.Event, repeat.TimestampOrdinal);
+                Imports.TakeRepeat(Clock, repeat.Asset, repeat.Event, repeat.TimestampOrdinal);
                 break;
             case OutdatedEntry outdated:
                 Engine.TakeOutdated(Clock, outdated.Asset, outdated.Channel, outdated.Time);
@@ -154,7 +160,14 @@ internal sealed class JournalApplier
             case InputEntry input:
                 Engine.SetInputCut(Clock, input.IsCut);
                 break;
+            case ImportEntry { IsRunning: true } import:
+                Imports.Begin(Clock, import.Asset);
+                break;
+            case ImportEntry import:
+                Imports.End(Clock, import.Asset);
+                break;
             case InterruptionEntry:
+                Imports.EndAll(Clock);
                 Engine.Interrupt();
                 break;
         }

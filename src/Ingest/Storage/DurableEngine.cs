@@ -168,7 +168,8 @@ internal sealed class DurableEngine : IDisposable
     /// <summary>How many events the asset has at this one's time, and whether it is one of them.</summary>
     public (int Ordinal, bool IsKnown) TimestampOrdinalOf(string asset, BlockEvent report)
     {
-        var known = EventsAt(asset, report.Time);
+        // Only what is to be committed is kept, or a long run of repeats would fill the memory.
+        var known = _eventIdentities.GetValueOrDefault((asset, report.Time)) ?? StoredEventsAt(asset, report.Time);
         return (known.Count, known.Contains(Identity(report)));
     }
 
@@ -408,9 +409,18 @@ internal sealed class DurableEngine : IDisposable
             return known;
         }
 
-        const string Sql = "SELECT event FROM events WHERE asset = $1 AND time = $2";
-        known = [.. Store.Rows(row => row.GetString(0), Sql, asset, time)];
+        known = StoredEventsAt(asset, time);
         _eventIdentities[(asset, time)] = known;
         return known;
     }
+
+    private HashSet<string> StoredEventsAt(string asset, DateTime time) =>
+        [
+            .. Store.Rows(
+                row => row.GetString(0),
+                "SELECT event FROM events WHERE asset = $1 AND time = $2",
+                asset,
+                time
+            ),
+        ];
 }

@@ -6,7 +6,8 @@ namespace Sparewatch.Ingest.Storage;
 /// <remarks>The operating system releases the lock when the process ends, however it ends.</remarks>
 internal static class FolderLock
 {
-    public static FileStream Take(string folder)
+    /// <param name="advice">What the error tells the user to do if the folder is in use.</param>
+    public static FileStream Take(string folder, string advice = "stop that one, or choose another --data folder")
     {
         if (File.Exists(folder))
         {
@@ -21,10 +22,7 @@ internal static class FolderLock
         }
         catch (IOException error) when (File.Exists(path))
         {
-            throw new BadInputException(
-                $"{folder} is in use by another Sparewatch process; stop that one, or choose another --data folder",
-                error
-            );
+            throw new BadInputException($"{folder} is in use by another Sparewatch process; {advice}", error);
         }
     }
 }

@@ -145,7 +145,7 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
         }
 
         var (ordinal, isKnown) = durableEngine.TimestampOrdinalOf(asset, blockEvent);
-        if (isKnown && durableEngine.Engine.MayRecur(asset, blockEvent))
+        if (isKnown && durableEngine.Applier.Imports.MayRecur(asset, blockEvent))
         {
             durableEngine.Write(JournalEntry.Of(new RepeatEntry(asset, blockEvent, ordinal)));
         }
@@ -178,6 +178,11 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
         durableEngine.Write(JournalEntry.Of(new RejectedEntry(place, cause)));
         onRejected(place, cause);
     }
+
+    /// <summary>Whether the journal has this sample already, or can take no more of its time.</summary>
+    public bool Has(string asset, in Sample sample) =>
+        durableEngine.Applier.Series.Of(asset)?.GetValueOrDefault(sample.Channel) is { } series
+        && TimestampOrdinalOf(series, sample) is null or >= MaxTimestampOrdinal;
 
     /// <summary>Checks an input's time and asset, and rejects the input if either is at fault.</summary>
     private bool TryAdmit(string asset, DateTime time)

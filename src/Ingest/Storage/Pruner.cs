@@ -23,7 +23,8 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
         + "AND EXISTS (SELECT 1 FROM alarms WHERE id = changes.json ->> '$.alarm.id' AND open)";
 
     // In a condition, $3 and $4 are the cut's seq and clock, $5 is the last change that every output has sent, and $6
-    // says whether unsent rows go too. A table whose rows can be large has fewer in a slice.
+    // says whether unsent and newly imported rows go too.
+    // A table whose rows can be large has fewer in a slice.
     private static readonly SweptTable[] Tables =
     [
         new("journal", RowsInSlice: 20, "last <= $3"),
@@ -32,7 +33,8 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
         new(
             "chunks",
             RowsInSlice: 500,
-            "last < $4 AND first < (SELECT max(first) FROM chunks AS other WHERE other.series = chunks.series)"
+            "last < $4 AND first < (SELECT max(first) FROM chunks AS other WHERE other.series = chunks.series) "
+                + $"AND ($6 OR NOT {ImportedRanges.IsImportedSince("$4", "chunks.first", "chunks.last")})"
         ),
         // An alarm that stays keeps its deliveries.
         new(
@@ -41,7 +43,12 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
             "time < $4 AND NOT EXISTS (SELECT 1 FROM alarms WHERE id = deliveries.json ->> '$.alarm')"
         ),
         // An open alarm keeps the changes that paged, which an output may have yet to send.
-        new("changes", RowsInSlice: 500, $"time < $4 AND (id <= $5 OR $6) AND NOT ({PageOfOpenAlarm})"),
+        new(
+            "changes",
+            RowsInSlice: 500,
+            $"time < $4 AND (id <= $5 OR $6) AND NOT ({PageOfOpenAlarm}) "
+                + $"AND ($6 OR type <> 'event' OR NOT {ImportedRanges.IsImportedSince("$4", "time", "time")})"
+        ),
         new("outbox", RowsInSlice: 50, "clock <= $4 AND $6"),
     ];
 

@@ -168,6 +168,21 @@ internal sealed class SampleHistory
         return new Window(before ?? long.MinValue, next ?? long.MaxValue, Chunk.Unpack(data));
     }
 
+    /// <summary>Finds the gap between chunks that a time lies in, if any, so that an import unpacks no chunk.</summary>
+    private static Window? ReadGap(Store store, int series, long ticks)
+    {
+        const string EndBefore =
+            "SELECT last FROM chunks WHERE series = $1 AND first <= $2 ORDER BY first DESC LIMIT 1";
+        var endBefore = store.Number(EndBefore, series, ticks);
+        if (endBefore >= ticks)
+        {
+            return null;
+        }
+
+        var next = store.Number("SELECT min(first) FROM chunks WHERE series = $1 AND first > $2", series, ticks);
+        return new Window(endBefore + 1 ?? long.MinValue, next ?? long.MaxValue, []);
+    }
+
     private static int NextChunkSize(ReadOnlySpan<HistoryPoint> points)
     {
         if (points.Length <= MaxChunkPoints)
@@ -233,7 +248,7 @@ internal sealed class SampleHistory
             ClearCache();
         }
 
-        window = ReadWindow(store, series, ticks);
+        window = ReadGap(store, series, ticks) ?? ReadWindow(store, series, ticks);
         _cachedWindows[series] = window;
         _cachedPoints += window.Points.Count;
         return window;

@@ -92,6 +92,7 @@ internal static class CommandLine
             new ReplayCommand(terminal),
             new CheckCommand(terminal),
             new ReportCommand(terminal),
+            new ImportCommand(terminal),
             new ExportCommand(terminal),
             new BackupCommand(terminal),
             new RestoreCommand(terminal),

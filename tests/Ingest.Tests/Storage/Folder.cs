@@ -17,8 +17,11 @@ internal sealed class Folder : IDisposable
 
     public static readonly DateTime Start = new(2026, 1, 1, 0, 0, 0, DateTimeKind.Utc);
 
-    public Folder()
+    private readonly string _model;
+
+    public Folder(string model = Model)
     {
+        _model = model;
         Directory.CreateDirectory(Path);
         Open();
     }
@@ -74,7 +77,7 @@ internal sealed class Folder : IDisposable
 
     private void Open()
     {
-        Durable = DurableEngine.Open(Path, () => Snapshot.Initial(Model), durable: false);
+        Durable = DurableEngine.Open(Path, () => Snapshot.Initial(_model), durable: false);
         Writer = new JournalWriter(Durable, TimeSpan.FromMinutes(5), (_, _) => { })
         {
             PrunedBefore = Pruner.PrunedBefore(Durable.Store),

@@ -152,6 +152,23 @@ internal class BinnedSeries
         return buffer[..count];
     }
 
+    /// <summary>Adds the samples of another series, whose times are moved by some seconds.</summary>
+    public void Absorb(BinnedSeries other, double shift, WearScale scale)
+    {
+        if (other.Samples == 0)
+        {
+            return;
+        }
+
+        Oldest = Samples == 0 ? other.Oldest + shift : Math.Min(Oldest, other.Oldest + shift);
+        Newest = Samples == 0 ? other.Newest + shift : Math.Max(Newest, other.Newest + shift);
+        Samples += other.Samples;
+        foreach (var point in other.CopyTo(stackalloc SeriesBin[MaxPoints], scale))
+        {
+            AddPoint(point with { Time = point.Time + shift });
+        }
+    }
+
     /// <summary>Forgets the samples from a time on, and those that share a point with any of them.</summary>
     public void CutFrom(double time, WearScale scale)
     {

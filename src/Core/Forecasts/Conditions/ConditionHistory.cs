@@ -90,6 +90,15 @@ internal sealed class ConditionHistory
     public IEnumerable<SeriesBin> Corrected(WearScale scale) =>
         Cells.Select(cell => cell.Bin with { Value = Correct(cell.Bin.Value, cell.Conditions, scale) });
 
+    /// <summary>Adds the cells of another history, whose times are moved by some seconds.</summary>
+    public void Absorb(ConditionHistory other, double shift, WearScale scale)
+    {
+        foreach (var cell in other.Cells)
+        {
+            Insert(new ConditionCell(cell.Bin with { Time = cell.Bin.Time + shift }, cell.Conditions), scale);
+        }
+    }
+
     /// <summary>Forgets the cells from a time on, in seconds since the channel's first sample.</summary>
     public void CutFrom(double time)
     {

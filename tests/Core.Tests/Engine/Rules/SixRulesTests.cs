@@ -173,7 +173,7 @@ public class SixRulesTests
         });
 
     /// <param name="trial">Gives the runs to print if it finds a breach.</param>
-    private static void Check(string[] claims, Func<Random, Findings, Run[]> trial)
+    internal static void Check(string[] claims, Func<Random, Findings, Run[]> trial)
     {
         var cases = claims.ToDictionary(claim => claim, _ => 0);
         var seeds = Seeds * int.Parse(Environment.GetEnvironmentVariable("SPAREWATCH_TEST_FUZZ") ?? "1", null);

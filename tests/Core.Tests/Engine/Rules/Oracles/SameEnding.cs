@@ -23,9 +23,25 @@ internal sealed class SameEnding(Run inOrder, Run other, Findings findings)
         foreach (var alarm in ActiveAlarms(other.Frames[^1]).Where(alarm => alarm.Severity == Severity.Critical))
         {
             var hasPaged = other.Pages.Exists(page => page.Alarm.Id == alarm.Id || page.Alarm.Id == alarm.GroupedUnder);
-            findings.Expect(hasPaged, EachPaged, other.Now, $"{alarm.Block} {alarm.Kind}");
+            findings.Expect(
+                hasPaged || IsBackFromMaintenance(alarm, other.Frames[^1]),
+                EachPaged,
+                other.Now,
+                $"{alarm.Block} {alarm.Kind}"
+            );
         }
     }
+
+    /// <summary>
+    /// A state can linger after planned work. It need not page while the samples themselves are good.
+    /// </summary>
+    private static bool IsBackFromMaintenance(Alarm alarm, Frame frame) =>
+        alarm is { IsWaiting: true, Paging.Step: PageStep.Maintenance }
+        && frame
+            .Status.Blocks.Where(block => block.Id == (alarm.Block ?? block.Id))
+            .SelectMany(block => block.Parameters)
+            .Where(parameter => parameter.Channel == (alarm.Channel ?? parameter.Channel))
+            .Any(parameter => parameter is { State: HealthState.Critical, Last: > Level.Critical });
 
     private static IEnumerable<string> Units(Frame frame) =>
         frame.Status.Blocks.SelectMany(block =>

@@ -51,6 +51,8 @@ internal sealed class Run
     /// <summary>One for each time at which something changed, and one every few rounds.</summary>
     public List<Frame> Frames { get; } = [];
 
+    public AssetEngine Asset => _engine.Find(Timeline.Asset);
+
     public IEnumerable<Alarm> OpenAlarms => _engine.OpenAlarms;
 
     public void Take(Input input)

@@ -1,0 +1,20 @@
+namespace Sparewatch.Ingest.Storage;
+
+/// <summary>Remembers what was imported when, so that retention counts its age from the import.</summary>
+/// <remarks>Each run of an import is a setting, which holds three times in ticks.</remarks>
+internal static class ImportedRanges
+{
+    public static void NoteImport(this Store store, DateTime importedAt, DateTime from, DateTime until) =>
+        store.Run(
+            "INSERT OR REPLACE INTO settings VALUES ('import/' || $1, json_object('at', $1, 'from', $2, 'until', $3))",
+            importedAt,
+            from,
+            until
+        );
+
+    /// <summary>An SQL condition: that a row's times overlap history that was imported after a time.</summary>
+    /// <remarks>Each argument is an SQL expression.</remarks>
+    public static string IsImportedSince(string since, string first, string last) =>
+        "EXISTS (SELECT 1 FROM settings WHERE name GLOB 'import/*' "
+        + $"AND value ->> '$.at' > {since} AND value ->> '$.from' <= {last} AND value ->> '$.until' >= {first})";
+}
