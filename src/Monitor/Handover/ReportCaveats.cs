@@ -1,4 +1,3 @@
-using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Status;
 using Sparewatch.Monitor.Service;
 using Sparewatch.Monitor.Web.Parts;

@@ -1,4 +1,6 @@
 using System.Net;
+using System.Net.Http.Json;
+using System.Text.Json;
 using System.Text.RegularExpressions;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Primitives;
@@ -64,6 +66,27 @@ public sealed class ReportTests : IAsyncDisposable
         Assert.Contains("It says nothing about those", result.Out);
         Assert.Contains("It says nothing about those", result.Error);
         Assert.Matches("Changes before .* may be missing", Section(result.Out, "Not known"));
+    }
+
+    [Fact]
+    public async Task A_replay_reports_as_of_its_position_and_says_that_it_is_one()
+    {
+        var stop = TestContext.Current.CancellationToken;
+        await _site.StartAsync();
+        await _site.MeasureAsync(6, "early");
+        var position = _site.Now.AddHours(1);
+        await _site.PassAsync(TimeSpan.FromHours(2));
+        await _site.MeasureAsync(6, "later");
+        using var client = _site.Client();
+        using var opened = await client.PostAsJsonAsync("/api/v1/replays", new { }, stop);
+        var replay = $"/api/v1/replays/{(await opened.Content.ReadFromJsonAsync<JsonElement>(stop)).GetProperty("id")}";
+        using var sought = await client.PostAsJsonAsync($"{replay}/seek", new { Time = position }, stop);
+
+        var page = await client.GetStringAsync($"{replay}/report", stop);
+
+        Assert.Contains("This is a replay", page);
+        Assert.Contains("early / battery", page);
+        Assert.DoesNotContain("later / battery", page);
     }
 
     [Fact]
