@@ -71,7 +71,9 @@ internal sealed class DurableEngine : IDisposable
 
     public Store Store { get; private set; }
 
-    /// <summary>Whether it came from <see cref="OpenToRead"/>. Only its own store then agrees with its engine.</summary>
+    /// <summary>
+    /// Whether it came from <see cref="OpenToRead"/>. Only its own store then agrees with its engine.
+    /// </summary>
     public bool IsReadOnly { get; private init; }
 
     public SampleHistory History { get; } = new();
@@ -104,7 +106,9 @@ internal sealed class DurableEngine : IDisposable
         ModelSet? otherModel = null
     ) => Recording.ReportingDamage(folder, () => OpenOrCreate(folder, start, durable, otherModel));
 
-    /// <summary>Opens a folder as one transaction sees it, for one thread to read. Its service may go on writing.</summary>
+    /// <summary>
+    /// Opens a folder as one transaction sees it, for one thread to read. Its service may go on writing.
+    /// </summary>
     /// <returns>Null for a folder of an earlier format, whose state only an upgrade or a replay can give.</returns>
     public static DurableEngine? OpenToRead(string folder)
     {

@@ -4,7 +4,9 @@ using Sparewatch.Monitor.Web.Parts;
 
 namespace Sparewatch.Monitor.Handover;
 
-/// <summary>Sums up what happened to alarms. A problem that comes and goes is one entry, so it crowds out no other.</summary>
+/// <summary>
+/// Sums up what happened to alarms. A problem that comes and goes is one entry, so it crowds out no other.
+/// </summary>
 internal static class AlarmHistory
 {
     /// <param name="changes">The oldest comes first.</param>

@@ -30,7 +30,9 @@ internal static class HandoverHtml
         return new MarkupString(reader.ReadToEnd());
     }
 
-    /// <summary>The renderer takes only a component, and a Razor file's parameters cannot have internal types.</summary>
+    /// <summary>
+    /// The renderer takes only a component, and a Razor file's parameters cannot have internal types.
+    /// </summary>
     internal sealed class FragmentHost : ComponentBase
     {
         [Parameter]

@@ -12,7 +12,9 @@ internal sealed class PeriodHistory
     /// <summary>Bounds the memory and the time that one type of change can take.</summary>
     private const int MaxChangesOfType = 20_000;
 
-    /// <summary>Switches and events are stored by their own time, and a recorder may bring them this much later.</summary>
+    /// <summary>
+    /// Switches and events are stored by their own time, and a recorder may bring them this much later.
+    /// </summary>
     private static readonly TimeSpan MaxReportingDelay = TimeSpan.FromDays(30);
 
     private readonly ViewData _view;

@@ -53,6 +53,7 @@ internal static class ReportCaveats
             return null;
         }
 
-        return $"Some input was rejected, most recently at {DisplayFormat.Minute(last.Time)}: {ReportText.Quote(last.Cause)}";
+        var time = DisplayFormat.Minute(last.Time);
+        return $"Some input was rejected, most recently at {time}: {ReportText.Quote(last.Cause)}";
     }
 }

@@ -19,7 +19,9 @@ internal sealed class ReportOutput : DeliveringOutput
     /// <summary>A report takes work to make, so attempts that follow within this time send the same one.</summary>
     private static readonly TimeSpan MaxDraftAge = TimeSpan.FromMinutes(5);
 
-    /// <summary>A last report that lies this far ahead was sent under a wrong clock, and must not hold back the next.</summary>
+    /// <summary>
+    /// A last report that lies this far ahead was sent under a wrong clock, and must not hold back the next.
+    /// </summary>
     private static readonly TimeSpan MaxClockSetback = TimeSpan.FromHours(1);
 
     private readonly Receiver _receiver;

@@ -6,7 +6,9 @@ using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Handover;
 
-/// <summary>Reads a data folder or a recording as if it were a monitor whose clock had stopped. It changes neither.</summary>
+/// <summary>
+/// Reads a data folder or a recording as if it were a monitor whose clock had stopped. It changes neither.
+/// </summary>
 /// <remarks>
 /// The end of a data folder is read in place, in one transaction, so a running service can go on writing. Anything else
 /// is played into a scratch store.
@@ -25,7 +27,7 @@ internal sealed class StoredMonitor : TimeProvider, IDisposable
     public MonitorReader Reader => new(_engine!, this);
 
     /// <param name="until">It stops with the last entry up to this time. Null means the end of the journal.</param>
-    /// <param name="historyFrom">With <paramref name="until"/>, a data folder is played from this time or earlier.</param>
+    /// <param name="historyFrom">With <paramref name="until"/>, a folder is played from this time or earlier.</param>
     public static StoredMonitor Open(string path, DateTime? until, DateTime? historyFrom, CancellationToken stop)
     {
         var monitor = new StoredMonitor();

@@ -16,7 +16,9 @@ internal sealed record DailySchedule(IReadOnlyList<TimeOnly> Times, TimeZoneInfo
 
     public DateTime LastBefore(DateTime time) => LastAtOrBefore(time.AddTicks(-1));
 
-    /// <summary>A time that the clocks skip comes when they jump. One that they repeat counts the second time.</summary>
+    /// <summary>
+    /// A time that the clocks skip comes when they jump. One that they repeat counts the second time.
+    /// </summary>
     private DateTime ToUtc(DateTime local)
     {
         while (Zone.IsInvalidTime(local))

@@ -2,7 +2,9 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Monitor.Settings;
 
-/// <summary>A setting that is read again at each use, so that its file can be replaced while the service runs.</summary>
+/// <summary>
+/// A setting that is read again at each use, so that its file can be replaced while the service runs.
+/// </summary>
 /// <param name="read">It is called at once, so that a setting that is wrong from the start is reported.</param>
 internal sealed class RereadSetting<T>(Func<T> read)
     where T : class

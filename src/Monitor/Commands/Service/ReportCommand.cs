@@ -12,7 +12,9 @@ internal sealed class ReportCommand : Command
     /// <summary>A report that ends this much earlier than was asked for says so.</summary>
     private static readonly TimeSpan MaxUnremarkedLag = TimeSpan.FromMinutes(5);
 
-    /// <summary>With --to, a data folder is played from this long before the period, so that plots show a trend.</summary>
+    /// <summary>
+    /// With --to, a data folder is played from this long before the period, so that plots show a trend.
+    /// </summary>
     private static readonly TimeSpan PlottedHistory = TimeSpan.FromDays(30);
 
     private readonly Terminal _terminal;

@@ -4,7 +4,9 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
-/// <summary>Sends one receiver a message of notifications, with the assets' status and links, and logs the attempt.</summary>
+/// <summary>
+/// Sends one receiver a message of notifications, with the assets' status and links, and logs the attempt.
+/// </summary>
 internal sealed partial class NotificationSender(
     Receiver receiver,
     Notifier notifier,

@@ -47,8 +47,8 @@ internal sealed class MailComposer(string receiver, MailSettings settings)
     }
 
     /// <summary>
-    /// A reader would decode users' text that looks like an encoded word of RFC 2047. A zero-width space breaks that up,
-    /// and leaves the text looking the same.
+    /// A reader would decode users' text that looks like an encoded word of RFC 2047. A zero-width space breaks that
+    /// up, and leaves the text looking the same.
     /// </summary>
     private static string AsSubject(string text) =>
         DisplayText.Printable(text, MaxSubjectCharacters).Replace("=?", "=\u200B?", StringComparison.Ordinal);

@@ -9,7 +9,9 @@ namespace Sparewatch.Monitor.Outputs.Notifications.Mail;
 /// <summary>A server's answer to a recipient that it did not take.</summary>
 internal sealed record RecipientRefusal(string Address, SmtpStatusCode Status);
 
-/// <summary>MailKit's client, made to trust a private authority and to go on when only some recipients are refused.</summary>
+/// <summary>
+/// MailKit's client, made to trust a private authority and to go on when only some recipients are refused.
+/// </summary>
 internal sealed class SmtpConnection : SmtpClient
 {
     private readonly X509Certificate2Collection? _authorities;
