@@ -6,9 +6,9 @@ namespace Sparewatch.Tests;
 /// <summary>A message as Mailpit, whose parser is not ours, reads it.</summary>
 internal sealed record ReceivedMail(JsonElement Message, Dictionary<string, string[]> Headers)
 {
-    public string Subject => Message.GetProperty("Subject").GetString();
+    public string Subject => Message.GetProperty(nameof(Subject)).GetString();
 
-    public string Text => Message.GetProperty("Text").GetString().ReplaceLineEndings("\n");
+    public string Text => Message.GetProperty(nameof(Text)).GetString().ReplaceLineEndings("\n");
 
     public string Id => Message.GetProperty("MessageID").GetString();
 }
