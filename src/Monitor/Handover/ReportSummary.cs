@@ -103,7 +103,8 @@ internal static class ReportSummary
         return new("Switches", firstTone, $"{total}: {string.Join(", ", counts)}", $"{first} {wearing}");
     }
 
-    private static string ContactOf(BlockStatus block)
+    /// <summary>Words to follow a switch-by time, which alone would mislead when there are contacts.</summary>
+    public static string ContactOf(BlockStatus block)
     {
         if (block.SwitchContact is { } contact)
         {
