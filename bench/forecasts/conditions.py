@@ -89,14 +89,18 @@ def rows(name, seed, is_worn):
 
 
 def forecast_alarms(command, folder, keys):
-    """The pumps for which a trend made a switch due. One that a passed limit made due does not count."""
+    """The pumps for which a switch was due while they had not yet been critical."""
     (folder / "model.yaml").write_text(MODEL % keys)
     replay = [command, "replay", folder / "pumps.csv", "--model", folder / "model.yaml", "--json"]
     alarms = json.loads(subprocess.run(replay, capture_output=True, check=False).stdout)["alarms"]
-    return {alarm["asset"] for alarm in alarms if alarm["kind"] == "switch_due" and "judged from" in alarm["message"]}
+    first = {}
+    for alarm in sorted(alarms, key=lambda alarm: (alarm["raised_at"], alarm["kind"])):
+        if alarm["kind"] in ("critical", "switch_due"):
+            first.setdefault(alarm["asset"], alarm["kind"])
+    return {asset for asset, kind in first.items() if kind == "switch_due"}
 
 
-def main(command, pumps="20", first_seed="0"):
+def main(command, pumps="10", first_seed="0"):
     seeds = range(int(first_seed), int(first_seed) + int(pumps))
     print("| Shape | False | Missed | False without | Missed without |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:

@@ -1,3 +1,4 @@
+using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.State;
 

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Inputs;
 
 namespace Sparewatch.Core.State;

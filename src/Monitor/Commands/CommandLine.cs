@@ -91,6 +91,7 @@ internal static class CommandLine
             RunCommand.Create(terminal),
             new ReplayCommand(terminal),
             new CheckCommand(terminal),
+            new SchemaCommand(terminal),
             new ReportCommand(terminal),
             new ImportCommand(terminal),
             new ExportCommand(terminal),

@@ -1,3 +1,5 @@
+using Sparewatch.Core.Forecasts.Learning;
+using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.Tests.Engine;
 
@@ -103,6 +105,18 @@ public class FrozenSensorTests
 
         Assert.True(run.Block("radio").SwitchDue);
         Assert.Empty(run.Commands);
+    }
+
+    [Fact]
+    public void Learning_leaves_out_a_frozen_stretch()
+    {
+        var recorder = new UnitRecorder(Radio().Engine.Model, DateTime.MaxValue);
+        foreach (var (minute, value) in new[] { 5, 5.1 }.Concat(Enumerable.Repeat(4.0, 100)).Append(4.9).Index())
+        {
+            recorder.Add("sat", new Sample("x", Timeline.Start.AddMinutes(minute), value));
+        }
+
+        Assert.Equal([5, 5.1, 4, 4.9], recorder.Units["radio"][0].Readings.Select(reading => reading.Value));
     }
 
     [Fact]

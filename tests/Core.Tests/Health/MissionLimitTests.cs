@@ -1,5 +1,7 @@
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Forecasts;
+using Sparewatch.Core.Forecasts.Learning;
+using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.Status;
@@ -145,6 +147,20 @@ public class MissionLimitTests
         Assert.Equal(ForecastState.NoneInHorizon, run.Block("b").Forecast);
         Assert.Equal(HealthState.Dangerous, run.Rows(9, ("m", 1), ("x", 9)).Block("b").State);
         Assert.Equal(HealthState.Critical, run.Rows(9, ("m", 3), ("x", 9)).Block("b").State);
+    }
+
+    [Fact]
+    public void Recorded_modes_learn_their_nominals_too()
+    {
+        var model = Timeline.Parse(Model("high: {critical: 10}, mode_channel: m, modes: {1: {high: {critical: 200}}}"));
+        var recorder = new UnitRecorder(model, DateTime.MaxValue);
+        for (var minute = 0; minute < 50; minute++)
+        {
+            recorder.Add("sat", new Sample("m", Timeline.Start.AddMinutes(minute), minute % 2));
+            recorder.Add("sat", new Sample("x", Timeline.Start.AddMinutes(minute), minute % 2 == 0 ? 4 : 190));
+        }
+
+        Assert.Equal([4.0], recorder.Units["b"][0].Readings.Select(reading => reading.Value).Distinct());
     }
 
     [Theory]

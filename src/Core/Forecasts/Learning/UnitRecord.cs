@@ -34,7 +34,7 @@ internal sealed class UnitRecord(string asset, int unit, List<Reading> readings)
 
     public List<Reading> Readings => readings;
 
-    /// <summary>The samples of each channel of its asset that is a condition, in time order.</summary>
+    /// <summary>The samples of each of its block's conditions, in time order and on the readings' clock.</summary>
     public IReadOnlyDictionary<string, List<ConditionSample>> Conditions { get; init; } =
         ReadOnlyDictionary<string, List<ConditionSample>>.Empty;
 

@@ -183,20 +183,21 @@ internal sealed class UnitRecorder : IInputSink
         }
 
         var time = use?.ClockAt(sample.Time) ?? sample.Time;
+        var service = state.InService[block] ??= PutInService(block, unit: 0);
         var value = sample.Value;
         if (scale.Parameter.ModeChannel is { } modeChannel)
         {
-            value = scale.Translate(value, scale.Parameter.EnvelopeIn(state.Modes.GetValueOrDefault(modeChannel)));
+            var modes = service.Modes[place.Index] ??= new RecordedModes(scale);
+            value = modes.Translate(sample.Time, value, state.Modes.GetValueOrDefault(modeChannel));
         }
 
-        var service = state.InService[block] ??= PutInService(block, unit: 0);
         var reading = new Reading(time, Math.Clamp(value, scale.MinValue, scale.MaxValue), place.Index);
         if (service.Record?.Failed == true || double.IsNaN(value) || reading == service.Last[place.Index])
         {
             return;
         }
 
-        if (place.Parameter.FlatAfter is not null && service.DropIfFrozen(place, sample))
+        if (place.Parameter.FlatAfter is not null && service.DropIfFrozen(place, sample with { Time = time }))
         {
             return;
         }
@@ -278,6 +279,8 @@ internal sealed class UnitRecorder : IInputSink
 
         /// <summary>The last reading of each parameter, so that a repeated row counts once.</summary>
         public Reading[] Last { get; } = new Reading[parameters];
+
+        public RecordedModes?[] Modes { get; } = new RecordedModes?[parameters];
 
         public UnitRecord? Record { get; set; }
 

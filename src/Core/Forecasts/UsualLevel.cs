@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
 
-namespace Sparewatch.Core.State;
+namespace Sparewatch.Core.Forecasts;
 
 /// <summary>Learns the level at which a channel usually sits: the median of its first samples.</summary>
 /// <remarks>
