@@ -199,13 +199,19 @@ public class ModelSchemaTests
         return ToJson(stream.Documents[0].RootNode);
     }
 
+    /// <summary>A mapping's own entries, and then those that it merges with the key <c>&lt;&lt;</c>.</summary>
+    private static IEnumerable<KeyValuePair<string, JsonNode>> EntriesOf(YamlMappingNode mapping)
+    {
+        var byIsMerge = mapping.ToLookup(entry => (string)entry.Key == "<<");
+        var own = byIsMerge[false].Select(entry => KeyValuePair.Create((string)entry.Key, ToJson(entry.Value)));
+        return own.Concat(byIsMerge[true].SelectMany(entry => EntriesOf((YamlMappingNode)entry.Value)));
+    }
+
     /// <summary>Gives scalars the types that YAML 1.2 gives them, as an editor does.</summary>
     private static JsonNode ToJson(YamlNode node) =>
         node switch
         {
-            YamlMappingNode mapping => new JsonObject(
-                mapping.Select(entry => KeyValuePair.Create((string)entry.Key, ToJson(entry.Value)))
-            ),
+            YamlMappingNode mapping => new JsonObject(EntriesOf(mapping).DistinctBy(entry => entry.Key)),
             YamlSequenceNode list => new JsonArray([.. list.Select(ToJson)]),
             YamlScalarNode { Style: not YamlDotNet.Core.ScalarStyle.Plain } quoted => quoted.Value,
             YamlScalarNode { Value: "" or "null" or "~" } => null,
