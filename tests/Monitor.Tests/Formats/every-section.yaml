@@ -43,7 +43,7 @@ batches: {method: gap, h0: 2min}
 sources:
   - topic: plant/{asset}
     format: json
-    asset: {asset}
+    asset: "{asset}"
     time_unit: ms
     date_order: day-first
     quality: {flag: quality, good: [192]}
