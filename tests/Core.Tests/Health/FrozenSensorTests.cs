@@ -110,7 +110,10 @@ public class FrozenSensorTests
     [Fact]
     public void Learning_leaves_out_a_frozen_stretch()
     {
-        var recorder = new UnitRecorder(Radio().Engine.Model, DateTime.MaxValue);
+        var recorder = new UnitRecorder(
+            Timeline.Parse("blocks: [{id: radio, parameters: [{channel: x, flat_after: 1h}]}]"),
+            DateTime.MaxValue
+        );
         foreach (var (minute, value) in new[] { 5, 5.1 }.Concat(Enumerable.Repeat(4.0, 100)).Append(4.9).Index())
         {
             recorder.Add("sat", new Sample("x", Timeline.Start.AddMinutes(minute), value));

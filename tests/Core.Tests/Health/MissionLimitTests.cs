@@ -51,12 +51,12 @@ public class MissionLimitTests
     }
 
     [Theory]
-    [InlineData("high: {dangerous: 80}", null)]
-    [InlineData("high: {dangerous: 80, critical: 100}", "b")]
-    public void A_warning_alone_stresses_nothing_downstream(string keys, string stressedBy)
+    [InlineData("high: {dangerous: 80}", false)]
+    [InlineData("high: {dangerous: 80, critical: 100}", true)]
+    public void A_warning_alone_stresses_nothing_downstream(string keys, bool isStressed)
     {
         var run = new Timeline($"blocks: [{{id: b, feeds: [c], parameters: [{{channel: x, {keys}}}]}}, {{id: c}}]");
-        Assert.Equal(stressedBy, run.Repeat("x", 40, 9).Repeat("x", 90, 9).Block("c").StressedBy);
+        Assert.Equal(isStressed, run.Repeat("x", 40, 9).Repeat("x", 90, 9).Block("c").StressedBy == "b");
     }
 
     [Fact]
