@@ -37,7 +37,7 @@ public class MixedFleetTests
     [Theory]
     [InlineData("[sat-*]", "[sat-1]", "'sat-1' matches the assets of the models 'a' and 'b'")]
     [InlineData("[sat-*]", "[sat-1?]", "every asset that matches 'sat-1?' of the model 'b' also matches 'sat-*'")]
-    [InlineData(null, null, "the models 'a' and 'b' have no 'assets'")]
+    [InlineData("", "", "the models 'a' and 'b' have no 'assets'")]
     public void Models_that_must_clash_are_refused(string first, string second, string cause) =>
         Assert.Contains(
             cause,
@@ -62,7 +62,7 @@ public class MixedFleetTests
     [Fact]
     public void The_model_with_no_assets_takes_the_rest_and_its_assets_share_it()
     {
-        Begin(Model("a", null), Model("b", "[dish-*]"));
+        Begin(Model("a", ""), Model("b", "[dish-*]"));
         Fly(1, "x", "y", "dish-1");
         Assert.Equal(["b", "a", "a"], _engine.Status().Assets.Select(asset => asset.Model));
         Assert.Same(_engine.Find("x").Compiled, _engine.Find("y").Compiled);
@@ -180,7 +180,7 @@ public class MixedFleetTests
     }
 
     private static AssetModel Model(string name, string assets, string blocks = Radio) =>
-        ModelReader.Parse($"version: 1\nname: {name}\n{(assets is null ? "" : $"assets: {assets}")}\n{blocks}");
+        ModelReader.Parse($"version: 1\nname: {name}\n{(assets == "" ? "" : $"assets: {assets}")}\n{blocks}");
 
     private static T ThroughJson<T>(T state) =>
         JsonSerializer.Deserialize<T>(JsonSerializer.Serialize(state, Json.Stored), Json.Stored);

@@ -4,7 +4,6 @@ using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
-using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Tests.Engine;
 

@@ -1,7 +1,6 @@
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Results;
-using Sparewatch.Core.State;
 using Sparewatch.Core.Status;
 using Sparewatch.Ingest.Models;
 

@@ -5,7 +5,6 @@ using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
-using Sparewatch.Core.State;
 using Sparewatch.Core.Tests.Engine;
 using static Sparewatch.Core.Tests.Forecasts.Fleet.WearingFleet;
 
