@@ -67,7 +67,7 @@ internal sealed class UseMonitor(
 
     /// <summary>Puts off the time at which something goes stale, until the block has been in use for a moment.</summary>
     public DateTime Postpone(DateTime staleAt) =>
-        staleAt == DateTime.MaxValue ? staleAt : AfterUse(staleAt, Onset.PacketSkew);
+        staleAt == DateTime.MaxValue ? staleAt : Times.Later(staleAt, AfterUse(staleAt, Onset.PacketSkew));
 
     /// <summary>The time in use between two times.</summary>
     public TimeSpan Between(DateTime from, DateTime until) =>

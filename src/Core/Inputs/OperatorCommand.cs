@@ -21,14 +21,14 @@ internal enum OperatorAction
     /// <summary>Says that a unit is new again.</summary>
     Replace,
 
-    /// <summary>Plans, moves or cancels contacts.</summary>
-    Plan,
-
     /// <summary>Starts or plans a maintenance window, or changes the one that it names.</summary>
     Maintain,
 
     /// <summary>Ends a maintenance window early, or cancels one that is planned.</summary>
     EndMaintenance,
+
+    /// <summary>Plans, moves or cancels contacts.</summary>
+    Plan,
 }
 
 /// <summary>An action that an operator took, with the operator's name.</summary>

@@ -75,8 +75,10 @@ internal sealed class SameEnding(Run inOrder, Run other, Findings findings)
     private IEnumerable<string> Alarms(Frame frame) =>
         ActiveAlarms(frame)
             .Where(alarm => !IsOvertaken(alarm, frame) && !RestsOnForecast(alarm, frame))
-            // Whether a contact brought anything is a fact about arrival, which a delay rightly changes.
-            .Where(alarm => alarm.Kind != AlarmKind.MissedContact)
+            // What a contact brought is a fact about arrival, which a delay rightly changes.
+            .Where(alarm =>
+                frame.Status.Contacts.Count == 0 || alarm.Kind is not (AlarmKind.MissedContact or AlarmKind.Stale)
+            )
             .Select(alarm => $"{alarm.Block} {alarm.Kind}");
 
     /// <summary>
