@@ -56,7 +56,7 @@ public class InUseTests
     [Fact]
     public void A_switch_falls_due_while_the_asset_is_silent()
     {
-        var run = Fly(new Timeline(Thruster), days: 30, hoursOfUse: 6, hours => 400 - (hours / 2));
+        var run = Fly(new Timeline(Thruster), days: 36, hoursOfUse: 6, hours => 400 - (hours / 2));
         Assert.DoesNotContain(run.Raised, alarm => alarm.Kind == AlarmKind.SwitchDue);
         var dueAt = run.Block("thruster").SwitchBy.Value.AddDays(-14);
         Assert.Equal(0, (run.Wait(20 * 24 * 60).OpenOf(AlarmKind.SwitchDue).RaisedAt - dueAt).TotalDays, 1.0);
