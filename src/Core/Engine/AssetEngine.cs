@@ -130,9 +130,12 @@ internal sealed class AssetEngine
     private IEnumerable<int> BlocksDown => Blocks.Where(block => !block.Works).Select(block => block.Index);
 
     /// <summary>Whether the system does not work, but would if this block did.</summary>
-    public bool IsWhyServiceIsLost(BlockMonitor block) =>
-        Service == ServiceLevel.Lost
-        && _compiled.Working.WorksWithout([.. BlocksDown.Where(index => index != block.Index)]);
+    public bool IsWhyServiceIsLost(BlockMonitor block)
+    {
+        int[] down = [.. BlocksDown];
+        return _compiled.Working.WorksWithout([.. down.Where(index => index != block.Index)])
+            && !_compiled.Working.WorksWithout([.. down]);
+    }
 
     public BlockMonitor? Find(string? block) =>
         block is not null && _compiled.BlockIndex.TryGetValue(block, out var index) ? Blocks[index] : null;

@@ -100,6 +100,9 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
         };
     }
 
+    private static HashSet<string> ChannelsInAlarm(AlarmKind kind, BlockMonitor block) =>
+        [.. block.Parameters.Where(parameter => IsInAlarm(kind, parameter)).Select(found => found.Parameter.Channel)];
+
     private static ParameterMonitor? ParameterOf(BlockMonitor block, Alarm alarm) =>
         Array.Find(block.Parameters, parameter => parameter.Parameter.Channel == alarm.Channel);
 
@@ -149,14 +152,19 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
 
     private void ReviewEachParameter(AlarmKind kind, BlockMonitor block)
     {
-        // The list stays null for a block with no such alarm, which is the usual case.
-        List<Alarm>? active = null;
+        // The lookup stays null for a block with no such alarm, which is the usual case.
+        Dictionary<string, Alarm>? active = null;
         if (alarms.ActiveOf(kind, block.Block.Id) is not null)
         {
-            active = alarms.ActiveOn(block.Block.Id).FindAll(alarm => alarm.Kind == kind);
-            foreach (var alarm in active)
+            active = [];
+            var channelsInAlarm = ChannelsInAlarm(kind, block);
+            foreach (var alarm in alarms.ActiveOn(block.Block.Id).FindAll(alarm => alarm.Kind == kind))
             {
-                if (alarm.Unit != block.ActiveUnit || !IsInAlarm(kind, ParameterOf(block, alarm)))
+                if (alarm.Unit == block.ActiveUnit && alarm.Channel is { } channel && channelsInAlarm.Contains(channel))
+                {
+                    active.TryAdd(channel, alarm);
+                }
+                else
                 {
                     alarms.Clear(alarm);
                 }
@@ -167,9 +175,7 @@ internal sealed class LimitAlarms(AssetEngine asset, AssetAlarms alarms, SupplyM
         {
             if (IsInAlarm(kind, parameter))
             {
-                var channel = parameter.Parameter.Channel;
-                var existing = active?.Find(alarm => alarm.Channel == channel && alarm.Unit == block.ActiveUnit);
-                RaiseOrUpdate(kind, block, parameter, existing);
+                RaiseOrUpdate(kind, block, parameter, active?.GetValueOrDefault(parameter.Parameter.Channel));
             }
         }
     }

@@ -33,7 +33,15 @@ internal static class Spelling
                 continue;
             }
 
-            var edits = EditDistance(wanted, name.ToUpperInvariant());
+            var candidate = name.ToUpperInvariant();
+            if (FewestEdits(wanted, candidate) > maxEdits)
+            {
+                continue;
+            }
+
+            // Qualified names share long beginnings, which need no edit.
+            var shared = wanted.AsSpan().CommonPrefixLength(candidate);
+            var edits = EditDistance(wanted.AsSpan(shared), candidate.AsSpan(shared));
             if (edits <= maxEdits)
             {
                 nearest = name;
@@ -47,9 +55,35 @@ internal static class Spelling
     }
 
     /// <summary>
+    /// Counts the characters of one name that the other lacks. Each needs an edit, so this quickly rules out most of a
+    /// model's thousands of channels.
+    /// </summary>
+    private static int FewestEdits(string a, string b)
+    {
+        // Characters that share a low byte count as one, which can only lower the result.
+        Span<int> unmatched = stackalloc int[byte.MaxValue + 1];
+        foreach (var letter in a)
+        {
+            unmatched[(byte)letter]++;
+        }
+
+        var matched = 0;
+        foreach (var letter in b)
+        {
+            if (unmatched[(byte)letter] > 0)
+            {
+                unmatched[(byte)letter]--;
+                matched++;
+            }
+        }
+
+        return Math.Max(a.Length, b.Length) - matched;
+    }
+
+    /// <summary>
     /// Computes the optimal string alignment distance, in which a swap of two neighbours is one edit.
     /// </summary>
-    private static int EditDistance(string a, string b)
+    private static int EditDistance(ReadOnlySpan<char> a, ReadOnlySpan<char> b)
     {
         // Each cell is the distance between the first i characters of a and the first j of b.
         var edits = new int[a.Length + 1, b.Length + 1];

@@ -28,10 +28,12 @@ internal sealed class CompiledModel
 
     private readonly ConcurrentDictionary<string, string?> _nearestChannels = [];
     private readonly ILookup<string, TimeSpan> _staleAfter;
+    private readonly string[] _channels;
 
     public CompiledModel(AssetModel model)
     {
         Model = model;
+        _channels = [.. model.Channels];
         Structure = SystemStructure.Compile(model);
         BlockIndex = model.Blocks.Index().ToFrozenDictionary(entry => entry.Item.Id, entry => entry.Index);
         Feeds = new FeedGraph(model, BlockIndex);
@@ -183,7 +185,7 @@ internal sealed class CompiledModel
             unknown.EndsWith(known, StringComparison.OrdinalIgnoreCase)
             || known.EndsWith(unknown, StringComparison.OrdinalIgnoreCase);
 
-        return Spelling.Nearest(unknown, Model.Channels) ?? Model.Channels.FirstOrDefault(DiffersByPrefix);
+        return Spelling.Nearest(unknown, _channels) ?? _channels.FirstOrDefault(DiffersByPrefix);
     }
 
     private TimeSpan LeadTimeOver(int parts) =>
