@@ -30,11 +30,21 @@ internal static class ConditionText
         }
 
         var texts = parts.Select(part => part.IsCompound ? $"({part.Expression})" : part.Expression);
-        return new DefinedCondition(string.Join($" {conjunction} ", texts)) { IsCompound = true };
+        var mode = conjunction == "or" ? AnyOf(parts) : null;
+        return new DefinedCondition(string.Join($" {conjunction} ", texts), mode) { IsCompound = true };
     }
 
+    /// <summary>Gives the channel that all these conditions test for equality, if there is one.</summary>
+    public static string? SharedModeChannel(IEnumerable<DefinedCondition> conditions) =>
+        conditions.Select(condition => condition.Mode?.Channel).Distinct().ToList() is [var only] ? only : null;
+
+    private static DefinedMode? AnyOf(IReadOnlyList<DefinedCondition> parts) =>
+        SharedModeChannel(parts) is { } channel
+            ? new DefinedMode(channel, [.. parts.SelectMany(part => part.Mode!.Values)])
+            : null;
+
     private static DefinedCondition Condition(string channel, string symbol, string literal, string modeValue) =>
-        new($"{Name(channel)} {symbol} {literal}", symbol == "==" ? new DefinedMode(channel, modeValue) : null);
+        new($"{Name(channel)} {symbol} {literal}", symbol == "==" ? new DefinedMode(channel, [modeValue]) : null);
 
     /// <summary>The name of an array's element holds brackets itself, so it goes in braces.</summary>
     private static string Name(string channel) => channel.Contains(']') ? $"{{{channel}}}" : $"[{channel}]";

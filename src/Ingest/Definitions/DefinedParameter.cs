@@ -13,12 +13,12 @@ internal sealed record DefinedLimits(DefinedSide? Low, DefinedSide? High, double
     public bool IsEmpty => Low is null && High is null;
 }
 
-/// <summary>The value of a mode channel that selects a set of limits.</summary>
-internal sealed record DefinedMode(string Channel, string Value);
+/// <summary>The values of a mode channel that select a set of limits.</summary>
+internal sealed record DefinedMode(string Channel, IReadOnlyList<string> Values);
 
 /// <summary>A condition on other channels.</summary>
 /// <param name="Expression">The condition, as a model writes it.</param>
-/// <param name="Mode">The same condition as a mode, if it is one channel's equality.</param>
+/// <param name="Mode">The same condition as a mode, if it only tests one channel for equality.</param>
 internal sealed record DefinedCondition(string Expression, DefinedMode? Mode = null)
 {
     /// <summary>Whether it needs parentheses within another condition.</summary>

@@ -105,8 +105,7 @@ internal static class ParameterText
             return [];
         }
 
-        var channel = contexts[0].When.Mode?.Channel;
-        if (channel is null || contexts.Any(context => context.When.Mode?.Channel != channel))
+        if (ConditionText.SharedModeChannel(contexts.Select(context => context.When)) is not { } channel)
         {
             var items = contexts.Select((_, index) => Context(contexts, index)).ToList();
             return [new Setting("contexts", List(items), items.ConvertAll(item => $"- {item}"))];
@@ -114,8 +113,9 @@ internal static class ParameterText
 
         // Of two contexts for one value, the first applies.
         var modes = contexts
-            .DistinctBy(context => context.When.Mode!.Value, StringComparer.OrdinalIgnoreCase)
-            .Select(context => $"{YamlFlow.Of(context.When.Mode!.Value)}: {MappingOf(LimitSettings(context.Limits))}")
+            .SelectMany(context => context.When.Mode!.Values.Select(value => (Value: value, context.Limits)))
+            .DistinctBy(mode => mode.Value, StringComparer.OrdinalIgnoreCase)
+            .Select(mode => $"{YamlFlow.Of(mode.Value)}: {MappingOf(LimitSettings(mode.Limits))}")
             .ToList();
         return [new Setting("mode_channel", YamlFlow.Of(channel)), new Setting("modes", Mapping(modes), modes)];
     }

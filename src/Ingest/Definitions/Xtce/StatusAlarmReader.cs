@@ -87,14 +87,6 @@ internal sealed class StatusAlarmReader(XtceConditions conditions, MissionDataba
             throw condition.Element.Unusable("its alarm condition tests another parameter");
         }
 
-        return [.. comparisons.SelectMany(comparison => comparison.MatchingWords()).SelectMany(Spellings)];
-    }
-
-    /// <summary>A ground system may send a Boolean as true or false, or by the names that its type gives them.</summary>
-    private IEnumerable<string> Spellings(string word)
-    {
-        var name = value.Type.Attribute(word == "true" ? "oneStringValue" : "zeroStringValue");
-        var hasOwnName = value.Type.IsBoolean && name is { Length: > 0 } && !bool.TryParse(name, out _);
-        return hasOwnName ? [word, name!] : [word];
+        return [.. comparisons.SelectMany(comparison => comparison.MatchingWords())];
     }
 }

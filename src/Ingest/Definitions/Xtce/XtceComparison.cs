@@ -32,7 +32,7 @@ internal sealed record XtceComparison(XtceValue Value, string Operator, string C
         {
             var given = type.TruthOf(Constant) ?? throw Unusable($"{Value.Channel} has no value '{Constant}'");
             bool[] truths = [false, true];
-            return [.. truths.Where(truth => Holds(truth.CompareTo(given))).Select(truth => truth ? "true" : "false")];
+            return [.. truths.Where(truth => Holds(truth.CompareTo(given))).SelectMany(type.SpellingsOf)];
         }
 
         if (type.IsString && Operator == "==" && Constant.Length > 0)

@@ -78,7 +78,7 @@ internal sealed class XtceConditions(XtceNames names)
             throw element.Unusable($"its condition holds for no value of {channel}");
         }
 
-        if (comparison.Operator == "!=" && words.Count > 1)
+        if (comparison.Value.Type.IsEnumerated && comparison.Operator == "!=" && words.Count > 1)
         {
             var excluded = (comparison with { Operator = "==" }).MatchingWords()[0];
             return ConditionText.Compare(channel, "!=", excluded);

@@ -7,7 +7,7 @@ namespace Sparewatch.Ingest.Definitions.Xtce;
 /// <remarks>Each member of an aggregate and each element of an array is a parameter of its own.</remarks>
 internal sealed class XtceReader(XtceNames names, MissionDatabase database)
 {
-    /// <summary>Aggregates and arrays that nest deeper are taken to contain themselves.</summary>
+    /// <summary>This bounds the recursion through aggregates and arrays.</summary>
     private const int MaxNesting = 16;
 
     /// <summary>A few nested arrays or aggregates could otherwise stand for any number of values.</summary>
@@ -16,6 +16,7 @@ internal sealed class XtceReader(XtceNames names, MissionDatabase database)
     private readonly XtceAlarms _alarms = new(names, database);
     private readonly ArrayIndexes _indexes = new(names);
     private readonly Dictionary<XtceType, bool> _mayHaveAlarms = [];
+    private readonly HashSet<XtceType> _openTypes = [];
     private int _values;
 
     public static void Read(IReadOnlyList<string> paths, DefinitionFiles files, MissionDatabase database)
@@ -87,12 +88,19 @@ internal sealed class XtceReader(XtceNames names, MissionDatabase database)
         try
         {
             var type = resolveType();
-            if (depth > MaxNesting)
+            if (depth > MaxNesting || !_openTypes.Add(type))
             {
                 throw type.Element.Unusable($"its type contains itself, or nests deeper than {MaxNesting} levels");
             }
 
-            AddValue(type, parameter, depth);
+            try
+            {
+                AddValue(type, parameter, depth);
+            }
+            finally
+            {
+                _openTypes.Remove(type);
+            }
         }
         catch (UnusableException unusable)
         {

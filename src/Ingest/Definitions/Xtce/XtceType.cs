@@ -93,6 +93,18 @@ internal sealed class XtceType(IReadOnlyList<ScopedElement> lineage)
         };
     }
 
+    /// <summary>A ground system may send a Boolean as true or false, or by the name that its type gives the value.</summary>
+    public IEnumerable<string> SpellingsOf(bool truth)
+    {
+        yield return truth ? "true" : "false";
+        if (Attribute(truth ? "oneStringValue" : "zeroStringValue") is { Length: > 0 } name && !IsPlainTruth(name))
+        {
+            yield return name;
+        }
+    }
+
+    private static bool IsPlainTruth(string word) => word is "0" or "1" || bool.TryParse(word, out _);
+
     private static EnumerationLabel ReadLabel(XtceElement item)
     {
         var value = item.Number("value") ?? throw item.Unusable("<Enumeration> has no value");
