@@ -37,7 +37,9 @@ internal sealed class DefinitionFiles
 
     public IReadOnlyList<string> Names => _names;
 
-    /// <summary>Gives enough of a file's text to tell its format. A pipe gives none, since reading would empty it.</summary>
+    /// <summary>
+    /// Gives enough of a file's text to tell its format. A pipe gives none, since reading would empty it.
+    /// </summary>
     public static string StartOf(string path)
     {
         if (!HasContent(path))
@@ -80,7 +82,8 @@ internal sealed class DefinitionFiles
         if (_inclusions > MaxInclusions || including.Depth == MaxDepth)
         {
             throw new BadInputException(
-                $"{place}: the includes pass the limit of {DisplayText.Count(MaxInclusions, "file")} or {MaxDepth} levels"
+                $"{place}: the includes pass the limit of {DisplayText.Count(MaxInclusions, "file")} "
+                    + $"or {MaxDepth} levels"
             );
         }
 

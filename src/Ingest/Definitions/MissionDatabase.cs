@@ -3,7 +3,9 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Ingest.Definitions;
 
-/// <summary>What the readers found in a mission's database: the parameters with alarms, and what they skipped.</summary>
+/// <summary>
+/// What the readers found in a mission's database: the parameters with alarms, and what they skipped.
+/// </summary>
 internal sealed class MissionDatabase
 {
     /// <summary>A model of more parameters would pass the limit on the size of a YAML file.</summary>
@@ -82,7 +84,9 @@ internal sealed class MissionDatabase
         Skip(parameter.Place, parameter.Channel, reason);
     }
 
-    /// <summary>Whether the channel's own space system or packet was read. If not, a file may have been left out.</summary>
+    /// <summary>
+    /// Whether the channel's own space system or packet was read. If not, a file may have been left out.
+    /// </summary>
     public bool HasScopeOf(string channel)
     {
         var isXtceName = channel.StartsWith('/');

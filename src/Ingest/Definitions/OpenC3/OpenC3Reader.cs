@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 namespace Sparewatch.Ingest.Definitions.OpenC3;
 
 /// <summary>Reads the items with limits or coloured states from OpenC3's definitions of telemetry packets.</summary>
-/// <remarks>A later file may select and change what an earlier one defined, so nothing is final until the end.</remarks>
+/// <remarks>
+/// A later file may select and change what an earlier one defined, so nothing is final until the end.
+/// </remarks>
 internal sealed partial class OpenC3Reader(MissionDatabase database, DefinitionFiles files)
 {
     /// <summary>A keyword that stands in the place of a partial that could not be read.</summary>

@@ -11,7 +11,9 @@ internal sealed partial record Statement(string Keyword, IReadOnlyList<string> A
     private const string NeedsRuby = "ERB code, which is never run";
 
     /// <summary>Joins continued lines, and splits them into words.</summary>
-    /// <remarks>A final <c>&amp;</c> continues a line. A final <c>\</c> or <c>+</c> continues a quoted string.</remarks>
+    /// <remarks>
+    /// A final <c>&amp;</c> continues a line. A final <c>\</c> or <c>+</c> continues a quoted string.
+    /// </remarks>
     public static IEnumerable<Statement> Parse(IEnumerable<TemplateLine> lines)
     {
         var joined = new StringBuilder();

@@ -83,7 +83,9 @@ internal sealed class TelemetryItem(Statement definition)
         }
     }
 
-    /// <summary>The description follows the name, the size, the type, and whichever of three more the keyword has.</summary>
+    /// <summary>
+    /// The description follows the name, the size, the type, and whichever of three more the keyword has.
+    /// </summary>
     private static int DescriptionArgument(string keyword)
     {
         const int nameSizeAndType = 3;

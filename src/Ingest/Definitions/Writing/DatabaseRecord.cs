@@ -16,7 +16,7 @@ internal static class DatabaseRecord
     private const int FormatVersion = 1;
 
     private const string Heading =
-        "#db # What the database last said. sparewatch init tells your edits by these lines, so leave them as they are.";
+        "#db # What the database last said. sparewatch init tells your edits by these lines, so leave them alone.";
 
     /// <summary>Writes the record of these channels, whose values are their settings on one line.</summary>
     public static string Write(IEnumerable<KeyValuePair<string, string>> settings)

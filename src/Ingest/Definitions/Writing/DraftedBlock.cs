@@ -7,7 +7,9 @@ namespace Sparewatch.Ingest.Definitions.Writing;
 /// <summary>The parameters of one space system or packet, as a block of a model.</summary>
 internal sealed record DraftedBlock(string Id, IReadOnlyList<DefinedParameter> Parameters)
 {
-    /// <summary>Groups parameters into blocks. If there would be too many, the innermost groups join their parents.</summary>
+    /// <summary>
+    /// Groups parameters into blocks. If there would be too many, the innermost groups join their parents.
+    /// </summary>
     public static List<DraftedBlock> Of(IReadOnlyList<DefinedParameter> parameters)
     {
         var depth = parameters.Select(parameter => parameter.Group.Count).DefaultIfEmpty(1).Max();
@@ -45,7 +47,9 @@ internal sealed record DraftedBlock(string Id, IReadOnlyList<DefinedParameter> P
         int depth
     ) => [.. parameters.GroupBy(parameter => PathOf(parameter, depth))];
 
-    /// <summary>The channel holds all but the last step of the group, and is a valid name. So those steps are too.</summary>
+    /// <summary>
+    /// The channel holds all but the last step of the group, and is a valid name. So those steps are too.
+    /// </summary>
     private static string PathOf(DefinedParameter parameter, int depth)
     {
         var path = string.Join('.', parameter.Group.Take(depth));

@@ -5,8 +5,8 @@ namespace Sparewatch.Ingest.Definitions.Writing;
 
 /// <summary>Collects edits of a model's text, and makes them all in one pass.</summary>
 /// <remarks>
-/// <see cref="YamlText"/> parses its whole text again after each edit, which is too slow for thousands of them. So it is
-/// given one parameter's text at a time.
+/// <see cref="YamlText"/> parses its whole text again after each edit, which is too slow for thousands of them. So it
+/// is given one parameter's text at a time.
 /// </remarks>
 internal sealed class ModelEdits(ModelLayout layout)
 {

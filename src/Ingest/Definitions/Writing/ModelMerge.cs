@@ -4,7 +4,9 @@ using Sparewatch.Ingest.Yaml.Editing;
 
 namespace Sparewatch.Ingest.Definitions.Writing;
 
-/// <summary>Decides for each parameter whether the model follows the database, and makes the model's new text.</summary>
+/// <summary>
+/// Decides for each parameter whether the model follows the database, and makes the model's new text.
+/// </summary>
 /// <param name="before">The settings that the database gave for each channel last time.</param>
 /// <param name="now">The settings that it gives now.</param>
 internal sealed class ModelMerge(
@@ -206,7 +208,9 @@ internal sealed class ModelMerge(
         return [.. additions.Select(addition => addition.Id)];
     }
 
-    /// <summary>A parameter that was drafted before and is absent now was taken out by a person, and stays out.</summary>
+    /// <summary>
+    /// A parameter that was drafted before and is absent now was taken out by a person, and stays out.
+    /// </summary>
     private bool ShouldAdd(string channel)
     {
         if (before.TryGetValue(channel, out var former))
@@ -233,7 +237,9 @@ internal sealed class ModelMerge(
         return true;
     }
 
-    /// <summary>Chooses the block for new parameters: the one of their name, or the one that has all their siblings.</summary>
+    /// <summary>
+    /// Chooses the block for new parameters: the one of their name, or the one that has all their siblings.
+    /// </summary>
     private string HomeOf(DraftedBlock drafted)
     {
         if (layout.Blocks.GetValueOrDefault(drafted.Id) is { CanGrow: true })
@@ -256,7 +262,9 @@ internal sealed class ModelMerge(
         return id;
     }
 
-    /// <summary>Reports a conflict and keeps the channel's old record, so that the next update meets it again.</summary>
+    /// <summary>
+    /// Reports a conflict and keeps the channel's old record, so that the next update meets it again.
+    /// </summary>
     private void Postpone(string channel, string detail)
     {
         Note(UpdateAction.Conflict, channel, detail);

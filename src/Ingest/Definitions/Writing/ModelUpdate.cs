@@ -4,9 +4,9 @@ namespace Sparewatch.Ingest.Definitions.Writing;
 
 /// <summary>A model that has been brought up to date with its database, and what was done to it.</summary>
 /// <remarks>
-/// This is a three-way merge. The <see cref="DatabaseRecord"/> holds what the database said last time, so a setting that
-/// still equals it follows the database, and one that does not is a person's and stays. A parameter that the merge would
-/// make invalid is left as it is, and the merge is made again without it.
+/// This is a three-way merge. The <see cref="DatabaseRecord"/> holds what the database said last time, so a setting
+/// that still equals it follows the database, and one that does not is a person's and stays. A parameter that the merge
+/// would make invalid is left as it is, and the merge is made again without it.
 /// </remarks>
 internal sealed record ModelUpdate(AssetModel Model, IReadOnlyList<UpdateNote> Notes)
 {

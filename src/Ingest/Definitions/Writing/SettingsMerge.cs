@@ -20,7 +20,9 @@ internal sealed record Difference(string[] Path, YamlValue? Before, YamlValue? N
 /// <summary>Compares a parameter in a model with the database, key by key. A list is compared as a whole.</summary>
 internal static class SettingsMerge
 {
-    /// <summary>Lists where the model differs from the database, except for keys that the database never gave.</summary>
+    /// <summary>
+    /// Lists where the model differs from the database, except for keys that the database never gave.
+    /// </summary>
     public static List<Difference> Compare(YamlValue? before, YamlValue now, YamlValue inModel) =>
         [.. CompareEntries(new Difference([], before, now, inModel))];
 

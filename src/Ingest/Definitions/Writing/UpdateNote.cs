@@ -7,7 +7,9 @@ internal enum UpdateAction
     Changed,
     Removed,
 
-    /// <summary>The model differs from the database because a person edited it, and the database has not moved.</summary>
+    /// <summary>
+    /// The model differs from the database because a person edited it, and the database has not moved.
+    /// </summary>
     Kept,
 
     /// <summary>The database has changed, the model has not followed, and a person must decide.</summary>

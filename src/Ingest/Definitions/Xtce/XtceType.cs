@@ -93,7 +93,9 @@ internal sealed class XtceType(IReadOnlyList<ScopedElement> lineage)
         };
     }
 
-    /// <summary>A ground system may send a Boolean as true or false, or by the name that its type gives the value.</summary>
+    /// <summary>
+    /// A ground system may send a Boolean as true or false, or by the name that its type gives the value.
+    /// </summary>
     public IEnumerable<string> SpellingsOf(bool truth)
     {
         yield return truth ? "true" : "false";

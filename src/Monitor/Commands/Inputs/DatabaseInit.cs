@@ -47,7 +47,9 @@ internal sealed class DatabaseInit(Terminal terminal, string? path, bool json)
         }
     }
 
-    /// <summary>Replaces the file whole or not at all, and keeps its line ends, its permissions and any link to it.</summary>
+    /// <summary>
+    /// Replaces the file whole or not at all, and keeps its line ends, its permissions and any link to it.
+    /// </summary>
     private static void Save(string path, string text)
     {
         var target = IncludePath.RealPath(Path.GetFullPath(path));
@@ -112,7 +114,8 @@ internal sealed class DatabaseInit(Terminal terminal, string? path, bool json)
         var outcome = isRewritten ? $"Updated {path}" : $"{path} is unchanged";
         terminal.Out.Write(
             $"{outcome}: {CountOf(UpdateAction.Added)} added, {CountOf(UpdateAction.Changed)} changed, "
-                + $"{CountOf(UpdateAction.Removed)} removed, {DisplayText.Count(CountOf(UpdateAction.Kept), "edit")} kept, "
+                + $"{CountOf(UpdateAction.Removed)} removed, "
+                + $"{DisplayText.Count(CountOf(UpdateAction.Kept), "edit")} kept, "
                 + $"{DisplayText.Count(CountOf(UpdateAction.Conflict), "conflict")}.\n"
         );
     }

@@ -12,7 +12,9 @@ using Sparewatch.Ingest.Payloads;
 
 namespace Sparewatch.Monitor.Commands.Inputs;
 
-/// <summary><c>init</c>: drafts a model from a mission's database, recorded telemetry or what a broker carries.</summary>
+/// <summary>
+/// <c>init</c>: drafts a model from a mission's database, recorded telemetry or what a broker carries.
+/// </summary>
 internal sealed class InitCommand : Command
 {
     private const string DefaultName = "my-asset";
