@@ -49,11 +49,11 @@ internal static class ParameterText
         Setting?[] settings =
         [
             parameter.Unit is { } unit ? new("unit", YamlFlow.Of(unit)) : null,
-            .. LimitSettings(parameter.Limits),
+            .. LimitSettings(parameter.Limits, parameter),
             parameter.Valid is { } valid ? new("valid", ValidRange(valid)) : null,
             BadValues(parameter),
             Number("persistence", parameter.Persistence),
-            .. ContextSettings(parameter.Contexts),
+            .. ContextSettings(parameter),
         ];
         return settings.OfType<Setting>();
     }
@@ -66,7 +66,7 @@ internal static class ParameterText
 
     private static string MappingOf(params Setting?[] settings) => Mapping(settings.OfType<Setting>());
 
-    private static Setting?[] LimitSettings(DefinedLimits limits)
+    private static Setting?[] LimitSettings(DefinedLimits limits, DefinedParameter parameter)
     {
         Setting? Side(string key, DefinedSide? side)
         {
@@ -76,7 +76,7 @@ internal static class ParameterText
             }
 
             // Given a nominal value, the model would make up a dangerous limit in place of one that is left out.
-            var isImplied = side.Dangerous == side.Critical && limits.Nominal is null;
+            var isImplied = side.Dangerous == side.Critical && (limits.Nominal ?? parameter.Limits.Nominal) is null;
             var dangerous = isImplied ? null : Number("dangerous", side.Dangerous);
             return new Setting(key, MappingOf(dangerous, Number("critical", side.Critical)));
         }
@@ -98,8 +98,9 @@ internal static class ParameterText
         return (dangerous ?? critical) is null ? null : new Setting("bad_values", MappingOf(dangerous, critical));
     }
 
-    private static Setting[] ContextSettings(IReadOnlyList<DefinedContext> contexts)
+    private static Setting[] ContextSettings(DefinedParameter parameter)
     {
+        var contexts = parameter.Contexts;
         if (contexts.Count == 0)
         {
             return [];
@@ -107,7 +108,7 @@ internal static class ParameterText
 
         if (ConditionText.SharedModeChannel(contexts.Select(context => context.When)) is not { } channel)
         {
-            var items = contexts.Select((_, index) => Context(contexts, index)).ToList();
+            var items = contexts.Select((_, index) => Context(parameter, index)).ToList();
             return [new Setting("contexts", List(items), items.ConvertAll(item => $"- {item}"))];
         }
 
@@ -115,13 +116,14 @@ internal static class ParameterText
         var modes = contexts
             .SelectMany(context => context.When.Mode!.Values.Select(value => (Value: value, context.Limits)))
             .DistinctBy(mode => mode.Value, StringComparer.OrdinalIgnoreCase)
-            .Select(mode => $"{YamlFlow.Of(mode.Value)}: {MappingOf(LimitSettings(mode.Limits))}")
+            .Select(mode => $"{YamlFlow.Of(mode.Value)}: {MappingOf(LimitSettings(mode.Limits, parameter))}")
             .ToList();
         return [new Setting("mode_channel", YamlFlow.Of(channel)), new Setting("modes", Mapping(modes), modes)];
     }
 
-    private static string Context(IReadOnlyList<DefinedContext> contexts, int index)
+    private static string Context(DefinedParameter parameter, int index)
     {
+        var contexts = parameter.Contexts;
         var context = contexts[index];
         var taken = contexts.Take(index).Select(earlier => earlier.Name ?? "").Append(DerivedChannel.NoContext);
         Setting? name = null;
@@ -134,7 +136,11 @@ internal static class ParameterText
             name = new Setting("name", YamlFlow.Of(given));
         }
 
-        return MappingOf([name, new("when", YamlFlow.Of(context.When.Expression)), .. LimitSettings(context.Limits)]);
+        return MappingOf([
+            name,
+            new("when", YamlFlow.Of(context.When.Expression)),
+            .. LimitSettings(context.Limits, parameter),
+        ]);
     }
 
     /// <param name="BlockLines">The same value in several lines, if it reads better so.</param>

@@ -50,7 +50,7 @@ public sealed class OpenC3Tests : IDisposable
         );
         Assert.Equal(
             "{unit: C, nominal: 5, low: {dangerous: -70, critical: -1000}, high: {dangerous: 60, critical: 80}, persistence: 2, "
-                + "mode_channel: LIMITS_SET, modes: {TVAC: {low: {critical: 10}, high: {dangerous: 30, critical: 40}}}}",
+                + "mode_channel: LIMITS_SET, modes: {TVAC: {low: {dangerous: 10, critical: 10}, high: {dangerous: 30, critical: 40}}}}",
             draft.Parameters["SAT__HK__T"]
         );
         Assert.Equal("{bad_values: {dangerous: [\"NO LOCK\"], critical: [OTHER]}}", draft.Parameters["SAT__HK__LINK"]);
