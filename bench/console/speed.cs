@@ -135,7 +135,7 @@ async Task WithServiceAsync(Func<LiveService, IPage, Task> measure)
 }
 
 static async Task FeedAsync(LiveService service, Action<JournalWriter> input) =>
-    await await service.WriteLoop.QueueAsync(input);
+    await await service.FirstShard.WriteLoop.QueueAsync(input);
 
 static Task ShowsAsync(IPage page, string selector, string text) =>
     page.EvaluateAsync(

@@ -56,7 +56,7 @@ internal sealed class Station : TimeProvider, IAsyncDisposable
         var last = Now;
         foreach (var time in times)
         {
-            stored = await Service.WriteLoop.QueueAsync(writer => input(writer, time), time);
+            stored = await Service.FirstShard.WriteLoop.QueueAsync(writer => input(writer, time), time);
             last = time;
         }
 

@@ -79,7 +79,7 @@ internal sealed class FleetEngine
     public IEnumerable<Alarm> OpenAlarms => Assets.SelectMany(asset => asset.Alarms.Open).Concat(Monitor.Alarms.Open);
 
     /// <summary>A tick before this would change nothing.</summary>
-    public DateTime NextDue => Times.Earlier(Monitor.NextDue, _nextAssetDue);
+    public DateTime NextDue => Times.Earlier(Times.Earlier(Monitor.NextDue, Exchange.Relay.NextDue), _nextAssetDue);
 
     public static List<Alarm> SortByRaisedTime(IEnumerable<Alarm> alarms) =>
         [.. alarms.OrderBy(alarm => alarm.RaisedAt).ThenBy(alarm => alarm.Asset, StringComparer.Ordinal)];
@@ -312,10 +312,16 @@ internal sealed class FleetEngine
     public void Deliver(DateTime clock, IReadOnlyList<UnitReport> reports)
     {
         Exchange.Accept(clock, reports);
-        foreach (var asset in Assets)
+        GiveHistory(clock);
+    }
+
+    /// <summary>Gives every asset the held reports that take effect by a time. Call it before any input of that time.</summary>
+    public void DeliverHeld(DateTime clock)
+    {
+        while (Exchange.Relay.NextDue is var due && due <= clock)
         {
-            asset.Receive(clock, Exchange.History);
-            NoteNextDue(asset);
+            Exchange.AddToHistory(Exchange.Relay.TakeNext());
+            GiveHistory(due);
         }
     }
 
@@ -438,6 +444,15 @@ internal sealed class FleetEngine
         NoteNextDue(asset);
     }
 
+    private void GiveHistory(DateTime time)
+    {
+        foreach (var asset in Assets)
+        {
+            asset.Receive(time, Exchange.History);
+            NoteNextDue(asset);
+        }
+    }
+
     /// <summary>Call it after anything that may have set one of the asset's timers.</summary>
     private void NoteNextDue(AssetEngine asset)
     {
@@ -456,7 +471,7 @@ internal sealed class FleetEngine
         _hasExpectedAssets = true;
         foreach (var id in Models.NamedAssets.Where(id => !_assets.ContainsKey(id)).Order(StringComparer.Ordinal))
         {
-            if (AssetFault(id) is null)
+            if (State.Shard.Holds(id) && AssetFault(id) is null)
             {
                 NoteNextDue(Admit(id, clock)!);
             }

@@ -26,6 +26,9 @@ internal sealed class MonitorAlarms
     /// <summary>An output loses nothing by waiting, so its receiver has time for a restart or an upgrade.</summary>
     public static readonly TimeSpan OutputOnDelay = TimeSpan.FromMinutes(5);
 
+    /// <summary>This covers the restart of a node or a NATS server, and the election that follows.</summary>
+    public static readonly TimeSpan RedundancyOnDelay = TimeSpan.FromSeconds(20);
+
     /// <summary>Brief faults this close together add up, or a link that keeps dropping would never page.</summary>
     private static readonly TimeSpan AccumulationWindow = TimeSpan.FromMinutes(1);
 
@@ -162,6 +165,7 @@ internal sealed class MonitorAlarms
             AlarmKind.LinkDown => LinkOnDelay,
             AlarmKind.DiskFull => DiskOnDelay,
             AlarmKind.OutputStuck => OutputOnDelay,
+            AlarmKind.RedundancyLost => RedundancyOnDelay,
             _ => TimeSpan.Zero,
         };
 

@@ -22,9 +22,12 @@ internal sealed class ReportExchange
     {
         _state = state;
         _assets = assets;
+        Relay = new ReportRelay(state);
         History = new FleetHistories(models, state.UnitReports);
         Reschedule();
     }
+
+    public ReportRelay Relay { get; }
 
     public FleetHistories History { get; private set; }
 
@@ -53,15 +56,23 @@ internal sealed class ReportExchange
     /// <summary>Adds the reports that were collected at a time to the history. No asset has that history yet.</summary>
     public void Accept(DateTime time, IReadOnlyList<UnitReport> reports)
     {
+        MarkCollected(time);
+        AddToHistory(reports);
+    }
+
+    /// <summary>Notes that the reports which were due at a time are on their way.</summary>
+    public void MarkCollected(DateTime time)
+    {
         _state.WaitingReports.RemoveAll(waiting => waiting.DueAt <= time);
         foreach (var asset in AssetsDue(time))
         {
             asset.MarkReportsExchanged(time);
         }
 
-        Store(History.With(reports));
         Reschedule();
     }
+
+    public void AddToHistory(IReadOnlyList<UnitReport> reports) => Store(History.With(reports));
 
     /// <summary>Keeps the reports of an asset that is being removed, whose units are all retired by that.</summary>
     public void TakeLastReports(AssetEngine asset)
@@ -85,8 +96,11 @@ internal sealed class ReportExchange
             }
         }
 
-        var reports = History.Reports.Select(report => History.CarryOver(report, models)).OfType<UnitReport>();
-        Store(new FleetHistories(models, reports));
+        List<UnitReport> CarryOver(IEnumerable<UnitReport> reports) =>
+            [.. reports.Select(report => History.CarryOver(report, models)).OfType<UnitReport>()];
+
+        _state.HeldReports = _state.HeldReports.ConvertAll(batch => batch with { Reports = CarryOver(batch.Reports) });
+        Store(new FleetHistories(models, CarryOver(History.Reports)));
     }
 
     public void Reschedule()

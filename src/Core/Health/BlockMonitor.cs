@@ -70,6 +70,10 @@ internal sealed class BlockMonitor
 
     public Block Block { get; }
 
+    /// <summary>The switch command that has been sent, and is still wanted.</summary>
+    public SwitchCommand? OutstandingCommand =>
+        State.CommandDecision?.Outcome == CommandOutcome.Sent ? State.Command : null;
+
     public bool HasUpstream { get; }
 
     public BlockState State { get; }

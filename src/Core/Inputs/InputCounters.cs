@@ -62,6 +62,32 @@ internal sealed class InputCounters
 
     public static string Shorten(string text) => DisplayText.Printable(text, MaxTextLength);
 
+    /// <summary>Adds up the counters of several shards. The result shares nothing with them.</summary>
+    public static InputCounters Sum(IReadOnlyList<InputCounters> parts)
+    {
+        var sum = new InputCounters();
+        foreach (var part in parts)
+        {
+            sum.Accepted += part.Accepted;
+            sum.Duplicate += part.Duplicate;
+            sum.Late += part.Late;
+            sum.Rejected += part.Rejected;
+            sum.Unknown += part.Unknown;
+            sum.Unmatched += part.Unmatched;
+            AddAll(sum.UnknownChannels, part.UnknownChannels);
+            AddAll(sum.UnmatchedTopics, part.UnmatchedTopics);
+            AddAll(sum.Causes, part.Causes);
+            sum.Recent.AddRange(part.Recent);
+        }
+
+        if (parts.Count > 1)
+        {
+            sum.Recent = [.. sum.Recent.OrderBy(rejection => rejection.Time).TakeLast(MaxRecentRejections)];
+        }
+
+        return sum;
+    }
+
     public void Reject(DateTime time, string place, string cause)
     {
         Rejected++;
@@ -86,15 +112,23 @@ internal sealed class InputCounters
         Count(UnmatchedTopics, topic, place: null);
     }
 
-    private static void Count(Dictionary<string, Occurrences> occurrences, string key, string? place)
+    private static void AddAll(Dictionary<string, Occurrences> sum, Dictionary<string, Occurrences> part)
+    {
+        foreach (var (key, seen) in part)
+        {
+            Count(sum, key, seen.FirstPlace, seen.Count);
+        }
+    }
+
+    private static void Count(Dictionary<string, Occurrences> occurrences, string key, string? place, long times = 1)
     {
         if (occurrences.TryGetValue(key, out var seen))
         {
-            seen.Count++;
+            seen.Count += times;
         }
         else if (occurrences.Count < MaxListed)
         {
-            occurrences[key] = new Occurrences { Count = 1, FirstPlace = place };
+            occurrences[key] = new Occurrences { Count = times, FirstPlace = place };
         }
     }
 }

@@ -25,8 +25,9 @@ internal enum AlarmKind
     DataLost,
     PublishRefused,
 
-    // These are about an asset again. They come last because the members' numbers are stored.
+    // New members come last, whatever they are about, because the numbers are stored.
     MissedContact,
+    RedundancyLost,
 }
 
 /// <summary>How urgent an alarm is.</summary>

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Forecasts.Fleet;
 using Sparewatch.Core.Inputs;
@@ -14,6 +15,13 @@ internal sealed class FleetState
     /// </summary>
     [JsonPropertyName("clock")]
     public DateTime Clock { get; set; }
+
+    [JsonPropertyName("shard")]
+    public ShardPlace Shard { get; set; } = ShardPlace.Whole;
+
+    /// <summary>Counts the changes of model, so that a shard can tell whether another's model is the newer.</summary>
+    [JsonPropertyName("model_revision")]
+    public long ModelRevision { get; set; }
 
     [JsonPropertyName("input")]
     public InputCounters Input { get; set; } = new();
@@ -34,4 +42,16 @@ internal sealed class FleetState
     /// <summary>The last reports of removed assets, until their exchange.</summary>
     [JsonPropertyName("waiting_reports")]
     public List<WaitingReport> WaitingReports { get; set; } = [];
+
+    /// <summary>Reports that have been exchanged, and have yet to take effect.</summary>
+    [JsonPropertyName("held_reports")]
+    public List<ReportBatch> HeldReports { get; set; } = [];
+
+    /// <summary>This shard's batches that another has yet to copy. Other threads read the list, so it is replaced.</summary>
+    [JsonPropertyName("sent_reports")]
+    public IReadOnlyList<ReportBatch> SentReports { get; set; } = [];
+
+    /// <summary>For each shard, the number of its last batch that this one has had.</summary>
+    [JsonPropertyName("last_batches")]
+    public ImmutableDictionary<int, long> LastBatches { get; set; } = ImmutableDictionary<int, long>.Empty;
 }

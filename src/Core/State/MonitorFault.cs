@@ -13,6 +13,13 @@ internal sealed record MonitorFault(
     [property: JsonPropertyName("cause")] string Cause
 )
 {
+    /// <summary>A cause goes into an alarm's message, which must stay readable.</summary>
+    private const int MaxCauseCharacters = 400;
+
+    /// <summary>Makes a fault whose cause is printable and of bounded length.</summary>
+    public static MonitorFault Of(AlarmKind kind, string place, string cause) =>
+        new(kind, place, DisplayText.Printable(cause, MaxCauseCharacters));
+
     /// <summary>
     /// Tells faults of one kind apart, as the block does for other alarms. Only outputs need it, because there can be
     /// several.
@@ -52,6 +59,11 @@ internal sealed record MonitorFault(
                 "can be written again since"
             ),
             AlarmKind.PublishRefused => new("The broker at", "refuses messages", "has refused no message since"),
+            AlarmKind.RedundancyLost => new(
+                "The cluster",
+                "would not survive another loss",
+                "is redundant again since"
+            ),
             _ => new("The output", "is stuck", "stopped failing at"),
         };
 

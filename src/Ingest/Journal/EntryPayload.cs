@@ -25,6 +25,8 @@ namespace Sparewatch.Ingest.Journal;
 [JsonDerivedType(typeof(InterruptionEntry), "interruption")]
 [JsonDerivedType(typeof(ExchangeEntry), "exchange")]
 [JsonDerivedType(typeof(ImportEntry), "import")]
+[JsonDerivedType(typeof(CopiedReportsEntry), "copied_reports")]
+[JsonDerivedType(typeof(ReportsReceivedEntry), "reports_received")]
 internal abstract record EntryPayload;
 
 /// <summary>The asset's input from here on is imported history, or is so no longer.</summary>
@@ -73,7 +75,12 @@ internal sealed record CommandEntry([property: JsonPropertyName("command")] Oper
 internal sealed record ModelEntry(
     [property: JsonPropertyName("text")] string Text,
     [property: JsonPropertyName("by")] string By
-) : EntryPayload;
+) : EntryPayload
+{
+    /// <summary>The revision that the models then have, which is the same in every shard. Null makes it the next.</summary>
+    [JsonPropertyName("revision")]
+    public long? Revision { get; init; }
+}
 
 /// <summary>Input that was rejected.</summary>
 internal sealed record RejectedEntry(
@@ -101,6 +108,17 @@ internal sealed record InputEntry([property: JsonPropertyName("is_cut")] bool Is
 /// </summary>
 internal sealed record InterruptionEntry : EntryPayload;
 
-/// <summary>What assets have reported of their units. It is for every asset.</summary>
+/// <summary>What this shard's assets have reported of their units. It is for every asset.</summary>
 internal sealed record ExchangeEntry([property: JsonPropertyName("reports")] IReadOnlyList<UnitReport> Reports)
-    : EntryPayload;
+    : EntryPayload
+{
+    /// <summary>When the reports take effect. Null means at once.</summary>
+    [JsonPropertyName("effective_at")]
+    public DateTime? EffectiveAt { get; init; }
+}
+
+/// <summary>Another shard's reports, copied so that this journal is complete by itself.</summary>
+internal sealed record CopiedReportsEntry([property: JsonPropertyName("batch")] ReportBatch Batch) : EntryPayload;
+
+/// <summary>Every other shard has copied this one's reports, up to a batch.</summary>
+internal sealed record ReportsReceivedEntry([property: JsonPropertyName("up_to")] long UpTo) : EntryPayload;

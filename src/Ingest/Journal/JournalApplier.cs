@@ -53,6 +53,17 @@ internal sealed class JournalApplier
     /// <summary>Takes a snapshot of the present state. Call it only between groups.</summary>
     public Snapshot TakeSnapshot() => Journal.Snapshot.Of(Engine, Series);
 
+    /// <summary>Collects the reports of units that are due now, or returns null if none are. It changes nothing.</summary>
+    public ExchangeEntry? DueExchange()
+    {
+        if (Engine.Exchange.NextDue > Clock)
+        {
+            return null;
+        }
+
+        return new ExchangeEntry(Engine.Exchange.Collect(Clock)) { EffectiveAt = Clock + ReportRelay.Delay };
+    }
+
     /// <returns>For a sample, the parameter's expected value after it; otherwise NaN.</returns>
     public double Apply(in JournalEntry entry)
     {
@@ -62,11 +73,12 @@ internal sealed class JournalApplier
                 return ApplySample(entry);
             case EntryKind.Clock:
                 Clock = entry.Time;
+                Engine.DeliverHeld(Clock);
                 break;
             case EntryKind.Tick:
-                if (_otherModel is not null)
+                if (_otherModel is not null && DueExchange() is { } exchange)
                 {
-                    Engine.ExchangeIfDue(Clock);
+                    Exchange(exchange);
                 }
 
                 Engine.Tick(Clock);
@@ -98,6 +110,18 @@ internal sealed class JournalApplier
         }
 
         return expected;
+    }
+
+    private void Exchange(ExchangeEntry exchange)
+    {
+        if (exchange.EffectiveAt is not { } effectiveAt)
+        {
+            Engine.Deliver(Clock, exchange.Reports);
+            return;
+        }
+
+        Engine.Exchange.MarkCollected(Clock);
+        Engine.Exchange.Relay.Send(effectiveAt, exchange.Reports);
     }
 
     private void ChangeModel(ModelSet recorded)
@@ -141,9 +165,16 @@ internal sealed class JournalApplier
                 break;
             case ModelEntry model:
                 ChangeModel(StoredModels.Parse(model.Text));
+                Engine.State.ModelRevision = model.Revision ?? (Engine.State.ModelRevision + 1);
                 break;
             case ExchangeEntry exchange when _otherModel is null:
-                Engine.Deliver(Clock, exchange.Reports);
+                Exchange(exchange);
+                break;
+            case CopiedReportsEntry copied when _otherModel is null:
+                Engine.Exchange.Relay.Hold(copied.Batch);
+                break;
+            case ReportsReceivedEntry received:
+                Engine.Exchange.Relay.ForgetSent(received.UpTo);
                 break;
             case RejectedEntry rejected:
                 Engine.Input.Reject(Clock, rejected.Place, rejected.Cause);

@@ -23,8 +23,10 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
     private const int SeriesInPart = 10_000;
 
     /// <summary>The state before any input.</summary>
-    public static Snapshot Initial(string modelText) =>
-        new(Pack([new Head(modelText, new FleetState(), Assets: 0, FormatVersion)]));
+    public static Snapshot Initial(string modelText, ShardPlace? shard = null) =>
+        new(
+            Pack([new Head(modelText, new FleetState { Shard = shard ?? ShardPlace.Whole }, Assets: 0, FormatVersion)])
+        );
 
     public static Snapshot Of(FleetEngine engine, SeriesList series)
     {

@@ -17,12 +17,19 @@ internal sealed class ExternalBroker : MqttTransport
     private readonly InputSide _input;
     private readonly OutputSide _output;
 
+    /// <summary>Without input, that side never connects, and has no fault to report.</summary>
+    private readonly bool _takesInput;
+
     public ExternalBroker(BrokerSettings settings, ILogger logger)
+        : this(settings, settings.ClientId + "-out", takesInput: true, logger) { }
+
+    private ExternalBroker(BrokerSettings settings, string outputClientId, bool takesInput, ILogger logger)
     {
         Address = settings.Address;
+        _takesInput = takesInput;
         _warnings = new BrokerWarnings(settings, logger);
         _input = new InputSide(settings, _warnings, logger);
-        _output = new OutputSide(settings, _warnings, logger);
+        _output = new OutputSide(settings, outputClientId, _warnings, logger);
     }
 
     /// <inheritdoc cref="Subscriptions.SessionChanged"/>
@@ -36,7 +43,7 @@ internal sealed class ExternalBroker : MqttTransport
 
     public override bool IsReceiving => _input.Fault is null;
 
-    public override bool IsConnected => _input.Fault is null && _output.Fault is null;
+    public override bool IsConnected => (IsReceiving || !_takesInput) && _output.Fault is null;
 
     public override IReadOnlyList<string> Warnings => _warnings.All;
 
@@ -44,16 +51,23 @@ internal sealed class ExternalBroker : MqttTransport
     {
         get
         {
-            var fault = _input.Fault ?? _input.Subscriptions.Fault ?? _output.Fault;
+            var inputFault = _takesInput ? _input.Fault ?? _input.Subscriptions.Fault : null;
+            var fault = inputFault ?? _output.Fault;
             return new LinkStatus(
                 Ready: fault is null,
                 Reason: fault is null ? null : $"{Address}: {fault}",
-                _input.Connects,
+                _takesInput ? _input.Connects : _output.Connects,
                 _output.DroppedByBroker,
                 _input.SessionsLost
             );
         }
     }
+
+    /// <summary>Makes a link that only publishes, under a client id of its own. Run it with <see cref="RunOutputAsync"/>.</summary>
+    public static ExternalBroker ForOutput(BrokerSettings settings, string clientId, ILogger logger) =>
+        new(settings, clientId, takesInput: false, logger);
+
+    public Task RunOutputAsync(CancellationToken stop) => _output.RunAsync(other: null, stop);
 
     public override void Subscribe(IReadOnlyList<string> topicFilters)
     {

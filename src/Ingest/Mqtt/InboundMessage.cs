@@ -11,7 +11,7 @@ internal readonly record struct InboundMessage(string Topic, ReadOnlyMemory<byte
 }
 
 /// <summary>Tells a message's sender what became of it.</summary>
-/// <remarks>It is called once, on the journal's thread, so it must not block.</remarks>
+/// <remarks>It is called once, on a write loop's thread, so it must not block.</remarks>
 internal interface IAcknowledger
 {
     /// <summary>The message is on disk, and can be acknowledged.</summary>

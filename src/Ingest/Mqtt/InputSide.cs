@@ -9,12 +9,9 @@ internal sealed partial class InputSide(BrokerSettings settings, BrokerWarnings 
 {
     private readonly ILogger _logger = logger;
     private IMessageReceiver? _receiver;
-    private long _connects;
     private long _sessionsLost;
 
     public Subscriptions Subscriptions { get; } = new(settings);
-
-    public long Connects => Volatile.Read(ref _connects);
 
     public long SessionsLost => Volatile.Read(ref _sessionsLost);
 
@@ -28,8 +25,7 @@ internal sealed partial class InputSide(BrokerSettings settings, BrokerWarnings 
 
     protected override void Attach(BrokerConnection connection)
     {
-        var connects = Interlocked.Increment(ref _connects);
-        var expectsSession = settings.Persistent && (connects > 1 || settings.SessionExpected);
+        var expectsSession = settings.Persistent && (Connects > 1 || settings.SessionExpected);
         if (expectsSession && !connection.ConnAck.IsSessionPresent)
         {
             Interlocked.Increment(ref _sessionsLost);

@@ -18,6 +18,7 @@ internal abstract partial class LinkSide(string name, string address, BrokerConn
     private readonly ReconnectBackoff _backoff = new();
     private volatile string? _fault = "connecting";
     private string? _loggedFault;
+    private long _connects;
 
     /// <summary>Whether this side has lost a connection since the other side last did.</summary>
     private bool _wasLost;
@@ -25,12 +26,15 @@ internal abstract partial class LinkSide(string name, string address, BrokerConn
     /// <summary>Why there is no connection, or null.</summary>
     public string? Fault => _fault;
 
+    public long Connects => Volatile.Read(ref _connects);
+
     protected string Address => address;
 
     /// <summary>Whether this side speaks for both in the log, so that one outage is not logged twice.</summary>
     protected abstract bool LeadsLog { get; }
 
-    public async Task RunAsync(LinkSide other, CancellationToken stop)
+    /// <param name="other">Null for a link that has only this side.</param>
+    public async Task RunAsync(LinkSide? other, CancellationToken stop)
     {
         try
         {
@@ -73,7 +77,7 @@ internal abstract partial class LinkSide(string name, string address, BrokerConn
     }
 
     /// <returns>The pause before the next attempt.</returns>
-    private async Task<TimeSpan> ConnectAndServeAsync(LinkSide other, CancellationToken stop)
+    private async Task<TimeSpan> ConnectAndServeAsync(LinkSide? other, CancellationToken stop)
     {
         long? connectedAt = null;
         try
@@ -83,6 +87,7 @@ internal abstract partial class LinkSide(string name, string address, BrokerConn
             var level = LeadsLog && _fault is not null ? LogLevel.Information : LogLevel.Debug;
             LogConnected(level, address, name, connection.IsMqtt5 ? "5" : "3.1.1");
             _loggedFault = null;
+            Interlocked.Increment(ref _connects);
             Attach(connection);
             _fault = null;
             try
@@ -112,10 +117,10 @@ internal abstract partial class LinkSide(string name, string address, BrokerConn
         return TimeSpan.Zero;
     }
 
-    private TimeSpan HandleLoss(Exception error, TimeSpan connectedFor, LinkSide other)
+    private TimeSpan HandleLoss(Exception error, TimeSpan connectedFor, LinkSide? other)
     {
         Volatile.Write(ref _wasLost, true);
-        var otherWasLost = Interlocked.Exchange(ref other._wasLost, false);
+        var otherWasLost = other is not null && Interlocked.Exchange(ref other._wasLost, false);
         if (error is HangUpException hangUp && HandleHangUp(hangUp, mayBeNetwork: otherWasLost))
         {
             LogHangUp(address, name);
@@ -133,10 +138,10 @@ internal abstract partial class LinkSide(string name, string address, BrokerConn
         return _backoff.NextPause(wasConnected: true);
     }
 
-    private void Report(string fault, LinkSide other)
+    private void Report(string fault, LinkSide? other)
     {
         SetFault(fault);
-        var isLoggedByOther = !LeadsLog && other.Fault is not null;
+        var isLoggedByOther = !LeadsLog && other?.Fault is not null;
         if (fault != _loggedFault && !isLoggedByOther)
         {
             _loggedFault = fault;

@@ -4,8 +4,12 @@ using MQTTnet.Packets;
 namespace Sparewatch.Ingest.Mqtt;
 
 /// <summary>The connection that publishes to an external broker. It also watches for signs of lost input.</summary>
-internal sealed partial class OutputSide(BrokerSettings settings, BrokerWarnings warnings, ILogger logger)
-    : LinkSide("output", settings.Address, new(settings, settings.ClientId + "-out", persistent: false), logger)
+internal sealed partial class OutputSide(
+    BrokerSettings settings,
+    string clientId,
+    BrokerWarnings warnings,
+    ILogger logger
+) : LinkSide("output", settings.Address, new(settings, clientId, persistent: false), logger)
 {
     /// <summary>Mosquitto publishes its count of dropped messages here.</summary>
     private const string DroppedTopic = "$SYS/broker/publish/messages/dropped";

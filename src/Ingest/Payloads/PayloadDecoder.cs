@@ -56,6 +56,9 @@ internal sealed class PayloadDecoder
     /// <summary>The filters to subscribe to. No topic matches two of them.</summary>
     public IReadOnlyList<string> TopicFilters { get; }
 
+    /// <summary>Whether <see cref="TakeChangedState"/> has anything to return.</summary>
+    public bool HasChangedState => _sparkplug.Nodes.HasChanged;
+
     /// <summary>Reads one message. Whatever it holds, this does not throw.</summary>
     /// <returns>
     /// False when no source matches the topic. Our own outgoing messages, which a wildcard brings back, are skipped

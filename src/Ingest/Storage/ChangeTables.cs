@@ -3,6 +3,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Ingest.Storage;
 
@@ -34,7 +35,19 @@ internal sealed record AlarmSearch(
 internal sealed record AlarmPage(
     [property: JsonPropertyName("alarms")] IReadOnlyList<Alarm> Alarms,
     [property: JsonPropertyName("next")] long? Next
-);
+)
+{
+    /// <summary>Makes a page from what each shard has found.</summary>
+    public static AlarmPage Of(IEnumerable<NumberedAlarm> found, int limit)
+    {
+        var rows = found.OrderByDescending(row => row.Number).Take(limit + 1).ToList();
+        long? next = rows.Count > limit ? rows[^2].Number : null;
+        return new AlarmPage([.. rows.Take(limit).Select(row => row.Alarm)], next);
+    }
+}
+
+/// <summary>An alarm with its place among all alarms.</summary>
+internal sealed record NumberedAlarm(long Number, Alarm Alarm);
 
 /// <summary>Stores and finds what the engine concluded: every change in order, and each alarm's last state.</summary>
 internal static class ChangeTables
@@ -43,23 +56,25 @@ internal static class ChangeTables
         .GetCustomAttributes<JsonDerivedTypeAttribute>()
         .ToDictionary(derived => derived.DerivedType, derived => (string)derived.TypeDiscriminator!);
 
-    public static void AddChange(this Store store, Change change)
+    /// <param name="id">Null for the next in order. An alarm that the change raises takes the same number.</param>
+    public static void AddChange(this Store store, Change change, long? id = null)
     {
         store.Run(
-            "INSERT INTO changes VALUES (NULL, $1, $2, $3, $4)",
+            "INSERT INTO changes VALUES ($5, $1, $2, $3, $4)",
             TypeOf(change),
             change.Asset,
             TimeOf(change),
-            JsonSerializer.Serialize(change, Json.Compact)
+            JsonSerializer.Serialize(change, Json.Compact),
+            id
         );
         if (change is AlarmChange { Alarm: var alarm })
         {
-            store.SaveAlarm(alarm);
+            store.SaveAlarm(alarm, id);
         }
     }
 
     /// <summary>Adds an alarm, or updates it. Its searchable words are stored in upper case.</summary>
-    public static void SaveAlarm(this Store store, Alarm alarm)
+    public static void SaveAlarm(this Store store, Alarm alarm, long? number = null)
     {
         string?[] words =
         [
@@ -73,7 +88,7 @@ internal static class ChangeTables
             alarm.Shelved?.Note,
         ];
         store.Run(
-            "INSERT INTO alarms VALUES (NULL, $1, $2, $3, $4, $5, $6, $7, $8, $9) "
+            "INSERT INTO alarms VALUES ($10, $1, $2, $3, $4, $5, $6, $7, $8, $9) "
                 + "ON CONFLICT (id) DO UPDATE SET block = $3, open = $7, words = $8, json = $9",
             alarm.Id,
             alarm.Asset,
@@ -83,14 +98,36 @@ internal static class ChangeTables
             alarm.RaisedAt,
             alarm.Open,
             string.Join('\n', words).ToUpperInvariant(),
-            JsonSerializer.Serialize(alarm, Json.Compact)
+            JsonSerializer.Serialize(alarm, Json.Compact),
+            number
         );
     }
 
     public static string TypeOf(Change change) => TypeNames[change.GetType()];
 
+    /// <summary>The time by which a change is found.</summary>
+    public static DateTime TimeOf(Change change) =>
+        change switch
+        {
+            EventChange report => report.Event.Time,
+            BatchChange closed => closed.Batch.Start,
+            SwitchChange made => made.At,
+            _ => change.Time,
+        };
+
     public static long LastChange(this Store store) =>
         store.Number("SELECT seq FROM sqlite_sequence WHERE name = 'changes'") ?? 0;
+
+    /// <summary>Counts the changes after one. Only a fleet of one shard numbers them without gaps.</summary>
+    public static long CountChangesAfter(this Store store, long id, ShardPlace place)
+    {
+        if (place.Count == 1)
+        {
+            return Math.Max(0, store.LastChange() - id);
+        }
+
+        return store.Number("SELECT count(*) FROM changes WHERE id > $1", id) ?? 0;
+    }
 
     public static List<StoredChange> ChangesAfter(this Store store, long id, int limit)
     {
@@ -119,8 +156,12 @@ internal static class ChangeTables
         return [.. newestFirst.Reverse()];
     }
 
-    /// <summary>Finds a page of alarms, newest first.</summary>
-    public static AlarmPage Alarms(this Store store, AlarmSearch search)
+    /// <summary>Finds a page of one store's alarms, newest first.</summary>
+    public static AlarmPage Alarms(this Store store, AlarmSearch search) =>
+        AlarmPage.Of(store.NumberedAlarms(search), search.Limit);
+
+    /// <summary>Finds the newest alarms, and one more than the limit, which shows whether a page follows.</summary>
+    public static List<NumberedAlarm> NumberedAlarms(this Store store, AlarmSearch search)
     {
         var sql =
             $"SELECT number, json FROM alarms WHERE {AssetCondition(search.Asset, "$1")} "
@@ -129,10 +170,9 @@ internal static class ChangeTables
             + "AND ($7 IS NULL OR severity = $7) AND ($8 IS NULL OR open = $8)\n"
             + "    AND ($9 IS NULL OR instr(words, $9)) ORDER BY number DESC LIMIT $10";
 
-        // One row more than the limit shows whether another page follows.
-        var rows = store
+        return store
             .Rows(
-                row => (Number: row.GetInt64(0), Alarm: Read<Alarm>(row.GetString(1))),
+                row => new NumberedAlarm(row.GetInt64(0), Read<Alarm>(row.GetString(1))),
                 sql,
                 search.Asset,
                 search.Before ?? long.MaxValue,
@@ -146,8 +186,6 @@ internal static class ChangeTables
                 search.Limit + 1
             )
             .ToList();
-        long? next = rows.Count > search.Limit ? rows[^2].Number : null;
-        return new AlarmPage([.. rows.Take(search.Limit).Select(row => row.Alarm)], next);
     }
 
     public static Alarm? Alarm(this Store store, string id) =>
@@ -156,15 +194,6 @@ internal static class ChangeTables
     /// <summary>Matches one asset, or all for null. It has no OR, so that SQLite can use its index by asset.</summary>
     private static string AssetCondition(string? asset, string parameter) =>
         asset is null ? $"{parameter} IS NULL" : $"asset = {parameter}";
-
-    private static DateTime TimeOf(Change change) =>
-        change switch
-        {
-            EventChange report => report.Event.Time,
-            BatchChange closed => closed.Batch.Start,
-            SwitchChange made => made.At,
-            _ => change.Time,
-        };
 
     private static T Read<T>(string json) =>
         JsonSerializer.Deserialize<T>(json, Json.Compact) ?? throw new InvalidDataException("a stored change is empty");

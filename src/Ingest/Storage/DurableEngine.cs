@@ -4,6 +4,7 @@ using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
+using Sparewatch.Core.State;
 using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;
@@ -17,6 +18,9 @@ namespace Sparewatch.Ingest.Storage;
 /// </remarks>
 internal sealed class DurableEngine : IDisposable
 {
+    /// <summary>The setting that holds the place in a cluster's stream of the last record stored.</summary>
+    public const string PositionSetting = "stream_position";
+
     // A checkpoint costs time in proportion to the series, so the samples between two grow with them too.
     private const int MinCheckpointSamples = 50_000;
     private const int CheckpointSamplesPerSeries = 50;
@@ -33,11 +37,14 @@ internal sealed class DurableEngine : IDisposable
 
     // Packing empties a page, so its bytes are held here until the commit succeeds.
     private byte[]? _commitBytes;
+    private CommitRecord? _record;
     private byte[]? _compactedBytes;
 
     /// <summary>The text of the model that the pending entries replace.</summary>
     private string? _replacedModel;
 
+    private volatile SharedState _shared;
+    private long _position;
     private long _committedSeq;
     private long _compactedFromSeq;
     private long _nonSampleLoad;
@@ -54,6 +61,9 @@ internal sealed class DurableEngine : IDisposable
         _committedSeq = seq;
         _compactedFromSeq = seq + 1;
         PlayTail();
+        ChangeNumbers = new RowNumbers(Place, reader.LastChange());
+        _shared = SharedState.Of(Engine);
+        _position = (long?)reader.Setting(PositionSetting) ?? 0;
     }
 
     /// <summary>
@@ -77,6 +87,22 @@ internal sealed class DurableEngine : IDisposable
     public bool IsReadOnly { get; private init; }
 
     public SampleHistory History { get; } = new();
+
+    public ShardPlace Place => Engine.State.Shard;
+
+    public RowNumbers ChangeNumbers { get; }
+
+    /// <summary>What other shards copy from this one, as of the last commit. Any thread may read it.</summary>
+    public SharedState Shared => _shared;
+
+    /// <summary>
+    /// In a cluster, this appends each commit to the shard's stream before it is stored, and returns its place there.
+    /// If it throws, the engine is ahead of the store for good, and must be opened again.
+    /// </summary>
+    public Func<CommitRecord, long>? Replicate { get; set; }
+
+    /// <summary>The place in a cluster's stream of the last record that was committed or is being committed.</summary>
+    public long Position => Volatile.Read(ref _position);
 
     /// <summary>Whether committed samples also wait in the <see cref="Outbox"/>.</summary>
     public bool FillsOutbox { get; set; }
@@ -133,6 +159,10 @@ internal sealed class DurableEngine : IDisposable
         }
     }
 
+    /// <summary>Makes a new store that starts with this state.</summary>
+    public static void Create(string folder, Snapshot first) =>
+        Store.Create(folder, store => store.AddSnapshot(seq: 0, clock: default, first, kept: true));
+
     public void Write(in JournalEntry entry)
     {
         _commitPage.Add(entry);
@@ -163,9 +193,9 @@ internal sealed class DurableEngine : IDisposable
     /// <summary>Journals the reports of units that are due, if any are. Call it just before a group's tick.</summary>
     public void WriteExchangeIfDue()
     {
-        if (Engine.Exchange.NextDue <= Applier.Clock)
+        if (Applier.DueExchange() is { } exchange)
         {
-            Write(JournalEntry.Of(new ExchangeEntry(Engine.Exchange.Collect(Applier.Clock))));
+            Write(JournalEntry.Of(exchange));
         }
     }
 
@@ -178,47 +208,47 @@ internal sealed class DurableEngine : IDisposable
     }
 
     /// <summary>Stores what was written, which must end with a tick. After a failure it can be called again.</summary>
-    /// <param name="writeMore">Writes more in the same transaction.</param>
+    /// <param name="writes">More to write in the same transaction.</param>
     /// <returns>The number of changes stored.</returns>
-    public int Commit(Action<Store>? writeMore = null)
+    public int Commit(params IReadOnlyList<StoreWrite> writes)
     {
-        if (_commitBytes is null && _commitPage.Count > 0)
+        if (_record is null)
         {
-            _commitBytes = _commitPage.PackAndClear(ChecksumCodec.Uncompressed);
+            var record = SealRecord(writes);
+            Volatile.Write(ref _position, Replicate?.Invoke(record) ?? 0);
+            _record = record;
         }
 
-        if (_compactedBytes is null && _compactedPage.IsFull && _pendingGroups > 0)
+        var changeCount = _record.Changes.Count;
+        StoreRecord(_record);
+        return changeCount;
+    }
+
+    /// <summary>
+    /// Plays a commit of the shard's owner, to stay warm. The next <see cref="Commit"/> stores it with the owner's
+    /// changes in place of this engine's own, so that every node holds the same history.
+    /// </summary>
+    public void Follow(CommitRecord record, long position)
+    {
+        var entries = new List<JournalEntry>();
+        if (record.Page.Length > 0)
         {
-            _compactedBytes = _compactedPage.PackAndClear(ChecksumCodec.CompactQuality);
+            JournalPage.Read(record.Page, entries);
+            _commitBytes = record.Page;
         }
 
-        var lastSeq = _committedSeq + _pendingGroups;
-        Store.Commit(() =>
-        {
-            StorePending(lastSeq);
-            writeMore?.Invoke(Store);
-        });
-
-        if (_compactedBytes is not null)
-        {
-            _compactedFromSeq = lastSeq + 1;
-        }
-
-        var changeCount = _changes.Count;
-        _committedSeq = lastSeq;
-        _pendingGroups = 0;
-        _commitBytes = null;
-        _compactedBytes = null;
-        _replacedModel = null;
+        FillsOutbox = record.FillsOutbox;
         lock (SyncRoot)
         {
-            _changes.Clear();
+            foreach (var entry in entries)
+            {
+                Write(entry);
+            }
         }
 
-        _expectedValues.Clear();
-        _derived.MarkCommitted();
-        _eventIdentities.Clear();
-        return changeCount;
+        _commitPage.Clear();
+        _record = record;
+        Volatile.Write(ref _position, position);
     }
 
     /// <summary>
@@ -260,11 +290,15 @@ internal sealed class DurableEngine : IDisposable
     {
         if (!File.Exists(Path.Combine(folder, Store.FileName)))
         {
-            var first = start();
-            Store.Create(folder, store => store.AddSnapshot(seq: 0, clock: default, first, kept: true));
+            Create(folder, start());
         }
 
         using var reader = Store.OpenToRead(folder)!;
+        if (reader.Version == Store.ShardedFormatVersion)
+        {
+            throw new BadInputException($"{folder} holds several shards, and cannot be opened as one.");
+        }
+
         var engine = new DurableEngine(reader, otherModel);
         var upgrade = reader.Version == 1 ? FormatOneHistory.Rebuild(engine) : null;
         engine.Store = Store.OpenToWrite(folder, durable);
@@ -292,6 +326,57 @@ internal sealed class DurableEngine : IDisposable
         }
 
         return JsonSerializer.Serialize(fields, Json.Compact);
+    }
+
+    private CommitRecord SealRecord(IReadOnlyList<StoreWrite> writes)
+    {
+        _commitBytes = _commitPage.Count > 0 ? _commitPage.PackAndClear(ChecksumCodec.Uncompressed) : null;
+        var ids = Place.Count == 1 ? [] : _changes.ConvertAll(_ => ChangeNumbers.Next());
+        var settled = ids.Count > 0 ? ids[^1] : ChangeNumbers.Promise();
+        return new CommitRecord([.. _changes], ids, writes, FillsOutbox, settled) { Page = _commitBytes ?? [] };
+    }
+
+    private void StoreRecord(CommitRecord record, Action<Store>? writeMore = null)
+    {
+        if (_compactedBytes is null && _compactedPage.IsFull && _pendingGroups > 0)
+        {
+            _compactedBytes = _compactedPage.PackAndClear(ChecksumCodec.CompactQuality);
+        }
+
+        var lastSeq = _committedSeq + _pendingGroups;
+        Store.Commit(() =>
+        {
+            StorePending(record, lastSeq);
+            writeMore?.Invoke(Store);
+        });
+
+        if (_compactedBytes is not null)
+        {
+            _compactedFromSeq = lastSeq + 1;
+        }
+
+        ChangeNumbers.Confirm(record.Settled);
+        ChangeNumbers.NoteStored();
+        _shared = SharedState.Of(Engine);
+        _committedSeq = lastSeq;
+        ClearPending();
+    }
+
+    private void ClearPending()
+    {
+        _pendingGroups = 0;
+        _record = null;
+        _commitBytes = null;
+        _compactedBytes = null;
+        _replacedModel = null;
+        lock (SyncRoot)
+        {
+            _changes.Clear();
+        }
+
+        _expectedValues.Clear();
+        _derived.MarkCommitted();
+        _eventIdentities.Clear();
     }
 
     /// <summary>Plays the entries after the last snapshot. Their changes are dropped, being stored already.</summary>
@@ -335,7 +420,7 @@ internal sealed class DurableEngine : IDisposable
         }
     }
 
-    private void StorePending(long lastSeq)
+    private void StorePending(CommitRecord record, long lastSeq)
     {
         if (_compactedBytes is not null)
         {
@@ -365,9 +450,19 @@ internal sealed class DurableEngine : IDisposable
             }
         }
 
-        foreach (var change in _changes)
+        foreach (var (index, change) in record.Changes.Index())
         {
-            Store.AddChange(change);
+            Store.AddChange(change, record.Ids.Count > 0 ? record.Ids[index] : null);
+        }
+
+        foreach (var write in record.Writes)
+        {
+            write.ApplyTo(Store);
+        }
+
+        if (_position > 0)
+        {
+            Store.Set(PositionSetting, _position);
         }
     }
 
@@ -378,7 +473,7 @@ internal sealed class DurableEngine : IDisposable
         Write(new JournalEntry(EntryKind.Clock, Applier.Clock.AddMilliseconds(1)));
         Write(JournalEntry.Of(upgrade));
         Write(new JournalEntry(EntryKind.Tick));
-        Commit(store =>
+        StoreRecord(SealRecord([]), store =>
         {
             foreach (var alarm in Engine.OpenAlarms)
             {

@@ -77,6 +77,23 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
         _duplicates = 0;
     }
 
+    /// <summary>Writes some entries as a group of their own. With none, it writes nothing.</summary>
+    public void WriteGroup(DateTime now, IReadOnlyList<EntryPayload> entries)
+    {
+        if (entries.Count == 0)
+        {
+            return;
+        }
+
+        BeginGroup(now);
+        foreach (var entry in entries)
+        {
+            Write(entry);
+        }
+
+        EndGroup();
+    }
+
     /// <summary>Writes something that is no sample or event. It may change which assets are admitted.</summary>
     public void Write(EntryPayload payload)
     {

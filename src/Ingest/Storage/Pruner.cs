@@ -5,8 +5,8 @@ namespace Sparewatch.Ingest.Storage;
 /// It cuts only at a kept snapshot, so what remains always replays. A cut only moves the start. What lies before it is
 /// then swept out a slice at a time, so that removing gigabytes never holds up an alarm.
 /// </remarks>
-/// <param name="cursors">The names of the running outputs.</param>
-internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollection<string> cursors)
+/// <param name="cursors">The names of the running outputs. A follower runs none, and gives null to heed every cursor.</param>
+internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollection<string>? cursors)
 {
     /// <summary>Snapshots are kept so often that a cut removes about a tenth of the limit on age or size.</summary>
     private const int CutsPerLimit = 10;
@@ -135,8 +135,13 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
     }
 
     /// <summary>The last change that every running output has sent.</summary>
-    private long LastSentChange() =>
-        cursors.Select(name => (long?)store.Setting(Retention.CursorPrefix + name)).Min() ?? long.MaxValue;
+    private long LastSentChange()
+    {
+        var lowest = cursors is null
+            ? store.Number("SELECT min(value) FROM settings WHERE instr(name, $1) = 1", Retention.CursorPrefix)
+            : cursors.Min(name => (long?)store.Setting(Retention.CursorPrefix + name));
+        return lowest ?? long.MaxValue;
+    }
 
     /// <summary>Sweeps one slice: of the alarms first, and then of each table in turn.</summary>
     /// <returns>Where to go on, or null when the sweep is done.</returns>

@@ -9,6 +9,9 @@ internal sealed class Store : IDisposable
     public const string FileName = "sparewatch.db";
     public const int FormatVersion = 2;
 
+    /// <summary>The format of the top store in a folder of several shards. The shards' own have the one above.</summary>
+    public const int ShardedFormatVersion = 3;
+
     /// <summary>"SpWt", in the file's header.</summary>
     private const int ApplicationId = 0x53705774;
 
@@ -174,6 +177,9 @@ internal sealed class Store : IDisposable
 
     public void Set(string name, object value) => Run("INSERT OR REPLACE INTO settings VALUES ($1, $2)", name, value);
 
+    /// <summary>Replaces all that this store holds, in one transaction, so that open readers come to no harm.</summary>
+    public void ReplaceWith(Store source) => source._connection.BackupDatabase(_connection);
+
     public void Dispose()
     {
         foreach (var command in _commands.Values)
@@ -192,11 +198,11 @@ internal sealed class Store : IDisposable
         }
 
         var version = Version;
-        if (version > FormatVersion)
+        if (version > ShardedFormatVersion)
         {
             throw new BadInputException(
-                $"{name} has format version {version}, and this Sparewatch reads up to {FormatVersion}; upgrade it. "
-                    + "Nothing in it was changed."
+                $"{name} has format version {version}, and this Sparewatch reads up to {ShardedFormatVersion}; "
+                    + "upgrade it. Nothing in it was changed."
             );
         }
     }

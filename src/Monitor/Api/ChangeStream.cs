@@ -13,6 +13,9 @@ internal static class ChangeStream
     /// <summary>Well below the minute after which many proxies close a silent connection.</summary>
     private static readonly TimeSpan KeepAliveInterval = TimeSpan.FromSeconds(15);
 
+    /// <summary>A change that waits for another shard's commit or heartbeat is looked at again this often.</summary>
+    private static readonly TimeSpan ShardPollInterval = TimeSpan.FromMilliseconds(20);
+
     public static async IAsyncEnumerable<SseItem<Change?>> FollowAsync(
         LiveService service,
         long lastId,
@@ -21,13 +24,13 @@ internal static class ChangeStream
     )
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(hostStopping, clientGone);
-        using var store = service.Reader.OpenStore();
         var isKeepAliveDue = true;
         while (!stop.IsCancellationRequested)
         {
             // Taken before the read, so that a commit between the two is not missed.
-            var nextCommit = service.WriteLoop.Changed.Next;
-            var changes = store.ChangesAfter(lastId, PageSizes.MaxItems);
+            var nextCommit = service.Changed.Next;
+            var isWaitingForShard = service.Reader.HasUnsettledChanges;
+            var changes = service.Reader.ChangesAfter(lastId, PageSizes.MaxItems);
             foreach (var (id, change) in changes)
             {
                 lastId = id;
@@ -43,11 +46,11 @@ internal static class ChangeStream
             if (changes.Count < PageSizes.MaxItems)
             {
                 await nextCommit
-                    .WaitAsync(KeepAliveInterval, stop.Token)
+                    .WaitAsync(isWaitingForShard ? ShardPollInterval : KeepAliveInterval, stop.Token)
                     .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
 
-            isKeepAliveDue = !nextCommit.IsCompleted;
+            isKeepAliveDue = !nextCommit.IsCompleted && !isWaitingForShard;
         }
     }
 

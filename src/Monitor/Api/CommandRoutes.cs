@@ -110,7 +110,7 @@ internal static class CommandRoutes
     )
     {
         ThrowIfRefused(await service.ExecuteAsync(OperatorAction.Acknowledge, id, NameOf(user, body.By), body.Note));
-        return service.Reader.Query(store => store.Alarm(id));
+        return service.Reader.Alarm(id);
     }
 
     private static async Task<Alarm?> ShelveAsync(LiveService service, ClaimsPrincipal user, string id, ShelveBody body)
@@ -118,7 +118,7 @@ internal static class CommandRoutes
         var by = NameOf(user, body.By);
         var until = EndOfShelf(body, service.Reader.Now);
         ThrowIfRefused(await service.ExecuteAsync(OperatorAction.Shelve, id, by, body.Note, until));
-        return service.Reader.Query(store => store.Alarm(id));
+        return service.Reader.Alarm(id);
     }
 
     private static async Task<Alarm?> UnshelveAsync(
@@ -129,7 +129,7 @@ internal static class CommandRoutes
     )
     {
         ThrowIfRefused(await service.ExecuteAsync(OperatorAction.Unshelve, id, NameOf(user, body.By), body.Note));
-        return service.Reader.Query(store => store.Alarm(id));
+        return service.Reader.Alarm(id);
     }
 
     private static async Task<NoContent> RemoveAssetAsync(

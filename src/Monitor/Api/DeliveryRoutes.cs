@@ -21,6 +21,6 @@ internal static class DeliveryRoutes
     )
     {
         var count = ArgumentParser.Count("limit", limit, PageSizes.DefaultItems, PageSizes.MaxItems);
-        return service.Reader.Query(store => store.Deliveries(receiver, alarm, before, count));
+        return service.Reader.Deliveries(receiver, alarm, before, count);
     }
 }

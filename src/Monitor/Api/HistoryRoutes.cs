@@ -35,7 +35,7 @@ internal static class HistoryRoutes
                 "Alarms, open or not, newest first, page by page. q finds words in messages, names and notes."
             );
         api.MapGet("/alarms/{id}", (MonitorReader reader, string id) =>
-                reader.Query(store => store.Alarm(id)) ?? throw NotFoundException.Of("alarm", id)
+                reader.Alarm(id) ?? throw NotFoundException.Of("alarm", id)
             )
             .WithSummary("One alarm as it last stood.");
         api.MapGet("/assets/{asset}/samples", GetSamples)
@@ -58,14 +58,14 @@ internal static class HistoryRoutes
             {
                 var range = ArgumentParser.Range(from, to);
                 var count = ArgumentParser.Count("limit", limit, PageSizes.MaxItems, PageSizes.MaxItemsInRange);
-                return reader.Query(store => store.Changes<T>(asset, range.From, range.To, count));
+                return reader.Changes<T>(asset, range.From, range.To, count);
             })
             .WithSummary($"{summary} The newest up to the limit, oldest first.");
 
     private static List<StoredChange> GetChanges(LiveService service, long? after, int? limit)
     {
         var count = ArgumentParser.Count("limit", limit, PageSizes.DefaultItems, PageSizes.MaxItems);
-        return service.Reader.Query(store => store.ChangesAfter(after ?? 0, count));
+        return service.Reader.ChangesAfter(after ?? 0, count);
     }
 
     private static ServerSentEventsResult<Change?> StreamChanges(
@@ -76,7 +76,7 @@ internal static class HistoryRoutes
         CancellationToken stop
     )
     {
-        var start = lastSeen ?? after ?? service.Reader.Query(store => store.LastChange());
+        var start = lastSeen ?? after ?? service.Reader.LastChange();
         return TypedResults.ServerSentEvents(
             ChangeStream.FollowAsync(service, start, lifetime.ApplicationStopping, stop)
         );
@@ -109,7 +109,7 @@ internal static class HistoryRoutes
             before,
             ArgumentParser.Count("limit", limit, PageSizes.DefaultItems, PageSizes.MaxItems)
         );
-        return reader.Query(store => store.Alarms(search));
+        return reader.Alarms(search);
     }
 
     private static DownsampledSeries GetSamples(
@@ -130,12 +130,12 @@ internal static class HistoryRoutes
         }
 
         // An empty range is an answer, but a misspelt name is an error.
-        if (reader.Read(engine => engine.Find(asset) is null))
+        if (reader.Read(asset, engine => engine.Find(asset) is null))
         {
             throw NotFoundException.Of("asset", asset);
         }
 
-        if (!reader.Read(engine => IsKnown(engine, channel)))
+        if (!reader.Read(asset, engine => IsKnown(engine, channel)))
         {
             throw NotFoundException.Of("channel", channel);
         }

@@ -1,7 +1,7 @@
 using System.Diagnostics.Metrics;
-using Sparewatch.Core.Engine;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
+using Sparewatch.Core.Status;
 using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Api;
@@ -14,8 +14,12 @@ internal static class ServiceMetrics
     /// <summary>More than any label other than <c>output</c> has values.</summary>
     private const int MaxFixedSeries = 10;
 
+    /// <summary>A receiver can have one output each for alarms, reports and a heartbeat.</summary>
+    private const int MaxOutputsPerReceiver = 3;
+
     /// <summary>OpenTelemetry reserves memory for this many series of every metric, and for 2,000 by default.</summary>
-    public static int MaxSeriesPerMetric(LiveService service) => MaxFixedSeries + service.Outputs.Count;
+    public static int MaxSeriesPerMetric(LiveService service) =>
+        MaxFixedSeries + (MaxOutputsPerReceiver * service.Settings.Receivers.Count);
 
     public static Meter Create(LiveService service)
     {
@@ -29,6 +33,11 @@ internal static class ServiceMetrics
         AddEngineMetrics(meter, service.Reader);
         AddInputMetrics(meter, service);
         AddOutputMetrics(meter, service);
+        if (service.Settings.Cluster is not null)
+        {
+            AddClusterMetrics(meter, service.Host);
+        }
+
         return meter;
     }
 
@@ -36,27 +45,27 @@ internal static class ServiceMetrics
     {
         meter.CreateObservableCounter(
             "sparewatch_input",
-            () => reader.Read(InputByResult),
+            () => InputByResult(reader.Input()),
             description: "Samples and events, by what became of them."
         );
         meter.CreateObservableCounter(
             "sparewatch_late_samples",
-            () => reader.Read(engine => engine.Input.Late),
+            () => reader.Input().Late,
             description: "Accepted samples that were late."
         );
         meter.CreateObservableCounter(
             "sparewatch_unmatched_messages",
-            () => reader.Read(engine => engine.Input.Unmatched),
+            () => reader.Input().Unmatched,
             description: "Messages on topics of no source."
         );
         meter.CreateObservableGauge(
             "sparewatch_assets",
-            () => reader.Read(engine => engine.Assets.Count),
+            () => reader.ReadAll(engine => engine.Assets.Count).Sum(),
             description: "Assets being watched."
         );
         meter.CreateObservableGauge(
             "sparewatch_open_alarms",
-            () => reader.Read(OpenAlarmsBySeverity),
+            () => OpenAlarmsBySeverity(reader.OpenAlarms()),
             description: "Alarms on the operator's list."
         );
     }
@@ -70,27 +79,27 @@ internal static class ServiceMetrics
         );
         meter.CreateObservableGauge(
             "sparewatch_waiting_messages",
-            () => service.WriteLoop.Waiting,
+            () => service.Host.Health().Sum(shard => shard.Waiting),
             description: "Messages queued for the journal."
         );
         meter.CreateObservableCounter(
             "sparewatch_broker_connects",
-            () => service.Link.Status.Connects,
+            () => service.Health().Broker.Connects,
             description: "Connections made to the broker."
         );
         meter.CreateObservableCounter(
             "sparewatch_broker_sessions_lost",
-            () => service.Link.Status.SessionsLost,
+            () => service.Health().Broker.SessionsLost,
             description: "Times that the broker forgot the session."
         );
         meter.CreateObservableCounter(
             "sparewatch_broker_dropped",
-            () => service.Link.Status.DroppedByBroker ?? 0,
+            () => service.Health().Broker.DroppedByBroker ?? 0,
             description: "Messages that the broker says it dropped."
         );
         meter.CreateObservableGauge(
             "sparewatch_store_bytes",
-            () => service.Reader.Query(store => store.UsedBytes),
+            () => service.Reader.QueryAll(store => store.UsedBytes).Sum(),
             description: "Bytes in use in the data folder."
         );
     }
@@ -114,25 +123,43 @@ internal static class ServiceMetrics
         );
     }
 
-    private static Measurement<long>[] InputByResult(FleetEngine engine) =>
+    private static void AddClusterMetrics(Meter meter, IShardHost host)
+    {
+        meter.CreateObservableGauge(
+            "sparewatch_cluster_redundant",
+            () => host.Status().Redundant ? 1 : 0,
+            description: "1 while the cluster would survive the loss of a node and of a NATS server."
+        );
+        meter.CreateObservableGauge(
+            "sparewatch_cluster_owned_shards",
+            () => OwnedShards(host.Status()),
+            description: "Shards that this node owns."
+        );
+    }
+
+    private static int OwnedShards(ClusterStatus cluster) => cluster.Shards.Count(shard => shard.Owner == cluster.Node);
+
+    private static Measurement<long>[] InputByResult(InputStatus input) =>
         [
-            Labelled("result", "accepted", engine.Input.Accepted),
-            Labelled("result", "duplicate", engine.Input.Duplicate),
-            Labelled("result", "rejected", engine.Input.Rejected),
-            Labelled("result", "unknown", engine.Input.Unknown),
+            Labelled("result", "accepted", input.Accepted),
+            Labelled("result", "duplicate", input.Duplicate),
+            Labelled("result", "rejected", input.Rejected),
+            Labelled("result", "unknown", input.Unknown),
         ];
 
-    private static Measurement<long>[] OpenAlarmsBySeverity(FleetEngine engine) =>
+    private static Measurement<long>[] OpenAlarmsBySeverity(List<Alarm> alarms) =>
         Array.ConvertAll(Enum.GetValues<Severity>(), severity =>
         {
-            var count = engine.OpenAlarms.LongCount(alarm => alarm.Severity == severity);
+            var count = alarms.LongCount(alarm => alarm.Severity == severity);
             return Labelled("severity", DisplayText.Name(severity), count);
         });
 
     private static Measurement<long>[] ByOutput(LiveService service, Func<OutputHealth, long> figureOf) =>
-        service.Reader.Query(store =>
-            service.Outputs.Select(output => Labelled("output", output.Name, figureOf(output.Health(store)))).ToArray()
-        );
+        [
+            .. ShardHealth
+                .SumOutputs(service.Host.Health())
+                .Select(output => Labelled("output", output.Name, figureOf(output))),
+        ];
 
     private static Measurement<long> Labelled(string label, string labelValue, long figure) =>
         new(figure, new KeyValuePair<string, object?>(label, labelValue));

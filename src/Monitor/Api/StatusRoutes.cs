@@ -11,6 +11,8 @@ internal static class StatusRoutes
         MapReading(api);
         api.MapGet("/feed", (LiveService service) => service.Health())
             .WithSummary("The broker, the store and the outputs.");
+        api.MapGet("/cluster", (LiveService service) => service.Host.Status())
+            .WithSummary("The shards, with each one's owner and followers, and whether the cluster is redundant.");
     }
 
     /// <summary>Maps the routes that a replay has too.</summary>

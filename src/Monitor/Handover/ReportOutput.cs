@@ -27,6 +27,7 @@ internal sealed class ReportOutput : DeliveringOutput
     private readonly Receiver _receiver;
     private readonly DailySchedule _schedule;
     private readonly Notifier _notifier;
+    private readonly MonitorReader _fleet;
     private readonly MailComposer _composer;
     private readonly MailClient _client;
     private readonly AttemptCounter _attempts = new();
@@ -37,7 +38,8 @@ internal sealed class ReportOutput : DeliveringOutput
         Receiver receiver,
         DailySchedule schedule,
         Notifier notifier,
-        LiveService service,
+        ShardService service,
+        LiveService live,
         ILogger<ReportOutput> logger
     )
         : base($"report/{receiver.Name}", service, logger)
@@ -45,6 +47,7 @@ internal sealed class ReportOutput : DeliveringOutput
         _receiver = receiver;
         _schedule = schedule;
         _notifier = notifier;
+        _fleet = live.Reader;
         _composer = new MailComposer(receiver.Name, receiver.Mail!);
         _client = new MailClient(receiver.Mail!);
 
@@ -107,18 +110,22 @@ internal sealed class ReportOutput : DeliveringOutput
     {
         var console = await _notifier.ConsoleAddress.WaitAsync(stop);
         var from = Times.Earlier(_reportedUntil, _schedule.LastBefore(due));
-        var report = new HandoverReport(Service.Reader, from, ReportSource.Live);
+        var report = new HandoverReport(_fleet, from, ReportSource.Live);
         var body = await ReportMail.BodyOfAsync(report, console);
 
         // Two monitors may report to one inbox at one time, and a reader drops a message whose id it has seen.
-        var key = $"{id} {Dns.GetHostName()} {Path.GetFullPath(Service.Settings.Folder)}";
+        // The nodes of a cluster are one monitor.
+        var monitor = Service.Settings.Cluster is null
+            ? $"{Dns.GetHostName()} {Path.GetFullPath(Service.Settings.Folder)}"
+            : Service.Settings.Broker!.ClientId;
+        var key = $"{id} {monitor}";
         return new Draft(_composer.Compose(key, ReportMail.SubjectOf(report), body, report.To), report.To);
     }
 
     private void SetReportedUntil(DateTime time)
     {
         _reportedUntil = time;
-        Service.WriteLoop.WriteSoon(ReportedUntilSetting, store => store.Set(ReportedUntilSetting, time.Ticks));
+        Service.WriteLoop.WriteSoon(new SettingWrite(ReportedUntilSetting, Number: time.Ticks));
     }
 
     /// <param name="End">The end of the report's period.</param>

@@ -4,6 +4,7 @@ using Microsoft.Extensions.Hosting.Systemd;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Monitor.Access;
 using Sparewatch.Monitor.Api;
+using Sparewatch.Monitor.Cluster;
 using Sparewatch.Monitor.Handover;
 using Sparewatch.Monitor.Outputs.Notifications;
 using Sparewatch.Monitor.Service;
@@ -40,12 +41,17 @@ internal sealed class MonitorHost : IAsyncDisposable
         var app = Build(settings, log);
         try
         {
-            var service = OpenService(app.Services);
-            await service.Link.StartAsync();
+            if (settings.Cluster is not null)
+            {
+                await app.Services.GetRequiredService<ClusterJoin>().PrepareFolderAsync(stop);
+            }
+
+            var service = app.Services.GetRequiredService<LiveService>();
+            await service.Host.StartAsync();
             MapRoutes(app);
-            await app.StartAsync(stop);
+            await StartWebServerAndWorkerAsync(app, stop);
             var host = new MonitorHost(app, service);
-            app.Services.GetRequiredService<Notifier>().SetListeningAddress(host.Address);
+            app.Services.GetRequiredService<ConsoleAddress>().SetListening(host.Address);
             return host;
         }
         catch (Exception error)
@@ -67,7 +73,7 @@ internal sealed class MonitorHost : IAsyncDisposable
     /// <summary>Runs until told to stop. If the service fails first, this throws its fault.</summary>
     public async Task RunUntilAsync(CancellationToken stop)
     {
-        var work = _app.Services.GetServices<IHostedService>().OfType<MonitorWorker>().Single().ExecuteTask!;
+        var work = WorkOf(_app)!;
         await work.WaitAsync(stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await _app.StopAsync(CancellationToken.None);
         await work;
@@ -99,12 +105,20 @@ internal sealed class MonitorHost : IAsyncDisposable
         return builder.Build();
     }
 
-    /// <summary>Creates the service's parts, which opens the data folder, and then the outputs.</summary>
-    private static LiveService OpenService(IServiceProvider provider)
+    private static Task? WorkOf(WebApplication app) =>
+        app.Services.GetServices<IHostedService>().OfType<MonitorWorker>().Single().ExecuteTask;
+
+    private static async Task StartWebServerAndWorkerAsync(WebApplication app, CancellationToken stop)
     {
-        var service = provider.GetRequiredService<LiveService>();
-        provider.GetRequiredService<OutputRegistry>().All = [.. provider.GetServices<Output>()];
-        return service;
+        try
+        {
+            await app.StartAsync(stop);
+        }
+        catch (OperationCanceledException) when (WorkOf(app) is { IsFaulted: true } work)
+        {
+            // A worker that fails at once cancels the start, and its own error is the one to report.
+            await work;
+        }
     }
 
     private static void MapRoutes(WebApplication app)

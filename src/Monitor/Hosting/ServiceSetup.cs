@@ -1,6 +1,6 @@
 using Sparewatch.Ingest.Mqtt;
-using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Access;
+using Sparewatch.Monitor.Cluster;
 using Sparewatch.Monitor.Handover;
 using Sparewatch.Monitor.Outputs;
 using Sparewatch.Monitor.Outputs.Influx;
@@ -21,77 +21,80 @@ internal static class ServiceSetup
     public static void Add(IServiceCollection services, ServiceSettings settings)
     {
         services.AddSingleton(settings);
-        AddStorage(services, settings);
-        services.AddSingleton(provider => CreateLink(provider, settings));
-        services.AddSingleton<MessageHandler>();
-        services.AddSingleton<FaultReporter>();
-        services.AddSingleton<WriteLoop>();
+        services.AddSingleton<DataFolder>();
+        services.AddKeyedSingleton(MonitorReader.LiveKey, (provider, _) =>
+            provider.GetRequiredService<DataFolder>().Reader
+        );
+        services.AddSingleton<ConsoleAddress>();
+        services.AddSingleton<CreateOutputs>(provider => shard => OutputsOf(shard, provider));
+        services.AddSingleton<ShardServiceFactory>();
         services.AddSingleton<LiveService>();
-        AddOutputs(services, settings);
         services.AddHostedService<MonitorWorker>();
+        if (settings.Cluster is { } cluster)
+        {
+            AddCluster(services, cluster);
+        }
+        else
+        {
+            services.AddSingleton(provider => CreateLink(provider, settings));
+            services.AddSingleton<IShardHost, LocalShards>();
+        }
     }
 
-    private static void AddStorage(IServiceCollection services, ServiceSettings settings)
+    private static void AddCluster(IServiceCollection services, ClusterSettings cluster)
     {
-        services.AddSingleton<DataFolder>();
-        services.AddSingleton(provider => provider.GetRequiredService<DataFolder>().DurableEngine);
-        services.AddKeyedSingleton(MonitorReader.LiveKey, (provider, _) =>
-            new MonitorReader(provider.GetRequiredService<DurableEngine>(), settings.Time)
-        );
-        services.AddSingleton(provider =>
-        {
-            var store = provider.GetRequiredService<DurableEngine>().Store;
-            var outputNames = provider.GetServices<Output>().Select(output => output.Name);
-            return new Pruner(store, settings.Retention, [.. outputNames]);
-        });
-        services.AddSingleton<StoreMaintenance>();
+        services.AddSingleton(provider => new NatsLink(cluster, provider.GetRequiredService<ILogger<NatsLink>>()));
+        services.AddSingleton<ClusterJoin>();
+        services.AddSingleton<IShardHost, ClusterNode>();
     }
 
     private static MqttTransport CreateLink(IServiceProvider provider, ServiceSettings settings)
     {
+        var fleet = provider.GetRequiredService<DataFolder>().Reader;
         if (settings.Broker is { } broker)
         {
-            BrokerSession.Resume(broker, provider.GetRequiredService<DurableEngine>().Store);
+            BrokerSession.Resume(broker, fleet.Shards[0].DurableEngine.Store);
             return new ExternalBroker(broker, provider.GetRequiredService<ILogger<ExternalBroker>>());
         }
 
         var guarded = AccessSetup.Guard(settings.Embedded, provider);
-        var commands = new OutstandingCommands(provider.GetRequiredService<DurableEngine>(), settings.Time);
+        var commands = new OutstandingCommands(fleet);
         return new EmbeddedBroker(guarded, provider.GetRequiredService<ILogger<EmbeddedBroker>>(), commands);
     }
 
-    private static void AddOutputs(IServiceCollection services, ServiceSettings settings)
+    /// <summary>Each shard sends its own changes. What is sent once for the whole fleet, the first shard sends.</summary>
+    private static List<Output> OutputsOf(ShardService shard, IServiceProvider provider)
     {
-        services.AddSingleton<OutputRegistry>();
-        services.AddSingleton<Notifier>();
-        services.AddSingleton<Output, MqttOutput>();
-        if (settings.Influx is { } influx)
+        T Create<T>(params object[] ownArguments) =>
+            ActivatorUtilities.CreateInstance<T>(provider, [shard, .. ownArguments]);
+
+        var notifier = Create<Notifier>();
+        var isFirst = shard.Reader.Place.IsFirst;
+        List<Output> outputs = [Create<MqttOutput>()];
+        if (shard.Settings.Influx is { } influx)
         {
-            AddOutput<InfluxOutput>(services, influx);
+            outputs.Add(Create<InfluxOutput>(influx));
         }
 
         // A receiver takes any of alarms, reports and a heartbeat.
-        foreach (var receiver in settings.Receivers)
+        foreach (var receiver in shard.Settings.Receivers)
         {
             if (receiver.Severities.Count > 0)
             {
-                AddOutput<ReceiverOutput>(services, receiver);
+                outputs.Add(Create<ReceiverOutput>(receiver, notifier));
             }
 
-            if (receiver.Mail?.Reports is { } schedule)
+            if (isFirst && receiver.Mail?.Reports is { } schedule)
             {
-                AddOutput<ReportOutput>(services, receiver, schedule);
+                outputs.Add(Create<ReportOutput>(receiver, schedule, notifier));
             }
 
-            if (receiver.Heartbeat is { } heartbeat)
+            if (isFirst && receiver.Heartbeat is { } heartbeat)
             {
-                AddOutput<HeartbeatOutput>(services, receiver, heartbeat);
+                outputs.Add(Create<HeartbeatOutput>(receiver, heartbeat));
             }
         }
-    }
 
-    /// <param name="ownSettings">The constructor's arguments that do not come from the container.</param>
-    private static void AddOutput<T>(IServiceCollection services, params object[] ownSettings)
-        where T : Output =>
-        services.AddSingleton<Output>(provider => ActivatorUtilities.CreateInstance<T>(provider, ownSettings));
+        return outputs;
+    }
 }

@@ -15,7 +15,7 @@ namespace Sparewatch.Monitor.Outputs;
 /// Statuses go out in rounds. A round holds each asset that has changed or is due for a refresh, and is sent a few
 /// assets at a time, between the batches of changes.
 /// </remarks>
-internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger) : Output("mqtt", service, logger)
+internal sealed class MqttOutput(ShardService service, ILogger<MqttOutput> logger) : Output("mqtt", service, logger)
 {
     /// <summary>This bounds the publications that are in flight at once. The value is only tuned.</summary>
     private const int MaxChangesInBatch = 200;
@@ -241,10 +241,7 @@ internal sealed class MqttOutput(LiveService service, ILogger<MqttOutput> logger
 
     /// <summary>After an outage the switch may have been made by other means, or may no longer be needed.</summary>
     private bool IsStillWanted(string asset, SwitchCommand command) =>
-        Service.Reader.Read(engine =>
-            engine.Find(asset)?.Find(command.Block)?.State is { CommandDecision.Outcome: CommandOutcome.Sent } block
-            && block.Command == command
-        );
+        Service.Reader.Read(engine => engine.Find(asset)?.Find(command.Block)?.OutstandingCommand == command);
 
     /// <returns>Whether more statuses wait.</returns>
     private async Task<bool> PublishStatusesAsync(CancellationToken stop)

@@ -31,7 +31,7 @@ internal sealed class ModelOverride
         }
 
         // An exchange holds what the recorded model concluded.
-        if (entry.Payload is ExchangeEntry)
+        if (entry.Payload is ExchangeEntry or CopiedReportsEntry)
         {
             return null;
         }

@@ -20,15 +20,23 @@ internal static class BrokerSession
     /// <summary>Fills in the folder's client id, unless one is given, and what the broker should know of it.</summary>
     public static void Resume(BrokerSettings broker, Store store)
     {
-        if (broker.ClientId.Length == 0)
-        {
-            broker.ClientId = (string?)store.Setting(ClientIdSetting) ?? NewClientId();
-            store.Set(ClientIdSetting, broker.ClientId);
-        }
-
+        broker.ClientId = ClientIdOf(broker, store);
         broker.SessionExpected = (string?)store.Setting(SessionSetting) == broker.Address;
         var filters = (string?)store.Setting(FiltersSetting) ?? "";
         broker.EarlierFilters = filters.Split(FilterSeparator, StringSplitOptions.RemoveEmptyEntries);
+    }
+
+    /// <summary>The client id that is given or, failing that, the folder's own. A folder with none gets one.</summary>
+    public static string ClientIdOf(BrokerSettings broker, Store store)
+    {
+        if (broker.ClientId.Length > 0)
+        {
+            return broker.ClientId;
+        }
+
+        var clientId = (string?)store.Setting(ClientIdSetting) ?? NewClientId();
+        store.Set(ClientIdSetting, clientId);
+        return clientId;
     }
 
     /// <summary>
@@ -36,11 +44,11 @@ internal static class BrokerSession
     /// filters of an earlier model can be unsubscribed. MQTT has no way to ask for them.
     /// </summary>
     public static void Follow(ExternalBroker broker, WriteLoop writeLoop) =>
-        broker.SessionChanged += filters => writeLoop.WriteSoon(SessionSetting, store =>
-            {
-                store.Set(SessionSetting, broker.Address);
-                store.Set(FiltersSetting, string.Join(FilterSeparator, filters));
-            });
+        broker.SessionChanged += filters =>
+        {
+            writeLoop.WriteSoon(new SettingWrite(FiltersSetting, string.Join(FilterSeparator, filters)));
+            writeLoop.WriteSoon(new SettingWrite(SessionSetting, broker.Address));
+        };
 
     private static string NewClientId() =>
         $"sparewatch-{RandomNumberGenerator.GetHexString(ClientIdHexDigits, lowercase: true)}";

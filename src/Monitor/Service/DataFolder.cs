@@ -1,51 +1,100 @@
-using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.State;
 using Sparewatch.Ingest.Journal;
-using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Service;
 
-/// <summary>Locks and opens the service's data folder, and journals what has changed since the last run.</summary>
+/// <summary>Locks the service's data folder, makes it if it is new, and opens its shards.</summary>
 internal sealed partial class DataFolder : IDisposable
 {
-    /// <summary>The stored setting that holds the model files' text as it was at the last start.</summary>
-    private const string ModelFileSetting = "model_file";
-
-    private readonly ServiceSettings _settings;
-    private readonly ILogger _logger;
     private readonly FileStream _folderLock;
+    private readonly ShardReader?[] _shards = [];
 
     public DataFolder(ServiceSettings settings, ILogger<DataFolder> logger)
     {
-        _settings = settings;
-        _logger = logger;
         CheckModel(settings);
         _folderLock = FolderLock.Take(settings.Folder);
         try
         {
-            DurableEngine = DurableEngine.Open(settings.Folder, () => Snapshot.Initial(settings.Model!.Text));
-            JournalRestart();
-            AdoptModelFile();
-            DurableEngine.FillsOutbox = settings.Influx is not null;
-            var blocks = DurableEngine.Engine.Models.All.Sum(model => model.Blocks.Count);
+            if (settings.Cluster is null)
+            {
+                ClusterFolder.RefuseIfMember(settings.Folder);
+            }
+
+            var places = ShardFolders.Places(CreateIfNew(settings));
+            _shards = new ShardReader?[places.Count];
+            OpenInParallel(settings, places);
+            Reader = new MonitorReader(_shards!, settings.Folder);
+
+            // Numbers follow the clock, which may have been set back since the last run.
+            var newest = Reader.QueryAll(store => store.LastChange()).Max();
+            foreach (var shard in Reader.Shards)
+            {
+                shard.DurableEngine.ChangeNumbers.SkipTo(newest);
+            }
+
+            var blocks = Reader.Models.All.Sum(model => model.Blocks.Count);
             LogOpened(logger, settings.Folder, blocks);
         }
         catch
         {
-            DurableEngine?.Dispose();
-            _folderLock.Dispose();
+            Dispose();
             throw;
         }
     }
 
-    public DurableEngine DurableEngine { get; }
+    public MonitorReader Reader { get; }
+
+    /// <summary>Makes the folder's stores if it has none yet. The caller holds the folder's lock.</summary>
+    /// <returns>The number of shards.</returns>
+    public static int CreateIfNew(ServiceSettings settings)
+    {
+        if (ShardFolders.CountIn(settings.Folder) is not { } count)
+        {
+            CheckModel(settings);
+            count = settings.Shards ?? 1;
+            ShardFolders.Create(settings.Folder, count, (place, folder) =>
+                DurableEngine.Create(folder, Snapshot.Initial(settings.Model!.Text, place))
+            );
+        }
+
+        if (settings.Shards is { } wanted && wanted != count)
+        {
+            throw new BadInputException(
+                $"{settings.Folder} has {DisplayText.Count(count, "shard")}, not {wanted}. Leave out --shards, "
+                    + $"or make a folder with {wanted} by 'sparewatch split'."
+            );
+        }
+
+        return count;
+    }
+
+    /// <summary>Opens a shard's store, and checks that it belongs in that place.</summary>
+    public static DurableEngine OpenShard(string folder, ShardPlace place)
+    {
+        var durableEngine = DurableEngine.Open(folder, start: () => throw Store.Missing(folder));
+        var found = durableEngine.Place;
+        if (found != place)
+        {
+            durableEngine.Dispose();
+            throw new BadInputException(
+                $"{folder} holds shard {found.Index} of {found.Count}, where shard {place.Index} of {place.Count} "
+                    + "is needed. Give --data the whole data folder, and move nothing inside it."
+            );
+        }
+
+        return durableEngine;
+    }
 
     public void Dispose()
     {
-        DurableEngine.Dispose();
+        foreach (var shard in _shards)
+        {
+            shard?.DurableEngine.Dispose();
+        }
+
         _folderLock.Dispose();
     }
 
@@ -64,72 +113,18 @@ internal sealed partial class DataFolder : IDisposable
         }
     }
 
-    /// <summary>This must precede whatever moves the clock, or assets would page for the service's absence.</summary>
-    private void JournalRestart()
+    private void OpenInParallel(ServiceSettings settings, List<ShardPlace> places)
     {
-        if (DurableEngine.Applier.Clock != default)
+        void Open(ShardPlace place)
         {
-            Journal(new InterruptionEntry(), DurableEngine.Applier.Clock);
-        }
-    }
-
-    /// <summary>An edited model file takes over. Otherwise a model that was set while running stays.</summary>
-    private void AdoptModelFile()
-    {
-        if (_settings.Model is null)
-        {
-            return;
+            var durableEngine = OpenShard(ShardFolders.FolderOf(settings.Folder, place), place);
+            _shards[place.Index] = new ShardReader(durableEngine, settings.Time);
         }
 
-        var files = _settings.Model;
-        var running = DurableEngine.Engine.Models;
-        var atLastStart = (string?)DurableEngine.Store.Setting(ModelFileSetting);
-        var fileWasEdited = files.Text != atLastStart;
-        var models = fileWasEdited ? WithUneditedKept(files, running, atLastStart) : running;
-        if (models.Text != running.Text)
-        {
-            const string By = "the model file";
-            DurableEngine.Engine.Assets.Select(asset => asset.Id).ToList().ForEach(models.ThrowIfAmbiguous);
-            Journal(new ModelEntry(models.Text, By), _settings.Time.GetUtcNow().UtcDateTime);
-            LogModelReplaced(_logger, By);
-        }
-
-        if (models.Text != files.Text)
-        {
-            LogModelKept(_logger);
-        }
-
-        if (fileWasEdited)
-        {
-            DurableEngine.Commit(store => store.Set(ModelFileSetting, files.Text));
-        }
-    }
-
-    /// <summary>An edit to one file does not undo what was set while running for another.</summary>
-    private static ModelSet WithUneditedKept(ModelSet files, ModelSet running, string? atLastStart)
-    {
-        var unedited = atLastStart is null ? [] : StoredModels.TextsOf(atLastStart);
-        return new(files.All.Select(file => unedited.Contains(file.Text) ? running.Named(file.Name) ?? file : file));
-    }
-
-    private void Journal(EntryPayload entry, DateTime clock)
-    {
-        var writer = new JournalWriter(DurableEngine, _settings.MaxAhead, (_, _) => { });
-        writer.BeginGroup(clock);
-        writer.Write(entry);
-        writer.EndGroup();
+        // Unlike Parallel.ForEach, this throws the first error as it is.
+        Task.WhenAll(places.Select(place => Task.Run(() => Open(place)))).GetAwaiter().GetResult();
     }
 
     [LoggerMessage(LogLevel.Debug, "Opened the data folder {Folder}. Blocks in its model: {Blocks}.")]
     private static partial void LogOpened(ILogger logger, string folder, int blocks);
-
-    [LoggerMessage(LogLevel.Information, "A new model is in force. It came from {By}.")]
-    private static partial void LogModelReplaced(ILogger logger, string by);
-
-    [LoggerMessage(
-        LogLevel.Warning,
-        "Carrying on with the model that was set while running; it differs from the file, which has not been edited "
-            + "since. GET /api/v1/model shows it."
-    )]
-    private static partial void LogModelKept(ILogger logger);
 }

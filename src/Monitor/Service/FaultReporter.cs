@@ -1,35 +1,26 @@
 using System.Diagnostics;
 using Sparewatch.Core.Engine;
-using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.State;
 using Sparewatch.Ingest.Journal;
-using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Ingest.Storage;
 
 namespace Sparewatch.Monitor.Service;
 
-/// <summary>Journals the monitor's own faults: those of the link, the disk and the outputs.</summary>
+/// <summary>Journals whether input can get in and, in the first shard, the monitor's own faults.</summary>
 /// <remarks>
-/// It compares the faults that it observes with those that the engine knows, and writes an entry for each difference.
-/// It runs on the write loop's thread, ahead of each group of input.
+/// It compares the faults that the shards observe with those that the engine knows, and writes an entry for each
+/// difference. Only the first shard has these alarms, so a fault that all shards see is one page. It runs on the write
+/// loop's thread, ahead of each group of input.
 /// </remarks>
-internal sealed class FaultReporter(
-    DurableEngine durableEngine,
-    MqttTransport link,
-    OutputRegistry outputs,
-    [FromKeyedServices(MonitorReader.LiveKey)] MonitorReader reader
-)
+internal sealed class FaultReporter(ShardReader reader, IShardHost host)
 {
-    /// <summary>A cause goes into an alarm's message, which must stay readable.</summary>
-    private const int MaxCauseCharacters = 400;
-
     /// <summary>A write loop that stood still this long, as in a paused machine, has missed input.</summary>
     private static readonly TimeSpan MaxStall = TimeSpan.FromSeconds(5);
 
+    private readonly DurableEngine _durableEngine = reader.DurableEngine;
     private long _lastReportTimestamp = Stopwatch.GetTimestamp();
     private DiskOutage? _outage;
-    private MonitorFault? _dataLoss;
     private volatile bool _isStopping;
 
     /// <summary>Stops reporting the link and the outputs, which are about to be closed on purpose.</summary>
@@ -40,16 +31,17 @@ internal sealed class FaultReporter(
     {
         if (_outage is { } outage)
         {
-            WriteGroup(writer, outage.Since, [new InterruptionEntry(), new FaultEntry(outage.Fault, IsPresent: true)]);
+            EntryPayload[] alarm = reader.Place.IsFirst ? [new FaultEntry(outage.Fault, IsPresent: true)] : [];
+            writer.WriteGroup(outage.Since, [new InterruptionEntry(), .. alarm]);
             _outage = null;
         }
         else if (Stopwatch.GetElapsedTime(_lastReportTimestamp) > MaxStall)
         {
-            WriteGroup(writer, reader.Now, [new InterruptionEntry()]);
+            writer.WriteGroup(reader.Now, [new InterruptionEntry()]);
         }
 
         _lastReportTimestamp = Stopwatch.GetTimestamp();
-        WriteGroup(writer, reader.Now, FindDifferences());
+        writer.WriteGroup(reader.Now, FindDifferences());
     }
 
     /// <summary>
@@ -60,7 +52,10 @@ internal sealed class FaultReporter(
     {
         _outage ??= BeginOutage(cause);
         _outage.Preview.AdvanceTo(reader.Now);
-        reader.UnstoredAlarm = _outage.Preview.Alarms.ActiveOf(AlarmKind.DiskFull, null);
+        if (reader.Place.IsFirst)
+        {
+            reader.UnstoredAlarm = _outage.Preview.Alarms.ActiveOf(AlarmKind.DiskFull, null);
+        }
     }
 
     /// <summary>Called once all that was reported is in the store.</summary>
@@ -72,42 +67,14 @@ internal sealed class FaultReporter(
         }
     }
 
-    /// <summary>Reports that the size limit removed what an output had yet to send.</summary>
-    /// <param name="lost">The total over the life of the folder.</param>
-    public void ReportDataLoss(Unsent lost)
-    {
-        var amounts = $"{DisplayText.Count(lost.Samples, "sample")} and {DisplayText.Count(lost.Changes, "change")}";
-        var cause = $"so far {amounts} were removed before an output had sent them";
-        _dataLoss = FaultOf(AlarmKind.DataLost, reader.Folder, cause);
-    }
-
-    private static MonitorFault FaultOf(AlarmKind kind, string place, string cause) =>
-        new(kind, place, DisplayText.Printable(cause, MaxCauseCharacters));
-
-    private static void WriteGroup(JournalWriter writer, DateTime clock, List<EntryPayload> entries)
-    {
-        if (entries.Count == 0)
-        {
-            return;
-        }
-
-        writer.BeginGroup(clock);
-        foreach (var entry in entries)
-        {
-            writer.Write(entry);
-        }
-
-        writer.EndGroup();
-    }
-
     private DiskOutage BeginOutage(string cause)
     {
         // The alarm's id depends on the time, so this is rounded as the journal's clock is.
         var now = reader.Now;
         now = now.AddTicks(-(now.Ticks % TimeSpan.TicksPerMillisecond));
-        var since = now > durableEngine.Applier.Clock ? now : durableEngine.Applier.Clock;
-        var fault = FaultOf(AlarmKind.DiskFull, reader.Folder, cause);
-        var preview = durableEngine.Engine.Monitor.Copy();
+        var since = now > _durableEngine.Applier.Clock ? now : _durableEngine.Applier.Clock;
+        var fault = MonitorFault.Of(AlarmKind.DiskFull, reader.Folder, cause);
+        var preview = _durableEngine.Engine.Monitor.Copy();
         preview.Interrupt();
         preview.Report(since, fault, isPresent: true);
         return new DiskOutage(since, fault, preview);
@@ -116,9 +83,11 @@ internal sealed class FaultReporter(
     private List<EntryPayload> FindDifferences()
     {
         // _isStopping is read after the link, since it is set before the link is closed.
-        var inputIsCut = !link.IsReceiving;
-        var observed = ObserveFaults();
-        var known = durableEngine.Engine.Monitor.PresentFaults.ToList();
+        var inputIsCut = host.IsInputCut;
+        var observed = reader.Place.IsFirst
+            ? host.Faults().DistinctBy(fault => (fault.Kind, fault.Subject())).ToList()
+            : [];
+        var known = _durableEngine.Engine.Monitor.PresentFaults.ToList();
         if (_isStopping)
         {
             // Only a disk fault is cleared during a stop, since being able to write shows that it is over.
@@ -132,43 +101,12 @@ internal sealed class FaultReporter(
             .. gone.Select(fault => new FaultEntry(fault, IsPresent: false)),
             .. observed.Except(known).Select(fault => new FaultEntry(fault, IsPresent: true)),
         ];
-        if (inputIsCut != durableEngine.Engine.State.Monitor.InputIsCut)
+        if (inputIsCut != _durableEngine.Engine.State.Monitor.InputIsCut)
         {
             entries.Add(new InputEntry(inputIsCut));
         }
 
         return entries;
-    }
-
-    private List<MonitorFault> ObserveFaults()
-    {
-        var faults = new List<MonitorFault>();
-        if (link.Status is { Ready: false } status)
-        {
-            var cause = status.Reason?.Replace($"{link.Address}: ", "") ?? "not subscribed";
-            faults.Add(FaultOf(AlarmKind.LinkDown, link.Address, cause));
-        }
-
-        foreach (var output in outputs.All)
-        {
-            if (output.Fault is { } cause)
-            {
-                faults.Add(FaultOf(AlarmKind.OutputStuck, output.Name, cause));
-            }
-
-            if (output.RefusedPublish is { } refusal)
-            {
-                faults.Add(FaultOf(AlarmKind.PublishRefused, link.Address, refusal));
-            }
-        }
-
-        if (_dataLoss is not null)
-        {
-            faults.Add(_dataLoss);
-            _dataLoss = null;
-        }
-
-        return faults;
     }
 
     /// <summary>A time in which the store cannot be written, with the copy of the alarms that runs meanwhile.</summary>

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
@@ -9,65 +10,35 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Service;
 
-/// <summary>The running monitor, as the API, the console and the outputs see it.</summary>
-internal sealed partial class LiveService(
-    ServiceSettings settings,
-    DurableEngine durableEngine,
-    MqttTransport link,
-    MessageHandler messageHandler,
-    WriteLoop writeLoop,
-    [FromKeyedServices(MonitorReader.LiveKey)] MonitorReader reader,
-    OutputRegistry outputs,
-    ILogger<LiveService> logger
-)
+/// <summary>The running monitor, as the API and the console see it: one fleet, whatever its shards and nodes.</summary>
+internal sealed class LiveService(ShardServiceFactory factory, IShardHost host, ILogger<LiveService> logger)
 {
-    public ServiceSettings Settings => settings;
+    /// <summary>A shard that is held up takes a new model when it can, so the caller waits no longer than this.</summary>
+    private static readonly TimeSpan MaxModelWait = TimeSpan.FromSeconds(10);
 
-    public MqttTransport Link => link;
+    private static readonly TimeSpan ModelPollInterval = TimeSpan.FromMilliseconds(20);
 
-    public WriteLoop WriteLoop => writeLoop;
+    public ServiceSettings Settings => factory.Settings;
 
-    public MonitorReader Reader => reader;
+    public MonitorReader Reader => factory.Fleet;
 
-    public IReadOnlyList<Output> Outputs => outputs.All;
+    public IShardHost Host => host;
+
+    /// <summary>Signalled when any shard has stored changes.</summary>
+    public Signal Changed => factory.Changed;
+
+    /// <summary>The shard through which a simulation feeds a fleet that has only one.</summary>
+    public ShardService FirstShard =>
+        host.Owned(0) ?? throw new InvalidOperationException("Another node owns the first shard.");
 
     /// <summary>Why input cannot get in, or null when it can.</summary>
-    public string? NotReadyReason
-    {
-        get
-        {
-            if (writeLoop.Fault is { } fault)
-            {
-                return fault;
-            }
-
-            var status = link.Status;
-            if (status.Ready)
-            {
-                return null;
-            }
-
-            return status.Reason ?? "not subscribed";
-        }
-    }
+    public string? NotReadyReason => host.NotReadyReason;
 
     /// <summary>Journals an operator's command and carries it out.</summary>
     /// <returns>Why the command was refused, or null once it is stored and done.</returns>
     /// <exception cref="IOException">The journal cannot be written.</exception>
-    public async Task<CommandError?> ExecuteAsync(OperatorCommand command)
-    {
-        CommandError? error = null;
-        await JournalAsync(writer =>
-        {
-            error = Validate(command);
-            if (error is null)
-            {
-                writer.Write(new CommandEntry(command));
-                error = durableEngine.Applier.LastCommandError;
-            }
-        });
-        return error;
-    }
+    public Task<CommandError?> ExecuteAsync(OperatorCommand command) =>
+        host.ExecuteAsync(ShardPlace.IndexOf(command.Asset, Reader.Shards.Count), new CommandEntry(command));
 
     /// <summary>Journals and carries out a command on an alarm, after looking up the alarm's asset.</summary>
     public Task<CommandError?> ExecuteAsync(
@@ -78,8 +49,8 @@ internal sealed partial class LiveService(
         DateTime? until = null
     )
     {
-        var asset = reader.Read(engine => engine.OpenAlarms.FirstOrDefault(open => open.Id == alarm)?.Asset);
-        var command = new OperatorCommand(action, asset ?? "", by)
+        var assets = Reader.ReadAll(engine => engine.OpenAlarms.FirstOrDefault(open => open.Id == alarm)?.Asset);
+        var command = new OperatorCommand(action, assets.Find(asset => asset is not null) ?? "", by)
         {
             Alarm = alarm,
             Note = note,
@@ -99,45 +70,44 @@ internal sealed partial class LiveService(
         var isWritten = false;
         while (!isWritten)
         {
-            var before = reader.Models;
-            var after = change(before);
-            reader.Read(engine => engine.Assets.Select(asset => asset.Id).ToList()).ForEach(after.ThrowIfAmbiguous);
+            var before = Reader.Shards[0].DurableEngine.Shared;
+            var after = change(before.Models);
+            Reader.AssetIds().ForEach(after.ThrowIfAmbiguous);
 
             // Compiling refuses a structure that is too large, before it is stored.
             _ = new CompiledModelSet(after);
-            await JournalAsync(writer =>
-            {
-                isWritten = reader.Models == before;
-                if (isWritten)
-                {
-                    writer.Write(new ModelEntry(after.Text, by));
-                }
-            });
+            var entry = new ModelEntry(after.Text, by) { Revision = before.ModelRevision + 1 };
+            isWritten = await host.ExecuteAsync(shard: 0, entry) is null;
         }
 
         var shortName = InputCounters.Shorten(by);
-        LogModelReplaced(logger, shortName);
+        StartupModel.LogModelReplaced(logger, shortName);
+        await WaitUntilShardsHaveModelAsync();
     }
 
     public FeedHealth Health()
     {
-        // The write loop changes the offsets too, so they are read under the engine's lock.
-        var (offsets, lastInput) = reader.Read(engine => (messageHandler.Offsets.Steady.ToList(), LastInputOf(engine)));
+        var shards = host.Health();
         var reason = NotReadyReason;
-        return reader.Query(store => new FeedHealth(
+        var link = shards.Find(shard => shard.Shard == 0)?.Link ?? new LinkStatus(Ready: false, reason, 0, null, 0);
+        var removed = new Unsent(
+            shards.Sum(shard => shard.RemovedUnsent.Samples),
+            shards.Sum(shard => shard.RemovedUnsent.Changes)
+        );
+        return new FeedHealth(
             Ready: reason is null,
             reason,
-            link.Address,
-            link.Status,
-            writeLoop.Waiting,
-            lastInput,
-            new StoreHealth(store.UsedBytes, settings.Retention.Bytes, Pruner.RemovedUnsent(store)),
-            [.. Outputs.Select(output => output.Health(store))],
-            offsets
+            host.BrokerAddress,
+            link,
+            shards.Sum(shard => shard.Waiting),
+            Reader.ReadAll(LastInputOf).Max(),
+            new StoreHealth(shards.Sum(shard => shard.UsedBytes), Settings.Retention.Bytes, removed),
+            ShardHealth.SumOutputs(shards),
+            [.. shards.SelectMany(shard => shard.ClockOffsets)]
         )
         {
-            BrokerWarnings = link.Warnings,
-        });
+            BrokerWarnings = [.. shards.SelectMany(shard => shard.LinkWarnings).Distinct()],
+        };
     }
 
     private static DateTime? LastInputOf(FleetEngine engine)
@@ -146,30 +116,15 @@ internal sealed partial class LiveService(
         return assetsWithData.Max(asset => (DateTime?)asset.State.LastInputAt);
     }
 
-    private CommandError? Validate(OperatorCommand command)
+    private async Task WaitUntilShardsHaveModelAsync()
     {
-        var engine = durableEngine.Engine;
-        var now = durableEngine.Applier.Clock;
-        if (engine.Monitor.Owns(command))
+        static long RevisionOf(ShardReader shard) => shard.DurableEngine.Shared.ModelRevision;
+
+        var began = Stopwatch.GetTimestamp();
+        var revision = RevisionOf(Reader.Shards[0]);
+        while (Reader.Shards.Min(RevisionOf) < revision && Stopwatch.GetElapsedTime(began) < MaxModelWait)
         {
-            return CommandValidator.CheckOnMonitorAlarm(command, now);
+            await Task.Delay(ModelPollInterval);
         }
-
-        return CommandValidator.Check(command, engine.Find(command.Asset), now);
     }
-
-    /// <summary>Runs the action on the write loop, and waits until what it wrote is stored.</summary>
-    private async Task JournalAsync(Action<JournalWriter> write)
-    {
-        if (writeLoop.Fault is { } fault)
-        {
-            throw new IOException(fault);
-        }
-
-        var stored = await writeLoop.QueueAsync(write);
-        await stored;
-    }
-
-    [LoggerMessage(LogLevel.Information, "A new model is in force. It came from {By}.")]
-    private static partial void LogModelReplaced(ILogger logger, string by);
 }

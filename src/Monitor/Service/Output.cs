@@ -37,7 +37,7 @@ internal abstract partial class Output : IDisposable
     private long _stepDeadlineMs = long.MaxValue;
 
     /// <param name="name">Names the cursor. An output that has none yet starts with the next change.</param>
-    protected Output(string name, LiveService service, ILogger logger)
+    protected Output(string name, ShardService service, ILogger logger)
     {
         Name = name;
         Service = service;
@@ -70,7 +70,7 @@ internal abstract partial class Output : IDisposable
     /// <summary>Names a topic on which the broker has lately refused a message, with the cause. Or null.</summary>
     public virtual string? RefusedPublish => null;
 
-    protected LiveService Service { get; }
+    protected ShardService Service { get; }
 
     protected ILogger Logger { get; }
 
@@ -94,12 +94,12 @@ internal abstract partial class Output : IDisposable
         var backoff = MinRetryDelay;
         while (!abandon.IsCancellationRequested)
         {
-            var changed = Service.WriteLoop.Changed.Next;
+            var changed = Service.Changed.Next;
             var isFinishing = finish.IsCancellationRequested;
             Task pause;
             try
             {
-                var hasMore = await TimedStepAsync(abandon);
+                var hasMore = Service.IsStillOwner() && await TimedStepAsync(abandon);
                 ClearFault();
                 backoff = MinRetryDelay;
                 if (hasMore)
@@ -146,7 +146,7 @@ internal abstract partial class Output : IDisposable
     protected abstract Task<bool> StepAsync(CancellationToken stop);
 
     /// <summary>Counts what this output has yet to go through.</summary>
-    protected virtual long CountBacklog(Store store) => Math.Max(0, store.LastChange() - Cursor);
+    protected virtual long CountBacklog(Store store) => store.CountChangesAfter(Cursor, Service.Reader.Place);
 
     /// <summary>How long the receiver asked to be left alone.</summary>
     protected virtual TimeSpan? RetryAfter(Exception error) => null;
@@ -155,7 +155,7 @@ internal abstract partial class Output : IDisposable
     protected void MoveCursorTo(long change)
     {
         Volatile.Write(ref _cursor, change);
-        Service.WriteLoop.WriteSoon(CursorSetting, store => store.Set(CursorSetting, change));
+        Service.WriteLoop.WriteSoon(new SettingWrite(CursorSetting, Number: change));
     }
 
     /// <summary>

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Sparewatch.Core.Health;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Mqtt;
@@ -12,48 +11,36 @@ namespace Sparewatch.Monitor.Service;
 /// The broker keeps no copy of its own. So a command outlives a restart with the engine's state, and is gone as soon as
 /// the engine has taken the switch, or no longer wants it.
 /// </remarks>
-internal sealed class OutstandingCommands(DurableEngine durableEngine, TimeProvider time) : IOutstandingCommands
+internal sealed class OutstandingCommands(MonitorReader fleet) : IOutstandingCommands
 {
-    public IReadOnlyList<(string Topic, byte[] Payload)> OnTopics(Func<string, bool> isWanted)
+    public IReadOnlyList<(string Topic, byte[] Payload)> OnTopics(Func<string, bool> isWanted) =>
+        [.. fleet.Shards.SelectMany(shard => shard.Read(_ => OnTopics(shard.DurableEngine, isWanted)))];
+
+    public TimeSpan? TimeLeft(string topic, ReadOnlySpan<byte> payload)
     {
+        var command = JsonSerializer.Deserialize<SwitchCommand>(payload, Json.Compact)!;
+        var asset = Topics.AssetOf(topic);
+        var outstanding = fleet.Read(asset, engine => engine.Find(asset)?.Find(command.Block)?.OutstandingCommand);
+        return outstanding?.Id == command.Id ? command.Expires - fleet.Now : null;
+    }
+
+    private static List<(string Topic, byte[] Payload)> OnTopics(DurableEngine shard, Func<string, bool> isWanted)
+    {
+        // A command that is not stored yet is published once it is.
+        var unstored = shard.UnstoredChanges.OfType<CommandChange>().Select(change => change.Command).ToHashSet();
         var found = new List<(string, byte[])>();
-        lock (durableEngine.SyncRoot)
+        foreach (var asset in shard.Engine.Assets)
         {
-            foreach (var asset in durableEngine.Engine.Assets)
+            var topic = Topics.Commands(asset.Id);
+            foreach (var block in asset.Blocks)
             {
-                foreach (var block in asset.Blocks)
+                if (block.OutstandingCommand is { } command && isWanted(topic) && !unstored.Contains(command))
                 {
-                    // A command that is not stored yet is published once it is.
-                    if (CommandOf(block) is { } command && isWanted(Topics.Commands(asset.Id)) && IsStored(command))
-                    {
-                        var payload = JsonSerializer.SerializeToUtf8Bytes(command, Json.Compact);
-                        found.Add((Topics.Commands(asset.Id), payload));
-                    }
+                    found.Add((topic, JsonSerializer.SerializeToUtf8Bytes(command, Json.Compact)));
                 }
             }
         }
 
         return found;
     }
-
-    public TimeSpan? TimeLeft(string topic, ReadOnlySpan<byte> payload)
-    {
-        var command = JsonSerializer.Deserialize<SwitchCommand>(payload, Json.Compact)!;
-        lock (durableEngine.SyncRoot)
-        {
-            var block = durableEngine.Engine.Find(Topics.AssetOf(topic))?.Find(command.Block);
-            if (block is null || CommandOf(block)?.Id != command.Id)
-            {
-                return null;
-            }
-        }
-
-        return command.Expires - time.GetUtcNow().UtcDateTime;
-    }
-
-    private static SwitchCommand? CommandOf(BlockMonitor block) =>
-        block.State.CommandDecision?.Outcome == CommandOutcome.Sent ? block.State.Command : null;
-
-    private bool IsStored(SwitchCommand command) =>
-        !durableEngine.UnstoredChanges.OfType<CommandChange>().Any(change => change.Command == command);
 }

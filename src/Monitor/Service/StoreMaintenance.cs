@@ -6,9 +6,7 @@ namespace Sparewatch.Monitor.Service;
 /// <summary>Writes checkpoints and removes old history, between two groups on the write loop's thread.</summary>
 internal sealed partial class StoreMaintenance(
     DurableEngine durableEngine,
-    MessageHandler messageHandler,
     Pruner pruner,
-    FaultReporter faults,
     ILogger<StoreMaintenance> logger
 )
 {
@@ -24,6 +22,12 @@ internal sealed partial class StoreMaintenance(
     private Unsent _reportedLoss = Pruner.RemovedUnsent(durableEngine.Store);
     private DateTime _checkedAt;
     private DateTime _lossReportedAt;
+
+    /// <summary>Raised with the time of the last cut, whenever that may have moved.</summary>
+    public event Action<DateTime>? Pruned;
+
+    /// <summary>Raised when the size limit has removed what an output had yet to send, with the total so far.</summary>
+    public event Action<Unsent>? RemovedUnsent;
 
     /// <summary>Whether it has more to do as soon as input allows.</summary>
     public bool IsBusy { get; private set; }
@@ -65,7 +69,7 @@ internal sealed partial class StoreMaintenance(
             IsBusy = pruner.Step(now);
         } while (IsBusy && Stopwatch.GetElapsedTime(began) < MaxPruneTime);
 
-        messageHandler.Writer.PrunedBefore = Pruner.PrunedBefore(durableEngine.Store);
+        Pruned?.Invoke(Pruner.PrunedBefore(durableEngine.Store));
     }
 
     private void ReportLoss(DateTime now)
@@ -82,7 +86,7 @@ internal sealed partial class StoreMaintenance(
         }
 
         LogUnsent(logger, lost.Samples - _reportedLoss.Samples, lost.Changes - _reportedLoss.Changes);
-        faults.ReportDataLoss(lost);
+        RemovedUnsent?.Invoke(lost);
         _reportedLoss = lost;
         _lossReportedAt = now;
     }

@@ -1,26 +1,27 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
-using Microsoft.Data.Sqlite;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Mqtt;
 using Sparewatch.Ingest.Storage;
-using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Service;
 
-/// <summary>Runs the one thread that changes the engine and writes to the store.</summary>
+/// <summary>Runs the one thread that changes a shard's engine and writes to its store.</summary>
 /// <remarks>
 /// It uses group commit: it takes all the input that waits, commits it in one transaction, and only then acknowledges
 /// it. While the store cannot be written it takes nothing more and tries again, so input waits at the broker.
 /// </remarks>
 internal sealed partial class WriteLoop(
-    DurableEngine durableEngine,
-    MessageHandler messageHandler,
+    ShardReader shard,
+    BatchHandler handler,
     FaultReporter faults,
-    ServiceSettings settings,
+    ShardSync sync,
     ILogger<WriteLoop> logger
-) : IMessageReceiver, IDisposable
+) : IDisposable
 {
+    /// <summary>Input from inside the process waits while this much is queued.</summary>
+    private const int MaxQueuedInputs = 4096;
+
     /// <summary>The first alarm of a group waits for the last message, so a group is cut short after this.</summary>
     private static readonly TimeSpan MaxGroupTime = TimeSpan.FromMilliseconds(15);
 
@@ -30,27 +31,30 @@ internal sealed partial class WriteLoop(
     /// <summary>With no input, the loop still looks at timers and faults this often.</summary>
     private static readonly TimeSpan MaxIdleTime = TimeSpan.FromMilliseconds(200);
 
-    /// <summary>A failed write is tried again this often, so that input resumes soon after there is room.</summary>
-    private static readonly TimeSpan RetryInterval = TimeSpan.FromMilliseconds(200);
-
+    private readonly DurableEngine _durableEngine = shard.DurableEngine;
     private readonly WorkQueue _queue = new();
     private readonly List<IAcknowledger> _unacknowledged = [];
-    private readonly ConcurrentDictionary<string, Action<Store>> _waitingWrites = [];
-    private volatile string? _fault;
+    private readonly ConcurrentDictionary<string, StoreWrite> _waitingWrites = [];
     private volatile bool _isStopping;
+    private long _lastTurnTimestamp = Stopwatch.GetTimestamp();
 
-    /// <summary>Signalled after each commit that stored changes.</summary>
-    public Signal Changed { get; } = new();
+    /// <summary>Raised on the loop's thread after each commit, before its input is acknowledged.</summary>
+    public event Action? Committed;
+
+    /// <summary>Raised after each commit that stored changes.</summary>
+    public event Action? ChangesStored;
+
+    public StoreRetry Retry { get; } = new(shard.Folder, logger, faults.OnWriteFailed);
 
     /// <summary>Why the store cannot be written, or null when it can.</summary>
-    public string? Fault => _fault;
+    public string? Fault => Retry.Fault;
 
     public int Waiting => _queue.Count;
 
-    private DateTime Now => settings.Time.GetUtcNow().UtcDateTime;
+    /// <summary>How long the loop has been busy with one group.</summary>
+    public TimeSpan SinceLastTurn => Stopwatch.GetElapsedTime(Volatile.Read(ref _lastTurnTimestamp));
 
-    public ValueTask ReceiveAsync(InboundMessage message, IAcknowledger acknowledger, CancellationToken stop) =>
-        _queue.AddAsync(new WorkItem(acknowledger, Now, message), stop);
+    public void Post(InputBatch batch, IAcknowledger acknowledger) => _queue.Add(new WorkItem(acknowledger, batch));
 
     /// <summary>Queues input from inside the process, waiting while the queue is full.</summary>
     /// <param name="clock">The journal's clock for it, when that is not the present.</param>
@@ -61,17 +65,30 @@ internal sealed partial class WriteLoop(
         CancellationToken stop = default
     )
     {
+        while (_queue.Count >= MaxQueuedInputs)
+        {
+            await Task.Delay(1, stop);
+        }
+
         var acknowledger = new AwaitableAcknowledger();
-        var work = new WorkItem(acknowledger, clock ?? Now, Message: default, input, SetsClock: clock is not null);
-        await _queue.AddAsync(work, stop);
+        _queue.Add(new WorkItem(acknowledger, Input: input, Clock: clock));
         return acknowledger.Task;
     }
 
     /// <summary>Writes with the next commit. A later write with the same key replaces one that still waits.</summary>
-    public void WriteSoon(string key, Action<Store> write)
+    public void WriteSoon(StoreWrite write)
     {
-        _waitingWrites[key] = write;
+        _waitingWrites[write.Key()] = write;
         _queue.Wake();
+    }
+
+    /// <summary>Writes after the input that is already queued.</summary>
+    /// <returns>A task that ends when it is stored.</returns>
+    public Task WriteAsync(StoreWrite write)
+    {
+        var acknowledger = new AwaitableAcknowledger();
+        _queue.Add(new WorkItem(acknowledger, Input: _ => _waitingWrites[write.Key()] = write));
+        return acknowledger.Task;
     }
 
     /// <summary>Runs until <see cref="Stop"/>, and ends with a checkpoint.</summary>
@@ -83,7 +100,8 @@ internal sealed partial class WriteLoop(
             {
                 _queue.Wait(maintenance.IsBusy ? TimeSpan.Zero : MaxIdleTime);
                 var taken = CommitGroup(mustTick: false);
-                RetryUntilWritten(() => maintenance.Run(Now));
+                Retry.UntilWritten(() => maintenance.Run(shard.Now));
+                Volatile.Write(ref _lastTurnTimestamp, Stopwatch.GetTimestamp());
                 if (taken > 1 && _queue.Count < taken)
                 {
                     Thread.Sleep(LingerTime);
@@ -92,7 +110,7 @@ internal sealed partial class WriteLoop(
 
             // The last tick tells a replay how far the run got.
             CommitGroup(mustTick: true);
-            RetryUntilWritten(() => durableEngine.Checkpoint(kept: false));
+            Retry.UntilWritten(() => _durableEngine.Checkpoint(kept: false));
         }
         finally
         {
@@ -104,6 +122,7 @@ internal sealed partial class WriteLoop(
     public void Stop()
     {
         _isStopping = true;
+        Retry.GiveUp();
         _queue.Close();
         _queue.Wake();
     }
@@ -114,27 +133,27 @@ internal sealed partial class WriteLoop(
     /// <returns>The number of inputs taken.</returns>
     private int CommitGroup(bool mustTick)
     {
-        Action<Store>? writes;
-        lock (durableEngine.SyncRoot)
+        lock (_durableEngine.SyncRoot)
         {
-            faults.Report(messageHandler.Writer);
+            faults.Report(handler.Writer);
+            sync.CatchUp(handler.Writer);
             JournalGroup(mustTick);
-            writes = messageHandler.EndGroup();
         }
 
-        writes += TakeWaitingWrites();
+        var writes = TakeWaitingWrites();
         var changes = 0;
         var taken = _unacknowledged.Count;
-        if (durableEngine.PendingEntries > 0 || writes is not null)
+        if (_durableEngine.PendingEntries > 0 || writes.Count > 0)
         {
-            RetryUntilWritten(() => changes = durableEngine.Commit(writes));
+            Retry.UntilWritten(() => changes = _durableEngine.Commit(writes));
             LogCommitted(logger, taken, changes);
+            Committed?.Invoke();
         }
 
         faults.OnCommitted();
         if (changes > 0)
         {
-            Changed.Raise();
+            ChangesStored?.Invoke();
         }
 
         foreach (var acknowledger in _unacknowledged)
@@ -148,24 +167,24 @@ internal sealed partial class WriteLoop(
 
     private void JournalGroup(bool mustTick)
     {
-        var writer = messageHandler.Writer;
+        var writer = handler.Writer;
         var began = Stopwatch.GetTimestamp();
         while (Stopwatch.GetElapsedTime(began) < MaxGroupTime && _queue.TryTake(out var work))
         {
-            if (writer.IsGroupOpen && work.SetsClock)
+            if (writer.IsGroupOpen && work.Clock is not null)
             {
                 writer.EndGroup();
             }
 
             if (!writer.IsGroupOpen)
             {
-                var clock = work.SetsClock ? work.Arrival : Now;
+                var clock = work.Clock ?? shard.Now;
                 writer.WriteExchangesBefore(clock);
                 writer.BeginGroup(clock);
             }
 
             _unacknowledged.Add(work.Acknowledger);
-            messageHandler.Handle(work);
+            handler.Handle(work);
         }
 
         if (writer.IsGroupOpen)
@@ -175,29 +194,23 @@ internal sealed partial class WriteLoop(
         }
 
         // Timers fire at their due time whenever the tick comes, so ticks that would fire none are left out.
-        var now = Now;
+        var now = shard.Now;
         writer.WriteExchangesBefore(now);
-        if (mustTick || durableEngine.Engine.NextDue <= now)
+        if (mustTick || _durableEngine.Engine.NextDue <= now)
         {
             writer.BeginGroup(now);
             writer.EndGroup();
         }
     }
 
-    /// <returns>The writes of <see cref="WriteSoon"/> as one delegate, or null when none waits.</returns>
-    private Action<Store>? TakeWaitingWrites()
+    private List<StoreWrite> TakeWaitingWrites()
     {
-        if (_waitingWrites.IsEmpty)
-        {
-            return null;
-        }
-
-        Action<Store>? writes = null;
-        foreach (var key in _waitingWrites.Keys)
+        var writes = new List<StoreWrite>();
+        foreach (var (key, _) in _waitingWrites)
         {
             if (_waitingWrites.TryRemove(key, out var write))
             {
-                writes += write;
+                writes.Add(write);
             }
         }
 
@@ -217,60 +230,6 @@ internal sealed partial class WriteLoop(
         }
     }
 
-    /// <summary>A full or failing disk can recover. A damaged store or a broken constraint cannot.</summary>
-    private static bool CanRecoverFrom(SqliteException error) =>
-        !SqliteErrors.IsDamage(error) && error.SqliteErrorCode != SQLitePCL.raw.SQLITE_CONSTRAINT;
-
-    private void RetryUntilWritten(Action write)
-    {
-        while (true)
-        {
-            try
-            {
-                write();
-                break;
-            }
-            catch (SqliteException error) when (CanRecoverFrom(error))
-            {
-                var fault = $"The data folder {durableEngine.Store.Folder} cannot be written: {error.Message}";
-                if (_isStopping)
-                {
-                    throw new IOException(fault, error);
-                }
-
-                if (_fault is null)
-                {
-                    LogFault(logger, fault);
-                }
-
-                _fault = fault;
-                faults.OnWriteFailed(error.Message);
-                Thread.Sleep(RetryInterval);
-            }
-        }
-
-        if (_fault is not null)
-        {
-            _fault = null;
-            LogMended(logger);
-        }
-    }
-
     [LoggerMessage(LogLevel.Trace, "Committed a group. Inputs: {Inputs}. Changes: {Changes}.")]
     private static partial void LogCommitted(ILogger logger, int inputs, int changes);
-
-    [LoggerMessage(LogLevel.Error, "{Fault} No input is taken or acknowledged until that is fixed.")]
-    private static partial void LogFault(ILogger logger, string fault);
-
-    [LoggerMessage(LogLevel.Information, "The data folder can be written again.")]
-    private static partial void LogMended(ILogger logger);
-
-    private sealed class AwaitableAcknowledger()
-        : TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously),
-            IAcknowledger
-    {
-        public void Stored() => SetResult();
-
-        public void Dropped() => SetException(new IOException("The service stopped before this was stored."));
-    }
 }

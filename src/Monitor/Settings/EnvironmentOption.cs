@@ -69,6 +69,20 @@ internal sealed class EnvironmentOption
         throw InvalidValueError($"one of {string.Join(", ", choices.Select(DisplayText.Name))}", text);
     }
 
+    /// <summary>Reads a whole number from 1 up to a limit.</summary>
+    public int? Count(ParseResult parsed, int max)
+    {
+        if (Text(parsed) is not { } text)
+        {
+            return null;
+        }
+
+        var isNumber = int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var count);
+        return isNumber && count >= 1 && count <= max
+            ? count
+            : throw InvalidValueError($"a number from 1 to {max}", text);
+    }
+
     public TimeSpan? Duration(ParseResult parsed)
     {
         if (Text(parsed) is not { } text)

@@ -17,6 +17,12 @@ internal sealed record ServiceSettings
 
     public string Folder { get; init; } = DefaultFolder;
 
+    /// <summary>How many shards a new data folder or cluster gets. One that exists must have this many.</summary>
+    public int? Shards { get; init; }
+
+    /// <summary>The cluster to join, or null for a process that runs alone.</summary>
+    public ClusterSettings? Cluster { get; init; }
+
     /// <summary>The address of the console and the API. Port 0 takes a free port.</summary>
     public Uri Listen { get; init; } = DefaultAddress;
 

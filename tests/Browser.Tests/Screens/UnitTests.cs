@@ -115,5 +115,5 @@ public sealed class UnitTests(Chromium chromium)
         station.FeedAsync(times, (writer, time) => writer.Add("sat", new Sample("power", time, watts)));
 
     private static List<SwitchChange> SwitchesOf(Station station) =>
-        station.Service.Reader.Query(store => store.Changes<SwitchChange>("sat", default, DateTime.MaxValue, 10));
+        station.Service.Reader.Changes<SwitchChange>("sat", default, DateTime.MaxValue, 10);
 }

@@ -48,7 +48,7 @@ internal sealed class Site : TimeProvider, IAsyncDisposable
 
     public Uri Address => _host.Address;
 
-    public int BrokerPort => new Uri(Service.Link.Address).Port;
+    public int BrokerPort => new Uri(Service.Host.BrokerAddress).Port;
 
     public DateTime Now => GetUtcNow().UtcDateTime;
 
@@ -136,7 +136,8 @@ internal sealed class Site : TimeProvider, IAsyncDisposable
         return await client.GetFromJsonAsync<JsonElement>(path);
     }
 
-    public async Task FeedAsync(Action<JournalWriter> input) => await await Service.WriteLoop.QueueAsync(input);
+    public async Task FeedAsync(Action<JournalWriter> input) =>
+        await await Service.FirstShard.WriteLoop.QueueAsync(input);
 
     /// <summary>Enough samples for the battery to take the state that this voltage means.</summary>
     public Task MeasureAsync(double voltage, string asset = "sat-1") =>

@@ -47,7 +47,7 @@ public sealed class ApiTests : IAsyncLifetime
     [Fact]
     public async Task The_alarm_of_an_event_with_a_slash_and_no_message_can_be_acknowledged_and_found_again()
     {
-        await await _host.Service.WriteLoop.QueueAsync(writer =>
+        await await _host.Service.FirstShard.WriteLoop.QueueAsync(writer =>
             writer.Add("a b%", new BlockEvent(DateTime.UtcNow, "eps/battery") { Id = "a/b", Message = "" })
         );
         var id = await AlarmIdAsync("asset=a%20b%25&kind=failure_batch");
@@ -153,7 +153,7 @@ public sealed class ApiTests : IAsyncLifetime
     public async Task An_idle_unit_is_restored_by_its_name()
     {
         var failure = new BlockEvent(DateTime.UtcNow, "eps/battery") { Unit = 2 };
-        await await _host.Service.WriteLoop.QueueAsync(writer => writer.Add("sat", failure));
+        await await _host.Service.FirstShard.WriteLoop.QueueAsync(writer => writer.Add("sat", failure));
         static JsonValueKind FailureOfC(JsonElement asset) =>
             asset.GetProperty("blocks")[0].GetProperty("units")[2].GetProperty("failure").ValueKind;
 
@@ -356,7 +356,7 @@ public sealed class ApiTests : IAsyncLifetime
     {
         foreach (var value in values)
         {
-            await await _host.Service.WriteLoop.QueueAsync(writer =>
+            await await _host.Service.FirstShard.WriteLoop.QueueAsync(writer =>
                 writer.Add("sat", new Sample("volts", DateTime.UtcNow, value))
             );
         }

@@ -153,7 +153,7 @@ public sealed class ModelRouteTests : IAsyncLifetime
 
     /// <summary>Each asset sends three samples of 4.</summary>
     private async Task SendAsync(params string[] assets) =>
-        await await _host.Service.WriteLoop.QueueAsync(writer =>
+        await await _host.Service.FirstShard.WriteLoop.QueueAsync(writer =>
         {
             var now = DateTime.UtcNow;
             foreach (var asset in assets)

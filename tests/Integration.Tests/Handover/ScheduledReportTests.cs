@@ -15,8 +15,7 @@ public sealed class ScheduledReportTests
         await mailpit.StartAsync();
         var day = site.Now.Date.AddDays(1);
         Task PassUntilAsync(double hour) => site.PassAsync(day.AddHours(hour) - site.Now);
-        List<Delivery> Logged() =>
-            [.. site.Service.Reader.Query(store => store.Deliveries("mail", null, null, 100)).Deliveries.Reverse()];
+        List<Delivery> Logged() => [.. site.Service.Reader.Deliveries("mail", null, null, 100).Deliveries.Reverse()];
 
         site.PutClockForward(day.AddHours(1) - site.Now);
         var receiver = mailpit.AsReceiver("tls: none, severities: [], reports: ['06:00', '18:00']");

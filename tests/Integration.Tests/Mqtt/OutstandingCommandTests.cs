@@ -113,7 +113,7 @@ public sealed class OutstandingCommandTests : IDisposable
         Assert.Equal(Marker, (await asset.ReadAsync<MqttPublishPacket>()).Topic);
     }
 
-    private static int PortOf(MonitorHost host) => new Uri(host.Service.Link.Address).Port;
+    private static int PortOf(MonitorHost host) => new Uri(host.Service.Host.BrokerAddress).Port;
 
     private static string IdOf(MqttPublishPacket command) =>
         JsonSerializer.Deserialize<JsonElement>(PacketPeer.TextOf(command)).GetProperty("id").GetString();
@@ -128,7 +128,13 @@ public sealed class OutstandingCommandTests : IDisposable
     }
 
     private static Task PublishMarkerAsync(MonitorHost host) =>
-        host.Service.Link.PublishAsync(Marker, "x"u8.ToArray(), retain: false, expiry: null, CancellationToken.None);
+        host.Service.FirstShard.Link.PublishAsync(
+            Marker,
+            "x"u8.ToArray(),
+            retain: false,
+            expiry: null,
+            CancellationToken.None
+        );
 
     /// <summary>Anything that was due to the subscriber would come before a message that is published now.</summary>
     private static async Task AssertNothingComesAsync(MonitorHost host, PacketPeer subscriber)

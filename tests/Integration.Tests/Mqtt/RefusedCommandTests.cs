@@ -42,9 +42,9 @@ public sealed class RefusedCommandTests
             Time = site,
         };
         await using var host = await MonitorHost.StartAsync(settings, TextWriter.Null);
-        await Eventually.TrueAsync(() => host.Service.Link.Status.Ready);
-        var output = host.Service.Outputs.Single(each => each.Name == "mqtt");
-        using var store = host.Service.Reader.OpenStore();
+        await Eventually.TrueAsync(() => host.Service.FirstShard.Link.Status.Ready);
+        var output = host.Service.FirstShard.Outputs.Single(each => each.Name == "mqtt");
+        using var store = host.Service.FirstShard.Reader.OpenStore();
 
         const string Failure = """{"block": "radio", "permanent": true}""";
         await MqttPeer.PublishLinesAsync(broker.Port, "sparewatch/made/events", [Failure]);
@@ -56,7 +56,7 @@ public sealed class RefusedCommandTests
             ["""{"block": "radio", "type": "switched", "unit": 1}"""]
         );
         await Eventually.TrueAsync(() =>
-            host.Service.Reader.Read(engine => engine.Find("made").Find("radio").State.Command is null)
+            host.Service.FirstShard.Reader.Read(engine => engine.Find("made").Find("radio").State.Command is null)
         );
 
         // A retry may come before the subscriber is back, so the broker keeps a session for it.

@@ -89,7 +89,7 @@ public sealed class DemoTests
 
         // The cascade is long over, and has paged once.
         var end = demo.Simulation.Now;
-        var changes = service.Reader.Query(store => store.Changes<AlarmChange>("corona", present, end, 1000));
+        var changes = service.Reader.Changes<AlarmChange>("corona", present, end, 1000);
         Assert.Equal(paged.Id, Assert.Single(changes, change => change.Pages).Alarm.Id);
 
         var replayed = (await CommandResult.RunAsync("replay", data.Folder, "--json")).Json;

@@ -75,7 +75,9 @@ internal sealed class SparkplugNodes
     private Dictionary<string, Node> _nodes = [];
     private int _announcedSize;
     private int _channelCount;
-    private bool _hasChanged;
+
+    /// <summary>Whether <see cref="TakeChanged"/> has anything to return.</summary>
+    public bool HasChanged { get; private set; }
 
     /// <summary>Finds or adds a node. At the limit, nodes that are dead or were never born make room.</summary>
     public Node GetOrAdd(string id)
@@ -103,7 +105,7 @@ internal sealed class SparkplugNodes
     /// <summary>Replaces a device's birth, or the node's own if the name is empty. Null forgets the birth.</summary>
     public void Announce(Node node, string device, Birth? birth)
     {
-        _hasChanged = true;
+        HasChanged = true;
         if (node.Births.Remove(device, out var earlier))
         {
             _announcedSize -= earlier.Size;
@@ -132,7 +134,7 @@ internal sealed class SparkplugNodes
         node.Births.Clear();
         node.Dead = dead;
         node.Session = session;
-        _hasChanged = true;
+        HasChanged = true;
     }
 
     /// <summary>Forgets the aliases of a node and its devices. What was announced by name stays.</summary>
@@ -142,7 +144,7 @@ internal sealed class SparkplugNodes
         {
             _announcedSize -= birth.Aliases.Count;
             birth.Aliases.Clear();
-            _hasChanged = true;
+            HasChanged = true;
         }
     }
 
@@ -165,7 +167,7 @@ internal sealed class SparkplugNodes
             if (channels.Add(channel))
             {
                 _channelCount++;
-                _hasChanged = true;
+                HasChanged = true;
             }
         }
     }
@@ -179,20 +181,20 @@ internal sealed class SparkplugNodes
         }
 
         _channelCount -= channels.Count;
-        _hasChanged = true;
+        HasChanged = true;
         return channels;
     }
 
     /// <summary>Returns all sessions as versioned JSON, or null if nothing has changed since the last call.</summary>
     public string? TakeChanged()
     {
-        if (!_hasChanged)
+        if (!HasChanged)
         {
             return null;
         }
 
         var state = JsonSerializer.Serialize(new Stored(FormatVersion, _nodes), Json.Compact);
-        _hasChanged = false;
+        HasChanged = false;
         return state;
     }
 

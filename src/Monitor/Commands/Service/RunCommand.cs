@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Sparewatch.Core.State;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Monitor.Hosting;
 using Sparewatch.Monitor.Settings;
@@ -25,12 +26,24 @@ internal static class RunCommand
             "A table or an iCalendar file of planned contacts. It is read again whenever it changes."
         );
         var options = new ServiceOptions(command);
+        var shards = new EnvironmentOption(
+            command,
+            "--shards",
+            "count",
+            "Spread the assets of a new data folder or cluster over this many threads. Default: 1."
+        );
+        var cluster = new ClusterOptions(command);
         command.SetAction(
             async (parsed, stop) =>
             {
                 // The command line handles SIGTERM only once this action has returned its task.
                 await Task.Yield();
                 var settings = options.Read(parsed);
+                settings = settings with
+                {
+                    Shards = shards.Count(parsed, ShardPlace.MaxCount),
+                    Cluster = cluster.Read(parsed, hasBroker: settings.Broker is not null),
+                };
                 if (ModelPaths(parsed.GetValue(model)) is [_, ..] paths)
                 {
                     settings = settings with { Model = ModelFile.LoadSet(paths) };
@@ -44,7 +57,7 @@ internal static class RunCommand
 
                 await using var host = await MonitorHost.StartAsync(settings, terminal.Error, stop);
                 terminal.Out.WriteLine($"Console: {host.Address}");
-                terminal.Out.WriteLine($"Broker:  {host.Service.Link.Address}");
+                terminal.Out.WriteLine($"Broker:  {host.Service.Host.BrokerAddress}");
                 await using var follower = contactFile is null
                     ? null
                     : new ContactFileFollower(contactFile, host.Service, terminal);

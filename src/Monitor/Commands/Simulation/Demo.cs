@@ -78,7 +78,7 @@ internal sealed class Demo : IAsyncDisposable
         while (Simulation.NextDue <= time)
         {
             var reports = feed.Take(Simulation, Simulation.NextDue);
-            stored = await Host.Service.WriteLoop.QueueAsync(
+            stored = await Host.Service.FirstShard.WriteLoop.QueueAsync(
                 writer =>
                 {
                     foreach (var report in reports)
@@ -115,7 +115,9 @@ internal sealed class Demo : IAsyncDisposable
     /// <summary>Makes the simulated blocks obey the monitor's commands and its record of the active units.</summary>
     private void ApplySwitches()
     {
-        var assets = Host.Service.Reader.Read(engine => engine.Assets.Select(asset => engine.StatusOf(asset)).ToList());
+        var assets = Host.Service.FirstShard.Reader.Read(engine =>
+            engine.Assets.Select(asset => engine.StatusOf(asset)).ToList()
+        );
         var blocks = assets
             .SelectMany(
                 asset => asset.Blocks,

@@ -122,7 +122,7 @@ internal sealed class DemoCommand : Command
         );
         await using var demo = await Demo.StartAsync(scenario, DateTime.UtcNow, settings, _terminal.Error, stop);
         _terminal.Out.WriteLine($"Console: {demo.Host.Address}");
-        _terminal.Out.WriteLine($"Broker:  {demo.Host.Service.Link.Address}");
+        _terminal.Out.WriteLine($"Broker:  {demo.Host.Service.Host.BrokerAddress}");
         _terminal.Error.WriteLine(
             """
 

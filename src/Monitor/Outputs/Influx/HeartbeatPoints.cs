@@ -78,10 +78,10 @@ internal sealed class HeartbeatPoints(string run)
     }
 
     /// <summary>Makes the point that says how the service itself is doing.</summary>
-    public string Health(FeedHealth health, StatusDocument status, DateTime now) =>
+    public string Health(FeedHealth health, StatusDocument status, int assets, DateTime now) =>
         new LineBuilder(LineBuilder.Series("monitor", ("run", run)))
             .Flag("ready", health.Ready)
-            .Count("assets", status.Assets.Count)
+            .Count("assets", assets)
             .Count("open_alarms", status.Alarms.Count)
             .Count("own_alarms", status.Alarms.Count(alarm => alarm.Asset == MonitorState.AssetName))
             .Count("accepted", status.Input.Accepted)

@@ -3,6 +3,7 @@ using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.State;
+using Sparewatch.Core.Status;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Storage;
@@ -12,8 +13,12 @@ using Sparewatch.Monitor.Settings;
 namespace Sparewatch.Monitor.Outputs.Influx;
 
 /// <summary>Sends the outbox's samples, the stored changes and a heartbeat of the state to InfluxDB.</summary>
-internal sealed partial class InfluxOutput(InfluxSettings settings, LiveService service, ILogger<InfluxOutput> logger)
-    : Output("influxdb", service, logger)
+internal sealed partial class InfluxOutput(
+    InfluxSettings settings,
+    ShardService service,
+    LiveService live,
+    ILogger<InfluxOutput> logger
+) : Output("influxdb", service, logger)
 {
     /// <summary>The batch size that InfluxDB's manual recommends.</summary>
     public const int LinesInBatch = 5000;
@@ -74,7 +79,7 @@ internal sealed partial class InfluxOutput(InfluxSettings settings, LiveService 
         if (lastRow > _lastSentOutboxRow)
         {
             _lastSentOutboxRow = lastRow;
-            Service.WriteLoop.WriteSoon("outbox", store => store.ClearOutbox(lastRow));
+            Service.WriteLoop.WriteSoon(new OutboxWrite(lastRow));
         }
 
         return earlierModel is not null || _samples.Count >= LinesInBatch || changes.Count == LinesInBatch;
@@ -120,10 +125,14 @@ internal sealed partial class InfluxOutput(InfluxSettings settings, LiveService 
         _lastHeartbeatTimestamp = Stopwatch.GetTimestamp();
         _lastHeartbeatAt = Service.Reader.Now;
         _points.Clear();
-        var status = Service.Reader.Status();
+        var status = new StatusDocument(Service.Reader.Statuses(), live.Reader.OpenAlarms(), live.Reader.Input(), []);
         _points.AddHeartbeat(status);
         _points.AddLimits(status, models);
-        _points.AddHealth(Service.Health(), status, Service.Reader.Now);
+        if (Service.Reader.Place.IsFirst)
+        {
+            _points.AddHealth(live.Health(), status, live.Host.Status(), Service.Reader.Now);
+        }
+
         _unsentHeartbeats.Add([.. _points.Lines]);
     }
 

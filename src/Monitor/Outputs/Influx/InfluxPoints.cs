@@ -57,8 +57,14 @@ internal sealed class InfluxPoints(string run, ModeFinder findMode)
 
     public void AddLimits(StatusDocument status, ModelSet models) => Lines.AddRange(_heartbeat.Limits(status, models));
 
-    public void AddHealth(FeedHealth health, StatusDocument status, DateTime now) =>
-        Lines.Add(_heartbeat.Health(health, status, now));
+    public void AddHealth(FeedHealth health, StatusDocument status, ClusterStatus cluster, DateTime now)
+    {
+        Lines.Add(_heartbeat.Health(health, status, cluster.Shards.Sum(shard => shard.Assets), now));
+        if (cluster.Node is not null)
+        {
+            Lines.AddRange(ClusterPoints.Of(run, cluster, now));
+        }
+    }
 
     /// <summary>
     /// Forgets which limits were added. Call it when the lines were not written, and will be made again.

@@ -3,7 +3,7 @@ using Sparewatch.Monitor.Service;
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
 /// <summary>An output whose messages a receiver takes, refuses for good, or must be offered again.</summary>
-internal abstract class DeliveringOutput(string name, LiveService service, ILogger logger)
+internal abstract class DeliveringOutput(string name, ShardService service, ILogger logger)
     : Output(name, service, logger)
 {
     /// <summary>Counts what was refused, and ends the step if the attempt failed.</summary>

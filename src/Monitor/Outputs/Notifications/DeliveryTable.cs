@@ -1,8 +1,10 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Microsoft.Data.Sqlite;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Storage;
+using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Outputs.Notifications;
 
@@ -48,40 +50,34 @@ internal sealed record DeliveryPage(
 /// <summary>Reads and writes the delivery log in the store.</summary>
 internal static class DeliveryTable
 {
-    /// <summary>Older deliveries are removed, so that a failing receiver cannot fill the disk.</summary>
-    public const int MaxKept = 20_000;
-
     public static long LastDelivery(this Store store) =>
         store.Number("SELECT seq FROM sqlite_sequence WHERE name = 'deliveries'") ?? 0;
 
-    public static void AddDelivery(this Store store, Delivery delivery)
-    {
-        store.Run(
-            "INSERT OR REPLACE INTO deliveries VALUES ($1, $2, $3)",
-            delivery.Id,
-            delivery.Time,
-            JsonSerializer.Serialize(delivery, Json.Compact)
-        );
-        store.Run("DELETE FROM deliveries WHERE id <= $1", delivery.Id - MaxKept);
-    }
+    public static DeliveryWrite WriteOf(Delivery delivery) =>
+        new(delivery.Id, delivery.Time, JsonSerializer.Serialize(delivery, Json.Compact));
 
-    /// <summary>Reads one page of the log, with the newest first.</summary>
-    public static DeliveryPage Deliveries(this Store store, string? receiver, string? alarm, long? before, int limit)
+    /// <summary>Reads one page of all shards' logs, with the newest first.</summary>
+    public static DeliveryPage Deliveries(
+        this MonitorReader fleet,
+        string? receiver,
+        string? alarm,
+        long? before,
+        int limit
+    )
     {
+        const string Sql = """
+            SELECT json FROM deliveries WHERE id < $1 AND ($2 IS NULL OR json_extract(json, '$.receiver') = $2)
+                AND ($3 IS NULL OR json_extract(json, '$.alarm') = $3) ORDER BY id DESC LIMIT $4
+            """;
+
         // One more row than the limit shows whether another page follows.
-        var rows = store
-            .Rows(
-                row => JsonSerializer.Deserialize<Delivery>(row.GetString(0), Json.Compact)!,
-                """
-                SELECT json FROM deliveries WHERE id < $1 AND ($2 IS NULL OR json_extract(json, '$.receiver') = $2)
-                    AND ($3 IS NULL OR json_extract(json, '$.alarm') = $3) ORDER BY id DESC LIMIT $4
-                """,
-                before ?? long.MaxValue,
-                receiver,
-                alarm,
-                limit + 1
-            )
-            .ToList();
+        var found = fleet.QueryAll(store =>
+            store.Rows(Read, Sql, before ?? long.MaxValue, receiver, alarm, limit + 1).ToList()
+        );
+        var rows = found.SelectMany(ofShard => ofShard).OrderByDescending(row => row.Id).Take(limit + 1).ToList();
         return new DeliveryPage([.. rows.Take(limit)], rows.Count > limit ? rows[^2].Id : null);
     }
+
+    private static Delivery Read(SqliteDataReader row) =>
+        JsonSerializer.Deserialize<Delivery>(row.GetString(0), Json.Compact)!;
 }

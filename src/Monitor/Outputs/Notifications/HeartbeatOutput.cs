@@ -9,7 +9,7 @@ namespace Sparewatch.Monitor.Outputs.Notifications;
 internal sealed class HeartbeatOutput(
     Receiver receiver,
     Heartbeat heartbeat,
-    LiveService service,
+    ShardService service,
     ILogger<HeartbeatOutput> logger
 ) : Output($"heartbeat/{receiver.Name}", service, logger)
 {
@@ -74,7 +74,8 @@ internal sealed class HeartbeatOutput(
 
     private bool IsStuckAndUnacknowledged(ReceiverOutput output)
     {
-        if (output.Fault is null)
+        // The receiver may be stuck in another shard, which is the one that has a page for it.
+        if (!Service.Host.Faults().Any(fault => fault.Subject() == output.Name))
         {
             return false;
         }

@@ -10,7 +10,7 @@ namespace Sparewatch.Monitor.Outputs.Notifications;
 internal sealed partial class NotificationSender(
     Receiver receiver,
     Notifier notifier,
-    MonitorReader reader,
+    ShardReader reader,
     ILogger logger
 ) : IDisposable
 {

@@ -48,18 +48,9 @@ internal sealed record NotificationState(
         return states;
     }
 
-    public static string SettingOf(string receiver, string alarm) => $"told/{receiver}/{alarm}";
-
     /// <param name="state">Null forgets the alarm.</param>
-    public static void Save(Store store, string setting, NotificationState? state)
-    {
-        if (state is null)
-        {
-            store.Run("DELETE FROM settings WHERE name = $1", setting);
-        }
-        else
-        {
-            store.Set(setting, JsonSerializer.Serialize(state, Json.Compact));
-        }
-    }
+    public static SettingWrite WriteOf(string receiver, string alarm, NotificationState? state) =>
+        new(SettingOf(receiver, alarm), state is null ? null : JsonSerializer.Serialize(state, Json.Compact));
+
+    private static string SettingOf(string receiver, string alarm) => $"told/{receiver}/{alarm}";
 }

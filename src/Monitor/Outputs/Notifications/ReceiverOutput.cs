@@ -37,7 +37,7 @@ internal sealed class ReceiverOutput : DeliveringOutput
     private DateTime _searchedAt;
     private SendResult? _lastAttempt;
 
-    public ReceiverOutput(Receiver receiver, Notifier notifier, LiveService service, ILogger<ReceiverOutput> logger)
+    public ReceiverOutput(Receiver receiver, Notifier notifier, ShardService service, ILogger<ReceiverOutput> logger)
         : base($"notify/{receiver.Name}", service, logger)
     {
         _receiver = receiver;
@@ -328,8 +328,7 @@ internal sealed class ReceiverOutput : DeliveringOutput
 
         if (isStored)
         {
-            var setting = NotificationState.SettingOf(_receiver.Name, alarm);
-            Service.WriteLoop.WriteSoon(setting, store => NotificationState.Save(store, setting, state));
+            Service.WriteLoop.WriteSoon(NotificationState.WriteOf(_receiver.Name, alarm, state));
         }
     }
 

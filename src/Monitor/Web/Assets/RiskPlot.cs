@@ -25,13 +25,9 @@ internal static class RiskPlot
         var now = view.Now;
         var model = view.ModelOf(asset);
         var asked = window.Range(now, (now - model.Horizon, now));
-        var (before, history, switches) = view.Reader.Query(store =>
-            (
-                store.Changes<SystemChange>(asset, default, asked.From, 1),
-                store.Changes<SystemChange>(asset, asked.From, asked.To, MaxAssessments),
-                store.Changes<SwitchChange>(asset, asked.From, asked.To, MaxSwitches)
-            )
-        );
+        var before = view.Reader.Changes<SystemChange>(asset, default, asked.From, 1);
+        var history = view.Reader.Changes<SystemChange>(asset, asked.From, asked.To, MaxAssessments);
+        var switches = view.Reader.Changes<SwitchChange>(asset, asked.From, asked.To, MaxSwitches);
 
         // An assessment holds until the next, so the line starts with the one before the range.
         var isTruncated = history.Count == MaxAssessments;

@@ -100,7 +100,7 @@ internal static class BlockPlots
     )
     {
         var switches = view
-            .Reader.Query(store => store.Changes<SwitchChange>(asset, range.From, range.To, RiskPlot.MaxSwitches))
+            .Reader.Changes<SwitchChange>(asset, range.From, range.To, RiskPlot.MaxSwitches)
             .Where(change => change.Block == block.Id)
             .Reverse()
             .Select(change => new TimeMarker(

@@ -35,7 +35,7 @@ internal sealed record BatchTimeline(
         var now = view.Now;
         var range = window.Range(now, (now - view.Models.All.Max(model => model.Horizon), now));
         var closed = view
-            .Reader.Query(store => store.Changes<BatchChange>(asset, range.From, range.To, MaxBatches))
+            .Reader.Changes<BatchChange>(asset, range.From, range.To, MaxBatches)
             .ConvertAll(change => new AssetBatch(change.Asset, change.Batch, IsOpen: false));
         var open = OpenBatches(view, asset)
             .Where(entry => entry.Batch.Start >= range.From && entry.Batch.Start <= range.To)

@@ -22,7 +22,7 @@ internal sealed record ViewData
     {
         Reader = reader;
         Now = reader.Now;
-        LastChange = reader.Query(store => store.LastChange());
+        LastChange = reader.HistoryVersion;
         Status = reader.Status();
         Models = reader.Models;
         _assets = Status.Assets.ToDictionary(asset => asset.Id);

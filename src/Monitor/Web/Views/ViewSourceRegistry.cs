@@ -28,7 +28,7 @@ internal sealed class ViewSourceRegistry(
 
     private sealed class LiveSource(LiveService service, ILogger logger) : ViewSource(logger)
     {
-        protected override Task Changed => service.WriteLoop.Changed.Next;
+        protected override Task Changed => service.Changed.Next;
 
         protected override ViewData Read() => new(service.Reader) { Feed = service.Health() };
     }

@@ -111,7 +111,9 @@ public sealed class HistoryTests(InfluxServer shared) : IClassFixture<InfluxServ
         Assert.Equal("4 5 5 3 3", await CriticalLineAsync(influx, "live", fromHour: 109, hours: 5));
         Assert.Equal(
             0,
-            after.Service.Reader.Query(store => store.Number("SELECT count(*) FROM settings WHERE name LIKE 'outbox%'"))
+            after.Service.FirstShard.Reader.Query(store =>
+                store.Number("SELECT count(*) FROM settings WHERE name LIKE 'outbox%'")
+            )
         );
     }
 
@@ -127,7 +129,7 @@ public sealed class HistoryTests(InfluxServer shared) : IClassFixture<InfluxServ
 
     /// <summary>Each mode comes after the sample of its own time, as the keys of a message may have it.</summary>
     private static async Task SendAsync(MonitorHost host, int fromHour, int hours) =>
-        await await host.Service.WriteLoop.QueueAsync(writer =>
+        await await host.Service.FirstShard.WriteLoop.QueueAsync(writer =>
         {
             foreach (var hour in Enumerable.Range(fromHour, hours))
             {

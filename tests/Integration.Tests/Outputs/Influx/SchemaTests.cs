@@ -39,7 +39,7 @@ public sealed class SchemaTests
         };
         await using var host = await MonitorHost.StartAsync(settings, TextWriter.Null);
         var start = DateTime.UtcNow.AddMinutes(-1);
-        await await host.Service.WriteLoop.QueueAsync(writer =>
+        await await host.Service.FirstShard.WriteLoop.QueueAsync(writer =>
         {
             foreach (var (second, value) in new double[] { 19, 21, 20, -127, -127, -127 }.Index())
             {

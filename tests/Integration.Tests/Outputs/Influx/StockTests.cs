@@ -31,7 +31,7 @@ public sealed class StockTests
         await using var host = await MonitorHost.StartAsync(settings, TextWriter.Null);
 
         var drawn = new BlockEvent(DateTime.UtcNow.AddMinutes(-1), "p1", EventType.Switched) { Unit = 1 };
-        await await host.Service.WriteLoop.QueueAsync(writer => writer.Add("plant", drawn));
+        await await host.Service.FirstShard.WriteLoop.QueueAsync(writer => writer.Add("plant", drawn));
 
         const string lowered = "store = 'pumps, large' AND stock = 2 AND \"count\" = 3";
         await Eventually.TrueAsync(async () => await influx.CountAsync(Bucket, "spares", "stock", lowered) > 0);

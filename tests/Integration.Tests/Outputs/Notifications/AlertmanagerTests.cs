@@ -4,6 +4,7 @@ using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Integration.Tests.Access;
+using Sparewatch.Integration.Tests.Service;
 using Sparewatch.Monitor.Outputs.Notifications;
 
 namespace Sparewatch.Integration.Tests.Outputs.Notifications;
@@ -134,7 +135,9 @@ public sealed class AlertmanagerTests : IAsyncLifetime
         var alarm = _site.Open(AlarmKind.Critical);
 
         var worse = new AlarmChange(AlarmAction.Updated, alarm with { Message = "It got worse." }, Pages: true);
-        _site.Service.WriteLoop.WriteSoon("worse", store => store.AddChange(worse with { Time = _site.Now }));
+        _site.Service.FirstShard.WriteLoop.WriteSoon(
+            new TestWrite(store => store.AddChange(worse with { Time = _site.Now }))
+        );
 
         await Eventually.TrueAsync(() =>
             _pager.Taken.Any(post =>
@@ -232,6 +235,5 @@ public sealed class AlertmanagerTests : IAsyncLifetime
                 .Order(),
         ];
 
-    private IReadOnlyList<Delivery> Logged() =>
-        _site.Service.Reader.Query(store => store.Deliveries(null, null, null, 100)).Deliveries;
+    private IReadOnlyList<Delivery> Logged() => _site.Service.Reader.Deliveries(null, null, null, 100).Deliveries;
 }

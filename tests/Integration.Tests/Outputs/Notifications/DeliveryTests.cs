@@ -2,7 +2,9 @@ using System.Net.Http.Json;
 using System.Text.Json;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Results;
+using Sparewatch.Ingest.Storage;
 using Sparewatch.Integration.Tests.Access;
+using Sparewatch.Integration.Tests.Service;
 using Sparewatch.Monitor.Outputs.Notifications;
 
 namespace Sparewatch.Integration.Tests.Outputs.Notifications;
@@ -146,30 +148,35 @@ public sealed class DeliveryTests
     {
         await using var site = new Site();
         await site.StartAsync();
-        const int Written = DeliveryTable.MaxKept + 10;
-
-        site.Service.WriteLoop.WriteSoon("test", store =>
-            Enumerable
-                .Range(1, Written)
-                .ToList()
-                .ForEach(id =>
-                    store.AddDelivery(
-                        new Delivery(
-                            id,
-                            site.Now,
-                            "chat",
-                            $"alarm-{id % 2}",
-                            "sat-1",
-                            null,
-                            AlarmKind.Stale,
-                            NotificationType.Page,
-                            true,
-                            DeliveryResult.Delivered,
-                            1,
-                            null
-                        )
-                    )
+        const int Written = DeliveryWrite.MaxKept + 10;
+        DeliveryWrite Numbered(int id) =>
+            DeliveryTable.WriteOf(
+                new Delivery(
+                    id,
+                    site.Now,
+                    "chat",
+                    $"alarm-{id % 2}",
+                    "sat-1",
+                    null,
+                    AlarmKind.Stale,
+                    NotificationType.Page,
+                    true,
+                    DeliveryResult.Delivered,
+                    1,
+                    null
                 )
+            );
+
+        site.Service.FirstShard.WriteLoop.WriteSoon(
+            new TestWrite(store =>
+            {
+                foreach (var row in Enumerable.Range(1, Written - 1).Select(Numbered))
+                {
+                    store.Run("INSERT INTO deliveries VALUES ($1, $2, $3)", row.Id, row.Time, row.Json);
+                }
+
+                Numbered(Written).ApplyTo(store);
+            })
         );
         await Eventually.TrueAsync(() => Logged(site).Count > 0);
 
@@ -235,5 +242,5 @@ public sealed class DeliveryTests
     }
 
     private static IReadOnlyList<Delivery> Logged(Site site, string receiver = null) =>
-        site.Service.Reader.Query(store => store.Deliveries(receiver, null, null, 100)).Deliveries;
+        site.Service.Reader.Deliveries(receiver, null, null, 100).Deliveries;
 }

@@ -197,6 +197,5 @@ public sealed class MailTests : IAsyncDisposable
     private MailSettings SettingsOf(string receiver) =>
         ReceiversFile.Load(Hook.WriteFile(_site.Files, receiver)).Single().Mail;
 
-    private IReadOnlyList<Delivery> Logged() =>
-        _site.Service.Reader.Query(store => store.Deliveries("mail", null, null, 100)).Deliveries;
+    private IReadOnlyList<Delivery> Logged() => _site.Service.Reader.Deliveries("mail", null, null, 100).Deliveries;
 }

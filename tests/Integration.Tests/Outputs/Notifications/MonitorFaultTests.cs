@@ -107,7 +107,7 @@ public sealed class MonitorFaultTests : IAsyncLifetime
             return !_site.Open(AlarmKind.PublishRefused, "_monitor").Active;
         });
         await Eventually.TrueAsync(HasCaughtUpAsync);
-        Assert.Null(_site.Service.Outputs.Single(output => output.Name == "mqtt").RefusedPublish);
+        Assert.Null(_site.Service.FirstShard.Outputs.Single(output => output.Name == "mqtt").RefusedPublish);
     }
 
     [Theory]
@@ -137,7 +137,9 @@ public sealed class MonitorFaultTests : IAsyncLifetime
             await _site.RestartAsync();
         }
 
-        await Eventually.TrueAsync(() => !_site.Service.Reader.Read(engine => engine.State.Monitor.InputIsCut));
+        await Eventually.TrueAsync(() =>
+            !_site.Service.FirstShard.Reader.Read(engine => engine.State.Monitor.InputIsCut)
+        );
         await LinkIsAsync(down: false);
         await _site.PassAsync(TimeSpan.FromDays(15));
         await _site.MeasureAsync(8, "talks");
@@ -188,14 +190,16 @@ public sealed class MonitorFaultTests : IAsyncLifetime
     {
         await _site.StartAsync(Notify);
         var isFull = new TaskCompletionSource();
-        _site.Service.WriteLoop.WriteSoon("full", _ =>
-        {
-            if (!isFull.Task.IsCompleted)
+        _site.Service.FirstShard.WriteLoop.WriteSoon(
+            new TestWrite(_ =>
             {
-                throw new SqliteException("database or disk is full", SQLitePCL.raw.SQLITE_FULL);
-            }
-        });
-        await Eventually.TrueAsync(() => _site.Service.Reader.UnstoredAlarm is not null);
+                if (!isFull.Task.IsCompleted)
+                {
+                    throw new SqliteException("database or disk is full", SQLitePCL.raw.SQLITE_FULL);
+                }
+            })
+        );
+        await Eventually.TrueAsync(() => _site.Service.FirstShard.Reader.UnstoredAlarm is not null);
         await _hook.NextAsync(1);
 
         var passing = _site.PassAsync(TimeSpan.FromMinutes(31));
@@ -300,10 +304,12 @@ public sealed class MonitorFaultTests : IAsyncLifetime
     }
 
     private bool IsPresent(AlarmKind kind) =>
-        _site.Service.Reader.Read(engine => engine.Monitor.PresentFaults.Any(fault => fault.Kind == kind));
+        _site.Service.FirstShard.Reader.Read(engine => engine.Monitor.PresentFaults.Any(fault => fault.Kind == kind));
 
     private Task FaultIsKnownAsync(AlarmKind kind) => Eventually.TrueAsync(() => IsPresent(kind));
 
     private Task LinkIsAsync(bool down) =>
-        Eventually.TrueAsync(() => _site.Service.Link.Status.Ready != down && IsPresent(AlarmKind.LinkDown) == down);
+        Eventually.TrueAsync(() =>
+            _site.Service.FirstShard.Link.Status.Ready != down && IsPresent(AlarmKind.LinkDown) == down
+        );
 }

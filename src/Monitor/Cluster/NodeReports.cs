@@ -1,0 +1,64 @@
+using System.Reflection;
+using System.Text.Json;
+using Sparewatch.Core.Primitives;
+
+namespace Sparewatch.Monitor.Cluster;
+
+/// <summary>Tells the other nodes how this one is doing, and hears the same from them.</summary>
+internal sealed class NodeReports(NodeContext node, IReadOnlyList<ShardReplica> replicas)
+{
+    private static readonly string Version = typeof(NodeReports)
+        .Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!
+        .InformationalVersion;
+
+    /// <param name="leaving">From then on, the node asks for no more shards.</param>
+    public async Task SendAsync(CancellationToken leaving, CancellationToken stop)
+    {
+        using var timer = new PeriodicTimer(ClusterTimes.Heartbeat);
+        do
+        {
+            var shards = replicas.Select(replica => ReplicaReport.Of(replica, leaving.IsCancellationRequested));
+            var report = new NodeReport(node.Name, Version, OutputNames(), [.. shards]);
+            node.View.Take(report);
+            await node.Nats.AnnounceAsync(
+                node.Cluster.ReportsSubject(),
+                JsonSerializer.SerializeToUtf8Bytes(report, Json.Stored)
+            );
+        } while (await timer.WaitForNextTickAsync(stop));
+    }
+
+    public async Task ListenAsync(CancellationToken stop)
+    {
+        var messages = node.Nats.Connection.SubscribeAsync<byte[]>(
+            node.Cluster.ReportsSubject(),
+            cancellationToken: stop
+        );
+        await foreach (var message in messages)
+        {
+            if (Parse(message.Data) is { } report && report.Name != node.Name)
+            {
+                node.View.Take(report);
+            }
+        }
+    }
+
+    /// <returns>Null for a report that this version cannot read. Its node then counts as gone.</returns>
+    private static NodeReport? Parse(byte[]? json)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize<NodeReport>(json, Json.Stored);
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
+
+    private List<string> OutputNames()
+    {
+        var settings = node.Factory.Settings;
+        var receivers = settings.Receivers.Select(receiver => $"notify/{receiver.Name}");
+        return settings.Influx is null ? [.. receivers] : ["influxdb", .. receivers];
+    }
+}
