@@ -10,7 +10,7 @@ namespace Sparewatch.Monitor.Tests.Service;
 /// <summary>What a fleet learns travels through the journal, so every way of playing it gives one answer.</summary>
 public sealed class ExchangeTests : IDisposable
 {
-    private const string Model = """
+    internal const string Model = """
         version: 1
         name: plant
         lead_time: 10d
@@ -20,9 +20,9 @@ public sealed class ExchangeTests : IDisposable
         """;
 
     /// <summary>Each group holds half a day.</summary>
-    private const int Groups = 160;
+    internal const int Groups = 160;
 
-    private static readonly DateTime Start = new(2026, 1, 1, 0, 0, 0, DateTimeKind.Utc);
+    internal static readonly DateTime Start = new(2026, 1, 1, 0, 0, 0, DateTimeKind.Utc);
 
     private readonly Scratch _files = new();
     private readonly List<string> _undisturbed;
@@ -148,7 +148,7 @@ public sealed class ExchangeTests : IDisposable
     private static JsonElement AssetOf(JsonElement status, string id) =>
         status.GetProperty("assets").EnumerateArray().Single(asset => asset.GetProperty("id").GetString() == id);
 
-    private static IEnumerable<(string Asset, Sample Sample)> SamplesOf(int group)
+    internal static IEnumerable<(string Asset, Sample Sample)> SamplesOf(int group)
     {
         var day = group / 2.0;
         var noise = 0.01 * Math.Sin(group * group);

@@ -22,6 +22,9 @@ internal sealed class FaultProxy : IDisposable
     /// <summary>Is shown all that a client sends. If it says so, that connection is closed instead.</summary>
     public Func<ArraySegment<byte>, bool> HangsUpOn { get; set; } = _ => false;
 
+    /// <summary>While this is set, nothing gets through on any connection. Call <see cref="Cut"/> after it.</summary>
+    public bool IsCutOff { get; set; }
+
     /// <summary>Closes the present connections.</summary>
     public void Cut()
     {
@@ -84,10 +87,15 @@ internal sealed class FaultProxy : IDisposable
             var up = CarryAsync(
                 passage.Client,
                 passage.Server,
-                () => passage.SwallowsToServer,
+                () => passage.SwallowsToServer || IsCutOff,
                 bytes => HangsUpOn(bytes)
             );
-            var down = CarryAsync(passage.Server, passage.Client, () => passage.SwallowsToClient, _ => false);
+            var down = CarryAsync(
+                passage.Server,
+                passage.Client,
+                () => passage.SwallowsToClient || IsCutOff,
+                _ => false
+            );
 
             // A link that swallows bytes swallows the server's hanging up too.
             await (await Task.WhenAny(up, down) == down && passage.SwallowsToClient ? up : Task.CompletedTask);

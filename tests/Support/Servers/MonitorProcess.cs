@@ -101,9 +101,16 @@ internal sealed class MonitorProcess : IDisposable
     /// <summary>Sends SIGTERM.</summary>
     public Task<int> TerminateAsync()
     {
-        Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows has no SIGTERM.");
-        using var signal = Process.Start("/bin/sh", ["-c", $"kill -TERM {Id}"]);
+        Signal("TERM");
         return ExitAsync();
+    }
+
+    /// <summary>Sends a signal, such as STOP or CONT.</summary>
+    public void Signal(string name)
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows has no signals.");
+        using var signal = Process.Start("/bin/sh", ["-c", $"kill -{name} {Id}"]);
+        signal.WaitForExit();
     }
 
     public async Task<int> ExitAsync()
