@@ -208,13 +208,9 @@ internal sealed class HistoryImporter : IInputSink
     private void Commit()
     {
         _writer.EndGroup();
-        _durable.Commit(store =>
-        {
-            if (Tally is { From: { } from, Until: { } until })
-            {
-                store.NoteImport(_now, from, until);
-            }
-        });
+        _durable.Commit(
+            Tally is { From: { } from, Until: { } until } ? [ImportedRanges.WriteOf(_now, from, until)] : []
+        );
         if (_durable.IsCheckpointDue)
         {
             _durable.Checkpoint(kept: false);

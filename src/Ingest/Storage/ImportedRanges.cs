@@ -4,12 +4,10 @@ namespace Sparewatch.Ingest.Storage;
 /// <remarks>Each run of an import is a setting, which holds three times in ticks.</remarks>
 internal static class ImportedRanges
 {
-    public static void NoteImport(this Store store, DateTime importedAt, DateTime from, DateTime until) =>
-        store.Run(
-            "INSERT OR REPLACE INTO settings VALUES ('import/' || $1, json_object('at', $1, 'from', $2, 'until', $3))",
-            importedAt,
-            from,
-            until
+    public static SettingWrite WriteOf(DateTime importedAt, DateTime from, DateTime until) =>
+        new(
+            $"import/{importedAt.Ticks}",
+            $$"""{"at":{{importedAt.Ticks}},"from":{{from.Ticks}},"until":{{until.Ticks}}}"""
         );
 
     /// <summary>An SQL condition: that a row's times overlap history that was imported after a time.</summary>
