@@ -76,7 +76,7 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
     public async Task A_replay_is_scrubbed_through_the_same_screens_under_another_model()
     {
         _tab = await chromium.OpenAsync(_demo.Host.Address, "/replay");
-        var changes = Watch.Query(store => store.LastChange());
+        var changes = Watch.LastChange();
         await Page.GetByLabel("From (UTC)").FillAsync("last night");
         await _tab.Button("Replay this range").ClickAsync();
         await Expect(Page.Locator(".error")).ToContainTextAsync("from must be a time");
@@ -119,7 +119,7 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
         await Expect(clock).Not.ToHaveTextAsync("2026-01-22 00:00:00 UTC");
         await _tab.Button("Pause").ClickAsync();
         await Expect(Page.Locator(".transport")).ToContainTextAsync("Paused");
-        Assert.Equal(changes, Watch.Query(store => store.LastChange()));
+        Assert.Equal(changes, Watch.LastChange());
 
         var address = Page.Url;
         await _tab.FollowAsync("Replay");
@@ -174,7 +174,7 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
         await _tab.ConfirmAsync();
         await Expect(_tab.Panel("Units").Locator(".mark")).ToHaveTextAsync(["Worn", "Active"]);
         await Expect(_tab.Tile("Active unit")).ToContainTextAsync("1 of 1 cold reserve left");
-        var made = Watch.Query(store => store.Changes<SwitchChange>("aurora", default, DateTime.MaxValue, 1)).Single();
+        var made = Watch.Changes<SwitchChange>("aurora", default, DateTime.MaxValue, 1).Single();
         Assert.Equal(("battery", 1, "night shift"), (made.Block, made.Unit, made.By));
 
         await _tab.Button("Theme").ClickAsync();
