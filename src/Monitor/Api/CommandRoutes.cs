@@ -6,7 +6,6 @@ using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.Status;
-using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Service;
 using Sparewatch.Monitor.Settings;
 

@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
 using Microsoft.Playwright;
 using Sparewatch.Core.Results;
-using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Commands.Simulation;
 using Sparewatch.Monitor.Service;
 using Sparewatch.Simulator.Scenarios;

@@ -3,7 +3,6 @@ using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Results;
 using Sparewatch.Ingest.Models;
-using Sparewatch.Ingest.Storage;
 using static Microsoft.Playwright.Assertions;
 
 namespace Sparewatch.Browser.Tests.Screens;

@@ -4,7 +4,6 @@ using Sparewatch.Core.Forecasts;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.Status;
-using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Commands;
 using Sparewatch.Monitor.Commands.Simulation;
 using Sparewatch.Monitor.Settings;

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Text.RegularExpressions;
 using Sparewatch.Core.Primitives;
-using Sparewatch.Monitor.Access;
 using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Commands.Service;

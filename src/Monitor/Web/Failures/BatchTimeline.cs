@@ -1,7 +1,6 @@
 using Sparewatch.Core.Flows;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
-using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Web.Charts;
 using Sparewatch.Monitor.Web.Parts;
 using Sparewatch.Monitor.Web.Views;

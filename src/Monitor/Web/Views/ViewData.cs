@@ -4,7 +4,6 @@ using Sparewatch.Core.Models;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.State;
 using Sparewatch.Core.Status;
-using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Service;
 using Sparewatch.Monitor.Web.Parts;
 
