@@ -10,32 +10,43 @@ internal static class MessageRate
 {
     public const int Burst = 100_000;
     public const string Topic = "sparewatch/a/telemetry";
-    private const int Bursts = 9;
+    private const int Bursts = 7;
     private const int SocketBursts = 3;
 
     public static async Task RunAsync(string? nodeRed)
     {
-        using Rig bareRig = await Rig.StartAsync(),
-            ownRig = await Rig.StartAsync(),
-            nodeRig = await Rig.StartAsync();
-        var bare = bareRig.Start(Environment.ProcessPath!, "bare-subscriber", $"{bareRig.BrokerPort}");
-        await bare.SaysAsync("subscribed");
-        List<Consumer> consumers =
-        [
-            new("bare MQTTnet subscriber", bareRig, bare),
-            new("Sparewatch, journal on", ownRig, await ownRig.StartServiceAsync(Fleet.Model))
-            {
-                Has = ownRig.AcceptedAsync,
-            },
-            .. nodeRed is null
-                ? []
-                : new Consumer[]
-                {
-                    new("Node-RED, moving average", nodeRig, await StartNodeRedAsync(nodeRig, nodeRed)),
-                },
-        ];
+        var rigs = new List<Rig>();
+        async Task<Rig> NewRigAsync()
+        {
+            rigs.Add(await Rig.StartAsync());
+            return rigs[^1];
+        }
 
-        await CompareAsync(consumers, Bursts);
+        try
+        {
+            var bareRig = await NewRigAsync();
+            var bare = bareRig.Start(Environment.ProcessPath!, "bare-subscriber", $"{bareRig.BrokerPort}");
+            await bare.SaysAsync("subscribed");
+            List<Consumer> consumers = [new("bare MQTTnet subscriber", bareRig, bare)];
+            foreach (var contender in Contender.All())
+            {
+                var rig = await NewRigAsync();
+                var service = await rig.StartServiceAsync(Fleet.Model, contender);
+                consumers.Add(new Consumer(contender.Name, rig, service) { Has = rig.AcceptedAsync });
+            }
+
+            if (nodeRed is not null)
+            {
+                var rig = await NewRigAsync();
+                consumers.Add(new Consumer("Node-RED, moving average", rig, await StartNodeRedAsync(rig, nodeRed)));
+            }
+
+            await CompareAsync(consumers, Bursts);
+        }
+        finally
+        {
+            rigs.ForEach(rig => rig.Dispose());
+        }
     }
 
     /// <summary>Compares our own socket code with MQTTnet's low-level client. Both only acknowledge and count.</summary>

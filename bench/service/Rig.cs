@@ -1,7 +1,9 @@
+using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using Sparewatch.Ingest.Storage;
 
 namespace Sparewatch.Bench;
 
@@ -12,12 +14,13 @@ internal sealed partial class Rig : IDisposable
 
     private readonly List<Child> _children = [];
     private readonly int _servicePort = FreePort();
-    private readonly int _influxPort = FreePort();
     private Child? _service;
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("sparewatch-bench-").FullName;
 
     public int BrokerPort { get; } = FreePort();
+
+    private string DataFolder => Path.Combine(Folder, "data");
 
     public static int FreePort()
     {
@@ -49,53 +52,58 @@ internal sealed partial class Rig : IDisposable
         return _children[^1];
     }
 
-    public async Task<Child> StartInfluxAsync()
+    /// <param name="contender">By default, this build with one shard.</param>
+    public async Task<Child> StartServiceAsync(string model, Contender? contender = null, string? influxUrl = null)
     {
-        var influx = Start(
-            "influxd",
-            "-config",
-            Write(
-                "influxdb.conf",
-                $"""
-                reporting-disabled = true
-                reporting-enabled = false
-                bind-address = "127.0.0.1:{FreePort()}"
-                [meta]
-                dir = "{Folder}/meta"
-                [data]
-                dir = "{Folder}/points"
-                wal-dir = "{Folder}/wal"
-                [monitor]
-                store-enabled = false
-                [http]
-                bind-address = "127.0.0.1:{_influxPort}"
-                log-enabled = false
-                """
-            )
-        );
-        await influx.UntilAsync(() => AnswersAsync($"http://127.0.0.1:{_influxPort}/ping"));
-        return influx;
-    }
-
-    public async Task<Child> StartServiceAsync(string model, bool influx = false)
-    {
+        contender ??= Contender.OneShard;
         _service = Start(
-            Path.Combine(AppContext.BaseDirectory, "sparewatch"),
+            contender.Program,
             [
                 "run",
                 "--model",
                 Write("model.yaml", model),
                 "--data",
-                Path.Combine(Folder, "data"),
+                DataFolder,
                 "--broker",
                 $"mqtt://127.0.0.1:{BrokerPort}",
                 "--listen",
                 $"http://127.0.0.1:{_servicePort}",
-                .. influx ? ["--influx", $"http://127.0.0.1:{_influxPort}"] : Array.Empty<string>(),
+                .. influxUrl is null ? Array.Empty<string>() : ["--influx", influxUrl],
+                .. contender.Options,
             ]
         );
         await _service.UntilAsync(() => AnswersAsync($"http://127.0.0.1:{_servicePort}/readyz"));
         return _service;
+    }
+
+    /// <summary>Publishes a load, and waits until the service has evaluated this many samples in all.</summary>
+    /// <returns>How long that took, and the service's processor time meanwhile.</returns>
+    public async Task<(TimeSpan Wall, TimeSpan Cpu)> SendAsync(List<byte[]> load, long totalSamples)
+    {
+        using var publisher = new Publisher(BrokerPort);
+        var cpuBefore = _service!.Cpu;
+        var watch = Stopwatch.StartNew();
+        await publisher.SendAsync(load);
+        await AcceptedAsync(totalSamples);
+        return (watch.Elapsed, _service.Cpu - cpuBefore);
+    }
+
+    /// <summary>Counts the snapshots that one shard takes until a task ends.</summary>
+    public async Task<int> CountCheckpointsAsync(Task until)
+    {
+        // In a folder of several shards, the top store is not a shard's.
+        var file = Directory
+            .GetFiles(DataFolder, Store.FileName, SearchOption.AllDirectories)
+            .MaxBy(path => path.Length);
+        using var store = Store.OpenToRead(Path.GetDirectoryName(file)!)!;
+        var snapshots = new HashSet<long?>();
+        while (!until.IsCompleted)
+        {
+            snapshots.Add(store.Number("SELECT max(seq) FROM snapshots"));
+            await Task.WhenAny(until, Task.Delay(500));
+        }
+
+        return snapshots.Count - 1;
     }
 
     /// <summary>Waits until the service has evaluated exactly this many samples, and has nothing queued.</summary>
@@ -112,28 +120,16 @@ internal sealed partial class Rig : IDisposable
             pauseMs: 50
         );
 
-    public Task InfluxCaughtUpAsync() =>
+    public Task OutputsCaughtUpAsync() =>
         _service!.UntilAsync(
             async () =>
                 JsonSerializer
                     .Deserialize<JsonElement>(await Http.GetStringAsync($"http://127.0.0.1:{_servicePort}/api/v1/feed"))
                     .GetProperty("outputs")
                     .EnumerateArray()
-                    .All(output => output.GetProperty("behind").GetInt64() < 1000),
-            pauseMs: 200
+                    .All(output => output.GetProperty("behind").GetInt64() == 0),
+            pauseMs: 100
         );
-
-    public async Task<long> PointsInInfluxAsync() =>
-        JsonSerializer
-            .Deserialize<JsonElement>(
-                await Http.GetStringAsync(
-                    $"http://127.0.0.1:{_influxPort}/query?db=sparewatch&q=SELECT+count(value)+FROM+parameter"
-                )
-            )
-            .GetProperty("results")[0]
-            .GetProperty("series")[0]
-            .GetProperty("values")[0][1]
-            .GetInt64();
 
     public void Dispose()
     {
@@ -144,7 +140,7 @@ internal sealed partial class Rig : IDisposable
     [GeneratedRegex("""sparewatch_input_total\{[^}]*"accepted"\} (\d+)""")]
     private static partial Regex Accepted();
 
-    private static async Task<bool> AnswersAsync(string url)
+    public static async Task<bool> AnswersAsync(string url)
     {
         try
         {

@@ -2,79 +2,82 @@ using System.Diagnostics;
 
 namespace Sparewatch.Bench;
 
-/// <summary>Samples stored and evaluated, through mosquitto. The broker, the load and InfluxDB share the machine with the service.</summary>
+/// <summary>Samples stored and evaluated, through mosquitto. The broker and the load share the machine with the service.</summary>
 internal static class SampleRate
 {
-    private const int Assets = 100;
+    /// <summary>These have 10,000 channels.</summary>
+    public const int Assets = 100;
+
     private const long Stretch = 3_000_000;
 
-    public static async Task ThroughputAsync()
+    /// <summary>Each contender receives the same load, from a cold start.</summary>
+    public static async Task ThroughputAsync(long samples)
     {
-        double? alone = null;
-        foreach (var influx in new[] { false, true })
+        var load = new Fleet(Assets).Next(samples);
+        double? firstRate = null;
+        foreach (var contender in Contender.All())
         {
             using var rig = await Rig.StartAsync();
-            if (influx)
-            {
-                await rig.StartInfluxAsync();
-            }
-
-            var service = await rig.StartServiceAsync(Fleet.Model, influx);
-            var fleet = new Fleet(Assets);
-            var (wall, _) = await SendAsync(rig, service, fleet, 2 * Stretch);
-            var catchingUp = Stopwatch.StartNew();
-            await rig.InfluxCaughtUpAsync();
-            var rate = fleet.Samples / wall.TotalSeconds;
-            alone ??= rate;
+            var service = await rig.StartServiceAsync(Fleet.Model, contender);
+            var (wall, cpu) = await rig.SendAsync(load, samples);
+            var rate = samples / wall.TotalSeconds;
+            firstRate ??= rate;
             Console.WriteLine(
-                $"{(influx ? "with InfluxDB" : "journal only")}: {rate:N0} samples/s from a cold start, {rate / alone:0.00} of journal only, peak {service.PeakMegabytes:0} MB"
+                $"{contender.Name}: {rate:N0} samples/s, {rate / firstRate:0.00} of the first; "
+                    + $"CPU {cpu.TotalMicroseconds / samples:0.00} µs a sample; peak {service.PeakMegabytes:0} MB"
             );
-            if (influx)
-            {
-                Console.WriteLine(
-                    $"  until InfluxDB has them: {fleet.Samples / (wall + catchingUp.Elapsed).TotalSeconds:N0} samples/s; it holds {await rig.PointsInInfluxAsync():N0} of {fleet.Samples:N0}"
-                );
-            }
         }
     }
 
-    public static async Task ScaleAsync()
+    /// <summary>Memory and the time to restart at 100,000 channels.</summary>
+    public static async Task ScaleAsync(long samples)
     {
-        double? first = null;
-        async Task ReportAsync(string name, Rig rig, Child service, Fleet fleet, long samples)
+        var load = new Fleet(10 * Assets).Next(samples);
+        double? firstPeak = null;
+        TimeSpan? firstRestart = null;
+        foreach (var contender in Contender.All())
         {
-            var (wall, cpu) = await SendAsync(rig, service, fleet, samples);
-            var each = wall.TotalMicroseconds / samples;
+            using var rig = await Rig.StartAsync();
+            var service = await rig.StartServiceAsync(Fleet.Model, contender);
+            var (wall, _) = await rig.SendAsync(load, samples);
             var peak = service.PeakMegabytes;
-            service.Dispose();
-            var restart = Stopwatch.StartNew();
-            using var restarted = await rig.StartServiceAsync(Fleet.Model);
-            first ??= each;
+            var (restarted, restart) = await KillAndRestartAsync(rig, service, contender);
+            firstPeak ??= peak;
+            firstRestart ??= restart;
             Console.WriteLine(
-                $"{name}: {each:0.00} µs a sample ({each / first:0.00}x; CPU {cpu.TotalMicroseconds / samples:0.00} µs), peak {peak:0} MB, ready {restart.Elapsed.TotalSeconds:0.0} s after a kill"
+                $"{contender.Name}: {samples / wall.TotalSeconds:N0} samples/s; "
+                    + $"peak {peak:0} MB, {peak / firstPeak:0.00} of the first; "
+                    + $"ready {restart.TotalSeconds:0.0} s after a kill, {restart / firstRestart:0.00} of the first, "
+                    + $"in {restarted.PeakMegabytes:0} MB"
             );
         }
+    }
 
-        // Each run is measured after as many samples a channel again, or ten times as many, so that all are warm and span several checkpoints.
-        foreach (
-            var (assets, before, measured) in new[]
-            {
-                (Assets, Stretch, Stretch),
-                (Assets, 19 * Stretch, Stretch),
-                (10 * Assets, 10 * Stretch, 10 * Stretch),
-            }
-        )
+    /// <summary>Whether time and memory grow with the history or the channels.</summary>
+    public static async Task GrowthAsync()
+    {
+        // Each is measured after as many samples again or more, so that all are warm and span several checkpoints.
+        (int Assets, long Before, long Measured)[] runs =
+        [
+            (Assets, Stretch, Stretch),
+            (Assets, 19 * Stretch, Stretch),
+            (10 * Assets, 10 * Stretch, 10 * Stretch),
+        ];
+        double? firstEach = null;
+        foreach (var (assets, before, measured) in runs)
         {
             using var rig = await Rig.StartAsync();
             var service = await rig.StartServiceAsync(Fleet.Model);
             var fleet = new Fleet(assets);
-            await SendAsync(rig, service, fleet, before);
-            await ReportAsync(
-                $"{assets * Fleet.Channels:N0} channels, {before + measured:N0} samples",
-                rig,
-                service,
-                fleet,
-                measured
+            await SendInStretchesAsync(rig, fleet, before);
+            var each = (await SendInStretchesAsync(rig, fleet, measured)).TotalMicroseconds / measured;
+            var peak = service.PeakMegabytes;
+            var (_, restart) = await KillAndRestartAsync(rig, service, Contender.OneShard);
+            firstEach ??= each;
+            Console.WriteLine(
+                $"{assets * Fleet.Channels:N0} channels, {fleet.Samples:N0} samples: {each:0.00} µs a sample, "
+                    + $"{each / firstEach:0.00} of the first; peak {peak:0} MB; "
+                    + $"ready {restart.TotalSeconds:0.0} s after a kill"
             );
         }
     }
@@ -82,7 +85,8 @@ internal static class SampleRate
     public static async Task OutageAsync(TimeSpan length)
     {
         using var rig = await Rig.StartAsync();
-        var service = await rig.StartServiceAsync(Fleet.Model, influx: true);
+        var influx = new InfluxServer();
+        var service = await rig.StartServiceAsync(Fleet.Model, influxUrl: influx.Url);
         var fleet = new Fleet(Assets);
         using var publisher = new Publisher(rig.BrokerPort);
         using var second = new PeriodicTimer(TimeSpan.FromSeconds(1));
@@ -97,35 +101,36 @@ internal static class SampleRate
             }
         }
 
-        await rig.StartInfluxAsync();
+        await influx.StartAsync(rig);
         await rig.AcceptedAsync(fleet.Samples);
-        await rig.InfluxCaughtUpAsync();
-        await Task.Delay(2000);
+        await rig.OutputsCaughtUpAsync();
         Console.WriteLine(
-            $"InfluxDB holds {await rig.PointsInInfluxAsync():N0} of {fleet.Samples:N0}; peak {service.PeakMegabytes:0} MB"
+            $"InfluxDB holds {await influx.CountSamplesAsync():N0} of {fleet.Samples:N0}; peak {service.PeakMegabytes:0} MB"
         );
     }
 
-    /// <summary>The clock stops while the next stretch of load is made, when the service has nothing to do.</summary>
-    private static async Task<(TimeSpan Wall, TimeSpan Cpu)> SendAsync(
+    private static async Task<(Child Service, TimeSpan Time)> KillAndRestartAsync(
         Rig rig,
         Child service,
-        Fleet fleet,
-        long samples
+        Contender contender
     )
     {
-        using var publisher = new Publisher(rig.BrokerPort);
-        var wall = new Stopwatch();
-        var cpu = service.Cpu;
+        service.Dispose();
+        var watch = Stopwatch.StartNew();
+        var restarted = await rig.StartServiceAsync(Fleet.Model, contender);
+        return (restarted, watch.Elapsed);
+    }
+
+    /// <summary>The clock stops while the next stretch of load is made, when the service has nothing to do.</summary>
+    private static async Task<TimeSpan> SendInStretchesAsync(Rig rig, Fleet fleet, long samples)
+    {
+        var total = TimeSpan.Zero;
         for (; samples > 0; samples -= 2 * Stretch)
         {
-            var packets = fleet.Next(Math.Min(samples, 2 * Stretch));
-            wall.Start();
-            await publisher.SendAsync(packets);
-            await rig.AcceptedAsync(fleet.Samples);
-            wall.Stop();
+            var load = fleet.Next(Math.Min(samples, 2 * Stretch));
+            total += (await rig.SendAsync(load, fleet.Samples)).Wall;
         }
 
-        return (wall.Elapsed, service.Cpu - cpu);
+        return total;
     }
 }
