@@ -31,34 +31,9 @@ internal abstract class Recording(string name) : IDisposable
     }
 
     /// <summary>Reads every entry from the start. It can be called more than once.</summary>
-    public IEnumerable<JournalEntry> Entries()
-    {
-        var entries = new List<JournalEntry>();
-        using var pages = Pages().GetEnumerator();
-        bool ReadNext()
-        {
-            if (!pages.MoveNext())
-            {
-                return false;
-            }
-
-            JournalPage.Read(pages.Current.Page, entries);
-            return true;
-        }
-
-        while (ReportingDamage(name, ReadNext))
-        {
-            foreach (var entry in JournalPage.SkipGroups(entries, pages.Current.GroupsToSkip))
-            {
-                yield return entry;
-            }
-        }
-    }
+    public abstract IEnumerable<JournalEntry> Entries();
 
     public abstract void Dispose();
-
-    /// <summary>Each page, with the number of its groups that lie before the start.</summary>
-    protected abstract IEnumerable<(byte[] Page, long GroupsToSkip)> Pages();
 
     private static bool IsDamage(Exception error) =>
         error is InvalidDataException or JsonException or NotSupportedException or EndOfStreamException

@@ -7,7 +7,7 @@ namespace Sparewatch.Ingest.Journal;
 /// The file holds a signature, a version, and frames. A frame is a kind, a length and checksummed bytes. The snapshot's
 /// parts come first, then the pages, then an end mark, so that a file that was cut short is never taken for whole.
 /// </remarks>
-internal sealed class RecordingFile : Recording
+internal sealed class RecordingFile : PagedRecording
 {
     public const int FormatVersion = 2;
 

@@ -5,7 +5,8 @@ using Sparewatch.Ingest.Journal;
 namespace Sparewatch.Ingest.Storage;
 
 /// <summary>
-/// Writes and restores backups. A backup is one SQLite file with the store as one transaction saw it.
+/// Writes and restores backups. A backup is one SQLite file with the store as one transaction saw it, or with
+/// the stores of several shards as <see cref="ShardedBackups"/> packs them.
 /// </summary>
 internal static class Backups
 {
@@ -20,7 +21,9 @@ internal static class Backups
             throw new BadInputException($"{path}: no such file");
         }
 
+        ShardFolders.RefuseIfShard(folder);
         using var folderLock = FolderLock.Take(folder);
+        ClusterFolder.RefuseIfMember(folder);
         if (Directory.EnumerateFiles(folder, Store.FileName + "*").Any())
         {
             throw new BadInputException(
@@ -32,8 +35,13 @@ internal static class Backups
         try
         {
             File.Copy(path, Path.Combine(draft, Store.FileName));
-            Recording.ReportingDamage(path, () => Check(draft, path));
-            File.Move(Path.Combine(draft, Store.FileName), Path.Combine(folder, Store.FileName));
+            var count = Recording.ReportingDamage(path, () => UnpackAndCheck(draft, path));
+            ShardFolders.Create(folder, count, (place, shard) =>
+            {
+                Directory.CreateDirectory(shard);
+                var unpacked = ShardFolders.FolderOf(draft, place);
+                File.Move(Path.Combine(unpacked, Store.FileName), Path.Combine(shard, Store.FileName));
+            });
         }
         finally
         {
@@ -43,15 +51,38 @@ internal static class Backups
 
     private static int CopyStore(string folder, string path)
     {
+        var isSharded = ShardFolders.CountIn(folder) > 1;
         using var store = Store.OpenToRead(folder) ?? throw Store.Missing(folder);
+        int Copy(string draft) => isSharded ? ShardedBackups.Write(folder, draft) : store.Run("VACUUM INTO $1", draft);
+
         try
         {
-            return AtomicFile.Write(path, draft => store.Run("VACUUM INTO $1", draft), hasSignature: true);
+            return AtomicFile.Write(path, Copy, hasSignature: true);
         }
         catch (SqliteException error) when (!SqliteErrors.IsDamage(error))
         {
             throw new IOException($"{path} cannot be written: {error.Message}", error);
         }
+    }
+
+    /// <summary>Makes a folder that holds a backup as its store into a data folder.</summary>
+    /// <returns>The number of shards.</returns>
+    private static int UnpackAndCheck(string folder, string name)
+    {
+        using var backup = Store.OpenToRead(folder, name)!;
+        var count = ShardFolders.CountOf(backup);
+        foreach (var place in ShardFolders.Places(count))
+        {
+            var shard = ShardFolders.FolderOf(folder, place);
+            if (count > 1)
+            {
+                ShardedBackups.Unpack(backup, place, shard);
+            }
+
+            ShardFolders.CheckPlace(name, Check(shard, name).Engine.State.Shard, place);
+        }
+
+        return count;
     }
 
     /// <summary>Throws unless SQLite's own check passes, every page is intact and the newest snapshot loads.</summary>

@@ -52,6 +52,9 @@ internal sealed record NumberedAlarm(long Number, Alarm Alarm);
 /// <summary>Stores and finds what the engine concluded: every change in order, and each alarm's last state.</summary>
 internal static class ChangeTables
 {
+    /// <summary>The setting that holds the last id from before a split. Up to it, the ids may have gaps.</summary>
+    public const string GapsUpToSetting = "change_gaps_up_to";
+
     private static readonly Dictionary<Type, string> TypeNames = typeof(Change)
         .GetCustomAttributes<JsonDerivedTypeAttribute>()
         .ToDictionary(derived => derived.DerivedType, derived => (string)derived.TypeDiscriminator!);
@@ -121,7 +124,7 @@ internal static class ChangeTables
     /// <summary>Counts the changes after one. Only a fleet of one shard numbers them without gaps.</summary>
     public static long CountChangesAfter(this Store store, long id, ShardPlace place)
     {
-        if (place.Count == 1)
+        if (place.Count == 1 && id >= ((long?)store.Setting(GapsUpToSetting) ?? 0))
         {
             return Math.Max(0, store.LastChange() - id);
         }

@@ -5,7 +5,7 @@ using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;
 
-/// <summary>Writes archived input, which must be in time order, to one store's journal.</summary>
+/// <summary>Writes archived input, which must be in time order, to the journals of a folder's shards.</summary>
 /// <remarks>
 /// The journal's clock follows the data wherever that is ahead of it, so a new folder sees the history as a live
 /// service would have. Only what the store lacks is written, so an import can be run again, whether it ended or not.
@@ -20,8 +20,7 @@ internal sealed class HistoryImporter : IInputSink
     /// </summary>
     private static readonly TimeSpan GroupSpan = TimeSpan.FromSeconds(1);
 
-    private readonly DurableEngine _durable;
-    private readonly JournalWriter _writer;
+    private readonly ShardWriters _shards;
     private readonly DateTime _now;
     private readonly DateTime _latestAllowed;
 
@@ -29,48 +28,40 @@ internal sealed class HistoryImporter : IInputSink
     private readonly HashSet<string> _assetsWithEvents = [];
     private DateTime _eventsAt;
     private DateTime _groupUntil;
+    private bool _hasBegun;
 
     /// <param name="now">The wall clock, from which retention counts the history's age.</param>
     /// <param name="maxAhead">How far ahead of that a time may be.</param>
-    public HistoryImporter(DurableEngine durable, DateTime now, TimeSpan maxAhead)
+    public HistoryImporter(IReadOnlyList<DurableEngine> shards, DateTime now, TimeSpan maxAhead)
     {
-        _durable = durable;
         _now = now;
         _latestAllowed = now + maxAhead;
-        _writer = new JournalWriter(durable, maxAhead + GroupSpan, onRejected: (_, _) => { });
+        _shards = new ShardWriters(shards, maxAhead + GroupSpan);
     }
-
-    /// <summary>Says which assets belong in this store. The input of others is passed over.</summary>
-    public Predicate<string> TakesAsset { get; init; } = _ => true;
 
     public ImportTally Tally { get; } = new();
 
-    private ImportIntake Imports => _durable.Applier.Imports;
-
     public void Add(string asset, in Sample sample)
     {
-        if (!TakesAsset(asset))
-        {
-            return;
-        }
-
-        if ((FaultOf(asset, sample.Time) ?? ChannelFault(asset, sample.Channel)) is { } fault)
+        var shard = _shards.Of(asset);
+        var (durable, writer) = shard;
+        if ((FaultOf(durable, asset, sample.Time) ?? ChannelFault(durable, asset, sample.Channel)) is { } fault)
         {
             Reject($"{asset} at {DisplayText.Iso(sample.Time)}", fault);
             return;
         }
 
-        if (_writer.Has(asset, sample))
+        if (writer.Has(asset, sample))
         {
             Tally.Input.Duplicate++;
             return;
         }
 
-        Prepare(asset, sample.Time);
-        var counters = _durable.Engine.Input;
+        Prepare(shard, asset, sample.Time);
+        var counters = durable.Engine.Input;
         var acceptedBefore = counters.Accepted;
         var rejectedBefore = counters.Rejected;
-        _writer.Add(asset, sample);
+        writer.Add(asset, sample);
         if (counters.Accepted > acceptedBefore)
         {
             Tally.Samples++;
@@ -87,12 +78,9 @@ internal sealed class HistoryImporter : IInputSink
 
     public void Add(string asset, BlockEvent blockEvent)
     {
-        if (!TakesAsset(asset))
-        {
-            return;
-        }
-
-        if ((FaultOf(asset, blockEvent.Time) ?? _durable.Engine.EventFault(asset, blockEvent)) is { } fault)
+        var shard = _shards.Of(asset);
+        var (durable, writer) = shard;
+        if ((FaultOf(durable, asset, blockEvent.Time) ?? durable.Engine.EventFault(asset, blockEvent)) is { } fault)
         {
             Reject($"{asset} at {DisplayText.Iso(blockEvent.Time)}", fault);
             return;
@@ -105,16 +93,16 @@ internal sealed class HistoryImporter : IInputSink
         }
 
         // A block can fail, be restored and fail again at one time. Such a repeat follows events that are new.
-        var (ordinal, isKnown) = _durable.TimestampOrdinalOf(asset, blockEvent);
-        var mayRecur = _assetsWithEvents.Contains(asset) && Imports.MayRecur(asset, blockEvent);
+        var (ordinal, isKnown) = durable.TimestampOrdinalOf(asset, blockEvent);
+        var mayRecur = _assetsWithEvents.Contains(asset) && durable.Applier.Imports.MayRecur(asset, blockEvent);
         if ((isKnown && !mayRecur) || ordinal >= JournalWriter.MaxTimestampOrdinal)
         {
             Tally.Input.Duplicate++;
             return;
         }
 
-        Prepare(asset, blockEvent.Time);
-        _writer.Add(asset, blockEvent);
+        Prepare(shard, asset, blockEvent.Time);
+        writer.Add(asset, blockEvent);
         _assetsWithEvents.Add(asset);
         Tally.Events++;
     }
@@ -126,94 +114,128 @@ internal sealed class HistoryImporter : IInputSink
     /// <summary>Ends the import of every asset, including those of a run that was interrupted.</summary>
     public void Finish()
     {
-        if (!Imports.IsRunning)
+        if (!_shards.All.Exists(shard => shard.Durable.Applier.Imports.IsRunning))
         {
             return;
         }
 
-        if (!_writer.IsGroupOpen)
+        if (!_hasBegun)
         {
-            _writer.BeginGroup(_durable.Applier.Clock);
+            Begin();
         }
 
-        foreach (var asset in Imports.RunningAssets)
+        if (!_shards.IsGroupOpen)
         {
-            Tally.Disagreements.AddRange(Imports.DisagreementsOf(asset));
-            _writer.Write(new ImportEntry(asset, IsRunning: false));
+            _shards.OpenGroup(_shards.Clock);
+        }
+
+        foreach (var shard in _shards.All)
+        {
+            EndImportsIn(shard);
         }
 
         Commit();
-        _durable.Checkpoint(kept: false);
+        _shards.All.ForEach(shard => shard.Durable.Checkpoint(kept: false));
     }
 
-    private string? FaultOf(string asset, DateTime time) =>
-        InputValidator.TimeFault(time, _latestAllowed) ?? _durable.Engine.AssetFault(asset);
-
-    private string? ChannelFault(string asset, string channel)
+    /// <summary>A shard with no input joins now, to expect the model's assets from when the others do.</summary>
+    private void EndImportsIn(WrittenShard shard)
     {
-        var known = _durable.Applier.Series.Of(asset);
+        if (!shard.HasBegun)
+        {
+            _shards.Join(shard);
+        }
+
+        var imports = shard.Durable.Applier.Imports;
+        foreach (var asset in imports.RunningAssets)
+        {
+            Tally.Disagreements.AddRange(imports.DisagreementsOf(asset));
+            shard.Writer.Write(new ImportEntry(asset, IsRunning: false));
+        }
+    }
+
+    private string? FaultOf(DurableEngine durable, string asset, DateTime time) =>
+        InputValidator.TimeFault(time, _latestAllowed) ?? durable.Engine.AssetFault(asset);
+
+    private static string? ChannelFault(DurableEngine durable, string asset, string channel)
+    {
+        var known = durable.Applier.Series.Of(asset);
         if (known?.ContainsKey(channel) == true)
         {
             return null;
         }
 
-        return InputValidator.ChannelFault(channel, known?.Count ?? 0, _durable.Engine.CompiledModelOf(asset)!);
+        return InputValidator.ChannelFault(channel, known?.Count ?? 0, durable.Engine.CompiledModelOf(asset)!);
     }
 
     /// <summary>Makes sure that a group is open for an input, and that its asset is marked as importing.</summary>
-    private void Prepare(string asset, DateTime time)
+    private void Prepare(WrittenShard shard, string asset, DateTime time)
     {
-        if (_durable.PendingEntries >= MaxEntriesInCommit)
+        if (!_hasBegun)
+        {
+            Begin();
+        }
+
+        if (_shards.PendingEntries >= MaxEntriesInCommit)
         {
             Commit();
         }
 
-        if (!_writer.IsGroupOpen || time > _groupUntil)
+        if (!_shards.IsGroupOpen || time > _groupUntil)
         {
             BeginGroup(time);
         }
 
-        if (!Imports.IsRunningFor(asset))
+        if (!shard.HasBegun)
         {
-            _writer.Write(new ImportEntry(asset, IsRunning: true));
+            _shards.Join(shard);
+        }
+
+        if (!shard.Durable.Applier.Imports.IsRunningFor(asset))
+        {
+            shard.Writer.Write(new ImportEntry(asset, IsRunning: true));
         }
 
         Tally.Note(asset, time);
     }
 
+    /// <summary>As at a restart, this must precede whatever moves the clock, or other assets would page for their silence.</summary>
+    private void Begin()
+    {
+        _hasBegun = true;
+        foreach (var (durable, writer) in _shards.All.Where(shard => shard.HasBegun))
+        {
+            if (!durable.Applier.Imports.IsRunning)
+            {
+                writer.WriteGroup(durable.Applier.Clock, [new InterruptionEntry()]);
+            }
+        }
+
+        _shards.Level();
+    }
+
     private void BeginGroup(DateTime time)
     {
-        if (_writer.IsGroupOpen)
+        if (_shards.IsGroupOpen)
         {
-            _writer.EndGroup();
+            _shards.EndGroup();
         }
 
         var roundedUp = time.AddTicks((GroupSpan.Ticks - (time.Ticks % GroupSpan.Ticks)) % GroupSpan.Ticks);
-        var journalClock = _durable.Applier.Clock;
-        var clock = Times.Later(journalClock, Times.Earlier(roundedUp, _now));
+        var clock = Times.Later(_shards.Clock, Times.Earlier(roundedUp, _now));
         _groupUntil = Times.Later(roundedUp, clock);
-
-        // As at a restart, this must precede whatever moves the clock, or other assets would page for their silence.
-        if (!Imports.IsRunning && journalClock != default)
-        {
-            _writer.BeginGroup(journalClock);
-            _writer.Write(new InterruptionEntry());
-            _writer.EndGroup();
-        }
-
-        _writer.WriteExchangesBefore(clock);
-        _writer.BeginGroup(clock);
+        _shards.BeginGroup(clock);
     }
 
     private void Commit()
     {
-        _writer.EndGroup();
-        _durable.Commit(
+        _shards.EndGroup();
+        _shards.Commit(
             Tally is { From: { } from, Until: { } until } ? [ImportedRanges.WriteOf(_now, from, until)] : []
         );
-        if (_durable.IsCheckpointDue)
+        foreach (var shard in _shards.All.Where(shard => shard.Durable.IsCheckpointDue))
         {
-            _durable.Checkpoint(kept: false);
+            shard.Durable.Checkpoint(kept: false);
         }
     }
 }

@@ -13,14 +13,17 @@ internal static class Outbox
     /// <summary>In place of an expected value, marks a sample that the engine did not evaluate.</summary>
     public const double NotEvaluated = double.NegativeInfinity;
 
-    // An earlier model is a setting, whose name is a prefix of 13 characters and then its last row.
-    private const string IsEarlierModel = "name GLOB 'outbox_model/*'";
+    /// <summary>An earlier model is a setting, whose name is these 13 characters and then its last row.</summary>
+    public const string EarlierModelPrefix = "outbox_model/";
+
+    private const string IsEarlierModel = $"name GLOB '{EarlierModelPrefix}*'";
     private const string LastRowOfModel = "CAST(substr(name, 14) AS INTEGER)";
 
     /// <summary>Keeps a model that is being replaced, for the samples that arrived under it and still wait.</summary>
     public static void KeepModelForOutbox(this Store store, string modelText) =>
         store.Run(
-            "INSERT OR IGNORE INTO settings SELECT 'outbox_model/' || id, $1 FROM outbox ORDER BY id DESC LIMIT 1",
+            $"INSERT OR IGNORE INTO settings SELECT '{EarlierModelPrefix}' || id, $1 "
+                + "FROM outbox ORDER BY id DESC LIMIT 1",
             modelText
         );
 

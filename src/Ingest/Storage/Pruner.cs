@@ -54,6 +54,24 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
 
     private Sweep? _sweep;
 
+    /// <summary>The names of the settings that retention keeps.</summary>
+    public static string[] Keys =>
+        [ForgottenBeforeKey, SweptBeforeKey, BytesAtKeptSnapshotKey, UnsentSamplesKey, UnsentChangesKey];
+
+    /// <summary>Tells the shards that a split has made what retention had removed from the old ones.</summary>
+    public static void CarryOver(List<Store> oldShards, List<Store> newShards)
+    {
+        var lastCut = oldShards.Max(PrunedBefore);
+        foreach (var shard in newShards)
+        {
+            shard.Set(ForgottenBeforeKey, lastCut);
+            shard.Set(SweptBeforeKey, lastCut);
+        }
+
+        newShards[0].Set(UnsentSamplesKey, oldShards.Sum(shard => RemovedUnsent(shard).Samples));
+        newShards[0].Set(UnsentChangesKey, oldShards.Sum(shard => RemovedUnsent(shard).Changes));
+    }
+
     /// <summary>The time of the last cut.</summary>
     public static DateTime PrunedBefore(Store store) => new(ReadNumber(store, ForgottenBeforeKey), DateTimeKind.Utc);
 

@@ -17,7 +17,7 @@ internal static class Recordings
     {
         if (Directory.Exists(path))
         {
-            return new StoredRecording(path, from);
+            return OpenFolder(path, from);
         }
 
         if (!File.Exists(path))
@@ -28,9 +28,14 @@ internal static class Recordings
         if (Path.GetFileName(path) == Store.FileName)
         {
             var folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
-            return new StoredRecording(folder, from);
+            return OpenFolder(folder, from);
         }
 
         return new RecordingFile(path);
     }
+
+    private static Recording OpenFolder(string folder, DateTime? from) =>
+        ShardFolders.CountIn(folder) > 1
+            ? new MergedRecording(folder, from)
+            : new StoredRecording(ShardFolders.ReadAtOneInstant(folder)[0], from);
 }

@@ -12,21 +12,81 @@ namespace Sparewatch.Ingest.Storage;
 internal static class ShardFolders
 {
     private const string CountSetting = "shards";
+    private const string SubfolderPrefix = "shard-";
+
+    /// <summary>An attempt takes far less time than a commit, so few fail. This only bounds the wait.</summary>
+    private const int MaxAttemptsAtOneInstant = 1000;
 
     /// <summary>How many shards the folder has, or null if it holds no data yet.</summary>
-    public static int? CountIn(string folder) => Recording.ReportingDamage(folder, () =>
+    /// <exception cref="BadInputException">It is the subfolder of one shard.</exception>
+    public static int? CountIn(string folder)
+    {
+        RefuseIfShard(folder);
+        return ReadCountIn(folder);
+    }
+
+    /// <summary>One shard holds only some of the assets, so no command may take it for a data folder.</summary>
+    public static void RefuseIfShard(string folder)
+    {
+        var directory = new DirectoryInfo(folder);
+        var isNamedAsShard = directory.Name.StartsWith(SubfolderPrefix, StringComparison.Ordinal);
+        if (isNamedAsShard && directory.Parent is { } parent && ReadCountIn(parent.FullName) > 1)
         {
-            using var store = Store.OpenToRead(folder);
-            if (store is null)
+            throw new BadInputException(
+                $"{folder} is only one shard of the data folder {parent.FullName}. Give that folder instead."
+            );
+        }
+    }
+
+    /// <summary>Checks that a store belongs in the place where it was found.</summary>
+    public static void CheckPlace(string folder, ShardPlace found, ShardPlace needed)
+    {
+        if (found != needed)
+        {
+            throw new BadInputException(
+                $"{folder} holds shard {found.Index} of {found.Count}, where shard {needed.Index} of {needed.Count} "
+                    + "is needed. Give --data the whole data folder, and move nothing inside it."
+            );
+        }
+    }
+
+    /// <summary>
+    /// Opens each shard's store in a transaction, such that no shard has committed between the first and the last. So
+    /// none has copied a model or a report that its sender lacks.
+    /// </summary>
+    public static List<Store> ReadAtOneInstant(string folder)
+    {
+        var stores = new List<Store>();
+        var watchers = new List<Store>();
+        try
+        {
+            foreach (var shard in All(folder))
             {
-                return (int?)null;
+                stores.Add(Store.OpenToRead(shard) ?? throw Store.Missing(shard));
+                watchers.Add(Store.OpenToRead(shard)!);
             }
 
-            return store.Version == Store.ShardedFormatVersion ? ReadCount(store) : 1;
-        });
+            var attempts = 1;
+            while (!BeginTogether(stores, watchers) && attempts++ < MaxAttemptsAtOneInstant)
+            {
+                stores.ForEach(store => store.Run("COMMIT"));
+            }
+
+            return stores;
+        }
+        catch
+        {
+            stores.ForEach(store => store.Dispose());
+            throw;
+        }
+        finally
+        {
+            watchers.ForEach(watcher => watcher.Dispose());
+        }
+    }
 
     public static string FolderOf(string folder, ShardPlace place) =>
-        place.Count == 1 ? folder : Path.Combine(folder, $"shard-{place.Index}");
+        place.Count == 1 ? folder : Path.Combine(folder, $"{SubfolderPrefix}{place.Index}");
 
     public static List<ShardPlace> Places(int count) =>
         [.. Enumerable.Range(0, count).Select(index => new ShardPlace(index, count))];
@@ -60,12 +120,37 @@ internal static class ShardFolders
         }
     }
 
+    /// <summary>How many shards the folder or backup with this top store has.</summary>
+    public static int CountOf(Store top) => top.Version == Store.ShardedFormatVersion ? ReadCount(top) : 1;
+
     /// <summary>Makes a store the top one of a folder with several shards.</summary>
     public static void MarkAsSharded(Store store, int count)
     {
         store.Run($"PRAGMA user_version = {Store.ShardedFormatVersion}");
         store.Set(CountSetting, (long)count);
     }
+
+    /// <returns>Whether no store changed meanwhile.</returns>
+    private static bool BeginTogether(List<Store> stores, List<Store> watchers)
+    {
+        List<long?> Versions() => watchers.ConvertAll(watcher => watcher.Number("PRAGMA data_version"));
+
+        var before = Versions();
+        foreach (var store in stores)
+        {
+            // What a transaction sees is fixed by its first read.
+            store.Run("BEGIN");
+            store.Number("SELECT max(last) FROM journal");
+        }
+
+        return stores.Count == 1 || before.SequenceEqual(Versions());
+    }
+
+    private static int? ReadCountIn(string folder) => Recording.ReportingDamage(folder, () =>
+        {
+            using var store = Store.OpenToRead(folder);
+            return store is null ? (int?)null : CountOf(store);
+        });
 
     private static int ReadCount(Store store) =>
         store.Setting(CountSetting) is long count and > 1 and <= ShardPlace.MaxCount

@@ -180,6 +180,14 @@ internal sealed class Store : IDisposable
     /// <summary>Replaces all that this store holds, in one transaction, so that open readers come to no harm.</summary>
     public void ReplaceWith(Store source) => source._connection.BackupDatabase(_connection);
 
+    /// <summary>Makes a store in a new folder that holds what this connection sees, also within a transaction.</summary>
+    public void CopyTo(string folder)
+    {
+        Directory.CreateDirectory(folder);
+        using var copy = new Store(folder, SqliteOpenMode.ReadWriteCreate);
+        copy.ReplaceWith(this);
+    }
+
     public void Dispose()
     {
         foreach (var command in _commands.Values)

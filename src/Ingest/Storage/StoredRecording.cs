@@ -2,18 +2,17 @@ using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;
 
-/// <summary>Reads a data folder's journal as a recording.</summary>
-/// <remarks>It reads in one transaction, so a running service can go on writing.</remarks>
-internal sealed class StoredRecording : Recording
+/// <summary>Reads one store's journal as a recording.</summary>
+internal sealed class StoredRecording : PagedRecording
 {
     private readonly Store _store;
     private readonly long _startSeq;
 
-    public StoredRecording(string folder, DateTime? from)
-        : base(folder)
+    /// <param name="store">A store that is in a transaction, so that a running service can go on writing.</param>
+    public StoredRecording(Store store, DateTime? from)
+        : base(store.Folder)
     {
-        _store = Store.OpenToRead(folder) ?? throw Store.Missing(folder);
-        _store.Run("BEGIN");
+        _store = store;
         var (seq, snapshot) = _store.SnapshotBefore(from ?? default);
         _startSeq = seq;
         Start = snapshot;

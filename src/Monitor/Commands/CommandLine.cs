@@ -97,6 +97,7 @@ internal static class CommandLine
             new ExportCommand(terminal),
             new BackupCommand(terminal),
             new RestoreCommand(terminal),
+            new SplitCommand(terminal),
             new AccountCommand(terminal),
             new InitCommand(terminal),
             new LearnCommand(terminal),

@@ -26,6 +26,7 @@ internal static class ServiceSetup
             provider.GetRequiredService<DataFolder>().Reader
         );
         services.AddSingleton<ConsoleAddress>();
+        services.AddSingleton<FleetOutages>();
         services.AddSingleton<CreateOutputs>(provider => shard => OutputsOf(shard, provider));
         services.AddSingleton<ShardServiceFactory>();
         services.AddSingleton<LiveService>();

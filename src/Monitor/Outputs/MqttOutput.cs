@@ -99,7 +99,7 @@ internal sealed class MqttOutput(ShardService service, ILogger<MqttOutput> logge
     private async Task PublishBatchAsync(IReadOnlyList<StoredChange> changes, CancellationToken stop)
     {
         var publications = changes
-            .Where(stored => !_doneChanges.Contains(stored.Id))
+            .Where(stored => !_doneChanges.Contains(stored.Id) && !WasSentBeforeSplit(stored.Id))
             .ToDictionary(stored => stored.Id, stored => PublishAsync(stored.Change, stop));
         try
         {

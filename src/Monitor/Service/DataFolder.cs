@@ -1,3 +1,4 @@
+using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.State;
 using Sparewatch.Ingest.Journal;
@@ -15,6 +16,7 @@ internal sealed partial class DataFolder : IDisposable
     public DataFolder(ServiceSettings settings, ILogger<DataFolder> logger)
     {
         CheckModel(settings);
+        ShardFolders.RefuseIfShard(settings.Folder);
         _folderLock = FolderLock.Take(settings.Folder);
         try
         {
@@ -51,19 +53,31 @@ internal sealed partial class DataFolder : IDisposable
     /// <returns>The number of shards.</returns>
     public static int CreateIfNew(ServiceSettings settings)
     {
-        if (ShardFolders.CountIn(settings.Folder) is not { } count)
+        if (ShardFolders.CountIn(settings.Folder) is null)
         {
             CheckModel(settings);
-            count = settings.Shards ?? 1;
-            ShardFolders.Create(settings.Folder, count, (place, folder) =>
-                DurableEngine.Create(folder, Snapshot.Initial(settings.Model!.Text, place))
+        }
+
+        return CreateIfNew(settings.Folder, settings.Shards, settings.Model);
+    }
+
+    /// <param name="wanted">The number of shards, if one is given.</param>
+    /// <param name="models">A new folder needs them.</param>
+    /// <returns>The number of shards.</returns>
+    public static int CreateIfNew(string folder, int? wanted, ModelSet? models)
+    {
+        if (ShardFolders.CountIn(folder) is not { } count)
+        {
+            count = wanted ?? 1;
+            ShardFolders.Create(folder, count, (place, shard) =>
+                DurableEngine.Create(shard, Snapshot.Initial(models!.Text, place))
             );
         }
 
-        if (settings.Shards is { } wanted && wanted != count)
+        if (wanted is not null && wanted != count)
         {
             throw new BadInputException(
-                $"{settings.Folder} has {DisplayText.Count(count, "shard")}, not {wanted}. Leave out --shards, "
+                $"{folder} has {DisplayText.Count(count, "shard")}, not {wanted}. Leave out --shards, "
                     + $"or make a folder with {wanted} by 'sparewatch split'."
             );
         }
@@ -75,17 +89,16 @@ internal sealed partial class DataFolder : IDisposable
     public static DurableEngine OpenShard(string folder, ShardPlace place)
     {
         var durableEngine = DurableEngine.Open(folder, start: () => throw Store.Missing(folder));
-        var found = durableEngine.Place;
-        if (found != place)
+        try
+        {
+            ShardFolders.CheckPlace(folder, durableEngine.Place, place);
+            return durableEngine;
+        }
+        catch
         {
             durableEngine.Dispose();
-            throw new BadInputException(
-                $"{folder} holds shard {found.Index} of {found.Count}, where shard {place.Index} of {place.Count} "
-                    + "is needed. Give --data the whole data folder, and move nothing inside it."
-            );
+            throw;
         }
-
-        return durableEngine;
     }
 
     public void Dispose()

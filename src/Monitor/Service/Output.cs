@@ -29,6 +29,7 @@ internal abstract partial class Output : IDisposable
     /// </summary>
     private static readonly TimeSpan MaxStepTime = TimeSpan.FromMinutes(1);
 
+    private readonly HashSet<long> _sentAhead;
     private volatile string? _fault;
     private volatile string? _refusalCause;
     private volatile bool _lastWasRefused;
@@ -43,6 +44,7 @@ internal abstract partial class Output : IDisposable
         Service = service;
         Logger = logger;
         Store = service.Reader.OpenStore();
+        _sentAhead = SentAhead.Read(Store, name);
         MoveCursorTo((long?)Store.Setting(CursorSetting) ?? Store.LastChange());
     }
 
@@ -150,6 +152,9 @@ internal abstract partial class Output : IDisposable
 
     /// <summary>How long the receiver asked to be left alone.</summary>
     protected virtual TimeSpan? RetryAfter(Exception error) => null;
+
+    /// <summary>Whether a change after the cursor went out before the folder was split.</summary>
+    protected bool WasSentBeforeSplit(long change) => _sentAhead.Contains(change);
 
     /// <summary>Moves the cursor, and has it stored with the next commit.</summary>
     protected void MoveCursorTo(long change)

@@ -208,19 +208,6 @@ public sealed class HistoryImporterTests : IDisposable
         Assert.Equal(0, ImportedSamplesAfter(days: 8));
     }
 
-    [Fact]
-    public void An_importer_takes_only_the_assets_of_its_store()
-    {
-        var importer = new HistoryImporter(_folder.Durable, _folder.Now, TimeSpan.Zero)
-        {
-            TakesAsset = asset => asset == "sat",
-        };
-        importer.Add("other", new Sample("volts", ArchiveStart, 8));
-        importer.Add("sat", new Sample("volts", ArchiveStart, 8));
-        importer.Finish();
-        Assert.Equal(["sat"], _folder.Durable.Engine.Assets.Select(asset => asset.Id));
-    }
-
     private static List<Sample> Hourly(Func<int, double> volts) =>
         [
             .. Enumerable
@@ -236,7 +223,7 @@ public sealed class HistoryImporterTests : IDisposable
 
     private static BlockEvent Event(int day, EventType type) => new(ArchiveStart.AddDays(day), "battery", type);
 
-    private HistoryImporter NewImporter() => new(_folder.Durable, _folder.Now, TimeSpan.Zero);
+    private HistoryImporter NewImporter() => new([_folder.Durable], _folder.Now, TimeSpan.Zero);
 
     private ImportTally Import(List<Sample> samples, params BlockEvent[] events)
     {

@@ -16,8 +16,14 @@ internal sealed class ShardedRun : TimeProvider, IDisposable
         ShardFolders.Create(folder, count, (place, shard) =>
             DurableEngine.Create(shard, Snapshot.Initial(model, place))
         );
-        var engines = ShardFolders.All(folder).Select(shard => DurableEngine.Open(shard, start: null, durable: false));
-        Reader = new MonitorReader([.. engines.Select(engine => new ShardReader(engine, this))], folder);
+        Reader = Open(folder);
+    }
+
+    /// <summary>Carries on with a folder that exists.</summary>
+    public ShardedRun(string folder, DateTime now)
+    {
+        _now = now;
+        Reader = Open(folder);
     }
 
     public MonitorReader Reader { get; }
@@ -70,6 +76,12 @@ internal sealed class ShardedRun : TimeProvider, IDisposable
     }
 
     public void Dispose() => Engines.ToList().ForEach(engine => engine.Dispose());
+
+    private MonitorReader Open(string folder)
+    {
+        var engines = ShardFolders.All(folder).Select(shard => DurableEngine.Open(shard, start: null, durable: false));
+        return new MonitorReader([.. engines.Select(engine => new ShardReader(engine, this))], folder);
+    }
 
     private static JournalWriter WriterOf(DurableEngine shard) =>
         new(shard, TimeSpan.Zero, (_, cause) => Assert.Fail(cause));

@@ -4,9 +4,10 @@ using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.State;
 using Sparewatch.Ingest.Files;
-using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Storage;
+using Sparewatch.Monitor.Service;
+using Sparewatch.Monitor.Settings;
 using FileOptions = Sparewatch.Monitor.Commands.Inputs.FileOptions;
 
 namespace Sparewatch.Monitor.Commands.Service;
@@ -27,6 +28,7 @@ internal sealed class ImportCommand : Command
     );
     private readonly FileOptions _fileOptions = new();
     private readonly DataFolderOption _folder;
+    private readonly EnvironmentOption _shards;
 
     public ImportCommand(Terminal terminal)
         : base("import", "Put archived history into a data folder, so that forecasts start warm. It pages nobody.")
@@ -35,6 +37,12 @@ internal sealed class ImportCommand : Command
         Add(_files);
         _folder = new DataFolderOption(this);
         Add(_model);
+        _shards = new EnvironmentOption(
+            this,
+            "--shards",
+            "count",
+            "The number of shards of a new data folder. Default: 1."
+        );
         _fileOptions.AddTo(this);
         SetAction((parsed, stop) => Task.Run(() => Run(parsed, stop), stop));
     }
@@ -79,36 +87,55 @@ internal sealed class ImportCommand : Command
         var folder = _folder.Read(parsed);
         var options = _fileOptions.Read(parsed);
         var models = parsed.GetValue(_model) is [_, ..] paths ? ModelFile.LoadSet(paths) : null;
-        var storePath = Path.Combine(folder, Store.FileName);
-        CheckInputs(files, folder, isNew: !File.Exists(storePath), models);
+        var shardCount = _shards.Count(parsed, ShardPlace.MaxCount);
+        CheckInputs(files, folder, isNew: ShardFolders.CountIn(folder) is null, models);
 
         using var folderLock = FolderLock.Take(folder, AdviceIfInUse);
-        var isNew = !File.Exists(storePath);
-        var durable = DurableEngine.Open(folder, () => Snapshot.Initial(models!.Text));
+        ClusterFolder.RefuseIfMember(folder);
+        var isNew = ShardFolders.CountIn(folder) is null;
+        var count = DataFolder.CreateIfNew(folder, shardCount, models);
+        var shards = new List<DurableEngine>();
         try
         {
-            RefuseOtherModel(durable, models, folder);
-            var tally = Import(files, options, durable, stop);
-            ImportReport.Write(tally, folder, durable.Store.UsedBytes, _terminal);
+            foreach (var place in ShardFolders.Places(count))
+            {
+                shards.Add(DataFolder.OpenShard(ShardFolders.FolderOf(folder, place), place));
+            }
+
+            RefuseOtherModel(shards[0], models, folder);
+            var tally = Import(files, options, shards, stop);
+            ImportReport.Write(tally, folder, shards.Sum(shard => shard.Store.UsedBytes), _terminal);
         }
         finally
         {
             // A run that brought nothing must not tie a new folder to a model that may be the cause.
-            var isUnused = isNew && durable.Applier.Clock == default;
-            durable.Dispose();
+            var isUnused = isNew && shards.TrueForAll(shard => shard.Applier.Clock == default);
+            shards.ForEach(shard => shard.Dispose());
             if (isUnused)
             {
-                File.Delete(storePath);
+                RemoveStores(folder, count);
             }
         }
     }
 
-    private ImportTally Import(string[] files, ReadOptions options, DurableEngine durable, CancellationToken stop)
+    private static void RemoveStores(string folder, int count)
     {
-        var importer = new HistoryImporter(durable, DateTime.UtcNow, InputValidator.DefaultMaxAhead);
-        var ordered = new ModeOrderingBuffer(durable.Engine, importer);
+        File.Delete(Path.Combine(folder, Store.FileName));
+        if (count > 1)
+        {
+            ShardFolders
+                .Places(count)
+                .ForEach(place => Directory.Delete(ShardFolders.FolderOf(folder, place), recursive: true));
+        }
+    }
+
+    private ImportTally Import(string[] files, ReadOptions options, List<DurableEngine> shards, CancellationToken stop)
+    {
+        var first = shards[0].Engine;
+        var importer = new HistoryImporter(shards, DateTime.UtcNow, InputValidator.DefaultMaxAhead);
+        var ordered = new ModeOrderingBuffer(first, importer);
         var progress = new ImportProgress(_terminal, importer.Tally);
-        InputFiles.ReadInTimeOrder(files, durable.Engine.Models, options, ordered, progress.Show, stop);
+        InputFiles.ReadInTimeOrder(files, first.Models, options, ordered, progress.Show, stop);
         ordered.Flush();
         importer.Finish();
         progress.End();

@@ -26,7 +26,7 @@ internal sealed class ReceiverOutput : DeliveringOutput
 
     private readonly Receiver _receiver;
     private readonly NotificationSender _sender;
-    private readonly StationOutages _outages = new();
+    private readonly StationOutages _outages;
 
     /// <summary>What the receiver knows, by the alarm's id.</summary>
     private readonly Dictionary<string, NotificationState> _states;
@@ -37,10 +37,17 @@ internal sealed class ReceiverOutput : DeliveringOutput
     private DateTime _searchedAt;
     private SendResult? _lastAttempt;
 
-    public ReceiverOutput(Receiver receiver, Notifier notifier, ShardService service, ILogger<ReceiverOutput> logger)
+    public ReceiverOutput(
+        Receiver receiver,
+        Notifier notifier,
+        FleetOutages outages,
+        ShardService service,
+        ILogger<ReceiverOutput> logger
+    )
         : base($"notify/{receiver.Name}", service, logger)
     {
         _receiver = receiver;
+        _outages = outages.Of(receiver.Name);
         _sender = new NotificationSender(receiver, notifier, service.Reader, logger);
         _states = NotificationState.Load(Store, receiver.Name);
 
@@ -111,6 +118,12 @@ internal sealed class ReceiverOutput : DeliveringOutput
         var lastHandled = Cursor;
         foreach (var (id, change) in changes)
         {
+            if (WasSentBeforeSplit(id))
+            {
+                lastHandled = id;
+                continue;
+            }
+
             var alarm = change.Alarm;
             var state = nextStates.GetValueOrDefault(alarm.Id, _states.GetValueOrDefault(alarm.Id));
             var notification = NotificationOf(id, change, state, newest, now);

@@ -18,6 +18,9 @@ internal sealed class StationOutages
 
     private readonly List<(Alarm Alarm, DateTime At)> _recentPages = [];
 
+    /// <summary>The outputs of all shards share one of these.</summary>
+    private readonly Lock _lock = new();
+
     /// <summary>Whether to send a receiver this alarm, which it has not heard of. It is then taken as sent.</summary>
     public bool Admit(Alarm alarm, DateTime now)
     {
@@ -26,6 +29,7 @@ internal sealed class StationOutages
             return true;
         }
 
+        using var scope = _lock.EnterScope();
         _recentPages.RemoveAll(page => (now - page.At).Duration() >= QuietTime);
         var atStation = _recentPages.FindAll(page => page.Alarm.Station == alarm.Station);
 
@@ -47,6 +51,7 @@ internal sealed class StationOutages
     /// <summary>A sentence for the last page before others are held back, or null for any other.</summary>
     public string? RemarkOn(Alarm alarm)
     {
+        using var scope = _lock.EnterScope();
         var atStation = _recentPages.FindAll(page => page.Alarm.Station == alarm.Station);
         if (atStation.Count < PagesPerOutage || atStation[^1].Alarm.Id != alarm.Id)
         {
