@@ -44,11 +44,16 @@ internal sealed class ClusterView(string self, IReadOnlyList<ShardReplica> repli
         LiveReports.Select(report => report.Shards[shard]).Where(copy => copy.IsReady).Min(copy => (long?)copy.Position)
         ?? long.MaxValue;
 
-    public OwnerChoice Choice() =>
-        new(
+    public OwnerChoice Choice()
+    {
+        var versions = LiveReports.ToDictionary(report => report.Name, report => ServerCheck.NumberOf(report.Version));
+        var earliest = versions.Values.Min();
+        return new OwnerChoice(
             [.. replicas.Select(replica => replica.Progress.Owner)],
-            [.. replicas.Select(replica => ReadyNodes(replica.Index))]
+            [.. replicas.Select(replica => ReadyNodes(replica.Index))],
+            upgraded: versions.Keys.Where(node => versions[node] > earliest).ToHashSet()
         );
+    }
 
     /// <summary>Says why the loss of one more node or server could stop the monitor, or lose pages.</summary>
     public List<string> Risks()

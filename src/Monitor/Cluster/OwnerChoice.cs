@@ -10,7 +10,15 @@ internal sealed record ShardMove(int Shard, string Successor);
 /// </remarks>
 /// <param name="owners">Each shard's owner, or null.</param>
 /// <param name="readyNodes">For each shard, the nodes other than its owner that could take it over at once.</param>
-internal sealed class OwnerChoice(IReadOnlyList<string?> owners, IReadOnlyList<IReadOnlyList<string>> readyNodes)
+/// <param name="upgraded">
+/// The nodes with a later version than some other live node. They own a shard only when no other can, because an
+/// earlier version might not read what they write.
+/// </param>
+internal sealed class OwnerChoice(
+    IReadOnlyList<string?> owners,
+    IReadOnlyList<IReadOnlyList<string>> readyNodes,
+    IReadOnlySet<string> upgraded
+)
 {
     /// <summary>Each node in line waits this much longer, which is enough for the one before to claim.</summary>
     private static readonly TimeSpan TurnLength = TimeSpan.FromMilliseconds(300);
@@ -19,14 +27,15 @@ internal sealed class OwnerChoice(IReadOnlyList<string?> owners, IReadOnlyList<I
     public TimeSpan SilenceBeforeClaim(string node, int shard, StreamProgress progress)
     {
         // A node's own last record is from a lease that it has lost, or from before its restart.
-        var isOwnRecord = progress.Writer == node && !progress.IsReleased;
+        var isOwnRecord = progress.Writer == node && !progress.IsReleased && !upgraded.Contains(node);
         if (isOwnRecord || progress.Successor == node)
         {
             return TimeSpan.Zero;
         }
 
         var isFree = progress.Position == 0 || progress is { IsReleased: true, Successor: null };
-        var ahead = LeastLoadedFirst(readyNodes[shard].Append(node)).TakeWhile(other => other != node).Count();
+        var line = LeastLoadedFirst(readyNodes[shard].Append(node)).OrderBy(upgraded.Contains);
+        var ahead = line.TakeWhile(other => other != node).Count();
         return (isFree ? TimeSpan.Zero : ClusterTimes.Lease) + (ahead * TurnLength);
     }
 
@@ -41,7 +50,7 @@ internal sealed class OwnerChoice(IReadOnlyList<string?> owners, IReadOnlyList<I
         // The first shard goes last, because the MQTT session moves with it.
         for (var shard = owners.Count - 1; shard >= 0; shard--)
         {
-            var successor = LeastLoadedFirst(readyNodes[shard]).FirstOrDefault();
+            var successor = LeastLoadedFirst(readyNodes[shard].Except(upgraded)).FirstOrDefault();
             if (owners[shard] == node && successor is not null && LoadOf(node) - LoadOf(successor) > 1)
             {
                 return new ShardMove(shard, successor);

@@ -39,9 +39,13 @@ internal static class ServerCheck
         return [.. warnings.OfType<string>()];
     }
 
+    /// <summary>Reads a version without its suffixes. One that cannot be read comes before all others.</summary>
+    public static Version NumberOf(string version) =>
+        Version.TryParse(version.Split('-', '+')[0], out var number) ? number : new();
+
     public static void CheckVersion(string address, string version)
     {
-        if (!Version.TryParse(version.Split('-')[0], out var number) || number < MinVersion)
+        if (NumberOf(version) < MinVersion)
         {
             throw new BadInputException(
                 $"NATS at {address} has version {DisplayText.Printable(version)}, which can lose a write or accept "

@@ -89,6 +89,8 @@ internal sealed partial class ShardFollower(ShardReplica replica, NodeContext no
             case RecordKind.Part:
                 _pieces.AddRange(record.Body);
                 break;
+            case RecordKind.Commit when record.PreviousCommit != Engine.Position:
+                throw replica.HistoryDiffers();
             case RecordKind.Commit:
                 StoreCommit(CommitRecord.Unpack([.. _pieces, .. record.Body]), position);
                 _pieces.Clear();

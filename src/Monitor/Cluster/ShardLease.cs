@@ -30,14 +30,15 @@ internal sealed class ShardLease(ShardStream stream, string node, StreamProgress
     /// <summary>Returns once a quorum of the servers has the commit.</summary>
     /// <returns>Its place in the stream.</returns>
     /// <exception cref="LeaseLostException">It may or may not be in the stream.</exception>
-    public long Append(CommitRecord commit)
+    public long Append(CommitRecord commit, long previousCommit)
     {
         var parts = commit.Pack().Chunk(stream.MaxBodyBytes).ToList();
         lock (_appending)
         {
             foreach (var (index, part) in parts.Index())
             {
-                Append(new StreamRecord(index == parts.Count - 1 ? RecordKind.Commit : RecordKind.Part, node, part));
+                var kind = index == parts.Count - 1 ? RecordKind.Commit : RecordKind.Part;
+                Append(new StreamRecord(kind, node, part) { PreviousCommit = previousCommit });
             }
 
             return Progress.Position;
@@ -52,7 +53,7 @@ internal sealed class ShardLease(ShardStream stream, string node, StreamProgress
             if (Progress.Silence >= ClusterTimes.Heartbeat)
             {
                 var settled = changeNumbers.Promise();
-                Append(new StreamRecord(RecordKind.Heartbeat, node, Body: [], settled));
+                Append(new StreamRecord(RecordKind.Heartbeat, node, Body: []) { Settled = settled });
                 changeNumbers.Confirm(settled);
             }
         }

@@ -42,7 +42,8 @@ internal sealed class ShardOwnership : IDisposable
         _node = node;
         Lease = lease;
         _link = CreateLink();
-        replica.Reader.DurableEngine.Replicate = lease.Append;
+        var durableEngine = replica.Reader.DurableEngine;
+        durableEngine.Replicate = commit => lease.Append(commit, previousCommit: durableEngine.Position);
         Service = node.Factory.CreateService(replica.Reader, _link, node.Host);
         Service.IsStillOwner = () => lease.IsHeld;
     }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Monitor.Service;
 
 namespace Sparewatch.Monitor.Cluster;
@@ -73,6 +74,12 @@ internal sealed partial class ShardReplica : IDisposable
             await watching.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
+
+    /// <summary>The error with which a node stops when NATS has lost records that the node has stored.</summary>
+    public BadInputException HistoryDiffers() =>
+        new(
+            $"{Reader.Folder} has records of shard {Index} that NATS no longer has, so this node stops. Nothing in it was changed. See the manual's page on the cluster."
+        );
 
     public void NoteCaughtUp() => Volatile.Write(ref _caughtUpAt, Stopwatch.GetTimestamp());
 

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Sparewatch.Monitor.Cluster;
 
 /// <summary>Watches the size and the replicas of the shards' streams, and trims those that this node owns.</summary>
@@ -17,11 +19,18 @@ internal sealed partial class StreamMaintenance(NodeContext node, IReadOnlyList<
     /// <summary>A copy is costly, so one that failed is not tried again at once.</summary>
     private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromMinutes(1);
 
+    /// <summary>A new leader may not have applied all that its group has, so it is given this long.</summary>
+    private static readonly TimeSpan MaxTimeBehindNode = TimeSpan.FromSeconds(20);
+
+    /// <summary>For each shard whose stream ends before this node's copy, the timestamp since which it does.</summary>
+    private readonly long?[] _behindSince = new long?[replicas.Count];
+
+    /// <exception cref="Core.Primitives.BadInputException">A stream has lost its end.</exception>
     public async Task WatchAsync(CancellationToken stop)
     {
         while (true)
         {
-            await Task.WhenAll(replicas.Select(replica => ReadFactsAsync(replica, stop)));
+            await Task.WhenAll(replicas.Select(replica => WatchAsync(replica, stop)));
             await Task.Delay(WatchInterval, stop);
         }
     }
@@ -35,6 +44,18 @@ internal sealed partial class StreamMaintenance(NodeContext node, IReadOnlyList<
             {
                 await TrimAsync(replica, stop);
             }
+        }
+    }
+
+    private async Task WatchAsync(ShardReplica replica, CancellationToken stop)
+    {
+        var known = replica.Progress.Position;
+        await ReadFactsAsync(replica, stop);
+        var isBehind = replica.Facts is { Replicas: > 0 } facts && facts.LastPosition < known;
+        _behindSince[replica.Index] = isBehind ? _behindSince[replica.Index] ?? Stopwatch.GetTimestamp() : null;
+        if (_behindSince[replica.Index] is { } since && Stopwatch.GetElapsedTime(since) > MaxTimeBehindNode)
+        {
+            throw replica.HistoryDiffers();
         }
     }
 

@@ -25,10 +25,15 @@ internal enum RecordKind
 
 /// <summary>One message in a shard's stream. It carries a version and a checksum.</summary>
 /// <param name="Node">The node that appended it.</param>
-/// <param name="Settled">In a heartbeat, a number at or below which no later change will lie.</param>
-internal sealed record StreamRecord(RecordKind Kind, string Node, byte[] Body, long Settled = 0)
+internal sealed record StreamRecord(RecordKind Kind, string Node, byte[] Body)
 {
     private const int FormatVersion = 1;
+
+    /// <summary>In a heartbeat, a number at or below which no later change will lie.</summary>
+    public long Settled { get; init; }
+
+    /// <summary>In a commit, the place of the commit before. It shows a follower that both have one history.</summary>
+    public long PreviousCommit { get; init; }
 
     /// <exception cref="InvalidDataException">The bytes are damaged.</exception>
     public static StreamRecord Unpack(ReadOnlySpan<byte> packed)
@@ -42,7 +47,9 @@ internal sealed record StreamRecord(RecordKind Kind, string Node, byte[] Body, l
         var kind = (RecordKind)reader.ReadCount();
         var node = Encoding.UTF8.GetString(reader.ReadSized());
         var settled = (long)reader.ReadCount();
-        return new StreamRecord(kind, node, reader.ReadSized().ToArray(), settled);
+        var previousCommit = (long)reader.ReadCount();
+        var body = reader.ReadSized().ToArray();
+        return new StreamRecord(kind, node, body) { Settled = settled, PreviousCommit = previousCommit };
     }
 
     public byte[] Pack()
@@ -52,6 +59,7 @@ internal sealed record StreamRecord(RecordKind Kind, string Node, byte[] Body, l
         writer.WriteCount((ulong)Kind);
         writer.WriteSized(Encoding.UTF8.GetBytes(Node));
         writer.WriteCount((ulong)Settled);
+        writer.WriteCount((ulong)PreviousCommit);
         writer.WriteSized(Body);
         return ChecksumCodec.Encode(writer.Written, ChecksumCodec.Uncompressed);
     }

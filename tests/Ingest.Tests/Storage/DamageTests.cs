@@ -25,7 +25,7 @@ public sealed class DamageTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Theory]
-    [InlineData("PRAGMA user_version = 3", "has format version 3, and this Sparewatch reads up to 2; upgrade it")]
+    [InlineData("PRAGMA user_version = 4", "has format version 4, and this Sparewatch reads up to 3; upgrade it")]
     [InlineData("PRAGMA application_id = 7", "is damaged: it is not a Sparewatch store")]
     [InlineData(
         "UPDATE journal SET page = substr(page, 1, 30) WHERE last = 5",

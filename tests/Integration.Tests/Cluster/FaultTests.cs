@@ -10,13 +10,14 @@ public sealed class FaultTests(ITestOutputHelper output)
     private const int Shards = 4;
 
     private static readonly int Faults = int.Parse(
-        Environment.GetEnvironmentVariable("SPAREWATCH_TEST_FAULTS") ?? "5",
+        Environment.GetEnvironmentVariable("SPAREWATCH_TEST_FAULTS") ?? "6",
         CultureInfo.InvariantCulture
     );
 
     private enum Fault
     {
         NodeKilled,
+        NodeUpgraded,
         NodePaused,
         NodeCutOff,
         LeaderKilled,
@@ -119,6 +120,12 @@ public sealed class FaultTests(ITestOutputHelper output)
             case Fault.NodeKilled:
                 victim.Process.Kill();
                 await ResumeAsync();
+                await room.StartAsync(victim);
+                break;
+            case Fault.NodeUpgraded:
+                var exit = victim.Process.TerminateAsync();
+                await ResumeAsync();
+                Assert.Equal(0, await exit);
                 await room.StartAsync(victim);
                 break;
             case Fault.NodePaused:

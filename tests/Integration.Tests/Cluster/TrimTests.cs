@@ -3,6 +3,7 @@ using NATS.Client.JetStream;
 using NATS.Client.JetStream.Models;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Mqtt;
+using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Hosting;
 using Sparewatch.Monitor.Settings;
 
@@ -47,6 +48,29 @@ public sealed class TrimTests
             50,
             (await away.Process.GetAsync("assets/sat-1/samples?channel=volts")).GetProperty("count").GetInt32()
         );
+    }
+
+    [Fact]
+    public async Task It_stops_when_the_stream_has_another_history_than_its_folder()
+    {
+        await using var room = await ControlRoom.StartAsync(servers: 1);
+        await room.StartNodesAsync(shards: 1, "a", "b");
+        var owner = await room.OwnerOfAsync(0);
+        var away = room.Nodes.Single(node => node != owner);
+        await room.SendAsync("sat-1", first: 0, count: 5);
+        await away.Process.ReachAsync("accepted", 5);
+        away.Process.Kill();
+        await room.SendAsync("sat-1", first: 5, count: 5);
+        await owner.Process.ReachAsync("accepted", 10);
+        Assert.Equal(0, await owner.Process.TerminateAsync());
+
+        // The folder now claims a commit at the place of the stream's first record, which is a claim.
+        using (var store = Store.OpenToWrite(away.Folder, durable: false))
+        {
+            store.Set(DurableEngine.PositionSetting, 1L);
+        }
+
+        Assert.Contains("that NATS no longer has", await ClusterTests.RefusalAsync([.. away.Options, .. room.Options]));
     }
 
     [Fact]

@@ -41,6 +41,18 @@ public sealed class OwnerChoiceTests
         Assert.Equal(ClusterTimes.Lease, choice.SilenceBeforeClaim("b", shard: 0, released));
     }
 
+    [Fact]
+    public void An_upgraded_node_is_handed_no_shard_and_claims_last_while_an_earlier_version_runs()
+    {
+        Assert.Null(ChoiceOf(["old", "old", "old"], ["old", "new"], upgraded: "new").MoveFrom("old"));
+
+        var choice = ChoiceOf([null, "old", "old"], ["old", "new"], upgraded: "new");
+        var lapsed = new StreamProgress(Position: 9, Writer: "new", Stopwatch.GetTimestamp());
+        Assert.True(
+            choice.SilenceBeforeClaim("old", shard: 0, lapsed) < choice.SilenceBeforeClaim("new", shard: 0, lapsed)
+        );
+    }
+
     [Theory]
     [InlineData("2.9.10", false)]
     [InlineData("unknown", false)]
@@ -49,6 +61,6 @@ public sealed class OwnerChoiceTests
     public void Servers_before_2_10_are_refused(string version, bool isAccepted) =>
         Assert.Equal(isAccepted, Record.Exception(() => ServerCheck.CheckVersion("here", version)) is null);
 
-    private static OwnerChoice ChoiceOf(List<string> owners, List<string> nodes) =>
-        new(owners, [.. owners.Select(owner => nodes.FindAll(node => node != owner))]);
+    private static OwnerChoice ChoiceOf(List<string> owners, List<string> nodes, params string[] upgraded) =>
+        new(owners, [.. owners.Select(owner => nodes.FindAll(node => node != owner))], upgraded.ToHashSet());
 }
