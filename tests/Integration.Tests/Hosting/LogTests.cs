@@ -28,7 +28,7 @@ public sealed class LogTests : IDisposable
 
         var entries = LogLines(service).Select(line => JsonSerializer.Deserialize<JsonElement>(line)).ToList();
         var rejection = Assert.Single(entries, entry => entry.GetProperty("LogLevel").GetString() != "Debug");
-        Assert.Equal("Sparewatch.Monitor.Service.MessageHandler", rejection.GetProperty("Category").GetString());
+        Assert.Equal("Sparewatch.Monitor.Service.BatchHandler", rejection.GetProperty("Category").GetString());
         Assert.Equal(Stack.Topic, rejection.GetProperty("State").GetProperty("Place").GetString());
         Assert.Equal(
             ["Stopping the input.", "Stopping the outputs.", "Stopping the write loop."],
