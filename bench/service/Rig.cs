@@ -10,6 +10,8 @@ namespace Sparewatch.Bench;
 /// <summary>A scratch folder and a mosquitto of its own, with whatever else a run starts. All of it ends together.</summary>
 internal sealed partial class Rig : IDisposable
 {
+    private const int MaxPollPauseMs = 500;
+
     private static readonly HttpClient Http = new();
 
     private readonly List<Child> _children = [];
@@ -106,19 +108,26 @@ internal sealed partial class Rig : IDisposable
         return snapshots.Count - 1;
     }
 
-    /// <summary>Waits until the service has evaluated exactly this many samples, and has nothing queued.</summary>
-    public Task AcceptedAsync(long samples) =>
-        _service!.UntilAsync(
-            async () =>
-                long.Parse(
-                    Accepted()
-                        .Match(await Http.GetStringAsync($"http://127.0.0.1:{_servicePort}/metrics"))
-                        .Groups[1]
-                        .Value,
-                    null
-                ) == samples,
-            pauseMs: 50
-        );
+    /// <summary>Waits until the service has evaluated exactly this many samples.</summary>
+    /// <remarks>Each question costs the service time, so it is asked seldom while the end is far off.</remarks>
+    public Task AcceptedAsync(long samples)
+    {
+        var watch = Stopwatch.StartNew();
+        long? first = null;
+        return _service!.UntilAsync(async () =>
+        {
+            var metrics = await Http.GetStringAsync($"http://127.0.0.1:{_servicePort}/metrics");
+            var accepted = long.Parse(Accepted().Match(metrics).Groups[1].Value, null);
+            first ??= accepted;
+            if (accepted > first && accepted < samples)
+            {
+                var msLeft = watch.Elapsed.TotalMilliseconds * (samples - accepted) / (accepted - first.Value);
+                await Task.Delay((int)Math.Min(msLeft / 4, MaxPollPauseMs));
+            }
+
+            return accepted == samples;
+        });
+    }
 
     public Task OutputsCaughtUpAsync() =>
         _service!.UntilAsync(
