@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 
 namespace Sparewatch.Ingest.Journal;
 
@@ -52,19 +53,18 @@ internal sealed class ByteWriter
         Length += bytes.Length;
     }
 
+    /// <remarks>This runs several times for each sample, nearly always for one byte, so that case is inlined.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void WriteCount(ulong count)
     {
-        var buffer = Reserve(MaxCountBytes);
-        var used = 0;
-        while (count >= 0x80)
+        if (count < 0x80 && Length < _bytes.Length)
         {
-            buffer[used] = (byte)(count | 0x80);
-            used++;
-            count >>= 7;
+            _bytes[Length] = (byte)count;
+            Length++;
+            return;
         }
 
-        buffer[used] = (byte)count;
-        Length += used + 1;
+        WriteAnyCount(count);
     }
 
     /// <summary>Writes the length of the bytes, and then the bytes.</summary>
@@ -115,7 +115,7 @@ internal sealed class ByteWriter
     /// </summary>
     public void WriteValue(double value, ref LastDecimal last)
     {
-        if (DigitsOf(value, last.Places) is { } digits)
+        if (TryFindDigits(value, last.Places, out var digits))
         {
             WriteTagged(digits - last.Digits, SamePlaces);
             last.Digits = digits;
@@ -124,7 +124,7 @@ internal sealed class ByteWriter
 
         for (var places = 0; places < PowersOfTen.Length; places++)
         {
-            if (DigitsOf(value, places) is { } found)
+            if (TryFindDigits(value, places, out var found))
             {
                 WriteTagged(places, NewPlaces);
                 WriteTagged(found, tag: 0);
@@ -138,18 +138,29 @@ internal sealed class ByteWriter
         Length += sizeof(double);
     }
 
-    /// <returns>Null when no decimal with this many places gives exactly the value.</returns>
-    private static long? DigitsOf(double value, int places)
+    /// <returns>False when no decimal with this many places gives exactly the value.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool TryFindDigits(double value, int places, out long digits)
     {
-        var scaled = Math.Round(value * PowersOfTen[places]);
-        var digits = Math.Abs(scaled) < MaxDigits ? (long)scaled : 0;
+        var scale = PowersOfTen[places];
+        var scaled = Math.Round(value * scale);
+        digits = Math.Abs(scaled) < MaxDigits ? double.ConvertToIntegerNative<long>(scaled) : 0;
+        return BitConverter.DoubleToInt64Bits(digits / scale) == BitConverter.DoubleToInt64Bits(value);
+    }
 
-        if (BitConverter.DoubleToInt64Bits(digits / PowersOfTen[places]) == BitConverter.DoubleToInt64Bits(value))
+    private void WriteAnyCount(ulong count)
+    {
+        var buffer = Reserve(MaxCountBytes);
+        var used = 0;
+        while (count >= 0x80)
         {
-            return digits;
+            buffer[used] = (byte)(count | 0x80);
+            used++;
+            count >>= 7;
         }
 
-        return null;
+        buffer[used] = (byte)count;
+        Length += used + 1;
     }
 
     private Span<byte> Reserve(int length)

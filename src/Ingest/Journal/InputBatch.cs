@@ -12,12 +12,17 @@ internal readonly record struct AssetSample(string Asset, Sample Sample);
 /// <param name="Place">Where it came from, for a rejection to name.</param>
 /// <param name="Arrival">When it arrived; null if it was retained, so that its arrival says nothing.</param>
 /// <param name="Others">Its presences, events and rejections.</param>
-internal sealed record InputBatch(string Place, DateTime? Arrival, AssetSample[] Samples, EntryPayload[] Others)
+internal sealed record InputBatch(
+    string Place,
+    DateTime? Arrival,
+    ArraySegment<AssetSample> Samples,
+    EntryPayload[] Others
+)
 {
     private const int NumberTag = 0;
     private const int TextTag = 1;
 
-    public int Count => Samples.Length + Others.Length;
+    public int Count => Samples.Count + Others.Length;
 
     /// <summary>Packs batches for their way to another node. Each name is written only the first time.</summary>
     public static byte[] Pack(IEnumerable<InputBatch> batches)
@@ -59,7 +64,7 @@ internal sealed record InputBatch(string Place, DateTime? Arrival, AssetSample[]
             Bytes.WriteSized(
                 batch.Others.Length == 0 ? [] : JsonSerializer.SerializeToUtf8Bytes(batch.Others, Json.Stored)
             );
-            Bytes.WriteCount((ulong)batch.Samples.Length);
+            Bytes.WriteCount((ulong)batch.Samples.Count);
             foreach (var (asset, sample) in batch.Samples)
             {
                 WriteName(asset);
@@ -110,7 +115,7 @@ internal sealed record InputBatch(string Place, DateTime? Arrival, AssetSample[]
             }
 
             DateTime? arrival = arrivalTicks == 0 ? null : new DateTime(arrivalTicks, DateTimeKind.Utc);
-            return new InputBatch(place, arrival, [.. samples], others);
+            return new InputBatch(place, arrival, samples.ToArray(), others);
         }
 
         private AssetSample ReadSample()

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
 using Sparewatch.Core.Primitives;
@@ -37,7 +36,7 @@ internal sealed class JournalPage
     private readonly ByteWriter _values = new();
     private readonly ByteWriter _texts = new();
     private readonly ByteWriter _joinedColumns = new();
-    private readonly Dictionary<int, LastDecimal> _lastValues = [];
+    private readonly LastValues _lastValues = new();
     private long _lastSampleTicks;
     private long _lastClockTicks;
     private int _lastSeries;
@@ -47,14 +46,16 @@ internal sealed class JournalPage
     public bool IsFull => Count >= FullEntries || _texts.Length >= FullTextBytes;
 
     /// <summary>Replaces the list's content with the page's entries.</summary>
-    public static void Read(ReadOnlySpan<byte> page, List<JournalEntry> entries)
+    /// <param name="lastValues">Working space, which makes reading many pages quicker.</param>
+    public static void Read(ReadOnlySpan<byte> page, List<JournalEntry> entries, LastValues? lastValues = null)
     {
         var columns = new ByteReader(ChecksumCodec.Decode(page));
         var kinds = new ByteReader(columns.ReadSized());
         var times = new ByteReader(columns.ReadSized());
         var values = new ByteReader(columns.ReadSized());
         var texts = new ByteReader(columns.ReadSized());
-        var lastValues = new Dictionary<int, LastDecimal>();
+        lastValues ??= new LastValues(maxSlots: 0);
+        lastValues.Clear();
         var sampleTicks = 0L;
         var clockTicks = 0L;
         var series = 0;
@@ -71,8 +72,7 @@ internal sealed class JournalPage
             series += (int)number;
             var ordinal = tag == PlainSampleTag ? 0 : (int)kinds.ReadCount();
             var text = tag == TextSampleTag ? Encoding.UTF8.GetString(texts.ReadSized()) : null;
-            ref var lastValue = ref CollectionsMarshal.GetValueRefOrAddDefault(lastValues, series, out _);
-            var value = values.ReadValue(ref lastValue);
+            var value = values.ReadValue(ref lastValues.Of(series));
             sampleTicks += times.ReadStep();
             entries.Add(new JournalEntry(EntryKind.Sample, TimeOf(sampleTicks), series, value, text, ordinal));
         }
@@ -126,8 +126,7 @@ internal sealed class JournalPage
             _texts.WriteSized(Encoding.UTF8.GetBytes(entry.Text));
         }
 
-        ref var lastValue = ref CollectionsMarshal.GetValueRefOrAddDefault(_lastValues, entry.Series, out _);
-        _values.WriteValue(entry.Value, ref lastValue);
+        _values.WriteValue(entry.Value, ref _lastValues.Of(entry.Series));
         _times.WriteStep(entry.Time.Ticks - _lastSampleTicks);
         _lastSeries = entry.Series;
         _lastSampleTicks = entry.Time.Ticks;

@@ -18,6 +18,8 @@ internal sealed class SeriesList
 
     public IReadOnlyList<Series> All => _all;
 
+    public int Count => _all.Count;
+
     public Series this[int number]
     {
         get

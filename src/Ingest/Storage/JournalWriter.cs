@@ -27,6 +27,7 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
     private DerivationPlan? _derivations;
     private DateTime _latestAllowed;
     private int _duplicates;
+    private int _likelyNextSeries;
 
     /// <summary>Where the input now being added came from.</summary>
     public string Place { get; set; } = "";
@@ -119,7 +120,7 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
             return;
         }
 
-        var series = _channels?.GetValueOrDefault(sample.Channel) ?? AddSeries(asset, sample.Channel);
+        var series = FindSeries(asset, sample.Channel) ?? AddSeries(asset, sample.Channel);
         if (series is null)
         {
             return;
@@ -242,6 +243,23 @@ internal sealed class JournalWriter(DurableEngine durableEngine, TimeSpan maxAhe
                 AddSeries(asset, derivation.Channel.Name);
             }
         }
+    }
+
+    /// <summary>
+    /// A sender lists its channels in the same order each time, which is the order in which they were numbered. So the
+    /// next series is tried first, which saves hashing the name.
+    /// </summary>
+    private Series? FindSeries(string asset, string channel)
+    {
+        var known = durableEngine.Applier.Series;
+        var series = _likelyNextSeries < known.Count ? known[_likelyNextSeries] : null;
+        if (series is null || series.Channel != channel || series.Asset != asset)
+        {
+            series = _channels?.GetValueOrDefault(channel);
+        }
+
+        _likelyNextSeries = series is null ? 0 : series.Number + 1;
+        return series;
     }
 
     /// <summary>How many samples the series has at this one's time, or null if it is a duplicate.</summary>

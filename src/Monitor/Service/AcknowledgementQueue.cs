@@ -34,9 +34,10 @@ internal sealed class AcknowledgementQueue
 
     /// <summary>Queues a message. The receipt must hear once of each part before the sender does.</summary>
     /// <param name="values">How many samples and events the message holds.</param>
-    public IAcknowledger Add(IAcknowledger sender, int parts, int values)
+    /// <param name="buffer">Holds its samples, and is released when all parts are stored.</param>
+    public IAcknowledger Add(IAcknowledger sender, int parts, int values, SampleBuffer buffer)
     {
-        var receipt = new Receipt(this, sender, parts, values);
+        var receipt = new Receipt(this, sender, parts, values, buffer);
         lock (_lock)
         {
             _waiting.Enqueue(receipt);
@@ -74,8 +75,13 @@ internal sealed class AcknowledgementQueue
         }
     }
 
-    private sealed class Receipt(AcknowledgementQueue queue, IAcknowledger sender, int parts, int values)
-        : IAcknowledger
+    private sealed class Receipt(
+        AcknowledgementQueue queue,
+        IAcknowledger sender,
+        int parts,
+        int values,
+        SampleBuffer buffer
+    ) : IAcknowledger
     {
         public int PartsLeft { get; set; } = parts;
 
@@ -91,10 +97,12 @@ internal sealed class AcknowledgementQueue
         {
             if (IsDropped)
             {
+                // A part that was given up may still lie in a queue, so its buffer is never used again.
                 sender.Dropped();
             }
             else
             {
+                buffer.Release();
                 sender.Stored();
             }
         }

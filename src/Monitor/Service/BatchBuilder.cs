@@ -20,7 +20,14 @@ internal sealed class BatchBuilder(int shardCount) : IInputSink
     private string? _lastAsset;
     private int _lastShard;
 
-    public void Add(string asset, in Sample sample) => _samples[ShardOf(asset)].Add(new AssetSample(asset, sample));
+    /// <summary>How many samples wait to be taken, over all shards.</summary>
+    public int SampleCount { get; private set; }
+
+    public void Add(string asset, in Sample sample)
+    {
+        _samples[ShardOf(asset)].Add(new AssetSample(asset, sample));
+        SampleCount++;
+    }
 
     public void Add(string asset, BlockEvent blockEvent) =>
         _others[ShardOf(asset)].Add(new EventEntry(asset, blockEvent, TimestampOrdinal: 0));
@@ -32,7 +39,7 @@ internal sealed class BatchBuilder(int shardCount) : IInputSink
     public void AddUnmatched(string topic) => _others[0].Add(new UnmatchedEntry(InputCounters.Shorten(topic)));
 
     /// <summary>Takes what has been added for a shard, or returns null if that is nothing.</summary>
-    public InputBatch? Take(int shard, string place, DateTime? arrival)
+    public InputBatch? Take(int shard, string place, DateTime? arrival, SampleBuffer buffer)
     {
         var samples = _samples[shard];
         var others = _others[shard];
@@ -41,7 +48,8 @@ internal sealed class BatchBuilder(int shardCount) : IInputSink
             return null;
         }
 
-        var batch = new InputBatch(place, arrival, [.. samples], [.. others]);
+        var batch = new InputBatch(place, arrival, buffer.Add(samples), [.. others]);
+        SampleCount -= samples.Count;
         samples.Clear();
         others.Clear();
         return batch;

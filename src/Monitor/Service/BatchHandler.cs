@@ -59,7 +59,7 @@ internal sealed partial class BatchHandler
             }
         }
 
-        foreach (var (asset, sample) in batch.Samples)
+        foreach (var (asset, sample) in batch.Samples.AsSpan())
         {
             _orderingBuffer.Add(asset, sample);
         }

@@ -27,6 +27,7 @@ internal sealed partial class InputRouter : IMessageReceiver
     private readonly ILogger _logger;
     private readonly BatchBuilder _builder;
     private readonly InputBatch?[] _batches;
+    private readonly SampleBufferPool _buffers = new();
     private readonly AcknowledgementQueue _acknowledgements = new();
 
     /// <summary>The messages whose changes to the decoder's state are not yet on their way to the store.</summary>
@@ -81,15 +82,17 @@ internal sealed partial class InputRouter : IMessageReceiver
         var changedState = _decoder.HasChangedState;
         var parts = changedState ? 1 : 0;
         var values = 0;
+        var buffer = _buffers.Rent(_builder.SampleCount);
         for (var shard = 0; shard < _batches.Length; shard++)
         {
-            var batch = _builder.Take(shard, message.Topic, message.Retained ? null : arrival);
+            var batch = _builder.Take(shard, message.Topic, message.Retained ? null : arrival, buffer);
             _batches[shard] = batch;
             parts += batch is null ? 0 : 1;
             values += batch?.Count ?? 0;
         }
 
-        var receipt = _acknowledgements.Add(sender, parts, Math.Max(values, message.Payload.Length / BytesPerValue));
+        values = Math.Max(values, message.Payload.Length / BytesPerValue);
+        var receipt = _acknowledgements.Add(sender, parts, values, buffer);
         for (var shard = 0; shard < _batches.Length; shard++)
         {
             if (_batches[shard] is { } batch)
