@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;
 
@@ -47,40 +46,6 @@ internal static class Outbox
             page,
             MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(expected)).ToArray()
         );
-
-    /// <summary>Reads whole rows after an id until there are enough samples.</summary>
-    /// <returns>The id of the last row read.</returns>
-    public static long ReadOutbox(
-        this Store store,
-        long after,
-        long? upTo,
-        int enoughSamples,
-        List<(JournalEntry Sample, double Expected)> samples
-    )
-    {
-        var entries = new List<JournalEntry>();
-        var rows = store.Rows(
-            row => (row.GetInt64(0), (byte[])row[1], (byte[])row[2]),
-            "SELECT id, page, expected FROM outbox WHERE id > $1 AND id <= $2 ORDER BY id",
-            after,
-            upTo ?? long.MaxValue
-        );
-        var lastId = after;
-        foreach (var (id, page, expectedBytes) in rows)
-        {
-            JournalPage.Read(page, entries);
-            var expected = MemoryMarshal.Cast<byte, double>(expectedBytes.AsSpan()).ToArray();
-            var pageSamples = entries.Where(entry => entry.Kind == EntryKind.Sample);
-            samples.AddRange(pageSamples.Zip(expected).Where(pair => pair.Second != NotEvaluated));
-            lastId = id;
-            if (samples.Count >= enoughSamples)
-            {
-                break;
-            }
-        }
-
-        return lastId;
-    }
 
     public static void ClearOutbox(this Store store, long upTo)
     {

@@ -36,6 +36,8 @@ internal sealed class ShardReader(DurableEngine first, TimeProvider time)
 
     public ModelSet Models => DurableEngine.Engine.Models;
 
+    public CompiledModelSet CompiledModels => DurableEngine.Engine.CompiledModels;
+
     public ShardPlace Place => DurableEngine.Place;
 
     public string Folder => DurableEngine.Store.Folder;
@@ -116,7 +118,6 @@ internal sealed class ShardReader(DurableEngine first, TimeProvider time)
         return statuses;
     }
 
-    /// <summary>Looks up the journal's series by their numbers, together with the models in force.</summary>
-    public (CompiledModelSet Models, List<Series> Series) FindSeries(List<int> numbers) =>
-        Read(engine => (engine.CompiledModels, numbers.ConvertAll(number => DurableEngine.Applier.Series[number])));
+    /// <summary>Lists the journal's series from a number on. A number never passes to another series.</summary>
+    public List<Series> SeriesFrom(int number) => Read(_ => DurableEngine.Applier.Series.All.Skip(number).ToList());
 }

@@ -1,11 +1,7 @@
 using System.Diagnostics;
-using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
-using Sparewatch.Core.State;
 using Sparewatch.Core.Status;
-using Sparewatch.Ingest.Journal;
-using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Storage;
 using Sparewatch.Monitor.Service;
 using Sparewatch.Monitor.Settings;
@@ -13,12 +9,11 @@ using Sparewatch.Monitor.Settings;
 namespace Sparewatch.Monitor.Outputs.Influx;
 
 /// <summary>Sends the outbox's samples, the stored changes and a heartbeat of the state to InfluxDB.</summary>
-internal sealed partial class InfluxOutput(
-    InfluxSettings settings,
-    ShardService service,
-    LiveService live,
-    ILogger<InfluxOutput> logger
-) : Output("influxdb", service, logger)
+/// <remarks>
+/// The next batch of samples is made while InfluxDB works on this one. Only one request is under way at a time, since a
+/// later point may replace an earlier one.
+/// </remarks>
+internal sealed partial class InfluxOutput : Output
 {
     /// <summary>The batch size that InfluxDB's manual recommends.</summary>
     public const int LinesInBatch = 5000;
@@ -29,16 +24,31 @@ internal sealed partial class InfluxOutput(
     /// <summary>The dashboards show the last heartbeat as the present state, so this is how far they can lag.</summary>
     private static readonly TimeSpan HeartbeatInterval = TimeSpan.FromSeconds(10);
 
-    private readonly InfluxWriter _writer = new(settings);
-    private readonly InfluxPoints _points = new(InfluxPoints.LiveRun, (asset, channel, time) =>
-        service.Reader.Read(engine => KnownMode.At(engine, asset, channel, time))
-    );
+    private readonly LiveService _live;
+    private readonly InfluxWriter _writer;
+    private readonly InfluxPoints _points;
+    private readonly OutboxPoints _outbox;
+    private readonly HeartbeatPoints _heartbeat = new(InfluxPoints.LiveRun);
     private readonly UnsentHeartbeats _unsentHeartbeats = new();
-    private readonly List<(JournalEntry Sample, double Expected)> _samples = [];
+    private LineBuffer _linesInFlight = [];
+    private LineBuffer _limitLinesInFlight = [];
+
+    /// <summary>The batch whose points were made during the last step, if there is one.</summary>
+    private OutboxBatch? _nextBatch;
     private long _lastSentOutboxRow;
     private long _lastHeartbeatTimestamp;
     private DateTime _lastHeartbeatAt;
-    private CompiledModelSet? _earlierModel;
+
+    public InfluxOutput(InfluxSettings settings, ShardService service, LiveService live, ILogger<InfluxOutput> logger)
+        : base("influxdb", service, logger)
+    {
+        _live = live;
+        _writer = new InfluxWriter(settings);
+        _points = new InfluxPoints(InfluxPoints.LiveRun, (asset, channel, time) =>
+            service.Reader.Read(engine => KnownMode.At(engine, asset, channel, time))
+        );
+        _outbox = new OutboxPoints(service.Reader, _points);
+    }
 
     public override void Dispose()
     {
@@ -58,9 +68,24 @@ internal sealed partial class InfluxOutput(
             TakeHeartbeat(models);
         }
 
-        _points.Clear();
-        var earlierModel = Store.EarlierModelOfOutbox(_lastSentOutboxRow);
-        var lastRow = AddSamples(earlierModel);
+        try
+        {
+            return await SendBatchAsync(models, stop);
+        }
+        catch
+        {
+            // The next step makes all the points again, from the last row that was sent.
+            _nextBatch = null;
+            _points.Clear();
+            _points.ForgetSeries();
+            throw;
+        }
+    }
+
+    /// <returns>Whether more is waiting.</returns>
+    private async Task<bool> SendBatchAsync(ModelSet models, CancellationToken stop)
+    {
+        var batch = _nextBatch ?? _outbox.AddBatch(Store, _lastSentOutboxRow);
         var changes = Store.ChangesAfter(Cursor, LinesInBatch);
         foreach (var stored in changes)
         {
@@ -68,7 +93,10 @@ internal sealed partial class InfluxOutput(
         }
 
         _points.Lines.AddRange(_unsentHeartbeats.Lines);
-        await WritePointsAsync(stop);
+        _points.SwapBuffers(ref _linesInFlight, ref _limitLinesInFlight);
+        var making = Task.Run(() => AddBatchAfter(batch), stop);
+        await Task.WhenAll(WritePointsAsync(stop), making);
+        _nextBatch = await making;
         _unsentHeartbeats.Clear();
 
         if (changes.Count > 0)
@@ -76,42 +104,17 @@ internal sealed partial class InfluxOutput(
             MoveCursorTo(changes[^1].Id);
         }
 
-        if (lastRow > _lastSentOutboxRow)
+        if (batch.LastRow > _lastSentOutboxRow)
         {
-            _lastSentOutboxRow = lastRow;
-            Service.WriteLoop.WriteSoon(new OutboxWrite(lastRow));
+            _lastSentOutboxRow = batch.LastRow;
+            Service.WriteLoop.WriteSoon(new OutboxWrite(batch.LastRow));
         }
 
-        return earlierModel is not null || _samples.Count >= LinesInBatch || changes.Count == LinesInBatch;
+        return batch.HasMore || changes.Count == LinesInBatch;
     }
 
-    /// <summary>Adds the next samples, under the model that was in force when they arrived.</summary>
-    /// <returns>The last row of the outbox that was read.</returns>
-    private long AddSamples(EarlierModel? earlierModel)
-    {
-        _samples.Clear();
-        var lastRow = Store.ReadOutbox(_lastSentOutboxRow, earlierModel?.LastRow, LinesInBatch, _samples);
-        var (presentModels, series) = Service.Reader.FindSeries(_samples.ConvertAll(pair => pair.Sample.Series));
-        var compiledModels = earlierModel is null ? presentModels : Compile(earlierModel);
-        for (var i = 0; i < _samples.Count; i++)
-        {
-            var (entry, expected) = _samples[i];
-            var sample = new Sample(series[i].Channel, entry.Time, entry.Value, entry.Text);
-            _points.Add(compiledModels, series[i].Asset, sample, expected, entry.TimestampOrdinal);
-        }
-
-        return lastRow;
-    }
-
-    private CompiledModelSet Compile(EarlierModel earlierModel)
-    {
-        if (_earlierModel?.Models.Text != earlierModel.Text)
-        {
-            _earlierModel = new CompiledModelSet(StoredModels.Parse(earlierModel.Text));
-        }
-
-        return _earlierModel;
-    }
+    private OutboxBatch? AddBatchAfter(OutboxBatch batch) =>
+        batch.HasMore ? _outbox.AddBatch(Store, batch.LastRow) : null;
 
     /// <summary>The service's clock counts too, since the demo runs through weeks in seconds.</summary>
     private bool IsHeartbeatDue(ModelSet models) =>
@@ -124,39 +127,38 @@ internal sealed partial class InfluxOutput(
     {
         _lastHeartbeatTimestamp = Stopwatch.GetTimestamp();
         _lastHeartbeatAt = Service.Reader.Now;
-        _points.Clear();
-        var status = new StatusDocument(Service.Reader.Statuses(), live.Reader.OpenAlarms(), live.Reader.Input(), []);
-        _points.AddHeartbeat(status);
-        _points.AddLimits(status, models);
-        if (Service.Reader.Place.IsFirst)
+        var status = new StatusDocument(Service.Reader.Statuses(), _live.Reader.OpenAlarms(), _live.Reader.Input(), []);
+        var health = Service.Reader.Place.IsFirst ? HealthLines(status) : [];
+        _unsentHeartbeats.Add([.. _heartbeat.Of(status), .. _heartbeat.Limits(status, models), .. health]);
+    }
+
+    private List<string> HealthLines(StatusDocument status)
+    {
+        var now = Service.Reader.Now;
+        var cluster = _live.Host.Status();
+        var assets = cluster.Shards.Sum(shard => shard.Assets);
+        List<string> lines = [_heartbeat.Health(_live.Health(), status, assets, now)];
+        if (cluster.Node is not null)
         {
-            _points.AddHealth(live.Health(), status, live.Host.Status(), Service.Reader.Now);
+            lines.AddRange(ClusterPoints.Of(InfluxPoints.LiveRun, cluster, now));
         }
 
-        _unsentHeartbeats.Add([.. _points.Lines]);
+        return lines;
     }
 
     private async Task WritePointsAsync(CancellationToken stop)
     {
-        try
+        foreach (var lines in _linesInFlight.Requests(MaxLinesInRequest))
         {
-            foreach (var lines in _points.Lines.Chunk(MaxLinesInRequest))
-            {
-                var result = await _writer.WriteAsync(lines, stop);
-                CountRefused(result.Refused, lines.Length, result.Cause);
-                LogWritten(Logger, lines.Length, result.Refused);
-            }
-
-            // These go apart, so that a sample which is too old for the bucket counts as one refusal.
-            foreach (var lines in _points.LimitLines.Chunk(MaxLinesInRequest))
-            {
-                await _writer.WriteAsync(lines, stop);
-            }
+            var result = await _writer.WriteAsync(lines, stop);
+            CountRefused(result.Refused, lines.Count, result.Cause);
+            LogWritten(Logger, lines.Count, result.Refused);
         }
-        catch (InfluxUnavailableException)
+
+        // These go apart, so that a sample which is too old for the bucket counts as one refusal.
+        foreach (var lines in _limitLinesInFlight.Requests(MaxLinesInRequest))
         {
-            _points.ForgetSeries();
-            throw;
+            await _writer.WriteAsync(lines, stop);
         }
     }
 

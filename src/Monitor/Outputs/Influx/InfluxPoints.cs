@@ -1,10 +1,10 @@
-using System.Globalization;
+using System.Text;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.State;
 using Sparewatch.Core.Status;
-using Sparewatch.Monitor.Service;
+using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Monitor.Outputs.Influx;
 
@@ -17,15 +17,18 @@ internal sealed class InfluxPoints(string run, ModeFinder findMode)
     public const string LiveRun = "live";
 
     private readonly Dictionary<(string Asset, string Channel), ChannelSeries> _channels = [];
+
+    /// <summary>The same by the journal's number for the series, which is quicker to look up than two names.</summary>
+    private readonly List<ChannelSeries?> _channelsByNumber = [];
     private readonly Dictionary<(string Asset, string Block, string Channel), LimitPoints> _limits = [];
     private readonly ChangePoints _changes = new(run);
     private readonly HeartbeatPoints _heartbeat = new(run);
     private CompiledModelSet? _models;
 
-    public List<string> Lines { get; } = [];
+    public LineBuffer Lines { get; private set; } = [];
 
     /// <summary>The limits beside the samples. They only repeat the model, so their loss is no loss of data.</summary>
-    public List<string> LimitLines { get; } = [];
+    public LineBuffer LimitLines { get; private set; } = [];
 
     public void Clear()
     {
@@ -33,19 +36,41 @@ internal sealed class InfluxPoints(string run, ModeFinder findMode)
         LimitLines.Clear();
     }
 
+    /// <summary>Exchanges the buffers for empty ones, so that more lines can be made while these are sent.</summary>
+    public void SwapBuffers(ref LineBuffer lines, ref LineBuffer limitLines)
+    {
+        (Lines, lines) = (lines, Lines);
+        (LimitLines, limitLines) = (limitLines, LimitLines);
+        Clear();
+    }
+
     public void Add(CompiledModelSet models, string asset, in Sample sample, double expected, int timestampOrdinal)
     {
-        var channel = SeriesOf(models, asset, sample.Channel);
-        foreach (var limits in channel.LimitsThatFollowIt)
+        FollowModels(models);
+        if (!_channels.TryGetValue((asset, sample.Channel), out var channel))
         {
-            limits.FollowMode(sample, LimitLines);
+            channel = NewSeries(models.Of(asset), asset, sample.Channel);
+            _channels[(asset, sample.Channel)] = channel;
         }
 
-        foreach (var series in channel.Samples)
+        Add(channel, sample, expected, timestampOrdinal);
+    }
+
+    /// <summary>Adds a sample from the journal. All such samples must be from the same journal.</summary>
+    public void Add(CompiledModelSet models, Series series, in JournalEntry entry, double expected)
+    {
+        FollowModels(models);
+        while (_channelsByNumber.Count <= series.Number)
         {
-            Lines.Add(LineOf(series, sample, expected, timestampOrdinal));
-            series.Limits?.FollowSample(sample.Time, LimitLines);
+            _channelsByNumber.Add(null);
         }
+
+        var channel = _channelsByNumber[series.Number] ??= NewSeries(
+            models.Of(series.Asset),
+            series.Asset,
+            series.Channel
+        );
+        Add(channel, new Sample(series.Channel, entry.Time, entry.Value, entry.Text), expected, entry.TimestampOrdinal);
     }
 
     public void Add(Change change, ModelSet models) => Lines.AddRange(_changes.Of(change, models.Of(change.Asset)));
@@ -57,74 +82,63 @@ internal sealed class InfluxPoints(string run, ModeFinder findMode)
 
     public void AddLimits(StatusDocument status, ModelSet models) => Lines.AddRange(_heartbeat.Limits(status, models));
 
-    public void AddHealth(FeedHealth health, StatusDocument status, ClusterStatus cluster, DateTime now)
-    {
-        Lines.Add(_heartbeat.Health(health, status, cluster.Shards.Sum(shard => shard.Assets), now));
-        if (cluster.Node is not null)
-        {
-            Lines.AddRange(ClusterPoints.Of(run, cluster, now));
-        }
-    }
-
     /// <summary>
     /// Forgets which limits were added. Call it when the lines were not written, and will be made again.
     /// </summary>
     public void ForgetSeries()
     {
         _channels.Clear();
+        _channelsByNumber.Clear();
         _limits.Clear();
     }
 
-    private static string LineOf(SampleSeries series, in Sample sample, double expected, int timestampOrdinal)
-    {
-        if (sample.Text is not null)
-        {
-            return new LineBuilder(series.Key).Text("text", sample.Text).At(sample.Time, timestampOrdinal);
-        }
-
-        // A sensor's fault code is kept, but in a field that nobody draws or averages as a reading.
-        if (series.Valid?.Contains(sample.Value) == false)
-        {
-            return new LineBuilder(series.Key).Number("invalid", sample.Value).At(sample.Time, timestampOrdinal);
-        }
-
-        // This is the common case, so it is formatted in one step, with no builder.
-        var time = LineBuilder.Nanoseconds(sample.Time, timestampOrdinal);
-        var culture = CultureInfo.InvariantCulture;
-
-        if (double.IsFinite(expected))
-        {
-            return string.Create(culture, $"{series.Key} value={sample.Value:R},expected={expected:R} {time}");
-        }
-
-        return string.Create(culture, $"{series.Key} value={sample.Value:R} {time}");
-    }
-
-    /// <summary>
-    /// Finds the series of a channel: one for each block that reads it. A channel that names a mode or a unit has one
-    /// series, with no block.
-    /// </summary>
-    private ChannelSeries SeriesOf(CompiledModelSet models, string asset, string channel)
+    private void FollowModels(CompiledModelSet models)
     {
         if (_models != models)
         {
             _models = models;
             ForgetSeries();
         }
-
-        if (!_channels.TryGetValue((asset, channel), out var series))
-        {
-            series = NewSeries(models.Of(asset), asset, channel);
-            _channels[(asset, channel)] = series;
-        }
-
-        return series;
     }
 
+    private void Add(ChannelSeries channel, in Sample sample, double expected, int timestampOrdinal)
+    {
+        foreach (var limits in channel.LimitsThatFollowIt)
+        {
+            limits.FollowMode(sample, LimitLines);
+        }
+
+        foreach (var series in channel.Samples)
+        {
+            AddLine(series, sample, expected, timestampOrdinal);
+            series.Limits?.FollowSample(sample.Time, LimitLines);
+        }
+    }
+
+    private void AddLine(SampleSeries series, in Sample sample, double expected, int timestampOrdinal)
+    {
+        if (sample.Text is null && series.Valid?.Contains(sample.Value) != false)
+        {
+            Lines.AddSample(series.Key, sample.Value, expected, LineBuilder.Nanoseconds(sample.Time, timestampOrdinal));
+            return;
+        }
+
+        // A sensor's fault code is kept, but in a field that nobody draws or averages as a reading.
+        var key = new LineBuilder(Encoding.UTF8.GetString(series.Key));
+        var line = sample.Text is null ? key.Number("invalid", sample.Value) : key.Text("text", sample.Text);
+        Lines.Add(line.At(sample.Time, timestampOrdinal));
+    }
+
+    /// <summary>
+    /// Makes the series of a channel: one for each block that reads it. A channel that names a mode or a unit has one
+    /// series, with no block.
+    /// </summary>
     private ChannelSeries NewSeries(CompiledModel compiledModel, string asset, string channel)
     {
-        string KeyOf(string? block) =>
-            LineBuilder.Series("parameter", ("asset", asset), ("block", block), ("channel", channel), ("run", run));
+        byte[] KeyOf(string? block) =>
+            Encoding.UTF8.GetBytes(
+                LineBuilder.Series("parameter", ("asset", asset), ("block", block), ("channel", channel), ("run", run))
+            );
 
         (string Block, Parameter Parameter) Find((int Block, int Place) at) =>
             (compiledModel.Model.Blocks[at.Block].Id, compiledModel.Places[at.Block][at.Place].Parameter);
@@ -164,6 +178,6 @@ internal sealed class InfluxPoints(string run, ModeFinder findMode)
     private sealed record ChannelSeries(SampleSeries[] Samples, LimitPoints[] LimitsThatFollowIt);
 
     /// <summary>An InfluxDB series that a channel's samples are written to.</summary>
-    /// <param name="Key">The measurement and its tags.</param>
-    private sealed record SampleSeries(string Key, ValidRange? Valid, LimitPoints? Limits);
+    /// <param name="Key">The measurement and its tags, in UTF-8.</param>
+    private sealed record SampleSeries(byte[] Key, ValidRange? Valid, LimitPoints? Limits);
 }

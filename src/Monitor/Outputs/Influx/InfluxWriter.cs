@@ -1,23 +1,20 @@
-using InfluxDB.Client;
-using InfluxDB.Client.Api.Domain;
+using System.Net.Http.Headers;
+using System.Text;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Outputs.Influx;
 
 /// <summary>Writes line protocol to InfluxDB 1, 2 or 3, so that one bad line never costs the others.</summary>
+/// <remarks>InfluxDB's client library is not used. It takes lines only as strings, and copies them several times.</remarks>
 internal sealed class InfluxWriter : IDisposable
 {
     /// <summary>This is below the time after which an output counts as hung.</summary>
     private static readonly TimeSpan DefaultTimeout = TimeSpan.FromSeconds(30);
 
-    /// <summary>The handler times each request, so the client's own timeout is set out of its way.</summary>
-    private static readonly TimeSpan ClientTimeout = TimeSpan.FromHours(1);
-
     private readonly InfluxSettings _settings;
     private readonly HttpClient _http;
-    private readonly InfluxDBClient _client;
-    private readonly WriteApiAsync _api;
+    private readonly Uri _version2Route;
 
     public InfluxWriter(InfluxSettings settings, TimeSpan? timeout = null)
     {
@@ -26,10 +23,13 @@ internal sealed class InfluxWriter : IDisposable
         {
             Timeout = Timeout.InfiniteTimeSpan,
         };
-        _client = new InfluxDBClient(
-            new InfluxDBClientOptions(settings.Address) { HttpClient = _http, Timeout = ClientTimeout }
-        );
-        _api = _client.GetWriteApiAsync();
+        _http.DefaultRequestHeaders.Accept.ParseAdd("application/json");
+        _http.DefaultRequestHeaders.UserAgent.ParseAdd("Sparewatch");
+
+        // The route insists on an organisation, which InfluxDB 1 and 3 do not have.
+        var org = Uri.EscapeDataString(settings.Org ?? "-");
+        var bucket = Uri.EscapeDataString(settings.Bucket);
+        _version2Route = new Uri($"{settings.Address}/api/v2/write?org={org}&bucket={bucket}&precision=ns");
     }
 
     /// <summary>Returns when every line, timed in nanoseconds, is stored or refused for good.</summary>
@@ -37,38 +37,29 @@ internal sealed class InfluxWriter : IDisposable
     public Task<InfluxResult> WriteAsync(IReadOnlyList<string> lines, CancellationToken stop) =>
         new BatchWrite(part => TryWriteAsync(part, stop)).RunAsync(lines);
 
-    public void Dispose()
-    {
-        _client.Dispose();
-        _http.Dispose();
-    }
+    public void Dispose() => _http.Dispose();
+
+    private static ReadOnlyMemory<byte> BodyOf(IReadOnlyList<string> lines) =>
+        lines is LineRange range ? range.Bytes : Encoding.UTF8.GetBytes(string.Join('\n', lines));
 
     /// <returns>The refusal, or null when every line is stored.</returns>
     private async Task<InfluxAnswer?> TryWriteAsync(IReadOnlyList<string> lines, CancellationToken stop)
     {
         try
         {
-            // The client insists on an organisation, which InfluxDB 1 and 3 do not have.
-            await _api.WriteRecordsAsync(lines, WritePrecision.Ns, _settings.Bucket, _settings.Org ?? "-", stop);
+            using var body = new ReadOnlyMemoryContent(BodyOf(lines));
+            body.Headers.ContentType = new MediaTypeHeaderValue("text/plain", "utf-8");
+            using var response = await _http.PostAsync(_version2Route, body, stop);
             return null;
         }
-        catch (Exception error)
+        catch (InfluxRefusalException refusal)
+        {
+            return refusal.Answer;
+        }
+        catch (Exception error) when (error is not InfluxUnavailableException)
         {
             stop.ThrowIfCancellationRequested();
-
-            // The client wraps what the handler throws.
-            var cause = error.GetBaseException();
-            if (cause is InfluxRefusalException refusal)
-            {
-                return refusal.Answer;
-            }
-
-            if (cause is InfluxUnavailableException unavailable)
-            {
-                throw unavailable;
-            }
-
-            var message = DisplayText.Printable(cause.Message, InfluxAnswer.MaxQuotedCharacters);
+            var message = DisplayText.Printable(error.GetBaseException().Message, InfluxAnswer.MaxQuotedCharacters);
             throw new InfluxUnavailableException($"{_settings.Address}: {message}");
         }
     }

@@ -6,9 +6,9 @@ using Sparewatch.Monitor.Settings;
 
 namespace Sparewatch.Monitor.Outputs.Influx;
 
-/// <summary>Adapts the client library's writes to the server's version, and turns failures into exceptions.</summary>
+/// <summary>Adapts writes to the server's version, and turns failures into exceptions.</summary>
 /// <remarks>
-/// The library speaks only version 2, so a write to version 1 or 3 is sent to that version's own route. Version 3 also
+/// A request names version 2's route, so a write to version 1 or 3 is sent to that version's own route. Version 3 also
 /// has the route of version 2, but there it rejects a whole write for one line, and may not say which. A failure is
 /// either a refusal of the lines, which is final, or an outage, after which the write is tried again.
 /// </remarks>

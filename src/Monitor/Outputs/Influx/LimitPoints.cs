@@ -44,7 +44,7 @@ internal sealed class LimitPoints(string run, string asset, string block, Parame
             .At(time, offset);
 
     /// <summary>Notes a sample of the parameter, and adds a point if one is due.</summary>
-    public void FollowSample(DateTime time, List<string> lines)
+    public void FollowSample(DateTime time, LineBuffer lines)
     {
         _lastSampleAt = time;
         _samplesSincePoint++;
@@ -64,7 +64,7 @@ internal sealed class LimitPoints(string run, string asset, string block, Parame
     }
 
     /// <summary>Notes a sample of the parameter's mode channel, and adds points if it names another mode.</summary>
-    public void FollowMode(in Sample sample, List<string> lines)
+    public void FollowMode(in Sample sample, LineBuffer lines)
     {
         var word = sample.Word;
         if (word != _lastModeWord)
@@ -80,7 +80,7 @@ internal sealed class LimitPoints(string run, string asset, string block, Parame
     /// <summary>
     /// Repeats the old mode's limits at its last sample, where the line of a limit that ends must stop.
     /// </summary>
-    private void EndMode(DateTime nextModeAt, List<string> lines)
+    private void EndMode(DateTime nextModeAt, LineBuffer lines)
     {
         var lastAt = _lastSampleAt < nextModeAt ? Times.Later(_lastSampleAt, _lastModeAt) : _lastModeAt;
         if (_lastModeWord is not null && lastAt < nextModeAt)

@@ -6,7 +6,7 @@ namespace Sparewatch.Monitor.Outputs.Influx;
 
 /// <summary>Builds one point in InfluxDB's line protocol.</summary>
 /// <remarks>
-/// The client library's builder is half as fast, and silently drops what it cannot write. A tag cannot carry a
+/// The builder in InfluxDB's library is half as fast, and silently drops what it cannot write. A tag cannot carry a
 /// backslash or a control character. Input with such a name is rejected before it is journalled, but the monitor's own
 /// alarms can be about anything. A line break would split the point, so no text is written with one.
 /// </remarks>
