@@ -8,6 +8,9 @@ internal sealed record AnalysisResult(List<Figure> Figures, List<Listing> Listin
 /// <param name="Note">Why there is no ordinary value.</param>
 internal sealed record Figure(Field Field, object? Value, string? Note = null)
 {
+    /// <summary>Whether the value exists but was not found, which people must not read as "none".</summary>
+    private bool IsUnknown { get; init; }
+
     /// <summary>The value and its note, as people read them.</summary>
     public string Text
     {
@@ -18,7 +21,10 @@ internal sealed record Figure(Field Field, object? Value, string? Note = null)
                 return Field.Format(Value);
             }
 
-            return Value is null ? $"none ({Note})" : $"{Field.Format(Value)} ({Note})";
+            var absence = IsUnknown ? "not computed" : "none";
+            return Value is null ? $"{absence} ({Note})" : $"{Field.Format(Value)} ({Note})";
         }
     }
+
+    public static Figure Unknown(Field field, string reason) => new(field, null, reason) { IsUnknown = true };
 }

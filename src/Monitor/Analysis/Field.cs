@@ -2,6 +2,14 @@ using System.Globalization;
 
 namespace Sparewatch.Monitor.Analysis;
 
+/// <summary>Which way a number is rounded for people. A bound is rounded outwards, so that it stays true.</summary>
+internal enum Rounding
+{
+    Nearest,
+    Down,
+    Up,
+}
+
 /// <summary>A field of the JSON and a column of the CSV, with the label that people read in its place.</summary>
 /// <param name="Digits">The significant digits shown to people. Files get them all.</param>
 internal sealed record Field(string Key, string Label, int Digits = Field.DefaultDigits)
@@ -23,6 +31,9 @@ internal sealed record Field(string Key, string Label, int Digits = Field.Defaul
     private const double MaxNearOne = 1 - 1e-15;
     private const int DigitsAfterNines = 2;
     private const int MaxDigits = 16;
+
+    /// <summary>Only a probability may be rounded down or up.</summary>
+    public Rounding Rounding { get; init; }
 
     /// <summary>Formats a value for people. It is text, a number, a Boolean, null or an array of those.</summary>
     public string Format(object? value) =>
@@ -52,6 +63,20 @@ internal sealed record Field(string Key, string Label, int Digits = Field.Defaul
         }
 
         // Adding zero turns -0 into 0.
-        return (number + 0).ToString($"g{digits}", CultureInfo.InvariantCulture);
+        var nearest = (number + 0).ToString($"g{digits}", CultureInfo.InvariantCulture);
+        return Rounding == Rounding.Nearest ? nearest : RoundOutwards(number, nearest, digits);
+    }
+
+    private string RoundOutwards(double number, string nearest, int digits)
+    {
+        var shown = double.Parse(nearest, CultureInfo.InvariantCulture);
+        var direction = Rounding == Rounding.Up ? 1 : -1;
+        if (direction * (shown - number) >= 0)
+        {
+            return nearest;
+        }
+
+        var lastDigit = Math.Pow(10, Math.Floor(Math.Log10(number)) + 1 - digits);
+        return (shown + (direction * lastDigit)).ToString($"g{digits}", CultureInfo.InvariantCulture);
     }
 }

@@ -1,5 +1,6 @@
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Structures;
+using Sparewatch.Core.Structures.Bdd;
 using Sparewatch.Monitor.Analysis.Reports;
 
 namespace Sparewatch.Monitor.Analysis;
@@ -12,6 +13,11 @@ internal sealed record ReliabilityAnalysis(double Hours)
 
     public static readonly Field Time = new("hours", "Time (h)");
     public static readonly Field Failure = new("failure_probability", "Failure probability");
+    public static readonly Field Reliability = new("reliability", "Reliability");
+    public static readonly Field SystemName = new("name", "System");
+    public static readonly Field UnitReliability = new("unit_reliability", "Unit reliability");
+    public static readonly Field MeanTimeToFailure = new("mean_time_to_failure_hours", "Mean time to failure (h)");
+    public static readonly Field SinglePoints = new("single_points_of_failure", "Single points of failure");
 
     private const int DefaultSteps = 20;
 
@@ -29,8 +35,6 @@ internal sealed record ReliabilityAnalysis(double Hours)
     // Cut sets whose probabilities differ only by rounding are ordered by their elements.
     private const int LogProbabilityDecimals = 9;
 
-    private static readonly Field Reliability = new("reliability", "Reliability");
-
     /// <summary>The end of a curve over time, if one is wanted.</summary>
     public double? To { get; init; }
 
@@ -46,40 +50,35 @@ internal sealed record ReliabilityAnalysis(double Hours)
     /// <summary>The elements that a sweep leaves alone.</summary>
     public string[] Fixed { get; init; } = [];
 
-    public AnalysisResult Run(FaultTreeEvaluator evaluator)
+    /// <summary>Gives the exact result, or bounds if that does not fit within the limits.</summary>
+    public AnalysisResult Run(StressedTree stressed, CompileLimits limits)
     {
-        var chances = evaluator.ChancesAt(Hours);
-        var (failure, reliability) = chances.Evaluate(evaluator.Diagram);
-        var life = MeanLife.Of(evaluator);
-        var singlePoints = NamesOf(evaluator, evaluator.SinglePointsOfFailure().ToArray());
-        List<Figure> figures =
-        [
-            new(new("name", "System"), evaluator.Tree.Name),
-            new(Time, Hours),
-            new(Failure with { Digits = Field.PreciseDigits }, failure),
-            new(Reliability with { Digits = Field.PreciseDigits }, reliability),
-            new(new("mean_time_to_failure_hours", "Mean time to failure (h)"), life.Hours, life.Reason),
-            new(new("single_points_of_failure", "Single points of failure"), singlePoints),
-        ];
-
-        var listings = new List<Listing>();
-        if (Sweep is not null)
+        if (DiagramCompiler.TryCompile(stressed.Tree.Graph, limits) is { } diagram)
         {
-            listings.Add(ListSweep(evaluator, Sweep));
+            return RunExact(new FaultTreeEvaluator(stressed.Tree, diagram, stressed.StressFactors));
         }
 
-        if (To is { } end)
+        return new BoundsAnalysis(this, limits.TooLargeReason).Run(stressed, limits);
+    }
+
+    /// <summary>Gives each unit reliability of a sweep, with the events' probabilities there.</summary>
+    public IEnumerable<(double X, EventChances Chances)> SweepPoints(StressedTree stressed, string sweep)
+    {
+        var fixedElements = ElementList.Read("--fixed", Fixed, stressed.Tree).Keys.ToHashSet();
+        return ParseSweep(sweep)
+            .Select(value => (value, stressed.ChancesAtUnitReliability(value, Hours, fixedElements)));
+    }
+
+    /// <summary>Gives each time of a curve, with the events' probabilities then.</summary>
+    public IEnumerable<(double X, EventChances Chances)> CurvePoints(StressedTree stressed, double end)
+    {
+        if (end <= From)
         {
-            listings.Add(ListCurve(evaluator, end));
+            throw new BadInputException("--to must be later than --from, which is 0h unless given");
         }
 
-        if (CutSets > 0)
-        {
-            listings.Add(ListCutSets(evaluator, chances, failure));
-        }
-
-        listings.Add(ListImportances(evaluator, Hours));
-        return new AnalysisResult(figures, listings);
+        var times = Enumerable.Range(0, Steps + 1).Select(step => From + ((end - From) * step / Steps));
+        return times.Select(hours => (hours, stressed.ChancesAt(hours)));
     }
 
     public static object[] NamesOf(FaultTreeEvaluator evaluator, int[] events) =>
@@ -174,26 +173,57 @@ internal sealed record ReliabilityAnalysis(double Hours)
         return [x, failure, reliability];
     }
 
+    private AnalysisResult RunExact(FaultTreeEvaluator evaluator)
+    {
+        var chances = evaluator.ChancesAt(Hours);
+        var (failure, reliability) = chances.Evaluate(evaluator.Diagram);
+        var life = MeanLife.Of(evaluator);
+        var singlePoints = NamesOf(evaluator, evaluator.SinglePointsOfFailure().ToArray());
+        List<Figure> figures =
+        [
+            new(SystemName, evaluator.Tree.Name),
+            new(Time, Hours),
+            new(Failure with { Digits = Field.PreciseDigits }, failure),
+            new(Reliability with { Digits = Field.PreciseDigits }, reliability),
+            new(MeanTimeToFailure, life.Hours, life.Reason),
+            new(SinglePoints, singlePoints),
+        ];
+
+        var listings = new List<Listing>();
+        if (Sweep is not null)
+        {
+            listings.Add(ListSweep(evaluator, Sweep));
+        }
+
+        if (To is { } end)
+        {
+            listings.Add(ListCurve(evaluator, end));
+        }
+
+        if (CutSets > 0)
+        {
+            listings.Add(ListCutSets(evaluator, chances, failure));
+        }
+
+        listings.Add(ListImportances(evaluator, Hours));
+        return new AnalysisResult(figures, listings);
+    }
+
     private Listing ListSweep(FaultTreeEvaluator evaluator, string sweep)
     {
-        var fixedElements = ElementList.Read("--fixed", Fixed, evaluator.Tree).Keys.ToHashSet();
-        var unitReliability = new Field("unit_reliability", "Unit reliability");
-        Field[] columns = [unitReliability, Failure, Reliability with { Digits = Field.PreciseDigits }];
-        var rows = ParseSweep(sweep)
-            .Select(value =>
-                EvaluateRow(evaluator, value, evaluator.ChancesAtUnitReliability(value, Hours, fixedElements))
-            );
+        Field[] columns = [UnitReliability, Failure, Reliability with { Digits = Field.PreciseDigits }];
+        var rows = SweepPoints(evaluator, sweep).Select(point => EvaluateRow(evaluator, point.X, point.Chances));
         var listing = new Listing("sweep", "Sweep", columns, [.. rows]);
 
         ChartFile Chart()
         {
-            var points = listing.Points(unitReliability, Reliability);
+            var points = listing.Points(UnitReliability, Reliability);
             ChartSeries[] series =
             [
                 new ChartLine("", [.. points.Order()]),
                 new ChartPoints("", points) { Colour = ChartSeries.FirstColour },
             ];
-            return new ChartFile($"{evaluator.Tree.Name}: sweep", unitReliability.Label, "System reliability", series);
+            return new ChartFile($"{evaluator.Tree.Name}: sweep", UnitReliability.Label, "System reliability", series);
         }
 
         return listing with
@@ -204,13 +234,7 @@ internal sealed record ReliabilityAnalysis(double Hours)
 
     private Listing ListCurve(FaultTreeEvaluator evaluator, double end)
     {
-        if (end <= From)
-        {
-            throw new BadInputException("--to must be later than --from, which is 0h unless given");
-        }
-
-        var times = Enumerable.Range(0, Steps + 1).Select(step => From + ((end - From) * step / Steps));
-        var rows = times.Select(hours => EvaluateRow(evaluator, hours, evaluator.ChancesAt(hours)));
+        var rows = CurvePoints(evaluator, end).Select(point => EvaluateRow(evaluator, point.X, point.Chances));
         var listing = new Listing("curve", "Over time", [Time, Failure, Reliability], [.. rows]);
         return listing with
         {

@@ -9,12 +9,12 @@ internal static class StudyConditions
     public const double DefaultHours = 8760;
 
     /// <summary>Multiplies the factors of the elements that a list names.</summary>
-    public static void Stress(FaultTreeEvaluator evaluator, string option, string[]? lists)
+    public static void Stress(StressedTree stressed, string option, string[]? lists)
     {
-        var factors = ElementList.Read(option, lists, evaluator.Tree, FaultTreeEvaluator.DefaultStressFactor);
+        var factors = ElementList.Read(option, lists, stressed.Tree, StressedTree.DefaultStressFactor);
         foreach (var (element, factor) in factors)
         {
-            evaluator.StressFactors[element] *= factor;
+            stressed.StressFactors[element] *= factor;
         }
     }
 }

@@ -63,4 +63,21 @@ public sealed class AnalysisPageTests(Chromium chromium)
 
         await Expect(Figure(tab)).ToHaveTextAsync("0.21268");
     }
+
+    [Fact]
+    public async Task A_tree_too_large_to_solve_shows_bounds_and_no_value()
+    {
+        var tree = Repository.PublicData("trees/nus9601.xml");
+        await using var station = await Station.StartAsync(Example("bridge"));
+        await using var tab = await chromium.OpenAsync(station.Address, "/analysis");
+        await Expect(Figure(tab)).ToHaveTextAsync("0.21268");
+
+        await tab.Page.GetByLabel("Study").SelectOptionAsync("Files");
+        await tab.Page.Locator("input[type=file]").SetInputFilesAsync(tree);
+
+        await Expect(Figure(tab, "bounds_only")).ToContainTextAsync("too large", new() { Timeout = 120_000 });
+        await Expect(Figure(tab, "failure_probability_upper")).ToContainTextAsync("e-0");
+        await Expect(Figure(tab)).ToHaveTextAsync("not computed (see its bounds)");
+        await tab.InspectAsync("bounds");
+    }
 }

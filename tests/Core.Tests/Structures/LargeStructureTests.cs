@@ -7,7 +7,7 @@ namespace Sparewatch.Core.Tests.Structures;
 public sealed class LargeStructureTests
 {
     /// <summary>Random cut sets of three events each, which are hard in any order.</summary>
-    private static GateGraph Tangle(int events)
+    internal static GateGraph Tangle(int events)
     {
         var logic = new GateGraph(events);
         var random = new Random(1);

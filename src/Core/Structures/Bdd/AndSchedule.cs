@@ -61,6 +61,20 @@ internal sealed class AndSchedule
 
     public int Right(int step) => _operands[(2 * step) + 1];
 
+    /// <summary>Gives, for each node, the last step that reads it. The top is needed to the end.</summary>
+    public int[] LastUses()
+    {
+        var lastUse = new int[FirstResult + Steps];
+        for (var step = 0; step < Steps; step++)
+        {
+            lastUse[Left(step) >> 1] = step;
+            lastUse[Right(step) >> 1] = step;
+        }
+
+        lastUse[Top >> 1] = int.MaxValue;
+        return lastUse;
+    }
+
     /// <summary>Adds the steps of a k-out-of-n gate, by dynamic programming over its inputs.</summary>
     private int AtLeast(int needed, int[] inputs)
     {

@@ -23,10 +23,12 @@ internal sealed record CompileLimits(int Megabytes = CompileLimits.DefaultMegaby
     /// <summary>Tells the user what to do when the structure is too large.</summary>
     public string Advice { get; init; } = "let fewer distant parts share blocks";
 
-    public int MaxNodes => (int)Math.Min(((long)Megabytes << 20) / BytesPerNode, MaxAddressableNodes);
+    public int MaxNodes { get; init; } = (int)Math.Min(((long)Megabytes << 20) / BytesPerNode, MaxAddressableNodes);
 
-    public BadInputException TooLargeError() =>
-        new($"the structure is too large to compute exactly within {Megabytes} MB of memory; {Advice}");
+    public string TooLargeReason =>
+        $"the structure is too large to compute exactly within {Megabytes} MB of memory; {Advice}";
+
+    public BadInputException TooLargeError() => new(TooLargeReason);
 
     private static void RunInTurn(Action[] jobs)
     {

@@ -7,7 +7,11 @@ namespace Sparewatch.Core.Structures.Bdd;
 internal static class DiagramCompiler
 {
     /// <exception cref="BadInputException">It does not fit within the limits.</exception>
-    public static Diagram Compile(GateGraph graph, CompileLimits limits)
+    public static Diagram Compile(GateGraph graph, CompileLimits limits) =>
+        TryCompile(graph, limits) ?? throw limits.TooLargeError();
+
+    /// <returns>Null if it does not fit within the limits.</returns>
+    public static Diagram? TryCompile(GateGraph graph, CompileLimits limits)
     {
         graph = ModuleFinder.Expose(Simplifier.Simplify(graph));
         var modules = new ModuleFinder(graph);
@@ -22,11 +26,15 @@ internal static class DiagramCompiler
 
             var module = Module.Cut(graph, node, modules);
             var leaves = Array.ConvertAll(module.Leaves, leaf => compiled.Of(2 * leaf));
-            var build = VariableOrderSelector.Run(module.Graph, limits);
+            if (VariableOrderSelector.Run(module.Graph, limits) is not { } build)
+            {
+                return null;
+            }
+
             compiled.Set(node, build.CopyTo(target, leaves));
             if (target.Count > limits.MaxNodes)
             {
-                throw limits.TooLargeError();
+                return null;
             }
         }
 

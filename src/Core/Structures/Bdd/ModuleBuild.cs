@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Sparewatch.Core.Structures.Bdd;
 
 /// <summary>Builds one module's diagram under one variable order. The build can be paused and resumed.</summary>
@@ -38,14 +36,7 @@ internal sealed class ModuleBuild
         _table = new NodeTable(order.Length);
         _order = order;
         _edges = new int[_schedule.FirstResult + _schedule.Steps];
-        _lastUse = new int[_edges.Length];
-        for (var step = 0; step < _schedule.Steps; step++)
-        {
-            _lastUse[_schedule.Left(step) >> 1] = step;
-            _lastUse[_schedule.Right(step) >> 1] = step;
-        }
-
-        _lastUse[_schedule.Top >> 1] = int.MaxValue;
+        _lastUse = _schedule.LastUses();
         for (var level = 0; level < order.Length; level++)
         {
             _edges[level + 1] = _table.Variable(level);
@@ -92,21 +83,10 @@ internal sealed class ModuleBuild
 
     /// <summary>Adds the finished diagram to a larger one, and gives the literal of its root there.</summary>
     /// <param name="leaves">For each of the module's events, its literal in the larger diagram.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int CopyTo(DiagramBuilder target, int[] leaves)
     {
         Collect();
-        var literals = new int[_table.Count];
-        target.Reserve(_table.Count);
-        for (var i = 1; i < literals.Length; i++)
-        {
-            var node = _table[i];
-            var test = leaves[_order[node.Level] - 1];
-            var then = literals[node.High >> 1] ^ (node.High & 1);
-            var otherwise = literals[node.Low >> 1];
-            literals[i] = target.Add(test, then, otherwise);
-        }
-
+        var literals = target.AddAll(_table, _order, leaves);
         var root = Edge(_schedule.Top);
         return literals[root >> 1] ^ (root & 1);
     }

@@ -57,6 +57,9 @@ internal sealed class NodeTable
 
     public int Variable(int level) => FindOrAdd(level, GateGraph.False, GateGraph.True);
 
+    /// <summary>Gives the edge that chooses between two others by a variable. The table must have room.</summary>
+    public int Decision(int level, int low, int high) => FindOrAdd(level, low, high);
+
     /// <summary>Computes the AND of two edges by Bryant's apply algorithm, on an explicit stack.</summary>
     /// <returns>
     /// <see cref="Unfinished"/> when the table is full or the work reaches its limit. The next call resumes from there.

@@ -28,12 +28,13 @@ internal static class VariableOrderSelector
     /// <summary>In a turn a table may double, or grow by this many nodes for each unit of work. It is tuned.</summary>
     private const int GrowthNodesPerWork = 8;
 
-    public static ModuleBuild Run(GateGraph graph, CompileLimits limits)
+    /// <returns>Null if the module does not fit within the limits.</returns>
+    public static ModuleBuild? Run(GateGraph graph, CompileLimits limits)
     {
         var steps = AndSchedule.MaxSteps(graph);
         if (steps > limits.MaxNodes)
         {
-            throw limits.TooLargeError();
+            return null;
         }
 
         // Most modules are done before other orders could even be worked out.
@@ -56,7 +57,7 @@ internal static class VariableOrderSelector
         return Race(builds, limits);
     }
 
-    private static ModuleBuild Race(List<ModuleBuild> builds, CompileLimits limits)
+    private static ModuleBuild? Race(List<ModuleBuild> builds, CompileLimits limits)
     {
         var maxWork = (long)MaxWorkPerNode * limits.MaxNodes;
         var spentWork = 0L;
@@ -82,7 +83,7 @@ internal static class VariableOrderSelector
             }
         }
 
-        throw limits.TooLargeError();
+        return null;
     }
 
     /// <summary>Makes one job for each build. The leading builds get their room to grow first.</summary>

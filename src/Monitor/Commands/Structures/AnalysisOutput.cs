@@ -16,14 +16,11 @@ internal sealed class AnalysisOutput(Terminal terminal, string table)
 
     public void Write(AnalysisResult result, ParseResult parsed)
     {
-        if (parsed.GetValue(_csv) is { } csv)
+        var csv = parsed.GetValue(_csv);
+        var chart = parsed.GetValue(_chart);
+        if (result.Listings is [var first, ..])
         {
-            result.Listings[0].ToCsv().Write(csv);
-        }
-
-        if (parsed.GetValue(_chart) is { } chart)
-        {
-            result.Listings[0].Chart!().Write(chart);
+            WriteFiles(first, csv, chart);
         }
 
         if (parsed.GetValue(_json))
@@ -33,6 +30,25 @@ internal sealed class AnalysisOutput(Terminal terminal, string table)
         else
         {
             WriteText(result);
+        }
+
+        // The figures took long to find, so they are printed even though a file cannot be written.
+        if (result.Listings.Count == 0 && (csv ?? chart) is not null)
+        {
+            throw new BadInputException("bounds have no table for --csv or --chart, unless --to or --sweep adds one");
+        }
+    }
+
+    private static void WriteFiles(Listing listing, string? csv, string? chart)
+    {
+        if (csv is not null)
+        {
+            listing.ToCsv().Write(csv);
+        }
+
+        if (chart is not null)
+        {
+            listing.Chart!().Write(chart);
         }
     }
 

@@ -6,7 +6,7 @@ using Sparewatch.Monitor.Analysis;
 
 namespace Sparewatch.Monitor.Commands.Structures;
 
-/// <summary><c>reliability</c>: computes the exact failure probability of a model or a fault tree.</summary>
+/// <summary><c>reliability</c>: computes the failure probability of a model or a fault tree, or bounds it.</summary>
 internal sealed class ReliabilityCommand : Command
 {
     private readonly Option<TimeSpan?> _to = SharedOptions.Duration(
@@ -41,6 +41,10 @@ internal sealed class ReliabilityCommand : Command
         "Write the model to this file as an Open-PSA fault tree.",
         ".xml"
     );
+    private readonly Option<bool> _bounds = new("--bounds")
+    {
+        Description = "Give proven bounds at once. Without this, only a structure too large to solve gets them.",
+    };
     private readonly StudyOptions _study = new();
     private readonly AnalysisOutput _output;
 
@@ -51,7 +55,7 @@ internal sealed class ReliabilityCommand : Command
         )
     {
         _output = new AnalysisOutput(terminal, "the first table (sweep, curve, cut sets or importance)");
-        _study.AddTo(this, [_to, _from, _steps, _cutSets, _sweep, _fixed, _export]);
+        _study.AddTo(this, [_to, _from, _steps, _cutSets, _sweep, _fixed, _export, _bounds]);
         this.AddOptions(_output.All);
         SetAction(Run);
     }
@@ -67,7 +71,12 @@ internal sealed class ReliabilityCommand : Command
             File.WriteAllText(path, OpenPsaWriter.Write(files[0].Model()));
         }
 
-        _output.Write(analysis.Run(_study.Compile(files, parsed)), parsed);
+        var limits = _study.ReadLimits(parsed);
+        var stressed = _study.ReadTree(files, parsed);
+        var result = parsed.GetValue(_bounds)
+            ? new BoundsAnalysis(analysis, "--bounds was given").Run(stressed, limits)
+            : analysis.Run(stressed, limits);
+        _output.Write(result, parsed);
     }
 
     private ReliabilityAnalysis ReadAnalysis(ParseResult parsed)

@@ -43,7 +43,7 @@ internal sealed class StudyOptions
     private readonly Option<string> _memory = SharedOptions.Text(
         "--memory",
         "MB",
-        "Refuse a structure that needs more memory than this. The default is 2048, or all there is."
+        "The most memory that the solver may use. The default is 2048, or all there is."
     );
     private readonly Option<string> _asset = Asset();
 
@@ -90,25 +90,29 @@ internal sealed class StudyOptions
             }
         );
 
-    public FaultTreeEvaluator Compile(AnalysisFile[] files, ParseResult parsed)
+    public CompileLimits ReadLimits(ParseResult parsed)
     {
         var availableMegabytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / BytesPerMegabyte;
         var defaultMegabytes = (int)Math.Min(DefaultMegabytes, availableMegabytes);
-        var limits = new CompileLimits(ReadCount(parsed, _memory, min: 1, MaxMegabytes) ?? defaultMegabytes)
+        return new CompileLimits(ReadCount(parsed, _memory, min: 1, MaxMegabytes) ?? defaultMegabytes)
         {
             RunAll = jobs =>
                 Parallel.Invoke(new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, jobs),
             Advice = "allow more with --memory, or study a part of it",
         };
-        var evaluator = FaultTreeEvaluator.Of(AnalysisFile.Tree(files, parsed.GetValue(_top)), limits);
+    }
+
+    public StressedTree ReadTree(AnalysisFile[] files, ParseResult parsed)
+    {
+        var stressed = StressedTree.Unstressed(AnalysisFile.Tree(files, parsed.GetValue(_top)));
         foreach (var stress in new[] { _thermal, _mechanical })
         {
             if (parsed.GetValue(stress) is { Length: > 0 } lists)
             {
-                StudyConditions.Stress(evaluator, stress.Name, lists);
+                StudyConditions.Stress(stressed, stress.Name, lists);
             }
         }
 
-        return evaluator;
+        return stressed;
     }
 }

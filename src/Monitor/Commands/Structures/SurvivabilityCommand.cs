@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Sparewatch.Core.Structures;
 using Sparewatch.Monitor.Analysis;
 
 namespace Sparewatch.Monitor.Commands.Structures;
@@ -49,7 +50,8 @@ internal sealed class SurvivabilityCommand : Command
     private void Run(ParseResult parsed)
     {
         var analysis = ReadAnalysis(parsed);
-        var evaluator = _study.Compile(_study.ReadFiles(parsed), parsed);
+        var stressed = _study.ReadTree(_study.ReadFiles(parsed), parsed);
+        var evaluator = FaultTreeEvaluator.Of(stressed, _study.ReadLimits(parsed));
         _output.Write(analysis.Run(evaluator), parsed);
     }
 

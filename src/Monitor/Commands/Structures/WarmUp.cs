@@ -29,8 +29,7 @@ internal static class WarmUp
             gates.And(GateGraph.Event(0), GateGraph.Event(2))
         );
         var tree = new FaultTree("toy", gates, [.. elements], new CommonCauseSplit([], keepsTotals: true));
-        var evaluator = FaultTreeEvaluator.Of(tree, new CompileLimits());
-        AnalysisJson.ToJson(new ReliabilityAnalysis(0).Run(evaluator));
+        AnalysisJson.ToJson(new ReliabilityAnalysis(0).Run(StressedTree.Unstressed(tree), new CompileLimits()));
         VariableOrders.Candidates(gates);
     }
 }

@@ -74,22 +74,22 @@ internal sealed class Workbench(LiveService service)
         };
 
     /// <summary>Takes the settings as they are now, for work on another thread.</summary>
-    /// <returns>A function that compiles the subject, and lists the elements that have each mark.</returns>
-    public Func<CancellationToken, (FaultTreeEvaluator Evaluator, ILookup<string, string> Marked)> Prepare()
+    /// <returns>A function that reads the subject, and lists the elements that have each mark.</returns>
+    public Func<(StressedTree Stressed, ILookup<string, string> Marked)> Prepare()
     {
         var files = SubjectFiles();
         var top = Subject == Subject.Files ? FieldParser.Text(Top) : null;
         var marks = Marks.ToList();
-        return stop =>
+        return () =>
         {
-            var evaluator = FaultTreeEvaluator.Of(AnalysisFile.Tree(files, top), Calculation.Limits(stop));
-            var names = evaluator.Tree.Elements.Select(element => element.Name).ToHashSet();
+            var stressed = StressedTree.Unstressed(AnalysisFile.Tree(files, top));
+            var names = stressed.Tree.Elements.Select(element => element.Name).ToHashSet();
             var marked = marks
                 .Where(mark => names.Contains(mark.Element))
                 .ToLookup(mark => mark.Mark, mark => mark.Element);
-            StudyConditions.Stress(evaluator, Thermal, [.. marked[Thermal]]);
-            StudyConditions.Stress(evaluator, Mechanical, [.. marked[Mechanical]]);
-            return (evaluator, marked);
+            StudyConditions.Stress(stressed, Thermal, [.. marked[Thermal]]);
+            StudyConditions.Stress(stressed, Mechanical, [.. marked[Mechanical]]);
+            return (stressed, marked);
         };
     }
 }
