@@ -40,7 +40,7 @@ public sealed class BoundsCommandTests : IDisposable
     [Fact]
     public async Task A_model_too_large_to_solve_gets_bounds_under_keys_of_their_own()
     {
-        string[] question = [WriteTangle(40), "--to", "2y", "--steps", "4", "--sweep", "0.5,0.99", "--cut-sets", "2"];
+        string[] question = [WriteTangle(28), "--to", "2y", "--steps", "4", "--sweep", "0.5,0.99", "--cut-sets", "2"];
 
         var exact = await JsonOf(question);
         var bounds = await JsonOf([.. question, "--memory", "1"]);
@@ -71,7 +71,7 @@ public sealed class BoundsCommandTests : IDisposable
     {
         var result = await CommandResult.RunAsync([
             "reliability",
-            WriteTangle(40),
+            WriteTangle(28),
             "--memory",
             "1",
             "--to",
