@@ -19,22 +19,26 @@ internal static class Backtest
         bool runToFailure
     )
     {
-        foreach (var block in model.Blocks.Where(block => runToFailure || CanForecast(model, block)))
+        foreach (var block in model.Blocks)
         {
-            var records = units[block.Id].FindAll(record => record.Ended > record.Began);
+            var records = units[block.Id]
+                .FindAll(record =>
+                    record.Ended > record.Began && (runToFailure || CanForecast(model.For(record.Asset), block))
+                );
             var foldCount = learn ? Folds : 1;
             foreach (var fold in records.Index().GroupBy(entry => entry.Index % foldCount, entry => entry.Item))
             {
-                var tested = model;
+                var learned = model.Learned;
                 if (learn)
                 {
                     Dictionary<string, List<UnitRecord>> otherUnits = new() { [block.Id] = [.. records.Except(fold)] };
-                    tested = model with { Learned = Learner.Learn(model, otherUnits, runToFailure) };
+                    learned = Learner.Learn(model, otherUnits, runToFailure);
                 }
 
                 foreach (var record in fold)
                 {
-                    yield return UnitTrial.Run(tested, block, record, runToFailure);
+                    var own = model.For(record.Asset) with { Learned = learned };
+                    yield return UnitTrial.Run(own, OverriddenRecords.OwnBlock(own, block), record, runToFailure);
                 }
             }
         }
@@ -42,5 +46,5 @@ internal static class Backtest
 
     private static bool CanForecast(AssetModel model, Block block) =>
         model.Learned?.Lives.ContainsKey(block.Id) == true
-        || WearScale.AllOf(model, block).Any(scale => scale.Envelope.HasLimits);
+        || WearScale.AllOf(model, OverriddenRecords.OwnBlock(model, block)).Any(scale => scale.Envelope.HasLimits);
 }

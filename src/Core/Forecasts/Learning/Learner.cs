@@ -18,8 +18,11 @@ internal static class Learner
         Dictionary<string, RulModel> lives = [];
         foreach (var block in model.Blocks)
         {
-            var records = (units.GetValueOrDefault(block.Id) ?? [])
-                .ConvertAll(record => RecordedConditions.Correct(model, block, record))
+            var corrected = (units.GetValueOrDefault(block.Id) ?? []).ConvertAll(record =>
+                Correct(model, block, record)
+            );
+            var records = corrected
+                .ConvertAll(record => OverriddenRecords.WithSameWear(model, block, record))
                 .FindAll(record => record.HasDuration);
             var scales = WearScale.AllOf(model, block);
             foreach (var (parameter, scale) in scales.Index())
@@ -31,12 +34,26 @@ internal static class Learner
                 }
             }
 
-            if (runToFailure && records.Count >= RulLearner.MinUnits && RulLearner.Learn(records, scales) is { } life)
+            if (runToFailure && LearnLife(model, block, corrected) is { } life)
             {
                 lives[block.Id] = life;
             }
         }
 
         return new LearnedWear(paths, lives);
+    }
+
+    private static UnitRecord Correct(AssetModel model, Block block, UnitRecord record)
+    {
+        var own = model.For(record.Asset);
+        return RecordedConditions.Correct(own, OverriddenRecords.OwnBlock(own, block), record);
+    }
+
+    private static RulModel? LearnLife(AssetModel model, Block block, List<UnitRecord> corrected)
+    {
+        var records = corrected
+            .ConvertAll(record => OverriddenRecords.WithSameValues(model, block, record))
+            .FindAll(record => record.HasDuration);
+        return records.Count >= RulLearner.MinUnits ? RulLearner.Learn(records, WearScale.AllOf(model, block)) : null;
     }
 }

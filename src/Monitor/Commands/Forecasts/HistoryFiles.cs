@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Sparewatch.Core.Derived;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Forecasts.Learning;
 using Sparewatch.Core.Inputs;
@@ -27,13 +26,11 @@ internal static class HistoryFiles
         CancellationToken stop
     )
     {
-        var recorder = new UnitRecorder(model, DateTime.UtcNow + InputValidator.DefaultMaxAhead);
-        var deriving = DerivationPlan.Of(model) is { } plan ? new DerivingSink(plan, model, recorder) : null;
-        recorder.FindUse = deriving is null ? null : deriving.UseOf;
-        var ordered = new ModeOrderingBuffer(new FleetEngine(model, _ => { }), (IInputSink?)deriving ?? recorder);
+        var recorder = new FleetRecorder(model, DateTime.UtcNow + InputValidator.DefaultMaxAhead);
+        var ordered = new ModeOrderingBuffer(new FleetEngine(model, _ => { }), recorder);
         InputFiles.ReadInTimeOrder(files, model, options, ordered, progress: null, stop);
         ordered.Flush();
-        deriving?.Flush();
+        var units = recorder.Finish();
         if (recorder.Rejected > 0)
         {
             terminal.Warn(
@@ -48,14 +45,18 @@ internal static class HistoryFiles
             throw new BadInputException($"the files hold no usable sample of the model's channels ({channels})");
         }
 
-        WarnOfOtherAssets(recorder, model, terminal);
-        return recorder.Units;
+        WarnOfOtherAssets(units, model, terminal);
+        return units;
     }
 
     /// <summary>Earlier units were often on a test rig, but in a mixed fleet's export they may be other hardware.</summary>
-    private static void WarnOfOtherAssets(UnitRecorder recorder, AssetModel model, Terminal terminal)
+    private static void WarnOfOtherAssets(
+        Dictionary<string, List<UnitRecord>> units,
+        AssetModel model,
+        Terminal terminal
+    )
     {
-        var assets = recorder.Units.Values.SelectMany(units => units).Select(unit => unit.Asset).Distinct();
+        var assets = units.Values.SelectMany(records => records).Select(unit => unit.Asset).Distinct();
         var others = assets.Where(asset => model.Assets?.Contains(asset) == false).ToList();
         if (others.Count > 0)
         {
