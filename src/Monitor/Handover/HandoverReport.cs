@@ -29,6 +29,7 @@ internal sealed class HandoverReport
     private const int MaxProblems = 25;
     private const int MaxSwitches = 20;
     private const int MaxLimitsAhead = 10;
+    private const int MaxStores = 10;
     private const int MaxWindows = 15;
     private const int MaxChanges = 40;
     private const int MaxAssets = 25;
@@ -42,6 +43,7 @@ internal sealed class HandoverReport
         Problems = new(View.Problems, MaxProblems);
         Switches = new(View.Switches, MaxSwitches);
         LimitsAhead = new(View.LimitsAhead, MaxLimitsAhead);
+        LowStores = new(LowStore.AllOf(View), MaxStores);
         Maintenance = new(WindowsOf(View), MaxWindows);
         Assets = new(View.ByUrgency, MaxAssets);
         Risks = [.. Assets.Shown.Select(asset => new AssetRisk(asset, reader.RiskBefore(asset.Id, from)))];
@@ -72,6 +74,8 @@ internal sealed class HandoverReport
     public Excerpt<AssetBlock> Switches { get; }
 
     public Excerpt<AssetBlock> LimitsAhead { get; }
+
+    public Excerpt<LowStore> LowStores { get; }
 
     public Excerpt<AssetWindow> Maintenance { get; }
 

@@ -29,6 +29,7 @@ internal static class ReportSummary
             Service(view),
             Alarms(view),
             Switches(view),
+            Stores(view),
             Maintenance(view),
             Risk(view),
             Changes(history),
@@ -112,6 +113,19 @@ internal static class ReportSummary
         }
 
         return block.HasNoContactLeft ? ", with no contact left in time" : "";
+    }
+
+    private static SummaryLine? Stores(ViewData view)
+    {
+        var stores = LowStore.AllOf(view);
+        if (stores.Count == 0)
+        {
+            return null;
+        }
+
+        var places = stores.Select(entry => DisplayFormat.Place(entry.Asset, entry.Store.Id));
+        var lead = $"{DisplayText.Count(stores.Count, "store")} to restock";
+        return new("Spares", stores[0].Tone, lead, $"{ReportText.Names(places)}.");
     }
 
     private static SummaryLine? Maintenance(ViewData view)

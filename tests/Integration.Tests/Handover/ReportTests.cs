@@ -69,6 +69,37 @@ public sealed class ReportTests : IAsyncDisposable
     }
 
     [Fact]
+    public async Task Stores_that_are_not_full_are_listed_with_the_emptiest_first()
+    {
+        var model = _site.Files.Write(
+            "pumps.yaml",
+            """
+            version: 1
+            name: plant
+            spares: [{id: fans, count: 3}, {id: pumps, count: 1}, {id: valves, count: 1}]
+            blocks:
+              - {id: fan, spares: fans}
+              - {id: pump-1, spares: pumps}
+              - {id: pump-2, spares: pumps}
+              - {id: valve, spares: valves}
+            """
+        );
+        var events = _site.Files.Write(
+            "events.csv",
+            "time,block,type,unit\n2020-01-01T00:00:00Z,fan,switched,1\n2020-01-01T01:00:00Z,pump-2,switched,1"
+        );
+        await CommandResult.RunAsync("import", events, "--data", Data, "--model", model);
+
+        var page = await RunAsync(Data);
+
+        Assert.Contains("2 stores to restock", Section(page, "Summary"));
+        Assert.Matches(
+            "plant / pumps 0 of 1 pump-1.*pump-2 plant / fans 2 of 3 fan $",
+            Section(page, "Stores to restock")
+        );
+    }
+
+    [Fact]
     public async Task A_replay_reports_as_of_its_position_and_says_that_it_is_one()
     {
         var stop = TestContext.Current.CancellationToken;
