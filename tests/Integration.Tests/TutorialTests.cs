@@ -1,16 +1,16 @@
 using System.Diagnostics;
+using System.Net;
 using System.Text.RegularExpressions;
 
 namespace Sparewatch.Integration.Tests;
 
-/// <summary>Runs the tutorial's commands in one bash session, and compares their output with the page's.</summary>
+/// <summary>Runs a guide's commands in one bash session, and compares their output with the page's.</summary>
 /// <remarks>
 /// Each <c>sh</c> block is a step. It must print the <c>text</c> block that follows it, or nothing if none follows.
 /// In that block, an ellipsis stands for any text within a line.
 /// </remarks>
 public sealed class TutorialTests : IDisposable
 {
-    private const string ExampleFile = "examples/first/telemetry.csv";
     private static readonly string[] PortsOnPage = ["8080", "1883"];
     private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(90);
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(100);
@@ -30,18 +30,42 @@ public sealed class TutorialTests : IDisposable
     [Fact]
     public async Task Every_command_prints_what_the_page_says()
     {
-        Assert.SkipWhen(OperatingSystem.IsWindows(), "The tutorial needs a Unix shell.");
         Repository.RequireProgram("curl");
         Repository.RequireProgram("jq");
         Repository.RequireProgram("mosquitto_pub");
 
         var page = WithFreePorts(File.ReadAllText(Repository.PathOf("docs/guide/tutorial.md")));
+        await FollowAsync(page, "examples/first");
+    }
+
+    [Fact]
+    public async Task Five_commands_lead_from_a_database_to_a_report_that_names_a_switch_and_its_pass()
+    {
+        var page = File.ReadAllText(Repository.PathOf("docs/guide/mission.md"));
+
+        await FollowAsync(page, "examples/mission");
+
+        var html = File.ReadAllText(_files.PathOf("handover.html"));
+        var report = Regex.Replace(WebUtility.HtmlDecode(Regex.Replace(html, "<[^>]*>", " ")), @"\s+", " ");
+        var quoted = Regex.Match(page, "^> (.*)$", RegexOptions.Multiline).Groups[1].Value;
+        Assert.Equal(5, StepsOf(page).Count);
+        Assert.Matches("Radio by .*, in the contact of ", quoted);
+        Assert.Contains(quoted, report);
+    }
+
+    private async Task FollowAsync(string page, string exampleFolder)
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "The page needs a Unix shell.");
         var steps = StepsOf(page);
         Assert.NotEmpty(steps);
         Assert.Equal(Regex.Count(page, "```text"), steps.Count(step => step.Expected.Length > 0));
 
-        Directory.CreateDirectory(Path.GetDirectoryName(_files.PathOf(ExampleFile)));
-        File.Copy(Repository.PathOf(ExampleFile), _files.PathOf(ExampleFile));
+        var copy = Directory.CreateDirectory(_files.PathOf(exampleFolder));
+        foreach (var file in new DirectoryInfo(Repository.PathOf(exampleFolder)).GetFiles())
+        {
+            file.CopyTo(Path.Combine(copy.FullName, file.Name));
+        }
+
         await StartBashAsync();
         foreach (var step in steps)
         {

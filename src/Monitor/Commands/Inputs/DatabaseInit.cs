@@ -99,6 +99,10 @@ internal sealed class DatabaseInit(Terminal terminal, string? path, bool json)
         {
             terminal.Out.Write($"Skipped {DisplayText.Count(skipped, "definition")}, as the warnings say.\n");
         }
+
+        terminal.Out.Write(
+            "A database names no reserves. Add 'reserves: 1' to each block that has one, to get switch advice.\n"
+        );
     }
 
     private void ReportUpdate(IReadOnlyList<UpdateNote> notes, bool isRewritten)

@@ -26,6 +26,11 @@ internal sealed class ImportCommand : Command
     private readonly Option<string[]> _model = SharedOptions.Models(
         "A model file, or a folder of them, for a new data folder. It can be repeated."
     );
+    private readonly Option<string[]> _contacts = new("--contacts")
+    {
+        Description = "A table or an iCalendar file of the contacts that follow the history; may be repeated.",
+        HelpName = "file",
+    };
     private readonly FileOptions _fileOptions = new();
     private readonly DataFolderOption _folder;
     private readonly EnvironmentOption _shards;
@@ -36,7 +41,7 @@ internal sealed class ImportCommand : Command
         _terminal = terminal;
         Add(_files);
         _folder = new DataFolderOption(this);
-        Add(_model);
+        this.AddOptions(_model, _contacts);
         _shards = new EnvironmentOption(
             this,
             "--shards",
@@ -103,7 +108,10 @@ internal sealed class ImportCommand : Command
             }
 
             RefuseOtherModel(shards[0], models, folder);
-            var tally = Import(files, options, shards, stop);
+            var defaultAsset = InputFiles.DefaultAssetOf(shards[0].Engine.Models, options);
+            var contacts = new ReplayContacts(parsed.GetValue(_contacts) ?? [], options, defaultAsset);
+            var tally = Import(files, options, contacts, shards, stop);
+            contacts.WarnOfUnclaimed(_terminal);
             ImportReport.Write(tally, folder, shards.Sum(shard => shard.Store.UsedBytes), _terminal);
         }
         finally
@@ -129,14 +137,22 @@ internal sealed class ImportCommand : Command
         }
     }
 
-    private ImportTally Import(string[] files, ReadOptions options, List<DurableEngine> shards, CancellationToken stop)
+    private ImportTally Import(
+        string[] files,
+        ReadOptions options,
+        ReplayContacts contacts,
+        List<DurableEngine> shards,
+        CancellationToken stop
+    )
     {
         var first = shards[0].Engine;
         var importer = new HistoryImporter(shards, DateTime.UtcNow, InputValidator.DefaultMaxAhead);
-        var ordered = new ModeOrderingBuffer(first, importer);
+        var withContacts = new ImportedContacts(importer, contacts, DateTime.UtcNow);
+        var ordered = new ModeOrderingBuffer(first, withContacts);
         var progress = new ImportProgress(_terminal, importer.Tally);
         InputFiles.ReadInTimeOrder(files, first.Models, options, ordered, progress.Show, stop);
         ordered.Flush();
+        withContacts.Plan();
         importer.Finish();
         progress.End();
         return importer.Tally;

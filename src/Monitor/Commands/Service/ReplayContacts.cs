@@ -5,7 +5,7 @@ using Sparewatch.Ingest.Files;
 
 namespace Sparewatch.Monitor.Commands.Service;
 
-/// <summary>Hands the contacts of <c>--contacts</c> to the assets of a replay, as each is first heard.</summary>
+/// <summary>Hands the contacts of <c>--contacts</c> to the assets of a replay or an import.</summary>
 /// <param name="defaultAsset">The asset of contacts that name none.</param>
 internal sealed class ReplayContacts(IEnumerable<string> paths, ReadOptions options, string defaultAsset)
 {

@@ -51,6 +51,34 @@ public sealed class ImportCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task A_plan_gives_the_contacts_after_the_history_once_and_can_follow_later()
+    {
+        var plan = _files.Write(
+            "plan.csv",
+            """
+            asset,station,start,end
+            sat,past,2020-01-01T00:10:00Z,2020-01-01T00:20:00Z
+            sat,ahead,2020-01-01T06:00:00Z,2020-01-01T06:10:00Z
+            other,ahead,2020-01-01T07:00:00Z,2020-01-01T07:10:00Z
+            """
+        );
+        var mistyped = _files.Write("mistyped.csv", "time,watts\n2190-01-01T00:00:00Z,5");
+        await CommandResult.RunAsync("import", _telemetry, "--data", Data, "--model", _model);
+
+        var first = await CommandResult.RunAsync("import", _telemetry, mistyped, "--data", Data, "--contacts", plan);
+        var second = await CommandResult.RunAsync("import", _telemetry, "--data", Data, "--contacts", plan);
+
+        Assert.Contains("0 samples and 1 event", first.Out);
+        Assert.Contains("1 contact left out", first.Error);
+        Assert.Contains("Nothing is new", second.Out);
+        var asset = (await CommandResult.RunAsync("replay", Data, "--json")).Json.GetProperty("assets")[0];
+        Assert.Equal(
+            "ahead",
+            Assert.Single(asset.GetProperty("contacts").EnumerateArray()).GetProperty("station").GetString()
+        );
+    }
+
+    [Fact]
     public async Task A_folder_that_a_service_holds_is_refused()
     {
         using var held = FolderLock.Take(Data);
