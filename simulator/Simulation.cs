@@ -29,6 +29,7 @@ internal sealed class Simulation
             PlanFaults(asset);
         }
 
+        PlanContacts();
         _queue.After(TimeSpan.Zero, Measure);
     }
 
@@ -58,6 +59,9 @@ internal sealed class Simulation
     public void AdvanceTo(DateTime time, IInputSink sink) => _queue.RunUntil(time, sink);
 
     public bool Has(string asset) => _assets.ContainsKey(asset);
+
+    /// <summary>Whether the asset has events that wait for a pass, so that the ground's view of it lags.</summary>
+    public bool HasWaitingEvents(string asset) => _assets[asset].Downlink.HasWaitingEvents;
 
     /// <summary>The unit now in service, with its true critical time.</summary>
     public TrueService Active(string asset, string block) => _assets[asset].Blocks[block].Active;
@@ -108,6 +112,19 @@ internal sealed class Simulation
         if (SwitchFault(asset, block, unit) is null && unit != Active(asset, block).Unit)
         {
             Switch(asset, block, unit, id);
+        }
+    }
+
+    private void PlanContacts()
+    {
+        if (Scenario.Passes is not { IsAnnounced: true } passes)
+        {
+            return;
+        }
+
+        foreach (var (number, asset) in _assets.Values.Index())
+        {
+            new ContactPlanner(Scenario, passes, asset, number, _queue).Plan();
         }
     }
 

@@ -6,7 +6,7 @@ assets: {count: 100, prefix: sat-}
 duration: 60d
 interval: 5min
 orbit: {channel: orbit.light}
-passes: {every: 95min, length: 10min, missed: 0.1}
+passes: {every: 95min, length: 10min, missed: 0.1, stations: [Svalbard, Troll, Inuvik], notice: 7d}
 protection: 1d
 
 channels:

@@ -8,6 +8,8 @@ history: 60d        # already past when the scenario is played live
 interval: 20min
 live_interval: 3s
 orbit: {period: 95min, channel: orbit.light}
+# Each satellite is in a pass as the history ends, so that you see what follows at once.
+passes: {every: 190min, length: 15min, at: history + 0s, recorder: true, stations: [Svalbard, Troll, Inuvik]}
 protection: 6h      # a satellite bears a worn-out unit this long, then switches by itself
 
 channels:

@@ -30,7 +30,7 @@ internal sealed class SimulatedAsset
         _losses = new LossRecorder(scenario.Model.Structure, blocks, Truth, queue);
         _instruments = new Instruments(scenario, id, blocks);
         var network = new GroundNetwork(scenario, id, _instruments.Senders(), queue, Truth.NoteArrival);
-        Downlink = new Downlink(network, scenario.Passes, new RandomStream(scenario.Seed, $"passes/{id}"));
+        Downlink = new Downlink(network, scenario, id);
         foreach (var block in blocks)
         {
             PlanProtection(block);

@@ -5,13 +5,28 @@ namespace Sparewatch.Simulator.Physics;
 
 /// <summary>Simulates one asset's contact with the ground.</summary>
 /// <remarks>Between passes, its events wait, and its samples are lost or go to the recorder.</remarks>
-/// <param name="plan">Null for unbroken contact.</param>
-internal sealed class Downlink(GroundNetwork network, PassPlan? plan, RandomStream random)
+internal sealed class Downlink
 {
+    private readonly GroundNetwork _network;
+    private readonly bool _hasRecorder;
     private readonly List<Sample> _recorder = [];
     private readonly List<BlockEvent> _waitingEvents = [];
-    private TimeSpan _passStart = plan is null ? TimeSpan.Zero : OffsetInSlot(plan, random);
-    private long _passNumber;
+
+    /// <summary>Stands at the pass that is under way or next. Null for unbroken contact.</summary>
+    private readonly IEnumerator<Pass>? _passes;
+
+    public Downlink(GroundNetwork network, Scenario scenario, string asset)
+    {
+        _network = network;
+        if (scenario.Passes is { } plan)
+        {
+            _hasRecorder = plan.Recorder;
+            _passes = PassSchedule.Of(plan, scenario.Seed, asset).Where(pass => !pass.IsMissed).GetEnumerator();
+            _passes.MoveNext();
+        }
+    }
+
+    public bool HasWaitingEvents => _waitingEvents.Count > 0;
 
     /// <summary>While a gap is open there is no contact, in a pass or not.</summary>
     public int OpenGaps { get; set; }
@@ -30,7 +45,7 @@ internal sealed class Downlink(GroundNetwork network, PassPlan? plan, RandomStre
     {
         if (!InContact(elapsed))
         {
-            if (plan is { Recorder: true })
+            if (_hasRecorder)
             {
                 _recorder.AddRange(frame);
             }
@@ -40,21 +55,17 @@ internal sealed class Downlink(GroundNetwork network, PassPlan? plan, RandomStre
 
         // As in a real pass, live data comes first and the recorder after it, so recorded samples arrive late.
         SendWaitingEvents(sink);
-        network.Send(frame, sink);
-        network.Send(_recorder, sink);
+        _network.Send(frame, sink);
+        _network.Send(_recorder, sink);
         _recorder.Clear();
         return true;
     }
-
-    /// <summary>Each pass falls at a random place in its slot, as a ground track shifts from orbit to orbit.</summary>
-    private static TimeSpan OffsetInSlot(PassPlan plan, RandomStream random) =>
-        (plan.Every - plan.Length) * random.NextDouble();
 
     private void SendWaitingEvents(IInputSink sink)
     {
         foreach (var blockEvent in _waitingEvents)
         {
-            network.Send(blockEvent, sink);
+            _network.Send(blockEvent, sink);
         }
 
         _waitingEvents.Clear();
@@ -62,22 +73,12 @@ internal sealed class Downlink(GroundNetwork network, PassPlan? plan, RandomStre
 
     private bool InContact(TimeSpan elapsed)
     {
-        while (plan is not null && elapsed >= _passStart + plan.Length)
+        while (elapsed >= _passes?.Current.End)
         {
-            PlanNextPass(plan);
+            _passes!.MoveNext();
         }
 
-        return elapsed >= _passStart && OpenGaps == 0;
-    }
-
-    private void PlanNextPass(PassPlan passes)
-    {
-        _passNumber++;
-        while (random.Chance(passes.Missed))
-        {
-            _passNumber++;
-        }
-
-        _passStart = (passes.Every * _passNumber) + OffsetInSlot(passes, random);
+        var isInPass = _passes is null || elapsed >= _passes.Current.Start;
+        return isInPass && OpenGaps == 0;
     }
 }

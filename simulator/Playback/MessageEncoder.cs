@@ -106,6 +106,9 @@ internal static class MessageEncoder
             ["unit"] = blockEvent.Unit,
             ["permanent"] = blockEvent.Permanent ? true : null,
             ["message"] = blockEvent.Message,
+            ["start"] = blockEvent.Start,
+            ["end"] = blockEvent.End,
+            ["station"] = blockEvent.Station,
         };
         JsonSerializer.Serialize(json, fields.Where(field => field.Value is not null).ToDictionary(), Json.Compact);
     }

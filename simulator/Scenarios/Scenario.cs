@@ -87,7 +87,26 @@ internal sealed record OrbitPlan(TimeSpan Period, double Eclipse = 0.35, string?
 /// <summary>The passes in which an asset is in contact with the ground.</summary>
 /// <param name="Missed">The chance that a pass does not take place.</param>
 /// <param name="Recorder">Whether samples taken out of contact are sent, late, in the next pass.</param>
-internal sealed record PassPlan(TimeSpan Every, TimeSpan Length, double Missed = 0, bool Recorder = false);
+internal sealed record PassPlan(TimeSpan Every, TimeSpan Length, double Missed = 0, bool Recorder = false)
+{
+    /// <summary>The plan is extended this often, so no notice can be shorter.</summary>
+    public static readonly TimeSpan PlanningInterval = TimeSpan.FromDays(1);
+
+    /// <summary>A week more than the usual lead time, so that a switch has a contact when it falls due.</summary>
+    public static readonly TimeSpan DefaultNotice = TimeSpan.FromDays(21);
+
+    /// <summary>A time since the start at which every asset begins a pass.</summary>
+    public TimeSpan? At { get; init; }
+
+    /// <summary>The stations that take the passes in turn.</summary>
+    public IReadOnlyList<string> Stations { get; init; } = [];
+
+    /// <summary>How far ahead the passes are announced.</summary>
+    public TimeSpan Notice { get; init; } = DefaultNotice;
+
+    /// <summary>Whether the passes are sent as <c>contact</c> events.</summary>
+    public bool IsAnnounced => Stations.Count > 0;
+}
 
 /// <summary>How the ground network delays and repeats packets.</summary>
 /// <param name="Delay">The longest that a packet takes to arrive.</param>

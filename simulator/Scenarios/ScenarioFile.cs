@@ -12,9 +12,14 @@ internal static class ScenarioFile
     public static Scenario Load(string path) =>
         ScenarioReader.Parse(TextFile.Read(path), model => LoadModel(path, model), path);
 
-    /// <summary>The scenario in examples/demo, which is built into the tool.</summary>
-    public static Scenario Demo() =>
-        ScenarioReader.Parse(ReadBuiltIn("scenario.yaml"), model => ModelReader.Parse(ReadBuiltIn(model), model));
+    /// <summary>The satellites of examples/demo, which is built into the tool.</summary>
+    public static Scenario Demo() => LoadBuiltIn("scenario.yaml");
+
+    /// <summary>The demo's satellites, and then its ground station.</summary>
+    public static Scenario[] DemoWithStation() => [Demo(), LoadBuiltIn("station-scenario.yaml")];
+
+    private static Scenario LoadBuiltIn(string name) =>
+        ScenarioReader.Parse(ReadBuiltIn(name), model => ModelReader.Parse(ReadBuiltIn(model), model));
 
     private static AssetModel LoadModel(string scenarioPath, string modelPath)
     {

@@ -20,13 +20,9 @@ internal static class ScenarioReader
     // These bounds lie beyond any real mission, and only keep the times in range.
     private const int MaxHistoryYears = 50;
     private const int MaxPacketDelayYears = 1;
-    private const int MaxPassPeriodYears = 1;
 
     /// <summary>This leaves some sunlight in every orbit, even in the season with the longest shadow.</summary>
     private const double MaxEclipseShare = 0.8;
-
-    /// <summary>Some passes must take place, or the search for the next one would never end.</summary>
-    private const double MaxMissedShare = 0.9;
 
     private static readonly TimeSpan MinInterval = TimeSpan.FromMilliseconds(1);
     private static readonly TimeSpan MinProtectionDelay = TimeSpan.FromSeconds(1);
@@ -96,6 +92,11 @@ internal static class ScenarioReader
 
         var scenario = ReadSettings(keys, loadModel(modelFile));
         var names = new ScenarioNames(scenario);
+        if (keys["passes"] is { } passes)
+        {
+            scenario = scenario with { Passes = PassReader.Read(passes, scenario.Interval, names) };
+        }
+
         scenario = new ChannelReader(scenario, names).Read(keys);
         scenario = new IncidentReader(names).Read(scenario, keys);
         return new MaintenanceReader(names).Read(scenario, keys);
@@ -124,7 +125,7 @@ internal static class ScenarioReader
         return true;
     }
 
-    /// <summary>Reads all but the channels, faults and maintenance, which refer to what is read here.</summary>
+    /// <summary>Reads all but the passes, channels, faults and maintenance, which refer to what is read here.</summary>
     private static Scenario ReadSettings(YamlMapping keys, AssetModel model)
     {
         var defaults = new Scenario { Model = model };
@@ -139,7 +140,6 @@ internal static class ScenarioReader
             LiveInterval = keys["live_interval"]?.DurationAtLeast(MinInterval),
             Assets = keys["assets"] is { } assets ? ReadAssets(assets, model) : [model.Name],
             Orbit = ReadOrbit(keys["orbit"], model, defaults.Orbit),
-            Passes = keys["passes"] is { } passes ? ReadPasses(passes, interval) : null,
             Packets = keys["packets"] is { } packets ? ReadPackets(packets) : null,
             Protection = keys["protection"]?.DurationAtLeast(MinProtectionDelay),
         };
@@ -236,27 +236,5 @@ internal static class ScenarioReader
         }
 
         return Names.Fault(channel);
-    }
-
-    private static PassPlan? ReadPasses(YamlValue section, TimeSpan interval)
-    {
-        var keys = section.Mapping("every", "length", "missed", "recorder");
-        var missed = keys["missed"]?.Number(0, MaxMissedShare) ?? 0;
-        var recorder = keys["recorder"]?.Boolean() ?? false;
-        var every = keys.Required("every")?.Duration(maxYears: MaxPassPeriodYears);
-
-        // A pass shorter than the interval could hold no sample.
-        var length = keys.Required("length")?.DurationAtLeast(interval);
-        if (every is null || length is null)
-        {
-            return null;
-        }
-
-        if (length > every)
-        {
-            section.Error("a pass cannot be longer than the time from one to the next");
-        }
-
-        return new PassPlan(every.Value, length.Value, missed, recorder);
     }
 }

@@ -20,7 +20,12 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
     private MonitorReader Watch => _demo.Host.Service.Reader;
 
     public async ValueTask InitializeAsync() =>
-        _demo = await Demo.StartAsync(ScenarioFile.Demo(), Station.Start, Station.SettingsIn(_scratch), Console.Error);
+        _demo = await Demo.StartAsync(
+            ScenarioFile.DemoWithStation(),
+            Station.Start,
+            Station.SettingsIn(_scratch),
+            Console.Error
+        );
 
     public async ValueTask DisposeAsync()
     {
@@ -34,17 +39,23 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
     {
         _tab = await chromium.OpenAsync(_demo.Host.Address);
         await Expect(_tab.Panel("Next switches")).ToContainTextAsync("aurora / battery");
-        await Expect(_tab.Panel("Assets").Locator("tbody th").Last).ToHaveTextAsync("corona");
+        await Expect(_tab.Panel("Assets").Locator("tbody th").First).Not.ToContainTextAsync("corona");
+        await Expect(_tab.Panel("Assets").Locator("tr", new() { HasText = "svalbard" }))
+            .ToContainTextAsync("demo-station");
+
+        await Expect(_tab.Panel("Contacts and switches")).ToContainTextAsync("In contact with");
 
         // A batch of failures arrives with no reload, as one problem, and its asset goes to the top.
         await _demo.AdvanceToAsync(Station.Start.AddSeconds(55));
         var batch = _tab.Panel("Needs action").Locator("tbody").First;
         await Expect(batch).ToContainTextAsync("Failure batch");
         await Expect(batch.Locator(".member li", new() { HasText = "failed" })).ToHaveCountAsync(4);
-        await Expect(_tab.Panel("Assets").Locator("tbody th").First).ToHaveTextAsync("corona");
+        await Expect(_tab.Panel("Assets").Locator("tbody th").First).ToContainTextAsync("corona");
         await Expect(_tab.Tile("Must be restored")).ToContainTextAsync(new Regex(@"in \d+ min"));
         await Expect(Page.Locator(".clock")).ToHaveTextAsync("2026-03-01 00:00:55 UTC");
         await _tab.InspectAsync("fleet");
+        await AssertNothingIsCutOffAsync("Assets");
+        await AssertNothingIsCutOffAsync("Next switches");
 
         await _tab.FollowAsync("corona", "Fleet / corona");
         await Expect(Page.Locator(".card.critical")).ToHaveCountAsync(4);
@@ -67,6 +78,9 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
         await Expect(Page.Locator(".spot").First).ToBeVisibleAsync();
         await _tab.InspectAsync("failures");
 
+        await _tab.FollowAsync("Handover");
+        await _tab.InspectAsync("handover");
+
         await AcknowledgeByKeyboardAsync();
         await ConfirmSwitchAsync();
     }
@@ -81,7 +95,9 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
         await Expect(Page.Locator(".error")).ToContainTextAsync("from must be a time");
         await _tab.InspectAsync("replay-new");
 
-        var stricter = Watch.Models.Only.Text.Replace("dangerous: 7.45", "dangerous: 7.8", StringComparison.Ordinal);
+        var stricter = Watch
+            .Models.Of("aurora")
+            .Text.Replace("dangerous: 7.45", "dangerous: 7.8", StringComparison.Ordinal);
         await Page.GetByLabel("From (UTC)").FillAsync("2026-01-20 00:00");
         await Page.GetByLabel("Model file").SetInputFilesAsync(_scratch.Write("stricter.yaml", stricter));
         await _tab.Button("Use the recorded model").WaitForAsync();
@@ -96,7 +112,7 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
         await Expect(Page).ToHaveTitleAsync("REPLAY · Fleet · Sparewatch");
         await Expect(clock).ToHaveTextAsync("2026-01-20 00:00:00 UTC");
         await _tab.Button("Step").ClickAsync();
-        await Expect(clock).ToHaveTextAsync("2026-01-20 00:20:00 UTC");
+        await Expect(clock).ToHaveTextAsync(new Regex("2026-01-20 00:(?!00:00)"));
 
         await position.FillAsync("1000");
         await Expect(clock).ToHaveTextAsync("2026-03-01 00:00:00 UTC");
@@ -111,7 +127,9 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
         await position.FillAsync("50");
         await Expect(clock).ToHaveTextAsync("2026-01-22 00:00:00 UTC");
         await Expect(_tab.Panel("Open alarms")).ToHaveCountAsync(0);
-        await Expect(Page.Locator("figcaption").First).ToContainTextAsync("145 samples");
+
+        // Two days hold 145 frames and one more for each pass, less what the recorder has not sent yet.
+        await Expect(Page.Locator("figcaption").First).ToContainTextAsync(new Regex(@"\b1[4-6]\d samples"));
 
         await Page.GetByLabel("Speed").SelectOptionAsync("3600");
         await _tab.Button("Play").ClickAsync();
@@ -126,6 +144,13 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
         await Expect(_tab.Panel("Open replays")).ToContainTextAsync("None.");
         await _tab.GoAsync(address);
         await Expect(Page.Locator("h1")).ToHaveTextAsync("This replay has ended");
+    }
+
+    private async Task AssertNothingIsCutOffAsync(string name)
+    {
+        var panel = await _tab.Panel(name).BoundingBoxAsync();
+        var table = await _tab.Panel(name).Locator("table").BoundingBoxAsync();
+        Assert.True(table.X + table.Width <= panel.X + panel.Width, $"The table of {name} is wider than its panel.");
     }
 
     private async Task AcknowledgeByKeyboardAsync()

@@ -41,7 +41,7 @@ public sealed class DashboardQueryTests
             Influx = new InfluxSettings(new(influx.Url), Bucket, null, null),
         };
         await using var demo = await Demo.StartAsync(
-            ScenarioFile.Demo(),
+            [ScenarioFile.Demo()],
             DateTime.UtcNow.AddMinutes(-1),
             settings,
             TextWriter.Null

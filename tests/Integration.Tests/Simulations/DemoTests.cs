@@ -26,7 +26,7 @@ public sealed class DemoTests
     {
         using var data = new Scratch();
         await using var demo = await Demo.StartAsync(
-            ScenarioFile.Demo(),
+            ScenarioFile.DemoWithStation(),
             DateTime.UtcNow,
             OnFreePorts(data),
             TextWriter.Null
@@ -52,6 +52,9 @@ public sealed class DemoTests
             present.AddHours(12),
             demo.Simulation.Active("aurora", "battery").CriticalAt.Value
         );
+        var pass = Block("aurora", "battery").SwitchContact;
+        Assert.InRange(pass.Start, present, Block("aurora", "battery").SwitchBy.Value);
+        Assert.Contains(service.Reader.OpenAlarms(), alarm => alarm.Message.Contains(pass.Describe()));
         Assert.Equal(ForecastState.Crossing, Block("corona", "wheel-y").Forecast);
         var faded = demo.Simulation.Services.First(unit => unit is { Asset: "corona", Block: "transmitter" });
         Assert.True(faded.Until < faded.CriticalAt);
@@ -61,6 +64,16 @@ public sealed class DemoTests
         Assert.Equal(("transmitter", 0, 2), (commanded.Block, commanded.From.Number, commanded.To.Number));
         Assert.Equal(2, Block("corona", "transmitter").ActiveUnit);
         Assert.NotNull(Block("corona", "computer").Recovery?.Lower);
+
+        // The ground station has a model of its own, and a switch ahead that needs no pass.
+        var station = service.Reader.StatusOf("svalbard");
+        Assert.Equal("demo-station", service.Reader.Models.Of("svalbard").Name);
+        Assert.Empty(station.Contacts);
+        Assert.InRange(
+            Block("svalbard", "amplifier").SwitchBy.Value,
+            present.AddDays(14),
+            demo.Simulation.End.AddDays(30)
+        );
 
         Assert.True(Interruption("borealis") > 0.5);
         await demo.AdvanceToAsync(present.AddSeconds(30));

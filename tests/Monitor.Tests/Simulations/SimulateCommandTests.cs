@@ -59,6 +59,29 @@ public sealed class SimulateCommandTests : IDisposable
         Assert.Equal("2020-01-02T12:00:00Z,sat,b,f1,f1,b", Lines("truth/true-failures.csv")[1]);
     }
 
+    [Fact]
+    public async Task Announced_passes_replace_an_earlier_run_and_are_a_plan_that_a_replay_follows()
+    {
+        var scenario = _files.PathOf("scenario.yaml");
+        await CommandResult.RunAsync("simulate", scenario, "--out", _files.PathOf("out"));
+        File.AppendAllText(scenario, "\npasses: {every: 12h, length: 10min, stations: [north]}");
+
+        var result = await CommandResult.RunAsync("simulate", scenario, "--out", _files.PathOf("out"));
+        var replay = await CommandResult.RunAsync(
+            "replay",
+            _files.PathOf("out/telemetry.csv"),
+            _files.PathOf("out/events.csv"),
+            "--model",
+            _files.PathOf("model.yaml"),
+            "--json"
+        );
+
+        Assert.True(result.Exit == 0, result.Error);
+        Assert.Equal(0, replay.Json.GetProperty("input").GetProperty("rejected").GetInt32());
+        var next = replay.Json.GetProperty("assets")[0].GetProperty("contacts")[0];
+        Assert.Equal("north", next.GetProperty("station").GetString());
+    }
+
     [Theory]
     [InlineData("SCENARIO", "--broker or --out")]
     [InlineData("SCENARIO --out OUT --speed 2", "--speed cannot be used with --out")]

@@ -184,6 +184,39 @@ public sealed class SimulationTests
     }
 
     [Fact]
+    public void Announced_passes_are_those_played_and_a_missed_one_is_announced_too()
+    {
+        const string passes =
+            "passes: {every: 5h, length: 4min, missed: 0.2, at: 7h, stations: [north, south], notice: 3d}";
+        var run = Start(passes);
+        var reports = Play(run);
+        var contacts = Events(reports).ToList();
+        var times = Samples(reports, "volts").Select(sample => sample.Time).ToList();
+        var past = contacts.FindAll(contact => contact.End <= run.End);
+        var silent = past.Count(contact => !times.Exists(time => time >= contact.Start && time < contact.End));
+
+        Assert.All(times, time => Assert.Contains(contacts, contact => time >= contact.Start && time < contact.End));
+        Assert.InRange(silent / (double)past.Count, 0.1, 0.3);
+        Assert.Contains(run.Scenario.Start.AddHours(7), times);
+        Assert.Equal(["north", "south", "north"], contacts.Take(3).Select(contact => contact.Station));
+        Assert.Distinct(contacts.Select(contact => contact.Id));
+        Assert.All(contacts.Where(contact => contact.Time > run.Scenario.Start), contact =>
+            Assert.InRange((contact.Start.Value - contact.Time).TotalDays, 2, 3)
+        );
+    }
+
+    [Fact]
+    public void Passes_with_no_stations_are_not_announced() =>
+        Assert.Empty(Events(Play(Start("passes: {every: 5h, length: 1h}"))));
+
+    [Theory]
+    [InlineData("every: 5h, length: 1h, notice: 3d", "needs 'stations'")]
+    [InlineData("every: 5min, length: 1min, stations: [a]", "shorten 'notice'")]
+    [InlineData("every: 90d, length: 40d, stations: [a]", "lasts at most")]
+    public void Passes_that_no_monitor_could_plan_are_refused(string keys, string expected) =>
+        Assert.Contains(expected, Assert.Throws<BadInputException>(() => Start($"passes: {{{keys}}}")).Message);
+
+    [Fact]
     public void Every_error_in_a_scenario_is_named_with_its_line()
     {
         var error = Assert.Throws<BadInputException>(() =>

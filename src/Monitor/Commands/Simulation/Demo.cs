@@ -1,5 +1,8 @@
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Models;
+using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
+using Sparewatch.Core.Status;
 using Sparewatch.Monitor.Hosting;
 using Sparewatch.Monitor.Settings;
 using Sparewatch.Simulator.Playback;
@@ -20,25 +23,33 @@ internal sealed class Demo : IAsyncDisposable
     /// <summary>A switch that the simulation has only just made is not undone to follow the monitor.</summary>
     private static readonly TimeSpan MinTimeBetweenSwitches = TimeSpan.FromSeconds(1);
 
+    /// <summary>In the history, commands are carried out this long before their contact ends.</summary>
+    private static readonly TimeSpan UplinkMargin = TimeSpan.FromSeconds(1);
+
+    private readonly Simulator.Simulation[] _simulations;
     private readonly Clock _clock;
 
-    private Demo(MonitorHost host, Simulator.Simulation simulation, Clock clock)
+    private Demo(MonitorHost host, Simulator.Simulation[] simulations, Clock clock)
     {
         Host = host;
-        Simulation = simulation;
+        _simulations = simulations;
         _clock = clock;
     }
 
     public MonitorHost Host { get; }
 
-    public Simulator.Simulation Simulation { get; }
+    /// <summary>The simulation of the first scenario.</summary>
+    public Simulator.Simulation Simulation => _simulations[0];
+
+    private DateTime NextDue => _simulations.Min(simulation => simulation.NextDue);
 
     /// <summary>
     /// Starts the service and fills in the history, which ends at <paramref name="present"/>. The clock then stands
     /// still until it is moved.
     /// </summary>
+    /// <param name="scenarios">One for each model. The first says how long the history is.</param>
     public static async Task<Demo> StartAsync(
-        Scenario scenario,
+        IReadOnlyList<Scenario> scenarios,
         DateTime present,
         ServiceSettings settings,
         TextWriter log,
@@ -46,17 +57,21 @@ internal sealed class Demo : IAsyncDisposable
     )
     {
         present = present.AddTicks(-(present.Ticks % TimeSpan.TicksPerSecond));
-        var start = present - (scenario.History ?? scenario.Duration);
-        var simulation = new Simulator.Simulation(scenario with { Start = start });
-        var clock = new Clock(simulation.Now);
-        var host = await MonitorHost.StartAsync(settings with { Model = scenario.Model, Time = clock }, log, stop);
-        var demo = new Demo(host, simulation, clock);
+        var start = present - (scenarios[0].History ?? scenarios[0].Duration);
+        var simulations = scenarios
+            .Select(scenario => new Simulator.Simulation(scenario with { Start = start }))
+            .ToArray();
+        var models = new ModelSet(scenarios.Select(scenario => scenario.Model));
+        var clock = new Clock(start);
+        var host = await MonitorHost.StartAsync(settings with { Model = models, Time = clock }, log, stop);
+        var demo = new Demo(host, simulations, clock);
         try
         {
-            while (simulation.Now < present)
+            while (demo.Simulation.Now < present)
             {
-                var stepEnd = simulation.Now + HistoryStep;
-                await demo.AdvanceToAsync(stepEnd < present ? stepEnd : present, stop);
+                var assets = demo.ReadAssets();
+                demo.ApplySwitches(assets);
+                await demo.SimulateToAsync(Times.Earlier(demo.EndOfHistoryStep(assets), present), stop);
                 await demo.AcknowledgePastAlarmsAsync();
             }
 
@@ -72,30 +87,8 @@ internal sealed class Demo : IAsyncDisposable
     /// <summary>Carries out the switches that were commanded or confirmed, and simulates up to the time.</summary>
     public async Task AdvanceToAsync(DateTime time, CancellationToken stop = default)
     {
-        ApplySwitches();
-        var feed = new ReportFeed();
-        var stored = Task.CompletedTask;
-        while (Simulation.NextDue <= time)
-        {
-            var reports = feed.Take(Simulation, Simulation.NextDue);
-            stored = await Host.Service.FirstShard.WriteLoop.QueueAsync(
-                writer =>
-                {
-                    foreach (var report in reports)
-                    {
-                        report.SendTo(writer);
-                    }
-                },
-                Simulation.Now,
-                stop
-            );
-        }
-
-        feed.Take(Simulation, time);
-        await stored.WaitAsync(stop);
-
-        // Timers tick by this clock, so it must not pass input that is still queued.
-        _clock.MoveTo(time);
+        ApplySwitches(ReadAssets());
+        await SimulateToAsync(time, stop);
     }
 
     /// <summary>Catches up with the wall clock, and keeps pace with it until stopped.</summary>
@@ -112,35 +105,94 @@ internal sealed class Demo : IAsyncDisposable
 
     public ValueTask DisposeAsync() => Host.DisposeAsync();
 
-    /// <summary>Makes the simulated blocks obey the monitor's commands and its record of the active units.</summary>
-    private void ApplySwitches()
+    private async Task SimulateToAsync(DateTime time, CancellationToken stop)
     {
-        var assets = Host.Service.FirstShard.Reader.Read(engine =>
-            engine.Assets.Select(asset => engine.StatusOf(asset)).ToList()
-        );
-        var blocks = assets
-            .SelectMany(
-                asset => asset.Blocks,
-                (asset, block) => (Asset: asset.Id, Block: block.Id, block.ActiveUnit, block.Command)
-            )
-            .ToList();
-
-        // The model may have been replaced by one with other blocks or units.
-        blocks.RemoveAll(block => Simulation.SwitchFault(block.Asset, block.Block, block.ActiveUnit) is not null);
-        foreach (var (asset, block, unit, command) in blocks)
+        var stored = Task.CompletedTask;
+        while (NextDue <= time)
         {
-            // All that was sent has been stored, so the monitor's view cannot lag as it could over a broker.
-            if (command?.Expires > Simulation.Now)
-            {
-                Simulation.SwitchIfPossible(asset, block, command.Unit, command.Id);
-                continue;
-            }
+            var reports = TakeReports(NextDue);
+            stored = await Host.Service.FirstShard.WriteLoop.QueueAsync(
+                writer =>
+                {
+                    foreach (var report in reports)
+                    {
+                        report.SendTo(writer);
+                    }
+                },
+                Simulation.Now,
+                stop
+            );
+        }
 
-            var active = Simulation.Active(asset, block);
-            if (active.Unit != unit && Simulation.Now - active.From > MinTimeBetweenSwitches)
+        TakeReports(time);
+        await stored.WaitAsync(stop);
+
+        // Timers tick by this clock, so it must not pass input that is still queued.
+        _clock.MoveTo(time);
+    }
+
+    /// <summary>Runs every simulation up to the time.</summary>
+    private List<Report> TakeReports(DateTime time) =>
+        [.. _simulations.SelectMany(simulation => new ReportFeed().Take(simulation, time))];
+
+    private List<AssetStatus> ReadAssets() =>
+        Host.Service.FirstShard.Reader.Read(engine => engine.Assets.Select(asset => engine.StatusOf(asset)).ToList());
+
+    /// <summary>A command lapses with its contact, so a step ends within any contact that may bring one.</summary>
+    private DateTime EndOfHistoryStep(List<AssetStatus> assets)
+    {
+        var now = Simulation.Now;
+        var models = Host.Service.Reader.Models;
+        bool AwaitsCommand(AssetStatus asset) =>
+            models
+                .Of(asset.Id)
+                .Blocks.Where(block => block.Switch.Mode == SwitchMode.Command)
+                .Any(block => asset.Blocks.Any(status => status.Id == block.Id && status.SwitchDue));
+
+        return assets
+            .Where(AwaitsCommand)
+            .SelectMany(asset => asset.Contacts, (_, contact) => contact.End - UplinkMargin)
+            .Where(time => time > now)
+            .Append(now + HistoryStep)
+            .Min();
+    }
+
+    /// <summary>Makes the simulated blocks obey the monitor's commands and its record of the active units.</summary>
+    private void ApplySwitches(List<AssetStatus> assets)
+    {
+        foreach (var simulation in _simulations)
+        {
+            // All that was sent has been stored, so the monitor's view lags only while events wait for a pass.
+            foreach (
+                var asset in assets.Where(asset => simulation.Has(asset.Id) && !simulation.HasWaitingEvents(asset.Id))
+            )
             {
-                Simulation.Switch(asset, block, unit);
+                foreach (var block in asset.Blocks)
+                {
+                    ApplySwitch(simulation, asset.Id, block);
+                }
             }
+        }
+    }
+
+    private static void ApplySwitch(Simulator.Simulation simulation, string asset, BlockStatus block)
+    {
+        // The model may have been replaced by one with other blocks or units.
+        if (simulation.SwitchFault(asset, block.Id, block.ActiveUnit) is not null)
+        {
+            return;
+        }
+
+        if (block.Command is { } command && command.Expires > simulation.Now)
+        {
+            simulation.SwitchIfPossible(asset, block.Id, command.Unit, command.Id);
+            return;
+        }
+
+        var active = simulation.Active(asset, block.Id);
+        if (active.Unit != block.ActiveUnit && simulation.Now - active.From > MinTimeBetweenSwitches)
+        {
+            simulation.Switch(asset, block.Id, block.ActiveUnit);
         }
     }
 

@@ -18,7 +18,7 @@ internal sealed class DemoCommand : Command
     private readonly InfluxOptions _influx;
 
     public DemoCommand(Terminal terminal)
-        : base("demo", "Watch three simulated satellites in the console. Needs nothing else.")
+        : base("demo", "Watch three simulated satellites and a ground station in the console. Needs nothing else.")
     {
         _terminal = terminal;
         _listen = new(
@@ -116,11 +116,11 @@ internal sealed class DemoCommand : Command
 
     private async Task ShowAsync(ServiceSettings settings, CancellationToken stop)
     {
-        var scenario = ScenarioFile.Demo();
+        var scenarios = ScenarioFile.DemoWithStation();
         _terminal.Error.WriteLine(
-            $"Living through the first {scenario.History!.Value.Days} days of three simulated satellites…"
+            $"Living through the first {scenarios[0].History!.Value.Days} days of three satellites and a ground station…"
         );
-        await using var demo = await Demo.StartAsync(scenario, DateTime.UtcNow, settings, _terminal.Error, stop);
+        await using var demo = await Demo.StartAsync(scenarios, DateTime.UtcNow, settings, _terminal.Error, stop);
         _terminal.Out.WriteLine($"Console: {demo.Host.Address}");
         _terminal.Out.WriteLine($"Broker:  {demo.Host.Service.Host.BrokerAddress}");
         _terminal.Error.WriteLine(
@@ -130,7 +130,9 @@ internal sealed class DemoCommand : Command
               borealis  Its payload is due too, and is switched within half a minute: watch its chance of interruption fall.
               corona    Its first spare transmitter failed a checkout, so the command passed over it to unit 2.
                         Within the minute its power bus trips and takes three blocks with it, and pages once.
+              svalbard  The ground station, under a model of its own. Its amplifier fades, with weeks to spare.
 
+            The satellites are in a pass for the next quarter of an hour, and are then heard about every three hours.
             Press Ctrl+C to stop.
             """
         );

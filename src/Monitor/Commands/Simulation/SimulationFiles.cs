@@ -9,6 +9,9 @@ namespace Sparewatch.Monitor.Commands.Simulation;
 /// <summary>Writes what a simulation sends, and the truth behind it, as CSV files.</summary>
 internal static class SimulationFiles
 {
+    private static readonly string[] EventHeadings = ["time", "asset", .. EventFields.Keys];
+    private static readonly string[] EventHeadingsWithContacts = [.. EventHeadings, "start", "end", "station"];
+
     /// <summary>Makes the folder that an option names, if it names one.</summary>
     public static void CreateFolder(string? folder, string option)
     {
@@ -29,9 +32,10 @@ internal static class SimulationFiles
     public static ReportFeed WriteOutput(Simulator.Simulation simulation, string folder, CancellationToken stop)
     {
         string[] telemetryHeadings = ["time", "asset", .. ChannelsOf(simulation)];
-        string[] eventHeadings = ["time", "asset", .. EventFields.Keys];
+        var hasContacts = simulation.Scenario.Passes is { IsAnnounced: true };
+        var eventHeadings = hasContacts ? EventHeadingsWithContacts : EventHeadings;
         var telemetryPath = WritablePath(folder, "telemetry.csv", telemetryHeadings);
-        var eventPath = WritablePath(folder, "events.csv", eventHeadings);
+        var eventPath = WritablePath(folder, "events.csv", EventHeadings, EventHeadingsWithContacts);
         var columns = telemetryHeadings.Index().ToDictionary(heading => heading.Item, heading => heading.Index);
         var reports = new ReportFeed();
         var eventReports = new List<Report>();
@@ -57,7 +61,7 @@ internal static class SimulationFiles
         }
 
         new CsvFile(telemetryHeadings, TelemetryRows()).Write(telemetryPath);
-        new CsvFile(eventHeadings, eventReports.Select(EventRow)).Write(eventPath);
+        new CsvFile(eventHeadings, eventReports.Select(report => EventRow(report, hasContacts))).Write(eventPath);
         return reports;
     }
 
@@ -110,11 +114,12 @@ internal static class SimulationFiles
         return row;
     }
 
-    private static object?[] EventRow(Report report)
+    private static object?[] EventRow(Report report, bool hasContacts)
     {
         var sent = report.Event!;
         bool? permanent = sent.Permanent ? true : null;
-        return [sent.Time, report.Asset, sent.Block, sent.Type, sent.Id, sent.Unit, permanent, sent.Message];
+        object?[] row = [sent.Time, report.Asset, sent.Block, sent.Type, sent.Id, sent.Unit, permanent, sent.Message];
+        return hasContacts ? [.. row, sent.Start, sent.End, sent.Station] : row;
     }
 
     private static object?[] RowOf(TrueService unit) =>
@@ -130,11 +135,12 @@ internal static class SimulationFiles
     /// Gives a file's path, unless other data is there. People give their real data these names too, so only a file
     /// with the same columns is taken for an earlier run's.
     /// </summary>
-    private static string WritablePath(string folder, string name, string[] headings)
+    private static string WritablePath(string folder, string name, params string[][] knownHeadings)
     {
         var path = Path.Combine(folder, name);
         var firstLine = File.Exists(path) ? File.ReadLines(path).FirstOrDefault() : null;
-        if (firstLine is not null && firstLine + "\n" != new CsvFile(headings, []).ToText())
+        var isEarlierRun = knownHeadings.Any(headings => firstLine + "\n" == new CsvFile(headings, []).ToText());
+        if (firstLine is not null && !isEarlierRun)
         {
             throw new BadInputException($"{path} holds other data, and is not overwritten; choose another folder.");
         }
