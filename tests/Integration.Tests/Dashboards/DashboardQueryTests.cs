@@ -110,7 +110,10 @@ public sealed class DashboardQueryTests
             );
         }
 
-        Assert.Equal(["aurora battery"], answers["fleet/Next switches"].Select(Place));
+        Assert.Equal(
+            ["aurora battery", "aurora transmitter", "borealis transmitter"],
+            answers["fleet/Next switches"].Select(Place)
+        );
         Assert.Equal(["corona wheel-y"], answers["fleet/No reserve"].Select(Place));
         Assert.Equal((int)KnownService.Lost, answers["fleet/Worst service"].Single()["max"].GetInt32());
         Assert.Equal(
