@@ -128,8 +128,8 @@ public sealed class DemoTests(Chromium chromium) : IAsyncLifetime
         await Expect(clock).ToHaveTextAsync("2026-01-22 00:00:00 UTC");
         await Expect(_tab.Panel("Open alarms")).ToHaveCountAsync(0);
 
-        // Two days hold 145 frames and one more for each pass, less what the recorder has not sent yet.
-        await Expect(Page.Locator("figcaption").First).ToContainTextAsync(new Regex(@"\b1[4-6]\d samples"));
+        // Two days hold a frame every 20 minutes, and one more at the start of each pass.
+        await Expect(Page.Locator("figcaption").First).ToContainTextAsync("162 samples");
 
         await Page.GetByLabel("Speed").SelectOptionAsync("3600");
         await _tab.Button("Play").ClickAsync();
