@@ -40,7 +40,7 @@ internal sealed record MonitorFault(
 
         var phrases = PhrasesOf(Kind);
         var subject = $"{phrases.Subject} {Place}";
-        var firstFailure = $"It first failed at {DisplayText.Time(since)}";
+        var firstFailure = $"{phrases.Began} {DisplayText.Time(since)}";
         if (endedAt is { } end)
         {
             return $"{subject} {phrases.Ended} {DisplayText.Time(end)}. {firstFailure}: {cause}.";
@@ -62,10 +62,16 @@ internal sealed record MonitorFault(
             AlarmKind.RedundancyLost => new(
                 "The cluster",
                 "would not survive another loss",
-                "is redundant again since"
+                "is redundant again since",
+                Began: "It lost its redundancy at"
             ),
             _ => new("The output", "is stuck", "stopped failing at"),
         };
 
-    private readonly record struct Phrases(string Subject, string Present, string Ended);
+    private readonly record struct Phrases(
+        string Subject,
+        string Present,
+        string Ended,
+        string Began = "It first failed at"
+    );
 }

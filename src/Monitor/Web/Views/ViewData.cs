@@ -67,6 +67,9 @@ internal sealed record ViewData
     /// <summary>Null in a replay.</summary>
     public FeedHealth? Feed { get; init; }
 
+    /// <summary>Null in a replay.</summary>
+    public ClusterStatus? Cluster { get; init; }
+
     /// <summary>The replay's id; null when live.</summary>
     public string? Replay { get; init; }
 

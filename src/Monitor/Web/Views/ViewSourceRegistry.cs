@@ -30,7 +30,8 @@ internal sealed class ViewSourceRegistry(
     {
         protected override Task Changed => service.Changed.Next;
 
-        protected override ViewData Read() => new(service.Reader) { Feed = service.Health() };
+        protected override ViewData Read() =>
+            new(service.Reader) { Feed = service.Health(), Cluster = service.Host.Status() };
     }
 
     private sealed class ReplaySource(ReplaySessions replays, ReplaySession session, ILogger logger)
