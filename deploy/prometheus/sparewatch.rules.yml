@@ -14,7 +14,15 @@ groups:
         for: 2m
         labels: {severity: critical}
         annotations:
-          summary: Sparewatch cannot take input. Its /readyz says whether the broker or the disk is the cause.
+          summary: Sparewatch cannot take input. Its /readyz says whether the broker, the disk or NATS is the cause.
+
+      # Only the nodes of a cluster have this metric. Each reports the same loss, so they share one alert.
+      - alert: SparewatchRedundancyLost
+        expr: min by (job) (sparewatch_cluster_redundant) == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: The Sparewatch cluster would not survive another loss. The feed page of the console gives the cause.
 
       - alert: SparewatchOutputFailing
         expr: sparewatch_output_failing == 1

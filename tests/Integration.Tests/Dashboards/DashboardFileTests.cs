@@ -48,6 +48,7 @@ public sealed class DashboardFileTests
             "tag_asset",
             "tag_block",
             "tag_unit",
+            "tag_shard",
             .. variables.Select(variable => variable.Text("name")),
         ];
         var text = dashboard.ToJsonString();

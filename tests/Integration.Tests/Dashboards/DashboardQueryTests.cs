@@ -125,6 +125,13 @@ public sealed class DashboardQueryTests
             [2, 1, 4],
             answers["fleet/Assets"].OrderBy(row => $"{row["asset"]}").Select(row => row["state"].GetInt32())
         );
+        Assert.Equal(0, answers["health/Cluster"].Single()["last"].GetInt32());
+        Assert.Equal(1, answers["health/Nodes running"].Single()["last"].GetInt32());
+        Assert.Equal("a risk", answers["health/When the cluster was not redundant"].Single()["risks"].GetString());
+        Assert.Equal(
+            ["0 'a' 0 3", "1 '' 7 2"],
+            answers["health/Shards"].Select(row => $"{row["shard"]} '{row["owner"]}' {row["lag"]} {row["replicas"]}")
+        );
         Assert.Equal(11, answers["asset/Blocks"].Count);
         Assert.Equal(demo.Simulation.Failures.Count, answers["failures/Failures"].Single()["count"].GetInt32());
 
@@ -167,7 +174,7 @@ public sealed class DashboardQueryTests
 
     private static string Place(Dictionary<string, JsonElement> row) => $"{row["asset"]} {row["block"]}";
 
-    /// <summary>The demo's monitor has no faults of its own.</summary>
+    /// <summary>The demo's monitor has no faults of its own, and is in no cluster.</summary>
     private static async Task AddWhatTheDemoLacksAsync(InfluxSettings settings, DateTime now)
     {
         var alarm = new Alarm("own", AlarmKind.LinkDown, MonitorState.AssetName, null, "The link is down.", now)
@@ -179,9 +186,21 @@ public sealed class DashboardQueryTests
             new AlarmChange(AlarmAction.Raised, alarm, Pages: true) { Asset = alarm.Asset, Time = now },
             Ingest.Models.ModelReader.Parse("version: 1\nname: sat\nblocks: [{id: radio}]")
         );
+        points.Lines.AddRange(ClusterPoints.Of(InfluxPoints.LiveRun, Cluster("b", []), now.AddSeconds(-10)));
+        points.Lines.AddRange(ClusterPoints.Of(InfluxPoints.LiveRun, Cluster(null, ["a risk"]), now));
         using var writer = new InfluxWriter(settings);
         Assert.Equal(0, (await writer.WriteAsync([.. points.Lines], CancellationToken.None)).Refused);
     }
+
+    private static ClusterStatus Cluster(string secondOwner, string[] risks) =>
+        new(
+            Node: "a",
+            Redundant: risks.Length == 0,
+            risks,
+            Warnings: [],
+            [new("a", "1.0", Live: true, default), new("b", "1.0", Live: secondOwner is not null, default)],
+            [new(0, Assets: 2, "a", [], Replicas: 3), new(1, Assets: 1, secondOwner, [new("a", 7, true)], Replicas: 2)]
+        );
 
     /// <summary>Grafana's range ends on a whole millisecond, a little after the last point.</summary>
     private static string Range(DateTime now, TimeSpan length) =>

@@ -30,7 +30,7 @@ public sealed class PrometheusRuleTests : IAsyncDisposable
         Assert.Empty(await AlertsAfterNextEvaluationAsync());
 
         var metrics = await monitor.Http.GetStringAsync("/metrics");
-        var used = Regex.Matches(File.ReadAllText(Repository.PathOf(Rules)), @"sparewatch_\w+");
+        var used = Regex.Matches(File.ReadAllText(Repository.PathOf(Rules)), @"sparewatch_(?!cluster_)\w+");
         Assert.All(used, name => Assert.Matches($"(?m)^{name.Value}[{{ ]", metrics));
 
         using (var asset = await MqttPeer.ConnectAsync(broker.Port))
@@ -71,6 +71,18 @@ public sealed class PrometheusRuleTests : IAsyncDisposable
         await ExpectAsync("SparewatchSessionLost");
         await ExpectAsync("SparewatchOutputFailing");
         Assert.Empty(await QueryAsync("increase(sparewatch_broker_sessions_lost_total[15m]) > 0"));
+    }
+
+    [Fact]
+    public async Task A_node_with_no_follower_alerts()
+    {
+        Repository.RequireProgram("prometheus");
+        await using var broker = await Mosquitto.StartAsync();
+        await using var nats = await NatsCluster.StartAsync(count: 1);
+        using var node = await RunAsync(broker, "--cluster", $"nats://127.0.0.1:{nats.Ports[0]}", "--node", "a");
+        await StartPrometheusAsync(node);
+
+        await ExpectAsync("SparewatchRedundancyLost");
     }
 
     private Task<MonitorProcess> RunAsync(Mosquitto broker, params string[] options)
