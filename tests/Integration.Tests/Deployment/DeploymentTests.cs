@@ -81,11 +81,13 @@ public sealed class DeploymentTests : IDisposable
         );
     }
 
-    [Fact]
-    public async Task Compose_accepts_the_file_only_with_secrets()
+    [Theory]
+    [InlineData("docker-compose.yml")]
+    [InlineData("deploy/cluster/docker-compose.yml")]
+    public async Task Compose_accepts_the_file_only_with_secrets(string file)
     {
         var compose = Optional("docker-compose");
-        File.Copy(Repository.PathOf("docker-compose.yml"), _files.PathOf("docker-compose.yml"));
+        File.Copy(Repository.PathOf(file), _files.PathOf("docker-compose.yml"));
 
         Assert.Contains("make-secrets.sh", (await RunAsync(compose, "config", "-q")).Output);
         await MakeSecretsAsync();
