@@ -23,6 +23,8 @@ internal sealed class Child : IDisposable
 
     public ConcurrentQueue<string> Lines { get; } = [];
 
+    public int Id => _process.Id;
+
     public double PeakMegabytes => Megabytes("VmHWM:");
 
     public double ResidentMegabytes => Megabytes("VmRSS:");

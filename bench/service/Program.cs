@@ -13,6 +13,7 @@ const string Usage = """
       outage [MINUTES]  memory while InfluxDB is away, and whether every point arrives afterwards
       replay            CSV files of three shapes, beside only parsing them
       import [SAMPLES]  a history of this size and one of ten times the size: time and memory
+      cluster [PART]    three nodes; the parts are throughput [SAMPLES], shards [SECONDS] and faults. Needs nats-server
       journal FILE...   bytes a sample, for real exports
 
     mqtt, throughput, influx, latency and scale run this build with one shard and with two. They also run an earlier
@@ -42,6 +43,7 @@ await (
         ["replay-here"] => FileRates.ReplayHereAsync(),
         ["import", .. var samples] => ImportScale.RunAsync(int.Parse(samples.FirstOrDefault() ?? "3000000", null)),
         ["import-here", .. var arguments] => ImportScale.ImportHereAsync(arguments),
+        ["cluster", .. var part] => ClusterCosts.RunAsync(part),
         ["journal", .. var files] when files.Length > 0 => Task.Run(() => FileRates.Journal(files)),
         ["bare-subscriber", var port] => MessageRate.SubscribeAsync(int.Parse(port, null)),
         ["low-level-subscriber", var port] => SocketSubscribers.RunLowLevelAsync(int.Parse(port, null)),
