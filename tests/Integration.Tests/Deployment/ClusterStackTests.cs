@@ -23,7 +23,12 @@ public sealed class ClusterStackTests : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        _confined.ForEach(service => service.Dispose());
+        foreach (var service in _confined)
+        {
+            TestContext.Current.TestOutputHelper?.WriteLine(service.Output);
+            service.Dispose();
+        }
+
         foreach (var server in _servers)
         {
             await server.DisposeAsync();

@@ -53,12 +53,15 @@ internal sealed class ConfinedService : IDisposable
             if (_process.HasExited)
             {
                 _process.WaitForExit();
-                Assert.Fail($"The service ended:\n{string.Join('\n', _lines)}");
+                Assert.Fail($"The service ended:\n{Output}");
             }
 
-            return string.Join('\n', _lines);
+            return Output;
         }
     }
+
+    /// <summary>Both streams of the service, whether or not it has ended.</summary>
+    public string Output => string.Join('\n', _lines);
 
     private bool IsOurImage => _service["build"] is not null;
 
