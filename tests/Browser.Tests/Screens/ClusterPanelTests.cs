@@ -34,7 +34,7 @@ public sealed class ClusterPanelTests(Chromium chromium)
         await ShowsAsync(tab, "Cluster", "No other node is ready to take over the fleet.");
         await ShowsAsync(tab, "Cluster", "Only 2 of 3 NATS servers");
         await ShowsAsync(tab, "Nodes", "Not heard");
-        await ShowsAsync(tab, "Nodes", "0, 1");
+        await ShowsAsync(tab, "Nodes", "shards 0, 1");
 
         // The alarm waits for its delay on the station's clock.
         await Eventually.TrueAsync(async () =>
