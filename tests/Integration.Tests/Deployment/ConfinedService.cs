@@ -23,6 +23,7 @@ internal sealed class ConfinedService : IDisposable
     private readonly string _bubblewrap = Repository.RequireProgram("bwrap");
     private readonly Scratch _files = new();
     private readonly ConcurrentQueue<string> _lines = [];
+    private readonly TaskCompletionSource _disposed = new();
     private readonly JsonNode _service;
     private readonly Func<string, string> _localise;
     private readonly List<string> _options = ["--unshare-user", "--unshare-pid", "--die-with-parent", "--chdir", "/"];
@@ -68,7 +69,13 @@ internal sealed class ConfinedService : IDisposable
     public void Start()
     {
         var entryPoint = _service["entrypoint"] ?? JsonNode.Parse(InstructionOf("ENTRYPOINT"));
-        _process = Run([.. WordsOf(entryPoint), .. WordsOf(_service["command"])]);
+        string[] command = [.. WordsOf(entryPoint), .. WordsOf(_service["command"])];
+
+        // Bubblewrap dies with the thread that started it, and the pool ends a thread that has been idle.
+        var started = new TaskCompletionSource<Process>();
+        var parent = new Thread(() => RunAndWait(command, started)) { IsBackground = true };
+        parent.Start();
+        _process = started.Task.GetAwaiter().GetResult();
     }
 
     /// <summary>Runs the service's health check, under the same confinement.</summary>
@@ -85,6 +92,7 @@ internal sealed class ConfinedService : IDisposable
         _process?.Kill(entireProcessTree: true);
         _process?.WaitForExit();
         _process?.Dispose();
+        _disposed.TrySetResult();
         _files.Dispose();
     }
 
@@ -176,6 +184,12 @@ internal sealed class ConfinedService : IDisposable
         {
             _options.AddRange(["--setenv", name, _localise((string)value)]);
         }
+    }
+
+    private void RunAndWait(string[] command, TaskCompletionSource<Process> started)
+    {
+        started.SetResult(Run(command));
+        _disposed.Task.Wait();
     }
 
     private Process Run(string[] command)
