@@ -62,9 +62,7 @@ public sealed class ClusterStackTests : IAsyncDisposable
     {
         Repository.RequireProgram("mosquitto_passwd");
         StartConfined("mosquitto");
-        await StartNatsAsync("nats-1");
-        await StartNatsAsync("nats-2");
-        await StartNatsAsync("nats-3");
+        await Task.WhenAll(StartNatsAsync("nats-1"), StartNatsAsync("nats-2"), StartNatsAsync("nats-3"));
         string[] names = ["node-a", "node-b", "node-c"];
         var nodes = names.ToDictionary(name => name, StartConfined);
 
