@@ -3,216 +3,177 @@ using Sparewatch.Core.Primitives;
 
 namespace Sparewatch.Core.Engine;
 
-/// <summary>Feeds an engine from input that is in time order. Each asset's clock is the time of its own data.</summary>
+/// <summary>Feeds shards from input that is in time order. Each asset's clock is the time of its own data.</summary>
 /// <remarks>
-/// In time order, a duplicate can only have the time of its channel's last sample. So it is enough to remember the
-/// input of that one instant, and duplicates are found with no store. Reports of units are exchanged as the data's
-/// clock passes their times. An asset receives the result with its next input, so one whose data has ended learns
-/// nothing from later times.
+/// The input is played in rounds, each of which ends at a time when reports may be exchanged. Within a round no shard
+/// depends on another, so their number changes no result. An asset receives the result of an exchange with its next
+/// input, so one whose data has ended learns nothing from later times. At the end, the first shard's engine has the
+/// whole fleet's counters and history.
 /// </remarks>
-/// <param name="latest">Input with a later time is rejected, as the live service would reject it.</param>
-internal sealed class FileReplay(FleetEngine engine, DateTime latest) : IInputSink
+internal sealed class FileReplay
 {
-    private readonly Dictionary<string, RecentInput> _recentByAsset = [];
+    private readonly Func<ReplayShard> _startShard;
+    private readonly DateTime _latest;
 
-    /// <summary>The entry that was used last, which saves a lookup for most samples.</summary>
-    private RecentInput? _current;
-    private DateTime _now = DateTime.UnixEpoch;
+    /// <summary>A shard starts with its first asset, so that a small fleet pays for no idle ones.</summary>
+    private readonly ReplayShard?[] _shardsByIndex;
+    private readonly List<ReplayShard> _shards;
+    private readonly long[] _exchangeIntervalTicks;
+
+    /// <summary>Counts the rejected and unknown input of all shards, in its order, which decides the examples.</summary>
+    private readonly InputCounters _input = new();
+    private DateTime _now;
+    private DateTime _roundEndsAt;
     private DateTime _exchangedAt;
     private long _exchanges;
 
-    /// <summary>Called before each input with its time. A paced replay waits here.</summary>
-    public Action<DateTime>? OnTimeReached { get; init; }
+    /// <param name="startShard">Makes a shard with a new engine.</param>
+    /// <param name="latest">Input with a later time is rejected, as the live service would reject it.</param>
+    public FileReplay(Func<ReplayShard> startShard, int shardCount, DateTime latest)
+    {
+        _startShard = startShard;
+        _latest = latest;
+        _shards = [startShard()];
+        _shardsByIndex = new ReplayShard?[shardCount];
+        _shardsByIndex[0] = _shards[0];
+        First = _shards[0].Engine;
+        _exchangeIntervalTicks = [.. First.CompiledModels.All.Select(each => each.ExchangeInterval.Ticks).Distinct()];
+    }
 
-    /// <summary>Called with each sample that the engine accepted.</summary>
-    public SampleHandler? OnSampleAccepted { get; init; }
+    /// <summary>Plays the whole fleet through one engine.</summary>
+    public FileReplay(FleetEngine engine, DateTime latest)
+        : this(() => new ReplayShard(engine), shardCount: 1, latest) { }
+
+    public FleetEngine First { get; }
 
     /// <summary>Finds those contacts of an asset that come from a plan, as against from events in the input.</summary>
     public Func<string, IReadOnlyList<BlockEvent>>? FindContacts { get; init; }
 
+    /// <summary>Called before the input of each new time, once all before it is played. A paced replay waits here.</summary>
+    public Action<DateTime>? OnTimeReached { get; init; }
+
+    /// <summary>Does jobs that are independent, and returns when all are done. By default it does them in turn.</summary>
+    public Action<List<Action>> RunAll { get; init; } = jobs => jobs.ForEach(job => job());
+
     /// <summary>Plays all that the source gives, and then brings each asset up to date with its last input.</summary>
     public void Play(Action<IInputSink> source)
     {
-        engine.SampleDerived += OnSampleAccepted;
-        engine.LacksArrivalTimes = true;
-        var ordered = new ModeOrderingBuffer(engine, this);
+        Read(source, batch =>
+        {
+            Play(batch);
+            return batch;
+        });
+        Finish();
+    }
+
+    /// <summary>Packs the source's input into batches. It uses no shard's state, so it can run beside them.</summary>
+    /// <param name="handOver">Takes a batch to be played, and returns an empty one.</param>
+    public void Read(Action<IInputSink> source, Func<ReplayBatch, ReplayBatch> handOver)
+    {
+        var router = new ReplayRouter(First.CompiledModels, _shardsByIndex.Length, _latest, FindContacts, handOver);
+        var ordered = new ModeOrderingBuffer(First, router);
         source(ordered);
         ordered.Flush();
-        engine.Finish();
+        router.Flush();
+    }
+
+    /// <summary>Plays a batch, and empties it.</summary>
+    public void Play(ReplayBatch batch)
+    {
+        for (var index = 0; index < batch.Rows.Count; index++)
+        {
+            var row = batch.Rows[index];
+            if (OnTimeReached is not null && row.Time != _now)
+            {
+                PlayPending(batch);
+                OnTimeReached(row.Time);
+                _now = row.Time;
+            }
+
+            if (row.Time > _roundEndsAt)
+            {
+                PlayPending(batch);
+                ExchangeBefore(row.Time);
+                _roundEndsAt = FirstExchangeTimeFrom(row.Time);
+            }
+
+            var shard = _shardsByIndex[row.Asset.Shard] ??= StartShard();
+            shard.AddPending(row.Asset, index);
+        }
+
+        PlayPending(batch);
+        CountUnused(batch);
+        batch.Clear();
+    }
+
+    /// <summary>Brings each asset up to date with its last input, and adds up the counters.</summary>
+    public void Finish()
+    {
+        RunAll(_shards.ConvertAll<Action>(shard => shard.Finish));
 
         // The record of forecasts also counts the units that ended with the data.
-        engine.Exchange.Reschedule();
         ExchangeBefore(DateTime.MaxValue);
+        _input.Accepted = _shards.Sum(shard => shard.Engine.Input.Accepted);
+        _input.Duplicate = _shards.Sum(shard => shard.Engine.Input.Duplicate);
+        _input.Late = _shards.Sum(shard => shard.Engine.Input.Late);
+        First.State.Input = _input;
     }
 
-    public void Add(string asset, in Sample sample)
+    private ReplayShard StartShard()
     {
-        if (Admit(asset, sample.Time) is not { } recent)
-        {
-            return;
-        }
-
-        if (recent.Channels.Find(sample.Channel) is not { } channel)
-        {
-            var compiled = engine.CompiledModelOf(asset)!;
-            if (InputValidator.ChannelFault(sample.Channel, recent.Channels.Count, compiled) is { } fault)
-            {
-                Reject(asset, fault);
-                return;
-            }
-
-            channel = recent.Channels.Add(sample.Channel, new RecentSamples());
-        }
-
-        if (!channel.TryAdd(sample.Time, sample.Identity))
-        {
-            engine.Input.Duplicate++;
-            return;
-        }
-
-        var acceptedBefore = engine.Input.Accepted;
-        var expected = engine.Take(sample.Time, asset, sample);
-        if (engine.Input.Accepted > acceptedBefore)
-        {
-            OnSampleAccepted?.Invoke(asset, sample, expected, channel.LastOrdinal);
-        }
+        var shard = _startShard();
+        shard.Engine.Exchange.ShareHistoryOf(First.Exchange);
+        _shards.Add(shard);
+        return shard;
     }
 
-    public void Add(string asset, BlockEvent blockEvent)
+    private void PlayPending(ReplayBatch batch)
     {
-        if (Admit(asset, blockEvent.Time) is not { } recent)
-        {
-            return;
-        }
-
-        if (recent.EventsAt != blockEvent.Time)
-        {
-            recent.Events.Clear();
-            recent.EventsAt = blockEvent.Time;
-        }
-
-        var timestampOrdinal = recent.Events.Count;
-        var isNew = recent.Events.Add(blockEvent);
-        if (isNew)
-        {
-            engine.Take(blockEvent.Time, asset, blockEvent, timestampOrdinal);
-        }
-        else if (engine.MayRecur(asset, blockEvent))
-        {
-            engine.TakeRepeat(blockEvent.Time, asset, blockEvent, timestampOrdinal);
-        }
-        else
-        {
-            engine.Input.Duplicate++;
-        }
+        var busy = _shards.FindAll(shard => shard.HasPendingRows);
+        RunAll(busy.ConvertAll<Action>(shard => () => shard.PlayPending(batch, _exchanges, _exchangedAt)));
     }
 
-    public void Reject(string place, string cause) =>
-        engine.Input.Reject(_now, InputCounters.Shorten(place), InputCounters.Shorten(cause));
-
-    /// <summary>Checks an input's asset and time, and moves the replay to that time.</summary>
-    /// <returns>The asset's recent input, or null if the input is rejected.</returns>
-    private RecentInput? Admit(string asset, DateTime time)
+    private DateTime FirstExchangeTimeFrom(DateTime time)
     {
-        if (_current?.Asset != asset)
-        {
-            _recentByAsset.TryGetValue(asset, out _current);
-        }
-
-        var fault = InputValidator.TimeFault(time, latest);
-        if (fault is null && _current is null)
-        {
-            fault = engine.AssetFault(asset);
-        }
-
-        if (fault is not null)
-        {
-            Reject($"{asset} at {DisplayText.Iso(time)}", fault);
-            return null;
-        }
-
-        _now = time;
-        OnTimeReached?.Invoke(time);
-        if (_current is null)
-        {
-            _current = new RecentInput(asset);
-            _recentByAsset[asset] = _current;
-            if (FindContacts?.Invoke(asset) is { Count: > 0 } contacts)
-            {
-                _current.Contacts = new ContactFeed(engine, asset, contacts);
-            }
-        }
-
-        _current.Contacts?.AdvanceTo(time);
-
-        if (engine.Exchange.NextDue < time || _current.ExchangesReceived != _exchanges)
-        {
-            ExchangeBefore(time);
-            engine.Find(asset)?.Receive(_exchangedAt, engine.Exchange.History);
-            _current.ExchangesReceived = _exchanges;
-        }
-
-        return _current;
+        var ticks = _exchangeIntervalTicks.Min(interval => (time.Ticks + interval - 1) / interval * interval);
+        return new DateTime(Math.Min(ticks, DateTime.MaxValue.Ticks), DateTimeKind.Utc);
     }
 
     private void ExchangeBefore(DateTime time)
     {
-        var exchange = engine.Exchange;
-        while (exchange.NextDue < time)
+        while (_shards.Min(shard => shard.Engine.Exchange.NextDue) is var due && due < time)
         {
             // An asset that has been silent may have scheduled a report for an exchange that is over.
-            _exchangedAt = Times.Later(exchange.NextDue, _exchangedAt);
+            _exchangedAt = Times.Later(due, _exchangedAt);
             _exchanges++;
-            exchange.Accept(_exchangedAt, exchange.Collect(_exchangedAt));
+            var exchanges = _shards.ConvertAll(shard => shard.Engine.Exchange);
+            var reporting = exchanges.FindAll(exchange => exchange.NextDue <= _exchangedAt);
+            var reports = reporting
+                .SelectMany(exchange => exchange.Collect(_exchangedAt))
+                .OrderBy(report => report.Identity.Asset, StringComparer.Ordinal)
+                .ToList();
+            reporting.ForEach(exchange => exchange.MarkCollected(_exchangedAt));
+            First.Exchange.AddToHistory(reports);
+            exchanges.ForEach(exchange => exchange.ShareHistoryOf(First.Exchange));
         }
     }
 
-    /// <summary>The distinct values that one channel has had at its latest time.</summary>
-    private sealed class RecentSamples
+    private void CountUnused(ReplayBatch batch)
     {
-        private DateTime _time;
-
-        // Nearly every time has one value, which needs no set.
-        private double _first;
-        private HashSet<double>? _others;
-
-        /// <summary>How many values with the same time came before the one that was added last.</summary>
-        public int LastOrdinal => _others?.Count ?? 0;
-
-        /// <returns>False for a duplicate.</returns>
-        public bool TryAdd(DateTime time, double value)
+        // The sort is stable, and what the router rejected came before the input that took its position.
+        var unused = batch.Rejected.Concat(_shards.SelectMany(shard => shard.Unused)).OrderBy(input => input.Position);
+        foreach (var input in unused)
         {
-            if (time != _time)
+            if (input.Rejection is { } rejection)
             {
-                _time = time;
-                _first = value;
-                _others = null;
-                return true;
+                _input.Reject(rejection.Time, rejection.Place, rejection.Cause);
             }
-
-            if (value == _first)
+            else
             {
-                return false;
+                _input.AddUnknown(input.Asset, input.UnknownChannel);
             }
-
-            _others ??= [];
-            return _others.Add(value);
         }
-    }
 
-    /// <summary>One asset's latest samples by channel, and the events of its latest time.</summary>
-    private sealed class RecentInput(string asset)
-    {
-        public string Asset => asset;
-
-        public NameTable<RecentSamples> Channels { get; } = new();
-
-        public HashSet<BlockEvent> Events { get; } = [];
-
-        public DateTime EventsAt { get; set; }
-
-        public long ExchangesReceived { get; set; }
-
-        public ContactFeed? Contacts { get; set; }
+        _shards.ForEach(shard => shard.Unused.Clear());
     }
 }

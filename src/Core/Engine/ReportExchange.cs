@@ -74,6 +74,9 @@ internal sealed class ReportExchange
 
     public void AddToHistory(IReadOnlyList<UnitReport> reports) => Store(History.With(reports));
 
+    /// <summary>Takes the history of another shard in the same process, which saves working it out again.</summary>
+    public void ShareHistoryOf(ReportExchange other) => Store(other.History);
+
     /// <summary>Keeps the reports of an asset that is being removed, whose units are all retired by that.</summary>
     public void TakeLastReports(AssetEngine asset)
     {

@@ -24,6 +24,8 @@ internal sealed class CompiledModelSet
 
     public ModelSet Models { get; }
 
+    public IEnumerable<CompiledModel> All => _compiled.Values;
+
     /// <summary>The channels whose meaning follows a mode or the active unit in any of the models.</summary>
     public FrozenSet<string> ModeDependent { get; }
 

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Results;
+using Sparewatch.Core.Status;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Storage;
@@ -21,9 +21,8 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
     /// <summary>A long wait is cut into steps, so that points for InfluxDB go out meanwhile.</summary>
     private const double MaxWaitSeconds = 1;
 
-    private readonly OrderedDictionary<string, Alarm> _alarms = [];
-    private readonly List<ReplayedPage> _pages = [];
-    private readonly List<ReplayedCommand> _commands = [];
+    /// <summary>One for each engine. The first engine has the whole fleet's counters and forecast records.</summary>
+    private readonly List<ReplayFindings> _findings = [];
 
     /// <summary>The first recorded time, and the stopwatch's reading when it was played.</summary>
     private (DateTime Time, long Timestamp)? _start;
@@ -31,17 +30,32 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
     /// <summary>The planned contacts for a replay of files, besides those among its events.</summary>
     public ReplayContacts? Contacts { get; init; }
 
+    /// <summary>How many shards the assets of files are spread over.</summary>
+    public int Shards { get; init; } = 1;
+
     public ReplayResult PlayFiles(IReadOnlyList<string> files, ModelSet models, ReadOptions options, TimeSpan? maxAhead)
     {
-        var engine = new FleetEngine(models, OnChange);
-        var replay = new FileReplay(engine, DateTime.UtcNow + (maxAhead ?? InputValidator.DefaultMaxAhead))
+        using var threads = new ShardThreads();
+        void RunAll(List<Action> jobs)
+        {
+            stop.ThrowIfCancellationRequested();
+            threads.RunAll(jobs);
+        }
+
+        var latest = DateTime.UtcNow + (maxAhead ?? InputValidator.DefaultMaxAhead);
+        var replay = new FileReplay(() => StartShard(models), Shards, latest)
         {
             FindContacts = Contacts is null ? null : Contacts.Of,
             OnTimeReached = speed is null ? null : WaitFor,
-            OnSampleAccepted = influx?.Follow(engine),
+            RunAll = RunAll,
         };
-        replay.Play(sink => InputFiles.ReadInTimeOrder(files, models, options, sink, progress, stop));
-        return Finish(engine);
+        ReadAhead.Play(
+            replay,
+            (sink, stopReading) => InputFiles.ReadInTimeOrder(files, models, options, sink, progress, stopReading),
+            stop
+        );
+        RunAll(_findings.ConvertAll<Action>(findings => findings.TakeFinalStatus));
+        return Finish(models);
     }
 
     /// <param name="otherModel">Used in place of the recording's own.</param>
@@ -53,13 +67,9 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
 
     private ReplayResult PlayEntries(Recording recording, ModelSet? otherModel)
     {
-        var applier = new JournalApplier(recording.Start, OnChange, otherModel);
-        applier.OnSampleAccepted = influx?.Follow(applier.Engine);
-        foreach (var alarm in applier.Engine.OpenAlarms)
-        {
-            _alarms.TryAdd(alarm.Id, alarm);
-        }
-
+        var findings = AddFindings();
+        var applier = new JournalApplier(recording.Start, findings.Add, otherModel);
+        applier.OnSampleAccepted = findings.Follow(applier.Engine);
         foreach (var entry in recording.Entries())
         {
             if (entry.Kind == EntryKind.Clock)
@@ -72,38 +82,41 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
             applier.Apply(entry);
         }
 
-        return Finish(applier.Engine);
+        findings.TakeFinalStatus();
+        return Finish(applier.Engine.Models);
     }
 
-    private void OnChange(Change change)
+    private ReplayShard StartShard(ModelSet models)
     {
-        influx?.Add(change);
-        if (change is AlarmChange alarmChange)
-        {
-            _alarms[alarmChange.Alarm.Id] = alarmChange.Alarm;
-            if (alarmChange.Pages)
-            {
-                _pages.Add(ReplayedPage.Of(alarmChange));
-            }
-        }
-        else if (change is CommandChange commandChange)
-        {
-            _commands.Add(ReplayedCommand.Of(commandChange));
-        }
+        var findings = AddFindings();
+        var engine = new FleetEngine(models, findings.Add);
+        return new ReplayShard(engine, findings.Follow(engine));
     }
 
-    private ReplayResult Finish(FleetEngine engine)
+    private ReplayFindings AddFindings()
     {
-        // Open alarms are taken from the engine, not from its changes, because the upgrade of a data folder replaces
-        // those that this engine raised with those that operators had.
-        var open = engine.OpenAlarms.ToList();
-        var closed = _alarms.Values.Where(alarm => !alarm.Open);
-        var order = _alarms.Keys.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
-        var status = engine.Status(alarms: closed.Concat(open).OrderBy(alarm => order.GetValueOrDefault(alarm.Id)));
-        influx?.Finish(status, engine.Models);
+        var findings = new ReplayFindings(influx is null ? null : new ReplayPoints(influx));
+        _findings.Add(findings);
+        return findings;
+    }
 
-        var pages = _pages.OrderBy(page => page.Time).ThenBy(page => page.Asset, StringComparer.Ordinal);
-        var commands = _commands
+    /// <summary>Joins the engines' findings. The sorts are stable, and all findings on an asset are one engine's.</summary>
+    private ReplayResult Finish(ModelSet models)
+    {
+        var parts = _findings.ConvertAll(findings => findings.FinalStatus!);
+        var status = parts[0] with
+        {
+            Assets = [.. parts.SelectMany(part => part.Assets).OrderBy(asset => asset.Id, StringComparer.Ordinal)],
+            Alarms = FleetEngine.SortByRaisedTime(parts.SelectMany(part => part.Alarms)),
+        };
+        FinishInflux(status, models);
+
+        var pages = _findings
+            .SelectMany(findings => findings.Pages)
+            .OrderBy(page => page.Time)
+            .ThenBy(page => page.Asset, StringComparer.Ordinal);
+        var commands = _findings
+            .SelectMany(findings => findings.Commands)
             .OrderBy(command => command.Time)
             .ThenBy(command => command.Asset, StringComparer.Ordinal);
         var document = new ReplayDocument(
@@ -114,7 +127,22 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
             [.. commands],
             status.ForecastRecords
         );
-        return new ReplayResult(document, engine.Models);
+        return new ReplayResult(document, models);
+    }
+
+    private void FinishInflux(StatusDocument status, ModelSet models)
+    {
+        if (influx is null)
+        {
+            return;
+        }
+
+        // The final status goes last, because it replaces any point of the same series and time.
+        _findings.ForEach(findings => findings.Points!.Flush());
+        var final = new ReplayPoints(influx);
+        final.AddFinalStatus(status, models);
+        final.Flush();
+        influx.Finish();
     }
 
     /// <summary>Waits until a recorded time is due at the chosen speed.</summary>
@@ -135,7 +163,7 @@ internal sealed class Replay(double? speed, ReplayToInflux? influx, Action<doubl
                 return;
             }
 
-            influx?.SendIfIdle();
+            _findings.ForEach(findings => findings.Points?.SendIfIdle());
             stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(Math.Min(secondsLeft, MaxWaitSeconds)));
             stop.ThrowIfCancellationRequested();
         }

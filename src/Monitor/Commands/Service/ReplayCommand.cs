@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
+using Sparewatch.Core.State;
 using Sparewatch.Ingest.Files;
 using Sparewatch.Ingest.Models;
 using Sparewatch.Ingest.Storage;
@@ -43,13 +44,18 @@ internal sealed class ReplayCommand : Command
     private readonly FileOptions _fileOptions = new();
     private readonly InfluxOptions _influx;
     private readonly EnvironmentOption _maxAhead;
+    private readonly Option<string> _shards = SharedOptions.Text(
+        "--shards",
+        "count",
+        "Spread the assets of files over this many threads. The result is the same. Default: one for each core."
+    );
 
     public ReplayCommand(Terminal terminal)
         : base("replay", "Run recorded input through the engine, and show the final status and every alarm.")
     {
         _terminal = terminal;
         Add(_files);
-        this.AddOptions(_model, _contacts, _speed, _json);
+        this.AddOptions(_model, _contacts, _speed, _shards, _json);
         _fileOptions.AddTo(this);
         _maxAhead = new EnvironmentOption(
             this,
@@ -69,11 +75,12 @@ internal sealed class ReplayCommand : Command
         var recording = files.FirstOrDefault(Recordings.IsRecording);
         CheckInputs(files, recording, model);
 
+        var shards = ReadShards(parsed);
         var contacts = ReadContacts(parsed, recording is null ? model : null);
         using var influx = OpenInflux(parsed, files[0], stop);
         var result = WithProgress(progress =>
         {
-            var replay = new Replay(ReadSpeed(parsed), influx, progress, stop) { Contacts = contacts };
+            var replay = new Replay(ReadSpeed(parsed), influx, progress, stop) { Contacts = contacts, Shards = shards };
             if (recording is not null)
             {
                 return replay.PlayRecording(recording, model);
@@ -186,6 +193,24 @@ internal sealed class ReplayCommand : Command
 
         throw new BadInputException(
             $"--speed must be a number of at least 0.001, but is '{DisplayText.Printable(text)}'."
+        );
+    }
+
+    private int ReadShards(ParseResult parsed)
+    {
+        if (parsed.GetValue(_shards) is not { } text)
+        {
+            return Math.Min(Environment.ProcessorCount, ShardPlace.MaxCount);
+        }
+
+        var isNumber = int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var count);
+        if (isNumber && count is >= 1 and <= ShardPlace.MaxCount)
+        {
+            return count;
+        }
+
+        throw new BadInputException(
+            $"--shards must be a whole number from 1 to {ShardPlace.MaxCount}, but is '{DisplayText.Printable(text)}'."
         );
     }
 

@@ -18,13 +18,13 @@ internal static class Heard
         var model = ModelReader.Parse(modelText);
         var engine = new FleetEngine(model, _ => { });
         var decoder = new PayloadDecoder(model, TimeZoneInfo.Utc);
-        var replay = new FileReplay(engine, DateTime.MaxValue);
-        foreach (var (topic, payload, arrival) in messages)
+        new FileReplay(engine, DateTime.MaxValue).Play(sink =>
         {
-            Assert.True(decoder.Decode(new InboundMessage(topic, payload), arrival, replay), topic);
-        }
-
-        engine.Finish();
+            foreach (var (topic, payload, arrival) in messages)
+            {
+                Assert.True(decoder.Decode(new InboundMessage(topic, payload), arrival, sink), topic);
+            }
+        });
         return JsonSerializer.SerializeToElement(engine.Status(), Json.Compact);
     }
 }
