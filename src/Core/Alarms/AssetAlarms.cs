@@ -67,9 +67,9 @@ internal sealed class AssetAlarms
     /// <param name="block">Null for an alarm on the whole asset.</param>
     public Alarm? ActiveOf(AlarmKind kind, string? block)
     {
-        foreach (var alarm in _state.Open)
+        foreach (var alarm in _state.OpenOn(block))
         {
-            if (alarm.Kind == kind && alarm.Active && alarm.Block == block)
+            if (alarm.Kind == kind && alarm.Active)
             {
                 return alarm;
             }
@@ -78,7 +78,7 @@ internal sealed class AssetAlarms
         return null;
     }
 
-    public List<Alarm> ActiveOn(string block) => _state.Open.FindAll(alarm => alarm.Active && alarm.Block == block);
+    public List<Alarm> ActiveOn(string block) => _state.OpenOn(block).FindAll(alarm => alarm.Active);
 
     public Alarm Raise(AlarmKind kind, string? block, string message) =>
         Raise(kind, new AlarmSubject(block), message, new AlarmFacts());
@@ -261,7 +261,9 @@ internal sealed class AssetAlarms
             return null;
         }
 
-        return _state.Open.Find(other => !other.Active && other.Kind == kind && SubjectOf(other) == subject);
+        return _state
+            .OpenOn(subject.Block)
+            .Find(other => !other.Active && other.Kind == kind && SubjectOf(other) == subject);
     }
 
     private void Latch(Alarm cleared)

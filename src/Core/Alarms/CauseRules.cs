@@ -38,9 +38,15 @@ internal sealed class CauseRules(AssetAlarmState state, AssetClock clock, Compil
     /// <summary>The open alarms that match, without the alarm itself and those that it explains.</summary>
     /// <remarks>An alarm that is held back has told nobody, so it explains nothing.</remarks>
     public IEnumerable<Alarm> CandidatesFor(Alarm alarm, Func<Alarm, bool> matches) =>
-        state.Open.Where(other =>
-            matches(other) && state.ChainOf(other).All(link => link.Id != alarm.Id && !link.IsHeld)
-        );
+        state.Open.Where(other => matches(other) && MayExplain(other, alarm));
+
+    /// <summary>The candidates among the alarms on the alarm's own block.</summary>
+    public IEnumerable<Alarm> CandidatesOnBlockOf(Alarm alarm) =>
+        alarm.Block is null ? [] : state.OpenOn(alarm.Block).Where(other => MayExplain(other, alarm));
+
+    /// <summary>The open alarm with an id, if it is a candidate.</summary>
+    public Alarm? CandidateWithId(string? id, Alarm alarm) =>
+        state.Find(id) is { } other && MayExplain(other, alarm) ? other : null;
 
     /// <summary>Whether the cause is still present, began at about the same time, and is itself news.</summary>
     public bool CouldCause(Alarm cause, Alarm alarm, AlarmFacts facts)
@@ -131,6 +137,9 @@ internal sealed class CauseRules(AssetAlarmState state, AssetClock clock, Compil
     /// <summary>Whether one block feeds another, directly or not.</summary>
     public bool Feeds(string? supply, string? load) =>
         IndexOf(supply) is { } from && IndexOf(load) is { } to && compiled!.Feeds.IsUpstream(from, to);
+
+    private bool MayExplain(Alarm other, Alarm alarm) =>
+        state.ChainOf(other).All(link => link.Id != alarm.Id && !link.IsHeld);
 
     private bool BeganTogether(Alarm cause, AlarmFacts facts) =>
         facts.Onset is { } onset && state.FactsOf(cause).Onset?.IsAboutSameTimeAs(onset) == true;

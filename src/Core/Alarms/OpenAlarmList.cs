@@ -18,9 +18,9 @@ internal sealed class OpenAlarmList(AssetAlarmState state, AssetClock clock, Pag
     public Alarm Add(Alarm alarm, AlarmFacts facts)
     {
         state.Facts[alarm.Id] = facts;
-        state.Open.Add(alarm);
+        state.Add(alarm);
         var decided = DecidePaging(alarm);
-        state.Open[^1] = decided;
+        state.Replace(decided);
         clock.Emit(new AlarmChange(AlarmAction.Raised, decided, decided.Paging!.Outcome == PageOutcome.Paged));
         return decided;
     }
@@ -28,8 +28,7 @@ internal sealed class OpenAlarmList(AssetAlarmState state, AssetClock clock, Pag
     /// <summary>Puts a new version of an alarm in the place of the one with the same id.</summary>
     public void Replace(Alarm alarm, AlarmAction action, bool pages = false)
     {
-        var index = state.Open.FindIndex(other => other.Id == alarm.Id);
-        state.Open[index] = alarm;
+        state.Replace(alarm);
         clock.Emit(new AlarmChange(action, alarm, pages));
     }
 
@@ -44,7 +43,7 @@ internal sealed class OpenAlarmList(AssetAlarmState state, AssetClock clock, Pag
             facts.CauseEndedAt ??= clock.Now;
         }
 
-        state.Open.RemoveAll(other => other.Id == alarm.Id);
+        state.Remove(alarm.Id);
         state.Facts.Remove(alarm.Id);
         clock.Emit(new AlarmChange(action, alarm with { Open = false }, Pages: false));
         foreach (var id in members.Select(member => member.Id))

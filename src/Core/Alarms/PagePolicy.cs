@@ -87,8 +87,7 @@ internal sealed class PagePolicy(AssetAlarmState state, AssetClock clock, Compil
     /// <summary>Another alarm on the same block says all that this one would, or is its cause.</summary>
     private PageVerdict? SameBlock(Alarm alarm, AlarmFacts facts)
     {
-        var onSameBlock = _causes.CandidatesFor(alarm, other => other.Block is not null && other.Block == alarm.Block);
-        foreach (var cause in onSameBlock)
+        foreach (var cause in _causes.CandidatesOnBlockOf(alarm))
         {
             if (cause.Active && CauseRules.AddsNothingTo(cause, alarm))
             {
@@ -275,7 +274,7 @@ internal sealed class PagePolicy(AssetAlarmState state, AssetClock clock, Compil
         }
 
         // A batch that was blamed on a supply has not paged, so it covers nothing once that supply has recovered.
-        var batch = _causes.CandidatesFor(alarm, other => other.Id == facts.Batch).FirstOrDefault();
+        var batch = _causes.CandidateWithId(facts.Batch, alarm);
         if (batch is null || state.FactsOf(batch).CauseEndedAt is not null)
         {
             return null;

@@ -87,9 +87,10 @@ internal sealed class SwitchAdvisor(AssetEngine asset, AssetAlarms alarms, Asset
             return;
         }
 
-        var risk = asset.RiskAt(clock.Now);
+        // The risk takes a pass over all blocks, and only advice that names a unit quotes it.
+        var risk = next is null ? null : asset.RiskAt(clock.Now);
         var message = next is { } unit
-            ? DescribeSwitch(block, need, unit, risk, contactText)
+            ? DescribeSwitch(block, need, unit, risk!, contactText)
             : DescribeLackOfReserve(block, need);
         block.State.QuotedAdvice = new QuotedAdvice(
             times.Time,
@@ -97,7 +98,7 @@ internal sealed class SwitchAdvisor(AssetEngine asset, AssetAlarms alarms, Asset
             times.IsOverdue,
             need.Ground,
             block.Active.IsLost,
-            risk.Interruption.LeadTime
+            risk?.Interruption.LeadTime ?? 0
         )
         {
             Early = times.Early,

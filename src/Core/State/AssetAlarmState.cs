@@ -13,8 +13,23 @@ internal sealed record Shelf(
 /// <summary>The stored state of one asset's alarms.</summary>
 internal sealed class AssetAlarmState
 {
+    private static readonly List<Alarm> None = [];
+
+    // An asset may have thousands of open alarms, and each new one looks up several others.
+    private readonly Dictionary<string, Alarm> _byId = [];
+    private readonly Dictionary<string, List<Alarm>> _byBlock = [];
+
+    /// <summary>In the order of raising. Only <see cref="Add"/>, <see cref="Replace"/> and <see cref="Remove"/> may edit it.</summary>
     [JsonPropertyName("open")]
-    public List<Alarm> Open { get; set; } = [];
+    public List<Alarm> Open
+    {
+        get;
+        set
+        {
+            field = value;
+            Reindex();
+        }
+    } = [];
 
     [JsonPropertyName("shelves")]
     public List<Shelf> Shelves { get; set; } = [];
@@ -35,7 +50,49 @@ internal sealed class AssetAlarmState
     [JsonPropertyName("link_grace_until")]
     public DateTime LinkGraceUntil { get; set; }
 
-    public Alarm? Find(string? id) => id is null ? null : Open.Find(alarm => alarm.Id == id);
+    public Alarm? Find(string? id) => id is null ? null : _byId.GetValueOrDefault(id);
+
+    /// <summary>The open alarms on a block, in the order of <see cref="Open"/>. The list is only to be read.</summary>
+    /// <param name="block">Null for the alarms on the whole asset.</param>
+    public List<Alarm> OpenOn(string? block) => _byBlock.TryGetValue(block ?? "", out var alarms) ? alarms : None;
+
+    public void Add(Alarm alarm)
+    {
+        Open.Add(alarm);
+        Index(alarm);
+    }
+
+    /// <summary>Puts a new version of an alarm in the place of the one with the same id.</summary>
+    public void Replace(Alarm alarm)
+    {
+        var before = _byId[alarm.Id];
+        Open[PlaceOf(before, Open)] = alarm;
+        if (alarm.Block != before.Block)
+        {
+            Reindex();
+            return;
+        }
+
+        var onBlock = OpenOn(alarm.Block);
+        onBlock[PlaceOf(before, onBlock)] = alarm;
+        _byId[alarm.Id] = alarm;
+    }
+
+    public void Remove(string id)
+    {
+        if (_byId.Remove(id, out var alarm))
+        {
+            Open.RemoveAt(PlaceOf(alarm, Open));
+            var onBlock = OpenOn(alarm.Block);
+            onBlock.RemoveAt(PlaceOf(alarm, onBlock));
+
+            // A failure may name any block, so empty lists would pile up.
+            if (onBlock.Count == 0)
+            {
+                _byBlock.Remove(alarm.Block ?? "");
+            }
+        }
+    }
 
     public AlarmFacts FactsOf(Alarm alarm) => Facts[alarm.Id];
 
@@ -46,5 +103,36 @@ internal sealed class AssetAlarmState
         {
             yield return current;
         }
+    }
+
+    /// <summary>Searches from the end, since the newest alarms change most.</summary>
+    private static int PlaceOf(Alarm alarm, List<Alarm> alarms)
+    {
+        var place = alarms.Count - 1;
+        while (!ReferenceEquals(alarms[place], alarm))
+        {
+            place--;
+        }
+
+        return place;
+    }
+
+    private void Reindex()
+    {
+        _byId.Clear();
+        _byBlock.Clear();
+        Open.ForEach(Index);
+    }
+
+    private void Index(Alarm alarm)
+    {
+        _byId[alarm.Id] = alarm;
+        if (!_byBlock.TryGetValue(alarm.Block ?? "", out var onBlock))
+        {
+            onBlock = [];
+            _byBlock[alarm.Block ?? ""] = onBlock;
+        }
+
+        onBlock.Add(alarm);
     }
 }

@@ -5,15 +5,25 @@ namespace Sparewatch.Core.Structures;
 /// <summary>Says whether the system works, given which blocks do. Any thread may use it.</summary>
 internal sealed class WorkingState
 {
-    private readonly IReadOnlyDictionary<string, int> _blockIndex;
     private readonly Condition[] _membersFirst;
+
+    // For each condition, the places of its members in _membersFirst, and its block's place in the model if it has one.
+    private readonly int[][] _members;
+    private readonly int[] _blocks;
     private readonly bool _worksWithAllBlocks;
     private readonly bool?[] _isEssential;
 
     public WorkingState(AssetModel model, IReadOnlyDictionary<string, int> blockIndex)
     {
-        _blockIndex = blockIndex;
         _membersFirst = [.. model.Structure.InPostOrder()];
+        var places = new Dictionary<Condition, int>();
+        foreach (var (place, condition) in _membersFirst.Index())
+        {
+            places.TryAdd(condition, place);
+        }
+
+        _members = Array.ConvertAll(_membersFirst, each => each.Members.Select(member => places[member]).ToArray());
+        _blocks = Array.ConvertAll(_membersFirst, each => each is BlockWorks works ? blockIndex[works.Block] : -1);
         _worksWithAllBlocks = Evaluate([]);
         _isEssential = new bool?[model.Blocks.Count];
     }
@@ -26,17 +36,23 @@ internal sealed class WorkingState
 
     private bool Evaluate(HashSet<int> down)
     {
-        var holds = new Dictionary<Condition, bool>(_membersFirst.Length);
-        foreach (var condition in _membersFirst)
+        var holds = new bool[_membersFirst.Length];
+        for (var place = 0; place < holds.Length; place++)
         {
-            holds[condition] = condition switch
+            var holding = 0;
+            foreach (var member in _members[place])
             {
-                BlockWorks works => !down.Contains(_blockIndex[works.Block]),
-                AtLeast vote => vote.Of.Count(member => holds[member]) >= vote.Count,
-                _ => !holds[condition.Members[0]],
+                holding += holds[member] ? 1 : 0;
+            }
+
+            holds[place] = _membersFirst[place] switch
+            {
+                BlockWorks => !down.Contains(_blocks[place]),
+                AtLeast vote => holding >= vote.Count,
+                _ => holding == 0,
             };
         }
 
-        return holds[_membersFirst[^1]];
+        return holds[^1];
     }
 }
