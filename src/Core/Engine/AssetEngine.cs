@@ -132,9 +132,9 @@ internal sealed class AssetEngine
     /// <summary>Whether the system does not work, but would if this block did.</summary>
     public bool IsWhyServiceIsLost(BlockMonitor block)
     {
-        int[] down = [.. BlocksDown];
-        return _compiled.Working.WorksWithout([.. down.Where(index => index != block.Index)])
-            && !_compiled.Working.WorksWithout([.. down]);
+        HashSet<int> down = [.. BlocksDown];
+        var isLost = !_compiled.Working.WorksWithout(down);
+        return isLost && down.Remove(block.Index) && _compiled.Working.WorksWithout(down);
     }
 
     public BlockMonitor? Find(string? block) =>
@@ -296,7 +296,7 @@ internal sealed class AssetEngine
     }
 
     private static bool IsIntact(BlockMonitor block) =>
-        block.Health < HealthState.Critical && block.Units.All(unit => unit.IsAvailable);
+        !block.IsActiveUnitDown && Array.TrueForAll(block.Units, unit => unit.IsAvailable);
 
     /// <summary>A batch is exempt, because its principal need not be a block of the model.</summary>
     private bool IsOnRemovedBlock(Alarm alarm) =>

@@ -15,8 +15,7 @@ internal sealed class BlockPublisher(SwitchAdvisor advisor, AssetClock clock)
         var criticalAt = block.Forecaster.Advice.CriticalAt;
 
         // Once a parameter is critical, the time at which it crossed its limit replaces the forecast.
-        var critical = block.Parameters.Where(parameter => parameter.Health == HealthState.Critical);
-        var crossedAt = critical.Min(parameter => (DateTime?)parameter.Reading.Critical.ChangedAt);
+        var crossedAt = CrossedAt(block);
         if (crossedAt is not null)
         {
             forecast = ForecastState.Crossed;
@@ -79,6 +78,17 @@ internal sealed class BlockPublisher(SwitchAdvisor advisor, AssetClock clock)
         }
 
         return hasChanged;
+    }
+
+    private static DateTime? CrossedAt(BlockMonitor block)
+    {
+        if (!block.IsActiveUnitDown)
+        {
+            return null;
+        }
+
+        var critical = block.Parameters.Where(parameter => parameter.Health == HealthState.Critical);
+        return critical.Min(parameter => (DateTime?)parameter.Reading.Critical.ChangedAt);
     }
 
     private static UnitCondition InitialConditionOf(UnitMonitor unit) =>

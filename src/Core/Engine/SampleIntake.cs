@@ -109,7 +109,18 @@ internal sealed class SampleIntake(AssetEngine asset, AssessmentScheduler schedu
                 continue;
             }
 
-            TakeNewest(block, parameter, sample);
+            // Nearly every sample is an ordinary one. It can change no state, so it skips all that follows a change.
+            if (parameter.State.HoldDueAt is null && parameter.TryAddOrdinary(sample))
+            {
+                parameter.State.OfflineSince = null;
+                EndStaleness(parameter);
+                AddToTrend(block, parameter, sample);
+            }
+            else
+            {
+                TakeNewest(block, parameter, sample);
+            }
+
             if (!parameter.Reading.IsUnjudged && parameter.State.RunClass.Use == Use.InUse)
             {
                 expected = parameter.Expected ?? expected;

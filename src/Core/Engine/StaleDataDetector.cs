@@ -97,8 +97,9 @@ internal sealed class StaleDataDetector(
     /// <summary>Keeps one alarm for all the channels whose device's clock has fallen back.</summary>
     public void ReviewClocks()
     {
-        var parameters = asset.Blocks.SelectMany(block => block.Parameters);
-        var fallenBack = parameters.FirstOrDefault(parameter => parameter.HasClockFallenBack);
+        var fallenBack = asset
+            .Blocks.Select(block => Array.Find(block.Parameters, parameter => parameter.HasClockFallenBack))
+            .FirstOrDefault(parameter => parameter is not null);
         var alarm = alarms.ActiveOf(AlarmKind.Blind, block: null);
         if (fallenBack is null)
         {

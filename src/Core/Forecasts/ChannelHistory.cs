@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Forecasts.Binning;
 using Sparewatch.Core.Forecasts.Conditions;
@@ -46,6 +47,7 @@ internal sealed class ChannelHistory : BinnedSeries
     [JsonPropertyName("swing")]
     public SwingHistory? Swing { get; set; }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double SecondsAt(DateTime time) => (time.Ticks - Origin.Ticks) / (double)TimeSpan.TicksPerSecond;
 
     /// <summary>Adds the samples of another history of this channel.</summary>

@@ -142,9 +142,10 @@ internal sealed class BlockMonitor
             var isBlind = false;
             foreach (var parameter in Parameters)
             {
-                if (parameter.Health > worst)
+                var health = parameter.Reading.Health;
+                if (health > worst)
                 {
-                    worst = parameter.Health;
+                    worst = health;
                 }
 
                 isBlind |= parameter.IsBlind;
@@ -154,9 +155,25 @@ internal sealed class BlockMonitor
         }
     }
 
+    /// <summary>Whether <see cref="Health"/> is critical or failed. It is quicker, since blindness has no part in it.</summary>
+    public bool IsActiveUnitDown
+    {
+        get
+        {
+            foreach (var parameter in Parameters)
+            {
+                if (parameter.Reading.Health >= HealthState.Critical)
+                {
+                    return true;
+                }
+            }
+
+            return Failure is not null;
+        }
+    }
+
     /// <summary>Whether the block does its job now. A hot reserve takes over without a command.</summary>
-    public bool Works =>
-        Health < HealthState.Critical || (Block.Standby == Standby.Hot && IdleUnits.Any(unit => unit.IsAvailable));
+    public bool Works => !IsActiveUnitDown || (Block.Standby == Standby.Hot && IdleUnits.Any(unit => unit.IsAvailable));
 
     /// <summary>The asset's plan of contacts, if it has one.</summary>
     public ContactPlan? Contacts => _asset.Contacts;
@@ -170,8 +187,22 @@ internal sealed class BlockMonitor
     /// <summary>
     /// The time of the active unit's newest sample. A block with no parameters goes by its asset's newest input.
     /// </summary>
-    public DateTime? LastDataTime =>
-        Parameters.Length == 0 ? _asset.LastDataTime : Parameters.Max(parameter => parameter.State.LastAt);
+    public DateTime? LastDataTime
+    {
+        get
+        {
+            var newest = Parameters.Length == 0 ? _asset.LastDataTime : null;
+            foreach (var parameter in Parameters)
+            {
+                if (newest is null || parameter.State.LastAt > newest)
+                {
+                    newest = parameter.State.LastAt;
+                }
+            }
+
+            return newest;
+        }
+    }
 
     /// <summary>When the first of the block's parameters goes stale.</summary>
     public DateTime StaleAt
@@ -184,7 +215,13 @@ internal sealed class BlockMonitor
                     ?? Contacts.StaleAt(_asset.LastDataTime ?? State.WatchedSince, Block.StaleAfter);
             }
 
-            return Parameters.Min(parameter => parameter.StaleAt);
+            var first = DateTime.MaxValue;
+            foreach (var parameter in Parameters)
+            {
+                first = Times.Earlier(first, parameter.StaleAt);
+            }
+
+            return first;
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Sparewatch.Core.Contacts;
 using Sparewatch.Core.Derived;
 using Sparewatch.Core.Inputs;
@@ -12,6 +13,7 @@ namespace Sparewatch.Core.Health;
 /// <remarks>
 /// <see cref="LimitEvaluator"/> applies the limits. A switch or a change of mode may be reported after the samples
 /// that it affects, so the samples are also summarised in a <see cref="SampleLog"/> and evaluated again from there.
+/// The members that are marked for inlining run for every sample, and the compiler would leave them as calls.
 /// </remarks>
 internal sealed class ParameterMonitor
 {
@@ -109,7 +111,11 @@ internal sealed class ParameterMonitor
     public bool IsCurrent { get; private set; }
 
     /// <summary>The reading of the unit that the channel now carries. It is empty until that unit is heard.</summary>
-    public UnitReading Reading => IsCurrent ? State.Reading : EmptyReading;
+    public UnitReading Reading
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => IsCurrent ? State.Reading : EmptyReading;
+    }
 
     /// <summary>
     /// The parameter's state. While it is blind, a bad state stays, but a normal one becomes unknown.
@@ -120,7 +126,11 @@ internal sealed class ParameterMonitor
     public bool IsBlind => HasClockFallenBack || HasInvalidValues || IsBlindByStaleMode || IsFrozen || LacksInput;
 
     /// <summary>Whether the value has not changed for the parameter's <c>flat_after</c>.</summary>
-    public bool IsFrozen => State.Flat is { } flat && flat.Observed >= Parameter.FlatAfter && IsCurrent;
+    public bool IsFrozen
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => State.Flat is { } flat && flat.Observed >= Parameter.FlatAfter && IsCurrent;
+    }
 
     /// <summary>Whether the device's clock has fallen back, so that its new samples look late.</summary>
     public bool HasClockFallenBack => State.ClockFallback is { IsConfirmed: true };
@@ -297,14 +307,9 @@ internal sealed class ParameterMonitor
         return reading?.Since >= _block.Service.Of(unit).ReplacedAt ? reading : null;
     }
 
-    /// <summary>Takes the channel's newest sample.</summary>
+    /// <summary>Takes the channel's newest sample, if <see cref="TryAddOrdinary"/> did not.</summary>
     public SampleEffect Add(in Sample sample, DateTime now)
     {
-        if (TryTakeFast(sample))
-        {
-            return SampleEffect.None;
-        }
-
         var before = AlarmInputs();
         var healthBefore = State.Reading.Health;
         State.ClockFallback = null;
@@ -395,7 +400,8 @@ internal sealed class ParameterMonitor
     /// The fast path, which nearly all samples take: one more value well inside the limits of a normal unit that has no
     /// modes.
     /// </summary>
-    private bool TryTakeFast(in Sample sample)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryAddOrdinary(in Sample sample)
     {
         var isNormalRun = State.RunClass is { Zone: 0, Level: HealthState.Normal } && State.ClockFallback is null;
         if (!_allowsFastPath || !isNormalRun || sample.Time >= _assignment.Until)

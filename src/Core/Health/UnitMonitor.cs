@@ -65,7 +65,10 @@ internal readonly struct UnitMonitor(BlockMonitor block, int number)
             Onset? first = null;
             foreach (var parameter in block.Channels)
             {
-                if (parameter.ReadingOf(number)?.Critical is not { IsOwnFault: true } critical)
+                if (
+                    !parameter.MayHaveExcursions
+                    || parameter.ReadingOf(number)?.Critical is not { IsOwnFault: true } critical
+                )
                 {
                     continue;
                 }

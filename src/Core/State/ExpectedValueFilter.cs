@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Models;
 
@@ -170,6 +171,7 @@ internal sealed class ExpectedValueFilter
     /// <summary>
     /// Updates the CUSUM with a residual in standard deviations, and shortens the memory if it finds a ramp.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void FollowRamp(double residual)
     {
         // The side is 1 or -1, and -1 for zero. It is computed without a branch, which noise would make unpredictable.

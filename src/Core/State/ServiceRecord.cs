@@ -64,7 +64,7 @@ internal sealed class ServiceRecord
 
     public ServicePeriod CurrentPeriod() => Periods[^1];
 
-    public UnitService Of(int unit) => Units.GetValueOrDefault(unit, UnitService.Unused);
+    public UnitService Of(int unit) => Units.TryGetValue(unit, out var service) ? service : UnitService.Unused;
 
     /// <summary>
     /// Finds the unit that was active at a time. No unit is known before the oldest period that is kept.

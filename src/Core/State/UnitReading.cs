@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Results;
 
@@ -50,6 +51,9 @@ internal sealed class UnitReading
 
     /// <summary>Whether a sample well inside every limit would change none of the debouncers.</summary>
     [JsonIgnore]
-    public bool IsAtRest =>
-        Dangerous.IsAtRest && Critical.IsAtRest && SwitchLimit.IsAtRest && Invalid?.IsAtRest != false;
+    public bool IsAtRest
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Dangerous.IsAtRest && Critical.IsAtRest && SwitchLimit.IsAtRest && Invalid?.IsAtRest != false;
+    }
 }

@@ -72,8 +72,12 @@ internal static class StandbyFormulas
             var afterWear = wornOut[0] * Math.Pow(exposure, k);
             for (var step = 1; step < wornOut.Length; step++)
             {
-                var shareLeft = 1 - ((step - 0.5) / (wornOut.Length - 1));
-                afterWear += (wornOut[step] - wornOut[step - 1]) * Math.Pow(exposure * shareLeft, k);
+                // The curve of a unit that does not wear is flat, and its powers would be most of an assessment's work.
+                if (wornOut[step] != wornOut[step - 1])
+                {
+                    var shareLeft = 1 - ((step - 0.5) / (wornOut.Length - 1));
+                    afterWear += (wornOut[step] - wornOut[step - 1]) * Math.Pow(exposure * shareLeft, k);
+                }
             }
 
             var atRandom = exposure > 0 ? SpecialFunctions.GammaLowerRegularized(k + 1, exposure) : 0;

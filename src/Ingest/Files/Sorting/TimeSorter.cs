@@ -38,6 +38,9 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = TimeSorter
     private SortEntry[] _scratch = [];
     private RowKey[] _keys = [];
     private FileStream? _file;
+
+    /// <summary>The last run is written from <see cref="_scratch"/> while the next is filled.</summary>
+    private Task _writing = Task.CompletedTask;
     private string? _rowAsset;
     private long _rowTicks;
     private int _entryCount;
@@ -103,6 +106,7 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = TimeSorter
 
     public void Dispose()
     {
+        _writing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
         _file?.Dispose();
         _events.Dispose();
     }
@@ -166,9 +170,7 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = TimeSorter
         }
 
         SortBuffer();
-        _file ??= TemporaryFile.Create();
-        _file.Write(MemoryMarshal.AsBytes(_entries.AsSpan(0, _entryCount)));
-        _runEnds.Add(_file.Position);
+        StartWritingRun();
         _entryCount = 0;
         _rowCount = 0;
         _rowAsset = null;
@@ -176,17 +178,46 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = TimeSorter
         _isBufferSorted = true;
     }
 
+    private void StartWritingRun()
+    {
+        var file = _file ??= TemporaryFile.Create();
+        var run = _entries.AsMemory(0, _entryCount);
+        _runEnds.Add(_runEnds.LastOrDefault() + ((long)run.Length * SortEntry.Bytes));
+        _writing = Task.Factory.StartNew(
+            () => file.Write(MemoryMarshal.AsBytes(run.Span)),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
+        SwapBuffers();
+    }
+
+    private void SwapBuffers()
+    {
+        EnsureScratch();
+        (_entries, _scratch) = (_scratch, _entries);
+    }
+
+    private void EnsureScratch()
+    {
+        if (_scratch.Length < _entries.Length)
+        {
+            _scratch = GC.AllocateUninitializedArray<SortEntry>(_entries.Length);
+        }
+    }
+
     /// <summary>Sorts one key for each row, and then copies the rows in the order of their keys.</summary>
     private void SortBuffer()
     {
+        _writing.GetAwaiter().GetResult();
         if (_isBufferSorted)
         {
             return;
         }
 
-        if (_scratch.Length < _entries.Length)
+        EnsureScratch();
+        if (_keys.Length < _rowCount)
         {
-            _scratch = GC.AllocateUninitializedArray<SortEntry>(_entries.Length);
             _keys = GC.AllocateUninitializedArray<RowKey>(_entries.Length / MinEntriesInRow);
         }
 
@@ -214,7 +245,7 @@ internal sealed class TimeSorter(IInputSink sink, int bufferEntries = TimeSorter
             } while (at < _entryCount && _entries[at].Kind != SortEntryKind.Row);
         }
 
-        (_entries, _scratch) = (_scratch, _entries);
+        SwapBuffers();
     }
 
     /// <returns>How many samples and events the row held.</returns>
