@@ -17,6 +17,9 @@ internal static class FileRates
     private const int Rows = 200_000;
     private const int Repeats = 3;
 
+    /// <summary>The file of one value a row covers only this many of the rows, or it would take minutes.</summary>
+    private const int RowsOfLongFile = Rows / 5;
+
     /// <summary>Starts again under the product's own runtime settings, which the other benchmarks' baselines must not have.</summary>
     public static async Task ReplayAsync()
     {
@@ -42,9 +45,12 @@ internal static class FileRates
         string Value(int row, int channel) =>
             $"{Normal.Sample(random, channel == 0 ? 8 - (1.5 * row / Rows) : 8, 0.05):0.###}";
         var rows = Enumerable.Range(0, Rows);
+        var commands = Commands();
         await CompareAsync(
+            commands,
             "1 value a row",
-            rows.SelectMany(row =>
+            rows.Take(RowsOfLongFile)
+                .SelectMany(row =>
                     Enumerable
                         .Range(0, Fleet.Channels)
                         .Select(channel => $"{Place(row)}c{channel},{Value(row, channel)}")
@@ -54,6 +60,7 @@ internal static class FileRates
         foreach (var channels in new[] { 10, Fleet.Channels }.Select(count => Enumerable.Range(0, count).ToList()))
         {
             await CompareAsync(
+                commands,
                 $"{channels.Count} values a row",
                 rows.Select(row => Place(row) + string.Join(',', channels.Select(channel => Value(row, channel))))
                     .Prepend("time,asset," + string.Join(',', channels.Select(channel => $"c{channel}")))
@@ -61,7 +68,33 @@ internal static class FileRates
         }
     }
 
-    private static async Task CompareAsync(string shape, IEnumerable<string> lines)
+    private static Dictionary<string, Func<string[], string>> Commands()
+    {
+        var commands = new Dictionary<string, Func<string[], string>>();
+        if (Environment.GetEnvironmentVariable("SPAREWATCH_RELEASE") is { Length: > 0 } release)
+        {
+            commands["the release"] = new LoadedCommand(release).Run;
+        }
+
+        commands["one shard"] = arguments => RunThisBuild([.. arguments, "--shards", "1"]);
+        commands[$"{Environment.ProcessorCount} shards"] = RunThisBuild;
+        return commands;
+    }
+
+    private static string RunThisBuild(string[] arguments)
+    {
+        using var output = new StringWriter();
+        CommandLine.RunAsync(arguments, new Terminal(output, Console.Error)).GetAwaiter().GetResult();
+        return output.ToString();
+    }
+
+    private static double Median(List<double> values) => values.Order().ElementAt(values.Count / 2);
+
+    private static async Task CompareAsync(
+        Dictionary<string, Func<string[], string>> commands,
+        string shape,
+        IEnumerable<string> lines
+    )
     {
         var folder = Directory.CreateTempSubdirectory("sparewatch-bench-");
         string csv = Path.Combine(folder.FullName, "telemetry.csv");
@@ -69,32 +102,32 @@ internal static class FileRates
         await File.WriteAllTextAsync(model, Fleet.Model);
         await File.WriteAllLinesAsync(csv, lines);
         List<double> parsing = [];
-        List<double> replaying = [];
+        var replaying = commands.Keys.ToDictionary(name => name, _ => new List<double>());
         for (var repeat = 0; repeat < Repeats; repeat++)
         {
             var counter = new Visitor(null);
             var watch = Stopwatch.StartNew();
             InputFiles.Read([csv], ModelReader.Parse(Fleet.Model), new ReadOptions(), counter, null, default);
             parsing.Add(counter.Samples / watch.Elapsed.TotalSeconds);
-            using var output = new StringWriter();
-            watch.Restart();
-            await CommandLine.RunAsync(
-                ["replay", csv, "--model", model, "--json"],
-                new Terminal(output, Console.Error)
-            );
-            if (!output.ToString().Contains($"\"accepted\": {counter.Samples},"))
+            foreach (var (name, run) in commands)
             {
-                throw new InvalidOperationException("samples were lost");
+                watch.Restart();
+                var output = run(["replay", csv, "--model", model, "--json"]);
+                replaying[name].Add(counter.Samples / watch.Elapsed.TotalSeconds);
+                if (!output.Contains($"\"accepted\": {counter.Samples},"))
+                {
+                    throw new InvalidOperationException($"{name} lost samples");
+                }
             }
-
-            replaying.Add(counter.Samples / watch.Elapsed.TotalSeconds);
         }
 
-        var parse = parsing.Order().ElementAt(Repeats / 2);
-        var replay = replaying.Order().ElementAt(Repeats / 2);
-        Console.WriteLine(
-            $"{shape}, {new FileInfo(csv).Length / 1e6:0} MB: parsing {parse:N0} samples/s, replay {replay:N0} samples/s, ratio {replay / parse:0.00}"
-        );
+        var parse = Median(parsing);
+        Console.WriteLine($"{shape}, {new FileInfo(csv).Length / 1e6:0} MB: parsing {parse:N0} samples/s");
+        foreach (var (name, rates) in replaying)
+        {
+            Console.WriteLine($"  {name}: {Median(rates):N0} samples/s, ratio {Median(rates) / parse:0.00}");
+        }
+
         folder.Delete(recursive: true);
     }
 
