@@ -126,11 +126,23 @@ internal readonly struct ChannelForecaster(
             Dangerous = forecast.TimeTo(scale.Wear(limits.Dangerous, side)).After(origin),
             Switch = limits.Switch is null ? CrossingDistribution.Never : forecast.TimeTo(switchWear).After(origin),
             Side = side,
-            Rate = trend?.Kind == TrendKind.Wandering ? null : trend?.Rate * scale.DistanceToLimit(side),
+            Rate = RateOf(trend, side),
             Units = isLearned ? paths!.Units.Count + paths.SteadyUnits : 0,
             IsEstablished =
                 canFail && trend is not null && rule.IsEstablished(trend, switchWear, isLikeChosenUnits, series),
         };
+    }
+
+    private double? RateOf(Trend? trend, int side)
+    {
+        if (trend is null || trend.Kind == TrendKind.Wandering)
+        {
+            return null;
+        }
+
+        // Limits of extreme size can overflow the fit, and the status gives the rate for a day.
+        var rate = trend.Rate * scale.DistanceToLimit(side);
+        return double.IsFinite(rate * TimeSpan.SecondsPerDay) ? rate : null;
     }
 
     private LimitCrossings MarkCrossed(LimitCrossings? forecast, int side, double latestTime)

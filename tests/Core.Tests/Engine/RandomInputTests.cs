@@ -34,6 +34,9 @@ public class RandomInputTests
         }
     }
 
+    [Fact]
+    public void Limits_of_extreme_size_give_no_rate_that_is_not_a_number() => Run(new Random(72), AnyModel);
+
     private static T Any<T>(Random random, params T[] choices) => choices[random.Next(choices.Length)];
 
     private static string AnyModel(Random random)
