@@ -100,7 +100,8 @@ internal sealed class Confirmation(BlockMonitor[] blocks, AssetState asset, Comp
 
         if (block == supply)
         {
-            return CauseRules.IsBlockDown(other) && !CauseRules.IsBlockDown(alarm);
+            return (CauseRules.IsBlockDown(other) && !CauseRules.IsBlockDown(alarm))
+                || CauseRules.AddsNothingTo(other, alarm);
         }
 
         // Blocks that feed each other must not wait for each other, and a supply that is back explains nothing.

@@ -1,3 +1,4 @@
+using Sparewatch.Core.Derived;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.State;
 
@@ -15,7 +16,7 @@ internal static class PastMerger
         {
             foreach (var (unit, number) in PairUnits(earlier, block))
             {
-                MergeUnit(earlier, unit, block, number);
+                MergeUnit(earlier, unit, block, number, present.State.Now);
             }
 
             if (earlier.Use is { } use)
@@ -86,11 +87,17 @@ internal static class PastMerger
         return earlier.Units.Where(unit => !IsReplacedSince(unit, block)).Select(unit => (unit, unit.Number));
     }
 
-    private static void MergeUnit(BlockMonitor earlier, UnitMonitor unit, BlockMonitor block, int number)
+    private static void MergeUnit(BlockMonitor earlier, UnitMonitor unit, BlockMonitor block, int number, DateTime now)
     {
         if (unit.History is not null)
         {
-            block.Trends.ForecasterOf(number).Absorb(earlier.Trends.ForecasterOf(unit.Number));
+            var trends = earlier.Trends.ForecasterOf(unit.Number);
+            if (earlier.Use is { } pastUse)
+            {
+                trends.Skip(UseClockShift(pastUse.Record, block.Use!.Record, now));
+            }
+
+            block.Trends.ForecasterOf(number).Absorb(trends);
         }
 
         // Without in_use, a unit's hours follow from the asset's first data, which the import has moved back.
@@ -101,5 +108,23 @@ internal static class PastMerger
             var before = counted?.NewSince == newSince ? counted.Time : TimeSpan.Zero;
             use.Units[number] = new CountedUse(newSince, before + unit.OperatingTime);
         }
+    }
+
+    /// <summary>
+    /// How far the past's use clock must move to join the present's, since each started at its own first record. The
+    /// block is taken to have run between the two records at the past's duty.
+    /// </summary>
+    private static TimeSpan UseClockShift(UseRecord past, UseRecord present, DateTime now)
+    {
+        var end = past.HeardAt;
+        var start = present.Changes.Count > 0 ? present.Since : now;
+        if (end >= start)
+        {
+            return present.ClockAt(end) - past.ClockAt(end);
+        }
+
+        var known = past.KnownBy(end);
+        var duty = known > TimeSpan.Zero ? past.UsedBy(end) / known : 0;
+        return start - ((start - end) * duty) - past.ClockAt(end);
     }
 }

@@ -31,7 +31,7 @@ public sealed class HistoryImporterTests : IDisposable
         AssertNobodyWasTold();
 
         SendLive(6.9, count: 3);
-        Assert.Contains(Pages(), page => page.Kind == AlarmKind.SwitchDue);
+        Assert.Equal([AlarmKind.SwitchDue], Pages().Select(page => page.Kind));
         AssertRestartAndReplayAgree();
     }
 
@@ -182,6 +182,42 @@ public sealed class HistoryImporterTests : IDisposable
         Import(samples[..400]);
         Import(samples[300..1100]);
         Assert.Equal(samples.Count - 1, Battery.Units[0].OperatingHours, precision: 3);
+    }
+
+    [Fact]
+    public void A_dangerous_block_whose_switch_is_due_is_one_page()
+    {
+        // The unit is dangerous from the start, so that alarm is the older one.
+        Import(Hourly(hour => Math.Round(7.14 - (0.005 * hour / 24) + (0.002 * Math.Sin(hour)), 4)));
+        StartService(after: TimeSpan.Zero);
+        SendLive(6.84, count: 3);
+        Assert.Equal([AlarmKind.SwitchDue], Pages().Select(page => page.Kind));
+    }
+
+    [Theory]
+    [InlineData(2, 1, 0)]
+    [InlineData(2, 0, 1)]
+    public void Parts_of_a_history_join_on_the_clock_of_use(params int[] order)
+    {
+        using var folder = new Folder(
+            Folder.Model.Replace("reserves: 1", "reserves: 1, in_use: valve == 1", StringComparison.Ordinal)
+        );
+        var parts = Wearing(perDay: 0.01).Chunk(24 * 28).ToList();
+        foreach (var part in order)
+        {
+            var importer = new HistoryImporter(folder.Durable, folder.Now, TimeSpan.Zero);
+            foreach (var sample in parts[part])
+            {
+                importer.Add("sat", new Sample("valve", sample.Time, sample.Time.Hour < 4 ? 1 : 0));
+                importer.Add("sat", sample);
+            }
+
+            importer.Finish();
+        }
+
+        var battery = folder.Durable.Engine.Status().Assets.Single(asset => asset.Id == "sat").Blocks[0];
+        Assert.Equal(ForecastState.Crossing, battery.Forecast);
+        Assert.InRange((battery.CriticalAt.P50.Value - ArchiveStart).TotalDays, 110, 130);
     }
 
     [Fact]
