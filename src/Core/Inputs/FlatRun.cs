@@ -5,7 +5,8 @@ namespace Sparewatch.Core.Inputs;
 /// <summary>Measures for how long a channel has been seen to hold one value.</summary>
 /// <remarks>
 /// Silence shows nothing, so only the gaps of a channel's usual sampling count in full. The usual gap is the median of
-/// the last few, which a pause between two passes does not move.
+/// the last few, which a pause between two passes does not move. But a value that is the same in pass after pass
+/// has hardly moved in between, so the silences then count too.
 /// </remarks>
 internal sealed class FlatRun
 {
@@ -13,6 +14,10 @@ internal sealed class FlatRun
 
     /// <summary>A gap of more than this many usual ones is silence. A few lost samples make a shorter one.</summary>
     private const int MaxUsualGaps = 5;
+
+    // A sensor that works may give one value on both sides of a silence, or a few times over, by chance.
+    private const int MinSilences = 2;
+    private const int MinRepeats = 20;
 
     [JsonPropertyName("value")]
     public double Value { get; set; }
@@ -32,9 +37,26 @@ internal sealed class FlatRun
     [JsonPropertyName("observed")]
     public TimeSpan Observed { get; set; }
 
+    /// <summary>The time that the silences since then would add.</summary>
+    [JsonPropertyName("unobserved")]
+    public TimeSpan Unobserved { get; set; }
+
+    [JsonPropertyName("silences")]
+    public int Silences { get; set; }
+
+    /// <summary>The samples that have repeated the value when a change was expected.</summary>
+    [JsonPropertyName("repeats")]
+    public long Repeats { get; set; }
+
     /// <summary>The last gaps between samples, oldest first.</summary>
     [JsonPropertyName("gaps")]
     public List<TimeSpan> Gaps { get; init; } = [];
+
+    public bool HasLasted(TimeSpan time)
+    {
+        var countsSilences = Silences >= MinSilences && Repeats >= MinRepeats;
+        return Observed + (countsSilences ? Unobserved : TimeSpan.Zero) >= time;
+    }
 
     /// <summary>Takes a channel's newest sample.</summary>
     /// <param name="shouldVary">False if the hardware is off, so that one value is no surprise.</param>
@@ -48,11 +70,13 @@ internal sealed class FlatRun
             Text = sample.Text;
             Since = sample.Time;
             Observed = TimeSpan.Zero;
+            Unobserved = TimeSpan.Zero;
+            Silences = 0;
+            Repeats = 0;
         }
-        else if (shouldVary && gap <= staleAfter)
+        else if (shouldVary)
         {
-            var usualGap = UsualGap();
-            Observed += gap / MaxUsualGaps <= usualGap ? gap : usualGap;
+            AddRepeat(gap, staleAfter);
         }
 
         At = sample.Time;
@@ -60,6 +84,24 @@ internal sealed class FlatRun
         {
             Gaps.Add(gap);
             Gaps.RemoveRange(0, Math.Max(0, Gaps.Count - KeptGaps));
+        }
+    }
+
+    private void AddRepeat(TimeSpan gap, TimeSpan staleAfter)
+    {
+        var observed = TimeSpan.Zero;
+        if (gap <= staleAfter)
+        {
+            var usualGap = UsualGap();
+            observed = gap / MaxUsualGaps <= usualGap ? gap : usualGap;
+        }
+
+        Repeats++;
+        Observed += observed;
+        Unobserved += gap - observed;
+        if (observed < gap)
+        {
+            Silences++;
         }
     }
 

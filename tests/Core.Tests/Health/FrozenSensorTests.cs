@@ -40,7 +40,7 @@ public class FrozenSensorTests
     [InlineData(2)]
     [InlineData(3)]
     [InlineData(10)]
-    public void Only_the_time_within_passes_counts(int samplesPerPass)
+    public void The_time_between_passes_counts_only_once_a_value_has_often_come_back(int samplesPerPass)
     {
         var run = Working(Radio());
         var passes = 0;
@@ -50,7 +50,14 @@ public class FrozenSensorTests
             passes++;
         }
 
-        Assert.InRange(passes * samplesPerPass, 60, 72);
+        Assert.InRange(passes * samplesPerPass, 21, 30);
+    }
+
+    [Fact]
+    public void One_value_on_both_sides_of_a_silence_is_not_frozen()
+    {
+        var run = Working(Radio()).Repeat("x", 5, 25).Wait(600).Repeat("x", 5, 25);
+        Assert.Empty(run.Raised);
     }
 
     [Fact]
