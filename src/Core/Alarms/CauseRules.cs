@@ -125,7 +125,7 @@ internal sealed class CauseRules(AssetAlarmState state, AssetClock clock, Compil
     /// <summary>Whether a stale or blind alarm has the same channel, clock or silence behind it as another.</summary>
     public bool HasSameSource(Alarm cause, Alarm alarm)
     {
-        if (cause.Channel == alarm.Channel)
+        if (cause.Channel == alarm.Channel || WentBlindByOneInput(cause, alarm))
         {
             return true;
         }
@@ -143,6 +143,21 @@ internal sealed class CauseRules(AssetAlarmState state, AssetClock clock, Compil
 
     private bool BeganTogether(Alarm cause, AlarmFacts facts) =>
         facts.Onset is { } onset && state.FactsOf(cause).Onset?.IsAboutSameTimeAs(onset) == true;
+
+    /// <summary>One sensor's fault blinds its own channel and all that are derived from it.</summary>
+    private bool WentBlindByOneInput(Alarm cause, Alarm alarm)
+    {
+        if (compiled?.Derivations is not { } plan || cause.Kind != AlarmKind.Blind || alarm.Kind != AlarmKind.Blind)
+        {
+            return false;
+        }
+
+        string?[] InputsOf(Alarm blind) => plan.Find(blind.Channel)?.Inputs ?? new[] { blind.Channel };
+
+        return InputsOf(cause).Intersect(InputsOf(alarm)).Any()
+            && BeganTogether(cause, state.FactsOf(alarm))
+            && IsNews(cause, alarm);
+    }
 
     private bool FellSilentTogether(Alarm cause, Alarm alarm)
     {

@@ -1,3 +1,4 @@
+using Sparewatch.Core.Contacts;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
@@ -65,7 +66,7 @@ internal sealed class MaintenanceRules(AssetState asset, MaintenanceMonitor main
 
         facts.SupplySoundAt ??= asset.Now;
         var settledAt = facts.SupplySoundAt.Value + SupplyMonitor.SettlingTime;
-        var until = confirmation.AwaitedUntil(alarm, settledAt, settledAt + WaitFor(alarm));
+        var until = confirmation.AwaitedUntil(alarm, settledAt, NextSampleDue(alarm, settledAt));
         const string reason = "The supply under maintenance reads normal. This pages if it does not end too.";
         return until is null ? null : PageVerdict.Waiting(PageStep.Maintenance, reason, until);
     }
@@ -140,8 +141,11 @@ internal sealed class MaintenanceRules(AssetState asset, MaintenanceMonitor main
             return facts.WaitingSince > cause.Window.Until ? facts.WaitingSince + Onset.PacketSkew : cause.SettledAt;
         }
 
-        return Times.Later(cause.SettledAt, facts.WaitingSince) + WaitFor(alarm);
+        return NextSampleDue(alarm, Times.Later(cause.SettledAt, facts.WaitingSince));
     }
+
+    /// <summary>Between two contacts, nothing can show how the work has left the asset.</summary>
+    private DateTime NextSampleDue(Alarm alarm, DateTime since) => asset.Contacts.StaleAt(since, WaitFor(alarm));
 
     /// <summary>How long the next sample of the alarm's block, or of its asset's slowest block, may take.</summary>
     private TimeSpan WaitFor(Alarm alarm) =>

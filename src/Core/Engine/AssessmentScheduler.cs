@@ -282,7 +282,7 @@ internal sealed class AssessmentScheduler
         var risk = _asset.RiskAt(now);
         var figures = new SystemChange(risk.Failure, risk.Interruption) { Service = _asset.Service };
         _clock.Emit(figures);
-        SystemRiskAlarm.Review(figures, risk, _compiled.Model, _asset.Alarms);
+        SystemRiskAlarm.Review(figures, risk, _asset);
         _batches.ClearRecovered();
         if (_asset.Alarms.Open.Count > 0)
         {

@@ -43,6 +43,11 @@ internal static class InputValidator
     /// <param name="fleetSize">The sum of their <see cref="CompiledModel.SizePerAsset"/>.</param>
     public static string? NewAssetFault(string asset, int assetCount, int fleetSize, CompiledModelSet models)
     {
+        if (asset == MonitorState.AssetName)
+        {
+            return $"the asset name '{asset}' is kept for the monitor's own alarms";
+        }
+
         if (models.Find(asset) is not { } compiled)
         {
             return models.Models.WhyNoneFor(asset);

@@ -1,4 +1,5 @@
 using Sparewatch.Core.Alarms;
+using Sparewatch.Core.Derived;
 using Sparewatch.Core.Health;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
@@ -23,8 +24,10 @@ internal static class SystemRiskAlarm
     /// <summary>The message is reworded when the figures that it quotes have moved by this share.</summary>
     private const double RewordShare = 0.1;
 
-    public static void Review(SystemChange figures, RiskCalculator risk, AssetModel model, AssetAlarms alarms)
+    public static void Review(SystemChange figures, RiskCalculator risk, AssetEngine asset)
     {
+        var model = asset.Model;
+        var alarms = asset.Alarms;
         var failure = figures.FailureProbability;
         var interruption = figures.InterruptionProbability;
         var hasOwnLimit = model.RiskLimit is not null;
@@ -43,7 +46,7 @@ internal static class SystemRiskAlarm
         {
             alarms.Clear(alarm);
         }
-        else if (alarm is null && probability > limit)
+        else if (alarm is null && probability > limit && !AwaitsFirstReport(asset))
         {
             var facts = new AlarmFacts { QuotedValue = quoted };
             alarms.Raise(AlarmKind.SystemRisk, new AlarmSubject(Block: null), Describe(figures, risk, model), facts);
@@ -53,6 +56,20 @@ internal static class SystemRiskAlarm
             alarms.FactsOf(alarm).QuotedValue = quoted;
             alarms.Reword(alarm, Describe(figures, risk, model));
         }
+    }
+
+    /// <summary>
+    /// Hardware that is years old is likely to have failed, until it is first heard. That is no news while its first
+    /// sample is not yet overdue.
+    /// </summary>
+    private static bool AwaitsFirstReport(AssetEngine asset)
+    {
+        bool IsAwaited(BlockMonitor block) =>
+            block is { Health: HealthState.Unknown, LastDataTime: null }
+            && block.Use?.Present != Use.Idle
+            && asset.State.Now < block.StaleAt;
+
+        return asset.State.InService is not null && asset.Blocks.Any(IsAwaited);
     }
 
     private static bool IsQuoteCurrent(double? quoted, double present) =>

@@ -129,7 +129,7 @@ internal sealed class ParameterMonitor
     public bool IsFrozen
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => State.Flat is { } flat && flat.Observed >= Parameter.FlatAfter && IsCurrent;
+        get => State.Flat is { } flat && flat.HasLasted(Parameter.FlatAfter!.Value) && IsCurrent;
     }
 
     /// <summary>Whether the device's clock has fallen back, so that its new samples look late.</summary>
@@ -242,7 +242,8 @@ internal sealed class ParameterMonitor
         {
             var mode = _mode.WordAt(time);
             var hasNoValue = ModeSource is not null && mode is (null or DerivedChannel.NoValue);
-            sampleClass = sampleClass with { Mode = mode, IsModeStale = hasNoValue || time >= ModeStaleAt };
+            var isStale = hasNoValue || time >= ModeStaleAt || IsModeFromEarlierContact(time);
+            sampleClass = sampleClass with { Mode = mode, IsModeStale = isStale };
         }
 
         return _block.Use is { } use ? sampleClass with { Use = use.Record.At(time) } : sampleClass;
@@ -370,7 +371,23 @@ internal sealed class ParameterMonitor
     /// Applies the mode channel's newest sample, which may have arrived after the samples that it affects.
     /// </summary>
     /// <returns>Whether any samples were evaluated again.</returns>
-    public bool FollowMode()
+    public bool FollowMode() => FollowModeFromItsTime() | Revision.ApplyFirstModeOfContact(_mode!);
+
+    /// <summary>
+    /// Whether a sample in a contact has only a mode that outlived its <c>stale_after</c> in the gap before. That is
+    /// no cause for an alarm, but the asset may have changed its mode many times since.
+    /// </summary>
+    private bool IsModeFromEarlierContact(DateTime time)
+    {
+        if (_block.Contacts?.Windows.At(time) is not { } contact || !(ModeHeardAt < contact.Start))
+        {
+            return false;
+        }
+
+        return time >= (ModeSource?.ExpiryOf(time) ?? ModeHeardAt + _modeStaleAfter);
+    }
+
+    private bool FollowModeFromItsTime()
     {
         var mode = _mode!;
         if (ModeSource is not null)

@@ -1,9 +1,11 @@
+using Sparewatch.Core.Contacts;
 using Sparewatch.Core.Inputs;
+using Sparewatch.Core.Models;
 using Sparewatch.Core.State;
 
 namespace Sparewatch.Core.Health;
 
-/// <summary>Judges a channel's past samples again, after a derived channel has changed what was known of them.</summary>
+/// <summary>Judges a channel's past samples again, after another channel has changed what was known of them.</summary>
 internal readonly struct SampleRevision(ParameterMonitor parameter)
 {
     /// <summary>Gives the samples from a time on the mode and the use that are now on record for them.</summary>
@@ -38,6 +40,42 @@ internal readonly struct SampleRevision(ParameterMonitor parameter)
         }
 
         return hasChanged;
+    }
+
+    /// <summary>
+    /// Judges the samples that came before any mode in a contact by the first mode that it brings. Otherwise a mode
+    /// that ends each pass would leave all of them unjudged.
+    /// </summary>
+    /// <returns>Whether any were evaluated again.</returns>
+    public bool ApplyFirstModeOfContact(ModeState mode)
+    {
+        if (parameter.Block.Contacts?.Windows.At(mode.At) is not { } contact)
+        {
+            return false;
+        }
+
+        var isEarly = mode.At - contact.Start <= ContactWindows.MinSilenceInContact;
+        if (!isEarly || mode.Word is null or DerivedChannel.NoValue || !(parameter.State.LastAt >= contact.Start))
+        {
+            return false;
+        }
+
+        bool LacksMode(SampleRun run) => run.Class.IsModeStale && run.From >= contact.Start && run.From < mode.At;
+
+        SampleRun InMode(SampleRun run) =>
+            run with
+            {
+                Class = run.Class with { Mode = mode.Word, IsModeStale = false },
+            };
+
+        var runs = parameter.Log.Read().SelectMany(run => run.SplitAt(contact.Start)).ToList();
+        if (!runs.Exists(LacksMode))
+        {
+            return false;
+        }
+
+        parameter.Rewrite(runs.ConvertAll(run => LacksMode(run) ? InMode(run) : run));
+        return true;
     }
 
     /// <summary>Replaces the samples from the first of these on.</summary>
