@@ -1,5 +1,4 @@
 using Sparewatch.Core.Engine;
-using Sparewatch.Core.Primitives;
 using Sparewatch.Core.Results;
 using Sparewatch.Core.State;
 using Sparewatch.Ingest.Journal;
@@ -131,7 +130,8 @@ internal sealed partial class ClusterNode : IShardHost, IDisposable
         var shard = $"shard {replica.Index}";
         if (replica.Progress.Owner is not { } owner)
         {
-            return $"{shard} has no owner: a node is taking over, or NATS has no quorum";
+            var cause = replica.Stream.Refusal ?? "a node is taking over, or NATS has no quorum";
+            return $"{shard} has no owner: {cause}";
         }
 
         if (replica.Ownership is { } own)
@@ -155,7 +155,7 @@ internal sealed partial class ClusterNode : IShardHost, IDisposable
         await _join.VerifyAsync(_node.Cluster, _node.Factory.Fleet, stop);
         if (await _node.Requests.IsNameTakenAsync(stop))
         {
-            throw new BadInputException($"A node named {_node.Name} is running already; give this one another --node.");
+            throw NodeReports.NameIsTaken(_node.Name);
         }
 
         return warnings;
@@ -163,13 +163,15 @@ internal sealed partial class ClusterNode : IShardHost, IDisposable
 
     private List<Task> StartSupport(CancellationToken leaving, CancellationToken stop)
     {
-        var reports = new NodeReports(_node, _replicas);
+        var probe = new BrokerProbe(_node);
+        var reports = new NodeReports(_node, _replicas, probe);
         var streams = new StreamMaintenance(_node, _replicas, _node.LoggerOf<StreamMaintenance>());
         Func<Task>[] loops =
         [
             () => new RequestServer(_node.Nats, _node.Cluster, _replicas).RunAsync(stop),
             () => reports.ListenAsync(stop),
             () => reports.SendAsync(leaving, stop),
+            () => probe.RunAsync(stop),
             () => streams.WatchAsync(stop),
             () => streams.TrimAsync(stop),
             () => AdoptModelFileAndSpreadShardsAsync(stop),
@@ -184,7 +186,7 @@ internal sealed partial class ClusterNode : IShardHost, IDisposable
         {
             await Task.Delay(MoveInterval, stop);
             hasAdopted = hasAdopted || await TryAdoptModelFileAsync();
-            if (_node.View.Choice().MoveFrom(_node.Name) is { } move)
+            if ((_node.View.MoveToReachBroker() ?? _node.View.Choice().MoveFrom(_node.Name)) is { } move)
             {
                 _replicas[move.Shard].Ownership?.HandOver(move.Successor);
             }

@@ -48,11 +48,30 @@ internal sealed class ClusterView(string self, IReadOnlyList<ShardReplica> repli
     {
         var versions = LiveReports.ToDictionary(report => report.Name, report => ServerCheck.NumberOf(report.Version));
         var earliest = versions.Values.Min();
+
+        // An earlier version might not read what a later one writes.
+        var upgraded = versions.Keys.Where(node => versions[node] > earliest);
+        var cutOff = LiveReports.Where(report => report.ReachesBroker == false).Select(report => report.Name);
         return new OwnerChoice(
             [.. replicas.Select(replica => replica.Progress.Owner)],
             [.. replicas.Select(replica => ReadyNodes(replica.Index))],
-            upgraded: versions.Keys.Where(node => versions[node] > earliest).ToHashSet()
+            lastResorts: upgraded.Concat(cutOff).ToHashSet()
         );
+    }
+
+    /// <summary>A shard that this node should give away because it cannot reach the broker, while another node can.</summary>
+    public ShardMove? MoveToReachBroker()
+    {
+        bool? Reaches(string node) => _heard.GetValueOrDefault(node)?.Report.ReachesBroker;
+
+        var owned = replicas.FirstOrDefault(replica => replica.Ownership?.Service.Link.IsConnected == false);
+        if (owned is null || Reaches(self) != false)
+        {
+            return null;
+        }
+
+        var successor = ReadyNodes(owned.Index).Find(node => Reaches(node) == true);
+        return successor is null ? null : new ShardMove(owned.Index, successor);
     }
 
     /// <summary>Says why the loss of one more node or server could stop the monitor, or lose pages.</summary>

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Microsoft.Data.Sqlite;
 using Sparewatch.Core.State;
 using Sparewatch.Monitor.Service;
 
@@ -11,7 +12,16 @@ internal sealed record NodeReport(
     [property: JsonPropertyName("version")] string Version,
     [property: JsonPropertyName("outputs")] IReadOnlyList<string> Outputs,
     [property: JsonPropertyName("shards")] IReadOnlyList<ReplicaReport> Shards
-);
+)
+{
+    /// <summary>Random for each start, so that two nodes with one name can tell.</summary>
+    [JsonPropertyName("instance")]
+    public Guid Instance { get; init; }
+
+    /// <inheritdoc cref="BrokerProbe.Reaches"/>
+    [JsonPropertyName("reaches_broker")]
+    public bool? ReachesBroker { get; init; }
+}
 
 /// <summary>How a node's copy of one shard is doing.</summary>
 /// <param name="Lag">How many records it has yet to store.</param>
@@ -41,6 +51,16 @@ internal sealed record OwnerReport(
     [property: JsonPropertyName("health")] ShardHealth Health
 )
 {
-    public static OwnerReport Of(ShardService service) =>
-        new(service.NotReadyReason, service.HoldsUpInput, [.. service.Faults()], service.Health());
+    /// <returns>Null while the shard's store cannot be read. The other nodes then say that it has not reported.</returns>
+    public static OwnerReport? Of(ShardService service)
+    {
+        try
+        {
+            return new(service.NotReadyReason, service.HoldsUpInput, [.. service.Faults()], service.Health());
+        }
+        catch (Exception error) when (error is SqliteException or IOException)
+        {
+            return null;
+        }
+    }
 }

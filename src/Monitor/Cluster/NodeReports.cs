@@ -5,11 +5,16 @@ using Sparewatch.Core.Primitives;
 namespace Sparewatch.Monitor.Cluster;
 
 /// <summary>Tells the other nodes how this one is doing, and hears the same from them.</summary>
-internal sealed class NodeReports(NodeContext node, IReadOnlyList<ShardReplica> replicas)
+internal sealed class NodeReports(NodeContext node, IReadOnlyList<ShardReplica> replicas, BrokerProbe probe)
 {
     private static readonly string Version = typeof(NodeReports)
         .Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!
         .InformationalVersion;
+
+    private readonly Guid _instance = Guid.NewGuid();
+
+    public static BadInputException NameIsTaken(string name) =>
+        new($"A node named {name} is running already; give this one another --node.");
 
     /// <param name="leaving">From then on, the node asks for no more shards.</param>
     public async Task SendAsync(CancellationToken leaving, CancellationToken stop)
@@ -18,7 +23,11 @@ internal sealed class NodeReports(NodeContext node, IReadOnlyList<ShardReplica> 
         do
         {
             var shards = replicas.Select(replica => ReplicaReport.Of(replica, leaving.IsCancellationRequested));
-            var report = new NodeReport(node.Name, Version, OutputNames(), [.. shards]);
+            var report = new NodeReport(node.Name, Version, OutputNames(), [.. shards])
+            {
+                Instance = _instance,
+                ReachesBroker = probe.Reaches,
+            };
             node.View.Take(report);
             await node.Nats.AnnounceAsync(
                 node.Cluster.ReportsSubject(),
@@ -35,9 +44,19 @@ internal sealed class NodeReports(NodeContext node, IReadOnlyList<ShardReplica> 
         );
         await foreach (var message in messages)
         {
-            if (Parse(message.Data) is { } report && report.Name != node.Name)
+            if (Parse(message.Data) is not { } report)
+            {
+                continue;
+            }
+
+            if (report.Name != node.Name)
             {
                 node.View.Take(report);
+            }
+            else if (report.Instance < _instance)
+            {
+                // Two nodes with one name have started together, and only one of them gives way.
+                throw NameIsTaken(node.Name);
             }
         }
     }

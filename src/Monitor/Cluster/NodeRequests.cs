@@ -26,7 +26,17 @@ internal sealed class NodeRequests(NatsLink nats, ClusterIdentity cluster, IRead
     {
         if (replicas[shard].Ownership is { } own)
         {
-            await own.Service.StoreAsync(batches).WaitAsync(stop);
+            // A write loop that hangs would never answer, but it does lose its lease.
+            var stored = own.Service.StoreAsync(batches);
+            while (!stored.IsCompleted && own.Lease.LossCause is null)
+            {
+                stop.ThrowIfCancellationRequested();
+                await stored
+                    .WaitAsync(ClusterTimes.Heartbeat, stop)
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+
+            await (stored.IsCompleted ? stored : throw new LeaseLostException($"This node has lost shard {shard}."));
             return;
         }
 

@@ -10,14 +10,11 @@ internal sealed record ShardMove(int Shard, string Successor);
 /// </remarks>
 /// <param name="owners">Each shard's owner, or null.</param>
 /// <param name="readyNodes">For each shard, the nodes other than its owner that could take it over at once.</param>
-/// <param name="upgraded">
-/// The nodes with a later version than some other live node. They own a shard only when no other can, because an
-/// earlier version might not read what they write.
-/// </param>
+/// <param name="lastResorts">The nodes that should own a shard only when no other can.</param>
 internal sealed class OwnerChoice(
     IReadOnlyList<string?> owners,
     IReadOnlyList<IReadOnlyList<string>> readyNodes,
-    IReadOnlySet<string> upgraded
+    IReadOnlySet<string> lastResorts
 )
 {
     /// <summary>Each node in line waits this much longer, which is enough for the one before to claim.</summary>
@@ -27,14 +24,14 @@ internal sealed class OwnerChoice(
     public TimeSpan SilenceBeforeClaim(string node, int shard, StreamProgress progress)
     {
         // A node's own last record is from a lease that it has lost, or from before its restart.
-        var isOwnRecord = progress.Writer == node && !progress.IsReleased && !upgraded.Contains(node);
+        var isOwnRecord = progress.Writer == node && !progress.IsReleased && !lastResorts.Contains(node);
         if (isOwnRecord || progress.Successor == node)
         {
             return TimeSpan.Zero;
         }
 
         var isFree = progress.Position == 0 || progress is { IsReleased: true, Successor: null };
-        var line = LeastLoadedFirst(readyNodes[shard].Append(node)).OrderBy(upgraded.Contains);
+        var line = LeastLoadedFirst(readyNodes[shard].Append(node)).OrderBy(lastResorts.Contains);
         var ahead = line.TakeWhile(other => other != node).Count();
         return (isFree ? TimeSpan.Zero : ClusterTimes.Lease) + (ahead * TurnLength);
     }
@@ -50,7 +47,7 @@ internal sealed class OwnerChoice(
         // The first shard goes last, because the MQTT session moves with it.
         for (var shard = owners.Count - 1; shard >= 0; shard--)
         {
-            var successor = LeastLoadedFirst(readyNodes[shard].Except(upgraded)).FirstOrDefault();
+            var successor = LeastLoadedFirst(readyNodes[shard].Except(lastResorts)).FirstOrDefault();
             if (owners[shard] == node && successor is not null && LoadOf(node) - LoadOf(successor) > 1)
             {
                 return new ShardMove(shard, successor);

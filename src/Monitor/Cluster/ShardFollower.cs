@@ -39,6 +39,7 @@ internal sealed partial class ShardFollower(ShardReplica replica, NodeContext no
             }
             catch (Exception error) when (NatsLink.IsTransient(error))
             {
+                replica.Stream.NoteFailure(error);
                 stop.WaitHandle.WaitOne(ClusterTimes.RetryPause);
             }
 

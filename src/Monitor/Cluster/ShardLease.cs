@@ -94,7 +94,7 @@ internal sealed class ShardLease(ShardStream stream, string node, StreamProgress
             }
             else if (!IsHeld)
             {
-                End("no quorum of the NATS servers answers");
+                End(stream.Refusal ?? "no quorum of the NATS servers answers");
             }
             else
             {

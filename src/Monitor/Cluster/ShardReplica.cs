@@ -34,8 +34,8 @@ internal sealed partial class ShardReplica : IDisposable
 
     public int Index => Reader.Place.Index;
 
-    /// <summary>Null while this node follows.</summary>
-    public ShardOwnership? Ownership => _ownership;
+    /// <summary>Null while this node follows, and from the moment that its lease ends.</summary>
+    public ShardOwnership? Ownership => _ownership is { Lease.LossCause: null } own ? own : null;
 
     public StreamProgress Progress
     {
@@ -53,7 +53,8 @@ internal sealed partial class ShardReplica : IDisposable
 
     /// <summary>Whether this copy is current, and could serve the shard at once.</summary>
     public bool IsReady =>
-        _ownership is not null || (MayClaim && IsWithin(MaxTimeBehind, Volatile.Read(ref _caughtUpAt)));
+        Ownership is not null
+        || (_ownership is null && MayClaim && IsWithin(MaxTimeBehind, Volatile.Read(ref _caughtUpAt)));
 
     public async Task RunAsync(NodeContext node, CancellationToken stop)
     {
@@ -135,7 +136,9 @@ internal sealed partial class ShardReplica : IDisposable
 
             if (end != OwnershipEnd.Released && !stop.IsCancellationRequested)
             {
-                new StoreRetry(Reader.Folder, logger).UntilWritten(Reopen);
+                var retry = new StoreRetry(Reader.Folder, logger);
+                using var givingUp = stop.Register(retry.GiveUp);
+                retry.UntilWritten(Reopen);
             }
         }
     }
@@ -153,6 +156,7 @@ internal sealed partial class ShardReplica : IDisposable
             // A lease that was lost must not look as if it still ran.
             _followed = lease.Progress.IsReleased ? lease.Progress : StreamProgress.StartingAt(lease.Progress.Position);
             _ownership = null;
+            NoteCaughtUp();
         }
     }
 

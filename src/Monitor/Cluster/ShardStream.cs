@@ -37,6 +37,9 @@ internal sealed class ShardStream(NatsLink nats, ClusterIdentity cluster, int sh
 
     public int MaxBodyBytes => nats.MaxPartBytes;
 
+    /// <summary>What NATS last gave as its reason to refuse a request, such as a full disk; null once it works.</summary>
+    public string? Refusal { get; private set; }
+
     private string Name => cluster.StreamName(shard);
 
     public async Task CreateAsync(CancellationToken stop)
@@ -78,6 +81,7 @@ internal sealed class ShardStream(NatsLink nats, ClusterIdentity cluster, int sh
             }
 
             answer.EnsureSuccess();
+            Refusal = null;
             var announcement = new byte[sizeof(long)];
             BinaryPrimitives.WriteInt64LittleEndian(announcement, position);
             _ = nats.AnnounceAsync(cluster.AppendedSubject(shard), announcement);
@@ -85,9 +89,13 @@ internal sealed class ShardStream(NatsLink nats, ClusterIdentity cluster, int sh
         }
         catch (Exception error) when (NatsLink.IsTransient(error))
         {
+            NoteFailure(error);
             return AppendResult.Unknown;
         }
     }
+
+    public void NoteFailure(Exception error) =>
+        Refusal = error is NatsJSApiException refusal ? $"NATS says: {refusal.Error.Description}" : null;
 
     /// <summary>Calls back with the place of each record that an owner announces. Some may be missed.</summary>
     public async Task WatchAsync(Action<long> onAppended, CancellationToken stop)

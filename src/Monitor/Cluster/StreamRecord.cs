@@ -39,12 +39,13 @@ internal sealed record StreamRecord(RecordKind Kind, string Node, byte[] Body)
     public static StreamRecord Unpack(ReadOnlySpan<byte> packed)
     {
         var reader = new ByteReader(ChecksumCodec.Decode(packed));
-        if (reader.ReadCount() > FormatVersion)
+        var version = reader.ReadCount();
+        var kind = (RecordKind)reader.ReadCount();
+        if (version > FormatVersion || !Enum.IsDefined(kind))
         {
             throw new BadInputException("Another node writes a newer format than this Sparewatch reads; upgrade it.");
         }
 
-        var kind = (RecordKind)reader.ReadCount();
         var node = Encoding.UTF8.GetString(reader.ReadSized());
         var settled = (long)reader.ReadCount();
         var previousCommit = (long)reader.ReadCount();

@@ -149,6 +149,22 @@ public sealed class ClusterTests
         Assert.Empty((await strict.ClusterAsync()).GetProperty("warnings").EnumerateArray());
     }
 
+    [Fact]
+    public async Task An_owner_that_alone_cannot_reach_the_broker_hands_its_shard_over()
+    {
+        await using var room = await ControlRoom.StartAsync(servers: 1);
+        using var path = new FaultProxy(room.Broker.Port);
+        var owner = room.AddNode("a");
+        await owner.StartAsync("--broker", $"mqtt://127.0.0.1:{path.Port}", "--model", room.ModelFile);
+        var follower = room.AddNode("b");
+        await follower.StartAsync("--broker", room.Broker.Url);
+
+        path.Dispose();
+        await room.SendAsync("sat-1", first: 0, count: 10);
+        await follower.Process.ReachAsync("accepted", 10);
+        Assert.Equal(["b"], await follower.OwnersAsync());
+    }
+
     internal static async Task<string> RefusalAsync(string[] options)
     {
         using var process = new MonitorProcess(MonitorProcess.RunArguments(options));
