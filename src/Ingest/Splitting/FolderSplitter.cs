@@ -23,12 +23,13 @@ internal static class FolderSplitter
 
         using var folderLock = FolderLock.Take(folder, AdviceIfInUse);
         var scratch = Directory.CreateDirectory($"{target}.{Path.GetRandomFileName()}.part").FullName;
+        var copy = Path.Combine(scratch, "before");
         try
         {
             var draft = Path.Combine(scratch, "after");
             var assetCounts = Recording.ReportingDamage(folder, () =>
             {
-                using var source = new SplitSource(folder, Path.Combine(scratch, "before"), stop);
+                using var source = new SplitSource(folder, copy, stop);
                 return Build(source, draft, count, stop);
             });
             if (Directory.Exists(target))
@@ -38,6 +39,11 @@ internal static class FolderSplitter
 
             Directory.Move(draft, target);
             return assetCounts;
+        }
+        catch (BadInputException error) when (error.Message.Contains(copy, StringComparison.Ordinal))
+        {
+            // Damage that is found in the copy lies in the original.
+            throw new BadInputException(error.Message.Replace(copy, folder, StringComparison.Ordinal), error);
         }
         finally
         {

@@ -83,7 +83,7 @@ internal sealed class MergedRecording : Recording
     public override void Dispose() => _stores.ForEach(store => store.Dispose());
 
     /// <returns>The number of groups played.</returns>
-    private static int PlayUpTo(DateTime clock, Recording shard, JournalApplier applier)
+    private static int PlayUpTo(DateTime clock, StoredRecording shard, JournalApplier applier)
     {
         using var journal = new ShardJournal(shard, applier.Clock);
         var groups = 0;

@@ -190,8 +190,7 @@ public sealed class SplitTests : IDisposable
         Assert.Contains("is not a data folder", await ErrorAsync(_files.PathOf("missing"), target));
         Assert.Contains("exists already", await ErrorAsync(Folder, Folder));
         Assert.Contains("lies inside", await ErrorAsync(Folder, Path.Combine(Folder, "new")));
-        var damage = await ErrorAsync(Folder, target);
-        Assert.Contains("is damaged", damage);
+        Assert.Contains($"{Path.Combine(Folder, "shard-2")} is damaged", await ErrorAsync(Folder, target));
     }
 
     private static void TakeCritical(ShardedRun run, int fromMinute, int untilMinute)
