@@ -45,7 +45,7 @@ public class ShardedServiceTests
                 null,
                 "application/yaml"
             );
-            (await service.Http.PutAsync("/api/v1/model", model)).EnsureSuccessStatusCode();
+            (await service.Http.PutAsync("/api/v1/model?by=flight", model)).EnsureSuccessStatusCode();
 
             // Only the new model makes this value critical.
             await using var stream = await service.Http.GetStreamAsync("/api/v1/stream");
