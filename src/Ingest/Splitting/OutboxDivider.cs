@@ -10,7 +10,7 @@ internal static class OutboxDivider
     {
         var presentModel = source.Shards[0].Engine.Models.Text;
         var outboxes = targets.Stores.ConvertAll(store => new NewOutbox(store, presentModel));
-        var samples = new List<(JournalEntry Sample, double Expected)>();
+        var reader = new OutboxReader();
         foreach (var shard in source.Shards)
         {
             var rows = shard.Store.Rows(
@@ -20,9 +20,8 @@ internal static class OutboxDivider
             foreach (var (id, clock) in rows)
             {
                 stop.ThrowIfCancellationRequested();
-                samples.Clear();
-                shard.Store.ReadOutbox(after: id - 1, upTo: id, enoughSamples: int.MaxValue, samples);
-                foreach (var (sample, expected) in samples)
+                reader.Read(shard.Store, after: id - 1, upTo: id, enoughSamples: int.MaxValue);
+                foreach (var (sample, expected) in reader.Samples)
                 {
                     var place = places.Of(shard.Applier.Series[sample.Series]);
                     outboxes[place.Shard].Add(sample with { Series = place.Number }, expected);

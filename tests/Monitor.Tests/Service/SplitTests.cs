@@ -212,8 +212,9 @@ public sealed class SplitTests : IDisposable
             var store = shard.Store;
             foreach (var id in store.Rows(row => row.GetInt64(0), "SELECT id FROM outbox"))
             {
-                List<(JournalEntry Sample, double Expected)> samples = [];
-                store.ReadOutbox(id - 1, id, int.MaxValue, samples);
+                var reader = new OutboxReader();
+                reader.Read(store, id - 1, id, int.MaxValue);
+                var samples = reader.Samples;
                 var model = store.EarlierModelOfOutbox(id - 1)?.Text ?? shard.Engine.Models.Text;
                 lines.AddRange(
                     samples.Select(each =>
