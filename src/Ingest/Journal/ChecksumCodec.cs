@@ -24,9 +24,10 @@ internal static class ChecksumCodec
     /// <summary>The Brotli quality for pages, which are kept.</summary>
     public const int CompactQuality = 4;
 
+    public const int HeaderBytes = 9;
+
     private const int FlagOffset = 4;
     private const int LengthOffset = 5;
-    private const int HeaderBytes = 9;
 
     /// <summary>Brotli's window, 128 kB. The size was only tuned.</summary>
     private const int WindowBits = 17;
@@ -47,6 +48,10 @@ internal static class ChecksumCodec
         ArrayPool<byte>.Shared.Return(buffer);
         return bytes;
     }
+
+    /// <summary>Encodes without compression, into bytes that are <see cref="HeaderBytes"/> longer.</summary>
+    public static void EncodeInto(ReadOnlySpan<byte> content, Span<byte> bytes) =>
+        WriteWithHeader(content, content.Length, isCompressed: false, bytes);
 
     /// <param name="buffer">Where to decompress. Without one, a new array is made.</param>
     public static ReadOnlySpan<byte> Decode(ReadOnlySpan<byte> bytes, IBufferWriter<byte>? buffer = null)
@@ -84,11 +89,16 @@ internal static class ChecksumCodec
     private static byte[] WithHeader(ReadOnlySpan<byte> body, int contentLength, bool isCompressed)
     {
         var bytes = new byte[HeaderBytes + body.Length];
-        bytes[FlagOffset] = (byte)(isCompressed ? 1 : 0);
-        BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(LengthOffset), contentLength);
-        body.CopyTo(bytes.AsSpan(HeaderBytes));
-        BinaryPrimitives.WriteUInt32LittleEndian(bytes, Checksum(bytes.AsSpan(FlagOffset)));
+        WriteWithHeader(body, contentLength, isCompressed, bytes);
         return bytes;
+    }
+
+    private static void WriteWithHeader(ReadOnlySpan<byte> body, int contentLength, bool isCompressed, Span<byte> bytes)
+    {
+        bytes[FlagOffset] = (byte)(isCompressed ? 1 : 0);
+        BinaryPrimitives.WriteInt32LittleEndian(bytes[LengthOffset..], contentLength);
+        body.CopyTo(bytes[HeaderBytes..]);
+        BinaryPrimitives.WriteUInt32LittleEndian(bytes, Checksum(bytes[FlagOffset..]));
     }
 
     private static uint Checksum(ReadOnlySpan<byte> bytes)

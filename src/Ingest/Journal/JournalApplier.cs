@@ -20,8 +20,11 @@ internal sealed class JournalApplier
     /// hold what its own models concluded, and the engine makes its own.
     /// </param>
     public JournalApplier(Snapshot start, Action<Change> output, ModelSet? otherModel = null)
+        : this(start.Read(), output, otherModel) { }
+
+    public JournalApplier(SnapshotState start, Action<Change> output, ModelSet? otherModel = null)
     {
-        var (models, fleet, assets, series) = start.Read();
+        var (models, fleet, assets, series) = start;
         Engine = new FleetEngine(models, output, fleet, assets);
         Engine.SampleDerived += (asset, in sample, expected, ordinal) =>
             OnSampleAccepted?.Invoke(asset, sample, expected, ordinal);

@@ -1,66 +1,80 @@
 using System.Buffers;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Models;
-using Sparewatch.Core.Primitives;
 using Sparewatch.Core.State;
 using Sparewatch.Ingest.Models;
 
 namespace Sparewatch.Ingest.Journal;
 
+/// <summary>What a snapshot holds, in today's form, whichever format it was stored in.</summary>
+internal sealed record SnapshotState(
+    ModelSet Models,
+    FleetState Fleet,
+    IReadOnlyList<AssetState> Assets,
+    SeriesList Series
+);
+
+/// <summary>Gives a snapshot's part, which it may put in the buffer. Several threads call it at once.</summary>
+internal delegate ReadOnlyMemory<byte> PartReader(int number, ArrayBufferWriter<byte> buffer);
+
 /// <summary>The engine's whole state at one point of the journal.</summary>
-/// <remarks>
-/// Each part is checksummed JSON. The head comes first, then one part for each asset, then the series in runs. Parts
-/// are packed and unpacked in parallel.
-/// </remarks>
+/// <remarks>The head comes first, then one part for each asset, then the series in runs.</remarks>
 internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
 {
     private const int FormatVersion = 2;
 
-    /// <summary>Keeps each part small in a fleet with many channels. The size was only tuned.</summary>
-    private const int SeriesInPart = 10_000;
+    /// <summary>A run of this many takes about as long to pack as an asset of a hundred channels.</summary>
+    private const int SeriesInPart = 2_000;
 
     /// <summary>The state before any input.</summary>
     public static Snapshot Initial(string modelText, ShardPlace? shard = null) =>
-        new(
-            Pack([new Head(modelText, new FleetState { Shard = shard ?? ShardPlace.Whole }, Assets: 0, FormatVersion)])
-        );
+        Pack([new Head(modelText, new FleetState { Shard = shard ?? ShardPlace.Whole }, Assets: 0, FormatVersion)]);
 
-    public static Snapshot Of(FleetEngine engine, SeriesList series)
+    public static Snapshot Of(FleetEngine engine, SeriesList series) => Pack(ContentsOf(engine, series));
+
+    /// <summary>Lists what goes in each part. The runs of series are copies, and the rest is the live state.</summary>
+    public static object[] ContentsOf(FleetEngine engine, SeriesList series)
     {
         var head = new Head(engine.Models.Text, engine.State, engine.Assets.Count, FormatVersion);
         var assets = engine.Assets.Select(asset => asset.State);
         var runs = series.All.Chunk(SeriesInPart).Select(SeriesRun.Of);
-        return new Snapshot(Pack([head, .. assets, .. runs]));
+        return [head, .. assets, .. runs];
     }
 
-    /// <summary>The state in today's form, whichever format it was stored in.</summary>
-    public (ModelSet Models, FleetState Fleet, IReadOnlyList<AssetState> Assets, SeriesList Series) Read()
+    /// <summary>Unpacks the parts in parallel as they are read, so that they need not all be in memory.</summary>
+    public static SnapshotState Read(int partCount, PartReader readPart)
     {
-        var head = Unpack<Head>(Parts.Take(1)).SingleOrDefault()
-            ?? throw new InvalidDataException("there is no snapshot");
-        if (head.Assets >= Parts.Count)
+        if (partCount == 0)
+        {
+            throw new InvalidDataException("there is no snapshot");
+        }
+
+        var head = Unpack<Head>(readPart, first: 0, count: 1)[0];
+        if (head.Assets < 0 || head.Assets >= partCount)
         {
             throw new InvalidDataException("a snapshot lacks some of its assets");
         }
 
-        var series = ReadSeries(Parts.Skip(1 + head.Assets));
+        var firstRun = 1 + head.Assets;
+        var series = ListOf(Unpack<SeriesRun>(readPart, firstRun, partCount - firstRun));
         var models = StoredModels.Parse(head.Model);
-        var assetParts = Parts.Skip(1).Take(head.Assets);
         if (head.Version != 1)
         {
-            return (models, head.Fleet, Unpack<AssetState>(assetParts), series);
+            return new SnapshotState(models, head.Fleet, Unpack<AssetState>(readPart, first: 1, head.Assets), series);
         }
 
-        var model = models.All[0];
-        var upgraded = assetParts.Select(part => FormatOneState.Read(Unpack<JsonObject>([part])[0], model)).ToArray();
+        var upgraded = Enumerable
+            .Range(1, head.Assets)
+            .Select(number => FormatOneState.Read(Unpack<JsonObject>(readPart, number, count: 1)[0], models.All[0]));
         head.Fleet.HasFormatOneIds = true;
-        return (models, head.Fleet, upgraded, series);
+        return new SnapshotState(models, head.Fleet, [.. upgraded], series);
     }
 
-    private static SeriesList ReadSeries(IEnumerable<byte[]> parts)
+    public SnapshotState Read() => Read(Parts.Count, (number, _) => Parts[number]);
+
+    private static SeriesList ListOf(SeriesRun[] runs)
     {
         // Each name recurs in many series, which share one string to save memory.
         var names = new Dictionary<string, string>();
@@ -71,7 +85,7 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
         }
 
         var list = new SeriesList();
-        foreach (var run in Unpack<SeriesRun>(parts))
+        foreach (var run in runs)
         {
             foreach (var (asset, channel, newestTicks) in run.Assets.Zip(run.Channels, run.Newest))
             {
@@ -83,20 +97,19 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
         return list;
     }
 
-    private static byte[][] Pack(object[] parts) => ConvertInParallel(parts, PackPart);
+    private static Snapshot Pack(object[] contents) => new(InParallel(contents.Length, (index, codec, _) =>
+            {
+                var pooled = codec.Pack(contents[index]);
+                var part = pooled.ToArray();
+                ArrayPool<byte>.Shared.Return(pooled.Array!);
+                return part;
+            }));
 
-    private static byte[] PackPart(object part, ArrayBufferWriter<byte> buffer)
-    {
-        using var json = new Utf8JsonWriter(buffer, new() { Encoder = Json.Stored.Encoder, SkipValidation = true });
-        JsonSerializer.Serialize(json, part, part.GetType(), Json.Stored);
-        return ChecksumCodec.Encode(buffer.WrittenSpan, ChecksumCodec.FastQuality);
-    }
-
-    private static T[] Unpack<T>(IEnumerable<byte[]> parts)
+    private static T[] Unpack<T>(PartReader readPart, int first, int count)
     {
         try
         {
-            return ConvertInParallel<byte[], T>([.. parts], UnpackPart<T>);
+            return InParallel(count, (index, codec, buffer) => codec.Unpack<T>(readPart(first + index, buffer)));
         }
         catch (AggregateException error)
         {
@@ -104,26 +117,22 @@ internal sealed record Snapshot(IReadOnlyList<byte[]> Parts)
         }
     }
 
-    private static T UnpackPart<T>(byte[] part, ArrayBufferWriter<byte> buffer) =>
-        JsonSerializer.Deserialize<T>(ChecksumCodec.Decode(part, buffer), Json.Stored)
-        ?? throw new InvalidDataException("a snapshot is empty");
-
     /// <summary>
-    /// Each thread reuses one buffer, because a large array for each part would keep the garbage collector busy.
+    /// Each thread reuses its buffers, because a large array for each part would keep the garbage collector busy.
     /// </summary>
-    private static TOut[] ConvertInParallel<TIn, TOut>(TIn[] parts, Func<TIn, ArrayBufferWriter<byte>, TOut> convert)
+    private static T[] InParallel<T>(int count, Func<int, SnapshotPartCodec, ArrayBufferWriter<byte>, T> convert)
     {
-        var results = new TOut[parts.Length];
+        var results = new T[count];
         Parallel.For(
             0,
-            parts.Length,
+            count,
             new() { MaxDegreeOfParallelism = Environment.ProcessorCount },
-            localInit: () => new ArrayBufferWriter<byte>(),
-            body: (index, _, buffer) =>
+            localInit: () => (Codec: new SnapshotPartCodec(), Buffer: new ArrayBufferWriter<byte>()),
+            body: (index, _, local) =>
             {
-                results[index] = convert(parts[index], buffer);
-                buffer.ResetWrittenCount();
-                return buffer;
+                results[index] = convert(index, local.Codec, local.Buffer);
+                local.Buffer.ResetWrittenCount();
+                return local;
             },
             localFinally: _ => { }
         );

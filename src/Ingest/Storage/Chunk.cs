@@ -1,9 +1,12 @@
+using System.Runtime.InteropServices;
 using Sparewatch.Ingest.Journal;
 
 namespace Sparewatch.Ingest.Storage;
 
 /// <summary>A sample as the history stores it.</summary>
 /// <param name="Expected">NaN if the sample moved no expected value. Only charts read it, so a float is enough.</param>
+/// <remarks>Each channel holds dozens in memory, so they are laid out with no padding.</remarks>
+[StructLayout(LayoutKind.Sequential, Pack = sizeof(float))]
 internal readonly record struct HistoryPoint(long Ticks, double Value, float Expected);
 
 /// <summary>Packs and unpacks a chunk, which is a run of one series' samples in time order.</summary>

@@ -36,37 +36,40 @@ internal sealed record DownsampledSeries(
         int maxSamples
     )
     {
-        while (true)
+        // Unlike BEGIN, a savepoint also works within a transaction of the caller's.
+        store.Run("SAVEPOINT samples");
+        try
         {
-            int series;
-            long checkpoint;
-            List<HistoryPoint> unflushed;
+            if (BeginReading(durableEngine, store, asset, channel) is not var (series, unflushed))
+            {
+                return new DownsampledSeries(0, []);
+            }
+
+            unflushed.RemoveAll(point => point.Ticks < from.Ticks || point.Ticks > to.Ticks);
+            return ReadRange(store, series, unflushed, from, to, maxSamples);
+        }
+        finally
+        {
+            store.Run("RELEASE samples");
+        }
+    }
+
+    /// <summary>Fixes what the transaction sees, and copies the samples that are not in it.</summary>
+    private static (int Series, List<HistoryPoint> Unflushed)? BeginReading(
+        DurableEngine durableEngine,
+        Store store,
+        string asset,
+        string channel
+    )
+    {
+        lock (durableEngine.History.FlushLock)
+        {
+            // A transaction sees the store as it was at its first read, and any read will do.
+            _ = store.Version;
             lock (durableEngine.SyncRoot)
             {
-                if (durableEngine.Applier.Series.Of(asset)?.GetValueOrDefault(channel) is not { } known)
-                {
-                    return new DownsampledSeries(0, []);
-                }
-
-                series = known.Number;
-                checkpoint = durableEngine.SnapshotSeq;
-                unflushed = durableEngine.History.Unflushed(known.Number);
-            }
-
-            // Unlike BEGIN, a savepoint also works within a transaction of the caller's.
-            store.Run("SAVEPOINT samples");
-            try
-            {
-                // A checkpoint in between would have moved the same samples into the store, so the read starts again.
-                if (store.Number("SELECT max(seq) FROM snapshots") == checkpoint)
-                {
-                    unflushed.RemoveAll(point => point.Ticks < from.Ticks || point.Ticks > to.Ticks);
-                    return ReadRange(store, series, unflushed, from, to, maxSamples);
-                }
-            }
-            finally
-            {
-                store.Run("RELEASE samples");
+                var series = durableEngine.Applier.Series.Of(asset)?.GetValueOrDefault(channel);
+                return series is null ? null : (series.Number, durableEngine.History.Unflushed(series.Number));
             }
         }
     }

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
@@ -13,53 +12,41 @@ namespace Sparewatch.Ingest.Storage;
 /// <remarks>
 /// Entries are played as they are written, and one transaction then stores them with the changes that they caused. So
 /// nothing is acknowledged or sent that a restart would not find, and a restart repeats no change. Each commit stores a
-/// small page. Its entries also go into a compacted page, which replaces the small ones when it is full or at a
-/// checkpoint. A "seq" is the number of a group, counted from 1.
+/// small page, which the <see cref="PageCompactor"/> later joins with others. A "seq" is the number of a group, counted from 1.
 /// </remarks>
 internal sealed class DurableEngine : IDisposable
 {
     /// <summary>The setting that holds the place in a cluster's stream of the last record stored.</summary>
     public const string PositionSetting = "stream_position";
 
-    // A checkpoint costs time in proportion to the series, so the samples between two grow with them too.
-    private const int MinCheckpointSamples = 50_000;
-    private const int CheckpointSamplesPerSeries = 50;
-
-    /// <summary>An entry with a payload counts as this many samples towards a checkpoint. It was only tuned.</summary>
-    private const int PayloadWeightInSamples = 10;
-
     private readonly JournalPage _commitPage = new();
-    private readonly JournalPage _compactedPage = new();
+    private readonly PageCompactor _compactor;
     private readonly DerivedSamples _derived;
     private readonly List<Change> _changes = [];
     private readonly List<double> _expectedValues = [];
-    private readonly Dictionary<(string Asset, DateTime Time), HashSet<string>> _eventIdentities = [];
+    private readonly EventIdentities _events = new();
 
     // Packing empties a page, so its bytes are held here until the commit succeeds.
     private byte[]? _commitBytes;
     private CommitRecord? _record;
-    private byte[]? _compactedBytes;
 
     /// <summary>The text of the model that the pending entries replace.</summary>
     private string? _replacedModel;
 
     private volatile SharedState _shared;
     private long _position;
-    private long _committedSeq;
-    private long _compactedFromSeq;
-    private long _nonSampleLoad;
     private long _pendingGroups;
 
     private DurableEngine(Store reader, ModelSet? otherModel)
     {
-        var (seq, snapshot) = reader.SnapshotBefore(DateTime.MaxValue);
+        var (seq, snapshot) = reader.ReadNewestSnapshot();
         Applier = new JournalApplier(snapshot, _changes.Add, otherModel);
         _derived = new DerivedSamples(Applier.Series, History);
         Engine.SampleDerived += (asset, in sample, expected, _) => _derived.Add(asset, sample, expected, FillsOutbox);
         Store = reader;
-        SnapshotSeq = seq;
-        _committedSeq = seq;
-        _compactedFromSeq = seq + 1;
+        CommittedSeq = seq;
+        _compactor = new PageCompactor(seq + 1);
+        Checkpoints = new Checkpointer(this, _compactor, seq);
         PlayTail();
         ChangeNumbers = new RowNumbers(Place, reader.LastChange());
         _shared = SharedState.Of(Engine);
@@ -72,8 +59,10 @@ internal sealed class DurableEngine : IDisposable
     /// </summary>
     public Lock SyncRoot { get; } = new();
 
-    /// <summary>The last checkpoint. Samples up to it are in the store, and later ones are in memory.</summary>
-    public long SnapshotSeq { get; private set; }
+    /// <summary>The last group that is stored.</summary>
+    public long CommittedSeq { get; private set; }
+
+    public Checkpointer Checkpoints { get; }
 
     public JournalApplier Applier { get; }
 
@@ -107,11 +96,7 @@ internal sealed class DurableEngine : IDisposable
     /// <summary>Whether committed samples also wait in the <see cref="Outbox"/>.</summary>
     public bool FillsOutbox { get; set; }
 
-    public bool HasUncheckpointed => _committedSeq > SnapshotSeq;
-
-    public bool IsCheckpointDue =>
-        History.Load + _nonSampleLoad
-        >= MinCheckpointSamples + (CheckpointSamplesPerSeries * (long)Applier.Series.All.Count);
+    public bool IsCheckpointDue => Checkpoints.IsDue;
 
     /// <summary>The changes since the last commit. Hold <see cref="SyncRoot"/> to read them.</summary>
     public IReadOnlyList<Change> UnstoredChanges => _changes;
@@ -166,7 +151,7 @@ internal sealed class DurableEngine : IDisposable
     public void Write(in JournalEntry entry)
     {
         _commitPage.Add(entry);
-        _compactedPage.Add(entry);
+        _compactor.Add(entry);
         if (entry.Kind == EntryKind.Tick)
         {
             _pendingGroups++;
@@ -186,7 +171,7 @@ internal sealed class DurableEngine : IDisposable
         }
         else if (entry.Payload is EventEntry report)
         {
-            EventsAt(report.Asset, report.Event.Time).Add(Identity(report.Event));
+            _events.Add(Store, report.Asset, report.Event);
         }
     }
 
@@ -200,12 +185,8 @@ internal sealed class DurableEngine : IDisposable
     }
 
     /// <summary>How many events the asset has at this one's time, and whether it is one of them.</summary>
-    public (int Ordinal, bool IsKnown) TimestampOrdinalOf(string asset, BlockEvent report)
-    {
-        // Only what is to be committed is kept, or a long run of repeats would fill the memory.
-        var known = _eventIdentities.GetValueOrDefault((asset, report.Time)) ?? StoredEventsAt(asset, report.Time);
-        return (known.Count, known.Contains(Identity(report)));
-    }
+    public (int Ordinal, bool IsKnown) TimestampOrdinalOf(string asset, BlockEvent report) =>
+        _events.TimestampOrdinalOf(Store, asset, report);
 
     /// <summary>Stores what was written, which must end with a tick. After a failure it can be called again.</summary>
     /// <param name="writes">More to write in the same transaction.</param>
@@ -223,6 +204,9 @@ internal sealed class DurableEngine : IDisposable
         StoreRecord(_record);
         return changeCount;
     }
+
+    /// <summary>Stores what was written, with writes that no cluster is told of.</summary>
+    public void CommitLocally(Action<Store> writeMore) => StoreRecord(SealRecord([]), writeMore);
 
     /// <summary>
     /// Plays a commit of the shard's owner, to stay warm. The next <see cref="Commit"/> stores it with the owner's
@@ -256,33 +240,7 @@ internal sealed class DurableEngine : IDisposable
     /// commit.
     /// </summary>
     /// <param name="kept">Whether the snapshot stays when the next is taken.</param>
-    public void Checkpoint(bool kept)
-    {
-        if (!HasUncheckpointed)
-        {
-            return;
-        }
-
-        // The page stays open, so that a slow feed's pages still grow large enough to compress.
-        var page = _compactedPage.Count > 0 ? _compactedPage.Pack(ChecksumCodec.CompactQuality) : null;
-        var snapshot = Applier.TakeSnapshot();
-        Store.Commit(() =>
-        {
-            if (page is not null)
-            {
-                Store.AddPage(_compactedFromSeq, _committedSeq, page);
-            }
-
-            History.Flush(Store);
-            Store.AddSnapshot(_committedSeq, Applier.Clock, snapshot, kept);
-        });
-        lock (SyncRoot)
-        {
-            History.ClearFlushed();
-            SnapshotSeq = _committedSeq;
-            _nonSampleLoad = 0;
-        }
-    }
+    public void Checkpoint(bool kept) => Checkpoints.RunWhole(kept);
 
     public void Dispose() => Store.Dispose();
 
@@ -304,28 +262,10 @@ internal sealed class DurableEngine : IDisposable
         engine.Store = Store.OpenToWrite(folder, durable);
         if (upgrade is not null)
         {
-            engine.Upgrade(upgrade);
+            FormatOneHistory.Upgrade(engine, upgrade);
         }
 
         return engine;
-    }
-
-    /// <summary>The stored text that tells an event from the asset's others at the same time.</summary>
-    private static string Identity(BlockEvent report)
-    {
-        var unit = (object?)report.UnitName ?? report.Unit;
-        object?[] fields = [report.Type, report.Block, report.Id, unit, report.Permanent, report.Message];
-        if (report.Type == EventType.Contact)
-        {
-            fields = [.. fields, report.Start, report.End, report.Station, report.Cancelled];
-        }
-
-        if (report.Until is not null)
-        {
-            fields = [.. fields, report.Start, report.Until];
-        }
-
-        return JsonSerializer.Serialize(fields, Json.Compact);
     }
 
     private CommitRecord SealRecord(IReadOnlyList<StoreWrite> writes)
@@ -338,27 +278,20 @@ internal sealed class DurableEngine : IDisposable
 
     private void StoreRecord(CommitRecord record, Action<Store>? writeMore = null)
     {
-        if (_compactedBytes is null && _compactedPage.IsFull && _pendingGroups > 0)
-        {
-            _compactedBytes = _compactedPage.PackAndClear(ChecksumCodec.CompactQuality);
-        }
-
-        var lastSeq = _committedSeq + _pendingGroups;
+        var lastSeq = CommittedSeq + _pendingGroups;
+        var joinedPage = _compactor.Ready;
         Store.Commit(() =>
         {
+            joinedPage?.StoreIn(Store);
             StorePending(record, lastSeq);
             writeMore?.Invoke(Store);
         });
 
-        if (_compactedBytes is not null)
-        {
-            _compactedFromSeq = lastSeq + 1;
-        }
-
+        _compactor.MarkCommitted(lastSeq, joinedPage);
         ChangeNumbers.Confirm(record.Settled);
         ChangeNumbers.NoteStored();
         _shared = SharedState.Of(Engine);
-        _committedSeq = lastSeq;
+        CommittedSeq = lastSeq;
         ClearPending();
     }
 
@@ -367,7 +300,6 @@ internal sealed class DurableEngine : IDisposable
         _pendingGroups = 0;
         _record = null;
         _commitBytes = null;
-        _compactedBytes = null;
         _replacedModel = null;
         lock (SyncRoot)
         {
@@ -376,59 +308,40 @@ internal sealed class DurableEngine : IDisposable
 
         _expectedValues.Clear();
         _derived.MarkCommitted();
-        _eventIdentities.Clear();
+        _events.MarkCommitted();
     }
 
     /// <summary>Plays the entries after the last snapshot. Their changes are dropped, being stored already.</summary>
     private void PlayTail()
     {
         var entries = new List<JournalEntry>();
-        foreach (var page in Store.PagesFrom(SnapshotSeq))
+        var marks = new FlushMarks(Store) { PlayingSeq = CommittedSeq + 1 };
+        History.AlreadyStored = marks;
+        foreach (var page in Store.PagesFrom(CommittedSeq))
         {
             JournalPage.Read(page.Bytes, entries);
             foreach (var entry in JournalPage.SkipGroups(entries, page.GroupsToSkip))
             {
                 Play(entry);
+                if (entry.Kind == EntryKind.Tick)
+                {
+                    marks.PlayingSeq++;
+                }
             }
 
             _changes.Clear();
-            _committedSeq = page.LastSeq;
-            ResumeCompacting(page, entries);
-        }
-    }
-
-    /// <summary>
-    /// Puts the last page that was not full, and the small ones after it, back in the compacted page.
-    /// </summary>
-    private void ResumeCompacting(StoredPage page, List<JournalEntry> entries)
-    {
-        if (_compactedPage.IsFull || _compactedPage.Count + entries.Count >= JournalPage.FullEntries)
-        {
-            _compactedPage.Clear();
-            _compactedFromSeq = page.LastSeq + 1;
-            return;
+            CommittedSeq = page.LastSeq;
+            _compactor.Resume(page, entries);
         }
 
-        if (_compactedPage.Count == 0)
-        {
-            _compactedFromSeq = page.FirstSeq;
-        }
-
-        foreach (var entry in entries)
-        {
-            _compactedPage.Add(entry);
-        }
+        History.AlreadyStored = null;
     }
 
     private void StorePending(CommitRecord record, long lastSeq)
     {
-        if (_compactedBytes is not null)
+        if (_commitBytes is not null)
         {
-            Store.AddPage(_compactedFromSeq, lastSeq, _compactedBytes);
-        }
-        else if (_commitBytes is not null)
-        {
-            Store.AddPage(_committedSeq + 1, lastSeq, _commitBytes);
+            Store.AddPage(CommittedSeq + 1, lastSeq, _commitBytes);
         }
 
         if (_replacedModel is not null)
@@ -442,14 +355,7 @@ internal sealed class DurableEngine : IDisposable
         }
 
         _derived.StorePending(Store, Applier.Clock);
-        foreach (var ((asset, time), identities) in _eventIdentities)
-        {
-            foreach (var identity in identities)
-            {
-                Store.Run("INSERT OR IGNORE INTO events VALUES ($1, $2, $3)", asset, time, identity);
-            }
-        }
-
+        _events.StorePending(Store);
         foreach (var (index, change) in record.Changes.Index())
         {
             Store.AddChange(change, record.Ids.Count > 0 ? record.Ids[index] : null);
@@ -466,30 +372,11 @@ internal sealed class DurableEngine : IDisposable
         }
     }
 
-    /// <summary>Journals the state rebuilt from format 1, so that a restart and a replay reach it too.</summary>
-    private void Upgrade(UpgradeEntry upgrade)
-    {
-        // The clock moves on a moment, so that no new alarm can have the id of an old one.
-        Write(new JournalEntry(EntryKind.Clock, Applier.Clock.AddMilliseconds(1)));
-        Write(JournalEntry.Of(upgrade));
-        Write(new JournalEntry(EntryKind.Tick));
-        StoreRecord(SealRecord([]), store =>
-        {
-            foreach (var alarm in Engine.OpenAlarms)
-            {
-                store.SaveAlarm(alarm);
-            }
-
-            store.Run($"PRAGMA user_version = {Store.FormatVersion}");
-        });
-        Checkpoint(kept: true);
-    }
-
     private double Play(in JournalEntry entry)
     {
+        Checkpoints.Before(entry);
         if (entry.Kind != EntryKind.Sample)
         {
-            _nonSampleLoad += entry.Kind == EntryKind.Note ? PayloadWeightInSamples : 1;
             return Applier.Apply(entry);
         }
 
@@ -499,27 +386,4 @@ internal sealed class DurableEngine : IDisposable
         History.Add(entry.Series, newest, new HistoryPoint(entry.Time.Ticks, value, (float)expected));
         return expected;
     }
-
-    /// <summary>The identities of an asset's events at one time, whether stored or still to be committed.</summary>
-    private HashSet<string> EventsAt(string asset, DateTime time)
-    {
-        if (_eventIdentities.TryGetValue((asset, time), out var known))
-        {
-            return known;
-        }
-
-        known = StoredEventsAt(asset, time);
-        _eventIdentities[(asset, time)] = known;
-        return known;
-    }
-
-    private HashSet<string> StoredEventsAt(string asset, DateTime time) =>
-        [
-            .. Store.Rows(
-                row => row.GetString(0),
-                "SELECT event FROM events WHERE asset = $1 AND time = $2",
-                asset,
-                time
-            ),
-        ];
 }

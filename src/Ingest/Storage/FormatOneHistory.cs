@@ -38,6 +38,25 @@ internal static class FormatOneHistory
         return new UpgradeEntry(rebuilt);
     }
 
+    /// <summary>Journals the rebuilt state, so that a restart and a replay reach it too.</summary>
+    public static void Upgrade(DurableEngine engine, UpgradeEntry upgrade)
+    {
+        // The clock moves on a moment, so that no new alarm can have the id of an old one.
+        engine.Write(new JournalEntry(EntryKind.Clock, engine.Applier.Clock.AddMilliseconds(1)));
+        engine.Write(JournalEntry.Of(upgrade));
+        engine.Write(new JournalEntry(EntryKind.Tick));
+        engine.CommitLocally(store =>
+        {
+            foreach (var alarm in engine.Engine.OpenAlarms)
+            {
+                store.SaveAlarm(alarm);
+            }
+
+            store.Run($"PRAGMA user_version = {Store.FormatVersion}");
+        });
+        engine.Checkpoint(kept: true);
+    }
+
     private static bool HasSwitchedOrFailed(BlockMonitor block) =>
         block.Service.Units.Values.Any(unit => unit.LeftAt is not null || unit.LastFailureAt != default);
 

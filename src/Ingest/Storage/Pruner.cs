@@ -28,7 +28,7 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
     private static readonly SweptTable[] Tables =
     [
         new("journal", RowsInSlice: 20, "last <= $3"),
-        new("snapshot_parts", RowsInSlice: 50, "seq < $3"),
+        new("snapshot_parts", RowsInSlice: 8, "seq < $3"),
         // A series keeps its last chunk, so that a repeat of its newest sample is still detected.
         new(
             "chunks",
@@ -71,6 +71,9 @@ internal sealed class Pruner(Store store, Retention retention, IReadOnlyCollecti
         newShards[0].Set(UnsentSamplesKey, oldShards.Sum(shard => RemovedUnsent(shard).Samples));
         newShards[0].Set(UnsentChangesKey, oldShards.Sum(shard => RemovedUnsent(shard).Changes));
     }
+
+    /// <summary>Whether the next step only goes on removing what lies before a cut, and decides nothing.</summary>
+    public bool IsSweeping => _sweep is not null;
 
     /// <summary>The time of the last cut.</summary>
     public static DateTime PrunedBefore(Store store) => new(ReadNumber(store, ForgottenBeforeKey), DateTimeKind.Utc);

@@ -5,11 +5,18 @@ namespace Sparewatch.Ingest.Storage;
 
 /// <summary>Keeps every sample by series and time, for charts and for detecting a repeat however old.</summary>
 /// <remarks>
-/// Samples since the last checkpoint are buffered in memory, and a restart gets them back from the journal. A
-/// checkpoint merges them into the stored chunks. A series' chunks never overlap, so one look-up finds any time.
+/// The newest samples are buffered in memory, and a restart gets them back from the journal. A checkpoint merges them
+/// into the stored chunks, a few series at a time. A series' chunks never overlap, so one look-up finds any time.
 /// </remarks>
 internal sealed class SampleHistory
 {
+    /// <summary>A slice ends once it has cost as much as packing this many points, which takes about a millisecond.</summary>
+    public const int MaxSliceCost = 16_384;
+
+    // What else a slice costs, in points: a new row, and a chunk that is read and written again. Both were only tuned.
+    public const int RowCost = 100;
+    private const int RewriteCost = 500;
+
     /// <summary>A late sample rewrites its whole chunk, so chunks stay small. The size was only tuned.</summary>
     private const int MaxChunkPoints = 1024;
 
@@ -28,26 +35,50 @@ internal sealed class SampleHistory
     private readonly List<SeriesBuffer> _buffers = [];
     private readonly Dictionary<int, Window> _cachedWindows = [];
     private readonly ByteWriter _bytes = new();
+    private readonly SortedSet<int> _crowded = [];
     private int _cachedPoints;
 
-    /// <summary>What is held in memory, in samples.</summary>
+    /// <summary>All that has been added, in samples.</summary>
     public long Load { get; private set; }
+
+    /// <summary>
+    /// The writer holds this while samples move from memory to the store. So whoever holds it finds each sample in
+    /// exactly one of the two. Take it before the engine's lock.
+    /// </summary>
+    public Lock FlushLock { get; } = new();
+
+    /// <summary>While a restart plays the journal, this says which of its samples are in the store already.</summary>
+    public FlushMarks? AlreadyStored { get; set; }
+
+    /// <summary>A series with so many samples in memory that they fill a slice, and must not wait for a checkpoint.</summary>
+    public int? CrowdedSeries => _crowded.Count > 0 ? _crowded.Min : null;
 
     /// <param name="newest">The series' newest time before this sample.</param>
     public void Add(int series, DateTime newest, HistoryPoint point)
     {
-        var buffer = BufferOf(series, newest);
-        if (point.Ticks >= newest.Ticks)
+        var isLate = point.Ticks < newest.Ticks;
+        Load += isLate ? LateSampleWeight : 1;
+        if (AlreadyStored?.Covers(series) == true)
         {
-            buffer.InOrder.Add(point);
-            Load++;
             return;
         }
 
-        buffer.Late ??= [];
-        ref var values = ref CollectionsMarshal.GetValueRefOrAddDefault(buffer.Late, point.Ticks, out _);
-        values = [.. values ?? [], point.Value];
-        Load += LateSampleWeight;
+        var buffer = BufferOf(series, newest);
+        if (isLate)
+        {
+            buffer.Late ??= [];
+            ref var values = ref CollectionsMarshal.GetValueRefOrAddDefault(buffer.Late, point.Ticks, out _);
+            values = [.. values ?? [], point.Value];
+        }
+        else
+        {
+            buffer.InOrder.Add(point);
+        }
+
+        if (buffer.Load >= MaxSliceCost)
+        {
+            _crowded.Add(series);
+        }
     }
 
     /// <summary>Replaces the sample that has this one's time, if it is still in memory.</summary>
@@ -101,38 +132,41 @@ internal sealed class SampleHistory
     public List<HistoryPoint> Unflushed(int series) =>
         series < _buffers.Count ? [.. _buffers[series].InOrder, .. _buffers[series].LatePoints] : [];
 
-    /// <summary>Writes what is in memory. Call <see cref="ClearFlushed"/> once the transaction is committed.</summary>
-    public void Flush(Store store)
+    /// <summary>The series from one on, and before <paramref name="end"/>, that one slice can flush.</summary>
+    public SeriesRange SliceFrom(int first, int end)
     {
-        foreach (var (series, buffer) in _buffers.Index())
+        var next = first;
+        var cost = 0;
+        while (next < end && cost < MaxSliceCost)
         {
-            FlushSeries(store, series, buffer);
+            cost += next < _buffers.Count ? _buffers[next].FlushCost : 1;
+            next++;
+        }
+
+        return new SeriesRange(first, next);
+    }
+
+    /// <summary>Writes what is in memory. Call <see cref="ClearFlushed"/> once the transaction is committed.</summary>
+    public void Flush(Store store, SeriesRange range)
+    {
+        for (var series = range.First; series < Math.Min(range.End, _buffers.Count); series++)
+        {
+            FlushSeries(store, series, _buffers[series]);
         }
     }
 
     /// <summary>Drops from memory what <see cref="Flush"/> wrote.</summary>
-    public void ClearFlushed()
+    public void ClearFlushed(SeriesRange range)
     {
-        foreach (var buffer in _buffers)
+        for (var series = range.First; series < Math.Min(range.End, _buffers.Count); series++)
         {
-            var used = buffer.InOrder.Count;
-            if (used > 0)
+            _buffers[series].Clear();
+            _crowded.Remove(series);
+            if (_cachedWindows.Remove(series, out var window))
             {
-                buffer.StoredUntilTicks = buffer.InOrder[^1].Ticks;
+                _cachedPoints -= window.Points.Count;
             }
-
-            buffer.InOrder.Clear();
-            if (used * MaxCapacityFactor < buffer.InOrder.Capacity)
-            {
-                buffer.InOrder.Capacity = 0;
-            }
-
-            buffer.Late = null;
-            buffer.LastChunkPoints = buffer.UncommittedLastChunkPoints;
         }
-
-        Load = 0;
-        ClearCache();
     }
 
     /// <summary>How many of the points have this time, or null when one of those has this value.</summary>
@@ -198,11 +232,10 @@ internal sealed class SampleHistory
     private void FlushSeries(Store store, int series, SeriesBuffer buffer)
     {
         var rest = CollectionsMarshal.AsSpan(buffer.InTimeOrder());
-        var extendsLastChunk = buffer.LastChunkPoints is > 0 and < SmallChunkPoints;
         buffer.UncommittedLastChunkPoints = buffer.LastChunkPoints;
 
         // Samples that belong in a stored chunk are merged with it, and the chunk is written again.
-        while (!rest.IsEmpty && (rest[0].Ticks <= buffer.StoredUntilTicks || extendsLastChunk))
+        while (!rest.IsEmpty && (rest[0].Ticks <= buffer.StoredUntilTicks || buffer.ExtendsLastChunk))
         {
             var window = ReadWindow(store, series, rest[0].Ticks);
             var firstTicks = window.Points.FirstOrDefault().Ticks;
@@ -263,7 +296,7 @@ internal sealed class SampleHistory
             size = NextChunkSize(points);
             var chunk = points[..size];
             var data = Chunk.Pack(chunk, _bytes);
-            store.Run("INSERT INTO chunks VALUES ($1, $2, $3, $4)", series, chunk[0].Ticks, chunk[^1].Ticks, data);
+            store.Insert("INSERT INTO chunks VALUES (?, ?, ?, ?)", [series, chunk[0].Ticks, chunk[^1].Ticks], data);
             points = points[size..];
         }
 
@@ -290,7 +323,7 @@ internal sealed class SampleHistory
     /// <summary>A stored chunk, with the range of times that belong in it.</summary>
     private sealed record Window(long FromTicks, long UntilTicks, List<HistoryPoint> Points);
 
-    /// <summary>One series' samples since the last checkpoint.</summary>
+    /// <summary>One series' samples since it was last flushed.</summary>
     private sealed class SeriesBuffer
     {
         public List<HistoryPoint> InOrder { get; } = [];
@@ -309,6 +342,43 @@ internal sealed class SampleHistory
 
         /// <summary>What <see cref="LastChunkPoints"/> becomes if the flush is committed.</summary>
         public int UncommittedLastChunkPoints { get; set; }
+
+        public bool ExtendsLastChunk => LastChunkPoints is > 0 and < SmallChunkPoints;
+
+        /// <summary>What is held, in samples.</summary>
+        public int Load => InOrder.Count + (LateSampleWeight * (Late?.Count ?? 0));
+
+        public int FlushCost
+        {
+            get
+            {
+                if (Load == 0)
+                {
+                    return 1;
+                }
+
+                var rewritesChunk = Late is not null || ExtendsLastChunk;
+                return Load + (rewritesChunk ? RewriteCost : RowCost);
+            }
+        }
+
+        public void Clear()
+        {
+            var used = InOrder.Count;
+            if (used > 0)
+            {
+                StoredUntilTicks = InOrder[^1].Ticks;
+            }
+
+            InOrder.Clear();
+            if (used * MaxCapacityFactor < InOrder.Capacity)
+            {
+                InOrder.Capacity = 0;
+            }
+
+            Late = null;
+            LastChunkPoints = UncommittedLastChunkPoints;
+        }
 
         public List<HistoryPoint> InTimeOrder() =>
             Late is null ? InOrder : [.. InOrder.Concat(LatePoints).OrderBy(point => point.Ticks)];

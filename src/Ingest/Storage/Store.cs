@@ -1,5 +1,7 @@
+using System.Buffers;
 using Microsoft.Data.Sqlite;
 using Sparewatch.Core.Primitives;
+using SQLitePCL;
 
 namespace Sparewatch.Ingest.Storage;
 
@@ -40,6 +42,10 @@ internal sealed class Store : IDisposable
 
     private readonly SqliteConnection _connection;
     private readonly Dictionary<string, SqliteCommand> _commands = [];
+    private readonly Dictionary<string, sqlite3_stmt> _blobStatements = [];
+
+    /// <summary>Null unless the store is written durably.</summary>
+    private WalCopier? _walCopier;
 
     private Store(string folder, SqliteOpenMode mode)
     {
@@ -103,6 +109,11 @@ internal sealed class Store : IDisposable
             $"PRAGMA journal_mode = WAL; PRAGMA synchronous = {synchronous}; "
                 + $"PRAGMA journal_size_limit = {MaxIdleLogBytes}"
         );
+        if (durable)
+        {
+            store._walCopier = new WalCopier(store._connection);
+        }
+
         return store;
     }
 
@@ -133,6 +144,7 @@ internal sealed class Store : IDisposable
     /// <summary>Runs the writes in one transaction, and rolls it back if they fail.</summary>
     public void Commit(Action write)
     {
+        _walCopier?.BeforeTransaction();
         Run("BEGIN IMMEDIATE");
         try
         {
@@ -142,12 +154,66 @@ internal sealed class Store : IDisposable
         catch
         {
             // A full disk or an I/O error may have ended the transaction already.
-            if (SQLitePCL.raw.sqlite3_get_autocommit(_connection.Handle) == 0)
+            if (raw.sqlite3_get_autocommit(_connection.Handle) == 0)
             {
                 Run("ROLLBACK");
             }
 
             throw;
+        }
+    }
+
+    /// <summary>
+    /// Commits without waiting for the disk, for writes that can be made again from the journal. A power cut may undo
+    /// such a transaction, but only whole, and only if no later one has been synced.
+    /// </summary>
+    public void CommitUnsynced(Action write)
+    {
+        if (_walCopier is null)
+        {
+            Commit(write);
+            return;
+        }
+
+        Run("PRAGMA synchronous = NORMAL");
+        try
+        {
+            Commit(write);
+        }
+        finally
+        {
+            Run("PRAGMA synchronous = FULL");
+        }
+    }
+
+    /// <summary>Inserts a row of numbers and a blob, in the order of the statement's question marks.</summary>
+    /// <remarks>A checkpoint inserts a row for each channel, and this allocates nothing for it.</remarks>
+    public void Insert(string sql, ReadOnlySpan<long> numbers, ReadOnlySpan<byte> blob)
+    {
+        var statement = PrepareForBlob(sql, numbers);
+        try
+        {
+            Check(raw.sqlite3_bind_blob(statement, numbers.Length + 1, blob));
+            Check(raw.sqlite3_step(statement));
+        }
+        finally
+        {
+            raw.sqlite3_reset(statement);
+        }
+    }
+
+    /// <summary>Appends the blob that a query finds by one key, if it finds any.</summary>
+    public void ReadBlob(string sql, long key, IBufferWriter<byte> destination)
+    {
+        var statement = PrepareForBlob(sql, [key]);
+        try
+        {
+            Check(raw.sqlite3_step(statement));
+            destination.Write(raw.sqlite3_column_blob(statement, 0));
+        }
+        finally
+        {
+            raw.sqlite3_reset(statement);
         }
     }
 
@@ -190,6 +256,12 @@ internal sealed class Store : IDisposable
 
     public void Dispose()
     {
+        _walCopier?.Dispose();
+        foreach (var statement in _blobStatements.Values)
+        {
+            statement.Dispose();
+        }
+
         foreach (var command in _commands.Values)
         {
             command.Dispose();
@@ -213,6 +285,24 @@ internal sealed class Store : IDisposable
                     + "upgrade it. Nothing in it was changed."
             );
         }
+    }
+
+    private void Check(int result) => SqliteException.ThrowExceptionForRC(result, _connection.Handle);
+
+    private sqlite3_stmt PrepareForBlob(string sql, ReadOnlySpan<long> numbers)
+    {
+        if (!_blobStatements.TryGetValue(sql, out var statement))
+        {
+            Check(raw.sqlite3_prepare_v2(_connection.Handle, sql, out statement));
+            _blobStatements[sql] = statement;
+        }
+
+        for (var index = 0; index < numbers.Length; index++)
+        {
+            Check(raw.sqlite3_bind_int64(statement, index + 1, numbers[index]));
+        }
+
+        return statement;
     }
 
     /// <summary>Binds values to a statement. Each statement is compiled once and cached.</summary>

@@ -13,7 +13,7 @@ namespace Sparewatch.Monitor.Service;
 internal sealed class ShardReader(DurableEngine first, TimeProvider time)
 {
     /// <summary>Input waits while a reader holds the engine's lock, so a long read lets go after this.</summary>
-    private static readonly TimeSpan MaxLockTime = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan MaxLockTime = TimeSpan.FromMilliseconds(2);
 
     private volatile DurableEngine _durableEngine = first;
     private volatile Alarm? _unstoredAlarm;

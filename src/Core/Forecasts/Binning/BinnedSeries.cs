@@ -84,6 +84,18 @@ internal class BinnedSeries
     [JsonIgnore]
     public double Span => Newest - Oldest;
 
+    /// <summary>The room that a series has once it has grown to this many points.</summary>
+    public static int CapacityFor(int points)
+    {
+        var capacity = points == 0 ? 0 : FirstCapacity;
+        while (capacity < points)
+        {
+            capacity *= CapacityGrowthFactor;
+        }
+
+        return capacity;
+    }
+
     /// <returns>Whether the channel should be fitted at once.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Add(double time, double value, WearScale scale)
@@ -258,7 +270,7 @@ internal class BinnedSeries
         }
         else if (Points.Count == Points.Capacity)
         {
-            Points.Capacity = Math.Clamp(CapacityGrowthFactor * Points.Count, FirstCapacity, Capacity);
+            Points.Capacity = CapacityFor(Points.Count + 1);
         }
 
         Points.Add(default);
