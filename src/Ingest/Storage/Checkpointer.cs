@@ -19,6 +19,10 @@ internal sealed class Checkpointer(DurableEngine engine, PageCompactor compactor
     private const int MinSamplesBetween = 50_000;
     private const int SamplesBetweenPerSeries = 50;
 
+    // In a large fleet, memory and the time to restart matter more, so each further series adds fewer.
+    private const int LargeFleetSeries = 10_000;
+    private const int SamplesBetweenPerFurtherSeries = 24;
+
     /// <summary>An entry with a payload counts as this many samples towards a checkpoint. It was only tuned.</summary>
     private const int PayloadWeightInSamples = 10;
 
@@ -37,14 +41,24 @@ internal sealed class Checkpointer(DurableEngine engine, PageCompactor compactor
     public bool HasUncheckpointed => engine.CommittedSeq > _snapshotSeq;
 
     /// <summary>Whether enough input has come since the last checkpoint began.</summary>
-    public bool IsDue =>
-        Load - _loadAtLastBegin
-        >= MinSamplesBetween + (SamplesBetweenPerSeries * (long)engine.Applier.Series.All.Count);
+    public bool IsDue => Load - _loadAtLastBegin >= SamplesBetween;
 
     /// <summary>Whether <see cref="Step()"/> has anything to do.</summary>
     public bool HasWork => IsRunning || engine.History.CrowdedSeries is not null;
 
     private long Load => engine.History.Load + _nonSampleLoad;
+
+    private long SamplesBetween
+    {
+        get
+        {
+            long series = engine.Applier.Series.All.Count;
+            var further = Math.Max(0, series - LargeFleetSeries);
+            return MinSamplesBetween
+                + (SamplesBetweenPerSeries * (series - further))
+                + (SamplesBetweenPerFurtherSeries * further);
+        }
+    }
 
     private Store Store => engine.Store;
 

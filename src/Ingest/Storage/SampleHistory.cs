@@ -21,7 +21,7 @@ internal sealed class SampleHistory
     private const int MaxChunkPoints = 1024;
 
     /// <summary>A last chunk with fewer is extended, so that a slow channel does not take a row a sample.</summary>
-    private const int SmallChunkPoints = 32;
+    private const int SmallChunkPoints = 16;
 
     /// <summary>Bounds the memory of the chunks that are cached for detecting repeats.</summary>
     private const int MaxCachedPoints = 500_000;
@@ -31,6 +31,10 @@ internal sealed class SampleHistory
 
     /// <summary>A buffer this many times too large is freed, so that memory follows the present rates.</summary>
     private const int MaxCapacityFactor = 3;
+
+    // Buffers are a quarter of a channel's memory. So from this size on, they grow by a quarter and do not double.
+    private const int SlowGrowthPoints = 32;
+    private const int SlowGrowthDivisor = 4;
 
     private readonly List<SeriesBuffer> _buffers = [];
     private readonly Dictionary<int, Window> _cachedWindows = [];
@@ -72,7 +76,7 @@ internal sealed class SampleHistory
         }
         else
         {
-            buffer.InOrder.Add(point);
+            buffer.Append(point);
         }
 
         if (buffer.Load >= MaxSliceCost)
@@ -360,6 +364,17 @@ internal sealed class SampleHistory
                 var rewritesChunk = Late is not null || ExtendsLastChunk;
                 return Load + (rewritesChunk ? RewriteCost : RowCost);
             }
+        }
+
+        public void Append(HistoryPoint point)
+        {
+            var count = InOrder.Count;
+            if (count == InOrder.Capacity && count >= SlowGrowthPoints)
+            {
+                InOrder.Capacity = count + (count / SlowGrowthDivisor);
+            }
+
+            InOrder.Add(point);
         }
 
         public void Clear()
