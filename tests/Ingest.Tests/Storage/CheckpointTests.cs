@@ -1,6 +1,5 @@
 using Microsoft.Data.Sqlite;
 using Sparewatch.Core.Inputs;
-using Sparewatch.Ingest.Journal;
 using Sparewatch.Ingest.Storage;
 
 namespace Sparewatch.Ingest.Tests.Storage;
