@@ -205,7 +205,7 @@ public sealed class HistoryImporterTests : IDisposable
         var parts = Wearing(perDay: 0.01).Chunk(24 * 28).ToList();
         foreach (var part in order)
         {
-            var importer = new HistoryImporter(folder.Durable, folder.Now, TimeSpan.Zero);
+            var importer = new HistoryImporter([folder.Durable], folder.Now, TimeSpan.Zero);
             foreach (var sample in parts[part])
             {
                 importer.Add("sat", new Sample("valve", sample.Time, sample.Time.Hour < 4 ? 1 : 0));
