@@ -19,20 +19,12 @@ internal sealed class NodeReports(NodeContext node, IReadOnlyList<ShardReplica> 
     /// <param name="leaving">From then on, the node asks for no more shards.</param>
     public async Task SendAsync(CancellationToken leaving, CancellationToken stop)
     {
+        // A node can be gone before its next heartbeat, and would then still count as ready.
+        await using var farewell = leaving.Register(() => _ = SendOnceAsync(isLeaving: true));
         using var timer = new PeriodicTimer(ClusterTimes.Heartbeat);
         do
         {
-            var shards = replicas.Select(replica => ReplicaReport.Of(replica, leaving.IsCancellationRequested));
-            var report = new NodeReport(node.Name, Version, OutputNames(), [.. shards])
-            {
-                Instance = _instance,
-                ReachesBroker = probe.Reaches,
-            };
-            node.View.Take(report);
-            await node.Nats.AnnounceAsync(
-                node.Cluster.ReportsSubject(),
-                JsonSerializer.SerializeToUtf8Bytes(report, Json.Stored)
-            );
+            await SendOnceAsync(leaving.IsCancellationRequested);
         } while (await timer.WaitForNextTickAsync(stop));
     }
 
@@ -72,6 +64,21 @@ internal sealed class NodeReports(NodeContext node, IReadOnlyList<ShardReplica> 
         {
             return null;
         }
+    }
+
+    private Task SendOnceAsync(bool isLeaving)
+    {
+        var shards = replicas.Select(replica => ReplicaReport.Of(replica, isLeaving));
+        var report = new NodeReport(node.Name, Version, OutputNames(), [.. shards])
+        {
+            Instance = _instance,
+            ReachesBroker = probe.Reaches,
+        };
+        node.View.Take(report);
+        return node.Nats.AnnounceAsync(
+            node.Cluster.ReportsSubject(),
+            JsonSerializer.SerializeToUtf8Bytes(report, Json.Stored)
+        );
     }
 
     private List<string> OutputNames()

@@ -15,11 +15,7 @@ internal sealed class NodeRequests(NatsLink nats, ClusterIdentity cluster, IRead
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(5);
 
     /// <summary>Whether a running node answers to this one's name.</summary>
-    public async Task<bool> IsNameTakenAsync(CancellationToken stop)
-    {
-        var ping = new NodeRequest(Guid.NewGuid(), RequestKind.Ping, Shard: 0, Piece: 0, Pieces: 1, Body: []);
-        return await TrySendAsync(nats.Settings.Node, ping, stop) is not null;
-    }
+    public Task<bool> IsNameTakenAsync(CancellationToken stop) => AnswersAsync(nats.Settings.Node, stop);
 
     /// <exception cref="IOException">The batches may or may not be stored.</exception>
     public async Task StoreAsync(int shard, List<InputBatch> batches, CancellationToken stop)
@@ -48,7 +44,13 @@ internal sealed class NodeRequests(NatsLink nats, ClusterIdentity cluster, IRead
     {
         var began = Stopwatch.GetTimestamp();
         var replica = replicas[shard];
-        await WaitUntilAsync(() => replica.Progress.Owner is not null, began);
+
+        // A command cannot be repeated to another owner, so it is not sent to one that may just have died.
+        while (!await HasLiveOwnerAsync(replica) && Stopwatch.GetElapsedTime(began) < MaxCommandTime)
+        {
+            await Task.Delay(ClusterTimes.RetryPause);
+        }
+
         if (replica.Ownership is { } own)
         {
             return await own.Service.ExecuteAsync(request);
@@ -61,6 +63,16 @@ internal sealed class NodeRequests(NatsLink nats, ClusterIdentity cluster, IRead
         // The caller reads the result from this node's copy.
         await WaitUntilAsync(() => replica.Progress.Position >= reply.Position, began);
         return reply.Refusal is null ? null : new CommandError(reply.Refusal, reply.NotFound);
+    }
+
+    private async Task<bool> HasLiveOwnerAsync(ShardReplica replica) =>
+        replica.Ownership is not null
+        || (replica.Progress.Owner is { } owner && await AnswersAsync(owner, CancellationToken.None));
+
+    private async Task<bool> AnswersAsync(string node, CancellationToken stop)
+    {
+        var ping = new NodeRequest(Guid.NewGuid(), RequestKind.Ping, Shard: 0, Piece: 0, Pieces: 1, Body: []);
+        return await TrySendAsync(node, ping, stop) is not null;
     }
 
     private static async Task WaitUntilAsync(Func<bool> holds, long began)

@@ -45,7 +45,7 @@ internal sealed class ContactUpload(MonitorReader reader, string by)
         var taken = new List<OperatorCommand>();
         foreach (var command in CommandsOf(file))
         {
-            if (await execute(command) is { } refusal)
+            if (await ExecuteAsync(command, execute, taken.Count) is { } refusal)
             {
                 Warnings.Add($"{file.Name}: {DisplayText.Printable(command.Asset)}: {refusal}");
             }
@@ -63,6 +63,25 @@ internal sealed class ContactUpload(MonitorReader reader, string by)
         var reports = taken.SelectMany(command => command.Contacts!).ToList();
         var cancelled = reports.Count(report => report.Cancelled);
         return new([.. taken.Select(command => command.Asset)], reports.Count - cancelled, cancelled, Warnings);
+    }
+
+    /// <param name="done">How many assets have taken their contacts already.</param>
+    private static async Task<string?> ExecuteAsync(
+        OperatorCommand command,
+        Func<OperatorCommand, Task<string?>> execute,
+        int done
+    )
+    {
+        try
+        {
+            return await execute(command);
+        }
+        catch (IOException error) when (done > 0)
+        {
+            var progress =
+                $"The plan reached {DisplayText.Count(done, "asset")} and stopped at {DisplayText.Printable(command.Asset)}";
+            throw new IOException($"{progress}; it is safe to send it again. {error.Message}", error);
+        }
     }
 
     private List<OperatorCommand> CommandsOf(ContactFile file)

@@ -165,6 +165,24 @@ public sealed class ClusterTests
         Assert.Equal(["b"], await follower.OwnersAsync());
     }
 
+    [Fact]
+    public async Task A_command_given_just_after_its_owner_has_died_waits_for_the_next()
+    {
+        await using var room = await ControlRoom.StartAsync(servers: 1);
+        await room.StartNodesAsync(shards: 1, "a", "b");
+        var owner = await room.OwnerOfAsync(0);
+        var follower = room.Nodes.Single(node => node != owner).Process;
+        await room.SendAsync("sat-1", first: 0, count: 10);
+        await follower.ReachAsync("accepted", 10);
+
+        owner.Process.Kill();
+        using var answer = await follower.Http.PostAsJsonAsync(
+            "/api/v1/assets/sat-1/blocks/battery/switch",
+            new { by = "night shift", unit = 1 }
+        );
+        Assert.True(answer.IsSuccessStatusCode, await answer.Content.ReadAsStringAsync());
+    }
+
     internal static async Task<string> RefusalAsync(string[] options)
     {
         using var process = new MonitorProcess(MonitorProcess.RunArguments(options));

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Sparewatch.Core.Engine;
 using Sparewatch.Core.Forecasts.Learning;
-using Sparewatch.Core.Inputs;
 using Sparewatch.Core.Models;
 using Sparewatch.Core.Primitives;
 using Sparewatch.Ingest.Files;
