@@ -168,7 +168,7 @@ internal sealed partial class ClusterRig : IDisposable
         return new Member(
             name,
             port,
-            Path.Combine(AppContext.BaseDirectory, "sparewatch"),
+            Contender.ThisBuild,
             [
                 "run",
                 $"--model={model}",

@@ -6,7 +6,9 @@ internal sealed record Contender(string Name, string Program, params string[] Op
     /// <summary>Holds the path of an earlier release's command, to measure beside this build.</summary>
     public const string ReleaseVariable = "SPAREWATCH_RELEASE";
 
-    private static readonly string ThisBuild = Path.Combine(AppContext.BaseDirectory, "sparewatch");
+    /// <summary>An installed command is precompiled and the one beside the benchmark is not, so it can be named.</summary>
+    public static readonly string ThisBuild = Environment.GetEnvironmentVariable("SPAREWATCH_INSTALLED")
+        ?? Path.Combine(AppContext.BaseDirectory, "sparewatch");
 
     public static Contender OneShard { get; } = new("one shard", ThisBuild);
 

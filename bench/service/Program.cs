@@ -23,6 +23,8 @@ const string Usage = """
       dotnet publish ../release/src/Monitor -c Release -o ../release/published
       export SPAREWATCH_RELEASE=$PWD/../release/published/sparewatch
 
+    To measure this build as users get it, precompiled, install it and put its path in SPAREWATCH_INSTALLED.
+
     Linux only. Needs mosquitto and influxd on PATH. All traffic stays on loopback.
     """;
 

@@ -27,8 +27,6 @@ internal static class ReplayRoutes
     /// <summary>The body of a seek or a change of speed is one value.</summary>
     private const int MaxControlBodyBytes = 1024;
 
-    private const int MaxNameLength = 80;
-
     public static void Add(IServiceCollection services) =>
         services
             .AddSingleton<ReplaySessions>()
@@ -88,7 +86,7 @@ internal static class ReplayRoutes
         var bytes = new byte[length];
         await using var file = open();
         await file.ReadExactlyAsync(bytes, stop);
-        name = DisplayText.Printable(name, MaxNameLength);
+        name = DisplayText.Printable(name, ReplaySessions.MaxNameLength);
         return ModelReader.Parse(TextFile.Decode(bytes, name), name);
     }
 

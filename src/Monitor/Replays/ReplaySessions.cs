@@ -21,7 +21,7 @@ internal sealed class ReplaySessions(LiveService service) : BackgroundService
     public static readonly TimeSpan MaxLife = TimeSpan.FromHours(12);
 
     private const int IdDigits = 12;
-    private const int MaxNameLength = 80;
+    public const int MaxNameLength = 80;
 
     private readonly ConcurrentDictionary<string, Lease> _open = [];
     private int _slotsTaken;

@@ -76,15 +76,11 @@ public sealed class ClusterPanelTests(Chromium chromium)
         }
     }
 
-    private static Task<Station> StartNodeAsync(string name, NatsCluster nats, Mosquitto broker) =>
-        Station.StartAsync(Model, settings => settings with { Shards = 2, Broker = new BrokerSettings(
-                    new Uri(broker.Url)
-                )
-                {
-                    ClientId = "",
-                }, Cluster = new ClusterSettings
-                {
-                    Servers = nats.Ports.ConvertAll(port => new Uri($"nats://127.0.0.1:{port}")),
-                    Node = name,
-                } });
+    private static Task<Station> StartNodeAsync(string name, NatsCluster nats, Mosquitto broker)
+    {
+        var link = new BrokerSettings(new Uri(broker.Url)) { ClientId = "" };
+        var servers = nats.Ports.ConvertAll(port => new Uri($"nats://127.0.0.1:{port}"));
+        var cluster = new ClusterSettings { Servers = servers, Node = name };
+        return Station.StartAsync(Model, settings => settings with { Shards = 2, Broker = link, Cluster = cluster });
+    }
 }
