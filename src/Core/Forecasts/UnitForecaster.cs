@@ -14,9 +14,6 @@ namespace Sparewatch.Core.Forecasts;
 /// </remarks>
 internal sealed class UnitForecaster
 {
-    /// <summary>A life is never taken to be more than ten times the part of it that was seen.</summary>
-    private const double MaxFirstWear = 0.9;
-
     /// <summary>The pause between fits is at most this share of the time for which data has been arriving.</summary>
     private const double MaxPauseShare = 0.25;
 
@@ -25,9 +22,6 @@ internal sealed class UnitForecaster
 
     /// <summary>A sample count that no channel has, so that the next update fits the channel again.</summary>
     private const int NotFitted = -1;
-
-    /// <summary>A life of over a thousand years is reported as none.</summary>
-    private static readonly TimeSpan MaxWearLife = TimeSpan.FromDays(365_000);
 
     private readonly AssetModel _model;
     private readonly Block _block;
@@ -82,15 +76,7 @@ internal sealed class UnitForecaster
     /// <summary>The advice as of the last update.</summary>
     public SwitchAdvice Advice => _history.Advice;
 
-    /// <summary>The end of the horizon, in <see cref="EpochSeconds"/>.</summary>
-    private double Horizon => EpochSeconds.Of(_history.Updated) + _model.Horizon.TotalSeconds;
-
-    /// <summary>Forecasts are numbered by parameter, and the learned life's comes after the last parameter's.</summary>
-    private int LearnedLifeIndex => _channels.Length;
-
-    private UseCalendar? Calendar => Use is null ? null : new UseCalendar(Use, _model, _history.Updated);
-
-    private bool IsUnlikeLearnedLife => _history.Life is { Crossings: null };
+    private UnitAdviser Adviser => new(_model, _block, _history, _scales, Use);
 
     /// <param name="envelope">The one in force, which may be a mode's.</param>
     public void Add(int parameter, DateTime time, double value, Envelope envelope, DateTime now)
@@ -144,17 +130,17 @@ internal sealed class UnitForecaster
             Throttle(now, pauseSeconds: Refit(now));
         }
 
-        var failure = EarliestFailure();
+        var failure = Adviser.EarliestFailure();
         _history.Failure = failure is { } distribution ? new LimitCrossings(distribution) : null;
         var plan = _history.Plan;
         plan.ObserveCrossing(now, failure?.Median ?? double.PositiveInfinity, _model, hasNewSamples);
 
-        var (earliest, established, hasCrossed) = FindDeadlines();
+        var (earliest, established, hasCrossed) = Adviser.FindDeadlines();
 
         // A unit at its limit shows no more of its rate of wear, and one that leapt there never showed any.
         if (!hasCrossed)
         {
-            _history.WearLife = EstimateWearLife(established.Index);
+            _history.WearLife = Adviser.EstimateWearLife(established.Index);
         }
 
         // A unit that is back from its limit with no trend left only had an excursion, so its alarm may clear at once.
@@ -172,36 +158,17 @@ internal sealed class UnitForecaster
             hasNewSamples,
             contacts
         );
-        if (failure is not null && !hasCrossed && Calendar is { } calendar)
+        if (failure is not null && !hasCrossed && Adviser.Calendar is { } calendar)
         {
             _history.NextDue = calendar.NextUpdate(_history.NextDue);
         }
 
         // A switch that is due may be commanded at its time, so no unproven trend may bring that time forward.
         var advised = plan.Due.Since is not null && established.Index >= 0 ? established : earliest;
-        _history.Advice = AdviceOf(StateOfUnit(hasCrossed, failure), advised);
+        _history.Advice = Adviser.AdviceOf(Adviser.StateOfUnit(hasCrossed, failure), advised);
     }
 
-    public ParameterForecast ForecastOf(int parameter)
-    {
-        if (_channels[parameter] is not { HasEnoughData: true } channel)
-        {
-            return ParameterForecast.Insufficient;
-        }
-
-        if (InCalendarTime(channel.Crossings) is not { } crossings)
-        {
-            return ParameterForecast.Steady;
-        }
-
-        return new ParameterForecast(
-            StateOf(crossings),
-            EpochSeconds.Within(crossings.Dangerous, Horizon),
-            EpochSeconds.Within(crossings.Switch, Horizon),
-            EpochSeconds.Within(crossings.Critical, Horizon),
-            crossings.Rate * TimeSpan.SecondsPerDay
-        );
-    }
+    public ParameterForecast ForecastOf(int parameter) => Adviser.ForecastOf(parameter);
 
     /// <summary>The chance that the unit reaches a critical limit by then; 0 with no evidence.</summary>
     public double CrossingChance(DateTime by) => _history.Failure?.Critical.ChanceBy(EpochSeconds.Of(by)) ?? 0;
@@ -211,7 +178,7 @@ internal sealed class UnitForecaster
     {
         if (_channels[parameter] is { Crossings.HasCrossed: false } channel)
         {
-            var calendar = Calendar;
+            var calendar = Adviser.Calendar;
             var fan = ForecasterOf(parameter, channel).Fan(calendar?.ToUseClock(until) ?? until);
             return calendar is null ? fan : [.. fan.Select(calendar.ToCalendar)];
         }
@@ -404,78 +371,6 @@ internal sealed class UnitForecaster
 
     private DateTime SeriesTimeOf(DateTime time) => Use is null ? time : Use.ClockAt(time);
 
-    private LimitCrossings? InCalendarTime(LimitCrossings? crossings) =>
-        crossings is null ? null : Calendar?.ToCalendar(crossings) ?? crossings;
-
-    private CrossingDistribution? EarliestFailure()
-    {
-        var failure = InCalendarTime(_history.Life?.Crossings)?.Critical;
-        foreach (var channel in _channels)
-        {
-            if (InCalendarTime(channel?.Crossings) is { } crossings)
-            {
-                failure = failure?.Earlier(crossings.Critical) ?? crossings.Critical;
-            }
-        }
-
-        return failure;
-    }
-
-    /// <summary>Finds the earliest switch-by time of all the forecasts, and of the established ones.</summary>
-    private (Deadline Earliest, Deadline Established, bool HasCrossed) FindDeadlines()
-    {
-        var earliest = Deadline.None;
-        var established = Deadline.None;
-        var hasCrossed = false;
-        for (var i = 0; i <= LearnedLifeIndex; i++)
-        {
-            var crossings = InCalendarTime(i == LearnedLifeIndex ? _history.Life?.Crossings : _channels[i]?.Crossings);
-            if (crossings is null)
-            {
-                continue;
-            }
-
-            var deadline = new Deadline(i, _history.Plan.SwitchBy(crossings, _block.Switch));
-            if (deadline.SwitchBy < earliest.SwitchBy)
-            {
-                earliest = deadline;
-            }
-
-            if (crossings.IsEstablished && deadline.SwitchBy < established.SwitchBy)
-            {
-                established = deadline;
-            }
-
-            hasCrossed |= crossings.HasCrossed;
-        }
-
-        return (earliest, established, hasCrossed);
-    }
-
-    /// <summary>How long a new unit would last, according to the forecast with this index.</summary>
-    private TimeSpan? EstimateWearLife(int index)
-    {
-        if (index < 0)
-        {
-            return null;
-        }
-
-        var isLearned = index == LearnedLifeIndex;
-        var channel = isLearned ? _channels.OfType<ChannelHistory>().First() : _channels[index]!;
-        var crossings = isLearned ? _history.Life!.Crossings! : channel.Crossings!;
-        var lifeFromFirstSample = crossings.Critical.Median - EpochSeconds.Of(channel.Origin) - channel.Oldest;
-
-        // A unit that was partly worn when watching began has shown only the rest of its life.
-        var firstWear = 0.0;
-        if (!isLearned && channel.Points is [var first, ..])
-        {
-            firstWear = _scales[index].Wear(first.Value, crossings.Side);
-        }
-
-        var life = lifeFromFirstSample / (1 - Math.Clamp(firstWear, 0, MaxFirstWear));
-        return life > 0 && life < MaxWearLife.TotalSeconds ? TimeSpan.FromSeconds(life) : null;
-    }
-
     private ChannelForecaster ForecasterOf(int parameter, ChannelHistory channel)
     {
         var scale = _scales[parameter];
@@ -526,171 +421,5 @@ internal sealed class UnitForecaster
         }
 
         return pause;
-    }
-
-    private ForecastState StateOf(LimitCrossings crossings)
-    {
-        if (crossings.HasCrossed)
-        {
-            return ForecastState.Crossed;
-        }
-
-        return crossings.Critical.Median <= Horizon ? ForecastState.Crossing : ForecastState.NoneInHorizon;
-    }
-
-    private ForecastState StateOfUnit(bool hasCrossed, CrossingDistribution? failure)
-    {
-        if (hasCrossed)
-        {
-            return ForecastState.Crossed;
-        }
-
-        if (failure?.Median <= Horizon)
-        {
-            return ForecastState.Crossing;
-        }
-
-        return CanRuleOutCrossing() ? ForecastState.NoneInHorizon : ForecastState.Insufficient;
-    }
-
-    /// <summary>Every parameter with limits must have enough data. With no limits, a learned life must apply.</summary>
-    private bool CanRuleOutCrossing()
-    {
-        var hasLimits = false;
-        for (var i = 0; i < _channels.Length; i++)
-        {
-            if (!_scales[i].Envelope.HasLimits)
-            {
-                continue;
-            }
-
-            if (_channels[i] is not { HasEnoughData: true })
-            {
-                return false;
-            }
-
-            hasLimits = true;
-        }
-
-        return hasLimits || _history.Life?.Crossings is not null;
-    }
-
-    private SwitchAdvice AdviceOf(ForecastState state, Deadline deadline)
-    {
-        var isDue = _history.Plan.Due.Since is not null;
-        if (EpochSeconds.Within(deadline.SwitchBy, Horizon) is not { } switchBy)
-        {
-            // While the alarm is held, it keeps the reason for which it was raised.
-            return isDue
-                ? Advice with
-                {
-                    State = state,
-                    CriticalAt = null,
-                    SwitchBy = null,
-                }
-                : AdviceWithNoSwitch(state);
-        }
-
-        var criticalAt = EpochSeconds.Within(_history.Failure!.Critical, Horizon);
-        if (deadline.Index == LearnedLifeIndex)
-        {
-            var life = _history.Life!;
-            return new SwitchAdvice(
-                state,
-                criticalAt,
-                switchBy,
-                isDue,
-                life.Channel,
-                ForecastBasis.Learned,
-                life.Explanation
-            );
-        }
-
-        var channel = _channels[deadline.Index]!;
-        var scale = _scales[deadline.Index];
-        var explanation = Explanations.OfChannel(channel, channel.Crossings!, scale);
-        if (Calendar is { } calendar)
-        {
-            explanation += Explanations.OfUse(calendar.Pace);
-        }
-
-        return new SwitchAdvice(
-            state,
-            criticalAt,
-            switchBy,
-            isDue,
-            scale.Parameter.Channel,
-            BasisOf(channel),
-            explanation
-        );
-    }
-
-    private SwitchAdvice AdviceWithNoSwitch(ForecastState state)
-    {
-        var advice = state == ForecastState.Insufficient ? SwitchAdvice.Insufficient : SwitchAdvice.Steady;
-        if (Array.Find(_channels, channel => channel?.Conditions?.MissingCondition is not null) is { } unjudged)
-        {
-            return advice with
-            {
-                Explanation = Explanations.OfMissingCondition(unjudged.Conditions!.MissingCondition!),
-            };
-        }
-
-        if (DescribeNextWarning() is { } warning)
-        {
-            return advice with { Explanation = warning };
-        }
-
-        if (IsUnlikeLearnedLife || Array.Exists(_channels, channel => channel?.IsUnlike == true))
-        {
-            return advice with { Basis = ForecastBasis.UnlikeLearned, Explanation = Explanations.Unlike };
-        }
-
-        if (_history.Life is not null || Array.Exists(_channels, channel => channel?.Crossings?.Units > 0))
-        {
-            return advice with { Basis = ForecastBasis.Learned };
-        }
-
-        return advice;
-    }
-
-    /// <summary>Tells of the first crossing within the horizon of a limit that only warns, if there is one.</summary>
-    private string? DescribeNextWarning()
-    {
-        string? text = null;
-        var first = Horizon;
-        for (var i = 0; i < _channels.Length; i++)
-        {
-            if (_channels[i] is not { Crossings: { } crossings } channel)
-            {
-                continue;
-            }
-
-            var time = InCalendarTime(crossings)!.Dangerous.Median;
-            var isAhead = time > EpochSeconds.Of(_history.Updated) && time <= first;
-            if (isAhead && !_scales[i].HasCriticalLimitOn(crossings.Side))
-            {
-                first = time;
-                text = Explanations.OfWarning(channel, crossings, _scales[i]);
-            }
-        }
-
-        return text;
-    }
-
-    private string BasisOf(ChannelHistory channel)
-    {
-        if (channel.Crossings!.Units > 0)
-        {
-            return ForecastBasis.Learned;
-        }
-
-        return channel.IsUnlike || IsUnlikeLearnedLife ? ForecastBasis.UnlikeLearned : ForecastBasis.OwnTrend;
-    }
-
-    /// <summary>A switch-by time in <see cref="EpochSeconds"/>, and the index of the forecast that gave it.</summary>
-    private readonly record struct Deadline(int Index, double SwitchBy)
-    {
-        public static Deadline None => new(Index: -1, double.PositiveInfinity);
     }
 }
