@@ -55,7 +55,10 @@ public sealed class ReportTests : IAsyncDisposable
     {
         await _site.StartAsync();
         await _site.MeasureAsync(6, "early");
-        var to = DisplayText.Iso(_site.Now.AddHours(2));
+
+        // The journal has an exchange on each whole hour, so the report is asked for halfway between two.
+        var now = _site.Now;
+        var to = DisplayText.Iso(now.Date.AddHours(now.Hour + 2.5));
         await _site.PassAsync(TimeSpan.FromHours(3));
         await _site.MeasureAsync(6, "later");
 
