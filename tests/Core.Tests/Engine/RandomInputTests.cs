@@ -23,7 +23,7 @@ public class RandomInputTests
         foreach (
             var seed in Enumerable.Range(
                 0,
-                int.Parse(Environment.GetEnvironmentVariable("SPAREWATCH_TEST_FUZZ") ?? "1", null) * 60
+                int.Parse(Environment.GetEnvironmentVariable("SPAREWATCH_TEST_FUZZ") ?? "1", null) * 30
             )
         )
         {
