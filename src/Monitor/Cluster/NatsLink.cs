@@ -16,6 +16,8 @@ internal sealed partial class NatsLink : IAsyncDisposable
     /// <summary>This leaves room in a message for NATS's headers and ours.</summary>
     private const int EnvelopeBytes = 4096;
 
+    private const int MaxCauseCharacters = 400;
+
     /// <summary>A server that is paused keeps its connections open, so only unanswered pings show it.</summary>
     private static readonly TimeSpan PingInterval = TimeSpan.FromSeconds(1);
 
@@ -82,7 +84,9 @@ internal sealed partial class NatsLink : IAsyncDisposable
             }
             catch (Exception error) when (IsTransient(error) && !stop.IsCancellationRequested)
             {
-                var cause = DisplayText.Printable(error.GetBaseException().Message, maxLength: 400);
+                var message =
+                    error is OperationCanceledException ? "it gives no answer yet" : error.GetBaseException().Message;
+                var cause = DisplayText.Printable(message, MaxCauseCharacters);
                 if (cause != loggedCause)
                 {
                     LogWaiting(_logger, Settings.Address, cause);

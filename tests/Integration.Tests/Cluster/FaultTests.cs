@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json;
+using Sparewatch.Core.State;
 
 namespace Sparewatch.Integration.Tests.Cluster;
 
@@ -109,9 +110,22 @@ public sealed class FaultTests(ITestOutputHelper output)
         // Input has resumed once every shard has taken what was sent after the fault.
         async Task ResumeAsync()
         {
-            await Task.Delay(100);
-            var mark = load.Sent;
-            await witness.Process.ReachAsync("accepted", mark + (SteadyLoad.Assets * 5));
+            var names = Enumerable.Range(0, 1000).Select(number => $"probe-{load.Sent}-{number}");
+            var probes = names.DistinctBy(name => ShardPlace.IndexOf(name, Shards)).ToList();
+            foreach (var probe in probes)
+            {
+                await load.SendAsync(probe, first: 0, count: 1, volts: 8);
+            }
+
+            foreach (var probe in probes)
+            {
+                await Eventually.TrueAsync(async () =>
+                {
+                    using var answer = await witness.Process.Http.GetAsync($"/api/v1/assets/{probe}");
+                    return answer.IsSuccessStatusCode;
+                });
+            }
+
             output.WriteLine($"{fault} (shard {shard}): input resumed after {watch.Elapsed.TotalSeconds:F1} s");
         }
 
@@ -136,7 +150,7 @@ public sealed class FaultTests(ITestOutputHelper output)
             case Fault.NodeCutOff:
                 victim.CutOff();
                 await ResumeAsync();
-                Assert.False(await victim.Process.IsReadyAsync());
+                await Eventually.TrueAsync(async () => !await victim.Process.IsReadyAsync());
                 victim.Reconnect();
                 break;
             case Fault.LeaderKilled:

@@ -5,7 +5,7 @@ namespace Sparewatch.Integration.Tests.Cluster;
 /// <summary>Keeps a few assets sending to two brokers, and repeats a message until each has acknowledged it.</summary>
 internal sealed class SteadyLoad(ControlRoom room, params int[] ports) : IDisposable
 {
-    public const int Assets = 12;
+    private const int Assets = 12;
     private const int SamplesInMessage = 5;
 
     private readonly MqttPeer[] _peers = new MqttPeer[ports.Length];
