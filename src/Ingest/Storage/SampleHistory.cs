@@ -286,6 +286,14 @@ internal sealed class SampleHistory
         }
 
         window = ReadGap(store, series, ticks) ?? ReadWindow(store, series, ticks);
+
+        // Old samples mostly come in time order. So when room is short, a window keeps only what lies ahead.
+        if (_cachedPoints > MaxCachedPoints / 2)
+        {
+            var first = Chunk.FirstFrom(CollectionsMarshal.AsSpan(window.Points), ticks);
+            window = new Window(ticks, window.UntilTicks, window.Points[first..]);
+        }
+
         _cachedWindows[series] = window;
         _cachedPoints += window.Points.Count;
         return window;
